@@ -22,33 +22,30 @@ type binarySequence struct {
 }
 
 func (s *binarySequence) Fill(dst []float64, axis int, first int64, key rng.Key) {
-	if s.randomize {
-		s.matrices[axis].fillScrambled(dst, uint64(first), newBinaryScramble(axisKey(key, axis)))
-	} else {
-		s.matrices[axis].fill(dst, uint64(first))
+	scramble := newBinaryScramble(axisKey(key, axis))
+	var buffer [batch]uint64
+	for index := uint64(first); len(dst) > 0; {
+		points := buffer[:min(batch, len(dst))]
+		s.matrices[axis].generate(points, index)
+		if s.randomize {
+			scramble.fractions(dst, points)
+		} else {
+			for i, digits := range points {
+				dst[i] = corner(bits.Reverse64(digits))
+			}
+		}
+		dst, index = dst[len(points):], index+uint64(len(points))
 	}
 }
 
-func (m *binaryMatrix) digitsAt(index uint64) (digits uint64) {
+// generate writes the digits of the points index, index+1, ….
+func (m *binaryMatrix) generate(points []uint64, index uint64) {
+	digits := uint64(0)
 	for gray := index ^ index>>1; gray != 0; gray &= gray - 1 {
 		digits ^= m[bits.TrailingZeros64(gray)]
 	}
-	return digits
-}
-
-func (m *binaryMatrix) fill(dst []float64, index uint64) {
-	digits := m.digitsAt(index)
-	for i := range dst {
-		dst[i] = corner(bits.Reverse64(digits))
-		index++
-		digits ^= m[bits.TrailingZeros64(index)]
-	}
-}
-
-func (m *binaryMatrix) fillScrambled(dst []float64, index uint64, scramble binaryScramble) {
-	digits := m.digitsAt(index)
-	for i := range dst {
-		dst[i] = middle(bits.Reverse64(scramble.apply(digits)))
+	for i := range points {
+		points[i] = digits
 		index++
 		digits ^= m[bits.TrailingZeros64(index)]
 	}

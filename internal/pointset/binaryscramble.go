@@ -1,6 +1,10 @@
 package pointset
 
-import "github.com/mcrun/mcrun/internal/rng"
+import (
+	"math/bits"
+
+	"github.com/mcrun/mcrun/internal/rng"
+)
 
 // binaryScramble is Owen's (1995) nested scramble in base 2, by hashing. With
 // the first digit in the lowest bit, a sum, a product with an odd number, and an
@@ -20,11 +24,15 @@ func newBinaryScramble(key rng.Key) binaryScramble {
 	return binaryScramble{factors, key}
 }
 
-func (s *binaryScramble) apply(x uint64) uint64 {
-	x = x*s.factors[0] + s.offsets[0]
-	x = (x^x*stir)*s.factors[1] + s.offsets[1]
-	x = (x^x*stir)*s.factors[2] + s.offsets[2]
-	return (x^x*stir)*s.factors[3] + s.offsets[3]
+// fractions writes the scrambled points to dst.
+func (s *binaryScramble) fractions(dst []float64, points []uint64) {
+	for i, x := range points {
+		x = x*s.factors[0] + s.offsets[0]
+		x = (x^x*stir)*s.factors[1] + s.offsets[1]
+		x = (x^x*stir)*s.factors[2] + s.offsets[2]
+		x = (x^x*stir)*s.factors[3] + s.offsets[3]
+		dst[i] = middle(bits.Reverse64(x))
+	}
 }
 
 // stir is an even number whose bits have no pattern.

@@ -51,7 +51,8 @@ func pascalSteps(j uint64, base *primeBase) [][]uint32 {
 }
 
 func (f *faure) Fill(dst []float64, axis int, first int64, key rng.Key) {
-	base, steps, seed := &f.base, f.steps[axis], axisKey(key, axis)[0]
+	base, steps := &f.base, f.steps[axis]
+	scramble := newPrimeScramble(*base, axisKey(key, axis))
 	index := base.expand(uint64(first))
 	// Column k is step k less step k−1, so step k counts for digit k of the index less digit k+1.
 	var point [maxPrimeDigits]uint32
@@ -60,7 +61,7 @@ func (f *faure) Fill(dst []float64, axis int, first int64, key rng.Key) {
 	}
 	for i := range dst {
 		if digits := point[:index.length]; f.randomize {
-			dst[i] = base.scrambledFraction(digits, seed)
+			dst[i] = scramble.fraction(digits)
 		} else {
 			dst[i] = base.fraction(digits)
 		}

@@ -26,11 +26,12 @@ func (h *halton) Fill(dst []float64, axis int, first int64, key rng.Key) {
 		h.first.Fill(dst, axis, first, key)
 		return
 	}
-	base, seed := &h.bases[axis-1], axisKey(key, axis)[0]
+	base := &h.bases[axis-1]
+	scramble := newPrimeScramble(*base, axisKey(key, axis))
 	index := base.expand(uint64(first))
 	for i := range dst {
 		if digits := index.digits[:index.length]; h.randomize {
-			dst[i] = base.scrambledFraction(digits, seed)
+			dst[i] = scramble.fraction(digits)
 		} else {
 			dst[i] = base.fraction(digits)
 		}

@@ -11,17 +11,24 @@ import (
 // (McKay, Beckman and Conover 1979). It is always randomized.
 var LatinHypercube = Family{MaxAxes: math.MaxInt, New: newLatinHypercube}
 
-type latinHypercube struct{ order permutations }
+type latinHypercube struct{ n int64 }
 
-func newLatinHypercube(_ int, n int64, _ bool) Set {
-	return &latinHypercube{newPermutations(uint64(n))}
-}
+func newLatinHypercube(_ int, n int64, _ bool) Set { return latinHypercube{n} }
 
-func (l *latinHypercube) Fill(dst []float64, axis int, first int64, key rng.Key) {
+func (l latinHypercube) Fill(dst []float64, axis int, first int64, key rng.Key) {
 	key = axisKey(key, axis)
-	l.order.fill(dst, uint64(first), key.Child(0))
-	n := float64(l.order.n)
-	for i, stratum := range dst {
-		dst[i] = inside((stratum + float64(middle(hash(key[0], uint64(first)+uint64(i))))) / n)
+	order := newPermutation(uint64(l.n), key)
+	var buffer [batch]uint64
+	for index := uint64(first); len(dst) > 0; {
+		strata := buffer[:min(batch, len(dst))]
+		for i := range strata {
+			strata[i] = index + uint64(i)
+		}
+		order.apply(strata)
+		for i, stratum := range strata {
+			within := float64(middle(hash(key[2], index+uint64(i))))
+			dst[i] = inside((float64(int64(stratum)) + within) / float64(l.n))
+		}
+		dst, index = dst[len(strata):], index+uint64(len(strata))
 	}
 }

@@ -4,7 +4,8 @@ import "math/bits"
 
 // Niederreiter is the base-2 sequence of Bratley, Fox and Niederreiter (1992) in
 // Gray-code order, randomized by nested scrambling. It has an axis for each
-// irreducible polynomial up to degree 15.
+// irreducible polynomial up to degree 15. An axis of degree e is evenly filled
+// only from 2ᵉ points on: with fewer, it can be worse than independent draws.
 var Niederreiter = Family{MaxAxes: 4720, PowerOfTwo: true, New: newNiederreiter}
 
 func newNiederreiter(axes int, _ int64, randomize bool) Set {

@@ -6,12 +6,16 @@ import (
 	"github.com/mcrun/mcrun/internal/rng"
 )
 
-// permutations has a random permutation of 0 … n−1 for each key, and stores none.
-type permutations struct {
-	n uint64
-	// The Feistel network permutes a table of rows × 2^columnBits ≥ n places, which is nearly square.
+// permutation is a random order of 0 … n−1, whose size does not depend on n.
+// It is cheap enough to make afresh for each block.
+type permutation struct {
+	n        uint64
+	shuffled [largestShuffle]uint8
+	// A Feistel network permutes a table of rows × 2^columnBits ≥ n places, which is nearly square.
 	rows       uint64
 	columnBits int
+	seed       uint64
+	rotation   uint64 // makes each image uniform, whatever the network's bias
 }
 
 const (
@@ -20,53 +24,56 @@ const (
 	doubleRounds   = 3
 )
 
-func newPermutations(n uint64) permutations {
+// newPermutation uses the first two words of key.
+func newPermutation(n uint64, key rng.Key) permutation {
 	columnBits := bits.Len64(n) / 2
-	return permutations{n, (n-1)>>columnBits + 1, columnBits}
+	p := permutation{n: n, rows: (n-1)>>columnBits + 1, columnBits: columnBits, seed: key[0], rotation: below(key[1], n)}
+	if n <= largestShuffle {
+		for i := range n { // Fisher and Yates's shuffle
+			j := below(hash(p.seed, i), i+1)
+			p.shuffled[i] = p.shuffled[j]
+			p.shuffled[j] = uint8(i)
+		}
+	}
+	return p
 }
 
-// fill writes the images of first, first+1, … to dst.
-func (p *permutations) fill(dst []float64, first uint64, key rng.Key) {
+func (p *permutation) at(i uint64) uint64 {
+	image := [1]uint64{i}
+	p.apply(image[:])
+	return image[0]
+}
+
+// apply replaces each place by its image.
+func (p *permutation) apply(places []uint64) {
 	if p.n <= largestShuffle {
-		p.shuffle(dst, first, key[0])
+		for i, place := range places {
+			places[i] = uint64(p.shuffled[place])
+		}
 		return
 	}
-	// The rotation makes each image exactly uniform, whatever the network's bias.
-	rotation := below(key[1], p.n)
-	for i := range dst {
-		// Walking along the cycle skips the places past n (Black and Rogaway 2002).
-		image := p.feistel(first+uint64(i), key[0])
-		for image >= p.n {
-			image = p.feistel(image, key[0])
+	p.feistel(places)
+	for i := range places {
+		// Follow the network's cycle to the next place below n (Black and Rogaway 2002).
+		for places[i] >= p.n {
+			p.feistel(places[i : i+1])
 		}
-		dst[i] = float64(int64(addModulo(image, rotation, p.n)))
+		places[i] = addModulo(places[i], p.rotation, p.n)
 	}
 }
 
-// shuffle runs Fisher and Yates's shuffle as far as dst needs.
-func (p *permutations) shuffle(dst []float64, first, seed uint64) {
-	var images [largestShuffle]uint8
-	for i := range p.n {
-		images[i] = uint8(i)
-	}
-	for i := range first + uint64(len(dst)) {
-		j := i + below(hash(seed, i), p.n-i)
-		images[i], images[j] = images[j], images[i]
-	}
-	for i := range dst {
-		dst[i] = float64(images[first+uint64(i)])
-	}
-}
-
-// feistel moves a place within its column and then within its row, several times over.
-func (p *permutations) feistel(place, seed uint64) uint64 {
-	mask := uint64(1)<<p.columnBits - 1
-	row, column := place>>p.columnBits, place&mask
+// feistel moves each place within its column and then within its row, several times over.
+// The rounds are the outer loop so that the processor overlaps the places' hashes.
+func (p *permutation) feistel(places []uint64) {
+	rows, width := p.rows, p.columnBits&63
+	mask := uint64(1)<<width - 1
 	for round := range uint64(doubleRounds) {
-		row = addModulo(row, below(hash(seed, 2*round<<32|column), p.rows), p.rows)
-		column ^= hash(seed, (2*round+1)<<32|row) & mask
+		down, across := hash(p.seed, 2*round), hash(p.seed, 2*round+1)
+		for i, place := range places {
+			row := addModulo(place>>width, below(hash(down, place&mask), rows), rows)
+			places[i] = row<<width | (place^hash(across, row))&mask
+		}
 	}
-	return row<<p.columnBits | column
 }
 
 // addModulo adds two numbers below n. If the sum is below n too, the subtraction wraps round.

@@ -25,6 +25,9 @@ type Family struct {
 // indexBits is the length of a sequence's largest index.
 const indexBits = 42
 
+// batch is the number of words that pass, on the stack, from one loop of a Fill to the next.
+const batch = 128
+
 // inside keeps u off the faces of the cube.
 func inside(u float64) float64 {
 	switch {

@@ -30,7 +30,7 @@ func (b *primeBase) addMultiple(sum []uint32, factor uint64, digits []uint32) {
 // numeral is an index written in a base, the least significant digit first.
 type numeral struct {
 	digits [maxPrimeDigits]uint32
-	length int
+	length int // at least 1
 }
 
 func (b *primeBase) expand(index uint64) (n numeral) {
@@ -38,6 +38,7 @@ func (b *primeBase) expand(index uint64) (n numeral) {
 		n.digits[n.length] = uint32(index % b.p)
 		n.length++
 	}
+	n.length = max(n.length, 1)
 	return n
 }
 
