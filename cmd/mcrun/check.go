@@ -50,6 +50,9 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 		if kinds := strings.Join(method.Kinds, "+"); kinds != method.Name {
 			text += ": " + kinds
 		}
+		if method.Deterministic {
+			text += " (not random: one trial)"
+		}
 		if method.Name == e.Baseline && len(e.Methods) > 1 {
 			text += " (the baseline)"
 		}
@@ -63,7 +66,11 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 	}
 	var total int64
 	for _, n := range e.N {
-		total += n * int64(e.Replicates) * int64(len(e.Methods))
+		for _, method := range e.Methods {
+			if total += n; !method.Deterministic {
+				total += n * int64(e.Replicates-1)
+			}
+		}
 		item("trials", digits.Count(int64(e.Replicates))+" of each method at n = "+digits.Count(n))
 	}
 	item("in all", fmt.Sprintf("%s evaluations, from seed %d", digits.Count(total), e.Seed))

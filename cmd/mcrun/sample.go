@@ -20,9 +20,6 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// sampleStreams is a replicate number that no trial has.
-const sampleStreams = math.MaxUint64 - 2
-
 func newSampleCommand() *cobra.Command {
 	var flags overrideFlags
 	var methodName, draws string
@@ -62,7 +59,7 @@ func writeSample(command *cobra.Command, e *model.Experiment, methodName, drawsF
 		}
 	}
 	out, started := bufio.NewWriter(command.OutOrStdout()), false
-	request := trial.Request{Key: rng.NewKey(e.Description.Seed, method.Name).Child(sampleStreams), Team: trial.Alone{}}
+	request := trial.Request{Key: rng.NewKey(e.Description.Seed, method.Name).Child(rng.SampleStreams), Team: trial.Alone{}}
 	err := method.Sampler.Sample(command.Context(), request, draws, method.Sampler.Named(), func(block trial.Block) error {
 		if !started {
 			started = true

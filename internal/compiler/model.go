@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/formula"
+	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/source"
 )
 
@@ -59,11 +60,23 @@ type Sampling struct {
 	// ExactTail names a variable whose first uniform comes with its complement
 	// as a second input, so that the upper tail is as finely resolved as the lower.
 	ExactTail string
+	// Tuned names stand, in the proposal's formulas alone, for numbers that each trial sets.
+	Tuned []Tuned
+	// Uneven says that the points do not cover the cube evenly, so that each uniform comes with a log-weight.
+	Uneven bool
+	// Placed variables are not drawn: their values are inputs.
+	Placed []string
+}
+
+// Tuned is a name for one setting, or for a vector of them.
+type Tuned struct {
+	Name   string
+	Length int // 0 for a number
 }
 
 // Coordinate is one input of a compiled program.
 type Coordinate struct {
-	Variable   string
-	Index      int  // among the variable's uniforms
-	Complement bool // the input is 1−u
+	Variable string // "" for an input of the method's own
+	Index    int    // among the variable's uniforms or components, or among the settings
+	Role     points.Role
 }

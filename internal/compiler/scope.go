@@ -14,15 +14,17 @@ import (
 // Scope evaluates the formulas of one model, under one way of sampling it, into one graph.
 // Inside it a fault is a panic with a *source.Problem; exported methods return it as an error.
 type Scope struct {
-	model     Model
-	exactTail string
-	graph     *program.Graph
+	model    Model
+	sampling Sampling
+	tuned    *environment
+	graph    *program.Graph
 
 	names       map[string]*binding
 	variables   []*binding
 	coordinates []Coordinate // by input index
 
 	factors    []Quantity
+	given      node // the target's condition, if it has one
 	weightsSet bool
 
 	open    []*binding // the definitions being evaluated, outermost first
@@ -75,7 +77,7 @@ type Quantity struct {
 
 // NewScope returns a scope in which nothing is evaluated yet.
 func NewScope(model Model, sampling Sampling) *Scope {
-	s := &Scope{model: model, exactTail: sampling.ExactTail, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}}
+	s := &Scope{model: model, sampling: sampling, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}}
 	declare := func(definitions []Definition, role role) (declared []*binding) {
 		for _, definition := range definitions {
 			s.names[definition.Name] = &binding{Definition: definition, role: role}
@@ -89,6 +91,7 @@ func NewScope(model Model, sampling Sampling) *Scope {
 	for i, proposal := range sampling.Proposal {
 		s.names[proposal.Name].proposal = &sampling.Proposal[i]
 	}
+	s.declareInputs()
 	return s
 }
 

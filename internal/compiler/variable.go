@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/law"
+	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/source"
 )
 
@@ -14,17 +15,34 @@ type variable struct {
 	drawnBy  value // the law that it is drawn from
 	target   value // its own law
 	uniforms int
+	placed   bool
+	// unevenness is the sum of the log-weights that come with its uniforms.
+	unevenness node
 }
 
 // draw maps fresh uniforms through the variable's proposal, or else its own law.
 func (s *Scope) draw(b *binding) value {
-	if b.proposal == nil {
-		b.target = s.lawOf(b.Definition, "under [target]")
-		b.drawnBy = b.target
-	} else {
-		b.drawnBy = s.lawOf(*b.proposal, "in a proposal")
+	b.unevenness = s.graph.Const(0)
+	if b.placed {
+		b.target = s.ownLaw(b)
+		return s.place(b.Name, shape(b.target), new(0))
 	}
+	b.drawnBy = s.samplingLaw(b)
 	return s.drawFrom(b, b.drawnBy)
+}
+
+func (s *Scope) ownLaw(b *binding) value {
+	if b.target == nil {
+		b.target = s.lawOf(b.Definition, nil, "under [target]")
+	}
+	return b.target
+}
+
+func (s *Scope) samplingLaw(b *binding) value {
+	if b.proposal == nil {
+		return s.ownLaw(b)
+	}
+	return s.lawOf(*b.proposal, s.tuned, "in a proposal")
 }
 
 func (s *Scope) drawFrom(b *binding, from value) value {
@@ -46,8 +64,8 @@ func (s *Scope) drawFrom(b *binding, from value) value {
 	return number{from.(scalarLaw).Quantile(s.uniform(b))}
 }
 
-func (s *Scope) lawOf(d Definition, where string) value {
-	v := s.eval(d.Root, nil)
+func (s *Scope) lawOf(d Definition, env *environment, where string) value {
+	v := s.eval(d.Root, env)
 	if !isLaw(v) {
 		panic(source.Errorf(d.Root.Pos(), "%s stands %s, so it needs a law, but this is %s", d.Name, where, v.describe()).
 			Fix(`write a law such as "normal(0, 1)"; constants go under [params] and formulas under [let]`))
@@ -57,13 +75,13 @@ func (s *Scope) lawOf(d Definition, where string) value {
 
 // uniform returns the variable's next input.
 func (s *Scope) uniform(b *binding) law.Uniform {
-	input := func(complement bool) node {
-		s.coordinates = append(s.coordinates, Coordinate{b.Name, b.uniforms, complement})
-		return s.graph.Input(len(s.coordinates) - 1)
+	input := func(role points.Role) node { return s.Input(Coordinate{b.Name, b.uniforms, role}) }
+	u := law.NewUniform(input(points.Uniform))
+	if b.Name == s.sampling.ExactTail && b.uniforms == 0 {
+		u.Q = input(points.Complement)
 	}
-	u := law.NewUniform(input(false))
-	if b.Name == s.exactTail && b.uniforms == 0 {
-		u.Q = input(true)
+	if s.sampling.Uneven {
+		b.unevenness = b.unevenness.Add(input(points.LogWeight))
 	}
 	b.uniforms++
 	return u

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/source"
 )
 
@@ -12,6 +13,8 @@ type Weight struct {
 	// Log is the sum of Parts.
 	Log   node
 	Parts []Quantity
+	// Uneven is the part of Log that comes with the uniforms.
+	Uneven node
 	// PlainLog is the log-weight that plain sampling would give the same point, factors aside.
 	PlainLog node
 	// LogVolume is the log of the total length, area or volume of the interval variables.
@@ -41,21 +44,45 @@ func (s *Scope) Weight(quantities ...Quantity) (w Weight, err error) {
 	s.markUsed(traces...)
 
 	zero := s.graph.Const(0)
-	w = Weight{Log: zero, PlainLog: zero, LogVolume: zero}
+	w = Weight{Uneven: zero, PlainLog: zero, LogVolume: zero}
 	for _, b := range s.variablesOf(traces...) {
 		w.Variables = append(w.Variables, b.drawn())
-		w.Parts = append(w.Parts, Quantity{Node: s.logWeight(b), Label: "the weight of " + b.Name})
-		w.PlainLog = w.PlainLog.AddLog(s.plainLogWeight(b))
+		w.Parts = append(w.Parts, Quantity{Node: s.logWeight(b).Add(b.unevenness), Label: "the weight of " + b.Name})
+		w.Uneven, w.PlainLog = w.Uneven.Add(b.unevenness), w.PlainLog.AddLog(s.plainLogWeight(b))
 		for _, interval := range b.intervals() {
 			w.LogVolume = w.LogVolume.Add(interval.LogLength())
 		}
 	}
+	w.Checks = checksOf(traces)
+	return s.withFactors(w), nil
+}
+
+// withFactors completes a weight that has the parts of its variables.
+func (s *Scope) withFactors(w Weight) Weight {
+	w.Log = s.graph.Const(0)
 	w.Parts = slices.DeleteFunc(append(w.Parts, s.factors...), func(part Quantity) bool { return part.Node.Is(0) })
 	for _, part := range w.Parts {
 		w.Log = w.Log.AddLog(part.Node)
 	}
-	w.Checks = checksOf(traces)
-	return w, nil
+	return w
+}
+
+// Names lists the weight's variables.
+func (w Weight) Names() []string {
+	names := make([]string, len(w.Variables))
+	for i, v := range w.Variables {
+		names[i] = v.Name
+	}
+	return names
+}
+
+// Margin says how near a point comes to meeting the target's condition and to
+// giving the quantity a value other than 0. It is nil if neither has a threshold.
+func (s *Scope) Margin(q Quantity) *program.Node {
+	if s.given == nil {
+		return q.Node.Margin()
+	}
+	return s.given.Mul(q.Node).Margin()
 }
 
 // evalTarget evaluates the variables, their own laws and the factors. The own
@@ -69,12 +96,13 @@ func (s *Scope) evalTarget() {
 		s.traced(&trace{}, func() { s.resolve(b) })
 	}
 	for _, b := range s.variables {
-		if b.target == nil {
-			s.traced(&b.trace, func() { b.target = s.lawOf(b.Definition, "under [target]") })
-		}
-		if !slices.Equal(shape(b.target), shape(b.drawnBy)) {
-			panic(source.Errorf(b.proposal.Root.Pos(), "the proposal for %s draws %s, but its own law draws %s", b.Name, describeShape(b.drawnBy), describeShape(b.target)).
-				Fix("give both the same shape; iid(k, law) draws a vector"))
+		s.traced(&b.trace, func() {
+			if s.ownLaw(b); b.drawnBy == nil {
+				b.drawnBy = s.samplingLaw(b)
+			}
+		})
+		if b.proposal != nil {
+			requireShape(b, b.drawnBy, b.proposal.Root.Pos(), "the proposal")
 		}
 	}
 	s.factors = nil
@@ -84,12 +112,20 @@ func (s *Scope) evalTarget() {
 	s.weightsSet = true
 }
 
+func requireShape(b *binding, from value, at source.Pos, what string) {
+	if !slices.Equal(shape(b.target), shape(from)) {
+		panic(source.Errorf(at, "%s for %s draws %s, but its own law draws %s", what, b.Name, describeShape(from), describeShape(b.target)).
+			Fix("give both the same shape; iid(k, law) draws a vector"))
+	}
+}
+
 func (s *Scope) logFactor(factor Definition) Quantity {
 	q := s.quantity(factor.Formula, factor.Name)
 	q.Label = "the weight from " + factor.Name + " = " + factor.Text
 	switch factor.Name {
 	case "given":
-		q.Node = q.Node.Holds().LogOfProduct()
+		s.given = q.Node.Holds()
+		q.Node = s.given.LogOfProduct()
 	case "density", "likelihood":
 		s.traced(q.trace, func() { s.check(q.Node.Negative().Not(), "a "+factor.Name+" cannot be negative") })
 		q.Node = q.Node.LogOfProduct()

@@ -54,6 +54,8 @@ type Task struct {
 	Integrands []compiler.Definition
 	Proposal   []compiler.Definition
 	Budgets    []int64
+	Seed       int64
+	Replicates int
 	// Others counts the other methods that the file lists.
 	Others int
 }

@@ -5,14 +5,28 @@ import (
 	"github.com/mcrun/mcrun/internal/vec"
 )
 
-// Input describes one column of uniforms that a program reads.
+// Input describes one column that a program reads.
 type Input struct {
-	Stream     uint64 // names the column, so that it does not depend on which others exist
-	Axis       int    // which of the plan's axes stratifies it, or Free
-	Complement bool   // supply 1−u of that column
+	Role   Role
+	Stream uint64 // names its uniform, so that it does not depend on which others exist
+	Axis   int    // which of the plan's axes stratifies that uniform, or Free
+	// Place is the uniform's dimension of the cube, or Free; for a Setting or a Value, it is the index of that.
+	Place int
 }
 
-// Free is the Axis of an input that is not stratified.
+// Role is what a column holds.
+type Role uint8
+
+// The roles.
+const (
+	Uniform    Role = iota
+	Complement      // 1−u
+	LogWeight       // makes up for the way that a grid or a warp places u
+	Setting
+	Value // a component of a variable, which a Cursor does not supply
+)
+
+// Free is the Axis of an input that is not stratified, and the Place of one that is always an independent draw.
 const Free = -1
 
 // belowOne is the largest uniform.
@@ -24,6 +38,7 @@ type Cursor struct {
 	inputs  []Input
 	streams []rng.Stream
 	plan    *Plan
+	key     rng.Key
 	block   Span
 }
 
@@ -34,10 +49,12 @@ func NewCursor(inputs []Input) *Cursor {
 
 // Start addresses the streams of one chunk of a trial.
 func (c *Cursor) Start(plan *Plan, trial rng.Key, chunk Span) {
-	c.plan = plan
+	c.plan, c.key = plan, trial
 	key := trial.Child(uint64(chunk.First)).Child(uint64(chunk.Start))
 	for i, input := range c.inputs {
-		c.streams[i].Seed(key.Child(input.Stream))
+		if input.Role != Setting && (plan.Set == nil && plan.Grid == nil || input.Place == Free) {
+			c.streams[i].Seed(key.Child(input.Stream))
+		}
 	}
 }
 
@@ -49,10 +66,32 @@ func (c *Cursor) Advance(block Span) int {
 
 // Fill writes one input's column for the current block.
 func (c *Cursor) Fill(slot int, dst []float64) {
+	input := c.inputs[slot]
+	switch placed := input.Place != Free; {
+	case input.Role == Setting:
+		vec.Fill(dst, c.plan.Settings[input.Place])
+		return
+	case placed && c.plan.Grid != nil:
+		c.plan.Grid.fill(dst, input, c.block.Start)
+		return
+	case placed && c.plan.Set != nil:
+		c.plan.Set.Fill(dst, input.Place, c.plan.Offset+c.block.Start, c.key)
+	default:
+		c.draw(slot, dst)
+	}
+	switch warped := input.Place != Free && input.Place < len(c.plan.Warps); {
+	case warped:
+		c.plan.Warps[input.Place].apply(dst, input.Role)
+	case input.Role == LogWeight:
+		clear(dst)
+	}
+}
+
+func (c *Cursor) draw(slot int, dst []float64) {
 	first, second := dst[:c.block.Count], dst[c.block.Count:]
 	c.streams[slot].Fill(first)
 	vec.Affine(second, first, 1, -1)
-	if input := c.inputs[slot]; input.Axis != Free {
+	if input := c.inputs[slot]; input.Axis != Free && c.plan.Axes != nil {
 		c.stratify(input, first)
 		c.stratify(input, second)
 	}
@@ -69,7 +108,7 @@ func (c *Cursor) stratify(input Input, column []float64) {
 		part := column[:min(left, int64(len(column)))]
 		column = column[len(part):]
 		if c.plan.Bands != nil {
-			c.plan.Bands[stratum].place(part, input.Complement)
+			c.plan.Bands[stratum].place(part, input.Role == Complement)
 			continue
 		}
 		cells := c.plan.Axes[input.Axis]

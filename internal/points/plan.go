@@ -1,7 +1,11 @@
 // Package points lays out a trial's points in the unit cube and supplies them block by block.
 package points
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/mcrun/mcrun/internal/rng"
+)
 
 // Plan says where the points of a trial go. It counts in units: a unit is one
 // point, or one antithetic pair. Plain sampling is a plan with a single stratum.
@@ -12,6 +16,23 @@ type Plan struct {
 	// Bands, if any, are the unequal strata of a single axis.
 	Bands []Band
 	Runs  []Run
+
+	// Set, if not nil, supplies the points in place of independent draws, from its point number Offset on.
+	Set    Set
+	Offset int64
+	// Dependent says that the points are placed as a whole, so that their spread does not measure their error.
+	Dependent bool
+	// Grid, if not nil, supplies them with a rule's weights.
+	Grid *Grid
+	// Warps, if any, move the points along each dimension.
+	Warps []Warp
+	// Settings are the values of the inputs that are the same for all points.
+	Settings []float64
+}
+
+// Set is points that are addressed by their number. key names its randomization, if it has one.
+type Set interface {
+	Fill(dst []float64, dimension int, first int64, key rng.Key)
 }
 
 // Band is a stratum of one axis: its probability, and the probabilities below and above it.
@@ -57,8 +78,11 @@ func (p *Plan) Size() (strata, units int64) {
 	return strata, units
 }
 
-// Thinnest returns the fewest units in any stratum. A variance takes two.
+// Thinnest returns the fewest independent units in any stratum. A variance takes two.
 func (p *Plan) Thinnest() int64 {
+	if p.Dependent {
+		return 1
+	}
 	fewest := p.Runs[0].Units
 	for _, run := range p.Runs {
 		fewest = min(fewest, run.Units)
@@ -68,7 +92,11 @@ func (p *Plan) Thinnest() int64 {
 
 // EquivalentDraws is a number of independent draws that are no more likely to
 // meet any event than the plan is: the least of units/mass over the strata.
+// Of dependent points, only one is sure to count.
 func (p *Plan) EquivalentDraws() float64 {
+	if p.Dependent {
+		return 1
+	}
 	draws := float64(p.Runs[0].Units) / p.Runs[0].Mass
 	for _, run := range p.Runs {
 		draws = min(draws, float64(run.Units)/run.Mass)

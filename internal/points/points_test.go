@@ -59,7 +59,7 @@ func TestPairsMirrorWithinTheirStratum(t *testing.T) {
 
 func TestAFarBandKeepsItsComplement(t *testing.T) {
 	plan := &Plan{Axes: []int64{1}, Bands: []Band{{Below: 1, Mass: 1e-40, Above: 1e-40}}, Runs: Even(1, 20)}
-	for _, p := range draw(plan, Input{Stream: 1}, Input{Stream: 1, Complement: true}) {
+	for _, p := range draw(plan, Input{Stream: 1}, Input{Stream: 1, Role: Complement}) {
 		if p[0] >= 1 || p[1] <= 1e-40 || p[1] >= 2e-40 {
 			t.Errorf("the point %v is outside the band", p)
 		}

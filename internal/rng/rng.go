@@ -6,6 +6,7 @@ package rng
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"math"
 	"math/bits"
 )
 
@@ -30,6 +31,12 @@ func Label(name string) uint64 { return NewKey(0, name)[0] }
 func (k Key) Child(id uint64) Key {
 	return Key{splitMix(k[0], id), splitMix(k[1], id), splitMix(k[2], id), splitMix(k[3], id)}
 }
+
+// The children of a job's key that no replicate has.
+const (
+	FigureStreams = math.MaxUint64 - 1 - iota
+	SampleStreams
+)
 
 // splitMix returns output number index, from 0, of SplitMix64
 // (Steele, Lea and Flood 2014, with the constants of Vigna's version).

@@ -10,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/document"
 	"github.com/mcrun/mcrun/internal/formula"
+	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/special"
 )
@@ -57,6 +58,14 @@ func (r Reader) Choice(v *document.Value, what string, choices ...string) string
 	return choices[0]
 }
 
+// Switch reads true or false.
+func (r Reader) Switch(v *document.Value, what string, fallback bool) bool {
+	if r.Expect(v, document.Boolean, what, what+" = false") {
+		return v.Text == "true"
+	}
+	return fallback
+}
+
 // Formula reads a formula. One that does not parse is returned as a formula.Bad.
 func (r Reader) Formula(v *document.Value) formula.Formula {
 	if v.Kind == document.Table && r.Table != nil {
@@ -85,6 +94,13 @@ func (r Reader) Numbers(v *document.Value, what string) []float64 {
 		}
 	}
 	return values
+}
+
+// Quantity compiles a formula that gives one number. It is nil after a fault.
+func (r Reader) Quantity(v *document.Value, what string) *program.Node {
+	q, err := r.Scope.Quantity(r.Formula(v), what)
+	r.Log.Add(err)
+	return q.Node
 }
 
 // Number reads a finite number.

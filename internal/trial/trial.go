@@ -4,9 +4,12 @@ package trial
 
 import (
 	"context"
+	"math"
 
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // Job is one method at one budget, ready to run any number of trials, concurrently.
@@ -16,19 +19,37 @@ type Job struct {
 	// Heights has, for each integrand, h if the estimator averages h times an
 	// unweighted indicator, and otherwise 0.
 	Heights []float64
+	// Warnings and Details are those that the design alone decides.
+	Warnings []results.Warning
+	Details  results.Details
+	// Tuned and Monitored name the numbers in each trial's Diagnostics.
+	Tuned, Monitored []string
+	Illustrate       Illustrator // nil if the method has no figure of its own
 }
+
+// Illustrator makes a method's own figure. key is the parent of the keys of the job's trials.
+type Illustrator func(ctx context.Context, key rng.Key, replicates int) (results.MethodFigure, error)
 
 // Estimator computes trials.
 type Estimator interface {
-	// Run returns one outcome for each integrand. They depend on the request's
-	// Key and Trace alone. Its error is the context's, or a *Failure.
+	// Run returns one outcome for each integrand. They do not depend on the
+	// request's Team. Its error is the context's, or a *Failure.
 	Run(ctx context.Context, request Request) ([]Outcome, error)
+}
+
+// Ensemble is an Estimator whose trials are sequential, and so far cheaper side by side.
+type Ensemble interface {
+	// Abreast is the most trials that are worth running together.
+	Abreast() int
+	// RunAbreast gives for each request what Run would. They share the first one's Team.
+	RunAbreast(ctx context.Context, requests []Request) ([][]Outcome, []error)
 }
 
 // Request asks for one trial.
 type Request struct {
-	Key  rng.Key
-	Team Team
+	Key       rng.Key
+	Replicate int // from 0
+	Team      Team
 	// Trace asks for the estimate as it develops within the trial.
 	Trace bool
 }
@@ -84,7 +105,38 @@ type Outcome struct {
 	Coefficients []float64
 	Allocation   []float64 // evaluations in each stratum
 	Trace        []Step
+	Diagnostics  *Diagnostics // nil for most methods
 }
+
+// Undefined returns an outcome in which nothing is defined yet.
+func Undefined() Outcome {
+	x := math.NaN()
+	return Outcome{Estimate: x, StdError: x, DF: x, LogSize: x, ESS: x, LogNormalization: x, PlainSquare: x}
+}
+
+// Diagnostics is what a trial has learnt about its method.
+type Diagnostics struct {
+	Pilot Pilot
+	Tuned []float64
+
+	Acceptance, LogBound, Distinct results.Number
+
+	// Halves describes the first and the second half of a chain: the integrand, and then each monitored component.
+	Halves [][2]stats.Sample
+	// BatchCorrelation is that between the integrand's consecutive batch means.
+	BatchCorrelation float64
+	Steps            []float64
+}
+
+// Pilot says how a trial's tuning ended.
+type Pilot int
+
+// The endings.
+const (
+	Settled Pilot = iota
+	Unsettled
+	Missed // no draw had a value other than 0
+)
 
 // Step is the state of a trial after some of its evaluations.
 type Step struct {
@@ -102,7 +154,7 @@ func NextMark(count int64) int64 { return count + max(1, count/5) }
 
 // Sampler exposes a method's draws, for figures and for export.
 type Sampler interface {
-	// Sample draws n points by the method, evaluates the probes at them, and passes them on block by block.
+	// Sample spends a budget of n as a trial would, evaluates the probes at the points that it keeps, and passes them on block by block.
 	Sample(ctx context.Context, request Request, n int64, probes []compiler.Definition, visit func(Block) error) error
 	// Named returns a probe for each variable, and for each let that has a value under the method's target.
 	Named() []compiler.Definition

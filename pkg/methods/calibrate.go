@@ -19,19 +19,15 @@ const logUnderflow = -745
 // weights, so a normalized estimand subtracts a centre first and adds it back.
 // And a weight that underflows beside the weights of this block counts as 0,
 // whatever the integrand is there.
-func (p *pipeline) calibrate() {
+func (p *pipeline) calibrate(settings []float64) {
 	for _, e := range p.estimands {
 		e.centres, e.negligible = make([]float64, len(e.values)), math.Inf(-1)
 	}
 	if !slices.ContainsFunc(p.estimands, (*estimand).weighted) {
 		return
 	}
-	inputs := slices.Clone(p.inputs)
-	for i := range inputs {
-		inputs[i].Axis = points.Free
-	}
-	plan := &points.Plan{Runs: points.Even(1, int64(min(p.lanes, 64)))}
-	cursor, machine, block := points.NewCursor(inputs), p.program.NewMachine(p.lanes), plan.Runs[0].All()
+	plan := &points.Plan{Runs: points.Even(1, int64(min(p.lanes, 64))), Settings: settings}
+	cursor, machine, block := points.NewCursor(p.inputs), p.program.NewMachine(p.lanes), plan.Runs[0].All()
 	cursor.Start(plan, rng.NewKey(0, ""), block)
 	machine.Run(cursor.Advance(block), cursor)
 

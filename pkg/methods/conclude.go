@@ -63,13 +63,10 @@ func (e *estimand) fit(m *stats.Moments) (estimate linear, coefficients []float6
 // conclude turns a tally into an outcome. df is the number of units less that
 // of strata, or NaN for a design that has no standard error of its own.
 func (e *estimand) conclude(t *tally, df float64) trial.Outcome {
-	m, undefined := &t.closed, math.NaN()
+	m, o := &t.closed, trial.Undefined()
 	estimate, coefficients, rank := e.fit(m)
-	o := trial.Outcome{
-		Estimate: estimate.value.Float(), LogSize: estimate.value.Abs().Log(), Rounding: estimate.rounding(m.Count()).Float(),
-		StdError: undefined, DF: undefined, ESS: undefined, LogNormalization: undefined, PlainSquare: undefined,
-		Hits: t.hits, Coefficients: coefficients,
-	}
+	o.Estimate, o.LogSize, o.Rounding = estimate.value.Float(), estimate.value.Abs().Log(), estimate.rounding(m.Count()).Float()
+	o.Hits, o.Coefficients = t.hits, coefficients
 	sd, resolved := m.ResolvedSD(estimate.gradient)
 	if residualDF := df - float64(rank); resolved && residualDF >= 1 {
 		o.StdError, o.DF = sd.Times(math.Sqrt(df/residualDF)).Float(), residualDF

@@ -15,6 +15,9 @@ import (
 const (
 	mainStage = iota
 	pilotStage
+	tuningStage
+	resampleStage
+	startStage
 )
 
 const (
@@ -32,7 +35,40 @@ const (
 type estimator struct {
 	*pipeline
 	plan  *points.Plan
-	pilot float64 // the share of n that optimal allocation spends first, or 0
+	pilot float64 // the share of the plan that optimal allocation spends first, or 0
+
+	learner learner
+	lesson  int64 // the evaluations that it may spend
+	// stride is how far each replicate moves along a set that all of them share, or 0.
+	stride int64
+}
+
+// course is how a trial goes on after its pilots.
+type course struct {
+	plan        *points.Plan
+	spent       int64
+	diagnostics *trial.Diagnostics
+}
+
+// chart runs the trial's pilots.
+func (e *estimator) chart(t *trialRun) (c course, err error) {
+	c.plan = e.plan
+	if e.learner != nil || e.stride > 0 {
+		c.plan = new(*e.plan)
+		c.plan.Offset = e.stride * int64(t.Replicate)
+	}
+	if e.learner != nil {
+		c.spent, c.diagnostics = e.lesson, &trial.Diagnostics{}
+		if err = e.learner.learn(t, c, nil); err != nil {
+			return c, err
+		}
+	}
+	if e.pilot > 0 {
+		var spent int64
+		c.plan, spent, err = t.neyman(c.plan, e.pilot)
+		c.spent += spent
+	}
+	return c, err
 }
 
 // trialRun is the state of one trial. It is reused, so that many small trials are cheap.
@@ -48,6 +84,8 @@ type trialRun struct {
 	totals []tally
 	traces [][]trial.Step
 	work   func(index int) // computeQueued, bound once
+	// watch, if set, is shown each chunk in order, with its log-weights and values kept.
+	watch func(*chunk) error
 }
 
 func (p *pipeline) trialRun(ctx context.Context, request trial.Request) *trialRun {
@@ -56,7 +94,7 @@ func (p *pipeline) trialRun(ctx context.Context, request trial.Request) *trialRu
 		t = &trialRun{pipeline: p, totals: p.newTallies()}
 		t.work = t.computeQueued
 	}
-	t.Request, t.interrupted = request, ctx.Err
+	t.Request, t.interrupted, t.watch = request, ctx.Err, nil
 	return t
 }
 
@@ -68,19 +106,21 @@ func (t *trialRun) computeQueued(index int) {
 }
 
 // Run implements trial.Estimator.
-func (e *estimator) Run(ctx context.Context, request trial.Request) (outcomes []trial.Outcome, err error) {
+func (e *estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
 	t := e.trialRun(ctx, request)
 	defer e.trials.Put(t)
+	return e.run(t)
+}
 
-	plan, spent := e.plan, int64(0)
-	if e.pilot > 0 {
-		if plan, spent, err = t.neyman(plan, e.pilot); err != nil {
-			return nil, err
-		}
+func (e *estimator) run(t *trialRun) (outcomes []trial.Outcome, err error) {
+	c, err := e.chart(t)
+	if err != nil {
+		return nil, err
 	}
-	// Part of a stratified trial estimates nothing, so only others are traced.
+	// Part of a stratified trial, or of a grid, estimates nothing, so only others are traced.
+	plan := c.plan
 	strata, units := plan.Size()
-	if err := t.sample(plan, request.Key.Child(mainStage), request.Trace && strata == 1); err != nil {
+	if err := t.sample(plan, t.Key.Child(mainStage), t.Trace && strata == 1 && plan.Grid == nil); err != nil {
 		return nil, err
 	}
 	df := math.NaN()
@@ -94,10 +134,13 @@ func (e *estimator) Run(ctx context.Context, request trial.Request) (outcomes []
 		if math.IsInf(o.Estimate, 0) {
 			return nil, overflow(o.LogSize)
 		}
-		o.Evaluations, o.Draws, o.Allocation = spent+units*plan.PointsPerUnit(), plan.EquivalentDraws(), allocation(plan)
-		o.Misses, o.Thinnest = units*plan.PointsPerUnit()-o.Hits, plan.Thinnest()
+		o.Evaluations, o.Draws, o.Allocation = c.spent+units*plan.PointsPerUnit(), plan.EquivalentDraws(), allocation(plan)
+		o.Misses, o.Thinnest, o.Diagnostics = units*plan.PointsPerUnit()-o.Hits, plan.Thinnest(), c.diagnostics
 		if t.traces != nil {
 			o.Trace = t.traces[i]
+		}
+		for k := range o.Trace {
+			o.Trace[k].Evaluations += c.spent
 		}
 	}
 	return outcomes, nil
@@ -145,7 +188,7 @@ func (t *trialRun) sampleSpan(span points.Span, limit int64) error {
 		if t.queued == len(t.wave) {
 			t.wave = append(t.wave, chunk{tallies: t.newTallies()})
 		}
-		t.wave[t.queued].span = piece
+		t.wave[t.queued].span, t.wave[t.queued].keep = piece, t.watch != nil
 		if t.queued++; t.queued >= chunksPerWorker*t.Team.Size() {
 			if err := t.flush(); err != nil {
 				return err
@@ -163,9 +206,15 @@ func (t *trialRun) flush() error {
 	if err := t.interrupted(); err != nil {
 		return err
 	}
-	for _, c := range wave {
+	for k := range wave {
+		c := &wave[k]
 		if c.fault != nil {
-			return t.explain(c, t.plan, t.key)
+			return t.explain(c.span, c.fault, t.plan, t.key)
+		}
+		if t.watch != nil {
+			if err := t.watch(c); err != nil {
+				return err
+			}
 		}
 		for i := range t.totals {
 			t.totals[i].merge(&c.tallies[i], c.span.Run)
@@ -184,7 +233,11 @@ func (t *trialRun) record() {
 		soFar := tally{closed: stats.NewMoments(e.columns()), open: stats.NewMoments(e.columns())}
 		soFar.open.Pool(&t.totals[i].open)
 		soFar.closed.AddStrata(&soFar.open, 1, 1)
-		o := e.conclude(&soFar, count-1)
+		df := count - 1
+		if t.plan.Dependent {
+			df = math.NaN()
+		}
+		o := e.conclude(&soFar, df)
 		t.traces[i] = append(t.traces[i], trial.Step{
 			Evaluations: int64(count) * t.plan.PointsPerUnit(), Estimate: o.Estimate, StdError: o.StdError, DF: o.DF,
 		})

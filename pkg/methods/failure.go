@@ -12,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -25,14 +26,17 @@ type inspection struct {
 	suspects []suspects
 }
 
-func (d *design) inspect(axes []compiler.Coordinate) (in inspection) {
-	scope := d.laterScope()
+func (d *design) inspect(g geometry) (in inspection) {
+	scope := d.laterScope(d.sampling)
 	var inspected outputs
 	for _, w := range d.evaluate(scope, &source.Log{}) {
-		in.suspects = append(in.suspects, listSuspects(w.quantities, w.weight, &inspected))
+		s := listSuspects(w.quantities, w.weight, &inspected)
+		if d.rejects {
+			s.logRatio = inspected.add(w.logRatio)
+		}
+		in.suspects = append(in.suspects, s)
 	}
-	in.program = program.Compile(inspected...)
-	in.connect(scope, axes)
+	in.stage = newStage(scope, g, inspected)
 	return in
 }
 
@@ -40,6 +44,7 @@ func (d *design) inspect(axes []compiler.Coordinate) (in inspection) {
 type suspects struct {
 	values, weights, checks []labelled
 	variables               []shownVariable
+	logRatio                int // of a rejection sampler, or none
 }
 
 type labelled struct {
@@ -55,6 +60,7 @@ type shownVariable struct {
 }
 
 func listSuspects(quantities []compiler.Quantity, weight compiler.Weight, inspected *outputs) (s suspects) {
+	s.logRatio = none
 	for _, q := range quantities {
 		s.values = append(s.values, labelled{q.Label, inspected.add(q.Node)})
 	}
@@ -75,21 +81,28 @@ func listSuspects(quantities []compiler.Quantity, weight compiler.Weight, inspec
 }
 
 // explain replays a chunk up to its fault, and names the formula and the point.
-func (p *pipeline) explain(c chunk, plan *points.Plan, key rng.Key) *trial.Failure {
+func (p *pipeline) explain(span points.Span, f *fault, plan *points.Plan, key rng.Key) *trial.Failure {
 	in := p.inspection()
 	machine, cursor := in.program.NewMachine(p.lanes), points.NewCursor(in.inputs)
-	cursor.Start(plan, key, c.span)
-	for block := range c.span.Split(p.blockUnits(plan)) {
-		if machine.Run(cursor.Advance(block), cursor); block == c.fault.block {
+	cursor.Start(plan, key, span)
+	for block := range span.Split(p.blockUnits(plan)) {
+		if machine.Run(cursor.Advance(block), cursor); block == f.block {
 			break
 		}
 	}
-	s, lane := in.suspects[c.fault.estimand], probe{machine, c.fault.lane}
+	s, lane := in.suspects[f.estimand], probe{machine, f.lane}
+	if f.value == none && s.logRatio != none && special.IsFinite(lane.read(s.logRatio)) {
+		return brokenBound(plan.Settings[0], lane.read(s.logRatio), lane.point(s.variables))
+	}
+	return s.blame(lane, f.value)
+}
 
+// blame names the formula behind a value that is NaN or infinite, or behind the weight if faulty is none.
+func (s suspects) blame(lane probe, faulty int) *trial.Failure {
 	culprit, value := "the weight", math.NaN()
 	remedy := "a density must be finite and not negative wherever a point can be drawn; narrow the variable's range, or add a given condition"
-	if c.fault.value != none {
-		culprit, value = s.values[c.fault.value].label, lane.read(s.values[c.fault.value].output)
+	if faulty != none {
+		culprit, value = s.values[faulty].label, lane.read(s.values[faulty].output)
 		remedy = "guard the formula with a condition, as in (x > 0) * log(x), or narrow the variable's range"
 	} else if i := slices.IndexFunc(s.weights, func(w labelled) bool { return !(lane.read(w.output) <= stats.MaxLog) }); i >= 0 {
 		culprit, value = s.weights[i].label, math.Exp(lane.read(s.weights[i].output))

@@ -8,7 +8,7 @@ import (
 
 var importance = kind{
 	Kind: Kind{
-		Name: "importance", Slot: measureSlot, Options: []string{"proposal"},
+		Name: "importance", Slot: measureSlot, Options: proposalOptions,
 		Summary: "Draws from a proposal q in place of the target p, and weights each value by w = p/q so that the average stays right. " +
 			"A proposal that spends its draws where the integrand matters wastes few of them.",
 	},
@@ -16,8 +16,11 @@ var importance = kind{
 		if d.readProposal(); len(d.sampling.Proposal) == 0 {
 			d.missingProposal()
 		}
+		d.readTuning()
 	},
 }
+
+var proposalOptions = []string{"proposal", "tune", "tuner", "pilot"}
 
 // readProposal takes the method's own proposal, or else what the default one says of its variables.
 func (d *design) readProposal() {
@@ -59,9 +62,9 @@ func (d *design) proposed(p *pipeline) []string {
 }
 
 // warnOfIdleProposals points out a proposal that cannot change any estimate.
-func (d *design) warnOfIdleProposals(p *pipeline) {
+func (d *design) warnOfIdleProposals(needed func(variable string) bool) {
 	for _, proposal := range d.sampling.Proposal {
-		if !slices.ContainsFunc(p.estimands, func(e *estimand) bool { return e.needs(proposal.Name) }) {
+		if !needed(proposal.Name) {
 			d.Log.Add(source.Warningf(proposal.At, "the proposal for %s has no effect on %s, whose integrand does not use it", proposal.Name, d.name).
 				Fix("remove it, or propose a variable that the integrand uses"))
 		}

@@ -3,6 +3,8 @@
 //
 //	points in (0,1)^d → laws (values, log-weight) → integrand → estimate
 //
+// The other kinds, such as Markov chains, are whole methods and stand alone.
+//
 // Programs use Kinds to learn what exists, and package run to run it.
 package methods
 
@@ -12,7 +14,8 @@ import "slices"
 type Kind struct {
 	Name string
 	// Slot is the stage that the kind replaces. A method takes at most one kind
-	// from each, except that antithetic also combines with stratified.
+	// from each, except that antithetic also combines with stratified. A kind
+	// whose slot is "alone" combines with no other.
 	Slot string
 	// Options are the keys that the kind adds to a method's table.
 	Options []string
@@ -26,6 +29,7 @@ const (
 	measureSlot    = "measure"
 	integrandSlot  = "integrand"
 	correctionSlot = "correction"
+	aloneSlot      = "alone"
 )
 
 // kind is a Kind with the code that reads its options into a design.
@@ -34,7 +38,11 @@ type kind struct {
 	configure func(*design)
 }
 
-var kinds = []*kind{&plain, &antithetic, &stratified, &importance, &selfNormalized, &conditional, &control}
+var kinds = []*kind{
+	&plain, &antithetic, &stratified, &lhs, &sobol, &halton, &faure, &niederreiter, &lattice,
+	&importance, &selfNormalized, &vegas, &conditional, &control,
+	&rejection, &sir, &metropolis, &gibbs, &rectangle, &trapezoid, &simpson, &gauss,
+}
 
 // Kinds lists every kind.
 func Kinds() []Kind {
@@ -54,7 +62,15 @@ func kindNames(some []*kind) []string {
 	return names
 }
 
-// combines reports whether one method may have both kinds.
-func (k *kind) combines(other *kind) bool {
-	return k.Slot != other.Slot || k == &antithetic && other == &stratified || k == &stratified && other == &antithetic
+// clash says why one method may not have both kinds, and is "" if it may.
+func (k *kind) clash(other *kind) string {
+	switch {
+	case k.Slot == aloneSlot:
+		return k.Name + " is a whole method, which stands alone"
+	case other.Slot == aloneSlot:
+		return other.clash(k)
+	case k.Slot != other.Slot || k == &antithetic && other == &stratified || k == &stratified && other == &antithetic:
+		return ""
+	}
+	return "both choose the " + k.Slot
 }

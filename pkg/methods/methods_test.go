@@ -2,9 +2,12 @@ package methods_test
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"regexp"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -23,6 +26,8 @@ type problem struct {
 	name, text string
 	exact      float64
 	options    map[string]string
+	// unbounded says that a variable's range has no end, at which a closed rule would need a node.
+	unbounded bool
 }
 
 var problems = []problem{
@@ -30,72 +35,103 @@ var problems = []problem{
 target = { x = "normal(0, 1)", y = "uniform(0, 1)" }
 proposal = { x = "normal(0.3, 1.2)" }`, math.Exp(1.0/8) / 2, map[string]string{
 		"conditional": `integrand = "exp(x / 2) / 2"`, "control": `controls = [{ formula = "x", mean = 0 }, { formula = "abs(x)", mean = "sqrt(2 / pi)" }]`,
-		"stratified": "strata = 7",
-	}},
+		"stratified": "strata = 7", "gibbs": `conditionals = { x = "normal(0, 1)", y = "uniform(0, 1)" }`,
+	}, true},
 	{"an integral", `integrand = "x^3 * y"
 target = { x = "interval(0, 2)", y = "interval(1, 2)" }
 proposal = { x = "laplace(1.3, 1)" }`, 6, map[string]string{
 		"conditional": `integrand = "1.5 * x^3"`, "control": `controls = [{ formula = "x", mean = 2 }]`,
-		"stratified": "breaks = [0.5, 1.5]\nallocation = \"optimal\"",
-	}},
+		"stratified": "breaks = [0.5, 1.5]\nallocation = \"optimal\"", "gibbs": `conditionals = { x = "uniform(0, 2)", y = "uniform(1, 2)" }`,
+		"metropolis": `proposal = { x = "laplace(1.3, 1)" }`,
+	}, false},
 	{"a posterior", `integrand = "x^2 + y"
 target = { x = "normal(0, 1)", y = "bernoulli(0.25)", log_likelihood = "-(x - 1)^2 / 2 - 900" }
 proposal = { x = "normal(0.4, 1)" }`, 1, map[string]string{
 		"conditional": `integrand = "x^2 + 0.25"`, "control": `controls = [{ formula = "x", mean = 0.5 }]`,
-		"stratified": "strata = 40\nallocation = \"optimal\"",
-	}},
+		"stratified": "strata = 40\nallocation = \"optimal\"", "gibbs": `conditionals = { x = "normal(0.5, var = 0.5)", y = "bernoulli(0.25)" }`,
+	}, true},
 }
 
+// tuned stands among the kinds for importance sampling with a tuner.
+const tuned = "tuned"
+
 func (p problem) with(kinds []string) string {
-	text := fmt.Sprintf("exact = %v\n%s\n[[method]]\nname = \"plain\"\nkind = %q\n", p.exact, p.text, strings.Join(kinds, "+"))
-	for _, kind := range kinds {
+	listed := strings.Replace(strings.Join(kinds, "+"), tuned, "importance", 1)
+	text := fmt.Sprintf("exact = %v\n%s\n[[method]]\nname = \"plain\"\nkind = %q\n", p.exact, p.text, listed)
+	for _, kind := range slices.Compact(slices.Sorted(slices.Values(kinds))) {
 		text += p.options[kind] + "\n"
+	}
+	if slices.Contains(kinds, tuned) {
+		text += "proposal = { x = \"laplace(mu, 1)\" }\ntune = { mu = { start = 0, min = -1, max = 2 } }\n"
+	}
+	if slices.Contains(kinds, tuned) || slices.Contains(kinds, "vegas") {
+		text = strings.Replace(text, "breaks = [0.5, 1.5]", "strata = 3", 1)
 	}
 	return text
 }
 
-// combinations returns every set of kinds, split by the rule of the manual.
-func combinations() (valid, invalid [][]string) {
-	kinds := methods.Kinds()
-	for mask := 1; mask < 1<<len(kinds); mask++ {
-		var names []string
-		inSlot := map[string][]string{}
-		for i, kind := range kinds {
-			if mask>>i&1 == 1 {
-				names, inSlot[kind.Slot] = append(names, kind.Name), append(inSlot[kind.Slot], kind.Name)
+// validCombinations follows the rule of the manual: at most one kind from each slot, or one that stands alone.
+func validCombinations() (valid [][]string) {
+	slots := map[string][][]string{"points": {{"antithetic", "stratified"}}, "measure": {{tuned}}}
+	for _, kind := range methods.Kinds() {
+		slots[kind.Slot] = append(slots[kind.Slot], []string{kind.Name})
+	}
+	valid = [][]string{nil}
+	for _, slot := range slices.Sorted(maps.Keys(slots)) {
+		if slot == "alone" {
+			continue
+		}
+		for _, earlier := range valid {
+			for _, choice := range slots[slot] {
+				valid = append(valid, slices.Concat(earlier, choice))
 			}
 		}
-		clash := false
-		for _, rivals := range inSlot {
-			clash = clash || len(rivals) > 1 && !slices.Equal(rivals, []string{"antithetic", "stratified"})
-		}
-		if clash {
-			invalid = append(invalid, names)
-		} else {
-			valid = append(valid, names)
-		}
 	}
-	return valid, invalid
+	return slices.Concat(valid[1:], slots["alone"])
 }
 
-// Every combination must be unbiased, keep to its budget, and know its own error.
+func among(kinds []string, names ...string) bool {
+	return slices.ContainsFunc(kinds, func(kind string) bool { return slices.Contains(names, kind) })
+}
+
+// Every combination must be unbiased, keep to its budget, and know its own error if its design has one.
 func TestEveryValidCombination(t *testing.T) {
-	valid, _ := combinations()
+	const n = 4096
 	for _, p := range problems {
 		t.Run(p.name, func(t *testing.T) {
 			t.Parallel()
-			for _, kinds := range valid {
-				row := runtest.Run(t, p.with(kinds), spec.WithN(4096), spec.WithReplicates(300)).Rows[0]
+			for _, kinds := range validCombinations() {
+				if among(kinds, "trapezoid", "simpson") && p.unbounded {
+					if _, err := spec.Parse("test.toml", []byte(p.with(kinds))); err == nil || !strings.Contains(err.Error(), "which is infinite") {
+						t.Errorf("%v: %v", kinds, err)
+					}
+					continue
+				}
+				// The integral's weight jumps to 0 at 99.3% of a cell of 1/4096. A point set in that one
+				// dimension crosses the jump in 0.7% of its trials, so it takes many before their mean is normal.
+				replicates, evenly := 100, among(kinds, "lhs", "sobol", "halton", "faure", "niederreiter", "lattice")
+				if evenly && !p.unbounded && among(kinds, "conditional") && among(kinds, "importance", "self-normalized") {
+					replicates = 1500
+				}
+				row := runtest.Run(t, p.with(kinds), spec.WithN(n), spec.WithReplicates(replicates)).Rows[0]
+				// The biased warning is set for one experiment. The tests here allow for the many that run.
+				others := slices.DeleteFunc(row.Warnings, func(w results.Warning) bool { return w.Code == results.Biased })
+				if among(kinds, "rectangle", "trapezoid", "simpson", "gauss") {
+					// With 63 or 64 nodes an axis, not even a jump costs more than a node's weight.
+					if !(row.RMSE.Float64() < p.exact/64) || row.Replicates != 1 || row.Variance.Known() || !(row.Evaluations.Float64() <= n) || len(others) > 0 {
+						t.Errorf("%v: %+v", kinds, row)
+					}
+					continue
+				}
 				if z := row.Bias.Float64() / row.StdError.Float64(); !(math.Abs(z) < 4.5) {
 					t.Errorf("%v: the estimate is %.1f standard errors off", kinds, z)
 				}
 				ownVariance := math.Pow(row.MeanStdError.Float64(), 2)
-				if z := math.Log(row.Variance.Float64()/ownVariance) * row.Variance.Float64() / row.MCSE.Variance.Float64(); !(math.Abs(z) < 4.5) {
+				z := math.Log(row.Variance.Float64()/ownVariance) * row.Variance.Float64() / row.MCSE.Variance.Float64()
+				if row.MeanStdError.Known() == evenly || !evenly && !(math.Abs(z) < 4.5) {
 					t.Errorf("%v: the trials vary by %v but claim %v", kinds, row.SD.Float64(), row.MeanStdError.Float64())
 				}
-				// The biased warning is set for one experiment. The test above allows for the many that run here.
-				others := slices.DeleteFunc(row.Warnings, func(w results.Warning) bool { return w.Code == results.Biased })
-				if row.Evaluations.Float64() != 4096 || len(others) > 0 {
+				if row.Evaluations.Float64() != n || len(others) > 0 {
 					t.Errorf("%v: %v evaluations, warnings %v", kinds, row.Evaluations.Float64(), others)
 				}
 			}
@@ -103,28 +139,48 @@ func TestEveryValidCombination(t *testing.T) {
 	}
 }
 
+// Any invalid combination holds a pair that is, and a third kind must not hide it.
 func TestEveryInvalidCombinationGetsItsReason(t *testing.T) {
 	t.Parallel()
-	_, invalid := combinations()
-	for _, kinds := range invalid {
-		if _, err := spec.Parse("test.toml", []byte(problems[0].with(kinds))); err == nil || !strings.Contains(err.Error(), "cannot be combined: both choose the") {
-			t.Errorf("%v: %v", kinds, err)
+	for _, first := range methods.Kinds() {
+		for _, second := range methods.Kinds() {
+			kinds, reason := []string{first.Name, second.Name}, "cannot be combined: both choose the "+first.Slot
+			switch {
+			case first.Name == second.Name:
+				reason = "is listed twice"
+			case first.Slot == "alone" || second.Slot == "alone":
+				reason = "is a whole method, which stands alone"
+			case first.Slot != second.Slot || among(kinds, "antithetic") && among(kinds, "stratified"):
+				continue
+			}
+			for _, listed := range [][]string{kinds, {first.Name, "control", second.Name}, {"antithetic", first.Name, second.Name}} {
+				_, err := spec.Parse("test.toml", []byte(problems[0].with(listed)))
+				if len(listed) > 2 {
+					reason = ""
+				}
+				if err == nil || !strings.Contains(err.Error(), reason) || !regexp.MustCompile("cannot be combined: |is listed twice").MatchString(err.Error()) {
+					t.Errorf("%v: %v", listed, err)
+				}
+			}
 		}
 	}
 }
 
-// At the least budgets, a method either refuses with the n that it needs or gives a finite estimate within n.
+// At the least budgets, a method either refuses with an n that is enough or gives a finite estimate within n.
 func TestSmallBudgets(t *testing.T) {
 	t.Parallel()
-	valid, _ := combinations()
-	for _, kinds := range valid {
-		for _, n := range []int64{1, 2, 3, 4, 7, 8, 15, 29} {
-			experiment, err := spec.Parse("test.toml", []byte(problems[0].with(kinds)), spec.WithN(n), spec.WithReplicates(3))
-			if err != nil {
-				if !strings.Contains(err.Error(), "raise n to at least") {
-					t.Errorf("%v at n = %d: %v", kinds, n, err)
+	p, advice := problems[1], regexp.MustCompile(`raise n to at least (\d+)`)
+	for _, kinds := range validCombinations() {
+		for _, n := range []int64{1, 2, 3, 4, 7, 15, 29, 161} {
+			experiment, err := spec.Parse("test.toml", []byte(p.with(kinds)), spec.WithN(n), spec.WithReplicates(12))
+			for range 2 { // the pilot and the strata each have their say
+				if enough := advice.FindStringSubmatch(fmt.Sprint(err)); enough != nil {
+					n, _ = strconv.ParseInt(enough[1], 10, 64)
+					experiment, err = spec.Parse("test.toml", []byte(p.with(kinds)), spec.WithN(n), spec.WithReplicates(12))
 				}
-				continue
+			}
+			if err != nil {
+				t.Fatalf("%v at n = %d: %v", kinds, n, err)
 			}
 			r, err := run.Experiment(t.Context(), experiment, run.Options{})
 			if err != nil || !r.Rows[0].Estimate.Known() || !(r.Rows[0].Evaluations.Float64() <= float64(n)) {
@@ -137,7 +193,7 @@ func TestSmallBudgets(t *testing.T) {
 // A trial's allocations, and so its memory, must not grow with n.
 func TestTheHotLoopDoesNotAllocate(t *testing.T) {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // a collection would empty the pools of workspaces
-	for _, kinds := range [][]string{{"plain"}, {"antithetic", "stratified", "importance", "control"}, {"self-normalized"}} {
+	for _, kinds := range [][]string{{"plain"}, {"antithetic", "stratified", "importance", "control"}, {"self-normalized"}, {"sobol"}, {"rejection"}, {"gauss"}} {
 		experiment, err := spec.Parse("test.toml", []byte(problems[0].with(kinds)), spec.WithN(2_000, 2_000_000))
 		if err != nil {
 			t.Fatal(err)
@@ -157,7 +213,7 @@ func TestTheHotLoopDoesNotAllocate(t *testing.T) {
 }
 
 func BenchmarkTrial(b *testing.B) {
-	for _, kinds := range [][]string{{"plain"}, {"antithetic"}, {"stratified"}, {"importance"}, {"control"}} {
+	for _, kinds := range [][]string{{"plain"}, {"antithetic"}, {"stratified"}, {"importance"}, {"control"}, {"sobol"}, {tuned}, {"vegas"}, {"rejection"}, {"sir"}} {
 		b.Run(kinds[0], func(b *testing.B) {
 			experiment, err := spec.Parse("test.toml", []byte(problems[0].with(kinds)))
 			if err != nil {

@@ -8,7 +8,6 @@ import (
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/program"
-	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/stats"
@@ -19,19 +18,13 @@ import (
 type pipeline struct {
 	stage
 	estimands []*estimand
-	axes      []compiler.Coordinate // the stratified uniforms
-	lanes     int
+	geometry
+	lanes int
 	// inspection is compiled only if there is a failure to explain.
 	inspection func() inspection
 
 	workspaces sync.Pool
 	trials     sync.Pool
-}
-
-// stage is a program with the inputs that it reads.
-type stage struct {
-	program *program.Program
-	inputs  []points.Input
 }
 
 // estimand is one integrand with all that its estimate needs. Its columns are
@@ -100,11 +93,19 @@ func (d *design) compile() *pipeline {
 	if d.failed() {
 		return nil
 	}
-	p.axes = axes
-	p.connect(scope, axes)
-	p.inspection = sync.OnceValue(func() inspection { return d.inspect(axes) })
-	p.calibrate()
-	d.warnOfIdleProposals(p)
+	p.geometry = geometry{axes, d.dimensions(scope, p.program)}
+	p.connect(scope, p.geometry)
+	p.inspection = sync.OnceValue(func() inspection { return d.inspect(p.geometry) })
+	var settings []float64
+	if d.learner != nil {
+		if settings = d.learner.prepare(d, p); d.failed() {
+			return nil
+		}
+	}
+	p.calibrate(settings)
+	d.warnOfIdleProposals(func(name string) bool {
+		return slices.ContainsFunc(p.estimands, func(e *estimand) bool { return e.needs(name) })
+	})
 	return p
 }
 
@@ -112,6 +113,31 @@ func (d *design) compile() *pipeline {
 type weighed struct {
 	quantities []compiler.Quantity
 	weight     compiler.Weight
+	logRatio   *program.Node // the log-weight before any rejection
+}
+
+// weigh gives some quantities their weight. others are those that may have to share it.
+func (d *design) weigh(scope *compiler.Scope, quantities, others []compiler.Quantity) (w weighed, err error) {
+	covered := quantities
+	if d.joint {
+		covered = slices.Concat(quantities, others)
+		for _, proposal := range d.sampling.Proposal {
+			covered = append(covered, needing(scope, proposal.Name)...)
+		}
+	}
+	if w.weight, err = scope.Weight(covered...); err != nil {
+		return w, err
+	}
+	if w.quantities, w.logRatio = quantities, w.weight.Log; d.rejects {
+		w.weight.Log = logAcceptance(scope, w.logRatio)
+	}
+	return w, nil
+}
+
+// needing returns a quantity that needs a variable, unless the variable has a fault.
+func needing(scope *compiler.Scope, variable string) []compiler.Quantity {
+	columns, _ := scope.Columns(compiler.Reference(variable)) // Weight reports the fault
+	return columns[:min(1, len(columns))]
 }
 
 // evaluate compiles each integrand in a scope. It is nil if any has a fault, which goes to the log.
@@ -126,28 +152,30 @@ func (d *design) evaluate(scope *compiler.Scope, log *source.Log) (all []weighed
 		log.Add(err)
 		controls = append(controls, q)
 	}
-	for _, integrand := range d.Integrands {
-		q, err := scope.Quantity(integrand.Formula, "the integrand")
+	integrands := make([]compiler.Quantity, len(d.Integrands))
+	for i, integrand := range d.Integrands {
+		var err error
+		integrands[i], err = scope.Quantity(integrand.Formula, "the integrand")
 		log.Add(err)
-		all = append(all, weighed{quantities: append([]compiler.Quantity{q}, controls...)})
 	}
 	if log.Errors() > before {
 		return nil
 	}
-	for i := range all {
-		var err error
-		if all[i].weight, err = scope.Weight(all[i].quantities...); log.Add(err) {
+	for _, q := range integrands {
+		w, err := d.weigh(scope, append([]compiler.Quantity{q}, controls...), integrands)
+		if log.Add(err) {
 			return nil
 		}
+		all = append(all, w)
 	}
 	return all
 }
 
 // laterScope returns a scope for use after loading, perhaps concurrently, which records no findings.
-func (d *design) laterScope() *compiler.Scope {
+func (d *design) laterScope(sampling compiler.Sampling) *compiler.Scope {
 	model := d.Model
 	model.Findings = nil
-	return compiler.NewScope(model, d.sampling)
+	return compiler.NewScope(model, sampling)
 }
 
 func (d *design) build() (*pipeline, *compiler.Scope) {
@@ -176,7 +204,7 @@ func (d *design) build() (*pipeline, *compiler.Scope) {
 // proposal for the problem as stated, and a plain method to speak for.
 func (d *design) measuresPlain() bool {
 	alone := d.Others == 0 && d.name == plain.Name
-	return !alone && !d.restated && len(d.sampling.Proposal) > 0 && len(d.Model.Factors) == 0
+	return !alone && !d.joint && !d.restated && len(d.sampling.Proposal) > 0 && len(d.Model.Factors) == 0
 }
 
 func (d *design) newEstimand(quantities []compiler.Quantity, weight compiler.Weight, results *outputs) *estimand {
@@ -184,9 +212,7 @@ func (d *design) newEstimand(quantities []compiler.Quantity, weight compiler.Wei
 	for _, q := range quantities {
 		e.values = append(e.values, results.add(q.Node))
 	}
-	for _, v := range weight.Variables {
-		e.variables = append(e.variables, v.Name)
-	}
+	e.variables = weight.Names()
 	if log, constant := weight.Log.Value(); constant && special.IsFinite(log) && !e.normalize {
 		e.factor = stats.FromLog(log)
 		if height, ok := quantities[0].Node.Indicator(); ok {
@@ -195,22 +221,36 @@ func (d *design) newEstimand(quantities []compiler.Quantity, weight compiler.Wei
 		return e
 	}
 	e.logWeight = results.add(weight.Log)
-	if e.normalize && len(d.Model.Factors) == 0 {
-		// Dividing by the sum of the weights gives an average over any interval, which its length turns back into the integral.
-		logVolume, constant := weight.LogVolume.Value()
-		if e.factor = stats.FromLog(logVolume); !constant || math.IsInf(logVolume, 0) {
-			d.Log.Add(source.Errorf(d.at, "self-normalized would estimate an average, not this integral, whose range has no fixed, finite size").
-				Fix(`use kind = "importance"`))
-		}
+	if e.normalize {
+		e.factor = d.volume(weight)
+	}
+	if height, ok := quantities[0].Node.Indicator(); ok && d.rejects {
+		e.height = e.factor.Times(height).Float()
 	}
 	return e
+}
+
+// volume is what turns an average under the normalized target into the quantity
+// that the other methods estimate: the length of any intervals, unless there is a factor.
+func (d *design) volume(weight compiler.Weight) stats.Wide {
+	if len(d.Model.Factors) > 0 {
+		return stats.Widen(1)
+	}
+	logVolume, constant := weight.LogVolume.Value()
+	if !constant || math.IsInf(logVolume, 0) {
+		d.Log.Add(source.Errorf(d.at, "%s would estimate an average, not this integral, whose range has no fixed, finite size", d.name).
+			Fix(`use kind = "importance"`))
+	}
+	return stats.FromLog(logVolume)
 }
 
 // chooseAxes returns the uniform to stratify for each variable: the first of its own that the program reads.
 func (d *design) chooseAxes(scope *compiler.Scope, p *program.Program) (axes []compiler.Coordinate) {
 	first := map[string]compiler.Coordinate{}
 	for _, input := range slices.Backward(p.Inputs()) {
-		first[scope.Coordinate(input).Variable] = scope.Coordinate(input)
+		if c := scope.Coordinate(input); c.Role == points.Uniform {
+			first[c.Variable] = c
+		}
 	}
 	s := d.strata
 	if len(s.by) == 0 {
@@ -226,21 +266,4 @@ func (d *design) chooseAxes(scope *compiler.Scope, p *program.Program) (axes []c
 		axes = append(axes, axis)
 	}
 	return axes
-}
-
-// connect names the stream of each input, after its variable and not its slot:
-// adding an integrand or a variable then leaves the other draws as they were.
-func (s *stage) connect(scope *compiler.Scope, axes []compiler.Coordinate) {
-	labels := map[string]uint64{}
-	for _, index := range s.program.Inputs() {
-		c := scope.Coordinate(index)
-		if _, known := labels[c.Variable]; !known {
-			labels[c.Variable] = rng.Label(c.Variable)
-		}
-		input := points.Input{Stream: labels[c.Variable] + uint64(c.Index), Axis: points.Free, Complement: c.Complement}
-		if axis := slices.Index(axes, compiler.Coordinate{Variable: c.Variable, Index: c.Index}); axis >= 0 {
-			input.Axis = axis
-		}
-		s.inputs = append(s.inputs, input)
-	}
 }

@@ -7,10 +7,8 @@ import (
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/document"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/setting"
 	"github.com/mcrun/mcrun/internal/source"
-	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -30,6 +28,14 @@ type design struct {
 	antithetic bool
 	strata     *stratification
 	controls   []controlVariate
+	// joint makes all integrands share one weight, and rejects turns that weight into a draw of 0 or 1.
+	joint, rejects bool
+	deterministic  bool
+
+	// These are nil unless a kind has a use for them.
+	cube     cube
+	learner  learner
+	assemble func(*model.Method) // makes the jobs and the sampler of a method that stands alone
 }
 
 func (d *design) failed() bool { return d.Log.Errors() > d.errorsBefore }
@@ -55,11 +61,14 @@ func Prepare(task model.Task) *model.Method {
 		k.configure(d)
 	}
 	method.Plain = !slices.ContainsFunc(chosen, func(k *kind) bool { return k != &plain })
-	if d.failed() {
+	method.Deterministic, method.Proposed = d.deterministic, make([]string, len(d.Integrands))
+	if d.checkOptions(); d.failed() {
 		return method
 	}
-	if p := d.compile(); p != nil {
-		method.Jobs, method.Sampler, method.Proposed = d.jobs(p), sampler{d, p}, d.proposed(p)
+	if d.assemble != nil {
+		d.assemble(method)
+	} else if p := d.compile(); p != nil {
+		method.Jobs, method.Sampler, method.Proposed = d.jobs(p, nil), sampler{d, p}, d.proposed(p)
 	}
 	d.read.Scope = nil // the design lives on, but this graph need not
 	return method
@@ -101,8 +110,8 @@ func nextKind(word string, at source.Pos, chosen []*kind) (*kind, error) {
 		switch k := kinds[i]; {
 		case k == earlier:
 			return nil, source.Errorf(at, "%s is listed twice", k.Name).Fix("list it once")
-		case !k.combines(earlier):
-			return nil, source.Errorf(at, "%s and %s cannot be combined: both choose the %s", earlier.Name, k.Name, k.Slot).
+		case earlier.clash(k) != "":
+			return nil, source.Errorf(at, "%s and %s cannot be combined: %s", earlier.Name, k.Name, earlier.clash(k)).
 				Fix("to compare them, give each its own [[method]]")
 		}
 	}
@@ -131,10 +140,31 @@ func (d *design) checkKeys(chosen []*kind) {
 	d.options.Allow(known, "the method "+d.name, func(key string) string {
 		takers := slices.DeleteFunc(slices.Clone(kinds), func(k *kind) bool { return !slices.Contains(k.Options, key) })
 		if len(takers) > 0 {
-			return key + " is an option of " + source.Join(kindNames(takers), "and") + "; add that kind, or remove the key"
+			return key + " is an option of " + source.Join(kindNames(takers), "and") + "; use such a kind, or remove the key"
 		}
 		return setting.Slipped(key, "[[method]]")
 	})
+}
+
+// checkOptions refuses the options that are valid for their own kind, but not beside the others.
+func (d *design) checkOptions() {
+	if d.failed() {
+		return
+	}
+	learns := d.learner != nil && d.learner.share() > 0
+	switch pilot := d.options.Get("pilot"); {
+	case learns && d.deterministic:
+		d.Log.Add(source.Errorf(d.options.Get("randomize").At, "%s tunes itself on random draws, so it cannot be the classical, fixed sequence", d.name).
+			Fix("remove randomize = false"))
+	case learns && d.strata != nil && d.strata.breaks != nil:
+		d.Log.Add(source.Errorf(d.strata.at, "%s changes the law that it draws from, so strata cut at fixed breaks have no fixed probability", d.name).
+			Fix("give strata, a count, instead"))
+	case pilot == nil || learns || d.strata != nil && d.strata.optimal:
+	case d.strata != nil:
+		d.Log.Add(source.Errorf(pilot.At, "proportional allocation has no pilot").Fix(`add allocation = "optimal", or remove pilot`))
+	default:
+		d.Log.Add(source.Errorf(pilot.At, "a fixed proposal has no pilot").Fix("add %s, or remove pilot", tuneExample))
+	}
 }
 
 // restate applies the method's own target and integrands.
@@ -150,39 +180,4 @@ func (d *design) restate() {
 		}
 	}
 	d.restated = target != nil || integrand != nil
-}
-
-// pilot is the share of the budget that tunes the rest, or 0.
-func (d *design) pilot() float64 {
-	if d.strata != nil && d.strata.optimal {
-		return d.strata.pilot
-	}
-	return 0
-}
-
-func (d *design) jobs(p *pipeline) (jobs []trial.Job) {
-	for _, n := range d.Budgets {
-		plan, err := d.plan(n)
-		if d.Log.Add(err) {
-			return nil
-		}
-		jobs = append(jobs, trial.Job{Estimator: &estimator{p, plan, d.pilot()}, N: n, Heights: p.heights()})
-	}
-	return jobs
-}
-
-func (d *design) plan(n int64) (*points.Plan, error) {
-	plan := &points.Plan{Antithetic: d.antithetic}
-	least := plan.PointsPerUnit()
-	if len(d.controls) > 0 {
-		least *= int64(len(d.controls)) + 2 // a mean, the coefficients and a residual
-	}
-	if n < least {
-		return nil, source.Errorf(d.at, "n = %d is too small for %s", n, d.name).Fix("raise n to at least %d", least)
-	}
-	if d.strata != nil {
-		return d.strata.plan(n, d.antithetic)
-	}
-	plan.Runs = points.Even(1, n/plan.PointsPerUnit())
-	return plan, nil
 }

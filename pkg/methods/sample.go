@@ -7,7 +7,6 @@ import (
 
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/vec"
 )
@@ -57,7 +56,7 @@ func (s sampler) Sample(ctx context.Context, request trial.Request, n int64, pro
 
 // Named implements trial.Sampler.
 func (s sampler) Named() (probes []compiler.Definition) {
-	scope := s.design.laterScope()
+	scope := s.design.laterScope(s.design.sampling)
 	for _, d := range slices.Concat(s.design.Model.Variables, s.design.Model.Lets) {
 		if scope.Verify(d.Name) == nil {
 			probes = append(probes, compiler.Reference(d.Name))
@@ -68,25 +67,37 @@ func (s sampler) Named() (probes []compiler.Definition) {
 
 // plan returns the plan of a trial with that budget, after any pilot.
 func (s sampler) plan(ctx context.Context, request trial.Request, n int64) (*points.Plan, error) {
-	plan, err := s.design.plan(n)
-	if err != nil || s.design.pilot() == 0 {
-		return plan, err
+	e, err := s.design.estimator(s.pipeline, n)
+	if err != nil {
+		return nil, err
 	}
-	t := s.pipeline.trialRun(ctx, request)
-	defer s.pipeline.trials.Put(t)
-	plan, _, err = t.neyman(plan, s.design.pilot())
-	return plan, err
+	t := e.trialRun(ctx, request)
+	defer e.trials.Put(t)
+	c, err := e.chart(t)
+	return c.plan, err
 }
 
 // compile returns the stage whose outputs are the probes' columns and then the log-weight.
 func (s sampler) compile(probes []compiler.Definition) (drawing stage, names []string, err error) {
-	scope := s.design.laterScope()
-	var quantities []compiler.Quantity
-	var nodes outputs
+	scope := s.design.laterScope(s.design.sampling)
+	names, nodes, quantities, err := compileProbes(scope, probes)
+	if err != nil {
+		return stage{}, nil, err
+	}
+	w, err := s.design.weigh(scope, quantities, nil)
+	if err != nil {
+		return stage{}, nil, err
+	}
+	nodes.add(w.weight.Log)
+	return newStage(scope, s.pipeline.geometry, nodes), names, nil
+}
+
+// compileProbes returns the name and the node of each column, and quantities that need all that they do.
+func compileProbes(scope *compiler.Scope, probes []compiler.Definition) (names []string, nodes outputs, quantities []compiler.Quantity, err error) {
 	for _, probe := range probes {
 		columns, err := scope.Columns(probe)
 		if err != nil {
-			return stage{}, nil, err
+			return nil, nil, nil, err
 		}
 		for _, column := range columns {
 			names = append(names, column.Label)
@@ -94,12 +105,5 @@ func (s sampler) compile(probes []compiler.Definition) (drawing stage, names []s
 		}
 		quantities = append(quantities, columns[:min(1, len(columns))]...) // they all need the same variables
 	}
-	weight, err := scope.Weight(quantities...)
-	if err != nil {
-		return stage{}, nil, err
-	}
-	nodes.add(weight.Log)
-	drawing.program = program.Compile(nodes...)
-	drawing.connect(scope, s.pipeline.axes)
-	return drawing, names, nil
+	return names, nodes, quantities, nil
 }

@@ -61,15 +61,12 @@ func readStrata(d *design) {
 		s.readBreaks(d, breaks)
 	}
 
-	allocation, pilot := d.options.Get("allocation"), d.options.Get("pilot")
+	allocation := d.options.Get("allocation")
 	s.optimal = d.read.Choice(allocation, "allocation", "proportional", "optimal") == "optimal"
-	s.pilot = d.read.Share(pilot, "pilot", 0.1)
-	switch {
-	case s.optimal && (s.onePer || strata == nil && breaks == nil):
+	s.pilot = d.read.Share(d.options.Get("pilot"), "pilot", 0.1)
+	if s.optimal && (s.onePer || strata == nil && breaks == nil) {
 		d.Log.Add(source.Errorf(allocation.At, "optimal allocation needs a fixed set of strata to share the points among").
 			Fix("add strata = 10, or breaks = [0, 1, 2]"))
-	case !s.optimal && pilot != nil && !d.failed():
-		d.Log.Add(source.Errorf(pilot.At, "proportional allocation has no pilot").Fix(`add allocation = "optimal", or remove pilot`))
 	}
 }
 
@@ -127,9 +124,9 @@ func (s *stratification) locateBreaks(scope *compiler.Scope) error {
 }
 
 // plan lays out the strata for a budget, with proportional allocation.
-func (s *stratification) plan(n int64, antithetic bool) (*points.Plan, error) {
+func (s *stratification) plan(b budget, antithetic bool) (*points.Plan, error) {
 	plan := &points.Plan{Antithetic: antithetic, Axes: s.counts, Bands: s.bands}
-	units, axes := n/plan.PointsPerUnit(), max(1, len(s.by))
+	units, axes := b.main/plan.PointsPerUnit(), max(1, len(s.by))
 	switch {
 	case s.bands != nil:
 		plan.Axes = []int64{int64(len(s.bands))}
@@ -157,8 +154,8 @@ func (s *stratification) plan(n int64, antithetic bool) (*points.Plan, error) {
 		if s.optimal {
 			reason = " and their pilot"
 		}
-		return nil, source.Errorf(s.at, "n = %d is too small for %.0f strata%s", n, strata, reason).
-			Fix("raise n to at least %.0f, or use fewer strata", least*float64(plan.PointsPerUnit()))
+		return nil, source.Errorf(s.at, "n = %d is too small for %.0f strata%s", b.n, strata, reason).
+			Fix("raise n to at least %.0f, or use fewer strata", b.needed(least*float64(plan.PointsPerUnit())))
 	}
 	if s.bands == nil {
 		plan.Runs = points.Even(int64(strata), units)

@@ -42,6 +42,9 @@ type chunk struct {
 	span    points.Span
 	tallies []tally
 	fault   *fault
+	// kept holds, if keep is set, the first estimand's log-weights and then each one's values.
+	keep bool
+	kept [][]float64
 }
 
 // fault locates a value that is NaN or infinite.
@@ -59,6 +62,9 @@ func (p *pipeline) compute(c *chunk, plan *points.Plan, key rng.Key) {
 	defer p.workspaces.Put(w)
 	resetAll(c.tallies)
 	c.fault = nil
+	for j := range c.kept {
+		c.kept[j] = c.kept[j][:0]
+	}
 	w.cursor.Start(plan, key, c.span)
 	for block := range c.span.Split(p.blockUnits(plan)) {
 		w.machine.Run(w.cursor.Advance(block), w.cursor)
@@ -69,6 +75,19 @@ func (p *pipeline) compute(c *chunk, plan *points.Plan, key rng.Key) {
 			}
 			w.accumulate(w.columns[:e.columns()], &w.samples[i], &c.tallies[i], block, plan.Antithetic)
 		}
+		if c.keep {
+			c.retain(p.estimands, w.machine)
+		}
+	}
+}
+
+func (c *chunk) retain(estimands []*estimand, machine *program.Machine) {
+	if c.kept == nil {
+		c.kept = make([][]float64, 1+len(estimands))
+	}
+	c.kept[0] = append(c.kept[0], machine.Output(estimands[0].logWeight)...)
+	for i, e := range estimands {
+		c.kept[1+i] = append(c.kept[1+i], machine.Output(e.values[0])...)
 	}
 }
 

@@ -55,6 +55,9 @@ func Figures(r *results.Results) ([]Figure, error) {
 				charts = append(charts, c)
 			}
 		}
+		for _, c := range ownCharts(s) {
+			c.Integrand, charts = integrand.Name, append(charts, c)
+		}
 	}
 	for i, h := range r.Histograms {
 		if c := histogramChart(h, i); c != nil {
@@ -91,11 +94,11 @@ func newSubject(r *results.Results, integrand results.Integrand) subject {
 }
 
 // frame returns the extent of the values that each row offers, and of the exact
-// one. Rows that are known to be wrong are left out if they would flatten the rest.
+// one. Rows that may well be far off are left out if they would flatten the rest.
 func (s subject) frame(offer func(row *results.Row, to *extent)) extent {
 	var all, credible extent
-	for _, row := range s.rows {
-		if offer(row, &all); !row.Warns(results.LowESS) && !row.Warns(results.Biased) {
+	for i, row := range s.rows {
+		if offer(row, &all); !row.Warns(results.LowESS) && !row.Warns(results.Biased) && !row.Warns(results.NotConverged) && !s.deterministic(i) {
 			offer(row, &credible)
 		}
 	}
@@ -110,9 +113,13 @@ func (s subject) frame(offer func(row *results.Row, to *extent)) extent {
 	return all
 }
 
-// remark says in a few words why a row has little to show, and is empty for a row in good order.
-func remark(row *results.Row) string {
-	switch {
+func (s subject) deterministic(method int) bool {
+	return method < len(s.experiment.Methods) && s.experiment.Methods[method].Deterministic
+}
+
+// remark says in a few words why a method's row has little to show, and is empty for a row in good order.
+func (s subject) remark(method int) string {
+	switch row := s.rows[method]; {
 	case row.Error != nil:
 		return "failed"
 	case row.Warns(results.NoHits):
@@ -125,6 +132,10 @@ func remark(row *results.Row) string {
 		return "underflow"
 	case row.Warns(results.Biased):
 		return "biased"
+	case row.Warns(results.NotConverged):
+		return "not converged"
+	case s.deterministic(method):
+		return "not random"
 	}
 	return ""
 }

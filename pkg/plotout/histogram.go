@@ -2,6 +2,7 @@ package plotout
 
 import (
 	"fmt"
+	"image/color"
 
 	"gonum.org/v1/plot/vg/draw"
 
@@ -14,7 +15,8 @@ func histogramChart(h results.Histogram, index int) *chart {
 	if len(h.Figure.Bars) == 0 {
 		return nil
 	}
-	c := &chart{sheet: sheet{panels: []*panel{barsPanel(h)}, columns: 1, panelHeight: 235}}
+	c := &chart{sheet: sheet{panels: []*panel{barsPanel(h.Figure, "value", drawsColour, nil)}, columns: 1, panelHeight: 235}}
+	c.sheet.panels[0].title = "histogram"
 	c.Name, c.Title = fmt.Sprintf("histogram-%d", index+1), label(h.Of, 44)
 	draws := digits.Count(int64(h.Draws)) + " draws"
 	if h.Weighted {
@@ -37,8 +39,8 @@ func histogramChart(h results.Histogram, index int) *chart {
 	return c
 }
 
-func barsPanel(h results.Histogram) *panel {
-	f := h.Figure
+// barsPanel leaves room for the points of another curve, which it does not draw.
+func barsPanel(f results.HistogramFigure, variable string, fill color.Color, other []results.Point) *panel {
 	var across, up extent
 	for _, bar := range f.Bars {
 		across.include(bar.X-f.Width/2, bar.X+f.Width/2)
@@ -49,18 +51,21 @@ func barsPanel(h results.Histogram) *panel {
 		across.include(at.X)
 		up.include(min(at.Y, ceiling))
 	}
+	for _, at := range other {
+		up.include(min(at.Y, 3*ceiling))
+	}
 	heights, sideMargin := "density", 0.03
 	if f.Width == 0 {
 		heights, sideMargin = "probability", 0.15
 	}
 	up.high *= 1.06
-	p := &panel{x: linearAxis("value", across, sideMargin), y: linearAxis(heights, up, 0), title: "histogram", titleColour: ink}
+	p := &panel{x: linearAxis(variable, across, sideMargin), y: linearAxis(heights, up, 0), titleColour: ink}
 
 	half := (p.x.at(across.low+f.Width) - p.x.at(across.low)) / 2
 	if f.Width == 0 {
 		half = 0.04
-		for i, bar := range f.Bars[1:] {
-			half = max(thinnestBar/2, min(half, 0.4*(p.x.at(bar.X)-p.x.at(f.Bars[i].X))))
+		for i := 1; i < len(f.Bars); i++ {
+			half = max(thinnestBar/2, min(half, 0.4*(p.x.at(f.Bars[i].X)-p.x.at(f.Bars[i-1].X))))
 		}
 	}
 	var outline []point // one shape, so that no seams show between the bars
@@ -68,15 +73,13 @@ func barsPanel(h results.Histogram) *panel {
 		x, y := p.x.at(bar.X), p.y.at(bar.Y)
 		outline = append(outline, point{x - half, 0}, point{x - half, y}, point{x + half, y}, point{x + half, 0})
 	}
-	p.area(drawsColour, outline...)
-	var curve []point
-	for _, at := range f.Curve {
-		if curve = append(curve, point{p.x.at(at.X), p.y.at(at.Y)}); f.Width == 0 {
-			p.dot(ink, curve[len(curve)-1], 2.6)
-		}
-	}
+	p.area(fill, outline...)
 	if f.Width > 0 {
-		p.line(draw.LineStyle{Color: ink, Width: 1.3}, curve...)
+		p.curve(draw.LineStyle{Color: ink, Width: 1.3}, f.Curve)
+		return p
+	}
+	for _, at := range f.Curve {
+		p.dot(ink, p.place(at), 2.6)
 	}
 	return p
 }
@@ -88,7 +91,7 @@ func quantilePanel(h results.Histogram) *panel {
 	}
 	p := &panel{x: linearAxis("quantile of the law", values, 0.05), y: linearAxis("quantile of the draws", values, 0.05), title: "Q-Q plot", titleColour: ink}
 	for _, pair := range h.Figure.Quantiles {
-		p.dot(drawsColour, point{p.x.at(pair.X), p.y.at(pair.Y)}, 2.2)
+		p.dot(drawsColour, p.place(pair), 2.2)
 	}
 	p.line(referenceLine, point{0, 0}, point{1, 1})
 	return p

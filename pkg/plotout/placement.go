@@ -19,7 +19,7 @@ func placementChart(s subject) *chart {
 			continue
 		}
 		names, shown = append(names, label(row.Method, nameLength)), append(shown, i)
-		if remark(row) == "" && placement.Useful > 0 && (best == nil || placement.Useful > best.Useful) {
+		if s.remark(i) == "" && placement.Useful > 0 && (best == nil || placement.Useful > best.Useful) {
 			best = placement
 		}
 	}

@@ -37,7 +37,7 @@ func ratiosChart(s subject) *chart {
 		p.horizontal(y, gridLine)
 		p.line(draw.LineStyle{Color: methodColour(i), Width: 2.2}, point{x.at(low), y}, point{x.at(high), y})
 		p.dot(methodColour(i), point{x.at(value), y}, 3.2)
-		p.note(y, ratioNote(row, baseline))
+		p.note(y, ratioNote(row, baseline, s.remark(i)))
 	}
 	c.Name, c.Title = "ratios", "Variance ratios at equal cost in evaluations"
 	c.Caption = fmt.Sprintf("A ratio of 10 means that %s needs ten times as many evaluations for the same accuracy.", baseline)
@@ -60,8 +60,7 @@ func shownRatio(row *results.Row) (value, low, high float64) {
 	return ratio.Value.Float64(), ratio.Low.Float64(), ratio.High.Float64()
 }
 
-func ratioNote(row *results.Row, baseline string) string {
-	note := remark(row)
+func ratioNote(row *results.Row, baseline, note string) string {
 	value, interval := digits.Ratio(shownRatio(row))
 	switch {
 	case row.Method == baseline:

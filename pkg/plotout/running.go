@@ -34,8 +34,8 @@ func runningChart(s subject) *chart {
 	c := &chart{sheet: sheet{columns: columns, panelHeight: 215}}
 	for i, row := range s.rows {
 		p := &panel{title: label(row.Method, 84/columns), titleColour: methodColour(i), x: x, y: y}
-		if note := remark(row); note != "" {
-			p.title = label(row.Method, 84/columns-12) + " (" + note + ")"
+		if note := s.remark(i); note != "" {
+			p.title = label(row.Method, 84/columns-len(note)-3) + " (" + note + ")"
 		}
 		if i%columns > 0 {
 			p.y.title = " " // keeps the panels the same width
@@ -51,7 +51,7 @@ func runningChart(s subject) *chart {
 	c.Caption += s.exactNote()
 	for _, row := range s.rows {
 		if steps := row.Figures.Running; len(steps) > 0 && len(row.Trials) > 0 && steps[0].Evaluations == row.Trials[0].Evaluations && row.N > 20 {
-			c.Caption += " A line starts at n if only a whole trial gives an estimate, as with strata."
+			c.Caption += " A line starts at n if only a whole trial gives an estimate, as with strata or a grid."
 			break
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/digits"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -38,7 +39,7 @@ func trialsChart(s subject) *chart {
 		if left, right, counts := binTrials(row.Trials, x); counts != nil {
 			p.histogram(methodColour(i), names, i, left, right, counts, slices.Max(counts))
 		}
-		p.note(names.at(i, 0.5), spreadNote(row, x))
+		p.note(names.at(i, 0.5), spreadNote(row, x, s.remark(i)))
 	}
 	p.vertical(x.at(s.integrand.Exact.Float64()), referenceLine)
 	c.Name, c.Title = "trials", "How far the trials scatter"
@@ -48,10 +49,9 @@ func trialsChart(s subject) *chart {
 	return c
 }
 
-func spreadNote(row *results.Row, x axis) string {
-	note := remark(row)
+func spreadNote(row *results.Row, x axis, note string) string {
 	if slices.ContainsFunc(row.Trials, func(t results.Trial) bool { return math.Abs(x.at(t.Estimate.Float64())-0.5) > 0.5 }) {
-		note += ", off scale"
+		note = strings.TrimPrefix(note+",\noff scale", ",\n")
 	}
 	switch {
 	case row.Warns(results.ZeroVariance) && note == "":

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,7 +16,7 @@ func (s *section) finding() string {
 	lines := slices.DeleteFunc(slices.Clone(s.lines), func(l line) bool { return l.N != slices.Max(s.experiment.N) })
 	var best *line
 	for i, l := range lines {
-		if l.trusted() && (best == nil || l.StdError.Float64() < best.StdError.Float64()) {
+		if l.Sound() && (best == nil || l.StdError.Float64() < best.StdError.Float64()) {
 			best = &lines[i]
 		}
 	}
@@ -32,10 +33,25 @@ func (s *section) finding() string {
 		exact := digits.Short(s.integrand.Exact.Float64(), 10)
 		sentences = slices.Insert(sentences, 1, "The exact value is "+digits.Typeset(exact)+".")
 	}
+	sentences = append(sentences, fixedSentence(lines, best))
 	for _, l := range lines {
 		sentences = append(sentences, doubt(l))
 	}
 	return strings.Join(slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" }), " ")
+}
+
+// fixedSentence names the method without randomness that comes nearest to the exact value.
+func fixedSentence(lines []line, best *line) string {
+	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.deterministic || !l.RMSE.Known() })
+	if len(lines) == 0 {
+		return ""
+	}
+	nearest := slices.MinFunc(lines, func(a, b line) int { return cmp.Compare(a.RMSE.Float64(), b.RMSE.Float64()) })
+	sentence := "Without randomness, " + methodName(nearest) + " comes nearest, with an error of " + digits.Typeset(errorCell(nearest))
+	if best != nil && best.RMSE.Known() {
+		sentence += ", where a trial of " + methodName(*best) + " typically errs by " + digits.Typeset(errorCell(*best))
+	}
+	return sentence + "."
 }
 
 func methodName(l line) string { return "*" + plaintext.Markdown(strings.TrimSpace(l.Method)) + "*" }
@@ -86,6 +102,8 @@ func doubt(l line) string {
 		what = "rests on too few points to be trusted"
 	case l.Warns(results.Biased):
 		what = "is further off than chance explains"
+	case l.Warns(results.NotConverged):
+		what = "has not converged"
 	case len(l.Warnings) > 0:
 		what = "has a warning"
 	default:

@@ -45,10 +45,10 @@ type account struct {
 
 type sectionPage struct {
 	results.Integrand
-	Finding, Estimates, Comparison, Accuracy, Details string
-	Notes                                             []string
-	Figures                                           []figurePage
-	First                                             bool // explanations go with the first section only
+	Finding, Estimates, Comparison, Accuracy string
+	Details, Notes                           []string
+	Figures                                  []figurePage
+	First                                    bool // explanations go with the first section only
 }
 
 type figurePage struct {
@@ -104,7 +104,10 @@ func (s *section) page(figures []plotout.Figure, first bool) sectionPage {
 	p := sectionPage{
 		Integrand: s.integrand, Finding: s.finding(), First: first,
 		Estimates: s.estimateTable().markdown(1), Comparison: s.comparisonTable().markdown(1),
-		Accuracy: s.accuracyTable().markdown(1), Details: s.detailTable().markdown(1),
+		Accuracy: s.accuracyTable().markdown(1),
+	}
+	for _, d := range s.diagnoses() {
+		p.Details = append(p.Details, "**"+plaintext.Markdown(d.heading)+"**: "+plaintext.Markdown(digits.Typeset(d.text))+".")
 	}
 	for _, n := range s.notes {
 		text := n.text

@@ -16,16 +16,18 @@ type section struct {
 	integrand  results.Integrand
 	lines      []line
 	notes      []note
+	first      *section // that of the first integrand
 }
 
 // line is a row with what tables show beside it.
 type line struct {
 	*results.Row
-	timing   results.RowTiming
-	kinds    []string
-	baseline bool
-	disputed bool   // it has no warning, but disagrees with another row that has none
-	marks    string // such as " [1, 2]"
+	timing        results.RowTiming
+	kinds         []string
+	baseline      bool
+	deterministic bool
+	disputed      bool   // it has no warning, but disagrees with another row that has none
+	marks         string // such as " [1, 2]"
 }
 
 // note is a footnote.
@@ -45,6 +47,7 @@ func sections(r *results.Results) []*section {
 			}
 		}
 		all, numbered = append(all, s), numbered+len(s.notes)
+		s.first = all[0]
 	}
 	return all
 }
@@ -55,7 +58,7 @@ func (s *section) add(r *results.Results, index, numbered int) {
 		l.timing = r.Timing.Rows[index]
 	}
 	if i := slices.IndexFunc(r.Experiment.Methods, func(m results.Method) bool { return m.Name == l.Method }); i >= 0 {
-		l.kinds = r.Experiment.Methods[i].Kinds
+		l.kinds, l.deterministic = r.Experiment.Methods[i].Kinds, r.Experiment.Methods[i].Deterministic
 	}
 	var marks []string
 	mark := func(heading, text string) {
@@ -70,6 +73,10 @@ func (s *section) add(r *results.Results, index, numbered int) {
 	}
 	for _, warning := range l.Warnings {
 		mark(string(warning.Code), warning.Message)
+	}
+	if l.deterministic && l.Error == nil {
+		mark("not random", "One trial says all that there is. It has an error but no variance, and cannot estimate that error: "+
+			"only an exact value, or a run at a larger n, shows how many of its digits are right.")
 	}
 	if l.baseline && l.VarianceRatio != nil && l.VarianceRatio.Basis == results.BasisWeights {
 		mark("rare event", "These trials have too few hits to show their own variance. "+
@@ -89,7 +96,7 @@ const failedHeading = "failed"
 
 // disputed finds the disagreements that the biased warning cannot, for want of an exact value or a sound baseline.
 func disputed(r *results.Results, l line) bool {
-	if !l.trusted() || l.Exact.Known() {
+	if !l.Sound() || l.Exact.Known() {
 		return false
 	}
 	// A handful of trials gives too rough a standard error for a fixed multiple of it.
@@ -99,18 +106,13 @@ func disputed(r *results.Results, l line) bool {
 	}
 	return slices.ContainsFunc(r.Rows, func(other results.Row) bool {
 		gap := math.Abs(l.Estimate.Float64() - other.Estimate.Float64())
-		return other.Integrand == l.Integrand && other.N == l.N && (line{Row: &other}).trusted() &&
+		return other.Integrand == l.Integrand && other.N == l.N && other.Sound() &&
 			gap > multiple*math.Hypot(l.StdError.Float64(), other.StdError.Float64())+1e-10*size
 	})
 }
 
 // exact reports whether the method leaves no error at all.
 func (l line) exact() bool { return l.Warns(results.ZeroVariance) && l.StdError.Known() }
-
-// trusted reports whether the row has an estimate and an error with no doubt on them.
-func (l line) trusted() bool {
-	return l.StdError.Known() && (len(l.Warnings) == 0 || len(l.Warnings) == 1 && l.exact())
-}
 
 func (l line) paired() bool { return slices.Contains(l.kinds, "antithetic") }
 

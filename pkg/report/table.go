@@ -3,7 +3,6 @@ package report
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/digits"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -43,12 +42,6 @@ func (s *section) leadingColumns() []column {
 	return leading
 }
 
-func (t table) withoutEmptyRows(leading int) table {
-	return slices.DeleteFunc(t, func(row []string) bool {
-		return !slices.ContainsFunc(row[leading:], func(cell string) bool { return cell != digits.Missing })
-	})
-}
-
 func (s *section) intervalHeader() string { return digits.Percent(s.experiment.Level, 6) + " interval" }
 
 func (s *section) summaryTable() table {
@@ -59,7 +52,19 @@ func (s *section) summaryTable() table {
 	} else {
 		columns = append(columns, column{s.intervalHeader(), intervalCell}, column{"SD of a trial", sdCell})
 	}
-	return s.tabulate(append(columns, column{"coverage", func(l line) string { return coverageCell(l, false) }})...)
+	columns = append(columns, column{"coverage", func(l line) string { return coverageCell(l, false) }})
+	if slices.ContainsFunc(s.lines, func(l line) bool { return l.deterministic }) {
+		columns = append(columns, column{"error of a trial", errorCell})
+	}
+	return s.tabulate(columns...)
+}
+
+// errorCell is what a method that is not random can be compared by: its error, beside the others' root mean square error.
+func errorCell(l line) string {
+	if l.RMSE.Float64() <= 1e-15*math.Abs(l.Exact.Float64()) {
+		return "0" // to rounding
+	}
+	return digits.Significant(l.RMSE.Float64(), 2)
 }
 
 func (s *section) estimateTable() table {
@@ -92,18 +97,6 @@ func (s *section) accuracyTable() table {
 		column{"coverage", func(l line) string { return coverageCell(l, true) }})
 }
 
-func (s *section) detailTable() table {
-	return s.tabulate(
-		column{"effective sample size", essCell},
-		column{"normalizing constant", normalizingCell},
-		column{"control coefficients", func(l line) string {
-			return listCell(l.Details.Coefficients, func(b float64) string { return digits.Short(b, 3) })
-		}},
-		column{"points in each stratum", func(l line) string {
-			return listCell(l.Details.Allocation, func(count float64) string { return digits.Short(math.Round(count), 13) })
-		}}).withoutEmptyRows(len(s.leadingColumns()))
-}
-
 func estimateCell(l line) string {
 	switch {
 	case l.Error != nil:
@@ -112,6 +105,8 @@ func estimateCell(l line) string {
 		return "0" // all its digits are rounding noise
 	case l.exact():
 		return digits.Short(l.Estimate.Float64(), 13)
+	case l.deterministic && l.RMSE.Known():
+		return digits.Supported(l.Estimate.Float64(), max(l.RMSE.Float64(), 1e-12*math.Abs(l.Estimate.Float64())))
 	case !l.StdError.Known():
 		return digits.Short(l.Estimate.Float64(), 6)
 	}
@@ -238,46 +233,4 @@ func coverageCell(l line, withError bool) string {
 		return "(" + digits.WithError(100*l.Coverage.Float64(), 100*err) + ")%"
 	}
 	return digits.Percent(l.Coverage.Float64(), 3)
-}
-
-// essCell shows the effective sample size of self-normalized weights. That of
-// ordinary weights would mislead: it is tiny for the best rare-event proposals.
-func essCell(l line) string {
-	if !l.Details.LogNormalizingConstant.Known() {
-		return digits.Missing
-	}
-	return digits.Significant(l.Details.ESS.Float64(), 3)
-}
-
-func normalizingCell(l line) string {
-	d := l.Details
-	value, log, relative := d.NormalizingConstant.Float64(), d.LogNormalizingConstant.Float64(), d.NormalizingConstantError.Float64()
-	switch {
-	case d.NormalizingConstant.Known() && math.IsNaN(relative):
-		return digits.Significant(value, 3)
-	case d.NormalizingConstant.Known():
-		return digits.WithError(value, value*relative)
-	case d.LogNormalizingConstant.Known() && math.IsNaN(relative):
-		return "exp(" + digits.Supported(log, 0.1) + ")"
-	case d.LogNormalizingConstant.Known():
-		return "exp(" + digits.WithError(log, relative) + ")"
-	}
-	return digits.Missing
-}
-
-func listCell(numbers []results.Number, format func(float64) string) string {
-	const shown = 8
-	var cells []string
-	for _, n := range numbers {
-		cells = append(cells, format(n.Float64()))
-	}
-	switch {
-	case len(cells) == 0:
-		return digits.Missing
-	case len(cells) > 2 && len(slices.Compact(slices.Clone(cells))) == 1:
-		return cells[0] + " each"
-	case len(cells) > shown:
-		cells = append(cells[:shown], "…")
-	}
-	return strings.Join(cells, ", ")
 }

@@ -26,6 +26,12 @@ func renderText(r *results.Results) string {
 		}
 		fmt.Fprintf(&b, "\n%s\n", strings.Join(strings.Fields(plaintext.Line(heading)), " "))
 		writeAligned(&b, s.summaryTable())
+		for i, d := range s.diagnoses() {
+			if i == 0 {
+				b.WriteString("\n")
+			}
+			writeWrapped(&b, "  "+plaintext.Line(d.heading)+": ", d.text)
+		}
 		if len(s.notes) > 0 {
 			b.WriteString("\n")
 		}
@@ -83,7 +89,7 @@ func writeWrapped(b *strings.Builder, lead, text string) {
 	for i, word := range strings.Fields(plaintext.Line(text)) {
 		if i > 0 && uniseg.StringWidth(current+word) >= textWidth {
 			b.WriteString(current + "\n")
-			current = strings.Repeat(" ", len(lead)-1)
+			current = strings.Repeat(" ", min(uniseg.StringWidth(lead)-1, 8))
 		}
 		current += " " + word
 	}

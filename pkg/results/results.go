@@ -3,6 +3,8 @@
 // Later versions add fields, so build these types with field names.
 package results
 
+import "slices"
+
 // Results is everything that a run found, and all that the renderers see.
 // Apart from Timing, it depends only on the experiment and the seed.
 type Results struct {
@@ -78,6 +80,8 @@ type Method struct {
 	Name    string       `json:"name"`
 	Kinds   []string     `json:"kinds"`
 	Options []Definition `json:"options,omitempty"`
+	// Deterministic says that nothing in it is random. It has one trial, and an error but no variance.
+	Deterministic bool `json:"deterministic,omitempty"`
 }
 
 // Key identifies a row.
@@ -136,6 +140,8 @@ type FigureData struct {
 	Running []Step `json:"running"`
 	// Placement is set for plain sampling and for the methods with a proposal, if there are any.
 	Placement *Placement `json:"placement,omitempty"`
+	// Method is set on a method's row for the first integrand at the largest n.
+	Method MethodFigure `json:"own,omitzero"`
 }
 
 // Placement shows where a method's draws of one variable fall, from a separate sample.
@@ -186,7 +192,7 @@ const (
 
 // Details holds the figures that only some methods have, as means over the trials.
 type Details struct {
-	// ESS is the effective sample size of the weights, (Σw)²/Σw².
+	// ESS is the effective sample size: (Σw)²/Σw² for weights, and for a chain the number of independent draws with the same error.
 	ESS                    Number `json:"ess,omitzero"`
 	NormalizingConstant    Number `json:"normalizing_constant,omitzero"`
 	LogNormalizingConstant Number `json:"log_normalizing_constant,omitzero"`
@@ -196,6 +202,35 @@ type Details struct {
 	Coefficients []Number `json:"coefficients,omitempty"`
 	// Allocation counts the evaluations in each stratum, the pilot aside, if there are at most 100 strata.
 	Allocation []Number `json:"allocation,omitempty"`
+	// Tuned holds the proposal's parameters after the pilot. Those of a vector are called mu[1], mu[2] and so on.
+	Tuned map[string]Number `json:"tuned,omitempty"`
+
+	// AcceptanceRate is the share of proposals that rejection sampling accepts, or that a chain does after its burn-in.
+	AcceptanceRate Number `json:"acceptance_rate,omitzero"`
+	// Bound is K in target ≤ K·proposal. LogBound survives where it underflows.
+	Bound    Number `json:"bound,omitzero"`
+	LogBound Number `json:"log_bound,omitzero"`
+	// Resample is the size of a resample, and Distinct the number of different draws in it.
+	Resample Number `json:"resample,omitzero"`
+	Distinct Number `json:"distinct,omitzero"`
+	// RHat is the greatest split R-hat, across the trials, of the integrand and the first components of the state.
+	RHat Number `json:"r_hat,omitzero"`
+	// Step holds a random walk's standard deviation in those components, after any adaptation.
+	Step map[string]Number `json:"step,omitempty"`
+	// Nodes counts those of a quadrature rule along each dimension.
+	Nodes       Number       `json:"nodes,omitzero"`
+	Discrepancy *Discrepancy `json:"discrepancy,omitempty"`
+}
+
+// Discrepancy says how unevenly a small set of a method's points covers the unit cube, on average over a few randomizations.
+type Discrepancy struct {
+	// Kind is "star" in one or two dimensions, and "L2-star" in more.
+	Kind       string `json:"kind"`
+	Points     int    `json:"points"`
+	Dimensions int    `json:"dimensions"`
+	Value      Number `json:"value"`
+	// Random is the same for as many independent uniform points.
+	Random Number `json:"random"`
 }
 
 // Warning is a reason to doubt a row, with what to do about it.
@@ -215,6 +250,10 @@ const (
 	LowESS       Code = "low-ess"
 	Biased       Code = "biased"
 	Underflow    Code = "underflow"
+
+	UnbalancedN   Code = "unbalanced-n"
+	NotConverged  Code = "not-converged"
+	LargeResample Code = "large-resample"
 )
 
 // Warns reports whether the row has a warning with that code.
@@ -225,6 +264,14 @@ func (r *Row) Warns(code Code) bool {
 		}
 	}
 	return false
+}
+
+// Sound reports whether the row has an estimate and a standard error with no
+// doubt on them. A warning that only says how to do better casts none.
+func (r *Row) Sound() bool {
+	return r.StdError.Known() && !slices.ContainsFunc(r.Warnings, func(w Warning) bool {
+		return w.Code != ZeroVariance && w.Code != UnbalancedN && w.Code != LargeResample
+	})
 }
 
 // Trial is one replicate.

@@ -81,7 +81,7 @@ func spreadFromWeights(baseline *summary, rivals []*summary) (best spread, found
 	if method := baseline.job.method; !method.Plain || method.Restated || baseline.Error != nil || baseline.hits >= enoughHits {
 		return spread{}, false
 	}
-	candidates := slices.DeleteFunc(slices.Clone(rivals), func(s *summary) bool { return !s.sound() })
+	candidates := slices.DeleteFunc(slices.Clone(rivals), func(s *summary) bool { return !s.Sound() })
 	least := math.Inf(1)
 	for _, s := range candidates {
 		exceeds := func(other *summary) bool {

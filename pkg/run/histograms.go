@@ -23,7 +23,7 @@ const histogramDraws = 100_000
 // formula, so it does not depend on the others, and the same draws can be held against several laws.
 func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (results.Histogram, error) {
 	described := results.Histogram{Of: h.Of.Text, Against: h.Against}
-	key := rng.NewKey(seed, h.Of.Text).Child(figureStreams)
+	key := rng.NewKey(seed, h.Of.Text).Child(rng.FigureStreams)
 	var x, logWeights []float64
 	err := h.Sampler.Sample(ctx, trial.Request{Key: key, Team: trial.Alone{}}, histogramDraws, []compiler.Definition{h.Of}, func(block trial.Block) error {
 		for i, value := range block.Columns[0] {
@@ -46,7 +46,7 @@ func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (results.
 	}
 	if err == nil {
 		described.Draws = len(x)
-		histogram.Describe(&described, x, logWeights, h.Law, key.Child(figureStreams))
+		histogram.Describe(&described, x, logWeights, h.Law, key.Child(rng.FigureStreams))
 	}
 	return described, err
 }

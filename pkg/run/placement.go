@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -19,8 +20,6 @@ const (
 	placementBins = 80
 	// The sample for the figure is a tenth of a method's evaluations, within these bounds.
 	minPlacementDraws, maxPlacementDraws = 500, 30_000
-	// figureStreams is a replicate number that no trial has.
-	figureStreams = math.MaxUint64 - 1
 )
 
 // placed is a method's draws of one variable, in ascending order, with |weight × integrand| relative to its greatest.
@@ -67,7 +66,7 @@ func place(ctx context.Context, e *model.Experiment, rivals []*summary, integran
 
 func (s *summary) drawPlaced(ctx context.Context, variable, integrand compiler.Definition, centre float64, count int64) (placed, error) {
 	sample := placed{summary: s}
-	request := trial.Request{Key: s.job.key.Child(figureStreams), Team: trial.Alone{}}
+	request := trial.Request{Key: s.job.key.Child(rng.FigureStreams), Team: trial.Alone{}}
 	err := s.job.method.Sampler.Sample(ctx, request, count, []compiler.Definition{integrand, variable}, func(block trial.Block) error {
 		sample.variable = block.Names[1]
 		for i, x := range block.Columns[1] {

@@ -32,8 +32,11 @@ type job struct {
 }
 
 func plan(e *model.Experiment) (jobs []*job) {
-	replicates := e.Description.Replicates
 	for _, method := range e.Methods {
+		replicates := e.Description.Replicates
+		if method.Deterministic {
+			replicates = 1
+		}
 		for _, j := range method.Jobs {
 			jobs = append(jobs, &job{
 				Job: j, method: method, key: rng.NewKey(e.Description.Seed, method.Name).Child(uint64(j.N)),
@@ -44,15 +47,52 @@ func plan(e *model.Experiment) (jobs []*job) {
 	return jobs
 }
 
-// run computes one replicate. Of several failures the earliest replicate's is
-// kept, and only later ones are skipped, so the order of work does not show.
-func (j *job) run(ctx context.Context, replicate int, team *team) error {
-	if j.failedBefore(replicate) {
+func (j *job) request(replicate int, team *team) trial.Request {
+	return trial.Request{Key: j.key.Child(uint64(replicate)), Replicate: replicate, Team: team, Trace: replicate == 0}
+}
+
+// run computes the replicates from first up to end. Of several failures the earliest
+// replicate's is kept, and only later ones are skipped, so the order of work does not show.
+func (j *job) run(ctx context.Context, first, end int, team *team) error {
+	if ensemble, ok := j.Estimator.(trial.Ensemble); ok {
+		return j.runAbreast(ctx, ensemble, first, end, team)
+	}
+	for replicate := first; replicate < end; replicate++ {
+		if !j.failedBefore(replicate) {
+			team.start()
+			outcomes, err := j.Run(ctx, j.request(replicate, team))
+			if err := j.keep(replicate, outcomes, team.busy().Seconds(), err); err != nil {
+				return err
+			}
+		}
+		team.settle(j.N)
+	}
+	return nil
+}
+
+func (j *job) runAbreast(ctx context.Context, ensemble trial.Ensemble, first, end int, team *team) error {
+	defer team.settle(j.N * int64(end-first))
+	if j.failedBefore(first) {
 		return nil
 	}
+	var requests []trial.Request
+	for replicate := first; replicate < end; replicate++ {
+		requests = append(requests, j.request(replicate, team))
+	}
 	team.start()
-	outcomes, err := j.Run(ctx, trial.Request{Key: j.key.Child(uint64(replicate)), Team: team, Trace: replicate == 0})
-	j.outcomes[replicate], j.seconds[replicate] = outcomes, team.busy().Seconds()
+	outcomes, faults := ensemble.RunAbreast(ctx, requests)
+	seconds := team.busy().Seconds() / float64(len(requests))
+	for k := range requests {
+		if err := j.keep(first+k, outcomes[k], seconds, faults[k]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// keep stores a trial, and returns its error unless that is a failure of the method.
+func (j *job) keep(replicate int, outcomes []trial.Outcome, seconds float64, err error) error {
+	j.outcomes[replicate], j.seconds[replicate] = outcomes, seconds
 	failure, failed := errors.AsType[*trial.Failure](err)
 	if !failed {
 		return err
@@ -63,6 +103,16 @@ func (j *job) run(ctx context.Context, replicate int, team *team) error {
 		j.failure, j.failedAt = failure, replicate
 	}
 	return nil
+}
+
+// batches returns the number of shares that the job's trials are dealt out in,
+// given that of the jobs whose trials run one at a time.
+func (j *job) batches(usual, workers int) int {
+	if ensemble, ok := j.Estimator.(trial.Ensemble); ok {
+		round := ensemble.Abreast() * workers
+		usual = (len(j.outcomes) + round - 1) / round * workers
+	}
+	return min(usual, len(j.outcomes))
 }
 
 func (j *job) failedBefore(replicate int) bool {
@@ -76,10 +126,14 @@ func (j *job) failedBefore(replicate int) bool {
 func execute(ctx context.Context, jobs []*job, replicates int, options Options) error {
 	var total, largest int64
 	for _, j := range jobs {
-		total, largest = total+j.N*int64(replicates), max(largest, j.N)
+		total, largest = total+j.N*int64(len(j.outcomes)), max(largest, j.N)
 	}
 	batch := int(max(1, batchEvaluations/largest))
-	batches := len(jobs) * ((replicates + batch - 1) / batch)
+	usual, rounds := (replicates+batch-1)/batch, 0
+	for _, j := range jobs {
+		rounds = max(rounds, j.batches(usual, options.Workers))
+	}
+	batches := len(jobs) * rounds
 
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -87,13 +141,14 @@ func execute(ctx context.Context, jobs []*job, replicates int, options Options) 
 	var next atomic.Int64
 	finished := crew.launch(min(options.Workers, batches), func(team *team) {
 		for i := int(next.Add(1) - 1); i < batches && ctx.Err() == nil; i = int(next.Add(1) - 1) {
-			j, first := jobs[i%len(jobs)], i/len(jobs)*batch
-			for replicate := first; replicate < min(first+batch, replicates); replicate++ {
-				if err := j.run(ctx, replicate, team); err != nil {
+			// A job with fewer batches than there are rounds sits some of them out.
+			j, round := jobs[i%len(jobs)], i/len(jobs)
+			own := j.batches(usual, options.Workers)
+			edge := func(round int) int { return (round*own + rounds - 1) / rounds * len(j.outcomes) / own }
+			if first, end := edge(round), edge(round+1); first < end {
+				if err := j.run(ctx, first, end, team); err != nil {
 					stop(err)
-					return
 				}
-				team.settle(j.N)
 			}
 		}
 	})

@@ -31,6 +31,11 @@ func summarize(ctx context.Context, e *model.Experiment, jobs []*job) (*results.
 			return nil, err
 		}
 		for _, s := range summaries {
+			if i == 0 && s.N == slices.Max(e.Description.N) {
+				if err := s.illustrate(ctx); err != nil {
+					return nil, err
+				}
+			}
 			r.Rows = append(r.Rows, s.Row)
 			r.Timing.Rows = append(r.Timing.Rows, results.RowTiming{Key: s.Key, CPUSeconds: results.NumberOf(s.seconds), Efficiency: s.efficiency})
 		}
@@ -43,6 +48,16 @@ func summarize(ctx context.Context, e *model.Experiment, jobs []*job) (*results.
 		}
 	}
 	return r, nil
+}
+
+// illustrate adds the method's own figure. Its separate draws may fail where the trials did not, and then there is none.
+func (s *summary) illustrate(ctx context.Context) error {
+	if s.job.Illustrate != nil && s.Error == nil {
+		if figure, err := s.job.Illustrate(ctx, s.job.key, s.Replicates); err == nil {
+			s.Figures.Method, s.Details.Discrepancy = figure, figure.Discrepancy
+		}
+	}
+	return ctx.Err()
 }
 
 func median(values []float64) float64 {

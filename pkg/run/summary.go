@@ -3,9 +3,6 @@ package run
 import (
 	"fmt"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/stats"
@@ -21,11 +18,12 @@ type summary struct {
 	level  float64
 	height float64 // of an indicator, or 0
 
-	outcomes  []*trial.Outcome // of the trials that have an estimate
-	estimates stats.Sample
-	df        float64 // of StdError
-	hits      float64
-	seconds   float64
+	outcomes    []*trial.Outcome // of the trials that have an estimate
+	diagnostics []*trial.Diagnostics
+	estimates   stats.Sample
+	df          float64 // of StdError
+	hits        float64
+	seconds     float64
 
 	efficiency *results.Ratio
 	critical   map[float64]float64 // by degrees of freedom
@@ -34,7 +32,7 @@ type summary struct {
 func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 	s := &summary{job: j, level: e.Level, height: j.Heights[integrand], seconds: math.NaN(), critical: map[float64]float64{}}
 	s.Key = results.Key{Method: j.method.Name, Integrand: e.Integrands[integrand].Name, N: j.N, Params: map[string]float64{}}
-	s.Replicates, s.Exact, s.Warnings = e.Replicates, e.Integrands[integrand].Exact, []results.Warning{}
+	s.Replicates, s.Exact, s.Warnings = len(j.outcomes), e.Integrands[integrand].Exact, []results.Warning{}
 	if j.failure != nil {
 		s.Error = new(fmt.Sprintf("in trial %d, %s; %s", j.failedAt+1, j.failure.Message, j.failure.Remedy))
 		return s
@@ -48,15 +46,16 @@ func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 			s.outcomes = append(s.outcomes, o)
 		}
 	}
-	s.Evaluations, s.seconds = results.NumberOf(evaluations/float64(e.Replicates)), median(j.seconds)
+	s.Evaluations, s.seconds = results.NumberOf(evaluations/float64(s.Replicates)), median(j.seconds)
 	s.estimates = stats.Describe(s.column(func(o *trial.Outcome) float64 { return o.Estimate }))
 	s.Estimate = results.NumberOf(s.estimates.Mean)
 	s.measureDetails(integrand)
 	s.trace()
-	if s.judge() {
+	if moves := s.judgeConvergence(); moves && s.judge() {
 		s.measureSpread()
 		s.measureAccuracy()
 	}
+	s.Warnings = append(s.Warnings, j.Warnings...)
 	return s
 }
 
@@ -143,36 +142,4 @@ func (s *summary) measureAccuracy() {
 	if s.Coverage = results.NumberOf(covered); s.estimates.Count > 1 {
 		s.MCSE.Coverage = results.NumberOf(math.Sqrt(covered * (1 - covered) / s.estimates.Count))
 	}
-}
-
-func (s *summary) measureDetails(integrand int) {
-	// A trial in which no point had weight has no estimate, but its constant of 0 counts.
-	var ess, logs []float64
-	for _, outcomes := range s.job.outcomes {
-		ess, logs = append(ess, outcomes[integrand].ESS), append(logs, outcomes[integrand].LogNormalization)
-	}
-	d := &s.Details
-	d.ESS = results.NumberOf(stats.Describe(ess).Mean)
-	if greatest := slices.Max(logs); special.IsFinite(greatest) {
-		floats.AddConst(-greatest, logs)
-		for i, log := range logs {
-			logs[i] = math.Exp(log)
-		}
-		scaled := stats.Describe(logs)
-		log := greatest + math.Log(scaled.Mean)
-		d.LogNormalizingConstant, d.NormalizingConstant = results.NumberOf(log), representable(special.Exp(log), 1)
-		d.NormalizingConstantError = results.NumberOf(scaled.StdError() / scaled.Mean)
-	}
-	d.Coefficients = s.meanList(func(o *trial.Outcome) []float64 { return o.Coefficients })
-	d.Allocation = s.meanList(func(o *trial.Outcome) []float64 { return o.Allocation })
-}
-
-func (s *summary) meanList(field func(*trial.Outcome) []float64) (means []results.Number) {
-	if len(s.outcomes) == 0 {
-		return nil
-	}
-	for j := range field(s.outcomes[0]) {
-		means = append(means, results.NumberOf(s.mean(func(o *trial.Outcome) float64 { return field(o)[j] })))
-	}
-	return means
 }

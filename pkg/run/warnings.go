@@ -32,10 +32,15 @@ func whole(count float64) string { return digits.Count(int64(math.Round(count)))
 func (s *summary) judge() (informative bool) {
 	evaluations := s.Evaluations.Float64() * float64(s.Replicates)
 	switch {
+	case len(s.outcomes) == 0 && s.Details.LogBound.Known():
+		s.warn(results.NoHits, "None of the %s proposals was accepted, so there is no estimate. Raise n, or use a proposal nearer to the target, which has a lower bound.", whole(evaluations))
+		return false
 	case len(s.outcomes) == 0:
 		s.warn(results.NoHits, "None of the %s draws had any weight, so there is no estimate. "+
 			"Raise n, or use a proposal that puts its draws where the target's factors are not 0.", whole(evaluations))
 		return false
+	case s.job.method.Deterministic:
+		return s.judgeFixed(evaluations)
 	case s.hits == 0:
 		s.warnNoHits(evaluations)
 		return false
@@ -44,6 +49,9 @@ func (s *summary) judge() (informative bool) {
 	case len(s.outcomes) < s.Replicates:
 		s.warn(results.FewHits, "In %d of the %d trials no draw had any weight. Those trials have no estimate, and the others rest on very few points. "+
 			"Raise n, or use a proposal that puts its draws where the target's factors are not 0.", s.Replicates-len(s.outcomes), s.Replicates)
+	case s.Details.LogBound.Known() && s.Details.AcceptanceRate.Float64()*evaluations < min(enoughHits, evaluations/2):
+		s.warn(results.FewHits, "Only %s of the %s proposals were accepted, too few to trust the standard error. Raise n, or use a proposal nearer to the target.",
+			whole(s.Details.AcceptanceRate.Float64()*evaluations), whole(evaluations))
 	case s.Details.LogNormalizingConstant.Known() && s.Details.ESS.Float64() < min(enoughESS, float64(s.N)/4):
 		ess := s.Details.ESS.Float64()
 		s.warn(results.LowESS, "The weights of a trial rest on only about %s of its %s draws, so the estimate may be off by more than its standard error. "+
@@ -59,6 +67,20 @@ func (s *summary) judge() (informative bool) {
 		return s.judgeSpread(evaluations)
 	}
 	return !s.agree() // so few values agree by chance
+}
+
+// judgeFixed judges a method that draws nothing at random, and so claims no error that could be wrong.
+func (s *summary) judgeFixed(evaluations float64) (informative bool) {
+	switch ess := s.Details.ESS.Float64(); {
+	case s.hits == 0:
+		s.warn(results.NoHits, "The integrand is 0 at all %s points, which may have missed the region that matters. Raise n, or narrow the variables' ranges.", whole(evaluations))
+	case s.underflowed():
+		return false
+	case s.Details.LogNormalizingConstant.Known() && ess < min(3, evaluations/4):
+		s.warn(results.LowESS, "The target's weight rests on only about %s of the %s points, which are too far apart to follow it. "+
+			"Raise n, or narrow the variables' ranges.", digits.Significant(ess, 2), whole(evaluations))
+	}
+	return true
 }
 
 func (s *summary) warnNoHits(evaluations float64) {
@@ -125,17 +147,12 @@ func (s *summary) judgeSpread(evaluations float64) (informative bool) {
 	return true
 }
 
-// sound reports whether the row has an estimate and an error with no doubt on them.
-func (s *summary) sound() bool {
-	return s.StdError.Known() && !slices.ContainsFunc(s.Warnings, func(w results.Warning) bool { return w.Code != results.ZeroVariance })
-}
-
 // biasAlarm is the chance that any of an experiment's unbiased rows is called biased, if its trials are normal.
 const biasAlarm = 1e-4
 
 // judgeBias tests the estimate against the exact value, or else against a baseline that has no warning.
 func (s *summary) judgeBias(baseline *summary, comparisons int) {
-	if !s.sound() {
+	if !s.Sound() {
 		return
 	}
 	reference, stdError, df := s.Exact.Float64(), s.StdError.Float64(), s.df

@@ -20,11 +20,11 @@ const (
 )
 
 func (l *loader) readMethods() {
-	entries := l.fields.Get("method").AsList()
+	entries, d := l.fields.Get("method").AsList(), &l.experiment.Description
 	prepare := func(entry *document.Value) *model.Method {
 		return methods.Prepare(model.Task{
 			Log: &l.log, Entry: entry, Model: l.model, Integrands: l.integrands, Proposal: l.proposal,
-			Budgets: l.experiment.Description.N, Others: len(entries) - 1,
+			Budgets: d.N, Seed: d.Seed, Replicates: d.Replicates, Others: len(entries) - 1,
 		})
 	}
 	var names []string
@@ -41,7 +41,7 @@ func (l *loader) readMethods() {
 		l.experiment.Methods, names = slices.Insert(l.experiment.Methods, 0, plain), slices.Insert(names, 0, plainName)
 	}
 	for _, method := range l.experiment.Methods {
-		l.experiment.Description.Methods = append(l.experiment.Description.Methods, method.Method)
+		d.Methods = append(d.Methods, method.Method)
 	}
 	l.readBaseline(names)
 	l.checkSize()

@@ -1,0 +1,211 @@
+package methods
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/optimize"
+
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/program"
+	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/vec"
+)
+
+// This file finds the greatest value of target ÷ proposal. It searches the normal
+// scores of the proposal's uniforms, which have one scale whatever the laws are, and
+// cover all that can be drawn. The search is the same for every seed.
+
+const (
+	// farthestScore is that of the least and the greatest uniform.
+	farthestScore = 8.2
+	// A ratio that is still unboundedGrowth higher there than at farScore has no bound.
+	farScore, unboundedGrowth = 7, 0.05
+	// boundMargin is added to the log of a peak, which a search never quite reaches.
+	boundMargin = 1e-3
+
+	searchStarts = 6
+	scanPoints   = 64
+	// searchWork bounds the operations of each phase of the search, and so its time.
+	searchWork = 1 << 27
+	// maxSimplex is the most dimensions in which Nelder and Mead's method is of use.
+	maxSimplex = 20
+)
+
+// peak is a point, as normal scores, with its log-ratio.
+type peak struct {
+	z      []float64
+	height float64
+}
+
+// ratioSearch evaluates the log-ratio at normal scores.
+type ratioSearch struct {
+	*evaluator
+	heights []float64
+	// left is the number of points that the current phase may still evaluate.
+	left int
+}
+
+func (d *design) findLogBound() (float64, error) {
+	scope := d.laterScope(d.sampling)
+	first := d.evaluate(scope, &source.Log{})[0]
+	p := program.Compile(first.logRatio)
+	s := &ratioSearch{evaluator: newEvaluator(p, p.Lanes()), heights: make([]float64, scanPoints)}
+	for slot := range s.columns {
+		s.columns[slot] = make([]float64, scanPoints)
+	}
+	allowance := max(16*scanPoints, searchWork/(p.Steps()+8*len(s.columns)))
+	peaks, ties := s.scatter(min(allowance, 1<<15))
+	if len(peaks) == 0 {
+		return 0, &trial.Failure{Message: "the search for a bound found no point where the target is not 0", Remedy: "choose a proposal that covers the target, or give bound"}
+	}
+	best := peaks[0]
+	for _, start := range peaks {
+		s.left = allowance / 2
+		if top := s.ascend(start); top.height > best.height+boundSlack {
+			best, ties = top, 0
+		}
+	}
+	inner := slices.Clone(best.z)
+	for j, z := range inner {
+		inner[j] = max(-farScore, min(z, farScore))
+	}
+	if below := s.at(inner); math.IsInf(best.height, 1) || best.height-below > unboundedGrowth && !math.IsInf(below, -1) {
+		var inspected outputs
+		suspects := listSuspects(nil, first.weight, &inspected)
+		shown := program.Compile(inspected...)
+		e := newEvaluator(shown, 1)
+		for slot, input := range shown.Inputs() {
+			e.columns[slot] = []float64{0.5}
+			if own, read := slices.BinarySearch(p.Inputs(), input); read && scope.Coordinate(input).Role == points.Uniform {
+				e.columns[slot][0] = scoreUniform(best.z[own])
+			}
+		}
+		e.machine.Run(1, e)
+		return 0, &trial.Failure{
+			Message: fmt.Sprintf("target ÷ proposal has no bound: it is still growing%s", probe{e.machine, 0}.point(suspects.variables)),
+			Remedy:  "choose a proposal whose tails and poles are at least as heavy as the target's",
+		}
+	}
+	if ties > 1 {
+		return best.height, nil // a plateau, as of a condition or a discrete law
+	}
+	return best.height + boundMargin, nil
+}
+
+func scoreUniform(z float64) float64 {
+	return special.NormalCDF(max(-farthestScore, min(z, farthestScore)))
+}
+
+// evaluate returns the log-ratios at the first lanes of the columns. NaN counts as a ratio of 0; a trial that meets one reports it.
+func (s *ratioSearch) evaluate(lanes int) []float64 {
+	s.left -= max(lanes, 8)
+	s.into(s.heights[:lanes])
+	for i, height := range s.heights {
+		if math.IsNaN(height) {
+			s.heights[i] = math.Inf(-1)
+		}
+	}
+	return s.heights[:lanes]
+}
+
+func (s *ratioSearch) at(z []float64) float64 {
+	for j, column := range s.columns {
+		column[0] = scoreUniform(z[j])
+	}
+	return s.evaluate(1)[0]
+}
+
+// scatter returns the highest of some random points, half of them from far wider
+// than the proposal draws, and how many share the very highest value.
+func (s *ratioSearch) scatter(count int) (peaks []peak, ties int) {
+	var stream rng.Stream
+	stream.Seed(rng.NewKey(0, "bound"))
+	for block := range count / scanPoints {
+		for _, column := range s.columns {
+			if stream.Fill(column); block%2 == 1 {
+				for i, u := range column {
+					column[i] = scoreUniform(3 * special.NormalQuantile(u, 1-u))
+				}
+			}
+		}
+		heights := s.evaluate(scanPoints)
+		top := slices.Index(heights, slices.Max(heights))
+		if math.IsInf(heights[top], -1) {
+			continue
+		}
+		found := peak{height: heights[top]}
+		for _, column := range s.columns {
+			found.z = append(found.z, special.NormalQuantile(column[top], 1-column[top]))
+		}
+		peaks = append(peaks, found)
+	}
+	slices.SortStableFunc(peaks, func(a, b peak) int { return cmp.Compare(b.height, a.height) })
+	for _, p := range peaks {
+		if p.height >= peaks[0].height-boundSlack/4 {
+			ties++
+		}
+	}
+	return peaks[:min(len(peaks), searchStarts)], ties
+}
+
+// ascend alternates scans of each axis, which cross valleys and steps and suit
+// any dimension, with Nelder and Mead's method, which follows ridges and edges.
+func (s *ratioSearch) ascend(p peak) peak {
+	p.z = slices.Clone(p.z)
+	for round := 0; round < 200 && s.left > 0 && !math.IsInf(p.height, 1); round++ {
+		before := p.height
+		for j := 0; j < len(p.z) && s.left > 0; j++ {
+			s.scan(&p, j)
+		}
+		if len(p.z) > 1 && len(p.z) <= maxSimplex {
+			s.simplex(&p)
+		}
+		if p.height-before < boundMargin/1000 {
+			break
+		}
+	}
+	return p
+}
+
+// scan searches the whole of one axis, and then ever nearer to the best point so far.
+func (s *ratioSearch) scan(p *peak, axis int) {
+	for j, column := range s.columns {
+		vec.Fill(column, scoreUniform(p.z[j]))
+	}
+	centre, reach := 0.0, farthestScore
+	for range 5 {
+		score := func(i int) float64 { return math.FMA(reach, float64(2*i)/(scanPoints-1)-1, centre) }
+		for i := range scanPoints {
+			s.columns[axis][i] = scoreUniform(score(i))
+		}
+		for i, height := range s.evaluate(scanPoints) {
+			if height > p.height {
+				p.z[axis], p.height = max(-farthestScore, min(score(i), farthestScore)), height
+			}
+		}
+		centre, reach = p.z[axis], reach/24
+	}
+}
+
+func (s *ratioSearch) simplex(p *peak) {
+	depth := func(z []float64) float64 {
+		height := s.at(z)
+		if height > p.height {
+			copy(p.z, z)
+			p.height = height
+		}
+		return max(-math.MaxFloat64, min(-height, math.MaxFloat64))
+	}
+	settings := &optimize.Settings{
+		FuncEvaluations: max(1, min(s.left/8, 400*len(p.z))),
+		Converger:       &optimize.FunctionConverge{Absolute: boundMargin / 1e4, Iterations: 20 * len(p.z)},
+	}
+	// depth has kept the best point, which is all that is wanted, however the search ends.
+	_, _ = optimize.Minimize(optimize.Problem{Func: depth}, slices.Clone(p.z), settings, &optimize.NelderMead{SimplexSize: 0.2})
+}

@@ -1,0 +1,125 @@
+package methods
+
+import (
+	"context"
+	"math"
+
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// cube places a trial's points, where they are not just independent draws.
+type cube interface {
+	// fill sets the estimator's plan, for at most b.main points.
+	fill(d *design, e *estimator, b budget) error
+	// describe adds what it knows of a job.
+	describe(d *design, e *estimator, job *trial.Job)
+}
+
+// learner sets a part of each trial's plan, usually from a pilot of its own.
+type learner interface {
+	// share is the part of the budget that it asks for.
+	share() float64
+	// prepare compiles what it needs, and returns the settings to start from. Faults go to the log.
+	prepare(d *design, p *pipeline) (settings []float64)
+	// learn spends c.spent evaluations, and fills in c's plan and diagnostics. It adds its lines to paths, unless that is nil.
+	learn(t *trialRun, c course, paths *[]results.Series) error
+}
+
+const (
+	// leastLesson is the smallest pilot that a learner can do anything with.
+	leastLesson = 32
+	// shownTrials have their paths drawn. A longer pilot than maxShownLesson is drawn at that length.
+	shownTrials    = 4
+	maxShownLesson = 1 << 18
+)
+
+// budget is a trial's n, and the part of it that a learner leaves.
+type budget struct {
+	n, main int64
+	share   float64
+}
+
+// needed returns the n that would leave that many evaluations.
+func (b budget) needed(main float64) float64 { return math.Ceil(main / (1 - b.share)) }
+
+func (d *design) tooSmall(n int64, least float64) error {
+	return source.Errorf(d.at, "n = %d is too small for %s", n, d.name).Fix("raise n to at least %.0f", least)
+}
+
+// estimator lays out a trial with that budget.
+func (d *design) estimator(p *pipeline, n int64) (e *estimator, err error) {
+	e, b := &estimator{pipeline: p, plan: &points.Plan{Antithetic: d.antithetic}, learner: d.learner}, budget{n: n, main: n}
+	least := float64(e.plan.PointsPerUnit())
+	if len(d.controls) > 0 {
+		least *= float64(len(d.controls)) + 2 // a mean, the coefficients and a residual
+	}
+	if d.learner != nil && d.learner.share() > 0 {
+		b.share = d.learner.share()
+		b.main, least = n-int64(b.share*float64(n)), max(b.needed(least), math.Ceil(leastLesson/b.share))
+	}
+	if float64(n) < least {
+		return nil, d.tooSmall(n, least)
+	}
+	switch {
+	case d.strata != nil:
+		if e.plan, err = d.strata.plan(b, d.antithetic); d.strata.optimal {
+			e.pilot = d.strata.pilot
+		}
+	case d.cube != nil:
+		err = d.cube.fill(d, e, b)
+	default:
+		e.plan.Runs = points.Even(1, b.main/e.plan.PointsPerUnit())
+	}
+	if err == nil && b.share > 0 {
+		_, units := e.plan.Size()
+		e.lesson = n - units*e.plan.PointsPerUnit()
+	}
+	return e, err
+}
+
+// jobs makes one for each budget. finish, if not nil, may change it.
+func (d *design) jobs(p *pipeline, finish func(*estimator, *trial.Job) error) (jobs []trial.Job) {
+	for _, n := range d.Budgets {
+		e, err := d.estimator(p, n)
+		if d.Log.Add(err) {
+			return nil
+		}
+		job := trial.Job{Estimator: e, N: n, Heights: p.heights()}
+		if d.cube != nil {
+			d.cube.describe(d, e, &job)
+		}
+		if e.lesson > 0 {
+			d.describeLessons(p, min(e.lesson, maxShownLesson), &job)
+		}
+		if finish != nil && d.Log.Add(finish(e, &job)) {
+			return nil
+		}
+		jobs = append(jobs, job)
+	}
+	return jobs
+}
+
+// describeLessons adds the paths of the first trials' pilots to the job's figure.
+func (d *design) describeLessons(p *pipeline, lesson int64, job *trial.Job) {
+	if t, tuned := d.learner.(*tuning); tuned {
+		job.Tuned = t.names()
+	}
+	rest := job.Illustrate
+	job.Illustrate = func(ctx context.Context, key rng.Key, replicates int) (figure results.MethodFigure, err error) {
+		if rest != nil {
+			if figure, err = rest(ctx, key, replicates); err != nil {
+				return figure, err
+			}
+		}
+		for replicate := 0; replicate < min(replicates, shownTrials) && err == nil; replicate++ {
+			t := p.trialRun(ctx, trial.Request{Key: key.Child(uint64(replicate)), Team: trial.Alone{}})
+			err = d.learner.learn(t, course{&points.Plan{}, lesson, &trial.Diagnostics{}}, &figure.Tuning)
+			p.trials.Put(t)
+		}
+		return figure, err
+	}
+}

@@ -1,0 +1,182 @@
+package methods
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/histogram"
+	"github.com/mcrun/mcrun/internal/law"
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/program"
+	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file sets the draws that rejection or resampling keeps against the target.
+
+const (
+	maxOverlayDraws, minOverlayDraws = 1 << 16, 1 << 12
+	curvePoints                      = 301
+)
+
+// overlay is weighted draws of the first component of one variable.
+type overlay struct {
+	sampler
+	variable, label string
+	x, logWeights   []float64
+	logMean         float64 // of the weights
+}
+
+func overlayDraws(p *pipeline) int64 {
+	return max(minOverlayDraws, min(maxOverlayDraws, 16*chunkWork/int64(max(1, p.program.Steps()))))
+}
+
+// collect returns the first column of a sample, with its name and log-weights.
+func collect(ctx context.Context, s trial.Sampler, key rng.Key, n int64, variable string) (label string, x, logWeights []float64, err error) {
+	err = s.Sample(ctx, trial.Request{Key: key, Team: trial.Alone{}}, n, []compiler.Definition{compiler.Reference(variable)}, func(block trial.Block) error {
+		label, x, logWeights = block.Names[0], append(x, block.Columns[0]...), append(logWeights, block.LogWeights...)
+		return nil
+	})
+	return label, x, logWeights, err
+}
+
+// newOverlay draws the first variable that has a proposal, or else the first. It is nil if there is nothing to show.
+func newOverlay(ctx context.Context, s sampler, key rng.Key) (o *overlay, err error) {
+	variables := s.pipeline.estimands[0].variables
+	if len(variables) == 0 {
+		return nil, nil
+	}
+	weighted := *s.design
+	weighted.rejects, weighted.learner = false, nil
+	o = &overlay{sampler: sampler{&weighted, s.pipeline}, variable: variables[0]}
+	if proposed := s.design.proposed(s.pipeline)[0]; proposed != "" {
+		o.variable = proposed
+	}
+	if o.label, o.x, o.logWeights, err = collect(ctx, o.sampler, key.Child(rng.FigureStreams), overlayDraws(s.pipeline), o.variable); err != nil {
+		return nil, err
+	}
+	if o.logMean = floats.LogSumExp(o.logWeights) - math.Log(float64(len(o.x))); !special.IsFinite(o.logMean) {
+		return nil, nil
+	}
+	return o, nil
+}
+
+func bars(x []float64) results.HistogramFigure {
+	var h results.Histogram
+	if x = slices.DeleteFunc(x, func(value float64) bool { return !special.IsFinite(value) }); len(x) > 0 {
+		histogram.Describe(&h, x, make([]float64, len(x)), nil, rng.Key{})
+	}
+	return h.Figure
+}
+
+// figure returns the histogram of the kept draws, with the normalized target and the proposal over it.
+func (o *overlay) figure(kept []float64) (figure results.MethodFigure, proposal []results.Point) {
+	figure.Variable, figure.Kept = o.label, bars(kept)
+	if len(figure.Kept.Bars) == 0 {
+		return results.MethodFigure{}, nil
+	}
+	at, target, drawn := o.densities(figure.Kept)
+	if at == nil {
+		at, target, drawn = o.marginals(figure.Kept)
+	}
+	for i, x := range at {
+		if special.IsFinite(target[i] + drawn[i]) {
+			figure.Kept.Curve, proposal = append(figure.Kept.Curve, results.Point{X: x, Y: target[i]}), append(proposal, results.Point{X: x, Y: drawn[i]})
+		}
+	}
+	return figure, proposal
+}
+
+// densities evaluates both exactly, if the target is that of one continuous number.
+func (o *overlay) densities(h results.HistogramFigure) (at, target, drawn []float64) {
+	sampling := o.design.sampling
+	sampling.Placed = o.design.Model.VariableNames()
+	scope := o.design.laterScope(sampling)
+	weight := o.design.evaluate(scope, &source.Log{})[0].weight
+	if len(weight.Variables) != 1 || !slices.Equal(scope.Measures(o.variable), []law.Measure{law.Continuous}) || h.Width == 0 {
+		return nil, nil, nil
+	}
+	p := program.Compile(scope.Density(weight).Log.Plus(-o.logMean).Exp(), scope.LogDrawn(weight.Variables[0]).Exp())
+	low, high := h.Bars[0].X, h.Bars[len(h.Bars)-1].X
+	at = floats.Span(make([]float64, curvePoints), low-(high-low)/12, high+(high-low)/12)
+	e := newEvaluator(p, p.Lanes())
+	for slot, input := range p.Inputs() {
+		if e.columns[slot] = at; scope.Coordinate(input).Role != points.Value {
+			return nil, nil, nil
+		}
+	}
+	target, drawn = make([]float64, curvePoints), make([]float64, curvePoints)
+	e.into(target, drawn)
+	return at, target, drawn
+}
+
+// marginals estimates both over each bar, from the weighted draws.
+func (o *overlay) marginals(h results.HistogramFigure) (at, target, drawn []float64) {
+	for _, bar := range h.Bars {
+		at = append(at, bar.X)
+	}
+	target, drawn = make([]float64, len(at)), make([]float64, len(at))
+	share := 1 / float64(len(o.x))
+	if h.Width > 0 {
+		share /= h.Width
+	}
+	for i, x := range o.x {
+		if k, _ := slices.BinarySearch(at, x-h.Width/2); k < len(at) && at[k] <= x+h.Width/2 {
+			target[k], drawn[k] = target[k]+share*math.Exp(o.logWeights[i]-o.logMean), drawn[k]+share
+		}
+	}
+	return at, target, drawn
+}
+
+func rejectionFigure(s sampler, e *envelope) trial.Illustrator {
+	return func(ctx context.Context, key rng.Key, _ int) (figure results.MethodFigure, err error) {
+		o, err := newOverlay(ctx, s, key)
+		if o == nil {
+			return figure, err
+		}
+		_, x, logWeights, err := collect(ctx, s, key.Child(0), overlayDraws(s.pipeline), o.variable)
+		var accepted, tries []float64
+		previous := -1
+		for i, log := range logWeights {
+			if log == 0 {
+				accepted, tries, previous = append(accepted, x[i]), append(tries, float64(i-previous)), i
+			}
+		}
+		logBound, _ := e.logBound() // a job without one has failed, and gets no figure
+		chance := min(1, math.Exp(o.logMean-logBound))
+		figure, figure.Envelope = o.figure(accepted)
+		for i := range figure.Envelope {
+			figure.Envelope[i].Y /= chance
+		}
+		figure.Tries = bars(tries)
+		width := max(1, figure.Tries.Width)
+		for _, bar := range figure.Tries.Bars {
+			// P(tries > k) = (1 − chance)ᵏ
+			beyond := math.Pow(1-chance, math.Round(bar.X-width/2-0.5))
+			figure.Tries.Curve = append(figure.Tries.Curve, results.Point{X: bar.X, Y: beyond * (1 - math.Pow(1-chance, width)) / width})
+		}
+		return figure, err
+	}
+}
+
+// figure shows the first trial's resample, or for a large n that of a smaller trial with the same share.
+func (r resampling) figure(n int64) trial.Illustrator {
+	return func(ctx context.Context, key rng.Key, _ int) (figure results.MethodFigure, err error) {
+		o, err := newOverlay(ctx, r.sampler, key)
+		if o == nil {
+			return figure, err
+		}
+		shown := min(n, 2*overlayDraws(r.pipeline))
+		smaller := resampling{r.sampler, max(1, min(maxOverlayDraws, int64(float64(r.size(n))*float64(shown)/float64(n))))}
+		_, resample, _, err := collect(ctx, smaller, key.Child(0), shown, o.variable)
+		figure, _ = o.figure(resample)
+		return figure, err
+	}
+}

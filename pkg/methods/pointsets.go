@@ -1,0 +1,118 @@
+package methods
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/bits"
+
+	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/pointset"
+	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// Each set's construction has its own file in package pointset.
+var (
+	lhs = setKind("lhs", &pointset.LatinHypercube, nil,
+		"Cuts every variable's range into n equally likely slices, and draws one point in each, paired at random. "+
+			"That removes the variance which the variables cause one at a time.")
+	sobol = sequenceKind("sobol", &pointset.Sobol,
+		"Takes the points of Sobol's sequence, which fill the cube far more evenly than random ones.")
+	halton = sequenceKind("halton", &pointset.Halton,
+		"Takes the points of Halton's sequence, which mirrors the digits of 0, 1, 2, … in another prime base for each dimension.")
+	faure = sequenceKind("faure", &pointset.Faure,
+		"Takes the points of Faure's sequence, which uses one prime base and mixes the digits differently for each dimension.")
+	niederreiter = sequenceKind("niederreiter", &pointset.Niederreiter,
+		"Takes the points of Niederreiter's sequence in base 2, which is built from irreducible polynomials.")
+	lattice = sequenceKind("lattice", &pointset.Lattice,
+		"Takes the points of a rank-1 lattice: the multiples of one vector, wrapped into the cube. It suits smooth, periodic integrands best.")
+)
+
+func sequenceKind(name string, family *pointset.Family, summary string) kind {
+	return setKind(name, family, []string{"randomize"}, summary+" Unless they are to be classical, each trial randomizes them afresh, and the spread of the trials gives the error.")
+}
+
+func setKind(name string, family *pointset.Family, options []string, summary string) kind {
+	return kind{Kind{Name: name, Slot: pointsSlot, Options: options, Summary: summary}, func(d *design) {
+		d.deterministic = !d.read.Switch(d.options.Get("randomize"), "randomize", true)
+		d.cube = setCube{name, family}
+	}}
+}
+
+// setCube takes a trial's points from a point set.
+type setCube struct {
+	name   string
+	family *pointset.Family
+}
+
+func (s setCube) fill(d *design, e *estimator, b budget) error {
+	if len(e.cube) > s.family.MaxAxes {
+		return source.Errorf(d.at, "the integrand uses %d random numbers a point, over the limit of %d for %s", len(e.cube), s.family.MaxAxes, s.name).
+			Fix(`use kind = "lhs", which has no limit`)
+	}
+	count := b.main
+	if b.share > 0 && s.family.PowerOfTwo {
+		// What a pilot leaves is cut down to two balanced sets at most, and the pilot gets the rest.
+		count &^= 1<<max(0, bits.Len64(uint64(count))-2) - 1
+	}
+	e.plan.Runs, e.plan.Dependent = points.Even(1, count), true
+	e.plan.Set = s.family.New(max(1, len(e.cube)), count, !d.deterministic)
+	return nil
+}
+
+func (s setCube) describe(d *design, e *estimator, job *trial.Job) {
+	if below := int64(1) << (bits.Len64(uint64(job.N)) - 1); s.family.PowerOfTwo && below != job.N && e.lesson == 0 {
+		job.Warnings = append(job.Warnings, results.Warning{Code: results.UnbalancedN, Message: fmt.Sprintf(
+			"The points of %s are evenly spread only if n is a power of two, and %s is not. The estimate is still valid, but n = %s may well be more accurate; the next is %s.",
+			s.name, digits.Count(job.N), digits.Count(below), digits.Count(2*below))})
+	}
+	if dimensions, count := len(e.cube), min(job.N, shownPoints); dimensions > 0 {
+		job.Illustrate = func(_ context.Context, key rng.Key, _ int) (results.MethodFigure, error) {
+			return patternFigure(s.family.New(dimensions, count, !d.deterministic), dimensions, int(count), key), nil
+		}
+	}
+}
+
+const (
+	shownPoints = 256
+	// A discrepancy is the mean over measuredSets randomizations, in at most maxMeasured dimensions.
+	measuredSets, maxMeasured = 8, 32
+)
+
+// patternFigure shows a small set beside as many random points.
+func patternFigure(set points.Set, dimensions, count int, key rng.Key) (figure results.MethodFigure) {
+	dimensions = min(dimensions, maxMeasured)
+	name, measure := "star", pointset.StarDiscrepancy
+	if dimensions > 2 {
+		name, measure = "L2-star", func(columns [][]float64) float64 { return math.Exp(pointset.LogL2StarDiscrepancy(columns)) }
+	}
+	own, random, ownMean, randomMean := grid(dimensions, count), grid(dimensions, count), 0.0, 0.0
+	var stream rng.Stream
+	stream.Seed(key.Child(rng.FigureStreams))
+	for replicate := range uint64(measuredSets) {
+		for j := range own {
+			set.Fill(own[j], j, 0, key.Child(replicate).Child(mainStage))
+			stream.Fill(random[j])
+		}
+		if ownMean, randomMean = ownMean+measure(own)/measuredSets, randomMean+measure(random)/measuredSets; replicate == 0 {
+			figure.Pattern, figure.Scatter = project(own), project(random)
+		}
+	}
+	figure.Discrepancy = &results.Discrepancy{Kind: name, Points: count, Dimensions: dimensions, Value: results.NumberOf(ownMean), Random: results.NumberOf(randomMean)}
+	return figure
+}
+
+// project returns the first two coordinates. A point with only one is set against its place in the sequence.
+func project(columns [][]float64) []results.Point {
+	projected := make([]results.Point, len(columns[0]))
+	for i, x := range columns[0] {
+		if projected[i] = (results.Point{X: x, Y: (float64(i) + 0.5) / float64(len(projected))}); len(columns) > 1 {
+			projected[i].Y = columns[1][i]
+		}
+	}
+	return projected
+}

@@ -1,0 +1,176 @@
+package methods
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/program"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+var rejection = kind{
+	Kind: Kind{
+		Name: "rejection", Slot: aloneSlot, Options: []string{"proposal", "bound"},
+		Summary: "Draws from a proposal q, where the target p is nowhere above K·q, and accepts each draw with probability p/(K·q). " +
+			"The accepted draws follow the target exactly, and the estimate is their mean. Rejected draws count towards n.",
+	},
+	configure: func(d *design) {
+		d.selfNormalize()
+		e := &envelope{}
+		d.joint, d.rejects, d.learner = true, true, e
+		if given := d.options.Get("bound"); given != nil {
+			log := d.readLogBound(given.At, d.read.Quantity(given, "bound"))
+			e.logBound = func() (float64, error) { return log, nil }
+		}
+		d.assemble = e.assembler(d)
+	},
+}
+
+// readLogBound takes the logarithm within the formula, for a bound on a likelihood may be exp(-900).
+func (d *design) readLogBound(at source.Pos, bound *program.Node) float64 {
+	if bound == nil {
+		return 0
+	}
+	log, constant := bound.Log().Value()
+	if !constant || !special.IsFinite(log) {
+		d.Log.Add(source.Errorf(at, "bound must be a positive, finite constant").Fix("give the greatest value of target ÷ proposal, or remove bound to have it found"))
+	}
+	return log
+}
+
+// boundSlack is how far rounding may take a draw past the bound.
+const boundSlack = 1e-9
+
+// logAcceptance is the log-weight of a rejection sampler: 0 or −∞, and NaN where the bound is broken.
+func logAcceptance(scope *compiler.Scope, logRatio *program.Node) *program.Node {
+	logBound, u := scope.Input(compiler.Coordinate{Role: points.Setting}), scope.Input(compiler.Coordinate{})
+	excess := logRatio.Sub(logBound)
+	holds := excess.LessEqual(logBound.Abs().Times(1e-15).Plus(boundSlack))
+	return u.Const(0).Where(u.Less(excess.Exp()), math.Inf(-1)).Where(holds, math.NaN())
+}
+
+func brokenBound(logBound, logRatio float64, point string) *trial.Failure {
+	show := func(log float64) string {
+		if math.Abs(log) > 700 {
+			return "exp(" + digits.Short(log, 12) + ")"
+		}
+		return digits.Short(special.Exp(log), max(4, min(12, 2-digits.Decade(logRatio-logBound, 1))))
+	}
+	return &trial.Failure{
+		Message: fmt.Sprintf("target ÷ proposal is %s%s, above the bound %s", show(logRatio), point, show(logBound)),
+		Remedy:  "set bound to the greatest value of that ratio; if it has none, choose a proposal with heavier tails",
+	}
+}
+
+// envelope gives each trial the bound, at no cost to its budget: that belongs to
+// the two laws, and finding it never evaluates the integrand.
+type envelope struct{ logBound func() (float64, error) }
+
+func (*envelope) share() float64 { return 0 }
+
+func (e *envelope) prepare(d *design, _ *pipeline) []float64 {
+	if e.logBound == nil {
+		e.logBound = sync.OnceValues(d.findLogBound)
+	}
+	return []float64{math.MaxFloat64}
+}
+
+func (e *envelope) learn(_ *trialRun, c course, _ *[]results.Series) error {
+	log, err := e.logBound()
+	c.plan.Settings, c.diagnostics.LogBound = []float64{log}, results.NumberOf(log)
+	return err
+}
+
+func (e *envelope) assembler(d *design) func(*model.Method) {
+	return func(method *model.Method) {
+		p := d.compile()
+		if p == nil {
+			return
+		}
+		method.Sampler = accepter{sampler{d, p}}
+		method.Jobs = d.jobs(p, func(inner *estimator, job *trial.Job) error {
+			job.Estimator, job.Illustrate = rejecter{inner, len(d.Model.Factors) > 0}, rejectionFigure(sampler{d, p}, e)
+			return nil
+		})
+	}
+}
+
+// rejecter is a self-normalized estimator whose weights are 0 or 1.
+type rejecter struct {
+	*estimator
+	unnormalized bool
+}
+
+// Run implements trial.Estimator.
+func (r rejecter) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
+	outcomes, err := r.estimator.Run(ctx, request)
+	for i := range outcomes {
+		o := &outcomes[i]
+		proposed, accepted := float64(o.Evaluations), math.Round(o.ESS)
+		o.Diagnostics.Acceptance, o.ESS = results.NumberOf(accepted/proposed), math.NaN()
+		// The delta method has divided by the proposals less one. The accepted draws are the sample.
+		o.StdError, o.DF = o.StdError*math.Sqrt(accepted/(accepted-1)*(proposed-1)/proposed), accepted-1
+		if accepted < 2 {
+			o.StdError, o.DF = math.NaN(), math.NaN()
+		}
+		o.Draws, o.Thinnest, o.Misses = accepted, int64(accepted), int64(accepted)-o.Hits
+		if o.LogNormalization += o.Diagnostics.LogBound.Float64(); !r.unnormalized {
+			o.LogNormalization = math.NaN()
+		}
+	}
+	return outcomes, err
+}
+
+// accepter passes on only the accepted draws.
+type accepter struct{ sampler }
+
+// Sample implements trial.Sampler.
+func (a accepter) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
+	var kept selection
+	return a.sampler.Sample(ctx, request, n, probes, func(block trial.Block) error {
+		if slices.ContainsFunc(block.LogWeights, math.IsNaN) {
+			return &trial.Failure{Message: "a draw breaks the bound, or its weight is not a number", Remedy: "mcrun run names the point"}
+		}
+		for i, log := range block.LogWeights {
+			if log == 0 {
+				kept.indices = append(kept.indices, i)
+			}
+		}
+		return visit(kept.take(block, a.pipeline.estimands[0].factor.Log()))
+	})
+}
+
+// selection is some draws of a block, with the memory to copy them.
+type selection struct {
+	indices []int
+	trial.Block
+}
+
+// take returns the selected draws, all with one log-weight, and empties the selection.
+func (s *selection) take(from trial.Block, logWeight float64) trial.Block {
+	if s.Columns == nil {
+		s.Names, s.Columns = from.Names, make([][]float64, len(from.Columns))
+	}
+	for j, column := range from.Columns {
+		s.Columns[j] = s.Columns[j][:0]
+		for _, i := range s.indices {
+			s.Columns[j] = append(s.Columns[j], column[i])
+		}
+	}
+	s.LogWeights = s.LogWeights[:0]
+	for range s.indices {
+		s.LogWeights = append(s.LogWeights, logWeight)
+	}
+	s.indices = s.indices[:0]
+	return s.Block
+}

@@ -1,0 +1,31 @@
+package methods
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/vec"
+)
+
+// robbinsMonro finds the root of ∇M, for the estimator's second moment
+// M(θ) = E[(w·g)²], by many small steps with a falling gain (Robbins and Monro 1951).
+//
+// ∇M = −E[(w·g)²·s]. Dividing by M gives the gradient of log M, which has the same
+// root and no scale: an answer of 1e-100 moves θ as one of 1e-3 does. Each step is
+// Newton's, with the Fisher information in place of the second derivatives of −log q.
+var robbinsMonro = tuner{
+	batches: 1,
+	gain:    func(turns int) float64 { return special.Pow(float64(1+turns), -0.6) },
+	propose: func(c *climber, theta []float64) []float64 {
+		c.apportion(true)
+		gradient, curvature := c.gradient(), mat.NewSymDense(len(theta), nil)
+		for j, scores := range c.scores {
+			vec.Mul(c.above, c.shares, scores)
+			for i := range j + 1 {
+				covariance := vec.Dot(c.above, c.scores[i]) - float64(gradient.AtVec(i)*gradient.AtVec(j))
+				curvature.SetSym(i, j, c.fisher.At(i, j)+covariance)
+			}
+		}
+		return c.advance(theta, c.direction(theta, gradient, curvature), 1)
+	},
+}

@@ -1,0 +1,220 @@
+package methods
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/setting"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/vec"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+var sir = kind{
+	Kind: Kind{
+		Name: "sir", Slot: aloneSlot, Options: []string{"proposal", "resample"},
+		Summary: "Draws n points from a proposal, then resamples some of them, with replacement and in proportion to their weights, and averages over those. " +
+			"The resample nearly follows the target, at the price of more variance than the weighted mean has.",
+	},
+	configure: func(d *design) {
+		d.selfNormalize()
+		resample := d.options.Get("resample")
+		size := d.read.Count(resample, "resample", 0, setting.MaxBudget)
+		d.joint, d.assemble = true, func(method *model.Method) {
+			p := d.compile()
+			if p == nil {
+				return
+			}
+			s := resampling{sampler{d, p}, size}
+			method.Sampler, method.Jobs = s, d.jobs(p, func(inner *estimator, job *trial.Job) error {
+				if size/maxCopies > job.N {
+					return source.Errorf(resample.At, "n = %d is too small for a resample of %d", job.N, size).Fix("raise n to at least %d, or lower resample", soundResample*size)
+				}
+				s.describe(inner, job)
+				return nil
+			})
+		}
+	},
+}
+
+const (
+	// A sound resample has at most one point for every soundResample draws, and none may have over maxCopies for each.
+	soundResample, maxCopies = 10, 100
+	// maxKeptValues is the most that a trial keeps for its resample. A larger one computes its draws a second time.
+	maxKeptValues = 1 << 20
+	resampleBlock = 256
+)
+
+// resampling is the method's sampler.
+type resampling struct {
+	sampler
+	given int64 // the size of the resample, or 0
+}
+
+func (r resampling) size(n int64) int64 {
+	if r.given > 0 {
+		return r.given
+	}
+	return max(1, n/soundResample)
+}
+
+func (r resampling) describe(inner *estimator, job *trial.Job) {
+	size := r.size(job.N)
+	job.Estimator, job.Illustrate, job.Details.Resample = resampler{inner, job.N, size}, r.figure(job.N), results.NumberOf(float64(size))
+	if soundResample*size > job.N {
+		job.Warnings = append(job.Warnings, results.Warning{Code: results.LargeResample, Message: fmt.Sprintf(
+			"The resample has %s points from only %s draws, so many are copies and it is far from an independent sample. "+
+				"The standard error allows for that. Raise n to %s, or lower resample.", digits.Count(size), digits.Count(job.N), digits.Count(soundResample*size))})
+	}
+}
+
+// picker resamples draws as they stream by. It generates the resample's uniforms
+// in ascending order (Bentley and Saxe 1980), and walks the weights' running sum past them.
+type picker struct {
+	stream   rng.Stream
+	logs     [resampleBlock]float64 // of uniforms, of which the last unused are still to come
+	unused   int
+	logTotal float64
+
+	left             int64
+	logAbove, nextAt float64 // log(1 − u) and u, for the next uniform
+	passed           float64
+	distinct         int64
+	weights          []float64
+}
+
+func newPicker(key rng.Key, size int64, logTotal float64) *picker {
+	p := &picker{left: size + 1, logTotal: logTotal}
+	p.stream.Seed(key.Child(resampleStage))
+	p.advance()
+	return p
+}
+
+func (p *picker) advance() {
+	if p.left--; p.left == 0 {
+		p.nextAt = math.Inf(1)
+		return
+	}
+	if p.unused == 0 {
+		p.stream.Fill(p.logs[:])
+		vec.Log(p.logs[:], p.logs[:])
+		p.unused = len(p.logs)
+	}
+	p.logAbove += p.logs[len(p.logs)-p.unused] / float64(p.left)
+	p.unused, p.nextAt = p.unused-1, -math.Expm1(p.logAbove)
+}
+
+// pick adds to indices those of the next draws that are resampled. It calls flush, which must empty it, when it is full and at the end.
+func (p *picker) pick(logWeights []float64, indices *[]int, flush func() error) error {
+	p.weights = append(p.weights[:0], logWeights...)
+	vec.Affine(p.weights, p.weights, -p.logTotal, 1)
+	vec.Exp(p.weights, p.weights)
+	for i, weight := range p.weights {
+		if p.passed += weight; p.nextAt < p.passed {
+			p.distinct++
+		}
+		for ; p.nextAt < p.passed; p.advance() {
+			if *indices = append(*indices, i); len(*indices) == resampleBlock {
+				if err := flush(); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return flush()
+}
+
+// resampler is a self-normalized estimator whose draws are then resampled.
+type resampler struct {
+	*estimator
+	n, size int64
+}
+
+// Run implements trial.Estimator.
+func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
+	request.Trace = false
+	t := r.trialRun(ctx, request)
+	defer r.trials.Put(t)
+	var kept [][][]float64
+	fits := r.n*int64(1+len(r.estimands)) <= maxKeptValues
+	if fits {
+		t.watch = func(c *chunk) error {
+			kept, c.kept = append(kept, c.kept), nil
+			return nil
+		}
+	}
+	outcomes, err := r.run(t)
+	if err != nil || math.IsNaN(outcomes[0].Estimate) {
+		return outcomes, err
+	}
+
+	p := newPicker(request.Key, r.size, outcomes[0].LogNormalization+special.Log(float64(r.n)))
+	resamples, space := make([]series, len(outcomes)), newSeriesSpace(resampleBlock)
+	for i := range resamples {
+		resamples[i] = newSeries()
+	}
+	var chosen selection
+	take := func(columns [][]float64) error {
+		return p.pick(columns[0], &chosen.indices, func() error {
+			for i, values := range chosen.take(trial.Block{Columns: columns[1:]}, 0).Columns {
+				resamples[i].add(values, space) // the first pass has refused any value with weight that is not finite
+			}
+			return ctx.Err()
+		})
+	}
+	for i := 0; i < len(kept) && err == nil; i++ {
+		err = take(kept[i])
+	}
+	if !fits {
+		t.Team, t.watch = uncounted{t.Team}, func(c *chunk) error { return take(c.kept) }
+		_, err = r.run(t)
+	}
+	if err != nil {
+		return nil, err
+	}
+	diagnostics := &trial.Diagnostics{Distinct: results.NumberOf(float64(p.distinct))}
+	for i, e := range r.estimands {
+		o, sample := &outcomes[i], resamples[i].describe(e.factor)
+		o.Estimate, o.LogSize, o.Hits, o.Diagnostics = sample.Mean, resamples[i].mean(e.factor).value.Abs().Log(), resamples[i].hits, diagnostics
+		// The resample's own variance adds to that of the weighted mean, which is its expectation.
+		o.StdError, o.DF = math.Hypot(o.StdError, sample.StdError()), min(o.DF, sample.Count-1)
+	}
+	return outcomes, nil
+}
+
+// uncounted is a team whose work has been reported already.
+type uncounted struct{ trial.Team }
+
+// Spent implements trial.Team.
+func (uncounted) Spent(int64) {}
+
+// Sample implements trial.Sampler. The resample comes in the order of the draws, with copies side by side.
+func (r resampling) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
+	var total stats.Wide
+	var scratch []float64
+	err := r.sampler.Sample(ctx, request, n, probes, func(block trial.Block) error {
+		scratch = slices.Grow(scratch[:0], len(block.LogWeights))[:len(block.LogWeights)]
+		weights, faulty := exponentiate(scratch, block.LogWeights)
+		if faulty != none {
+			return &trial.Failure{Message: "the weight of a draw is infinite or not a number", Remedy: "mcrun run names the point"}
+		}
+		total = total.Add(stats.Scaled(vec.Sum(weights.Values), weights.Exponent))
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	p, chosen := newPicker(request.Key, r.size(n), total.Log()), selection{}
+	return r.sampler.Sample(ctx, request, n, probes, func(block trial.Block) error {
+		return p.pick(block.LogWeights, &chosen.indices, func() error { return visit(chosen.take(block, r.pipeline.estimands[0].factor.Log())) })
+	})
+}

@@ -1,0 +1,167 @@
+package methods
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/document"
+	"github.com/mcrun/mcrun/internal/formula"
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/program"
+	"github.com/mcrun/mcrun/internal/source"
+)
+
+// This file reads and compiles the tune option. tuning.go runs it.
+
+const (
+	tuneExample   = "tune = { mu = { start = 1, min = 0, max = 6 } }"
+	defaultLesson = 0.2
+	maxTuned      = 100
+)
+
+// parameter is one number that a tuner sets.
+type parameter struct {
+	name, declared  string // mu[2], and mu
+	at              source.Pos
+	start, min, max float64
+}
+
+func (p parameter) clamp(x float64) float64 { return max(p.min, min(x, p.max)) }
+
+func (d *design) readTuning() {
+	tune, tuner := d.options.Get("tune"), d.options.Get("tuner")
+	if tune == nil {
+		if tuner != nil {
+			d.Log.Add(source.Errorf(tuner.At, "the tuner has nothing to tune").Fix("name the proposal's parameters, as in %s", tuneExample))
+		}
+		return
+	}
+	t := &tuning{tuner: robbinsMonro, pilot: d.read.Share(d.options.Get("pilot"), "pilot", defaultLesson)}
+	if d.learner = t; d.read.Choice(tuner, "tuner", "robbins-monro", "cross-entropy") == "cross-entropy" {
+		t.tuner = crossEntropy
+	}
+	if !d.read.Expect(tune, document.Table, "tune", tuneExample) {
+		return
+	}
+	for _, entry := range tune.Entries {
+		t.parameters = append(t.parameters, d.readParameter(entry)...)
+	}
+	switch {
+	case len(tune.Entries) == 0:
+		d.Log.Add(source.Errorf(tune.At, "tune names no parameter").Fix("for example: %s", tuneExample))
+	case len(t.parameters) > maxTuned:
+		d.Log.Add(source.Errorf(tune.At, "there are %d numbers to tune, over the limit of %d", len(t.parameters), maxTuned).Fix("let several components share one"))
+	}
+}
+
+// readParameter reads a table with a start and any bounds, or the start alone. A list makes it a vector.
+func (d *design) readParameter(entry document.Entry) (parameters []parameter) {
+	named := func(other compiler.Definition) bool { return other.Name == entry.Key }
+	if !formula.IsName(entry.Key) || d.Model.IsVariable(entry.Key) || slices.ContainsFunc(d.Model.Lets, named) {
+		d.Log.Add(source.Errorf(entry.At, "%q cannot name a tuned parameter", entry.Key).Fix("choose a name that no variable or let has, such as mu"))
+		return nil
+	}
+	start, bounds := entry.Value, [2]*document.Value{}
+	if entry.Value.Kind == document.Table {
+		fields := d.read.Fields(entry.Value)
+		fields.Allow([]string{"start", "min", "max"}, "a tuned parameter", nil)
+		if start, bounds = fields.Get("start"), [2]*document.Value{fields.Get("min"), fields.Get("max")}; start == nil {
+			d.Log.Add(source.Errorf(entry.At, "%s has no value to start from", entry.Key).Fix("for example: %s", tuneExample))
+		}
+	}
+	starts := d.read.Numbers(start, "the start of "+entry.Key)
+	if starts == nil {
+		return nil
+	}
+	lows, highs := d.readBound(bounds[0], "min", math.Inf(-1), len(starts)), d.readBound(bounds[1], "max", math.Inf(1), len(starts))
+	declared := compiler.Tuned{Name: entry.Key}
+	for i, x := range starts {
+		p := parameter{entry.Key, entry.Key, entry.At, x, lows[i], highs[i]}
+		if len(starts) > 1 {
+			p.name, declared.Length = fmt.Sprintf("%s[%d]", entry.Key, i+1), len(starts)
+		}
+		if !(p.min <= x && x <= p.max && p.min < p.max) {
+			d.Log.Add(source.Errorf(start.At, "%s must start within its bounds, and min must be less than max", p.name).
+				Fix("it starts at %s, with the bounds %s and %s; change one", formula.FormatNumber(x), formula.FormatNumber(p.min), formula.FormatNumber(p.max)))
+			return nil
+		}
+		parameters = append(parameters, p)
+	}
+	d.sampling.Tuned = append(d.sampling.Tuned, declared)
+	return parameters
+}
+
+// readBound returns one for each component. A bound may be infinite, as an absent one is.
+func (d *design) readBound(v *document.Value, what string, absent float64, length int) []float64 {
+	bounds := []float64{absent}
+	if v != nil {
+		given, err := d.read.Scope.Constants(d.read.Formula(v), what)
+		if !d.Log.Add(err) && !d.Log.Add(requireLength(given, length, v.At, what)) {
+			bounds = given
+		}
+	}
+	return slices.Repeat(bounds, length/len(bounds))
+}
+
+// requireLength accepts one number for all components, or one for each.
+func requireLength(numbers []float64, length int, at source.Pos, what string) error {
+	if len(numbers) == 1 || len(numbers) == length {
+		return nil
+	}
+	return source.Errorf(at, "%s has %d numbers where there are %d components", what, len(numbers), length).Fix("give one number for all, or one for each")
+}
+
+func (t *tuning) share() float64 { return t.pilot }
+
+func (t *tuning) names() (names []string) {
+	for _, p := range t.parameters {
+		names = append(names, p.name)
+	}
+	return names
+}
+
+func (t *tuning) start() (settings []float64) {
+	for _, p := range t.parameters {
+		settings = append(settings, p.start)
+	}
+	return settings
+}
+
+// prepare compiles the proposal's log-density as a function of the point and the parameters.
+func (t *tuning) prepare(d *design, p *pipeline) []float64 {
+	sampling := d.sampling
+	sampling.Placed = d.Model.VariableNames()
+	scope := d.laterScope(sampling)
+	all := d.evaluate(scope, d.Log)
+	if all == nil {
+		return nil
+	}
+	logDensity := all[0].logRatio.Const(0)
+	for _, v := range all[0].weight.Variables {
+		if slices.ContainsFunc(sampling.Proposal, func(proposal compiler.Definition) bool { return proposal.Name == v.Name }) {
+			logDensity = logDensity.AddLog(scope.LogDrawn(v))
+		}
+	}
+	t.density = program.Compile(logDensity)
+	var components []compiler.Coordinate
+	used := map[string]bool{}
+	for _, input := range t.density.Inputs() {
+		c := scope.Coordinate(input)
+		if c.Role == points.Setting {
+			used[t.parameters[c.Index].declared] = true
+		} else {
+			components, c.Index = append(components, c), componentColumns+len(components)
+		}
+		t.inputs = append(t.inputs, points.Input{Role: c.Role, Place: c.Index})
+	}
+	for _, parameter := range t.parameters {
+		if !used[parameter.declared] {
+			d.Log.Add(source.Errorf(parameter.at, "%s is tuned, but no proposal that the first integrand needs uses it", parameter.declared).
+				Fix(`use it in the proposal, as in "normal(%s, 1)"`, parameter.declared))
+		}
+	}
+	t.survey, t.tails = d.newSurvey(p, components), slices.Repeat([]points.Warp{tailWarp(len(p.cube))}, len(p.cube))
+	return t.start()
+}

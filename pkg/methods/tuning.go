@@ -1,0 +1,194 @@
+package methods
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/pointset"
+	"github.com/mcrun/mcrun/internal/program"
+	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// tuning sets a proposal's parameters θ from a pilot, a batch of draws at a time.
+type tuning struct {
+	tuner
+	pilot      float64
+	parameters []parameter
+
+	survey   *survey
+	tails    []points.Warp
+	density  *program.Program // log q(x; θ)
+	inputs   []points.Input   // its own: a setting, or a column of the survey
+	climbers sync.Pool
+}
+
+// tuner is a rule for moving the parameters.
+type tuner struct {
+	// propose returns where a batch with hits would take them.
+	propose func(c *climber, theta []float64) []float64
+	// gain is the part of that move which is made, after the moves have turned back so often.
+	gain func(turns int) float64
+	// batches is the most that its steps take, in batches of the least size that will do.
+	batches int64
+}
+
+const (
+	// leastHits in one batch end the search for a rare event.
+	leastHits = 6
+	// Parameters whose moves have turned back settledTurns times are near their goal.
+	settledTurns = 2
+	maxSteps     = 400
+	// leastBins of the pilot's warp each get a draw of every batch, if the budget allows.
+	leastBins = 64
+)
+
+// tailWarp sends a few of a pilot's draws to each standard deviation of the proposal's
+// tails, out to the farthest that can be drawn. A tuner that never looked there would
+// narrow the proposal, or slide it off a second region, into a variance that it could not see.
+func tailWarp(dimensions int) points.Warp {
+	const nearest, farthest = 3, 8
+	bins := leastBins / 2 * max(2, min(dimensions, 128))
+	edges := make([]float64, bins+1)
+	tail := farthest - nearest + 1
+	for k := range tail {
+		edges[1+k] = special.NormalCDF(float64(k - farthest))
+	}
+	floats.Span(edges[tail:bins+1-tail], edges[tail], 1-edges[tail])
+	for k := range tail {
+		edges[bins-k] = 1 - edges[k]
+	}
+	return points.NewWarp(edges)
+}
+
+// move is what one part of a step has found.
+type move struct {
+	to    []float64 // nil if the draws said nothing
+	units []float64 // how far each parameter must go to change the proposal markedly
+	hits  int       // among the draws that are not from the far tails
+	// noise is the squared length, in those units, that chance alone may give the move.
+	noise float64
+}
+
+func (t *tuning) learn(run *trialRun, c course, paths *[]results.Series) error {
+	theta, count := t.start(), len(t.parameters)
+	least := max(min(leastBins, max(leastLesson, c.spent/16)), 16*int64(count), int64(math.Sqrt(float64(c.spent))), c.spent/maxSteps)
+	history := []tuningStep{{0, theta}}
+	units, previous := make([]float64, count), make([]float64, count)
+	searching, hit, turns, settledAt := true, false, 0, 0
+	for spent := int64(0); spent < c.spent; {
+		size := least
+		if !searching {
+			size *= max(1, min(t.batches, c.spent/least/8))
+		}
+		if c.spent-spent < 2*size {
+			size = c.spent - spent
+		}
+		m, err := t.step(run, theta, units, searching, spent, size)
+		if err != nil {
+			return err
+		}
+		spent, hit, searching = spent+size, hit || m.hits > 0, searching && m.hits < leastHits
+		if m.to != nil {
+			units = m.units
+			if t.turned(theta, m, previous) && m.hits > 0 {
+				if turns++; turns == settledTurns {
+					settledAt = len(history)
+				}
+			}
+			theta = t.between(theta, m.to, t.gain(turns))
+		}
+		history = append(history, tuningStep{spent, theta})
+	}
+
+	switch {
+	case !hit:
+		c.diagnostics.Pilot = trial.Missed
+	case turns == 0:
+		c.diagnostics.Pilot = trial.Unsettled
+	case turns >= settledTurns:
+		// Averaging the iterates (Polyak and Juditsky 1992) cancels their noise.
+		for k, step := range history[settledAt+(len(history)-settledAt)/4:] {
+			theta = t.between(theta, step.theta, 1/float64(k+1))
+		}
+	}
+	c.plan.Settings, c.diagnostics.Tuned = theta, theta
+	if paths != nil {
+		t.draw(append(history, tuningStep{c.spent, theta}), paths)
+	}
+	return nil
+}
+
+// turned reports whether a move is mere noise, or goes no further in the direction of the previous one, which it replaces.
+// Lowering the gain only then (Kesten 1958) keeps it high for as long as there is far to go.
+func (t *tuning) turned(theta []float64, m move, previous []float64) bool {
+	agreement, first := 0.0, floats.Norm(previous, 1) == 0
+	for j := range theta {
+		step := 0.0
+		if m.units[j] > 0 {
+			step = (m.to[j] - theta[j]) / m.units[j]
+		}
+		agreement, previous[j] = agreement+float64(step*previous[j]), step
+	}
+	return floats.Dot(previous, previous) <= m.noise || !first && agreement <= 0
+}
+
+// between returns the point that share of the way from one to another.
+func (t *tuning) between(from, to []float64, share float64) []float64 {
+	point := make([]float64, len(from))
+	for j, p := range t.parameters {
+		point[j] = p.clamp(math.FMA(share, to[j]-from[j], from[j]))
+	}
+	return point
+}
+
+// step draws a batch at theta, as a Latin hypercube so that no tail is missed by chance. If that takes several parts, their moves are averaged.
+func (t *tuning) step(run *trialRun, theta, units []float64, searching bool, start, size int64) (whole move, err error) {
+	plan := &points.Plan{Settings: theta, Warps: t.tails, Set: pointset.LatinHypercube.New(max(1, len(t.tails)), size, true)}
+	key, moved := run.Key.Child(tuningStage).Child(uint64(start)), 0
+	err = inParts(run, t.survey, 0, size, func(span points.Span) (move, error) {
+		c, reused := t.climbers.Get().(*climber)
+		if !reused {
+			c = t.newClimber()
+		}
+		defer t.climbers.Put(c)
+		c.draw(plan, key, span)
+		return c.climb(theta, units, searching)
+	}, func(part move) {
+		switch whole.hits += part.hits; {
+		case part.to == nil:
+		case whole.to == nil:
+			whole.to, whole.units, whole.noise, moved = part.to, part.units, part.noise, 1
+		default:
+			moved++
+			whole.to = t.between(whole.to, part.to, 1/float64(moved))
+		}
+	})
+	return whole, err
+}
+
+type tuningStep struct {
+	spent int64
+	theta []float64
+}
+
+// shownParameters of many get a panel.
+const shownParameters = 6
+
+func (t *tuning) draw(history []tuningStep, paths *[]results.Series) {
+	for j, p := range t.parameters[:min(len(t.parameters), shownParameters)] {
+		if j == len(*paths) {
+			*paths = append(*paths, results.Series{Name: p.name})
+		}
+		line := make([]results.Point, len(history))
+		for k, step := range history {
+			line[k] = results.Point{X: float64(step.spent), Y: step.theta[j]}
+		}
+		(*paths)[j].Lines = append((*paths)[j].Lines, slices.Compact(line))
+	}
+}

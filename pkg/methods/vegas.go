@@ -1,0 +1,197 @@
+package methods
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/vec"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+var vegas = kind{
+	Kind: Kind{
+		Name: "vegas", Slot: measureSlot, Options: []string{"pilot"},
+		Summary: "Learns a proposal from a pilot: along each dimension it narrows a histogram's bins where the integrand is large, and draws equally often from each. " +
+			"It gains most where the integrand is nearly a product of functions of one variable.",
+	},
+	configure: func(d *design) {
+		d.sampling.Uneven, d.learner = true, &vegasGrid{pilot: d.read.Share(d.options.Get("pilot"), "pilot", defaultLesson)}
+	},
+}
+
+// vegasGrid learns a warp of each dimension, by Lepage's algorithm (1978, in the form of 2021).
+type vegasGrid struct {
+	pilot    float64
+	survey   *survey
+	uniforms []points.Input // by dimension
+	names    []string
+	spaces   sync.Pool
+}
+
+const (
+	vegasRounds = 8
+	maxBins     = 200
+	// leastDensity keeps the proposal over a region in which the pilot saw nothing.
+	leastDensity = 0.05
+)
+
+func (v *vegasGrid) share() float64 { return v.pilot }
+
+func (v *vegasGrid) prepare(d *design, p *pipeline) []float64 {
+	v.survey = d.newSurvey(p, nil)
+	v.uniforms = slices.DeleteFunc(slices.Clone(v.survey.inputs), func(input points.Input) bool { return input.Role != points.Uniform || input.Place == points.Free })
+	slices.SortFunc(v.uniforms, func(a, b points.Input) int { return a.Place - b.Place })
+	for _, input := range v.uniforms[:min(len(v.uniforms), 2)] {
+		c := p.cube[input.Place]
+		v.names = append(v.names, fmt.Sprintf("uniform %d of %s", c.Index+1, c.Variable))
+	}
+	return nil
+}
+
+// binSums holds, for each dimension and bin, the number of draws and their Σ(w·g)² ÷ e^logScale.
+type binSums struct {
+	counts, squares []float64
+	logScale        float64
+	hits            int
+}
+
+func (s *binSums) add(other binSums) {
+	if s.counts == nil {
+		*s = other
+		return
+	}
+	floats.Add(s.counts, other.counts)
+	if s.hits += other.hits; other.hits == 0 {
+		return
+	}
+	if other.logScale > s.logScale {
+		s.squares, s.logScale, other.squares, other.logScale = other.squares, other.logScale, s.squares, s.logScale
+	}
+	vec.Affine(other.squares, other.squares, 0, special.Exp(other.logScale-s.logScale))
+	floats.Add(s.squares, other.squares)
+}
+
+func (v *vegasGrid) learn(t *trialRun, c course, paths *[]results.Series) error {
+	rounds := max(1, min(vegasRounds, c.spent/100))
+	// Each dimension's noise adds to the variance, so more dimensions get fewer bins.
+	bins := int(max(2, min(maxBins, c.spent/rounds/int64(8+len(v.uniforms)))))
+	even := points.NewWarp(floats.Span(make([]float64, bins+1), 0, 1))
+	warps := slices.Repeat([]points.Warp{even}, len(t.cube))
+	if paths != nil && len(*paths) > 0 {
+		return nil // one trial's edges fill the figure
+	}
+	c.diagnostics.Pilot = trial.Missed
+	v.draw(warps, 0, paths)
+	var sums binSums
+	for round := range rounds {
+		start, end := c.spent*round/rounds, c.spent*(round+1)/rounds
+		plan := &points.Plan{Warps: warps}
+		if err := inParts(t, v.survey, start, end-start, func(span points.Span) (binSums, error) { return v.sum(t, plan, span, bins), nil }, sums.add); err != nil {
+			return err
+		}
+		if sums.hits > 0 {
+			c.diagnostics.Pilot = trial.Settled
+		}
+		if sums.hits >= leastHits { // fewer are carried over to the next round
+			for k, input := range v.uniforms {
+				warps[input.Place] = refine(warps[input.Place], sums.squares[k*bins:][:bins], sums.counts[k*bins:][:bins])
+			}
+			sums = binSums{}
+		}
+		v.draw(warps, end, paths)
+	}
+	c.plan.Warps = warps
+	return nil
+}
+
+// vegasSpace is a batch with a second cursor, which gives the same uniforms before their warp.
+type vegasSpace struct {
+	*batch
+	raw    *points.Cursor
+	column []float64
+}
+
+func (v *vegasGrid) sum(t *trialRun, plan *points.Plan, span points.Span, bins int) binSums {
+	s, reused := v.spaces.Get().(*vegasSpace)
+	if !reused {
+		s = &vegasSpace{v.survey.newBatch(), points.NewCursor(v.uniforms), make([]float64, v.survey.program.Lanes())}
+	}
+	defer v.spaces.Put(s)
+	key := t.Key.Child(tuningStage)
+	s.draw(plan, key, span)
+	sums := binSums{make([]float64, len(v.uniforms)*bins), make([]float64, len(v.uniforms)*bins), math.Inf(-1), s.hits}
+	if s.hits > 0 {
+		s.apportion(true)
+		sums.logScale = s.logTotal
+	}
+	s.raw.Start(&points.Plan{}, key, span)
+	for block := range span.Split(int64(len(s.column))) {
+		column := s.column[:s.raw.Advance(block)]
+		for k, input := range v.uniforms {
+			s.raw.Fill(k, column)
+			for i, u := range column {
+				bin := k*bins + plan.Warps[input.Place].Bin(u)
+				if sums.counts[bin]++; s.hits > 0 {
+					sums.squares[bin] += s.shares[int(block.Start-span.Start)+i]
+				}
+			}
+		}
+	}
+	return sums
+}
+
+// refine moves the edges towards those at which every bin has the same mean of (w·g)².
+func refine(warp points.Warp, squares, counts []float64) points.Warp {
+	bins := len(squares)
+	for k := range squares {
+		squares[k] /= max(1, counts[k])
+	}
+	amounts := make([]float64, bins)
+	for k := range amounts {
+		amounts[k] = squares[max(0, k-1)] + float64(6*squares[k]) + squares[min(bins-1, k+1)]
+	}
+	// Lepage's compression, (1 − d)/ln(1/d), damps the change.
+	total := vec.Sum(amounts)
+	for k, amount := range amounts {
+		amounts[k] = (1 - amount/total) / -special.Log(amount/total)
+	}
+	total = vec.Sum(amounts)
+	for k, amount := range amounts {
+		amounts[k] = max(amount/total, leastDensity*(warp.Edges[k+1]-warp.Edges[k]))
+	}
+	each, edges, k, left := vec.Sum(amounts)/float64(bins), make([]float64, bins+1), 0, 0.0
+	for i := 1; i < bins; i++ {
+		for left += each; left > amounts[k] && k < bins-1; k++ {
+			left -= amounts[k]
+		}
+		if edges[i] = math.FMA(left/amounts[k], warp.Edges[k+1]-warp.Edges[k], warp.Edges[k]); !(edges[i] > edges[i-1] && edges[i] < 1) {
+			return warp // the bins are as narrow as float64 allows
+		}
+	}
+	edges[bins] = 1
+	return points.NewWarp(edges)
+}
+
+// draw extends the lines of about twelve edges, in the first dimensions.
+func (v *vegasGrid) draw(warps []points.Warp, spent int64, paths *[]results.Series) {
+	if paths == nil {
+		return
+	}
+	for k, name := range v.names {
+		edges := warps[v.uniforms[k].Place].Edges
+		lines := min(len(edges)-1, 12)
+		if k == len(*paths) {
+			*paths = append(*paths, results.Series{Name: name, Lines: make([][]results.Point, lines+1)})
+		}
+		for i := range lines + 1 {
+			(*paths)[k].Lines[i] = append((*paths)[k].Lines[i], results.Point{X: float64(spent), Y: edges[i*(len(edges)-1)/lines]})
+		}
+	}
+}

@@ -1,0 +1,32 @@
+package results
+
+// MethodFigure is what a method's own figure shows. Only the fields that suit the method are set.
+type MethodFigure struct {
+	// Tuning follows each parameter against the evaluations, with a line for each of the first trials.
+	// For VEGAS it follows a dimension of the cube, with a line for each of some edges of its bins.
+	Tuning []Series `json:"tuning,omitempty"`
+	// Traces follows the first components of a chain's state, with a line for each of the first trials.
+	Traces []Series `json:"traces,omitempty"`
+	// Autocorrelations has those of the same components after the burn-in, against the lag.
+	Autocorrelations []Series `json:"autocorrelations,omitempty"`
+	BurnIn           int64    `json:"burn_in,omitempty"`
+
+	// Pattern has a few of the method's points, and Scatter as many random ones.
+	Pattern     []Point      `json:"pattern,omitempty"`
+	Scatter     []Point      `json:"scatter,omitempty"`
+	Discrepancy *Discrepancy `json:"discrepancy,omitempty"`
+
+	// Kept is the histogram of the draws of Variable that were accepted or resampled. Its curve is the target.
+	Variable string          `json:"variable,omitempty"`
+	Kept     HistogramFigure `json:"kept,omitzero"`
+	// Envelope is bound × proposal on the same scale.
+	Envelope []Point `json:"envelope,omitempty"`
+	// Tries is the histogram of the proposals that each accepted draw took. Its curve is the geometric law.
+	Tries HistogramFigure `json:"tries,omitzero"`
+}
+
+// Series is the lines of one panel.
+type Series struct {
+	Name  string    `json:"name"`
+	Lines [][]Point `json:"lines"`
+}

@@ -1,0 +1,88 @@
+package run
+
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+const (
+	// maxRHat is passed when half a chain is worth under about ten independent draws.
+	maxRHat = 1.05
+	// maxBatchCorrelation is three standard errors above 0 for one chain of 32 batches.
+	maxBatchCorrelation = 0.55
+	// driftAlarm is the chance that chains in equilibrium are said to drift, if the means of their halves are normal.
+	driftAlarm = 1e-5
+
+	chainRemedy = "Raise n or burn_in, give a likelier start, or change the step or the proposal."
+)
+
+// judgeConvergence warns of pilots and chains that have not settled. It reports
+// false for chains that never moved, whose agreement says nothing.
+func (s *summary) judgeConvergence() (moves bool) {
+	if len(s.diagnostics) == 0 {
+		return true
+	}
+	if s.diagnostics[0].Halves != nil {
+		return s.judgeChains()
+	}
+	endings := map[trial.Pilot]int{}
+	for _, d := range s.diagnostics {
+		endings[d.Pilot]++
+	}
+	switch missed, unsettled := endings[trial.Missed], endings[trial.Unsettled]; {
+	case missed > 0:
+		s.warn(results.NotConverged, "In %d of the %d trials the pilot never hit the event: its draws all gave 0, so the proposal is not tuned to it. "+
+			"Start nearer to the region that matters, widen the bounds of any tuned parameter, or raise n or pilot.", missed, s.Replicates)
+	case 2*unsettled > s.Replicates:
+		s.warn(results.NotConverged, "In %d of the %d trials the parameters had not settled when the pilot ended. "+
+			"The proposal may be poor, and the standard error with it. Start nearer to the tuned values, or raise n or pilot.", unsettled, s.Replicates)
+	}
+	return true
+}
+
+func (s *summary) judgeChains() (moves bool) {
+	names := append([]string{"the integrand"}, s.job.Monitored...)
+	worst, slowest, drifting, varies := 0.0, "", "", false
+	for j, name := range names {
+		var halves []stats.Sample
+		var changes []float64
+		for _, d := range s.diagnostics {
+			halves, changes = append(halves, d.Halves[j][:]...), append(changes, d.Halves[j][1].Mean-d.Halves[j][0].Mean)
+		}
+		rHat := stats.RHat(halves)
+		if math.IsNaN(rHat) {
+			continue
+		}
+		if varies = varies || !math.IsInf(rHat, 0); rHat > worst {
+			worst, slowest = rHat, name
+		}
+		change := stats.Describe(changes)
+		if drifting == "" && math.Abs(change.Mean) > stats.StudentCritical(1-driftAlarm, change.Count-1)*change.StdError() {
+			drifting = name
+		}
+	}
+	if worst > 0 {
+		s.Details.RHat = results.NumberOf(worst)
+	}
+	switch correlation := s.diagnosed(func(d *trial.Diagnostics) float64 { return d.BatchCorrelation }).Float64(); {
+	case !varies && (worst > 0 || s.Details.AcceptanceRate.Float64() < 0.01):
+		s.warn(results.NotConverged, "The chains never moved, so their mean is only that of their starts. Use a smaller step, or a proposal nearer to the target.")
+		return false
+	case math.IsInf(worst, 1):
+		s.warn(results.NotConverged, "Each chain is stuck at its own value of %s, so they have not explored the target. %s", slowest, chainRemedy)
+	case worst > maxRHat:
+		s.warn(results.NotConverged, "R-hat is %s for %s, above %g: the chains, or their halves, have not explored the same law, "+
+			"and the estimate may be off by more than its standard error. %s", digits.Significant(worst, 3), slowest, maxRHat, chainRemedy)
+	case drifting != "":
+		s.warn(results.NotConverged, "The mean of %s differs between the first and the second halves of the chains, "+
+			"so they still remember their start after the burn-in. %s", drifting, chainRemedy)
+	case correlation > maxBatchCorrelation:
+		s.warn(results.NotConverged, "Consecutive batch means have a correlation of %s, so the chain is too short for its own standard error. %s",
+			digits.Significant(correlation, 2), chainRemedy)
+	}
+	return true
+}
