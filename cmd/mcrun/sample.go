@@ -70,6 +70,9 @@ func writeSample(command *cobra.Command, e *model.Experiment, methodName, drawsF
 	if problem, ok := errors.AsType[*source.Problem](err); ok {
 		return fmt.Errorf("%s: %s", problem.Message, problem.Remedy)
 	}
+	if fault, ok := errors.AsType[*trial.Failure](err); ok {
+		err = fmt.Errorf("%s; %s", fault.Message, fault.Remedy)
+	}
 	if err = cmp.Or(err, out.Flush()); err != nil {
 		return failure{err}
 	}

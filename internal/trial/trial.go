@@ -154,7 +154,7 @@ func NextMark(count int64) int64 { return count + max(1, count/5) }
 
 // Sampler exposes a method's draws, for figures and for export.
 type Sampler interface {
-	// Sample spends a budget of n as a trial would, evaluates the probes at the points that it keeps, and passes them on block by block.
+	// Sample draws n points by the method, after any tuning or burn-in, evaluates the probes at them, and passes them on block by block.
 	Sample(ctx context.Context, request Request, n int64, probes []compiler.Definition, visit func(Block) error) error
 	// Named returns a probe for each variable, and for each let that has a value under the method's target.
 	Named() []compiler.Definition

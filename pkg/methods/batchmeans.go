@@ -35,7 +35,7 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 		walks[k] = &walk{key: request.Key}
 		walks[k].visit = func(step int64, states [][]float64) error { return o.observe(walks[k].schedule, logs[k], step, states) }
 	}
-	c.run(ctx, requests[0].Team, c.n, walks)
+	c.run(ctx, requests[0].Team, c.n, c.n, walks)
 
 	outcomes, faults := make([][]trial.Outcome, len(requests)), make([]error, len(requests))
 	for k, w := range walks {

@@ -3,6 +3,7 @@ package methods
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/rng"
@@ -46,18 +47,23 @@ type budget struct {
 // needed returns the n that would leave that many evaluations.
 func (b budget) needed(main float64) float64 { return math.Ceil(main / (1 - b.share)) }
 
+func (d *design) learns() bool { return d.learner != nil && d.learner.share() > 0 }
+
 func (d *design) tooSmall(n int64, least float64) error {
 	return source.Errorf(d.at, "n = %d is too small for %s", n, d.name).Fix("raise n to at least %.0f", least)
 }
 
-// estimator lays out a trial with that budget.
-func (d *design) estimator(p *pipeline, n int64) (e *estimator, err error) {
+// largestBudget is the n whose tuning and burn-in precede a sample.
+func (d *design) largestBudget() int64 { return slices.Max(d.Budgets) }
+
+// estimator lays out a trial with that budget, of which a learner may take its share.
+func (d *design) estimator(p *pipeline, n int64, learns bool) (e *estimator, err error) {
 	e, b := &estimator{pipeline: p, plan: &points.Plan{Antithetic: d.antithetic}, learner: d.learner}, budget{n: n, main: n}
 	least := float64(e.plan.PointsPerUnit())
 	if len(d.controls) > 0 {
 		least *= float64(len(d.controls)) + 2 // a mean, the coefficients and a residual
 	}
-	if d.learner != nil && d.learner.share() > 0 {
+	if learns && d.learns() {
 		b.share = d.learner.share()
 		b.main, least = n-int64(b.share*float64(n)), max(b.needed(least), math.Ceil(leastLesson/b.share))
 	}
@@ -84,7 +90,7 @@ func (d *design) estimator(p *pipeline, n int64) (e *estimator, err error) {
 // jobs makes one for each budget. finish, if not nil, may change it.
 func (d *design) jobs(p *pipeline, finish func(*estimator, *trial.Job) error) (jobs []trial.Job) {
 	for _, n := range d.Budgets {
-		e, err := d.estimator(p, n)
+		e, err := d.estimator(p, n, true)
 		if d.Log.Add(err) {
 			return nil
 		}
@@ -116,7 +122,7 @@ func (d *design) describeLessons(p *pipeline, lesson int64, job *trial.Job) {
 			}
 		}
 		for replicate := 0; replicate < min(replicates, shownTrials) && err == nil; replicate++ {
-			t := p.trialRun(ctx, trial.Request{Key: key.Child(uint64(replicate)), Team: trial.Alone{}})
+			t := p.trialRun(ctx, alone(key.Child(uint64(replicate))))
 			err = d.learner.learn(t, course{&points.Plan{}, lesson, &trial.Diagnostics{}}, &figure.Tuning)
 			p.trials.Put(t)
 		}

@@ -2,6 +2,7 @@ package methods
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/compiler"
@@ -19,9 +20,6 @@ func (c chainSampler) Named() []compiler.Definition { return sampler{design: c.d
 
 // Sample implements trial.Sampler.
 func (c chainSampler) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
-	if err := c.requireBudget(n); err != nil {
-		return err
-	}
 	scope := c.design.laterScope(compiler.Sampling{Placed: c.weight.Names()})
 	names, nodes, _, err := compileProbes(scope, probes)
 	if err != nil {
@@ -34,7 +32,7 @@ func (c chainSampler) Sample(ctx context.Context, request trial.Request, n int64
 	stream.Seed(request.Key.Child(resampleStage))
 	w := &walk{key: request.Key}
 	w.visit = func(step int64, states [][]float64) error {
-		from, to := max(0, w.burnIn-step), int64(len(states[0]))
+		from, to := max(0, w.burnIn-step), min(int64(len(states[0])), w.burnIn+n-step)
 		if from >= to {
 			return nil
 		}
@@ -43,10 +41,13 @@ func (c chainSampler) Sample(ctx context.Context, request trial.Request, n int64
 		}
 		block := trial.Block{Names: names, Columns: clip(nil, columns, from, to), LogWeights: logWeights[from:to]}
 		e.bind(s, clip(nil, states, from, to), uniforms).into(block.Columns...)
-		return visit(block)
+		if err := visit(block); err != nil || step+to < w.burnIn+n {
+			return err
+		}
+		return errEnough
 	}
-	c.run(ctx, request.Team, n, []*walk{w})
-	return w.err
+	c.run(ctx, request.Team, c.design.largestBudget(), math.MaxInt64, []*walk{w})
+	return unlessEnough(w.err)
 }
 
 const (
@@ -84,7 +85,7 @@ func (c *chain) figure(n int64) trial.Illustrator {
 				return nil
 			}
 		}
-		if c.run(ctx, trial.Alone{}, shown, walks); walks[0].err != nil {
+		if c.run(ctx, trial.Alone{}, shown, shown, walks); walks[0].err != nil {
 			return results.MethodFigure{}, walks[0].err
 		}
 		figure.BurnIn, figure.Autocorrelations = walks[0].burnIn, correlograms(labels, kept)

@@ -57,8 +57,8 @@ func grid(rows, columns int) [][]float64 {
 	return all
 }
 
-// run takes walks through a budget of n. Those whose starts took equally long to find go together.
-func (c *chain) run(ctx context.Context, team trial.Team, n int64, walks []*walk) {
+// run takes walks, on the schedule for a budget of n, as far as evaluation number end. Those whose starts took equally long to find go together.
+func (c *chain) run(ctx context.Context, team trial.Team, n, end int64, walks []*walk) {
 	s := c.newSearch()
 	var order []*ensemble
 	groups := map[schedule]*ensemble{}
@@ -73,7 +73,7 @@ func (c *chain) run(ctx context.Context, team trial.Team, n int64, walks []*walk
 		groups[w.schedule].walks = append(groups[w.schedule].walks, w)
 	}
 	for _, e := range order {
-		e.run(ctx, team, n)
+		e.run(ctx, team, end)
 	}
 }
 
@@ -84,7 +84,7 @@ func (e *ensemble) fail(lane int, explain func() *trial.Failure) {
 	}
 }
 
-func (e *ensemble) run(ctx context.Context, team trial.Team, n int64) {
+func (e *ensemble) run(ctx context.Context, team trial.Team, end int64) {
 	lanes, size, uniforms, length := len(e.walks), len(e.labels), e.mover.uniforms(), e.recorded()
 	e.state, e.noise = grid(size, lanes), grid(uniforms, lanes)
 	streams, drawn := make([]rng.Stream, lanes), grid(lanes, length*uniforms)
@@ -96,8 +96,8 @@ func (e *ensemble) run(ctx context.Context, team trial.Team, n int64) {
 		}
 	}
 	move := e.mover.begin(e)
-	for first, alive := e.searched, true; first < n && alive; first += int64(length) {
-		count := int(min(int64(length), n-first))
+	for first, alive := e.searched, true; first < end && alive; first += int64(length) {
+		count := int(min(int64(length), end-first))
 		for lane := range streams {
 			streams[lane].Fill(drawn[lane][:count*uniforms])
 		}

@@ -29,22 +29,30 @@ const (
 // overlay is weighted draws of the first component of one variable.
 type overlay struct {
 	sampler
-	variable, label string
-	x, logWeights   []float64
-	logMean         float64 // of the weights
+	variable string
+	column
+	logMean float64 // of the weights
 }
 
 func overlayDraws(p *pipeline) int64 {
 	return max(minOverlayDraws, min(maxOverlayDraws, 16*chunkWork/int64(max(1, p.program.Steps()))))
 }
 
-// collect returns the first column of a sample, with its name and log-weights.
-func collect(ctx context.Context, s trial.Sampler, key rng.Key, n int64, variable string) (label string, x, logWeights []float64, err error) {
-	err = s.Sample(ctx, trial.Request{Key: key, Team: trial.Alone{}}, n, []compiler.Definition{compiler.Reference(variable)}, func(block trial.Block) error {
-		label, x, logWeights = block.Names[0], append(x, block.Columns[0]...), append(logWeights, block.LogWeights...)
-		return nil
-	})
-	return label, x, logWeights, err
+// column gathers the first column of a sample.
+type column struct {
+	label         string
+	x, logWeights []float64
+}
+
+func (c *column) gather(block trial.Block) error {
+	c.label, c.x, c.logWeights = block.Names[0], append(c.x, block.Columns[0]...), append(c.logWeights, block.LogWeights...)
+	return nil
+}
+
+func alone(key rng.Key) trial.Request { return trial.Request{Key: key, Team: trial.Alone{}} }
+
+func (o *overlay) probe() []compiler.Definition {
+	return []compiler.Definition{compiler.Reference(o.variable)}
 }
 
 // newOverlay draws the first variable that has a proposal, or else the first. It is nil if there is nothing to show.
@@ -59,7 +67,7 @@ func newOverlay(ctx context.Context, s sampler, key rng.Key) (o *overlay, err er
 	if proposed := s.design.proposed(s.pipeline)[0]; proposed != "" {
 		o.variable = proposed
 	}
-	if o.label, o.x, o.logWeights, err = collect(ctx, o.sampler, key.Child(rng.FigureStreams), overlayDraws(s.pipeline), o.variable); err != nil {
+	if err = o.Sample(ctx, alone(key.Child(rng.FigureStreams)), overlayDraws(s.pipeline), o.probe(), o.gather); err != nil {
 		return nil, err
 	}
 	if o.logMean = floats.LogSumExp(o.logWeights) - math.Log(float64(len(o.x))); !special.IsFinite(o.logMean) {
@@ -141,12 +149,13 @@ func rejectionFigure(s sampler, e *envelope) trial.Illustrator {
 		if o == nil {
 			return figure, err
 		}
-		_, x, logWeights, err := collect(ctx, s, key.Child(0), overlayDraws(s.pipeline), o.variable)
+		var proposals column
+		err = s.Sample(ctx, alone(key.Child(0)), overlayDraws(s.pipeline), o.probe(), proposals.gather)
 		var accepted, tries []float64
 		previous := -1
-		for i, log := range logWeights {
+		for i, log := range proposals.logWeights {
 			if log == 0 {
-				accepted, tries, previous = append(accepted, x[i]), append(tries, float64(i-previous)), i
+				accepted, tries, previous = append(accepted, proposals.x[i]), append(tries, float64(i-previous)), i
 			}
 		}
 		logBound, _ := e.logBound() // a job without one has failed, and gets no figure
@@ -166,7 +175,7 @@ func rejectionFigure(s sampler, e *envelope) trial.Illustrator {
 	}
 }
 
-// figure shows the first trial's resample, or for a large n that of a smaller trial with the same share.
+// figure shows a resample like a trial's, or for a large n like that of a smaller trial with the same share.
 func (r resampling) figure(n int64) trial.Illustrator {
 	return func(ctx context.Context, key rng.Key, _ int) (figure results.MethodFigure, err error) {
 		o, err := newOverlay(ctx, r.sampler, key)
@@ -174,9 +183,10 @@ func (r resampling) figure(n int64) trial.Illustrator {
 			return figure, err
 		}
 		shown := min(n, 2*overlayDraws(r.pipeline))
-		smaller := resampling{r.sampler, max(1, min(maxOverlayDraws, int64(float64(r.size(n))*float64(shown)/float64(n))))}
-		_, resample, _, err := collect(ctx, smaller, key.Child(0), shown, o.variable)
-		figure, _ = o.figure(resample)
+		var kept column
+		size := max(1, min(maxOverlayDraws, int64(float64(r.size(n))*float64(shown)/float64(n))))
+		err = r.resample(ctx, alone(key.Child(0)), shown, size, o.probe(), kept.gather)
+		figure, _ = o.figure(kept.x)
 		return figure, err
 	}
 }

@@ -151,7 +151,7 @@ func (d *design) checkOptions() {
 	if d.failed() {
 		return
 	}
-	learns := d.learner != nil && d.learner.share() > 0
+	learns := d.learns()
 	switch pilot := d.options.Get("pilot"); {
 	case learns && d.deterministic:
 		d.Log.Add(source.Errorf(d.options.Get("randomize").At, "%s tunes itself on random draws, so it cannot be the classical, fixed sequence", d.name).

@@ -30,6 +30,9 @@ const (
 	leastWholeStep = 0.3
 	// optimalStep/√d standard deviations is best for a normal target (Roberts, Gelman and Gilks 1997).
 	optimalStep = 2.38
+	// It is then accepted this often, in one dimension and in many.
+	wantedAlone, wantedTogether = 0.44, 0.234
+	leastTurns                  = 10
 )
 
 func (*randomWalk) needs(*chain) []compiler.Quantity { return nil }
@@ -104,16 +107,28 @@ func (m *randomWalk) begin(e *ensemble) func(int64) {
 		s.shape = grid(d*d, lanes)
 	}
 	for j, step := range m.steps {
-		vec.Fill(s.row(j)[min(j, len(s.row(j))-1)], step)
+		vec.Fill(s.diagonal(j), step)
 	}
 	density := newEvaluator(m.atState.program, lanes).bind(m.atState, s.candidates, nil)
+	// The first third of the adaptation moves one component at a time, if each can have enough turns.
+	first, together, last := e.searched, e.searched, e.schedule.burnIn
+	if turns := (last - first) / 3 / int64(d); m.adapts && d > 1 && turns >= leastTurns {
+		together += turns * int64(d)
+	}
 	return func(step int64) {
-		s.propose()
+		axis := none
+		if step < together {
+			axis = int((step - first) % int64(d))
+		}
+		s.propose(axis)
 		density.into(s.proposed)
-		if s.decide(step); step == e.schedule.burnIn {
+		switch s.decide(step); {
+		case step == last:
 			s.report()
-		} else if m.adapts && step < e.schedule.burnIn {
-			s.adapt(float64(step-e.searched) / float64(e.schedule.burnIn-e.searched))
+		case axis != none:
+			s.adaptAxis(axis, float64(step-first)/float64(together-first))
+		case m.adapts && step < last:
+			s.adapt(float64(step-together) / float64(last-together))
 		}
 	}
 }
@@ -127,10 +142,20 @@ func (s *stride) row(j int) [][]float64 {
 	return s.shape[j : j+1]
 }
 
-func (s *stride) propose() {
+func (s *stride) diagonal(j int) []float64 { return s.row(j)[min(j, len(s.row(j))-1)] }
+
+// propose moves all components, or one axis alone, √d times as far.
+func (s *stride) propose(axis int) {
 	for j, z := range s.z {
+		if axis != none && axis != j {
+			clear(z)
+			continue
+		}
 		for lane, u := range s.noise[j] {
 			z[lane] = special.NormalQuantile(u, 1-u)
+		}
+		if axis == j {
+			vec.Affine(z, z, 0, math.Sqrt(float64(len(s.z))))
 		}
 	}
 	for j, move := range s.move {
@@ -152,12 +177,22 @@ func (s *stride) propose() {
 	}
 }
 
+// adaptAxis finds one component's own scale, which may be a millionth of another's. It aims well
+// under the one half that any short step gets on a slope, so that a chain far from the mode speeds up.
+func (s *stride) adaptAxis(j int, progress float64) {
+	const wanted = 0.3
+	steps := s.diagonal(j)
+	for lane, chance := range s.chances {
+		steps[lane] = min(steps[lane]*special.Exp(1.5*(1-progress)*(1-progress)*(chance-wanted)), 1e150)
+	}
+}
+
 // adapt lengthens the steps after a likely move and shortens them after an unlikely
 // one: all alike, and further along that move's direction, as in Vihola's robust adaptive
 // Metropolis (2012). The gains fade over the second half of the burn-in, and the steps are then fixed.
 func (s *stride) adapt(progress float64) {
 	d := float64(len(s.z))
-	wanted, fade := 0.234+0.206/d, min(1, 4*(1-progress)*(1-progress))
+	wanted, fade := wantedTogether+(wantedAlone-wantedTogether)/d, min(1, 4*(1-progress)*(1-progress))
 	for lane, chance := range s.chances {
 		excess := float64((chance - wanted) * fade)
 		s.size[lane] = min(s.size[lane]*(1+0.4*excess), 1e100)

@@ -2,6 +2,7 @@ package methods
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -131,23 +132,43 @@ func (r rejecter) Run(ctx context.Context, request trial.Request) ([]trial.Outco
 	return outcomes, err
 }
 
-// accepter passes on only the accepted draws.
+// accepter proposes until it has accepted enough draws, and passes on only those.
 type accepter struct{ sampler }
+
+// maxRefusals in a row end a sample.
+const maxRefusals = 100_000_000
+
+// errEnough ends a sample that has all its draws.
+var errEnough = errors.New("enough draws")
+
+func unlessEnough(err error) error {
+	if errors.Is(err, errEnough) {
+		return nil
+	}
+	return err
+}
 
 // Sample implements trial.Sampler.
 func (a accepter) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
 	var kept selection
-	return a.sampler.Sample(ctx, request, n, probes, func(block trial.Block) error {
+	refused := 0
+	return unlessEnough(a.sampler.Sample(ctx, request, math.MaxInt64/2, probes, func(block trial.Block) error {
 		if slices.ContainsFunc(block.LogWeights, math.IsNaN) {
 			return &trial.Failure{Message: "a draw breaks the bound, or its weight is not a number", Remedy: "mcrun run names the point"}
 		}
 		for i, log := range block.LogWeights {
-			if log == 0 {
-				kept.indices = append(kept.indices, i)
+			if refused++; log == 0 && n > 0 {
+				kept.indices, refused, n = append(kept.indices, i), 0, n-1
 			}
 		}
-		return visit(kept.take(block, a.pipeline.estimands[0].factor.Log()))
-	})
+		if refused > maxRefusals {
+			return &trial.Failure{Message: digits.Count(maxRefusals) + " proposals in a row were rejected", Remedy: "use a proposal nearer to the target"}
+		}
+		if err := visit(kept.take(block, a.pipeline.estimands[0].factor.Log())); err != nil || n > 0 {
+			return err
+		}
+		return errEnough
+	}))
 }
 
 // selection is some draws of a block, with the memory to copy them.

@@ -65,11 +65,14 @@ func (s sampler) Named() (probes []compiler.Definition) {
 	return probes
 }
 
-// plan returns the plan of a trial with that budget, after any pilot.
+// plan returns the plan for n points, after any pilot.
 func (s sampler) plan(ctx context.Context, request trial.Request, n int64) (*points.Plan, error) {
-	e, err := s.design.estimator(s.pipeline, n)
+	e, err := s.design.estimator(s.pipeline, n, false)
 	if err != nil {
 		return nil, err
+	}
+	if s.design.learns() {
+		e.lesson = min(maxShownLesson, int64(s.design.learner.share()*float64(s.design.largestBudget())))
 	}
 	t := e.trialRun(ctx, request)
 	defer e.trials.Put(t)

@@ -197,8 +197,15 @@ type uncounted struct{ trial.Team }
 // Spent implements trial.Team.
 func (uncounted) Spent(int64) {}
 
-// Sample implements trial.Sampler. The resample comes in the order of the draws, with copies side by side.
-func (r resampling) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
+// Sample implements trial.Sampler. It resamples from as many draws as a trial has, or from more to keep a trial's proportion.
+func (r resampling) Sample(ctx context.Context, request trial.Request, size int64, probes []compiler.Definition, visit func(trial.Block) error) error {
+	n := r.design.largestBudget()
+	n = max(n, int64(min(setting.MaxBudget, float64(n)/float64(r.size(n))*float64(size))))
+	return r.resample(ctx, request, n, size, probes, visit)
+}
+
+// resample gives its points in the order of the draws, with copies side by side.
+func (r resampling) resample(ctx context.Context, request trial.Request, n, size int64, probes []compiler.Definition, visit func(trial.Block) error) error {
 	var total stats.Wide
 	var scratch []float64
 	err := r.sampler.Sample(ctx, request, n, probes, func(block trial.Block) error {
@@ -210,10 +217,13 @@ func (r resampling) Sample(ctx context.Context, request trial.Request, n int64, 
 		total = total.Add(stats.Scaled(vec.Sum(weights.Values), weights.Exponent))
 		return nil
 	})
+	if err == nil && total.IsZero() {
+		err = &trial.Failure{Message: "none of the " + digits.Count(n) + " draws has any weight", Remedy: "use a proposal nearer to the target"}
+	}
 	if err != nil {
 		return err
 	}
-	p, chosen := newPicker(request.Key, r.size(n), total.Log()), selection{}
+	p, chosen := newPicker(request.Key, size, total.Log()), selection{}
 	return r.sampler.Sample(ctx, request, n, probes, func(block trial.Block) error {
 		return p.pick(block.LogWeights, &chosen.indices, func() error { return visit(chosen.take(block, r.pipeline.estimands[0].factor.Log())) })
 	})

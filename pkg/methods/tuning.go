@@ -34,7 +34,7 @@ type tuner struct {
 	propose func(c *climber, theta []float64) []float64
 	// gain is the part of that move which is made, after the moves have turned back so often.
 	gain func(turns int) float64
-	// batches is the most that its steps take, in batches of the least size that will do.
+	// batches is the most that its steps take once they are near the goal, in batches of the least size that will do.
 	batches int64
 }
 
@@ -83,7 +83,7 @@ func (t *tuning) learn(run *trialRun, c course, paths *[]results.Series) error {
 	searching, hit, turns, settledAt := true, false, 0, 0
 	for spent := int64(0); spent < c.spent; {
 		size := least
-		if !searching {
+		if turns > 0 {
 			size *= max(1, min(t.batches, c.spent/least/8))
 		}
 		if c.spent-spent < 2*size {

@@ -20,8 +20,8 @@ type spread struct {
 // compare sets the variance ratios and efficiencies of rows that share an integrand and a budget.
 func compare(rivals []*summary, baseline *summary) {
 	reference := spread{baseline.SD.Float64(), baseline.estimates.VarianceError(), baseline.MeanStdError.Float64(), results.BasisReplicates}
-	if baseline.Warns(results.LowESS) {
-		reference.own = math.NaN() // the delta method understates the error of so few points
+	if baseline.understates() {
+		reference.own = math.NaN()
 	}
 	if borrowed, ok := spreadFromWeights(baseline, rivals); ok {
 		reference = borrowed
@@ -42,6 +42,9 @@ func compare(rivals []*summary, baseline *summary) {
 	}
 }
 
+// understates reports whether the trials' own standard errors are likely to be too small.
+func (s *summary) understates() bool { return s.Warns(results.LowESS) || s.Warns(results.NotConverged) }
+
 // comparable reports whether the row has a variance that can stand in a ratio.
 func (s *summary) comparable() bool {
 	return s.StdError.Known() && !s.Warns(results.ZeroVariance) && len(s.outcomes) == s.Replicates
@@ -58,7 +61,7 @@ func (s *summary) compareWithItself(reference spread) {
 
 func (s *summary) compareWith(reference spread) {
 	// Dividing the roots first keeps variances of 1e-400 within range.
-	if pooled := square(reference.own / s.MeanStdError.Float64()); pooled > 0 && !s.Warns(results.LowESS) {
+	if pooled := square(reference.own / s.MeanStdError.Float64()); pooled > 0 && !s.understates() {
 		s.PooledVarianceRatio = results.NumberOf(pooled)
 	}
 	ratio := square(reference.across / s.SD.Float64())

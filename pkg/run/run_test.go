@@ -33,8 +33,8 @@ func runText(t testing.TB, text string, workers int, overrides ...spec.Override)
 	return r
 }
 
-// everyKind has a method of each kind, and one that fails.
-const everyKind = `
+// basicKinds has the methods that draw independent points, and one that fails.
+const basicKinds = `
 integrand = "exp(x) + y"
 exact = "exp(1/2) + 1/2"
 method = [
@@ -51,10 +51,20 @@ y = "uniform(0, 1)"
 x = "normal(0.5, 1.2)"
 `
 
+// everyKind adds a method for each other way of drawing.
+var everyKind = strings.Replace(basicKinds, "method = [\n", `method = [
+  "lhs", "sobol", "halton", "faure", "niederreiter", "lattice", "vegas", "rejection", "sir", "metropolis", "rectangle", "gauss",
+  { name = "minstd", kind = "plain", generator = "minstd" },
+  { name = "independence", kind = "metropolis", proposal = { x = "normal(0.5, 1.2)" } },
+  { kind = "gibbs", conditionals = { x = "normal(0, 1)", y = "uniform(0, 1)" } },
+  { name = "robbins-monro", kind = "importance", proposal = { x = "normal(mu, s)" }, tune = { mu = 0, s = 1 } },
+  { name = "cross-entropy", kind = "importance", proposal = { x = "normal(mu, s)" }, tune = { mu = 0, s = 1 }, tuner = "cross-entropy" },
+`, 1)
+
 func TestWorkersChangeNoByte(t *testing.T) {
 	t.Parallel()
 	// Many small trials share out whole; one large trial is split into chunks.
-	for _, size := range []struct{ n, replicates int }{{1000, 300}, {700_000, 1}, {50_000, 3}} {
+	for _, size := range []struct{ n, replicates int }{{1000, 150}, {700_000, 1}, {50_000, 3}} {
 		var first map[string][]byte
 		for _, workers := range []int{1, 2, 7} {
 			r := runText(t, everyKind, workers, spec.WithN(int64(size.n)), spec.WithReplicates(size.replicates))
@@ -117,6 +127,23 @@ func TestPinnedStreams(t *testing.T) {
 		"conditional":     2.147871143061615,
 		"control":         2.1456965872052436,
 		"optimal":         2.1465370394868506,
+		"lhs":             2.1484676042913797,
+		"sobol":           2.1486637551116985,
+		"halton":          2.1491882790252372,
+		"faure":           2.14862858218913,
+		"niederreiter":    2.1492768404186418,
+		"lattice":         2.1481897605515945,
+		"vegas":           2.148981945204749,
+		"rejection":       2.1480799465912397,
+		"sir":             2.1192522402645757,
+		"metropolis":      2.1272056604064504,
+		"rectangle":       2.135801731531718,
+		"gauss":           2.1484252002958435,
+		"minstd":          2.1499808373853515,
+		"independence":    2.144336216475592,
+		"gibbs":           2.1546801170990566,
+		"robbins-monro":   2.1482340712286656,
+		"cross-entropy":   2.1471860896750634,
 	}
 	r := runText(t, everyKind, 0, spec.WithN(40_000), spec.WithReplicates(2))
 	if r.Numerics != 1 {
@@ -252,7 +279,7 @@ target = { y = "uniform(0, 1)", x = "normal(0, 1)" }`
 
 func TestRunningEstimateEndsAtTheResult(t *testing.T) {
 	t.Parallel()
-	for _, row := range runText(t, everyKind, 0, spec.WithN(3000), spec.WithReplicates(30)).Rows {
+	for _, row := range runText(t, basicKinds, 0, spec.WithN(3000), spec.WithReplicates(30)).Rows {
 		steps := row.Figures.Running
 		if row.Error != nil {
 			continue
@@ -289,7 +316,7 @@ func TestPlacementShowsTheProposal(t *testing.T) {
 
 func TestEfficiencyIsTheRatioTimesTheSpeed(t *testing.T) {
 	t.Parallel()
-	r := runText(t, everyKind, 0, spec.WithN(2000))
+	r := runText(t, basicKinds, 0, spec.WithN(2000))
 	for i, row := range r.Rows[:len(r.Rows)-1] {
 		timing := r.Timing.Rows[i]
 		want := row.VarianceRatio.Value.Float64() * r.Timing.Rows[0].CPUSeconds.Float64() / timing.CPUSeconds.Float64()
@@ -308,7 +335,7 @@ func TestProgressAndCancelling(t *testing.T) {
 		}
 		last = p
 	}}
-	if _, err := run.Experiment(t.Context(), parseText(t, everyKind, spec.WithN(1001)), options); err != nil {
+	if _, err := run.Experiment(t.Context(), parseText(t, basicKinds, spec.WithN(1001)), options); err != nil {
 		t.Fatal(err)
 	}
 	if want := int64(9 * 200 * 1001); last.Done != want || last.Total != want {
@@ -317,7 +344,7 @@ func TestProgressAndCancelling(t *testing.T) {
 
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	endless := parseText(t, everyKind, spec.WithN(1e12))
+	endless := parseText(t, basicKinds, spec.WithN(1e12))
 	if r, err := run.Experiment(ctx, endless, run.Options{Progress: func(run.Progress) { cancel() }}); r != nil || !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled run gave %v, %v", r, err)
 	}
