@@ -7,6 +7,7 @@ linters:
     - copyloopvar
     - errorlint
     - exhaustive
+    - forbidigo
     - gocritic
     - misspell
     - nilerr
@@ -16,6 +17,10 @@ linters:
   settings:
     exhaustive:
       default-signifies-exhaustive: true
+    forbidigo:
+      forbid:
+        - pattern: '^math\.(A?(?i:sin|cos|tan)h?|Atan2|Sincos|Cbrt|Erf.*|Exp|Exp2|Expm1|Gamma|Lgamma|Hypot|Log|Log10|Log1p|Log2|Pow)$'
+          msg: its last bit depends on the processor; use package special
     errcheck:
       exclude-functions:
         # A message that cannot be printed has nowhere to be reported.
@@ -26,6 +31,11 @@ linters:
         - (*os.File).Close
         - (*os.Root).Close
         - os.RemoveAll
+  exclusions:
+    rules:
+      # Only what goes into a trial must have the same bits everywhere.
+      - linters: [forbidigo]
+        path: '_test\.go$|pkg/(run|plotout|report)/|internal/histogram/|internal/stats/(fit|interval)\.go'
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

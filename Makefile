@@ -2,7 +2,7 @@ GO ?= go
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build demo reports test lint clean
+.PHONY: build demo reports test same-bits bench generate lint clean
 
 build:
 	$(GO) build -o bin/ ./cmd/mcrun
@@ -18,10 +18,28 @@ reports: build
 test:
 	$(GO) test ./...
 
+# The pinned trials and the kernels' accuracy without AVX-512, without AVX2, and on arm64. Needs qemu-user.
+SAME_BITS := -count=1 ./pkg/run ./internal/vec -run 'PinnedStreams|Mpmath|Limits|Whole'
+same-bits:
+	GO=$(GO) .ci/no-implicit-fma
+	GODEBUG=cpu.avx512f=off $(GO) test $(SAME_BITS)
+	GODEBUG=cpu.avx2=off $(GO) test $(SAME_BITS)
+	GODEBUG=cpu.avx2=off,cpu.fma=off $(GO) test $(SAME_BITS)
+	GOARCH=arm64 $(GO) test -exec qemu-aarch64 $(SAME_BITS)
+
+# Needs gcc, R, and Debian's python3-scipy and python3-numba.
+bench: build
+	bench/compare bin/mcrun --with-r
+	bench/scaling bin/mcrun
+
+generate:
+	$(GO) generate ./internal/vec
+
 lint: $(LINT)
 	@unformatted=$$("$$($(GO) env GOROOT)/bin/gofmt" -l .) && test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
 	$(GO) vet ./...
 	$(LINT) run ./...
+	cd internal/vec/gen && $(GO) vet . && "$(CURDIR)/$(LINT)" run .
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(dir $(LINT))" $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

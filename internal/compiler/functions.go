@@ -1,13 +1,13 @@
 package compiler
 
 import (
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // Function is a built-in function.
@@ -78,51 +78,48 @@ func method(f func(node) node) func(*call) value {
 	return elementwise(func(args ...node) node { return f(args[0]) })
 }
 
-func mapped1(f func(float64) float64) func(*call) value { return elementwise(program.Map1(f).Apply) }
-
-func mapped2(f func(a, b float64) float64) func(*call) value {
-	return elementwise(program.Map2(f).Apply)
-}
+func kernel(k func(dst, a []float64)) func(*call) value { return elementwise(program.Unary(k).Apply) }
 
 func scalarFunctions() []*Function {
 	logBeta, logGamma := program.Map2(special.LogBeta), program.Map1(special.LogGamma)
 	gamma, binomial := program.Map1(special.Gamma), program.Map2(special.Choose)
 	gamma.LogAbs, binomial.LogAbs = logGamma.Apply, program.Map2(special.LogChoose).Apply
+	logit := program.Binary(vec.Logit)
 	return []*Function{
 		define("exp(x)", "eˣ", method(node.Exp)),
 		define("expm1(x)", "eˣ − 1, accurate near 0", method(node.Expm1)),
 		define("log(x, base?)", "logarithm; natural unless a base is given", elementwise(logarithm)),
 		define("ln(x)", "natural logarithm", method(node.Log)),
 		define("log1p(x)", "log(1 + x), accurate near 0", method(node.Log1p)),
-		define("log2(x)", "logarithm to base 2", mapped1(special.Log2)),
-		define("log10(x)", "logarithm to base 10", mapped1(special.Log10)),
+		define("log2(x)", "logarithm to base 2", kernel(vec.Log2)),
+		define("log10(x)", "logarithm to base 10", kernel(vec.Log10)),
 		define("sqrt(x)", "square root", method(node.Sqrt)),
 		define("abs(x)", "absolute value", method(node.Abs)),
 		define("sign(x)", "−1, 0 or 1", method(node.Sign)),
 		define("floor(x)", "rounds down", method(node.Floor)),
-		define("ceil(x)", "rounds up", mapped1(math.Ceil)),
+		define("ceil(x)", "rounds up", kernel(vec.Ceil)),
 		define("round(x)", "rounds to the nearest whole number, halves to the even one", method(node.Round)),
-		define("mod(x, y)", "remainder, with the sign of y", mapped2(special.Mod)),
+		define("mod(x, y)", "remainder, with the sign of y", elementwise(program.Map2(special.Mod).Apply)),
 		define("pow(x, y)", "x^y", elementwise(func(x ...node) node { return x[0].Pow(x[1]) })),
-		define("sin(x)", "sine, in radians", mapped1(math.Sin)),
-		define("cos(x)", "cosine", mapped1(math.Cos)),
-		define("tan(x)", "tangent", mapped1(math.Tan)),
-		define("asin(x)", "inverse sine", mapped1(special.Asin)),
-		define("acos(x)", "inverse cosine", mapped1(special.Acos)),
-		define("atan(x)", "inverse tangent", mapped1(math.Atan)),
-		define("atan2(y, x)", "the angle of the point (x, y)", mapped2(math.Atan2)),
-		define("sinh(x)", "hyperbolic sine", mapped1(special.Sinh)),
-		define("cosh(x)", "hyperbolic cosine", mapped1(special.Cosh)),
-		define("tanh(x)", "hyperbolic tangent", mapped1(math.Tanh)),
-		define("erf(x)", "error function", mapped1(math.Erf)),
-		define("erfc(x)", "1 − erf(x), accurate for large x", mapped1(math.Erfc)),
+		define("sin(x)", "sine, in radians", kernel(vec.Sin)),
+		define("cos(x)", "cosine", kernel(vec.Cos)),
+		define("tan(x)", "tangent", kernel(vec.Tan)),
+		define("asin(x)", "inverse sine", kernel(vec.Asin)),
+		define("acos(x)", "inverse cosine", kernel(vec.Acos)),
+		define("atan(x)", "inverse tangent", kernel(vec.Atan)),
+		define("atan2(y, x)", "the angle of the point (x, y)", elementwise(program.Binary(vec.Atan2).Apply)),
+		define("sinh(x)", "hyperbolic sine", kernel(vec.Sinh)),
+		define("cosh(x)", "hyperbolic cosine", kernel(vec.Cosh)),
+		define("tanh(x)", "hyperbolic tangent", kernel(vec.Tanh)),
+		define("erf(x)", "error function", kernel(vec.Erf)),
+		define("erfc(x)", "1 − erf(x), accurate for large x", kernel(vec.Erfc)),
 		define("gammafn(x)", "Γ(x)", elementwise(gamma.Apply)),
 		define("lgamma(x)", "logarithm of the size of Γ(x)", elementwise(logGamma.Apply)),
 		define("betafn(a, b)", "B(a, b)", elementwise(func(x ...node) node { return logBeta.Apply(x...).Exp() })),
 		define("lbeta(a, b)", "log B(a, b)", elementwise(logBeta.Apply)),
 		define("factorial(k)", "k!, that is Γ(k + 1)", method(func(k node) node { return gamma.Apply(k.Plus(1)) })),
 		define("choose(n, k)", "binomial coefficient", elementwise(binomial.Apply)),
-		define("logit(p)", "log(p / (1 − p))", mapped1(func(p float64) float64 { return special.Logit(p, 1-p) })),
+		define("logit(p)", "log(p / (1 − p))", method(func(p node) node { return logit.Apply(p, p.Complement()) })),
 		define("logistic(x)", "1 / (1 + e⁻ˣ); with two arguments, the law", method(node.Logistic)),
 		define("min(x, …)", "the least element of one vector, or of several arguments element by element", extreme(node.Min)),
 		define("max(x, …)", "the greatest, in the same way", extreme(node.Max)),

@@ -1,6 +1,7 @@
 package compiler
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/law"
@@ -63,7 +64,9 @@ func (s *Scope) Measures(name string) []law.Measure {
 func (s *Scope) Density(w Weight) Weight {
 	w.Parts = nil
 	for _, v := range w.Variables {
-		w.Parts = append(w.Parts, Quantity{Node: s.LogOwn(v), Label: "the density of " + v.Name})
+		// A law's pole has no probability, but a point near it may round onto it.
+		own := s.LogOwn(v)
+		w.Parts = append(w.Parts, Quantity{Node: own.Where(own.Less(own.Const(math.Inf(1))), math.Inf(-1)), Label: "the density of " + v.Name})
 	}
 	return s.withFactors(w)
 }

@@ -21,11 +21,18 @@ const (
 	quantilePoints = 161
 )
 
+// Bars returns the histogram of finite, unweighted draws, which it reorders. Those of a continuous law get bars even if they repeat.
+func Bars(x []float64, continuous bool) results.HistogramFigure {
+	s := newSample(x, make([]float64, len(x)))
+	s.continuous = continuous
+	return s.bars(nil)
+}
+
 // bars returns the histogram, with the law's density or masses over the same range.
 func (s *sample) bars(reference *compiler.FixedLaw) results.HistogramFigure {
 	low, high := s.shownRange(reference)
 	values := slices.Compact(slices.Clone(s.x[s.countBelow(low):s.countUpTo(high)]))
-	if len(values) <= maxAtoms && 20*len(values) <= len(s.x) || low == high {
+	if len(values) <= maxAtoms && 20*len(values) <= len(s.x) && !s.continuous || low == high {
 		return s.atoms(values, reference)
 	}
 	count, width := barCount, high/barCount-low/barCount

@@ -17,6 +17,7 @@ import (
 
 // sample is draws in ascending order, with weights that sum to 1.
 type sample struct {
+	continuous bool // known to be so
 	x, weights []float64
 	cumulative []float64
 	weighted   bool

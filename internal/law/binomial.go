@@ -1,8 +1,6 @@
 package law
 
 import (
-	"math"
-
 	"github.com/mcrun/mcrun/internal/special"
 )
 
@@ -12,14 +10,14 @@ var binomialFamily = Family{
 	build: func(a *Args) Law {
 		a.moderate(0, a.notNegative(0), "be")
 		size, p := a.whole(0), a.probability(1)
-		return lattice{binomial{binomialQuantiles.quantile(size, p), size, p}, size.Const(0), size}
+		return newLattice(binomial{binomialQuantiles.quantile(size, p), size, p}, size.Const(0), size)
 	},
 }
 
 var binomialQuantiles = newPanjerFamily(func(size, p float64) panjer {
 	odds := p / (1 - p)
 	return panjer{
-		a: -odds, b: (size + 1) * odds, logZero: size * math.Log1p(-p), mean: size * p, variance: size * p * (1 - p),
+		a: -odds, b: (size + 1) * odds, logZero: size * special.Log1p(-p), mean: size * p, variance: size * p * (1 - p),
 		last: size, parameters: [2]float64{size, p}, tails: binomialTails,
 	}
 })

@@ -13,7 +13,7 @@ import (
 // decimal or binary fraction onto it: 0.7 + 0.1 is 0.8, so that the 0.8-quantile is right.
 var opTidy = program.Map1(func(p float64) float64 {
 	for _, grid := range [...]float64{1e6, 1 << 20} {
-		if short := math.Round(p*grid) / grid; math.Abs(short-p) <= 2e-14*min(p, 1-p)+0x1p-52*p && short > 0 && short < 1 {
+		if short := math.Round(p*grid) / grid; math.Abs(short-p) <= float64(2e-14*min(p, 1-p))+float64(0x1p-52*p) && short > 0 && short < 1 {
 			return short
 		}
 	}

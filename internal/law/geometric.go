@@ -7,7 +7,7 @@ var geometricFamily = Family{
 	Params: scalars("p"),
 	build: func(a *Args) Law {
 		p := a.possible(0)
-		return lattice{geometric{p, p.Neg().Log1p()}, p.Const(1), p.Const(math.Inf(1))}
+		return newLattice(geometric{p, p.Neg().Log1p()}, p.Const(1), p.Const(math.Inf(1)))
 	},
 }
 

@@ -6,7 +6,7 @@ var integersFamily = Family{
 	build: func(args *Args) Law {
 		a, b := args.whole(0), args.whole(1)
 		args.require(1, b.GreaterEqual(a), "not be less than a", b)
-		return lattice{integers{a, b, b.Sub(a).Plus(1)}, a, b}
+		return newLattice(integers{a, b, b.Sub(a).Plus(1)}, a, b)
 	},
 }
 

@@ -14,14 +14,17 @@ type counts interface {
 type lattice struct {
 	counts
 	first, last node
+	masses      *listed
 }
+
+func newLattice(c counts, first, last node) lattice { return lattice{c, first, last, &listed{}} }
 
 func (lattice) Measure() Measure { return Discrete }
 
 func (l lattice) Nearest(x node) node { return x.Round().Clamp(l.first, l.last) }
 
 func (l lattice) LogPDF(x node) node {
-	return zeroOutside(x.Equal(l.Nearest(x)).And(x.Finite()), l.logMass(x))
+	return l.masses.at(x, l, func(x node) node { return zeroOutside(x.Equal(l.Nearest(x)).And(x.Finite()), l.logMass(x)) })
 }
 
 func (l lattice) Tail(side Side, x node) node { return l.LogTail(side, x).Exp() }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/vec"
 )
 
 type node = *program.Node
@@ -107,8 +108,8 @@ func (u Uniform) reflect() Uniform { return Uniform{u.Q, u.P} }
 func (u Uniform) apply(op *program.Op) node { return op.Apply(u.P, u.Q) }
 
 var (
-	opLogProbability = program.Map2(special.LogProbability)
-	opLog1mExp       = program.Map1(special.Log1mExp)
+	opLogProbability = program.Binary(vec.LogProbability)
+	opLog1mExp       = program.Unary(vec.Log1mExp)
 	opLogGamma       = program.Map1(special.LogGamma)
 	opLogBeta        = program.Map2(special.LogBeta)
 )

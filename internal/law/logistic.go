@@ -2,7 +2,7 @@ package law
 
 import (
 	"github.com/mcrun/mcrun/internal/program"
-	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/vec"
 )
 
 var logisticFamily = Family{
@@ -11,7 +11,7 @@ var logisticFamily = Family{
 	build: locationScale(logistic{}),
 }
 
-var opLogit = program.Map2(special.Logit)
+var opLogit = program.Binary(vec.Logit)
 
 // logistic has the density F·(1−F), where F is its CDF.
 type logistic struct{ continuous }

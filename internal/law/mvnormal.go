@@ -4,8 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/mcrun/mcrun/internal/matrix"
 	"github.com/mcrun/mcrun/internal/program"
 )
 
@@ -53,7 +52,7 @@ func buildMVNormal(a *Args) Joint {
 	switch entries, constant := program.Values(slices.Concat(cov...)...); {
 	case a.broken():
 	case constant:
-		l.root, l.flat = constantRoot(a, mat.NewSymDense(len(cov), entries))
+		l.root, l.flat = constantRoot(a, len(cov), entries)
 	case len(cov) > maxRandomCovariance:
 		a.refuse(1, "be constant if it is over the limit of 100 rows", "scale a constant one, as in s * mvnormal(mean, cov)")
 	default:
@@ -62,55 +61,32 @@ func buildMVNormal(a *Args) Joint {
 	return l
 }
 
-// constantRoot factors the correlations, so that components of any size count alike.
-func constantRoot(a *Args, cov *mat.SymDense) (root [][]node, flat bool) {
-	size := cov.SymmetricDim()
-	sd, correlation := make([]float64, size), mat.NewSymDense(size, nil)
+// constantRoot factors the correlations, so that components of any size count alike. entries runs row by row.
+func constantRoot(a *Args, size int, entries []float64) (root [][]node, flat bool) {
+	sd, correlation := make([]float64, size), matrix.NewSymmetric(size)
 	for i := range size {
-		sd[i] = math.Sqrt(cov.At(i, i))
-		for j := range i + 1 {
-			if cov.At(i, j) != 0 {
-				correlation.SetSym(i, j, max(-2, min(2, cov.At(i, j)/sd[i]/sd[j])))
+		sd[i] = math.Sqrt(entries[i*size+i])
+		for j, entry := range entries[i*size:][:i+1] {
+			if entry != 0 {
+				correlation.Set(i, j, max(-2, min(2, entry/sd[i]/sd[j])))
 			}
 		}
+		correlation[i][i] = math.Round(correlation[i][i]) // so that ties between pivots go to the first
 	}
-	var factor mat.Matrix
-	var cholesky mat.Cholesky
-	if flat = !cholesky.Factorize(correlation) || cholesky.Cond() > 1/singular; !flat {
-		factor = cholesky.RawU().T()
-	} else if factor = principalAxes(correlation); factor == nil {
+	factor := correlation.Root(singular)
+	if flat = factor.Rank() < size; !flat {
+		factor = correlation.Triangle()
+	} else if factor.Misfit(correlation) > 1e-8*float64(size) {
 		a.refuse(1, semiDefinite, "check that no correlation is beyond ±1, and that they can all hold at once")
 		return nil, flat
 	}
-	_, rank := factor.Dims()
-	for i := range size {
-		root = append(root, make([]node, rank))
-		for j := range rank {
-			root[i][j] = a.graph.Const(sd[i] * factor.At(i, j))
+	for i, row := range factor.Rows {
+		root = append(root, slices.Repeat([]node{a.graph.Const(0)}, max(1, len(row))))
+		for j, entry := range row {
+			root[i][j] = a.graph.Const(sd[i] * entry)
 		}
 	}
 	return root, flat
-}
-
-// principalAxes returns the eigenvectors times the roots of their eigenvalues, largest first, and nil if one is negative.
-func principalAxes(correlation *mat.SymDense) mat.Matrix {
-	var eigen mat.EigenSym
-	if !eigen.Factorize(correlation, true) {
-		return nil
-	}
-	values, size := eigen.Values(nil), correlation.SymmetricDim()
-	if values[0] < -1e-9*values[size-1] {
-		return nil
-	}
-	rank := 1
-	for rank < size && values[size-1-rank] > 1e-15*float64(size)*values[size-1] {
-		rank++
-	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	axes := mat.NewDense(size, rank, nil)
-	axes.Apply(func(i, j int, _ float64) float64 { return vectors.At(i, size-1-j) * math.Sqrt(values[size-1-j]) }, axes)
-	return axes
 }
 
 // randomRoot is Cholesky's method as operations of the graph. A pivot of 0 leaves its column 0.

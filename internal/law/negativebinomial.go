@@ -12,7 +12,7 @@ var negativeBinomialFamily = Family{
 	build: func(a *Args) Law {
 		size, p := a.positive(0), a.possible(1)
 		a.moderate(0, size.Div(p), "make size/p")
-		return lattice{negativeBinomial{negativeBinomialQuantiles.quantile(size, p), size, p}, p.Const(0), p.Const(math.Inf(1))}
+		return newLattice(negativeBinomial{negativeBinomialQuantiles.quantile(size, p), size, p}, p.Const(0), p.Const(math.Inf(1)))
 	},
 }
 

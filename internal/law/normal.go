@@ -3,6 +3,7 @@ package law
 import (
 	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/vec"
 )
 
 var normalFamily = Family{
@@ -18,9 +19,9 @@ var normalFamily = Family{
 }
 
 var (
-	opNormalQuantile = program.Map2(special.NormalQuantile)
+	opNormalQuantile = program.Binary(vec.NormalQuantile)
 	opLogNormalCDF   = program.Map1(special.LogNormalCDF)
-	opNormalCDF      = program.Map1(special.NormalCDF)
+	opNormalCDF      = program.Unary(vec.NormalCDF)
 )
 
 // normal has the density exp(−x²/2)/√(2π).

@@ -3,7 +3,6 @@ package law
 import (
 	"math"
 	"sort"
-	"sync"
 
 	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/special"
@@ -40,10 +39,10 @@ func (l *panjer) quantile(p, q float64) float64 {
 		return l.last
 	case l.mean < walkMean && l.variance < 10*walkMean && l.logZero > -700 && q > 1e-6:
 		// The sum's rounding, about 1e-14, is nothing beside such a q.
-		k, mass := 0.0, math.Exp(l.logZero)
+		k, mass := 0.0, special.Exp(l.logZero)
 		for sum := mass; sum < p && k < l.last && mass > 0; sum += mass {
 			k++
-			mass *= l.a + l.b/k
+			mass = float64(mass * (l.a + l.b/k))
 		}
 		return k
 	}
@@ -60,7 +59,7 @@ func (l *panjer) search(p, q float64) float64 {
 		tails := l.tails(k, l.parameters[0], l.parameters[1])
 		return q < p && !(tails.Upper > target) || q >= p && !(tails.Lower < target)
 	}
-	high := max(0, min(l.last, math.Round(l.mean+math.Sqrt(l.variance)*special.NormalQuantile(p, q))))
+	high := max(0, min(l.last, math.Round(l.mean+float64(math.Sqrt(l.variance)*special.NormalQuantile(p, q)))))
 	low := high - 1
 	for step := 1.0; !reached(high); step *= 2 {
 		low, high = high, min(l.last, high+step)
@@ -68,7 +67,7 @@ func (l *panjer) search(p, q float64) float64 {
 	for step := 1.0; reached(low); step *= 2 {
 		low, high = max(-1, low-step), low
 	}
-	for middle := math.Floor(low/2 + high/2); middle > low && middle < high; middle = math.Floor(low/2 + high/2) {
+	for middle := math.Floor(float64(low/2) + float64(high/2)); middle > low && middle < high; middle = math.Floor(float64(low/2) + float64(high/2)) {
 		if reached(middle) {
 			high = middle
 		} else {
@@ -79,22 +78,22 @@ func (l *panjer) search(p, q float64) float64 {
 }
 
 // tabulate returns a quantile function that looks up the bulk of the law, and searches only in the far tails.
-func (l *panjer) tabulate() func(p, q float64) float64 {
+func (l *panjer) tabulate() staircase {
 	const edge = 1e-9
 	first, last := l.quantile(edge, 1-edge), l.quantile(1-edge, edge)
 	if !(last-first < maxTable) {
-		return l.quantile
+		return staircase{quantile: l.quantile, edge: 1}
 	}
 	cdf := make([]float64, int(last-first))
 	for i := range cdf {
-		cdf[i] = math.Exp(l.tails(first+float64(i), l.parameters[0], l.parameters[1]).Lower)
+		cdf[i] = special.Exp(l.tails(first+float64(i), l.parameters[0], l.parameters[1]).Lower)
 	}
-	return func(p, q float64) float64 {
+	return staircase{cdf: cdf, edge: edge, quantile: func(p, q float64) float64 {
 		if !(p > edge && q > edge) {
 			return l.quantile(p, q)
 		}
 		return first + float64(sort.SearchFloat64s(cdf, p))
-	}
+	}}
 }
 
 // panjerFamily gives the quantile function of a family of such laws.
@@ -128,8 +127,7 @@ func (l *panjerQuantile) Quantile(u Uniform) node {
 	}
 	if l.table == nil {
 		fixed := l.family.law(parameters[0], parameters[1])
-		lookUp := sync.OnceValue(fixed.tabulate)
-		l.table = program.Map2(func(p, q float64) float64 { return lookUp()(p, q) })
+		l.table = guided(fixed.tabulate)
 	}
 	return u.apply(l.table)
 }

@@ -11,7 +11,7 @@ var poissonFamily = Family{
 	Params: scalars("mean"),
 	build: func(a *Args) Law {
 		mean := a.moderate(0, a.notNegative(0), "be")
-		return lattice{poisson{poissonQuantiles.quantile(mean, mean), mean}, mean.Const(0), mean.Const(math.Inf(1))}
+		return newLattice(poisson{poissonQuantiles.quantile(mean, mean), mean}, mean.Const(0), mean.Const(math.Inf(1)))
 	},
 }
 

@@ -117,7 +117,7 @@ func (s *solver) narrow(l *laneSearch, x, excess, atom float64) (answer float64,
 			return l.candidate, true
 		}
 	case excess == 0 && s.measure == Continuous && !l.probed:
-		l.candidate, l.probe, l.probing, l.probed = x, x-1e-12*math.Abs(x), true, true
+		l.candidate, l.probe, l.probing, l.probed = x, x-float64(1e-12*math.Abs(x)), true, true
 	}
 	return l.High, l.Closed()
 }

@@ -6,17 +6,19 @@ import (
 	"sort"
 
 	"github.com/mcrun/mcrun/internal/program"
-	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // table is a finite law with constant values and probabilities, searched by bisection.
 type table struct {
 	values, probs []float64 // ascending, distinct and possible
+	logProbs      []float64
 	// lower[i] and upper[i] are the mass before value i and the mass from it on.
 	// Each is summed from its own end, so both are accurate when small.
 	lower, upper []float64
 
 	quantile, logPDF, nearest *program.Op
+	masses, atoms             listed
 }
 
 func newTable(values, probs []float64) *table {
@@ -34,22 +36,28 @@ func newTable(values, probs []float64) *table {
 		t.lower[i+1] = min(1, t.lower[i]+t.probs[i])
 		t.upper[count-1-i] = min(1, t.upper[count-i]+t.probs[count-1-i])
 	}
-	t.lower[count], t.upper[0] = 1, 1
-	t.quantile, t.logPDF, t.nearest = program.Map2(t.quantileAt), program.Map1(t.logMassAt), program.Map1(t.nearestTo)
+	t.lower[count], t.upper[0], t.logProbs = 1, 1, make([]float64, count)
+	vec.Log(t.logProbs, t.probs)
+	t.quantile = guided(func() staircase { return staircase{quantile: t.quantileAt, cdf: t.lower[1:count]} })
+	t.logPDF, t.nearest = program.Map1(t.logMassAt), program.Map1(t.nearestTo)
 	return t
 }
 
 func (*table) Measure() Measure          { return Discrete }
 func (t *table) Quantile(u Uniform) node { return u.apply(t.quantile) }
-func (t *table) LogPDF(x node) node      { return t.logPDF.Apply(x) }
-func (t *table) Nearest(x node) node     { return t.nearest.Apply(x) }
+func (t *table) LogPDF(x node) node {
+	return t.masses.at(x, t, func(x node) node { return t.logPDF.Apply(x) })
+}
+func (t *table) Nearest(x node) node {
+	return t.atoms.at(x, t, func(x node) node { return t.nearest.Apply(x) })
+}
 
 func (t *table) LogTail(side Side, x node) node { return t.Tail(side, x).Log() }
 
 func (t *table) Tail(side Side, x node) node {
-	masses := t.lower
+	tails := t.lower
 	if side.Upper {
-		masses = t.upper
+		tails = t.upper
 	}
 	return program.Map1(func(x float64) float64 {
 		cut, found := slices.BinarySearch(t.values, x)
@@ -59,7 +67,7 @@ func (t *table) Tail(side Side, x node) node {
 		case found && side.includesEnd():
 			cut++
 		}
-		return masses[cut]
+		return tails[cut]
 	}).Apply(x)
 }
 
@@ -76,7 +84,7 @@ func (t *table) quantileAt(p, q float64) float64 {
 
 func (t *table) logMassAt(x float64) float64 {
 	if i, found := slices.BinarySearch(t.values, x); found {
-		return special.Log(t.probs[i])
+		return t.logProbs[i]
 	}
 	return min(x, math.Inf(-1)) // NaN stays NaN
 }

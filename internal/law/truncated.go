@@ -3,8 +3,6 @@ package law
 import (
 	"math"
 
-	"gonum.org/v1/gonum/integrate/quad"
-
 	"github.com/mcrun/mcrun/internal/program"
 )
 
@@ -76,12 +74,11 @@ func (t *truncated) difference(from Side, a node, to Side, b node) (logMass, log
 	return logTail.AddLog(opLog1mExp.Apply(excess.Sub(logTail))), logTail
 }
 
-// gaussNodes and gaussWeights are the Gauss–Legendre rule on [0, 1].
-var gaussNodes, gaussWeights = func() (nodes, weights []float64) {
-	nodes, weights = make([]float64, 5), make([]float64, 5)
-	quad.Legendre{}.FixedLocations(nodes, weights, 0, 1)
-	return nodes, weights
-}()
+// gaussNodes and gaussWeights are the five-point Gauss–Legendre rule on [0, 1].
+var (
+	gaussNodes   = []float64{0.5 - 0.906179845938663993/2, 0.5 - 0.538469310105683091/2, 0.5, 0.5 + 0.538469310105683091/2, 0.5 + 0.906179845938663993/2}
+	gaussWeights = []float64{0.236926885056189088 / 2, 0.478628670499366468 / 2, 64.0 / 225, 0.478628670499366468 / 2, 0.236926885056189088 / 2}
+)
 
 // logBetween is difference, mended where a and b are so near that it cancels.
 // There the density's integral replaces it, but only if the two agree within the

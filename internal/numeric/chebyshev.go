@@ -2,7 +2,11 @@
 // form: roots, tabulated inverses, and the integrals of a user's density.
 package numeric
 
-import "math"
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/internal/special"
+)
 
 // basis interpolates at the Chebyshev–Lobatto nodes of [−1, 1]. They include
 // both ends, so a jump or a kink anywhere shows in the last coefficients.
@@ -21,10 +25,10 @@ func newBasis(size int) *basis {
 		return 1
 	}
 	for k := range size {
-		b.nodes = append(b.nodes, -math.Cos(math.Pi*float64(k)/float64(last)))
+		b.nodes = append(b.nodes, -special.Cos(math.Pi*float64(k)/float64(last)))
 		row := make([]float64, size)
 		for j := range row {
-			row[j] = 2 / float64(last) * halvedAtEnds(k) * halvedAtEnds(j) * math.Cos(math.Pi*float64(k*(last-j)%(2*last))/float64(last))
+			row[j] = 2 / float64(last) * halvedAtEnds(k) * halvedAtEnds(j) * special.Cos(math.Pi*float64(k*(last-j)%(2*last))/float64(last))
 			if k%2 == 0 {
 				b.weights[j] += row[j] / float64(1-k*k) // the mean of Tₖ
 			}
@@ -41,4 +45,15 @@ func clenshaw(coefficients []float64, x float64) float64 {
 		next, after = float64(2*x*next)+(coefficients[k]-after), next
 	}
 	return float64(x*next) + (coefficients[0] - after)
+}
+
+// toPowers writes a Chebyshev series as the coefficients of 1, x, x², ….
+func toPowers(powers, series []float64) {
+	copy(powers, series)
+	// Each pass takes x out of the terms from first on, by Tₖ = 2x·Tₖ₋₁ − Tₖ₋₂ and T₁ = x·T₀.
+	for first := range powers {
+		for k := len(powers) - 1; k >= first+2; k-- {
+			powers[k-2], powers[k] = powers[k-2]-powers[k], 2*powers[k]
+		}
+	}
 }

@@ -25,11 +25,11 @@ type accuracy struct {
 }
 
 var (
-	tailAccuracy = accuracy{math.Log(1e-11), true, 100_000}
-	bulkAccuracy = accuracy{math.Log(1e-10), false, 100_000}
+	tailAccuracy = accuracy{special.Log(1e-11), true, 100_000}
+	bulkAccuracy = accuracy{special.Log(1e-10), false, 100_000}
 	// quickAccuracy serves a density that differs from sample to sample. The error
 	// that it bounds is that of interpolation, and that of the integral is far smaller.
-	quickAccuracy = accuracy{math.Log(1e-8), false, 5_000}
+	quickAccuracy = accuracy{special.Log(1e-8), false, 5_000}
 )
 
 // negligible is the log of a share of the mass that no float64 can hold.
@@ -100,7 +100,7 @@ type refinement struct {
 }
 
 func (r *refinement) split(p panel) {
-	middle := p.low/2 + p.high/2
+	middle := float64(p.low/2) + float64(p.high/2)
 	if p.mass > r.total {
 		r.total = p.mass
 	}
@@ -124,7 +124,7 @@ func (r *refinement) split(p panel) {
 func (m *Mesh) checkError() error {
 	share := 0.0
 	for _, p := range m.panels {
-		share += math.Exp(p.err - m.LogTotal())
+		share += special.Exp(p.err - m.LogTotal())
 	}
 	if share > 1e-4 {
 		return ErrNotFinite
@@ -175,7 +175,7 @@ func (r *Reader) Rebuild(low, high float64) error {
 	}
 	r.panels = r.panels[:0]
 	for i := 0.0; i < pieces; i++ {
-		r.panels = append(r.panels, r.measure(low+(high-low)*(i/pieces), high-(high-low)*((pieces-1-i)/pieces)))
+		r.panels = append(r.panels, r.measure(low+float64((high-low)*(i/pieces)), high-float64((high-low)*((pieces-1-i)/pieces))))
 	}
 	return r.refine(&r.integrator, quickAccuracy)
 }
@@ -201,7 +201,7 @@ func (r *Reader) Quantile(p, q float64) float64 {
 		before, sign = r.above[i+1], -1
 	}
 	// excess is the tail's mass over the wanted one, less 1, oriented to rise with x.
-	excess := func(part float64) float64 { return sign * math.Expm1(special.LogAddExp(before, part)-wanted) }
+	excess := func(part float64) float64 { return sign * special.Expm1(special.LogAddExp(before, part)-wanted) }
 	atLow, atHigh := excess(math.Inf(-1)), excess(piece.mass)
 	if upper {
 		atLow, atHigh = atHigh, atLow
@@ -214,7 +214,7 @@ func (r *Reader) Quantile(p, q float64) float64 {
 		x := b.Next()
 		value := excess(r.part(piece, x, upper))
 		if !(math.Abs(value) > 0x1p-50*(1+math.Abs(wanted))) {
-			return x + 0*value // NaN if the density was
+			return x + float64(0*value) // NaN if the density was
 		}
 		b.Update(x, value)
 	}

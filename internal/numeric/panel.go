@@ -46,11 +46,11 @@ type integrator struct {
 func (g *integrator) measure(low, high float64) panel {
 	p, width := panel{low: low, high: high}, high-low
 	for j, node := range panelBasis.nodes {
-		g.points[j] = low + width*((node+1)/2)
+		g.points[j] = low + float64(width*((node+1)/2))
 	}
 	// The end nodes move just inside, where 0/0 and the side of a jump are not in question.
-	g.points[0] = max(low+width*0x1p-50, math.Nextafter(low, high))
-	g.points[panelNodes-1] = min(high-width*0x1p-50, math.Nextafter(high, low))
+	g.points[0] = max(low+float64(width*0x1p-50), math.Nextafter(low, high))
+	g.points[panelNodes-1] = min(high-float64(width*0x1p-50), math.Nextafter(high, low))
 	values := g.values[:]
 	g.logDensity(values, g.points[:])
 
@@ -66,14 +66,14 @@ func (g *integrator) measure(low, high float64) panel {
 	}
 	least := 1.0
 	for j, value := range values {
-		values[j] = math.Exp(value - peak)
+		values[j] = special.Exp(value - peak)
 		least = min(least, values[j])
 	}
 	scale, mean := peak+special.Log(width), vec.Dot(panelBasis.weights, values)
 	last := math.Abs(vec.Dot(panelBasis.rows[panelNodes-1], values)) + math.Abs(vec.Dot(panelBasis.rows[panelNodes-2], values))
 	// Rounding enters through the log-density's last digits, and through the nodes' own.
-	rounding := 0x1p-50 * (mean*(4+4*math.Abs(peak)) + (1-least)*max(math.Abs(low), math.Abs(high))/width)
-	p.mass, p.err, p.noise = scale+math.Log(mean), scale+special.Log(last), scale+math.Log(rounding)
+	rounding := 0x1p-50 * (float64(mean*(4+float64(4*math.Abs(peak)))) + (1-least)*max(math.Abs(low), math.Abs(high))/width)
+	p.mass, p.err, p.noise = scale+special.Log(mean), scale+special.Log(last), scale+special.Log(rounding)
 	return p
 }
 
@@ -84,9 +84,9 @@ func (g *integrator) measureCap(low, high float64, end side) panel {
 	if end == highSide {
 		at, far = high, low
 	}
-	g.points[0], g.points[1] = far, at+(far-at)/2
+	g.points[0], g.points[1] = far, at+float64((far-at)/2)
 	g.logDensity(g.values[:2], g.points[:2])
-	p.power = 1 + (g.values[0]-g.values[1])/math.Log((far-at)/(g.points[1]-at))
+	p.power = 1 + (g.values[0]-g.values[1])/special.Log((far-at)/(g.points[1]-at))
 	switch {
 	case math.IsInf(min(g.values[0], g.values[1]), -1):
 		p.power, p.mass = 1, math.Inf(-1)

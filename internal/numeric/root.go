@@ -27,10 +27,10 @@ func (b *Bracket) Next() float64 {
 	b.steps++
 	width := b.High - b.Low
 	if finite := width <= math.MaxFloat64; finite && b.Smooth && b.steps%4 != 0 && b.atHigh-b.atLow < 50 {
-		x := b.Low + width*(b.atLow/(b.atLow-b.atHigh))
+		x := b.Low + float64(width*(b.atLow/(b.atLow-b.atHigh)))
 		return max(math.Nextafter(b.Low, b.High), min(x, math.Nextafter(b.High, b.Low)))
 	} else if finite && b.Low <= 0 && b.High >= 0 && b.steps < 12 {
-		return b.Low + width/2
+		return b.Low + float64(width/2)
 	}
 	// Halving the number of float64 values between the ends takes at most 64 steps, at any scale.
 	return fromRank(rank(b.Low)>>1 + rank(b.High)>>1 + rank(b.Low)&rank(b.High)&1)

@@ -53,7 +53,7 @@ func Search(logDensity LogDensity, low, high float64) (*Mesh, error) {
 		return nil, err
 	}
 	beyond := max(m.logTail(g, -tooFar, false), m.logTail(g, tooFar, true))
-	if (math.IsInf(low, 0) || math.IsInf(high, 0)) && beyond > math.Log(1e-9) && max(low, -high) < tooFar {
+	if (math.IsInf(low, 0) || math.IsInf(high, 0)) && beyond > special.Log(1e-9) && max(low, -high) < tooFar {
 		return nil, ErrNotFinite
 	}
 	return m, nil
@@ -67,7 +67,7 @@ func (g *integrator) beyond(end float64) float64 {
 	if !(power > 0) { // nothing there, or a tail that the test at tooFar refuses
 		return math.Inf(-1)
 	}
-	return g.values[1] + math.Log(math.Abs(end)) - math.Log(power)
+	return g.values[1] + special.Log(math.Abs(end)) - special.Log(power)
 }
 
 // cover returns the first panels of a range on one side of 0.
@@ -86,7 +86,7 @@ func (g *integrator) cover(low, high float64) (panels []panel) {
 		edges = append(edges, distance, -distance)
 	}
 	for i := range evenPanels {
-		edges = append(edges, low+(high-low)*(float64(i)/evenPanels))
+		edges = append(edges, low+float64((high-low)*(float64(i)/evenPanels)))
 	}
 	edges = slices.DeleteFunc(edges, func(x float64) bool { return x < first || x > last })
 	slices.Sort(edges)
@@ -119,7 +119,7 @@ func forgive(panels []panel) []panel {
 			switch p := &panels[i]; {
 			case !math.IsNaN(p.mass):
 				lastShare = p.mass - panels[heaviest].mass
-			case outward && lastShare < math.Log(1e-100), !outward && lastShare < math.Log(1e-10) && math.Abs(p.fault) < 1e-6:
+			case outward && lastShare < special.Log(1e-100), !outward && lastShare < special.Log(1e-10) && math.Abs(p.fault) < 1e-6:
 				p.mass = math.Inf(-1)
 			}
 		}

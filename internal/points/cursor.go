@@ -99,24 +99,31 @@ func (c *Cursor) draw(slot int, dst []float64) {
 
 // stratify moves uniforms on (0, 1) into their strata.
 func (c *Cursor) stratify(input Input, column []float64) {
-	stratum, left := c.block.First+c.block.Start/c.block.Units, c.block.Units-c.block.Start%c.block.Units
-	stride := int64(1)
-	for _, cells := range c.plan.Axes[:input.Axis] {
-		stride *= cells
-	}
-	for ; len(column) > 0; stratum, left = stratum+1, c.block.Units {
-		part := column[:min(left, int64(len(column)))]
-		column = column[len(part):]
-		if c.plan.Bands != nil {
+	units := c.block.Units
+	stratum, done := c.block.First+c.block.Start/units, c.block.Start%units
+	if c.plan.Bands != nil {
+		for ; len(column) > 0; stratum, done = stratum+1, 0 {
+			part := column[:min(units-done, int64(len(column)))]
 			c.plan.Bands[stratum].place(part, input.Role == Complement)
-			continue
+			column = column[len(part):]
 		}
-		cells := c.plan.Axes[input.Axis]
-		cell := float64(stratum / stride % cells)
-		for i, v := range part {
-			part[i] = min((cell+v)/float64(cells), belowOne)
+		return
+	}
+	// A cell of this axis lasts for stride strata.
+	stride, cells := int64(1), c.plan.Axes[input.Axis]
+	for _, earlier := range c.plan.Axes[:input.Axis] {
+		stride *= earlier
+	}
+	cell, left := stratum/stride%cells, (stride-stratum%stride)*units-done
+	for i := range column {
+		column[i] += float64(cell)
+		if left--; left == 0 {
+			if cell, left = cell+1, stride*units; cell == cells {
+				cell = 0
+			}
 		}
 	}
+	vec.Fraction(column, column, float64(cells))
 }
 
 func (b Band) place(column []float64, complement bool) {

@@ -44,9 +44,14 @@ func (m *binaryMatrix) generate(points []uint64, index uint64) {
 	for gray := index ^ index>>1; gray != 0; gray &= gray - 1 {
 		digits ^= m[bits.TrailingZeros64(gray)]
 	}
-	for i := range points {
-		points[i] = digits
-		index++
+	for len(points) > 0 {
+		if index%4 == 0 && len(points) >= 4 { // the Gray code's last two bits go round
+			points[0], points[1], points[2], points[3] = digits, digits^m[0], digits^m[0]^m[1], digits^m[1]
+			points, index, digits = points[4:], index+4, digits^m[1]
+		} else {
+			points[0] = digits
+			points, index = points[1:], index+1
+		}
 		digits ^= m[bits.TrailingZeros64(index)]
 	}
 }

@@ -1,9 +1,8 @@
 package pointset
 
 import (
-	"math/bits"
-
 	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // binaryScramble is Owen's (1995) nested scramble in base 2, by hashing. With
@@ -26,14 +25,6 @@ func newBinaryScramble(key rng.Key) binaryScramble {
 
 // fractions writes the scrambled points to dst.
 func (s *binaryScramble) fractions(dst []float64, points []uint64) {
-	for i, x := range points {
-		x = x*s.factors[0] + s.offsets[0]
-		x = (x^x*stir)*s.factors[1] + s.offsets[1]
-		x = (x^x*stir)*s.factors[2] + s.offsets[2]
-		x = (x^x*stir)*s.factors[3] + s.offsets[3]
-		dst[i] = middle(bits.Reverse64(x))
-	}
+	f, o := &s.factors, &s.offsets
+	vec.Scramble(dst[:len(points)], points, f[0], o[0], f[1], o[1], f[2], o[2], f[3], o[3])
 }
-
-// stir is an even number whose bits have no pattern.
-const stir = golden << 1 & (1<<64 - 1)

@@ -1,6 +1,10 @@
 package pointset
 
-import "math"
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/internal/special"
+)
 
 // LogL2StarDiscrepancy returns the natural logarithm of the root mean square of the
 // difference that StarDiscrepancy maximizes. columns[j][i] is coordinate j of
@@ -25,7 +29,7 @@ func LogL2StarDiscrepancy(columns [][]float64) float64 {
 		terms = terms.plus(volumeBeyond(columns, i, i))
 		square = square.plus(terms.times(1 / (float64(n) * float64(n))))
 	}
-	return (math.Log(square.fraction) + float64(float64(square.exponent)*math.Ln2)) / 2
+	return (special.Log(square.fraction) + float64(float64(square.exponent)*math.Ln2)) / 2
 }
 
 // volumeBeyond is the volume of the far corners whose boxes hold both points i and k.

@@ -3,8 +3,9 @@ package program
 import "slices"
 
 const (
-	// maxLanes is the usual block size: a few dozen columns of it stay in the first-level cache.
-	maxLanes = 256
+	// maxLanes is the usual block size: eight columns of it stay in the first-level cache. It
+	// orders the sums, so it depends neither on the processor nor on what else an ordinary program computes.
+	maxLanes = 512
 	minLanes = 16
 	// memoryBudget, in float64 values, shrinks the block of a program that keeps many columns alive.
 	memoryBudget = 2 << 20
@@ -24,14 +25,25 @@ type Program struct {
 	arity     int
 }
 
-// step fills the register dst with a constant, an input or the result of op.
+// step fills the register dst.
 type step struct {
-	op    *Op
-	value float64
-	dst   int32
-	count int32 // of an op's operands, or an input's slot
-	kind  nodeKind
+	op           *Op
+	scale, shift float64 // a constant is its shift
+	dst          int32
+	count        int32 // of its operands, or an input's slot
+	kind         stepKind
 }
+
+type stepKind uint8
+
+const (
+	opStep stepKind = iota
+	constStep
+	inputStep
+	affineStep
+	addScaledStep
+	mulAddStep
+)
 
 // Compile schedules what the outputs need.
 func Compile(outputs ...*Node) *Program {
@@ -40,24 +52,34 @@ func Compile(outputs ...*Node) *Program {
 
 // compile takes the nodes for which input gives an index as the program's inputs.
 func compile(outputs []*Node, input func(*Node) (int, bool)) *Program {
-	order, uses := schedule(outputs, func(node *Node) bool {
+	leaf := func(node *Node) bool {
 		_, given := input(node)
 		return given
-	})
-	a := allocator{Program: &Program{steps: make([]step, 0, len(order))}, uses: uses, members: map[*Node][]*Node{}}
-	for _, node := range order {
-		if index, given := input(node); given {
+	}
+	order, uses := schedule(outputs, leaf)
+	a := allocator{Program: &Program{steps: make([]step, 0, len(order))}, fuser: fuser{uses, leaf}, members: map[*Node][]*Node{}}
+	for _, output := range outputs {
+		uses.of(output).reads++
+	}
+	for _, node := range slices.Backward(order) {
+		switch index, given := input(node); {
+		case given:
 			a.inputs = append(a.inputs, index)
-		} else if node.kind == memberNode {
-			a.members[node.args[0]] = append(a.members[node.args[0]], node)
+		case uses.of(node).reads > 0:
+			for _, arg := range a.call(node).args {
+				uses.of(arg).reads++
+			}
+			if node.kind == memberNode {
+				a.members[node.args[0]] = append(a.members[node.args[0]], node)
+			}
 		}
 	}
 	slices.Sort(a.inputs)
 	for _, node := range order {
 		if index, given := input(node); given {
 			slot, _ := slices.BinarySearch(a.inputs, index)
-			a.steps = append(a.steps, step{kind: inputNode, dst: a.assign(node), count: int32(slot)})
-		} else {
+			a.steps = append(a.steps, step{kind: inputStep, dst: a.assign(node), count: int32(slot)})
+		} else if uses.of(node).reads > 0 {
 			a.emit(node)
 		}
 	}
@@ -70,7 +92,7 @@ func compile(outputs []*Node, input func(*Node) (int, bool)) *Program {
 // allocator gives each node a register, and takes it back after the node's last use.
 type allocator struct {
 	*Program
-	uses    *ledger
+	fuser
 	free    []int32
 	members map[*Node][]*Node // of each group, those that are used
 }
@@ -94,16 +116,16 @@ func (a *allocator) emit(node *Node) {
 	case node.kind == memberNode: // its group has written it
 	case node.kind == constNode && len(a.resident) < maxResident:
 		use := a.uses.of(node)
-		use.register, use.count = int32(a.registers), use.count+1 // never freed
-		a.resident, a.registers = append(a.resident, step{value: node.value, dst: use.register}), a.registers+1
+		use.register, use.reads = int32(a.registers), use.reads+1 // never freed
+		a.resident, a.registers = append(a.resident, step{shift: node.value, dst: use.register}), a.registers+1
 	case node.kind == constNode:
-		a.steps = append(a.steps, step{kind: constNode, value: node.value, dst: a.assign(node)})
+		a.steps = append(a.steps, step{kind: constStep, shift: node.value, dst: a.assign(node)})
 	default:
-		first := len(a.operands)
-		for _, arg := range node.args {
+		first, c := len(a.operands), a.call(node)
+		for _, arg := range c.args {
 			use := a.uses.of(arg)
 			a.operands = append(a.operands, use.register)
-			if use.count--; use.count == 0 {
+			if use.reads--; use.reads == 0 {
 				a.free = append(a.free, use.register)
 			}
 		}
@@ -111,7 +133,7 @@ func (a *allocator) emit(node *Node) {
 		if node.kind == groupNode {
 			a.emitMembers(node, dst)
 		}
-		a.steps = append(a.steps, step{kind: opNode, op: node.op, dst: dst, count: int32(len(a.operands) - first)})
+		a.steps = append(a.steps, step{kind: c.kind, op: node.op, scale: c.scale, shift: c.shift, dst: dst, count: int32(len(a.operands) - first)})
 		a.arity = max(a.arity, len(a.operands)-first)
 	}
 }
@@ -125,8 +147,8 @@ func (a *allocator) emitMembers(group *Node, scrap int32) {
 	a.operands, a.free = append(a.operands, results...), append(a.free, scrap)
 }
 
-// use is how often a node is still needed, and where its value is.
-type use struct{ count, register int32 }
+// use counts a node's users in the graph, and the steps that have yet to read its register.
+type use struct{ users, reads, register int32 }
 
 // ledger holds a use for each node, in pages that are made as they are touched,
 // so that compiling a small part of a large graph costs little.
@@ -155,7 +177,7 @@ func schedule(outputs []*Node, leaf func(*Node) bool) (order []*Node, uses *ledg
 	uses = &ledger{pages: map[int32]*[pageSize]use{}}
 	reach := func(node *Node) {
 		use := uses.of(node)
-		if use.count++; use.count > 1 {
+		if use.users++; use.users > 1 {
 			return
 		}
 		if leaf(node) {

@@ -1,6 +1,10 @@
 package program
 
-import "math"
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/internal/vec"
+)
 
 // Less returns the condition x < y. Like all comparisons, it is NaN if either side is.
 func (x *Node) Less(y *Node) *Node { return opLess.Apply(x, y) }
@@ -113,11 +117,9 @@ func (x *Node) Indicator() (height float64, ok bool) {
 func Picker(candidates []*Node) func(i *Node) *Node {
 	valid := func(i float64) bool { return i >= 1 && i <= float64(len(candidates)) && i == math.Floor(i) }
 	if table, constant := Values(candidates...); constant {
-		lookUp := Map1(func(i float64) float64 {
-			if !valid(i) {
-				return math.NaN()
-			}
-			return table[int(i)-1]
+		table = append(table, 0)
+		lookUp := Unary(func(dst, i []float64) {
+			vec.LookUp(dst, i, 1, float64(len(candidates)), table, func(lane int) { dst[lane] = math.NaN() })
 		})
 		return func(i *Node) *Node { return lookUp.Apply(i) }
 	}

@@ -20,7 +20,7 @@ type Machine struct {
 func (p *Program) NewMachine(lanes int) *Machine {
 	m := &Machine{program: p, lanes: lanes, length: lanes, memory: make([]float64, lanes*p.registers), args: make([][]float64, p.arity)}
 	for _, constant := range p.resident {
-		vec.Fill(m.column(constant.dst), constant.value)
+		vec.Fill(m.column(constant.dst), constant.shift)
 	}
 	return m
 }
@@ -35,19 +35,27 @@ func (m *Machine) Run(length int, source Source) {
 	m.length = length
 	operands := m.program.operands
 	for i := range m.program.steps {
-		switch s := &m.program.steps[i]; s.kind {
-		case constNode:
-			vec.Fill(m.column(s.dst), s.value)
-		case inputNode:
-			source.Fill(int(s.count), m.column(s.dst))
-		default:
+		s := &m.program.steps[i]
+		switch dst := m.column(s.dst); s.kind {
+		case constStep:
+			vec.Fill(dst, s.shift)
+		case inputStep:
+			source.Fill(int(s.count), dst)
+			continue
+		case affineStep:
+			vec.Affine(dst, m.column(operands[0]), s.shift, s.scale)
+		case addScaledStep:
+			vec.AddScaled(dst, m.column(operands[0]), m.column(operands[1]), s.scale)
+		case mulAddStep:
+			vec.MulAdd(dst, m.column(operands[0]), m.column(operands[1]), m.column(operands[2]))
+		case opStep:
 			args := m.args[:s.count]
 			for j := range args {
 				args[j] = m.column(operands[j])
 			}
-			operands = operands[s.count:]
-			s.op.Kernel(m.column(s.dst), args)
+			s.op.Kernel(dst, args)
 		}
+		operands = operands[s.count:]
 	}
 }
 

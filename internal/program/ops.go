@@ -1,17 +1,16 @@
 package program
 
 import (
-	"math"
-
-	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/vec"
 )
 
-func unary(kernel func(dst, a []float64)) *Op {
+// Unary makes an operation of a kernel.
+func Unary(kernel func(dst, a []float64)) *Op {
 	return &Op{Kernel: func(dst []float64, args [][]float64) { kernel(dst, args[0]) }}
 }
 
-func binary(kernel func(dst, a, b []float64)) *Op {
+// Binary makes an operation of a kernel of two arguments.
+func Binary(kernel func(dst, a, b []float64)) *Op {
 	return &Op{Kernel: func(dst []float64, args [][]float64) { kernel(dst, args[0], args[1]) }}
 }
 
@@ -22,7 +21,7 @@ func logical(op *Op) *Op {
 
 // Map1 makes an operation of a scalar function.
 func Map1(f func(a float64) float64) *Op {
-	return unary(func(dst, a []float64) {
+	return Unary(func(dst, a []float64) {
 		for i, x := range a[:len(dst)] {
 			dst[i] = f(x)
 		}
@@ -31,7 +30,7 @@ func Map1(f func(a float64) float64) *Op {
 
 // Map2 makes an operation of a scalar function of two arguments.
 func Map2(f func(a, b float64) float64) *Op {
-	return binary(func(dst, a, b []float64) {
+	return Binary(func(dst, a, b []float64) {
 		for i := range dst {
 			dst[i] = f(a[i], b[i])
 		}
@@ -58,37 +57,37 @@ func Map4(f func(a, b, c, d float64) float64) *Op {
 }
 
 var (
-	opAdd         = binary(vec.Add)
-	opSub         = binary(vec.Sub)
-	opMul         = binary(vec.Mul)
-	opDiv         = binary(vec.Div)
-	opMin         = binary(vec.Min)
-	opMax         = binary(vec.Max)
-	opNeg         = unary(vec.Neg)
-	opAbs         = unary(vec.Abs)
-	opSqrt        = unary(vec.Sqrt)
-	opExp         = unary(vec.Exp)
-	opLog         = unary(vec.Log)
-	opExpm1       = Map1(math.Expm1)
-	opLog1p       = Map1(math.Log1p)
-	opFloor       = Map1(math.Floor)
-	opRound       = Map1(math.RoundToEven)
-	opSign        = Map1(special.Sign)
-	opLogistic    = Map1(special.Logistic)
-	opLogLogistic = Map1(special.LogLogistic)
-	opLogAddExp   = Map2(special.LogAddExp)
-	opPow         = Map2(special.Pow)
-	opAddLogs     = binary(vec.AddLogs)
-	opSubLogs     = binary(vec.SubLogs)
-	opWeigh       = binary(vec.Weigh)
-	opMask        = binary(vec.Weigh) // its first argument is a condition
+	opAdd         = Binary(vec.Add)
+	opSub         = Binary(vec.Sub)
+	opMul         = Binary(vec.Mul)
+	opDiv         = Binary(vec.Div)
+	opMin         = Binary(vec.Min)
+	opMax         = Binary(vec.Max)
+	opNeg         = Unary(vec.Neg)
+	opAbs         = Unary(vec.Abs)
+	opSqrt        = Unary(vec.Sqrt)
+	opExp         = Unary(vec.Exp)
+	opLog         = Unary(vec.Log)
+	opExpm1       = Unary(vec.Expm1)
+	opLog1p       = Unary(vec.Log1p)
+	opFloor       = Unary(vec.Floor)
+	opRound       = Unary(vec.Round)
+	opSign        = Unary(vec.Sign)
+	opLogistic    = Unary(vec.Logistic)
+	opLogLogistic = Unary(vec.LogLogistic)
+	opLogAddExp   = Binary(vec.LogAddExp)
+	opPow         = Binary(vec.Pow)
+	opAddLogs     = Binary(vec.AddLogs)
+	opSubLogs     = Binary(vec.SubLogs)
+	opWeigh       = Binary(vec.Weigh)
+	opMask        = Binary(vec.Weigh) // its first argument is a condition
 
-	opLess      = logical(binary(vec.Less))
-	opLessEqual = logical(binary(vec.LessEqual))
-	opEqual     = logical(binary(vec.Equal))
-	opNot       = logical(unary(vec.Not))
-	opAnd       = logical(binary(vec.And))
-	opOr        = logical(binary(vec.Or))
-	opIsNaN     = logical(unary(vec.IsNaN))
+	opLess      = logical(Binary(vec.Less))
+	opLessEqual = logical(Binary(vec.LessEqual))
+	opEqual     = logical(Binary(vec.Equal))
+	opNot       = logical(Unary(vec.Not))
+	opAnd       = logical(Binary(vec.And))
+	opOr        = logical(Binary(vec.Or))
+	opIsNaN     = logical(Unary(vec.IsNaN))
 	opSelect    = &Op{Kernel: func(dst []float64, args [][]float64) { vec.Select(dst, args[0], args[1], args[2]) }}
 )

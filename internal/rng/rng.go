@@ -7,7 +7,8 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"math"
-	"math/bits"
+
+	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // Key is the 256-bit address of a stream, and the parent of further streams.
@@ -64,17 +65,5 @@ func (s *Stream) Seed(key Key) {
 	}
 }
 
-// Fill writes uniforms to dst, element i from lane i mod Lanes.
-func (s *Stream) Fill(dst []float64) {
-	for lane := range Lanes {
-		a, b, c, d := s.state[0][lane], s.state[1][lane], s.state[2][lane], s.state[3][lane]
-		for i := lane; i < len(dst); i += Lanes {
-			dst[i] = uniform(bits.RotateLeft64(a+d, 23) + a)
-			a, b, c, d = a^b^d, a^b^c, a^c^b<<17, bits.RotateLeft64(b^d, 45)
-		}
-		s.state[0][lane], s.state[1][lane], s.state[2][lane], s.state[3][lane] = a, b, c, d
-	}
-}
-
-// uniform maps the top 52 bits k to (k + ½)/2⁵², which is never 0 or 1 and makes 1−u exact.
-func uniform(word uint64) float64 { return float64(int64(word>>11|1)) * 0x1p-53 }
+// Fill writes uniforms to dst, element i from lane i mod Lanes. They are never 0 or 1, and 1−u is exact.
+func (s *Stream) Fill(dst []float64) { vec.Xoshiro(dst, &s.state) }

@@ -39,7 +39,11 @@ func TestEveryLaneMatchesTheXoshiroReference(t *testing.T) {
 }
 
 func TestUniformsAreNeverAtTheEnds(t *testing.T) {
-	least, greatest := uniform(0), uniform(math.MaxUint64)
+	var s Stream // lane 0 gives the word 0, and lane 1 the word of all ones
+	s.state[3][1] = math.MaxUint64
+	var ends [Lanes]float64
+	s.Fill(ends[:])
+	least, greatest := ends[0], ends[1]
 	if least != 0x1p-53 || 1-greatest != least || 1-least != greatest {
 		t.Errorf("uniforms run from %v to %v", least, greatest)
 	}

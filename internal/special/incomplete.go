@@ -16,34 +16,15 @@ func fromLower(log float64) LogTails { return LogTails{log, Log1mExp(log)} }
 // Swap exchanges the tails.
 func (t LogTails) Swap() LogTails { return LogTails{t.Upper, t.Lower} }
 
-// Log1mExp returns log(1 − eˣ) for x ≤ 0, switching formulas as Mächler (2012) advises.
-func Log1mExp(x float64) float64 {
-	if x > -math.Ln2 {
-		return Log(-math.Expm1(min(x, 0)))
-	}
-	return math.Log1p(-math.Exp(x))
-}
-
-// LogAddExp returns log(eᵃ + eᵇ).
-func LogAddExp(a, b float64) float64 {
-	if a, b = max(a, b), min(a, b); math.IsInf(a, 0) {
-		return a
-	}
-	return a + math.Log1p(math.Exp(b-a))
-}
-
-// LogLogistic returns log 1/(1+e⁻ˣ).
-func LogLogistic(x float64) float64 { return -LogAddExp(0, -x) }
-
 // deviance returns k·log(k/m) + m − k, given the gap k − m. Near k = m its
 // terms cancel, and the series of Loader (2000) takes over.
 func deviance(k, m, gap float64) float64 {
-	v := gap / 2 / (k/2 + m/2)
+	v := gap / 2 / (float64(k/2) + float64(m/2))
 	if !(math.Abs(v) < 0.5) {
 		if ratio := k / m; ratio > SmallestNormal && ratio < math.MaxFloat64 {
-			return k*math.Log(ratio) - gap
+			return float64(k*Log(ratio)) - gap
 		}
-		return k*(Log(k)-Log(m)) - gap
+		return float64(k*(Log(k)-Log(m))) - gap
 	}
 	sum, term := gap*v, 2*v*k
 	for odd := 3.0; math.Abs(term) > 1e-18*sum; odd += 2 {
@@ -62,14 +43,14 @@ func LogGammaKernel(a, x, logX float64) float64 {
 	case math.IsInf(x, 1):
 		return math.Inf(-1)
 	case a < Large || x < SmallestNormal:
-		return a*logX - x - LogGamma(a)
+		return float64(a*logX) - x - LogGamma(a)
 	}
-	return 0.5*math.Log(a) - LogSqrt2Pi - StirlingError(a) - deviance(a, x, a-x)
+	return float64(0.5*Log(a)) - LogSqrt2Pi - StirlingError(a) - deviance(a, x, a-x)
 }
 
 // GammaTails returns the tails of the gamma law of shape a at x ≥ 0. logX stands in where x has underflowed.
 func GammaTails(a, x, logX float64) LogTails {
-	switch reach := 3 * math.Sqrt(a); {
+	switch reach := float64(3 * math.Sqrt(a)); {
 	case !(a > 0 && x >= 0 && IsFinite(a)):
 		return LogTails{math.NaN(), math.NaN()}
 	case math.IsInf(x, 1):
@@ -83,16 +64,16 @@ func GammaTails(a, x, logX float64) LogTails {
 		// The fraction of logBetaLower as b grows. The usual series would take √a terms.
 		lower := overFraction(LogGammaKernel(a, x, logX), a/(a+1)*(a-x+1), func(m float64) (float64, float64) {
 			shared := m * x / (a + 2*m - 1)
-			return (a + m - 1) / (a + 2*m - 1) * x * shared, m + shared + (a+m)/(a+2*m+1)*(a-x+1+2*m)
+			return (a + m - 1) / (a + 2*m - 1) * x * shared, m + shared + float64((a+m)/(a+2*m+1)*(a-x+1+2*m))
 		})
 		if lower < -0.1 || x < SmallestNormal {
 			return fromLower(lower)
 		}
 	}
 	if lower := mathext.GammaIncReg(a, x); lower < 0.5 {
-		return fromLower(math.Log(lower))
+		return fromLower(Log(lower))
 	}
-	return fromLower(math.Log(mathext.GammaIncRegComp(a, x))).Swap()
+	return fromLower(Log(mathext.GammaIncRegComp(a, x))).Swap()
 }
 
 // overFraction returns the log of e^logKernel / (b₀ + a₁/(b₁ + a₂/(b₂ + …))), by Lentz's method.
@@ -104,7 +85,7 @@ func overFraction(logKernel, first float64, terms func(m float64) (a, b float64)
 	value, c, d := first, first, 0.0
 	for m := 1.0; m < 1e7; m++ {
 		a, b := terms(m)
-		if d = b + a*d; d == 0 {
+		if d = b + float64(a*d); d == 0 {
 			d = tiny
 		}
 		if c = b + a/c; c == 0 {
@@ -113,7 +94,7 @@ func overFraction(logKernel, first float64, terms func(m float64) (a, b float64)
 		change := c / d
 		value, d = value*change, 1/d
 		if !(math.Abs(change-1) > 0x1p-52) {
-			return min(0, logKernel-math.Log(value))
+			return min(0, logKernel-Log(value))
 		}
 	}
 	return math.NaN()
@@ -123,7 +104,7 @@ func overFraction(logKernel, first float64, terms func(m float64) (a, b float64)
 type Split struct{ X, Y, LogX, LogY float64 }
 
 // SplitAt returns the point x.
-func SplitAt(x float64) Split { return Split{x, 1 - x, Log(x), math.Log1p(-x)} }
+func SplitAt(x float64) Split { return Split{x, 1 - x, Log(x), Log1p(-x)} }
 
 // SplitByOdds returns the point with X/Y = odds, given the odds and their logarithm.
 func SplitByOdds(odds, logOdds float64) Split {
@@ -133,7 +114,7 @@ func SplitByOdds(odds, logOdds float64) Split {
 	case odds > 1e300:
 		return Split{1, 1 / odds, -1 / odds, -logOdds}
 	}
-	return Split{odds / (1 + odds), 1 / (1 + odds), -math.Log1p(1 / odds), -math.Log1p(odds)}
+	return Split{odds / (1 + odds), 1 / (1 + odds), -Log1p(1 / odds), -Log1p(odds)}
 }
 
 func (s Split) swap() Split { return Split{s.Y, s.X, s.LogY, s.LogX} }
@@ -145,16 +126,16 @@ func (s Split) gap(a, b float64) float64 {
 	}
 	sum := a + b
 	lost := min(a, b) - (sum - max(a, b))
-	return math.FMA(-sum, s.X, a) - lost*s.X
+	return math.FMA(-sum, s.X, a) - float64(lost*s.X)
 }
 
 // LogBetaKernel returns log XᵃYᵇ/B(a, b).
 func LogBetaKernel(a, b float64, s Split) float64 {
 	if min(a, b) < Large || min(s.X, s.Y) < 1e-300 {
-		return a*s.LogX + b*s.LogY - LogBeta(a, b)
+		return float64(a*s.LogX) + float64(b*s.LogY) - LogBeta(a, b)
 	}
 	n, gap := a+b, s.gap(a, b)
-	return 0.5*math.Log(a/n*b) - LogSqrt2Pi + StirlingError(n) - StirlingError(a) - StirlingError(b) -
+	return float64(0.5*Log(a/n*b)) - LogSqrt2Pi + StirlingError(n) - StirlingError(a) - StirlingError(b) -
 		deviance(a, n*s.X, gap) - deviance(b, n*s.Y, -gap)
 }
 
@@ -175,6 +156,6 @@ func logBetaLower(a, b float64, s Split) float64 {
 	return overFraction(LogBetaKernel(a, b, s), a/(a+1)*(gap+1), func(m float64) (float64, float64) {
 		below := a + 2*m - 1
 		shared := m * (b - m) * s.X / below
-		return (a + m - 1) / below * (a + b + m - 1) * s.X * shared, m + shared + (a+m)/(below+2)*(gap+1+m*(1+s.Y))
+		return (a + m - 1) / below * (a + b + m - 1) * s.X * shared, m + shared + float64((a+m)/(below+2)*(gap+1+float64(m*(1+s.Y))))
 	})
 }

@@ -12,7 +12,7 @@ func LogGammaQuantile(a, p, q float64) float64 {
 	// The lower tail is about xᵃ/Γ(a+1). Further up, x^⅓ is about normal (Wilson and Hilferty 1931).
 	start := (LogProbability(p, q) + LogGamma(a+1)) / a
 	if root := 1 - 1/(9*a) + NormalQuantile(p, q)/(3*math.Sqrt(a)); root > 0 {
-		start = max(start, math.Log(a)+3*math.Log(root))
+		start = max(start, Log(a)+float64(3*Log(root)))
 	}
 	return invertLogConcave(p, q, start, 1/math.Sqrt(a), func(y float64) (LogTails, float64) {
 		x := Exp(y)
@@ -23,7 +23,7 @@ func LogGammaQuantile(a, p, q float64) float64 {
 // LogitBetaQuantile returns the logit of the p-quantile of the beta law, where q = 1 − p.
 func LogitBetaQuantile(a, b, p, q float64) float64 {
 	spread := math.Sqrt(1/a + 1/b)
-	return invertLogConcave(p, q, math.Log(a/b)+spread*NormalQuantile(p, q), spread, func(y float64) (LogTails, float64) {
+	return invertLogConcave(p, q, Log(a/b)+float64(spread*NormalQuantile(p, q)), spread, func(y float64) (LogTails, float64) {
 		s := SplitByOdds(Exp(y), y)
 		return BetaTails(a, b, s), LogBetaKernel(a, b, s)
 	})
@@ -57,7 +57,7 @@ func invertLogConcave(p, q, start, reach float64, at func(y float64) (LogTails, 
 		default:
 			return y + excess // the root itself, or NaN
 		}
-		step := -excess * Exp(tail-logDensity)
+		step := float64(-excess * Exp(tail-logDensity))
 		// Convergence is quadratic, so the error after a step this small is below rounding.
 		if math.Abs(step) <= max(1e-8*scale, 0x1p-52*math.Abs(y)) {
 			return y + step
@@ -66,7 +66,7 @@ func invertLogConcave(p, q, start, reach float64, at func(y float64) (LogTails, 
 			step, reach = math.Copysign(reach, -excess), 2*reach
 		}
 		if y += step; y <= low || y >= high {
-			y = low/2 + high/2
+			y = float64(low/2) + float64(high/2)
 		}
 	}
 	return y

@@ -3,6 +3,7 @@ package stats
 import (
 	"math"
 
+	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/vec"
 )
 
@@ -35,5 +36,5 @@ func RHat(chains []Sample) float64 {
 	if rounding := 1024 * Epsilon * math.Abs(between.Mean); between.SD <= rounding && within <= rounding {
 		return math.NaN()
 	}
-	return math.Hypot(math.Sqrt((length-1)/length), between.SD/within)
+	return special.Hypot(math.Sqrt((length-1)/length), between.SD/within)
 }

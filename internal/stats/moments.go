@@ -13,6 +13,14 @@ type Column struct {
 	Values   []float64
 	Exponent int
 	Size     float64
+	Sum      float64
+	NonZero  int
+}
+
+// NewColumn measures the values.
+func NewColumn(values []float64, exponent int) Column {
+	sum, size, nonZero := vec.Survey(values)
+	return Column{values, exponent, size / float64(len(values)), sum, int(nonZero)}
 }
 
 // Moments holds the means of some columns and their centred cross products.
@@ -56,14 +64,17 @@ func (m *Moments) Observe(columns []Column, group int, scratch [][]float64) {
 	length := len(columns[0].Values)
 	m.count = float64(length)
 	for j, column := range columns {
-		centred, mean := scratch[j][:length], vec.Sum(column.Values)/m.count
-		vec.Affine(centred, column.Values, -mean, 1)
-		m.columns[j] = moment{mean: mean, carry: vec.Sum(centred) / m.count, size: column.Size, exponent: column.Exponent}
+		centred, mean := scratch[j][:length], column.Sum/m.count
+		left, squares := vec.Centre(centred, column.Values, mean)
+		m.columns[j] = moment{mean: mean, carry: left / m.count, size: column.Size, exponent: column.Exponent}
 		if group < length {
 			centreGroups(centred, group)
 		}
 		for i := range j + 1 {
-			product := vec.Dot(scratch[i][:length], centred)
+			product := squares
+			if i < j || group < length {
+				product = vec.Dot(scratch[i][:length], centred)
+			}
 			if group == length { // the corrected two-pass formula
 				product -= float64(m.count * m.columns[i].carry * m.columns[j].carry)
 			}
@@ -73,6 +84,13 @@ func (m *Moments) Observe(columns []Column, group int, scratch [][]float64) {
 }
 
 func centreGroups(values []float64, group int) {
+	if group == 2 { // the usual strata
+		for ; len(values) >= 2; values = values[2:] {
+			apart := (values[0] - values[1]) / 2
+			values[0], values[1] = apart, -apart
+		}
+		return
+	}
 	for ; len(values) > 0; values = values[group:] {
 		sum := 0.0
 		for _, x := range values[:group] {
@@ -106,8 +124,10 @@ func (m *Moments) Pool(other *Moments) {
 		own.size += float64((theirs.size - own.size) * share)
 	}
 	between, width := m.count*share, len(m.columns)
-	for k := range m.products {
-		m.products[k] += other.products[k] + float64(m.columns[k/width].delta*m.columns[k%width].delta*between)
+	for i := range width {
+		for j := range width {
+			m.products[i*width+j] += other.products[i*width+j] + float64(m.columns[i].delta*m.columns[j].delta*between)
+		}
 	}
 	m.count = total
 }

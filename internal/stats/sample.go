@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcrun/mcrun/internal/special"
 )
 
 // Epsilon is the spacing of float64 values at 1.
@@ -59,5 +61,5 @@ func RootMeanSquare(values []float64) float64 {
 	if s.Count < 2 {
 		return math.Abs(s.Mean)
 	}
-	return math.Hypot(s.Mean, s.SD*math.Sqrt((s.Count-1)/s.Count))
+	return special.Hypot(s.Mean, s.SD*math.Sqrt((s.Count-1)/s.Count))
 }

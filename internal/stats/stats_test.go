@@ -35,7 +35,7 @@ func observe(group, exponent int, columns ...[]float64) *Moments {
 	for _, values := range columns {
 		scaled := slices.Clone(values)
 		floats.Scale(math.Ldexp(1, -exponent), scaled)
-		blocks, scratch = append(blocks, Column{scaled, exponent, floats.Norm(scaled, 1) / float64(len(scaled))}), append(scratch, scaled)
+		blocks, scratch = append(blocks, NewColumn(scaled, exponent)), append(scratch, scaled)
 	}
 	m.Observe(blocks, group, scratch)
 	return &m

@@ -16,11 +16,15 @@ type Wide struct {
 
 // Scaled returns x·2^exponent.
 func Scaled(x float64, exponent int) Wide {
-	fraction, own := math.Frexp(x)
-	if x == 0 || !special.IsFinite(x) {
+	const field, half = 0x7ff, 0x3fe
+	bits := math.Float64bits(x)
+	switch own := bits >> 52 & field; {
+	case x == 0 || own == field:
 		return Wide{fraction: x}
+	case own > 0: // math.Frexp, without its calls
+		return Wide{math.Float64frombits(bits ^ (own^half)<<52), int(own) - half + exponent}
 	}
-	return Wide{fraction, own + exponent}
+	return Scaled(x*0x1p64, exponent-64)
 }
 
 // Widen returns x.
@@ -41,7 +45,7 @@ func SplitLog(log float64) (rest float64, exponent int) {
 // FromLog returns e^log.
 func FromLog(log float64) Wide {
 	rest, exponent := SplitLog(log)
-	return Scaled(math.Exp(rest), exponent)
+	return Scaled(special.Exp(rest), exponent)
 }
 
 // Float returns the nearest float64, which may be 0 or infinite.
@@ -54,7 +58,7 @@ func (w Wide) Exponent() int { return w.exponent }
 func (w Wide) Shift(by int) Wide { return Scaled(w.fraction, w.exponent+by) }
 
 // Log returns the natural logarithm.
-func (w Wide) Log() float64 { return math.Log(w.fraction) + float64(float64(w.exponent)*math.Ln2) }
+func (w Wide) Log() float64 { return special.Log(w.fraction) + float64(float64(w.exponent)*math.Ln2) }
 
 // IsZero reports whether w is exactly 0.
 func (w Wide) IsZero() bool { return w.fraction == 0 }
@@ -69,7 +73,9 @@ func (w Wide) Add(v Wide) Wide {
 	case w.exponent < v.exponent:
 		w, v = v, w
 	}
-	return Scaled(w.fraction+math.Ldexp(v.fraction, v.exponent-w.exponent), w.exponent)
+	// So far down, v is lost in the rounding anyway.
+	factor := math.Float64frombits(uint64(0x3ff+max(v.exponent-w.exponent, -100)) << 52)
+	return Scaled(math.FMA(v.fraction, factor, w.fraction), w.exponent)
 }
 
 // Sub returns w − v.

@@ -118,6 +118,8 @@ func Undefined() Outcome {
 type Diagnostics struct {
 	Pilot Pilot
 	Tuned []float64
+	// Reach holds ranges that say where the learnt proposal lies. Those of two trials overlap, unless they have found different regions.
+	Reach []Range
 
 	Acceptance, LogBound, Distinct results.Number
 
@@ -127,6 +129,9 @@ type Diagnostics struct {
 	BatchCorrelation float64
 	Steps            []float64
 }
+
+// Range is an interval.
+type Range struct{ Low, High float64 }
 
 // Pilot says how a trial's tuning ended.
 type Pilot int

@@ -4,10 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/vec"
 )
 
 const (
@@ -34,11 +33,10 @@ func masses(plan *points.Plan) []float64 {
 // apportion gives each stratum two units, for its variance, and comes as close to the shares as the rest allows.
 func apportion(plan *points.Plan, shares []float64, units int64) []points.Run {
 	const least = 2
-	wanted, total := make([]float64, len(shares)), floats.Sum(shares)
+	wanted, total := make([]float64, len(shares)), vec.Sum(shares)
 	for k, share := range shares {
-		wanted[k] = max(0, share/total*float64(units)-least)
+		wanted[k] = wanted[max(0, k-1)] + max(0, float64(share/total*float64(units))-least)
 	}
-	floats.CumSum(wanted, wanted)
 	spare, given := units-least*int64(len(shares)), int64(0)
 	runs := make([]points.Run, len(shares))
 	for k, mass := range masses(plan) {
@@ -79,7 +77,7 @@ func (t *trialRun) neyman(plan *points.Plan, share float64) (tuned *points.Plan,
 		for k := range shares {
 			shares[k] = parts[k].SD(estimate.gradient).Div(spread).Float()
 		}
-		total := floats.Sum(shares)
+		total := vec.Sum(shares)
 		for k, mass := range probabilities {
 			shares[k] = max(shares[k]/total, floorShare*mass)
 		}

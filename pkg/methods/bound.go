@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/optimize"
-
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/rng"
@@ -59,7 +57,7 @@ func (d *design) findLogBound() (float64, error) {
 	for slot := range s.columns {
 		s.columns[slot] = make([]float64, scanPoints)
 	}
-	allowance := max(16*scanPoints, searchWork/(p.Steps()+8*len(s.columns)))
+	allowance := max(16*scanPoints, searchWork/(1+p.Steps()+8*len(s.columns)))
 	peaks, ties := s.scatter(min(allowance, 1<<15))
 	if len(peaks) == 0 {
 		return 0, &trial.Failure{Message: "the search for a bound found no point where the target is not 0", Remedy: "choose a proposal that covers the target, or give bound"}
@@ -164,7 +162,8 @@ func (s *ratioSearch) ascend(p peak) peak {
 			s.scan(&p, j)
 		}
 		if len(p.z) > 1 && len(p.z) <= maxSimplex {
-			s.simplex(&p)
+			stop := max(0, s.left-8*400*len(p.z))
+			p = climbSimplex(p, 0.2, boundMargin/1e4, s.at, func() bool { return s.left > stop })
 		}
 		if p.height-before < boundMargin/1000 {
 			break
@@ -191,21 +190,4 @@ func (s *ratioSearch) scan(p *peak, axis int) {
 		}
 		centre, reach = p.z[axis], reach/24
 	}
-}
-
-func (s *ratioSearch) simplex(p *peak) {
-	depth := func(z []float64) float64 {
-		height := s.at(z)
-		if height > p.height {
-			copy(p.z, z)
-			p.height = height
-		}
-		return max(-math.MaxFloat64, min(-height, math.MaxFloat64))
-	}
-	settings := &optimize.Settings{
-		FuncEvaluations: max(1, min(s.left/8, 400*len(p.z))),
-		Converger:       &optimize.FunctionConverge{Absolute: boundMargin / 1e4, Iterations: 20 * len(p.z)},
-	}
-	// depth has kept the best point, which is all that is wanted, however the search ends.
-	_, _ = optimize.Minimize(optimize.Problem{Func: depth}, slices.Clone(p.z), settings, &optimize.NelderMead{SimplexSize: 0.2})
 }

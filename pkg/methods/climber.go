@@ -6,9 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/matrix"
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -27,8 +26,8 @@ type climber struct {
 
 	scores              [][]float64 // by parameter, each times its unit
 	units               []float64
-	masses              []float64     // the proposal's probability that each draw stands for
-	fisher              *mat.SymDense // of the scaled scores
+	masses              []float64        // the proposal's probability that each draw stands for
+	fisher              matrix.Symmetric // of the scaled scores
 	level, above, below []float64
 }
 
@@ -38,7 +37,7 @@ const longestMove = 2
 func (t *tuning) newClimber() *climber {
 	count := len(t.parameters)
 	return &climber{batch: t.survey.newBatch(), tuning: t, evaluator: newEvaluator(t.density, t.density.Lanes()),
-		scores: make([][]float64, count), fisher: mat.NewSymDense(count, nil)}
+		scores: make([][]float64, count), fisher: matrix.NewSymmetric(count)}
 }
 
 func (c *climber) climb(theta, units []float64, searching bool) (m move, err error) {
@@ -121,7 +120,7 @@ func (c *climber) measure(theta, lastUnits []float64) (effective bool) {
 		}
 		vec.Mul(c.above, c.masses, scores)
 		for i := range j + 1 {
-			c.fisher.SetSym(i, j, vec.Dot(c.above, c.scores[i]))
+			c.fisher.Set(i, j, vec.Dot(c.above, c.scores[i]))
 		}
 	}
 	return effective
@@ -156,10 +155,10 @@ func (c *climber) score(theta []float64) {
 }
 
 // gradient returns the mean of the scores under the shares.
-func (c *climber) gradient() *mat.VecDense {
-	g := mat.NewVecDense(len(c.scores), nil)
+func (c *climber) gradient() []float64 {
+	g := make([]float64, len(c.scores))
 	for j, scores := range c.scores {
-		g.SetVec(j, vec.Dot(c.shares, scores))
+		g[j] = vec.Dot(c.shares, scores)
 	}
 	return g
 }
@@ -167,34 +166,32 @@ func (c *climber) gradient() *mat.VecDense {
 // direction solves curvature·δ = gradient for the parameters that are free to
 // move, and shortens δ to the longest move. Merely cutting off at the bounds a
 // solution for all of them would come to rest in the wrong place.
-func (c *climber) direction(theta []float64, gradient *mat.VecDense, curvature *mat.SymDense) *mat.VecDense {
-	system, right := mat.NewSymDense(len(theta), nil), mat.VecDenseCopyOf(gradient)
-	system.CopySym(curvature)
+func (c *climber) direction(theta, gradient []float64, curvature matrix.Symmetric) []float64 {
+	system, right := curvature.Clone(), slices.Clone(gradient)
 	for j, p := range c.tuning.parameters {
-		if g := gradient.AtVec(j); theta[j] >= p.max && g > 0 || theta[j] <= p.min && g < 0 {
+		if g := gradient[j]; theta[j] >= p.max && g > 0 || theta[j] <= p.min && g < 0 {
 			for i := range theta {
-				system.SetSym(i, j, 0)
+				system.Set(i, j, 0)
 			}
-			right.SetVec(j, 0)
+			right[j] = 0
 		}
-		system.SetSym(j, j, system.At(j, j)+1e-6) // parameters may repeat one another
+		system[j][j] += 1e-6 // parameters may repeat one another
 	}
-	var cholesky mat.Cholesky
-	delta := mat.NewVecDense(len(theta), nil)
-	if !cholesky.Factorize(system) || cholesky.SolveVecTo(delta, right) != nil {
-		delta.CopyVec(right)
+	delta := right
+	if root := system.Triangle(); root.Rank() == len(theta) {
+		delta = root.Solve(right)
 	}
-	if length := math.Sqrt(mat.Inner(delta, c.fisher, delta)); length > longestMove {
-		delta.ScaleVec(longestMove/length, delta)
+	if length := math.Sqrt(vec.Dot(delta, c.fisher.Times(delta))); length > longestMove {
+		vec.Affine(delta, delta, 0, longestMove/length)
 	}
 	return delta
 }
 
 // advance returns θ + share·δ, projected onto the bounds.
-func (c *climber) advance(theta []float64, delta *mat.VecDense, share float64) []float64 {
+func (c *climber) advance(theta, delta []float64, share float64) []float64 {
 	to := make([]float64, len(theta))
 	for j, p := range c.tuning.parameters {
-		to[j] = p.clamp(math.FMA(share*c.units[j], delta.AtVec(j), theta[j]))
+		to[j] = p.clamp(math.FMA(share*c.units[j], delta[j], theta[j]))
 	}
 	return to
 }

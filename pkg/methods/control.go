@@ -1,10 +1,9 @@
 package methods
 
 import (
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/mcrun/mcrun/internal/document"
 	"github.com/mcrun/mcrun/internal/formula"
+	"github.com/mcrun/mcrun/internal/matrix"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/stats"
 )
@@ -76,26 +75,21 @@ func applyControls(m *stats.Moments, target linear, averages []linear, controls 
 	}
 
 	// The normal equations are solved in correlations, which have no scale, and
-	// by singular values, which lets controls repeat one another.
+	// with pivots, which lets controls repeat one another.
 	sd := make([]stats.Wide, len(free))
-	among, with := mat.NewSymDense(len(free), nil), mat.NewVecDense(len(free), nil)
+	among, with := matrix.NewSymmetric(len(free)), make([]float64, len(free))
 	for a, j := range free {
 		sd[a] = m.SD(averages[j].gradient)
-		with.SetVec(a, m.Covariance(averages[j].gradient, target.gradient).Div(sd[a].Mul(spread)).Float())
-		for b, k := range free[:a+1] {
-			among.SetSym(a, b, m.Covariance(averages[j].gradient, averages[k].gradient).Div(sd[a].Mul(sd[b])).Float())
+		with[a], among[a][a] = m.Covariance(averages[j].gradient, target.gradient).Div(sd[a].Mul(spread)).Float(), 1
+		for b, k := range free[:a] {
+			among.Set(a, b, m.Covariance(averages[j].gradient, averages[k].gradient).Div(sd[a].Mul(sd[b])).Float())
 		}
 	}
-	var svd mat.SVD
-	if !svd.Factorize(among, mat.SVDThin) {
-		return target, coefficients, 0
-	}
-	rank = svd.Rank(1e-12)
-	var solution mat.VecDense
-	svd.SolveVecTo(&solution, with, rank)
+	root := among.Root(1e-12)
+	solution := root.Solve(with)
 	for a, j := range free {
-		b := spread.Div(sd[a]).Times(solution.AtVec(a))
+		b := spread.Div(sd[a]).Times(solution[a])
 		coefficients[j], target = b.Float(), target.minus(b, averages[j])
 	}
-	return target, coefficients, rank
+	return target, coefficients, root.Rank()
 }

@@ -1,8 +1,6 @@
 package methods
 
 import (
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/mcrun/mcrun/internal/vec"
 )
 
@@ -31,12 +29,11 @@ func (c *climber) likelihood(logDensities []float64) float64 {
 // maximize is the BFGS method within bounds, which gonum's lacks, starting from the Fisher information.
 func (c *climber) maximize(theta []float64) []float64 {
 	const enough = 1e-4 // a gain in the mean log-likelihood, far below its noise
-	curvature, gradient := mat.NewSymDense(len(theta), nil), c.gradient()
-	curvature.CopySym(c.fisher)
+	curvature, gradient := c.fisher.Clone(), c.gradient()
 	origin, best := theta, c.likelihood(c.logDensity(c.above, theta))
 	for range 8 + len(theta) {
 		delta, gained := c.direction(theta, gradient, curvature), 0.0
-		if mat.Dot(delta, gradient) < enough {
+		if vec.Dot(delta, gradient) < enough {
 			break
 		}
 		var to []float64
@@ -49,16 +46,15 @@ func (c *climber) maximize(theta []float64) []float64 {
 		}
 		for j, unit := range c.units {
 			if unit > 0 {
-				delta.SetVec(j, (to[j]-theta[j])/unit)
+				delta[j] = (to[j] - theta[j]) / unit
 			}
 		}
 		c.score(to)
 		next := c.gradient()
-		var change, pull mat.VecDense
-		change.SubVec(gradient, next)
-		if pull.MulVec(curvature, delta); mat.Dot(&change, delta) > 0 {
-			curvature.SymRankOne(curvature, 1/mat.Dot(&change, delta), &change)
-			curvature.SymRankOne(curvature, -1/mat.Dot(&pull, delta), &pull)
+		change, pull := gradient, curvature.Times(delta)
+		if vec.Sub(change, gradient, next); vec.Dot(change, delta) > 0 {
+			curvature.AddOuter(change, vec.Dot(change, delta))
+			curvature.AddOuter(pull, -vec.Dot(pull, delta))
 		}
 		theta, gradient, best = to, next, best+gained
 	}

@@ -94,7 +94,11 @@ func (p *pipeline) explain(span points.Span, f *fault, plan *points.Plan, key rn
 	if f.value == none && s.logRatio != none && special.IsFinite(lane.read(s.logRatio)) {
 		return brokenBound(plan.Settings[0], lane.read(s.logRatio), lane.point(s.variables))
 	}
-	return s.blame(lane, f.value)
+	failure := s.blame(lane, f.value)
+	if plan.Grid != nil && f.value != none {
+		failure.Remedy = `give the formula its limit there, as in if(x == 0, 1, sin(x) / x), or use a rule whose nodes avoid the point, such as kind = "gauss"`
+	}
+	return failure
 }
 
 // blame names the formula behind a value that is NaN or infinite, or behind the weight if faulty is none.
@@ -105,7 +109,7 @@ func (s suspects) blame(lane probe, faulty int) *trial.Failure {
 		culprit, value = s.values[faulty].label, lane.read(s.values[faulty].output)
 		remedy = "guard the formula with a condition, as in (x > 0) * log(x), or narrow the variable's range"
 	} else if i := slices.IndexFunc(s.weights, func(w labelled) bool { return !(lane.read(w.output) <= stats.MaxLog) }); i >= 0 {
-		culprit, value = s.weights[i].label, math.Exp(lane.read(s.weights[i].output))
+		culprit, value = s.weights[i].label, special.Exp(lane.read(s.weights[i].output))
 	}
 	outcome := "not a number"
 	if math.IsInf(value, 0) {

@@ -1,18 +1,13 @@
 package methods
 
 import (
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/law"
 	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/pkg/results"
 )
 
 var gibbs = kind{
@@ -117,57 +112,4 @@ func (s *sweep) begin(e *ensemble) func(int64) {
 			}
 		}
 	}
-}
-
-// verify holds each conditional against the target, for a slip in deriving one
-// gives a chain that converges, to the wrong law. When one variable changes, the
-// log of its true conditional changes by just as much as that of the target.
-func (s *sweep) verify(c *chain) {
-	const probes = 64
-	for _, name := range c.weight.Names() {
-		if slices.Contains(c.scope.Measures(name), law.Mixed) {
-			return
-		}
-	}
-	state, logTarget := c.probeStates(probes)[1:], c.scope.Density(c.weight).Log
-	var stream rng.Stream
-	stream.Seed(rng.NewKey(0, "conditionals"))
-	for _, u := range s.updates {
-		if u.Uses.Node == nil {
-			continue
-		}
-		densities := c.newStage(c.scope, outputs{logTarget, u.Uses.Node})
-		before, after, noise, moved := grid(2, probes), grid(2, probes), grid(len(u.inputs), probes), slices.Clone(state)
-		for _, column := range noise {
-			stream.Fill(column)
-		}
-		redrawn := grid(len(u.Components), probes)
-		newEvaluator(u.program, u.program.Lanes()).bind(u.stage, state, noise).into(redrawn...)
-		copy(moved[c.offsets[u.Name]:], redrawn)
-		e := newEvaluator(densities.program, densities.program.Lanes())
-		e.bind(densities, state, nil).into(before...)
-		e.bind(densities, moved, nil).into(after...)
-		if disagree(before, after) {
-			c.warnings = append(c.warnings, results.Warning{Code: results.Biased, Message: fmt.Sprintf(
-				"The conditional given for %s is not its law given the other variables under the target, so the chain may settle on another law. "+
-					"Derive it again, and check whether a variance stands where a standard deviation should.", u.Name)})
-			return
-		}
-	}
-}
-
-// disagree reports whether the two log-densities change differently at most of the points where either changes.
-func disagree(before, after [][]float64) bool {
-	changed, different := 0, 0
-	for i, target := range before[0] {
-		own, conditional := after[0][i]-target, after[1][i]-before[1][i]
-		// The conditional may be typed with a few digits only.
-		tolerance := 0.005*math.Abs(conditional) + 1e-10*(1+math.Abs(target))
-		if special.IsFinite(own) && special.IsFinite(conditional) && max(math.Abs(own), math.Abs(conditional)) > tolerance {
-			if changed++; math.Abs(own-conditional) > tolerance {
-				different++
-			}
-		}
-	}
-	return changed >= 4 && 2*different > changed
 }

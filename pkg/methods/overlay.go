@@ -16,6 +16,7 @@ import (
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/vec"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -70,23 +71,24 @@ func newOverlay(ctx context.Context, s sampler, key rng.Key) (o *overlay, err er
 	if err = o.Sample(ctx, alone(key.Child(rng.FigureStreams)), overlayDraws(s.pipeline), o.probe(), o.gather); err != nil {
 		return nil, err
 	}
-	if o.logMean = floats.LogSumExp(o.logWeights) - math.Log(float64(len(o.x))); !special.IsFinite(o.logMean) {
+	if o.logMean = floats.LogSumExp(o.logWeights) - special.Log(float64(len(o.x))); !special.IsFinite(o.logMean) {
 		return nil, nil
 	}
 	return o, nil
 }
 
-func bars(x []float64) results.HistogramFigure {
-	var h results.Histogram
-	if x = slices.DeleteFunc(x, func(value float64) bool { return !special.IsFinite(value) }); len(x) > 0 {
-		histogram.Describe(&h, x, make([]float64, len(x)), nil, rng.Key{})
+func bars(x []float64, continuous bool) results.HistogramFigure {
+	if x = slices.DeleteFunc(x, func(value float64) bool { return !special.IsFinite(value) }); len(x) == 0 {
+		return results.HistogramFigure{}
 	}
-	return h.Figure
+	return histogram.Bars(x, continuous)
 }
 
 // figure returns the histogram of the kept draws, with the normalized target and the proposal over it.
 func (o *overlay) figure(kept []float64) (figure results.MethodFigure, proposal []results.Point) {
-	figure.Variable, figure.Kept = o.label, bars(kept)
+	// A resample has copies, but the draws that it came from repeat only if their law has atoms.
+	distinct := len(slices.Compact(slices.Sorted(slices.Values(o.x[:minOverlayDraws]))))
+	figure.Variable, figure.Kept = o.label, bars(kept, distinct == minOverlayDraws)
 	if len(figure.Kept.Bars) == 0 {
 		return results.MethodFigure{}, nil
 	}
@@ -113,7 +115,7 @@ func (o *overlay) densities(h results.HistogramFigure) (at, target, drawn []floa
 	}
 	p := program.Compile(scope.Density(weight).Log.Plus(-o.logMean).Exp(), scope.LogDrawn(weight.Variables[0]).Exp())
 	low, high := h.Bars[0].X, h.Bars[len(h.Bars)-1].X
-	at = floats.Span(make([]float64, curvePoints), low-(high-low)/12, high+(high-low)/12)
+	at = vec.Span(make([]float64, curvePoints), low-(high-low)/12, high+(high-low)/12)
 	e := newEvaluator(p, p.Lanes())
 	for slot, input := range p.Inputs() {
 		if e.columns[slot] = at; scope.Coordinate(input).Role != points.Value {
@@ -136,8 +138,8 @@ func (o *overlay) marginals(h results.HistogramFigure) (at, target, drawn []floa
 		share /= h.Width
 	}
 	for i, x := range o.x {
-		if k, _ := slices.BinarySearch(at, x-h.Width/2); k < len(at) && at[k] <= x+h.Width/2 {
-			target[k], drawn[k] = target[k]+share*math.Exp(o.logWeights[i]-o.logMean), drawn[k]+share
+		if k, _ := slices.BinarySearch(at, x-float64(h.Width/2)); k < len(at) && at[k] <= x+float64(h.Width/2) {
+			target[k], drawn[k] = target[k]+float64(share*special.Exp(o.logWeights[i]-o.logMean)), drawn[k]+share
 		}
 	}
 	return at, target, drawn
@@ -159,17 +161,17 @@ func rejectionFigure(s sampler, e *envelope) trial.Illustrator {
 			}
 		}
 		logBound, _ := e.logBound() // a job without one has failed, and gets no figure
-		chance := min(1, math.Exp(o.logMean-logBound))
+		chance := min(1, special.Exp(o.logMean-logBound))
 		figure, figure.Envelope = o.figure(accepted)
 		for i := range figure.Envelope {
 			figure.Envelope[i].Y /= chance
 		}
-		figure.Tries = bars(tries)
+		figure.Tries = bars(tries, false)
 		width := max(1, figure.Tries.Width)
 		for _, bar := range figure.Tries.Bars {
 			// P(tries > k) = (1 − chance)ᵏ
-			beyond := math.Pow(1-chance, math.Round(bar.X-width/2-0.5))
-			figure.Tries.Curve = append(figure.Tries.Curve, results.Point{X: bar.X, Y: beyond * (1 - math.Pow(1-chance, width)) / width})
+			beyond := special.Pow(1-chance, math.Round(bar.X-float64(width/2)-0.5))
+			figure.Tries.Curve = append(figure.Tries.Curve, results.Point{X: bar.X, Y: beyond * (1 - special.Pow(1-chance, width)) / width})
 		}
 		return figure, err
 	}

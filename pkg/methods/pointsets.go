@@ -3,7 +3,6 @@ package methods
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/bits"
 
 	"github.com/mcrun/mcrun/internal/digits"
@@ -11,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/pointset"
 	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -88,7 +88,7 @@ func patternFigure(set points.Set, dimensions, count int, key rng.Key) (figure r
 	dimensions = min(dimensions, maxMeasured)
 	name, measure := "star", pointset.StarDiscrepancy
 	if dimensions > 2 {
-		name, measure = "L2-star", func(columns [][]float64) float64 { return math.Exp(pointset.LogL2StarDiscrepancy(columns)) }
+		name, measure = "L2-star", func(columns [][]float64) float64 { return special.Exp(pointset.LogL2StarDiscrepancy(columns)) }
 	}
 	own, random, ownMean, randomMean := grid(dimensions, count), grid(dimensions, count), 0.0, 0.0
 	var stream rng.Stream
@@ -98,7 +98,7 @@ func patternFigure(set points.Set, dimensions, count int, key rng.Key) (figure r
 			set.Fill(own[j], j, 0, key.Child(replicate).Child(mainStage))
 			stream.Fill(random[j])
 		}
-		if ownMean, randomMean = ownMean+measure(own)/measuredSets, randomMean+measure(random)/measuredSets; replicate == 0 {
+		if ownMean, randomMean = ownMean+float64(measure(own)/measuredSets), randomMean+float64(measure(random)/measuredSets); replicate == 0 {
 			figure.Pattern, figure.Scatter = project(own), project(random)
 		}
 	}

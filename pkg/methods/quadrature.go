@@ -1,8 +1,6 @@
 package methods
 
 import (
-	"math"
-
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/source"
@@ -28,7 +26,7 @@ func (r productRule) configure(d *design) {
 func (r productRule) fill(d *design, e *estimator, b budget) error {
 	dimensions := max(1, len(e.cube))
 	fewest := max(r.least, min(b.n, 2)) // a larger n that left one node would say nothing about the integral
-	if least := math.Pow(float64(fewest), float64(dimensions)); float64(b.n) < least {
+	if least := special.Pow(float64(fewest), float64(dimensions)); float64(b.n) < least {
 		problem := source.Errorf(d.at, "n = %d is too small for %s, which needs %d nodes along each axis, %[3]d^%d in all", b.n, d.name, fewest, dimensions)
 		if least > 1e12 {
 			return problem.Fix(`no n is large enough; use kind = "sobol"`)

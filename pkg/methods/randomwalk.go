@@ -151,10 +151,8 @@ func (s *stride) propose(axis int) {
 			clear(z)
 			continue
 		}
-		for lane, u := range s.noise[j] {
-			z[lane] = special.NormalQuantile(u, 1-u)
-		}
-		if axis == j {
+		vec.Affine(z, s.noise[j], 1, -1)
+		if vec.NormalQuantile(z, s.noise[j], z); axis == j {
 			vec.Affine(z, z, 0, math.Sqrt(float64(len(s.z))))
 		}
 	}
@@ -164,8 +162,7 @@ func (s *stride) propose(axis int) {
 		} else {
 			clear(move)
 			for k, entry := range s.row(j) {
-				vec.Mul(s.scratch, entry, s.z[k])
-				vec.Add(move, move, s.scratch)
+				vec.MulAdd(move, entry, s.z[k], move)
 			}
 		}
 		if vec.Mul(s.scratch, move, s.size); s.whole[j] {
@@ -195,7 +192,7 @@ func (s *stride) adapt(progress float64) {
 	wanted, fade := wantedTogether+(wantedAlone-wantedTogether)/d, min(1, 4*(1-progress)*(1-progress))
 	for lane, chance := range s.chances {
 		excess := float64((chance - wanted) * fade)
-		s.size[lane] = min(s.size[lane]*(1+0.4*excess), 1e100)
+		s.size[lane] = min(s.size[lane]*(1+float64(0.4*excess)), 1e100)
 		if !s.shaped() {
 			continue
 		}
@@ -216,9 +213,9 @@ func (s *stride) report() {
 		for j := range s.monitored() {
 			sd := 0.0
 			for _, entry := range s.row(j) {
-				sd = math.Hypot(sd, entry[lane])
+				sd = special.Hypot(sd, entry[lane])
 			}
-			if sd *= s.size[lane]; s.whole[j] {
+			if sd = float64(sd * s.size[lane]); s.whole[j] {
 				sd += s.leastWhole
 			}
 			w.steps = append(w.steps, sd)

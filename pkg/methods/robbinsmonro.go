@@ -1,8 +1,7 @@
 package methods
 
 import (
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/mcrun/mcrun/internal/matrix"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/vec"
 )
@@ -18,12 +17,12 @@ var robbinsMonro = tuner{
 	gain:    func(turns int) float64 { return special.Pow(float64(1+turns), -0.6) },
 	propose: func(c *climber, theta []float64) []float64 {
 		c.apportion(true)
-		gradient, curvature := c.gradient(), mat.NewSymDense(len(theta), nil)
+		gradient, curvature := c.gradient(), matrix.NewSymmetric(len(theta))
 		for j, scores := range c.scores {
 			vec.Mul(c.above, c.shares, scores)
 			for i := range j + 1 {
-				covariance := vec.Dot(c.above, c.scores[i]) - float64(gradient.AtVec(i)*gradient.AtVec(j))
-				curvature.SetSym(i, j, c.fisher.At(i, j)+covariance)
+				covariance := vec.Dot(c.above, c.scores[i]) - float64(gradient[i]*gradient[j])
+				curvature.Set(i, j, c.fisher[i][j]+covariance)
 			}
 		}
 		return c.advance(theta, c.direction(theta, gradient, curvature), 1)

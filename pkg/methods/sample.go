@@ -2,11 +2,11 @@ package methods
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/vec"
 )
@@ -34,7 +34,7 @@ func (s sampler) Sample(ctx context.Context, request trial.Request, n int64, pro
 	for _, run := range plan.Runs {
 		cursor.Start(plan, request.Key.Child(mainStage), run.All())
 		// A stratum that has more than its share of the points gives each less weight.
-		logShare := math.Log(run.Mass * float64(units) / float64(run.Units))
+		logShare := special.Log(run.Mass * float64(units) / float64(run.Units))
 		for span := range run.All().Split(int64(lanes) / plan.PointsPerUnit()) {
 			length := cursor.Advance(span)
 			machine.Run(length, cursor)

@@ -110,7 +110,7 @@ func (p *picker) advance() {
 		p.unused = len(p.logs)
 	}
 	p.logAbove += p.logs[len(p.logs)-p.unused] / float64(p.left)
-	p.unused, p.nextAt = p.unused-1, -math.Expm1(p.logAbove)
+	p.unused, p.nextAt = p.unused-1, -special.Expm1(p.logAbove)
 }
 
 // pick adds to indices those of the next draws that are resampled. It calls flush, which must empty it, when it is full and at the end.
@@ -186,7 +186,7 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 		o, sample := &outcomes[i], resamples[i].describe(e.factor)
 		o.Estimate, o.LogSize, o.Hits, o.Diagnostics = sample.Mean, resamples[i].mean(e.factor).value.Abs().Log(), resamples[i].hits, diagnostics
 		// The resample's own variance adds to that of the weighted mean, which is its expectation.
-		o.StdError, o.DF = math.Hypot(o.StdError, sample.StdError()), min(o.DF, sample.Count-1)
+		o.StdError, o.DF = special.Hypot(o.StdError, sample.StdError()), min(o.DF, sample.Count-1)
 	}
 	return outcomes, nil
 }
@@ -210,11 +210,11 @@ func (r resampling) resample(ctx context.Context, request trial.Request, n, size
 	var scratch []float64
 	err := r.sampler.Sample(ctx, request, n, probes, func(block trial.Block) error {
 		scratch = slices.Grow(scratch[:0], len(block.LogWeights))[:len(block.LogWeights)]
-		weights, faulty := exponentiate(scratch, block.LogWeights)
+		weights, _, faulty := exponentiate(scratch, block.LogWeights)
 		if faulty != none {
 			return &trial.Failure{Message: "the weight of a draw is infinite or not a number", Remedy: "mcrun run names the point"}
 		}
-		total = total.Add(stats.Scaled(vec.Sum(weights.Values), weights.Exponent))
+		total = total.Add(stats.Scaled(weights.Sum, weights.Exponent))
 		return nil
 	})
 	if err == nil && total.IsZero() {

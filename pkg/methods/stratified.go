@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/formula"
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/special"
 )
 
 var stratified = kind{
@@ -167,7 +168,7 @@ func (s *stratification) plan(b budget, antithetic bool) (*points.Plan, error) {
 
 // largestGrid returns cell counts, equal to within one, whose product is as near to limit as they can get from below.
 func largestGrid(limit int64, axes int) []int64 {
-	side := max(1, int64(math.Pow(float64(limit), 1/float64(axes)))-1)
+	side := max(1, int64(special.Pow(float64(limit), 1/float64(axes)))-1)
 	grid, product := slices.Repeat([]int64{side}, axes), int64(1)
 	for range axes {
 		product *= side

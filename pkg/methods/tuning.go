@@ -5,13 +5,12 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/pointset"
 	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/vec"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -46,6 +45,8 @@ const (
 	maxSteps     = 400
 	// leastBins of the pilot's warp each get a draw of every batch, if the budget allows.
 	leastBins = 64
+	// tunedReach is in units: two normal proposals that are twice as many standard deviations apart share little.
+	tunedReach = 1.5
 )
 
 // tailWarp sends a few of a pilot's draws to each standard deviation of the proposal's
@@ -59,7 +60,7 @@ func tailWarp(dimensions int) points.Warp {
 	for k := range tail {
 		edges[1+k] = special.NormalCDF(float64(k - farthest))
 	}
-	floats.Span(edges[tail:bins+1-tail], edges[tail], 1-edges[tail])
+	vec.Span(edges[tail:bins+1-tail], edges[tail], 1-edges[tail])
 	for k := range tail {
 		edges[bins-k] = 1 - edges[k]
 	}
@@ -118,6 +119,13 @@ func (t *tuning) learn(run *trialRun, c course, paths *[]results.Series) error {
 		}
 	}
 	c.plan.Settings, c.diagnostics.Tuned = theta, theta
+	for j, unit := range units {
+		reach := float64(tunedReach * unit)
+		if unit == 0 {
+			reach = math.Inf(1)
+		}
+		c.diagnostics.Reach = append(c.diagnostics.Reach, trial.Range{Low: theta[j] - reach, High: theta[j] + reach})
+	}
 	if paths != nil {
 		t.draw(append(history, tuningStep{c.spent, theta}), paths)
 	}
@@ -127,7 +135,7 @@ func (t *tuning) learn(run *trialRun, c course, paths *[]results.Series) error {
 // turned reports whether a move is mere noise, or goes no further in the direction of the previous one, which it replaces.
 // Lowering the gain only then (Kesten 1958) keeps it high for as long as there is far to go.
 func (t *tuning) turned(theta []float64, m move, previous []float64) bool {
-	agreement, first := 0.0, floats.Norm(previous, 1) == 0
+	agreement, first := 0.0, vec.SumAbs(previous) == 0
 	for j := range theta {
 		step := 0.0
 		if m.units[j] > 0 {
@@ -135,7 +143,7 @@ func (t *tuning) turned(theta []float64, m move, previous []float64) bool {
 		}
 		agreement, previous[j] = agreement+float64(step*previous[j]), step
 	}
-	return floats.Dot(previous, previous) <= m.noise || !first && agreement <= 0
+	return vec.Dot(previous, previous) <= m.noise || !first && agreement <= 0
 }
 
 // between returns the point that share of the way from one to another.

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -38,6 +36,9 @@ type vegasGrid struct {
 const (
 	vegasRounds = 8
 	maxBins     = 200
+	leastRound  = 100
+	// A pilot has not settled if one draw of its last round has over this share of Σ(w·g)².
+	dominant = 0.8
 	// leastDensity keeps the proposal over a region in which the pilot saw nothing.
 	leastDensity = 0.05
 )
@@ -59,6 +60,7 @@ func (v *vegasGrid) prepare(d *design, p *pipeline) []float64 {
 type binSums struct {
 	counts, squares []float64
 	logScale        float64
+	heaviest        float64 // the log of the greatest (w·g)²
 	hits            int
 }
 
@@ -67,22 +69,22 @@ func (s *binSums) add(other binSums) {
 		*s = other
 		return
 	}
-	floats.Add(s.counts, other.counts)
+	vec.Add(s.counts, s.counts, other.counts)
 	if s.hits += other.hits; other.hits == 0 {
 		return
 	}
-	if other.logScale > s.logScale {
+	if s.heaviest = max(s.heaviest, other.heaviest); other.logScale > s.logScale {
 		s.squares, s.logScale, other.squares, other.logScale = other.squares, other.logScale, s.squares, s.logScale
 	}
 	vec.Affine(other.squares, other.squares, 0, special.Exp(other.logScale-s.logScale))
-	floats.Add(s.squares, other.squares)
+	vec.Add(s.squares, s.squares, other.squares)
 }
 
 func (v *vegasGrid) learn(t *trialRun, c course, paths *[]results.Series) error {
-	rounds := max(1, min(vegasRounds, c.spent/100))
+	rounds := max(1, min(vegasRounds, c.spent/leastRound))
 	// Each dimension's noise adds to the variance, so more dimensions get fewer bins.
 	bins := int(max(2, min(maxBins, c.spent/rounds/int64(8+len(v.uniforms)))))
-	even := points.NewWarp(floats.Span(make([]float64, bins+1), 0, 1))
+	even := points.NewWarp(vec.Span(make([]float64, bins+1), 0, 1))
 	warps := slices.Repeat([]points.Warp{even}, len(t.cube))
 	if paths != nil && len(*paths) > 0 {
 		return nil // one trial's edges fill the figure
@@ -98,6 +100,9 @@ func (v *vegasGrid) learn(t *trialRun, c course, paths *[]results.Series) error 
 		}
 		if sums.hits > 0 {
 			c.diagnostics.Pilot = trial.Settled
+			if len(v.uniforms) > 0 && special.Exp(sums.heaviest-sums.logScale) > dominant*vec.Sum(sums.squares[:bins]) && end-start >= leastRound {
+				c.diagnostics.Pilot = trial.Unsettled
+			}
 		}
 		if sums.hits >= leastHits { // fewer are carried over to the next round
 			for k, input := range v.uniforms {
@@ -108,6 +113,10 @@ func (v *vegasGrid) learn(t *trialRun, c course, paths *[]results.Series) error 
 		v.draw(warps, end, paths)
 	}
 	c.plan.Warps = warps
+	for _, input := range v.uniforms[:min(len(v.uniforms), maxTuned)] {
+		edges := warps[input.Place].Edges // of the middle two thirds of the draws
+		c.diagnostics.Reach = append(c.diagnostics.Reach, trial.Range{Low: edges[bins/6], High: edges[bins-bins/6]})
+	}
 	return nil
 }
 
@@ -126,10 +135,10 @@ func (v *vegasGrid) sum(t *trialRun, plan *points.Plan, span points.Span, bins i
 	defer v.spaces.Put(s)
 	key := t.Key.Child(tuningStage)
 	s.draw(plan, key, span)
-	sums := binSums{make([]float64, len(v.uniforms)*bins), make([]float64, len(v.uniforms)*bins), math.Inf(-1), s.hits}
+	sums := binSums{make([]float64, len(v.uniforms)*bins), make([]float64, len(v.uniforms)*bins), math.Inf(-1), math.Inf(-1), s.hits}
 	if s.hits > 0 {
 		s.apportion(true)
-		sums.logScale = s.logTotal
+		sums.logScale, sums.heaviest = s.logTotal, s.logTotal+special.Log(vec.Greatest(s.shares))
 	}
 	s.raw.Start(&points.Plan{}, key, span)
 	for block := range span.Split(int64(len(s.column))) {

@@ -99,12 +99,13 @@ func (w *workspace) weigh(e *estimand, t *tally, share float64) (lane, value int
 	var weights stats.Column
 	if e.weighted() {
 		logWeights = w.machine.Output(e.logWeight)
-		if weights, lane = exponentiate(w.weights[:len(logWeights)], logWeights); lane != none {
+		var squares float64
+		if weights, squares, lane = exponentiate(w.weights[:len(logWeights)], logWeights); lane != none {
 			return lane, none
 		}
 		scale := stats.Scaled(share, weights.Exponent)
-		t.weights = t.weights.Add(scale.Times(weights.Size * float64(len(logWeights))))
-		t.squares = t.squares.Add(scale.Mul(scale).Times(vec.Dot(weights.Values, weights.Values)))
+		t.weights = t.weights.Add(scale.Times(weights.Sum))
+		t.squares = t.squares.Add(scale.Mul(scale).Times(squares))
 		if e.normalize {
 			w.columns[len(e.values)] = weights
 		}
@@ -116,24 +117,24 @@ func (w *workspace) weigh(e *estimand, t *tally, share float64) (lane, value int
 				return lane, j
 			}
 			vec.Fill(w.buffers[j], math.NaN()) // the square overflowed, which spoils only its own column
-			w.columns[j] = stats.Column{Values: w.buffers[j][:len(values)], Size: math.NaN()}
+			w.columns[j] = stats.Column{Values: w.buffers[j][:len(values)], Size: math.NaN(), Sum: math.NaN()}
 		}
 	}
 	if e.centres[0] != 0 {
-		t.hits += int64(vec.CountNonZero(weights.Values))
+		t.hits += int64(weights.NonZero)
 	} else {
-		t.hits += int64(vec.CountNonZero(w.columns[0].Values))
+		t.hits += int64(w.columns[0].NonZero)
 	}
 	return none, none
 }
 
 // exponentiate turns log-weights into a column whose largest value is neither tiny nor huge.
-func exponentiate(dst, logWeights []float64) (weights stats.Column, faultyLane int) {
+func exponentiate(dst, logWeights []float64) (weights stats.Column, squares float64, faultyLane int) {
 	heaviest := vec.Greatest(logWeights)
 	if !(heaviest <= stats.MaxLog) {
 		for lane, log := range logWeights {
 			if !(log <= stats.MaxLog) {
-				return weights, lane
+				return weights, 0, lane
 			}
 		}
 	}
@@ -144,32 +145,32 @@ func exponentiate(dst, logWeights []float64) (weights stats.Column, faultyLane i
 		logWeights = dst
 	}
 	vec.Exp(dst, logWeights)
-	return stats.Column{Values: dst, Exponent: exponent, Size: vec.Sum(dst) / float64(len(dst))}, none
+	sum, squares, nonZero := vec.SumAndSquares(dst)
+	return stats.Column{Values: dst, Exponent: exponent, Size: sum / float64(len(dst)), Sum: sum, NonZero: int(nonZero)}, squares, none
 }
 
 // product returns the column weight × (value − centre), scaled into the range
 // that stats.Moments needs. Without weights it is the values themselves.
 func product(dst, values []float64, centre float64, weights stats.Column, logWeights []float64, negligible float64) (column stats.Column, faultyLane int) {
-	column = stats.Column{Values: values, Exponent: weights.Exponent}
-	if centre != 0 {
+	switch {
+	case weights.Values != nil:
+		sum, size, nonZero := vec.WeighAndSurvey(dst, weights.Values, values, centre)
+		column = stats.Column{Values: dst, Exponent: weights.Exponent, Size: size / float64(len(dst)), Sum: sum, NonZero: int(nonZero)}
+	case centre != 0:
 		vec.Affine(dst, values, -centre, 1)
-		column.Values = dst
+		column = stats.NewColumn(dst, 0)
+	default:
+		column = stats.NewColumn(values, 0)
 	}
-	if weights.Values != nil {
-		vec.Weigh(dst, weights.Values, column.Values)
-		column.Values = dst
-	}
-	total := vec.SumAbs(column.Values)
-	column.Size = total / float64(len(dst))
 	switch {
 	case column.Size > 0x1p-200 && column.Size < 0x1p200:
 		return column, none
-	case total == 0 && (weights.Size == 0 || vec.CountNonZero(values) == 0): // true zeros, not underflow
+	case column.NonZero == 0 && (weights.Size == 0 || vec.CountNonZero(values) == 0): // true zeros, not underflow
 		return column, none
 	case column.Size > 0x1p-800 && column.Size < 0x1p800:
-		fraction, exponent := math.Frexp(column.Size)
+		_, exponent := math.Frexp(column.Size)
 		vec.Affine(dst, column.Values, 0, math.Ldexp(1, -exponent))
-		return stats.Column{Values: dst, Exponent: column.Exponent + exponent, Size: fraction}, none
+		return stats.NewColumn(dst, column.Exponent+exponent), none
 	}
 	return carefulProduct(dst, values, centre, logWeights, negligible)
 }
@@ -200,7 +201,7 @@ func carefulProduct(dst, values []float64, centre float64, logWeights []float64,
 		product, _ := term(lane)
 		dst[lane] = product.Shift(-largest.Exponent()).Float()
 	}
-	return stats.Column{Values: dst, Exponent: largest.Exponent(), Size: vec.SumAbs(dst) / float64(len(dst))}, none
+	return stats.NewColumn(dst, largest.Exponent()), none
 }
 
 // accumulate adds a block's columns to the tally.
@@ -209,7 +210,7 @@ func (w *workspace) accumulate(columns []stats.Column, sample *stats.Moments, t 
 		for j := range columns {
 			pairs := w.buffers[j][:block.Count]
 			vec.Add(pairs, columns[j].Values, columns[j].Values[block.Count:])
-			columns[j] = stats.Column{Values: pairs, Exponent: columns[j].Exponent - 1, Size: 2 * columns[j].Size}
+			columns[j] = stats.Column{Values: pairs, Exponent: columns[j].Exponent - 1, Size: 2 * columns[j].Size, Sum: columns[j].Sum}
 		}
 	}
 	switch strata := block.WholeStrata(); {

@@ -2,6 +2,7 @@ package run
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/digits"
 	"github.com/mcrun/mcrun/internal/stats"
@@ -33,15 +34,39 @@ func (s *summary) judgeConvergence() (moves bool) {
 	for _, d := range s.diagnostics {
 		endings[d.Pilot]++
 	}
+	const partsRemedy = "a mixture proposal with a component for each"
+	ifMissed, ifUnsettled := "Raise n or pilot, or use importance sampling.", "Raise n or pilot."
+	if len(s.job.Tuned) > 0 {
+		ifMissed = "Start nearer to the region that matters, widen the bounds, or raise n or pilot. If the event has separate parts, such as two tails, use " + partsRemedy + "."
+		ifUnsettled = "Start nearer to the tuned values, or raise n or pilot."
+	}
 	switch missed, unsettled := endings[trial.Missed], endings[trial.Unsettled]; {
 	case missed > 0:
-		s.warn(results.NotConverged, "In %d of the %d trials the pilot never hit the event: its draws all gave 0, so the proposal is not tuned to it. "+
-			"Start nearer to the region that matters, widen the bounds of any tuned parameter, or raise n or pilot.", missed, s.Replicates)
+		s.warn(results.NotConverged, "In %d of the %d trials the pilot never hit the event, or only from its far tails, so the proposal is not tuned to it. %s", missed, s.Replicates, ifMissed)
 	case 2*unsettled > s.Replicates:
-		s.warn(results.NotConverged, "In %d of the %d trials the parameters had not settled when the pilot ended. "+
-			"The proposal may be poor, and the standard error with it. Start nearer to the tuned values, or raise n or pilot.", unsettled, s.Replicates)
+		s.warn(results.NotConverged, "In %d of the %d trials the proposal had not settled when the pilot ended. "+
+			"It may be poor, and the standard error with it. %s", unsettled, s.Replicates, ifUnsettled)
+	case s.scattered():
+		s.warn(results.NotConverged, "The trials' pilots ended at proposals far from one another. Each has probably found one part of the region that matters "+
+			"and missed the rest, so the estimate may be only a part of the answer. Use %s part.", partsRemedy)
 	}
 	return true
+}
+
+// scattered reports whether one trial in twenty has a proposal that lies wholly to one side of those of as many others.
+func (s *summary) scattered() bool {
+	count := len(s.diagnostics)
+	lows, highs := make([]float64, count), make([]float64, count)
+	for j := range s.diagnostics[0].Reach {
+		for i, d := range s.diagnostics {
+			lows[i], highs[i] = d.Reach[j].Low, d.Reach[j].High
+		}
+		slices.Sort(lows)
+		if slices.Sort(highs); highs[count/20] < lows[count-1-count/20] {
+			return true
+		}
+	}
+	return false
 }
 
 func (s *summary) judgeChains() (moves bool) {
@@ -70,7 +95,7 @@ func (s *summary) judgeChains() (moves bool) {
 	}
 	switch correlation := s.diagnosed(func(d *trial.Diagnostics) float64 { return d.BatchCorrelation }).Float64(); {
 	case !varies && (worst > 0 || s.Details.AcceptanceRate.Float64() < 0.01):
-		s.warn(results.NotConverged, "The chains never moved, so their mean is only that of their starts. Use a smaller step, or a proposal nearer to the target.")
+		s.warn(results.NotConverged, "The chains never moved, so their mean is only that of their starts. Change the step (a discrete variable needs one that reaches its next value), or use a proposal nearer to the target.")
 		return false
 	case math.IsInf(worst, 1):
 		s.warn(results.NotConverged, "Each chain is stuck at its own value of %s, so they have not explored the target. %s", slowest, chainRemedy)

@@ -22,6 +22,8 @@ const enoughESS = 50
 
 const rareEventRemedy = "Raise n, or use importance sampling with a proposal that puts its draws where the integrand is not 0."
 
+const rejectionRemedy = "Raise n, leave out a bound that is too high, or use a proposal nearer to the target."
+
 func (s *summary) warn(code results.Code, format string, args ...any) {
 	s.Warnings = append(s.Warnings, results.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 }
@@ -33,7 +35,7 @@ func (s *summary) judge() (informative bool) {
 	evaluations := s.Evaluations.Float64() * float64(s.Replicates)
 	switch {
 	case len(s.outcomes) == 0 && s.Details.LogBound.Known():
-		s.warn(results.NoHits, "None of the %s proposals was accepted, so there is no estimate. Raise n, or use a proposal nearer to the target, which has a lower bound.", whole(evaluations))
+		s.warn(results.NoHits, "None of the %s proposals was accepted, so there is no estimate. %s", whole(evaluations), rejectionRemedy)
 		return false
 	case len(s.outcomes) == 0:
 		s.warn(results.NoHits, "None of the %s draws had any weight, so there is no estimate. "+
@@ -46,12 +48,15 @@ func (s *summary) judge() (informative bool) {
 		return false
 	case s.underflowed():
 		return false
+	case len(s.outcomes) < s.Replicates && s.Details.LogBound.Known():
+		s.warn(results.FewHits, "In %d of the %d trials no proposal was accepted. Those trials have no estimate, and the others rest on very few points. %s",
+			s.Replicates-len(s.outcomes), s.Replicates, rejectionRemedy)
 	case len(s.outcomes) < s.Replicates:
 		s.warn(results.FewHits, "In %d of the %d trials no draw had any weight. Those trials have no estimate, and the others rest on very few points. "+
 			"Raise n, or use a proposal that puts its draws where the target's factors are not 0.", s.Replicates-len(s.outcomes), s.Replicates)
 	case s.Details.LogBound.Known() && s.Details.AcceptanceRate.Float64()*evaluations < min(enoughHits, evaluations/2):
-		s.warn(results.FewHits, "Only %s of the %s proposals were accepted, too few to trust the standard error. Raise n, or use a proposal nearer to the target.",
-			whole(s.Details.AcceptanceRate.Float64()*evaluations), whole(evaluations))
+		s.warn(results.FewHits, "Only %s of the %s proposals were accepted, too few to trust the standard error. %s",
+			whole(s.Details.AcceptanceRate.Float64()*evaluations), whole(evaluations), rejectionRemedy)
 	case s.Details.LogNormalizingConstant.Known() && s.Details.ESS.Float64() < min(enoughESS, float64(s.N)/4):
 		ess := s.Details.ESS.Float64()
 		s.warn(results.LowESS, "The weights of a trial rest on only about %s of its %s draws, so the estimate may be off by more than its standard error. "+
@@ -134,8 +139,8 @@ func (s *summary) judgeSpread(evaluations float64) (informative bool) {
 		return false
 	case s.agree() && s.estimates.Count*float64(s.outcomes[0].Thinnest) < enoughHits:
 		// A jump lies in one stratum, whose few points may all fall on one side of it.
-		s.warn(results.ZeroVariance, "The estimate shows no variation, but some strata have too few points for that to mean that it is exact, "+
-			"so it has no standard error. Raise replicates, or use fewer strata.")
+		s.warn(results.ZeroVariance, "The estimate shows no variation, but too few independent points fall in each part of the range for that to mean that it is exact, "+
+			"so it has no standard error. Raise replicates to %.0f.", math.Ceil(enoughHits/float64(max(1, s.outcomes[0].Thinnest))))
 		return false
 	case s.agree():
 		s.warn(results.ZeroVariance, "The estimate does not vary beyond rounding error. Either the method is exact for this integrand, "+

@@ -1,0 +1,53 @@
+package matrix
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+func TestRootsRevealTheRankAndSolve(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	normals := func(count int) (x []float64) {
+		for range count {
+			x = append(x, r.NormFloat64())
+		}
+		return x
+	}
+	for size := 1; size < 40; size += 3 {
+		for _, columns := range []int{1, (size + 1) / 2, 2 * size} {
+			m := NewSymmetric(size)
+			for range columns {
+				m.AddOuter(normals(size), float64(columns))
+			}
+			root := m.Root(1e-12)
+			if root.Rank() != min(size, columns) || root.Misfit(m) > 1e-12 {
+				t.Errorf("%d vectors of length %d: rank %d, misfit %g", columns, size, root.Rank(), root.Misfit(m))
+			}
+			b := m.Times(normals(size))
+			if back := m.Times(root.Solve(b)); !floats.EqualApprox(back, b, 1e-10) {
+				t.Errorf("%d vectors of length %d: got %v, want %v", columns, size, back, b)
+			}
+		}
+	}
+}
+
+func TestTheTriangleIsGonums(t *testing.T) {
+	var want mat.Cholesky
+	want.Factorize(mat.NewSymDense(3, []float64{1, 2, -1, 2, 9, 0, -1, 0, 30}))
+	for i, row := range (Symmetric{{1, 2, -1}, {2, 9, 0}, {-1, 0, 30}}).Triangle().Rows {
+		if column := mat.Col(nil, i, want.RawU()); !floats.EqualApprox(row, column, 1e-15) {
+			t.Errorf("row %d is %v, want %v", i, row, column)
+		}
+	}
+}
+
+func TestAnIndefiniteMatrixDoesNotFit(t *testing.T) {
+	for _, m := range []Symmetric{{{0, 1}, {1, 0}}, {{1, 0.9, 0.9}, {0.9, 1, -0.9}, {0.9, -0.9, 1}}} {
+		if misfit := m.Root(1e-12).Misfit(m); misfit < 0.5 {
+			t.Errorf("%v has a misfit of only %g", m, misfit)
+		}
+	}
+}

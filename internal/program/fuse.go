@@ -1,0 +1,80 @@
+package program
+
+import "math"
+
+// This file joins a sum with a product that nothing else uses, and passes constants
+// as numbers in place of columns. Products are still rounded first, so no bit changes.
+
+// call is how a node is computed: a kind of step, with its operands.
+type call struct {
+	kind         stepKind
+	args         []*Node
+	scale, shift float64
+}
+
+// identityShift leaves every number as it is, −0 included.
+var identityShift = math.Copysign(0, -1)
+
+// fuser decides the calls of a schedule.
+type fuser struct {
+	uses *ledger
+	leaf func(*Node) bool
+}
+
+// inner reports whether a node's only user may compute it.
+func (f fuser) inner(x *Node) bool { return x.kind == opNode && f.uses.of(x).users == 1 && !f.leaf(x) }
+
+func (f fuser) call(x *Node) call {
+	if factor, scale, ok := f.scaled(x); ok {
+		return call{kind: affineStep, args: factor, scale: scale, shift: identityShift}
+	}
+	if x.op == opMask && x.args[1].finiteConst() && !x.args[1].Is(0) { // the shift makes the zero positive
+		return call{kind: affineStep, args: x.args[:1], scale: x.args[1].value}
+	}
+	if x.op != opAdd && x.op != opSub {
+		return call{kind: opStep, args: x.args}
+	}
+	signs := [2]float64{1, 1}
+	if x.op == opSub {
+		signs[1] = -1
+	}
+	for i, term := range x.args {
+		other, sign := x.args[1-i], signs[i]
+		factor, scale, isScaled := f.scaled(term)
+		switch isScaled = isScaled && f.inner(term); {
+		case other.kind == constNode && isScaled:
+			return call{affineStep, factor, sign * scale, signs[1-i] * other.value}
+		case other.kind == constNode:
+			return call{affineStep, x.args[i : i+1], sign, signs[1-i] * other.value}
+		case term.kind == constNode || signs[1-i] < 0:
+		case isScaled:
+			return call{kind: addScaledStep, args: []*Node{other, factor[0]}, scale: sign * scale}
+		case sign > 0 && term.op == opMul && f.inner(term):
+			return call{kind: mulAddStep, args: []*Node{term.args[0], term.args[1], other}}
+		}
+	}
+	return call{kind: opStep, args: x.args}
+}
+
+// scaled writes x as one factor times a constant, if that gives the same bits.
+func (f fuser) scaled(x *Node) (factor []*Node, scale float64, ok bool) {
+	if factor, scale, ok = constantFactor(x); ok && factor[0].op == opNeg && f.inner(factor[0]) {
+		return factor[0].args, -scale, true
+	}
+	return factor, scale, ok
+}
+
+func constantFactor(x *Node) (factor []*Node, scale float64, ok bool) {
+	switch {
+	case x.op == opNeg:
+		return x.args, -1, true
+	case x.op == opMul && x.args[0].kind == constNode:
+		return x.args[1:], x.args[0].value, true
+	case x.op == opMul && x.args[1].kind == constNode:
+		return x.args[:1], x.args[1].value, true
+	case x.op == opDiv && x.args[1].kind == constNode:
+		fraction, exponent := math.Frexp(x.args[1].value)
+		return x.args[:1], 1 / x.args[1].value, math.Abs(fraction) == 0.5 && exponent > -1000 && exponent < 1000
+	}
+	return nil, 0, false
+}

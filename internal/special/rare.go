@@ -1,0 +1,95 @@
+package special
+
+import (
+	"math"
+	"math/big"
+	"sync"
+)
+
+// This file holds the arguments that the kernels leave to ordinary code.
+
+// extremePow takes a base of 0 and arguments that are not finite, whose results are all exact.
+func extremePow(x, y float64) float64 { return math.Pow(x, y) } //nolint:forbidigo // nothing is rounded
+
+// anglePrecision, in bits, leaves 128 after the point of the largest float64, and 64 more for what cancels.
+const anglePrecision = 1024 + 128 + 64
+
+// quarterTurn is π/2, by Machin's formula π/4 = 4 atan 1/5 − atan 1/239.
+var quarterTurn = sync.OnceValue(func() *big.Float {
+	sum := new(big.Float).SetPrec(anglePrecision + 32)
+	for _, series := range []struct{ factor, inverse float64 }{{8, 5}, {-2, 239}} {
+		power := new(big.Float).SetPrec(sum.Prec()).Quo(big.NewFloat(series.factor), big.NewFloat(series.inverse))
+		for odd := 1.0; power.MantExp(nil) > -anglePrecision; odd += 2 {
+			sum.Add(sum, new(big.Float).Quo(power, big.NewFloat(odd)))
+			power.Quo(power, big.NewFloat(-series.inverse*series.inverse))
+		}
+	}
+	return sum
+})
+
+// reduceHuge writes x as high + low + quarters·π/2, modulo a whole turn.
+func reduceHuge(x float64) (high, low float64, quarters uint64) {
+	if !IsFinite(x) {
+		return math.NaN(), 0, 0
+	}
+	turns := new(big.Float).Quo(big.NewFloat(x), quarterTurn())
+	nearest, _ := new(big.Float).Add(turns, big.NewFloat(math.Copysign(0.5, x))).Int(nil)
+	rest := turns.Sub(turns, new(big.Float).SetInt(nearest))
+	high, _ = rest.Mul(rest, quarterTurn()).Float64()
+	low, _ = rest.Sub(rest, big.NewFloat(high)).Float64()
+	return high, low, nearest.And(nearest, big.NewInt(3)).Uint64()
+}
+
+func hugeSin(x float64) float64 { return reducedSin(reduceHuge(x)) }
+func hugeTan(x float64) float64 { return reducedTan(reduceHuge(x)) }
+
+func hugeCos(x float64) float64 {
+	high, low, quarters := reduceHuge(x)
+	return reducedSin(high, low, quarters+1)
+}
+
+// extremeAtan2 finds a point of ordinary size in the same direction.
+func extremeAtan2(y, x float64) float64 {
+	unit := func(v float64) float64 { return math.Copysign(pick(math.IsInf(v, 0), 1, 0), v) }
+	switch size := max(math.Abs(x), math.Abs(y)); {
+	case math.IsNaN(size):
+		return size
+	case size == 0:
+		return Atan2(y, math.Copysign(1, x))
+	case math.IsInf(size, 0):
+		return Atan2(unit(y), unit(x))
+	case size > 1:
+		return Atan2(y*0x1p-200, x*0x1p-200)
+	}
+	return Atan2(y*0x1p200, x*0x1p200)
+}
+
+func farCauchyQuantile(p, q float64) float64 {
+	if !(p >= 0 && q >= 0) {
+		return math.NaN()
+	}
+	return math.Copysign(1/math.Pi/min(p, q), p-q)
+}
+
+func farNormalQuantile(p, q float64) float64 {
+	tail := min(p, q)
+	switch {
+	case !(tail >= 0):
+		return math.NaN()
+	case tail == 0:
+		return math.Copysign(math.Inf(1), p-q)
+	}
+	s, piece := math.Sqrt(-Log(math.FMA(-4*tail, tail, 4*tail))), quantileFar
+	if s > 10 {
+		piece = quantileFarthest
+	} else if s > 4 {
+		piece = quantileFarther
+	}
+	return math.Copysign(math.FMA(-2*tail, s, s)*piece(s), p-q)
+}
+
+func farLogit(p, q float64) float64 { return Log(p) - Log(q) }
+
+func twiceLog(x float64) float64 { return 2 * Log(math.Abs(x)) }
+
+func negativeExp(x float64) float64 { return -Exp(x) }

@@ -1,0 +1,145 @@
+package main
+
+import (
+	"slices"
+	"strings"
+)
+
+// kernel is one algorithm, written once for all targets.
+type kernel struct {
+	name, doc string
+	params    []*value
+	result    *value // stored to dst, unless it is nil
+
+	// rare marks the lanes that result is not right for. Ordinary Go computes
+	// those: the function slow of package special, or for a table the caller's own.
+	rare *value
+	slow string
+	// scalar says that package special has the function of one number too, and scalarOnly that only it does.
+	scalar, scalarOnly bool
+	table              bool
+	// common says that most experiments spend their time here, which earns the kernel longer code.
+	common bool
+
+	// carried values pass from one iteration to the next: the partial results of a reduction, or a generator's state.
+	carried []*value
+}
+
+var kernels []*kernel
+
+func param(op opcode, name string) *value { return &value{op: op, name: name} }
+
+func column(name string) *value { return param(opColumn, name) }
+func scalar(name string) *value { return param(opScalar, name) }
+
+// define adds a kernel. doc follows its name in a comment.
+func define(name, doc string, result *value, params ...*value) *kernel {
+	k := &kernel{name: name, doc: doc, params: params, result: result}
+	kernels = append(kernels, k)
+	return k
+}
+
+// function defines a kernel with its scalar form.
+func function(name, doc string, result *value, params ...*value) *kernel {
+	k := define(name, doc, result, params...)
+	k.scalar = true
+	return k
+}
+
+// helper defines an unexported function of package special.
+func helper(name, doc string, result *value, params ...*value) {
+	function(name, doc, result, params...).scalarOnly = true
+}
+
+func (k *kernel) often() *kernel {
+	k.common = true
+	return k
+}
+
+func (k *kernel) unless(rare *value, slow string) { k.rare, k.slow = rare, slow }
+
+// partial returns a running result of a reduction.
+func partial(name string, start float64, merge opcode, update func(soFar *value) *value) *value {
+	v := &value{op: opPartial, name: name, bits: num(start).bits, merge: merge}
+	v.next = update(v)
+	return v
+}
+
+func total(name string, term *value) *value {
+	return partial(name, 0, opAdd, func(soFar *value) *value { return soFar.add(term) })
+}
+
+func products(name string, a, b *value) *value {
+	return partial(name, 0, opAdd, func(soFar *value) *value { return fma(a, b, soFar) })
+}
+
+func (k *kernel) carrying(carried ...*value) { k.carried = carried }
+
+// A reduction keeps partialLanes results apart, whatever the width of the registers,
+// and a generator has stateLanes streams.
+const partialLanes, stateLanes, rareLanes = 16, 8, 64
+
+func (k *kernel) reduces() bool   { return len(k.carried) > 0 && k.carried[0].op == opPartial }
+func (k *kernel) generates() bool { return len(k.carried) > 0 && k.carried[0].op == opState }
+
+// roots are the rare mask, the result, and the successors of the carried values.
+func (k *kernel) roots() []*value {
+	roots := []*value{k.rare, k.result}
+	for _, v := range k.carried {
+		roots = append(roots, v.next)
+	}
+	return roots
+}
+
+// columns names the slices that the kernel walks.
+func (k *kernel) columns() (names []string) {
+	if k.result != nil {
+		names = append(names, "dst")
+	}
+	for _, p := range k.params {
+		if !p.isUniform() {
+			names = append(names, p.name)
+		}
+	}
+	return names
+}
+
+func (k *kernel) private() string { return strings.ToLower(k.name[:1]) + k.name[1:] }
+
+// parameters lists the kernel's own, as Go declares them or as a call passes them.
+func (k *kernel) parameters(declared bool) (list []string) {
+	add := func(name, kind string) {
+		if declared {
+			name += " " + kind
+		}
+		list = append(list, name)
+	}
+	if k.result != nil {
+		add("dst", "[]float64")
+	}
+	for _, p := range k.params {
+		add(p.name, map[opcode]string{opColumn: "[]float64", opWordColumn: "[]uint64", opScalar: "float64", opWordScalar: "uint64"}[p.op])
+	}
+	if k.table {
+		add("table", "[]float64")
+	}
+	if k.generates() {
+		add("state", "*[4][8]uint64")
+	}
+	return list
+}
+
+// vectorSignature is that of the kernel's assembly. It works from element from on, and returns where it
+// has stopped. It stops early after rare lanes, which bit 0 of rare counts from rareLanes before that place.
+func (k *kernel) vectorSignature() string {
+	results := []string{"done int"}
+	if k.rare != nil {
+		results = append(results, "rare uint64")
+	}
+	if k.reduces() {
+		for _, v := range k.carried {
+			results = append(results, v.name+" float64")
+		}
+	}
+	return "(" + strings.Join(slices.Concat(k.parameters(true), []string{"from int"}), ", ") + ") (" + strings.Join(results, ", ") + ")"
+}

@@ -1,0 +1,30 @@
+package main
+
+import "strconv"
+
+// fraction maps a word's top 52 bits k to (k + ½)/2⁵², which is never 0 or 1 and makes 1−u exact.
+func fraction(bits *value) *value { return bits.right(12).or(one).sub(num(1 - 0x1p-53)) }
+
+func random() {
+	var s [4]*value
+	for i := range s {
+		s[i] = &value{op: opState, bits: uint64(i)}
+	}
+	mixed, crossed := s[2].xor(s[0]), s[3].xor(s[1])
+	s[0].next, s[1].next, s[2].next, s[3].next = s[0].xor(crossed), s[1].xor(mixed), mixed.xor(s[1].left(17)), crossed.rotate(45)
+	define("Xoshiro", "writes uniforms from eight xoshiro256++ generators (Blackman and Vigna 2021), element i from generator i mod 8.",
+		fraction(s[0].plus(s[3]).rotate(23).plus(s[0]))).carrying(s[:]...)
+
+	const stir = 0x3c6ef372fe94f82a // an even number whose bits have no pattern
+	x := param(opWordColumn, "digits")
+	params := []*value{x}
+	for round := range 4 {
+		factor, offset := param(opWordScalar, "factor"+strconv.Itoa(round)), param(opWordScalar, "offset"+strconv.Itoa(round))
+		if round > 0 {
+			x = x.xor(x.times(word(stir)))
+		}
+		x, params = x.times(factor).plus(offset), append(params, factor, offset)
+	}
+	define("Scramble", "hashes binary digits, of which the first is the lowest bit, so that each flips according to those before it, and writes them as fractions.",
+		fraction(x.reverse()), params...)
+}

@@ -1,0 +1,180 @@
+package run_test
+
+import (
+	"crypto/sha256"
+	"flag"
+	"fmt"
+	"maps"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/law"
+	"github.com/mcrun/mcrun/pkg/methods"
+	"github.com/mcrun/mcrun/pkg/results"
+	"github.com/mcrun/mcrun/pkg/spec"
+)
+
+var update = flag.Bool("update", false, "pin the streams that have no pin under this numerics version")
+
+const pinsPath = "testdata/streams.tsv"
+
+// Each law is pinned with constant parameters (s = 1), and with random ones.
+var pinnedLaws = []string{
+	"uniform(-1, 3 * s)", "normal(1, 2 * s)", "lognormal(0, s)", "exponential(3 * s)", "gamma(2.5 * s, rate = 3)", "beta(0.7, 3 * s)",
+	"beta(40, 50 * s)", "chisq(3 * s)", "t(4.5 * s)", "f(5, 9 * s)", "cauchy(0, s)", "laplace(0, s)", "logistic(1, s)", "gumbel(0, s)",
+	"weibull(1.7 * s, 2)", "pareto(3 * s, 2)", "rayleigh(s)", "triangular(0, 0.3, s)", "bernoulli(0.3 * s)", "s * rademacher()",
+	"binomial(30, 0.3 * s)", "binomial(3000, 0.3 * s)", "poisson(4 * s)", "geometric(0.2 * s)", "negative_binomial(2.5, 0.4 * s)",
+	"integers(1, ceil(6 * s))", "discrete([1, 2, 5], [0.2 * s, 0.3, 0.7 - 0.2 * s])", "truncated(normal(0, s), 4, 4.1)",
+	"truncated(normal(0, s), 50, inf)", "mixture([0.3, 0.7], normal(0, s), exponential(1))", "custom(t -> exp(-t^4 * s), -2, 3)",
+	"s * custom(t -> exp(-t^4), -inf, inf)",
+}
+
+var pinnedFormulas = []string{
+	"exp(x) + expm1(x) + log(u, 3) + ln(u) + log1p(u) + log2(u) + log10(u)", "sqrt(u) * abs(x) + sign(x) + floor(x) + ceil(x) + round(x) + mod(x, u)",
+	"pow(u, x) + u^2.5 + x^3", "sin(x) + cos(9 * x) + tan(u) + sin(1e15 * u)", "asin(u) + acos(u) + atan(x) + atan2(x, u)", "sinh(x) + cosh(x) + tanh(x)",
+	"erf(x) + erfc(x) + pnorm(x) + dnorm(x) + qnorm(u)", "gammafn(4 * u) + lgamma(30 * x) + betafn(1 + u, 2) + lbeta(40 * u, 20) + factorial(u) + choose(9 * u, 3)",
+	"logit(u) + logistic(x) + min(x, u) + max(x, u) + if(x < u or u <= 0.1, x, 2 * u)",
+	"sum(v) + prod(v) + mean(v) + sd(v) + norm(v) + any(v > 1) + all(v > 0) + first(v > -9) + dot(v, seq(1, length(v))) + dot(b, rep(u, 5))",
+	"sum(cumsum(v) + cumprod(v) + cummax(v) + cummin(v) + matvec(c, v)) + sum(diff(sort(v))^2) + interp(u, [0, 0.4, 1], [1, 3, 2])",
+	"sum(scan((a, e) -> 0.9 * a + e, 0, v)) + fold((a, e) -> a * e + 1, 0, b) + sum(w^2) + [3, 1, 4][ceil(3 * u)]",
+}
+
+// usesGonum says which streams rest on gonum's incomplete gamma function or Legendre nodes, and so agree to ten digits only.
+func usesGonum(name string) bool {
+	return slices.ContainsFunc([]string{"gamma(", "chisq(", "poisson(", "gauss"}, func(start string) bool { return strings.HasPrefix(name, start) })
+}
+
+// pinnedExperiments maps a name to an experiment. Their trials are short, so that no sum hides a draw's last bit.
+func pinnedExperiments() map[string]string {
+	all := map[string]string{}
+	for _, l := range pinnedLaws {
+		for kind, s := range map[string]string{"constant": "1", "random": "1 + u / 4"} {
+			all[l+", "+kind] = fmt.Sprintf(`n = 70
+replicates = 4
+integrand = { x = "x", pdf = "pdf(l, x)", logpdf = "logpdf(l, x)", cdf = "cdf(l, x)", logsf = "log(sf(l, (x + quantile(l, 1e-9)) / 2 - 1e-9))", quantile = "quantile(l, u)" }
+let = { s = %q, l = %q }
+target = { u = "uniform(0, 1)", x = "l" }`, s, l)
+		}
+	}
+	for _, formula := range pinnedFormulas {
+		all[formula] = fmt.Sprintf(`n = 70
+replicates = 20
+integrand = %q
+let = { c = "[[2, 0.7, 0.1], [0.7, 1, 0.3], [0.1, 0.3, 3]]" }
+[target]
+u = "uniform(0, 1)"
+x = "normal(0, 1)"
+v = "mvnormal([0, 1, 2], c)"
+w = "mvnormal(0, [[1, 0.6, 0.8], [0.6, 1, 0], [0.8, 0, 1]])"
+b = "brownian(5, 2)"`, formula)
+	}
+	all["methods"] = "n = 20_000\nreplicates = 2\n" + everyKind
+	all["methods in three dimensions"] = `n = 3000
+replicates = 2
+integrand = "sum(x^2) * y"
+method = [
+  "sir", "metropolis", "vegas", "rejection", "trapezoid", "simpson", "sobol+vegas",
+  { kind = "stratified+control", controls = [{ formula = "y", mean = 0.5 }, { formula = "y^2", mean = "1/3" }] },
+  { kind = "self-normalized", proposal = { x = "truncated(normal(mu, 2), -2, 2)" }, tune = { mu = [0, 0, 0] }, tuner = "cross-entropy" },
+]
+target = { x = "iid(3, interval(-2, 2))", y = "uniform(0, 1)", log_density = "-sum((x - 0.3)^2) + 0.9 * x[1] * x[2] - 0.7 * x[2] * x[3]" }`
+	return all
+}
+
+// pin is the digest of some rows' trials.csv, and the sum of the sizes of its numbers.
+type pin struct {
+	digest string
+	size   float64
+}
+
+func pinOf(t *testing.T, r results.Results, rows []results.Row) (p pin) {
+	r.Rows = rows
+	files, err := r.Encode()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, row := range rows {
+		if row.Error != nil && row.Method != "fails" {
+			t.Errorf("%s, %s: %s", row.Method, row.Integrand, *row.Error)
+		}
+		for _, trial := range row.Trials {
+			p.size += math.Abs(trial.Estimate.Float64())
+		}
+	}
+	p.digest = fmt.Sprintf("%.8x", sha256.Sum256(files["trials.csv"]))
+	return p
+}
+
+func readPins(t *testing.T) (numerics int, pins map[string]pin) {
+	text, err := os.ReadFile(pinsPath)
+	if err != nil {
+		t.Fatal(err)
+	}
+	header, body, _ := strings.Cut(strings.ReplaceAll(string(text), "\r", ""), "\n")
+	pins = map[string]pin{}
+	for line := range strings.Lines(body) {
+		fields := strings.Split(strings.TrimSpace(line), "\t")
+		pins[fields[2]] = pin{fields[0], parse(t, fields[1])}
+	}
+	return int(parse(t, strings.TrimPrefix(header, "numerics "))), pins
+}
+
+// TestPinnedStreams holds trials.csv still, from one release to the next and on every processor: make same-bits
+// runs it on several. -update adds pins, but replaces them only once the numerics version has been raised.
+func TestPinnedStreams(t *testing.T) {
+	t.Parallel()
+	got, numerics := map[string]pin{}, 0
+	for name, text := range pinnedExperiments() {
+		r := runText(t, text, 0, spec.WithSeed(1))
+		if numerics = r.Numerics; !strings.HasPrefix(name, "methods") {
+			got[name] = pinOf(t, *r, r.Rows)
+			continue
+		}
+		for i, row := range r.Rows {
+			got[row.Method+", of the "+name] = pinOf(t, *r, r.Rows[i:i+1])
+		}
+	}
+	pinnedAt, pins := readPins(t)
+	if *update {
+		text := fmt.Sprintln("numerics", numerics)
+		for _, name := range slices.Sorted(maps.Keys(got)) {
+			if _, pinned := pins[name]; !pinned || pinnedAt != numerics {
+				pins[name] = got[name]
+			}
+			text += fmt.Sprintf("%s\t%v\t%s\n", pins[name].digest, pins[name].size, name)
+		}
+		if err := os.WriteFile(pinsPath, []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	} else if pinnedAt != numerics {
+		t.Fatalf("numerics is %d: pin its streams with -update", numerics)
+	}
+	for name, own := range got {
+		if want := pins[name]; own.digest != want.digest && !(usesGonum(name) && math.Abs(own.size/want.size-1) < 1e-10) {
+			t.Errorf("%s: the trials are %v, and were pinned as %v", name, own, want)
+		}
+	}
+}
+
+func TestEveryBuiltInIsPinned(t *testing.T) {
+	all := strings.Join(slices.Collect(maps.Values(pinnedExperiments())), "\n")
+	var wanted []string
+	for _, family := range law.Families {
+		wanted = append(wanted, family.Name+"(")
+	}
+	for _, function := range compiler.Functions() {
+		wanted = append(wanted, function.Name+"(")
+	}
+	for _, kind := range methods.Kinds() {
+		wanted = append(wanted, `"`+kind.Name+`"`)
+	}
+	for _, name := range wanted {
+		if !strings.Contains(all, name) {
+			t.Errorf("no pinned experiment has %s", name)
+		}
+	}
+}
