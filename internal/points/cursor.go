@@ -89,8 +89,9 @@ func (c *Cursor) Fill(slot int, dst []float64) {
 
 func (c *Cursor) draw(slot int, dst []float64) {
 	first, second := dst[:c.block.Count], dst[c.block.Count:]
-	c.streams[slot].Fill(first)
-	vec.Affine(second, first, 1, -1)
+	if c.streams[slot].Fill(first); len(second) > 0 {
+		vec.Affine(second, first, 1, -1)
+	}
 	if input := c.inputs[slot]; input.Axis != Free && c.plan.Axes != nil {
 		c.stratify(input, first)
 		c.stratify(input, second)

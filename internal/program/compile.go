@@ -3,12 +3,13 @@ package program
 import "slices"
 
 const (
-	// maxLanes is the usual block size: eight columns of it stay in the first-level cache. It
-	// orders the sums, so it depends neither on the processor nor on what else an ordinary program computes.
-	maxLanes = 512
-	minLanes = 16
-	// memoryBudget, in float64 values, shrinks the block of a program that keeps many columns alive.
-	memoryBudget = 2 << 20
+	// maxLanes is the usual block size: the few columns of an operation stay in the first-level
+	// cache. It orders the sums, so it must not depend on the processor.
+	maxLanes = 1024
+	// A program that keeps many columns alive gets shorter blocks: down to cachedLanes
+	// to stay within cacheBudget float64 values, and down to minLanes for memoryBudget.
+	cachedLanes, minLanes     = 256, 16
+	cacheBudget, memoryBudget = 1 << 17, 2 << 20
 	// maxResident constants get a column that is filled once. The others, such
 	// as the observations of a data set, are written to a spare column when used.
 	maxResident = 64
@@ -211,7 +212,7 @@ func (p *Program) Steps() int { return len(p.steps) }
 // Lanes is the block size that suits the program: a power of two.
 func (p *Program) Lanes() int {
 	lanes := maxLanes
-	for lanes > minLanes && lanes*p.registers > memoryBudget {
+	for lanes > cachedLanes && lanes*p.registers > cacheBudget || lanes > minLanes && lanes*p.registers > memoryBudget {
 		lanes /= 2
 	}
 	return lanes

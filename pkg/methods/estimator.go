@@ -26,7 +26,9 @@ const (
 	// still spreads over the workers and stops promptly.
 	chunkWork = 1 << 22
 	// chunksPerWorker are computed between two merges. Merging is in order, so this changes no bit.
-	chunksPerWorker = 32
+	chunksPerWorker = 128
+	// keptChunks takes the place of all of those when they keep their draws, and so bounds the memory.
+	keptChunks = 24
 	// firstMark is the number of units at which a traced trial first records its estimate.
 	firstMark = 10
 )
@@ -184,12 +186,16 @@ func betweenMarks(run points.Run) iter.Seq[points.Span] {
 }
 
 func (t *trialRun) sampleSpan(span points.Span, limit int64) error {
+	wave := chunksPerWorker * t.Team.Size()
+	if t.watch != nil {
+		wave = keptChunks
+	}
 	for piece := range span.Split(limit) {
 		if t.queued == len(t.wave) {
 			t.wave = append(t.wave, chunk{tallies: t.newTallies()})
 		}
 		t.wave[t.queued].span, t.wave[t.queued].keep = piece, t.watch != nil
-		if t.queued++; t.queued >= chunksPerWorker*t.Team.Size() {
+		if t.queued++; t.queued >= wave {
 			if err := t.flush(); err != nil {
 				return err
 			}

@@ -5,17 +5,16 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/digits"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/setting"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/internal/vec"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -69,7 +68,7 @@ func (r resampling) size(n int64) int64 {
 
 func (r resampling) describe(inner *estimator, job *trial.Job) {
 	size := r.size(job.N)
-	job.Estimator, job.Illustrate, job.Details.Resample = resampler{inner, job.N, size}, r.figure(job.N), results.NumberOf(float64(size))
+	job.Estimator, job.Illustrate, job.Details.Resample = resampler{inner, job.N, size, &sync.Pool{}}, r.figure(job.N), results.NumberOf(float64(size))
 	if soundResample*size > job.N {
 		job.Warnings = append(job.Warnings, results.Warning{Code: results.LargeResample, Message: fmt.Sprintf(
 			"The resample has %s points from only %s draws, so many are copies and it is far from an independent sample. "+
@@ -77,66 +76,11 @@ func (r resampling) describe(inner *estimator, job *trial.Job) {
 	}
 }
 
-// picker resamples draws as they stream by. It generates the resample's uniforms
-// in ascending order (Bentley and Saxe 1980), and walks the weights' running sum past them.
-type picker struct {
-	stream   rng.Stream
-	logs     [resampleBlock]float64 // of uniforms, of which the last unused are still to come
-	unused   int
-	logTotal float64
-
-	left             int64
-	logAbove, nextAt float64 // log(1 − u) and u, for the next uniform
-	passed           float64
-	distinct         int64
-	weights          []float64
-}
-
-func newPicker(key rng.Key, size int64, logTotal float64) *picker {
-	p := &picker{left: size + 1, logTotal: logTotal}
-	p.stream.Seed(key.Child(resampleStage))
-	p.advance()
-	return p
-}
-
-func (p *picker) advance() {
-	if p.left--; p.left == 0 {
-		p.nextAt = math.Inf(1)
-		return
-	}
-	if p.unused == 0 {
-		p.stream.Fill(p.logs[:])
-		vec.Log(p.logs[:], p.logs[:])
-		p.unused = len(p.logs)
-	}
-	p.logAbove += p.logs[len(p.logs)-p.unused] / float64(p.left)
-	p.unused, p.nextAt = p.unused-1, -special.Expm1(p.logAbove)
-}
-
-// pick adds to indices those of the next draws that are resampled. It calls flush, which must empty it, when it is full and at the end.
-func (p *picker) pick(logWeights []float64, indices *[]int, flush func() error) error {
-	p.weights = append(p.weights[:0], logWeights...)
-	vec.Affine(p.weights, p.weights, -p.logTotal, 1)
-	vec.Exp(p.weights, p.weights)
-	for i, weight := range p.weights {
-		if p.passed += weight; p.nextAt < p.passed {
-			p.distinct++
-		}
-		for ; p.nextAt < p.passed; p.advance() {
-			if *indices = append(*indices, i); len(*indices) == resampleBlock {
-				if err := flush(); err != nil {
-					return err
-				}
-			}
-		}
-	}
-	return flush()
-}
-
 // resampler is a self-normalized estimator whose draws are then resampled.
 type resampler struct {
 	*estimator
 	n, size int64
+	spare   *sync.Pool
 }
 
 // Run implements trial.Estimator.
@@ -144,13 +88,10 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	request.Trace = false
 	t := r.trialRun(ctx, request)
 	defer r.trials.Put(t)
-	var kept [][][]float64
+	kept := &backlog{Team: t.Team, spare: r.spare}
 	fits := r.n*int64(1+len(r.estimands)) <= maxKeptValues
 	if fits {
-		t.watch = func(c *chunk) error {
-			kept, c.kept = append(kept, c.kept), nil
-			return nil
-		}
+		t.watch = kept.add
 	}
 	outcomes, err := r.run(t)
 	if err != nil || math.IsNaN(outcomes[0].Estimate) {
@@ -163,7 +104,7 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 		resamples[i] = newSeries()
 	}
 	var chosen selection
-	take := func(columns [][]float64) error {
+	kept.take = func(columns [][]float64) error {
 		return p.pick(columns[0], &chosen.indices, func() error {
 			for i, values := range chosen.take(trial.Block{Columns: columns[1:]}, 0).Columns {
 				resamples[i].add(values, space) // the first pass has refused any value with weight that is not finite
@@ -171,15 +112,14 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 			return ctx.Err()
 		})
 	}
-	for i := 0; i < len(kept) && err == nil; i++ {
-		err = take(kept[i])
-	}
 	if !fits {
-		t.Team, t.watch = uncounted{t.Team}, func(c *chunk) error { return take(c.kept) }
-		_, err = r.run(t)
+		t.Team, t.watch = kept, kept.add
+		if _, err = r.run(t); err != nil {
+			return nil, err
+		}
 	}
-	if err != nil {
-		return nil, err
+	if kept.drain(); kept.err != nil {
+		return nil, kept.err
 	}
 	diagnostics := &trial.Diagnostics{Distinct: results.NumberOf(float64(p.distinct))}
 	for i, e := range r.estimands {
@@ -190,12 +130,6 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	}
 	return outcomes, nil
 }
-
-// uncounted is a team whose work has been reported already.
-type uncounted struct{ trial.Team }
-
-// Spent implements trial.Team.
-func (uncounted) Spent(int64) {}
 
 // Sample implements trial.Sampler. It resamples from as many draws as a trial has, or from more to keep a trial's proportion.
 func (r resampling) Sample(ctx context.Context, request trial.Request, size int64, probes []compiler.Definition, visit func(trial.Block) error) error {

@@ -17,9 +17,10 @@ import (
 
 const (
 	// A pilot's step is computed in parts of at most maxPartPoints, or of maxPartValues numbers in all.
-	maxPartPoints = 8192
-	maxPartValues = 1 << 20
-	leastPart     = 64
+	maxPartPoints  = 8192
+	maxPartValues  = 1 << 20
+	leastPart      = 64
+	partsPerWorker = 16 // between two merges
 )
 
 // survey draws the independent points of a learner's pilot. The first integrand drives it.
@@ -145,7 +146,7 @@ func inParts[T any](t *trialRun, s *survey, start, count int64, compute func(poi
 	limit := max(leastPart, min(maxPartPoints, maxPartValues/int64(s.columns), chunkWork/int64(max(1, s.program.Steps()))))
 	parts := (count + limit - 1) / limit
 	edge := func(part int64) int64 { return start + part*(count/parts) + min(part, count%parts) }
-	run, wave := points.Run{Strata: 1, Units: math.MaxInt64, Mass: 1}, min(parts, int64(chunksPerWorker*t.Team.Size()))
+	run, wave := points.Run{Strata: 1, Units: math.MaxInt64, Mass: 1}, min(parts, int64(partsPerWorker*t.Team.Size()))
 	found, faults := make([]T, wave), make([]error, wave)
 	for first := int64(0); first < parts; first += wave {
 		queued := int(min(wave, parts-first))

@@ -14,6 +14,7 @@ type body struct {
 	copies        int
 	before, after []func()
 	order         []*value
+	successors    []*value        // of the carried values
 	offsets       []reg.GPVirtual // of each lane's row in the table
 	loaded        map[*value]bool // its entries
 }
@@ -49,9 +50,11 @@ func (b *body) plan() (tasks []task) {
 	if b.rare != nil { // a rare lane keeps its old content, which may be the input
 		roots[1] = b.rare.pick(column("dst"), b.result)
 	}
-	slices.Reverse(roots) // the mask last, for it lives to the end
-	b.order, roots = ordered(b.expands, roots...)
-	slices.Reverse(roots)
+	slices.Reverse(roots[2:]) // in this order, each word of the generator is dead when its successor is made
+	b.order, roots = ordered(b.expands, append(roots[1:], roots[0])...)
+	roots = append(roots[len(roots)-1:], roots[:len(roots)-1]...)
+	slices.Reverse(roots[2:])
+	b.successors = roots[2:]
 	together := b.copies
 	if len(b.carried) > 0 { // these are short, and their registers scarce
 		together = 1
@@ -101,9 +104,22 @@ func (b *body) finish(roots []*value, c int) (tasks []task) {
 	})
 	with(roots[1], func(result operand.Op) { b.code(build.VMOVUPD, result, b.element("dst", c)) })
 	for j, v := range b.carried {
-		with(roots[2+j], func(next operand.Op) { b.code(build.VMOVAPD, next, b.places[slot{v, c}]) })
+		with(roots[2+j], func(next operand.Op) {
+			if own := b.places[slot{v, c}]; next != own {
+				b.code(build.VMOVAPD, next, own)
+			}
+		})
 	}
 	return tasks
+}
+
+// destination gives a successor the register of its carried value, if that is not needed again.
+func (b *body) destination(s slot) reg.Register {
+	if j := slices.Index(b.successors, s.value); j >= 0 && len(b.reads[slot{b.carried[j], s.copy}]) == 0 {
+		b.places[s], b.fixed[s] = b.places[slot{b.carried[j], s.copy}], true
+		return b.places[s]
+	}
+	return b.take(s)
 }
 
 // carry gives the carried values their registers, and the code that fills and empties those.

@@ -11,10 +11,12 @@ import (
 
 // goBody is the statements that compute some values for one lane.
 type goBody struct {
-	strings.Builder
+	*strings.Builder
 	names map[*value]string
 	// leaf spells a parameter or a carried value.
 	leaf func(*value) string
+	// suffix keeps the variables of several lanes apart.
+	suffix string
 }
 
 func (b *goBody) printf(format string, args ...any) { fmt.Fprintf(b, format+"\n", args...) }
@@ -51,6 +53,8 @@ var goPredicates = map[uint64]string{
 	equal: "%s == %s", notEqual: "%s != %s", less: "%s < %s", lessEqual: "%s <= %s", notLess: "!(%s < %s)",
 	unordered: "math.IsNaN(%s) || math.IsNaN(%s)",
 }
+
+func goExpands(v *value) bool { return v.op == opScale }
 
 func goNumber(bits uint64) string {
 	if x := math.Float64frombits(bits); math.Abs(x) <= math.MaxFloat64 && bits != 1<<63 {
@@ -90,20 +94,19 @@ func (b *goBody) emit(v *value) {
 		args = append(args, strconv.FormatUint(v.bits, 10))
 	default:
 	}
-	b.names[v] = "v" + strconv.Itoa(len(b.names))
+	b.names[v] = "v" + strconv.Itoa(len(b.names)) + b.suffix
 	b.printf("%s := %s", b.names[v], fmt.Sprintf(form, args...))
 }
 
 // lane emits the kernel for one lane. onRare must leave. It returns the result, and then the carried values' successors.
 func (k *kernel) lane(out *strings.Builder, leaf func(*value) string, onRare string) (spelt []string) {
-	b := &goBody{names: map[*value]string{}, leaf: leaf}
-	order, roots := ordered(func(v *value) bool { return v.op == opScale }, k.roots()...)
+	b := &goBody{Builder: out, names: map[*value]string{}, leaf: leaf}
+	order, roots := ordered(goExpands, k.roots()...)
 	for _, v := range order {
 		if b.emit(v); v == roots[0] {
 			b.printf("if %s {\n%s\n}", b.names[v], onRare)
 		}
 	}
-	out.WriteString(b.String())
 	for i, root := range roots[1:] {
 		switch {
 		case root == nil:
@@ -171,6 +174,9 @@ func (k *kernel) blockGo(out *strings.Builder) {
 	default:
 		printf("done := %s0)", call)
 	}
+	if k.common {
+		k.abreastGo(out, slow)
+	}
 	printf("for i := done; i < len(%s); i++ {", first)
 	if k.scalar {
 		printf("%s", slow)
@@ -181,6 +187,32 @@ func (k *kernel) blockGo(out *strings.Builder) {
 		printf("return %s", strings.Join(names, ", "))
 	}
 	printf("}")
+}
+
+// abreastGo emits a loop that takes each operation through four lanes before the next, as the assembly does through its copies.
+func (k *kernel) abreastGo(out *strings.Builder, slow string) {
+	fmt.Fprintln(out, "for ; done+4 <= len(dst); done += 4 {")
+	for _, name := range k.columns() {
+		fmt.Fprintf(out, "%s4 := (*[4]float64)(%[1]s[done:])\n", name)
+	}
+	order, roots := ordered(goExpands, k.roots()...)
+	var lanes [4]*goBody
+	each := func(spell func(*goBody) string, between string) string {
+		return strings.Join([]string{spell(lanes[0]), spell(lanes[1]), spell(lanes[2]), spell(lanes[3])}, between)
+	}
+	for c := range lanes {
+		leaf := func(v *value) string { return fmt.Sprintf("%s4[%d]", v.name, c) }
+		lanes[c] = &goBody{Builder: out, names: map[*value]string{}, leaf: leaf, suffix: "abcd"[c : c+1]}
+	}
+	for _, v := range order {
+		for _, b := range lanes {
+			b.emit(v)
+		}
+		if v == roots[0] {
+			fmt.Fprintf(out, "if %s {\nfor i := done; i < done+4; i++ {\n%s\n}\ncontinue\n}\n", each(func(b *goBody) string { return b.names[v] }, " || "), slow)
+		}
+	}
+	fmt.Fprintf(out, "dst4[0], dst4[1], dst4[2], dst4[3] = %s\n}\n", each(func(b *goBody) string { return b.asFloat(roots[1]) }, ", "))
 }
 
 // step emits the work on element i. suffix leads from a partial's name to its place.

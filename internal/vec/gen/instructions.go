@@ -66,7 +66,7 @@ func (b *body) emit(s slot, sources []operand.Op) {
 		b.emitEntries(s.value, sources[0])
 		return
 	}
-	dst := b.take(s)
+	dst := b.destination(s)
 	if forms, ok := fused[s.op]; ok {
 		switch own := slices.Index(sources, operand.Op(dst)); own {
 		case 0, 1:
