@@ -17,6 +17,13 @@ func pick(condition bool, yes, no float64) float64 {
 	return math.Float64frombits(chosen)
 }
 
+// Scale returns x·2ᵏ, rounded once, for a whole k within ±1100 and an x near 1.
+func Scale(x, k float64) float64 {
+	whole := int64(k)
+	first := math.Float64frombits(uint64(0x3ff+whole>>1) << 52) // its product is exact
+	return float64(x * first * math.Float64frombits(uint64(0x3ff+whole-whole>>1)<<52))
+}
+
 // Hypot returns √(x² + y²) without overflow.
 func Hypot(x, y float64) float64 {
 	large, small := max(math.Abs(x), math.Abs(y)), min(math.Abs(x), math.Abs(y))

@@ -7,8 +7,14 @@ import "math"
 // Exp computes eˣ.
 func Exp(x float64) float64 {
 	v1 := x
-	v2 := pick((-7.46e+02) > v1, (-7.46e+02), v1)
-	v4 := pick((7.1e+02) < v2, (7.1e+02), v2)
+	v2 := v1
+	if (-7.46e+02) > v2 {
+		v2 = (-7.46e+02)
+	}
+	v4 := v2
+	if (7.1e+02) < v4 {
+		v4 = (7.1e+02)
+	}
 	v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
 	v8 := v7 - (6.755399441055744e+15)
 	v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
@@ -25,16 +31,8 @@ func Exp(x float64) float64 {
 	v33 := math.FMA(v31, v12, (5e-01))
 	v35 := math.FMA(v33, v12, (1e+00))
 	v36 := math.FMA(v35, v12, (1e+00))
-	v37 := float64(v8 * (5e-01))
-	v38 := math.Floor(v37)
-	v40 := v38 + (6.755399441056767e+15)
-	v41 := math.Float64bits(v40) << 52
-	v42 := float64(v36 * math.Float64frombits(v41))
-	v43 := v8 - v38
-	v44 := v43 + (6.755399441056767e+15)
-	v45 := math.Float64bits(v44) << 52
-	v46 := float64(v42 * math.Float64frombits(v45))
-	return v46
+	v37 := Scale(v36, v8)
+	return v37
 }
 
 // Expm1 computes eˣ − 1.
@@ -44,7 +42,10 @@ func Expm1(x float64) float64 {
 	if v2 {
 		return Exp(x)
 	}
-	v4 := pick((-5e+01) > v0, (-5e+01), v0)
+	v4 := v0
+	if (-5e+01) > v4 {
+		v4 = (-5e+01)
+	}
 	v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
 	v8 := v7 - (6.755399441055744e+15)
 	v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
@@ -268,8 +269,14 @@ func Pow(x float64, y float64) float64 {
 	v86 := v85 + v80
 	v87 := v83 + v86
 	v88 := float64(v8 * v87)
-	v90 := pick((-7.46e+02) > v88, (-7.46e+02), v88)
-	v92 := pick((7.1e+02) < v90, (7.1e+02), v90)
+	v90 := v88
+	if (-7.46e+02) > v90 {
+		v90 = (-7.46e+02)
+	}
+	v92 := v90
+	if (7.1e+02) < v92 {
+		v92 = (7.1e+02)
+	}
 	v95 := math.FMA(v92, (1.4426950408889634e+00), (6.755399441055744e+15))
 	v96 := v95 - (6.755399441055744e+15)
 	v98 := math.FMA(-v96, (6.931471805599453e-01), v92)
@@ -308,34 +315,32 @@ func Pow(x float64, y float64) float64 {
 	v144 := math.FMA(-v96, (2.3190468138462996e-17), v142)
 	v145 := math.FMA(v144, v128, v136)
 	v146 := v127 + v145
-	v147 := float64(v96 * (5e-01))
-	v148 := math.Floor(v147)
-	v150 := v148 + (6.755399441056767e+15)
-	v151 := math.Float64bits(v150) << 52
-	v152 := float64(v146 * math.Float64frombits(v151))
-	v153 := v96 - v148
-	v154 := v153 + (6.755399441056767e+15)
-	v155 := math.Float64bits(v154) << 52
-	v156 := float64(v152 * math.Float64frombits(v155))
-	v158 := math.Float64bits(v156) ^ uint64(0x8000000000000000)
-	v159 := float64(v8 * (5e-01))
-	v160 := math.RoundToEven(v159)
-	v161 := v160 == v159
-	v162 := pick(v161, v156, math.Float64frombits(v158))
-	v163 := math.RoundToEven(v8)
-	v164 := v163 == v8
-	v166 := pick(v164, v162, math.Float64frombits(0x7ff8000000000001))
-	v167 := v0 < (0e+00)
-	v168 := pick(v167, v166, v156)
-	return v168
+	v147 := Scale(v146, v96)
+	v149 := math.Float64bits(v147) ^ uint64(0x8000000000000000)
+	v150 := float64(v8 * (5e-01))
+	v151 := math.RoundToEven(v150)
+	v152 := v151 == v150
+	v153 := pick(v152, v147, math.Float64frombits(v149))
+	v154 := math.RoundToEven(v8)
+	v155 := v154 == v8
+	v157 := pick(v155, v153, math.Float64frombits(0x7ff8000000000001))
+	v158 := v0 < (0e+00)
+	v159 := pick(v158, v157, v147)
+	return v159
 }
 
 // Logistic computes 1/(1 + e⁻ˣ).
 func Logistic(x float64) float64 {
 	v0 := x
 	v2 := math.Float64bits(v0) | uint64(0x8000000000000000)
-	v4 := pick((-7.46e+02) > math.Float64frombits(v2), (-7.46e+02), math.Float64frombits(v2))
-	v6 := pick((7.1e+02) < v4, (7.1e+02), v4)
+	v4 := math.Float64frombits(v2)
+	if (-7.46e+02) > v4 {
+		v4 = (-7.46e+02)
+	}
+	v6 := v4
+	if (7.1e+02) < v6 {
+		v6 = (7.1e+02)
+	}
 	v9 := math.FMA(v6, (1.4426950408889634e+00), (6.755399441055744e+15))
 	v10 := v9 - (6.755399441055744e+15)
 	v12 := math.FMA(-v10, (6.931471805599453e-01), v6)
@@ -352,28 +357,26 @@ func Logistic(x float64) float64 {
 	v35 := math.FMA(v33, v14, (5e-01))
 	v37 := math.FMA(v35, v14, (1e+00))
 	v38 := math.FMA(v37, v14, (1e+00))
-	v39 := float64(v10 * (5e-01))
-	v40 := math.Floor(v39)
-	v42 := v40 + (6.755399441056767e+15)
-	v43 := math.Float64bits(v42) << 52
-	v44 := float64(v38 * math.Float64frombits(v43))
-	v45 := v10 - v40
-	v46 := v45 + (6.755399441056767e+15)
-	v47 := math.Float64bits(v46) << 52
-	v48 := float64(v44 * math.Float64frombits(v47))
-	v50 := v0 < (0e+00)
-	v51 := pick(v50, v48, (1e+00))
-	v52 := v48 + (1e+00)
-	v53 := v51 / v52
-	return v53
+	v39 := Scale(v38, v10)
+	v41 := v0 < (0e+00)
+	v42 := pick(v41, v39, (1e+00))
+	v43 := v39 + (1e+00)
+	v44 := v42 / v43
+	return v44
 }
 
 // LogLogistic computes the logarithm of that.
 func LogLogistic(x float64) float64 {
 	v0 := x
 	v2 := math.Float64bits(v0) | uint64(0x8000000000000000)
-	v4 := pick((-7.46e+02) > math.Float64frombits(v2), (-7.46e+02), math.Float64frombits(v2))
-	v6 := pick((7.1e+02) < v4, (7.1e+02), v4)
+	v4 := math.Float64frombits(v2)
+	if (-7.46e+02) > v4 {
+		v4 = (-7.46e+02)
+	}
+	v6 := v4
+	if (7.1e+02) < v6 {
+		v6 = (7.1e+02)
+	}
 	v9 := math.FMA(v6, (1.4426950408889634e+00), (6.755399441055744e+15))
 	v10 := v9 - (6.755399441055744e+15)
 	v12 := math.FMA(-v10, (6.931471805599453e-01), v6)
@@ -390,50 +393,45 @@ func LogLogistic(x float64) float64 {
 	v35 := math.FMA(v33, v14, (5e-01))
 	v37 := math.FMA(v35, v14, (1e+00))
 	v38 := math.FMA(v37, v14, (1e+00))
-	v39 := float64(v10 * (5e-01))
-	v40 := math.Floor(v39)
-	v42 := v40 + (6.755399441056767e+15)
-	v43 := math.Float64bits(v42) << 52
-	v44 := float64(v38 * math.Float64frombits(v43))
-	v45 := v10 - v40
-	v46 := v45 + (6.755399441056767e+15)
-	v47 := math.Float64bits(v46) << 52
-	v48 := float64(v44 * math.Float64frombits(v47))
-	v49 := v48 + (1e+00)
-	v51 := math.Float64bits(v49) + uint64(0x95f619980c433)
-	v53 := v51 & uint64(0xfffffffffffff)
-	v55 := v53 + uint64(0x3fe6a09e667f3bcd)
-	v56 := math.Float64frombits(v55) - (1e+00)
-	v58 := v56 + (2e+00)
-	v59 := v56 / v58
-	v60 := float64(v59 * v59)
-	v63 := math.FMA((1.461646748186761e-01), v60, (1.5331720160725443e-01))
-	v65 := math.FMA(v63, v60, (1.8182889168578373e-01))
-	v67 := math.FMA(v65, v60, (2.2222211134200548e-01))
-	v69 := math.FMA(v67, v60, (2.857142862597913e-01))
-	v71 := math.FMA(v69, v60, (3.9999999999899494e-01))
-	v73 := math.FMA(v71, v60, (6.66666666666667e-01))
-	v74 := math.FMA(v73, v60, -v56)
-	v75 := v51 >> 52
-	v77 := v75 | uint64(0x4330000000000000)
-	v79 := math.Float64frombits(v77) - (4.503599627371519e+15)
-	v81 := float64(v79 * (5.497923018708371e-14))
-	v82 := v49 - (1e+00)
-	v83 := v48 - v82
-	v84 := v83 / v49
-	v85 := v81 + v84
-	v86 := math.FMA(v59, v74, v85)
-	v87 := v56 + v86
-	v89 := math.FMA(v79, (6.931471805598903e-01), v87)
-	v91 := v49 < math.Float64frombits(0x7ff0000000000000)
-	v92 := pick(v91, v89, v49)
-	v94 := v49 == (0e+00)
-	v97 := pick(v94, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v98 := (0e+00) < v49
-	v99 := pick(v98, v92, v97)
-	v100 := pick((0e+00) < v0, (0e+00), v0)
-	v101 := v100 - v99
-	return v101
+	v39 := Scale(v38, v10)
+	v40 := v39 + (1e+00)
+	v42 := math.Float64bits(v40) + uint64(0x95f619980c433)
+	v44 := v42 & uint64(0xfffffffffffff)
+	v46 := v44 + uint64(0x3fe6a09e667f3bcd)
+	v47 := math.Float64frombits(v46) - (1e+00)
+	v49 := v47 + (2e+00)
+	v50 := v47 / v49
+	v51 := float64(v50 * v50)
+	v54 := math.FMA((1.461646748186761e-01), v51, (1.5331720160725443e-01))
+	v56 := math.FMA(v54, v51, (1.8182889168578373e-01))
+	v58 := math.FMA(v56, v51, (2.2222211134200548e-01))
+	v60 := math.FMA(v58, v51, (2.857142862597913e-01))
+	v62 := math.FMA(v60, v51, (3.9999999999899494e-01))
+	v64 := math.FMA(v62, v51, (6.66666666666667e-01))
+	v65 := math.FMA(v64, v51, -v47)
+	v66 := v42 >> 52
+	v68 := v66 | uint64(0x4330000000000000)
+	v70 := math.Float64frombits(v68) - (4.503599627371519e+15)
+	v72 := float64(v70 * (5.497923018708371e-14))
+	v73 := v40 - (1e+00)
+	v74 := v39 - v73
+	v75 := v74 / v40
+	v76 := v72 + v75
+	v77 := math.FMA(v50, v65, v76)
+	v78 := v47 + v77
+	v80 := math.FMA(v70, (6.931471805598903e-01), v78)
+	v82 := v40 < math.Float64frombits(0x7ff0000000000000)
+	v83 := pick(v82, v80, v40)
+	v85 := v40 == (0e+00)
+	v88 := pick(v85, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v89 := (0e+00) < v40
+	v90 := pick(v89, v83, v88)
+	v91 := v0
+	if (0e+00) < v91 {
+		v91 = (0e+00)
+	}
+	v92 := v91 - v90
+	return v92
 }
 
 // LogAddExp computes log(eˣ + eʸ).
@@ -442,8 +440,14 @@ func LogAddExp(x float64, y float64) float64 {
 	v1 := y
 	v2 := v0 - v1
 	v4 := math.Float64bits(v2) | uint64(0x8000000000000000)
-	v6 := pick((-7.46e+02) > math.Float64frombits(v4), (-7.46e+02), math.Float64frombits(v4))
-	v8 := pick((7.1e+02) < v6, (7.1e+02), v6)
+	v6 := math.Float64frombits(v4)
+	if (-7.46e+02) > v6 {
+		v6 = (-7.46e+02)
+	}
+	v8 := v6
+	if (7.1e+02) < v8 {
+		v8 = (7.1e+02)
+	}
 	v11 := math.FMA(v8, (1.4426950408889634e+00), (6.755399441055744e+15))
 	v12 := v11 - (6.755399441055744e+15)
 	v14 := math.FMA(-v12, (6.931471805599453e-01), v8)
@@ -460,57 +464,49 @@ func LogAddExp(x float64, y float64) float64 {
 	v37 := math.FMA(v35, v16, (5e-01))
 	v39 := math.FMA(v37, v16, (1e+00))
 	v40 := math.FMA(v39, v16, (1e+00))
-	v41 := float64(v12 * (5e-01))
-	v42 := math.Floor(v41)
-	v44 := v42 + (6.755399441056767e+15)
-	v45 := math.Float64bits(v44) << 52
-	v46 := float64(v40 * math.Float64frombits(v45))
-	v47 := v12 - v42
-	v48 := v47 + (6.755399441056767e+15)
-	v49 := math.Float64bits(v48) << 52
-	v50 := float64(v46 * math.Float64frombits(v49))
-	v51 := v50 + (1e+00)
-	v53 := math.Float64bits(v51) + uint64(0x95f619980c433)
-	v55 := v53 & uint64(0xfffffffffffff)
-	v57 := v55 + uint64(0x3fe6a09e667f3bcd)
-	v58 := math.Float64frombits(v57) - (1e+00)
-	v60 := v58 + (2e+00)
-	v61 := v58 / v60
-	v62 := float64(v61 * v61)
-	v65 := math.FMA((1.461646748186761e-01), v62, (1.5331720160725443e-01))
-	v67 := math.FMA(v65, v62, (1.8182889168578373e-01))
-	v69 := math.FMA(v67, v62, (2.2222211134200548e-01))
-	v71 := math.FMA(v69, v62, (2.857142862597913e-01))
-	v73 := math.FMA(v71, v62, (3.9999999999899494e-01))
-	v75 := math.FMA(v73, v62, (6.66666666666667e-01))
-	v76 := math.FMA(v75, v62, -v58)
-	v77 := v53 >> 52
-	v79 := v77 | uint64(0x4330000000000000)
-	v81 := math.Float64frombits(v79) - (4.503599627371519e+15)
-	v83 := float64(v81 * (5.497923018708371e-14))
-	v84 := v51 - (1e+00)
-	v85 := v50 - v84
-	v86 := v85 / v51
-	v87 := v83 + v86
-	v88 := math.FMA(v61, v76, v87)
-	v89 := v58 + v88
-	v91 := math.FMA(v81, (6.931471805598903e-01), v89)
-	v93 := v51 < math.Float64frombits(0x7ff0000000000000)
-	v94 := pick(v93, v91, v51)
-	v96 := v51 == (0e+00)
-	v99 := pick(v96, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v100 := (0e+00) < v51
-	v101 := pick(v100, v94, v99)
-	v102 := pick(v1 > v0, v1, v0)
-	v103 := pick(v0 > v1, v0, v1)
-	v104 := math.Float64bits(v102) & math.Float64bits(v103)
-	v105 := math.IsNaN(v0) || math.IsNaN(v1)
-	v106 := pick(v105, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v104))
-	v107 := v106 + v101
-	v109 := math.Float64bits(v106) & uint64(0x7fffffffffffffff)
-	v110 := math.Float64frombits(v109) == math.Float64frombits(0x7ff0000000000000)
-	v111 := pick(v110, v106, v107)
-	return v111
+	v41 := Scale(v40, v12)
+	v42 := v41 + (1e+00)
+	v44 := math.Float64bits(v42) + uint64(0x95f619980c433)
+	v46 := v44 & uint64(0xfffffffffffff)
+	v48 := v46 + uint64(0x3fe6a09e667f3bcd)
+	v49 := math.Float64frombits(v48) - (1e+00)
+	v51 := v49 + (2e+00)
+	v52 := v49 / v51
+	v53 := float64(v52 * v52)
+	v56 := math.FMA((1.461646748186761e-01), v53, (1.5331720160725443e-01))
+	v58 := math.FMA(v56, v53, (1.8182889168578373e-01))
+	v60 := math.FMA(v58, v53, (2.2222211134200548e-01))
+	v62 := math.FMA(v60, v53, (2.857142862597913e-01))
+	v64 := math.FMA(v62, v53, (3.9999999999899494e-01))
+	v66 := math.FMA(v64, v53, (6.66666666666667e-01))
+	v67 := math.FMA(v66, v53, -v49)
+	v68 := v44 >> 52
+	v70 := v68 | uint64(0x4330000000000000)
+	v72 := math.Float64frombits(v70) - (4.503599627371519e+15)
+	v74 := float64(v72 * (5.497923018708371e-14))
+	v75 := v42 - (1e+00)
+	v76 := v41 - v75
+	v77 := v76 / v42
+	v78 := v74 + v77
+	v79 := math.FMA(v52, v67, v78)
+	v80 := v49 + v79
+	v82 := math.FMA(v72, (6.931471805598903e-01), v80)
+	v84 := v42 < math.Float64frombits(0x7ff0000000000000)
+	v85 := pick(v84, v82, v42)
+	v87 := v42 == (0e+00)
+	v90 := pick(v87, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v91 := (0e+00) < v42
+	v92 := pick(v91, v85, v90)
+	v93 := pick(v1 > v0, v1, v0)
+	v94 := pick(v0 > v1, v0, v1)
+	v95 := math.Float64bits(v93) & math.Float64bits(v94)
+	v96 := math.IsNaN(v0) || math.IsNaN(v1)
+	v97 := pick(v96, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v95))
+	v98 := v97 + v92
+	v100 := math.Float64bits(v97) & uint64(0x7fffffffffffffff)
+	v101 := math.Float64frombits(v100) == math.Float64frombits(0x7ff0000000000000)
+	v102 := pick(v101, v97, v98)
+	return v102
 }
 
 // Log2 computes the logarithm to base 2.
@@ -714,7 +710,10 @@ func Logit(p float64, q float64) float64 {
 func Cosh(x float64) float64 {
 	v0 := x
 	v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-	v4 := pick((7.11e+02) < math.Float64frombits(v2), (7.11e+02), math.Float64frombits(v2))
+	v4 := math.Float64frombits(v2)
+	if (7.11e+02) < v4 {
+		v4 = (7.11e+02)
+	}
 	v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
 	v8 := v7 - (6.755399441055744e+15)
 	v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
@@ -732,25 +731,20 @@ func Cosh(x float64) float64 {
 	v35 := math.FMA(v33, v12, (1e+00))
 	v36 := math.FMA(v35, v12, (1e+00))
 	v37 := v8 - (1e+00)
-	v38 := float64(v37 * (5e-01))
-	v39 := math.Floor(v38)
-	v41 := v39 + (6.755399441056767e+15)
-	v42 := math.Float64bits(v41) << 52
-	v43 := float64(v36 * math.Float64frombits(v42))
-	v44 := v37 - v39
-	v45 := v44 + (6.755399441056767e+15)
-	v46 := math.Float64bits(v45) << 52
-	v47 := float64(v43 * math.Float64frombits(v46))
-	v49 := (2.5e-01) / v47
-	v50 := v47 + v49
-	return v50
+	v38 := Scale(v36, v37)
+	v40 := (2.5e-01) / v38
+	v41 := v38 + v40
+	return v41
 }
 
 // Sinh computes the hyperbolic sine.
 func Sinh(x float64) float64 {
 	v0 := x
 	v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-	v4 := pick((7.11e+02) < math.Float64frombits(v2), (7.11e+02), math.Float64frombits(v2))
+	v4 := math.Float64frombits(v2)
+	if (7.11e+02) < v4 {
+		v4 = (7.11e+02)
+	}
 	v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
 	v8 := v7 - (6.755399441055744e+15)
 	v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
@@ -768,34 +762,26 @@ func Sinh(x float64) float64 {
 	v35 := math.FMA(v33, v12, (1e+00))
 	v36 := math.FMA(v35, v12, (1e+00))
 	v37 := v8 - (1e+00)
-	v38 := float64(v37 * (5e-01))
-	v39 := math.Floor(v38)
-	v41 := v39 + (6.755399441056767e+15)
-	v42 := math.Float64bits(v41) << 52
-	v43 := float64(v36 * math.Float64frombits(v42))
-	v44 := v37 - v39
-	v45 := v44 + (6.755399441056767e+15)
-	v46 := math.Float64bits(v45) << 52
-	v47 := float64(v43 * math.Float64frombits(v46))
-	v49 := (2.5e-01) / v47
-	v50 := v47 - v49
-	v51 := float64(v4 * v4)
-	v54 := math.FMA((8.580357849794261e-18), v51, (2.8087409252747675e-15))
-	v56 := math.FMA(v54, v51, (7.647273957195198e-13))
-	v58 := math.FMA(v56, v51, (1.6059041233681633e-10))
-	v60 := math.FMA(v58, v51, (2.505210842152821e-08))
-	v62 := math.FMA(v60, v51, (2.7557319223705004e-06))
-	v64 := math.FMA(v62, v51, (1.9841269841270936e-04))
-	v66 := math.FMA(v64, v51, (8.333333333333331e-03))
-	v68 := math.FMA(v66, v51, (1.6666666666666666e-01))
-	v69 := float64(v4 * v4)
-	v70 := float64(v69 * v4)
-	v71 := math.FMA(v70, v68, v4)
-	v73 := v4 < (2e+00)
-	v74 := pick(v73, v71, v50)
-	v76 := math.Float64bits(v0) & uint64(0x8000000000000000)
-	v77 := math.Float64bits(v74) | v76
-	return math.Float64frombits(v77)
+	v38 := Scale(v36, v37)
+	v40 := (2.5e-01) / v38
+	v41 := v38 - v40
+	v42 := float64(v4 * v4)
+	v45 := math.FMA((8.580357849794261e-18), v42, (2.8087409252747675e-15))
+	v47 := math.FMA(v45, v42, (7.647273957195198e-13))
+	v49 := math.FMA(v47, v42, (1.6059041233681633e-10))
+	v51 := math.FMA(v49, v42, (2.505210842152821e-08))
+	v53 := math.FMA(v51, v42, (2.7557319223705004e-06))
+	v55 := math.FMA(v53, v42, (1.9841269841270936e-04))
+	v57 := math.FMA(v55, v42, (8.333333333333331e-03))
+	v59 := math.FMA(v57, v42, (1.6666666666666666e-01))
+	v60 := float64(v4 * v4)
+	v61 := float64(v60 * v4)
+	v62 := math.FMA(v61, v59, v4)
+	v64 := v4 < (2e+00)
+	v65 := pick(v64, v62, v41)
+	v67 := math.Float64bits(v0) & uint64(0x8000000000000000)
+	v68 := math.Float64bits(v65) | v67
+	return math.Float64frombits(v68)
 }
 
 // Log1pSquare computes log(1 + x²), also where x² overflows.
@@ -849,7 +835,10 @@ func Log1mExp(x float64) float64 {
 	if v2 {
 		return negativeExp(x)
 	}
-	v4 := pick((0e+00) < v0, (0e+00), v0)
+	v4 := v0
+	if (0e+00) < v4 {
+		v4 = (0e+00)
+	}
 	v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
 	v8 := v7 - (6.755399441055744e+15)
 	v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
@@ -951,9 +940,15 @@ func logGammaNearTwo(t float64) float64 {
 func Tanh(x float64) float64 {
 	v0 := x
 	v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-	v4 := pick((2e+01) < math.Float64frombits(v2), (2e+01), math.Float64frombits(v2))
+	v4 := math.Float64frombits(v2)
+	if (2e+01) < v4 {
+		v4 = (2e+01)
+	}
 	v6 := float64(v4 * (2e+00))
-	v8 := pick((-5e+01) > v6, (-5e+01), v6)
+	v8 := v6
+	if (-5e+01) > v8 {
+		v8 = (-5e+01)
+	}
 	v11 := math.FMA(v8, (1.4426950408889634e+00), (6.755399441055744e+15))
 	v12 := v11 - (6.755399441055744e+15)
 	v14 := math.FMA(-v12, (6.931471805599453e-01), v8)
@@ -1372,8 +1367,14 @@ func Acos(x float64) float64 {
 // Atan computes the inverse tangent.
 func Atan(x float64) float64 {
 	v1 := x
-	v2 := pick((1e+30) < v1, (1e+30), v1)
-	v4 := pick((-1e+30) > v2, (-1e+30), v2)
+	v2 := v1
+	if (1e+30) < v2 {
+		v2 = (1e+30)
+	}
+	v4 := v2
+	if (-1e+30) > v4 {
+		v4 = (-1e+30)
+	}
 	v6 := math.Float64bits(v4) & uint64(0x7fffffffffffffff)
 	v8 := uint64(0x3ff0000000000000) & uint64(0x7fffffffffffffff)
 	v9 := pick(math.Float64frombits(v6) < math.Float64frombits(v8), math.Float64frombits(v6), math.Float64frombits(v8))
@@ -1477,7 +1478,10 @@ func CauchyQuantile(p float64, q float64) float64 {
 func Erfc(x float64) float64 {
 	v0 := x
 	v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-	v4 := pick((2.75e+01) < math.Float64frombits(v2), (2.75e+01), math.Float64frombits(v2))
+	v4 := math.Float64frombits(v2)
+	if (2.75e+01) < v4 {
+		v4 = (2.75e+01)
+	}
 	v6 := v4 + (4e+00)
 	v8 := (1e+00) / v6
 	v9 := v4 - (4e+00)
@@ -1542,26 +1546,21 @@ func Erfc(x float64) float64 {
 	v109 := math.FMA(v63, v107, v108)
 	v110 := v63 + v109
 	v111 := v77 + (0e+00)
-	v112 := float64(v111 * (5e-01))
-	v113 := math.Floor(v112)
-	v115 := v113 + (6.755399441056767e+15)
-	v116 := math.Float64bits(v115) << 52
-	v117 := float64(v110 * math.Float64frombits(v116))
-	v118 := v111 - v113
-	v119 := v118 + (6.755399441056767e+15)
-	v120 := math.Float64bits(v119) << 52
-	v121 := float64(v117 * math.Float64frombits(v120))
-	v122 := (2e+00) - v121
-	v123 := v0 < (0e+00)
-	v124 := pick(v123, v122, v121)
-	return v124
+	v112 := Scale(v110, v111)
+	v113 := (2e+00) - v112
+	v114 := v0 < (0e+00)
+	v115 := pick(v114, v113, v112)
+	return v115
 }
 
 // Erf computes the error function.
 func Erf(x float64) float64 {
 	v0 := x
 	v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-	v4 := pick((2.75e+01) < math.Float64frombits(v2), (2.75e+01), math.Float64frombits(v2))
+	v4 := math.Float64frombits(v2)
+	if (2.75e+01) < v4 {
+		v4 = (2.75e+01)
+	}
 	v6 := v4 + (4e+00)
 	v8 := (1e+00) / v6
 	v9 := v4 - (4e+00)
@@ -1626,42 +1625,37 @@ func Erf(x float64) float64 {
 	v109 := math.FMA(v63, v107, v108)
 	v110 := v63 + v109
 	v111 := v77 + (0e+00)
-	v112 := float64(v111 * (5e-01))
-	v113 := math.Floor(v112)
-	v115 := v113 + (6.755399441056767e+15)
-	v116 := math.Float64bits(v115) << 52
-	v117 := float64(v110 * math.Float64frombits(v116))
-	v118 := v111 - v113
-	v119 := v118 + (6.755399441056767e+15)
-	v120 := math.Float64bits(v119) << 52
-	v121 := float64(v117 * math.Float64frombits(v120))
-	v122 := (1e+00) - v121
-	v123 := math.Float64bits(v0) & uint64(0x8000000000000000)
-	v124 := math.Float64bits(v122) | v123
-	v125 := float64(v0 * v0)
-	v128 := math.FMA((-7.795898827002142e-10), v125, (1.3720064546777686e-08))
-	v130 := math.FMA(v128, v125, (-1.6208483801871705e-07))
-	v132 := math.FMA(v130, v125, (1.6447424703317362e-06))
-	v134 := math.FMA(v132, v125, (-1.492473690741966e-05))
-	v136 := math.FMA(v134, v125, (1.2055294904839707e-04))
-	v138 := math.FMA(v136, v125, (-8.548325975389692e-04))
-	v140 := math.FMA(v138, v125, (5.2239776071164225e-03))
-	v142 := math.FMA(v140, v125, (-2.686617064323777e-02))
-	v144 := math.FMA(v142, v125, (1.1283791670945006e-01))
-	v146 := math.FMA(v144, v125, (-3.7612638903183543e-01))
-	v148 := math.FMA(v146, v125, (1.2837916709551256e-01))
-	v149 := math.FMA(v0, v148, v0)
-	v150 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-	v151 := math.Float64frombits(v150) < (1e+00)
-	v152 := pick(v151, v149, math.Float64frombits(v124))
-	return v152
+	v112 := Scale(v110, v111)
+	v113 := (1e+00) - v112
+	v114 := math.Float64bits(v0) & uint64(0x8000000000000000)
+	v115 := math.Float64bits(v113) | v114
+	v116 := float64(v0 * v0)
+	v119 := math.FMA((-7.795898827002142e-10), v116, (1.3720064546777686e-08))
+	v121 := math.FMA(v119, v116, (-1.6208483801871705e-07))
+	v123 := math.FMA(v121, v116, (1.6447424703317362e-06))
+	v125 := math.FMA(v123, v116, (-1.492473690741966e-05))
+	v127 := math.FMA(v125, v116, (1.2055294904839707e-04))
+	v129 := math.FMA(v127, v116, (-8.548325975389692e-04))
+	v131 := math.FMA(v129, v116, (5.2239776071164225e-03))
+	v133 := math.FMA(v131, v116, (-2.686617064323777e-02))
+	v135 := math.FMA(v133, v116, (1.1283791670945006e-01))
+	v137 := math.FMA(v135, v116, (-3.7612638903183543e-01))
+	v139 := math.FMA(v137, v116, (1.2837916709551256e-01))
+	v140 := math.FMA(v0, v139, v0)
+	v141 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
+	v142 := math.Float64frombits(v141) < (1e+00)
+	v143 := pick(v142, v140, math.Float64frombits(v115))
+	return v143
 }
 
 // NormalCDF computes Φ(x), with full relative accuracy in the lower tail.
 func NormalCDF(x float64) float64 {
 	v0 := x
 	v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-	v4 := pick((3.88e+01) < math.Float64frombits(v2), (3.88e+01), math.Float64frombits(v2))
+	v4 := math.Float64frombits(v2)
+	if (3.88e+01) < v4 {
+		v4 = (3.88e+01)
+	}
 	v6 := float64(v4 * (7.071067811865476e-01))
 	v8 := v6 + (4e+00)
 	v10 := (1e+00) / v8
@@ -1730,19 +1724,11 @@ func NormalCDF(x float64) float64 {
 	v114 := math.FMA(v65, v112, v113)
 	v115 := v65 + v114
 	v117 := v83 + (-1e+00)
-	v118 := float64(v117 * (5e-01))
-	v119 := math.Floor(v118)
-	v121 := v119 + (6.755399441056767e+15)
-	v122 := math.Float64bits(v121) << 52
-	v123 := float64(v115 * math.Float64frombits(v122))
-	v124 := v117 - v119
-	v125 := v124 + (6.755399441056767e+15)
-	v126 := math.Float64bits(v125) << 52
-	v127 := float64(v123 * math.Float64frombits(v126))
-	v128 := (1e+00) - v127
-	v130 := v0 < (0e+00)
-	v131 := pick(v130, v127, v128)
-	return v131
+	v118 := Scale(v115, v117)
+	v119 := (1e+00) - v118
+	v121 := v0 < (0e+00)
+	v122 := pick(v121, v118, v119)
+	return v122
 }
 
 // NormalQuantile computes Φ⁻¹(p), from the smaller of p and q = 1−p.
@@ -1752,7 +1738,10 @@ func NormalQuantile(p float64, q float64) float64 {
 	v2 := pick(v0 < v1, v0, v1)
 	v3 := pick(v1 < v0, v1, v0)
 	v4 := math.Float64bits(v2) | math.Float64bits(v3)
-	v6 := pick((5e-01) < math.Float64frombits(v4), (5e-01), math.Float64frombits(v4))
+	v6 := math.Float64frombits(v4)
+	if (5e-01) < v6 {
+		v6 = (5e-01)
+	}
 	v8 := !((4.83e-04) < v6)
 	if v8 {
 		return farNormalQuantile(p, q)

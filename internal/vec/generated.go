@@ -231,7 +231,10 @@ func Fraction(dst []float64, a []float64, divisor float64) {
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := v0 / divisor
-		v4 := pick((9.999999999999999e-01) < v2, (9.999999999999999e-01), v2)
+		v4 := v2
+		if (9.999999999999999e-01) < v4 {
+			v4 = (9.999999999999999e-01)
+		}
 		dst[i] = v4
 	}
 }
@@ -716,14 +719,38 @@ func Exp(dst []float64, x []float64) {
 		v1b := x4[1]
 		v1c := x4[2]
 		v1d := x4[3]
-		v2a := pick((-7.46e+02) > v1a, (-7.46e+02), v1a)
-		v2b := pick((-7.46e+02) > v1b, (-7.46e+02), v1b)
-		v2c := pick((-7.46e+02) > v1c, (-7.46e+02), v1c)
-		v2d := pick((-7.46e+02) > v1d, (-7.46e+02), v1d)
-		v4a := pick((7.1e+02) < v2a, (7.1e+02), v2a)
-		v4b := pick((7.1e+02) < v2b, (7.1e+02), v2b)
-		v4c := pick((7.1e+02) < v2c, (7.1e+02), v2c)
-		v4d := pick((7.1e+02) < v2d, (7.1e+02), v2d)
+		v2a := v1a
+		if (-7.46e+02) > v2a {
+			v2a = (-7.46e+02)
+		}
+		v2b := v1b
+		if (-7.46e+02) > v2b {
+			v2b = (-7.46e+02)
+		}
+		v2c := v1c
+		if (-7.46e+02) > v2c {
+			v2c = (-7.46e+02)
+		}
+		v2d := v1d
+		if (-7.46e+02) > v2d {
+			v2d = (-7.46e+02)
+		}
+		v4a := v2a
+		if (7.1e+02) < v4a {
+			v4a = (7.1e+02)
+		}
+		v4b := v2b
+		if (7.1e+02) < v4b {
+			v4b = (7.1e+02)
+		}
+		v4c := v2c
+		if (7.1e+02) < v4c {
+			v4c = (7.1e+02)
+		}
+		v4d := v2d
+		if (7.1e+02) < v4d {
+			v4d = (7.1e+02)
+		}
 		v7a := math.FMA(v4a, (1.4426950408889634e+00), (6.755399441055744e+15))
 		v7b := math.FMA(v4b, (1.4426950408889634e+00), (6.755399441055744e+15))
 		v7c := math.FMA(v4c, (1.4426950408889634e+00), (6.755399441055744e+15))
@@ -788,43 +815,11 @@ func Exp(dst []float64, x []float64) {
 		v36b := math.FMA(v35b, v12b, (1e+00))
 		v36c := math.FMA(v35c, v12c, (1e+00))
 		v36d := math.FMA(v35d, v12d, (1e+00))
-		v37a := float64(v8a * (5e-01))
-		v37b := float64(v8b * (5e-01))
-		v37c := float64(v8c * (5e-01))
-		v37d := float64(v8d * (5e-01))
-		v38a := math.Floor(v37a)
-		v38b := math.Floor(v37b)
-		v38c := math.Floor(v37c)
-		v38d := math.Floor(v37d)
-		v40a := v38a + (6.755399441056767e+15)
-		v40b := v38b + (6.755399441056767e+15)
-		v40c := v38c + (6.755399441056767e+15)
-		v40d := v38d + (6.755399441056767e+15)
-		v41a := math.Float64bits(v40a) << 52
-		v41b := math.Float64bits(v40b) << 52
-		v41c := math.Float64bits(v40c) << 52
-		v41d := math.Float64bits(v40d) << 52
-		v42a := float64(v36a * math.Float64frombits(v41a))
-		v42b := float64(v36b * math.Float64frombits(v41b))
-		v42c := float64(v36c * math.Float64frombits(v41c))
-		v42d := float64(v36d * math.Float64frombits(v41d))
-		v43a := v8a - v38a
-		v43b := v8b - v38b
-		v43c := v8c - v38c
-		v43d := v8d - v38d
-		v44a := v43a + (6.755399441056767e+15)
-		v44b := v43b + (6.755399441056767e+15)
-		v44c := v43c + (6.755399441056767e+15)
-		v44d := v43d + (6.755399441056767e+15)
-		v45a := math.Float64bits(v44a) << 52
-		v45b := math.Float64bits(v44b) << 52
-		v45c := math.Float64bits(v44c) << 52
-		v45d := math.Float64bits(v44d) << 52
-		v46a := float64(v42a * math.Float64frombits(v45a))
-		v46b := float64(v42b * math.Float64frombits(v45b))
-		v46c := float64(v42c * math.Float64frombits(v45c))
-		v46d := float64(v42d * math.Float64frombits(v45d))
-		dst4[0], dst4[1], dst4[2], dst4[3] = v46a, v46b, v46c, v46d
+		v37a := special.Scale(v36a, v8a)
+		v37b := special.Scale(v36b, v8b)
+		v37c := special.Scale(v36c, v8c)
+		v37d := special.Scale(v36d, v8d)
+		dst4[0], dst4[1], dst4[2], dst4[3] = v37a, v37b, v37c, v37d
 	}
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Exp(x[i])
@@ -2007,10 +2002,22 @@ func NormalQuantile(dst []float64, p []float64, q []float64) {
 		v4b := math.Float64bits(v2b) | math.Float64bits(v3b)
 		v4c := math.Float64bits(v2c) | math.Float64bits(v3c)
 		v4d := math.Float64bits(v2d) | math.Float64bits(v3d)
-		v6a := pick((5e-01) < math.Float64frombits(v4a), (5e-01), math.Float64frombits(v4a))
-		v6b := pick((5e-01) < math.Float64frombits(v4b), (5e-01), math.Float64frombits(v4b))
-		v6c := pick((5e-01) < math.Float64frombits(v4c), (5e-01), math.Float64frombits(v4c))
-		v6d := pick((5e-01) < math.Float64frombits(v4d), (5e-01), math.Float64frombits(v4d))
+		v6a := math.Float64frombits(v4a)
+		if (5e-01) < v6a {
+			v6a = (5e-01)
+		}
+		v6b := math.Float64frombits(v4b)
+		if (5e-01) < v6b {
+			v6b = (5e-01)
+		}
+		v6c := math.Float64frombits(v4c)
+		if (5e-01) < v6c {
+			v6c = (5e-01)
+		}
+		v6d := math.Float64frombits(v4d)
+		if (5e-01) < v6d {
+			v6d = (5e-01)
+		}
 		v8a := !((4.83e-04) < v6a)
 		v8b := !((4.83e-04) < v6b)
 		v8c := !((4.83e-04) < v6c)

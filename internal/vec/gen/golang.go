@@ -46,7 +46,7 @@ var goForms = map[opcode]string{
 	opMin: "pick(%[1]s < %[2]s, %[1]s, %[2]s)", opMax: "pick(%[1]s > %[2]s, %[1]s, %[2]s)", opSelect: "pick(%s, %s, %s)",
 	opAnd: "%s & %s", opOr: "%s | %s", opXor: "%s ^ %s", opPlus: "%s + %s", opTimes: "%s * %s", opReverse: "bits.Reverse64(%s)",
 	opLeft: "%s << %s", opRight: "%s >> %s", opRotate: "bits.RotateLeft64(%s, %s)", opEntry: "table[%s+%s]",
-	opTopBit: "int64(%s) < 0", opBoth: "%s && %s", opEither: "%s || %s",
+	opScale: "special.Scale(%s, %s)", opTopBit: "int64(%s) < 0", opBoth: "%s && %s", opEither: "%s || %s",
 }
 
 var goPredicates = map[uint64]string{
@@ -54,14 +54,14 @@ var goPredicates = map[uint64]string{
 	unordered: "math.IsNaN(%s) || math.IsNaN(%s)",
 }
 
-func goExpands(v *value) bool { return v.op == opScale }
-
 func goNumber(bits uint64) string {
 	if x := math.Float64frombits(bits); math.Abs(x) <= math.MaxFloat64 && bits != 1<<63 {
 		return "(" + strconv.FormatFloat(x, 'e', -1, 64) + ")"
 	}
 	return fmt.Sprintf("math.Float64frombits(%#x)", bits)
 }
+
+func (b *goBody) fresh() string { return "v" + strconv.Itoa(len(b.names)) + b.suffix }
 
 func (b *goBody) emit(v *value) {
 	switch {
@@ -88,20 +88,26 @@ func (b *goBody) emit(v *value) {
 		if form = goPredicates[v.bits]; v.bits == unordered && args[0] == args[1] {
 			form, args = "math.IsNaN(%s)", args[:1]
 		}
+	case opMin, opMax:
+		if v.args[0].op == opNumber { // a clamp seldom binds, so a branch is predicted well
+			b.names[v] = b.fresh()
+			b.printf("%s := %s\nif %[3]s %[4]s %[1]s {\n%[1]s = %[3]s\n}", b.names[v], args[1], args[0], map[opcode]string{opMin: "<", opMax: ">"}[v.op])
+			return
+		}
 	case opRound:
 		form = map[uint64]string{toEven: "math.RoundToEven(%s)", down: "math.Floor(%s)", up: "math.Ceil(%s)"}[v.bits]
 	case opLeft, opRight, opRotate, opEntry:
 		args = append(args, strconv.FormatUint(v.bits, 10))
 	default:
 	}
-	b.names[v] = "v" + strconv.Itoa(len(b.names)) + b.suffix
+	b.names[v] = b.fresh()
 	b.printf("%s := %s", b.names[v], fmt.Sprintf(form, args...))
 }
 
 // lane emits the kernel for one lane. onRare must leave. It returns the result, and then the carried values' successors.
 func (k *kernel) lane(out *strings.Builder, leaf func(*value) string, onRare string) (spelt []string) {
 	b := &goBody{Builder: out, names: map[*value]string{}, leaf: leaf}
-	order, roots := ordered(goExpands, k.roots()...)
+	order, roots := ordered(nil, k.roots()...)
 	for _, v := range order {
 		if b.emit(v); v == roots[0] {
 			b.printf("if %s {\n%s\n}", b.names[v], onRare)
@@ -195,7 +201,7 @@ func (k *kernel) abreastGo(out *strings.Builder, slow string) {
 	for _, name := range k.columns() {
 		fmt.Fprintf(out, "%s4 := (*[4]float64)(%[1]s[done:])\n", name)
 	}
-	order, roots := ordered(goExpands, k.roots()...)
+	order, roots := ordered(nil, k.roots()...)
 	var lanes [4]*goBody
 	each := func(spell func(*goBody) string, between string) string {
 		return strings.Join([]string{spell(lanes[0]), spell(lanes[1]), spell(lanes[2]), spell(lanes[3])}, between)

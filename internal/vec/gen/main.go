@@ -50,7 +50,9 @@ func main() {
 
 	writeGo("../../special/generated.go", "package special\nimport \"math\"", func(k *kernel, out *strings.Builder) {
 		if k.scalar {
-			k.scalarGo(out)
+			var own strings.Builder
+			k.scalarGo(&own)
+			out.WriteString(strings.ReplaceAll(own.String(), "special.", ""))
 		}
 	})
 	kernels = slices.DeleteFunc(kernels, func(k *kernel) bool { return k.scalarOnly })

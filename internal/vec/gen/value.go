@@ -194,7 +194,7 @@ func ordered(expands func(*value) bool, roots ...*value) (order, lowered []*valu
 	visit = func(v *value) *value {
 		switch {
 		case v == nil || seen[v] != nil:
-		case expands(v):
+		case expands != nil && expands(v):
 			seen[v] = visit(expand(v))
 		case len(v.args) == 0:
 			seen[v], order = v, append(order, v)
