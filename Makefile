@@ -2,7 +2,7 @@ GO ?= go
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build demo reports test same-bits bench generate lint clean
+.PHONY: build demo reports test same-bits calibrate bench generate lint clean
 
 build:
 	$(GO) build -o bin/ ./cmd/mcrun
@@ -26,6 +26,10 @@ same-bits:
 	GODEBUG=cpu.avx2=off $(GO) test $(SAME_BITS)
 	GODEBUG=cpu.avx2=off,cpu.fma=off $(GO) test $(SAME_BITS)
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 $(SAME_BITS)
+
+# Checks the intervals, standard errors, warnings and tests over 1,000 seeds, and writes the figures into docs/statistics.md.
+calibrate:
+	$(GO) test ./internal/calibration -count=1 -timeout 2h -v -seeds 1000 -update
 
 # Needs gcc, R, and Debian's python3-scipy and python3-numba.
 bench: build

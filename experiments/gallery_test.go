@@ -2,7 +2,6 @@ package experiments_test
 
 import (
 	"io/fs"
-	"math"
 	"slices"
 	"testing"
 
@@ -14,18 +13,14 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
-// asianPrice is the value of the one example that has no exact key, from quasi-Monte Carlo, to within 1e-4.
-const asianPrice = 6.05788
-
-// threeNodes is what each rule makes of the integral of √x from 0 to 1.
-var threeNodes = map[string]float64{
-	"rectangle": (math.Sqrt(1.0/6) + math.Sqrt(0.5) + math.Sqrt(5.0/6)) / 3,
-	"trapezoid": (2*math.Sqrt(0.5) + 1) / 4,
-	"simpson":   (4*math.Sqrt(0.5) + 1) / 6,
-	"gauss":     (5*math.Sqrt(0.5-math.Sqrt(0.15)) + 8*math.Sqrt(0.5) + 5*math.Sqrt(0.5+math.Sqrt(0.15))) / 18,
+// lessons are the only warnings that the examples may raise: those that they are about.
+var lessons = map[string][]results.Code{
+	"six-sigma.toml":   {results.NoHits},
+	"minstd.toml":      {results.NoHits, results.UnderCoverage},
+	"hidden-mass.toml": {results.HeavyTail},
 }
 
-// Every example must load without a warning, and find its known answer with no doubt but the one that it is about.
+// Every example must load without a warning, and bear out its expectations. They share one false-alarm rate of 1%.
 func TestGallery(t *testing.T) {
 	paths, err := fs.Glob(experiments.Files, "*.toml")
 	if err != nil || len(paths) == 0 {
@@ -34,7 +29,7 @@ func TestGallery(t *testing.T) {
 	for _, path := range paths {
 		t.Run(path, func(t *testing.T) {
 			t.Parallel()
-			experiment, err := spec.Load(path)
+			experiment, err := spec.Load(path, spec.WithAlpha(0.01/float64(len(paths))))
 			if err != nil || len(experiment.Warnings()) > 0 {
 				t.Fatal(err, experiment)
 			}
@@ -42,9 +37,7 @@ func TestGallery(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			for _, row := range r.Rows {
-				checkRow(t, path, &row)
-			}
+			checkClaims(t, r, lessons[path])
 			var fits []bool
 			for _, h := range r.Histograms {
 				fits = append(fits, h.PValue.Float64() > 1e-4)
@@ -56,32 +49,20 @@ func TestGallery(t *testing.T) {
 	}
 }
 
-func checkRow(t *testing.T, path string, row *results.Row) {
+func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 	t.Helper()
-	exact, slack := row.Exact.Float64(), 0.0
-	if path == "asian-option.toml" {
-		exact, slack = asianPrice, 1e-4
+	if len(r.Expectations) == 0 {
+		t.Error("the example expects nothing")
 	}
-	if path == "six-sigma.toml" && row.Method == "plain" {
-		if !row.Warns(results.NoHits) {
-			t.Errorf("plain sampling saw a six-sigma event: %v", row.Estimate)
+	for _, e := range r.Expectations {
+		if !e.Passed {
+			t.Errorf("expected %s, but found %s", e.Text, e.Found)
 		}
-		return
 	}
-	if path == "minstd.toml" && row.Method == "minstd" && row.Integrand == "pair" {
-		if !row.Warns(results.NoHits) {
-			t.Errorf("minstd gave a pair that it cannot: %v", row.Estimate)
+	for _, row := range r.Rows {
+		if row.Error != nil || slices.ContainsFunc(row.Warnings, func(w results.Warning) bool { return !slices.Contains(allowed, w.Code) }) {
+			t.Errorf("%s at %v has the warnings %v, or has failed", row.Method, row.Params, row.Warnings)
 		}
-		return
-	}
-	if oneAxis, isRule := threeNodes[row.Method]; isRule {
-		if want := math.Pow(1.5*oneAxis, 8); math.Abs(row.Estimate.Float64()/want-1) > 1e-13 {
-			t.Errorf("%s gives %v, not %v", row.Method, row.Estimate, want)
-		}
-		return
-	}
-	if !(math.Abs(row.Estimate.Float64()-exact) <= 4.5*row.StdError.Float64()+slack) || len(row.Warnings) > 0 {
-		t.Errorf("%s gives %v ± %v for %v, with the warnings %v", row.Method, row.Estimate, row.StdError, exact, row.Warnings)
 	}
 }
 
@@ -93,7 +74,7 @@ func TestEveryKindHasAnExample(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, method := range (*model.Handle)(experiment).Open().Methods {
+		for _, method := range (*model.Handle)(experiment).Open().Points[0].Methods {
 			shown = append(shown, method.Kinds...)
 		}
 	}

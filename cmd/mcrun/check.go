@@ -3,11 +3,13 @@ package main
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/plaintext"
 )
@@ -58,8 +60,18 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 		}
 		item("method", text)
 	}
-	for _, h := range experiment.Histograms {
+	for _, h := range experiment.Points[0].Histograms {
 		item("histogram", strings.TrimSuffix(h.Of.Text+" against "+h.Against, " against "))
+	}
+	claims := 0
+	for _, point := range experiment.Points {
+		claims += len(point.Expectations)
+	}
+	for _, axis := range e.Sweep {
+		item("sweep", fmt.Sprintf("%s over %d values, from %s to %s", axis.Name, len(axis.Values), label.Value(slices.Min(axis.Values)), label.Value(slices.Max(axis.Values))))
+	}
+	if claims > 0 {
+		item("expect", fmt.Sprint("claims to test: ", claims))
 	}
 	for _, note := range e.Notes {
 		item("note", note)
@@ -73,5 +85,9 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 		}
 		item("trials", digits.Count(int64(e.Replicates))+" of each method at n = "+digits.Count(n))
 	}
-	item("in all", fmt.Sprintf("%s evaluations, from seed %d", digits.Count(total), e.Seed))
+	all := digits.Count(total * int64(len(experiment.Points)))
+	if e.Tolerance != nil {
+		all = "at most " + all
+	}
+	item("in all", fmt.Sprintf("%s evaluations, from seed %d", all, e.Seed))
 }

@@ -15,6 +15,7 @@ import (
 type overrideFlags struct {
 	seed          int64
 	n, replicates string
+	alpha         float64
 	set           []string
 }
 
@@ -23,12 +24,13 @@ func (f *overrideFlags) register(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&f.n, "n", "", "evaluations in a trial: a `count` such as 1e6 or 2^14, or several with commas")
 	flags.StringVar(&f.replicates, "replicates", "", "the `count` of trials of each method")
+	flags.Float64Var(&f.alpha, "alpha", 0.01, "the `chance` that any expectation fails although all are true")
 }
 
 // registerProblem adds only the flags that do not concern the size of the trials.
 func (f *overrideFlags) registerProblem(command *cobra.Command) {
 	command.Flags().Int64Var(&f.seed, "seed", 0, "use this `integer` as the seed")
-	command.Flags().StringArrayVar(&f.set, "set", nil, "replace a value under [params], as `name=value`; may be repeated")
+	command.Flags().StringArrayVar(&f.set, "set", nil, "replace a value under [params] or [sweep], as `name=value`; may be repeated")
 }
 
 func parseCount(text, flag string, limit int64) (int64, error) {
@@ -60,6 +62,9 @@ func (f *overrideFlags) overrides(command *cobra.Command) (overrides []spec.Over
 			return nil, usageError(command, err)
 		}
 		overrides = append(overrides, spec.WithReplicates(int(count)))
+	}
+	if given("alpha") {
+		overrides = append(overrides, spec.WithAlpha(f.alpha))
 	}
 	for _, assignment := range f.set {
 		name, value, ok := strings.Cut(assignment, "=")

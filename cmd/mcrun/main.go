@@ -52,7 +52,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newRunCommand(), newCheckCommand(), newSampleCommand(), newListCommand(), newNewCommand())
+	root.AddCommand(newRunCommand(), newCheckCommand(), newCompareCommand(), newVerifyCommand(), newSampleCommand(), newListCommand(), newNewCommand())
 	root.SetFlagErrorFunc(usageError)
 	root.SetArgs(args)
 	root.SetOut(stdout)

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"archive/zip"
 	"bytes"
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -17,10 +19,15 @@ import (
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"mcrun": main}) }
 
 // TestScripts runs the scripts in testdata. "status N ARGS..." runs mcrun and demands that exit status.
+// "edit FILE PATTERN TEXT" replaces a first match, "restore FILE" undoes that, and "zip FOLDER FILE" packs a folder.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"edit": editFile, "zip": zipFolder,
+			"restore": func(ts *testscript.TestScript, _ bool, args []string) {
+				ts.Check(os.Rename(ts.MkAbs(args[0]+".before"), ts.MkAbs(args[0])))
+			},
 			"status": func(ts *testscript.TestScript, _ bool, args []string) {
 				got := "exit status 0"
 				if err := ts.Exec("mcrun", args[1:]...); err != nil {
@@ -32,6 +39,23 @@ func TestScripts(t *testing.T) {
 			},
 		},
 	})
+}
+
+func editFile(ts *testscript.TestScript, _ bool, args []string) {
+	text, pattern := ts.ReadFile(args[0]), regexp.MustCompile(args[1])
+	match := pattern.FindStringSubmatchIndex(text)
+	if match == nil {
+		ts.Fatalf("%s has no %s", args[0], args[1])
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]+".before"), []byte(text), 0o600))
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), append(pattern.ExpandString([]byte(text[:match[0]]), args[2], text, match), text[match[1]:]...), 0o600))
+}
+
+func zipFolder(ts *testscript.TestScript, _ bool, args []string) {
+	var packed bytes.Buffer
+	archive := zip.NewWriter(&packed)
+	ts.Check(errors.Join(archive.AddFS(os.DirFS(ts.MkAbs(args[0]))), archive.Close()))
+	ts.Check(os.WriteFile(ts.MkAbs(args[1]), packed.Bytes(), 0o600))
 }
 
 func TestAnInterruptedRunWritesNothing(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/internal/folder"
+	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/plaintext"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -19,6 +20,13 @@ import (
 
 // maxWorkers is far above any machine's cores.
 const maxWorkers = 4096
+
+func checkWorkers(command *cobra.Command, workers int) error {
+	if workers < 0 || workers > maxWorkers {
+		return usageError(command, fmt.Errorf("--workers must be from 1 to %d, or 0 for all cores", maxWorkers))
+	}
+	return nil
+}
 
 type runFlags struct {
 	overrideFlags
@@ -49,8 +57,8 @@ func newRunCommand() *cobra.Command {
 
 // runAll finds every fault of the input before it runs anything.
 func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
-	if f.workers < 0 || f.workers > maxWorkers {
-		return usageError(command, fmt.Errorf("--workers must be from 1 to %d, or 0 for all cores", maxWorkers))
+	if err := checkWorkers(command, f.workers); err != nil {
+		return err
 	}
 	experiments, err := f.loadAll(command, paths)
 	if err != nil {
@@ -124,19 +132,25 @@ func (f *runFlags) runOne(command *cobra.Command, experiment *spec.Experiment) (
 	return r, errors.Join(storeErr, err)
 }
 
-// showFailures tells of each method and histogram that failed, once, and reports whether any did.
+// showFailures tells of each method, histogram and expectation that failed, once, and reports whether any did.
 func showFailures(command *cobra.Command, path string, r *results.Results) bool {
 	var failed []string
 	for _, row := range r.Rows {
 		if row.Error != nil && !slices.Contains(failed, row.Method) {
 			failed = append(failed, row.Method)
-			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: %s failed: %s", path, row.Method, *row.Error)))
+			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: %s failed: %s", path, label.At(row.Method, row.Params), *row.Error)))
 		}
 	}
 	for _, h := range r.Histograms {
 		if h.Error != nil {
 			failed = append(failed, h.Of)
 			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: the histogram of %s failed: %s", path, h.Of, *h.Error)))
+		}
+	}
+	for _, e := range r.Expectations {
+		if !e.Passed {
+			failed = append(failed, e.Text)
+			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: expected %s, but found %s", path, e.Text, e.Found)))
 		}
 	}
 	return len(failed) > 0

@@ -12,12 +12,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/setting"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 func newSampleCommand() *cobra.Command {
@@ -44,14 +46,18 @@ func newSampleCommand() *cobra.Command {
 
 func writeSample(command *cobra.Command, e *model.Experiment, methodName, drawsFlag string) error {
 	var names []string
-	for _, method := range e.Methods {
+	if len(e.Points) > 1 {
+		axis := e.Description.Sweep[slices.IndexFunc(e.Description.Sweep, func(axis results.Axis) bool { return len(axis.Values) > 1 })]
+		return fmt.Errorf("the experiment sweeps %s: choose one value, as in --set %[1]s=%s", axis.Name, label.Value(axis.Values[0]))
+	}
+	for _, method := range e.Points[0].Methods {
 		names = append(names, method.Name)
 	}
 	chosen := slices.Index(names, methodName)
 	if chosen < 0 {
 		return fmt.Errorf("the experiment has no method called %q: choose %s", methodName, source.Join(names, "or"))
 	}
-	method, draws := e.Methods[chosen], e.Description.N[0]
+	method, draws := e.Points[0].Methods[chosen], e.Description.N[0]
 	if drawsFlag != "" {
 		var err error
 		if draws, err = parseCount(drawsFlag, "--n", setting.MaxBudget); err != nil {

@@ -16,10 +16,52 @@ type Experiment struct {
 	Source []byte
 	// Description is the part of the results that the file alone decides.
 	Description results.Experiment
-	Integrands  []compiler.Definition
-	Methods     []*Method
-	Histograms  []Histogram
-	Warnings    []source.Problem
+	// Points is the grid of the sweep, or the one point of an experiment without one.
+	Points   []*Point
+	Warnings []source.Problem
+}
+
+// Point is the experiment at one value of each swept name.
+type Point struct {
+	Params       map[string]float64
+	Integrands   []compiler.Definition
+	Exact        []results.Number // by integrand
+	Methods      []*Method
+	Histograms   []Histogram
+	Expectations []Expectation
+}
+
+// Expectation is one claim about one row. A claim about a slope has an N of 0.
+type Expectation struct {
+	Method, Integrand string
+	N                 int64
+	Claim             Claim
+	Text              string // of the value, as it is written
+	Value             float64
+	// Rounding is how far the true value may be from one that is typed with few digits.
+	Rounding float64
+}
+
+// Claim is a key of an [[expect]] table.
+type Claim string
+
+// The claims.
+const (
+	Estimate         Claim = "estimate"
+	VarianceRatio    Claim = "variance_ratio"
+	MinVarianceRatio Claim = "min_variance_ratio"
+	MaxRMSE          Claim = "max_rmse"
+	Slope            Claim = "slope"
+	Warning          Claim = "warning"
+)
+
+// NoWarning is the value of a Warning claim that expects none.
+const NoWarning = "none"
+
+// Tolerance is the accuracy at which trials stop, with its place.
+type Tolerance struct {
+	results.Accuracy
+	At source.Pos
 }
 
 // Method is one of an experiment's methods.
@@ -35,6 +77,8 @@ type Method struct {
 
 	Jobs    []trial.Job // one for each budget
 	Sampler trial.Sampler
+	// SearchSupport gives each integrand's warning, or nil, of a region that the proposal misses. It is nil if there is no proposal.
+	SearchSupport func(tuned []float64) []*results.Warning
 }
 
 // Histogram is a formula whose draws are to be shown, and perhaps tested against a law.
@@ -56,6 +100,8 @@ type Task struct {
 	Budgets    []int64
 	Seed       int64
 	Replicates int
+	Level      float64
+	Tolerance  *Tolerance // nil if there is none
 	// Others counts the other methods that the file lists.
 	Others int
 }

@@ -122,7 +122,7 @@ func (r Reader) refuseRepeats(definitions []compiler.Definition) {
 				first, second = second, first
 			}
 			r.Log.Add(source.Errorf(second, "%s is declared twice; line %d has it too", d.Name, first.Line()).
-				Fix("rename one: [params], [target] and [let] share their names"))
+				Fix("rename one: [params], [sweep], [target] and [let] share their names"))
 		}
 		places[d.Name] = d.At
 	}

@@ -55,6 +55,9 @@ func Catch(err *error) {
 
 // Log collects problems, so that one pass over a file reports all of them.
 type Log struct {
+	// Context goes before the message of each problem that is new.
+	Context string
+
 	problems []Problem
 	seen     map[Problem]bool
 	errors   int
@@ -79,6 +82,7 @@ func (l *Log) Add(err error) bool {
 	if !l.seen[*problem] {
 		l.seen[*problem] = true
 		l.problems = append(l.problems, *problem)
+		l.problems[len(l.problems)-1].Message = l.Context + problem.Message
 	}
 	return true
 }

@@ -29,15 +29,16 @@ func StudentCritical(level, df float64) float64 {
 // relative standard error e, is taken as a scaled χ² with 2/e² degrees of freedom
 // (Shoemaker 2003). For normal samples that is the exact F interval; kurtosis widens it.
 func RatioFactors(level, numeratorError, denominatorError float64) (low, high float64) {
-	// Past this many degrees of freedom an estimate's error no longer shows in the interval.
-	const maxDF = 1e7
-	top, bottom := min(2/(numeratorError*numeratorError), maxDF), min(2/(denominatorError*denominatorError), maxDF)
+	top, bottom := varianceDF(numeratorError), varianceDF(denominatorError)
 	if !(top > 0 && bottom > 0) {
 		return math.NaN(), math.NaN()
 	}
 	tail := (1 - level) / 2
 	return lowerFQuantile(tail, bottom, top), 1 / lowerFQuantile(tail, top, bottom)
 }
+
+// varianceDF stops at so many degrees of freedom that an estimate's error no longer shows.
+func varianceDF(relativeError float64) float64 { return min(2/(relativeError*relativeError), 1e7) }
 
 func lowerFQuantile(p, df1, df2 float64) float64 {
 	x := mathext.InvRegIncBeta(df1/2, df2/2, p)

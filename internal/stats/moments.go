@@ -136,19 +136,32 @@ func (m *Moments) Pool(other *Moments) {
 // probability mass: mass·mean to the means, and Σ p²s²/n to their covariances.
 // It leaves sample rescaled.
 func (m *Moments) AddStrata(sample *Moments, mass float64, strata int64) {
-	fraction, exponent := math.Frexp(mass)
-	perStratum, weight := sample.count/float64(strata), 0.0
-	if perStratum > 1 {
-		weight = fraction * fraction / (float64(strata) * sample.count * (perStratum - 1))
+	divisor := math.Inf(1)
+	if perStratum := sample.count / float64(strata); perStratum > 1 {
+		divisor = float64(strata) * sample.count * (perStratum - 1)
 	}
-	for j := range sample.columns {
-		c := &sample.columns[j]
+	sample.scale(mass, divisor)
+	m.Add(sample)
+}
+
+// Blend makes an estimator the average of itself and an independent one, which gets that share. It leaves other rescaled.
+func (m *Moments) Blend(other *Moments, share float64) {
+	m.scale(1-share, 1)
+	other.scale(share, 1)
+	m.Add(other)
+}
+
+// scale multiplies the columns by factor, and divides their products by divisor too.
+func (m *Moments) scale(factor, divisor float64) {
+	fraction, exponent := math.Frexp(factor)
+	for j := range m.columns {
+		c := &m.columns[j]
 		c.mean, c.carry, c.size, c.exponent = c.mean*fraction, c.carry*fraction, c.size*fraction, c.exponent+exponent
 	}
-	for k := range sample.products {
-		sample.products[k] *= weight
+	weight := fraction * fraction / divisor
+	for k := range m.products {
+		m.products[k] *= weight
 	}
-	m.Add(sample)
 }
 
 // Add sums two independent estimators. It may rescale other.

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // Epsilon is the spacing of float64 values at 1.
@@ -16,6 +17,7 @@ type Sample struct {
 	Count    float64
 	Mean     float64
 	SD       float64 // with the divisor Count−1
+	Skewness float64
 	Kurtosis float64 // 3 for a normal law
 }
 
@@ -25,23 +27,23 @@ func Describe(values []float64) Sample {
 	if len(values) == 0 {
 		return s
 	}
-	_, exponent := math.Frexp(floats.Norm(values, math.Inf(1)))
 	scaled := make([]float64, len(values))
-	for i, x := range values {
-		scaled[i] = math.Ldexp(x, -exponent)
-	}
+	vec.Abs(scaled, values)
+	_, exponent := math.Frexp(vec.Greatest(scaled))
+	vec.Affine(scaled, values, 0, math.Ldexp(1, -exponent/2)) // in two steps, for 2¹⁰⁷³ is no float64
+	vec.Affine(scaled, scaled, 0, math.Ldexp(1, exponent/2-exponent))
 	mean := floats.SumCompensated(scaled) / s.Count
 	s.Mean = math.Ldexp(mean, exponent)
 	if len(values) == 1 {
 		return s
 	}
-	var first, second, fourth float64
+	var first, second, third, fourth float64
 	for _, x := range scaled {
 		square := (x - mean) * (x - mean)
-		first, second, fourth = first+(x-mean), second+float64(square), fourth+float64(square*square)
+		first, second, third, fourth = first+(x-mean), second+float64(square), third+float64(square*(x-mean)), fourth+float64(square*square)
 	}
 	s.SD = math.Ldexp(math.Sqrt(max(0, second-first*first/s.Count)/(s.Count-1)), exponent)
-	s.Kurtosis = s.Count * fourth / (second * second)
+	s.Skewness, s.Kurtosis = third/second*math.Sqrt(s.Count/second), s.Count*fourth/(second*second)
 	return s
 }
 

@@ -25,6 +25,13 @@ type Job struct {
 	// Tuned and Monitored name the numbers in each trial's Diagnostics.
 	Tuned, Monitored []string
 	Illustrate       Illustrator // nil if the method has no figure of its own
+	Controls         []Control
+}
+
+// Control is a control variate as the file states it.
+type Control struct {
+	Formula string
+	Mean    float64
 }
 
 // Illustrator makes a method's own figure. key is the parent of the keys of the job's trials.
@@ -52,6 +59,8 @@ type Request struct {
 	Team      Team
 	// Trace asks for the estimate as it develops within the trial.
 	Trace bool
+	// Largest asks for so many of the greatest summands.
+	Largest int
 }
 
 // Team lends a trial the workers that have nothing else to do.
@@ -106,6 +115,25 @@ type Outcome struct {
 	Allocation   []float64 // evaluations in each stratum
 	Trace        []Step
 	Diagnostics  *Diagnostics // nil for most methods
+	Checks       *Checks      // nil for most trials
+	// FellShort says that the trial reached its cap before the tolerance.
+	FellShort bool
+}
+
+// Checks is what a trial has seen that may cast doubt on its estimate.
+type Checks struct {
+	// Summands and Weights hold the ranks of their greatest sizes; see stats.Largest. Weights count only if they are self-normalized.
+	Summands, Weights []float64
+	Controls          []ControlCheck
+	// UncontrolledError is the standard error that the estimate would have without its controls.
+	UncontrolledError float64
+}
+
+// ControlCheck compares a control's average with its stated mean.
+type ControlCheck struct {
+	Gap, StdError float64
+	Size          float64 // the mean of its absolute values
+	Hits          int64
 }
 
 // Undefined returns an outcome in which nothing is defined yet.

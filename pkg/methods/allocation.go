@@ -62,7 +62,7 @@ func (t *trialRun) neyman(plan *points.Plan, share float64) (tuned *points.Plan,
 	parts, whole := make([]stats.Moments, strata), stats.NewMoments(first.columns())
 	for k, mass := range probabilities {
 		pilot.Runs = []points.Run{{First: int64(k), Strata: 1, Units: each, Mass: mass}}
-		if err := t.sample(&pilot, t.Key.Child(pilotStage), false); err != nil {
+		if err := t.sample(&pilot, t.Key.Child(pilotStage), false, 0); err != nil {
 			return nil, 0, err
 		}
 		parts[k] = stats.NewMoments(first.columns())

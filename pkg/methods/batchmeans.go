@@ -3,6 +3,7 @@ package methods
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -31,6 +32,9 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 		logs[k] = make([]logbook, len(c.integrands)+c.monitored())
 		for j := range logs[k] {
 			logs[k][j] = logbook{open: newSeries(), halves: [2]series{newSeries(), newSeries()}}
+			if logs[k][j].largest.Reset(0); j < len(c.integrands) {
+				logs[k][j].largest.Reset(request.Largest)
+			}
 		}
 		walks[k] = &walk{key: request.Key}
 		walks[k].visit = func(step int64, states [][]float64) error { return o.observe(walks[k].schedule, logs[k], step, states) }
@@ -48,9 +52,10 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 
 // logbook follows one integrand, or one component, along a chain.
 type logbook struct {
-	open   series
-	means  []stats.Wide // of the complete batches
-	halves [2]series
+	open    series
+	means   []stats.Wide // of the complete batches
+	halves  [2]series
+	largest stats.Largest
 }
 
 // observer is the memory in which one goroutine fills logbooks.
@@ -73,7 +78,7 @@ func (o *observer) observe(plan schedule, logs []logbook, step int64, states [][
 			if faulty := log.open.add(column, o.space); faulty != none { // a state itself is always finite
 				return o.blame(o.weight, o.part, faulty, o.integrands[j])
 			}
-			if log.open.Count() == float64(plan.length) {
+			if log.largest.Offer(column, stats.Widen(1)); log.open.Count() == float64(plan.length) {
 				half := &log.halves[2*int64(len(log.means))/plan.batches]
 				log.means = append(log.means, log.open.Mean(0))
 				half.Pool(&log.open.Moments)
@@ -127,7 +132,8 @@ func (c chainEstimator) conclude(w *walk, logs []logbook, trace bool) ([]trial.O
 			}
 			o.Trace = append(o.Trace, trial.Step{Evaluations: w.burnIn + int64(k)*w.length, Estimate: soFar.Mean, StdError: soFar.StdError(), DF: soFar.Count - 1})
 		}
-		o.Diagnostics = diagnostics
+		// A state that the chain stays in is one value.
+		o.Diagnostics, o.Checks = diagnostics, &trial.Checks{Summands: slices.Compact(log.largest.Ranks)}
 	}
 	return outcomes, nil
 }

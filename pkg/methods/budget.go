@@ -94,7 +94,13 @@ func (d *design) jobs(p *pipeline, finish func(*estimator, *trial.Job) error) (j
 		if d.Log.Add(err) {
 			return nil
 		}
+		if d.Tolerance != nil && !d.relays && d.Log.Add(d.divide(e, n)) {
+			return nil
+		}
 		job := trial.Job{Estimator: e, N: n, Heights: p.heights()}
+		for _, c := range d.controls {
+			job.Controls = append(job.Controls, trial.Control{Formula: c.formula.Text, Mean: c.mean})
+		}
 		if d.cube != nil {
 			d.cube.describe(d, e, &job)
 		}

@@ -81,11 +81,16 @@ func (c *chain) assemble(method *model.Method) {
 	c.observer = c.newStage(c.scope, values)
 	method.Sampler = chainSampler{c}
 	for _, n := range d.Budgets {
-		if d.Log.Add(c.requireBudget(n)) {
+		stage := func(n int64) (trial.Estimator, error) { return chainEstimator{c, n}, c.requireBudget(n) }
+		estimator, err := stage(n)
+		if err == nil && d.Tolerance != nil {
+			estimator, err = d.newRelay(n, heights, stage)
+		}
+		if d.Log.Add(err) {
 			return
 		}
 		method.Jobs = append(method.Jobs, trial.Job{
-			Estimator: chainEstimator{c, n}, N: n, Heights: heights, Warnings: c.warnings,
+			Estimator: estimator, N: n, Heights: heights, Warnings: c.warnings,
 			Monitored: c.labels[:c.monitored()], Illustrate: c.figure(n),
 		})
 	}

@@ -2,6 +2,7 @@ package methods
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -69,7 +70,7 @@ func (e *estimand) conclude(t *tally, df float64) trial.Outcome {
 	o.Hits, o.Coefficients = t.hits, coefficients
 	sd, resolved := m.ResolvedSD(estimate.gradient)
 	if residualDF := df - float64(rank); resolved && residualDF >= 1 {
-		o.StdError, o.DF = sd.Times(math.Sqrt(df/residualDF)).Float(), residualDF
+		o.StdError, o.DF = sd.Times(math.Sqrt(df/residualDF)).Float(), min(residualDF, t.freedom(e.columns()))
 	}
 	if e.weighted() {
 		o.ESS = 0
@@ -88,4 +89,26 @@ func (e *estimand) conclude(t *tally, df float64) trial.Outcome {
 		o.PlainSquare = square.Float()
 	}
 	return o
+}
+
+// checks returns what may cast doubt on the estimate, or nil.
+func (e *estimand) checks(t *tally) *trial.Checks {
+	if len(e.controls) == 0 && len(t.largest[0].Ranks) == 0 {
+		return nil
+	}
+	m, c := &t.closed, &trial.Checks{Summands: slices.Clone(t.largest[0].Ranks), Weights: slices.Clone(t.largest[1].Ranks)}
+	for j, control := range e.controls {
+		average := e.average(m, 1+j)
+		c.Controls = append(c.Controls, trial.ControlCheck{
+			Gap: average.value.Float() - control.mean, StdError: m.SD(average.gradient).Float(),
+			Size: average.size.Float(), Hits: t.controlHits[j],
+		})
+		if e.centres[1+j] != 0 {
+			c.Controls[j].Hits = int64(m.Count())
+		}
+	}
+	if c.Controls != nil {
+		c.UncontrolledError = m.SD(e.average(m, 0).gradient).Float()
+	}
+	return c
 }

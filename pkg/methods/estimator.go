@@ -18,6 +18,7 @@ const (
 	tuningStage
 	resampleStage
 	startStage
+	laterStages // of a trial with a tolerance
 )
 
 const (
@@ -43,6 +44,10 @@ type estimator struct {
 	lesson  int64 // the evaluations that it may spend
 	// stride is how far each replicate moves along a set that all of them share, or 0.
 	stride int64
+
+	// A trial with a goal takes the plans of these in turn; see tolerance.go.
+	goal   *goal
+	stages []*estimator
 }
 
 // course is how a trial goes on after its pilots.
@@ -79,13 +84,15 @@ type trialRun struct {
 	trial.Request
 	interrupted func() error
 
-	plan   *points.Plan
-	key    rng.Key
-	wave   []chunk // the first queued of them await computing
-	queued int
-	totals []tally
-	traces [][]trial.Step
-	work   func(index int) // computeQueued, bound once
+	plan     *points.Plan
+	key      rng.Key
+	points   float64 // in the plan
+	inspects bool    // its largest summands
+	wave     []chunk // the first queued of them await computing
+	queued   int
+	totals   []tally
+	traces   [][]trial.Step
+	work     func(index int) // computeQueued, bound once
 	// watch, if set, is shown each chunk in order, with its log-weights and values kept.
 	watch func(*chunk) error
 }
@@ -102,7 +109,7 @@ func (p *pipeline) trialRun(ctx context.Context, request trial.Request) *trialRu
 
 func (t *trialRun) computeQueued(index int) {
 	if t.interrupted() == nil {
-		t.compute(&t.wave[index], t.plan, t.key)
+		t.compute(&t.wave[index])
 		t.Team.Spent(t.wave[index].span.Count * t.plan.PointsPerUnit())
 	}
 }
@@ -119,39 +126,59 @@ func (e *estimator) run(t *trialRun) (outcomes []trial.Outcome, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if e.goal != nil {
+		return e.runStaged(t, c)
+	}
 	// Part of a stratified trial, or of a grid, estimates nothing, so only others are traced.
-	plan := c.plan
-	strata, units := plan.Size()
-	if err := t.sample(plan, t.Key.Child(mainStage), t.Trace && strata == 1 && plan.Grid == nil); err != nil {
+	strata, _ := c.plan.Size()
+	if err := t.sample(c.plan, t.Key.Child(mainStage), t.Trace && strata == 1 && c.plan.Grid == nil, t.Largest); err != nil {
 		return nil, err
 	}
-	df := math.NaN()
-	if plan.Thinnest() > 1 {
-		df = float64(units - strata)
+	outcomes, err = e.conclude(t.totals, layoutOf(c.plan), c)
+	for i := 0; i < len(t.traces) && err == nil; i++ {
+		for k := range t.traces[i] {
+			t.traces[i][k].Evaluations += c.spent
+		}
+		outcomes[i].Trace = t.traces[i]
 	}
-	outcomes = make([]trial.Outcome, len(e.estimands))
+	return outcomes, err
+}
+
+// layout is what an outcome takes from the plan of its points.
+type layout struct {
+	points, thinnest int64
+	df, draws        float64
+	allocation       []float64
+}
+
+func layoutOf(plan *points.Plan) layout {
+	strata, units := plan.Size()
+	l := layout{units * plan.PointsPerUnit(), plan.Thinnest(), math.NaN(), plan.EquivalentDraws(), allocation(plan)}
+	if l.thinnest > 1 {
+		l.df = float64(units - strata)
+	}
+	return l
+}
+
+func (e *estimator) conclude(totals []tally, l layout, c course) ([]trial.Outcome, error) {
+	outcomes := make([]trial.Outcome, len(e.estimands))
 	for i, estimand := range e.estimands {
 		o := &outcomes[i]
-		*o = estimand.conclude(&t.totals[i], df)
-		if math.IsInf(o.Estimate, 0) {
+		if *o = estimand.conclude(&totals[i], l.df); math.IsInf(o.Estimate, 0) {
 			return nil, overflow(o.LogSize)
 		}
-		o.Evaluations, o.Draws, o.Allocation = c.spent+units*plan.PointsPerUnit(), plan.EquivalentDraws(), allocation(plan)
-		o.Misses, o.Thinnest, o.Diagnostics = units*plan.PointsPerUnit()-o.Hits, plan.Thinnest(), c.diagnostics
-		if t.traces != nil {
-			o.Trace = t.traces[i]
-		}
-		for k := range o.Trace {
-			o.Trace[k].Evaluations += c.spent
-		}
+		o.Evaluations, o.Draws, o.Allocation = c.spent+l.points, l.draws, l.allocation
+		o.Misses, o.Thinnest, o.Diagnostics, o.Checks = l.points-o.Hits, l.thinnest, c.diagnostics, estimand.checks(&totals[i])
 	}
 	return outcomes, nil
 }
 
-// sample computes all the points of a plan into t.totals.
-func (t *trialRun) sample(plan *points.Plan, key rng.Key, trace bool) error {
+// sample computes all the points of a plan into t.totals, with so many of the largest summands.
+func (t *trialRun) sample(plan *points.Plan, key rng.Key, trace bool, largest int) error {
+	_, units := plan.Size()
 	t.plan, t.key, t.queued, t.traces = plan, key, 0, nil
-	resetAll(t.totals)
+	t.points, t.inspects = float64(units*plan.PointsPerUnit()), largest > 0
+	resetAll(t.totals, largest)
 	limit := max(int64(t.lanes), min(maxChunkPoints, int64(chunkWork/max(1, t.program.Steps())))) / plan.PointsPerUnit()
 	if trace {
 		t.traces = make([][]trial.Step, len(t.estimands))

@@ -115,7 +115,10 @@ func TestEveryValidCombination(t *testing.T) {
 				}
 				row := runtest.Run(t, p.with(kinds), spec.WithN(n), spec.WithReplicates(replicates)).Rows[0]
 				// The biased warning is set for one experiment. The tests here allow for the many that run.
-				others := slices.DeleteFunc(row.Warnings, func(w results.Warning) bool { return w.Code == results.Biased })
+				// Two points a stratum give an unbiased variance, which is tested below, but too rough a one for a trial's own interval.
+				others := slices.DeleteFunc(row.Warnings, func(w results.Warning) bool {
+					return w.Code == results.Biased || w.Code == results.UnderCoverage && p.unbounded && among(kinds, "stratified")
+				})
 				if among(kinds, "rectangle", "trapezoid", "simpson", "gauss") {
 					// With 63 or 64 nodes an axis, not even a jump costs more than a node's weight.
 					if !(row.RMSE.Float64() < p.exact/64) || row.Replicates != 1 || row.Variance.Known() || !(row.Evaluations.Float64() <= n) || len(others) > 0 {
@@ -199,7 +202,7 @@ func TestTheHotLoopDoesNotAllocate(t *testing.T) {
 			t.Fatal(err)
 		}
 		var allocations []float64
-		for _, job := range (*model.Handle)(experiment).Open().Methods[0].Jobs {
+		for _, job := range (*model.Handle)(experiment).Open().Points[0].Methods[0].Jobs {
 			allocations = append(allocations, testing.AllocsPerRun(2, func() {
 				if _, err := job.Run(t.Context(), trial.Request{Key: rng.NewKey(1, ""), Team: trial.Alone{}}); err != nil {
 					t.Error(err)
@@ -219,7 +222,7 @@ func BenchmarkTrial(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			job := (*model.Handle)(experiment).Open().Methods[0].Jobs[0]
+			job := (*model.Handle)(experiment).Open().Points[0].Methods[0].Jobs[0]
 			for b.Loop() {
 				if _, err := job.Run(b.Context(), trial.Request{Key: rng.NewKey(1, ""), Team: trial.Alone{}}); err != nil {
 					b.Fatal(err)

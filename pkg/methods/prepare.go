@@ -31,6 +31,7 @@ type design struct {
 	// joint makes all integrands share one weight, and rejects turns that weight into a draw of 0 or 1.
 	joint, rejects bool
 	deterministic  bool
+	relays         bool // it meets a tolerance by a relay
 
 	// These are nil unless a kind has a use for them.
 	cube     cube
@@ -69,6 +70,9 @@ func Prepare(task model.Task) *model.Method {
 		d.assemble(method)
 	} else if p := d.compile(); p != nil {
 		method.Jobs, method.Sampler, method.Proposed = d.jobs(p, nil), sampler{d, p}, d.proposed(p)
+	}
+	if len(d.sampling.Proposal) > 0 {
+		method.SearchSupport = d.searchSupport
 	}
 	d.read.Scope = nil // the design lives on, but this graph need not
 	return method

@@ -28,7 +28,7 @@ var sir = kind{
 		d.selfNormalize()
 		resample := d.options.Get("resample")
 		size := d.read.Count(resample, "resample", 0, setting.MaxBudget)
-		d.joint, d.assemble = true, func(method *model.Method) {
+		d.joint, d.relays, d.assemble = true, true, func(method *model.Method) {
 			p := d.compile()
 			if p == nil {
 				return
@@ -38,8 +38,7 @@ var sir = kind{
 				if size/maxCopies > job.N {
 					return source.Errorf(resample.At, "n = %d is too small for a resample of %d", job.N, size).Fix("raise n to at least %d, or lower resample", soundResample*size)
 				}
-				s.describe(inner, job)
-				return nil
+				return s.describe(inner, job)
 			})
 		}
 	},
@@ -66,14 +65,25 @@ func (r resampling) size(n int64) int64 {
 	return max(1, n/soundResample)
 }
 
-func (r resampling) describe(inner *estimator, job *trial.Job) {
+func (r resampling) describe(inner *estimator, job *trial.Job) (err error) {
 	size := r.size(job.N)
 	job.Estimator, job.Illustrate, job.Details.Resample = resampler{inner, job.N, size, &sync.Pool{}}, r.figure(job.N), results.NumberOf(float64(size))
-	if soundResample*size > job.N {
+	if r.design.Tolerance != nil {
+		if r.given > 0 {
+			return source.Errorf(r.design.Tolerance.At, "tolerance lets the size of a trial grow, but the resample of %s has a fixed one", r.design.name).
+				Fix("remove resample, so that it is a tenth of the draws")
+		}
+		job.Details.Resample = results.Number{}
+		job.Estimator, err = r.design.newRelay(job.N, job.Heights, func(n int64) (trial.Estimator, error) {
+			stage, err := r.design.estimator(r.pipeline, n, false)
+			return resampler{stage, n, r.size(n), &sync.Pool{}}, err
+		})
+	} else if soundResample*size > job.N {
 		job.Warnings = append(job.Warnings, results.Warning{Code: results.LargeResample, Message: fmt.Sprintf(
 			"The resample has %s points from only %s draws, so many are copies and it is far from an independent sample. "+
 				"The standard error allows for that. Raise n to %s, or lower resample.", digits.Count(size), digits.Count(job.N), digits.Count(soundResample*size))})
 	}
+	return err
 }
 
 // resampler is a self-normalized estimator whose draws are then resampled.

@@ -102,7 +102,7 @@ func sample(t *testing.T, text string, n int64) (draws []float64) {
 		t.Fatal(err)
 	}
 	e := (*model.Handle)(experiment).Open()
-	sampler, request := e.Methods[0].Sampler, trial.Request{Key: rng.NewKey(1, "plain").Child(uint64(n)).Child(0), Team: trial.Alone{}}
+	sampler, request := e.Points[0].Methods[0].Sampler, trial.Request{Key: rng.NewKey(1, "plain").Child(uint64(n)).Child(0), Team: trial.Alone{}}
 	err = sampler.Sample(t.Context(), request, n, []compiler.Definition{sampler.Named()[0]}, func(block trial.Block) error {
 		draws = append(draws, block.Columns[0]...)
 		return nil

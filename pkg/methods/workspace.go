@@ -5,7 +5,6 @@ import (
 
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/program"
-	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/vec"
@@ -57,10 +56,15 @@ type fault struct {
 
 func (p *pipeline) blockUnits(plan *points.Plan) int64 { return int64(p.lanes) / plan.PointsPerUnit() }
 
-func (p *pipeline) compute(c *chunk, plan *points.Plan, key rng.Key) {
-	w := p.workspace()
+// compute only reads the trial.
+func (t *trialRun) compute(c *chunk) {
+	p, plan, key, w := t.pipeline, t.plan, t.key, t.workspace()
 	defer p.workspaces.Put(w)
-	resetAll(c.tallies)
+	resetAll(c.tallies, 0)
+	for i := range c.tallies {
+		c.tallies[i].largest[0].Follow(&t.totals[i].largest[0])
+		c.tallies[i].largest[1].Follow(&t.totals[i].largest[1])
+	}
 	c.fault = nil
 	for j := range c.kept {
 		c.kept[j] = c.kept[j][:0]
@@ -68,12 +72,20 @@ func (p *pipeline) compute(c *chunk, plan *points.Plan, key rng.Key) {
 	w.cursor.Start(plan, key, c.span)
 	for block := range c.span.Split(p.blockUnits(plan)) {
 		w.machine.Run(w.cursor.Advance(block), w.cursor)
+		share := block.Mass / float64(block.Units*plan.PointsPerUnit())
 		for i, e := range p.estimands {
-			if lane, value := w.weigh(e, &c.tallies[i], block.Mass/float64(block.Units*plan.PointsPerUnit())); lane != none {
+			if lane, value := w.weigh(e, &c.tallies[i], share); lane != none {
 				c.fault = &fault{block, lane, i, value}
 				return
 			}
-			w.accumulate(w.columns[:e.columns()], &w.samples[i], &c.tallies[i], block, plan.Antithetic)
+			columns := w.columns[:e.columns()]
+			if plan.Antithetic {
+				w.pair(columns, block)
+			}
+			if t.inspects {
+				e.inspect(columns, &c.tallies[i], share*t.points)
+			}
+			w.accumulate(columns, &w.samples[i], &c.tallies[i], block)
 		}
 		if c.keep {
 			c.retain(p.estimands, w.machine)
@@ -119,6 +131,9 @@ func (w *workspace) weigh(e *estimand, t *tally, share float64) (lane, value int
 			vec.Fill(w.buffers[j], math.NaN()) // the square overflowed, which spoils only its own column
 			w.columns[j] = stats.Column{Values: w.buffers[j][:len(values)], Size: math.NaN(), Sum: math.NaN()}
 		}
+	}
+	for j := range t.controlHits {
+		t.controlHits[j] += int64(w.columns[1+j].NonZero)
 	}
 	if e.centres[0] != 0 {
 		t.hits += int64(weights.NonZero)
@@ -204,15 +219,28 @@ func carefulProduct(dst, values []float64, centre float64, logWeights []float64,
 	return stats.NewColumn(dst, largest.Exponent()), none
 }
 
-// accumulate adds a block's columns to the tally.
-func (w *workspace) accumulate(columns []stats.Column, sample *stats.Moments, t *tally, block points.Span, antithetic bool) {
-	if antithetic {
-		for j := range columns {
-			pairs := w.buffers[j][:block.Count]
-			vec.Add(pairs, columns[j].Values, columns[j].Values[block.Count:])
-			columns[j] = stats.Column{Values: pairs, Exponent: columns[j].Exponent - 1, Size: 2 * columns[j].Size, Sum: columns[j].Sum}
-		}
+// pair averages each point with its mirror image.
+func (w *workspace) pair(columns []stats.Column, block points.Span) {
+	for j := range columns {
+		pairs := w.buffers[j][:block.Count]
+		vec.Add(pairs, columns[j].Values, columns[j].Values[block.Count:])
+		columns[j] = stats.Column{Values: pairs, Exponent: columns[j].Exponent - 1, Size: 2 * columns[j].Size, Sum: columns[j].Sum}
 	}
+}
+
+// inspect notes the largest summands of a block whose points each count factor times as much as an average point.
+func (e *estimand) inspect(columns []stats.Column, t *tally, factor float64) {
+	if e.height != 0 {
+		return // an indicator has no tail
+	}
+	t.largest[0].Offer(columns[0].Values, stats.Scaled(factor, columns[0].Exponent))
+	if weights := columns[len(columns)-1]; e.normalize {
+		t.largest[1].Offer(weights.Values, stats.Scaled(factor, weights.Exponent))
+	}
+}
+
+// accumulate adds a block's columns to the tally.
+func (w *workspace) accumulate(columns []stats.Column, sample *stats.Moments, t *tally, block points.Span) {
 	switch strata := block.WholeStrata(); {
 	case strata == 0:
 		sample.Observe(columns, int(block.Count), w.buffers)
@@ -224,5 +252,8 @@ func (w *workspace) accumulate(columns []stats.Column, sample *stats.Moments, t 
 	default:
 		sample.Observe(columns, int(block.Units), w.buffers)
 		t.closed.AddStrata(sample, block.Mass*float64(strata), strata)
+		if block.Units <= thinStratum {
+			t.addNoise(w.buffers[0][:block.Count], columns[0].Exponent, block.Run)
+		}
 	}
 }

@@ -15,8 +15,8 @@ func chainChart(row *results.Row, method int) *chart {
 	c := &chart{sheet: sheet{columns: 2, panelHeight: 165}}
 	colour := methodColour(method)
 	for j, series := range f.Traces {
-		trace := seriesPanel(series, "evaluation", label(series.Name, nameLength))
-		trace.y = linearAxis(label(series.Name, nameLength), settledExtent(series, float64(f.BurnIn)), 0.06)
+		trace := seriesPanel(series, "evaluation", shorten(series.Name, nameLength))
+		trace.y = linearAxis(shorten(series.Name, nameLength), settledExtent(series, float64(f.BurnIn)), 0.06)
 		end := trace.x.at(float64(f.BurnIn))
 		trace.area(rule, point{0, 0}, point{0, 1}, point{end, 1}, point{end, 0})
 		trace.trialLines(series, draw.LineStyle{Color: colour, Width: 0.6})

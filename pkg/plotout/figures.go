@@ -4,10 +4,12 @@ package plotout
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"runtime"
 	"slices"
 	"sync"
 
+	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -28,11 +30,13 @@ type Figure struct {
 // maxIntegrands bounds the integrands that get figures.
 const maxIntegrands = 12
 
-// subject is what one set of figures shows: every method's row for one integrand, at the largest budget.
+// subject is what one set of figures shows: every method's row for one integrand, at the largest budget and the last point of any sweep.
 type subject struct {
 	experiment *results.Experiment
 	integrand  results.Integrand
 	rows       []*results.Row // in the order of experiment.Methods, which gives the colours
+	all        []*results.Row // of the integrand
+	rates      []results.Rate
 }
 
 // chart is a figure that is laid out but not yet drawn.
@@ -47,21 +51,31 @@ func Figures(r *results.Results) ([]Figure, error) {
 	integrands := r.Experiment.Integrands
 	for i, integrand := range integrands[:min(len(integrands), maxIntegrands)] {
 		s := newSubject(r, integrand)
-		for _, layOut := range []func(subject) *chart{placementChart, runningChart, trialsChart, ratiosChart} {
+		if len(s.rows) == 0 {
+			continue
+		}
+		own := sweepCharts(s)
+		s.integrand.Exact = s.rows[0].Exact
+		for _, layOut := range []func(subject) *chart{ratesChart, placementChart, runningChart, trialsChart, ratiosChart} {
 			if c := layOut(s); c != nil {
-				if c.Integrand = integrand.Name; len(integrands) > 1 {
-					c.Name, c.Title = fmt.Sprintf("%s-%d", c.Name, i+1), c.Title+": "+integrand.Name
-				}
-				charts = append(charts, c)
+				c.Title, own = label.At(c.Title, s.rows[0].Params), append(own, c)
+			}
+		}
+		for _, c := range own {
+			if len(integrands) > 1 {
+				c.Name, c.Title = fmt.Sprintf("%s-%d", c.Name, i+1), c.Title+": "+integrand.Name
 			}
 		}
 		for _, c := range ownCharts(s) {
+			c.Title, own = label.At(c.Title, s.rows[0].Params), append(own, c)
+		}
+		for _, c := range own {
 			c.Integrand, charts = integrand.Name, append(charts, c)
 		}
 	}
 	for i, h := range r.Histograms {
 		if c := histogramChart(h, i); c != nil {
-			c.Histogram, charts = true, append(charts, c)
+			c.Histogram, c.Title, charts = true, label.At(c.Title, h.Params), append(charts, c)
 		}
 	}
 
@@ -84,21 +98,32 @@ func Figures(r *results.Results) ([]Figure, error) {
 }
 
 func newSubject(r *results.Results, integrand results.Integrand) subject {
-	s := subject{experiment: &r.Experiment, integrand: integrand}
+	s := subject{experiment: &r.Experiment, integrand: integrand, rates: r.Rates}
 	for i, row := range r.Rows {
-		if row.Integrand == integrand.Name && row.N == slices.Max(r.Experiment.N) {
-			s.rows = append(s.rows, &r.Rows[i])
+		if row.Integrand == integrand.Name {
+			s.all = append(s.all, &r.Rows[i])
+		}
+	}
+	for _, row := range s.all {
+		if row.N == slices.Max(r.Experiment.N) && s.atLastPoint(row.Params) {
+			s.rows = append(s.rows, row)
 		}
 	}
 	return s
 }
+
+func (s subject) atLastPoint(params map[string]float64) bool {
+	return maps.Equal(params, s.all[len(s.all)-1].Params)
+}
+
+var farOff = []results.Code{results.LowESS, results.Biased, results.NotConverged, results.HeavyTail, results.Support, results.ControlMean}
 
 // frame returns the extent of the values that each row offers, and of the exact
 // one. Rows that may well be far off are left out if they would flatten the rest.
 func (s subject) frame(offer func(row *results.Row, to *extent)) extent {
 	var all, credible extent
 	for i, row := range s.rows {
-		if offer(row, &all); !row.Warns(results.LowESS) && !row.Warns(results.Biased) && !row.Warns(results.NotConverged) && !s.deterministic(i) {
+		if offer(row, &all); !slices.ContainsFunc(farOff, row.Warns) && !s.deterministic(i) {
 			offer(row, &credible)
 		}
 	}
@@ -130,6 +155,12 @@ func (s subject) remark(method int) string {
 		return "low ESS"
 	case row.Warns(results.Underflow):
 		return "underflow"
+	case row.Warns(results.Support):
+		return "misses a region"
+	case row.Warns(results.HeavyTail):
+		return "heavy tail"
+	case row.Warns(results.ControlMean):
+		return "wrong mean"
 	case row.Warns(results.Biased):
 		return "biased"
 	case row.Warns(results.NotConverged):

@@ -17,7 +17,7 @@ func histogramChart(h results.Histogram, index int) *chart {
 	}
 	c := &chart{sheet: sheet{panels: []*panel{barsPanel(h.Figure, "value", drawsColour, nil)}, columns: 1, panelHeight: 235}}
 	c.sheet.panels[0].title = "histogram"
-	c.Name, c.Title = fmt.Sprintf("histogram-%d", index+1), label(h.Of, 44)
+	c.Name, c.Title = fmt.Sprintf("histogram-%d", index+1), shorten(h.Of, 44)
 	draws := digits.Count(int64(h.Draws)) + " draws"
 	if h.Weighted {
 		draws += ", weighted"
@@ -26,7 +26,7 @@ func histogramChart(h results.Histogram, index int) *chart {
 	if h.Against == "" {
 		return c
 	}
-	c.Title += " against " + label(h.Against, 32)
+	c.Title += " against " + shorten(h.Against, 32)
 	c.sheet.panels, c.sheet.columns = append(c.sheet.panels, quantilePanel(h)), 2
 	overlay := ", with the law's density as a line"
 	switch {

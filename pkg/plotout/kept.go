@@ -14,7 +14,7 @@ func keptChart(row *results.Row, method int) *chart {
 	if len(f.Kept.Bars) == 0 {
 		return nil
 	}
-	variable, fill := label(f.Variable, nameLength), faded(methodColour(method), 0x90)
+	variable, fill := shorten(f.Variable, nameLength), faded(methodColour(method), 0x90)
 	kept := barsPanel(f.Kept, variable, fill, f.Envelope)
 	c := &chart{sheet: sheet{panels: []*panel{kept}, columns: 1, panelHeight: 235}}
 	target := "line"

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -86,10 +87,24 @@ func (l *layers) dot(fill color.Color, at point, radius vg.Length) {
 }
 
 // note writes beside the panel, at a height.
-func (l *layers) note(y float64, text string) {
+func (l *layers) note(y float64, text string) { l.beside(y, text, lettering(regular, 9.5, ink)) }
+
+func (l *layers) colouredNote(y float64, text string, c color.Color) {
+	l.beside(y, text, lettering(medium, 9.5, c))
+}
+
+// caption writes small, just above and to the right of a point.
+func (l *layers) caption(at point, text string) {
 	*l = append(*l, func(c draw.Canvas) {
-		style := lettering(regular, 9.5, ink)
+		if !at.missing() {
+			c.FillText(lettering(regular, 8.5, muted), at.on(c).Add(vg.Point{X: 2, Y: 1}), text)
+		}
+	})
+}
+
+func (l *layers) beside(y float64, words string, style text.Style) {
+	*l = append(*l, func(c draw.Canvas) {
 		style.YAlign = draw.YCenter
-		c.FillText(style, vg.Point{X: c.Max.X + 8, Y: c.Y(y)}, text)
+		c.FillText(style, vg.Point{X: c.Max.X + 8, Y: c.Y(y)}, words)
 	})
 }

@@ -19,7 +19,7 @@ func ownCharts(s subject) (charts []*chart) {
 	for i, row := range s.rows {
 		for _, layOut := range []func(*results.Row, int) *chart{tuningChart, keptChart, chainChart} {
 			if c := layOut(row, i); c != nil && len(charts) < maxOwnFigures {
-				c.Name, c.Title = fmt.Sprintf("%s-%d", c.Name, i+1), c.Title+": "+label(row.Method, 40)
+				c.Name, c.Title = fmt.Sprintf("%s-%d", c.Name, i+1), c.Title+": "+shorten(row.Method, 40)
 				charts = append(charts, c)
 			}
 		}

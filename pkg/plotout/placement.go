@@ -18,7 +18,7 @@ func placementChart(s subject) *chart {
 		if placement == nil || len(placement.Draws) == 0 {
 			continue
 		}
-		names, shown = append(names, label(row.Method, nameLength)), append(shown, i)
+		names, shown = append(names, shorten(row.Method, nameLength)), append(shown, i)
 		if s.remark(i) == "" && placement.Useful > 0 && (best == nil || placement.Useful > best.Useful) {
 			best = placement
 		}
@@ -26,7 +26,7 @@ func placementChart(s subject) *chart {
 	if best == nil {
 		return nil
 	}
-	x := linearAxis(label(best.Variable, nameLength), extent{best.Low, best.High, true}, 0)
+	x := linearAxis(shorten(best.Variable, nameLength), extent{best.Low, best.High, true}, 0)
 
 	c := &chart{}
 	var p *panel

@@ -119,3 +119,23 @@ func TestTheFontHasEveryCharacterOfALabel(t *testing.T) {
 		}
 	}
 }
+
+func TestStudyFiguresSurviveAwkwardValues(t *testing.T) {
+	t.Parallel()
+	var names []string
+	for _, figure := range figuresOf(t, `n = [16, 64]
+replicates = 3
+integrand = "a * u^b"
+exact = "a / (1 + b)"
+method = ["antithetic", "gauss", { name = "fails", kind = "plain", integrand = "log(-u)" }]
+sweep = { a = [0, 1e-300, -1, 1e150], b = [0, 2] }
+target = { u = "uniform(0, 1)" }`) {
+		names = append(names, figure.Name)
+		if count, _ := inked(t, figure, methodColour(0)); count < 50 {
+			t.Errorf("%s has %d pixels of plain", figure.Name, count)
+		}
+	}
+	if want := []string{"sweep-estimate", "sweep-variance", "sweep-error", "rates"}; len(names) < len(want) || !slices.Equal(names[:len(want)], want) {
+		t.Errorf("the figures are %v", names)
+	}
+}

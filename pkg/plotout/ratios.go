@@ -15,7 +15,7 @@ func ratiosChart(s subject) *chart {
 	var names lanes
 	borrowed, baseline := false, s.experiment.Baseline
 	for _, row := range s.rows {
-		names = append(names, label(row.Method, nameLength))
+		names = append(names, shorten(row.Method, nameLength))
 		if row.Method != baseline {
 			values.include(shownRatio(row))
 			borrowed = borrowed || row.VarianceRatio != nil && row.VarianceRatio.Basis == results.BasisWeights
@@ -25,7 +25,7 @@ func ratiosChart(s subject) *chart {
 		return nil
 	}
 	values.include(1)
-	x := logAxis("variance of "+label(baseline, nameLength)+" ÷ variance of the method (further right is better)", values, 0.05, 9)
+	x := logAxis("variance of "+shorten(baseline, nameLength)+" ÷ variance of the method (further right is better)", values, 0.05, 9)
 
 	c := &chart{}
 	var p *panel

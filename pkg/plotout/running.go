@@ -33,9 +33,9 @@ func runningChart(s subject) *chart {
 
 	c := &chart{sheet: sheet{columns: columns, panelHeight: 215}}
 	for i, row := range s.rows {
-		p := &panel{title: label(row.Method, 84/columns), titleColour: methodColour(i), x: x, y: y}
+		p := &panel{title: shorten(row.Method, 84/columns), titleColour: methodColour(i), x: x, y: y}
 		if note := s.remark(i); note != "" {
-			p.title = label(row.Method, 84/columns-len(note)-3) + " (" + note + ")"
+			p.title = shorten(row.Method, 84/columns-len(note)-3) + " (" + note + ")"
 		}
 		if i%columns > 0 {
 			p.y.title = " " // keeps the panels the same width

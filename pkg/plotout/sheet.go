@@ -59,7 +59,7 @@ func (s sheet) png(title string) (encoded []byte, err error) {
 
 	heading := lettering(medium, 13, ink)
 	heading.YAlign = draw.YTop
-	canvas.FillText(heading, vg.Point{X: canvas.Min.X, Y: canvas.Max.Y}, label(title, 85))
+	canvas.FillText(heading, vg.Point{X: canvas.Min.X, Y: canvas.Max.Y}, shorten(title, 85))
 	canvas.Max.Y -= titleHeight
 
 	tiles := draw.Tiles{Cols: s.columns, Rows: rows, PadX: 14, PadY: 10}

@@ -66,8 +66,8 @@ func restyle(style *text.Style, face font.Font, size vg.Length, c color.Color) {
 	style.Color, style.Font, style.Handler = c, font.From(face, size), typesetter()
 }
 
-// label fits a user's name on one line of at most limit characters. It cuts the middle, since names often differ at the end.
-func label(name string, limit int) string {
+// shorten fits a user's name on one line of at most limit characters. It cuts the middle, since names often differ at the end.
+func shorten(name string, limit int) string {
 	letters := []rune(plaintext.Line(name))
 	if len(letters) <= limit {
 		return string(letters)

@@ -20,7 +20,7 @@ const (
 func trialsChart(s subject) *chart {
 	var names lanes
 	for _, row := range s.rows {
-		names = append(names, label(row.Method, nameLength))
+		names = append(names, shorten(row.Method, nameLength))
 	}
 	values := s.frame(func(row *results.Row, values *extent) {
 		for _, t := range row.Trials {

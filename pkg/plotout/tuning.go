@@ -16,7 +16,7 @@ func tuningChart(row *results.Row, method int) *chart {
 	c.Name, c.Title = "tuning", "The tuning path"
 	stroke := draw.LineStyle{Color: methodColour(method), Width: 1.5}
 	for _, path := range paths {
-		p := seriesPanel(path, "evaluations of the pilot", label(path.Name, nameLength))
+		p := seriesPanel(path, "evaluations of the pilot", shorten(path.Name, nameLength))
 		c.sheet.panels = append(c.sheet.panels, p)
 		if row.Details.Tuned == nil {
 			for _, edge := range path.Lines {

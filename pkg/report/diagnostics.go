@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -30,7 +31,7 @@ var diagnostics = []column{
 	{"effective sample size", essCell},
 	{"R-hat", func(l line) string { return digits.Significant(l.Details.RHat.Float64(), 4) }},
 	{"resample of", func(l line) string {
-		if d := l.Details; d.Distinct.Known() {
+		if d := l.Details; d.Distinct.Known() && d.Resample.Known() {
 			return countCell(d.Resample) + " with " + countCell(d.Distinct) + " distinct"
 		}
 		return digits.Missing
@@ -42,7 +43,12 @@ var diagnostics = []column{
 	{"points by stratum", func(l line) string {
 		return listCell(l.Details.Allocation, func(count float64) string { return digits.Short(math.Round(count), 13) })
 	}},
-	{"nodes along each axis:", func(l line) string { return countCell(l.Details.Nodes) }},
+	{"nodes along each axis:", func(l line) string {
+		if l.Details.Nodes == l.Evaluations { // there is one axis
+			return digits.Missing
+		}
+		return countCell(l.Details.Nodes)
+	}},
 }
 
 // diagnosis lists a row's diagnostics in words, and is empty if it has none.
@@ -63,11 +69,11 @@ func (s *section) diagnoses() (all []note) {
 		told = s.first.diagnoses()
 	}
 	for _, l := range s.lines {
-		heading := strings.TrimSpace(l.Method)
+		budget := ""
 		if len(s.experiment.N) > 1 {
-			heading += " at n = " + digits.Count(l.N)
+			budget = "n = " + digits.Count(l.N)
 		}
-		if d := (note{heading: heading, text: l.diagnosis()}); d.text != "" && !slices.Contains(told, d) {
+		if d := (note{heading: label.At(strings.TrimSpace(l.Method), l.Params, budget), text: l.diagnosis()}); d.text != "" && !slices.Contains(told, d) {
 			all = append(all, d)
 		}
 	}

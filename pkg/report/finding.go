@@ -14,11 +14,13 @@ import (
 // finding says in a few sentences of Markdown what the section's largest budget shows.
 func (s *section) finding() string {
 	lines := slices.DeleteFunc(slices.Clone(s.lines), func(l line) bool { return l.N != slices.Max(s.experiment.N) })
-	var best *line
-	for i, l := range lines {
-		if l.Sound() && (best == nil || l.StdError.Float64() < best.StdError.Float64()) {
-			best = &lines[i]
-		}
+	if len(lines) > len(s.experiment.Methods) {
+		return s.sweepFinding()
+	}
+	best := bestOf(lines)
+	if s.experiment.Tolerance != nil && best != nil { // they all have about the same error
+		best = new(slices.MinFunc(slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.Sound() }),
+			func(a, b line) int { return cmp.Compare(a.Evaluations.Float64(), b.Evaluations.Float64()) }))
 	}
 	sentences := []string{"No method gave an estimate whose error can be trusted."}
 	if i := slices.IndexFunc(lines, func(l line) bool { return l.disputed }); i >= 0 {
@@ -33,16 +35,26 @@ func (s *section) finding() string {
 		exact := digits.Short(s.integrand.Exact.Float64(), 10)
 		sentences = slices.Insert(sentences, 1, "The exact value is "+digits.Typeset(exact)+".")
 	}
-	sentences = append(sentences, fixedSentence(lines, best))
+	sentences = append(sentences, fixedSentence(lines, best), rateSentence(lines))
 	for _, l := range lines {
 		sentences = append(sentences, doubt(l))
 	}
 	return strings.Join(slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" }), " ")
 }
 
+// bestOf returns the sound line with the least standard error, or nil.
+func bestOf(lines []line) (best *line) {
+	for i, l := range lines {
+		if l.Sound() && (best == nil || l.StdError.Float64() < best.StdError.Float64()) {
+			best = &lines[i]
+		}
+	}
+	return best
+}
+
 // fixedSentence names the method without randomness that comes nearest to the exact value.
 func fixedSentence(lines []line, best *line) string {
-	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.deterministic || !l.RMSE.Known() })
+	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.Deterministic || !l.RMSE.Known() })
 	if len(lines) == 0 {
 		return ""
 	}
@@ -100,6 +112,12 @@ func doubt(l line) string {
 		what = "never drew a point that counts, so its result says almost nothing"
 	case l.Warns(results.FewHits) || l.Warns(results.LowESS):
 		what = "rests on too few points to be trusted"
+	case l.Warns(results.Support):
+		what = "leaves out a part of the integral"
+	case l.Warns(results.HeavyTail):
+		what = "has so heavy a tail that its standard error cannot be trusted"
+	case l.Warns(results.ControlMean):
+		what = "has a control whose mean is wrong"
 	case l.Warns(results.Biased):
 		what = "is further off than chance explains"
 	case l.Warns(results.NotConverged):

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/plaintext"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -21,7 +22,7 @@ func histogramTable(histograms []results.Histogram) (t table, notes []string) {
 	}
 	t = table{{"histogram of", "against", "test", "p-value", "verdict"}}
 	for _, h := range histograms {
-		of := strings.Join(strings.Fields(h.Of), " ")
+		of := label.At(strings.Join(strings.Fields(h.Of), " "), h.Params)
 		row := []string{of, h.Against, h.Test, pValueCell(h.PValue), fitVerdict(h)}
 		for j, cell := range row {
 			if cell == "" {
@@ -50,7 +51,7 @@ func fitFinding(histograms []results.Histogram) string {
 			tested++
 		}
 		if h.PValue.Float64() < fitAlarm {
-			misfits = append(misfits, plaintext.Code(h.Of)+" do not fit "+plaintext.Code(h.Against))
+			misfits = append(misfits, label.At(plaintext.Code(h.Of)+" do not fit "+plaintext.Code(h.Against), nil, plaintext.Markdown(label.Point(h.Params))))
 		}
 	}
 	switch {

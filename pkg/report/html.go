@@ -30,9 +30,9 @@ func renderHTML(title string, markdown []byte, figures []plotout.Figure) ([]byte
 		return nil, err
 	}
 	err := htmlTemplate.Execute(&page, struct {
-		Title string
-		Body  template.HTML
-	}{title, template.HTML(body.String())}) // the parser admits no raw HTML, and goldmark drops dangerous links
+		Title, Layout string
+		Body          template.HTML
+	}{title, layout, template.HTML(body.String())}) // the parser admits no raw HTML, and goldmark drops dangerous links
 	return page.Bytes(), err
 }
 

@@ -9,6 +9,7 @@ import (
 	"text/template"
 
 	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/plaintext"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/pkg/methods"
@@ -16,26 +17,30 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// layout must be raised whenever the same results would give other tables, or other numbers in the finding. mcrun verify renders those again.
+const layout = "mcrun report layout 1"
+
 //go:embed report.md.tmpl
 var markdownSource string
 
 var markdownTemplate = template.Must(template.New("report.md").Funcs(template.FuncMap{
 	"text": plaintext.Markdown, "code": plaintext.Code, "fenced": plaintext.CodeBlock, "prose": prose,
-	"join": strings.Join, "trim": strings.TrimSpace,
+	"join": strings.Join, "trim": strings.TrimSpace, "percent": func(share float64) string { return digits.Percent(share, 6) },
 }).Parse(markdownSource))
 
 // page is what the template shows. Its plain strings are Markdown already, and those of Experiment are the user's text.
 type page struct {
 	results.Experiment
-	Byline, Design, Level, Command, Source string
-	Numerics                               int
-	Several, Paired, Timed                 bool
-	Accounts                               []account
-	Fits                                   string
-	FitFinding                             string
-	FitNotes                               []string
-	Histograms                             []figurePage
-	Sections                               []sectionPage
+	Byline, Design, Level, Command, Source       string
+	Numerics                                     int
+	Several, Paired, Timed                       bool
+	Accounts                                     []account
+	Fits, Wanted, Expectations, Expected, Layout string
+	Swept                                        []results.Definition
+	FitFinding                                   string
+	FitNotes                                     []string
+	Histograms                                   []figurePage
+	Sections                                     []sectionPage
 }
 
 type account struct {
@@ -45,10 +50,10 @@ type account struct {
 
 type sectionPage struct {
 	results.Integrand
-	Finding, Estimates, Comparison, Accuracy string
-	Details, Notes                           []string
-	Figures                                  []figurePage
-	First                                    bool // explanations go with the first section only
+	Finding, Estimates, Comparison, Accuracy, Rates, Needed string
+	Details, Notes                                          []string
+	Figures                                                 []figurePage
+	First                                                   bool // explanations go with the first section only
 }
 
 type figurePage struct {
@@ -65,6 +70,15 @@ func renderMarkdown(r *results.Results, figures []plotout.Figure) ([]byte, error
 	}
 	byline := slices.DeleteFunc([]string{e.Author, e.Course, e.Date}, func(part string) bool { return strings.TrimSpace(part) == "" })
 	p.Byline = plaintext.Markdown(strings.TrimSpace(strings.Join(byline, " · ")))
+	p.Layout, p.Wanted = layout, digits.Typeset(accuracyText(e.WantedAccuracy()))
+	p.Expectations, p.Expected = expectationTable(r.Expectations, true).markdown(1), expectationSentence(r.Expectations)
+	for _, axis := range e.Sweep {
+		var values []string
+		for _, x := range axis.Values {
+			values = append(values, label.Value(x))
+		}
+		p.Swept = append(p.Swept, results.Definition{Name: axis.Name, Formula: strings.Join(values, ", ")})
+	}
 	told := map[string]bool{}
 	for _, method := range e.Methods {
 		p.Accounts = append(p.Accounts, account{method, summaryOf(method.Kinds, told)})
@@ -104,7 +118,7 @@ func (s *section) page(figures []plotout.Figure, first bool) sectionPage {
 	p := sectionPage{
 		Integrand: s.integrand, Finding: s.finding(), First: first,
 		Estimates: s.estimateTable().markdown(1), Comparison: s.comparisonTable().markdown(1),
-		Accuracy: s.accuracyTable().markdown(1),
+		Accuracy: s.accuracyTable().markdown(1), Rates: s.rateTable().markdown(1), Needed: s.neededTable().markdown(1),
 	}
 	for _, d := range s.diagnoses() {
 		p.Details = append(p.Details, "**"+plaintext.Markdown(d.heading)+"**: "+plaintext.Markdown(digits.Typeset(d.text))+".")
@@ -135,7 +149,7 @@ func (t table) markdown(textColumns int) string {
 	for i, row := range t {
 		var cells []string
 		for j, cell := range row {
-			if j >= textColumns {
+			if j >= textColumns && i > 0 {
 				cell = digits.Typeset(cell)
 			}
 			cells = append(cells, plaintext.Markdown(cell))

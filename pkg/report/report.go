@@ -29,11 +29,7 @@ func render(r *results.Results, files map[string][]byte) error {
 	if err != nil {
 		return err
 	}
-	markdown, err := renderMarkdown(r, figures)
-	if err != nil {
-		return err
-	}
-	page, err := renderHTML(plaintext.Line(r.Experiment.Title), markdown, figures)
+	markdown, page, err := renderPages(r, figures)
 	if err != nil {
 		return err
 	}
@@ -42,6 +38,17 @@ func render(r *results.Results, files map[string][]byte) error {
 	}
 	files["report.md"], files["report.html"] = markdown, page
 	return nil
+}
+
+// Text returns report.md and report.html without their figures, which take most of the time to render.
+func Text(r *results.Results) (markdown, html []byte, err error) { return renderPages(r, nil) }
+
+func renderPages(r *results.Results, figures []plotout.Figure) (markdown, html []byte, err error) {
+	if markdown, err = renderMarkdown(r, figures); err != nil {
+		return nil, nil, err
+	}
+	html, err = renderHTML(plaintext.Line(r.Experiment.Title), markdown, figures)
+	return markdown, html, err
 }
 
 func figurePath(figure plotout.Figure) string { return "figures/" + figure.Name + ".png" }

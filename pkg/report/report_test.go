@@ -138,3 +138,28 @@ target = { x = "normal(0, 1)" }`)
 	mustMatch(t, r.html, `&lt;script&gt;alert\(2\)`, `costs \$5 or \$6`, `a_1 \* b_2 \* c`, `>x \| &lt;i&gt;y&lt;/i&gt; # z</td>`,
 		`<h2[^>]*>Reproducing`, `target = \{ x = &quot;normal\(0, 1\)&quot; \}\n</code></pre>`)
 }
+
+func TestStudiesShowTheirTables(t *testing.T) {
+	t.Parallel()
+	got := render(t, `n = [64, 256, 1024]
+replicates = 50
+integrand = "u^2"
+exact = "1/3"
+accuracy = { abs = 1e-6 }
+method = "rectangle"
+target = { u = "uniform(0, 1)" }
+expect = [{ method = "rectangle", slope = -2 }, { method = "plain", slope = -1 }]`)
+	// The midpoint rule errs by 1/(12n²), which is 1e-6 at n = 289.
+	mustMatch(t, got.markdown, `\| rectangle \| −2\.000 \|`, `### The cost of ± 1×10⁻⁶`, `\| rectangle \| 290 \|`, `figures/rates.png`,
+		`1 of the 2 expectations FAILED`, `\| rectangle: slope = .*holds`)
+	mustMatch(t, got.text, `rectangle +-2\.000`, `rectangle +290 `, `plain: slope = -1 .*FAILED`)
+
+	got = render(t, `n = 2048
+replicates = 100
+integrand = "x > 3"
+exact = "pnorm(-3)"
+method = { kind = "importance", proposal = { x = "normal(mu, 1)" } }
+sweep = { mu = [1, 3, 5.5] }
+target = { x = "normal(0, 1)" }`)
+	mustMatch(t, got.markdown, `The variance of \*importance\* is least at mu = 3,`, `\| method \| mu \|`, `\| importance \| 5\.5 \|`, `figures/sweep-variance.png`)
+}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -22,12 +23,13 @@ type section struct {
 // line is a row with what tables show beside it.
 type line struct {
 	*results.Row
-	timing        results.RowTiming
-	kinds         []string
-	baseline      bool
-	deterministic bool
-	disputed      bool   // it has no warning, but disagrees with another row that has none
-	marks         string // such as " [1, 2]"
+	timing   results.RowTiming
+	rate     *results.Rate
+	place    int // of the method
+	kinds    []string
+	baseline bool
+	disputed bool   // it has no warning, but disagrees with another row that has none
+	marks    string // such as " [1, 2]"
 }
 
 // note is a footnote.
@@ -58,7 +60,12 @@ func (s *section) add(r *results.Results, index, numbered int) {
 		l.timing = r.Timing.Rows[index]
 	}
 	if i := slices.IndexFunc(r.Experiment.Methods, func(m results.Method) bool { return m.Name == l.Method }); i >= 0 {
-		l.kinds, l.deterministic = r.Experiment.Methods[i].Kinds, r.Experiment.Methods[i].Deterministic
+		l.place, l.kinds = i, r.Experiment.Methods[i].Kinds
+	}
+	if i := slices.IndexFunc(r.Rates, func(rate results.Rate) bool {
+		return rate.Method == l.Method && rate.Integrand == l.Integrand && maps.Equal(rate.Params, l.Params)
+	}); i >= 0 {
+		l.rate = &r.Rates[i]
 	}
 	var marks []string
 	mark := func(heading, text string) {
@@ -74,7 +81,7 @@ func (s *section) add(r *results.Results, index, numbered int) {
 	for _, warning := range l.Warnings {
 		mark(string(warning.Code), warning.Message)
 	}
-	if l.deterministic && l.Error == nil {
+	if l.Deterministic && l.Error == nil {
 		mark("not random", "One trial says all that there is. It has an error but no variance, and cannot estimate that error: "+
 			"only an exact value, or a run at a larger n, shows how many of its digits are right.")
 	}
@@ -82,7 +89,7 @@ func (s *section) add(r *results.Results, index, numbered int) {
 		mark("rare event", "These trials have too few hits to show their own variance. "+
 			"The ratios use the variance that the best other method's draws imply for them, (E[w·g²]−I²)/n.")
 	}
-	if l.disputed = disputed(r, l); l.disputed {
+	if l.disputed = disputed(r, index, l); l.disputed {
 		mark("disagreement", "These methods' estimates are further apart than chance explains, so at least one is wrong. "+
 			"The usual cause is a proposal or a set of strata that misses part of the region that matters, which makes an estimate too small.")
 	}
@@ -95,7 +102,7 @@ func (s *section) add(r *results.Results, index, numbered int) {
 const failedHeading = "failed"
 
 // disputed finds the disagreements that the biased warning cannot, for want of an exact value or a sound baseline.
-func disputed(r *results.Results, l line) bool {
+func disputed(r *results.Results, index int, l line) bool {
 	if !l.Sound() || l.Exact.Known() {
 		return false
 	}
@@ -104,10 +111,12 @@ func disputed(r *results.Results, l line) bool {
 	if l.Replicates > 1 {
 		multiple = stats.StudentCritical(1-1e-6, float64(l.Replicates-1))
 	}
-	return slices.ContainsFunc(r.Rows, func(other results.Row) bool {
+	// The rows of one point stand together.
+	reach := len(r.Experiment.Methods) * len(r.Experiment.N)
+	return slices.ContainsFunc(r.Rows[max(0, index-reach):min(len(r.Rows), index+reach)], func(other results.Row) bool {
 		gap := math.Abs(l.Estimate.Float64() - other.Estimate.Float64())
 		return other.Integrand == l.Integrand && other.N == l.N && other.Sound() &&
-			gap > multiple*math.Hypot(l.StdError.Float64(), other.StdError.Float64())+1e-10*size
+			gap > multiple*math.Hypot(l.StdError.Float64(), other.StdError.Float64())+1e-10*size && maps.Equal(other.Params, l.Params)
 	})
 }
 
@@ -121,9 +130,9 @@ func unclear(ratio *results.Ratio) bool {
 	return !(ratio.Low.Float64() > 1 || ratio.High.Float64() < 1)
 }
 
-// baselineOf returns the baseline's line at the budget of l.
+// baselineOf returns the baseline's line at the budget and the point of l.
 func (s *section) baselineOf(l line) line {
-	if i := slices.IndexFunc(s.lines, func(other line) bool { return other.baseline && other.N == l.N }); i >= 0 {
+	if i := slices.IndexFunc(s.lines, func(other line) bool { return other.baseline && other.N == l.N && maps.Equal(other.Params, l.Params) }); i >= 0 {
 		return s.lines[i]
 	}
 	return line{Row: &results.Row{}}

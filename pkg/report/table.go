@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -24,10 +25,11 @@ func (s *section) tabulate(columns ...column) table {
 	if len(columns) == 0 {
 		return nil
 	}
-	t := make(table, 1+len(s.lines))
+	t, lines := make(table, 1+len(s.lines)), slices.Clone(s.lines)
+	slices.SortStableFunc(lines, func(a, b line) int { return a.place - b.place }) // a sweep's points together
 	for _, c := range append(s.leadingColumns(), columns...) {
 		t[0] = append(t[0], c.header)
-		for i, l := range s.lines {
+		for i, l := range lines {
 			t[i+1] = append(t[i+1], c.cell(l))
 		}
 	}
@@ -36,6 +38,9 @@ func (s *section) tabulate(columns ...column) table {
 
 func (s *section) leadingColumns() []column {
 	leading := []column{{"method", func(l line) string { return l.Method + l.marks }}}
+	for _, axis := range s.experiment.Sweep {
+		leading = append(leading, column{axis.Name, func(l line) string { return label.Value(l.Params[axis.Name]) }})
+	}
 	if len(s.experiment.N) > 1 {
 		leading = append(leading, column{"n", func(l line) string { return digits.Count(l.N) }})
 	}
@@ -45,7 +50,7 @@ func (s *section) leadingColumns() []column {
 func (s *section) intervalHeader() string { return digits.Percent(s.experiment.Level, 6) + " interval" }
 
 func (s *section) summaryTable() table {
-	columns := []column{{"estimate ± s.e.", estimateCell}}
+	columns := append([]column{{"estimate ± s.e.", estimateCell}}, s.varyingColumns()...)
 	if len(s.experiment.Methods) > 1 {
 		columns = append(columns, column{"variance ratio", ratioCell}, column{s.intervalHeader(), ratioIntervalCell},
 			column{"pooled", pooledCell}, column{"efficiency", efficiencyCell})
@@ -53,7 +58,7 @@ func (s *section) summaryTable() table {
 		columns = append(columns, column{s.intervalHeader(), intervalCell}, column{"SD of a trial", sdCell})
 	}
 	columns = append(columns, column{"coverage", func(l line) string { return coverageCell(l, false) }})
-	if slices.ContainsFunc(s.lines, func(l line) bool { return l.deterministic }) {
+	if slices.ContainsFunc(s.lines, func(l line) bool { return l.Deterministic }) {
 		columns = append(columns, column{"error of a trial", errorCell})
 	}
 	return s.tabulate(columns...)
@@ -68,8 +73,20 @@ func errorCell(l line) string {
 }
 
 func (s *section) estimateTable() table {
-	return s.tabulate(column{"estimate ± standard error", estimateCell}, column{s.intervalHeader(), intervalCell},
-		column{"SD of a trial", sdCell}, column{"variance of a trial", func(l line) string { return spread(l, l.Variance) }})
+	return s.tabulate(slices.Concat([]column{{"estimate ± standard error", estimateCell}}, s.varyingColumns(), []column{
+		{s.intervalHeader(), intervalCell}, {"SD of a trial", sdCell}, {"variance of a trial", func(l line) string { return spread(l, l.Variance) }},
+	})...)
+}
+
+// varyingColumns show what is usually the same for all rows.
+func (s *section) varyingColumns() (columns []column) {
+	if !s.integrand.Exact.Known() {
+		columns = append(columns, column{"exact", func(l line) string { return digits.Short(l.Exact.Float64(), 7) }})
+	}
+	if s.experiment.Tolerance != nil {
+		columns = append(columns, column{"mean evaluations", func(l line) string { return countCell(l.Evaluations) }})
+	}
+	return columns
 }
 
 func (s *section) comparisonTable() table {
@@ -105,7 +122,7 @@ func estimateCell(l line) string {
 		return "0" // all its digits are rounding noise
 	case l.exact():
 		return digits.Short(l.Estimate.Float64(), 13)
-	case l.deterministic && l.RMSE.Known():
+	case l.Deterministic && l.RMSE.Known():
 		return digits.Supported(l.Estimate.Float64(), max(l.RMSE.Float64(), 1e-12*math.Abs(l.Estimate.Float64())))
 	case !l.StdError.Known():
 		return digits.Short(l.Estimate.Float64(), 6)
@@ -201,7 +218,11 @@ func pooledCell(l line) string {
 	if l.baseline {
 		return digits.Missing
 	}
-	return digits.Significant(l.PooledVarianceRatio.Float64(), 3)
+	count := 3
+	if l.MCSE.PooledVarianceRatio.Float64() > 0.03*l.PooledVarianceRatio.Float64() {
+		count = 2
+	}
+	return digits.Significant(l.PooledVarianceRatio.Float64(), count)
 }
 
 func efficiencyCell(l line) string {
@@ -211,17 +232,22 @@ func efficiencyCell(l line) string {
 	return digits.Significant(l.timing.Efficiency.Value.Float64(), 2)
 }
 
-func timeCell(l line) string {
-	switch seconds := l.timing.CPUSeconds.Float64(); {
-	case !l.timing.CPUSeconds.Known():
+func timeCell(l line) string { return duration(l.timing.CPUSeconds) }
+
+func duration(seconds results.Number) string {
+	if !seconds.Known() {
 		return digits.Missing
-	case seconds < 1e-4:
-		return digits.Significant(seconds*1e6, 2) + " µs"
-	case seconds < 0.1:
-		return digits.Significant(seconds*1e3, 2) + " ms"
-	default:
-		return digits.Significant(seconds, 2) + " s"
 	}
+	length, name := 1e-6, "µs"
+	for _, unit := range []struct {
+		from, length float64
+		name         string
+	}{{1e-4, 1e-3, "ms"}, {0.1, 1, "s"}, {100, 60, "min"}, {6000, 3600, "h"}, {2 * 86400, 86400, "days"}, {2 * 365.25 * 86400, 365.25 * 86400, "years"}} {
+		if seconds.Float64() >= unit.from {
+			length, name = unit.length, unit.name
+		}
+	}
+	return digits.Significant(seconds.Float64()/length, 2) + " " + name
 }
 
 // coverageCell is missing for a single trial, whose coverage is only ever 0 or 1.

@@ -26,6 +26,14 @@ func renderText(r *results.Results) string {
 		}
 		fmt.Fprintf(&b, "\n%s\n", strings.Join(strings.Fields(plaintext.Line(heading)), " "))
 		writeAligned(&b, s.summaryTable())
+		if rates := s.rateTable(); rates != nil {
+			b.WriteString("\n")
+			writeAligned(&b, rates)
+		}
+		if needed := s.neededTable(); needed != nil && r.Experiment.Accuracy != nil {
+			fmt.Fprintf(&b, "\n  For %s:\n", accuracyText(*r.Experiment.Accuracy))
+			writeAligned(&b, needed)
+		}
 		for i, d := range s.diagnoses() {
 			if i == 0 {
 				b.WriteString("\n")
@@ -44,6 +52,10 @@ func renderText(r *results.Results) string {
 		b.WriteString("\n")
 		writeAligned(&b, fits)
 	}
+	if sentence := expectationSentence(r.Expectations); sentence != "" {
+		fmt.Fprintf(&b, "\n%s\n", sentence)
+		writeAligned(&b, expectationTable(r.Expectations, false))
+	}
 	for _, note := range append(notes, r.Experiment.Notes...) {
 		b.WriteString("\n")
 		writeWrapped(&b, "  Note: ", note)
@@ -60,6 +72,9 @@ func design(e *results.Experiment) string {
 	trials := digits.Count(int64(e.Replicates)) + " trials"
 	if e.Replicates == 1 {
 		trials = "1 trial"
+	}
+	if e.Tolerance != nil {
+		return fmt.Sprintf("%s to within %s, of at most n = %s evaluations", trials, accuracyText(*e.Tolerance), budgets[0])
 	}
 	return trials + " of n = " + strings.Join(budgets, " / ") + " evaluations"
 }
@@ -89,9 +104,12 @@ func writeWrapped(b *strings.Builder, lead, text string) {
 	for i, word := range strings.Fields(plaintext.Line(text)) {
 		if i > 0 && uniseg.StringWidth(current+word) >= textWidth {
 			b.WriteString(current + "\n")
-			current = strings.Repeat(" ", min(uniseg.StringWidth(lead)-1, 8))
+			current = strings.Repeat(" ", max(0, min(uniseg.StringWidth(lead)-1, 8)))
 		}
-		current += " " + word
+		if lead != "" || current != "" {
+			current += " "
+		}
+		current += word
 	}
 	b.WriteString(current + "\n")
 }

@@ -3,6 +3,8 @@ package results
 // Histogram describes the draws of a formula, and their fit to a law.
 type Histogram struct {
 	Of string `json:"of"`
+	// Params holds the swept values, if there are any.
+	Params map[string]float64 `json:"params,omitempty"`
 	// Against is empty if there is no law to test against.
 	Against string `json:"against,omitempty"`
 	// Draws counts those with any weight. ESS is their effective number.

@@ -11,10 +11,12 @@ type Results struct {
 	// Format is the version of the stored layout.
 	Format int `json:"format"`
 	// Numerics is raised whenever the same file and seed would give other bits.
-	Numerics   int         `json:"numerics"`
-	Experiment Experiment  `json:"experiment"`
-	Rows       []Row       `json:"rows"`
-	Histograms []Histogram `json:"histograms"`
+	Numerics     int           `json:"numerics"`
+	Experiment   Experiment    `json:"experiment"`
+	Rows         []Row         `json:"rows"`
+	Rates        []Rate        `json:"rates"`
+	Histograms   []Histogram   `json:"histograms"`
+	Expectations []Expectation `json:"expectations"`
 
 	// Source is the experiment file, byte for byte.
 	Source []byte `json:"-"`
@@ -40,6 +42,14 @@ type Experiment struct {
 	Replicates int      `json:"replicates"`
 	Level      float64  `json:"level"`
 	Baseline   string   `json:"baseline"`
+	// Sweep has the names whose values make a grid. The last varies fastest.
+	Sweep []Axis `json:"sweep,omitempty"`
+	// Tolerance, if set, stops each trial once it is met, and N is then the cap.
+	Tolerance *Accuracy `json:"tolerance,omitempty"`
+	// Accuracy is the one that the rows' Needed is for. Without it or a tolerance, that is a relative 0.001.
+	Accuracy *Accuracy `json:"accuracy,omitempty"`
+	// Alpha is the chance that any expectation fails although all are true.
+	Alpha float64 `json:"alpha"`
 
 	Params     []Definition `json:"params,omitempty"`
 	Target     []Definition `json:"target"`
@@ -72,7 +82,8 @@ type Definition struct {
 type Integrand struct {
 	Name    string `json:"name"`
 	Formula string `json:"formula"`
-	Exact   Number `json:"exact"`
+	// Exact is undefined if it varies over a sweep. The rows have their own.
+	Exact Number `json:"exact"`
 }
 
 // Method is a way to estimate it.
@@ -93,10 +104,12 @@ type Key struct {
 	Params map[string]float64 `json:"params"`
 }
 
-// Row summarizes the trials of one method, for one integrand at one budget.
+// Row summarizes the trials of one method, for one integrand at one budget and one point of a sweep.
 type Row struct {
 	Key
 	Replicates int `json:"replicates"`
+	// Deterministic says that the method is not random.
+	Deterministic bool `json:"deterministic,omitempty"`
 	// Evaluations is the mean number that a trial spent.
 	Evaluations Number `json:"evaluations"`
 	// Estimate is the mean of the trials.
@@ -122,6 +135,8 @@ type Row struct {
 	VarianceRatio *Ratio `json:"variance_ratio"`
 	// PooledVarianceRatio is the same from the trials' own standard errors, and far tighter.
 	PooledVarianceRatio Number `json:"pooled_variance_ratio"`
+	// Needed is set on the rows of the largest n.
+	Needed *Needed `json:"needed,omitempty"`
 
 	Details  Details   `json:"details"`
 	Warnings []Warning `json:"warnings"`
@@ -170,6 +185,14 @@ type MCSE struct {
 	Variance Number `json:"variance"`
 	RMSE     Number `json:"rmse"`
 	Coverage Number `json:"coverage"`
+
+	Evaluations         Number `json:"evaluations"`
+	SD                  Number `json:"sd"`
+	MeanStdError        Number `json:"mean_std_error"`
+	VarianceRatio       Number `json:"variance_ratio"`
+	PooledVarianceRatio Number `json:"pooled_variance_ratio"`
+	// Details has those of the details that vary from one run to the next.
+	Details Details `json:"details"`
 }
 
 // Ratio compares a method with the baseline.
@@ -188,12 +211,16 @@ const (
 	BasisReplicates Basis = "replicates"
 	// BasisWeights is another method's draws, usually an importance sampler's, for an event that the baseline too seldom meets.
 	BasisWeights Basis = "weights"
+	// BasisOwnErrors is the trials' own standard errors, in a comparison of two runs.
+	BasisOwnErrors Basis = "own-errors"
 )
 
 // Details holds the figures that only some methods have, as means over the trials.
 type Details struct {
 	// ESS is the effective sample size: (Σw)²/Σw² for weights, and for a chain the number of independent draws with the same error.
-	ESS                    Number `json:"ess,omitzero"`
+	ESS Number `json:"ess,omitzero"`
+	// ParetoK is the shape of the tail of the summands, pooled over the trials. From ½ up their variance is infinite.
+	ParetoK                Number `json:"pareto_k,omitzero"`
 	NormalizingConstant    Number `json:"normalizing_constant,omitzero"`
 	LogNormalizingConstant Number `json:"log_normalizing_constant,omitzero"`
 	// NormalizingConstantError is the relative standard error of the constant, and so the absolute one of its log.
@@ -251,6 +278,11 @@ const (
 	Biased       Code = "biased"
 	Underflow    Code = "underflow"
 
+	HeavyTail     Code = "heavy-tail"
+	Support       Code = "support"
+	UnderCoverage Code = "under-coverage"
+	ControlMean   Code = "control-mean"
+
 	UnbalancedN   Code = "unbalanced-n"
 	NotConverged  Code = "not-converged"
 	LargeResample Code = "large-resample"
@@ -267,10 +299,10 @@ func (r *Row) Warns(code Code) bool {
 }
 
 // Sound reports whether the row has an estimate and a standard error with no
-// doubt on them. A warning that only says how to do better casts none.
+// doubt on them. A warning that only says how to do better casts none, nor does one about the intervals of single trials.
 func (r *Row) Sound() bool {
 	return r.StdError.Known() && !slices.ContainsFunc(r.Warnings, func(w Warning) bool {
-		return w.Code != ZeroVariance && w.Code != UnbalancedN && w.Code != LargeResample
+		return w.Code != ZeroVariance && w.Code != UnbalancedN && w.Code != LargeResample && w.Code != UnderCoverage
 	})
 }
 
@@ -305,4 +337,6 @@ type RowTiming struct {
 	CPUSeconds Number `json:"cpu_seconds"`
 	// Efficiency is the baseline's variance × time over this row's: above 1 is better.
 	Efficiency *Ratio `json:"efficiency"`
+	// NeededSeconds is the time of a trial with the row's Needed.N evaluations.
+	NeededSeconds Number `json:"needed_seconds"`
 }

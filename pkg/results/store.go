@@ -41,7 +41,7 @@ func (r *Results) Encode() (map[string][]byte, error) {
 	for _, h := range r.Histograms {
 		figures.Histograms = append(figures.Histograms, h.Figure)
 	}
-	files := map[string][]byte{sourceFile: r.Source, trialsFile: encodeTrials(r.Rows)}
+	files := map[string][]byte{sourceFile: r.Source, trialsFile: r.encodeTrials()}
 	for _, data := range r.Experiment.Data {
 		files[data.Stored] = data.Content
 	}
@@ -99,6 +99,9 @@ func Read(dir string) (*Results, error) {
 	if len(figures.Rows) != len(r.Rows) || len(figures.Histograms) != len(r.Histograms) || r.Timing != nil && len(timing.Rows) != len(r.Rows) {
 		return nil, fmt.Errorf("the files in %s are not from one run: run the experiment again", dir)
 	}
+	if len(r.Rows) == 0 || len(r.Experiment.N) == 0 || len(r.Experiment.Integrands) == 0 {
+		return nil, fmt.Errorf("%s is damaged: it has no rows", filepath.Join(dir, resultsFile))
+	}
 	for i := range r.Rows {
 		r.Rows[i].Figures = figures.Rows[i].FigureData
 	}
@@ -108,7 +111,7 @@ func Read(dir string) (*Results, error) {
 	if err := r.readInputs(dir); err != nil {
 		return nil, err
 	}
-	if err := readTrials(filepath.Join(dir, trialsFile), r.Rows); err != nil {
+	if err := r.readTrials(filepath.Join(dir, trialsFile)); err != nil {
 		return nil, err
 	}
 	return r, nil

@@ -13,18 +13,33 @@ import (
 	"github.com/mcrun/mcrun/internal/plaintext"
 )
 
-var trialColumns = []string{"method", "integrand", "n", "replicate", "estimate", "std_error", "evaluations"}
-
-func (k Key) cells() []string {
-	return []string{plaintext.Cell(k.Method), plaintext.Cell(k.Integrand), strconv.FormatInt(k.N, 10)}
+// trialColumns puts the swept names after n. One that another column has gets "params." in front.
+func (r *Results) trialColumns() []string {
+	own := []string{"method", "integrand", "n", "replicate", "estimate", "std_error", "evaluations"}
+	var swept []string
+	for _, axis := range r.Experiment.Sweep {
+		if swept = append(swept, axis.Name); slices.Contains(own, axis.Name) {
+			swept[len(swept)-1] = "params." + axis.Name
+		}
+	}
+	return slices.Insert(own, 3, swept...)
 }
 
-func encodeTrials(rows []Row) []byte {
+func (r *Results) cells(k Key) []string {
+	cells := []string{plaintext.Cell(k.Method), plaintext.Cell(k.Integrand), strconv.FormatInt(k.N, 10)}
+	for _, axis := range r.Experiment.Sweep {
+		cells = append(cells, NumberOf(k.Params[axis.Name]).cell())
+	}
+	return cells
+}
+
+func (r *Results) encodeTrials() []byte {
+	trialColumns := r.trialColumns()
 	var buffer bytes.Buffer
 	writer := csv.NewWriter(&buffer)
 	_ = writer.Write(trialColumns) // writing to memory does not fail
-	for _, row := range rows {
-		key := slices.Grow(row.cells(), len(trialColumns))
+	for _, row := range r.Rows {
+		key := slices.Grow(r.cells(row.Key), len(trialColumns))
 		for i, t := range row.Trials {
 			_ = writer.Write(append(key, strconv.Itoa(i+1), t.Estimate.cell(), t.StdError.cell(), strconv.FormatInt(t.Evaluations, 10)))
 		}
@@ -50,19 +65,19 @@ func parseCell(cell string) (Number, error) {
 }
 
 // readTrials gives each row its trials, which the file lists in the rows' order.
-func readTrials(path string, rows []Row) error {
+func (r *Results) readTrials(path string) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
 	reader := csv.NewReader(file)
-	reader.FieldsPerRecord, reader.ReuseRecord = len(trialColumns), true
+	reader.FieldsPerRecord, reader.ReuseRecord = len(r.trialColumns()), true
 	if _, err := reader.Read(); err != nil {
 		return fmt.Errorf("%s is damaged: %w", path, err)
 	}
-	for i := range rows {
-		row, key := &rows[i], rows[i].cells()
+	for i := range r.Rows {
+		row, key := &r.Rows[i], r.cells(r.Rows[i].Key)
 		for row.Error == nil && len(row.Trials) < row.Replicates {
 			t, err := readTrial(reader, key)
 			if err != nil {

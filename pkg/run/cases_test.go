@@ -22,9 +22,10 @@ import (
 //	#> ROWS FIELD V P%        within P% of V; FIELD is a dotted path into the row's JSON
 //	#> ROWS FIELD >= V        or <=, or "is null"
 //	#> ROWS warns CODE        or "quiet", or "fails"
+//	#> ROWS slope LOW HIGH    the fitted rate
 //	#> histogram I fits       or "rejected"; I counts from 1
 //
-// ROWS is METHOD[/INTEGRAND]. METHOD may be * or several names joined by commas.
+// ROWS is METHOD[/INTEGRAND][@NAME=VALUE], for n or a swept name. METHOD may be * or several names joined by commas.
 func TestCases(t *testing.T) {
 	paths, err := filepath.Glob("testdata/cases/*/*.toml")
 	if err != nil || len(paths) == 0 {
@@ -75,13 +76,16 @@ func checkClaim(t *testing.T, r *results.Results, claim []string) {
 		}
 		return
 	}
-	methods, integrand, _ := strings.Cut(claim[0], "/")
+	rows, at, _ := strings.Cut(claim[0], "@")
+	methods, integrand, _ := strings.Cut(rows, "/")
+	name, value, _ := strings.Cut(at, "=")
 	for method := range strings.SplitSeq(methods, ",") {
 		found := false
 		for _, row := range r.Rows {
-			if (method == "*" || method == row.Method) && (integrand == "" || integrand == row.Integrand) {
+			here := at == "" || parse(t, value) == row.Params[name] && name != "n" || parse(t, value) == float64(row.N) && name == "n"
+			if (method == "*" || method == row.Method) && (integrand == "" || integrand == row.Integrand) && here {
 				found = true
-				if holds, got := judge(t, &row, claim[1], claim[2:]); !holds {
+				if holds, got := judge(t, r, &row, claim[1], claim[2:]); !holds {
 					t.Errorf("%s: %s/%s has %s", strings.Join(claim, " "), row.Method, row.Integrand, got)
 				}
 			}
@@ -92,11 +96,14 @@ func checkClaim(t *testing.T, r *results.Results, claim []string) {
 	}
 }
 
-func judge(t *testing.T, row *results.Row, what string, args []string) (holds bool, got string) {
+func judge(t *testing.T, r *results.Results, row *results.Row, what string, args []string) (holds bool, got string) {
 	t.Helper()
 	switch what {
 	case "warns":
 		return row.Warns(results.Code(args[0])), fmt.Sprint(row.Warnings)
+	case "slope":
+		slope := r.Rates[slices.IndexFunc(r.Rates, func(rate results.Rate) bool { return rate.Method == row.Method })].Slope.Float64()
+		return parse(t, args[0]) <= slope && slope <= parse(t, args[1]), fmt.Sprint(slope)
 	case "quiet":
 		return len(row.Warnings) == 0, fmt.Sprint(row.Warnings)
 	case "fails":

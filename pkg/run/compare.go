@@ -6,44 +6,74 @@ import (
 
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/vec"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// spread is what is known of the baseline's standard deviation in one trial.
+// spread is what is known of the standard deviation of one trial of n evaluations.
 type spread struct {
 	across        float64 // from the trials' estimates
 	relativeError float64 // of its square
 	own           float64 // from the trials' own standard errors
+	ownError      float64 // the relative one of its square
 	basis         results.Basis
 }
 
-// compare sets the variance ratios and efficiencies of rows that share an integrand and a budget.
+// reference is the baseline's spread, with what tests need to know of its own standard errors.
+type reference struct {
+	spread
+	trusted bool
+	ownBias float64
+	// lender is the row whose draws imply the spread, if any, and influence is each of its trials' on the variance, relative to that.
+	lender    *summary
+	influence []float64
+}
+
+var unknownSpread = spread{math.NaN(), math.NaN(), math.NaN(), math.NaN(), results.BasisReplicates}
+
+// spreadAtBudget scales the trials that a tolerance has stopped, so that methods still compare at equal n.
+func (s *summary) spreadAtBudget() spread {
+	if !s.staged {
+		return spread{s.SD.Float64(), s.estimates.VarianceError(), s.MeanStdError.Float64(), s.squareError(ownErrorOf), results.BasisReplicates}
+	}
+	factor := func(o *trial.Outcome) float64 { return math.Sqrt(float64(o.Evaluations) / float64(s.N)) }
+	own := func(o *trial.Outcome) float64 { return factor(o) * o.StdError }
+	across := stats.Describe(s.column(func(o *trial.Outcome) float64 { return factor(o) * (o.Estimate - s.estimates.Mean) }))
+	return spread{across.SD, across.VarianceError(), stats.RootMeanSquare(s.column(own)), s.squareError(own), results.BasisReplicates}
+}
+
+// compare sets the variance ratios and efficiencies of rows that share an integrand, a point and a budget.
 func compare(rivals []*summary, baseline *summary) {
-	reference := spread{baseline.SD.Float64(), baseline.estimates.VarianceError(), baseline.MeanStdError.Float64(), results.BasisReplicates}
+	against := reference{spread: baseline.spread, trusted: baseline.trustsOwnErrors(), ownBias: baseline.ownBias()}
 	if baseline.understates() {
-		reference.own = math.NaN()
+		against.own = math.NaN()
 	}
 	if borrowed, ok := spreadFromWeights(baseline, rivals); ok {
-		reference = borrowed
+		against = borrowed
 	} else if !baseline.comparable() {
 		return
 	}
 	for _, s := range rivals {
-		switch {
+		switch s.reference = against; {
 		case s == baseline:
-			s.compareWithItself(reference)
+			s.compareWithItself(against.spread)
 		case s.comparable():
-			s.compareWith(reference)
+			s.compareWith(against)
 		}
 		if r := s.VarianceRatio; r != nil {
 			speed := baseline.seconds / s.seconds
+			if s.staged {
+				speed *= s.Evaluations.Float64() / baseline.Evaluations.Float64()
+			}
 			s.efficiency = newRatio(r.Value.Float64()*speed, r.Low.Float64()*speed, r.High.Float64()*speed, r.Basis)
 		}
 	}
 }
 
 // understates reports whether the trials' own standard errors are likely to be too small.
-func (s *summary) understates() bool { return s.Warns(results.LowESS) || s.Warns(results.NotConverged) }
+func (s *summary) understates() bool {
+	return slices.ContainsFunc([]results.Code{results.LowESS, results.NotConverged, results.HeavyTail}, s.Warns)
+}
 
 // comparable reports whether the row has a variance that can stand in a ratio.
 func (s *summary) comparable() bool {
@@ -59,14 +89,26 @@ func (s *summary) compareWithItself(reference spread) {
 	}
 }
 
-func (s *summary) compareWith(reference spread) {
+func (s *summary) compareWith(reference reference) {
 	// Dividing the roots first keeps variances of 1e-400 within range.
-	if pooled := square(reference.own / s.MeanStdError.Float64()); pooled > 0 && !s.understates() {
-		s.PooledVarianceRatio = results.NumberOf(pooled)
+	if pooled := square(reference.own / s.spread.own); pooled > 0 && !s.understates() {
+		s.PooledVarianceRatio, s.MCSE.PooledVarianceRatio = results.NumberOf(pooled), results.NumberOf(pooled*s.pooledError(reference))
 	}
-	ratio := square(reference.across / s.SD.Float64())
-	low, high := stats.RatioFactors(s.level, reference.relativeError, s.estimates.VarianceError())
-	s.VarianceRatio = newRatio(ratio, ratio*low, ratio*high, reference.basis)
+	ratio := square(reference.across / s.spread.across)
+	low, high := stats.RatioFactors(s.level, reference.relativeError, s.spread.relativeError)
+	if s.VarianceRatio = newRatio(ratio, ratio*low, ratio*high, reference.basis); s.VarianceRatio != nil {
+		s.MCSE.VarianceRatio = results.NumberOf(ratio * math.Hypot(reference.relativeError, s.spread.relativeError))
+	}
+}
+
+// pooledError is the relative standard error of the pooled ratio. If both variances come from this row's draws, their errors largely cancel.
+func (s *summary) pooledError(against reference) float64 {
+	if against.lender != s || s.staged {
+		return math.Hypot(against.ownError, s.spread.ownError)
+	}
+	net := s.column(func(o *trial.Outcome) float64 { return square(o.StdError / s.spread.own) })
+	vec.Sub(net, against.influence, net)
+	return stats.Describe(net).StdError()
 }
 
 func newRatio(value, low, high float64, basis results.Basis) *results.Ratio {
@@ -80,9 +122,9 @@ func newRatio(value, low, high float64, basis results.Basis) *results.Ratio {
 // variance, the one that the best other method's draws imply: (E_q[w·g²] − I²)/n.
 // The best has the least relative error. A sampler that misses part of the
 // event has a small error too, so one that another clearly exceeds is passed over.
-func spreadFromWeights(baseline *summary, rivals []*summary) (best spread, found bool) {
+func spreadFromWeights(baseline *summary, rivals []*summary) (best reference, found bool) {
 	if method := baseline.job.method; !method.Plain || method.Restated || baseline.Error != nil || baseline.hits >= enoughHits {
-		return spread{}, false
+		return reference{}, false
 	}
 	candidates := slices.DeleteFunc(slices.Clone(rivals), func(s *summary) bool { return !s.Sound() })
 	least := math.Inf(1)
@@ -100,7 +142,7 @@ func spreadFromWeights(baseline *summary, rivals []*summary) (best spread, found
 
 // impliedSpread is that of plain sampling by this row's draws. If plain sampling
 // averages an indicator of that height, its mean square is height × its mean, and any method's estimate will do.
-func (s *summary) impliedSpread(height float64) (spread, bool) {
+func (s *summary) impliedSpread(height float64) (reference, bool) {
 	unit, meanSquare := 1.0, func(o *trial.Outcome) float64 { return o.PlainSquare }
 	if height != 0 {
 		unit, meanSquare = height, func(o *trial.Outcome) float64 { return o.Estimate / height }
@@ -108,8 +150,9 @@ func (s *summary) impliedSpread(height float64) (spread, bool) {
 	mean := s.estimates.Mean / unit
 	variance := s.mean(meanSquare) - mean*mean
 	// Linearizing I² about the mean gives each trial's influence on the variance.
-	influence := stats.Describe(s.column(func(o *trial.Outcome) float64 { return meanSquare(o) - 2*mean*o.Estimate/unit }))
-	relativeError := influence.StdError() / variance
+	influence := s.column(func(o *trial.Outcome) float64 { return (meanSquare(o) - 2*mean*o.Estimate/unit) / variance })
+	relativeError := stats.Describe(influence).StdError()
 	sd := math.Abs(unit) * math.Sqrt(variance) / math.Sqrt(float64(s.N))
-	return spread{sd, relativeError, sd, results.BasisWeights}, variance > 0 && !(relativeError > 0.5)
+	implied := spread{sd, relativeError, sd, relativeError, results.BasisWeights}
+	return reference{spread: implied, trusted: true, lender: s, influence: influence}, variance > 0 && !(relativeError > 0.5)
 }

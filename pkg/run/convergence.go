@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -93,7 +94,7 @@ func (s *summary) judgeChains() (moves bool) {
 	if worst > 0 {
 		s.Details.RHat = results.NumberOf(worst)
 	}
-	switch correlation := s.diagnosed(func(d *trial.Diagnostics) float64 { return d.BatchCorrelation }).Float64(); {
+	switch correlation := stats.Describe(s.diagnosed(func(d *trial.Diagnostics) float64 { return d.BatchCorrelation })).Mean; {
 	case !varies && (worst > 0 || s.Details.AcceptanceRate.Float64() < 0.01):
 		s.warn(results.NotConverged, "The chains never moved, so their mean is only that of their starts. Change the step (a discrete variable needs one that reaches its next value), or use a proposal nearer to the target.")
 		return false
@@ -110,4 +111,25 @@ func (s *summary) judgeChains() (moves bool) {
 			digits.Significant(correlation, 2), chainRemedy)
 	}
 	return true
+}
+
+// judgeTolerance warns of trials that reached their cap first.
+func (s *summary) judgeTolerance(tolerance *results.Accuracy) {
+	short := 0
+	for _, o := range s.outcomes {
+		if o.FellShort {
+			short++
+		}
+	}
+	if short += s.Replicates - len(s.outcomes); tolerance == nil || short == 0 {
+		return
+	}
+	s.fellShort = true
+	remedy := "Raise n, loosen the tolerance, or use a better method."
+	// Twice the mean need leaves room for the trials' standard errors to vary.
+	excess := stats.StudentCritical(s.level, math.Inf(1)) * s.spread.own / max(tolerance.Abs, tolerance.Rel*math.Abs(s.estimates.Mean))
+	if needed := 2 * square(excess) * float64(s.N); needed > float64(s.N) && special.IsFinite(needed) {
+		remedy = "Raise n to about " + digits.Significant(needed, 1) + ", loosen the tolerance, or use a better method."
+	}
+	s.warn(results.NotConverged, "%d of the %d trials reached n = %s before they met the tolerance. %s", short, s.Replicates, whole(float64(s.N)), remedy)
 }

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -24,60 +22,60 @@ func (s *summary) measureDetails(integrand int) {
 			s.diagnostics = append(s.diagnostics, o.Diagnostics)
 		}
 	}
+	// The same walk gives the details, and their standard errors.
 	s.Details = s.job.Details
-	s.measureDiagnostics()
+	s.fillDetails(&s.Details, ess, func(values []float64) float64 { return stats.Describe(values).Mean })
+	s.fillDetails(&s.MCSE.Details, ess, func(values []float64) float64 { return stats.Describe(values).StdError() })
 	d := &s.Details
-	d.ESS = results.NumberOf(stats.Describe(ess).Mean)
+	if len(s.diagnostics) > 0 {
+		d.LogBound = s.diagnostics[0].LogBound
+		d.Bound = representable(special.Exp(d.LogBound.Float64()), 1)
+	}
 	if greatest := slices.Max(logs); special.IsFinite(greatest) {
-		floats.AddConst(-greatest, logs)
 		for i, log := range logs {
-			logs[i] = math.Exp(log)
+			logs[i] = special.Exp(log - greatest)
 		}
 		scaled := stats.Describe(logs)
-		log := greatest + math.Log(scaled.Mean)
-		d.LogNormalizingConstant, d.NormalizingConstant = results.NumberOf(log), representable(special.Exp(log), 1)
-		d.NormalizingConstantError = results.NumberOf(scaled.StdError() / scaled.Mean)
+		log, relative := greatest+special.Log(scaled.Mean), scaled.StdError()/scaled.Mean
+		d.LogNormalizingConstant, d.NormalizingConstant, d.NormalizingConstantError = results.NumberOf(log), representable(special.Exp(log), 1), results.NumberOf(relative)
+		s.MCSE.Details.LogNormalizingConstant, s.MCSE.Details.NormalizingConstant = d.NormalizingConstantError, results.NumberOf(relative*d.NormalizingConstant.Float64())
 	}
-	d.Coefficients = s.meanList(func(o *trial.Outcome) []float64 { return o.Coefficients })
-	d.Allocation = s.meanList(func(o *trial.Outcome) []float64 { return o.Allocation })
 }
 
-func (s *summary) meanList(field func(*trial.Outcome) []float64) (means []results.Number) {
-	if len(s.outcomes) == 0 {
-		return nil
+// fillDetails sets the details that summarize a figure of each trial.
+func (s *summary) fillDetails(d *results.Details, ess []float64, summarize func([]float64) float64) {
+	d.ESS = results.NumberOf(summarize(ess))
+	list := func(field func(*trial.Outcome) []float64) (numbers []results.Number) {
+		for j := 0; len(s.outcomes) > 0 && j < len(field(s.outcomes[0])); j++ {
+			numbers = append(numbers, results.NumberOf(summarize(s.column(func(o *trial.Outcome) float64 { return field(o)[j] }))))
+		}
+		return numbers
 	}
-	for j := range field(s.outcomes[0]) {
-		means = append(means, results.NumberOf(s.mean(func(o *trial.Outcome) float64 { return field(o)[j] })))
+	d.Coefficients = list(func(o *trial.Outcome) []float64 { return o.Coefficients })
+	d.Allocation = list(func(o *trial.Outcome) []float64 { return o.Allocation })
+	if len(s.diagnostics) == 0 {
+		return
 	}
-	return means
+	named := func(names []string, field func(*trial.Diagnostics) []float64) (numbers map[string]results.Number) {
+		for j := range field(s.diagnostics[0]) {
+			if numbers == nil {
+				numbers = map[string]results.Number{}
+			}
+			numbers[names[j]] = results.NumberOf(summarize(s.diagnosed(func(t *trial.Diagnostics) float64 { return field(t)[j] })))
+		}
+		return numbers
+	}
+	d.AcceptanceRate = results.NumberOf(summarize(s.diagnosed(func(t *trial.Diagnostics) float64 { return t.Acceptance.Float64() })))
+	d.Distinct = results.NumberOf(summarize(s.diagnosed(func(t *trial.Diagnostics) float64 { return t.Distinct.Float64() })))
+	d.Tuned = named(s.job.Tuned, func(t *trial.Diagnostics) []float64 { return t.Tuned })
+	d.Step = named(s.job.Monitored, func(t *trial.Diagnostics) []float64 { return t.Steps })
 }
 
-// diagnosed returns the mean of a figure over all the trials, those without an estimate included.
-func (s *summary) diagnosed(field func(*trial.Diagnostics) float64) results.Number {
+// diagnosed lists a figure of all the trials, those without an estimate included.
+func (s *summary) diagnosed(field func(*trial.Diagnostics) float64) []float64 {
 	values := make([]float64, len(s.diagnostics))
 	for i, d := range s.diagnostics {
 		values[i] = field(d)
 	}
-	return results.NumberOf(stats.Describe(values).Mean)
-}
-
-func (s *summary) measureDiagnostics() {
-	if len(s.diagnostics) == 0 {
-		return
-	}
-	d, first := &s.Details, s.diagnostics[0]
-	d.AcceptanceRate = s.diagnosed(func(t *trial.Diagnostics) float64 { return t.Acceptance.Float64() })
-	d.Distinct = s.diagnosed(func(t *trial.Diagnostics) float64 { return t.Distinct.Float64() })
-	d.LogBound, d.Bound = first.LogBound, representable(special.Exp(first.LogBound.Float64()), 1)
-	named := func(names []string, field func(*trial.Diagnostics) []float64) (means map[string]results.Number) {
-		for j := range field(first) {
-			if means == nil {
-				means = map[string]results.Number{}
-			}
-			means[names[j]] = s.diagnosed(func(t *trial.Diagnostics) float64 { return field(t)[j] })
-		}
-		return means
-	}
-	d.Tuned = named(s.job.Tuned, func(t *trial.Diagnostics) []float64 { return t.Tuned })
-	d.Step = named(s.job.Monitored, func(t *trial.Diagnostics) []float64 { return t.Steps })
+	return values
 }

@@ -73,6 +73,13 @@ w = "mvnormal(0, [[1, 0.6, 0.8], [0.6, 1, 0], [0.8, 0, 1]])"
 b = "brownian(5, 2)"`, formula)
 	}
 	all["methods"] = "n = 20_000\nreplicates = 2\n" + everyKind
+	all["methods to a tolerance"] = `n = 20_000
+replicates = 2
+tolerance = { rel = 0.03 }
+integrand = "x^2"
+method = ["stratified+antithetic", "vegas", "sir", "metropolis"]
+target = { x = "normal(0, 1)" }
+proposal = { x = "normal(0, 2)" }`
 	all["methods in three dimensions"] = `n = 3000
 replicates = 2
 integrand = "sum(x^2) * y"

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -31,7 +30,7 @@ type placed struct {
 
 // place records where plain sampling and the proposals put their draws of the
 // first variable that has a proposal, and where the integral comes from.
-func place(ctx context.Context, e *model.Experiment, rivals []*summary, integrand int) error {
+func place(ctx context.Context, rivals []*summary, integrand int) error {
 	shown := slices.DeleteFunc(slices.Clone(rivals), func(s *summary) bool {
 		method := s.job.method
 		return s.Error != nil || method.Restated || !method.Plain && method.Proposed[integrand] == ""
@@ -51,7 +50,7 @@ func place(ctx context.Context, e *model.Experiment, rivals []*summary, integran
 			centre = s.estimates.Mean
 		}
 		// A method may refuse so few draws, as for want of one in each stratum. It is then left out.
-		if sample, err := s.drawPlaced(ctx, variable, e.Integrands[integrand], centre, count); err == nil && len(sample.x) > 0 {
+		if sample, err := s.drawPlaced(ctx, variable, s.job.point.Integrands[integrand], centre, count); err == nil && len(sample.x) > 0 {
 			from, to := sample.bulk()
 			samples, low, high = append(samples, sample), min(low, from), max(high, to)
 		}

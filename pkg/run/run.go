@@ -13,7 +13,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
-// numerics must be raised whenever the same file and seed would give other bits.
+// numerics must be raised whenever the same file and seed would give other bits, or other warnings.
 const numerics = 1
 
 // Options says how to run. The zero value suits most programs.

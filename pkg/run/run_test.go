@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -81,6 +83,67 @@ func TestWorkersChangeNoByte(t *testing.T) {
 					t.Errorf("%+v: %s differs between 1 and %d workers", size, name, workers)
 				}
 			}
+		}
+	}
+}
+
+func TestASweepIsItsPointsOnCommonRandomNumbers(t *testing.T) {
+	t.Parallel()
+	const rest = `n = [100, 300]
+replicates = 5
+integrand = "sum(x) > c"
+method = "antithetic"
+target = { x = "iid(d, exponential(1))" }
+`
+	swept := runText(t, rest+`sweep = { d = [1, 3], c = "[1, 2, 3] * 0.1" }`, 0)
+	if len(swept.Rows) != 24 || len(swept.Rates) != 12 {
+		t.Fatalf("%d rows and %d rates", len(swept.Rows), len(swept.Rates))
+	}
+	for point := range 6 {
+		d, c := []float64{1, 3}[point/3], []float64{0.1, 0.2, 0.3}[point%3]
+		for i, want := range runText(t, rest+fmt.Sprintf("params = { d = %v, c = %v }", d, c), 0).Rows {
+			if got := swept.Rows[4*point+i]; got.Params["d"] != d || got.Params["c"] != c || !reflect.DeepEqual(got.Trials, want.Trials) {
+				t.Errorf("the row %+v is not that of d = %v and c = %v alone", got.Key, d, c)
+			}
+		}
+	}
+}
+
+func TestExpectations(t *testing.T) {
+	t.Parallel()
+	const experiment = `n = [256, 1024, 4096]
+integrand = { smooth = "exp(u)", line = "u", rare = "u < 1e-9" }
+exact = { smooth = "e - 1", line = 0.5 }
+method = ["antithetic", "sobol", "simpson"]
+target = { u = "uniform(0, 1)" }
+`
+	// The variance of exp(u) is 0.2420, so a plain trial of 4096 errs by 0.007687.
+	claims := map[string]bool{
+		`method = "plain", estimate = "e - 1"`: true, `method = "plain", estimate = 1.725`: false,
+		`method = "sobol", estimate = 1.718`: true, `method = "sobol", estimate = 1.71830`: false, `method = "sobol", estimate = 1.72`: false,
+		`method = "simpson", estimate = "e - 1"`: true, `method = "simpson", estimate = "e - 1 + 1e-8"`: false,
+		`method = "antithetic", variance_ratio = 30.93`: true, `method = "antithetic", variance_ratio = 32`: false,
+		`method = "antithetic", min_variance_ratio = 30`: true, `method = "antithetic", min_variance_ratio = 32`: false,
+		`method = "sobol", min_variance_ratio = 1e7`: true, `method = "sobol", min_variance_ratio = 4e7`: false, `method = "sobol", variance_ratio = 5e6`: false,
+		`method = "plain", max_rmse = 0.0077`: true, `method = "plain", max_rmse = 0.0075`: false,
+		`method = "sobol", max_rmse = 3e-6`: true, `method = "sobol", max_rmse = 1e-6`: false, `method = "simpson", max_rmse = 1e-12`: true,
+		`method = "sobol", slope = -1.5`: true, `method = "sobol", slope = -1`: false,
+		`method = "plain", warning = "none"`: true, `method = "plain", warning = "no-hits"`: false,
+		`method = "antithetic", integrand = "line", min_variance_ratio = 1e9`: true, `method = "antithetic", integrand = "line", variance_ratio = 1e9`: false,
+		`method = "plain", integrand = "rare", warning = "no-hits"`: true, `method = "plain", integrand = "rare", warning = "none"`: false,
+		`method = "plain", integrand = "rare", estimate = 1e-9`: true, `method = "plain", integrand = "rare", estimate = 1e-4`: false,
+		`method = "sobol", integrand = "rare", variance_ratio = 1`: false,
+	}
+	texts, tables := slices.Sorted(maps.Keys(claims)), ""
+	for _, claim := range texts {
+		if !strings.Contains(claim, "integrand") {
+			claim += `, integrand = "smooth"`
+		}
+		tables += "{ n = 4096, " + claim + " },\n"
+	}
+	for i, e := range runText(t, experiment+"expect = [\n"+tables+"]", 0).Expectations[:len(texts)] {
+		if e.Passed != claims[texts[i]] {
+			t.Errorf("%s: passed is %v, with %s", texts[i], e.Passed, e.Found)
 		}
 	}
 }

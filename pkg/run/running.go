@@ -35,6 +35,10 @@ func (s *summary) trace() {
 		if math.IsNaN(stdError) && count > 3 { // the spread of fewer trials gives a uselessly wide band
 			stdError, df = soFar.StdError(), soFar.Count-1
 		}
-		add(int64(count)*first.Evaluations, soFar.Mean, stdError, df)
+		spent := int64(0)
+		for _, o := range s.outcomes[:count] {
+			spent += o.Evaluations
+		}
+		add(spent, soFar.Mean, stdError, df)
 	}
 }

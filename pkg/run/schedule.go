@@ -21,6 +21,7 @@ const (
 // job is one method at one budget, with its finished trials.
 type job struct {
 	trial.Job
+	point    *model.Point
 	method   *model.Method
 	key      rng.Key
 	outcomes [][]trial.Outcome // by replicate, then integrand
@@ -32,23 +33,26 @@ type job struct {
 }
 
 func plan(e *model.Experiment) (jobs []*job) {
-	for _, method := range e.Methods {
-		replicates := e.Description.Replicates
-		if method.Deterministic {
-			replicates = 1
-		}
-		for _, j := range method.Jobs {
-			jobs = append(jobs, &job{
-				Job: j, method: method, key: rng.NewKey(e.Description.Seed, method.Name).Child(uint64(j.N)),
-				outcomes: make([][]trial.Outcome, replicates), seconds: make([]float64, replicates),
-			})
+	for _, point := range e.Points {
+		for _, method := range point.Methods {
+			replicates := e.Description.Replicates
+			if method.Deterministic {
+				replicates = 1
+			}
+			for _, j := range method.Jobs {
+				// The key leaves out the point, so a sweep runs on common random numbers.
+				jobs = append(jobs, &job{
+					Job: j, point: point, method: method, key: rng.NewKey(e.Description.Seed, method.Name).Child(uint64(j.N)),
+					outcomes: make([][]trial.Outcome, replicates), seconds: make([]float64, replicates),
+				})
+			}
 		}
 	}
 	return jobs
 }
 
 func (j *job) request(replicate int, team *team) trial.Request {
-	return trial.Request{Key: j.key.Child(uint64(replicate)), Replicate: replicate, Team: team, Trace: replicate == 0}
+	return trial.Request{Key: j.key.Child(uint64(replicate)), Replicate: replicate, Team: team, Trace: replicate == 0, Largest: j.largestOf(replicate)}
 }
 
 // run computes the replicates from first up to end. Of several failures the earliest

@@ -25,28 +25,43 @@ type summary struct {
 	hits        float64
 	seconds     float64
 
+	// spread is that of the trials, scaled to n evaluations each if a tolerance has stopped them sooner.
+	spread            spread
+	staged, fellShort bool
+	slope             stats.Contrast // of the method's rate, on the row of the largest n
+	leverage          float64        // of that row's log error on the slope
+
 	efficiency *results.Ratio
+	reference  reference           // the baseline's, as the ratios have used it
 	critical   map[float64]float64 // by degrees of freedom
 }
 
 func newSummary(e *results.Experiment, j *job, integrand int) *summary {
-	s := &summary{job: j, level: e.Level, height: j.Heights[integrand], seconds: math.NaN(), critical: map[float64]float64{}}
-	s.Key = results.Key{Method: j.method.Name, Integrand: e.Integrands[integrand].Name, N: j.N, Params: map[string]float64{}}
-	s.Replicates, s.Exact, s.Warnings = len(j.outcomes), e.Integrands[integrand].Exact, []results.Warning{}
-	if j.failure != nil {
+	s := &summary{job: j, level: e.Level, height: j.Heights[integrand], seconds: math.NaN(), critical: map[float64]float64{}, staged: e.Tolerance != nil, spread: unknownSpread}
+	s.Key = results.Key{Method: j.method.Name, Integrand: e.Integrands[integrand].Name, N: j.N, Params: j.point.Params}
+	s.Replicates, s.Exact, s.Warnings = len(j.outcomes), j.point.Exact[integrand], []results.Warning{}
+	if s.Deterministic = j.method.Deterministic; j.failure != nil {
 		s.Error = new(fmt.Sprintf("in trial %d, %s; %s", j.failedAt+1, j.failure.Message, j.failure.Remedy))
 		return s
 	}
-	evaluations := 0.0
-	for _, outcomes := range j.outcomes {
+	evaluations := make([]float64, len(j.outcomes))
+	s.Trials = make([]results.Trial, 0, len(j.outcomes))
+	for i, outcomes := range j.outcomes {
 		o := &outcomes[integrand]
 		s.Trials = append(s.Trials, results.Trial{Estimate: results.NumberOf(o.Estimate), StdError: results.NumberOf(o.StdError), Evaluations: o.Evaluations})
-		evaluations, s.hits = evaluations+float64(o.Evaluations), s.hits+float64(o.Hits)
+		evaluations[i], s.hits = float64(o.Evaluations), s.hits+float64(o.Hits)
 		if !math.IsNaN(o.Estimate) {
 			s.outcomes = append(s.outcomes, o)
 		}
 	}
-	s.Evaluations, s.seconds = results.NumberOf(evaluations/float64(s.Replicates)), median(j.seconds)
+	spent := stats.Describe(evaluations)
+	s.Evaluations, s.MCSE.Evaluations, s.seconds = results.NumberOf(spent.Mean), results.NumberOf(spent.StdError()), median(j.seconds)
+	if s.staged { // trials of several sizes
+		for i, seconds := range j.seconds {
+			evaluations[i] = seconds / evaluations[i]
+		}
+		s.seconds = median(evaluations) * spent.Mean
+	}
 	s.estimates = stats.Describe(s.column(func(o *trial.Outcome) float64 { return o.Estimate }))
 	s.Estimate = results.NumberOf(s.estimates.Mean)
 	s.measureDetails(integrand)
@@ -55,6 +70,7 @@ func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 		s.measureSpread()
 		s.measureAccuracy()
 	}
+	s.judgeTolerance(e.Tolerance)
 	s.Warnings = append(s.Warnings, j.Warnings...)
 	return s
 }
@@ -72,8 +88,18 @@ func (s *summary) mean(field func(*trial.Outcome) float64) float64 {
 }
 
 // ownError is the root mean square of the trials' own standard errors.
-func (s *summary) ownError() float64 {
-	return stats.RootMeanSquare(s.column(func(o *trial.Outcome) float64 { return o.StdError }))
+func (s *summary) ownError() float64 { return stats.RootMeanSquare(s.column(ownErrorOf)) }
+
+func ownErrorOf(o *trial.Outcome) float64 { return o.StdError }
+
+// squareError is the relative standard error of a figure's mean square.
+func (s *summary) squareError(field func(*trial.Outcome) float64) float64 {
+	values := s.column(field)
+	root := stats.RootMeanSquare(values)
+	for i, x := range values {
+		values[i] = square(x / root)
+	}
+	return stats.Describe(values).StdError()
 }
 
 func (s *summary) rounding() float64 {
@@ -105,15 +131,16 @@ func representable(power, root float64) results.Number {
 
 func (s *summary) measureSpread() {
 	e, own := s.estimates, s.ownError()
-	s.MeanStdError = results.NumberOf(own)
+	s.MeanStdError, s.MCSE.MeanStdError = results.NumberOf(own), results.NumberOf(own*s.squareError(ownErrorOf)/2)
 	stdError, df := e.StdError(), e.Count-1
 	// A few coarse trials may agree by chance. Their own errors then know better than their spread.
 	if e.Count == 1 || e.SD <= s.rounding() && own > s.rounding() {
 		stdError, df = own/math.Sqrt(e.Count), e.Count*s.mean(func(o *trial.Outcome) float64 { return o.DF })
 	} else {
 		s.SD, s.Variance = results.NumberOf(e.SD), representable(e.SD*e.SD, e.SD)
-		s.MCSE.Variance = representable(e.SD*e.SD*e.VarianceError(), e.SD)
+		s.MCSE.Variance, s.MCSE.SD = representable(e.SD*e.SD*e.VarianceError(), e.SD), results.NumberOf(e.SD*e.VarianceError()/2)
 	}
+	s.spread = s.spreadAtBudget()
 	if s.StdError = results.NumberOf(stdError); s.StdError.Known() {
 		s.Interval, s.df = new(s.interval(e.Mean, stdError, df)), df
 	}
@@ -127,9 +154,9 @@ func (s *summary) measureAccuracy() {
 	}
 	exact := s.Exact.Float64()
 	s.Bias, s.MCSE.Bias = results.NumberOf(s.estimates.Mean-exact), s.StdError
-	rmse := stats.RootMeanSquare(s.column(func(o *trial.Outcome) float64 { return o.Estimate - exact }))
-	relativeSquares := stats.Describe(s.column(func(o *trial.Outcome) float64 { return square((o.Estimate - exact) / rmse) }))
-	s.RMSE, s.MCSE.RMSE = results.NumberOf(rmse), results.NumberOf(rmse*relativeSquares.StdError()/2)
+	miss := func(o *trial.Outcome) float64 { return o.Estimate - exact }
+	rmse := stats.RootMeanSquare(s.column(miss))
+	s.RMSE, s.MCSE.RMSE = results.NumberOf(rmse), results.NumberOf(rmse*s.squareError(miss)/2)
 	if !s.MeanStdError.Known() || s.Warns(results.ZeroVariance) {
 		return
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/digits"
 	"github.com/mcrun/mcrun/internal/special"
@@ -41,7 +42,7 @@ func (s *summary) judge() (informative bool) {
 		s.warn(results.NoHits, "None of the %s draws had any weight, so there is no estimate. "+
 			"Raise n, or use a proposal that puts its draws where the target's factors are not 0.", whole(evaluations))
 		return false
-	case s.job.method.Deterministic:
+	case s.Deterministic:
 		return s.judgeFixed(evaluations)
 	case s.hits == 0:
 		s.warnNoHits(evaluations)
@@ -152,32 +153,31 @@ func (s *summary) judgeSpread(evaluations float64) (informative bool) {
 	return true
 }
 
-// biasAlarm is the chance that any of an experiment's unbiased rows is called biased, if its trials are normal.
-const biasAlarm = 1e-4
+// adviseOnHits tells the rows with no hits how many evaluations they would need, if the size of the answer is known.
+func adviseOnHits(rivals []*summary) {
+	for _, s := range rivals {
+		i := slices.IndexFunc(s.Warnings, func(w results.Warning) bool { return w.Code == results.NoHits })
+		chance := knownAnswer(rivals) / s.height
+		if i >= 0 && s.job.method.Plain && !s.job.method.Restated && chance > 0 && chance*s.Evaluations.Float64()*float64(s.Replicates) < enoughHits {
+			advice := fmt.Sprintf("About %s evaluations would be needed for %d hits. ", digits.Significant(enoughHits/chance, 1), enoughHits)
+			s.Warnings[i].Message = strings.Replace(s.Warnings[i].Message, rareEventRemedy, advice+rareEventRemedy, 1)
+		}
+	}
+}
 
-// judgeBias tests the estimate against the exact value, or else against a baseline that has no warning.
-func (s *summary) judgeBias(baseline *summary, comparisons int) {
-	if !s.Sound() {
-		return
+// knownAnswer returns the exact value, or else the most precise sound estimate, if that is clearly not 0. Otherwise it is NaN.
+func knownAnswer(rivals []*summary) float64 {
+	if rivals[0].Exact.Known() {
+		return rivals[0].Exact.Float64()
 	}
-	reference, stdError, df := s.Exact.Float64(), s.StdError.Float64(), s.df
-	against, remedy := "the exact value", "Check exact and the method's own formulas"
-	if !s.Exact.Known() {
-		if s == baseline || len(baseline.Warnings) > 0 {
-			return
+	answer, least := math.NaN(), math.Inf(1)
+	for _, s := range rivals {
+		if stdError := s.StdError.Float64(); s.Sound() && stdError < least {
+			answer, least = s.estimates.Mean, stdError
 		}
-		reference, stdError, df = baseline.Estimate.Float64(), math.Hypot(stdError, baseline.StdError.Float64()), min(df, baseline.df)
-		against, remedy = "the estimate of "+baseline.Method, "One of the two is wrong. Check the method's own formulas"
 	}
-	gap := math.Abs(s.estimates.Mean - reference)
-	// An exact value may be typed to about ten digits, which is no disagreement.
-	allowed := stats.StudentCritical(1-biasAlarm/float64(comparisons), df)*stdError + s.rounding() + 1e-10*math.Abs(reference)
-	if gap > allowed {
-		distance := digits.Significant(gap, 2)
-		if stdError > s.rounding() {
-			distance += " (" + digits.Significant(gap/stdError, 2) + " standard errors)"
-		}
-		s.warn(results.Biased, "The estimate is %s away from %s, more than chance explains. "+
-			"%s, and that any proposal covers all of the region that matters; if they are right, raise n.", distance, against, remedy)
+	if math.Abs(answer) < 4*least {
+		return math.NaN()
 	}
+	return answer
 }

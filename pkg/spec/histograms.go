@@ -15,8 +15,9 @@ const maxHistograms = 50
 
 func (l *loader) readHistograms() {
 	const example = `histogram = [{ of = "x^2", against = "chisq(1)" }]`
-	for i, entry := range l.fields.Get("histogram").AsList() {
-		if i == maxHistograms {
+	entries := l.fields.Get("histogram").AsList()
+	for i, entry := range entries {
+		if (len(l.experiment.Points)-1)*len(entries)+i >= maxHistograms {
 			l.log.Add(source.Errorf(entry.At, "there are more histograms than the limit of %d", maxHistograms).Fix("split the file"))
 			return
 		}
@@ -51,5 +52,5 @@ func (l *loader) readHistogram(of, against *document.Value) {
 	}
 	// The draws are those of plain sampling, whatever the file's own methods are.
 	h.Sampler = methods.Prepare(model.Task{Log: &l.log, Entry: l.plainEntry(), Model: l.model, Integrands: []compiler.Definition{h.Of}}).Sampler
-	l.experiment.Histograms = append(l.experiment.Histograms, h)
+	l.point.Histograms = append(l.point.Histograms, h)
 }

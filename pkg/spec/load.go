@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/document"
+	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/setting"
 	"github.com/mcrun/mcrun/internal/source"
@@ -22,6 +23,7 @@ const (
 	defaultBudget     = 16384
 	defaultReplicates = 200
 	defaultLevel      = 0.95
+	defaultAlpha      = 0.01
 )
 
 // loader reads one file. It goes on past a fault wherever it can.
@@ -32,10 +34,13 @@ type loader struct {
 	read      setting.Reader
 	fields    setting.Fields
 
-	model      compiler.Model
-	integrands []compiler.Definition
-	proposal   []compiler.Definition
-	experiment model.Experiment
+	params, swept []compiler.Definition
+	tolerance     *model.Tolerance
+	point         *model.Point // that is being read
+	model         compiler.Model
+	integrands    []compiler.Definition
+	proposal      []compiler.Definition
+	experiment    model.Experiment
 }
 
 func (l *loader) load(file *source.File) {
@@ -52,11 +57,15 @@ func (l *loader) load(file *source.File) {
 		return
 	}
 	l.readHeading()
-	l.readProblem()
-	l.readSizes()
+	if l.readDefinitions(); !l.readSweep() {
+		return
+	}
+	for params := range grid(l.experiment.Description.Sweep) {
+		if l.readPoint(params); l.log.Errors() > 0 {
+			break
+		}
+	}
 	if len(l.model.Variables) > 0 {
-		l.readMethods()
-		l.readHistograms()
 		l.findUnused()
 	}
 	for _, note := range l.model.Findings.Notes {
@@ -97,31 +106,53 @@ func (l *loader) readHeading() {
 	d.Description, d.Discussion = text("description"), text("discussion")
 }
 
-func (l *loader) readProblem() {
+// readDefinitions reads what is written once for all points of a sweep.
+func (l *loader) readDefinitions() {
+	l.params, l.swept = l.readParams(), l.read.Definitions(l.fields.Get("sweep"), "sweep", "c = [3, 4.5, 6]")
+	l.overrideParams()
 	l.model = compiler.Model{
-		Params:   l.readParams(),
 		Lets:     l.read.Definitions(l.fields.Get("let"), "let", `y = "x^2"`),
 		Findings: &compiler.Findings{Used: map[source.Pos]bool{}},
 	}
-	l.overrideParams(l.model.Params)
+	l.proposal = l.read.Definitions(l.fields.Get("proposal"), "proposal", `x = "normal(3, 1)"`)
+	l.integrands = l.read.Integrands(l.fields.Get("integrand"))
+	d := &l.experiment.Description
+	d.Params, d.Let, d.Proposal = describe(l.params), describe(l.model.Lets), describe(l.proposal)
+}
+
+func (l *loader) readPoint(params map[string]float64) {
+	first, d := len(l.experiment.Points) == 0, &l.experiment.Description
+	if !first { // a fault that the first point does not have depends on the point
+		l.log.Context = "at " + label.Point(params) + ", "
+		defer func() { l.log.Context = "" }()
+	}
+	l.point = &model.Point{Params: params, Integrands: l.integrands}
+	l.experiment.Points, l.model.Params = append(l.experiment.Points, l.point), l.paramsAt(params)
 	l.model = l.read.Target(l.model, l.fields.Get("target"))
+	if first {
+		d.Target, d.Factors, l.read.Scope = describe(l.model.Variables), describe(l.model.Factors), l.withoutSweep("n, replicates, seed, level and tolerance")
+		l.readSizes()
+		l.readAccuracies()
+	}
 	l.read.Scope = compiler.NewScope(l.model, compiler.Sampling{})
 	for _, param := range l.model.Params {
 		l.log.Add(l.read.Scope.Verify(param.Name))
 	}
-	l.proposal = l.read.Definitions(l.fields.Get("proposal"), "proposal", `x = "normal(3, 1)"`)
-	l.integrands = l.read.Integrands(l.fields.Get("integrand"))
-	l.experiment.Integrands = l.integrands
-
-	d := &l.experiment.Description
-	d.Params, d.Let, d.Proposal = describe(l.model.Params), describe(l.model.Lets), describe(l.proposal)
-	d.Target, d.Factors = describe(l.model.Variables), describe(l.model.Factors)
-	for i, exact := range l.read.ByIntegrand(l.fields.Get("exact"), "exact", l.integrands) {
-		integrand := results.Integrand{Name: l.integrands[i].Name, Formula: l.integrands[i].Text}
-		if value, ok := l.read.Number(exact, "exact"); ok {
-			integrand.Exact = results.NumberOf(value)
+	for i, given := range l.read.ByIntegrand(l.fields.Get("exact"), "exact", l.integrands) {
+		var exact results.Number
+		if value, ok := l.read.Number(given, "exact"); ok {
+			exact = results.NumberOf(value)
 		}
-		d.Integrands = append(d.Integrands, integrand)
+		if l.point.Exact = append(l.point.Exact, exact); first {
+			d.Integrands = append(d.Integrands, results.Integrand{Name: l.integrands[i].Name, Formula: l.integrands[i].Text, Exact: exact})
+		} else if d.Integrands[i].Exact != exact {
+			d.Integrands[i].Exact = results.Number{}
+		}
+	}
+	if len(l.model.Variables) > 0 {
+		l.readMethods()
+		l.readHistograms()
+		l.readExpectations()
 	}
 }
 
@@ -140,6 +171,7 @@ func (l *loader) readSizes() {
 	}
 	d.Replicates = int(l.read.Count(l.fields.Get("replicates"), "replicates", defaultReplicates, setting.MaxReplicates))
 	d.Level = l.read.Share(l.fields.Get("level"), "level", defaultLevel)
+	d.Alpha = defaultAlpha
 	l.overrideSizes()
 	d.N = slices.Compact(slices.Sorted(slices.Values(d.N)))
 }
@@ -169,8 +201,8 @@ func (l *loader) findUnused() {
 				Fix(`add a [[method]] with kind = "importance", or remove the proposal`))
 		}
 	}
-	restated := slices.ContainsFunc(l.experiment.Methods, func(m *model.Method) bool { return m.Restated })
-	if !slices.ContainsFunc(l.experiment.Methods, func(m *model.Method) bool { return !m.Restated && m.Jobs != nil }) {
+	restated := slices.ContainsFunc(l.point.Methods, func(m *model.Method) bool { return m.Restated })
+	if !slices.ContainsFunc(l.point.Methods, func(m *model.Method) bool { return !m.Restated && m.Jobs != nil }) {
 		_, err := l.read.Scope.Weight() // no method has been through the factors
 		l.log.Add(err)
 	}
@@ -186,7 +218,8 @@ func (l *loader) findUnused() {
 			l.log.Add(problem)
 		}
 	}
-	warn("[params]", l.model.Params)
+	warn("[params]", l.params)
+	warn("[sweep]", l.swept)
 	warn("[let]", l.model.Lets)
 	warn("[target]", l.model.Variables)
 }

@@ -24,7 +24,7 @@ func (l *loader) readMethods() {
 	prepare := func(entry *document.Value) *model.Method {
 		return methods.Prepare(model.Task{
 			Log: &l.log, Entry: entry, Model: l.model, Integrands: l.integrands, Proposal: l.proposal,
-			Budgets: d.N, Seed: d.Seed, Replicates: d.Replicates, Others: len(entries) - 1,
+			Budgets: d.N, Seed: d.Seed, Replicates: d.Replicates, Level: d.Level, Tolerance: l.tolerance, Others: len(entries) - 1,
 		})
 	}
 	var names []string
@@ -34,13 +34,16 @@ func (l *loader) readMethods() {
 			l.log.Add(source.Errorf(method.At, "two methods are called %s", method.Name).
 				Fix(`tell them apart with a name, as in name = "%s 2"`, method.Name))
 		}
-		l.experiment.Methods, names = append(l.experiment.Methods, method), append(names, method.Name)
+		l.point.Methods, names = append(l.point.Methods, method), append(names, method.Name)
 	}
 	if !slices.Contains(names, plainName) {
 		plain := prepare(l.plainEntry())
-		l.experiment.Methods, names = slices.Insert(l.experiment.Methods, 0, plain), slices.Insert(names, 0, plainName)
+		l.point.Methods, names = slices.Insert(l.point.Methods, 0, plain), slices.Insert(names, 0, plainName)
 	}
-	for _, method := range l.experiment.Methods {
+	if len(l.experiment.Points) > 1 {
+		return
+	}
+	for _, method := range l.point.Methods {
 		d.Methods = append(d.Methods, method.Method)
 	}
 	l.readBaseline(names)
@@ -75,9 +78,12 @@ func (l *loader) checkSize() {
 		at = v.At
 	}
 	trials := float64(d.Replicates) * float64(len(d.Methods)) * float64(len(d.N))
+	for _, axis := range d.Sweep {
+		trials *= float64(len(axis.Values))
+	}
 	switch {
 	case trials*float64(len(d.Integrands)) > maxTrials:
-		l.log.Add(source.Errorf(at, "replicates × methods × integrands × budgets is over the limit of %g trials", float64(maxTrials)).
+		l.log.Add(source.Errorf(at, "replicates × methods × integrands × budgets × swept points is over the limit of %g trials", float64(maxTrials)).
 			Fix("use fewer replicates"))
 	case trials*float64(slices.Max(d.N)) > maxEvaluations:
 		l.log.Add(source.Errorf(at, "the experiment is over the limit of %g evaluations in all", maxEvaluations).Fix("lower n or replicates"))

@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/formula"
 	"github.com/mcrun/mcrun/internal/setting"
 	"github.com/mcrun/mcrun/internal/source"
@@ -18,6 +17,7 @@ type overrides struct {
 	seed       *int64
 	budgets    []int64
 	replicates *int
+	alpha      *float64
 	params     []paramOverride
 }
 
@@ -34,7 +34,10 @@ func WithReplicates(replicates int) Override {
 	return Override{func(o *overrides) { o.replicates = &replicates }}
 }
 
-// WithParam replaces the value of a name under [params] by a constant formula, such as "4.5" or "[1, 2]".
+// WithAlpha sets the chance that any of the experiment's expectations fails although all are true. It is otherwise 0.01.
+func WithAlpha(alpha float64) Override { return Override{func(o *overrides) { o.alpha = &alpha }} }
+
+// WithParam replaces the value of a name under [params], or the values of one under [sweep], by a constant formula such as "4.5" or "[1, 2]".
 func WithParam(name, formula string) Override {
 	return Override{func(o *overrides) { o.params = append(o.params, paramOverride{name, formula}) }}
 }
@@ -44,7 +47,9 @@ func (l *loader) record(flag, value string) {
 	l.experiment.Description.Overrides = append(l.experiment.Description.Overrides, "--"+flag+"="+value)
 }
 
-func (l *loader) overrideParams(params []compiler.Definition) {
+func (l *loader) overrideParams() {
+	params := slices.Concat(l.params, l.swept)
+	l.params, l.swept = params[:len(l.params)], params[len(l.params):]
 	var names []string
 	for _, param := range params {
 		names = append(names, param.Name)
@@ -54,7 +59,7 @@ func (l *loader) overrideParams(params []compiler.Definition) {
 		l.record("set", flag.Text)
 		i := slices.Index(names, o.name)
 		if i < 0 {
-			l.log.Add(source.Errorf(flag.At(0), "%s has no %s under [params]", l.file.Name, o.name).
+			l.log.Add(source.Errorf(flag.At(0), "%s has no %s under [params] or [sweep]", l.file.Name, o.name).
 				Fix("only a name that the file declares there can be set").Suggest(o.name, names))
 			continue
 		}
@@ -85,6 +90,12 @@ func (l *loader) overrideSizes() {
 		l.record("replicates", strconv.Itoa(*o.replicates))
 		if l.inRange("replicates", setting.MaxReplicates, int64(*o.replicates)) {
 			d.Replicates = *o.replicates
+		}
+	}
+	if o.alpha != nil {
+		l.record("alpha", strconv.FormatFloat(*o.alpha, 'g', -1, 64))
+		if d.Alpha = *o.alpha; !(d.Alpha > 0 && d.Alpha < 1) {
+			l.log.Add(source.Errorf(source.Pos{}, "alpha must lie strictly between 0 and 1").Fix("give the chance of a false alarm, such as 0.01"))
 		}
 	}
 }

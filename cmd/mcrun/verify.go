@@ -1,0 +1,105 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/folder"
+	"github.com/mcrun/mcrun/internal/plaintext"
+	"github.com/mcrun/mcrun/internal/verify"
+	"github.com/mcrun/mcrun/pkg/report"
+	"github.com/mcrun/mcrun/pkg/run"
+)
+
+// shownFaults of a folder are listed. An edited seed makes every number one.
+const shownFaults = 12
+
+func newVerifyCommand() *cobra.Command {
+	var workers int
+	command := &cobra.Command{
+		Use:     "verify FOLDER...",
+		Short:   "Run stored experiments again, and confirm their results, trials and report tables",
+		Example: "  mcrun verify reports/tail\n  mcrun verify handed-in.zip",
+		RunE: func(command *cobra.Command, paths []string) (verdict error) {
+			if len(paths) == 0 {
+				return usageError(command, errors.New("name a result folder, a folder of them, or a zip file"))
+			}
+			if err := checkWorkers(command, workers); err != nil {
+				return err
+			}
+			for _, path := range paths {
+				confirmed, err := verifyAll(command, path, workers)
+				if err != nil {
+					return err
+				} else if !confirmed {
+					verdict = reported(statusFailed)
+				}
+			}
+			return verdict
+		},
+	}
+	command.Flags().IntVar(&workers, "workers", 0, "use at most this `count` of cores (default all)")
+	return command
+}
+
+func verifyAll(command *cobra.Command, path string, workers int) (confirmed bool, err error) {
+	found, err := folder.Find(path)
+	if err != nil {
+		return false, err
+	}
+	defer found.Close()
+	confirmed = true
+	for _, name := range slices.Sorted(maps.Keys(found.Dirs)) {
+		shown, options := path, run.Options{Workers: workers}
+		if !found.Lone {
+			shown = filepath.Join(path, name)
+		}
+		bar := newProgressBar(command.ErrOrStderr(), name)
+		if bar != nil {
+			options.Progress = bar.update
+		}
+		v, err := verify.Folder(command.Context(), found.Dirs[name], options)
+		if bar.erase(); errors.Is(err, context.Canceled) {
+			return false, err
+		} else if err != nil { // a damaged folder is not confirmed, and the others may still be
+			v = &verify.Verdict{Faults: []string{err.Error()}}
+		}
+		if err := showVerdict(command.OutOrStdout(), shown, v); err != nil {
+			return false, err
+		}
+		confirmed = confirmed && len(v.Faults) == 0
+	}
+	return confirmed, nil
+}
+
+func showVerdict(out io.Writer, path string, v *verify.Verdict) error {
+	switch path = plaintext.Line(path); {
+	case len(v.Faults) > 0:
+		fmt.Fprintf(out, "%s: NOT verified\n", path)
+	case v.Comparison != nil:
+		fmt.Fprintf(out, "%s: consistent with a new run\n", path)
+	default:
+		fmt.Fprintf(out, "%s: verified, with its %s trials\n", path, digits.Count(int64(v.Trials)))
+	}
+	for _, fault := range v.Faults[:min(len(v.Faults), shownFaults)] {
+		fmt.Fprintf(out, "  %s\n", plaintext.Lines(fault))
+	}
+	if more := len(v.Faults) - shownFaults; more > 0 {
+		fmt.Fprintf(out, "  and %s more\n", digits.Count(int64(more)))
+	}
+	for _, note := range v.Notes[:min(len(v.Notes), shownFaults)] {
+		fmt.Fprintf(out, "  note: %s\n", plaintext.Line(note))
+	}
+	if v.Comparison != nil {
+		return report.Comparison(out, v.Comparison)
+	}
+	return nil
+}

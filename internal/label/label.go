@@ -1,0 +1,39 @@
+// Package label names the points of a sweep, in the same way everywhere.
+package label
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Value writes a swept value without the noise in the last digits of 3 × 0.1.
+func Value(x float64) string { return strconv.FormatFloat(x+0, 'g', 12, 64) }
+
+// Point returns "c = 3, d = 2", and "" if nothing is swept.
+func Point(params map[string]float64) string {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(params)) {
+		parts = append(parts, name+" = "+Value(params[name]))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// At adds the point, and any other parts that are not empty, to a name: "plain at c = 3, n = 100".
+func At(name string, params map[string]float64, others ...string) string {
+	parts := slices.DeleteFunc(append([]string{Point(params)}, others...), func(part string) bool { return part == "" })
+	if len(parts) == 0 {
+		return name
+	}
+	return name + " at " + strings.Join(parts, ", ")
+}
+
+// Tidy returns the short decimal number that x misses by rounding alone, or else x.
+func Tidy(x float64) float64 {
+	if short, _ := strconv.ParseFloat(Value(x), 64); math.Abs(short-x) <= 1e-15*math.Abs(x) {
+		return short + 0
+	}
+	return x
+}

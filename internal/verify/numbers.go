@@ -1,0 +1,156 @@
+package verify
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// exactFields of a row are sums over its trials, and so have the same bits wherever those have.
+var exactFields = []string{"estimate", "std_error", "variance", "sd", "mean_std_error", "evaluations", "exact", "bias", "rmse", "n", "replicates"}
+
+// wordings are texts that a later version may phrase otherwise.
+var wordings = []string{"message", "error", "text", "found", "note", "notes"}
+
+// walker compares two JSON documents. A field that only the fresh one has is a later version's.
+type walker struct {
+	*Verdict
+	loose bool
+	// noise is the difference that rounding may leave in the figures of the current row, if they are compared loosely.
+	noise float64
+}
+
+func (v *Verdict) checkJSON(stored, fresh []byte, loose bool) error {
+	w := walker{Verdict: v, loose: loose}
+	return w.compare("", "", stored, fresh)
+}
+
+func (w *walker) compare(path, field string, stored, fresh json.RawMessage) error {
+	stored, fresh = bytes.TrimSpace(stored), bytes.TrimSpace(fresh)
+	switch {
+	case bytes.Equal(stored, fresh) || field == "sha256": // the inputs have been checked
+	case len(fresh) > 0 && stored[0] == '{' && fresh[0] == '{':
+		return w.compareObjects(path, stored, fresh)
+	case len(fresh) > 0 && stored[0] == '[' && fresh[0] == '[':
+		return w.compareLists(path, field, stored, fresh)
+	case !w.agree(path, field, stored, fresh):
+		w.faultf("results.json: %s is %s, but the run gives %s", path, brief(stored), brief(fresh))
+	}
+	return nil
+}
+
+func brief(value []byte) string {
+	text := []rune(strings.Join(strings.Fields(string(value)), " "))
+	switch {
+	case len(text) == 0:
+		return "none"
+	case len(text) > 70:
+		return string(text[:70]) + "…"
+	}
+	return string(text)
+}
+
+func decode[T []json.RawMessage | map[string]json.RawMessage](stored, fresh []byte) (a, b T, err error) {
+	if err = json.Unmarshal(stored, &a); err == nil {
+		err = json.Unmarshal(fresh, &b)
+	}
+	return a, b, err
+}
+
+func (w *walker) compareObjects(path string, stored, fresh []byte) error {
+	a, b, err := decode[map[string]json.RawMessage](stored, fresh)
+	if estimate, notNumber := strconv.ParseFloat(string(b["estimate"]), 64); notNumber == nil && b["method"] != nil {
+		w.noise = 1e-13 * math.Abs(estimate)
+	}
+	if a["warnings"] == nil && b["warnings"] != nil { // every version stores these
+		a["warnings"] = []byte("[]")
+	}
+	for _, field := range slices.Sorted(maps.Keys(a)) {
+		if err == nil {
+			err = w.compare(strings.TrimPrefix(path+"."+field, "."), field, a[field], b[field])
+		}
+	}
+	return err
+}
+
+func (w *walker) compareLists(path, field string, stored, fresh []byte) error {
+	a, b, err := decode[[]json.RawMessage](stored, fresh)
+	if len(a) != len(b) {
+		w.faultf("results.json: %s has %d entries, but the run gives %d", path, len(a), len(b))
+		return err
+	}
+	for i := 0; i < len(a) && err == nil; i++ {
+		err = w.compare(fmt.Sprintf("%s[%d]", path, i), field, a[i], b[i])
+	}
+	return err
+}
+
+func (w *walker) agree(path, field string, stored, fresh []byte) bool {
+	var storedText, freshText *string
+	if json.Unmarshal(stored, &storedText) == nil && json.Unmarshal(fresh, &freshText) == nil {
+		if storedText == nil || freshText == nil {
+			return storedText == freshText
+		}
+		if *storedText != *freshText && slices.Contains(wordings, field) {
+			w.Notes = append(w.Notes, fmt.Sprintf("results.json: %s is worded otherwise by this mcrun: %s", path, *freshText))
+			return true
+		}
+		return *storedText == *freshText
+	}
+	tolerance, noise := tenDigits, 0.0
+	switch {
+	case strings.HasPrefix(path, "experiment.") && field != "exact":
+		return sameNumber(string(stored), string(fresh), 0, 0) && (field != "seed" || bytes.Equal(stored, fresh))
+	case w.loose: // a variance or a p-value magnifies the trials' differences
+		tolerance, noise = 1e-6, w.noise
+	case slices.Contains(exactFields, field) && strings.Count(path, ".") == 1:
+		tolerance = 0
+	}
+	if w.loose && (field == "estimate" || field == "exact") {
+		tolerance = tenDigits
+	}
+	return sameNumber(string(stored), string(fresh), tolerance, noise)
+}
+
+func sameNumber(stored, fresh string, tolerance, noise float64) bool {
+	a, storedErr := strconv.ParseFloat(stored, 64)
+	b, freshErr := strconv.ParseFloat(fresh, 64)
+	return stored == fresh || storedErr == nil && freshErr == nil && math.Abs(a-b) <= tolerance*math.Abs(b)+noise
+}
+
+func (v *Verdict) checkTrials(stored, fresh []byte, loose bool) {
+	if bytes.Equal(stored, fresh) {
+		return
+	}
+	storedLines, freshLines := csv.NewReader(bytes.NewReader(stored)), csv.NewReader(bytes.NewReader(fresh))
+	var header []string
+	for line := 1; ; line++ {
+		a, storedErr := storedLines.Read()
+		b, freshErr := freshLines.Read()
+		if storedErr != nil || freshErr != nil || len(a) != len(b) {
+			if storedErr != freshErr || len(a) != len(b) { //nolint:errorlint // both must be io.EOF itself
+				v.faultf("trials.csv:%d: the file has other lines than the run gives", line)
+			}
+			return
+		}
+		if header == nil {
+			header = b
+		}
+		tolerance, noise := 0.0, 0.0
+		if estimate, err := strconv.ParseFloat(b[len(b)-3], 64); loose && err == nil {
+			stdError, _ := strconv.ParseFloat(b[len(b)-2], 64) // 0 if there is none
+			tolerance, noise = tenDigits, 1e-13*math.Abs(estimate)+tenDigits*stdError
+		}
+		for j := range a {
+			if !sameNumber(a[j], b[j], tolerance, noise) {
+				v.faultf("trials.csv:%d: %s is %s, but the run gives %s", line, header[j], brief([]byte(a[j])), brief([]byte(b[j])))
+			}
+		}
+	}
+}

@@ -1,0 +1,241 @@
+package methods
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/law"
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/program"
+	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/vec"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file looks for points that add to the integral but that the proposal cannot draw. No trial
+// can show those. The search is the same for every seed, and costs no part of a budget.
+
+const (
+	maxSupportProbes, leastSupportProbes = 3 << 10, 3 << 4
+	// Each of the first maxEdges components is moved out of the proposal's range, from edgeProbes points.
+	maxEdges, edgeProbes = 16, 16
+	// negligibleShare of the integral may be missed, as by a normal law's range that ends at ±10.
+	negligibleShare = 1e-9
+)
+
+// supportSearch holds the three views of a method: drawn from the proposal, drawn from the variables' own laws, and at given points.
+type supportSearch struct {
+	*design
+	proposed, own, placed *compiler.Scope
+	settings              []float64
+	stream                rng.Stream
+}
+
+// searchSupport returns, for each integrand, a warning or nil. settings are the values of any tuned parameters.
+func (d *design) searchSupport(settings []float64) []*results.Warning {
+	method := *d
+	method.rejects, method.sampling = false, compiler.Sampling{Proposal: d.sampling.Proposal, Tuned: d.sampling.Tuned}
+	atPoints := method.sampling
+	atPoints.Placed = d.Model.VariableNames()
+	s := &supportSearch{design: &method, settings: settings,
+		proposed: d.laterScope(method.sampling), own: d.laterScope(compiler.Sampling{}), placed: d.laterScope(atPoints)}
+	warnings := make([]*results.Warning, len(d.Integrands))
+	for i, w := range method.evaluate(s.placed, &source.Log{}) {
+		s.stream.Seed(rng.NewKey(0, "support"))
+		if point := s.search(w); point != "" {
+			warnings[i] = &results.Warning{Code: results.Support, Message: fmt.Sprintf(
+				"The proposal can never draw a point that adds to the integral,%s. What lies there is left out, however large n is, "+
+					"and the standard error does not show it. Widen the proposal's range, or mix it with the variables' own laws.", point)}
+		}
+	}
+	return warnings
+}
+
+// assessor evaluates states, given by component.
+type assessor struct {
+	*supportSearch
+	program *program.Program
+	offsets map[string]int
+	shown   []shownVariable
+
+	// total is the integral of target × |integrand| that the search has met, and missed the greatest part that the proposal cannot draw.
+	total, missed stats.Wide
+	point         string
+}
+
+// The outputs of an assessor's program.
+const (
+	logMassOutput     = iota // of target × |integrand|
+	logProposedOutput        // of the laws that are drawn from
+	logOwnOutput             // of those that plain sampling draws from
+)
+
+// search returns the point that the proposal misses most, or "".
+func (s *supportSearch) search(w weighed) string {
+	a := &assessor{supportSearch: s, offsets: map[string]int{}}
+	logMass := s.placed.Density(w.weight).Log
+	if !s.normalize && !s.joint { // otherwise the target is normalized, for which every point counts
+		logMass = logMass.AddLog(w.quantities[0].Node.Abs().Log())
+	}
+	nodes, size := outputs{logMass, logMass.Const(0), w.weight.PlainLog.Neg()}, 0
+	for _, v := range w.weight.Variables {
+		if slices.Contains(s.placed.Measures(v.Name), law.Mixed) {
+			return ""
+		}
+		nodes[logProposedOutput], nodes[logOwnOutput] = nodes[logProposedOutput].AddLog(s.placed.LogDrawn(v)), nodes[logOwnOutput].AddLog(s.placed.LogOwn(v))
+		a.offsets[v.Name], size = size, size+len(v.Components)
+	}
+	a.shown = listSuspects(nil, compiler.Weight{Variables: w.weight.Variables}, &nodes).variables
+	a.program = program.Compile(nodes...)
+	lanes := max(leastSupportProbes, min(maxSupportProbes, 4*chunkWork/(1+a.program.Steps()), maxPartValues/(1+size)))
+
+	proposer, usual := s.drawer(s.proposed, w.weight), make([]float64, lanes)
+	vec.Fill(usual, -special.Log(float64(lanes)))
+	drawn := proposer.draw(lanes, func(_ compiler.Coordinate, u []float64) { s.stream.Fill(u) })
+	logProposed := a.assess(drawn, usual, logProposedOutput)
+	own, logShares := s.probeTarget(w.weight, lanes)
+	a.assess(own, logShares, logOwnOutput)
+	a.probeEdges(w.weight, proposer, drawn, logProposed)
+	if a.total.Times(negligibleShare).Less(a.missed) {
+		return a.point
+	}
+	return ""
+}
+
+// assess counts each state as e^logShare draws from the density in that output, or if that is none as so much volume. It returns the proposal's log-densities.
+func (a *assessor) assess(state [][]float64, logShares []float64, drawnFrom int) []float64 {
+	e, logs := newEvaluator(a.program, min(len(logShares), a.program.Lanes())), grid(logOwnOutput+1, len(logShares))
+	for slot, input := range a.program.Inputs() {
+		if c := a.placed.Coordinate(input); c.Role == points.Setting {
+			e.columns[slot] = a.settings[c.Index:][:1]
+		} else {
+			e.columns[slot] = state[a.offsets[c.Variable]+c.Index]
+		}
+	}
+	e.into(logs...)
+	for lane, log := range logs[logMassOutput] {
+		if log += logShares[lane]; drawnFrom != none {
+			log -= logs[drawnFrom][lane]
+		}
+		if !(math.Abs(log) < stats.MaxLog) {
+			continue
+		}
+		if part := stats.FromLog(log); !math.IsInf(logs[logProposedOutput][lane], -1) {
+			a.total = a.total.Add(part)
+		} else if a.missed.Less(part) {
+			e.offset = lane
+			e.machine.Run(1, e)
+			a.missed, a.point = part, probe{e.machine, 0}.point(a.shown)
+		}
+	}
+	return logs[logProposedOutput]
+}
+
+// drawer maps uniforms to states.
+type drawer struct {
+	*supportSearch
+	scope   *compiler.Scope
+	program *program.Program
+	size    int
+}
+
+func (s *supportSearch) drawer(scope *compiler.Scope, state compiler.Weight) drawer {
+	var components outputs
+	for _, name := range state.Names() {
+		columns, _ := scope.Columns(compiler.Reference(name)) // the method has compiled, so there is no fault
+		for _, column := range columns {
+			components.add(column.Node)
+		}
+	}
+	return drawer{s, scope, program.Compile(components...), len(components)}
+}
+
+func (d drawer) draw(lanes int, fill func(c compiler.Coordinate, uniforms []float64)) [][]float64 {
+	e, state := newEvaluator(d.program, min(lanes, d.program.Lanes())), grid(d.size, lanes)
+	for slot, input := range d.program.Inputs() {
+		if c := d.scope.Coordinate(input); c.Role == points.Setting {
+			e.columns[slot] = d.settings[c.Index:][:1]
+		} else {
+			e.columns[slot] = make([]float64, lanes)
+			fill(c, e.columns[slot])
+		}
+	}
+	if d.size > 0 {
+		e.into(state...)
+	}
+	return state
+}
+
+// probeTarget draws from the variables' own laws. In a third of the draws one normal score is spread
+// evenly out to the farthest, and in a third all scores are widened. The shares make up for that.
+func (s *supportSearch) probeTarget(state compiler.Weight, lanes int) (drawn [][]float64, logShares []float64) {
+	const widening = 2.5
+	own, slot := s.drawer(s.own, state), 0
+	logShares = slices.Repeat([]float64{-special.Log(float64(lanes))}, lanes)
+	drawn = own.draw(lanes, func(_ compiler.Coordinate, uniforms []float64) {
+		s.stream.Fill(uniforms)
+		for lane, u := range uniforms {
+			var z, logStretch float64
+			switch {
+			case lane%3 == 1 && lane/3%len(own.program.Inputs()) == slot:
+				z, logStretch = farthestScore*math.FMA(2, u, -1), special.Log(2*farthestScore)-special.LogSqrt2Pi
+			case lane%3 == 2:
+				near := special.NormalQuantile(u, 1-u)
+				z, logStretch = widening*near, math.FMA(near, near/2, special.Log(widening))
+			default:
+				continue
+			}
+			uniforms[lane], logShares[lane] = scoreUniform(z), logShares[lane]+math.FMA(z, -z/2, logStretch)
+		}
+		slot++
+	})
+	return drawn, logShares
+}
+
+// probeEdges steps out of each end of the proposal's range, ever further, one component at a time.
+func (a *assessor) probeEdges(weight compiler.Weight, proposer drawer, drawn [][]float64, logProposed []float64) {
+	const nearest, farthest = -30, 12 // powers of 2, in units of the component's spread
+	budget := maxEdges
+	for _, v := range weight.Variables {
+		if !slices.ContainsFunc(a.sampling.Proposal, func(p compiler.Definition) bool { return p.Name == v.Name }) {
+			continue
+		}
+		first, count := a.offsets[v.Name], min(budget, len(v.Components))
+		for side := 0.0; side <= 1 && count > 0; side++ {
+			// The same stream repeats the other variables of the first draws.
+			a.stream.Seed(rng.NewKey(0, "support"))
+			ends := proposer.draw(len(logProposed), func(c compiler.Coordinate, u []float64) {
+				if a.stream.Fill(u); c.Variable == v.Name {
+					vec.Fill(u, side)
+				}
+			})
+			for j := first; j < first+count; j++ {
+				if !slices.ContainsFunc(ends[j][:edgeProbes], special.IsFinite) {
+					continue
+				}
+				unit, state, logVolumes := spread(slices.Clone(drawn[j])), make([][]float64, len(drawn)), []float64{}
+				for power := nearest; power <= farthest; power += 2 {
+					step := math.Ldexp(unit, power)
+					if a.placed.Measures(v.Name)[j-first] == law.Discrete {
+						step = math.Ceil(step)
+					}
+					for k := range state {
+						state[k] = append(state[k], drawn[k][:edgeProbes]...)
+					}
+					for lane, end := range ends[j][:edgeProbes] {
+						// Roughly, the point stands for one step of this component, and for a draw of the others.
+						state[j][len(logVolumes)] = end + math.Copysign(step, side-0.5)
+						logVolumes = append(logVolumes, special.Log(step/unit/edgeProbes)-logProposed[lane])
+					}
+				}
+				a.assess(state, logVolumes, none)
+			}
+		}
+		budget -= count
+	}
+}

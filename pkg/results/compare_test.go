@@ -1,0 +1,58 @@
+package results_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mcrun/mcrun/internal/runtest"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+func TestVerdicts(t *testing.T) {
+	type verdicts = []results.Verdict
+	experiment := func(change string) map[string]*results.Results {
+		method, settings, _ := strings.Cut(change, ";")
+		text := strings.ReplaceAll(settings, ";", "\n") + "\nn = 256\nintegrand = 'exp(u)'\ntarget = { u = 'uniform(0, 1)' }\nmethod = [{ name = 'plain', " + method + " }]"
+		return map[string]*results.Results{"": runtest.Run(t, text)}
+	}
+	const plain, sobol, simpson = "kind = 'plain'", "kind = 'sobol'", "kind = 'simpson'"
+	// Stretching the integrand about its mean by √2 doubles the variance.
+	const doubled = ", integrand = 'e - 1 + sqrt(2) * (exp(u) - e + 1)'"
+	for _, c := range []struct {
+		before, after string
+		want          verdicts
+	}{
+		{plain, plain, verdicts{results.Identical}},
+		{plain, plain + ";replicates = 300", verdicts{results.Identical}},
+		{plain, plain + ", integrand = 'exp(u / 3)^3'", verdicts{results.Identical}},
+		{plain, plain + ";seed = 2", verdicts{results.NoDifference}},
+		{plain, plain + ", integrand = 'exp(1 - u)'", verdicts{results.NoDifference}},
+		{plain, plain + ", integrand = 'exp(u) + 0.03';seed = 2", verdicts{results.Moved}},
+		// Paired trials show a shift of a twentieth of a standard error.
+		{plain, plain + ", integrand = 'exp(u) + 1e-4'", verdicts{results.Moved}},
+		{plain + ", integrand = '1e9 + u'", plain + ", integrand = '1e9 + 0.5 + 2 * (u - 0.5)'", verdicts{results.VarianceGrew}},
+		{plain, plain + doubled + ";seed = 2", verdicts{results.VarianceGrew}},
+		{sobol, sobol + doubled, verdicts{results.VarianceGrew}},
+		{plain, "kind = 'antithetic'", verdicts{results.VarianceShrank}},
+		{sobol, plain + ", integrand = '2 * exp(u)'", verdicts{results.Moved, results.VarianceGrew}},
+		{sobol + ";replicates = 8", sobol + ";replicates = 8;seed = 2", verdicts{results.Unclear}},
+		{plain + ";replicates = 1", plain + ";replicates = 1;seed = 2", verdicts{results.Unclear}},
+		{simpson, simpson + ";seed = 2", verdicts{results.Identical}},
+		{simpson, "kind = 'trapezoid'", verdicts{results.Moved}},
+		{"kind = 'antithetic', integrand = 'u'", "kind = 'antithetic', integrand = 'u';seed = 2", verdicts{results.NoDifference}},
+		{"kind = 'antithetic', integrand = 'u'", plain + ", integrand = 'u'", verdicts{results.VarianceGrew}},
+		{plain, plain + ", integrand = 'log(u - 0.5)'", verdicts{results.Lost}},
+		{plain, plain + ", integrand = 'u > 1'", verdicts{results.Lost}},
+		{plain + ", integrand = 'log(u - 0.5)'", plain, verdicts{results.Added}},
+	} {
+		comparison := results.Compare(experiment(c.before), experiment(c.after), 0.01)
+		row := comparison.Rows[0]
+		regressed := slices.ContainsFunc(c.want, func(v results.Verdict) bool {
+			return v == results.Moved || v == results.VarianceGrew || v == results.Lost
+		})
+		if !slices.Equal(row.Verdicts, c.want) || comparison.Regressed != regressed || (row.Replicates > 0) != (c.want[0] == results.Unclear) {
+			t.Errorf("%s → %s: %v with %d replicates needed, want %v", c.before, c.after, row.Verdicts, row.Replicates, c.want)
+		}
+	}
+}

@@ -1,0 +1,127 @@
+package run
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file holds each row against what else is known: the exact value, the baseline, its own intervals and its controls' means.
+
+// falseAlarm is the chance, for each of these tests, that it warns of any row of a sound experiment with normal trials.
+const falseAlarm = 1e-4
+
+// measured reports whether the row has a standard error that rests on enough points, whatever else is wrong with it.
+func (s *summary) measured() bool {
+	return s.StdError.Known() && !slices.ContainsFunc([]results.Code{results.NoHits, results.FewHits, results.LowESS, results.NotConverged, results.Biased}, s.Warns)
+}
+
+// judgeBias tests the estimate against the exact value, or else against a baseline that has no warning.
+func (s *summary) judgeBias(baseline *summary, trusted bool, comparisons int) {
+	if !s.measured() {
+		return
+	}
+	reference, stdError, df := s.Exact.Float64(), s.StdError.Float64(), s.df
+	against, remedy := "the exact value", "Check exact and the method's own formulas"
+	if !s.Exact.Known() {
+		if s == baseline || !trusted {
+			return
+		}
+		reference, stdError, df = baseline.Estimate.Float64(), math.Hypot(stdError, baseline.StdError.Float64()), min(df, baseline.df)
+		against, remedy = "the estimate of "+baseline.Method, "One of the two is wrong. Check the method's own formulas"
+	}
+	gap := math.Abs(s.estimates.Mean - reference)
+	// An exact value may be typed to about ten digits, which is no disagreement.
+	allowed := stats.StudentCritical(1-falseAlarm/float64(comparisons), df)*stdError + s.rounding() + 1e-10*math.Abs(reference)
+	if gap > allowed {
+		distance := digits.Significant(gap, 2)
+		if stdError > s.rounding() {
+			distance += " (" + digits.Significant(gap/stdError, 2) + " standard errors)"
+		}
+		s.warn(results.Biased, "The estimate is %s away from %s, more than chance explains. "+
+			"%s, and that any proposal covers all of the region that matters; if they are right, raise n.", distance, against, remedy)
+	}
+}
+
+// coverageSlack is how far below the level the trials' intervals may cover: normal theory is never exact.
+const coverageSlack = 0.02
+
+// judgeCoverage tests the trials' own intervals against the exact value.
+func (s *summary) judgeCoverage(comparisons int) {
+	if !s.Coverage.Known() || s.Warns(results.FewHits) {
+		return
+	}
+	covered := s.Coverage.Float64()
+	if stats.BinomialAtMost(math.Round(covered*s.estimates.Count), s.estimates.Count, s.level*(1-coverageSlack)) >= 50*falseAlarm/float64(comparisons) {
+		return
+	}
+	remedy := "The standard error of a single trial cannot be trusted at this n; that across the trials can. Raise n."
+	switch skew := s.estimates.Skewness; {
+	case s.Warns(results.HeavyTail):
+		remedy = "The heavy tail is the likely cause: mend that first."
+	case s.Warns(results.ControlMean) || s.Warns(results.Biased) || s.Warns(results.Support):
+		remedy = "The bias may be the whole cause: mend that first."
+	case s.outcomes[0].Thinnest == 2:
+		remedy = "A few strata hold most of the variance, and their two points cannot measure it. The standard error across the trials stands. Give fewer strata."
+	case math.Abs(skew) > 0.4:
+		// Cochran's rule asks for 25·γ² draws of skewness γ, and a mean of n has γ/√n.
+		remedy = strings.TrimSuffix(remedy, ".") + " to about " + digits.Significant(25*skew*skew*s.Evaluations.Float64(), 1) + "."
+	}
+	s.warn(results.UnderCoverage, "Only %s of the trials' own %s intervals hold the exact value. %s", digits.Percent(covered, 2), digits.Percent(s.level, 6), remedy)
+}
+
+// judgeControls tests each control's average over all trials against its stated mean.
+func (s *summary) judgeControls(comparisons int) {
+	if len(s.outcomes) == 0 || s.Warns(results.LowESS) || s.Warns(results.NotConverged) || s.Deterministic {
+		return
+	}
+	for j, control := range s.job.Controls {
+		gaps := stats.Describe(s.column(func(o *trial.Outcome) float64 { return o.Checks.Controls[j].Gap }))
+		gap := stats.Contrast{Value: gaps.Mean, StdError: gaps.StdError(), DF: gaps.Count - 1}
+		own := stats.RootMeanSquare(s.column(func(o *trial.Outcome) float64 { return o.Checks.Controls[j].StdError }))
+		if df := s.estimates.Count * s.outcomes[0].DF; s.estimates.Count < fewTrials && df > 0 {
+			gap.StdError, gap.DF = own/math.Sqrt(s.estimates.Count), df
+		}
+		// A mean may be typed to ten digits. And a jump near the edge of a stratum, or of a point set's cell, may escape every trial.
+		slack := (1e-9 + 10/(s.Evaluations.Float64()*s.estimates.Count)) * s.mean(func(o *trial.Outcome) float64 { return o.Checks.Controls[j].Size })
+		if s.Details.LogNormalizingConstant.Known() {
+			slack += 2 * own / math.Sqrt(s.Details.ESS.Float64()) // the bias of a ratio
+		}
+		if gaps.Kurtosis > 10 && gaps.Skewness*gaps.Mean < 0 { // a heavy-tailed average falls short of its mean
+			slack += 3 * gaps.SD
+		}
+		hits := s.estimates.Count * s.mean(func(o *trial.Outcome) float64 { return float64(o.Checks.Controls[j].Hits) })
+		if hits >= enoughHits && gap.PValue(slack) < falseAlarm/float64(comparisons*len(s.job.Controls)) {
+			s.warn(results.ControlMean, "The control %s averages %s, but its mean is given as %s. That error passes into the estimate. "+
+				"Correct the mean, which is that under the target, and give it as a formula or to ten digits.",
+				control.Formula, digits.WithError(control.Mean+gap.Value, gap.StdError), digits.Short(control.Mean, 10))
+			return
+		}
+	}
+}
+
+// judgeSupport warns all of a method's rows if its proposal misses a part of the integral.
+func (y *study) judgeSupport(own []*summary, integrand int) {
+	last := own[len(own)-1]
+	method := last.job.method
+	if method.SearchSupport == nil || last.Error != nil {
+		return
+	}
+	if y.support[method] == nil {
+		var tuned []float64
+		if len(last.diagnostics) > 0 {
+			tuned = last.diagnostics[0].Tuned
+		}
+		y.support[method] = method.SearchSupport(tuned)
+	}
+	for _, s := range own {
+		if warning := y.support[method][integrand]; warning != nil && s.Error == nil {
+			s.Warnings = append(s.Warnings, *warning)
+		}
+	}
+}

@@ -1,0 +1,201 @@
+package run
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/label"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+const (
+	// fewTrials are too few for their spread to be the better guide to an error.
+	fewTrials = 10
+	// slopeSlack allows for a rate being reached only as n grows.
+	slopeSlack = 0.05
+)
+
+// finding is what a run says of a claim. Its p-value is NaN if no test is needed, or none can be made.
+type finding struct {
+	text   string
+	p      float64
+	passed bool // without a p-value
+}
+
+func certain(passed bool, format string, args ...any) finding {
+	return finding{fmt.Sprintf(format, args...), math.NaN(), passed}
+}
+
+// checkExpectations shares alpha equally among the claims that take a test.
+func (y *study) checkExpectations() []results.Expectation {
+	type key struct {
+		point             *model.Point
+		method, integrand string
+		n                 int64
+	}
+	d, rows := &y.experiment.Description, map[key]*summary{}
+	for _, s := range y.summaries { // the last budget's row holds the rate
+		rows[key{s.job.point, s.Method, s.Integrand, s.N}], rows[key{s.job.point, s.Method, s.Integrand, 0}] = s, s
+	}
+	checked, tests := []results.Expectation{}, 0.0
+	for _, point := range y.experiment.Points {
+		for _, e := range point.Expectations {
+			f := rows[key{point, e.Method, e.Integrand, e.N}].test(e)
+			if !math.IsNaN(f.p) {
+				tests++
+			}
+			checked = append(checked, results.Expectation{Text: describeClaim(d, point, e), Passed: f.passed, Found: f.text, PValue: results.NumberOf(f.p)})
+		}
+	}
+	for i, e := range checked {
+		checked[i].Passed = e.Passed || e.PValue.Float64() >= d.Alpha/tests
+	}
+	return checked
+}
+
+func describeClaim(d *results.Experiment, point *model.Point, e model.Expectation) string {
+	name, budget := e.Method, ""
+	if len(d.Integrands) > 1 {
+		name += " for " + e.Integrand
+	}
+	if len(d.N) > 1 && e.N > 0 {
+		budget = fmt.Sprint("n = ", e.N)
+	}
+	return fmt.Sprintf("%s: %s = %s", label.At(name, point.Params, budget), e.Claim, e.Text)
+}
+
+func (s *summary) test(e model.Expectation) (f finding) {
+	switch {
+	case s.Error != nil:
+		return certain(false, "the method failed")
+	case e.Claim == model.Warning:
+		return s.testWarning(results.Code(e.Text))
+	case e.Claim == model.Estimate:
+		f = s.testEstimate(e)
+	case e.Claim == model.Slope:
+		f = s.testSlope(e)
+	case e.Claim == model.MaxRMSE:
+		f = s.testRMSE(e)
+	default:
+		f = s.testRatio(e)
+	}
+	if math.IsNaN(f.p) && f.text == "" {
+		return certain(false, "nothing to test; see the row's warnings, or raise replicates")
+	}
+	return f
+}
+
+// tested is the finding of a test, or the empty one if it had nothing to go on.
+func tested(p float64, text string) finding {
+	if math.IsNaN(p) {
+		text = ""
+	}
+	return finding{text: text, p: p}
+}
+
+func (s *summary) testWarning(code results.Code) finding {
+	var codes []string
+	for _, warning := range s.Warnings {
+		codes = append(codes, string(warning.Code))
+	}
+	if codes == nil {
+		return certain(code == model.NoWarning, "no warning")
+	}
+	return certain(s.Warns(code), "%s", strings.Join(slices.Compact(codes), ", "))
+}
+
+// trustsOwnErrors reports whether the tests may use the trials' own standard errors.
+func (s *summary) trustsOwnErrors() bool { return s.MeanStdError.Known() && len(s.Warnings) == 0 }
+
+// ownBias is how far the mean of the trials' own variance estimates may be from the true variance, as a share of it.
+// Those of pairs and strata are unbiased; those of ratios and regressions are right only as n grows, and batch means miss slow drifts.
+func (s *summary) ownBias() float64 {
+	bias := 10 * float64(len(s.job.Controls)) / s.Evaluations.Float64()
+	switch {
+	case s.Details.RHat.Known():
+		return 0.05 + 100/s.Details.ESS.Float64()
+	case s.Details.LogBound.Known():
+		return 5 / (s.Details.AcceptanceRate.Float64() * s.Evaluations.Float64())
+	case s.Details.LogNormalizingConstant.Known():
+		return bias + 10/s.Details.ESS.Float64()
+	}
+	return bias
+}
+
+func (s *summary) testEstimate(e model.Expectation) finding {
+	gap := stats.Contrast{Value: s.estimates.Mean - e.Value, StdError: s.StdError.Float64(), DF: s.df}
+	slack := e.Rounding + s.rounding() + 1e-10*math.Abs(e.Value)
+	switch {
+	case s.Deterministic && s.Estimate.Known():
+		return certain(math.Abs(gap.Value) <= slack, "%s", digits.Short(s.estimates.Mean, 12))
+	case !s.StdError.Known() && s.Interval != nil: // an event that never, or always, occurred
+		// Its chance of going unseen is (1 − level) to the power of how many bounds away the claim is.
+		bounds := math.Abs(gap.Value) / (s.Interval.High.Float64() - s.Interval.Low.Float64())
+		return tested(math.Pow(1-s.level, bounds), digits.Short(s.estimates.Mean, 12)+" in every evaluation")
+	case s.trustsOwnErrors():
+		gap.StdError, gap.DF = s.MeanStdError.Float64()*math.Sqrt((1+s.ownBias())/s.estimates.Count), s.estimates.Count*s.outcomes[0].DF
+	}
+	return tested(gap.PValue(slack), digits.WithError(s.estimates.Mean, gap.StdError))
+}
+
+func (s *summary) testSlope(e model.Expectation) finding {
+	gap := s.slope
+	if gap.Value -= e.Value; s.slope.Value != 0 && math.IsNaN(gap.StdError) { // two points of a rule
+		return certain(math.Abs(gap.Value) <= slopeSlack, "%s", digits.Significant(s.slope.Value, 3))
+	} else if s.slope.Value == 0 {
+		return certain(false, "no slope: under two points are above rounding error")
+	}
+	return tested(gap.PValue(slopeSlack), digits.WithError(s.slope.Value, s.slope.StdError))
+}
+
+// testRMSE fails if the trials' errors, or their own standard errors, are clearly too large.
+func (s *summary) testRMSE(e model.Expectation) finding {
+	rmse, limit := s.RMSE.Float64(), e.Value+e.Rounding
+	if s.Deterministic && s.RMSE.Known() || s.Warns(results.ZeroVariance) && s.RMSE.Known() {
+		return certain(rmse <= limit+s.rounding(), "%s", digits.Significant(rmse, 3))
+	}
+	// Under the claim the mean square has at least a normal variance's error, unless most of it is bias.
+	floor := math.Sqrt(2/s.estimates.Count) * min(1, s.SD.Float64()/rmse*math.Sqrt2)
+	_, p := stats.RatioTails(square(rmse/limit), max(2*s.MCSE.RMSE.Float64()/rmse, floor), 0)
+	if s.estimates.Count == 1 {
+		p = stats.ChiSquareTail(square(rmse/limit), 1)
+	}
+	if own := s.MeanStdError.Float64(); s.trustsOwnErrors() && s.estimates.Count > 1 {
+		excess := stats.Contrast{Value: 2 * math.Log(own/limit), StdError: 2 * s.MCSE.MeanStdError.Float64() / own, DF: s.estimates.Count - 1}
+		if byOwn := excess.Above(s.ownBias() + 1e-9); byOwn < p {
+			return tested(min(1, 2*byOwn), digits.WithError(own, s.MCSE.MeanStdError.Float64())+", by the trials' own standard errors")
+		}
+		p = min(1, 2*p)
+	}
+	return tested(p, digits.WithError(rmse, s.MCSE.RMSE.Float64()))
+}
+
+func (s *summary) testRatio(e model.Expectation) finding {
+	if s.Warns(results.ZeroVariance) && s.StdError.Known() {
+		return certain(e.Claim == model.MinVarianceRatio, "the method is exact")
+	}
+	slack := e.Rounding/e.Value + 1e-9
+	if pooled := s.PooledVarianceRatio.Float64(); s.MCSE.PooledVarianceRatio.Known() && s.trustsOwnErrors() && s.reference.trusted {
+		shortfall := stats.Contrast{Value: math.Log(e.Value / pooled), StdError: s.MCSE.PooledVarianceRatio.Float64() / pooled, DF: s.estimates.Count - 1}
+		slack += s.ownBias() + s.reference.ownBias
+		p := shortfall.PValue(slack)
+		if e.Claim == model.MinVarianceRatio {
+			p = shortfall.Above(slack)
+		}
+		return tested(p, digits.WithError(pooled, s.MCSE.PooledVarianceRatio.Float64())+", pooled")
+	}
+	if s.VarianceRatio == nil {
+		return tested(math.NaN(), "")
+	}
+	ratio := s.VarianceRatio.Value.Float64()
+	p, _ := stats.RatioTails(ratio/e.Value*(1+slack), s.reference.relativeError, s.spread.relativeError)
+	if _, above := stats.RatioTails(ratio/e.Value/(1+slack), s.reference.relativeError, s.spread.relativeError); e.Claim == model.VarianceRatio {
+		p = min(1, 2*min(p, above))
+	}
+	return tested(p, digits.WithError(ratio, s.MCSE.VarianceRatio.Float64()))
+}

@@ -1,0 +1,83 @@
+package spec
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/formula"
+	"github.com/mcrun/mcrun/internal/label"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// maxPoints bounds a sweep's grid. Each point compiles every method, and keeps it.
+const maxPoints = 1000
+
+// readSweep evaluates the lists of values. It reports whether they are sound.
+func (l *loader) readSweep() bool {
+	before, points, d := l.log.Errors(), 1, &l.experiment.Description
+	scope := l.withoutSweep("the values of a sweep")
+	for _, swept := range l.swept {
+		values, err := scope.Constants(swept.Formula, "a swept name's list")
+		points *= len(values)
+		switch sorted := slices.Sorted(slices.Values(values)); {
+		case l.log.Add(err):
+		case len(values) == 0 || slices.ContainsFunc(values, func(x float64) bool { return !results.NumberOf(x).Known() }):
+			l.log.Add(source.Errorf(swept.Root.Pos(), "%s must be swept over finite numbers", swept.Name).Fix(`list them, as in [1, 2, 4], or write "seq(0, 3, 0.5)"`))
+		case len(slices.CompactFunc(sorted, func(a, b float64) bool { return label.Value(a) == label.Value(b) })) < len(values):
+			l.log.Add(source.Errorf(swept.Root.Pos(), "a value of %s is listed twice", swept.Name).Fix("list each once"))
+		case points > maxPoints:
+			l.log.Add(source.Errorf(swept.At, "the sweep has more points than the limit of %d", maxPoints).Fix("list fewer values, or split the file"))
+			return false
+		}
+		// 0.1 + 0.2 is meant as 0.3, which is how an expectation or a script will ask for it.
+		for i, x := range values {
+			values[i] = label.Tidy(x)
+		}
+		d.Sweep = append(d.Sweep, results.Axis{Name: swept.Name, Values: values})
+	}
+	return l.log.Errors() == before
+}
+
+// withoutSweep returns a scope for what must be the same at every point.
+func (l *loader) withoutSweep(what string) *compiler.Scope {
+	model := l.model
+	model.Params = slices.Clone(l.params)
+	for _, swept := range l.swept {
+		fault := source.Errorf(swept.At, "%s cannot depend on %s, which is swept", what, swept.Name).Fix("use a constant or a name under [params] there; n may be a list of its own")
+		swept.Root = &formula.Bad{Place: formula.Place{At: swept.At}, Err: fault}
+		model.Params = append(model.Params, swept)
+	}
+	return compiler.NewScope(model, compiler.Sampling{})
+}
+
+// grid yields the points of a sweep, the last name fastest. Without one there is a single, empty point.
+func grid(axes []results.Axis) iter.Seq[map[string]float64] {
+	return func(yield func(map[string]float64) bool) {
+		count := 1
+		for _, axis := range axes {
+			count *= len(axis.Values)
+		}
+		for index := range count {
+			point := map[string]float64{}
+			for _, axis := range slices.Backward(axes) {
+				point[axis.Name], index = axis.Values[index%len(axis.Values)], index/len(axis.Values)
+			}
+			if !yield(point) {
+				return
+			}
+		}
+	}
+}
+
+// paramsAt returns the parameters with each swept name at its value.
+func (l *loader) paramsAt(point map[string]float64) []compiler.Definition {
+	params := slices.Clone(l.params)
+	for _, swept := range l.swept {
+		value := point[swept.Name]
+		swept.Formula = formula.Formula{Text: formula.FormatNumber(value), Root: &formula.Number{Place: formula.Place{At: swept.Root.Pos()}, Value: value}}
+		params = append(params, swept)
+	}
+	return params
+}
