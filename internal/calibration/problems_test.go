@@ -30,6 +30,9 @@ const (
 
 func upperTail(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }
 
+// roughProblem has trials so far from normal that 200 of them fix their variance only to within about a half. A doubling then cannot be caught reliably, so its power is only reported.
+const roughProblem = "lognormal, two points a stratum"
+
 var problems = []problem{
 	{"light tails", expOfUniform + "n = 1024\nmethod = 'antithetic'", e - 1, antitheticRatio},
 	{"lognormal", standardNormal + "n = 4096\nintegrand = 'exp(x)'\nmethod = 'antithetic'", math.Sqrt(e), e / (e - 1)},
@@ -56,6 +59,17 @@ var problems = []problem{
 		1, math.Sqrt(e / (2 * math.Pi)),
 	},
 	{"tolerance", expOfUniform + "n = 1e6\ntolerance = { abs = 0.016 }\nmethod = 'antithetic'", e - 1, antitheticRatio},
+	{roughProblem, standardNormal + "n = 1024\nintegrand = 'exp(x)'\nmethod = 'stratified'", math.Sqrt(e), e * (e - 1) / withinNormalStrata(512)},
+}
+
+// withinNormalStrata is the mean variance of eˣ within k equally likely strata of a normal x.
+func withinNormalStrata(k float64) float64 {
+	between := 0.0
+	for i := 0.0; i < k; i++ {
+		part := upperTail(distuv.UnitNormal.Quantile(i/k)-1) - upperTail(distuv.UnitNormal.Quantile((i+1)/k)-1)
+		between += k * e * part * part
+	}
+	return e*e - between
 }
 
 // posteriorVariance is n times that of the self-normalized mean of a normal(1, √½) law, from draws of normal(centre, 1).

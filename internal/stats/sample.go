@@ -52,9 +52,10 @@ func (s Sample) StdError() float64 { return s.SD / math.Sqrt(s.Count) }
 
 // VarianceError is the relative standard error of the sample variance,
 // √((κ − (R−3)/(R−1))/R). The kurtosis κ is taken to be at least 3: a small
-// sample understates it, and an average of many draws seldom has less.
+// sample understates it, and an average of many draws seldom has less. A large
+// one is understated most where the variance is too, so its excess over 4 counts twice.
 func (s Sample) VarianceError() float64 {
-	return math.Sqrt((max(s.Kurtosis, 3) - (s.Count-3)/(s.Count-1)) / s.Count)
+	return math.Sqrt((max(s.Kurtosis, 3) + max(0, s.Kurtosis-4) - (s.Count-3)/(s.Count-1)) / s.Count)
 }
 
 // RootMeanSquare returns √(Σx²/n) without overflow or underflow.

@@ -18,7 +18,10 @@ var exactFields = []string{"estimate", "std_error", "variance", "sd", "mean_std_
 // wordings are texts that a later version may phrase otherwise.
 var wordings = []string{"message", "error", "text", "found", "note", "notes"}
 
-// walker compares two JSON documents. A field that only the fresh one has is a later version's.
+// laterFields are those that some released version does not store, and so may be missing.
+var laterFields []string
+
+// walker compares two JSON documents.
 type walker struct {
 	*Verdict
 	loose bool
@@ -35,6 +38,7 @@ func (w *walker) compare(path, field string, stored, fresh json.RawMessage) erro
 	stored, fresh = bytes.TrimSpace(stored), bytes.TrimSpace(fresh)
 	switch {
 	case bytes.Equal(stored, fresh) || field == "sha256": // the inputs have been checked
+	case w.Comparison != nil && (path == "numerics" || field == "warnings"): // they are the version's own
 	case len(fresh) > 0 && stored[0] == '{' && fresh[0] == '{':
 		return w.compareObjects(path, stored, fresh)
 	case len(fresh) > 0 && stored[0] == '[' && fresh[0] == '[':
@@ -68,8 +72,10 @@ func (w *walker) compareObjects(path string, stored, fresh []byte) error {
 	if estimate, notNumber := strconv.ParseFloat(string(b["estimate"]), 64); notNumber == nil && b["method"] != nil {
 		w.noise = 1e-13 * math.Abs(estimate)
 	}
-	if a["warnings"] == nil && b["warnings"] != nil { // every version stores these
-		a["warnings"] = []byte("[]")
+	for _, field := range slices.Sorted(maps.Keys(b)) {
+		if a[field] == nil && err == nil && !slices.Contains(laterFields, field) {
+			w.faultf("results.json: %s is missing", strings.TrimPrefix(path+"."+field, "."))
+		}
 	}
 	for _, field := range slices.Sorted(maps.Keys(a)) {
 		if err == nil {
@@ -97,7 +103,9 @@ func (w *walker) agree(path, field string, stored, fresh []byte) bool {
 		if storedText == nil || freshText == nil {
 			return storedText == freshText
 		}
-		if *storedText != *freshText && slices.Contains(wordings, field) {
+		// The same words around other numbers are an edit, unless the processor has tipped a rounding.
+		reworded := numberPattern.ReplaceAllString(*storedText, "") != numberPattern.ReplaceAllString(*freshText, "")
+		if *storedText != *freshText && slices.Contains(wordings, field) && (reworded || w.loose) {
 			w.Notes = append(w.Notes, fmt.Sprintf("results.json: %s is worded otherwise by this mcrun: %s", path, *freshText))
 			return true
 		}

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/pkg/report"
@@ -15,24 +16,31 @@ import (
 )
 
 // layoutMark names the version of a report's layout. Only one of the current layout can be rendered again.
-var layoutMark = regexp.MustCompile(`mcrun report layout \d+`)
+var layoutMark = regexp.MustCompile(`mcrun report layout ([1-9]\d{0,5})`)
 
-// reportFormat says how to find the tables of a report, and its finding.
+func layoutOf(report string) (version int) {
+	if marks := layoutMark.FindAllStringSubmatch(report, -1); marks != nil {
+		version, _ = strconv.Atoi(marks[len(marks)-1][1]) // it is all digits
+	}
+	return version
+}
+
+// reportFormat says how to find the tables of a report, its finding and its footnotes.
 type reportFormat struct {
-	file                      string
-	table, row, cell, finding *regexp.Regexp
+	file                                string
+	table, row, cell, finding, footnote *regexp.Regexp
 }
 
 var (
 	markdownFormat = reportFormat{
 		"report.md", regexp.MustCompile(`(?m)(?:^ *\|.*\n?)+`), regexp.MustCompile(`(?m)^ *\|.*[^-:| \n].*$`), regexp.MustCompile(`\|((?:\\.|[^|\\])*)`),
-		regexp.MustCompile(`(?s)\n## Finding\n(.*?)\n## `),
+		regexp.MustCompile(`(?s)\n## Finding\n(.*?)\n## `), regexp.MustCompile(`(?m)^> \\\[\d+\\\] .*$`),
 	}
 	htmlFormat = reportFormat{
 		"report.html", regexp.MustCompile(`(?s)<table.*?</table>`), regexp.MustCompile(`(?s)<tr.*?</tr>`), regexp.MustCompile(`(?s)<t[hd][^>]*>(.*?)</t[hd]>`),
-		regexp.MustCompile(`(?s)>Finding</h2>(.*?)<h2`),
+		regexp.MustCompile(`(?s)>Finding</h2>(.*?)<h2`), regexp.MustCompile(`(?s)<blockquote>\s*<p>\[\d+\] .*?</blockquote>`),
 	}
-	numberPattern = regexp.MustCompile(`\d+(?:[.,]\d+)*|[⁰¹²³⁴-⁹]+`)
+	numberPattern = regexp.MustCompile(`[-−]?\d+(?:[.,]\d+)*|[⁻⁰¹²³⁴-⁹]+|FAILED`)
 	tag           = regexp.MustCompile(`<[^>]*>`)
 )
 
@@ -45,12 +53,16 @@ func (v *Verdict) checkReports(dir string, stored *results.Results) error {
 	for i, f := range []reportFormat{markdownFormat, htmlFormat} {
 		content, err := os.ReadFile(filepath.Join(dir, f.file))
 		own, fresh := strings.ReplaceAll(string(content), "\r\n", "\n"), string([][]byte{markdown, page}[i])
-		switch mark := layoutMark.FindString(own); {
+		switch layout := layoutOf(own); {
 		case errors.Is(err, fs.ErrNotExist):
 		case err != nil:
 			return err
-		case mark != "" && mark != layoutMark.FindString(fresh):
-			v.Notes = append(v.Notes, f.file+" is in the layout of another version of mcrun, and was not checked")
+		case layout > layoutOf(fresh):
+			v.faultf("%s is in the layout of a newer mcrun: verify it with that", f.file)
+		case layout > 0 && layout < layoutOf(fresh):
+			v.Notes = append(v.Notes, f.file+" is in the layout of an older mcrun, and was not checked")
+		case stored.Timing == nil && strings.Contains(own, "time of a trial") && !strings.Contains(fresh, "time of a trial"):
+			v.faultf("%s shows times, but timing.json is missing", f.file)
 		default:
 			v.checkReport(f, own, fresh)
 		}
@@ -104,10 +116,12 @@ func (v *Verdict) checkReport(f reportFormat, own, fresh string) {
 	for _, rows := range left {
 		v.Notes = append(v.Notes, f.file+" has a table that mcrun did not write, which was not checked: "+rows[0])
 	}
-	known := numberPattern.FindAllString(f.text(f.finding.FindString(fresh)), -1)
-	for _, number := range numberPattern.FindAllString(f.text(f.finding.FindString(own)), -1) {
-		if !slices.Contains(known, number) {
-			v.faultf("%s: the finding has the number %s, which the results do not give", f.file, number)
+	for i, part := range []*regexp.Regexp{f.finding, f.footnote} {
+		numbers := func(report string) string {
+			return strings.Join(numberPattern.FindAllString(f.text(strings.Join(part.FindAllString(report, -1), " ")), -1), " ")
+		}
+		if numbers(own) != numbers(fresh) {
+			v.faultf("%s: the numbers of the %s are %s, and should be %s", f.file, []string{"finding", "footnotes"}[i], brief([]byte(numbers(own))), brief([]byte(numbers(fresh))))
 		}
 	}
 }

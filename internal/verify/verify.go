@@ -68,10 +68,12 @@ func Folder(ctx context.Context, dir string, options run.Options) (*Verdict, err
 	for _, row := range stored.Rows {
 		v.Trials += len(row.Trials)
 	}
-	if stored.Numerics == fresh.Numerics {
-		err = v.checkBits(dir, stored, fresh)
-	} else {
+	if stored.Numerics != fresh.Numerics {
 		v.checkStatistically(stored, fresh)
+	}
+	// Another version that has drawn the same trials must have the same summaries too.
+	if v.Comparison == nil || !slices.ContainsFunc(v.Comparison.Rows, func(c results.Change) bool { return c.Verdicts[0] != results.Identical }) {
+		err = v.checkBits(dir, stored, fresh)
 	}
 	if err == nil {
 		err = v.checkReports(dir, stored)
@@ -151,7 +153,7 @@ func (v *Verdict) checkBits(dir string, stored, fresh *results.Results) error {
 
 // checkStatistically has no bits to demand. The summaries must still be those of the stored trials.
 func (v *Verdict) checkStatistically(stored, fresh *results.Results) {
-	v.Notes = append(v.Notes, fmt.Sprintf("the folder has numerics version %d and this mcrun has %d, so the draws differ, and the two runs were compared statistically",
+	v.Notes = append(v.Notes, fmt.Sprintf("the folder has numerics version %d and this mcrun has %d, so the draws may differ, and the two runs were compared statistically",
 		stored.Numerics, fresh.Numerics))
 	v.Comparison = results.Compare(map[string]*results.Results{"": stored}, map[string]*results.Results{"": fresh}, 0.01)
 	for _, change := range v.Comparison.Rows {
@@ -170,8 +172,11 @@ func (v *Verdict) checkStatistically(stored, fresh *results.Results) {
 		}
 		trials := stats.Describe(estimates)
 		scale := max(math.Abs(trials.Mean), stats.RootMeanSquare(estimates))
-		if math.Abs(row.Estimate.Float64()-trials.Mean) > tenDigits*scale || math.Abs(row.SD.Float64()-trials.SD) > tenDigits*scale {
-			v.faultf("results.json: the estimate or the sd of %s is not that of its trials", label.At(row.Method, row.Params))
+		differs := func(n results.Number, own float64) bool { return math.Abs(n.Float64()-own) > tenDigits*scale }
+		// Under a tolerance the trials are weighted, and a row without an sd has the trials' own error.
+		plain := stored.Experiment.Tolerance == nil
+		if differs(row.SD, trials.SD) || plain && (differs(row.Estimate, trials.Mean) || row.SD.Known() && differs(row.StdError, trials.StdError())) {
+			v.faultf("results.json: the estimate or the error of %s is not that of its trials", label.At(row.Method, row.Params))
 		}
 	}
 }

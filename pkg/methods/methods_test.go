@@ -115,9 +115,9 @@ func TestEveryValidCombination(t *testing.T) {
 				}
 				row := runtest.Run(t, p.with(kinds), spec.WithN(n), spec.WithReplicates(replicates)).Rows[0]
 				// The biased warning is set for one experiment. The tests here allow for the many that run.
-				// Two points a stratum give an unbiased variance, which is tested below, but too rough a one for a trial's own interval.
+				// The weights of VEGAS jump, which two points a stratum often miss: their variance is unbiased, as is tested below, but too rough for an interval.
 				others := slices.DeleteFunc(row.Warnings, func(w results.Warning) bool {
-					return w.Code == results.Biased || w.Code == results.UnderCoverage && p.unbounded && among(kinds, "stratified")
+					return w.Code == results.Biased || w.Code == results.UnderCoverage && among(kinds, "vegas") && among(kinds, "stratified")
 				})
 				if among(kinds, "rectangle", "trapezoid", "simpson", "gauss") {
 					// With 63 or 64 nodes an axis, not even a jump costs more than a node's weight.

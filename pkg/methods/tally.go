@@ -98,7 +98,8 @@ func (t *tally) addNoise(deviations []float64, exponent int, run points.Run) {
 	t.noise = t.noise.Add(unit.Mul(unit).Times(total / (m - 1)))
 }
 
-// freedom returns Satterthwaite's degrees of freedom, which are few if a few thin strata hold most of the variance, as the tails often do.
+// freedom returns half of Satterthwaite's degrees of freedom, which are few if a few thin strata hold most of the variance. His formula is
+// for normal values, but such strata are the skewed ones of a tail: for a lognormal mean it covers 86%, and the half 93%. With many, halving changes nothing.
 func (t *tally) freedom(columns int) float64 {
 	if t.noise.IsZero() {
 		return math.Inf(1)
@@ -106,5 +107,5 @@ func (t *tally) freedom(columns int) float64 {
 	first := make([]stats.Wide, columns)
 	first[0] = stats.Widen(1)
 	variance := t.closed.Covariance(first, first)
-	return max(1, math.Round(variance.Mul(variance).Div(t.noise).Float()))
+	return max(1, math.Round(variance.Mul(variance).Div(t.noise).Float()/2))
 }

@@ -41,8 +41,14 @@ func (g *goal) reached(outcomes []trial.Outcome) bool {
 		if o.Misses == 0 && g.heights[i] != 0 {
 			halfWidth = math.Abs(g.heights[i]) * stats.UnseenBound(g.level, o.Draws)
 		}
+		// The few points of a stratum may all fall on one side of a jump, and so show no error.
+		thin := o.Thinnest <= thinStratum
+		if thin {
+			halfWidth = max(halfWidth, 2*math.Abs(g.heights[i])/o.Draws)
+		}
 		o.FellShort = o.Hits == 0 || math.IsNaN(o.Estimate) || halfWidth > max(g.Abs, g.Rel*math.Abs(o.Estimate))
 		all = all && !o.FellShort && o.Hits >= steadyHits && (math.IsNaN(o.LogNormalization) || o.ESS >= steadyESS)
+		all = all && !(thin && g.heights[i] == 0 && o.StdError <= o.Rounding)
 	}
 	return all
 }

@@ -65,8 +65,7 @@ func ratesChart(s subject) *chart {
 		}
 		from, to := point{p.x.at(spent.low), p.y.at(start)}, point{p.x.at(spent.high), p.y.at(start * math.Pow(spent.high/spent.low, reference.slope))}
 		p.line(draw.LineStyle{Color: faded(muted, 0x90), Width: 0.7, Dashes: referenceLine.Dashes}, from, to)
-		share := min(0.93, (from.y-0.05)/(from.y-to.y))
-		p.caption(point{from.x + share*(to.x-from.x), from.y + share*(to.y-from.y)}, reference.name)
+		p.caption(p.clearest(from, to, curves), reference.name)
 	}
 	p.curves(curves)
 	c := &chart{sheet: sheet{[]*panel{p}, 1, 330}}
@@ -74,6 +73,26 @@ func ratesChart(s subject) *chart {
 	c.Caption = "On these logarithmic axes a rate is a slope, which follows each method's name. The dashed lines have the slopes written on them: " +
 		"independent draws give −½. Bars are two standard errors. Hollow points have a warning, or are at rounding level and left out of the fit."
 	return c
+}
+
+// clearest returns the place on the later part of a line at which a caption is furthest from the curves.
+func (p *panel) clearest(from, to point, curves []curve) (best point) {
+	visible, widest := min(0.95, (from.y-0.05)/(from.y-to.y)), -1.0
+	for share := visible; share > visible/2; share -= visible / 20 {
+		at, room := point{from.x + share*(to.x-from.x), from.y + share*(to.y-from.y)}, 0.04
+		for _, c := range curves {
+			for k := 1; k < len(c.marks); k++ {
+				left, right := point{p.x.at(c.marks[k-1].x), p.y.at(c.marks[k-1].y)}, point{p.x.at(c.marks[k].x), p.y.at(c.marks[k].y)}
+				if gap := math.Abs(left.y + (right.y-left.y)*(at.x-left.x)/(right.x-left.x) - at.y - 0.02); left.x <= at.x && at.x <= right.x && gap < room {
+					room = gap
+				}
+			}
+		}
+		if room > widest {
+			best, widest = at, room
+		}
+	}
+	return best
 }
 
 func (s subject) rate(row *results.Row) results.Rate {

@@ -34,11 +34,18 @@ func sweepCharts(s subject) (charts []*chart) {
 	if !s.integrand.Exact.Known() { // otherwise it is the same everywhere
 		add(s.sweepChart(axis, "estimate", false, func(row *results.Row, x float64) mark {
 			m := mark{x, row.Estimate.Float64(), math.NaN(), math.NaN(), doubtful(row)}
-			if row.Interval != nil {
+			if row.Interval != nil && row.StdError.Known() { // the bound of an unseen event would flatten the rest
 				m.low, m.high = row.Interval.Low.Float64(), row.Interval.High.Float64()
 			}
 			return m
 		}), "estimate", "The estimate", "Bars are "+digits.Percent(s.experiment.Level, 6)+" intervals, and may be too short to see.")
+	}
+	if s.experiment.Tolerance != nil { // every method stops at about the same error
+		add(s.sweepChart(axis, "evaluations of a trial", true, func(row *results.Row, x float64) mark {
+			value, err := row.Evaluations.Float64(), row.MCSE.Evaluations.Float64()
+			return mark{x, value, value - 2*err, value + 2*err, doubtful(row)}
+		}), "cost", "The cost of the tolerance", "Lower is better. Trials double their size, so the curves move in steps.")
+		return charts
 	}
 	add(s.sweepChart(axis, "variance of a trial", true, func(row *results.Row, x float64) mark {
 		value, err := row.Variance.Float64(), row.MCSE.Variance.Float64()

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -51,7 +52,9 @@ func changeTable(c *results.Comparison) table {
 			budget = "n = " + digits.Count(row.N)
 		}
 		factor, interval := ratioTexts(row.VarianceFactor)
-		if interval != digits.Missing {
+		if f := row.VarianceFactor; f != nil && row.VariancePValue.Float64() < 0.01 && math.Abs(f.Value.Float64()-1) < 0.05 {
+			factor = digits.Supported(f.Value.Float64(), math.Abs(f.Value.Float64()-1)) // paired trials can show a tiny change
+		} else if interval != digits.Missing {
 			factor += " (" + interval + ")"
 		}
 		t = append(t, []string{
@@ -117,11 +120,14 @@ func conclusion(c *results.Comparison) string {
 	if parts == nil {
 		return verdict + "."
 	}
+	if len(c.Rows) == 1 {
+		return fmt.Sprintf("%s: %s.", verdict, strings.ReplaceAll(source.Join(parts, "and"), " in 1", ""))
+	}
 	return fmt.Sprintf("%s: %s of the %d rows.", verdict, source.Join(parts, "and"), len(c.Rows))
 }
 
 func changeLegend(c *results.Comparison) string {
-	legend := fmt.Sprintf("If nothing has changed, the chance of any verdict that it has is %s. Intervals are 95%%.", digits.Percent(c.Alpha, 6))
+	legend := fmt.Sprintf("The chance of a false alarm, over all the rows, is %s. Intervals are 95%%.", digits.Percent(c.Alpha, 6))
 	if slices.ContainsFunc(c.Rows, func(row results.Change) bool { return row.Paired && row.Verdicts[0] != results.Identical }) {
 		legend += " The runs share their seed, so trials are compared in pairs, which can show a change smaller than the standard errors."
 	}

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -17,11 +18,7 @@ func (s *section) finding() string {
 	if len(lines) > len(s.experiment.Methods) {
 		return s.sweepFinding()
 	}
-	best := bestOf(lines)
-	if s.experiment.Tolerance != nil && best != nil { // they all have about the same error
-		best = new(slices.MinFunc(slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.Sound() }),
-			func(a, b line) int { return cmp.Compare(a.Evaluations.Float64(), b.Evaluations.Float64()) }))
-	}
+	best := s.bestOf(lines)
 	sentences := []string{"No method gave an estimate whose error can be trusted."}
 	if i := slices.IndexFunc(lines, func(l line) bool { return l.disputed }); i >= 0 {
 		sentences = []string{"**The methods disagree**, so at least one is wrong, and none can be named the best" + plaintext.Markdown(lines[i].marks) + "."}
@@ -42,10 +39,18 @@ func (s *section) finding() string {
 	return strings.Join(slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" }), " ")
 }
 
-// bestOf returns the sound line with the least standard error, or nil.
-func bestOf(lines []line) (best *line) {
+// errorAtEqualCost is the standard error, scaled for the evaluations if a tolerance has let those differ.
+func (s *section) errorAtEqualCost(l line) float64 {
+	if s.experiment.Tolerance != nil {
+		return l.StdError.Float64() * math.Sqrt(l.Evaluations.Float64())
+	}
+	return l.StdError.Float64()
+}
+
+// bestOf returns the sound line with the least of that, or nil.
+func (s *section) bestOf(lines []line) (best *line) {
 	for i, l := range lines {
-		if l.Sound() && (best == nil || l.StdError.Float64() < best.StdError.Float64()) {
+		if l.Sound() && (best == nil || s.errorAtEqualCost(l) < s.errorAtEqualCost(*best)) {
 			best = &lines[i]
 		}
 	}

@@ -103,8 +103,8 @@ func (s *section) sweepFinding() string {
 	wins, lines, points := map[string]int{}, s.atLargest().lines, 0
 	var sentences []string
 	for atPoint := range slices.Chunk(lines, max(1, len(s.experiment.Methods))) {
-		if points++; bestOf(atPoint) != nil && !slices.ContainsFunc(atPoint, func(l line) bool { return l.disputed }) {
-			wins[methodName(*bestOf(atPoint))]++
+		if points++; s.bestOf(atPoint) != nil && !slices.ContainsFunc(atPoint, func(l line) bool { return l.disputed }) {
+			wins[methodName(*s.bestOf(atPoint))]++
 		}
 	}
 	for _, name := range slices.SortedFunc(maps.Keys(wins), func(a, b string) int { return cmp.Or(wins[b]-wins[a], strings.Compare(a, b)) }) {
@@ -114,7 +114,7 @@ func (s *section) sweepFinding() string {
 	case len(wins) == 0:
 		sentences = []string{"No method gave an estimate whose error can be trusted."}
 	case len(s.experiment.Methods) > 1:
-		sentences = []string{fmt.Sprintf("Of the %d points of the sweep, the least standard error that can be trusted is given %s.", points, source.Join(sentences, "and"))}
+		sentences = []string{fmt.Sprintf("Of the %d points of the sweep, the least variance at equal cost, of those that can be trusted, is given %s.", points, source.Join(sentences, "and"))}
 	default:
 		sentences = []string{fmt.Sprintf("The sweep has %d points.", points)}
 	}
@@ -129,8 +129,8 @@ func (s *section) sweepFinding() string {
 }
 
 func (s *section) optimumSentence(own []line) string {
-	best := bestOf(own)
-	if best == nil || best == &own[0] || best == &own[len(own)-1] || !s.integrand.Exact.Known() || !slices.ContainsFunc(own, func(l line) bool { return l.StdError.Float64() > 1.5*best.StdError.Float64() }) {
+	best := s.bestOf(own)
+	if best == nil || best == &own[0] || best == &own[len(own)-1] || !s.integrand.Exact.Known() || !slices.ContainsFunc(own, func(l line) bool { return s.errorAtEqualCost(l) > 1.5*s.errorAtEqualCost(*best) }) {
 		return ""
 	}
 	return fmt.Sprintf("The variance of %s is least at %s, where its estimate is **%s**.",

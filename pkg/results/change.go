@@ -98,10 +98,16 @@ func (c *Change) test(old, recent *Row, alpha float64) {
 func (c *Change) testEstimate(old, recent *Row) (p float64) {
 	estimate := func(t Trial) float64 { return t.Estimate.Float64() }
 	before, after := old.column(estimate), recent.column(estimate)
-	alone := func(r *Row, values []float64) stats.Contrast {
+	unseen := 0.0
+	alone := func(r, other *Row, values []float64) stats.Contrast {
 		mean := stats.Contrast{Value: r.Estimate.Float64(), StdError: r.StdError.Float64(), DF: float64(len(values) - 1)}
 		switch count := float64(len(values)); {
 		case r.Deterministic:
+			mean.StdError, mean.DF = 0, 1
+		case !r.StdError.Known() && r.Interval != nil:
+			// An event that never, or always, occurred. At the level 95%, four times its bound is passed once in 160,000.
+			mean.StdError, mean.DF, unseen = 0, 1, unseen+4*(r.Interval.High.Float64()-r.Interval.Low.Float64())
+		case r.Warns(NoHits) && other.StdError.Known() && !other.Warns(FewHits):
 			mean.StdError, mean.DF = 0, 1
 		case count < manyTrials && r.trustsOwnErrors() || count == 1:
 			// The fewest degrees of freedom that a trial's own standard error usually has are those of a chain's batches.
@@ -109,21 +115,18 @@ func (c *Change) testEstimate(old, recent *Row) (p float64) {
 		}
 		return mean
 	}
-	change := alone(recent, after).Minus(alone(old, before))
-	complete := len(before) == old.Replicates && len(after) == recent.Replicates
+	change := alone(recent, old, after).Minus(alone(old, recent, before))
+	unpaired, complete := change.StdError, len(before) == old.Replicates && len(after) == recent.Replicates
 	if c.Paired = c.Paired && complete; c.Paired && min(len(before), len(after)) >= 10 && change.StdError > 0 {
 		change = stats.Change(before, after, true)
 	}
 	slack := agreement * math.Abs(old.Estimate.Float64())
 	if old.exact() && recent.exact() {
 		slack += 100 * change.StdError // all of it is rounding
-	} else if change.StdError > 0 {
-		slack = min(slack, 1e-3*max(old.StdError.Float64(), recent.StdError.Float64(), change.StdError))
+	} else if unpaired > 0 {
+		slack = min(slack, 1e-3*unpaired)
 	}
-	if math.IsNaN(slack) {
-		slack = 0
-	}
-	return change.PValue(slack)
+	return change.PValue(slack + unseen)
 }
 
 // testVariance compares the variances per evaluation, which differ from those per trial only under a tolerance.
@@ -135,6 +138,12 @@ func (c *Change) testVariance(old, recent *Row) (factor, p float64) {
 		return math.Inf(1), 0
 	case recent.exact() && old.Sound():
 		return 0, 0
+	case min(old.Replicates, recent.Replicates) < 2 && old.trustsOwnErrors() && recent.trustsOwnErrors():
+		// How far one trial's own variance may be off is unknown, so it is taken to be as rough as any: only a gross change counts.
+		factor = math.Pow(recent.MeanStdError.Float64()/old.MeanStdError.Float64(), 2) * recent.Evaluations.Float64() / old.Evaluations.Float64()
+		c.setFactor(factor, math.NaN(), math.NaN(), BasisOwnErrors)
+		below, above := stats.RatioTails(factor, 1, 1)
+		return factor, 2 * min(below, above)
 	case old.Replicates < 2 || recent.Replicates < 2 || !recent.StdError.Known():
 		return 1, math.NaN()
 	}
@@ -164,7 +173,20 @@ func (c *Change) testVariance(old, recent *Row) (factor, p float64) {
 	// The trials' own standard errors are far keener, but blind to a fault such as repeated draws. Each test gets half of the chance.
 	own := func(t Trial) float64 { return math.Pow(weight(t)*t.StdError.Float64(), 2) }
 	base, change := stats.MeanOf(old.column(own)), stats.Change(old.column(own), recent.column(own), c.Paired)
-	if ownP := change.PValue(1e-9 * base.Value); ownP < p || p >= hint {
+	ownP := change.PValue(1e-9 * base.Value)
+	if change.StdError > 0.07*base.Value && min(old.Replicates, recent.Replicates) >= manyTrials {
+		// A few trials decide so rough a mean. The logarithms are far steadier, and count unless the mean clearly goes against them.
+		logOwn := func(t Trial) float64 { return math.Log(own(t) + 1e-6*base.Value) }
+		if logs := stats.Change(old.column(logOwn), recent.column(logOwn), c.Paired); math.Copysign(1, logs.Value)*change.Value > -change.StdError {
+			if logsP := logs.PValue(1e-9); logsP < min(p, hint) {
+				reach := math.Exp(stats.StudentCritical(0.95, logs.DF) * logs.StdError)
+				c.setFactor(math.Exp(logs.Value), 1/reach, reach, BasisOwnErrors)
+				return math.Exp(logs.Value), min(1, 2*logsP)
+			}
+		}
+		ownP = 1
+	}
+	if ownP < p || p >= hint {
 		factor, p = 1+change.Value/base.Value, min(p, ownP)
 		reach := math.Exp(stats.StudentCritical(0.95, change.DF) * stats.Change(
 			relative(old.column(own)), relative(recent.column(own)), c.Paired).StdError)
@@ -184,9 +206,6 @@ func relative(values []float64) []float64 {
 
 func (c *Change) setFactor(factor, low, high float64, basis Basis) {
 	if factor > 0 && special.IsFinite(factor) {
-		if math.IsNaN(low) && basis == BasisOwnErrors { // the own errors do not vary
-			low, high = 1, 1
-		}
 		c.VarianceFactor = &Ratio{NumberOf(factor), Interval{NumberOf(factor * low), NumberOf(factor * high)}, basis}
 	}
 }

@@ -137,7 +137,7 @@ func (c *Change) settleWithoutTest(old, recent *Row) {
 		c.WarningsAdded, c.WarningsRemoved = warningsOnlyOf(recent, old), warningsOnlyOf(old, recent)
 		if sameTrials(old, recent) && (c.Paired || old.Deterministic && recent.Deterministic) {
 			c.Verdicts = []Verdict{Identical}
-		} else if (old.Sound() || old.Deterministic) && !recent.StdError.Known() && !recent.Deterministic && len(recent.Warnings) > 0 {
+		} else if (old.StdError.Known() && !old.Warns(FewHits) || old.Deterministic) && !recent.StdError.Known() && !recent.Deterministic && len(recent.Warnings) > 0 {
 			c.Verdicts = []Verdict{Lost}
 		}
 	}

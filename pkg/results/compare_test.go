@@ -44,6 +44,11 @@ func TestVerdicts(t *testing.T) {
 		{"kind = 'antithetic', integrand = 'u'", plain + ", integrand = 'u'", verdicts{results.VarianceGrew}},
 		{plain, plain + ", integrand = 'log(u - 0.5)'", verdicts{results.Lost}},
 		{plain, plain + ", integrand = 'u > 1'", verdicts{results.Lost}},
+		{plain + ", integrand = 'u < 2'", plain + ", integrand = 'u > 2'", verdicts{results.Moved}},
+		{plain + ", integrand = 'u > 2'", plain + ", integrand = 'u > 0.5'", verdicts{results.Moved}},
+		{plain + ", integrand = 'u * (u > 2)'", plain, verdicts{results.Moved}},
+		{plain + ", integrand = 'u^-0.85'", plain + ", integrand = 'u * (u > 2)'", verdicts{results.Lost}},
+		{plain + ", integrand = 'u';replicates = 1", plain + ", integrand = '100 * u - 49.5';replicates = 1", verdicts{results.VarianceGrew}},
 		{plain + ", integrand = 'log(u - 0.5)'", plain, verdicts{results.Added}},
 	} {
 		comparison := results.Compare(experiment(c.before), experiment(c.after), 0.01)

@@ -22,8 +22,8 @@ type spread struct {
 // reference is the baseline's spread, with what tests need to know of its own standard errors.
 type reference struct {
 	spread
-	trusted bool
-	ownBias float64
+	trusted          bool
+	ownBias, ownSkew float64
 	// lender is the row whose draws imply the spread, if any, and influence is each of its trials' on the variance, relative to that.
 	lender    *summary
 	influence []float64
@@ -31,10 +31,21 @@ type reference struct {
 
 var unknownSpread = spread{math.NaN(), math.NaN(), math.NaN(), math.NaN(), results.BasisReplicates}
 
+// ownSkew is the skewness of the mean of the trials' own variances, less what light tails give. A sample understates the
+// error of a skewed mean, so errors and tests are widened by multiples of this, which make calibrate checks.
+func (s *summary) ownSkew() float64 {
+	own := s.ownError()
+	squares := stats.Describe(s.column(func(o *trial.Outcome) float64 { return square(o.StdError / own) }))
+	if !(squares.Skewness > 1) {
+		return 0
+	}
+	return (squares.Skewness - 1) / math.Sqrt(squares.Count)
+}
+
 // spreadAtBudget scales the trials that a tolerance has stopped, so that methods still compare at equal n.
 func (s *summary) spreadAtBudget() spread {
 	if !s.staged {
-		return spread{s.SD.Float64(), s.estimates.VarianceError(), s.MeanStdError.Float64(), s.squareError(ownErrorOf), results.BasisReplicates}
+		return spread{s.SD.Float64(), s.estimates.VarianceError(), s.MeanStdError.Float64(), s.squareError(ownErrorOf) * (1 + 0.6*s.ownSkew()), results.BasisReplicates}
 	}
 	factor := func(o *trial.Outcome) float64 { return math.Sqrt(float64(o.Evaluations) / float64(s.N)) }
 	own := func(o *trial.Outcome) float64 { return factor(o) * o.StdError }
@@ -44,7 +55,7 @@ func (s *summary) spreadAtBudget() spread {
 
 // compare sets the variance ratios and efficiencies of rows that share an integrand, a point and a budget.
 func compare(rivals []*summary, baseline *summary) {
-	against := reference{spread: baseline.spread, trusted: baseline.trustsOwnErrors(), ownBias: baseline.ownBias()}
+	against := reference{spread: baseline.spread, trusted: baseline.trustsOwnErrors(), ownBias: baseline.ownBias(), ownSkew: baseline.ownSkew()}
 	if baseline.understates() {
 		against.own = math.NaN()
 	}

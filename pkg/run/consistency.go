@@ -64,6 +64,9 @@ func (s *summary) judgeCoverage(comparisons int) {
 	switch skew := s.estimates.Skewness; {
 	case s.Warns(results.HeavyTail):
 		remedy = "The heavy tail is the likely cause: mend that first."
+	case s.longTailed:
+		remedy = "With a Pareto k of " + digits.Significant(s.Details.ParetoK.Float64(), 2) + " the variance is probably infinite, so no n would mend that, and the error across the trials is too small as well. " +
+			"Use a proposal that draws more often where the values are largest."
 	case s.Warns(results.ControlMean) || s.Warns(results.Biased) || s.Warns(results.Support):
 		remedy = "The bias may be the whole cause: mend that first."
 	case s.outcomes[0].Thinnest == 2:
@@ -72,7 +75,7 @@ func (s *summary) judgeCoverage(comparisons int) {
 		// Cochran's rule asks for 25·γ² draws of skewness γ, and a mean of n has γ/√n.
 		remedy = strings.TrimSuffix(remedy, ".") + " to about " + digits.Significant(25*skew*skew*s.Evaluations.Float64(), 1) + "."
 	}
-	s.warn(results.UnderCoverage, "Only %s of the trials' own %s intervals hold the exact value. %s", digits.Percent(covered, 2), digits.Percent(s.level, 6), remedy)
+	s.warn(results.UnderCoverage, "The trials' own %s intervals hold the exact value in %s of the trials. %s", digits.Percent(s.level, 6), digits.Percent(covered, 2), remedy)
 }
 
 // judgeControls tests each control's average over all trials against its stated mean.
@@ -88,7 +91,8 @@ func (s *summary) judgeControls(comparisons int) {
 			gap.StdError, gap.DF = own/math.Sqrt(s.estimates.Count), df
 		}
 		// A mean may be typed to ten digits. And a jump near the edge of a stratum, or of a point set's cell, may escape every trial.
-		slack := (1e-9 + 10/(s.Evaluations.Float64()*s.estimates.Count)) * s.mean(func(o *trial.Outcome) float64 { return o.Checks.Controls[j].Size })
+		size := s.mean(func(o *trial.Outcome) float64 { return o.Checks.Controls[j].Size })
+		slack := (1e-9 + 10/(s.Evaluations.Float64()*s.estimates.Count)) * size
 		if s.Details.LogNormalizingConstant.Known() {
 			slack += 2 * own / math.Sqrt(s.Details.ESS.Float64()) // the bias of a ratio
 		}
@@ -96,7 +100,8 @@ func (s *summary) judgeControls(comparisons int) {
 			slack += 3 * gaps.SD
 		}
 		hits := s.estimates.Count * s.mean(func(o *trial.Outcome) float64 { return float64(o.Checks.Controls[j].Hits) })
-		if hits >= enoughHits && gap.PValue(slack) < falseAlarm/float64(comparisons*len(s.job.Controls)) {
+		// A few hits refute only a mean that is far above their average.
+		if (hits >= enoughHits || hits >= 5 && math.Abs(control.Mean) > 20*size) && gap.PValue(slack) < falseAlarm/float64(comparisons*len(s.job.Controls)) {
 			s.warn(results.ControlMean, "The control %s averages %s, but its mean is given as %s. That error passes into the estimate. "+
 				"Correct the mean, which is that under the target, and give it as a formula or to ten digits.",
 				control.Formula, digits.WithError(control.Mean+gap.Value, gap.StdError), digits.Short(control.Mean, 10))

@@ -113,7 +113,7 @@ func (s *summary) judgeChains() (moves bool) {
 	return true
 }
 
-// judgeTolerance warns of trials that reached their cap first.
+// judgeTolerance warns of trials that reached their cap first, or stopped too soon.
 func (s *summary) judgeTolerance(tolerance *results.Accuracy) {
 	short := 0
 	for _, o := range s.outcomes {
@@ -121,15 +121,34 @@ func (s *summary) judgeTolerance(tolerance *results.Accuracy) {
 			short++
 		}
 	}
-	if short += s.Replicates - len(s.outcomes); tolerance == nil || short == 0 {
+	if tolerance == nil {
+		return
+	}
+	allowed := max(tolerance.Abs, tolerance.Rel*math.Abs(s.estimates.Mean))
+	if short += s.Replicates - len(s.outcomes); short == 0 {
+		s.judgeStopping(allowed)
 		return
 	}
 	s.fellShort = true
 	remedy := "Raise n, loosen the tolerance, or use a better method."
 	// Twice the mean need leaves room for the trials' standard errors to vary.
-	excess := stats.StudentCritical(s.level, math.Inf(1)) * s.spread.own / max(tolerance.Abs, tolerance.Rel*math.Abs(s.estimates.Mean))
+	excess := stats.StudentCritical(s.level, math.Inf(1)) * s.spread.own / allowed
 	if needed := 2 * square(excess) * float64(s.N); needed > float64(s.N) && special.IsFinite(needed) {
 		remedy = "Raise n to about " + digits.Significant(needed, 1) + ", loosen the tolerance, or use a better method."
 	}
 	s.warn(results.NotConverged, "%d of the %d trials reached n = %s before they met the tolerance. %s", short, s.Replicates, whole(float64(s.N)), remedy)
+}
+
+// judgeStopping counts the trials that have ended within the tolerance of the mean of all. Stopping alone costs a few in a hundred.
+func (s *summary) judgeStopping(allowed float64) {
+	within := 0.0
+	for _, o := range s.outcomes {
+		if math.Abs(o.Estimate-s.estimates.Mean) <= allowed+o.Rounding {
+			within++
+		}
+	}
+	if stats.BinomialAtMost(within, s.estimates.Count, 0.9*s.level) < falseAlarm {
+		s.warn(results.NotConverged, "Of the %d trials, %.0f ended further than the tolerance from the mean of all. They stopped before they had met the rare, large values, "+
+			"and so on too small a standard error. Use a fixed n, or a method that meets those values more often.", s.Replicates, s.estimates.Count-within)
+	}
 }

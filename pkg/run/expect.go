@@ -127,9 +127,21 @@ func (s *summary) ownBias() float64 {
 	return bias
 }
 
+// builtInBias allows for the bias of the order 1/n that fitted controls and self-normalized weights have.
+func (s *summary) builtInBias() (bias float64) {
+	sd := s.StdError.Float64() * math.Sqrt(s.estimates.Count)
+	if math.IsNaN(sd) {
+		return 0
+	}
+	if s.Details.LogNormalizingConstant.Known() && s.Details.ESS.Known() {
+		bias = sd / math.Sqrt(s.Details.ESS.Float64())
+	}
+	return bias + 2*sd*math.Sqrt(float64(len(s.job.Controls))/s.Evaluations.Float64())
+}
+
 func (s *summary) testEstimate(e model.Expectation) finding {
 	gap := stats.Contrast{Value: s.estimates.Mean - e.Value, StdError: s.StdError.Float64(), DF: s.df}
-	slack := e.Rounding + s.rounding() + 1e-10*math.Abs(e.Value)
+	slack := e.Rounding + s.rounding() + 1e-10*math.Abs(e.Value) + s.builtInBias()
 	switch {
 	case s.Deterministic && s.Estimate.Known():
 		return certain(math.Abs(gap.Value) <= slack, "%s", digits.Short(s.estimates.Mean, 12))
@@ -137,18 +149,23 @@ func (s *summary) testEstimate(e model.Expectation) finding {
 		// Its chance of going unseen is (1 − level) to the power of how many bounds away the claim is.
 		bounds := math.Abs(gap.Value) / (s.Interval.High.Float64() - s.Interval.Low.Float64())
 		return tested(math.Pow(1-s.level, bounds), digits.Short(s.estimates.Mean, 12)+" in every evaluation")
-	case s.trustsOwnErrors():
+	case s.trustsOwnErrors() && !s.staged:
 		gap.StdError, gap.DF = s.MeanStdError.Float64()*math.Sqrt((1+s.ownBias())/s.estimates.Count), s.estimates.Count*s.outcomes[0].DF
+		gap.StdError *= 1 + 0.6*s.ownSkew()
 	}
 	return tested(gap.PValue(slack), digits.WithError(s.estimates.Mean, gap.StdError))
 }
 
 func (s *summary) testSlope(e model.Expectation) finding {
 	gap := s.slope
-	if gap.Value -= e.Value; s.slope.Value != 0 && math.IsNaN(gap.StdError) { // two points of a rule
-		return certain(math.Abs(gap.Value) <= slopeSlack, "%s", digits.Significant(s.slope.Value, 3))
-	} else if s.slope.Value == 0 {
+	switch gap.Value -= e.Value; {
+	case s.slope.Value == 0:
 		return certain(false, "no slope: under two points are above rounding error")
+	case math.IsNaN(gap.StdError): // two points of a rule
+		gap.StdError = 0
+		fallthrough
+	case s.Deterministic: // no chance is involved, but its points may bend
+		return certain(math.Abs(gap.Value) <= slopeSlack+2*gap.StdError, "%s", digits.Significant(s.slope.Value, 3))
 	}
 	return tested(gap.PValue(slopeSlack), digits.WithError(s.slope.Value, s.slope.StdError))
 }
@@ -182,6 +199,12 @@ func (s *summary) testRatio(e model.Expectation) finding {
 	slack := e.Rounding/e.Value + 1e-9
 	if pooled := s.PooledVarianceRatio.Float64(); s.MCSE.PooledVarianceRatio.Known() && s.trustsOwnErrors() && s.reference.trusted {
 		shortfall := stats.Contrast{Value: math.Log(e.Value / pooled), StdError: s.MCSE.PooledVarianceRatio.Float64() / pooled, DF: s.estimates.Count - 1}
+		// A skewed mean errs on the low side just when its standard error does too, so that side is widened once more.
+		if shortfall.Value < 0 {
+			shortfall.StdError *= 1 + 3*s.ownSkew()
+		} else {
+			shortfall.StdError *= 1 + 3*s.reference.ownSkew
+		}
 		slack += s.ownBias() + s.reference.ownBias
 		p := shortfall.PValue(slack)
 		if e.Claim == model.MinVarianceRatio {

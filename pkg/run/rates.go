@@ -58,7 +58,7 @@ func (s *summary) estimateNeeded(accuracy results.Accuracy, rate *results.Rate, 
 		reach, relativeError = s.RMSE.Float64(), 0
 	case s.reference.basis == results.BasisWeights && s.VarianceRatio != nil && s.job.method.Plain && s.hits < enoughHits:
 		reach, relativeError = z*s.reference.own, s.reference.ownError/2
-	case !s.Sound() && !s.onlyFellShort() || s.Warns(results.ZeroVariance):
+	case !s.Sound() && !s.onlyFellShort() || s.Warns(results.ZeroVariance) || s.longTailed:
 		return
 	case !math.IsNaN(s.spread.own) && !s.understates() || math.IsNaN(reach):
 		reach, relativeError = z*s.spread.own, s.spread.ownError/2
@@ -73,7 +73,7 @@ func (s *summary) estimateNeeded(accuracy results.Accuracy, rate *results.Rate, 
 	stretch := math.Log(reach/halfWidth) / -needed.Slope
 	n := math.Ceil(from * math.Exp(stretch))
 	if needed.AtMost {
-		n = max(n, from)
+		n = max(n, math.Ceil(s.Evaluations.Float64()))
 	}
 	if needed.N = results.NumberOf(max(n, 1)); needed.N.Known() {
 		// This row's error is also a point of the fit.

@@ -21,6 +21,7 @@ type summary struct {
 	outcomes    []*trial.Outcome // of the trials that have an estimate
 	diagnostics []*trial.Diagnostics
 	estimates   stats.Sample
+	meanError   float64 // the standard error of their mean, from their spread
 	df          float64 // of StdError
 	hits        float64
 	seconds     float64
@@ -28,6 +29,7 @@ type summary struct {
 	// spread is that of the trials, scaled to n evaluations each if a tolerance has stopped them sooner.
 	spread            spread
 	staged, fellShort bool
+	longTailed        bool           // its variance is probably infinite, with a warning or without
 	slope             stats.Contrast // of the method's rate, on the row of the largest n
 	leverage          float64        // of that row's log error on the slope
 
@@ -63,6 +65,9 @@ func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 		s.seconds = median(evaluations) * spent.Mean
 	}
 	s.estimates = stats.Describe(s.column(func(o *trial.Outcome) float64 { return o.Estimate }))
+	if s.meanError = s.estimates.StdError(); s.staged && len(s.outcomes) > 1 {
+		s.weighBySize()
+	}
 	s.Estimate = results.NumberOf(s.estimates.Mean)
 	s.measureDetails(integrand)
 	s.trace()
@@ -73,6 +78,16 @@ func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 	s.judgeTolerance(e.Tolerance)
 	s.Warnings = append(s.Warnings, j.Warnings...)
 	return s
+}
+
+// weighBySize makes the estimate the mean of all the draws. A trial stops sooner if it has missed the large values, so
+// the plain mean of stopped trials is biased, however many there are. This one is not, by Wald's identity.
+func (s *summary) weighBySize() {
+	points := func(o *trial.Outcome) float64 { return float64(o.Hits + o.Misses) }
+	usual := s.mean(points)
+	pull := func(o *trial.Outcome) float64 { return points(o) / usual * (o.Estimate - s.estimates.Mean) }
+	s.estimates.Mean += s.mean(pull)
+	s.meanError = stats.Describe(s.column(pull)).StdError()
 }
 
 func (s *summary) column(field func(*trial.Outcome) float64) []float64 {
@@ -132,7 +147,7 @@ func representable(power, root float64) results.Number {
 func (s *summary) measureSpread() {
 	e, own := s.estimates, s.ownError()
 	s.MeanStdError, s.MCSE.MeanStdError = results.NumberOf(own), results.NumberOf(own*s.squareError(ownErrorOf)/2)
-	stdError, df := e.StdError(), e.Count-1
+	stdError, df := s.meanError, e.Count-1
 	// A few coarse trials may agree by chance. Their own errors then know better than their spread.
 	if e.Count == 1 || e.SD <= s.rounding() && own > s.rounding() {
 		stdError, df = own/math.Sqrt(e.Count), e.Count*s.mean(func(o *trial.Outcome) float64 { return o.DF })

@@ -46,15 +46,15 @@ func (s *summary) judgeTail() {
 			summands, weights = append(summands, o.Checks.Summands...), append(weights, o.Checks.Weights...)
 		}
 	}
-	tail, heavy := fitTail(summands, hits)
-	if ofWeights, alsoHeavy := fitTail(weights, evaluations); alsoHeavy && !heavy {
-		tail, heavy = ofWeights, true
+	tail, long := fitTail(summands, hits)
+	if ofWeights, alsoLong := fitTail(weights, evaluations); alsoLong && (!long || ofWeights.K > tail.K) {
+		tail, long = ofWeights, true
 	}
 	s.Details.ParetoK = results.NumberOf(tail.K)
 	if s.Details.ParetoK.Known() {
 		s.MCSE.Details.ParetoK = results.NumberOf(tail.StdError(tail.K))
 	}
-	if !heavy || s.controlsTakeTheTail() {
+	if s.longTailed = long && !s.controlsTakeTheTail(); !s.longTailed || tail.K <= max(heavyK, 0.5+sure*tail.StdError(0.5)) {
 		return
 	}
 	outlook := "The mean itself may be infinite, and no n would then help."
@@ -66,9 +66,9 @@ func (s *summary) judgeTail() {
 		"Use a proposal with heavier tails, or one that draws more often where the values are largest.", digits.Significant(tail.K, 2), heavyK, outlook)
 }
 
-// fitTail fits the greatest of so many values, given their ranks. A tail is heavy only if
-// it stays so to its end: one that flattens there has a bound, which the sample has reached.
-func fitTail(ranks []float64, count float64) (tail stats.Tail, heavy bool) {
+// fitTail fits the greatest of so many values, given their ranks. long says that their variance is
+// probably infinite. That takes a tail which stays heavy to its end: one that flattens there has a bound, which the sample has reached.
+func fitTail(ranks []float64, count float64) (tail stats.Tail, long bool) {
 	length := min(len(ranks), int(min(maxTail, 3*math.Sqrt(count), count/5))+1)
 	if length < 2 {
 		return stats.Tail{K: math.NaN()}, false
@@ -76,11 +76,11 @@ func fitTail(ranks []float64, count float64) (tail stats.Tail, heavy bool) {
 	slices.Sort(ranks)
 	sizes := stats.Sizes(ranks[len(ranks)-length:])
 	tail = stats.FitTail(sizes)
-	if !(tail.K > heavyK && tail.K > 0.5+sure*tail.StdError(0.5)) {
+	if !(tail.K > 0.5+tail.StdError(0.5)) {
 		return tail, false
 	}
 	for _, top := range []int{100, 40} {
-		if end := stats.FitTail(sizes[max(0, length-1-top):]); end.K < heavyK-sure*end.StdError(heavyK) {
+		if end := stats.FitTail(sizes[max(0, length-1-top):]); end.K < min(tail.K, heavyK)-sure*end.StdError(heavyK) {
 			return tail, false
 		}
 	}
