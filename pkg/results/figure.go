@@ -30,3 +30,27 @@ type Series struct {
 	Name  string    `json:"name"`
 	Lines [][]Point `json:"lines"`
 }
+
+// FigureData is what a row's figures show beyond its summaries and trials.
+type FigureData struct {
+	// Running is the estimate as evaluations accumulate.
+	Running []Step `json:"running"`
+	// Placement is set for plain sampling and for the methods with a proposal, if there are any.
+	Placement *Placement `json:"placement,omitempty"`
+	// Method is set on a method's row for the first integrand at the largest n.
+	Method MethodFigure `json:"own,omitzero"`
+}
+
+// Placement shows where a method's draws of one variable fall, from a separate sample.
+type Placement struct {
+	Variable string `json:"variable"`
+	// Low and High are the ends of a range of equal bins, which all methods share.
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+	// Draws is each bin's share of the draws, and Contribution its share of Σ|weight × integrand|.
+	// If the weights are self-normalized, the integrand's mean is subtracted first.
+	Draws        []float64 `json:"draws"`
+	Contribution []float64 `json:"contribution"`
+	// Useful is the share of the draws that count: the effective sample size of |weight × integrand| over their number.
+	Useful float64 `json:"useful"`
+}

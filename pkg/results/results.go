@@ -3,8 +3,6 @@
 // Later versions add fields, so build these types with field names.
 package results
 
-import "slices"
-
 // Results is everything that a run found, and all that the renderers see.
 // Apart from Timing, it depends only on the experiment and the seed.
 type Results struct {
@@ -22,77 +20,6 @@ type Results struct {
 	Source []byte `json:"-"`
 	// Timing is nil if nothing that depends on the clock is to be shown or stored.
 	Timing *Timing `json:"-"`
-}
-
-// Experiment describes what was run, with any overrides applied.
-type Experiment struct {
-	Title       string `json:"title"`
-	Author      string `json:"author,omitempty"`
-	Course      string `json:"course,omitempty"`
-	Date        string `json:"date,omitempty"`
-	Description string `json:"description,omitempty"`
-	Discussion  string `json:"discussion,omitempty"`
-
-	Seed int64 `json:"seed"`
-	// SHA256 is the digest of the experiment file, in hexadecimal.
-	SHA256 string `json:"sha256"`
-	// Overrides are the command-line flags that changed the file's settings, one word each.
-	Overrides  []string `json:"overrides,omitempty"`
-	N          []int64  `json:"n"`
-	Replicates int      `json:"replicates"`
-	Level      float64  `json:"level"`
-	Baseline   string   `json:"baseline"`
-	// Sweep has the names whose values make a grid. The last varies fastest.
-	Sweep []Axis `json:"sweep,omitempty"`
-	// Tolerance, if set, stops each trial once it is met, and N is then the cap.
-	Tolerance *Accuracy `json:"tolerance,omitempty"`
-	// Accuracy is the one that the rows' Needed is for. Without it or a tolerance, that is a relative 0.001.
-	Accuracy *Accuracy `json:"accuracy,omitempty"`
-	// Alpha is the chance that any expectation fails although all are true.
-	Alpha float64 `json:"alpha"`
-
-	Params     []Definition `json:"params,omitempty"`
-	Target     []Definition `json:"target"`
-	Factors    []Definition `json:"factors,omitempty"`
-	Let        []Definition `json:"let,omitempty"`
-	Proposal   []Definition `json:"proposal,omitempty"`
-	Integrands []Integrand  `json:"integrands"`
-	Methods    []Method     `json:"methods"`
-	Data       []DataFile   `json:"data,omitempty"`
-	// Notes tell of choices that mcrun made in reading the file, such as the range in which it found a density's mass.
-	Notes []string `json:"notes,omitempty"`
-}
-
-// DataFile is a file that the experiment reads.
-type DataFile struct {
-	// Path is as the experiment writes it, and Stored is that of the copy in the result folder.
-	Path    string `json:"path"`
-	Stored  string `json:"stored"`
-	SHA256  string `json:"sha256"`
-	Content []byte `json:"-"`
-}
-
-// Definition is a name with the text that defines it.
-type Definition struct {
-	Name    string `json:"name"`
-	Formula string `json:"formula"`
-}
-
-// Integrand is a quantity to estimate.
-type Integrand struct {
-	Name    string `json:"name"`
-	Formula string `json:"formula"`
-	// Exact is undefined if it varies over a sweep. The rows have their own.
-	Exact Number `json:"exact"`
-}
-
-// Method is a way to estimate it.
-type Method struct {
-	Name    string       `json:"name"`
-	Kinds   []string     `json:"kinds"`
-	Options []Definition `json:"options,omitempty"`
-	// Deterministic says that nothing in it is random. It has one trial, and an error but no variance.
-	Deterministic bool `json:"deterministic,omitempty"`
 }
 
 // Key identifies a row.
@@ -147,30 +74,6 @@ type Row struct {
 	Trials []Trial `json:"-"`
 	// Figures is stored in figure-data.json.
 	Figures FigureData `json:"-"`
-}
-
-// FigureData is what a row's figures show beyond its summaries and trials.
-type FigureData struct {
-	// Running is the estimate as evaluations accumulate.
-	Running []Step `json:"running"`
-	// Placement is set for plain sampling and for the methods with a proposal, if there are any.
-	Placement *Placement `json:"placement,omitempty"`
-	// Method is set on a method's row for the first integrand at the largest n.
-	Method MethodFigure `json:"own,omitzero"`
-}
-
-// Placement shows where a method's draws of one variable fall, from a separate sample.
-type Placement struct {
-	Variable string `json:"variable"`
-	// Low and High are the ends of a range of equal bins, which all methods share.
-	Low  float64 `json:"low"`
-	High float64 `json:"high"`
-	// Draws is each bin's share of the draws, and Contribution its share of Σ|weight × integrand|.
-	// If the weights are self-normalized, the integrand's mean is subtracted first.
-	Draws        []float64 `json:"draws"`
-	Contribution []float64 `json:"contribution"`
-	// Useful is the share of the draws that count: the effective sample size of |weight × integrand| over their number.
-	Useful float64 `json:"useful"`
 }
 
 // Interval is a confidence interval at the experiment's level.
@@ -258,52 +161,6 @@ type Discrepancy struct {
 	Value      Number `json:"value"`
 	// Random is the same for as many independent uniform points.
 	Random Number `json:"random"`
-}
-
-// Warning is a reason to doubt a row, with what to do about it.
-type Warning struct {
-	Code    Code   `json:"code"`
-	Message string `json:"message"`
-}
-
-// Code identifies a kind of warning.
-type Code string
-
-// The codes.
-const (
-	NoHits       Code = "no-hits"
-	FewHits      Code = "few-hits"
-	ZeroVariance Code = "zero-variance"
-	LowESS       Code = "low-ess"
-	Biased       Code = "biased"
-	Underflow    Code = "underflow"
-
-	HeavyTail     Code = "heavy-tail"
-	Support       Code = "support"
-	UnderCoverage Code = "under-coverage"
-	ControlMean   Code = "control-mean"
-
-	UnbalancedN   Code = "unbalanced-n"
-	NotConverged  Code = "not-converged"
-	LargeResample Code = "large-resample"
-)
-
-// Warns reports whether the row has a warning with that code.
-func (r *Row) Warns(code Code) bool {
-	for _, warning := range r.Warnings {
-		if warning.Code == code {
-			return true
-		}
-	}
-	return false
-}
-
-// Sound reports whether the row has an estimate and a standard error with no
-// doubt on them. A warning that only says how to do better casts none, nor does one about the intervals of single trials.
-func (r *Row) Sound() bool {
-	return r.StdError.Known() && !slices.ContainsFunc(r.Warnings, func(w Warning) bool {
-		return w.Code != ZeroVariance && w.Code != UnbalancedN && w.Code != LargeResample && w.Code != UnderCoverage
-	})
 }
 
 // Trial is one replicate.

@@ -1,0 +1,72 @@
+package results
+
+// Experiment describes what was run, with any overrides applied.
+type Experiment struct {
+	Title       string `json:"title"`
+	Author      string `json:"author,omitempty"`
+	Course      string `json:"course,omitempty"`
+	Date        string `json:"date,omitempty"`
+	Description string `json:"description,omitempty"`
+	Discussion  string `json:"discussion,omitempty"`
+
+	Seed int64 `json:"seed"`
+	// SHA256 is the digest of the experiment file, in hexadecimal.
+	SHA256 string `json:"sha256"`
+	// Overrides are the command-line flags that changed the file's settings, one word each.
+	Overrides  []string `json:"overrides,omitempty"`
+	N          []int64  `json:"n"`
+	Replicates int      `json:"replicates"`
+	Level      float64  `json:"level"`
+	Baseline   string   `json:"baseline"`
+	// Sweep has the names whose values make a grid. The last varies fastest.
+	Sweep []Axis `json:"sweep,omitempty"`
+	// Tolerance, if set, stops each trial once it is met, and N is then the cap.
+	Tolerance *Accuracy `json:"tolerance,omitempty"`
+	// Accuracy is the one that the rows' Needed is for. Without it or a tolerance, that is a relative 0.001.
+	Accuracy *Accuracy `json:"accuracy,omitempty"`
+	// Alpha is the chance that any expectation fails although all are true.
+	Alpha float64 `json:"alpha"`
+
+	Params     []Definition `json:"params,omitempty"`
+	Target     []Definition `json:"target"`
+	Factors    []Definition `json:"factors,omitempty"`
+	Let        []Definition `json:"let,omitempty"`
+	Proposal   []Definition `json:"proposal,omitempty"`
+	Integrands []Integrand  `json:"integrands"`
+	Methods    []Method     `json:"methods"`
+	Data       []DataFile   `json:"data,omitempty"`
+	// Notes tell of choices that mcrun made in reading the file, such as the range in which it found a density's mass.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// DataFile is a file that the experiment reads.
+type DataFile struct {
+	// Path is as the experiment writes it, and Stored is that of the copy in the result folder.
+	Path    string `json:"path"`
+	Stored  string `json:"stored"`
+	SHA256  string `json:"sha256"`
+	Content []byte `json:"-"`
+}
+
+// Definition is a name with the text that defines it.
+type Definition struct {
+	Name    string `json:"name"`
+	Formula string `json:"formula"`
+}
+
+// Integrand is a quantity to estimate.
+type Integrand struct {
+	Name    string `json:"name"`
+	Formula string `json:"formula"`
+	// Exact is undefined if it varies over a sweep. The rows have their own.
+	Exact Number `json:"exact"`
+}
+
+// Method is a way to estimate it.
+type Method struct {
+	Name    string       `json:"name"`
+	Kinds   []string     `json:"kinds"`
+	Options []Definition `json:"options,omitempty"`
+	// Deterministic says that nothing in it is random. It has one trial, and an error but no variance.
+	Deterministic bool `json:"deterministic,omitempty"`
+}

@@ -1,0 +1,49 @@
+package results
+
+import "slices"
+
+// Warning is a reason to doubt a row, with what to do about it.
+type Warning struct {
+	Code    Code   `json:"code"`
+	Message string `json:"message"`
+}
+
+// Code identifies a kind of warning.
+type Code string
+
+// The codes.
+const (
+	NoHits       Code = "no-hits"
+	FewHits      Code = "few-hits"
+	ZeroVariance Code = "zero-variance"
+	LowESS       Code = "low-ess"
+	Biased       Code = "biased"
+	Underflow    Code = "underflow"
+
+	HeavyTail     Code = "heavy-tail"
+	Support       Code = "support"
+	UnderCoverage Code = "under-coverage"
+	ControlMean   Code = "control-mean"
+
+	UnbalancedN   Code = "unbalanced-n"
+	NotConverged  Code = "not-converged"
+	LargeResample Code = "large-resample"
+)
+
+// Warns reports whether the row has a warning with that code.
+func (r *Row) Warns(code Code) bool {
+	for _, warning := range r.Warnings {
+		if warning.Code == code {
+			return true
+		}
+	}
+	return false
+}
+
+// Sound reports whether the row has an estimate and a standard error with no
+// doubt on them. A warning that only says how to do better casts none, nor does one about the intervals of single trials.
+func (r *Row) Sound() bool {
+	return r.StdError.Known() && !slices.ContainsFunc(r.Warnings, func(w Warning) bool {
+		return w.Code != ZeroVariance && w.Code != UnbalancedN && w.Code != LargeResample && w.Code != UnderCoverage
+	})
+}
