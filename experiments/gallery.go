@@ -3,7 +3,7 @@ package experiments
 
 import "embed"
 
-// Files holds the examples and their data. Which there are may change from release to release.
+// Files holds the examples, their data, and in README.md their order. Which there are may change from release to release.
 //
-//go:embed *.toml *.csv
+//go:embed *.toml *.csv README.md
 var Files embed.FS

@@ -1,13 +1,16 @@
 package experiments_test
 
 import (
+	"bytes"
 	"io/fs"
 	"slices"
 	"testing"
 
 	"github.com/mcrun/mcrun/experiments"
+	"github.com/mcrun/mcrun/internal/catalog"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/pkg/methods"
+	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -16,6 +19,7 @@ import (
 // lessons are the only warnings that the examples may raise: those that they are about.
 var lessons = map[string][]results.Code{
 	"six-sigma.toml":   {results.NoHits},
+	"tail.toml":        {results.FewHits},
 	"minstd.toml":      {results.NoHits, results.UnderCoverage},
 	"hidden-mass.toml": {results.HeavyTail},
 }
@@ -51,8 +55,11 @@ func TestGallery(t *testing.T) {
 
 func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 	t.Helper()
-	if len(r.Expectations) == 0 {
-		t.Error("the example expects nothing")
+	if len(r.Expectations) == 0 || r.Experiment.Description == "" {
+		t.Error("the example expects nothing, or has no description")
+	}
+	if _, page, err := report.Text(r); err != nil || bytes.Contains(page, []byte(`<code class="tex"`)) {
+		t.Errorf("some maths is not typeset, or %v", err)
 	}
 	for _, e := range r.Expectations {
 		if !e.Passed {
@@ -63,6 +70,17 @@ func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 		if row.Error != nil || slices.ContainsFunc(row.Warnings, func(w results.Warning) bool { return !slices.Contains(allowed, w.Code) }) {
 			t.Errorf("%s at %v has the warnings %v, or has failed", row.Method, row.Params, row.Warnings)
 		}
+	}
+}
+
+func TestTheCourseListsEveryExampleOnce(t *testing.T) {
+	paths, _ := fs.Glob(experiments.Files, "*.toml")
+	var listed []string
+	for _, entry := range catalog.Examples() {
+		listed = append(listed, entry.Usage+".toml")
+	}
+	if slices.Sort(listed); !slices.Equal(listed, paths) {
+		t.Errorf("README.md lists %v, and there are %v", listed, paths)
 	}
 }
 

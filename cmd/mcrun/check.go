@@ -20,6 +20,8 @@ func newCheckCommand() *cobra.Command {
 		Use:   "check FILE...",
 		Short: "Report every error and warning, and what would run, without running",
 		Args:  needFiles,
+
+		ValidArgsFunction: completeExperiments,
 		RunE: func(command *cobra.Command, paths []string) error {
 			experiments, err := flags.loadAll(command, paths)
 			for i, experiment := range experiments {

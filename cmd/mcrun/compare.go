@@ -17,6 +17,7 @@ import (
 func newCompareCommand() *cobra.Command {
 	var format string
 	var alpha float64
+	formats := []string{"text", "markdown", "json"}
 	command := &cobra.Command{
 		Use:     "compare OLD NEW",
 		Short:   "Test whether estimates have moved or variances grown, between two result folders or two folders of them",
@@ -27,13 +28,14 @@ func newCompareCommand() *cobra.Command {
 				return usageError(command, errors.New("name two result folders, the old and then the new"))
 			case !(alpha > 0 && alpha < 1):
 				return usageError(command, errors.New("--alpha must lie strictly between 0 and 1"))
-			case !slices.Contains([]string{"text", "markdown", "json"}, format):
+			case !slices.Contains(formats, format):
 				return usageError(command, fmt.Errorf("--format must be text, markdown or json, not %q", format))
 			}
 			return compare(command, paths, format, alpha)
 		},
 	}
 	command.Flags().StringVar(&format, "format", "text", "print as text, markdown or json")
+	_ = command.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
 	command.Flags().Float64Var(&alpha, "alpha", 0.01, "the `chance` of any verdict of a change, if nothing has changed")
 	return command
 }

@@ -90,15 +90,22 @@ func (f *overrideFlags) loadAll(command *cobra.Command, paths []string) (experim
 		return nil, err
 	}
 	for _, path := range paths {
-		experiment, loadErr := spec.Load(path, overrides...)
-		experiments = append(experiments, experiment)
-		if loadErr != nil {
+		experiment, loadErr := loadOne(command, path, overrides)
+		if experiments = append(experiments, experiment); loadErr != nil {
 			err = reported(exitStatus(loadErr, command.ErrOrStderr()))
-			continue
-		}
-		for _, warning := range experiment.Warnings() {
-			fmt.Fprintln(command.ErrOrStderr(), warning)
 		}
 	}
 	return experiments, err
+}
+
+// loadOne shows the warnings of a file that has no error.
+func loadOne(command *cobra.Command, path string, overrides []spec.Override) (*spec.Experiment, error) {
+	experiment, err := spec.Load(path, overrides...)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range experiment.Warnings() {
+		fmt.Fprintln(command.ErrOrStderr(), warning)
+	}
+	return experiment, nil
 }

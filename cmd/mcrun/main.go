@@ -8,10 +8,13 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -49,15 +52,30 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 	root := &cobra.Command{
 		Use:           "mcrun",
 		Short:         "Run Monte Carlo experiments declared in TOML files, and compare their methods",
+		Version:       versionText(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newRunCommand(), newCheckCommand(), newCompareCommand(), newVerifyCommand(), newSampleCommand(), newListCommand(), newNewCommand())
+	root.AddCommand(newRunCommand(), newCheckCommand(), newReportCommand(), newCompareCommand(), newVerifyCommand(), newSampleCommand(), newListCommand(), newNewCommand())
+	root.SetVersionTemplate("mcrun {{.Version}}\n")
 	root.SetFlagErrorFunc(usageError)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	return exitStatus(root.ExecuteContext(ctx), stderr)
+}
+
+// versionText adds to the release the commit that the binary was built from, if Go has recorded it.
+func versionText() string {
+	text := version.Number + " " + runtime.GOOS + "/" + runtime.GOARCH
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, setting := range info.Settings {
+			if setting.Key == "vcs.revision" {
+				text += fmt.Sprintf(", commit %.12s", setting.Value)
+			}
+		}
+	}
+	return text
 }
 
 func usageError(command *cobra.Command, err error) error {

@@ -21,6 +21,8 @@ func newNewCommand() *cobra.Command {
 		Short: "Write a built-in example into the current folder, to start from",
 		Long:  "Write a built-in example, with any data that it reads, into the current folder. See them with: mcrun list examples",
 		Args:  cobra.MaximumNArgs(1),
+
+		ValidArgsFunction: completeExamples,
 		RunE: func(command *cobra.Command, args []string) error {
 			name := strings.TrimSuffix(cmp.Or(strings.Join(args, ""), catalog.Starter), ".toml")
 			files, err := catalog.Example(name)

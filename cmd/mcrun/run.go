@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -30,9 +31,9 @@ func checkWorkers(command *cobra.Command, workers int) error {
 
 type runFlags struct {
 	overrideFlags
-	output                          string
-	workers                         int
-	noReport, noTiming, json, quiet bool
+	output                                 string
+	workers                                int
+	noReport, noTiming, json, quiet, watch bool
 }
 
 func newRunCommand() *cobra.Command {
@@ -43,6 +44,8 @@ func newRunCommand() *cobra.Command {
 		Example: "  mcrun run tail.toml\n  mcrun run tail.toml --set c=4.5 --n 1e6 --replicates 50",
 		Args:    needFiles,
 		RunE:    f.runAll,
+
+		ValidArgsFunction: completeExperiments,
 	}
 	f.register(command)
 	flags := command.Flags()
@@ -52,6 +55,8 @@ func newRunCommand() *cobra.Command {
 	flags.BoolVar(&f.noTiming, "no-timing", false, "write nothing that depends on the clock")
 	flags.BoolVar(&f.json, "json", false, "print results.json in place of the summary")
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no summary and no progress")
+	flags.BoolVar(&f.watch, "watch", false, "run a file again whenever it or its data is saved, until Ctrl-C")
+	_ = command.MarkFlagDirname("output") // fails only for a flag that does not exist
 	return command
 }
 
@@ -60,13 +65,60 @@ func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
 	if err := checkWorkers(command, f.workers); err != nil {
 		return err
 	}
+	if f.watch {
+		return f.watchAll(command, paths)
+	}
 	experiments, err := f.loadAll(command, paths)
+	if err == nil {
+		err = f.checkFolders(paths, experiments)
+	}
 	if err != nil {
 		return err
 	}
+	var verdict error
 	for i, experiment := range experiments {
+		if i > 0 && f.talks() {
+			fmt.Fprintln(command.OutOrStdout())
+		}
+		r, err := f.runOne(command.Context(), command, experiment)
+		if err != nil {
+			return failure{errors.Join(err, refreshIndex(f.output, false))}
+		}
+		if showFailures(command, paths[i], r) {
+			verdict = reported(statusFailed)
+		}
+	}
+	if err := refreshIndex(f.output, f.indexes(paths)); err != nil {
+		return failure{err}
+	}
+	if f.indexes(paths) && f.talks() {
+		fmt.Fprintf(command.OutOrStdout(), "\nAll the reports: %s\n", plaintext.Line(filepath.Join(f.output, folder.IndexFile)))
+	}
+	return verdict
+}
+
+func (f *runFlags) talks() bool { return !f.quiet && !f.json }
+
+func (f *runFlags) indexes(paths []string) bool { return len(paths) > 1 && !f.noReport }
+
+// refreshIndex writes the index of dir if it is wanted, or if there is one that would otherwise be out of date.
+func refreshIndex(dir string, wanted bool) error {
+	if wanted || folder.HasIndex(dir) {
+		return report.WriteIndex(dir)
+	}
+	return nil
+}
+
+// checkFolders passes over the experiments that are nil.
+func (f *runFlags) checkFolders(paths []string, experiments []*spec.Experiment) error {
+	for i, experiment := range experiments {
+		if experiment == nil {
+			continue
+		}
 		// Some file systems ignore letter case.
-		sameName := func(other *spec.Experiment) bool { return strings.EqualFold(other.Name(), experiment.Name()) }
+		sameName := func(other *spec.Experiment) bool {
+			return other != nil && strings.EqualFold(other.Name(), experiment.Name())
+		}
 		if earlier := slices.IndexFunc(experiments[:i], sameName); earlier >= 0 {
 			return fmt.Errorf("%s and %s would both write to %s: rename one, or run them with different -o", paths[earlier], paths[i], f.dir(experiment))
 		}
@@ -74,33 +126,23 @@ func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
 			return err
 		}
 	}
-	var verdict error
-	for i, experiment := range experiments {
-		if i > 0 && !f.quiet && !f.json {
-			fmt.Fprintln(command.OutOrStdout())
-		}
-		r, err := f.runOne(command, experiment)
-		if err != nil {
-			return failure{err}
-		}
-		if showFailures(command, paths[i], r) {
-			verdict = reported(statusFailed)
-		}
+	if f.indexes(paths) {
+		return folder.CheckIndex(f.output)
 	}
-	return verdict
+	return nil
 }
 
 func (f *runFlags) dir(experiment *spec.Experiment) string {
 	return filepath.Join(f.output, experiment.Name())
 }
 
-func (f *runFlags) runOne(command *cobra.Command, experiment *spec.Experiment) (*results.Results, error) {
+func (f *runFlags) runOne(ctx context.Context, command *cobra.Command, experiment *spec.Experiment) (*results.Results, error) {
 	options := run.Options{Workers: f.workers}
 	bar := newProgressBar(command.ErrOrStderr(), experiment.Name())
 	if bar != nil && !f.quiet {
 		options.Progress = bar.update
 	}
-	r, err := run.Experiment(command.Context(), experiment, options)
+	r, err := run.Experiment(ctx, experiment, options)
 	bar.erase()
 	if err != nil {
 		return nil, err

@@ -30,6 +30,8 @@ func newSampleCommand() *cobra.Command {
 		Short:   "Print a method's draws, let values and weights as CSV",
 		Example: "  mcrun sample tail.toml --n 1000 --method importance > draws.csv",
 		Args:    cobra.MatchAll(needFiles, cobra.MaximumNArgs(1)),
+
+		ValidArgsFunction: completeExperiments,
 		RunE: func(command *cobra.Command, paths []string) error {
 			experiments, err := flags.loadAll(command, paths)
 			if err != nil {

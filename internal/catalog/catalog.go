@@ -3,7 +3,7 @@ package catalog
 
 import (
 	"fmt"
-	"io/fs"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -30,10 +30,11 @@ type Entry struct{ Usage, Meaning string }
 
 // Topics returns the lists of examples, methods, laws and functions.
 func Topics() []Topic {
-	return []Topic{{"examples", exampleEntries}, {"methods", methodEntries}, {"laws", lawEntries}, {"functions", functionEntries}}
+	return []Topic{{"examples", Examples}, {"methods", methodEntries}, {"laws", lawEntries}, {"functions", functionEntries}}
 }
 
-func exampleEntries() (entries []Entry) {
+// Examples lists the gallery, in the order of its course.
+func Examples() (entries []Entry) {
 	for _, name := range exampleNames() {
 		var heading struct{ Title string }
 		_, _ = toml.DecodeFS(experiments.Files, name+".toml", &heading) // the gallery's tests load every file
@@ -72,10 +73,12 @@ func builtIns(makesLaw bool) (entries []Entry) {
 	return entries
 }
 
-func exampleNames() []string {
-	names, _ := fs.Glob(experiments.Files, "*.toml") // fails only for a malformed pattern
-	for i, name := range names {
-		names[i] = strings.TrimSuffix(name, ".toml")
+var exampleLink = regexp.MustCompile(`\]\(([a-z0-9-]+)\.toml\)`)
+
+func exampleNames() (names []string) {
+	course, _ := experiments.Files.ReadFile("README.md") // it is compiled in
+	for _, link := range exampleLink.FindAllSubmatch(course, -1) {
+		names = append(names, string(link[1]))
 	}
 	return names
 }

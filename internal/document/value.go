@@ -44,6 +44,9 @@ type Entry struct {
 	Value *Value
 }
 
+// Get returns the value under a key of a table, spelt as in the file, or nil.
+func (v *Value) Get(key string) *Value { return v.index[key] }
+
 // AsList returns a list's items. A lone value is a list of one, and nil of none.
 func (v *Value) AsList() []*Value {
 	switch {
@@ -77,6 +80,23 @@ func (v *Value) Formula() (formula.Formula, error) {
 		return formula.Formula{}, source.Errorf(v.At, "expected a formula, not %s", v.Kind).
 			Fix(`write a number, or a formula in quotes such as "x^2"`)
 	}
+}
+
+// Escapes returns the offsets in a string's content of the control characters that were written as \b, \t and the like.
+func (v *Value) Escapes() (offsets []int) {
+	if v.Kind != Text || !strings.HasPrefix(v.At.File.Text[v.At.Offset:], `"`) {
+		return nil
+	}
+	place := v.placer()
+	for i, r := range v.Text {
+		if r >= ' ' {
+			continue
+		}
+		if raw := v.At.File.Text[place(i).Offset:]; len(raw) > 1 && raw[0] == '\\' && strings.IndexByte("befnrt", raw[1]) >= 0 {
+			offsets = append(offsets, i)
+		}
+	}
+	return offsets
 }
 
 // placer maps ascending offsets in a string's content to places in the file,

@@ -93,6 +93,9 @@ func (f *Found) unpack(path string) error {
 	return os.CopyFS(f.unpacked, archive)
 }
 
+// Zipped reports whether the folders are unpacked copies.
+func (f *Found) Zipped() bool { return f.unpacked != "" }
+
 // Close removes what was unpacked.
 func (f *Found) Close() {
 	if f.unpacked != "" {

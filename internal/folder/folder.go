@@ -47,16 +47,23 @@ func Check(dir string) error {
 // Replace makes files, named by slash-separated paths, the content of dir. What
 // mcrun wrote there earlier and is not among them is removed, lest a stale report contradict new results.
 func Replace(dir string, files map[string][]byte) error {
+	return Update(dir, files, func(string) bool { return false })
+}
+
+// Update is Replace, but leaves the earlier files for which keep is true as they are.
+func Update(dir string, files map[string][]byte, keep func(name string) bool) error {
 	names, earlier := slices.Sorted(maps.Keys(files)), written(dir)
 	if err := refuseForeign(dir, names, earlier); err != nil {
 		return err
 	}
-	if err := replace(dir, files, names, earlier); err != nil {
+	kept := slices.DeleteFunc(slices.Clone(earlier), func(name string) bool { return !keep(name) })
+	if err := replace(dir, files, slices.Concat(names, kept), earlier); err != nil {
 		return cannotWrite(dir, err)
 	}
 	return nil
 }
 
+// replace leaves the folder with the files in names, of which it writes the new ones.
 func replace(dir string, files map[string][]byte, names, earlier []string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
@@ -78,7 +85,7 @@ func replace(dir string, files map[string][]byte, names, earlier []string) error
 		content []byte
 	}
 	moves := []move{{manifest, listing(slices.Concat(names, earlier))}}
-	for _, name := range names {
+	for _, name := range slices.Sorted(maps.Keys(files)) {
 		moves = append(moves, move{name, files[name]})
 	}
 	moves = append(moves, move{manifest, listing(names)})
@@ -90,7 +97,7 @@ func replace(dir string, files map[string][]byte, names, earlier []string) error
 	}
 	for i, m := range moves {
 		if i == len(moves)-1 {
-			removeStale(root, earlier, files)
+			removeStale(root, earlier, names)
 		}
 		if err := root.Rename(staged(i), m.name); err != nil {
 			return err
@@ -99,9 +106,9 @@ func replace(dir string, files map[string][]byte, names, earlier []string) error
 	return nil
 }
 
-func removeStale(root *os.Root, earlier []string, files map[string][]byte) {
+func removeStale(root *os.Root, earlier, kept []string) {
 	for _, name := range earlier {
-		if _, kept := files[name]; !kept && root.Remove(name) == nil && path.Dir(name) != "." {
+		if !slices.Contains(kept, name) && root.Remove(name) == nil && path.Dir(name) != "." {
 			_ = root.Remove(path.Dir(name)) // fails, rightly, unless the folder is now empty
 		}
 	}

@@ -135,3 +135,33 @@ var infixBinding = map[Operator]int{
 	Equal: bindCompare, NotEqual: bindCompare,
 	Plus: bindSum, Minus: bindSum, Times: bindProduct, Divide: bindProduct, Power: bindPower,
 }
+
+// Walk visits e and all the nodes under it. It does nothing for nil.
+func Walk(e Expr, visit func(Expr)) {
+	if e == nil {
+		return
+	}
+	visit(e)
+	var children []Expr
+	switch e := e.(type) {
+	case *Unary:
+		children = []Expr{e.X}
+	case *Binary:
+		children = []Expr{e.X, e.Y}
+	case *Comparison:
+		children = e.Terms
+	case *Call:
+		for _, arg := range e.Args {
+			children = append(children, arg.Value)
+		}
+	case *Index:
+		children = []Expr{e.X, e.Index}
+	case *List:
+		children = e.Items
+	case *Lambda:
+		children = []Expr{e.Body}
+	}
+	for _, child := range children {
+		Walk(child, visit)
+	}
+}

@@ -14,6 +14,8 @@ import (
 type Experiment struct {
 	Name   string // the file's, without folder or extension
 	Source []byte
+	// DataPaths are the data files that were looked for.
+	DataPaths []string
 	// Description is the part of the results that the file alone decides.
 	Description results.Experiment
 	// Points is the grid of the sweep, or the one point of an experiment without one.

@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/document"
 	"github.com/mcrun/mcrun/internal/formula"
 	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // LoneIntegrand is the name of an integrand that is not in a table.
@@ -31,6 +32,20 @@ func (r Reader) Definitions(table *document.Value, what, example string) []compi
 
 func (r Reader) definition(entry document.Entry) compiler.Definition {
 	return compiler.Definition{Name: entry.Key, At: entry.At, Formula: r.Formula(entry.Value)}
+}
+
+// Describe returns a setting as results hold it.
+func Describe(name string, v *document.Value) results.Definition {
+	d := results.Definition{Name: name, Formula: v.String()}
+	for _, entry := range v.Entries {
+		d.Parts = append(d.Parts, Describe(entry.Key, entry.Value))
+	}
+	for _, item := range v.Items {
+		if item.Kind == document.Table {
+			d.Parts = append(d.Parts, Describe("", item))
+		}
+	}
+	return d
 }
 
 // Integrands reads a formula, or a table of named ones.

@@ -13,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/tex"
 )
 
 // Reader reads values. Wherever it expects a number, a constant formula will do.
@@ -38,10 +39,10 @@ func (r Reader) Expect(v *document.Value, kind document.Kind, what, example stri
 	return v != nil && v.Kind == kind
 }
 
-// Text reads a string. A number or a date stands for the way it is written.
+// Text reads a string. A number or a date stands for the way it is written, and TeX in double quotes keeps its backslashes.
 func (r Reader) Text(v *document.Value, what string) string {
 	if v != nil && (v.Kind == document.Number || v.Kind == document.Date) || r.Expect(v, document.Text, what, what+` = "some text"`) {
-		return v.Text
+		return tex.Restore(v.Text, v.Escapes())
 	}
 	return ""
 }

@@ -34,11 +34,11 @@ type reportFormat struct {
 var (
 	markdownFormat = reportFormat{
 		"report.md", regexp.MustCompile(`(?m)(?:^ *\|.*\n?)+`), regexp.MustCompile(`(?m)^ *\|.*[^-:| \n].*$`), regexp.MustCompile(`\|((?:\\.|[^|\\])*)`),
-		regexp.MustCompile(`(?s)\n## Finding\n(.*?)\n## `), regexp.MustCompile(`(?m)^> \\\[\d+\\\] .*$`),
+		regexp.MustCompile(`(?s)\n## Finding\n(.*?)\n## `), regexp.MustCompile(`(?m)^> \\\[\w+\\\] .*$`),
 	}
 	htmlFormat = reportFormat{
 		"report.html", regexp.MustCompile(`(?s)<table.*?</table>`), regexp.MustCompile(`(?s)<tr.*?</tr>`), regexp.MustCompile(`(?s)<t[hd][^>]*>(.*?)</t[hd]>`),
-		regexp.MustCompile(`(?s)>Finding</h2>(.*?)<h2`), regexp.MustCompile(`(?s)<blockquote>\s*<p>\[\d+\] .*?</blockquote>`),
+		regexp.MustCompile(`(?s)>Finding</h2>(.*?)<h2`), regexp.MustCompile(`(?s)<blockquote>\s*<p>\[\w+\] .*?</blockquote>`),
 	}
 	numberPattern = regexp.MustCompile(`[-−]?\d+(?:[.,]\d+)*|[⁻⁰¹²³⁴-⁹]+|FAILED`)
 	tag           = regexp.MustCompile(`<[^>]*>`)

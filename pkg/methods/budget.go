@@ -107,6 +107,7 @@ func (d *design) jobs(p *pipeline, finish func(*estimator, *trial.Job) error) (j
 		if e.lesson > 0 {
 			d.describeLessons(p, min(e.lesson, maxShownLesson), &job)
 		}
+		d.describeScatter(p, &job)
 		if finish != nil && d.Log.Add(finish(e, &job)) {
 			return nil
 		}
@@ -120,17 +121,25 @@ func (d *design) describeLessons(p *pipeline, lesson int64, job *trial.Job) {
 	if t, tuned := d.learner.(*tuning); tuned {
 		job.Tuned = t.names()
 	}
-	rest := job.Illustrate
-	job.Illustrate = func(ctx context.Context, key rng.Key, replicates int) (figure results.MethodFigure, err error) {
-		if rest != nil {
-			if figure, err = rest(ctx, key, replicates); err != nil {
-				return figure, err
-			}
-		}
+	addFigure(job, func(ctx context.Context, key rng.Key, replicates int, figure *results.MethodFigure) (err error) {
 		for replicate := 0; replicate < min(replicates, shownTrials) && err == nil; replicate++ {
 			t := p.trialRun(ctx, alone(key.Child(uint64(replicate))))
 			err = d.learner.learn(t, course{&points.Plan{}, lesson, &trial.Diagnostics{}}, &figure.Tuning)
 			p.trials.Put(t)
+		}
+		return err
+	})
+}
+
+// addFigure lets add fill in more of the job's figure.
+func addFigure(job *trial.Job, add func(ctx context.Context, key rng.Key, replicates int, figure *results.MethodFigure) error) {
+	rest := job.Illustrate
+	job.Illustrate = func(ctx context.Context, key rng.Key, replicates int) (figure results.MethodFigure, err error) {
+		if rest != nil {
+			figure, err = rest(ctx, key, replicates)
+		}
+		if err == nil {
+			err = add(ctx, key, replicates, &figure)
 		}
 		return figure, err
 	}

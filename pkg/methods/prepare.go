@@ -130,7 +130,7 @@ func (d *design) describe(chosen []*kind) results.Method {
 	described.Name = d.name
 	for _, entry := range d.options.Entries {
 		if entry.Key != "kind" && entry.Key != "name" {
-			described.Options = append(described.Options, results.Definition{Name: entry.Key, Formula: entry.Value.String()})
+			described.Options = append(described.Options, setting.Describe(entry.Key, entry.Value))
 		}
 	}
 	return described

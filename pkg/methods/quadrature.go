@@ -17,7 +17,7 @@ type productRule struct {
 	ends          []float64 // those of 0 and 1 that are among its nodes
 }
 
-const productSummary = " In d dimensions it has only n^(1/d) nodes along each, so its error grows quickly with d."
+const productSummary = " In d dimensions each axis gets only the d-th root of n nodes, so its error grows quickly with d."
 
 func (r productRule) configure(d *design) {
 	d.cube, d.deterministic, d.sampling.Uneven = r, true, true

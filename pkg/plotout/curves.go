@@ -58,8 +58,10 @@ func (p *panel) curves(curves []curve) {
 		}
 		p.line(draw.LineStyle{Color: c.colour, Width: 1.5}, points...)
 		for k, at := range points {
-			if p.dot(c.colour, at, 3); c.marks[k].hollow {
-				p.dot(color.White, at, 1.9)
+			if c.marks[k].hollow {
+				p.hollowDot(c.colour, at)
+			} else {
+				p.dot(c.colour, at, 3)
 			}
 		}
 		if !math.IsNaN(end) {

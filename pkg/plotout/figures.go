@@ -37,6 +37,7 @@ type subject struct {
 	rows       []*results.Row // in the order of experiment.Methods, which gives the colours
 	all        []*results.Row // of the integrand
 	rates      []results.Rate
+	timings    []results.RowTiming // of rows, or nil
 }
 
 // chart is a figure that is laid out but not yet drawn.
@@ -56,7 +57,7 @@ func Figures(r *results.Results) ([]Figure, error) {
 		}
 		own := sweepCharts(s)
 		s.integrand.Exact = s.rows[0].Exact
-		for _, layOut := range []func(subject) *chart{ratesChart, placementChart, runningChart, trialsChart, ratiosChart} {
+		for _, layOut := range []func(subject) *chart{ratesChart, placementChart, runningChart, trialsChart, ratiosChart, efficiencyChart, coverageChart} {
 			if c := layOut(s); c != nil {
 				c.Title, own = label.At(c.Title, s.rows[0].Params), append(own, c)
 			}
@@ -104,12 +105,37 @@ func newSubject(r *results.Results, integrand results.Integrand) subject {
 			s.all = append(s.all, &r.Rows[i])
 		}
 	}
-	for _, row := range s.all {
-		if row.N == slices.Max(r.Experiment.N) && s.atLastPoint(row.Params) {
-			s.rows = append(s.rows, row)
+	for i, row := range r.Rows {
+		if row.Integrand == integrand.Name && row.N == slices.Max(r.Experiment.N) && s.atLastPoint(row.Params) {
+			if s.rows = append(s.rows, &r.Rows[i]); r.Timing != nil && len(r.Timing.Rows) == len(r.Rows) {
+				s.timings = append(s.timings, r.Timing.Rows[i])
+			}
 		}
 	}
 	return s
+}
+
+// name is a method's, in at most limit characters. One that the fonts cannot draw gives way to the method's number.
+func (s subject) name(method, limit int) string {
+	if name := s.rows[method].Method; drawable(name) {
+		return shorten(name, limit)
+	}
+	return fmt.Sprint("method ", method+1)
+}
+
+// methodPanel returns one of a grid of panels, under the method's name and any note.
+func (s subject) methodPanel(method, columns int, note string) *panel {
+	if note != "" {
+		note = " (" + note + ")"
+	}
+	return &panel{title: s.name(method, max(10, 90/columns-len(note))) + note, titleColour: methodColour(method)}
+}
+
+func (s subject) lanes() (names lanes) {
+	for i := range s.rows {
+		names = append(names, s.name(i, nameLength))
+	}
+	return names
 }
 
 func (s subject) atLastPoint(params map[string]float64) bool {

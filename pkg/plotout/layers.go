@@ -65,17 +65,19 @@ func (l *layers) band(fill color.Color, lower, upper []point) {
 	l.area(fill, slices.Concat(lower, back)...)
 }
 
+// What stands in a lane starts at laneFloor of its height, and takes at most laneRoom.
+const laneFloor, laneRoom = 0.08, 0.8
+
 // histogram draws bars of equal width from left to right in a lane, with the tallest at top.
 func (l *layers) histogram(fill color.Color, names lanes, lane int, left, right float64, counts []float64, top float64) {
-	const floor, room = 0.08, 0.8
 	edge := func(i int) float64 { return left + (right-left)*float64(i)/float64(len(counts)) }
-	outline := []point{{left, names.at(lane, floor)}}
+	outline := []point{{left, names.at(lane, laneFloor)}}
 	for i, count := range counts {
-		y := names.at(lane, floor+room*count/top)
+		y := names.at(lane, laneFloor+laneRoom*count/top)
 		outline = append(outline, point{edge(i), y}, point{edge(i + 1), y})
 	}
-	l.horizontal(names.at(lane, floor), gridLine)
-	l.area(fill, append(outline, point{right, names.at(lane, floor)})...)
+	l.horizontal(names.at(lane, laneFloor), gridLine)
+	l.area(fill, append(outline, point{right, names.at(lane, laneFloor)})...)
 }
 
 func (l *layers) dot(fill color.Color, at point, radius vg.Length) {
@@ -84,6 +86,11 @@ func (l *layers) dot(fill color.Color, at point, radius vg.Length) {
 			c.DrawGlyph(draw.GlyphStyle{Color: fill, Radius: radius, Shape: draw.CircleGlyph{}}, at.on(c))
 		}
 	})
+}
+
+func (l *layers) hollowDot(outline color.Color, at point) {
+	l.dot(outline, at, 3)
+	l.dot(color.White, at, 1.9)
 }
 
 // note writes beside the panel, at a height.

@@ -23,7 +23,7 @@ func patternChart(s subject) *chart {
 			first = f.Discrepancy
 			c.sheet.panels = append(c.sheet.panels, patternPanel("random", muted, f.Scatter, first, first.Random))
 		}
-		c.sheet.panels = append(c.sheet.panels, patternPanel(row.Method, methodColour(i), f.Pattern, f.Discrepancy, f.Discrepancy.Value))
+		c.sheet.panels = append(c.sheet.panels, patternPanel(s.name(i, nameLength), methodColour(i), f.Pattern, f.Discrepancy, f.Discrepancy.Value))
 	}
 	if first == nil {
 		return nil
@@ -46,7 +46,7 @@ func patternChart(s subject) *chart {
 
 func patternPanel(name string, colour color.Color, pattern []results.Point, d *results.Discrepancy, value results.Number) *panel {
 	unit := axis{high: 1, ticks: []plot.Tick{{Value: 0, Label: "0"}, {Value: 0.25}, {Value: 0.5, Label: "0.5"}, {Value: 0.75}, {Value: 1, Label: "1"}}}
-	p := &panel{title: shorten(name, nameLength), titleColour: colour, x: unit, y: unit}
+	p := &panel{title: name, titleColour: colour, x: unit, y: unit}
 	p.x.title = d.Kind + " discrepancy " + digits.Typeset(digits.Significant(value.Float64(), 2))
 	for _, at := range pattern {
 		p.dot(colour, p.place(at), 1.5)

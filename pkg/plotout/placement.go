@@ -1,50 +1,76 @@
 package plotout
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcrun/mcrun/internal/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// placementChart sets where each method draws beside where the integral comes from: the reason that a proposal wins or loses.
+// placementChart sets where each method draws beside the target and the ideal proposal: the reason that a proposal wins or loses.
 func placementChart(s subject) *chart {
-	names := lanes{"what matters"}
-	var best *results.Placement
+	const targetLane, idealLane, firstMethodLane = 0, 1, 2
+	names := lanes{"target", "ideal proposal"}
 	var shown []int
 	for i, row := range s.rows {
-		placement := row.Figures.Placement
-		if placement == nil || len(placement.Draws) == 0 {
-			continue
-		}
-		names, shown = append(names, shorten(row.Method, nameLength)), append(shown, i)
-		if s.remark(i) == "" && placement.Useful > 0 && (best == nil || placement.Useful > best.Useful) {
-			best = placement
+		if p := row.Figures.Placement; p != nil && len(p.Draws) > 0 && len(p.Mass) > 0 && len(p.Contribution) > 0 {
+			names, shown = append(names, s.name(i, 22)), append(shown, i)
 		}
 	}
-	if best == nil {
+	// Each grey shape comes from the draws that show it best.
+	best := func(quality func(*results.Placement) float64) (*results.Placement, bool) {
+		trusted := func(i int) bool { return s.remark(i) == "" && quality(s.rows[i].Figures.Placement) > 0 }
+		candidates := slices.DeleteFunc(slices.Clone(shown), func(i int) bool { return !trusted(i) && slices.ContainsFunc(shown, trusted) })
+		i := slices.MaxFunc(candidates, func(a, b int) int {
+			return cmp.Compare(quality(s.rows[a].Figures.Placement), quality(s.rows[b].Figures.Placement))
+		})
+		return s.rows[i].Figures.Placement, trusted(i)
+	}
+	if shown == nil {
 		return nil
 	}
-	x := linearAxis(shorten(best.Variable, nameLength), extent{best.Low, best.High, true}, 0)
+	ideal, sure := best(func(p *results.Placement) float64 { return p.Useful })
+	target, _ := best(func(p *results.Placement) float64 { return p.Evenness })
+	if own := s.rows[shown[0]]; len(s.experiment.Factors) == 0 && own.Figures.Placement.Evenness > 0.999 {
+		target = own.Figures.Placement // plain sampling shows the target, whatever the integrand does to it
+	}
 
 	c := &chart{}
 	var p *panel
-	c.sheet, p = lanePanel(x, names, 58, 104)
-	p.histogram(muted, names, 0, 0, 1, best.Contribution, slices.Max(best.Contribution))
-	ideal, values := "target density\n× |integrand|", "values g"
-	if len(s.experiment.Factors) > 0 {
-		ideal, values = "target density ×\n|integrand − mean|", "values g less their mean"
+	c.sheet, p = lanePanel(linearAxis(shorten(ideal.Variable, nameLength), extent{ideal.Low, ideal.High, true}, 0), names, 52, 84)
+	last := p
+	if w := ideal.Weights; w != nil {
+		last = c.sheet.addLanePanel(logAxis("weight", extent{w.Low, w.High, true}, 0, 4), 0.6)
 	}
-	p.note(names.at(0, 0.5), ideal)
-	for lane, i := range shown {
-		placement := s.rows[i].Figures.Placement
-		p.histogram(methodColour(i), names, lane+1, 0, 1, placement.Draws, slices.Max(placement.Draws))
-		p.note(names.at(lane+1, 0.5), digits.Typeset(digits.Percent(placement.Useful, 2))+" of its draws\nare effective")
+	formula, values := "target ×\n|integrand|", "values g"
+	if len(s.experiment.Factors) > 0 {
+		formula, values = "target ×\n|g − mean|", "values g less their mean"
+	}
+	p.histogram(faded(muted, 0x90), names, targetLane, 0, 1, target.Mass, slices.Max(target.Mass))
+	p.histogram(muted, names, idealLane, 0, 1, ideal.Contribution, slices.Max(ideal.Contribution))
+	last.note(names.at(idealLane, 0.5), formula)
+	for k, i := range shown {
+		own, lane := s.rows[i].Figures.Placement, firstMethodLane+k
+		p.histogram(methodColour(i), names, lane, 0, 1, own.Draws, slices.Max(own.Draws))
+		if w := own.Weights; w != nil && last != p && len(w.Hits) > 0 && len(w.Hits) == len(w.Misses) {
+			all, left, right := floats.AddTo(make([]float64, len(w.Hits)), w.Hits, w.Misses), last.x.at(w.Low), last.x.at(w.High)
+			last.histogram(faded(methodColour(i), 0x50), names, lane, left, right, all, slices.Max(all))
+			last.histogram(methodColour(i), names, lane, left, right, w.Hits, slices.Max(all))
+		}
+		last.note(names.at(lane, 0.5), digits.Typeset(digits.Percent(own.Useful, 2))+" of draws\nare effective")
 	}
 	c.Name, c.Title = "draws", "Where the draws fall, and where they are needed"
-	c.Caption = fmt.Sprintf("The grey histogram shows which values of %s the answer comes from. The others show where each method draws %[1]s. "+
-		"A draw that misses the grey region is wasted, so the closer a method's shape is to the grey one, the smaller its variance. "+
-		"The effective share is (Σ|w·g|)² ÷ (n·Σ(w·g)²), for weights w and %[2]s.", best.Variable, values)
+	c.Caption = fmt.Sprintf("Histograms of %s. The ideal proposal shows where the answer comes from, so the closer a method's draws are to it, the smaller its variance. ", ideal.Variable)
+	if last != p {
+		c.Caption += "On the right are the draws' weights, pale where the integrand is 0: only a wide spread of the others does harm. "
+	}
+	c.Caption += fmt.Sprintf("The effective share is (Σ|w·g|)² ÷ (n·Σ(w·g)²), for weights w and %s.", values)
+	if !sure {
+		c.Caption += " Every method here has a warning, so the grey shapes may lack a part."
+	}
 	return c
 }

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/runtest"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 func figuresOf(t *testing.T, text string) []Figure {
@@ -112,11 +113,14 @@ func TestAxisLabels(t *testing.T) {
 }
 
 func TestTheFontHasEveryCharacterOfALabel(t *testing.T) {
-	face := typesetter().Cache().Lookup(regular, 10).Face
 	for _, r := range "⁻⁰¹²³⁴⁵⁶⁷⁸⁹×−÷…θµ" {
-		if index, err := face.GlyphIndex(nil, r); err != nil || index == 0 {
+		if !drawable(string(r)) {
 			t.Errorf("no glyph for %c", r)
 		}
+	}
+	s := subject{rows: []*results.Row{{Key: results.Key{Method: "Sobol′"}}, {Key: results.Key{Method: "対照変量"}}}}
+	if got := s.lanes(); !slices.Equal(got, lanes{"Sobol′", "method 2"}) {
+		t.Errorf("the lanes are called %q", got)
 	}
 }
 

@@ -36,7 +36,7 @@ func ratesChart(s subject) *chart {
 	var curves []curve
 	steepest := -0.5
 	for i, last := range s.rows {
-		c, rate := curve{name: shorten(last.Method, 19), colour: methodColour(i)}, s.rate(last)
+		c, rate := curve{name: s.name(i, 19), colour: methodColour(i)}, s.rate(last)
 		if rate.Slope.Known() {
 			c.name, steepest = c.name+"  "+digits.Typeset(digits.Supported(rate.Slope.Float64(), 0.1)), min(steepest, rate.Slope.Float64())
 		}
@@ -68,7 +68,7 @@ func ratesChart(s subject) *chart {
 		p.caption(p.clearest(from, to, curves), reference.name)
 	}
 	p.curves(curves)
-	c := &chart{sheet: sheet{[]*panel{p}, 1, 330}}
+	c := &chart{sheet: sheet{panels: []*panel{p}, columns: 1, panelHeight: 330}}
 	c.Name, c.Title = "rates", "How the error falls with n"
 	c.Caption = "On these logarithmic axes a rate is a slope, which follows each method's name. The dashed lines have the slopes written on them: " +
 		"independent draws give −½. Bars are two standard errors. Hollow points have a warning, or are at rounding level and left out of the fit."

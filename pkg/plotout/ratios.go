@@ -2,6 +2,8 @@ package plotout
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg/draw"
 
@@ -9,35 +11,46 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// ratiosChart shows each method's variance ratio with its interval.
-func ratiosChart(s subject) *chart {
+// ratioLanes lays out a ratio with its interval for each method. It is nil if no method but the baseline has one.
+// Those in behind, if any, are drawn hollow.
+func (s subject) ratioLanes(title string, ratios []results.Ratio, behind []float64) *chart {
 	var values extent
-	var names lanes
-	borrowed, baseline := false, s.experiment.Baseline
-	for _, row := range s.rows {
-		names = append(names, shorten(row.Method, nameLength))
-		if row.Method != baseline {
-			values.include(shownRatio(row))
-			borrowed = borrowed || row.VarianceRatio != nil && row.VarianceRatio.Basis == results.BasisWeights
+	for i, r := range ratios {
+		if s.rows[i].Method != s.experiment.Baseline {
+			values.include(r.Value.Float64(), r.Low.Float64(), r.High.Float64())
 		}
 	}
 	if !values.seen {
 		return nil
 	}
-	values.include(1)
-	x := logAxis("variance of "+shorten(baseline, nameLength)+" ÷ variance of the method (further right is better)", values, 0.05, 9)
-
-	c := &chart{}
+	values.include(append(slices.Clone(behind), 1)...)
+	c, names, x := &chart{}, s.lanes(), logAxis(title+" (further right is better)", values, 0.05, 8)
 	var p *panel
 	c.sheet, p = lanePanel(x, names, 34, 128)
 	p.vertical(x.at(1), referenceLine)
-	for i, row := range s.rows {
+	for i, r := range ratios {
 		y := names.at(i, 0.5)
-		value, low, high := shownRatio(row)
-		p.horizontal(y, gridLine)
-		p.line(draw.LineStyle{Color: methodColour(i), Width: 2.2}, point{x.at(low), y}, point{x.at(high), y})
-		p.dot(methodColour(i), point{x.at(value), y}, 3.2)
-		p.note(y, ratioNote(row, baseline, s.remark(i)))
+		if p.horizontal(y, gridLine); behind != nil {
+			p.hollowDot(methodColour(i), point{x.at(behind[i]), y})
+		}
+		p.line(draw.LineStyle{Color: methodColour(i), Width: 2.2}, point{x.at(r.Low.Float64()), y}, point{x.at(r.High.Float64()), y})
+		p.dot(methodColour(i), point{x.at(r.Value.Float64()), y}, 3.2)
+		p.note(y, s.ratioNote(i, r))
+	}
+	return c
+}
+
+// ratiosChart shows each method's variance ratio with its interval.
+func ratiosChart(s subject) *chart {
+	var ratios []results.Ratio
+	borrowed, baseline := false, s.experiment.Baseline
+	for _, row := range s.rows {
+		ratios = append(ratios, shownRatio(row))
+		borrowed = borrowed || shownRatio(row).Basis == results.BasisWeights
+	}
+	c := s.ratioLanes("variance of the baseline ÷ that of the method", ratios, nil)
+	if c == nil {
+		return nil
 	}
 	c.Name, c.Title = "ratios", "Variance ratios at equal cost in evaluations"
 	c.Caption = fmt.Sprintf("A ratio of 10 means that %s needs ten times as many evaluations for the same accuracy.", baseline)
@@ -51,19 +64,35 @@ func ratiosChart(s subject) *chart {
 	return c
 }
 
-// shownRatio falls back on the pooled ratio, which is all that a single trial gives.
-func shownRatio(row *results.Row) (value, low, high float64) {
-	ratio := results.Ratio{Value: row.PooledVarianceRatio}
-	if row.VarianceRatio != nil {
-		ratio = *row.VarianceRatio
+// efficiencyChart counts time in place of evaluations.
+func efficiencyChart(s subject) *chart {
+	efficiencies, ratios := make([]results.Ratio, len(s.timings)), make([]float64, len(s.timings))
+	for i, timing := range s.timings {
+		if ratios[i] = math.NaN(); timing.Efficiency != nil {
+			efficiencies[i], ratios[i] = *timing.Efficiency, shownRatio(s.rows[i]).Value.Float64()
+		}
 	}
-	return ratio.Value.Float64(), ratio.Low.Float64(), ratio.High.Float64()
+	c := s.ratioLanes("variance × time, of the baseline ÷ of the method", efficiencies, ratios)
+	if c != nil {
+		c.Name, c.Title = "efficiency", "Efficiency at equal computing time"
+		c.Caption = fmt.Sprintf("An efficiency of 10 means that %s needs ten times as long for the same accuracy. Hollow points are the variance ratios, "+
+			"so the gap is what a method's evaluations cost. The bars allow for the error of the variances; the times vary with the machine and its load.", s.experiment.Baseline)
+	}
+	return c
 }
 
-func ratioNote(row *results.Row, baseline, note string) string {
-	value, interval := digits.Ratio(shownRatio(row))
-	switch {
-	case row.Method == baseline:
+// shownRatio falls back on the pooled ratio, which is all that a single trial gives.
+func shownRatio(row *results.Row) results.Ratio {
+	if row.VarianceRatio != nil {
+		return *row.VarianceRatio
+	}
+	return results.Ratio{Value: row.PooledVarianceRatio}
+}
+
+func (s subject) ratioNote(method int, r results.Ratio) string {
+	value, interval := digits.Ratio(r.Value.Float64(), r.Low.Float64(), r.High.Float64())
+	switch row, note := s.rows[method], s.remark(method); {
+	case row.Method == s.experiment.Baseline:
 		return "the baseline"
 	case row.Warns(results.ZeroVariance) && note == "":
 		return "exact"
@@ -72,7 +101,7 @@ func ratioNote(row *results.Row, baseline, note string) string {
 	case note != "":
 		value += " (" + note + ")"
 	}
-	if row.VarianceRatio != nil {
+	if r.Low.Known() {
 		value += "\n" + interval
 	}
 	return digits.Typeset(value)

@@ -25,18 +25,13 @@ func runningChart(s subject) *chart {
 	if !values.seen {
 		return nil
 	}
-	columns := min(len(s.rows), 3)
-	if len(s.rows) == 4 {
-		columns = 2
-	}
+	columns := gridColumns(len(s.rows))
 	x, y := logAxis("evaluations", spent, 0.02, min(9, math.Floor(18/float64(columns)))), linearAxis("estimate", values, 0.08)
 
 	c := &chart{sheet: sheet{columns: columns, panelHeight: 215}}
 	for i, row := range s.rows {
-		p := &panel{title: shorten(row.Method, 84/columns), titleColour: methodColour(i), x: x, y: y}
-		if note := s.remark(i); note != "" {
-			p.title = shorten(row.Method, 84/columns-len(note)-3) + " (" + note + ")"
-		}
+		p := s.methodPanel(i, columns, s.remark(i))
+		p.x, p.y = x, y
 		if i%columns > 0 {
 			p.y.title = " " // keeps the panels the same width
 		}

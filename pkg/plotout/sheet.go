@@ -28,6 +28,8 @@ type sheet struct {
 	panels      []*panel
 	columns     int
 	panelHeight vg.Length
+	// split, if set, is the share of the width that the first of two columns takes.
+	split vg.Length
 }
 
 // panel is one pair of axes with what is drawn between them.
@@ -43,7 +45,23 @@ type panel struct {
 // lanePanel returns a sheet of one panel with a lane for each name.
 func lanePanel(x axis, names lanes, laneHeight, notes vg.Length) (sheet, *panel) {
 	p := &panel{x: x, y: names.axis(), lanes: true, notes: notes}
-	return sheet{[]*panel{p}, 1, axisHeight + laneHeight*vg.Length(len(names))}, p
+	return sheet{panels: []*panel{p}, columns: 1, panelHeight: axisHeight + laneHeight*vg.Length(len(names))}, p
+}
+
+// addLanePanel adds a panel with the same lanes to the right of a lanePanel, and moves the notes beyond it.
+func (s *sheet) addLanePanel(x axis, split vg.Length) *panel {
+	first := s.panels[0]
+	second := &panel{x: x, lanes: true, notes: first.notes}
+	s.panels, s.columns, s.split, first.notes = append(s.panels, second), 2, split, 0
+	return second
+}
+
+// gridColumns suits that many small panels.
+func gridColumns(panels int) int {
+	if panels == 4 {
+		return 2
+	}
+	return min(panels, 3)
 }
 
 func (s sheet) png(title string) (encoded []byte, err error) {
@@ -64,7 +82,13 @@ func (s sheet) png(title string) (encoded []byte, err error) {
 
 	tiles := draw.Tiles{Cols: s.columns, Rows: rows, PadX: 14, PadY: 10}
 	for i, p := range s.panels {
-		p.plot().Draw(draw.Crop(tiles.At(canvas, i%s.columns, i/s.columns), 0, -p.notes, 0, 0))
+		tile := tiles.At(canvas, i%s.columns, i/s.columns)
+		if shift := (s.split - 0.5) * canvas.Size().X; s.split > 0 && i == 0 {
+			tile.Max.X += shift
+		} else if s.split > 0 {
+			tile.Min.X += shift
+		}
+		p.plot().Draw(draw.Crop(tile, 0, -p.notes, 0, 0))
 	}
 	var buffer bytes.Buffer
 	err = png.Encode(&buffer, image.Image())

@@ -2,6 +2,7 @@ package plotout
 
 import (
 	"image/color"
+	"strings"
 	"sync"
 
 	"golang.org/x/image/font/gofont/gomedium"
@@ -64,6 +65,15 @@ func lettering(face font.Font, size vg.Length, c color.Color) text.Style {
 // restyle changes the font and colour of one of gonum's text styles, and keeps its alignment.
 func restyle(style *text.Style, face font.Font, size vg.Length, c color.Color) {
 	style.Color, style.Font, style.Handler = c, font.From(face, size), typesetter()
+}
+
+// drawable reports whether the fonts have every character of the text.
+func drawable(text string) bool {
+	face := typesetter().Cache().Lookup(regular, 10).Face
+	return !strings.ContainsFunc(plaintext.Line(text), func(r rune) bool {
+		index, err := face.GlyphIndex(nil, r)
+		return err != nil || index == 0
+	})
 }
 
 // shorten fits a user's name on one line of at most limit characters. It cuts the middle, since names often differ at the end.

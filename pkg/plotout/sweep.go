@@ -72,8 +72,8 @@ func (s subject) sweepChart(along results.Axis, title string, logY bool, markOf 
 		}
 		if panels[name] == nil {
 			titles = append(titles, name)
-			for i, last := range s.rows {
-				panels[name] = append(panels[name], curve{name: shorten(last.Method, 24), colour: methodColour(i)})
+			for i := range s.rows {
+				panels[name] = append(panels[name], curve{name: s.name(i, 24), colour: methodColour(i)})
 			}
 		}
 		panels[name][method].marks = append(panels[name][method].marks, markOf(row, row.Params[along.Name]))

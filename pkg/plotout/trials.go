@@ -6,6 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg/draw"
+
 	"github.com/mcrun/mcrun/internal/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -18,10 +21,7 @@ const (
 
 // trialsChart shows a histogram of each method's trials on one axis.
 func trialsChart(s subject) *chart {
-	var names lanes
-	for _, row := range s.rows {
-		names = append(names, shorten(row.Method, nameLength))
-	}
+	names := s.lanes()
 	values := s.frame(func(row *results.Row, values *extent) {
 		for _, t := range row.Trials {
 			values.include(t.Estimate.Float64())
@@ -34,19 +34,51 @@ func trialsChart(s subject) *chart {
 
 	c := &chart{}
 	var p *panel
-	c.sheet, p = lanePanel(x, names, 52, 92)
+	c.sheet, p = lanePanel(x, names, 52, 78)
+	scores := c.sheet.addLanePanel(axis{title: "the same, in its own SDs", low: -scoreReach, high: scoreReach, ticks: []plot.Tick{
+		{Value: 0.125, Label: "−3"}, {Value: 0.5, Label: "0"}, {Value: 0.875, Label: "3"},
+	}}, 0.63)
 	for i, row := range s.rows {
 		if left, right, counts := binTrials(row.Trials, x); counts != nil {
 			p.histogram(methodColour(i), names, i, left, right, counts, slices.Max(counts))
 		}
-		p.note(names.at(i, 0.5), spreadNote(row, x, s.remark(i)))
+		scores.normalApproximation(row, names, i)
+		scores.note(names.at(i, 0.5), spreadNote(row, x, s.remark(i)))
 	}
 	p.vertical(x.at(s.integrand.Exact.Float64()), referenceLine)
 	c.Name, c.Title = "trials", "How far the trials scatter"
 	c.Caption = fmt.Sprintf("A histogram of each method's %s estimates, from %s evaluations each. "+
-		"The narrower it is, the more a single run can be trusted; SD is its standard deviation.%s",
+		"The narrower it is, the more a single run can be trusted; SD is its standard deviation.%s "+
+		"On the right each is stretched to the same width, under the normal curve on which the confidence intervals rely.",
 		digits.Count(int64(s.experiment.Replicates)), digits.Count(s.rows[0].N), s.exactNote())
 	return c
+}
+
+// scoreReach is the range, in standard deviations each way, of the normal approximation.
+const scoreReach = 4
+
+// normalApproximation draws the standardized trials in a lane, under the normal density.
+func (p *panel) normalApproximation(row *results.Row, names lanes, lane int) {
+	if !(row.SD.Float64() > 0) || row.Warns(results.ZeroVariance) {
+		return
+	}
+	scores := make([]results.Trial, len(row.Trials))
+	for i, t := range row.Trials {
+		scores[i].Estimate = results.NumberOf((t.Estimate.Float64()/2 - row.Estimate.Float64()/2) / row.SD.Float64() * 2)
+	}
+	left, right, counts := binTrials(scores, p.x)
+	if counts == nil {
+		return
+	}
+	// The count that a bin would have at the mode.
+	peak := float64(len(scores)) * (right - left) * 2 * scoreReach / float64(len(counts)) / math.Sqrt(2*math.Pi)
+	top := max(peak, slices.Max(counts))
+	p.histogram(faded(methodColour(lane), 0xB0), names, lane, left, right, counts, top)
+	var curve []point
+	for z := -float64(scoreReach); z <= scoreReach; z += 0.125 {
+		curve = append(curve, point{p.x.at(z), names.at(lane, laneFloor+laneRoom*peak/top*math.Exp(-z*z/2))})
+	}
+	p.line(draw.LineStyle{Color: ink, Width: 0.9}, curve...)
 }
 
 func spreadNote(row *results.Row, x axis, note string) string {

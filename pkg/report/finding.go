@@ -9,34 +9,43 @@ import (
 
 	"github.com/mcrun/mcrun/internal/digits"
 	"github.com/mcrun/mcrun/internal/plaintext"
+	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// finding says in a few sentences of Markdown what the section's largest budget shows.
-func (s *section) finding() string {
-	lines := slices.DeleteFunc(slices.Clone(s.lines), func(l line) bool { return l.N != slices.Max(s.experiment.N) })
+// finding says what the section's largest budget shows, in paragraphs of Markdown: the answer, and any doubts.
+func (s *section) finding() []string {
+	lines := s.atLargest().lines
 	if len(lines) > len(s.experiment.Methods) {
 		return s.sweepFinding()
 	}
 	best := s.bestOf(lines)
-	sentences := []string{"No method gave an estimate whose error can be trusted."}
+	answer, doubts := []string{"No method gave an estimate whose error can be trusted."}, doubtSentences(lines)
 	if i := slices.IndexFunc(lines, func(l line) bool { return l.disputed }); i >= 0 {
-		sentences = []string{"**The methods disagree**, so at least one is wrong, and none can be named the best" + plaintext.Markdown(lines[i].marks) + "."}
+		answer, best = []string{"**The methods disagree**, so at least one is wrong, and none can be named the best" + plaintext.Markdown(lines[i].marks) + "."}, nil
 	} else if best != nil {
-		sentences = []string{s.estimateSentence(*best)}
+		answer = []string{s.estimateSentence(*best)}
 		if len(lines) > 1 {
-			sentences = append(sentences, s.comparisonSentence(*best))
+			answer = append(answer, s.comparisonSentence(*best), s.tieSentence(lines, *best), efficiencySentence(lines, *best))
+		}
+		if answer = append(answer, s.costSentence(*best)); doubts == nil {
+			answer = append(answer, "There are no warnings.")
 		}
 	}
 	if s.integrand.Exact.Known() {
-		exact := digits.Short(s.integrand.Exact.Float64(), 10)
-		sentences = slices.Insert(sentences, 1, "The exact value is "+digits.Typeset(exact)+".")
+		answer = slices.Insert(answer, 1, "The exact value is "+digits.Typeset(digits.Short(s.integrand.Exact.Float64(), 10))+".")
 	}
-	sentences = append(sentences, fixedSentence(lines, best), rateSentence(lines))
-	for _, l := range lines {
-		sentences = append(sentences, doubt(l))
+	return paragraphs(answer, []string{fixedSentence(lines, best), rateSentence(lines)}, doubts)
+}
+
+// paragraphs joins each list of sentences, and drops what is empty.
+func paragraphs(lists ...[]string) (joined []string) {
+	for _, sentences := range lists {
+		if text := strings.Join(slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" }), " "); text != "" {
+			joined = append(joined, text)
+		}
 	}
-	return strings.Join(slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" }), " ")
+	return joined
 }
 
 // errorAtEqualCost is the standard error, scaled for the evaluations if a tolerance has let those differ.
@@ -82,10 +91,10 @@ func (s *section) estimateSentence(best line) string {
 }
 
 func (s *section) comparisonSentence(best line) string {
-	baseline := methodName(s.baselineOf(best))
+	baseline := s.baselineName()
 	switch {
 	case best.baseline:
-		return "No other method did better than " + baseline + "."
+		return "No other method has a smaller variance that can be trusted."
 	case best.VarianceRatio == nil && best.PooledVarianceRatio.Known():
 		return fmt.Sprintf("By the pooled ratio, the variance of %s is about %s times that of %s.",
 			baseline, digits.Typeset(digits.Significant(best.PooledVarianceRatio.Float64(), 2)), methodName(best))
@@ -97,40 +106,124 @@ func (s *section) comparisonSentence(best line) string {
 	if !(best.VarianceRatio.Low.Float64() > 1) {
 		return fmt.Sprintf("The variance ratio of %s against %s is %s (%s), which is no clear gain.", methodName(best), baseline, value, interval)
 	}
-	sentence := fmt.Sprintf("The variance of %s is **%s times smaller** than that of %s (%s), so %[3]s would need %[2]s times as many evaluations to match it.",
-		methodName(best), value, baseline, interval)
-	switch efficiency := best.timing.Efficiency; {
-	case efficiency == nil:
-		return sentence
-	case efficiency.Low.Float64() > 1:
-		return sentence + " Counting computing time too, it is " + digits.Typeset(efficiencyCell(best)) + " times as efficient."
-	}
-	return sentence + " Its evaluations take longer, though, and counting time it is not clearly better (efficiency " + digits.Typeset(efficiencyCell(best)) + ")."
+	return fmt.Sprintf("At equal n, the variance of %s is **%s times smaller** than that of %s (%s).", methodName(best), value, baseline, interval)
 }
 
-func doubt(l line) string {
-	var what string
-	switch {
-	case l.Error != nil:
-		what = "failed"
-	case l.Warns(results.NoHits):
-		what = "never drew a point that counts, so its result says almost nothing"
-	case l.Warns(results.FewHits) || l.Warns(results.LowESS):
-		what = "rests on too few points to be trusted"
-	case l.Warns(results.Support):
-		what = "leaves out a part of the integral"
-	case l.Warns(results.HeavyTail):
-		what = "has so heavy a tail that its standard error cannot be trusted"
-	case l.Warns(results.ControlMean):
-		what = "has a control whose mean is wrong"
-	case l.Warns(results.Biased):
-		what = "is further off than chance explains"
-	case l.Warns(results.NotConverged):
-		what = "has not converged"
-	case len(l.Warnings) > 0:
-		what = "has a warning"
-	default:
+// tieSentence names the methods that chance alone may have put behind the best: by their spread across the trials, and by their own errors too.
+func (s *section) tieSentence(lines []line, best line) string {
+	behind := func(worse, better float64, errors ...float64) bool {
+		return math.Log(worse/better) > 2*math.Hypot(errors[0], errors[1])
+	}
+	relative := func(value, err results.Number) float64 { return err.Float64() / value.Float64() }
+	var tied []string
+	for _, l := range lines {
+		if l.Method == best.Method || l.baseline || !l.Sound() || !l.MCSE.SD.Known() || best.exact() && !l.exact() {
+			continue
+		}
+		across := behind(s.errorAtEqualCost(l), s.errorAtEqualCost(best), relative(l.SD, l.MCSE.SD), relative(best.SD, best.MCSE.SD))
+		own := s.experiment.Tolerance == nil &&
+			behind(l.MeanStdError.Float64(), best.MeanStdError.Float64(), relative(l.MeanStdError, l.MCSE.MeanStdError), relative(best.MeanStdError, best.MCSE.MeanStdError))
+		if l.exact() || !across && !own {
+			tied = append(tied, methodName(l))
+		}
+	}
+	if tied == nil {
 		return ""
 	}
-	return "The method " + methodName(l) + " " + what + plaintext.Markdown(l.marks) + "."
+	return "These trials do not show it to be better than " + source.Join(tied, "or") + "."
+}
+
+func efficiencySentence(lines []line, best line) string {
+	efficiency := func(l line) float64 {
+		if l.timing.Efficiency == nil || !l.Sound() {
+			return 0
+		}
+		return l.timing.Efficiency.Value.Float64()
+	}
+	if best.baseline || efficiency(best) == 0 || !(best.VarianceRatio.Low.Float64() > 1) {
+		return ""
+	}
+	sentence := "Counting computing time too, it is " + digits.Typeset(efficiencyCell(best)) + " times as efficient"
+	if !(best.timing.Efficiency.Low.Float64() > 1) {
+		sentence = "Its evaluations take longer, though, and counting time it is not clearly better (efficiency " + digits.Typeset(efficiencyCell(best)) + ")"
+	}
+	fastest := slices.MaxFunc(lines, func(a, b line) int { return cmp.Compare(efficiency(a), efficiency(b)) })
+	if !fastest.baseline && fastest.timing.Efficiency.Low.Float64() > max(1, best.timing.Efficiency.High.Float64()) {
+		sentence += "; by that measure " + methodName(fastest) + " is the best, at " + digits.Typeset(efficiencyCell(fastest))
+	}
+	return sentence + "."
+}
+
+func (s *section) costSentence(best line) string {
+	if neededCell(best) == digits.Missing || best.exact() {
+		return ""
+	}
+	cost := func(l line, unit string) string {
+		if l.timing.NeededSeconds.Known() {
+			unit += " (" + duration(l.timing.NeededSeconds) + ")"
+		}
+		return digits.Typeset(neededCell(l) + unit)
+	}
+	sentence := fmt.Sprintf("An answer to %s takes %s with %s", digits.Typeset(accuracyText(s.experiment.WantedAccuracy())), cost(best, " evaluations"), methodName(best))
+	if baseline := s.baselineOf(best); !best.baseline && neededCell(baseline) != digits.Missing {
+		sentence += ", and " + cost(baseline, "") + " with " + s.baselineName()
+	}
+	return sentence + "."
+}
+
+// doubts are the gravest first, with what they say of one method and of several.
+var doubts = []struct {
+	codes        []results.Code
+	one, several string
+}{
+	{[]results.Code{results.NoHits}, "never drew a point that counts, so its result says almost nothing", "never drew a point that counts, so their results say almost nothing"},
+	{[]results.Code{results.FewHits, results.LowESS}, "rests on too few points to be trusted", "rest on too few points to be trusted"},
+	{[]results.Code{results.Support}, "leaves out a part of the integral", "leave out a part of the integral"},
+	{[]results.Code{results.HeavyTail}, "has so heavy a tail that its standard error cannot be trusted", "have such heavy tails that their standard errors cannot be trusted"},
+	{[]results.Code{results.ControlMean}, "has a control whose mean is wrong", "have controls whose means are wrong"},
+	{[]results.Code{results.Biased}, "is further off than chance explains", "are further off than chance explains"},
+	{[]results.Code{results.NotConverged}, "has not converged", "have not converged"},
+	{[]results.Code{results.UnderCoverage}, "gives single trials too narrow an interval", "give single trials too narrow an interval"},
+}
+
+// doubt returns what is wrong with a line, as said of one method and of several, or "" twice.
+func doubt(l line) (one, several string) {
+	if l.Error != nil {
+		return "failed", "failed"
+	}
+	for _, d := range doubts {
+		if slices.ContainsFunc(d.codes, l.Warns) {
+			return d.one, d.several
+		}
+	}
+	if slices.ContainsFunc(l.Warnings, func(w results.Warning) bool { return w.Code != results.ZeroVariance || !l.exact() }) {
+		return "has a warning", "have warnings"
+	}
+	if l.exact() {
+		return "leaves no variance", "leave no variance"
+	}
+	return "", ""
+}
+
+// doubtSentences has one for each kind of doubt.
+func doubtSentences(lines []line) (sentences []string) {
+	for i, l := range lines {
+		one, several := doubt(l)
+		same := func(other line) bool { own, _ := doubt(other); return own == one }
+		if one == "" || slices.ContainsFunc(lines[:i], same) {
+			continue
+		}
+		var names []string
+		for _, other := range lines[i:] {
+			if same(other) {
+				names = append(names, methodName(other)+plaintext.Markdown(other.marks))
+			}
+		}
+		if len(names) == 1 {
+			sentences = append(sentences, "The method "+methodName(l)+" "+one+plaintext.Markdown(l.marks)+".")
+		} else {
+			sentences = append(sentences, "The methods "+source.Join(names, "and")+" "+several+".")
+		}
+	}
+	return sentences
 }

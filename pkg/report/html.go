@@ -2,66 +2,140 @@ package report
 
 import (
 	"bytes"
-	_ "embed" // for the template
+	_ "embed" // for the page's parts
 	"encoding/base64"
 	"html/template"
+	"regexp"
 	"slices"
+	"strings"
 
-	"github.com/yuin/goldmark"
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/extension"
+	tables "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/renderer"
+	"github.com/yuin/goldmark/renderer/html"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
 
+	"github.com/mcrun/mcrun/internal/tex"
 	"github.com/mcrun/mcrun/pkg/plotout"
 )
 
-//go:embed report.html.tmpl
-var htmlSource string
+var (
+	//go:embed page.html.tmpl
+	htmlSource string
+	//go:embed page.css
+	styleSheet string
+	// Browsers stretch brackets and roots only with a font made for maths, which phones and many Linux systems lack.
+	//go:embed font/math.woff2
+	mathFont []byte
 
-var htmlTemplate = template.Must(template.New("report.html").Parse(htmlSource))
+	htmlTemplate = template.Must(template.New("page").Parse(htmlSource))
+)
 
-// renderHTML turns the Markdown report into one file that needs no other, and no network.
-func renderHTML(title string, markdown []byte, figures []plotout.Figure) ([]byte, error) {
-	converter := goldmark.New(goldmark.WithParser(newParser(figures)), goldmark.WithExtensions(extension.Table))
-	var body, page bytes.Buffer
-	if err := converter.Convert(markdown, &body); err != nil {
-		return nil, err
+// htmlPage is one file that needs no other, and no network.
+type htmlPage struct {
+	Title, Generator string
+	Style            template.CSS
+	// Header stands above the Contents, and Body after them.
+	Header, Body template.HTML
+	Contents     []contentsEntry
+}
+
+type contentsEntry struct {
+	ID, Text string
+	Level    int
+}
+
+// renderHTML converts Markdown that starts with its title. The parser admits no raw HTML, and goldmark drops dangerous links.
+func renderHTML(p htmlPage, markdown []byte, figures []plotout.Figure) ([]byte, error) {
+	document := newParser().Parse(text.NewReader(markdown))
+	arrange(document, markdown, figures)
+	converter := renderer.NewRenderer(renderer.WithNodeRenderers(
+		util.Prioritized(html.NewRenderer(), 1000), util.Prioritized(extension.NewTableHTMLRenderer(), 500), util.Prioritized(markupRenderer{}, 100)))
+	var header, body, page bytes.Buffer
+	for node, into := document.FirstChild(), &header; node != nil; node = node.NextSibling() {
+		if heading, ok := node.(*ast.Heading); ok && (heading.Level == 2 || heading.Level == 3) {
+			id, _ := heading.AttributeString("id")
+			name, _ := id.([]byte)
+			p.Contents, into = append(p.Contents, contentsEntry{string(name), plainText(heading, markdown), heading.Level}), &body
+		}
+		if err := converter.Render(into, markdown, node); err != nil {
+			return nil, err
+		}
 	}
-	err := htmlTemplate.Execute(&page, struct {
-		Title, Layout string
-		Body          template.HTML
-	}{title, layout, template.HTML(body.String())}) // the parser admits no raw HTML, and goldmark drops dangerous links
+	p.Header, p.Body, p.Style = template.HTML(header.String()), template.HTML(cellMarks.ReplaceAllString(body.String(), "<sup>$1</sup></td>")), template.CSS(styleSheet+tex.Classes)
+	if strings.Contains(string(p.Header+p.Body), "<math") {
+		p.Style += template.CSS("\n@font-face { font-family: report-math; src: url(data:font/woff2;base64," + base64.StdEncoding.EncodeToString(mathFont) + "); }")
+	}
+	err := htmlTemplate.Execute(&page, p)
 	return page.Bytes(), err
 }
 
-// newParser returns a CommonMark parser that knows no raw HTML, so that a user's <script> is just text.
-func newParser(figures []plotout.Figure) parser.Parser {
+// cellMarks are those of footnotes, at the end of a cell.
+var cellMarks = regexp.MustCompile(`( \[(?:\d+|[a-z])(?:, (?:\d+|[a-z]))*\])</td>`)
+
+// newParser returns a parser of CommonMark with tables and maths. It knows no raw HTML, so that a user's <script> is just text.
+func newParser() parser.Parser {
 	isHTML := func(p util.PrioritizedValue) bool {
 		return p.Value == parser.NewHTMLBlockParser() || p.Value == parser.NewRawHTMLParser()
 	}
 	return parser.NewParser(
 		parser.WithBlockParsers(slices.DeleteFunc(parser.DefaultBlockParsers(), isHTML)...),
-		parser.WithInlineParsers(append(slices.DeleteFunc(parser.DefaultInlineParsers(), isHTML), util.Prioritized(texParser{}, 150))...),
-		parser.WithParagraphTransformers(parser.DefaultParagraphTransformers()...),
-		parser.WithASTTransformers(util.Prioritized(embedder(figures), 100)),
+		parser.WithInlineParsers(append(slices.DeleteFunc(parser.DefaultInlineParsers(), isHTML), util.Prioritized(mathsParser{}, 50))...),
+		parser.WithParagraphTransformers(append(parser.DefaultParagraphTransformers(), util.Prioritized(extension.NewTableParagraphTransformer(), 200))...),
+		parser.WithASTTransformers(util.Prioritized(extension.NewTableASTTransformer(), 0)),
 		parser.WithAutoHeadingID(),
 	)
 }
 
-// embedder puts the figures into the page.
-type embedder []plotout.Figure
+func plainText(root ast.Node, markdown []byte) string {
+	var words []byte
+	walk(root, func(node ast.Node) {
+		switch node := node.(type) {
+		case *ast.Text:
+			words = append(words, util.UnescapePunctuations(node.Segment.Value(markdown))...)
+		case *markup:
+			words = append(words, node.source...)
+		}
+	})
+	return string(words)
+}
 
-func (figures embedder) Transform(document *ast.Document, _ text.Reader, _ parser.Context) {
-	_ = ast.Walk(document, func(node ast.Node, entering bool) (ast.WalkStatus, error) { // this walker never fails
-		if image, ok := node.(*ast.Image); ok && entering {
-			for _, figure := range figures {
-				if string(image.Destination) == figurePath(figure) {
-					image.Destination = base64.StdEncoding.AppendEncode([]byte("data:image/png;base64,"), figure.PNG)
-				}
+// arrange typesets displayed maths, puts the figures into the page, and joins figures and tables with their captions.
+func arrange(document ast.Node, markdown []byte, figures []plotout.Figure) {
+	var nodes []ast.Node
+	walk(document, func(node ast.Node) { nodes = append(nodes, node) })
+	for _, node := range nodes {
+		switch node := node.(type) {
+		case *ast.FencedCodeBlock:
+			if string(node.Language(markdown)) == "math" {
+				node.Parent().ReplaceChild(node.Parent(), node, maths(string(node.Lines().Value(markdown)), true))
+			}
+		case *ast.Image:
+			embed(node, markdown, figures)
+		case *tables.Table:
+			scroller := wrap(`<div class="scroll" tabindex="0">`, "</div>\n", node)
+			if caption := scroller.PreviousSibling(); caption != nil && caption.Kind() == ast.KindParagraph && strings.HasPrefix(plainText(caption, markdown), "Table ") {
+				wrap(`<figure class="table">`, "</figure>\n", wrap("<figcaption>", "</figcaption>", caption), scroller)
 			}
 		}
-		return ast.WalkContinue, nil
-	})
+	}
+}
+
+// embed replaces an image that is not one of the figures by a link, since the page fetches nothing.
+func embed(image *ast.Image, markdown []byte, figures []plotout.Figure) {
+	i := slices.IndexFunc(figures, func(f plotout.Figure) bool { return figurePath(f) == string(image.Destination) })
+	if i < 0 {
+		link := ast.NewLink()
+		link.Destination = image.Destination
+		link.AppendChild(link, ast.NewString([]byte("[image] "+plainText(image, markdown))))
+		image.Parent().ReplaceChild(image.Parent(), image, link)
+		return
+	}
+	image.Destination = base64.StdEncoding.AppendEncode([]byte("data:image/png;base64,"), figures[i].PNG)
+	if caption := image.Parent().NextSibling(); caption != nil && caption.Kind() == ast.KindParagraph && strings.HasPrefix(plainText(caption, markdown), "Figure ") {
+		wrap("<figure>", "</figure>\n", image.Parent(), wrap("<figcaption>", "</figcaption>", caption))
+	}
 }

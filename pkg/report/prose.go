@@ -2,48 +2,161 @@ package report
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
-	"unicode"
 
 	"github.com/yuin/goldmark"
 	"github.com/yuin/goldmark/ast"
-	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
 
 	"github.com/mcrun/mcrun/internal/plaintext"
+	"github.com/mcrun/mcrun/internal/tex"
 )
 
-// prose returns the author's Markdown, ready to stand in the report. Text that
-// leaves a code fence or a comment open would swallow all that follows, and is shown as it was typed.
+// This file makes the author's Markdown fit to stand in the report. Maths gets the two forms that GitHub reads
+// reliably, $`…`$ and a fence, in which the _ and * of TeX do not become emphasis. HTML becomes text.
+
+func inlineMaths(source string) string  { return "$`" + tex.Portable(source) + "`$" }
+func displayMaths(source string) string { return "```math\n" + tex.Portable(source) + "\n```" }
+
+// textWithMaths is a line of plain text, apart from its formulas.
+func textWithMaths(line string) string {
+	var out strings.Builder
+	from := 0
+	for i := 0; i < len(line); i++ {
+		if span, ok := tex.At(line[i:]); ok {
+			out.WriteString(plaintext.Markdown(line[from:i]) + inlineMaths(plaintext.Line(span.Source)))
+			from = i + span.Length
+			i = from - 1
+		}
+	}
+	return out.String() + plaintext.Markdown(line[from:])
+}
+
 func prose(markdown string) string {
-	markdown = strings.TrimSpace(plaintext.Lines(markdown))
-	document := goldmark.DefaultParser().Parse(text.NewReader([]byte(markdown + "\n\n# next\n")))
-	if document.LastChild().Kind() != ast.KindHeading {
-		return plaintext.CodeBlock("", markdown)
+	typed := strings.TrimSpace(dedent(plaintext.Lines(markdown)))
+	markdown = strings.TrimSpace(lowerHeadings(rewriteInline(typed)))
+	// A code fence that is left open would swallow all that follows.
+	if goldmark.DefaultParser().Parse(text.NewReader([]byte(markdown+"\n\n# next\n"))).LastChild().Kind() != ast.KindHeading {
+		return plaintext.CodeBlock("", typed)
 	}
 	return markdown
 }
 
-// texParser keeps $…$ and $$…$$ whole, as code, so that the _ and * of TeX do not become emphasis.
-type texParser struct{}
-
-func (texParser) Trigger() []byte { return []byte{'$'} }
-
-func (texParser) Parse(_ ast.Node, block text.Reader, _ parser.Context) ast.Node {
-	line, segment := block.PeekLine()
-	fence := line[:1]
-	if bytes.HasPrefix(line, []byte("$$")) {
-		fence = line[:2]
+// dedent removes the indentation that all lines share, which would make them code. The first may start right after its quotes.
+func dedent(markdown string) string {
+	lines, shared := strings.Split(markdown, "\n"), len(markdown)
+	for i, line := range lines {
+		if indent := len(line) - len(strings.TrimLeft(line, " \t")); indent < len(line) && (i > 0 || indent > 0) {
+			shared = min(shared, indent)
+		}
 	}
-	tex, rest, closed := bytes.Cut(line[len(fence):], fence)
-	// Pandoc's rule tells maths from prices such as "$5 or $6".
-	price := len(fence) == 1 && (len(bytes.TrimSpace(tex)) < len(tex) || len(rest) > 0 && unicode.IsDigit(rune(rest[0])))
-	if !closed || len(tex) == 0 || price {
-		return nil
+	for i, line := range lines {
+		lines[i] = line[min(shared, len(line)-len(strings.TrimLeft(line, " \t"))):]
 	}
-	start := segment.Start + len(fence)
-	span := ast.NewCodeSpan()
-	span.AppendChild(span, ast.NewRawTextSegment(text.NewSegment(start, start+len(tex))))
-	block.Advance(len(tex) + 2*len(fence))
-	return span
+	return strings.Join(lines, "\n")
+}
+
+// region is what a byte of Markdown belongs to.
+type region byte
+
+const (
+	paragraph region = iota
+	nested           // a list, a quotation, a table or a heading, which a fence would break
+	code
+)
+
+func regions(markdown string) []region {
+	all := make([]region, len(markdown))
+	mark := func(segment text.Segment, r region) {
+		for i := segment.Start; i < min(segment.Stop, len(all)); i++ {
+			all[i] = r
+		}
+	}
+	walk(newParser().Parse(text.NewReader([]byte(markdown))), func(node ast.Node) {
+		if words, ok := node.(*ast.Text); ok && node.Parent().Kind() == ast.KindCodeSpan {
+			mark(words.Segment, code)
+		}
+		for i := 0; node.Type() == ast.TypeBlock && i < node.Lines().Len(); i++ {
+			switch line := node.Lines().At(i); {
+			case node.IsRaw():
+				mark(line, code)
+			case node.Parent().Kind() != ast.KindDocument || strings.HasSuffix(strings.TrimRight(markdown[max(0, line.Start-3):line.Start], " "), "#"):
+				mark(line, nested)
+			}
+		}
+	})
+	return all
+}
+
+func walk(root ast.Node, visit func(ast.Node)) {
+	_ = ast.Walk(root, func(node ast.Node, entering bool) (ast.WalkStatus, error) { // this walker never fails
+		if entering {
+			visit(node)
+		}
+		return ast.WalkContinue, nil
+	})
+}
+
+var autolink = regexp.MustCompile(`^<(https?://|mailto:)[^\s<>]+>`)
+
+func rewriteInline(markdown string) string {
+	var out bytes.Buffer
+	where := regions(markdown)
+	for i := 0; i < len(markdown); {
+		rest, taken := markdown[i:], 1
+		switch span, isMaths := tex.At(rest); {
+		case where[i] == code:
+			out.WriteByte(rest[0])
+		case isMaths && span.Display && where[i] == paragraph:
+			after := rest[span.Length:]
+			stop := after[:len(after)-len(strings.TrimLeft(after, ".,;"))] // it would be a paragraph of its own
+			out.Truncate(len(bytes.TrimRight(out.Bytes(), " \n")))
+			out.WriteString("\n\n" + displayMaths(span.Source+stop) + "\n\n")
+			taken = len(rest) - len(strings.TrimLeft(after[len(stop):], " \t\n"))
+		case isMaths && span.Display:
+			out.WriteString(inlineMaths(`\displaystyle ` + strings.ReplaceAll(span.Source, "\n>", "\n")))
+			taken = span.Length
+		case isMaths:
+			out.WriteString(inlineMaths(span.Source))
+			taken = span.Length
+		case rest[0] == '\\' || autolink.MatchString(rest):
+			taken = min(len(rest), max(2, len(autolink.FindString(rest))))
+			out.WriteString(rest[:taken])
+		case rest[0] == '$' || rest[0] == '<':
+			out.WriteString(`\` + rest[:1])
+		default:
+			out.WriteByte(rest[0])
+		}
+		i += taken
+	}
+	return out.String()
+}
+
+// lowerHeadings puts the author's headings below those of the report.
+func lowerHeadings(markdown string) string {
+	const highest = 3
+	var headings []*ast.Heading
+	top := highest
+	for node := newParser().Parse(text.NewReader([]byte(markdown))).FirstChild(); node != nil; node = node.NextSibling() {
+		if heading, ok := node.(*ast.Heading); ok && heading.Lines().Len() > 0 {
+			headings, top = append(headings, heading), min(top, heading.Level)
+		}
+	}
+	lineEnd := func(from int) int {
+		line, _, _ := strings.Cut(markdown[min(from, len(markdown)):], "\n")
+		return min(from, len(markdown)) + len(line)
+	}
+	var out strings.Builder
+	from := 0
+	for _, heading := range headings {
+		first, last := heading.Lines().At(0), heading.Lines().At(heading.Lines().Len()-1)
+		start, end := strings.LastIndexByte(markdown[:first.Start], '\n')+1, lineEnd(last.Start)
+		if !strings.Contains(markdown[start:first.Start], "#") { // it is underlined
+			end = lineEnd(end + 1)
+		}
+		out.WriteString(markdown[from:start] + strings.Repeat("#", min(6, heading.Level+highest-top)) + " " + plaintext.Line(markdown[first.Start:last.Stop]))
+		from = end
+	}
+	return out.String() + markdown[from:]
 }

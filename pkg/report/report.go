@@ -4,6 +4,7 @@ package report
 import (
 	"errors"
 	"io"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/folder"
 	"github.com/mcrun/mcrun/internal/plaintext"
@@ -21,6 +22,19 @@ func Write(dir string, r *results.Results) error {
 	}
 	renderErr := render(r, files)
 	return errors.Join(renderErr, folder.Replace(dir, files))
+}
+
+// Render writes the figures and reports of a result folder again, from its stored results, which it leaves as they are.
+func Render(dir string) error {
+	r, err := results.Read(dir)
+	if err != nil {
+		return err
+	}
+	files := map[string][]byte{}
+	if err := render(r, files); err != nil {
+		return err
+	}
+	return folder.Update(dir, files, func(name string) bool { return !strings.HasPrefix(name, "figures/") })
 }
 
 // render adds the figures and the reports to files, or nothing.
@@ -47,7 +61,7 @@ func renderPages(r *results.Results, figures []plotout.Figure) (markdown, html [
 	if markdown, err = renderMarkdown(r, figures); err != nil {
 		return nil, nil, err
 	}
-	html, err = renderHTML(plaintext.Line(r.Experiment.Title), markdown, figures)
+	html, err = renderHTML(htmlPage{Title: plaintext.Line(r.Experiment.Title), Generator: layout}, markdown, figures)
 	return markdown, html, err
 }
 

@@ -1,10 +1,10 @@
 package report
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/stats"
@@ -28,14 +28,21 @@ type line struct {
 	place    int // of the method
 	kinds    []string
 	baseline bool
-	disputed bool   // it has no warning, but disagrees with another row that has none
-	marks    string // such as " [1, 2]"
+	disputed bool // it has no warning, but disagrees with another row that has none
+	notes    []note
+	marks    string // of the notes, such as " [1, 2]"
 }
 
 // note is a footnote.
 type note struct {
-	number        int
-	heading, text string
+	mark, heading, text string
+}
+
+func markList(marks []string) string {
+	if marks == nil {
+		return ""
+	}
+	return " [" + strings.Join(marks, ", ") + "]"
 }
 
 func sections(r *results.Results) []*section {
@@ -71,9 +78,9 @@ func (s *section) add(r *results.Results, index, numbered int) {
 	mark := func(heading, text string) {
 		i := slices.IndexFunc(s.notes, func(n note) bool { return n.heading == heading && n.text == text })
 		if i < 0 {
-			i, s.notes = len(s.notes), append(s.notes, note{numbered + len(s.notes) + 1, heading, text})
+			i, s.notes = len(s.notes), append(s.notes, note{strconv.Itoa(numbered + len(s.notes) + 1), heading, text})
 		}
-		marks = append(marks, fmt.Sprint(s.notes[i].number))
+		marks, l.notes = append(marks, s.notes[i].mark), append(l.notes, s.notes[i])
 	}
 	if l.Error != nil {
 		mark(failedHeading, *l.Error+".")
@@ -93,9 +100,7 @@ func (s *section) add(r *results.Results, index, numbered int) {
 		mark("disagreement", "These methods' estimates are further apart than chance explains, so at least one is wrong. "+
 			"The usual cause is a proposal or a set of strata that misses part of the region that matters, which makes an estimate too small.")
 	}
-	if marks != nil {
-		l.marks = " [" + strings.Join(marks, ", ") + "]"
-	}
+	l.marks = markList(marks)
 	s.lines = append(s.lines, l)
 }
 

@@ -52,7 +52,7 @@ func (s *section) intervalHeader() string { return digits.Percent(s.experiment.L
 func (s *section) summaryTable() table {
 	columns := append([]column{{"estimate ± s.e.", estimateCell}}, s.varyingColumns()...)
 	if len(s.experiment.Methods) > 1 {
-		columns = append(columns, column{"variance ratio", ratioCell}, column{s.intervalHeader(), ratioIntervalCell},
+		columns = append(columns, column{"variance ratio", ratioCell}, column{s.intervalHeader(), ratioVerdictCell},
 			column{"pooled", pooledCell}, column{"efficiency", efficiencyCell})
 	} else {
 		columns = append(columns, column{s.intervalHeader(), intervalCell}, column{"SD of a trial", sdCell})
@@ -94,8 +94,7 @@ func (s *section) comparisonTable() table {
 		return nil
 	}
 	return s.tabulate(column{"variance ratio", ratioCell}, column{s.intervalHeader(), ratioIntervalCell},
-		column{"variance reduction", reductionCell}, column{"per pair", s.perPairCell}, column{"pooled ratio", pooledCell},
-		column{"time of a trial", timeCell}, column{"efficiency", efficiencyCell})
+		column{"variance reduction", reductionCell}, column{"per pair", s.perPairCell}, column{"pooled ratio", pooledCell})
 }
 
 func (s *section) accuracyTable() table {
@@ -181,19 +180,25 @@ func ratioIntervalCell(l line) string {
 		return digits.Missing
 	}
 	_, interval := ratioTexts(l.VarianceRatio)
-	if unclear(l.VarianceRatio) {
-		return interval + " (" + noClearDifference + ")"
-	}
 	return interval
+}
+
+func ratioVerdictCell(l line) string {
+	if !l.baseline && l.VarianceRatio != nil && unclear(l.VarianceRatio) {
+		return ratioIntervalCell(l) + " (" + noClearDifference + ")"
+	}
+	return ratioIntervalCell(l)
 }
 
 // reductionCell shows 1 − 1/ratio, with as many nines as it takes to tell good methods apart.
 func reductionCell(l line) string {
-	if l.baseline || l.VarianceRatio == nil || unclear(l.VarianceRatio) {
+	if l.baseline || l.VarianceRatio == nil {
 		return digits.Missing
 	}
 	ratio := l.VarianceRatio.Value.Float64()
 	switch {
+	case unclear(l.VarianceRatio):
+		return noClearDifference
 	case ratio < 1:
 		return "none: " + digits.Significant(1/ratio, 2) + " times more"
 	case ratio > 1e5:

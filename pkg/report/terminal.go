@@ -44,7 +44,7 @@ func renderText(r *results.Results) string {
 			b.WriteString("\n")
 		}
 		for _, n := range s.notes {
-			writeWrapped(&b, fmt.Sprintf("  [%d] ", n.number), n.heading+": "+n.text)
+			writeWrapped(&b, fmt.Sprintf("  [%s] ", n.mark), n.heading+": "+n.text)
 		}
 	}
 	fits, notes := histogramTable(r.Histograms)

@@ -52,6 +52,8 @@ type DataFile struct {
 type Definition struct {
 	Name    string `json:"name"`
 	Formula string `json:"formula"`
+	// Parts holds the entries of a table, such as a proposal or a data file's columns, or the tables of a list, which have no names.
+	Parts []Definition `json:"parts,omitempty"`
 }
 
 // Integrand is a quantity to estimate.

@@ -16,6 +16,10 @@ type MethodFigure struct {
 	Scatter     []Point      `json:"scatter,omitempty"`
 	Discrepancy *Discrepancy `json:"discrepancy,omitempty"`
 
+	// Pairs sets the halves of antithetic pairs against each other, and Control the integrand, as Y, against the first control. Both are weighted.
+	Pairs   *Scatter `json:"pairs,omitempty"`
+	Control *Scatter `json:"control,omitempty"`
+
 	// Kept is the histogram of the draws of Variable that were accepted or resampled. Its curve is the target.
 	Variable string          `json:"variable,omitempty"`
 	Kept     HistogramFigure `json:"kept,omitzero"`
@@ -23,6 +27,12 @@ type MethodFigure struct {
 	Envelope []Point `json:"envelope,omitempty"`
 	// Tries is the histogram of the proposals that each accepted draw took. Its curve is the geometric law.
 	Tries HistogramFigure `json:"tries,omitzero"`
+}
+
+// Scatter is some points of a sample, and the correlation of all of it.
+type Scatter struct {
+	Points      []Point `json:"points"`
+	Correlation float64 `json:"correlation"`
 }
 
 // Series is the lines of one panel.
@@ -35,6 +45,8 @@ type Series struct {
 type FigureData struct {
 	// Running is the estimate as evaluations accumulate.
 	Running []Step `json:"running"`
+	// Intervals are the first trials' own, on the rows of the largest n at the last point, if the exact value is known.
+	Intervals []Interval `json:"intervals,omitempty"`
 	// Placement is set for plain sampling and for the methods with a proposal, if there are any.
 	Placement *Placement `json:"placement,omitempty"`
 	// Method is set on a method's row for the first integrand at the largest n.
@@ -51,6 +63,20 @@ type Placement struct {
 	// If the weights are self-normalized, the integrand's mean is subtracted first.
 	Draws        []float64 `json:"draws"`
 	Contribution []float64 `json:"contribution"`
+	// Mass is its share of the weights, and so of the target. Evenness is their effective sample size over their number.
+	Mass     []float64 `json:"mass"`
+	Evenness float64   `json:"evenness"`
+	// Weights shows how large those are. It is nil if they are all the same for every method.
+	Weights *WeightBins `json:"weights,omitempty"`
 	// Useful is the share of the draws that count: the effective sample size of |weight × integrand| over their number.
 	Useful float64 `json:"useful"`
+}
+
+// WeightBins is a histogram of weights, in equal bins of their logarithms, which all methods share. Self-normalized weights are relative to their mean.
+type WeightBins struct {
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+	// Hits is each bin's share of the draws, of those at which the integrand is not 0, and Misses of the others.
+	Hits   []float64 `json:"hits"`
+	Misses []float64 `json:"misses"`
 }

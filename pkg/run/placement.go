@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -12,31 +13,39 @@ import (
 	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/vec"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
 const (
-	placementBins = 80
+	placementBins, weightBins = 80, 40
 	// The sample for the figure is a tenth of a method's evaluations, within these bounds.
 	minPlacementDraws, maxPlacementDraws = 500, 30_000
 )
 
-// placed is a method's draws of one variable, in ascending order, with |weight × integrand| relative to its greatest.
+// placed is a method's draws of one variable, in ascending order.
 type placed struct {
 	*summary
-	variable    string
-	x, relative []float64
+	variable string
+	draws    []placedDraw
+	// x is the variable. weights and sizes, which are |weight × integrand|, are relative to their greatest.
+	x, weights, sizes []float64
+}
+
+type placedDraw struct {
+	x, logWeight, logSize float64
+	hit                   bool
 }
 
 // place records where plain sampling and the proposals put their draws of the
-// first variable that has a proposal, and where the integral comes from.
+// first variable that has a proposal, with what weights, and where the integral comes from.
 func place(ctx context.Context, rivals []*summary, integrand int) error {
 	shown := slices.DeleteFunc(slices.Clone(rivals), func(s *summary) bool {
 		method := s.job.method
 		return s.Error != nil || method.Restated || !method.Plain && method.Proposed[integrand] == ""
 	})
 	first := slices.IndexFunc(shown, func(s *summary) bool { return s.job.method.Proposed[integrand] != "" })
-	if first < 0 || len(shown) < 2 {
+	if first < 0 {
 		return nil
 	}
 	variable := compiler.Reference(shown[first].job.method.Proposed[integrand])
@@ -44,50 +53,61 @@ func place(ctx context.Context, rivals []*summary, integrand int) error {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, s := range shown {
 		count := max(minPlacementDraws, min(maxPlacementDraws, s.N*int64(s.Replicates)/10))
-		// A ratio of weighted sums errs by w·(g − mean), not by w·g.
-		centre := 0.0
-		if s.Details.LogNormalizingConstant.Known() {
-			centre = s.estimates.Mean
-		}
 		// A method may refuse so few draws, as for want of one in each stratum. It is then left out.
-		if sample, err := s.drawPlaced(ctx, variable, s.job.point.Integrands[integrand], centre, count); err == nil && len(sample.x) > 0 {
+		if sample, err := s.drawPlaced(ctx, variable, s.job.point.Integrands[integrand], count); err == nil && len(sample.x) > 0 {
 			from, to := sample.bulk()
 			samples, low, high = append(samples, sample), min(low, from), max(high, to)
 		}
 	}
 	if margin := (high - low) / 20; margin > 0 && special.IsFinite(2*(high-low)) {
+		least, greatest := weightRange(samples)
 		for _, sample := range samples {
 			sample.Figures.Placement = sample.bin(low-margin, high+margin)
+			sample.Figures.Placement.Weights = sample.binWeights(least, greatest)
 		}
 	}
 	return ctx.Err()
 }
 
-func (s *summary) drawPlaced(ctx context.Context, variable, integrand compiler.Definition, centre float64, count int64) (placed, error) {
-	sample := placed{summary: s}
+func (s *summary) drawPlaced(ctx context.Context, variable, integrand compiler.Definition, count int64) (placed, error) {
+	// A ratio of weighted sums errs by w·(g − mean), not by w·g.
+	normalized, centre := s.Details.LogNormalizingConstant.Known(), 0.0
+	if normalized {
+		centre = s.estimates.Mean
+	}
+	finite := func(log float64) float64 {
+		if !special.IsFinite(log) {
+			return math.Inf(-1)
+		}
+		return log
+	}
+	p := placed{summary: s}
 	request := trial.Request{Key: s.job.key.Child(rng.FigureStreams), Team: trial.Alone{}}
 	err := s.job.method.Sampler.Sample(ctx, request, count, []compiler.Definition{integrand, variable}, func(block trial.Block) error {
-		sample.variable = block.Names[1]
+		p.variable = block.Names[1]
 		for i, x := range block.Columns[1] {
-			logSize := block.LogWeights[i] + special.Log(math.Abs(block.Columns[0][i]-centre))
-			if !special.IsFinite(logSize) {
-				logSize = math.Inf(-1)
-			}
-			if special.IsFinite(x) {
-				sample.x, sample.relative = append(sample.x, x), append(sample.relative, logSize)
+			if value, logWeight := block.Columns[0][i]-centre, block.LogWeights[i]; special.IsFinite(x) {
+				p.draws = append(p.draws, placedDraw{x, finite(logWeight), finite(logWeight + special.Log(math.Abs(value))), value != 0})
 			}
 		}
 		return nil
 	})
-	if err != nil || len(sample.x) == 0 {
-		return sample, err
+	if err != nil || len(p.draws) == 0 {
+		return p, err
 	}
-	greatest := max(slices.Max(sample.relative), -math.MaxFloat64)
-	for i, logSize := range sample.relative {
-		sample.relative[i] = math.Exp(logSize - greatest)
+	slices.SortFunc(p.draws, func(a, b placedDraw) int { return cmp.Compare(a.x, b.x) })
+	for _, d := range p.draws {
+		p.x, p.weights, p.sizes = append(p.x, d.x), append(p.weights, d.logWeight), append(p.sizes, d.logSize)
 	}
-	stat.SortWeighted(sample.x, sample.relative)
-	return sample, nil
+	logMean := floats.LogSumExp(p.weights) - math.Log(float64(len(p.x)))
+	for i := 0; i < len(p.draws) && normalized && special.IsFinite(logMean); i++ {
+		p.draws[i].logWeight -= logMean
+	}
+	for _, logs := range [][]float64{p.weights, p.sizes} {
+		vec.Affine(logs, logs, -max(slices.Max(logs), -math.MaxFloat64), 1)
+		vec.Exp(logs, logs)
+	}
+	return p, nil
 }
 
 // bulk returns a range that holds most draws and nearly all of the integral. Heavy tails are cut at three interquartile ranges.
@@ -101,27 +121,72 @@ func (p placed) bulk() (low, high float64) {
 		return max(quantile(0.002), quantile(0.25)-reach), min(quantile(0.998), quantile(0.75)+reach)
 	}
 	low, high = ends(nil)
-	if floats.Sum(p.relative) > 0 {
-		from, to := ends(p.relative)
+	if floats.Sum(p.sizes) > 0 {
+		from, to := ends(p.sizes)
 		low, high = min(low, from), max(high, to)
 	}
 	return low, high
 }
 
 func (p placed) bin(low, high float64) *results.Placement {
-	binned := &results.Placement{Variable: p.variable, Low: low, High: high,
-		Draws: make([]float64, placementBins), Contribution: make([]float64, placementBins)}
-	count, total := float64(len(p.x)), floats.Sum(p.relative)
-	for i, x := range p.x {
-		if position := (x - low) / (high - low) * placementBins; position >= 0 && position < placementBins {
-			binned.Draws[int(position)]++
-			binned.Contribution[int(position)] += p.relative[i]
+	binned := &results.Placement{Variable: p.variable, Low: low, High: high}
+	// shares also returns the effective sample size of the weights, over their number.
+	shares := func(weights []float64) (bins []float64, effective float64) {
+		bins = make([]float64, placementBins)
+		total := floats.Sum(weights)
+		if total == 0 {
+			return bins, 0
+		}
+		for i, x := range p.x {
+			if position := (x - low) / (high - low) * placementBins; position >= 0 && position < placementBins {
+				bins[int(position)] += weights[i] / total
+			}
+		}
+		return bins, total * total / floats.Dot(weights, weights) / float64(len(weights))
+	}
+	binned.Draws, _ = shares(slices.Repeat([]float64{1}, len(p.x)))
+	binned.Contribution, binned.Useful = shares(p.sizes)
+	binned.Mass, binned.Evenness = shares(p.weights)
+	return binned
+}
+
+// weightRange returns logarithms from below nearly all the weights that count, up to the greatest of any.
+// Weights that are a millionth of those in their sample's top tenth add nothing, and must not squeeze the rest.
+func weightRange(samples []placed) (low, high float64) {
+	const million, extreme = 13.8, 690
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, p := range samples {
+		var logs []float64
+		for _, d := range p.draws {
+			if high = max(high, d.logWeight); d.hit && special.IsFinite(d.logWeight) {
+				logs = append(logs, d.logWeight)
+			}
+		}
+		if slices.Sort(logs); logs != nil {
+			low = min(low, max(logs[len(logs)/100], logs[len(logs)*9/10]-million))
 		}
 	}
-	floats.Scale(1/count, binned.Draws)
-	if total > 0 {
-		floats.Scale(1/total, binned.Contribution)
-		binned.Useful = total * total / floats.Dot(p.relative, p.relative) / count
+	return max(low, -extreme), min(high, extreme)
+}
+
+func (p placed) binWeights(low, high float64) *results.WeightBins {
+	if !(high-low > 1e-6) {
+		return nil
 	}
-	return binned
+	margin := (high - low) / 20
+	low, high = low-margin, high+margin
+	bins := &results.WeightBins{
+		Low: math.Exp(max(low, -700)), High: math.Exp(min(high, 700)), Hits: make([]float64, weightBins), Misses: make([]float64, weightBins),
+	}
+	low, high = special.Log(bins.Low), special.Log(bins.High)
+	for _, d := range p.draws {
+		shares := bins.Misses
+		if d.hit {
+			shares = bins.Hits
+		}
+		if position := (d.logWeight - low) / (high - low) * weightBins; position >= 0 && position < weightBins {
+			shares[int(position)] += 1 / float64(len(p.draws))
+		}
+	}
+	return bins
 }

@@ -42,3 +42,13 @@ func (s *summary) trace() {
 		add(spent, soFar.Mean, stdError, df)
 	}
 }
+
+// shownIntervals is the number of trials whose intervals a figure shows.
+const shownIntervals = 100
+
+func (s *summary) showIntervals() {
+	for i := 0; i < min(len(s.outcomes), shownIntervals) && s.Coverage.Known(); i++ {
+		o := s.outcomes[i]
+		s.Figures.Intervals = append(s.Figures.Intervals, s.interval(o.Estimate, o.StdError, o.DF))
+	}
+}

@@ -95,6 +95,9 @@ func (y *study) addPoint(ctx context.Context, jobs []*job, integrand int) error 
 	if jobs[0].point != y.experiment.Points[len(y.experiment.Points)-1] {
 		return ctx.Err()
 	}
+	for _, s := range largest {
+		s.showIntervals()
+	}
 	for i := 0; i < len(largest) && integrand == 0; i++ {
 		if err := largest[i].illustrate(ctx); err != nil {
 			return err

@@ -71,6 +71,7 @@ func (l *loader) dataFile(written string) (content []byte, shownPath string, err
 		}
 	}
 	d := &l.experiment.Description
+	l.experiment.DataPaths = append(l.experiment.DataPaths, shownPath)
 	if i := slices.IndexFunc(d.Data, func(f results.DataFile) bool { return f.Path == written }); i >= 0 {
 		return d.Data[i].Content, shownPath, nil
 	}

@@ -23,6 +23,8 @@ type Diagnostic struct {
 // Error lists all the errors of a file, and its warnings, in the order of their places.
 type Error struct {
 	Diagnostics []Diagnostic
+	// DataFiles are the paths of those that the experiment was found to read. A change to one of them may mend it too.
+	DataFiles []string
 }
 
 func (e *Error) Error() string {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/document"
+	"github.com/mcrun/mcrun/internal/formula"
 	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/setting"
@@ -118,6 +119,11 @@ func (l *loader) readDefinitions() {
 	l.integrands = l.read.Integrands(l.fields.Get("integrand"))
 	d := &l.experiment.Description
 	d.Params, d.Let, d.Proposal = describe(l.params), describe(l.model.Lets), describe(l.proposal)
+	for i, param := range l.params {
+		if _, isData := param.Root.(*formula.Data); isData {
+			d.Params[i] = setting.Describe(param.Name, l.fields.Get("params").Get(param.Name))
+		}
+	}
 }
 
 func (l *loader) readPoint(params map[string]float64) {

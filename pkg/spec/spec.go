@@ -31,7 +31,7 @@ func (e *Experiment) Warnings() []Diagnostic { return diagnostics(e.open().Warni
 func Load(path string, overrides ...Override) (*Experiment, error) {
 	content, err := source.Read(path, maxFileSize)
 	if err != nil {
-		return nil, &Error{[]Diagnostic{{File: path, Message: fmt.Sprintf("cannot read the file: %v", err), Remedy: "give the path of an experiment's .toml file"}}}
+		return nil, &Error{Diagnostics: []Diagnostic{{File: path, Message: fmt.Sprintf("cannot read the file: %v", err), Remedy: "give the path of an experiment's .toml file"}}}
 	}
 	return Parse(path, content, overrides...)
 }
@@ -47,7 +47,7 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 	}
 	l.load(source.NewFile(path, content))
 	if l.log.Errors() > 0 {
-		return nil, &Error{diagnostics(l.log.Problems())}
+		return nil, &Error{Diagnostics: diagnostics(l.log.Problems()), DataFiles: l.experiment.DataPaths}
 	}
 	l.experiment.Warnings = l.log.Problems()
 	return (*Experiment)(model.Seal(&l.experiment)), nil

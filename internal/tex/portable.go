@@ -1,0 +1,111 @@
+package tex
+
+import (
+	"cmp"
+	"strings"
+)
+
+// aliases replace what GitHub refuses or misreads, and define the macros that most courses do.
+var aliases = map[string]string{
+	// In Markdown these could start a tag, end a table's cell or end the formula.
+	"<": `\lt`, ">": `\gt`, "|": `\vert`, `\|`: `\Vert`, "`": "'",
+	// A student means a percentage, not a comment.
+	"%":     `\%`,
+	`\mbox`: `\text`, `\textnormal`: `\text`, `\bm`: `\boldsymbol`, `\mathbbm`: `\mathbb`, `\mathds`: `\mathbb`, `\coloneqq`: ":=",
+	`\nonumber`: "", `\notag`: "", `\dotsc`: `\dots`, `\dotsb`: `\cdots`,
+	`\E`: `\mathbb{E}`, `\R`: `\mathbb{R}`, `\N`: `\mathbb{N}`, `\Z`: `\mathbb{Z}`, `\Var`: `\mathrm{Var}`, `\Cov`: `\mathrm{Cov}`,
+	`\argmin`: `\mathop{\mathrm{arg\,min}}`, `\argmax`: `\mathop{\mathrm{arg\,max}}`,
+}
+
+// innerEnvironments stand in for those of LaTeX that cannot be inside a formula.
+var innerEnvironments = map[string]string{
+	"align": "aligned", "split": "aligned", "flalign": "aligned", "dcases": "cases",
+	"equation": "gathered", "gather": "gathered", "multline": "gathered", "displaymath": "gathered",
+}
+
+// Portable rewrites TeX, on one line, so that GitHub's Markdown and MathML read it alike.
+func Portable(source string) string {
+	var out writer
+	out.rewrite(stream{tokenize(strings.TrimSpace(source))}, 0)
+	if text := strings.TrimSpace(out.String()); (len(text)-len(strings.TrimRight(text, `\`)))%2 == 0 {
+		return text
+	}
+	return strings.TrimSpace(out.String()) + " {}" // a last backslash would escape what closes the formula
+}
+
+type writer struct {
+	strings.Builder
+	last string
+}
+
+func (w *writer) put(tokens ...string) {
+	for _, token := range tokens {
+		afterWord := len(w.last) > 1 && w.last[0] == '\\' && leadingLetters(w.last[1:]) != ""
+		if afterWord && leadingLetters(token) != "" {
+			w.WriteByte(' ')
+		}
+		if token != " " || w.last != " " {
+			w.WriteString(token)
+		}
+		w.last = token
+	}
+}
+
+func (w *writer) rewrite(s stream, depth int) {
+	for len(s.tokens) > 0 {
+		token := s.tokens[0]
+		s.tokens = s.tokens[1:]
+		if alias, ok := aliases[token]; ok {
+			if token = alias; textFonts[alias] == nil {
+				w.put(tokenize(alias)...)
+				continue
+			}
+		}
+		switch {
+		case textFonts[token] != nil:
+			w.text(token, &s)
+		case token == `\tag`:
+			label, _ := s.braced()
+			w.put(`\qquad`)
+			w.text(`\text`, &stream{tokenize("{(" + strings.Join(label, "") + ")}")})
+		case token == `\label`:
+			s.braced()
+		case token == `\operatorname` && depth < maxDepth:
+			limits := s.accept("*")
+			name, _ := s.braced()
+			w.put(`\mathop`, "{", `\mathrm`, "{")
+			w.rewrite(stream{name}, depth+1)
+			if w.put("}", "}"); !limits {
+				w.put(`\nolimits`)
+			}
+		case token == `\begin` || token == `\end`:
+			tokens, _ := s.braced()
+			name := strings.Join(tokens, "")
+			if inner := innerEnvironments[strings.TrimSuffix(name, "*")]; inner != "" {
+				name = inner
+			}
+			w.put(token, "{", strings.NewReplacer("`", "", "|", "", "<", "").Replace(name), "}")
+		case token == "\\`":
+			w.put(`\grave`)
+		default:
+			w.put(token)
+		}
+	}
+}
+
+// text copies the argument of \text, in which commands mean nothing. What Markdown could misread goes outside it.
+func (w *writer) text(command string, s *stream) {
+	tokens, _ := s.braced()
+	w.put(command, "{")
+	for _, token := range tokens {
+		switch token {
+		case "`", "\\`":
+			w.put("'")
+		case "<", "|", "%", `\%`, `\_`, `\&`, `\#`:
+			w.put("}", cmp.Or(aliases[token], token), command, "{")
+		default:
+			w.put(token)
+		}
+	}
+	w.put("}")
+}

@@ -1,0 +1,134 @@
+package tex
+
+import "strings"
+
+// class decides the space around an atom, as in TeX.
+type class int
+
+const (
+	none class = iota // no atom: the start of a row
+	ordinary
+	binary
+	relation
+	opening
+	closing
+	punctuation
+	function // such as sin
+	large    // such as ∑
+	blank
+)
+
+type symbol struct {
+	text  string
+	class class
+	// limits says that its scripts go below and above it in a display.
+	limits bool
+}
+
+// symbols holds the commands without arguments, and the characters that they stand for.
+var symbols = func() map[string]symbol {
+	all := map[string]symbol{}
+	add := func(c class, limits bool, pairs string) {
+		for words := strings.Fields(pairs); len(words) > 0; words = words[2:] {
+			all[words[0]] = symbol{words[1], c, limits}
+			if _, known := all[words[1]]; !known && c != function {
+				all[words[1]] = all[words[0]]
+			}
+		}
+	}
+	add(ordinary, false, greek+` \infty ∞ \partial ∂ \nabla ∇ \ell ℓ \hbar ℏ \Re ℜ \Im ℑ \aleph ℵ \imath ı \jmath ȷ
+		\emptyset ∅ \varnothing ∅ \forall ∀ \exists ∃ \neg ¬ \lnot ¬ \top ⊤ \bot ⊥ \prime ′ \angle ∠ \triangle △ \square □ \Box □
+		\blacksquare ■ \checkmark ✓ \dagger † \ldots … \dots … \cdots ⋯ \vdots ⋮ \ddots ⋱ | | \vert | \| ‖ \Vert ‖ / / \backslash \
+		\% % \$ $ \# # \& & \_ _ . .`)
+	add(binary, false, `+ + - − * ∗ \ast ∗ \pm ± \mp ∓ \times × \cdot ⋅ · ⋅ \div ÷ \circ ∘ \bullet ∙ \star ⋆ \cup ∪ \cap ∩ \setminus ∖
+		\wedge ∧ \land ∧ \vee ∨ \lor ∨ \oplus ⊕ \otimes ⊗ \odot ⊙ \bmod mod \mod mod`)
+	add(relation, false, `= = < < > > \lt < \gt > \le ≤ \leq ≤ \ge ≥ \geq ≥ \leqslant ⩽ \geqslant ⩾ \ne ≠ \neq ≠ \ll ≪ \gg ≫ \lesssim ≲ \gtrsim ≳
+		\approx ≈ \sim ∼ \simeq ≃ \cong ≅ \equiv ≡ \propto ∝ \asymp ≍ \doteq ≐ \triangleq ≜ \prec ≺ \succ ≻ \preceq ⪯ \succeq ⪰ : :
+		\in ∈ \notin ∉ \ni ∋ \subset ⊂ \subseteq ⊆ \supset ⊃ \supseteq ⊇ \mid ∣ \parallel ∥ \perp ⟂
+		\to → \rightarrow → \leftarrow ← \gets ← \leftrightarrow ↔ \Rightarrow ⇒ \Leftarrow ⇐ \Leftrightarrow ⇔ \mapsto ↦ \uparrow ↑ \downarrow ↓
+		\longrightarrow ⟶ \Longrightarrow ⟹ \implies ⟹ \iff ⟺ \Longleftrightarrow ⟺ \rightsquigarrow ⇝ \nearrow ↗ \searrow ↘ \therefore ∴`)
+	add(opening, false, `( ( [ [ \lbrack [ \{ { \lbrace { \langle ⟨ \lfloor ⌊ \lceil ⌈ \lvert | \lVert ‖`)
+	add(closing, false, `) ) ] ] \rbrack ] \} } \rbrace } \rangle ⟩ \rfloor ⌋ \rceil ⌉ \rvert | \rVert ‖ ! ! ? ?`)
+	add(punctuation, false, `, , ; ; \colon :`)
+	add(large, true, `\sum ∑ \prod ∏ \bigcup ⋃ \bigcap ⋂ \bigotimes ⨂ \bigoplus ⨁`)
+	add(large, false, `\int ∫ \iint ∬ \iiint ∭ \oint ∮`)
+	for _, name := range strings.Fields("exp log ln lg sin cos tan cot sec csc arcsin arccos arctan sinh cosh tanh coth arg dim deg ker") {
+		add(function, false, `\`+name+" "+name)
+	}
+	for _, name := range strings.Fields("lim liminf limsup max min sup inf det gcd Pr") {
+		add(function, true, `\`+name+" "+name)
+	}
+	for _, syntax := range []string{"{", "}", "&", "_", "$", "#", `\`} { // only their escapes are symbols
+		delete(all, syntax)
+	}
+	return all
+}()
+
+const greek = `\alpha α \beta β \gamma γ \delta δ \epsilon ϵ \varepsilon ε \zeta ζ \eta η \theta θ \vartheta ϑ \iota ι \kappa κ \lambda λ \mu μ
+	\nu ν \xi ξ \pi π \varpi ϖ \rho ρ \varrho ϱ \sigma σ \varsigma ς \tau τ \upsilon υ \phi ϕ \varphi φ \chi χ \psi ψ \omega ω
+	\Gamma Γ \Delta Δ \Theta Θ \Lambda Λ \Xi Ξ \Pi Π \Sigma Σ \Upsilon Υ \Phi Φ \Psi Ψ \Omega Ω`
+
+// IsGreek reports whether \name is a Greek letter.
+func IsGreek(name string) bool {
+	letter, known := symbols[`\`+name]
+	return known && letter.text >= "Α" && letter.text <= "ϵ"
+}
+
+// spaces are in ems.
+var spaces = map[string]string{
+	`\,`: "0.167", `\thinspace`: "0.167", `\:`: "0.222", `\>`: "0.222", `\;`: "0.278", `\ `: "0.333", "~": "0.333", `\!`: "0", `\quad`: "1", `\qquad`: "2",
+}
+
+// accents are drawn over their argument. The wide ones stretch.
+var accents = map[string]string{
+	`\hat`: "ˆ", `\widehat`: "ˆ", `\tilde`: "˜", `\widetilde`: "˜", `\bar`: "¯", `\dot`: "˙", `\ddot`: "¨", `\check`: "ˇ", `\breve`: "˘", `\vec`: "→",
+}
+
+// bracketSizes are the heights, in ems, of \big and its kin.
+var bracketSizes = map[string]string{`\big`: "1.2", `\Big`: "1.8", `\bigg`: "2.4", `\Bigg`: "3"}
+
+// alphabet is a font of TeX. MathML Core has no fonts, so letters move to Unicode's mathematical alphabets, which start at these code points.
+type alphabet struct {
+	capital, small, digit, capitalGreek, smallGreek rune
+	// holes are the letters that Unicode had already, in pairs with their forms.
+	holes string
+}
+
+var (
+	upright = &alphabet{}
+	italic  = &alphabet{capital: 0x1D434, small: 0x1D44E, holes: "hℎ"}
+	bold    = &alphabet{capital: 0x1D400, small: 0x1D41A, digit: 0x1D7CE, capitalGreek: 0x1D6A8, smallGreek: 0x1D6C2}
+	script  = &alphabet{capital: 0x1D49C, small: 0x1D4B6, holes: "BℬEℰFℱHℋIℐLℒMℳRℛeℯgℊoℴ"}
+
+	alphabets = map[string]*alphabet{
+		`\mathrm`: upright, `\mathit`: italic, `\mathbf`: bold, `\mathcal`: script, `\mathscr`: script,
+		`\boldsymbol`: {capital: 0x1D468, small: 0x1D482, digit: 0x1D7CE, capitalGreek: 0x1D6A8, smallGreek: 0x1D736},
+		`\mathbb`:     {capital: 0x1D538, small: 0x1D552, digit: 0x1D7D8, holes: "CℂHℍNℕPℙQℚRℝZℤ"},
+		`\mathfrak`:   {capital: 0x1D504, small: 0x1D51E, holes: "CℭHℌIℑRℜZℨ"},
+		`\mathsf`:     {capital: 0x1D5A0, small: 0x1D5BA, digit: 0x1D7E2},
+		`\mathtt`:     {capital: 0x1D670, small: 0x1D68A, digit: 0x1D7F6},
+	}
+	// switches change the font for the rest of their group.
+	switches = map[string]*alphabet{`\rm`: upright, `\it`: italic, `\bf`: bold, `\cal`: script}
+	// textFonts are the commands whose argument is text.
+	textFonts = map[string]*alphabet{`\text`: upright, `\textrm`: upright, `\textit`: italic, `\textbf`: bold, `\texttt`: alphabets[`\mathtt`], `\textsf`: alphabets[`\mathsf`]}
+)
+
+func (a *alphabet) spell(text string) string {
+	if a == nil {
+		return text
+	}
+	return strings.Map(func(r rune) rune {
+		if _, after, found := strings.Cut(a.holes, string(r)); found && isLetter(r) {
+			return []rune(after)[0]
+		}
+		for _, run := range []struct{ first, last, start rune }{
+			{'A', 'Z', a.capital}, {'a', 'z', a.small}, {'0', '9', a.digit}, {'Α', 'Ω', a.capitalGreek}, {'α', 'ω', a.smallGreek},
+		} {
+			if run.start != 0 && run.first <= r && r <= run.last {
+				return run.start + r - run.first
+			}
+		}
+		return r
+	}, text)
+}

@@ -1,0 +1,5 @@
+// Package version names this release.
+package version
+
+// Number is shown by mcrun --version, in reports, and in the names of the archives of make dist.
+const Number = "0.1.0"

@@ -1,0 +1,40 @@
+package report
+
+import (
+	"fmt"
+	"net/url"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/folder"
+	"github.com/mcrun/mcrun/internal/plaintext"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// WriteIndex writes dir/index.html, with the finding of each report in the folders of dir and a link to it.
+// It replaces only an index that mcrun wrote.
+func WriteIndex(dir string) error {
+	markdown := []string{"# Reports"}
+	for _, name := range folder.Reports(dir) {
+		r := &results.Results{}
+		if folder.ReadSummary(dir, name, r) != nil || len(r.Rows) == 0 || len(r.Experiment.N) == 0 {
+			continue // it is of another version, or damaged, and mcrun report or verify would say how
+		}
+		markdown = append(markdown, fmt.Sprintf("## [%s](<./%s/report.html>)", textWithMaths(strings.TrimSpace(r.Experiment.Title)), strings.ReplaceAll(url.PathEscape(name), "&", "%26")))
+		for _, s := range sections(r) {
+			for i := range s.lines {
+				s.lines[i].marks = "" // the footnotes are on another page
+			}
+			finding := strings.Join(s.finding(), " ")
+			if len(r.Experiment.Integrands) > 1 {
+				finding = "**" + plaintext.Markdown(strings.TrimSpace(s.integrand.Name)) + "**: " + finding
+			}
+			markdown = append(markdown, finding)
+		}
+		markdown = append(markdown, paragraphs([]string{fitFinding(r.Histograms), expectationSentence(r.Expectations), "(" + plaintext.Code(name) + ")"})...)
+	}
+	page, err := renderHTML(htmlPage{Title: "Reports", Generator: folder.IndexMark}, []byte(strings.Join(markdown, "\n\n")), nil)
+	if err != nil {
+		return err
+	}
+	return folder.WriteIndex(dir, page)
+}
