@@ -2,7 +2,7 @@ GO ?= go
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build demo reports test same-bits calibrate bench generate lint clean
+.PHONY: build demo reports test same-bits calibrate bench generate lint dist clean
 
 build:
 	$(GO) build -o bin/ ./cmd/mcrun
@@ -11,11 +11,14 @@ demo: build
 	bin/mcrun run experiments/six-sigma.toml
 
 # The sample reports. Only their Markdown and figures are kept in git.
+SAMPLES := starter six-sigma rates proposal-shift challenger
 reports: build
 	rm -rf reports/gallery
-	bin/mcrun run --no-timing --quiet -o reports/gallery experiments/six-sigma.toml experiments/starter.toml
+	bin/mcrun run --no-timing --quiet -o reports/gallery $(SAMPLES:%=experiments/%.toml)
 
 test:
+	@for name in "$$MCRUN_BROWSER" chromium chromium-browser google-chrome chrome; do command -v "$$name" >/dev/null && exit; done; \
+		echo "notice: the browser test is skipped, since there is no Chromium or Chrome on PATH or in MCRUN_BROWSER"
 	$(GO) test ./...
 
 # The pinned trials and the kernels' accuracy without AVX-512, without AVX2, and on arm64. Needs qemu-user.
@@ -48,5 +51,9 @@ lint: $(LINT)
 $(LINT):
 	GOBIN="$(CURDIR)/$(dir $(LINT))" $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
+# Archives for Linux, macOS and Windows on amd64 and arm64, with their checksums.
+dist:
+	$(GO) run ./internal/dist
+
 clean:
-	rm -rf bin
+	rm -rf bin dist

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -19,12 +20,13 @@ import (
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"mcrun": main}) }
 
 // TestScripts runs the scripts in testdata. "status N ARGS..." runs mcrun and demands that exit status.
-// "edit FILE PATTERN TEXT" replaces a first match, "restore FILE" undoes that, and "zip FOLDER FILE" packs a folder.
+// "edit FILE PATTERN TEXT" replaces a first match, "restore FILE" undoes that, "zip FOLDER FILE" packs a folder,
+// and "same FOLDER FOLDER" demands the same files with the same bytes.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"edit": editFile, "zip": zipFolder,
+			"edit": editFile, "zip": zipFolder, "same": sameFolders,
 			"restore": func(ts *testscript.TestScript, _ bool, args []string) {
 				ts.Check(os.Rename(ts.MkAbs(args[0]+".before"), ts.MkAbs(args[0])))
 			},
@@ -49,6 +51,17 @@ func editFile(ts *testscript.TestScript, _ bool, args []string) {
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]+".before"), []byte(text), 0o600))
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), append(pattern.ExpandString([]byte(text[:match[0]]), args[2], text, match), text[match[1]:]...), 0o600))
+}
+
+func sameFolders(ts *testscript.TestScript, _ bool, args []string) {
+	for i, dir := range args {
+		ts.Check(fs.WalkDir(os.DirFS(ts.MkAbs(dir)), ".", func(name string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() && ts.ReadFile(filepath.Join(dir, name)) != ts.ReadFile(filepath.Join(args[1-i], name)) {
+				ts.Fatalf("%s differs", name)
+			}
+			return err
+		}))
+	}
 }
 
 func zipFolder(ts *testscript.TestScript, _ bool, args []string) {

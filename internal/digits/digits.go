@@ -113,16 +113,22 @@ func Count(n int64) string {
 
 var (
 	eNotation    = regexp.MustCompile(`([\d)])e([+-]?)0*(\d+)\b`)
+	longInteger  = regexp.MustCompile(`(^|[\s(\[-])\d{5,15}\b`)
 	leadingMinus = regexp.MustCompile(`(^|[\s(\[])-(\d)`)
 	superscripts = strings.NewReplacer("+", "", "-", "⁻", "0", "⁰", "1", "¹", "2", "²", "3", "³", "4", "⁴",
 		"5", "⁵", "6", "⁶", "7", "⁷", "8", "⁸", "9", "⁹")
 )
 
-// Typeset rewrites the numbers in text for a page: −1.2×10⁻⁹ for -1.2e-9.
+// Typeset rewrites the numbers in text for a page: −1.2×10⁻⁹ for -1.2e-9, and 52,000 for 52000.
 func Typeset(text string) string {
 	text = eNotation.ReplaceAllStringFunc(text, func(match string) string {
 		parts := eNotation.FindStringSubmatch(match)
 		return parts[1] + "×10" + superscripts.Replace(parts[2]+parts[3])
+	})
+	text = longInteger.ReplaceAllStringFunc(text, func(match string) string {
+		lead := strings.TrimRight(match, "0123456789")
+		whole, _ := strconv.ParseInt(match[len(lead):], 10, 64) // it is all digits
+		return lead + Count(whole)
 	})
 	return leadingMinus.ReplaceAllString(text, "$1−$2")
 }

@@ -144,8 +144,9 @@ func (p *parser) nucleus(whole bool) atom {
 	}
 	switch {
 	case token == "{":
-		defer p.expect("}")
-		return p.group(p.row())
+		inner := p.group(p.row())
+		p.expect("}")
+		return inner
 	case spaces[token] != "":
 		return atom{markup: space(spaces[token]), class: blank, width: 1}
 	case first == '\\':

@@ -41,8 +41,9 @@ func (p *parser) environment() atom {
 
 func (p *parser) substack() atom {
 	p.expect("{")
-	defer p.expect("}")
-	return p.table(environments["smallmatrix"])
+	lines := p.table(environments["smallmatrix"])
+	p.expect("}")
+	return lines
 }
 
 func (p *parser) table(l layout) atom {

@@ -79,7 +79,11 @@ func (s *Setter) Variable(d results.Definition, given string) string {
 		name := Name(d.Name) + given
 		if args := s.arguments(e, "iid", "k", "law"); args != nil {
 			if count := s.value(args[0]).tex; s.intervalOf(args[1]) == nil && !strings.Contains(name, "_{") && given == "" {
-				return name + `_{1}, \ldots, ` + name + "_{" + count + `} \overset{\text{iid}}{\sim} ` + s.value(args[1]).tex
+				first := name + `_{1}, \ldots, `
+				if few, ok := map[string]string{"1": "", "2": name + "_{1}, ", "3": name + "_{1}, " + name + "_{2}, "}[count]; ok {
+					first = few
+				}
+				return first + name + "_{" + count + `} \overset{\text{iid}}{\sim} ` + s.value(args[1]).tex
 			}
 		}
 		if domain := s.domain(e); domain != "" {

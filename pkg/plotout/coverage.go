@@ -42,7 +42,7 @@ func coverageChart(s subject) *chart {
 		p.horizontal(p.y.at(0), referenceLine)
 		c.sheet.panels = append(c.sheet.panels, p)
 	}
-	c.Name, c.Title = "coverage", "Do the trials' own intervals hold the exact value?"
+	c.Name, c.Title = "coverage", "The trials' own intervals against the exact value"
 	c.Caption = fmt.Sprintf("The %s confidence intervals of the first %d trials, less the exact value, with a scale for each method. "+
 		"Those that miss it are black, with a dot. An honest standard error lets about %s of them miss. The share above each panel is that of all the trials.",
 		digits.Percent(s.experiment.Level, 6), trials, digits.Percent(1-s.experiment.Level, 6))

@@ -57,7 +57,7 @@ proposal = { x = "normal(6, 1)" }`) {
 			t.Errorf("%s: %d pixels of plain at %.2f, and %d of importance at %.2f", figure.Name, plainInk, plain, importanceInk, importance)
 		}
 	}
-	if !slices.Equal(names, []string{"draws", "running", "trials", "ratios"}) {
+	if !slices.Equal(names, []string{"draws", "running", "trials", "ratios", "efficiency"}) {
 		t.Errorf("the figures are %v", names)
 	}
 }
@@ -135,7 +135,7 @@ method = ["antithetic", "gauss", { name = "fails", kind = "plain", integrand = "
 sweep = { a = [0, 1e-300, -1, 1e150], b = [0, 2] }
 target = { u = "uniform(0, 1)" }`) {
 		names = append(names, figure.Name)
-		if count, _ := inked(t, figure, methodColour(0)); count < 50 {
+		if count, _ := inked(t, figure, methodColour(0)); count < 50 && figure.Name != "pairs" { // that is antithetic's own
 			t.Errorf("%s has %d pixels of plain", figure.Name, count)
 		}
 	}

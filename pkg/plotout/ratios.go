@@ -60,6 +60,8 @@ func ratiosChart(s subject) *chart {
 	}
 	if borrowed {
 		c.Caption += fmt.Sprintf(" The variance of %s is inferred from the best other method's draws, because its own trials have too few hits.", baseline)
+	} else if slices.ContainsFunc(s.rows, func(row *results.Row) bool { return row.Method == baseline && doubtful(row) }) {
+		c.Caption += fmt.Sprintf(" The warning on %s casts doubt on every ratio here.", baseline)
 	}
 	return c
 }
@@ -92,6 +94,8 @@ func shownRatio(row *results.Row) results.Ratio {
 func (s subject) ratioNote(method int, r results.Ratio) string {
 	value, interval := digits.Ratio(r.Value.Float64(), r.Low.Float64(), r.High.Float64())
 	switch row, note := s.rows[method], s.remark(method); {
+	case row.Method == s.experiment.Baseline && note != "":
+		return "the baseline\n(" + note + ")"
 	case row.Method == s.experiment.Baseline:
 		return "the baseline"
 	case row.Warns(results.ZeroVariance) && note == "":

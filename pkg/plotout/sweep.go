@@ -34,11 +34,13 @@ func sweepCharts(s subject) (charts []*chart) {
 	if !s.integrand.Exact.Known() { // otherwise it is the same everywhere
 		add(s.sweepChart(axis, "estimate", false, func(row *results.Row, x float64) mark {
 			m := mark{x, row.Estimate.Float64(), math.NaN(), math.NaN(), doubtful(row)}
-			if row.Interval != nil && row.StdError.Known() { // the bound of an unseen event would flatten the rest
+			if row.Warns(results.NoHits) { // neither its 0 nor its bound belongs on the scale of the rest
+				m.y = math.NaN()
+			} else if row.Interval != nil && row.StdError.Known() {
 				m.low, m.high = row.Interval.Low.Float64(), row.Interval.High.Float64()
 			}
 			return m
-		}), "estimate", "The estimate", "Bars are "+digits.Percent(s.experiment.Level, 6)+" intervals, and may be too short to see.")
+		}), "estimate", "The estimate", "Bars are "+digits.Percent(s.experiment.Level, 6)+" intervals, and may be too short to see. A method without hits has no point.")
 	}
 	if s.experiment.Tolerance != nil { // every method stops at about the same error
 		add(s.sweepChart(axis, "evaluations of a trial", true, func(row *results.Row, x float64) mark {
@@ -84,6 +86,13 @@ func (s subject) sweepChart(along results.Axis, title string, logY bool, markOf 
 	}
 	for _, name := range titles {
 		curves := panels[name]
+		var centres extent
+		for _, own := range curves {
+			for _, m := range own.marks {
+				centres.include(m.y)
+			}
+		}
+		logY := logY || centres.low > 0 && centres.high > 1000*centres.low
 		swept, values := span(curves, logY)
 		if !values.seen {
 			continue
@@ -92,7 +101,7 @@ func (s subject) sweepChart(along results.Axis, title string, logY bool, markOf 
 		if middle := slices.Sorted(slices.Values(along.Values))[(len(along.Values)-1)/2]; swept.low > 0 && swept.high >= 16*swept.low && middle <= swept.high/4 {
 			p.x = logAxis(along.Name, swept, 0.04, 9)
 		}
-		if logY || values.low > 0 && values.high > 1000*values.low {
+		if logY {
 			p.y = logAxis(title, values, 0.06, 9)
 		}
 		for _, own := range curves {

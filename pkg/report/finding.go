@@ -26,14 +26,14 @@ func (s *section) finding() []string {
 	} else if best != nil {
 		answer = []string{s.estimateSentence(*best)}
 		if len(lines) > 1 {
-			answer = append(answer, s.comparisonSentence(*best), s.tieSentence(lines, *best), efficiencySentence(lines, *best))
+			answer = append(answer, s.comparisonSentence(*best), s.tieSentence(lines, *best), s.efficiencySentence(lines, *best))
 		}
 		if answer = append(answer, s.costSentence(*best)); doubts == nil {
 			answer = append(answer, "There are no warnings.")
 		}
 	}
 	if s.integrand.Exact.Known() {
-		answer = slices.Insert(answer, 1, "The exact value is "+digits.Typeset(digits.Short(s.integrand.Exact.Float64(), 10))+".")
+		answer = slices.Insert(answer, 1, s.exactSentence(best))
 	}
 	return paragraphs(answer, []string{fixedSentence(lines, best), rateSentence(lines)}, doubts)
 }
@@ -90,11 +90,29 @@ func (s *section) estimateSentence(best line) string {
 	return fmt.Sprintf("The estimate is **%s**, by %s (%s: %s).", estimate, methodName(best), s.intervalHeader(), digits.Typeset(intervalCell(best)))
 }
 
+// exactSentence owns up to an interval that misses the exact value.
+func (s *section) exactSentence(best *line) string {
+	exact := s.integrand.Exact.Float64()
+	sentence := "The exact value is " + digits.Typeset(digits.Short(exact, 10))
+	if best != nil && best.Interval != nil && !best.exact() && (exact < best.Interval.Low.Float64() || exact > best.Interval.High.Float64()) {
+		sentence += fmt.Sprintf(", which is %s standard errors away; by chance, %s of such intervals miss it",
+			digits.Significant(math.Abs(best.Bias.Float64())/best.StdError.Float64(), 2), digits.Percent(1-s.experiment.Level, 6))
+	}
+	return sentence + "."
+}
+
+// measured reports whether the baseline's variance, and so the line's ratio, can be trusted.
+func (s *section) measured(l line) bool {
+	return s.baselineOf(l).Sound() || l.VarianceRatio != nil && l.VarianceRatio.Basis == results.BasisWeights
+}
+
 func (s *section) comparisonSentence(best line) string {
 	baseline := s.baselineName()
 	switch {
 	case best.baseline:
-		return "No other method has a smaller variance that can be trusted."
+		return "No other sound method does better."
+	case !s.measured(best):
+		return "How much it gains over " + baseline + " cannot be told from these trials."
 	case best.VarianceRatio == nil && best.PooledVarianceRatio.Known():
 		return fmt.Sprintf("By the pooled ratio, the variance of %s is about %s times that of %s.",
 			baseline, digits.Typeset(digits.Significant(best.PooledVarianceRatio.Float64(), 2)), methodName(best))
@@ -130,17 +148,17 @@ func (s *section) tieSentence(lines []line, best line) string {
 	if tied == nil {
 		return ""
 	}
-	return "These trials do not show it to be better than " + source.Join(tied, "or") + "."
+	return "These trials do not show " + methodName(best) + " to be better than " + source.Join(tied, "or") + "."
 }
 
-func efficiencySentence(lines []line, best line) string {
+func (s *section) efficiencySentence(lines []line, best line) string {
 	efficiency := func(l line) float64 {
 		if l.timing.Efficiency == nil || !l.Sound() {
 			return 0
 		}
 		return l.timing.Efficiency.Value.Float64()
 	}
-	if best.baseline || efficiency(best) == 0 || !(best.VarianceRatio.Low.Float64() > 1) {
+	if best.baseline || efficiency(best) == 0 || !s.measured(best) || !(best.VarianceRatio.Low.Float64() > 1) {
 		return ""
 	}
 	sentence := "Counting computing time too, it is " + digits.Typeset(efficiencyCell(best)) + " times as efficient"

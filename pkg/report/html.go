@@ -65,7 +65,7 @@ func renderHTML(p htmlPage, markdown []byte, figures []plotout.Figure) ([]byte, 
 			return nil, err
 		}
 	}
-	p.Header, p.Body, p.Style = template.HTML(header.String()), template.HTML(cellMarks.ReplaceAllString(body.String(), "<sup>$1</sup></td>")), template.CSS(styleSheet+tex.Classes)
+	p.Header, p.Body, p.Style = template.HTML(header.String()), template.HTML(refineCells(body.String())), template.CSS(styleSheet+tex.Classes)
 	if strings.Contains(string(p.Header+p.Body), "<math") {
 		p.Style += template.CSS("\n@font-face { font-family: report-math; src: url(data:font/woff2;base64," + base64.StdEncoding.EncodeToString(mathFont) + "); }")
 	}
@@ -73,8 +73,15 @@ func renderHTML(p htmlPage, markdown []byte, figures []plotout.Figure) ([]byte, 
 	return page.Bytes(), err
 }
 
-// cellMarks are those of footnotes, at the end of a cell.
-var cellMarks = regexp.MustCompile(`( \[(?:\d+|[a-z])(?:, (?:\d+|[a-z]))*\])</td>`)
+var (
+	cellMarks    = regexp.MustCompile(`( \[(?:\d+|[a-z])(?:, (?:\d+|[a-z]))*\])</td>`)
+	cellInterval = regexp.MustCompile(`(right">[^<]* to )`)
+)
+
+// refineCells raises the marks of footnotes, and lets an interval take two lines where a table is short of room.
+func refineCells(page string) string {
+	return cellInterval.ReplaceAllString(cellMarks.ReplaceAllString(page, "<sup>$1</sup></td>"), "$1<wbr>")
+}
 
 // newParser returns a parser of CommonMark with tables and maths. It knows no raw HTML, so that a user's <script> is just text.
 func newParser() parser.Parser {

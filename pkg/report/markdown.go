@@ -111,9 +111,6 @@ func (s *section) page(figures []plotout.Figure) sectionPage {
 func figurePages(figures []plotout.Figure, wanted func(plotout.Figure) bool) (pages []figurePage) {
 	for i, figure := range figures {
 		if wanted(figure) {
-			if !strings.HasSuffix(figure.Title, "?") {
-				figure.Title += "."
-			}
 			pages = append(pages, figurePage{figure, i + 1, figurePath(figure)})
 		}
 	}

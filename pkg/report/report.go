@@ -3,6 +3,7 @@ package report
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 
@@ -38,7 +39,12 @@ func Render(dir string) error {
 }
 
 // render adds the figures and the reports to files, or nothing.
-func render(r *results.Results, files map[string][]byte) error {
+func render(r *results.Results, files map[string][]byte) (err error) {
+	defer func() { // a fault here must not cost a long run its results
+		if recovered := recover(); recovered != nil {
+			err = fmt.Errorf("cannot render the report: %v; this is a fault in mcrun, unless the stored files were edited", recovered)
+		}
+	}()
 	figures, err := plotout.Figures(r)
 	if err != nil {
 		return err

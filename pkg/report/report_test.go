@@ -69,7 +69,7 @@ integrand = "u"
 method = { name = "twin", kind = "plain" }
 target = { u = "uniform(0, 1)" }`)
 	mustMatch(t, r.text, `twin .* \(no clear difference\)`)
-	mustMatch(t, r.markdown, `twin .* \(no clear difference\)`, `no clear gain|No other method did better`)
+	mustMatch(t, r.markdown, `twin .* \| no clear difference \|`, `no clear gain|do not show \*plain\* to be better than \*twin\*`)
 }
 
 func TestDoubtsShowInEveryRendering(t *testing.T) {
@@ -84,7 +84,7 @@ method = [
   { name = "broken", kind = "plain", integrand = "log(x)" },
 ]`)
 	for _, text := range []string{r.text, r.markdown, r.html} {
-		mustMatch(t, text, `plain \\?\[1, 2\\?\]`, `no-hits.*All 200,000 evaluations gave 0`, `biased`, `failed.*log\(x\) is not a number`)
+		mustMatch(t, text, `plain(<sup>)? \\?\[1, 2\\?\]`, `no-hits.*All 200,000 evaluations gave 0`, `biased`, `failed.*log\(x\) is not a number`)
 	}
 	// The partial proposal has by far the least error, and must not be the headline.
 	mustMatch(t, r.markdown, `The estimate is .*, by \*importance\*`)
@@ -150,9 +150,9 @@ method = "rectangle"
 target = { u = "uniform(0, 1)" }
 expect = [{ method = "rectangle", slope = -2 }, { method = "plain", slope = -1 }]`)
 	// The midpoint rule errs by 1/(12n²), which is 1e-6 at n = 289.
-	mustMatch(t, got.markdown, `\| rectangle \| −2\.000 \|`, `### The cost of ± 1×10⁻⁶`, `\| rectangle \| 290 \|`, `figures/rates.png`,
+	mustMatch(t, got.markdown, `\| rectangle \S+ \| −2\.000 \|`, `The cost of ± 1×10⁻⁶`, `\| rectangle \S+ \| [\d.]+ .s \| 290 \|`, `figures/rates.png`,
 		`1 of the 2 expectations FAILED`, `\| rectangle: slope = .*holds`)
-	mustMatch(t, got.text, `rectangle +-2\.000`, `rectangle +290 `, `plain: slope = -1 .*FAILED`)
+	mustMatch(t, got.text, `rectangle \[1\] +-2\.000`, `rectangle \[1\] +290 `, `plain: slope = -1 .*FAILED`)
 
 	got = render(t, `n = 2048
 replicates = 100
@@ -161,5 +161,97 @@ exact = "pnorm(-3)"
 method = { kind = "importance", proposal = { x = "normal(mu, 1)" } }
 sweep = { mu = [1, 3, 5.5] }
 target = { x = "normal(0, 1)" }`)
-	mustMatch(t, got.markdown, `The variance of \*importance\* is least at mu = 3,`, `\| method \| mu \|`, `\| importance \| 5\.5 \|`, `figures/sweep-variance.png`)
+	mustMatch(t, got.markdown, `The variance of \*importance\* is least at mu = 3\.`, `\| method \| mu \|`, `\| importance \| 5\.5 \|`, `figures/sweep-variance.png`)
+}
+
+func renderFile(t *testing.T, path string) rendered {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	markdown, page, err := report.Text(runtest.Run(t, string(text)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return rendered{markdown: string(markdown), html: string(page)}
+}
+
+func mustContain(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		mustMatch(t, text, regexp.QuoteMeta(strings.ReplaceAll(part, "´", "`")))
+	}
+}
+
+func TestTheAuthorsMathsTakesGitHubsForms(t *testing.T) {
+	t.Parallel()
+	r := renderFile(t, "testdata/maths.toml")
+	mustContain(t, r.markdown, `# Estimating $´\theta = P(X \gt 1)´$ in`, "\n### Background\nWith $´X", `costs \$5 or \$6`, `$´a_1 * b_2 * c´$`,
+		"We have\n\n´´´math\n\\mathop{\\mathrm{Var}}", "\\right).\n´´´\n\nAlso", `- In a list: $´\displaystyle \max`, "´$x$ <b>´",
+		`| $´\vert x\vert´$ |`, `So $´\beta = \frac{\nu}{\rho} \times \epsilon´$.`+"\nunder a new line.")
+	if left := regexp.MustCompile(`<code class="tex".*?</code>`).FindAllString(r.html, -1); len(left) != 1 || !strings.Contains(left[0], `>\cancel{x}<`) {
+		t.Errorf("these are not typeset: %q", left)
+	}
+}
+
+func TestALargeStudyIsCondensedAndLosesNoRow(t *testing.T) {
+	t.Parallel()
+	main, appendix, _ := strings.Cut(renderFile(t, "testdata/large.toml").markdown, "\n## Appendix")
+	for _, table := range regexp.MustCompile(`(?m)(^\|.*\n)+`).FindAllString(main, -1) {
+		if rows := strings.Count(table, "\n") - 2; rows > 12 {
+			t.Errorf("a table has %d rows", rows)
+		}
+	}
+	mustContain(t, main, "| method | c = 1 | c = 2 | c = 3 | c = 4 | c = 5 |")
+	mustMatch(t, main, `\n> \\\[[a-z]\\\] \*\*no-hits`)
+	for table := range strings.SplitSeq(appendix, "Estimates.\n\n") {
+		if table, _, _ = strings.Cut(table, "\n\n"); strings.HasPrefix(table, "|") && strings.Count(table, "\n") != 1+12*5 {
+			t.Errorf("the appendix has the estimates\n%s", table)
+		}
+	}
+	if count := strings.Count(appendix, "Estimates.\n\n|"); count != 2 {
+		t.Errorf("the appendix has %d tables of estimates", count)
+	}
+}
+
+func TestEachMethodShowsItsEstimator(t *testing.T) {
+	t.Parallel()
+	const target = "\nn = 1000\nreplicates = 2\nintegrand = 'x^2'\ntarget = { x = 'normal(0, 1)' }\nproposal = { x = 'cauchy(0, 1)' }"
+	for method, want := range map[string]string{
+		`"importance"`:            `\frac{1}{n} \sum_{i = 1}^{n} w(X_i)\,g(X_i)`,
+		`"self-normalized"`:       `\frac{\sum_{i = 1}^{n} w(X_i)\,g(X_i)}{\sum_{i = 1}^{n} w(X_i)}`,
+		`"vegas"`:                 `\frac{1}{m} \sum_{i = 1}^{m} w(X_i)\,g(X_i)`,
+		`"stratified+antithetic"`: `\sum_k \frac{p_k}{n_k} \sum_{i = 1}^{n_k/2} \big[g(X_{ki}) + g(X_{ki}')\big]`,
+		`{ kind = "importance+control", controls = { formula = "x", mean = 0 } }`:                             `\big[w(X_i)\,g(X_i) - b\,(w(X_i)\,c(X_i) - \mu)\big]`,
+		`{ kind = "plain", name = "tilted", target = { x = "normal(0, 2)", density = "exp(-3 * x^2 / 8)" } }`: `{\sum_{i = 1}^{n} w(X_i)}`,
+	} {
+		markdown, _, err := report.Text(runtest.Run(t, "method = "+method+target))
+		if err != nil {
+			t.Fatal(err)
+		}
+		mustContain(t, string(markdown), want)
+	}
+}
+
+func TestTheFindingClaimsNoMoreThanTheTrialsShow(t *testing.T) {
+	t.Parallel()
+	// The true ratio is about 1e17, of which plain sampling's trials show nothing.
+	mustContain(t, renderFile(t, "../../experiments/hidden-mass.toml").markdown, "How much it gains over *plain* cannot be told")
+	mustMatch(t, render(t, `n = 100
+level = 0.0001
+integrand = "u^2"
+exact = "1/3"
+method = [{ name = "a", kind = "stratified", strata = 1 }, "lhs", { name = "twin", kind = "stratified", strata = "n" }]
+target = { u = "uniform(0, 1)" }`).markdown, `do not show \S+ to be better than \*(lhs|twin)\*\.`, `The exact value is 0\.3333333333, which is [\d.]+ standard errors away`)
+}
+
+func TestMarkdownHoldsNoMarkupOfTheAuthors(t *testing.T) {
+	t.Parallel()
+	r := renderFile(t, "testdata/hostile.toml")
+	body, _, _ := strings.Cut(r.markdown, "```toml")
+	if found := regexp.MustCompile("(?m)(^|[^\\\\])<[a-z/].*").FindString(regexp.MustCompile("`[^`]*`").ReplaceAllString(body, "")); found != "" {
+		t.Errorf("report.md holds %s", found)
+	}
+	mustContain(t, body, "\n### Finding\n#### Reproducing this report\n")
 }

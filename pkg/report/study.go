@@ -182,7 +182,7 @@ func (s *section) rangeSentence() string {
 func (s *section) gainSentence() string {
 	var winners []line
 	for _, lines := range s.points() {
-		if best := s.bestOf(lines); best != nil && !best.baseline && best.VarianceRatio != nil {
+		if best := s.bestOf(lines); best != nil && !best.baseline && best.VarianceRatio != nil && s.measured(*best) {
 			winners = append(winners, *best)
 		}
 	}

@@ -19,7 +19,7 @@ type column struct {
 
 // tabulate leaves out the columns that have nothing to show, and is nil if none has.
 func (s *section) tabulate(columns ...column) table {
-	columns = slices.DeleteFunc(columns, func(c column) bool {
+	columns = slices.DeleteFunc(slices.Clone(columns), func(c column) bool {
 		return !slices.ContainsFunc(s.lines, func(l line) bool { return c.cell(l) != digits.Missing })
 	})
 	if len(columns) == 0 {

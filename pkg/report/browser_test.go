@@ -1,0 +1,113 @@
+package report_test
+
+import (
+	"bytes"
+	"context"
+	_ "embed" // for the script
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/chromedp"
+
+	"github.com/mcrun/mcrun/internal/runtest"
+	"github.com/mcrun/mcrun/pkg/report"
+)
+
+//go:embed testdata/inspect.js
+var inspectScript string
+
+// startBrowser skips the test if there is none, unless MCRUN_BROWSER names one, as it does in CI.
+func startBrowser(t *testing.T) context.Context {
+	t.Helper()
+	path := os.Getenv("MCRUN_BROWSER")
+	for _, name := range []string{"chromium", "chromium-browser", "google-chrome", "chrome"} {
+		if found, err := exec.LookPath(name); err == nil && path == "" {
+			path = found
+		}
+	}
+	if path == "" {
+		t.Skip("no Chromium or Chrome on PATH or in MCRUN_BROWSER")
+	}
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.Flag("disable-quic", true),
+		chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	allocator, release := chromedp.NewExecAllocator(t.Context(), options...)
+	ctx, cancel := chromedp.NewContext(allocator)
+	t.Cleanup(func() { cancel(); release() })
+	return ctx
+}
+
+func TestPagesInABrowser(t *testing.T) {
+	t.Parallel()
+	browser, dir := startBrowser(t), t.TempDir()
+	pages := []string{"index.html"}
+	for _, path := range []string{"testdata/maths.toml", "testdata/large.toml", "testdata/hostile.toml", "../../experiments/six-sigma.toml"} {
+		text, err := os.ReadFile(path)
+		name := strings.TrimSuffix(filepath.Base(path), ".toml")
+		if err == nil {
+			err = report.Write(filepath.Join(dir, name), runtest.Run(t, string(text)))
+		}
+		if pages = append(pages, name+"/report.html"); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := report.WriteIndex(dir); err != nil {
+		t.Fatal(err)
+	}
+	var mutex sync.Mutex
+	var requests []string
+	err := chromedp.Listen(browser, func(event any) {
+		if sent, ok := event.(*network.EventRequestWillBeSent); ok && !strings.HasPrefix(sent.Request.URL, "data:") {
+			mutex.Lock()
+			defer mutex.Unlock()
+			requests = append(requests, sent.Request.URL)
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var urls []string
+	for _, name := range pages {
+		urls = append(urls, "file://"+filepath.ToSlash(filepath.Join(dir, name)))
+		inspect(browser, t, urls[len(urls)-1])
+	}
+	mutex.Lock()
+	defer mutex.Unlock()
+	if !slices.Equal(requests, urls) {
+		t.Errorf("the pages ask for %v", requests)
+	}
+}
+
+func inspect(browser context.Context, t *testing.T, url string) {
+	t.Helper()
+	if err := chromedp.Do(browser, chromedp.Navigate(url)); err != nil {
+		t.Fatal(err)
+	}
+	for _, view := range []struct {
+		width         int64
+		media, scheme string
+	}{{1280, "screen", "light"}, {320, "screen", "dark"}, {672, "print", "dark"}} { // 672 pixels are A4 less its margins
+		_, err := chromedp.Call(browser, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
+			Media: view.media, Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: view.scheme}},
+		})
+		if err = errors.Join(err, chromedp.Do(browser, chromedp.EmulateViewport(view.width, 800))); err != nil {
+			t.Fatal(err)
+		}
+		if faults, err := chromedp.Run(browser, chromedp.Evaluate[[]string](inspectScript, chromedp.EvalAwaitPromise)); err != nil || len(faults) > 0 {
+			t.Errorf("%s at %v: %v %q", url, view, err, faults)
+		}
+	}
+	if !strings.Contains(url, "six-sigma") {
+		return
+	}
+	if pdf, err := chromedp.Run(browser, chromedp.PrintToPDF()); err != nil || !bytes.Contains(pdf, []byte("/Subtype /Image")) {
+		t.Errorf("%s does not print with its figures: %v", url, err)
+	}
+}

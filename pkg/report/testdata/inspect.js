@@ -1,0 +1,46 @@
+// Returns what is wrong with the page, as the browser has laid it out.
+(async () => {
+  await document.fonts.ready;
+  const faults = [];
+  const demand = (ok, fault) => ok || faults.push(fault);
+  const all = selector => [...document.querySelectorAll(selector)];
+  const box = element => element.getBoundingClientRect();
+  const width = document.documentElement.clientWidth;
+  const printed = matchMedia("print").matches;
+
+  demand(document.documentElement.scrollWidth <= width, `the page is ${document.documentElement.scrollWidth} wide`);
+  for (const part of all(".scroll, .equation, pre")) {
+    // Only on a phone may a table or a formula scroll by itself.
+    demand(width < 600 || part.scrollWidth <= part.clientWidth + 2, `too wide: ${part.textContent.slice(0, 60)}`);
+  }
+  demand(all("script, iframe, object, embed, [onerror], [onload], [href^='javascript']").length === 0, "the page has active content");
+
+  const lightness = colour => colour.match(/\d+/g).slice(0, 3).reduce((sum, part) => sum + Number(part), 0) / 765;
+  const style = getComputedStyle(document.body);
+  const dark = !printed && matchMedia("(prefers-color-scheme: dark)").matches;
+  demand((lightness(style.color) - lightness(style.backgroundColor)) * (dark ? 1 : -1) > 0.6, `${style.color} on ${style.backgroundColor}`);
+
+  demand(all("nav a").length > 2 && (box(all("nav")[0]).height === 0) === printed, "the table of contents is missing, or printed");
+  for (const link of all("nav a")) {
+    demand(document.getElementById(link.hash.slice(1)), `${link.hash} leads nowhere`);
+  }
+  if (!location.pathname.endsWith("report.html")) {
+    return faults;
+  }
+
+  demand(document.images.length > 1, "there are no figures");
+  for (const image of document.images) {
+    demand(image.naturalWidth >= 1.9 * box(image).width && box(image).height > 40, `${image.alt} has not loaded, or is not sharp`);
+    demand(image.alt.length > 15 && image.closest("figure").querySelector("figcaption"), `${image.alt} lacks its words`);
+  }
+
+  demand([...document.fonts].some(font => font.status === "loaded"), "the maths font has not loaded");
+  demand(all("mfrac").length > 0 && all("munderover").length > 0, "there is no fraction or no sum");
+  for (const fraction of all("mfrac")) {
+    demand(box(fraction.children[0]).bottom <= box(fraction.children[1]).top + 1, `${fraction.textContent} is not stacked`);
+  }
+  for (const bracket of all("mo[symmetric]:not([minsize]) + mtable")) {
+    demand(box(bracket.previousElementSibling).height > 0.8 * box(bracket).height, `the bracket of ${bracket.textContent} is not stretched`);
+  }
+  return faults;
+})()
