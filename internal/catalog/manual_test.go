@@ -93,14 +93,18 @@ func runBlock(t *testing.T, text string) *results.Results {
 }
 
 func TestTheManualsExperimentsFindTheirAnswers(t *testing.T) {
-	for _, name := range []string{"docs/experiment-file.md", "docs/formulas.md", "docs/methods.md"} {
+	for _, name := range []string{"docs/experiment-file.md", "docs/formulas.md", "docs/methods.md", "docs/studies.md", "docs/regression.md", "docs/reports.md"} {
 		blocks := tomlBlock.FindAllStringSubmatch(page(t, name), -1)
 		if len(blocks) == 0 {
 			t.Errorf("%s has no experiment", name)
 		}
 		for _, block := range blocks {
-			for _, row := range runBlock(t, block[1]).Rows {
-				if !(math.Abs(row.Bias.Float64()) < 4.5*row.StdError.Float64()) {
+			r := runBlock(t, block[1])
+			if slices.ContainsFunc(r.Expectations, func(e results.Expectation) bool { return !e.Passed }) {
+				t.Errorf("%v in\n%s", r.Expectations, block[1])
+			}
+			for _, row := range r.Rows {
+				if !(math.Abs(row.Bias.Float64()) < 4.5*row.StdError.Float64() || row.Deterministic && row.RMSE.Float64() < 1e-6) {
 					t.Errorf("%s gives %v ± %v in\n%s", row.Method, row.Estimate, row.StdError, block[1])
 				}
 			}
@@ -114,7 +118,8 @@ func TestTheReadmeShowsTheRealSummary(t *testing.T) {
 	if err := report.Summary(summary, r); err != nil {
 		t.Fatal(err)
 	}
-	checkBetween(t, "README.md", "```text\n", "```", summary.String())
+	table := strings.Split(summary.String(), "\n\n")[1] // without the title and the footnotes
+	checkBetween(t, "README.md", "```text\n", "```", table+"\n")
 }
 
 func TestTheManualsValuesAreRight(t *testing.T) {

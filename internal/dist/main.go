@@ -102,6 +102,9 @@ func addLicences(paths map[string]string, goTool func(...string) (string, error)
 		module, dir, _ := strings.Cut(strings.TrimSpace(line), " ")
 		found, _ := fs.Glob(os.DirFS(dir), "LICEN[CS]E*")
 		if found == nil {
+			found, _ = fs.Glob(os.DirFS(dir), "COPYING*")
+		}
+		if found == nil {
 			return fmt.Errorf("%s has no licence file", module)
 		}
 		for _, name := range found {
