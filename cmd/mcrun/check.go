@@ -22,7 +22,7 @@ func newCheckCommand() *cobra.Command {
 		Args:  needFiles,
 
 		ValidArgsFunction: completeExperiments,
-		RunE: func(command *cobra.Command, paths []string) error {
+		RunE: onExperiments(func(command *cobra.Command, paths []string) error {
 			experiments, err := flags.loadAll(command, paths)
 			for i, experiment := range experiments {
 				if experiment != nil {
@@ -30,7 +30,7 @@ func newCheckCommand() *cobra.Command {
 				}
 			}
 			return err
-		},
+		}),
 	}
 	flags.register(command)
 	return command

@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,11 +19,13 @@ type overrideFlags struct {
 	n, replicates string
 	alpha         float64
 	set           []string
+	sized         bool // --n is the budget, and not the command's own
 }
 
 func (f *overrideFlags) register(command *cobra.Command) {
 	f.registerProblem(command)
 	flags := command.Flags()
+	f.sized = true
 	flags.StringVar(&f.n, "n", "", "evaluations in a trial: a `count` such as 1e6 or 2^14, or several with commas")
 	flags.StringVar(&f.replicates, "replicates", "", "the `count` of trials of each method")
 	flags.Float64Var(&f.alpha, "alpha", 0.01, "the `chance` that any expectation fails although all are true")
@@ -49,7 +53,7 @@ func (f *overrideFlags) overrides(command *cobra.Command) (overrides []spec.Over
 	if given("seed") {
 		overrides = append(overrides, spec.WithSeed(f.seed))
 	}
-	if f.n != "" {
+	if f.sized && given("n") {
 		budgets, err := setting.ParseCounts(f.n, "--n", setting.MaxBudget)
 		if err != nil {
 			return nil, usageError(command, err)
@@ -74,6 +78,46 @@ func (f *overrideFlags) overrides(command *cobra.Command) (overrides []spec.Over
 		overrides = append(overrides, spec.WithParam(strings.TrimSpace(name), value))
 	}
 	return overrides, nil
+}
+
+// experimentPaths replaces a folder by the experiments in it, and a pattern by its matches, which a Windows shell leaves to the program.
+func experimentPaths(command *cobra.Command, args []string) (paths []string, err error) {
+	for _, arg := range args {
+		info, err := os.Stat(arg)
+		if matches, _ := filepath.Glob(arg); err != nil && matches != nil { // a malformed pattern has none
+			paths = append(paths, matches...)
+			continue
+		} else if err != nil || !info.IsDir() {
+			paths = append(paths, arg)
+			continue
+		}
+		entries, err := os.ReadDir(arg)
+		if err != nil {
+			return nil, err
+		}
+		before := len(paths)
+		for _, entry := range entries {
+			name := strings.TrimSuffix(strings.ToLower(entry.Name()), ".txt")
+			if strings.HasSuffix(name, ".toml") && !strings.HasPrefix(name, ".") && !entry.IsDir() {
+				paths = append(paths, filepath.Join(arg, entry.Name()))
+			}
+		}
+		if len(paths) == before {
+			return nil, usageError(command, fmt.Errorf("the folder %s holds no .toml file", arg))
+		}
+	}
+	return paths, nil
+}
+
+// onExperiments adapts a command to be given files, folders and patterns.
+func onExperiments(run func(*cobra.Command, []string) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		paths, err := experimentPaths(command, args)
+		if err != nil {
+			return err
+		}
+		return run(command, paths)
+	}
 }
 
 func needFiles(command *cobra.Command, paths []string) error {

@@ -51,6 +51,7 @@ func renderAll(command *cobra.Command, path string) error {
 			return err
 		}
 		parent = filepath.Join(dir, "..")
+		tellOfEdits(command, dir, "experiment.toml")
 		if err := report.Render(dir); err != nil {
 			faults = append(faults, err)
 		} else {

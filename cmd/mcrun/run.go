@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/mcrun/mcrun/internal/folder"
 	"github.com/mcrun/mcrun/internal/label"
@@ -43,7 +44,7 @@ func newRunCommand() *cobra.Command {
 		Short:   "Run experiments, print their summaries and write their result folders",
 		Example: "  mcrun run tail.toml\n  mcrun run tail.toml --set c=4.5 --n 1e6 --replicates 50",
 		Args:    needFiles,
-		RunE:    f.runAll,
+		RunE:    onExperiments(f.runAll),
 
 		ValidArgsFunction: completeExperiments,
 	}
@@ -115,9 +116,9 @@ func (f *runFlags) checkFolders(paths []string, experiments []*spec.Experiment) 
 		if experiment == nil {
 			continue
 		}
-		// Some file systems ignore letter case.
+		// Some file systems ignore letter case, and how accents are encoded.
 		sameName := func(other *spec.Experiment) bool {
-			return other != nil && strings.EqualFold(other.Name(), experiment.Name())
+			return other != nil && strings.EqualFold(norm.NFC.String(other.Name()), norm.NFC.String(experiment.Name()))
 		}
 		if earlier := slices.IndexFunc(experiments[:i], sameName); earlier >= 0 {
 			return fmt.Errorf("%s and %s would both write to %s: rename one, or run them with different -o", paths[earlier], paths[i], f.dir(experiment))
@@ -153,6 +154,7 @@ func (f *runFlags) runOne(ctx context.Context, command *cobra.Command, experimen
 
 	// The folder comes first: a closed pipe ends the process, and must not cost the results.
 	var storeErr error
+	tellOfEdits(command, f.dir(experiment))
 	where := "Report: " + filepath.Join(f.dir(experiment), "report.html")
 	if f.noReport {
 		where, storeErr = "Results: "+filepath.Join(f.dir(experiment), "results.json"), r.Write(f.dir(experiment))
@@ -172,6 +174,16 @@ func (f *runFlags) runOne(ctx context.Context, command *cobra.Command, experimen
 		}
 	}
 	return r, errors.Join(storeErr, err)
+}
+
+// tellOfEdits comes before the files of a result folder are replaced, all but those that are left alone.
+func tellOfEdits(command *cobra.Command, dir string, leftAlone ...string) {
+	for _, edit := range folder.Edits(dir) {
+		if slices.Contains(leftAlone, edit.Name) {
+			continue
+		}
+		fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("mcrun: %s was edited, and is kept as %s", filepath.Join(dir, edit.Name), edit.Copy)))
+	}
 }
 
 // showFailures tells of each method, histogram and expectation that failed, once, and reports whether any did.

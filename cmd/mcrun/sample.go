@@ -29,16 +29,19 @@ func newSampleCommand() *cobra.Command {
 		Use:     "sample FILE",
 		Short:   "Print a method's draws, let values and weights as CSV",
 		Example: "  mcrun sample tail.toml --n 1000 --method importance > draws.csv",
-		Args:    cobra.MatchAll(needFiles, cobra.MaximumNArgs(1)),
+		Args:    needFiles,
 
 		ValidArgsFunction: completeExperiments,
-		RunE: func(command *cobra.Command, paths []string) error {
+		RunE: onExperiments(func(command *cobra.Command, paths []string) error {
+			if len(paths) > 1 {
+				return usageError(command, fmt.Errorf("name one experiment, not %d", len(paths)))
+			}
 			experiments, err := flags.loadAll(command, paths)
 			if err != nil {
 				return err
 			}
 			return writeSample(command, (*model.Handle)(experiments[0]).Open(), methodName, draws)
-		},
+		}),
 	}
 	flags.registerProblem(command)
 	command.Flags().StringVar(&draws, "n", "", "the `count` of draws (default the experiment's n)")

@@ -1,9 +1,11 @@
 package compiler
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/dialect"
 	"github.com/mcrun/mcrun/internal/formula"
 	"github.com/mcrun/mcrun/internal/law"
 	"github.com/mcrun/mcrun/internal/program"
@@ -36,6 +38,7 @@ type argument struct {
 
 func (s *Scope) call(e *formula.Call, env *environment) value {
 	invoke := s.callee(e, env)
+	s.steps += stepsPerCall
 	c := &call{Scope: s, name: e.Name, at: e.At, args: make([]argument, len(e.Args))}
 	for i, arg := range e.Args {
 		c.args[i] = argument{arg.Name, arg.At, c.evalArgument(e, i, env)}
@@ -61,7 +64,7 @@ func (s *Scope) callee(e *formula.Call, env *environment) func(*call) value {
 	if f, ok := s.param(env, e.Name).(function); ok {
 		return f.invoke
 	}
-	declared := s.names[e.Name]
+	declared := cmp.Or(s.names[e.Name], s.names[formula.OtherSpelling(e.Name)])
 	if declared != nil && declared.role != variableRole && !slices.Contains(s.open, declared) {
 		if f, ok := s.resolveIfFunction(declared).(function); ok {
 			return f.invoke
@@ -74,12 +77,17 @@ func (s *Scope) callee(e *formula.Call, env *environment) func(*call) value {
 	if family != nil {
 		return func(c *call) value { return c.buildLaw(family) }
 	}
-	if _, constant := constants[e.Name]; declared != nil || constant || env.find(e.Name) != nil {
+	if _, constant := constants[e.Name]; e.Name == "π" || declared != nil || constant || env.find(e.Name) != nil {
 		panic(source.Errorf(e.At, "%s is not a function", e.Name).
 			Fix("write %s * (…) for a product, or %s[…] for an element", e.Name, e.Name))
 	}
-	panic(source.Errorf(e.At, "unknown function or law %s", e.Name).
-		Fix(`define it under [let], as in %s = "t -> t^2"`, e.Name).Suggest(e.Name, s.callableNames()))
+	problem := source.Errorf(e.At, "unknown function or law %s", e.Name)
+	if remedy := dialect.Function(e.Name); remedy != "" && len(e.Name) > 1 {
+		panic(problem.Fix("%s", remedy))
+	} else if remedy != "" { // one letter may as well be a function that the user has yet to define
+		panic(problem.Fix("%s; or define it under [let]", remedy))
+	}
+	panic(problem.Fix(`define it under [let], as in %s = "t -> t^2"`, e.Name).Suggest(e.Name, s.callableNames()))
 }
 
 // resolveIfFunction evaluates a definition that may be a function. One that
@@ -154,11 +162,8 @@ func (c *call) bind(s signature) {
 		if arg.name == "" {
 			continue
 		}
+		arg.name = c.parameterName(s, arg)
 		i := slices.IndexFunc(s.params, func(names []string) bool { return slices.Contains(names, arg.name) })
-		if i < 0 {
-			panic(source.Errorf(arg.at, "%s has no argument called %s", c.name, arg.name).
-				Fix("write %s", s.usage(c.name)).Suggest(arg.name, slices.Concat(s.params...)))
-		}
 		if bound[i].value != nil {
 			panic(source.Errorf(arg.at, "%s is given both %s and %s", c.name, bound[i].name, arg.name).Fix("keep one of them"))
 		}
@@ -185,9 +190,32 @@ func (c *call) bind(s signature) {
 	c.args = bound
 }
 
+// parameterName returns the one that a named argument is for, in its own letter case.
+func (c *call) parameterName(s signature, arg argument) string {
+	names := slices.Concat(s.params...)
+	if slices.Contains(names, arg.name) {
+		return arg.name
+	}
+	if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, arg.name) }); i >= 0 {
+		return names[i]
+	}
+	problem := source.Errorf(arg.at, "%s has no argument called %s", c.name, arg.name)
+	if own := dialect.Argument(arg.name, names); own != "" {
+		panic(problem.Fix("here it is called %s, as in %s", own, s.usage(c.name)))
+	}
+	panic(problem.Fix("write %s", s.usage(c.name)).Suggest(arg.name, names))
+}
+
 func (c *call) tooMany(s signature, at source.Pos) *source.Problem {
 	problem := source.Errorf(at, "too many arguments for %s", s.usage(c.name)).Fix("remove the extra ones")
-	if at.File != nil && at.Offset >= 2 && at.Offset < len(at.File.Text) {
+	if c.name == "norm" {
+		return problem.Fix("that is the length of a vector; the law is %s", dialect.Law(c.name))
+	}
+	for _, arg := range slices.Backward(c.args) {
+		at := arg.at
+		if at.File == nil || at.Offset < 2 || at.Offset >= len(at.File.Text) {
+			continue
+		}
 		const digits = "0123456789"
 		before, after := at.File.Text[:at.Offset-1], at.File.Text[at.Offset:]
 		whole, fraction := before[len(strings.TrimRight(before, digits)):], after[:len(after)-len(strings.TrimLeft(after, digits))]

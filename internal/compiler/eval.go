@@ -3,7 +3,6 @@ package compiler
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/formula"
 	"github.com/mcrun/mcrun/internal/program"
@@ -12,8 +11,14 @@ import (
 
 // Limits on what formulas may expand to, once vectors are unrolled and functions inlined.
 const (
-	maxNodes = 4_000_000
-	maxSteps = 40_000_000
+	// They are what can be reached, and so refused, within a second and 200 MB.
+	maxNodes = 750_000
+	maxSteps = 5_000_000
+
+	// A step takes about 0.1 µs. These say how many the costlier things count for.
+	stepsPerCall    = 8
+	stepsPerLaw     = 10
+	elementsPerStep = 2 // of a vector that is only copied or read
 )
 
 var constants = map[string]float64{"pi": math.Pi, "e": math.E, "inf": math.Inf(1)}
@@ -36,10 +41,21 @@ func (e *environment) find(name string) value {
 
 // charge counts one step of evaluation against the limits.
 func (s *Scope) charge(at source.Pos) {
-	if s.steps++; s.graph.Size() > maxNodes || s.steps+s.graph.Work() > maxSteps {
-		panic(source.Errorf(at, "the formulas expand past the limit of %d operations a sample", maxNodes).
-			Fix("shorten the vectors, or summarize the data first"))
+	f := s.findings
+	f.Operations, s.counted = f.Operations+s.graph.Size()-s.counted, s.graph.Size()
+	if s.steps++; f.overLimit == nil && (s.graph.Size() > maxNodes || s.steps+s.graph.Work() > maxSteps) {
+		f.overLimit = source.Errorf(at, "the formulas expand past the limit of %d operations a sample, or of %d steps to compile", maxNodes, maxSteps).
+			Fix("shorten the vectors, or summarize the data first")
 	}
+	if f.overLimit != nil {
+		panic(f.overLimit)
+	}
+}
+
+// charged counts the elements of a value that was copied or read whole.
+func (s *Scope) charged(v value) value {
+	s.steps += size(v) / elementsPerStep
+	return v
 }
 
 // invariant names a part of a function's body that uses no parameter, within one formula's evaluation.
@@ -51,7 +67,7 @@ type invariant struct {
 // eval evaluates such a part once however often the function is applied, so that mean(x) inside a scan over x stays linear.
 func (s *Scope) eval(e formula.Expr, env *environment) value {
 	s.charge(e.Pos())
-	if env == nil || s.untaken > 0 {
+	if _, isName := e.(*formula.Name); isName || env == nil || s.untaken > 0 {
 		return s.evalAfresh(e, env)
 	}
 	key := invariant{e, s.current}
@@ -92,7 +108,7 @@ func (s *Scope) evalAfresh(e formula.Expr, env *environment) value {
 	case *formula.Index:
 		return s.index(e, s.eval(e.X, env), s.eval(e.Index, env))
 	case *formula.List:
-		return list(e, s.evalAll(e.Items, env))
+		return s.charged(list(e, s.evalAll(e.Items, env)))
 	case *formula.Lambda:
 		s.paramUses++ // it may use one later
 		return closure{e, env}
@@ -125,30 +141,6 @@ func (s *Scope) evalAll(exprs []formula.Expr, env *environment) []value {
 		values[i] = s.eval(e, env)
 	}
 	return values
-}
-
-func (s *Scope) name(e *formula.Name, env *environment) value {
-	if v := s.param(env, e.Name); v != nil {
-		return v
-	}
-	if b := s.names[e.Name]; b != nil {
-		return s.resolve(b)
-	}
-	if c, ok := constants[e.Name]; ok {
-		return number{s.graph.Const(c)}
-	}
-	// A name that differs from a declared one in case alone is a slip, not a built-in.
-	declared := s.declaredNames()
-	if !slices.ContainsFunc(declared, func(name string) bool { return strings.EqualFold(name, e.Name) }) {
-		if lower := strings.ToLower(e.Name); lower == "pi" || lower == "inf" {
-			return number{s.graph.Const(constants[lower])}
-		}
-		if f := findFunction(e.Name); f != nil {
-			return f
-		}
-	}
-	panic(source.Errorf(e.At, "unknown name %s", e.Name).
-		Fix("declare it under [params], [target] or [let]").Suggest(e.Name, declared))
 }
 
 func (s *Scope) unary(e *formula.Unary, x value) value {

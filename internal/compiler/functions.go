@@ -29,7 +29,12 @@ func (f *Function) describe() string { return "the function " + f.Name }
 func (f *Function) invoke(c *call) value {
 	c.name = f.Name
 	c.bind(f.signature)
-	return f.apply(c)
+	for _, arg := range c.args {
+		if f.Name != "length" {
+			c.charged(arg.value)
+		}
+	}
+	return c.charged(f.apply(c))
 }
 
 var (

@@ -43,6 +43,7 @@ func (c *call) buildLaw(family *law.Family) value {
 					given[i].Law = asProbabilityLaw(elements[j], c.args[i].at, "this argument of "+c.name)
 				}
 			}
+			c.steps += stepsPerLaw
 			return c.accept(family, given, family.Build(c.graph, given))
 		})
 	}

@@ -36,6 +36,10 @@ type Findings struct {
 	Used map[source.Pos]bool
 	// Notes tell the user of choices that were made, once for each place.
 	Notes []Note
+	// Operations counts those of all the graphs that have been built.
+	Operations int
+	// overLimit is the problem of a formula that has expanded too far. It ends all further evaluation, which would take as long again.
+	overLimit *source.Problem
 }
 
 // Note is a remark about a place in the file.

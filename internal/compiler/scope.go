@@ -20,6 +20,7 @@ type Scope struct {
 	graph    *program.Graph
 
 	names       map[string]*binding
+	folded      map[string]bool // the names in lower case, once that is needed
 	variables   []*binding
 	coordinates []Coordinate // by input index
 
@@ -32,6 +33,9 @@ type Scope struct {
 	depth   int // of calls to the user's functions
 	untaken int // how many branches that a constant condition rules out are open
 	steps   int
+	// findings are the model's, or else the scope's own. counted is the part of the graph that they know of.
+	findings *Findings
+	counted  int
 
 	invariants map[invariant]value
 	paramUses  int
@@ -78,6 +82,7 @@ type Quantity struct {
 // NewScope returns a scope in which nothing is evaluated yet.
 func NewScope(model Model, sampling Sampling) *Scope {
 	s := &Scope{model: model, sampling: sampling, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}}
+	s.findings = cmp.Or(model.Findings, &Findings{})
 	declare := func(definitions []Definition, role role) (declared []*binding) {
 		for _, definition := range definitions {
 			s.names[definition.Name] = &binding{Definition: definition, role: role}

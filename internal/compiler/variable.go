@@ -3,7 +3,10 @@ package compiler
 import (
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/mcrun/mcrun/internal/dialect"
+	"github.com/mcrun/mcrun/internal/formula"
 	"github.com/mcrun/mcrun/internal/law"
 	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/source"
@@ -67,8 +70,11 @@ func (s *Scope) drawFrom(b *binding, from value) value {
 func (s *Scope) lawOf(d Definition, env *environment, where string) value {
 	v := s.eval(d.Root, env)
 	if !isLaw(v) {
-		panic(source.Errorf(d.Root.Pos(), "%s stands %s, so it needs a law, but this is %s", d.Name, where, v.describe()).
-			Fix(`write a law such as "normal(0, 1)"; constants go under [params] and formulas under [let]`))
+		problem := source.Errorf(d.Root.Pos(), "%s stands %s, so it needs a law, but this is %s", d.Name, where, v.describe())
+		if call, ok := d.Root.(*formula.Call); ok && strings.EqualFold(call.Name, "exp") {
+			panic(problem.Fix("exp is the function, which belongs under [let]; the law is %s", dialect.Law("exp")))
+		}
+		panic(problem.Fix(`write a law such as "normal(0, 1)"; constants go under [params] and formulas under [let]`))
 	}
 	return v
 }

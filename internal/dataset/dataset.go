@@ -8,14 +8,18 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/mcrun/mcrun/internal/source"
 )
 
 const (
 	// MaxFileSize and maxCells are far above any coursework's data.
-	MaxFileSize = 64 << 20
-	maxCells    = 1_000_000
+	MaxFileSize = 16 << 20
+	maxCells    = 200_000
+	maxLine     = 1 << 20
 	// headerReach is how many rows down the header may stand, below a title.
 	headerReach = 20
 )
@@ -23,6 +27,10 @@ const (
 var delimiters = []rune{',', ';', '\t'}
 
 var summaryLabel = regexp.MustCompile(`(?i)^\s*((grand )?totals?|sum|summe|gesamt|mean|average):?\s*$`)
+
+func isSummaryLabel(field string) bool {
+	return strings.ContainsFunc(field, unicode.IsLetter) && summaryLabel.MatchString(field)
+}
 
 // Column is the name of a wanted column, with the place that asks for it.
 type Column struct {
@@ -38,6 +46,9 @@ type cell struct {
 
 // Read returns the numbers of the columns, row by row.
 func Read(file *source.File, columns []Column) ([]float64, error) {
+	if err := checkText(file, columns[0].At); err != nil {
+		return nil, err
+	}
 	t, err := findHeader(file, columns)
 	if err != nil {
 		return nil, err
@@ -49,72 +60,122 @@ func Read(file *source.File, columns []Column) ([]float64, error) {
 	if len(cells) == 0 {
 		return nil, source.Errorf(columns[0].At, "%s has no rows below its header", file.Name).Fix("add the data")
 	}
-	return parseNumbers(cells)
+	return parseNumbers(cells, t.decimalCommas)
+}
+
+// checkText refuses a workbook, and a line whose fields alone would fill the memory.
+func checkText(file *source.File, at source.Pos) error {
+	if start := file.Text[:min(len(file.Text), 1000)]; strings.HasPrefix(start, "PK\x03\x04") || strings.Contains(start, "\x00") {
+		return source.Errorf(at, "%s is not a text file", file.Name).Fix("if it is a spreadsheet, save it as CSV")
+	}
+	offset := 0
+	for line := range strings.Lines(file.Text) {
+		if len(line) > maxLine {
+			return source.Errorf(file.At(offset), "this line is longer than the limit of 1 MB").Fix("put each observation in a row of its own")
+		}
+		offset += len(line)
+	}
+	return nil
 }
 
 // table is a file being read with one delimiter.
 type table struct {
-	file    *source.File
-	lines   []int // the offset at which each line starts
-	reader  *csv.Reader
-	header  []string
-	indices []int // of the wanted columns
+	file *source.File
+	// start is the offset of the line after so many. It moves with the reading.
+	line, start int
+	reader      *csv.Reader
+	header      []string
+	indices     []int // of the wanted columns
+	// decimalCommas says that some field, in any column, is a number with a comma.
+	decimalCommas bool
 }
 
-func normalize(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), " ")) }
+// tidy drops from a name what no one can see.
+func tidy(name string) string {
+	visible := strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.Cf, r) {
+			return -1
+		}
+		return r
+	}, name)
+	return norm.NFC.String(strings.Join(strings.Fields(visible), " "))
+}
+
+// normalize also ignores letter case and spaces.
+func normalize(name string) string { return strings.ToLower(strings.ReplaceAll(tidy(name), " ", "")) }
+
+// matches returns the indices of the fields with just that name, or failing those, of the fields with a name like it.
+func matches(header []string, name string) (indices []int) {
+	for _, form := range []func(string) string{tidy, normalize} {
+		wanted := form(name)
+		for i, field := range header {
+			if form(field) == wanted {
+				indices = append(indices, i)
+			}
+		}
+		if indices != nil {
+			break
+		}
+	}
+	return indices
+}
+
+func newTable(file *source.File, delimiter rune) *table {
+	t := &table{file: file, reader: csv.NewReader(strings.NewReader(file.Text))}
+	t.reader.Comma, t.reader.FieldsPerRecord, t.reader.LazyQuotes = delimiter, -1, true
+	t.reader.TrimLeadingSpace = delimiter != '\t'
+	return t
+}
 
 // findHeader tries each delimiter, and takes the one under which the widest early row names all the columns.
+// A title may name them too, so the search goes on until a row has a number.
 func findHeader(file *source.File, columns []Column) (*table, error) {
-	var best *table
 	var likeliest []string // the first row that could be a header, for a message
+	var best struct {
+		delimiter   rune
+		rows, width int
+	}
 	for _, delimiter := range delimiters {
-		t := &table{file: file, reader: csv.NewReader(strings.NewReader(file.Text))}
-		t.reader.Comma, t.reader.FieldsPerRecord, t.reader.LazyQuotes = delimiter, -1, true
-		t.reader.TrimLeadingSpace = delimiter != '\t'
-		for range headerReach {
-			record, err := t.reader.Read()
+		reader, found := newTable(file, delimiter).reader, false
+		for row := 1; row <= headerReach; row++ {
+			record, err := reader.Read()
 			if err != nil {
 				break
 			}
 			if names := slices.DeleteFunc(slices.Clone(record), isBlank); len(names) > len(likeliest) && !looksNumeric(names[0]) {
 				likeliest = names
 			}
-			if t.locate(record, columns) {
-				if best == nil || len(t.header) > len(best.header) {
-					best = t
-				}
+			names := !slices.ContainsFunc(columns, func(c Column) bool { return matches(record, c.Name) == nil })
+			if found && slices.ContainsFunc(record, looksNumeric) {
 				break
+			}
+			if found = found || names; names && (len(record) > best.width || len(record) == best.width && delimiter == best.delimiter) {
+				best.delimiter, best.rows, best.width = delimiter, row, len(record)
 			}
 		}
 	}
-	if best == nil {
+	if best.rows == 0 {
 		return nil, missingColumn(file, columns, likeliest)
 	}
-	for i, column := range columns {
-		if slices.Contains(best.header[best.indices[i]+1:], normalize(column.Name)) {
+	t := newTable(file, best.delimiter)
+	for range best.rows {
+		t.header, _ = t.reader.Read() // as it was read before
+	}
+	for _, column := range columns {
+		indices := matches(t.header, column.Name)
+		if t.indices = append(t.indices, indices[0]); len(indices) > 1 {
 			return nil, source.Errorf(column.At, "%s has two columns called %s", file.Name, column.Name).Fix("rename one in the file")
 		}
 	}
-	return best, nil
+	return t, nil
 }
 
 func isBlank(text string) bool { return strings.TrimSpace(text) == "" }
 
-func (t *table) locate(record []string, columns []Column) bool {
-	t.header, t.indices = nil, nil
-	for _, name := range record {
-		t.header = append(t.header, normalize(name))
-	}
-	for _, column := range columns {
-		t.indices = append(t.indices, slices.Index(t.header, normalize(column.Name)))
-	}
-	return !slices.Contains(t.indices, -1)
-}
-
 func missingColumn(file *source.File, columns []Column, names []string) error {
 	missing := columns[0]
 	for _, column := range columns {
-		if !slices.ContainsFunc(names, func(name string) bool { return normalize(name) == normalize(column.Name) }) {
+		if matches(names, column.Name) == nil {
 			missing = column
 			break
 		}
@@ -123,6 +184,12 @@ func missingColumn(file *source.File, columns []Column, names []string) error {
 	if len(names) == 0 {
 		return problem.Fix("give the file a first row with the columns' names")
 	}
+	if file.CheckEncoding() != nil {
+		return problem.Fix("it seems to be in a code page that mcrun does not read: save it as CSV in UTF-8")
+	}
+	if len(names) == 1 && matches(strings.FieldsFunc(names[0], func(r rune) bool { return r == ' ' || r == '|' }), missing.Name) != nil {
+		return problem.Fix("part its fields with commas, semicolons or tabs")
+	}
 	return problem.Fix("its columns are %.200s", source.Join(names, "and")).Suggest(missing.Name, names)
 }
 
@@ -130,13 +197,13 @@ func missingColumn(file *source.File, columns []Column, names []string) error {
 func (t *table) place(field int) source.Pos { return t.at(t.reader.FieldPos(field)) }
 
 func (t *table) at(line, column int) source.Pos {
-	if t.lines == nil {
-		offset := 0
-		for text := range strings.Lines(t.file.Text) {
-			t.lines, offset = append(t.lines, offset), offset+len(text)
-		}
+	for ; t.line >= line; t.line-- {
+		t.start = strings.LastIndexByte(t.file.Text[:t.start-1], '\n') + 1
 	}
-	return t.file.At(t.lines[line-1] + column - 1)
+	for ; t.line < line-1; t.line++ {
+		t.start += strings.IndexByte(t.file.Text[t.start:], '\n') + 1
+	}
+	return t.file.At(t.start + column - 1)
 }
 
 // cells returns the wanted cells of every row that is not wholly empty.
@@ -151,13 +218,16 @@ func (t *table) cells() (cells []cell, err error) {
 		} else if err != nil {
 			return cells, summary // text in memory has no other error than its end
 		}
-		if !slices.ContainsFunc(record, func(text string) bool { return !isBlank(text) }) {
+		// In a file of one column, "" is how a program writes a missing value.
+		missing := len(t.header) == 1 && len(record) == 1 && strings.HasPrefix(t.file.Text[t.place(0).Offset:], `"`)
+		if !missing && !slices.ContainsFunc(record, func(text string) bool { return !isBlank(text) }) {
 			continue
 		}
+		t.decimalCommas = t.decimalCommas || slices.ContainsFunc(record, hasDecimalComma)
 		if record, err = t.fitted(record); err != nil {
 			return nil, err
 		}
-		label := slices.IndexFunc(record, summaryLabel.MatchString)
+		label := slices.IndexFunc(record, isSummaryLabel)
 		if len(cells) == 0 {
 			firstLabelled = label >= 0
 		}
@@ -181,7 +251,7 @@ func (t *table) fitted(record []string) ([]string, error) {
 		record = record[:len(record)-1]
 	}
 	switch {
-	case len(t.header) == 1 && t.reader.Comma == ',' && t.file.Text[t.place(0).Offset] != '"':
+	case len(t.header) == 1 && t.reader.Comma == ',' && !strings.HasPrefix(t.file.Text[t.place(0).Offset:], `"`):
 		// A file of one column has no delimiter, so a comma belongs to the number.
 		return []string{strings.Join(record, ",")}, nil
 	case len(record) > len(t.header):

@@ -2,9 +2,11 @@ package dataset
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"strings"
 	"testing"
+	"unicode"
 
 	"github.com/mcrun/mcrun/internal/source"
 )
@@ -25,6 +27,8 @@ func TestTheSameNumbersHoweverSaved(t *testing.T) {
 		"day\tbody mass\tnote\n\t1.5\ta, b; c\n2\t-2.25\n3\t400.\t\n",
 		"Weights, spring term\n\n\"day\",\"body mass\"\n1,\"1,5\"\n2,\"-2,25\"\n\n3,400\n",
 		"body mass\n1,5\n-2,25\n400\n",
+		"Body mass\nday,BodyMass\n1,1.5\n2,–2.25\n3,400\n",
+		"Body Mass,body mass\u200b\n1,1.5\n2,-2.25\n3,400\n",
 		"sep=;\nbody mass;day\n+1.5;1\n-2.250;2\n400;3\n",
 	} {
 		if got, err := read(text, "body mass"); err != nil || !slices.Equal(got, []float64{1.5, -2.25, 400}) {
@@ -54,9 +58,11 @@ func TestNothingIsDroppedOrGuessed(t *testing.T) {
 		{"y,note\n1,\"open\n2,b\n", 2, "quotes"},
 		{"x,y\na,1\nb,2\nTotal,3\n\n", 4, "looks like a summary"},
 		{"\"y\"\n\"1\",25\n\"2\",3\n", 2, "2 fields"},
+		{"y\n1\n\"\"\n2\n", 3, "empty"},
+		{"x;y\n0,5;999\n1,5;1.234\n", 3, "ambiguous"},
 		{"x,y\n", 0, "no rows"},
 		{"x,z\n1,2\n", 0, "no column"},
-		{"y,Y\n1,2\n", 0, "two columns"},
+		{"Y, Y\n1,2\n", 0, "two columns"},
 	} {
 		_, err := read(c.text, "y")
 		problem, ok := errors.AsType[*source.Problem](err)
@@ -64,4 +70,29 @@ func TestNothingIsDroppedOrGuessed(t *testing.T) {
 			t.Errorf("%q: got %v, want %q at line %d", c.text, err, c.want, c.line)
 		}
 	}
+}
+
+// Whatever is read has a number for each row that is not blank, and whatever is refused has a place and a remedy.
+func FuzzCSV(f *testing.F) {
+	for _, seed := range []string{"x,y\n1,2\n3,4e5\n", "t\n\nx;Y\r\n1;1,5\n;\n2;\"2,5\"", "y\n1,5\n\"\"", "\xff\xfey\x00\t\x00z\x00\n\x001\x00", "y,n\n1,\"a\nb\"\nTotal,2"} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, raw []byte) {
+		file := source.NewFile("data.csv", raw)
+		values, err := Read(file, []Column{{Name: "y", At: file.At(0)}})
+		if problem, ok := errors.AsType[*source.Problem](err); err != nil && (!ok || problem.At.File == nil || problem.Remedy == "") {
+			t.Fatalf("%#v", err)
+		} else if err != nil || strings.Contains(file.Text, `"`) { // a quoted field may span lines
+			return
+		}
+		rows := slices.DeleteFunc(strings.Split(file.Text, "\n"), func(line string) bool {
+			return strings.TrimFunc(line, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == ';' }) == ""
+		})
+		// Every row after the last that could be the header must have given a number.
+		slices.Reverse(rows)
+		below := slices.IndexFunc(rows, func(row string) bool { return strings.ContainsAny(row, "yY") })
+		if len(values) < below || len(values) >= len(rows) || slices.ContainsFunc(values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+			t.Errorf("%q gives %v", file.Text, values)
+		}
+	})
 }

@@ -17,14 +17,19 @@ var (
 
 func looksNumeric(text string) bool { return plainNumber.MatchString(strings.TrimSpace(text)) }
 
+func hasDecimalComma(text string) bool { return strings.Contains(text, ",") && looksNumeric(text) }
+
+var minusSigns = strings.NewReplacer("−", "-", "–", "-")
+
 // parseNumbers reads cells that use a decimal point throughout, or a decimal comma throughout.
-func parseNumbers(cells []cell) ([]float64, error) {
+// In a file that has decimal commas elsewhere, a point may as well mark thousands.
+func parseNumbers(cells []cell, decimalCommas bool) ([]float64, error) {
 	values := make([]float64, len(cells))
 	var firstMarked *cell // the first cell with a separator
 	separator, certain := "", false
 	for i := range cells {
 		c := &cells[i]
-		text := strings.Replace(c.text, "−", "-", 1)
+		text := minusSigns.Replace(c.text)
 		match := plainNumber.FindStringSubmatch(text)
 		if match == nil {
 			return nil, unreadable(c)
@@ -44,11 +49,15 @@ func parseNumbers(cells []cell) ([]float64, error) {
 			return nil, source.Errorf(c.at, "%s is too large a number", c.text).Fix("numbers end at 1.8e308")
 		}
 	}
-	if separator == "," && !certain {
-		return nil, source.Errorf(firstMarked.at, "%s is ambiguous: its comma could mark decimals or thousands", firstMarked.text).
-			Fix("write %s or %s", strings.Replace(firstMarked.text, ",", ".", 1), strings.Replace(firstMarked.text, ",", "", 1))
+	switch {
+	case certain || separator == "" || separator == "." && !decimalCommas:
+		return values, nil
+	case separator == ".":
+		return nil, source.Errorf(firstMarked.at, "%s is ambiguous: other columns have decimal commas, so its point could mark decimals or thousands", firstMarked.text).
+			Fix("write %s0 or %s", firstMarked.text, strings.Replace(firstMarked.text, ".", "", 1))
 	}
-	return values, nil
+	return nil, source.Errorf(firstMarked.at, "%s is ambiguous: its comma could mark decimals or thousands", firstMarked.text).
+		Fix("write %s or %s", strings.Replace(firstMarked.text, ",", ".", 1), strings.Replace(firstMarked.text, ",", "", 1))
 }
 
 func unreadable(c *cell) error {

@@ -26,7 +26,7 @@ func flatten(path string, v *Value) (lines []string) {
 }
 
 func TestEveryValueKnowsItsPlace(t *testing.T) {
-	root, err := Parse(&source.File{Text: `a = 1_000 # [not] = "a table"
+	root, err := parse(&source.File{Text: `a = 1_000 # [not] = "a table"
 "θ.\u0078" . b = 'it # "is" text'
 when = 2026-01-02 03:04:05
 list = [ [1.5, true], # comment
@@ -59,7 +59,7 @@ func TestPlacesInsideStringsAllowForQuotesAndEscapes(t *testing.T) {
 		`f = "a + ‸b"`, `f = 'a + ‸b'`, `f = "\u03b8\t+ ‸b"`, `f = "θ + ‸\u0062"`,
 		"f = '''\na +\n ‸b'''", "f = \"\"\"a + \\\n    ‸b\"\"\"",
 	} {
-		root, err := Parse(&source.File{Text: strings.Replace(text, "‸", "", 1)})
+		root, err := parse(&source.File{Text: strings.Replace(text, "‸", "", 1)})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -81,9 +81,18 @@ func TestBadFilesGetAPlace(t *testing.T) {
 		"x = 1\n" + strings.Repeat("a.", 5000) + "b=1": 2,
 		"a.b = 1\na = 2": 2,
 	} {
-		_, err := Parse(&source.File{Text: text})
+		_, err := parse(&source.File{Text: text})
 		if problem, ok := errors.AsType[*source.Problem](err); !ok || problem.At.Line() != line {
 			t.Errorf("%.30q: got %v, want an error at line %d", text, err, line)
 		}
 	}
+}
+
+func parse(file *source.File) (*Value, error) {
+	var log source.Log
+	root := Parse(file, &log)
+	if problems := log.Problems(); len(problems) > 0 {
+		return nil, &problems[0]
+	}
+	return root, nil
 }

@@ -11,6 +11,7 @@ import (
 // locator builds the tree of places from the tokens of a file that the decoder has accepted.
 type locator struct {
 	file   *source.File
+	text   string // the file's, with its faulty lines blanked
 	tokens []token
 	next   int
 }
@@ -58,7 +59,9 @@ func (l *locator) header(root *Value) *Value {
 	parent, last := l.path(root)
 	l.accept("]")
 	if !repeated {
-		return l.child(parent, last, Table)
+		table := l.child(parent, last, Table)
+		table.Headed = true
+		return table
 	}
 	l.accept("]")
 	list, table := l.child(parent, last, List), &Value{Kind: Table, At: last.At}
@@ -137,7 +140,7 @@ func (l *locator) value() *Value {
 			l.next++
 		}
 		l.expect(end > v.At.Offset, v.At)
-		v.Text = l.file.Text[v.At.Offset:end]
+		v.Text = l.text[v.At.Offset:end]
 	}
 	return v
 }

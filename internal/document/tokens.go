@@ -1,6 +1,12 @@
 package document
 
-import "strings"
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/mcrun/mcrun/internal/formula"
+)
 
 // token is a piece of TOML: a string, a bare word, a line end or a punctuation mark.
 type token struct {
@@ -18,22 +24,29 @@ func tokenize(text string) []token {
 	var tokens []token
 	for offset := 0; offset < len(text); {
 		rest, width := text[offset:], 1
-		switch first := rest[0]; {
-		case first == ' ' || first == '\t':
-			offset++
+		switch first, size := utf8.DecodeRuneInString(rest); {
+		case isSpace(first):
+			offset += size
 			continue
 		case first == '#':
 			offset += lengthUntil(rest, "\n")
 			continue
 		case first == '"' || first == '\'':
 			width = stringLength(rest)
-		case strings.IndexByte(punctuation, first) < 0:
-			width = lengthUntil(rest, punctuation+" \t#\"'")
+		case !strings.ContainsRune(punctuation, first):
+			width = len(rest) - len(strings.TrimLeftFunc(rest, func(r rune) bool { return !isSpace(r) && !strings.ContainsRune(punctuation+"#\"'", r) }))
 		}
-		tokens = append(tokens, token{rest[:width], offset})
+		if tokens = append(tokens, token{rest[:width], offset}); len(tokens) > maxTokens {
+			break
+		}
 		offset += width
 	}
 	return append(tokens, token{"\n", len(text)})
+}
+
+// isSpace includes the non-breaking and invisible spaces of text that was copied from a page, and the Ctrl-Z that ends an old DOS file.
+func isSpace(r rune) bool {
+	return r != '\n' && unicode.IsSpace(r) || r >= utf8.RuneSelf && formula.IsInvisible(r) || r == '\x1a'
 }
 
 func lengthUntil(text, stops string) int {

@@ -4,6 +4,7 @@
 package document
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -33,6 +34,8 @@ type Value struct {
 	Number  float64
 	Items   []*Value
 	Entries []Entry // in the order of the file
+	// Headed says that a table starts at a [header], and so takes every line up to the next.
+	Headed bool
 
 	index map[string]*Value
 }
@@ -67,19 +70,56 @@ func (v *Value) Formula() (formula.Formula, error) {
 	case Number:
 		return formula.Formula{Text: formula.FormatNumber(v.Number), Root: &formula.Number{Place: at, Value: v.Number}}, nil
 	case List:
-		list := &formula.List{Place: at}
+		list, warnings := &formula.List{Place: at}, v.suspectCommas()
 		for _, item := range v.Items {
 			parsed, err := item.Formula()
 			if err != nil {
 				return formula.Formula{}, err
 			}
-			list.Items = append(list.Items, parsed.Root)
+			list.Items, warnings = append(list.Items, parsed.Root), append(warnings, parsed.Warnings...)
 		}
-		return formula.Formula{Text: formula.Print(list), Root: list}, nil
+		return formula.Formula{Text: formula.Print(list), Root: list, Warnings: warnings}, nil
 	default:
 		return formula.Formula{}, source.Errorf(v.At, "expected a formula, not %s", v.Kind).
 			Fix(`write a number, or a formula in quotes such as "x^2"`)
 	}
+}
+
+// suspectCommas warns of a list such as [1,5, 2,5].
+func (v *Value) suspectCommas() []*source.Problem {
+	var warning *source.Problem
+	mixed := false
+	for i := 1; i < len(v.Items); i++ {
+		whole, fraction := v.Items[i-1], v.Items[i]
+		comma := whole.At.Offset + len(whole.Text)
+		switch tight := fraction.At.Offset == comma+1; {
+		case whole.Kind != Number || fraction.Kind != Number:
+			return nil
+		case tight && warning == nil && strings.Trim(whole.Text+fraction.Text, "-0123456789") == "" && fraction.Number >= 0:
+			warning = formula.DecimalCommaWarning(v.At.File.At(comma), whole.Text, fraction.Text)
+		case !tight:
+			mixed = mixed || !strings.Contains(v.At.File.Text[min(comma, fraction.At.Offset):fraction.At.Offset], "\n")
+		}
+	}
+	if warning == nil || !mixed {
+		return nil
+	}
+	return []*source.Problem{warning}
+}
+
+// Path returns a string that names a file. In double quotes the \n of data\new.csv stays a backslash and an n.
+func (v *Value) Path() string {
+	path := []byte(v.Text)
+	for _, at := range slices.Backward(v.Escapes()) {
+		path = slices.Replace(path, at, at+1, '\\', "befnrt"[strings.IndexByte("\b\x1b\f\n\r\t", path[at])])
+	}
+	return string(path)
+}
+
+// Remove deletes the entry under a key of a table.
+func (v *Value) Remove(key string) {
+	v.Entries = slices.DeleteFunc(slices.Clone(v.Entries), func(e Entry) bool { return e.Key == key })
+	delete(v.index, key)
 }
 
 // Escapes returns the offsets in a string's content of the control characters that were written as \b, \t and the like.

@@ -11,16 +11,11 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strings"
 )
 
 // Format is the version of the stored layout that mcrun writes, and the newest that it reads.
 const Format = 1
-
-// manifest lists the files that mcrun wrote in a folder, one a line.
-const manifest = ".mcrun-files"
 
 // stagingPrefix starts the name of the folder in which new files wait.
 const stagingPrefix = ".mcrun-new-"
@@ -84,15 +79,24 @@ func replace(dir string, files map[string][]byte, names, earlier []string) error
 		name    string
 		content []byte
 	}
-	moves := []move{{manifest, listing(slices.Concat(names, earlier))}}
+	digests := recorded(dir)
+	moves := []move{{manifest, listing(slices.Concat(names, earlier), digests, files)}}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		moves = append(moves, move{name, files[name]})
+		delete(digests, name)
 	}
-	moves = append(moves, move{manifest, listing(names)})
+	moves = append(moves, move{manifest, listing(names, digests, files)})
 	staged := func(i int) string { return path.Join(filepath.Base(stagingPath), fmt.Sprint(i)) }
 	for i, m := range moves {
 		if err := errors.Join(root.MkdirAll(path.Dir(m.name), 0o777), writeSynced(root, staged(i), m.content)); err != nil {
 			return err
+		}
+	}
+	for _, edit := range Edits(dir) {
+		if _, replaced := files[edit.Name]; replaced || !slices.Contains(names, edit.Name) {
+			if err := root.Rename(edit.Name, edit.Copy); err != nil {
+				return err
+			}
 		}
 	}
 	for i, m := range moves {
@@ -122,39 +126,6 @@ func writeSynced(root *os.Root, name string, content []byte) error {
 	_, err = file.Write(content)
 	return errors.Join(err, file.Sync(), file.Close())
 }
-
-func listing(names []string) []byte {
-	return []byte(strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), "\n") + "\n")
-}
-
-// HoldsExperiment reports whether path is the copy of an experiment in a result folder.
-func HoldsExperiment(path string) bool {
-	return filepath.Base(path) == "experiment.toml" && slices.Contains(written(filepath.Dir(path)), "experiment.toml")
-}
-
-// written returns the files that mcrun wrote in dir. A folder that was copied
-// without its hidden manifest is recognized by its results.json.
-func written(dir string) []string {
-	if content, err := os.ReadFile(filepath.Join(dir, manifest)); err == nil {
-		return strings.FieldsFunc(string(content), func(r rune) bool { return r == '\n' || r == '\r' })
-	}
-	results, err := os.ReadFile(filepath.Join(dir, "results.json"))
-	if err != nil || !ownResults.Match(results) {
-		return nil
-	}
-	report, _ := os.ReadFile(filepath.Join(dir, "report.md")) // without it, no figure is known to be ours
-	names := slices.Clone(reserved)
-	for _, match := range append(ownFigure.FindAllSubmatch(report, -1), ownData.FindAllSubmatch(results, -1)...) {
-		names = append(names, string(match[1]))
-	}
-	return names
-}
-
-var (
-	ownResults = regexp.MustCompile(`^\{\s*"format": \d+,\s*"numerics": \d+,`)
-	ownData    = regexp.MustCompile(`(?m)^\s*"stored": "(data/[a-z0-9._-]+)",`)
-	ownFigure  = regexp.MustCompile(`(?m)^!\[Figure \d+\. .*\]\((figures/[a-z0-9-]+\.png)\)\r?$`)
-)
 
 func refuseForeign(dir string, names, own []string) error {
 	for _, name := range names {

@@ -83,3 +83,16 @@ func TestAFolderCopiedWithoutItsManifestIsStillOurs(t *testing.T) {
 	must(t, os.Remove(filepath.Join(dir, manifest)))
 	must(t, Replace(dir, files))
 }
+
+func TestAnEditedReportIsSetAside(t *testing.T) {
+	dir := t.TempDir()
+	for _, step := range []struct{ written, edited string }{{"a\n", "my essay"}, {"b\n", "b\r\n"}, {"c\n", "my second"}} {
+		must(t, Replace(dir, map[string][]byte{"report.md": []byte(step.written)}))
+		must(t, os.WriteFile(filepath.Join(dir, "report.md"), []byte(step.edited), 0o600))
+	}
+	must(t, Replace(dir, map[string][]byte{"results.json": nil}))
+	want := map[string]string{"results.json": "", "report.edited-1.md": "my essay", "report.edited-2.md": "my second"}
+	if got := contents(t, dir); !maps.Equal(got, want) {
+		t.Errorf("the folder holds %q", got)
+	}
+}

@@ -9,8 +9,11 @@ import (
 	"path/filepath"
 )
 
-// IndexFile lists the reports in the folders beside it. IndexMark, in its head, says that mcrun wrote it.
-const IndexFile, IndexMark = "index.html", "mcrun index"
+// IndexFile lists the reports in the folders beside it.
+const IndexFile = "index.html"
+
+// IndexMark in the head of an index says that mcrun wrote it.
+const IndexMark = "mcrun index"
 
 // Reports names the folders in dir that hold results and a report.
 func Reports(dir string) (names []string) {

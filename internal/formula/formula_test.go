@@ -96,7 +96,7 @@ func TestErrorsPointAtTheFault(t *testing.T) {
 		"x + ‸* 2":                            "expected a value",
 		"0‸,5":                                "unexpected comma",
 		"k‸!":                                 "before a condition",
-		"np‸.exp(x)":                          "cannot contain",
+		"‸np.exp(x)":                          "no dots",
 		"‸1e999":                              "too large",
 		"  ‸":                                 "empty",
 		strings.Repeat("1+", 10_000) + "1‸+1": "limit",
@@ -155,4 +155,40 @@ func TestPrintThenParse(t *testing.T) {
 			t.Fatalf("seed %d: %s printed as %s, which parses as %s (%v)", seed, shape(tree), text, shape(parsed.Root), err)
 		}
 	}
+}
+
+func TestPastedFormulasAreTheTypedOnes(t *testing.T) {
+	for pasted, typed := range map[string]string{
+		"a − b – c — −d": "a - b - c - -d", "2×x·y⋅z÷4": "2*x*y*z/4", "a ≤ b ≠ c ≥ d": "a <= b != c >= d", "¬a ∧ b ∨ c": "not a and b or c", "NOT a AND b Or c": "not a and b or c",
+		"OR * AND": "OR*AND", "−x²": "-(x^2)", "x²³": "x^23", "x⁻¹·y": "x^(-1)*y", "e⁻ˣ": "e^(-x)", "2^x²": "2^(x^2)", "x²^3": "(x^2)^3", "(1 − p)ⁿ⁻¹": "(1 - p)^(n - 1)", "v[1]²": "v[1]^2",
+		"√4/2": "sqrt(4)/2", "√x² + 1": "sqrt(x^2) + 1", "1/√(2·x)": "1/sqrt(2*x)", "x^½": "x^(1/2)", "1/¾": "1/(3/4)", "1e−3": "0.001", "xˆ2": "x^2",
+		"a\u00a0+\u2009b\u200b": "a + b", "𝑥 + µ + x₁ + ﬂoor(e\u0301)": "x + μ + x1 + floor(é)", "ｘ＊（１．５＋ｙ）": "x*(1.5 + y)", "t ↦ t": "t -> t",
+	} {
+		got, err := parse(pasted)
+		want, _ := parse(typed)
+		if err != nil || shape(got.Root) != shape(want.Root) {
+			t.Errorf("%s is %s (%v), not %s", pasted, shape(got.Root), err, shape(want.Root))
+		}
+	}
+}
+
+// Whatever parses prints as text with the same tree, and whatever does not has a place and a remedy.
+func FuzzFormula(f *testing.F) {
+	for _, seed := range []string{"2 < x <= 6 and not f(a, b = [1, 2][1])", "(a, b) -> -a^-b", "√x⁻¹·½ ≥ ∞", "np.exp(1,000)", "sin^2(x)", "ｘ＋1 000"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		parsed, err := parse(text)
+		if err != nil {
+			if problem, ok := errors.AsType[*source.Problem](err); !ok || problem.At.File == nil || problem.Remedy == "" {
+				t.Errorf("%#v", err)
+			}
+			return
+		}
+		printed := formula.Print(parsed.Root)
+		again, err := parse(printed)
+		if err != nil && !strings.Contains(err.Error(), "limit") || err == nil && shape(again.Root) != shape(parsed.Root) {
+			t.Errorf("%q prints as %q, which gives %s, %v", text, printed, shape(again.Root), err)
+		}
+	})
 }

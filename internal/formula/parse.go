@@ -3,6 +3,7 @@ package formula
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/source"
 )
@@ -23,9 +24,9 @@ func Parse(text string, place func(offset int) source.Pos) (parsed Formula, err 
 	}
 	root := p.expression(bindLambda)
 	if p.peek().kind != endToken {
-		panic(unexpectedAfterValue(p.peek()))
+		panic(p.unexpectedAfterValue())
 	}
-	return Formula{Text: text, Root: root}, nil
+	return Formula{Text: text, Root: root, Warnings: p.warnings}, nil
 }
 
 // parser is a Pratt parser. It gives up by panicking with a *source.Problem.
@@ -34,6 +35,7 @@ type parser struct {
 	next      int
 	depth     int
 	operators int
+	warnings  []*source.Problem
 }
 
 func (p *parser) peek() token { return p.ahead(0) }
@@ -57,10 +59,7 @@ func (p *parser) accept(symbol string) bool {
 // infix returns the next token as an operator and its binding power, which is
 // bindLambda, the loosest, if it is not one.
 func (p *parser) infix() (Operator, int) {
-	if p.peek().kind != symbolToken {
-		return "", bindLambda
-	}
-	op := Operator(p.peek().text)
+	op := Operator(strings.ToLower(p.peek().text)) // no name can stand here, so AND is free to be one elsewhere
 	return op, infixBinding[op]
 }
 
@@ -76,23 +75,31 @@ func (p *parser) expression(floor int) Expr {
 		switch {
 		case binding <= floor:
 			return left
-		case p.operators >= maxOperators:
-			panic(source.Errorf(p.peek().at, "the formula has more operators than the limit of %d", maxOperators).Fix("put its terms in a vector, and use sum or prod"))
 		case binding == bindCompare:
 			left = p.comparison(left)
 		case op == Power:
-			left = &Binary{Place{p.take().at}, op, left, p.expression(bindSign)} // groups to the right
+			left = &Binary{p.operator(), op, left, p.expression(bindSign)} // groups to the right
 		default:
-			left = &Binary{Place{p.take().at}, op, left, p.expression(binding)}
+			left = &Binary{p.operator(), op, left, p.expression(binding)}
 		}
-		p.operators++
 	}
+}
+
+// operator takes one, and counts it.
+func (p *parser) operator() Place {
+	if p.operators++; p.operators > maxOperators {
+		panic(source.Errorf(p.peek().at, "the formula has more operators than the limit of %d", maxOperators).Fix("put its terms in a vector, and use sum or prod"))
+	}
+	return Place{p.take().at}
 }
 
 func (p *parser) comparison(first Expr) Expr {
 	chain := &Comparison{Place: Place{p.peek().at}, Terms: []Expr{first}}
 	for op, binding := p.infix(); binding == bindCompare; op, binding = p.infix() {
-		p.take()
+		if op == Less && p.ahead(1).is(">") {
+			panic(source.Errorf(p.peek().at, "<> is not an operator here").Fix("write != or ≠"))
+		}
+		p.operator()
 		chain.Ops = append(chain.Ops, op)
 		chain.Terms = append(chain.Terms, p.expression(bindCompare))
 	}
@@ -106,17 +113,26 @@ func (p *parser) prefix() Expr {
 		return &Unary{at, Minus, p.expression(bindSign)}
 	case p.accept("+"):
 		return p.expression(bindSign)
-	case p.accept("not"):
+	case p.accept("√"):
+		return &Call{at, "sqrt", []Argument{{Place: Place{p.peek().at}, Value: p.expression(bindSign)}}}
+	case p.peek().is("not") || strings.EqualFold(p.peek().text, "not") && (p.ahead(1).kind == nameToken || p.ahead(1).is("(")):
+		p.take()
 		return &Unary{at, Not, p.expression(bindNot)}
 	}
 	if params, ok := p.lambdaHead(); ok {
 		return &Lambda{at, params, p.expression(bindLambda)}
 	}
 	operand := p.atom()
-	for p.peek().is("[") {
-		open := p.take()
+	for p.peek().is("[") || p.peek().is(raised) {
+		open := p.peek()
+		if p.operator(); open.is(raised) {
+			operand = &Binary{Place{open.at}, Power, operand, p.expression(bindLambda)}
+			p.close(open, lowered)
+			continue
+		}
 		operand = &Index{Place{open.at}, operand, p.expression(bindLambda)}
-		for p.accept(",") { // m[i, j] is m[i][j]
+		for p.peek().is(",") { // m[i, j] is m[i][j]
+			p.operator()
 			operand = &Index{Place{open.at}, operand, p.expression(bindLambda)}
 		}
 		p.close(open, "]")
@@ -162,7 +178,7 @@ func (p *parser) atom() Expr {
 		return &Number{at, value}
 	case t.kind == nameToken && p.peek().is("("):
 		call := &Call{Place: at, Name: t.text}
-		p.sequence(p.take(), ")", func() { call.Args = append(call.Args, p.argument()) })
+		p.sequence(strings.ToLower(t.text), p.take(), ")", func() { call.Args = append(call.Args, p.argument()) })
 		return call
 	case t.kind == nameToken:
 		return &Name{at, t.text}
@@ -172,7 +188,7 @@ func (p *parser) atom() Expr {
 		return inner
 	case t.is("["):
 		list := &List{Place: at}
-		p.sequence(t, "]", func() { list.Items = append(list.Items, p.expression(bindLambda)) })
+		p.sequence("", t, "]", func() { list.Items = append(list.Items, p.expression(bindLambda)) })
 		return list
 	case t.kind == endToken:
 		panic(source.Errorf(t.at, "the formula ends where a value should follow").Fix("finish it, or remove its last operator"))
@@ -190,40 +206,29 @@ func (p *parser) argument() Argument {
 	return argument
 }
 
-// sequence parses items between commas, up to the closing bracket.
-func (p *parser) sequence(open token, closing string, item func()) {
+// sequence parses the items of a list or a call, up to the closing bracket.
+func (p *parser) sequence(callee string, open token, closing string, item func()) {
+	var commas []int
 	for !p.peek().is(closing) && p.peek().kind != endToken {
 		item()
 		if !p.accept(",") {
 			break
 		}
+		commas = append(commas, p.next-1)
+		if before, t := p.tokens[p.next-2], p.peek(); isDigits(before) && isDigits(t) && !t.spaced && len(t.text) > 1 && t.text[0] == '0' {
+			panic(source.Errorf(before.at, "%s,%s is not a number", before.text, t.text).Fix("write %s.%s for decimals, and no commas between thousands", before.text, t.text))
+		}
 	}
 	p.close(open, closing)
+	p.suspectCommas(callee, commas)
 }
 
 func (p *parser) close(open token, closing string) {
-	switch t := p.take(); {
-	case t.is(closing):
-	case t.kind == endToken || t.is(")") || t.is("]"):
+	switch t := p.peek(); {
+	case p.accept(closing):
+	case t.kind == endToken || t.is(")") || t.is("]") || t.is(lowered):
 		panic(source.Errorf(open.at, "this %s is never closed", open.text).Fix("add the matching %s", closing))
 	default:
-		panic(unexpectedAfterValue(t))
+		panic(p.unexpectedAfterValue())
 	}
-}
-
-// unexpectedAfterValue explains a token that stands where an operator should.
-func unexpectedAfterValue(t token) *source.Problem {
-	switch {
-	case t.is("="):
-		return source.Errorf(t.at, "= does not compare").Fix("write == to test for equality, <= or >= for order")
-	case t.is(","):
-		return source.Errorf(t.at, "unexpected comma").Fix("write decimals with a point, as in 0.5, and lists in square brackets")
-	case t.is(")") || t.is("]"):
-		return source.Errorf(t.at, "this %s closes nothing", t.text).Fix("remove it, or add its opening bracket")
-	case t.is("not"):
-		return source.Errorf(t.at, "not (or !) goes before a condition").Fix("write factorial(k) for k!")
-	case t.is("->"):
-		return source.Errorf(t.at, "only names may stand before ->").Fix("write t -> t^2, or (a, b) -> a + b")
-	}
-	return source.Errorf(t.at, "an operator is missing before %q", t.text).Fix("write products with *, as in 2 * x")
 }

@@ -36,7 +36,7 @@ func (p *printer) expr(e Expr, least int) {
 	}
 	switch e := e.(type) {
 	case *Number:
-		p.WriteString(FormatNumber(e.Value))
+		p.WriteString(strings.Replace(FormatNumber(e.Value), "inf", "∞", 1)) // the name inf may be the user's
 	case *Name:
 		p.WriteString(e.Name)
 	case *Unary:

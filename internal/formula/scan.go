@@ -6,8 +6,12 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/mcrun/mcrun/internal/dialect"
 	"github.com/mcrun/mcrun/internal/source"
 )
+
+// maxTokens leaves room for a list of 50,000 numbers.
+const maxTokens = 150_000
 
 type tokenKind int
 
@@ -20,80 +24,159 @@ const (
 
 type token struct {
 	kind tokenKind
-	text string // canonical: "**" arrives as "^", and "&&" as "and"
+	text string // canonical: "**" arrives as "^", and "≤" as "<="
 	at   source.Pos
+	// spaced says that white space stands before it.
+	spaced bool
 }
 
 func (t token) is(symbol string) bool { return t.kind == symbolToken && t.text == symbol }
 
-// symbols maps spellings to canonical symbols, each before its own prefixes.
-var symbols = []struct{ spelling, canonical string }{
-	{"**", "^"}, {"->", "->"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="},
-	{"&&", "and"}, {"||", "or"}, {"!", "not"},
-	{"+", "+"}, {"-", "-"}, {"*", "*"}, {"/", "/"}, {"^", "^"}, {"<", "<"}, {">", ">"}, {"=", "="},
-	{"(", "("}, {")", ")"}, {"[", "["}, {"]", "]"}, {",", ","},
+// raised and lowered stand around the tokens of a superscript.
+const raised, lowered = "a superscript", "the end of a superscript"
+
+// spellings maps the longer symbols, and the typographic ones, to their canonical form.
+var spellings = func() map[string]string {
+	all := map[string]string{}
+	for canonical, others := range map[string]string{
+		"+": "+", "-": "- − – — ‐ ‑ ‒", "*": "* × · ⋅ ∙ ∗ • " + string(invisibleTimes), "/": "/ ÷ ∕ ⁄", "^": "^ ** ˆ", "√": "√",
+		"<": "<", ">": ">", "<=": "<= ≤ ⩽ ≦", ">=": ">= ≥ ⩾ ≧", "==": "==", "!=": "!= ≠ =\u0338", "=": "=", "->": "-> −> → ↦",
+		"and": "&& ∧", "or": "|| ∨", "not": "! ¬", "(": "(", ")": ")", "[": "[", "]": "]", ",": ",",
+	} {
+		for _, spelling := range strings.Fields(others) {
+			all[spelling] = canonical
+		}
+	}
+	return all
+}()
+
+var (
+	numberPattern = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][+\-−–]?\d+)?`)
+	dottedName    = regexp.MustCompile(`^\pL\w*(\.\pL\w*)+`)
+	hyphenatedLaw = regexp.MustCompile(`(?i)^(log-normal|chi-squared?|student-t|negative[- ]binomial|multivariate[- ]normal)\(`)
+	digitGroups   = regexp.MustCompile(`^\d{1,3}([_' \x{a0}\x{2009}\x{202f}]\d{3})+\b`)
+)
+
+type scanner struct {
+	tokens []token
+	spaced bool
 }
 
-// strayRemedies teach the language to those who come from another.
-var strayRemedies = map[rune]string{
-	'&': "write and, or &&",
-	'|': "write or between conditions, and abs(x) for an absolute value",
-	'%': "write mod(a, b) for a remainder",
-	'{': "group with round brackets",
-	':': "write seq(1, 10) for a range",
-	'.': "names have no dots: write exp(x), not np.exp(x)",
+func (s *scanner) add(kind tokenKind, text string, at source.Pos) {
+	if len(s.tokens) == maxTokens {
+		panic(source.Errorf(at, "the formula has more numbers, names and signs than the limit of %d", maxTokens).Fix("read long lists from a CSV file"))
+	}
+	s.tokens, s.spaced = append(s.tokens, token{kind, text, at, s.spaced}), false
 }
-
-var numberPattern = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`)
 
 func scan(text string, place func(offset int) source.Pos) []token {
-	var tokens []token
+	var s scanner
+	s.scan(widthFolded(text, place))
+	return s.tokens
+}
+
+// widthFolded replaces the full-width characters of East Asian keyboards.
+func widthFolded(text string, place func(int) source.Pos) (string, func(int) source.Pos) {
+	isWide := func(r rune) bool { return '！' <= r && r <= '～' }
+	if !strings.ContainsFunc(text, isWide) {
+		return text, place
+	}
+	var folded []byte
+	var origins []int
+	for offset, r := range text {
+		if isWide(r) {
+			r += '!' - '！'
+		}
+		for folded = utf8.AppendRune(folded, r); len(origins) < len(folded); {
+			origins = append(origins, offset)
+		}
+	}
+	origins = append(origins, len(text))
+	return string(folded), func(offset int) source.Pos { return place(origins[offset]) }
+}
+
+func (s *scanner) scan(text string, place func(offset int) source.Pos) {
 	for offset := 0; offset < len(text); {
-		rest := text[offset:]
-		first, width := utf8.DecodeRuneInString(rest)
-		if !unicode.IsSpace(first) {
-			var next token
-			next, width = scanToken(rest, place(offset))
-			tokens = append(tokens, next)
+		first, width := utf8.DecodeRuneInString(text[offset:])
+		if unicode.IsSpace(first) {
+			s.spaced = true
+		} else if !IsInvisible(first) {
+			width = s.token(text[offset:], place(offset))
 		}
 		offset += width
 	}
-	return append(tokens, token{kind: endToken, at: place(len(text))})
+	s.tokens = append(s.tokens, token{kind: endToken, at: place(len(text))})
 }
 
-func scanToken(rest string, at source.Pos) (next token, width int) {
-	if number := numberPattern.FindString(rest); number != "" {
-		return token{numberToken, number, at}, len(number)
-	}
-	if word := leadingWord(rest); word != "" {
-		if isKeyword(word) {
-			return token{symbolToken, word, at}, len(word)
+// token adds what starts rest, and returns its length.
+func (s *scanner) token(rest string, at source.Pos) int {
+	first, width := utf8.DecodeRuneInString(rest)
+	switch word := leadingWord(rest); {
+	case word != "":
+		s.word(word, rest, at)
+		return len(word)
+	case (first == '.' || unicode.IsDigit(first)) && numberPattern.MatchString(rest):
+		return s.number(rest, at)
+	case isSuperscript(first):
+		run := rest[:len(rest)-len(strings.TrimLeftFunc(rest, isSuperscript))]
+		var lower strings.Builder
+		for _, r := range run {
+			lower.WriteString(plain(r))
 		}
-		return token{nameToken, word, at}, len(word)
+		s.enclosed(raised, lower.String(), lowered, at)
+		return len(run)
+	case first == '∞':
+		s.add(numberToken, "inf", at)
+		return width
+	case strings.Contains(plain(first), "⁄") && first != '⁄': // such as ½
+		s.enclosed("(", plain(first), ")", at)
+		return width
 	}
-	for _, symbol := range symbols {
-		if strings.HasPrefix(rest, symbol.spelling) {
-			return token{symbolToken, symbol.canonical, at}, len(symbol.spelling)
+	_, second := utf8.DecodeRuneInString(rest[width:])
+	for _, length := range []int{width + second, width} {
+		if symbol := spellings[rest[:length]]; symbol != "" {
+			s.add(symbolToken, symbol, at)
+			return length
 		}
 	}
-	stray, _ := utf8.DecodeRuneInString(rest)
-	remedy, ok := strayRemedies[stray]
-	if !ok {
-		remedy = "formulas use + - * / ^, the comparisons < <= > >= == !=, and brackets"
-	}
-	panic(source.Errorf(at, "a formula cannot contain %q", stray).Fix("%s", remedy))
+	panic(strayProblem(first, at))
 }
 
-func leadingWord(text string) string {
-	for i, r := range text {
-		if r != '_' && !unicode.IsLetter(r) && (i == 0 || !unicode.IsDigit(r) && !unicode.IsMark(r)) {
-			return text[:i]
-		}
-	}
-	return text
+func (s *scanner) enclosed(opening, text, closing string, at source.Pos) {
+	s.add(symbolToken, opening, at)
+	s.scan(text, func(int) source.Pos { return at })
+	s.tokens = s.tokens[:len(s.tokens)-1]
+	s.add(symbolToken, closing, at)
 }
 
-func isKeyword(word string) bool { return word == "and" || word == "or" || word == "not" }
+func (s *scanner) word(word, rest string, at source.Pos) {
+	switch after := rest[len(word):]; {
+	case strings.HasPrefix(after, ".") && dottedName.MatchString(rest):
+		name := dottedName.FindString(rest)
+		panic(source.Errorf(at, "%.60s is not a name here: names have no dots", name).Fix("%.200s", dialect.Dotted(name)))
+	case len(word) > 2 && len(after) > 1 && (after[0] == '-' || after[0] == ' ') && hyphenatedLaw.MatchString(rest):
+		name := hyphenatedLaw.FindStringSubmatch(rest)[1]
+		panic(source.Errorf(at, "the name of a law is one word, not %s", name).Fix("write %s", dialect.Law(name)))
+	case isKeyword(word):
+		s.add(symbolToken, word, at)
+	default:
+		s.add(nameToken, Canonical(word), at)
+	}
+}
 
-// IsName reports whether a formula can refer to word.
-func IsName(word string) bool { return word != "" && leadingWord(word) == word && !isKeyword(word) }
+func (s *scanner) number(rest string, at source.Pos) int {
+	number := numberPattern.FindString(rest)
+	if len(number) <= 3 && digitGroups.MatchString(rest) {
+		grouped := digitGroups.FindString(rest)
+		panic(source.Errorf(at, "the digits of a number cannot be grouped").Fix("write %s", strings.Map(keepDigits, grouped)))
+	}
+	s.add(numberToken, strings.Replace(strings.Replace(number, "−", "-", 1), "–", "-", 1), at)
+	return len(number)
+}
+
+func keepDigits(r rune) rune {
+	if r < '0' || r > '9' {
+		return -1
+	}
+	return r
+}

@@ -8,6 +8,8 @@ import "github.com/mcrun/mcrun/internal/source"
 type Formula struct {
 	Text string
 	Root Expr
+	// Warnings are about what may not mean what its author thinks.
+	Warnings []*source.Problem
 }
 
 // Expr is a node of a formula's tree.

@@ -6,7 +6,7 @@ import (
 )
 
 // MaxLength is the limit on the length of a vector.
-const MaxLength = 1_000_000
+const MaxLength = 200_000
 
 var brownianFamily = Family{
 	Name: "brownian", Doc: "standard Brownian motion at the times T/steps, 2T/steps, …, T",
@@ -14,7 +14,7 @@ var brownianFamily = Family{
 	buildJoint: func(a *Args) Joint {
 		steps, fixed := a.whole(0).Value()
 		a.require(0, a.graph.Truth(fixed), "be constant", nil)
-		a.require(0, a.graph.Truth(!fixed || steps >= 1 && steps <= MaxLength), "be from 1 to the limit of 1000000", a.given[0].Scalar)
+		a.require(0, a.graph.Truth(!fixed || steps >= 1 && steps <= MaxLength), "be from 1 to the limit of 200000", a.given[0].Scalar)
 		return brownian{int(steps), a.positive(1).Div(a.graph.Const(steps)).Sqrt()}
 	},
 }

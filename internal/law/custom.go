@@ -65,6 +65,8 @@ func newCustom(a *Args, density func(node) node, lo, hi node) Law {
 }
 
 func (c *custom) search(a *Args, lo, hi float64) {
+	const searchWork = 250_000 // operations that take as long
+	a.graph.Spend(searchWork)
 	var err error
 	c.mesh, err = numeric.Search(c.newReader().evaluate, lo, hi)
 	unbounded := math.IsInf(lo, 0) || math.IsInf(hi, 0)

@@ -61,6 +61,9 @@ const (
 	Density    // a function of one number
 )
 
+// The ends of a range may be called as reports call them.
+var lowerEnd, upperEnd = Param{Name: "a", Others: []string{"min"}}, Param{Name: "b", Others: []string{"max"}}
+
 func scalars(names ...string) []Param {
 	params := make([]Param, len(names))
 	for i, name := range names {

@@ -2,7 +2,7 @@ package law
 
 var integersFamily = Family{
 	Name: "integers", Doc: "each whole number from a to b, both included, equally likely",
-	Params: scalars("a", "b"),
+	Params: []Param{lowerEnd, upperEnd},
 	build: func(args *Args) Law {
 		a, b := args.whole(0), args.whole(1)
 		args.require(1, b.GreaterEqual(a), "not be less than a", b)

@@ -8,7 +8,7 @@ import (
 
 var intervalFamily = Family{
 	Name: "interval", Doc: "a range to integrate over, by length; only under [target]",
-	Params: scalars("a", "b"),
+	Params: []Param{lowerEnd, upperEnd},
 	build:  buildInterval,
 }
 

@@ -2,7 +2,7 @@ package law
 
 var triangularFamily = Family{
 	Name: "triangular", Doc: "density that rises in a line from a to the mode, and falls to b",
-	Params: scalars("a", "mode", "b"),
+	Params: []Param{lowerEnd, {Name: "mode"}, upperEnd},
 	build: func(args *Args) Law {
 		a, mode, b := args.finite(0), args.finite(1), args.finite(2)
 		args.require(2, b.Greater(a), "be greater than a", b)

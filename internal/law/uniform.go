@@ -2,7 +2,7 @@ package law
 
 var uniformFamily = Family{
 	Name: "uniform", Doc: "constant density from a to b",
-	Params: scalars("a", "b"), Standard: []float64{0, 1},
+	Params: []Param{lowerEnd, upperEnd}, Standard: []float64{0, 1},
 	build: func(args *Args) Law {
 		a, b := args.finite(0), args.finite(1)
 		args.require(1, b.Greater(a), "be greater than a", b)

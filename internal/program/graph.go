@@ -97,6 +97,9 @@ func (g *Graph) Size() int { return int(g.nodes) }
 // Work is the number of operations applied, shared and folded ones included: a measure of time.
 func (g *Graph) Work() int { return g.work }
 
+// Spend adds to Work what was done apart from the graph.
+func (g *Graph) Spend(work int) { g.work += work }
+
 func (g *Graph) add(node Node) *Node {
 	if len(g.spareNodes) == 0 {
 		g.spareNodes = make([]Node, g.batch())

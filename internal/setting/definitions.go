@@ -2,6 +2,7 @@ package setting
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/document"
@@ -21,8 +22,12 @@ func (r Reader) Definitions(table *document.Value, what, example string) []compi
 	var definitions []compiler.Definition
 	for _, entry := range table.Entries {
 		if !formula.IsName(entry.Key) {
-			r.Log.Add(source.Errorf(entry.At, "%q cannot be a name in formulas", entry.Key).
-				Fix("use letters, digits and _, starting with a letter; and, or and not are taken"))
+			problem := source.Errorf(entry.At, "%q cannot be a name in formulas", entry.Key).
+				Fix("use letters, digits and _, starting with a letter; and, or and not are taken")
+			if name, params, isCall := strings.Cut(entry.Key, "("); isCall {
+				problem = problem.Fix(`define a function as %s = "(%s -> %s"`, name, params, entry.Value)
+			}
+			r.Log.Add(problem)
 			continue
 		}
 		definitions = append(definitions, r.definition(entry))
@@ -79,6 +84,9 @@ func (r Reader) ByIntegrand(v *document.Value, what string, integrands []compile
 				values[i] = entry.Value
 				continue
 			}
+			if r.Log.Full() {
+				break
+			}
 			r.Log.Add(source.Errorf(entry.At, "no integrand is called %s", entry.Key).
 				Fix("choose among %s", source.Join(names, "and")).Suggest(entry.Key, names))
 		}
@@ -112,20 +120,12 @@ func (r Reader) Target(model compiler.Model, table *document.Value) compiler.Mod
 	r.refuseRepeats(slices.Concat(model.Params, model.Lets, model.Variables))
 
 	scope := compiler.NewScope(model, compiler.Sampling{})
-	for i, d := range model.Variables {
-		err := scope.Verify(d.Name)
-		if remedy := Slipped(d.Name, "[target]"); err != nil && remedy != "" && !isCall(d.Root) {
-			err = source.Errorf(d.At, "%s stands under [target], where it would be a random variable", d.Name).Fix("%s", remedy)
-			model.Variables[i].Root = &formula.Bad{Place: formula.Place{At: d.At}, Err: err}
+	for _, d := range model.Variables {
+		if !r.Log.Full() {
+			r.Log.Add(scope.Verify(d.Name))
 		}
-		r.Log.Add(err)
 	}
 	return model
-}
-
-func isCall(e formula.Expr) bool {
-	_, ok := e.(*formula.Call)
-	return ok
 }
 
 func (r Reader) refuseRepeats(definitions []compiler.Definition) {

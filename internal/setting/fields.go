@@ -45,7 +45,7 @@ func (f Fields) Get(key string) *document.Value {
 // the message. explain, if not nil, may know a better remedy than a list of keys.
 func (f Fields) Allow(known []string, owner string, explain func(key string) string) {
 	for _, entry := range f.Entries {
-		if slices.Contains(known, entry.Key) {
+		if slices.Contains(known, entry.Key) || f.log.Full() {
 			continue
 		}
 		problem := source.Errorf(entry.At, "%s has no key %s", owner, entry.Key).

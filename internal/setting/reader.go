@@ -27,14 +27,19 @@ type Reader struct {
 
 // Canonical spells a keyword the one way: lower case, with - between words, and -ize for -ise.
 func Canonical(word string) string {
-	word = strings.Join(strings.Fields(strings.ToLower(word)), "-")
-	return strings.NewReplacer("_", "-", "ised", "ized").Replace(word)
+	return respeller.Replace(strings.Join(strings.Fields(strings.ToLower(formula.Canonical(word))), "-"))
 }
+
+var respeller = strings.NewReplacer("_", "-", "–", "-", "‑", "-", "−", "-", "normalise", "normalize", "randomise", "randomize", "isation", "ization")
 
 // Expect reports whether a value is present and of the kind, and logs an error if it is of another.
 func (r Reader) Expect(v *document.Value, kind document.Kind, what, example string) bool {
 	if v != nil && v.Kind != kind {
-		r.Log.Add(source.Errorf(v.At, "%s must be %s, not %s", what, kind, v.Kind).Fix("for example: %s", example))
+		problem := source.Errorf(v.At, "%s must be %s, not %s", what, kind, v.Kind).Fix("for example: %s", example)
+		if kind == document.Table && strings.HasSuffix(v.At.File.Text[:v.At.Offset], "[[") {
+			problem = problem.Fix("write [%s], with single brackets", what)
+		}
+		r.Log.Add(problem)
 	}
 	return v != nil && v.Kind == kind
 }
@@ -55,14 +60,14 @@ func (r Reader) Choice(v *document.Value, what string, choices ...string) string
 	if choice := Canonical(v.Text); slices.Contains(choices, choice) {
 		return choice
 	}
-	r.Log.Add(source.Errorf(v.At, "%s cannot be %q", what, v.Text).Fix("choose %s", source.Join(choices, "or")))
+	r.Log.Add(source.Errorf(v.At, "%s cannot be %q", what, v.Text).Fix("choose %s", source.Join(choices, "or")).Suggest(Canonical(v.Text), choices))
 	return choices[0]
 }
 
 // Switch reads true or false.
 func (r Reader) Switch(v *document.Value, what string, fallback bool) bool {
-	if r.Expect(v, document.Boolean, what, what+" = false") {
-		return v.Text == "true"
+	if v != nil && (strings.EqualFold(v.Text, "true") || strings.EqualFold(v.Text, "false")) || r.Expect(v, document.Boolean, what, what+" = false") {
+		return strings.EqualFold(v.Text, "true")
 	}
 	return fallback
 }
@@ -75,6 +80,9 @@ func (r Reader) Formula(v *document.Value) formula.Formula {
 	parsed, err := v.Formula()
 	if r.Log.Add(err) {
 		return formula.Formula{Text: v.Text, Root: &formula.Bad{Place: formula.Place{At: v.At}, Err: err}}
+	}
+	for _, warning := range parsed.Warnings {
+		r.Log.Add(warning)
 	}
 	return parsed
 }

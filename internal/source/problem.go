@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // Problem is an error or a warning about a place in the input.
@@ -53,6 +54,8 @@ func Catch(err *error) {
 	}
 }
 
+const maxProblems = 100
+
 // Log collects problems, so that one pass over a file reports all of them.
 type Log struct {
 	// Context goes before the message of each problem that is new.
@@ -61,7 +64,18 @@ type Log struct {
 	problems []Problem
 	seen     map[Problem]bool
 	errors   int
+	muted    [][2]Pos
 }
+
+// Mute drops the later problems on the line of a place, which would only repeat one that is known.
+func (l *Log) Mute(at Pos) {
+	start := strings.LastIndexByte(at.File.Text[:at.Offset], '\n') + 1
+	line, _, _ := strings.Cut(at.File.Text[start:], "\n")
+	l.muted = append(l.muted, [2]Pos{at.File.At(start), at.File.At(start + len(line))})
+}
+
+// Full reports whether there are more errors than anyone will read, so that looking for others is wasted time.
+func (l *Log) Full() bool { return len(l.problems) >= maxProblems && l.errors >= maxProblems }
 
 // Add records err, if there is one, and reports whether there was. A fault that
 // is met several times, as by several methods, is listed once.
@@ -79,7 +93,10 @@ func (l *Log) Add(err error) bool {
 	if l.seen == nil {
 		l.seen = map[Problem]bool{}
 	}
-	if !l.seen[*problem] {
+	muted := slices.ContainsFunc(l.muted, func(line [2]Pos) bool {
+		return problem.At.File == line[0].File && line[0].Offset <= problem.At.Offset && problem.At.Offset <= line[1].Offset
+	})
+	if !l.seen[*problem] && !muted {
 		l.seen[*problem] = true
 		l.problems = append(l.problems, *problem)
 		l.problems[len(l.problems)-1].Message = l.Context + problem.Message

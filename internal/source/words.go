@@ -3,7 +3,8 @@ package source
 import "strings"
 
 // Nearest returns the candidate that word most likely misspells: the first at
-// the least edit distance, if that is within a third of the word's length.
+// the least edit distance, if that is within a third of the word's length. Failing
+// that, it is one that starts in the same way, as params for parameters.
 func Nearest(word string, candidates []string) (string, bool) {
 	letters := []rune(strings.ToLower(word))
 	best, bestDistance := "", (len(letters)+1)/3+1
@@ -14,6 +15,15 @@ func Nearest(word string, candidates []string) (string, bool) {
 		}
 		if distance := editDistance(letters, other); distance < bestDistance {
 			best, bestDistance = candidate, distance
+		}
+	}
+	for _, candidate := range candidates {
+		shared, lower := 0, []rune(strings.ToLower(candidate))
+		for shared < min(len(letters), len(lower)) && letters[shared] == lower[shared] {
+			shared++
+		}
+		if best == "" && (shared >= 5 || shared >= 3 && shared == len(letters)) {
+			best = candidate
 		}
 	}
 	return best, best != ""

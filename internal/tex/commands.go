@@ -28,13 +28,12 @@ const Classes = `mrow.overline { border-top: .05em solid; padding-top: .1em; }
 mrow.underline { border-bottom: .05em solid; padding-bottom: .1em; }
 mrow.boxed { border: .05em solid; padding: .25em; }
 mo.accent { transform: translate(.04em, -.09em); }
-mtd { padding: .15em .4em; }
+mtd { padding: .2em .4em; }
 mtd.l { text-align: left; text-align: -webkit-left; }
 mtd.r { text-align: right; text-align: -webkit-right; }
 mtable.aligned mtd.r { padding-right: 0; }
 mtable.aligned mtd.l { padding-left: 0; }
-mtable.small mo.accent { transform: translate(.04em, -.09em); }
-mtd { padding: 0 .1em; }`
+mtable.small mtd { padding: 0 .1em; }`
 
 // isCommand reports whether MathML knows the command.
 func isCommand(name string) bool {
@@ -110,8 +109,9 @@ func fraction(displayStyle string) func(*parser) atom {
 	}
 }
 
-func (p *parser) binomial() atom {
-	top, bottom := p.argument(inline), p.argument(inline)
+func (p *parser) binomial() atom { return binomial(p.argument(inline), p.argument(inline)) }
+
+func binomial(top, bottom atom) atom {
 	return enclose("(", top.within(`mfrac linethickness="0"`, bottom.markup), ")")
 }
 
@@ -146,7 +146,7 @@ func (p *parser) delimiter() atom {
 		s = symbols[`\langle`]
 	case token == ">" || token == `\gt`:
 		s = symbols[`\rangle`]
-	case !known || s.class != opening && s.class != closing && !strings.Contains(`|‖/\∣`, s.text):
+	case !known || s.class != opening && s.class != closing && !strings.ContainsAny(s.text, `|‖/\∣`):
 		refuse("%q is not a bracket", token)
 	}
 	return atom{markup: stretchy(strings.ReplaceAll(s.text, "∣", "|")), class: s.class, width: 1}

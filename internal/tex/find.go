@@ -20,7 +20,9 @@ const maxSpan = 10_000
 
 var (
 	beginning = regexp.MustCompile(`^\\begin\{([A-Za-z]{1,20}\*?)\}`)
-	blankLine = regexp.MustCompile(`\n[ \t>]*\n`)
+	// textWithMaths has dollars that close nothing.
+	textWithMaths = regexp.MustCompile(`^\\(text\w{0,6}|mbox)\{([^{}$]|\$[^$]+\$)*\}`)
+	blankLine     = regexp.MustCompile(`\n[ \t>]*\n`)
 )
 
 // At returns the formula that starts the text, if one does: $…$, $`…`$, \(…\), $$…$$, \[…\] or \begin{…}…\end{…}.
@@ -55,13 +57,15 @@ func At(text string) (Span, bool) {
 // its signs. Spaces are allowed here too if they stand on both sides, or around a command.
 func dollars(text string) (Span, bool) {
 	for i := 1; i < len(text); i++ {
-		if text[i] == '\\' {
-			i++
-		} else if text[i] == '$' {
+		switch text[i] {
+		case '\\':
+			i += max(1, len(textWithMaths.FindString(text[i:]))-1)
+		case '$':
 			source := text[1:i]
 			next, _ := utf8.DecodeRuneInString(text[i+1:])
 			left, right := source != strings.TrimLeft(source, " \t\n"), source != strings.TrimRight(source, " \t\n")
-			price := unicode.IsDigit(next) || (left || right) && !strings.Contains(source, `\`) && !(left && right && strings.ContainsAny(source, "^_=+<>"))
+			paddedMaths := strings.Contains(source, `\`) || left && right && strings.ContainsAny(source, "^_=+<>")
+			price := unicode.IsDigit(next) || (left || right) && !paddedMaths
 			return Span{i + 1, source, false}, !price && !blankLine.MatchString(source)
 		}
 	}
@@ -73,26 +77,34 @@ func dollars(text string) (Span, bool) {
 func Restore(text string, escapes []int) string {
 	letters := map[byte]string{'\b': "b", '\f': "f", '\x1b': "e", '\t': "t", '\r': "r", '\n': "n"}
 	var out strings.Builder
-	var inMaths, inEnvironment bool
+	var inline, displayed, inEnvironment bool
 	from := 0
 	for _, at := range escapes {
 		before := text[from:at]
 		out.WriteString(before)
 		from = at + 1
 		opened := strings.HasSuffix(before, "$$")
-		inMaths = inMaths != (strings.Count(strings.NewReplacer(`\$`, "", "$$", "$").Replace(before), "$")%2 == 1)
-		name := `\` + letters[text[at]] + leadingLetters(text[from:])
-		switch control := text[at]; {
-		case letters[control] == "":
-			from = at
-		case control == '\n' && (!isCommand(name) || opened && len(name) == 3),
-			strings.ContainsRune("\n\t\r", rune(control)) && (len(name) == 2 || !inMaths && !inEnvironment):
-			from = at // a line end or a tab is what was meant
+		signs := strings.ReplaceAll(before, `\$`, "")
+		displayed = displayed != (strings.Count(signs, "$$")%2 == 1)
+		inline = inline != (strings.Count(signs, "$")%2 == 1)
+		name := `\` + letters[text[at]] + leadingLetters(text[from:min(len(text), from+30)])
+		// No one means a backspace. A line end or a tab may be meant, above all outside maths.
+		meant := len(name) == 2
+		switch control, rest := text[at], text[from:min(len(text), from+maxSpan)]; {
+		case control != '\n' && control != '\t' && control != '\r':
+			meant = false
+		case displayed || inEnvironment:
+			meant = meant || control == '\n' && (!isCommand(name) || opened && len(name) == 3)
+		case inline: // unless the sign was a price's
+			line, _, _ := strings.Cut(rest, "\n")
+			meant = meant || !isCommand(name) && !strings.Contains(line, "$")
 		default:
-			out.WriteString(name[:2])
-			if name == `\begin` || name == `\end` {
-				inEnvironment = name == `\begin`
-			}
+			meant = control == '\n' || !isCommand(name) || !strings.HasPrefix(rest[len(name)-2:], "{")
+		}
+		if meant {
+			from = at
+		} else if out.WriteString(name[:2]); name == `\begin` || name == `\end` {
+			inEnvironment = name == `\begin`
 		}
 	}
 	return out.String() + text[from:]

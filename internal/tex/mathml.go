@@ -89,6 +89,14 @@ func (p *parser) row(stop ...string) (atoms []atom) {
 			p.font = font
 			continue
 		}
+		if infix := p.peek(); infix == `\over` || infix == `\choose` {
+			p.take()
+			top, bottom := p.group(atoms), p.group(p.row(`\over`, `\choose`))
+			if infix == `\over` {
+				return []atom{top.within("mfrac", bottom.markup)}
+			}
+			return []atom{binomial(top, bottom)}
+		}
 		atoms = append(atoms, p.scripted(p.nucleus(true)))
 	}
 	return atoms
@@ -179,7 +187,7 @@ func (p *parser) symbol(s symbol) atom {
 		a.markup = element(`mo movablelimits="false"`+gap, text)
 	case s.class != ordinary || s.text == "|" || s.text == "‖":
 		a.markup = element(`mo stretchy="false"`+gap, text)
-	case a.width > 1 || p.font != upright && unicode.IsLetter(first) && !(unicode.Is(unicode.Greek, first) && unicode.IsUpper(first)):
+	case a.width > 1 || p.font != upright && unicode.IsLetter(first) && (!unicode.Is(unicode.Greek, first) || !unicode.IsUpper(first)):
 		a.markup = element("mi", html.EscapeString(p.font.spell(s.text)))
 	default:
 		a.markup = element(`mi mathvariant="normal"`, html.EscapeString(p.font.spell(s.text)))

@@ -2,6 +2,7 @@ package tex
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 )
 
@@ -93,12 +94,21 @@ func (w *writer) rewrite(s stream, depth int) {
 	}
 }
 
-// text copies the argument of \text, in which commands mean nothing. What Markdown could misread goes outside it.
+// text copies the argument of \text, in which commands mean nothing. Maths, and what Markdown could misread, go outside it.
 func (w *writer) text(command string, s *stream) {
 	tokens, _ := s.braced()
 	w.put(command, "{")
-	for _, token := range tokens {
-		switch token {
+	for ; len(tokens) > 0; tokens = tokens[1:] {
+		switch token := tokens[0]; token {
+		case "$":
+			if length := slices.Index(tokens[1:], "$"); length >= 0 {
+				w.put("}")
+				w.rewrite(stream{tokens[1 : 1+length]}, maxDepth)
+				tokens = tokens[1+length:]
+			} else {
+				w.put("}", `\$`)
+			}
+			w.put(command, "{")
 		case "`", "\\`":
 			w.put("'")
 		case "<", "|", "%", `\%`, `\_`, `\&`, `\#`:

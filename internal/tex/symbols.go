@@ -76,7 +76,7 @@ func IsGreek(name string) bool {
 
 // spaces are in ems.
 var spaces = map[string]string{
-	`\,`: "0.167", `\thinspace`: "0.167", `\:`: "0.222", `\>`: "0.222", `\;`: "0.278", `\ `: "0.333", "~": "0.333", `\!`: "0", `\quad`: "1", `\qquad`: "2",
+	`\,`: "0.167", `\thinspace`: "0.167", `\:`: "0.222", `\>`: "0.222", `\;`: "0.278", controlSpace: "0.333", "~": "0.333", `\!`: "0", `\quad`: "1", `\qquad`: "2",
 }
 
 // accents are drawn over their argument. The wide ones stretch.
@@ -132,3 +132,6 @@ func (a *alphabet) spell(text string) string {
 		return r
 	}, text)
 }
+
+// controlSpace is a backslash and a space.
+const controlSpace = `\ `

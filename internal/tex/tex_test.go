@@ -31,7 +31,7 @@ func TestStructure(t *testing.T) {
 		`\operatorname{Var}_p X`: "sub(Varp)X", `\text{if } a<b`: "if a&lt;b", `95%`: "95%", `\left(\frac ab\right.`: "row((frac(ab)row())",
 		`\begin{cases}1&x>0\\0&\text{else}\\\end{cases}`: "row({table(tr(td(1)td(row(x&gt;0)))tr(td(0)td(else))))",
 		`\begin{align*}a&=b\\[2pt]&=c\end{align*}`:       "row(table(tr(td(a)td(row(row()=b)))tr(td(row())td(row(row()=c)))))",
-		`a\\b`: "row(table(tr(td(a))tr(td(b))))", `\binom nk`: "row((frac(nk)))", `X\overset{d}{=}Y`: "Xover(=d)Y", `a\not=b`: "a≠b",
+		`a\\b`: "row(table(tr(td(a))tr(td(b))))", `{n \choose k}`: "row((frac(nk)))", `a+b \over c`: "frac(row(a+b)c)", `\text{if $x<0$.}`: "if x&lt;0.", `\binom nk`: "row((frac(nk)))", `X\overset{d}{=}Y`: "Xover(=d)Y", `a\not=b`: "a≠b",
 	} {
 		markup, err := MathML(Portable(source), true)
 		if got := outline(markup); err != nil || got != want {
@@ -73,7 +73,7 @@ func TestPortable(t *testing.T) {
 
 func TestMathsIsToldFromPrices(t *testing.T) {
 	for text, want := range map[string]string{
-		"$x$ and": "x", `$a \$ b$.`: `a \$ b`, "$ x^2 $": " x^2 ", `$\alpha $`: `\alpha `, "$`a`$": "a", `\(a\)`: "a", "$$a\n\nb$$": "a\n\nb", `\[x^2\]`: "x^2",
+		"$x$ and": "x", `$\text{if $x$}$`: `\text{if $x$}`, `$a \$ b$.`: `a \$ b`, "$ x^2 $": " x^2 ", `$\alpha $`: `\alpha `, "$`a`$": "a", `\(a\)`: "a", "$$a\n\nb$$": "a\n\nb", `\[x^2\]`: "x^2",
 		"$5 or $6": "", "$5-$6": "", "$5 and 6 $ in all": "", "$a\n\nb$": "", `\[1\]`: "", "$$": "", "$": "",
 	} {
 		if span, ok := At(text); ok != (want != "") || ok && span.Source != want {
@@ -87,6 +87,7 @@ func TestRestore(t *testing.T) {
 	for text, want := range map[string]string{
 		"$\beta \frac{\nu}{\rho} \times \x1bpsilon$":    `$\beta \frac{\nu}{\rho} \times \epsilon$`,
 		"one\nunder\ttwo\ne.g. $a \ne b$\nu":            "one\nunder\ttwo\ne.g. $a \\ne b$\nu",
+		"\textbf{a} $b \nless c$\ttheta":                "\\textbf{a} $b \\nless c$\ttheta",
 		"$$\ne^x +\nx\n$$":                              "$$\ne^x +\nx\n$$",
 		"\begin{align}\theta\x1bnd{align}\tthen $\tau$": "\\begin{align}\\theta\\end{align}\tthen $\\tau$",
 	} {

@@ -57,7 +57,7 @@ var (
 	// brackets and symbols are the notations of functions of one argument.
 	brackets = map[string][2]string{"abs": {`\lvert`, `\rvert`}, "norm": {`\lVert`, `\rVert`}, "floor": {`\lfloor`, `\rfloor`}, "ceil": {`\lceil`, `\rceil`}}
 	symbols  = map[string]string{
-		"pnorm": `\Phi`, "dnorm": `\varphi`, "qnorm": `\Phi^{-1}`, "gammafn": `\Gamma`, "lgamma": `\log \Gamma`, "log2": `\log_{2}`, "log10": `\log_{10}`,
+		"pnorm": `\Phi`, "dnorm": `\varphi`, "qnorm": `\Phi^{-1}`, "gammafn": `\Gamma`, "log2": `\log_{2}`, "log10": `\log_{10}`,
 		"asin": `\arcsin`, "acos": `\arccos`, "atan": `\arctan`,
 	}
 	operators = []string{"exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max"}

@@ -155,6 +155,7 @@ func eachName(e formula.Expr, visit func(name string)) {
 		switch node := node.(type) {
 		case *formula.Name:
 			visit(node.Name)
+			visit(formula.OtherSpelling(node.Name))
 		case *formula.Call:
 			visit(node.Name)
 		}

@@ -104,7 +104,7 @@ func Number(x float64) string { return number(x).tex }
 func number(x float64) piece {
 	mantissa, exponent, scientific := strings.Cut(formula.FormatNumber(x), "e")
 	if !scientific {
-		return atom(mantissa)
+		return atom(strings.Replace(mantissa, "inf", `\infty`, 1))
 	}
 	power := "10^{" + strings.Replace(strings.TrimLeft(exponent, "+0"), "-0", "-", 1) + "}"
 	if mantissa == "1" {
@@ -130,8 +130,9 @@ func (s *Setter) binary(e *formula.Binary) piece {
 			return piece{left + times(left, right) + right, bindSign}
 		}
 		return piece{left + times(left, right) + right, bindProduct}
+	default:
+		return piece{x.atLeast(bindSum) + " " + string(e.Op) + " " + y.atLeast(bindProduct), bindSum}
 	}
-	return piece{x.atLeast(bindSum) + " " + string(e.Op) + " " + y.atLeast(bindProduct), bindSum}
 }
 
 var (

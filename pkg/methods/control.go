@@ -12,7 +12,7 @@ var control = kind{
 	Kind: Kind{
 		Name: "control", Slot: correctionSlot, Options: []string{"controls"},
 		Summary: "Also averages controls c whose means μ are known, and subtracts b·(average of c − μ) from the estimate. " +
-			"Regression chooses b, which removes the part of the error that the controls explain.",
+			"Unless it is given, regression chooses b, which removes the part of the error that the controls explain.",
 	},
 	configure: readControls,
 }

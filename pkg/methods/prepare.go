@@ -1,10 +1,12 @@
 package methods
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/dialect"
 	"github.com/mcrun/mcrun/internal/document"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/setting"
@@ -86,7 +88,13 @@ func (d *design) readKinds() (chosen []*kind) {
 		listed = d.options.Get("kind")
 	}
 	if len(listed.AsList()) == 0 {
-		d.Log.Add(source.Errorf(d.at, "this method has no kind").Fix(`add kind = "antithetic", or another of %s`, source.Join(kindNames(kinds), "and")))
+		problem := source.Errorf(d.at, "this method has no kind").Fix(`add kind = "antithetic", or another of %s`, source.Join(kindNames(kinds), "and"))
+		for _, entry := range d.options.Entries { // it may stand under another key
+			if slices.Contains(kindNames(kinds), setting.Canonical(entry.Value.Text)) {
+				problem = problem.Fix("write kind = %q", entry.Value.Text)
+			}
+		}
+		d.Log.Add(problem)
 		return nil
 	}
 	d.at = listed.At
@@ -107,8 +115,11 @@ func nextKind(word string, at source.Pos, chosen []*kind) (*kind, error) {
 	names := kindNames(kinds)
 	i := slices.Index(names, setting.Canonical(word))
 	if i < 0 {
-		return nil, source.Errorf(at, "unknown kind of method %q", strings.TrimSpace(word)).
-			Fix("the kinds are %s", source.Join(names, "and")).Suggest(word, names)
+		problem := source.Errorf(at, "unknown kind of method %q", strings.TrimSpace(word))
+		if strings.ContainsAny(word, ",;") {
+			return nil, problem.Fix(`write a list, with quotes around each kind: ["antithetic", "sobol"]`)
+		}
+		return nil, problem.Fix("the kinds are %s", source.Join(names, "and")).Suggest(cmp.Or(dialect.Kind(word), setting.Canonical(word)), names)
 	}
 	for _, earlier := range chosen {
 		switch k := kinds[i]; {

@@ -3,11 +3,13 @@ package methods
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/document"
 	"github.com/mcrun/mcrun/internal/formula"
 	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/setting"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/special"
 )
@@ -44,13 +46,14 @@ func readStrata(d *design) {
 	s := &stratification{at: d.at, byAt: d.at}
 	d.strata = s
 	for _, item := range d.options.Get("by").AsList() {
-		if !d.read.Expect(item, document.Text, "by", `by = "x"`) || d.Log.Add(d.Model.RequireVariable(item.Text, item.At)) {
+		name := formula.Canonical(strings.TrimSpace(item.Text))
+		if !d.read.Expect(item, document.Text, "by", `by = "x"`) || d.Log.Add(d.Model.RequireVariable(name, item.At)) {
 			continue
 		}
-		if slices.Contains(s.by, item.Text) {
-			d.Log.Add(source.Errorf(item.At, "by names %s twice", item.Text).Fix("name it once"))
+		if slices.Contains(s.by, name) {
+			d.Log.Add(source.Errorf(item.At, "by names %s twice", name).Fix("name it once"))
 		}
-		s.by, s.byAt = append(s.by, item.Text), item.At
+		s.by, s.byAt = append(s.by, name), item.At
 	}
 	strata, breaks := d.options.Get("strata"), d.options.Get("breaks")
 	switch {
@@ -73,7 +76,7 @@ func readStrata(d *design) {
 
 func (s *stratification) readCounts(d *design, strata *document.Value) {
 	s.at = strata.At
-	if s.onePer = strata.Kind == document.Text && strata.Text == "n"; s.onePer {
+	if s.onePer = strata.Kind == document.Text && setting.Canonical(strata.Text) == "n"; s.onePer {
 		return
 	}
 	s.counts = d.read.Counts(strata, "strata", maxStrata)

@@ -20,8 +20,10 @@ type Figure struct {
 	// Integrand names the integrand that the figure is about, unless it is of a Histogram.
 	Integrand string
 	Histogram bool
-	// Title says in a line what the figure shows, and serves as its alternative text.
+	// Title says in a line what the figure shows.
 	Title string
+	// Description gives its axes and labels, for those who cannot see it.
+	Description string
 	// Caption says how to read it.
 	Caption string
 	PNG     []byte
@@ -47,8 +49,9 @@ type chart struct {
 }
 
 // Figures draws the figures that apply to the results, for each of the first twelve integrands and each histogram.
-func Figures(r *results.Results) ([]Figure, error) {
-	var charts []*chart
+func Figures(r *results.Results) ([]Figure, error) { return drawAll(layOut(r)) }
+
+func layOut(r *results.Results) (charts []*chart) {
 	integrands := r.Experiment.Integrands
 	for i, integrand := range integrands[:min(len(integrands), maxIntegrands)] {
 		s := newSubject(r, integrand)
@@ -57,8 +60,8 @@ func Figures(r *results.Results) ([]Figure, error) {
 		}
 		own := sweepCharts(s)
 		s.integrand.Exact = s.rows[0].Exact
-		for _, layOut := range []func(subject) *chart{ratesChart, placementChart, runningChart, trialsChart, ratiosChart, efficiencyChart, coverageChart} {
-			if c := layOut(s); c != nil {
+		for _, chartOf := range []func(subject) *chart{ratesChart, placementChart, runningChart, trialsChart, ratiosChart, efficiencyChart, coverageChart} {
+			if c := chartOf(s); c != nil {
 				c.Title, own = label.At(c.Title, s.rows[0].Params), append(own, c)
 			}
 		}
@@ -79,7 +82,10 @@ func Figures(r *results.Results) ([]Figure, error) {
 			c.Histogram, c.Title, charts = true, label.At(c.Title, h.Params), append(charts, c)
 		}
 	}
+	return charts
+}
 
+func drawAll(charts []*chart) ([]Figure, error) {
 	figures, faults := make([]Figure, len(charts)), make([]error, len(charts))
 	var group sync.WaitGroup
 	turns := make(chan struct{}, runtime.GOMAXPROCS(0))
@@ -88,6 +94,7 @@ func Figures(r *results.Results) ([]Figure, error) {
 		group.Go(func() {
 			defer func() { <-turns }()
 			figures[i] = c.Figure
+			figures[i].Description = c.sheet.describe()
 			figures[i].PNG, faults[i] = c.sheet.png(c.Title)
 		})
 	}

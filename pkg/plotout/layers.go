@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
@@ -93,11 +94,16 @@ func (l *layers) hollowDot(outline color.Color, at point) {
 	l.dot(color.White, at, 1.9)
 }
 
-// note writes beside the panel, at a height.
-func (l *layers) note(y float64, text string) { l.beside(y, text, lettering(regular, 9.5, ink)) }
+// laneNote writes beside a lane.
+func (p *panel) laneNote(names lanes, lane int, text string) {
+	p.beside(names.at(lane, 0.5), text, lettering(regular, 9.5, ink))
+	p.words = append(p.words, strings.TrimSuffix(names[lane]+": "+text, ": "))
+}
 
-func (l *layers) colouredNote(y float64, text string, c color.Color) {
-	l.beside(y, text, lettering(medium, 9.5, c))
+// colouredNote writes beside the panel, at a height.
+func (p *panel) colouredNote(y float64, text string, c color.Color) {
+	p.beside(y, text, lettering(medium, 9.5, c))
+	p.words = append(p.words, text)
 }
 
 // caption writes small, just above and to the right of a point.

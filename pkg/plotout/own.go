@@ -13,14 +13,14 @@ const maxOwnFigures = 24
 
 // ownCharts are the figures that show how single methods work.
 func ownCharts(s subject) (charts []*chart) {
-	for _, layOut := range []func(subject) *chart{pairsChart, controlChart, strataChart, patternChart} {
-		if c := layOut(s); c != nil {
+	for _, chartOf := range []func(subject) *chart{pairsChart, controlChart, strataChart, patternChart} {
+		if c := chartOf(s); c != nil {
 			charts = append(charts, c)
 		}
 	}
 	for i, row := range s.rows {
-		for _, layOut := range []func(*results.Row, int) *chart{tuningChart, keptChart, chainChart} {
-			if c := layOut(row, i); c != nil && len(charts) < maxOwnFigures {
+		for _, chartOf := range []func(*results.Row, int) *chart{tuningChart, keptChart, chainChart} {
+			if c := chartOf(row, i); c != nil && len(charts) < maxOwnFigures {
 				c.Name, c.Title = fmt.Sprintf("%s-%d", c.Name, i+1), c.Title+": "+s.name(i, 40)
 				charts = append(charts, c)
 			}

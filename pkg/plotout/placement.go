@@ -18,7 +18,7 @@ func placementChart(s subject) *chart {
 	var shown []int
 	for i, row := range s.rows {
 		if p := row.Figures.Placement; p != nil && len(p.Draws) > 0 && len(p.Mass) > 0 && len(p.Contribution) > 0 {
-			names, shown = append(names, s.name(i, 22)), append(shown, i)
+			names, shown = append(names, s.name(i, nameLength)), append(shown, i)
 		}
 	}
 	// Each grey shape comes from the draws that show it best.
@@ -33,7 +33,12 @@ func placementChart(s subject) *chart {
 	if shown == nil {
 		return nil
 	}
-	ideal, sure := best(func(p *results.Placement) float64 { return p.Useful })
+	ideal, sure := best(func(p *results.Placement) float64 {
+		if p.Centred && len(s.experiment.Factors) == 0 { // self-normalizing has an ideal of its own, which is a last resort here
+			return p.Useful * 1e-9
+		}
+		return p.Useful
+	})
 	target, _ := best(func(p *results.Placement) float64 { return p.Evenness })
 	if own := s.rows[shown[0]]; len(s.experiment.Factors) == 0 && own.Figures.Placement.Evenness > 0.999 {
 		target = own.Figures.Placement // plain sampling shows the target, whatever the integrand does to it
@@ -47,12 +52,15 @@ func placementChart(s subject) *chart {
 		last = c.sheet.addLanePanel(logAxis("weight", extent{w.Low, w.High, true}, 0, 4), 0.6)
 	}
 	formula, values := "target ×\n|integrand|", "values g"
-	if len(s.experiment.Factors) > 0 {
-		formula, values = "target ×\n|g − mean|", "values g less their mean"
+	if ideal.Centred {
+		formula = "target ×\n|g − mean|"
+	}
+	if slices.ContainsFunc(shown, func(i int) bool { return s.rows[i].Figures.Placement.Centred }) {
+		values += ", less their mean where the weights are self-normalized"
 	}
 	p.histogram(faded(muted, 0x90), names, targetLane, 0, 1, target.Mass, slices.Max(target.Mass))
 	p.histogram(muted, names, idealLane, 0, 1, ideal.Contribution, slices.Max(ideal.Contribution))
-	last.note(names.at(idealLane, 0.5), formula)
+	last.laneNote(names, idealLane, formula)
 	for k, i := range shown {
 		own, lane := s.rows[i].Figures.Placement, firstMethodLane+k
 		p.histogram(methodColour(i), names, lane, 0, 1, own.Draws, slices.Max(own.Draws))
@@ -61,7 +69,7 @@ func placementChart(s subject) *chart {
 			last.histogram(faded(methodColour(i), 0x50), names, lane, left, right, all, slices.Max(all))
 			last.histogram(methodColour(i), names, lane, left, right, w.Hits, slices.Max(all))
 		}
-		last.note(names.at(lane, 0.5), digits.Typeset(digits.Percent(own.Useful, 2))+" of draws\nare effective")
+		last.laneNote(names, lane, digits.Typeset(digits.Percent(own.Useful, 2))+" of draws\nare effective")
 	}
 	c.Name, c.Title = "draws", "Where the draws fall, and where they are needed"
 	c.Caption = fmt.Sprintf("Histograms of %s. The ideal proposal shows where the answer comes from, so the closer a method's draws are to it, the smaller its variance. ", ideal.Variable)

@@ -10,6 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/recorder"
+
 	"github.com/mcrun/mcrun/internal/runtest"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -59,6 +62,19 @@ proposal = { x = "normal(6, 1)" }`) {
 	}
 	if !slices.Equal(names, []string{"draws", "running", "trials", "ratios", "efficiency"}) {
 		t.Errorf("the figures are %v", names)
+	}
+}
+
+// For exp(x) under a standard normal law the ideal proposal is normal(1, 1), also beside a method that has another ideal.
+func TestTheIdealProposal(t *testing.T) {
+	t.Parallel()
+	figures := figuresOf(t, `n = 512
+integrand = "exp(x)"
+method = ["importance", "self-normalized"]
+target = { x = "normal(0, 1)" }
+proposal = { x = "normal(0.5, 1.5)" }`)
+	if d := figures[0].Description; !strings.Contains(d, "ideal proposal: target × |integrand|;") || !strings.Contains(figures[0].Caption, "less their mean where") {
+		t.Errorf("the figure shows %s", d)
 	}
 }
 
@@ -142,4 +158,15 @@ target = { u = "uniform(0, 1)" }`) {
 	if want := []string{"sweep-estimate", "sweep-variance", "sweep-error", "rates"}; len(names) < len(want) || !slices.Equal(names[:len(want)], want) {
 		t.Errorf("the figures are %v", names)
 	}
+}
+
+func FuzzStoredFigures(f *testing.F) {
+	runtest.FuzzStored(f, func(t *testing.T, r *results.Results) {
+		for _, c := range layOut(r) {
+			// Drawing on a canvas that keeps nothing is quick, and meets the same faults.
+			if err := c.sheet.drawOn(draw.NewCanvas(new(recorder.Canvas), sheetWidth, c.sheet.height()), c.Title); err != nil {
+				t.Error(err)
+			}
+		}
+	})
 }

@@ -35,7 +35,7 @@ func (s subject) ratioLanes(title string, ratios []results.Ratio, behind []float
 		}
 		p.line(draw.LineStyle{Color: methodColour(i), Width: 2.2}, point{x.at(r.Low.Float64()), y}, point{x.at(r.High.Float64()), y})
 		p.dot(methodColour(i), point{x.at(r.Value.Float64()), y}, 3.2)
-		p.note(y, s.ratioNote(i, r))
+		p.laneNote(names, i, s.ratioNote(i, r))
 	}
 	return c
 }

@@ -40,9 +40,15 @@ func runningChart(s subject) *chart {
 		c.sheet.panels = append(c.sheet.panels, p)
 	}
 	c.Name, c.Title = "running", "The estimate as evaluations accumulate"
-	c.Caption = fmt.Sprintf("Each line follows the first trial up to n = %s, and then the mean of more and more trials. "+
-		"The band is its %s confidence interval: a narrower band at the same place means a better method.",
-		digits.Count(s.rows[0].N), digits.Percent(s.experiment.Level, 6))
+	end, later := "up to n = "+digits.Count(s.rows[0].N), ", and then the mean of more and more trials"
+	if s.experiment.Tolerance != nil {
+		end = "until it stops"
+	}
+	if s.experiment.Replicates == 1 {
+		later = ""
+	}
+	c.Caption = fmt.Sprintf("Each line follows the first trial %s%s. The band is its %s confidence interval: a narrower band at the same place means a better method.",
+		end, later, digits.Percent(s.experiment.Level, 6))
 	c.Caption += s.exactNote()
 	for _, row := range s.rows {
 		if steps := row.Figures.Running; len(steps) > 0 && len(row.Trials) > 0 && steps[0].Evaluations == row.Trials[0].Evaluations && row.N > 20 {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"image/color"
 	"image/png"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -40,6 +42,26 @@ type panel struct {
 	lanes       bool      // y has names, not numbers
 	notes       vg.Length // room to the right of the data
 	layers
+	words []string // of those notes
+}
+
+// describe says in words what is written on the sheet.
+func (s sheet) describe() string {
+	var axes, words []string
+	for _, p := range s.panels {
+		own := p.x.title
+		if strings.TrimSpace(p.y.title) != "" {
+			own = p.y.title + " against " + own
+		}
+		if len(axes) < 2 && !slices.Contains(axes, own) && p.y.title != " " {
+			axes = append(axes, own)
+		}
+		if p.title != "" {
+			words = append(words, p.title)
+		}
+		words = append(words, p.words...)
+	}
+	return strings.Join(strings.Fields(strings.TrimSuffix("It plots "+strings.Join(axes, ", and ")+". "+strings.Join(words, "; "), ". ")+"."), " ")
 }
 
 // lanePanel returns a sheet of one panel with a lane for each name.
@@ -64,23 +86,36 @@ func gridColumns(panels int) int {
 	return min(panels, 3)
 }
 
-func (s sheet) png(title string) (encoded []byte, err error) {
+func (s sheet) rows() int { return (len(s.panels) + s.columns - 1) / s.columns }
+
+func (s sheet) height() vg.Length {
+	return min(maxHeight, 2*margin+titleHeight+s.panelHeight*vg.Length(s.rows()))
+}
+
+func (s sheet) png(title string) ([]byte, error) {
+	image := vgimg.NewWith(vgimg.UseWH(sheetWidth, s.height()), vgimg.UseDPI(dotsPerInch))
+	if err := s.drawOn(draw.New(image), title); err != nil {
+		return nil, err
+	}
+	var buffer bytes.Buffer
+	err := png.Encode(&buffer, image.Image())
+	return buffer.Bytes(), err
+}
+
+func (s sheet) drawOn(whole draw.Canvas, title string) (err error) {
 	defer func() { // gonum/plot reports its faults by panicking
 		if recovered := recover(); recovered != nil {
 			err = fmt.Errorf("cannot draw the figure %q: %v", title, recovered)
 		}
 	}()
-	rows := (len(s.panels) + s.columns - 1) / s.columns
-	height := min(maxHeight, 2*margin+titleHeight+s.panelHeight*vg.Length(rows))
-	image := vgimg.NewWith(vgimg.UseWH(sheetWidth, height), vgimg.UseDPI(dotsPerInch))
-	canvas := draw.Crop(draw.New(image), margin, -margin, margin, -margin)
+	canvas := draw.Crop(whole, margin, -margin, margin, -margin)
 
 	heading := lettering(medium, 13, ink)
 	heading.YAlign = draw.YTop
 	canvas.FillText(heading, vg.Point{X: canvas.Min.X, Y: canvas.Max.Y}, shorten(title, 85))
 	canvas.Max.Y -= titleHeight
 
-	tiles := draw.Tiles{Cols: s.columns, Rows: rows, PadX: 14, PadY: 10}
+	tiles := draw.Tiles{Cols: s.columns, Rows: s.rows(), PadX: 14, PadY: 10}
 	for i, p := range s.panels {
 		tile := tiles.At(canvas, i%s.columns, i/s.columns)
 		if shift := (s.split - 0.5) * canvas.Size().X; s.split > 0 && i == 0 {
@@ -90,9 +125,7 @@ func (s sheet) png(title string) (encoded []byte, err error) {
 		}
 		p.plot().Draw(draw.Crop(tile, 0, -p.notes, 0, 0))
 	}
-	var buffer bytes.Buffer
-	err = png.Encode(&buffer, image.Image())
-	return buffer.Bytes(), err
+	return nil
 }
 
 func (p *panel) plot() *plot.Plot {

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	nameLength = 28
+	nameLength = 30
 	// thinnestBar, as a share of the panel, keeps the trials of a very good method visible.
 	thinnestBar = 0.005
 )
@@ -43,14 +43,18 @@ func trialsChart(s subject) *chart {
 			p.histogram(methodColour(i), names, i, left, right, counts, slices.Max(counts))
 		}
 		scores.normalApproximation(row, names, i)
-		scores.note(names.at(i, 0.5), spreadNote(row, x, s.remark(i)))
+		scores.laneNote(names, i, spreadNote(row, x, s.remark(i)))
 	}
 	p.vertical(x.at(s.integrand.Exact.Float64()), referenceLine)
+	size := "from " + digits.Count(s.rows[0].N) + " evaluations each"
+	if s.experiment.Tolerance != nil {
+		size = "each of which stopped at the tolerance, so that their costs differ"
+	}
 	c.Name, c.Title = "trials", "How far the trials scatter"
-	c.Caption = fmt.Sprintf("A histogram of each method's %s estimates, from %s evaluations each. "+
+	c.Caption = fmt.Sprintf("A histogram of each method's %s estimates, %s. "+
 		"The narrower it is, the more a single run can be trusted; SD is its standard deviation.%s "+
 		"On the right each is stretched to the same width, under the normal curve on which the confidence intervals rely.",
-		digits.Count(int64(s.experiment.Replicates)), digits.Count(s.rows[0].N), s.exactNote())
+		digits.Count(int64(s.experiment.Replicates)), size, s.exactNote())
 	return c
 }
 

@@ -99,9 +99,14 @@ func (n notation) accounts() (all []account, weighted bool) {
 
 func (r recipe) explanations() (sentences []string) {
 	for _, kind := range methods.Kinds() {
-		if r.has(kind.Name) {
+		if kind.Name == "plain" && r.has("plain") && r.weighted() {
+			sentences = append(sentences, "Draws n independent points, from the variables' own laws unless there is a proposal, and weights them for any factor or interval.")
+		} else if r.has(kind.Name) {
 			sentences = append(sentences, kind.Summary)
 		}
+	}
+	if r.has("stratified") && r.has("antithetic") {
+		sentences = append(sentences, "Each pair is mirrored within its own stratum.")
 	}
 	switch {
 	case r.chose("tuner", "cross-entropy"):

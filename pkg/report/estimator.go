@@ -35,7 +35,7 @@ func (r recipe) estimator(answer string) string {
 	summand, where := func(x string) string { return r.summand("("+x+")", normalized) }, ""
 	if r.has("antithetic") && (r.weighted() || r.has("control")) { // written twice, it would fill the line
 		summand, where = func(x string) string { return "h(" + x + ")" }, `, \quad h = `+r.summand("", normalized)
-	} else if r.has("control") && !(normalized && r.weighted()) {
+	} else if r.has("control") && (!normalized || !r.weighted()) {
 		summand = func(x string) string { return `\big[` + r.summand("("+x+")", normalized) + `\big]` }
 	}
 	switch weights := ruleWeights[cmp.Or(r.Kinds...)]; {

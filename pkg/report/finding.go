@@ -20,7 +20,7 @@ func (s *section) finding() []string {
 		return s.sweepFinding()
 	}
 	best := s.bestOf(lines)
-	answer, doubts := []string{"No method gave an estimate whose error can be trusted."}, doubtSentences(lines)
+	answer, doubts := []string{s.unsoundSentence(lines)}, doubtSentences(lines)
 	if i := slices.IndexFunc(lines, func(l line) bool { return l.disputed }); i >= 0 {
 		answer, best = []string{"**The methods disagree**, so at least one is wrong, and none can be named the best" + plaintext.Markdown(lines[i].marks) + "."}, nil
 	} else if best != nil {
@@ -36,6 +36,30 @@ func (s *section) finding() []string {
 		answer = slices.Insert(answer, 1, s.exactSentence(best))
 	}
 	return paragraphs(answer, []string{fixedSentence(lines, best), rateSentence(lines)}, doubts)
+}
+
+// unsoundSentence still gives an estimate if all that is against it is the exact value, or a tolerance that was not met.
+func (s *section) unsoundSentence(lines []line) string {
+	only := func(code results.Code) (kept []line) {
+		for _, l := range lines {
+			row := *l.Row
+			if row.Warnings = slices.DeleteFunc(slices.Clone(l.Warnings), func(w results.Warning) bool { return w.Code == code }); row.Sound() {
+				kept = append(kept, l)
+			}
+		}
+		slices.SortStableFunc(kept, func(a, b line) int { return cmp.Compare(a.StdError.Float64(), b.StdError.Float64()) })
+		return kept
+	}
+	estimate := func(l line) string { return digits.Typeset(estimateCell(l)) + ", by " + methodName(l) }
+	if off := only(results.Biased); len(off) > 0 && off[0].Exact.Known() && !slices.ContainsFunc(off, func(l line) bool {
+		return math.Abs(l.Estimate.Float64()-off[0].Estimate.Float64()) > 5*math.Hypot(l.StdError.Float64(), off[0].StdError.Float64())
+	}) {
+		return "The trials point to " + estimate(off[0]) + ", which **contradicts the exact value**: check that, and then the integrand and the target."
+	}
+	if short := only(results.NotConverged); len(short) > 0 && s.experiment.Tolerance != nil {
+		return "**No method met the tolerance.** The most precise estimate is " + estimate(short[0]) + "."
+	}
+	return "No method gave an estimate whose error can be trusted."
 }
 
 // paragraphs joins each list of sentences, and drops what is empty.
@@ -68,9 +92,16 @@ func (s *section) bestOf(lines []line) (best *line) {
 
 // fixedSentence names the method without randomness that comes nearest to the exact value.
 func fixedSentence(lines []line, best *line) string {
-	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.Deterministic || !l.RMSE.Known() })
+	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.Deterministic || !l.Estimate.Known() })
 	if len(lines) == 0 {
 		return ""
+	}
+	if !lines[0].RMSE.Known() {
+		var values []string
+		for _, l := range lines {
+			values = append(values, methodName(l)+" gives "+digits.Typeset(estimateCell(l)))
+		}
+		return "Without randomness, " + source.Join(values, "and") + ", which may be far more accurate: only an exact value, or a larger n, can show that."
 	}
 	nearest := slices.MinFunc(lines, func(a, b line) int { return cmp.Compare(a.RMSE.Float64(), b.RMSE.Float64()) })
 	sentence := "Without randomness, " + methodName(nearest) + " comes nearest, with an error of " + digits.Typeset(errorCell(nearest))
@@ -93,7 +124,7 @@ func (s *section) estimateSentence(best line) string {
 // exactSentence owns up to an interval that misses the exact value.
 func (s *section) exactSentence(best *line) string {
 	exact := s.integrand.Exact.Float64()
-	sentence := "The exact value is " + digits.Typeset(digits.Short(exact, 10))
+	sentence := "The exact value is " + digits.Typeset(s.exactText())
 	if best != nil && best.Interval != nil && !best.exact() && (exact < best.Interval.Low.Float64() || exact > best.Interval.High.Float64()) {
 		sentence += fmt.Sprintf(", which is %s standard errors away; by chance, %s of such intervals miss it",
 			digits.Significant(math.Abs(best.Bias.Float64())/best.StdError.Float64(), 2), digits.Percent(1-s.experiment.Level, 6))
@@ -109,8 +140,10 @@ func (s *section) measured(l line) bool {
 func (s *section) comparisonSentence(best line) string {
 	baseline := s.baselineName()
 	switch {
+	case best.exact():
+		return ""
 	case best.baseline:
-		return "No other sound method does better."
+		return "No other method has a smaller standard error that can be trusted."
 	case !s.measured(best):
 		return "How much it gains over " + baseline + " cannot be told from these trials."
 	case best.VarianceRatio == nil && best.PooledVarianceRatio.Known():
@@ -187,61 +220,4 @@ func (s *section) costSentence(best line) string {
 		sentence += ", and " + cost(baseline, "") + " with " + s.baselineName()
 	}
 	return sentence + "."
-}
-
-// doubts are the gravest first, with what they say of one method and of several.
-var doubts = []struct {
-	codes        []results.Code
-	one, several string
-}{
-	{[]results.Code{results.NoHits}, "never drew a point that counts, so its result says almost nothing", "never drew a point that counts, so their results say almost nothing"},
-	{[]results.Code{results.FewHits, results.LowESS}, "rests on too few points to be trusted", "rest on too few points to be trusted"},
-	{[]results.Code{results.Support}, "leaves out a part of the integral", "leave out a part of the integral"},
-	{[]results.Code{results.HeavyTail}, "has so heavy a tail that its standard error cannot be trusted", "have such heavy tails that their standard errors cannot be trusted"},
-	{[]results.Code{results.ControlMean}, "has a control whose mean is wrong", "have controls whose means are wrong"},
-	{[]results.Code{results.Biased}, "is further off than chance explains", "are further off than chance explains"},
-	{[]results.Code{results.NotConverged}, "has not converged", "have not converged"},
-	{[]results.Code{results.UnderCoverage}, "gives single trials too narrow an interval", "give single trials too narrow an interval"},
-}
-
-// doubt returns what is wrong with a line, as said of one method and of several, or "" twice.
-func doubt(l line) (one, several string) {
-	if l.Error != nil {
-		return "failed", "failed"
-	}
-	for _, d := range doubts {
-		if slices.ContainsFunc(d.codes, l.Warns) {
-			return d.one, d.several
-		}
-	}
-	if slices.ContainsFunc(l.Warnings, func(w results.Warning) bool { return w.Code != results.ZeroVariance || !l.exact() }) {
-		return "has a warning", "have warnings"
-	}
-	if l.exact() {
-		return "leaves no variance", "leave no variance"
-	}
-	return "", ""
-}
-
-// doubtSentences has one for each kind of doubt.
-func doubtSentences(lines []line) (sentences []string) {
-	for i, l := range lines {
-		one, several := doubt(l)
-		same := func(other line) bool { own, _ := doubt(other); return own == one }
-		if one == "" || slices.ContainsFunc(lines[:i], same) {
-			continue
-		}
-		var names []string
-		for _, other := range lines[i:] {
-			if same(other) {
-				names = append(names, methodName(other)+plaintext.Markdown(other.marks))
-			}
-		}
-		if len(names) == 1 {
-			sentences = append(sentences, "The method "+methodName(l)+" "+one+plaintext.Markdown(l.marks)+".")
-		} else {
-			sentences = append(sentences, "The methods "+source.Join(names, "and")+" "+several+".")
-		}
-	}
-	return sentences
 }

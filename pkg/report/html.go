@@ -44,8 +44,9 @@ type htmlPage struct {
 }
 
 type contentsEntry struct {
-	ID, Text string
-	Level    int
+	ID    string
+	Text  template.HTML
+	Level int
 }
 
 // renderHTML converts Markdown that starts with its title. The parser admits no raw HTML, and goldmark drops dangerous links.
@@ -53,13 +54,14 @@ func renderHTML(p htmlPage, markdown []byte, figures []plotout.Figure) ([]byte, 
 	document := newParser().Parse(text.NewReader(markdown))
 	arrange(document, markdown, figures)
 	converter := renderer.NewRenderer(renderer.WithNodeRenderers(
-		util.Prioritized(html.NewRenderer(), 1000), util.Prioritized(extension.NewTableHTMLRenderer(), 500), util.Prioritized(markupRenderer{}, 100)))
+		util.Prioritized(html.NewRenderer(), 1000), util.Prioritized(extension.NewTableHTMLRenderer(), 500), util.Prioritized(markupRenderer{}, 100),
+		util.Prioritized(extension.NewStrikethroughHTMLRenderer(), 500), util.Prioritized(extension.NewFootnoteHTMLRenderer(), 500)))
 	var header, body, page bytes.Buffer
 	for node, into := document.FirstChild(), &header; node != nil; node = node.NextSibling() {
 		if heading, ok := node.(*ast.Heading); ok && (heading.Level == 2 || heading.Level == 3) {
 			id, _ := heading.AttributeString("id")
 			name, _ := id.([]byte)
-			p.Contents, into = append(p.Contents, contentsEntry{string(name), plainText(heading, markdown), heading.Level}), &body
+			p.Contents, into = append(p.Contents, contentsEntry{string(name), headingText(heading, markdown), heading.Level}), &body
 		}
 		if err := converter.Render(into, markdown, node); err != nil {
 			return nil, err
@@ -83,7 +85,7 @@ func refineCells(page string) string {
 	return cellInterval.ReplaceAllString(cellMarks.ReplaceAllString(page, "<sup>$1</sup></td>"), "$1<wbr>")
 }
 
-// newParser returns a parser of CommonMark with tables and maths. It knows no raw HTML, so that a user's <script> is just text.
+// newParser returns a parser of CommonMark with maths and GitHub's tables, footnotes and struck text. It knows no raw HTML, so that a user's <script> is just text.
 func newParser() parser.Parser {
 	isHTML := func(p util.PrioritizedValue) bool {
 		return p.Value == parser.NewHTMLBlockParser() || p.Value == parser.NewRawHTMLParser()
@@ -93,18 +95,30 @@ func newParser() parser.Parser {
 		parser.WithInlineParsers(append(slices.DeleteFunc(parser.DefaultInlineParsers(), isHTML), util.Prioritized(mathsParser{}, 50))...),
 		parser.WithParagraphTransformers(append(parser.DefaultParagraphTransformers(), util.Prioritized(extension.NewTableParagraphTransformer(), 200))...),
 		parser.WithASTTransformers(util.Prioritized(extension.NewTableASTTransformer(), 0)),
+		parser.WithBlockParsers(util.Prioritized(extension.NewFootnoteBlockParser(), 999)),
+		parser.WithInlineParsers(util.Prioritized(extension.NewFootnoteParser(), 101), util.Prioritized(extension.NewStrikethroughParser(), 500)),
+		parser.WithASTTransformers(util.Prioritized(extension.NewFootnoteASTTransformer(), 999)),
 		parser.WithAutoHeadingID(),
 	)
+}
+
+// headingText keeps a heading's maths, but not its links.
+func headingText(heading ast.Node, markdown []byte) (text template.HTML) {
+	walk(heading, func(node ast.Node) {
+		if formula, ok := node.(*markup); ok {
+			text += template.HTML(formula.before + formula.after)
+		} else if node.Kind() == ast.KindText {
+			text += template.HTML(template.HTMLEscapeString(plainText(node, markdown)))
+		}
+	})
+	return text
 }
 
 func plainText(root ast.Node, markdown []byte) string {
 	var words []byte
 	walk(root, func(node ast.Node) {
-		switch node := node.(type) {
-		case *ast.Text:
-			words = append(words, util.UnescapePunctuations(node.Segment.Value(markdown))...)
-		case *markup:
-			words = append(words, node.source...)
+		if text, ok := node.(*ast.Text); ok {
+			words = append(words, util.UnescapePunctuations(text.Segment.Value(markdown))...)
 		}
 	})
 	return string(words)

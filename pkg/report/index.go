@@ -30,7 +30,7 @@ func WriteIndex(dir string) error {
 			}
 			markdown = append(markdown, finding)
 		}
-		markdown = append(markdown, paragraphs([]string{fitFinding(r.Histograms), expectationSentence(r.Expectations), "(" + plaintext.Code(name) + ")"})...)
+		markdown = append(markdown, paragraphs([]string{fitFinding(r.Histograms), expectationSentence(r.Expectations), "The folder is " + plaintext.Code(name) + "."})...)
 	}
 	page, err := renderHTML(htmlPage{Title: "Reports", Generator: folder.IndexMark}, []byte(strings.Join(markdown, "\n\n")), nil)
 	if err != nil {

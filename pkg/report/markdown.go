@@ -29,15 +29,15 @@ var markdownTemplate = template.Must(template.New("report.md").Funcs(template.Fu
 // page is what the template shows. Its plain strings are Markdown already, and those of Experiment are the user's text.
 type page struct {
 	results.Experiment
-	Byline, Design, Command, Source, Version, Layout string
-	Numerics                                         int
-	Several, Weighted, Intervals, HasAppendix        bool
-	Problem                                          problemPage
-	Accounts                                         []account
-	Sections                                         []sectionPage
-	Fits, FitFinding, Expectations, Expected         string
-	FitNotes                                         []string
-	Histograms                                       []figurePage
+	Byline, Design, Command, Source, Version, Layout    string
+	Numerics                                            int
+	Several, Weighted, Intervals, AnyFixed, HasAppendix bool
+	Problem                                             problemPage
+	Accounts                                            []account
+	Sections                                            []sectionPage
+	Fits, FitFinding, Expectations, Expected            string
+	FitNotes                                            []string
+	Histograms                                          []figurePage
 
 	tables int
 }
@@ -74,6 +74,7 @@ func renderMarkdown(r *results.Results, figures []plotout.Figure) ([]byte, error
 	p.Byline = plaintext.Markdown(strings.TrimSpace(strings.Join(byline, " · ")))
 	p.Expectations, p.Expected = expectationTable(r.Expectations, len(r.Expectations) <= 2*maxRows).markdown(1), expectationSentence(r.Expectations)
 	p.Accounts, p.Weighted = n.accounts()
+	p.AnyFixed = slices.ContainsFunc(e.Methods, func(m results.Method) bool { return m.Deterministic })
 	p.Intervals = n.HasInterval(e.Target)
 	for _, s := range sections(r) {
 		own := s.page(figures)

@@ -18,7 +18,6 @@ import (
 type markup struct {
 	ast.BaseInline
 	before, after string
-	source        string // of a formula
 }
 
 var markupKind = ast.NewNodeKind("Markup")
@@ -59,7 +58,7 @@ func maths(source string, display bool) *markup {
 	if display {
 		mathML = `<div class="equation">` + mathML + "</div>\n"
 	}
-	return &markup{before: mathML, source: source}
+	return &markup{before: mathML}
 }
 
 // mathsParser reads $`…`$.

@@ -37,10 +37,12 @@ func prose(markdown string) string {
 	typed := strings.TrimSpace(dedent(plaintext.Lines(markdown)))
 	markdown = strings.TrimSpace(lowerHeadings(rewriteInline(typed)))
 	// A code fence that is left open would swallow all that follows.
-	if goldmark.DefaultParser().Parse(text.NewReader([]byte(markdown+"\n\n# next\n"))).LastChild().Kind() != ast.KindHeading {
-		return plaintext.CodeBlock("", typed)
+	for _, closing := range []string{"", "\n```", "\n~~~"} {
+		if goldmark.DefaultParser().Parse(text.NewReader([]byte(markdown+closing+"\n\n# next\n"))).LastChild().Kind() == ast.KindHeading {
+			return markdown + closing
+		}
 	}
-	return markdown
+	return plaintext.CodeBlock("", typed)
 }
 
 // dedent removes the indentation that all lines share, which would make them code. The first may start right after its quotes.

@@ -250,8 +250,27 @@ func TestMarkdownHoldsNoMarkupOfTheAuthors(t *testing.T) {
 	t.Parallel()
 	r := renderFile(t, "testdata/hostile.toml")
 	body, _, _ := strings.Cut(r.markdown, "```toml")
-	if found := regexp.MustCompile("(?m)(^|[^\\\\])<[a-z/].*").FindString(regexp.MustCompile("`[^`]*`").ReplaceAllString(body, "")); found != "" {
+	if found := regexp.MustCompile(`(?m)(^|[^\\])<[a-z/].*`).FindString(regexp.MustCompile("`[^`]*`").ReplaceAllString(body, "")); found != "" {
 		t.Errorf("report.md holds %s", found)
 	}
 	mustContain(t, body, "\n### Finding\n#### Reproducing this report\n")
+}
+
+func TestFindingsOfAwkwardResults(t *testing.T) {
+	t.Parallel()
+	for text, want := range map[string]string{
+		`integrand = "c^2 + x"` + "\nsweep.c = [-2, 0, 1]":                                       `ranges from \S+ ± \S+ at c = 0 to \S+ ± \S+ at c = -2\.`,
+		`integrand = "c * x"` + "\nsweep.c = [1, 2]\nmethod = { name = 'twin', kind = 'plain' }": `At 2 of the points, no method clearly beats \*plain\*`,
+		`integrand = "1 + 1e6 * (x > 7)"`:                                                        `either exact or has missed something rare`,
+		`integrand = "x^2"` + "\nexact = 2":                                                      `trials point to [01]\.\d+ ± .*contradicts the exact value`,
+		`integrand = "x^2"` + "\ntolerance.abs = 1e-6":                                           `No method met the tolerance.* [01]\.\d+ ± `,
+		`integrand = "x^2"` + "\nmethod = 'gauss'":                                               `\*gauss\* gives 0\.9999`,
+		`integrand = "1e9 + 0.5 + x"` + "\nexact = '1e9 + 0.5'":                                  `The exact value is 1,000,000,000\.5`,
+	} {
+		markdown, _, err := report.Text(runtest.Run(t, text+"\nn = 2048\nreplicates = 50\nlevel = 0.9999\ntarget.x = 'normal(0, 1)'"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		mustMatch(t, string(markdown), want)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/digits"
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -92,6 +93,9 @@ func (s *section) add(r *results.Results, index, numbered int) {
 		mark("not random", "One trial says all that there is. It has an error but no variance, and cannot estimate that error: "+
 			"only an exact value, or a run at a larger n, shows how many of its digits are right.")
 	}
+	if l.Replicates == 1 && !l.Deterministic && l.Error == nil && !l.StdError.Known() && !l.Warns(results.NoHits) && !l.Warns(results.ZeroVariance) {
+		mark("no error", "The points of this method depend on one another, so one trial cannot show its error. Raise replicates.")
+	}
 	if l.baseline && l.VarianceRatio != nil && l.VarianceRatio.Basis == results.BasisWeights {
 		mark("rare event", "These trials have too few hits to show their own variance. "+
 			"The ratios use the variance that the best other method's draws imply for them, (E[w·g²]−I²)/n.")
@@ -123,6 +127,17 @@ func disputed(r *results.Results, index int, l line) bool {
 		return other.Integrand == l.Integrand && other.N == l.N && other.Sound() &&
 			gap > multiple*math.Hypot(l.StdError.Float64(), other.StdError.Float64())+1e-10*size && maps.Equal(other.Params, l.Params)
 	})
+}
+
+// exactText writes the exact value to ten digits, or to those of the most precise estimate.
+func (s *section) exactText() string {
+	exact, count := s.integrand.Exact.Float64(), 10
+	for _, l := range s.lines {
+		if l.StdError.Float64() > 0 && !l.exact() {
+			count = max(count, digits.Decade(exact, 17)-digits.Decade(l.StdError.Float64(), 2)+2)
+		}
+	}
+	return digits.Short(exact, min(count, 16))
 }
 
 // exact reports whether the method leaves no error at all.

@@ -43,13 +43,17 @@ func (s *section) tablePages() (shown, appendix []tablePage) {
 // rowTables have a line for each row. If explained, the first section's captions define their columns.
 func (s *section) rowTables(explained bool) []tablePage {
 	level, baseline := digits.Percent(s.experiment.Level, 6), s.baselineName()
-	ratios := "The *variance ratio* is the variance of " + baseline + " over the method's, at equal n: above 1 is better. " +
-		"The *pooled ratio* is the same from the trials' own standard errors, which pins it down far more tightly."
+	ratios, estimates := "The *variance ratio* is the variance of "+baseline+" over the method's, at equal n: above 1 is better. "+
+		"The *pooled ratio* is the same from the trials' own standard errors, which pins it down far more tightly.",
+		"Each is the mean of the trials. The SD and the variance are those of a single trial."
+	if s.experiment.Replicates == 1 {
+		ratios, estimates = "The *pooled ratio* is the variance of "+baseline+" over the method's, from each trial's own standard error: above 1 is better.", "Each is that of one trial."
+	}
 	if slices.ContainsFunc(s.lines, line.paired) {
 		ratios += " *Per pair* counts an antithetic pair as one draw, as some courses do; it is twice the ratio at equal cost."
 	}
 	pages := slices.Concat(
-		s.tablePage(s.estimateTable(), "", "Estimates.", "Each is the mean of the trials. The SD and the variance are those of a single trial.", explained),
+		s.tablePage(s.estimateTable(), "", "Estimates.", estimates, explained),
 		s.tablePage(s.comparisonTable(), "Variance reduction", "The methods against "+baseline+".", ratios, explained),
 		s.tablePage(s.accuracyTable(), "Accuracy", "The methods against the exact value.",
 			"*Bias* is the estimate less the exact value, and should be within about two of its standard errors of 0. "+

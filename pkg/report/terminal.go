@@ -22,7 +22,7 @@ func renderText(r *results.Results) string {
 			heading = s.integrand.Name + " = " + heading
 		}
 		if s.integrand.Exact.Known() {
-			heading += "   (exact " + digits.Short(s.integrand.Exact.Float64(), 10) + ")"
+			heading += "   (exact " + s.exactText() + ")"
 		}
 		fmt.Fprintf(&b, "\n%s\n", strings.Join(strings.Fields(plaintext.Line(heading)), " "))
 		writeAligned(&b, s.summaryTable())

@@ -60,9 +60,10 @@ type Placement struct {
 	Low  float64 `json:"low"`
 	High float64 `json:"high"`
 	// Draws is each bin's share of the draws, and Contribution its share of Σ|weight × integrand|.
-	// If the weights are self-normalized, the integrand's mean is subtracted first.
+	// Centred says that the weights are self-normalized, so that the integrand's mean is subtracted first.
 	Draws        []float64 `json:"draws"`
 	Contribution []float64 `json:"contribution"`
+	Centred      bool      `json:"centred,omitempty"`
 	// Mass is its share of the weights, and so of the target. Evenness is their effective sample size over their number.
 	Mass     []float64 `json:"mass"`
 	Evenness float64   `json:"evenness"`

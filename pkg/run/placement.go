@@ -129,7 +129,7 @@ func (p placed) bulk() (low, high float64) {
 }
 
 func (p placed) bin(low, high float64) *results.Placement {
-	binned := &results.Placement{Variable: p.variable, Low: low, High: high}
+	binned := &results.Placement{Variable: p.variable, Low: low, High: high, Centred: p.Details.LogNormalizingConstant.Known()}
 	// shares also returns the effective sample size of the weights, over their number.
 	shares := func(weights []float64) (bins []float64, effective float64) {
 		bins = make([]float64, placementBins)

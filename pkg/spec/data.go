@@ -3,6 +3,7 @@ package spec
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"os"
 	"path"
@@ -25,6 +26,7 @@ const dataExample = `y = { csv = "data.csv", column = "y" }`
 // readParams reads [params], in which a table stands for columns of a CSV file.
 func (l *loader) readParams() []compiler.Definition {
 	read := l.read
+	l.tables = map[string]*source.File{}
 	read.Table = func(table *document.Value) formula.Formula {
 		data, err := l.readData(table)
 		if l.log.Add(err) {
@@ -46,15 +48,28 @@ func (l *loader) readData(table *document.Value) (*formula.Data, error) {
 	if file == nil || file.Kind != document.Text || len(columns) == 0 {
 		return nil, source.Errorf(table.At, "a data parameter needs a file and the name of a column").Fix("for example: %s", dataExample)
 	}
-	content, shownPath, err := l.dataFile(file.Text)
+	if l.cells > maxCells {
+		return nil, source.Errorf(l.fields.Get("params").At, "the data are over the limit of %d numbers in all", maxCells).Fix("summarize them, or use a sample")
+	}
+	content, shownPath, err := l.dataFile(file.Path())
 	if err != nil {
-		return nil, source.Errorf(file.At, "cannot read %s: %v", shownPath, err).Fix("the path is relative to the experiment file's folder")
+		problem := source.Errorf(file.At, "cannot read %s: %v", shownPath, err).Fix("the path is relative to the experiment file's folder")
+		if similar := source.SimilarPath(shownPath); errors.Is(err, source.ErrTooLarge) {
+			problem = problem.Fix("keep only the columns that are needed, or a sample of the rows")
+		} else if similar != "" {
+			problem = problem.Fix("did you mean %s?", filepath.Base(similar))
+		}
+		return nil, problem
+	}
+	if l.tables[shownPath] == nil {
+		l.tables[shownPath] = source.NewFile(shownPath, content)
 	}
 	data := &formula.Data{Place: formula.Place{At: table.At}}
 	if wanted.Kind == document.List {
 		data.Columns = len(columns)
 	}
-	data.Values, err = dataset.Read(source.NewFile(shownPath, content), columns)
+	data.Values, err = dataset.Read(l.tables[shownPath], columns)
+	l.cells += len(data.Values)
 	return data, err
 }
 

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -42,31 +43,34 @@ type loader struct {
 	integrands    []compiler.Definition
 	proposal      []compiler.Definition
 	experiment    model.Experiment
+	oversized     bool
+	tables        map[string]*source.File // the data files, decoded
+	cells         int                     // that have been read from them
 }
 
 func (l *loader) load(file *source.File) {
 	l.file, l.read = file, setting.Reader{Log: &l.log}
-	root, err := document.Parse(file)
-	if l.log.Add(err) {
+	l.log.Add(file.CheckEncoding())
+	root := document.Parse(file, &l.log)
+	if root == nil {
 		return
 	}
 	l.fields = l.read.Fields(root)
 	l.fields.Allow(setting.TopLevelKeys, "an experiment", nil)
-	hasIntegrand := l.require("integrand", `add the quantity to average, as in integrand = "x^2", at the top of the file`)
-	hasTarget := l.require("target", `add a [target] table with the random variables, as in x = "normal(0, 1)"`)
-	if !hasIntegrand || !hasTarget {
+	l.refuseSlipped()
+	l.require("integrand", `add the quantity to average, as in integrand = "x^2", at the top of the file`)
+	if !l.require("target", `add a [target] table with the random variables, as in x = "normal(0, 1)"`) {
 		return
 	}
 	l.readHeading()
-	if l.readDefinitions(); !l.readSweep() {
-		return
-	}
+	l.readDefinitions()
+	l.readSweep()
 	for params := range grid(l.experiment.Description.Sweep) {
 		if l.readPoint(params); l.log.Errors() > 0 {
 			break
 		}
 	}
-	if len(l.model.Variables) > 0 {
+	if len(l.model.Variables) > 0 && !l.oversized {
 		l.findUnused()
 	}
 	for _, note := range l.model.Findings.Notes {
@@ -78,22 +82,17 @@ func (l *loader) load(file *source.File) {
 	}
 }
 
-// require checks that a key is at the top level. If it has slipped under a table, the error points there.
+// require checks that a key is there. A key that is misspelt has its error already, and stands in for it.
 func (l *loader) require(key, remedy string) bool {
-	if l.fields.Get(key) != nil {
-		return true
-	}
-	problem := source.Errorf(l.file.At(0), "the experiment has no %s", key).Fix("%s", remedy)
-	for _, table := range l.fields.Entries {
-		for _, entry := range table.Value.Entries {
-			if setting.Keyword(entry.Key) == key {
-				problem = source.Errorf(entry.At, "%s stands under [%s], so the experiment has none", key, table.Key).
-					Fix("%s", setting.Slipped(key, "["+table.Key+"]"))
-			}
+	for i, entry := range l.fields.Entries {
+		if nearest, _ := source.Nearest(entry.Key, setting.TopLevelKeys); nearest == key && l.fields.Get(key) == nil {
+			l.fields.Entries[i].Key = key
 		}
 	}
-	l.log.Add(problem)
-	return false
+	if l.fields.Get(key) == nil {
+		l.log.Add(source.Errorf(l.file.At(0), "the experiment has no %s", key).Fix("%s", remedy))
+	}
+	return l.fields.Get(key) != nil
 }
 
 func (l *loader) readHeading() {
@@ -116,7 +115,7 @@ func (l *loader) readDefinitions() {
 		Findings: &compiler.Findings{Used: map[source.Pos]bool{}},
 	}
 	l.proposal = l.read.Definitions(l.fields.Get("proposal"), "proposal", `x = "normal(3, 1)"`)
-	l.integrands = l.read.Integrands(l.fields.Get("integrand"))
+	l.integrands = l.read.Integrands(cmp.Or(l.fields.Get("integrand"), &document.Value{Kind: document.Number, At: l.file.At(0)}))
 	d := &l.experiment.Description
 	d.Params, d.Let, d.Proposal = describe(l.params), describe(l.model.Lets), describe(l.proposal)
 	for i, param := range l.params {
@@ -142,7 +141,9 @@ func (l *loader) readPoint(params map[string]float64) {
 	}
 	l.read.Scope = compiler.NewScope(l.model, compiler.Sampling{})
 	for _, param := range l.model.Params {
-		l.log.Add(l.read.Scope.Verify(param.Name))
+		if !l.log.Full() {
+			l.log.Add(l.read.Scope.Verify(param.Name))
+		}
 	}
 	for i, given := range l.read.ByIntegrand(l.fields.Get("exact"), "exact", l.integrands) {
 		var exact results.Number
@@ -155,8 +156,7 @@ func (l *loader) readPoint(params map[string]float64) {
 			d.Integrands[i].Exact = results.Number{}
 		}
 	}
-	if len(l.model.Variables) > 0 {
-		l.readMethods()
+	if len(l.model.Variables) > 0 && l.readMethods() {
 		l.readHistograms()
 		l.readExpectations()
 	}
@@ -214,7 +214,7 @@ func (l *loader) findUnused() {
 	}
 	warn := func(table string, definitions []compiler.Definition) {
 		for _, d := range definitions {
-			if l.model.Findings.Used[d.At] || !sound && restated || l.log.Add(l.read.Scope.Verify(d.Name)) || !sound {
+			if l.model.Findings.Used[d.At] || !sound && restated || l.log.Full() || l.log.Add(l.read.Scope.Verify(d.Name)) || !sound {
 				continue
 			}
 			problem := source.Warningf(d.At, "%s is never used", d.Name).Fix("use it, or remove it")

@@ -13,14 +13,12 @@ import (
 // plainName is the method that is added unless the file has one of that name, and the default baseline.
 const plainName = "plain"
 
-// Limits on a whole experiment: every trial is kept in memory, and evaluations are counted in an int64.
-const (
-	maxTrials      = 20_000_000
-	maxEvaluations = 1e18
-)
-
-func (l *loader) readMethods() {
-	entries, d := l.fields.Get("method").AsList(), &l.experiment.Description
+// readMethods reports false if the experiment is over a limit.
+func (l *loader) readMethods() bool {
+	entries, d, first := l.fields.Get("method").AsList(), &l.experiment.Description, len(l.experiment.Points) == 1
+	if l.oversized = first && !l.checkSize(max(1, len(entries))); l.oversized {
+		return false
+	}
 	prepare := func(entry *document.Value) *model.Method {
 		return methods.Prepare(model.Task{
 			Log: &l.log, Entry: entry, Model: l.model, Integrands: l.integrands, Proposal: l.proposal,
@@ -30,6 +28,9 @@ func (l *loader) readMethods() {
 	var names []string
 	for _, entry := range entries {
 		method := prepare(entry)
+		if l.oversized = first && !l.checkExpansion(len(names)+1, len(entries)); l.oversized {
+			return false
+		}
 		if method.Name != "" && slices.Contains(names, method.Name) {
 			l.log.Add(source.Errorf(method.At, "two methods are called %s", method.Name).
 				Fix(`tell them apart with a name, as in name = "%s 2"`, method.Name))
@@ -40,14 +41,15 @@ func (l *loader) readMethods() {
 		plain := prepare(l.plainEntry())
 		l.point.Methods, names = slices.Insert(l.point.Methods, 0, plain), slices.Insert(names, 0, plainName)
 	}
-	if len(l.experiment.Points) > 1 {
-		return
+	if !first {
+		return true
 	}
 	for _, method := range l.point.Methods {
 		d.Methods = append(d.Methods, method.Method)
 	}
 	l.readBaseline(names)
-	l.checkSize()
+	l.oversized = !l.checkSize(len(names)) || !l.checkExpansion(1, 1)
+	return !l.oversized
 }
 
 func (l *loader) plainEntry() *document.Value {
@@ -70,22 +72,4 @@ func (l *loader) readBaseline(names []string) {
 		return
 	}
 	l.experiment.Description.Baseline = names[i]
-}
-
-func (l *loader) checkSize() {
-	d, at := &l.experiment.Description, l.file.At(0)
-	if v := l.fields.Get("replicates"); v != nil {
-		at = v.At
-	}
-	trials := float64(d.Replicates) * float64(len(d.Methods)) * float64(len(d.N))
-	for _, axis := range d.Sweep {
-		trials *= float64(len(axis.Values))
-	}
-	switch {
-	case trials*float64(len(d.Integrands)) > maxTrials:
-		l.log.Add(source.Errorf(at, "replicates × methods × integrands × budgets × swept points is over the limit of %g trials", float64(maxTrials)).
-			Fix("use fewer replicates"))
-	case trials*float64(slices.Max(d.N)) > maxEvaluations:
-		l.log.Add(source.Errorf(at, "the experiment is over the limit of %g evaluations in all", maxEvaluations).Fix("lower n or replicates"))
-	}
 }

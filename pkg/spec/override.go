@@ -38,8 +38,8 @@ func WithReplicates(replicates int) Override {
 func WithAlpha(alpha float64) Override { return Override{func(o *overrides) { o.alpha = &alpha }} }
 
 // WithParam replaces the value of a name under [params], or the values of one under [sweep], by a constant formula such as "4.5" or "[1, 2]".
-func WithParam(name, formula string) Override {
-	return Override{func(o *overrides) { o.params = append(o.params, paramOverride{name, formula}) }}
+func WithParam(name, value string) Override {
+	return Override{func(o *overrides) { o.params = append(o.params, paramOverride{formula.Canonical(name), value}) }}
 }
 
 // record notes an override as the command-line flag that repeats it.
@@ -66,6 +66,9 @@ func (l *loader) overrideParams() {
 		parsed, err := formula.Parse(o.formula, func(offset int) source.Pos { return flag.At(len(o.name) + 1 + offset) })
 		if !l.log.Add(err) {
 			params[i].Formula = parsed
+		}
+		for _, warning := range parsed.Warnings {
+			l.log.Add(warning)
 		}
 	}
 }

@@ -3,6 +3,7 @@
 package spec
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -11,9 +12,6 @@ import (
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/source"
 )
-
-// maxFileSize is far above any experiment that a person writes.
-const maxFileSize = 4 << 20
 
 // Experiment is a checked experiment, made by Load or Parse and run by package
 // run. It does not change, and may be run any number of times, concurrently.
@@ -31,9 +29,19 @@ func (e *Experiment) Warnings() []Diagnostic { return diagnostics(e.open().Warni
 func Load(path string, overrides ...Override) (*Experiment, error) {
 	content, err := source.Read(path, maxFileSize)
 	if err != nil {
-		return nil, &Error{Diagnostics: []Diagnostic{{File: path, Message: fmt.Sprintf("cannot read the file: %v", err), Remedy: "give the path of an experiment's .toml file"}}}
+		return nil, unreadable(path, err)
 	}
 	return Parse(path, content, overrides...)
+}
+
+func unreadable(path string, err error) *Error {
+	remedy := "give the path of an experiment's .toml file"
+	if errors.Is(err, source.ErrTooLarge) {
+		remedy = "keep long lists of numbers in a CSV file"
+	} else if similar := source.SimilarPath(path); similar != "" {
+		remedy = "did you mean " + similar + "?"
+	}
+	return &Error{Diagnostics: []Diagnostic{{File: path, Message: fmt.Sprintf("cannot read the file: %v", err), Remedy: remedy}}}
 }
 
 // Parse checks an experiment given as the content of a file. The path appears
@@ -45,6 +53,9 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 			override.apply(&l.overrides)
 		}
 	}
+	if len(content) > maxFileSize {
+		return nil, unreadable(path, source.TooLarge(maxFileSize))
+	}
 	l.load(source.NewFile(path, content))
 	if l.log.Errors() > 0 {
 		return nil, &Error{Diagnostics: diagnostics(l.log.Problems()), DataFiles: l.experiment.DataPaths}
@@ -55,6 +66,9 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 
 func stem(path string) string {
 	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+	if strings.EqualFold(filepath.Ext(path), ".txt") { // Notepad adds it
+		name = strings.TrimSuffix(name, ".toml")
+	}
 	if strings.Trim(name, `./\ `) == "" { // "...toml" must not become ".."
 		return "experiment"
 	}

@@ -1,10 +1,13 @@
 package spec_test
 
 import (
+	"encoding/hex"
 	"errors"
 	"flag"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -18,7 +21,30 @@ var update = flag.Bool("update", false, "rewrite the expected messages in testda
 // separator parts a fixture's experiment from the messages that it must get.
 const separator = "==>\n"
 
-// TestMessages holds the wording and the place of each error and warning.
+var (
+	// repetition makes a large fixture: ⟪a,×3⟫ stands for a,a,a, and in it # counts from 1 and @ from 0.
+	repetition = regexp.MustCompile(`(?s)⟪(.*?)×(\d+)⟫`)
+	// hexByte, as in ⟨e9⟩, puts a byte into one.
+	hexByte = regexp.MustCompile(`⟨[0-9a-f]{2}⟩`)
+)
+
+func expand(fixture string) string {
+	fixture = repetition.ReplaceAllStringFunc(fixture, func(match string) string {
+		parts := repetition.FindStringSubmatch(match)
+		count, _ := strconv.Atoi(parts[2])
+		var text strings.Builder
+		for i := range count {
+			text.WriteString(strings.ReplaceAll(strings.ReplaceAll(parts[1], "#", strconv.Itoa(i+1)), "@", strconv.Itoa(i)))
+		}
+		return text.String()
+	})
+	return hexByte.ReplaceAllStringFunc(fixture, func(match string) string {
+		decoded, _ := hex.DecodeString(strings.Trim(match, "⟨⟩"))
+		return string(decoded)
+	})
+}
+
+// TestMessages holds the wording and the place of each error and warning. In a fixture, what follows a line "== data" is the file data.csv.
 func TestMessages(t *testing.T) {
 	paths, err := filepath.Glob("testdata/*.txtar")
 	if err != nil || len(paths) == 0 {
@@ -31,7 +57,7 @@ func TestMessages(t *testing.T) {
 		}
 		for i, file := range archive.Files {
 			input, want, _ := strings.Cut(string(file.Data), separator)
-			got := messages(t, file.Name, input)
+			got := messages(t, file.Name, expand(input))
 			if got == "" || got != want && !*update {
 				t.Errorf("%s: got\n%swant\n%s", file.Name, got, want)
 			}
@@ -48,18 +74,29 @@ func TestMessages(t *testing.T) {
 func messages(t *testing.T, name, input string) (text string) {
 	t.Helper()
 	var diagnostics []spec.Diagnostic
-	experiment, err := spec.Parse(filepath.Join("testdata", name), []byte(input))
+	dir := "testdata"
+	input, data, hasData := strings.Cut(input, "== data\n")
+	if hasData {
+		dir = t.TempDir()
+		if err := os.WriteFile(filepath.Join(dir, "data.csv"), []byte(data), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	experiment, err := spec.Parse(filepath.Join(dir, name), []byte(input))
 	if fault, ok := errors.AsType[*spec.Error](err); ok {
 		diagnostics = fault.Diagnostics
 	} else {
 		diagnostics = experiment.Warnings()
 	}
 	for _, d := range diagnostics {
-		if d.Line == 0 || d.Remedy == "" {
+		if (d.Line == 0 || d.Remedy == "") && !strings.HasPrefix(d.Message, "cannot read the file") {
 			t.Errorf("%s: %q has no place or no remedy", name, d.Message)
 		}
 		d.File = filepath.Base(d.File)
 		text += d.String() + "\n"
+	}
+	if hasData {
+		return strings.ReplaceAll(text, dir+string(filepath.Separator), "")
 	}
 	return text
 }
@@ -84,6 +121,18 @@ target = { x = "normal(0, 1)" }
 let = { z = "2 * u - 1" }
 proposal = { u = "uniform(0, 1)" }
 method = { kind = "importance", target = { u = "uniform(0, 1)" }, integrand = "z" }`,
+		"settings' names that are in use": `[integrand]
+level = "seed + strata"
+[params]
+seed = 2
+[let]
+strata = "𝑛"
+[target]
+n = "poisson(3)"
+date = "interval(0, 1)"`,
+		"tight commas": `integrand = "max(0,1) + pnorm(x,0,1) + sum([1,2,3]) + m[1,2]"
+params.m = [[1,2], [3,4]]
+target.x = "truncated(normal(0,1), 0,2)"`,
 		"counts as formulas": `n = ["2^10", 1e4]
 replicates = "10 * k"
 seed = -9_223_372_036_854_775_808
@@ -103,6 +152,25 @@ func TestANameNeverLeadsOutOfItsFolder(t *testing.T) {
 		experiment, err := spec.Parse(path, []byte("integrand = 'x'\ntarget = { x = 'normal()' }"))
 		if err != nil || experiment.Name() != want {
 			t.Errorf("%s: %v, %v", path, experiment, err)
+		}
+	}
+}
+
+func TestMessagesAboutOverrides(t *testing.T) {
+	const text = "integrand = 'x + spread'\ntarget.x = 'normal()'\nparams.spread = 1\nexpect = { n = 16384, estimate = 1 }"
+	for want, override := range map[string]spec.Override{
+		"--set:1:1: a.toml has no sprad under [params] or [sweep]":                                     spec.WithParam("sprad", "2"),
+		"--set:1:9: unexpected comma":                                                                  spec.WithParam("spread", "2,5"),
+		"alpha must lie strictly between 0 and 1":                                                      spec.WithAlpha(1),
+		"replicates must be from 1 to the limit of 1e+07":                                              spec.WithReplicates(0),
+		"a.toml:4:16: warning: this expectation is not checked, because the flags leave out n = 16384": spec.WithN(100),
+	} {
+		experiment, err := spec.Parse("a.toml", []byte(text), override)
+		if err == nil {
+			err = &spec.Error{Diagnostics: experiment.Warnings()}
+		}
+		if got, _, _ := strings.Cut(err.Error(), "\n"); got != want {
+			t.Errorf("got %s, want %s", got, want)
 		}
 	}
 }

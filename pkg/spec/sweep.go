@@ -14,30 +14,32 @@ import (
 // maxPoints bounds a sweep's grid. Each point compiles every method, and keeps it.
 const maxPoints = 1000
 
-// readSweep evaluates the lists of values. It reports whether they are sound.
-func (l *loader) readSweep() bool {
-	before, points, d := l.log.Errors(), 1, &l.experiment.Description
+// readSweep evaluates the lists of values. A faulty one is left out, and what uses its name meets the same fault.
+func (l *loader) readSweep() {
+	points, d := 1, &l.experiment.Description
 	scope := l.withoutSweep("the values of a sweep")
-	for _, swept := range l.swept {
+	for k, swept := range l.swept {
 		values, err := scope.Constants(swept.Formula, "a swept name's list")
-		points *= len(values)
 		switch sorted := slices.Sorted(slices.Values(values)); {
-		case l.log.Add(err):
+		case err != nil:
 		case len(values) == 0 || slices.ContainsFunc(values, func(x float64) bool { return !results.NumberOf(x).Known() }):
-			l.log.Add(source.Errorf(swept.Root.Pos(), "%s must be swept over finite numbers", swept.Name).Fix(`list them, as in [1, 2, 4], or write "seq(0, 3, 0.5)"`))
+			err = source.Errorf(swept.Root.Pos(), "%s must be swept over finite numbers", swept.Name).Fix(`list them, as in [1, 2, 4], or write "seq(0, 3, 0.5)"`)
 		case len(slices.CompactFunc(sorted, func(a, b float64) bool { return label.Value(a) == label.Value(b) })) < len(values):
-			l.log.Add(source.Errorf(swept.Root.Pos(), "a value of %s is listed twice", swept.Name).Fix("list each once"))
-		case points > maxPoints:
-			l.log.Add(source.Errorf(swept.At, "the sweep has more points than the limit of %d", maxPoints).Fix("list fewer values, or split the file"))
-			return false
+			err = source.Errorf(swept.Root.Pos(), "a value of %s is listed twice", swept.Name).Fix("list each once")
+		case points*len(values) > maxPoints:
+			err = source.Errorf(swept.At, "the sweep has more points than the limit of %d", maxPoints).Fix("list fewer values, or split the file")
 		}
+		if l.log.Add(err) {
+			l.swept[k].Root = &formula.Bad{Place: formula.Place{At: swept.At}, Err: err}
+			continue
+		}
+		points *= len(values)
 		// 0.1 + 0.2 is meant as 0.3, which is how an expectation or a script will ask for it.
 		for i, x := range values {
 			values[i] = label.Tidy(x)
 		}
 		d.Sweep = append(d.Sweep, results.Axis{Name: swept.Name, Values: values})
 	}
-	return l.log.Errors() == before
 }
 
 // withoutSweep returns a scope for what must be the same at every point.
@@ -75,8 +77,9 @@ func grid(axes []results.Axis) iter.Seq[map[string]float64] {
 func (l *loader) paramsAt(point map[string]float64) []compiler.Definition {
 	params := slices.Clone(l.params)
 	for _, swept := range l.swept {
-		value := point[swept.Name]
-		swept.Formula = formula.Formula{Text: formula.FormatNumber(value), Root: &formula.Number{Place: formula.Place{At: swept.Root.Pos()}, Value: value}}
+		if value, sound := point[swept.Name]; sound {
+			swept.Formula = formula.Formula{Text: formula.FormatNumber(value), Root: &formula.Number{Place: formula.Place{At: swept.Root.Pos()}, Value: value}}
+		}
 		params = append(params, swept)
 	}
 	return params

@@ -42,5 +42,8 @@
   for (const bracket of all("mo[symmetric]:not([minsize]) + mtable")) {
     demand(box(bracket.previousElementSibling).height > 0.8 * box(bracket).height, `the bracket of ${bracket.textContent} is not stretched`);
   }
+  for (const row of all("mtable:not(.small) > mtr + mtr")) {
+    demand(box(row.firstChild.firstChild).top - box(row.previousSibling.firstChild.firstChild).bottom > 3, `${row.textContent} touches the row above`);
+  }
   return faults;
 })()

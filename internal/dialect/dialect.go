@@ -1,0 +1,136 @@
+// Package dialect knows what R, NumPy, SciPy and textbooks call things, and says what mcrun calls them.
+// Such names are refused, never taken as synonyms: their arguments often follow other conventions.
+package dialect
+
+import (
+	"slices"
+	"strings"
+)
+
+// table maps each of some names, parted by spaces, to what replaces them.
+func table(entries map[string]string) map[string]string {
+	byName := map[string]string{}
+	for names, own := range entries {
+		for _, name := range strings.Fields(names) {
+			byName[name] = own
+		}
+	}
+	return byName
+}
+
+// key ignores letter case and what parts words.
+func key(name string) string {
+	return strings.NewReplacer("_", "", "-", "", "–", "", " ", "", "'", "", "’", "").Replace(strings.ToLower(name))
+}
+
+// laws includes the stems of R's rnorm, dnorm, pnorm and qnorm.
+var laws = table(map[string]string{
+	"norm normal n gauss gaussian randn standardnormal": "normal(mean, sd)",
+	"unif uniform u rand random":                        "uniform(a, b)",
+	"exp expon expo exponential":                        "exponential(rate), or exponential(mean = …)",
+	"lnorm lognorm lognormal":                           "lognormal(meanlog, sdlog)",
+	"gamma":                                             "gamma(shape, rate = …), or gamma(shape, scale = …)",
+	"beta":                                              "beta(a, b)",
+	"chisq chi2 chisquare chisquared χ2":                "chisq(df)",
+	"t student studentt standardt":                      "t(df)",
+	"f":                                                 "f(df1, df2)",
+	"cauchy standardcauchy":                             "cauchy(location, scale)",
+	"logis":                                             "logistic(location, scale)",
+	"weibull weibullmin":                                "weibull(shape, scale)",
+	"triang triangle":                                   "triangular(a, mode, b)",
+	"bern ber":                                          "bernoulli(p)",
+	"binom bin binomial":                                "binomial(size, p)",
+	"pois poi poisson":                                  "poisson(mean)",
+	"geom":                                              "geometric(p), which counts the trials, from 1",
+	"nbinom negbin negativebinomial":                    "negative_binomial(size, p)",
+	"randint":                                           "integers(a, b), which includes b",
+	"sample choice categorical":                         "discrete(values, probs)",
+	"mvrnorm mvnorm mvn multivariatenormal":             "mvnormal(mean, cov)",
+	"truncnorm":                                         "truncated(normal(mean, sd), lo, hi)",
+})
+
+var functions = table(map[string]string{
+	"ifelse where": "if(condition, a, b)", "pmax maximum amax": "max(a, b)", "pmin minimum amin": "min(a, b)", "clip": "min(max(x, lo), hi)",
+	"arcsin": "asin(x)", "arccos": "acos(x)", "arctan": "atan(x)", "arctan2": "atan2(y, x)", "ceiling": "ceil(x)", "fabs": "abs(x)", "power": "x^y", "square": "x^2",
+	"c array": "[1, 2, 3]", "arange range linspace": "seq(from, to, by), which includes to", "len size": "length(v)", "ones zeros numeric repeat": "rep(value, k)",
+	"std": "sd(v), which divides by the length less 1", "var": "sd(v)^2", "avg average": "mean(v)", "product": "prod(v)", "comb": "choose(n, k)",
+	"gammaln loggamma": "lgamma(x)", "expit sigmoid": "logistic(x)", "ppf": "quantile(law, p)", "pmf": "pdf(law, k)", "matmul": "matvec(m, v)",
+	"normcdf ndtr": "pnorm(x)", "normpdf": "dnorm(x)", "norminv ndtri": "qnorm(p)",
+	"i ind indicator": "the comparison alone, as in (x > 0), which is 1 or 0",
+	"p pr prob":       `the condition alone, as in "x > 0": its mean is its probability`,
+	"e":               "the formula alone: mcrun takes its mean over the draws",
+})
+
+// capitals differ from their small letters.
+var capitals = map[string]string{"Φ": "pnorm(x)", "Phi": "pnorm(x)", "φ": "dnorm(x)", "phi": "dnorm(x)", "Γ": "gammafn(x)", "Σ": "sum(v)", "Π": "prod(v)"}
+
+// Law returns how a law is written here, or "".
+func Law(name string) string { return laws[key(name)] }
+
+// Function returns the remedy for the call of an unknown name, or "".
+func Function(name string) string {
+	switch own := functions[key(name)]; {
+	case capitals[name] != "":
+		return "write " + capitals[name]
+	case own != "":
+		return "write " + own
+	case Law(name) != "":
+		return "write " + Law(name)
+	case name == "" || Law(name[1:]) == "" || len(name) < 4 && name[1:] != "t" && name[1:] != "f":
+		return ""
+	}
+	law, _, _ := strings.Cut(Law(name[1:]), "), ")
+	law = strings.TrimSuffix(law, ")") + ")"
+	return map[byte]string{
+		'r': "a draw is declared under [target], without a count, as in x = \"" + law + "\"",
+		'd': "write pdf(" + law + ", x)", 'p': "write cdf(" + law + ", x)", 'q': "write quantile(" + law + ", p)",
+	}[name[0]]
+}
+
+// Dotted returns the remedy for a name such as np.exp.
+func Dotted(name string) string {
+	parts := strings.Split(name, ".")
+	last, before := parts[len(parts)-1], parts[len(parts)-2]
+	switch lower := strings.ToLower(last); {
+	case slices.Contains([]string{"csv", "tsv", "txt", "xlsx"}, lower):
+		return `data are read under [params], as in y = { csv = "` + name + `", column = "y" }`
+	case name == "lower.tail":
+		return "for an upper tail write sf(normal(0, 1), x)"
+	case (before == "random" || before == "stats" || before == "rng") && Law(last) != "":
+		return "write " + Law(last)
+	case Law(before) != "" && before != "random" && lower == "rvs":
+		return Function("r" + before)
+	case Law(before) != "" && slices.Contains([]string{"pdf", "pmf", "logpdf", "cdf", "sf", "ppf"}, lower):
+		return "write " + strings.NewReplacer("pmf", "pdf", "ppf", "quantile").Replace(lower) + "(law, x), with the law " + Law(before)
+	case functions[key(last)] != "" && len(last) > 1:
+		return Function(last)
+	case slices.Contains([]string{"np", "numpy", "math", "scipy", "sp", "special", "torch"}, strings.ToLower(parts[0])):
+		return "write " + last + " alone, without " + strings.TrimSuffix(name, last)
+	}
+	return "write " + strings.Join(parts, "_") + " for a name, or " + last + "(" + before + ") for a function"
+}
+
+var arguments = table(map[string]string{
+	"mu μ loc": "mean location meanlog", "sigma σ std stddev scale": "sd sdlog", "sigma2 variance": "var", "lambda λ lam": "rate mean", "n trials": "size", "prob": "p",
+	"low lower from": "a lo", "high upper to": "b hi", "alpha α shape1 k": "a shape", "shape2": "b", "nu ν": "df", "covariance": "cov", "p": "probs",
+})
+
+// Argument returns which of a call's parameters an unknown argument probably means, or "".
+func Argument(name string, params []string) string {
+	for _, own := range strings.Fields(arguments[key(name)]) {
+		if slices.Contains(params, own) {
+			return own
+		}
+	}
+	return ""
+}
+
+var kinds = table(map[string]string{
+	"crude naive simple mc montecarlo standard direct": "plain", "latin latinhypercube latinhypercubesampling": "lhs", "qmc quasimontecarlo": "sobol",
+	"vandercorput": "halton", "is": "importance", "snis": "self-normalized", "cv": "control", "conditioning raoblackwell": "conditional",
+	"acceptreject acceptancerejection": "rejection", "resampling samplingimportanceresampling": "sir", "mh mcmc hastings randomwalk": "metropolis",
+	"midpoint riemann": "rectangle", "trapezium": "trapezoid", "legendre": "gauss",
+})
+
+// Kind returns the kind of method that is known by another name, or "".
+func Kind(name string) string { return kinds[key(name)] }

@@ -1,0 +1,101 @@
+package folder
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// manifest lists the files that mcrun wrote in a folder, one a line. After tabs, an editable one has the digests that it may have.
+const manifest = ".mcrun-files"
+
+// editable are the files that people work on. If they have, the file is set aside and not overwritten.
+var editable = []string{"experiment.toml", "report.html", "report.md"}
+
+// digest ignores line ends, which git may have changed.
+func digest(content []byte) string {
+	return fmt.Sprintf("%.8x", sha256.Sum256(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))))
+}
+
+// listing returns a manifest with the digests that are known, and those of the new files.
+func listing(names []string, digests map[string][]string, files map[string][]byte) []byte {
+	var lines []byte
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
+		fields := append([]string{name}, digests[name]...)
+		if content, written := files[name]; written && slices.Contains(editable, name) {
+			fields = append(fields, digest(content))
+		}
+		lines = append(lines, strings.Join(fields, "\t")+"\n"...)
+	}
+	return lines
+}
+
+// recorded returns the files of dir's manifest with their digests, or nil if it has none.
+func recorded(dir string) map[string][]string {
+	content, err := os.ReadFile(filepath.Join(dir, manifest))
+	if err != nil {
+		return nil
+	}
+	digests := map[string][]string{}
+	for line := range strings.FieldsFuncSeq(string(content), func(r rune) bool { return r == '\n' || r == '\r' }) {
+		fields := strings.Split(line, "\t")
+		digests[fields[0]] = fields[1:]
+	}
+	return digests
+}
+
+// Edit is a file that someone has changed since mcrun wrote it, and the free name under which it would be kept.
+type Edit struct{ Name, Copy string }
+
+// Edits lists those of a result folder.
+func Edits(dir string) (edits []Edit) {
+	digests := recorded(dir)
+	for _, name := range editable {
+		content, err := os.ReadFile(filepath.Join(dir, name))
+		if err != nil || len(digests[name]) == 0 || slices.Contains(digests[name], digest(content)) {
+			continue
+		}
+		edit := Edit{Name: name}
+		for k := 1; err == nil; k++ {
+			edit.Copy = strings.Replace(name, ".", fmt.Sprintf(".edited-%d.", k), 1)
+			_, err = os.Lstat(filepath.Join(dir, edit.Copy))
+		}
+		edits = append(edits, edit)
+	}
+	return edits
+}
+
+// HoldsExperiment reports whether path is the copy of an experiment in a result folder.
+func HoldsExperiment(path string) bool {
+	return filepath.Base(path) == "experiment.toml" && slices.Contains(written(filepath.Dir(path)), "experiment.toml")
+}
+
+// written returns the files that mcrun wrote in dir. A folder that was copied
+// without its hidden manifest is recognized by its results.json.
+func written(dir string) []string {
+	if digests := recorded(dir); digests != nil {
+		return slices.Sorted(maps.Keys(digests))
+	}
+	results, err := os.ReadFile(filepath.Join(dir, "results.json"))
+	if err != nil || !ownResults.Match(results) {
+		return nil
+	}
+	report, _ := os.ReadFile(filepath.Join(dir, "report.md")) // without it, no figure is known to be ours
+	names := slices.Clone(reserved)
+	for _, match := range append(ownFigure.FindAllSubmatch(report, -1), ownData.FindAllSubmatch(results, -1)...) {
+		names = append(names, string(match[1]))
+	}
+	return names
+}
+
+var (
+	ownResults = regexp.MustCompile(`^\{\s*"format": \d+,\s*"numerics": \d+,`)
+	ownData    = regexp.MustCompile(`(?m)^\s*"stored": "(data/[a-z0-9._-]+)",`)
+	ownFigure  = regexp.MustCompile(`(?m)^!\[Figure \d+\. .*\]\((figures/[a-z0-9-]+\.png)\)\r?$`)
+)

@@ -1,0 +1,73 @@
+package formula
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// IsInvisible reports whether r is a mark of formatting that text picks up when it is copied, such as a zero-width space.
+func IsInvisible(r rune) bool { return unicode.Is(unicode.Cf, r) && r != invisibleTimes }
+
+// invisibleTimes stands between the factors of a product that is copied from MathML.
+const invisibleTimes = '\u2062'
+
+// plain returns the ordinary form of a character, as x for the 𝑥 of a PDF, or for ｘ, ˣ and ₓ.
+func plain(r rune) string {
+	if r < utf8.RuneSelf {
+		return string(r)
+	}
+	return norm.NFKC.String(string(r))
+}
+
+func isSuperscript(r rune) bool {
+	return r >= utf8.RuneSelf && strings.ContainsRune("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵝᵞᵟᶿᵠᵡ", r)
+}
+
+func leadingWord(text string) string {
+	for i, r := range text {
+		later := unicode.IsDigit(r) || unicode.IsMark(r) || '₀' <= r && r <= '₉'
+		if r != '_' && !unicode.IsLetter(r) && (i == 0 || !later) || isSuperscript(r) || r == 'ˆ' {
+			return text[:i]
+		}
+	}
+	return text
+}
+
+func isKeyword(word string) bool { return word == "and" || word == "or" || word == "not" }
+
+// IsName reports whether a formula can refer to word.
+func IsName(word string) bool { return word != "" && leadingWord(word) == word && !isKeyword(word) }
+
+// Canonical spells a name the one way, of those that look alike: μ for the micro sign, x1 for x₁, é as one character. It leaves any other word alone.
+func Canonical(word string) string {
+	if folded := norm.NFKC.String(word); folded != word && IsName(word) && IsName(folded) {
+		return folded
+	}
+	return word
+}
+
+var greek = func() map[string]string {
+	both := map[string]string{}
+	names := strings.Fields("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi psi omega")
+	for i, letter := range []rune("αβγδεζηθικλμνξοπρστυφχψω") {
+		small, capital := string(letter), string(unicode.ToUpper(letter))
+		title := strings.ToUpper(names[i][:1]) + names[i][1:]
+		both[small], both[names[i]], both[capital], both[title] = names[i], small, title, capital
+	}
+	return both
+}()
+
+// OtherSpelling returns theta_1 for θ_1 and the reverse, and "" for a name that is not Greek.
+func OtherSpelling(name string) string {
+	stem := name
+	if i := strings.IndexAny(name, "_0123456789"); i >= 0 {
+		stem = name[:i]
+	}
+	if greek[stem] == "" {
+		return ""
+	}
+	return greek[stem] + name[len(stem):]
+}

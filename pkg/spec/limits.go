@@ -1,0 +1,61 @@
+package spec
+
+import (
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/document"
+	"github.com/mcrun/mcrun/internal/source"
+)
+
+// Limits on a whole experiment. Every row, trial and compiled method is kept in memory, and evaluations are counted in an int64.
+const (
+	maxFileSize    = 1 << 20
+	maxCells       = 500_000
+	maxMethods     = 500
+	maxIntegrands  = 1000
+	maxBudgets     = 100
+	maxRows        = 100_000
+	maxTrials      = 20_000_000
+	maxEvaluations = 1e18
+	maxExpansion   = 20_000_000
+)
+
+// within logs an error at a value, or at the top of the file, if there are more things than their limit.
+func (l *loader) within(count, limit float64, what string, v *document.Value, remedy string) bool {
+	if count > limit {
+		at := l.file.At(0)
+		if v != nil {
+			at = v.At
+		}
+		l.log.Add(source.Errorf(at, "%s: %.6g, over the limit of %g", what, count, limit).Fix("%s", remedy))
+	}
+	return count <= limit
+}
+
+func (l *loader) sweepPoints() float64 {
+	points := 1.0
+	for _, axis := range l.experiment.Description.Sweep {
+		points *= float64(len(axis.Values))
+	}
+	return points
+}
+
+// checkSize comes before the methods are compiled.
+func (l *loader) checkSize(methods int) bool {
+	d, get := &l.experiment.Description, l.fields.Get
+	runs := float64(methods) * float64(len(d.N)) * l.sweepPoints()
+	rows := runs * float64(len(l.integrands))
+	return l.within(float64(methods), maxMethods, "the number of methods", get("method"), "split the file") &&
+		l.within(float64(len(l.integrands)), maxIntegrands, "the number of integrands", get("integrand"), "split the file") &&
+		l.within(float64(len(d.N)), maxBudgets, "the number of values of n", get("n"), `list fewer, as in "2^seq(8, 16)"`) &&
+		l.within(rows, maxRows, "methods × integrands × budgets × swept points", get("sweep"), "list fewer values, or split the file") &&
+		l.within(rows*float64(d.Replicates), maxTrials, "replicates × methods × integrands × budgets × swept points", get("replicates"), "use fewer replicates") &&
+		l.within(runs*float64(d.Replicates)*float64(slices.Max(d.N)), maxEvaluations, "the number of evaluations in all", get("n"), "lower n or replicates")
+}
+
+// checkExpansion takes the operations that some of the first point's methods have been compiled to as a guide to all the others.
+func (l *loader) checkExpansion(compiled, methods int) bool {
+	projected := float64(l.model.Findings.Operations) / float64(compiled) * float64(methods) * l.sweepPoints()
+	return l.within(projected, maxExpansion, "the operations to compile, over all methods and swept points", l.fields.Get("sweep"),
+		"shorten the vectors, or use fewer methods or points")
+}
