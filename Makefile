@@ -2,7 +2,7 @@ GO ?= go
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build demo reports test same-bits calibrate bench generate lint dist clean
+.PHONY: build demo reports test same-bits calibrate fuzz bench generate lint dist clean
 
 build:
 	$(GO) build -o bin/ ./cmd/mcrun
@@ -33,6 +33,11 @@ same-bits:
 # Checks the intervals, standard errors, warnings and tests over 1,000 seeds, and writes the figures into docs/statistics.md.
 calibrate:
 	$(GO) test ./internal/calibration -count=1 -timeout 2h -v -seeds 1000 -update
+
+FUZZ_TIME := 10m
+fuzz:
+	@grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z]*' internal pkg | while IFS=': ' read -r file _ target; do \
+		echo "$$target"; $(GO) test "./$${file%/*}" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZ_TIME) || exit; done
 
 # Needs gcc, R, and Debian's python3-scipy and python3-numba.
 bench: build

@@ -29,6 +29,9 @@ func MathML(source string, display bool) (markup string, err error) {
 			panic(recovered)
 		}
 	}()
+	if i := strings.IndexFunc(source, isUnwritable); i >= 0 {
+		refuse("%.1q is not a printable character", source[i:])
+	}
 	p := &parser{stream: stream{tokenize(source)}}
 	p.display = p.accept(`\displaystyle`) || display
 	whole := p.tokens
@@ -305,4 +308,9 @@ func pieces(atoms []atom) (parts []string) {
 		}
 	}
 	return append(parts, part.String())
+}
+
+// isUnwritable reports whether XML has no place for r.
+func isUnwritable(r rune) bool {
+	return unicode.IsControl(r) && !unicode.IsSpace(r) || unicode.Is(unicode.Noncharacter_Code_Point, r)
 }

@@ -9,7 +9,7 @@ import (
 // aliases replace what GitHub refuses or misreads, and define the macros that most courses do.
 var aliases = map[string]string{
 	// In Markdown these could start a tag, end a table's cell or end the formula.
-	"<": `\lt`, ">": `\gt`, "|": `\vert`, `\|`: `\Vert`, "`": "'",
+	"<": `\lt`, `\<`: `\lt`, ">": `\gt`, "|": `\vert`, `\|`: `\Vert`, "`": "'",
 	// A student means a percentage, not a comment.
 	"%":     `\%`,
 	`\mbox`: `\text`, `\textnormal`: `\text`, `\bm`: `\boldsymbol`, `\mathbbm`: `\mathbb`, `\mathds`: `\mathbb`, `\coloneqq`: ":=",
@@ -111,7 +111,7 @@ func (w *writer) text(command string, s *stream) {
 			w.put(command, "{")
 		case "`", "\\`":
 			w.put("'")
-		case "<", "|", "%", `\%`, `\_`, `\&`, `\#`:
+		case "<", `\<`, "|", `\|`, "%", `\%`, `\_`, `\&`, `\#`:
 			w.put("}", cmp.Or(aliases[token], token), command, "{")
 		default:
 			w.put(token)
