@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/interrupt"
 	"github.com/mcrun/mcrun/internal/setting"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -135,7 +137,9 @@ func (f *overrideFlags) loadAll(command *cobra.Command, paths []string) (experim
 	}
 	for _, path := range paths {
 		experiment, loadErr := loadOne(command, path, overrides)
-		if experiments = append(experiments, experiment); loadErr != nil {
+		if experiments = append(experiments, experiment); errors.Is(loadErr, context.Canceled) {
+			return nil, loadErr
+		} else if loadErr != nil {
 			err = reported(exitStatus(loadErr, command.ErrOrStderr()))
 		}
 	}
@@ -144,7 +148,7 @@ func (f *overrideFlags) loadAll(command *cobra.Command, paths []string) (experim
 
 // loadOne shows the warnings of a file that has no error.
 func loadOne(command *cobra.Command, path string, overrides []spec.Override) (*spec.Experiment, error) {
-	experiment, err := spec.Load(path, overrides...)
+	experiment, err := interrupt.Await(command.Context(), func() (*spec.Experiment, error) { return spec.Load(path, overrides...) })
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/slurm"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -56,7 +57,8 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newRunCommand(), newCheckCommand(), newReportCommand(), newCompareCommand(), newVerifyCommand(), newSampleCommand(), newListCommand(), newNewCommand())
+	root.AddCommand(newRunCommand(args), newMergeCommand(), newCheckCommand(), newReportCommand(), newCompareCommand(), newVerifyCommand(), newSampleCommand(), newListCommand(), newNewCommand())
+	root.AddCommand(newJobCommand(slurm.TaskCommand, runTask), newJobCommand(slurm.MergeCommand, runMergeJob))
 	root.SetVersionTemplate("mcrun {{.Version}}\n")
 	root.SetFlagErrorFunc(usageError)
 	root.SetArgs(args)
@@ -91,7 +93,7 @@ func exitStatus(err error, stderr io.Writer) int {
 		return int(status)
 	}
 	if errors.Is(err, context.Canceled) {
-		fmt.Fprintln(stderr, "mcrun: interrupted; earlier results are untouched")
+		fmt.Fprintln(stderr, "mcrun:", describeInterruption(err))
 		return statusInterrupted
 	}
 	if _, placed := errors.AsType[*spec.Error](err); !placed {

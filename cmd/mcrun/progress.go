@@ -1,13 +1,17 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"os"
+	"unicode/utf8"
 
 	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/mcrun/mcrun/internal/plaintext"
+	"github.com/mcrun/mcrun/internal/slurm"
 	"github.com/mcrun/mcrun/pkg/run"
 )
 
@@ -20,12 +24,18 @@ type progressBar struct {
 
 // newProgressBar returns nil unless w is a terminal.
 func newProgressBar(w io.Writer, name string) *progressBar {
-	if file, ok := w.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" {
+	if !isTerminal(w) {
 		return nil
 	}
-	letters := []rune(plaintext.Line(name))
-	return &progressBar{terminal: w, name: string(letters[:min(len(letters), 24)])}
+	return &progressBar{terminal: w, name: shortName(name)}
 }
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
+}
+
+func shortName(name string) string { return fmt.Sprintf("%.24s", plaintext.Line(name)) }
 
 func (p *progressBar) update(progress run.Progress) {
 	if progress.Done >= progress.Total {
@@ -42,5 +52,58 @@ func (p *progressBar) update(progress run.Progress) {
 func (p *progressBar) erase() {
 	if p != nil && p.bar != nil {
 		_ = p.bar.Clear()
+	}
+}
+
+// showProgress makes a run draw a bar, if it may, and returns what erases that.
+func showProgress(command *cobra.Command, name string, options *run.Options, quiet bool) (erase func()) {
+	bar := newProgressBar(command.ErrOrStderr(), name)
+	if bar != nil && !quiet {
+		options.Progress = bar.update
+	}
+	if notice := options.Notice; notice != nil {
+		options.Notice = func(remark string) {
+			bar.erase()
+			notice(remark)
+		}
+	}
+	return bar.erase
+}
+
+// statusLine shows how a job array stands: in place on a terminal, and elsewhere as a new line whenever a count of shards changes.
+type statusLine struct {
+	out             io.Writer
+	name, counts    string
+	quiet, terminal bool
+	width           int // of what is on the terminal
+}
+
+func newStatusLine(out io.Writer, name string, quiet bool) *statusLine {
+	return &statusLine{out: out, name: shortName(name), quiet: quiet, terminal: isTerminal(out)}
+}
+
+func (s *statusLine) show(p slurm.Progress) {
+	counts := fmt.Sprintf("%d done, %d running, %d waiting", p.Done, p.Running, p.Waiting)
+	if p.Reason != "" {
+		counts += fmt.Sprintf(" (%.40s)", p.Reason)
+	}
+	line := fmt.Sprintf("%s %d%%: shards %s", s.name, p.Percent, counts)
+	switch {
+	case s.quiet:
+	case s.terminal:
+		s.erase()
+		line = fmt.Sprintf("%.79s", line) // one that wraps cannot be erased
+		fmt.Fprint(s.out, line)
+		s.width = utf8.RuneCountInString(line)
+	case counts != s.counts:
+		fmt.Fprintln(s.out, line)
+	}
+	s.counts = counts
+}
+
+func (s *statusLine) erase() {
+	if s.width > 0 {
+		fmt.Fprintf(s.out, "\r%*s\r", s.width, "")
+		s.width = 0
 	}
 }

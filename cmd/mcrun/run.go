@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -12,10 +14,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/mcrun/mcrun/internal/folder"
-	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/plaintext"
-	"github.com/mcrun/mcrun/pkg/report"
-	"github.com/mcrun/mcrun/pkg/results"
+	"github.com/mcrun/mcrun/internal/slurm"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -32,38 +32,42 @@ func checkWorkers(command *cobra.Command, workers int) error {
 
 type runFlags struct {
 	overrideFlags
-	output                                 string
-	workers                                int
-	noReport, noTiming, json, quiet, watch bool
+	outputFlags
+	spreadFlags
+	output        string
+	workers       int
+	watch, resume bool
+	// args are those of the program.
+	args []string
 }
 
-func newRunCommand() *cobra.Command {
-	var f runFlags
+func newRunCommand(args []string) *cobra.Command {
+	f := runFlags{args: args}
 	command := &cobra.Command{
-		Use:     "run FILE...",
-		Short:   "Run experiments, print their summaries and write their result folders",
-		Example: "  mcrun run tail.toml\n  mcrun run tail.toml --set c=4.5 --n 1e6 --replicates 50",
-		Args:    needFiles,
-		RunE:    onExperiments(f.runAll),
+		Use:   "run FILE...",
+		Short: "Run experiments, print their summaries and write their result folders",
+		Example: "  mcrun run tail.toml\n  mcrun run tail.toml --set c=4.5 --n 1e6 --replicates 50\n  mcrun run tail.toml --replicates 1000 --resume\n" +
+			"  mcrun run tail.toml --slurm 20 --sbatch-arg=--time=2:00:00 --sbatch-arg=--cpus-per-task=8",
+		Args: needFiles,
+		RunE: onExperiments(f.runAll),
 
 		ValidArgsFunction: completeExperiments,
 	}
-	f.register(command)
+	f.overrideFlags.register(command)
+	f.outputFlags.register(command)
+	f.spreadFlags.register(command)
 	flags := command.Flags()
 	flags.StringVarP(&f.output, "output", "o", "reports", "write each result folder under `DIR`")
 	flags.IntVar(&f.workers, "workers", 0, "use at most this `count` of cores (default all); the results do not depend on it")
-	flags.BoolVar(&f.noReport, "no-report", false, "write the results only, without figures or reports")
-	flags.BoolVar(&f.noTiming, "no-timing", false, "write nothing that depends on the clock")
-	flags.BoolVar(&f.json, "json", false, "print results.json in place of the summary")
-	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no summary and no progress")
 	flags.BoolVar(&f.watch, "watch", false, "run a file again whenever it or its data is saved, until Ctrl-C")
+	flags.BoolVar(&f.resume, "resume", false, "compute only the trials that the result folder's checkpoint lacks")
 	_ = command.MarkFlagDirname("output") // fails only for a flag that does not exist
 	return command
 }
 
 // runAll finds every fault of the input before it runs anything.
 func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
-	if err := checkWorkers(command, f.workers); err != nil {
+	if err := cmp.Or(checkWorkers(command, f.workers), f.spreadFlags.check(command)); err != nil {
 		return err
 	}
 	if f.watch {
@@ -76,18 +80,25 @@ func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
+	runOne := f.runHere
+	if f.shard.Valid() {
+		runOne = f.runShard
+	} else if f.slurm > 0 {
+		runOne = f.runOnSlurm
+	}
 	var verdict error
 	for i, experiment := range experiments {
-		if i > 0 && f.talks() {
+		if i > 0 && f.talks() && f.delivers() {
 			fmt.Fprintln(command.OutOrStdout())
 		}
-		r, err := f.runOne(command.Context(), command, experiment)
-		if err != nil {
-			return failure{errors.Join(err, refreshIndex(f.output, false))}
+		if err := runOne(command.Context(), command, experiment); errors.Is(err, reported(statusFailed)) {
+			verdict = err
+		} else if err != nil {
+			return resumable{errors.Join(err, refreshIndex(f.output, false)), f.again()}
 		}
-		if showFailures(command, paths[i], r) {
-			verdict = reported(statusFailed)
-		}
+	}
+	if !f.delivers() {
+		return verdict
 	}
 	if err := refreshIndex(f.output, f.indexes(paths)); err != nil {
 		return failure{err}
@@ -98,17 +109,16 @@ func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
 	return verdict
 }
 
-func (f *runFlags) talks() bool { return !f.quiet && !f.json }
-
-func (f *runFlags) indexes(paths []string) bool { return len(paths) > 1 && !f.noReport }
-
-// refreshIndex writes the index of dir if it is wanted, or if there is one that would otherwise be out of date.
-func refreshIndex(dir string, wanted bool) error {
-	if wanted || folder.HasIndex(dir) {
-		return report.WriteIndex(dir)
+// again is the command that goes on where this one stops.
+func (f *runFlags) again() string {
+	words := append([]string{"mcrun"}, f.args...)
+	if end := slices.Index(append(slices.Clone(words), "--"), "--"); !f.resume {
+		words = slices.Insert(words, end, "--resume")
 	}
-	return nil
+	return plaintext.Command(words...)
 }
+
+func (f *runFlags) indexes(paths []string) bool { return len(paths) > 1 && !f.noReport && f.delivers() }
 
 // checkFolders passes over the experiments that are nil.
 func (f *runFlags) checkFolders(paths []string, experiments []*spec.Experiment) error {
@@ -137,75 +147,26 @@ func (f *runFlags) dir(experiment *spec.Experiment) string {
 	return filepath.Join(f.output, experiment.Name())
 }
 
-func (f *runFlags) runOne(ctx context.Context, command *cobra.Command, experiment *spec.Experiment) (*results.Results, error) {
-	options := run.Options{Workers: f.workers}
-	bar := newProgressBar(command.ErrOrStderr(), experiment.Name())
-	if bar != nil && !f.quiet {
-		options.Progress = bar.update
+// options leaves the progress to the caller.
+func (f *runFlags) options(command *cobra.Command, experiment *spec.Experiment) run.Options {
+	options := run.Options{Workers: usableCores(f.workers), NoTiming: f.noTiming, Resume: f.resume, Notice: tell(command)}
+	if f.resume || !f.watch { // each save would leave the journal of a file that is no more
+		options.Folder = f.dir(experiment)
 	}
+	return options
+}
+
+// usableCores is the number asked for, or else that of the machine, as far as Slurm has allocated them.
+func usableCores(asked int) int {
+	return cmp.Or(asked, min(runtime.GOMAXPROCS(0), cmp.Or(slurm.AllocatedCPUs(), maxWorkers)))
+}
+
+func (f *runFlags) runHere(ctx context.Context, command *cobra.Command, experiment *spec.Experiment) error {
+	options := f.options(command, experiment)
+	erase := showProgress(command, experiment.Name(), &options, f.quiet)
 	r, err := run.Experiment(ctx, experiment, options)
-	bar.erase()
-	if err != nil {
-		return nil, err
+	if erase(); err != nil {
+		return failure{err}
 	}
-	if f.noTiming {
-		r.Timing = nil
-	}
-
-	// The folder comes first: a closed pipe ends the process, and must not cost the results.
-	var storeErr error
-	tellOfEdits(command, f.dir(experiment))
-	where := "Report: " + filepath.Join(f.dir(experiment), "report.html")
-	if f.noReport {
-		where, storeErr = "Results: "+filepath.Join(f.dir(experiment), "results.json"), r.Write(f.dir(experiment))
-	} else {
-		storeErr = report.Write(f.dir(experiment), r)
-	}
-	out := command.OutOrStdout()
-	switch {
-	case f.json:
-		var encoded []byte
-		if encoded, err = r.JSON(); err == nil {
-			_, err = out.Write(encoded)
-		}
-	case !f.quiet:
-		if err = report.Summary(out, r); err == nil && storeErr == nil {
-			_, err = fmt.Fprintf(out, "\n%s\n", plaintext.Line(where))
-		}
-	}
-	return r, errors.Join(storeErr, err)
-}
-
-// tellOfEdits comes before the files of a result folder are replaced, all but those that are left alone.
-func tellOfEdits(command *cobra.Command, dir string, leftAlone ...string) {
-	for _, edit := range folder.Edits(dir) {
-		if slices.Contains(leftAlone, edit.Name) {
-			continue
-		}
-		fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("mcrun: %s was edited, and is kept as %s", filepath.Join(dir, edit.Name), edit.Copy)))
-	}
-}
-
-// showFailures tells of each method, histogram and expectation that failed, once, and reports whether any did.
-func showFailures(command *cobra.Command, path string, r *results.Results) bool {
-	var failed []string
-	for _, row := range r.Rows {
-		if row.Error != nil && !slices.Contains(failed, row.Method) {
-			failed = append(failed, row.Method)
-			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: %s failed: %s", path, label.At(row.Method, row.Params), *row.Error)))
-		}
-	}
-	for _, h := range r.Histograms {
-		if h.Error != nil {
-			failed = append(failed, h.Of)
-			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: the histogram of %s failed: %s", path, h.Of, *h.Error)))
-		}
-	}
-	for _, e := range r.Expectations {
-		if !e.Passed {
-			failed = append(failed, e.Text)
-			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: expected %s, but found %s", path, e.Text, e.Found)))
-		}
-	}
-	return len(failed) > 0
+	return f.conclude(command, f.dir(experiment), experiment, r)
 }

@@ -58,16 +58,13 @@ func verifyAll(command *cobra.Command, path string, workers int) (confirmed bool
 	defer found.Close()
 	confirmed = true
 	for _, name := range slices.Sorted(maps.Keys(found.Dirs)) {
-		shown, options := path, run.Options{Workers: workers}
+		shown, options := path, run.Options{Workers: usableCores(workers)}
 		if !found.Lone {
 			shown = filepath.Join(path, name)
 		}
-		bar := newProgressBar(command.ErrOrStderr(), name)
-		if bar != nil {
-			options.Progress = bar.update
-		}
+		erase := showProgress(command, name, &options, false)
 		v, err := verify.Folder(command.Context(), found.Dirs[name], options)
-		if bar.erase(); errors.Is(err, context.Canceled) {
+		if erase(); errors.Is(err, context.Canceled) {
 			return false, err
 		} else if err != nil { // a damaged folder is not confirmed, and the others may still be
 			v = &verify.Verdict{Faults: []string{err.Error()}}

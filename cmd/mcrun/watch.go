@@ -56,11 +56,9 @@ func (f *runFlags) runWatched(ctx context.Context, command *cobra.Command, paths
 	if err := f.checkFolders(paths, experiments); err != nil {
 		return err
 	}
-	r, err := f.runOne(ctx, command, experiments[i])
-	if err != nil {
+	if err := f.runHere(ctx, command, experiments[i]); err != nil && !errors.Is(err, reported(statusFailed)) {
 		return err
 	}
-	showFailures(command, paths[i], r)
 	return refreshIndex(f.output, f.indexes(paths))
 }
 

@@ -28,6 +28,8 @@ type Model struct {
 
 	// Findings, if not nil, is shared by the copies of a model.
 	Findings *Findings
+	// Observe, if not nil, is told the name of each definition that a scope evaluates.
+	Observe func(name string)
 }
 
 // Findings is what evaluation has learnt besides values.

@@ -170,6 +170,9 @@ func (s *Scope) resolve(b *binding) value {
 
 func (s *Scope) define(b *binding) (err error) {
 	defer source.Catch(&err)
+	if s.model.Observe != nil {
+		s.model.Observe(b.Name)
+	}
 	untaken := s.untaken // a definition is evaluated once, for every place that uses it
 	s.open, s.untaken = append(s.open, b), 0
 	defer func() { s.open, s.untaken = s.open[:len(s.open)-1], untaken }()

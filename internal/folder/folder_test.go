@@ -12,7 +12,7 @@ func contents(t *testing.T, dir string) map[string]string {
 	t.Helper()
 	found := map[string]string{}
 	err := fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && path != manifest {
+		if err == nil && !entry.IsDir() && path != manifest && path != lockFile {
 			content, err := os.ReadFile(filepath.Join(dir, path))
 			found[path] = string(content)
 			return err

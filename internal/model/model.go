@@ -12,6 +12,7 @@ import (
 
 // Experiment is an experiment file, checked and compiled.
 type Experiment struct {
+	Path   string // as it was given
 	Name   string // the file's, without folder or extension
 	Source []byte
 	// DataPaths are the data files that were looked for.
@@ -77,8 +78,9 @@ type Method struct {
 	// Proposed has, for each integrand, the first of its variables that the method draws from a proposal, or "".
 	Proposed []string
 
-	Jobs    []trial.Job // one for each budget
-	Sampler trial.Sampler
+	Fingerprint trial.Fingerprint
+	Jobs        []trial.Job // one for each budget
+	Sampler     trial.Sampler
 	// SearchSupport gives each integrand's warning, or nil, of a region that the proposal misses. It is nil if there is no proposal.
 	SearchSupport func(tuned []float64) []*results.Warning
 }

@@ -26,6 +26,8 @@ type Job struct {
 	Tuned, Monitored []string
 	Illustrate       Illustrator // nil if the method has no figure of its own
 	Controls         []Control
+	// Lingers says that a trial may count one draw many times, as a Markov chain does.
+	Lingers bool
 }
 
 // Control is a control variate as the file states it.
@@ -89,7 +91,7 @@ func (Alone) Each(count int, do func(index int)) {
 	}
 }
 
-// Outcome is the result of one trial for one integrand. What is undefined is NaN.
+// Outcome is the result of one trial for one integrand. What is undefined is NaN. Package checkpoint stores every field.
 type Outcome struct {
 	Estimate float64
 	StdError float64 // the trial's own, which fits its design

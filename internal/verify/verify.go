@@ -11,10 +11,10 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/label"
+	"github.com/mcrun/mcrun/internal/snapshot"
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -50,7 +50,7 @@ func Folder(ctx context.Context, dir string, options run.Options) (*Verdict, err
 	if v.checkInputs(stored); v.Faults != nil {
 		return v, nil
 	}
-	overrides, err := parseOverrides(stored.Experiment.Overrides)
+	overrides, err := snapshot.ParseOverrides(stored.Experiment.Overrides)
 	if err != nil {
 		return nil, fmt.Errorf("%s is damaged: %w", filepath.Join(dir, "results.json"), err)
 	}
@@ -95,34 +95,6 @@ func (v *Verdict) checkInputs(stored *results.Results) {
 	for _, data := range stored.Experiment.Data {
 		check(data.Stored, data.Content, data.SHA256)
 	}
-}
-
-func parseOverrides(flags []string) (overrides []spec.Override, err error) {
-	for _, flag := range flags {
-		name, value, _ := strings.Cut(flag, "=")
-		var counts []int64
-		for word := range strings.SplitSeq(value, ",") {
-			if count, err := strconv.ParseInt(word, 10, 64); err == nil {
-				counts = append(counts, count)
-			}
-		}
-		alpha, notNumber := strconv.ParseFloat(value, 64)
-		switch param, formula, _ := strings.Cut(value, "="); {
-		case name == "--set":
-			overrides = append(overrides, spec.WithParam(param, formula))
-		case name == "--seed" && len(counts) == 1:
-			overrides = append(overrides, spec.WithSeed(counts[0]))
-		case name == "--replicates" && len(counts) == 1:
-			overrides = append(overrides, spec.WithReplicates(int(counts[0])))
-		case name == "--n" && len(counts) > 0:
-			overrides = append(overrides, spec.WithN(counts...))
-		case name == "--alpha" && notNumber == nil:
-			overrides = append(overrides, spec.WithAlpha(alpha))
-		default:
-			return nil, fmt.Errorf("it records the flag %q, which this mcrun does not know", flag)
-		}
-	}
-	return overrides, nil
 }
 
 func (v *Verdict) checkBits(dir string, stored, fresh *results.Results) error {

@@ -3,7 +3,6 @@ package methods
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -132,8 +131,7 @@ func (c chainEstimator) conclude(w *walk, logs []logbook, trace bool) ([]trial.O
 			}
 			o.Trace = append(o.Trace, trial.Step{Evaluations: w.burnIn + int64(k)*w.length, Estimate: soFar.Mean, StdError: soFar.StdError(), DF: soFar.Count - 1})
 		}
-		// A state that the chain stays in is one value.
-		o.Diagnostics, o.Checks = diagnostics, &trial.Checks{Summands: slices.Compact(log.largest.Ranks)}
+		o.Diagnostics, o.Checks = diagnostics, &trial.Checks{Summands: log.largest.Ranks}
 	}
 	return outcomes, nil
 }

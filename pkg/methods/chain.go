@@ -90,7 +90,7 @@ func (c *chain) assemble(method *model.Method) {
 			return
 		}
 		method.Jobs = append(method.Jobs, trial.Job{
-			Estimator: estimator, N: n, Heights: heights, Warnings: c.warnings,
+			Estimator: estimator, N: n, Heights: heights, Warnings: c.warnings, Lingers: true,
 			Monitored: c.labels[:c.monitored()], Illustrate: c.figure(n),
 		})
 	}

@@ -55,6 +55,13 @@ func Prepare(task model.Task) *model.Method {
 	if d.failed() {
 		return method
 	}
+	evaluated := map[string]bool{}
+	defer func() { evaluated = nil }() // later scopes serve figures and messages, perhaps concurrently
+	d.Model.Observe = func(name string) {
+		if evaluated != nil {
+			evaluated[name] = true
+		}
+	}
 	d.checkKeys(chosen)
 	d.restate()
 	method.Restated = d.restated
@@ -76,6 +83,7 @@ func Prepare(task model.Task) *model.Method {
 	if len(d.sampling.Proposal) > 0 {
 		method.SearchSupport = d.searchSupport
 	}
+	method.Fingerprint = d.fingerprint(method.Method, evaluated)
 	d.read.Scope = nil // the design lives on, but this graph need not
 	return method
 }

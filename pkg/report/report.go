@@ -27,15 +27,14 @@ func Write(dir string, r *results.Results) error {
 
 // Render writes the figures and reports of a result folder again, from its stored results, which it leaves as they are.
 func Render(dir string) error {
-	r, err := results.Read(dir)
-	if err != nil {
-		return err
-	}
-	files := map[string][]byte{}
-	if err := render(r, files); err != nil {
-		return err
-	}
-	return folder.Update(dir, files, func(name string) bool { return !strings.HasPrefix(name, "figures/") })
+	return folder.Update(dir, func() (map[string][]byte, error) {
+		r, err := results.Read(dir)
+		if err != nil {
+			return nil, err
+		}
+		files := map[string][]byte{}
+		return files, render(r, files)
+	}, func(name string) bool { return !strings.HasPrefix(name, "figures/") })
 }
 
 // render adds the figures and the reports to files, or nothing.

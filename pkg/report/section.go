@@ -19,6 +19,7 @@ type section struct {
 	lines      []line
 	notes      []note
 	first      *section // that of the first integrand
+	resumed    bool     // some trials were timed in other runs
 }
 
 // line is a row with what tables show beside it.
@@ -50,7 +51,7 @@ func sections(r *results.Results) []*section {
 	var all []*section
 	numbered := 0
 	for _, integrand := range r.Experiment.Integrands {
-		s := &section{experiment: &r.Experiment, integrand: integrand}
+		s := &section{experiment: &r.Experiment, integrand: integrand, resumed: r.Timing != nil && r.Timing.Resumed > 0}
 		for i := range r.Rows {
 			if r.Rows[i].Integrand == integrand.Name {
 				s.add(r, i, numbered)

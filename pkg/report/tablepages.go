@@ -67,7 +67,9 @@ func (s *section) rowTables(explained bool) []tablePage {
 func (s *section) fullTables(explained bool) []tablePage {
 	costs := "One trial with the n needed would have a " + digits.Percent(s.experiment.Level, 6) + " interval of that half-width."
 	if slices.ContainsFunc(s.lines, func(l line) bool { return l.timing.CPUSeconds.Known() }) {
-		costs += " Times are those of one core."
+		if costs += " Times are those of one core."; s.resumed {
+			costs += " They come from several runs, and compare only if those had the same kind of machine."
+		}
 		if len(s.experiment.Methods) > 1 {
 			costs += " *Efficiency* is the variance × time of " + s.baselineName() + " over the method's: a method is better only if this is above 1 too."
 		}

@@ -182,6 +182,8 @@ type Timing struct {
 	Workers int `json:"workers"`
 	// Seconds is how long the whole run took.
 	Seconds float64 `json:"seconds"`
+	// Resumed counts the trials that came from a checkpoint or from shards. They keep their own times, and are not in Seconds.
+	Resumed int `json:"resumed,omitempty"`
 	// Rows has the order of Results.Rows.
 	Rows []RowTiming `json:"rows"`
 }

@@ -78,6 +78,9 @@ func (r *Results) Write(dir string) error {
 
 // Read loads a result folder.
 func Read(dir string) (*Results, error) {
+	if err := folder.Settle(dir); err != nil {
+		return nil, err
+	}
 	var version struct{ Format int }
 	if err := readJSON(dir, resultsFile, &version); err != nil {
 		return nil, err

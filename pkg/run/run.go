@@ -1,20 +1,22 @@
 // Package run runs the trials of an experiment on all cores and summarizes them.
-// The number of workers never changes a bit of the results.
+// Neither the number of workers, nor shards, nor an interruption ever changes a bit of the results.
 package run
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"runtime"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/checkpoint"
+	"github.com/mcrun/mcrun/internal/interrupt"
+	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/snapshot"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
-
-// numerics must be raised whenever the same file and seed would give other bits, or other warnings.
-const numerics = 1
 
 // Options says how to run. The zero value suits most programs.
 type Options struct {
@@ -22,31 +24,93 @@ type Options struct {
 	Workers int
 	// Progress, if set, is called about ten times a second and once at the end, never concurrently.
 	Progress func(Progress)
+	// NoTiming leaves what depends on the clock out of the results, the finished checkpoint and a shard.
+	NoTiming bool
+
+	// Folder, if set, is the result folder in which finished trials are checkpointed. Its results are left alone.
+	Folder string
+	// Resume takes from the checkpoint and the shards in Folder every trial that would come out the same, and computes only the others.
+	Resume bool
+	// Notice, if set, is told in a sentence what has been resumed, and if the checkpoint cannot be written, which does not stop a run.
+	Notice func(string)
 }
 
-// Progress counts evaluations of the integrand.
+// Progress counts evaluations of the integrand, without those that are resumed.
 type Progress struct {
 	Done, Total int64
 }
 
-// Experiment runs every trial of every method. A method that fails is no error:
-// its rows say why, and the others are complete. If ctx ends first, so does the run, with ctx's error.
+// Experiment runs every trial of every method. A method that fails is no error: its rows say why, and the others are complete.
+// If ctx ends first, Experiment returns within a second, with an error that wraps ctx's. A worker may go on to the end of its block of draws.
 func Experiment(ctx context.Context, experiment *spec.Experiment, options Options) (*results.Results, error) {
-	if experiment == nil || (*model.Handle)(experiment).Open() == nil {
-		return nil, errors.New("run: the experiment must come from spec.Load or spec.Parse")
-	}
-	e, started := (*model.Handle)(experiment).Open(), time.Now()
-	if options.Workers <= 0 {
-		options.Workers = runtime.GOMAXPROCS(0)
-	}
-	jobs := plan(e)
-	if err := execute(ctx, jobs, e.Description.Replicates, options); err != nil {
-		return nil, err
-	}
-	r, err := summarize(ctx, e, jobs)
+	started := time.Now()
+	l, err := compute(ctx, experiment, checkpoint.Shard{}, options)
 	if err != nil {
 		return nil, err
 	}
-	r.Timing.Workers, r.Timing.Seconds = options.Workers, time.Since(started).Seconds()
+	defer l.store.Close()
+	if err := l.finish(ctx, nil); ctx.Err() != nil {
+		return nil, l.stopped(ctx, err)
+	} else if err != nil && !l.broken {
+		l.warn(err)
+	}
+	r, err := interrupt.Await(ctx, func() (*results.Results, error) { return summarize(ctx, (*model.Handle)(experiment).Open(), l.jobs) })
+	if err != nil {
+		return nil, l.stopped(ctx, err)
+	}
+	r.Timing.Workers, r.Timing.Seconds, r.Timing.Resumed = l.Workers, time.Since(started).Seconds(), l.restored
+	if options.NoTiming {
+		r.Timing = nil
+	}
 	return r, nil
+}
+
+// Shard runs the index-th of count balanced shares of the trials, from 1, and stores it in options.Folder. It always goes on
+// from its own unfinished work there. When all shards are in one folder, Experiment with Resume joins them.
+// A method that fails is no error here either: the failures say why.
+func Shard(ctx context.Context, experiment *spec.Experiment, index, count int, options Options) (failures []string, err error) {
+	shard := checkpoint.Shard{Index: index, Count: count}
+	if !shard.Valid() || options.Folder == "" {
+		return nil, fmt.Errorf("run: a shard needs a Folder, and 1 ≤ index ≤ count ≤ %d", checkpoint.MaxShards)
+	}
+	l, err := compute(ctx, experiment, shard, options)
+	if err != nil {
+		return nil, err
+	}
+	defer l.store.Close()
+	if err := l.finish(ctx, snapshot.Of(experiment)); err != nil {
+		return nil, l.stopped(ctx, fmt.Errorf("cannot write %s: %w", shard.Path(options.Folder), err))
+	}
+	told := map[string]bool{}
+	for _, j := range l.jobs {
+		if j.failure != nil && !told[j.method.Name] {
+			failures, told[j.method.Name] = append(failures, label.At(j.method.Name, j.point.Params)+" failed: "+j.explainFailure()), true
+		}
+	}
+	return failures, nil
+}
+
+// compute returns the ledger with every trial of the shard, or of the whole run. The caller closes its store.
+func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.Shard, options Options) (*ledger, error) {
+	if experiment == nil || (*model.Handle)(experiment).Open() == nil {
+		return nil, errors.New("run: the experiment must come from spec.Load or spec.Parse")
+	}
+	if options.Resume && options.Folder == "" {
+		return nil, errors.New("run: Resume needs a Folder")
+	}
+	if options.Workers <= 0 {
+		options.Workers = runtime.GOMAXPROCS(0)
+	}
+	e := (*model.Handle)(experiment).Open()
+	jobs := plan(e)
+	if shard.Valid() {
+		deal(jobs, shard)
+	}
+	l := newLedger(jobs, e.Description.Replicates, shard, options)
+	l.restore(ctx)
+	if err := execute(ctx, jobs, options, l.saveIfDue); err != nil {
+		l.save()
+		return nil, errors.Join(l.stopped(ctx, err), l.store.Close())
+	}
+	return l, nil
 }

@@ -2,12 +2,14 @@ package run
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mcrun/mcrun/internal/folder"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -24,7 +26,7 @@ type study struct {
 // summarize makes a row of each integrand, point, method and budget, in that order.
 func summarize(ctx context.Context, e *model.Experiment, jobs []*job) (*results.Results, error) {
 	r := &results.Results{
-		Format: folder.Format, Numerics: numerics, Experiment: e.Description, Source: e.Source, Timing: &results.Timing{},
+		Format: folder.Format, Numerics: version.Numerics, Experiment: e.Description, Source: e.Source, Timing: &results.Timing{},
 		Rates: []results.Rate{}, Histograms: []results.Histogram{},
 	}
 	y := &study{experiment: e, results: r, support: map[*model.Method][]*results.Warning{}, comparisons: len(jobs) * len(e.Description.Integrands)}
@@ -116,6 +118,11 @@ func (s *summary) illustrate(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// median passes over NaN, which is the time of a trial that was stored without one.
 func median(values []float64) float64 {
-	return stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
+	known := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+	if slices.Sort(known); len(known) == 0 {
+		return math.NaN()
+	}
+	return stat.Quantile(0.5, stat.Empirical, known, nil)
 }

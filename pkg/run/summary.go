@@ -1,7 +1,6 @@
 package run
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/special"
@@ -43,7 +42,7 @@ func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 	s.Key = results.Key{Method: j.method.Name, Integrand: e.Integrands[integrand].Name, N: j.N, Params: j.point.Params}
 	s.Replicates, s.Exact, s.Warnings = len(j.outcomes), j.point.Exact[integrand], []results.Warning{}
 	if s.Deterministic = j.method.Deterministic; j.failure != nil {
-		s.Error = new(fmt.Sprintf("in trial %d, %s; %s", j.failedAt+1, j.failure.Message, j.failure.Remedy))
+		s.Error = new(j.explainFailure())
 		return s
 	}
 	evaluations := make([]float64, len(j.outcomes))

@@ -43,7 +43,11 @@ func (s *summary) judgeTail() {
 	var summands, weights []float64
 	for _, o := range inspected {
 		if hits, evaluations = hits+float64(o.Hits), evaluations+float64(o.Evaluations); o.Checks != nil {
-			summands, weights = append(summands, o.Checks.Summands...), append(weights, o.Checks.Weights...)
+			own := o.Checks.Summands
+			if s.job.Lingers { // a state that the chain stays in is one value
+				own = slices.Compact(slices.Clone(own))
+			}
+			summands, weights = append(summands, own...), append(weights, o.Checks.Weights...)
 		}
 	}
 	tail, long := fitTail(summands, hits)

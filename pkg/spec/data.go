@@ -90,7 +90,13 @@ func (l *loader) dataFile(written string) (content []byte, shownPath string, err
 	if i := slices.IndexFunc(d.Data, func(f results.DataFile) bool { return f.Path == written }); i >= 0 {
 		return d.Data[i].Content, shownPath, nil
 	}
-	if content, err = source.Read(shownPath, dataset.MaxFileSize); err == nil {
+	content, given := l.overrides.data[written]
+	if !given {
+		content, err = source.Read(shownPath, dataset.MaxFileSize)
+	} else if len(content) > dataset.MaxFileSize {
+		err = source.TooLarge(dataset.MaxFileSize)
+	}
+	if err == nil {
 		digest := sha256.Sum256(content)
 		d.Data = append(d.Data, results.DataFile{Path: written, Stored: stored, SHA256: hex.EncodeToString(digest[:]), Content: content})
 	}

@@ -19,6 +19,7 @@ type overrides struct {
 	replicates *int
 	alpha      *float64
 	params     []paramOverride
+	data       map[string][]byte
 }
 
 type paramOverride struct{ name, formula string }
@@ -40,6 +41,17 @@ func WithAlpha(alpha float64) Override { return Override{func(o *overrides) { o.
 // WithParam replaces the value of a name under [params], or the values of one under [sweep], by a constant formula such as "4.5" or "[1, 2]".
 func WithParam(name, value string) Override {
 	return Override{func(o *overrides) { o.params = append(o.params, paramOverride{formula.Canonical(name), value}) }}
+}
+
+// WithData gives the content of a data file, by the path that the experiment writes, so that it is not read from disk.
+func WithData(path string, content []byte) Override {
+	content = slices.Clone(content)
+	return Override{func(o *overrides) {
+		if o.data == nil {
+			o.data = map[string][]byte{}
+		}
+		o.data[path] = content
+	}}
 }
 
 // record notes an override as the command-line flag that repeats it.

@@ -47,7 +47,7 @@ func unreadable(path string, err error) *Error {
 // Parse checks an experiment given as the content of a file. The path appears
 // in messages, gives the experiment its name, and is where data files are looked for from.
 func Parse(path string, content []byte, overrides ...Override) (*Experiment, error) {
-	l := loader{experiment: model.Experiment{Name: stem(path), Source: slices.Clone(content)}}
+	l := loader{experiment: model.Experiment{Path: path, Name: stem(path), Source: slices.Clone(content)}}
 	for _, override := range overrides {
 		if override.apply != nil {
 			override.apply(&l.overrides)

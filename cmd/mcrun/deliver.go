@@ -1,0 +1,122 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcrun/mcrun/internal/checkpoint"
+	"github.com/mcrun/mcrun/internal/folder"
+	"github.com/mcrun/mcrun/internal/interrupt"
+	"github.com/mcrun/mcrun/internal/label"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/plaintext"
+	"github.com/mcrun/mcrun/pkg/report"
+	"github.com/mcrun/mcrun/pkg/results"
+	"github.com/mcrun/mcrun/pkg/spec"
+)
+
+// outputFlags say what becomes of results, whichever command has made them.
+type outputFlags struct{ noReport, noTiming, json, quiet bool }
+
+func (f *outputFlags) register(command *cobra.Command) {
+	flags := command.Flags()
+	flags.BoolVar(&f.noReport, "no-report", false, "write the results only, without figures or reports")
+	flags.BoolVar(&f.noTiming, "no-timing", false, "write nothing that depends on the clock")
+	flags.BoolVar(&f.json, "json", false, "print results.json in place of the summary")
+	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no summary and no progress")
+}
+
+func (f *outputFlags) talks() bool { return !f.quiet && !f.json }
+
+// tell prints a remark that is no error.
+func tell(command *cobra.Command) func(string) {
+	return func(remark string) { fmt.Fprintln(command.ErrOrStderr(), "mcrun:", plaintext.Line(remark)) }
+}
+
+// deliver stores results in their folder, and prints them.
+func (f *outputFlags) deliver(command *cobra.Command, dir string, r *results.Results) (err error) {
+	// The folder comes first: a closed pipe ends the process, and must not cost the results.
+	tellOfEdits(command, dir)
+	where, storeErr := interrupt.Await(command.Context(), func() (string, error) {
+		if f.noReport {
+			return "Results: " + filepath.Join(dir, "results.json"), r.Write(dir)
+		}
+		return "Report: " + filepath.Join(dir, "report.html"), report.Write(dir, r)
+	})
+	out := command.OutOrStdout()
+	switch {
+	case errors.Is(storeErr, context.Canceled):
+	case f.json:
+		var encoded []byte
+		if encoded, err = r.JSON(); err == nil {
+			_, err = out.Write(encoded)
+		}
+	case !f.quiet:
+		if err = report.Summary(out, r); err == nil && storeErr == nil {
+			_, err = fmt.Fprintf(out, "\n%s\n", plaintext.Line(where))
+		}
+	}
+	return errors.Join(storeErr, err)
+}
+
+// refreshIndex writes the index of dir if it is wanted, or if there is one that would otherwise be out of date.
+func refreshIndex(dir string, wanted bool) error {
+	if wanted || folder.HasIndex(dir) {
+		return report.WriteIndex(dir)
+	}
+	return nil
+}
+
+// tellOfEdits comes before the files of a result folder are replaced, all but those that are left alone.
+func tellOfEdits(command *cobra.Command, dir string, leftAlone ...string) {
+	for _, edit := range folder.Edits(dir) {
+		if slices.Contains(leftAlone, edit.Name) {
+			continue
+		}
+		tell(command)(fmt.Sprintf("%s was edited, and is kept as %s", filepath.Join(dir, edit.Name), edit.Copy))
+	}
+}
+
+// showFailures tells of each method, histogram and expectation that failed, once, and reports whether any did.
+func showFailures(command *cobra.Command, path string, r *results.Results) bool {
+	var failed []string
+	for _, row := range r.Rows {
+		if row.Error != nil && !slices.Contains(failed, row.Method) {
+			failed = append(failed, row.Method)
+			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: %s failed: %s", path, label.At(row.Method, row.Params), *row.Error)))
+		}
+	}
+	for _, h := range r.Histograms {
+		if h.Error != nil {
+			failed = append(failed, h.Of)
+			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: the histogram of %s failed: %s", path, h.Of, *h.Error)))
+		}
+	}
+	for _, e := range r.Expectations {
+		if !e.Passed {
+			failed = append(failed, e.Text)
+			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: expected %s, but found %s", path, e.Text, e.Found)))
+		}
+	}
+	return len(failed) > 0
+}
+
+// conclude delivers results, and returns the run's verdict.
+func (f *outputFlags) conclude(command *cobra.Command, dir string, experiment *spec.Experiment, r *results.Results) error {
+	if err := f.deliver(command, dir, r); errors.Is(err, context.Canceled) {
+		return &checkpoint.Interrupted{Kept: 1, Total: 1, Cause: err}
+	} else if err != nil {
+		return failure{err}
+	}
+	if showFailures(command, pathOf(experiment), r) {
+		return reported(statusFailed)
+	}
+	return nil
+}
+
+func pathOf(experiment *spec.Experiment) string { return (*model.Handle)(experiment).Open().Path }

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcrun/mcrun/internal/checkpoint"
+	"github.com/mcrun/mcrun/internal/folder"
+	"github.com/mcrun/mcrun/internal/interrupt"
+	"github.com/mcrun/mcrun/pkg/results"
+	"github.com/mcrun/mcrun/pkg/run"
+	"github.com/mcrun/mcrun/pkg/spec"
+)
+
+func newMergeCommand() *cobra.Command {
+	var f outputFlags
+	command := &cobra.Command{
+		Use:     "merge FOLDER...",
+		Short:   "Join the shards of a run into the results that one run would give",
+		Example: "  mcrun run tail.toml --shard 1/2\n  mcrun run tail.toml --shard 2/2\n  mcrun merge reports/tail",
+		RunE: func(command *cobra.Command, paths []string) error {
+			if len(paths) == 0 {
+				return usageError(command, errors.New("name a result folder with shards, or a folder of them"))
+			}
+			return f.mergeAll(command, paths)
+		},
+		ValidArgsFunction: completeFolders,
+	}
+	f.register(command)
+	return command
+}
+
+// mergeAll finds every fault of the shards before it merges any.
+func (f *outputFlags) mergeAll(command *cobra.Command, paths []string) (verdict error) {
+	var dirs []string
+	var experiments []*spec.Experiment
+	var faults []error
+	for _, path := range paths {
+		found := checkpoint.Sharded(path)
+		if found == nil {
+			faults = append(faults, fmt.Errorf("%s holds no shards: name a folder that mcrun run --shard I/N has written", path))
+		}
+		for _, dir := range found {
+			experiment, err := interrupt.Await(command.Context(), func() (*spec.Experiment, error) { return loadShards(dir) })
+			dirs, experiments, faults = append(dirs, dir), append(experiments, experiment), append(faults, err)
+		}
+	}
+	if err := errors.Join(faults...); err != nil {
+		return err
+	}
+	for i, dir := range dirs {
+		if i > 0 && f.talks() {
+			fmt.Fprintln(command.OutOrStdout())
+		}
+		if err := f.merge(command.Context(), command, dir, experiments[i]); errors.Is(err, reported(statusFailed)) {
+			verdict = err
+		} else if err != nil {
+			return err
+		}
+		if err := refreshIndex(filepath.Join(dir, ".."), len(dirs) > len(paths) && !f.noReport); err != nil {
+			return failure{err}
+		}
+	}
+	return verdict
+}
+
+func loadShards(dir string) (*spec.Experiment, error) {
+	input, err := checkpoint.Survey(dir)
+	if err = cmp.Or(err, folder.Check(dir)); err != nil {
+		return nil, err
+	}
+	return input.Load()
+}
+
+// merge is a run that finds all its trials done.
+func (f *outputFlags) merge(ctx context.Context, command *cobra.Command, dir string, experiment *spec.Experiment) error {
+	r, err := run.Experiment(ctx, experiment, run.Options{Workers: usableCores(0), NoTiming: f.noTiming, Folder: dir, Resume: true})
+	if err != nil {
+		return failure{err}
+	}
+	if r.Timing != nil && !slices.ContainsFunc(r.Timing.Rows, func(row results.RowTiming) bool { return row.CPUSeconds.Known() }) {
+		r.Timing = nil // the shards were run with --no-timing
+	}
+	return f.conclude(command, dir, experiment, r)
+}

@@ -1,0 +1,144 @@
+package slurm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/plaintext"
+)
+
+// MaxTries bounds how often a shard is submitted. Each try goes on from the last one's checkpoint.
+const MaxTries = 4
+
+// Submission is the jobs of a plan.
+type Submission struct {
+	*Plan
+	// Tell gets each event, in a sentence.
+	Tell func(string)
+
+	program      string
+	longestArray int
+	jobs         []job
+	tasks        map[int]task // the latest of each shard
+}
+
+// Prepare asks the cluster for its limits.
+func Prepare(ctx context.Context, plan *Plan, tell func(string)) (s *Submission, err error) {
+	s = &Submission{Plan: plan, Tell: tell, tasks: map[int]task{}}
+	if s.program, err = os.Executable(); err != nil {
+		return nil, err
+	}
+	config, err := call(ctx, "", "scontrol", "show", "config")
+	if err = errors.Join(ctx.Err(), err); err != nil {
+		return nil, err
+	}
+	s.longestArray, err = longestArray(config)
+	return s, err
+}
+
+func (s *Submission) tellf(format string, args ...any) { s.Tell(fmt.Sprintf(format, args...)) }
+
+// sbatch submits a command of mcrun. Its script is the only place where paths meet a shell, and number must be shell text.
+// The user's options follow the defaults, and so replace them.
+func (s *Submission) sbatch(command, number string, defaults []string, log string, own ...string) (job, error) {
+	script := fmt.Sprintf("#!/bin/sh\nexec %s %s %s %s\n", plaintext.ShellWord(s.program), command, plaintext.ShellWord(s.path), number)
+	defaults = append(defaults, "--job-name=mcrun-"+strings.Join(strings.Fields(plaintext.Line(filepath.Base(s.Folder))), "_"))
+	// The log is named from the working folder, since sbatch would expand a % or \ in the path.
+	j, err := sbatch(script, slices.Concat(defaults, s.Args, own, []string{"--chdir=" + filepath.Dir(s.path), "--output=" + log, "--open-mode=append"})...)
+	if err == nil {
+		s.jobs = append(s.jobs, j)
+	}
+	return j, err
+}
+
+// submit queues the shards, which ascend, in as many arrays as the cluster needs. In the first, a task has its shard's number.
+func (s *Submission) submit(ctx context.Context, shards []int) error {
+	for len(shards) > 0 && ctx.Err() == nil {
+		base := (shards[0] - 1) / s.longestArray * s.longestArray
+		count, _ := slices.BinarySearch(shards, base+s.longestArray+1)
+		// Slurm's own requeueing has no bound, so the retries are mcrun's.
+		j, err := s.sbatch(TaskCommand, fmt.Sprintf("$((%d + SLURM_ARRAY_TASK_ID))", base), []string{"--no-requeue"}, "%A_%a.log", "--array="+ranges(shards[:count], base))
+		if err != nil {
+			return err
+		}
+		for _, shard := range shards[:count] {
+			s.tasks[shard] = task{j, shard - base}
+		}
+		s.tellf("submitted %s of %d as job %s", nameShards(shards[:count]), s.Shards, j.id)
+		shards = shards[count:]
+	}
+	return ctx.Err()
+}
+
+// Detach queues the shards, and a job that merges when they have ended, well or not. That is told how many tries there have been.
+// After an error no job is left.
+func (s *Submission) Detach(ctx context.Context, shards []int, tries int) error {
+	err := s.submit(ctx, shards)
+	var j job
+	var own []string
+	if len(s.jobs) > 0 {
+		own = []string{"--dependency=afterany:" + strings.Join(s.ids(), ":")}
+	}
+	if err == nil {
+		j, err = s.sbatch(MergeCommand, strconv.Itoa(tries), []string{"--requeue"}, "merge-%j.log", own...)
+	}
+	if err != nil {
+		s.cancel()
+	} else {
+		s.tellf("job %s will merge, and log to %s; to stop it all: scancel %s", j.id, filepath.Join(filepath.Dir(s.path), "merge-"+j.id+".log"), strings.Join(s.ids(), " "))
+	}
+	return err
+}
+
+// ids has the latest first, so that scancel meets a merge job before the end of the arrays can release it.
+func (s *Submission) ids() (ids []string) {
+	for _, j := range slices.Backward(s.jobs) {
+		ids = append(ids, j.id)
+	}
+	return ids
+}
+
+// cancel gives the tasks SIGTERM, so they keep what they have finished.
+func (s *Submission) cancel() {
+	if len(s.jobs) == 0 {
+		return
+	}
+	if err := scancel(s.jobs); err != nil {
+		s.tellf("%v; cancel the jobs yourself: scancel %s", err, strings.Join(s.ids(), " "))
+	} else {
+		s.tellf("cancelled the jobs: %s", strings.Join(s.ids(), " "))
+	}
+}
+
+// GiveUp returns the error for shards that have had all their tries.
+func (p *Plan) GiveUp(shards []int, detail string) error {
+	return fmt.Errorf("%s of %d did not finish in %d tries; the logs are in %s%s\n    mend the cause, such as too little time or memory, and go on with: %s",
+		nameShards(shards), p.Shards, MaxTries, plaintext.Line(filepath.Dir(p.path)), detail, p.Again)
+}
+
+func nameShards(shards []int) string {
+	if len(shards) == 1 {
+		return "shard " + ranges(shards, 0)
+	}
+	return "shards " + ranges(shards, 0)
+}
+
+// ranges writes ascending numbers, less base, as sbatch --array takes them: 1-3,7.
+func ranges(numbers []int, base int) string {
+	var parts []string
+	for first, last := 0, 0; first < len(numbers); first = last + 1 {
+		for last = first; last+1 < len(numbers) && numbers[last+1] == numbers[last]+1; {
+			last++
+		}
+		if parts = append(parts, strconv.Itoa(numbers[first]-base)); last > first {
+			parts[len(parts)-1] += "-" + strconv.Itoa(numbers[last]-base)
+		}
+	}
+	return strings.Join(parts, ",")
+}
