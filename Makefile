@@ -16,10 +16,12 @@ reports: build
 	rm -rf reports/gallery
 	bin/mcrun run --no-timing --quiet -o reports/gallery $(SAMPLES:%=experiments/%.toml)
 
+WITH_SLURM := $(shell PATH=$$PATH:/usr/sbin; for name in slurmctld slurmd sbatch munged; do command -v $$name >/dev/null || exit; done; test $$(id -u) = 0 && echo .ci/with-slurm)
 test:
 	@for name in "$$MCRUN_BROWSER" chromium chromium-browser google-chrome chrome; do command -v "$$name" >/dev/null && exit; done; \
 		echo "notice: the browser test is skipped, since there is no Chromium or Chrome on PATH or in MCRUN_BROWSER"
-	$(GO) test ./...
+	@test -n "$(WITH_SLURM)" || echo "notice: the Slurm tests are skipped, since they need root and Debian's slurmctld, slurmd, slurm-client and munge"
+	$(WITH_SLURM) $(GO) test ./...
 
 # The pinned trials and the kernels' accuracy without AVX-512, without AVX2, and on arm64. Needs qemu-user.
 SAME_BITS := -count=1 ./pkg/run ./internal/vec -run 'PinnedStreams|Mpmath|Limits|Whole'

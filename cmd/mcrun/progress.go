@@ -87,6 +87,9 @@ func (s *statusLine) show(p slurm.Progress) {
 	if p.Reason != "" {
 		counts += fmt.Sprintf(" (%.40s)", p.Reason)
 	}
+	if p.Failed > 0 {
+		counts += fmt.Sprintf(", %d failed", p.Failed)
+	}
 	line := fmt.Sprintf("%s %d%%: shards %s", s.name, p.Percent, counts)
 	switch {
 	case s.quiet:

@@ -18,6 +18,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/snapshot"
 	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/version"
 )
 
 // format is the version that is written, and the newest that is read.
@@ -142,10 +143,10 @@ func (r *reader) begin() error {
 	}
 	r.size = info.Size()
 	line, _ := r.in.ReadSlice('\n') // what is no line fails below
-	var version int
-	if _, err := fmt.Sscanf(string(line), firstLine, &version); err != nil || version < 1 {
+	var stored int
+	if _, err := fmt.Sscanf(string(line), firstLine, &stored); err != nil || stored < 1 {
 		return errNotTrials
-	} else if version > format {
+	} else if stored > format {
 		return ErrNewer
 	}
 	if err := r.next(); err != nil {
@@ -205,12 +206,15 @@ func (r *reader) trials(visitor Visitor) error {
 	}
 }
 
-// Read passes on the trials of a file as far as it is sound. The error is nil only if it is whole, and the header is nil if even that is not.
+// Read passes on the trials of a file as far as it is sound, unless they are of another numerics version. The error is nil only if it is whole, and the header is nil if even that is not.
 func Read(path string, visitor Visitor) (*Header, error) {
 	r, err := open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer r.file.Close()
+	if r.header.Numerics != version.Numerics {
+		visitor = nil
+	}
 	return &r.header, r.trials(visitor)
 }

@@ -37,7 +37,7 @@ func (o origin) differenceFrom(wanted origin) string {
 	case o.data != wanted.data:
 		return "of other data"
 	case o.flags != wanted.flags:
-		return fmt.Sprintf("of a run with %s, not %s", cmp.Or(o.flags, "no flags"), cmp.Or(wanted.flags, "none"))
+		return fmt.Sprintf("of a run with %s, and the others have %s", cmp.Or(o.flags, "no overrides"), cmp.Or(wanted.flags, "none"))
 	}
 	return fmt.Sprintf("one of %d shards, not of %d", o.count, wanted.count)
 }

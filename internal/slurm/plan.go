@@ -100,7 +100,9 @@ func (p *Plan) Discard() {
 	for index := 1; index <= p.Shards; index++ {
 		os.RemoveAll(p.progressPath(index))
 	}
-	_ = os.Remove(filepath.Dir(p.path)) // fails, rightly, if there are logs
+	if os.Remove(filepath.Dir(p.path)) == nil { // there are no logs
+		_ = os.Remove(p.Folder) // fails, rightly, unless it is empty
+	}
 }
 
 // DiscardShards comes after the merge, whose checkpoint has all their trials.

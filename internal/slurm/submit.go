@@ -44,13 +44,18 @@ func Prepare(ctx context.Context, plan *Plan, tell func(string)) (s *Submission,
 
 func (s *Submission) tellf(format string, args ...any) { s.Tell(fmt.Sprintf(format, args...)) }
 
+var patternAsVariables = strings.NewReplacer("%A", "${SLURM_ARRAY_JOB_ID}", "%a", "${SLURM_ARRAY_TASK_ID}", "%j", "${SLURM_JOB_ID}")
+
 // sbatch submits a command of mcrun. Its script is the only place where paths meet a shell, and number must be shell text.
 // The user's options follow the defaults, and so replace them.
 func (s *Submission) sbatch(command, number string, defaults []string, log string, own ...string) (job, error) {
-	script := fmt.Sprintf("#!/bin/sh\nexec %s %s %s %s\n", plaintext.ShellWord(s.program), command, plaintext.ShellWord(s.path), number)
+	script := fmt.Sprintf("#!/bin/sh\nexec %s %s %s %s", plaintext.ShellWord(s.program), command, plaintext.ShellWord(s.path), number)
+	// Slurm takes the log's whole path for a pattern, and has no way to write a backslash beside %j. Such a log goes without Slurm's own remarks.
+	if strings.ContainsAny(s.path, `%\`) {
+		script, log = script+` >>"`+patternAsVariables.Replace(log)+`" 2>&1`, os.DevNull
+	}
 	defaults = append(defaults, "--job-name=mcrun-"+strings.Join(strings.Fields(plaintext.Line(filepath.Base(s.Folder))), "_"))
-	// The log is named from the working folder, since sbatch would expand a % or \ in the path.
-	j, err := sbatch(script, slices.Concat(defaults, s.Args, own, []string{"--chdir=" + filepath.Dir(s.path), "--output=" + log, "--open-mode=append"})...)
+	j, err := sbatch(script+"\n", slices.Concat(defaults, s.Args, own, []string{"--chdir=" + filepath.Dir(s.path), "--output=" + log, "--open-mode=append"})...)
 	if err == nil {
 		s.jobs = append(s.jobs, j)
 	}
@@ -112,7 +117,7 @@ func (s *Submission) cancel() {
 	if err := scancel(s.jobs); err != nil {
 		s.tellf("%v; cancel the jobs yourself: scancel %s", err, strings.Join(s.ids(), " "))
 	} else {
-		s.tellf("cancelled the jobs: %s", strings.Join(s.ids(), " "))
+		s.tellf("ran scancel %s; the tasks keep the trials that they have finished", strings.Join(s.ids(), " "))
 	}
 }
 

@@ -35,7 +35,7 @@ var (
 
 // Progress counts shards.
 type Progress struct {
-	Done, Running, Waiting, Percent int
+	Done, Running, Waiting, Failed, Percent int
 	// Reason is why the first that waits does.
 	Reason string
 }
@@ -126,6 +126,7 @@ func (w *watch) liveJobs() (jobs []job) {
 // retry submits again the shards whose tasks have ended without a file.
 func (w *watch) retry(ctx context.Context) error {
 	var again []int
+	byFate := map[string][]int{}
 	for _, shard := range slices.Sorted(maps.Keys(w.tries)) {
 		t := w.tasks[shard]
 		status := w.statuses[t]
@@ -139,13 +140,16 @@ func (w *watch) retry(ctx context.Context) error {
 		case time.Since(w.completed[shard]) < fileLag:
 		case w.tries[shard] < MaxTries:
 			w.tries[shard]++
-			w.tellf("task %s ended as %s, so shard %d gets try %d of %d", t, cmp.Or(status.state, "unknown"), shard, w.tries[shard], MaxTries)
-			again = append(again, shard)
+			fate := fmt.Sprintf("ended as %s; try %d of %d follows", cmp.Or(status.state, "unknown"), w.tries[shard], MaxTries)
+			again, byFate[fate] = append(again, shard), append(byFate[fate], shard)
 			delete(w.completed, shard)
 		default:
 			w.failed, w.lastWords = append(w.failed, shard), w.lastWordsOf(t, status)
 			delete(w.tries, shard)
 		}
+	}
+	for _, fate := range slices.Sorted(maps.Keys(byFate)) {
+		w.tellf("%s %s", nameShards(byFate[fate]), fate)
 	}
 	return w.submit(ctx, again)
 }
@@ -161,7 +165,7 @@ func (w *watch) lastWordsOf(t task, s status) string {
 }
 
 func (w *watch) progress() Progress {
-	p := Progress{Done: w.Shards - len(w.tries) - len(w.failed)}
+	p := Progress{Done: w.Shards - len(w.tries) - len(w.failed), Failed: len(w.failed)}
 	percents := 100 * p.Done
 	for _, shard := range slices.Sorted(maps.Keys(w.tries)) {
 		if status := w.statuses[w.tasks[shard]]; status.state == "PENDING" || status.state == "" {

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mcrun/mcrun/internal/folder"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// The folders under testdata/stored are what released versions wrote, less their images. They are never rewritten: a new format adds its own.
+func storedCopy(t *testing.T, format int) string {
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS(fmt.Sprint("testdata/stored/format-", format))); err != nil {
+		t.Fatal(err)
+	}
+	return dir
+}
+
+func command(t *testing.T, status int, args ...string) string {
+	t.Helper()
+	var output bytes.Buffer
+	if got := execute(t.Context(), args, &output, &output); got != status {
+		t.Fatalf("%v ends with %d, not %d:\n%s", args, got, status, &output)
+	}
+	return output.String()
+}
+
+func contentOf(t *testing.T, path ...string) string {
+	t.Helper()
+	content, err := os.ReadFile(filepath.Join(path...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(content)
+}
+
+var storedValue = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^\s,:\[\]{}"]+`)
+
+func TestEveryStoredFormatOpensWhole(t *testing.T) {
+	for format := 1; format <= folder.Format; format++ {
+		dir := storedCopy(t, format)
+		for _, name := range []string{"study", "stopped"} {
+			r, err := results.Read(filepath.Join(dir, name))
+			if err != nil {
+				t.Fatal(err)
+			}
+			files, err := r.Encode()
+			if err != nil || len(files) < 4 {
+				t.Fatal(err, len(files))
+			}
+			// Later fields may come between, but every stored name and value must come back, in its order.
+			for file, again := range files {
+				rest := storedValue.FindAllString(string(again), -1)
+				for _, value := range storedValue.FindAllString(contentOf(t, dir, name, file), -1) {
+					i := slices.Index(rest, value)
+					if rest = rest[i+1:]; i < 0 {
+						t.Fatalf("format %d: %s of %s has lost %s", format, file, name, value)
+					}
+				}
+			}
+		}
+		command(t, statusFine, "verify", dir)
+		command(t, statusFine, "compare", filepath.Join(dir, "stopped"), filepath.Join(dir, "stopped"))
+		command(t, statusFine, "report", dir)
+		if page := contentOf(t, dir, "study", "report.html"); !strings.Contains(page, "Größe") || !strings.Contains(page, "data:image/png") {
+			t.Errorf("format %d has no full report", format)
+		}
+	}
+}
+
+func TestStoredCheckpointsAndShardsStillServe(t *testing.T) {
+	for format := 1; format <= folder.Format; format++ {
+		for _, gone := range []string{"shards", ".mcrun-checkpoint"} {
+			dir := filepath.Join(storedCopy(t, format), "stopped")
+			trials, file := contentOf(t, dir, "trials.csv"), filepath.Join(t.TempDir(), "stopped.toml")
+			if err := errors.Join(os.RemoveAll(filepath.Join(dir, gone)), os.WriteFile(file, []byte(contentOf(t, dir, "experiment.toml")), 0o600)); err != nil {
+				t.Fatal(err)
+			}
+			if told := command(t, statusFine, "run", file, "-o", filepath.Dir(dir), "--resume", "--no-report"); !strings.Contains(told, "12 of 12 trials are in") {
+				t.Errorf("format %d without %s: %s", format, gone, told)
+			}
+			if gone != "shards" {
+				command(t, statusFine, "merge", dir, "--no-report")
+			}
+			if contentOf(t, dir, "trials.csv") != trials {
+				t.Errorf("format %d without %s gives other trials", format, gone)
+			}
+		}
+	}
+}
+
+func TestANewerFormatIsRefusedByEveryCommand(t *testing.T) {
+	dir := filepath.Join(storedCopy(t, 1), "stopped")
+	newer := strings.Replace(contentOf(t, dir, "results.json"), `"format": 1`, fmt.Sprint(`"format": `, folder.Format+1), 1)
+	if err := os.WriteFile(filepath.Join(dir, "results.json"), []byte(newer), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for _, told := range []string{command(t, statusBadInput, "report", dir), command(t, statusFailed, "verify", dir), command(t, statusBadInput, "compare", dir, dir)} {
+		if !strings.Contains(told, "use the version that wrote it, or a newer one") {
+			t.Errorf("the message is %s", told)
+		}
+	}
+}

@@ -1,0 +1,246 @@
+package run_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mcrun/mcrun/internal/checkpoint"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/run"
+	"github.com/mcrun/mcrun/pkg/spec"
+)
+
+func must[T any](value T, err error) func(*testing.T) T {
+	return func(t *testing.T) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
+func parsed(t *testing.T, text string, overrides ...spec.Override) *spec.Experiment {
+	t.Helper()
+	return must(spec.Parse("test.toml", []byte(text), overrides...))(t)
+}
+
+// outcome is all that a run stores, and the evaluations that it has computed.
+type outcome struct {
+	files    map[string][]byte
+	computed int64
+	notices  string
+}
+
+func resumeIn(t *testing.T, dir string, experiment *spec.Experiment) (o outcome) {
+	t.Helper()
+	options := run.Options{
+		Folder: dir, Resume: true, NoTiming: true,
+		Progress: func(p run.Progress) { o.computed = p.Done }, Notice: func(notice string) { o.notices += notice },
+	}
+	o.files = must(must(run.Experiment(t.Context(), experiment, options))(t).Encode())(t)
+	o.files["checkpoint"] = must(os.ReadFile(filepath.Join(dir, checkpoint.Dir, "finished")))(t)
+	return o
+}
+
+func (o outcome) mustEqual(t *testing.T, how string, unbroken outcome) {
+	t.Helper()
+	for _, name := range slices.Sorted(maps.Keys(unbroken.files)) {
+		if !bytes.Equal(o.files[name], unbroken.files[name]) {
+			t.Errorf("%s, %s differs from an unbroken run's", how, name)
+		}
+	}
+}
+
+// heavyTails has warnings that rest on the largest summands, of which a trial keeps fewer among more replicates.
+const heavyTails = `n = [1500, 3000]
+integrand = { heavy = "exp(c * x)", tied = "floor(x)" }
+sweep = { c = [1, 3] }
+method = ["metropolis", "self-normalized", "simpson", { name = "late", kind = "plain", integrand = { tied = "log(3.6 - x)" } }]
+target = { x = "truncated(normal(0, 1), -9, 9)" }
+proposal = { x = "normal(0, 0.5)" }`
+
+func TestShardsAndAddedReplicatesGiveTheSameBytes(t *testing.T) {
+	all := pinnedExperiments()
+	maps.DeleteFunc(all, func(name, _ string) bool { return !strings.HasPrefix(name, "methods") })
+	all["heavy tails"] = heavyTails
+	for name, text := range all {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			experiment := parsed(t, text, spec.WithReplicates(7))
+			unbroken, sharded, grown := resumeIn(t, t.TempDir(), experiment), t.TempDir(), t.TempDir()
+
+			for index := 1; index <= 3; index++ {
+				must(run.Shard(t.Context(), experiment, index, 3, run.Options{Folder: sharded, Workers: index}))(t)
+			}
+			merged := resumeIn(t, sharded, experiment)
+			if merged.mustEqual(t, "from shards", unbroken); merged.computed != 0 {
+				t.Errorf("merging computes %d evaluations", merged.computed)
+			}
+
+			first := resumeIn(t, grown, parsed(t, text, spec.WithReplicates(5)))
+			rest := resumeIn(t, grown, experiment)
+			if rest.mustEqual(t, "with more replicates", unbroken); rest.computed == 0 || first.computed+rest.computed > unbroken.computed {
+				t.Errorf("%d and then %d evaluations are computed, of %d", first.computed, rest.computed, unbroken.computed)
+			}
+			resumeIn(t, grown, parsed(t, text, spec.WithReplicates(5))).mustEqual(t, "with fewer again", first)
+		})
+	}
+}
+
+func TestOnlyWhatAnEditTouchesIsComputedAgain(t *testing.T) {
+	const text = `title = "A"
+seed = 1
+n = [100]
+replicates = 4
+level = 0.9
+integrand = "g + mean(y)"
+method = [{ kind = "importance" }, { kind = "stratified", strata = "k" }]
+params = { a = 2, k = 5, mu = 1, y = { csv = "y.csv", column = "y" } }
+sweep = { c = [1] }
+let = { g = "h(x) * c", h = "t -> a * t^2" }
+target = { x = "normal(0, 1)" }
+proposal = { x = "normal(mu, 2)" }`
+	data := spec.WithData("y.csv", []byte("y,z\n1,2\n"))
+	const row = 4 * 100
+	for _, c := range []struct {
+		edit     []string
+		override spec.Override
+		rows     int64
+	}{
+		{edit: []string{`"A"`, `"B" # a remark` + "\nexact = 3\nbaseline = 'stratified'", "0.9", "0.8"}},
+		{override: spec.WithData("y.csv", []byte("y;z\r\n1,0;7\r\n"))},
+		{override: spec.WithParam("a", "2")},
+		{edit: []string{`, { kind = "stratified", strata = "k" }`, ""}},
+		{edit: []string{"method = [", `method = [{ kind = "control", controls = [{ formula = "w", mean = "m" }] }, `, "let = {", `let = { w = "x^2",`, "a = 2", "m = 1, a = 2"}, rows: 1},
+		{edit: []string{"k = 5", "k = 10"}, rows: 1},
+		{edit: []string{`"k"`, `"k", allocation = "optimal"`}, rows: 1},
+		{edit: []string{`"importance"`, `"importance", name = "other"`}, rows: 1},
+		{override: spec.WithParam("mu", "1 + 1e-15"), rows: 1},
+		{edit: []string{"(mu, 2)", "(mu, 3)"}, rows: 1},
+		{edit: []string{"[100]", "[100, 200]"}, rows: 6},
+		{edit: []string{"[1]", "[0.5, 1]"}, rows: 3},
+		{override: spec.WithSeed(2), rows: 3},
+		{override: spec.WithData("y.csv", []byte("y,z\n1.0000000000000002,2\n")), rows: 3},
+		{edit: []string{`column = "y"`, `column = "z"`}, rows: 3},
+		{edit: []string{"a = 2", "a = 3"}, rows: 3},
+		{edit: []string{"t^2", "t^4"}, rows: 3},
+		{edit: []string{"g +", "g -"}, rows: 3},
+		{edit: []string{"let = {", `let = { mean = "v -> 7",`}, rows: 3},
+		{edit: []string{"normal(0, 1)", "normal(0, 1.1)"}, rows: 3},
+		{edit: []string{`"normal(0, 1)"`, `"normal(0, 1)", given = "x > -3"`}, rows: 3},
+		{edit: []string{"level =", "tolerance = { rel = 0.5 }\nlevel ="}, rows: 3},
+	} {
+		dir := t.TempDir()
+		resumeIn(t, dir, parsed(t, text, data))
+		edited := parsed(t, strings.NewReplacer(c.edit...).Replace(text), data, c.override)
+		got := resumeIn(t, dir, edited)
+		if got.mustEqual(t, strings.Join(c.edit, " to "), resumeIn(t, t.TempDir(), edited)); got.computed != c.rows*row {
+			t.Errorf("%q: %d evaluations are computed, not %d; %s", c.edit, got.computed, c.rows*row, got.notices)
+		}
+	}
+}
+
+// A lone method does not measure the variance of plain sampling, which one beside it would need.
+func TestALoneProposalIsRunAgainBesideAnother(t *testing.T) {
+	const text = `n = 500
+replicates = 3
+integrand = "x * (x > 6)"
+target = { x = "normal(0, 1)" }
+method = [{ name = "plain", kind = "importance", proposal = { x = "normal(6, 1)" } }]`
+	dir, joined := t.TempDir(), parsed(t, strings.Replace(text, "}]", `}, { name = "real", kind = "plain" }]`+"\nbaseline = 'real'", 1))
+	resumeIn(t, dir, parsed(t, text))
+	resumeIn(t, dir, joined).mustEqual(t, "beside another", resumeIn(t, t.TempDir(), joined))
+}
+
+// interrupted returns a run that was stopped at its first report of progress beyond some evaluations. It has as many replicates as this machine needs for that.
+func interrupted(t *testing.T, text string, evaluations int64) (experiment *spec.Experiment, dir string, kept int) {
+	t.Helper()
+	for replicates := 4000; ; replicates *= 2 {
+		experiment, dir = parsed(t, text, spec.WithReplicates(replicates)), t.TempDir()
+		ctx, cancel := context.WithCancel(t.Context())
+		_, err := run.Experiment(ctx, experiment, run.Options{Folder: dir, Workers: 1, Progress: func(p run.Progress) {
+			if p.Done > evaluations {
+				cancel()
+			}
+		}})
+		cancel()
+		stopped, ok := errors.AsType[*checkpoint.Interrupted](err)
+		if !ok || !errors.Is(err, context.Canceled) || stopped.Kept == 0 {
+			t.Fatalf("%#v", err)
+		} else if stopped.Kept < stopped.Total {
+			return experiment, dir, stopped.Kept
+		}
+	}
+}
+
+func TestAnInterruptedRunGoesOnFromItsJournal(t *testing.T) {
+	const text, n = "n = 1000\nintegrand = 'exp(x)'\nmethod = 'metropolis'\ntarget.x = 'normal(0, 1)'", 1000
+	experiment, dir, kept := interrupted(t, text, 500*n)
+	unbroken := resumeIn(t, t.TempDir(), experiment)
+	journal := must(filepath.Glob(filepath.Join(dir, checkpoint.Dir, "journal-*")))(t)[0]
+	content := must(os.ReadFile(journal))(t)
+
+	// Neither another experiment nor fewer replicates may cost it its work.
+	if other := resumeIn(t, dir, parsed(t, text, spec.WithSeed(2), spec.WithReplicates(2))); !strings.Contains(other.notices, "has no trial of the experiment as it is now") {
+		t.Errorf("another seed is told %q", other.notices)
+	}
+	resumeIn(t, dir, parsed(t, text, spec.WithReplicates(2)))
+	rest := resumeIn(t, dir, experiment)
+	if rest.mustEqual(t, "resumed", unbroken); rest.computed != unbroken.computed-int64(kept)*n {
+		t.Errorf("with %d trials kept, %d of %d evaluations are computed", kept, rest.computed, unbroken.computed)
+	}
+	if left := must(os.ReadDir(filepath.Dir(journal)))(t); len(left) != 1 {
+		t.Errorf("%v are left", left)
+	}
+
+	if err := errors.Join(os.Remove(filepath.Join(filepath.Dir(journal), "finished")), os.WriteFile(journal, content[:len(content)-9], 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	torn := resumeIn(t, dir, experiment)
+	if torn.mustEqual(t, "after a torn write", unbroken); torn.computed <= rest.computed || torn.computed == unbroken.computed {
+		t.Errorf("after a torn write %d evaluations are computed, and %d without it", torn.computed, rest.computed)
+	}
+}
+
+func TestARunGoesOnWithoutItsCheckpoint(t *testing.T) {
+	dir, notices := t.TempDir(), ""
+	if err := os.WriteFile(filepath.Join(dir, checkpoint.Dir), nil, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	experiment := parsed(t, "n = 10\nintegrand = 'u'\ntarget.u = 'uniform()'")
+	r, err := run.Experiment(t.Context(), experiment, run.Options{Folder: dir, Notice: func(notice string) { notices += notice }})
+	if err != nil || len(r.Rows[0].Trials) != 200 || strings.Count(notices, "cannot write the checkpoint") != 1 {
+		t.Errorf("%v, %q", err, notices)
+	}
+	if _, err := run.Shard(t.Context(), experiment, 1, 2, run.Options{Folder: dir}); err == nil {
+		t.Error("a shard that is not stored is no error")
+	}
+}
+
+func TestTrialsOfAnotherNumericsAreNeverUsed(t *testing.T) {
+	dir, experiment := t.TempDir(), parsed(t, "n = 10\nintegrand = 'u'\ntarget.u = 'uniform()'")
+	unbroken := resumeIn(t, dir, experiment)
+	// Even under the same fingerprints, which another version would not have.
+	path := filepath.Join(dir, checkpoint.Dir, "finished")
+	other := checkpoint.Store{Folder: dir, Header: *must(checkpoint.Read(path, nil))(t)}
+	other.Header.Numerics++
+	if err := other.Finish(nil, func(w *checkpoint.Writer) error {
+		_, err := checkpoint.Read(path, func(job trial.Fingerprint) func(checkpoint.Trial) {
+			return func(stored checkpoint.Trial) { w.Add(job, &stored) }
+		})
+		return err
+	}); err != nil {
+		t.Fatal(err)
+	}
+	if got := resumeIn(t, dir, experiment); got.computed != unbroken.computed || !strings.Contains(got.notices, "has numerics version") {
+		t.Errorf("%d evaluations are computed; %s", got.computed, got.notices)
+	}
+}

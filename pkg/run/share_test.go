@@ -1,0 +1,44 @@
+package run
+
+import (
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/mcrun/mcrun/internal/checkpoint"
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+func TestSharesAreBalancedAndCoverEachTrialOnce(t *testing.T) {
+	for seed := range 500 {
+		count, replicates := rapid.IntRange(1, 20).Example(seed), rapid.IntRange(1, 50).Example(seed+500)
+		budgets := rapid.SliceOfN(rapid.Int64Range(1, 1e9), 1, 12).Example(seed)
+		var jobs []*job
+		var takers [][]int
+		for _, n := range budgets {
+			own := replicates
+			if n%3 == 0 { // as a quadrature rule has
+				own = 1
+			}
+			jobs, takers = append(jobs, &job{Job: trial.Job{N: n}, outcomes: make([][]trial.Outcome, own)}), append(takers, make([]int, own))
+		}
+		loads := make([]int64, count)
+		for index := range loads {
+			deal(jobs, checkpoint.Shard{Index: index + 1, Count: count})
+			for k, j := range jobs {
+				share := slices.Collect(j.wanted())
+				for _, replicate := range share {
+					takers[k][replicate]++
+					loads[index] += j.N
+				}
+				if extra := len(share) - len(j.outcomes)/count; extra < 0 || extra > 1 || len(share) != j.share.size(len(j.outcomes)) {
+					t.Fatalf("shard %d has %d of %d trials", index+1, len(share), len(j.outcomes))
+				}
+			}
+		}
+		if all := slices.Concat(takers...); slices.Min(all) != 1 || slices.Max(all) != 1 || slices.Max(loads)-slices.Min(loads) > slices.Max(budgets) {
+			t.Fatalf("the trials are taken %v times, and the loads are %v", takers, loads)
+		}
+	}
+}
