@@ -67,7 +67,7 @@ func newRunCommand(args []string) *cobra.Command {
 
 // runAll finds every fault of the input before it runs anything.
 func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
-	if err := cmp.Or(checkWorkers(command, f.workers), f.spreadFlags.check(command)); err != nil {
+	if err := cmp.Or(checkWorkers(command, f.workers), f.checkSpread(command)); err != nil {
 		return err
 	}
 	if f.watch {

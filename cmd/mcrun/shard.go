@@ -38,7 +38,7 @@ func (f *spreadFlags) delivers() bool { return !f.shard.Valid() && !f.detach }
 
 var shardPattern = regexp.MustCompile(`^\s*(\d{1,9})\s*/\s*(\d{1,9})\s*$`)
 
-func (f *spreadFlags) check(command *cobra.Command) (err error) {
+func (f *spreadFlags) checkSpread(command *cobra.Command) (err error) {
 	given := command.Flags().Changed
 	if match := shardPattern.FindStringSubmatch(f.shardText); match != nil {
 		f.shard.Index, _ = strconv.Atoi(match[1])

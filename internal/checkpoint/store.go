@@ -105,13 +105,12 @@ func (s *Store) Append(fill func(*Writer)) (err error) {
 	return err
 }
 
-// Close leaves the journal as it is.
-func (s *Store) Close() error {
-	if journal := s.journal; journal != nil {
+// Close leaves the journal as it is. If its end is lost, resuming computes that again.
+func (s *Store) Close() {
+	if s.journal != nil {
+		s.journal.file.Close()
 		s.journal = nil
-		return journal.file.Close()
 	}
-	return nil
 }
 
 // Finish stores all the run's trials, which fill gives it, as the finished checkpoint or as a shard with its input.
@@ -135,7 +134,7 @@ func (s *Store) Finish(input *snapshot.Snapshot, fill func(*Writer) error) error
 	if err := os.Rename(draft.file.Name(), target); err != nil {
 		return err
 	}
-	_ = s.Close() // all that it holds is stored
+	s.Close()
 	s.sweep(superseded)
 	return nil
 }

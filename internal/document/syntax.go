@@ -12,14 +12,15 @@ import (
 const curlyQuotes = "“”‘’„‚«»″´"
 
 var (
-	assignment = regexp.MustCompile(`^[\s\pZ]*([\pL\w.-]+|"[^"]*")[\s\pZ]*=[\s\pZ]*`)
-	otherSign  = regexp.MustCompile(`^\s*([\pL\w]+)\s*(:=?|<-|~|∼|＝)\s*(.*)`)
-	spacedKey  = regexp.MustCompile(`^\s*(\w+(?: +\w+)+)\s*=`)
-	function   = regexp.MustCompile(`^\s*([\pL\w]+)\(([^()]*)\)\s*=\s*"?([^"]*)`)
-	thousands  = regexp.MustCompile(`^\d{1,3}([,'\pZ]\d{3})+$`)
-	decimal    = regexp.MustCompile(`^-?\d+,\d+$`)
-	zeros      = regexp.MustCompile(`(^|[^\d.])0\d`)
-	drive      = regexp.MustCompile(`(?i)csv\s*=\s*"`)
+	assignment   = regexp.MustCompile(`^[\s\pZ]*([\pL\w.-]+|"[^"]*")[\s\pZ]*=[\s\pZ]*`)
+	otherSign    = regexp.MustCompile(`^\s*([\pL\w]+)\s*(:=?|<-|~|∼|＝)\s*(.*)`)
+	spacedKey    = regexp.MustCompile(`^\s*(\w+(?: +\w+)+)\s*=`)
+	function     = regexp.MustCompile(`^\s*([\pL\w]+)\(([^()]*)\)\s*=\s*"?([^"]*)`)
+	thousands    = regexp.MustCompile(`^\d{1,3}([,'\pZ]\d{3})+$`)
+	decimal      = regexp.MustCompile(`^-?\d+,\d+$`)
+	zeros        = regexp.MustCompile(`(^|[^\d.])0\d`)
+	soundEscapes = regexp.MustCompile(`^(?:[^\\]|\\(?:[btnfre"\\]|[ \t]*\n|x[[:xdigit:]]{2}|u[[:xdigit:]]{4}|U[[:xdigit:]]{8}))*`)
+	drive        = regexp.MustCompile(`(?i)csv\s*=\s*"`)
 )
 
 // wrongFile recognizes a file that is not plain text of this kind at all.
@@ -35,6 +36,12 @@ func wrongFile(file *source.File) *source.Problem {
 }
 
 func syntaxProblem(at source.Pos, message string) *source.Problem {
+	escapes := strings.Contains(message, "escape") || strings.Contains(message, "hexadecimal")
+	if rest := at.File.Text[at.Offset:]; escapes { // the decoder points at the start of the text
+		if sound := soundEscapes.FindString(rest); strings.HasPrefix(rest[len(sound):], `\`) {
+			at = at.File.At(at.Offset + len(sound))
+		}
+	}
 	_, _, line := at.Locate()
 	line = line[:min(len(line), 2000)]
 	problem := func(what string) *source.Problem { return source.Errorf(at, "%s", what) }
@@ -42,9 +49,9 @@ func syntaxProblem(at source.Pos, message string) *source.Problem {
 	switch {
 	case strings.Contains(message, "already"):
 		return problem("invalid TOML: " + message).Fix("give each key and table once; methods take double brackets, as in [[method]]")
-	case (strings.Contains(message, "escape") || strings.Contains(message, "hexadecimal")) && drive.MatchString(line):
+	case escapes && drive.MatchString(line):
 		return problem(`in double quotes, \ starts an escape`).Fix(`write the path with /, or put it in single quotes: 'C:\data\y.csv'`)
-	case strings.Contains(message, "escape") || strings.Contains(message, "hexadecimal"):
+	case escapes:
 		return problem(`in double quotes, \ starts an escape, and this is not one`).Fix(`put text with backslashes in single quotes: '$\sigma$', or '''…''' for several lines`)
 	case strings.HasPrefix(trimmed, "```") || strings.HasPrefix(trimmed, "~~~"):
 		return problem("this line is Markdown, copied along with the experiment").Fix("delete it")

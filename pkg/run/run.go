@@ -110,7 +110,8 @@ func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.
 	l.restore(ctx)
 	if err := execute(ctx, jobs, options, l.saveIfDue); err != nil {
 		l.save()
-		return nil, errors.Join(l.stopped(ctx, err), l.store.Close())
+		l.store.Close()
+		return nil, l.stopped(ctx, err)
 	}
 	return l, nil
 }

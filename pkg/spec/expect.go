@@ -66,7 +66,7 @@ func (l *loader) choose(v *document.Value, what string, names []string) (chosen 
 			chosen = append(chosen, i)
 		} else if i = slices.Index(names, setting.Canonical(name)); i >= 0 {
 			chosen = append(chosen, i)
-		} else {
+		} else if !slices.Contains(names, "") { // a method whose kind is faulty has no name, and may be the one
 			l.log.Add(source.Errorf(item.At, "no %s is called %q", what, name).Fix("choose %s", source.Join(names, "or")).Suggest(name, names))
 		}
 	}
