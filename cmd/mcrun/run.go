@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/text/unicode/norm"
@@ -168,5 +169,9 @@ func (f *runFlags) runHere(ctx context.Context, command *cobra.Command, experime
 	if erase(); err != nil {
 		return failure{err}
 	}
-	return f.conclude(command, f.dir(experiment), experiment, r)
+	err = f.conclude(command, f.dir(experiment), experiment, r)
+	if errors.Is(err, syscall.ENOSPC) && options.Folder != "" {
+		return fmt.Errorf("%w\n    or make room, and go on with: %s", err, f.again())
+	}
+	return err
 }

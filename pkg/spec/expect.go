@@ -49,10 +49,15 @@ func (l *loader) readExpectations() {
 		if len(stated) == 0 && l.log.Errors() == before {
 			l.log.Add(source.Errorf(entry.At, "this expectation claims nothing").Fix("add %s", source.Join(claims, "or")))
 		}
-		for i := 0; i < len(stated) && here && l.log.Errors() == before; i++ {
+		for i := 0; i < len(stated) && here && !l.hasNamelessMethod() && l.log.Errors() == before; i++ {
 			l.readClaim(model.Claim(stated[i].Key), stated[i].Value, rows)
 		}
 	}
+}
+
+// hasNamelessMethod reports whether a method's kind is faulty. Any name may then be meant for it.
+func (l *loader) hasNamelessMethod() bool {
+	return slices.ContainsFunc(l.point.Methods, func(m *model.Method) bool { return m.Name == "" })
 }
 
 // choose returns the indices of the names that v gives, and all of them if it is absent.
@@ -66,7 +71,7 @@ func (l *loader) choose(v *document.Value, what string, names []string) (chosen 
 			chosen = append(chosen, i)
 		} else if i = slices.Index(names, setting.Canonical(name)); i >= 0 {
 			chosen = append(chosen, i)
-		} else if !slices.Contains(names, "") { // a method whose kind is faulty has no name, and may be the one
+		} else if what != "method" || !l.hasNamelessMethod() {
 			l.log.Add(source.Errorf(item.At, "no %s is called %q", what, name).Fix("choose %s", source.Join(names, "or")).Suggest(name, names))
 		}
 	}

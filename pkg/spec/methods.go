@@ -66,7 +66,7 @@ func (l *loader) readBaseline(names []string) {
 	if i < 0 {
 		i = slices.Index(names, setting.Canonical(v.Text))
 	}
-	if i < 0 && slices.Contains(names, "") { // a method whose kind is faulty has no name, and may be the one
+	if i < 0 && l.hasNamelessMethod() {
 		return
 	} else if i < 0 {
 		l.log.Add(source.Errorf(v.At, "the baseline %q is not one of the methods", v.Text).
