@@ -74,6 +74,9 @@ func (s *Scope) callee(e *formula.Call, env *environment) func(*call) value {
 	if f := findFunction(e.Name); f != nil && (family == nil || len(e.Args) == 1) { // logistic is both
 		return f.invoke
 	}
+	if declared != nil && declared.role == letRole && e.Name == "f" && len(e.Args) == 1 { // far likelier than the law F with an argument missing
+		panic(source.Errorf(e.At, "f is not a function").Fix(`define it as one, as in f = "t -> t^2", or write f alone`))
+	}
 	if family != nil {
 		return func(c *call) value { return c.buildLaw(family) }
 	}
@@ -210,6 +213,15 @@ func (c *call) tooMany(s signature, at source.Pos) *source.Problem {
 	problem := source.Errorf(at, "too many arguments for %s", s.usage(c.name)).Fix("remove the extra ones")
 	if c.name == "norm" {
 		return problem.Fix("that is the length of a vector; the law is %s", dialect.Law(c.name))
+	}
+	if len(s.params) == 1 && s.params[0][0] == "v" {
+		return problem.Fix("put the numbers in square brackets, as in %s([1, 2, 3])", c.name)
+	}
+	if i := slices.IndexFunc(c.args, func(arg argument) bool { return arg.name != "" }); i >= 0 {
+		problem = problem.Fix("%s = already gives one of them, so remove another", c.args[i].name)
+		if c.args[i].name == "var" {
+			return problem
+		}
 	}
 	for _, arg := range slices.Backward(c.args) {
 		at := arg.at

@@ -156,6 +156,7 @@ func logarithm(args ...node) node {
 func extreme(better func(a, b node) node) func(*call) value {
 	return func(c *call) value {
 		if len(c.args) == 1 {
+			c.suspectLoneDraw()
 			return number{reduce(c.flattened(), better)}
 		}
 		return c.each(func(args []node) node { return reduce(args, better) })

@@ -38,6 +38,8 @@ type Findings struct {
 	Used map[source.Pos]bool
 	// Notes tell the user of choices that were made, once for each place.
 	Notes []Note
+	// Warnings are of formulas that are valid, but seldom what was meant.
+	Warnings map[source.Pos]*source.Problem
 	// Operations counts those of all the graphs that have been built.
 	Operations int
 	// overLimit is the problem of a formula that has expanded too far. It ends all further evaluation, which would take as long again.

@@ -71,6 +71,9 @@ func (s *Scope) lawOf(d Definition, env *environment, where string) value {
 	v := s.eval(d.Root, env)
 	if !isLaw(v) {
 		problem := source.Errorf(d.Root.Pos(), "%s stands %s, so it needs a law, but this is %s", d.Name, where, v.describe())
+		if factor, ok := source.Nearest(d.Name, FactorKeys); ok {
+			panic(problem.Fix("did you mean %s?", factor))
+		}
 		if call, ok := d.Root.(*formula.Call); ok && strings.EqualFold(call.Name, "exp") {
 			panic(problem.Fix("exp is the function, which belongs under [let]; the law is %s", dialect.Law("exp")))
 		}

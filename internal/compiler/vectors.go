@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"sort"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/formula"
 	"github.com/mcrun/mcrun/internal/law"
@@ -124,7 +125,22 @@ func length(c *call) value {
 }
 
 func reduction(f func([]node) node) func(*call) value {
-	return func(c *call) value { return number{f(c.flattened())} }
+	return func(c *call) value {
+		c.suspectLoneDraw()
+		return number{f(c.flattened())}
+	}
+}
+
+// suspectLoneDraw warns of mean(x) and the like for one random number. In R that x would be the vector of all the draws.
+func (c *call) suspectLoneDraw() {
+	x, lone := c.args[0].value.(number)
+	if findings := c.model.Findings; lone && findings != nil && !program.AllConst(x.Node) && slices.Contains([]string{"sum", "prod", "mean", "min", "max"}, strings.ToLower(c.name)) {
+		if findings.Warnings == nil {
+			findings.Warnings = map[source.Pos]*source.Problem{}
+		}
+		findings.Warnings[c.at] = source.Warningf(c.at, "%s of one number is that number: it works across a vector, not across the draws", c.name).
+			Fix("remove it: mcrun itself averages the integrand. For several draws at once, declare a vector with iid")
+	}
 }
 
 func sum(v []node) node  { return reduce(v, node.Add) }

@@ -26,10 +26,17 @@ const (
 
 var delimiters = []rune{',', ';', '\t'}
 
-var summaryLabel = regexp.MustCompile(`(?i)^\s*((grand )?totals?|sum|summe|gesamt|mean|average):?\s*$`)
+var (
+	summaryLabel = regexp.MustCompile(`(?i)^\s*((grand )?totals?|sum|mean|average|avg|median|st(an)?d(ard)?\.? ?dev(iation)?|` +
+		`summe|gesamt(summe|ergebnis)?|ergebnis|mittelwert|durchschnitt|somme|moyenne|totale|totaal|suma|summa|promedio)\s*(\(.*\))?[.:]?\s*$`)
+	// A statisticLabel could name an observation, but not below a summary.
+	statisticLabel = regexp.MustCompile(`(?i)^\s*(n|count|anzahl|s|sd|se|std|var(iance|ianz)?|min(imum)?|max(imum)?|range|standardabweichung)[.:]?\s*$`)
+)
 
-func isSummaryLabel(field string) bool {
-	return strings.ContainsFunc(field, unicode.IsLetter) && summaryLabel.MatchString(field)
+func labelled(record []string, label *regexp.Regexp) int {
+	return slices.IndexFunc(record, func(field string) bool {
+		return strings.ContainsFunc(field, unicode.IsLetter) && label.MatchString(field)
+	})
 }
 
 // Column is the name of a wanted column, with the place that asks for it.
@@ -44,8 +51,8 @@ type cell struct {
 	at   source.Pos
 }
 
-// Read returns the numbers of the columns, row by row.
-func Read(file *source.File, columns []Column) ([]float64, error) {
+// Read returns the numbers of the columns, row by row. warn is told of what is read in the likelier of two ways.
+func Read(file *source.File, columns []Column, warn func(*source.Problem)) ([]float64, error) {
 	if err := checkText(file, columns[0].At); err != nil {
 		return nil, err
 	}
@@ -53,6 +60,7 @@ func Read(file *source.File, columns []Column) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.warn = warn
 	cells, err := t.cells()
 	if err != nil {
 		return nil, err
@@ -60,7 +68,7 @@ func Read(file *source.File, columns []Column) ([]float64, error) {
 	if len(cells) == 0 {
 		return nil, source.Errorf(columns[0].At, "%s has no rows below its header", file.Name).Fix("add the data")
 	}
-	return parseNumbers(cells, t.decimalCommas)
+	return t.parseNumbers(cells)
 }
 
 // checkText refuses a workbook, and a line whose fields alone would fill the memory.
@@ -86,8 +94,8 @@ type table struct {
 	reader      *csv.Reader
 	header      []string
 	indices     []int // of the wanted columns
-	// decimalCommas says that some field, in any column, is a number with a comma.
-	decimalCommas bool
+	marks       marks
+	warn        func(*source.Problem)
 }
 
 // tidy drops from a name what no one can see.
@@ -142,7 +150,7 @@ func findHeader(file *source.File, columns []Column) (*table, error) {
 			if err != nil {
 				break
 			}
-			if names := slices.DeleteFunc(slices.Clone(record), isBlank); len(names) > len(likeliest) && !looksNumeric(names[0]) {
+			if names := slices.DeleteFunc(slices.Clone(record), isBlank); len(names) > len(likeliest) && strings.ContainsFunc(names[0], unicode.IsLetter) && !looksNumeric(names[0]) {
 				likeliest = names
 			}
 			names := !slices.ContainsFunc(columns, func(c Column) bool { return matches(record, c.Name) == nil })
@@ -209,8 +217,8 @@ func (t *table) at(line, column int) source.Pos {
 // cells returns the wanted cells of every row that is not wholly empty.
 func (t *table) cells() (cells []cell, err error) {
 	t.reader.ReuseRecord, t.reader.LazyQuotes = true, false // a quote left open must not swallow the rows after it
-	var summary error                                       // about the latest row, if it is labelled as a summary and the first is not
-	firstLabelled := false
+	var summary error                                       // about the latest rows, if they are labelled as summaries and the first is not
+	firstLabelled, gap := false, false
 	for {
 		record, err := t.reader.Read()
 		if parseErr, ok := errors.AsType[*csv.ParseError](err); ok {
@@ -223,18 +231,26 @@ func (t *table) cells() (cells []cell, err error) {
 		if !missing && !slices.ContainsFunc(record, func(text string) bool { return !isBlank(text) }) {
 			continue
 		}
-		t.decimalCommas = t.decimalCommas || slices.ContainsFunc(record, hasDecimalComma)
+		t.marks.note(record)
 		if record, err = t.fitted(record); err != nil {
 			return nil, err
 		}
-		label := slices.IndexFunc(record, isSummaryLabel)
+		label := labelled(record, summaryLabel)
 		if len(cells) == 0 {
 			firstLabelled = label >= 0
 		}
-		summary = nil
-		if label >= 0 && !firstLabelled {
-			summary = source.Errorf(t.place(label), "the last row is labelled %q, so it looks like a summary and not an observation", record[label]).
-				Fix("delete the row; if it is an observation, change its label")
+		if label >= 0 && !firstLabelled && summary == nil {
+			summary = source.Errorf(t.place(label), "this row at the end is labelled %q, so it looks like a summary and not an observation", record[label]).
+				Fix("delete it, with any below; if it is an observation, change its label")
+		} else if label < 0 && summary != nil && labelled(record, statisticLabel) < 0 {
+			summary = nil
+		}
+		if at := t.place(0); len(t.header) == 1 && len(cells) > 0 && !gap {
+			last := cells[len(cells)-1].at.Offset
+			if gap = strings.Count(t.file.Text[last:at.Offset], "\n") > 1; gap {
+				t.warn(source.Warningf(t.file.At(last+strings.IndexByte(t.file.Text[last:], '\n')+1), "this empty line is skipped, but in a file of one column it may be a missing value").
+					Fix("fill in the value, or delete the line"))
+			}
 		}
 		for _, index := range t.indices {
 			cells = append(cells, cell{strings.TrimSpace(record[index]), t.place(index)})
@@ -250,6 +266,9 @@ func (t *table) fitted(record []string) ([]string, error) {
 	for len(record) > len(t.header) && isBlank(record[len(record)-1]) {
 		record = record[:len(record)-1]
 	}
+	spillsOver := func(i int) bool {
+		return i+1 < len(record) && isBlank(t.header[i+1]) && splitNumber.MatchString(record[i]+","+record[i+1])
+	}
 	switch {
 	case len(t.header) == 1 && t.reader.Comma == ',' && !strings.HasPrefix(t.file.Text[t.place(0).Offset:], `"`):
 		// A file of one column has no delimiter, so a comma belongs to the number.
@@ -257,6 +276,9 @@ func (t *table) fitted(record []string) ([]string, error) {
 	case len(record) > len(t.header):
 		return nil, source.Errorf(t.place(len(t.header)), "this row has %d fields, but the header has %d", len(record), len(t.header)).
 			Fix("write decimals with a point, or put quotes around a field that holds the delimiter")
+	case t.reader.Comma == ',' && slices.ContainsFunc(t.indices, spillsOver):
+		return nil, source.Errorf(t.place(t.indices[slices.IndexFunc(t.indices, spillsOver)]), "the next column has digits but no name, so this may be one number with a decimal comma").
+			Fix("write decimals with a point, or give that column a name")
 	case len(record) <= slices.Max(t.indices):
 		return nil, source.Errorf(t.place(len(record)-1), "this row ends before the column %s", t.header[slices.Max(t.indices)]).
 			Fix("fill in the value, or delete the row")

@@ -16,7 +16,7 @@ func read(text string, names ...string) ([]float64, error) {
 	for _, name := range names {
 		columns = append(columns, Column{Name: name})
 	}
-	return Read(source.NewFile("data.csv", []byte(text)), columns)
+	return Read(source.NewFile("data.csv", []byte(text)), columns, func(*source.Problem) {})
 }
 
 func TestTheSameNumbersHoweverSaved(t *testing.T) {
@@ -32,6 +32,11 @@ func TestTheSameNumbersHoweverSaved(t *testing.T) {
 		"sep=;\nbody mass;day\n+1.5;1\n-2.250;2\n400;3\n",
 	} {
 		if got, err := read(text, "body mass"); err != nil || !slices.Equal(got, []float64{1.5, -2.25, 400}) {
+			t.Errorf("%q: %v, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"t;y\n0,5;1,234\n1;2\n", "t;y\n0.5;1.234\n1;2\n", "t,y\nGood,1.234\nAverage,2\nSD,2\nPoor,2\n", "y,\n1.234,5\n2,a\n"} {
+		if got, err := read(text, "y"); err != nil || !slices.Equal(got[:2], []float64{1.234, 2}) {
 			t.Errorf("%q: %v, %v", text, got, err)
 		}
 	}
@@ -60,6 +65,14 @@ func TestNothingIsDroppedOrGuessed(t *testing.T) {
 		{"\"y\"\n\"1\",25\n\"2\",3\n", 2, "2 fields"},
 		{"y\n1\n\"\"\n2\n", 3, "empty"},
 		{"x;y\n0,5;999\n1,5;1.234\n", 3, "ambiguous"},
+		{"x;y\n1;1.200\n2;950\n", 2, "between semicolons"},
+		{"x;y\n1.234,50;1.200\n2;1.950\n", 2, "other columns"},
+		{"x;y\n5,5 %;1.200\n", 2, "other columns"},
+		{"x;y\n1,500;1,234\n", 2, "ambiguous"},
+		{"x\ty\n0,5\t1,234\n", 2, "ambiguous"},
+		{"x;y\n1;1\nMean;1,5\nSD;0,7\nn;1\n", 3, "looks like a summary"},
+		{"x;y\n1;1\nGesamtergebnis (kg);1\n", 3, "looks like a summary"},
+		{"y,\n1,5\n", 2, "no name"},
 		{"x,y\n", 0, "no rows"},
 		{"x,z\n1,2\n", 0, "no column"},
 		{"Y, Y\n1,2\n", 0, "two columns"},
@@ -79,7 +92,7 @@ func FuzzCSV(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		file := source.NewFile("data.csv", raw)
-		values, err := Read(file, []Column{{Name: "y", At: file.At(0)}})
+		values, err := Read(file, []Column{{Name: "y", At: file.At(0)}}, func(*source.Problem) {})
 		if problem, ok := errors.AsType[*source.Problem](err); err != nil && (!ok || problem.At.File == nil || problem.Remedy == "") {
 			t.Fatalf("%#v", err)
 		} else if err != nil || strings.Contains(file.Text, `"`) { // a quoted field may span lines

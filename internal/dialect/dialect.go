@@ -55,14 +55,15 @@ var functions = table(map[string]string{
 	"c array": "[1, 2, 3]", "arange range linspace": "seq(from, to, by), which includes to", "len size": "length(v)", "ones zeros numeric repeat": "rep(value, k)",
 	"std": "sd(v), which divides by the length less 1", "var": "sd(v)^2", "avg average": "mean(v)", "product": "prod(v)", "comb": "choose(n, k)",
 	"gammaln loggamma": "lgamma(x)", "expit sigmoid": "logistic(x)", "ppf": "quantile(law, p)", "pmf": "pdf(law, k)", "matmul": "matvec(m, v)",
-	"normcdf ndtr": "pnorm(x)", "normpdf": "dnorm(x)", "norminv ndtri": "qnorm(p)",
+	"normcdf ndtr normsdist normdist": "pnorm(x), or dnorm(x) for the density", "normpdf": "dnorm(x)", "norminv ndtri normsinv": "qnorm(p)",
+	"and": "a and b", "or": "a or b", "pi": "pi, without brackets", "stdev stdevs": "sd(v)", "fact": "factorial(k)",
 	"i ind indicator": "the comparison alone, as in (x > 0), which is 1 or 0",
 	"p pr prob":       `the condition alone, as in "x > 0": its mean is its probability`,
 	"e":               "the formula alone: mcrun takes its mean over the draws",
 })
 
 // capitals differ from their small letters.
-var capitals = map[string]string{"Φ": "pnorm(x)", "Phi": "pnorm(x)", "φ": "dnorm(x)", "phi": "dnorm(x)", "Γ": "gammafn(x)", "Σ": "sum(v)", "Π": "prod(v)"}
+var capitals = map[string]string{"Φ": "pnorm(x)", "Phi": "pnorm(x)", "φ": "dnorm(x)", "phi": "dnorm(x)", "Γ": "gammafn(x) for the function, or gamma(shape, rate = …) for the law", "Σ": "sum(v)", "Π": "prod(v)"}
 
 // Law returns how a law is written here, or "".
 func Law(name string) string { return laws[key(name)] }
@@ -94,6 +95,8 @@ func Dotted(name string) string {
 	switch lower := strings.ToLower(last); {
 	case slices.Contains([]string{"csv", "tsv", "txt", "xlsx"}, lower):
 		return `data are read under [params], as in y = { csv = "` + name + `", column = "y" }`
+	case functions[key(strings.Join(parts, ""))] != "": // a spreadsheet's NORM.S.DIST
+		return Function(strings.Join(parts, ""))
 	case name == "lower.tail":
 		return "for an upper tail write sf(normal(0, 1), x)"
 	case (before == "random" || before == "stats" || before == "rng") && Law(last) != "":

@@ -159,7 +159,7 @@ func TestPrintThenParse(t *testing.T) {
 
 func TestPastedFormulasAreTheTypedOnes(t *testing.T) {
 	for pasted, typed := range map[string]string{
-		"a − b – c — −d": "a - b - c - -d", "2×x·y⋅z÷4": "2*x*y*z/4", "a ≤ b ≠ c ≥ d": "a <= b != c >= d", "¬a ∧ b ∨ c": "not a and b or c", "NOT a AND b Or c": "not a and b or c",
+		"a − b – c — −d": "a - b - c - -d", "2×x·y⋅z÷4": "2*x*y*z/4", "a ≤ b ≠ c ≥ d": "a <= b != c >= d", "¬a ∧ b > 0 ∨ c < 1": "not a and b > 0 or c < 1", "e^〖−x〗": "e^(-x)", "NOT a AND b Or c": "not a and b or c",
 		"OR * AND": "OR*AND", "−x²": "-(x^2)", "x²³": "x^23", "x⁻¹·y": "x^(-1)*y", "e⁻ˣ": "e^(-x)", "2^x²": "2^(x^2)", "x²^3": "(x^2)^3", "(1 − p)ⁿ⁻¹": "(1 - p)^(n - 1)", "v[1]²": "v[1]^2",
 		"√4/2": "sqrt(4)/2", "√x² + 1": "sqrt(x^2) + 1", "1/√(2·x)": "1/sqrt(2*x)", "x^½": "x^(1/2)", "1/¾": "1/(3/4)", "1e−3": "0.001", "xˆ2": "x^2",
 		"a\u00a0+\u2009b\u200b": "a + b", "𝑥 + µ + x₁ + ﬂoor(e\u0301)": "x + μ + x1 + floor(é)", "ｘ＊（１．５＋ｙ）": "x*(1.5 + y)", "t ↦ t": "t -> t",

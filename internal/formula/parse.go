@@ -80,7 +80,10 @@ func (p *parser) expression(floor int) Expr {
 		case op == Power:
 			left = &Binary{p.operator(), op, left, p.expression(bindSign)} // groups to the right
 		default:
-			left = &Binary{p.operator(), op, left, p.expression(binding)}
+			sign := p.next
+			joined := &Binary{p.operator(), op, left, p.expression(binding)}
+			p.suspectSign(sign, joined)
+			left = joined
 		}
 	}
 }
@@ -117,6 +120,7 @@ func (p *parser) prefix() Expr {
 		return &Call{at, "sqrt", []Argument{{Place: Place{p.peek().at}, Value: p.expression(bindSign)}}}
 	case p.peek().is("not") || strings.EqualFold(p.peek().text, "not") && (p.ahead(1).kind == nameToken || p.ahead(1).is("(")):
 		p.take()
+		p.refuseNotAsFactor(at.At)
 		return &Unary{at, Not, p.expression(bindNot)}
 	}
 	if params, ok := p.lambdaHead(); ok {
@@ -193,7 +197,7 @@ func (p *parser) atom() Expr {
 	case t.kind == endToken:
 		panic(source.Errorf(t.at, "the formula ends where a value should follow").Fix("finish it, or remove its last operator"))
 	}
-	panic(source.Errorf(t.at, "expected a value, not %q", t.text).Fix("put a number, a name or a bracket here"))
+	panic(p.unexpectedBeforeValue(t))
 }
 
 func (p *parser) argument() Argument {

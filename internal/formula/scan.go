@@ -28,6 +28,8 @@ type token struct {
 	at   source.Pos
 	// spaced says that white space stands before it.
 	spaced bool
+	// typed is the first character of a symbol, as it was written.
+	typed rune
 }
 
 func (t token) is(symbol string) bool { return t.kind == symbolToken && t.text == symbol }
@@ -41,7 +43,7 @@ var spellings = func() map[string]string {
 	for canonical, others := range map[string]string{
 		"+": "+", "-": "- − – — ‐ ‑ ‒", "*": "* × · ⋅ ∙ ∗ • " + string(invisibleTimes), "/": "/ ÷ ∕ ⁄", "^": "^ ** ˆ", "√": "√",
 		"<": "<", ">": ">", "<=": "<= ≤ ⩽ ≦", ">=": ">= ≥ ⩾ ≧", "==": "==", "!=": "!= ≠ =\u0338", "=": "=", "->": "-> −> → ↦",
-		"and": "&& ∧", "or": "|| ∨", "not": "! ¬", "(": "(", ")": ")", "[": "[", "]": "]", ",": ",",
+		"and": "&& ∧", "or": "|| ∨", "not": "! ¬", "(": "( 〖", ")": ") 〗", "[": "[", "]": "]", ",": ",",
 	} {
 		for _, spelling := range strings.Fields(others) {
 			all[spelling] = canonical
@@ -66,7 +68,7 @@ func (s *scanner) add(kind tokenKind, text string, at source.Pos) {
 	if len(s.tokens) == maxTokens {
 		panic(source.Errorf(at, "the formula has more numbers, names and signs than the limit of %d", maxTokens).Fix("read long lists from a CSV file"))
 	}
-	s.tokens, s.spaced = append(s.tokens, token{kind, text, at, s.spaced}), false
+	s.tokens, s.spaced = append(s.tokens, token{kind: kind, text: text, at: at, spaced: s.spaced}), false
 }
 
 func scan(text string, place func(offset int) source.Pos) []token {
@@ -136,6 +138,7 @@ func (s *scanner) token(rest string, at source.Pos) int {
 	for _, length := range []int{width + second, width} {
 		if symbol := spellings[rest[:length]]; symbol != "" {
 			s.add(symbolToken, symbol, at)
+			s.tokens[len(s.tokens)-1].typed = first
 			return length
 		}
 	}

@@ -14,7 +14,7 @@ var strayRemedies = map[string]string{
 	"&":          "write and, or &&",
 	"|∣‖":        "write abs(x) for an absolute value, and or between conditions",
 	"%":          "write mod(a, b) for a remainder, and 0.05 for 5%",
-	"{}":         "group with round brackets, as in e^(-x)",
+	"{}":         "group with round brackets, as in e^(-x); an indicator is its comparison alone, as in (x > 1)",
 	":":          "write seq(1, 10) for a range, if(condition, a, b) for a choice, and t -> t^2 for a function",
 	"?":          "write if(condition, a, b)",
 	".":          "remove it: * / and ^ work element by element as they are",
@@ -25,6 +25,7 @@ var strayRemedies = map[string]string{
 	"#":          "put a comment after the formula's closing quote",
 	"@":          "write dot(u, v) or matvec(m, v)",
 	"\"'`“”‘’„′": "remove it: a formula stands in one pair of straight quotes, and has none inside",
+	"𝟙𝟏":         "an indicator is its comparison alone, as in (x > 1)",
 	"∑":          "write sum(v)",
 	"∏":          "write prod(v)",
 	"∫":          `write the integrand alone, and its range under [target], as in x = "interval(0, 2)"`,
@@ -54,6 +55,8 @@ func (p *parser) unexpectedAfterValue() *source.Problem {
 		return source.Errorf(t.at, "the = comes second").Fix("write %s=", after.text)
 	case t.is("=") && before.is(")") && p.depth == 0 && len(p.tokens) > 3 && p.tokens[1].is("(") && p.tokens[3].is(")"):
 		return source.Errorf(t.at, "= does not compare or define").Fix("write the right side alone; to compare, write ==")
+	case t.is("=") && before.is(lowered) && p.depth > 0:
+		return source.Errorf(t.at, "= does not compare").Fix("write == to test for equality; a variance is given as var = 4")
 	case t.is("="):
 		return source.Errorf(t.at, "= does not compare").Fix("write == to test for equality, <= or >= for order")
 	case t.is(",") && isDigits(before) && after.kind == numberToken && !after.spaced && len(after.text) == 3 && before.text != "0":
@@ -83,6 +86,61 @@ func (p *parser) unexpectedAfterValue() *source.Problem {
 	return problem
 }
 
+// unexpectedBeforeValue explains a token that stands where a value should.
+func (p *parser) unexpectedBeforeValue(t token) *source.Problem {
+	problem := source.Errorf(t.at, "expected a value, not %q", t.text)
+	switch {
+	case t.is(raised) || t.is(lowered):
+		return source.Errorf(t.at, "this superscript is not a whole exponent").Fix("write it with ^ and brackets, as in x^(1/2); a positive part is max(x, 0)")
+	case t.is("=") && p.next == 1:
+		return problem.Fix("remove it: a formula does not start with = here")
+	}
+	return problem.Fix("put a number, a name or a bracket here")
+}
+
+// refuseNotAsFactor comes after a not. In a spreadsheet NOT(a) * b multiplies; here the not would take all of (a) * b.
+func (p *parser) refuseNotAsFactor(at source.Pos) {
+	if !p.peek().is("(") || p.peek().spaced {
+		return
+	}
+	i := 1
+	for open := 1; open > 0 && p.ahead(i).kind != endToken; i++ {
+		if p.ahead(i).is("(") {
+			open++
+		} else if p.ahead(i).is(")") {
+			open--
+		}
+	}
+	if next := p.ahead(i); infixBinding[Operator(next.text)] > bindCompare {
+		panic(source.Errorf(at, "not is an operator, and would also take what follows the %s", next.text).Fix("put brackets around it, as in (not x > 1) %s y", next.text))
+	}
+}
+
+func isCondition(e Expr) bool {
+	switch e := e.(type) {
+	case *Unary:
+		return e.Op == Not
+	case *Binary:
+		return e.Op == And || e.Op == Or
+	}
+	_, compares := e.(*Comparison)
+	return compares
+}
+
+// suspectSign is for the signs that books use in more than one sense: ∧ for a minimum or a garbled ^, and · for a decimal point.
+func (p *parser) suspectSign(index int, e *Binary) {
+	before, sign, after := p.tokens[index-1], p.tokens[index], p.tokens[index+1]
+	_, lone := e.Y.(*Number)
+	switch {
+	case (sign.typed == '∧' || sign.typed == '∨') && (!isCondition(e.X) || !isCondition(e.Y)):
+		other := map[rune]string{'∧': "min(a, b) for the lesser, ^ for a power", '∨': "max(a, b) for the greater"}[sign.typed]
+		panic(source.Errorf(sign.at, "%c is ambiguous unless it joins two comparisons", sign.typed).Fix("write %s, or else the word %s", other, sign.text))
+	case sign.typed == '·' && lone && isDigits(before) && isDigits(after) && !sign.spaced && !after.spaced:
+		p.warnings = append(p.warnings, source.Warningf(sign.at, "%s·%s is read as a product", before.text, after.text).
+			Fix("if it is one number, write %s.%s; if not, write *", before.text, after.text))
+	}
+}
+
 // isWrittenBare reports whether books put the function's argument after it without brackets.
 func isWrittenBare(t token) bool {
 	return t.kind == nameToken && slices.Contains([]string{"sin", "cos", "tan", "log", "ln", "exp", "sqrt"}, t.text)
@@ -101,6 +159,7 @@ func (p *parser) suspectCommas(callee string, commas []int) {
 	}
 	lone := len(commas) == 1 && slices.Contains(flexible[:4], callee)
 	mixed := slices.ContainsFunc(commas, func(i int) bool { return p.tokens[i+1].spaced })
+	lone = lone || len(commas) > 1 && (callee == "min" || callee == "max") // which have no use for two constants
 	for _, i := range commas {
 		whole, fraction := p.tokens[i-1], p.tokens[i+1]
 		if (lone || mixed) && isDigits(whole) && isDigits(fraction) && !fraction.spaced && !p.tokens[i].spaced {
@@ -112,5 +171,9 @@ func (p *parser) suspectCommas(callee string, commas []int) {
 
 // DecimalCommaWarning is for a comma between two whole numbers that may have been meant as one.
 func DecimalCommaWarning(at source.Pos, whole, fraction string) *source.Problem {
-	return source.Warningf(at, "%s,%s is read as two numbers", whole, fraction).Fix("if it is one, write %s.%s; if not, put a space after the comma", whole, fraction)
+	one := whole + "." + fraction
+	if len(fraction) == 3 && whole != "0" {
+		one += " or " + whole + fraction
+	}
+	return source.Warningf(at, "%s,%s is read as two numbers", whole, fraction).Fix("if it is one, write %s; if not, put a space after the comma", one)
 }

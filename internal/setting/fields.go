@@ -1,9 +1,11 @@
 package setting
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/compiler"
 	"github.com/mcrun/mcrun/internal/document"
 	"github.com/mcrun/mcrun/internal/source"
 )
@@ -21,7 +23,12 @@ func Keyword(key string) string { return strings.ReplaceAll(Canonical(key), "-",
 func (r Reader) Fields(table *document.Value) Fields {
 	fields, seen := Fields{log: r.Log}, map[string]bool{}
 	for _, entry := range table.Entries {
-		if entry.Key = Keyword(entry.Key); seen[entry.Key] {
+		entry.Key = Keyword(entry.Key)
+		if seen[entry.Key] && listsTables(entry.Value) && listsTables(fields.Get(entry.Key)) { // [[Method]] and [[method]]
+			all := fields.Get(entry.Key)
+			all.Items = slices.SortedFunc(slices.Values(slices.Concat(all.Items, entry.Value.Items)), func(a, b *document.Value) int { return cmp.Compare(a.At.Offset, b.At.Offset) })
+			continue
+		} else if seen[entry.Key] {
 			r.Log.Add(source.Errorf(entry.At, "%s is given twice", entry.Key).Fix("keep one; the letter case of keys does not matter"))
 			continue
 		}
@@ -30,6 +37,8 @@ func (r Reader) Fields(table *document.Value) Fields {
 	}
 	return fields
 }
+
+func listsTables(v *document.Value) bool { return len(v.Items) > 0 && v.Items[0].Kind == document.Table }
 
 // Get returns the value under a key, or nil.
 func (f Fields) Get(key string) *document.Value {
@@ -72,4 +81,12 @@ func Slipped(key, table string) string {
 		return ""
 	}
 	return "if " + key + " is meant for the whole experiment, move it to the top of the file: every line after " + table + " belongs to that table"
+}
+
+// StrayFactor returns the remedy for a factor of the target that stands elsewhere, and "" for any other key.
+func StrayFactor(key string) string {
+	if !slices.Contains(compiler.FactorKeys, Keyword(key)) {
+		return ""
+	}
+	return "move it under [target]"
 }

@@ -4,6 +4,7 @@ package setting
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -136,8 +137,18 @@ func (r Reader) Share(v *document.Value, what string, fallback float64) float64 
 	return fallback
 }
 
+// pointedThousands finds 10.000, which is a whole number either way.
+var pointedThousands = regexp.MustCompile(`(?:^|[\[,])\s*([1-9]\d{0,2})\.000\s*(?:$|[\],])`)
+
 // Counts reads whole numbers from 1 to limit: a list, or a lone one.
 func (r Reader) Counts(v *document.Value, what string, limit int64) []int64 {
+	if v == nil {
+		return nil
+	}
+	if match := pointedThousands.FindStringSubmatch(v.String()); match != nil {
+		r.Log.Add(source.Errorf(v.At, "%s.000 is ambiguous: its point could mark decimals or thousands", match[1]).Fix("write %s000 or %[1]s", match[1]))
+		return nil
+	}
 	var counts []int64
 	for _, value := range r.Numbers(v, what) {
 		whole := math.Round(value)

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -109,16 +110,16 @@ func SimilarPath(path string) string {
 		return ""
 	}
 	entries, _ := os.ReadDir(filepath.Dir(path)) // what cannot be read holds none
-	var names []string
+	var names, stems []string
 	for _, entry := range entries {
 		if name := entry.Name(); !entry.IsDir() && strings.HasPrefix(name, filepath.Base(path)+".") {
 			return filepath.Join(filepath.Dir(path), name)
 		} else if strings.EqualFold(filepath.Ext(name), filepath.Ext(path)) {
-			names = append(names, strings.TrimSuffix(name, filepath.Ext(name)))
+			names, stems = append(names, name), append(stems, strings.TrimSuffix(name, filepath.Ext(name)))
 		}
 	}
-	if nearest, ok := Nearest(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)), names); ok {
-		return filepath.Join(filepath.Dir(path), nearest+filepath.Ext(path))
+	if nearest, ok := Nearest(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)), stems); ok {
+		return filepath.Join(filepath.Dir(path), names[slices.Index(stems, nearest)])
 	}
 	return ""
 }

@@ -68,7 +68,7 @@ func (l *loader) readData(table *document.Value) (*formula.Data, error) {
 	if wanted.Kind == document.List {
 		data.Columns = len(columns)
 	}
-	data.Values, err = dataset.Read(l.tables[shownPath], columns)
+	data.Values, err = dataset.Read(l.tables[shownPath], columns, func(warning *source.Problem) { l.log.Add(warning) })
 	l.cells += len(data.Values)
 	return data, err
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -56,7 +57,7 @@ func (l *loader) load(file *source.File) {
 		return
 	}
 	l.fields = l.read.Fields(root)
-	l.fields.Allow(setting.TopLevelKeys, "an experiment", nil)
+	l.fields.Allow(setting.TopLevelKeys, "an experiment", setting.StrayFactor)
 	l.refuseSlipped()
 	l.require("integrand", `add the quantity to average, as in integrand = "x^2", at the top of the file`)
 	if !l.require("target", `add a [target] table with the random variables, as in x = "normal(0, 1)"`) {
@@ -72,6 +73,9 @@ func (l *loader) load(file *source.File) {
 	}
 	if len(l.model.Variables) > 0 && !l.oversized {
 		l.findUnused()
+	}
+	for _, warning := range slices.SortedFunc(maps.Values(l.model.Findings.Warnings), func(a, b *source.Problem) int { return cmp.Compare(a.At.Offset, b.At.Offset) }) {
+		l.log.Add(warning)
 	}
 	for _, note := range l.model.Findings.Notes {
 		text := note.Text
@@ -220,6 +224,8 @@ func (l *loader) findUnused() {
 			problem := source.Warningf(d.At, "%s is never used", d.Name).Fix("use it, or remove it")
 			if remedy := setting.Slipped(d.Name, table); remedy != "" {
 				problem.Remedy = remedy
+			} else if remedy = setting.StrayFactor(d.Name); remedy != "" {
+				problem = source.Errorf(d.At, "%s stands under %s, where it has no effect", d.Name, table).Fix("%s", remedy)
 			}
 			l.log.Add(problem)
 		}
