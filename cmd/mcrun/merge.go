@@ -20,6 +20,7 @@ import (
 
 func newMergeCommand() *cobra.Command {
 	var f outputFlags
+	var force bool
 	command := &cobra.Command{
 		Use:     "merge FOLDER...",
 		Short:   "Join the shards of a run into the results that one run would give",
@@ -28,16 +29,17 @@ func newMergeCommand() *cobra.Command {
 			if len(paths) == 0 {
 				return usageError(command, errors.New("name a result folder with shards, or a folder of them"))
 			}
-			return f.mergeAll(command, paths)
+			return f.mergeAll(command, paths, force)
 		},
 		ValidArgsFunction: completeFolders,
 	}
 	f.register(command)
+	command.Flags().BoolVar(&force, "force", false, "merge even if the folder has newer results of another run")
 	return command
 }
 
 // mergeAll finds every fault of the shards before it merges any.
-func (f *outputFlags) mergeAll(command *cobra.Command, paths []string) (verdict error) {
+func (f *outputFlags) mergeAll(command *cobra.Command, paths []string, force bool) (verdict error) {
 	var dirs []string
 	var experiments []*spec.Experiment
 	var faults []error
@@ -47,7 +49,7 @@ func (f *outputFlags) mergeAll(command *cobra.Command, paths []string) (verdict 
 			faults = append(faults, fmt.Errorf("%s holds no shards: name a folder that mcrun run --shard I/N has written", path))
 		}
 		for _, dir := range found {
-			experiment, err := interrupt.Await(command.Context(), func() (*spec.Experiment, error) { return loadShards(dir) })
+			experiment, err := interrupt.Await(command.Context(), func() (*spec.Experiment, error) { return loadShards(command, dir, force) })
 			dirs, experiments, faults = append(dirs, dir), append(experiments, experiment), append(faults, err)
 		}
 	}
@@ -70,10 +72,13 @@ func (f *outputFlags) mergeAll(command *cobra.Command, paths []string) (verdict 
 	return verdict
 }
 
-func loadShards(dir string) (*spec.Experiment, error) {
-	input, err := checkpoint.Survey(dir)
+func loadShards(command *cobra.Command, dir string, force bool) (*spec.Experiment, error) {
+	input, err := checkpoint.Survey(dir, force)
 	if err = cmp.Or(err, folder.Check(dir)); err != nil {
 		return nil, err
+	}
+	if changed, missing := input.Changed(); changed != "" && !missing {
+		tell(command)(fmt.Sprintf("%s has changed since the shards in %s ran; their results are of it as it was", changed, dir))
 	}
 	return input.Load()
 }

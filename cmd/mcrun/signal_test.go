@@ -3,12 +3,12 @@
 package main
 
 import (
-	"bytes"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -44,7 +44,25 @@ func (w workshop) must(err error) {
 type process struct {
 	*exec.Cmd
 	w      workshop
-	output bytes.Buffer
+	output transcript
+}
+
+// transcript may be read while it is written.
+type transcript struct {
+	sync.Mutex
+	text strings.Builder
+}
+
+func (t *transcript) Write(text []byte) (int, error) {
+	t.Lock()
+	defer t.Unlock()
+	return t.text.Write(text)
+}
+
+func (t *transcript) String() string {
+	t.Lock()
+	defer t.Unlock()
+	return t.text.String()
 }
 
 func (w workshop) start(args ...string) *process {
@@ -63,7 +81,7 @@ func (p *process) ends(status int, patterns ...string) {
 		p.w.Fatalf("%v ended with %v, not %d:\n%s", p.Args, p.ProcessState, status, &p.output)
 	}
 	for _, pattern := range patterns {
-		if !regexp.MustCompile(pattern).Match(p.output.Bytes()) {
+		if !regexp.MustCompile(pattern).MatchString(p.output.String()) {
 			p.w.Errorf("%v did not say %s:\n%s", p.Args, pattern, &p.output)
 		}
 	}

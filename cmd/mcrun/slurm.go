@@ -48,6 +48,9 @@ func (f *runFlags) runOnSlurm(ctx context.Context, command *cobra.Command, exper
 	} else if err != nil {
 		return failure{err}
 	}
+	if plan.Missing() != nil { // the merge would compute them here, on a login node
+		return failure{fmt.Errorf("another run has replaced shards in %s; when it has ended, go on with: %s", f.dir(experiment), plan.Again)}
+	}
 	return f.mergePlanned(ctx, command, f.dir(experiment), plan, experiment)
 }
 

@@ -119,7 +119,7 @@ func TestSlurmRetriesATaskThatIsKilledMidRun(t *testing.T) {
 func TestSlurmDetachedRetriesAndMerges(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
-	c.submit("--slurm", "2", "--detach", c.longEnough()).ends(statusFine, `job \d+ will merge`)
+	c.submit("--slurm", "2", "--detach", c.longEnough()).ends(statusFine, `job \d+ will merge.*scancel --name=`+c.Name())
 	c.signalTask("reports", "1", "KILL")
 	c.untilIdle()
 	c.mustEqualTheLongRun()
@@ -133,7 +133,7 @@ func TestSlurmIsCancelledByAnInterrupt(t *testing.T) {
 	p := c.submit("--slurm", "2", "--replicates", "100000")
 	c.untilJournals("reports", "shard", 2)
 	c.must(p.Process.Signal(os.Interrupt))
-	p.ends(statusInterrupted, `ran scancel \d+`, "go on with: mcrun run slow.toml .* --resume")
+	p.ends(statusInterrupted, `running scancel \d+`, "go on with: mcrun run slow.toml .* --resume")
 	c.untilIdle()
 	c.mustHaveLogged("reports", `interrupted; .* of 100,000 trials are kept`, 2)
 }
@@ -142,7 +142,7 @@ func TestSlurmGivesUpAndSaysWhy(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
 	c.must(os.MkdirAll(filepath.Join(c.dir, "reports", "slow", "shards", "shard-2-of-2.trials", "in the way"), 0o700))
-	c.submit("--slurm", "2", "--n", "10").ends(statusFailed, "shard 2 of 2 did not finish in 4 tries", "cannot write .*shard-2-of-2", "go on with: .* --resume")
+	c.submit("--slurm", "2", "--n", "10").ends(statusFailed, "shard 2 of 2 did not finish within 4 tries", "cannot write .*shard-2-of-2", "go on with: .* --resume")
 	c.mustHaveLogged("reports", "shard 2/2 of slow", 4)
 
 	c.must(os.RemoveAll(filepath.Join(c.dir, "reports", "slow", "shards", "shard-2-of-2.trials")))
@@ -151,7 +151,20 @@ func TestSlurmGivesUpAndSaysWhy(t *testing.T) {
 	c.submit("--slurm", "2", "--sbatch-arg=--partition=none").ends(statusBadInput, "invalid partition")
 }
 
-// It takes the whole cluster for a moment, so it runs before the parallel tests.
+// This and the next upset the whole cluster for a moment, so they run before the parallel tests.
+func TestSlurmWaitsOutARefusedRetry(t *testing.T) {
+	c := newCluster(t)
+	p := c.submit("--slurm", "2", c.longEnough())
+	c.untilJournals("reports", "shard-1", 1)
+	c.slurm("scontrol", "update", "PartitionName=main", "State=DRAIN")
+	c.signalTask("reports", "1", "KILL")
+	c.until("a refusal", func() bool { return strings.Contains(p.output.String(), "sbatch failed") })
+	c.slurm("scontrol", "update", "PartitionName=main", "State=UP")
+	p.ends(statusFine, "mcrun will try again")
+	c.mustEqualTheLongRun()
+	c.mustHaveLogged("reports", "shard 2/2 of slow", 1)
+}
+
 func TestSlurmRetriesAPreemptedTask(t *testing.T) {
 	c := newCluster(t)
 	p := c.submit("--slurm", "1", c.longEnough())

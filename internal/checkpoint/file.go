@@ -72,6 +72,7 @@ func create(path string, header Header) (*Writer, error) {
 	w := &Writer{file: file, out: bufio.NewWriterSize(file, 1<<18)}
 	fmt.Fprintf(w.out, firstLine, format)
 	w.frame(append([]byte{headerFrame}, content...))
+	_ = w.flush() // at once, since a file without a header is taken for debris. Any error sticks
 	return w, nil
 }
 

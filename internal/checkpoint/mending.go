@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/folder"
 	"github.com/mcrun/mcrun/internal/plaintext"
 	"github.com/mcrun/mcrun/internal/snapshot"
 )
@@ -23,6 +24,7 @@ type mending struct {
 	faults          []string
 	lacking, strays []string // beyond the faults that are shown
 	reruns          int
+	foreign         bool
 }
 
 func (m *mending) check(files []found) error {
@@ -39,7 +41,7 @@ func (m *mending) check(files []found) error {
 		case f.damage != nil:
 			fault = fmt.Sprintf("is damaged: %v", f.damage)
 		case f.origin != m.wanted:
-			fault = "is foreign: it is " + f.origin.differenceFrom(m.wanted)
+			fault, m.foreign = "is foreign: it is "+f.origin.differenceFrom(m.wanted), true
 		case f.path != holder[f.shard.Index]:
 			fault = fmt.Sprintf("is repeated: it is shard %s, as is %s", f.shard, filepath.Base(holder[f.shard.Index]))
 		default:
@@ -50,10 +52,12 @@ func (m *mending) check(files []found) error {
 		if named := shardNamed(name); named.Count == m.wanted.count && f.path == named.Path(m.folder) && holder[named.Index] == "" {
 			replaced[named.Index] = true
 			m.rerun(name+" "+fault, named)
-		} else if len(m.faults) < shownFaults {
-			m.add(name+" "+fault, "rm", plaintext.Path(f.path))
-		} else {
+		} else if len(m.faults) >= shownFaults {
 			m.strays = append(m.strays, name)
+		} else if f.damage == nil && f.origin != m.wanted { // it may be the only copy of another run's work
+			m.add(name+" "+fault, "mv", plaintext.Path(f.path), plaintext.Path(m.folder))
+		} else {
+			m.add(name+" "+fault, "rm", plaintext.Path(f.path))
 		}
 	}
 	for index := 1; index <= m.wanted.count; index++ {
@@ -89,13 +93,19 @@ func (m *mending) verdict() error {
 		lines = append(lines, fmt.Sprintf("  so too, run %d more shards: %.600s", len(m.lacking), strings.Join(m.lacking, " ")))
 	}
 	if m.strays != nil {
-		lines = append(lines, plaintext.Line(fmt.Sprintf("  so too, remove %d more files: %.600s", len(m.strays), strings.Join(m.strays, " "))))
+		lines = append(lines, plaintext.Line(fmt.Sprintf("  so too, take out %d more files: %.600s", len(m.strays), strings.Join(m.strays, " "))))
 	}
 	if m.reruns > 1 {
 		lines = append(lines, "  or else compute all that they lack on this machine, which needs no merge", "      "+plaintext.Command(m.command()...))
 	}
-	if m.reruns > 0 && !isCurrent(m.input) {
-		lines = append(lines, plaintext.Line(fmt.Sprintf("  That needs %s as it was for the other shards. From here it is missing, or has changed.", m.input.Path)))
+	if changed, _ := m.input.Changed(); m.reruns > 0 && changed != "" {
+		lines = append(lines, plaintext.Line(fmt.Sprintf("  That needs %s as it was for the other shards. From here it is missing, or has changed.", changed)))
+	}
+	if absolute, _ := filepath.Abs(m.folder); m.reruns > 0 && filepath.Base(absolute) != folder.NameFor(m.input.Path) {
+		lines = append(lines, plaintext.Line(fmt.Sprintf("  This folder has been renamed, so then move the new shards here from %s.", filepath.Join(m.folder, "..", folder.NameFor(m.input.Path), ShardsDir))))
+	}
+	if m.foreign {
+		lines = append(lines, "  If a foreign shard is of the run that you want, leave it, and run the rest of that run's shards instead.")
 	}
 	return errors.New(strings.Join(lines, "\n"))
 }

@@ -57,7 +57,21 @@ func (s *Store) create(prefix string, header Header) (*Writer, error) {
 	if err := os.MkdirAll(s.path(""), 0o777); err != nil {
 		return nil, err
 	}
-	return create(s.path(prefix+strings.ToLower(rand.Text()[:12])), header)
+	return create(s.newPath(prefix), header)
+}
+
+func (s *Store) newPath(prefix string) string {
+	return s.path(prefix + strings.ToLower(rand.Text()[:12]))
+}
+
+// IsFinished reports whether a path is that of the finished checkpoint, which the next run to finish replaces.
+func (s *Store) IsFinished(path string) bool { return path == s.path(finishedFile) }
+
+// undelivered reports whether the run of the finished checkpoint was stopped before it had stored its results, and so is unfinished after all.
+func (s *Store) undelivered() bool {
+	finished, err := os.Stat(s.path(finishedFile))
+	delivered, lacking := os.Stat(filepath.Join(s.Folder, "results.json"))
+	return err == nil && (lacking != nil || delivered.ModTime().Before(finished.ModTime()))
 }
 
 func (s *Store) journalPrefix() string {
@@ -130,6 +144,9 @@ func (s *Store) Finish(input *snapshot.Snapshot, fill func(*Writer) error) error
 	}
 	if err := errors.Join(draft.end(), os.MkdirAll(filepath.Dir(target), 0o777)); err != nil {
 		return err
+	}
+	if header.Shard == (Shard{}) && s.undelivered() {
+		_ = os.Rename(target, s.newPath(s.journalPrefix())) // fails if another run has just done so
 	}
 	if err := os.Rename(draft.file.Name(), target); err != nil {
 		return err

@@ -1,9 +1,7 @@
 package checkpoint
 
 import (
-	"bytes"
 	"cmp"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -11,20 +9,23 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/mcrun/mcrun/internal/folder"
+	"github.com/mcrun/mcrun/internal/plaintext"
 	"github.com/mcrun/mcrun/internal/snapshot"
 	"github.com/mcrun/mcrun/internal/version"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // origin is what all the shards of one run share.
 type origin struct {
 	numerics, count int
-	source          [sha256.Size]byte
-	data, flags     string
+	snapshot.Identity
 }
 
 func originOf(input *snapshot.Snapshot, numerics, count int) origin {
-	return origin{numerics, count, sha256.Sum256(input.Source), input.DataDigest(), strings.Join(input.Overrides, " ")}
+	return origin{numerics, count, input.Identity()}
 }
 
 // differenceFrom completes "it is …".
@@ -32,12 +33,12 @@ func (o origin) differenceFrom(wanted origin) string {
 	switch {
 	case o.numerics != wanted.numerics:
 		return fmt.Sprintf("of numerics version %d, and this mcrun has %d", o.numerics, wanted.numerics)
-	case o.source != wanted.source:
+	case o.Source != wanted.Source:
 		return "of another experiment file, or another version of it"
-	case o.data != wanted.data:
+	case o.Data != wanted.Data:
 		return "of other data"
-	case o.flags != wanted.flags:
-		return fmt.Sprintf("of a run with %s, and the others have %s", cmp.Or(o.flags, "no overrides"), cmp.Or(wanted.flags, "none"))
+	case o.Overrides != wanted.Overrides:
+		return fmt.Sprintf("of a run with %s, and the others have %s", cmp.Or(o.Overrides, "no overrides"), cmp.Or(wanted.Overrides, "none"))
 	}
 	return fmt.Sprintf("one of %d shards, not of %d", o.count, wanted.count)
 }
@@ -62,15 +63,15 @@ func examine(path string) (found, *snapshot.Snapshot) {
 }
 
 // Holds reports whether a result folder has the shard, whole, and of this input.
-func Holds(folder string, shard Shard, input *snapshot.Snapshot) bool {
-	f, _ := examine(shard.Path(folder))
+func Holds(dir string, shard Shard, input *snapshot.Snapshot) bool {
+	f, _ := examine(shard.Path(dir))
 	return f.damage == nil && f.shard == shard && f.origin == originOf(input, version.Numerics, shard.Count)
 }
 
 // Sharded returns the result folders with shards that a path stands for: itself, its parent, or its own folders.
 func Sharded(path string) (folders []string) {
-	has := func(folder string) bool {
-		return slices.ContainsFunc(filesIn(filepath.Join(folder, ShardsDir), ""), isShardFile)
+	has := func(dir string) bool {
+		return slices.ContainsFunc(filesIn(filepath.Join(dir, ShardsDir), ""), isShardFile)
 	}
 	if parent := filepath.Join(path, ".."); has(path) {
 		return []string{path}
@@ -79,8 +80,8 @@ func Sharded(path string) (folders []string) {
 	}
 	entries, _ := os.ReadDir(path) // what cannot be read holds none
 	for _, entry := range entries {
-		if folder := filepath.Join(path, entry.Name()); has(folder) {
-			folders = append(folders, folder)
+		if dir := filepath.Join(path, entry.Name()); has(dir) {
+			folders = append(folders, dir)
 		}
 	}
 	return folders
@@ -91,61 +92,76 @@ func isShardFile(path string) bool {
 }
 
 // Survey returns the input of the shards in a result folder, if they are exactly those of one run. Otherwise its error names each fault with its remedy.
-func Survey(folder string) (*snapshot.Snapshot, error) {
+// Unless forced, it also refuses shards that would replace later results of another run.
+func Survey(dir string, force bool) (*snapshot.Snapshot, error) {
 	var files []found
-	inputs := map[origin]*snapshot.Snapshot{}
-	for _, path := range slices.DeleteFunc(filesIn(filepath.Join(folder, ShardsDir), ""), func(path string) bool { return !isShardFile(path) }) {
+	var runs []*candidate
+	for _, path := range slices.DeleteFunc(filesIn(filepath.Join(dir, ShardsDir), ""), func(path string) bool { return !isShardFile(path) }) {
 		f, input := examine(path)
+		info, err := os.Stat(path)
 		if errors.Is(f.damage, ErrNewer) {
 			return nil, fmt.Errorf("cannot merge %s: %w, so merge with that version", path, ErrNewer)
-		} else if errors.Is(f.damage, fs.ErrPermission) {
-			return nil, f.damage
+		} else if err != nil || errors.Is(f.damage, fs.ErrPermission) {
+			return nil, cmp.Or(err, f.damage)
 		}
-		if files = append(files, f); input != nil && inputs[f.origin] == nil {
-			inputs[f.origin] = input
+		if files = append(files, f); input == nil {
+			continue
+		}
+		i := slices.IndexFunc(runs, func(c *candidate) bool { return c.origin == f.origin })
+		if i < 0 {
+			i, runs = len(runs), append(runs, &candidate{origin: f.origin, input: input, indices: map[int]bool{}})
+		}
+		if runs[i].indices[f.shard.Index] = true; info.ModTime().After(runs[i].latest) {
+			runs[i].latest = info.ModTime()
 		}
 	}
-	if len(inputs) == 0 {
-		return nil, fmt.Errorf("every shard in %s is damaged: run them again, with --resume", filepath.Join(folder, ShardsDir))
+	if runs == nil {
+		return nil, fmt.Errorf("every shard in %s is damaged: run them again, with --resume", filepath.Join(dir, ShardsDir))
 	}
-	m := mending{folder: folder, wanted: likeliest(files, inputs)}
-	m.input, m.wanted.numerics = inputs[m.wanted], version.Numerics
-	return m.input, m.check(files)
+	merged, written := stored(dir)
+	run := slices.MaxFunc(runs, func(a, b *candidate) int { return slices.Compare(a.merit(merged), b.merit(merged)) })
+	m := mending{folder: dir, wanted: run.origin, input: run.input}
+	m.wanted.numerics = version.Numerics
+	if err := m.check(files); err != nil {
+		return nil, err
+	}
+	if !force && written.After(run.latest) && merged != run.Identity {
+		return nil, fmt.Errorf("the results in %s are of another run, and newer than its shards\n    to replace them all the same, add --force; to drop the shards: %s",
+			plaintext.Line(dir), plaintext.Command("rm", "-r", plaintext.Path(filepath.Join(dir, ShardsDir))))
+	}
+	return run.input, nil
 }
 
-// isCurrent reports whether the experiment's file is still as the snapshot has it.
-func isCurrent(input *snapshot.Snapshot) bool {
-	path := filepath.FromSlash(input.Path)
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() != int64(len(input.Source)) {
-		return false
+// stored returns the identity of a result folder's results, and when they were written. Without any, both are zero.
+func stored(dir string) (snapshot.Identity, time.Time) {
+	var r struct{ Experiment results.Experiment }
+	info, err := os.Stat(filepath.Join(dir, "results.json"))
+	if err != nil || folder.ReadSummary(dir, ".", &r) != nil {
+		return snapshot.Identity{}, time.Time{}
 	}
-	content, err := os.ReadFile(path)
-	return err == nil && bytes.Equal(content, input.Source)
+	return snapshot.IdentityOf(&r.Experiment), info.ModTime()
 }
 
-// likeliest picks the run that the user means to merge: one of the file as it now is, and then the one that lacks least.
-func likeliest(files []found, inputs map[origin]*snapshot.Snapshot) origin {
-	present := map[origin]map[int]bool{}
-	for _, f := range files {
-		if inputs[f.origin] != nil {
-			if present[f.origin] == nil {
-				present[f.origin] = map[int]bool{}
-			}
-			present[f.origin][f.shard.Index] = true
-		}
+// candidate is the shards of one run.
+type candidate struct {
+	origin
+	input   *snapshot.Snapshot
+	indices map[int]bool
+	latest  time.Time
+}
+
+// merit says how likely it is that the user means to merge this run. In turn: its files are still as they were; it is no lone
+// stray, and has not been merged; it lacks little; it is recent.
+func (c *candidate) merit(merged snapshot.Identity) []float64 {
+	share := float64(len(c.indices)) / float64(c.count)
+	merit := []float64{0, 2, share, float64(c.latest.UnixMicro())}
+	if changed, _ := c.input.Changed(); changed == "" {
+		merit[0] = 1
 	}
-	var best origin
-	var bestMerit []float64
-	for _, f := range files { // in their order, so that a tie always ends alike
-		if shards := present[f.origin]; shards != nil {
-			merit := []float64{0, float64(len(shards)) / float64(f.origin.count), float64(len(shards))}
-			if isCurrent(inputs[f.origin]) {
-				merit[0] = 1
-			}
-			if delete(present, f.origin); slices.Compare(merit, bestMerit) > 0 {
-				best, bestMerit = f.origin, merit
-			}
-		}
+	if share == 1 && c.Identity == merged {
+		merit[1] = 1
+	} else if share < 1 && len(c.indices) == 1 {
+		merit[1] = 0
 	}
-	return best
+	return merit
 }

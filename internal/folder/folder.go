@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 )
 
 // Format is the version of the stored layout that mcrun writes, and the newest that it reads.
@@ -17,6 +18,18 @@ const Format = 1
 
 // reserved are the names that a result folder may come to hold.
 var reserved = []string{"results.json", "trials.csv", "timing.json", "figure-data.json", "experiment.toml", "report.md", "report.html"}
+
+// NameFor returns the name of the result folder for an experiment file.
+func NameFor(path string) string {
+	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+	if strings.EqualFold(filepath.Ext(path), ".txt") { // Notepad adds it
+		name = strings.TrimSuffix(name, ".toml")
+	}
+	if strings.Trim(name, `./\ `) == "" { // "...toml" must not become ".."
+		return "experiment"
+	}
+	return name
+}
 
 // Check finds out, before a long run, whether its results can go to dir. It leaves no file behind.
 func Check(dir string) error {

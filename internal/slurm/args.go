@@ -39,7 +39,7 @@ func Args(given []string) (args []string, err error) {
 		}
 		name, _, _ = strings.Cut(name, "=")
 		for _, r := range reserved {
-			if slices.Contains([]string{name, name[:min(2, len(name))]}, r.short) || name == r.long {
+			if slices.Contains([]string{name, name[:min(2, len(name))]}, r.short) || len(name) > 4 && strings.HasPrefix(r.long, name) { // sbatch takes abbreviations
 				return nil, fmt.Errorf("--sbatch-arg cannot pass %s: %s", name, r.remedy)
 			}
 		}

@@ -18,6 +18,7 @@ func TestOptionsForSbatch(t *testing.T) {
 		"":                                  "takes an option",
 		"--array=1-9%2":                     "cannot pass --array",
 		"-a1-9":                             "cannot pass -a1-9",
+		"--test":                            "cannot pass --test",
 		"-W":                                "cannot pass -W",
 		"--output log":                      "cannot pass --output",
 	} {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,7 +55,9 @@ func (s *Submission) sbatch(command, number string, defaults []string, log strin
 	if strings.ContainsAny(s.path, `%\`) {
 		script, log = script+` >>"`+patternAsVariables.Replace(log)+`" 2>&1`, os.DevNull
 	}
-	defaults = append(defaults, "--job-name=mcrun-"+strings.Join(strings.Fields(plaintext.Line(filepath.Base(s.Folder))), "_"))
+	defaults = append(defaults, "--job-name="+s.defaultName())
+	// A last option of the user's that lacks its value takes the next word, which can be spared.
+	own = append([]string{"--parsable"}, own...)
 	j, err := sbatch(script+"\n", slices.Concat(defaults, s.Args, own, []string{"--chdir=" + filepath.Dir(s.path), "--output=" + log, "--open-mode=append"})...)
 	if err == nil {
 		s.jobs = append(s.jobs, j)
@@ -96,14 +99,27 @@ func (s *Submission) Detach(ctx context.Context, shards []int, tries int) error 
 	if err != nil {
 		s.cancel()
 	} else {
-		s.tellf("job %s will merge, and log to %s; to stop it all: scancel %s", j.id, filepath.Join(filepath.Dir(s.path), "merge-"+j.id+".log"), strings.Join(s.ids(), " "))
+		s.tellf("job %s will merge, and log to %s; to stop it all: %s", j.id, filepath.Join(filepath.Dir(s.path), "merge-"+j.id+".log"), plaintext.Command("scancel", "--name="+s.jobName()))
 	}
 	return err
 }
 
-// ids has the latest first, so that scancel meets a merge job before the end of the arrays can release it.
+func (s *Submission) defaultName() string {
+	return "mcrun-" + strings.Join(strings.Fields(plaintext.Line(filepath.Base(s.Folder))), "_")
+}
+
+var nameOption = regexp.MustCompile(`(?:^|\x00)(?:-J\x00?|--job-name[=\x00])([^\x00]+)`)
+
+// jobName is that of all the jobs, retries included.
+func (s *Submission) jobName() string {
+	if given := nameOption.FindAllStringSubmatch(strings.Join(s.Args, "\x00"), -1); given != nil {
+		return given[len(given)-1][1]
+	}
+	return s.defaultName()
+}
+
 func (s *Submission) ids() (ids []string) {
-	for _, j := range slices.Backward(s.jobs) {
+	for _, j := range s.jobs {
 		ids = append(ids, j.id)
 	}
 	return ids
@@ -114,16 +130,15 @@ func (s *Submission) cancel() {
 	if len(s.jobs) == 0 {
 		return
 	}
+	s.tellf("running scancel %s; the tasks keep the trials that they have finished", strings.Join(s.ids(), " "))
 	if err := scancel(s.jobs); err != nil {
-		s.tellf("%v; cancel the jobs yourself: scancel %s", err, strings.Join(s.ids(), " "))
-	} else {
-		s.tellf("ran scancel %s; the tasks keep the trials that they have finished", strings.Join(s.ids(), " "))
+		s.tellf("%v; run it again yourself", err)
 	}
 }
 
 // GiveUp returns the error for shards that have had all their tries.
 func (p *Plan) GiveUp(shards []int, detail string) error {
-	return fmt.Errorf("%s of %d did not finish in %d tries; the logs are in %s%s\n    mend the cause, such as too little time or memory, and go on with: %s",
+	return fmt.Errorf("%s of %d did not finish within %d tries; the logs are in %s%s\n    mend the cause, such as too little time or memory, and go on with: %s",
 		nameShards(shards), p.Shards, MaxTries, plaintext.Line(filepath.Dir(p.path)), detail, p.Again)
 }
 

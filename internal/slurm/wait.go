@@ -23,7 +23,7 @@ const (
 	listPeriod               = time.Second
 	// fileLag is how long NFS may hide a new file from another node, by default.
 	fileLag = time.Minute
-	// outage is how long squeue may fail.
+	// outage is how long squeue may fail, and sbatch may refuse a retry.
 	outage = 15 * time.Minute
 )
 
@@ -43,12 +43,13 @@ type Progress struct {
 // watch is the state of Run.
 type watch struct {
 	*Submission
-	tries     map[int]int       // of each shard that is neither done nor given up
-	completed map[int]time.Time // when its task was first seen to have ended well
-	examined  map[string]time.Time
-	statuses  map[task]status
-	failed    []int
-	lastWords string
+	tries        map[int]int       // of each shard that is neither done nor given up
+	completed    map[int]time.Time // when its task was first seen to have ended well
+	examined     map[string]time.Time
+	statuses     map[task]status
+	failed       []int
+	lastWords    string
+	refusedSince time.Time
 }
 
 // Run submits the shards, and returns when each is done or has had its tries. If ctx ends first, so do the jobs.
@@ -79,9 +80,7 @@ func (w *watch) wait(ctx context.Context, show func(Progress)) error {
 			statuses, err := squeue(ctx, w.liveJobs())
 			if asked, pause = time.Now(), min(longestPause, pause*3/2); err == nil {
 				w.statuses, answered = statuses, asked
-				if err := w.retry(ctx); err != nil {
-					return err
-				}
+				w.retry(ctx)
 			} else if time.Since(answered) > outage && ctx.Err() == nil {
 				return fmt.Errorf("%w\n    %w; when they have ended: %s", err, ErrLost, plaintext.Command("mcrun", "merge", w.Folder))
 			}
@@ -124,7 +123,7 @@ func (w *watch) liveJobs() (jobs []job) {
 }
 
 // retry submits again the shards whose tasks have ended without a file.
-func (w *watch) retry(ctx context.Context) error {
+func (w *watch) retry(ctx context.Context) {
 	var again []int
 	byFate := map[string][]int{}
 	for _, shard := range slices.Sorted(maps.Keys(w.tries)) {
@@ -139,19 +138,41 @@ func (w *watch) retry(ctx context.Context) error {
 			delete(w.tries, shard)
 		case time.Since(w.completed[shard]) < fileLag:
 		case w.tries[shard] < MaxTries:
-			w.tries[shard]++
-			fate := fmt.Sprintf("ended as %s; try %d of %d follows", cmp.Or(status.state, "unknown"), w.tries[shard], MaxTries)
+			fate := fmt.Sprintf("ended as %s; try %d of %d follows", cmp.Or(status.state, "unknown"), w.tries[shard]+1, MaxTries)
 			again, byFate[fate] = append(again, shard), append(byFate[fate], shard)
-			delete(w.completed, shard)
 		default:
 			w.failed, w.lastWords = append(w.failed, shard), w.lastWordsOf(t, status)
 			delete(w.tries, shard)
 		}
 	}
 	for _, fate := range slices.Sorted(maps.Keys(byFate)) {
-		w.tellf("%s %s", nameShards(byFate[fate]), fate)
+		if w.refusedSince.IsZero() {
+			w.tellf("%s %s", nameShards(byFate[fate]), fate)
+		}
 	}
-	return w.submit(ctx, again)
+	w.resubmit(ctx, again)
+}
+
+// resubmit leaves what sbatch refuses for the next poll: a busy controller or a full queue must not cost the healthy tasks their places.
+func (w *watch) resubmit(ctx context.Context, shards []int) {
+	before := maps.Clone(w.tasks)
+	err := w.submit(ctx, shards)
+	switch {
+	case err == nil || ctx.Err() != nil:
+		w.refusedSince = time.Time{}
+	case w.refusedSince.IsZero():
+		w.refusedSince = time.Now()
+		w.tellf("%v; mcrun will try again for %.0f minutes", err, outage.Minutes())
+	}
+	for _, shard := range shards {
+		if w.tasks[shard] != before[shard] {
+			w.tries[shard]++
+			delete(w.completed, shard)
+		} else if ctx.Err() == nil && time.Since(w.refusedSince) > outage {
+			w.failed, w.lastWords = append(w.failed, shard), fmt.Sprint("\n    ", err)
+			delete(w.tries, shard)
+		}
+	}
 }
 
 func (w *watch) lastWordsOf(t task, s status) string {

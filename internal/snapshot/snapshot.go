@@ -2,13 +2,19 @@
 package snapshot
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"fmt"
+	"maps"
+	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -44,13 +50,43 @@ func (s *Snapshot) Load() (*spec.Experiment, error) {
 	return spec.Parse(filepath.FromSlash(s.Path), s.Source, overrides...)
 }
 
-// DataDigest is the same for snapshots with the same data.
-func (s *Snapshot) DataDigest() string {
-	digests := map[string][sha256.Size]byte{}
+// Identity is the same for runs that give the same results, numerics aside. Its parts are digests, and the flags.
+type Identity struct{ Source, Data, Overrides string }
+
+// Identity returns that of the input.
+func (s *Snapshot) Identity() Identity {
+	e := results.Experiment{SHA256: fmt.Sprintf("%x", sha256.Sum256(s.Source)), Overrides: s.Overrides}
 	for path, content := range s.Data {
-		digests[path] = sha256.Sum256(content)
+		e.Data = append(e.Data, results.DataFile{Path: path, SHA256: fmt.Sprintf("%x", sha256.Sum256(content))})
 	}
-	return fmt.Sprintf("%x", digests) // which sorts the keys
+	return IdentityOf(&e)
+}
+
+// IdentityOf returns that of the input of some results.
+func IdentityOf(e *results.Experiment) Identity {
+	digests := map[string]string{}
+	for _, data := range e.Data {
+		digests[data.Path] = data.SHA256
+	}
+	return Identity{e.SHA256, fmt.Sprint(digests), strings.Join(e.Overrides, " ")} // Sprint sorts the keys
+}
+
+// Changed returns a file of the input that is no longer as the snapshot has it, or "". Seen from another folder or machine, they are all missing.
+func (s *Snapshot) Changed() (path string, missing bool) {
+	own := filepath.FromSlash(s.Path)
+	paths, contents := []string{own}, [][]byte{s.Source}
+	for _, written := range slices.Sorted(maps.Keys(s.Data)) {
+		paths, contents = append(paths, source.PathFrom(own, written)), append(contents, s.Data[written])
+	}
+	for i, path := range paths {
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+			return path, true
+		}
+		if content, _ := source.Read(path, int64(len(contents[i]))); !bytes.Equal(content, contents[i]) { // after an error there is none
+			return path, false
+		}
+	}
+	return "", false
 }
 
 // ParseOverrides reads the flags that results record.

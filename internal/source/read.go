@@ -123,3 +123,12 @@ func SimilarPath(path string) string {
 	}
 	return ""
 }
+
+// PathFrom resolves a path that a file writes, with either kind of slash.
+func PathFrom(file, written string) string {
+	path := filepath.FromSlash(strings.ReplaceAll(written, `\`, "/"))
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(file), path)
+}

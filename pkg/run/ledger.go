@@ -57,35 +57,48 @@ func (l *ledger) restore(ctx context.Context) {
 	for _, j := range l.jobs {
 		byFingerprint[j.fingerprint] = j
 	}
-	take := func(t *job) func(checkpoint.Trial) {
-		return func(stored checkpoint.Trial) {
-			if t.restore(stored) {
-				l.restored++
-			}
-		}
-	}
-	why := "there is no checkpoint in " + l.Folder
+	why, unsaved := "there is no checkpoint in "+l.Folder, 0
 	for i := 0; i < len(paths) && l.restored < l.total && ctx.Err() == nil; i++ {
+		matched, exposed := false, l.store.IsFinished(paths[i])
 		header, err := checkpoint.Read(paths[i], func(fingerprint trial.Fingerprint) func(checkpoint.Trial) {
-			if j := byFingerprint[fingerprint]; j != nil && ctx.Err() == nil {
-				return take(j)
+			j := byFingerprint[fingerprint]
+			if j == nil || ctx.Err() != nil {
+				return nil
 			}
-			return nil
+			matched = true
+			return func(stored checkpoint.Trial) {
+				if !j.restore(stored) {
+					return
+				}
+				if l.restored++; exposed { // any other run may replace that file, so the journal gets a copy
+					j.unsaved, unsaved = append(j.unsaved, int32(stored.Replicate)), unsaved+1
+				}
+			}
 		})
-		switch why = "the checkpoint in " + l.Folder; {
-		case errors.Is(err, checkpoint.ErrNewer):
-			why += " was written by a newer mcrun"
-		case header != nil && header.Numerics != version.Numerics:
-			why += fmt.Sprintf(" has numerics version %d, and this mcrun has %d", header.Numerics, version.Numerics)
-		default:
-			why += " has no trial of the experiment as it is now, with these flags"
-		}
+		why = "the checkpoint in " + l.Folder + l.whyUnused(header, err, matched)
 	}
-	if l.kept = l.restored; l.restored > 0 {
+	l.kept = l.restored - unsaved
+	switch {
+	case ctx.Err() != nil:
+	case l.restored > 0:
 		l.notef("%s of %s trials are in the checkpoint already", digits.Count(int64(l.restored)), digits.Count(int64(l.total)))
-	} else if l.Resume && ctx.Err() == nil {
+	case l.Resume:
 		l.notef("%s, so all trials are computed", why)
 	}
+}
+
+func (l *ledger) whyUnused(header *checkpoint.Header, err error, matched bool) string {
+	switch {
+	case errors.Is(err, checkpoint.ErrNewer):
+		return " was written by a newer mcrun"
+	case header != nil && header.Numerics != version.Numerics:
+		return fmt.Sprintf(" has numerics version %d, and this mcrun has %d", header.Numerics, version.Numerics)
+	case matched && header.Replicates > l.store.Header.Replicates:
+		return fmt.Sprintf(" is of %s replicates, and cannot serve so few", digits.Count(int64(header.Replicates)))
+	case err != nil && (header == nil || matched):
+		return " is damaged"
+	}
+	return " has no trial of the experiment as it is now, with these flags"
 }
 
 // restore reports whether the job lacked the trial, and now has it.

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/mcrun/mcrun/internal/checkpoint"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -45,7 +46,11 @@ func resumeIn(t *testing.T, dir string, experiment *spec.Experiment) (o outcome)
 		Folder: dir, Resume: true, NoTiming: true,
 		Progress: func(p run.Progress) { o.computed = p.Done }, Notice: func(notice string) { o.notices += notice },
 	}
-	o.files = must(must(run.Experiment(t.Context(), experiment, options))(t).Encode())(t)
+	r := must(run.Experiment(t.Context(), experiment, options))(t)
+	o.files = must(r.Encode())(t)
+	if err := r.Write(dir); err != nil {
+		t.Fatal(err)
+	}
 	o.files["checkpoint"] = must(os.ReadFile(filepath.Join(dir, checkpoint.Dir, "finished")))(t)
 	return o
 }
@@ -207,6 +212,35 @@ func TestAnInterruptedRunGoesOnFromItsJournal(t *testing.T) {
 	torn := resumeIn(t, dir, experiment)
 	if torn.mustEqual(t, "after a torn write", unbroken); torn.computed <= rest.computed || torn.computed == unbroken.computed {
 		t.Errorf("after a torn write %d evaluations are computed, and %d without it", torn.computed, rest.computed)
+	}
+}
+
+func TestAQuickRunCostsAnUnfinishedOneNothing(t *testing.T) {
+	const text = "n = 20_000\nintegrand = 'u'\ntarget.u = 'uniform()'"
+	dir, quick := t.TempDir(), parsed(t, text, spec.WithN(10))
+	resumeIn(t, dir, quick)
+	if err := os.Chtimes(filepath.Join(dir, "results.json"), time.Time{}, time.Now().Add(-time.Minute)); err != nil {
+		t.Fatal(err)
+	}
+
+	// This one has all its trials, but never stores its results.
+	long := parsed(t, text, spec.WithReplicates(300))
+	must(run.Experiment(t.Context(), long, run.Options{Folder: dir}))(t)
+	resumeIn(t, dir, quick)
+	if again := resumeIn(t, dir, long); again.computed != 0 {
+		t.Errorf("%d evaluations are computed again", again.computed)
+	}
+
+	// This one takes those trials from the finished checkpoint, and is stopped at once.
+	ctx, cancel := context.WithCancel(t.Context())
+	_, err := run.Experiment(ctx, parsed(t, text, spec.WithReplicates(400)), run.Options{Folder: dir, Resume: true, Progress: func(run.Progress) { cancel() }})
+	cancel()
+	resumeIn(t, dir, quick)
+	if rest := resumeIn(t, dir, parsed(t, text, spec.WithReplicates(400))); !errors.Is(err, context.Canceled) || rest.computed > 100*20_000 {
+		t.Errorf("after %v, %d evaluations are computed", err, rest.computed)
+	}
+	if fewer := resumeIn(t, dir, parsed(t, text, spec.WithReplicates(3))); !strings.Contains(fewer.notices, "is of 400 replicates") {
+		t.Errorf("fewer replicates are told %q", fewer.notices)
 	}
 }
 

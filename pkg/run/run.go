@@ -107,7 +107,9 @@ func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.
 		deal(jobs, shard)
 	}
 	l := newLedger(jobs, e.Description.Replicates, shard, options)
-	l.restore(ctx)
+	if l.restore(ctx); ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
 	if err := execute(ctx, jobs, options, l.saveIfDue); err != nil {
 		l.save()
 		l.store.Close()

@@ -77,9 +77,7 @@ func (l *loader) readData(table *document.Value) (*formula.Data, error) {
 // of an experiment in a result folder reads the copies of its data that lie beside it.
 func (l *loader) dataFile(written string) (content []byte, shownPath string, err error) {
 	dir, stored := filepath.Dir(l.file.Name), storedName(written)
-	if shownPath = filepath.FromSlash(strings.ReplaceAll(written, `\`, "/")); !filepath.IsAbs(shownPath) {
-		shownPath = filepath.Join(dir, shownPath)
-	}
+	shownPath = source.PathFrom(l.file.Name, written)
 	if copyPath := filepath.Join(dir, filepath.FromSlash(stored)); folder.HoldsExperiment(l.file.Name) {
 		if _, err := os.Stat(copyPath); err == nil {
 			shownPath = copyPath

@@ -5,10 +5,9 @@ package spec
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
-	"strings"
 
+	"github.com/mcrun/mcrun/internal/folder"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/source"
 )
@@ -47,7 +46,7 @@ func unreadable(path string, err error) *Error {
 // Parse checks an experiment given as the content of a file. The path appears
 // in messages, gives the experiment its name, and is where data files are looked for from.
 func Parse(path string, content []byte, overrides ...Override) (*Experiment, error) {
-	l := loader{experiment: model.Experiment{Path: path, Name: stem(path), Source: slices.Clone(content)}}
+	l := loader{experiment: model.Experiment{Path: path, Name: folder.NameFor(path), Source: slices.Clone(content)}}
 	for _, override := range overrides {
 		if override.apply != nil {
 			override.apply(&l.overrides)
@@ -62,15 +61,4 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 	}
 	l.experiment.Warnings = l.log.Problems()
 	return (*Experiment)(model.Seal(&l.experiment)), nil
-}
-
-func stem(path string) string {
-	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
-	if strings.EqualFold(filepath.Ext(path), ".txt") { // Notepad adds it
-		name = strings.TrimSuffix(name, ".toml")
-	}
-	if strings.Trim(name, `./\ `) == "" { // "...toml" must not become ".."
-		return "experiment"
-	}
-	return name
 }
