@@ -48,15 +48,16 @@ func (m *mending) check(files []found) error {
 			continue
 		}
 		name := filepath.Base(f.path)
-		// Running a shard again replaces the file that has its name.
-		if named := shardNamed(name); named.Count == m.wanted.count && f.path == named.Path(m.folder) && holder[named.Index] == "" {
+		switch named := shardNamed(name); {
+		case named.Count == m.wanted.count && f.path == named.Path(m.folder) && holder[named.Index] == "":
+			// Running a shard again replaces the file that has its name.
 			replaced[named.Index] = true
 			m.rerun(name+" "+fault, named)
-		} else if len(m.faults) >= shownFaults {
+		case len(m.faults) >= shownFaults:
 			m.strays = append(m.strays, name)
-		} else if f.damage == nil && f.origin != m.wanted { // it may be the only copy of another run's work
+		case f.damage == nil && f.origin != m.wanted: // it may be the only copy of another run's work
 			m.add(name+" "+fault, "mv", plaintext.Path(f.path), plaintext.Path(m.folder))
-		} else {
+		default:
 			m.add(name+" "+fault, "rm", plaintext.Path(f.path))
 		}
 	}

@@ -38,7 +38,9 @@ func (r Reader) Fields(table *document.Value) Fields {
 	return fields
 }
 
-func listsTables(v *document.Value) bool { return len(v.Items) > 0 && v.Items[0].Kind == document.Table }
+func listsTables(v *document.Value) bool {
+	return len(v.Items) > 0 && v.Items[0].Kind == document.Table
+}
 
 // Get returns the value under a key, or nil.
 func (f Fields) Get(key string) *document.Value {
