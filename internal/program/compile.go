@@ -30,6 +30,7 @@ type Program struct {
 type step struct {
 	op           *Op
 	scale, shift float64 // a constant is its shift
+	centre       float64 // of a parabola
 	dst          int32
 	count        int32 // of its operands, or an input's slot
 	kind         stepKind
@@ -44,6 +45,7 @@ const (
 	affineStep
 	addScaledStep
 	mulAddStep
+	parabolaStep
 )
 
 // Compile schedules what the outputs need.
@@ -134,7 +136,7 @@ func (a *allocator) emit(node *Node) {
 		if node.kind == groupNode {
 			a.emitMembers(node, dst)
 		}
-		a.steps = append(a.steps, step{kind: c.kind, op: node.op, scale: c.scale, shift: c.shift, dst: dst, count: int32(len(a.operands) - first)})
+		a.steps = append(a.steps, step{kind: c.kind, op: node.op, scale: c.scale, shift: c.shift, centre: c.centre, dst: dst, count: int32(len(a.operands) - first)})
 		a.arity = max(a.arity, len(a.operands)-first)
 	}
 }

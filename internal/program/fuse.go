@@ -2,7 +2,7 @@ package program
 
 import "math"
 
-// This file joins a sum with a product that nothing else uses, and passes constants
+// This file joins a sum with a product or a square that nothing else uses, and passes constants
 // as numbers in place of columns. Products are still rounded first, so no bit changes.
 
 // call is how a node is computed: a kind of step, with its operands.
@@ -10,6 +10,7 @@ type call struct {
 	kind         stepKind
 	args         []*Node
 	scale, shift float64
+	centre       float64
 }
 
 // identityShift leaves every number as it is, −0 included.
@@ -25,6 +26,31 @@ type fuser struct {
 func (f fuser) inner(x *Node) bool { return x.kind == opNode && f.uses.of(x).users == 1 && !f.leaf(x) }
 
 func (f fuser) call(x *Node) call {
+	c := f.linear(x)
+	switch {
+	case c.kind == affineStep && f.inner(c.args[0]) && c.args[0].isSquare():
+		return f.parabola(c.args[0].args[0], c.scale, c.shift)
+	case x.isSquare():
+		return f.parabola(x.args[0], 1, identityShift)
+	}
+	return c
+}
+
+func (x *Node) isSquare() bool { return x.op == opMul && x.args[0] == x.args[1] }
+
+// parabola computes shift + scale·base², as in a normal log-density. It takes in a base of ±a + constant that is only squared.
+func (f fuser) parabola(base *Node, scale, shift float64) call {
+	c := call{kind: parabolaStep, args: []*Node{base}, scale: scale, shift: shift}
+	if base.kind == opNode && f.uses.of(base).users == 2 && !f.leaf(base) {
+		if inside := f.linear(base); inside.kind == affineStep && math.Abs(inside.scale) == 1 {
+			c.args, c.centre = inside.args, -inside.scale*inside.shift
+		}
+	}
+	return c
+}
+
+// linear joins sums and products.
+func (f fuser) linear(x *Node) call {
 	if factor, scale, ok := f.scaled(x); ok {
 		return call{kind: affineStep, args: factor, scale: scale, shift: identityShift}
 	}
@@ -43,9 +69,9 @@ func (f fuser) call(x *Node) call {
 		factor, scale, isScaled := f.scaled(term)
 		switch isScaled = isScaled && f.inner(term); {
 		case other.kind == constNode && isScaled:
-			return call{affineStep, factor, sign * scale, signs[1-i] * other.value}
+			return call{kind: affineStep, args: factor, scale: sign * scale, shift: signs[1-i] * other.value}
 		case other.kind == constNode:
-			return call{affineStep, x.args[i : i+1], sign, signs[1-i] * other.value}
+			return call{kind: affineStep, args: x.args[i : i+1], scale: sign, shift: signs[1-i] * other.value}
 		case term.kind == constNode || signs[1-i] < 0:
 		case isScaled:
 			return call{kind: addScaledStep, args: []*Node{other, factor[0]}, scale: sign * scale}

@@ -43,8 +43,9 @@ func TestFusingChangesNoBit(t *testing.T) {
 	}
 	operations := []func(x, y *Node) *Node{
 		(*Node).Add, (*Node).Sub, (*Node).Mul, (*Node).Mul, (*Node).Div, (*Node).Less, func(x, _ *Node) *Node { return x.Neg() },
+		func(x, y *Node) *Node { return x.Sub(y).Square() }, func(x, y *Node) *Node { return x.Add(y).Square() },
 	}
-	for range 3000 {
+	for range 5000 {
 		g, inputs := NewGraph(), make([][]float64, 2)
 		for range lanes {
 			inputs[0], inputs[1] = append(inputs[0], number()), append(inputs[1], number())
@@ -78,6 +79,7 @@ func TestAProductJoinsItsSum(t *testing.T) {
 	x, y := g.Input(0), g.Input(1)
 	for name, fused := range map[string]*Node{
 		"3 − x/4": g.Const(3).Sub(x.Div(g.Const(4))), "−x·2 + 1": x.Neg().Times(2).Plus(1), "y − 3x": y.Sub(x.Times(3)), "x·y + x": x.Mul(y).Add(x),
+		"1 − (2 − x)²/2": g.Const(2).Sub(x).Square().Neg().Div(g.Const(2)).Plus(1),
 	} {
 		if p := Compile(fused); p.Steps() != len(p.Inputs())+1 || len(p.resident) > 0 {
 			t.Errorf("%s takes the steps %+v", name, p.steps)

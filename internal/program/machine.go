@@ -48,6 +48,8 @@ func (m *Machine) Run(length int, source Source) {
 			vec.AddScaled(dst, m.column(operands[0]), m.column(operands[1]), s.scale)
 		case mulAddStep:
 			vec.MulAdd(dst, m.column(operands[0]), m.column(operands[1]), m.column(operands[2]))
+		case parabolaStep:
+			vec.Parabola(dst, m.column(operands[0]), s.centre, s.shift, s.scale)
 		case opStep:
 			args := m.args[:s.count]
 			for j := range args {

@@ -69,6 +69,15 @@ func TestLargestKeepsTheGreatestHoweverTheyArrive(t *testing.T) {
 	}
 }
 
+func TestLargestKeepsTiesAndValuesJustAboveThem(t *testing.T) {
+	var l Largest
+	l.Reset(3)
+	l.Offer([]float64{2, -2, 2, 2, 1, 2, -2 - 0x1p-40, 2, 2 + 0x1p-41, 2}, Widen(1))
+	if want := []float64{2, 2 + 0x1p-42, 2 + 0x1p-41}; !slices.Equal(l.Ranks, want) {
+		t.Errorf("the ranks are %v, want %v", l.Ranks, want)
+	}
+}
+
 func TestTheErrorOfAChangeAllowsForPairs(t *testing.T) {
 	const repeats = 2000
 	r := rand.New(rand.NewPCG(1, 3))

@@ -3,6 +3,8 @@ package stats
 import (
 	"math"
 	"slices"
+
+	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // Largest keeps the greatest sizes among values of any range. A size is kept as its
@@ -27,14 +29,17 @@ func (l *Largest) Offer(values []float64, factor Wide) {
 		return
 	}
 	// The bar is a little low, so that rounding never decides what is kept.
-	bar := func() float64 { return sizeOf(l.floor).Div(factor).Times(1 - 1e-3).Float() }
-	least := bar()
-	for _, x := range values {
-		if math.Abs(x) > least {
-			size := factor.Times(math.Abs(x))
-			if l.insert(math.FMA(2, size.fraction, float64(size.exponent-1))) {
-				least = bar()
-			}
+	bar := func() float64 { return sizeOf(l.floor).Div(factor).Times(1 - 1e-12).Float() }
+	for least := bar(); ; values = values[1:] {
+		if values = values[vec.FirstBeyond(values, least):]; len(values) == 0 {
+			return
+		}
+		x := math.Abs(values[0])
+		size := factor.Times(x)
+		if rank := math.FMA(2, size.fraction, float64(size.exponent-1)); rank <= l.floor {
+			least = x // a tie with the floor, of which a capped or discrete integrand has many
+		} else if l.insert(rank) {
+			least = bar()
 		}
 	}
 }

@@ -208,6 +208,20 @@ func AddScaled(dst []float64, a []float64, b []float64, scale float64) {
 	}
 }
 
+// Parabola computes shift + scale·(a − centre)².
+func Parabola(dst []float64, a []float64, centre float64, shift float64, scale float64) {
+	a = a[:len(dst)]
+	done := parabolaVector(dst, a, centre, shift, scale, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v2 := v0 - centre
+		v3 := float64(v2 * v2)
+		v5 := float64(v3 * scale)
+		v7 := v5 + shift
+		dst[i] = v7
+	}
+}
+
 // MulAdd computes a·b + c.
 func MulAdd(dst []float64, a []float64, b []float64, c []float64) {
 	a = a[:len(dst)]
@@ -667,6 +681,23 @@ func Centre(dst []float64, a []float64, mean float64) (sum, squares float64) {
 		squares = v6
 	}
 	return sum, squares
+}
+
+// FirstBeyond returns the index of the first element with |a| > bar, or the length.
+func FirstBeyond(a []float64, bar float64) int {
+	done, rare := firstBeyondVector(a, bar, 0)
+	if rare != 0 {
+		return done - 64 + bits.TrailingZeros64(rare)
+	}
+	for i := done; i < len(a); i++ {
+		v0 := a[i]
+		v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
+		v4 := bar < math.Float64frombits(v2)
+		if v4 {
+			return i
+		}
+	}
+	return len(a)
 }
 
 // greatestNumber returns the largest element that is not NaN, and NaN beside it if one is.

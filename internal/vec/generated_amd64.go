@@ -274,6 +274,23 @@ func addScaledAVX512(dst []float64, a []float64, b []float64, scale float64, fro
 //go:noescape
 func addScaledAVX2(dst []float64, a []float64, b []float64, scale float64, from int) (done int)
 
+func parabolaVector(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return parabolaAVX512(dst, a, centre, shift, scale, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return parabolaAVX2(dst, a, centre, shift, scale, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func parabolaAVX512(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int)
+
+//go:noescape
+func parabolaAVX2(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int)
+
 func mulAddVector(dst []float64, a []float64, b []float64, c []float64, from int) (done int) {
 	if level == avx512 && len(dst) >= 8 {
 		return mulAddAVX512(dst, a, b, c, from)
@@ -579,6 +596,23 @@ func centreAVX512(dst []float64, a []float64, mean float64, from int) (done int,
 
 //go:noescape
 func centreAVX2(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64)
+
+func firstBeyondVector(a []float64, bar float64, from int) (done int, rare uint64) {
+	if level == avx512 && len(a) >= 8 {
+		return firstBeyondAVX512(a, bar, from)
+	}
+	if level == avx2 && len(a) >= 4 {
+		return firstBeyondAVX2(a, bar, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func firstBeyondAVX512(a []float64, bar float64, from int) (done int, rare uint64)
+
+//go:noescape
+func firstBeyondAVX2(a []float64, bar float64, from int) (done int, rare uint64)
 
 func greatestNumberVector(a []float64, from int) (done int, largest float64, unknown float64) {
 	if level == avx512 && len(a) >= 16 {

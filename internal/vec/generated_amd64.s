@@ -1604,6 +1604,134 @@ by1Test:
 	VZEROUPPER
 	RET
 
+// func parabolaAVX512(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int)
+// Requires: AVX, AVX512F
+TEXT ·parabolaAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         a_base+24(FP), DX
+	MOVQ         from+72(FP), AX
+	VBROADCASTSD centre+48(FP), Z0
+	VBROADCASTSD scale+64(FP), Z1
+	VBROADCASTSD shift+56(FP), Z2
+	JMP          by4Test
+
+by4:
+	VMOVUPD (DX)(AX*8), Z3
+	VSUBPD  Z0, Z3, Z3
+	VMOVUPD 64(DX)(AX*8), Z4
+	VSUBPD  Z0, Z4, Z4
+	VMOVUPD 128(DX)(AX*8), Z5
+	VSUBPD  Z0, Z5, Z5
+	VMOVUPD 192(DX)(AX*8), Z6
+	VSUBPD  Z0, Z6, Z6
+	VMULPD  Z3, Z3, Z3
+	VMULPD  Z4, Z4, Z4
+	VMULPD  Z5, Z5, Z5
+	VMULPD  Z6, Z6, Z6
+	VMULPD  Z1, Z3, Z3
+	VMULPD  Z1, Z4, Z4
+	VMULPD  Z1, Z5, Z5
+	VMULPD  Z1, Z6, Z6
+	VADDPD  Z2, Z3, Z3
+	VADDPD  Z2, Z4, Z4
+	VADDPD  Z2, Z5, Z5
+	VADDPD  Z2, Z6, Z6
+	VMOVUPD Z3, (CX)(AX*8)
+	VMOVUPD Z4, 64(CX)(AX*8)
+	VMOVUPD Z5, 128(CX)(AX*8)
+	VMOVUPD Z6, 192(CX)(AX*8)
+	ADDQ    $0x20, AX
+
+by4Test:
+	LEAQ         32(AX), BX
+	CMPQ         BX, dst_len+8(FP)
+	JLE          by4
+	VBROADCASTSD centre+48(FP), Z0
+	VBROADCASTSD scale+64(FP), Z1
+	VBROADCASTSD shift+56(FP), Z2
+	JMP          by1Test
+
+by1:
+	VMOVUPD (DX)(AX*8), Z3
+	VSUBPD  Z0, Z3, Z3
+	VMULPD  Z3, Z3, Z3
+	VMULPD  Z1, Z3, Z3
+	VADDPD  Z2, Z3, Z3
+	VMOVUPD Z3, (CX)(AX*8)
+	ADDQ    $0x08, AX
+
+by1Test:
+	LEAQ 8(AX), BX
+	CMPQ BX, dst_len+8(FP)
+	JLE  by1
+	MOVQ AX, done+80(FP)
+	VZEROUPPER
+	RET
+
+// func parabolaAVX2(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int)
+// Requires: AVX
+TEXT ·parabolaAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         a_base+24(FP), DX
+	MOVQ         from+72(FP), AX
+	VBROADCASTSD centre+48(FP), Y0
+	VBROADCASTSD scale+64(FP), Y1
+	VBROADCASTSD shift+56(FP), Y2
+	JMP          by4Test
+
+by4:
+	VMOVUPD (DX)(AX*8), Y3
+	VSUBPD  Y0, Y3, Y3
+	VMOVUPD 32(DX)(AX*8), Y4
+	VSUBPD  Y0, Y4, Y4
+	VMOVUPD 64(DX)(AX*8), Y5
+	VSUBPD  Y0, Y5, Y5
+	VMOVUPD 96(DX)(AX*8), Y6
+	VSUBPD  Y0, Y6, Y6
+	VMULPD  Y3, Y3, Y3
+	VMULPD  Y4, Y4, Y4
+	VMULPD  Y5, Y5, Y5
+	VMULPD  Y6, Y6, Y6
+	VMULPD  Y1, Y3, Y3
+	VMULPD  Y1, Y4, Y4
+	VMULPD  Y1, Y5, Y5
+	VMULPD  Y1, Y6, Y6
+	VADDPD  Y2, Y3, Y3
+	VADDPD  Y2, Y4, Y4
+	VADDPD  Y2, Y5, Y5
+	VADDPD  Y2, Y6, Y6
+	VMOVUPD Y3, (CX)(AX*8)
+	VMOVUPD Y4, 32(CX)(AX*8)
+	VMOVUPD Y5, 64(CX)(AX*8)
+	VMOVUPD Y6, 96(CX)(AX*8)
+	ADDQ    $0x10, AX
+
+by4Test:
+	LEAQ         16(AX), BX
+	CMPQ         BX, dst_len+8(FP)
+	JLE          by4
+	VBROADCASTSD centre+48(FP), Y0
+	VBROADCASTSD scale+64(FP), Y1
+	VBROADCASTSD shift+56(FP), Y2
+	JMP          by1Test
+
+by1:
+	VMOVUPD (DX)(AX*8), Y3
+	VSUBPD  Y0, Y3, Y3
+	VMULPD  Y3, Y3, Y3
+	VMULPD  Y1, Y3, Y3
+	VADDPD  Y2, Y3, Y3
+	VMOVUPD Y3, (CX)(AX*8)
+	ADDQ    $0x04, AX
+
+by1Test:
+	LEAQ 4(AX), BX
+	CMPQ BX, dst_len+8(FP)
+	JLE  by1
+	MOVQ AX, done+80(FP)
+	VZEROUPPER
+	RET
+
 // func mulAddAVX512(dst []float64, a []float64, b []float64, c []float64, from int) (done int)
 // Requires: AVX, AVX512F
 TEXT ·mulAddAVX512(SB), NOSPLIT, $0-112
@@ -3911,6 +4039,144 @@ by4Test:
 	VADDPD       X6, X5, X5
 	VMOVSD       X5, squares+80(FP)
 	MOVQ         AX, done+64(FP)
+	VZEROUPPER
+	RET
+
+// func firstBeyondAVX512(a []float64, bar float64, from int) (done int, rare uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·firstBeyondAVX512(SB), NOSPLIT, $0-56
+	MOVQ         a_base+0(FP), DX
+	MOVQ         from+32(FP), AX
+	XORQ         CX, CX
+	VBROADCASTSD constants<>+8(SB), Z0
+	VBROADCASTSD bar+24(FP), Z1
+	JMP          by4Test
+
+by4:
+	VMOVUPD (DX)(AX*8), Z2
+	VANDPD  Z0, Z2, Z2
+	VMOVUPD 64(DX)(AX*8), Z3
+	VANDPD  Z0, Z3, Z3
+	VMOVUPD 128(DX)(AX*8), Z4
+	VANDPD  Z0, Z4, Z4
+	VMOVUPD 192(DX)(AX*8), Z5
+	VANDPD  Z0, Z5, Z5
+	VCMPPD  $0x11, Z2, Z1, K7
+	VCMPPD  $0x11, Z3, Z1, K6
+	VCMPPD  $0x11, Z4, Z1, K5
+	VCMPPD  $0x11, Z5, Z1, K4
+	KMOVB   K7, BX
+	SHLQ    $0x20, BX
+	ORQ     BX, CX
+	KMOVB   K6, BX
+	SHLQ    $0x28, BX
+	ORQ     BX, CX
+	KMOVB   K5, BX
+	SHLQ    $0x30, BX
+	ORQ     BX, CX
+	KMOVB   K4, BX
+	SHLQ    $0x38, BX
+	ORQ     BX, CX
+	ADDQ    $0x20, AX
+	TESTQ   CX, CX
+	JNE     end
+
+by4Test:
+	LEAQ         32(AX), BX
+	CMPQ         BX, a_len+8(FP)
+	JLE          by4
+	VBROADCASTSD constants<>+8(SB), Z0
+	VBROADCASTSD bar+24(FP), Z1
+	JMP          by1Test
+
+by1:
+	VMOVUPD (DX)(AX*8), Z2
+	VANDPD  Z0, Z2, Z2
+	VCMPPD  $0x11, Z2, Z1, K7
+	KMOVB   K7, BX
+	SHLQ    $0x38, BX
+	ORQ     BX, CX
+	ADDQ    $0x08, AX
+	TESTQ   CX, CX
+	JNE     end
+
+by1Test:
+	LEAQ 8(AX), BX
+	CMPQ BX, a_len+8(FP)
+	JLE  by1
+
+end:
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
+	VZEROUPPER
+	RET
+
+// func firstBeyondAVX2(a []float64, bar float64, from int) (done int, rare uint64)
+// Requires: AVX
+TEXT ·firstBeyondAVX2(SB), NOSPLIT, $0-56
+	MOVQ         a_base+0(FP), DX
+	MOVQ         from+32(FP), AX
+	XORQ         CX, CX
+	VBROADCASTSD constants<>+8(SB), Y0
+	VBROADCASTSD bar+24(FP), Y1
+	JMP          by4Test
+
+by4:
+	VMOVUPD   (DX)(AX*8), Y2
+	VANDPD    Y0, Y2, Y2
+	VMOVUPD   32(DX)(AX*8), Y3
+	VANDPD    Y0, Y3, Y3
+	VMOVUPD   64(DX)(AX*8), Y4
+	VANDPD    Y0, Y4, Y4
+	VMOVUPD   96(DX)(AX*8), Y5
+	VANDPD    Y0, Y5, Y5
+	VCMPPD    $0x11, Y2, Y1, Y2
+	VCMPPD    $0x11, Y3, Y1, Y3
+	VCMPPD    $0x11, Y4, Y1, Y4
+	VCMPPD    $0x11, Y5, Y1, Y5
+	VMOVMSKPD Y2, BX
+	SHLQ      $0x30, BX
+	ORQ       BX, CX
+	VMOVMSKPD Y3, BX
+	SHLQ      $0x34, BX
+	ORQ       BX, CX
+	VMOVMSKPD Y4, BX
+	SHLQ      $0x38, BX
+	ORQ       BX, CX
+	VMOVMSKPD Y5, BX
+	SHLQ      $0x3c, BX
+	ORQ       BX, CX
+	ADDQ      $0x10, AX
+	TESTQ     CX, CX
+	JNE       end
+
+by4Test:
+	LEAQ         16(AX), BX
+	CMPQ         BX, a_len+8(FP)
+	JLE          by4
+	VBROADCASTSD constants<>+8(SB), Y0
+	VBROADCASTSD bar+24(FP), Y1
+	JMP          by1Test
+
+by1:
+	VMOVUPD   (DX)(AX*8), Y2
+	VANDPD    Y0, Y2, Y2
+	VCMPPD    $0x11, Y2, Y1, Y2
+	VMOVMSKPD Y2, BX
+	SHLQ      $0x3c, BX
+	ORQ       BX, CX
+	ADDQ      $0x04, AX
+	TESTQ     CX, CX
+	JNE       end
+
+by1Test:
+	LEAQ 4(AX), BX
+	CMPQ BX, a_len+8(FP)
+	JLE  by1
+
+end:
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 

@@ -84,6 +84,11 @@ func addScaledVector(dst []float64, a []float64, b []float64, scale float64, fro
 	return
 }
 
+func parabolaVector(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int) {
+	done = from
+	return
+}
+
 func mulAddVector(dst []float64, a []float64, b []float64, c []float64, from int) (done int) {
 	done = from
 	return
@@ -170,6 +175,11 @@ func weighAndSurveyVector(dst []float64, weight []float64, a []float64, centre f
 }
 
 func centreVector(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64) {
+	done = from
+	return
+}
+
+func firstBeyondVector(a []float64, bar float64, from int) (done int, rare uint64) {
 	done = from
 	return
 }

@@ -18,11 +18,11 @@ import (
 var kernels = func() map[string]reflect.Value {
 	byName := map[string]reflect.Value{}
 	for _, kernel := range []any{
-		Fill, Add, Sub, Mul, Div, Neg, Abs, Sqrt, Floor, Ceil, Sign, Round, Min, Max, Affine, AddScaled, MulAdd, AddLogs, SubLogs, Weigh,
+		Fill, Add, Sub, Mul, Div, Neg, Abs, Sqrt, Floor, Ceil, Sign, Round, Min, Max, Affine, AddScaled, Parabola, MulAdd, AddLogs, SubLogs, Weigh,
 		Less, LessEqual, Equal, IsNaN, And, Or, Select, Sum, Dot, SumAndSquares, Survey, WeighAndSurvey, Centre, greatestNumber,
 		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic, LogAddExp, Logit,
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
-		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction,
+		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstBeyond,
 	} {
 		path := runtime.FuncForPC(reflect.ValueOf(kernel).Pointer()).Name()
 		byName[path[strings.LastIndex(path, ".")+1:]] = reflect.ValueOf(kernel)
@@ -134,7 +134,7 @@ func newCall(name string, r *rand.Rand, length int, wild, inPlace bool) call {
 func (c call) run() (numbers []float64) {
 	for range 2 {
 		for _, result := range c.kernel.Call(c.args) {
-			numbers = append(numbers, result.Float())
+			numbers = append(numbers, result.Convert(reflect.TypeFor[float64]()).Float())
 		}
 		numbers = append(numbers, slices.Concat(c.columns...)...)
 	}
@@ -169,6 +169,20 @@ func TestEveryInstructionSetGivesTheSameBits(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestFirstBeyondFindsEachPlace(t *testing.T) {
+	atEachLevel(func(set string) {
+		for length := range 80 {
+			for want := range length + 1 {
+				a := slices.Repeat([]float64{1, -1, math.NaN(), 0}, 21)
+				a[want], a[want+2] = -1.5, 3
+				if got := FirstBeyond(a[:length], 1); got != want {
+					t.Fatalf("%s finds place %d of %d, want %d", set, got, length, want)
+				}
+			}
+		}
+	})
 }
 
 func BenchmarkKernels(b *testing.B) {

@@ -90,6 +90,7 @@ type trialRun struct {
 	inspects bool    // its largest summands
 	wave     []chunk // the first queued of them await computing
 	queued   int
+	merged   int // chunks so far
 	totals   []tally
 	traces   [][]trial.Step
 	work     func(index int) // computeQueued, bound once
@@ -176,7 +177,7 @@ func (e *estimator) conclude(totals []tally, l layout, c course) ([]trial.Outcom
 // sample computes all the points of a plan into t.totals, with so many of the largest summands.
 func (t *trialRun) sample(plan *points.Plan, key rng.Key, trace bool, largest int) error {
 	_, units := plan.Size()
-	t.plan, t.key, t.queued, t.traces = plan, key, 0, nil
+	t.plan, t.key, t.queued, t.merged, t.traces = plan, key, 0, 0, nil
 	t.points, t.inspects = float64(units*plan.PointsPerUnit()), largest > 0
 	resetAll(t.totals, largest)
 	limit := max(int64(t.lanes), min(maxChunkPoints, int64(chunkWork/max(1, t.program.Steps())))) / plan.PointsPerUnit()
@@ -213,16 +214,12 @@ func betweenMarks(run points.Run) iter.Seq[points.Span] {
 }
 
 func (t *trialRun) sampleSpan(span points.Span, limit int64) error {
-	wave := chunksPerWorker * t.Team.Size()
-	if t.watch != nil {
-		wave = keptChunks
-	}
 	for piece := range span.Split(limit) {
 		if t.queued == len(t.wave) {
 			t.wave = append(t.wave, chunk{tallies: t.newTallies()})
 		}
 		t.wave[t.queued].span, t.wave[t.queued].keep = piece, t.watch != nil
-		if t.queued++; t.queued >= wave {
+		if t.queued++; t.queued >= t.waveLength() {
 			if err := t.flush(); err != nil {
 				return err
 			}
@@ -231,10 +228,23 @@ func (t *trialRun) sampleSpan(span points.Span, limit int64) error {
 	return nil
 }
 
+// waveLength is the number of chunks to compute before the next merge.
+func (t *trialRun) waveLength() int {
+	switch workers := t.Team.Size(); {
+	case t.watch != nil:
+		return keptChunks
+	case t.inspects:
+		// Each chunk gathers the summands that beat those merged so far. Waves that double keep these few.
+		return min(chunksPerWorker*workers, max(workers, t.merged))
+	default:
+		return chunksPerWorker * workers
+	}
+}
+
 // flush computes the queued chunks, on as many workers as are free, and merges them in order.
 func (t *trialRun) flush() error {
 	wave := t.wave[:t.queued]
-	t.queued = 0
+	t.queued, t.merged = 0, t.merged+t.queued
 	t.Team.Each(len(wave), t.work)
 	if err := t.interrupted(); err != nil {
 		return err

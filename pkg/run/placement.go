@@ -81,7 +81,7 @@ func (s *summary) drawPlaced(ctx context.Context, variable, integrand compiler.D
 		}
 		return log
 	}
-	p := placed{summary: s}
+	p := placed{summary: s, draws: make([]placedDraw, 0, count)}
 	request := trial.Request{Key: s.job.key.Child(rng.FigureStreams), Team: trial.Alone{}}
 	err := s.job.method.Sampler.Sample(ctx, request, count, []compiler.Definition{integrand, variable}, func(block trial.Block) error {
 		p.variable = block.Names[1]
@@ -96,8 +96,9 @@ func (s *summary) drawPlaced(ctx context.Context, variable, integrand compiler.D
 		return p, err
 	}
 	slices.SortFunc(p.draws, func(a, b placedDraw) int { return cmp.Compare(a.x, b.x) })
-	for _, d := range p.draws {
-		p.x, p.weights, p.sizes = append(p.x, d.x), append(p.weights, d.logWeight), append(p.sizes, d.logSize)
+	p.x, p.weights, p.sizes = make([]float64, len(p.draws)), make([]float64, len(p.draws)), make([]float64, len(p.draws))
+	for i, d := range p.draws {
+		p.x[i], p.weights[i], p.sizes[i] = d.x, d.logWeight, d.logSize
 	}
 	logMean := floats.LogSumExp(p.weights) - math.Log(float64(len(p.x)))
 	for i := 0; i < len(p.draws) && normalized && special.IsFinite(logMean); i++ {
@@ -156,13 +157,13 @@ func weightRange(samples []placed) (low, high float64) {
 	const million, extreme = 13.8, 690
 	low, high = math.Inf(1), math.Inf(-1)
 	for _, p := range samples {
-		var logs []float64
+		logs := make([]float64, 0, len(p.draws))
 		for _, d := range p.draws {
 			if high = max(high, d.logWeight); d.hit && special.IsFinite(d.logWeight) {
 				logs = append(logs, d.logWeight)
 			}
 		}
-		if slices.Sort(logs); logs != nil {
+		if slices.Sort(logs); len(logs) > 0 {
 			low = min(low, max(logs[len(logs)/100], logs[len(logs)*9/10]-million))
 		}
 	}

@@ -20,9 +20,12 @@ func arithmetic() {
 	define("Min", "computes the lesser of a and b, and NaN if either is NaN.", least(a, b), a, b)
 	define("Max", "computes the greater of a and b, and NaN if either is NaN.", greatest(a, b), a, b)
 
-	// These round the product first, so that they may stand for two steps without changing a bit.
+	// These round the product first, so that they may stand for several steps without changing a bit.
 	define("Affine", "computes shift + scale·a.", a.mul(scale).add(shift), a, shift, scale)
 	define("AddScaled", "computes a + scale·b.", a.add(b.mul(scale)), a, b, scale)
+	centre := scalar("centre")
+	apart := a.sub(centre)
+	define("Parabola", "computes shift + scale·(a − centre)².", apart.mul(apart).mul(scale).add(shift), a, centre, shift, scale)
 	define("MulAdd", "computes a·b + c.", a.mul(b).add(c), a, b, c)
 
 	divisor := scalar("divisor")
@@ -78,6 +81,8 @@ func reductions() {
 	deviation := a.sub(mean)
 	define("Centre", "computes a − mean, and returns the sum of that and of its squares.", deviation, a, mean).
 		carrying(total("sum", deviation), products("squares", deviation, deviation))
+	bar := scalar("bar")
+	define("FirstBeyond", "returns the index of the first element with |a| > bar, or the length.", nil, a, bar).rare = bar.is(less, a.abs())
 	define("greatestNumber", "returns the largest element that is not NaN, and NaN beside it if one is.", nil, a).carrying(
 		partial("largest", math.Inf(-1), opMax, func(soFar *value) *value { return soFar.atLeast(a) }),
 		partial("unknown", 0, opAdd, func(soFar *value) *value { return a.isNaN().pick(a, soFar) }))

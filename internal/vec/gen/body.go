@@ -47,7 +47,7 @@ func newBody(f *frame, copies int) *body {
 // plan takes each operation through all copies before the next, which keeps the processor busy along a long chain.
 func (b *body) plan() (tasks []task) {
 	roots := b.roots()
-	if b.rare != nil { // a rare lane keeps its old content, which may be the input
+	if b.rare != nil && !b.searches() { // a rare lane keeps its old content, which may be the input
 		roots[1] = b.rare.pick(column("dst"), b.result)
 	}
 	slices.Reverse(roots[2:]) // in this order, each word of the generator is dead when its successor is made

@@ -149,6 +149,10 @@ func (k *kernel) scalarGo(out *strings.Builder) {
 
 // blockGo emits the function on slices: the assembly takes what it can, and Go the rest.
 func (k *kernel) blockGo(out *strings.Builder) {
+	if k.searches() {
+		k.searchGo(out)
+		return
+	}
 	printf := func(format string, args ...any) { fmt.Fprintf(out, format+"\n", args...) }
 	declared, names, results := k.parameters(true), []string{}, ""
 	if k.table {
@@ -193,6 +197,16 @@ func (k *kernel) blockGo(out *strings.Builder) {
 		printf("return %s", strings.Join(names, ", "))
 	}
 	printf("}")
+}
+
+// searchGo emits the function that returns the index of the first rare lane, or the length.
+func (k *kernel) searchGo(out *strings.Builder) {
+	fmt.Fprintf(out, "\n// %s %s\nfunc %[1]s(%[3]s) int {\n", k.name, k.doc, strings.Join(k.parameters(true), ", "))
+	fmt.Fprintf(out, "done, rare := %sVector(%s, 0)\n", k.private(), strings.Join(k.parameters(false), ", "))
+	fmt.Fprintf(out, "if rare != 0 {\nreturn done - %d + bits.TrailingZeros64(rare)\n}\n", rareLanes)
+	fmt.Fprintf(out, "for i := done; i < len(%s); i++ {\n", k.columns()[0])
+	k.step(out, "", "return i")
+	fmt.Fprintf(out, "}\nreturn len(%s)\n}\n", k.columns()[0])
 }
 
 // abreastGo emits a loop that takes each operation through four lanes before the next, as the assembly does through its copies.

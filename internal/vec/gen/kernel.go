@@ -79,6 +79,9 @@ func (k *kernel) carrying(carried ...*value) { k.carried = carried }
 // and a generator has stateLanes streams.
 const partialLanes, stateLanes, rareLanes = 16, 8, 64
 
+// searches reports whether the kernel only looks for its first rare lane.
+func (k *kernel) searches() bool { return k.rare != nil && k.result == nil }
+
 func (k *kernel) reduces() bool   { return len(k.carried) > 0 && k.carried[0].op == opPartial }
 func (k *kernel) generates() bool { return len(k.carried) > 0 && k.carried[0].op == opState }
 
