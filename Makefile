@@ -5,7 +5,7 @@ LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 .PHONY: build demo reports test same-bits calibrate fuzz bench generate lint dist clean
 
 build:
-	$(GO) build -o bin/ ./cmd/mcrun
+	CGO_ENABLED=0 $(GO) build -o bin/ ./cmd/mcrun
 
 demo: build
 	bin/mcrun run experiments/six-sigma.toml

@@ -21,17 +21,13 @@ type Sample struct {
 	Kurtosis float64 // 3 for a normal law
 }
 
-// Describe summarizes values of any size: it squares only deviations that it has scaled to about 1.
+// Describe summarizes values of any size: it squares only deviations that it has scaled to a moderate one.
 func Describe(values []float64) Sample {
 	s := Sample{Count: float64(len(values)), Mean: math.NaN(), SD: math.NaN(), Kurtosis: math.NaN()}
 	if len(values) == 0 {
 		return s
 	}
-	scaled := make([]float64, len(values))
-	vec.Abs(scaled, values)
-	_, exponent := math.Frexp(vec.Greatest(scaled))
-	vec.Affine(scaled, values, 0, math.Ldexp(1, -exponent/2)) // in two steps, for 2¹⁰⁷³ is no float64
-	vec.Affine(scaled, scaled, 0, math.Ldexp(1, exponent/2-exponent))
+	scaled, exponent := moderate(values)
 	mean := floats.SumCompensated(scaled) / s.Count
 	s.Mean = math.Ldexp(mean, exponent)
 	if len(values) == 1 {
@@ -45,6 +41,21 @@ func Describe(values []float64) Sample {
 	s.SD = math.Ldexp(math.Sqrt(max(0, second-first*first/s.Count)/(s.Count-1)), exponent)
 	s.Skewness, s.Kurtosis = third/second*math.Sqrt(s.Count/second), s.Count*fourth/(second*second)
 	return s
+}
+
+// moderate writes values as scaled·2^exponent, where the fourth power of a difference neither overflows nor is lost. It copies them only if it must.
+func moderate(values []float64) (scaled []float64, exponent int) {
+	greatest := 0.0
+	for _, x := range values {
+		greatest = max(greatest, math.Abs(x))
+	}
+	if _, exponent = math.Frexp(greatest); exponent > -100 && exponent < 100 {
+		return values, 0
+	}
+	scaled = make([]float64, len(values))
+	vec.Affine(scaled, values, 0, math.Ldexp(1, -exponent/2)) // in two steps, for 2¹⁰⁷³ is no float64
+	vec.Affine(scaled, scaled, 0, math.Ldexp(1, exponent/2-exponent))
+	return scaled, exponent
 }
 
 // StdError is the standard error of the mean.

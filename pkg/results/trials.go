@@ -36,6 +36,12 @@ func (r *Results) cells(k Key) []string {
 func (r *Results) encodeTrials() []byte {
 	trialColumns := r.trialColumns()
 	var buffer bytes.Buffer
+	const usualLine = 64 // bytes
+	lines := 1
+	for _, row := range r.Rows {
+		lines += len(row.Trials)
+	}
+	buffer.Grow(usualLine * lines)
 	writer := csv.NewWriter(&buffer)
 	_ = writer.Write(trialColumns) // writing to memory does not fail
 	for _, row := range r.Rows {

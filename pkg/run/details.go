@@ -12,7 +12,7 @@ import (
 
 func (s *summary) measureDetails(integrand int) {
 	// A trial in which no point had weight has no estimate, but its constant of 0 counts.
-	var ess, logs []float64
+	ess, logs := make([]float64, 0, len(s.job.outcomes)), make([]float64, 0, len(s.job.outcomes))
 	for _, outcomes := range s.job.outcomes {
 		o := &outcomes[integrand]
 		if logs = append(logs, o.LogNormalization); !math.IsNaN(o.ESS) {

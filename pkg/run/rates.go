@@ -65,7 +65,7 @@ func (s *summary) estimateNeeded(accuracy results.Accuracy, rate *results.Rate, 
 	}
 	// Independent draws follow n^−½ exactly. A design that gets finer with n may do better, and only a fit can tell.
 	needed, from, slopeError, leverage := &results.Needed{HalfWidth: halfWidth, Slope: -0.5}, float64(s.N), 0.0, 0.0
-	if finer := s.outcomes != nil && s.outcomes[0].Thinnest <= 2; finer && rate != nil && rate.Slope.Float64() < -0.05 && rate.N[len(rate.N)-1] == s.N {
+	if finer := len(s.outcomes) > 0 && s.outcomes[0].Thinnest <= 2; finer && rate != nil && rate.Slope.Float64() < -0.05 && rate.N[len(rate.N)-1] == s.N {
 		needed.Slope, from, slopeError, leverage = s.slope.Value, s.Evaluations.Float64(), s.slope.StdError, s.leverage
 	} else if needed.AtMost = finer; s.Deterministic && !(reach <= halfWidth) {
 		return

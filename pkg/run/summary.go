@@ -47,6 +47,7 @@ func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 	}
 	evaluations := make([]float64, len(j.outcomes))
 	s.Trials = make([]results.Trial, 0, len(j.outcomes))
+	s.outcomes = make([]*trial.Outcome, 0, len(j.outcomes))
 	for i, outcomes := range j.outcomes {
 		o := &outcomes[integrand]
 		s.Trials = append(s.Trials, results.Trial{Estimate: results.NumberOf(o.Estimate), StdError: results.NumberOf(o.StdError), Evaluations: o.Evaluations})
