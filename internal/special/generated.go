@@ -1437,41 +1437,31 @@ func CauchyQuantile(p float64, q float64) float64 {
 	if v6 {
 		return farCauchyQuantile(p, q)
 	}
-	v8 := math.Float64frombits(v4) < (2.5e-01)
-	v10 := math.Float64frombits(v4) - (5e-01)
-	v11 := pick(v8, math.Float64frombits(v4), v10)
-	v13 := float64(v11 * (3.141592653589793e+00))
-	v14 := float64(v13 * v13)
-	v17 := math.FMA((8.488454265319124e-06), v14, (-1.8336553268826036e-05))
-	v19 := math.FMA(v17, v14, (3.6555446778724285e-05))
-	v21 := math.FMA(v19, v14, (-1.1056338713721447e-05))
-	v23 := math.FMA(v21, v14, (5.56181902868737e-05))
-	v25 := math.FMA(v23, v14, (8.99704365502508e-05))
-	v27 := math.FMA(v25, v14, (2.4123138382144209e-04))
-	v29 := math.FMA(v27, v14, (5.89574402205428e-04))
-	v31 := math.FMA(v29, v14, (1.4559029392749935e-03))
-	v33 := math.FMA(v31, v14, (3.592120958031404e-03))
-	v35 := math.FMA(v33, v14, (8.863236005122508e-03))
-	v37 := math.FMA(v35, v14, (2.1869488517003433e-02))
-	v39 := math.FMA(v37, v14, (5.396825396865706e-02))
-	v41 := math.FMA(v39, v14, (1.3333333333333e-01))
-	v43 := math.FMA(v41, v14, (3.333333333333333e-01))
-	v44 := math.FMA(v11, (3.141592653589793e+00), -v13)
-	v46 := math.FMA(v11, (1.2246467991473532e-16), v44)
-	v47 := math.FMA(v13, v43, v46)
-	v48 := math.FMA(v14, v47, v46)
-	v49 := v13 + v48
-	v50 := v13 - v49
-	v51 := v50 + v48
-	v53 := (-1e+00) / v49
-	v55 := math.FMA(v53, v49, (1e+00))
-	v56 := math.FMA(v53, v51, v55)
-	v57 := math.FMA(v53, v56, v53)
-	v58 := pick(v8, v57, v49)
-	v59 := v0 - v1
-	v61 := math.Float64bits(v59) & uint64(0x8000000000000000)
-	v62 := math.Float64bits(v58) ^ v61
-	return math.Float64frombits(v62)
+	v7 := math.FMA(-math.Float64frombits(v4), math.Float64frombits(v4), math.Float64frombits(v4))
+	v10 := math.FMA((8.05459222932662e-05), v7, (-2.718452921224026e-04))
+	v12 := math.FMA(v10, v7, (6.094694842587914e-04))
+	v14 := math.FMA(v12, v7, (-1.2411294116322703e-03))
+	v16 := math.FMA(v14, v7, (2.4876210760669737e-03))
+	v18 := math.FMA(v16, v7, (-4.980499389827379e-03))
+	v20 := math.FMA(v18, v7, (9.989512471794137e-03))
+	v22 := math.FMA(v20, v7, (-2.0157866162028863e-02))
+	v24 := math.FMA(v22, v7, (4.150620824740214e-02))
+	v26 := math.FMA(v24, v7, (-9.22678926452213e-02))
+	v28 := math.FMA(v26, v7, (3.183098861837907e-01))
+	v29 := math.Float64frombits(v4) - v7
+	v30 := math.FMA(-math.Float64frombits(v4), math.Float64frombits(v4), v29)
+	v32 := (1e+00) / v7
+	v33 := math.FMA(-v32, v7, (1e+00))
+	v34 := math.FMA(-v32, v30, v33)
+	v36 := math.FMA(v34, (3.183098861837907e-01), (-1.9678676675182486e-17))
+	v37 := math.FMA(v32, v36, v28)
+	v38 := math.FMA(v32, (3.183098861837907e-01), v37)
+	v39 := math.Float64frombits(v4) + math.Float64frombits(v4)
+	v40 := math.FMA(-v39, v38, v38)
+	v41 := v1 - v0
+	v43 := math.Float64bits(v41) & uint64(0x8000000000000000)
+	v44 := math.Float64bits(v40) ^ v43
+	return math.Float64frombits(v44)
 }
 
 // Erfc computes 1 − erf(x).

@@ -45,6 +45,11 @@ def scaled_erfc(t):
     return (1 + 2 * a) * mp.exp(a * a) * mp.erfc(a) - 1
 
 
+def cotangent_rest(u):
+    spread = mp.sqrt(1 - 4 * u)
+    return mp.tan(mp.pi * spread / 2) / spread - 1 / (mp.pi * u)
+
+
 half_ln2, widest_s, eighth_turn = 0.34658, 0.171574**2, 0.7855**2
 parts = [
     fit("expTail", "(eʳ − 1 − r)/r² for |r| ≤ ½ ln 2", off_zero(lambda r: (mp.expm1(r) - r) / r**2), -half_ln2, half_ln2, 2e-16),
@@ -54,6 +59,7 @@ parts = [
     fit("sinTail", "(sin r − r)/r³ against r², for |r| ≤ π/4", of_square(lambda r: (mp.sin(r) - r) / r**3), 0, eighth_turn, 3e-17),
     fit("cosTail", "(cos r − 1 + r²/2)/r⁴ there", of_square(lambda r: (mp.cos(r) - 1 + r * r / 2) / r**4), 0, eighth_turn, 3e-17),
     fit("tanTail", "(tan r − r)/r³ there", of_square(lambda r: (mp.tan(r) - r) / r**3), 0, eighth_turn, 3e-17),
+    fit("cotangentRest", "cot(πp)/(1 − 2p) − 1/(πu) against u = p(1 − p)", cotangent_rest, mp.mpf("1e-25"), 0.25 - mp.mpf("1e-25"), 3e-17),
     fit("sinhTail", "(sinh x − x)/x³ against x², for |x| ≤ 2", of_square(lambda x: (mp.sinh(x) - x) / x**3), 0, 4, 5e-18),
     fit("atanTail", "(atan t − t)/t³ against t², for |t| ≤ 1", of_square(lambda t: (mp.atan(t) - t) / t**3), 0, 1, 2e-17),
     fit("erfTail", "erf(x)/x − 1 against x², for |x| ≤ 1", of_square(lambda x: mp.erf(x) / x - 1), 0, 1, 2e-17),

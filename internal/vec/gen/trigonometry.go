@@ -68,12 +68,13 @@ func trigonometry() {
 	function("Acos", "computes the inverse cosine.", angle(other, x), x)
 	function("Atan", "computes the inverse tangent.", angle(x.atMost(num(1e30)).atLeast(num(-1e30)), one), x)
 
-	// tan π(p − ½) is −cot πp in the tails, where p − ½ would lose p.
+	// With u = p(1 − p), cot(πp)/(1 − 2p) is 1/(πu), which holds both poles, plus a smooth rest. So one formula serves all p.
+	const overPi = 0x1.45f306dc9c883p-2
 	tail := least(p, q)
-	outer := tail.is(less, num(0.25))
-	turn := outer.pick(tail, tail.sub(half))
-	product := exactProduct(turn, num(2*quarterHigh))
-	lower := tangent(pair{product.high, fma(turn, num(2*quarterMiddle), product.low)}, outer)
-	function("CauchyQuantile", "computes tan π(p − ½), where q = 1−p.", lower.xor(q.sub(p).and(signBit)), p, q).often().
+	u := fnma(tail, tail, tail)
+	inverse := one.div(u)
+	lost := fnma(inverse, fnma(tail, tail, tail.sub(u)), fnma(inverse, u, one)) // to the rounding of u and of its inverse
+	ratio := fma(inverse, num(overPi), fma(inverse, fma(lost, num(overPi), num(1/math.Pi-overPi)), polynomial(u, cotangentRest)))
+	function("CauchyQuantile", "computes tan π(p − ½), where q = 1−p.", fnma(tail.add(tail), ratio, ratio).xor(p.sub(q).and(signBit)), p, q).often().
 		unless(num(0x1p-1000).is(notLess, tail), "farCauchyQuantile")
 }
