@@ -90,9 +90,15 @@ func (t *team) Each(count int, do func(index int)) {
 		return
 	}
 	var next atomic.Int64
+	// Neighbouring tasks write to the same cache lines, so each worker takes a stretch of them.
+	// The stretches shrink to single tasks, and all finish together (guided self-scheduling).
 	drain := func() {
-		for index := int(next.Add(1) - 1); index < count; index = int(next.Add(1) - 1) {
-			do(index)
+		for int(next.Load()) < count {
+			length := max(1, (count-int(next.Load()))/(4*t.size))
+			end := int(next.Add(int64(length)))
+			for index := end - length; index < min(end, count); index++ {
+				do(index)
+			}
 		}
 	}
 	var helpers sync.WaitGroup
