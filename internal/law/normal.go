@@ -20,7 +20,7 @@ var normalFamily = Family{
 
 var (
 	opNormalQuantile = program.Binary(vec.NormalQuantile)
-	opLogNormalCDF   = program.Map1(special.LogNormalCDF)
+	opLogNormalCDF   = program.Unary(vec.LogNormalCDF)
 	opNormalCDF      = program.Unary(vec.NormalCDF)
 )
 

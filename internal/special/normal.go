@@ -3,12 +3,15 @@ package special
 // LogSqrt2Pi is log √(2π).
 const LogSqrt2Pi = 0.918938533204672741780329736406
 
+// FarNormalTail is the x below which LogNormalCDF no longer goes through Φ(x), which underflows at −38.
+const FarNormalTail = -30
+
 // LogNormalCDF returns log Φ(x), however far out x lies.
 func LogNormalCDF(x float64) float64 {
 	switch {
 	case x > 0:
 		return Log1p(-NormalCDF(-x))
-	case !(x < -30):
+	case !(x < FarNormalTail):
 		return Log(NormalCDF(x))
 	}
 	series, term := 1.0, 1.0 // Φ(x) = φ(x)/|x| · (1 − 1/x² + 3/x⁴ − …), DLMF 7.12.1

@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/mcrun/mcrun/internal/special"
 )
 
 // kernels holds every generated function by its name. Their signatures differ, so the tests call them by reflection.
@@ -180,6 +182,22 @@ func TestFirstBeyondFindsEachPlace(t *testing.T) {
 				if got := FirstBeyond(a[:length], 1); got != want {
 					t.Fatalf("%s finds place %d of %d, want %d", set, got, length, want)
 				}
+			}
+		}
+	})
+}
+
+func TestLogNormalCDFIsItsScalarForm(t *testing.T) {
+	r, x := rand.New(rand.NewPCG(1, 3)), slices.Clone(awkward)
+	for range 500 {
+		x = append(x, 20*r.NormFloat64())
+	}
+	atEachLevel(func(set string) {
+		got := slices.Clone(x)
+		LogNormalCDF(got, got)
+		for i := range x {
+			if want := special.LogNormalCDF(x[i]); !identical(got[i], want) {
+				t.Errorf("log Φ(%v) is %v with %s, want %v", x[i], got[i], set, want)
 			}
 		}
 	})

@@ -11,6 +11,8 @@ import (
 	"math"
 
 	"golang.org/x/sys/cpu"
+
+	"github.com/mcrun/mcrun/internal/special"
 )
 
 type instructionSet int
@@ -44,6 +46,32 @@ func pick(condition bool, yes, no float64) float64 {
 
 // Not negates truth values.
 func Not(dst, a []float64) { Affine(dst, a, 1, -1) }
+
+// LogNormalCDF computes log Φ(x), with the bits of special.LogNormalCDF.
+func LogNormalCDF(dst, x []float64) {
+	if level == portable { // taking both logarithms pays only in vectors
+		for i := range dst {
+			dst[i] = special.LogNormalCDF(x[i])
+		}
+		return
+	}
+	var lower, upper [128]float64
+	for count := 0; len(dst) > 0; dst, x = dst[count:], x[count:] {
+		count = min(len(dst), len(lower))
+		tail, rest := lower[:count], upper[:count]
+		Abs(tail, x)
+		Neg(tail, tail)
+		NormalCDF(tail, tail)
+		Neg(rest, tail)
+		Log1p(rest, rest)
+		Log(tail, tail)
+		for i, at := range x[:count] {
+			if dst[i] = pick(at > 0, rest[i], tail[i]); at < special.FarNormalTail {
+				dst[i] = special.LogNormalCDF(at)
+			}
+		}
+	}
+}
 
 // Span fills dst with two or more equally spaced numbers, the ends included, and returns it.
 func Span(dst []float64, first, last float64) []float64 {
