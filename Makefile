@@ -43,8 +43,8 @@ fuzz:
 
 # Needs gcc, R, and Debian's python3-scipy and python3-numba.
 bench: build
-	bench/compare bin/mcrun --with-r
 	bench/scaling bin/mcrun
+	bench/compare bin/mcrun --with-r
 
 generate:
 	$(GO) generate ./internal/vec
