@@ -71,3 +71,22 @@ func OtherSpelling(name string) string {
 	}
 	return greek[stem] + name[len(stem):]
 }
+
+// EachName visits every name that e may refer to, as a value or as a function, in both spellings of a Greek one.
+func EachName(e Expr, visit func(name string)) {
+	Walk(e, func(node Expr) {
+		var name string
+		switch node := node.(type) {
+		case *Name:
+			name = node.Name
+		case *Call:
+			name = node.Name
+		default:
+			return
+		}
+		visit(name)
+		if other := OtherSpelling(name); other != "" {
+			visit(other)
+		}
+	})
+}

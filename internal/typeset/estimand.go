@@ -81,10 +81,10 @@ func (s *Setter) steps(target []results.Definition) (steps []step) {
 		visited[name] = true
 		law, random := laws[name]
 		if !random {
-			eachName(s.declared[name], visit)
+			formula.EachName(s.declared[name], visit)
 			return
 		}
-		eachName(law, visit)
+		formula.EachName(law, visit)
 		switch limits, last := s.limits(law), len(steps)-1; {
 		case limits == "" && last >= 0 && steps[last].domain == "":
 			steps[last].variables = append(steps[last].variables, name)
@@ -150,18 +150,6 @@ func (s *Setter) limits(e formula.Expr) (scripts string) {
 	return scripts
 }
 
-func eachName(e formula.Expr, visit func(name string)) {
-	formula.Walk(e, func(node formula.Expr) {
-		switch node := node.(type) {
-		case *formula.Name:
-			visit(node.Name)
-			visit(formula.OtherSpelling(node.Name))
-		case *formula.Call:
-			visit(node.Name)
-		}
-	})
-}
-
 // Needed returns the parameters that the problem or a method uses. Others, such as those of the exact value, are no part of the problem.
 func (s *Setter) Needed(e *results.Experiment) []results.Definition {
 	used := map[string]bool{}
@@ -169,19 +157,19 @@ func (s *Setter) Needed(e *results.Experiment) []results.Definition {
 	use = func(name string) {
 		if !used[name] {
 			used[name] = true
-			eachName(s.declared[name], use)
+			formula.EachName(s.declared[name], use)
 		}
 	}
 	var search func(definitions []results.Definition)
 	search = func(definitions []results.Definition) {
 		for _, d := range definitions {
-			eachName(parse(d.Formula), use)
+			formula.EachName(parse(d.Formula), use)
 			search(d.Parts)
 		}
 	}
 	search(slices.Concat(e.Target, e.Factors, e.Let, e.Proposal))
 	for _, integrand := range e.Integrands {
-		eachName(parse(integrand.Formula), use)
+		formula.EachName(parse(integrand.Formula), use)
 	}
 	for _, method := range e.Methods {
 		search(method.Options)

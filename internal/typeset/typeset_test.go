@@ -88,3 +88,12 @@ func TestEveryBuiltInReachesMathML(t *testing.T) {
 		}
 	}
 }
+
+func TestAParameterIsNeededUnderEitherSpelling(t *testing.T) {
+	for _, integrand := range []string{"psi(x)", "ψ(x)", "ψ(theta * x)"} {
+		e := &results.Experiment{Params: definitions("θ = 3; psi = t -> θ * t^2; spare = 1"), Integrands: []results.Integrand{{Formula: integrand}}}
+		if needed := typeset.New(e).Needed(e); len(needed) != 2 || needed[0].Name != "θ" || needed[1].Name != "psi" {
+			t.Errorf("%s needs %v, want θ and psi", integrand, needed)
+		}
+	}
+}

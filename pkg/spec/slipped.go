@@ -70,14 +70,7 @@ var intervalPattern = regexp.MustCompile(`(?i)\binterval\s*\(`)
 func collectNames(v *document.Value, names map[string]bool) {
 	if v.Kind == document.Text {
 		parsed, err := v.Formula()
-		formula.Walk(parsed.Root, func(node formula.Expr) {
-			switch node := node.(type) {
-			case *formula.Name:
-				names[node.Name] = true
-			case *formula.Call:
-				names[node.Name] = true
-			}
-		})
+		formula.EachName(parsed.Root, func(name string) { names[name] = true })
 		for word := range strings.FieldsFuncSeq(v.Text, func(r rune) bool { return !unicode.IsLetter(r) }) {
 			names[word] = names[word] || err != nil
 		}
