@@ -108,8 +108,11 @@ func runMergeJob(command *cobra.Command, plan *slurm.Plan, experiment *spec.Expe
 		}
 		return nil
 	}
-	var err error = failure{plan.GiveUp(missing, "")}
-	if f := (outputFlags{noReport: plan.NoReport, noTiming: plan.NoTiming}); missing == nil {
+	var err error
+	if missing != nil {
+		err = failure{plan.GiveUp(missing, "")}
+	} else {
+		f := outputFlags{noReport: plan.NoReport, noTiming: plan.NoTiming}
 		err = f.mergePlanned(ctx, command, plan.Folder, plan, experiment)
 	}
 	if ctx.Err() == nil { // a job that is pre-empted starts again

@@ -70,9 +70,7 @@ func Holds(dir string, shard Shard, input *snapshot.Snapshot) bool {
 
 // Sharded returns the result folders with shards that a path stands for: itself, its parent, or its own folders.
 func Sharded(path string) (folders []string) {
-	has := func(dir string) bool {
-		return slices.ContainsFunc(filesIn(filepath.Join(dir, ShardsDir), ""), isShardFile)
-	}
+	has := func(dir string) bool { return len(shardFiles(dir)) > 0 }
 	if parent := filepath.Join(path, ".."); has(path) {
 		return []string{path}
 	} else if absolute, _ := filepath.Abs(path); filepath.Base(absolute) == ShardsDir && has(parent) {
@@ -87,8 +85,11 @@ func Sharded(path string) (folders []string) {
 	return folders
 }
 
-func isShardFile(path string) bool {
-	return strings.Contains(filepath.Base(path), "shard-") || filepath.Ext(path) == ".trials"
+// shardFiles lists the files of a result folder that are named like shards.
+func shardFiles(dir string) []string {
+	return slices.DeleteFunc(filesIn(filepath.Join(dir, ShardsDir), ""), func(path string) bool {
+		return !strings.Contains(filepath.Base(path), "shard-") && filepath.Ext(path) != ".trials"
+	})
 }
 
 // Survey returns the input of the shards in a result folder, if they are exactly those of one run. Otherwise its error names each fault with its remedy.
@@ -96,7 +97,7 @@ func isShardFile(path string) bool {
 func Survey(dir string, force bool) (*snapshot.Snapshot, error) {
 	var files []found
 	var runs []*candidate
-	for _, path := range slices.DeleteFunc(filesIn(filepath.Join(dir, ShardsDir), ""), func(path string) bool { return !isShardFile(path) }) {
+	for _, path := range shardFiles(dir) {
 		f, input := examine(path)
 		info, err := os.Stat(path)
 		if errors.Is(f.damage, ErrNewer) {

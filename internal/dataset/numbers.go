@@ -35,8 +35,6 @@ func (m *marks) note(record []string) {
 	}
 }
 
-var minusSigns = strings.NewReplacer("−", "-", "–", "-")
-
 // parseNumbers reads cells that use a decimal point throughout, or a decimal comma throughout.
 func (t *table) parseNumbers(cells []cell) ([]float64, error) {
 	values := make([]float64, len(cells))
@@ -44,7 +42,7 @@ func (t *table) parseNumbers(cells []cell) ([]float64, error) {
 	separator, certain := "", false
 	for i := range cells {
 		c := &cells[i]
-		text := minusSigns.Replace(c.text)
+		text := source.PlainMinus(c.text)
 		match := plainNumber.FindStringSubmatch(text)
 		if match == nil {
 			return nil, unreadable(cells[i:])
@@ -96,7 +94,7 @@ func unreadable(cells []cell) error {
 	}
 	var lines []string
 	for i := 1; i < len(cells) && len(lines) < 10; i++ {
-		if !looksNumeric(minusSigns.Replace(cells[i].text)) {
+		if !looksNumeric(source.PlainMinus(cells[i].text)) {
 			lines = append(lines, strconv.Itoa(cells[i].at.Line()))
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/mcrun/mcrun/internal/formula"
+	"github.com/mcrun/mcrun/internal/source"
 )
 
 // This file accepts what TOML does not but can mean only one thing: spaces of any kind, bare keys in
@@ -67,7 +68,7 @@ func standardValue(word string) string {
 	if isASCII(word) && !strings.HasPrefix(strings.TrimLeft(word, "+-"), ".") || !looseNumber.MatchString(word) {
 		return word
 	}
-	word = strings.NewReplacer("−", "-", "–", "-").Replace(word)
+	word = source.PlainMinus(word)
 	if strings.HasPrefix(strings.TrimLeft(word, "+-"), ".") {
 		return strings.Replace(word, ".", "0.", 1)
 	}

@@ -61,15 +61,14 @@ func Parse(file *source.File, log *source.Log) *Value {
 // repair blanks the statement at an offset, if it is on one line, and keeps every other offset. keyed says that
 // it could keep the key, or that the line has none. It returns "" if the fault may reach beyond the line.
 func repair(text string, tokens []token, offset int) (repaired string, keyed bool) {
-	start := strings.LastIndexByte(text[:offset], '\n') + 1
-	line, _, _ := strings.Cut(text[start:], "\n")
+	start, line := source.LineAt(text, offset)
 	depth := 0
 	for _, t := range tokens {
 		if t.offset >= start+len(line) {
 			break
 		}
 		depth += strings.Count("[{", t.text) - strings.Count("]}", t.text)
-		unclosed := t.offset >= start && t.quoted() && (len(t.text) == 1 || t.text[len(t.text)-1] != t.text[0]) && !strings.ContainsAny(line, curlyQuotes)
+		unclosed := t.offset >= start && t.quoted() && !t.closed() && !strings.ContainsAny(line, curlyQuotes)
 		if t.offset == start-1 && depth != 0 || unclosed || t.quoted() && t.offset+len(t.text) > start && strings.Contains(t.text, "\n") {
 			return "", false
 		}

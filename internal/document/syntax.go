@@ -80,8 +80,7 @@ func syntaxProblem(at source.Pos, message string) *source.Problem {
 // hasCurlyDelimiter reports whether a curly quote stands outside straight ones, or closes what a straight one has opened.
 func hasCurlyDelimiter(line string) bool {
 	for _, t := range tokenize(line) {
-		closed := len(t.text) > 1 && t.quoted() && t.text[len(t.text)-1] == t.text[0]
-		if !closed && strings.ContainsAny(t.text, curlyQuotes) {
+		if !t.closed() && strings.ContainsAny(t.text, curlyQuotes) {
 			return true
 		}
 	}

@@ -16,6 +16,11 @@ type token struct {
 
 func (t token) quoted() bool { return t.text[0] == '"' || t.text[0] == '\'' }
 
+// closed reports whether t is a string that ends in the quote it starts with.
+func (t token) closed() bool {
+	return t.quoted() && len(t.text) > 1 && t.text[len(t.text)-1] == t.text[0]
+}
+
 const punctuation = "[]{}=,\n"
 
 // tokenize splits any text, valid TOML or not, and drops comments and spaces.

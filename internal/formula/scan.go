@@ -73,8 +73,9 @@ func (s *scanner) add(kind tokenKind, text string, at source.Pos) {
 
 func scan(text string, place func(offset int) source.Pos) []token {
 	var s scanner
-	s.scan(widthFolded(text, place))
-	return s.tokens
+	text, place = widthFolded(text, place)
+	s.scan(text, place)
+	return append(s.tokens, token{kind: endToken, at: place(len(text))})
 }
 
 // widthFolded replaces the full-width characters of East Asian keyboards.
@@ -107,7 +108,6 @@ func (s *scanner) scan(text string, place func(offset int) source.Pos) {
 		}
 		offset += width
 	}
-	s.tokens = append(s.tokens, token{kind: endToken, at: place(len(text))})
 }
 
 // token adds what starts rest, and returns its length.
@@ -148,7 +148,6 @@ func (s *scanner) token(rest string, at source.Pos) int {
 func (s *scanner) enclosed(opening, text, closing string, at source.Pos) {
 	s.add(symbolToken, opening, at)
 	s.scan(text, func(int) source.Pos { return at })
-	s.tokens = s.tokens[:len(s.tokens)-1]
 	s.add(symbolToken, closing, at)
 }
 
@@ -173,7 +172,7 @@ func (s *scanner) number(rest string, at source.Pos) int {
 		grouped := digitGroups.FindString(rest)
 		panic(source.Errorf(at, "the digits of a number cannot be grouped").Fix("write %s", strings.Map(keepDigits, grouped)))
 	}
-	s.add(numberToken, strings.Replace(strings.Replace(number, "−", "-", 1), "–", "-", 1), at)
+	s.add(numberToken, source.PlainMinus(number), at)
 	return len(number)
 }
 

@@ -3,7 +3,6 @@ package snapshot
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"fmt"
 	"maps"
 	"os"
@@ -55,9 +54,9 @@ type Identity struct{ Source, Data, Overrides string }
 
 // Identity returns that of the input.
 func (s *Snapshot) Identity() Identity {
-	e := results.Experiment{SHA256: fmt.Sprintf("%x", sha256.Sum256(s.Source)), Overrides: s.Overrides}
+	e := results.Experiment{SHA256: source.Digest(s.Source), Overrides: s.Overrides}
 	for path, content := range s.Data {
-		e.Data = append(e.Data, results.DataFile{Path: path, SHA256: fmt.Sprintf("%x", sha256.Sum256(content))})
+		e.Data = append(e.Data, results.DataFile{Path: path, SHA256: source.Digest(content)})
 	}
 	return IdentityOf(&e)
 }

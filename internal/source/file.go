@@ -28,9 +28,15 @@ func (f *File) At(offset int) Pos { return Pos{File: f, Offset: max(0, min(offse
 // Columns count characters, as editors do.
 func (p Pos) Locate() (line, column int, text string) {
 	before := p.File.Text[:p.Offset]
-	start := strings.LastIndexByte(before, '\n') + 1
-	text, _, _ = strings.Cut(p.File.Text[start:], "\n")
+	start, text := LineAt(p.File.Text, p.Offset)
 	return strings.Count(before, "\n") + 1, utf8.RuneCountInString(before[start:]) + 1, text
+}
+
+// LineAt returns the line of text that holds an offset, without its end, and where it starts.
+func LineAt(text string, offset int) (start int, line string) {
+	start = strings.LastIndexByte(text[:offset], '\n') + 1
+	line, _, _ = strings.Cut(text[start:], "\n")
+	return start, line
 }
 
 // Line returns the line number, from 1.

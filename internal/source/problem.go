@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 )
 
 // Problem is an error or a warning about a place in the input.
@@ -69,8 +68,7 @@ type Log struct {
 
 // Mute drops the later problems on the line of a place, which would only repeat one that is known.
 func (l *Log) Mute(at Pos) {
-	start := strings.LastIndexByte(at.File.Text[:at.Offset], '\n') + 1
-	line, _, _ := strings.Cut(at.File.Text[start:], "\n")
+	start, line := LineAt(at.File.Text, at.Offset)
 	l.muted = append(l.muted, [2]Pos{at.File.At(start), at.File.At(start + len(line))})
 }
 

@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -96,6 +97,9 @@ func Read(path string, limit int64) ([]byte, error) {
 	}
 	return raw, nil
 }
+
+// Digest is the SHA-256 by which results and shards name a file of their input.
+func Digest(content []byte) string { return fmt.Sprintf("%x", sha256.Sum256(content)) }
 
 func withoutPath(err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {

@@ -60,3 +60,8 @@ func Join(words []string, conjunction string) string {
 	last := len(words) - 1
 	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
 }
+
+var minusSigns = strings.NewReplacer("−", "-", "–", "-")
+
+// PlainMinus replaces the typographic minus signs of a number by the one that strconv reads.
+func PlainMinus(number string) string { return minusSigns.Replace(number) }

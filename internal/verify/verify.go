@@ -4,7 +4,6 @@ package verify
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"math"
 	"os"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/snapshot"
+	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -86,7 +86,7 @@ func (v *Verdict) checkInputs(stored *results.Results) {
 	check := func(name string, content []byte, digest string) {
 		unix := bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))
 		if !slices.ContainsFunc([][]byte{content, unix, bytes.ReplaceAll(unix, []byte("\n"), []byte("\r\n"))}, func(form []byte) bool {
-			return fmt.Sprintf("%x", sha256.Sum256(form)) == digest
+			return source.Digest(form) == digest
 		}) {
 			v.faultf("%s is not the file that results.json says was run", name)
 		}

@@ -19,7 +19,7 @@ func (s *section) sweepFinding() []string {
 	points, wins, nearest := largest.points(), map[string]int{}, map[string]int{}
 	ties := 0
 	for _, best := range largest.winners() {
-		if !best.baseline && best.VarianceRatio != nil && unclear(best.VarianceRatio) && s.baselineOf(best).Sound() || best.baseline {
+		if best.baseline || best.VarianceRatio != nil && unclear(best.VarianceRatio) && s.baselineOf(best).Sound() {
 			ties++
 		} else {
 			wins[methodName(best)]++

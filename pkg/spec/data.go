@@ -2,7 +2,6 @@ package spec
 
 import (
 	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"os"
@@ -95,8 +94,7 @@ func (l *loader) dataFile(written string) (content []byte, shownPath string, err
 		err = source.TooLarge(dataset.MaxFileSize)
 	}
 	if err == nil {
-		digest := sha256.Sum256(content)
-		d.Data = append(d.Data, results.DataFile{Path: written, Stored: stored, SHA256: hex.EncodeToString(digest[:]), Content: content})
+		d.Data = append(d.Data, results.DataFile{Path: written, Stored: stored, SHA256: source.Digest(content), Content: content})
 	}
 	return content, shownPath, err
 }

@@ -2,8 +2,6 @@ package spec
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"maps"
 	"math"
@@ -101,8 +99,8 @@ func (l *loader) require(key, remedy string) bool {
 
 func (l *loader) readHeading() {
 	text := func(key string) string { return l.read.Text(l.fields.Get(key), key) }
-	d, digest := &l.experiment.Description, sha256.Sum256(l.experiment.Source)
-	d.SHA256 = hex.EncodeToString(digest[:])
+	d := &l.experiment.Description
+	d.SHA256 = source.Digest(l.experiment.Source)
 	if d.Title = text("title"); d.Title == "" {
 		d.Title = l.experiment.Name
 	}
