@@ -24,6 +24,7 @@ type Trial struct {
 // A word is stored as a varint of its XOR with the previous trial's, so that what is constant takes one byte.
 type coder struct {
 	reading, exhausted bool
+	first              bool // what is read has format 1
 	bytes              []byte
 	previous           []uint64
 	place              int
@@ -77,6 +78,24 @@ func (c *coder) truth(holds bool) bool {
 func (c *coder) number(n *results.Number) {
 	if w := c.word(math.Float64bits(n.Float64())); c.reading {
 		*n = results.NumberOf(math.Float64frombits(w))
+	}
+}
+
+func (c *coder) wide(w *stats.Wide) {
+	fraction, exponent := w.Parts()
+	c.float(&fraction)
+	if integer(c, &exponent); c.reading {
+		*w = stats.Scaled(fraction, exponent)
+	}
+}
+
+func (c *coder) span(r *stats.Range) {
+	if known := c.truth(r.Known); c.reading {
+		r.Known = known
+	}
+	if r.Known {
+		c.wide(&r.Low)
+		c.wide(&r.High)
 	}
 }
 
@@ -137,6 +156,12 @@ func (c *coder) outcome(o *trial.Outcome) {
 	})
 	optional(c, &o.Diagnostics, (*coder).diagnostics)
 	optional(c, &o.Checks, (*coder).checks)
+	if c.first {
+		o.Extremes = extremesOf(o.Checks)
+		return
+	}
+	c.span(&o.Extremes.Summands)
+	c.span(&o.Extremes.Weights)
 }
 
 func (c *coder) diagnostics(d *trial.Diagnostics) {
@@ -154,6 +179,9 @@ func (c *coder) diagnostics(d *trial.Diagnostics) {
 			c.floats(&s.Count, &s.Mean, &s.SD, &s.Skewness, &s.Kurtosis)
 		}
 	})
+	if !c.first {
+		list(c, &d.Edges, func(c *coder, edges *[]float64) { list(c, edges, (*coder).float) })
+	}
 }
 
 func (c *coder) checks(k *trial.Checks) {
@@ -162,6 +190,14 @@ func (c *coder) checks(k *trial.Checks) {
 		c.floats(&control.Gap, &control.StdError, &control.Size)
 		integer(c, &control.Hits)
 	})
-	list(c, &k.Summands, (*coder).float)
-	list(c, &k.Weights, (*coder).float)
+	if c.first {
+		k.Tails[trial.UpperTail], k.Tails[trial.WeightTail] = c.rankedTail(), c.rankedTail()
+		return
+	}
+	for i := range k.Tails {
+		tail := &k.Tails[i]
+		c.wide(&tail.Mean)
+		integer(c, &tail.Exponent)
+		list(c, &tail.Values, (*coder).float)
+	}
 }

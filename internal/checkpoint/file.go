@@ -22,7 +22,7 @@ import (
 )
 
 // format is the version that is written, and the newest that is read.
-const format, firstLine = 1, "mcrun trials %d\n"
+const format, firstLine = 2, "mcrun trials %d\n"
 
 // The kinds of frame.
 const headerFrame, trialsFrame, endFrame = 'H', 'T', 'E'
@@ -42,6 +42,7 @@ var (
 
 // Header says which run a file is of.
 type Header struct {
+	// Numerics is the oldest version that has computed any of its trials.
 	Numerics   int                 `json:"numerics"`
 	Replicates int                 `json:"replicates"`
 	Jobs       []trial.Fingerprint `json:"jobs"`
@@ -121,6 +122,7 @@ type reader struct {
 	size    int64
 	frames  uint64
 	content []byte
+	format  int
 	header  Header
 }
 
@@ -144,10 +146,9 @@ func (r *reader) begin() error {
 	}
 	r.size = info.Size()
 	line, _ := r.in.ReadSlice('\n') // what is no line fails below
-	var stored int
-	if _, err := fmt.Sscanf(string(line), firstLine, &stored); err != nil || stored < 1 {
+	if _, err := fmt.Sscanf(string(line), firstLine, &r.format); err != nil || r.format < 1 {
 		return errNotTrials
-	} else if stored > format {
+	} else if r.format > format {
 		return ErrNewer
 	}
 	if err := r.next(); err != nil {
@@ -197,7 +198,7 @@ func (r *reader) trials(visitor Visitor) error {
 			continue
 		}
 		take := visitor(job)
-		for c := (coder{reading: true, bytes: rest[len(job):]}); take != nil && len(c.bytes) > 0; {
+		for c := (coder{reading: true, first: r.format == 1, bytes: rest[len(job):]}); take != nil && len(c.bytes) > 0; {
 			var t Trial
 			if c.trial(&t); c.exhausted || t.Replicate < 0 {
 				return errGarbled
@@ -207,14 +208,14 @@ func (r *reader) trials(visitor Visitor) error {
 	}
 }
 
-// Read passes on the trials of a file as far as it is sound, unless they are of another numerics version. The error is nil only if it is whole, and the header is nil if even that is not.
+// Read passes on the trials of a file as far as it is sound, unless they are of a later numerics version. The error is nil only if it is whole, and the header is nil if even that is not.
 func Read(path string, visitor Visitor) (*Header, error) {
 	r, err := open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer r.file.Close()
-	if r.header.Numerics != version.Numerics {
+	if r.header.Numerics > version.Numerics {
 		visitor = nil
 	}
 	return &r.header, r.trials(visitor)

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -21,6 +22,8 @@ func fill(t testing.TB, v reflect.Value, next *int) {
 	switch kind := v.Kind(); {
 	case v.Type() == reflect.TypeFor[results.Number]():
 		v.Set(reflect.ValueOf(results.NumberOf(float64(*next) / 7)))
+	case v.Type() == reflect.TypeFor[stats.Wide]():
+		v.Set(reflect.ValueOf(stats.Scaled(float64(*next)/7, -100**next)))
 	case kind == reflect.Struct:
 		for i := range v.NumField() {
 			fill(t, v.Field(i), next)
@@ -108,7 +111,7 @@ func TestADamagedFileGivesOnlyTrialsThatWereWritten(t *testing.T) {
 
 func TestANewerFormatIsTold(t *testing.T) {
 	content, _ := sample(t, 2)
-	if got, err := readAll(t, filepath.Join(t.TempDir(), "f"), bytes.Replace(content, []byte("trials 1"), []byte("trials 2"), 1)); got != nil || !errors.Is(err, ErrNewer) {
+	if got, err := readAll(t, filepath.Join(t.TempDir(), "f"), bytes.Replace(content, []byte("trials 2"), []byte("trials 3"), 1)); got != nil || !errors.Is(err, ErrNewer) {
 		t.Errorf("%v, %v", got, err)
 	}
 }

@@ -94,6 +94,16 @@ func filesIn(dir, prefix string) (paths []string) {
 // OwnJournals lists those that earlier tries at this shard have left.
 func (s *Store) OwnJournals() []string { return filesIn(s.path(""), s.journalPrefix()) }
 
+// Numerics returns the version of a file's trials, or 0 if it cannot be read.
+func Numerics(path string) int {
+	r, err := open(path)
+	if err != nil {
+		return 0
+	}
+	defer r.file.Close()
+	return r.header.Numerics
+}
+
 // Files lists all that may hold trials of this run, the likeliest first.
 // A shard passes over its siblings, which have none of its share, lest N shards read N² files.
 func (s *Store) Files() []string {

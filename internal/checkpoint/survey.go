@@ -24,8 +24,9 @@ type origin struct {
 	snapshot.Identity
 }
 
+// originOf lets the trials of an older numerics version stand beside this one's.
 func originOf(input *snapshot.Snapshot, numerics, count int) origin {
-	return origin{numerics, count, input.Identity()}
+	return origin{max(numerics, version.Numerics), count, input.Identity()}
 }
 
 // differenceFrom completes "it is …".

@@ -79,8 +79,10 @@ type Method struct {
 	Proposed []string
 
 	Fingerprint trial.Fingerprint
-	Jobs        []trial.Job // one for each budget
-	Sampler     trial.Sampler
+	// Corrected is the last numerics version that has put right what its trials compute, or 0. Stored trials from before that are not used.
+	Corrected int
+	Jobs      []trial.Job // one for each budget
+	Sampler   trial.Sampler
 	// SearchSupport gives each integrand's warning, or nil, of a region that the proposal misses. It is nil if there is no proposal.
 	SearchSupport func(tuned []float64) []*results.Warning
 }

@@ -45,39 +45,6 @@ func TestParetoShapesAreRecovered(t *testing.T) {
 	}
 }
 
-func TestLargestKeepsTheGreatestHoweverTheyArrive(t *testing.T) {
-	r, values := rand.New(rand.NewPCG(1, 2)), make([]float64, 3000)
-	for i := range values {
-		values[i] = r.NormFloat64()
-	}
-	var whole, part Largest
-	whole.Reset(50)
-	for block := range slices.Chunk(values, 170) {
-		part.Follow(&whole)
-		part.Offer(block, Scaled(3, -5000))
-		whole.Merge(&part)
-	}
-	for i, x := range values {
-		values[i] = math.Abs(x)
-	}
-	slices.Sort(values)
-	sizes := Sizes(whole.Ranks)
-	for i, x := range values[len(values)-50:] {
-		if !near(sizes[i], x/values[len(values)-1], 1e-11) {
-			t.Fatalf("size %d is %v, want %v", i, sizes[i], x/values[len(values)-1])
-		}
-	}
-}
-
-func TestLargestKeepsTiesAndValuesJustAboveThem(t *testing.T) {
-	var l Largest
-	l.Reset(3)
-	l.Offer([]float64{2, -2, 2, 2, 1, 2, -2 - 0x1p-40, 2, 2 + 0x1p-41, 2}, Widen(1))
-	if want := []float64{2, 2 + 0x1p-42, 2 + 0x1p-41}; !slices.Equal(l.Ranks, want) {
-		t.Errorf("the ranks are %v, want %v", l.Ranks, want)
-	}
-}
-
 func TestTheErrorOfAChangeAllowsForPairs(t *testing.T) {
 	const repeats = 2000
 	r := rand.New(rand.NewPCG(1, 3))

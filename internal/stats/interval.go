@@ -48,3 +48,19 @@ func lowerFQuantile(p, df1, df2 float64) float64 {
 // UnseenBound returns the exact upper confidence bound on the probability of an
 // event that did not occur in that many independent draws: 1 − (1−level)^(1/draws).
 func UnseenBound(level, draws float64) float64 { return -math.Expm1(math.Log1p(-level) / draws) }
+
+// BinomialInterval returns Clopper and Pearson's (1934) interval for the probability of an event with
+// so many hits in independent draws. It is exact: whatever the probability, it covers at least as often as the level says.
+func BinomialInterval(level, hits, draws float64) (low, high float64) {
+	tail := (1 - level) / 2
+	end := func(a, b, p, q float64) float64 {
+		return 1 / (1 + math.Exp(-special.LogitBetaQuantile(a, b, p, q)))
+	}
+	if low, high = 0, 1; hits > 0 {
+		low = end(hits, draws-hits+1, tail, 1-tail)
+	}
+	if hits < draws {
+		high = end(hits+1, draws-hits, 1-tail, tail)
+	}
+	return low, high
+}

@@ -23,12 +23,12 @@ type Tail struct {
 func (t Tail) StdError(k float64) float64 { return (1 + max(0, k)) / math.Sqrt(t.Count) }
 
 // FitTail fits the excesses of ascending values over the first, by the empirical Bayes method of Zhang and Stephens (2009).
+// Values with ties should go through SpreadTies first.
 func FitTail(values []float64) Tail {
-	// The threshold is halfway to the next value, which matters if they are discrete. What differs by rounding alone is a tie.
 	var excesses []float64
-	if first := slices.IndexFunc(values, func(x float64) bool { return x > values[0]*(1+1e-11) }); first > 0 {
-		for _, x := range values[first:] {
-			excesses = append(excesses, x-(values[0]+values[first])/2)
+	for _, x := range values {
+		if !tied(values[0], x) {
+			excesses = append(excesses, x-values[0])
 		}
 	}
 	count := float64(len(excesses))
@@ -56,4 +56,47 @@ func FitTail(values []float64) Tail {
 		theta += thetas[j] * special.Exp(log-total)
 	}
 	return Tail{shape(theta), count}
+}
+
+// tied reports whether two values differ by rounding alone.
+func tied(lower, upper float64) bool { return upper-lower <= 1e-12*math.Abs(upper) }
+
+// SpreadTies replaces the steps of a discrete tail, given in ascending order, by a smooth curve through them.
+// For example, 2^K has only the values 2, 4, 8, …, and the copies of 8 are spread out between 4 and 8.
+//
+// Between two values, the number of greater ones is made to fall geometrically, while the distances grow as the neighbouring gaps do.
+// The copies of the very greatest value stay in place as far as there are more of them than that fall explains, for it is then a bound.
+func SpreadTies(values []float64) []float64 {
+	var starts []int // of each run of tied values
+	for i, x := range values {
+		if i == 0 || !tied(values[starts[len(starts)-1]], x) {
+			starts = append(starts, i)
+		}
+	}
+	spread, steps := slices.Clone(values), len(starts)-1
+	if steps < 2 {
+		return spread
+	}
+	gap := func(step int) float64 { return values[starts[step]] - values[starts[step-1]] }
+	starts = append(starts, len(values))
+	for step := 1; step <= steps; step++ {
+		first, end := starts[step], starts[step+1]
+		if end-first == 1 {
+			continue
+		}
+		from, to := max(1, step-1), min(steps, step+1)
+		logGrowth := (special.Log(gap(to)) - special.Log(gap(from))) / float64(to-from)
+		atLeast, above := float64(len(values)-first), float64(len(values)-end)
+		if above == 0 {
+			above = atLeast * atLeast / float64(len(values)-starts[step-1])
+		}
+		for i := first; i < end; i++ {
+			share := min(1, special.Log(atLeast/(float64(len(values)-i)-0.5))/special.Log(atLeast/above))
+			if math.Abs(logGrowth) > 1e-6 {
+				share = special.Expm1(share*logGrowth) / special.Expm1(logGrowth)
+			}
+			spread[i] = values[first-1] + float64(share*gap(step))
+		}
+	}
+	return spread
 }

@@ -51,6 +51,9 @@ func FromLog(log float64) Wide {
 // Float returns the nearest float64, which may be 0 or infinite.
 func (w Wide) Float() float64 { return math.Ldexp(w.fraction, w.exponent) }
 
+// Parts returns what Scaled makes w of.
+func (w Wide) Parts() (fraction float64, exponent int) { return w.fraction, w.exponent }
+
 // Exponent returns e such that 2^(e−1) ≤ |w| < 2^e.
 func (w Wide) Exponent() int { return w.exponent }
 

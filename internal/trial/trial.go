@@ -19,6 +19,14 @@ type Job struct {
 	// Heights has, for each integrand, h if the estimator averages h times an
 	// unweighted indicator, and otherwise 0.
 	Heights []float64
+	// Bounds has, for each integrand, h if its mean must lie between 0 and h, as a probability's does, and otherwise 0.
+	Bounds []float64
+	// Scales has, for each integrand, the constant that the mean of its summands is multiplied by, such as an interval's length.
+	Scales []stats.Wide
+	// Independent says that every draw that counts is independent of the others, and counts alike, so that hits are binomial.
+	Independent bool
+	// Rejects says that a trial averages only the Draws that it has accepted, and Paired that its points come in antithetic pairs.
+	Rejects, Paired bool
 	// Warnings and Details are those that the design alone decides.
 	Warnings []results.Warning
 	Details  results.Details
@@ -61,7 +69,7 @@ type Request struct {
 	Team      Team
 	// Trace asks for the estimate as it develops within the trial.
 	Trace bool
-	// Largest asks for so many of the greatest summands.
+	// Largest asks for so many of the greatest summands, and of the least.
 	Largest int
 }
 
@@ -118,17 +126,43 @@ type Outcome struct {
 	Trace        []Step
 	Diagnostics  *Diagnostics // nil for most methods
 	Checks       *Checks      // nil for most trials
+	Extremes     Extremes
 	// FellShort says that the trial reached its cap before the tolerance.
 	FellShort bool
 }
 
 // Checks is what a trial has seen that may cast doubt on its estimate.
 type Checks struct {
-	// Summands and Weights hold the ranks of their greatest sizes; see stats.Largest. Weights count only if they are self-normalized.
-	Summands, Weights []float64
-	Controls          []ControlCheck
+	// Tails are by the constants below.
+	Tails    [3]Tail
+	Controls []ControlCheck
 	// UncontrolledError is the standard error that the estimate would have without its controls.
 	UncontrolledError float64
+}
+
+// Tail is the greatest of some numbers, and the mean of them all.
+type Tail struct {
+	stats.Greatest
+	Mean stats.Wide
+}
+
+// The tails are those of the summands, of the summands negated, and of the weights if they are self-normalized.
+const (
+	UpperTail = iota
+	LowerTail
+	WeightTail
+)
+
+// Extremes are the ends of what the points of a trial have met. Anything beyond them is unseen.
+type Extremes struct {
+	// Summands is the range of weight × integrand, and Weights that of self-normalized weights.
+	Summands, Weights stats.Range
+}
+
+// Include widens e to hold another's.
+func (e *Extremes) Include(other Extremes) {
+	e.Summands.Include(other.Summands)
+	e.Weights.Include(other.Weights)
 }
 
 // ControlCheck compares a control's average with its stated mean.
@@ -148,6 +182,8 @@ func Undefined() Outcome {
 type Diagnostics struct {
 	Pilot Pilot
 	Tuned []float64
+	// Edges are those of VEGAS's bins, by dimension, in the first KeptGrids trials.
+	Edges [][]float64
 	// Reach holds ranges that say where the learnt proposal lies. Those of two trials overlap, unless they have found different regions.
 	Reach []Range
 
@@ -159,6 +195,9 @@ type Diagnostics struct {
 	BatchCorrelation float64
 	Steps            []float64
 }
+
+// KeptGrids is the number of trials whose learnt grids are stored.
+const KeptGrids = 16
 
 // Range is an interval.
 type Range struct{ Low, High float64 }

@@ -683,21 +683,60 @@ func Centre(dst []float64, a []float64, mean float64) (sum, squares float64) {
 	return sum, squares
 }
 
-// FirstBeyond returns the index of the first element with |a| > bar, or the length.
-func FirstBeyond(a []float64, bar float64) int {
-	done, rare := firstBeyondVector(a, bar, 0)
+// FirstAbove returns the index of the first element with scale·a > bar, or the length.
+func FirstAbove(a []float64, scale float64, bar float64) int {
+	done, rare := firstAboveVector(a, scale, bar, 0)
 	if rare != 0 {
 		return done - 64 + bits.TrailingZeros64(rare)
 	}
 	for i := done; i < len(a); i++ {
 		v0 := a[i]
-		v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-		v4 := bar < math.Float64frombits(v2)
+		v2 := float64(v0 * scale)
+		v4 := bar < v2
 		if v4 {
 			return i
 		}
 	}
 	return len(a)
+}
+
+// greatestEachWay returns the largest of a and the largest of −a, passing over NaN.
+func greatestEachWay(a []float64) (up, down float64) {
+	done, up, down := greatestEachWayVector(a, 0)
+	if done == 0 {
+		up = math.Float64frombits(0xfff0000000000000)
+	}
+	if done == 0 {
+		down = math.Float64frombits(0xfff0000000000000)
+	}
+	if done == 0 && len(a) >= 16 {
+		done = len(a) &^ 15
+		upLanes := lanesOf(up)
+		downLanes := lanesOf(down)
+		for i := range done {
+			v0 := a[i]
+			v1 := upLanes[i&15]
+			v2 := pick(v0 > v1, v0, v1)
+			v4 := math.Float64bits(v0) ^ uint64(0x8000000000000000)
+			v5 := downLanes[i&15]
+			v6 := pick(math.Float64frombits(v4) > v5, math.Float64frombits(v4), v5)
+			upLanes[i&15] = v2
+			downLanes[i&15] = v6
+		}
+		up = upLanes.greatest()
+		down = downLanes.greatest()
+	}
+	for i := done; i < len(a); i++ {
+		v0 := a[i]
+		v1 := up
+		v2 := pick(v0 > v1, v0, v1)
+		v4 := math.Float64bits(v0) ^ uint64(0x8000000000000000)
+		v5 := down
+		v6 := pick(math.Float64frombits(v4) > v5, math.Float64frombits(v4), v5)
+		up = v2
+		down = v6
+	}
+	return up, down
 }
 
 // greatestNumber returns the largest element that is not NaN, and NaN beside it if one is.

@@ -597,22 +597,39 @@ func centreAVX512(dst []float64, a []float64, mean float64, from int) (done int,
 //go:noescape
 func centreAVX2(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64)
 
-func firstBeyondVector(a []float64, bar float64, from int) (done int, rare uint64) {
+func firstAboveVector(a []float64, scale float64, bar float64, from int) (done int, rare uint64) {
 	if level == avx512 && len(a) >= 8 {
-		return firstBeyondAVX512(a, bar, from)
+		return firstAboveAVX512(a, scale, bar, from)
 	}
 	if level == avx2 && len(a) >= 4 {
-		return firstBeyondAVX2(a, bar, from)
+		return firstAboveAVX2(a, scale, bar, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func firstBeyondAVX512(a []float64, bar float64, from int) (done int, rare uint64)
+func firstAboveAVX512(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
 
 //go:noescape
-func firstBeyondAVX2(a []float64, bar float64, from int) (done int, rare uint64)
+func firstAboveAVX2(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
+
+func greatestEachWayVector(a []float64, from int) (done int, up float64, down float64) {
+	if level == avx512 && len(a) >= 16 {
+		return greatestEachWayAVX512(a, from)
+	}
+	if level == avx2 && len(a) >= 16 {
+		return greatestEachWayAVX2(a, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func greatestEachWayAVX512(a []float64, from int) (done int, up float64, down float64)
+
+//go:noescape
+func greatestEachWayAVX2(a []float64, from int) (done int, up float64, down float64)
 
 func greatestNumberVector(a []float64, from int) (done int, largest float64, unknown float64) {
 	if level == avx512 && len(a) >= 16 {

@@ -4042,25 +4042,25 @@ by4Test:
 	VZEROUPPER
 	RET
 
-// func firstBeyondAVX512(a []float64, bar float64, from int) (done int, rare uint64)
+// func firstAboveAVX512(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·firstBeyondAVX512(SB), NOSPLIT, $0-56
+TEXT ·firstAboveAVX512(SB), NOSPLIT, $0-64
 	MOVQ         a_base+0(FP), DX
-	MOVQ         from+32(FP), AX
+	MOVQ         from+40(FP), AX
 	XORQ         CX, CX
-	VBROADCASTSD constants<>+8(SB), Z0
-	VBROADCASTSD bar+24(FP), Z1
+	VBROADCASTSD scale+24(FP), Z0
+	VBROADCASTSD bar+32(FP), Z1
 	JMP          by4Test
 
 by4:
 	VMOVUPD (DX)(AX*8), Z2
-	VANDPD  Z0, Z2, Z2
+	VMULPD  Z0, Z2, Z2
 	VMOVUPD 64(DX)(AX*8), Z3
-	VANDPD  Z0, Z3, Z3
+	VMULPD  Z0, Z3, Z3
 	VMOVUPD 128(DX)(AX*8), Z4
-	VANDPD  Z0, Z4, Z4
+	VMULPD  Z0, Z4, Z4
 	VMOVUPD 192(DX)(AX*8), Z5
-	VANDPD  Z0, Z5, Z5
+	VMULPD  Z0, Z5, Z5
 	VCMPPD  $0x11, Z2, Z1, K7
 	VCMPPD  $0x11, Z3, Z1, K6
 	VCMPPD  $0x11, Z4, Z1, K5
@@ -4085,13 +4085,13 @@ by4Test:
 	LEAQ         32(AX), BX
 	CMPQ         BX, a_len+8(FP)
 	JLE          by4
-	VBROADCASTSD constants<>+8(SB), Z0
-	VBROADCASTSD bar+24(FP), Z1
+	VBROADCASTSD scale+24(FP), Z0
+	VBROADCASTSD bar+32(FP), Z1
 	JMP          by1Test
 
 by1:
 	VMOVUPD (DX)(AX*8), Z2
-	VANDPD  Z0, Z2, Z2
+	VMULPD  Z0, Z2, Z2
 	VCMPPD  $0x11, Z2, Z1, K7
 	KMOVB   K7, BX
 	SHLQ    $0x38, BX
@@ -4106,30 +4106,30 @@ by1Test:
 	JLE  by1
 
 end:
-	MOVQ CX, rare+48(FP)
-	MOVQ AX, done+40(FP)
+	MOVQ CX, rare+56(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func firstBeyondAVX2(a []float64, bar float64, from int) (done int, rare uint64)
+// func firstAboveAVX2(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
 // Requires: AVX
-TEXT ·firstBeyondAVX2(SB), NOSPLIT, $0-56
+TEXT ·firstAboveAVX2(SB), NOSPLIT, $0-64
 	MOVQ         a_base+0(FP), DX
-	MOVQ         from+32(FP), AX
+	MOVQ         from+40(FP), AX
 	XORQ         CX, CX
-	VBROADCASTSD constants<>+8(SB), Y0
-	VBROADCASTSD bar+24(FP), Y1
+	VBROADCASTSD scale+24(FP), Y0
+	VBROADCASTSD bar+32(FP), Y1
 	JMP          by4Test
 
 by4:
 	VMOVUPD   (DX)(AX*8), Y2
-	VANDPD    Y0, Y2, Y2
+	VMULPD    Y0, Y2, Y2
 	VMOVUPD   32(DX)(AX*8), Y3
-	VANDPD    Y0, Y3, Y3
+	VMULPD    Y0, Y3, Y3
 	VMOVUPD   64(DX)(AX*8), Y4
-	VANDPD    Y0, Y4, Y4
+	VMULPD    Y0, Y4, Y4
 	VMOVUPD   96(DX)(AX*8), Y5
-	VANDPD    Y0, Y5, Y5
+	VMULPD    Y0, Y5, Y5
 	VCMPPD    $0x11, Y2, Y1, Y2
 	VCMPPD    $0x11, Y3, Y1, Y3
 	VCMPPD    $0x11, Y4, Y1, Y4
@@ -4154,13 +4154,13 @@ by4Test:
 	LEAQ         16(AX), BX
 	CMPQ         BX, a_len+8(FP)
 	JLE          by4
-	VBROADCASTSD constants<>+8(SB), Y0
-	VBROADCASTSD bar+24(FP), Y1
+	VBROADCASTSD scale+24(FP), Y0
+	VBROADCASTSD bar+32(FP), Y1
 	JMP          by1Test
 
 by1:
 	VMOVUPD   (DX)(AX*8), Y2
-	VANDPD    Y0, Y2, Y2
+	VMULPD    Y0, Y2, Y2
 	VCMPPD    $0x11, Y2, Y1, Y2
 	VMOVMSKPD Y2, BX
 	SHLQ      $0x3c, BX
@@ -4175,8 +4175,114 @@ by1Test:
 	JLE  by1
 
 end:
-	MOVQ CX, rare+48(FP)
-	MOVQ AX, done+40(FP)
+	MOVQ CX, rare+56(FP)
+	MOVQ AX, done+48(FP)
+	VZEROUPPER
+	RET
+
+// func greatestEachWayAVX512(a []float64, from int) (done int, up float64, down float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·greatestEachWayAVX512(SB), NOSPLIT, $0-56
+	MOVQ         a_base+0(FP), CX
+	MOVQ         from+24(FP), AX
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+48(SB), Z1
+	VBROADCASTSD constants<>+48(SB), Z2
+	VBROADCASTSD constants<>+48(SB), Z3
+	VBROADCASTSD constants<>+48(SB), Z4
+	JMP          by2Test
+
+by2:
+	VMOVUPD (CX)(AX*8), Z5
+	VXORPD  Z0, Z5, Z6
+	VMAXPD  Z3, Z6, Z3
+	VMAXPD  Z1, Z5, Z1
+	VMOVUPD 64(CX)(AX*8), Z5
+	VXORPD  Z0, Z5, Z6
+	VMAXPD  Z4, Z6, Z4
+	VMAXPD  Z2, Z5, Z2
+	ADDQ    $0x10, AX
+
+by2Test:
+	LEAQ          16(AX), DX
+	CMPQ          DX, a_len+8(FP)
+	JLE           by2
+	VMAXPD        Z2, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VMAXPD        Y2, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X2
+	VMAXPD        X2, X1, X1
+	VUNPCKHPD     X1, X1, X2
+	VMAXPD        X2, X1, X1
+	VMOVSD        X1, up+40(FP)
+	VMAXPD        Z4, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VMAXPD        Y4, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X4
+	VMAXPD        X4, X3, X3
+	VUNPCKHPD     X3, X3, X4
+	VMAXPD        X4, X3, X3
+	VMOVSD        X3, down+48(FP)
+	MOVQ          AX, done+32(FP)
+	VZEROUPPER
+	RET
+
+// func greatestEachWayAVX2(a []float64, from int) (done int, up float64, down float64)
+// Requires: AVX
+TEXT ·greatestEachWayAVX2(SB), NOSPLIT, $0-56
+	MOVQ         a_base+0(FP), CX
+	MOVQ         from+24(FP), AX
+	VBROADCASTSD constants<>+0(SB), Y0
+	VBROADCASTSD constants<>+48(SB), Y1
+	VBROADCASTSD constants<>+48(SB), Y2
+	VBROADCASTSD constants<>+48(SB), Y3
+	VBROADCASTSD constants<>+48(SB), Y4
+	VBROADCASTSD constants<>+48(SB), Y5
+	VBROADCASTSD constants<>+48(SB), Y6
+	VBROADCASTSD constants<>+48(SB), Y7
+	VBROADCASTSD constants<>+48(SB), Y8
+	JMP          by4Test
+
+by4:
+	VMOVUPD (CX)(AX*8), Y9
+	VXORPD  Y0, Y9, Y10
+	VMAXPD  Y5, Y10, Y5
+	VMAXPD  Y1, Y9, Y1
+	VMOVUPD 32(CX)(AX*8), Y9
+	VXORPD  Y0, Y9, Y10
+	VMAXPD  Y6, Y10, Y6
+	VMAXPD  Y2, Y9, Y2
+	VMOVUPD 64(CX)(AX*8), Y9
+	VXORPD  Y0, Y9, Y10
+	VMAXPD  Y7, Y10, Y7
+	VMAXPD  Y3, Y9, Y3
+	VMOVUPD 96(CX)(AX*8), Y9
+	VXORPD  Y0, Y9, Y10
+	VMAXPD  Y8, Y10, Y8
+	VMAXPD  Y4, Y9, Y4
+	ADDQ    $0x10, AX
+
+by4Test:
+	LEAQ         16(AX), DX
+	CMPQ         DX, a_len+8(FP)
+	JLE          by4
+	VMAXPD       Y3, Y1, Y1
+	VMAXPD       Y4, Y2, Y2
+	VMAXPD       Y2, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X2
+	VMAXPD       X2, X1, X1
+	VUNPCKHPD    X1, X1, X2
+	VMAXPD       X2, X1, X1
+	VMOVSD       X1, up+40(FP)
+	VMAXPD       Y7, Y5, Y5
+	VMAXPD       Y8, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VEXTRACTF128 $0x01, Y5, X6
+	VMAXPD       X6, X5, X5
+	VUNPCKHPD    X5, X5, X6
+	VMAXPD       X6, X5, X5
+	VMOVSD       X5, down+48(FP)
+	MOVQ         AX, done+32(FP)
 	VZEROUPPER
 	RET
 

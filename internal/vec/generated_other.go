@@ -179,7 +179,12 @@ func centreVector(dst []float64, a []float64, mean float64, from int) (done int,
 	return
 }
 
-func firstBeyondVector(a []float64, bar float64, from int) (done int, rare uint64) {
+func firstAboveVector(a []float64, scale float64, bar float64, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
+func greatestEachWayVector(a []float64, from int) (done int, up float64, down float64) {
 	done = from
 	return
 }

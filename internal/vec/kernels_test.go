@@ -24,7 +24,7 @@ var kernels = func() map[string]reflect.Value {
 		Less, LessEqual, Equal, IsNaN, And, Or, Select, Sum, Dot, SumAndSquares, Survey, WeighAndSurvey, Centre, greatestNumber,
 		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic, LogAddExp, Logit,
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
-		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstBeyond,
+		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, greatestEachWay,
 	} {
 		path := runtime.FuncForPC(reflect.ValueOf(kernel).Pointer()).Name()
 		byName[path[strings.LastIndex(path, ".")+1:]] = reflect.ValueOf(kernel)
@@ -173,13 +173,13 @@ func TestEveryInstructionSetGivesTheSameBits(t *testing.T) {
 	}
 }
 
-func TestFirstBeyondFindsEachPlace(t *testing.T) {
+func TestFirstAboveFindsEachPlace(t *testing.T) {
 	atEachLevel(func(set string) {
 		for length := range 80 {
 			for want := range length + 1 {
-				a := slices.Repeat([]float64{1, -1, math.NaN(), 0}, 21)
-				a[want], a[want+2] = -1.5, 3
-				if got := FirstBeyond(a[:length], 1); got != want {
+				a := slices.Repeat([]float64{9, -1, math.NaN(), 0}, 21)
+				a[want], a[want+2] = -1.5, -3
+				if got := FirstAbove(a[:length], -2, 2); got != want {
 					t.Fatalf("%s finds place %d of %d, want %d", set, got, length, want)
 				}
 			}

@@ -44,3 +44,9 @@ func Greatest(a []float64) float64 {
 	largest, unknown := greatestNumber(a)
 	return largest + unknown
 }
+
+// Range returns the least and the greatest of the elements that are not NaN: +∞ and −∞ if there is none.
+func Range(a []float64) (least, greatest float64) {
+	up, down := greatestEachWay(a)
+	return 0 - down, up + 0 // a zero has the same sign whatever the order of the lanes
+}

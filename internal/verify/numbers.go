@@ -10,28 +10,49 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // exactFields of a row are sums over its trials, and so have the same bits wherever those have.
-var exactFields = []string{"estimate", "std_error", "variance", "sd", "mean_std_error", "evaluations", "exact", "bias", "rmse", "n", "replicates"}
+var exactFields = []string{"estimate", "trial_mean", "std_error", "variance", "sd", "mean_std_error", "evaluations", "exact", "bias", "rmse", "n", "replicates"}
 
 // wordings are texts that a later version may phrase otherwise.
 var wordings = []string{"message", "error", "text", "found", "note", "notes"}
 
 // laterFields are those that some released version does not store, and so may be missing.
-var laterFields []string
+var laterFields = []string{"trial_mean"}
+
+// Numerics version 1 summarized the same trials otherwise, so its folders are not held to these fields.
+var (
+	// revisedFields have another definition now, or follow from the warnings.
+	revisedFields = []string{"interval", "pareto_k", "ess", "needed", "notes", "expectations", "histograms"}
+	// pooledFields were the mean of the trials and its error, which checkStatistically has confirmed.
+	pooledFields = []string{"estimate", "std_error"}
+	// ratioFields are left out where a row is in doubt, and the two versions may doubt other rows.
+	ratioFields = []string{"variance_ratio", "pooled_variance_ratio"}
+)
 
 // walker compares two JSON documents.
 type walker struct {
 	*Verdict
 	loose bool
+	// revised says that the folder is of numerics version 1, and unpooled that the current row has no trial_mean.
+	revised, unpooled bool
 	// noise is the difference that rounding may leave in the figures of the current row, if they are compared loosely.
 	noise float64
 }
 
-func (v *Verdict) checkJSON(stored, fresh []byte, loose bool) error {
-	w := walker{Verdict: v, loose: loose}
-	return w.compare("", "", stored, fresh)
+// excused reports whether a field may differ because its meaning has been revised.
+func (w *walker) excused(path, field string, stored, fresh []byte) bool {
+	null := func(value []byte) bool { return len(value) == 0 || string(value) == "null" }
+	switch {
+	case !w.revised:
+		return false
+	case slices.Contains(ratioFields, field):
+		return null(stored) || null(fresh) || bytes.Contains(slices.Concat(stored, fresh), []byte(results.BasisWeights)) || strings.Contains(path, ".mcse.")
+	}
+	return slices.Contains(revisedFields, field) && !strings.HasPrefix(path, "rates") || w.unpooled && slices.Contains(pooledFields, field)
 }
 
 func (w *walker) compare(path, field string, stored, fresh json.RawMessage) error {
@@ -39,6 +60,7 @@ func (w *walker) compare(path, field string, stored, fresh json.RawMessage) erro
 	switch {
 	case bytes.Equal(stored, fresh) || field == "sha256": // the inputs have been checked
 	case w.Comparison != nil && (path == "numerics" || field == "warnings"): // they are the version's own
+	case w.excused(path, field, stored, fresh):
 	case len(fresh) > 0 && stored[0] == '{' && fresh[0] == '{':
 		return w.compareObjects(path, stored, fresh)
 	case len(fresh) > 0 && stored[0] == '[' && fresh[0] == '[':
@@ -70,10 +92,10 @@ func decode[T []json.RawMessage | map[string]json.RawMessage](stored, fresh []by
 func (w *walker) compareObjects(path string, stored, fresh []byte) error {
 	a, b, err := decode[map[string]json.RawMessage](stored, fresh)
 	if estimate, notNumber := strconv.ParseFloat(string(b["estimate"]), 64); notNumber == nil && b["method"] != nil {
-		w.noise = 1e-13 * math.Abs(estimate)
+		w.noise, w.unpooled = 1e-13*math.Abs(estimate), a["trial_mean"] == nil
 	}
 	for _, field := range slices.Sorted(maps.Keys(b)) {
-		if a[field] == nil && err == nil && !slices.Contains(laterFields, field) {
+		if a[field] == nil && err == nil && !slices.Contains(laterFields, field) && !w.excused(path, field, nil, b[field]) {
 			w.faultf("results.json: %s is missing", strings.TrimPrefix(path+"."+field, "."))
 		}
 	}
@@ -120,7 +142,7 @@ func (w *walker) agree(path, field string, stored, fresh []byte) bool {
 	case slices.Contains(exactFields, field) && strings.Count(path, ".") == 1:
 		tolerance = 0
 	}
-	if w.loose && (field == "estimate" || field == "exact") {
+	if w.loose && (field == "estimate" || field == "trial_mean" || field == "exact") {
 		tolerance = tenDigits
 	}
 	return sameNumber(string(stored), string(fresh), tolerance, noise)

@@ -116,7 +116,8 @@ func (v *Verdict) checkBits(dir string, stored, fresh *results.Results) error {
 	} else {
 		loose = false
 	}
-	if err := v.checkJSON(storedJSON, files["results.json"], loose); err != nil {
+	w := walker{Verdict: v, loose: loose, revised: stored.Numerics == 1}
+	if err := w.compare("", "", storedJSON, files["results.json"]); err != nil {
 		return err
 	}
 	v.checkTrials(storedCSV, files["trials.csv"], loose)
@@ -145,9 +146,12 @@ func (v *Verdict) checkStatistically(stored, fresh *results.Results) {
 		trials := stats.Describe(estimates)
 		scale := max(math.Abs(trials.Mean), stats.RootMeanSquare(estimates))
 		differs := func(n results.Number, own float64) bool { return math.Abs(n.Float64()-own) > tenDigits*scale }
-		// Under a tolerance the trials are weighted, and a row without an sd has the trials' own error.
-		plain := stored.Experiment.Tolerance == nil
-		if differs(row.SD, trials.SD) || plain && (differs(row.Estimate, trials.Mean) || row.SD.Known() && differs(row.StdError, trials.StdError())) {
+		mean, stdError := row.TrialMean, row.MCSE.TrialMean
+		if !mean.Known() && stored.Experiment.Tolerance == nil { // numerics version 1 pooled the trials only under a tolerance
+			mean, stdError = row.Estimate, row.StdError
+		}
+		// A row without an sd has the trials' own error.
+		if differs(row.SD, trials.SD) || differs(mean, trials.Mean) || row.SD.Known() && differs(stdError, trials.StdError()) {
 			v.faultf("results.json: the estimate or the error of %s is not that of its trials", label.At(row.Method, row.Params))
 		}
 	}

@@ -5,4 +5,4 @@ package version
 const Number = "0.1.0"
 
 // Numerics must be raised whenever the same file and seed would give other bits, or other warnings.
-const Numerics = 1
+const Numerics = 2

@@ -31,9 +31,7 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 		logs[k] = make([]logbook, len(c.integrands)+c.monitored())
 		for j := range logs[k] {
 			logs[k][j] = logbook{open: newSeries(), halves: [2]series{newSeries(), newSeries()}}
-			if logs[k][j].largest.Reset(0); j < len(c.integrands) {
-				logs[k][j].largest.Reset(request.Largest)
-			}
+			logs[k][j].reset(request.Largest)
 		}
 		walks[k] = &walk{key: request.Key}
 		walks[k].visit = func(step int64, states [][]float64) error { return o.observe(walks[k].schedule, logs[k], step, states) }
@@ -51,10 +49,10 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 
 // logbook follows one integrand, or one component, along a chain.
 type logbook struct {
-	open    series
-	means   []stats.Wide // of the complete batches
-	halves  [2]series
-	largest stats.Largest
+	open   series
+	means  []stats.Wide // of the complete batches
+	halves [2]series
+	inspector
 }
 
 // observer is the memory in which one goroutine fills logbooks.
@@ -77,7 +75,10 @@ func (o *observer) observe(plan schedule, logs []logbook, step int64, states [][
 			if faulty := log.open.add(column, o.space); faulty != none { // a state itself is always finite
 				return o.blame(o.weight, o.part, faulty, o.integrands[j])
 			}
-			if log.largest.Offer(column, stats.Widen(1)); log.open.Count() == float64(plan.length) {
+			if j < len(o.integrands) {
+				log.noteSummands(stats.Column{Values: column}, 1)
+			}
+			if log.open.Count() == float64(plan.length) {
 				half := &log.halves[2*int64(len(log.means))/plan.batches]
 				log.means = append(log.means, log.open.Mean(0))
 				half.Pool(&log.open.Moments)
@@ -131,7 +132,7 @@ func (c chainEstimator) conclude(w *walk, logs []logbook, trace bool) ([]trial.O
 			}
 			o.Trace = append(o.Trace, trial.Step{Evaluations: w.burnIn + int64(k)*w.length, Estimate: soFar.Mean, StdError: soFar.StdError(), DF: soFar.Count - 1})
 		}
-		o.Diagnostics, o.Checks = diagnostics, &trial.Checks{Summands: log.largest.Ranks}
+		o.Diagnostics, o.Checks, o.Extremes = diagnostics, log.checks(all.Mean(0), stats.Wide{}), log.extremes
 	}
 	return outcomes, nil
 }

@@ -97,7 +97,11 @@ func (d *design) jobs(p *pipeline, finish func(*estimator, *trial.Job) error) (j
 		if d.Tolerance != nil && !d.relays && d.Log.Add(d.divide(e, n)) {
 			return nil
 		}
-		job := trial.Job{Estimator: e, N: n, Heights: p.heights()}
+		job := trial.Job{Estimator: e, N: n, Heights: p.heights(), Rejects: d.rejects, Paired: d.antithetic}
+		for _, estimand := range p.estimands {
+			job.Bounds, job.Scales = append(job.Bounds, estimand.bound), append(job.Scales, estimand.factor)
+		}
+		job.Independent = !d.antithetic && d.strata == nil && !e.plan.Dependent && d.controls == nil && d.Tolerance == nil
 		for _, c := range d.controls {
 			job.Controls = append(job.Controls, trial.Control{Formula: c.formula.Text, Mean: c.mean})
 		}

@@ -74,8 +74,9 @@ func (c *chain) assemble(method *model.Method) {
 		return
 	}
 	var values outputs
-	heights := make([]float64, len(c.integrands))
-	for _, q := range c.integrands {
+	heights, bounds := make([]float64, len(c.integrands)), make([]float64, len(c.integrands))
+	for i, q := range c.integrands {
+		bounds[i] = d.boundOf(q, c.weight)
 		values.add(q.Node)
 	}
 	c.observer = c.newStage(c.scope, values)
@@ -90,7 +91,7 @@ func (c *chain) assemble(method *model.Method) {
 			return
 		}
 		method.Jobs = append(method.Jobs, trial.Job{
-			Estimator: estimator, N: n, Heights: heights, Warnings: c.warnings, Lingers: true,
+			Estimator: estimator, N: n, Heights: heights, Bounds: bounds, Scales: slices.Repeat([]stats.Wide{c.factor}, len(heights)), Warnings: c.warnings, Lingers: true,
 			Monitored: c.labels[:c.monitored()], Illustrate: c.figure(n),
 		})
 	}

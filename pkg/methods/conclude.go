@@ -2,7 +2,6 @@ package methods
 
 import (
 	"math"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -67,7 +66,7 @@ func (e *estimand) conclude(t *tally, df float64) trial.Outcome {
 	m, o := &t.closed, trial.Undefined()
 	estimate, coefficients, rank := e.fit(m)
 	o.Estimate, o.LogSize, o.Rounding = estimate.value.Float(), estimate.value.Abs().Log(), estimate.rounding(m.Count()).Float()
-	o.Hits, o.Coefficients = t.hits, coefficients
+	o.Hits, o.Coefficients, o.Extremes = t.hits, coefficients, t.extremes
 	sd, resolved := m.ResolvedSD(estimate.gradient)
 	if residualDF := df - float64(rank); resolved && residualDF >= 1 {
 		o.StdError, o.DF = sd.Times(math.Sqrt(df/residualDF)).Float(), min(residualDF, t.freedom(e.columns()))
@@ -93,10 +92,12 @@ func (e *estimand) conclude(t *tally, df float64) trial.Outcome {
 
 // checks returns what may cast doubt on the estimate, or nil.
 func (e *estimand) checks(t *tally) *trial.Checks {
-	if len(e.controls) == 0 && len(t.largest[0].Ranks) == 0 {
-		return nil
+	m, c := &t.closed, t.checks(t.closed.Mean(0), t.weights)
+	if len(e.controls) == 0 {
+		return c
+	} else if c == nil {
+		c = &trial.Checks{}
 	}
-	m, c := &t.closed, &trial.Checks{Summands: slices.Clone(t.largest[0].Ranks), Weights: slices.Clone(t.largest[1].Ranks)}
 	for j, control := range e.controls {
 		average := e.average(m, 1+j)
 		c.Controls = append(c.Controls, trial.ControlCheck{
@@ -107,8 +108,6 @@ func (e *estimand) checks(t *tally) *trial.Checks {
 			c.Controls[j].Hits = int64(m.Count())
 		}
 	}
-	if c.Controls != nil {
-		c.UncontrolledError = m.SD(e.average(m, 0).gradient).Float()
-	}
+	c.UncontrolledError = m.SD(e.average(m, 0).gradient).Float()
 	return c
 }

@@ -38,7 +38,8 @@ type estimand struct {
 	normalize bool
 	// factor is a constant that multiplies the estimate, such as an interval's length.
 	factor    stats.Wide
-	height    float64
+	height    float64 // see trial.Job.Heights
+	bound     float64 // see trial.Job.Bounds
 	variables []string
 
 	// centres are subtracted from the values before they are weighted, and
@@ -66,6 +67,19 @@ func (p *pipeline) heights() []float64 {
 		heights[i] = e.height
 	}
 	return heights
+}
+
+// boundOf returns h if a quantity is h times an indicator, whose mean lies between 0 and h. Over intervals, their length counts too.
+func (d *design) boundOf(q compiler.Quantity, weight compiler.Weight) float64 {
+	height, indicator := q.Node.Indicator()
+	logVolume, fixed := weight.LogVolume.Value()
+	switch {
+	case indicator && len(d.Model.Factors) > 0:
+		return height
+	case indicator && fixed && special.IsFinite(logVolume):
+		return stats.FromLog(logVolume).Times(height).Float()
+	}
+	return 0
 }
 
 // outputs numbers the nodes that a program is to give.
@@ -212,7 +226,7 @@ func (d *design) newEstimand(quantities []compiler.Quantity, weight compiler.Wei
 	for _, q := range quantities {
 		e.values = append(e.values, results.add(q.Node))
 	}
-	e.variables = weight.Names()
+	e.variables, e.bound = weight.Names(), d.boundOf(quantities[0], weight)
 	if log, constant := weight.Log.Value(); constant && special.IsFinite(log) && !e.normalize {
 		e.factor = stats.FromLog(log)
 		if height, ok := quantities[0].Node.Indicator(); ok {

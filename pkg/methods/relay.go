@@ -88,15 +88,25 @@ func runAll(ctx context.Context, e trial.Estimator, requests []trial.Request) ([
 	return outcomes, faults
 }
 
-// join averages two independent outcomes by their evaluations. The later one's diagnostics stand for both.
+// join averages two independent outcomes by their evaluations, or by their sums of weights if they are ratios. The later one's diagnostics stand for both.
 func join(early, late trial.Outcome) trial.Outcome {
 	o := late
 	o.Evaluations, o.Hits, o.Misses, o.Draws = early.Evaluations+late.Evaluations, early.Hits+late.Hits, early.Misses+late.Misses, early.Draws+late.Draws
+	o.Extremes.Include(early.Extremes)
+	share, ess := float64(late.Evaluations)/float64(o.Evaluations), early.ESS+late.ESS
+	if !math.IsNaN(late.LogNormalization) {
+		later := stats.FromLog(late.LogNormalization).Times(share)
+		total := later.Add(stats.FromLog(early.LogNormalization).Times(1 - share))
+		o.LogNormalization, share = total.Log(), later.Div(total).Float()
+		ess = 1 / ((1-share)*(1-share)/early.ESS + share*share/late.ESS)
+	}
+	if math.IsNaN(late.Estimate) {
+		o.Estimate, o.StdError, o.DF, o.LogSize, o.Rounding, o.ESS = early.Estimate, early.StdError, early.DF, early.LogSize, early.Rounding, early.ESS
+	}
 	if math.IsNaN(early.Estimate) || math.IsNaN(late.Estimate) {
 		return o
 	}
-	share := float64(late.Evaluations) / float64(o.Evaluations)
-	o.Estimate, o.ESS = math.FMA(share, late.Estimate-early.Estimate, early.Estimate), early.ESS+late.ESS
+	o.Estimate, o.ESS = math.FMA(share, late.Estimate-early.Estimate, early.Estimate), ess
 	both := stats.Contrast{StdError: (1 - share) * early.StdError, DF: early.DF}.Minus(stats.Contrast{StdError: share * late.StdError, DF: late.DF})
 	if o.StdError = both.StdError; both.DF > 0 {
 		o.DF = math.Round(both.DF)

@@ -135,6 +135,7 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	for i, e := range r.estimands {
 		o, sample := &outcomes[i], resamples[i].describe(e.factor)
 		o.Estimate, o.LogSize, o.Hits, o.Diagnostics = sample.Mean, resamples[i].mean(e.factor).value.Abs().Log(), resamples[i].hits, diagnostics
+		o.Misses = r.size - o.Hits
 		// The resample's own variance adds to that of the weighted mean, which is its expectation.
 		o.StdError, o.DF = special.Hypot(o.StdError, sample.StdError()), min(o.DF, sample.Count-1)
 	}

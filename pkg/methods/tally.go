@@ -19,8 +19,7 @@ type tally struct {
 	// noise is Σv²/(m − 1), over the thin strata with m units and a variance v in the first column's mean.
 	noise       stats.Wide
 	controlHits []int64
-	// largest has the greatest summands, and the greatest weights if they are self-normalized.
-	largest [2]stats.Largest
+	inspector
 }
 
 func (p *pipeline) newTallies() []tally {
@@ -39,8 +38,7 @@ func resetAll(tallies []tally, largest int) {
 		t.open.Reset()
 		t.hits, t.weights, t.squares, t.noise = 0, stats.Wide{}, stats.Wide{}, stats.Wide{}
 		clear(t.controlHits)
-		t.largest[0].Reset(largest)
-		t.largest[1].Reset(largest)
+		t.reset(largest)
 	}
 }
 
@@ -66,8 +64,7 @@ func (t *tally) count(next *tally) {
 	for j, hits := range next.controlHits {
 		t.controlHits[j] += hits
 	}
-	t.largest[0].Merge(&next.largest[0])
-	t.largest[1].Merge(&next.largest[1])
+	t.inspector.merge(&next.inspector)
 }
 
 // extend adds to the open stratum, and closes it once it is full.

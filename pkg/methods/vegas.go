@@ -113,6 +113,9 @@ func (v *vegasGrid) learn(t *trialRun, c course, paths *[]results.Series) error 
 		v.draw(warps, end, paths)
 	}
 	c.plan.Warps = warps
+	for i := 0; i < len(warps) && t.Replicate < trial.KeptGrids; i++ {
+		c.diagnostics.Edges = append(c.diagnostics.Edges, warps[i].Edges)
+	}
 	for _, input := range v.uniforms[:min(len(v.uniforms), maxTuned)] {
 		edges := warps[input.Place].Edges // of the middle two thirds of the draws
 		c.diagnostics.Reach = append(c.diagnostics.Reach, trial.Range{Low: edges[bins/6], High: edges[bins-bins/6]})

@@ -62,8 +62,7 @@ func (t *trialRun) compute(c *chunk) {
 	defer p.workspaces.Put(w)
 	resetAll(c.tallies, 0)
 	for i := range c.tallies {
-		c.tallies[i].largest[0].Follow(&t.totals[i].largest[0])
-		c.tallies[i].largest[1].Follow(&t.totals[i].largest[1])
+		c.tallies[i].follow(&t.totals[i].inspector)
 	}
 	c.fault = nil
 	for j := range c.kept {
@@ -79,11 +78,9 @@ func (t *trialRun) compute(c *chunk) {
 				return
 			}
 			columns := w.columns[:e.columns()]
+			e.inspect(columns, &c.tallies[i], share*t.points)
 			if plan.Antithetic {
 				w.pair(columns, block)
-			}
-			if t.inspects {
-				e.inspect(columns, &c.tallies[i], share*t.points)
 			}
 			w.accumulate(columns, &w.samples[i], &c.tallies[i], block)
 		}
@@ -233,9 +230,9 @@ func (e *estimand) inspect(columns []stats.Column, t *tally, factor float64) {
 	if e.height != 0 {
 		return // an indicator has no tail
 	}
-	t.largest[0].Offer(columns[0].Values, stats.Scaled(factor, columns[0].Exponent))
-	if weights := columns[len(columns)-1]; e.normalize {
-		t.largest[1].Offer(weights.Values, stats.Scaled(factor, weights.Exponent))
+	t.noteSummands(columns[0], factor)
+	if e.normalize {
+		t.noteWeights(columns[len(columns)-1], factor)
 	}
 }
 

@@ -25,6 +25,14 @@ func (r *Row) exact() bool { return r.Deterministic || r.Warns(ZeroVariance) && 
 
 func (r *Row) trustsOwnErrors() bool { return r.MeanStdError.Known() && len(r.Warnings) == 0 }
 
+// pooling is how far the estimate lies from the mean of the trials. Folders of numerics version 1 do not say.
+func (r *Row) pooling() float64 {
+	if !r.TrialMean.Known() {
+		return 0
+	}
+	return math.Abs(r.Estimate.Float64() - r.TrialMean.Float64())
+}
+
 func sameTrials(old, recent *Row) bool {
 	near := func(a, b Number, scale float64) bool {
 		return a == b || math.Abs(a.Float64()-b.Float64()) <= agreement*scale
@@ -118,7 +126,12 @@ func (c *Change) testEstimate(old, recent *Row) (p float64) {
 	change := alone(recent, old, after).Minus(alone(old, recent, before))
 	unpaired, complete := change.StdError, len(before) == old.Replicates && len(after) == recent.Replicates
 	if c.Paired = c.Paired && complete; c.Paired && min(len(before), len(after)) >= 10 && change.StdError > 0 {
-		change = stats.Change(before, after, true)
+		// Pairs show how the mean of the trials has moved. That speaks for the estimates unless pooling has moved those much.
+		if paired := stats.Change(before, after, true); max(old.pooling(), recent.pooling()) < 0.1*unpaired {
+			change = paired
+		} else {
+			change.StdError = old.StdError.Float64() + recent.StdError.Float64() // the most that it can be, whatever their correlation
+		}
 	}
 	slack := agreement * math.Abs(old.Estimate.Float64())
 	if old.exact() && recent.exact() {

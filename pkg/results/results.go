@@ -8,7 +8,7 @@ package results
 type Results struct {
 	// Format is the version of the stored layout.
 	Format int `json:"format"`
-	// Numerics is raised whenever the same file and seed would give other bits.
+	// Numerics is raised whenever the same file and seed would give other bits. It is the oldest version that has computed any of the trials.
 	Numerics     int           `json:"numerics"`
 	Experiment   Experiment    `json:"experiment"`
 	Rows         []Row         `json:"rows"`
@@ -39,8 +39,10 @@ type Row struct {
 	Deterministic bool `json:"deterministic,omitempty"`
 	// Evaluations is the mean number that a trial spent.
 	Evaluations Number `json:"evaluations"`
-	// Estimate is the mean of the trials.
+	// Estimate pools the draws of all the trials. For a plain average that is the mean of the trials.
 	Estimate Number `json:"estimate"`
+	// TrialMean is the mean of the trials' own estimates, which keeps any bias that one trial has.
+	TrialMean Number `json:"trial_mean"`
 	// StdError is that of Estimate: across the trials, or the trial's own if there is one trial.
 	StdError Number    `json:"std_error"`
 	Interval *Interval `json:"interval"`
@@ -52,8 +54,9 @@ type Row struct {
 	MeanStdError Number `json:"mean_std_error"`
 
 	Exact Number `json:"exact"`
-	Bias  Number `json:"bias"`
-	RMSE  Number `json:"rmse"`
+	// Bias and RMSE are those of one trial.
+	Bias Number `json:"bias"`
+	RMSE Number `json:"rmse"`
 	// Coverage is the share of trials whose own interval holds Exact.
 	Coverage Number `json:"coverage"`
 	MCSE     MCSE   `json:"mcse"`
@@ -89,6 +92,7 @@ type MCSE struct {
 	RMSE     Number `json:"rmse"`
 	Coverage Number `json:"coverage"`
 
+	TrialMean           Number `json:"trial_mean"`
 	Evaluations         Number `json:"evaluations"`
 	SD                  Number `json:"sd"`
 	MeanStdError        Number `json:"mean_std_error"`
@@ -120,7 +124,8 @@ const (
 
 // Details holds the figures that only some methods have, as means over the trials.
 type Details struct {
-	// ESS is the effective sample size: (Σw)²/Σw² for weights, and for a chain the number of independent draws with the same error.
+	// ESS is the effective sample size: (Σw)²/Σw² for weights, of all the trials together and shared among them if they are self-normalized.
+	// For a chain it is the number of independent draws with the same error.
 	ESS Number `json:"ess,omitzero"`
 	// ParetoK is the shape of the tail of the summands, pooled over the trials. From ½ up their variance is infinite.
 	ParetoK                Number `json:"pareto_k,omitzero"`

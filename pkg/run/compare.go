@@ -49,7 +49,7 @@ func (s *summary) spreadAtBudget() spread {
 	}
 	factor := func(o *trial.Outcome) float64 { return math.Sqrt(float64(o.Evaluations) / float64(s.N)) }
 	own := func(o *trial.Outcome) float64 { return factor(o) * o.StdError }
-	across := stats.Describe(s.column(func(o *trial.Outcome) float64 { return factor(o) * (o.Estimate - s.estimates.Mean) }))
+	across := stats.Describe(s.column(func(o *trial.Outcome) float64 { return factor(o) * (o.Estimate - s.pooled.Value) }))
 	return spread{across.SD, across.VarianceError(), stats.RootMeanSquare(s.column(own)), s.squareError(own), results.BasisReplicates}
 }
 
@@ -141,10 +141,10 @@ func spreadFromWeights(baseline *summary, rivals []*summary) (best reference, fo
 	least := math.Inf(1)
 	for _, s := range candidates {
 		exceeds := func(other *summary) bool {
-			return math.Abs(other.estimates.Mean)-math.Abs(s.estimates.Mean) > 5*math.Hypot(other.StdError.Float64(), s.StdError.Float64())+s.rounding()
+			return math.Abs(other.pooled.Value)-math.Abs(s.pooled.Value) > 5*math.Hypot(other.StdError.Float64(), s.StdError.Float64())+s.rounding()
 		}
 		implied, ok := s.impliedSpread(baseline.height)
-		if relative := s.StdError.Float64() / math.Abs(s.estimates.Mean); ok && !slices.ContainsFunc(candidates, exceeds) && (!found || relative < least) {
+		if relative := s.StdError.Float64() / math.Abs(s.pooled.Value); ok && !slices.ContainsFunc(candidates, exceeds) && (!found || relative < least) {
 			best, found, least = implied, true, relative
 		}
 	}
@@ -158,7 +158,7 @@ func (s *summary) impliedSpread(height float64) (reference, bool) {
 	if height != 0 {
 		unit, meanSquare = height, func(o *trial.Outcome) float64 { return o.Estimate / height }
 	}
-	mean := s.estimates.Mean / unit
+	mean := s.pooled.Value / unit
 	variance := s.mean(meanSquare) - mean*mean
 	// Linearizing I² about the mean gives each trial's influence on the variance.
 	influence := s.column(func(o *trial.Outcome) float64 { return (meanSquare(o) - 2*mean*o.Estimate/unit) / variance })

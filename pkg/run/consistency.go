@@ -35,7 +35,7 @@ func (s *summary) judgeBias(baseline *summary, trusted bool, comparisons int) {
 		reference, stdError, df = baseline.Estimate.Float64(), math.Hypot(stdError, baseline.StdError.Float64()), min(df, baseline.df)
 		against, remedy = "the estimate of "+baseline.Method, "One of the two is wrong. Check the method's own formulas"
 	}
-	gap := math.Abs(s.estimates.Mean - reference)
+	gap := math.Abs(s.pooled.Value - reference)
 	// An exact value may be typed to about ten digits, which is no disagreement.
 	allowed := stats.StudentCritical(1-falseAlarm/float64(comparisons), df)*stdError + s.rounding() + 1e-10*math.Abs(reference)
 	if gap > allowed {

@@ -124,7 +124,7 @@ func (s *summary) judgeTolerance(tolerance *results.Accuracy) {
 	if tolerance == nil {
 		return
 	}
-	allowed := max(tolerance.Abs, tolerance.Rel*math.Abs(s.estimates.Mean))
+	allowed := max(tolerance.Abs, tolerance.Rel*math.Abs(s.pooled.Value))
 	if short += s.Replicates - len(s.outcomes); short == 0 {
 		s.judgeStopping(allowed)
 		return
@@ -143,7 +143,7 @@ func (s *summary) judgeTolerance(tolerance *results.Accuracy) {
 func (s *summary) judgeStopping(allowed float64) {
 	within := 0.0
 	for _, o := range s.outcomes {
-		if math.Abs(o.Estimate-s.estimates.Mean) <= allowed+o.Rounding {
+		if math.Abs(o.Estimate-s.pooled.Value) <= allowed+o.Rounding {
 			within++
 		}
 	}

@@ -32,6 +32,10 @@ func (s *summary) measureDetails(integrand int) {
 		d.Bound = representable(special.Exp(d.LogBound.Float64()), 1)
 	}
 	if greatest := slices.Max(logs); special.IsFinite(greatest) {
+		if !s.job.Rejects {
+			ess, stdError := s.pooledESS()
+			d.ESS, s.MCSE.Details.ESS = results.NumberOf(ess), results.NumberOf(stdError)
+		}
 		for i, log := range logs {
 			logs[i] = special.Exp(log - greatest)
 		}

@@ -127,9 +127,9 @@ func (s *summary) ownBias() float64 {
 	return bias
 }
 
-// builtInBias allows for the bias of the order 1/n that fitted controls and self-normalized weights have.
+// builtInBias allows for the bias of the order 1/n that fitted controls and self-normalized weights have. Pooled, n counts all the trials' draws.
 func (s *summary) builtInBias() (bias float64) {
-	sd := s.StdError.Float64() * math.Sqrt(s.estimates.Count)
+	sd := s.StdError.Float64() / math.Sqrt(s.estimates.Count)
 	if math.IsNaN(sd) {
 		return 0
 	}
@@ -140,20 +140,20 @@ func (s *summary) builtInBias() (bias float64) {
 }
 
 func (s *summary) testEstimate(e model.Expectation) finding {
-	gap := stats.Contrast{Value: s.estimates.Mean - e.Value, StdError: s.StdError.Float64(), DF: s.df}
+	gap := stats.Contrast{Value: s.pooled.Value - e.Value, StdError: s.StdError.Float64(), DF: s.df}
 	slack := e.Rounding + s.rounding() + 1e-10*math.Abs(e.Value) + s.builtInBias()
 	switch {
 	case s.Deterministic && s.Estimate.Known():
-		return certain(math.Abs(gap.Value) <= slack, "%s", digits.Short(s.estimates.Mean, 12))
+		return certain(math.Abs(gap.Value) <= slack, "%s", digits.Short(s.pooled.Value, 12))
 	case !s.StdError.Known() && s.Interval != nil: // an event that never, or always, occurred
 		// Its chance of going unseen is (1 − level) to the power of how many bounds away the claim is.
 		bounds := math.Abs(gap.Value) / (s.Interval.High.Float64() - s.Interval.Low.Float64())
-		return tested(math.Pow(1-s.level, bounds), digits.Short(s.estimates.Mean, 12)+" in every evaluation")
+		return tested(math.Pow(1-s.level, bounds), digits.Short(s.pooled.Value, 12)+" in every evaluation")
 	case s.trustsOwnErrors() && !s.staged:
 		gap.StdError, gap.DF = s.MeanStdError.Float64()*math.Sqrt((1+s.ownBias())/s.estimates.Count), s.estimates.Count*s.outcomes[0].DF
 		gap.StdError *= 1 + 0.6*s.ownSkew()
 	}
-	return tested(gap.PValue(slack), digits.WithError(s.estimates.Mean, gap.StdError))
+	return tested(gap.PValue(slack), digits.WithError(s.pooled.Value, gap.StdError))
 }
 
 func (s *summary) testSlope(e model.Expectation) finding {

@@ -39,21 +39,26 @@ func plan(e *model.Experiment) (jobs []*job) {
 			if method.Deterministic {
 				replicates = 1
 			}
-			fingerprint := method.Fingerprint.With(strconv.Itoa(version.Numerics))
-			for _, name := range slices.Sorted(maps.Keys(point.Params)) {
-				fingerprint = fingerprint.With(name).WithNumbers(point.Params[name])
-			}
 			for _, j := range method.Jobs {
 				// The key leaves out the point, so a sweep runs on common random numbers.
-				jobs = append(jobs, &job{
-					Job: j, point: point, method: method, key: rng.NewKey(e.Description.Seed, method.Name).Child(uint64(j.N)),
-					fingerprint: fingerprint.WithNumbers(float64(j.N)), share: everything,
+				planned := &job{
+					Job: j, point: point, method: method, key: rng.NewKey(e.Description.Seed, method.Name).Child(uint64(j.N)), share: everything,
 					outcomes: make([][]trial.Outcome, replicates), seconds: make([]float64, replicates),
-				})
+				}
+				planned.fingerprint, jobs = planned.fingerprintUnder(version.Numerics), append(jobs, planned)
 			}
 		}
 	}
 	return jobs
+}
+
+// fingerprintUnder returns the one that a numerics version stores the job's trials with.
+func (j *job) fingerprintUnder(numerics int) trial.Fingerprint {
+	fingerprint := j.method.Fingerprint.With(strconv.Itoa(numerics))
+	for _, name := range slices.Sorted(maps.Keys(j.point.Params)) {
+		fingerprint = fingerprint.With(name).WithNumbers(j.point.Params[name])
+	}
+	return fingerprint.WithNumbers(float64(j.N))
 }
 
 func (j *job) request(replicate int, team *team) trial.Request {

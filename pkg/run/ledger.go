@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/checkpoint"
@@ -53,9 +54,17 @@ func (l *ledger) restore(ctx context.Context) {
 	} else if l.store.Header.Shard.Valid() { // a scheduler may have started it again
 		paths = l.store.OwnJournals()
 	}
+	// Trials of an older numerics version serve only where this one has none.
+	versions := map[string]int{}
+	for _, path := range paths {
+		versions[path] = checkpoint.Numerics(path)
+	}
+	slices.SortStableFunc(paths, func(a, b string) int { return versions[b] - versions[a] })
 	byFingerprint := map[trial.Fingerprint]*job{}
 	for _, j := range l.jobs {
-		byFingerprint[j.fingerprint] = j
+		for numerics := j.method.Corrected; numerics <= version.Numerics; numerics++ {
+			byFingerprint[j.fingerprintUnder(numerics)] = j
+		}
 	}
 	why, unsaved := "there is no checkpoint in "+l.Folder, 0
 	for i := 0; i < len(paths) && l.restored < l.total && ctx.Err() == nil; i++ {
@@ -67,9 +76,10 @@ func (l *ledger) restore(ctx context.Context) {
 			}
 			matched = true
 			return func(stored checkpoint.Trial) {
-				if !j.restore(stored) {
+				if stored.Failure != nil && versions[paths[i]] < version.Numerics || !j.restore(stored) { // this version may not fail
 					return
 				}
+				l.store.Header.Numerics = min(l.store.Header.Numerics, versions[paths[i]])
 				if l.restored++; exposed { // any other run may replace that file, so the journal gets a copy
 					j.unsaved, unsaved = append(j.unsaved, int32(stored.Replicate)), unsaved+1
 				}
@@ -91,7 +101,7 @@ func (l *ledger) whyUnused(header *checkpoint.Header, err error, matched bool) s
 	switch {
 	case errors.Is(err, checkpoint.ErrNewer):
 		return " was written by a newer mcrun"
-	case header != nil && header.Numerics != version.Numerics:
+	case header != nil && header.Numerics > version.Numerics:
 		return fmt.Sprintf(" has numerics version %d, and this mcrun has %d", header.Numerics, version.Numerics)
 	case matched && header.Replicates > l.store.Header.Replicates:
 		return fmt.Sprintf(" is of %s replicates, and cannot serve so few", digits.Count(int64(header.Replicates)))
@@ -116,8 +126,8 @@ func (j *job) restore(t checkpoint.Trial) bool {
 		return false
 	}
 	for _, o := range t.Outcomes {
-		if c := o.Checks; c != nil {
-			c.Summands, c.Weights = c.Summands[max(0, len(c.Summands)-largest):], c.Weights[max(0, len(c.Weights)-largest):]
+		for i := 0; o.Checks != nil && i < len(o.Checks.Tails); i++ {
+			o.Checks.Tails[i].Greatest = o.Checks.Tails[i].Last(largest)
 		}
 	}
 	j.outcomes[t.Replicate], j.seconds[t.Replicate] = t.Outcomes, t.Seconds

@@ -73,7 +73,7 @@ func (s *summary) drawPlaced(ctx context.Context, variable, integrand compiler.D
 	// A ratio of weighted sums errs by w·(g − mean), not by w·g.
 	normalized, centre := s.Details.LogNormalizingConstant.Known(), 0.0
 	if normalized {
-		centre = s.estimates.Mean
+		centre = s.pooled.Value
 	}
 	finite := func(log float64) float64 {
 		if !special.IsFinite(log) {

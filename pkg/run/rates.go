@@ -29,7 +29,7 @@ func fitRate(own []*summary) *results.Rate {
 	var x, y, errors []float64
 	for _, s := range own {
 		value, relativeError := s.trialError()
-		if spent := math.Log(s.Evaluations.Float64()); value > max(roundingLevel*math.Abs(s.estimates.Mean), 4*s.rounding()) && (x == nil || spent > x[len(x)-1]) {
+		if spent := math.Log(s.Evaluations.Float64()); value > max(roundingLevel*math.Abs(s.pooled.Value), 4*s.rounding()) && (x == nil || spent > x[len(x)-1]) {
 			x, y, errors, rate.N = append(x, spent), append(y, math.Log(value)), append(errors, relativeError), append(rate.N, s.N)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/checkpoint"
@@ -14,6 +15,7 @@ import (
 	"github.com/mcrun/mcrun/internal/label"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/snapshot"
+	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -34,6 +36,9 @@ type Options struct {
 	// Notice, if set, is told in a sentence what has been resumed, and if the checkpoint cannot be written, which does not stop a run.
 	Notice func(string)
 }
+
+const olderTrials = "stored trials of numerics version %d were used; they keep less for the warnings, and cannot be repeated bit for bit, " +
+	"so run the experiment afresh for a full check"
 
 // Progress counts evaluations of the integrand, without those that are resumed.
 type Progress struct {
@@ -57,6 +62,9 @@ func Experiment(ctx context.Context, experiment *spec.Experiment, options Option
 	r, err := interrupt.Await(ctx, func() (*results.Results, error) { return summarize(ctx, (*model.Handle)(experiment).Open(), l.jobs) })
 	if err != nil {
 		return nil, l.stopped(ctx, err)
+	}
+	if r.Numerics = l.store.Header.Numerics; r.Numerics != version.Numerics {
+		r.Experiment.Notes = append(slices.Clip(r.Experiment.Notes), fmt.Sprintf(olderTrials, r.Numerics))
 	}
 	r.Timing.Workers, r.Timing.Seconds, r.Timing.Resumed = l.Workers, time.Since(started).Seconds(), l.restored
 	if options.NoTiming {

@@ -8,7 +8,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// trace records the running estimate: within the first trial, and then as the mean of more and more trials.
+// trace records the running estimate: within the first trial, and then pooled over more and more trials.
 func (s *summary) trace() {
 	if len(s.outcomes) == 0 {
 		return
@@ -16,7 +16,7 @@ func (s *summary) trace() {
 	add := func(evaluations int64, estimate, stdError, df float64) {
 		step := results.Step{Evaluations: evaluations, Estimate: results.NumberOf(estimate)}
 		if stdError > 0 { // before the first hit, an error of 0 would claim certainty
-			step.Interval = s.interval(estimate, stdError, df)
+			step.Interval = s.boundedInterval(estimate, stdError, df)
 		}
 		if step.Estimate.Known() {
 			s.Figures.Running = append(s.Figures.Running, step)
@@ -26,20 +26,23 @@ func (s *summary) trace() {
 	for _, step := range first.Trace {
 		add(step.Evaluations, step.Estimate, step.StdError, step.DF)
 	}
-	estimates := s.column(func(o *trial.Outcome) float64 { return o.Estimate })
 	ownErrors := s.column(func(o *trial.Outcome) float64 { return o.StdError })
-	for mark, count := int64(1), 0; count < len(estimates); mark = trial.NextMark(mark) {
-		count = min(int(mark), len(estimates))
-		soFar := stats.Describe(estimates[:count])
-		stdError, df := stats.RootMeanSquare(ownErrors[:count])/math.Sqrt(soFar.Count), soFar.Count*first.DF
-		if math.IsNaN(stdError) && count > 3 { // the spread of fewer trials gives a uselessly wide band
-			stdError, df = soFar.StdError(), soFar.Count-1
+	for mark, count := int64(1), 0; count < len(s.outcomes); mark = trial.NextMark(mark) {
+		count = min(int(mark), len(s.outcomes))
+		soFar := s.pool.first(count)
+		if count == 1 {
+			soFar.Value = first.Estimate // with the coefficients that it has fitted itself
+		}
+		stdError, df := stats.RootMeanSquare(ownErrors[:count])/math.Sqrt(float64(count)), float64(count)*first.DF
+		// The spread of fewer trials gives a uselessly wide band. Own errors cannot show that trials differ in their weights.
+		if (math.IsNaN(stdError) || s.pool.weights != nil && soFar.StdError > stdError) && count > 3 {
+			stdError, df = soFar.StdError, soFar.DF
 		}
 		spent := int64(0)
 		for _, o := range s.outcomes[:count] {
 			spent += o.Evaluations
 		}
-		add(spent, soFar.Mean, stdError, df)
+		add(spent, soFar.Value, stdError, df)
 	}
 }
 
@@ -49,6 +52,6 @@ const shownIntervals = 100
 func (s *summary) showIntervals() {
 	for i := 0; i < min(len(s.outcomes), shownIntervals) && s.Coverage.Known(); i++ {
 		o := s.outcomes[i]
-		s.Figures.Intervals = append(s.Figures.Intervals, s.interval(o.Estimate, o.StdError, o.DF))
+		s.Figures.Intervals = append(s.Figures.Intervals, s.boundedInterval(o.Estimate, o.StdError, o.DF))
 	}
 }

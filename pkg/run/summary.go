@@ -2,7 +2,9 @@ package run
 
 import (
 	"math"
+	"slices"
 
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/special"
 	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -13,21 +15,26 @@ import (
 // Arithmetic on what is undefined gives NaN, and NaN is stored as null.
 type summary struct {
 	results.Row
-	job    *job
-	level  float64
-	height float64 // of an indicator, or 0
+	job       *job
+	integrand int
+	level     float64
+	height    float64 // of an indicator, or 0
+	bound     float64 // see trial.Job.Bounds
 
 	outcomes    []*trial.Outcome // of the trials that have an estimate
 	diagnostics []*trial.Diagnostics
-	estimates   stats.Sample
-	meanError   float64 // the standard error of their mean, from their spread
-	df          float64 // of StdError
+	estimates   stats.Sample // those of single trials
+	pool        pool
+	pooled      stats.Contrast // the row's estimate, with the error that the spread of the trials gives
+	df          float64        // of StdError
+	extremes    trial.Extremes // of all the trials
 	hits        float64
 	seconds     float64
 
 	// spread is that of the trials, scaled to n evaluations each if a tolerance has stopped them sooner.
 	spread            spread
 	staged, fellShort bool
+	cancelled         bool           // pairs or controls take a heavy tail away
 	longTailed        bool           // its variance is probably infinite, with a warning or without
 	slope             stats.Contrast // of the method's rate, on the row of the largest n
 	leverage          float64        // of that row's log error on the slope
@@ -38,9 +45,11 @@ type summary struct {
 }
 
 func newSummary(e *results.Experiment, j *job, integrand int) *summary {
-	s := &summary{job: j, level: e.Level, height: j.Heights[integrand], seconds: math.NaN(), critical: map[float64]float64{}, staged: e.Tolerance != nil, spread: unknownSpread}
+	s := &summary{job: j, integrand: integrand, level: e.Level, height: j.Heights[integrand], seconds: math.NaN(), critical: map[float64]float64{}, staged: e.Tolerance != nil, spread: unknownSpread}
 	s.Key = results.Key{Method: j.method.Name, Integrand: e.Integrands[integrand].Name, N: j.N, Params: j.point.Params}
 	s.Replicates, s.Exact, s.Warnings = len(j.outcomes), j.point.Exact[integrand], []results.Warning{}
+	// A method that restates the integrand estimates the same quantity, so the first method's bound serves for all.
+	s.bound = j.point.Methods[slices.IndexFunc(j.point.Methods, func(m *model.Method) bool { return !m.Restated || m == j.method })].Jobs[0].Bounds[integrand]
 	if s.Deterministic = j.method.Deterministic; j.failure != nil {
 		s.Error = new(j.explainFailure())
 		return s
@@ -52,7 +61,7 @@ func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 		o := &outcomes[integrand]
 		s.Trials = append(s.Trials, results.Trial{Estimate: results.NumberOf(o.Estimate), StdError: results.NumberOf(o.StdError), Evaluations: o.Evaluations})
 		evaluations[i], s.hits = float64(o.Evaluations), s.hits+float64(o.Hits)
-		if !math.IsNaN(o.Estimate) {
+		if s.extremes.Include(o.Extremes); !math.IsNaN(o.Estimate) {
 			s.outcomes = append(s.outcomes, o)
 		}
 	}
@@ -65,10 +74,9 @@ func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 		s.seconds = median(evaluations) * spent.Mean
 	}
 	s.estimates = stats.Describe(s.column(func(o *trial.Outcome) float64 { return o.Estimate }))
-	if s.meanError = s.estimates.StdError(); s.staged && len(s.outcomes) > 1 {
-		s.weighBySize()
-	}
-	s.Estimate = results.NumberOf(s.estimates.Mean)
+	s.pool = s.newPool()
+	s.pooled = s.pool.first(len(s.outcomes))
+	s.Estimate, s.TrialMean = results.NumberOf(s.pooled.Value), results.NumberOf(s.estimates.Mean)
 	s.measureDetails(integrand)
 	s.trace()
 	if moves := s.judgeConvergence(); moves && s.judge() {
@@ -78,16 +86,6 @@ func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 	s.judgeTolerance(e.Tolerance)
 	s.Warnings = append(s.Warnings, j.Warnings...)
 	return s
-}
-
-// weighBySize makes the estimate the mean of all the draws. A trial stops sooner if it has missed the large values, so
-// the plain mean of stopped trials is biased, however many there are. This one is not, by Wald's identity.
-func (s *summary) weighBySize() {
-	points := func(o *trial.Outcome) float64 { return float64(o.Hits + o.Misses) }
-	usual := s.mean(points)
-	pull := func(o *trial.Outcome) float64 { return points(o) / usual * (o.Estimate - s.estimates.Mean) }
-	s.estimates.Mean += s.mean(pull)
-	s.meanError = stats.Describe(s.column(pull)).StdError()
 }
 
 func (s *summary) column(field func(*trial.Outcome) float64) []float64 {
@@ -134,6 +132,16 @@ func (s *summary) interval(estimate, stdError, df float64) results.Interval {
 	return results.Interval{Low: results.NumberOf(estimate - t*stdError), High: results.NumberOf(estimate + t*stdError)}
 }
 
+// boundedInterval is interval, within the range that the answer must lie in. Weights can take an estimate itself out of that.
+func (s *summary) boundedInterval(estimate, stdError, df float64) results.Interval {
+	if s.bound == 0 {
+		return s.interval(estimate, stdError, df)
+	}
+	within := func(x float64) float64 { return max(min(0, s.bound), min(x, max(0, s.bound))) }
+	i := s.interval(within(estimate), stdError, df)
+	return results.Interval{Low: results.NumberOf(within(i.Low.Float64())), High: results.NumberOf(within(i.High.Float64()))}
+}
+
 func square(x float64) float64 { return x * x }
 
 // representable is NumberOf for a power of root, or a multiple of one, which is undefined if it has underflowed.
@@ -147,7 +155,7 @@ func representable(power, root float64) results.Number {
 func (s *summary) measureSpread() {
 	e, own := s.estimates, s.ownError()
 	s.MeanStdError, s.MCSE.MeanStdError = results.NumberOf(own), results.NumberOf(own*s.squareError(ownErrorOf)/2)
-	stdError, df := s.meanError, e.Count-1
+	stdError, df := s.pooled.StdError, s.pooled.DF
 	// A few coarse trials may agree by chance. Their own errors then know better than their spread.
 	if e.Count == 1 || e.SD <= s.rounding() && own > s.rounding() {
 		stdError, df = own/math.Sqrt(e.Count), e.Count*s.mean(func(o *trial.Outcome) float64 { return o.DF })
@@ -157,7 +165,14 @@ func (s *summary) measureSpread() {
 	}
 	s.spread = s.spreadAtBudget()
 	if s.StdError = results.NumberOf(stdError); s.StdError.Known() {
-		s.Interval, s.df = new(s.interval(e.Mean, stdError, df)), df
+		s.Interval, s.df = new(s.boundedInterval(s.pooled.Value, stdError, df)), df
+		s.MCSE.TrialMean = results.NumberOf(e.StdError())
+	}
+	if !s.SD.Known() {
+		s.MCSE.TrialMean = s.StdError
+	}
+	if s.binomial() && s.StdError.Known() {
+		s.measureProportion()
 	}
 }
 
@@ -168,7 +183,7 @@ func (s *summary) measureAccuracy() {
 		return
 	}
 	exact := s.Exact.Float64()
-	s.Bias, s.MCSE.Bias = results.NumberOf(s.estimates.Mean-exact), s.StdError
+	s.Bias, s.MCSE.Bias = results.NumberOf(s.estimates.Mean-exact), s.MCSE.TrialMean
 	miss := func(o *trial.Outcome) float64 { return o.Estimate - exact }
 	rmse := stats.RootMeanSquare(s.column(miss))
 	s.RMSE, s.MCSE.RMSE = results.NumberOf(rmse), results.NumberOf(rmse*s.squareError(miss)/2)

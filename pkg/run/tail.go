@@ -25,71 +25,121 @@ func (j *job) inspected() int {
 	return min(len(j.outcomes), int(max(leastInspected, min(mostInspected, inspectedEvaluations/j.N))))
 }
 
-// largestOf is how many summands a trial keeps: well over its likely share of the tail.
+// largestOf is how many summands a trial keeps from each end: well over its likely share of the tail.
 func (j *job) largestOf(replicate int) int {
 	if replicate >= j.inspected() || j.method.Deterministic {
 		return 0
 	}
-	return min(maxTail+1, 4*maxTail/j.inspected()+16)
+	return min(maxTail+1, 3*maxTail/j.inspected()+8)
 }
 
-// judgeTail fits the tail of the summands. Self-normalized weights are summands too, of the divisor.
+// judgeTail fits both tails of the summands. Self-normalized weights are summands too, of the divisor.
 func (s *summary) judgeTail() {
-	if !s.StdError.Known() || s.Warns(results.ZeroVariance) {
+	if constant := s.Warns(results.ZeroVariance); constant && !s.job.Paired || !constant && !s.StdError.Known() {
 		return
 	}
-	inspected := s.outcomes[:min(len(s.outcomes), s.job.inspected())]
-	hits, evaluations := 0.0, 0.0
-	var summands, weights []float64
-	for _, o := range inspected {
-		if hits, evaluations = hits+float64(o.Hits), evaluations+float64(o.Evaluations); o.Checks != nil {
-			own := o.Checks.Summands
-			if s.job.Lingers { // a state that the chain stays in is one value
-				own = slices.Compact(slices.Clone(own))
-			}
-			summands, weights = append(summands, own...), append(weights, o.Checks.Weights...)
+	tail, long, side := stats.Tail{K: math.NaN()}, false, 0
+	for k := range len(trial.Checks{}.Tails) {
+		own, alsoLong := s.fitTail(k)
+		if !alsoLong && (long || k == trial.WeightTail) {
+			continue
 		}
-	}
-	tail, long := fitTail(summands, hits)
-	if ofWeights, alsoLong := fitTail(weights, evaluations); alsoLong && (!long || ofWeights.K > tail.K) {
-		tail, long = ofWeights, true
+		if alsoLong != long || own.K > tail.K || math.IsNaN(tail.K) {
+			tail, long, side = own, alsoLong, k
+		}
 	}
 	s.Details.ParetoK = results.NumberOf(tail.K)
 	if s.Details.ParetoK.Known() {
 		s.MCSE.Details.ParetoK = results.NumberOf(tail.StdError(tail.K))
 	}
-	if s.longTailed = long && !s.controlsTakeTheTail(); !s.longTailed || tail.K <= max(heavyK, 0.5+sure*tail.StdError(0.5)) {
+	k := digits.Significant(tail.K, 2)
+	switch s.cancelled = long && s.cancelsTail(); {
+	case s.cancelled && s.job.Paired && tail.K > 1-3*tail.StdError(1):
+		s.Warnings = slices.DeleteFunc(s.Warnings, func(w results.Warning) bool { return w.Code == results.ZeroVariance })
+		s.warn(results.HeavyTail, "The values have so heavy a tail (Pareto k = %s) that their mean may not exist, as a Cauchy variable's does not. "+
+			"The halves of each pair cancel, which hides that: the estimate is then only a centre of symmetry. Check that the integrand has a mean.", k)
+		return
+	case s.cancelled || !long:
+		return
+	}
+	if s.longTailed = true; tail.K <= max(heavyK, 0.5+sure*tail.StdError(0.5)) {
 		return
 	}
 	outlook := "The mean itself may be infinite, and no n would then help."
 	if tail.K < 0.98 { // the error of a mean falls as n^(k − 1)
 		outlook = "By that k, halving the error would take about " + digits.Significant(math.Exp2(1/(1-tail.K)), 1) + " times as many samples, not 4."
 	}
-	s.warn(results.HeavyTail, "The largest values of weight × integrand have a heavy tail (Pareto k = %s, above %g), so their variance is infinite or far from seen. "+
-		"The estimate is probably too small in size, and its standard error far too small. %s "+
-		"Use a proposal with heavier tails, or one that draws more often where the values are largest.", digits.Significant(tail.K, 2), heavyK, outlook)
+	s.warn(results.HeavyTail, "The %s have a heavy tail (Pareto k = %s, above %g), so their variance is infinite or far from seen. "+
+		"The estimate is probably %s, and its standard error far too small. %s "+
+		"Use a proposal with heavier tails, or one that draws more often where the values are most extreme.",
+		[...]string{"largest values of weight × integrand", "lowest values of weight × integrand", "weights"}[side], k, heavyK, s.leaning(side), outlook)
 }
 
-// fitTail fits the greatest of so many values, given their ranks. long says that their variance is
-// probably infinite. That takes a tail which stays heavy to its end: one that flattens there has a bound, which the sample has reached.
-func fitTail(ranks []float64, count float64) (tail stats.Tail, long bool) {
-	length := min(len(ranks), int(min(maxTail, 3*math.Sqrt(count), count/5))+1)
+// leaning says which way a sample errs that lacks the far end of that tail.
+func (s *summary) leaning(side int) string {
+	switch {
+	case side == trial.WeightTail || s.Details.LogNormalizingConstant.Known():
+		return "off"
+	case side == trial.LowerTail:
+		return "too high"
+	}
+	return "too low"
+}
+
+// fitTail fits one of the tails, pooled over the first trials. long says that its variance is probably infinite.
+// That takes a tail which stays heavy to its end: one that flattens there has a bound, which the sample has reached.
+func (s *summary) fitTail(side int) (tail stats.Tail, long bool) {
+	var lists []stats.Greatest
+	var sum stats.Wide
+	count := 0.0
+	for _, o := range s.outcomes[:min(len(s.outcomes), s.job.inspected())] {
+		if o.Checks == nil {
+			continue
+		}
+		own := o.Checks.Tails[side]
+		if s.job.Lingers { // a state that the chain stays in is one value
+			own.Values = slices.Compact(slices.Clone(own.Values))
+		}
+		if lists, sum = append(lists, own.Greatest), sum.Add(own.Mean); side == trial.WeightTail {
+			count += float64(o.Evaluations)
+		} else {
+			count += float64(o.Hits)
+		}
+	}
+	all := stats.JoinGreatest(lists).Last(int(min(maxTail, 3*math.Sqrt(count), count/5)) + 1)
+	length := len(all.Values)
 	if length < 2 {
 		return stats.Tail{K: math.NaN()}, false
 	}
-	slices.Sort(ranks)
-	sizes := stats.Sizes(ranks[len(ranks)-length:])
-	tail = stats.FitTail(sizes)
-	if !(tail.K > 0.5+tail.StdError(0.5)) {
+	values := stats.SpreadTies(all.Values)
+	tail = stats.FitTail(values)
+	// Its end must be far from the centre, too. Otherwise it is a cluster or a step of the values, which adds little to the variance.
+	first, last, centre := values[0], values[length-1], sum.Times(1/float64(len(lists))).Shift(-all.Exponent).Float()
+	if !(tail.K > 0.5+tail.StdError(0.5)) || last-centre < math.Pow(float64(length), 0.2)*(first-centre) {
 		return tail, false
 	}
 	for _, top := range []int{100, 40} {
-		if end := stats.FitTail(sizes[max(0, length-1-top):]); end.K < min(tail.K, heavyK)-sure*end.StdError(heavyK) {
+		if end := stats.FitTail(values[max(0, length-1-top):]); end.K < min(tail.K, heavyK)-sure*end.StdError(heavyK) {
 			return tail, false
 		}
 	}
 	// Under a heavy tail, the five greatest values are next to never within a twentieth of its range.
-	return tail, 1-sizes[length-5] > 0.05*(1-sizes[0])
+	return tail, last-values[length-5] > 0.05*(last-first)
+}
+
+// cancelsTail reports whether pairs or controls take the tail away, so that its far end does not move the estimate.
+func (s *summary) cancelsTail() bool {
+	return s.job.Paired && !(s.farthestPull() < 10*s.StdError.Float64()) || s.controlsTakeTheTail()
+}
+
+// farthestPull is how far the most extreme summand of all would move the estimate, were nothing to cancel it.
+func (s *summary) farthestPull() float64 {
+	seen := s.extremes.Summands
+	reach := seen.High.Sub(seen.Low).Times(0.5 / (s.hits + s.misses()))
+	if s.Details.LogNormalizingConstant.Known() && !s.job.Rejects {
+		reach = reach.Div(stats.FromLog(s.Details.LogNormalizingConstant.Float64()))
+	}
+	return reach.Mul(s.job.Scales[s.integrand]).Float()
 }
 
 // controlsTakeTheTail reports whether controls remove so much of the variance that they must share the integrand's tail, as when one is its pole.

@@ -17,8 +17,7 @@ import (
 // which a variance is not trusted: with fewer, the estimate is itself uncertain by over a tenth.
 const enoughHits = 100
 
-// enoughESS is the effective sample size under which self-normalized weights are
-// not trusted. Their bias is of the order 1/ESS, and more trials do not lessen it.
+// enoughESS is the effective sample size of a trial under which self-normalized weights are not trusted. Its bias is of the order 1/ESS.
 const enoughESS = 50
 
 const rareEventRemedy = "Raise n, or use importance sampling with a proposal that puts its draws where the integrand is not 0."
@@ -60,19 +59,27 @@ func (s *summary) judge() (informative bool) {
 			whole(s.Details.AcceptanceRate.Float64()*evaluations), whole(evaluations), rejectionRemedy)
 	case s.Details.LogNormalizingConstant.Known() && s.Details.ESS.Float64() < min(enoughESS, float64(s.N)/4):
 		ess := s.Details.ESS.Float64()
-		s.warn(results.LowESS, "The weights of a trial rest on only about %s of its %s draws, so the estimate may be off by more than its standard error. "+
-			"Use a proposal nearer to the target, or raise n to at least %s.", digits.Significant(ess, 2), whole(float64(s.N)), digits.Significant(float64(s.N)*enoughESS/ess, 2))
+		s.warn(results.LowESS, "The weights rest on only about %s of a trial's %s draws%s "+
+			"Use a proposal nearer to the target, or raise n to at least %s.", digits.Significant(ess, 2), whole(float64(s.N)), s.outlookOfFewWeights(), digits.Significant(float64(s.N)*enoughESS/ess, 2))
 		// One dominant weight gives a trial an error of 0 by its own account, so only the spread across trials counts.
 		return s.estimates.SD > s.rounding()
-	case s.hits < enoughHits && s.hits > evaluations/2:
+	case s.tooFewHits(evaluations) && s.hits > evaluations/2:
 		s.warn(results.FewHits, "There are only %s evaluations in all, too few to trust the standard error. Raise n or replicates.", whole(evaluations))
-	case s.hits < enoughHits:
+	case s.tooFewHits(evaluations):
 		s.warn(results.FewHits, "Only %.0f of the %s evaluations gave a value other than 0, too few to trust the standard error. "+
 			"About %s would give %d such values. %s", s.hits, whole(evaluations), digits.Significant(evaluations*enoughHits/s.hits, 2), enoughHits, rareEventRemedy)
 	default:
 		return s.judgeSpread(evaluations)
 	}
 	return !s.agree() // so few values agree by chance
+}
+
+func (s *summary) outlookOfFewWeights() string {
+	total := s.Details.ESS.Float64() * float64(s.Replicates)
+	if s.Replicates == 1 || total < 4*enoughESS {
+		return ", so the estimate may be off by more than its standard error."
+	}
+	return ", so a single trial is biased, and its variance and interval mislead. The estimate pools all the trials, and rests on about " + whole(total) + "."
 }
 
 // judgeFixed judges a method that draws nothing at random, and so claims no error that could be wrong.
@@ -110,7 +117,7 @@ func (s *summary) underflowed() bool {
 	if math.IsInf(largest, -1) || largest > math.Log(special.SmallestNormal) {
 		return false
 	}
-	s.Estimate, s.Figures.Running = results.Number{}, nil
+	s.Estimate, s.TrialMean, s.Figures.Running = results.Number{}, results.Number{}, nil
 	for i := range s.Trials {
 		s.Trials[i].Estimate, s.Trials[i].StdError = results.Number{}, results.Number{}
 	}
@@ -129,7 +136,7 @@ func (s *summary) agree() bool {
 func (s *summary) judgeSpread(evaluations float64) (informative bool) {
 	misses := math.Inf(1)
 	if s.height != 0 {
-		misses = math.Round(s.estimates.Count * s.mean(func(o *trial.Outcome) float64 { return float64(o.Misses) }))
+		misses = s.misses()
 	}
 	switch {
 	case s.agree() && misses == 0:
@@ -146,7 +153,7 @@ func (s *summary) judgeSpread(evaluations float64) (informative bool) {
 	case s.agree():
 		s.warn(results.ZeroVariance, "The estimate does not vary beyond rounding error. Either the method is exact for this integrand, "+
 			"or what varies is so rare that no draw met it: compare the estimate with another method's.")
-	case misses < enoughHits && misses < s.hits/10:
+	case !s.binomial() && misses < enoughHits && misses < s.hits/10:
 		s.warn(results.FewHits, "The event failed in only %.0f of the %s evaluations, too few to trust the standard error. "+
 			"Raise n, or estimate the opposite event by importance sampling.", misses, whole(evaluations))
 	}
@@ -173,7 +180,7 @@ func knownAnswer(rivals []*summary) float64 {
 	answer, least := math.NaN(), math.Inf(1)
 	for _, s := range rivals {
 		if stdError := s.StdError.Float64(); s.Sound() && stdError < least {
-			answer, least = s.estimates.Mean, stdError
+			answer, least = s.pooled.Value, stdError
 		}
 	}
 	if math.Abs(answer) < 4*least {

@@ -81,8 +81,11 @@ func reductions() {
 	deviation := a.sub(mean)
 	define("Centre", "computes a − mean, and returns the sum of that and of its squares.", deviation, a, mean).
 		carrying(total("sum", deviation), products("squares", deviation, deviation))
-	bar := scalar("bar")
-	define("FirstBeyond", "returns the index of the first element with |a| > bar, or the length.", nil, a, bar).rare = bar.is(less, a.abs())
+	scale, bar := scalar("scale"), scalar("bar")
+	define("FirstAbove", "returns the index of the first element with scale·a > bar, or the length.", nil, a, scale, bar).rare = bar.is(less, a.mul(scale))
+	define("greatestEachWay", "returns the largest of a and the largest of −a, passing over NaN.", nil, a).carrying(
+		partial("up", math.Inf(-1), opMax, func(soFar *value) *value { return soFar.atLeast(a) }),
+		partial("down", math.Inf(-1), opMax, func(soFar *value) *value { return soFar.atLeast(a.neg()) }))
 	define("greatestNumber", "returns the largest element that is not NaN, and NaN beside it if one is.", nil, a).carrying(
 		partial("largest", math.Inf(-1), opMax, func(soFar *value) *value { return soFar.atLeast(a) }),
 		partial("unknown", 0, opAdd, func(soFar *value) *value { return a.isNaN().pick(a, soFar) }))
