@@ -34,7 +34,7 @@ same-bits:
 
 # Checks the intervals, standard errors, warnings and tests over 1,000 seeds, and writes the figures into docs/statistics.md.
 calibrate:
-	$(GO) test ./internal/calibration -count=1 -timeout 2h -v -seeds 1000 -update
+	$(GO) test ./internal/calibration -count=1 -timeout 2h -v -seeds 1000 -puzzles 60 -update
 
 FUZZ_TIME := 10m
 fuzz:

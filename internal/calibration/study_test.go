@@ -129,16 +129,22 @@ func TestCalibration(t *testing.T) {
 	}
 	text := strings.Join(table, "\n") + "\n\n" + falseVerdicts(t, all) + "\n\n" + standardErrors(t, all)
 	t.Log("\n" + text)
-	if *update {
-		const path = "../../docs/statistics.md"
-		page, err := os.ReadFile(path)
-		if err == nil {
-			section := regexp.MustCompile(`(?s)<!-- calibration -->\n.*<!-- end -->`)
-			err = os.WriteFile(path, section.ReplaceAllLiteral(page, []byte("<!-- calibration -->\n"+text+"\n<!-- end -->")), 0o644)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
+	publish(t, "calibration", text)
+}
+
+// publish writes a text between its marks in the manual, if the flag asks for that.
+func publish(t *testing.T, mark, text string) {
+	if !*update {
+		return
+	}
+	const path = "../../docs/statistics.md"
+	page, err := os.ReadFile(path)
+	if start := "<!-- " + mark + " -->\n"; err == nil {
+		section := regexp.MustCompile(`(?s)` + start + `.*?<!-- end -->`)
+		err = os.WriteFile(path, section.ReplaceAllLiteral(page, []byte(start+text+"\n<!-- end -->")), 0o644)
+	}
+	if err != nil {
+		t.Fatal(err)
 	}
 }
 

@@ -12,6 +12,9 @@ func Reference(name string) Definition {
 	return Definition{Name: name, Formula: formula.Formula{Text: name, Root: &formula.Name{Name: name}}}
 }
 
+// maxRescued is the most numbers of one formula that are rescued from overflow, each of which takes a program of its own.
+const maxRescued = 64
+
 // Columns compiles a formula of any shape into a quantity for each of its
 // numbers, labelled x, or z[1], z[2] and so on. A function or a law has none.
 func (s *Scope) Columns(d Definition) (columns []Quantity, err error) {
@@ -30,5 +33,8 @@ func (s *Scope) Columns(d Definition) (columns []Quantity, err error) {
 	}
 	s.traced(used, func() { walk(d.Name, s.eval(d.Root, nil)) })
 	s.markUsed(used)
+	for i := 0; i < len(columns) && len(columns) <= maxRescued; i++ {
+		columns[i].Node, _ = columns[i].Node.Rescued()
+	}
 	return columns, nil
 }

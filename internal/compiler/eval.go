@@ -173,6 +173,9 @@ func (s *Scope) binary(e *formula.Binary, x, y value) value {
 
 func (s *Scope) operate(at source.Pos, op formula.Operator, x, y value) value {
 	operation := operators[op]
+	if slices.Contains(relations, op) {
+		operation = func(x, y node) node { return s.compare(op, x, y) }
+	}
 	return s.mapNumbers(at, "each side of "+string(op), []value{x, y}, func(x []*program.Node) *program.Node {
 		return operation(x[0], x[1])
 	})

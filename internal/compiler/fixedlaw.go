@@ -9,8 +9,10 @@ import (
 
 // FixedLaw is a law of one number with constant parameters, as functions of whole columns. It is safe for concurrent use.
 type FixedLaw struct {
-	Measure                         law.Measure
-	CDF, SF, LogPDF, Quantile, Atom func(x []float64) []float64
+	Measure                   law.Measure
+	CDF, SF, LogPDF, Quantile func(x []float64) []float64
+	// Snap is law.Snap.
+	Snap func(x []float64, size float64) []float64
 }
 
 // FixedLaw evaluates a formula that gives such a law.
@@ -30,5 +32,10 @@ func (s *Scope) FixedLaw(f formula.Formula, what string) (fixed *FixedLaw, err e
 			return result
 		}
 	}
-	return &FixedLaw{l.Measure(), compile(cdf), compile(sf), compile(law.Law.LogPDF), compile(law.Inverse), compile(law.Law.Nearest)}, nil
+	snap := s.graph.Function(2, func(x []*program.Node) []*program.Node { return []node{law.Snap(l, x[0], x[1])} })
+	return &FixedLaw{l.Measure(), compile(cdf), compile(sf), compile(law.Law.LogPDF), compile(law.Inverse), func(x []float64, size float64) []float64 {
+		result := make([]float64, len(x))
+		snap.Call([][]float64{result}, [][]float64{x, {size}})
+		return result
+	}}, nil
 }

@@ -1,6 +1,7 @@
 package compiler
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -89,7 +90,11 @@ func scalarFunctions() []*Function {
 	logBeta, logGamma := program.Map2(special.LogBeta), program.Map1(special.LogGamma)
 	gamma, binomial := program.Map1(special.Gamma), program.Map2(special.Choose)
 	gamma.LogAbs, binomial.LogAbs = logGamma.Apply, program.Map2(special.LogChoose).Apply
-	logit := program.Binary(vec.Logit)
+	logit, ceil := program.Binary(vec.Logit), program.Unary(vec.Ceil)
+	sinh, cosh, erfc := program.Unary(vec.Sinh), program.Unary(vec.Cosh), program.Unary(vec.Erfc)
+	sinh.FarLog = func(x node) node { return x.Abs().Plus(-math.Ln2) }
+	cosh.FarLog = sinh.FarLog
+	erfc.FarLog = func(x node) node { return program.Unary(vec.LogNormalCDF).Apply(x.Times(-math.Sqrt2)).Plus(math.Ln2) }
 	return []*Function{
 		define("exp(x)", "eˣ", method(node.Exp)),
 		define("expm1(x)", "eˣ − 1, accurate near 0", method(node.Expm1)),
@@ -100,11 +105,13 @@ func scalarFunctions() []*Function {
 		define("log10(x)", "logarithm to base 10", kernel(vec.Log10)),
 		define("sqrt(x)", "square root", method(node.Sqrt)),
 		define("abs(x)", "absolute value", method(node.Abs)),
-		define("sign(x)", "−1, 0 or 1", method(node.Sign)),
-		define("floor(x)", "rounds down", method(node.Floor)),
-		define("ceil(x)", "rounds up", kernel(vec.Ceil)),
-		define("round(x)", "rounds to the nearest whole number, halves to the even one", method(node.Round)),
-		define("mod(x, y)", "remainder, with the sign of y", elementwise(program.Map2(special.Mod).Apply)),
+		define("sign(x)", "−1, 0 or 1", func(c *call) value {
+			return c.each(func(x []node) node { return c.tied(x[0], x[0].Const(0), "sign(%[1]v)").Sign() })
+		}),
+		define("floor(x)", "rounds down", stepped("floor", 0, node.Floor)),
+		define("ceil(x)", "rounds up", stepped("ceil", 0, func(x node) node { return ceil.Apply(x) })),
+		define("round(x)", "rounds to the nearest whole number, halves to the even one", stepped("round", 0.5, node.Round)),
+		define("mod(x, y)", "remainder, with the sign of y", remainder(program.Map2(special.Mod))),
 		define("pow(x, y)", "x^y", elementwise(func(x ...node) node { return x[0].Pow(x[1]) })),
 		define("sin(x)", "sine, in radians", kernel(vec.Sin)),
 		define("cos(x)", "cosine", kernel(vec.Cos)),
@@ -113,11 +120,11 @@ func scalarFunctions() []*Function {
 		define("acos(x)", "inverse cosine", kernel(vec.Acos)),
 		define("atan(x)", "inverse tangent", kernel(vec.Atan)),
 		define("atan2(y, x)", "the angle of the point (x, y)", elementwise(program.Binary(vec.Atan2).Apply)),
-		define("sinh(x)", "hyperbolic sine", kernel(vec.Sinh)),
-		define("cosh(x)", "hyperbolic cosine", kernel(vec.Cosh)),
+		define("sinh(x)", "hyperbolic sine", elementwise(sinh.Apply)),
+		define("cosh(x)", "hyperbolic cosine", elementwise(cosh.Apply)),
 		define("tanh(x)", "hyperbolic tangent", kernel(vec.Tanh)),
 		define("erf(x)", "error function", kernel(vec.Erf)),
-		define("erfc(x)", "1 − erf(x), accurate for large x", kernel(vec.Erfc)),
+		define("erfc(x)", "1 − erf(x), accurate for large x", elementwise(erfc.Apply)),
 		define("gammafn(x)", "Γ(x)", elementwise(gamma.Apply)),
 		define("lgamma(x)", "logarithm of the size of Γ(x)", elementwise(logGamma.Apply)),
 		define("betafn(a, b)", "B(a, b)", elementwise(func(x ...node) node { return logBeta.Apply(x...).Exp() })),

@@ -30,6 +30,8 @@ type Model struct {
 	Findings *Findings
 	// Observe, if not nil, is told the name of each definition that a scope evaluates.
 	Observe func(name string)
+	// Atoms, if not nil, is shared by the copies of a model, and filled in by their scopes.
+	Atoms *Atoms
 }
 
 // Findings is what evaluation has learnt besides values.
@@ -74,6 +76,10 @@ type Sampling struct {
 	Uneven bool
 	// Placed variables are not drawn: their values are inputs.
 	Placed []string
+	// FromTarget draws every variable from its own law, with the exact complement of each uniform. The weights stay those of the proposal.
+	FromTarget bool
+	// Forgiving makes comparisons, and functions with steps, take numbers for equal that differ by rounding alone.
+	Forgiving bool
 }
 
 // Tuned is a name for one setting, or for a vector of them.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/formula"
+	"github.com/mcrun/mcrun/internal/law"
 	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/source"
 )
@@ -39,6 +40,13 @@ type Scope struct {
 
 	invariants map[invariant]value
 	paramUses  int
+
+	atoms    *Atoms
+	discrete map[node]law.Law // the laws of the variables that have atoms
+	rounding program.Rounding
+	tie      Tie
+	// thresholds are the two sides of the first comparisons.
+	thresholds [][2]node
 }
 
 type role int
@@ -82,7 +90,7 @@ type Quantity struct {
 // NewScope returns a scope in which nothing is evaluated yet.
 func NewScope(model Model, sampling Sampling) *Scope {
 	s := &Scope{model: model, sampling: sampling, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}}
-	s.findings = cmp.Or(model.Findings, &Findings{})
+	s.findings, s.atoms, s.discrete, s.rounding = cmp.Or(model.Findings, &Findings{}), cmp.Or(model.Atoms, &Atoms{}), map[node]law.Law{}, program.Rounding{}
 	declare := func(definitions []Definition, role role) (declared []*binding) {
 		for _, definition := range definitions {
 			s.names[definition.Name] = &binding{Definition: definition, role: role}
@@ -113,7 +121,18 @@ func (s *Scope) Verify(name string) (err error) {
 // Quantity compiles a formula that gives one number a sample.
 func (s *Scope) Quantity(f formula.Formula, what string) (q Quantity, err error) {
 	defer source.Catch(&err)
-	return s.quantity(f, what), nil
+	return s.rescued(s.quantity(f, what)), nil
+}
+
+// rescued lets a quantity survive the overflow of a part of it, or else say that this is why it is not finite.
+func (s *Scope) rescued(q Quantity) Quantity {
+	var overflows node
+	if q.Node, overflows = q.Node.Rescued(); overflows != nil {
+		s.traced(q.trace, func() {
+			s.check(overflows.Not(), "a part of it overflows, for no floating-point number is above 1.8e308; join large and small factors in one exp, as in exp(a - b)")
+		})
+	}
+	return q
 }
 
 func (s *Scope) quantity(f formula.Formula, what string) Quantity {
@@ -179,6 +198,7 @@ func (s *Scope) define(b *binding) (err error) {
 	s.traced(&b.trace, func() {
 		if b.role == variableRole {
 			b.value = s.draw(b)
+			s.noteAtoms(b, cmp.Or(b.drawnBy, b.target))
 		} else {
 			b.value = s.eval(b.Root, nil)
 		}

@@ -30,6 +30,9 @@ func (s *Scope) draw(b *binding) value {
 		b.target = s.ownLaw(b)
 		return s.place(b.Name, shape(b.target), new(0))
 	}
+	if s.sampling.FromTarget {
+		return s.drawFrom(b, s.ownLaw(b))
+	}
 	b.drawnBy = s.samplingLaw(b)
 	return s.drawFrom(b, b.drawnBy)
 }
@@ -86,7 +89,7 @@ func (s *Scope) lawOf(d Definition, env *environment, where string) value {
 func (s *Scope) uniform(b *binding) law.Uniform {
 	input := func(role points.Role) node { return s.Input(Coordinate{b.Name, b.uniforms, role}) }
 	u := law.NewUniform(input(points.Uniform))
-	if b.Name == s.sampling.ExactTail && b.uniforms == 0 {
+	if b.Name == s.sampling.ExactTail && b.uniforms == 0 || s.sampling.FromTarget {
 		u.Q = input(points.Complement)
 	}
 	if s.sampling.Uneven {

@@ -17,6 +17,8 @@ type Weight struct {
 	Uneven node
 	// PlainLog is the log-weight that plain sampling would give the same point, factors aside.
 	PlainLog node
+	// LogFactors is the part of Log that comes from the target's factors.
+	LogFactors node
 	// LogVolume is the log of the total length, area or volume of the interval variables.
 	LogVolume node
 	// Variables are those that must be drawn, in the order of the file.
@@ -59,7 +61,10 @@ func (s *Scope) Weight(quantities ...Quantity) (w Weight, err error) {
 
 // withFactors completes a weight that has the parts of its variables.
 func (s *Scope) withFactors(w Weight) Weight {
-	w.Log = s.graph.Const(0)
+	w.Log, w.LogFactors = s.graph.Const(0), s.graph.Const(0)
+	for _, factor := range s.factors {
+		w.LogFactors = w.LogFactors.AddLog(factor.Node)
+	}
 	w.Parts = slices.DeleteFunc(append(w.Parts, s.factors...), func(part Quantity) bool { return part.Node.Is(0) })
 	for _, part := range w.Parts {
 		w.Log = w.Log.AddLog(part.Node)
@@ -83,6 +88,22 @@ func (s *Scope) Margin(q Quantity) *program.Node {
 		return q.Node.Margin()
 	}
 	return s.given.Mul(q.Node).Margin()
+}
+
+// maxThresholds comparisons of a scope are remembered.
+const maxThresholds = 12
+
+// Thresholds returns a margin for each way in which a comparison of the formulas so far can be true, and for each in which it can be false.
+// For example, abs(x) > 4 gives x − 4, −x − 4 and 4 − abs(x).
+func (s *Scope) Thresholds() (margins []*program.Node) {
+	for _, sides := range s.thresholds {
+		for _, way := range slices.Concat(sides[0].Sub(sides[1]).Ways(), sides[1].Sub(sides[0]).Ways()) {
+			if !slices.Contains(margins, way) {
+				margins = append(margins, way)
+			}
+		}
+	}
+	return margins
 }
 
 // evalTarget evaluates the variables, their own laws and the factors. The own
@@ -130,7 +151,7 @@ func (s *Scope) logFactor(factor Definition) Quantity {
 		s.traced(q.trace, func() { s.check(q.Node.Negative().Not(), "a "+factor.Name+" cannot be negative") })
 		q.Node = q.Node.LogOfProduct()
 	}
-	return q
+	return s.rescued(q)
 }
 
 // checksOf gathers the checks behind the traces: those of definitions first, in the order of the file.

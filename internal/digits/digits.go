@@ -68,30 +68,51 @@ func Supported(x, err float64) string {
 	return Significant(x, max(1, Decade(x, digits)-last+1)) // rounding up may have added a digit
 }
 
+// notation is how a number and its error are written: as multiples of 10^power, with so many decimals.
+type notation struct{ power, decimals int }
+
+func notationOf(x, err float64) notation {
+	last, power := Decade(err, 2)-1, max(Decade(x, 17), Decade(err, 2))
+	if x == 0 {
+		power = Decade(err, 2)
+	}
+	if power >= -3 && last <= 0 {
+		return notation{0, -last}
+	}
+	return notation{power, power - last}
+}
+
+func (n notation) mantissa(x float64) string {
+	half := math.Pow10(-n.power / 2) // in two steps, since 10³²⁰ is no float64
+	text := strconv.FormatFloat(x*half*math.Pow10(-n.power-(-n.power/2)), 'f', n.decimals, 64)
+	if strings.Trim(text, "-0.") == "" {
+		return strings.TrimPrefix(text, "-")
+	}
+	return text
+}
+
 // WithError writes "1.6487 ± 0.0012", or "(9.866 ± 0.016)e-10".
 func WithError(x, err float64) string {
 	if !special.IsFinite(x) || exact(x, err) {
 		return Short(x, most)
 	}
-	last, power := Decade(err, 2)-1, max(Decade(x, 17), Decade(err, 2))
-	if x == 0 {
-		power = Decade(err, 2)
+	n := notationOf(x, err)
+	if n.power == 0 {
+		return n.mantissa(x) + " ± " + n.mantissa(err)
 	}
-	pair := func(scale, decimals int) string {
-		half := math.Pow10(-scale / 2) // in two steps, since 10³²⁰ is no float64
-		format := func(v float64) string {
-			text := strconv.FormatFloat(v*half*math.Pow10(-scale-(-scale/2)), 'f', decimals, 64)
-			if strings.Trim(text, "-0.") == "" {
-				return strings.TrimPrefix(text, "-")
-			}
-			return text
-		}
-		return format(x) + " ± " + format(err)
+	return "(" + n.mantissa(x) + " ± " + n.mantissa(err) + ")e" + strconv.Itoa(n.power)
+}
+
+// Beside writes x in the notation that WithError gives an estimate, as for an end of its interval.
+func Beside(x, estimate, err float64) string {
+	if !special.IsFinite(x+estimate) || exact(estimate, err) || x == 0 {
+		return Short(x, most)
 	}
-	if power >= -3 && last <= 0 {
-		return pair(0, -last)
+	n := notationOf(estimate, err)
+	if n.power == 0 {
+		return n.mantissa(x)
 	}
-	return "(" + pair(power, power-last) + ")e" + strconv.Itoa(power)
+	return n.mantissa(x) + "e" + strconv.Itoa(n.power)
 }
 
 // Percent writes a share as a percentage with that many significant digits.

@@ -28,7 +28,8 @@ type sample struct {
 // reference may be nil. key addresses the random numbers that break ties.
 func Describe(h *results.Histogram, x, logWeights []float64, reference *compiler.FixedLaw, key rng.Key) {
 	if reference != nil && reference.Measure == law.Discrete {
-		snap(x, reference)
+		// The formula may be a long sum, with a few hundred times the rounding error of one number.
+		copy(x, reference.Snap(x, 256*min(1, floats.Norm(x, math.Inf(1)))))
 	}
 	s := newSample(x, logWeights)
 	h.Weighted, h.ESS = s.weighted, results.NumberOf(s.ess)
@@ -45,17 +46,6 @@ func Describe(h *results.Histogram, x, logWeights []float64, reference *compiler
 		outcome = s.andersonDarling(reference, key)
 	}
 	h.Test, h.Statistic, h.PValue, h.Note = outcome.test, results.NumberOf(outcome.statistic), results.NumberOf(outcome.p), outcome.note
-}
-
-// snap moves draws that miss an atom by rounding alone onto it.
-func snap(x []float64, reference *compiler.FixedLaw) {
-	atoms := reference.Atom(x)
-	scale := min(1, floats.Norm(atoms, math.Inf(1)))
-	for i, atom := range atoms {
-		if math.Abs(x[i]-atom) <= 1e-12*max(math.Abs(atom), scale) {
-			x[i] = atom
-		}
-	}
 }
 
 func newSample(x, logWeights []float64) *sample {

@@ -1,7 +1,5 @@
 package law
 
-import "math"
-
 // affine is the law of shift + scale·Y.
 type affine struct {
 	base         Law
@@ -39,7 +37,15 @@ func (a affine) scaled(y node) node {
 	return a.scale.Mul(y)
 }
 
-func (a affine) forward(y node) node { return a.shift.Add(a.scaled(y)) }
+func (a affine) moved(y node) node { return a.shift.Add(a.scaled(y)) }
+
+// forward returns the x that y maps to.
+func (a affine) forward(y node) node {
+	if a.base.Measure() != Discrete {
+		return a.moved(y)
+	}
+	return a.grid().written(a.moved(y))
+}
 
 func (a affine) standardized(x node) node {
 	if a.divides {
@@ -52,12 +58,19 @@ func (a affine) standardized(x node) node {
 // 0.3/0.1 is not 3, yet 0.1·Y is 0.3 when Y is 3.
 func (a affine) backward(x node) node {
 	y := a.standardized(x)
-	if a.base.Measure() == Continuous {
+	if a.base.Measure() != Discrete {
 		return y
 	}
-	atom := a.base.Nearest(y)
-	rounding := a.shift.Abs().Add(a.scaled(atom).Abs()).Times(0x1p-50).Min(x.Const(math.MaxFloat64))
-	return a.forward(atom).Sub(x).Abs().LessEqual(rounding).And(x.Finite()).Select(atom, y)
+	return Snap(a, x, nil).Equal(a.Nearest(x)).Select(a.base.Nearest(y), y)
+}
+
+func (a affine) grid() grid {
+	base, factor := a.base.grid(), a.scaled(a.scale.Const(1))
+	g := grid{min(unwritten, max(base.decimals+decimalsOfAll(factor), decimalsOfAll(a.shift))), a.shift.Abs()}
+	if base.shift != nil {
+		g.shift = g.shift.Add(a.scaled(base.shift).Abs())
+	}
+	return g
 }
 
 func (a affine) Quantile(u Uniform) node {

@@ -118,6 +118,8 @@ func (l atoms) Quantile(u Uniform) node {
 	return least
 }
 
+func (l atoms) grid() grid { return grid{decimals: decimalsOfAll(l.values...)} }
+
 func (l atoms) Nearest(x node) node { return nearestOf(x, l.values) }
 
 func nearestOf(x node, candidates []node) node {

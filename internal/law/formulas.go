@@ -22,6 +22,7 @@ var opTidy = program.Map1(func(p float64) float64 {
 
 // Probability returns the CDF or the survival function.
 func Probability(l Law, side Side, x *program.Node) *program.Node {
+	x = Snap(l, x, nil)
 	p := l.Tail(side, x)
 	if l.Measure() == Discrete {
 		p = opTidy.Apply(p)
@@ -30,17 +31,7 @@ func Probability(l Law, side Side, x *program.Node) *program.Node {
 }
 
 // LogDensity is LogPDF at a point that was computed elsewhere, and may miss an atom by rounding alone: 3 × 0.1 is not 0.3.
-func LogDensity(l Law, x *program.Node) *program.Node { return l.LogPDF(snapped(l, x, 0)) }
-
-// snapped returns the atom that x is within rounding of, or else x. atZero is the size of the numbers that an x near 0 came from.
-func snapped(l Law, x node, atZero float64) node {
-	if l.Measure() != Discrete {
-		return x
-	}
-	atom := l.Nearest(x)
-	size := atom.Abs().Where(atom.Holds(), atZero).Min(x.Const(1 << 40))
-	return atom.Sub(x).Abs().LessEqual(size.Times(0x1p-48)).And(x.Finite()).Select(atom, x)
-}
+func LogDensity(l Law, x *program.Node) *program.Node { return l.LogPDF(Snap(l, x, nil)) }
 
 // Inverse returns the least x with CDF(x) ≥ p, the ends of the range for 0 and 1, and NaN outside them.
 // For a discrete law it searches the very CDF that Probability gives, and so inverts it exactly.

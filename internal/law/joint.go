@@ -34,7 +34,7 @@ func (s Single) LogPDF(x []*program.Node) *program.Node {
 	if interval, ok := s.Law.(Interval); ok {
 		return interval.logIndicator(x[0])
 	}
-	return s.Law.LogPDF(snapped(s.Law, x[0], 1)) // a proposal's −0.3 + 3 × 0.1 is its target's 0
+	return s.Law.LogPDF(Snap(s.Law, x[0], x[0].Const(1))) // a proposal's −0.3 + 3 × 0.1 is its target's 0
 }
 
 // Product is independent vectors, end to end.
@@ -92,7 +92,7 @@ func AffineJoint(base Joint, maps []Law) Joint {
 func (a affineJoint) Draw(u []Uniform) []node {
 	x := a.Joint.Draw(u)
 	for i := range x {
-		x[i] = a.maps[i].forward(x[i])
+		x[i] = a.maps[i].moved(x[i])
 	}
 	return x
 }

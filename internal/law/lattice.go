@@ -21,6 +21,8 @@ func newLattice(c counts, first, last node) lattice { return lattice{c, first, l
 
 func (lattice) Measure() Measure { return Discrete }
 
+func (lattice) grid() grid { return grid{} }
+
 func (l lattice) Nearest(x node) node { return x.Round().Clamp(l.first, l.last) }
 
 func (l lattice) LogPDF(x node) node {

@@ -26,6 +26,7 @@ type Law interface {
 	LogTail(side Side, x node) node
 	// Nearest returns the atom nearest to x, or x itself if the law has no atoms.
 	Nearest(x node) node
+	grid() grid
 }
 
 // Measure says what a law's density is relative to. Only densities of the same measure have a ratio.
@@ -145,6 +146,7 @@ type continuous struct{}
 
 func (continuous) Measure() Measure    { return Continuous }
 func (continuous) Nearest(x node) node { return x }
+func (continuous) grid() grid          { return grid{decimals: unwritten} }
 
 // zeroOutside makes a log-density −∞ where the condition fails.
 func zeroOutside(inside, logPDF node) node { return logPDF.Where(inside, math.Inf(-1)) }

@@ -100,3 +100,10 @@ func (m *mixture) Nearest(x node) node {
 	}
 	return nearestOf(x, candidates)
 }
+
+func (m *mixture) grid() (all grid) {
+	for _, part := range m.parts {
+		all = all.join(part.grid())
+	}
+	return all
+}

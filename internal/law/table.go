@@ -13,6 +13,7 @@ import (
 type table struct {
 	values, probs []float64 // ascending, distinct and possible
 	logProbs      []float64
+	decimals      int
 	// lower[i] and upper[i] are the mass before value i and the mass from it on.
 	// Each is summed from its own end, so both are accurate when small.
 	lower, upper []float64
@@ -28,6 +29,7 @@ func newTable(values, probs []float64) *table {
 			t.probs[last] += probs[i]
 		} else if probs[i] > 0 {
 			t.values, t.probs = append(t.values, values[i]), append(t.probs, probs[i])
+			t.decimals = max(t.decimals, decimalsOf(values[i]))
 		}
 	}
 	count := len(t.values)
@@ -51,6 +53,8 @@ func (t *table) LogPDF(x node) node {
 func (t *table) Nearest(x node) node {
 	return t.atoms.at(x, t, func(x node) node { return t.nearest.Apply(x) })
 }
+
+func (t *table) grid() grid { return grid{decimals: t.decimals} }
 
 func (t *table) LogTail(side Side, x node) node { return t.Tail(side, x).Log() }
 

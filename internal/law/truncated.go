@@ -19,7 +19,7 @@ var truncatedFamily = Family{
 			return newCustom(a, c.density, c.lo.Max(lo), c.hi.Min(hi))
 		}
 		t := &truncated{base: base}
-		t.lo, t.hi = t.snap(lo), t.snap(hi)
+		t.lo, t.hi = Snap(base, lo, nil), Snap(base, hi, nil)
 		t.logMass, t.quantile.exact = t.logBetween(atLeast, t.lo, AtMost, t.hi), t.search
 		a.require(0, t.logMass.Finite(), "have some probability between lo and hi", nil)
 		return t
@@ -38,23 +38,18 @@ type truncated struct {
 func (t *truncated) Measure() Measure    { return t.base.Measure() }
 func (t *truncated) Nearest(x node) node { return t.base.Nearest(x) }
 
-// snap moves x onto the atom that the base takes it for, so that 0.7 and 7 × 0.1 are on the same side of a bound.
-func (t *truncated) snap(x node) node {
-	if t.Measure() != Discrete {
-		return x
-	}
-	return t.base.LogPDF(x).Finite().Select(t.base.Nearest(x), x)
-}
+func (t *truncated) grid() grid { return t.base.grid() }
 
 func (t *truncated) LogPDF(x node) node {
-	return zeroOutside(t.snap(x).Within(t.lo, t.hi), t.base.LogPDF(x).Sub(t.logMass))
+	x = Snap(t, x, nil)
+	return zeroOutside(x.Within(t.lo, t.hi), t.base.LogPDF(x).Sub(t.logMass))
 }
 
 func (t *truncated) Tail(side Side, x node) node { return t.LogTail(side, x).Exp() }
 
 func (t *truncated) LogTail(side Side, x node) node {
 	// An end of the range is on the side of x that includes x, if they are equal.
-	x = t.snap(x)
+	x = Snap(t, x, nil)
 	var inside node
 	if side.Upper {
 		inside = t.logBetween(side, x, AtMost, t.hi)

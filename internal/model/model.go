@@ -83,8 +83,41 @@ type Method struct {
 	Corrected int
 	Jobs      []trial.Job // one for each budget
 	Sampler   trial.Sampler
-	// SearchSupport gives each integrand's warning, or nil, of a region that the proposal misses. It is nil if there is no proposal.
+	// SearchSupport gives each integrand's warning, or nil, of a region that the proposal can never draw. It is nil if there is no proposal.
 	SearchSupport func(tuned []float64) []*results.Warning
+	// SearchUnseen measures the bias of a row from the points that its trials have not met. It is safe for concurrent use.
+	SearchUnseen func(integrand int, seen Seen) Unseen
+	// SearchTies gives each integrand's Ties. It is nil if no formula has atoms.
+	SearchTies func(tuned []float64) []Ties
+}
+
+// Seen is what a row's trials have met.
+type Seen struct {
+	trial.Extremes
+	// Limit is the bias that would matter.
+	Estimate, Limit  float64
+	Evaluations      float64 // of all the trials
+	LogNormalization float64 // the log of the mean weight
+	Coefficients     []float64
+	// Settings has each trial's tuned parameters, and Grids the edges that the first trials of VEGAS have learnt.
+	Settings [][]float64
+	Grids    [][][]float64
+}
+
+// Unseen is a part of the answer that a row has missed.
+type Unseen struct {
+	// Missed is what it would add to the estimate, or 0 if that is within the limit.
+	Missed float64
+	// Point gives the variables' values at a place in it, as in " at x = 5.2".
+	Point string
+}
+
+// Ties are the draws in which rounding decides a comparison.
+type Ties struct {
+	// Share is that of the draws, and Shift how far the estimate would move if their numbers were taken for equal.
+	Share, Shift float64
+	// Example is one such comparison, with its numbers.
+	Example string
 }
 
 // Histogram is a formula whose draws are to be shown, and perhaps tested against a law.

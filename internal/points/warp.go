@@ -2,6 +2,7 @@ package points
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/special"
 )
@@ -24,6 +25,12 @@ func NewWarp(edges []float64) Warp {
 // Bin returns the bin that a uniform is sent to.
 func (w Warp) Bin(u float64) int {
 	return min(int(u*float64(len(w.logWeights))), len(w.logWeights)-1)
+}
+
+// LogWeightAt returns that of a point which the map has sent to u.
+func (w Warp) LogWeightAt(u float64) float64 {
+	bin, _ := slices.BinarySearch(w.Edges[1:len(w.logWeights)], u)
+	return w.logWeights[bin]
 }
 
 func (w Warp) apply(column []float64, role Role) {

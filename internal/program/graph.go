@@ -17,7 +17,10 @@ type Op struct {
 	Kernel Kernel
 	// LogAbs, if set, gives the log of the result's size, also where the result overflows.
 	LogAbs func(args ...*Node) *Node
-	truth  bool // the result is 0, 1 or NaN
+	// FarLog, if set, gives that only where the result of one argument overflows or underflows.
+	FarLog  func(x *Node) *Node
+	truth   bool // the result is 0, 1 or NaN
+	retries bool // the result is its first argument, but for where that has failed; see rescue.go
 }
 
 // Graph owns nodes. It is not safe for concurrent use; compiled programs are.
@@ -75,12 +78,13 @@ type Node struct {
 	// firstUser and nextUser link the nodes whose newest argument is one and the same.
 	firstUser, nextUser *Node
 
-	value  float64 // of a constant
-	id     int32   // from 1; arguments come before their users
-	input  int32   // an input's index, or a member's
-	kind   nodeKind
-	truth  bool
-	hasLog bool // its logarithm is known apart from its value
+	value   float64 // of a constant
+	id      int32   // from 1; arguments come before their users
+	input   int32   // an input's index, or a member's
+	kind    nodeKind
+	truth   bool
+	hazards hazards
+	hasLog  bool // its logarithm is known apart from its value
 }
 
 // NewGraph returns an empty graph.
@@ -191,7 +195,7 @@ func (g *Graph) operation(op *Op, args []*Node) *Node {
 	}
 	own := g.spareArgs[:len(args):len(args)]
 	g.spareArgs = g.spareArgs[copy(own, args):]
-	return g.add(Node{kind: opNode, op: op, args: own, truth: op.truth})
+	return g.add(Node{kind: opNode, op: op, args: own, truth: op.truth, hazards: hazardsOf(op, args)})
 }
 
 func (g *Graph) fold(op *Op, args []*Node) float64 {

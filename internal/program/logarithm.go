@@ -134,6 +134,10 @@ func (g *Graph) folded(op *Op, args []*Node, value float64) *Node {
 	g.splitting = true // logarithms of logarithms are of no use
 	defer func() { g.splitting = false }()
 	if parts, ok := splitOperation(op, args, g.Const(value)); ok {
+		// Factors that are out of range may have a product that is not, as exp(800) and exp(-799) have.
+		if whole := parts.sign.value * special.Exp(parts.logAbs.value); inRange(whole) {
+			return g.Const(whole)
+		}
 		return g.outOfRange(value, parts)
 	}
 	return g.Const(value)

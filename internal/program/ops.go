@@ -68,7 +68,7 @@ var (
 	opSqrt        = Unary(vec.Sqrt)
 	opExp         = Unary(vec.Exp)
 	opLog         = Unary(vec.Log)
-	opExpm1       = Unary(vec.Expm1)
+	opExpm1       = &Op{Kernel: Unary(vec.Expm1).Kernel, FarLog: func(x *Node) *Node { return x }}
 	opLog1p       = Unary(vec.Log1p)
 	opFloor       = Unary(vec.Floor)
 	opRound       = Unary(vec.Round)

@@ -58,6 +58,14 @@ func FitTail(values []float64) Tail {
 	return Tail{shape(theta), count}
 }
 
+// Hill returns Hill's (1975) estimate of K from ascending values: the mean log of their distances from a centre, over that of the first.
+func Hill(values []float64, centre float64) (k float64) {
+	for _, x := range values[1:] {
+		k += special.Log((x-centre)/(values[0]-centre)) / float64(len(values)-1)
+	}
+	return k
+}
+
 // tied reports whether two values differ by rounding alone.
 func tied(lower, upper float64) bool { return upper-lower <= 1e-12*math.Abs(upper) }
 

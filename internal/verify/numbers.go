@@ -18,10 +18,10 @@ import (
 var exactFields = []string{"estimate", "trial_mean", "std_error", "variance", "sd", "mean_std_error", "evaluations", "exact", "bias", "rmse", "n", "replicates"}
 
 // wordings are texts that a later version may phrase otherwise.
-var wordings = []string{"message", "error", "text", "found", "note", "notes"}
+var wordings = []string{"message", "error", "text", "found", "note", "notes", "warnings"}
 
-// laterFields are those that some released version does not store, and so may be missing.
-var laterFields = []string{"trial_mean"}
+// laterFields are those that an older numerics version does not store, and so may be missing from its folders.
+var laterFields = []string{"trial_mean", "warnings"}
 
 // Numerics version 1 summarized the same trials otherwise, so its folders are not held to these fields.
 var (
@@ -95,7 +95,7 @@ func (w *walker) compareObjects(path string, stored, fresh []byte) error {
 		w.noise, w.unpooled = 1e-13*math.Abs(estimate), a["trial_mean"] == nil
 	}
 	for _, field := range slices.Sorted(maps.Keys(b)) {
-		if a[field] == nil && err == nil && !slices.Contains(laterFields, field) && !w.excused(path, field, nil, b[field]) {
+		if a[field] == nil && err == nil && !(w.Comparison != nil && slices.Contains(laterFields, field)) && !w.excused(path, field, nil, b[field]) {
 			w.faultf("results.json: %s is missing", strings.TrimPrefix(path+"."+field, "."))
 		}
 	}

@@ -2,15 +2,14 @@ package methods
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/points"
 	"github.com/mcrun/mcrun/internal/program"
 	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/stats"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/vec"
 )
@@ -22,7 +21,7 @@ import (
 const (
 	// farthestScore is that of the least and the greatest uniform.
 	farthestScore = 8.2
-	// A ratio that is still unboundedGrowth higher there than at farScore has no bound.
+	// A ratio that is still unboundedGrowth higher there than at farScore is followed further, in beyond.go.
 	farScore, unboundedGrowth = 7, 0.05
 	// boundMargin is added to the log of a peak, which a search never quite reaches.
 	boundMargin = 1e-3
@@ -47,6 +46,8 @@ type ratioSearch struct {
 	heights []float64
 	// left is the number of points that the current phase may still evaluate.
 	left int
+	// usual holds the log-ratios at ordinary draws of the proposal.
+	usual []float64
 }
 
 func (d *design) findLogBound() (float64, error) {
@@ -74,26 +75,18 @@ func (d *design) findLogBound() (float64, error) {
 		inner[j] = max(-farScore, min(z, farScore))
 	}
 	if below := s.at(inner); math.IsInf(best.height, 1) || best.height-below > unboundedGrowth && !math.IsInf(below, -1) {
-		var inspected outputs
-		suspects := listSuspects(nil, first.weight, &inspected)
-		shown := program.Compile(inspected...)
-		e := newEvaluator(shown, 1)
-		for slot, input := range shown.Inputs() {
-			e.columns[slot] = []float64{0.5}
-			if own, read := slices.BinarySearch(p.Inputs(), input); read && scope.Coordinate(input).Role == points.Uniform {
-				e.columns[slot][0] = scoreUniform(best.z[own])
-			}
-		}
-		e.machine.Run(1, e)
-		return 0, &trial.Failure{
-			Message: fmt.Sprintf("target ÷ proposal has no bound: it is still growing%s", probe{e.machine, 0}.point(suspects.variables)),
-			Remedy:  "choose a proposal whose tails and poles are at least as heavy as the target's",
-		}
+		return d.boundBeyondReach(scope, first.weight, p.Inputs(), best, inner, s.logMean())
 	}
 	if ties > 1 {
 		return best.height, nil // a plateau, as of a condition or a discrete law
 	}
 	return best.height + boundMargin, nil
+}
+
+// logMean returns the log of the mean ratio, which over the bound is the chance of acceptance.
+func (s *ratioSearch) logMean() float64 {
+	weights, _, _ := exponentiate(make([]float64, len(s.usual)), s.usual)
+	return stats.Scaled(weights.Size, weights.Exponent).Log()
 }
 
 func scoreUniform(z float64) float64 {
@@ -133,6 +126,9 @@ func (s *ratioSearch) scatter(count int) (peaks []peak, ties int) {
 			}
 		}
 		heights := s.evaluate(scanPoints)
+		if block%2 == 0 {
+			s.usual = append(s.usual, heights...)
+		}
 		top := slices.Index(heights, slices.Max(heights))
 		if math.IsInf(heights[top], -1) {
 			continue

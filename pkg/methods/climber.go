@@ -196,6 +196,10 @@ func (c *climber) advance(theta, delta []float64, share float64) []float64 {
 	return to
 }
 
+// roundedOff is the share of the hits that may be lost. A draw from far in a tail can round onto
+// the end of the range, as 70 + 10·1e-16 does, and a beta law's density may well be 0 there.
+const roundedOff = 1e-7
+
 // admit shortens a move that would make the proposal invalid, as a negative
 // scale does. It fails if the proposal could no longer draw one of the hits: the
 // second moment falls as more is left out, so a tuner would go on into a wrong answer.
@@ -206,10 +210,16 @@ func (c *climber) admit(theta, to []float64) ([]float64, error) {
 			to = c.tuning.between(theta, to, 0.5)
 			continue
 		}
+		lost, all := 0.0, 0.0
 		for i, log := range c.above {
-			if math.IsInf(log, -1) && c.drawn[valueColumn][i] != 0 && special.IsFinite(c.level[i]) {
-				return nil, c.lostSupport(to)
+			if c.drawn[valueColumn][i] != 0 && special.IsFinite(c.level[i]) {
+				if all += c.masses[i]; math.IsInf(log, -1) {
+					lost += c.masses[i]
+				}
 			}
+		}
+		if lost > roundedOff*all {
+			return nil, c.lostSupport(to)
 		}
 		return to, nil
 	}

@@ -120,6 +120,7 @@ func (d *design) compile() *pipeline {
 	d.warnOfIdleProposals(func(name string) bool {
 		return slices.ContainsFunc(p.estimands, func(e *estimand) bool { return e.needs(name) })
 	})
+	d.pipeline = p
 	return p
 }
 
@@ -188,7 +189,7 @@ func (d *design) evaluate(scope *compiler.Scope, log *source.Log) (all []weighed
 // laterScope returns a scope for use after loading, perhaps concurrently, which records no findings.
 func (d *design) laterScope(sampling compiler.Sampling) *compiler.Scope {
 	model := d.Model
-	model.Findings = nil
+	model.Findings, model.Atoms = nil, nil
 	return compiler.NewScope(model, sampling)
 }
 

@@ -35,6 +35,9 @@ type design struct {
 	deterministic  bool
 	relays         bool // it meets a tolerance by a relay
 
+	// pipeline is set once it is compiled. A chain has none.
+	pipeline *pipeline
+
 	// These are nil unless a kind has a use for them.
 	cube     cube
 	learner  learner
@@ -62,6 +65,7 @@ func Prepare(task model.Task) *model.Method {
 			evaluated[name] = true
 		}
 	}
+	d.Model.Atoms = &compiler.Atoms{}
 	d.checkKeys(chosen)
 	d.restate()
 	method.Restated = d.restated
@@ -80,8 +84,15 @@ func Prepare(task model.Task) *model.Method {
 	} else if p := d.compile(); p != nil {
 		method.Jobs, method.Sampler, method.Proposed = d.jobs(p, nil), sampler{d, p}, d.proposed(p)
 	}
+	method.SearchUnseen = d.unseenSearcher(d.pipeline)
 	if len(d.sampling.Proposal) > 0 {
 		method.SearchSupport = d.searchSupport
+	}
+	if d.Model.Atoms.Snapped {
+		method.Corrected = 2
+	}
+	if d.Model.Atoms.Present {
+		method.SearchTies = d.searchTies
 	}
 	method.Fingerprint = d.fingerprint(method.Method, evaluated)
 	d.read.Scope = nil // the design lives on, but this graph need not

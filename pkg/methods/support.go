@@ -26,8 +26,6 @@ const (
 	maxEdges, edgeProbes = 16, 16
 	// negligibleShare of the integral may be missed, as by a normal law's range that ends at ±10.
 	negligibleShare = 1e-9
-	// A region is as good as missed if one draw there would outweigh all the run's draws remoteness times over, and it holds remoteShare of the integral.
-	remoteness, remoteShare = 10, 0.03
 )
 
 // supportSearch holds the three views of a method: drawn from the proposal, drawn from the variables' own laws, and at given points.
@@ -35,7 +33,6 @@ type supportSearch struct {
 	*design
 	proposed, own, placed *compiler.Scope
 	settings              []float64
-	draws                 float64 // in the whole run
 	stream                rng.Stream
 }
 
@@ -45,7 +42,7 @@ func (d *design) searchSupport(settings []float64) []*results.Warning {
 	method.rejects, method.sampling = false, compiler.Sampling{Proposal: d.sampling.Proposal, Tuned: d.sampling.Tuned}
 	atPoints := method.sampling
 	atPoints.Placed = d.Model.VariableNames()
-	s := &supportSearch{design: &method, settings: settings, draws: float64(d.largestBudget()) * float64(d.Replicates),
+	s := &supportSearch{design: &method, settings: settings,
 		proposed: d.laterScope(method.sampling), own: d.laterScope(compiler.Sampling{}), placed: d.laterScope(atPoints)}
 	warnings := make([]*results.Warning, len(d.Integrands))
 	for i, w := range method.evaluate(s.placed, &source.Log{}) {
@@ -64,15 +61,11 @@ type assessor struct {
 	offsets map[string]int
 	shown   []shownVariable
 
-	// total is the integral of target × |integrand| that the search has met, and reached is that by the proposal's own draws.
-	total, reached stats.Wide
-	missed, remote region
-}
-
-// region is the probes at which the proposal's density is 0, or next to it.
-type region struct {
-	sum, greatest stats.Wide
-	point         string // of the greatest
+	// total is the integral of target × |integrand| that the search has met within the proposal's range.
+	total stats.Wide
+	// missed is the most that a probe outside that range adds, and point says where it is.
+	missed stats.Wide
+	point  string
 }
 
 // The outputs of an assessor's program.
@@ -105,17 +98,12 @@ func (s *supportSearch) search(w weighed) string {
 	vec.Fill(usual, -special.Log(float64(lanes)))
 	drawn := proposer.draw(lanes, func(_ compiler.Coordinate, u []float64) { s.stream.Fill(u) })
 	logProposed := a.assess(drawn, usual, logProposedOutput)
-	a.reached = a.total
 	own, logShares := s.probeTarget(w.weight, lanes)
 	a.assess(own, logShares, logOwnOutput)
 	a.probeEdges(w.weight, proposer, drawn, logProposed)
-	switch {
-	case a.total.Times(negligibleShare).Less(a.missed.greatest):
+	if a.total.Times(negligibleShare).Less(a.missed) {
 		return fmt.Sprintf("The proposal can never draw a point that adds to the integral,%s. What lies there is left out, however large n is, "+
-			"and the standard error does not show it. Widen the proposal's range, or mix it with the variables' own laws.", a.missed.point)
-	case a.reached.Times(remoteShare).Less(a.remote.sum):
-		return fmt.Sprintf("The proposal all but never draws near a point that adds much to the integral,%s. What lies there is left out, "+
-			"and the standard error does not show it. Use a wider proposal, or a mixture with a component there.", a.remote.point)
+			"and the standard error does not show it. Widen the proposal's range, or mix it with the variables' own laws.", a.point)
 	}
 	return ""
 }
@@ -131,7 +119,6 @@ func (a *assessor) assess(state [][]float64, logShares []float64, drawnFrom int)
 		}
 	}
 	e.into(logs...)
-	logRemote := a.reached.Times(remoteness * a.draws).Log()
 	for lane, log := range logs[logMassOutput] {
 		if log += logShares[lane]; drawnFrom != none {
 			log -= logs[drawnFrom][lane]
@@ -139,17 +126,12 @@ func (a *assessor) assess(state [][]float64, logShares []float64, drawnFrom int)
 		if !(math.Abs(log) < stats.MaxLog) {
 			continue
 		}
-		part, logProposed, in := stats.FromLog(log), logs[logProposedOutput][lane], &a.missed
-		if !math.IsInf(logProposed, -1) {
-			if in = &a.remote; drawnFrom != logOwnOutput || a.reached.IsZero() || !(logs[logMassOutput][lane]-logProposed > logRemote) {
-				a.total = a.total.Add(part)
-				continue
-			}
-		}
-		if in.sum = in.sum.Add(part); in.greatest.Less(part) {
+		if part := stats.FromLog(log); !math.IsInf(logs[logProposedOutput][lane], -1) {
+			a.total = a.total.Add(part)
+		} else if a.missed.Less(part) {
 			e.offset = lane
 			e.machine.Run(1, e)
-			in.greatest, in.point = part, probe{e.machine, 0}.point(a.shown)
+			a.missed, a.point = part, probe{e.machine, 0}.point(a.shown)
 		}
 	}
 	return logs[logProposedOutput]

@@ -20,6 +20,7 @@ type curve struct {
 	name   string
 	colour color.NRGBA
 	marks  []mark
+	zeros  []float64 // where it is 0, which a logarithmic axis has no place for
 }
 
 // span returns the extents of the curves. For a logarithmic axis, what is not positive is dropped from them.
@@ -28,6 +29,9 @@ func span(curves []curve, logY bool) (x, y extent) {
 		for k := range curves[i].marks {
 			m := &curves[i].marks[k]
 			if logY && !(m.y > 0) {
+				if m.y == 0 {
+					curves[i].zeros = append(curves[i].zeros, m.x)
+				}
 				m.y, m.low, m.high = math.NaN(), math.NaN(), math.NaN()
 			} else if logY {
 				m.low = max(m.low, m.y/3)
@@ -63,6 +67,9 @@ func (p *panel) curves(curves []curve) {
 			} else {
 				p.dot(c.colour, at, 3)
 			}
+		}
+		for _, x := range c.zeros {
+			p.hollowDot(c.colour, point{p.x.at(x), 0})
 		}
 		if !math.IsNaN(end) {
 			names = append(names, name{c, max(0, min(end, 1))})

@@ -22,6 +22,11 @@ func histogramChart(h results.Histogram, index int) *chart {
 	if h.Weighted {
 		draws += ", weighted"
 	}
+	if len(h.Warnings) > 0 {
+		effective := digits.Significant(h.ESS.Float64(), 2)
+		draws += ", that count for only " + effective + " and cannot be trusted"
+		c.sheet.panels[0].title = "unreliable: only " + effective + " effective draws"
+	}
 	c.Caption = "A histogram of " + draws + "."
 	if h.Against == "" {
 		return c

@@ -39,10 +39,18 @@ func (l layers) Plot(c draw.Canvas, _ *plot.Plot) {
 	}
 }
 
+// line breaks off at a missing point, for a stroke across it would show values that nothing has found.
 func (l *layers) line(style draw.LineStyle, points ...point) {
 	*l = append(*l, func(c draw.Canvas) {
-		if converted := onCanvas(c, points); len(converted) > 1 {
-			c.StrokeLines(style, c.ClipLinesXY(converted)...)
+		for rest := points; len(rest) > 1; {
+			end := slices.IndexFunc(rest, point.missing)
+			if end < 0 {
+				end = len(rest)
+			}
+			if end > 1 {
+				c.StrokeLines(style, c.ClipLinesXY(onCanvas(c, rest[:end]))...)
+			}
+			rest = rest[min(end+1, len(rest)):]
 		}
 	})
 }

@@ -34,13 +34,11 @@ func sweepCharts(s subject) (charts []*chart) {
 	if !s.integrand.Exact.Known() { // otherwise it is the same everywhere
 		add(s.sweepChart(axis, "estimate", false, func(row *results.Row, x float64) mark {
 			m := mark{x, row.Estimate.Float64(), math.NaN(), math.NaN(), doubtful(row)}
-			if row.Warns(results.NoHits) { // neither its 0 nor its bound belongs on the scale of the rest
-				m.y = math.NaN()
-			} else if row.Interval != nil && row.StdError.Known() {
+			if row.Interval != nil && row.StdError.Known() {
 				m.low, m.high = row.Interval.Low.Float64(), row.Interval.High.Float64()
 			}
 			return m
-		}), "estimate", "The estimate", "Bars are "+digits.Percent(s.experiment.Level, 6)+" intervals, and may be too short to see. A method without hits has no point.")
+		}), "estimate", "The estimate", "Bars are "+digits.Percent(s.experiment.Level, 6)+" intervals, and may be too short to see. On a logarithmic axis, an estimate of 0 is a hollow point on the lower edge.")
 	}
 	if s.experiment.Tolerance != nil { // every method stops at about the same error
 		add(s.sweepChart(axis, "evaluations of a trial", true, func(row *results.Row, x float64) mark {
@@ -89,7 +87,9 @@ func (s subject) sweepChart(along results.Axis, title string, logY bool, markOf 
 		var centres extent
 		for _, own := range curves {
 			for _, m := range own.marks {
-				centres.include(m.y)
+				if m.y != 0 {
+					centres.include(m.y)
+				}
 			}
 		}
 		logY := logY || centres.low > 0 && centres.high > 1000*centres.low

@@ -17,6 +17,7 @@ var doubts = []struct {
 	{[]results.Code{results.FewHits, results.LowESS}, "rests on too few points to be trusted", "rest on too few points to be trusted"},
 	{[]results.Code{results.Support}, "leaves out a part of the integral", "leave out a part of the integral"},
 	{[]results.Code{results.HeavyTail}, "has so heavy a tail that its standard error cannot be trusted", "have such heavy tails that their standard errors cannot be trusted"},
+	{[]results.Code{results.Rounding}, "rests on comparisons that rounding decides", "rest on comparisons that rounding decides"},
 	{[]results.Code{results.ControlMean}, "has a control whose mean is wrong", "have controls whose means are wrong"},
 	{[]results.Code{results.Biased}, "is further off than chance explains", "are further off than chance explains"},
 	{[]results.Code{results.NotConverged}, "has not converged", "have not converged"},

@@ -21,6 +21,10 @@ func (s *section) finding() []string {
 	}
 	best := s.bestOf(lines)
 	answer, doubts := []string{s.unsoundSentence(lines)}, doubtSentences(lines)
+	if heavy := withoutMean(lines); heavy != nil {
+		return paragraphs([]string{fmt.Sprintf("**The mean may not exist**: the values of %s have a Pareto k of %s, and from 1 up there is no mean. "+
+			"No estimate is given here, since a method can hide such a tail but not remove it.", methodName(*heavy), digits.Significant(heavy.Details.ParetoK.Float64(), 2))}, doubts)
+	}
 	if i := slices.IndexFunc(lines, func(l line) bool { return l.disputed }); i >= 0 {
 		answer, best = []string{"**The methods disagree**, so at least one is wrong, and none can be named the best" + plaintext.Markdown(lines[i].marks) + "."}, nil
 	} else if best != nil {
@@ -28,7 +32,7 @@ func (s *section) finding() []string {
 		if len(lines) > 1 {
 			answer = append(answer, s.comparisonSentence(*best), s.tieSentence(lines, *best), s.efficiencySentence(lines, *best))
 		}
-		if answer = append(answer, s.costSentence(*best)); doubts == nil {
+		if answer = append(answer, s.costSentence(*best)); doubts == nil && s.quiet {
 			answer = append(answer, "There are no warnings.")
 		}
 	}
@@ -36,6 +40,18 @@ func (s *section) finding() []string {
 		answer = slices.Insert(answer, 1, s.exactSentence(best))
 	}
 	return paragraphs(answer, []string{fixedSentence(lines, best), rateSentence(lines)}, doubts)
+}
+
+// withoutMean returns the line of plain sampling if its tail is as heavy as a Cauchy law's, unless
+// an exact value or a sound method without pairs shows that the mean exists.
+func withoutMean(lines []line) *line {
+	i := slices.IndexFunc(lines, func(l line) bool { return slices.Equal(l.kinds, []string{"plain"}) })
+	if i < 0 || lines[i].Exact.Known() || !lines[i].Warns(results.HeavyTail) || lines[i].Details.ESS.Known() ||
+		!(lines[i].Details.ParetoK.Float64() > 1-2*lines[i].MCSE.Details.ParetoK.Float64()) ||
+		slices.ContainsFunc(lines, func(l line) bool { return l.Sound() && !l.paired() }) {
+		return nil
+	}
+	return &lines[i]
 }
 
 // unsoundSentence still gives an estimate if all that is against it is the exact value, or a tolerance that was not met.
@@ -55,6 +71,9 @@ func (s *section) unsoundSentence(lines []line) string {
 		return math.Abs(l.Estimate.Float64()-off[0].Estimate.Float64()) > 5*math.Hypot(l.StdError.Float64(), off[0].StdError.Float64())
 	}) {
 		return "The trials point to " + estimate(off[0]) + ", which **contradicts the exact value**: check that, and then the integrand and the target."
+	}
+	if off := only(results.Biased); len(off) > 1 && !off[0].Exact.Known() {
+		return "**The methods disagree**, so at least one is wrong, and none can be named the best."
 	}
 	if short := only(results.NotConverged); len(short) > 0 && s.experiment.Tolerance != nil {
 		return "**No method met the tolerance.** The most precise estimate is " + estimate(short[0]) + "."
@@ -80,14 +99,38 @@ func (s *section) errorAtEqualCost(l line) float64 {
 	return l.StdError.Float64()
 }
 
-// bestOf returns the sound line with the least of that, or nil.
+// bestOf returns the sound line with the least of that, or nil. Where the trials' own errors clearly order two lines, they decide.
 func (s *section) bestOf(lines []line) (best *line) {
 	for i, l := range lines {
-		if l.Sound() && (best == nil || s.errorAtEqualCost(l) < s.errorAtEqualCost(*best)) {
+		if l.Sound() && (best == nil || s.ownErrorsFavour(l, *best) || s.errorAtEqualCost(l) < s.errorAtEqualCost(*best) && !s.ownErrorsFavour(*best, l)) {
 			best = &lines[i]
 		}
 	}
 	return best
+}
+
+func (s *section) ownErrorsFavour(l, other line) bool {
+	relative := func(l line) float64 { return l.MCSE.MeanStdError.Float64() / l.MeanStdError.Float64() }
+	return s.experiment.Tolerance == nil && len(l.Warnings)+len(other.Warnings) == 0 &&
+		math.Log(other.MeanStdError.Float64()/l.MeanStdError.Float64()) > 3*math.Hypot(relative(l), relative(other))
+}
+
+// pooledOverrules reports whether the pooled ratio is far tighter than the ratio across the trials, and tells another story.
+func pooledOverrules(l line) bool {
+	pooled, err := l.PooledVarianceRatio.Float64(), l.MCSE.PooledVarianceRatio.Float64()
+	if l.VarianceRatio == nil || len(l.Warnings) > 0 || !(err/pooled < l.MCSE.VarianceRatio.Float64()/l.VarianceRatio.Value.Float64()/2) {
+		return false
+	}
+	gap := math.Abs(math.Log(l.VarianceRatio.Value.Float64() / pooled))
+	return gap > math.Log(1.5) || pooled < l.VarianceRatio.Low.Float64() || pooled > l.VarianceRatio.High.Float64() || (pooled-3*err > 1) != (l.VarianceRatio.Low.Float64() > 1)
+}
+
+// gains reports whether a line with a ratio clearly beats the baseline.
+func gains(l line) bool {
+	if pooledOverrules(l) {
+		return l.PooledVarianceRatio.Float64()-3*l.MCSE.PooledVarianceRatio.Float64() > 1
+	}
+	return l.VarianceRatio.Low.Float64() > 1
 }
 
 // fixedSentence names the method without randomness that comes nearest to the exact value.
@@ -127,7 +170,7 @@ func (s *section) exactSentence(best *line) string {
 	sentence := "The exact value is " + digits.Typeset(s.exactText())
 	if best != nil && best.Interval != nil && !best.exact() && (exact < best.Interval.Low.Float64() || exact > best.Interval.High.Float64()) {
 		sentence += fmt.Sprintf(", which is %s standard errors away; by chance, %s of such intervals miss it",
-			digits.Significant(math.Abs(best.Bias.Float64())/best.StdError.Float64(), 2), digits.Percent(1-s.experiment.Level, 6))
+			digits.Significant(math.Abs(best.Estimate.Float64()-exact)/best.StdError.Float64(), 2), digits.Percent(1-s.experiment.Level, 6))
 	}
 	return sentence + "."
 }
@@ -143,7 +186,7 @@ func (s *section) comparisonSentence(best line) string {
 	case best.exact():
 		return ""
 	case best.baseline:
-		return "No other method has a smaller standard error that can be trusted."
+		return "No other method that can be trusted has a smaller variance."
 	case !s.measured(best):
 		return "How much it gains over " + baseline + " cannot be told from these trials."
 	case best.VarianceRatio == nil && best.PooledVarianceRatio.Known():
@@ -154,7 +197,15 @@ func (s *section) comparisonSentence(best line) string {
 	}
 	value, interval := ratioTexts(best.VarianceRatio)
 	value, interval = digits.Typeset(value), digits.Typeset(interval)
-	if !(best.VarianceRatio.Low.Float64() > 1) {
+	if pooledOverrules(best) {
+		pooled := digits.Typeset(digits.WithError(best.PooledVarianceRatio.Float64(), best.MCSE.PooledVarianceRatio.Float64()))
+		verdict := fmt.Sprintf("The pooled variance ratio of %s against %s is %s, which is no clear gain.", methodName(best), baseline, pooled)
+		if gains(best) {
+			verdict = fmt.Sprintf("At equal n, the variance of %s is **%s times smaller** than that of %s, by the pooled ratio.", methodName(best), pooled, baseline)
+		}
+		return fmt.Sprintf("%s The spread of the trials alone gives a far rougher %s (%s).", verdict, value, interval)
+	}
+	if !gains(best) {
 		return fmt.Sprintf("The variance ratio of %s against %s is %s (%s), which is no clear gain.", methodName(best), baseline, value, interval)
 	}
 	return fmt.Sprintf("At equal n, the variance of %s is **%s times smaller** than that of %s (%s).", methodName(best), value, baseline, interval)
@@ -191,7 +242,7 @@ func (s *section) efficiencySentence(lines []line, best line) string {
 		}
 		return l.timing.Efficiency.Value.Float64()
 	}
-	if best.baseline || efficiency(best) == 0 || !s.measured(best) || !(best.VarianceRatio.Low.Float64() > 1) {
+	if best.baseline || efficiency(best) == 0 || !s.measured(best) || !gains(best) || pooledOverrules(best) {
 		return ""
 	}
 	sentence := "Counting computing time too, it is " + digits.Typeset(efficiencyCell(best)) + " times as efficient"

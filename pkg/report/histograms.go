@@ -29,6 +29,9 @@ func histogramTable(histograms []results.Histogram) (t table, notes []string) {
 				row[j] = digits.Missing
 			}
 		}
+		for _, warning := range h.Warnings {
+			notes = append(notes, fmt.Sprintf("The histogram of %s has the warning %s. %s", of, warning.Code, warning.Message))
+		}
 		switch t = append(t, row); {
 		case h.Error != nil:
 			notes = append(notes, fmt.Sprintf("The histogram of %s failed: %s.", of, *h.Error))
@@ -37,9 +40,23 @@ func histogramTable(histograms []results.Histogram) (t table, notes []string) {
 		}
 	}
 	if !slices.ContainsFunc(histograms, func(h results.Histogram) bool { return h.Against != "" || h.Error != nil }) {
-		return nil, nil
+		return nil, notes
 	}
 	return t, notes
+}
+
+// histogramFinding says in Markdown which histograms are in doubt, and which do not fit.
+func histogramFinding(histograms []results.Histogram) string {
+	var doubted []string
+	for _, h := range histograms {
+		if len(h.Warnings) > 0 {
+			doubted = append(doubted, label.At(plaintext.Code(h.Of), nil, plaintext.Markdown(label.Point(h.Params))))
+		}
+	}
+	if doubted == nil {
+		return fitFinding(histograms)
+	}
+	return strings.TrimSpace("The histogram of " + source.Join(doubted, "and that of") + " **rests on too few draws to be trusted**. " + fitFinding(histograms))
 }
 
 // fitFinding says in Markdown which histograms do not fit their laws.

@@ -81,7 +81,7 @@ func renderMarkdown(r *results.Results, figures []plotout.Figure) ([]byte, error
 		p.Sections, p.HasAppendix = append(p.Sections, own), p.HasAppendix || own.Appendix != nil
 	}
 	fits, notes := histogramTable(r.Histograms)
-	p.Fits, p.FitNotes, p.FitFinding = fits.markdown(2), notes, fitFinding(r.Histograms)
+	p.Fits, p.FitNotes, p.FitFinding = fits.markdown(2), notes, histogramFinding(r.Histograms)
 	p.Histograms = figurePages(figures, func(f plotout.Figure) bool { return f.Histogram })
 	var buffer bytes.Buffer
 	err := markdownTemplate.Execute(&buffer, p)

@@ -90,14 +90,37 @@ method = [
 	mustMatch(t, r.markdown, `The estimate is .*, by \*importance\*`)
 }
 
-func TestMethodsThatDisagreeHaveNoWinner(t *testing.T) {
+func TestADisagreementSparesTheSounderSide(t *testing.T) {
 	t.Parallel()
 	r := render(t, `n = 1000
 integrand = "x > 5"
 target = { x = "normal(0, 1)" }
 method = [{ kind = "importance", proposal = { x = "normal(5, 1)" } }, { kind = "stratified", breaks = [5.5] }]`)
-	mustMatch(t, r.text, `importance \[3\]`, `stratified \[4, 3\]`, `disagreement`)
+	mustMatch(t, r.text, `importance  `, `stratified \[3, 4\]`, `biased: .* from the estimate of\s+importance`)
+	mustMatch(t, r.markdown, `The estimate is .*, by \*importance\*`)
+}
+
+func TestMethodsThatDisagreeHaveNoWinner(t *testing.T) {
+	t.Parallel()
+	r := render(t, `n = 1000
+integrand = "x > 5"
+target = { x = "normal(0, 1)" }
+method = [{ kind = "conditional", integrand = "3e-7 + 1e-8 * x" }, { name = "other", kind = "conditional", integrand = "4e-7 + 1e-8 * x" }]`)
+	mustMatch(t, r.text, `conditional \[\d\]`, `other \[\d\]`, `Nothing shows\s+which`)
 	mustMatch(t, r.markdown, `## Finding\n\n\*\*The methods disagree`)
+}
+
+func TestTheReportDoesNotMislead(t *testing.T) {
+	t.Parallel()
+	for text, want := range map[string]string{
+		"integrand = 'x'\ntarget = { x = 'cauchy(3, 1)' }\nmethod = 'antithetic'": `## Finding\n\n\*\*The mean may not exist`,
+		// The true ratio is e/(e − 1) = 1.58.
+		"replicates = 20\nintegrand = '1e5 * exp(x)'\ntarget = { x = 'normal(0, 1)' }\nmethod = 'antithetic'":                     `interval: 1\.\d+×10⁵ to 1\.\d+×10⁵\).*\*\*1\.[56]\d* ± 0\.0\d+ times smaller`,
+		"n = 100\nintegrand = 'mean(x)'\ntarget = { x = 'normal(0, 1)' }":                                                         `with \*plain\*\.\n\n\*\*The file has a warning|\)\.\n\n\*\*The file has a warning`,
+		"n = 100\nintegrand = 'x'\ntarget = { x = 'normal(0, 1000)', likelihood = 'dnorm(3, x, 0.2)' }\nhistogram = { of = 'x' }": "histogram of `x` \\*\\*rests on too few draws",
+	} {
+		mustMatch(t, render(t, text).markdown, want)
+	}
 }
 
 func TestTheFindingNamesAHistogramThatDoesNotFit(t *testing.T) {
@@ -261,7 +284,8 @@ func TestFindingsOfAwkwardResults(t *testing.T) {
 	for text, want := range map[string]string{
 		`integrand = "c^2 + x"` + "\nsweep.c = [-2, 0, 1]":                                       `ranges from \S+ ± \S+ at c = 0 to \S+ ± \S+ at c = -2\.`,
 		`integrand = "c * x"` + "\nsweep.c = [1, 2]\nmethod = { name = 'twin', kind = 'plain' }": `At 2 of the points, no method clearly beats \*plain\*`,
-		`integrand = "1 + 1e6 * (x > 7)"`:                                                        `either exact or has missed something rare`,
+		`integrand = "1 + 1e6 * (x > 7)"`:                                                        `leaves out a part of the integral`,
+		`integrand = "1 + 0 * x"`:                                                                `either exact or has missed something rare`,
 		`integrand = "x^2"` + "\nexact = 2":                                                      `trials point to [01]\.\d+ ± .*contradicts the exact value`,
 		`integrand = "x^2"` + "\ntolerance.abs = 1e-6":                                           `No method met the tolerance.* [01]\.\d+ ± `,
 		`integrand = "x^2"` + "\nmethod = 'gauss'":                                               `\*gauss\* gives 0\.9999`,

@@ -19,6 +19,7 @@ type section struct {
 	lines      []line
 	notes      []note
 	first      *section // that of the first integrand
+	quiet      bool     // neither the file, nor a histogram, nor a row at a smaller n has a warning
 	resumed    bool     // some trials were timed in other runs
 }
 
@@ -57,6 +58,8 @@ func sections(r *results.Results) []*section {
 				s.add(r, i, numbered)
 			}
 		}
+		s.quiet = len(r.Experiment.Warnings) == 0 && !slices.ContainsFunc(r.Histograms, func(h results.Histogram) bool { return len(h.Warnings) > 0 }) &&
+			!slices.ContainsFunc(s.lines, func(l line) bool { return len(l.Warnings) > 0 })
 		all, numbered = append(all, s), numbered+len(s.notes)
 		s.first = all[0]
 	}

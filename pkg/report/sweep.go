@@ -19,7 +19,7 @@ func (s *section) sweepFinding() []string {
 	points, wins, nearest := largest.points(), map[string]int{}, map[string]int{}
 	ties := 0
 	for _, best := range largest.winners() {
-		if best.baseline || best.VarianceRatio != nil && unclear(best.VarianceRatio) && s.baselineOf(best).Sound() {
+		if best.baseline || best.VarianceRatio != nil && !gains(best) && s.baselineOf(best).Sound() {
 			ties++
 		} else {
 			wins[methodName(best)]++
@@ -58,7 +58,10 @@ func (s *section) sweepFinding() []string {
 	if len(doubted) > 0 {
 		return paragraphs(answer, []string{"There are warnings or failures for " + tally(doubted, len(points)) + "."})
 	}
-	return paragraphs(append(answer, "There are no warnings."))
+	if s.quiet {
+		answer = append(answer, "There are no warnings.")
+	}
+	return paragraphs(answer)
 }
 
 // tally says at how many of the points each method has something, the most first.
@@ -108,7 +111,7 @@ func (s *section) rangeSentence() string {
 
 // gainSentence gives the range of the best methods' variance ratios over the points of a section of one budget.
 func (s *section) gainSentence() string {
-	winners := slices.DeleteFunc(s.winners(), func(l line) bool { return l.VarianceRatio == nil || unclear(l.VarianceRatio) || !s.measured(l) })
+	winners := slices.DeleteFunc(s.winners(), func(l line) bool { return l.VarianceRatio == nil || !gains(l) || pooledOverrules(l) || !s.measured(l) })
 	if len(winners) < 2 {
 		return ""
 	}

@@ -74,7 +74,7 @@ func errorCell(l line) string {
 
 func (s *section) estimateTable() table {
 	return s.tabulate(slices.Concat([]column{{"estimate ± standard error", estimateCell}}, s.varyingColumns(), []column{
-		{s.intervalHeader(), intervalCell}, {"SD of a trial", sdCell}, {"variance of a trial", func(l line) string { return spread(l, l.Variance) }},
+		{s.intervalHeader(), intervalCell}, {"mean of the trials", trialMeanCell}, {"SD of a trial", sdCell}, {"variance of a trial", func(l line) string { return spread(l, l.Variance) }},
 	})...)
 }
 
@@ -129,16 +129,24 @@ func estimateCell(l line) string {
 	return digits.WithError(l.Estimate.Float64(), l.StdError.Float64())
 }
 
+// trialMeanCell is shown only where pooling has moved the estimate noticeably.
+func trialMeanCell(l line) string {
+	if !(math.Abs(l.TrialMean.Float64()-l.Estimate.Float64()) > l.StdError.Float64()) || l.exact() {
+		return digits.Missing
+	}
+	return digits.WithError(l.TrialMean.Float64(), l.MCSE.TrialMean.Float64())
+}
+
 func intervalCell(l line) string {
 	if l.Interval == nil || l.exact() {
 		return digits.Missing
 	}
 	low, high := l.Interval.Low.Float64(), l.Interval.High.Float64()
 	err := l.StdError.Float64()
-	if !l.StdError.Known() {
-		err = high - low // a bound on an event that never, or always, occurred
+	if !l.StdError.Known() { // a bound on an event that never, or always, occurred
+		return digits.Supported(low, high-low) + " to " + digits.Supported(high, high-low)
 	}
-	return digits.Supported(low, err) + " to " + digits.Supported(high, err)
+	return digits.Beside(low, l.Estimate.Float64(), err) + " to " + digits.Beside(high, l.Estimate.Float64(), err)
 }
 
 func sdCell(l line) string { return spread(l, l.SD) }

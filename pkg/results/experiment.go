@@ -35,6 +35,8 @@ type Experiment struct {
 	Integrands []Integrand  `json:"integrands"`
 	Methods    []Method     `json:"methods"`
 	Data       []DataFile   `json:"data,omitempty"`
+	// Warnings say what is suspect in the file, each with its line and its remedy.
+	Warnings []string `json:"warnings,omitempty"`
 	// Notes tell of choices that mcrun made in reading the file, such as the range in which it found a density's mass.
 	Notes []string `json:"notes,omitempty"`
 }

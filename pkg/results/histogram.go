@@ -18,6 +18,8 @@ type Histogram struct {
 	PValue    Number `json:"p_value"`
 	// Note explains a PValue that is undefined, or that no statistic was needed for.
 	Note string `json:"note,omitempty"`
+	// Warnings are as a row's.
+	Warnings []Warning `json:"warnings"`
 	// Error says why there are no draws, and is nil if there are.
 	Error *string `json:"error"`
 

@@ -24,6 +24,7 @@ const (
 	Support       Code = "support"
 	UnderCoverage Code = "under-coverage"
 	ControlMean   Code = "control-mean"
+	Rounding      Code = "rounding"
 
 	UnbalancedN   Code = "unbalanced-n"
 	NotConverged  Code = "not-converged"

@@ -21,31 +21,29 @@ func (s *summary) measured() bool {
 	return s.StdError.Known() && !slices.ContainsFunc([]results.Code{results.NoHits, results.FewHits, results.LowESS, results.NotConverged, results.Biased}, s.Warns)
 }
 
-// judgeBias tests the estimate against the exact value, or else against a baseline that has no warning.
-func (s *summary) judgeBias(baseline *summary, trusted bool, comparisons int) {
-	if !s.measured() {
+// judgeBias tests the estimate against the exact value.
+func (s *summary) judgeBias(comparisons int) {
+	if !s.measured() || !s.Exact.Known() {
 		return
 	}
-	reference, stdError, df := s.Exact.Float64(), s.StdError.Float64(), s.df
-	against, remedy := "the exact value", "Check exact and the method's own formulas"
-	if !s.Exact.Known() {
-		if s == baseline || !trusted {
-			return
-		}
-		reference, stdError, df = baseline.Estimate.Float64(), math.Hypot(stdError, baseline.StdError.Float64()), min(df, baseline.df)
-		against, remedy = "the estimate of "+baseline.Method, "One of the two is wrong. Check the method's own formulas"
+	if distance := s.distance(stats.Contrast{Value: s.Exact.Float64(), DF: s.df}, comparisons); distance != "" {
+		s.warn(results.Biased, "The estimate is %s away from the exact value, more than chance explains. "+
+			"Check exact and the method's own formulas, and that any proposal covers all of the region that matters; if they are right, raise n.", distance)
 	}
-	gap := math.Abs(s.pooled.Value - reference)
+}
+
+// distance says how far the estimate is from another value, or is "" if chance explains that.
+func (s *summary) distance(from stats.Contrast, comparisons int) string {
+	gap, stdError := math.Abs(s.pooled.Value-from.Value), math.Hypot(s.StdError.Float64(), from.StdError)
 	// An exact value may be typed to about ten digits, which is no disagreement.
-	allowed := stats.StudentCritical(1-falseAlarm/float64(comparisons), df)*stdError + s.rounding() + 1e-10*math.Abs(reference)
-	if gap > allowed {
-		distance := digits.Significant(gap, 2)
-		if stdError > s.rounding() {
-			distance += " (" + digits.Significant(gap/stdError, 2) + " standard errors)"
-		}
-		s.warn(results.Biased, "The estimate is %s away from %s, more than chance explains. "+
-			"%s, and that any proposal covers all of the region that matters; if they are right, raise n.", distance, against, remedy)
+	allowed := stats.StudentCritical(1-falseAlarm/float64(comparisons), min(s.df, from.DF))*stdError + s.rounding() + 1e-10*math.Abs(from.Value)
+	switch {
+	case !(gap > allowed):
+		return ""
+	case stdError > s.rounding():
+		return digits.Significant(gap, 2) + " (" + digits.Significant(gap/stdError, 2) + " standard errors)"
 	}
+	return digits.Significant(gap, 2)
 }
 
 // coverageSlack is how far below the level the trials' intervals may cover: normal theory is never exact.
@@ -106,27 +104,6 @@ func (s *summary) judgeControls(comparisons int) {
 				"Correct the mean, which is that under the target, and give it as a formula or to ten digits.",
 				control.Formula, digits.WithError(control.Mean+gap.Value, gap.StdError), digits.Short(control.Mean, 10))
 			return
-		}
-	}
-}
-
-// judgeSupport warns all of a method's rows if its proposal misses a part of the integral.
-func (y *study) judgeSupport(own []*summary, integrand int) {
-	last := own[len(own)-1]
-	method := last.job.method
-	if method.SearchSupport == nil || last.Error != nil {
-		return
-	}
-	if y.support[method] == nil {
-		var tuned []float64
-		if len(last.diagnostics) > 0 {
-			tuned = last.diagnostics[0].Tuned
-		}
-		y.support[method] = method.SearchSupport(tuned)
-	}
-	for _, s := range own {
-		if warning := y.support[method][integrand]; warning != nil && s.Error == nil {
-			s.Warnings = append(s.Warnings, *warning)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"context"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -115,4 +116,17 @@ func (t *team) Each(count int, do func(index int)) {
 	waiting := time.Now()
 	helpers.Wait()
 	t.extra.Add(-int64(time.Since(waiting)))
+}
+
+// inParallel calls do for each item, on at most so many workers.
+func inParallel[T any](ctx context.Context, workers int, items []T, do func(T)) error {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	var next atomic.Int64
+	<-newCrew(workers, stop).launch(min(workers, len(items)), func(*team) {
+		for i := int(next.Add(1) - 1); i < len(items) && ctx.Err() == nil; i = int(next.Add(1) - 1) {
+			do(items[i])
+		}
+	})
+	return context.Cause(ctx)
 }

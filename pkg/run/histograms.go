@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/digits"
 	"github.com/mcrun/mcrun/internal/histogram"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/rng"
@@ -22,7 +23,7 @@ const histogramDraws = 100_000
 // drawHistogram draws and tests one histogram. Its streams are named by its
 // formula, so it does not depend on the others, and the same draws can be held against several laws.
 func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (results.Histogram, error) {
-	described := results.Histogram{Of: h.Of.Text, Against: h.Against}
+	described := results.Histogram{Of: h.Of.Text, Against: h.Against, Warnings: []results.Warning{}}
 	key := rng.NewKey(seed, h.Of.Text).Child(rng.FigureStreams)
 	var x, logWeights []float64
 	err := h.Sampler.Sample(ctx, trial.Request{Key: key, Team: trial.Alone{}}, histogramDraws, []compiler.Definition{h.Of}, func(block trial.Block) error {
@@ -47,8 +48,21 @@ func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (results.
 	if err == nil {
 		described.Draws = len(x)
 		histogram.Describe(&described, x, logWeights, h.Law, key.Child(rng.FigureStreams))
+		described.Warnings = judgeHistogram(&described)
 	}
 	return described, err
+}
+
+// enoughForBars is the effective number of draws at which the tallest of 60 bars is known to about a fifth.
+const enoughForBars = 400
+
+func judgeHistogram(h *results.Histogram) []results.Warning {
+	if h.ESS.Float64() >= enoughForBars {
+		return []results.Warning{}
+	}
+	return []results.Warning{{Code: results.LowESS, Message: fmt.Sprintf(
+		"The weight rests on only about %s of the %s draws, so the bars show those few points and not the law. Give the variables laws nearer to the target.",
+		digits.Significant(h.ESS.Float64(), 2), whole(histogramDraws))}}
 }
 
 // finiteDraws drops the draws whose weight underflows beside the others', and refuses any other that is not finite.

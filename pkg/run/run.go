@@ -59,7 +59,9 @@ func Experiment(ctx context.Context, experiment *spec.Experiment, options Option
 	} else if err != nil && !l.broken {
 		l.warn(err)
 	}
-	r, err := interrupt.Await(ctx, func() (*results.Results, error) { return summarize(ctx, (*model.Handle)(experiment).Open(), l.jobs) })
+	r, err := interrupt.Await(ctx, func() (*results.Results, error) {
+		return summarize(ctx, (*model.Handle)(experiment).Open(), l.jobs, l.Workers)
+	})
 	if err != nil {
 		return nil, l.stopped(ctx, err)
 	}

@@ -18,23 +18,32 @@ type study struct {
 	experiment *model.Experiment
 	results    *results.Results
 	support    map[*model.Method][]*results.Warning
+	ties       map[*model.Method][]model.Ties
 	summaries  []*summary
 	// comparisons is the number of rows, over which the chance of a false warning is shared.
 	comparisons int
 }
 
 // summarize makes a row of each integrand, point, method and budget, in that order.
-func summarize(ctx context.Context, e *model.Experiment, jobs []*job) (*results.Results, error) {
+func summarize(ctx context.Context, e *model.Experiment, jobs []*job, workers int) (*results.Results, error) {
 	r := &results.Results{
 		Format: folder.Format, Numerics: version.Numerics, Experiment: e.Description, Source: e.Source, Timing: &results.Timing{},
 		Rates: []results.Rate{}, Histograms: []results.Histogram{},
 	}
-	y := &study{experiment: e, results: r, support: map[*model.Method][]*results.Warning{}, comparisons: len(jobs) * len(e.Description.Integrands)}
+	y := &study{experiment: e, results: r, support: map[*model.Method][]*results.Warning{}, ties: map[*model.Method][]model.Ties{}, comparisons: len(jobs) * len(e.Description.Integrands)}
 	for i := range e.Description.Integrands {
-		for atPoint := range slices.Chunk(jobs, len(jobs)/len(e.Points)) {
-			if err := y.addPoint(ctx, atPoint, i); err != nil {
-				return nil, err
+		for own := range slices.Chunk(jobs, len(e.Description.N)) {
+			if y.addMethod(own, i); ctx.Err() != nil {
+				return nil, ctx.Err()
 			}
+		}
+	}
+	if err := inParallel(ctx, workers, y.summaries, (*summary).judgeUnseen); err != nil {
+		return nil, err
+	}
+	for atPoint := range slices.Chunk(y.summaries, len(jobs)/len(e.Points)) {
+		if err := y.comparePoint(ctx, atPoint); err != nil {
+			return nil, err
 		}
 	}
 	for _, s := range y.summaries {
@@ -59,26 +68,32 @@ func summarize(ctx context.Context, e *model.Experiment, jobs []*job) (*results.
 	return r, nil
 }
 
-// addPoint adds the rows of one integrand at one point.
-func (y *study) addPoint(ctx context.Context, jobs []*job, integrand int) error {
-	d := &y.experiment.Description
-	summaries, byBudget := make([]*summary, len(jobs)), map[int64][]*summary{}
+// addMethod adds a method's rows for one integrand at one point, with the warnings that need no other method.
+func (y *study) addMethod(jobs []*job, integrand int) {
+	own := make([]*summary, len(jobs))
 	for k, j := range jobs {
-		summaries[k] = newSummary(d, j, integrand)
-		byBudget[j.N] = append(byBudget[j.N], summaries[k])
+		own[k] = newSummary(&y.experiment.Description, j, integrand)
 	}
-	for own := range slices.Chunk(summaries, len(d.N)) {
-		y.judgeSupport(own, integrand)
-		for _, s := range own {
-			s.judgeTail()
-			s.judgeControls(y.comparisons)
-		}
+	y.judgeSupport(own, integrand)
+	y.judgeTies(own, integrand)
+	for _, s := range own {
+		s.judgeTail()
+		s.judgeControls(y.comparisons)
+	}
+	y.summaries = append(y.summaries, own...)
+}
+
+// comparePoint holds the rows of one integrand at one point against one another.
+func (y *study) comparePoint(ctx context.Context, summaries []*summary) error {
+	d, integrand, byBudget := &y.experiment.Description, summaries[0].integrand, map[int64][]*summary{}
+	for _, s := range summaries {
+		byBudget[s.N] = append(byBudget[s.N], s)
 	}
 	for _, rivals := range byBudget {
 		baseline := rivals[slices.IndexFunc(rivals, func(s *summary) bool { return s.Method == d.Baseline })]
-		trusted := len(baseline.Warnings) == 0
+		judgeDisagreements(rivals, y.comparisons)
 		for _, s := range rivals {
-			s.judgeBias(baseline, trusted, y.comparisons)
+			s.judgeBias(y.comparisons)
 			s.judgeCoverage(y.comparisons)
 		}
 		compare(rivals, baseline)
@@ -91,10 +106,9 @@ func (y *study) addPoint(ctx context.Context, jobs []*job, integrand int) error 
 			y.results.Rates = append(y.results.Rates, *rate)
 		}
 	}
-	y.summaries = append(y.summaries, summaries...)
 
 	// The figures that need draws of their own are for the last point.
-	if jobs[0].point != y.experiment.Points[len(y.experiment.Points)-1] {
+	if summaries[0].job.point != y.experiment.Points[len(y.experiment.Points)-1] {
 		return ctx.Err()
 	}
 	for _, s := range largest {

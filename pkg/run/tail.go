@@ -118,6 +118,10 @@ func (s *summary) fitTail(side int) (tail stats.Tail, long bool) {
 	if !(tail.K > 0.5+tail.StdError(0.5)) || last-centre < math.Pow(float64(length), 0.2)*(first-centre) {
 		return tail, false
 	}
+	// Steps that a little noise has blurred look heavy to that fit, but not to Hill's, which goes by the distances from the centre.
+	if max(stats.Hill(values, centre), stats.Hill(values[max(0, length-101):], centre), stats.Hill(values[max(0, length-41):], centre)) < 0.45 {
+		return tail, false
+	}
 	for _, top := range []int{100, 40} {
 		if end := stats.FitTail(values[max(0, length-1-top):]); end.K < min(tail.K, heavyK)-sure*end.StdError(heavyK) {
 			return tail, false

@@ -25,7 +25,7 @@ var (
 	warningCodes = []string{
 		model.NoWarning, string(results.NoHits), string(results.FewHits), string(results.ZeroVariance), string(results.HeavyTail), string(results.LowESS),
 		string(results.Support), string(results.Biased), string(results.UnderCoverage), string(results.ControlMean), string(results.UnbalancedN),
-		string(results.NotConverged), string(results.LargeResample), string(results.Underflow),
+		string(results.NotConverged), string(results.LargeResample), string(results.Underflow), string(results.Rounding),
 	}
 )
 

@@ -76,12 +76,16 @@ func (l *loader) load(file *source.File) {
 		l.log.Add(warning)
 	}
 	for _, note := range l.model.Findings.Notes {
-		text := note.Text
-		if note.At.File == file {
-			text = fmt.Sprintf("line %d, %s", note.At.Line(), text)
-		}
-		l.experiment.Description.Notes = append(l.experiment.Description.Notes, text)
+		l.experiment.Description.Notes = append(l.experiment.Description.Notes, placed(file, note.At, note.Text))
 	}
+}
+
+// placed puts the line before a text that is to be stored. The file's name stays out, for its copy has another.
+func placed(file *source.File, at source.Pos, text string) string {
+	if at.File != file {
+		return text
+	}
+	return fmt.Sprintf("line %d, %s", at.Line(), text)
 }
 
 // require checks that a key is there. A key that is misspelt has its error already, and stands in for it.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/folder"
 	"github.com/mcrun/mcrun/internal/model"
@@ -55,10 +56,14 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 	if len(content) > maxFileSize {
 		return nil, unreadable(path, source.TooLarge(maxFileSize))
 	}
-	l.load(source.NewFile(path, content))
+	file := source.NewFile(path, content)
+	l.load(file)
 	if l.log.Errors() > 0 {
 		return nil, &Error{Diagnostics: diagnostics(l.log.Problems()), DataFiles: l.experiment.DataPaths}
 	}
 	l.experiment.Warnings = l.log.Problems()
+	for _, warning := range l.experiment.Warnings {
+		l.experiment.Description.Warnings = append(l.experiment.Description.Warnings, placed(file, warning.At, strings.TrimSuffix(warning.Message+"; "+warning.Remedy, "; ")))
+	}
 	return (*Experiment)(model.Seal(&l.experiment)), nil
 }

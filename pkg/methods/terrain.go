@@ -1,0 +1,297 @@
+package methods
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/explore"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/program"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/vec"
+)
+
+// terrain is one integrand as a function of the normal scores of the target's own laws, with the weight that the method would give each point.
+// unseen.go searches it.
+type terrain struct {
+	// quick has the outputs below. careful makes the integrand NaN where its rounding error may be a hundredth of it.
+	quick   stage
+	careful func() stage
+	shown   func() (stage, []shownVariable)
+	// Each input of a stage has the dimension of its uniform as its Place.
+	dimensions int
+	// cubePlaces has, by dimension, the place in the method's own cube, or none.
+	cubePlaces []int
+
+	margin               int // an output, or none
+	controls, thresholds []int
+	outputs              int
+
+	means  []float64 // of the controls
+	centre float64
+	factor stats.Wide
+	height float64 // of an indicator, or 0
+	// unweighted says that the method's draws follow the target itself, as a chain's do.
+	weighted, normalize, unweighted, hasFactors bool
+}
+
+// The first outputs of a terrain.
+const (
+	logDensityOutput = iota // of the target, over that of the variables' own laws
+	logWeightOutput
+	valueOutput
+)
+
+// unseenSearcher returns the function behind model.Method.SearchUnseen. p is nil for a chain.
+func (d *design) unseenSearcher(p *pipeline) func(integrand int, seen model.Seen) model.Unseen {
+	return func(integrand int, seen model.Seen) model.Unseen { return d.newTerrain(p, integrand).search(seen) }
+}
+
+func (d *design) newTerrain(p *pipeline, integrand int) *terrain {
+	method := *d
+	method.rejects, method.Integrands = false, d.Integrands[integrand:integrand+1]
+	if d.joint {
+		method.Integrands = slices.Concat(method.Integrands, d.Integrands)
+	}
+	t := &terrain{margin: none, unweighted: p == nil || d.rejects, hasFactors: len(d.Model.Factors) > 0}
+	sampling := compiler.Sampling{FromTarget: true}
+	if !t.unweighted {
+		sampling.Proposal, sampling.Tuned = d.sampling.Proposal, d.sampling.Tuned
+	}
+	scope := d.laterScope(sampling)
+	all := method.evaluate(scope, &source.Log{})
+	if all == nil { // it has passed the limit on operations
+		return nil
+	}
+	w, g := all[0].weight, all[0].quantities[0]
+	results := outputs{w.PlainLog.AddLog(w.LogFactors), g.Node.Const(0), g.Node}
+	if t.factor = stats.Widen(1); p != nil {
+		e := p.estimands[integrand]
+		t.centre, t.factor, t.weighted, t.normalize = e.centres[0], e.factor, e.weighted() && !d.rejects, e.normalize && !d.rejects
+	} else if logVolume, _ := w.LogVolume.Value(); !t.hasFactors {
+		t.factor = stats.FromLog(logVolume)
+	}
+	if t.weighted {
+		results[logWeightOutput] = w.Log
+	}
+	if height, indicator := g.Node.Indicator(); indicator {
+		t.height = height
+	}
+	if margin := scope.Margin(g); margin != nil {
+		t.margin = results.add(margin)
+	}
+	for j, c := range all[0].quantities[1:] {
+		t.controls, t.means = append(t.controls, results.add(c.Node)), append(t.means, d.controls[j].mean)
+	}
+	for _, margin := range scope.Thresholds() {
+		t.thresholds = append(t.thresholds, results.add(margin))
+	}
+	t.connect(d, scope, p, w, results)
+	return t
+}
+
+// connect compiles the terrain's stages, and numbers its dimensions.
+func (t *terrain) connect(d *design, scope *compiler.Scope, p *pipeline, w compiler.Weight, results outputs) {
+	t.quick, t.outputs = stage{program: program.Compile(results...)}, len(results)
+	var g geometry
+	listed := map[compiler.Coordinate]bool{}
+	for _, input := range t.quick.program.Inputs() {
+		c := scope.Coordinate(input)
+		if uniform := (compiler.Coordinate{Variable: c.Variable, Index: c.Index}); c.Role != points.Setting && !listed[uniform] {
+			g.cube, listed[uniform] = append(g.cube, uniform), true
+		}
+	}
+	if _, learnsGrid := d.learner.(*vegasGrid); learnsGrid {
+		for _, c := range g.cube {
+			t.cubePlaces = append(t.cubePlaces, slices.Index(p.cube, c))
+		}
+	}
+	t.dimensions = len(g.cube)
+	t.quick.connect(scope, g)
+	t.careful = sync.OnceValue(func() stage {
+		value := results[valueOutput]
+		results[valueOutput] = value.Where(program.Rounding{}.Of(value).LessEqual(value.Abs().Times(0.01)), math.NaN())
+		return newStage(scope, g, results)
+	})
+	t.shown = func() (stage, []shownVariable) {
+		var components outputs
+		shown := listSuspects(nil, compiler.Weight{Variables: w.Variables}, &components).variables
+		return newStage(scope, g, components), shown
+	}
+}
+
+// describe gives the variables' values at a point.
+func (t *terrain) describe(point explore.Point) string {
+	s, shown := t.shown()
+	e := newEvaluator(s.program, 1)
+	for slot, input := range s.inputs {
+		score := 0.0
+		if input.Place != points.Free {
+			score = point.Scores[input.Place]
+		}
+		if input.Role == points.Complement {
+			score = -score
+		}
+		e.columns[slot] = []float64{special.NormalCDF(score)}
+	}
+	e.machine.Run(1, e)
+	return probe{e.machine, 0}.point(shown)
+}
+
+// prober holds a terrain's points against what one row has seen.
+type prober struct {
+	*terrain
+	model.Seen
+	stage     stage
+	evaluator *evaluator
+	results   [][]float64
+	warps     [][]points.Warp // by trial
+	guide     *guide
+
+	// The summands that were seen lie from low·e^logScale to high·e^logScale. logHeaviest is the greatest weight that adds to them.
+	low, high, logScale, logHeaviest float64
+}
+
+func (t *terrain) newProber(seen model.Seen, careful bool) *prober {
+	p := &prober{terrain: t, Seen: seen, stage: t.quick, results: make([][]float64, t.outputs)}
+	if careful {
+		p.stage = t.careful()
+	}
+	p.evaluator = newEvaluator(p.stage.program, min(256, p.stage.program.Lanes()))
+	for _, grid := range seen.Grids {
+		var warps []points.Warp
+		for _, edges := range grid {
+			warps = append(warps, points.NewWarp(edges))
+		}
+		p.warps = append(p.warps, warps)
+	}
+	summands := seen.Summands
+	if size := summands.High.Abs().Add(summands.Low.Abs()); t.weighted && !size.IsZero() {
+		p.low, p.high, p.logScale = summands.Low.Div(size).Float(), summands.High.Div(size).Float(), size.Log()
+	} else {
+		p.low, p.high = summands.Low.Float(), summands.High.Float()
+	}
+	switch p.logHeaviest = p.logScale; {
+	case t.normalize:
+		p.logHeaviest = seen.Weights.High.Log()
+	case t.height != 0:
+		p.logHeaviest -= special.Log(math.Abs(t.height))
+	}
+	return p
+}
+
+// run computes the outputs at some points.
+func (p *prober) run(scores [][]float64, variants []int) {
+	count := len(variants)
+	for slot, input := range p.stage.inputs {
+		column := slices.Grow(p.evaluator.columns[slot][:0], count)[:count]
+		switch p.evaluator.columns[slot] = column; input.Role {
+		case points.Setting:
+			for i, variant := range variants {
+				column[i] = p.Settings[variant][input.Place]
+			}
+		case points.Complement:
+			vec.Neg(column, scores[input.Place])
+			vec.NormalCDF(column, column)
+		default:
+			vec.NormalCDF(column, scores[input.Place])
+		}
+	}
+	for j := range p.results {
+		p.results[j] = slices.Grow(p.results[j][:0], count)[:count]
+	}
+	p.evaluator.into(p.results...)
+	for dimension, place := range p.cubePlaces {
+		for i := 0; i < count && place != none; i++ {
+			p.results[logWeightOutput][i] += p.warps[variants[i]][place].LogWeightAt(special.NormalCDF(scores[dimension][i]))
+		}
+	}
+}
+
+// evaluate is explore.Space.Evaluate.
+func (p *prober) evaluate(scores [][]float64, variants []int, probes []explore.Probe) {
+	p.run(scores, variants)
+	for i := range probes {
+		logWeight, value := p.results[logWeightOutput][i], p.results[valueOutput][i]
+		summand := value - p.centre
+		if p.weighted && summand != 0 {
+			summand *= special.Exp(logWeight - p.logScale)
+		}
+		probes[i] = explore.Probe{Log: p.results[logDensityOutput][i]}
+		if special.IsFinite(value) {
+			probes[i].Values = p.parts(i, summand)
+		}
+		if p.guide != nil {
+			probes[i].Rank, probes[i].Arrived = p.rank(i, summand)
+		}
+	}
+}
+
+// parts returns the functions at a point, without the density.
+func (p *prober) parts(i int, summand float64) (parts [explore.Parts]float64) {
+	value, mean := p.results[valueOutput][i], stats.Widen(p.Estimate).Div(p.factor).Float()
+	// A summand beyond the range that was seen is unseen only by its excess. The rest of it is as the last one seen.
+	var missed float64
+	if nearest := max(p.low, min(summand, p.high)); !p.weighted {
+		missed, parts[sizePart] = summand-nearest, math.Abs(value-mean)
+		if missed != 0 {
+			parts[unseenPart] = 1
+		}
+	} else {
+		if nearest != summand && summand != 0 {
+			parts[unseenPart] = max(0, 1-nearest/summand)
+		}
+		if p.normalize {
+			parts[unseenPart] = max(parts[unseenPart], -special.Expm1(p.logHeaviest-p.results[logWeightOutput][i]))
+			value -= mean
+		}
+		missed, parts[sizePart] = value*parts[unseenPart], max(math.Abs(value), math.Abs(p.height))
+	}
+	if missed != 0 && p.controls != nil { // they may take it away
+		residual := value
+		for j, output := range p.controls {
+			residual -= float64(p.Coefficients[j] * (p.results[output][i] - p.means[j]))
+		}
+		if !p.weighted {
+			residual -= mean
+		}
+		missed = math.Copysign(min(math.Abs(missed), math.Abs(residual)), missed)
+	}
+	if parts[excessPart], parts[shortfallPart] = max(0, missed), max(0, -missed); p.unweighted && p.hasFactors {
+		parts[sizePart] = 1
+	}
+	return parts
+}
+
+// rank says how far a point has come along the guide.
+func (p *prober) rank(i int, summand float64) (rank [5]float64, arrived bool) {
+	logWeight := p.results[logWeightOutput][i]
+	if p.guide.heavy {
+		rank[0] = min(0, logWeight-p.logHeaviest)
+	}
+	if p.guide.threshold != none {
+		rank[1] = min(0, p.results[p.guide.threshold][i])
+	}
+	if p.margin != none && !(p.hasFactors && p.guide.side == 0) {
+		rank[2] = min(0, p.results[p.margin][i])
+	}
+	switch value := p.results[valueOutput][i] - p.centre; {
+	case p.guide.side == 0 || p.guide.heavy && p.height != 0:
+		rank[3] = p.results[logDensityOutput][i]
+	case p.weighted && value != 0: // the logarithm takes over where the summand is out of range
+		rank[3], rank[4] = p.guide.side*summand, math.Copysign(1, p.guide.side*value)*(logWeight+special.Log(math.Abs(value)))
+	default:
+		rank[3] = p.guide.side * summand
+	}
+	for j, x := range rank {
+		if math.IsNaN(x) {
+			rank[j] = math.Inf(-1)
+		}
+	}
+	return rank, p.height != 0 && !p.hasFactors || rank[0] == 0 && rank[1] == 0 && rank[2] == 0
+}

@@ -1,0 +1,110 @@
+package methods
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/points"
+	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/vec"
+)
+
+// This file finds comparisons that rounding decides, as in 0.1 + 0.2 <= 0.3. It computes the same draws twice: as the trials do,
+// and with numbers taken for equal that differ by rounding alone. The draws are the same for every seed, and cost no part of a budget.
+
+const (
+	leastTieDraws, maxTieDraws = 1 << 9, 1 << 17
+	// leastTies of the draws must differ, so that one chance meeting of continuous values does not count.
+	leastTies = 3
+)
+
+// searchTies returns what rounding does to each integrand's estimate. settings are the values of any tuned parameters.
+func (d *design) searchTies(settings []float64) []model.Ties {
+	method := *d
+	method.rejects, method.controls, method.sampling = false, nil, compiler.Sampling{Proposal: d.sampling.Proposal, Tuned: d.sampling.Tuned}
+	lenient, found := method.sampling, make([]model.Ties, len(d.Integrands))
+	lenient.Forgiving = true
+	scope := d.laterScope(lenient)
+	forgiving, tie := method.tieStage(scope)
+	if tie.Form == nil {
+		return found
+	}
+	strict, _ := method.tieStage(d.laterScope(method.sampling))
+	count := min(maxTieDraws, int64(d.allEvaluations()/32), 16*chunkWork/int64(forgiving.program.Steps()))
+	count = max(leastTieDraws, count)
+	before, after := strict.draw(settings, count, 2*len(found)), forgiving.draw(settings, count, 2*len(found)+3)
+	examples := after[2*len(found):]
+	for i := range found {
+		differing, example := 0, 0
+		for lane, log := range before[2*i] {
+			values := [2]float64{before[2*i+1][lane], after[2*i+1][lane]}
+			if math.Abs(log-after[2*i][lane]) > 1e-9 || log > math.Inf(-1) && math.Abs(values[0]-values[1]) > 1e-9*math.Abs(values[0]) {
+				differing, example = differing+1, lane
+			}
+		}
+		if differing >= leastTies {
+			normalize := len(d.Model.Factors) > 0
+			found[i] = model.Ties{
+				Share:   float64(differing) / float64(count),
+				Shift:   weightedMean(after[2*i], after[2*i+1], normalize) - weightedMean(before[2*i], before[2*i+1], normalize),
+				Example: fmt.Sprintf(tie.Forms[int(examples[2][example])], examples[0][example], examples[1][example]),
+			}
+			if len(found) > 1 { // the example may be another integrand's
+				method.Integrands = d.Integrands[i : i+1]
+				found[i].Example = method.searchTies(settings)[0].Example
+			}
+		}
+	}
+	return found
+}
+
+// allEvaluations counts those of the method's largest row.
+func (d *design) allEvaluations() float64 { return float64(d.largestBudget()) * float64(d.Replicates) }
+
+// tieStage gives each integrand's log-weight and value, and then the scope's tie if it has one.
+func (d *design) tieStage(scope *compiler.Scope) (stage, compiler.Tie) {
+	var results outputs
+	for _, w := range d.evaluate(scope, &source.Log{}) {
+		results = append(results, w.weight.Log, w.quantities[0].Node)
+	}
+	tie := scope.Tie()
+	if results == nil { // forgiving has taken it past the limit on operations
+		return stage{}, compiler.Tie{}
+	} else if tie.Form != nil {
+		results = append(results, tie.Left, tie.Right, tie.Form)
+	}
+	return newStage(scope, geometry{}, results), tie
+}
+
+// draw returns the stage's first outputs at so many independent points, which are the same for every seed.
+func (s stage) draw(settings []float64, count int64, columns int) [][]float64 {
+	plan := &points.Plan{Runs: points.Even(1, count), Settings: settings}
+	machine, cursor, drawn := s.program.NewMachine(s.program.Lanes()), points.NewCursor(s.inputs), make([][]float64, columns)
+	cursor.Start(plan, rng.NewKey(0, "ties"), plan.Runs[0].All())
+	for block := range plan.Runs[0].All().Split(int64(s.program.Lanes())) {
+		machine.Run(cursor.Advance(block), cursor)
+		for j := range drawn {
+			drawn[j] = append(drawn[j], machine.Output(j)...)
+		}
+	}
+	return drawn
+}
+
+// weightedMean passes over what is not finite, which a trial reports.
+func weightedMean(logWeights, values []float64, normalize bool) float64 {
+	heaviest, sum, total := vec.Greatest(logWeights), 0.0, 0.0
+	for i, log := range logWeights {
+		if weight := special.Exp(log - heaviest); weight > 0 && special.IsFinite(values[i]) {
+			sum, total = math.FMA(weight, values[i], sum), total+weight
+		}
+	}
+	if normalize {
+		return sum / total
+	}
+	return stats.FromLog(heaviest).Times(sum / float64(len(values))).Float()
+}
