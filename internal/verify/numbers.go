@@ -27,8 +27,8 @@ var laterFields = []string{"trial_mean", "warnings"}
 var (
 	// revisedFields have another definition now, or follow from the warnings.
 	revisedFields = []string{"interval", "pareto_k", "ess", "needed", "notes", "expectations", "histograms"}
-	// pooledFields were the mean of the trials and its error, which checkStatistically has confirmed.
-	pooledFields = []string{"estimate", "std_error"}
+	// pooledFields were the mean of the trials, its error and its bias, which checkStatistically has confirmed.
+	pooledFields = []string{"estimate", "std_error", "bias"}
 	// ratioFields are left out where a row is in doubt, and the two versions may doubt other rows.
 	ratioFields = []string{"variance_ratio", "pooled_variance_ratio"}
 )
@@ -95,7 +95,7 @@ func (w *walker) compareObjects(path string, stored, fresh []byte) error {
 		w.noise, w.unpooled = 1e-13*math.Abs(estimate), a["trial_mean"] == nil
 	}
 	for _, field := range slices.Sorted(maps.Keys(b)) {
-		if a[field] == nil && err == nil && !(w.Comparison != nil && slices.Contains(laterFields, field)) && !w.excused(path, field, nil, b[field]) {
+		if a[field] == nil && err == nil && (w.Comparison == nil || !slices.Contains(laterFields, field)) && !w.excused(path, field, nil, b[field]) {
 			w.faultf("results.json: %s is missing", strings.TrimPrefix(path+"."+field, "."))
 		}
 	}

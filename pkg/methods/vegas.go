@@ -61,6 +61,7 @@ type binSums struct {
 	counts, squares []float64
 	logScale        float64
 	heaviest        float64 // the log of the greatest (w·g)²
+	fourths         float64 // Σ(w·g)⁴ ÷ e^(2·logScale)
 	hits            int
 }
 
@@ -74,10 +75,11 @@ func (s *binSums) add(other binSums) {
 		return
 	}
 	if s.heaviest = max(s.heaviest, other.heaviest); other.logScale > s.logScale {
-		s.squares, s.logScale, other.squares, other.logScale = other.squares, other.logScale, s.squares, s.logScale
+		s.squares, s.logScale, s.fourths, other.squares, other.logScale, other.fourths = other.squares, other.logScale, other.fourths, s.squares, s.logScale, s.fourths
 	}
 	vec.Affine(other.squares, other.squares, 0, special.Exp(other.logScale-s.logScale))
 	vec.Add(s.squares, s.squares, other.squares)
+	s.fourths = math.FMA(other.fourths, special.Exp(2*(other.logScale-s.logScale)), s.fourths)
 }
 
 func (v *vegasGrid) learn(t *trialRun, c course, paths *[]results.Series) error {
@@ -106,6 +108,7 @@ func (v *vegasGrid) learn(t *trialRun, c course, paths *[]results.Series) error 
 		}
 		if sums.hits >= leastHits { // fewer are carried over to the next round
 			for k, input := range v.uniforms {
+				shrink(sums.squares[k*bins:][:bins], sums.counts[k*bins:][:bins], sums.fourths, len(v.uniforms))
 				warps[input.Place] = refine(warps[input.Place], sums.squares[k*bins:][:bins], sums.counts[k*bins:][:bins])
 			}
 			sums = binSums{}
@@ -138,10 +141,11 @@ func (v *vegasGrid) sum(t *trialRun, plan *points.Plan, span points.Span, bins i
 	defer v.spaces.Put(s)
 	key := t.Key.Child(tuningStage)
 	s.draw(plan, key, span)
-	sums := binSums{make([]float64, len(v.uniforms)*bins), make([]float64, len(v.uniforms)*bins), math.Inf(-1), math.Inf(-1), s.hits}
+	sums := binSums{make([]float64, len(v.uniforms)*bins), make([]float64, len(v.uniforms)*bins), math.Inf(-1), math.Inf(-1), 0, s.hits}
 	if s.hits > 0 {
 		s.apportion(true)
 		sums.logScale, sums.heaviest = s.logTotal, s.logTotal+special.Log(vec.Greatest(s.shares))
+		sums.fourths = vec.Dot(s.shares, s.shares)
 	}
 	s.raw.Start(&points.Plan{}, key, span)
 	for block := range span.Split(int64(len(s.column))) {
@@ -157,6 +161,27 @@ func (v *vegasGrid) sum(t *trialRun, plan *points.Plan, span points.Span, bins i
 		}
 	}
 	return sums
+}
+
+// shrink draws the bins' sums towards those of a flat integrand, by the share of their scatter that noise explains (James and Stein 1961).
+// Otherwise each of many dimensions would follow the few draws that happen to be large, and the product of their weights would have a heavy tail.
+func shrink(squares, counts []float64, fourths float64, dimensions int) {
+	each, scatter := vec.Sum(squares)/vec.Sum(counts), 0.0
+	for k, sum := range squares {
+		gap := sum - float64(each*counts[k])
+		scatter = math.FMA(gap, gap, scatter)
+	}
+	if !(scatter > 0) {
+		return
+	}
+	// With many effective draws in each bin, smoothing and Lepage's damping are enough.
+	total := vec.Sum(squares)
+	perBin := total * total / fourths / float64(len(squares))
+	noise := (fourths - float64(total*each)) * min(1, float64(dimensions-1)/8) * min(1, float64(dimensions)/8/perBin)
+	trust := max(0, 1-noise/scatter)
+	for k, sum := range squares {
+		squares[k] = float64(trust*sum) + float64((1-trust)*each*counts[k])
+	}
 }
 
 // refine moves the edges towards those at which every bin has the same mean of (w·g)².

@@ -19,11 +19,13 @@ import (
 // checks the claims in its "#>" comments, which hold values known from mathematics:
 //
 //	#> ROWS estimate V [P%]   within 5 standard errors (plus P%) of V, with a standard error under 10% of V
+//	#> ROWS honest V          within 4.5 standard errors of V, or else in doubt
+//	#> seeds N                the claims hold for each seed from 1 to N
 //	#> ROWS FIELD V P%        within P% of V; FIELD is a dotted path into the row's JSON
 //	#> ROWS FIELD >= V        or <=, or "is null"
 //	#> ROWS warns CODE        or "quiet", or "fails"
 //	#> ROWS slope LOW HIGH    the fitted rate
-//	#> histogram I fits       or "rejected"; I counts from 1
+//	#> histogram I fits       or "rejected", or "warns CODE"; I counts from 1
 //
 // ROWS is METHOD[/INTEGRAND][@NAME=VALUE], for n or a swept name. METHOD may be * or several names joined by commas.
 func TestCases(t *testing.T) {
@@ -34,29 +36,43 @@ func TestCases(t *testing.T) {
 	for _, path := range paths {
 		t.Run(strings.TrimPrefix(filepath.ToSlash(path), "testdata/cases/"), func(t *testing.T) {
 			t.Parallel()
-			r := runFile(t, path)
-			claims, mayFail := 0, false
-			for line := range strings.Lines(string(r.Source)) {
-				if claim, ok := strings.CutPrefix(line, "#>"); ok {
-					checkClaim(t, r, strings.Fields(claim))
-					claims, mayFail = claims+1, mayFail || strings.HasSuffix(strings.TrimSpace(claim), " fails")
+			for seed, seeds := 1, 1; seed <= seeds; seed++ {
+				var overrides []spec.Override
+				if seed > 1 {
+					overrides = append(overrides, spec.WithSeed(int64(seed)))
 				}
-			}
-			if claims == 0 {
-				t.Error("the case claims nothing")
-			}
-			for _, row := range r.Rows {
-				if row.Error != nil && !mayFail {
-					t.Errorf("%s failed: %s", row.Method, *row.Error)
-				}
+				seeds = checkClaims(t, runFile(t, path, overrides...))
 			}
 		})
 	}
 }
 
-func runFile(t *testing.T, path string) *results.Results {
+// checkClaims returns the number of seeds that they are made for.
+func checkClaims(t *testing.T, r *results.Results) (seeds int) {
 	t.Helper()
-	experiment, err := spec.Load(path)
+	claims, mayFail := 0, false
+	for line := range strings.Lines(string(r.Source)) {
+		if count, ok := strings.CutPrefix(line, "#> seeds"); ok {
+			seeds = int(parse(t, strings.TrimSpace(count)))
+		} else if claim, ok := strings.CutPrefix(line, "#>"); ok {
+			checkClaim(t, r, strings.Fields(claim))
+			claims, mayFail = claims+1, mayFail || strings.HasSuffix(strings.TrimSpace(claim), " fails")
+		}
+	}
+	if claims == 0 {
+		t.Error("the case claims nothing")
+	}
+	for _, row := range r.Rows {
+		if row.Error != nil && !mayFail {
+			t.Errorf("%s failed: %s", row.Method, *row.Error)
+		}
+	}
+	return seeds
+}
+
+func runFile(t *testing.T, path string, overrides ...spec.Override) *results.Results {
+	t.Helper()
+	experiment, err := spec.Load(path, overrides...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -69,7 +85,12 @@ func runFile(t *testing.T, path string) *results.Results {
 
 func checkClaim(t *testing.T, r *results.Results, claim []string) {
 	t.Helper()
-	if claim[0] == "histogram" {
+	if claim[0] == "histogram" && claim[2] == "warns" {
+		if warnings := r.Histograms[int(parse(t, claim[1]))-1].Warnings; len(warnings) == 0 || string(warnings[0].Code) != claim[3] {
+			t.Errorf("%s: it has %v", strings.Join(claim, " "), warnings)
+		}
+		return
+	} else if claim[0] == "histogram" {
 		p := r.Histograms[int(parse(t, claim[1]))-1].PValue
 		if !p.Known() || (p.Float64() > 1e-4) != (claim[2] == "fits") {
 			t.Errorf("%s: the p-value is %v", strings.Join(claim, " "), p.Float64())
@@ -104,6 +125,8 @@ func judge(t *testing.T, r *results.Results, row *results.Row, what string, args
 	case "slope":
 		slope := r.Rates[slices.IndexFunc(r.Rates, func(rate results.Rate) bool { return rate.Method == row.Method })].Slope.Float64()
 		return parse(t, args[0]) <= slope && slope <= parse(t, args[1]), fmt.Sprint(slope)
+	case "honest":
+		return !row.Sound() || math.Abs(row.Estimate.Float64()-parse(t, args[0])) < 4.5*row.StdError.Float64(), fmt.Sprint(row.Estimate.Float64(), " ± ", row.StdError.Float64())
 	case "quiet":
 		return len(row.Warnings) == 0, fmt.Sprint(row.Warnings)
 	case "fails":

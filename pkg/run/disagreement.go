@@ -24,7 +24,7 @@ func judgeDisagreements(rivals []*summary, comparisons int) {
 	for _, s := range rivals {
 		for _, other := range witnesses {
 			// A plain row with a heavy tail has been told already that its error is far too small.
-			if s != other && s.measured() && !(s.job.method.Plain && s.Warns(results.HeavyTail)) && distance(s, other) != "" {
+			if s != other && s.measured() && (!s.job.method.Plain || !s.Warns(results.HeavyTail)) && distance(s, other) != "" {
 				opponents[s] = append(opponents[s], other)
 			}
 		}
