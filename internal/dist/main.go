@@ -1,10 +1,11 @@
 // Command dist builds the archives of a release, with their checksums, into the folder dist. Run it from the project's root: make dist.
-// The same commit and the same Go give the same bytes.
+// The same commit and the same Go give the same bytes. With -proxy DIR, it writes the module for go install instead.
 package main
 
 import (
 	"crypto/sha256"
 	"errors"
+	"flag"
 	"fmt"
 	"io/fs"
 	"log"
@@ -28,6 +29,13 @@ var shipped = []string{
 
 func main() {
 	log.SetFlags(0)
+	proxy := flag.String("proxy", "", "the `folder` for a module proxy")
+	if flag.Parse(); *proxy != "" {
+		if err := writeProxy(*proxy); err != nil {
+			log.Fatal(err)
+		}
+		return
+	}
 	if err := errors.Join(os.RemoveAll(output), os.Mkdir(output, 0o777)); err != nil {
 		log.Fatal(err)
 	}
