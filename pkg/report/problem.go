@@ -48,7 +48,11 @@ func (n notation) formula(typed string) string { return mathsOr(n.Formula(typed)
 
 func (n notation) definition(d results.Definition) string {
 	if file := part(d, "csv"); file != nil && part(d, "column") != nil {
-		return inlineMaths(typeset.Name(d.Name)) + " is read from " + plaintext.Code(file.Formula) + ", under " + plaintext.Code(part(d, "column").Formula)
+		told := inlineMaths(typeset.Name(d.Name)) + " is read from " + plaintext.Code(file.Formula) + ", under " + plaintext.Code(part(d, "column").Formula)
+		if levels := part(d, "levels"); levels != nil {
+			told += ", with " + plaintext.Code(levels.Formula) + " counted from 0"
+		}
+		return told
 	}
 	return mathsOr(n.Definition(d), d.Name+" = "+d.Formula)
 }

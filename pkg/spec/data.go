@@ -22,33 +22,81 @@ import (
 
 const dataExample = `y = { csv = "data.csv", column = "y" }`
 
-// readParams reads [params], in which a table stands for columns of a CSV file.
+// dataUse is all that the experiment wants of one data file.
+type dataUse struct {
+	file     *source.File
+	written  string // its path in the experiment
+	requests []dataset.Request
+	data     []*formula.Data // by request
+}
+
+// readParams reads [params], in which a table stands for columns of a data file.
 func (l *loader) readParams() []compiler.Definition {
 	read := l.read
-	l.tables = map[string]*source.File{}
 	read.Table = func(table *document.Value) formula.Formula {
-		data, err := l.readData(table)
+		data, err := l.requestData(table)
 		if l.log.Add(err) {
 			return formula.Formula{Root: &formula.Bad{Place: formula.Place{At: table.At}, Err: err}}
 		}
 		return formula.Formula{Text: table.String(), Root: data}
 	}
-	return read.Definitions(l.fields.Get("params"), "params", "c = 6")
+	definitions, cells := read.Definitions(l.fields.Get("params"), "params", "c = 6"), 0
+	for _, use := range l.dataUses {
+		err := l.fillData(use, &cells)
+		l.log.Add(err)
+		for i, d := range definitions {
+			if data, isData := d.Root.(*formula.Data); isData && err != nil && slices.Contains(use.data, data) {
+				definitions[i].Root = &formula.Bad{Place: data.Place, Err: err}
+			}
+		}
+	}
+	return definitions
 }
 
-func (l *loader) readData(table *document.Value) (*formula.Data, error) {
-	fields := l.read.Fields(table)
-	fields.Allow([]string{"csv", "column"}, "a data parameter", nil)
-	file, wanted := fields.Get("csv"), fields.Get("column")
-	var columns []dataset.Column
-	for _, name := range wanted.AsList() {
-		columns = append(columns, dataset.Column{Name: l.read.Text(name, "column"), At: name.At})
+// fillData reads a file, and adds its numbers to the count of cells.
+func (l *loader) fillData(use *dataUse, cells *int) error {
+	if *cells > dataset.MaxCellsInAll {
+		return dataset.TooMany(l.fields.Get("params").At)
 	}
-	if file == nil || file.Kind != document.Text || len(columns) == 0 {
+	result, err := dataset.Read(use.file, use.requests)
+	if err != nil {
+		return err
+	}
+	for i, values := range result.Values {
+		use.data[i].Values, *cells = values, *cells+len(values)
+	}
+	for _, warning := range result.Warnings {
+		l.log.Add(warning)
+	}
+	for _, note := range result.Notes {
+		l.experiment.Description.Notes = append(l.experiment.Description.Notes, "in "+use.written+", "+note)
+	}
+	return nil
+}
+
+// requestData returns data whose values are filled in once all requests are known.
+func (l *loader) requestData(table *document.Value) (*formula.Data, error) {
+	fields := l.read.Fields(table)
+	fields.Allow([]string{"csv", "column", "header", "levels", "missing"}, "a data parameter", nil)
+	file, wanted := fields.Get("csv"), fields.Get("column")
+	request := dataset.Request{Drop: l.read.Choice(fields.Get("missing"), "missing", "refuse", "drop") == "drop"}
+	for _, name := range wanted.AsList() {
+		request.Columns = append(request.Columns, dataset.Column{Name: l.read.Text(name, "column"), Numeric: name.Kind == document.Number, At: name.At})
+	}
+	if file == nil || file.Kind != document.Text || len(request.Columns) == 0 {
 		return nil, source.Errorf(table.At, "a data parameter needs a file and the name of a column").Fix("for example: %s", dataExample)
 	}
-	if l.cells > maxCells {
-		return nil, source.Errorf(l.fields.Get("params").At, "the data are over the limit of %d numbers in all", maxCells).Fix("summarize them, or use a sample")
+	if header := fields.Get("header"); l.read.Switch(header, "header", false) {
+		request.Header = dataset.Present
+	} else if header != nil {
+		request.Header = dataset.Absent
+	}
+	for _, item := range fields.Get("levels").AsList() {
+		level := strings.TrimSpace(l.read.Text(item, "levels"))
+		if slices.Contains(request.Levels, level) {
+			return nil, source.Errorf(item.At, "levels lists %q twice", level).Fix("list it once")
+		}
+		request.Levels = append(request.Levels, level)
 	}
 	content, shownPath, err := l.dataFile(file.Path())
 	if err != nil {
@@ -60,16 +108,18 @@ func (l *loader) readData(table *document.Value) (*formula.Data, error) {
 		}
 		return nil, problem
 	}
-	if l.tables[shownPath] == nil {
-		l.tables[shownPath] = source.NewFile(shownPath, content)
+	i := slices.IndexFunc(l.dataUses, func(use *dataUse) bool {
+		return use.file.Name == shownPath || path.Clean(use.written) == path.Clean(file.Path())
+	})
+	if i < 0 {
+		i, l.dataUses = len(l.dataUses), append(l.dataUses, &dataUse{file: source.NewFile(shownPath, content), written: file.Path()})
 	}
-	data := &formula.Data{Place: formula.Place{At: table.At}}
+	use, data := l.dataUses[i], &formula.Data{Place: formula.Place{At: table.At}}
 	if wanted.Kind == document.List {
-		data.Columns = len(columns)
+		data.Columns = len(request.Columns)
 	}
-	data.Values, err = dataset.Read(l.tables[shownPath], columns, func(warning *source.Problem) { l.log.Add(warning) })
-	l.cells += len(data.Values)
-	return data, err
+	use.requests, use.data = append(use.requests, request), append(use.data, data)
+	return data, nil
 }
 
 // dataFile reads a data file once, and keeps it for the result folder. The copy

@@ -10,7 +10,6 @@ import (
 // Limits on a whole experiment. Every row, trial and compiled method is kept in memory, and evaluations are counted in an int64.
 const (
 	maxFileSize    = 1 << 20
-	maxCells       = 500_000
 	maxMethods     = 500
 	maxIntegrands  = 1000
 	maxBudgets     = 100

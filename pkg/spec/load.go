@@ -43,8 +43,7 @@ type loader struct {
 	proposal      []compiler.Definition
 	experiment    model.Experiment
 	oversized     bool
-	tables        map[string]*source.File // the data files, decoded
-	cells         int                     // that have been read from them
+	dataUses      []*dataUse
 }
 
 func (l *loader) load(file *source.File) {
