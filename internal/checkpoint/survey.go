@@ -128,8 +128,8 @@ func Survey(dir string, force bool) (*snapshot.Snapshot, error) {
 		return nil, err
 	}
 	if !force && written.After(run.latest) && merged != run.Identity {
-		return nil, fmt.Errorf("the results in %s are of another run, and newer than its shards\n    to replace them all the same, add --force; to drop the shards: %s",
-			plaintext.Line(dir), plaintext.Command("rm", "-r", plaintext.Path(filepath.Join(dir, ShardsDir))))
+		return nil, fmt.Errorf("the results in %s are of another run, and newer than its shards\n    to replace them all the same, add --force; or else delete the folder %s",
+			plaintext.Line(dir), plaintext.Line(filepath.Join(dir, ShardsDir)))
 	}
 	return run.input, nil
 }

@@ -1,17 +1,12 @@
 package folder
 
 import (
-	"archive/zip"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
 )
-
-// maxUnpacked bounds what a zip file may hold, at about the largest result that mcrun writes.
-const maxUnpacked = 4 << 30
 
 // Found is some result folders.
 type Found struct {
@@ -72,25 +67,6 @@ func (f *Found) search(dir string, depth int) {
 	if len(f.Dirs) == 0 && len(deeper) == 1 && depth > 1 {
 		f.search(deeper[0], depth-1)
 	}
-}
-
-func (f *Found) unpack(path string) error {
-	archive, err := zip.OpenReader(path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = archive.Close() }() // it was only read
-	room := uint64(maxUnpacked)
-	for _, file := range archive.File { // reading fails if a file is longer than it says
-		if file.UncompressedSize64 > room || file.Mode()&fs.ModeSymlink != 0 {
-			return errors.New("it holds a link, or more than 4 GB")
-		}
-		room -= file.UncompressedSize64
-	}
-	if f.unpacked, err = os.MkdirTemp("", "mcrun-"); err != nil {
-		return err
-	}
-	return os.CopyFS(f.unpacked, archive)
 }
 
 // Zipped reports whether the folders are unpacked copies.

@@ -66,30 +66,3 @@ func fenceFor(text, least string) string {
 	}
 	return least
 }
-
-var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-
-// ShellWord quotes a word for a POSIX shell, if it needs it.
-func ShellWord(word string) string {
-	if plainWord.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-}
-
-// Command returns a command line for people to copy.
-func Command(words ...string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		quoted[i] = ShellWord(word)
-	}
-	return Lines(strings.Join(quoted, " "))
-}
-
-// Path keeps a command from taking a path for a flag.
-func Path(path string) string {
-	if strings.HasPrefix(path, "-") {
-		return "./" + path
-	}
-	return path
-}

@@ -91,7 +91,7 @@ func renderMarkdown(r *results.Results, figures []plotout.Figure) ([]byte, error
 func command(e *results.Experiment) string {
 	words := []string{"mcrun", "run", "experiment.toml"}
 	for _, override := range e.Overrides {
-		words = append(words, plaintext.ShellWord(override))
+		words = append(words, plaintext.PortableWord(override))
 	}
 	return strings.Join(words, " ")
 }

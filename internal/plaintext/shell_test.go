@@ -1,0 +1,33 @@
+package plaintext
+
+import (
+	"os/exec"
+	"testing"
+)
+
+var awkwardWords = map[string]string{ // with their forms on Windows
+	`reports\tail`: `reports\tail`, "--n=1e6": "--n=1e6", "-o": "-o", "-o.x": `"-o.x"`, "64,256": `"64,256"`, "@a": `"@a"`, "": `""`, "20%5": `"20%5"`,
+	`C:\My Lab\it's.toml`: `"C:\My Lab\it's.toml"`, `My Lab\`: `"My Lab\."`, "c=(1 > 0) * 2": `"c=(1 > 0) * 2"`, "a&b;c": `"a&b;c"`,
+	"$(it's)": `'$(it''s)'`, "%PATH%": `'%PATH%'`, "a`b!": "'a`b!'",
+}
+
+func TestCommandsSuitWindows(t *testing.T) {
+	for word, want := range awkwardWords {
+		if got := commandOn("windows", []string{"mcrun", word}); got != "mcrun "+want {
+			t.Errorf("%s gives %s, want %s", word, got, want)
+		}
+	}
+}
+
+func TestAPOSIXShellReadsEachWordBack(t *testing.T) {
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip("there is no sh")
+	}
+	for word := range awkwardWords {
+		for _, quoted := range []string{commandOn("linux", []string{word}), PortableWord(word)} {
+			if got, err := exec.Command("sh", "-c", "printf '[%s]' "+quoted).Output(); err != nil || string(got) != "["+word+"]" {
+				t.Errorf("%s is read as %s, %v", quoted, got, err)
+			}
+		}
+	}
+}
