@@ -3,7 +3,10 @@ package watch
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -12,17 +15,23 @@ import (
 	"github.com/fsnotify/fsnotify"
 )
 
-// settling is how long a file must be left alone. An editor saves in several steps, and may empty the file first.
-const settling = 120 * time.Millisecond
+const (
+	// settling is how long a file must be left alone. An editor saves in several steps, and may empty the file first.
+	settling = 120 * time.Millisecond
+	// pollPeriod is for what the system does not announce: a change on a network drive, or in a folder that was removed and put back.
+	pollPeriod = 500 * time.Millisecond
+)
 
 // Watcher follows some experiments, by their index. It watches their folders, since many editors replace a file to save it.
 type Watcher struct {
-	events *fsnotify.Watcher
-	paths  []string
-	wake   chan struct{}
+	events       *fsnotify.Watcher // nil where the system gives none
+	paths        []string
+	workingDir   string
+	wake, closed chan struct{}
 
 	mutex   sync.Mutex
-	files   [][]string // that each experiment reads, as absolute paths
+	files   [][]string             // that each experiment reads, as absolute paths
+	seen    map[string]fs.FileInfo // nil for a file that is not there
 	stale   []bool
 	changed time.Time
 	running int
@@ -31,23 +40,26 @@ type Watcher struct {
 
 // New returns a Watcher for which every experiment is yet to be run.
 func New(paths []string) (*Watcher, error) {
-	events, err := fsnotify.NewWatcher()
-	if err != nil {
-		return nil, fmt.Errorf("cannot watch for changes: %w", err)
+	for _, path := range paths {
+		if _, err := os.Stat(filepath.Dir(path)); err != nil {
+			return nil, fmt.Errorf("cannot watch the folder of %s: %w", path, errors.Unwrap(err))
+		}
 	}
+	events, _ := fsnotify.NewWatcher() // without them, polling does it all
+	return start(paths, events), nil
+}
+
+func start(paths []string, events *fsnotify.Watcher) *Watcher {
 	w := &Watcher{
-		events: events, paths: paths, wake: make(chan struct{}, 1),
+		events: events, paths: paths, wake: make(chan struct{}, 1), closed: make(chan struct{}), seen: map[string]fs.FileInfo{},
 		files: make([][]string, len(paths)), stale: slices.Repeat([]bool{true}, len(paths)), cancel: func() {},
 	}
-	for i, path := range paths {
-		if err := events.Add(filepath.Dir(forms(path)[0])); err != nil {
-			w.Close()
-			return nil, fmt.Errorf("cannot watch the folder of %s: %w", path, err)
-		}
+	w.workingDir, _ = os.Getwd() // if it is unknown, it is not entered again
+	for i := range paths {
 		w.Reads(i, nil)
 	}
 	go w.listen()
-	return w, nil
+	return w
 }
 
 // forms returns the absolute path of a file and, if it is a link, that of its target. Folders are named without links.
@@ -66,42 +78,70 @@ func forms(path string) []string {
 
 // Reads sets the data files of an experiment.
 func (w *Watcher) Reads(experiment int, data []string) {
-	files := forms(w.paths[experiment])
-	for _, path := range data {
+	var files []string
+	for _, path := range append([]string{w.paths[experiment]}, data...) {
+		if !filepath.IsAbs(path) {
+			path = filepath.Join(w.workingDir, path)
+		}
 		files = append(files, forms(path)...)
 	}
 	w.mutex.Lock()
+	defer w.mutex.Unlock()
 	w.files[experiment] = files
-	w.mutex.Unlock()
 	for _, path := range files {
-		_ = w.events.Add(filepath.Dir(path)) // a folder that is not there has been reported with its data file
-	}
-}
-
-func (w *Watcher) listen() {
-	for {
-		select {
-		case event, open := <-w.events.Events:
-			if !open {
-				return
-			}
-			if event.Op != fsnotify.Chmod {
-				w.touch(func(files []string) bool { return slices.Contains(files, filepath.Clean(event.Name)) })
-			}
-		case _, open := <-w.events.Errors:
-			if !open {
-				return
-			}
-			w.touch(func([]string) bool { return true }) // events were lost
+		if _, known := w.seen[path]; !known {
+			w.look(path)
 		}
 	}
 }
 
-func (w *Watcher) touch(affects func(files []string) bool) {
+// look reports whether a file differs from when it was last seen. It needs the mutex.
+func (w *Watcher) look(path string) (changed bool) {
+	old, known := w.seen[path]
+	now, _ := os.Stat(path) // nil stands for any failure
+	if old == nil || now == nil {
+		changed = (old == nil) != (now == nil)
+	} else {
+		changed = !os.SameFile(old, now) || old.Size() != now.Size() || !old.ModTime().Equal(now.ModTime())
+	}
+	if w.seen[path] = now; w.events != nil && (changed || !known) {
+		_ = w.events.Add(filepath.Dir(path)) // a folder that cannot be watched is still polled
+	}
+	return changed
+}
+
+func (w *Watcher) listen() {
+	var events <-chan fsnotify.Event
+	var losses <-chan error
+	if w.events != nil {
+		events, losses = w.events.Events, w.events.Errors
+	}
+	for polls := time.Tick(pollPeriod); ; {
+		select {
+		case <-w.closed:
+			return
+		case event := <-events: // it counts even if the size and the time are the same, as they can be on a coarse clock
+			w.touch(func(path string) bool { return event.Op != fsnotify.Chmod && path == filepath.Clean(event.Name) })
+		case err := <-losses:
+			w.touch(func(string) bool { return errors.Is(err, fsnotify.ErrEventOverflow) })
+		case <-polls:
+			w.touch(w.look)
+		}
+	}
+}
+
+// touch marks the experiments that read a file which has changed.
+func (w *Watcher) touch(hasChanged func(path string) bool) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
+	changed := map[string]bool{}
+	for path := range w.seen {
+		if changed[path] = hasChanged(path); changed[path] {
+			w.look(path)
+		}
+	}
 	for i, files := range w.files {
-		if !affects(files) {
+		if !slices.ContainsFunc(files, func(path string) bool { return changed[path] }) {
 			continue
 		}
 		if w.stale[i], w.changed = true, time.Now(); i == w.running {
@@ -131,6 +171,7 @@ func (w *Watcher) Next(ctx context.Context) (experiment int, run context.Context
 			w.stale[i], w.running = false, i
 			run, w.cancel = context.WithCancel(ctx)
 			w.mutex.Unlock()
+			_ = os.Chdir(w.workingDir) // it may have been removed and put back; if it is still gone, reading the file says so
 			return i, run, ctx.Err()
 		} else if i >= 0 {
 			settled = time.After(wait)
@@ -146,4 +187,8 @@ func (w *Watcher) Next(ctx context.Context) (experiment int, run context.Context
 }
 
 // Close stops watching.
-func (w *Watcher) Close() { _ = w.events.Close() }
+func (w *Watcher) Close() {
+	if close(w.closed); w.events != nil {
+		_ = w.events.Close()
+	}
+}
