@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -18,17 +19,18 @@ import (
 
 // spreadFlags are those of run that take its trials elsewhere.
 type spreadFlags struct {
-	shardText  string
-	shard      checkpoint.Shard
-	slurm      int
-	sbatchArgs []string
-	detach     bool
+	shardText     string
+	shard         checkpoint.Shard
+	slurmText     string
+	slurm, atOnce int
+	sbatchArgs    []string
+	detach        bool
 }
 
 func (f *spreadFlags) register(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&f.shardText, "shard", "", "run only share `I/N` of the trials, such as 2/8, for mcrun merge to join")
-	flags.IntVar(&f.slurm, "slurm", 0, "run `N` shards as a Slurm job array, wait, and merge them")
+	flags.StringVar(&f.slurmText, "slurm", "", "run `N` shards as a Slurm job array, wait, and merge them; N%M runs at most M at once")
 	flags.StringArrayVar(&f.sbatchArgs, "sbatch-arg", nil, "pass an `option` to sbatch, such as --partition=short; may be repeated")
 	flags.BoolVar(&f.detach, "detach", false, "with --slurm, do not wait, but leave a job that merges")
 }
@@ -44,11 +46,18 @@ func (f *spreadFlags) checkSpread(command *cobra.Command) (err error) {
 		f.shard.Index, _ = strconv.Atoi(match[1])
 		f.shard.Count, _ = strconv.Atoi(match[2])
 	}
+	count, atOnce, throttled := strings.Cut(f.slurmText, "%")
+	if shards, err := strconv.ParseInt(count, 0, 32); err == nil {
+		f.slurm = int(shards)
+	}
+	f.atOnce, _ = strconv.Atoi(atOnce)
 	switch {
 	case given("shard") && !f.shard.Valid():
 		err = fmt.Errorf("--shard takes I/N, such as 2/8, with I from 1 to N and N up to %d, not %q", checkpoint.MaxShards, f.shardText)
 	case given("slurm") && (f.slurm < 1 || f.slurm > checkpoint.MaxShards):
 		err = fmt.Errorf("--slurm takes the number of shards, from 1 to %d", checkpoint.MaxShards)
+	case throttled && f.atOnce < 1:
+		err = fmt.Errorf("--slurm N%%M takes the most tasks that may run at once, as in 100%%10, not %q", f.slurmText)
 	case given("shard") && given("slurm"):
 		err = errors.New("--slurm runs all the shards, so leave out --shard")
 	case given("watch") && (given("shard") || given("slurm")):

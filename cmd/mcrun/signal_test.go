@@ -18,6 +18,7 @@ import (
 type workshop struct {
 	*testing.T
 	dir string
+	env []string // beside the test's own
 }
 
 const slow = `n = 200_000
@@ -28,7 +29,7 @@ params = { c = 1 }
 target = { x = "normal(0, 1)" }`
 
 func newWorkshop(t *testing.T) workshop {
-	w := workshop{t, t.TempDir()}
+	w := workshop{T: t, dir: t.TempDir()}
 	w.must(os.WriteFile(filepath.Join(w.dir, "slow.toml"), []byte(slow), 0o600))
 	return w
 }
@@ -68,7 +69,7 @@ func (t *transcript) String() string {
 func (w workshop) start(args ...string) *process {
 	w.Helper()
 	p := &process{Cmd: exec.CommandContext(w.Context(), "mcrun", args...), w: w}
-	p.Dir, p.Stdout, p.Stderr = w.dir, &p.output, &p.output
+	p.Dir, p.Env, p.Stdout, p.Stderr = w.dir, append(os.Environ(), w.env...), &p.output, &p.output
 	w.must(p.Start())
 	return p
 }

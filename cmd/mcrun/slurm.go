@@ -19,11 +19,11 @@ import (
 
 func (f *runFlags) runOnSlurm(ctx context.Context, command *cobra.Command, experiment *spec.Experiment) error {
 	plan := &slurm.Plan{
-		Input: snapshot.Of(experiment), Shards: f.slurm, Args: f.sbatchArgs, Workers: f.workers,
+		Input: snapshot.Of(experiment), Shards: f.slurm, AtOnce: f.atOnce, Args: f.sbatchArgs, Workers: f.workers,
 		Resume: f.resume, NoTiming: f.noTiming, NoReport: f.noReport, Again: f.again(),
 	}
 	status := newStatusLine(command.ErrOrStderr(), experiment.Name(), f.quiet)
-	jobs, err := slurm.Prepare(ctx, plan, func(remark string) {
+	jobs, err := slurm.Prepare(ctx, plan, false, func(remark string) {
 		status.erase()
 		tell(command)(remark)
 	})
@@ -34,7 +34,9 @@ func (f *runFlags) runOnSlurm(ctx context.Context, command *cobra.Command, exper
 		return failure{err}
 	}
 	if f.detach {
-		if err = jobs.Detach(ctx, plan.Missing(), 1); err != nil {
+		if err = jobs.Detach(ctx, plan.Missing(), 1); errors.Is(err, slurm.ErrLost) {
+			return failure{err}
+		} else if err != nil {
 			plan.Discard()
 		}
 		return err
@@ -99,7 +101,11 @@ func runTask(command *cobra.Command, plan *slurm.Plan, experiment *spec.Experime
 func runMergeJob(command *cobra.Command, plan *slurm.Plan, experiment *spec.Experiment, tries int) error {
 	ctx, missing := command.Context(), plan.Missing()
 	if missing != nil && tries < slurm.MaxTries {
-		jobs, err := slurm.Prepare(ctx, plan, tell(command))
+		if err := plan.CheckCancelled(ctx, missing); err != nil {
+			plan.Discard()
+			return failure{err}
+		}
+		jobs, err := slurm.Prepare(ctx, plan, true, tell(command))
 		if err == nil {
 			err = jobs.Detach(ctx, missing, tries+1)
 		}

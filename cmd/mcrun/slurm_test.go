@@ -3,6 +3,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -116,17 +117,6 @@ func TestSlurmRetriesATaskThatIsKilledMidRun(t *testing.T) {
 	c.mustHaveLogged("reports", "trials are in the checkpoint already", 1)
 }
 
-func TestSlurmDetachedRetriesAndMerges(t *testing.T) {
-	t.Parallel()
-	c := newCluster(t)
-	c.submit("--slurm", "2", "--detach", c.longEnough()).ends(statusFine, `job \d+ will merge.*scancel --name=`+c.Name())
-	c.signalTask("reports", "1", "KILL")
-	c.untilIdle()
-	c.mustEqualTheLongRun()
-	c.mustHaveLogged("reports", "submitted shard 1 of 2", 1)
-	c.mustHaveLogged("reports", "Results: ", 1)
-}
-
 func TestSlurmIsCancelledByAnInterrupt(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
@@ -172,4 +162,68 @@ func TestSlurmRetriesAPreemptedTask(t *testing.T) {
 	c.slurm("sbatch", "--partition=urgent", "--exclusive", "--output=/dev/null", "--wrap=true")
 	p.ends(statusFine, `shard 1 ended as (PREEMPTED|unknown); try 2 of 4 follows`)
 	c.mustEqualTheLongRun()
+}
+
+// startBehind runs mcrun with a shell script in the place of sbatch, which finds the real one in $real.
+func (c cluster) startBehind(script string, flags ...string) *process {
+	genuine, err := exec.LookPath("sbatch")
+	c.must(errors.Join(err, os.WriteFile(filepath.Join(c.dir, "sbatch"), fmt.Appendf(nil, "#!/bin/sh\ncd '%s'\nreal=%s\n%s\n", c.dir, genuine, script), 0o700)))
+	c.env = []string{"PATH=" + c.dir + ":" + os.Getenv("PATH")}
+	return c.submit(flags...)
+}
+
+const timeOut = `echo "sbatch: error: Batch job submission failed: Socket timed out on send/recv operation" >&2; exit 1`
+
+func TestSlurmFindsAJobWhoseSubmissionTimedOut(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	// The first request is lost, and the second gets no answer.
+	c.startBehind(`[ -e lost ] && $real "$@" >/dev/null; touch lost; `+timeOut, "--slurm", "2", "--n", "10").ends(statusFine, "queued all the same")
+	c.mustEqualOneRun("reports", "--n", "10")
+	c.mustHaveLogged("reports", "shard 1/2 of slow", 1)
+}
+
+func TestSlurmDetachedRetriesPastARefusalAndMerges(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	c.startBehind(`[ -n "$SLURM_JOB_ID" ] && mkdir refused 2>/dev/null && { echo QOSMaxSubmitJobPerUserLimit >&2; exit 1; }; exec $real "$@"`,
+		"--slurm", "2", "--detach", c.longEnough()).ends(statusFine, `job \d+ will merge.*scancel --name=`+c.Name())
+	c.signalTask("reports", "1", "KILL")
+	c.untilIdle()
+	c.mustEqualTheLongRun()
+	c.mustHaveLogged("reports", "QOSMaxSubmitJobPerUserLimit; mcrun will try again", 1)
+	c.mustHaveLogged("reports", "submitted shard 1 of 2", 1)
+	c.mustHaveLogged("reports", "Results: ", 1)
+}
+
+func TestSlurmLetsACancelledArrayStop(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	for _, flags := range [][]string{{"-o", "waiting"}, {"-o", "detached", "--detach"}} {
+		p := c.submit(append(flags, "--slurm", "3%1", "--replicates", "100000")...)
+		c.untilJournals(flags[1], "shard", 1)
+		c.slurm("scancel", regexp.MustCompile(`as job (\d+)`).FindStringSubmatch(p.output.String())[1])
+		if len(flags) == 2 {
+			p.ends(statusFailed, "shards 1-3 of 3: the job array was cancelled", "go on with")
+		} else {
+			p.ends(statusFine)
+		}
+		c.untilIdle()
+		c.mustHaveLogged(flags[1], `shard \d/3 of slow`, 1)
+	}
+	c.mustHaveLogged("detached", "the job array was cancelled", 1)
+}
+
+func TestSlurmThrottlesAcrossArraysAndKeepsItsLogs(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	c.env = []string{"SBATCH_ERROR=" + os.DevNull}
+	p := c.submit("--slurm", "4%1", "--n", "10", "--sbatch-arg=--hold")
+	c.until("two arrays", func() bool { return strings.Contains(p.output.String(), "shard 4 of 4") })
+	if queue := c.slurm("squeue", "--noheader", "--format=%i %E", "--name="+c.Name()); !strings.Contains(queue, "_[1-3%1] (null)") || !strings.Contains(queue, "%1] afterany:") {
+		t.Errorf("the queue is:\n%s", queue)
+	}
+	c.slurm("scontrol", "release", "jobname="+c.Name())
+	p.ends(statusFine)
+	c.mustHaveLogged("reports", `shard \d/4 of slow`, 4)
 }

@@ -8,7 +8,7 @@ import (
 
 // reserved are the options of sbatch that would undo mcrun's own, with what to do instead.
 var reserved = []struct{ long, short, remedy string }{
-	{"--array", "-a", "--slurm N makes the array"},
+	{"--array", "-a", "--slurm N makes the array, and --slurm N%M runs at most M tasks at once"},
 	{"--wait", "-W", "mcrun waits by itself, unless it is given --detach"},
 	{"--wrap", "", "mcrun writes the script"},
 	{"--test-only", "", "it would submit nothing"},

@@ -21,16 +21,16 @@ import (
 // patience is how long a command may take. Each tries a silent controller for some time by itself.
 const patience = 2 * time.Minute
 
-// unwantedVariables would filter what squeue and scancel see, make sbatch wait or make an array, or size a task by the job that submits it.
-var unwantedVariables = regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SBATCH_(WAIT|ARRAY_INX)=|SLURM_(ARRAY_|CPUS_PER_TASK=|MEM_PER_))`)
+// unwantedVariables would filter what squeue and scancel see, make sbatch wait or make an array, size a task by the job that submits it, or send its output past the log.
+var unwantedVariables = regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SBATCH_(WAIT|ARRAY_INX|ERROR|OUTPUT|INPUT|OPEN_MODE)=|SLURM_(ARRAY_|CPUS_PER_TASK=|MEM_PER_))`)
 
 // call runs a command without a shell. Its error has what the command said.
-func call(ctx context.Context, input, name string, args ...string) (output string, err error) {
+func call(ctx context.Context, name string, args ...string) (output string, err error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	var complaint bytes.Buffer
 	command := exec.CommandContext(ctx, name, args...)
-	command.Stdin, command.Stderr, command.Env = strings.NewReader(input), &complaint, slices.DeleteFunc(os.Environ(), unwantedVariables.MatchString)
+	command.Stderr, command.Env = &complaint, slices.DeleteFunc(os.Environ(), unwantedVariables.MatchString)
 	shield(command)
 	printed, err := command.Output()
 	if errors.Is(err, exec.ErrNotFound) {
@@ -67,20 +67,6 @@ func longestArray(config string) (int, error) {
 // job is a submitted script. Its cluster is known if there are several.
 type job struct{ id, cluster string }
 
-var submitted = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?$`)
-
-// sbatch is not stopped by an interrupt, which could leave a job whose number no one knows.
-func sbatch(script string, args ...string) (job, error) {
-	output, err := call(context.Background(), script, "sbatch", append(args, "--parsable")...)
-	match := submitted.FindStringSubmatch(output)
-	if err != nil {
-		return job{}, err
-	} else if match == nil {
-		return job{}, fmt.Errorf("sbatch gave no job number, but %q: look for the job with squeue --me", output)
-	}
-	return job{match[1], match[2]}, nil
-}
-
 // byCluster yields the numbers of the jobs with the flags that address their cluster.
 func byCluster(jobs []job, visit func(cluster string, flags, ids []string) error) (err error) {
 	ids := map[string][]string{}
@@ -101,7 +87,7 @@ func byCluster(jobs []job, visit func(cluster string, flags, ids []string) error
 
 func scancel(jobs []job) error {
 	return byCluster(jobs, func(_ string, flags, ids []string) error {
-		_, err := call(context.Background(), "", "scancel", slices.Concat(flags, []string{"--quiet"}, ids)...)
+		_, err := call(context.Background(), "scancel", slices.Concat(flags, []string{"--quiet"}, ids)...)
 		return err
 	})
 }
@@ -127,7 +113,7 @@ var queueLine = regexp.MustCompile(`(?m)^(\d+)\|(\d+)\|(\w+)\|(.*)$`)
 func squeue(ctx context.Context, jobs []job) (map[task]status, error) {
 	statuses := map[task]status{}
 	return statuses, byCluster(jobs, func(cluster string, flags, ids []string) error {
-		output, err := call(ctx, "", "squeue", append(flags, "--noheader", "--array", "--states=all", "--format=%F|%K|%T|%r", "--jobs="+strings.Join(ids, ","))...)
+		output, err := call(ctx, "squeue", append(flags, "--noheader", "--array", "--states=all", "--format=%F|%K|%T|%r", "--jobs="+strings.Join(ids, ","))...)
 		if err != nil && !strings.Contains(err.Error(), "Invalid job id") { // which it says of a lone job that is forgotten
 			return err
 		}

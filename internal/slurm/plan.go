@@ -29,6 +29,7 @@ type Plan struct {
 	Version  string             `json:"version"`
 	Input    *snapshot.Snapshot `json:"input"`
 	Shards   int                `json:"shards"`
+	AtOnce   int                `json:"at_once,omitempty"` // the most tasks that may run, if not 0
 	Args     []string           `json:"sbatch_args"`
 	Workers  int                `json:"workers"`
 	Resume   bool               `json:"resume"`
@@ -97,6 +98,7 @@ func (p *Plan) Missing() (indices []int) {
 // Discard removes the plan. The logs stay.
 func (p *Plan) Discard() {
 	os.RemoveAll(p.path)
+	os.RemoveAll(p.tasksPath())
 	for index := 1; index <= p.Shards; index++ {
 		os.RemoveAll(p.progressPath(index))
 	}

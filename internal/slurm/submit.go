@@ -23,24 +23,37 @@ type Submission struct {
 	// Tell gets each event, in a sentence.
 	Tell func(string)
 
+	// patient is for a merge job, whose user is not there to try again.
+	patient      bool
 	program      string
 	longestArray int
 	jobs         []job
 	tasks        map[int]task // the latest of each shard
 }
 
-// Prepare asks the cluster for its limits.
-func Prepare(ctx context.Context, plan *Plan, tell func(string)) (s *Submission, err error) {
-	s = &Submission{Plan: plan, Tell: tell, tasks: map[int]task{}}
+// Prepare asks the cluster for its limits. A patient submission waits out a controller that is silent or refuses it.
+func Prepare(ctx context.Context, plan *Plan, patient bool, tell func(string)) (s *Submission, err error) {
+	s = &Submission{Plan: plan, Tell: tell, patient: patient, tasks: map[int]task{}}
 	if s.program, err = os.Executable(); err != nil {
 		return nil, err
 	}
-	config, err := call(ctx, "", "scontrol", "show", "config")
+	var config string
+	err = s.attempt(ctx, func() (err error) {
+		config, err = call(ctx, "scontrol", "show", "config")
+		return err
+	})
 	if err = errors.Join(ctx.Err(), err); err != nil {
 		return nil, err
 	}
 	s.longestArray, err = longestArray(config)
 	return s, err
+}
+
+func (s *Submission) attempt(ctx context.Context, try func() error) error {
+	if s.patient {
+		return s.persist(ctx, try)
+	}
+	return try()
 }
 
 func (s *Submission) tellf(format string, args ...any) { s.Tell(fmt.Sprintf(format, args...)) }
@@ -49,7 +62,7 @@ var patternAsVariables = strings.NewReplacer("%A", "${SLURM_ARRAY_JOB_ID}", "%a"
 
 // sbatch submits a command of mcrun. Its script is the only place where paths meet a shell, and number must be shell text.
 // The user's options follow the defaults, and so replace them.
-func (s *Submission) sbatch(command, number string, defaults []string, log string, own ...string) (job, error) {
+func (s *Submission) sbatch(ctx context.Context, command, number string, defaults []string, log string, own ...string) (j job, err error) {
 	script := fmt.Sprintf("#!/bin/sh\nexec %s %s %s %s", plaintext.ShellWord(s.program), command, plaintext.ShellWord(s.path), number)
 	// Slurm takes the log's whole path for a pattern, and has no way to write a backslash beside %j. Such a log goes without Slurm's own remarks.
 	if strings.ContainsAny(s.path, `%\`) {
@@ -58,7 +71,11 @@ func (s *Submission) sbatch(command, number string, defaults []string, log strin
 	defaults = append(defaults, "--job-name="+s.defaultName())
 	// A last option of the user's that lacks its value takes the next word, which can be spared.
 	own = append([]string{"--parsable"}, own...)
-	j, err := sbatch(script+"\n", slices.Concat(defaults, s.Args, own, []string{"--chdir=" + filepath.Dir(s.path), "--output=" + log, "--open-mode=append"})...)
+	args := slices.Concat(defaults, s.Args, own, []string{"--chdir=" + filepath.Dir(s.path), "--output=" + log, "--open-mode=append", "--parsable"})
+	err = s.attempt(ctx, func() (err error) {
+		j, err = s.enqueue(ctx, script+"\n", args)
+		return err
+	})
 	if err == nil {
 		s.jobs = append(s.jobs, j)
 	}
@@ -70,8 +87,14 @@ func (s *Submission) submit(ctx context.Context, shards []int) error {
 	for len(shards) > 0 && ctx.Err() == nil {
 		base := (shards[0] - 1) / s.longestArray * s.longestArray
 		count, _ := slices.BinarySearch(shards, base+s.longestArray+1)
+		own := []string{"--array=" + ranges(shards[:count], base)}
+		if s.AtOnce > 0 { // Slurm counts each array by itself, so they go one after another
+			if own[0] += "%" + strconv.Itoa(s.AtOnce); len(s.jobs) > 0 {
+				own = append(own, "--dependency=afterany:"+s.jobs[len(s.jobs)-1].id)
+			}
+		}
 		// Slurm's own requeueing has no bound, so the retries are mcrun's.
-		j, err := s.sbatch(TaskCommand, fmt.Sprintf("$((%d + SLURM_ARRAY_TASK_ID))", base), []string{"--no-requeue"}, "%A_%a.log", "--array="+ranges(shards[:count], base))
+		j, err := s.sbatch(ctx, TaskCommand, fmt.Sprintf("$((%d + SLURM_ARRAY_TASK_ID))", base), []string{"--no-requeue"}, "%A_%a.log", own...)
 		if err != nil {
 			return err
 		}
@@ -85,7 +108,7 @@ func (s *Submission) submit(ctx context.Context, shards []int) error {
 }
 
 // Detach queues the shards, and a job that merges when they have ended, well or not. That is told how many tries there have been.
-// After an error no job is left.
+// After an error no job is left, unless it holds ErrLost.
 func (s *Submission) Detach(ctx context.Context, shards []int, tries int) error {
 	err := s.submit(ctx, shards)
 	var j job
@@ -94,7 +117,10 @@ func (s *Submission) Detach(ctx context.Context, shards []int, tries int) error 
 		own = []string{"--dependency=afterany:" + strings.Join(s.ids(), ":")}
 	}
 	if err == nil {
-		j, err = s.sbatch(MergeCommand, strconv.Itoa(tries), []string{"--requeue"}, "merge-%j.log", own...)
+		err = s.saveTasks()
+	}
+	if err == nil {
+		j, err = s.sbatch(ctx, MergeCommand, strconv.Itoa(tries), []string{"--requeue"}, "merge-%j.log", own...)
 	}
 	if err != nil {
 		s.cancel()

@@ -29,8 +29,9 @@ const (
 
 // These may be in the error of Run.
 var (
-	ErrRefused = errors.New("nothing has run")
-	ErrLost    = errors.New("the jobs go on")
+	ErrRefused   = errors.New("nothing has run")
+	ErrCancelled = errors.New("the job array was cancelled")
+	ErrLost      = errors.New("the jobs go on")
 )
 
 // Progress counts shards.
@@ -43,13 +44,13 @@ type Progress struct {
 // watch is the state of Run.
 type watch struct {
 	*Submission
-	tries        map[int]int       // of each shard that is neither done nor given up
-	completed    map[int]time.Time // when its task was first seen to have ended well
-	examined     map[string]time.Time
-	statuses     map[task]status
-	failed       []int
-	lastWords    string
-	refusedSince time.Time
+	tries             map[int]int       // of each shard that is neither done nor given up
+	completed         map[int]time.Time // when its task was first seen to have ended well
+	examined          map[string]time.Time
+	statuses          map[task]status
+	failed, cancelled []int
+	lastWords         string
+	refusedSince      time.Time
 }
 
 // Run submits the shards, and returns when each is done or has had its tries. If ctx ends first, so do the jobs.
@@ -61,11 +62,14 @@ func (s *Submission) Run(ctx context.Context, shards []int, show func(Progress))
 	err := s.submit(ctx, shards)
 	if err == nil {
 		err = w.wait(ctx, show)
-	} else if ctx.Err() == nil {
+	} else if ctx.Err() == nil && !errors.Is(err, ErrLost) {
 		err = fmt.Errorf("%w\n    %w; check each --sbatch-arg, or ask for fewer shards", err, ErrRefused)
 	}
 	if err != nil && !errors.Is(err, ErrLost) {
 		s.cancel()
+	}
+	if slices.Sort(w.cancelled); err == nil && w.cancelled != nil {
+		return s.cancelledError(w.cancelled)
 	}
 	if slices.Sort(w.failed); err == nil && w.failed != nil {
 		return s.GiveUp(w.failed, w.lastWords)
@@ -78,9 +82,11 @@ func (w *watch) wait(ctx context.Context, show func(Progress)) error {
 	for w.collect(); len(w.tries) > 0; w.collect() {
 		if time.Since(asked) >= pause {
 			statuses, err := squeue(ctx, w.liveJobs())
-			if asked, pause = time.Now(), min(longestPause, pause*3/2); err == nil {
+			if asked, pause = time.Now(), longer(pause); err == nil {
 				w.statuses, answered = statuses, asked
-				w.retry(ctx)
+				if err := w.retry(ctx); err != nil {
+					return err
+				}
 			} else if time.Since(answered) > outage && ctx.Err() == nil {
 				return fmt.Errorf("%w\n    %w; when they have ended: %s", err, ErrLost, plaintext.Command("mcrun", "merge", w.Folder))
 			}
@@ -123,7 +129,9 @@ func (w *watch) liveJobs() (jobs []job) {
 }
 
 // retry submits again the shards whose tasks have ended without a file.
-func (w *watch) retry(ctx context.Context) {
+func (w *watch) retry(ctx context.Context) error {
+	w.collect()
+	cancelled, undecided := w.cancelledArrays(slices.Collect(maps.Keys(w.tries)), w.statuses)
 	var again []int
 	byFate := map[string][]int{}
 	for _, shard := range slices.Sorted(maps.Keys(w.tries)) {
@@ -133,8 +141,11 @@ func (w *watch) retry(ctx context.Context) {
 			w.completed[shard] = time.Now()
 		}
 		switch {
-		case !status.ended():
+		case !status.ended() || slices.Contains(undecided, shard):
 		case w.done(shard):
+			delete(w.tries, shard)
+		case slices.Contains(cancelled, shard):
+			w.cancelled = append(w.cancelled, shard)
 			delete(w.tries, shard)
 		case time.Since(w.completed[shard]) < fileLag:
 		case w.tries[shard] < MaxTries:
@@ -150,19 +161,21 @@ func (w *watch) retry(ctx context.Context) {
 			w.tellf("%s %s", nameShards(byFate[fate]), fate)
 		}
 	}
-	w.resubmit(ctx, again)
+	return w.resubmit(ctx, again)
 }
 
 // resubmit leaves what sbatch refuses for the next poll: a busy controller or a full queue must not cost the healthy tasks their places.
-func (w *watch) resubmit(ctx context.Context, shards []int) {
+func (w *watch) resubmit(ctx context.Context, shards []int) error {
 	before := maps.Clone(w.tasks)
 	err := w.submit(ctx, shards)
 	switch {
+	case errors.Is(err, ErrLost):
+		return err
 	case err == nil || ctx.Err() != nil:
 		w.refusedSince = time.Time{}
 	case w.refusedSince.IsZero():
 		w.refusedSince = time.Now()
-		w.tellf("%v; mcrun will try again for %.0f minutes", err, outage.Minutes())
+		w.tellRetry(err)
 	}
 	for _, shard := range shards {
 		if w.tasks[shard] != before[shard] {
@@ -173,11 +186,12 @@ func (w *watch) resubmit(ctx context.Context, shards []int) {
 			delete(w.tries, shard)
 		}
 	}
+	return nil
 }
 
 func (w *watch) lastWordsOf(t task, s status) string {
 	told := fmt.Sprintf("\n    task %s ended as %s", t, cmp.Or(s.state, "unknown"))
-	log, err := os.ReadFile(filepath.Join(filepath.Dir(w.path), t.String()+".log"))
+	log, err := os.ReadFile(w.logPath(t))
 	if err != nil {
 		return told + ", and left no log: the result folder must be on a file system that all nodes share"
 	}
@@ -186,7 +200,8 @@ func (w *watch) lastWordsOf(t task, s status) string {
 }
 
 func (w *watch) progress() Progress {
-	p := Progress{Done: w.Shards - len(w.tries) - len(w.failed), Failed: len(w.failed)}
+	p := Progress{Failed: len(w.failed) + len(w.cancelled)}
+	p.Done = w.Shards - len(w.tries) - p.Failed
 	percents := 100 * p.Done
 	for _, shard := range slices.Sorted(maps.Keys(w.tries)) {
 		if status := w.statuses[w.tasks[shard]]; status.state == "PENDING" || status.state == "" {
