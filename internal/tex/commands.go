@@ -24,13 +24,18 @@ func init() {
 }
 
 // Classes is the CSS for what MathML Core lacks: rules around a part, room under an accent, and the alignment of columns.
+// Safari and Firefox align by text-align, and Chromium by justify-items. The values -webkit-left and -webkit-right tear a formula apart in Safari.
 const Classes = `mrow.overline { border-top: .05em solid; padding-top: .1em; }
 mrow.underline { border-bottom: .05em solid; padding-bottom: .1em; }
 mrow.boxed { border: .05em solid; padding: .25em; }
 mo.accent { transform: translate(.04em, -.09em); }
 mtd { padding: .2em .4em; }
-mtd.l { text-align: left; text-align: -webkit-left; }
-mtd.r { text-align: right; text-align: -webkit-right; }
+mtd.l { text-align: left; justify-items: start; }
+mtd.r { text-align: right; justify-items: end; }
+mtd.rule-left { border-left: .05em solid; }
+mtd.rule-right { border-right: .05em solid; }
+mtr.rule-above > mtd { border-top: .05em solid; }
+mtr.rule-below > mtd { border-bottom: .05em solid; }
 mtable.aligned mtd.r { padding-right: 0; }
 mtable.aligned mtd.l { padding-left: 0; }
 mtable.small mtd { padding: 0 .1em; }`
@@ -40,7 +45,7 @@ func isCommand(name string) bool {
 	_, isSymbol := symbols[name]
 	_, isAlias := aliases[name]
 	return isSymbol || isAlias || commands[name] != nil || alphabets[name] != nil || switches[name] != nil || textFonts[name] != nil ||
-		accents[name] != "" || spaces[name] != "" || slices.Contains([]string{`\right`, `\end`, `\limits`, `\nolimits`, `\nonumber`, `\notag`}, name)
+		accents[name] != "" || spaces[name] != "" || slices.Contains([]string{`\right`, `\end`, `\limits`, `\nolimits`, `\nonumber`, `\notag`, `\hline`}, name)
 }
 
 func (p *parser) command(name string) atom {

@@ -24,7 +24,7 @@ var innerEnvironments = map[string]string{
 	"equation": "gathered", "gather": "gathered", "multline": "gathered", "displaymath": "gathered",
 }
 
-// Portable rewrites TeX, on one line, so that GitHub's Markdown and MathML read it alike.
+// Portable rewrites TeX, on one line, so that GitHub's Markdown and MathML read it alike. Only the columns of an array keep a bar.
 func Portable(source string) string {
 	var out writer
 	out.rewrite(stream{tokenize(strings.TrimSpace(source))}, 0)
@@ -86,6 +86,10 @@ func (w *writer) rewrite(s stream, depth int) {
 				name = inner
 			}
 			w.put(token, "{", strings.NewReplacer("`", "", "|", "", "<", "").Replace(name), "}")
+			if token == `\begin` && name == "array" {
+				columns, _ := s.braced()
+				w.put("{", strings.NewReplacer("`", "", "<", "", `\|`, "|", `\vert`, "|").Replace(strings.Join(columns, "")), "}")
+			}
 		case token == "\\`":
 			w.put(`\grave`)
 		default:

@@ -40,6 +40,18 @@ func TestStructure(t *testing.T) {
 	}
 }
 
+func TestAnArrayKeepsItsRules(t *testing.T) {
+	const source = `\begin{array}{l|r|}\hline a&b\\c&d\\\hline\end{array}`
+	markup, err := MathML(Portable(source), true)
+	if Portable(source) != source || err != nil || strings.Count(markup, `<mtd class="r rule-left rule-right">`) != 2 ||
+		!regexp.MustCompile(`<mtr class="rule-above">.*<mtr class="rule-below">`).MatchString(markup) {
+		t.Errorf("%s gives %s, %v", Portable(source), markup, err)
+	}
+	if strings.Contains(Classes, "-webkit-") {
+		t.Error("Safari spreads the formulas in cells that are aligned so")
+	}
+}
+
 func TestASignIsNotADifference(t *testing.T) {
 	for source, spaced := range map[string]bool{"a - b": true, "(a) - b": true, "-b": false, "a = -b": false, "(-b)": false, "x^{a - b}": false} {
 		if markup, _ := MathML(source, false); strings.Contains(markup, `rspace="0.222em">−`) != spaced {
@@ -118,7 +130,7 @@ func FuzzTeX(f *testing.F) {
 			t.Errorf("the span has %d bytes", span.Length)
 		}
 		portable := Portable(source)
-		if strings.ContainsAny(portable, "`|<\n") {
+		if strings.ContainsAny(portable, "`<\n") || strings.Contains(portable, "|") && !strings.Contains(portable, `\begin{array}`) {
 			t.Errorf("%q is not portable", portable)
 		}
 		markup, err := MathML(portable, true)

@@ -4,9 +4,12 @@ import (
 	"bytes"
 	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/yuin/goldmark"
 	"github.com/yuin/goldmark/ast"
+	tables "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/text"
 
 	"github.com/mcrun/mcrun/internal/plaintext"
@@ -19,13 +22,21 @@ import (
 func inlineMaths(source string) string  { return "$`" + tex.Portable(source) + "`$" }
 func displayMaths(source string) string { return "```math\n" + tex.Portable(source) + "\n```" }
 
+// partFrom returns what must stand between some text and a formula. GitHub sees none directly after a letter, so a word joiner, which has no width, goes there.
+func partFrom(before string) string {
+	if last, _ := utf8.DecodeLastRuneInString(before); unicode.IsLetter(last) || unicode.IsDigit(last) {
+		return "&#8288;"
+	}
+	return ""
+}
+
 // textWithMaths is a line of plain text, apart from its formulas.
 func textWithMaths(line string) string {
 	var out strings.Builder
 	from := 0
 	for i := 0; i < len(line); i++ {
 		if span, ok := tex.At(line[i:]); ok {
-			out.WriteString(plaintext.Markdown(line[from:i]) + inlineMaths(plaintext.Line(span.Source)))
+			out.WriteString(plaintext.Markdown(line[from:i]) + partFrom(line[:i]) + inlineMaths(plaintext.Line(span.Source)))
 			from = i + span.Length
 			i = from - 1
 		}
@@ -35,7 +46,7 @@ func textWithMaths(line string) string {
 
 func prose(markdown string) string {
 	typed := strings.TrimSpace(dedent(plaintext.Lines(markdown)))
-	markdown = strings.TrimSpace(lowerHeadings(rewriteInline(typed)))
+	markdown = strings.TrimSpace(lowerHeadings(rewriteInline(liftFootnotes(typed))))
 	// A code fence that is left open would swallow all that follows.
 	for _, closing := range []string{"", "\n```", "\n~~~"} {
 		if goldmark.DefaultParser().Parse(text.NewReader([]byte(markdown+closing+"\n\n# next\n"))).LastChild().Kind() == ast.KindHeading {
@@ -64,7 +75,8 @@ type region byte
 
 const (
 	paragraph region = iota
-	nested           // a list, a quotation, a table or a heading, which a fence would break
+	nested           // a list, a quotation or a heading, which a fence would break
+	tabular          // the same, where a bar also ends a cell
 	code
 )
 
@@ -83,6 +95,8 @@ func regions(markdown string) []region {
 			switch line := node.Lines().At(i); {
 			case node.IsRaw():
 				mark(line, code)
+			case node.Kind() == tables.KindTableCell:
+				mark(line, tabular)
 			case node.Parent().Kind() != ast.KindDocument || strings.HasSuffix(strings.TrimRight(markdown[max(0, line.Start-3):line.Start], " "), "#"):
 				mark(line, nested)
 			}
@@ -116,11 +130,15 @@ func rewriteInline(markdown string) string {
 			out.Truncate(len(bytes.TrimRight(out.Bytes(), " \n")))
 			out.WriteString("\n\n" + displayMaths(span.Source+stop) + "\n\n")
 			taken = len(rest) - len(strings.TrimLeft(after[len(stop):], " \t\n"))
-		case isMaths && span.Display:
-			out.WriteString(inlineMaths(`\displaystyle ` + strings.ReplaceAll(span.Source, "\n>", "\n")))
-			taken = span.Length
 		case isMaths:
-			out.WriteString(inlineMaths(span.Source))
+			if span.Display {
+				span.Source = `\displaystyle ` + strings.ReplaceAll(span.Source, "\n>", "\n")
+			}
+			formula := inlineMaths(span.Source)
+			if where[i] == tabular {
+				formula = strings.ReplaceAll(formula, "|", `\|`)
+			}
+			out.WriteString(partFrom(markdown[:i]) + formula)
 			taken = span.Length
 		case rest[0] == '\\' || autolink.MatchString(rest):
 			taken = min(len(rest), max(2, len(autolink.FindString(rest))))

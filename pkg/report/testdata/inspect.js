@@ -45,5 +45,10 @@
   for (const row of all("mtable:not(.small) > mtr + mtr")) {
     demand(box(row.firstChild.firstChild).top - box(row.previousSibling.firstChild.firstChild).bottom > 3, `${row.textContent} touches the row above`);
   }
+  for (const cell of all("mtd.l, mtd.r")) {
+    const side = cell.matches(".l") ? "left" : "right";
+    const padding = parseFloat(getComputedStyle(cell)[`padding-${side}`]);
+    demand(Math.abs(box(cell)[side] - box(cell.firstChild)[side]) < padding + 2, `${cell.textContent} is not aligned to the ${side}`);
+  }
   return faults;
 })()
