@@ -90,7 +90,10 @@ func (s *Scope) callee(e *formula.Call, env *environment) func(*call) value {
 	} else if remedy != "" { // one letter may as well be a function that the user has yet to define
 		panic(problem.Fix("%s; or define it under [let]", remedy))
 	}
-	panic(problem.Fix(`define it under [let], as in %s = "t -> t^2"`, e.Name).Suggest(e.Name, s.callableNames()))
+	if builtIn, ok := source.Mistyped(e.Name, builtInNames()); ok && !dialect.MeansSomethingElse(e.Name) {
+		panic(problem.Fix("did you mean %s?", builtIn))
+	}
+	panic(problem.Fix(`see mcrun list functions, or define it under [let], as in %s = "t -> t^2"`, e.Name).Suggest(e.Name, s.functionNames()))
 }
 
 // resolveIfFunction evaluates a definition that may be a function. One that
@@ -104,13 +107,17 @@ func (s *Scope) resolveIfFunction(b *binding) value {
 	return s.resolve(b)
 }
 
-func (s *Scope) callableNames() []string {
-	var names []string
+// functionNames are those of the user's own.
+func (s *Scope) functionNames() (names []string) {
 	for _, name := range s.declaredNames() {
 		if _, ok := s.names[name].Root.(*formula.Lambda); ok {
 			names = append(names, name)
 		}
 	}
+	return names
+}
+
+func builtInNames() (names []string) {
 	for _, f := range Functions() {
 		names = append(names, f.Name)
 	}
@@ -203,10 +210,15 @@ func (c *call) parameterName(s signature, arg argument) string {
 		return names[i]
 	}
 	problem := source.Errorf(arg.at, "%s has no argument called %s", c.name, arg.name)
-	if own := dialect.Argument(arg.name, names); own != "" {
+	if remedy := dialect.Conversion(c.name, arg.name); remedy != "" {
+		panic(problem.Fix("%s", remedy))
+	} else if own := dialect.Argument(arg.name, names); own != "" {
 		panic(problem.Fix("here it is called %s, as in %s", own, s.usage(c.name)))
 	}
-	panic(problem.Fix("write %s", s.usage(c.name)).Suggest(arg.name, names))
+	if own, ok := source.Mistyped(arg.name, names); ok {
+		panic(problem.Fix("did you mean %s?", own))
+	}
+	panic(problem.Fix("write %s", s.usage(c.name)))
 }
 
 func (c *call) tooMany(s signature, at source.Pos) *source.Problem {

@@ -9,18 +9,6 @@ import (
 	"github.com/mcrun/mcrun/internal/source"
 )
 
-// Limits on what formulas may expand to, once vectors are unrolled and functions inlined.
-const (
-	// They are what can be reached, and so refused, within a second and 200 MB.
-	maxNodes = 750_000
-	maxSteps = 5_000_000
-
-	// A step takes about 0.1 µs. These say how many the costlier things count for.
-	stepsPerCall    = 8
-	stepsPerLaw     = 10
-	elementsPerStep = 2 // of a vector that is only copied or read
-)
-
 var constants = map[string]float64{"pi": math.Pi, "e": math.E, "inf": math.Inf(1)}
 
 // environment holds the parameters of the functions being applied, innermost first.
@@ -37,25 +25,6 @@ func (e *environment) find(name string) value {
 		}
 	}
 	return nil
-}
-
-// charge counts one step of evaluation against the limits.
-func (s *Scope) charge(at source.Pos) {
-	f := s.findings
-	f.Operations, s.counted = f.Operations+s.graph.Size()-s.counted, s.graph.Size()
-	if s.steps++; f.overLimit == nil && (s.graph.Size() > maxNodes || s.steps+s.graph.Work() > maxSteps) {
-		f.overLimit = source.Errorf(at, "the formulas expand past the limit of %d operations a sample, or of %d steps to compile", maxNodes, maxSteps).
-			Fix("shorten the vectors, or summarize the data first")
-	}
-	if f.overLimit != nil {
-		panic(f.overLimit)
-	}
-}
-
-// charged counts the elements of a value that was copied or read whole.
-func (s *Scope) charged(v value) value {
-	s.steps += size(v) / elementsPerStep
-	return v
 }
 
 // invariant names a part of a function's body that uses no parameter, within one formula's evaluation.

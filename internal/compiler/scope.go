@@ -34,6 +34,7 @@ type Scope struct {
 	depth   int // of calls to the user's functions
 	untaken int // how many branches that a constant condition rules out are open
 	steps   int
+	loops   []loop // that are being unrolled, outermost first
 	// findings are the model's, or else the scope's own. counted is the part of the graph that they know of.
 	findings *Findings
 	counted  int

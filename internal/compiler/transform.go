@@ -19,6 +19,9 @@ func scaled(y law.Law, by node) law.Law     { return law.Affine(y, by.Const(0), 
 
 // lawArithmetic evaluates a + b * law and its like.
 func (s *Scope) lawArithmetic(e *formula.Binary, x, y value) value {
+	if isLaw(x) && isLaw(y) && s.inRecursion() {
+		panic(lawInRecursion(e.At))
+	}
 	if isLaw(x) && isLaw(y) {
 		panic(source.Errorf(e.At, "two laws cannot be combined with %s", e.Op).
 			Fix("give each a name under [target], and combine the names under [let]"))

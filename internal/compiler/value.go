@@ -165,7 +165,9 @@ func (s *Scope) broadcast(at source.Pos, args []value, leaf func([]value) value)
 	}
 	refuseVectorWithMatrix(at, args)
 	result, elements := make(array, length), slices.Clone(args)
+	defer s.enterLoop("", length)()
 	for i := range result {
+		s.loops[len(s.loops)-1].done = i
 		for j, arg := range args {
 			if a, ok := arg.(array); ok {
 				elements[j] = a[i]

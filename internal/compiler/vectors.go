@@ -284,7 +284,9 @@ func recur(c *call, keepAll bool) value {
 			Fix("it takes the state, and then one element of each vector"))
 	}
 	state, states := c.args[1].value, array{}
+	defer c.enterLoop(c.name, steps)()
 	for k := range steps {
+		c.loops[len(c.loops)-1].done = k
 		args := []value{state}
 		for _, input := range inputs {
 			if elements, ok := input.(array); ok {
@@ -302,6 +304,11 @@ func recur(c *call, keepAll bool) value {
 		return states
 	}
 	return state
+}
+
+func lawInRecursion(at source.Pos) *source.Problem {
+	return source.Errorf(at, "a law inside fold or scan is not drawn from").
+		Fix(`declare the draws under [target], as in z = "iid(normal(0, 1), 100)", and step through them: fold((s, step) -> s + step, 0, z)`)
 }
 
 // apply calls a function that was given as the first argument.

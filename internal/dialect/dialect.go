@@ -51,16 +51,30 @@ var laws = table(map[string]string{
 
 var functions = table(map[string]string{
 	"ifelse where": "if(condition, a, b)", "pmax maximum amax": "max(a, b)", "pmin minimum amin": "min(a, b)", "clip": "min(max(x, lo), hi)",
-	"arcsin": "asin(x)", "arccos": "acos(x)", "arctan": "atan(x)", "arctan2": "atan2(y, x)", "ceiling": "ceil(x)", "fabs": "abs(x)", "power": "x^y", "square": "x^2",
+	"arcsin": "asin(x)", "arccos": "acos(x)", "arctan": "atan(x)", "arctan2": "atan2(y, x)", "ceiling": "ceil(x)", "fabs": "abs(x)", "power": "x^y", "square": "x^2", "sqr": "x^2 for a square, or sqrt(x) for its root",
 	"c array": "[1, 2, 3]", "arange range linspace": "seq(from, to, by), which includes to", "len size": "length(v)", "ones zeros numeric repeat": "rep(value, k)",
 	"std": "sd(v), which divides by the length less 1", "var": "sd(v)^2", "avg average": "mean(v)", "product": "prod(v)", "comb": "choose(n, k)",
 	"gammaln loggamma": "lgamma(x)", "expit sigmoid": "logistic(x)", "ppf": "quantile(law, p)", "pmf": "pdf(law, k)", "matmul": "matvec(m, v)",
 	"normcdf ndtr normsdist normdist": "pnorm(x), or dnorm(x) for the density", "normpdf": "dnorm(x)", "norminv ndtri normsinv": "qnorm(p)",
+	"median": "sort(v)[k] for the middle element, number k, of a vector", "cov": "dot(u - mean(u), v - mean(v)) / (length(u) - 1)",
+	"cor corr corrcoef correl": "dot(u - mean(u), v - mean(v)) / ((length(u) - 1) * sd(u) * sd(v))",
+	"lfactorial":               "lgamma(k + 1)", "logcdf": "log(cdf(law, x))", "logsf": "log(sf(law, x))", "logp logpmf": "logpdf(law, x)", "betaln": "lbeta(a, b)", "cot": "1 / tan(x)",
+	"expm": "the elements out: there is no exponential of a matrix", "sgn": "sign(x)",
 	"and": "a and b", "or": "a or b", "pi": "pi, without brackets", "stdev stdevs": "sd(v)", "fact": "factorial(k)",
 	"i ind indicator": "the comparison alone, as in (x > 0), which is 1 or 0",
 	"p pr prob":       `the condition alone, as in "x > 0": its mean is its probability`,
 	"e":               "the formula alone: mcrun takes its mean over the draws",
 })
+
+// lookAlikes are the functions of R, NumPy, SciPy and textbooks that are one slip from a function here, and mean something else.
+var lookAlikes = strings.Fields(`acosh asinh atanh acot asec acsc cosd sind tand cosec coth csch sec sech sinc cis cosm coshm sinm sinhm tanm tanhm signm sqrtm logm logb isqrt
+	erfcx erfi exp1 exp2 expi expn ccf ecdf edf isf dft det row col lag mad map mat mode modf mood rev rec sem ssd svd sub mul inf sup nan tau zeta eta
+	gmean hmean pmean tmean tmax tmin factorial2 factorialk lchoose dlaplace plaplace qlaplace qqnorm isin igamma ibeta proj short round2 signif`)
+
+// MeansSomethingElse reports whether an unknown name is no slip of the keyboard. Nor is one such as log3, with a number of its own.
+func MeansSomethingElse(name string) bool {
+	return slices.Contains(lookAlikes, key(name)) || strings.TrimRight(name, "0123456789") != name
+}
 
 // capitals differ from their small letters.
 var capitals = map[string]string{"Φ": "pnorm(x)", "Phi": "pnorm(x)", "φ": "dnorm(x)", "phi": "dnorm(x)", "Γ": "gammafn(x) for the function, or gamma(shape, rate = …) for the law", "Σ": "sum(v)", "Π": "prod(v)"}
@@ -117,6 +131,24 @@ var arguments = table(map[string]string{
 	"mu μ loc": "mean location meanlog", "sigma σ std stddev scale": "sd sdlog", "sigma2 variance": "var", "lambda λ lam": "rate mean", "n trials": "size", "prob": "p",
 	"low lower from": "a lo", "high upper to": "b hi", "alpha α shape1 k": "a shape", "shape2": "b", "nu ν": "df", "covariance": "cov", "p": "probs",
 })
+
+const (
+	lognormalMoments = "meanlog and sdlog are those of the logarithm: for a mean m and an SD s of the law itself, sdlog = sqrt(log(1 + (s / m)^2)) and meanlog = log(m) - sdlog^2 / 2"
+	notAMean         = "write loc + %s(…) for a shift"
+)
+
+// conversions are for the arguments that look like one of a call's own, and mean something else. The keys are call.argument.
+var conversions = table(map[string]string{
+	"lognormal.mean lognormal.sd lognormal.std lognormal.stddev lognormal.var lognormal.variance": lognormalMoments,
+	"lognormal.scale lognormal.s":                         "SciPy's s is sdlog here, and its scale is exp(meanlog)",
+	"lognormal.loc exponential.loc poisson.loc gamma.loc": notAMean,
+	"weibull.lambda weibull.λ":                            "write weibull(shape, scale); books use λ for the scale, and for its inverse",
+})
+
+// Conversion returns the remedy for such an argument, or "".
+func Conversion(call, argument string) string {
+	return strings.ReplaceAll(conversions[key(call)+"."+key(argument)], "%s", call)
+}
 
 // Argument returns which of a call's parameters an unknown argument probably means, or "".
 func Argument(name string, params []string) string {

@@ -142,7 +142,7 @@ func (s *scanner) token(rest string, at source.Pos) int {
 			return length
 		}
 	}
-	panic(strayProblem(first, at))
+	panic(strayProblem(rest, at))
 }
 
 func (s *scanner) enclosed(opening, text, closing string, at source.Pos) {

@@ -3,6 +3,7 @@ package formula
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/mcrun/mcrun/internal/source"
 )
@@ -37,7 +38,20 @@ var strayRemedies = map[string]string{
 	"\ufffd":     "a character was lost when the file was saved: type it again, and save as UTF-8",
 }
 
-func strayProblem(stray rune, at source.Pos) *source.Problem {
+// percentOperators are R's.
+var percentOperators = map[string]string{
+	"%*%": "write matvec(m, v) for a matrix times a vector, or dot(u, v)", "%/%": "write floor(a / b)", "%%": "write mod(a, b)",
+	"%in%": "write any(x == v)", "%>%": "put the argument in the call, as in f(x)", "%o%": "write the matrix row by row, as in [u[1] * v, u[2] * v]",
+}
+
+// strayProblem is about the first character of the rest of a formula.
+func strayProblem(rest string, at source.Pos) *source.Problem {
+	for operator, remedy := range percentOperators {
+		if strings.HasPrefix(rest, operator) {
+			return source.Errorf(at, "there is no operator %s", operator).Fix("%s", remedy)
+		}
+	}
+	stray, _ := utf8.DecodeRuneInString(rest)
 	problem := source.Errorf(at, "a formula cannot contain %q", stray).Fix("formulas use + - * / ^, the comparisons < <= > >= == !=, and brackets")
 	for characters, remedy := range strayRemedies {
 		if strings.ContainsRune(characters, stray) {

@@ -1,6 +1,8 @@
 package source
 
-import "strings"
+import (
+	"strings"
+)
 
 // Nearest returns the candidate that word most likely misspells: the first at
 // the least edit distance, if that is within a third of the word's length. Failing
@@ -27,6 +29,13 @@ func Nearest(word string, candidates []string) (string, bool) {
 		}
 	}
 	return best, best != ""
+}
+
+// Mistyped is Nearest for short names that each mean something, so that a neighbour may be another meaning. It allows one slip.
+func Mistyped(word string, candidates []string) (string, bool) {
+	letters := []rune(strings.ToLower(word))
+	nearest, ok := Nearest(word, candidates)
+	return nearest, ok && len(letters) > 2 && editDistance(letters, []rune(strings.ToLower(nearest))) <= 1
 }
 
 // editDistance counts insertions, deletions, replacements and swaps of neighbours.
