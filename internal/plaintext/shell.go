@@ -50,6 +50,9 @@ func commandOn(system string, words []string) string {
 	quote := ShellWord
 	if system == "windows" {
 		quote = windowsWord
+		if own := map[string]string{"rm": "del", "mv": "move"}[words[0]]; own != "" {
+			words = append([]string{own}, words[1:]...)
+		}
 	}
 	quoted := make([]string, len(words))
 	for i, word := range words {

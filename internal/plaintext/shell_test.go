@@ -12,6 +12,9 @@ var awkwardWords = map[string]string{ // with their forms on Windows
 }
 
 func TestCommandsSuitWindows(t *testing.T) {
+	if got := commandOn("windows", []string{"rm", "a"}); got != "del a" {
+		t.Errorf("cmd has no %s", got)
+	}
 	for word, want := range awkwardWords {
 		if got := commandOn("windows", []string{"mcrun", word}); got != "mcrun "+want {
 			t.Errorf("%s gives %s, want %s", word, got, want)

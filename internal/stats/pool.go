@@ -16,7 +16,7 @@ func Pool(values, weights []float64) Contrast {
 	for i, x := range values {
 		pulls[i] = weights[i] / total * (x - plain.Value)
 	}
-	shift, squares := Describe(pulls).Mean*float64(len(values)), 0.0
+	shift, squares := float64(Describe(pulls).Mean*float64(len(values))), 0.0
 	for i, x := range values {
 		share := weights[i] / total
 		pulls[i], squares = share*(x-plain.Value-shift)/math.Sqrt(max(1-share, Epsilon)), squares+float64(share*share)
