@@ -35,7 +35,7 @@ linters:
     rules:
       # Only what goes into a trial must have the same bits everywhere.
       - linters: [forbidigo]
-        path: '_test\.go$|pkg/(run|results|plotout|report)/|internal/(histogram|verify)/|internal/stats/(fit|interval|contrast|pareto)\.go'
+        path: '_test\.go$|pkg/(run|results|plotout|report)/|internal/(histogram|store/verify|summary|warning|study)/|internal/maths/stats/(fit|interval|contrast|pareto)\.go'
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

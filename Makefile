@@ -24,7 +24,7 @@ test:
 	$(WITH_SLURM) $(GO) test ./...
 
 # The pinned trials and the kernels' accuracy without AVX-512, without AVX2, and on arm64. Needs qemu-user.
-SAME_BITS := -count=1 ./pkg/run ./internal/vec -run 'PinnedStreams|Mpmath|Limits|Whole'
+SAME_BITS := -count=1 ./pkg/run ./internal/maths/vec -run 'PinnedStreams|Mpmath|Limits|Whole'
 same-bits:
 	GO=$(GO) .ci/no-implicit-fma
 	GODEBUG=cpu.avx512f=off $(GO) test $(SAME_BITS)
@@ -34,7 +34,7 @@ same-bits:
 
 # Checks the intervals, standard errors, warnings and tests over 1,000 seeds, and writes the figures into docs/statistics.md.
 calibrate:
-	$(GO) test ./internal/calibration -count=1 -timeout 2h -v -seeds 1000 -puzzles 60 -update
+	$(GO) test ./internal/dev/calibration -count=1 -timeout 2h -v -seeds 1000 -puzzles 60 -update
 
 FUZZ_TIME := 10m
 fuzz:
@@ -47,20 +47,20 @@ bench: build
 	bench/compare bin/mcrun --with-r
 
 generate:
-	$(GO) generate ./internal/vec
+	$(GO) generate ./internal/maths/vec
 
 lint: $(LINT)
 	@unformatted=$$("$$($(GO) env GOROOT)/bin/gofmt" -l .) && test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
 	$(GO) vet ./...
 	$(LINT) run ./...
-	cd internal/vec/gen && $(GO) vet . && "$(CURDIR)/$(LINT)" run .
+	cd internal/maths/vec/gen && $(GO) vet . && "$(CURDIR)/$(LINT)" run .
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(dir $(LINT))" $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 # Archives for Linux, macOS and Windows on amd64 and arm64, with their checksums.
 dist:
-	$(GO) run ./internal/dist
+	$(GO) run ./internal/dev/dist
 
 clean:
 	rm -rf bin dist

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/internal/catalog"
-	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
 func newListCommand() *cobra.Command {

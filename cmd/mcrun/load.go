@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/interrupt"
-	"github.com/mcrun/mcrun/internal/setting"
+	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/system/interrupt"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 

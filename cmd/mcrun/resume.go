@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/mcrun/mcrun/internal/checkpoint"
-	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/store/checkpoint"
+	"github.com/mcrun/mcrun/internal/text/digits"
 )
 
 // resumable is an error of run, with the command that goes on from there.

@@ -12,12 +12,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/label"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/rng"
-	"github.com/mcrun/mcrun/internal/setting"
-	"github.com/mcrun/mcrun/internal/source"
-	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/checkpoint"
-	"github.com/mcrun/mcrun/internal/plaintext"
-	"github.com/mcrun/mcrun/internal/slurm"
+	"github.com/mcrun/mcrun/internal/store/checkpoint"
+	"github.com/mcrun/mcrun/internal/system/slurm"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/interrupt"
-	"github.com/mcrun/mcrun/internal/slurm"
-	"github.com/mcrun/mcrun/internal/snapshot"
+	"github.com/mcrun/mcrun/internal/store/snapshot"
+	"github.com/mcrun/mcrun/internal/system/interrupt"
+	"github.com/mcrun/mcrun/internal/system/slurm"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )

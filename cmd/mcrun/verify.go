@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/digits"
-	"github.com/mcrun/mcrun/internal/folder"
-	"github.com/mcrun/mcrun/internal/plaintext"
-	"github.com/mcrun/mcrun/internal/verify"
+	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/store/verify"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/run"
 )

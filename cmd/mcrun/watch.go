@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/plaintext"
-	"github.com/mcrun/mcrun/internal/watch"
+	"github.com/mcrun/mcrun/internal/system/watch"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 

@@ -10,9 +10,9 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/mcrun/mcrun/experiments"
-	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/law"
-	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/engine/law"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/pkg/methods"
 )
 

@@ -11,9 +11,9 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/catalog"
-	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/formulatest"
-	"github.com/mcrun/mcrun/internal/setting"
+	"github.com/mcrun/mcrun/internal/dev/formulatest"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"

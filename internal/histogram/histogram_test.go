@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/formulatest"
-	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/dev/formulatest"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

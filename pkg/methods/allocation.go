@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/stats"
-	"github.com/mcrun/mcrun/internal/vec"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 const (

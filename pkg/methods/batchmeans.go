@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )

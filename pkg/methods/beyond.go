@@ -5,12 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/program"
-	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // A ratio of target to proposal that still grows at the last point that can be drawn may have no bound, or only a distant peak.

@@ -5,13 +5,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/program"
-	"github.com/mcrun/mcrun/internal/rng"
-	"github.com/mcrun/mcrun/internal/source"
-	"github.com/mcrun/mcrun/internal/special"
-	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // This file finds the greatest value of target ÷ proposal. It searches the normal

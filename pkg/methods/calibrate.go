@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/rng"
-	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
 // logUnderflow is the log of the least positive float64.

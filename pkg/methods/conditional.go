@@ -1,6 +1,6 @@
 package methods
 
-import "github.com/mcrun/mcrun/internal/source"
+import "github.com/mcrun/mcrun/internal/lang/source"
 
 var conditional = kind{
 	Kind: Kind{

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/digits"
-	"github.com/mcrun/mcrun/internal/law"
-	"github.com/mcrun/mcrun/internal/rng"
-	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/engine/law"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

@@ -1,11 +1,11 @@
 package methods
 
 import (
-	"github.com/mcrun/mcrun/internal/document"
-	"github.com/mcrun/mcrun/internal/formula"
-	"github.com/mcrun/mcrun/internal/matrix"
-	"github.com/mcrun/mcrun/internal/source"
-	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/matrix"
+	"github.com/mcrun/mcrun/internal/maths/stats"
 )
 
 var control = kind{

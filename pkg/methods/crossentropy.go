@@ -1,7 +1,7 @@
 package methods
 
 import (
-	"github.com/mcrun/mcrun/internal/vec"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // crossEntropy fits the proposal to the ideal one, target × |g|: each stage

@@ -3,7 +3,7 @@ package methods
 import (
 	"context"
 
-	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 

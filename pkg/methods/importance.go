@@ -3,7 +3,7 @@ package methods
 import (
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
 var importance = kind{

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/rng"
-	"github.com/mcrun/mcrun/internal/runtest"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/results"

@@ -3,13 +3,13 @@ package methods
 import (
 	"math"
 
-	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/source"
-	"github.com/mcrun/mcrun/internal/special"
-	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/internal/vec"
 )
 
 var metropolis = kind{

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mcrun/mcrun/internal/rng"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // picker resamples draws as they stream by. It generates the resample's uniforms

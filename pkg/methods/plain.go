@@ -1,9 +1,9 @@
 package methods
 
 import (
-	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/rng"
-	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 

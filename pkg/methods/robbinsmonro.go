@@ -1,9 +1,9 @@
 package methods
 
 import (
-	"github.com/mcrun/mcrun/internal/matrix"
-	"github.com/mcrun/mcrun/internal/special"
-	"github.com/mcrun/mcrun/internal/vec"
+	"github.com/mcrun/mcrun/internal/maths/matrix"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // robbinsMonro finds the root of ∇M, for the estimator's second moment

@@ -3,8 +3,8 @@ package methods
 import (
 	"math"
 
-	"github.com/mcrun/mcrun/internal/stats"
-	"github.com/mcrun/mcrun/internal/vec"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // series accumulates unweighted values of any size.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/vec"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // climbSimplex returns the highest point that Nelder and Mead's method (1965) finds, while it may go on.

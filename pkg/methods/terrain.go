@@ -5,15 +5,15 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/explore"
+	"github.com/mcrun/mcrun/internal/engine/explore"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/program"
-	"github.com/mcrun/mcrun/internal/source"
-	"github.com/mcrun/mcrun/internal/special"
-	"github.com/mcrun/mcrun/internal/stats"
-	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // terrain is one integrand as a function of the normal scores of the target's own laws, with the weight that the method would give each point.

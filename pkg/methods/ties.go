@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/mcrun/mcrun/internal/compiler"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/rng"
-	"github.com/mcrun/mcrun/internal/source"
-	"github.com/mcrun/mcrun/internal/special"
-	"github.com/mcrun/mcrun/internal/stats"
-	"github.com/mcrun/mcrun/internal/vec"
 )
 
 // This file finds comparisons that rounding decides, as in 0.1 + 0.2 <= 0.3. It computes the same draws twice: as the trials do,

@@ -5,12 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/document"
-	"github.com/mcrun/mcrun/internal/formula"
-	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/program"
-	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
 // This file reads and compiles the tune option. tuning.go runs it.

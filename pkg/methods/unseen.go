@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/explore"
+	"github.com/mcrun/mcrun/internal/engine/explore"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/rng"
-	"github.com/mcrun/mcrun/internal/special"
-	"github.com/mcrun/mcrun/internal/stats"
 )
 
 // This file measures what a row has not seen. Its trials have met values of weight × integrand within some range,

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/internal/vec"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

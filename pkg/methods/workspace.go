@@ -3,11 +3,11 @@ package methods
 import (
 	"math"
 
-	"github.com/mcrun/mcrun/internal/points"
-	"github.com/mcrun/mcrun/internal/program"
-	"github.com/mcrun/mcrun/internal/special"
-	"github.com/mcrun/mcrun/internal/stats"
-	"github.com/mcrun/mcrun/internal/vec"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // workspace is the memory in which one goroutine computes chunks. This file is

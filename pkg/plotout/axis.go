@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/plot"
 
-	"github.com/mcrun/mcrun/internal/digits"
-	"github.com/mcrun/mcrun/internal/special"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/text/digits"
 )
 
 // axis maps data to positions from 0 to 1. gonum sees only those positions and

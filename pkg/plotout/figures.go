@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mcrun/mcrun/internal/label"
+	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/recorder"
 
-	"github.com/mcrun/mcrun/internal/runtest"
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

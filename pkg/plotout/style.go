@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/mcrun/mcrun/internal/plaintext"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
 
 // palette starts with Okabe and Ito's colours and goes on with Paul Tol's muted

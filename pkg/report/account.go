@@ -4,11 +4,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/plaintext"
-	"github.com/mcrun/mcrun/internal/setting"
-	"github.com/mcrun/mcrun/internal/source"
-	"github.com/mcrun/mcrun/internal/typeset"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/results"
 )

@@ -17,7 +17,7 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 
-	"github.com/mcrun/mcrun/internal/runtest"
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/pkg/report"
 )
 

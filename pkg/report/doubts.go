@@ -3,8 +3,8 @@ package report
 import (
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/plaintext"
-	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

@@ -18,7 +18,7 @@ import (
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
 
-	"github.com/mcrun/mcrun/internal/tex"
+	"github.com/mcrun/mcrun/internal/text/tex"
 	"github.com/mcrun/mcrun/pkg/plotout"
 )
 

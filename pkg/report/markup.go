@@ -11,7 +11,7 @@ import (
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
 
-	"github.com/mcrun/mcrun/internal/tex"
+	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
 // markup is a node of the report's own HTML, before and after any children.

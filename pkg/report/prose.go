@@ -12,8 +12,8 @@ import (
 	tables "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/text"
 
-	"github.com/mcrun/mcrun/internal/plaintext"
-	"github.com/mcrun/mcrun/internal/tex"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
 // This file makes the author's Markdown fit to stand in the report. Maths gets the two forms that GitHub reads

@@ -7,8 +7,8 @@ import (
 	"io"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/folder"
-	"github.com/mcrun/mcrun/internal/plaintext"
+	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/plotout"
 	"github.com/mcrun/mcrun/pkg/results"
 )

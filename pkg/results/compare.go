@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/label"
+	"github.com/mcrun/mcrun/internal/text/label"
 )
 
 // Comparison sets the rows of a later run against those of an earlier one.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/runtest"
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

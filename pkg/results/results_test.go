@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/runtest"
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
 )

@@ -9,7 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/mcrun/mcrun/internal/folder"
+	"github.com/mcrun/mcrun/internal/store/folder"
 )
 
 // The files of a result folder.

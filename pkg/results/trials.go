@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/mcrun/mcrun/internal/plaintext"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
 
 // trialColumns puts the swept names after n. One that another column has gets "params." in front.

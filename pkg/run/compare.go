@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/internal/vec"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/digits"
-	"github.com/mcrun/mcrun/internal/special"
-	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/digits"
-	"github.com/mcrun/mcrun/internal/label"
+	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/rng"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/version"
 )

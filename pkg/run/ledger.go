@@ -9,9 +9,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mcrun/mcrun/internal/checkpoint"
-	"github.com/mcrun/mcrun/internal/digits"
-	"github.com/mcrun/mcrun/internal/snapshot"
+	"github.com/mcrun/mcrun/internal/store/checkpoint"
+	"github.com/mcrun/mcrun/internal/store/snapshot"
+	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/version"
 )

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/law"
+	"github.com/mcrun/mcrun/internal/engine/law"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"

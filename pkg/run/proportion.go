@@ -3,7 +3,7 @@ package run
 import (
 	"math"
 
-	"github.com/mcrun/mcrun/internal/stats"
+	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mcrun/mcrun/internal/checkpoint"
+	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"

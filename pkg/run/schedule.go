@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/mcrun/mcrun/internal/interrupt"
+	"github.com/mcrun/mcrun/internal/system/interrupt"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 

@@ -5,7 +5,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/checkpoint"
+	"github.com/mcrun/mcrun/internal/store/checkpoint"
 )
 
 // share is the replicates first, first + step, … of a job.

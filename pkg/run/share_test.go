@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/mcrun/mcrun/internal/checkpoint"
+	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 

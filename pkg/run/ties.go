@@ -3,7 +3,7 @@ package run
 import (
 	"math"
 
-	"github.com/mcrun/mcrun/internal/digits"
+	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

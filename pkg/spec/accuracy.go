@@ -1,9 +1,9 @@
 package spec
 
 import (
-	"github.com/mcrun/mcrun/internal/document"
+	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

@@ -11,12 +11,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/compiler"
-	"github.com/mcrun/mcrun/internal/dataset"
-	"github.com/mcrun/mcrun/internal/document"
-	"github.com/mcrun/mcrun/internal/folder"
-	"github.com/mcrun/mcrun/internal/formula"
-	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/dataset"
+	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 

@@ -3,8 +3,8 @@ package spec
 import (
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/document"
-	"github.com/mcrun/mcrun/internal/source"
+	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
 // Limits on a whole experiment. Every row, trial and compiled method is kept in memory, and evaluations are counted in an int64.

@@ -3,10 +3,10 @@ package spec
 import (
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/document"
+	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/setting"
-	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/pkg/methods"
 )
 

@@ -10,7 +10,7 @@ import sys
 from fontTools import subset
 
 here = pathlib.Path(__file__).parent
-tex = "".join(path.read_text() for path in sorted((here / "../../../internal/tex").glob("*.go")) if not path.name.endswith("_test.go"))
+tex = "".join(path.read_text() for path in sorted((here / "../../../internal/text/tex").glob("*.go")) if not path.name.endswith("_test.go"))
 characters = {ord(c) for c in re.sub(r"//.*", "", tex) if c > "~"} | set(map(ord, "√\u0338\u00a0ℎ𝜕𝜖𝜗𝜙𝜚𝜛"))
 for first, last in [
     (0x20, 0x7E), (0x391, 0x3A9), (0x3B1, 0x3C9),  # upright

@@ -1,0 +1,67 @@
+package explore
+
+import (
+	"math"
+	"testing"
+
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+)
+
+func space(dimensions int, at func(z []float64) Probe) Space {
+	return Space{Dimensions: dimensions, Variants: 1, LogDepth: -46, Evaluate: func(scores [][]float64, _ []int, probes []Probe) {
+		z := make([]float64, dimensions)
+		for i := range probes {
+			for j := range z {
+				z[j] = scores[j][i]
+			}
+			probes[i] = at(z)
+		}
+	}}
+}
+
+// beyond is the event that the first two scores have a sum of more than 5 standard deviations.
+func beyond(z []float64) (p Probe) {
+	if p.Rank[0] = min(0, (z[0]+z[1])/math.Sqrt2-5); p.Rank[0] == 0 {
+		p.Values[0], p.Arrived = 1, true
+	}
+	return p
+}
+
+// twoBumps is a narrow normal density at −1 and another at 3, each over the standard normal one. So its integral is 2.
+func twoBumps(z []float64) Probe {
+	var logs [2]float64
+	for _, x := range z {
+		for k, centre := range []float64{-1, 3} {
+			logs[k] += x*x/2 - (x-centre)*(x-centre)/(2*0.01*0.01) - math.Log(0.01)
+		}
+	}
+	return Probe{Log: max(logs[0], logs[1]), Values: [Parts]float64{1}}
+}
+
+func TestEachWayOfIntegratingIsRightOnAverage(t *testing.T) {
+	tail := math.Erfc(5/math.Sqrt2) / 2
+	for name, c := range map[string]struct {
+		integrate func(rng.Key) Integrals
+		want      float64
+	}{
+		"scatter": {func(key rng.Key) Integrals { return Scatter(space(3, beyond), 4096, key) }, tail},
+		"descent": {func(key rng.Key) Integrals {
+			found, _ := Descend(space(10, beyond), Effort{Points: 512, Moves: 5, Levels: 40}, key, func(_, _ *Integrals) bool { return true })
+			return found
+		}, tail},
+		"modes": {func(key rng.Key) Integrals {
+			s := space(4, twoBumps)
+			return AroundModes(s, Modes(s, 1<<14, key), 1024, key)
+		}, 2},
+	} {
+		var values []float64
+		for seed := range int64(40) {
+			found := c.integrate(rng.NewKey(seed, name))
+			values = append(values, found.Sums[0].Float())
+		}
+		if s := stats.Describe(values); math.Abs(s.Mean-c.want) > 4*s.StdError() || s.SD > c.want {
+			t.Errorf("%s gives %v ± %v, want %v", name, s.Mean, s.StdError(), c.want)
+		}
+	}
+}

@@ -1,0 +1,64 @@
+package law
+
+import (
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/maths/numeric"
+	"github.com/mcrun/mcrun/internal/maths/special"
+)
+
+var betaFamily = Family{
+	Name: "beta", Doc: "on 0 to 1, with mean a/(a + b)",
+	Params: scalars("a", "b"),
+	build: func(a *Args) Law {
+		return newBeta(a.moderate(0, a.positive(0), "be"), a.moderate(1, a.positive(1), "be"))
+	},
+}
+
+var (
+	opLogitBetaQuantile = program.Map4(special.LogitBetaQuantile)
+	opLogBetaKernel     = program.Map3(func(a, b, x float64) float64 { return special.LogBetaKernel(a, b, special.SplitAt(x)) })
+	opBetaLogTail       = newSided(func(upper bool) *program.Op {
+		return program.Map4(func(a, b, x, y float64) float64 {
+			return ofTails(upper, special.BetaTails(a, b, special.Split{X: x, Y: y, LogX: special.LogProbability(x, y), LogY: special.LogProbability(y, x)}))
+		})
+	})
+	// opOddsLogTail is opBetaLogTail at the point with the given odds x/(1−x), and their logarithm.
+	opOddsLogTail = newSided(func(upper bool) *program.Op {
+		return program.Map4(func(a, b, odds, logOdds float64) float64 {
+			return ofTails(upper, special.BetaTails(a, b, special.SplitByOdds(odds, logOdds)))
+		})
+	})
+)
+
+// beta has the density x^(a−1)·(1−x)^(b−1)/B(a, b).
+type beta struct {
+	continuous
+	a, b          node
+	logitQuantile *costly
+}
+
+func newBeta(a, b node) beta {
+	exact := func(u Uniform) node { return opLogitBetaQuantile.Apply(a, b, u.P, u.Q) }
+	return beta{a: a, b: b, logitQuantile: &costly{exact: exact, values: numeric.Logarithmic}}
+}
+
+// Quantile ends in Logistic, through which the graph gets 1 − x and both logarithms exactly, even where x rounds to 1.
+func (l beta) Quantile(u Uniform) node { return l.logitQuantile.at(u).Logistic() }
+
+func (l beta) LogPDF(x node) node {
+	zero, one, large := x.Const(0), x.Const(1), x.Const(special.Large)
+	logX, logY := x.Log(), x.Neg().Log1p()
+	direct := l.a.Plus(-1).Weigh(logX).Add(l.b.Plus(-1).Weigh(logY)).Sub(opLogBeta.Apply(l.a, l.b))
+	if small := l.a.Less(large).Or(l.b.Less(large)); !small.Is(1) {
+		careful := opLogBetaKernel.Apply(l.a, l.b, x).Sub(logX).Sub(logY)
+		direct = small.Or(x.Equal(zero)).Or(x.Equal(one)).Select(direct, careful)
+	}
+	return zeroOutside(x.Within(zero, one), direct)
+}
+
+func (l beta) Tail(side Side, x node) node { return l.LogTail(side, x).Exp() }
+
+func (l beta) LogTail(side Side, x node) node {
+	zero, one := x.Const(0), x.Const(1)
+	return opBetaLogTail.apply(side, l.a, l.b, x.Clamp(zero, one), x.Complement().Clamp(zero, one))
+}

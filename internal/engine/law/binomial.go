@@ -1,0 +1,41 @@
+package law
+
+import (
+	"github.com/mcrun/mcrun/internal/maths/special"
+)
+
+var binomialFamily = Family{
+	Name: "binomial", Doc: "successes in size trials, each of probability p",
+	Params: scalars("size", "p"),
+	build: func(a *Args) Law {
+		a.moderate(0, a.notNegative(0), "be")
+		size, p := a.whole(0), a.probability(1)
+		return newLattice(binomial{binomialQuantiles.quantile(size, p), size, p}, size.Const(0), size)
+	},
+}
+
+var binomialQuantiles = newPanjerFamily(func(size, p float64) panjer {
+	odds := p / (1 - p)
+	return panjer{
+		a: -odds, b: (size + 1) * odds, logZero: size * special.Log1p(-p), mean: size * p, variance: size * p * (1 - p),
+		last: size, parameters: [2]float64{size, p}, tails: binomialTails,
+	}
+})
+
+func binomialTails(k, size, p float64) special.LogTails {
+	return special.BetaTails(k+1, size-k, special.SplitAt(p)).Swap()
+}
+
+// binomial is read off the beta law: X > k when the (k+1)th least of size uniforms is below p.
+type binomial struct {
+	*panjerQuantile
+	size, p node
+}
+
+func (l binomial) logMass(k node) node {
+	return beta{a: k.Plus(1), b: l.size.Sub(k).Plus(1)}.LogPDF(l.p).Sub(l.size.Log1p())
+}
+
+func (l binomial) logTail(side Side, k node) node {
+	return beta{a: k.Plus(1), b: l.size.Sub(k)}.LogTail(side.opposite(), l.p)
+}

@@ -1,0 +1,50 @@
+package law
+
+import (
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/maths/numeric"
+	"github.com/mcrun/mcrun/internal/maths/special"
+)
+
+var gammaFamily = Family{
+	Name: "gamma", Doc: "mean shape/rate; write rate= or scale= (its reciprocal), because courses differ",
+	Params: []Param{{Name: "shape"}, {Name: "rate", Others: []string{"scale"}, Named: true}},
+	build:  func(a *Args) Law { return newGamma(a.moderate(0, a.positive(0), "be"), a.scale(1)) },
+}
+
+var (
+	opLogGammaKernel   = program.Map3(special.LogGammaKernel)
+	opLogGammaQuantile = program.Map3(special.LogGammaQuantile)
+	opGammaLogTail     = newSided(func(upper bool) *program.Op {
+		return program.Map3(func(a, x, logX float64) float64 { return ofTails(upper, special.GammaTails(a, x, logX)) })
+	})
+)
+
+func newGamma(shape, scale node) Law {
+	exact := func(u Uniform) node { return opLogGammaQuantile.Apply(shape, u.P, u.Q) }
+	return located(gamma{shape: shape, logQuantile: &costly{exact: exact, values: numeric.Logarithmic}}, scale.Const(0), scale)
+}
+
+// gamma has the density x^(shape−1)·e⁻ˣ/Γ(shape).
+type gamma struct {
+	continuous
+	shape       node
+	logQuantile *costly
+}
+
+func (l gamma) Quantile(u Uniform) node { return l.logQuantile.at(u).Exp() }
+
+func (l gamma) LogPDF(x node) node {
+	direct := l.shape.Plus(-1).Weigh(x.Log()).Sub(x).Sub(opLogGamma.Apply(l.shape))
+	if l.shape.Less(x.Const(special.Large)).Is(1) {
+		return zeroOutside(positiveSide(x), direct)
+	}
+	careful := opLogGammaKernel.Apply(l.shape, x, x.Log()).Sub(x.Log())
+	return zeroOutside(positiveSide(x), x.Positive().Select(careful, direct))
+}
+
+func (l gamma) Tail(side Side, x node) node { return l.LogTail(side, x).Exp() }
+
+func (l gamma) LogTail(side Side, x node) node {
+	return opGammaLogTail.apply(side, l.shape, x.Max(x.Const(0)), logOfPositive(x))
+}

@@ -1,0 +1,33 @@
+package law
+
+import (
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
+)
+
+var normalFamily = Family{
+	Name: "normal", Doc: "Gaussian; give var= in place of the standard deviation sd if you prefer",
+	Params: []Param{{Name: "mean"}, {Name: "sd", Others: []string{"var"}}}, Standard: []float64{0, 1},
+	build: func(a *Args) Law {
+		mean, sd := a.finite(0), a.positive(1)
+		if a.given[1].Name == "var" {
+			sd = sd.Sqrt()
+		}
+		return located(normal{}, mean, sd)
+	},
+}
+
+var (
+	opNormalQuantile = program.Binary(vec.NormalQuantile)
+	opLogNormalCDF   = program.Unary(vec.LogNormalCDF)
+	opNormalCDF      = program.Unary(vec.NormalCDF)
+)
+
+// normal has the density exp(−x²/2)/√(2π).
+type normal struct{ continuous }
+
+func (normal) Quantile(u Uniform) node        { return u.apply(opNormalQuantile) }
+func (normal) LogPDF(x node) node             { return x.Square().Times(-0.5).Plus(-special.LogSqrt2Pi) }
+func (normal) LogTail(side Side, x node) node { return opLogNormalCDF.Apply(side.of(x, x.Neg())) }
+func (normal) Tail(side Side, x node) node    { return opNormalCDF.Apply(side.of(x, x.Neg())) }

@@ -1,0 +1,269 @@
+package compiler
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/engine/law"
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/source"
+)
+
+// Scope evaluates the formulas of one model, under one way of sampling it, into one graph.
+// Inside it a fault is a panic with a *source.Problem; exported methods return it as an error.
+type Scope struct {
+	model    Model
+	sampling Sampling
+	tuned    *environment
+	graph    *program.Graph
+
+	names       map[string]*binding
+	folded      map[string]bool // the names in lower case, once that is needed
+	variables   []*binding
+	coordinates []Coordinate // by input index
+
+	factors    []Quantity
+	given      node // the target's condition, if it has one
+	weightsSet bool
+
+	open    []*binding // the definitions being evaluated, outermost first
+	current *trace
+	depth   int // of calls to the user's functions
+	untaken int // how many branches that a constant condition rules out are open
+	steps   int
+	loops   []loop // that are being unrolled, outermost first
+	// findings are the model's, or else the scope's own. counted is the part of the graph that they know of.
+	findings *Findings
+	counted  int
+
+	invariants map[invariant]value
+	paramUses  int
+
+	atoms    *Atoms
+	discrete map[node]law.Law // the laws of the variables that have atoms
+	rounding program.Rounding
+	tie      Tie
+	// thresholds are the two sides of the first comparisons.
+	thresholds [][2]node
+}
+
+type role int
+
+const (
+	paramRole role = iota
+	letRole
+	variableRole
+)
+
+// binding is a definition with what evaluating it has given.
+type binding struct {
+	Definition
+	role  role
+	value value
+	err   error
+	trace trace
+
+	variable // only for variableRole
+}
+
+// trace records what the evaluation of a formula has touched.
+type trace struct {
+	uses   map[*binding]bool
+	checks []Check
+}
+
+// Check is a condition whose failure explains a NaN.
+type Check struct {
+	Holds *program.Node
+	Fault string
+}
+
+// Quantity is a compiled formula that gives one number a sample.
+type Quantity struct {
+	Node  *program.Node
+	Label string // how messages refer to it
+	trace *trace
+}
+
+// NewScope returns a scope in which nothing is evaluated yet.
+func NewScope(model Model, sampling Sampling) *Scope {
+	s := &Scope{model: model, sampling: sampling, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}}
+	s.findings, s.atoms, s.discrete, s.rounding = cmp.Or(model.Findings, &Findings{}), cmp.Or(model.Atoms, &Atoms{}), map[node]law.Law{}, program.Rounding{}
+	declare := func(definitions []Definition, role role) (declared []*binding) {
+		for _, definition := range definitions {
+			s.names[definition.Name] = &binding{Definition: definition, role: role}
+			declared = append(declared, s.names[definition.Name])
+		}
+		return declared
+	}
+	declare(model.Params, paramRole)
+	declare(model.Lets, letRole)
+	s.variables = declare(model.Variables, variableRole)
+	for i, proposal := range sampling.Proposal {
+		s.names[proposal.Name].proposal = &sampling.Proposal[i]
+	}
+	s.declareInputs()
+	return s
+}
+
+// Coordinate describes the input of that index.
+func (s *Scope) Coordinate(input int) Coordinate { return s.coordinates[input] }
+
+// Verify evaluates a definition for its faults alone.
+func (s *Scope) Verify(name string) (err error) {
+	defer source.Catch(&err)
+	s.traced(&trace{}, func() { s.resolve(s.names[name]) })
+	return nil
+}
+
+// Quantity compiles a formula that gives one number a sample.
+func (s *Scope) Quantity(f formula.Formula, what string) (q Quantity, err error) {
+	defer source.Catch(&err)
+	return s.rescued(s.quantity(f, what)), nil
+}
+
+// rescued lets a quantity survive the overflow of a part of it, or else say that this is why it is not finite.
+func (s *Scope) rescued(q Quantity) Quantity {
+	var overflows node
+	if q.Node, overflows = q.Node.Rescued(); overflows != nil {
+		s.traced(q.trace, func() {
+			s.check(overflows.Not(), "a part of it overflows, for no floating-point number is above 1.8e308; join large and small factors in one exp, as in exp(a - b)")
+		})
+	}
+	return q
+}
+
+func (s *Scope) quantity(f formula.Formula, what string) Quantity {
+	q := Quantity{Label: what + " " + f.Text, trace: &trace{}}
+	s.traced(q.trace, func() { q.Node = asNumber(s.eval(f.Root, nil), f.Root.Pos(), what) })
+	s.markUsed(q.trace)
+	return q
+}
+
+// Constants evaluates a formula that gives a number, or a vector of numbers, without any random variable.
+func (s *Scope) Constants(f formula.Formula, what string) (values []float64, err error) {
+	defer source.Catch(&err)
+	var used trace
+	s.traced(&used, func() { values, _ = program.Values(asVector(s.eval(f.Root, nil), f.Root.Pos(), what)...) })
+	if err := s.requireConstant(&used, f, what); err != nil {
+		return nil, err
+	}
+	return values, nil
+}
+
+func (s *Scope) requireConstant(used *trace, f formula.Formula, what string) error {
+	s.markUsed(used)
+	if variables := s.variablesOf(used); len(variables) > 0 {
+		return source.Errorf(f.Root.Pos(), "%s must be constant, but it uses the random variable %s", what, variables[0].Name).
+			Fix("use only numbers and names from [params]")
+	}
+	return nil
+}
+
+func (s *Scope) traced(t *trace, evaluate func()) {
+	outer := s.current
+	defer func() { s.current = outer }()
+	s.current = t
+	evaluate()
+}
+
+// resolve returns the value of a definition, and records its use.
+func (s *Scope) resolve(b *binding) value {
+	if s.current.uses == nil {
+		s.current.uses = map[*binding]bool{}
+	}
+	s.current.uses[b] = true
+	if b.value == nil && b.err == nil {
+		if start := slices.Index(s.open, b); start >= 0 {
+			panic(cycleProblem(s.open[start:]))
+		}
+		b.err = s.define(b)
+	}
+	if b.err != nil {
+		panic(b.err)
+	}
+	return b.value
+}
+
+func (s *Scope) define(b *binding) (err error) {
+	defer source.Catch(&err)
+	if s.model.Observe != nil {
+		s.model.Observe(b.Name)
+	}
+	untaken := s.untaken // a definition is evaluated once, for every place that uses it
+	s.open, s.untaken = append(s.open, b), 0
+	defer func() { s.open, s.untaken = s.open[:len(s.open)-1], untaken }()
+	s.traced(&b.trace, func() {
+		if b.role == variableRole {
+			b.value = s.draw(b)
+			s.noteAtoms(b, cmp.Or(b.drawnBy, b.target))
+		} else {
+			b.value = s.eval(b.Root, nil)
+		}
+	})
+	if b.role != paramRole {
+		return nil
+	}
+	if variables := s.variablesOf(&b.trace); len(variables) > 0 {
+		return source.Errorf(b.At, "the parameter %s uses the random variable %s", b.Name, variables[0].Name).
+			Fix("[params] holds constants; move %s under [let]", b.Name)
+	}
+	return nil
+}
+
+// cycleProblem starts at the cycle's first definition in the file, so that it reads the same wherever it was entered.
+func cycleProblem(cycle []*binding) *source.Problem {
+	first := slices.Index(cycle, slices.MinFunc(cycle, byPlace))
+	var names []string
+	for _, b := range slices.Concat(cycle[first:], cycle[:first]) {
+		names = append(names, b.Name)
+	}
+	return source.Errorf(cycle[first].At, "these definitions form a cycle: %s → %s", strings.Join(names, " → "), names[0]).
+		Fix("define one of them without the others")
+}
+
+func byPlace(a, b *binding) int { return cmp.Compare(a.At.Offset, b.At.Offset) }
+
+// ancestry returns every definition that the traces use, directly or not.
+func ancestry(traces ...*trace) map[*binding]bool {
+	reached := map[*binding]bool{}
+	for pending := slices.Clone(traces); len(pending) > 0; pending = pending[1:] {
+		for b := range pending[0].uses {
+			if !reached[b] {
+				reached[b] = true
+				pending = append(pending, &b.trace)
+			}
+		}
+	}
+	return reached
+}
+
+// variablesOf returns the random variables behind the traces, in the order of the file.
+func (s *Scope) variablesOf(traces ...*trace) []*binding {
+	reached := ancestry(traces...)
+	return slices.DeleteFunc(slices.Clone(s.variables), func(b *binding) bool { return !reached[b] })
+}
+
+func (s *Scope) markUsed(traces ...*trace) {
+	if s.model.Findings != nil {
+		for b := range ancestry(traces...) {
+			s.model.Findings.Used[b.At] = true
+		}
+	}
+}
+
+func (s *Scope) declaredNames() []string { return slices.Sorted(maps.Keys(s.names)) }
+
+// maxChecks bounds the checks kept for one formula, which may build a law for each of many observations.
+const maxChecks = 32
+
+// check records that a NaN may come from this condition failing.
+func (s *Scope) check(holds *program.Node, fault string) {
+	known := func(c Check) bool { return c.Holds == holds }
+	if len(s.current.checks) < maxChecks && !slices.ContainsFunc(s.current.checks, known) {
+		s.current.checks = append(s.current.checks, Check{holds, fault})
+	}
+}

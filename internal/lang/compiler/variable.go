@@ -1,0 +1,234 @@
+package compiler
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/engine/law"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/lang/dialect"
+	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/source"
+)
+
+// variable is what a binding holds besides its value when it is a random variable.
+type variable struct {
+	proposal *Definition
+	drawnBy  value // the law that it is drawn from
+	target   value // its own law
+	uniforms int
+	placed   bool
+	// unevenness is the sum of the log-weights that come with its uniforms.
+	unevenness node
+}
+
+// draw maps fresh uniforms through the variable's proposal, or else its own law.
+func (s *Scope) draw(b *binding) value {
+	b.unevenness = s.graph.Const(0)
+	if b.placed {
+		b.target = s.ownLaw(b)
+		return s.place(b.Name, shape(b.target), new(0))
+	}
+	if s.sampling.FromTarget {
+		return s.drawFrom(b, s.ownLaw(b))
+	}
+	b.drawnBy = s.samplingLaw(b)
+	return s.drawFrom(b, b.drawnBy)
+}
+
+func (s *Scope) ownLaw(b *binding) value {
+	if b.target == nil {
+		b.target = s.lawOf(b.Definition, nil, "under [target]")
+	}
+	return b.target
+}
+
+func (s *Scope) samplingLaw(b *binding) value {
+	if b.proposal == nil {
+		return s.ownLaw(b)
+	}
+	return s.lawOf(*b.proposal, s.tuned, "in a proposal")
+}
+
+func (s *Scope) drawFrom(b *binding, from value) value {
+	s.charge(b.At)
+	switch from := from.(type) {
+	case array:
+		drawn := make(array, len(from))
+		for i, element := range from {
+			drawn[i] = s.drawFrom(b, element)
+		}
+		return drawn
+	case jointLaw:
+		uniforms := make([]law.Uniform, from.Uniforms())
+		for i := range uniforms {
+			uniforms[i] = s.uniform(b)
+		}
+		return numbers(from.Draw(uniforms))
+	}
+	return number{from.(scalarLaw).Quantile(s.uniform(b))}
+}
+
+func (s *Scope) lawOf(d Definition, env *environment, where string) value {
+	v := s.eval(d.Root, env)
+	if !isLaw(v) {
+		problem := source.Errorf(d.Root.Pos(), "%s stands %s, so it needs a law, but this is %s", d.Name, where, v.describe())
+		if factor, ok := source.Nearest(d.Name, FactorKeys); ok {
+			panic(problem.Fix("did you mean %s?", factor))
+		}
+		if call, ok := d.Root.(*formula.Call); ok && strings.EqualFold(call.Name, "exp") {
+			panic(problem.Fix("exp is the function, which belongs under [let]; the law is %s", dialect.Law("exp")))
+		}
+		panic(problem.Fix(`write a law such as "normal(0, 1)"; constants go under [params] and formulas under [let]`))
+	}
+	return v
+}
+
+// uniform returns the variable's next input.
+func (s *Scope) uniform(b *binding) law.Uniform {
+	input := func(role points.Role) node { return s.Input(Coordinate{b.Name, b.uniforms, role}) }
+	u := law.NewUniform(input(points.Uniform))
+	if b.Name == s.sampling.ExactTail && b.uniforms == 0 || s.sampling.FromTarget {
+		u.Q = input(points.Complement)
+	}
+	if s.sampling.Uneven {
+		b.unevenness = b.unevenness.Add(input(points.LogWeight))
+	}
+	b.uniforms++
+	return u
+}
+
+// intervals returns the ranges of integration among the variable's own laws.
+func (b *binding) intervals() (ranges []law.Interval) {
+	for _, leaf := range leaves(b.target) {
+		if interval, ok := asInterval(leaf); ok {
+			ranges = append(ranges, interval)
+		}
+	}
+	return ranges
+}
+
+func asInterval(v value) (interval law.Interval, ok bool) {
+	if l, isScalar := v.(scalarLaw); isScalar {
+		interval, ok = l.Law.(law.Interval)
+	}
+	return interval, ok
+}
+
+// logWeight returns the log of the variable's own density over the one that it is drawn from.
+func (s *Scope) logWeight(b *binding) node {
+	if b.proposal == nil {
+		return s.plainLogWeight(b)
+	}
+	at := b.proposal.Root.Pos()
+	target, proposal := asJoint(b.target, at, ""), asJoint(b.drawnBy, at, "a proposal")
+	proposed := proposal.Measures()
+	for i, own := range target.Measures() {
+		switch {
+		case own == law.Mixed || proposed[i] == law.Mixed:
+			panic(source.Errorf(at, "%s cannot be weighted, because its law or its proposal has no density", b.Name).Fix(lawsWithoutDensity))
+		case own != proposed[i]:
+			panic(source.Errorf(at, "the proposal for %s is %s, but its own law is %s", b.Name, proposed[i], own).
+				Fix("a density and a probability mass have no ratio; choose a %s proposal", own))
+		}
+	}
+	x := b.drawn().Components
+	if len(target) != len(x) || len(proposal) != len(x) {
+		return s.logRatio(b, target.LogPDF(x), proposal.LogPDF(x))
+	}
+	// Term by term, each component is done with as soon as it is drawn.
+	total := s.graph.Const(0)
+	for i := range x {
+		s.charge(at)
+		total = total.AddLog(s.logRatio(b, target[i].LogPDF(x[i:i+1]), proposal[i].LogPDF(x[i:i+1])))
+	}
+	return total
+}
+
+func (s *Scope) logRatio(b *binding, own, proposed node) node {
+	if len(b.trace.checks) < maxChecks {
+		s.traced(&b.trace, func() {
+			s.check(own.Min(proposed).Less(own.Const(math.Inf(1))), "the draw has rounded onto a point where the density and the proposal's are both infinite")
+		})
+	}
+	return own.SubLog(proposed)
+}
+
+// plainLogWeight returns the log-weight that plain sampling would give the variable's value.
+func (s *Scope) plainLogWeight(b *binding) node {
+	total := s.graph.Const(0)
+	if ranges := b.intervals(); len(ranges) > 0 {
+		x := b.drawn().Components
+		for _, leaf := range leaves(b.target) {
+			if interval, ok := asInterval(leaf); ok {
+				total = total.AddLog(interval.LogWeight(x[0]))
+			}
+			x = x[size(leaf):]
+		}
+	}
+	return total
+}
+
+// Cut is a point of a variable's range, with the probabilities of a draw at most and above it.
+type Cut struct{ Lower, Upper float64 }
+
+// Cuts locates points in the law that a scalar variable is drawn from.
+func (s *Scope) Cuts(name string, points []float64, at source.Pos) (cuts []Cut, err error) {
+	if err := s.Verify(name); err != nil {
+		return nil, err
+	}
+	l, ok := s.names[name].drawnBy.(scalarLaw)
+	if !ok {
+		return nil, source.Errorf(at, "breaks cut a single number, but %s is a vector", name).Fix("give strata, a count, instead")
+	}
+	for _, point := range points {
+		lower, fixedLower := l.Tail(law.AtMost, s.graph.Const(point)).Value()
+		upper, fixedUpper := l.Tail(law.Above, s.graph.Const(point)).Value()
+		if !fixedLower || !fixedUpper {
+			return nil, source.Errorf(at, "the law of %s depends on other variables, so strata cut at fixed breaks have no fixed probability", name).
+				Fix("give strata, a count, instead")
+		}
+		cuts = append(cuts, Cut{lower, upper})
+	}
+	return cuts, nil
+}
+
+// Drawn is a variable with the nodes of its components.
+type Drawn struct {
+	Name       string
+	Components []node
+	Vector     bool
+}
+
+func (b *binding) drawn() Drawn {
+	d := Drawn{Name: b.Name}
+	_, d.Vector = b.value.(array)
+	for _, leaf := range leaves(b.value) {
+		d.Components = append(d.Components, leaf.(number).Node)
+	}
+	return d
+}
+
+// IsVariable reports whether the model has a random variable of that name.
+func (m Model) IsVariable(name string) bool {
+	return slices.ContainsFunc(m.Variables, func(d Definition) bool { return d.Name == name })
+}
+
+// VariableNames lists the model's random variables.
+func (m Model) VariableNames() []string {
+	names := make([]string, len(m.Variables))
+	for i, d := range m.Variables {
+		names[i] = d.Name
+	}
+	return names
+}
+
+// RequireVariable returns an error at a place unless the model has a random variable of that name.
+func (m Model) RequireVariable(name string, at source.Pos) error {
+	if m.IsVariable(name) {
+		return nil
+	}
+	return source.Errorf(at, "%s is not a variable of the target", name).
+		Fix("choose among %s", source.Join(m.VariableNames(), "and")).Suggest(name, m.VariableNames())
+}

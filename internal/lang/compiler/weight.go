@@ -1,0 +1,166 @@
+package compiler
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/source"
+)
+
+// Weight is what turns an average over a scope's draws into an integral under its target.
+type Weight struct {
+	// Log is the sum of Parts.
+	Log   node
+	Parts []Quantity
+	// Uneven is the part of Log that comes with the uniforms.
+	Uneven node
+	// PlainLog is the log-weight that plain sampling would give the same point, factors aside.
+	PlainLog node
+	// LogFactors is the part of Log that comes from the target's factors.
+	LogFactors node
+	// LogVolume is the log of the total length, area or volume of the interval variables.
+	LogVolume node
+	// Variables are those that must be drawn, in the order of the file.
+	Variables []Drawn
+	// Checks may explain a NaN in the weight or the quantities.
+	Checks []Check
+}
+
+// Weight returns the weight for some quantities. It covers only the variables
+// that they need, for the others would add noise and nothing else. Interval
+// variables, and all that a factor uses, are always needed.
+func (s *Scope) Weight(quantities ...Quantity) (w Weight, err error) {
+	defer source.Catch(&err)
+	s.evalTarget()
+	always := &trace{uses: map[*binding]bool{}}
+	for _, b := range s.variables {
+		if len(b.intervals()) > 0 {
+			always.uses[b] = true
+		}
+	}
+	traces := []*trace{always}
+	for _, q := range slices.Concat(quantities, s.factors) {
+		traces = append(traces, q.trace)
+	}
+	s.markUsed(traces...)
+
+	zero := s.graph.Const(0)
+	w = Weight{Uneven: zero, PlainLog: zero, LogVolume: zero}
+	for _, b := range s.variablesOf(traces...) {
+		w.Variables = append(w.Variables, b.drawn())
+		w.Parts = append(w.Parts, Quantity{Node: s.logWeight(b).Add(b.unevenness), Label: "the weight of " + b.Name})
+		w.Uneven, w.PlainLog = w.Uneven.Add(b.unevenness), w.PlainLog.AddLog(s.plainLogWeight(b))
+		for _, interval := range b.intervals() {
+			w.LogVolume = w.LogVolume.Add(interval.LogLength())
+		}
+	}
+	w.Checks = checksOf(traces)
+	return s.withFactors(w), nil
+}
+
+// withFactors completes a weight that has the parts of its variables.
+func (s *Scope) withFactors(w Weight) Weight {
+	w.Log, w.LogFactors = s.graph.Const(0), s.graph.Const(0)
+	for _, factor := range s.factors {
+		w.LogFactors = w.LogFactors.AddLog(factor.Node)
+	}
+	w.Parts = slices.DeleteFunc(append(w.Parts, s.factors...), func(part Quantity) bool { return part.Node.Is(0) })
+	for _, part := range w.Parts {
+		w.Log = w.Log.AddLog(part.Node)
+	}
+	return w
+}
+
+// Names lists the weight's variables.
+func (w Weight) Names() []string {
+	names := make([]string, len(w.Variables))
+	for i, v := range w.Variables {
+		names[i] = v.Name
+	}
+	return names
+}
+
+// Margin says how near a point comes to meeting the target's condition and to
+// giving the quantity a value other than 0. It is nil if neither has a threshold.
+func (s *Scope) Margin(q Quantity) *program.Node {
+	if s.given == nil {
+		return q.Node.Margin()
+	}
+	return s.given.Mul(q.Node).Margin()
+}
+
+// maxThresholds comparisons of a scope are remembered.
+const maxThresholds = 12
+
+// Thresholds returns a margin for each way in which a comparison of the formulas so far can be true, and for each in which it can be false.
+// For example, abs(x) > 4 gives x − 4, −x − 4 and 4 − abs(x).
+func (s *Scope) Thresholds() (margins []*program.Node) {
+	for _, sides := range s.thresholds {
+		for _, way := range slices.Concat(sides[0].Sub(sides[1]).Ways(), sides[1].Sub(sides[0]).Ways()) {
+			if !slices.Contains(margins, way) {
+				margins = append(margins, way)
+			}
+		}
+	}
+	return margins
+}
+
+// evalTarget evaluates the variables, their own laws and the factors. The own
+// laws of variables with a proposal come after all draws, because a proposal
+// may order the variables differently from the target.
+func (s *Scope) evalTarget() {
+	if s.weightsSet {
+		return
+	}
+	for _, b := range s.variables {
+		s.traced(&trace{}, func() { s.resolve(b) })
+	}
+	for _, b := range s.variables {
+		s.traced(&b.trace, func() {
+			if s.ownLaw(b); b.drawnBy == nil {
+				b.drawnBy = s.samplingLaw(b)
+			}
+		})
+		if b.proposal != nil {
+			requireShape(b, b.drawnBy, b.proposal.Root.Pos(), "the proposal")
+		}
+	}
+	s.factors = nil
+	for _, factor := range s.model.Factors {
+		s.factors = append(s.factors, s.logFactor(factor))
+	}
+	s.weightsSet = true
+}
+
+func requireShape(b *binding, from value, at source.Pos, what string) {
+	if !slices.Equal(shape(b.target), shape(from)) {
+		panic(source.Errorf(at, "%s for %s draws %s, but its own law draws %s", what, b.Name, describeShape(from), describeShape(b.target)).
+			Fix("give both the same shape; iid(k, law) draws a vector"))
+	}
+}
+
+func (s *Scope) logFactor(factor Definition) Quantity {
+	q := s.quantity(factor.Formula, factor.Name)
+	q.Label = "the weight from " + factor.Name + " = " + factor.Text
+	switch factor.Name {
+	case "given":
+		s.given = q.Node.Holds()
+		q.Node = s.given.LogOfProduct()
+	case "density", "likelihood":
+		s.traced(q.trace, func() { s.check(q.Node.Negative().Not(), "a "+factor.Name+" cannot be negative") })
+		q.Node = q.Node.LogOfProduct()
+	}
+	return s.rescued(q)
+}
+
+// checksOf gathers the checks behind the traces: those of definitions first, in the order of the file.
+func checksOf(traces []*trace) (checks []Check) {
+	for _, b := range slices.SortedFunc(maps.Keys(ancestry(traces...)), byPlace) {
+		checks = append(checks, b.trace.checks...)
+	}
+	for _, t := range traces {
+		checks = append(checks, t.checks...)
+	}
+	return checks
+}

@@ -1,0 +1,67 @@
+package dataset
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/mcrun/mcrun/internal/lang/source"
+)
+
+// tidy drops from a name what no one can see.
+func tidy(name string) string {
+	visible := strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.Cf, r) {
+			return -1
+		}
+		return r
+	}, name)
+	return norm.NFC.String(strings.Join(strings.Fields(visible), " "))
+}
+
+// normalize also ignores letter case and spaces.
+func normalize(name string) string { return strings.ToLower(strings.ReplaceAll(tidy(name), " ", "")) }
+
+// matches returns the indices of the fields with just that name, or failing those, of the fields with a name like it.
+func matches(header []cell, name string) (indices []int) {
+	for _, form := range []func(string) string{tidy, normalize} {
+		wanted := form(name)
+		for i, field := range header {
+			if form(field.text) == wanted {
+				indices = append(indices, i)
+			}
+		}
+		if indices != nil {
+			break
+		}
+	}
+	return indices
+}
+
+// missingColumn is given the row that is likeliest to be the header.
+func (t *table) missingColumn(header []cell) error {
+	missing := t.Columns[max(0, slices.IndexFunc(t.Columns, func(c Column) bool { return !c.Numeric && matches(header, c.Name) == nil }))]
+	var names []string
+	for _, c := range slices.DeleteFunc(slices.Clone(header), cell.blank) {
+		names = append(names, c.text)
+	}
+	problem := source.Errorf(missing.At, "%s has no column %q", t.file.Name, missing.Name)
+	switch {
+	case len(names) == 0:
+		return problem.Fix("give the file a first row with the columns' names, or give the column's position, as in column = 1")
+	case t.file.CheckEncoding() != nil:
+		return problem.Fix("it seems to be in a code page that mcrun does not read: save it as CSV in UTF-8")
+	case len(names) == 1 && matches(cellsOf(strings.Fields(names[0])), missing.Name) != nil:
+		return problem.Fix("its rows do not have as many fields as that header; put quotes around each name or text that has a space")
+	}
+	return problem.Fix("its columns are %.200s", source.Join(names, "and")).Suggest(missing.Name, names)
+}
+
+func cellsOf(texts []string) (cells []cell) {
+	for _, text := range texts {
+		cells = append(cells, cell{text: text})
+	}
+	return cells
+}

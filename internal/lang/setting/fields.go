@@ -1,0 +1,94 @@
+package setting
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/source"
+)
+
+// Fields is a table whose keys are keywords, in any letter case.
+type Fields struct {
+	log     *source.Log
+	Entries []document.Entry // with canonical keys
+}
+
+// Keyword spells a key the one way: lower case, with _ between words.
+func Keyword(key string) string { return strings.ReplaceAll(Canonical(key), "-", "_") }
+
+// Fields reads the keys of a table.
+func (r Reader) Fields(table *document.Value) Fields {
+	fields, seen := Fields{log: r.Log}, map[string]bool{}
+	for _, entry := range table.Entries {
+		entry.Key = Keyword(entry.Key)
+		if seen[entry.Key] && listsTables(entry.Value) && listsTables(fields.Get(entry.Key)) { // [[Method]] and [[method]]
+			all := fields.Get(entry.Key)
+			all.Items = slices.SortedFunc(slices.Values(slices.Concat(all.Items, entry.Value.Items)), func(a, b *document.Value) int { return cmp.Compare(a.At.Offset, b.At.Offset) })
+			continue
+		} else if seen[entry.Key] {
+			r.Log.Add(source.Errorf(entry.At, "%s is given twice", entry.Key).Fix("keep one; the letter case of keys does not matter"))
+			continue
+		}
+		seen[entry.Key] = true
+		fields.Entries = append(fields.Entries, entry)
+	}
+	return fields
+}
+
+func listsTables(v *document.Value) bool {
+	return len(v.Items) > 0 && v.Items[0].Kind == document.Table
+}
+
+// Get returns the value under a key, or nil.
+func (f Fields) Get(key string) *document.Value {
+	for _, entry := range f.Entries {
+		if entry.Key == key {
+			return entry.Value
+		}
+	}
+	return nil
+}
+
+// Allow logs an error for each key that is not known. owner names the table in
+// the message. explain, if not nil, may know a better remedy than a list of keys.
+func (f Fields) Allow(known []string, owner string, explain func(key string) string) {
+	for _, entry := range f.Entries {
+		if slices.Contains(known, entry.Key) || f.log.Full() {
+			continue
+		}
+		problem := source.Errorf(entry.At, "%s has no key %s", owner, entry.Key).
+			Fix("its keys are %s", source.Join(known, "and")).Suggest(entry.Key, known)
+		if explain != nil {
+			if remedy := explain(entry.Key); remedy != "" {
+				problem.Remedy = remedy
+			}
+		}
+		f.log.Add(problem)
+	}
+}
+
+// TopLevelKeys are the keys of an experiment file.
+var TopLevelKeys = []string{
+	"title", "author", "course", "date", "description", "discussion",
+	"seed", "n", "replicates", "level", "integrand", "exact", "method", "baseline", "tolerance", "accuracy",
+	"params", "sweep", "target", "let", "proposal", "histogram", "expect",
+}
+
+// Slipped returns the remedy for a top-level key that stands under a table, and "" for any other key.
+func Slipped(key, table string) string {
+	if !slices.Contains(TopLevelKeys, Keyword(key)) {
+		return ""
+	}
+	return "if " + key + " is meant for the whole experiment, move it to the top of the file: every line after " + table + " belongs to that table"
+}
+
+// StrayFactor returns the remedy for a factor of the target that stands elsewhere, and "" for any other key.
+func StrayFactor(key string) string {
+	if !slices.Contains(compiler.FactorKeys, Keyword(key)) {
+		return ""
+	}
+	return "move it under [target]"
+}

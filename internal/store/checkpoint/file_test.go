@@ -1,0 +1,141 @@
+package checkpoint
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/version"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// fill gives every field a value of its own, so a field that is added to an outcome but not to the coder fails the test.
+func fill(t testing.TB, v reflect.Value, next *int) {
+	*next++
+	switch kind := v.Kind(); {
+	case v.Type() == reflect.TypeFor[results.Number]():
+		v.Set(reflect.ValueOf(results.NumberOf(float64(*next) / 7)))
+	case v.Type() == reflect.TypeFor[stats.Wide]():
+		v.Set(reflect.ValueOf(stats.Scaled(float64(*next)/7, -100**next)))
+	case kind == reflect.Struct:
+		for i := range v.NumField() {
+			fill(t, v.Field(i), next)
+		}
+	case kind == reflect.Pointer:
+		v.Set(reflect.New(v.Type().Elem()))
+		fill(t, v.Elem(), next)
+	case kind == reflect.Slice || kind == reflect.Array:
+		if length := 1 + *next%3; kind == reflect.Slice {
+			v.Set(reflect.MakeSlice(v.Type(), length, length))
+		}
+		for i := range v.Len() {
+			fill(t, v.Index(i), next)
+		}
+	case v.CanFloat():
+		v.SetFloat(math.Ldexp(-1/float64(*next), *next%1000))
+	case v.CanInt():
+		v.SetInt(int64(*next) << (*next % 16))
+	case kind == reflect.Bool:
+		v.SetBool(true)
+	case kind == reflect.String:
+		v.SetString("θ\xff\n")
+	default:
+		t.Fatalf("no value for a %s", v.Type())
+	}
+}
+
+// sample returns a whole file with trials of two jobs, by turns full and empty.
+func sample(t testing.TB, count int) (content []byte, trials []Trial) {
+	path, next := filepath.Join(t.TempDir(), "sample"), 0
+	w, err := create(path, Header{Numerics: version.Numerics, Replicates: count, Jobs: []trial.Fingerprint{{1}, {2}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	trials = make([]Trial, count)
+	for i := range trials {
+		if i%3 != 1 {
+			fill(t, reflect.ValueOf(&trials[i]).Elem(), &next)
+		}
+		w.Add(trial.Fingerprint{byte(1 + 2*i/count)}, &trials[i])
+	}
+	if err = w.end(); err == nil {
+		content, err = os.ReadFile(path)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return content, trials
+}
+
+func readAll(t testing.TB, path string, content []byte) (trials []Trial, err error) {
+	if err := os.WriteFile(path, content, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	_, err = Read(path, func(trial.Fingerprint) func(Trial) { return func(t Trial) { trials = append(trials, t) } })
+	return trials, err
+}
+
+func TestEveryFieldOfATrialIsStored(t *testing.T) {
+	content, want := sample(t, 300)
+	if got, err := readAll(t, filepath.Join(t.TempDir(), "f"), content); err != nil || !reflect.DeepEqual(got, want) || len(content) < 4*frameSize {
+		t.Errorf("%v: %d of %d trials came back from %d bytes, or they differ", err, len(got), len(want), len(content))
+	}
+}
+
+func TestADamagedFileGivesOnlyTrialsThatWereWritten(t *testing.T) {
+	content, written := sample(t, 2)
+	path, salvaged := filepath.Join(t.TempDir(), "f"), 0
+	for at := range content {
+		flipped := slices.Clone(content)
+		flipped[at] ^= 1 << (at % 8)
+		zeroed := append(slices.Clone(content[:at]), make([]byte, len(content))...) // as after a power cut
+		for _, damaged := range [][]byte{content[:at], flipped, zeroed} {
+			got, err := readAll(t, path, damaged)
+			if err == nil || len(got) > 0 && !reflect.DeepEqual(got, written[:len(got)]) {
+				t.Fatalf("damage at byte %d gives the error %v and %+v", at, err, got)
+			}
+			salvaged = max(salvaged, len(got))
+		}
+	}
+	if salvaged != len(written) {
+		t.Errorf("at most %d trials were salvaged", salvaged)
+	}
+}
+
+func TestANewerFormatIsTold(t *testing.T) {
+	content, _ := sample(t, 2)
+	if got, err := readAll(t, filepath.Join(t.TempDir(), "f"), bytes.Replace(content, []byte("trials 2"), []byte("trials 3"), 1)); got != nil || !errors.Is(err, ErrNewer) {
+		t.Errorf("%v, %v", got, err)
+	}
+}
+
+// Even behind a right checksum, any bytes are read without a panic, and what is read from them survives being stored.
+func FuzzTrials(f *testing.F) {
+	_, trials := sample(f, 2)
+	for _, seed := range trials {
+		var c coder
+		c.trial(&seed)
+		f.Add(c.bytes)
+	}
+	f.Fuzz(func(t *testing.T, content []byte) {
+		var read, again Trial
+		var once, twice coder
+		in := coder{reading: true, bytes: content}
+		if in.trial(&read); in.exhausted {
+			return
+		}
+		once.trial(&read)
+		back := coder{reading: true, bytes: once.bytes}
+		back.trial(&again)
+		if twice.trial(&again); back.exhausted || len(back.bytes) > 0 || !bytes.Equal(twice.bytes, once.bytes) {
+			t.Errorf("%+v came back as %+v", read, again)
+		}
+	})
+}
