@@ -15,16 +15,16 @@ var betaFamily = Family{
 }
 
 var (
-	opLogitBetaQuantile = program.Map4(special.LogitBetaQuantile)
-	opLogBetaKernel     = program.Map3(func(a, b, x float64) float64 { return special.LogBetaKernel(a, b, special.SplitAt(x)) })
+	opLogitBetaQuantile = program.Map4("logit_beta_quantile", special.LogitBetaQuantile)
+	opLogBetaKernel     = program.Map3("log_beta_kernel", func(a, b, x float64) float64 { return special.LogBetaKernel(a, b, special.SplitAt(x)) })
 	opBetaLogTail       = newSided(func(upper bool) *program.Op {
-		return program.Map4(func(a, b, x, y float64) float64 {
+		return program.Map4("beta_log_tail", func(a, b, x, y float64) float64 {
 			return ofTails(upper, special.BetaTails(a, b, special.Split{X: x, Y: y, LogX: special.LogProbability(x, y), LogY: special.LogProbability(y, x)}))
 		})
 	})
 	// opOddsLogTail is opBetaLogTail at the point with the given odds x/(1−x), and their logarithm.
 	opOddsLogTail = newSided(func(upper bool) *program.Op {
-		return program.Map4(func(a, b, odds, logOdds float64) float64 {
+		return program.Map4("odds_log_tail", func(a, b, odds, logOdds float64) float64 {
 			return ofTails(upper, special.BetaTails(a, b, special.SplitByOdds(odds, logOdds)))
 		})
 	})

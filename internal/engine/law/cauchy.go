@@ -15,9 +15,9 @@ var cauchyFamily = Family{
 }
 
 var (
-	opCauchyQuantile = program.Binary(vec.CauchyQuantile)
-	opAtan2          = program.Binary(vec.Atan2)
-	opLog1pSquare    = program.Unary(vec.Log1pSquare)
+	opCauchyQuantile = program.Binary("cauchy_quantile", vec.CauchyQuantile)
+	opAtan2          = program.Binary("atan2", vec.Atan2)
+	opLog1pSquare    = program.Unary("log1p_square", vec.Log1pSquare)
 )
 
 // cauchy has the density 1/(π(1+x²)).

@@ -14,7 +14,7 @@ var fisherFamily = Family{
 	},
 }
 
-var opLogOddsKernel = program.Map4(func(a, b, odds, logOdds float64) float64 {
+var opLogOddsKernel = program.Map4("log_odds_kernel", func(a, b, odds, logOdds float64) float64 {
 	return special.LogBetaKernel(a, b, special.SplitByOdds(odds, logOdds))
 })
 

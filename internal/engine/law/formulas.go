@@ -11,7 +11,7 @@ import (
 
 // opTidy moves a probability that is within its rounding error of a short
 // decimal or binary fraction onto it: 0.7 + 0.1 is 0.8, so that the 0.8-quantile is right.
-var opTidy = program.Map1(func(p float64) float64 {
+var opTidy = program.Map1("tidy", func(p float64) float64 {
 	for _, grid := range [...]float64{1e6, 1 << 20} {
 		if short := math.Round(p*grid) / grid; math.Abs(short-p) <= float64(2e-14*min(p, 1-p))+float64(0x1p-52*p) && short > 0 && short < 1 {
 			return short

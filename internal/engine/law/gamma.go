@@ -13,10 +13,10 @@ var gammaFamily = Family{
 }
 
 var (
-	opLogGammaKernel   = program.Map3(special.LogGammaKernel)
-	opLogGammaQuantile = program.Map3(special.LogGammaQuantile)
+	opLogGammaKernel   = program.Map3("log_gamma_kernel", special.LogGammaKernel)
+	opLogGammaQuantile = program.Map3("log_gamma_quantile", special.LogGammaQuantile)
 	opGammaLogTail     = newSided(func(upper bool) *program.Op {
-		return program.Map3(func(a, x, logX float64) float64 { return ofTails(upper, special.GammaTails(a, x, logX)) })
+		return program.Map3("gamma_log_tail", func(a, x, logX float64) float64 { return ofTails(upper, special.GammaTails(a, x, logX)) })
 	})
 )
 

@@ -24,7 +24,7 @@ func guided(build func() staircase) *program.Op {
 		s := build()
 		return s, s.guide()
 	})
-	return program.Binary(func(dst, p, q []float64) {
+	return program.Binary("guided_quantile", func(dst, p, q []float64) {
 		s, guide := prepare()
 		vec.Steps(dst, p, q, guide, func(i int) { dst[i] = s.quantile(p[i], q[i]) })
 	})

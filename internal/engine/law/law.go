@@ -109,10 +109,10 @@ func (u Uniform) reflect() Uniform { return Uniform{u.Q, u.P} }
 func (u Uniform) apply(op *program.Op) node { return op.Apply(u.P, u.Q) }
 
 var (
-	opLogProbability = program.Binary(vec.LogProbability)
-	opLog1mExp       = program.Unary(vec.Log1mExp)
-	opLogGamma       = program.Map1(special.LogGamma)
-	opLogBeta        = program.Map2(special.LogBeta)
+	opLogProbability = program.Binary("log_probability", vec.LogProbability)
+	opLog1mExp       = program.Unary("log1m_exp", vec.Log1mExp)
+	opLogGamma       = program.Map1("log_gamma", special.LogGamma)
+	opLogBeta        = program.Map2("log_beta", special.LogBeta)
 )
 
 // logP returns log P, accurately at both ends.
@@ -134,7 +134,7 @@ func (u Uniform) covers(lower, upper node) node {
 // compares p with the CDF itself, and so inverts it exactly.
 func usesUpper(p, q float64) bool { return q == 0 || q < 0.5 && q != 1-p }
 
-var opUsesUpper = program.Map2(func(p, q float64) float64 {
+var opUsesUpper = program.Map2("uses_upper", func(p, q float64) float64 {
 	if usesUpper(p, q) {
 		return 1
 	}

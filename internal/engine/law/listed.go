@@ -50,7 +50,7 @@ func list(g *program.Graph, l Law, exact func(x node) node) *program.Op {
 		compute(values, x)
 		return values
 	})
-	return program.Unary(func(dst, x []float64) {
+	return program.Unary("listed", func(dst, x []float64) {
 		// A block that starts outside the list is likely to stay there, and is quicker done whole.
 		if len(dst) > 0 && !(x[0] >= first && x[0] < first+listedValues && x[0] == math.Floor(x[0])) {
 			compute(dst, x)

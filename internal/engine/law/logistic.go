@@ -11,7 +11,7 @@ var logisticFamily = Family{
 	build: locationScale(logistic{}),
 }
 
-var opLogit = program.Binary(vec.Logit)
+var opLogit = program.Binary("logit", vec.Logit)
 
 // logistic has the density F·(1−F), where F is its CDF.
 type logistic struct{ continuous }

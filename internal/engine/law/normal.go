@@ -19,9 +19,9 @@ var normalFamily = Family{
 }
 
 var (
-	opNormalQuantile = program.Binary(vec.NormalQuantile)
-	opLogNormalCDF   = program.Unary(vec.LogNormalCDF)
-	opNormalCDF      = program.Unary(vec.NormalCDF)
+	opNormalQuantile = program.Binary("normal_quantile", vec.NormalQuantile)
+	opLogNormalCDF   = program.Unary("log_normal_cdf", vec.LogNormalCDF)
+	opNormalCDF      = program.Unary("normal_cdf", vec.NormalCDF)
 )
 
 // normal has the density exp(−x²/2)/√(2π).

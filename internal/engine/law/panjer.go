@@ -103,7 +103,7 @@ type panjerFamily struct {
 }
 
 func newPanjerFamily(law func(first, second float64) panjer) panjerFamily {
-	return panjerFamily{law, program.Map4(func(first, second, p, q float64) float64 {
+	return panjerFamily{law, program.Map4("panjer_quantile", func(first, second, p, q float64) float64 {
 		l := law(first, second)
 		return l.quantile(p, q)
 	})}

@@ -22,7 +22,7 @@ func newSolver(l Law, g *program.Graph, excess func(x node, u Uniform) node) *so
 	s.function = g.Function(3, func(params []node) []node {
 		return []node{excess(params[0], Uniform{params[1], params[2]}), l.Nearest(params[0])}
 	})
-	s.op = &program.Op{Kernel: s.run}
+	s.op = &program.Op{Name: "solve_quantile", Kernel: s.run}
 	return s
 }
 

@@ -41,7 +41,7 @@ func newTable(values, probs []float64) *table {
 	t.lower[count], t.upper[0], t.logProbs = 1, 1, make([]float64, count)
 	vec.Log(t.logProbs, t.probs)
 	t.quantile = guided(func() staircase { return staircase{quantile: t.quantileAt, cdf: t.lower[1:count]} })
-	t.logPDF, t.nearest = program.Map1(t.logMassAt), program.Map1(t.nearestTo)
+	t.logPDF, t.nearest = program.Map1("table_log_mass", t.logMassAt), program.Map1("table_nearest", t.nearestTo)
 	return t
 }
 
@@ -63,7 +63,7 @@ func (t *table) Tail(side Side, x node) node {
 	if side.Upper {
 		tails = t.upper
 	}
-	return program.Map1(func(x float64) float64 {
+	return program.Map1("table_look_up", func(x float64) float64 {
 		cut, found := slices.BinarySearch(t.values, x)
 		switch {
 		case math.IsNaN(x):

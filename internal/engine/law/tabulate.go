@@ -39,5 +39,5 @@ func (c *costly) tabulate(g *program.Graph) *program.Op {
 	table := sync.OnceValue(func() *numeric.Inverse {
 		return numeric.NewInverse(func(dst, p, q []float64) { f.Call([][]float64{dst}, [][]float64{p, q}) }, c.values)
 	})
-	return program.Binary(func(dst, p, q []float64) { table().Quantiles(dst, p, q) })
+	return program.Binary("tabulated_quantile", func(dst, p, q []float64) { table().Quantiles(dst, p, q) })
 }

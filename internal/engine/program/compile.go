@@ -153,13 +153,13 @@ func (a *allocator) emitMembers(group *Node, scrap int32) {
 // use counts a node's users in the graph, and the steps that have yet to read its register.
 type use struct{ users, reads, register int32 }
 
-// ledger holds a use for each node, in pages that are made as they are touched,
+// useTable holds a use for each node, in pages that are made as they are touched,
 // so that compiling a small part of a large graph costs little.
-type ledger struct{ pages map[int32]*[pageSize]use }
+type useTable struct{ pages map[int32]*[pageSize]use }
 
 const pageSize = 256
 
-func (l *ledger) of(node *Node) *use {
+func (l *useTable) of(node *Node) *use {
 	page := l.pages[node.id/pageSize]
 	if page == nil {
 		page = new([pageSize]use)
@@ -171,13 +171,13 @@ func (l *ledger) of(node *Node) *use {
 // schedule orders the nodes depth first, so that a long sum consumes each term
 // as soon as it is made, and counts the uses of each. Being an output is a use.
 // It does not look behind a leaf, and keeps its own stack because a chain may be a million nodes deep.
-func schedule(outputs []*Node, leaf func(*Node) bool) (order []*Node, uses *ledger) {
+func schedule(outputs []*Node, leaf func(*Node) bool) (order []*Node, uses *useTable) {
 	type visit struct {
 		node    *Node
 		pending []*Node
 	}
 	var stack []visit
-	uses = &ledger{pages: map[int32]*[pageSize]use{}}
+	uses = &useTable{pages: map[int32]*[pageSize]use{}}
 	reach := func(node *Node) {
 		use := uses.of(node)
 		if use.users++; use.users > 1 {

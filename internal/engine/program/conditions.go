@@ -118,7 +118,7 @@ func Picker(candidates []*Node) func(i *Node) *Node {
 	valid := func(i float64) bool { return i >= 1 && i <= float64(len(candidates)) && i == math.Floor(i) }
 	if table, constant := Values(candidates...); constant {
 		table = append(table, 0)
-		lookUp := Unary(func(dst, i []float64) {
+		lookUp := Unary("look_up", func(dst, i []float64) {
 			vec.LookUp(dst, i, 1, float64(len(candidates)), table, func(lane int) { dst[lane] = math.NaN() })
 		})
 		return func(i *Node) *Node { return lookUp.Apply(i) }

@@ -18,7 +18,7 @@ var identityShift = math.Copysign(0, -1)
 
 // fuser decides the calls of a schedule.
 type fuser struct {
-	uses *ledger
+	uses *useTable
 	leaf func(*Node) bool
 }
 

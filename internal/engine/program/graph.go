@@ -1,7 +1,19 @@
-// Package program is the block engine. Formulas and laws are built as a graph
-// of scalar operations, which is scheduled into a list of kernel calls on blocks
-// of samples. Building the graph folds constants and shares common
-// subexpressions; scheduling drops what no output needs and reuses buffers.
+// Package program is the block engine: a small compiler, and the machine that runs its output.
+//
+// Formulas and laws are built as a Graph of scalar operations. Building folds constants, and
+// gives equal subexpressions one Node. Compile orders the nodes that some outputs need, and
+// gives each a register, which is a column with a number for every sample of a block (a lane).
+// A Machine then runs the steps in turn, each on whole columns, so the cost of choosing
+// the next step is shared by up to 1,024 samples.
+//
+// Program.String lists the steps. For exp(2·x + 1) > y they are:
+//
+//	r0 = input 1
+//	r1 = input 0
+//	r1 = 2 * r1 + 1
+//	r1 = exp(r1)
+//	r1 = less(r0, r1)
+//	return r1
 package program
 
 import (
@@ -14,6 +26,8 @@ type Kernel func(dst []float64, args [][]float64)
 
 // Op is an operation. Nodes with the same Op and arguments are one node.
 type Op struct {
+	// Name is for listings and messages. Two operations may share one, as those that hold tables do.
+	Name   string
 	Kernel Kernel
 	// LogAbs, if set, gives the log of the result's size, also where the result overflows.
 	LogAbs func(args ...*Node) *Node

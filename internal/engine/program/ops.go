@@ -5,13 +5,13 @@ import (
 )
 
 // Unary makes an operation of a kernel.
-func Unary(kernel func(dst, a []float64)) *Op {
-	return &Op{Kernel: func(dst []float64, args [][]float64) { kernel(dst, args[0]) }}
+func Unary(name string, kernel func(dst, a []float64)) *Op {
+	return &Op{Name: name, Kernel: func(dst []float64, args [][]float64) { kernel(dst, args[0]) }}
 }
 
 // Binary makes an operation of a kernel of two arguments.
-func Binary(kernel func(dst, a, b []float64)) *Op {
-	return &Op{Kernel: func(dst []float64, args [][]float64) { kernel(dst, args[0], args[1]) }}
+func Binary(name string, kernel func(dst, a, b []float64)) *Op {
+	return &Op{Name: name, Kernel: func(dst []float64, args [][]float64) { kernel(dst, args[0], args[1]) }}
 }
 
 func logical(op *Op) *Op {
@@ -20,8 +20,8 @@ func logical(op *Op) *Op {
 }
 
 // Map1 makes an operation of a scalar function.
-func Map1(f func(a float64) float64) *Op {
-	return Unary(func(dst, a []float64) {
+func Map1(name string, f func(a float64) float64) *Op {
+	return Unary(name, func(dst, a []float64) {
 		for i, x := range a[:len(dst)] {
 			dst[i] = f(x)
 		}
@@ -29,8 +29,8 @@ func Map1(f func(a float64) float64) *Op {
 }
 
 // Map2 makes an operation of a scalar function of two arguments.
-func Map2(f func(a, b float64) float64) *Op {
-	return Binary(func(dst, a, b []float64) {
+func Map2(name string, f func(a, b float64) float64) *Op {
+	return Binary(name, func(dst, a, b []float64) {
 		for i := range dst {
 			dst[i] = f(a[i], b[i])
 		}
@@ -38,8 +38,8 @@ func Map2(f func(a, b float64) float64) *Op {
 }
 
 // Map3 makes an operation of a scalar function of three arguments.
-func Map3(f func(a, b, c float64) float64) *Op {
-	return &Op{Kernel: func(dst []float64, args [][]float64) {
+func Map3(name string, f func(a, b, c float64) float64) *Op {
+	return &Op{Name: name, Kernel: func(dst []float64, args [][]float64) {
 		a, b, c := args[0], args[1], args[2]
 		for i := range dst {
 			dst[i] = f(a[i], b[i], c[i])
@@ -48,8 +48,8 @@ func Map3(f func(a, b, c float64) float64) *Op {
 }
 
 // Map4 makes an operation of a scalar function of four arguments.
-func Map4(f func(a, b, c, d float64) float64) *Op {
-	return &Op{Kernel: func(dst []float64, args [][]float64) {
+func Map4(name string, f func(a, b, c, d float64) float64) *Op {
+	return &Op{Name: name, Kernel: func(dst []float64, args [][]float64) {
 		for i := range dst {
 			dst[i] = f(args[0][i], args[1][i], args[2][i], args[3][i])
 		}
@@ -57,37 +57,37 @@ func Map4(f func(a, b, c, d float64) float64) *Op {
 }
 
 var (
-	opAdd         = Binary(vec.Add)
-	opSub         = Binary(vec.Sub)
-	opMul         = Binary(vec.Mul)
-	opDiv         = Binary(vec.Div)
-	opMin         = Binary(vec.Min)
-	opMax         = Binary(vec.Max)
-	opNeg         = Unary(vec.Neg)
-	opAbs         = Unary(vec.Abs)
-	opSqrt        = Unary(vec.Sqrt)
-	opExp         = Unary(vec.Exp)
-	opLog         = Unary(vec.Log)
-	opExpm1       = &Op{Kernel: Unary(vec.Expm1).Kernel, FarLog: func(x *Node) *Node { return x }}
-	opLog1p       = Unary(vec.Log1p)
-	opFloor       = Unary(vec.Floor)
-	opRound       = Unary(vec.Round)
-	opSign        = Unary(vec.Sign)
-	opLogistic    = Unary(vec.Logistic)
-	opLogLogistic = Unary(vec.LogLogistic)
-	opLogAddExp   = Binary(vec.LogAddExp)
-	opPow         = Binary(vec.Pow)
-	opAddLogs     = Binary(vec.AddLogs)
-	opSubLogs     = Binary(vec.SubLogs)
-	opWeigh       = Binary(vec.Weigh)
-	opMask        = Binary(vec.Weigh) // its first argument is a condition
+	opAdd         = Binary("add", vec.Add)
+	opSub         = Binary("sub", vec.Sub)
+	opMul         = Binary("mul", vec.Mul)
+	opDiv         = Binary("div", vec.Div)
+	opMin         = Binary("min", vec.Min)
+	opMax         = Binary("max", vec.Max)
+	opNeg         = Unary("neg", vec.Neg)
+	opAbs         = Unary("abs", vec.Abs)
+	opSqrt        = Unary("sqrt", vec.Sqrt)
+	opExp         = Unary("exp", vec.Exp)
+	opLog         = Unary("log", vec.Log)
+	opExpm1       = &Op{Name: "expm1", Kernel: Unary("", vec.Expm1).Kernel, FarLog: func(x *Node) *Node { return x }}
+	opLog1p       = Unary("log1p", vec.Log1p)
+	opFloor       = Unary("floor", vec.Floor)
+	opRound       = Unary("round", vec.Round)
+	opSign        = Unary("sign", vec.Sign)
+	opLogistic    = Unary("logistic", vec.Logistic)
+	opLogLogistic = Unary("log_logistic", vec.LogLogistic)
+	opLogAddExp   = Binary("log_add_exp", vec.LogAddExp)
+	opPow         = Binary("pow", vec.Pow)
+	opAddLogs     = Binary("add_logs", vec.AddLogs)
+	opSubLogs     = Binary("sub_logs", vec.SubLogs)
+	opWeigh       = Binary("weigh", vec.Weigh)
+	opMask        = Binary("mask", vec.Weigh) // its first argument is a condition
 
-	opLess      = logical(Binary(vec.Less))
-	opLessEqual = logical(Binary(vec.LessEqual))
-	opEqual     = logical(Binary(vec.Equal))
-	opNot       = logical(Unary(vec.Not))
-	opAnd       = logical(Binary(vec.And))
-	opOr        = logical(Binary(vec.Or))
-	opIsNaN     = logical(Unary(vec.IsNaN))
-	opSelect    = &Op{Kernel: func(dst []float64, args [][]float64) { vec.Select(dst, args[0], args[1], args[2]) }}
+	opLess      = logical(Binary("less", vec.Less))
+	opLessEqual = logical(Binary("less_equal", vec.LessEqual))
+	opEqual     = logical(Binary("equal", vec.Equal))
+	opNot       = logical(Unary("not", vec.Not))
+	opAnd       = logical(Binary("and", vec.And))
+	opOr        = logical(Binary("or", vec.Or))
+	opIsNaN     = logical(Unary("is_nan", vec.IsNaN))
+	opSelect    = &Op{Name: "select", Kernel: func(dst []float64, args [][]float64) { vec.Select(dst, args[0], args[1], args[2]) }}
 )

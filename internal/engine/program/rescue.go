@@ -98,7 +98,7 @@ func (r *rescue) guard(x *Node) *Node {
 		order, _ := schedule([]*Node{careful}, given)
 		if inputs := slices.DeleteFunc(order, func(node *Node) bool { return !given(node) }); len(inputs) <= maxRescueInputs {
 			f := &Function{program: compile([]*Node{careful}, func(node *Node) (int, bool) { return slices.Index(inputs, node), given(node) })}
-			op := &Op{Kernel: retry(f, x.hazards&vanishes != 0 && !x.truth), truth: x.truth, retries: true}
+			op := &Op{Name: "rescue", Kernel: retry(f, x.hazards&vanishes != 0 && !x.truth), truth: x.truth, retries: true}
 			return op.Apply(append([]*Node{x}, inputs...)...)
 		}
 	}

@@ -28,7 +28,7 @@ func Sort(nodes []*Node) []*Node {
 var lanePool = sync.Pool{New: func() any { return new([]float64) }}
 
 // opSort gets its arguments, and then as many columns to write.
-var opSort = &Op{Kernel: func(_ []float64, columns [][]float64) {
+var opSort = &Op{Name: "sort", Kernel: func(_ []float64, columns [][]float64) {
 	args, results := columns[:len(columns)/2], columns[len(columns)/2:]
 	scratch := lanePool.Get().(*[]float64)
 	defer lanePool.Put(scratch)
