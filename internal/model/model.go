@@ -6,6 +6,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -70,9 +71,10 @@ type Tolerance struct {
 // Method is one of an experiment's methods.
 type Method struct {
 	results.Method
-	At source.Pos
-	// Plain says that its points are independent draws from the target, and nothing more.
-	Plain bool
+	At     source.Pos
+	Traits trial.Traits
+	// Describe tells how it works. The notation is known only when the whole file has been read.
+	Describe func(*typeset.Notation) *results.Account
 	// Restated says that it has a target or an integrand of its own.
 	Restated bool
 	// Proposed has, for each integrand, the first of its variables that the method draws from a proposal, or "".
@@ -101,7 +103,7 @@ type Seen struct {
 	Coefficients     []float64
 	// Settings has each trial's tuned parameters, and Grids the edges that the first trials of VEGAS have learnt.
 	Settings [][]float64
-	Grids    [][][]float64
+	Grids    [][]float64
 }
 
 // Unseen is a part of the answer that a row has missed.
@@ -136,6 +138,11 @@ type Task struct {
 	Model      compiler.Model
 	Integrands []compiler.Definition
 	Proposal   []compiler.Definition
+	Sizes
+}
+
+// Sizes are the settings of an experiment that all its methods share.
+type Sizes struct {
 	Budgets    []int64
 	Seed       int64
 	Replicates int

@@ -23,20 +23,37 @@ type Job struct {
 	Bounds []float64
 	// Scales has, for each integrand, the constant that the mean of its summands is multiplied by, such as an interval's length.
 	Scales []stats.Wide
-	// Independent says that every draw that counts is independent of the others, and counts alike, so that hits are binomial.
-	Independent bool
-	// Rejects says that a trial averages only the Draws that it has accepted, and Paired that its points come in antithetic pairs.
-	Rejects, Paired bool
 	// Warnings and Details are those that the design alone decides.
 	Warnings []results.Warning
 	Details  results.Details
-	// Tuned and Monitored name the numbers in each trial's Diagnostics.
-	Tuned, Monitored []string
-	Illustrate       Illustrator // nil if the method has no figure of its own
-	Controls         []Control
-	// Lingers says that a trial may count one draw many times, as a Markov chain does.
-	Lingers bool
+	// Diagnostics are those of its trials' Statistics that a row averages and shows.
+	Diagnostics []Diagnostic
+	// Monitored names the components of a chain's state that follow the integrand in its Halves.
+	Monitored []string
+	// Remedies is set if each trial learns its proposal from a pilot.
+	Remedies   *PilotRemedies
+	Illustrate Illustrator // nil if the method has no figure of its own
+	Controls   []Control
 }
+
+// Traits are what the statistics of a row may assume of its method. They never guess that from its outcomes.
+type Traits struct {
+	// Plain says that its points are independent draws from the target, and nothing more.
+	Plain bool
+	// Deterministic says that nothing in it is random.
+	Deterministic bool
+	// Independent says that every draw that counts is independent of the others, and counts alike, so that hits are binomial.
+	Independent bool
+	// SelfNormalized says that it divides by the sum of its weights, whose mean estimates the normalizing constant.
+	SelfNormalized bool
+	// Rejects says that a trial averages only the Draws that it has accepted, and Paired that its points come in antithetic pairs.
+	Rejects, Paired bool
+	// Correlated says that each draw depends on the last, and may be the same, as in a Markov chain.
+	Correlated bool
+}
+
+// PilotRemedies tell the user what to do about a pilot that has Missed, or is Unsettled.
+type PilotRemedies struct{ Missed, Unsettled string }
 
 // Control is a control variate as the file states it.
 type Control struct {
@@ -124,8 +141,8 @@ type Outcome struct {
 	Coefficients []float64
 	Allocation   []float64 // evaluations in each stratum
 	Trace        []Step
-	Diagnostics  *Diagnostics // nil for most methods
-	Checks       *Checks      // nil for most trials
+	Statistics   Statistics // nil for most methods
+	Checks       *Checks    // nil for most trials
 	Extremes     Extremes
 	// FellShort says that the trial reached its cap before the tolerance.
 	FellShort bool
@@ -177,40 +194,6 @@ func Undefined() Outcome {
 	x := math.NaN()
 	return Outcome{Estimate: x, StdError: x, DF: x, LogSize: x, ESS: x, LogNormalization: x, PlainSquare: x}
 }
-
-// Diagnostics is what a trial has learnt about its method.
-type Diagnostics struct {
-	Pilot Pilot
-	Tuned []float64
-	// Edges are those of VEGAS's bins, by dimension, in the first KeptGrids trials.
-	Edges [][]float64
-	// Reach holds ranges that say where the learnt proposal lies. Those of two trials overlap, unless they have found different regions.
-	Reach []Range
-
-	Acceptance, LogBound, Distinct results.Number
-
-	// Halves describes the first and the second half of a chain: the integrand, and then each monitored component.
-	Halves [][2]stats.Sample
-	// BatchCorrelation is that between the integrand's consecutive batch means.
-	BatchCorrelation float64
-	Steps            []float64
-}
-
-// KeptGrids is the number of trials whose learnt grids are stored.
-const KeptGrids = 16
-
-// Range is an interval.
-type Range struct{ Low, High float64 }
-
-// Pilot says how a trial's tuning ended.
-type Pilot int
-
-// The endings.
-const (
-	Settled Pilot = iota
-	Unsettled
-	Missed // no draw had a value other than 0
-)
 
 // Step is the state of a trial after some of its evaluations.
 type Step struct {

@@ -53,10 +53,10 @@ func apportion(plan *points.Plan, shares []float64, units int64) []points.Run {
 // neyman spends the pilot evenly over the strata, and returns the plan that
 // shares the rest in proportion to probability × standard deviation. The pilot
 // stays out of the estimate, which it would bias.
-func (t *trialRun) neyman(plan *points.Plan, share float64) (tuned *points.Plan, spent int64, err error) {
+func neyman(t *trialRun, plan *points.Plan, share float64) (tuned *points.Plan, spent int64, err error) {
 	strata, units := plan.Size()
 	each := max(2, int64(share*float64(units))/strata)
-	first, probabilities := t.estimands[0], masses(plan)
+	first, probabilities := t.averagers[0], masses(plan)
 
 	pilot := *plan
 	parts, whole := make([]stats.Moments, strata), stats.NewMoments(first.columns())

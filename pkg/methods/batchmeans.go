@@ -6,7 +6,6 @@ import (
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // chainEstimator averages the integrands along a chain. Its states are dependent,
@@ -94,16 +93,16 @@ func (l *logbook) describeHalves(factor stats.Wide) [2]stats.Sample {
 }
 
 func (c chainEstimator) conclude(w *walk, logs []logbook, trace bool) ([]trial.Outcome, error) {
-	shared, kept := trial.Diagnostics{Steps: w.steps}, w.batches*w.length
+	kept := w.batches * w.length
 	if w.rates {
-		shared.Acceptance = results.NumberOf(float64(w.accepted) / float64(kept))
+		w.statistics.Set(trial.Acceptance, float64(w.accepted)/float64(kept))
 	}
 	outcomes := make([]trial.Outcome, len(c.integrands))
 	for i := range outcomes {
-		log, o, diagnostics := &logs[i], &outcomes[i], new(shared)
-		diagnostics.Halves = append(diagnostics.Halves, log.describeHalves(c.factor))
+		log, o, statistics := &logs[i], &outcomes[i], w.statistics
+		halves, correlation := trial.AppendHalves(nil, log.describeHalves(c.factor)), 0.0
 		for j := range c.monitored() {
-			diagnostics.Halves = append(diagnostics.Halves, logs[len(outcomes)+j].describeHalves(stats.Widen(1)))
+			halves = trial.AppendHalves(halves, logs[len(outcomes)+j].describeHalves(stats.Widen(1)))
 		}
 		means := make([]float64, len(log.means))
 		for k, mean := range log.means {
@@ -123,7 +122,7 @@ func (c chainEstimator) conclude(w *walk, logs []logbook, trace bool) ([]trial.O
 		if o.StdError > o.Rounding {
 			// The reciprocal of a variance estimate is too large by df/(df − 2).
 			ratio := all.describe(c.factor).SD / o.StdError
-			o.ESS, diagnostics.BatchCorrelation = ratio*ratio*max(1, o.DF-2)/o.DF, stats.Autocorrelations(means, 1)[1]
+			o.ESS, correlation = ratio*ratio*max(1, o.DF-2)/o.DF, stats.Autocorrelations(means, 1)[1]
 		}
 		for k := 1; trace && k < len(means); k++ {
 			soFar := stats.Describe(means[:k])
@@ -132,7 +131,9 @@ func (c chainEstimator) conclude(w *walk, logs []logbook, trace bool) ([]trial.O
 			}
 			o.Trace = append(o.Trace, trial.Step{Evaluations: w.burnIn + int64(k)*w.length, Estimate: soFar.Mean, StdError: soFar.StdError(), DF: soFar.Count - 1})
 		}
-		o.Diagnostics, o.Checks, o.Extremes = diagnostics, log.checks(all.Mean(0), stats.Wide{}), log.extremes
+		statistics.Set(trial.Halves, halves...)
+		statistics.Set(trial.BatchCorrelation, correlation)
+		o.Statistics, o.Checks, o.Extremes = statistics, log.checks(all.Mean(0), stats.Wide{}), log.extremes
 	}
 	return outcomes, nil
 }

@@ -24,8 +24,8 @@ const (
 )
 
 // boundBeyondReach is given the highest point that can be drawn, and one nearer in, as normal scores of the scope's inputs.
-func (d *design) boundBeyondReach(scope *compiler.Scope, weight compiler.Weight, inputs []int, outer peak, inner []float64, logMean float64) (float64, error) {
-	line := d.newRatioLine(stateAt(scope, weight, inputs, inner), stateAt(scope, weight, inputs, outer.z))
+func boundBeyondReach(d *problem, scope *compiler.Scope, weight compiler.Weight, inputs []int, outer peak, inner []float64, logMean float64) (float64, error) {
+	line := newRatioLine(d, stateAt(scope, weight, inputs, inner), stateAt(scope, weight, inputs, outer.z))
 	var strides []float64
 	for stride := int64(1); stride < farthestStride; stride = trial.NextMark(stride) { // whole strides stay on the atoms of a discrete law
 		strides = append(strides, float64(stride))
@@ -86,7 +86,7 @@ type ratioLine struct {
 	shown    []shownVariable
 }
 
-func (d *design) newRatioLine(from, to map[compiler.Coordinate]float64) ratioLine {
+func newRatioLine(d *problem, from, to map[compiler.Coordinate]float64) ratioLine {
 	sampling := d.sampling
 	sampling.Placed = d.Model.VariableNames()
 	scope := d.laterScope(sampling)

@@ -18,9 +18,10 @@ import (
 // scores of the proposal's uniforms, which have one scale whatever the laws are, and
 // cover all that can be drawn. The search is the same for every seed.
 
+// farthestScore is the normal score of the least and the greatest uniform.
+const farthestScore = 8.2
+
 const (
-	// farthestScore is that of the least and the greatest uniform.
-	farthestScore = 8.2
 	// A ratio that is still unboundedGrowth higher there than at farScore is followed further, in beyond.go.
 	farScore, unboundedGrowth = 7, 0.05
 	// boundMargin is added to the log of a peak, which a search never quite reaches.
@@ -50,7 +51,7 @@ type ratioSearch struct {
 	usual []float64
 }
 
-func (d *design) findLogBound() (float64, error) {
+func findLogBound(d *problem) (float64, error) {
 	scope := d.laterScope(d.sampling)
 	first := d.evaluate(scope, &source.Log{})[0]
 	p := program.Compile(first.logRatio)
@@ -75,7 +76,7 @@ func (d *design) findLogBound() (float64, error) {
 		inner[j] = max(-farScore, min(z, farScore))
 	}
 	if below := s.at(inner); math.IsInf(best.height, 1) || best.height-below > unboundedGrowth && !math.IsInf(below, -1) {
-		return d.boundBeyondReach(scope, first.weight, p.Inputs(), best, inner, s.logMean())
+		return boundBeyondReach(d, scope, first.weight, p.Inputs(), best, inner, s.logMean())
 	}
 	if ties > 1 {
 		return best.height, nil // a plateau, as of a condition or a discrete law
@@ -89,6 +90,7 @@ func (s *ratioSearch) logMean() float64 {
 	return stats.Scaled(weights.Size, weights.Exponent).Log()
 }
 
+// scoreUniform returns the uniform with that normal score, or the nearest that can be drawn.
 func scoreUniform(z float64) float64 {
 	return special.NormalCDF(max(-farthestScore, min(z, farthestScore)))
 }

@@ -20,10 +20,10 @@ const logUnderflow = -745
 // And a weight that underflows beside the weights of this block counts as 0,
 // whatever the integrand is there.
 func (p *pipeline) calibrate(settings []float64) {
-	for _, e := range p.estimands {
+	for _, e := range p.averagers {
 		e.centres, e.negligible = make([]float64, len(e.values)), math.Inf(-1)
 	}
-	if !slices.ContainsFunc(p.estimands, (*estimand).weighted) {
+	if !slices.ContainsFunc(p.averagers, (*averager).weighted) {
 		return
 	}
 	plan := &points.Plan{Runs: points.Even(1, int64(min(p.lanes, 64))), Settings: settings}
@@ -31,7 +31,7 @@ func (p *pipeline) calibrate(settings []float64) {
 	cursor.Start(plan, rng.NewKey(0, ""), block)
 	machine.Run(cursor.Advance(block), cursor)
 
-	for _, e := range p.estimands {
+	for _, e := range p.averagers {
 		if !e.weighted() {
 			continue
 		}

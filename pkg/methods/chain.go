@@ -9,8 +9,8 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/stats"
-	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -18,20 +18,25 @@ import (
 // chain is what all Markov chains share: a state, a start and a burn-in. Its
 // mover makes the moves (see ensemble.go), and the integrands are then evaluated on blocks of states.
 type chain struct {
-	design *design
+	design *setup
 	mover  mover
 	burnIn float64
 	start  starter
 
 	// scope has every variable placed. It is only read once the chain is compiled.
-	scope      *compiler.Scope
-	integrands []compiler.Quantity
-	weight     compiler.Weight // its variables are the state
-	offsets    map[string]int  // of each variable's first component
-	labels     []string        // of the components
-	factor     stats.Wide
-	observer   stage
-	warnings   []results.Warning
+	scope           *compiler.Scope
+	integrands      []compiler.Quantity
+	weight          compiler.Weight // its variables are the state
+	offsets         map[string]int  // of each variable's first component
+	labels          []string        // of the components
+	factor          stats.Wide
+	observer        stage
+	heights, bounds []float64 // see trial.Job
+
+	// A mover may add to these when it is compiled. illustrate makes further figures of the first trials' traces.
+	warnings    []results.Warning
+	diagnostics []trial.Diagnostic
+	illustrate  func(traces []results.Series) []results.Chart
 }
 
 // mover is a kind of chain.
@@ -44,6 +49,8 @@ type mover interface {
 	uniforms() int
 	// begin returns the function that moves all of an ensemble's chains once.
 	begin(e *ensemble) (move func(step int64))
+	// describe adds its settings to the account, and returns what follows the estimator's formula, in TeX.
+	describe(a *typeset.Account) (rule string)
 }
 
 const (
@@ -53,16 +60,17 @@ const (
 )
 
 // newChain reads the options that all chains have.
-func (d *design) newChain(m mover) *chain {
+func newChain(d *setup, m mover) *chain {
 	c := &chain{design: d, mover: m, offsets: map[string]int{}}
 	if given := d.options.Get("burn_in"); given == nil || given.Kind != document.Number || given.Number != 0 {
 		c.burnIn = d.read.Share(given, "burn_in", defaultBurnIn)
 	}
-	d.joint, d.assemble = true, c.assemble
+	d.joint = true
 	return c
 }
 
-func (c *chain) assemble(method *model.Method) {
+// Compile implements method.Method.
+func (c *chain) Compile() {
 	d := c.design
 	if c.placeState(); d.failed() {
 		return
@@ -74,29 +82,44 @@ func (c *chain) assemble(method *model.Method) {
 		return
 	}
 	var values outputs
-	heights, bounds := make([]float64, len(c.integrands)), make([]float64, len(c.integrands))
+	c.heights, c.bounds = make([]float64, len(c.integrands)), make([]float64, len(c.integrands))
 	for i, q := range c.integrands {
-		bounds[i] = d.boundOf(q, c.weight)
+		c.bounds[i] = d.boundOf(q, c.weight)
 		values.add(q.Node)
 	}
 	c.observer = c.newStage(c.scope, values)
-	method.Sampler = chainSampler{c}
-	for _, n := range d.Budgets {
-		stage := func(n int64) (trial.Estimator, error) { return chainEstimator{c, n}, c.requireBudget(n) }
-		estimator, err := stage(n)
-		if err == nil && d.Tolerance != nil {
-			estimator, err = d.newRelay(n, heights, stage)
-		}
-		if d.Log.Add(err) {
-			return
-		}
-		method.Jobs = append(method.Jobs, trial.Job{
-			Estimator: estimator, N: n, Heights: heights, Bounds: bounds, Scales: slices.Repeat([]stats.Wide{c.factor}, len(heights)), Warnings: c.warnings, Lingers: true,
-			Monitored: c.labels[:c.monitored()], Illustrate: c.figure(n),
-		})
-	}
 }
 
+// Job implements method.Method.
+func (c *chain) Job(n int64) (trial.Job, error) {
+	stage := func(n int64) (trial.Estimator, error) { return chainEstimator{c, n}, c.requireBudget(n) }
+	estimator, err := stage(n)
+	if err == nil && c.design.Tolerance != nil {
+		estimator, err = c.design.newRelay(n, c.heights, stage)
+	}
+	return trial.Job{
+		Estimator: estimator, N: n, Heights: c.heights, Bounds: c.bounds, Scales: slices.Repeat([]stats.Wide{c.factor}, len(c.heights)), Warnings: c.warnings,
+		Diagnostics: append([]trial.Diagnostic{{Name: trial.Acceptance}}, c.diagnostics...), Monitored: c.labels[:c.monitored()], Illustrate: c.figure(n),
+	}, err
+}
+
+// Sampler implements method.Method.
+func (c *chain) Sampler() trial.Sampler { return chainSampler{c} }
+
+// Traits implements method.Method.
+func (*chain) Traits() trial.Traits { return trial.Traits{Correlated: true} }
+
+// Describe implements method.Method.
+func (c *chain) Describe(a *typeset.Account) {
+	estimator := `\frac{1}{m} \sum_{t = n - m + 1}^{n} g(X_t)`
+	if rule := c.mover.describe(a); rule != "" {
+		estimator += `, \quad ` + rule
+	}
+	a.Mean(estimator)
+	a.Define("m", "counts the states after the burn-in")
+}
+
+// monitored is the number of the state's first components that are tested for convergence.
 func (c *chain) monitored() int { return min(len(c.labels), monitoredComponents) }
 
 func (c *chain) requireBudget(n int64) error {

@@ -16,7 +16,7 @@ import (
 type chainSampler struct{ *chain }
 
 // Named implements trial.Sampler.
-func (c chainSampler) Named() []compiler.Definition { return sampler{design: c.design}.Named() }
+func (c chainSampler) Named() []compiler.Definition { return c.design.named() }
 
 // Sample implements trial.Sampler.
 func (c chainSampler) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
@@ -89,6 +89,9 @@ func (c *chain) figure(n int64) trial.Illustrator {
 			return results.MethodFigure{}, walks[0].err
 		}
 		figure.BurnIn, figure.Autocorrelations = walks[0].burnIn, correlograms(labels, kept)
+		if c.illustrate != nil {
+			figure.Charts = c.illustrate(figure.Traces)
+		}
 		return figure, nil
 	}
 }

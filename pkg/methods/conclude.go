@@ -32,7 +32,7 @@ func (l linear) rounding(count float64) stats.Wide {
 }
 
 // average returns the estimate of value j's mean under the target: Σw·g/n, or Σw·g/Σw if normalized.
-func (e *estimand) average(m *stats.Moments, j int) linear {
+func (e *averager) average(m *stats.Moments, j int) linear {
 	scale, weightColumn := e.factor, len(e.values)
 	if e.normalize {
 		scale = scale.Div(m.Mean(weightColumn))
@@ -48,8 +48,12 @@ func (e *estimand) average(m *stats.Moments, j int) linear {
 }
 
 // fit returns the estimate, after any controls. If no point had any weight, it is NaN.
-func (e *estimand) fit(m *stats.Moments) (estimate linear, coefficients []float64, rank int) {
-	estimate = e.average(m, 0)
+func (e *averager) fit(m *stats.Moments) (estimate linear, coefficients []float64, rank int) {
+	means := []linear{e.average(m, 0)}
+	for j := 1 + len(e.controls); j < len(e.values) && j != e.square; j++ {
+		means = append(means, e.average(m, j))
+	}
+	estimate = e.estimand.Combine(means)
 	if len(e.controls) == 0 || math.IsNaN(estimate.value.Float()) {
 		return estimate, nil, 0
 	}
@@ -62,7 +66,7 @@ func (e *estimand) fit(m *stats.Moments) (estimate linear, coefficients []float6
 
 // conclude turns a tally into an outcome. df is the number of units less that
 // of strata, or NaN for a design that has no standard error of its own.
-func (e *estimand) conclude(t *tally, df float64) trial.Outcome {
+func (e *averager) conclude(t *tally, df float64) trial.Outcome {
 	m, o := &t.closed, trial.Undefined()
 	estimate, coefficients, rank := e.fit(m)
 	o.Estimate, o.LogSize, o.Rounding = estimate.value.Float(), estimate.value.Abs().Log(), estimate.rounding(m.Count()).Float()
@@ -91,7 +95,7 @@ func (e *estimand) conclude(t *tally, df float64) trial.Outcome {
 }
 
 // checks returns what may cast doubt on the estimate, or nil.
-func (e *estimand) checks(t *tally) *trial.Checks {
+func (e *averager) checks(t *tally) *trial.Checks {
 	m, c := &t.closed, t.checks(t.closed.Mean(0), t.weights)
 	if len(e.controls) == 0 {
 		return c

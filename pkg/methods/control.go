@@ -4,17 +4,16 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/matrix"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 )
 
 var control = kind{
-	Kind: Kind{
-		Name: "control", Slot: correctionSlot, Options: []string{"controls"},
-		Summary: "Also averages controls c whose means μ are known, and subtracts b·(average of c − μ) from the estimate. " +
-			"Unless it is given, regression chooses b, which removes the part of the error that the controls explain.",
-	},
-	configure: readControls,
+	Name: "control", Slot: correctionSlot, Options: []string{"controls"},
+	Summary: "Also averages controls c whose means μ are known, and subtracts b·(average of c − μ) from the estimate. " +
+		"Unless it is given, regression chooses b, which removes the part of the error that the controls explain.",
+	Build: part(readControls),
 }
 
 const maxControls = 100
@@ -27,7 +26,10 @@ type controlVariate struct {
 	fixed       bool // the coefficient is given, not fitted
 }
 
-func readControls(d *design) {
+func readControls(d *recipe) {
+	d.explain(func(a *typeset.Account, v *typeset.Average) {
+		v.Controls = a.ListTables("controls", "formula", "Control", "", "formula", ", whose mean is ", "mean", ", with the coefficient ", "coefficient")
+	})
 	const example = `controls = [{ formula = "u", mean = 0.5 }]`
 	entries := d.options.Get("controls").AsList()
 	switch {

@@ -8,6 +8,7 @@ import (
 // maximizes Σ|w·g|·log q(x; θ) over its draws (de Boer, Kroese, Mannor and
 // Rubinstein 2005), and the parameters go a fixed part of the way there.
 var crossEntropy = tuner{
+	summary: "A pilot tunes the proposal by the cross-entropy method, which fits it to target × |integrand|.",
 	batches: 4,
 	gain:    func(int) float64 { return 0.7 },
 	propose: func(c *climber, theta []float64) []float64 {

@@ -25,10 +25,10 @@ type walk struct {
 	// visit is given its states, by component, of which the first is that after evaluation number step + 1.
 	visit func(step int64, states [][]float64) error
 
-	err      error
-	accepted int64     // after the burn-in
-	steps    []float64 // of a random walk, by component
-	rates    bool      // it can refuse a move
+	err        error
+	accepted   int64            // after the burn-in
+	statistics trial.Statistics // the mover's own
+	rates      bool             // it can refuse a move
 }
 
 const (

@@ -7,7 +7,6 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/rng"
-	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
@@ -37,8 +36,8 @@ const (
 // estimator is a pipeline with a plan for one budget.
 type estimator struct {
 	*pipeline
-	plan  *points.Plan
-	pilot float64 // the share of the plan that optimal allocation spends first, or 0
+	plan     *points.Plan
+	allocate allocator // nil if the plan has its counts already
 
 	learner learner
 	lesson  int64 // the evaluations that it may spend
@@ -52,9 +51,9 @@ type estimator struct {
 
 // course is how a trial goes on after its pilots.
 type course struct {
-	plan        *points.Plan
-	spent       int64
-	diagnostics *trial.Diagnostics
+	plan       *points.Plan
+	spent      int64
+	statistics *trial.Statistics
 }
 
 // chart runs the trial's pilots.
@@ -65,14 +64,14 @@ func (e *estimator) chart(t *trialRun) (c course, err error) {
 		c.plan.Offset = e.stride * int64(t.Replicate)
 	}
 	if e.learner != nil {
-		c.spent, c.diagnostics = e.lesson, &trial.Diagnostics{}
+		c.spent, c.statistics = e.lesson, &trial.Statistics{}
 		if err = e.learner.learn(t, c, nil); err != nil {
 			return c, err
 		}
 	}
-	if e.pilot > 0 {
+	if e.allocate != nil {
 		var spent int64
-		c.plan, spent, err = t.neyman(c.plan, e.pilot)
+		c.plan, spent, err = e.allocate(t, c.plan)
 		c.spent += spent
 	}
 	return c, err
@@ -162,14 +161,17 @@ func layoutOf(plan *points.Plan) layout {
 }
 
 func (e *estimator) conclude(totals []tally, l layout, c course) ([]trial.Outcome, error) {
-	outcomes := make([]trial.Outcome, len(e.estimands))
-	for i, estimand := range e.estimands {
+	outcomes := make([]trial.Outcome, len(e.averagers))
+	for i, a := range e.averagers {
 		o := &outcomes[i]
-		if *o = estimand.conclude(&totals[i], l.df); math.IsInf(o.Estimate, 0) {
+		if *o = a.conclude(&totals[i], l.df); math.IsInf(o.Estimate, 0) {
 			return nil, overflow(o.LogSize)
 		}
 		o.Evaluations, o.Draws, o.Allocation = c.spent+l.points, l.draws, l.allocation
-		o.Misses, o.Thinnest, o.Diagnostics, o.Checks = l.points-o.Hits, l.thinnest, c.diagnostics, estimand.checks(&totals[i])
+		o.Misses, o.Thinnest, o.Checks = l.points-o.Hits, l.thinnest, a.checks(&totals[i])
+		if c.statistics != nil {
+			o.Statistics = *c.statistics
+		}
 	}
 	return outcomes, nil
 }
@@ -182,7 +184,7 @@ func (t *trialRun) sample(plan *points.Plan, key rng.Key, trace bool, largest in
 	resetAll(t.totals, largest)
 	limit := max(int64(t.lanes), min(maxChunkPoints, int64(chunkWork/max(1, t.program.Steps())))) / plan.PointsPerUnit()
 	if trace {
-		t.traces = make([][]trial.Step, len(t.estimands))
+		t.traces = make([][]trial.Step, len(t.averagers))
 		for part := range betweenMarks(plan.Runs[0]) {
 			if err := t.sampleSpan(part, limit); err != nil {
 				return err
@@ -268,19 +270,16 @@ func (t *trialRun) flush() error {
 
 // record notes the estimates from the open stratum so far.
 func (t *trialRun) record() {
-	for i, e := range t.estimands {
+	for i, e := range t.averagers {
 		count := t.totals[i].open.Count()
 		if count == 0 {
 			return // the trial is complete
 		}
-		soFar := tally{closed: stats.NewMoments(e.columns()), open: stats.NewMoments(e.columns())}
-		soFar.open.Pool(&t.totals[i].open)
-		soFar.closed.AddStrata(&soFar.open, 1, 1)
 		df := count - 1
 		if t.plan.Dependent {
 			df = math.NaN()
 		}
-		o := e.conclude(&soFar, df)
+		o := e.conclude(t.totals[i].soFar(e), df)
 		t.traces[i] = append(t.traces[i], trial.Step{
 			Evaluations: int64(count) * t.plan.PointsPerUnit(), Estimate: o.Estimate, StdError: o.StdError, DF: o.DF,
 		})

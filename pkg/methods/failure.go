@@ -26,12 +26,12 @@ type inspection struct {
 	suspects []suspects
 }
 
-func (d *design) inspect(g geometry) (in inspection) {
+func (d *recipe) inspect(g geometry) (in inspection) {
 	scope := d.laterScope(d.sampling)
 	var inspected outputs
 	for _, w := range d.evaluate(scope, &source.Log{}) {
 		s := listSuspects(w.quantities, w.weight, &inspected)
-		if d.rejects {
+		if d.accept != nil {
 			s.logRatio = inspected.add(w.logRatio)
 		}
 		in.suspects = append(in.suspects, s)

@@ -13,9 +13,9 @@ import (
 
 // fingerprint covers all that the method's trials rest on, n aside. Of [params] and [let] that is only what compiling
 // has evaluated, so a new method may bring names of its own and leave the others' stored trials valid.
-func (d *design) fingerprint(method results.Method, evaluated map[string]bool) trial.Fingerprint {
-	f := trial.Fingerprint{}.With(strconv.FormatInt(d.Seed, 10), method.Name, strconv.FormatBool(d.measuresPlain())).With(method.Kinds...)
-	for _, option := range method.Options {
+func fingerprint(d *setup, written results.Method, evaluated map[string]bool) trial.Fingerprint {
+	f := trial.Fingerprint{}.With(strconv.FormatInt(d.Seed, 10), written.Name, strconv.FormatBool(d.measuresPlain())).With(written.Kinds...)
+	for _, option := range written.Options {
 		f = f.With(option.Name, option.Formula)
 	}
 	if d.Tolerance != nil {
@@ -23,7 +23,7 @@ func (d *design) fingerprint(method results.Method, evaluated map[string]bool) t
 	}
 	named := slices.DeleteFunc(slices.Concat(d.Model.Params, d.Model.Lets), func(n compiler.Definition) bool { return !evaluated[n.Name] })
 	slices.SortFunc(named, func(a, b compiler.Definition) int { return strings.Compare(a.Name, b.Name) })
-	for _, definitions := range [][]compiler.Definition{named, d.Model.Variables, d.Model.Factors, d.Integrands, d.sampling.Proposal} {
+	for _, definitions := range [][]compiler.Definition{named, d.Model.Variables, d.Model.Factors, d.integrands(), d.sampling.Proposal} {
 		f = f.With(strconv.Itoa(len(definitions)))
 		for _, definition := range definitions {
 			if data, isData := definition.Root.(*formula.Data); isData {

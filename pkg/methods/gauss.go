@@ -1,13 +1,13 @@
 package methods
 
-import "gonum.org/v1/gonum/integrate/quad"
+import (
+	"gonum.org/v1/gonum/integrate/quad"
+)
 
 var gauss = kind{
-	Kind: Kind{
-		Name: "gauss", Slot: aloneSlot,
-		Summary: "Evaluates the integrand at the Gauss–Legendre nodes, m of which integrate every polynomial of degree under 2m exactly." + productSummary,
-	},
-	configure: productRule{rule: gaussRule, least: 1, stride: 1}.configure,
+	Name: "gauss", Slot: aloneSlot,
+	Summary: "Evaluates the integrand at the Gauss–Legendre nodes, m of which integrate every polynomial of degree under 2m exactly." + productSummary,
+	Build:   part(productRule{rule: gaussRule, least: 1, stride: 1, weights: `a \text{ are the Gauss–Legendre weights}`}.configure),
 }
 
 // gaussRule lists the nodes in ascending order. Of very many, the outermost would round onto the ends.

@@ -6,24 +6,25 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 var gibbs = kind{
-	Kind: Kind{
-		Name: "gibbs", Slot: aloneSlot, Options: []string{"conditionals", "start", "burn_in"},
-		Summary: "Runs a Markov chain that redraws each variable in turn from its law given all the others. One such sweep is one evaluation. " +
-			"The estimate is the mean over its states after a burn-in, and the means of long batches give the standard error.",
-	},
-	configure: func(d *design) {
+	Name: "gibbs", Slot: aloneSlot, Options: []string{"conditionals", "start", "burn_in"},
+	Summary: "Runs a Markov chain that redraws each variable in turn from its law given all the others. One such sweep is one evaluation. " +
+		"The estimate is the mean over its states after a burn-in, and the means of long batches give the standard error.",
+	Build: func(d *setup, _ method) method {
 		const example = `x = "normal(0.8 * y, 0.6)", y = "normal(0.8 * x, 0.6)"`
 		s := &sweep{at: d.at}
-		d.newChain(s).start.lenient = true
+		c := newChain(d, s)
+		c.start.lenient = true
 		given := d.options.Get("conditionals")
 		if given == nil {
 			d.Log.Add(source.Errorf(d.at, "gibbs needs the law of each variable given the others").Fix("add conditionals = { %s }", example))
-			return
+			return c
 		}
 		s.at = given.At
 		for _, conditional := range d.read.Definitions(given, "conditionals", example) {
@@ -31,6 +32,7 @@ var gibbs = kind{
 				s.updates = append(s.updates, &update{Definition: conditional})
 			}
 		}
+		return c
 	},
 }
 
@@ -83,6 +85,11 @@ func (s *sweep) compile(c *chain) {
 	if !d.failed() {
 		s.verify(c)
 	}
+}
+
+func (*sweep) describe(a *typeset.Account) string {
+	a.List("conditionals", "Conditionals", func(d results.Definition) string { return a.LawGiven(d, ` \mid \text{the rest}`) })
+	return ""
 }
 
 func (s *sweep) uniforms() (count int) {

@@ -8,7 +8,9 @@
 // Programs use Kinds to learn what exists, and package run to run it.
 package methods
 
-import "slices"
+import (
+	"slices"
+)
 
 // Kind describes a value of a method's kind key.
 type Kind struct {
@@ -23,21 +25,6 @@ type Kind struct {
 	Summary string
 }
 
-// The slots.
-const (
-	pointsSlot     = "points"
-	measureSlot    = "measure"
-	integrandSlot  = "integrand"
-	correctionSlot = "correction"
-	aloneSlot      = "alone"
-)
-
-// kind is a Kind with the code that reads its options into a design.
-type kind struct {
-	Kind
-	configure func(*design)
-}
-
 var kinds = []*kind{
 	&plain, &antithetic, &stratified, &lhs, &sobol, &halton, &faure, &niederreiter, &lattice,
 	&importance, &selfNormalized, &vegas, &conditional, &control,
@@ -48,8 +35,7 @@ var kinds = []*kind{
 func Kinds() []Kind {
 	listed := make([]Kind, len(kinds))
 	for i, k := range kinds {
-		listed[i] = k.Kind
-		listed[i].Options = slices.Clone(k.Options)
+		listed[i] = Kind{Name: k.Name, Slot: k.Slot, Options: slices.Clone(k.Options), Summary: k.Summary}
 	}
 	return listed
 }
@@ -63,13 +49,13 @@ func kindNames(some []*kind) []string {
 }
 
 // clash says why one method may not have both kinds, and is "" if it may.
-func (k *kind) clash(other *kind) string {
+func clash(k, other *kind) string {
 	switch {
 	case k.Slot == aloneSlot:
 		return k.Name + " is a whole method, which stands alone"
 	case other.Slot == aloneSlot:
-		return other.clash(k)
-	case k.Slot != other.Slot || k == &antithetic && other == &stratified || k == &stratified && other == &antithetic:
+		return clash(other, k)
+	case k.Slot != other.Slot || k.Joins == other.Name || other.Joins == k.Name:
 		return ""
 	}
 	return "both choose the " + k.Slot

@@ -6,6 +6,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/maths/vec"
@@ -13,23 +14,20 @@ import (
 )
 
 var metropolis = kind{
-	Kind: Kind{
-		Name: "metropolis", Slot: aloneSlot, Options: []string{"step", "proposal", "start", "burn_in"},
-		Summary: "Runs a Markov chain that proposes a point, by a random step or from a proposal, and moves there with the probability that leaves the target unchanged. " +
-			"The estimate is the mean over its states after a burn-in, and the means of long batches give the standard error.",
-	},
-	configure: func(d *design) {
+	Name: "metropolis", Slot: aloneSlot, Options: []string{"step", "proposal", "start", "burn_in"},
+	Summary: "Runs a Markov chain that proposes a point, by a random step or from a proposal, and moves there with the probability that leaves the target unchanged. " +
+		"The estimate is the mean over its states after a burn-in, and the means of long batches give the standard error.",
+	Build: func(d *setup, _ method) method {
 		proposal, step := d.options.Get("proposal"), d.options.Get("step")
 		if proposal == nil {
-			d.newChain(&randomWalk{})
-			return
+			return newChain(d, &randomWalk{})
 		}
 		if d.readProposal(); step != nil {
 			d.Log.Add(source.Errorf(step.At, "step is for a random walk, but with a proposal the chain draws each point afresh").Fix("keep one of the two"))
 		} else if len(d.sampling.Proposal) == 0 {
 			d.missingProposal()
 		}
-		d.newChain(&independence{})
+		return newChain(d, &independence{})
 	},
 }
 
@@ -43,6 +41,7 @@ type judge struct {
 	chances           []float64 // of the last move
 }
 
+// newJudge returns one for the log-density or log-weight that a transform gives.
 func newJudge(e *ensemble, weight compiler.Weight, atState stage) *judge {
 	lanes := len(e.walks)
 	j := &judge{e, weight, make([]float64, lanes), make([]float64, lanes), grid(len(e.state), lanes), make([]float64, lanes)}
@@ -82,6 +81,11 @@ func (m *independence) compile(c *chain) {
 	if scope, _, results := c.drawState(c.design.sampling); scope != nil {
 		m.draw, m.atState = c.newStage(scope, results), c.newStage(c.scope, outputs{c.weight.Log})
 	}
+}
+
+func (*independence) describe(a *typeset.Account) string {
+	a.Weighted = true
+	return `\mathrm{P}(\text{move to } Y) = \min\left(1, \frac{w(Y)}{w(X_t)}\right)`
 }
 
 func (m *independence) uniforms() int { return m.draw.count(points.Uniform) + 1 }

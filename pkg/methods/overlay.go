@@ -58,14 +58,14 @@ func (o *overlay) probe() []compiler.Definition {
 
 // newOverlay draws the first variable that has a proposal, or else the first. It is nil if there is nothing to show.
 func newOverlay(ctx context.Context, s sampler, key rng.Key) (o *overlay, err error) {
-	variables := s.pipeline.estimands[0].variables
+	variables := s.pipeline.averagers[0].variables
 	if len(variables) == 0 {
 		return nil, nil
 	}
-	weighted := *s.design
-	weighted.rejects, weighted.learner = false, nil
+	weighted := recipe{setup: new(*s.design.setup)}
+	weighted.accept = nil
 	o = &overlay{sampler: sampler{&weighted, s.pipeline}, variable: variables[0]}
-	if proposed := s.design.proposed(s.pipeline)[0]; proposed != "" {
+	if proposed := s.design.proposed(s.pipeline.averagers[0]); proposed != "" {
 		o.variable = proposed
 	}
 	if err = o.Sample(ctx, alone(key.Child(rng.FigureStreams)), overlayDraws(s.pipeline), o.probe(), o.gather); err != nil {

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -17,7 +16,7 @@ import (
 // log-weight and the values of every integrand.
 type pipeline struct {
 	stage
-	estimands []*estimand
+	averagers []*averager
 	geometry
 	lanes int
 	// inspection is compiled only if there is a failure to explain.
@@ -27,10 +26,10 @@ type pipeline struct {
 	trials     sync.Pool
 }
 
-// estimand is one integrand with all that its estimate needs. Its columns are
-// its values (the integrand, the controls, perhaps the square) and, if it is
-// normalized, the weight.
-type estimand struct {
+// averager turns a program's outputs into one estimand's estimate. Its columns are its values (the estimand's first column,
+// the controls, its further columns, perhaps the square) and, if it is normalized, the weight.
+type averager struct {
+	estimand  estimand
 	logWeight int   // an output of the program, or none
 	values    []int // outputs
 	controls  []controlVariate
@@ -50,27 +49,27 @@ type estimand struct {
 
 const none = -1
 
-func (e *estimand) weighted() bool { return e.logWeight != none }
+func (e *averager) weighted() bool { return e.logWeight != none }
 
-func (e *estimand) columns() int {
+func (e *averager) columns() int {
 	if e.normalize {
 		return len(e.values) + 1
 	}
 	return len(e.values)
 }
 
-func (e *estimand) needs(variable string) bool { return slices.Contains(e.variables, variable) }
+func (e *averager) needs(variable string) bool { return slices.Contains(e.variables, variable) }
 
 func (p *pipeline) heights() []float64 {
-	heights := make([]float64, len(p.estimands))
-	for i, e := range p.estimands {
+	heights := make([]float64, len(p.averagers))
+	for i, e := range p.averagers {
 		heights[i] = e.height
 	}
 	return heights
 }
 
 // boundOf returns h if a quantity is h times an indicator, whose mean lies between 0 and h. Over intervals, their length counts too.
-func (d *design) boundOf(q compiler.Quantity, weight compiler.Weight) float64 {
+func (d *problem) boundOf(q compiler.Quantity, weight compiler.Weight) float64 {
 	height, indicator := q.Node.Indicator()
 	logVolume, fixed := weight.LogVolume.Value()
 	switch {
@@ -90,41 +89,44 @@ func (o *outputs) add(node *program.Node) int {
 	return len(*o) - 1
 }
 
-// compile builds the pipeline, or logs why it cannot.
-func (d *design) compile() *pipeline {
-	p, scope := d.build()
-	if p == nil {
-		return nil
-	}
-	var axes []compiler.Coordinate
-	if s := d.strata; s != nil {
-		if axes = d.chooseAxes(scope, p.program); s.breaks != nil && !d.failed() {
-			d.sampling.ExactTail = s.by[0] // known only now, if it is the default
-			p, scope = d.build()
-			d.Log.Add(s.locateBreaks(scope))
+// Compile implements method.Method.
+func (d *recipe) Compile() {
+	for _, check := range d.checks {
+		if check(); d.failed() {
+			return
 		}
 	}
-	if d.failed() {
-		return nil
+	p, scope := d.build()
+	if p == nil {
+		return
 	}
-	p.geometry = geometry{axes, d.dimensions(scope, p.program)}
+	var axes []compiler.Coordinate
+	if s, stratifies := d.source.(stratifier); stratifies {
+		axes = s.axes(d, scope, p.program, func() *compiler.Scope {
+			p, scope = d.build()
+			return scope
+		})
+	}
+	if d.failed() {
+		return
+	}
+	p.geometry = geometry{axes: axes, cube: d.dimensions(scope, p.program)}
 	p.connect(scope, p.geometry)
 	p.inspection = sync.OnceValue(func() inspection { return d.inspect(p.geometry) })
 	var settings []float64
 	if d.learner != nil {
 		if settings = d.learner.prepare(d, p); d.failed() {
-			return nil
+			return
 		}
 	}
 	p.calibrate(settings)
 	d.warnOfIdleProposals(func(name string) bool {
-		return slices.ContainsFunc(p.estimands, func(e *estimand) bool { return e.needs(name) })
+		return slices.ContainsFunc(p.averagers, func(e *averager) bool { return e.needs(name) })
 	})
 	d.pipeline = p
-	return p
 }
 
-// weighed is an integrand, followed by the controls, with their weight.
+// weighed is an estimand's first column, the controls and its further columns, with their weight.
 type weighed struct {
 	quantities []compiler.Quantity
 	weight     compiler.Weight
@@ -132,7 +134,7 @@ type weighed struct {
 }
 
 // weigh gives some quantities their weight. others are those that may have to share it.
-func (d *design) weigh(scope *compiler.Scope, quantities, others []compiler.Quantity) (w weighed, err error) {
+func (d *problem) weigh(scope *compiler.Scope, quantities, others []compiler.Quantity) (w weighed, err error) {
 	covered := quantities
 	if d.joint {
 		covered = slices.Concat(quantities, others)
@@ -143,8 +145,8 @@ func (d *design) weigh(scope *compiler.Scope, quantities, others []compiler.Quan
 	if w.weight, err = scope.Weight(covered...); err != nil {
 		return w, err
 	}
-	if w.quantities, w.logRatio = quantities, w.weight.Log; d.rejects {
-		w.weight.Log = logAcceptance(scope, w.logRatio)
+	if w.quantities, w.logRatio = quantities, w.weight.Log; d.accept != nil {
+		w.weight.Log = d.accept(scope, w.logRatio)
 	}
 	return w, nil
 }
@@ -156,7 +158,7 @@ func needing(scope *compiler.Scope, variable string) []compiler.Quantity {
 }
 
 // evaluate compiles each integrand in a scope. It is nil if any has a fault, which goes to the log.
-func (d *design) evaluate(scope *compiler.Scope, log *source.Log) (all []weighed) {
+func (d *problem) evaluate(scope *compiler.Scope, log *source.Log) (all []weighed) {
 	before := log.Errors()
 	if _, err := scope.Weight(); log.Add(err) && len(d.sampling.Proposal) > 0 {
 		return nil // a proposal of the wrong shape would make the integrands look wrong
@@ -167,17 +169,18 @@ func (d *design) evaluate(scope *compiler.Scope, log *source.Log) (all []weighed
 		log.Add(err)
 		controls = append(controls, q)
 	}
-	integrands := make([]compiler.Quantity, len(d.Integrands))
-	for i, integrand := range d.Integrands {
+	columns := make([][]compiler.Quantity, len(d.estimands))
+	for i, e := range d.estimands {
 		var err error
-		integrands[i], err = scope.Quantity(integrand.Formula, "the integrand")
+		columns[i], err = e.Columns(scope)
 		log.Add(err)
 	}
 	if log.Errors() > before {
 		return nil
 	}
-	for _, q := range integrands {
-		w, err := d.weigh(scope, append([]compiler.Quantity{q}, controls...), integrands)
+	others := slices.Concat(columns...)
+	for _, own := range columns {
+		w, err := d.weigh(scope, slices.Concat(own[:1], controls, own[1:]), others)
 		if log.Add(err) {
 			return nil
 		}
@@ -187,26 +190,27 @@ func (d *design) evaluate(scope *compiler.Scope, log *source.Log) (all []weighed
 }
 
 // laterScope returns a scope for use after loading, perhaps concurrently, which records no findings.
-func (d *design) laterScope(sampling compiler.Sampling) *compiler.Scope {
+func (d *problem) laterScope(sampling compiler.Sampling) *compiler.Scope {
 	model := d.Model
 	model.Findings, model.Atoms = nil, nil
 	return compiler.NewScope(model, sampling)
 }
 
-func (d *design) build() (*pipeline, *compiler.Scope) {
+func (d *recipe) build() (*pipeline, *compiler.Scope) {
 	scope, p := compiler.NewScope(d.Model, d.sampling), &pipeline{}
 	var results outputs
-	for _, w := range d.evaluate(scope, d.Log) {
-		e := d.newEstimand(w.quantities, w.weight, &results)
+	for i, w := range d.evaluate(scope, d.Log) {
+		e := d.newAverager(w.quantities, w.weight, &results)
+		e.estimand = d.estimands[i]
 		// The variance of an indicator follows from its mean.
 		_, indicator := w.quantities[0].Node.Indicator()
 		if known := indicator && program.AllConst(w.weight.PlainLog); d.measuresPlain() && !known {
 			e.square = len(e.values)
 			e.values = append(e.values, results.add(w.quantities[0].Node.Square().Mul(w.weight.PlainLog.Exp())))
 		}
-		p.estimands = append(p.estimands, e)
+		p.averagers = append(p.averagers, e)
 	}
-	if d.failed() || len(p.estimands) == 0 {
+	if d.failed() || len(p.averagers) == 0 {
 		return nil, nil
 	}
 	p.program = program.Compile(results...)
@@ -217,13 +221,13 @@ func (d *design) build() (*pipeline, *compiler.Scope) {
 // measuresPlain reports whether the method should also estimate the variance
 // of plain sampling, which may itself never meet a rare event. That takes a
 // proposal for the problem as stated, and a plain method to speak for.
-func (d *design) measuresPlain() bool {
-	alone := d.Others == 0 && d.name == plain.Name
+func (d *setup) measuresPlain() bool {
+	alone := d.Others == 0 && d.name == "plain"
 	return !alone && !d.joint && !d.restated && len(d.sampling.Proposal) > 0 && len(d.Model.Factors) == 0
 }
 
-func (d *design) newEstimand(quantities []compiler.Quantity, weight compiler.Weight, results *outputs) *estimand {
-	e := &estimand{logWeight: none, square: none, controls: d.controls, normalize: d.normalize, factor: stats.Widen(1)}
+func (d *recipe) newAverager(quantities []compiler.Quantity, weight compiler.Weight, results *outputs) *averager {
+	e := &averager{logWeight: none, square: none, controls: d.controls, normalize: d.normalize, factor: stats.Widen(1)}
 	for _, q := range quantities {
 		e.values = append(e.values, results.add(q.Node))
 	}
@@ -239,7 +243,7 @@ func (d *design) newEstimand(quantities []compiler.Quantity, weight compiler.Wei
 	if e.normalize {
 		e.factor = d.volume(weight)
 	}
-	if height, ok := quantities[0].Node.Indicator(); ok && d.rejects {
+	if height, ok := quantities[0].Node.Indicator(); ok && d.accept != nil {
 		e.height = e.factor.Times(height).Float()
 	}
 	return e
@@ -247,7 +251,7 @@ func (d *design) newEstimand(quantities []compiler.Quantity, weight compiler.Wei
 
 // volume is what turns an average under the normalized target into the quantity
 // that the other methods estimate: the length of any intervals, unless there is a factor.
-func (d *design) volume(weight compiler.Weight) stats.Wide {
+func (d *setup) volume(weight compiler.Weight) stats.Wide {
 	if len(d.Model.Factors) > 0 {
 		return stats.Widen(1)
 	}
@@ -257,28 +261,4 @@ func (d *design) volume(weight compiler.Weight) stats.Wide {
 			Fix(`use kind = "importance"`))
 	}
 	return stats.FromLog(logVolume)
-}
-
-// chooseAxes returns the uniform to stratify for each variable: the first of its own that the program reads.
-func (d *design) chooseAxes(scope *compiler.Scope, p *program.Program) (axes []compiler.Coordinate) {
-	first := map[string]compiler.Coordinate{}
-	for _, input := range slices.Backward(p.Inputs()) {
-		if c := scope.Coordinate(input); c.Role == points.Uniform {
-			first[c.Variable] = c
-		}
-	}
-	s := d.strata
-	if len(s.by) == 0 {
-		names := d.Model.VariableNames()
-		s.by = names[max(0, slices.IndexFunc(names, func(name string) bool { return first[name].Variable != "" })):][:1]
-	}
-	for _, name := range s.by {
-		axis, read := first[name]
-		if !read && len(first) > 0 {
-			d.Log.Add(source.Errorf(s.byAt, "stratifying %s would change nothing, because the integrand does not use it", name).
-				Fix("stratify a variable that the integrand uses"))
-		}
-		axes = append(axes, axis)
-	}
-	return axes
 }

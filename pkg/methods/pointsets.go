@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/pointset"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -37,19 +38,32 @@ func sequenceKind(name string, family *pointset.Family, summary string) kind {
 }
 
 func setKind(name string, family *pointset.Family, options []string, summary string) kind {
-	return kind{Kind{Name: name, Slot: pointsSlot, Options: options, Summary: summary}, func(d *design) {
-		d.deterministic = !d.read.Switch(d.options.Get("randomize"), "randomize", true)
-		d.cube = setCube{name, family}
-	}}
+	return kind{Name: name, Slot: pointsSlot, Options: options, Summary: summary, Build: part(func(d *recipe) {
+		randomize := d.options.Get("randomize")
+		s := setCube{name, family, d.read.Switch(randomize, "randomize", true)}
+		d.source, d.checks = s, append(d.checks, func() {
+			if d.learns() && !s.randomized {
+				d.Log.Add(source.Errorf(randomize.At, "%s tunes itself on random draws, so it cannot be the classical, fixed sequence", d.name).Fix("remove randomize = false"))
+			}
+		})
+	})}
 }
 
 // setCube takes a trial's points from a point set.
 type setCube struct {
-	name   string
-	family *pointset.Family
+	name       string
+	family     *pointset.Family
+	randomized bool
 }
 
-func (s setCube) fill(d *design, e *estimator, b budget) error {
+func (s setCube) qualify(t *trial.Traits) { t.Deterministic, t.Independent = !s.randomized, false }
+
+func (setCube) describe(a *typeset.Account, v *typeset.Average) {
+	v.Points = `X_i = F^{-1}(u_i)`
+	a.Define("u_i", "is a point of the set")
+}
+
+func (s setCube) fill(d *recipe, e *estimator, b budget) error {
 	if len(e.cube) > s.family.MaxAxes {
 		return source.Errorf(d.at, "the integrand uses %d random numbers a point, over the limit of %d for %s", len(e.cube), s.family.MaxAxes, s.name).
 			Fix(`use kind = "lhs", which has no limit`)
@@ -60,11 +74,11 @@ func (s setCube) fill(d *design, e *estimator, b budget) error {
 		count &^= 1<<max(0, bits.Len64(uint64(count))-2) - 1
 	}
 	e.plan.Runs, e.plan.Dependent = points.Even(1, count), true
-	e.plan.Set = s.family.New(max(1, len(e.cube)), count, !d.deterministic)
+	e.plan.Set = s.family.New(max(1, len(e.cube)), count, s.randomized)
 	return nil
 }
 
-func (s setCube) describe(d *design, e *estimator, job *trial.Job) {
+func (s setCube) annotate(_ *recipe, e *estimator, job *trial.Job) {
 	if below := int64(1) << (bits.Len64(uint64(job.N)) - 1); s.family.PowerOfTwo && below != job.N && e.lesson == 0 {
 		job.Warnings = append(job.Warnings, results.Warning{Code: results.UnbalancedN, Message: fmt.Sprintf(
 			"The points of %s are evenly spread only if n is a power of two, and %s is not. The estimate is still valid, but n = %s may well be more accurate; the next is %s.",
@@ -72,7 +86,7 @@ func (s setCube) describe(d *design, e *estimator, job *trial.Job) {
 	}
 	if dimensions, count := len(e.cube), min(job.N, shownPoints); dimensions > 0 {
 		job.Illustrate = func(_ context.Context, key rng.Key, _ int) (results.MethodFigure, error) {
-			return patternFigure(s.family.New(dimensions, count, !d.deterministic), dimensions, int(count), key), nil
+			return patternFigure(s.family.New(dimensions, count, s.randomized), dimensions, int(count), key), nil
 		}
 	}
 }

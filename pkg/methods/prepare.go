@@ -10,41 +10,11 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
-
-// design gathers what a method's kinds and options say. Its Task is the
-// method's own copy, with any restated target and integrands.
-type design struct {
-	model.Task
-	read         setting.Reader
-	options      setting.Fields
-	name         string
-	at           source.Pos
-	errorsBefore int
-
-	restated   bool
-	sampling   compiler.Sampling
-	normalize  bool
-	antithetic bool
-	strata     *stratification
-	controls   []controlVariate
-	// joint makes all integrands share one weight, and rejects turns that weight into a draw of 0 or 1.
-	joint, rejects bool
-	deterministic  bool
-	relays         bool // it meets a tolerance by a relay
-
-	// pipeline is set once it is compiled. A chain has none.
-	pipeline *pipeline
-
-	// These are nil unless a kind has a use for them.
-	cube     cube
-	learner  learner
-	assemble func(*model.Method) // makes the jobs and the sampler of a method that stands alone
-}
-
-func (d *design) failed() bool { return d.Log.Errors() > d.errorsBefore }
 
 var commonKeys = []string{"kind", "name", "target", "integrand"}
 
@@ -52,11 +22,11 @@ var commonKeys = []string{"kind", "name", "target", "integrand"}
 // task's log, and leave the method without jobs. Its types are internal to
 // mcrun, so other programs cannot call it.
 func Prepare(task model.Task) *model.Method {
-	d := &design{Task: task, read: setting.Reader{Log: task.Log}, at: task.Entry.At, errorsBefore: task.Log.Errors()}
-	chosen := d.readKinds()
-	method := &model.Method{Method: d.describe(chosen), At: d.at}
+	d := newSetup(task)
+	chosen := readKinds(d, task.Entry)
+	prepared := &model.Method{Method: asWritten(d, chosen), At: d.at}
 	if d.failed() {
-		return method
+		return prepared
 	}
 	evaluated := map[string]bool{}
 	defer func() { evaluated = nil }() // later scopes serve figures and messages, perhaps concurrently
@@ -66,44 +36,84 @@ func Prepare(task model.Task) *model.Method {
 		}
 	}
 	d.Model.Atoms = &compiler.Atoms{}
-	d.checkKeys(chosen)
-	d.restate()
-	method.Restated = d.restated
-	d.normalize = len(d.Model.Factors) > 0
-	d.read.Scope = compiler.NewScope(d.Model, compiler.Sampling{})
+	checkKeys(d, chosen)
+	restate(d, task.Integrands)
+	d.normalize, d.read.Scope = len(d.Model.Factors) > 0, compiler.NewScope(d.Model, compiler.Sampling{})
+	var built method
 	for _, k := range chosen {
-		k.configure(d)
+		built = k.Build(d, built)
 	}
-	method.Plain = !slices.ContainsFunc(chosen, func(k *kind) bool { return k != &plain })
-	method.Deterministic, method.Proposed = d.deterministic, make([]string, len(d.Integrands))
-	if d.checkOptions(); d.failed() {
-		return method
+	prepared.Traits, prepared.Restated = built.Traits(), d.restated
+	prepared.Traits.Plain = len(chosen) == 1 && chosen[0] == &plain
+	if prepared.Deterministic = prepared.Traits.Deterministic; d.failed() {
+		return prepared
 	}
-	if d.assemble != nil {
-		d.assemble(method)
-	} else if p := d.compile(); p != nil {
-		method.Jobs, method.Sampler, method.Proposed = d.jobs(p, nil), sampler{d, p}, d.proposed(p)
+	if built.Compile(); d.failed() {
+		return prepared
 	}
-	method.SearchUnseen = d.unseenSearcher(d.pipeline)
-	if len(d.sampling.Proposal) > 0 {
-		method.SearchSupport = d.searchSupport
-	}
+	prepared.Sampler, prepared.Jobs, prepared.Describe = built.Sampler(), jobs(d, built), describer(prepared, chosen, built)
+	attachSearches(d, built, prepared)
 	if d.Model.Atoms.Snapped {
-		method.Corrected = 2
+		prepared.Corrected = 2
+	}
+	prepared.Fingerprint = fingerprint(d, prepared.Method, evaluated)
+	d.read.Scope = nil // the setup lives on, but this graph need not
+	return prepared
+}
+
+// jobs has one for each budget, or none.
+func jobs(d *setup, built method) (all []trial.Job) {
+	for _, n := range d.Budgets {
+		job, err := built.Job(n)
+		if d.Log.Add(err) {
+			return nil
+		}
+		all = append(all, job)
+	}
+	return all
+}
+
+// describer returns what writes a method's account: the summaries of its kinds, in the order of the table, and then its own words.
+func describer(prepared *model.Method, chosen []*kind, built method) func(*typeset.Notation) *results.Account {
+	return func(notation *typeset.Notation) *results.Account {
+		a := notation.NewAccount(prepared.Method)
+		a.Plain, a.Paired, a.Labels = prepared.Traits.Plain, prepared.Traits.Paired, map[string]string{}
+		for _, k := range kinds {
+			if slices.Contains(chosen, k) {
+				a.Say(k.Summary)
+			}
+		}
+		for _, diagnostic := range prepared.Jobs[0].Diagnostics {
+			if diagnostic.Label != "" {
+				a.Labels[diagnostic.Name] = diagnostic.Label
+			}
+		}
+		built.Describe(a)
+		return a.Finish()
+	}
+}
+
+// attachSearches gives a method the searches for what its trials cannot show.
+func attachSearches(d *setup, built method, prepared *model.Method) {
+	weigher, _ := built.(weigher)
+	prepared.SearchUnseen, prepared.Proposed = unseenSearcher(&d.problem, weigher), make([]string, len(d.estimands))
+	for i := 0; i < len(d.estimands) && weigher != nil && !d.joint; i++ {
+		prepared.Proposed[i] = d.proposed(weigher.Averager(i))
+	}
+	if len(d.sampling.Proposal) > 0 {
+		prepared.SearchSupport = func(tuned []float64) []*results.Warning { return searchSupport(d.problem, tuned) }
 	}
 	if d.Model.Atoms.Present {
-		method.SearchTies = d.searchTies
+		prepared.SearchTies = func(tuned []float64) []model.Ties {
+			return searchTies(d.problem, float64(d.largestBudget())*float64(d.Replicates), tuned)
+		}
 	}
-	method.Fingerprint = d.fingerprint(method.Method, evaluated)
-	d.read.Scope = nil // the design lives on, but this graph need not
-	return method
 }
 
 // readKinds reads a kind, a list of kinds, or a table with either under its key kind.
-func (d *design) readKinds() (chosen []*kind) {
-	listed := d.Entry
-	if d.Entry.Kind == document.Table {
-		d.options = d.read.Fields(d.Entry)
+func readKinds(d *setup, listed *document.Value) (chosen []*kind) {
+	if listed.Kind == document.Table {
+		d.options = d.read.Fields(listed)
 		listed = d.options.Get("kind")
 	}
 	if len(listed.AsList()) == 0 {
@@ -144,15 +154,16 @@ func nextKind(word string, at source.Pos, chosen []*kind) (*kind, error) {
 		switch k := kinds[i]; {
 		case k == earlier:
 			return nil, source.Errorf(at, "%s is listed twice", k.Name).Fix("list it once")
-		case earlier.clash(k) != "":
-			return nil, source.Errorf(at, "%s and %s cannot be combined: %s", earlier.Name, k.Name, earlier.clash(k)).
+		case clash(earlier, k) != "":
+			return nil, source.Errorf(at, "%s and %s cannot be combined: %s", earlier.Name, k.Name, clash(earlier, k)).
 				Fix("to compare them, give each its own [[method]]")
 		}
 	}
 	return kinds[i], nil
 }
 
-func (d *design) describe(chosen []*kind) results.Method {
+// asWritten returns the method as the file has it, and names it.
+func asWritten(d *setup, chosen []*kind) results.Method {
 	described := results.Method{Kinds: kindNames(chosen)}
 	if d.name = d.read.Text(d.options.Get("name"), "name"); strings.TrimSpace(d.name) == "" {
 		d.name = strings.Join(described.Kinds, "+")
@@ -166,7 +177,7 @@ func (d *design) describe(chosen []*kind) results.Method {
 	return described
 }
 
-func (d *design) checkKeys(chosen []*kind) {
+func checkKeys(d *setup, chosen []*kind) {
 	known := slices.Clone(commonKeys)
 	for _, k := range chosen {
 		known = append(known, k.Options...)
@@ -180,38 +191,18 @@ func (d *design) checkKeys(chosen []*kind) {
 	})
 }
 
-// checkOptions refuses the options that are valid for their own kind, but not beside the others.
-func (d *design) checkOptions() {
-	if d.failed() {
-		return
-	}
-	learns := d.learns()
-	switch pilot := d.options.Get("pilot"); {
-	case learns && d.deterministic:
-		d.Log.Add(source.Errorf(d.options.Get("randomize").At, "%s tunes itself on random draws, so it cannot be the classical, fixed sequence", d.name).
-			Fix("remove randomize = false"))
-	case learns && d.strata != nil && d.strata.breaks != nil:
-		d.Log.Add(source.Errorf(d.strata.at, "%s changes the law that it draws from, so strata cut at fixed breaks have no fixed probability", d.name).
-			Fix("give strata, a count, instead"))
-	case pilot == nil || learns || d.strata != nil && d.strata.optimal:
-	case d.strata != nil:
-		d.Log.Add(source.Errorf(pilot.At, "proportional allocation has no pilot").Fix(`add allocation = "optimal", or remove pilot`))
-	default:
-		d.Log.Add(source.Errorf(pilot.At, "a fixed proposal has no pilot").Fix("add %s, or remove pilot", tuneExample))
-	}
-}
-
 // restate applies the method's own target and integrands.
-func (d *design) restate() {
+func restate(d *setup, integrands []compiler.Definition) {
 	target, integrand := d.options.Get("target"), d.options.Get("integrand")
 	if target != nil {
 		d.Model = d.read.Target(d.Model, target)
 	}
-	d.Integrands = slices.Clone(d.Integrands)
-	for i, own := range d.read.ByIntegrand(integrand, "integrand", d.Integrands) {
+	for i, own := range d.read.ByIntegrand(integrand, "integrand", integrands) {
+		definition := integrands[i]
 		if own != nil {
-			d.Integrands[i].Formula = d.read.Formula(own)
+			definition.Formula = d.read.Formula(own)
 		}
+		d.estimands = append(d.estimands, expectation{Definition: definition})
 	}
 	d.restated = target != nil || integrand != nil
 }

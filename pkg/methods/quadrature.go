@@ -4,6 +4,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -15,15 +16,16 @@ type productRule struct {
 	// least is its fewest nodes, and it can have stride more at a time.
 	least, stride int64
 	ends          []float64 // those of 0 and 1 that are among its nodes
+	weights       string    // in TeX
 }
 
 const productSummary = " In d dimensions each axis gets only the d-th root of n nodes, so its error grows quickly with d."
 
-func (r productRule) configure(d *design) {
-	d.cube, d.deterministic, d.sampling.Uneven = r, true, true
+func (r productRule) configure(d *recipe) {
+	d.source, d.sampling.Uneven = r, true
 }
 
-func (r productRule) fill(d *design, e *estimator, b budget) error {
+func (r productRule) fill(d *recipe, e *estimator, b budget) error {
 	dimensions := max(1, len(e.cube))
 	fewest := max(r.least, min(b.n, 2)) // a larger n that left one node would say nothing about the integral
 	if least := special.Pow(float64(fewest), float64(dimensions)); float64(b.n) < least {
@@ -44,7 +46,7 @@ func (r productRule) fill(d *design, e *estimator, b budget) error {
 }
 
 // checkEnds refuses a rule with a node at an end of a range that has none.
-func (r productRule) checkEnds(d *design, p *pipeline) error {
+func (r productRule) checkEnds(d *recipe, p *pipeline) error {
 	if len(r.ends) == 0 {
 		return nil
 	}
@@ -74,6 +76,13 @@ func (r productRule) checkEnds(d *design, p *pipeline) error {
 	return nil
 }
 
-func (productRule) describe(_ *design, e *estimator, job *trial.Job) {
+func (productRule) qualify(t *trial.Traits) { t.Deterministic, t.Independent = true, false }
+
+func (r productRule) describe(a *typeset.Account, v *typeset.Average) {
+	v.Points, v.Sum = r.weights, func(term func(string) string) string { return `\sum_i a_i\,` + term("x_i") }
+	a.Define("a_i", "is the weight of the node "+typeset.Inline("x_i")+", a product over the axes with the sum 1")
+}
+
+func (productRule) annotate(_ *recipe, e *estimator, job *trial.Job) {
 	job.Details.Nodes = results.NumberOf(float64(e.plan.Grid.Nodes))
 }

@@ -7,8 +7,10 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
+	"github.com/mcrun/mcrun/internal/trial"
 )
 
 // randomWalk proposes x + S·z for standard normals z. A discrete component's part
@@ -36,7 +38,13 @@ const (
 )
 
 func (*randomWalk) needs(*chain) []compiler.Quantity { return nil }
-func (m *randomWalk) uniforms() int                  { return len(m.steps) + 1 }
+
+func (m *randomWalk) uniforms() int { return len(m.steps) + 1 }
+
+func (*randomWalk) describe(a *typeset.Account) string {
+	a.Weighted = true
+	return `\mathrm{P}(\text{move to } Y) = \min\left(1, \frac{p(Y)}{p(X_t)}\right)`
+}
 
 func (m *randomWalk) compile(c *chain) {
 	d, option := c.design, c.design.options.Get("step")
@@ -64,6 +72,7 @@ func (m *randomWalk) compile(c *chain) {
 	if m.adapts && discrete > 0 {
 		m.leastWhole = -0.5 / special.NormalQuantile(0.15/discrete, 1-0.15/discrete)
 	}
+	c.diagnostics = append(c.diagnostics, trial.Diagnostic{Name: trial.StepSize, Elements: c.labels[:c.monitored()]})
 	m.density = c.scope.Density(c.weight)
 	m.atState = c.newStage(c.scope, outputs{m.density.Log})
 }
@@ -210,6 +219,7 @@ func (s *stride) adapt(progress float64) {
 
 func (s *stride) report() {
 	for lane, w := range s.walks {
+		var steps []float64
 		for j := range s.monitored() {
 			sd := 0.0
 			for _, entry := range s.row(j) {
@@ -218,7 +228,8 @@ func (s *stride) report() {
 			if sd = float64(sd * s.size[lane]); s.whole[j] {
 				sd += s.leastWhole
 			}
-			w.steps = append(w.steps, sd)
+			steps = append(steps, sd)
 		}
+		w.statistics.Set(trial.StepSize, steps...)
 	}
 }

@@ -1,20 +1,18 @@
 package methods
 
 var rectangle = kind{
-	Kind: Kind{
-		Name: "rectangle", Slot: aloneSlot, Options: []string{"side"},
-		Summary: "Cuts the range into equal cells and evaluates the integrand at one place in each. " +
-			"The error falls as the square of their width at the midpoint, and as the width at an end." + productSummary,
-	},
-	configure: func(d *design) {
+	Name: "rectangle", Slot: aloneSlot, Options: []string{"side"},
+	Summary: "Cuts the range into equal cells and evaluates the integrand at one place in each. " +
+		"The error falls as the square of their width at the midpoint, and as the width at an end." + productSummary,
+	Build: part(func(d *recipe) {
 		side := d.read.Choice(d.options.Get("side"), "side", "mid", "left", "right")
 		offset := map[string]float64{"left": 0, "mid": 0.5, "right": 1}[side]
-		r := productRule{least: 1, stride: 1, rule: func(i, nodes int64) (u, weight float64) {
+		r := productRule{least: 1, stride: 1, weights: `a \propto (1, 1, \ldots, 1)`, rule: func(i, nodes int64) (u, weight float64) {
 			return (float64(i) + offset) / float64(nodes), 1 / float64(nodes)
 		}}
 		if side != "mid" {
 			r.ends = []float64{offset}
 		}
 		r.configure(d)
-	},
+	}),
 }

@@ -12,33 +12,58 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
-	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
 var rejection = kind{
-	Kind: Kind{
-		Name: "rejection", Slot: aloneSlot, Options: []string{"proposal", "bound"},
-		Summary: "Draws from a proposal q, where the target p is nowhere above K·q, and accepts each draw with probability p/(K·q). " +
-			"The accepted draws follow the target exactly, and the estimate is their mean. Rejected draws count towards n.",
-	},
-	configure: func(d *design) {
+	Name: "rejection", Slot: aloneSlot, Options: []string{"proposal", "bound"},
+	Summary: "Draws from a proposal q, where the target p is nowhere above K·q, and accepts each draw with probability p/(K·q). " +
+		"The accepted draws follow the target exactly, and the estimate is their mean. Rejected draws count towards n.",
+	Build: func(d *setup, _ method) method {
 		d.selfNormalize()
 		e := &envelope{}
-		d.joint, d.rejects, d.learner = true, true, e
+		d.joint, d.accept = true, logAcceptance
 		if given := d.options.Get("bound"); given != nil {
-			log := d.readLogBound(given.At, d.read.Quantity(given, "bound"))
+			log := readLogBound(d, given.At, d.read.Quantity(given, "bound"))
 			e.logBound = func() (float64, error) { return log, nil }
 		}
-		d.assemble = e.assembler(d)
+		return rejectionMethod{&recipe{setup: d, learner: e}, e}
 	},
 }
 
+// rejectionMethod is the self-normalized pipeline, with weights of 0 or 1.
+type rejectionMethod struct {
+	*recipe
+	envelope *envelope
+}
+
+func (m rejectionMethod) Job(n int64) (trial.Job, error) {
+	inner, job, err := m.layOut(n, m.Tolerance != nil)
+	job.Estimator, job.Illustrate = rejecter{inner, len(m.Model.Factors) > 0}, rejectionFigure(m.draws(), m.envelope)
+	return job, err
+}
+
+func (m rejectionMethod) Sampler() trial.Sampler { return accepter{m.draws()} }
+
+func (m rejectionMethod) Traits() trial.Traits {
+	t := m.recipe.Traits()
+	t.Rejects = true
+	return t
+}
+
+func (rejectionMethod) Describe(a *typeset.Account) {
+	a.Weighted = true
+	a.Mean(`\frac{1}{m} \sum_{i \text{ accepted}} g(X_i), \quad \mathrm{P}(\text{accept } X_i) = \frac{w(X_i)}{K}`)
+	a.Define("m", "counts the accepted draws")
+	a.InheritProposal()
+}
+
 // readLogBound takes the logarithm within the formula, for a bound on a likelihood may be exp(-900).
-func (d *design) readLogBound(at source.Pos, bound *program.Node) float64 {
+func readLogBound(d *setup, at source.Pos, bound *program.Node) float64 {
 	if bound == nil {
 		return 0
 	}
@@ -79,31 +104,22 @@ type envelope struct{ logBound func() (float64, error) }
 
 func (*envelope) share() float64 { return 0 }
 
-func (e *envelope) prepare(d *design, _ *pipeline) []float64 {
+func (e *envelope) prepare(d *recipe, _ *pipeline) []float64 {
 	if e.logBound == nil {
-		e.logBound = sync.OnceValues(d.findLogBound)
+		e.logBound = sync.OnceValues(func() (float64, error) { return findLogBound(&d.problem) })
 	}
 	return []float64{math.MaxFloat64}
 }
 
 func (e *envelope) learn(_ *trialRun, c course, _ *[]results.Series) error {
 	log, err := e.logBound()
-	c.plan.Settings, c.diagnostics.LogBound = []float64{log}, results.NumberOf(log)
+	c.plan.Settings = []float64{log}
+	c.statistics.Set(trial.LogBound, log)
 	return err
 }
 
-func (e *envelope) assembler(d *design) func(*model.Method) {
-	return func(method *model.Method) {
-		p := d.compile()
-		if p == nil {
-			return
-		}
-		method.Sampler = accepter{sampler{d, p}}
-		method.Jobs = d.jobs(p, func(inner *estimator, job *trial.Job) error {
-			job.Estimator, job.Illustrate = rejecter{inner, len(d.Model.Factors) > 0}, rejectionFigure(sampler{d, p}, e)
-			return nil
-		})
-	}
+func (*envelope) annotate(job *trial.Job) {
+	job.Diagnostics = []trial.Diagnostic{{Name: trial.Acceptance}, {Name: trial.LogBound, Constant: true}}
 }
 
 // rejecter is a self-normalized estimator whose weights are 0 or 1.
@@ -118,14 +134,15 @@ func (r rejecter) Run(ctx context.Context, request trial.Request) ([]trial.Outco
 	for i := range outcomes {
 		o := &outcomes[i]
 		proposed, accepted := float64(o.Evaluations), math.Round(o.ESS)
-		o.Diagnostics.Acceptance, o.ESS = results.NumberOf(accepted/proposed), math.NaN()
+		o.Statistics.Set(trial.Acceptance, accepted/proposed)
+		o.ESS = math.NaN()
 		// The delta method has divided by the proposals less one. The accepted draws are the sample.
 		o.StdError, o.DF = o.StdError*math.Sqrt(accepted/(accepted-1)*(proposed-1)/proposed), accepted-1
 		if accepted < 2 {
 			o.StdError, o.DF = math.NaN(), math.NaN()
 		}
 		o.Draws, o.Thinnest, o.Misses = accepted, int64(accepted), int64(accepted)-o.Hits
-		if o.LogNormalization += o.Diagnostics.LogBound.Float64(); !r.unnormalized {
+		if o.LogNormalization += o.Statistics.First(trial.LogBound); !r.unnormalized {
 			o.LogNormalization = math.NaN()
 		}
 	}
@@ -164,7 +181,7 @@ func (a accepter) Sample(ctx context.Context, request trial.Request, n int64, pr
 		if refused > maxRefusals {
 			return &trial.Failure{Message: digits.Count(maxRefusals) + " proposals in a row were rejected", Remedy: "use a proposal nearer to the target"}
 		}
-		if err := visit(kept.take(block, a.pipeline.estimands[0].factor.Log())); err != nil || n > 0 {
+		if err := visit(kept.take(block, a.pipeline.averagers[0].factor.Log())); err != nil || n > 0 {
 			return err
 		}
 		return errEnough

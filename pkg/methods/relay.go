@@ -15,7 +15,7 @@ type relay struct {
 	stages []trial.Estimator
 }
 
-func (d *design) newRelay(n int64, heights []float64, stage func(size int64) (trial.Estimator, error)) (r relay, err error) {
+func (d *setup) newRelay(n int64, heights []float64, stage func(size int64) (trial.Estimator, error)) (r relay, err error) {
 	r.goal = d.goal(heights)
 	for _, size := range stageSizes(n, func(size int64) bool {
 		_, err := stage(size)

@@ -13,6 +13,7 @@ import (
 // root and no scale: an answer of 1e-100 moves θ as one of 1e-3 does. Each step is
 // Newton's, with the Fisher information in place of the second derivatives of −log q.
 var robbinsMonro = tuner{
+	summary: "A pilot tunes the proposal by Robbins–Monro steps down the gradient of the estimator's second moment, and averages the later ones.",
 	batches: 1,
 	gain:    func(turns int) float64 { return special.Pow(float64(1+turns), -0.6) },
 	propose: func(c *climber, theta []float64) []float64 {

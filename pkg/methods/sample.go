@@ -2,7 +2,6 @@ package methods
 
 import (
 	"context"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
@@ -13,7 +12,7 @@ import (
 
 // sampler compiles other formulas over the draws of a prepared method.
 type sampler struct {
-	design   *design
+	design   *recipe
 	pipeline *pipeline
 }
 
@@ -55,15 +54,7 @@ func (s sampler) Sample(ctx context.Context, request trial.Request, n int64, pro
 }
 
 // Named implements trial.Sampler.
-func (s sampler) Named() (probes []compiler.Definition) {
-	scope := s.design.laterScope(s.design.sampling)
-	for _, d := range slices.Concat(s.design.Model.Variables, s.design.Model.Lets) {
-		if scope.Verify(d.Name) == nil {
-			probes = append(probes, compiler.Reference(d.Name))
-		}
-	}
-	return probes
-}
+func (s sampler) Named() []compiler.Definition { return s.design.named() }
 
 // plan returns the plan for n points, after any pilot.
 func (s sampler) plan(ctx context.Context, request trial.Request, n int64) (*points.Plan, error) {

@@ -19,25 +19,25 @@ const scatterDraws, scatterPoints = 8192, 400
 
 // describeScatter adds to the job's figure the correlation that antithetic pairs, or the first control, live on.
 // Strata, point sets and a division by the weights change which correlation counts, so they have none.
-func (d *design) describeScatter(p *pipeline, job *trial.Job) {
-	if !d.antithetic && d.controls == nil || d.strata != nil || d.cube != nil || d.normalize {
+func (d *recipe) describeScatter(p *pipeline, job *trial.Job) {
+	if !d.paired && d.controls == nil || d.source != nil || d.normalize {
 		return
 	}
-	probes := []compiler.Definition{d.Integrands[0]}
-	if !d.antithetic {
+	probes := []compiler.Definition{d.estimands[0].Integrand()}
+	if !d.paired {
 		probes = append(probes, compiler.Definition{Name: "control", Formula: d.controls[0].formula})
 	}
 	addFigure(job, func(ctx context.Context, key rng.Key, _ int, figure *results.MethodFigure) error {
 		var x, y []float64
 		err := sampler{d, p}.Sample(ctx, alone(key.Child(rng.FigureStreams)), scatterDraws, probes, func(block trial.Block) error {
-			if values := weighted(block, 0); d.antithetic {
+			if values := weighted(block, 0); d.paired {
 				x, y = append(x, values[:len(values)/2]...), append(y, values[len(values)/2:]...)
 			} else {
 				x, y = append(x, weighted(block, 1)...), append(y, values...)
 			}
 			return nil
 		})
-		if scatter := correlate(x, y); err == nil && d.antithetic {
+		if scatter := correlate(x, y); err == nil && d.paired {
 			figure.Pairs = scatter
 		} else if err == nil {
 			figure.Control = scatter

@@ -1,19 +1,17 @@
 package methods
 
 var selfNormalized = kind{
-	Kind: Kind{
-		Name: "self-normalized", Slot: measureSlot, Options: proposalOptions,
-		Summary: "Draws from a proposal and divides the weighted sum of the values by the sum of the weights, " +
-			"so the target need only be known up to a constant. It has a small bias, which fades as 1/n.",
-	},
-	configure: func(d *design) {
+	Name: "self-normalized", Slot: measureSlot, Options: proposalOptions,
+	Summary: "Draws from a proposal and divides the weighted sum of the values by the sum of the weights, " +
+		"so the target need only be known up to a constant. It has a small bias, which fades as 1/n.",
+	Build: part(func(d *recipe) {
 		d.selfNormalize()
-		d.readTuning()
-	},
+		readTuning(d)
+	}),
 }
 
 // selfNormalize divides by the sum of the weights, which must come from a proposal or a factor.
-func (d *design) selfNormalize() {
+func (d *setup) selfNormalize() {
 	d.normalize = true
 	if d.readProposal(); len(d.sampling.Proposal) == 0 && len(d.Model.Factors) == 0 {
 		d.missingProposal()

@@ -1,11 +1,9 @@
 package methods
 
 var simpson = kind{
-	Kind: Kind{
-		Name: "simpson", Slot: aloneSlot,
-		Summary: "Joins the integrand's values at equally spaced nodes by parabolas. The error falls as the fourth power of their spacing." + productSummary,
-	},
-	configure: productRule{rule: simpsonRule, least: 3, stride: 2, ends: []float64{0, 1}}.configure,
+	Name: "simpson", Slot: aloneSlot,
+	Summary: "Joins the integrand's values at equally spaced nodes by parabolas. The error falls as the fourth power of their spacing." + productSummary,
+	Build:   part(productRule{rule: simpsonRule, least: 3, stride: 2, ends: []float64{0, 1}, weights: `a \propto (1, 4, 2, 4, \ldots, 4, 1)`}.configure),
 }
 
 // simpsonRule has the weights h/3·(1, 4, 2, 4, …, 4, 1), on an odd number of nodes.

@@ -10,38 +10,51 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
-	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
 var sir = kind{
-	Kind: Kind{
-		Name: "sir", Slot: aloneSlot, Options: []string{"proposal", "resample"},
-		Summary: "Draws n points from a proposal, then resamples some of them, with replacement and in proportion to their weights, and averages over those. " +
-			"The resample nearly follows the target, at the price of more variance than the weighted mean has.",
-	},
-	configure: func(d *design) {
+	Name: "sir", Slot: aloneSlot, Options: []string{"proposal", "resample"},
+	Summary: "Draws n points from a proposal, then resamples some of them, with replacement and in proportion to their weights, and averages over those. " +
+		"The resample nearly follows the target, at the price of more variance than the weighted mean has.",
+	Build: func(d *setup, _ method) method {
 		d.selfNormalize()
-		resample := d.options.Get("resample")
-		size := d.read.Count(resample, "resample", 0, setting.MaxBudget)
-		d.joint, d.relays, d.assemble = true, true, func(method *model.Method) {
-			p := d.compile()
-			if p == nil {
-				return
-			}
-			s := resampling{sampler{d, p}, size}
-			method.Sampler, method.Jobs = s, d.jobs(p, func(inner *estimator, job *trial.Job) error {
-				if size/maxCopies > job.N {
-					return source.Errorf(resample.At, "n = %d is too small for a resample of %d", job.N, size).Fix("raise n to at least %d, or lower resample", soundResample*size)
-				}
-				return s.describe(inner, job)
-			})
-		}
+		d.joint = true
+		return sirMethod{&recipe{setup: d}, d.read.Count(d.options.Get("resample"), "resample", 0, setting.MaxBudget)}
 	},
+}
+
+// sirMethod is the self-normalized pipeline, whose draws are resampled as they stream by.
+type sirMethod struct {
+	*recipe
+	size int64 // of the resample, if it is given
+}
+
+func (m sirMethod) Job(n int64) (trial.Job, error) {
+	inner, job, err := m.layOut(n, false)
+	if err != nil {
+		return job, err
+	} else if m.size/maxCopies > n {
+		return job, source.Errorf(m.options.Get("resample").At, "n = %d is too small for a resample of %d", n, m.size).
+			Fix("raise n to at least %d, or lower resample", soundResample*m.size)
+	}
+	job.Diagnostics = []trial.Diagnostic{{Name: trial.Distinct}}
+	err = resampling{m.draws(), m.size}.describe(inner, &job)
+	return job, err
+}
+
+func (m sirMethod) Sampler() trial.Sampler { return resampling{m.draws(), m.size} }
+
+func (sirMethod) Describe(a *typeset.Account) {
+	a.Weighted = true
+	a.Mean(`\frac{1}{m} \sum_{j = 1}^{m} g(X_j^*), \quad \mathrm{P}(X_j^* = X_i) \propto w(X_i)`)
+	a.Define("m", "is the size of the resample")
+	a.InheritProposal()
 }
 
 const (
@@ -99,7 +112,7 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	t := r.trialRun(ctx, request)
 	defer r.trials.Put(t)
 	kept := &backlog{Team: t.Team, spare: r.spare}
-	fits := r.n*int64(1+len(r.estimands)) <= maxKeptValues
+	fits := r.n*int64(1+len(r.averagers)) <= maxKeptValues
 	if fits {
 		t.watch = kept.add
 	}
@@ -131,10 +144,10 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	if kept.drain(); kept.err != nil {
 		return nil, kept.err
 	}
-	diagnostics := &trial.Diagnostics{Distinct: results.NumberOf(float64(p.distinct))}
-	for i, e := range r.estimands {
+	for i, e := range r.averagers {
 		o, sample := &outcomes[i], resamples[i].describe(e.factor)
-		o.Estimate, o.LogSize, o.Hits, o.Diagnostics = sample.Mean, resamples[i].mean(e.factor).value.Abs().Log(), resamples[i].hits, diagnostics
+		o.Estimate, o.LogSize, o.Hits = sample.Mean, resamples[i].mean(e.factor).value.Abs().Log(), resamples[i].hits
+		o.Statistics.Set(trial.Distinct, float64(p.distinct))
 		o.Misses = r.size - o.Hits
 		// The resample's own variance adds to that of the weighted mean, which is its expectation.
 		o.StdError, o.DF = special.Hypot(o.StdError, sample.StdError()), min(o.DF, sample.Count-1)
@@ -170,6 +183,6 @@ func (r resampling) resample(ctx context.Context, request trial.Request, n, size
 	}
 	p, chosen := newPicker(request.Key, size, total.Log()), selection{}
 	return r.sampler.Sample(ctx, request, n, probes, func(block trial.Block) error {
-		return p.pick(block.LogWeights, &chosen.indices, func() error { return visit(chosen.take(block, r.pipeline.estimands[0].factor.Log())) })
+		return p.pick(block.LogWeights, &chosen.indices, func() error { return visit(chosen.take(block, r.pipeline.averagers[0].factor.Log())) })
 	})
 }

@@ -25,7 +25,7 @@ type geometry struct {
 
 // dimensions orders the uniforms that a program reads as the file orders their
 // variables, for the first dimensions of a point set are its best.
-func (d *design) dimensions(scope *compiler.Scope, p *program.Program) (cube []compiler.Coordinate) {
+func (d *problem) dimensions(scope *compiler.Scope, p *program.Program) (cube []compiler.Coordinate) {
 	order := map[string]int{}
 	for i, name := range d.Model.VariableNames() {
 		order[name] = i

@@ -6,21 +6,22 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/trial"
 )
 
 var stratified = kind{
-	Kind: Kind{
-		Name: "stratified", Slot: pointsSlot, Options: []string{"by", "strata", "breaks", "allocation", "pilot"},
-		Summary: "Cuts a variable's range into strata, draws a fixed number of points in each, and weights each stratum's average by its probability. " +
-			"Only the variance within the strata remains.",
-	},
-	configure: readStrata,
+	Name: "stratified", Slot: pointsSlot, Options: []string{"by", "strata", "breaks", "allocation", "pilot"},
+	Summary: "Cuts a variable's range into strata, draws a fixed number of points in each, and weights each stratum's average by its probability. " +
+		"Only the variance within the strata remains.",
+	Build: part(readStrata),
 }
 
 const (
@@ -42,9 +43,9 @@ type stratification struct {
 	pilot   float64
 }
 
-func readStrata(d *design) {
+func readStrata(d *recipe) {
 	s := &stratification{at: d.at, byAt: d.at}
-	d.strata = s
+	d.source, d.checks = s, append(d.checks, func() { s.check(d) })
 	for _, item := range d.options.Get("by").AsList() {
 		name := formula.Canonical(strings.TrimSpace(item.Text))
 		if !d.read.Expect(item, document.Text, "by", `by = "x"`) || d.Log.Add(d.Model.RequireVariable(name, item.At)) {
@@ -74,7 +75,75 @@ func readStrata(d *design) {
 	}
 }
 
-func (s *stratification) readCounts(d *design, strata *document.Value) {
+func (s *stratification) check(d *recipe) {
+	switch pilot := d.options.Get("pilot"); {
+	case d.learns() && s.breaks != nil:
+		d.Log.Add(source.Errorf(s.at, "%s changes the law that it draws from, so strata cut at fixed breaks have no fixed probability", d.name).
+			Fix("give strata, a count, instead"))
+	case pilot != nil && !d.learns() && !s.optimal:
+		d.Log.Add(source.Errorf(pilot.At, "proportional allocation has no pilot").Fix(`add allocation = "optimal", or remove pilot`))
+	}
+}
+
+func (s *stratification) fill(d *recipe, e *estimator, b budget) (err error) {
+	if e.plan, err = s.plan(b, d.paired); s.optimal {
+		e.allocate = func(t *trialRun, plan *points.Plan) (*points.Plan, int64, error) { return neyman(t, plan, s.pilot) }
+	}
+	return err
+}
+
+func (*stratification) annotate(*recipe, *estimator, *trial.Job) {}
+
+func (*stratification) qualify(t *trial.Traits) { t.Independent = false }
+
+func (s *stratification) describe(a *typeset.Account, v *typeset.Average) {
+	v.Sum = func(term func(string) string) string {
+		return `\sum_k \frac{p_k}{n_k} ` + v.Series(term, "n_k", "{ki}")
+	}
+	a.Define("p_k", "is the probability of stratum "+typeset.Inline("k"))
+	a.Define("n_k", "is its number of points")
+	if v.Paired {
+		a.Say("Each pair is mirrored within its own stratum.")
+	}
+	if s.optimal {
+		v.Piloted = true
+		a.Say("A pilot measures each stratum's standard deviation, and the points are shared in proportion to that times its probability (Neyman).")
+	}
+}
+
+func (s *stratification) axes(d *recipe, scope *compiler.Scope, p *program.Program, recompile func() *compiler.Scope) []compiler.Coordinate {
+	axes := s.chooseAxes(d, scope, p)
+	if s.breaks != nil && !d.failed() {
+		d.sampling.ExactTail = s.by[0] // known only now, if it is the default
+		d.Log.Add(s.locateBreaks(recompile()))
+	}
+	return axes
+}
+
+// chooseAxes returns the uniform to stratify for each variable: the first of its own that the program reads.
+func (s *stratification) chooseAxes(d *recipe, scope *compiler.Scope, p *program.Program) (axes []compiler.Coordinate) {
+	first := map[string]compiler.Coordinate{}
+	for _, input := range slices.Backward(p.Inputs()) {
+		if c := scope.Coordinate(input); c.Role == points.Uniform {
+			first[c.Variable] = c
+		}
+	}
+	if len(s.by) == 0 {
+		names := d.Model.VariableNames()
+		s.by = names[max(0, slices.IndexFunc(names, func(name string) bool { return first[name].Variable != "" })):][:1]
+	}
+	for _, name := range s.by {
+		axis, read := first[name]
+		if !read && len(first) > 0 {
+			d.Log.Add(source.Errorf(s.byAt, "stratifying %s would change nothing, because the integrand does not use it", name).
+				Fix("stratify a variable that the integrand uses"))
+		}
+		axes = append(axes, axis)
+	}
+	return axes
+}
+
+func (s *stratification) readCounts(d *recipe, strata *document.Value) {
 	s.at = strata.At
 	if s.onePer = strata.Kind == document.Text && setting.Canonical(strata.Text) == "n"; s.onePer {
 		return
@@ -93,7 +162,7 @@ func (s *stratification) readCounts(d *design, strata *document.Value) {
 	}
 }
 
-func (s *stratification) readBreaks(d *design, breaks *document.Value) {
+func (s *stratification) readBreaks(d *recipe, breaks *document.Value) {
 	s.at, s.breaks = breaks.At, d.read.Numbers(breaks, "breaks")
 	switch {
 	case len(s.by) > 1:

@@ -30,22 +30,21 @@ const (
 
 // supportSearch holds the three views of a method: drawn from the proposal, drawn from the variables' own laws, and at given points.
 type supportSearch struct {
-	*design
+	*problem
 	proposed, own, placed *compiler.Scope
 	settings              []float64
 	stream                rng.Stream
 }
 
 // searchSupport returns, for each integrand, a warning or nil. settings are the values of any tuned parameters.
-func (d *design) searchSupport(settings []float64) []*results.Warning {
-	method := *d
-	method.rejects, method.sampling = false, compiler.Sampling{Proposal: d.sampling.Proposal, Tuned: d.sampling.Tuned}
-	atPoints := method.sampling
+func searchSupport(d problem, settings []float64) []*results.Warning {
+	d.accept, d.sampling = nil, compiler.Sampling{Proposal: d.sampling.Proposal, Tuned: d.sampling.Tuned}
+	atPoints := d.sampling
 	atPoints.Placed = d.Model.VariableNames()
-	s := &supportSearch{design: &method, settings: settings,
-		proposed: d.laterScope(method.sampling), own: d.laterScope(compiler.Sampling{}), placed: d.laterScope(atPoints)}
-	warnings := make([]*results.Warning, len(d.Integrands))
-	for i, w := range method.evaluate(s.placed, &source.Log{}) {
+	s := &supportSearch{problem: &d, settings: settings,
+		proposed: d.laterScope(d.sampling), own: d.laterScope(compiler.Sampling{}), placed: d.laterScope(atPoints)}
+	warnings := make([]*results.Warning, len(d.estimands))
+	for i, w := range d.evaluate(s.placed, &source.Log{}) {
 		s.stream.Seed(rng.NewKey(0, "support"))
 		if message := s.search(w); message != "" {
 			warnings[i] = &results.Warning{Code: results.Support, Message: message}

@@ -43,7 +43,7 @@ const (
 )
 
 // newSurvey compiles one that also gives some components of the variables.
-func (d *design) newSurvey(p *pipeline, components []compiler.Coordinate) *survey {
+func (d *recipe) newSurvey(p *pipeline, components []compiler.Coordinate) *survey {
 	sampling := d.sampling
 	sampling.Uneven = true
 	scope := d.laterScope(sampling)

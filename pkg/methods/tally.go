@@ -23,11 +23,24 @@ type tally struct {
 }
 
 func (p *pipeline) newTallies() []tally {
-	tallies := make([]tally, len(p.estimands))
-	for i, e := range p.estimands {
-		tallies[i] = tally{closed: stats.NewMoments(e.columns()), open: stats.NewMoments(e.columns()), controlHits: make([]int64, len(e.controls))}
+	tallies := make([]tally, len(p.averagers))
+	for i, e := range p.averagers {
+		tallies[i] = e.newTally()
 	}
 	return tallies
+}
+
+// newTally returns an empty one.
+func (e *averager) newTally() tally {
+	return tally{closed: stats.NewMoments(e.columns()), open: stats.NewMoments(e.columns()), controlHits: make([]int64, len(e.controls))}
+}
+
+// soFar returns the tally of the open stratum, as if it were the whole trial.
+func (t *tally) soFar(e *averager) *tally {
+	part := e.newTally()
+	part.open.Pool(&t.open)
+	part.closed.AddStrata(&part.open, 1, 1)
+	return &part
 }
 
 // resetAll empties the tallies, which then keep so many of the largest summands.

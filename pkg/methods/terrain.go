@@ -27,6 +27,7 @@ type terrain struct {
 	dimensions int
 	// cubePlaces has, by dimension, the place in the method's own cube, or none.
 	cubePlaces []int
+	cubeSize   int
 
 	margin               int // an output, or none
 	controls, thresholds []int
@@ -47,32 +48,32 @@ const (
 	valueOutput
 )
 
-// unseenSearcher returns the function behind model.Method.SearchUnseen. p is nil for a chain.
-func (d *design) unseenSearcher(p *pipeline) func(integrand int, seen model.Seen) model.Unseen {
-	return func(integrand int, seen model.Seen) model.Unseen { return d.newTerrain(p, integrand).search(seen) }
+// unseenSearcher returns the function behind model.Method.SearchUnseen. p is nil for a method whose draws follow the target.
+func unseenSearcher(d *problem, p weigher) func(integrand int, seen model.Seen) model.Unseen {
+	return func(integrand int, seen model.Seen) model.Unseen { return newTerrain(d, p, integrand).search(seen) }
 }
 
-func (d *design) newTerrain(p *pipeline, integrand int) *terrain {
-	method := *d
-	method.rejects, method.Integrands = false, d.Integrands[integrand:integrand+1]
+func newTerrain(d *problem, p weigher, integrand int) *terrain {
+	lone, rejects := *d, d.accept != nil
+	lone.accept, lone.estimands = nil, d.estimands[integrand:integrand+1]
 	if d.joint {
-		method.Integrands = slices.Concat(method.Integrands, d.Integrands)
+		lone.estimands = slices.Concat(lone.estimands, d.estimands)
 	}
-	t := &terrain{margin: none, unweighted: p == nil || d.rejects, hasFactors: len(d.Model.Factors) > 0}
+	t := &terrain{margin: none, unweighted: p == nil || rejects, hasFactors: len(d.Model.Factors) > 0}
 	sampling := compiler.Sampling{FromTarget: true}
 	if !t.unweighted {
 		sampling.Proposal, sampling.Tuned = d.sampling.Proposal, d.sampling.Tuned
 	}
 	scope := d.laterScope(sampling)
-	all := method.evaluate(scope, &source.Log{})
+	all := lone.evaluate(scope, &source.Log{})
 	if all == nil { // it has passed the limit on operations
 		return nil
 	}
 	w, g := all[0].weight, all[0].quantities[0]
 	results := outputs{w.PlainLog.AddLog(w.LogFactors), g.Node.Const(0), g.Node}
 	if t.factor = stats.Widen(1); p != nil {
-		e := p.estimands[integrand]
-		t.centre, t.factor, t.weighted, t.normalize = e.centres[0], e.factor, e.weighted() && !d.rejects, e.normalize && !d.rejects
+		e := p.Averager(integrand)
+		t.centre, t.factor, t.weighted, t.normalize = e.centres[0], e.factor, e.weighted() && !rejects, e.normalize && !rejects
 	} else if logVolume, _ := w.LogVolume.Value(); !t.hasFactors {
 		t.factor = stats.FromLog(logVolume)
 	}
@@ -85,18 +86,18 @@ func (d *design) newTerrain(p *pipeline, integrand int) *terrain {
 	if margin := scope.Margin(g); margin != nil {
 		t.margin = results.add(margin)
 	}
-	for j, c := range all[0].quantities[1:] {
+	for j, c := range all[0].quantities[1:][:len(d.controls)] {
 		t.controls, t.means = append(t.controls, results.add(c.Node)), append(t.means, d.controls[j].mean)
 	}
 	for _, margin := range scope.Thresholds() {
 		t.thresholds = append(t.thresholds, results.add(margin))
 	}
-	t.connect(d, scope, p, w, results)
+	t.connect(scope, p, w, results)
 	return t
 }
 
 // connect compiles the terrain's stages, and numbers its dimensions.
-func (t *terrain) connect(d *design, scope *compiler.Scope, p *pipeline, w compiler.Weight, results outputs) {
+func (t *terrain) connect(scope *compiler.Scope, p weigher, w compiler.Weight, results outputs) {
 	t.quick, t.outputs = stage{program: program.Compile(results...)}, len(results)
 	var g geometry
 	listed := map[compiler.Coordinate]bool{}
@@ -106,9 +107,10 @@ func (t *terrain) connect(d *design, scope *compiler.Scope, p *pipeline, w compi
 			g.cube, listed[uniform] = append(g.cube, uniform), true
 		}
 	}
-	if _, learnsGrid := d.learner.(*vegasGrid); learnsGrid {
+	if p != nil && p.Warped() != nil {
+		t.cubeSize = len(p.Warped())
 		for _, c := range g.cube {
-			t.cubePlaces = append(t.cubePlaces, slices.Index(p.cube, c))
+			t.cubePlaces = append(t.cubePlaces, slices.Index(p.Warped(), c))
 		}
 	}
 	t.dimensions = len(g.cube)
@@ -165,7 +167,7 @@ func (t *terrain) newProber(seen model.Seen, careful bool) *prober {
 	p.evaluator = newEvaluator(p.stage.program, min(256, p.stage.program.Lanes()))
 	for _, grid := range seen.Grids {
 		var warps []points.Warp
-		for _, edges := range grid {
+		for edges := range slices.Chunk(grid, len(grid)/t.cubeSize) {
 			warps = append(warps, points.NewWarp(edges))
 		}
 		p.warps = append(p.warps, warps)

@@ -23,21 +23,20 @@ const (
 	leastTies = 3
 )
 
-// searchTies returns what rounding does to each integrand's estimate. settings are the values of any tuned parameters.
-func (d *design) searchTies(settings []float64) []model.Ties {
-	method := *d
-	method.rejects, method.controls, method.sampling = false, nil, compiler.Sampling{Proposal: d.sampling.Proposal, Tuned: d.sampling.Tuned}
-	lenient, found := method.sampling, make([]model.Ties, len(d.Integrands))
+// searchTies returns what rounding does to each integrand's estimate. evaluations are those of the largest row, and settings the values of any tuned parameters.
+func searchTies(d problem, evaluations float64, settings []float64) []model.Ties {
+	d.accept, d.controls, d.sampling = nil, nil, compiler.Sampling{Proposal: d.sampling.Proposal, Tuned: d.sampling.Tuned}
+	lenient, found := d.sampling, make([]model.Ties, len(d.estimands))
 	lenient.Forgiving = true
 	scope := d.laterScope(lenient)
-	forgiving, tie := method.tieStage(scope)
+	forgiving, tie := tieStage(&d, scope)
 	if tie.Form == nil {
 		return found
 	}
-	strict, _ := method.tieStage(d.laterScope(method.sampling))
-	count := min(maxTieDraws, int64(d.allEvaluations()/32), 16*chunkWork/int64(forgiving.program.Steps()))
+	strict, _ := tieStage(&d, d.laterScope(d.sampling))
+	count := min(maxTieDraws, int64(evaluations/32), 16*chunkWork/int64(forgiving.program.Steps()))
 	count = max(leastTieDraws, count)
-	before, after := strict.draw(settings, count, 2*len(found)), forgiving.draw(settings, count, 2*len(found)+3)
+	before, after := drawOutputs(strict, settings, count, 2*len(found)), drawOutputs(forgiving, settings, count, 2*len(found)+3)
 	examples := after[2*len(found):]
 	for i := range found {
 		differing, example := 0, 0
@@ -55,19 +54,17 @@ func (d *design) searchTies(settings []float64) []model.Ties {
 				Example: fmt.Sprintf(tie.Forms[int(examples[2][example])], examples[0][example], examples[1][example]),
 			}
 			if len(found) > 1 { // the example may be another integrand's
-				method.Integrands = d.Integrands[i : i+1]
-				found[i].Example = method.searchTies(settings)[0].Example
+				lone := d
+				lone.estimands = d.estimands[i : i+1]
+				found[i].Example = searchTies(lone, evaluations, settings)[0].Example
 			}
 		}
 	}
 	return found
 }
 
-// allEvaluations counts those of the method's largest row.
-func (d *design) allEvaluations() float64 { return float64(d.largestBudget()) * float64(d.Replicates) }
-
 // tieStage gives each integrand's log-weight and value, and then the scope's tie if it has one.
-func (d *design) tieStage(scope *compiler.Scope) (stage, compiler.Tie) {
+func tieStage(d *problem, scope *compiler.Scope) (stage, compiler.Tie) {
 	var results outputs
 	for _, w := range d.evaluate(scope, &source.Log{}) {
 		results = append(results, w.weight.Log, w.quantities[0].Node)
@@ -81,8 +78,8 @@ func (d *design) tieStage(scope *compiler.Scope) (stage, compiler.Tie) {
 	return newStage(scope, geometry{}, results), tie
 }
 
-// draw returns the stage's first outputs at so many independent points, which are the same for every seed.
-func (s stage) draw(settings []float64, count int64, columns int) [][]float64 {
+// drawOutputs returns the stage's first outputs at so many independent points, which are the same for every seed.
+func drawOutputs(s stage, settings []float64, count int64, columns int) [][]float64 {
 	plan := &points.Plan{Runs: points.Even(1, count), Settings: settings}
 	machine, cursor, drawn := s.program.NewMachine(s.program.Lanes()), points.NewCursor(s.inputs), make([][]float64, columns)
 	cursor.Start(plan, rng.NewKey(0, "ties"), plan.Runs[0].All())

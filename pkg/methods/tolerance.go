@@ -27,7 +27,7 @@ type goal struct {
 	heights []float64
 }
 
-func (d *design) goal(heights []float64) *goal {
+func (d *setup) goal(heights []float64) *goal {
 	return &goal{d.Tolerance.Accuracy, d.Level, heights}
 }
 
@@ -69,7 +69,7 @@ func stageSizes(limit int64, suits func(size int64) bool) (sizes []int64) {
 }
 
 // divide turns an estimator for the cap into one that goes there in stages.
-func (d *design) divide(e *estimator, n int64) error {
+func (d *recipe) divide(e *estimator, n int64) error {
 	if e.plan.Thinnest() < 2 {
 		return source.Errorf(d.Tolerance.At, "tolerance needs a standard error within each trial, and %s has none", d.name).
 			Fix("remove tolerance or that method; accuracy = { … } gives the n that each method would need")
@@ -87,21 +87,21 @@ func (d *design) divide(e *estimator, n int64) error {
 		}
 		e.stages = append(e.stages, stage)
 	}
-	e.goal, e.pilot = d.goal(e.heights()), 0
+	e.goal, e.allocate = d.goal(e.heights()), nil
 	return nil
 }
 
 // runStaged treats the stages as strata, each with its share of the points.
 func (e *estimator) runStaged(t *trialRun, c course) (outcomes []trial.Outcome, err error) {
-	pooled, root, whole, steps := e.newTallies(), t.Key.Child(laterStages), layout{}, make([][]trial.Step, len(e.estimands))
+	pooled, root, whole, steps := e.newTallies(), t.Key.Child(laterStages), layout{}, make([][]trial.Step, len(e.averagers))
 	resetAll(pooled, t.Largest)
 	for k, stage := range e.stages {
 		plan := &points.Plan{}
 		*plan, t.Key = *stage.plan, root.Child(uint64(k))
 		plan.Settings, plan.Warps, plan.Offset = c.plan.Settings, c.plan.Warps, c.plan.Offset+whole.points
-		if stage.pilot > 0 {
+		if stage.allocate != nil {
 			var spent int64
-			if plan, spent, err = t.neyman(plan, stage.pilot); err != nil {
+			if plan, spent, err = stage.allocate(t, plan); err != nil {
 				return nil, err
 			}
 			c.spent += spent

@@ -1,11 +1,9 @@
 package methods
 
 var trapezoid = kind{
-	Kind: Kind{
-		Name: "trapezoid", Slot: aloneSlot,
-		Summary: "Joins the integrand's values at equally spaced nodes by straight lines. The error falls as the square of their spacing." + productSummary,
-	},
-	configure: productRule{rule: trapezoidRule, least: 2, stride: 1, ends: []float64{0, 1}}.configure,
+	Name: "trapezoid", Slot: aloneSlot,
+	Summary: "Joins the integrand's values at equally spaced nodes by straight lines. The error falls as the square of their spacing." + productSummary,
+	Build:   part(productRule{rule: trapezoidRule, least: 2, stride: 1, ends: []float64{0, 1}, weights: `a \propto (1, 2, \ldots, 2, 1)`}.configure),
 }
 
 // trapezoidRule has the weights h·(½, 1, …, 1, ½).

@@ -11,14 +11,15 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
+	"github.com/mcrun/mcrun/internal/trial"
 )
 
 // This file reads and compiles the tune option. tuning.go runs it.
 
 const (
-	tuneExample   = "tune = { mu = { start = 1, min = 0, max = 6 } }"
-	defaultLesson = 0.2
-	maxTuned      = 100
+	tuneExample = "tune = { mu = { start = 1, min = 0, max = 6 } }"
+	maxTuned    = 100
 )
 
 // parameter is one number that a tuner sets.
@@ -30,9 +31,18 @@ type parameter struct {
 
 func (p parameter) clamp(x float64) float64 { return max(p.min, min(x, p.max)) }
 
-func (d *design) readTuning() {
+func readTuning(d *recipe) {
+	d.explain(func(a *typeset.Account, v *typeset.Average) {
+		v.Weighted = true
+		a.InheritProposal()
+	})
 	tune, tuner := d.options.Get("tune"), d.options.Get("tuner")
 	if tune == nil {
+		d.checks = append(d.checks, func() {
+			if _, stratified := d.source.(stratifier); !stratified && d.options.Get("pilot") != nil {
+				d.Log.Add(source.Errorf(d.options.Get("pilot").At, "a fixed proposal has no pilot").Fix("add %s, or remove pilot", tuneExample))
+			}
+		})
 		if tuner != nil {
 			d.Log.Add(source.Errorf(tuner.At, "the tuner has nothing to tune").Fix("name the proposal's parameters, as in %s", tuneExample))
 		}
@@ -42,11 +52,15 @@ func (d *design) readTuning() {
 	if d.learner = t; d.read.Choice(tuner, "tuner", "robbins-monro", "cross-entropy") == "cross-entropy" {
 		t.tuner = crossEntropy
 	}
+	d.explain(func(a *typeset.Account, _ *typeset.Average) {
+		a.Say(t.summary)
+		a.ListTuned("tune")
+	})
 	if !d.read.Expect(tune, document.Table, "tune", tuneExample) {
 		return
 	}
 	for _, entry := range tune.Entries {
-		t.parameters = append(t.parameters, d.readParameter(entry)...)
+		t.parameters = append(t.parameters, readParameter(d, entry)...)
 	}
 	switch {
 	case len(tune.Entries) == 0:
@@ -57,7 +71,7 @@ func (d *design) readTuning() {
 }
 
 // readParameter reads a table with a start and any bounds, or the start alone. A list makes it a vector.
-func (d *design) readParameter(entry document.Entry) (parameters []parameter) {
+func readParameter(d *recipe, entry document.Entry) (parameters []parameter) {
 	named := func(other compiler.Definition) bool { return other.Name == entry.Key }
 	if !formula.IsName(entry.Key) || d.Model.IsVariable(entry.Key) || slices.ContainsFunc(d.Model.Lets, named) {
 		d.Log.Add(source.Errorf(entry.At, "%q cannot name a tuned parameter", entry.Key).Fix("choose a name that no variable or let has, such as mu"))
@@ -75,7 +89,7 @@ func (d *design) readParameter(entry document.Entry) (parameters []parameter) {
 	if starts == nil {
 		return nil
 	}
-	lows, highs := d.readBound(bounds[0], "min", math.Inf(-1), len(starts)), d.readBound(bounds[1], "max", math.Inf(1), len(starts))
+	lows, highs := readBound(d, bounds[0], "min", math.Inf(-1), len(starts)), readBound(d, bounds[1], "max", math.Inf(1), len(starts))
 	declared := compiler.Tuned{Name: entry.Key}
 	for i, x := range starts {
 		p := parameter{entry.Key, entry.Key, entry.At, x, lows[i], highs[i]}
@@ -94,7 +108,7 @@ func (d *design) readParameter(entry document.Entry) (parameters []parameter) {
 }
 
 // readBound returns one for each component. A bound may be infinite, as an absent one is.
-func (d *design) readBound(v *document.Value, what string, absent float64, length int) []float64 {
+func readBound(d *recipe, v *document.Value, what string, absent float64, length int) []float64 {
 	bounds := []float64{absent}
 	if v != nil {
 		given, err := d.read.Scope.Constants(d.read.Formula(v), what)
@@ -115,11 +129,16 @@ func requireLength(numbers []float64, length int, at source.Pos, what string) er
 
 func (t *tuning) share() float64 { return t.pilot }
 
-func (t *tuning) names() (names []string) {
+func (t *tuning) annotate(job *trial.Job) {
+	tuned := trial.Diagnostic{Name: trial.Tuned}
 	for _, p := range t.parameters {
-		names = append(names, p.name)
+		tuned.Elements = append(tuned.Elements, p.name)
 	}
-	return names
+	job.Diagnostics, job.Remedies = append(job.Diagnostics, tuned), &trial.PilotRemedies{
+		Missed: "Start nearer to the region that matters, widen the bounds, or raise n or pilot. " +
+			"If the event has separate parts, such as two tails, use a mixture proposal with a component for each.",
+		Unsettled: "Start nearer to the tuned values, or raise n or pilot.",
+	}
 }
 
 func (t *tuning) start() (settings []float64) {
@@ -130,7 +149,7 @@ func (t *tuning) start() (settings []float64) {
 }
 
 // prepare compiles the proposal's log-density as a function of the point and the parameters.
-func (t *tuning) prepare(d *design, p *pipeline) []float64 {
+func (t *tuning) prepare(d *recipe, p *pipeline) []float64 {
 	sampling := d.sampling
 	sampling.Placed = d.Model.VariableNames()
 	scope := d.laterScope(sampling)

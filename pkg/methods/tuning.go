@@ -29,6 +29,7 @@ type tuning struct {
 
 // tuner is a rule for moving the parameters.
 type tuner struct {
+	summary string
 	// propose returns where a batch with hits would take them.
 	propose func(c *climber, theta []float64) []float64
 	// gain is the part of that move which is made, after the moves have turned back so often.
@@ -38,8 +39,6 @@ type tuner struct {
 }
 
 const (
-	// leastHits in one batch end the search for a rare event.
-	leastHits = 6
 	// Parameters whose moves have turned back settledTurns times are near their goal.
 	settledTurns = 2
 	maxSteps     = 400
@@ -109,23 +108,26 @@ func (t *tuning) learn(run *trialRun, c course, paths *[]results.Series) error {
 
 	switch {
 	case !hit:
-		c.diagnostics.Pilot = trial.Missed
+		c.statistics.Set(trial.Ending, trial.Missed)
 	case turns == 0:
-		c.diagnostics.Pilot = trial.Unsettled
+		c.statistics.Set(trial.Ending, trial.Unsettled)
 	case turns >= settledTurns:
 		// Averaging the iterates (Polyak and Juditsky 1992) cancels their noise.
 		for k, step := range history[settledAt+(len(history)-settledAt)/4:] {
 			theta = t.between(theta, step.theta, 1/float64(k+1))
 		}
 	}
-	c.plan.Settings, c.diagnostics.Tuned = theta, theta
+	c.plan.Settings = theta
+	c.statistics.Set(trial.Tuned, theta...)
+	var ends []float64
 	for j, unit := range units {
 		reach := float64(tunedReach * unit)
 		if unit == 0 {
 			reach = math.Inf(1)
 		}
-		c.diagnostics.Reach = append(c.diagnostics.Reach, trial.Range{Low: theta[j] - reach, High: theta[j] + reach})
+		ends = append(ends, theta[j]-reach, theta[j]+reach)
 	}
+	c.statistics.Set(trial.Reach, ends...)
 	if paths != nil {
 		t.draw(append(history, tuningStep{c.spent, theta}), paths)
 	}

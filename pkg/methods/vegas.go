@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -14,14 +15,13 @@ import (
 )
 
 var vegas = kind{
-	Kind: Kind{
-		Name: "vegas", Slot: measureSlot, Options: []string{"pilot"},
-		Summary: "Learns a proposal from a pilot: along each dimension it narrows a histogram's bins where the integrand is large, and draws equally often from each. " +
-			"It gains most where the integrand is nearly a product of functions of one variable.",
-	},
-	configure: func(d *design) {
+	Name: "vegas", Slot: measureSlot, Options: []string{"pilot"},
+	Summary: "Learns a proposal from a pilot: along each dimension it narrows a histogram's bins where the integrand is large, and draws equally often from each. " +
+		"It gains most where the integrand is nearly a product of functions of one variable.",
+	Build: part(func(d *recipe) {
+		d.explain(func(_ *typeset.Account, v *typeset.Average) { v.Weighted = true })
 		d.sampling.Uneven, d.learner = true, &vegasGrid{pilot: d.read.Share(d.options.Get("pilot"), "pilot", defaultLesson)}
-	},
+	}),
 }
 
 // vegasGrid learns a warp of each dimension, by Lepage's algorithm (1978, in the form of 2021).
@@ -37,6 +37,8 @@ const (
 	vegasRounds = 8
 	maxBins     = 200
 	leastRound  = 100
+	// The first keptGrids trials store their edges, and all store where the first comparedAxes have their draws.
+	keptGrids, comparedAxes = 16, 100
 	// A pilot has not settled if one draw of its last round has over this share of Σ(w·g)².
 	dominant = 0.8
 	// leastDensity keeps the proposal over a region in which the pilot saw nothing.
@@ -45,7 +47,11 @@ const (
 
 func (v *vegasGrid) share() float64 { return v.pilot }
 
-func (v *vegasGrid) prepare(d *design, p *pipeline) []float64 {
+func (*vegasGrid) annotate(job *trial.Job) {
+	job.Remedies = &trial.PilotRemedies{Missed: "Raise n or pilot, or use importance sampling.", Unsettled: "Raise n or pilot."}
+}
+
+func (v *vegasGrid) prepare(d *recipe, p *pipeline) []float64 {
 	v.survey = d.newSurvey(p, nil)
 	v.uniforms = slices.DeleteFunc(slices.Clone(v.survey.inputs), func(input points.Input) bool { return input.Role != points.Uniform || input.Place == points.Free })
 	slices.SortFunc(v.uniforms, func(a, b points.Input) int { return a.Place - b.Place })
@@ -91,7 +97,7 @@ func (v *vegasGrid) learn(t *trialRun, c course, paths *[]results.Series) error 
 	if paths != nil && len(*paths) > 0 {
 		return nil // one trial's edges fill the figure
 	}
-	c.diagnostics.Pilot = trial.Missed
+	ending := trial.Missed
 	v.draw(warps, 0, paths)
 	var sums binSums
 	for round := range rounds {
@@ -101,9 +107,9 @@ func (v *vegasGrid) learn(t *trialRun, c course, paths *[]results.Series) error 
 			return err
 		}
 		if sums.hits > 0 {
-			c.diagnostics.Pilot = trial.Settled
+			ending = trial.Settled
 			if len(v.uniforms) > 0 && special.Exp(sums.heaviest-sums.logScale) > dominant*vec.Sum(sums.squares[:bins]) && end-start >= leastRound {
-				c.diagnostics.Pilot = trial.Unsettled
+				ending = trial.Unsettled
 			}
 		}
 		if sums.hits >= leastHits { // fewer are carried over to the next round
@@ -116,13 +122,17 @@ func (v *vegasGrid) learn(t *trialRun, c course, paths *[]results.Series) error 
 		v.draw(warps, end, paths)
 	}
 	c.plan.Warps = warps
-	for i := 0; i < len(warps) && t.Replicate < trial.KeptGrids; i++ {
-		c.diagnostics.Edges = append(c.diagnostics.Edges, warps[i].Edges)
+	var learnt, ends []float64
+	for i := 0; i < len(warps) && t.Replicate < keptGrids; i++ {
+		learnt = append(learnt, warps[i].Edges...)
 	}
-	for _, input := range v.uniforms[:min(len(v.uniforms), maxTuned)] {
+	for _, input := range v.uniforms[:min(len(v.uniforms), comparedAxes)] {
 		edges := warps[input.Place].Edges // of the middle two thirds of the draws
-		c.diagnostics.Reach = append(c.diagnostics.Reach, trial.Range{Low: edges[bins/6], High: edges[bins-bins/6]})
+		ends = append(ends, edges[bins/6], edges[bins-bins/6])
 	}
+	c.statistics.Set(trial.Ending, float64(ending))
+	c.statistics.Set(trial.Edges, learnt...)
+	c.statistics.Set(trial.Reach, ends...)
 	return nil
 }
 

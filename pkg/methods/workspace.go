@@ -15,25 +15,53 @@ import (
 type workspace struct {
 	machine *program.Machine
 	cursor  *points.Cursor
+	*scratch
+}
+
+// scratch is the memory in which one goroutine adds blocks to tallies. Nothing here allocates.
+type scratch struct {
+	outputs *program.Machine
 	weights []float64
 	buffers [][]float64 // one for each column
 	columns []stats.Column
-	samples []stats.Moments // one for each estimand
+	samples []stats.Moments // one for each averager
+}
+
+// newScratch returns one for blocks of a machine's outputs.
+func newScratch(machine *program.Machine, lanes int, averagers []*averager) *scratch {
+	w := &scratch{outputs: machine, weights: make([]float64, lanes)}
+	for _, e := range averagers {
+		w.samples = append(w.samples, stats.NewMoments(e.columns()))
+		for len(w.buffers) < e.columns() {
+			w.buffers = append(w.buffers, make([]float64, lanes))
+		}
+	}
+	w.columns = make([]stats.Column, len(w.buffers))
+	return w
+}
+
+// observe adds the machine's last block to the tally of averager number i, in a trial of so many points.
+// It returns the lane of a value that is NaN or infinite, or −1, and which value that is, or −1 for the weight.
+func (w *scratch) observe(i int, e *averager, t *tally, block points.Span, plan *points.Plan, total float64) (lane, value int) {
+	share := block.Mass / float64(block.Units*plan.PointsPerUnit())
+	if lane, value := w.weigh(e, t, share); lane != none {
+		return lane, value
+	}
+	columns := w.columns[:e.columns()]
+	e.inspect(columns, t, share*total)
+	if plan.Antithetic {
+		w.pair(columns, block)
+	}
+	w.accumulate(columns, &w.samples[i], t, block)
+	return none, none
 }
 
 func (p *pipeline) workspace() *workspace {
 	if w, ok := p.workspaces.Get().(*workspace); ok {
 		return w
 	}
-	w := &workspace{machine: p.program.NewMachine(p.lanes), cursor: points.NewCursor(p.inputs), weights: make([]float64, p.lanes)}
-	for _, e := range p.estimands {
-		w.samples = append(w.samples, stats.NewMoments(e.columns()))
-		for len(w.buffers) < e.columns() {
-			w.buffers = append(w.buffers, make([]float64, p.lanes))
-		}
-	}
-	w.columns = make([]stats.Column, len(w.buffers))
-	return w
+	machine := p.program.NewMachine(p.lanes)
+	return &workspace{machine, points.NewCursor(p.inputs), newScratch(machine, p.lanes, p.averagers)}
 }
 
 // chunk is a share of a trial that has its own streams, so that any worker can compute it.
@@ -71,26 +99,19 @@ func (t *trialRun) compute(c *chunk) {
 	w.cursor.Start(plan, key, c.span)
 	for block := range c.span.Split(p.blockUnits(plan)) {
 		w.machine.Run(w.cursor.Advance(block), w.cursor)
-		share := block.Mass / float64(block.Units*plan.PointsPerUnit())
-		for i, e := range p.estimands {
-			if lane, value := w.weigh(e, &c.tallies[i], share); lane != none {
+		for i, e := range p.averagers {
+			if lane, value := w.observe(i, e, &c.tallies[i], block, plan, t.points); lane != none {
 				c.fault = &fault{block, lane, i, value}
 				return
 			}
-			columns := w.columns[:e.columns()]
-			e.inspect(columns, &c.tallies[i], share*t.points)
-			if plan.Antithetic {
-				w.pair(columns, block)
-			}
-			w.accumulate(columns, &w.samples[i], &c.tallies[i], block)
 		}
 		if c.keep {
-			c.retain(p.estimands, w.machine)
+			c.retain(p.averagers, w.machine)
 		}
 	}
 }
 
-func (c *chunk) retain(estimands []*estimand, machine *program.Machine) {
+func (c *chunk) retain(estimands []*averager, machine *program.Machine) {
 	if c.kept == nil {
 		c.kept = make([][]float64, 1+len(estimands))
 	}
@@ -103,11 +124,11 @@ func (c *chunk) retain(estimands []*estimand, machine *program.Machine) {
 // weigh fills the estimand's columns with weight × value, and counts hits and
 // weights. share is the probability that each point stands for. It returns the
 // lane of a fault, or none, and the value at fault.
-func (w *workspace) weigh(e *estimand, t *tally, share float64) (lane, value int) {
+func (w *scratch) weigh(e *averager, t *tally, share float64) (lane, value int) {
 	var logWeights []float64
 	var weights stats.Column
 	if e.weighted() {
-		logWeights = w.machine.Output(e.logWeight)
+		logWeights = w.outputs.Output(e.logWeight)
 		var squares float64
 		if weights, squares, lane = exponentiate(w.weights[:len(logWeights)], logWeights); lane != none {
 			return lane, none
@@ -120,7 +141,7 @@ func (w *workspace) weigh(e *estimand, t *tally, share float64) (lane, value int
 		}
 	}
 	for j, output := range e.values {
-		values := w.machine.Output(output)
+		values := w.outputs.Output(output)
 		if w.columns[j], lane = product(w.buffers[j][:len(values)], values, e.centres[j], weights, logWeights, e.negligible); lane != none {
 			if j != e.square {
 				return lane, j
@@ -217,7 +238,7 @@ func carefulProduct(dst, values []float64, centre float64, logWeights []float64,
 }
 
 // pair averages each point with its mirror image.
-func (w *workspace) pair(columns []stats.Column, block points.Span) {
+func (w *scratch) pair(columns []stats.Column, block points.Span) {
 	for j := range columns {
 		pairs := w.buffers[j][:block.Count]
 		vec.Add(pairs, columns[j].Values, columns[j].Values[block.Count:])
@@ -226,7 +247,7 @@ func (w *workspace) pair(columns []stats.Column, block points.Span) {
 }
 
 // inspect notes the largest summands of a block whose points each count factor times as much as an average point.
-func (e *estimand) inspect(columns []stats.Column, t *tally, factor float64) {
+func (e *averager) inspect(columns []stats.Column, t *tally, factor float64) {
 	if e.height != 0 {
 		return // an indicator has no tail
 	}
@@ -237,7 +258,7 @@ func (e *estimand) inspect(columns []stats.Column, t *tally, factor float64) {
 }
 
 // accumulate adds a block's columns to the tally.
-func (w *workspace) accumulate(columns []stats.Column, sample *stats.Moments, t *tally, block points.Span) {
+func (w *scratch) accumulate(columns []stats.Column, sample *stats.Moments, t *tally, block points.Span) {
 	switch strata := block.WholeStrata(); {
 	case strata == 0:
 		sample.Observe(columns, int(block.Count), w.buffers)

@@ -19,8 +19,12 @@ func ownCharts(s subject) (charts []*chart) {
 		}
 	}
 	for i, row := range s.rows {
-		for _, chartOf := range []func(*results.Row, int) *chart{tuningChart, keptChart, chainChart} {
-			if c := chartOf(row, i); c != nil && len(charts) < maxOwnFigures {
+		own := []*chart{tuningChart(row, i), keptChart(row, i), chainChart(row, i)}
+		for _, described := range row.Figures.Method.Charts {
+			own = append(own, describedChart(described, i))
+		}
+		for _, c := range own {
+			if c != nil && len(charts) < maxOwnFigures {
 				c.Name, c.Title = fmt.Sprintf("%s-%d", c.Name, i+1), c.Title+": "+s.name(i, 40)
 				charts = append(charts, c)
 			}

@@ -59,6 +59,11 @@ func (l line) diagnosis() string {
 			parts = append(parts, d.header+" "+cell)
 		}
 	}
+	for _, name := range slices.Sorted(maps.Keys(l.account.Labels)) {
+		if value := l.Details.Named[name]; value.Known() {
+			parts = append(parts, l.account.Labels[name]+" "+digits.Short(value.Float64(), 3))
+		}
+	}
 	return strings.Join(parts, "; ")
 }
 

@@ -45,7 +45,7 @@ func (s *section) finding() []string {
 // withoutMean returns the line of plain sampling if its tail is as heavy as a Cauchy law's, unless
 // an exact value or a sound method without pairs shows that the mean exists.
 func withoutMean(lines []line) *line {
-	i := slices.IndexFunc(lines, func(l line) bool { return slices.Equal(l.kinds, []string{"plain"}) })
+	i := slices.IndexFunc(lines, func(l line) bool { return l.account.Plain })
 	if i < 0 || lines[i].Exact.Known() || !lines[i].Warns(results.HeavyTail) || lines[i].Details.ESS.Known() ||
 		!(lines[i].Details.ParetoK.Float64() > 1-2*lines[i].MCSE.Details.ParetoK.Float64()) ||
 		slices.ContainsFunc(lines, func(l line) bool { return l.Sound() && !l.paired() }) {

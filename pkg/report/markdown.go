@@ -8,6 +8,7 @@ import (
 	"text/template"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/internal/version"
@@ -22,7 +23,7 @@ const layout = "mcrun report layout 2"
 var markdownSource string
 
 var markdownTemplate = template.Must(template.New("report.md").Funcs(template.FuncMap{
-	"text": plaintext.Markdown, "code": plaintext.Code, "fenced": plaintext.CodeBlock, "prose": prose, "maths": inlineMaths, "line": textWithMaths, "trim": strings.TrimSpace,
+	"text": plaintext.Markdown, "code": plaintext.Code, "fenced": plaintext.CodeBlock, "prose": prose, "maths": typeset.Inline, "line": textWithMaths, "trim": strings.TrimSpace,
 	"percent": func(share float64) string { return digits.Percent(share, 6) },
 }).Parse(markdownSource))
 

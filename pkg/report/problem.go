@@ -12,16 +12,15 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// notation writes an experiment's definitions as Markdown. What cannot be typeset is shown as it was typed.
+// notation adds the report's own symbols to those of the experiment.
 type notation struct {
-	*typeset.Setter
-	experiment *results.Experiment
+	*typeset.Notation
 	// answer and factor are the symbols for the quantity to estimate and for the product of the target's factors.
 	answer, factor string
 }
 
 func newNotation(e *results.Experiment) notation {
-	n := notation{Setter: typeset.New(e), experiment: e}
+	n := notation{Notation: typeset.NewNotation(e)}
 	n.answer, n.factor = n.Unused("I", "theta", "J", "Q"), n.Unused("f", "h", "psi", "Lambda")
 	if slices.ContainsFunc(e.Factors, func(d results.Definition) bool { return strings.HasSuffix(d.Name, "likelihood") }) {
 		n.factor = n.Unused("L", "Lambda", "h", "psi")
@@ -29,43 +28,15 @@ func newNotation(e *results.Experiment) notation {
 	return n
 }
 
-// shownCode bounds a formula that is too long to typeset. The whole file is at the end of the report.
-const shownCode = 300
-
-func mathsOr(tex, typed string) string {
-	if strings.Contains(tex, `\frac`) { // a fraction in a line of text is tiny
-		return inlineMaths(`\displaystyle ` + tex)
-	} else if tex != "" {
-		return inlineMaths(tex)
-	}
-	if letters := []rune(typed); len(letters) > shownCode {
-		typed = string(letters[:shownCode]) + " …"
-	}
-	return plaintext.Code(typed)
-}
-
-func (n notation) formula(typed string) string { return mathsOr(n.Formula(typed), typed) }
-
 func (n notation) definition(d results.Definition) string {
-	if file := part(d, "csv"); file != nil && part(d, "column") != nil {
-		told := inlineMaths(typeset.Name(d.Name)) + " is read from " + plaintext.Code(file.Formula) + ", under " + plaintext.Code(part(d, "column").Formula)
-		if levels := part(d, "levels"); levels != nil {
+	if file := typeset.Part(d, "csv"); file != nil && typeset.Part(d, "column") != nil {
+		told := typeset.Inline(typeset.Name(d.Name)) + " is read from " + plaintext.Code(file.Formula) + ", under " + plaintext.Code(typeset.Part(d, "column").Formula)
+		if levels := typeset.Part(d, "levels"); levels != nil {
 			told += ", with " + plaintext.Code(levels.Formula) + " counted from 0"
 		}
 		return told
 	}
-	return mathsOr(n.Definition(d), d.Name+" = "+d.Formula)
-}
-
-func (n notation) variable(d results.Definition) string {
-	return mathsOr(n.Variable(d, ""), d.Name+" ~ "+d.Formula)
-}
-
-func each(definitions []results.Definition, write func(results.Definition) string) (written []string) {
-	for _, d := range definitions {
-		written = append(written, write(d))
-	}
-	return written
+	return typeset.MathsOr(n.Definition(d), d.Name+" = "+d.Formula)
 }
 
 // problemPage is the problem as the file states it.
@@ -74,7 +45,7 @@ type problemPage struct {
 }
 
 func (n notation) problem() (p problemPage) {
-	e := n.experiment
+	e := n.Experiment
 	for _, integrand := range e.Integrands {
 		symbol, name := n.answer, "The integrand"
 		if len(e.Integrands) > 1 {
@@ -83,15 +54,15 @@ func (n notation) problem() (p problemPage) {
 		if quantity := n.Estimand(integrand.Formula, e.Target, e.Factors, n.factor); quantity != "" {
 			p.Quantities = append(p.Quantities, displayMaths(symbol+" = "+quantity))
 		} else {
-			p.Quantities = append(p.Quantities, name+" is "+mathsOr("", integrand.Formula)+".")
+			p.Quantities = append(p.Quantities, name+" is "+typeset.MathsOr("", integrand.Formula)+".")
 		}
 	}
-	p.Definitions = each(e.Target, n.variable)
+	p.Definitions = typeset.Each(e.Target, n.Law)
 	if factor := n.Factor(e.Factors); factor != "" {
-		p.Definitions = append(p.Definitions, mathsOr(n.factor+" = "+factor, ""))
+		p.Definitions = append(p.Definitions, typeset.MathsOr(n.factor+" = "+factor, ""))
 	} else {
-		p.Definitions = append(p.Definitions, each(slices.DeleteFunc(slices.Clone(e.Factors), func(d results.Definition) bool { return d.Name == "given" }), func(d results.Definition) string {
-			return inlineMaths(n.factor) + " has the factor " + mathsOr("", d.Name+" = "+d.Formula)
+		p.Definitions = append(p.Definitions, typeset.Each(slices.DeleteFunc(slices.Clone(e.Factors), func(d results.Definition) bool { return d.Name == "given" }), func(d results.Definition) string {
+			return typeset.Inline(n.factor) + " has the factor " + typeset.MathsOr("", d.Name+" = "+d.Formula)
 		})...)
 	}
 	var numbers []string // they share a line
@@ -113,7 +84,7 @@ func (n notation) problem() (p problemPage) {
 		if len(values) > 12 {
 			values = append(values[:3], "…", values[len(values)-1])
 		}
-		p.Definitions = append(p.Definitions, inlineMaths(typeset.Name(axis.Name))+" is in turn "+source.Join(values, "and"))
+		p.Definitions = append(p.Definitions, typeset.Inline(typeset.Name(axis.Name))+" is in turn "+source.Join(values, "and"))
 	}
 	return p
 }

@@ -12,6 +12,7 @@ import (
 	tables "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/text"
 
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
@@ -19,7 +20,6 @@ import (
 // This file makes the author's Markdown fit to stand in the report. Maths gets the two forms that GitHub reads
 // reliably, $`…`$ and a fence, in which the _ and * of TeX do not become emphasis. HTML becomes text.
 
-func inlineMaths(source string) string  { return "$`" + tex.Portable(source) + "`$" }
 func displayMaths(source string) string { return "```math\n" + tex.Portable(source) + "\n```" }
 
 // partFrom returns what must stand between some text and a formula. GitHub sees none directly after a letter, so a word joiner, which has no width, goes there.
@@ -36,7 +36,7 @@ func textWithMaths(line string) string {
 	from := 0
 	for i := 0; i < len(line); i++ {
 		if span, ok := tex.At(line[i:]); ok {
-			out.WriteString(plaintext.Markdown(line[from:i]) + partFrom(line[:i]) + inlineMaths(plaintext.Line(span.Source)))
+			out.WriteString(plaintext.Markdown(line[from:i]) + partFrom(line[:i]) + typeset.Inline(plaintext.Line(span.Source)))
 			from = i + span.Length
 			i = from - 1
 		}
@@ -134,7 +134,7 @@ func rewriteInline(markdown string) string {
 			if span.Display {
 				span.Source = `\displaystyle ` + strings.ReplaceAll(span.Source, "\n>", "\n")
 			}
-			formula := inlineMaths(span.Source)
+			formula := typeset.Inline(span.Source)
 			if where[i] == tabular {
 				formula = strings.ReplaceAll(formula, "|", `\|`)
 			}

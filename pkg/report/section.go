@@ -16,6 +16,7 @@ import (
 type section struct {
 	experiment *results.Experiment
 	integrand  results.Integrand
+	accounts   []*results.Account // by method
 	lines      []line
 	notes      []note
 	first      *section // that of the first integrand
@@ -29,7 +30,7 @@ type line struct {
 	timing   results.RowTiming
 	rate     *results.Rate
 	place    int // of the method
-	kinds    []string
+	account  *results.Account
 	baseline bool
 	disputed bool // it has no warning, but disagrees with another row that has none
 	notes    []note
@@ -50,9 +51,13 @@ func markList(marks []string) string {
 
 func sections(r *results.Results) []*section {
 	var all []*section
+	var accounts []*results.Account
+	for _, m := range r.Experiment.Methods {
+		accounts = append(accounts, accountOf(&r.Experiment, m))
+	}
 	numbered := 0
 	for _, integrand := range r.Experiment.Integrands {
-		s := &section{experiment: &r.Experiment, integrand: integrand, resumed: r.Timing != nil && r.Timing.Resumed > 0}
+		s := &section{experiment: &r.Experiment, integrand: integrand, accounts: accounts, resumed: r.Timing != nil && r.Timing.Resumed > 0}
 		for i := range r.Rows {
 			if r.Rows[i].Integrand == integrand.Name {
 				s.add(r, i, numbered)
@@ -67,12 +72,12 @@ func sections(r *results.Results) []*section {
 }
 
 func (s *section) add(r *results.Results, index, numbered int) {
-	l := line{Row: &r.Rows[index], baseline: r.Rows[index].Method == r.Experiment.Baseline}
+	l := line{Row: &r.Rows[index], account: &results.Account{}, baseline: r.Rows[index].Method == r.Experiment.Baseline}
 	if r.Timing != nil && index < len(r.Timing.Rows) {
 		l.timing = r.Timing.Rows[index]
 	}
 	if i := slices.IndexFunc(r.Experiment.Methods, func(m results.Method) bool { return m.Name == l.Method }); i >= 0 {
-		l.place, l.kinds = i, r.Experiment.Methods[i].Kinds
+		l.place, l.account = i, s.accounts[i]
 	}
 	if i := slices.IndexFunc(r.Rates, func(rate results.Rate) bool {
 		return rate.Method == l.Method && rate.Integrand == l.Integrand && maps.Equal(rate.Params, l.Params)
@@ -147,7 +152,7 @@ func (s *section) exactText() string {
 // exact reports whether the method leaves no error at all.
 func (l line) exact() bool { return l.Warns(results.ZeroVariance) && l.StdError.Known() }
 
-func (l line) paired() bool { return slices.Contains(l.kinds, "antithetic") }
+func (l line) paired() bool { return l.account.Paired }
 
 // unclear reports whether a ratio's interval covers 1.
 func unclear(ratio *results.Ratio) bool {
@@ -159,5 +164,5 @@ func (s *section) baselineOf(l line) line {
 	if i := slices.IndexFunc(s.lines, func(other line) bool { return other.baseline && other.N == l.N && maps.Equal(other.Params, l.Params) }); i >= 0 {
 		return s.lines[i]
 	}
-	return line{Row: &results.Row{}}
+	return line{Row: &results.Row{}, account: &results.Account{}}
 }

@@ -73,4 +73,22 @@ type Method struct {
 	Options []Definition `json:"options,omitempty"`
 	// Deterministic says that nothing in it is random. It has one trial, and an error but no variance.
 	Deterministic bool `json:"deterministic,omitempty"`
+	// Account is nil in the folders of mcrun 0.1.
+	Account *Account `json:"account,omitempty"`
+}
+
+// Account is a method's own description, which is all that a report knows of it. Its wording may change between versions.
+type Account struct {
+	// Prose is plain text.
+	Prose string `json:"prose"`
+	// Estimator is the right side of its formula, in TeX. Symbols explain that and Settings give its options, in Markdown.
+	Estimator string   `json:"estimator"`
+	Symbols   []string `json:"symbols,omitempty"`
+	Settings  []string `json:"settings,omitempty"`
+	// Labels has the words for each of its Details.Named.
+	Labels map[string]string `json:"labels,omitempty"`
+	// Plain says that it is plain sampling, Paired that its points come in antithetic pairs, and Weighted that its formula has the weight w or the density p.
+	Plain    bool `json:"plain,omitempty"`
+	Paired   bool `json:"paired,omitempty"`
+	Weighted bool `json:"weighted,omitempty"`
 }

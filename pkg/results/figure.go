@@ -27,6 +27,9 @@ type MethodFigure struct {
 	Envelope []Point `json:"envelope,omitempty"`
 	// Tries is the histogram of the proposals that each accepted draw took. Its curve is the geometric law.
 	Tries HistogramFigure `json:"tries,omitzero"`
+
+	// Charts are any further figures, which say themselves how they are to be drawn.
+	Charts []Chart `json:"charts,omitempty"`
 }
 
 // Scatter is some points of a sample, and the correlation of all of it.

@@ -155,6 +155,9 @@ type Details struct {
 	// Nodes counts those of a quadrature rule along each dimension.
 	Nodes       Number       `json:"nodes,omitzero"`
 	Discrepancy *Discrepancy `json:"discrepancy,omitempty"`
+
+	// Named holds all others, by their names in results.json, where they stand beside those above.
+	Named map[string]Number `json:"-"`
 }
 
 // Discrepancy says how unevenly a small set of a method's points covers the unit cube, on average over a few randomizations.

@@ -134,7 +134,7 @@ func newRatio(value, low, high float64, basis results.Basis) *results.Ratio {
 // The best has the least relative error. A sampler that misses part of the
 // event has a small error too, so one that another clearly exceeds is passed over.
 func spreadFromWeights(baseline *summary, rivals []*summary) (best reference, found bool) {
-	if method := baseline.job.method; !method.Plain || method.Restated || baseline.Error != nil || baseline.hits >= enoughHits {
+	if method := baseline.job.method; !method.Traits.Plain || method.Restated || baseline.Error != nil || baseline.hits >= enoughHits {
 		return reference{}, false
 	}
 	candidates := slices.DeleteFunc(slices.Clone(rivals), func(s *summary) bool { return !s.Sound() })

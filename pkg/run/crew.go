@@ -118,14 +118,14 @@ func (t *team) Each(count int, do func(index int)) {
 	t.extra.Add(-int64(time.Since(waiting)))
 }
 
-// inParallel calls do for each item, on at most so many workers.
-func inParallel[T any](ctx context.Context, workers int, items []T, do func(T)) error {
+// inParallel calls do for each index below count, on at most so many workers.
+func inParallel(ctx context.Context, workers, count int, do func(index int)) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	var next atomic.Int64
-	<-newCrew(workers, stop).launch(min(workers, len(items)), func(*team) {
-		for i := int(next.Add(1) - 1); i < len(items) && ctx.Err() == nil; i = int(next.Add(1) - 1) {
-			do(items[i])
+	<-newCrew(workers, stop).launch(min(workers, count), func(*team) {
+		for i := int(next.Add(1) - 1); i < count && ctx.Err() == nil; i = int(next.Add(1) - 1) {
+			do(i)
 		}
 	})
 	return context.Cause(ctx)

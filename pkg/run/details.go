@@ -3,6 +3,7 @@ package run
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -18,8 +19,8 @@ func (s *summary) measureDetails(integrand int) {
 		if logs = append(logs, o.LogNormalization); !math.IsNaN(o.ESS) {
 			ess = append(ess, o.ESS)
 		}
-		if o.Diagnostics != nil {
-			s.diagnostics = append(s.diagnostics, o.Diagnostics)
+		if o.Statistics != nil {
+			s.statistics = append(s.statistics, o.Statistics)
 		}
 	}
 	// The same walk gives the details, and their standard errors.
@@ -27,12 +28,13 @@ func (s *summary) measureDetails(integrand int) {
 	s.fillDetails(&s.Details, ess, func(values []float64) float64 { return stats.Describe(values).Mean })
 	s.fillDetails(&s.MCSE.Details, ess, func(values []float64) float64 { return stats.Describe(values).StdError() })
 	d := &s.Details
-	if len(s.diagnostics) > 0 {
-		d.LogBound = s.diagnostics[0].LogBound
-		d.Bound = representable(special.Exp(d.LogBound.Float64()), 1)
+	for _, diagnostic := range s.job.Diagnostics {
+		if diagnostic.Constant && s.statistics != nil {
+			setDetail(d, diagnostic.Name, "", results.NumberOf(s.statistics[0].First(diagnostic.Name)))
+		}
 	}
 	if greatest := slices.Max(logs); special.IsFinite(greatest) {
-		if !s.job.Rejects {
+		if s.traits.SelfNormalized && !s.traits.Rejects {
 			ess, stdError := s.pooledESS()
 			d.ESS, s.MCSE.Details.ESS = results.NumberOf(ess), results.NumberOf(stdError)
 		}
@@ -57,29 +59,48 @@ func (s *summary) fillDetails(d *results.Details, ess []float64, summarize func(
 	}
 	d.Coefficients = list(func(o *trial.Outcome) []float64 { return o.Coefficients })
 	d.Allocation = list(func(o *trial.Outcome) []float64 { return o.Allocation })
-	if len(s.diagnostics) == 0 {
-		return
-	}
-	named := func(names []string, field func(*trial.Diagnostics) []float64) (numbers map[string]results.Number) {
-		for j := range field(s.diagnostics[0]) {
-			if numbers == nil {
-				numbers = map[string]results.Number{}
+	for _, diagnostic := range s.job.Diagnostics {
+		for j := 0; s.statistics != nil && !diagnostic.Constant && j < len(s.statistics[0].Get(diagnostic.Name)); j++ {
+			element := ""
+			if diagnostic.Elements != nil {
+				element = diagnostic.Elements[j]
 			}
-			numbers[names[j]] = results.NumberOf(summarize(s.diagnosed(func(t *trial.Diagnostics) float64 { return field(t)[j] })))
+			setDetail(d, diagnostic.Name, element, results.NumberOf(summarize(s.statistic(diagnostic.Name, j))))
 		}
-		return numbers
 	}
-	d.AcceptanceRate = results.NumberOf(summarize(s.diagnosed(func(t *trial.Diagnostics) float64 { return t.Acceptance.Float64() })))
-	d.Distinct = results.NumberOf(summarize(s.diagnosed(func(t *trial.Diagnostics) float64 { return t.Distinct.Float64() })))
-	d.Tuned = named(s.job.Tuned, func(t *trial.Diagnostics) []float64 { return t.Tuned })
-	d.Step = named(s.job.Monitored, func(t *trial.Diagnostics) []float64 { return t.Steps })
 }
 
-// diagnosed lists a figure of all the trials, those without an estimate included.
-func (s *summary) diagnosed(field func(*trial.Diagnostics) float64) []float64 {
-	values := make([]float64, len(s.diagnostics))
-	for i, d := range s.diagnostics {
-		values[i] = field(d)
+// setDetail stores a diagnostic, or one element of it. Those of the first release have fields of their own.
+func setDetail(d *results.Details, name, element string, value results.Number) {
+	put := func(numbers *map[string]results.Number, key string) {
+		if *numbers == nil {
+			*numbers = map[string]results.Number{}
+		}
+		(*numbers)[key] = value
+	}
+	switch name {
+	case trial.Acceptance:
+		d.AcceptanceRate = value
+	case trial.LogBound:
+		d.LogBound, d.Bound = value, representable(special.Exp(value.Float64()), 1)
+	case trial.Distinct:
+		d.Distinct = value
+	case trial.Tuned:
+		put(&d.Tuned, element)
+	case trial.StepSize:
+		put(&d.Step, element)
+	default:
+		put(&d.Named, strings.TrimSuffix(name+"."+element, "."))
+	}
+}
+
+// statistic lists number j of one, in all the trials, those without an estimate included.
+func (s *summary) statistic(name string, j int) []float64 {
+	values := make([]float64, len(s.statistics))
+	for i, own := range s.statistics {
+		if values[i] = math.NaN(); j < len(own.Get(name)) {
+			values[i] = own.Get(name)[j]
+		}
 	}
 	return values
 }

@@ -14,8 +14,6 @@ import (
 )
 
 const (
-	// fewTrials are too few for their spread to be the better guide to an error.
-	fewTrials = 10
 	// slopeSlack allows for a rate being reached only as n grows.
 	slopeSlack = 0.05
 )
@@ -69,6 +67,7 @@ func describeClaim(d *results.Experiment, point *model.Point, e model.Expectatio
 	return fmt.Sprintf("%s: %s = %s", label.At(name, point.Params, budget), e.Claim, e.Text)
 }
 
+// test holds the row against a claim.
 func (s *summary) test(e model.Expectation) (f finding) {
 	switch {
 	case s.Error != nil:
@@ -117,11 +116,11 @@ func (s *summary) trustsOwnErrors() bool { return s.MeanStdError.Known() && len(
 func (s *summary) ownBias() float64 {
 	bias := 10 * float64(len(s.job.Controls)) / s.Evaluations.Float64()
 	switch {
-	case s.Details.RHat.Known():
+	case s.traits.Correlated:
 		return 0.05 + 100/s.Details.ESS.Float64()
-	case s.Details.LogBound.Known():
+	case s.traits.Rejects:
 		return 5 / (s.Details.AcceptanceRate.Float64() * s.Evaluations.Float64())
-	case s.Details.LogNormalizingConstant.Known():
+	case s.normalized():
 		return bias + 10/s.Details.ESS.Float64()
 	}
 	return bias
@@ -133,7 +132,7 @@ func (s *summary) builtInBias() (bias float64) {
 	if math.IsNaN(sd) {
 		return 0
 	}
-	if s.Details.LogNormalizingConstant.Known() && s.Details.ESS.Known() {
+	if s.normalized() && s.Details.ESS.Known() {
 		bias = sd / math.Sqrt(s.Details.ESS.Float64())
 	}
 	return bias + 2*sd*math.Sqrt(float64(len(s.job.Controls))/s.Evaluations.Float64())

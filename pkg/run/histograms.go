@@ -48,27 +48,15 @@ func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (results.
 	if err == nil {
 		described.Draws = len(x)
 		histogram.Describe(&described, x, logWeights, h.Law, key.Child(rng.FigureStreams))
-		described.Warnings = judgeHistogram(&described)
+		described.Warnings = judgeHistogram(&described, histogramDraws)
 	}
 	return described, err
-}
-
-// enoughForBars is the effective number of draws at which the tallest of 60 bars is known to about a fifth.
-const enoughForBars = 400
-
-func judgeHistogram(h *results.Histogram) []results.Warning {
-	if h.ESS.Float64() >= enoughForBars {
-		return []results.Warning{}
-	}
-	return []results.Warning{{Code: results.LowESS, Message: fmt.Sprintf(
-		"The weight rests on only about %s of the %s draws, so the bars show those few points and not the law. Give the variables laws nearer to the target.",
-		digits.Significant(h.ESS.Float64(), 2), whole(histogramDraws))}}
 }
 
 // finiteDraws drops the draws whose weight underflows beside the others', and refuses any other that is not finite.
 func finiteDraws(formula string, x, logWeights []float64) (keptX, keptLogs []float64, err error) {
 	if len(x) == 0 {
-		return nil, nil, &trial.Failure{Message: fmt.Sprintf("none of the %s draws had any weight", whole(histogramDraws)), Remedy: "give the variables laws nearer to the target"}
+		return nil, nil, &trial.Failure{Message: fmt.Sprintf("none of the %s draws had any weight", digits.Count(histogramDraws)), Remedy: "give the variables laws nearer to the target"}
 	}
 	heaviest := slices.Max(logWeights)
 	for i, value := range x {

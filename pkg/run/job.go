@@ -17,14 +17,9 @@ import (
 
 // job is one method at one budget, with its finished trials.
 type job struct {
-	trial.Job
-	point       *model.Point
-	method      *model.Method
-	key         rng.Key
+	trials
 	fingerprint trial.Fingerprint
 	share       share
-	outcomes    [][]trial.Outcome // by replicate, then integrand
-	seconds     []float64
 
 	mutex    sync.Mutex
 	failure  *trial.Failure
@@ -42,8 +37,10 @@ func plan(e *model.Experiment) (jobs []*job) {
 			for _, j := range method.Jobs {
 				// The key leaves out the point, so a sweep runs on common random numbers.
 				planned := &job{
-					Job: j, point: point, method: method, key: rng.NewKey(e.Description.Seed, method.Name).Child(uint64(j.N)), share: everything,
-					outcomes: make([][]trial.Outcome, replicates), seconds: make([]float64, replicates),
+					share: everything, trials: trials{
+						Job: j, point: point, method: method, key: rng.NewKey(e.Description.Seed, method.Name).Child(uint64(j.N)),
+						outcomes: make([][]trial.Outcome, replicates), seconds: make([]float64, replicates),
+					},
 				}
 				planned.fingerprint, jobs = planned.fingerprintUnder(version.Numerics), append(jobs, planned)
 			}
@@ -141,6 +138,16 @@ func (j *job) failedBefore(replicate int) bool {
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
 	return j.failure != nil && j.failedAt < replicate
+}
+
+// finished returns the jobs' trials, once no worker is running.
+func finished(jobs []*job) (all []*trials) {
+	for _, j := range jobs {
+		if all = append(all, &j.trials); j.failure != nil {
+			j.fault = j.explainFailure()
+		}
+	}
+	return all
 }
 
 func (j *job) explainFailure() string {

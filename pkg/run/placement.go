@@ -42,7 +42,7 @@ type placedDraw struct {
 func place(ctx context.Context, rivals []*summary, integrand int) error {
 	shown := slices.DeleteFunc(slices.Clone(rivals), func(s *summary) bool {
 		method := s.job.method
-		return s.Error != nil || method.Restated || !method.Plain && method.Proposed[integrand] == ""
+		return s.Error != nil || method.Restated || !method.Traits.Plain && method.Proposed[integrand] == ""
 	})
 	first := slices.IndexFunc(shown, func(s *summary) bool { return s.job.method.Proposed[integrand] != "" })
 	if first < 0 {
@@ -71,7 +71,7 @@ func place(ctx context.Context, rivals []*summary, integrand int) error {
 
 func (s *summary) drawPlaced(ctx context.Context, variable, integrand compiler.Definition, count int64) (placed, error) {
 	// A ratio of weighted sums errs by w·(g − mean), not by w·g.
-	normalized, centre := s.Details.LogNormalizingConstant.Known(), 0.0
+	normalized, centre := s.normalized(), 0.0
 	if normalized {
 		centre = s.pooled.Value
 	}
@@ -130,7 +130,7 @@ func (p placed) bulk() (low, high float64) {
 }
 
 func (p placed) bin(low, high float64) *results.Placement {
-	binned := &results.Placement{Variable: p.variable, Low: low, High: high, Centred: p.Details.LogNormalizingConstant.Known()}
+	binned := &results.Placement{Variable: p.variable, Low: low, High: high, Centred: p.normalized()}
 	// shares also returns the effective sample size of the weights, over their number.
 	shares := func(weights []float64) (bins []float64, effective float64) {
 		bins = make([]float64, placementBins)

@@ -1,7 +1,6 @@
 package run
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -44,9 +43,9 @@ func (s *summary) newPool() pool {
 func (s *summary) trialWeights() []float64 {
 	points := func(o *trial.Outcome) float64 { return float64(o.Hits + o.Misses) }
 	switch {
-	case s.job.Rejects:
+	case s.traits.Rejects:
 		return s.column(func(o *trial.Outcome) float64 { return o.Draws })
-	case !math.IsNaN(s.outcomes[0].LogNormalization):
+	case s.traits.SelfNormalized:
 		heaviest := slices.Max(s.column(func(o *trial.Outcome) float64 { return o.LogNormalization }))
 		return s.column(func(o *trial.Outcome) float64 {
 			if s.staged {

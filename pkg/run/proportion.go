@@ -12,12 +12,10 @@ import (
 const (
 	// Under fewEvents hits, or misses, the usual standard error is often far too small.
 	fewEvents = 10
-	// An event with a probability under rareEvent is wanted to a relative accuracy, and a likelier one to an absolute one.
-	rareEvent = 0.01
 )
 
 // binomial reports whether the row counts the hits of independent draws.
-func (s *summary) binomial() bool { return s.height != 0 && s.job.Independent }
+func (s *summary) binomial() bool { return s.height != 0 && s.traits.Independent }
 
 // misses counts the points at which the integrand was 0.
 func (s *summary) misses() (count float64) {
@@ -38,13 +36,4 @@ func (s *summary) measureProportion() {
 	if min(s.hits, misses) < fewEvents {
 		s.StdError = results.NumberOf(max(s.StdError.Float64(), math.Abs(s.height)*math.Sqrt((s.hits+2)*(misses+2)/(draws+4))/(draws+4)))
 	}
-}
-
-// tooFewHits reports whether the values other than 0 are so few as to mislead. A proportion has its exact interval, and misleads only
-// if the event is rare: then its size is uncertain with under ten hits, and its variance while most trials have none.
-func (s *summary) tooFewHits(evaluations float64) bool {
-	if !s.binomial() {
-		return s.hits < enoughHits
-	}
-	return s.hits < rareEvent*evaluations && s.hits < max(fewEvents, min(enoughHits, float64(s.Replicates)))
 }

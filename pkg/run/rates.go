@@ -56,7 +56,7 @@ func (s *summary) estimateNeeded(accuracy results.Accuracy, rate *results.Rate, 
 	switch {
 	case s.Deterministic:
 		reach, relativeError = s.RMSE.Float64(), 0
-	case s.reference.basis == results.BasisWeights && s.VarianceRatio != nil && s.job.method.Plain && s.hits < enoughHits:
+	case s.reference.basis == results.BasisWeights && s.VarianceRatio != nil && s.traits.Plain && s.hits < enoughHits:
 		reach, relativeError = z*s.reference.own, s.reference.ownError/2
 	case !s.Sound() && !s.onlyFellShort() || s.Warns(results.ZeroVariance) || s.longTailed:
 		return

@@ -60,7 +60,7 @@ func Experiment(ctx context.Context, experiment *spec.Experiment, options Option
 		l.warn(err)
 	}
 	r, err := interrupt.Await(ctx, func() (*results.Results, error) {
-		return summarize(ctx, (*model.Handle)(experiment).Open(), l.jobs, l.Workers)
+		return summarize(ctx, (*model.Handle)(experiment).Open(), finished(l.jobs), func(count int, do func(int)) error { return inParallel(ctx, l.Workers, count, do) })
 	})
 	if err != nil {
 		return nil, l.stopped(ctx, err)

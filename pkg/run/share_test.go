@@ -21,7 +21,7 @@ func TestSharesAreBalancedAndCoverEachTrialOnce(t *testing.T) {
 			if n%3 == 0 { // as a quadrature rule has
 				own = 1
 			}
-			jobs, takers = append(jobs, &job{Job: trial.Job{N: n}, outcomes: make([][]trial.Outcome, own)}), append(takers, make([]int, own))
+			jobs, takers = append(jobs, &job{trials: trials{Job: trial.Job{N: n}, outcomes: make([][]trial.Outcome, own)}}), append(takers, make([]int, own))
 		}
 		loads := make([]int64, count)
 		for index := range loads {

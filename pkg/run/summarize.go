@@ -17,20 +17,18 @@ import (
 type study struct {
 	experiment *model.Experiment
 	results    *results.Results
-	support    map[*model.Method][]*results.Warning
-	ties       map[*model.Method][]model.Ties
+	judge      *judge
 	summaries  []*summary
-	// comparisons is the number of rows, over which the chance of a false warning is shared.
-	comparisons int
 }
 
 // summarize makes a row of each integrand, point, method and budget, in that order.
-func summarize(ctx context.Context, e *model.Experiment, jobs []*job, workers int) (*results.Results, error) {
+// inParallel calls do for each index below count, on all the workers.
+func summarize(ctx context.Context, e *model.Experiment, jobs []*trials, inParallel func(count int, do func(index int)) error) (*results.Results, error) {
 	r := &results.Results{
 		Format: folder.Format, Numerics: version.Numerics, Experiment: e.Description, Source: e.Source, Timing: &results.Timing{},
 		Rates: []results.Rate{}, Histograms: []results.Histogram{},
 	}
-	y := &study{experiment: e, results: r, support: map[*model.Method][]*results.Warning{}, ties: map[*model.Method][]model.Ties{}, comparisons: len(jobs) * len(e.Description.Integrands)}
+	y := &study{experiment: e, results: r, judge: newJudge(&e.Description, len(jobs)*len(e.Description.Integrands))}
 	for i := range e.Description.Integrands {
 		for own := range slices.Chunk(jobs, len(e.Description.N)) {
 			if y.addMethod(own, i); ctx.Err() != nil {
@@ -38,7 +36,7 @@ func summarize(ctx context.Context, e *model.Experiment, jobs []*job, workers in
 			}
 		}
 	}
-	if err := inParallel(ctx, workers, y.summaries, (*summary).judgeUnseen); err != nil {
+	if err := inParallel(len(y.summaries), func(i int) { y.judge.apply(searching, y.summaries[i]) }); err != nil {
 		return nil, err
 	}
 	for atPoint := range slices.Chunk(y.summaries, len(jobs)/len(e.Points)) {
@@ -69,17 +67,14 @@ func summarize(ctx context.Context, e *model.Experiment, jobs []*job, workers in
 }
 
 // addMethod adds a method's rows for one integrand at one point, with the warnings that need no other method.
-func (y *study) addMethod(jobs []*job, integrand int) {
+func (y *study) addMethod(jobs []*trials, integrand int) {
 	own := make([]*summary, len(jobs))
 	for k, j := range jobs {
-		own[k] = newSummary(&y.experiment.Description, j, integrand)
+		if own[k] = newSummary(&y.experiment.Description, j, integrand); own[k].Error == nil && screen(own[k]) {
+			own[k].measure()
+		}
 	}
-	y.judgeSupport(own, integrand)
-	y.judgeTies(own, integrand)
-	for _, s := range own {
-		s.judgeTail()
-		s.judgeControls(y.comparisons)
-	}
+	y.judge.apply(byMethod, own...)
 	y.summaries = append(y.summaries, own...)
 }
 
@@ -91,13 +86,8 @@ func (y *study) comparePoint(ctx context.Context, summaries []*summary) error {
 	}
 	for _, rivals := range byBudget {
 		baseline := rivals[slices.IndexFunc(rivals, func(s *summary) bool { return s.Method == d.Baseline })]
-		judgeDisagreements(rivals, y.comparisons)
-		for _, s := range rivals {
-			s.judgeBias(y.comparisons)
-			s.judgeCoverage(y.comparisons)
-		}
+		y.judge.apply(amongRivals, rivals...)
 		compare(rivals, baseline)
-		adviseOnHits(rivals)
 	}
 	largest := byBudget[slices.Max(d.N)]
 	for own := range slices.Chunk(summaries, len(d.N)) {

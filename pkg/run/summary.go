@@ -15,26 +15,26 @@ import (
 // Arithmetic on what is undefined gives NaN, and NaN is stored as null.
 type summary struct {
 	results.Row
-	job       *job
+	job       *trials
+	traits    trial.Traits
 	integrand int
 	level     float64
 	height    float64 // of an indicator, or 0
 	bound     float64 // see trial.Job.Bounds
 
-	outcomes    []*trial.Outcome // of the trials that have an estimate
-	diagnostics []*trial.Diagnostics
-	estimates   stats.Sample // those of single trials
-	pool        pool
-	pooled      stats.Contrast // the row's estimate, with the error that the spread of the trials gives
-	df          float64        // of StdError
-	extremes    trial.Extremes // of all the trials
-	hits        float64
-	seconds     float64
+	outcomes   []*trial.Outcome   // of the trials that have an estimate
+	statistics []trial.Statistics // of all the trials, if they have any
+	estimates  stats.Sample       // those of single trials
+	pool       pool
+	pooled     stats.Contrast // the row's estimate, with the error that the spread of the trials gives
+	df         float64        // of StdError
+	extremes   trial.Extremes // of all the trials
+	hits       float64
+	seconds    float64
 
 	// spread is that of the trials, scaled to n evaluations each if a tolerance has stopped them sooner.
 	spread            spread
 	staged, fellShort bool
-	cancelled         bool           // pairs or controls take a heavy tail away
 	longTailed        bool           // its variance is probably infinite, with a warning or without
 	slope             stats.Contrast // of the method's rate, on the row of the largest n
 	leverage          float64        // of that row's log error on the slope
@@ -44,14 +44,15 @@ type summary struct {
 	critical   map[float64]float64 // by degrees of freedom
 }
 
-func newSummary(e *results.Experiment, j *job, integrand int) *summary {
-	s := &summary{job: j, integrand: integrand, level: e.Level, height: j.Heights[integrand], seconds: math.NaN(), critical: map[float64]float64{}, staged: e.Tolerance != nil, spread: unknownSpread}
+// newSummary pools the trials. Its spread and accuracy are measured only once the warnings have screened it.
+func newSummary(e *results.Experiment, j *trials, integrand int) *summary {
+	s := &summary{job: j, traits: j.method.Traits, integrand: integrand, level: e.Level, height: j.Heights[integrand], seconds: math.NaN(), critical: map[float64]float64{}, staged: e.Tolerance != nil, spread: unknownSpread}
 	s.Key = results.Key{Method: j.method.Name, Integrand: e.Integrands[integrand].Name, N: j.N, Params: j.point.Params}
 	s.Replicates, s.Exact, s.Warnings = len(j.outcomes), j.point.Exact[integrand], []results.Warning{}
 	// A method that restates the integrand estimates the same quantity, so the first method's bound serves for all.
 	s.bound = j.point.Methods[slices.IndexFunc(j.point.Methods, func(m *model.Method) bool { return !m.Restated || m == j.method })].Jobs[0].Bounds[integrand]
-	if s.Deterministic = j.method.Deterministic; j.failure != nil {
-		s.Error = new(j.explainFailure())
+	if s.Deterministic = j.method.Deterministic; j.fault != "" {
+		s.Error = new(j.fault)
 		return s
 	}
 	evaluations := make([]float64, len(j.outcomes))
@@ -79,14 +80,22 @@ func newSummary(e *results.Experiment, j *job, integrand int) *summary {
 	s.Estimate, s.TrialMean = results.NumberOf(s.pooled.Value), results.NumberOf(s.estimates.Mean)
 	s.measureDetails(integrand)
 	s.trace()
-	if moves := s.judgeConvergence(); moves && s.judge() {
-		s.measureSpread()
-		s.measureAccuracy()
-	}
-	s.judgeTolerance(e.Tolerance)
-	s.Warnings = append(s.Warnings, j.Warnings...)
 	return s
 }
+
+// measure adds the standard errors, and what follows from them.
+func (s *summary) measure() {
+	s.measureSpread()
+	s.measureAccuracy()
+}
+
+// normalized reports whether the row divides by the sum of its weights, and has found some.
+func (s *summary) normalized() bool {
+	return s.traits.SelfNormalized && s.Details.LogNormalizingConstant.Known()
+}
+
+// totalEvaluations counts those of all the trials.
+func (s *summary) totalEvaluations() float64 { return s.Evaluations.Float64() * float64(s.Replicates) }
 
 func (s *summary) column(field func(*trial.Outcome) float64) []float64 {
 	values := make([]float64, len(s.outcomes))

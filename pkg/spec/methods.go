@@ -6,6 +6,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/pkg/methods"
 )
@@ -22,7 +23,7 @@ func (l *loader) readMethods() bool {
 	prepare := func(entry *document.Value) *model.Method {
 		return methods.Prepare(model.Task{
 			Log: &l.log, Entry: entry, Model: l.model, Integrands: l.integrands, Proposal: l.proposal,
-			Budgets: d.N, Seed: d.Seed, Replicates: d.Replicates, Level: d.Level, Tolerance: l.tolerance, Others: len(entries) - 1,
+			Sizes: model.Sizes{Budgets: d.N, Seed: d.Seed, Replicates: d.Replicates, Level: d.Level, Tolerance: l.tolerance, Others: len(entries) - 1},
 		})
 	}
 	var names []string
@@ -44,7 +45,11 @@ func (l *loader) readMethods() bool {
 	if !first {
 		return true
 	}
+	notation := typeset.NewNotation(d)
 	for _, method := range l.point.Methods {
+		if l.log.Errors() == 0 {
+			method.Account = method.Describe(notation)
+		}
 		d.Methods = append(d.Methods, method.Method)
 	}
 	l.readBaseline(names)

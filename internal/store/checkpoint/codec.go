@@ -6,7 +6,6 @@ import (
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // Trial is one replicate of one job, with all that summarizing needs.
@@ -73,12 +72,6 @@ func (c *coder) truth(holds bool) bool {
 		return c.word(1) != 0
 	}
 	return c.word(0) != 0
-}
-
-func (c *coder) number(n *results.Number) {
-	if w := c.word(math.Float64bits(n.Float64())); c.reading {
-		*n = results.NumberOf(math.Float64frombits(w))
-	}
 }
 
 func (c *coder) wide(w *stats.Wide) {
@@ -154,7 +147,14 @@ func (c *coder) outcome(o *trial.Outcome) {
 		integer(c, &s.Evaluations)
 		c.floats(&s.Estimate, &s.StdError, &s.DF)
 	})
-	optional(c, &o.Diagnostics, (*coder).diagnostics)
+	if c.first {
+		o.Statistics = c.fixedStatistics()
+	} else {
+		list(c, (*[]trial.Statistic)(&o.Statistics), func(c *coder, s *trial.Statistic) {
+			integer(c, &s.Key)
+			list(c, &s.Values, (*coder).float)
+		})
+	}
 	optional(c, &o.Checks, (*coder).checks)
 	if c.first {
 		o.Extremes = extremesOf(o.Checks)
@@ -162,26 +162,6 @@ func (c *coder) outcome(o *trial.Outcome) {
 	}
 	c.span(&o.Extremes.Summands)
 	c.span(&o.Extremes.Weights)
-}
-
-func (c *coder) diagnostics(d *trial.Diagnostics) {
-	integer(c, &d.Pilot)
-	c.float(&d.BatchCorrelation)
-	for _, n := range [...]*results.Number{&d.Acceptance, &d.LogBound, &d.Distinct} {
-		c.number(n)
-	}
-	list(c, &d.Tuned, (*coder).float)
-	list(c, &d.Steps, (*coder).float)
-	list(c, &d.Reach, func(c *coder, r *trial.Range) { c.floats(&r.Low, &r.High) })
-	list(c, &d.Halves, func(c *coder, halves *[2]stats.Sample) {
-		for i := range halves {
-			s := &halves[i]
-			c.floats(&s.Count, &s.Mean, &s.SD, &s.Skewness, &s.Kurtosis)
-		}
-	})
-	if !c.first {
-		list(c, &d.Edges, func(c *coder, edges *[]float64) { list(c, edges, (*coder).float) })
-	}
 }
 
 func (c *coder) checks(k *trial.Checks) {

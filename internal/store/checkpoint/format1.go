@@ -36,3 +36,34 @@ func extremesOf(checks *trial.Checks) (e trial.Extremes) {
 	}
 	return e
 }
+
+// fixedStatistics reads what format 1 has in place of named statistics: the same few for every method.
+func (c *coder) fixedStatistics() (s trial.Statistics) {
+	if !c.truth(false) {
+		return nil
+	}
+	s.Set(trial.Ending, float64(c.word(0)))
+	for _, name := range []string{trial.BatchCorrelation, trial.Acceptance, trial.LogBound, trial.Distinct} {
+		s.Set(name, math.Float64frombits(c.word(0)))
+	}
+	var tuned, steps, reach, halves []float64
+	var ranges [][2]float64
+	var samples [][2]stats.Sample
+	list(c, &tuned, (*coder).float)
+	list(c, &steps, (*coder).float)
+	list(c, &ranges, func(c *coder, r *[2]float64) {
+		c.floats(&r[0], &r[1])
+		reach = append(reach, r[:]...)
+	})
+	list(c, &samples, func(c *coder, both *[2]stats.Sample) {
+		for i := range both {
+			c.floats(&both[i].Count, &both[i].Mean, &both[i].SD, &both[i].Skewness, &both[i].Kurtosis)
+		}
+		halves = trial.AppendHalves(halves, *both)
+	})
+	s.Set(trial.Tuned, tuned...)
+	s.Set(trial.StepSize, steps...)
+	s.Set(trial.Reach, reach...)
+	s.Set(trial.Halves, halves...)
+	return s
+}

@@ -21,7 +21,7 @@ var exactFields = []string{"estimate", "trial_mean", "std_error", "variance", "s
 var wordings = []string{"message", "error", "text", "found", "note", "notes", "warnings"}
 
 // laterFields are those that an older numerics version does not store, and so may be missing from its folders.
-var laterFields = []string{"trial_mean", "warnings"}
+var laterFields = []string{"trial_mean", "warnings", "account"}
 
 // Numerics version 1 summarized the same trials otherwise, so its folders are not held to these fields.
 var (
@@ -59,6 +59,7 @@ func (w *walker) compare(path, field string, stored, fresh json.RawMessage) erro
 	stored, fresh = bytes.TrimSpace(stored), bytes.TrimSpace(fresh)
 	switch {
 	case bytes.Equal(stored, fresh) || field == "sha256": // the inputs have been checked
+	case field == "account": // it is the wording of a version
 	case w.Comparison != nil && (path == "numerics" || field == "warnings"): // they are the version's own
 	case w.excused(path, field, stored, fresh):
 	case len(fresh) > 0 && stored[0] == '{' && fresh[0] == '{':

@@ -11,6 +11,11 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+var notConverged = kind{
+	code: results.NotConverged, gravity: 9, doubts: true, farOff: true, label: "not converged",
+	one: "has not converged", several: "have not converged",
+}
+
 const (
 	// maxRHat is passed when half a chain is worth under about ten independent draws.
 	maxRHat = 1.05
@@ -22,46 +27,38 @@ const (
 	chainRemedy = "Raise n or burn_in, give a likelier start, or change the step or the proposal."
 )
 
-// judgeConvergence warns of pilots and chains that have not settled. It reports
-// false for chains that never moved, whose agreement says nothing.
-func (s *summary) judgeConvergence() (moves bool) {
-	if len(s.diagnostics) == 0 {
-		return true
+// judgeConvergence warns of pilots and chains that have not settled. The agreement of chains that never moved says nothing.
+func judgeConvergence(s *summary) verdict {
+	if s.traits.Correlated && !judgeChains(s) {
+		return unmeasurable
+	} else if s.job.Remedies != nil && s.statistics != nil {
+		judgePilots(s)
 	}
-	if s.diagnostics[0].Halves != nil {
-		return s.judgeChains()
-	}
-	endings := map[trial.Pilot]int{}
-	for _, d := range s.diagnostics {
-		endings[d.Pilot]++
-	}
-	const partsRemedy = "a mixture proposal with a component for each"
-	ifMissed, ifUnsettled := "Raise n or pilot, or use importance sampling.", "Raise n or pilot."
-	if len(s.job.Tuned) > 0 {
-		ifMissed = "Start nearer to the region that matters, widen the bounds, or raise n or pilot. If the event has separate parts, such as two tails, use " + partsRemedy + "."
-		ifUnsettled = "Start nearer to the tuned values, or raise n or pilot."
+	return passed
+}
+
+func judgePilots(s *summary) {
+	endings := map[float64]int{}
+	for _, ending := range s.statistic(trial.Ending, 0) {
+		endings[ending]++
 	}
 	switch missed, unsettled := endings[trial.Missed], endings[trial.Unsettled]; {
 	case missed > 0:
-		s.warn(results.NotConverged, "In %d of the %d trials the pilot never hit the event, or only from its far tails, so the proposal is not tuned to it. %s", missed, s.Replicates, ifMissed)
+		s.warn(results.NotConverged, "In %d of the %d trials the pilot never hit the event, or only from its far tails, so the proposal is not tuned to it. %s", missed, s.Replicates, s.job.Remedies.Missed)
 	case 2*unsettled > s.Replicates:
 		s.warn(results.NotConverged, "In %d of the %d trials the proposal had not settled when the pilot ended. "+
-			"It may be poor, and the standard error with it. %s", unsettled, s.Replicates, ifUnsettled)
-	case s.scattered():
+			"It may be poor, and the standard error with it. %s", unsettled, s.Replicates, s.job.Remedies.Unsettled)
+	case scattered(s):
 		s.warn(results.NotConverged, "The trials' pilots ended at proposals far from one another. Each has probably found one part of the region that matters "+
-			"and missed the rest, so the estimate may be only a part of the answer. Use %s part.", partsRemedy)
+			"and missed the rest, so the estimate may be only a part of the answer. Use a mixture proposal with a component for each part.")
 	}
-	return true
 }
 
 // scattered reports whether one trial in twenty has a proposal that lies wholly to one side of those of as many others.
-func (s *summary) scattered() bool {
-	count := len(s.diagnostics)
-	lows, highs := make([]float64, count), make([]float64, count)
-	for j := range s.diagnostics[0].Reach {
-		for i, d := range s.diagnostics {
-			lows[i], highs[i] = d.Reach[j].Low, d.Reach[j].High
-		}
+func scattered(s *summary) bool {
+	count := len(s.statistics)
+	for j := 0; j < len(s.statistics[0].Get(trial.Reach)); j += 2 {
+		lows, highs := s.statistic(trial.Reach, j), s.statistic(trial.Reach, j+1)
 		slices.Sort(lows)
 		if slices.Sort(highs); highs[count/20] < lows[count-1-count/20] {
 			return true
@@ -70,14 +67,15 @@ func (s *summary) scattered() bool {
 	return false
 }
 
-func (s *summary) judgeChains() (moves bool) {
+func judgeChains(s *summary) (moves bool) {
 	names := append([]string{"the integrand"}, s.job.Monitored...)
 	worst, slowest, drifting, varies := 0.0, "", "", false
 	for j, name := range names {
 		var halves []stats.Sample
 		var changes []float64
-		for _, d := range s.diagnostics {
-			halves, changes = append(halves, d.Halves[j][:]...), append(changes, d.Halves[j][1].Mean-d.Halves[j][0].Mean)
+		for _, statistics := range s.statistics {
+			own := statistics.HalvesOf(j)
+			halves, changes = append(halves, own[:]...), append(changes, own[1].Mean-own[0].Mean)
 		}
 		rHat := stats.RHat(halves)
 		if math.IsNaN(rHat) {
@@ -94,7 +92,7 @@ func (s *summary) judgeChains() (moves bool) {
 	if worst > 0 {
 		s.Details.RHat = results.NumberOf(worst)
 	}
-	switch correlation := stats.Describe(s.diagnosed(func(d *trial.Diagnostics) float64 { return d.BatchCorrelation })).Mean; {
+	switch correlation := stats.Describe(s.statistic(trial.BatchCorrelation, 0)).Mean; {
 	case !varies && (worst > 0 || s.Details.AcceptanceRate.Float64() < 0.01):
 		s.warn(results.NotConverged, "The chains never moved, so their mean is only that of their starts. Change the step (a discrete variable needs one that reaches its next value), or use a proposal nearer to the target.")
 		return false
@@ -114,8 +112,8 @@ func (s *summary) judgeChains() (moves bool) {
 }
 
 // judgeTolerance warns of trials that reached their cap first, or stopped too soon.
-func (s *summary) judgeTolerance(tolerance *results.Accuracy) {
-	short := 0
+func judgeTolerance(j *judge, s *summary) {
+	tolerance, short := j.tolerance, 0
 	for _, o := range s.outcomes {
 		if o.FellShort {
 			short++
@@ -126,7 +124,7 @@ func (s *summary) judgeTolerance(tolerance *results.Accuracy) {
 	}
 	allowed := max(tolerance.Abs, tolerance.Rel*math.Abs(s.pooled.Value))
 	if short += s.Replicates - len(s.outcomes); short == 0 {
-		s.judgeStopping(allowed)
+		judgeStopping(s, allowed)
 		return
 	}
 	s.fellShort = true
@@ -140,7 +138,7 @@ func (s *summary) judgeTolerance(tolerance *results.Accuracy) {
 }
 
 // judgeStopping counts the trials that have ended within the tolerance of the mean of all. Stopping alone costs a few in a hundred.
-func (s *summary) judgeStopping(allowed float64) {
+func judgeStopping(s *summary, allowed float64) {
 	within := 0.0
 	for _, o := range s.outcomes {
 		if math.Abs(o.Estimate-s.pooled.Value) <= allowed+o.Rounding {

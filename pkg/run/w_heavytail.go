@@ -10,37 +10,26 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+var heavyTail = kind{
+	code: results.HeavyTail, gravity: 5, doubts: true, farOff: true, label: "heavy tail",
+	one: "has so heavy a tail that its standard error cannot be trusted", several: "have such heavy tails that their standard errors cannot be trusted",
+}
+
 const (
 	// heavyK is where an average stops being of practical use (Vehtari, Simpson, Gelman, Yao and Gabry 2024).
 	heavyK = 0.7
-	// The tail is at most maxTail summands, from the first trials. Short trials are cheap, so more of them take part.
-	maxTail                             = 1000
-	leastInspected, mostInspected       = 256, 4096
-	inspectedEvaluations          int64 = 1 << 22
 	// sure is the normal score beyond which chance is no explanation: once in a hundred.
 	sure = 2.33
 )
 
-func (j *job) inspected() int {
-	return min(len(j.outcomes), int(max(leastInspected, min(mostInspected, inspectedEvaluations/j.N))))
-}
-
-// largestOf is how many summands a trial keeps from each end: well over its likely share of the tail.
-func (j *job) largestOf(replicate int) int {
-	if replicate >= j.inspected() || j.method.Deterministic {
-		return 0
-	}
-	return min(maxTail+1, 3*maxTail/j.inspected()+8)
-}
-
 // judgeTail fits both tails of the summands. Self-normalized weights are summands too, of the divisor.
-func (s *summary) judgeTail() {
-	if constant := s.Warns(results.ZeroVariance); constant && !s.job.Paired || !constant && !s.StdError.Known() {
+func judgeTail(_ *judge, s *summary) {
+	if constant := s.Warns(results.ZeroVariance); constant && !s.traits.Paired || !constant && !s.StdError.Known() {
 		return
 	}
 	tail, long, side := stats.Tail{K: math.NaN()}, false, 0
 	for k := range len(trial.Checks{}.Tails) {
-		own, alsoLong := s.fitTail(k)
+		own, alsoLong := fitTail(s, k)
 		if !alsoLong && (long || k == trial.WeightTail) {
 			continue
 		}
@@ -53,13 +42,13 @@ func (s *summary) judgeTail() {
 		s.MCSE.Details.ParetoK = results.NumberOf(tail.StdError(tail.K))
 	}
 	k := digits.Significant(tail.K, 2)
-	switch s.cancelled = long && s.cancelsTail(); {
-	case s.cancelled && s.job.Paired && tail.K > 1-3*tail.StdError(1):
+	switch cancelled := long && cancelsTail(s); {
+	case cancelled && s.traits.Paired && tail.K > 1-3*tail.StdError(1):
 		s.Warnings = slices.DeleteFunc(s.Warnings, func(w results.Warning) bool { return w.Code == results.ZeroVariance })
 		s.warn(results.HeavyTail, "The values have so heavy a tail (Pareto k = %s) that their mean may not exist, as a Cauchy variable's does not. "+
 			"The halves of each pair cancel, which hides that: the estimate is then only a centre of symmetry. Check that the integrand has a mean.", k)
 		return
-	case s.cancelled || !long:
+	case cancelled || !long:
 		return
 	}
 	if s.longTailed = true; tail.K <= max(heavyK, 0.5+sure*tail.StdError(0.5)) {
@@ -72,13 +61,13 @@ func (s *summary) judgeTail() {
 	s.warn(results.HeavyTail, "The %s have a heavy tail (Pareto k = %s, above %g), so their variance is infinite or far from seen. "+
 		"The estimate is probably %s, and its standard error far too small. %s "+
 		"Use a proposal with heavier tails, or one that draws more often where the values are most extreme.",
-		[...]string{"largest values of weight × integrand", "lowest values of weight × integrand", "weights"}[side], k, heavyK, s.leaning(side), outlook)
+		[...]string{"largest values of weight × integrand", "lowest values of weight × integrand", "weights"}[side], k, heavyK, leaning(s, side), outlook)
 }
 
 // leaning says which way a sample errs that lacks the far end of that tail.
-func (s *summary) leaning(side int) string {
+func leaning(s *summary, side int) string {
 	switch {
-	case side == trial.WeightTail || s.Details.LogNormalizingConstant.Known():
+	case side == trial.WeightTail || s.normalized():
 		return "off"
 	case side == trial.LowerTail:
 		return "too high"
@@ -88,7 +77,7 @@ func (s *summary) leaning(side int) string {
 
 // fitTail fits one of the tails, pooled over the first trials. long says that its variance is probably infinite.
 // That takes a tail which stays heavy to its end: one that flattens there has a bound, which the sample has reached.
-func (s *summary) fitTail(side int) (tail stats.Tail, long bool) {
+func fitTail(s *summary, side int) (tail stats.Tail, long bool) {
 	var lists []stats.Greatest
 	var sum stats.Wide
 	count := 0.0
@@ -97,7 +86,7 @@ func (s *summary) fitTail(side int) (tail stats.Tail, long bool) {
 			continue
 		}
 		own := o.Checks.Tails[side]
-		if s.job.Lingers { // a state that the chain stays in is one value
+		if s.traits.Correlated { // a state that the chain stays in is one value
 			own.Values = slices.Compact(slices.Clone(own.Values))
 		}
 		if lists, sum = append(lists, own.Greatest), sum.Add(own.Mean); side == trial.WeightTail {
@@ -132,22 +121,12 @@ func (s *summary) fitTail(side int) (tail stats.Tail, long bool) {
 }
 
 // cancelsTail reports whether pairs or controls take the tail away, so that its far end does not move the estimate.
-func (s *summary) cancelsTail() bool {
-	return s.job.Paired && !(s.farthestPull() < 10*s.StdError.Float64()) || s.controlsTakeTheTail()
-}
-
-// farthestPull is how far the most extreme summand of all would move the estimate, were nothing to cancel it.
-func (s *summary) farthestPull() float64 {
-	seen := s.extremes.Summands
-	reach := seen.High.Sub(seen.Low).Times(0.5 / (s.hits + s.misses()))
-	if s.Details.LogNormalizingConstant.Known() && !s.job.Rejects {
-		reach = reach.Div(stats.FromLog(s.Details.LogNormalizingConstant.Float64()))
-	}
-	return reach.Mul(s.job.Scales[s.integrand]).Float()
+func cancelsTail(s *summary) bool {
+	return s.traits.Paired && !(s.farthestPull() < 10*s.StdError.Float64()) || controlsTakeTheTail(s)
 }
 
 // controlsTakeTheTail reports whether controls remove so much of the variance that they must share the integrand's tail, as when one is its pole.
-func (s *summary) controlsTakeTheTail() bool {
+func controlsTakeTheTail(s *summary) bool {
 	if len(s.job.Controls) == 0 {
 		return false
 	}

@@ -6,21 +6,27 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+var support = kind{
+	code: results.Support, gravity: 4, doubts: true, farOff: true, label: "misses a region",
+	one: "leaves out a part of the integral", several: "leave out a part of the integral",
+}
+
 // judgeSupport warns all of a method's rows if its proposal can never draw a part of the integral.
-func (y *study) judgeSupport(own []*summary, integrand int) {
+func judgeSupport(j *judge, own []*summary) {
 	last := own[len(own)-1]
 	method := last.job.method
 	if method.SearchSupport == nil || last.Error != nil {
 		return
 	}
-	if y.support[method] == nil {
-		y.support[method] = method.SearchSupport(last.tuned(0))
+	if j.support[method] == nil {
+		j.support[method] = method.SearchSupport(tuned(last))
 	}
 	for _, s := range own {
-		if warning := y.support[method][integrand]; warning != nil && s.Error == nil {
+		if warning := j.support[method][s.integrand]; warning != nil && s.Error == nil {
 			s.Warnings = append(s.Warnings, *warning)
 		}
 	}
@@ -28,7 +34,7 @@ func (y *study) judgeSupport(own []*summary, integrand int) {
 
 // judgeUnseen warns if the points beyond all that the trials have met would move the estimate by more than its own error.
 // It touches no other row.
-func (s *summary) judgeUnseen() {
+func judgeUnseen(_ *judge, s *summary) {
 	if !s.measured() || !s.extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
 		return
 	}
@@ -41,11 +47,11 @@ func (s *summary) judgeUnseen() {
 	for _, b := range s.Details.Coefficients {
 		seen.Coefficients = append(seen.Coefficients, b.Float64())
 	}
-	for _, d := range s.diagnostics {
-		if d.Tuned != nil {
-			seen.Settings = append(seen.Settings, d.Tuned)
-		} else if d.Edges != nil {
-			seen.Grids = append(seen.Grids, d.Edges)
+	for _, statistics := range s.statistics {
+		if settings := statistics.Get(trial.Tuned); settings != nil {
+			seen.Settings = append(seen.Settings, settings)
+		} else if edges := statistics.Get(trial.Edges); edges != nil {
+			seen.Grids = append(seen.Grids, edges)
 		}
 	}
 	if !(seen.Limit > 0) {
@@ -61,7 +67,7 @@ func (s *summary) judgeUnseen() {
 	}
 	if s.job.method.SearchSupport != nil {
 		remedy = "Use a wider proposal, or a mixture with a component there."
-	} else if s.job.Lingers {
+	} else if s.traits.Correlated {
 		remedy = "Raise n or the step, or let the chains start far apart."
 	}
 	amount := "about " + digits.Significant(size, 1)
@@ -70,4 +76,12 @@ func (s *summary) judgeUnseen() {
 	}
 	s.warn(results.Support, "The draws all but never come near a region that adds to the integral, such as%s. "+
 		"By a search of the target, the estimate is too %s by %s, which the standard error does not show. %s", unseen.Point[len(" at"):], way, amount, remedy)
+}
+
+// tuned returns the values that the first trial has given its proposal's parameters, if it has any.
+func tuned(s *summary) []float64 {
+	if s.statistics == nil {
+		return nil
+	}
+	return s.statistics[0].Get(trial.Tuned)
 }

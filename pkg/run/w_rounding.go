@@ -7,17 +7,22 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+var rounding = kind{
+	code: results.Rounding, gravity: 6, doubts: true,
+	one: "rests on comparisons that rounding decides", several: "rest on comparisons that rounding decides",
+}
+
 // judgeTies warns those of a method's rows whose estimates rounding has moved by more than their error.
-func (y *study) judgeTies(own []*summary, integrand int) {
+func judgeTies(j *judge, own []*summary) {
 	last := own[len(own)-1]
 	method := last.job.method
 	if method.SearchTies == nil || last.Error != nil {
 		return
 	}
-	if y.ties[method] == nil {
-		y.ties[method] = method.SearchTies(last.tuned(0))
+	if j.ties[method] == nil {
+		j.ties[method] = method.SearchTies(tuned(last))
 	}
-	ties := y.ties[method][integrand]
+	ties := j.ties[method][last.integrand]
 	for _, s := range own {
 		// A row without a standard error, or a shift from no estimate at all, is NaN and so warned.
 		if ties.Share == 0 || s.Error != nil || math.Abs(ties.Shift) <= s.StdError.Float64() {
@@ -30,12 +35,4 @@ func (y *study) judgeTies(own []*summary, integrand int) {
 		s.warn(results.Rounding, "In about %s of the draws the last bits of a number decide the result, as in %s. Taking such numbers for equal would %s. "+
 			"Count in whole numbers, such as tenths or cents, or leave a margin, as in x <= 0.3 + 1e-9.", digits.Percent(ties.Share, 2), ties.Example, effect)
 	}
-}
-
-// tuned returns the values that a trial has given its proposal's parameters, if it has any.
-func (s *summary) tuned(replicate int) []float64 {
-	if len(s.diagnostics) == 0 {
-		return nil
-	}
-	return s.diagnostics[replicate].Tuned
 }

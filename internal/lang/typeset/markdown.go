@@ -1,0 +1,81 @@
+package typeset
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/tex"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// Notation writes an experiment's definitions as Markdown. What cannot be typeset is shown as it was typed.
+type Notation struct {
+	*Setter
+	Experiment *results.Experiment
+}
+
+// NewNotation returns that of an experiment.
+func NewNotation(e *results.Experiment) *Notation { return &Notation{New(e), e} }
+
+// Inline returns TeX in the form that GitHub reads most reliably within a line.
+func Inline(source string) string { return "$`" + tex.Portable(source) + "`$" }
+
+// shownCode bounds a formula that is too long to typeset. The whole file is at the end of the report.
+const shownCode = 300
+
+// MathsOr returns some TeX or, if that is empty, the typed text as code.
+func MathsOr(source, typed string) string {
+	if strings.Contains(source, `\frac`) { // a fraction in a line of text is tiny
+		return Inline(`\displaystyle ` + source)
+	} else if source != "" {
+		return Inline(source)
+	}
+	if letters := []rune(typed); len(letters) > shownCode {
+		typed = string(letters[:shownCode]) + " …"
+	}
+	return plaintext.Code(typed)
+}
+
+// Maths returns a formula.
+func (n *Notation) Maths(typed string) string { return MathsOr(n.Formula(typed), typed) }
+
+// Law returns x ~ its law.
+func (n *Notation) Law(d results.Definition) string { return n.LawGiven(d, "") }
+
+// LawGiven puts some TeX after the variable's name.
+func (n *Notation) LawGiven(d results.Definition, given string) string {
+	return MathsOr(n.Variable(d, given), d.Name+" ~ "+d.Formula)
+}
+
+// Phrases joins the parts of a table that are there, each after its words.
+func (n *Notation) Phrases(d results.Definition, wordsAndKeys ...string) (text string) {
+	for pair := range slices.Chunk(wordsAndKeys, 2) {
+		if value := Part(d, pair[1]); value != nil {
+			text += pair[0] + n.Maths(value.Formula)
+		}
+	}
+	return text
+}
+
+// Part returns the entry of a table under a key, or nil.
+func Part(table results.Definition, key string) *results.Definition {
+	if i := slices.IndexFunc(table.Parts, func(d results.Definition) bool { return setting.Keyword(d.Name) == key }); i >= 0 {
+		return &table.Parts[i]
+	}
+	return nil
+}
+
+// Each writes every definition.
+func Each(definitions []results.Definition, write func(results.Definition) string) (written []string) {
+	for _, d := range definitions {
+		written = append(written, write(d))
+	}
+	return written
+}
+
+func isFactor(d results.Definition) bool {
+	return slices.Contains(compiler.FactorKeys, setting.Keyword(d.Name))
+}

@@ -1,0 +1,98 @@
+package trial
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+)
+
+// Statistics are what a trial has learnt about its method: lists of numbers, each under a name.
+// A method may use any name, and the checkpoint stores them all.
+type Statistics []Statistic
+
+// Statistic is one such list. Its Key is a hash of its name, which takes a byte in a checkpoint.
+type Statistic struct {
+	Key    int64
+	Values []float64
+}
+
+// The names that more than one package knows.
+const (
+	// Acceptance is the share of proposals that were accepted, and LogBound the log of K in target ≤ K·proposal.
+	Acceptance, LogBound = "acceptance_rate", "log_bound"
+	// Distinct counts the different draws in a resample.
+	Distinct = "distinct"
+	// Tuned has the proposal's parameters after a pilot, and Ending is one of the constants below.
+	Tuned, Ending = "tuned", "ending"
+	// Reach has the two ends of each of some ranges that say where the learnt proposal lies.
+	// Those of two trials overlap, unless they have found different regions.
+	Reach = "reach"
+	// Edges has those of the bins that a pilot has learnt, one dimension after another.
+	Edges = "edges"
+	// Halves describes the first and the second half of a chain: the integrand, and then each monitored component. See AppendHalves.
+	Halves = "halves"
+	// BatchCorrelation is that between the integrand's consecutive batch means, and StepSize a random walk's in each monitored component.
+	BatchCorrelation, StepSize = "batch_correlation", "step"
+)
+
+// The ways in which a pilot may end.
+const (
+	Settled = iota
+	Unsettled
+	Missed // no draw had a value other than 0
+)
+
+// Set adds or replaces a list. Other copies of the statistics do not change.
+func (s *Statistics) Set(name string, values ...float64) {
+	key := int64(rng.Label(name))
+	*s = append(slices.DeleteFunc(slices.Clone(*s), func(old Statistic) bool { return old.Key == key }), Statistic{key, values})
+}
+
+// Get returns a list, or nil.
+func (s Statistics) Get(name string) []float64 {
+	key := int64(rng.Label(name))
+	for _, statistic := range s {
+		if statistic.Key == key {
+			return statistic.Values
+		}
+	}
+	return nil
+}
+
+// First returns the first number of a list, or NaN.
+func (s Statistics) First(name string) float64 {
+	if values := s.Get(name); len(values) > 0 {
+		return values[0]
+	}
+	return math.NaN()
+}
+
+// AppendHalves adds the count, the mean and the standard deviation of each half.
+func AppendHalves(values []float64, halves [2]stats.Sample) []float64 {
+	for _, half := range halves {
+		values = append(values, half.Count, half.Mean, half.SD)
+	}
+	return values
+}
+
+// HalvesOf returns what the j-th call of AppendHalves has added.
+func (s Statistics) HalvesOf(j int) (halves [2]stats.Sample) {
+	for i := range halves {
+		own := s.Get(Halves)[6*j+3*i:]
+		halves[i] = stats.Sample{Count: own[0], Mean: own[1], SD: own[2]}
+	}
+	return halves
+}
+
+// Diagnostic is a statistic whose mean over the trials goes into a row's details, under the same name.
+type Diagnostic struct {
+	Name string
+	// Label goes before its value in a report. The names above have their own.
+	Label string
+	// Elements names its numbers, if it has several.
+	Elements []string
+	// Constant says that all trials have the same, so that it has no standard error.
+	Constant bool
+}
