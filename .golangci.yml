@@ -5,6 +5,7 @@ linters:
   default: standard
   enable:
     - copyloopvar
+    - depguard
     - errorlint
     - exhaustive
     - forbidigo
@@ -15,6 +16,90 @@ linters:
     - unconvert
     - unparam
   settings:
+    # Imports point down the layers of docs/architecture.md.
+    depguard:
+      rules:
+        maths:
+          list-mode: lax
+          files: ['**/internal/maths/**', '!$test']
+          allow:
+            - github.com/mcrun/mcrun/internal/maths
+          deny:
+            - { pkg: github.com/mcrun/mcrun, desc: it is the lowest layer }
+        text-and-engine:
+          list-mode: lax
+          files: ['**/internal/text/**', '**/internal/engine/**', '!$test']
+          allow:
+            - github.com/mcrun/mcrun/internal/maths
+            - github.com/mcrun/mcrun/internal/text
+            - github.com/mcrun/mcrun/internal/engine
+          deny:
+            - { pkg: github.com/mcrun/mcrun, desc: they know nothing of files or methods }
+        lang:
+          list-mode: lax
+          files: ['**/internal/lang/**', '!$test']
+          allow:
+            - github.com/mcrun/mcrun/internal/maths
+            - github.com/mcrun/mcrun/internal/text
+            - github.com/mcrun/mcrun/internal/engine
+            - github.com/mcrun/mcrun/internal/lang
+            - github.com/mcrun/mcrun/pkg/results
+          deny:
+            - { pkg: github.com/mcrun/mcrun, desc: the language knows no method }
+        estimand:
+          list-mode: lax
+          files: ['**/internal/estimand/**', '**/internal/trial/**', '**/internal/model/**', '!$test']
+          allow:
+            - github.com/mcrun/mcrun/internal/maths
+            - github.com/mcrun/mcrun/internal/text
+            - github.com/mcrun/mcrun/internal/engine
+            - github.com/mcrun/mcrun/internal/lang
+            - github.com/mcrun/mcrun/pkg/results
+            - github.com/mcrun/mcrun/internal/trial
+          deny:
+            - { pkg: github.com/mcrun/mcrun, desc: they lie below the methods }
+        methods:
+          list-mode: lax
+          files: ['**/internal/method/**', '!$test']
+          allow:
+            - github.com/mcrun/mcrun/internal/maths
+            - github.com/mcrun/mcrun/internal/text
+            - github.com/mcrun/mcrun/internal/engine
+            - github.com/mcrun/mcrun/internal/lang
+            - github.com/mcrun/mcrun/pkg/results
+            - github.com/mcrun/mcrun/internal/trial
+            - github.com/mcrun/mcrun/internal/model
+            - github.com/mcrun/mcrun/internal/estimand
+            - github.com/mcrun/mcrun/internal/histogram
+            - github.com/mcrun/mcrun/internal/method$
+            - github.com/mcrun/mcrun/internal/method/pipeline
+            - github.com/mcrun/mcrun/internal/method/chain
+          deny:
+            - { pkg: github.com/mcrun/mcrun, desc: families do not import one another; move what they share down }
+        statistics:
+          list-mode: lax
+          files: ['**/internal/summary/**', '**/internal/warning/**', '**/internal/study/**', '!$test']
+          allow:
+            - github.com/mcrun/mcrun/internal/maths
+            - github.com/mcrun/mcrun/internal/text
+            - github.com/mcrun/mcrun/internal/engine
+            - github.com/mcrun/mcrun/internal/lang
+            - github.com/mcrun/mcrun/pkg/results
+            - github.com/mcrun/mcrun/internal/trial
+            - github.com/mcrun/mcrun/internal/model
+            - github.com/mcrun/mcrun/internal/histogram
+            - github.com/mcrun/mcrun/internal/summary
+            - github.com/mcrun/mcrun/internal/warning
+            - github.com/mcrun/mcrun/internal/store/folder
+            - github.com/mcrun/mcrun/internal/version
+          deny:
+            - { pkg: github.com/mcrun/mcrun, desc: the statistics know a method only by its traits }
+        renderers:
+          list-mode: lax
+          files: ['**/pkg/report/**', '**/pkg/plotout/**', '**/pkg/results/**', '**/pkg/run/**', '!$test']
+          deny:
+            - { pkg: github.com/mcrun/mcrun/internal/method, desc: a method describes itself in the results }
+            - { pkg: github.com/mcrun/mcrun/pkg/methods, desc: a method describes itself in the results }
     exhaustive:
       default-signifies-exhaustive: true
     forbidigo:
@@ -35,7 +120,7 @@ linters:
     rules:
       # Only what goes into a trial must have the same bits everywhere.
       - linters: [forbidigo]
-        path: '_test\.go$|pkg/(run|results|plotout|report)/|internal/(histogram|store/verify|summary|warning|study)/|internal/maths/stats/(fit|interval|contrast|pareto)\.go'
+        path: '_test\.go$|pkg/(results|plotout|report)/|internal/(histogram|store/verify|summary|warning|study)/|internal/maths/stats/(fit|interval|contrast|pareto)\.go'
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -7,23 +7,24 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // fingerprint covers all that the method's trials rest on, n aside. Of [params] and [let] that is only what compiling
 // has evaluated, so a new method may bring names of its own and leave the others' stored trials valid.
-func fingerprint(d *setup, written results.Method, evaluated map[string]bool) trial.Fingerprint {
-	f := trial.Fingerprint{}.With(strconv.FormatInt(d.Seed, 10), written.Name, strconv.FormatBool(d.measuresPlain())).With(written.Kinds...)
+func fingerprint(setup *method.Setup, written results.Method, evaluated map[string]bool) trial.Fingerprint {
+	f := trial.Fingerprint{}.With(strconv.FormatInt(setup.Seed, 10), written.Name, strconv.FormatBool(setup.MeasuresPlain())).With(written.Kinds...)
 	for _, option := range written.Options {
 		f = f.With(option.Name, option.Formula)
 	}
-	if d.Tolerance != nil {
-		f = f.WithNumbers(d.Tolerance.Abs, d.Tolerance.Rel, d.Level)
+	if setup.Tolerance != nil {
+		f = f.WithNumbers(setup.Tolerance.Abs, setup.Tolerance.Rel, setup.Level)
 	}
-	named := slices.DeleteFunc(slices.Concat(d.Model.Params, d.Model.Lets), func(n compiler.Definition) bool { return !evaluated[n.Name] })
+	named := slices.DeleteFunc(slices.Concat(setup.Model.Params, setup.Model.Lets), func(n compiler.Definition) bool { return !evaluated[n.Name] })
 	slices.SortFunc(named, func(a, b compiler.Definition) int { return strings.Compare(a.Name, b.Name) })
-	for _, definitions := range [][]compiler.Definition{named, d.Model.Variables, d.Model.Factors, d.integrands(), d.sampling.Proposal} {
+	for _, definitions := range [][]compiler.Definition{named, setup.Model.Variables, setup.Model.Factors, setup.Integrands(), setup.Sampling.Proposal} {
 		f = f.With(strconv.Itoa(len(definitions)))
 		for _, definition := range definitions {
 			if data, isData := definition.Root.(*formula.Data); isData {

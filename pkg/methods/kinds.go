@@ -1,5 +1,5 @@
-// Package methods computes one trial of a Monte Carlo method. A method is a
-// combination of kinds, each of which replaces one stage of the same pipeline:
+// Package methods lists the kinds of Monte Carlo method. A method is a
+// combination of kinds, each of which replaces one part of the same pipeline:
 //
 //	points in (0,1)^d → laws (values, log-weight) → integrand → estimate
 //
@@ -10,12 +10,26 @@ package methods
 
 import (
 	"slices"
+
+	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/method/conditional"
+	"github.com/mcrun/mcrun/internal/method/control"
+	"github.com/mcrun/mcrun/internal/method/gibbs"
+	"github.com/mcrun/mcrun/internal/method/importance"
+	"github.com/mcrun/mcrun/internal/method/independent"
+	"github.com/mcrun/mcrun/internal/method/metropolis"
+	"github.com/mcrun/mcrun/internal/method/qmc"
+	"github.com/mcrun/mcrun/internal/method/quadrature"
+	"github.com/mcrun/mcrun/internal/method/rejection"
+	"github.com/mcrun/mcrun/internal/method/sir"
+	"github.com/mcrun/mcrun/internal/method/stratified"
+	"github.com/mcrun/mcrun/internal/method/vegas"
 )
 
 // Kind describes a value of a method's kind key.
 type Kind struct {
 	Name string
-	// Slot is the stage that the kind replaces. A method takes at most one kind
+	// Slot is the part of the pipeline that the kind replaces. A method takes at most one kind
 	// from each, except that antithetic also combines with stratified. A kind
 	// whose slot is "alone" combines with no other.
 	Slot string
@@ -25,10 +39,10 @@ type Kind struct {
 	Summary string
 }
 
-var kinds = []*kind{
-	&plain, &antithetic, &stratified, &lhs, &sobol, &halton, &faure, &niederreiter, &lattice,
-	&importance, &selfNormalized, &vegas, &conditional, &control,
-	&rejection, &sir, &metropolis, &gibbs, &rectangle, &trapezoid, &simpson, &gauss,
+var kinds = []*method.Kind{
+	&independent.Plain, &independent.Antithetic, &stratified.Kind, &qmc.LHS, &qmc.Sobol, &qmc.Halton, &qmc.Faure, &qmc.Niederreiter, &qmc.Lattice,
+	&importance.Importance, &importance.SelfNormalized, &vegas.Kind, &conditional.Kind, &control.Kind,
+	&rejection.Kind, &sir.Kind, &metropolis.Kind, &gibbs.Kind, &quadrature.Rectangle, &quadrature.Trapezoid, &quadrature.Simpson, &quadrature.Gauss,
 }
 
 // Kinds lists every kind.
@@ -40,7 +54,7 @@ func Kinds() []Kind {
 	return listed
 }
 
-func kindNames(some []*kind) []string {
+func kindNames(some []*method.Kind) []string {
 	names := make([]string, len(some))
 	for i, k := range some {
 		names[i] = k.Name
@@ -49,11 +63,11 @@ func kindNames(some []*kind) []string {
 }
 
 // clash says why one method may not have both kinds, and is "" if it may.
-func clash(k, other *kind) string {
+func clash(k, other *method.Kind) string {
 	switch {
-	case k.Slot == aloneSlot:
+	case k.Slot == method.AloneSlot:
 		return k.Name + " is a whole method, which stands alone"
-	case other.Slot == aloneSlot:
+	case other.Slot == method.AloneSlot:
 		return clash(other, k)
 	case k.Slot != other.Slot || k.Joins == other.Name || other.Joins == k.Name:
 		return ""

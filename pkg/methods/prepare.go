@@ -5,12 +5,16 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/dialect"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
+	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/method/independent"
+	"github.com/mcrun/mcrun/internal/method/search"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -22,50 +26,50 @@ var commonKeys = []string{"kind", "name", "target", "integrand"}
 // task's log, and leave the method without jobs. Its types are internal to
 // mcrun, so other programs cannot call it.
 func Prepare(task model.Task) *model.Method {
-	d := newSetup(task)
-	chosen := readKinds(d, task.Entry)
-	prepared := &model.Method{Method: asWritten(d, chosen), At: d.at}
-	if d.failed() {
+	setup := method.NewSetup(task)
+	chosen := readKinds(setup, task.Entry)
+	prepared := &model.Method{Method: asWritten(setup, chosen), At: setup.At}
+	if setup.Failed() {
 		return prepared
 	}
 	evaluated := map[string]bool{}
 	defer func() { evaluated = nil }() // later scopes serve figures and messages, perhaps concurrently
-	d.Model.Observe = func(name string) {
+	setup.Model.Observe = func(name string) {
 		if evaluated != nil {
 			evaluated[name] = true
 		}
 	}
-	d.Model.Atoms = &compiler.Atoms{}
-	checkKeys(d, chosen)
-	restate(d, task.Integrands)
-	d.normalize, d.read.Scope = len(d.Model.Factors) > 0, compiler.NewScope(d.Model, compiler.Sampling{})
-	var built method
+	setup.Model.Atoms = &compiler.Atoms{}
+	checkKeys(setup, chosen)
+	restate(setup, task.Integrands)
+	setup.Normalize, setup.Read.Scope = len(setup.Model.Factors) > 0, compiler.NewScope(setup.Model, compiler.Sampling{})
+	var built method.Method
 	for _, k := range chosen {
-		built = k.Build(d, built)
+		built = k.Build(setup, built)
 	}
-	prepared.Traits, prepared.Restated = built.Traits(), d.restated
-	prepared.Traits.Plain = len(chosen) == 1 && chosen[0] == &plain
-	if prepared.Deterministic = prepared.Traits.Deterministic; d.failed() {
+	prepared.Traits, prepared.Restated = built.Traits(), setup.Restated
+	prepared.Traits.Plain = len(chosen) == 1 && chosen[0] == &independent.Plain
+	if prepared.Deterministic = prepared.Traits.Deterministic; setup.Failed() {
 		return prepared
 	}
-	if built.Compile(); d.failed() {
+	if built.Compile(); setup.Failed() {
 		return prepared
 	}
-	prepared.Sampler, prepared.Jobs, prepared.Describe = built.Sampler(), jobs(d, built), describer(prepared, chosen, built)
-	attachSearches(d, built, prepared)
-	if d.Model.Atoms.Snapped {
+	prepared.Sampler, prepared.Jobs, prepared.Describe = built.Sampler(), jobs(setup, built), describer(prepared, chosen, built)
+	attachSearches(setup, built, prepared)
+	if setup.Model.Atoms.Snapped {
 		prepared.Corrected = 2
 	}
-	prepared.Fingerprint = fingerprint(d, prepared.Method, evaluated)
-	d.read.Scope = nil // the setup lives on, but this graph need not
+	prepared.Fingerprint = fingerprint(setup, prepared.Method, evaluated)
+	setup.Read.Scope = nil // the setup lives on, but this graph need not
 	return prepared
 }
 
 // jobs has one for each budget, or none.
-func jobs(d *setup, built method) (all []trial.Job) {
-	for _, n := range d.Budgets {
+func jobs(setup *method.Setup, built method.Method) (all []trial.Job) {
+	for _, n := range setup.Budgets {
 		job, err := built.Job(n)
-		if d.Log.Add(err) {
+		if setup.Log.Add(err) {
 			return nil
 		}
 		all = append(all, job)
@@ -74,7 +78,7 @@ func jobs(d *setup, built method) (all []trial.Job) {
 }
 
 // describer returns what writes a method's account: the summaries of its kinds, in the order of the table, and then its own words.
-func describer(prepared *model.Method, chosen []*kind, built method) func(*typeset.Notation) *results.Account {
+func describer(prepared *model.Method, chosen []*method.Kind, built method.Method) func(*typeset.Notation) *results.Account {
 	return func(notation *typeset.Notation) *results.Account {
 		a := notation.NewAccount(prepared.Method)
 		a.Plain, a.Paired, a.Labels = prepared.Traits.Plain, prepared.Traits.Paired, map[string]string{}
@@ -94,45 +98,45 @@ func describer(prepared *model.Method, chosen []*kind, built method) func(*types
 }
 
 // attachSearches gives a method the searches for what its trials cannot show.
-func attachSearches(d *setup, built method, prepared *model.Method) {
-	weigher, _ := built.(weigher)
-	prepared.SearchUnseen, prepared.Proposed = unseenSearcher(&d.problem, weigher), make([]string, len(d.estimands))
-	for i := 0; i < len(d.estimands) && weigher != nil && !d.joint; i++ {
-		prepared.Proposed[i] = d.proposed(weigher.Averager(i))
+func attachSearches(setup *method.Setup, built method.Method, prepared *model.Method) {
+	weigher, _ := built.(method.Weigher)
+	prepared.SearchUnseen, prepared.Proposed = search.UnseenSearcher(&setup.Problem, weigher), make([]string, len(setup.Estimands))
+	for i := 0; i < len(setup.Estimands) && weigher != nil && !setup.Joint; i++ {
+		prepared.Proposed[i] = setup.Proposed(weigher.Averager(i))
 	}
-	if len(d.sampling.Proposal) > 0 {
-		prepared.SearchSupport = func(tuned []float64) []*results.Warning { return searchSupport(d.problem, tuned) }
+	if len(setup.Sampling.Proposal) > 0 {
+		prepared.SearchSupport = func(tuned []float64) []*results.Warning { return search.SearchSupport(setup.Problem, tuned) }
 	}
-	if d.Model.Atoms.Present {
+	if setup.Model.Atoms.Present {
 		prepared.SearchTies = func(tuned []float64) []model.Ties {
-			return searchTies(d.problem, float64(d.largestBudget())*float64(d.Replicates), tuned)
+			return search.SearchTies(setup.Problem, float64(setup.LargestBudget())*float64(setup.Replicates), tuned)
 		}
 	}
 }
 
 // readKinds reads a kind, a list of kinds, or a table with either under its key kind.
-func readKinds(d *setup, listed *document.Value) (chosen []*kind) {
+func readKinds(setup *method.Setup, listed *document.Value) (chosen []*method.Kind) {
 	if listed.Kind == document.Table {
-		d.options = d.read.Fields(listed)
-		listed = d.options.Get("kind")
+		setup.Options = setup.Read.Fields(listed)
+		listed = setup.Options.Get("kind")
 	}
 	if len(listed.AsList()) == 0 {
-		problem := source.Errorf(d.at, "this method has no kind").Fix(`add kind = "antithetic", or another of %s`, source.Join(kindNames(kinds), "and"))
-		for _, entry := range d.options.Entries { // it may stand under another key
+		problem := source.Errorf(setup.At, "this method has no kind").Fix(`add kind = "antithetic", or another of %s`, source.Join(kindNames(kinds), "and"))
+		for _, entry := range setup.Options.Entries { // it may stand under another key
 			if slices.Contains(kindNames(kinds), setting.Canonical(entry.Value.Text)) {
 				problem = problem.Fix("write kind = %q", entry.Value.Text)
 			}
 		}
-		d.Log.Add(problem)
+		setup.Log.Add(problem)
 		return nil
 	}
-	d.at = listed.At
+	setup.At = listed.At
 	for _, item := range listed.AsList() {
-		if !d.read.Expect(item, document.Text, "a kind", `kind = "antithetic"`) {
+		if !setup.Read.Expect(item, document.Text, "a kind", `kind = "antithetic"`) {
 			continue
 		}
 		for word := range strings.SplitSeq(item.Text, "+") {
-			if k, err := nextKind(word, item.At, chosen); !d.Log.Add(err) {
+			if k, err := nextKind(word, item.At, chosen); !setup.Log.Add(err) {
 				chosen = append(chosen, k)
 			}
 		}
@@ -140,7 +144,7 @@ func readKinds(d *setup, listed *document.Value) (chosen []*kind) {
 	return chosen
 }
 
-func nextKind(word string, at source.Pos, chosen []*kind) (*kind, error) {
+func nextKind(word string, at source.Pos, chosen []*method.Kind) (*method.Kind, error) {
 	names := kindNames(kinds)
 	i := slices.Index(names, setting.Canonical(word))
 	if i < 0 {
@@ -163,13 +167,13 @@ func nextKind(word string, at source.Pos, chosen []*kind) (*kind, error) {
 }
 
 // asWritten returns the method as the file has it, and names it.
-func asWritten(d *setup, chosen []*kind) results.Method {
+func asWritten(setup *method.Setup, chosen []*method.Kind) results.Method {
 	described := results.Method{Kinds: kindNames(chosen)}
-	if d.name = d.read.Text(d.options.Get("name"), "name"); strings.TrimSpace(d.name) == "" {
-		d.name = strings.Join(described.Kinds, "+")
+	if setup.Name = setup.Read.Text(setup.Options.Get("name"), "name"); strings.TrimSpace(setup.Name) == "" {
+		setup.Name = strings.Join(described.Kinds, "+")
 	}
-	described.Name = d.name
-	for _, entry := range d.options.Entries {
+	described.Name = setup.Name
+	for _, entry := range setup.Options.Entries {
 		if entry.Key != "kind" && entry.Key != "name" {
 			described.Options = append(described.Options, setting.Describe(entry.Key, entry.Value))
 		}
@@ -177,13 +181,13 @@ func asWritten(d *setup, chosen []*kind) results.Method {
 	return described
 }
 
-func checkKeys(d *setup, chosen []*kind) {
+func checkKeys(setup *method.Setup, chosen []*method.Kind) {
 	known := slices.Clone(commonKeys)
 	for _, k := range chosen {
 		known = append(known, k.Options...)
 	}
-	d.options.Allow(known, "the method "+d.name, func(key string) string {
-		takers := slices.DeleteFunc(slices.Clone(kinds), func(k *kind) bool { return !slices.Contains(k.Options, key) })
+	setup.Options.Allow(known, "the method "+setup.Name, func(key string) string {
+		takers := slices.DeleteFunc(slices.Clone(kinds), func(k *method.Kind) bool { return !slices.Contains(k.Options, key) })
 		if len(takers) > 0 {
 			return key + " is an option of " + source.Join(kindNames(takers), "and") + "; use such a kind, or remove the key"
 		}
@@ -192,17 +196,17 @@ func checkKeys(d *setup, chosen []*kind) {
 }
 
 // restate applies the method's own target and integrands.
-func restate(d *setup, integrands []compiler.Definition) {
-	target, integrand := d.options.Get("target"), d.options.Get("integrand")
+func restate(setup *method.Setup, integrands []compiler.Definition) {
+	target, integrand := setup.Options.Get("target"), setup.Options.Get("integrand")
 	if target != nil {
-		d.Model = d.read.Target(d.Model, target)
+		setup.Model = setup.Read.Target(setup.Model, target)
 	}
-	for i, own := range d.read.ByIntegrand(integrand, "integrand", integrands) {
+	for i, own := range setup.Read.ByIntegrand(integrand, "integrand", integrands) {
 		definition := integrands[i]
 		if own != nil {
-			definition.Formula = d.read.Formula(own)
+			definition.Formula = setup.Read.Formula(own)
 		}
-		d.estimands = append(d.estimands, expectation{Definition: definition})
+		setup.Estimands = append(setup.Estimands, estimand.Mean{Definition: definition})
 	}
-	d.restated = target != nil || integrand != nil
+	setup.Restated = target != nil || integrand != nil
 }

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -149,14 +150,14 @@ func (s subject) atLastPoint(params map[string]float64) bool {
 	return maps.Equal(params, s.all[len(s.all)-1].Params)
 }
 
-var farOff = []results.Code{results.LowESS, results.Biased, results.NotConverged, results.HeavyTail, results.Support, results.ControlMean}
+func farOff(k *warning.Kind) bool { return k.FarOff }
 
 // frame returns the extent of the values that each row offers, and of the exact
 // one. Rows that may well be far off are left out if they would flatten the rest.
 func (s subject) frame(offer func(row *results.Row, to *extent)) extent {
 	var all, credible extent
 	for i, row := range s.rows {
-		if offer(row, &all); !slices.ContainsFunc(farOff, row.Warns) && !s.deterministic(i) {
+		if offer(row, &all); !slices.ContainsFunc(warning.Of(row), farOff) && !s.deterministic(i) {
 			offer(row, &credible)
 		}
 	}
@@ -177,28 +178,15 @@ func (s subject) deterministic(method int) bool {
 
 // remark says in a few words why a method's row has little to show, and is empty for a row in good order.
 func (s subject) remark(method int) string {
-	switch row := s.rows[method]; {
-	case row.Error != nil:
+	if s.rows[method].Error != nil {
 		return "failed"
-	case row.Warns(results.NoHits):
-		return "no hits"
-	case row.Warns(results.FewHits):
-		return "few hits"
-	case row.Warns(results.LowESS):
-		return "low ESS"
-	case row.Warns(results.Underflow):
-		return "underflow"
-	case row.Warns(results.Support):
-		return "misses a region"
-	case row.Warns(results.HeavyTail):
-		return "heavy tail"
-	case row.Warns(results.ControlMean):
-		return "wrong mean"
-	case row.Warns(results.Biased):
-		return "biased"
-	case row.Warns(results.NotConverged):
-		return "not converged"
-	case s.deterministic(method):
+	}
+	for _, kind := range warning.Of(s.rows[method]) {
+		if kind.Label != "" {
+			return kind.Label
+		}
+	}
+	if s.deterministic(method) {
 		return "not random"
 	}
 	return ""

@@ -11,13 +11,14 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/version"
 )
 
 // job is one method at one budget, with its finished trials.
 type job struct {
-	trials
+	summary.Trials
 	fingerprint trial.Fingerprint
 	share       share
 
@@ -37,9 +38,9 @@ func plan(e *model.Experiment) (jobs []*job) {
 			for _, j := range method.Jobs {
 				// The key leaves out the point, so a sweep runs on common random numbers.
 				planned := &job{
-					share: everything, trials: trials{
-						Job: j, point: point, method: method, key: rng.NewKey(e.Description.Seed, method.Name).Child(uint64(j.N)),
-						outcomes: make([][]trial.Outcome, replicates), seconds: make([]float64, replicates),
+					share: everything, Trials: summary.Trials{
+						Job: j, Point: point, Method: method, Streams: rng.NewKey(e.Description.Seed, method.Name).Child(uint64(j.N)),
+						Outcomes: make([][]trial.Outcome, replicates), Seconds: make([]float64, replicates),
 					},
 				}
 				planned.fingerprint, jobs = planned.fingerprintUnder(version.Numerics), append(jobs, planned)
@@ -51,15 +52,15 @@ func plan(e *model.Experiment) (jobs []*job) {
 
 // fingerprintUnder returns the one that a numerics version stores the job's trials with.
 func (j *job) fingerprintUnder(numerics int) trial.Fingerprint {
-	fingerprint := j.method.Fingerprint.With(strconv.Itoa(numerics))
-	for _, name := range slices.Sorted(maps.Keys(j.point.Params)) {
-		fingerprint = fingerprint.With(name).WithNumbers(j.point.Params[name])
+	fingerprint := j.Method.Fingerprint.With(strconv.Itoa(numerics))
+	for _, name := range slices.Sorted(maps.Keys(j.Point.Params)) {
+		fingerprint = fingerprint.With(name).WithNumbers(j.Point.Params[name])
 	}
 	return fingerprint.WithNumbers(float64(j.N))
 }
 
 func (j *job) request(replicate int, team *team) trial.Request {
-	return trial.Request{Key: j.key.Child(uint64(replicate)), Replicate: replicate, Team: team, Trace: replicate == 0, Largest: j.largestOf(replicate)}
+	return trial.Request{Key: j.Streams.Child(uint64(replicate)), Replicate: replicate, Team: team, Trace: replicate == 0, Largest: j.LargestOf(replicate)}
 }
 
 // run computes some replicates, which ascend. Of several failures the earliest
@@ -112,7 +113,7 @@ func (j *job) keep(ctx context.Context, replicate int, outcomes []trial.Outcome,
 	} else if err != nil {
 		return err
 	}
-	j.outcomes[replicate], j.seconds[replicate] = outcomes, seconds
+	j.Outcomes[replicate], j.Seconds[replicate] = outcomes, seconds
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
 	j.unsaved = append(j.unsaved, int32(replicate))
@@ -141,10 +142,10 @@ func (j *job) failedBefore(replicate int) bool {
 }
 
 // finished returns the jobs' trials, once no worker is running.
-func finished(jobs []*job) (all []*trials) {
+func finished(jobs []*job) (all []*summary.Trials) {
 	for _, j := range jobs {
-		if all = append(all, &j.trials); j.failure != nil {
-			j.fault = j.explainFailure()
+		if all = append(all, &j.Trials); j.failure != nil {
+			j.Fault = j.explainFailure()
 		}
 	}
 	return all

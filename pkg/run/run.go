@@ -13,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/store/snapshot"
+	"github.com/mcrun/mcrun/internal/study"
 	"github.com/mcrun/mcrun/internal/system/interrupt"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/version"
@@ -60,7 +61,7 @@ func Experiment(ctx context.Context, experiment *spec.Experiment, options Option
 		l.warn(err)
 	}
 	r, err := interrupt.Await(ctx, func() (*results.Results, error) {
-		return summarize(ctx, (*model.Handle)(experiment).Open(), finished(l.jobs), func(count int, do func(int)) error { return inParallel(ctx, l.Workers, count, do) })
+		return study.Summarize(ctx, (*model.Handle)(experiment).Open(), finished(l.jobs), func(count int, do func(int)) error { return inParallel(ctx, l.Workers, count, do) })
 	})
 	if err != nil {
 		return nil, l.stopped(ctx, err)
@@ -93,15 +94,15 @@ func Shard(ctx context.Context, experiment *spec.Experiment, index, count int, o
 	}
 	told := map[string]bool{}
 	for _, j := range l.jobs {
-		if j.failure != nil && !told[j.method.Name] {
-			failures, told[j.method.Name] = append(failures, label.At(j.method.Name, j.point.Params)+" failed: "+j.explainFailure()), true
+		if j.failure != nil && !told[j.Method.Name] {
+			failures, told[j.Method.Name] = append(failures, label.At(j.Method.Name, j.Point.Params)+" failed: "+j.explainFailure()), true
 		}
 	}
 	return failures, nil
 }
 
 // compute returns the ledger with every trial of the shard, or of the whole run. The caller closes its store.
-func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.Shard, options Options) (*ledger, error) {
+func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.Shard, options Options) (*checkpointer, error) {
 	if experiment == nil || (*model.Handle)(experiment).Open() == nil {
 		return nil, errors.New("run: the experiment must come from spec.Load or spec.Parse")
 	}
@@ -116,7 +117,7 @@ func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.
 	if shard.Valid() {
 		deal(jobs, shard)
 	}
-	l := newLedger(jobs, e.Description.Replicates, shard, options)
+	l := newCheckpointer(jobs, e.Description.Replicates, shard, options)
 	if l.restore(ctx); ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}

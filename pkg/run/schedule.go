@@ -28,7 +28,7 @@ func queues(jobs []*job, workers int) (all []queue, rounds int) {
 	for _, j := range jobs {
 		q := queue{job: j}
 		for replicate := range j.wanted() {
-			if j.outcomes[replicate] == nil {
+			if j.Outcomes[replicate] == nil {
 				q.replicates = append(q.replicates, int32(replicate))
 			}
 		}
@@ -66,9 +66,9 @@ func execute(ctx context.Context, jobs []*job, options Options, tick func()) err
 
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	crew := newCrew(options.Workers, stop)
+	pool := newWorkerPool(options.Workers, stop)
 	var next atomic.Int64
-	finished := crew.launch(min(options.Workers, batches), func(team *team) {
+	finished := pool.launch(min(options.Workers, batches), func(team *team) {
 		for i := int(next.Add(1) - 1); i < batches && ctx.Err() == nil; i = int(next.Add(1) - 1) {
 			q := &queues[i%len(queues)]
 			if batch := q.batch(i/len(queues), rounds); len(batch) > 0 {
@@ -95,7 +95,7 @@ func execute(ctx context.Context, jobs []*job, options Options, tick func()) err
 			tick()
 		}
 		if options.Progress != nil {
-			options.Progress(Progress{Done: crew.done.Load(), Total: total})
+			options.Progress(Progress{Done: pool.done.Load(), Total: total})
 		}
 	}
 	return context.Cause(ctx)

@@ -23,14 +23,14 @@ func deal(jobs []*job, shard checkpoint.Shard) {
 	next := 0 // the shard that gets the next card, from 0
 	for _, j := range slices.SortedStableFunc(slices.Values(jobs), func(a, b *job) int { return cmp.Compare(b.N, a.N) }) {
 		j.share = share{(shard.Index - 1 - next + shard.Count) % shard.Count, shard.Count}
-		next = (next + len(j.outcomes)) % shard.Count
+		next = (next + len(j.Outcomes)) % shard.Count
 	}
 }
 
 // wanted yields the job's share, as far as its first failure. No worker may be running.
 func (j *job) wanted() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for replicate := j.share.first; replicate < len(j.outcomes) && (j.failure == nil || replicate < j.failedAt); replicate += j.share.step {
+		for replicate := j.share.first; replicate < len(j.Outcomes) && (j.failure == nil || replicate < j.failedAt); replicate += j.share.step {
 			if !yield(replicate) {
 				return
 			}

@@ -7,6 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
+	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
@@ -21,7 +22,7 @@ func TestSharesAreBalancedAndCoverEachTrialOnce(t *testing.T) {
 			if n%3 == 0 { // as a quadrature rule has
 				own = 1
 			}
-			jobs, takers = append(jobs, &job{trials: trials{Job: trial.Job{N: n}, outcomes: make([][]trial.Outcome, own)}}), append(takers, make([]int, own))
+			jobs, takers = append(jobs, &job{Trials: summary.Trials{Job: trial.Job{N: n}, Outcomes: make([][]trial.Outcome, own)}}), append(takers, make([]int, own))
 		}
 		loads := make([]int64, count)
 		for index := range loads {
@@ -32,8 +33,8 @@ func TestSharesAreBalancedAndCoverEachTrialOnce(t *testing.T) {
 					takers[k][replicate]++
 					loads[index] += j.N
 				}
-				if extra := len(share) - len(j.outcomes)/count; extra < 0 || extra > 1 || len(share) != j.share.size(len(j.outcomes)) {
-					t.Fatalf("shard %d has %d of %d trials", index+1, len(share), len(j.outcomes))
+				if extra := len(share) - len(j.Outcomes)/count; extra < 0 || extra > 1 || len(share) != j.share.size(len(j.Outcomes)) {
+					t.Fatalf("shard %d has %d of %d trials", index+1, len(share), len(j.Outcomes))
 				}
 			}
 		}

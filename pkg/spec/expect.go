@@ -13,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -22,12 +23,15 @@ var (
 	claims = []string{
 		string(model.Estimate), string(model.VarianceRatio), string(model.MinVarianceRatio), string(model.MaxRMSE), string(model.Slope), string(model.Warning),
 	}
-	warningCodes = []string{
-		model.NoWarning, string(results.NoHits), string(results.FewHits), string(results.ZeroVariance), string(results.HeavyTail), string(results.LowESS),
-		string(results.Support), string(results.Biased), string(results.UnderCoverage), string(results.ControlMean), string(results.UnbalancedN),
-		string(results.NotConverged), string(results.LargeResample), string(results.Underflow), string(results.Rounding),
-	}
 )
+
+func warningCodes() []string {
+	codes := []string{model.NoWarning}
+	for _, kind := range warning.Kinds() {
+		codes = append(codes, string(kind.Code))
+	}
+	return codes
+}
 
 // selection is the rows that an [[expect]] table is about, at one point.
 type selection struct {
@@ -139,7 +143,7 @@ func (l *loader) selectsPoint(params *document.Value) bool {
 func (l *loader) readClaim(claim model.Claim, v *document.Value, rows selection) {
 	e, d := model.Expectation{Claim: claim}, &l.experiment.Description
 	if claim == model.Warning {
-		e.Text = l.read.Choice(v, "warning", warningCodes...)
+		e.Text = l.read.Choice(v, "warning", warningCodes()...)
 	} else {
 		var ok bool
 		if e.Value, ok = l.read.Number(v, string(claim)); !ok {

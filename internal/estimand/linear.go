@@ -1,0 +1,31 @@
+package estimand
+
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/internal/maths/stats"
+)
+
+// Linear is a function of the columns' means, with its first-order expansion.
+// The delta method gives its variance: gradientᵀ · covariance · gradient.
+type Linear struct {
+	Value    stats.Wide
+	Gradient []stats.Wide
+	size     stats.Wide // of the numbers that were added to get the value
+}
+
+// minus returns l − b·other.
+func (l Linear) minus(b stats.Wide, other Linear) Linear {
+	difference := Linear{l.Value.Sub(b.Mul(other.Value)), make([]stats.Wide, len(l.Gradient)), l.size.Add(b.Abs().Mul(other.size))}
+	for j := range l.Gradient {
+		difference.Gradient[j] = l.Gradient[j].Sub(b.Mul(other.Gradient[j]))
+	}
+	return difference
+}
+
+// Rounding bounds the noise that rounding alone leaves in an average of count
+// values: a few units in its last place, and a few hundred in each value's
+// (the exponential of a large log-weight), which average out.
+func (l Linear) Rounding(count float64) stats.Wide {
+	return l.size.Times(stats.Epsilon * (8 + 256/math.Sqrt(count)))
+}

@@ -1,0 +1,116 @@
+package method
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+// ShownComponents of a vector appear in a message.
+const ShownComponents = 5
+
+// Suspects are the outputs of the inspection that may explain a fault of one estimand.
+type Suspects struct {
+	values, weights, checks []labelled
+	Variables               []ShownVariable
+	LogRatio                int // of a rejection sampler, or none
+}
+
+type labelled struct {
+	label  string
+	output int
+}
+
+type ShownVariable struct {
+	name      string
+	outputs   []int
+	vector    bool
+	shortened bool
+}
+
+func ListSuspects(quantities []compiler.Quantity, weight compiler.Weight, inspected *Outputs) (s Suspects) {
+	s.LogRatio = none
+	for _, q := range quantities {
+		s.values = append(s.values, labelled{q.Label, inspected.Add(q.Node)})
+	}
+	for _, part := range weight.Parts {
+		s.weights = append(s.weights, labelled{part.Label, inspected.Add(part.Node)})
+	}
+	for _, check := range weight.Checks {
+		s.checks = append(s.checks, labelled{check.Fault, inspected.Add(check.Holds)})
+	}
+	for _, v := range weight.Variables {
+		shown := ShownVariable{name: v.Name, vector: v.Vector, shortened: len(v.Components) > ShownComponents}
+		for _, component := range v.Components[:min(len(v.Components), ShownComponents)] {
+			shown.outputs = append(shown.outputs, inspected.Add(component))
+		}
+		s.Variables = append(s.Variables, shown)
+	}
+	return s
+}
+
+// Blame names the formula behind a value that is NaN or infinite, or behind the weight if faulty is none.
+func (s Suspects) Blame(lane Lane, faulty int) *trial.Failure {
+	culprit, value := "the weight", math.NaN()
+	remedy := "a density must be finite and not negative wherever a point can be drawn; narrow the variable's range, or add a given condition"
+	if faulty != none {
+		culprit, value = s.values[faulty].label, lane.Read(s.values[faulty].output)
+		remedy = "guard the formula with a condition, as in (x > 0) * log(x), or narrow the variable's range"
+	} else if i := slices.IndexFunc(s.weights, func(w labelled) bool { return !(lane.Read(w.output) <= stats.MaxLog) }); i >= 0 {
+		culprit, value = s.weights[i].label, special.Exp(lane.Read(s.weights[i].output))
+	}
+	outcome := "not a number"
+	if math.IsInf(value, 0) {
+		outcome = "infinite"
+	}
+	message := fmt.Sprintf("%s is %s%s", culprit, outcome, lane.Point(s.Variables))
+	if i := slices.IndexFunc(s.checks, func(check labelled) bool { return lane.Read(check.output) == 0 }); i >= 0 {
+		message, remedy = message+": "+s.checks[i].label, "change the formula or the laws so that this cannot happen"
+	}
+	return &trial.Failure{Message: message, Remedy: remedy}
+}
+
+// Lane reads one lane of a machine.
+type Lane struct {
+	Machine *program.Machine
+	Lane    int
+}
+
+func (p Lane) Read(output int) float64 { return p.Machine.Output(output)[p.Lane] }
+
+func (p Lane) Point(variables []ShownVariable) string {
+	if len(variables) == 0 {
+		return " everywhere"
+	}
+	var parts []string
+	for _, v := range variables {
+		var components []string
+		for _, output := range v.outputs {
+			components = append(components, strconv.FormatFloat(p.Read(output), 'g', 6, 64))
+		}
+		if v.shortened {
+			components = append(components, "…")
+		}
+		text := strings.Join(components, ", ")
+		if v.vector {
+			text = "[" + text + "]"
+		}
+		parts = append(parts, v.name+" = "+text)
+	}
+	return " at " + strings.Join(parts, ", ")
+}
+
+func Overflow(logSize float64) *trial.Failure {
+	return &trial.Failure{
+		Message: fmt.Sprintf("the estimate is about 1e%.0f, too large for a floating-point number", logSize/math.Ln10),
+		Remedy:  "divide the integrand by a constant",
+	}
+}

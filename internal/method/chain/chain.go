@@ -1,0 +1,230 @@
+// Package chain runs Markov chains whose states settle on the target, and averages the integrands along them.
+//
+// A kind of chain supplies only a Mover. This package finds a start, keeps the burn-in apart, moves many chains side by side,
+// and takes the standard error from the means of long batches (Flegal and Jones 2010).
+package chain
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// Chain is what all Markov chains share: a state, a start and a burn-in. Its
+// mover makes the moves (see ensemble.go), and the integrands are then evaluated on blocks of states.
+type Chain struct {
+	Setup  *method.Setup
+	mover  mover
+	burnIn float64
+	Start  starter
+
+	// Scope has every variable placed. It is only read once the chain is compiled.
+	Scope           *compiler.Scope
+	integrands      []compiler.Quantity
+	Weight          compiler.Weight // its variables are the state
+	Offsets         map[string]int  // of each variable's first component
+	Labels          []string        // of the components
+	factor          stats.Wide
+	observer        method.Transform
+	heights, bounds []float64 // see trial.Job
+
+	// A mover may add to these when it is compiled. illustrate makes further figures of the first trials' traces.
+	Warnings    []results.Warning
+	Diagnostics []trial.Diagnostic
+	illustrate  func(traces []results.Series) []results.Chart
+}
+
+// mover is a kind of chain.
+type mover interface {
+	// Needs returns what the state must hold for it, beyond what the integrands need.
+	Needs(c *Chain) []compiler.Quantity
+	// Compile builds its programs once the state is known. Faults go to the log.
+	Compile(c *Chain)
+	// Uniforms is how many a move takes.
+	Uniforms() int
+	// Begin returns the function that moves all of an ensemble's chains once.
+	Begin(e *Ensemble) (move func(step int64))
+	// Describe adds its settings to the account, and returns what follows the estimator's formula, in TeX.
+	Describe(a *typeset.Account) (rule string)
+}
+
+const (
+	defaultBurnIn = 0.1
+	// monitoredComponents of a state are tested for convergence.
+	monitoredComponents = 8
+)
+
+// New reads the options that all chains have.
+func New(setup *method.Setup, m mover) *Chain {
+	c := &Chain{Setup: setup, mover: m, Offsets: map[string]int{}}
+	if given := setup.Options.Get("burn_in"); given == nil || given.Kind != document.Number || given.Number != 0 {
+		c.burnIn = setup.Read.Share(given, "burn_in", defaultBurnIn)
+	}
+	setup.Joint = true
+	return c
+}
+
+// Compile implements method.Method.
+func (c *Chain) Compile() {
+	setup := c.Setup
+	if c.placeState(); setup.Failed() {
+		return
+	}
+	if c.compileStart(); setup.Failed() {
+		return
+	}
+	if c.mover.Compile(c); setup.Failed() {
+		return
+	}
+	var values method.Outputs
+	c.heights, c.bounds = make([]float64, len(c.integrands)), make([]float64, len(c.integrands))
+	for i, q := range c.integrands {
+		c.bounds[i] = setup.BoundOf(q, c.Weight)
+		values.Add(q.Node)
+	}
+	c.observer = c.NewTransform(c.Scope, values)
+}
+
+// Job implements method.Method.
+func (c *Chain) Job(n int64) (trial.Job, error) {
+	stage := func(n int64) (trial.Estimator, error) { return chainEstimator{c, n}, c.requireBudget(n) }
+	estimator, err := stage(n)
+	if err == nil && c.Setup.Tolerance != nil {
+		estimator, err = c.Setup.InStages(n, c.heights, stage)
+	}
+	return trial.Job{
+		Estimator: estimator, N: n, Heights: c.heights, Bounds: c.bounds, Scales: slices.Repeat([]stats.Wide{c.factor}, len(c.heights)), Warnings: c.Warnings,
+		Diagnostics: append([]trial.Diagnostic{{Name: trial.Acceptance}}, c.Diagnostics...), Monitored: c.Labels[:c.Monitored()], Illustrate: c.figure(n),
+	}, err
+}
+
+// Sampler implements method.Method.
+func (c *Chain) Sampler() trial.Sampler { return chainSampler{c} }
+
+// Traits implements method.Method.
+func (*Chain) Traits() trial.Traits { return trial.Traits{Correlated: true} }
+
+// Describe implements method.Method.
+func (c *Chain) Describe(a *typeset.Account) {
+	estimator := `\frac{1}{m} \sum_{t = n - m + 1}^{n} g(X_t)`
+	if rule := c.mover.Describe(a); rule != "" {
+		estimator += `, \quad ` + rule
+	}
+	a.Mean(estimator)
+	a.Define("m", "counts the states after the burn-in")
+}
+
+// Monitored is the number of the state's first components that are tested for convergence.
+func (c *Chain) Monitored() int { return min(len(c.Labels), monitoredComponents) }
+
+func (c *Chain) requireBudget(n int64) error {
+	if least := max(16, math.Ceil(leastKept/(1-c.burnIn))); float64(n) < least {
+		return c.Setup.TooSmall(n, least)
+	}
+	return nil
+}
+
+// placeState finds the variables that the chain must carry.
+func (c *Chain) placeState() {
+	setup := c.Setup
+	sampling := setup.Sampling
+	sampling.Placed = setup.Model.VariableNames()
+	c.Scope = compiler.NewScope(setup.Model, sampling)
+	all := setup.Evaluate(c.Scope, setup.Log)
+	for _, w := range all {
+		c.integrands = append(c.integrands, w.Quantities[0])
+	}
+	if all == nil {
+		return
+	}
+	w, err := setup.Weigh(c.Scope, c.integrands, c.mover.Needs(c))
+	if setup.Log.Add(err) || setup.Failed() {
+		return
+	}
+	if c.Weight, c.factor = w.Weight, setup.Volume(w.Weight); len(c.Weight.Variables) == 0 {
+		setup.Log.Add(source.Errorf(setup.At, "%s has nothing to move, because the integrand uses no variable", setup.Name).Fix("use one in the integrand"))
+	}
+	for _, v := range c.Weight.Variables {
+		c.Offsets[v.Name] = len(c.Labels)
+		labels, _, _, _ := method.CompileProbes(c.Scope, []compiler.Definition{compiler.Reference(v.Name)}) // weigh has been through it
+		c.Labels = append(c.Labels, labels...)
+	}
+}
+
+// NewTransform compiles a program of the state. The Place of a Value is its index in the state.
+func (c *Chain) NewTransform(scope *compiler.Scope, results method.Outputs) method.Transform {
+	s := method.NewTransform(scope, method.Geometry{}, results)
+	for slot, input := range s.Program.Inputs() {
+		if coordinate := scope.Coordinate(input); coordinate.Role == points.Value {
+			s.Inputs[slot].Place = c.Offsets[coordinate.Variable] + coordinate.Index
+		}
+	}
+	return s
+}
+
+// DrawState returns the stage that draws a whole state. Its outputs are a log-weight and then the components.
+func (c *Chain) DrawState(sampling compiler.Sampling) (*compiler.Scope, compiler.Weight, method.Outputs) {
+	scope := c.Setup.LaterScope(sampling)
+	var quantities []compiler.Quantity
+	for _, name := range c.Weight.Names() {
+		quantities = append(quantities, method.Needing(scope, name)...)
+	}
+	weight, err := scope.Weight(quantities...)
+	if c.Setup.Log.Add(err) {
+		return nil, weight, nil
+	}
+	results := method.Outputs{weight.Log}
+	for _, v := range weight.Variables {
+		results = append(results, v.Components...)
+	}
+	return scope, weight, results
+}
+
+// Blame explains why a quantity, or without one the weight, is NaN or infinite at one lane of a state.
+func (c *Chain) Blame(weight compiler.Weight, state [][]float64, lane int, quantity ...compiler.Quantity) *trial.Failure {
+	var inspected method.Outputs
+	suspects := method.ListSuspects(quantity, weight, &inspected)
+	s := c.NewTransform(c.Scope, inspected)
+	e := method.NewEvaluator(s.Program, 1).Bind(s, state, slices.Repeat([][]float64{{0.5}}, len(s.Inputs)))
+	e.Offset = lane
+	e.Machine.Run(1, e)
+	return suspects.Blame(e.Lane(0), len(quantity)-1)
+}
+
+// PerComponent reads an option that has a number for all components, or a table
+// with numbers for some variables. What it does not give is NaN.
+func (c *Chain) PerComponent(v *document.Value, what string) []float64 {
+	setup, numbers := c.Setup, slices.Repeat([]float64{math.NaN()}, len(c.Labels))
+	set := func(dst []float64, v *document.Value) {
+		if given := setup.Read.Numbers(v, what); given != nil && !setup.Log.Add(method.RequireLength(given, len(dst), v.At, what)) {
+			copy(dst, slices.Repeat(given, len(dst)/len(given)))
+		}
+	}
+	if v == nil || v.Kind != document.Table {
+		set(numbers, v)
+		return numbers
+	}
+	for _, entry := range v.Entries {
+		i := slices.Index(c.Weight.Names(), entry.Key)
+		switch {
+		case setup.Log.Add(setup.Model.RequireVariable(entry.Key, entry.At)):
+		case i < 0:
+			setup.Log.Add(source.Warningf(entry.At, "the %s of %s has no effect on %s, whose integrand does not use it", what, entry.Key, setup.Name).Fix("remove it"))
+		default:
+			set(numbers[c.Offsets[entry.Key]:][:len(c.Weight.Variables[i].Components)], entry.Value)
+		}
+	}
+	return numbers
+}
+
+// none is the index of what is not there.
+const none = -1

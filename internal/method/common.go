@@ -1,0 +1,61 @@
+package method
+
+import (
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+// This file finds the greatest value of target ÷ proposal. It searches the normal
+// scores of the proposal's uniforms, which have one scale whatever the laws are, and
+// cover all that can be drawn. The search is the same for every seed.
+
+// FarthestScore is the normal score of the least and the greatest uniform.
+const FarthestScore = 8.2
+
+// ScoreUniform returns the uniform with that normal score, or the nearest that can be drawn.
+func ScoreUniform(z float64) float64 {
+	return special.NormalCDF(max(-FarthestScore, min(z, FarthestScore)))
+}
+
+// The parts of a trial, each with random streams of its own.
+const (
+	MainStreams = iota
+	PilotStreams
+	TuningStreams
+	ResampleStreams
+	StartStreams
+	LaterStreams // of a trial with a tolerance
+)
+
+// ChunkWork bounds the operations in a chunk, so that a costly integrand
+// still spreads over the workers and stops promptly.
+const ChunkWork = 1 << 22
+
+func Alone(key rng.Key) trial.Request { return trial.Request{Key: key, Team: trial.Alone{}} }
+
+// Spread is the standard deviation that the interquartile range implies, or 1 if it implies none.
+func Spread(draws []float64) float64 {
+	slices.Sort(draws)
+	if reach := (draws[len(draws)*3/4] - draws[len(draws)/4]) / 1.349; reach > 1e-150 && reach < 1e150 {
+		return reach
+	}
+	return 1
+}
+
+// MaxPartValues bounds the numbers that are held at a time for some draws.
+const MaxPartValues = 1 << 20
+
+// RequireLength accepts one number for all components, or one for each.
+func RequireLength(numbers []float64, length int, at source.Pos, what string) error {
+	if len(numbers) == 1 || len(numbers) == length {
+		return nil
+	}
+	return source.Errorf(at, "%s has %d numbers where there are %d components", what, len(numbers), length).Fix("give one number for all, or one for each")
+}
+
+// none is the index of what is not there.
+const none = -1

@@ -1,0 +1,78 @@
+// Package metropolis is the algorithm of Metropolis and others (1953) and Hastings (1970).
+//
+// From the state x it proposes y from q(y | x), and moves there with probability min(1, p(y)·q(x | y) ÷ (p(x)·q(y | x))).
+// That leaves the target p unchanged, and needs p only up to a constant.
+package metropolis
+
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/method/chain"
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+var Kind = method.Kind{
+	Name: "metropolis", Slot: method.AloneSlot, Options: []string{"step", "proposal", "start", "burn_in"},
+	Summary: "Runs a Markov chain that proposes a point, by a random step or from a proposal, and moves there with the probability that leaves the target unchanged. " +
+		"The estimate is the mean over its states after a burn-in, and the means of long batches give the standard error.",
+	Build: func(setup *method.Setup, _ method.Method) method.Method {
+		proposal, step := setup.Options.Get("proposal"), setup.Options.Get("step")
+		if proposal == nil {
+			return chain.New(setup, &randomWalk{})
+		}
+		if setup.ReadProposal(); step != nil {
+			setup.Log.Add(source.Errorf(step.At, "step is for a random walk, but with a proposal the chain draws each point afresh").Fix("keep one of the two"))
+		} else if len(setup.Sampling.Proposal) == 0 {
+			setup.MissingProposal()
+		}
+		return chain.New(setup, &independence{})
+	},
+}
+
+// independence proposes each point afresh, and accepts by the ratio of importance weights (Tierney 1994).
+type independence struct{ draw, atState method.Transform }
+
+func (*independence) Needs(*chain.Chain) []compiler.Quantity { return nil }
+
+func (m *independence) Compile(c *chain.Chain) {
+	if scope, _, results := c.DrawState(c.Setup.Sampling); scope != nil {
+		m.draw, m.atState = c.NewTransform(scope, results), c.NewTransform(c.Scope, method.Outputs{c.Weight.Log})
+	}
+}
+
+func (*independence) Describe(a *typeset.Account) string {
+	a.Weighted = true
+	return `\mathrm{P}(\text{move to } Y) = \min\left(1, \frac{w(Y)}{w(X_t)}\right)`
+}
+
+func (m *independence) Uniforms() int { return m.draw.Count(points.Uniform) + 1 }
+
+func (m *independence) Begin(e *chain.Ensemble) func(int64) {
+	j := chain.NewHastings(e, e.Weight, m.atState)
+	for lane, log := range j.Current {
+		if math.IsNaN(log) || log > stats.MaxLog {
+			e.Fail(lane, func() *trial.Failure {
+				return &trial.Failure{Message: "the proposal cannot draw the start, so the chain would never leave it", Remedy: "choose a proposal that covers all of the target"}
+			})
+		}
+	}
+	draw, results := method.NewEvaluator(m.draw.Program, len(e.Walks)).Bind(m.draw, nil, e.Noise), append([][]float64{j.Proposed}, j.Candidates...)
+	return func(step int64) {
+		draw.Into(results...)
+		for _, column := range j.Candidates {
+			for lane, x := range column {
+				if math.IsInf(x, 0) && special.IsFinite(j.Proposed[lane]) {
+					j.Proposed[lane] = math.Inf(-1) // a state is always finite
+				}
+			}
+		}
+		j.Decide(step)
+	}
+}

@@ -1,0 +1,293 @@
+package pipeline
+
+import (
+	"context"
+	"iter"
+	"math"
+
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/estimand"
+	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+const (
+	maxChunkPoints = 16384
+	// chunksPerWorker are computed between two merges. Merging is in order, so this changes no bit.
+	chunksPerWorker = 128
+	// keptChunks takes the place of all of those when they keep their draws, and so bounds the memory.
+	keptChunks = 24
+	// firstMark is the number of units at which a traced trial first records its estimate.
+	firstMark = 10
+)
+
+// Estimator is a pipeline with a plan for one budget.
+type Estimator struct {
+	*Pipeline
+	Plan     *points.Plan
+	Allocate allocator // nil if the plan has its counts already
+
+	learner   learner
+	PilotSize int64 // the evaluations that it may spend
+	// Stride is how far each replicate moves along a set that all of them share, or 0.
+	Stride int64
+
+	// A trial with a goal takes the plans of these in turn; see tolerance.go.
+	stop   *method.StoppingRule
+	stages []*Estimator
+}
+
+// TrialPlan is how a trial goes on after its pilots.
+type TrialPlan struct {
+	Plan       *points.Plan
+	Spent      int64
+	Statistics *trial.Statistics
+}
+
+// runPilots runs the trial's pilots.
+func (e *Estimator) runPilots(t *Trial) (c TrialPlan, err error) {
+	c.Plan = e.Plan
+	if e.learner != nil || e.Stride > 0 {
+		c.Plan = new(*e.Plan)
+		c.Plan.Offset = e.Stride * int64(t.Replicate)
+	}
+	if e.learner != nil {
+		c.Spent, c.Statistics = e.PilotSize, &trial.Statistics{}
+		if err = e.learner.Learn(t, c, nil); err != nil {
+			return c, err
+		}
+	}
+	if e.Allocate != nil {
+		var spent int64
+		c.Plan, spent, err = e.Allocate(t, c.Plan)
+		c.Spent += spent
+	}
+	return c, err
+}
+
+// Trial is the state of one trial. It is reused, so that many small trials are cheap.
+type Trial struct {
+	*Pipeline
+	trial.Request
+	interrupted func() error
+
+	plan     *points.Plan
+	key      rng.Key
+	points   float64 // in the plan
+	inspects bool    // its largest summands
+	wave     []Chunk // the first queued of them await computing
+	queued   int
+	merged   int // chunks so far
+	Totals   []estimand.Tally
+	traces   [][]trial.Step
+	work     func(index int) // computeQueued, bound once
+	// Watch, if set, is shown each chunk in order, with its log-weights and values kept.
+	Watch func(*Chunk) error
+}
+
+func (p *Pipeline) NewTrial(ctx context.Context, request trial.Request) *Trial {
+	t, reused := p.Trials.Get().(*Trial)
+	if !reused {
+		t = &Trial{Pipeline: p, Totals: p.newTallies()}
+		t.work = t.computeQueued
+	}
+	t.Request, t.interrupted, t.Watch = request, ctx.Err, nil
+	return t
+}
+
+func (t *Trial) computeQueued(index int) {
+	if t.interrupted() == nil {
+		t.compute(&t.wave[index])
+		t.Team.Spent(t.wave[index].span.Count * t.plan.PointsPerUnit())
+	}
+}
+
+// Run implements trial.Estimator.
+func (e *Estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
+	t := e.NewTrial(ctx, request)
+	defer e.Trials.Put(t)
+	return e.Compute(t)
+}
+
+func (e *Estimator) Compute(t *Trial) (outcomes []trial.Outcome, err error) {
+	c, err := e.runPilots(t)
+	if err != nil {
+		return nil, err
+	}
+	if e.stop != nil {
+		return e.runStaged(t, c)
+	}
+	// Part of a stratified trial, or of a grid, estimates nothing, so only others are traced.
+	strata, _ := c.Plan.Size()
+	if err := t.Sample(c.Plan, t.Key.Child(method.MainStreams), t.Trace && strata == 1 && c.Plan.Grid == nil, t.Largest); err != nil {
+		return nil, err
+	}
+	outcomes, err = e.conclude(t.Totals, layoutOf(c.Plan), c)
+	for i := 0; i < len(t.traces) && err == nil; i++ {
+		for k := range t.traces[i] {
+			t.traces[i][k].Evaluations += c.Spent
+		}
+		outcomes[i].Trace = t.traces[i]
+	}
+	return outcomes, err
+}
+
+// layout is what an outcome takes from the plan of its points.
+type layout struct {
+	points, thinnest int64
+	df, draws        float64
+	allocation       []float64
+}
+
+func layoutOf(plan *points.Plan) layout {
+	strata, units := plan.Size()
+	l := layout{units * plan.PointsPerUnit(), plan.Thinnest(), math.NaN(), plan.EquivalentDraws(), allocation(plan)}
+	if l.thinnest > 1 {
+		l.df = float64(units - strata)
+	}
+	return l
+}
+
+func (e *Estimator) conclude(totals []estimand.Tally, l layout, c TrialPlan) ([]trial.Outcome, error) {
+	outcomes := make([]trial.Outcome, len(e.Averagers))
+	for i, a := range e.Averagers {
+		o := &outcomes[i]
+		if *o = a.Conclude(&totals[i], l.df); math.IsInf(o.Estimate, 0) {
+			return nil, method.Overflow(o.LogSize)
+		}
+		o.Evaluations, o.Draws, o.Allocation = c.Spent+l.points, l.draws, l.allocation
+		o.Misses, o.Thinnest, o.Checks = l.points-o.Hits, l.thinnest, a.Checks(&totals[i])
+		if c.Statistics != nil {
+			o.Statistics = *c.Statistics
+		}
+	}
+	return outcomes, nil
+}
+
+// Sample computes all the points of a plan into t.totals, with so many of the largest summands.
+func (t *Trial) Sample(plan *points.Plan, key rng.Key, trace bool, largest int) error {
+	_, units := plan.Size()
+	t.plan, t.key, t.queued, t.merged, t.traces = plan, key, 0, 0, nil
+	t.points, t.inspects = float64(units*plan.PointsPerUnit()), largest > 0
+	estimand.ResetAll(t.Totals, largest)
+	limit := max(int64(t.lanes), min(maxChunkPoints, int64(method.ChunkWork/max(1, t.Program.Steps())))) / plan.PointsPerUnit()
+	if trace {
+		t.traces = make([][]trial.Step, len(t.Averagers))
+		for part := range betweenMarks(plan.Runs[0]) {
+			if err := t.sampleSpan(part, limit); err != nil {
+				return err
+			}
+			if err := t.flush(); err != nil {
+				return err
+			}
+			t.record()
+		}
+		return nil
+	}
+	for _, run := range plan.Runs {
+		if err := t.sampleSpan(run.All(), limit); err != nil {
+			return err
+		}
+	}
+	return t.flush()
+}
+
+// betweenMarks cuts a run of one stratum at geometrically spaced counts.
+func betweenMarks(run points.Run) iter.Seq[points.Span] {
+	return func(yield func(points.Span) bool) {
+		for start, end := int64(0), int64(firstMark); start < run.Units; start, end = end, trial.NextMark(end) {
+			if !yield(points.Span{Run: run, Start: start, Count: min(end, run.Units) - start}) {
+				return
+			}
+		}
+	}
+}
+
+func (t *Trial) sampleSpan(span points.Span, limit int64) error {
+	for piece := range span.Split(limit) {
+		if t.queued == len(t.wave) {
+			t.wave = append(t.wave, Chunk{tallies: t.newTallies()})
+		}
+		t.wave[t.queued].span, t.wave[t.queued].keep = piece, t.Watch != nil
+		if t.queued++; t.queued >= t.waveLength() {
+			if err := t.flush(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// waveLength is the number of chunks to compute before the next merge.
+func (t *Trial) waveLength() int {
+	switch workers := t.Team.Size(); {
+	case t.Watch != nil:
+		return keptChunks
+	case t.inspects:
+		// Each chunk gathers the summands that beat those merged so far. Waves that double keep these few.
+		return min(chunksPerWorker*workers, max(workers, t.merged))
+	default:
+		return chunksPerWorker * workers
+	}
+}
+
+// flush computes the queued chunks, on as many workers as are free, and merges them in order.
+func (t *Trial) flush() error {
+	wave := t.wave[:t.queued]
+	t.queued, t.merged = 0, t.merged+t.queued
+	t.Team.Each(len(wave), t.work)
+	if err := t.interrupted(); err != nil {
+		return err
+	}
+	for k := range wave {
+		c := &wave[k]
+		if c.fault != nil {
+			return t.explain(c.span, c.fault, t.plan, t.key)
+		}
+		if t.Watch != nil {
+			if err := t.Watch(c); err != nil {
+				return err
+			}
+		}
+		for i := range t.Totals {
+			t.Totals[i].Merge(&c.tallies[i], c.span.Run)
+		}
+	}
+	return nil
+}
+
+// record notes the estimates from the open stratum so far.
+func (t *Trial) record() {
+	for i, e := range t.Averagers {
+		count := t.Totals[i].Open.Count()
+		if count == 0 {
+			return // the trial is complete
+		}
+		df := count - 1
+		if t.plan.Dependent {
+			df = math.NaN()
+		}
+		o := e.Conclude(t.Totals[i].SoFar(e), df)
+		t.traces[i] = append(t.traces[i], trial.Step{
+			Evaluations: int64(count) * t.plan.PointsPerUnit(), Estimate: o.Estimate, StdError: o.StdError, DF: o.DF,
+		})
+	}
+}
+
+// maxReportedStrata bounds the allocations that go into the results.
+const maxReportedStrata = 100
+
+// allocation lists the evaluations in each stratum, if there are few strata.
+func allocation(plan *points.Plan) []float64 {
+	if strata, _ := plan.Size(); plan.Axes == nil || strata > maxReportedStrata {
+		return nil
+	}
+	var counts []float64
+	for _, run := range plan.Runs {
+		for range run.Strata {
+			counts = append(counts, float64(run.Units*plan.PointsPerUnit()))
+		}
+	}
+	return counts
+}

@@ -1,0 +1,305 @@
+package search
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/mcrun/mcrun/internal/engine/explore"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
+	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/model"
+)
+
+// terrain is one integrand as a function of the normal scores of the target's own laws, with the weight that the method would give each point.
+// unseen.go searches it.
+type terrain struct {
+	// quick has the outputs below. careful makes the integrand NaN where its rounding error may be a hundredth of it.
+	quick   method.Transform
+	careful func() method.Transform
+	shown   func() (method.Transform, []method.ShownVariable)
+	// Each input of a stage has the dimension of its uniform as its Place.
+	dimensions int
+	// cubePlaces has, by dimension, the place in the method's own cube, or none.
+	cubePlaces []int
+	cubeSize   int
+
+	margin               int // an output, or none
+	controls, thresholds []int
+	outputs              int
+
+	means  []float64 // of the controls
+	centre float64
+	factor stats.Wide
+	height float64 // of an indicator, or 0
+	// unweighted says that the method's draws follow the target itself, as a chain's do.
+	weighted, normalize, unweighted, hasFactors bool
+}
+
+// The first outputs of a terrain.
+const (
+	logDensityOutput = iota // of the target, over that of the variables' own laws
+	logWeightOutput
+	valueOutput
+)
+
+// UnseenSearcher returns the function behind model.Method.SearchUnseen. p is nil for a method whose draws follow the target.
+func UnseenSearcher(problem *method.Problem, p method.Weigher) func(integrand int, seen model.Seen) model.Unseen {
+	return func(integrand int, seen model.Seen) model.Unseen {
+		return newTerrain(problem, p, integrand).search(seen)
+	}
+}
+
+func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terrain {
+	lone, rejects := *problem, problem.Accept != nil
+	lone.Accept, lone.Estimands = nil, problem.Estimands[integrand:integrand+1]
+	if problem.Joint {
+		lone.Estimands = slices.Concat(lone.Estimands, problem.Estimands)
+	}
+	t := &terrain{margin: none, unweighted: p == nil || rejects, hasFactors: len(problem.Model.Factors) > 0}
+	sampling := compiler.Sampling{FromTarget: true}
+	if !t.unweighted {
+		sampling.Proposal, sampling.Tuned = problem.Sampling.Proposal, problem.Sampling.Tuned
+	}
+	scope := problem.LaterScope(sampling)
+	all := lone.Evaluate(scope, &source.Log{})
+	if all == nil { // it has passed the limit on operations
+		return nil
+	}
+	w, g := all[0].Weight, all[0].Quantities[0]
+	results := method.Outputs{w.PlainLog.AddLog(w.LogFactors), g.Node.Const(0), g.Node}
+	if t.factor = stats.Widen(1); p != nil {
+		e := p.Averager(integrand)
+		t.centre, t.factor, t.weighted, t.normalize = e.Centres[0], e.Factor, e.Weighted() && !rejects, e.Normalize && !rejects
+	} else if logVolume, _ := w.LogVolume.Value(); !t.hasFactors {
+		t.factor = stats.FromLog(logVolume)
+	}
+	if t.weighted {
+		results[logWeightOutput] = w.Log
+	}
+	if height, indicator := g.Node.Indicator(); indicator {
+		t.height = height
+	}
+	if margin := scope.Margin(g); margin != nil {
+		t.margin = results.Add(margin)
+	}
+	for j, c := range all[0].Quantities[1:][:len(problem.Controls)] {
+		t.controls, t.means = append(t.controls, results.Add(c.Node)), append(t.means, problem.Controls[j].Mean)
+	}
+	for _, margin := range scope.Thresholds() {
+		t.thresholds = append(t.thresholds, results.Add(margin))
+	}
+	t.connect(scope, p, w, results)
+	return t
+}
+
+// connect compiles the terrain's stages, and numbers its dimensions.
+func (t *terrain) connect(scope *compiler.Scope, p method.Weigher, w compiler.Weight, results method.Outputs) {
+	t.quick, t.outputs = method.Transform{Program: program.Compile(results...)}, len(results)
+	var g method.Geometry
+	listed := map[compiler.Coordinate]bool{}
+	for _, input := range t.quick.Program.Inputs() {
+		c := scope.Coordinate(input)
+		if uniform := (compiler.Coordinate{Variable: c.Variable, Index: c.Index}); c.Role != points.Setting && !listed[uniform] {
+			g.Cube, listed[uniform] = append(g.Cube, uniform), true
+		}
+	}
+	if p != nil && p.Warped() != nil {
+		t.cubeSize = len(p.Warped())
+		for _, c := range g.Cube {
+			t.cubePlaces = append(t.cubePlaces, slices.Index(p.Warped(), c))
+		}
+	}
+	t.dimensions = len(g.Cube)
+	t.quick.Connect(scope, g)
+	t.careful = sync.OnceValue(func() method.Transform {
+		value := results[valueOutput]
+		results[valueOutput] = value.Where(program.Rounding{}.Of(value).LessEqual(value.Abs().Times(0.01)), math.NaN())
+		return method.NewTransform(scope, g, results)
+	})
+	t.shown = func() (method.Transform, []method.ShownVariable) {
+		var components method.Outputs
+		shown := method.ListSuspects(nil, compiler.Weight{Variables: w.Variables}, &components).Variables
+		return method.NewTransform(scope, g, components), shown
+	}
+}
+
+// describe gives the variables' values at a point.
+func (t *terrain) describe(point explore.Point) string {
+	s, shown := t.shown()
+	e := method.NewEvaluator(s.Program, 1)
+	for slot, input := range s.Inputs {
+		score := 0.0
+		if input.Place != points.Free {
+			score = point.Scores[input.Place]
+		}
+		if input.Role == points.Complement {
+			score = -score
+		}
+		e.Columns[slot] = []float64{special.NormalCDF(score)}
+	}
+	e.Machine.Run(1, e)
+	return e.Lane(0).Point(shown)
+}
+
+// prober holds a terrain's points against what one row has seen.
+type prober struct {
+	*terrain
+	model.Seen
+	stage     method.Transform
+	evaluator *method.Evaluator
+	results   [][]float64
+	warps     [][]points.Warp // by trial
+	guide     *guide
+
+	// The summands that were seen lie from low·e^logScale to high·e^logScale. logHeaviest is the greatest weight that adds to them.
+	low, high, logScale, logHeaviest float64
+}
+
+func (t *terrain) newProber(seen model.Seen, careful bool) *prober {
+	p := &prober{terrain: t, Seen: seen, stage: t.quick, results: make([][]float64, t.outputs)}
+	if careful {
+		p.stage = t.careful()
+	}
+	p.evaluator = method.NewEvaluator(p.stage.Program, min(256, p.stage.Program.Lanes()))
+	for _, grid := range seen.Grids {
+		var warps []points.Warp
+		for edges := range slices.Chunk(grid, len(grid)/t.cubeSize) {
+			warps = append(warps, points.NewWarp(edges))
+		}
+		p.warps = append(p.warps, warps)
+	}
+	summands := seen.Summands
+	if size := summands.High.Abs().Add(summands.Low.Abs()); t.weighted && !size.IsZero() {
+		p.low, p.high, p.logScale = summands.Low.Div(size).Float(), summands.High.Div(size).Float(), size.Log()
+	} else {
+		p.low, p.high = summands.Low.Float(), summands.High.Float()
+	}
+	switch p.logHeaviest = p.logScale; {
+	case t.normalize:
+		p.logHeaviest = seen.Weights.High.Log()
+	case t.height != 0:
+		p.logHeaviest -= special.Log(math.Abs(t.height))
+	}
+	return p
+}
+
+// run computes the outputs at some points.
+func (p *prober) run(scores [][]float64, variants []int) {
+	count := len(variants)
+	for slot, input := range p.stage.Inputs {
+		column := slices.Grow(p.evaluator.Columns[slot][:0], count)[:count]
+		switch p.evaluator.Columns[slot] = column; input.Role {
+		case points.Setting:
+			for i, variant := range variants {
+				column[i] = p.Settings[variant][input.Place]
+			}
+		case points.Complement:
+			vec.Neg(column, scores[input.Place])
+			vec.NormalCDF(column, column)
+		default:
+			vec.NormalCDF(column, scores[input.Place])
+		}
+	}
+	for j := range p.results {
+		p.results[j] = slices.Grow(p.results[j][:0], count)[:count]
+	}
+	p.evaluator.Into(p.results...)
+	for dimension, place := range p.cubePlaces {
+		for i := 0; i < count && place != none; i++ {
+			p.results[logWeightOutput][i] += p.warps[variants[i]][place].LogWeightAt(special.NormalCDF(scores[dimension][i]))
+		}
+	}
+}
+
+// evaluate is explore.Space.Evaluate.
+func (p *prober) evaluate(scores [][]float64, variants []int, probes []explore.Probe) {
+	p.run(scores, variants)
+	for i := range probes {
+		logWeight, value := p.results[logWeightOutput][i], p.results[valueOutput][i]
+		summand := value - p.centre
+		if p.weighted && summand != 0 {
+			summand *= special.Exp(logWeight - p.logScale)
+		}
+		probes[i] = explore.Probe{Log: p.results[logDensityOutput][i]}
+		if special.IsFinite(value) {
+			probes[i].Values = p.parts(i, summand)
+		}
+		if p.guide != nil {
+			probes[i].Rank, probes[i].Arrived = p.rank(i, summand)
+		}
+	}
+}
+
+// parts returns the functions at a point, without the density.
+func (p *prober) parts(i int, summand float64) (parts [explore.Parts]float64) {
+	value, mean := p.results[valueOutput][i], stats.Widen(p.Estimate).Div(p.factor).Float()
+	// A summand beyond the range that was seen is unseen only by its excess. The rest of it is as the last one seen.
+	var missed float64
+	if nearest := max(p.low, min(summand, p.high)); !p.weighted {
+		missed, parts[sizePart] = summand-nearest, math.Abs(value-mean)
+		if missed != 0 {
+			parts[unseenPart] = 1
+		}
+	} else {
+		if nearest != summand && summand != 0 {
+			parts[unseenPart] = max(0, 1-nearest/summand)
+		}
+		if p.normalize {
+			parts[unseenPart] = max(parts[unseenPart], -special.Expm1(p.logHeaviest-p.results[logWeightOutput][i]))
+			value -= mean
+		}
+		missed, parts[sizePart] = value*parts[unseenPart], max(math.Abs(value), math.Abs(p.height))
+	}
+	if missed != 0 && p.controls != nil { // they may take it away
+		residual := value
+		for j, output := range p.controls {
+			residual -= float64(p.Coefficients[j] * (p.results[output][i] - p.means[j]))
+		}
+		if !p.weighted {
+			residual -= mean
+		}
+		missed = math.Copysign(min(math.Abs(missed), math.Abs(residual)), missed)
+	}
+	if parts[excessPart], parts[shortfallPart] = max(0, missed), max(0, -missed); p.unweighted && p.hasFactors {
+		parts[sizePart] = 1
+	}
+	return parts
+}
+
+// rank says how far a point has come along the guide.
+func (p *prober) rank(i int, summand float64) (rank [5]float64, arrived bool) {
+	logWeight := p.results[logWeightOutput][i]
+	if p.guide.heavy {
+		rank[0] = min(0, logWeight-p.logHeaviest)
+	}
+	if p.guide.threshold != none {
+		rank[1] = min(0, p.results[p.guide.threshold][i])
+	}
+	if p.margin != none && !(p.hasFactors && p.guide.side == 0) {
+		rank[2] = min(0, p.results[p.margin][i])
+	}
+	switch value := p.results[valueOutput][i] - p.centre; {
+	case p.guide.side == 0 || p.guide.heavy && p.height != 0:
+		rank[3] = p.results[logDensityOutput][i]
+	case p.weighted && value != 0: // the logarithm takes over where the summand is out of range
+		rank[3], rank[4] = p.guide.side*summand, math.Copysign(1, p.guide.side*value)*(logWeight+special.Log(math.Abs(value)))
+	default:
+		rank[3] = p.guide.side * summand
+	}
+	for j, x := range rank {
+		if math.IsNaN(x) {
+			rank[j] = math.Inf(-1)
+		}
+	}
+	return rank, p.height != 0 && !p.hasFactors || rank[0] == 0 && rank[1] == 0 && rank[2] == 0
+}
+
+// none is the index of what is not there.
+const none = -1

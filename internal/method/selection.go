@@ -1,0 +1,42 @@
+package method
+
+import (
+	"errors"
+
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+// ErrEnough ends a sample that has all its draws.
+var ErrEnough = errors.New("enough draws")
+
+func UnlessEnough(err error) error {
+	if errors.Is(err, ErrEnough) {
+		return nil
+	}
+	return err
+}
+
+// Selection is some draws of a block, with the memory to copy them.
+type Selection struct {
+	Indices []int
+	trial.Block
+}
+
+// Take returns the selected draws, all with one log-weight, and empties the selection.
+func (s *Selection) Take(from trial.Block, logWeight float64) trial.Block {
+	if s.Columns == nil {
+		s.Names, s.Columns = from.Names, make([][]float64, len(from.Columns))
+	}
+	for j, column := range from.Columns {
+		s.Columns[j] = s.Columns[j][:0]
+		for _, i := range s.Indices {
+			s.Columns[j] = append(s.Columns[j], column[i])
+		}
+	}
+	s.LogWeights = s.LogWeights[:0]
+	for range s.Indices {
+		s.LogWeights = append(s.LogWeights, logWeight)
+	}
+	s.Indices = s.Indices[:0]
+	return s.Block
+}

@@ -1,0 +1,68 @@
+package method
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/model"
+)
+
+// Setup is what a kind is given to build on: the method's problem, its options, and a log for its faults.
+type Setup struct {
+	Problem
+	model.Sizes
+	Log     *source.Log
+	Read    setting.Reader
+	Options setting.Fields
+	Name    string
+	At      source.Pos
+	// Restated says that the method has a target or an integrand of its own.
+	Restated bool
+
+	fileProposal []compiler.Definition
+	errorsBefore int
+}
+
+// NewSetup returns one that has read nothing yet.
+func NewSetup(task model.Task) *Setup {
+	setup := &Setup{Sizes: task.Sizes, Log: task.Log, Read: setting.Reader{Log: task.Log}, At: task.Entry.At, fileProposal: task.Proposal, errorsBefore: task.Log.Errors()}
+	setup.Model = task.Model
+	return setup
+}
+
+// Failed reports whether the method has had an error.
+func (setup *Setup) Failed() bool { return setup.Log.Errors() > setup.errorsBefore }
+
+// TooSmall is the error for a budget under the least that will do.
+func (setup *Setup) TooSmall(n int64, least float64) error {
+	return source.Errorf(setup.At, "n = %d is too small for %s", n, setup.Name).Fix("raise n to at least %.0f", least)
+}
+
+// LargestBudget is the n whose tuning and burn-in precede a sample.
+func (setup *Setup) LargestBudget() int64 { return slices.Max(setup.Budgets) }
+
+// MeasuresPlain reports whether the method should also estimate the variance
+// of plain sampling, which may itself never meet a rare event. That takes a
+// proposal for the problem as stated, and a plain method to speak for.
+func (setup *Setup) MeasuresPlain() bool {
+	alone := setup.Others == 0 && setup.Name == "plain"
+	return !alone && !setup.Joint && !setup.Restated && len(setup.Sampling.Proposal) > 0 && len(setup.Model.Factors) == 0
+}
+
+// Volume is what turns an average under the normalized target into the quantity
+// that the other methods estimate: the length of any intervals, unless there is a factor.
+func (setup *Setup) Volume(weight compiler.Weight) stats.Wide {
+	if len(setup.Model.Factors) > 0 {
+		return stats.Widen(1)
+	}
+	logVolume, constant := weight.LogVolume.Value()
+	if !constant || math.IsInf(logVolume, 0) {
+		setup.Log.Add(source.Errorf(setup.At, "%s would estimate an average, not this integral, whose range has no fixed, finite size", setup.Name).
+			Fix(`use kind = "importance"`))
+	}
+	return stats.FromLog(logVolume)
+}

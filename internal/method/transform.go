@@ -1,0 +1,158 @@
+package method
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/maths/vec"
+)
+
+// Count returns the number of a stage's inputs in that role.
+func (s Transform) Count(role points.Role) (count int) {
+	for _, input := range s.Inputs {
+		if input.Role == role {
+			count++
+		}
+	}
+	return count
+}
+
+// Bind points the evaluator at a state and at some uniforms, which the stage takes in turn.
+func (e *Evaluator) Bind(s Transform, state, uniforms [][]float64) *Evaluator {
+	for slot, input := range s.Inputs {
+		if input.Role == points.Value {
+			e.Columns[slot] = state[input.Place]
+		} else {
+			e.Columns[slot], uniforms = uniforms[0], uniforms[1:]
+		}
+	}
+	return e
+}
+
+func Grid(rows, columns int) [][]float64 {
+	cells, all := make([]float64, rows*columns), make([][]float64, rows)
+	for j := range all {
+		all[j] = cells[j*columns:][:columns:columns]
+	}
+	return all
+}
+
+// Clip returns the states from one index up to another, in the memory of dst.
+func Clip(dst, states [][]float64, from, to int64) [][]float64 {
+	dst = dst[:0]
+	for _, column := range states {
+		dst = append(dst, column[from:to])
+	}
+	return dst
+}
+
+// Outputs numbers the nodes that a program is to give.
+type Outputs []*program.Node
+
+func (o *Outputs) Add(node *program.Node) int {
+	*o = append(*o, node)
+	return len(*o) - 1
+}
+
+// Transform is a program with the inputs that it reads.
+type Transform struct {
+	Program *program.Program
+	Inputs  []points.Input
+}
+
+// Geometry numbers a method's uniforms. All its stages share it, and so see the same points.
+type Geometry struct {
+	Axes []compiler.Coordinate // the stratified uniforms
+	Cube []compiler.Coordinate // those that the estimate reads, by dimension
+}
+
+// Dimensions orders the uniforms that a program reads as the file orders their
+// variables, for the first dimensions of a point set are its best.
+func (problem *Problem) Dimensions(scope *compiler.Scope, p *program.Program) (cube []compiler.Coordinate) {
+	order := map[string]int{}
+	for i, name := range problem.Model.VariableNames() {
+		order[name] = i
+	}
+	for _, input := range p.Inputs() {
+		if c := scope.Coordinate(input); c.Role == points.Uniform && c.Variable != "" {
+			cube = append(cube, c)
+		}
+	}
+	slices.SortFunc(cube, func(a, b compiler.Coordinate) int {
+		return cmp.Or(cmp.Compare(order[a.Variable], order[b.Variable]), cmp.Compare(a.Index, b.Index))
+	})
+	return cube
+}
+
+func NewTransform(scope *compiler.Scope, g Geometry, results Outputs) Transform {
+	s := Transform{Program: program.Compile(results...)}
+	s.Connect(scope, g)
+	return s
+}
+
+// Connect names the stream of each input, after its variable and not its slot:
+// adding an integrand or a variable then leaves the other draws as they were.
+func (s *Transform) Connect(scope *compiler.Scope, g Geometry) {
+	labels, dimension := map[string]uint64{}, map[compiler.Coordinate]int{}
+	for place, c := range g.Cube {
+		dimension[c] = place
+	}
+	for _, index := range s.Program.Inputs() {
+		c := scope.Coordinate(index)
+		if _, known := labels[c.Variable]; !known {
+			labels[c.Variable] = rng.Label(c.Variable)
+		}
+		uniform := compiler.Coordinate{Variable: c.Variable, Index: c.Index}
+		input := points.Input{Role: c.Role, Stream: labels[c.Variable] + uint64(c.Index), Axis: slices.Index(g.Axes, uniform), Place: points.Free}
+		if place, placed := dimension[uniform]; c.Role == points.Setting {
+			input.Place = c.Index
+		} else if placed {
+			input.Place = place
+		}
+		s.Inputs = append(s.Inputs, input)
+	}
+}
+
+// feed is a program.Source that copies each input from a column. A column of length 1 stands for all lanes.
+type feed struct {
+	Columns [][]float64 // by slot
+	Offset  int
+}
+
+// Fill implements program.Source.
+func (f *feed) Fill(slot int, dst []float64) {
+	if column := f.Columns[slot]; len(column) == 1 {
+		vec.Fill(dst, column[0])
+	} else {
+		copy(dst, column[f.Offset:])
+	}
+}
+
+// Evaluator runs a program on columns of any length. It serves one goroutine at a time.
+type Evaluator struct {
+	feed
+	Machine *program.Machine
+	lanes   int
+}
+
+func NewEvaluator(p *program.Program, lanes int) *Evaluator {
+	return &Evaluator{feed{Columns: make([][]float64, len(p.Inputs()))}, p.NewMachine(lanes), lanes}
+}
+
+// Lane returns one of the last block.
+func (e *Evaluator) Lane(index int) Lane { return Lane{e.Machine, index} }
+
+// Into writes the program's first outputs to results.
+func (e *Evaluator) Into(results ...[]float64) {
+	for e.Offset = 0; e.Offset < len(results[0]); e.Offset += e.lanes {
+		e.Machine.Run(min(e.lanes, len(results[0])-e.Offset), e)
+		for j, result := range results {
+			copy(result[e.Offset:], e.Machine.Output(j))
+		}
+	}
+	e.Offset = 0
+}

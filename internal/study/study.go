@@ -1,0 +1,113 @@
+// Package study turns the finished trials of a run into its results. It summarizes each row, applies the warnings, and sets the rows against one another.
+package study
+
+import (
+	"context"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/version"
+	"github.com/mcrun/mcrun/internal/warning"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// study is all the rows of a run in the making.
+type study struct {
+	experiment *model.Experiment
+	results    *results.Results
+	judge      *warning.Judge
+	summaries  []*summary.Row
+}
+
+// Summarize makes a row of each integrand, point, method and budget, in that order.
+// inParallel calls do for each index below count, on all the workers.
+func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials, inParallel func(count int, do func(index int)) error) (*results.Results, error) {
+	r := &results.Results{
+		Format: folder.Format, Numerics: version.Numerics, Experiment: e.Description, Source: e.Source, Timing: &results.Timing{},
+		Rates: []results.Rate{}, Histograms: []results.Histogram{},
+	}
+	y := &study{experiment: e, results: r, judge: warning.NewJudge(&e.Description, len(jobs)*len(e.Description.Integrands))}
+	for i := range e.Description.Integrands {
+		for own := range slices.Chunk(jobs, len(e.Description.N)) {
+			if y.addMethod(own, i); ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+		}
+	}
+	if err := inParallel(len(y.summaries), func(i int) { y.judge.Apply(warning.Searching, y.summaries[i]) }); err != nil {
+		return nil, err
+	}
+	for atPoint := range slices.Chunk(y.summaries, len(jobs)/len(e.Points)) {
+		if err := y.comparePoint(ctx, atPoint); err != nil {
+			return nil, err
+		}
+	}
+	for _, s := range y.summaries {
+		perEvaluation := s.Seconds / s.Evaluations.Float64()
+		timing := results.RowTiming{Key: s.Key, CPUSeconds: results.NumberOf(s.Seconds), Efficiency: s.Efficiency}
+		if s.Needed != nil {
+			timing.NeededSeconds = results.NumberOf(perEvaluation * s.Needed.N.Float64())
+		}
+		r.Rows, r.Timing.Rows = append(r.Rows, s.Row), append(r.Timing.Rows, timing)
+	}
+	r.Expectations = y.checkExpectations()
+	for _, point := range e.Points {
+		for _, h := range point.Histograms {
+			drawn, err := drawHistogram(ctx, h, e.Description.Seed)
+			if err != nil {
+				return nil, err
+			}
+			drawn.Params = point.Params
+			r.Histograms = append(r.Histograms, drawn)
+		}
+	}
+	return r, nil
+}
+
+// addMethod adds a method's rows for one integrand at one point, with the warnings that need no other method.
+func (y *study) addMethod(jobs []*summary.Trials, integrand int) {
+	own := make([]*summary.Row, len(jobs))
+	for k, j := range jobs {
+		if own[k] = summary.NewRow(&y.experiment.Description, j, integrand); own[k].Error == nil && warning.Screen(own[k]) {
+			own[k].Measure()
+		}
+	}
+	y.judge.Apply(warning.ByMethod, own...)
+	y.summaries = append(y.summaries, own...)
+}
+
+// comparePoint holds the rows of one integrand at one point against one another.
+func (y *study) comparePoint(ctx context.Context, summaries []*summary.Row) error {
+	d, integrand, byBudget := &y.experiment.Description, summaries[0].Index, map[int64][]*summary.Row{}
+	for _, s := range summaries {
+		byBudget[s.N] = append(byBudget[s.N], s)
+	}
+	for _, rivals := range byBudget {
+		baseline := rivals[slices.IndexFunc(rivals, func(s *summary.Row) bool { return s.Method == d.Baseline })]
+		y.judge.Apply(warning.AmongRivals, rivals...)
+		summary.Compare(rivals, baseline)
+	}
+	largest := byBudget[slices.Max(d.N)]
+	for own := range slices.Chunk(summaries, len(d.N)) {
+		rate := summary.FitRate(own)
+		if own[len(own)-1].EstimateNeeded(d.WantedAccuracy(), rate, largest); rate != nil {
+			y.results.Rates = append(y.results.Rates, *rate)
+		}
+	}
+
+	// The figures that need draws of their own are for the last point.
+	if summaries[0].Source.Point != y.experiment.Points[len(y.experiment.Points)-1] {
+		return ctx.Err()
+	}
+	for _, s := range largest {
+		s.ShowIntervals()
+	}
+	for i := 0; i < len(largest) && integrand == 0; i++ {
+		if err := largest[i].Illustrate(ctx); err != nil {
+			return err
+		}
+	}
+	return summary.Place(ctx, largest, integrand)
+}

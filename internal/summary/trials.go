@@ -1,0 +1,39 @@
+package summary
+
+import (
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+// Trials are those of one method at one budget and one point of a sweep.
+type Trials struct {
+	trial.Job
+	Point    *model.Point
+	Method   *model.Method
+	Streams  rng.Key
+	Outcomes [][]trial.Outcome // by replicate, then integrand
+	Seconds  []float64
+	// Fault says why the method failed, if it did.
+	Fault string
+}
+
+// A row's tail is at most maxTail summands, from the first trials. Short trials are cheap, so more of them take part.
+const (
+	MaxTail                             = 1000
+	leastInspected, mostInspected       = 256, 4096
+	inspectedEvaluations          int64 = 1 << 22
+)
+
+// Inspected is the number of trials that keep their largest summands.
+func (j *Trials) Inspected() int {
+	return min(len(j.Outcomes), int(max(leastInspected, min(mostInspected, inspectedEvaluations/j.N))))
+}
+
+// LargestOf is how many summands a trial keeps from each end: well over its likely share of the tail.
+func (j *Trials) LargestOf(replicate int) int {
+	if replicate >= j.Inspected() || j.Method.Deterministic {
+		return 0
+	}
+	return min(MaxTail+1, 3*MaxTail/j.Inspected()+8)
+}

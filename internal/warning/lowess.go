@@ -1,0 +1,55 @@
+package warning
+
+import (
+	"fmt"
+
+	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+var lowESS = Kind{
+	Code: results.LowESS, gravity: 3, Doubts: true, FarOff: true, Label: "low ESS",
+	One: "rests on too few points to be trusted", Several: "rest on too few points to be trusted",
+}
+
+// enoughESS is the effective sample size of a trial under which self-normalized weights are not trusted. Its bias is of the order 1/ESS.
+const enoughESS = 50
+
+// judgeWeights warns if a few self-normalized weights outweigh all the others.
+func judgeWeights(s *summary.Row) verdict {
+	switch ess := s.Details.ESS.Float64(); {
+	case !s.Normalized():
+	case s.Deterministic && ess < min(3, s.TotalEvaluations()/4):
+		s.Warn(results.LowESS, "The target's weight rests on only about %s of the %s points, which are too far apart to follow it. "+
+			"Raise n, or narrow the variables' ranges.", digits.Significant(ess, 2), whole(s.TotalEvaluations()))
+		return measurable
+	case !s.Deterministic && ess < min(enoughESS, float64(s.N)/4):
+		s.Warn(results.LowESS, "The weights rest on only about %s of a trial's %s draws%s "+
+			"Use a proposal nearer to the target, or raise n to at least %s.", digits.Significant(ess, 2), whole(float64(s.N)), outlookOfFewWeights(s), digits.Significant(float64(s.N)*enoughESS/ess, 2))
+		// One dominant weight gives a trial an error of 0 by its own account, so only the spread across trials counts.
+		return measurableUnless(!(s.TrialEstimates.SD > s.Rounding()))
+	}
+	return passed
+}
+
+func outlookOfFewWeights(s *summary.Row) string {
+	total := s.Details.ESS.Float64() * float64(s.Replicates)
+	if s.Replicates == 1 || total < 4*enoughESS {
+		return ", so the estimate may be off by more than its standard error."
+	}
+	return ", so a single trial is biased, and its variance and interval mislead. The estimate pools all the trials, and rests on about " + whole(total) + "."
+}
+
+// enoughForBars is the effective number of draws at which the tallest of 60 bars is known to about a fifth.
+const enoughForBars = 400
+
+// JudgeHistogram returns the warnings of one that was made of so many draws.
+func JudgeHistogram(h *results.Histogram, draws float64) []results.Warning {
+	if h.ESS.Float64() >= enoughForBars {
+		return []results.Warning{}
+	}
+	return []results.Warning{{Code: results.LowESS, Message: fmt.Sprintf(
+		"The weight rests on only about %s of the %s draws, so the bars show those few points and not the law. Give the variables laws nearer to the target.",
+		digits.Significant(h.ESS.Float64(), 2), whole(draws))}}
+}

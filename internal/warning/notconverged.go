@@ -1,0 +1,153 @@
+package warning
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+var notConverged = Kind{
+	Code: results.NotConverged, gravity: 9, Doubts: true, FarOff: true, Label: "not converged",
+	One: "has not converged", Several: "have not converged",
+}
+
+const (
+	// maxRHat is passed when half a chain is worth under about ten independent draws.
+	maxRHat = 1.05
+	// maxBatchCorrelation is three standard errors above 0 for one chain of 32 batches.
+	maxBatchCorrelation = 0.55
+	// driftAlarm is the chance that chains in equilibrium are said to drift, if the means of their halves are normal.
+	driftAlarm = 1e-5
+
+	chainRemedy = "Raise n or burn_in, give a likelier start, or change the step or the proposal."
+)
+
+// judgeConvergence warns of pilots and chains that have not settled. The agreement of chains that never moved says nothing.
+func judgeConvergence(s *summary.Row) verdict {
+	if s.Traits.Correlated && !judgeChains(s) {
+		return unmeasurable
+	} else if s.Source.Remedies != nil && s.Statistics != nil {
+		judgePilots(s)
+	}
+	return passed
+}
+
+func judgePilots(s *summary.Row) {
+	endings := map[float64]int{}
+	for _, ending := range s.Statistic(trial.Ending, 0) {
+		endings[ending]++
+	}
+	switch missed, unsettled := endings[trial.Missed], endings[trial.Unsettled]; {
+	case missed > 0:
+		s.Warn(results.NotConverged, "In %d of the %d trials the pilot never hit the event, or only from its far tails, so the proposal is not tuned to it. %s", missed, s.Replicates, s.Source.Remedies.Missed)
+	case 2*unsettled > s.Replicates:
+		s.Warn(results.NotConverged, "In %d of the %d trials the proposal had not settled when the pilot ended. "+
+			"It may be poor, and the standard error with it. %s", unsettled, s.Replicates, s.Source.Remedies.Unsettled)
+	case scattered(s):
+		s.Warn(results.NotConverged, "The trials' pilots ended at proposals far from one another. Each has probably found one part of the region that matters "+
+			"and missed the rest, so the estimate may be only a part of the answer. Use a mixture proposal with a component for each part.")
+	}
+}
+
+// scattered reports whether one trial in twenty has a proposal that lies wholly to one side of those of as many others.
+func scattered(s *summary.Row) bool {
+	count := len(s.Statistics)
+	for j := 0; j < len(s.Statistics[0].Get(trial.Reach)); j += 2 {
+		lows, highs := s.Statistic(trial.Reach, j), s.Statistic(trial.Reach, j+1)
+		slices.Sort(lows)
+		if slices.Sort(highs); highs[count/20] < lows[count-1-count/20] {
+			return true
+		}
+	}
+	return false
+}
+
+func judgeChains(s *summary.Row) (moves bool) {
+	names := append([]string{"the integrand"}, s.Source.Monitored...)
+	worst, slowest, drifting, varies := 0.0, "", "", false
+	for j, name := range names {
+		var halves []stats.Sample
+		var changes []float64
+		for _, statistics := range s.Statistics {
+			own := statistics.HalvesOf(j)
+			halves, changes = append(halves, own[:]...), append(changes, own[1].Mean-own[0].Mean)
+		}
+		rHat := stats.RHat(halves)
+		if math.IsNaN(rHat) {
+			continue
+		}
+		if varies = varies || !math.IsInf(rHat, 0); rHat > worst {
+			worst, slowest = rHat, name
+		}
+		change := stats.Describe(changes)
+		if drifting == "" && math.Abs(change.Mean) > stats.StudentCritical(1-driftAlarm, change.Count-1)*change.StdError() {
+			drifting = name
+		}
+	}
+	if worst > 0 {
+		s.Details.RHat = results.NumberOf(worst)
+	}
+	switch correlation := stats.Describe(s.Statistic(trial.BatchCorrelation, 0)).Mean; {
+	case !varies && (worst > 0 || s.Details.AcceptanceRate.Float64() < 0.01):
+		s.Warn(results.NotConverged, "The chains never moved, so their mean is only that of their starts. Change the step (a discrete variable needs one that reaches its next value), or use a proposal nearer to the target.")
+		return false
+	case math.IsInf(worst, 1):
+		s.Warn(results.NotConverged, "Each chain is stuck at its own value of %s, so they have not explored the target. %s", slowest, chainRemedy)
+	case worst > maxRHat:
+		s.Warn(results.NotConverged, "R-hat is %s for %s, above %g: the chains, or their halves, have not explored the same law, "+
+			"and the estimate may be off by more than its standard error. %s", digits.Significant(worst, 3), slowest, maxRHat, chainRemedy)
+	case drifting != "":
+		s.Warn(results.NotConverged, "The mean of %s differs between the first and the second halves of the chains, "+
+			"so they still remember their start after the burn-in. %s", drifting, chainRemedy)
+	case correlation > maxBatchCorrelation:
+		s.Warn(results.NotConverged, "Consecutive batch means have a correlation of %s, so the chain is too short for its own standard error. %s",
+			digits.Significant(correlation, 2), chainRemedy)
+	}
+	return true
+}
+
+// judgeTolerance warns of trials that reached their cap first, or stopped too soon.
+func judgeTolerance(j *Judge, s *summary.Row) {
+	tolerance, short := j.tolerance, 0
+	for _, o := range s.Outcomes {
+		if o.FellShort {
+			short++
+		}
+	}
+	if tolerance == nil {
+		return
+	}
+	allowed := max(tolerance.Abs, tolerance.Rel*math.Abs(s.Pooled.Value))
+	if short += s.Replicates - len(s.Outcomes); short == 0 {
+		judgeStopping(s, allowed)
+		return
+	}
+	s.FellShort = true
+	remedy := "Raise n, loosen the tolerance, or use a better method."
+	// Twice the mean need leaves room for the trials' standard errors to vary.
+	excess := stats.StudentCritical(s.Level, math.Inf(1)) * s.Spread.Own / allowed
+	if needed := 2 * summary.Square(excess) * float64(s.N); needed > float64(s.N) && special.IsFinite(needed) {
+		remedy = "Raise n to about " + digits.Significant(needed, 1) + ", loosen the tolerance, or use a better method."
+	}
+	s.Warn(results.NotConverged, "%d of the %d trials reached n = %s before they met the tolerance. %s", short, s.Replicates, whole(float64(s.N)), remedy)
+}
+
+// judgeStopping counts the trials that have ended within the tolerance of the mean of all. Stopping alone costs a few in a hundred.
+func judgeStopping(s *summary.Row, allowed float64) {
+	within := 0.0
+	for _, o := range s.Outcomes {
+		if math.Abs(o.Estimate-s.Pooled.Value) <= allowed+o.Rounding {
+			within++
+		}
+	}
+	if stats.BinomialAtMost(within, s.TrialEstimates.Count, 0.9*s.Level) < falseAlarm {
+		s.Warn(results.NotConverged, "Of the %d trials, %.0f ended further than the tolerance from the mean of all. They stopped before they had met the rare, large values, "+
+			"and so on too small a standard error. Use a fixed n, or a method that meets those values more often.", s.Replicates, s.TrialEstimates.Count-within)
+	}
+}

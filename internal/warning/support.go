@@ -1,0 +1,88 @@
+package warning
+
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+var support = Kind{
+	Code: results.Support, gravity: 4, Doubts: true, FarOff: true, Label: "misses a region",
+	One: "leaves out a part of the integral", Several: "leave out a part of the integral",
+}
+
+// judgeSupport warns all of a method's rows if its proposal can never draw a part of the integral.
+func judgeSupport(j *Judge, own []*summary.Row) {
+	last := own[len(own)-1]
+	method := last.Source.Method
+	if method.SearchSupport == nil || last.Error != nil {
+		return
+	}
+	if j.support[method] == nil {
+		j.support[method] = method.SearchSupport(tuned(last))
+	}
+	for _, s := range own {
+		if warning := j.support[method][s.Index]; warning != nil && s.Error == nil {
+			s.Warnings = append(s.Warnings, *warning)
+		}
+	}
+}
+
+// judgeUnseen warns if the points beyond all that the trials have met would move the estimate by more than its own error.
+// It touches no other row.
+func judgeUnseen(_ *Judge, s *summary.Row) {
+	if !s.Measured() || !s.Extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
+		return
+	}
+	// Even a sound row lacks about as much as its most extreme point has added.
+	noise := max(s.StdError.Float64(), s.FarthestPull(), 1e-10*math.Abs(s.Pooled.Value))
+	seen := model.Seen{
+		Extremes: s.Extremes, Estimate: s.Pooled.Value, Limit: stats.StudentCritical(0.95, max(s.Df, 3)) * noise,
+		Evaluations: s.Evaluations.Float64() * float64(s.Replicates), LogNormalization: s.Details.LogNormalizingConstant.Float64(),
+	}
+	for _, b := range s.Details.Coefficients {
+		seen.Coefficients = append(seen.Coefficients, b.Float64())
+	}
+	for _, statistics := range s.Statistics {
+		if settings := statistics.Get(trial.Tuned); settings != nil {
+			seen.Settings = append(seen.Settings, settings)
+		} else if edges := statistics.Get(trial.Edges); edges != nil {
+			seen.Grids = append(seen.Grids, edges)
+		}
+	}
+	if !(seen.Limit > 0) {
+		return
+	}
+	unseen := s.Source.Method.SearchUnseen(s.Index, seen)
+	if unseen.Missed == 0 {
+		return
+	}
+	way, size, remedy := "low", math.Abs(unseen.Missed), "Raise n, or use importance sampling with a proposal that draws there often."
+	if unseen.Missed < 0 {
+		way = "high"
+	}
+	if s.Source.Method.SearchSupport != nil {
+		remedy = "Use a wider proposal, or a mixture with a component there."
+	} else if s.Traits.Correlated {
+		remedy = "Raise n or the step, or let the chains start far apart."
+	}
+	amount := "about " + digits.Significant(size, 1)
+	if size > 1e6*math.Abs(s.Pooled.Value) {
+		amount = "far more than its own size, if the mean exists at all"
+	}
+	s.Warn(results.Support, "The draws all but never come near a region that adds to the integral, such as%s. "+
+		"By a search of the target, the estimate is too %s by %s, which the standard error does not show. %s", unseen.Point[len(" at"):], way, amount, remedy)
+}
+
+// tuned returns the values that the first trial has given its proposal's parameters, if it has any.
+func tuned(s *summary.Row) []float64 {
+	if s.Statistics == nil {
+		return nil
+	}
+	return s.Statistics[0].Get(trial.Tuned)
+}

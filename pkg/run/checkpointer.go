@@ -1,0 +1,213 @@
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/store/checkpoint"
+	"github.com/mcrun/mcrun/internal/store/snapshot"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/version"
+)
+
+// savePeriod is about the most finished work that killing the process loses. A shorter run writes no journal.
+const savePeriod = 500 * time.Millisecond
+
+// checkpointer keeps a run's jobs and its checkpoint in step. Without a folder it does nothing.
+type checkpointer struct {
+	Options
+	jobs  []*job
+	store checkpoint.Store
+
+	// total counts the trials of the run's share, kept those that are in the checkpoint, and restored those that came from it.
+	total, kept, restored int
+	saved                 time.Time
+	broken                bool
+}
+
+func newCheckpointer(jobs []*job, replicates int, shard checkpoint.Shard, options Options) *checkpointer {
+	l := &checkpointer{Options: options, jobs: jobs, saved: time.Now()}
+	l.store = checkpoint.Store{Folder: options.Folder, Header: checkpoint.Header{Numerics: version.Numerics, Replicates: replicates, Shard: shard}}
+	for _, j := range jobs {
+		l.store.Header.Jobs, l.total = append(l.store.Header.Jobs, j.fingerprint), l.total+j.share.size(len(j.Outcomes))
+	}
+	return l
+}
+
+func (l *checkpointer) notef(format string, args ...any) {
+	if l.Notice != nil {
+		l.Notice(fmt.Sprintf(format, args...))
+	}
+}
+
+// restore takes from the checkpoint the trials that it has.
+func (l *checkpointer) restore(ctx context.Context) {
+	var paths []string
+	if l.Folder != "" && l.Resume {
+		paths = l.store.Files()
+	} else if l.store.Header.Shard.Valid() { // a scheduler may have started it again
+		paths = l.store.OwnJournals()
+	}
+	// Trials of an older numerics version serve only where this one has none.
+	versions := map[string]int{}
+	for _, path := range paths {
+		versions[path] = checkpoint.Numerics(path)
+	}
+	slices.SortStableFunc(paths, func(a, b string) int { return versions[b] - versions[a] })
+	byFingerprint := map[trial.Fingerprint]*job{}
+	for _, j := range l.jobs {
+		for numerics := j.Method.Corrected; numerics <= version.Numerics; numerics++ {
+			byFingerprint[j.fingerprintUnder(numerics)] = j
+		}
+	}
+	why, unsaved := "there is no checkpoint in "+l.Folder, 0
+	for i := 0; i < len(paths) && l.restored < l.total && ctx.Err() == nil; i++ {
+		matched, exposed := false, l.store.IsFinished(paths[i])
+		header, err := checkpoint.Read(paths[i], func(fingerprint trial.Fingerprint) func(checkpoint.Trial) {
+			j := byFingerprint[fingerprint]
+			if j == nil || ctx.Err() != nil {
+				return nil
+			}
+			matched = true
+			return func(stored checkpoint.Trial) {
+				if stored.Failure != nil && versions[paths[i]] < version.Numerics || !j.restore(stored) { // this version may not fail
+					return
+				}
+				l.store.Header.Numerics = min(l.store.Header.Numerics, versions[paths[i]])
+				if l.restored++; exposed { // any other run may replace that file, so the journal gets a copy
+					j.unsaved, unsaved = append(j.unsaved, int32(stored.Replicate)), unsaved+1
+				}
+			}
+		})
+		why = "the checkpoint in " + l.Folder + l.whyUnused(header, err, matched)
+	}
+	l.kept = l.restored - unsaved
+	switch {
+	case ctx.Err() != nil:
+	case l.restored > 0:
+		l.notef("%s of %s trials are in the checkpoint already", digits.Count(int64(l.restored)), digits.Count(int64(l.total)))
+	case l.Resume:
+		l.notef("%s, so all trials are computed", why)
+	}
+}
+
+func (l *checkpointer) whyUnused(header *checkpoint.Header, err error, matched bool) string {
+	switch {
+	case errors.Is(err, checkpoint.ErrNewer):
+		return " was written by a newer mcrun"
+	case header != nil && header.Numerics > version.Numerics:
+		return fmt.Sprintf(" has numerics version %d, and this mcrun has %d", header.Numerics, version.Numerics)
+	case matched && header.Replicates > l.store.Header.Replicates:
+		return fmt.Sprintf(" is of %s replicates, and cannot serve so few", digits.Count(int64(header.Replicates)))
+	case err != nil && (header == nil || matched):
+		return " is damaged"
+	}
+	return " has no trial of the experiment as it is now, with these flags"
+}
+
+// restore reports whether the job lacked the trial, and now has it.
+func (j *job) restore(t checkpoint.Trial) bool {
+	if t.Replicate >= len(j.Outcomes) || !j.share.has(t.Replicate) || j.Outcomes[t.Replicate] != nil {
+		return false
+	}
+	if t.Failure != nil {
+		j.fail(t.Replicate, t.Failure)
+		return false
+	}
+	// Among more replicates, each keeps fewer of its largest summands. Among fewer it would need more than it has.
+	largest := j.LargestOf(t.Replicate)
+	if t.Largest < largest || len(t.Outcomes) != len(j.Heights) {
+		return false
+	}
+	for _, o := range t.Outcomes {
+		for i := 0; o.Checks != nil && i < len(o.Checks.Tails); i++ {
+			o.Checks.Tails[i].Greatest = o.Checks.Tails[i].Last(largest)
+		}
+	}
+	j.Outcomes[t.Replicate], j.Seconds[t.Replicate] = t.Outcomes, t.Seconds
+	return true
+}
+
+func (j *job) stored(replicate int) checkpoint.Trial {
+	return checkpoint.Trial{Replicate: replicate, Largest: j.LargestOf(replicate), Seconds: j.Seconds[replicate], Outcomes: j.Outcomes[replicate]}
+}
+
+func (l *checkpointer) saveIfDue() {
+	if time.Since(l.saved) >= savePeriod {
+		l.save()
+	}
+}
+
+// save adds to the journal the trials that have finished since it last did. A failure is left out: it is found again at little cost.
+func (l *checkpointer) save() {
+	fresh, count := make([][]int32, len(l.jobs)), 0
+	for i, j := range l.jobs {
+		fresh[i] = j.takeUnsaved()
+		count += len(fresh[i])
+	}
+	if l.saved = time.Now(); count == 0 || l.Folder == "" || l.broken {
+		return
+	}
+	err := l.store.Append(func(w *checkpoint.Writer) {
+		var t checkpoint.Trial
+		for i, j := range l.jobs {
+			for _, replicate := range fresh[i] {
+				t = j.stored(int(replicate))
+				w.Add(j.fingerprint, &t)
+			}
+		}
+	})
+	if l.broken = err != nil; l.broken {
+		l.warn(err)
+		return
+	}
+	l.kept += count
+}
+
+func (l *checkpointer) warn(err error) {
+	l.notef("cannot write the checkpoint in %s, so later trials could not be resumed: %v", filepath.Join(l.Folder, checkpoint.Dir), err)
+}
+
+// finish stores every trial in order, so that the file is the same however the run went. If it cannot, the journal gets the rest.
+func (l *checkpointer) finish(ctx context.Context, input *snapshot.Snapshot) error {
+	if l.Folder == "" {
+		return nil
+	}
+	err := l.store.Finish(input, func(w *checkpoint.Writer) error {
+		var t checkpoint.Trial
+		for _, j := range l.jobs {
+			for replicate := range j.wanted() {
+				if t = j.stored(replicate); l.NoTiming {
+					t.Seconds = math.NaN()
+				}
+				if w.Add(j.fingerprint, &t); ctx.Err() != nil {
+					return context.Cause(ctx)
+				}
+			}
+			if j.failure != nil {
+				w.Add(j.fingerprint, &checkpoint.Trial{Replicate: j.failedAt, Failure: j.failure})
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		l.save()
+		return err
+	}
+	l.kept = l.total
+	return nil
+}
+
+// stopped adds to the error of a run what is kept of it.
+func (l *checkpointer) stopped(ctx context.Context, err error) error {
+	if ctx.Err() == nil || l.Folder == "" {
+		return err
+	}
+	return &checkpoint.Interrupted{Kept: l.kept, Total: l.total, Cause: context.Cause(ctx)}
+}
