@@ -2,7 +2,7 @@ GO ?= go
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build demo reports test same-bits calibrate fuzz bench generate lint dist clean
+.PHONY: build demo reports test test-long same-bits calibrate fuzz bench generate lint dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/ ./cmd/mcrun
@@ -17,11 +17,13 @@ reports: build
 	bin/mcrun run --no-timing --quiet -o reports/gallery $(SAMPLES:%=experiments/%.toml)
 
 WITH_SLURM := $(shell PATH=$$PATH:/usr/sbin; for name in slurmctld slurmd sbatch munged; do command -v $$name >/dev/null || exit; done; test $$(id -u) = 0 && echo .ci/with-slurm)
-test:
+# -short gives each statistical test fewer problems and seeds. A third package runs while the Slurm tests wait.
+test: TEST_FLAGS := -short
+test test-long:
 	@for name in "$$MCRUN_BROWSER" chromium chromium-browser google-chrome chrome; do command -v "$$name" >/dev/null && exit; done; \
 		echo "notice: the browser test is skipped, since there is no Chromium or Chrome on PATH or in MCRUN_BROWSER"
 	@test -n "$(WITH_SLURM)" || echo "notice: the Slurm tests are skipped, since they need root and Debian's slurmctld, slurmd, slurm-client and munge"
-	$(WITH_SLURM) $(GO) test ./...
+	$(WITH_SLURM) $(GO) test -p 3 $(TEST_FLAGS) ./...
 
 # The pinned trials and the kernels' accuracy without AVX-512, without AVX2, and on arm64. Needs qemu-user.
 SAME_BITS := -count=1 ./pkg/run ./internal/maths/vec -run 'PinnedStreams|Mpmath|Limits|Whole'

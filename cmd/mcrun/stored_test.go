@@ -69,7 +69,16 @@ func TestEveryStoredFormatOpensWhole(t *testing.T) {
 		}
 		command(t, statusFine, "verify", dir)
 		command(t, statusFine, "compare", filepath.Join(dir, "stopped"), filepath.Join(dir, "stopped"))
+		methods := func() string {
+			_, rest, _ := strings.Cut(contentOf(t, dir, "study", "report.md"), "\n## Methods\n")
+			section, _, _ := strings.Cut(rest, "\n## ")
+			return strings.ReplaceAll(section, "\u2060", "") // which now goes before maths, for GitHub
+		}
+		stored := methods()
 		command(t, statusFine, "report", dir)
+		if again := methods(); stored == "" || again != stored {
+			t.Errorf("format %d described its methods as\n%s\nand now as\n%s", format, stored, again)
+		}
 		if page := contentOf(t, dir, "study", "report.html"); !strings.Contains(page, "Größe") || !strings.Contains(page, "data:image/png") {
 			t.Errorf("format %d has no full report", format)
 		}

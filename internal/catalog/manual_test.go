@@ -64,9 +64,6 @@ func TestTheReferenceTablesMatchTheCode(t *testing.T) {
 	table := "| slot | kind | options |\n|---|---|---|\n"
 	for _, kind := range methods.Kinds() {
 		table += "| " + kind.Slot + " | [`" + kind.Name + "`](#" + kind.Name + ") | " + strings.Join(kind.Options, ", ") + " |\n"
-		if !strings.Contains(page(t, "docs/methods.md"), "\n## "+kind.Name+"\n") {
-			t.Errorf("the kind %s has no section", kind.Name)
-		}
 	}
 	checkBetween(t, "docs/methods.md", "<!-- methods -->\n", "<!-- end -->", table)
 

@@ -29,8 +29,10 @@ type Averager struct {
 
 const none = -1
 
+// Weighted reports whether its points have weights.
 func (e *Averager) Weighted() bool { return e.LogWeight != none }
 
+// Columns counts them.
 func (e *Averager) Columns() int {
 	if e.Normalize {
 		return len(e.Values) + 1
@@ -38,4 +40,5 @@ func (e *Averager) Columns() int {
 	return len(e.Values)
 }
 
+// Needs reports whether its columns or their weight depend on a variable.
 func (e *Averager) Needs(variable string) bool { return slices.Contains(e.Variables, variable) }

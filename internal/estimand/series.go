@@ -13,6 +13,7 @@ type Series struct {
 	Hits int64
 }
 
+// NewSeries returns an empty one.
 func NewSeries() Series { return Series{Moments: stats.NewMoments(1)} }
 
 // SeriesSpace is the memory in which blocks are added to series.
@@ -22,6 +23,7 @@ type SeriesSpace struct {
 	scratch [1][]float64
 }
 
+// NewSeriesSpace returns one for blocks of up to that length.
 func NewSeriesSpace(length int) *SeriesSpace {
 	return &SeriesSpace{block: stats.NewMoments(1), scratch: [1][]float64{make([]float64, length)}}
 }

@@ -69,7 +69,7 @@ func (t *Tally) count(next *Tally) {
 	for j, hits := range next.controlHits {
 		t.controlHits[j] += hits
 	}
-	t.ExtremesTracker.merge(&next.ExtremesTracker)
+	t.include(&next.ExtremesTracker)
 }
 
 // extend adds to the open stratum, and closes it once it is full.

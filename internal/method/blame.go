@@ -29,6 +29,7 @@ type labelled struct {
 	output int
 }
 
+// ShownVariable is one whose value a message gives.
 type ShownVariable struct {
 	name      string
 	outputs   []int
@@ -36,6 +37,7 @@ type ShownVariable struct {
 	shortened bool
 }
 
+// ListSuspects adds to the inspected outputs all that may explain a fault of some quantities or their weight.
 func ListSuspects(quantities []compiler.Quantity, weight compiler.Weight, inspected *Outputs) (s Suspects) {
 	s.LogRatio = none
 	for _, q := range quantities {
@@ -86,6 +88,7 @@ type Lane struct {
 
 func (p Lane) Read(output int) float64 { return p.Machine.Output(output)[p.Lane] }
 
+// Point gives the variables' values, as in " at x = 5.2".
 func (p Lane) Point(variables []ShownVariable) string {
 	if len(variables) == 0 {
 		return " everywhere"
@@ -108,6 +111,7 @@ func (p Lane) Point(variables []ShownVariable) string {
 	return " at " + strings.Join(parts, ", ")
 }
 
+// Overflow is the failure of an estimate whose size has that logarithm.
 func Overflow(logSize float64) *trial.Failure {
 	return &trial.Failure{
 		Message: fmt.Sprintf("the estimate is about 1e%.0f, too large for a floating-point number", logSize/math.Ln10),

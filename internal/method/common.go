@@ -9,10 +9,6 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// This file finds the greatest value of target ÷ proposal. It searches the normal
-// scores of the proposal's uniforms, which have one scale whatever the laws are, and
-// cover all that can be drawn. The search is the same for every seed.
-
 // FarthestScore is the normal score of the least and the greatest uniform.
 const FarthestScore = 8.2
 
@@ -35,6 +31,7 @@ const (
 // still spreads over the workers and stops promptly.
 const ChunkWork = 1 << 22
 
+// Alone is the request for a trial that no other worker helps with.
 func Alone(key rng.Key) trial.Request { return trial.Request{Key: key, Team: trial.Alone{}} }
 
 // Spread is the standard deviation that the interquartile range implies, or 1 if it implies none.

@@ -32,9 +32,9 @@ type Acceptor interface {
 }
 
 // Named returns a probe for each variable, and for each let that has a value.
-func (p *Problem) Named() (probes []compiler.Definition) {
-	scope := p.LaterScope(p.Sampling)
-	for _, d := range slices.Concat(p.Model.Variables, p.Model.Lets) {
+func (problem *Problem) Named() (probes []compiler.Definition) {
+	scope := problem.LaterScope(problem.Sampling)
+	for _, d := range slices.Concat(problem.Model.Variables, problem.Model.Lets) {
 		if scope.Verify(d.Name) == nil {
 			probes = append(probes, compiler.Reference(d.Name))
 		}
@@ -43,8 +43,8 @@ func (p *Problem) Named() (probes []compiler.Definition) {
 }
 
 // Integrands lists the formula that each estimand averages.
-func (p *Problem) Integrands() (all []compiler.Definition) {
-	for _, e := range p.Estimands {
+func (problem *Problem) Integrands() (all []compiler.Definition) {
+	for _, e := range problem.Estimands {
 		all = append(all, e.Integrand())
 	}
 	return all

@@ -23,6 +23,7 @@ func (setup *Setup) ReadProposal() {
 	}
 }
 
+// MissingProposal logs that the method needs one.
 func (setup *Setup) MissingProposal() {
 	if setup.Failed() || len(setup.Model.Variables) == 0 {
 		return

@@ -9,6 +9,7 @@ import (
 // ErrEnough ends a sample that has all its draws.
 var ErrEnough = errors.New("enough draws")
 
+// UnlessEnough turns ErrEnough into nil.
 func UnlessEnough(err error) error {
 	if errors.Is(err, ErrEnough) {
 		return nil

@@ -17,8 +17,9 @@ type stagedEstimator struct {
 	stages []trial.Estimator
 }
 
-func (setup *Setup) InStages(n int64, heights []float64, stage func(size int64) (trial.Estimator, error)) (r stagedEstimator, err error) {
-	r.StoppingRule = setup.StoppingRule(heights)
+// InStages returns an estimator that runs ever larger stages, up to n in all, until the tolerance is met.
+func (setup *Setup) InStages(n int64, heights []float64, stage func(size int64) (trial.Estimator, error)) (_ trial.Estimator, err error) {
+	r := stagedEstimator{StoppingRule: setup.StoppingRule(heights)}
 	for _, size := range StageSizes(n, func(size int64) bool {
 		_, err := stage(size)
 		return err == nil
@@ -129,13 +130,14 @@ const (
 	steadyHits, steadyESS = 10, 30
 )
 
-// StoppingRule is the rule for stopping.
+// StoppingRule says when a trial has met the tolerance.
 type StoppingRule struct {
 	results.Accuracy
 	level   float64
 	heights []float64
 }
 
+// StoppingRule returns that of the tolerance. heights are as in trial.Job.
 func (setup *Setup) StoppingRule(heights []float64) *StoppingRule {
 	return &StoppingRule{setup.Tolerance.Accuracy, setup.Level, heights}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// Count returns the number of a stage's inputs in that role.
+// Count returns the number of a transform's inputs in that role.
 func (s Transform) Count(role points.Role) (count int) {
 	for _, input := range s.Inputs {
 		if input.Role == role {
@@ -21,7 +21,7 @@ func (s Transform) Count(role points.Role) (count int) {
 	return count
 }
 
-// Bind points the evaluator at a state and at some uniforms, which the stage takes in turn.
+// Bind points the evaluator at a state and at some uniforms, which the transform takes in turn.
 func (e *Evaluator) Bind(s Transform, state, uniforms [][]float64) *Evaluator {
 	for slot, input := range s.Inputs {
 		if input.Role == points.Value {
@@ -33,6 +33,7 @@ func (e *Evaluator) Bind(s Transform, state, uniforms [][]float64) *Evaluator {
 	return e
 }
 
+// Grid returns so many slices of one length, in one piece of memory.
 func Grid(rows, columns int) [][]float64 {
 	cells, all := make([]float64, rows*columns), make([][]float64, rows)
 	for j := range all {
@@ -53,6 +54,7 @@ func Clip(dst, states [][]float64, from, to int64) [][]float64 {
 // Outputs numbers the nodes that a program is to give.
 type Outputs []*program.Node
 
+// Add returns the number of the new output.
 func (o *Outputs) Add(node *program.Node) int {
 	*o = append(*o, node)
 	return len(*o) - 1
@@ -64,7 +66,7 @@ type Transform struct {
 	Inputs  []points.Input
 }
 
-// Geometry numbers a method's uniforms. All its stages share it, and so see the same points.
+// Geometry numbers a method's uniforms. All its transforms share it, and so see the same points.
 type Geometry struct {
 	Axes []compiler.Coordinate // the stratified uniforms
 	Cube []compiler.Coordinate // those that the estimate reads, by dimension
@@ -88,6 +90,7 @@ func (problem *Problem) Dimensions(scope *compiler.Scope, p *program.Program) (c
 	return cube
 }
 
+// NewTransform compiles some outputs of a scope.
 func NewTransform(scope *compiler.Scope, g Geometry, results Outputs) Transform {
 	s := Transform{Program: program.Compile(results...)}
 	s.Connect(scope, g)
@@ -139,6 +142,7 @@ type Evaluator struct {
 	lanes   int
 }
 
+// NewEvaluator returns one that takes so many lanes at a time.
 func NewEvaluator(p *program.Program, lanes int) *Evaluator {
 	return &Evaluator{feed{Columns: make([][]float64, len(p.Inputs()))}, p.NewMachine(lanes), lanes}
 }

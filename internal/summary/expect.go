@@ -17,19 +17,19 @@ const (
 	slopeSlack = 0.05
 )
 
-// finding is what a run says of a claim. Its p-value is NaN if no test is needed, or none can be made.
-type finding struct {
+// Finding is what a run says of a claim. Its p-value is NaN if no test is needed, or none can be made.
+type Finding struct {
 	Found  string
 	P      float64
 	Passed bool // without a p-value
 }
 
-func certain(passed bool, format string, args ...any) finding {
-	return finding{fmt.Sprintf(format, args...), math.NaN(), passed}
+func certain(passed bool, format string, args ...any) Finding {
+	return Finding{fmt.Sprintf(format, args...), math.NaN(), passed}
 }
 
 // Test holds the row against a claim.
-func (s *Row) Test(e model.Expectation) (f finding) {
+func (s *Row) Test(e model.Expectation) (f Finding) {
 	switch {
 	case s.Error != nil:
 		return certain(false, "the method failed")
@@ -50,15 +50,15 @@ func (s *Row) Test(e model.Expectation) (f finding) {
 	return f
 }
 
-// tested is the finding of a test, or the empty one if it had nothing to go on.
-func tested(p float64, text string) finding {
+// tested is the Finding of a test, or the empty one if it had nothing to go on.
+func tested(p float64, text string) Finding {
 	if math.IsNaN(p) {
 		text = ""
 	}
-	return finding{Found: text, P: p}
+	return Finding{Found: text, P: p}
 }
 
-func (s *Row) testWarning(code results.Code) finding {
+func (s *Row) testWarning(code results.Code) Finding {
 	var codes []string
 	for _, warning := range s.Warnings {
 		codes = append(codes, string(warning.Code))
@@ -99,7 +99,7 @@ func (s *Row) builtInBias() (bias float64) {
 	return bias + 2*sd*math.Sqrt(float64(len(s.Source.Controls))/s.Evaluations.Float64())
 }
 
-func (s *Row) testEstimate(e model.Expectation) finding {
+func (s *Row) testEstimate(e model.Expectation) Finding {
 	gap := stats.Contrast{Value: s.Pooled.Value - e.Value, StdError: s.StdError.Float64(), DF: s.Df}
 	slack := e.Rounding + s.Rounding() + 1e-10*math.Abs(e.Value) + s.builtInBias()
 	switch {
@@ -116,7 +116,7 @@ func (s *Row) testEstimate(e model.Expectation) finding {
 	return tested(gap.PValue(slack), digits.WithError(s.Pooled.Value, gap.StdError))
 }
 
-func (s *Row) testSlope(e model.Expectation) finding {
+func (s *Row) testSlope(e model.Expectation) Finding {
 	gap := s.slope
 	switch gap.Value -= e.Value; {
 	case s.slope.Value == 0:
@@ -131,7 +131,7 @@ func (s *Row) testSlope(e model.Expectation) finding {
 }
 
 // testRMSE fails if the trials' errors, or their own standard errors, are clearly too large.
-func (s *Row) testRMSE(e model.Expectation) finding {
+func (s *Row) testRMSE(e model.Expectation) Finding {
 	rmse, limit := s.RMSE.Float64(), e.Value+e.Rounding
 	if s.Deterministic && s.RMSE.Known() || s.Warns(results.ZeroVariance) && s.RMSE.Known() {
 		return certain(rmse <= limit+s.Rounding(), "%s", digits.Significant(rmse, 3))
@@ -152,7 +152,7 @@ func (s *Row) testRMSE(e model.Expectation) finding {
 	return tested(p, digits.WithError(rmse, s.MCSE.RMSE.Float64()))
 }
 
-func (s *Row) testRatio(e model.Expectation) finding {
+func (s *Row) testRatio(e model.Expectation) Finding {
 	if s.Warns(results.ZeroVariance) && s.StdError.Known() {
 		return certain(e.Claim == model.MinVarianceRatio, "the method is exact")
 	}

@@ -10,7 +10,7 @@ import (
 // This file is for an unweighted indicator, whose estimate is a share of hits.
 
 const (
-	// Under fewEvents hits, or misses, the usual standard error is often far too small.
+	// FewEvents is the number of hits, or misses, under which the usual standard error is often far too small.
 	FewEvents = 10
 )
 

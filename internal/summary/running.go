@@ -49,6 +49,7 @@ func (s *Row) trace() {
 // shownIntervals is the number of trials whose intervals a figure shows.
 const shownIntervals = 100
 
+// ShowIntervals stores the first trials' own, for their figure.
 func (s *Row) ShowIntervals() {
 	for i := 0; i < min(len(s.Outcomes), shownIntervals) && s.Coverage.Known(); i++ {
 		o := s.Outcomes[i]

@@ -121,6 +121,7 @@ func (s *Row) Normalized() bool {
 // TotalEvaluations counts those of all the trials.
 func (s *Row) TotalEvaluations() float64 { return s.Evaluations.Float64() * float64(s.Replicates) }
 
+// Column lists a figure of the trials that have an estimate.
 func (s *Row) Column(field func(*trial.Outcome) float64) []float64 {
 	values := make([]float64, len(s.Outcomes))
 	for i, o := range s.Outcomes {
@@ -129,6 +130,7 @@ func (s *Row) Column(field func(*trial.Outcome) float64) []float64 {
 	return values
 }
 
+// Mean averages it.
 func (s *Row) Mean(field func(*trial.Outcome) float64) float64 {
 	return stats.Describe(s.Column(field)).Mean
 }
@@ -148,6 +150,7 @@ func (s *Row) squareError(field func(*trial.Outcome) float64) float64 {
 	return stats.Describe(values).StdError()
 }
 
+// Rounding is how far rounding errors alone may move a trial's estimate.
 func (s *Row) Rounding() float64 {
 	return s.Mean(func(o *trial.Outcome) float64 { return o.Rounding })
 }
@@ -175,6 +178,7 @@ func (s *Row) boundedInterval(estimate, stdError, df float64) results.Interval {
 	return results.Interval{Low: results.NumberOf(within(i.Low.Float64())), High: results.NumberOf(within(i.High.Float64()))}
 }
 
+// Square returns x².
 func Square(x float64) float64 { return x * x }
 
 // representable is NumberOf for a power of root, or a multiple of one, which is undefined if it has underflowed.

@@ -20,12 +20,16 @@ type Statistic struct {
 
 // The names that more than one package knows.
 const (
-	// Acceptance is the share of proposals that were accepted, and LogBound the log of K in target ≤ K·proposal.
-	Acceptance, LogBound = "acceptance_rate", "log_bound"
+	// Acceptance is the share of proposals that were accepted.
+	Acceptance = "acceptance_rate"
+	// LogBound is the log of K in target ≤ K·proposal.
+	LogBound = "log_bound"
 	// Distinct counts the different draws in a resample.
 	Distinct = "distinct"
-	// Tuned has the proposal's parameters after a pilot, and Ending is one of the constants below.
-	Tuned, Ending = "tuned", "ending"
+	// Tuned has the proposal's parameters after a pilot.
+	Tuned = "tuned"
+	// Ending is one of the constants below.
+	Ending = "ending"
 	// Reach has the two ends of each of some ranges that say where the learnt proposal lies.
 	// Those of two trials overlap, unless they have found different regions.
 	Reach = "reach"
@@ -33,8 +37,10 @@ const (
 	Edges = "edges"
 	// Halves describes the first and the second half of a chain: the integrand, and then each monitored component. See AppendHalves.
 	Halves = "halves"
-	// BatchCorrelation is that between the integrand's consecutive batch means, and StepSize a random walk's in each monitored component.
-	BatchCorrelation, StepSize = "batch_correlation", "step"
+	// BatchCorrelation is that between the integrand's consecutive batch means.
+	BatchCorrelation = "batch_correlation"
+	// StepSize is a random walk's, in each monitored component.
+	StepSize = "step"
 )
 
 // The ways in which a pilot may end.

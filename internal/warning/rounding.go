@@ -9,7 +9,7 @@ import (
 )
 
 var rounding = Kind{
-	Code: results.Rounding, gravity: 6, Doubts: true,
+	Code: results.Rounding, gravity: 6, Doubts: true, Label: "rounding",
 	One: "rests on comparisons that rounding decides", Several: "rest on comparisons that rounding decides",
 }
 

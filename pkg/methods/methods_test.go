@@ -97,10 +97,13 @@ func among(kinds []string, names ...string) bool {
 // Every combination must be unbiased, keep to its budget, and know its own error if its design has one.
 func TestEveryValidCombination(t *testing.T) {
 	const n = 4096
-	for _, p := range problems {
+	for turn, p := range problems {
 		t.Run(p.name, func(t *testing.T) {
 			t.Parallel()
-			for _, kinds := range validCombinations() {
+			for i, kinds := range validCombinations() {
+				if testing.Short() && i%len(problems) != turn {
+					continue
+				}
 				if among(kinds, "trapezoid", "simpson") && p.unbounded {
 					if _, err := spec.Parse("test.toml", []byte(p.with(kinds))); err == nil || !strings.Contains(err.Error(), "which is infinite") {
 						t.Errorf("%v: %v", kinds, err)
@@ -173,8 +176,11 @@ func TestEveryInvalidCombinationGetsItsReason(t *testing.T) {
 func TestSmallBudgets(t *testing.T) {
 	t.Parallel()
 	p, advice := problems[1], regexp.MustCompile(`raise n to at least (\d+)`)
-	for _, kinds := range validCombinations() {
-		for _, n := range []int64{1, 2, 3, 4, 7, 15, 29, 161} {
+	for i, kinds := range validCombinations() {
+		for turn, n := range []int64{1, 2, 3, 4, 7, 15, 29, 161} {
+			if testing.Short() && i%4 != turn%4 {
+				continue
+			}
 			experiment, err := spec.Parse("test.toml", []byte(p.with(kinds)), spec.WithN(n), spec.WithReplicates(12))
 			for range 2 { // the pilot and the strata each have their say
 				if enough := advice.FindStringSubmatch(fmt.Sprint(err)); enough != nil {

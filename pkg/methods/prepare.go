@@ -81,7 +81,7 @@ func jobs(setup *method.Setup, built method.Method) (all []trial.Job) {
 func describer(prepared *model.Method, chosen []*method.Kind, built method.Method) func(*typeset.Notation) *results.Account {
 	return func(notation *typeset.Notation) *results.Account {
 		a := notation.NewAccount(prepared.Method)
-		a.Plain, a.Paired, a.Labels = prepared.Traits.Plain, prepared.Traits.Paired, map[string]string{}
+		a.Plain, a.Paired = prepared.Traits.Plain, prepared.Traits.Paired
 		for _, k := range kinds {
 			if slices.Contains(chosen, k) {
 				a.Say(k.Summary)
@@ -89,7 +89,7 @@ func describer(prepared *model.Method, chosen []*method.Kind, built method.Metho
 		}
 		for _, diagnostic := range prepared.Jobs[0].Diagnostics {
 			if diagnostic.Label != "" {
-				a.Labels[diagnostic.Name] = diagnostic.Label
+				a.Label(diagnostic.Name, diagnostic.Label)
 			}
 		}
 		built.Describe(a)
@@ -100,16 +100,16 @@ func describer(prepared *model.Method, chosen []*method.Kind, built method.Metho
 // attachSearches gives a method the searches for what its trials cannot show.
 func attachSearches(setup *method.Setup, built method.Method, prepared *model.Method) {
 	weigher, _ := built.(method.Weigher)
-	prepared.SearchUnseen, prepared.Proposed = search.UnseenSearcher(&setup.Problem, weigher), make([]string, len(setup.Estimands))
+	prepared.SearchUnseen, prepared.Proposed = search.Unseen(&setup.Problem, weigher), make([]string, len(setup.Estimands))
 	for i := 0; i < len(setup.Estimands) && weigher != nil && !setup.Joint; i++ {
 		prepared.Proposed[i] = setup.Proposed(weigher.Averager(i))
 	}
 	if len(setup.Sampling.Proposal) > 0 {
-		prepared.SearchSupport = func(tuned []float64) []*results.Warning { return search.SearchSupport(setup.Problem, tuned) }
+		prepared.SearchSupport = func(tuned []float64) []*results.Warning { return search.Support(setup.Problem, tuned) }
 	}
 	if setup.Model.Atoms.Present {
 		prepared.SearchTies = func(tuned []float64) []model.Ties {
-			return search.SearchTies(setup.Problem, float64(setup.LargestBudget())*float64(setup.Replicates), tuned)
+			return search.Ties(setup.Problem, float64(setup.LargestBudget())*float64(setup.Replicates), tuned)
 		}
 	}
 }

@@ -42,6 +42,9 @@ func TestCases(t *testing.T) {
 					overrides = append(overrides, spec.WithSeed(int64(seed)))
 				}
 				seeds = checkClaims(t, runFile(t, path, overrides...))
+				if testing.Short() {
+					break
+				}
 			}
 		})
 	}

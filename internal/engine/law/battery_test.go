@@ -59,8 +59,12 @@ func TestEveryFamilyIsTested(t *testing.T) {
 
 // TestBattery checks that a law's density, tails, quantiles and draws agree, with constant and with random parameters.
 func TestBattery(t *testing.T) {
-	for _, text := range slices.Concat(slices.Sorted(maps.Keys(readReferences(t))), awkward) {
-		for _, s := range subjects(text) {
+	for i, text := range slices.Concat(slices.Sorted(maps.Keys(readReferences(t))), awkward) {
+		all := subjects(text)
+		if testing.Short() {
+			all = all[i%len(all):][:1]
+		}
+		for _, s := range all {
 			t.Run(s.String(), func(t *testing.T) {
 				t.Parallel()
 				checkExtremes(t, s)

@@ -116,3 +116,11 @@ func (a *Account) Finish() *results.Account {
 	}
 	return new(a.Account)
 }
+
+// Label gives the words for one of the method's own diagnostics.
+func (a *Account) Label(name, words string) {
+	if a.Labels == nil {
+		a.Labels = map[string]string{}
+	}
+	a.Labels[name] = words
+}

@@ -37,10 +37,10 @@ type Chain struct {
 	observer        method.Transform
 	heights, bounds []float64 // see trial.Job
 
-	// A mover may add to these when it is compiled. illustrate makes further figures of the first trials' traces.
+	// A mover may add to these when it is compiled. Illustrate makes further figures of the first trials' traces.
 	Warnings    []results.Warning
 	Diagnostics []trial.Diagnostic
-	illustrate  func(traces []results.Series) []results.Chart
+	Illustrate  func(traces []results.Series) []results.Chart
 }
 
 // mover is a kind of chain.
@@ -96,10 +96,10 @@ func (c *Chain) Compile() {
 
 // Job implements method.Method.
 func (c *Chain) Job(n int64) (trial.Job, error) {
-	stage := func(n int64) (trial.Estimator, error) { return chainEstimator{c, n}, c.requireBudget(n) }
-	estimator, err := stage(n)
+	transform := func(n int64) (trial.Estimator, error) { return chainEstimator{c, n}, c.requireBudget(n) }
+	estimator, err := transform(n)
 	if err == nil && c.Setup.Tolerance != nil {
-		estimator, err = c.Setup.InStages(n, c.heights, stage)
+		estimator, err = c.Setup.InStages(n, c.heights, transform)
 	}
 	return trial.Job{
 		Estimator: estimator, N: n, Heights: c.heights, Bounds: c.bounds, Scales: slices.Repeat([]stats.Wide{c.factor}, len(c.heights)), Warnings: c.Warnings,
@@ -171,7 +171,7 @@ func (c *Chain) NewTransform(scope *compiler.Scope, results method.Outputs) meth
 	return s
 }
 
-// DrawState returns the stage that draws a whole state. Its outputs are a log-weight and then the components.
+// DrawState returns the transform that draws a whole state. Its outputs are a log-weight and then the components.
 func (c *Chain) DrawState(sampling compiler.Sampling) (*compiler.Scope, compiler.Weight, method.Outputs) {
 	scope := c.Setup.LaterScope(sampling)
 	var quantities []compiler.Quantity

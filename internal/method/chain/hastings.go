@@ -42,7 +42,7 @@ func (j *Hastings) Decide(step int64) {
 			for c, column := range j.Candidates {
 				j.State[c][lane] = column[lane]
 			}
-			if j.Current[lane] = j.Proposed[lane]; step >= j.Schedule.BurnIn {
+			if j.Current[lane] = j.Proposed[lane]; step >= j.BurnIn {
 				j.Walks[lane].accepted++
 			}
 		}

@@ -90,8 +90,8 @@ func (c *Chain) figure(n int64) trial.Illustrator {
 			return results.MethodFigure{}, walks[0].err
 		}
 		figure.BurnIn, figure.Autocorrelations = walks[0].BurnIn, correlograms(labels, kept)
-		if c.illustrate != nil {
-			figure.Charts = c.illustrate(figure.Traces)
+		if c.Illustrate != nil {
+			figure.Charts = c.Illustrate(figure.Traces)
 		}
 		return figure, nil
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
+// Kind is the entry for the table of kinds.
 var Kind = method.Kind{
 	Name: "conditional", Slot: method.IntegrandSlot,
 	Summary: "Averages the integrand's conditional expectation given some of the variables. " +

@@ -13,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
+// Kind is the entry for the table of kinds.
 var Kind = method.Kind{
 	Name: "control", Slot: method.CorrectionSlot, Options: []string{"controls"},
 	Summary: "Also averages controls c whose means μ are known, and subtracts b·(average of c − μ) from the estimate. " +

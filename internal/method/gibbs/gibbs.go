@@ -27,6 +27,7 @@ func sum(nodes []*program.Node) *program.Node {
 	return total
 }
 
+// Kind is the entry for the table of kinds.
 var Kind = method.Kind{
 	Name: "gibbs", Slot: method.AloneSlot, Options: []string{"conditionals", "start", "burn_in"},
 	Summary: "Runs a Markov chain that redraws each variable in turn from its law given all the others. One such sweep is one evaluation. " +

@@ -4,7 +4,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// crossEntropy fits the proposal to the ideal one, target × |g|: each stage
+// crossEntropy fits the proposal to the ideal one, target × |g|: each step
 // maximizes Σ|w·g|·log q(x; θ) over its draws (de Boer, Kroese, Mannor and
 // Rubinstein 2005), and the parameters go a fixed part of the way there.
 var crossEntropy = tuner{

@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
+// Importance is the kind that divides the weighted sum by n.
 var Importance = method.Kind{
 	Name: "importance", Slot: method.MeasureSlot, Options: proposalOptions,
 	Summary: "Draws from a proposal q in place of the target p, and weights each value by w = p/q so that the average stays right. " +

@@ -5,6 +5,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
+// SelfNormalized is the kind that divides it by the sum of the weights.
 var SelfNormalized = method.Kind{
 	Name: "self-normalized", Slot: method.MeasureSlot, Options: proposalOptions,
 	Summary: "Draws from a proposal and divides the weighted sum of the values by the sum of the weights, " +

@@ -5,6 +5,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
+// Antithetic is the kind that draws mirrored pairs.
 var Antithetic = method.Kind{
 	Name: "antithetic", Slot: method.PointsSlot,
 	Summary: "Draws points in mirrored pairs, from the uniforms u and 1 − u. " +

@@ -14,6 +14,7 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
+// Plain is the kind that draws independent points, and the usual baseline.
 var Plain = method.Kind{
 	Name: "plain", Slot: method.PointsSlot, Options: []string{"generator"},
 	Summary: "Draws n independent points from the target and averages the integrand over them.",

@@ -18,6 +18,7 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
+// Kind is the entry for the table of kinds.
 var Kind = method.Kind{
 	Name: "metropolis", Slot: method.AloneSlot, Options: []string{"step", "proposal", "start", "burn_in"},
 	Summary: "Runs a Markov chain that proposes a point, by a random step or from a proposal, and moves there with the probability that leaves the target unchanged. " +

@@ -113,7 +113,7 @@ func (m *randomWalk) Begin(e *chain.Ensemble) func(int64) {
 	}
 	density := method.NewEvaluator(m.atState.Program, lanes).Bind(m.atState, s.Candidates, nil)
 	// The first third of the adaptation moves one component at a time, if each can have enough turns.
-	first, together, last := e.Searched, e.Searched, e.Schedule.BurnIn
+	first, together, last := e.Searched, e.Searched, e.BurnIn
 	if turns := (last - first) / 3 / int64(d); m.adapts && d > 1 && turns >= leastTurns {
 		together += turns * int64(d)
 	}

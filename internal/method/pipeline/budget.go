@@ -32,6 +32,7 @@ type Budget struct {
 // Needed returns the n that would leave that many evaluations.
 func (b Budget) Needed(main float64) float64 { return math.Ceil(main / (1 - b.Share)) }
 
+// Learns reports whether each trial starts with a pilot that learns its proposal.
 func (recipe *Recipe) Learns() bool { return recipe.Learner != nil && recipe.Learner.Share() > 0 }
 
 // Estimator lays out a trial with that budget, of which a learner may take its share.

@@ -86,6 +86,7 @@ type Trial struct {
 	Watch func(*Chunk) error
 }
 
+// NewTrial returns the state for one, which goes back to p.Trials afterwards.
 func (p *Pipeline) NewTrial(ctx context.Context, request trial.Request) *Trial {
 	t, reused := p.Trials.Get().(*Trial)
 	if !reused {
@@ -110,6 +111,7 @@ func (e *Estimator) Run(ctx context.Context, request trial.Request) ([]trial.Out
 	return e.Compute(t)
 }
 
+// Compute is Run in a state that the caller has prepared.
 func (e *Estimator) Compute(t *Trial) (outcomes []trial.Outcome, err error) {
 	c, err := e.runPilots(t)
 	if err != nil {

@@ -23,18 +23,21 @@ import (
 // This file sets the draws that rejection or resampling keeps against the target.
 
 const (
-	MaxOverlayDraws, minOverlayDraws = 1 << 16, 1 << 12
-	curvePoints                      = 301
+	// MaxOverlayDraws bounds the draws of a figure.
+	MaxOverlayDraws = 1 << 16
+	minOverlayDraws = 1 << 12
+	curvePoints     = 301
 )
 
-// overlay is weighted draws of the first component of one variable.
-type overlay struct {
+// Overlay is weighted draws of the first component of one variable.
+type Overlay struct {
 	Sampler
 	variable string
 	Column
 	LogMean float64 // of the weights
 }
 
+// OverlayDraws is how many a figure may take: fewer for a costly integrand.
 func OverlayDraws(p *Pipeline) int64 {
 	return max(minOverlayDraws, min(MaxOverlayDraws, 16*method.ChunkWork/int64(max(1, p.Program.Steps()))))
 }
@@ -45,24 +48,26 @@ type Column struct {
 	X, LogWeights []float64
 }
 
+// Gather is the visitor of a sample.
 func (c *Column) Gather(block trial.Block) error {
 	c.label, c.X, c.LogWeights = block.Names[0], append(c.X, block.Columns[0]...), append(c.LogWeights, block.LogWeights...)
 	return nil
 }
 
-func (o *overlay) Probe() []compiler.Definition {
+// Probe asks for the variable that it draws.
+func (o *Overlay) Probe() []compiler.Definition {
 	return []compiler.Definition{compiler.Reference(o.variable)}
 }
 
 // NewOverlay draws the first variable that has a proposal, or else the first. It is nil if there is nothing to show.
-func NewOverlay(ctx context.Context, s Sampler, key rng.Key) (o *overlay, err error) {
+func NewOverlay(ctx context.Context, s Sampler, key rng.Key) (o *Overlay, err error) {
 	variables := s.Pipeline.Averagers[0].Variables
 	if len(variables) == 0 {
 		return nil, nil
 	}
 	weighted := Recipe{Setup: new(*s.Recipe.Setup)}
 	weighted.Accept = nil
-	o = &overlay{Sampler: Sampler{&weighted, s.Pipeline}, variable: variables[0]}
+	o = &Overlay{Sampler: Sampler{&weighted, s.Pipeline}, variable: variables[0]}
 	if proposed := s.Recipe.Proposed(s.Pipeline.Averagers[0]); proposed != "" {
 		o.variable = proposed
 	}
@@ -75,6 +80,7 @@ func NewOverlay(ctx context.Context, s Sampler, key rng.Key) (o *overlay, err er
 	return o, nil
 }
 
+// Bars returns the histogram of the finite values.
 func Bars(x []float64, continuous bool) results.HistogramFigure {
 	if x = slices.DeleteFunc(x, func(value float64) bool { return !special.IsFinite(value) }); len(x) == 0 {
 		return results.HistogramFigure{}
@@ -83,7 +89,7 @@ func Bars(x []float64, continuous bool) results.HistogramFigure {
 }
 
 // Figure returns the histogram of the kept draws, with the normalized target and the proposal over it.
-func (o *overlay) Figure(kept []float64) (figure results.MethodFigure, proposal []results.Point) {
+func (o *Overlay) Figure(kept []float64) (figure results.MethodFigure, proposal []results.Point) {
 	// A resample has copies, but the draws that it came from repeat only if their law has atoms.
 	distinct := len(slices.Compact(slices.Sorted(slices.Values(o.X[:minOverlayDraws]))))
 	figure.Variable, figure.Kept = o.label, Bars(kept, distinct == minOverlayDraws)
@@ -103,7 +109,7 @@ func (o *overlay) Figure(kept []float64) (figure results.MethodFigure, proposal 
 }
 
 // densities evaluates both exactly, if the target is that of one continuous number.
-func (o *overlay) densities(h results.HistogramFigure) (at, target, drawn []float64) {
+func (o *Overlay) densities(h results.HistogramFigure) (at, target, drawn []float64) {
 	sampling := o.Recipe.Sampling
 	sampling.Placed = o.Recipe.Model.VariableNames()
 	scope := o.Recipe.LaterScope(sampling)
@@ -126,7 +132,7 @@ func (o *overlay) densities(h results.HistogramFigure) (at, target, drawn []floa
 }
 
 // marginals estimates both over each bar, from the weighted draws.
-func (o *overlay) marginals(h results.HistogramFigure) (at, target, drawn []float64) {
+func (o *Overlay) marginals(h results.HistogramFigure) (at, target, drawn []float64) {
 	for _, bar := range h.Bars {
 		at = append(at, bar.X)
 	}

@@ -73,6 +73,7 @@ type Batch struct {
 	Hits     int
 }
 
+// NewBatch returns the memory for one goroutine.
 func (s *PilotSampler) NewBatch() *Batch {
 	return &Batch{PilotSampler: s, machine: s.Program.NewMachine(s.Program.Lanes()), cursor: points.NewCursor(s.Inputs), Drawn: make([][]float64, s.columns)}
 }

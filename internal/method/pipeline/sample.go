@@ -72,7 +72,7 @@ func (s Sampler) plan(ctx context.Context, request trial.Request, n int64) (*poi
 	return c.Plan, err
 }
 
-// compile returns the stage whose outputs are the probes' columns and then the log-weight.
+// compile returns the transform whose outputs are the probes' columns and then the log-weight.
 func (s Sampler) compile(probes []compiler.Definition) (drawing method.Transform, names []string, err error) {
 	scope := s.Recipe.LaterScope(s.Recipe.Sampling)
 	names, nodes, quantities, err := method.CompileProbes(scope, probes)

@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
+// Gauss is the Gauss–Legendre rule.
 var Gauss = method.Kind{
 	Name: "gauss", Slot: method.AloneSlot,
 	Summary: "Evaluates the integrand at the Gauss–Legendre nodes, m of which integrate every polynomial of degree under 2m exactly." + productSummary,

@@ -5,6 +5,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
+// Rectangle is the midpoint rule, or the left or the right one.
 var Rectangle = method.Kind{
 	Name: "rectangle", Slot: method.AloneSlot, Options: []string{"side"},
 	Summary: "Cuts the range into equal cells and evaluates the integrand at one place in each. " +

@@ -5,6 +5,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
+// Simpson is the rule of parabolas.
 var Simpson = method.Kind{
 	Name: "simpson", Slot: method.AloneSlot,
 	Summary: "Joins the integrand's values at equally spaced nodes by parabolas. The error falls as the fourth power of their spacing." + productSummary,

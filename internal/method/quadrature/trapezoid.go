@@ -5,6 +5,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
+// Trapezoid is the rule of straight lines.
 var Trapezoid = method.Kind{
 	Name: "trapezoid", Slot: method.AloneSlot,
 	Summary: "Joins the integrand's values at equally spaced nodes by straight lines. The error falls as the square of their spacing." + productSummary,

@@ -16,6 +16,10 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
+// This file finds the greatest value of target ÷ proposal. It searches the normal
+// scores of the proposal's uniforms, which have one scale whatever the laws are, and
+// cover all that can be drawn. The search is the same for every seed.
+
 const (
 	// A ratio that is still unboundedGrowth higher there than at farScore is followed further, in beyond.go.
 	farScore, unboundedGrowth = 7, 0.05

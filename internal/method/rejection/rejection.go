@@ -23,6 +23,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// Kind is the entry for the table of kinds.
 var Kind = method.Kind{
 	Name: "rejection", Slot: method.AloneSlot, Options: []string{"proposal", "bound"},
 	Summary: "Draws from a proposal q, where the target p is nowhere above K·q, and accepts each draw with probability p/(K·q). " +

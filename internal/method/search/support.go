@@ -37,8 +37,8 @@ type supportSearch struct {
 	stream                rng.Stream
 }
 
-// SearchSupport returns, for each integrand, a warning or nil. settings are the values of any tuned parameters.
-func SearchSupport(problem method.Problem, settings []float64) []*results.Warning {
+// Support returns, for each integrand, a warning or nil. settings are the values of any tuned parameters.
+func Support(problem method.Problem, settings []float64) []*results.Warning {
 	problem.Accept, problem.Sampling = nil, compiler.Sampling{Proposal: problem.Sampling.Proposal, Tuned: problem.Sampling.Tuned}
 	atPoints := problem.Sampling
 	atPoints.Placed = problem.Model.VariableNames()

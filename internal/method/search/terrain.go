@@ -24,7 +24,7 @@ type terrain struct {
 	quick   method.Transform
 	careful func() method.Transform
 	shown   func() (method.Transform, []method.ShownVariable)
-	// Each input of a stage has the dimension of its uniform as its Place.
+	// Each input of a transform has the dimension of its uniform as its Place.
 	dimensions int
 	// cubePlaces has, by dimension, the place in the method's own cube, or none.
 	cubePlaces []int
@@ -49,8 +49,8 @@ const (
 	valueOutput
 )
 
-// UnseenSearcher returns the function behind model.Method.SearchUnseen. p is nil for a method whose draws follow the target.
-func UnseenSearcher(problem *method.Problem, p method.Weigher) func(integrand int, seen model.Seen) model.Unseen {
+// Unseen returns the function behind model.Method.SearchUnseen. p is nil for a method whose draws follow the target.
+func Unseen(problem *method.Problem, p method.Weigher) func(integrand int, seen model.Seen) model.Unseen {
 	return func(integrand int, seen model.Seen) model.Unseen {
 		return newTerrain(problem, p, integrand).search(seen)
 	}
@@ -99,7 +99,7 @@ func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terra
 	return t
 }
 
-// connect compiles the terrain's stages, and numbers its dimensions.
+// connect compiles the terrain's transforms, and numbers its dimensions.
 func (t *terrain) connect(scope *compiler.Scope, p method.Weigher, w compiler.Weight, results method.Outputs) {
 	t.quick, t.outputs = method.Transform{Program: program.Compile(results...)}, len(results)
 	var g method.Geometry
@@ -152,7 +152,7 @@ func (t *terrain) describe(point explore.Point) string {
 type prober struct {
 	*terrain
 	model.Seen
-	stage     method.Transform
+	transform method.Transform
 	evaluator *method.Evaluator
 	results   [][]float64
 	warps     [][]points.Warp // by trial
@@ -163,11 +163,11 @@ type prober struct {
 }
 
 func (t *terrain) newProber(seen model.Seen, careful bool) *prober {
-	p := &prober{terrain: t, Seen: seen, stage: t.quick, results: make([][]float64, t.outputs)}
+	p := &prober{terrain: t, Seen: seen, transform: t.quick, results: make([][]float64, t.outputs)}
 	if careful {
-		p.stage = t.careful()
+		p.transform = t.careful()
 	}
-	p.evaluator = method.NewEvaluator(p.stage.Program, min(256, p.stage.Program.Lanes()))
+	p.evaluator = method.NewEvaluator(p.transform.Program, min(256, p.transform.Program.Lanes()))
 	for _, grid := range seen.Grids {
 		var warps []points.Warp
 		for edges := range slices.Chunk(grid, len(grid)/t.cubeSize) {
@@ -193,7 +193,7 @@ func (t *terrain) newProber(seen model.Seen, careful bool) *prober {
 // run computes the outputs at some points.
 func (p *prober) run(scores [][]float64, variants []int) {
 	count := len(variants)
-	for slot, input := range p.stage.Inputs {
+	for slot, input := range p.transform.Inputs {
 		column := slices.Grow(p.evaluator.Columns[slot][:0], count)[:count]
 		switch p.evaluator.Columns[slot] = column; input.Role {
 		case points.Setting:

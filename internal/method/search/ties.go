@@ -24,17 +24,17 @@ const (
 	leastTies = 3
 )
 
-// SearchTies returns what rounding does to each integrand's estimate. evaluations are those of the largest row, and settings the values of any tuned parameters.
-func SearchTies(problem method.Problem, evaluations float64, settings []float64) []model.Ties {
+// Ties returns what rounding does to each integrand's estimate. evaluations are those of the largest row, and settings the values of any tuned parameters.
+func Ties(problem method.Problem, evaluations float64, settings []float64) []model.Ties {
 	problem.Accept, problem.Controls, problem.Sampling = nil, nil, compiler.Sampling{Proposal: problem.Sampling.Proposal, Tuned: problem.Sampling.Tuned}
 	lenient, found := problem.Sampling, make([]model.Ties, len(problem.Estimands))
 	lenient.Forgiving = true
 	scope := problem.LaterScope(lenient)
-	forgiving, tie := tieStage(&problem, scope)
+	forgiving, tie := tieTransform(&problem, scope)
 	if tie.Form == nil {
 		return found
 	}
-	strict, _ := tieStage(&problem, problem.LaterScope(problem.Sampling))
+	strict, _ := tieTransform(&problem, problem.LaterScope(problem.Sampling))
 	count := min(maxTieDraws, int64(evaluations/32), 16*method.ChunkWork/int64(forgiving.Program.Steps()))
 	count = max(leastTieDraws, count)
 	before, after := drawOutputs(strict, settings, count, 2*len(found)), drawOutputs(forgiving, settings, count, 2*len(found)+3)
@@ -57,15 +57,15 @@ func SearchTies(problem method.Problem, evaluations float64, settings []float64)
 			if len(found) > 1 { // the example may be another integrand's
 				lone := problem
 				lone.Estimands = problem.Estimands[i : i+1]
-				found[i].Example = SearchTies(lone, evaluations, settings)[0].Example
+				found[i].Example = Ties(lone, evaluations, settings)[0].Example
 			}
 		}
 	}
 	return found
 }
 
-// tieStage gives each integrand's log-weight and value, and then the scope's tie if it has one.
-func tieStage(problem *method.Problem, scope *compiler.Scope) (method.Transform, compiler.Tie) {
+// tieTransform gives each integrand's log-weight and value, and then the scope's tie if it has one.
+func tieTransform(problem *method.Problem, scope *compiler.Scope) (method.Transform, compiler.Tie) {
 	var results method.Outputs
 	for _, w := range problem.Evaluate(scope, &source.Log{}) {
 		results = append(results, w.Weight.Log, w.Quantities[0].Node)
@@ -79,7 +79,7 @@ func tieStage(problem *method.Problem, scope *compiler.Scope) (method.Transform,
 	return method.NewTransform(scope, method.Geometry{}, results), tie
 }
 
-// drawOutputs returns the stage's first outputs at so many independent points, which are the same for every seed.
+// drawOutputs returns the transform's first outputs at so many independent points, which are the same for every seed.
 func drawOutputs(s method.Transform, settings []float64, count int64, columns int) [][]float64 {
 	plan := &points.Plan{Runs: points.Even(1, count), Settings: settings}
 	machine, cursor, drawn := s.Program.NewMachine(s.Program.Lanes()), points.NewCursor(s.Inputs), make([][]float64, columns)

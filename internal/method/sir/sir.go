@@ -41,6 +41,7 @@ func (r resampling) figure(n int64) trial.Illustrator {
 	}
 }
 
+// Kind is the entry for the table of kinds.
 var Kind = method.Kind{
 	Name: "sir", Slot: method.AloneSlot, Options: []string{"proposal", "resample"},
 	Summary: "Draws n points from a proposal, then resamples some of them, with replacement and in proportion to their weights, and averages over those. " +

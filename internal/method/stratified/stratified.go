@@ -22,6 +22,7 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
+// Kind is the entry for the table of kinds.
 var Kind = method.Kind{
 	Name: "stratified", Slot: method.PointsSlot, Options: []string{"by", "strata", "breaks", "allocation", "pilot"},
 	Summary: "Cuts a variable's range into strata, draws a fixed number of points in each, and weights each stratum's average by its probability. " +

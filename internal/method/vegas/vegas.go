@@ -20,6 +20,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// Kind is the entry for the table of kinds.
 var Kind = method.Kind{
 	Name: "vegas", Slot: method.MeasureSlot, Options: []string{"pilot"},
 	Summary: "Learns a proposal from a pilot: along each dimension it narrows a histogram's bins where the integrand is large, and draws equally often from each. " +

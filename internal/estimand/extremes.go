@@ -28,7 +28,7 @@ func (in *ExtremesTracker) Follow(whole *ExtremesTracker) {
 	}
 }
 
-func (in *ExtremesTracker) merge(part *ExtremesTracker) {
+func (in *ExtremesTracker) include(part *ExtremesTracker) {
 	in.Extremes.Include(part.Extremes)
 	for i := range in.tails {
 		in.tails[i].Merge(&part.tails[i])
