@@ -69,6 +69,9 @@ func TestWorkersChangeNoByte(t *testing.T) {
 	for _, size := range []struct{ n, replicates int }{{1000, 150}, {700_000, 1}, {50_000, 3}} {
 		var first map[string][]byte
 		for _, workers := range []int{1, 2, 7} {
+			if testing.Short() && workers == 2 {
+				continue
+			}
 			r := runText(t, everyKind, workers, spec.WithN(int64(size.n)), spec.WithReplicates(size.replicates))
 			r.Timing = nil
 			files, err := r.Encode()
@@ -182,7 +185,10 @@ target = { w = "uniform(0, 1)", x = "normal(0, 1)" }`
 // reported standard error must match the spread of its figure, and each interval cover as it claims.
 func TestSummariesAreCalibrated(t *testing.T) {
 	t.Parallel()
-	const seeds = 600
+	seeds := 600.0
+	if testing.Short() {
+		seeds = 150
+	}
 	const text = `n = 64
 replicates = 100
 integrand = "exp(u)"

@@ -102,9 +102,6 @@ func rowAlone(t *testing.T, text string) *results.Row {
 }
 
 func TestHardProblemsSeldomFoolAMethodAndSoundOnesAreSeldomWarned(t *testing.T) {
-	if testing.Short() {
-		*puzzles = 1
-	}
 	catches, turns := make([]catch, len(families)), make(chan struct{}, runtime.GOMAXPROCS(0))
 	var group sync.WaitGroup
 	var mutex sync.Mutex

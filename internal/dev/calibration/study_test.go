@@ -192,3 +192,10 @@ func falseVerdicts(t *testing.T, all [][]*results.Results) string {
 			return anyChange(map[string]*results.Results{"": straight[seed]}, map[string]*results.Results{"": mirrored[seed]})
 		}))
 }
+
+func TestMain(m *testing.M) {
+	if flag.Parse(); testing.Short() {
+		*puzzles = 1
+	}
+	m.Run()
+}

@@ -59,9 +59,13 @@ func TestEveryFamilyIsTested(t *testing.T) {
 
 // TestBattery checks that a law's density, tails, quantiles and draws agree, with constant and with random parameters.
 func TestBattery(t *testing.T) {
+	met := map[string]int{}
 	for i, text := range slices.Concat(slices.Sorted(maps.Keys(readReferences(t))), awkward) {
 		all := subjects(text)
-		if testing.Short() {
+		family, _, _ := strings.Cut(text, "(")
+		if met[family]++; testing.Short() && met[family] > 3 {
+			continue
+		} else if testing.Short() {
 			all = all[i%len(all):][:1]
 		}
 		for _, s := range all {

@@ -23,7 +23,7 @@ import (
 // mover makes the moves (see ensemble.go), and the integrands are then evaluated on blocks of states.
 type Chain struct {
 	Setup  *method.Setup
-	mover  mover
+	mover  Mover
 	burnIn float64
 	Start  starter
 
@@ -43,8 +43,8 @@ type Chain struct {
 	Illustrate  func(traces []results.Series) []results.Chart
 }
 
-// mover is a kind of chain.
-type mover interface {
+// Mover is a kind of chain.
+type Mover interface {
 	// Needs returns what the state must hold for it, beyond what the integrands need.
 	Needs(c *Chain) []compiler.Quantity
 	// Compile builds its programs once the state is known. Faults go to the log.
@@ -64,7 +64,7 @@ const (
 )
 
 // New reads the options that all chains have.
-func New(setup *method.Setup, m mover) *Chain {
+func New(setup *method.Setup, m Mover) *Chain {
 	c := &Chain{Setup: setup, mover: m, Offsets: map[string]int{}}
 	if given := setup.Options.Get("burn_in"); given == nil || given.Kind != document.Number || given.Number != 0 {
 		c.burnIn = setup.Read.Share(given, "burn_in", defaultBurnIn)
