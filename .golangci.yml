@@ -56,6 +56,7 @@ linters:
             - github.com/mcrun/mcrun/internal/lang
             - github.com/mcrun/mcrun/pkg/results
             - github.com/mcrun/mcrun/internal/trial
+            - github.com/mcrun/mcrun/internal/model
           deny:
             - { pkg: github.com/mcrun/mcrun, desc: they lie below the methods }
         methods:

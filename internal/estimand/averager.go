@@ -12,13 +12,16 @@ type Averager struct {
 	Estimand  Estimand
 	LogWeight int   // an output of the program, or none
 	Values    []int // outputs
+	Ranked    []int // outputs that go into its sketches
 	Controls  []Control
 	Square    int // the column that measures plain sampling's mean square, or none
 	Normalize bool
 	// Factor is a constant that multiplies the estimate, such as an interval's length.
-	Factor    stats.Wide
-	Height    float64 // see trial.Job.Heights
-	Bound     float64 // see trial.Job.Bounds
+	Factor stats.Wide
+	Height float64 // see trial.Job.Heights
+	Bound  float64 // see trial.Job.Bounds
+	// Tailless says that its summands are not inspected, since another element of its curve speaks for it.
+	Tailless  bool
 	Variables []string
 
 	// Centres are subtracted from the values before they are weighted, and

@@ -2,7 +2,9 @@ package estimand
 
 import (
 	"math"
+	"slices"
 
+	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -13,7 +15,7 @@ func (e *Averager) average(m *stats.Moments, j int) Linear {
 	if e.Normalize {
 		scale = scale.Div(m.Mean(weightColumn))
 	}
-	l := Linear{m.Mean(j).Mul(scale), make([]stats.Wide, e.Columns()), m.Size(j).Mul(scale)}
+	l := Linear{Value: m.Mean(j).Mul(scale), Gradient: make([]stats.Wide, e.Columns()), size: m.Size(j).Mul(scale)}
 	l.Gradient[j] = scale
 	if e.Normalize {
 		l.Gradient[weightColumn] = l.Value.Div(m.Mean(weightColumn)).Neg()
@@ -23,13 +25,28 @@ func (e *Averager) average(m *stats.Moments, j int) Linear {
 	return l
 }
 
-// Fit returns the estimate, after any controls. If no point had any weight, it is NaN.
-func (e *Averager) Fit(m *stats.Moments) (estimate Linear, coefficients []float64, rank int) {
-	means := []Linear{e.average(m, 0)}
+// Linearized returns the mean of the first column, after any controls. To first order the estimate moves as that does.
+func (e *Averager) Linearized(m *stats.Moments) Linear {
+	estimate, _, _ := e.controlled(m, e.average(m, 0))
+	return estimate
+}
+
+// fit returns the estimate, after any controls. If no point had any weight, it is NaN.
+func (e *Averager) fit(t *Tally, trusted bool) (estimate Linear, sums *trial.Sums, coefficients []float64, rank int) {
+	m := &t.Closed
+	g := Gathered{Means: []Linear{e.average(m, 0)}, Hits: t.hits[:1:1], Sketches: t.sketches, Errors: m, Trusted: trusted}
 	for j := 1 + len(e.Controls); j < len(e.Values) && j != e.Square; j++ {
-		means = append(means, e.average(m, j))
+		g.Means, g.Hits = append(g.Means, e.average(m, j)), append(g.Hits, t.hits[j])
 	}
-	estimate = e.Estimand.Combine(means)
+	estimate, sums = e.Estimand.Combine(g)
+	if sums != nil && (estimate.stepped || math.IsNaN(estimate.Value.Float())) { // a correction would move a quantile off its atom
+		return estimate, sums, slices.Repeat([]float64{0}, len(e.Controls)), 0
+	}
+	estimate, coefficients, rank = e.controlled(m, estimate)
+	return estimate, sums, coefficients, rank
+}
+
+func (e *Averager) controlled(m *stats.Moments, estimate Linear) (corrected Linear, coefficients []float64, rank int) {
 	if len(e.Controls) == 0 || math.IsNaN(estimate.Value.Float()) {
 		return estimate, nil, 0
 	}
@@ -44,12 +61,15 @@ func (e *Averager) Fit(m *stats.Moments) (estimate Linear, coefficients []float6
 // of strata, or NaN for a design that has no standard error of its own.
 func (e *Averager) Conclude(t *Tally, df float64) trial.Outcome {
 	m, o := &t.Closed, trial.Undefined()
-	estimate, coefficients, rank := e.Fit(m)
+	estimate, sums, coefficients, rank := e.fit(t, !math.IsNaN(df))
 	o.Estimate, o.LogSize, o.Rounding = estimate.Value.Float(), estimate.Value.Abs().Log(), estimate.Rounding(m.Count()).Float()
-	o.Hits, o.Coefficients, o.Extremes = t.hits, coefficients, t.Extremes
+	o.Hits, o.Coefficients, o.Extremes, o.Sums = t.hits[0], coefficients, t.Extremes, sums
 	sd, resolved := m.ResolvedSD(estimate.Gradient)
 	if residualDF := df - float64(rank); resolved && residualDF >= 1 {
-		o.StdError, o.DF = sd.Times(math.Sqrt(df/residualDF)).Float(), min(residualDF, t.freedom(e.Columns()))
+		o.StdError, o.DF = max(sd.Times(math.Sqrt(df/residualDF)).Float(), estimate.floor), min(residualDF, t.freedom(e.Columns()))
+	}
+	if sums != nil && !special.IsFinite(o.StdError+o.Estimate) {
+		o.StdError = math.NaN()
 	}
 	if e.Weighted() {
 		o.ESS = 0
@@ -82,7 +102,7 @@ func (e *Averager) Checks(t *Tally) *trial.Checks {
 		average := e.average(m, 1+j)
 		c.Controls = append(c.Controls, trial.ControlCheck{
 			Gap: average.Value.Float() - control.Mean, StdError: m.SD(average.Gradient).Float(),
-			Size: average.size.Float(), Hits: t.controlHits[j],
+			Size: average.size.Float(), Hits: t.hits[1+j],
 		})
 		if e.Centres[1+j] != 0 {
 			c.Controls[j].Hits = int64(m.Count())

@@ -7,21 +7,44 @@ package estimand
 
 import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// Estimand is a quantity to estimate: a smooth function of the means of some columns.
-// Methods see only the columns, so each of them serves every estimand.
+// Estimand is a quantity to estimate. Methods see only its columns, so each of them serves every estimand.
 type Estimand interface {
 	// Integrand is the formula behind its first column, by which tuning, searches, warnings and figures go.
 	Integrand() compiler.Definition
-	// Columns compiles what is averaged.
+	// Columns compiles what is averaged, and after that what is ranked.
 	Columns(scope *compiler.Scope) ([]compiler.Quantity, error)
-	// Combine returns the estimate from the columns' means.
-	Combine(means []Linear) Linear
+	// Sketches returns an empty one for each column that is ranked.
+	Sketches() []stats.Sketch
+	// Combine returns the estimate, and what pooling needs beyond that.
+	Combine(g Gathered) (Linear, *trial.Sums)
+}
+
+// Gathered is what a trial knows of an estimand's columns.
+type Gathered struct {
+	Means []Linear
+	// Hits counts each column's values other than 0.
+	Hits     []int64
+	Sketches []stats.Sketch
+	// Errors gives the standard error of a function of the means. Trusted says that it fits the design, and does not just stand in for one.
+	Errors  Errors
+	Trusted bool
+}
+
+// Errors knows the covariance of some means.
+type Errors interface {
+	SD(gradient []stats.Wide) stats.Wide
 }
 
 // Mean is the simplest estimand: the mean of one integrand.
-type Mean struct{ compiler.Definition }
+type Mean struct {
+	compiler.Definition
+	// Constant says that it is an element of a curve which no draw can change.
+	Constant bool
+}
 
 // Integrand implements Estimand.
 func (m Mean) Integrand() compiler.Definition { return m.Definition }
@@ -32,5 +55,14 @@ func (m Mean) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 	return []compiler.Quantity{q}, err
 }
 
+// Sketches implements Estimand.
+func (Mean) Sketches() []stats.Sketch { return nil }
+
 // Combine implements Estimand.
-func (Mean) Combine(means []Linear) Linear { return means[0] }
+func (Mean) Combine(g Gathered) (Linear, *trial.Sums) { return g.Means[0], nil }
+
+// IsMean reports whether an estimate is just the mean of the first column.
+func IsMean(e Estimand) bool {
+	_, mean := e.(Mean)
+	return mean
+}

@@ -12,11 +12,14 @@ type Linear struct {
 	Value    stats.Wide
 	Gradient []stats.Wide
 	size     stats.Wide // of the numbers that were added to get the value
+	// floor is the least standard error that the gaps between ranked draws allow, and stepped says that a quantile is at an atom.
+	floor   float64
+	stepped bool
 }
 
 // minus returns l − b·other.
 func (l Linear) minus(b stats.Wide, other Linear) Linear {
-	difference := Linear{l.Value.Sub(b.Mul(other.Value)), make([]stats.Wide, len(l.Gradient)), l.size.Add(b.Abs().Mul(other.size))}
+	difference := Linear{Value: l.Value.Sub(b.Mul(other.Value)), Gradient: make([]stats.Wide, len(l.Gradient)), size: l.size.Add(b.Abs().Mul(other.size)), floor: l.floor}
 	for j := range l.Gradient {
 		difference.Gradient[j] = l.Gradient[j].Sub(b.Mul(other.Gradient[j]))
 	}

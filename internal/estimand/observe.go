@@ -2,25 +2,35 @@ package estimand
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// Scratch is the memory in which one goroutine adds blocks to tallies. Nothing here allocates.
-type Scratch struct {
-	outputs *program.Machine
-	weights []float64
-	buffers [][]float64 // one for each column
-	columns []stats.Column
-	samples []stats.Moments // one for each averager
+// Outputs are the columns of a block.
+type Outputs interface {
+	Output(index int) []float64
 }
 
-// NewScratch returns one for blocks of a machine's outputs.
-func NewScratch(machine *program.Machine, lanes int, averagers []*Averager) *Scratch {
-	w := &Scratch{outputs: machine, weights: make([]float64, lanes)}
+// Scratch is the memory in which one goroutine adds blocks to tallies. Nothing here allocates.
+type Scratch struct {
+	outputs Outputs
+	weights []float64
+	// weighed is the output whose weights those are. The estimands of a block often share it.
+	weighed     int
+	column      stats.Column
+	squares     float64
+	rankWeights []float64
+	buffers     [][]float64 // one for each column
+	columns     []stats.Column
+	samples     []stats.Moments // one for each averager
+}
+
+// NewScratch returns one for blocks of some outputs.
+func NewScratch(outputs Outputs, lanes int, averagers []*Averager) *Scratch {
+	w := &Scratch{outputs: outputs, weights: make([]float64, lanes)}
 	for _, e := range averagers {
 		w.samples = append(w.samples, stats.NewMoments(e.Columns()))
 		for len(w.buffers) < e.Columns() {
@@ -34,6 +44,9 @@ func NewScratch(machine *program.Machine, lanes int, averagers []*Averager) *Scr
 // Observe adds the machine's last block to the tally of averager number i, in a trial of so many points.
 // It returns the lane of a value that is NaN or infinite, or −1, and which value that is, or −1 for the weight.
 func (w *Scratch) Observe(i int, e *Averager, t *Tally, block points.Span, plan *points.Plan, total float64) (lane, value int) {
+	if i == 0 {
+		w.weighed = none
+	}
 	share := block.Mass / float64(block.Units*plan.PointsPerUnit())
 	if lane, value := w.weigh(e, t, share); lane != none {
 		return lane, value
@@ -55,13 +68,15 @@ func (w *Scratch) weigh(e *Averager, t *Tally, share float64) (lane, value int) 
 	var weights stats.Column
 	if e.Weighted() {
 		logWeights = w.outputs.Output(e.LogWeight)
-		var squares float64
-		if weights, squares, lane = Exponentiate(w.weights[:len(logWeights)], logWeights); lane != none {
-			return lane, none
+		if w.weighed != e.LogWeight {
+			if w.column, w.squares, lane = Exponentiate(w.weights[:len(logWeights)], logWeights); lane != none {
+				return lane, none
+			}
 		}
+		weights, w.weighed = w.column, e.LogWeight
 		scale := stats.Scaled(share, weights.Exponent)
 		t.weights = t.weights.Add(scale.Times(weights.Sum))
-		t.squares = t.squares.Add(scale.Mul(scale).Times(squares))
+		t.squares = t.squares.Add(scale.Mul(scale).Times(w.squares))
 		if e.Normalize {
 			w.columns[len(e.Values)] = weights
 		}
@@ -76,15 +91,27 @@ func (w *Scratch) weigh(e *Averager, t *Tally, share float64) (lane, value int) 
 			w.columns[j] = stats.Column{Values: w.buffers[j][:len(values)], Size: math.NaN(), Sum: math.NaN()}
 		}
 	}
-	for j := range t.controlHits {
-		t.controlHits[j] += int64(w.columns[1+j].NonZero)
-	}
-	if e.Centres[0] != 0 {
-		t.hits += int64(weights.NonZero)
-	} else {
-		t.hits += int64(w.columns[0].NonZero)
+	for j := range t.hits {
+		if e.Centres[j] != 0 {
+			t.hits[j] += int64(weights.NonZero)
+		} else {
+			t.hits[j] += int64(w.columns[j].NonZero)
+		}
 	}
 	return none, none
+}
+
+// Rank adds some points, of any number, to the sketches of a trial's tally. Each stands for that share of the probability.
+func (w *Scratch) Rank(outputs Outputs, e *Averager, t *Tally, share float64) {
+	var weights stats.Column
+	if len(e.Ranked) > 0 && e.Weighted() {
+		logWeights := outputs.Output(e.LogWeight)
+		w.rankWeights = slices.Grow(w.rankWeights[:0], len(logWeights))[:len(logWeights)]
+		weights, _, _ = Exponentiate(w.rankWeights, logWeights) // Observe has found any fault
+	}
+	for k, output := range e.Ranked {
+		t.sketches[k].Add(outputs.Output(output), weights.Values, stats.Scaled(share, weights.Exponent))
+	}
 }
 
 // pair averages each point with its mirror image.
@@ -98,7 +125,7 @@ func (w *Scratch) pair(columns []stats.Column, block points.Span) {
 
 // inspect notes the largest summands of a block whose points each count factor times as much as an average point.
 func (e *Averager) inspect(columns []stats.Column, t *Tally, factor float64) {
-	if e.Height != 0 {
+	if e.Height != 0 || e.Tailless {
 		return // an indicator has no tail
 	}
 	t.NoteSummands(columns[0], factor)

@@ -13,24 +13,33 @@ import (
 type Tally struct {
 	Closed stats.Moments // the estimator, from the strata that are complete
 	Open   stats.Moments // the sample of the stratum in progress
-	hits   int64
+	hits   []int64       // values other than 0, by column
 	// weights and squares are Σa·w and Σ(a·w)², where a is a point's share of its stratum's probability.
 	weights, squares stats.Wide
 	// noise is Σv²/(m − 1), over the thin strata with m units and a variance v in the first column's mean.
-	noise       stats.Wide
-	controlHits []int64
+	noise stats.Wide
+	// sketches are nil in a chunk, whose ranked values go straight into the trial's.
+	sketches []stats.Sketch
 	ExtremesTracker
 }
 
 // NewTally returns an empty one.
 func (e *Averager) NewTally() Tally {
-	return Tally{Closed: stats.NewMoments(e.Columns()), Open: stats.NewMoments(e.Columns()), controlHits: make([]int64, len(e.Controls))}
+	return Tally{Closed: stats.NewMoments(e.Columns()), Open: stats.NewMoments(e.Columns()), hits: make([]int64, len(e.Values))}
+}
+
+// NewTotal returns an empty one for a whole trial.
+func (e *Averager) NewTotal() Tally {
+	t := e.NewTally()
+	t.sketches = e.Estimand.Sketches()
+	return t
 }
 
 // SoFar returns the tally of the open stratum, as if it were the whole trial.
 func (t *Tally) SoFar(e *Averager) *Tally {
 	part := e.NewTally()
 	part.Open.Pool(&t.Open)
+	part.sketches = t.sketches
 	part.Closed.AddStrata(&part.Open, 1, 1)
 	return &part
 }
@@ -41,8 +50,11 @@ func ResetAll(tallies []Tally, largest int) {
 		t := &tallies[i]
 		t.Closed.Reset()
 		t.Open.Reset()
-		t.hits, t.weights, t.squares, t.noise = 0, stats.Wide{}, stats.Wide{}, stats.Wide{}
-		clear(t.controlHits)
+		t.weights, t.squares, t.noise = stats.Wide{}, stats.Wide{}, stats.Wide{}
+		clear(t.hits)
+		for k := range t.sketches {
+			t.sketches[k].Reset()
+		}
 		t.Reset(largest)
 	}
 }
@@ -58,6 +70,9 @@ func (t *Tally) Merge(next *Tally, run points.Run) {
 // Blend averages a complete tally with that of the next stage, which gets that share.
 func (t *Tally) Blend(next *Tally, share float64) {
 	t.Closed.Blend(&next.Closed, share)
+	for k := range t.sketches {
+		t.sketches[k].Blend(&next.sketches[k], share)
+	}
 	rest := 1 - share
 	t.weights, t.squares = t.weights.Times(rest).Add(next.weights.Times(share)), t.squares.Times(rest*rest).Add(next.squares.Times(share*share))
 	t.noise = t.noise.Times(rest * rest * rest * rest).Add(next.noise.Times(share * share * share * share))
@@ -65,9 +80,8 @@ func (t *Tally) Blend(next *Tally, share float64) {
 }
 
 func (t *Tally) count(next *Tally) {
-	t.hits += next.hits
-	for j, hits := range next.controlHits {
-		t.controlHits[j] += hits
+	for j, hits := range next.hits {
+		t.hits[j] += hits
 	}
 	t.include(&next.ExtremesTracker)
 }

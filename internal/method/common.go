@@ -1,6 +1,7 @@
 package method
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
@@ -56,3 +57,6 @@ func RequireLength(numbers []float64, length int, at source.Pos, what string) er
 
 // none is the index of what is not there.
 const none = -1
+
+// Unknown returns so many NaNs.
+func Unknown(count int) []float64 { return slices.Repeat([]float64{math.NaN()}, count) }

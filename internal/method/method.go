@@ -49,6 +49,12 @@ type Method interface {
 	Describe(a *typeset.Account)
 }
 
+// Bootstrapper is a Method that may heed Setup.Bootstrap.
+type Bootstrapper interface {
+	// Bootstraps reports whether its draws are independent, so that it does.
+	Bootstraps() bool
+}
+
 // Weigher is a Method whose estimates are weighted averages. The draws of any other follow the target itself.
 type Weigher interface {
 	// Averager returns that of an estimand.

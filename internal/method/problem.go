@@ -116,8 +116,13 @@ func (problem *Problem) Evaluate(scope *compiler.Scope, log *source.Log) (all []
 		return nil
 	}
 	others := slices.Concat(columns...)
-	for _, own := range columns {
-		w, err := problem.Weigh(scope, slices.Concat(own[:1], controls, own[1:]), others)
+	for i, own := range columns {
+		quantities := slices.Concat(own[:1], controls, own[1:])
+		if i > 0 && (problem.Joint || compiler.SameNeeds(own, columns[i-1]) || len(own) > 1 && compiler.SameNeeds(own[1:], columns[i-1][1:])) {
+			all = append(all, Weighed{quantities, all[i-1].Weight, all[i-1].LogRatio})
+			continue
+		}
+		w, err := problem.Weigh(scope, quantities, others)
 		if log.Add(err) {
 			return nil
 		}

@@ -22,6 +22,10 @@ type Setup struct {
 	At      source.Pos
 	// Restated says that the method has a target or an integrand of its own.
 	Restated bool
+	// Judges is as in trial.Job.
+	Judges []int
+	// Bootstrap is the number of resamples that give each trial its standard error, or 0.
+	Bootstrap int
 
 	fileProposal []compiler.Definition
 	errorsBefore int

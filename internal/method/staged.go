@@ -61,7 +61,7 @@ func (r stagedEstimator) RunAbreast(ctx context.Context, requests []trial.Reques
 			request.Key, request.Trace = request.Key.Child(LaterStreams).Child(uint64(k)), false
 			own = append(own, request)
 		}
-		next, errs := runAll(ctx, r.stages[k], own)
+		next, errs := RunAll(ctx, r.stages[k], own)
 		left := going[:0]
 		for place, i := range going {
 			if faults[i] = errs[place]; faults[i] != nil {
@@ -80,7 +80,8 @@ func (r stagedEstimator) RunAbreast(ctx context.Context, requests []trial.Reques
 	return whole, faults
 }
 
-func runAll(ctx context.Context, e trial.Estimator, requests []trial.Request) ([][]trial.Outcome, []error) {
+// RunAll runs some trials, side by side if the estimator can.
+func RunAll(ctx context.Context, e trial.Estimator, requests []trial.Request) ([][]trial.Outcome, []error) {
 	if ensemble, ok := e.(trial.Ensemble); ok {
 		return ensemble.RunAbreast(ctx, requests)
 	}
@@ -102,6 +103,9 @@ func join(early, late trial.Outcome) trial.Outcome {
 		total := later.Add(stats.FromLog(early.LogNormalization).Times(1 - share))
 		o.LogNormalization, share = total.Log(), later.Div(total).Float()
 		ess = 1 / ((1-share)*(1-share)/early.ESS + share*share/late.ESS)
+	}
+	if o.Sums != nil && !math.IsNaN(share) {
+		o.Sums = early.Sums.Blend(late.Sums, share)
 	}
 	if math.IsNaN(late.Estimate) {
 		o.Estimate, o.StdError, o.DF, o.LogSize, o.Rounding, o.ESS = early.Estimate, early.StdError, early.DF, early.LogSize, early.Rounding, early.ESS
@@ -157,8 +161,8 @@ func (g *StoppingRule) Reached(outcomes []trial.Outcome) bool {
 		if thin {
 			halfWidth = max(halfWidth, 2*math.Abs(g.heights[i])/o.Draws)
 		}
-		o.FellShort = o.Hits == 0 || math.IsNaN(o.Estimate) || halfWidth > max(g.Abs, g.Rel*math.Abs(o.Estimate))
-		all = all && !o.FellShort && o.Hits >= steadyHits && (math.IsNaN(o.LogNormalization) || o.ESS >= steadyESS)
+		o.FellShort = o.Support() == 0 || math.IsNaN(o.Estimate) || halfWidth > max(g.Abs, g.Rel*math.Abs(o.Estimate))
+		all = all && !o.FellShort && o.Support() >= steadyHits && (math.IsNaN(o.LogNormalization) || o.ESS >= steadyESS)
 		all = all && !(thin && g.heights[i] == 0 && o.StdError <= o.Rounding)
 	}
 	return all

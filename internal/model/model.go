@@ -28,11 +28,18 @@ type Experiment struct {
 // Point is the experiment at one value of each swept name.
 type Point struct {
 	Params       map[string]float64
-	Integrands   []compiler.Definition
+	Values       []results.Value
 	Exact        []results.Number // by integrand
 	Methods      []*Method
 	Histograms   []Histogram
 	Expectations []Expectation
+}
+
+// Quantity is a name under integrand or estimate. It has a row, or if it is a curve a row for each of Length elements.
+type Quantity struct {
+	compiler.Definition
+	Estimate bool
+	Length   int
 }
 
 // Expectation is one claim about one row. A claim about a slope has an N of 0.
@@ -77,6 +84,10 @@ type Method struct {
 	Describe func(*typeset.Notation) *results.Account
 	// Restated says that it has a target or an integrand of its own.
 	Restated bool
+	// AsRun returns it as it was compiled for a trial of that budget, with that one job. It is nil if that never differs.
+	AsRun func(outcomes []trial.Outcome, n int64) (*Method, error)
+	// Integrands has the formula behind each row; see estimand.Estimand.
+	Integrands []compiler.Definition
 	// Proposed has, for each integrand, the first of its variables that the method draws from a proposal, or "".
 	Proposed []string
 
@@ -136,7 +147,7 @@ type Task struct {
 	// Entry is the method's table, or just its kind.
 	Entry      *document.Value
 	Model      compiler.Model
-	Integrands []compiler.Definition
+	Quantities []Quantity
 	Proposal   []compiler.Definition
 	Sizes
 }

@@ -2,7 +2,9 @@
 package study
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/model"
@@ -26,9 +28,13 @@ type study struct {
 func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials, inParallel func(count int, do func(index int)) error) (*results.Results, error) {
 	r := &results.Results{
 		Format: folder.Format, Numerics: version.Numerics, Experiment: e.Description, Source: e.Source, Timing: &results.Timing{},
-		Rates: []results.Rate{}, Histograms: []results.Histogram{},
+		Rows: []results.Row{}, Rates: []results.Rate{}, Histograms: []results.Histogram{},
 	}
 	y := &study{experiment: e, results: r, judge: warning.NewJudge(&e.Description, len(jobs)*len(e.Description.Integrands))}
+	faults := make([]error, len(jobs))
+	if err := cmp.Or(inParallel(len(jobs), func(i int) { faults[i] = jobs[i].AsRun() }), errors.Join(faults...)); err != nil {
+		return nil, err
+	}
 	for i := range e.Description.Integrands {
 		for own := range slices.Chunk(jobs, len(e.Description.N)) {
 			if y.addMethod(own, i); ctx.Err() != nil {
@@ -39,7 +45,8 @@ func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials,
 	if err := inParallel(len(y.summaries), func(i int) { y.judge.Apply(warning.Searching, y.summaries[i]) }); err != nil {
 		return nil, err
 	}
-	for atPoint := range slices.Chunk(y.summaries, len(jobs)/len(e.Points)) {
+	warning.Share(y.summaries, len(jobs))
+	for atPoint := range slices.Chunk(y.summaries, max(1, len(jobs)/len(e.Points))) {
 		if err := y.comparePoint(ctx, atPoint); err != nil {
 			return nil, err
 		}
@@ -54,6 +61,7 @@ func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials,
 	}
 	r.Expectations = y.checkExpectations()
 	for _, point := range e.Points {
+		r.Values = append(r.Values, point.Values...)
 		for _, h := range point.Histograms {
 			drawn, err := drawHistogram(ctx, h, e.Description.Seed)
 			if err != nil {
@@ -101,13 +109,16 @@ func (y *study) comparePoint(ctx context.Context, summaries []*summary.Row) erro
 	if summaries[0].Source.Point != y.experiment.Points[len(y.experiment.Points)-1] {
 		return ctx.Err()
 	}
-	for _, s := range largest {
-		s.ShowIntervals()
-	}
 	for i := 0; i < len(largest) && integrand == 0; i++ {
 		if err := largest[i].Illustrate(ctx); err != nil {
 			return err
 		}
+	}
+	if d.Integrands[integrand].Element > 0 { // a curve has one figure for all its rows
+		return ctx.Err()
+	}
+	for _, s := range largest {
+		s.ShowIntervals()
 	}
 	return summary.Place(ctx, largest, integrand)
 }

@@ -134,7 +134,7 @@ func newRatio(value, low, high float64, basis results.Basis) *results.Ratio {
 // The best has the least relative error. A sampler that misses part of the
 // event has a small error too, so one that another clearly exceeds is passed over.
 func spreadFromWeights(baseline *Row, rivals []*Row) (best reference, found bool) {
-	if method := baseline.Source.Method; !method.Traits.Plain || method.Restated || baseline.Error != nil || baseline.Hits >= EnoughHits {
+	if method := baseline.Source.Method; !method.Traits.Plain || method.Restated || baseline.Error != nil || baseline.Hits >= EnoughHits || baseline.Source.Poolers[baseline.Index] != nil {
 		return reference{}, false
 	}
 	candidates := slices.DeleteFunc(slices.Clone(rivals), func(s *Row) bool { return !s.Sound() })

@@ -1,6 +1,7 @@
 package summary
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -25,6 +26,14 @@ func (s *Row) measureDetails(integrand int) {
 	}
 	// The same walk gives the details, and their standard errors.
 	s.Details = s.Source.Details
+	s.Details.Named = maps.Clone(s.Details.Named)
+	if bound := s.Source.Bound; bound != nil && !math.IsNaN(bound.Variations[integrand]) {
+		if s.Source.discrepancy == 0 {
+			s.Source.discrepancy = bound.Discrepancy(s.Source.Streams.Child(0))
+		}
+		setDetail(&s.Details, trial.StarDiscrepancy, "", results.NumberOf(s.Source.discrepancy))
+		setDetail(&s.Details, trial.Bound, "", results.NumberOf(s.Source.discrepancy*bound.Variations[integrand]))
+	}
 	s.fillDetails(&s.Details, ess, func(values []float64) float64 { return stats.Describe(values).Mean })
 	s.fillDetails(&s.MCSE.Details, ess, func(values []float64) float64 { return stats.Describe(values).StdError() })
 	d := &s.Details

@@ -54,7 +54,7 @@ func Place(ctx context.Context, rivals []*Row, integrand int) error {
 	for _, s := range shown {
 		count := max(minPlacementDraws, min(maxPlacementDraws, s.N*int64(s.Replicates)/10))
 		// A method may refuse so few draws, as for want of one in each stratum. It is then left out.
-		if sample, err := s.drawPlaced(ctx, variable, s.Source.Point.Integrands[integrand], count); err == nil && len(sample.x) > 0 {
+		if sample, err := s.drawPlaced(ctx, variable, s.Source.Method.Integrands[integrand], count); err == nil && len(sample.x) > 0 {
 			from, to := sample.bulk()
 			samples, low, high = append(samples, sample), min(low, from), max(high, to)
 		}
@@ -73,7 +73,7 @@ func (s *Row) drawPlaced(ctx context.Context, variable, integrand compiler.Defin
 	// A ratio of weighted sums errs by w·(g − mean), not by w·g.
 	normalized, centre := s.Normalized(), 0.0
 	if normalized {
-		centre = s.Pooled.Value
+		centre = s.MeanSummand()
 	}
 	finite := func(log float64) float64 {
 		if !special.IsFinite(log) {

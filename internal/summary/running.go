@@ -10,6 +10,7 @@ import (
 
 // trace records the running estimate: within the first trial, and then pooled over more and more trials.
 func (s *Row) trace() {
+	outcomes := s.pool.outcomes
 	if len(s.Outcomes) == 0 {
 		return
 	}
@@ -22,16 +23,18 @@ func (s *Row) trace() {
 			s.Figures.Running = append(s.Figures.Running, step)
 		}
 	}
-	first := s.Outcomes[0]
+	first := outcomes[0]
 	for _, step := range first.Trace {
 		add(step.Evaluations, step.Estimate, step.StdError, step.DF)
 	}
-	ownErrors := s.Column(func(o *trial.Outcome) float64 { return o.StdError })
-	for mark, count := int64(1), 0; count < len(s.Outcomes); mark = trial.NextMark(mark) {
-		count = min(int(mark), len(s.Outcomes))
+	ownErrors := s.pool.column(func(o *trial.Outcome) float64 { return o.StdError })
+	for mark, count := int64(1), 0; count < len(outcomes); mark = trial.NextMark(mark) {
+		count = min(int(mark), len(outcomes))
 		soFar := s.pool.first(count)
 		if count == 1 {
 			soFar.Value = first.Estimate // with the coefficients that it has fitted itself
+		} else if count == len(outcomes) {
+			soFar.Value = s.Pooled.Value
 		}
 		stdError, df := stats.RootMeanSquare(ownErrors[:count])/math.Sqrt(float64(count)), float64(count)*first.DF
 		// The spread of fewer trials gives a uselessly wide band. Own errors cannot show that trials differ in their weights.
@@ -39,7 +42,7 @@ func (s *Row) trace() {
 			stdError, df = soFar.StdError, soFar.DF
 		}
 		spent := int64(0)
-		for _, o := range s.Outcomes[:count] {
+		for _, o := range outcomes[:count] {
 			spent += o.Evaluations
 		}
 		add(spent, soFar.Value, stdError, df)

@@ -54,7 +54,10 @@ type Row struct {
 	Df             float64        // of StdError
 	Extremes       trial.Extremes // of all the trials
 	Hits           float64
-	Seconds        float64
+	summands       float64 // that are not 0
+	// Function is set if the row is more than a mean.
+	Function *trial.Pooled
+	Seconds  float64
 
 	// Spread is that of the trials, scaled to n evaluations each if a tolerance has stopped them sooner.
 	Spread            spread
@@ -74,7 +77,7 @@ func NewRow(e *results.Experiment, j *Trials, integrand int) *Row {
 	s.Key = results.Key{Method: j.Method.Name, Integrand: e.Integrands[integrand].Name, N: j.N, Params: j.Point.Params}
 	s.Replicates, s.Exact, s.Warnings = len(j.Outcomes), j.Point.Exact[integrand], []results.Warning{}
 	// A method that restates the integrand estimates the same quantity, so the first method's bound serves for all.
-	s.bound = j.Point.Methods[slices.IndexFunc(j.Point.Methods, func(m *model.Method) bool { return !m.Restated || m == j.Method })].Jobs[0].Bounds[integrand]
+	s.bound = j.Point.Methods[slices.IndexFunc(j.Point.Methods, func(m *model.Method) bool { return !m.Restated || m.Name == j.Method.Name })].Jobs[0].Bounds[integrand]
 	if s.Deterministic = j.Method.Deterministic; j.Fault != "" {
 		s.Error = new(j.Fault)
 		return s
@@ -98,12 +101,15 @@ func NewRow(e *results.Experiment, j *Trials, integrand int) *Row {
 		}
 		s.Seconds = median(evaluations) * spent.Mean
 	}
-	s.TrialEstimates = stats.Describe(s.Column(func(o *trial.Outcome) float64 { return o.Estimate }))
+	s.summands, s.TrialEstimates = s.Hits, stats.Describe(s.Column(func(o *trial.Outcome) float64 { return o.Estimate }))
 	s.pool = s.newPool()
-	s.Pooled = s.pool.first(len(s.Outcomes))
+	if s.Pooled = s.pool.first(len(s.pool.values)); s.Function != nil {
+		s.settle()
+	}
 	s.Estimate, s.TrialMean = results.NumberOf(s.Pooled.Value), results.NumberOf(s.TrialEstimates.Mean)
-	s.measureDetails(integrand)
-	s.trace()
+	if s.measureDetails(integrand); e.Integrands[integrand].Element == 0 || s.Source.Judges[integrand] == integrand {
+		s.trace()
+	}
 	return s
 }
 
@@ -194,7 +200,7 @@ func (s *Row) measureSpread() {
 	s.MeanStdError, s.MCSE.MeanStdError = results.NumberOf(own), results.NumberOf(own*s.squareError(ownErrorOf)/2)
 	stdError, df := s.Pooled.StdError, s.Pooled.DF
 	// A few coarse trials may agree by chance. Their own errors then know better than their spread.
-	if e.Count == 1 || e.SD <= s.Rounding() && own > s.Rounding() {
+	if e.Count == 1 || e.SD <= s.Rounding() && own > s.Rounding() && !s.Stepped() {
 		stdError, df = own/math.Sqrt(e.Count), e.Count*s.Mean(func(o *trial.Outcome) float64 { return o.DF })
 	} else {
 		s.SD, s.Variance = results.NumberOf(e.SD), representable(e.SD*e.SD, e.SD)

@@ -16,6 +16,20 @@ type Trials struct {
 	Seconds  []float64
 	// Fault says why the method failed, if it did.
 	Fault string
+
+	discrepancy float64 // of the first trial's points, once it is needed
+}
+
+// AsRun puts in the method as it was compiled for the first trial, so that searches and figures see what that has seen.
+func (j *Trials) AsRun() error {
+	if j.Method.AsRun == nil || j.Fault != "" {
+		return nil
+	}
+	m, err := j.Method.AsRun(j.Outcomes[0], j.N)
+	if err == nil {
+		j.Method, j.Job = m, m.Jobs[0]
+	}
+	return err
 }
 
 // A row's tail is at most maxTail summands, from the first trials. Short trials are cheap, so more of them take part.

@@ -23,6 +23,11 @@ type Job struct {
 	Bounds []float64
 	// Scales has, for each integrand, the constant that the mean of its summands is multiplied by, such as an interval's length.
 	Scales []stats.Wide
+	// Poolers has, for each integrand, nil if it is a mean. Constant says that no draw can change it.
+	Poolers  []Pooler
+	Constant []bool
+	// Judges has, for each integrand, the one whose tails and searches speak for it: itself, unless it is in a long curve.
+	Judges []int
 	// Warnings and Details are those that the design alone decides.
 	Warnings []results.Warning
 	Details  results.Details
@@ -34,6 +39,13 @@ type Job struct {
 	Remedies   *PilotRemedies
 	Illustrate Illustrator // nil if the method has no figure of its own
 	Controls   []Control
+	Bound      *ErrorBound // nil for most
+}
+
+// ErrorBound limits the error of a job's first trial: by the discrepancy of its points times each integrand's variation, which may be NaN.
+type ErrorBound struct {
+	Variations  []float64
+	Discrepancy func(first rng.Key) float64
 }
 
 // Traits are what the statistics of a row may assume of its method. They never guess that from its outcomes.
@@ -144,6 +156,7 @@ type Outcome struct {
 	Statistics   Statistics // nil for most methods
 	Checks       *Checks    // nil for most trials
 	Extremes     Extremes
+	Sums         *Sums // nil for a mean
 	// FellShort says that the trial reached its cap before the tolerance.
 	FellShort bool
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -104,4 +105,13 @@ func suspectBeside(s *summary.Row, other *summary.Row) int {
 		}
 	}
 	return 0
+}
+
+// judgeBound holds the first trial against the Koksma–Hlawka bound, which cannot fail if the variation is right.
+func judgeBound(_ *Judge, s *summary.Row) {
+	bound := s.Details.Named[trial.Bound].Float64()
+	if miss := math.Abs(s.Trials[0].Estimate.Float64() - s.Exact.Float64()); miss > bound+s.Rounding()+1e-10*math.Abs(s.Exact.Float64()) {
+		s.Warn(results.Biased, "The first trial errs by %s, above the Koksma–Hlawka bound of %s. That bound always holds, so the variation is wrong, unless exact is. "+
+			"It is that of the integrand, times any weight, as a function of the uniforms.", digits.Significant(miss, 3), digits.Significant(bound, 3))
+	}
 }

@@ -18,6 +18,9 @@ const rareEvent = 0.01
 func judgeLostTrials(s *summary.Row) verdict {
 	evaluations := s.TotalEvaluations()
 	switch accepted := s.Details.AcceptanceRate.Float64() * evaluations; {
+	case len(s.Outcomes) < s.Replicates && s.Function != nil:
+		s.Warn(results.FewHits, "In %d of the %d trials the formula has no finite value, as when no draw meets its condition. The estimate pools the draws of all the trials, "+
+			"but the figures for one trial leave those out. %s", s.Replicates-len(s.Outcomes), s.Replicates, functionRemedy)
 	case len(s.Outcomes) < s.Replicates && s.Traits.Rejects:
 		s.Warn(results.FewHits, "In %d of the %d trials no proposal was accepted. Those trials have no estimate, and the others rest on very few points. %s",
 			s.Replicates-len(s.Outcomes), s.Replicates, rejectionRemedy)
@@ -39,7 +42,9 @@ func judgeFewHits(s *summary.Row) verdict {
 		return measurable
 	case !tooFewHits(s, evaluations):
 		return passed
-	case s.Hits > evaluations/2:
+	case s.Function != nil && evaluations >= 2*summary.EnoughHits:
+		s.Warn(results.FewHits, "Only %.0f of the %s draws %s, too few to trust the standard error. %s", s.Hits, whole(evaluations), s.Function.Rests, functionRemedy)
+	case s.Hits > evaluations/2 || s.Function != nil:
 		s.Warn(results.FewHits, "There are only %s evaluations in all, too few to trust the standard error. Raise n or replicates.", whole(evaluations))
 	default:
 		s.Warn(results.FewHits, "Only %.0f of the %s evaluations gave a value other than 0, too few to trust the standard error. "+

@@ -55,14 +55,18 @@ func judgeTail(_ *Judge, s *summary.Row) {
 	if s.LongTailed = true; tail.K <= max(heavyK, 0.5+sure*tail.StdError(0.5)) {
 		return
 	}
-	outlook := "The mean itself may be infinite, and no n would then help."
+	summands, quantity := "weight × integrand", "mean"
+	if s.Function != nil {
+		summands, quantity = "what the estimate averages, such as the squares behind a variance,", "quantity"
+	}
+	outlook := "The " + quantity + " itself may be infinite, and no n would then help."
 	if tail.K < 0.98 { // the error of a mean falls as n^(k − 1)
 		outlook = "By that k, halving the error would take about " + digits.Significant(math.Exp2(1/(1-tail.K)), 1) + " times as many samples, not 4."
 	}
 	s.Warn(results.HeavyTail, "The %s have a heavy tail (Pareto k = %s, above %g), so their variance is infinite or far from seen. "+
 		"The estimate is probably %s, and its standard error far too small. %s "+
 		"Use a proposal with heavier tails, or one that draws more often where the values are most extreme.",
-		[...]string{"largest values of weight × integrand", "lowest values of weight × integrand", "weights"}[side], k, heavyK, leaning(s, side), outlook)
+		[...]string{"largest values of " + summands, "lowest values of " + summands, "weights"}[side], k, heavyK, leaning(s, side), outlook)
 }
 
 // leaning says which way a sample errs that lacks the far end of that tail.

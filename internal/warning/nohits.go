@@ -19,11 +19,18 @@ var noHits = Kind{
 
 const rareEventRemedy = "Raise n, or use importance sampling with a proposal that puts its draws where the integrand is not 0."
 
+const functionRemedy = "Raise n, or use importance sampling with a proposal that draws there often."
+
 const rejectionRemedy = "Raise n, leave out a bound that is too high, or use a proposal nearer to the target."
 
 // judgeNoHits warns of a row in which nothing had any weight, or every value was 0.
 func judgeNoHits(s *summary.Row) verdict {
 	switch evaluations := whole(s.TotalEvaluations()); {
+	case s.Function != nil && s.Hits == 0:
+		s.Warn(results.NoHits, "None of the %s draws %s, so the estimate has no standard error and may be far from the truth. %s", evaluations, s.Function.Rests, functionRemedy)
+	case s.Function != nil && (len(s.Outcomes) == 0 || !s.Estimate.Known()):
+		s.Warn(results.NoHits, "The formula has no finite value on these draws, as when it divides by 0, or when a proposal's draws do not reach as far as a quantile. "+
+			"Estimate its summaries one by one, to see which is at fault.")
 	case len(s.Outcomes) == 0 && s.Traits.Rejects:
 		s.Warn(results.NoHits, "None of the %s proposals was accepted, so there is no estimate. %s", evaluations, rejectionRemedy)
 	case len(s.Outcomes) == 0:

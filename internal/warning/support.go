@@ -36,13 +36,13 @@ func judgeSupport(j *Judge, own []*summary.Row) {
 // judgeUnseen warns if the points beyond all that the trials have met would move the estimate by more than its own error.
 // It touches no other row.
 func judgeUnseen(_ *Judge, s *summary.Row) {
-	if !s.Measured() || !s.Extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
+	if !s.Measured() || s.Stepped() || !s.Extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
 		return
 	}
 	// Even a sound row lacks about as much as its most extreme point has added.
 	noise := max(s.StdError.Float64(), s.FarthestPull(), 1e-10*math.Abs(s.Pooled.Value))
 	seen := model.Seen{
-		Extremes: s.Extremes, Estimate: s.Pooled.Value, Limit: stats.StudentCritical(0.95, max(s.Df, 3)) * noise,
+		Extremes: s.Extremes, Estimate: s.MeanSummand(), Limit: stats.StudentCritical(0.95, max(s.Df, 3)) * noise,
 		Evaluations: s.Evaluations.Float64() * float64(s.Replicates), LogNormalization: s.Details.LogNormalizingConstant.Float64(),
 	}
 	for _, b := range s.Details.Coefficients {

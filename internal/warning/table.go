@@ -61,13 +61,14 @@ var rules = []rule{
 	{kind: &biased, phase: ByMethod, check: fromJob(&biased)},
 	{kind: &support, phase: ByMethod, check: judgeSupport},
 	{kind: &rounding, phase: ByMethod, check: judgeTies},
-	{kind: &heavyTail, phase: ByMethod, check: each(judgeTail)},
+	{kind: &heavyTail, phase: ByMethod, check: judged(judgeTail)},
 	{kind: &controlMean, phase: ByMethod, check: each(judgeControls)},
 
-	{kind: &support, phase: Searching, check: each(judgeUnseen)},
+	{kind: &support, phase: Searching, check: judged(judgeUnseen)},
 
 	{kind: &biased, phase: AmongRivals, check: judgeDisagreements},
 	{kind: &biased, phase: AmongRivals, check: each(judgeBias)},
+	{kind: &biased, phase: AmongRivals, check: each(judgeBound)},
 	{kind: &underCoverage, phase: AmongRivals, check: each(judgeCoverage)},
 	{kind: &noHits, phase: AmongRivals, check: adviseOnHits},
 }
@@ -104,7 +105,7 @@ func measurableUnless(useless bool) verdict {
 // Screen reports whether a row's spread is worth measuring.
 func Screen(s *summary.Row) bool {
 	for _, r := range rules {
-		if r.phase != screening {
+		if r.phase != screening || s.Source.Constant[s.Index] {
 			continue
 		}
 		if v := r.screen(s); v != passed {
@@ -146,6 +147,28 @@ func each(check func(j *Judge, s *summary.Row)) func(*Judge, []*summary.Row) {
 				check(j, s)
 			}
 		}
+	}
+}
+
+// judged makes a check of one that is too costly for every element of a long curve.
+func judged(check func(j *Judge, s *summary.Row)) func(*Judge, []*summary.Row) {
+	return each(func(j *Judge, s *summary.Row) {
+		if s.Source.Judges[s.Index] == s.Index && !s.Source.Constant[s.Index] {
+			check(j, s)
+		}
+	})
+}
+
+// Share gives the other elements of a long curve what those checks have found at the nearest that had them. The rows go by integrand, so many to each.
+func Share(rows []*summary.Row, each int) {
+	for i, s := range rows {
+		judge := rows[i+(s.Source.Judges[s.Index]-s.Index)*each]
+		for _, w := range judge.Warnings {
+			if (w.Code == results.HeavyTail || w.Code == results.Support) && !s.Warns(w.Code) && !s.Source.Constant[s.Index] {
+				s.Warn(w.Code, "%s This was found at %s, nearby.", w.Message, judge.Integrand)
+			}
+		}
+		s.LongTailed = judge.LongTailed
 	}
 }
 

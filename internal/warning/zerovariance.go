@@ -16,7 +16,7 @@ var zeroVariance = Kind{
 // judgeZeroVariance warns of trials that all agree.
 func judgeZeroVariance(s *summary.Row) verdict {
 	switch {
-	case !s.Agree():
+	case !s.Agree() || s.Stepped():
 		return passed
 	case s.Height != 0 && s.Misses() == 0:
 		bound := s.Height * (1 - unseenBound(s))

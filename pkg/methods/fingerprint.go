@@ -34,5 +34,8 @@ func fingerprint(setup *method.Setup, written results.Method, evaluated map[stri
 			}
 		}
 	}
+	for _, definition := range setup.Model.Estimates {
+		f = f.With(definition.Name, definition.Text)
+	}
 	return f
 }

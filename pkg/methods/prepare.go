@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/dialect"
 	"github.com/mcrun/mcrun/internal/lang/document"
@@ -13,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/method/anchor"
 	"github.com/mcrun/mcrun/internal/method/independent"
 	"github.com/mcrun/mcrun/internal/method/search"
 	"github.com/mcrun/mcrun/internal/model"
@@ -20,17 +20,26 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-var commonKeys = []string{"kind", "name", "target", "integrand"}
+var commonKeys = []string{"kind", "name", "target", "integrand", "bootstrap"}
 
 // Prepare checks and compiles one method for package spec. Faults go to the
 // task's log, and leave the method without jobs. Its types are internal to
 // mcrun, so other programs cannot call it.
 func Prepare(task model.Task) *model.Method {
+	prepared, setup := build(task, nil, task.Budgets, false)
+	if prepared.Jobs != nil {
+		anchorJobs(task, setup, prepared)
+	}
+	return prepared
+}
+
+// build compiles the method with some anchors, and lays out a job for each budget. A survey takes no bootstrap.
+func build(task model.Task, anchors anchor.Set, budgets []int64, survey bool) (*model.Method, *method.Setup) {
 	setup := method.NewSetup(task)
 	chosen := readKinds(setup, task.Entry)
 	prepared := &model.Method{Method: asWritten(setup, chosen), At: setup.At}
 	if setup.Failed() {
-		return prepared
+		return prepared, setup
 	}
 	evaluated := map[string]bool{}
 	defer func() { evaluated = nil }() // later scopes serve figures and messages, perhaps concurrently
@@ -41,36 +50,43 @@ func Prepare(task model.Task) *model.Method {
 	}
 	setup.Model.Atoms = &compiler.Atoms{}
 	checkKeys(setup, chosen)
-	restate(setup, task.Integrands)
+	quantities := restate(setup, task.Quantities)
 	setup.Normalize, setup.Read.Scope = len(setup.Model.Factors) > 0, compiler.NewScope(setup.Model, compiler.Sampling{})
+	listEstimands(setup, quantities, anchors)
 	var built method.Method
 	for _, k := range chosen {
 		built = k.Build(setup, built)
 	}
-	prepared.Traits, prepared.Restated = built.Traits(), setup.Restated
+	if !survey {
+		readBootstrap(setup, built)
+	}
+	prepared.Traits, prepared.Restated, prepared.Integrands = built.Traits(), setup.Restated, setup.Integrands()
 	prepared.Traits.Plain = len(chosen) == 1 && chosen[0] == &independent.Plain
 	if prepared.Deterministic = prepared.Traits.Deterministic; setup.Failed() {
-		return prepared
+		return prepared, setup
 	}
 	if built.Compile(); setup.Failed() {
-		return prepared
+		return prepared, setup
 	}
-	prepared.Sampler, prepared.Jobs, prepared.Describe = built.Sampler(), jobs(setup, built), describer(prepared, chosen, built)
+	prepared.Sampler, prepared.Jobs, prepared.Describe = built.Sampler(), jobs(setup, built, budgets), describer(prepared, chosen, built)
 	attachSearches(setup, built, prepared)
 	if setup.Model.Atoms.Snapped {
 		prepared.Corrected = 2
 	}
 	prepared.Fingerprint = fingerprint(setup, prepared.Method, evaluated)
 	setup.Read.Scope = nil // the setup lives on, but this graph need not
-	return prepared
+	return prepared, setup
 }
 
 // jobs has one for each budget, or none.
-func jobs(setup *method.Setup, built method.Method) (all []trial.Job) {
-	for _, n := range setup.Budgets {
+func jobs(setup *method.Setup, built method.Method, budgets []int64) (all []trial.Job) {
+	for _, n := range budgets {
 		job, err := built.Job(n)
 		if setup.Log.Add(err) {
 			return nil
+		}
+		if describeRows(setup, &job); setup.Bootstrap > 0 {
+			job.Details.Named = map[string]results.Number{trial.Bootstrap: results.NumberOf(float64(setup.Bootstrap))}
 		}
 		all = append(all, job)
 	}
@@ -92,7 +108,15 @@ func describer(prepared *model.Method, chosen []*method.Kind, built method.Metho
 				a.Label(diagnostic.Name, diagnostic.Label)
 			}
 		}
-		built.Describe(a)
+		if built.Describe(a); prepared.Jobs[0].Bound != nil {
+			a.Say("By the Koksma–Hlawka inequality, the error of a trial is at most the integrand's variation times the star discrepancy of its points.")
+			a.Label(trial.StarDiscrepancy, "star discrepancy")
+			a.Label(trial.Bound, "Koksma–Hlawka bound")
+		}
+		if prepared.Jobs[0].Details.Named[trial.Bootstrap].Known() {
+			a.Say("A trial's own standard error is the bootstrap's: the spread of the estimates from resamples of its draws.")
+			a.Label(trial.Bootstrap, "bootstrap resamples")
+		}
 		return a.Finish()
 	}
 }
@@ -104,12 +128,13 @@ func attachSearches(setup *method.Setup, built method.Method, prepared *model.Me
 	for i := 0; i < len(setup.Estimands) && weigher != nil && !setup.Joint; i++ {
 		prepared.Proposed[i] = setup.Proposed(weigher.Averager(i))
 	}
+	problem, places := judged(setup)
 	if len(setup.Sampling.Proposal) > 0 {
-		prepared.SearchSupport = func(tuned []float64) []*results.Warning { return search.Support(setup.Problem, tuned) }
+		prepared.SearchSupport = func(tuned []float64) []*results.Warning { return pick(search.Support(problem, tuned), places) }
 	}
 	if setup.Model.Atoms.Present {
 		prepared.SearchTies = func(tuned []float64) []model.Ties {
-			return search.Ties(setup.Problem, float64(setup.LargestBudget())*float64(setup.Replicates), tuned)
+			return pick(search.Ties(problem, float64(setup.LargestBudget())*float64(setup.Replicates), tuned), places)
 		}
 	}
 }
@@ -193,20 +218,4 @@ func checkKeys(setup *method.Setup, chosen []*method.Kind) {
 		}
 		return setting.Slipped(key, "[[method]]")
 	})
-}
-
-// restate applies the method's own target and integrands.
-func restate(setup *method.Setup, integrands []compiler.Definition) {
-	target, integrand := setup.Options.Get("target"), setup.Options.Get("integrand")
-	if target != nil {
-		setup.Model = setup.Read.Target(setup.Model, target)
-	}
-	for i, own := range setup.Read.ByIntegrand(integrand, "integrand", integrands) {
-		definition := integrands[i]
-		if own != nil {
-			definition.Formula = setup.Read.Formula(own)
-		}
-		setup.Estimands = append(setup.Estimands, estimand.Mean{Definition: definition})
-	}
-	setup.Restated = target != nil || integrand != nil
 }

@@ -39,3 +39,15 @@ const (
 	// StyleReference is dashed and black.
 	StyleReference Style = "reference"
 )
+
+// Plot is a [[plot]] table, at one point of a sweep unless it runs across them.
+type Plot struct {
+	// Number counts the tables from 1.
+	Number int                `json:"number"`
+	Params map[string]float64 `json:"params,omitempty"`
+	// Warnings are of the draws that it shows.
+	Warnings []Warning `json:"warnings,omitempty"`
+	// Error says why it has no chart, and is nil if it has.
+	Error *string `json:"error"`
+	Chart Chart   `json:"-"`
+}

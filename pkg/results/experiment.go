@@ -64,6 +64,20 @@ type Integrand struct {
 	Formula string `json:"formula"`
 	// Exact is undefined if it varies over a sweep. The rows have their own.
 	Exact Number `json:"exact"`
+	// Summary says that its formula is under estimate, and so goes across the draws. Otherwise it is the formula's mean.
+	Summary bool `json:"summary,omitempty"`
+	// Curve and Element, from 1, are set if it is one number of a vector. The formula is then the whole vector's.
+	Curve   string `json:"curve,omitempty"`
+	Element int    `json:"element,omitempty"`
+}
+
+// Value is an estimate with no random part: a number, or a vector.
+type Value struct {
+	Name    string             `json:"name"`
+	Formula string             `json:"formula"`
+	Params  map[string]float64 `json:"params"`
+	Numbers []float64          `json:"numbers"`
+	Exact   []Number           `json:"exact,omitempty"`
 }
 
 // Method is a way to estimate it.

@@ -15,6 +15,9 @@ type Results struct {
 	Rates        []Rate        `json:"rates"`
 	Histograms   []Histogram   `json:"histograms"`
 	Expectations []Expectation `json:"expectations"`
+	Values       []Value       `json:"values,omitempty"`
+	// Plots are the file's own. Their charts are stored in figure-data.json.
+	Plots []Plot `json:"plots,omitempty"`
 
 	// Source is the experiment file, byte for byte.
 	Source []byte `json:"-"`

@@ -25,6 +25,7 @@ const (
 type figureData struct {
 	Rows       []rowFigureData   `json:"rows"`
 	Histograms []HistogramFigure `json:"histograms,omitempty"`
+	Plots      []Chart           `json:"plots,omitempty"`
 }
 
 type rowFigureData struct {
@@ -41,7 +42,11 @@ func (r *Results) Encode() (map[string][]byte, error) {
 	for _, h := range r.Histograms {
 		figures.Histograms = append(figures.Histograms, h.Figure)
 	}
+	for _, p := range r.Plots {
+		figures.Plots = append(figures.Plots, p.Chart)
+	}
 	files := map[string][]byte{sourceFile: r.Source, trialsFile: r.encodeTrials()}
+	r.encodeCurves(files)
 	for _, data := range r.Experiment.Data {
 		files[data.Stored] = data.Content
 	}
@@ -99,10 +104,10 @@ func Read(dir string) (*Results, error) {
 	case !errors.Is(err, fs.ErrNotExist):
 		return nil, err
 	}
-	if len(figures.Rows) != len(r.Rows) || len(figures.Histograms) != len(r.Histograms) || r.Timing != nil && len(timing.Rows) != len(r.Rows) {
+	if len(figures.Rows) != len(r.Rows) || len(figures.Histograms) != len(r.Histograms) || len(figures.Plots) != len(r.Plots) || r.Timing != nil && len(timing.Rows) != len(r.Rows) {
 		return nil, fmt.Errorf("the files in %s are not from one run: run the experiment again", dir)
 	}
-	if len(r.Rows) == 0 || len(r.Experiment.N) == 0 || len(r.Experiment.Integrands) == 0 {
+	if len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0 || len(r.Experiment.N) == 0 || (len(r.Rows) == 0) != (len(r.Experiment.Integrands) == 0) {
 		return nil, fmt.Errorf("%s is damaged: it has no rows", filepath.Join(dir, resultsFile))
 	}
 	for i := range r.Rows {
@@ -110,6 +115,9 @@ func Read(dir string) (*Results, error) {
 	}
 	for i := range r.Histograms {
 		r.Histograms[i].Figure = figures.Histograms[i]
+	}
+	for i := range r.Plots {
+		r.Plots[i].Chart = figures.Plots[i]
 	}
 	if err := r.readInputs(dir); err != nil {
 		return nil, err

@@ -13,9 +13,12 @@ import (
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
 
-// trialColumns puts the swept names after n. One that another column has gets "params." in front.
 func (r *Results) trialColumns() []string {
-	own := []string{"method", "integrand", "n", "replicate", "estimate", "std_error", "evaluations"}
+	return r.withSwept("method", "integrand", "n", "replicate", "estimate", "std_error", "evaluations")
+}
+
+// withSwept puts the swept names after the third column. One that another column has gets "params." in front.
+func (r *Results) withSwept(own ...string) []string {
 	var swept []string
 	for _, axis := range r.Experiment.Sweep {
 		if swept = append(swept, axis.Name); slices.Contains(own, axis.Name) {

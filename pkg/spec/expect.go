@@ -46,6 +46,10 @@ func (l *loader) readExpectations() {
 		if !l.read.Expect(entry, document.Table, "an expectation", expectExample) {
 			continue
 		}
+		if l.quantities == nil {
+			l.log.Add(source.Errorf(entry.At, "an expectation is about trials, and this file has none").Fix("add an integrand, or an estimate with a random part"))
+			return
+		}
 		fields, before := l.read.Fields(entry), l.log.Errors()
 		fields.Allow(append([]string{"method", "integrand", "n", "params"}, claims...), "an expectation", func(key string) string { return setting.Slipped(key, "[[expect]]") })
 		rows, here := l.selectRows(fields), l.selectsPoint(fields.Get("params"))
@@ -75,6 +79,8 @@ func (l *loader) choose(v *document.Value, what string, names []string) (chosen 
 			chosen = append(chosen, i)
 		} else if i = slices.Index(names, setting.Canonical(name)); i >= 0 {
 			chosen = append(chosen, i)
+		} else if what == "integrand" && slices.ContainsFunc(l.point.Values, func(v results.Value) bool { return v.Name == name }) {
+			l.log.Add(source.Errorf(item.At, "%s has no random part, and so no trials to test", name).Fix("give its value under exact, to have it shown beside it"))
 		} else if what != "method" || !l.hasNamelessMethod() {
 			l.log.Add(source.Errorf(item.At, "no %s is called %q", what, name).Fix("choose %s", source.Join(names, "or")).Suggest(name, names))
 		}
@@ -87,13 +93,29 @@ func (l *loader) selectRows(fields setting.Fields) (s selection) {
 	for _, method := range l.point.Methods {
 		methods = append(methods, method.Name)
 	}
-	for _, integrand := range l.integrands {
+	rows := l.experiment.Description.Integrands
+	for _, integrand := range rows {
 		integrands = append(integrands, integrand.Name)
+	}
+	for _, q := range l.quantities {
+		if q.Length > 0 { // the name of a curve means all its rows
+			integrands = append(integrands, q.Name)
+		}
 	}
 	for _, i := range l.choose(fields.Get("method"), "method", methods) {
 		s.methods = append(s.methods, l.point.Methods[i])
 	}
-	s.named, s.integrands = len(fields.Get("method").AsList()) > 0, l.choose(fields.Get("integrand"), "integrand", integrands)
+	s.named = len(fields.Get("method").AsList()) > 0
+	for _, i := range l.choose(fields.Get("integrand"), "integrand", integrands) {
+		if i < len(rows) {
+			s.integrands = append(s.integrands, i)
+		}
+		for j := 0; j < len(rows) && i >= len(rows) && fields.Get("integrand") != nil; j++ {
+			if rows[j].Curve == integrands[i] {
+				s.integrands = append(s.integrands, j)
+			}
+		}
+	}
 	run := l.experiment.Description.N
 	if s.budgets = l.read.Counts(fields.Get("n"), "n", setting.MaxBudget); s.budgets == nil {
 		s.budgets = run
@@ -174,7 +196,7 @@ func (l *loader) readClaim(claim model.Claim, v *document.Value, rows selection)
 	for _, method := range rows.methods {
 		for _, i := range rows.integrands {
 			for _, n := range rows.budgets {
-				e.Method, e.Integrand, e.N = method.Name, l.integrands[i].Name, n
+				e.Method, e.Integrand, e.N = method.Name, d.Integrands[i].Name, n
 				l.point.Expectations = append(l.point.Expectations, e)
 			}
 		}

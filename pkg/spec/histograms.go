@@ -51,6 +51,6 @@ func (l *loader) readHistogram(of, against *document.Value) {
 			Fix("add a density under [target], or use a law in place of the interval"))
 	}
 	// The draws are those of plain sampling, whatever the file's own methods are.
-	h.Sampler = methods.Prepare(model.Task{Log: &l.log, Entry: l.plainEntry(), Model: l.model, Integrands: []compiler.Definition{h.Of}}).Sampler
+	h.Sampler = methods.Prepare(model.Task{Log: &l.log, Entry: l.plainEntry(), Model: l.model, Quantities: []model.Quantity{{Definition: h.Of}}}).Sampler
 	l.point.Histograms = append(l.point.Histograms, h)
 }

@@ -12,6 +12,7 @@ const (
 	maxFileSize    = 1 << 20
 	maxMethods     = 500
 	maxIntegrands  = 1000
+	maxCurve       = 10_000
 	maxBudgets     = 100
 	maxRows        = 100_000
 	maxTrials      = 20_000_000
@@ -43,9 +44,9 @@ func (l *loader) sweepPoints() float64 {
 func (l *loader) checkSize(methods int) bool {
 	d, get := &l.experiment.Description, l.fields.Get
 	runs := float64(methods) * float64(len(d.N)) * l.sweepPoints()
-	rows := runs * float64(len(l.integrands))
+	rows := runs * float64(len(d.Integrands))
 	return l.within(float64(methods), maxMethods, "the number of methods", get("method"), "split the file") &&
-		l.within(float64(len(l.integrands)), maxIntegrands, "the number of integrands", get("integrand"), "split the file") &&
+		l.within(float64(len(l.quantities)), maxIntegrands, "the number of integrands", get("integrand"), "split the file") &&
 		l.within(float64(len(d.N)), maxBudgets, "the number of values of n", get("n"), `list fewer, as in "2^seq(8, 16)"`) &&
 		l.within(rows, maxRows, "methods × integrands × budgets × swept points", get("sweep"), "list fewer values, or split the file") &&
 		l.within(rows*float64(d.Replicates), maxTrials, "replicates × methods × integrands × budgets × swept points", get("replicates"), "use fewer replicates") &&

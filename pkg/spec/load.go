@@ -40,10 +40,15 @@ type loader struct {
 	point         *model.Point // that is being read
 	model         compiler.Model
 	integrands    []compiler.Definition
+	quantities    []model.Quantity // those that have rows
 	proposal      []compiler.Definition
-	experiment    model.Experiment
-	oversized     bool
-	dataUses      []*dataUse
+	// samplers are the methods of the current point, which a file without rows has for its figures alone.
+	samplers []*model.Method
+	// unreadable says that the rows cannot be laid out.
+	unreadable bool
+	experiment model.Experiment
+	oversized  bool
+	dataUses   []*dataUse
 }
 
 func (l *loader) load(file *source.File) {
@@ -56,8 +61,11 @@ func (l *loader) load(file *source.File) {
 	l.fields = l.read.Fields(root)
 	l.fields.Allow(setting.TopLevelKeys, "an experiment", setting.StrayFactor)
 	l.refuseSlipped()
-	l.require("integrand", `add the quantity to average, as in integrand = "x^2", at the top of the file`)
-	if !l.require("target", `add a [target] table with the random variables, as in x = "normal(0, 1)"`) {
+	askless := !l.has("integrand") && slices.ContainsFunc([]string{"estimate", "histogram", "plot"}, l.has)
+	if !askless && !l.require("integrand", `add the quantity to average, as in integrand = "x^2", at the top of the file`) {
+		l.fields.Entries = append(l.fields.Entries, document.Entry{Key: "integrand", Value: &document.Value{Kind: document.Number, At: file.At(0)}})
+	}
+	if (!askless || l.has("method")) && !l.require("target", `add a [target] table with the random variables, as in x = "normal(0, 1)"`) {
 		return
 	}
 	l.readHeading()
@@ -68,7 +76,7 @@ func (l *loader) load(file *source.File) {
 			break
 		}
 	}
-	if len(l.model.Variables) > 0 && !l.oversized {
+	if (len(l.model.Variables) > 0 || !l.has("target")) && !l.oversized && !l.unreadable {
 		l.findUnused()
 	}
 	for _, warning := range slices.SortedFunc(maps.Values(l.model.Findings.Warnings), func(a, b *source.Problem) int { return cmp.Compare(a.At.Offset, b.At.Offset) }) {
@@ -87,14 +95,18 @@ func placed(file *source.File, at source.Pos, text string) string {
 	return fmt.Sprintf("line %d, %s", at.Line(), text)
 }
 
-// require checks that a key is there. A key that is misspelt has its error already, and stands in for it.
-func (l *loader) require(key, remedy string) bool {
+// has reports whether a key is there. A key that is misspelt has its error already, and stands in for it.
+func (l *loader) has(key string) bool {
 	for i, entry := range l.fields.Entries {
 		if nearest, _ := source.Nearest(entry.Key, setting.TopLevelKeys); nearest == key && l.fields.Get(key) == nil {
 			l.fields.Entries[i].Key = key
 		}
 	}
-	if l.fields.Get(key) == nil {
+	return l.fields.Get(key) != nil
+}
+
+func (l *loader) require(key, remedy string) bool {
+	if !l.has(key) {
 		l.log.Add(source.Errorf(l.file.At(0), "the experiment has no %s", key).Fix("%s", remedy))
 	}
 	return l.fields.Get(key) != nil
@@ -120,7 +132,7 @@ func (l *loader) readDefinitions() {
 		Findings: &compiler.Findings{Used: map[source.Pos]bool{}},
 	}
 	l.proposal = l.read.Definitions(l.fields.Get("proposal"), "proposal", `x = "normal(3, 1)"`)
-	l.integrands = l.read.Integrands(cmp.Or(l.fields.Get("integrand"), &document.Value{Kind: document.Number, At: l.file.At(0)}))
+	l.readAsked()
 	d := &l.experiment.Description
 	d.Params, d.Let, d.Proposal = describe(l.params), describe(l.model.Lets), describe(l.proposal)
 	for i, param := range l.params {
@@ -136,9 +148,11 @@ func (l *loader) readPoint(params map[string]float64) {
 		l.log.Context = "at " + label.Point(params) + ", "
 		defer func() { l.log.Context = "" }()
 	}
-	l.point = &model.Point{Params: params, Integrands: l.integrands}
+	l.point = &model.Point{Params: params}
 	l.experiment.Points, l.model.Params = append(l.experiment.Points, l.point), l.paramsAt(params)
-	l.model = l.read.Target(l.model, l.fields.Get("target"))
+	if l.has("target") {
+		l.model = l.read.Target(l.model, l.fields.Get("target"))
+	}
 	if first {
 		d.Target, d.Factors, l.read.Scope = describe(l.model.Variables), describe(l.model.Factors), l.withoutSweep("n, replicates, seed, level and tolerance")
 		l.readSizes()
@@ -150,19 +164,9 @@ func (l *loader) readPoint(params map[string]float64) {
 			l.log.Add(l.read.Scope.Verify(param.Name))
 		}
 	}
-	for i, given := range l.read.ByIntegrand(l.fields.Get("exact"), "exact", l.integrands) {
-		var exact results.Number
-		if value, ok := l.read.Number(given, "exact"); ok {
-			exact = results.NumberOf(value)
-		}
-		if l.point.Exact = append(l.point.Exact, exact); first {
-			d.Integrands = append(d.Integrands, results.Integrand{Name: l.integrands[i].Name, Formula: l.integrands[i].Text, Exact: exact})
-		} else if d.Integrands[i].Exact != exact {
-			d.Integrands[i].Exact = results.Number{}
-		}
-	}
-	if len(l.model.Variables) > 0 && l.readMethods() {
+	if l.readQuantities(); !l.unreadable && (!l.has("target") || len(l.model.Variables) > 0 && l.readMethods()) {
 		l.readHistograms()
+		l.readPlots()
 		l.readExpectations()
 	}
 }
@@ -212,8 +216,8 @@ func (l *loader) findUnused() {
 				Fix(`add a [[method]] with kind = "importance", or remove the proposal`))
 		}
 	}
-	restated := slices.ContainsFunc(l.point.Methods, func(m *model.Method) bool { return m.Restated })
-	if !slices.ContainsFunc(l.point.Methods, func(m *model.Method) bool { return !m.Restated && m.Jobs != nil }) {
+	restated := slices.ContainsFunc(l.samplers, func(m *model.Method) bool { return m.Restated })
+	if !slices.ContainsFunc(l.samplers, func(m *model.Method) bool { return !m.Restated && m.Jobs != nil }) {
 		_, err := l.read.Scope.Weight() // no method has been through the factors
 		l.log.Add(err)
 	}

@@ -3,7 +3,9 @@ package spec
 import (
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
@@ -20,9 +22,13 @@ func (l *loader) readMethods() bool {
 	if l.oversized = first && !l.checkSize(max(1, len(entries))); l.oversized {
 		return false
 	}
+	quantities := l.quantities
+	if l.samplers = nil; quantities == nil {
+		quantities = []model.Quantity{{Definition: l.everyVariable()}}
+	}
 	prepare := func(entry *document.Value) *model.Method {
 		return methods.Prepare(model.Task{
-			Log: &l.log, Entry: entry, Model: l.model, Integrands: l.integrands, Proposal: l.proposal,
+			Log: &l.log, Entry: entry, Model: l.model, Quantities: quantities, Proposal: l.proposal,
 			Sizes: model.Sizes{Budgets: d.N, Seed: d.Seed, Replicates: d.Replicates, Level: d.Level, Tolerance: l.tolerance, Others: len(entries) - 1},
 		})
 	}
@@ -36,13 +42,19 @@ func (l *loader) readMethods() bool {
 			l.log.Add(source.Errorf(method.At, "two methods are called %s", method.Name).
 				Fix(`tell them apart with a name, as in name = "%s 2"`, method.Name))
 		}
-		l.point.Methods, names = append(l.point.Methods, method), append(names, method.Name)
+		l.samplers, names = append(l.samplers, method), append(names, method.Name)
 	}
-	if !slices.Contains(names, plainName) {
-		plain := prepare(l.plainEntry())
-		l.point.Methods, names = slices.Insert(l.point.Methods, 0, plain), slices.Insert(names, 0, plainName)
+	automatic := l.read.Switch(l.fields.Get("plain"), "plain", true)
+	if !automatic && len(entries) == 0 {
+		l.log.Add(source.Errorf(l.fields.Get("plain").At, "without the plain method there is none").Fix("add a [[method]], or remove plain = false"))
 	}
-	if !first {
+	if (automatic || len(entries) == 0) && !slices.Contains(names, plainName) {
+		l.samplers, names = slices.Insert(l.samplers, 0, prepare(l.plainEntry())), slices.Insert(names, 0, plainName)
+	}
+	if l.quantities == nil {
+		return true
+	}
+	if l.point.Methods = l.samplers; !first {
 		return true
 	}
 	notation := typeset.NewNotation(d)
@@ -52,9 +64,33 @@ func (l *loader) readMethods() bool {
 		}
 		d.Methods = append(d.Methods, method.Method)
 	}
+	if d.Baseline = names[0]; automatic {
+		d.Baseline = plainName
+	}
 	l.readBaseline(names)
 	l.oversized = !l.checkSize(len(names)) || !l.checkExpansion(1, 1)
 	return !l.oversized
+}
+
+// everyVariable stands in for the integrand of a file that has only figures, so that its methods draw all the variables.
+func (l *loader) everyVariable() compiler.Definition {
+	variables := l.model.Variables
+	build := func(scope *compiler.Scope) (compiler.Quantity, error) {
+		var parts []compiler.Quantity
+		for _, v := range variables {
+			columns, err := scope.Columns(compiler.Reference(v.Name))
+			if err != nil {
+				return compiler.Quantity{}, err
+			}
+			parts = append(parts, columns...)
+		}
+		sum := parts[0].Node.Const(0)
+		for _, part := range parts {
+			sum = sum.Add(part.Node)
+		}
+		return compiler.Joined(sum, parts), nil
+	}
+	return compiler.Definition{Name: "draws", Formula: formula.Formula{Root: &compiler.Computed{Place: formula.Place{At: l.file.At(0)}, Build: build}}}
 }
 
 func (l *loader) plainEntry() *document.Value {
@@ -62,7 +98,6 @@ func (l *loader) plainEntry() *document.Value {
 }
 
 func (l *loader) readBaseline(names []string) {
-	l.experiment.Description.Baseline = plainName
 	v := l.fields.Get("baseline")
 	if !l.read.Expect(v, document.Text, "baseline", `baseline = "antithetic"`) {
 		return

@@ -257,3 +257,6 @@ func Values(nodes ...*Node) (values []float64, constant bool) {
 	}
 	return values, true
 }
+
+// IsInput reports whether x is an input itself.
+func (x *Node) IsInput() bool { return x.kind == inputNode }

@@ -37,6 +37,7 @@ func (k Key) Child(id uint64) Key {
 const (
 	FigureStreams = math.MaxUint64 - 1 - iota
 	SampleStreams
+	AnchorStreams
 )
 
 // splitMix returns output number index, from 0, of SplitMix64

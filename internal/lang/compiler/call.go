@@ -80,6 +80,9 @@ func (s *Scope) callee(e *formula.Call, env *environment) func(*call) value {
 	if family != nil {
 		return func(c *call) value { return c.buildLaw(family) }
 	}
+	if declared == nil {
+		refuseLoneSummary(e)
+	}
 	if _, constant := constants[e.Name]; e.Name == "π" || declared != nil || constant || env.find(e.Name) != nil {
 		panic(source.Errorf(e.At, "%s is not a function", e.Name).
 			Fix("write %s * (…) for a product, or %s[…] for an element", e.Name, e.Name))

@@ -65,6 +65,9 @@ func (s *Scope) evalAfresh(e formula.Expr, env *environment) value {
 	case *formula.Number:
 		return number{s.graph.Const(e.Value)}
 	case *formula.Name:
+		if s.estimates.sides[e] != 0 {
+			return s.nameInEstimate(e, env)
+		}
 		return s.name(e, env)
 	case *formula.Unary:
 		return s.unary(e, s.eval(e.X, env))
@@ -73,7 +76,12 @@ func (s *Scope) evalAfresh(e formula.Expr, env *environment) value {
 	case *formula.Comparison:
 		return s.comparison(e, s.evalAll(e.Terms, env))
 	case *formula.Call:
+		if s.estimates.sides[e] != 0 && s.summaryKind(e) != nil {
+			return s.callInEstimate(e, s.summaryKind(e), env)
+		}
 		return s.call(e, env)
+	case *Computed:
+		return s.computed(e)
 	case *formula.Index:
 		return s.index(e, s.eval(e.X, env), s.eval(e.Index, env))
 	case *formula.List:

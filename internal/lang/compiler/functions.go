@@ -45,7 +45,7 @@ var (
 
 // The table is filled here because its functions evaluate formulas, which look it up.
 func init() {
-	functions = slices.Concat(scalarFunctions(), vectorFunctions(), lawFunctions())
+	functions = slices.Concat(scalarFunctions(), vectorFunctions(), summaryFunctions(), lawFunctions())
 	for _, f := range functions {
 		functionsByName[f.Name] = f
 	}

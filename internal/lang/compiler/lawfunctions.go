@@ -15,7 +15,12 @@ func lawFunctions() []*Function {
 		define("logpdf(law, x)", "its logarithm", density(func(log node) node { return log })),
 		define("cdf(law, x)", "P(X ≤ x)", ofLaw(cdf)),
 		define("sf(law, x)", "P(X > x), accurate where 1 − cdf is not", ofLaw(sf)),
-		define("quantile(law, p)", "the least x with cdf(law, x) ≥ p", ofLaw(law.Inverse)),
+		define("quantile(law, p)", "the least x with cdf(law, x) ≥ p; of a vector in place of a law, its quantile as in R", func(c *call) value {
+			if _, isFunction := c.args[0].value.(function); isLaw(c.args[0].value) || isFunction {
+				return ofLaw(law.Inverse)(c)
+			}
+			return vectorQuantile(c)
+		}),
 		iid,
 		define("pnorm(q, mean?, sd?)", "normal CDF; mean 0 and sd 1 unless given", ofNormal(cdf)),
 		define("dnorm(x, mean?, sd?)", "normal density", ofNormal(func(l law.Law, x node) node { return l.LogPDF(x).Exp() })),

@@ -26,6 +26,8 @@ type Model struct {
 	Variables []Definition // each formula gives a law
 	Factors   []Definition // named by FactorKeys
 
+	// Estimates are formulas of summaries. Only they see one another's names.
+	Estimates []Definition
 	// Findings, if not nil, is shared by the copies of a model.
 	Findings *Findings
 	// Observe, if not nil, is told the name of each definition that a scope evaluates.

@@ -48,6 +48,9 @@ type Scope struct {
 	tie      Tie
 	// thresholds are the two sides of the first comparisons.
 	thresholds [][2]node
+
+	estimates estimates
+	curves    map[formula.Expr][]Quantity
 }
 
 type role int
@@ -90,7 +93,7 @@ type Quantity struct {
 
 // NewScope returns a scope in which nothing is evaluated yet.
 func NewScope(model Model, sampling Sampling) *Scope {
-	s := &Scope{model: model, sampling: sampling, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}}
+	s := &Scope{model: model, sampling: sampling, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}, curves: map[formula.Expr][]Quantity{}}
 	s.findings, s.atoms, s.discrete, s.rounding = cmp.Or(model.Findings, &Findings{}), cmp.Or(model.Atoms, &Atoms{}), map[node]law.Law{}, program.Rounding{}
 	declare := func(definitions []Definition, role role) (declared []*binding) {
 		for _, definition := range definitions {
@@ -122,6 +125,9 @@ func (s *Scope) Verify(name string) (err error) {
 // Quantity compiles a formula that gives one number a sample.
 func (s *Scope) Quantity(f formula.Formula, what string) (q Quantity, err error) {
 	defer source.Catch(&err)
+	if computed, ok := f.Root.(*Computed); ok {
+		return computed.Build(s)
+	}
 	return s.rescued(s.quantity(f, what)), nil
 }
 

@@ -20,7 +20,6 @@ func vectorFunctions() []*Function {
 		define("sum(v)", "sum of the elements", reduction(sum)),
 		define("prod(v)", "product of the elements", reduction(func(v []node) node { return reduce(v, node.Mul) })),
 		define("mean(v)", "their mean", reduction(mean)),
-		define("sd(v)", "their standard deviation, with the divisor length − 1", standardDeviation),
 		define("norm(v)", "Euclidean length", reduction(func(v []node) node { return dot(v, v).Sqrt() })),
 		define("any(v)", "1 if any element is true", reduction(func(v []node) node { return reduce(v, node.Or).Holds() })),
 		define("all(v)", "1 if every element is true", reduction(func(v []node) node { return reduce(v, node.And).Holds() })),
@@ -139,7 +138,7 @@ func (c *call) suspectLoneDraw() {
 			findings.Warnings = map[source.Pos]*source.Problem{}
 		}
 		findings.Warnings[c.at] = source.Warningf(c.at, "%s of one number is that number: it works across a vector, not across the draws", c.name).
-			Fix("remove it: mcrun itself averages the integrand. For several draws at once, declare a vector with iid")
+			Fix("remove it, for mcrun itself averages the integrand; "+acrossRemedy, "mean(x^2) / mean(x)")
 	}
 }
 
@@ -160,15 +159,6 @@ func (c *call) needTwo(v []node) []node {
 		panic(source.Errorf(c.args[0].at, "%s needs a vector of at least two elements", c.name).Fix("it works across a vector, not across the draws"))
 	}
 	return v
-}
-
-func standardDeviation(c *call) value {
-	v := c.needTwo(c.flattened())
-	centre := mean(v)
-	for i := range v {
-		v[i] = v[i].Sub(centre)
-	}
-	return number{dot(v, v).Div(centre.Const(float64(len(v) - 1))).Sqrt()}
 }
 
 // first counts the elements before the first true one, so that a path need not be kept.

@@ -73,8 +73,8 @@ func (f Fields) Allow(known []string, owner string, explain func(key string) str
 // TopLevelKeys are the keys of an experiment file.
 var TopLevelKeys = []string{
 	"title", "author", "course", "date", "description", "discussion",
-	"seed", "n", "replicates", "level", "integrand", "exact", "method", "baseline", "tolerance", "accuracy",
-	"params", "sweep", "target", "let", "proposal", "histogram", "expect",
+	"seed", "n", "replicates", "level", "integrand", "estimate", "exact", "method", "plain", "baseline", "tolerance", "accuracy",
+	"params", "sweep", "target", "let", "proposal", "histogram", "plot", "expect",
 }
 
 // Slipped returns the remedy for a top-level key that stands under a table, and "" for any other key.

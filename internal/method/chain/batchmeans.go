@@ -3,6 +3,7 @@ package chain
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -26,13 +27,18 @@ func (c chainEstimator) Run(ctx context.Context, request trial.Request) ([]trial
 // RunAbreast implements trial.Ensemble.
 func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request) ([][]trial.Outcome, []error) {
 	o := &observer{Chain: c.Chain, evaluator: method.NewEvaluator(c.observer.Program, min(c.recorded(), c.observer.Program.Lanes())),
-		values: method.Grid(len(c.integrands), c.recorded()), space: estimand.NewSeriesSpace(c.recorded())}
+		values: method.Grid(len(c.integrands)+len(slices.Concat(c.columns...)), c.recorded()), space: estimand.NewSeriesSpace(c.recorded())}
 	walks, logs := make([]*walk, len(requests)), make([][]batchMeans, len(requests))
 	for k, request := range requests {
 		logs[k] = make([]batchMeans, len(c.integrands)+c.Monitored())
 		for j := range logs[k] {
 			logs[k][j] = batchMeans{open: estimand.NewSeries(), halves: [2]estimand.Series{estimand.NewSeries(), estimand.NewSeries()}}
-			logs[k][j].Reset(request.Largest)
+			if j < len(c.integrands) && c.Setup.Judges[j] == j {
+				logs[k][j].Reset(request.Largest)
+			}
+			if j < len(c.integrands) && c.columns[j] != nil {
+				logs[k][j].function = estimand.NewBatches(c.Setup.Estimands[j], len(c.columns[j]))
+			}
 		}
 		walks[k] = &walk{key: request.Key}
 		walks[k].visit = func(step int64, states [][]float64) error { return o.observe(walks[k].Schedule, logs[k], step, states) }
@@ -54,6 +60,8 @@ type batchMeans struct {
 	means  []stats.Wide // of the complete batches
 	halves [2]estimand.Series
 	estimand.ExtremesTracker
+	// function has all the columns of an estimand that is more than a mean. The rest then follows its influence function.
+	function *estimand.Batches
 }
 
 // observer is the memory in which one goroutine fills logbooks.
@@ -70,20 +78,31 @@ func (o *observer) observe(plan Schedule, logs []batchMeans, step int64, states 
 		count := min(end-from, plan.length-(step+from-plan.BurnIn)%plan.length)
 		o.part, o.results, from = method.Clip(o.part, states, from, from+count), method.Clip(o.results, o.values, 0, count), from+count
 		o.evaluator.Bind(o.Chain.observer, o.part, nil).Into(o.results...)
-		o.results = append(o.results, o.part[:o.Monitored()]...)
+		further := o.results[len(o.integrands):]
+		for j, own := range o.columns {
+			if own != nil {
+				if lane, column := logs[j].function.Add(further[:len(own)]); lane != none {
+					return o.Blame(o.Weight, o.part, lane, own[column])
+				}
+				further = further[len(own):]
+			}
+		}
+		o.results = append(o.results[:len(o.integrands)], o.part[:o.Monitored()]...)
 		for j, column := range o.results {
 			log := &logs[j]
 			if faulty := log.open.Add(column, o.space); faulty != none { // a state itself is always finite
 				return o.Blame(o.Weight, o.part, faulty, o.integrands[j])
 			}
-			if j < len(o.integrands) {
+			if j < len(o.integrands) && o.Setup.Judges[j] == j {
 				log.NoteSummands(stats.Column{Values: column}, 1)
 			}
 			if log.open.Count() == float64(plan.length) {
 				half := &log.halves[2*int64(len(log.means))/plan.batches]
 				log.means = append(log.means, log.open.Mean(0))
 				half.Pool(&log.open.Moments)
-				log.open.Reset()
+				if log.open.Reset(); log.function != nil {
+					log.function.Cut()
+				}
 			}
 		}
 	}
@@ -126,12 +145,17 @@ func (c chainEstimator) conclude(w *walk, logs []batchMeans, trace bool) ([]tria
 			ratio := all.Describe(c.factor).SD / o.StdError
 			o.ESS, correlation = ratio*ratio*max(1, o.DF-2)/o.DF, stats.Autocorrelations(means, 1)[1]
 		}
+		offset := 0.0
+		if log.function != nil {
+			log.function.Conclude(o)
+			offset = o.Estimate - batches.Mean
+		}
 		for k := 1; trace && k < len(means); k++ {
 			soFar := stats.Describe(means[:k])
 			if k < 4 {
 				soFar.SD = math.NaN() // so few batches give a uselessly wide band
 			}
-			o.Trace = append(o.Trace, trial.Step{Evaluations: w.BurnIn + int64(k)*w.length, Estimate: soFar.Mean, StdError: soFar.StdError(), DF: soFar.Count - 1})
+			o.Trace = append(o.Trace, trial.Step{Evaluations: w.BurnIn + int64(k)*w.length, Estimate: soFar.Mean + offset, StdError: soFar.StdError(), DF: soFar.Count - 1})
 		}
 		statistics.Set(trial.Halves, halves...)
 		statistics.Set(trial.BatchCorrelation, correlation)

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -28,8 +29,11 @@ type Chain struct {
 	Start  starter
 
 	// Scope has every variable placed. It is only read once the chain is compiled.
-	Scope           *compiler.Scope
-	integrands      []compiler.Quantity
+	Scope      *compiler.Scope
+	integrands []compiler.Quantity // the first column of each estimand
+	// columns has all those of the estimands that are more than a mean. The observer gives them after the integrands.
+	columns         [][]compiler.Quantity
+	ranked          int             // how many of those are
 	Weight          compiler.Weight // its variables are the state
 	Offsets         map[string]int  // of each variable's first component
 	Labels          []string        // of the components
@@ -88,7 +92,12 @@ func (c *Chain) Compile() {
 	var values method.Outputs
 	c.heights, c.bounds = make([]float64, len(c.integrands)), make([]float64, len(c.integrands))
 	for i, q := range c.integrands {
-		c.bounds[i] = setup.BoundOf(q, c.Weight)
+		if values.Add(q.Node); c.columns[i] == nil {
+			c.bounds[i] = setup.BoundOf(q, c.Weight)
+		}
+		c.ranked += len(setup.Estimands[i].Sketches())
+	}
+	for _, q := range slices.Concat(c.columns...) {
 		values.Add(q.Node)
 	}
 	c.observer = c.NewTransform(c.Scope, values)
@@ -140,8 +149,11 @@ func (c *Chain) placeState() {
 	sampling.Placed = setup.Model.VariableNames()
 	c.Scope = compiler.NewScope(setup.Model, sampling)
 	all := setup.Evaluate(c.Scope, setup.Log)
-	for _, w := range all {
-		c.integrands = append(c.integrands, w.Quantities[0])
+	c.columns = make([][]compiler.Quantity, len(all))
+	for i, w := range all {
+		if c.integrands = append(c.integrands, w.Quantities[0]); !estimand.IsMean(setup.Estimands[i]) {
+			c.columns[i] = w.Quantities
+		}
 	}
 	if all == nil {
 		return

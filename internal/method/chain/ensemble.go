@@ -37,7 +37,7 @@ const (
 	// A chain records at most maxRecorded states at a time, and fewer if they would be over maxRecordedValues numbers.
 	maxRecorded, maxRecordedValues = 128, 1 << 13
 	// maxEnsembleValues bounds the memory of all of an ensemble's lanes.
-	maxEnsembleValues = 1 << 19
+	maxEnsembleValues, maxEnsembleSketches = 1 << 19, 1 << 10
 )
 
 // recorded depends on the chain alone, for it sets the order of the sums.
@@ -47,7 +47,7 @@ func (c *Chain) recorded() int {
 
 // Abreast implements trial.Ensemble.
 func (c *Chain) Abreast() int {
-	return max(1, min(maxAbreast, c.Start.Program.Lanes(), maxEnsembleValues/(c.recorded()*len(c.Labels))))
+	return max(1, min(maxAbreast, c.Start.Program.Lanes(), maxEnsembleValues/(c.recorded()*len(c.Labels)), maxEnsembleSketches/max(1, c.ranked)))
 }
 
 // run takes walks, on the schedule for a budget of n, as far as evaluation number end. Those whose starts took equally long to find go together.

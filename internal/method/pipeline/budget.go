@@ -77,7 +77,7 @@ func (recipe *Recipe) LayOut(n int64, staged bool) (e *Estimator, job trial.Job,
 	if err != nil {
 		return nil, job, err
 	}
-	job = trial.Job{N: n, Heights: p.heights()}
+	job, e.bootstrap = trial.Job{N: n, Heights: p.heights()}, recipe.Bootstrap
 	for _, a := range p.Averagers {
 		job.Bounds, job.Scales = append(job.Bounds, a.Bound), append(job.Scales, a.Factor)
 	}

@@ -27,10 +27,15 @@ type Chunk struct {
 	span    points.Span
 	tallies []estimand.Tally
 	fault   *fault
-	// kept holds, if keep is set, the first estimand's log-weights and then each one's values.
-	keep bool
-	Kept [][]float64
+	// Kept has the outputs that are ranked, or all of them if the trial is watched.
+	Kept kept
 }
+
+// kept is the columns of some points, by output.
+type kept [][]float64
+
+// Output implements estimand.Outputs.
+func (k kept) Output(index int) []float64 { return k[index] }
 
 // fault locates a value that is NaN or infinite.
 type fault struct {
@@ -63,18 +68,21 @@ func (t *Trial) compute(c *Chunk) {
 				return
 			}
 		}
-		if c.keep {
-			c.retain(p.Averagers, w.machine)
+		for j := 0; t.Watch != nil && j < p.outputs; j++ {
+			c.retain(p, w.machine, j)
+		}
+		for i := 0; t.Watch == nil && i < len(p.ranked); i++ {
+			c.retain(p, w.machine, p.ranked[i])
 		}
 	}
 }
 
-func (c *Chunk) retain(estimands []*estimand.Averager, machine *program.Machine) {
+func (c *Chunk) retain(p *Pipeline, machine *program.Machine, output int) {
 	if c.Kept == nil {
-		c.Kept = make([][]float64, 1+len(estimands))
+		c.Kept = make(kept, p.outputs)
 	}
-	c.Kept[0] = append(c.Kept[0], machine.Output(estimands[0].LogWeight)...)
-	for i, e := range estimands {
-		c.Kept[1+i] = append(c.Kept[1+i], machine.Output(e.Values[0])...)
-	}
+	c.Kept[output] = append(c.Kept[output], machine.Output(output)...)
 }
+
+// Outputs counts those of its program.
+func (p *Pipeline) Outputs() int { return p.outputs }

@@ -16,8 +16,8 @@ const (
 	maxChunkPoints = 16384
 	// chunksPerWorker are computed between two merges. Merging is in order, so this changes no bit.
 	chunksPerWorker = 128
-	// keptChunks takes the place of all of those when they keep their draws, and so bounds the memory.
-	keptChunks = 24
+	// keptChunks takes the place of all of those when they keep their draws. Fewer are taken if they would hold over maxWaveValues numbers.
+	keptChunks, maxWaveValues = 24, 1 << 21
 	// firstMark is the number of units at which a traced trial first records its estimate.
 	firstMark = 10
 )
@@ -30,6 +30,7 @@ type Estimator struct {
 
 	learner   learner
 	PilotSize int64 // the evaluations that it may spend
+	bootstrap int   // the number of resamples, or 0
 	// Stride is how far each replicate moves along a set that all of them share, or 0.
 	Stride int64
 
@@ -82,7 +83,8 @@ type Trial struct {
 	Totals   []estimand.Tally
 	traces   [][]trial.Step
 	work     func(index int) // computeQueued, bound once
-	// Watch, if set, is shown each chunk in order, with its log-weights and values kept.
+	ranker   *estimand.Scratch
+	// Watch, if set, is shown each chunk in order, with all its outputs kept.
 	Watch func(*Chunk) error
 }
 
@@ -90,7 +92,7 @@ type Trial struct {
 func (p *Pipeline) NewTrial(ctx context.Context, request trial.Request) *Trial {
 	t, reused := p.Trials.Get().(*Trial)
 	if !reused {
-		t = &Trial{Pipeline: p, Totals: p.newTallies()}
+		t = &Trial{Pipeline: p, Totals: p.newTotals(), ranker: estimand.NewScratch(nil, 0, nil)}
 		t.work = t.computeQueued
 	}
 	t.Request, t.interrupted, t.Watch = request, ctx.Err, nil
@@ -122,10 +124,18 @@ func (e *Estimator) Compute(t *Trial) (outcomes []trial.Outcome, err error) {
 	}
 	// Part of a stratified trial, or of a grid, estimates nothing, so only others are traced.
 	strata, _ := c.Plan.Size()
+	var resamples *bootstrap
+	if e.bootstrap > 0 {
+		resamples = t.newBootstrap(c.Plan, e.bootstrap)
+		t.Watch = resamples.add
+	}
 	if err := t.Sample(c.Plan, t.Key.Child(method.MainStreams), t.Trace && strata == 1 && c.Plan.Grid == nil, t.Largest); err != nil {
 		return nil, err
 	}
 	outcomes, err = e.conclude(t.Totals, layoutOf(c.Plan), c)
+	if resamples != nil && err == nil {
+		resamples.conclude(outcomes)
+	}
 	for i := 0; i < len(t.traces) && err == nil; i++ {
 		for k := range t.traces[i] {
 			t.traces[i][k].Evaluations += c.Spent
@@ -211,8 +221,8 @@ func (t *Trial) sampleSpan(span points.Span, limit int64) error {
 		if t.queued == len(t.wave) {
 			t.wave = append(t.wave, Chunk{tallies: t.newTallies()})
 		}
-		t.wave[t.queued].span, t.wave[t.queued].keep = piece, t.Watch != nil
-		if t.queued++; t.queued >= t.waveLength() {
+		t.wave[t.queued].span = piece
+		if t.queued++; t.queued >= t.waveLength(limit) {
 			if err := t.flush(); err != nil {
 				return err
 			}
@@ -221,17 +231,21 @@ func (t *Trial) sampleSpan(span points.Span, limit int64) error {
 	return nil
 }
 
-// waveLength is the number of chunks to compute before the next merge.
-func (t *Trial) waveLength() int {
-	switch workers := t.Team.Size(); {
-	case t.Watch != nil:
-		return keptChunks
-	case t.inspects:
-		// Each chunk gathers the summands that beat those merged so far. Waves that double keep these few.
-		return min(chunksPerWorker*workers, max(workers, t.merged))
-	default:
-		return chunksPerWorker * workers
+// waveLength is the number of chunks, of up to so many units, to compute before the next merge.
+func (t *Trial) waveLength(units int64) int {
+	const tallyValues = 100 // about
+	workers, kept := t.Team.Size(), len(t.ranked)
+	if t.Watch != nil {
+		kept = t.outputs
 	}
+	length := chunksPerWorker * workers
+	if kept > 0 {
+		length = keptChunks
+	} else if t.inspects {
+		// Each chunk gathers the summands that beat those merged so far. Waves that double keep these few.
+		length = min(length, max(workers, t.merged))
+	}
+	return min(length, max(workers, maxWaveValues/(kept*int(units*t.plan.PointsPerUnit())+tallyValues*t.outputs)))
 }
 
 // flush computes the queued chunks, on as many workers as are free, and merges them in order.
@@ -247,13 +261,14 @@ func (t *Trial) flush() error {
 		if c.fault != nil {
 			return t.explain(c.span, c.fault, t.plan, t.key)
 		}
+		for i, e := range t.Averagers {
+			t.Totals[i].Merge(&c.tallies[i], c.span.Run)
+			t.ranker.Rank(c.Kept, e, &t.Totals[i], c.span.Mass/float64(c.span.Units*t.plan.PointsPerUnit()))
+		}
 		if t.Watch != nil {
 			if err := t.Watch(c); err != nil {
 				return err
 			}
-		}
-		for i := range t.Totals {
-			t.Totals[i].Merge(&c.tallies[i], c.span.Run)
 		}
 	}
 	return nil
@@ -262,6 +277,9 @@ func (t *Trial) flush() error {
 // record notes the estimates from the open stratum so far.
 func (t *Trial) record() {
 	for i, e := range t.Averagers {
+		if e.Tailless {
+			continue
+		}
 		count := t.Totals[i].Open.Count()
 		if count == 0 {
 			return // the trial is complete

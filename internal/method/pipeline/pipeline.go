@@ -18,7 +18,9 @@ type Pipeline struct {
 	method.Transform
 	Averagers []*estimand.Averager
 	method.Geometry
-	lanes int
+	lanes, outputs int
+	// ranked lists the outputs that the sketches need.
+	ranked []int
 	// inspection is compiled only if there is a failure to explain.
 	inspection func() inspection
 
@@ -74,12 +76,16 @@ func (recipe *Recipe) Compile() {
 func (recipe *Recipe) build() (*Pipeline, *compiler.Scope) {
 	scope, p := compiler.NewScope(recipe.Model, recipe.Sampling), &Pipeline{}
 	var results method.Outputs
+	weights := map[*program.Node]int{}
 	for i, w := range recipe.Evaluate(scope, recipe.Log) {
-		e := recipe.newAverager(w.Quantities, w.Weight, &results)
-		e.Estimand = recipe.Estimands[i]
+		e := recipe.newAverager(recipe.Estimands[i], w, &results, weights)
+		e.Tailless = recipe.Judges[i] != i
+		if p.ranked = append(p.ranked, e.Ranked...); e.Ranked != nil && e.Weighted() && !slices.Contains(p.ranked, e.LogWeight) {
+			p.ranked = append(p.ranked, e.LogWeight)
+		}
 		// The variance of an indicator follows from its mean.
 		_, indicator := w.Quantities[0].Node.Indicator()
-		if known := indicator && program.AllConst(w.Weight.PlainLog); recipe.MeasuresPlain() && !known {
+		if known := indicator && program.AllConst(w.Weight.PlainLog); recipe.MeasuresPlain() && !known && estimand.IsMean(e.Estimand) {
 			e.Square = len(e.Values)
 			e.Values = append(e.Values, results.Add(w.Quantities[0].Node.Square().Mul(w.Weight.PlainLog.Exp())))
 		}
@@ -89,29 +95,37 @@ func (recipe *Recipe) build() (*Pipeline, *compiler.Scope) {
 		return nil, nil
 	}
 	p.Program = program.Compile(results...)
-	p.lanes = p.Program.Lanes()
+	p.lanes, p.outputs = p.Program.Lanes(), len(results)
 	return p, scope
 }
 
-func (recipe *Recipe) newAverager(quantities []compiler.Quantity, weight compiler.Weight, results *method.Outputs) *estimand.Averager {
-	e := &estimand.Averager{LogWeight: none, Square: none, Controls: recipe.Controls, Normalize: recipe.Normalize, Factor: stats.Widen(1)}
-	for _, q := range quantities {
-		e.Values = append(e.Values, results.Add(q.Node))
+// newAverager adds an estimand's outputs to the results. weights has those of the log-weights so far.
+func (recipe *Recipe) newAverager(of estimand.Estimand, w method.Weighed, results *method.Outputs, weights map[*program.Node]int) *estimand.Averager {
+	e := &estimand.Averager{Estimand: of, LogWeight: none, Square: none, Controls: recipe.Controls, Normalize: recipe.Normalize, Factor: stats.Widen(1), Variables: w.Weight.Names()}
+	for j, q := range w.Quantities {
+		if j < len(w.Quantities)-len(of.Sketches()) {
+			e.Values = append(e.Values, results.Add(q.Node))
+		} else {
+			e.Ranked = append(e.Ranked, results.Add(q.Node))
+		}
 	}
-	e.Variables, e.Bound = weight.Names(), recipe.BoundOf(quantities[0], weight)
-	if log, constant := weight.Log.Value(); constant && special.IsFinite(log) && !e.Normalize {
+	log, constant := w.Weight.Log.Value()
+	unweighted := constant && special.IsFinite(log) && !e.Normalize
+	if unweighted {
 		e.Factor = stats.FromLog(log)
-		if height, ok := quantities[0].Node.Indicator(); ok {
+	} else {
+		if _, listed := weights[w.Weight.Log]; !listed {
+			weights[w.Weight.Log] = results.Add(w.Weight.Log)
+		}
+		if e.LogWeight = weights[w.Weight.Log]; e.Normalize {
+			e.Factor = recipe.Volume(w.Weight)
+		}
+	}
+	if estimand.IsMean(of) {
+		e.Bound = recipe.BoundOf(w.Quantities[0], w.Weight)
+		if height, ok := w.Quantities[0].Node.Indicator(); ok && (unweighted || recipe.Accept != nil) {
 			e.Height = e.Factor.Times(height).Float()
 		}
-		return e
-	}
-	e.LogWeight = results.Add(weight.Log)
-	if e.Normalize {
-		e.Factor = recipe.Volume(weight)
-	}
-	if height, ok := quantities[0].Node.Indicator(); ok && recipe.Accept != nil {
-		e.Height = e.Factor.Times(height).Float()
 	}
 	return e
 }
@@ -134,6 +148,15 @@ func (p *Pipeline) newTallies() []estimand.Tally {
 	tallies := make([]estimand.Tally, len(p.Averagers))
 	for i, e := range p.Averagers {
 		tallies[i] = e.NewTally()
+	}
+	return tallies
+}
+
+// newTotals are those of a whole trial.
+func (p *Pipeline) newTotals() []estimand.Tally {
+	tallies := make([]estimand.Tally, len(p.Averagers))
+	for i, e := range p.Averagers {
+		tallies[i] = e.NewTotal()
 	}
 	return tallies
 }

@@ -85,6 +85,9 @@ func (recipe *Recipe) Traits() trial.Traits {
 	return t
 }
 
+// Bootstraps implements method.Bootstrapper.
+func (recipe *Recipe) Bootstraps() bool { return recipe.Source == nil && !recipe.Paired }
+
 // Sampler implements method.Method.
 func (recipe *Recipe) Sampler() trial.Sampler { return recipe.Draws() }
 

@@ -33,7 +33,7 @@ func (recipe *Recipe) divide(e *Estimator, n int64) error {
 
 // runStaged treats the stages as strata, each with its share of the points.
 func (e *Estimator) runStaged(t *Trial, c TrialPlan) (outcomes []trial.Outcome, err error) {
-	pooled, root, whole, steps := e.newTallies(), t.Key.Child(method.LaterStreams), layout{}, make([][]trial.Step, len(e.Averagers))
+	pooled, root, whole, steps := e.newTotals(), t.Key.Child(method.LaterStreams), layout{}, make([][]trial.Step, len(e.Averagers))
 	estimand.ResetAll(pooled, t.Largest)
 	for k, stage := range e.stages {
 		plan := &points.Plan{}

@@ -44,11 +44,11 @@ func sequenceKind(name string, family *pointset.Family, summary string) method.K
 }
 
 func setKind(name string, family *pointset.Family, options []string, summary string) method.Kind {
-	return method.Kind{Name: name, Slot: method.PointsSlot, Options: options, Summary: summary, Build: pipeline.Part(func(recipe *pipeline.Recipe) {
+	return method.Kind{Name: name, Slot: method.PointsSlot, Options: append(options, "variation"), Summary: summary, Build: pipeline.Part(func(recipe *pipeline.Recipe) {
 		randomize := recipe.Options.Get("randomize")
-		s := setSource{name, family, recipe.Read.Switch(randomize, "randomize", true)}
+		s := &setSource{name: name, family: family, randomized: recipe.Read.Switch(randomize, "randomize", true)}
 		recipe.Source, recipe.Checks = s, append(recipe.Checks, func() {
-			if recipe.Learns() && !s.randomized {
+			if s.variations = readVariations(recipe); recipe.Learns() && !s.randomized {
 				recipe.Log.Add(source.Errorf(randomize.At, "%s tunes itself on random draws, so it cannot be the classical, fixed sequence", recipe.Name).Fix("remove randomize = false"))
 			}
 		})
@@ -60,16 +60,17 @@ type setSource struct {
 	name       string
 	family     *pointset.Family
 	randomized bool
+	variations []float64 // by row, or nil
 }
 
-func (s setSource) Qualify(t *trial.Traits) { t.Deterministic, t.Independent = !s.randomized, false }
+func (s *setSource) Qualify(t *trial.Traits) { t.Deterministic, t.Independent = !s.randomized, false }
 
-func (setSource) Describe(a *typeset.Account, v *typeset.Average) {
+func (*setSource) Describe(a *typeset.Account, v *typeset.Average) {
 	v.Points = `X_i = F^{-1}(u_i)`
 	a.Define("u_i", "is a point of the set")
 }
 
-func (s setSource) Fill(recipe *pipeline.Recipe, e *pipeline.Estimator, b pipeline.Budget) error {
+func (s *setSource) Fill(recipe *pipeline.Recipe, e *pipeline.Estimator, b pipeline.Budget) error {
 	if len(e.Cube) > s.family.MaxAxes {
 		return source.Errorf(recipe.At, "the integrand uses %d random numbers a point, over the limit of %d for %s", len(e.Cube), s.family.MaxAxes, s.name).
 			Fix(`use kind = "lhs", which has no limit`)
@@ -81,14 +82,17 @@ func (s setSource) Fill(recipe *pipeline.Recipe, e *pipeline.Estimator, b pipeli
 	}
 	e.Plan.Runs, e.Plan.Dependent = points.Even(1, count), true
 	e.Plan.Set = s.family.New(max(1, len(e.Cube)), count, s.randomized)
-	return nil
+	return s.requireMeasurable(recipe, len(e.Cube), count)
 }
 
-func (s setSource) Annotate(_ *pipeline.Recipe, e *pipeline.Estimator, job *trial.Job) {
+func (s *setSource) Annotate(_ *pipeline.Recipe, e *pipeline.Estimator, job *trial.Job) {
 	if below := int64(1) << (bits.Len64(uint64(job.N)) - 1); s.family.PowerOfTwo && below != job.N && e.PilotSize == 0 {
 		job.Warnings = append(job.Warnings, results.Warning{Code: results.UnbalancedN, Message: fmt.Sprintf(
 			"The points of %s are evenly spread only if n is a power of two, and %s is not. The estimate is still valid, but n = %s may well be more accurate; the next is %s.",
 			s.name, digits.Count(job.N), digits.Count(below), digits.Count(2*below))})
+	}
+	if s.variations != nil {
+		job.Bound = s.bound(e, job.N)
 	}
 	if dimensions, count := len(e.Cube), min(job.N, shownPoints); dimensions > 0 {
 		job.Illustrate = func(_ context.Context, key rng.Key, _ int) (results.MethodFigure, error) {

@@ -72,6 +72,9 @@ func (m sirMethod) Job(n int64) (trial.Job, error) {
 	return job, err
 }
 
+// Bootstraps implements method.Bootstrapper.
+func (sirMethod) Bootstraps() bool { return false }
+
 func (m sirMethod) Sampler() trial.Sampler { return resampling{m.Draws(), m.size} }
 
 func (sirMethod) Describe(a *typeset.Account) {
@@ -136,25 +139,36 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	t := r.NewTrial(ctx, request)
 	defer r.Trials.Put(t)
 	kept := &backlog{Team: t.Team, spare: r.spare}
-	fits := r.n*int64(1+len(r.Averagers)) <= maxKeptValues
+	fits := r.n*int64(r.Outputs()) <= maxKeptValues
 	if fits {
 		t.Watch = kept.add
 	}
 	outcomes, err := r.Compute(t)
-	if err != nil || math.IsNaN(outcomes[0].Estimate) {
+	if err != nil || math.IsInf(outcomes[0].LogNormalization, -1) {
 		return outcomes, err
 	}
 
 	p := newStreamingResampler(request.Key, r.size, outcomes[0].LogNormalization+special.Log(float64(r.n)))
 	resamples, space := make([]estimand.Series, len(outcomes)), estimand.NewSeriesSpace(resampleBlock)
-	for i := range resamples {
-		resamples[i] = estimand.NewSeries()
+	functions := make([]*estimand.Batches, len(outcomes))
+	for i, e := range r.Averagers {
+		if resamples[i] = estimand.NewSeries(); !estimand.IsMean(e.Estimand) {
+			functions[i] = estimand.NewBatches(e.Estimand, len(e.Values)+len(e.Ranked))
+		}
 	}
+	var own [][]float64
 	var chosen method.Selection
 	kept.take = func(columns [][]float64) error {
-		return p.pick(columns[0], &chosen.Indices, func() error {
-			for i, values := range chosen.Take(trial.Block{Columns: columns[1:]}, 0).Columns {
-				resamples[i].Add(values, space) // the first pass has refused any value with weight that is not finite
+		return p.pick(columns[r.Averagers[0].LogWeight], &chosen.Indices, func() error {
+			picked := chosen.Take(trial.Block{Columns: columns}, 0).Columns
+			for i, e := range r.Averagers { // the first pass has refused any value with weight that is not finite
+				if resamples[i].Add(picked[e.Values[0]], space); functions[i] != nil && len(picked[0]) > 0 {
+					own = own[:0]
+					for _, output := range slices.Concat(e.Values, e.Ranked) {
+						own = append(own, picked[output])
+					}
+					functions[i].Add(own)
+				}
 			}
 			return ctx.Err()
 		})
@@ -170,11 +184,15 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	}
 	for i, e := range r.Averagers {
 		o, sample := &outcomes[i], resamples[i].Describe(e.Factor)
-		o.Estimate, o.LogSize, o.Hits = sample.Mean, resamples[i].Estimate(e.Factor).Value.Abs().Log(), resamples[i].Hits
+		weighted := o.StdError
+		o.Estimate, o.StdError, o.LogSize, o.Hits = sample.Mean, sample.StdError(), resamples[i].Estimate(e.Factor).Value.Abs().Log(), resamples[i].Hits
+		if functions[i] != nil {
+			functions[i].Conclude(o)
+		}
 		o.Statistics.Set(trial.Distinct, float64(p.distinct))
 		o.Misses = r.size - o.Hits
 		// The resample's own variance adds to that of the weighted mean, which is its expectation.
-		o.StdError, o.DF = special.Hypot(o.StdError, sample.StdError()), min(o.DF, sample.Count-1)
+		o.StdError, o.DF = special.Hypot(weighted, o.StdError), min(o.DF, sample.Count-1)
 	}
 	return outcomes, nil
 }

@@ -71,7 +71,7 @@ func neyman(t *pipeline.Trial, plan *points.Plan, share float64) (tuned *points.
 	}
 
 	// With controls or self-normalization, it is the linearized estimator that should vary little.
-	estimate, _, _ := first.Fit(&whole)
+	estimate := first.Linearized(&whole)
 	shares := slices.Clone(probabilities)
 	if spread := whole.SD(estimate.Gradient); estimate.Rounding(whole.Count()).Less(spread) {
 		for k := range shares {

@@ -162,6 +162,22 @@ func (c *coder) outcome(o *trial.Outcome) {
 	}
 	c.span(&o.Extremes.Summands)
 	c.span(&o.Extremes.Weights)
+	optional(c, &o.Sums, (*coder).sums)
+}
+
+func (c *coder) sums(s *trial.Sums) {
+	list(c, &s.Anchors, (*coder).float)
+	list(c, &s.Means, (*coder).float)
+	list(c, &s.Hits, integer)
+	list(c, &s.Cells, func(c *coder, cells *stats.Cells) {
+		list(c, (*[]stats.Cell)(cells), func(c *coder, cell *stats.Cell) {
+			count := int64(cell.Count)
+			c.floats(&cell.Low, &cell.High, &cell.Mass)
+			if integer(c, &count); c.reading {
+				cell.Count = float64(count)
+			}
+		})
+	})
 }
 
 func (c *coder) checks(k *trial.Checks) {

@@ -4,6 +4,7 @@ package label
 import (
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,4 +37,17 @@ func Tidy(x float64) float64 {
 		return short + 0
 	}
 	return x
+}
+
+var plainName = regexp.MustCompile(`^[a-z][a-z0-9_]{0,40}$`)
+
+// CurveFiles returns the path of each curve's CSV file in a result folder. A name that might not suit every file system gives way to the curve's number.
+func CurveFiles(names []string) (paths []string) {
+	for i, name := range names {
+		if !plainName.MatchString(name) {
+			name = strconv.Itoa(i + 1)
+		}
+		paths = append(paths, "curve-"+name+".csv")
+	}
+	return paths
 }

@@ -1,0 +1,67 @@
+package estimand
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+// Pool implements trial.Pooler. It is the function of the means of all the draws, and so lacks the bias of order 1/n that each trial has.
+func (f *Function) Pool(all []*trial.Sums, weights []float64) trial.Pooled {
+	pooled := &trial.Sums{Anchors: slices.Clone(all[0].Anchors), Hits: make([]int64, len(f.parts)), Cells: make([]stats.Cells, len(all[0].Cells))}
+	for r, sums := range all {
+		for i, hits := range sums.Hits {
+			pooled.Hits[i] += hits
+		}
+		for k, cells := range sums.Cells {
+			pooled.Cells[k] = append(pooled.Cells[k], cells.Times(weights[r])...)
+		}
+		for j, anchor := range sums.Anchors {
+			if math.IsNaN(pooled.Anchors[j]) {
+				pooled.Anchors[j] = anchor
+			}
+		}
+	}
+	// The trials' own means are measured from common anchors, and those of the ranked terms from the pooled quantile.
+	means := f.meansFrom(all, pooled, weights)
+	for i, p := range f.parts {
+		if ranked, ok := p.term.(interface {
+			cut(evidence) (float64, bool)
+		}); ok && len(pooled.Cells[p.sketch]) > 0 {
+			pooled.Anchors[p.anchor], _ = ranked.cut(p.evidence(pooled, i))
+		}
+	}
+	if len(pooled.Cells) > 0 {
+		means = f.meansFrom(all, pooled, weights)
+	}
+	influences := func(first int, gradient []float64) []float64 {
+		moves := make([]float64, len(all))
+		for j, slope := range gradient {
+			for r := 0; r < len(moves) && slope != 0; r++ {
+				moves[r] = math.FMA(slope, means[1+first+j][r]-pooled.Means[1+first+j], moves[r])
+			}
+		}
+		return moves
+	}
+	whole, _ := f.evaluate(pooled, max(1, float64(len(all)-1)), 2, func(first int, gradient []float64) float64 {
+		return stats.Pool(influences(first, gradient), weights).StdError
+	})
+	return trial.Pooled{Estimate: whole.value, Influences: influences(0, whole.gradient), Floor: whole.floor, Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped}
+}
+
+// meansFrom returns each column's means by trial, from the anchors of the pooled sums, and sets their averages there.
+func (f *Function) meansFrom(all []*trial.Sums, pooled *trial.Sums, weights []float64) [][]float64 {
+	means := make([][]float64, f.Width())
+	for _, sums := range all {
+		for j, mean := range f.shifted(sums, pooled.Anchors).Means {
+			means[j] = append(means[j], mean)
+		}
+	}
+	pooled.Means = nil
+	for _, column := range means {
+		pooled.Means = append(pooled.Means, stats.Pool(column, weights).Value)
+	}
+	return means
+}

@@ -1,0 +1,185 @@
+package estimand
+
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+)
+
+// This file has the summaries that rank the draws. A sketch of them gives the value. The standard error is Woodruff's (1952):
+// the design gives that of the tail's mass, as it would of any mean, and the slope of the quantile function turns it into one of x.
+//
+// The mass is summed from the nearer tail, whose weights are the ones that an importance sampler knows well. To make that always the lower, it ranks y = sign·x.
+
+// quantile has the columns 1 and y ≤ anchor, under its condition.
+type quantile struct {
+	tail, sign float64
+	given      bool
+}
+
+func newQuantile(p float64, given bool) quantile {
+	if p > 0.5 {
+		return quantile{1 - p, -1, given}
+	}
+	return quantile{p, 1, given}
+}
+
+func (quantile) shape() (columns, anchors int, ranks bool) { return 2, 1, true }
+func (quantile) lead() int                                 { return 1 }
+
+func (q quantile) columns(s compiler.Summary, anchors []float64) []*program.Node {
+	y := s.X.Times(q.sign)
+	return []*program.Node{masked(s, y.Const(1)), masked(s, y.LessEqual(y.Const(known(anchors[0])))), q.ranked(s)}
+}
+
+func (q quantile) ranked(s compiler.Summary) *program.Node {
+	if s.Given == nil {
+		return s.X.Times(q.sign)
+	}
+	return s.X.Times(q.sign).Where(s.Given, math.NaN())
+}
+
+// level is the mass that the tail must have.
+func (q quantile) level(e evidence) float64 {
+	if q.given {
+		return q.tail * e.means[0]
+	}
+	return q.tail
+}
+
+// cut finds the least x with F(x) ≥ p. From above, that is the first draw to pass the level. Ten masses of 0.05 must count as 0.5, however their sum is rounded.
+func (q quantile) cut(e evidence) (y float64, found bool) {
+	y, found = e.cells.Invert(q.level(e) * (1 - float64(q.sign*1e-10)))
+	return y, found && math.Abs(y) < math.MaxFloat64
+}
+
+// massGradient is that of the tail's mass less its level.
+func (q quantile) massGradient(scale float64) []float64 {
+	if q.given {
+		return []float64{-q.tail * scale, scale}
+	}
+	return []float64{0, scale}
+}
+
+func (q quantile) evaluate(e evidence) reading {
+	y, found := q.cut(e)
+	r := reading{value: math.NaN(), gradient: q.massGradient(math.NaN()), centre: y, rests: "lay beyond the quantile"}
+	if _, r.hits = e.cells.UpTo(y); !found {
+		return r
+	}
+	level, stdError := q.level(e), e.stdError(q.massGradient(1))
+	if math.IsNaN(stdError) {
+		stdError = level / math.Sqrt(r.hits)
+	}
+	draw := drawMass(e.cells, level, max(2*stdError, 1e-3*level))
+	r.value, r.noise, stdError = q.sign*y+0, stdError/draw, max(stdError, float64(e.leastDraws*draw))
+	var slope float64
+	if r.stepped = e.cells.Atom(y) > stdError/2; r.stepped {
+		slope = stepSlope(e.cells, y, level, stats.StudentCritical(0.95, e.df)*stdError)
+	} else { // a design that is very precise would leave too few draws within two standard errors
+		slope = smoothSlope(e.cells, level, max(2*stdError, min(50*draw, level/4)))
+	}
+	r.gradient, r.floor = q.massGradient(-q.sign*slope), slope*e.leastDraws*draw
+	return r
+}
+
+// window returns the values at which the mass is a reach under a level and over it, or else the first and the last draw.
+func window(cells stats.Cells, level, reach float64) (low, high float64) {
+	low, _ = cells.Invert(max(level-reach, math.SmallestNonzeroFloat64))
+	high, _ = cells.Invert(level + reach)
+	return low, high
+}
+
+// drawMass is the mean mass of the draws near a level.
+func drawMass(cells stats.Cells, level, reach float64) float64 {
+	low, high := window(cells, level, reach)
+	var mass, count float64
+	for _, c := range cells {
+		if c.High >= low && c.Low <= high {
+			mass, count = mass+c.Mass, count+c.Count
+		}
+	}
+	return mass / count
+}
+
+// smoothSlope is that of the quantile function, 1 over the density.
+func smoothSlope(cells stats.Cells, level, reach float64) float64 {
+	low, high := window(cells, level, reach)
+	below, _ := cells.Below(low)
+	upTo, _ := cells.UpTo(high)
+	// Where the draws end within the reach, the width is that of the part which they cover.
+	return (high - low) / (min(level+reach, upTo) - max(level-reach, below))
+}
+
+// stepSlope makes the interval reach any other atom that chance may have passed over. It is 0 if the quantile is sure to be this atom.
+func stepSlope(cells stats.Cells, y, level, reach float64) float64 {
+	for _, width := range [...]float64{0.999 * reach, 2 * reach} {
+		if low, high := window(cells, level, width); low < y || high > y {
+			return max(high-y, y-low) / width
+		}
+	}
+	return 0
+}
+
+func (q quantile) shift(e evidence, to []float64) { e.means[1], _ = e.cells.UpTo(known(to[0])) }
+
+// suggest puts the anchor beside the quantile, on the side where the mass is nearer to the level. It will do if the tail beyond it is about as heavy.
+func (q quantile) suggest(e evidence) (anchors []float64, good bool) {
+	if len(e.cells) == 0 {
+		return e.anchors, true
+	}
+	y, _ := q.cut(e)
+	level, anchor := q.level(e), y
+	before, after := e.cells.Around(y)
+	below, countBelow := e.cells.Below(y)
+	upTo, countUpTo := e.cells.UpTo(y)
+	if below > 0 && (level-below < upTo-level || after == y) {
+		anchor = before/2 + y/2
+	} else if y/2+after/2 < after {
+		anchor = y/2 + after/2
+	}
+	mass, count := e.cells.UpTo(e.anchors[0])
+	chance := 4 * math.Sqrt(countUpTo)
+	good = mass >= 0.9*below && mass <= 1.1*upTo || count >= countBelow-chance && count <= countUpTo+chance
+	// An anchor that is beyond all the draws has left them in a few wide bins.
+	if first, last := e.cells[0], e.cells[len(e.cells)-1]; len(e.cells) < 4 && (first.Count > 2 && first.Low < first.High || last.Count > 2 && last.Low < last.High) {
+		good = false
+	}
+	return []float64{anchor}, good && !math.IsNaN(e.anchors[0])
+}
+
+// shortfall is the mean of the quantiles above p: q + E[max(x − q, 0)] / (1 − p) (Rockafellar and Uryasev 2002).
+// That is least at the true quantile q, so the error of q does not count to first order. Its columns are 1 and max(anchor − y, 0).
+type shortfall struct{ quantile }
+
+func (q shortfall) columns(s compiler.Summary, anchors []float64) []*program.Node {
+	excess := s.X.Plus(known(anchors[0]))
+	return []*program.Node{masked(s, excess.Const(1)), masked(s, excess.Max(excess.Const(0))), q.ranked(s)}
+}
+
+func (q shortfall) evaluate(e evidence) reading {
+	y, found := q.cut(e)
+	level := q.level(e)
+	r := reading{value: math.NaN(), gradient: []float64{0, 1 / level}, centre: y, rests: "lay beyond the quantile"}
+	if _, r.hits = e.cells.UpTo(y); found {
+		excess := (e.means[1] + e.cells.Area(known(e.anchors[0]), y)) / level
+		if r.value = excess - y; q.given {
+			r.gradient[0] = -excess / e.means[0]
+		}
+	}
+	return r
+}
+
+func (q shortfall) shift(e evidence, to []float64) {
+	e.means[1] += e.cells.Area(known(e.anchors[0]), known(to[0]))
+}
+
+// suggest takes the quantile itself, since the excess over it has no jump.
+func (q shortfall) suggest(e evidence) (anchors []float64, good bool) {
+	if anchors, good = q.quantile.suggest(e); len(e.cells) > 0 {
+		anchors[0], _ = q.cut(e)
+	}
+	return anchors, good
+}

@@ -1,0 +1,169 @@
+package stats
+
+import (
+	"math"
+	"slices"
+)
+
+// Cell stands for some weighted draws that lie next to one another. One is at each end, and the others are taken to be spread evenly between.
+type Cell struct{ Low, High, Mass, Count float64 }
+
+// Cells outline a law. Those of several samples may overlap.
+type Cells []Cell
+
+// share is the part of its draws that are at most x.
+func (c Cell) share(x float64) float64 {
+	switch {
+	case x >= c.High:
+		return 1
+	case x < c.Low:
+		return 0
+	}
+	return (1 + float64((c.Count-2)*((x/2-c.Low/2)/(c.High/2-c.Low/2)))) / c.Count
+}
+
+// Times returns a copy with all masses multiplied.
+func (cells Cells) Times(factor float64) Cells {
+	scaled := slices.Clone(cells)
+	for i := range scaled {
+		scaled[i].Mass *= factor
+	}
+	return scaled
+}
+
+// UpTo returns the mass and the number of the draws that are at most x.
+func (cells Cells) UpTo(x float64) (mass, count float64) {
+	for _, c := range cells {
+		if x >= c.Low {
+			share := c.share(x)
+			mass, count = math.FMA(share, c.Mass, mass), math.FMA(share, c.Count, count)
+		}
+	}
+	return mass, count
+}
+
+// Below is UpTo for those that are less than x.
+func (cells Cells) Below(x float64) (mass, count float64) {
+	return cells.UpTo(math.Nextafter(x, math.Inf(-1)))
+}
+
+// Atom returns the mass at x, if several draws are known to have exactly that value, and otherwise 0.
+func (cells Cells) Atom(x float64) float64 {
+	var mass, count float64
+	for _, c := range cells {
+		if c.Low == x && c.High == x {
+			mass, count = mass+c.Mass, count+c.Count
+		}
+	}
+	if count < 2 {
+		return 0
+	}
+	return mass
+}
+
+// Around returns the nearest ends of cells on either side of x, or x itself where there is none.
+func (cells Cells) Around(x float64) (before, after float64) {
+	before, after = x, x
+	for _, c := range cells {
+		for _, end := range [...]float64{c.Low, c.High} {
+			if end < x && (before == x || end > before) {
+				before = end
+			} else if end > x && (after == x || end < after) {
+				after = end
+			}
+		}
+	}
+	return before, after
+}
+
+// Area is the integral of the mass up to x, as x goes from a to b.
+func (cells Cells) Area(a, b float64) float64 {
+	if b < a {
+		return -cells.Area(b, a)
+	}
+	area := 0.0
+	for _, c := range cells {
+		whole := max(0, b-max(a, c.High))
+		if from, to := max(a, c.Low), min(b, c.High); from < to {
+			whole += float64((to - from) * c.share(from/2+to/2))
+		}
+		area = math.FMA(whole, c.Mass, area)
+	}
+	return area
+}
+
+// Invert returns the least x up to which the mass reaches a level. If it never does, x is the greatest draw.
+// It halves the cells that matter at each step, as quickselect does, so its time is linear in their number.
+func (cells Cells) Invert(level float64) (x float64, reached bool) {
+	open, settled := slices.Clone(cells), 0.0
+	low, high, massAtLow := math.Inf(-1), math.Inf(1), 0.0
+	for turn := uint64(1); ; turn++ {
+		pivot, found := open.endWithin(low, high, turn)
+		if !found {
+			break
+		}
+		if mass, _ := open.UpTo(pivot); settled+mass >= level {
+			high = pivot
+		} else {
+			low, massAtLow = pivot, settled+mass
+		}
+		open = slices.DeleteFunc(open, func(c Cell) bool {
+			if c.High <= low {
+				settled += c.Mass
+			}
+			return c.High <= low || c.Low >= high
+		})
+	}
+	if math.IsInf(high, 1) {
+		return low, false
+	}
+	// The cells that are left span the gap. Among atoms, nothing lies within it.
+	if mass, _ := open.Below(high); settled+mass > level && len(open) > 0 && cells.Atom(low) == 0 && cells.Atom(high) == 0 {
+		share := (level - massAtLow) / (settled + mass - massAtLow)
+		return min(high, math.FMA(share, high, float64((1-share)*low))), true
+	}
+	return high, true
+}
+
+// endWithin returns an end of a cell strictly between two values. It starts to look at a place that depends on the turn, so that no order of the cells is slow.
+func (cells Cells) endWithin(low, high float64, turn uint64) (float64, bool) {
+	for i := range cells {
+		c := cells[(int(turn*0x9E3779B97F4A7C15>>33)+i)%len(cells)]
+		if c.Low > low {
+			return c.Low, true
+		} else if c.High < high {
+			return c.High, true
+		}
+	}
+	return 0, false
+}
+
+// Thin joins ascending cells, the more the further they are from x. noise is the standard error of the number of draws up to x, or 0.
+//
+// A cell of m draws misplaces about √(m/6) of them. With m at most a quarter of the distance, in draws, that is under a twentieth of the distance itself.
+func (cells Cells) Thin(x, noise float64) (thinned Cells) {
+	const keptAtoms = 48 // on each side
+	_, rank := cells.UpTo(x)
+	centre := max(0, slices.IndexFunc(cells, func(c Cell) bool { return c.High >= x }))
+	finest, reach := min(noise*noise/400, noise), max(noise, math.Sqrt(rank))
+	outwards := func(first, step int) {
+		distance, room, atoms := 0.0, 0.0, 0
+		for i := first; i >= 0 && i < len(cells); i += step {
+			c := cells[i]
+			switch distance += c.Count; {
+			case c.Low == c.High && c.Count > 1 && distance-c.Count < 5*reach && atoms < keptAtoms:
+				thinned, room, atoms = append(thinned, c), 0, atoms+1
+			case c.Count <= room:
+				last := &thinned[len(thinned)-1]
+				*last, room = Cell{min(last.Low, c.Low), max(last.High, c.High), last.Mass + c.Mass, last.Count + c.Count}, room-c.Count
+			default:
+				thinned, room = append(thinned, c), max(finest, distance/4, distance*distance/(16*reach))-c.Count
+			}
+		}
+	}
+	outwards(centre-1, -1)
+	slices.Reverse(thinned)
+	thinned = append(thinned, cells[centre:min(centre+1, len(cells))]...)
+	outwards(centre+1, 1)
+	return thinned
+}

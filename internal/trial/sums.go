@@ -1,0 +1,64 @@
+package trial
+
+import (
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/maths/stats"
+)
+
+// Sums are what a trial keeps of an estimand that is more than one mean, so that the draws of many trials can be pooled.
+type Sums struct {
+	// Anchors are the constants that its columns were measured from, and Means the means of those columns.
+	Anchors, Means []float64
+	// Hits counts, for each summary, the draws that it rests on.
+	Hits []int64
+	// Cells outline the law of the draws, for each summary that ranks them.
+	Cells []stats.Cells
+}
+
+// Blend returns the sums of two stages with the same anchors, of which the later has that share of the weight.
+func (s *Sums) Blend(later *Sums, share float64) *Sums {
+	if s == nil || share == 1 {
+		return later
+	} else if share == 0 {
+		return s
+	}
+	both := &Sums{Anchors: s.Anchors}
+	for j, mean := range s.Means {
+		both.Means = append(both.Means, mean+float64(share*(later.Means[j]-mean)))
+	}
+	for j, hits := range s.Hits {
+		both.Hits = append(both.Hits, hits+later.Hits[j])
+	}
+	for j, cells := range s.Cells {
+		both.Cells = append(both.Cells, slices.Concat(cells.Times(1-share), later.Cells[j].Times(share)))
+	}
+	return both
+}
+
+// Pooler makes one estimate of the sums of several trials.
+type Pooler interface {
+	// Pool takes weights that add up to 1.
+	Pool(sums []*Sums, weights []float64) Pooled
+}
+
+// Pooled is an estimate from the draws of all the trials.
+type Pooled struct {
+	Estimate float64
+	// Influences are how far each trial's draws would move it, to first order. Their spread gives its standard error, which is at least Floor.
+	Influences []float64
+	Floor      float64
+	// Hits are the draws behind the summary that has the fewest, and Rests says what those are, as in "lay beyond the quantile".
+	Hits  float64
+	Rests string
+	// Stepped says that a quantile lies at an atom, where small changes do not move it.
+	Stepped bool
+}
+
+// Support counts the draws that an outcome rests on.
+func (o *Outcome) Support() int64 {
+	if o.Sums == nil {
+		return o.Hits
+	}
+	return slices.Min(o.Sums.Hits)
+}
