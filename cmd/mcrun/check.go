@@ -41,7 +41,18 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 	item := func(label, text string) { fmt.Fprintf(w, "  %-10s %s\n", label, plaintext.Line(text)) }
 	fmt.Fprintf(w, "%s: ok\n", plaintext.Line(path))
 	for _, integrand := range e.Integrands {
-		item("integrand", integrand.Name+" = "+integrand.Formula)
+		key := "integrand"
+		if integrand.Summary {
+			key = "estimate"
+		}
+		if integrand.Element == 0 {
+			item(key, integrand.Name+" = "+integrand.Formula)
+		} else if integrand.Element == 1 {
+			item(key, fmt.Sprintf("%s = %s, a curve of %d", integrand.Curve, integrand.Formula, integrand.Length))
+		}
+	}
+	for _, value := range experiment.Points[0].Values {
+		item("constant", value.Name+" = "+value.Formula)
 	}
 	for _, variable := range e.Target {
 		item("variable", variable.Name+" ~ "+variable.Formula)
@@ -65,6 +76,13 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 	for _, h := range experiment.Points[0].Histograms {
 		item("histogram", strings.TrimSuffix(h.Of.Text+" against "+h.Against, " against "))
 	}
+	for _, p := range experiment.Points[0].Plots {
+		var names []string
+		for _, layer := range p.Layers {
+			names = append(names, layer.Name)
+		}
+		item("plot", strings.Join(names, ", "))
+	}
 	claims := 0
 	for _, point := range experiment.Points {
 		claims += len(point.Expectations)
@@ -77,6 +95,9 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 	}
 	for _, note := range e.Notes {
 		item("note", note)
+	}
+	if len(e.Methods) == 0 {
+		return
 	}
 	var total int64
 	for _, n := range e.N {

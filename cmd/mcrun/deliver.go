@@ -82,7 +82,7 @@ func tellOfEdits(command *cobra.Command, dir string, leftAlone ...string) {
 	}
 }
 
-// showFailures tells of each method, histogram and expectation that failed, once, and reports whether any did.
+// showFailures tells of each method, figure and expectation that failed, once, and reports whether any did.
 func showFailures(command *cobra.Command, path string, r *results.Results) bool {
 	var failed []string
 	for _, row := range r.Rows {
@@ -95,6 +95,12 @@ func showFailures(command *cobra.Command, path string, r *results.Results) bool 
 		if h.Error != nil {
 			failed = append(failed, h.Of)
 			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: the histogram of %s failed: %s", path, h.Of, *h.Error)))
+		}
+	}
+	for _, p := range r.Plots {
+		if p.Error != nil {
+			failed = append(failed, *p.Error)
+			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: plot %d failed: %s", path, p.Number, *p.Error)))
 		}
 	}
 	for _, e := range r.Expectations {

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	barCount = 60
+	usualBars = 60
 	// curveSteps points of the law's curve go to each bar.
 	curveSteps = 5
 	// maxAtoms distinct values are still shown one by one.
@@ -32,12 +32,19 @@ func Bars(x []float64, continuous bool) results.HistogramFigure {
 func (s *sample) bars(reference *compiler.FixedLaw) results.HistogramFigure {
 	low, high := s.shownRange(reference)
 	values := slices.Compact(slices.Clone(s.x[s.countBelow(low):s.countUpTo(high)]))
-	if len(values) <= maxAtoms && 20*len(values) <= len(s.x) && !s.continuous || low == high {
+	if len(values) <= maxAtoms && 20*len(values) <= len(s.x) && !s.continuous && s.barCount == 0 || low == high {
 		return s.atoms(values, reference)
 	}
-	count, width := barCount, high/barCount-low/barCount
+	count := s.barCount
+	if count == 0 { // Rice's rule, for a few draws
+		count = min(usualBars, int(math.Ceil(2*math.Cbrt(float64(len(s.x))))))
+		if len(s.x) >= 2000 {
+			count = usualBars
+		}
+	}
+	width := high/float64(count) - low/float64(count)
 	// Bars of a whole number of lattice steps do not show false teeth.
-	whole := !slices.ContainsFunc(values, func(x float64) bool { return x != math.Floor(x) })
+	whole := s.barCount == 0 && !slices.ContainsFunc(values, func(x float64) bool { return x != math.Floor(x) })
 	if whole {
 		width = math.Ceil(width)
 		low = math.Floor(low) - 0.5
@@ -84,7 +91,10 @@ func (s *sample) shownRange(reference *compiler.FixedLaw) (low, high float64) {
 	for _, p := range levels {
 		own = append(own, s.quantile(p))
 	}
-	if low, high = ends(own); reference != nil {
+	if low, high = ends(own); s.data {
+		low, high = s.x[0], s.x[len(s.x)-1]
+	}
+	if reference != nil {
 		if from, to := ends(reference.Quantile(levels)); special.IsFinite(to - from) {
 			low, high = min(low, from), max(high, to)
 		}

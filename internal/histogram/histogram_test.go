@@ -29,7 +29,7 @@ func describe(draw sampler, law *compiler.FixedLaw, count int, seed uint64) (h r
 	for i := range x {
 		x[i], logWeights[i] = draw(random)
 	}
-	Describe(&h, x, logWeights, law, rng.NewKey(int64(seed), ""))
+	Describe(&h, x, logWeights, Options{Law: law, Key: rng.NewKey(int64(seed), "")})
 	return h
 }
 
@@ -130,7 +130,7 @@ func TestBarsAndCurveAreOnOneScale(t *testing.T) {
 			t.Errorf("the curve at %v is %v", at.X, at.Y)
 		}
 	}
-	if len(f.Bars) != barCount || len(f.Curve) < barCount || len(f.Quantiles) < 100 {
+	if len(f.Bars) != usualBars || len(f.Curve) < barCount || len(f.Quantiles) < 100 {
 		t.Errorf("%d bars, %d points of the curve and %d quantiles", len(f.Bars), len(f.Curve), len(f.Quantiles))
 	}
 }

@@ -32,6 +32,7 @@ type Point struct {
 	Exact        []results.Number // by integrand
 	Methods      []*Method
 	Histograms   []Histogram
+	Plots        []Plot
 	Expectations []Expectation
 }
 
@@ -131,14 +132,6 @@ type Ties struct {
 	Share, Shift float64
 	// Example is one such comparison, with its numbers.
 	Example string
-}
-
-// Histogram is a formula whose draws are to be shown, and perhaps tested against a law.
-type Histogram struct {
-	Of      compiler.Definition
-	Against string
-	Law     *compiler.FixedLaw // nil if there is none
-	Sampler trial.Sampler
 }
 
 // Task is what preparing one method takes.

@@ -1,9 +1,8 @@
 package study
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -13,7 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/study/plot"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -23,42 +22,64 @@ const histogramDraws = 100_000
 
 // drawHistogram draws and tests one histogram. Its streams are named by its
 // formula, so it does not depend on the others, and the same draws can be held against several laws.
-func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (results.Histogram, error) {
-	described := results.Histogram{Of: h.Of.Text, Against: h.Against, Warnings: []results.Warning{}}
-	key := rng.NewKey(seed, h.Of.Text).Child(rng.FigureStreams)
-	var x, logWeights []float64
-	err := h.Sampler.Sample(ctx, trial.Request{Key: key, Team: trial.Alone{}}, histogramDraws, []compiler.Definition{h.Of}, func(block trial.Block) error {
-		for i, value := range block.Columns[0] {
+func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (described results.Histogram, err error) {
+	described = results.Histogram{Of: h.Of.Text, Method: h.Method, Data: h.Data != nil, Against: h.Against, Warnings: []results.Warning{}}
+	key, count := rng.NewKey(seed, h.Of.Text).Child(rng.FigureStreams), cmp.Or(h.Count, histogramDraws)
+	x, logWeights := slices.Clone(h.Data), make([]float64, len(h.Data))
+	if h.Data == nil {
+		x, logWeights, err = weightedDraws(ctx, h, key, count)
+	}
+	if described.Error = plot.FaultOf(err); described.Error != nil {
+		return described, nil
+	} else if err != nil {
+		return described, err
+	}
+	options := histogram.Options{Law: h.Law, Bins: h.Bins, Dependent: h.Traits.Correlated || h.Traits.Resampled, Key: key.Child(rng.FigureStreams)}
+	var fault string
+	if h.CDF != nil {
+		options.Law, fault = histogram.FromCDF(h.CDF, x)
+	}
+	described.Draws = len(x)
+	if histogram.Describe(&described, x, logWeights, options); fault != "" {
+		described.PValue, described.Note = results.NumberOf(0), fault
+	}
+	if described.Weighted || options.Dependent {
+		described.Warnings = warning.JudgeHistogram(&described, float64(count), options.Dependent)
+	}
+	return described, nil
+}
+
+func weightedDraws(ctx context.Context, h model.Histogram, key rng.Key, count int64) (x, logWeights []float64, err error) {
+	asked := count
+	if h.Traits.Paired {
+		asked *= 2
+	}
+	err = h.Sampler.Sample(ctx, trial.Request{Key: key, Team: trial.Alone{}}, asked, []compiler.Definition{h.Of}, func(block trial.Block) error {
+		values := block.Columns[0]
+		if h.Traits.Paired { // a mirror image may give the same value, which no test allows for
+			values = values[:len(values)/2]
+		}
+		for i, value := range values {
 			switch log := block.LogWeights[i]; {
 			case log < -stats.MaxLog:
 			case !(log <= stats.MaxLog):
-				return &trial.Failure{Message: "the weight of a draw is infinite or not a number", Remedy: "check the target's factors"}
+				return plot.ErrWeight
 			default:
 				x, logWeights = append(x, value), append(logWeights, log)
 			}
 		}
 		return nil
 	})
-	if err == nil {
-		x, logWeights, err = finiteDraws(h.Of.Text, x, logWeights)
+	if err != nil {
+		return nil, nil, err
+	} else if len(x) == 0 {
+		return nil, nil, plot.NoWeight(count)
 	}
-	if failure, failed := errors.AsType[*trial.Failure](err); failed {
-		described.Error = new(failure.Message + "; " + failure.Remedy)
-		return described, nil
-	}
-	if err == nil {
-		described.Draws = len(x)
-		histogram.Describe(&described, x, logWeights, h.Law, key.Child(rng.FigureStreams))
-		described.Warnings = warning.JudgeHistogram(&described, histogramDraws)
-	}
-	return described, err
+	return finiteDraws(h.Of.Text, x, logWeights)
 }
 
 // finiteDraws drops the draws whose weight underflows beside the others', and refuses any other that is not finite.
 func finiteDraws(formula string, x, logWeights []float64) (keptX, keptLogs []float64, err error) {
-	if len(x) == 0 {
-		return nil, nil, &trial.Failure{Message: fmt.Sprintf("none of the %s draws had any weight", digits.Count(histogramDraws)), Remedy: "give the variables laws nearer to the target"}
-	}
 	heaviest := slices.Max(logWeights)
 	for i, value := range x {
 		switch {

@@ -9,7 +9,9 @@ import (
 
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/study/plot"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -71,6 +73,13 @@ func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials,
 			r.Histograms = append(r.Histograms, drawn)
 		}
 	}
+	for i := range e.Points[0].Plots {
+		drawn, err := plot.Draw(ctx, e, r.Rows, i)
+		if err != nil {
+			return nil, err
+		}
+		r.Plots = append(r.Plots, drawn)
+	}
 	return r, nil
 }
 
@@ -114,7 +123,7 @@ func (y *study) comparePoint(ctx context.Context, summaries []*summary.Row) erro
 			return err
 		}
 	}
-	if d.Integrands[integrand].Element > 0 { // a curve has one figure for all its rows
+	if d.Integrands[integrand].Length > label.ShortCurve { // it has one figure for all its rows
 		return ctx.Err()
 	}
 	for _, s := range largest {

@@ -62,6 +62,8 @@ type Traits struct {
 	Rejects, Paired bool
 	// Correlated says that each draw depends on the last, and may be the same, as in a Markov chain.
 	Correlated bool
+	// Resampled says that its draws are picked from weighted ones, with copies side by side.
+	Resampled bool
 }
 
 // PilotRemedies tell the user what to do about a pilot that has Missed, or is Unsettled.

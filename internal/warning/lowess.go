@@ -44,12 +44,25 @@ func outlookOfFewWeights(s *summary.Row) string {
 // enoughForBars is the effective number of draws at which the tallest of 60 bars is known to about a fifth.
 const enoughForBars = 400
 
-// JudgeHistogram returns the warnings of one that was made of so many draws.
-func JudgeHistogram(h *results.Histogram, draws float64) []results.Warning {
-	if h.ESS.Float64() >= enoughForBars {
+// JudgeHistogram returns the warnings of one that was made of so many draws, which are weighted or else dependent.
+func JudgeHistogram(h *results.Histogram, draws float64, dependent bool) []results.Warning {
+	if h.ESS.Float64() >= min(enoughForBars, draws/4) {
 		return []results.Warning{}
 	}
-	return []results.Warning{{Code: results.LowESS, Message: fmt.Sprintf(
-		"The weight rests on only about %s of the %s draws, so the bars show those few points and not the law. Give the variables laws nearer to the target.",
-		digits.Significant(h.ESS.Float64(), 2), whole(draws))}}
+	message := "The weight rests on only about %s of the %s draws, so the bars show those few points and not the law. " + nearerDraws
+	if dependent {
+		message = "The draws depend on one another, and count for only about %s of their %s, so the bars may be far from the law. Raise draws, or tune the method."
+	}
+	return []results.Warning{{Code: results.LowESS, Message: fmt.Sprintf(message, digits.Significant(h.ESS.Float64(), 2), whole(draws))}}
+}
+
+const nearerDraws = "Take the draws of a method that suits the target, with the key method."
+
+// JudgeResample warns of a plot that shows more draws than the weighted ones behind them count for.
+func JudgeResample(ess, pool, shown float64) *results.Warning {
+	if ess >= min(enoughForBars, shown) {
+		return nil
+	}
+	return &results.Warning{Code: results.LowESS, Message: fmt.Sprintf(
+		"The weight rests on only about %s of %s draws, so it shows copies of those few and not the law. "+nearerDraws, digits.Significant(ess, 2), whole(pool))}
 }

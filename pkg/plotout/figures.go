@@ -18,9 +18,10 @@ import (
 type Figure struct {
 	// Name is safe as a file name, and has no extension.
 	Name string
-	// Integrand names the integrand that the figure is about, unless it is of a Histogram.
+	// Integrand names the integrand that the figure is about, or the long curve, unless it is of a Histogram or is a Plot of the file's own.
 	Integrand string
 	Histogram bool
+	Plot      bool
 	// Title says in a line what the figure shows.
 	Title string
 	// Description gives its axes and labels, for those who cannot see it.
@@ -49,14 +50,23 @@ type chart struct {
 	sheet sheet
 }
 
-// Figures draws the figures that apply to the results, for each of the first twelve integrands and each histogram.
+// Figures draws the figures that apply to the results, for each of the first twelve integrands or curves, and each plot and histogram.
 func Figures(r *results.Results) ([]Figure, error) { return drawAll(layOut(r)) }
 
 func layOut(r *results.Results) (charts []*chart) {
-	integrands := r.Experiment.Integrands
+	for _, p := range r.Plots {
+		if c := describedChart(p.Chart, 0); c != nil {
+			c.Plot, charts = true, append(charts, c)
+		}
+	}
+	integrands := slices.DeleteFunc(slices.Clone(r.Experiment.Integrands), func(of results.Integrand) bool { return of.Length > label.ShortCurve && of.Element > 1 })
 	for i, integrand := range integrands[:min(len(integrands), maxIntegrands)] {
 		s := newSubject(r, integrand)
 		if len(s.rows) == 0 {
+			continue
+		}
+		if integrand.Length > label.ShortCurve {
+			charts = append(charts, curveCharts(r, s, i)...)
 			continue
 		}
 		own := sweepCharts(s)
@@ -82,6 +92,17 @@ func layOut(r *results.Results) (charts []*chart) {
 		if c := histogramChart(h, i); c != nil {
 			c.Histogram, c.Title, charts = true, label.At(c.Title, h.Params), append(charts, c)
 		}
+	}
+	return charts
+}
+
+// curveCharts are the figure of a long curve and, if it comes first, those of the methods.
+func curveCharts(r *results.Results, s subject, index int) (charts []*chart) {
+	if c := vectorChart(r, s.integrand); c != nil {
+		c.Name, charts = fmt.Sprint("curve-", index+1), append(charts, c)
+	}
+	for _, c := range ownCharts(s) {
+		c.Title, c.Integrand, charts = label.At(c.Title, s.rows[0].Params), s.integrand.Curve, append(charts, c)
 	}
 	return charts
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -19,8 +20,16 @@ func histogramChart(h results.Histogram, index int) *chart {
 	c.sheet.panels[0].title = "histogram"
 	c.Name, c.Title = fmt.Sprintf("histogram-%d", index+1), shorten(h.Of, 44)
 	draws := digits.Count(int64(h.Draws)) + " draws"
+	if h.Data {
+		draws = digits.Count(int64(h.Draws)) + " values"
+	} else if h.Method != "" {
+		draws += " by " + h.Method
+	}
 	if h.Weighted {
 		draws += ", weighted"
+	}
+	if len(h.Quartiles) == 3 {
+		c.sheet.panels[0].title = "mean " + digits.Typeset(label.Statistic(h.Mean.Float64(), h.SD.Float64(), h.ESS.Float64())) + ", SD " + digits.Typeset(digits.Significant(h.SD.Float64(), 3))
 	}
 	if len(h.Warnings) > 0 {
 		effective := digits.Significant(h.ESS.Float64(), 2)
@@ -28,7 +37,7 @@ func histogramChart(h results.Histogram, index int) *chart {
 		c.sheet.panels[0].title = "unreliable: only " + effective + " effective draws"
 	}
 	c.Caption = "A histogram of " + draws + "."
-	if h.Against == "" {
+	if len(h.Figure.Quantiles) == 0 {
 		return c
 	}
 	c.Title += " against " + shorten(h.Against, 32)

@@ -22,6 +22,10 @@ func (s *section) finding() []string {
 	best := s.bestOf(lines)
 	answer, doubts := []string{s.unsoundSentence(lines)}, doubtSentences(lines)
 	if heavy := withoutMean(lines); heavy != nil {
+		if s.integrand.Summary {
+			return paragraphs([]string{fmt.Sprintf("**The quantity may not exist**: what %s averages for it has a Pareto k of %s, and from 1 up that has no mean. "+
+				"No estimate is given here.", methodName(*heavy), digits.Significant(heavy.Details.ParetoK.Float64(), 2))}, doubts)
+		}
 		return paragraphs([]string{fmt.Sprintf("**The mean may not exist**: the values of %s have a Pareto k of %s, and from 1 up there is no mean. "+
 			"No estimate is given here, since a method can hide such a tail but not remove it.", methodName(*heavy), digits.Significant(heavy.Details.ParetoK.Float64(), 2))}, doubts)
 	}

@@ -15,6 +15,32 @@ import (
 // fitAlarm is the p-value below which a fit is reported as rejected.
 const fitAlarm = 0.01
 
+func histogramName(h results.Histogram) string {
+	name := strings.Join(strings.Fields(h.Of), " ")
+	if h.Method != "" {
+		name += " by " + h.Method
+	}
+	return label.At(name, h.Params)
+}
+
+// statisticsTable describes the draws of each histogram. Those that are held against several laws stand once.
+func statisticsTable(histograms []results.Histogram) (t table) {
+	for _, h := range histograms {
+		if len(h.Quartiles) != 3 {
+			continue
+		}
+		cell := func(x results.Number) string { return label.Statistic(x.Float64(), h.SD.Float64(), h.ESS.Float64()) }
+		row := []string{histogramName(h), cell(h.Mean), cell(h.SD), cell(h.Quartiles[0]), cell(h.Quartiles[1]), cell(h.Quartiles[2])}
+		if !slices.ContainsFunc(t, func(other []string) bool { return slices.Equal(other, row) }) {
+			t = append(t, row)
+		}
+	}
+	if t == nil {
+		return nil
+	}
+	return append(table{{"histogram of", "mean", "SD", "lower quartile", "median", "upper quartile"}}, t...)
+}
+
 // histogramTable lists the histograms with their tests, and the notes on them.
 func histogramTable(histograms []results.Histogram) (t table, notes []string) {
 	if len(histograms) == 0 {
@@ -22,7 +48,7 @@ func histogramTable(histograms []results.Histogram) (t table, notes []string) {
 	}
 	t = table{{"histogram of", "against", "test", "p-value", "verdict"}}
 	for _, h := range histograms {
-		of := label.At(strings.Join(strings.Fields(h.Of), " "), h.Params)
+		of := histogramName(h)
 		row := []string{of, h.Against, h.Test, pValueCell(h.PValue), fitVerdict(h)}
 		for j, cell := range row {
 			if cell == "" {

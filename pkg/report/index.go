@@ -16,21 +16,20 @@ func WriteIndex(dir string) error {
 	markdown := []string{"# Reports"}
 	for _, name := range folder.Reports(dir) {
 		r := &results.Results{}
-		if folder.ReadSummary(dir, name, r) != nil || len(r.Rows) == 0 || len(r.Experiment.N) == 0 {
+		if folder.ReadSummary(dir, name, r) != nil || len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0 || len(r.Experiment.N) == 0 {
 			continue // it is of another version, or damaged, and mcrun report or verify would say how
 		}
 		markdown = append(markdown, fmt.Sprintf("## [%s](<./%s/report.html>)", textWithMaths(strings.TrimSpace(r.Experiment.Title)), strings.ReplaceAll(url.PathEscape(name), "&", "%26")))
-		for _, s := range sections(r) {
-			for i := range s.lines {
-				s.lines[i].marks = "" // the footnotes are on another page
-			}
+		all := parts(r)
+		for _, s := range all {
+			s.dropMarks()
 			finding := strings.Join(s.finding(), " ")
-			if len(r.Experiment.Integrands) > 1 {
-				finding = "**" + plaintext.Markdown(strings.TrimSpace(s.integrand.Name)) + "**: " + finding
+			if len(all) > 1 {
+				finding = "**" + plaintext.Markdown(strings.TrimSpace(s.name())) + "**: " + finding
 			}
 			markdown = append(markdown, finding)
 		}
-		markdown = append(markdown, paragraphs([]string{fitFinding(r.Histograms), expectationSentence(r.Expectations), "The folder is " + plaintext.Code(name) + "."})...)
+		markdown = append(markdown, paragraphs([]string{valueFinding(r.Values), fitFinding(r.Histograms), expectationSentence(r.Expectations), "The folder is " + plaintext.Code(name) + "."})...)
 	}
 	page, err := renderHTML(htmlPage{Title: "Reports", Generator: folder.IndexMark}, []byte(strings.Join(markdown, "\n\n")), nil)
 	if err != nil {

@@ -37,6 +37,10 @@ type page struct {
 	Accounts                                            []account
 	Sections                                            []sectionPage
 	Fits, FitFinding, Expectations, Expected            string
+	Values, ValueFinding, Statistics                    string
+	Summaries                                           bool
+	Plots                                               []figurePage
+	PlotNotes                                           []string
 	FitNotes                                            []string
 	Histograms                                          []figurePage
 
@@ -50,7 +54,7 @@ func (p *page) Table() int {
 }
 
 type sectionPage struct {
-	results.Integrand
+	Name             string
 	Finding          []string
 	Tables, Appendix []tablePage
 	Figures          []figurePage
@@ -69,7 +73,7 @@ func renderMarkdown(r *results.Results, figures []plotout.Figure) ([]byte, error
 	n := newNotation(&e)
 	p := &page{
 		Experiment: e, Design: design(&e), Numerics: r.Numerics, Version: version.Number, Layout: layout,
-		Command: command(&e), Source: source.NewFile("", r.Source).Text, Several: len(e.Integrands) > 1, Problem: n.problem(),
+		Command: command(&e), Source: source.NewFile("", r.Source).Text, Problem: n.problem(r.Values),
 	}
 	byline := slices.DeleteFunc([]string{e.Author, e.Course, e.Date}, func(part string) bool { return strings.TrimSpace(part) == "" })
 	p.Byline = plaintext.Markdown(strings.TrimSpace(strings.Join(byline, " · ")))
@@ -77,10 +81,13 @@ func renderMarkdown(r *results.Results, figures []plotout.Figure) ([]byte, error
 	p.Accounts, p.Weighted = n.accounts()
 	p.AnyFixed = slices.ContainsFunc(e.Methods, func(m results.Method) bool { return m.Deterministic })
 	p.Intervals = n.HasInterval(e.Target)
-	for _, s := range sections(r) {
+	for _, s := range parts(r) {
 		own := s.page(figures)
 		p.Sections, p.HasAppendix = append(p.Sections, own), p.HasAppendix || own.Appendix != nil
 	}
+	p.Several, p.Summaries = len(p.Sections) > 1, slices.ContainsFunc(e.Integrands, func(of results.Integrand) bool { return of.Summary })
+	p.Values, p.ValueFinding, p.Statistics = valueTable(r.Values).markdown(2), valueFinding(r.Values), statisticsTable(r.Histograms).markdown(1)
+	p.Plots, p.PlotNotes = figurePages(figures, func(f plotout.Figure) bool { return f.Plot }), plotNotes(r.Plots)
 	fits, notes := histogramTable(r.Histograms)
 	p.Fits, p.FitNotes, p.FitFinding = fits.markdown(2), notes, histogramFinding(r.Histograms)
 	p.Histograms = figurePages(figures, func(f plotout.Figure) bool { return f.Histogram })
@@ -98,7 +105,7 @@ func command(e *results.Experiment) string {
 }
 
 func (s *section) page(figures []plotout.Figure) sectionPage {
-	p := sectionPage{Integrand: s.integrand, Finding: s.finding()}
+	p := sectionPage{Name: s.name(), Finding: s.finding()}
 	p.Tables, p.Appendix = s.tablePages()
 	for _, d := range s.diagnoses() {
 		p.Details = append(p.Details, "**"+plaintext.Markdown(d.heading)+"**: "+plaintext.Markdown(digits.Typeset(d.text))+".")
@@ -106,8 +113,12 @@ func (s *section) page(figures []plotout.Figure) sectionPage {
 	if p.Appendix != nil && len(p.Details) > maxRows {
 		p.Details, p.MoreDetails = nil, p.Details
 	}
-	p.Figures = figurePages(figures, func(f plotout.Figure) bool { return !f.Histogram && f.Integrand == s.integrand.Name })
+	p.Figures = figuresOf(figures, s.name())
 	return p
+}
+
+func figuresOf(figures []plotout.Figure, name string) []figurePage {
+	return figurePages(figures, func(f plotout.Figure) bool { return !f.Histogram && !f.Plot && f.Integrand == name })
 }
 
 func figurePages(figures []plotout.Figure, wanted func(plotout.Figure) bool) (pages []figurePage) {

@@ -153,6 +153,6 @@ func (s *section) overviewTables() []tablePage {
 	if slices.ContainsFunc(s.lines, func(l line) bool { return l.Deterministic }) {
 		add("The error of one trial: its root mean square, for a method that is random.", errorCell)
 	}
-	pages[len(pages)-1].Notes = s.footnotes()
+	pages[len(pages)-1].Notes = footnotes(s.notes)
 	return pages
 }

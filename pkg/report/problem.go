@@ -1,10 +1,12 @@
 package report
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/text/label"
@@ -44,12 +46,29 @@ type problemPage struct {
 	Quantities, Definitions []string
 }
 
-func (n notation) problem() (p problemPage) {
+func (n notation) problem(values []results.Value) (p problemPage) {
 	e := n.Experiment
-	for _, integrand := range e.Integrands {
+	quantities := slices.DeleteFunc(slices.Clone(e.Integrands), func(of results.Integrand) bool { return of.Element > 1 })
+	var formulas []string
+	for _, v := range values {
+		formulas = append(formulas, v.Formula)
+	}
+	for _, integrand := range quantities {
+		own := cmp.Or(integrand.Curve, integrand.Name)
 		symbol, name := n.answer, "The integrand"
-		if len(e.Integrands) > 1 {
-			symbol, name = n.answer+`_{\text{`+texText(integrand.Name)+"}}", "The integrand of "+plaintext.Code(integrand.Name)
+		if len(quantities) > 1 {
+			symbol, name = n.answer+`_{\text{`+texText(own)+"}}", "The integrand of "+plaintext.Code(own)
+		}
+		if integrand.Summary {
+			if len(quantities) > 1 && formula.IsName(own) { // other estimates may use it
+				symbol = typeset.Name(own)
+			}
+			if quantity := n.Estimate(integrand.Formula); quantity != "" {
+				p.Quantities = append(p.Quantities, displayMaths(symbol+" = "+quantity))
+			} else {
+				p.Quantities = append(p.Quantities, plaintext.Code(own+" = "+integrand.Formula)+".")
+			}
+			continue
 		}
 		if quantity := n.Estimand(integrand.Formula, e.Target, e.Factors, n.factor); quantity != "" {
 			p.Quantities = append(p.Quantities, displayMaths(symbol+" = "+quantity))
@@ -66,7 +85,7 @@ func (n notation) problem() (p problemPage) {
 		})...)
 	}
 	var numbers []string // they share a line
-	for _, d := range slices.Concat(e.Let, n.Needed(e)) {
+	for _, d := range slices.Concat(e.Let, n.Needed(e, formulas...)) {
 		if _, err := strconv.ParseFloat(d.Formula, 64); err == nil {
 			numbers = append(numbers, n.definition(d))
 		} else {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -9,6 +10,8 @@ import (
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/pkg/plotout"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -49,26 +52,53 @@ func markList(marks []string) string {
 	return " [" + strings.Join(marks, ", ") + "]"
 }
 
-func sections(r *results.Results) []*section {
-	var all []*section
+// part is what a report has for one quantity: a section, or a curve.
+type part interface {
+	name() string
+	finding() []string
+	page(figures []plotout.Figure) sectionPage
+	writeText(b *strings.Builder)
+	// dropMarks is for a finding that stands apart from its footnotes.
+	dropMarks()
+}
+
+func parts(r *results.Results) (all []part) {
 	var accounts []*results.Account
 	for _, m := range r.Experiment.Methods {
 		accounts = append(accounts, accountOf(&r.Experiment, m))
 	}
+	rows := map[string][]int{}
+	for i, row := range r.Rows {
+		rows[row.Integrand] = append(rows[row.Integrand], i)
+	}
+	quiet := len(r.Experiment.Warnings) == 0 && plotNotes(r.Plots) == nil && !slices.ContainsFunc(r.Histograms, func(h results.Histogram) bool { return len(h.Warnings) > 0 })
+	var first *section
 	numbered := 0
 	for _, integrand := range r.Experiment.Integrands {
-		s := &section{experiment: &r.Experiment, integrand: integrand, accounts: accounts, resumed: r.Timing != nil && r.Timing.Resumed > 0}
-		for i := range r.Rows {
-			if r.Rows[i].Integrand == integrand.Name {
-				s.add(r, i, numbered)
+		if own := rows[integrand.Name]; integrand.Length > label.ShortCurve {
+			if integrand.Element == 1 {
+				c := newCurve(&r.Experiment, integrand, r.Rows[own[0]:][:len(own)*integrand.Length], numbered)
+				all, numbered = append(all, c), numbered+len(c.notes)
 			}
+			continue
 		}
-		s.quiet = len(r.Experiment.Warnings) == 0 && !slices.ContainsFunc(r.Histograms, func(h results.Histogram) bool { return len(h.Warnings) > 0 }) &&
-			!slices.ContainsFunc(s.lines, func(l line) bool { return len(l.Warnings) > 0 })
-		all, numbered = append(all, s), numbered+len(s.notes)
-		s.first = all[0]
+		s := &section{experiment: &r.Experiment, integrand: integrand, accounts: accounts, resumed: r.Timing != nil && r.Timing.Resumed > 0}
+		for _, i := range rows[integrand.Name] {
+			s.add(r, i, numbered)
+		}
+		s.quiet = quiet && !slices.ContainsFunc(s.lines, func(l line) bool { return len(l.Warnings) > 0 })
+		first = cmp.Or(first, s)
+		s.first, all, numbered = first, append(all, s), numbered+len(s.notes)
 	}
 	return all
+}
+
+func (s *section) name() string { return s.integrand.Name }
+
+func (s *section) dropMarks() {
+	for i := range s.lines {
+		s.lines[i].marks = ""
+	}
 }
 
 func (s *section) add(r *results.Results, index, numbered int) {

@@ -46,6 +46,9 @@ func (s *section) rowTables(explained bool) []tablePage {
 	ratios, estimates := "The *variance ratio* is the variance of "+baseline+" over the method's, at equal n: above 1 is better. "+
 		"The *pooled ratio* is the same from the trials' own standard errors, which pins it down far more tightly.",
 		"Each is the mean of the trials. The SD and the variance are those of a single trial."
+	if s.integrand.Summary {
+		estimates = "Each is that of the draws of all the trials together. The SD and the variance are those of a single trial."
+	}
 	if s.experiment.Replicates == 1 {
 		ratios, estimates = "The *pooled ratio* is the variance of "+baseline+" over the method's, from each trial's own standard error: above 1 is better.", "Each is that of one trial."
 	}
@@ -59,7 +62,7 @@ func (s *section) rowTables(explained bool) []tablePage {
 			"*Bias* is the estimate less the exact value, and should be within about two of its standard errors of 0. "+
 				"*Coverage* is the share of trials whose own "+level+" interval holds the exact value.", explained))
 	if len(pages) > 0 {
-		pages[0].Notes = s.footnotes()
+		pages[0].Notes = footnotes(s.notes)
 	}
 	return pages
 }
@@ -92,8 +95,8 @@ func (s *section) tablePage(t table, heading, caption, explanation string, expla
 	return []tablePage{{Heading: heading, Caption: caption, Markdown: t.markdown(1)}}
 }
 
-func (s *section) footnotes() (notes []string) {
-	for _, n := range s.notes {
+func footnotes(all []note) (notes []string) {
+	for _, n := range all {
 		text := n.text
 		if n.heading != failedHeading { // a failure quotes a formula, which must stay as it was written
 			text = digits.Typeset(text)

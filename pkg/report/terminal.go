@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/rivo/uniseg"
@@ -15,52 +16,69 @@ const textWidth = 92
 
 func renderText(r *results.Results) string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s\n%s, seed %d\n", plaintext.Line(r.Experiment.Title), design(&r.Experiment), r.Experiment.Seed)
-	for _, s := range sections(r) {
-		heading := s.integrand.Formula
-		if len(r.Experiment.Integrands) > 1 {
-			heading = s.integrand.Name + " = " + heading
-		}
-		if s.integrand.Exact.Known() {
-			heading += "   (exact " + s.exactText() + ")"
-		}
-		fmt.Fprintf(&b, "\n%s\n", strings.Join(strings.Fields(plaintext.Line(heading)), " "))
-		writeAligned(&b, s.summaryTable())
-		if rates := s.rateTable(); rates != nil {
-			b.WriteString("\n")
-			writeAligned(&b, rates)
-		}
-		if needed := s.neededTable(); needed != nil && r.Experiment.Accuracy != nil {
-			fmt.Fprintf(&b, "\n  For %s:\n", accuracyText(*r.Experiment.Accuracy))
-			writeAligned(&b, needed)
-		}
-		for i, d := range s.diagnoses() {
-			if i == 0 {
-				b.WriteString("\n")
-			}
-			writeWrapped(&b, "  "+plaintext.Line(d.heading)+": ", d.text)
-		}
-		if len(s.notes) > 0 {
-			b.WriteString("\n")
-		}
-		for _, n := range s.notes {
-			writeWrapped(&b, fmt.Sprintf("  [%s] ", n.mark), n.heading+": "+n.text)
-		}
+	fmt.Fprintf(&b, "%s\n", plaintext.Line(r.Experiment.Title))
+	if len(r.Rows) > 0 {
+		fmt.Fprintf(&b, "%s, seed %d\n", design(&r.Experiment), r.Experiment.Seed)
+	}
+	for _, s := range parts(r) {
+		s.writeText(&b)
 	}
 	fits, notes := histogramTable(r.Histograms)
-	if fits != nil {
-		b.WriteString("\n")
-		writeAligned(&b, fits)
+	for _, t := range []table{valueTable(r.Values), statisticsTable(r.Histograms), fits} {
+		if t != nil {
+			b.WriteString("\n")
+			writeAligned(&b, t)
+		}
 	}
 	if sentence := expectationSentence(r.Expectations); sentence != "" {
 		fmt.Fprintf(&b, "\n%s\n", sentence)
 		writeAligned(&b, expectationTable(r.Expectations, false))
 	}
-	for _, note := range append(notes, r.Experiment.Notes...) {
+	for _, note := range slices.Concat(notes, plotNotes(r.Plots), r.Experiment.Notes) {
 		b.WriteString("\n")
 		writeWrapped(&b, "  Note: ", note)
 	}
 	return b.String()
+}
+
+func (s *section) writeText(b *strings.Builder) {
+	heading := s.integrand.Formula
+	if len(s.experiment.Integrands) > 1 {
+		heading = s.integrand.Name + " = " + heading
+	}
+	if s.integrand.Exact.Known() {
+		heading += "   (exact " + s.exactText() + ")"
+	}
+	writeHeading(b, heading)
+	writeAligned(b, s.summaryTable())
+	if rates := s.rateTable(); rates != nil {
+		b.WriteString("\n")
+		writeAligned(b, rates)
+	}
+	if needed := s.neededTable(); needed != nil && s.experiment.Accuracy != nil {
+		fmt.Fprintf(b, "\n  For %s:\n", accuracyText(*s.experiment.Accuracy))
+		writeAligned(b, needed)
+	}
+	for i, d := range s.diagnoses() {
+		if i == 0 {
+			b.WriteString("\n")
+		}
+		writeWrapped(b, "  "+plaintext.Line(d.heading)+": ", d.text)
+	}
+	writeNotes(b, s.notes)
+}
+
+func writeHeading(b *strings.Builder, heading string) {
+	fmt.Fprintf(b, "\n%s\n", strings.Join(strings.Fields(plaintext.Line(heading)), " "))
+}
+
+func writeNotes(b *strings.Builder, notes []note) {
+	if len(notes) > 0 {
+		b.WriteString("\n")
+	}
+	for _, n := range notes {
+		writeWrapped(b, fmt.Sprintf("  [%s] ", n.mark), n.heading+": "+n.text)
+	}
 }
 
 // design says how much was run: "200 trials of n = 16,384 evaluations".

@@ -25,6 +25,16 @@ type Layer struct {
 	Name  string    `json:"name,omitempty"`
 	Style Style     `json:"style"`
 	Lines [][]Point `json:"lines"`
+	// Band has the intervals of estimates, and Doubted the points of those with a warning.
+	Band    []Span  `json:"band,omitempty"`
+	Doubted []Point `json:"doubted,omitempty"`
+}
+
+// Span is an interval at one place along a line.
+type Span struct {
+	X    float64 `json:"x"`
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
 }
 
 // Style says how a layer is drawn.
@@ -34,17 +44,19 @@ type Style string
 const (
 	StyleLines  Style = "lines"
 	StylePoints Style = "points"
+	// StyleMarks is a line with its points, and StylePaths thin lines that may be many.
+	StyleMarks Style = "marks"
+	StylePaths Style = "paths"
 	// StyleTrials stresses the first line, and draws the others in grey.
 	StyleTrials Style = "trials"
 	// StyleReference is dashed and black.
 	StyleReference Style = "reference"
 )
 
-// Plot is a [[plot]] table, at one point of a sweep unless it runs across them.
+// Plot is a [[plot]] table.
 type Plot struct {
 	// Number counts the tables from 1.
-	Number int                `json:"number"`
-	Params map[string]float64 `json:"params,omitempty"`
+	Number int `json:"number"`
 	// Warnings are of the draws that it shows.
 	Warnings []Warning `json:"warnings,omitempty"`
 	// Error says why it has no chart, and is nil if it has.

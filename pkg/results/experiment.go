@@ -66,9 +66,10 @@ type Integrand struct {
 	Exact Number `json:"exact"`
 	// Summary says that its formula is under estimate, and so goes across the draws. Otherwise it is the formula's mean.
 	Summary bool `json:"summary,omitempty"`
-	// Curve and Element, from 1, are set if it is one number of a vector. The formula is then the whole vector's.
+	// Curve, Element (from 1) and Length are set if it is one number of a vector. The formula is then the whole vector's.
 	Curve   string `json:"curve,omitempty"`
 	Element int    `json:"element,omitempty"`
+	Length  int    `json:"length,omitempty"`
 }
 
 // Value is an estimate with no random part: a number, or a vector.

@@ -5,6 +5,13 @@ type Histogram struct {
 	Of string `json:"of"`
 	// Params holds the swept values, if there are any.
 	Params map[string]float64 `json:"params,omitempty"`
+	// Method is the one whose draws they are, or "" for plain sampling. Data says that they are the elements of a constant vector.
+	Method string `json:"method,omitempty"`
+	Data   bool   `json:"data,omitempty"`
+	// Mean, SD and Quartiles are those of the draws, with their weights. For data they are R's.
+	Mean      Number   `json:"mean,omitzero"`
+	SD        Number   `json:"sd,omitzero"`
+	Quartiles []Number `json:"quartiles,omitempty"`
 	// Against is empty if there is no law to test against.
 	Against string `json:"against,omitempty"`
 	// Draws counts those with any weight. ESS is their effective number.

@@ -65,7 +65,7 @@ func (l *loader) readExpectations() {
 
 // hasNamelessMethod reports whether a method's kind is faulty. Any name may then be meant for it.
 func (l *loader) hasNamelessMethod() bool {
-	return slices.ContainsFunc(l.point.Methods, func(m *model.Method) bool { return m.Name == "" })
+	return slices.ContainsFunc(l.samplers, func(m *model.Method) bool { return m.Name == "" })
 }
 
 // choose returns the indices of the names that v gives, and all of them if it is absent.

@@ -140,7 +140,7 @@ func (l *loader) listRows(quantities []model.Quantity) {
 		for i := range max(1, q.Length) {
 			row := results.Integrand{Name: q.Name, Formula: q.Text, Exact: l.point.Exact[len(d.Integrands)], Summary: q.Estimate}
 			if q.Length > 0 {
-				row.Name, row.Curve, row.Element = fmt.Sprintf("%s[%d]", q.Name, i+1), q.Name, i+1
+				row.Name, row.Curve, row.Element, row.Length = fmt.Sprintf("%s[%d]", q.Name, i+1), q.Name, i+1, q.Length
 			}
 			if names[row.Name] {
 				l.log.Add(source.Errorf(q.At, "two rows are called %s", row.Name).Fix("rename one"))

@@ -15,8 +15,10 @@ import (
 
 var (
 	// nameTables take any key as a name of the user's, so that a top-level key below them would pass for one.
-	nameTables = []string{"params", "sweep", "target", "let", "proposal", "integrand", "exact"}
-	proseKeys  = []string{"title", "author", "course", "date", "description", "discussion"}
+	nameTables = []string{"params", "sweep", "target", "let", "proposal", "integrand", "estimate", "exact"}
+	// laterKeys were ordinary names in the first release, whose files all have an integrand.
+	laterKeys = []string{"estimate", "plain", "plot"}
+	proseKeys = []string{"title", "author", "course", "date", "description", "discussion"}
 	// quantityNames are the top-level keys that are also natural names for an integrand.
 	quantityNames = []string{"n", "level", "accuracy", "tolerance", "target", "baseline"}
 
@@ -54,11 +56,14 @@ func (l *loader) refuseSlipped() {
 
 // isMeant reports whether an entry makes sense as a name in that table.
 func (l *loader) isMeant(table string, entry document.Entry, used map[string]bool) bool {
+	if slices.Contains(laterKeys, setting.Keyword(entry.Key)) && l.fields.Get("integrand") != nil && table != "estimate" {
+		return true
+	}
 	switch table {
-	case "integrand":
+	case "integrand", "estimate":
 		return slices.Contains(quantityNames, setting.Keyword(entry.Key)) && entry.Value.Kind == document.Text && !numberPattern.MatchString(entry.Value.Text)
 	case "exact":
-		return l.fields.Get("integrand") != nil && l.fields.Get("integrand").Get(entry.Key) != nil
+		return slices.ContainsFunc([]*document.Value{l.fields.Get("integrand"), l.fields.Get("estimate")}, func(v *document.Value) bool { return v != nil && v.Get(entry.Key) != nil })
 	}
 	return used[entry.Key] || entry.Value.Kind == document.Text && table == "target" && intervalPattern.MatchString(entry.Value.Text)
 }

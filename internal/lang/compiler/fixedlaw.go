@@ -39,3 +39,33 @@ func (s *Scope) FixedLaw(f formula.Formula, what string) (fixed *FixedLaw, err e
 		return result
 	}}, nil
 }
+
+// FixedFunction is a function of one number with no random part, on whole columns. It is safe for concurrent use.
+type FixedFunction func(x []float64) []float64
+
+// FixedFunction evaluates a formula that gives one.
+func (s *Scope) FixedFunction(f formula.Formula, what string) (fixed FixedFunction, err error) {
+	defer source.Catch(&err)
+	var used trace
+	var compiled *program.Function
+	s.traced(&used, func() {
+		v, at := s.eval(f.Root, nil), f.Root.Pos()
+		g, ok := v.(function)
+		if !ok {
+			panic(wrongKind(v, at, what, "a function, such as t -> 1 - exp(-t)"))
+		}
+		c := &call{Scope: s, at: at, args: []argument{{at: at}}}
+		compiled = s.graph.Function(1, func(x []node) []node {
+			y := asNumber(c.apply(g, number{x[0]}), at, "the value of "+what)
+			if err := s.requireConstant(&used, f, what); err != nil {
+				panic(err)
+			}
+			return []node{y}
+		})
+	})
+	return func(x []float64) []float64 {
+		result := make([]float64, len(x))
+		compiled.Call([][]float64{result}, [][]float64{x})
+		return result
+	}, nil
+}

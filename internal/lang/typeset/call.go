@@ -68,6 +68,9 @@ func (s *Setter) call(e *formula.Call) piece {
 	if family := law.Find(name); family != nil && (name != "logistic" || len(e.Args) != 1) {
 		return s.law(family, e.Args)
 	}
+	if summary, ok := s.summary(name, e); ok {
+		return summary
+	}
 	if special, ok := s.notation(name, e); ok {
 		return special
 	}

@@ -150,8 +150,8 @@ func (s *Setter) limits(e formula.Expr) (scripts string) {
 	return scripts
 }
 
-// Needed returns the parameters that the problem or a method uses. Others, such as those of the exact value, are no part of the problem.
-func (s *Setter) Needed(e *results.Experiment) []results.Definition {
+// Needed returns the parameters that the problem, a method or some further formulas use. Others, such as those of the exact value, are no part of the problem.
+func (s *Setter) Needed(e *results.Experiment, formulas ...string) []results.Definition {
 	used := map[string]bool{}
 	var use func(name string)
 	use = func(name string) {
@@ -169,7 +169,12 @@ func (s *Setter) Needed(e *results.Experiment) []results.Definition {
 	}
 	search(slices.Concat(e.Target, e.Factors, e.Let, e.Proposal))
 	for _, integrand := range e.Integrands {
-		formula.EachName(parse(integrand.Formula), use)
+		if integrand.Element <= 1 {
+			formulas = append(formulas, integrand.Formula)
+		}
+	}
+	for _, text := range formulas {
+		formula.EachName(parse(text), use)
 	}
 	for _, method := range e.Methods {
 		search(method.Options)

@@ -59,7 +59,7 @@ func (p piece) atLeast(least binding) string {
 
 // within returns the Setter for a function's body.
 func (s *Setter) within(f *formula.Lambda) *Setter {
-	inner := &Setter{maps.Clone(s.declared)}
+	inner := &Setter{maps.Clone(s.declared), s.variables, s.across}
 	for _, name := range f.Params {
 		inner.declared[name] = &formula.Number{}
 	}

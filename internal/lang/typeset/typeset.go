@@ -18,12 +18,18 @@ const maxLength = 1200
 // Setter typesets formulas. Its methods return "" for one that does not parse, or is too long to be read as mathematics.
 type Setter struct {
 	// declared holds the user's names, which hide built-in ones. A variable or a let has its formula.
-	declared map[string]formula.Expr
+	declared  map[string]formula.Expr
+	variables map[string]bool
+	// across says that a summary goes across the draws.
+	across bool
 }
 
 // New returns a Setter for an experiment.
 func New(e *results.Experiment) *Setter {
-	s := &Setter{declared: map[string]formula.Expr{}}
+	s := &Setter{declared: map[string]formula.Expr{}, variables: map[string]bool{}}
+	for _, d := range e.Target {
+		s.variables[d.Name] = true
+	}
 	for _, axis := range e.Sweep {
 		s.declared[axis.Name] = &formula.Number{}
 	}

@@ -72,6 +72,12 @@ func (m sirMethod) Job(n int64) (trial.Job, error) {
 	return job, err
 }
 
+func (m sirMethod) Traits() trial.Traits {
+	t := m.Recipe.Traits()
+	t.Resampled = true
+	return t
+}
+
 // Bootstraps implements method.Bootstrapper.
 func (sirMethod) Bootstraps() bool { return false }
 

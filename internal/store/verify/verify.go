@@ -3,8 +3,10 @@ package verify
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -76,9 +78,23 @@ func Folder(ctx context.Context, dir string, options run.Options) (*Verdict, err
 		err = v.checkBits(dir, stored, fresh)
 	}
 	if err == nil {
-		err = v.checkReports(dir, stored)
+		err = cmp.Or(v.checkCurves(dir, stored), v.checkReports(dir, stored))
 	}
 	return v, err
+}
+
+// checkCurves writes their CSV files again from the stored rows.
+func (v *Verdict) checkCurves(dir string, stored *results.Results) error {
+	files, err := stored.Encode()
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		if !strings.HasPrefix(name, "curve-") {
+			continue
+		}
+		if content, err := os.ReadFile(filepath.Join(dir, name)); err == nil && !bytes.Equal(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n")), files[name]) {
+			v.faultf("%s does not have the numbers of results.json", name)
+		}
+	}
+	return err
 }
 
 // checkInputs allows for a copy whose line ends have been changed, as git may do on Windows.

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mcrun/mcrun/internal/text/digits"
 )
 
 // Value writes a swept value without the noise in the last digits of 3 × 0.1.
@@ -50,4 +52,15 @@ func CurveFiles(names []string) (paths []string) {
 		paths = append(paths, "curve-"+name+".csv")
 	}
 	return paths
+}
+
+// ShortCurve is the most elements that a report still shows as separate quantities, such as the two ends of an interval.
+const ShortCurve = 3
+
+// Statistic writes a mean or a quartile of draws that count for so many, to the digits that those support.
+func Statistic(x, sd, count float64) string {
+	if !(sd > 0) {
+		return digits.Short(x, 10)
+	}
+	return digits.Supported(x, sd/math.Sqrt(max(count, 100)))
 }

@@ -1,0 +1,65 @@
+package model
+
+import (
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+// Draws says whose draws a figure shows, and how many. A Count of 0 leaves that to the figure.
+type Draws struct {
+	Method  string // "" for plain sampling
+	Sampler trial.Sampler
+	Traits  trial.Traits
+	Count   int64
+}
+
+// Histogram is a formula whose draws are to be shown, and perhaps tested against a law.
+type Histogram struct {
+	Of compiler.Definition
+	// Data is set in place of Draws if the formula is a constant vector.
+	Data []float64
+	Draws
+	Bins    int
+	Against string
+	// At most one of Law and CDF is set.
+	Law *compiler.FixedLaw
+	CDF compiler.FixedFunction
+}
+
+// Plot is a [[plot]] table at one point of a sweep.
+type Plot struct {
+	Title, XLabel, YLabel string
+	LogX, LogY            bool
+	Draws
+	// X and Colour may be nil.
+	X, Colour *Series
+	Layers    []Series
+}
+
+// Series is a formula of a plot, with what it has turned out to be.
+type Series struct {
+	compiler.Definition
+	Kind SeriesKind
+	// Length is that of a vector, and 0 for a number.
+	Length   int
+	Numbers  []float64              // of a constant
+	Function compiler.FixedFunction // of a function
+	Row      int                    // the first of an estimate
+	// Condition says that a random number is true or false.
+	Condition bool
+	// Points asks for points in place of a line.
+	Points bool
+}
+
+// SeriesKind decides how a series is drawn.
+type SeriesKind int
+
+// The kinds.
+const (
+	Constant SeriesKind = iota
+	Random
+	Estimated
+	Function
+	// Swept is a swept name as x.
+	Swept
+)
