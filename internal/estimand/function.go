@@ -90,9 +90,10 @@ func (f *Function) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 	// Until the slopes are known it is the first column, which for most terms aims at the target as a whole.
 	influence := averaged[0].Node
 	if slopes := f.anchors[len(f.anchors)-f.width:]; !math.IsNaN(slopes[0]) {
-		influence = influence.Const(0)
+		first := slices.IndexFunc(slopes, func(slope float64) bool { return slope != 0 })
+		influence = averaged[first].Node.Times(slopes[first])
 		for j, slope := range slopes {
-			if slope != 0 {
+			if j > first && slope != 0 {
 				influence = influence.Add(averaged[j].Node.Times(slope))
 			}
 		}
@@ -224,12 +225,15 @@ func (f *Function) differentiate(values, errors []float64) (value float64, slope
 	return results[0], slopes
 }
 
-// Improve returns the anchors that some sums suggest, and whether those that they have will do.
-func (f *Function) Improve(sums *trial.Sums) (anchors []float64, good bool) {
+// Improve returns the anchors that some sums suggest, and whether those that they have will do. If they will, it suggests none unless asked to anyway.
+func (f *Function) Improve(sums *trial.Sums, anyway bool) (anchors []float64, good bool) {
 	good = true
 	for i, p := range f.parts {
 		own, fine := p.suggest(p.evidence(sums, i))
 		anchors, good = append(anchors, own...), good && fine
+	}
+	if good && !anyway {
+		return nil, true
 	}
 	whole, _ := f.evaluate(f.shifted(sums, anchors), math.Inf(1), 1, func(int, []float64) float64 { return math.NaN() })
 	usable := func(slope float64) bool { return slope != 0 }

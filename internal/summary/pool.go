@@ -165,3 +165,9 @@ func (s *Row) pooledESS() (ess, stdError float64) {
 	}
 	return ess, ess * stats.Describe(sums).StdError()
 }
+
+// AnchoredAsFirst reports whether the trial of that number has measured the row from the same anchors as the first.
+func (s *Row) AnchoredAsFirst(replicate int) bool {
+	first, own := s.Source.Outcomes[0][s.Index].Sums, s.Source.Outcomes[replicate][s.Index].Sums
+	return first == nil || slices.Compare(first.Anchors, own.Anchors) == 0
+}

@@ -74,7 +74,10 @@ func judgeChains(s *summary.Row) (moves bool) {
 	for j, name := range names {
 		var halves []stats.Sample
 		var changes []float64
-		for _, statistics := range s.Statistics {
+		for k, statistics := range s.Statistics {
+			if j == 0 && !s.AnchoredAsFirst(k) { // it has averaged another function
+				continue
+			}
 			own := statistics.HalvesOf(j)
 			halves, changes = append(halves, own[:]...), append(changes, own[1].Mean-own[0].Mean)
 		}

@@ -7,17 +7,19 @@ import (
 
 // Sketch outlines the law of any number of weighted draws in bounded memory, most finely near an anchor.
 //
-// It is a histogram of the distance from the anchor with 32 bins for each power of two, as in DDSketch (Masson, Rim and Lee 2019).
+// It is a histogram of the distance from the anchor with 16 bins for each power of two, as in DDSketch (Masson, Rim and Lee 2019).
 // A bin's number is just the leading bits of that distance. Each bin knows its least and greatest draw, so a bin with one value in it is exact.
 type Sketch struct {
 	Anchor   float64
 	sides    [2]octaves // above and below the anchor
-	at       Cell
+	at       Cell // the anchor itself
 	exponent int // of all masses
 	weighed  bool
 }
 
-const binBits = 5
+const binBits = 4
+
+var emptyCell = Cell{Low: math.Inf(1), High: math.Inf(-1)}
 
 // octaves holds bins from the power of two number first on.
 type octaves struct {
@@ -27,7 +29,7 @@ type octaves struct {
 
 // Reset empties it.
 func (s *Sketch) Reset() {
-	s.each(func(c *Cell) { *c = Cell{} })
+	s.each(func(c *Cell) { *c = emptyCell })
 	s.weighed = false
 }
 
@@ -68,13 +70,13 @@ func (o *octaves) grow(octave int) {
 	for len(o.bins) <= octave-o.first {
 		o.bins = append(o.bins, nil)
 	}
-	o.bins[octave-o.first] = new([1 << binBits]Cell)
+	o.bins[octave-o.first] = (*[1 << binBits]Cell)(slices.Repeat([]Cell{emptyCell}, 1<<binBits))
 }
 
 // unit returns a scale in the sketch's own units, which it changes if the scale is far above them.
 func (s *Sketch) unit(scale Wide) float64 {
 	if !s.weighed {
-		s.exponent, s.weighed = scale.Exponent(), true
+		s.exponent, s.weighed, s.at = scale.Exponent(), true, emptyCell
 	} else if rise := scale.Exponent() - s.exponent; rise > 200 {
 		s.each(func(c *Cell) { c.Mass = math.Ldexp(c.Mass, -rise) })
 		s.exponent += rise
@@ -93,20 +95,22 @@ func (s *Sketch) Add(values, weights []float64, scale Wide) {
 		if weights != nil {
 			mass *= weights[i]
 		}
-		if mass > 0 && !math.IsNaN(x) {
-			s.bin(x).add(Cell{x, x, mass, 1})
+		// This is bin, written out for the usual draw.
+		distance := x - s.Anchor
+		bits := math.Float64bits(distance)
+		side := &s.sides[bits>>63]
+		switch i := int(bits>>52&0x7ff) - side.first; {
+		case !(mass > 0) || math.IsNaN(x):
+		case uint(i) < uint(len(side.bins)) && side.bins[i] != nil && distance != 0:
+			side.bins[i][bits>>(52-binBits)&(1<<binBits-1)].add(x, x, mass, 1)
+		default:
+			s.bin(x).add(x, x, mass, 1)
 		}
 	}
 }
 
-func (c *Cell) add(other Cell) {
-	if other.Low < c.Low || c.Count == 0 {
-		c.Low = other.Low
-	}
-	if other.High > c.High || c.Count == 0 {
-		c.High = other.High
-	}
-	c.Mass, c.Count = c.Mass+other.Mass, c.Count+other.Count
+func (c *Cell) add(low, high, mass, count float64) {
+	c.Low, c.High, c.Mass, c.Count = min(c.Low, low), max(c.High, high), c.Mass+mass, c.Count+count
 }
 
 // Blend makes it the mixture of itself and another with the same anchor, which gets that share.
@@ -118,7 +122,7 @@ func (s *Sketch) Blend(other *Sketch, share float64) {
 	unit := s.unit(Scaled(share, other.exponent))
 	other.each(func(c *Cell) {
 		if c.Count > 0 {
-			s.bin(c.Low).add(Cell{c.Low, c.High, float64(c.Mass * unit), c.Count})
+			s.bin(c.Low).add(c.Low, c.High, float64(c.Mass*unit), c.Count)
 		}
 	})
 }

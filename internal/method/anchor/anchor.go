@@ -96,7 +96,7 @@ func (e *Estimator) runAll(ctx context.Context, requests []trial.Request) ([][]t
 	for i, request := range requests {
 		request.Team = uncounted{request.Team}
 		for retry := 0; retry < maxRetries && faults[i] == nil; retry++ {
-			anchors, good := e.improve(outcomes[i])
+			anchors, good := e.improve(outcomes[i], false)
 			if good {
 				break
 			}
@@ -131,7 +131,7 @@ func (e *Estimator) prepare(ctx context.Context, team trial.Team) error {
 		} else if err != nil {
 			return err
 		}
-		anchors, good = e.improve(outcomes)
+		anchors, good = e.improve(outcomes, true)
 	}
 	anchored, sampler, err := e.Build(anchors, e.N, false)
 	if err == nil {
@@ -140,13 +140,14 @@ func (e *Estimator) prepare(ctx context.Context, team trial.Team) error {
 	return err
 }
 
-func (e *Estimator) improve(outcomes []trial.Outcome) (anchors Set, good bool) {
+// improve replaces the anchors that will not do, or else all.
+func (e *Estimator) improve(outcomes []trial.Outcome, all bool) (anchors Set, good bool) {
 	anchors, good = Of(outcomes), true
 	for i, o := range outcomes {
 		if f, ok := e.Estimands[i].(*estimand.Function); ok {
-			var fine bool
-			anchors[i], fine = f.Improve(o.Sums)
-			good = good && fine
+			if better, fine := f.Improve(o.Sums, all); better != nil {
+				anchors[i], good = better, good && fine
+			}
 		}
 	}
 	return anchors, good

@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/rng"
@@ -17,7 +18,7 @@ const (
 	// chunksPerWorker are computed between two merges. Merging is in order, so this changes no bit.
 	chunksPerWorker = 128
 	// keptChunks takes the place of all of those when they keep their draws. Fewer are taken if they would hold over maxWaveValues numbers.
-	keptChunks, maxWaveValues = 24, 1 << 21
+	keptChunks, maxWaveValues = 24, 1 << 22
 	// firstMark is the number of units at which a traced trial first records its estimate.
 	firstMark = 10
 )
@@ -256,19 +257,19 @@ func (t *Trial) flush() error {
 	if err := t.interrupted(); err != nil {
 		return err
 	}
-	for k := range wave {
-		c := &wave[k]
-		if c.fault != nil {
-			return t.explain(c.span, c.fault, t.plan, t.key)
-		}
-		for i, e := range t.Averagers {
+	if k := slices.IndexFunc(wave, func(c Chunk) bool { return c.fault != nil }); k >= 0 {
+		return t.explain(wave[k].span, wave[k].fault, t.plan, t.key)
+	}
+	for i, e := range t.Averagers { // each takes the whole wave, while its sketches are in the cache
+		for k := range wave {
+			c := &wave[k]
 			t.Totals[i].Merge(&c.tallies[i], c.span.Run)
 			t.ranker.Rank(c.Kept, e, &t.Totals[i], c.span.Mass/float64(c.span.Units*t.plan.PointsPerUnit()))
 		}
-		if t.Watch != nil {
-			if err := t.Watch(c); err != nil {
-				return err
-			}
+	}
+	for k := 0; k < len(wave) && t.Watch != nil; k++ {
+		if err := t.Watch(&wave[k]); err != nil {
+			return err
 		}
 	}
 	return nil
