@@ -91,6 +91,7 @@ linters:
             - github.com/mcrun/mcrun/internal/histogram
             - github.com/mcrun/mcrun/internal/summary
             - github.com/mcrun/mcrun/internal/warning
+            - github.com/mcrun/mcrun/internal/study
             - github.com/mcrun/mcrun/internal/store/folder
             - github.com/mcrun/mcrun/internal/version
           deny:

@@ -45,9 +45,10 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 		if integrand.Summary {
 			key = "estimate"
 		}
-		if integrand.Element == 0 {
+		switch integrand.Element {
+		case 0:
 			item(key, integrand.Name+" = "+integrand.Formula)
-		} else if integrand.Element == 1 {
+		case 1:
 			item(key, fmt.Sprintf("%s = %s, a curve of %d", integrand.Curve, integrand.Formula, integrand.Length))
 		}
 	}

@@ -89,8 +89,8 @@ func (f *Function) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 	}
 	// Until the slopes are known it is the first column, which for most terms aims at the target as a whole.
 	influence := averaged[0].Node
-	if slopes := f.anchors[len(f.anchors)-f.width:]; !math.IsNaN(slopes[0]) {
-		first := slices.IndexFunc(slopes, func(slope float64) bool { return slope != 0 })
+	if slopes := f.anchors[len(f.anchors)-f.width:]; slices.ContainsFunc(slopes, usable) {
+		first := slices.IndexFunc(slopes, usable)
 		influence = averaged[first].Node.Times(slopes[first])
 		for j, slope := range slopes {
 			if j > first && slope != 0 {
@@ -100,6 +100,8 @@ func (f *Function) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 	}
 	return slices.Concat([]compiler.Quantity{compiler.Joined(influence, averaged)}, averaged, ranked), nil
 }
+
+func usable(slope float64) bool { return math.Abs(slope) > 0 }
 
 // Sketches implements Estimand.
 func (f *Function) Sketches() (all []stats.Sketch) {
@@ -236,7 +238,6 @@ func (f *Function) Improve(sums *trial.Sums, anyway bool) (anchors []float64, go
 		return nil, true
 	}
 	whole, _ := f.evaluate(f.shifted(sums, anchors), math.Inf(1), 1, func(int, []float64) float64 { return math.NaN() })
-	usable := func(slope float64) bool { return slope != 0 }
 	if slices.ContainsFunc(whole.gradient, usable) && !slices.ContainsFunc(whole.gradient, func(slope float64) bool { return !special.IsFinite(slope) }) {
 		return append(anchors, whole.gradient...), good
 	}

@@ -100,9 +100,11 @@ func ofElement(scope *compiler.Scope, d compiler.Definition, element *program.No
 
 // RequireLaw refuses an estimate where the target has intervals and no factor: their total is a length, not a probability of 1.
 func RequireLaw(scope *compiler.Scope, factors int, q model.Quantity) error {
-	w, err := scope.Weight()
-	if log, fixed := math.NaN(), false; err == nil && factors == 0 && q.Estimate {
-		if log, fixed = w.LogVolume.Value(); !fixed || math.Abs(log) > 1e-12 {
+	if factors > 0 || !q.Estimate {
+		return nil
+	}
+	if w, err := scope.Weight(); err == nil { // a method reports any fault
+		if log, fixed := w.LogVolume.Value(); !fixed || math.Abs(log) > 1e-12 {
 			return source.Errorf(q.Root.Pos(), "a summary is of a law, and an interval has none").Fix("write uniform in place of interval, or use integrand for an integral")
 		}
 	}

@@ -74,7 +74,7 @@ func (q quantile) evaluate(e evidence) reading {
 		stdError = level / math.Sqrt(r.hits)
 	}
 	draw := drawMass(e.cells, level, max(2*stdError, 1e-3*level))
-	r.value, r.noise, stdError = q.sign*y+0, stdError/draw, max(stdError, float64(e.leastDraws*draw))
+	r.value, r.noise, stdError = float64(q.sign*y)+0, stdError/draw, max(stdError, float64(e.leastDraws*draw))
 	var slope float64
 	if r.stepped = e.cells.Atom(y) > stdError/2; r.stepped {
 		slope = stepSlope(e.cells, y, level, stats.StudentCritical(0.95, e.df)*stdError)
@@ -87,8 +87,8 @@ func (q quantile) evaluate(e evidence) reading {
 
 // window returns the values at which the mass is a reach under a level and over it, or else the first and the last draw.
 func window(cells stats.Cells, level, reach float64) (low, high float64) {
-	low, _ = cells.Invert(max(level-reach, math.SmallestNonzeroFloat64))
-	high, _ = cells.Invert(level + reach)
+	low, _ = cells.Invert(max(level-float64(reach), math.SmallestNonzeroFloat64))
+	high, _ = cells.Invert(level + float64(reach))
 	return low, high
 }
 
@@ -136,12 +136,12 @@ func (q quantile) suggest(e evidence) (anchors []float64, good bool) {
 	below, countBelow := e.cells.Below(y)
 	upTo, countUpTo := e.cells.UpTo(y)
 	if below > 0 && (level-below < upTo-level || after == y) {
-		anchor = before/2 + y/2
-	} else if y/2+after/2 < after {
-		anchor = y/2 + after/2
+		anchor = midpoint(before, y)
+	} else if midpoint(y, after) < after {
+		anchor = midpoint(y, after)
 	}
 	mass, count := e.cells.UpTo(e.anchors[0])
-	chance := 4 * math.Sqrt(countUpTo)
+	chance := float64(4 * math.Sqrt(countUpTo))
 	good = mass >= 0.9*below && mass <= 1.1*upTo || count >= countBelow-chance && count <= countUpTo+chance
 	// An anchor that is beyond all the draws has left them in a few wide bins.
 	if first, last := e.cells[0], e.cells[len(e.cells)-1]; len(e.cells) < 4 && (first.Count > 2 && first.Low < first.High || last.Count > 2 && last.Low < last.High) {
@@ -149,6 +149,8 @@ func (q quantile) suggest(e evidence) (anchors []float64, good bool) {
 	}
 	return []float64{anchor}, good && !math.IsNaN(e.anchors[0])
 }
+
+func midpoint(a, b float64) float64 { return float64(a/2) + float64(b/2) }
 
 // shortfall is the mean of the quantiles above p: q + E[max(x − q, 0)] / (1 − p) (Rockafellar and Uryasev 2002).
 // That is least at the true quantile q, so the error of q does not count to first order. Its columns are 1 and max(anchor − y, 0).

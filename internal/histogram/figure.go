@@ -92,7 +92,7 @@ func (s *sample) shownRange(reference *compiler.FixedLaw) (low, high float64) {
 		own = append(own, s.quantile(p))
 	}
 	if low, high = ends(own); s.data {
-		low, high = s.x[0], s.x[len(s.x)-1]
+		return s.x[0], s.x[len(s.x)-1]
 	}
 	if reference != nil {
 		if from, to := ends(reference.Quantile(levels)); special.IsFinite(to - from) {
@@ -129,6 +129,12 @@ func (s *sample) quantilePairs(reference *compiler.FixedLaw) (pairs []results.Po
 	levels := floats.Span(make([]float64, quantilePoints), -reach, reach)
 	for i, score := range levels {
 		levels[i] = special.NormalCDF(score)
+	}
+	if len(s.x) <= quantilePoints && !s.weighted { // a point for each
+		levels = levels[:len(s.x)]
+		for i := range levels {
+			levels[i] = (float64(i) + 0.5) / float64(len(s.x))
+		}
 	}
 	quantiles := reference.Quantile(levels)
 	if reference.Measure == law.Discrete {

@@ -130,7 +130,7 @@ func TestBarsAndCurveAreOnOneScale(t *testing.T) {
 			t.Errorf("the curve at %v is %v", at.X, at.Y)
 		}
 	}
-	if len(f.Bars) != usualBars || len(f.Curve) < barCount || len(f.Quantiles) < 100 {
+	if len(f.Bars) != usualBars || len(f.Curve) < usualBars || len(f.Quantiles) < 100 {
 		t.Errorf("%d bars, %d points of the curve and %d quantiles", len(f.Bars), len(f.Curve), len(f.Quantiles))
 	}
 }

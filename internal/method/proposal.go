@@ -11,7 +11,9 @@ func (setup *Setup) ReadProposal() {
 	if own == nil {
 		for _, p := range setup.fileProposal {
 			if setup.Model.IsVariable(p.Name) {
-				setup.Sampling.Proposal, setup.Model.Findings.Used[p.At] = append(setup.Sampling.Proposal, p), true
+				if setup.Sampling.Proposal = append(setup.Sampling.Proposal, p); setup.Model.Findings != nil {
+					setup.Model.Findings.Used[p.At] = true
+				}
 			}
 		}
 		return

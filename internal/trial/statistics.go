@@ -41,8 +41,12 @@ const (
 	BatchCorrelation = "batch_correlation"
 	// StepSize is a random walk's, in each monitored component.
 	StepSize = "step"
-	// Bootstrap counts the resamples behind a trial's standard error. StarDiscrepancy and Bound are those of an ErrorBound.
-	Bootstrap, StarDiscrepancy, Bound = "bootstrap", "star_discrepancy", "error_bound"
+	// Bootstrap counts the resamples behind a trial's standard error.
+	Bootstrap = "bootstrap"
+	// StarDiscrepancy is that of the first trial's points.
+	StarDiscrepancy = "star_discrepancy"
+	// Bound is what an ErrorBound makes of it.
+	Bound = "error_bound"
 )
 
 // The ways in which a pilot may end.

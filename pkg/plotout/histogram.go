@@ -28,8 +28,10 @@ func histogramChart(h results.Histogram, index int) *chart {
 	if h.Weighted {
 		draws += ", weighted"
 	}
-	if len(h.Quartiles) == 3 {
-		c.sheet.panels[0].title = "mean " + digits.Typeset(label.Statistic(h.Mean.Float64(), h.SD.Float64(), h.ESS.Float64())) + ", SD " + digits.Typeset(digits.Significant(h.SD.Float64(), 3))
+	if q := h.Quartiles; len(q) == 3 {
+		cell := func(x results.Number) string { return digits.Typeset(label.Statistic(x.Float64(), h.SD.Float64(), 0)) }
+		c.sheet.panels[0].title = shorten("mean "+cell(h.Mean)+", SD "+cell(h.SD), 50)
+		c.sheet.panels[0].x.title += " (quartiles " + shorten(cell(q[0])+", "+cell(q[1])+", "+cell(q[2]), 30) + ")"
 	}
 	if len(h.Warnings) > 0 {
 		effective := digits.Significant(h.ESS.Float64(), 2)

@@ -49,6 +49,8 @@ func ratesChart(s subject) *chart {
 		}
 		curves = append(curves, c)
 	}
+	bounds := s.boundCurves()
+	curves = append(curves, bounds...)
 	spent, errors := span(curves, true)
 	if !errors.seen {
 		return nil
@@ -72,7 +74,26 @@ func ratesChart(s subject) *chart {
 	c.Name, c.Title = "rates", "How the error falls with n"
 	c.Caption = "On these logarithmic axes a rate is a slope, which follows each method's name. The dashed lines have the slopes written on them: " +
 		"independent draws give −½. Bars are two standard errors. Hollow points have a warning, or are at rounding level and left out of the fit."
+	if bounds != nil {
+		c.Caption += " A bound is Koksma and Hlawka's, for the first trial."
+	}
 	return c
+}
+
+// boundCurves has one for each method that bounds its error.
+func (s subject) boundCurves() (curves []curve) {
+	for i, last := range s.rows {
+		c := curve{name: s.name(i, 17) + "  bound", colour: faded(methodColour(i), 0x90)}
+		for _, row := range s.all {
+			if bound := row.Details.Named["error_bound"]; bound.Known() && row.Method == last.Method && s.atLastPoint(row.Params) {
+				c.marks = append(c.marks, mark{x: row.Evaluations.Float64(), y: bound.Float64(), low: math.NaN(), high: math.NaN()})
+			}
+		}
+		if c.marks != nil {
+			curves = append(curves, c)
+		}
+	}
+	return curves
 }
 
 // clearest returns the place on the later part of a line at which a caption is furthest from the curves.

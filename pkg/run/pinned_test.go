@@ -41,6 +41,7 @@ var pinnedFormulas = []string{
 	"sum(v) + prod(v) + mean(v) + sd(v) + norm(v) + any(v > 1) + all(v > 0) + first(v > -9) + dot(v, seq(1, length(v))) + dot(b, rep(u, 5))",
 	"sum(cumsum(v) + cumprod(v) + cummax(v) + cummin(v) + matvec(c, v)) + sum(diff(sort(v))^2) + interp(u, [0, 0.4, 1], [1, 3, 2])",
 	"sum(scan((a, e) -> 0.9 * a + e, 0, v)) + fold((a, e) -> a * e + 1, 0, b) + sum(w^2) + [3, 1, 4][ceil(3 * u)]",
+	"var(v) + cov(v, w) + cor(v, w) + skewness(b) + kurtosis(b) + median(b) + quantile(b, 0.3) + shortfall(b, 0.5)",
 }
 
 // usesGonum says which streams rest on gonum's incomplete gamma function or Legendre nodes, and so agree to ten digits only.
@@ -78,6 +79,12 @@ replicates = 2
 tolerance = { rel = 0.03 }
 integrand = "x^2"
 method = ["stratified+antithetic", "vegas", "sir", "metropolis"]
+target = { x = "normal(0, 1)" }
+proposal = { x = "normal(0, 2)" }`
+	all["methods of estimates"] = `n = 3000
+replicates = 3
+estimate = { shape = "kurtosis(x) * cor(x, x^3)", ends = "quantile(x, [0.1, 0.999])", worst = "shortfall(x, 0.9, given = x > 0)" }
+method = ["stratified+antithetic", "vegas", "sir", "metropolis", { kind = "self-normalized", bootstrap = 5 }]
 target = { x = "normal(0, 1)" }
 proposal = { x = "normal(0, 2)" }`
 	all["methods in three dimensions"] = `n = 3000

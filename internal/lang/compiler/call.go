@@ -104,10 +104,40 @@ func (s *Scope) callee(e *formula.Call, env *environment) func(*call) value {
 // see could close a cycle that is not there: beta = "2 * x", x = "beta(1, 2)".
 func (s *Scope) resolveIfFunction(b *binding) value {
 	_, written := b.Root.(*formula.Lambda)
-	if !written && (findFunction(b.Name) != nil || law.Find(strings.ToLower(b.Name)) != nil) {
+	if !written && !s.aliasesFunction(b) && (findFunction(b.Name) != nil || law.Find(strings.ToLower(b.Name)) != nil) {
 		return nil
 	}
 	return s.resolve(b)
+}
+
+// aliasesFunction is for var = "g", which has meant the user's g since before var was built in.
+func (s *Scope) aliasesFunction(b *binding) bool {
+	if f := findFunction(b.Name); f == nil || !f.later {
+		return false
+	}
+	for range maxCallDepth {
+		switch root := b.Root.(type) {
+		case *formula.Lambda:
+			return true
+		case *formula.Call:
+			maker := s.names[root.Name]
+			if maker == nil {
+				return false
+			}
+			f, ok := maker.Root.(*formula.Lambda)
+			if ok {
+				_, ok = f.Body.(*formula.Lambda)
+			}
+			return ok
+		case *formula.Name:
+			if b = s.names[root.Name]; b == nil {
+				return findFunction(root.Name) != nil
+			}
+		default:
+			return false
+		}
+	}
+	return false
 }
 
 // functionNames are those of the user's own.

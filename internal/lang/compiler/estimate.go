@@ -97,7 +97,7 @@ func (s *Scope) markSides(root formula.Expr) {
 // summaryKind returns nil for a call of any other function, of the user's own, or of quantile on a law.
 func (s *Scope) summaryKind(e *formula.Call) *SummaryKind {
 	if b := s.names[e.Name]; b != nil {
-		if _, own := b.Root.(*formula.Lambda); own {
+		if _, own := b.Root.(*formula.Lambda); own || s.aliasesFunction(b) {
 			return nil
 		}
 	}
@@ -144,7 +144,7 @@ func (s *Scope) nameInEstimate(e *formula.Name, env *environment) value {
 	other := builtIn || s.names[e.Name] != nil
 	switch open := s.estimates.open; {
 	case env.find(e.Name) != nil:
-	case s.estimates.sides[e] == outside && i >= 0 && !(other && open[len(open)-1] == e.Name):
+	case s.estimates.sides[e] == outside && i >= 0 && (!other || open[len(open)-1] != e.Name):
 		return s.estimate(s.model.Estimates[i])
 	case s.estimates.sides[e] == outside:
 		return s.withoutDraws(e.At, func() value { return s.name(e, env) })
@@ -160,7 +160,6 @@ func (s *Scope) callInEstimate(e *formula.Call, kind *SummaryKind, env *environm
 	c, used := &call{Scope: s, name: e.Name, at: e.At}, &trace{}
 	s.traced(used, func() {
 		for _, arg := range e.Args {
-			refuseBar(e, arg.Value)
 			c.args = append(c.args, argument{arg.Name, arg.At, s.eval(arg.Value, env)})
 		}
 	})
@@ -186,15 +185,6 @@ func (s *Scope) callInEstimate(e *formula.Call, kind *SummaryKind, env *environm
 	}
 	s.markUsed(used)
 	return c.acrossDraws(e, kind, used)
-}
-
-// refuseBar is for P(a | b), which is a condition in a textbook and "or" in R.
-func refuseBar(summary *formula.Call, arg formula.Expr) {
-	if e, ok := arg.(*formula.Binary); ok && e.Op == formula.Or && e.At.File != nil && arg == summary.Args[0].Value {
-		if rest := e.At.File.Text[min(e.At.Offset, len(e.At.File.Text)):]; strings.HasPrefix(rest, "|") && !strings.HasPrefix(rest, "||") {
-			panic(source.Errorf(e.At, `inside %s, | could mean "given" or "or"`, summary.Name).Fix("write %s(a, given = b), or %[1]s(a or b)", summary.Name))
-		}
-	}
 }
 
 func (c *call) requireConditions(i int, what, remedy string) {

@@ -18,6 +18,8 @@ type Function struct {
 	// MakesLaw says that the manual lists it among the laws.
 	MakesLaw bool
 
+	// later says that the first release did not have it.
+	later     bool
 	signature signature
 	apply     func(*call) value
 }
@@ -45,10 +47,17 @@ var (
 
 // The table is filled here because its functions evaluate formulas, which look it up.
 func init() {
-	functions = slices.Concat(scalarFunctions(), vectorFunctions(), summaryFunctions(), lawFunctions())
+	functions = slices.Concat(scalarFunctions(), vectorFunctions(), asLater(summaryFunctions()), lawFunctions())
 	for _, f := range functions {
 		functionsByName[f.Name] = f
 	}
+}
+
+func asLater(added []*Function) []*Function {
+	for _, f := range added {
+		f.later = true
+	}
+	return added
 }
 
 // Functions lists every built-in function.

@@ -47,11 +47,15 @@ var nan, inf = math.NaN(), math.Inf(1)
 
 // exact holds formulas with their exact values, where x is −2 and v is [3, 1, 2].
 var exact = map[string][]float64{
-	"[abs(x), sign(x), sign(0), floor(x / 4), ceil(x / 4), mod(x, 3), mod(7, x)]": {2, -1, 0, -1, 0, 1, -1},
-	"round([0.5, 1.5, -2.5, 2.6] * -x / 2)":                                       {0, 2, -2, 3},
-	"[log10(1000), log2(2^29), log10(1e-5), choose(5, 7), factorial(22)]":         {3, 29, -5, 0, 1124000727777607680000},
-	"[-x^2, 2^x, 2^3^2, x^3, x^0]":                                                {-4, 0.25, 512, -8, 1},
-	"[-3 < x <= -2, -3 < x < -2, x == -2 != 0, not x, x and 3, 0 or x > 0]":       {1, 0, 1, 0, 1, 0},
+	// These are R's.
+	"[var([2, 4, 4, 5, 10]), cov([2, 4, 4, 5, 10], seq(1, 5)), cor([1, 2, 3], [7, 5, 3])]":   {9, 4.25, -1},
+	"[median([5, 2, 10]), median([5, 2, 10, 4]), quantile([2, 4, 4, 5, 10], [0, 0.875, 1])]": {5, 4.5, 2, 7.5, 10},
+	"[skewness([0, 0, 0, 0, 5]), kurtosis([0, 0, 0, 0, 5]), shortfall([1, 7, 2, 4], 0.625)]": {1.5, 3.25, 6},
+	"[abs(x), sign(x), sign(0), floor(x / 4), ceil(x / 4), mod(x, 3), mod(7, x)]":            {2, -1, 0, -1, 0, 1, -1},
+	"round([0.5, 1.5, -2.5, 2.6] * -x / 2)":                                                  {0, 2, -2, 3},
+	"[log10(1000), log2(2^29), log10(1e-5), choose(5, 7), factorial(22)]":                    {3, 29, -5, 0, 1124000727777607680000},
+	"[-x^2, 2^x, 2^3^2, x^3, x^0]":                                                           {-4, 0.25, 512, -8, 1},
+	"[-3 < x <= -2, -3 < x < -2, x == -2 != 0, not x, x and 3, 0 or x > 0]":                  {1, 0, 1, 0, 1, 0},
 
 	// A false comparison annuls a product. A plain 0 does not.
 	"[(x > 0) * log(x), log(x) * 2 * (x > 0) * inf, -(x > 0) / sqrt(x), positive * log(x)]": {0, 0, 0, 0},

@@ -84,8 +84,7 @@ func (c *call) withinDraw(kind *SummaryKind) value {
 
 func summaryFunctions() []*Function {
 	return []*Function{
-		define("sd(v)", "standard deviation of the elements, with the divisor length − 1", func(c *call) value { return number{c.variance(0).Sqrt()} }),
-		define("var(v)", "their variance, likewise", func(c *call) value { return number{c.variance(0)} }),
+		define("var(v)", "variance of the elements, with the divisor length − 1", func(c *call) value { return number{c.variance(0)} }),
 		define("cov(u, v)", "covariance of two vectors, likewise", func(c *call) value { return number{c.covariance()} }),
 		define("cor(u, v)", "their correlation", func(c *call) value { return number{c.covariance().Div(c.variance(0).Sqrt().Mul(c.variance(1).Sqrt()))} }),
 		define("skewness(v)", "the mean cube of the standardized elements", standardMoment(3)),

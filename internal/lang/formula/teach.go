@@ -13,7 +13,7 @@ import (
 // strayRemedies are for the characters of each key.
 var strayRemedies = map[string]string{
 	"&":          "write and, or &&",
-	"|∣‖":        "write abs(x) for an absolute value, and or between conditions",
+	"|∣‖":        "write abs(x) for an absolute value, or between conditions, and P(a, given = b) for P(a | b)",
 	"%":          "write mod(a, b) for a remainder, and 0.05 for 5%",
 	"{}":         "group with round brackets, as in e^(-x); an indicator is its comparison alone, as in (x > 1)",
 	":":          "write seq(1, 10) for a range, if(condition, a, b) for a choice, and t -> t^2 for a function",

@@ -19,8 +19,11 @@ func (c Cell) share(x float64) float64 {
 	case x < c.Low:
 		return 0
 	}
-	return (1 + float64((c.Count-2)*((x/2-c.Low/2)/(c.High/2-c.Low/2)))) / c.Count
+	return (1 + float64((c.Count-2)*((half(x)-half(c.Low))/(half(c.High)-half(c.Low))))) / c.Count
 }
+
+// half keeps a difference from overflowing.
+func half(x float64) float64 { return float64(x / 2) }
 
 // Times returns a copy with all masses multiplied.
 func (cells Cells) Times(factor float64) Cells {
@@ -85,7 +88,7 @@ func (cells Cells) Area(a, b float64) float64 {
 	for _, c := range cells {
 		whole := max(0, b-max(a, c.High))
 		if from, to := max(a, c.Low), min(b, c.High); from < to {
-			whole += float64((to - from) * c.share(from/2+to/2))
+			whole += float64((to - from) * c.share(half(from)+half(to)))
 		}
 		area = math.FMA(whole, c.Mass, area)
 	}

@@ -12,8 +12,8 @@ import (
 type Sketch struct {
 	Anchor   float64
 	sides    [2]octaves // above and below the anchor
-	at       Cell // the anchor itself
-	exponent int // of all masses
+	at       Cell       // the anchor itself
+	exponent int        // of all masses
 	weighed  bool
 }
 

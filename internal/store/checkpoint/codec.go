@@ -3,6 +3,7 @@ package checkpoint
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -171,10 +172,10 @@ func (c *coder) sums(s *trial.Sums) {
 	list(c, &s.Hits, integer)
 	list(c, &s.Cells, func(c *coder, cells *stats.Cells) {
 		list(c, (*[]stats.Cell)(cells), func(c *coder, cell *stats.Cell) {
-			count := int64(cell.Count)
 			c.floats(&cell.Low, &cell.High, &cell.Mass)
-			if integer(c, &count); c.reading {
-				cell.Count = float64(count)
+			// The last bits of a whole number are 0, so in reverse it takes few bytes.
+			if w := c.word(bits.Reverse64(math.Float64bits(cell.Count))); c.reading {
+				cell.Count = math.Float64frombits(bits.Reverse64(w))
 			}
 		})
 	})

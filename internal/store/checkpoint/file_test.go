@@ -83,7 +83,7 @@ func readAll(t testing.TB, path string, content []byte) (trials []Trial, err err
 }
 
 func TestEveryFieldOfATrialIsStored(t *testing.T) {
-	content, want := sample(t, 300)
+	content, want := sample(t, 450)
 	if got, err := readAll(t, filepath.Join(t.TempDir(), "f"), content); err != nil || !reflect.DeepEqual(got, want) || len(content) < 4*frameSize {
 		t.Errorf("%v: %d of %d trials came back from %d bytes, or they differ", err, len(got), len(want), len(content))
 	}

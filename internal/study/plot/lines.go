@@ -155,7 +155,7 @@ func (d *drawing) line(k int, f family, method int, reach []float64) results.Lay
 	layer := results.Layer{Style: results.StyleLines, Lines: d.pieces(x, y)}
 	if d.Layers[k].Points {
 		layer.Style = results.StylePoints
-	} else if rows != nil && (d.swept() || d.Layers[k].Length > 0) && len(y) <= 30 {
+	} else if rows != nil && (d.swept() && len(y) <= 30 || d.Layers[k].Length > 0 && len(y) <= 12) {
 		layer.Style = results.StyleMarks
 	}
 	for i, row := range rows {

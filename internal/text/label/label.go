@@ -59,7 +59,7 @@ const ShortCurve = 3
 
 // Statistic writes a mean or a quartile of draws that count for so many, to the digits that those support.
 func Statistic(x, sd, count float64) string {
-	if !(sd > 0) {
+	if !(sd > 0) || x == math.Floor(x) && math.Abs(x) < 1e10 {
 		return digits.Short(x, 10)
 	}
 	return digits.Supported(x, sd/math.Sqrt(max(count, 100)))

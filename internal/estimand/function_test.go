@@ -1,0 +1,99 @@
+package estimand
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mcrun/mcrun/internal/dev/formulatest"
+	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+// given is a program.Source with the values of x.
+type given []float64
+
+func (g given) Fill(_ int, dst []float64) { copy(dst, g) }
+
+// trialOf estimates a formula from some draws of x, with every term's anchors at one value.
+func trialOf(t *testing.T, text string, x []float64, anchor float64) (*Function, trial.Outcome) {
+	t.Helper()
+	d := formulatest.Define(t, "value", text)
+	scope := compiler.NewScope(compiler.Model{Variables: []compiler.Definition{formulatest.Define(t, "x", "normal(0, 1)")}, Estimates: []compiler.Definition{d}}, compiler.Sampling{Placed: []string{"x"}})
+	all, err := Of(scope, model.Quantity{Definition: d, Estimate: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	f := all[0].(*Function)
+	f = f.Anchored(slices.Repeat([]float64{anchor}, len(f.anchors)))
+	columns, _ := f.Columns(scope)
+	var nodes []*program.Node
+	for _, column := range columns {
+		nodes = append(nodes, column.Node)
+	}
+	machine, values := program.Compile(nodes...).NewMachine(len(x)), make([][]float64, len(nodes))
+	machine.Run(len(x), given(x))
+	for j := range values {
+		values[j] = slices.Clone(machine.Output(j))
+	}
+	batches, o := NewBatches(f, len(nodes)), trial.Undefined()
+	batches.Add(values)
+	batches.Conclude(&o)
+	return f, o
+}
+
+// Trials with different anchors must pool to the summary of all their draws, which gonum and sorting give.
+func TestTrialsPoolToTheSummaryOfAllTheirDraws(t *testing.T) {
+	random, x := rand.New(rand.NewPCG(1, 1)), make([]float64, 200)
+	var squares, large []float64
+	for i := range x {
+		if x[i] = random.ExpFloat64(); x[i] > 1 {
+			large = append(large, x[i])
+		}
+		squares = append(squares, x[i]*x[i])
+	}
+	sorted, variance := slices.Sorted(slices.Values(x)), stat.PopVariance(x, nil)
+	for text, want := range map[string]float64{
+		"var(x)":                 variance,
+		"sd(x) / mean(x)":        math.Sqrt(variance) / stat.Mean(x, nil),
+		"skewness(x)":            stat.Moment(3, x, nil) / math.Pow(variance, 1.5),
+		"kurtosis(x)":            stat.Moment(4, x, nil) / (variance * variance),
+		"cov(x, x^2)":            stat.Covariance(x, squares, nil) * 199 / 200,
+		"cor(x, x^2)":            stat.Correlation(x, squares, nil),
+		"mean(x, given = x > 1)": stat.Mean(large, nil),
+		"var(x, given = x > 1)":  stat.PopVariance(large, nil),
+		"median(x)":              sorted[99],
+		"quantile(x, 0.1)":       sorted[19],
+		"quantile(x, 0.9)":       sorted[179],
+		"quantile(x, 0.901)":     sorted[180],
+		"shortfall(x, 0.9)":      stat.Mean(sorted[180:], nil),
+	} {
+		var f *Function
+		var sums []*trial.Sums
+		for part := range slices.Chunk(x, 8) {
+			var o trial.Outcome
+			f, o = trialOf(t, text, part, 2*random.Float64()-1)
+			sums = append(sums, o.Sums)
+		}
+		if got := f.Pool(sums, slices.Repeat([]float64{1.0 / 25}, 25)).Estimate; !(math.Abs(got-want) < 1e-12*math.Abs(want)) {
+			t.Errorf("%s is %v, want %v", text, got, want)
+		}
+	}
+}
+
+func TestTheErrorOfARatioIsTheTextbooks(t *testing.T) {
+	x := []float64{1, 2, 2.5, 4, 7}
+	ratio, residuals := 76.25/16.5, make([]float64, len(x))
+	for i, x := range x {
+		residuals[i] = x*x - ratio*x
+	}
+	want := stat.StdDev(residuals, nil) / math.Sqrt(5) / 3.3
+	if _, o := trialOf(t, "mean(x^2) / mean(x)", x, 0); math.Abs(o.StdError/want-1) > 1e-3 {
+		t.Errorf("got %v, want %v", o.StdError, want)
+	}
+}
