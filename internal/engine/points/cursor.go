@@ -23,6 +23,7 @@ const (
 	Complement      // 1−u
 	LogWeight       // makes up for the way that a grid or a warp places u
 	Setting
+	Seed  // a uniform that addresses those of a process, and so is always an independent draw
 	Value // a component of a variable, which a Cursor does not supply
 )
 

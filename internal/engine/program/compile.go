@@ -1,6 +1,9 @@
 package program
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// maxLanes is the usual block size: the few columns of an operation stay in the first-level
@@ -24,11 +27,14 @@ type Program struct {
 	inputs    []int
 	registers int
 	arity     int
+	// looped is about the steps that its loops take.
+	looped int
 }
 
 // step fills the register dst.
 type step struct {
 	op           *Op
+	loop         *plan
 	scale, shift float64 // a constant is its shift
 	centre       float64 // of a parabola
 	dst          int32
@@ -46,21 +52,22 @@ const (
 	addScaledStep
 	mulAddStep
 	parabolaStep
+	loopStep
 )
 
 // Compile schedules what the outputs need.
 func Compile(outputs ...*Node) *Program {
-	return compile(outputs, func(node *Node) (int, bool) { return int(node.input), node.kind == inputNode })
+	return compile(outputs, 0, func(node *Node) (int, bool) { return int(node.input), node.kind == inputNode })
 }
 
-// compile takes the nodes for which input gives an index as the program's inputs.
-func compile(outputs []*Node, input func(*Node) (int, bool)) *Program {
+// compile takes the nodes for which input gives an index as the program's inputs. If resident is above 0, so many of those have a register each and no step.
+func compile(outputs []*Node, resident int, input func(*Node) (int, bool)) *Program {
 	leaf := func(node *Node) bool {
 		_, given := input(node)
 		return given
 	}
 	order, uses := schedule(outputs, leaf)
-	a := allocator{Program: &Program{steps: make([]step, 0, len(order))}, fuser: fuser{uses, leaf}, members: map[*Node][]*Node{}}
+	a := allocator{Program: &Program{steps: make([]step, 0, len(order)), registers: resident}, fuser: fuser{uses, leaf}, members: map[*Node][]*Node{}}
 	for _, output := range outputs {
 		uses.of(output).reads++
 	}
@@ -79,7 +86,9 @@ func compile(outputs []*Node, input func(*Node) (int, bool)) *Program {
 	}
 	slices.Sort(a.inputs)
 	for _, node := range order {
-		if index, given := input(node); given {
+		if index, given := input(node); given && resident > 0 {
+			*uses.of(node) = use{reads: math.MaxInt32, register: int32(index)} // never freed
+		} else if given {
 			slot, _ := slices.BinarySearch(a.inputs, index)
 			a.steps = append(a.steps, step{kind: inputStep, dst: a.assign(node), count: int32(slot)})
 		} else if uses.of(node).reads > 0 {
@@ -123,6 +132,8 @@ func (a *allocator) emit(node *Node) {
 		a.resident, a.registers = append(a.resident, step{shift: node.value, dst: use.register}), a.registers+1
 	case node.kind == constNode:
 		a.steps = append(a.steps, step{kind: constStep, shift: node.value, dst: a.assign(node)})
+	case node.kind == groupNode && node.op.apart:
+		a.emitApart(node)
 	default:
 		first, c := len(a.operands), a.call(node)
 		for _, arg := range c.args {
@@ -139,6 +150,35 @@ func (a *allocator) emit(node *Node) {
 		a.steps = append(a.steps, step{kind: c.kind, op: node.op, scale: c.scale, shift: c.shift, centre: c.centre, dst: dst, count: int32(len(a.operands) - first)})
 		a.arity = max(a.arity, len(a.operands)-first)
 	}
+}
+
+// emitApart gives a group's results their registers before it frees those of its arguments. A loop has a result for each member that is used.
+func (a *allocator) emitApart(group *Node) {
+	first, members, scrap := len(a.operands), a.members[group], a.take()
+	for _, arg := range group.args {
+		a.operands = append(a.operands, a.uses.of(arg).register)
+	}
+	s, results := step{kind: opStep, op: group.op, dst: scrap}, slices.Repeat([]int32{scrap}, int(group.input))
+	for _, member := range members {
+		if group.op.loop != nil {
+			results = append(results, a.assign(member))
+		} else {
+			results[member.input] = a.assign(member)
+		}
+	}
+	if group.op.loop != nil {
+		s.kind, s.loop = loopStep, group.op.loop.compile(members)
+		a.looped += s.loop.cost()
+	}
+	for _, arg := range group.args {
+		use := a.uses.of(arg)
+		if use.reads--; use.reads == 0 {
+			a.free = append(a.free, use.register)
+		}
+	}
+	a.operands, a.free = append(a.operands, results...), append(a.free, scrap)
+	s.count = int32(len(a.operands) - first)
+	a.steps, a.arity = append(a.steps, s), max(a.arity, int(s.count))
 }
 
 // emitMembers adds a result column for each argument of a group. Those that nothing uses share the scrap register.
@@ -208,8 +248,14 @@ func schedule(outputs []*Node, leaf func(*Node) bool) (order []*Node, uses *useT
 // An input's position in this list is its slot.
 func (p *Program) Inputs() []int { return p.inputs }
 
-// Steps is the number of kernel calls for a block.
-func (p *Program) Steps() int { return len(p.steps) }
+// Outputs counts them.
+func (p *Program) Outputs() int { return len(p.outputs) }
+
+// Steps is the number of kernel calls for a block. For a loop that a condition ends, it is a guess.
+func (p *Program) Steps() int { return len(p.steps) + p.looped }
+
+// Looped reports whether any of those is a loop.
+func (p *Program) Looped() bool { return p.looped > 0 }
 
 // Lanes is the block size that suits the program: a power of two.
 func (p *Program) Lanes() int {

@@ -113,6 +113,21 @@ func (x *Node) Indicator() (height float64, ok bool) {
 	return rest.value, x.kind == opNode && rest.kind == constNode
 }
 
+// maxCompared random candidates are picked among by comparing the index with each.
+const maxCompared = 8
+
+// PickAll is Picker for many positions.
+func PickAll(candidates, positions []*Node) []*Node {
+	if !AllConst(candidates...) && len(candidates) > maxCompared {
+		return Gather(candidates, positions)
+	}
+	pick, picked := Picker(candidates), make([]*Node, len(positions))
+	for k, position := range positions {
+		picked[k] = pick(position)
+	}
+	return picked
+}
+
 // Picker returns the function that gives candidate number i, counting from 1, and NaN if there is no such.
 func Picker(candidates []*Node) func(i *Node) *Node {
 	valid := func(i float64) bool { return i >= 1 && i <= float64(len(candidates)) && i == math.Floor(i) }
@@ -126,6 +141,9 @@ func Picker(candidates []*Node) func(i *Node) *Node {
 	return func(i *Node) *Node {
 		if i.kind == constNode && valid(i.value) {
 			return candidates[int(i.value)-1]
+		}
+		if len(candidates) > maxCompared {
+			return Gather(candidates, []*Node{i})[0]
 		}
 		picked := i.Const(math.NaN())
 		for k, candidate := range candidates {

@@ -52,7 +52,7 @@ func (g *Graph) Function(arity int, body func(params []*Node) []*Node) *Function
 	for _, output := range outputs {
 		capture(output)
 	}
-	f.program = compile(outputs, func(node *Node) (int, bool) {
+	f.program = compile(outputs, 0, func(node *Node) (int, bool) {
 		index, ok := inputs[node]
 		return index, ok
 	})

@@ -32,7 +32,10 @@ type Op struct {
 	// LogAbs, if set, gives the log of the result's size, also where the result overflows.
 	LogAbs func(args ...*Node) *Node
 	// FarLog, if set, gives that only where the result of one argument overflows or underflows.
-	FarLog  func(x *Node) *Node
+	FarLog func(x *Node) *Node
+	// loop is set for the operation that runs one. apart says that a group writes its results before it has read all its arguments.
+	loop    *Loop
+	apart   bool
 	truth   bool // the result is 0, 1 or NaN
 	retries bool // the result is its first argument, but for where that has failed; see rescue.go
 }
@@ -80,7 +83,7 @@ const (
 	inputNode
 	opNode
 	parameterNode // of a Function
-	groupNode     // an operation with a result for each argument
+	groupNode     // an operation with several results
 	memberNode    // one result of a group
 )
 
@@ -94,7 +97,7 @@ type Node struct {
 
 	value   float64 // of a constant
 	id      int32   // from 1; arguments come before their users
-	input   int32   // an input's index, or a member's
+	input   int32   // an input's index, a member's, or a group's number of results
 	kind    nodeKind
 	truth   bool
 	hazards hazards

@@ -36,6 +36,8 @@ func (p *Program) String() string {
 
 func (s step) formula(args []string) string {
 	switch s.kind {
+	case loopStep:
+		return "loop(" + strings.Join(args, ", ") + ") { " + strings.ReplaceAll(s.loop.body.String(), "\n", "; ") + " }"
 	case constStep:
 		return fmt.Sprint(s.shift)
 	case affineStep:

@@ -229,3 +229,9 @@ func splitOperation(op *Op, args []*Node, result *Node) (parts signedLog, ok boo
 	}
 	return parts, false
 }
+
+// SignedLogPart returns log |x| where x has that sign, and −∞ where it has not.
+func (x *Node) SignedLogPart(sign float64) *Node {
+	x, _ = x.Rescued()
+	return x.Times(sign).Max(x.Const(0)).Log()
+}

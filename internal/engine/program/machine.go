@@ -14,6 +14,13 @@ type Machine struct {
 	length  int // of the last block
 	memory  []float64
 	args    [][]float64
+
+	Supervision
+	// Fault is set once a run has passed its limit or been interrupted. The results of loops are NaN from then on. Abandoned counts the runs that were given up.
+	Fault     error
+	Abandoned int
+	spent     int64
+	runners   map[*plan]*runner
 }
 
 // NewMachine returns a machine for blocks of up to lanes samples.
@@ -50,12 +57,16 @@ func (m *Machine) Run(length int, source Source) {
 			vec.MulAdd(dst, m.column(operands[0]), m.column(operands[1]), m.column(operands[2]))
 		case parabolaStep:
 			vec.Parabola(dst, m.column(operands[0]), s.centre, s.shift, s.scale)
-		case opStep:
+		case opStep, loopStep:
 			args := m.args[:s.count]
 			for j := range args {
 				args[j] = m.column(operands[j])
 			}
-			s.op.Kernel(dst, args)
+			if s.loop != nil {
+				m.runLoop(s.loop, args)
+			} else {
+				s.op.Kernel(dst, args)
+			}
 		}
 		operands = operands[s.count:]
 	}
@@ -63,3 +74,6 @@ func (m *Machine) Run(length int, source Source) {
 
 // Output returns an output's column for the last block. Callers must not write to it.
 func (m *Machine) Output(index int) []float64 { return m.column(m.program.outputs[index]) }
+
+// Looped reports whether its program has a loop.
+func (m *Machine) Looped() bool { return m.program.Looped() }

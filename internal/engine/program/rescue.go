@@ -93,11 +93,11 @@ func (r *rescue) guard(x *Node) *Node {
 	careful := r.value(x)
 	for _, given := range []func(*Node) bool{
 		func(node *Node) bool { return node.id <= r.newest && node.kind != constNode },
-		func(node *Node) bool { return node.kind == inputNode },
+		func(node *Node) bool { return node.kind == inputNode || node.kind == parameterNode || node.fromLoop() },
 	} {
 		order, _ := schedule([]*Node{careful}, given)
 		if inputs := slices.DeleteFunc(order, func(node *Node) bool { return !given(node) }); len(inputs) <= maxRescueInputs {
-			f := &Function{program: compile([]*Node{careful}, func(node *Node) (int, bool) { return slices.Index(inputs, node), given(node) })}
+			f := &Function{program: compile([]*Node{careful}, 0, func(node *Node) (int, bool) { return slices.Index(inputs, node), given(node) })}
 			op := &Op{Name: "rescue", Kernel: retry(f, x.hazards&vanishes != 0 && !x.truth), truth: x.truth, retries: true}
 			return op.Apply(append([]*Node{x}, inputs...)...)
 		}

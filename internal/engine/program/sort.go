@@ -18,7 +18,7 @@ func Sort(nodes []*Node) []*Node {
 		return sorted
 	}
 	whole := g.operation(opSort, nodes)
-	whole.kind = groupNode
+	whole.kind, whole.input = groupNode, int32(len(nodes))
 	for i := range sorted {
 		sorted[i] = g.add(Node{kind: memberNode, args: []*Node{whole}, input: int32(i)})
 	}

@@ -700,6 +700,22 @@ func FirstAbove(a []float64, scale float64, bar float64) int {
 	return len(a)
 }
 
+// FirstNonZero returns the index of the first element that is not 0, which NaN is not, or the length.
+func FirstNonZero(a []float64) int {
+	done, rare := firstNonZeroVector(a, 0)
+	if rare != 0 {
+		return done - 64 + bits.TrailingZeros64(rare)
+	}
+	for i := done; i < len(a); i++ {
+		v0 := a[i]
+		v2 := v0 != (0e+00)
+		if v2 {
+			return i
+		}
+	}
+	return len(a)
+}
+
 // greatestEachWay returns the largest of a and the largest of −a, passing over NaN.
 func greatestEachWay(a []float64) (up, down float64) {
 	done, up, down := greatestEachWayVector(a, 0)
@@ -2299,6 +2315,31 @@ func Xoshiro(dst []float64, state *[4][8]uint64) {
 		state[1][i&7] = v15
 		state[2][i&7] = v17
 		state[3][i&7] = v18
+	}
+}
+
+// SplitMix writes the uniform u that SplitMix64 (Steele, Lea and Flood 2014) gives at the state key + offset, or 1−u where the mask has all its bits set.
+func SplitMix(dst []float64, keys []uint64, masks []uint64, offset uint64) {
+	keys = keys[:len(dst)]
+	masks = masks[:len(dst)]
+	done := splitMixVector(dst, keys, masks, offset, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := keys[i]
+		v2 := v0 + offset
+		v3 := v2 >> 30
+		v4 := v2 ^ v3
+		v6 := v4 * uint64(0xbf58476d1ce4e5b9)
+		v7 := v6 >> 27
+		v8 := v6 ^ v7
+		v10 := v8 * uint64(0x94d049bb133111eb)
+		v11 := v10 >> 31
+		v12 := v10 ^ v11
+		v13 := masks[i]
+		v14 := v12 ^ v13
+		v15 := v14 >> 12
+		v17 := v15 | uint64(0x3ff0000000000000)
+		v19 := math.Float64frombits(v17) - (9.999999999999999e-01)
+		dst[i] = v19
 	}
 }
 

@@ -614,6 +614,23 @@ func firstAboveAVX512(a []float64, scale float64, bar float64, from int) (done i
 //go:noescape
 func firstAboveAVX2(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
 
+func firstNonZeroVector(a []float64, from int) (done int, rare uint64) {
+	if level == avx512 && len(a) >= 8 {
+		return firstNonZeroAVX512(a, from)
+	}
+	if level == avx2 && len(a) >= 4 {
+		return firstNonZeroAVX2(a, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func firstNonZeroAVX512(a []float64, from int) (done int, rare uint64)
+
+//go:noescape
+func firstNonZeroAVX2(a []float64, from int) (done int, rare uint64)
+
 func greatestEachWayVector(a []float64, from int) (done int, up float64, down float64) {
 	if level == avx512 && len(a) >= 16 {
 		return greatestEachWayAVX512(a, from)
@@ -1157,6 +1174,23 @@ func xoshiroAVX512(dst []float64, state *[4][8]uint64, from int) (done int)
 
 //go:noescape
 func xoshiroAVX2(dst []float64, state *[4][8]uint64, from int) (done int)
+
+func splitMixVector(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return splitMixAVX512(dst, keys, masks, offset, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return splitMixAVX2(dst, keys, masks, offset, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func splitMixAVX512(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)
+
+//go:noescape
+func splitMixAVX2(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)
 
 func scrambleVector(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int) {
 	if level == avx512 && len(dst) >= 8 {

@@ -4180,6 +4180,130 @@ end:
 	VZEROUPPER
 	RET
 
+// func firstNonZeroAVX512(a []float64, from int) (done int, rare uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·firstNonZeroAVX512(SB), NOSPLIT, $0-48
+	MOVQ         a_base+0(FP), DX
+	MOVQ         from+24(FP), AX
+	XORQ         CX, CX
+	VBROADCASTSD constants<>+16(SB), Z0
+	JMP          by4Test
+
+by4:
+	VMOVUPD (DX)(AX*8), Z1
+	VCMPPD  $0x04, Z0, Z1, K7
+	VMOVUPD 64(DX)(AX*8), Z1
+	VCMPPD  $0x04, Z0, Z1, K6
+	VMOVUPD 128(DX)(AX*8), Z1
+	VCMPPD  $0x04, Z0, Z1, K5
+	VMOVUPD 192(DX)(AX*8), Z1
+	VCMPPD  $0x04, Z0, Z1, K4
+	KMOVB   K7, BX
+	SHLQ    $0x20, BX
+	ORQ     BX, CX
+	KMOVB   K6, BX
+	SHLQ    $0x28, BX
+	ORQ     BX, CX
+	KMOVB   K5, BX
+	SHLQ    $0x30, BX
+	ORQ     BX, CX
+	KMOVB   K4, BX
+	SHLQ    $0x38, BX
+	ORQ     BX, CX
+	ADDQ    $0x20, AX
+	TESTQ   CX, CX
+	JNE     end
+
+by4Test:
+	LEAQ         32(AX), BX
+	CMPQ         BX, a_len+8(FP)
+	JLE          by4
+	VBROADCASTSD constants<>+16(SB), Z0
+	JMP          by1Test
+
+by1:
+	VMOVUPD (DX)(AX*8), Z1
+	VCMPPD  $0x04, Z0, Z1, K7
+	KMOVB   K7, BX
+	SHLQ    $0x38, BX
+	ORQ     BX, CX
+	ADDQ    $0x08, AX
+	TESTQ   CX, CX
+	JNE     end
+
+by1Test:
+	LEAQ 8(AX), BX
+	CMPQ BX, a_len+8(FP)
+	JLE  by1
+
+end:
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
+	VZEROUPPER
+	RET
+
+// func firstNonZeroAVX2(a []float64, from int) (done int, rare uint64)
+// Requires: AVX
+TEXT ·firstNonZeroAVX2(SB), NOSPLIT, $0-48
+	MOVQ         a_base+0(FP), DX
+	MOVQ         from+24(FP), AX
+	XORQ         CX, CX
+	VBROADCASTSD constants<>+16(SB), Y0
+	JMP          by4Test
+
+by4:
+	VMOVUPD   (DX)(AX*8), Y1
+	VCMPPD    $0x04, Y0, Y1, Y1
+	VMOVUPD   32(DX)(AX*8), Y2
+	VCMPPD    $0x04, Y0, Y2, Y2
+	VMOVUPD   64(DX)(AX*8), Y3
+	VCMPPD    $0x04, Y0, Y3, Y3
+	VMOVUPD   96(DX)(AX*8), Y4
+	VCMPPD    $0x04, Y0, Y4, Y4
+	VMOVMSKPD Y1, BX
+	SHLQ      $0x30, BX
+	ORQ       BX, CX
+	VMOVMSKPD Y2, BX
+	SHLQ      $0x34, BX
+	ORQ       BX, CX
+	VMOVMSKPD Y3, BX
+	SHLQ      $0x38, BX
+	ORQ       BX, CX
+	VMOVMSKPD Y4, BX
+	SHLQ      $0x3c, BX
+	ORQ       BX, CX
+	ADDQ      $0x10, AX
+	TESTQ     CX, CX
+	JNE       end
+
+by4Test:
+	LEAQ         16(AX), BX
+	CMPQ         BX, a_len+8(FP)
+	JLE          by4
+	VBROADCASTSD constants<>+16(SB), Y0
+	JMP          by1Test
+
+by1:
+	VMOVUPD   (DX)(AX*8), Y1
+	VCMPPD    $0x04, Y0, Y1, Y1
+	VMOVMSKPD Y1, BX
+	SHLQ      $0x3c, BX
+	ORQ       BX, CX
+	ADDQ      $0x04, AX
+	TESTQ     CX, CX
+	JNE       end
+
+by1Test:
+	LEAQ 4(AX), BX
+	CMPQ BX, a_len+8(FP)
+	JLE  by1
+
+end:
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
+	VZEROUPPER
+	RET
+
 // func greatestEachWayAVX512(a []float64, from int) (done int, up float64, down float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·greatestEachWayAVX512(SB), NOSPLIT, $0-56
@@ -33860,6 +33984,316 @@ by2Test:
 	VZEROUPPER
 	RET
 
+// func splitMixAVX512(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·splitMixAVX512(SB), NOSPLIT, $0-96
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         keys_base+24(FP), DX
+	MOVQ         masks_base+48(FP), BX
+	MOVQ         from+80(FP), AX
+	VBROADCASTSD offset+72(FP), Z0
+	VBROADCASTSD constants<>+1768(SB), Z1
+	VBROADCASTSD constants<>+1776(SB), Z2
+	VBROADCASTSD constants<>+24(SB), Z3
+	VBROADCASTSD constants<>+40(SB), Z4
+	JMP          by4Test
+
+by4:
+	VMOVUPD (DX)(AX*8), Z5
+	VPADDQ  Z0, Z5, Z5
+	VMOVUPD 64(DX)(AX*8), Z6
+	VPADDQ  Z0, Z6, Z6
+	VMOVUPD 128(DX)(AX*8), Z7
+	VPADDQ  Z0, Z7, Z7
+	VMOVUPD 192(DX)(AX*8), Z8
+	VPADDQ  Z0, Z8, Z8
+	VPSRLQ  $0x1e, Z5, Z9
+	VPSRLQ  $0x1e, Z6, Z10
+	VPSRLQ  $0x1e, Z7, Z11
+	VPSRLQ  $0x1e, Z8, Z12
+	VXORPD  Z9, Z5, Z5
+	VXORPD  Z10, Z6, Z6
+	VXORPD  Z11, Z7, Z7
+	VXORPD  Z12, Z8, Z8
+	VPMULLQ Z1, Z5, Z5
+	VPMULLQ Z1, Z6, Z6
+	VPMULLQ Z1, Z7, Z7
+	VPMULLQ Z1, Z8, Z8
+	VPSRLQ  $0x1b, Z5, Z12
+	VPSRLQ  $0x1b, Z6, Z11
+	VPSRLQ  $0x1b, Z7, Z10
+	VPSRLQ  $0x1b, Z8, Z9
+	VXORPD  Z12, Z5, Z5
+	VXORPD  Z11, Z6, Z6
+	VXORPD  Z10, Z7, Z7
+	VXORPD  Z9, Z8, Z8
+	VPMULLQ Z2, Z5, Z5
+	VPMULLQ Z2, Z6, Z6
+	VPMULLQ Z2, Z7, Z7
+	VPMULLQ Z2, Z8, Z8
+	VPSRLQ  $0x1f, Z5, Z9
+	VPSRLQ  $0x1f, Z6, Z10
+	VPSRLQ  $0x1f, Z7, Z11
+	VPSRLQ  $0x1f, Z8, Z12
+	VXORPD  Z9, Z5, Z5
+	VXORPD  Z10, Z6, Z6
+	VXORPD  Z11, Z7, Z7
+	VXORPD  Z12, Z8, Z8
+	VMOVUPD (BX)(AX*8), Z12
+	VXORPD  Z12, Z5, Z5
+	VMOVUPD 64(BX)(AX*8), Z12
+	VXORPD  Z12, Z6, Z6
+	VMOVUPD 128(BX)(AX*8), Z12
+	VXORPD  Z12, Z7, Z7
+	VMOVUPD 192(BX)(AX*8), Z12
+	VXORPD  Z12, Z8, Z8
+	VPSRLQ  $0x0c, Z5, Z5
+	VPSRLQ  $0x0c, Z6, Z6
+	VPSRLQ  $0x0c, Z7, Z7
+	VPSRLQ  $0x0c, Z8, Z8
+	VORPD   Z3, Z5, Z5
+	VORPD   Z3, Z6, Z6
+	VORPD   Z3, Z7, Z7
+	VORPD   Z3, Z8, Z8
+	VSUBPD  Z4, Z5, Z5
+	VSUBPD  Z4, Z6, Z6
+	VSUBPD  Z4, Z7, Z7
+	VSUBPD  Z4, Z8, Z8
+	VMOVUPD Z5, (CX)(AX*8)
+	VMOVUPD Z6, 64(CX)(AX*8)
+	VMOVUPD Z7, 128(CX)(AX*8)
+	VMOVUPD Z8, 192(CX)(AX*8)
+	ADDQ    $0x20, AX
+
+by4Test:
+	LEAQ         32(AX), SI
+	CMPQ         SI, dst_len+8(FP)
+	JLE          by4
+	VBROADCASTSD offset+72(FP), Z0
+	VBROADCASTSD constants<>+1768(SB), Z1
+	VBROADCASTSD constants<>+1776(SB), Z2
+	VBROADCASTSD constants<>+24(SB), Z3
+	VBROADCASTSD constants<>+40(SB), Z4
+	JMP          by1Test
+
+by1:
+	VMOVUPD (DX)(AX*8), Z5
+	VPADDQ  Z0, Z5, Z5
+	VPSRLQ  $0x1e, Z5, Z6
+	VXORPD  Z6, Z5, Z5
+	VPMULLQ Z1, Z5, Z5
+	VPSRLQ  $0x1b, Z5, Z6
+	VXORPD  Z6, Z5, Z5
+	VPMULLQ Z2, Z5, Z5
+	VPSRLQ  $0x1f, Z5, Z6
+	VXORPD  Z6, Z5, Z5
+	VMOVUPD (BX)(AX*8), Z6
+	VXORPD  Z6, Z5, Z5
+	VPSRLQ  $0x0c, Z5, Z5
+	VORPD   Z3, Z5, Z5
+	VSUBPD  Z4, Z5, Z5
+	VMOVUPD Z5, (CX)(AX*8)
+	ADDQ    $0x08, AX
+
+by1Test:
+	LEAQ 8(AX), SI
+	CMPQ SI, dst_len+8(FP)
+	JLE  by1
+	MOVQ AX, done+88(FP)
+	VZEROUPPER
+	RET
+
+// func splitMixAVX2(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)
+// Requires: AVX, AVX2
+TEXT ·splitMixAVX2(SB), $64-96
+	MOVQ dst_base+0(FP), DX
+	MOVQ keys_base+24(FP), BX
+	MOVQ masks_base+48(FP), SI
+	MOVQ from+80(FP), AX
+	LEAQ 32(SP), CX
+	ANDQ $-32, CX
+	JMP  by4Test
+
+by4:
+	VMOVUPD      (BX)(AX*8), Y0
+	VBROADCASTSD offset+72(FP), Y1
+	VPADDQ       Y1, Y0, Y0
+	VMOVUPD      32(BX)(AX*8), Y2
+	VPADDQ       Y1, Y2, Y2
+	VMOVUPD      64(BX)(AX*8), Y3
+	VPADDQ       Y1, Y3, Y3
+	VMOVUPD      96(BX)(AX*8), Y4
+	VPADDQ       Y1, Y4, Y4
+	VPSRLQ       $0x1e, Y0, Y1
+	VPSRLQ       $0x1e, Y2, Y5
+	VPSRLQ       $0x1e, Y3, Y6
+	VPSRLQ       $0x1e, Y4, Y7
+	VXORPD       Y1, Y0, Y0
+	VXORPD       Y5, Y2, Y2
+	VXORPD       Y6, Y3, Y3
+	VXORPD       Y7, Y4, Y4
+	VPSRLQ       $0x20, Y0, Y7
+	VPSRLQ       $0x20, Y2, Y6
+	VPSRLQ       $0x20, Y3, Y5
+	VPSRLQ       $0x20, Y4, Y1
+	VBROADCASTSD constants<>+1768(SB), Y8
+	VPMULUDQ     Y8, Y7, Y7
+	VPMULUDQ     Y8, Y6, Y6
+	VPMULUDQ     Y8, Y5, Y5
+	VPMULUDQ     Y8, Y1, Y1
+	VPSRLQ       $0x20, Y8, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y8, Y11
+	VPSRLQ       $0x20, Y8, Y12
+	VPMULUDQ     Y9, Y0, Y9
+	VPMULUDQ     Y10, Y2, Y10
+	VPMULUDQ     Y11, Y3, Y11
+	VPMULUDQ     Y12, Y4, Y12
+	VPADDQ       Y9, Y7, Y7
+	VPADDQ       Y10, Y6, Y6
+	VPADDQ       Y11, Y5, Y5
+	VPADDQ       Y12, Y1, Y1
+	VPSLLQ       $0x20, Y7, Y7
+	VPSLLQ       $0x20, Y6, Y6
+	VPSLLQ       $0x20, Y5, Y5
+	VPSLLQ       $0x20, Y1, Y1
+	VPMULUDQ     Y8, Y0, Y0
+	VPMULUDQ     Y8, Y2, Y2
+	VPMULUDQ     Y8, Y3, Y3
+	VPMULUDQ     Y8, Y4, Y4
+	VPADDQ       Y0, Y7, Y7
+	VPADDQ       Y2, Y6, Y6
+	VPADDQ       Y3, Y5, Y5
+	VPADDQ       Y4, Y1, Y1
+	VPSRLQ       $0x1b, Y7, Y4
+	VPSRLQ       $0x1b, Y6, Y3
+	VPSRLQ       $0x1b, Y5, Y2
+	VPSRLQ       $0x1b, Y1, Y0
+	VXORPD       Y4, Y7, Y7
+	VXORPD       Y3, Y6, Y6
+	VXORPD       Y2, Y5, Y5
+	VXORPD       Y0, Y1, Y1
+	VPSRLQ       $0x20, Y7, Y0
+	VPSRLQ       $0x20, Y6, Y2
+	VPSRLQ       $0x20, Y5, Y3
+	VPSRLQ       $0x20, Y1, Y4
+	VBROADCASTSD constants<>+1776(SB), Y8
+	VPMULUDQ     Y8, Y0, Y0
+	VPMULUDQ     Y8, Y2, Y2
+	VPMULUDQ     Y8, Y3, Y3
+	VPMULUDQ     Y8, Y4, Y4
+	VPSRLQ       $0x20, Y8, Y12
+	VPSRLQ       $0x20, Y8, Y11
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y8, Y9
+	VPMULUDQ     Y12, Y7, Y12
+	VPMULUDQ     Y11, Y6, Y11
+	VPMULUDQ     Y10, Y5, Y10
+	VPMULUDQ     Y9, Y1, Y9
+	VPADDQ       Y12, Y0, Y0
+	VPADDQ       Y11, Y2, Y2
+	VPADDQ       Y10, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VPSLLQ       $0x20, Y0, Y0
+	VPSLLQ       $0x20, Y2, Y2
+	VPSLLQ       $0x20, Y3, Y3
+	VPSLLQ       $0x20, Y4, Y4
+	VPMULUDQ     Y8, Y7, Y7
+	VPMULUDQ     Y8, Y6, Y6
+	VPMULUDQ     Y8, Y5, Y5
+	VPMULUDQ     Y8, Y1, Y1
+	VPADDQ       Y7, Y0, Y0
+	VPADDQ       Y6, Y2, Y2
+	VPADDQ       Y5, Y3, Y3
+	VPADDQ       Y1, Y4, Y4
+	VPSRLQ       $0x1f, Y0, Y1
+	VPSRLQ       $0x1f, Y2, Y5
+	VPSRLQ       $0x1f, Y3, Y6
+	VPSRLQ       $0x1f, Y4, Y7
+	VXORPD       Y1, Y0, Y0
+	VXORPD       Y5, Y2, Y2
+	VXORPD       Y6, Y3, Y3
+	VXORPD       Y7, Y4, Y4
+	VMOVUPD      (SI)(AX*8), Y7
+	VXORPD       Y7, Y0, Y0
+	VMOVUPD      32(SI)(AX*8), Y7
+	VXORPD       Y7, Y2, Y2
+	VMOVUPD      64(SI)(AX*8), Y7
+	VXORPD       Y7, Y3, Y3
+	VMOVUPD      96(SI)(AX*8), Y7
+	VXORPD       Y7, Y4, Y4
+	VPSRLQ       $0x0c, Y0, Y0
+	VPSRLQ       $0x0c, Y2, Y2
+	VPSRLQ       $0x0c, Y3, Y3
+	VPSRLQ       $0x0c, Y4, Y4
+	VBROADCASTSD constants<>+24(SB), Y7
+	VORPD        Y7, Y0, Y0
+	VORPD        Y7, Y2, Y2
+	VORPD        Y7, Y3, Y3
+	VORPD        Y7, Y4, Y4
+	VBROADCASTSD constants<>+40(SB), Y7
+	VSUBPD       Y7, Y0, Y0
+	VSUBPD       Y7, Y2, Y2
+	VSUBPD       Y7, Y3, Y3
+	VSUBPD       Y7, Y4, Y4
+	VMOVUPD      Y0, (DX)(AX*8)
+	VMOVUPD      Y2, 32(DX)(AX*8)
+	VMOVUPD      Y3, 64(DX)(AX*8)
+	VMOVUPD      Y4, 96(DX)(AX*8)
+	ADDQ         $0x10, AX
+
+by4Test:
+	LEAQ         16(AX), CX
+	CMPQ         CX, dst_len+8(FP)
+	JLE          by4
+	VBROADCASTSD offset+72(FP), Y0
+	VBROADCASTSD constants<>+1768(SB), Y1
+	VBROADCASTSD constants<>+1776(SB), Y2
+	VBROADCASTSD constants<>+24(SB), Y3
+	VBROADCASTSD constants<>+40(SB), Y4
+	JMP          by1Test
+
+by1:
+	VMOVUPD  (BX)(AX*8), Y5
+	VPADDQ   Y0, Y5, Y5
+	VPSRLQ   $0x1e, Y5, Y6
+	VXORPD   Y6, Y5, Y5
+	VPSRLQ   $0x20, Y5, Y6
+	VPMULUDQ Y1, Y6, Y6
+	VPSRLQ   $0x20, Y1, Y7
+	VPMULUDQ Y7, Y5, Y7
+	VPADDQ   Y7, Y6, Y6
+	VPSLLQ   $0x20, Y6, Y6
+	VPMULUDQ Y1, Y5, Y5
+	VPADDQ   Y5, Y6, Y6
+	VPSRLQ   $0x1b, Y6, Y5
+	VXORPD   Y5, Y6, Y6
+	VPSRLQ   $0x20, Y6, Y5
+	VPMULUDQ Y2, Y5, Y5
+	VPSRLQ   $0x20, Y2, Y7
+	VPMULUDQ Y7, Y6, Y7
+	VPADDQ   Y7, Y5, Y5
+	VPSLLQ   $0x20, Y5, Y5
+	VPMULUDQ Y2, Y6, Y6
+	VPADDQ   Y6, Y5, Y5
+	VPSRLQ   $0x1f, Y5, Y6
+	VXORPD   Y6, Y5, Y5
+	VMOVUPD  (SI)(AX*8), Y6
+	VXORPD   Y6, Y5, Y5
+	VPSRLQ   $0x0c, Y5, Y5
+	VORPD    Y3, Y5, Y5
+	VSUBPD   Y4, Y5, Y5
+	VMOVUPD  Y5, (DX)(AX*8)
+	ADDQ     $0x04, AX
+
+by1Test:
+	LEAQ 4(AX), CX
+	CMPQ CX, dst_len+8(FP)
+	JLE  by1
+	MOVQ AX, done+88(FP)
+	VZEROUPPER
+	RET
+
 // func scrambleAVX512(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int)
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
 TEXT ·scrambleAVX512(SB), NOSPLIT, $0-128
@@ -33868,16 +34302,16 @@ TEXT ·scrambleAVX512(SB), NOSPLIT, $0-128
 	MOVQ            from+112(FP), AX
 	VBROADCASTSD    factor0+48(FP), Z0
 	VBROADCASTSD    offset0+56(FP), Z1
-	VBROADCASTSD    constants<>+1768(SB), Z2
+	VBROADCASTSD    constants<>+1784(SB), Z2
 	VBROADCASTSD    factor1+64(FP), Z3
 	VBROADCASTSD    offset1+72(FP), Z4
 	VBROADCASTSD    factor2+80(FP), Z5
 	VBROADCASTSD    offset2+88(FP), Z6
 	VBROADCASTSD    factor3+96(FP), Z7
 	VBROADCASTSD    offset3+104(FP), Z8
-	VBROADCASTSD    constants<>+1776(SB), Z9
-	VBROADCASTI32X4 constants<>+1784(SB), Z10
-	VBROADCASTI32X4 constants<>+1800(SB), Z11
+	VBROADCASTSD    constants<>+1792(SB), Z9
+	VBROADCASTI32X4 constants<>+1800(SB), Z10
+	VBROADCASTI32X4 constants<>+1816(SB), Z11
 	VBROADCASTSD    constants<>+24(SB), Z12
 	VBROADCASTSD    constants<>+40(SB), Z13
 	JMP             by4Test
@@ -33999,16 +34433,16 @@ by4Test:
 	JLE             by4
 	VBROADCASTSD    factor0+48(FP), Z0
 	VBROADCASTSD    offset0+56(FP), Z1
-	VBROADCASTSD    constants<>+1768(SB), Z2
+	VBROADCASTSD    constants<>+1784(SB), Z2
 	VBROADCASTSD    factor1+64(FP), Z3
 	VBROADCASTSD    offset1+72(FP), Z4
 	VBROADCASTSD    factor2+80(FP), Z5
 	VBROADCASTSD    offset2+88(FP), Z6
 	VBROADCASTSD    factor3+96(FP), Z7
 	VBROADCASTSD    offset3+104(FP), Z8
-	VBROADCASTSD    constants<>+1776(SB), Z9
-	VBROADCASTI32X4 constants<>+1784(SB), Z10
-	VBROADCASTI32X4 constants<>+1800(SB), Z11
+	VBROADCASTSD    constants<>+1792(SB), Z9
+	VBROADCASTI32X4 constants<>+1800(SB), Z10
+	VBROADCASTI32X4 constants<>+1816(SB), Z11
 	VBROADCASTSD    constants<>+24(SB), Z12
 	VBROADCASTSD    constants<>+40(SB), Z13
 	JMP             by1Test
@@ -34106,7 +34540,7 @@ by4:
 	VPSRLQ         $0x20, Y3, Y4
 	VPSRLQ         $0x20, Y5, Y2
 	VPSRLQ         $0x20, Y7, Y0
-	VBROADCASTSD   constants<>+1768(SB), Y8
+	VBROADCASTSD   constants<>+1784(SB), Y8
 	VPMULUDQ       Y8, Y6, Y6
 	VPMULUDQ       Y8, Y4, Y4
 	VPMULUDQ       Y8, Y2, Y2
@@ -34325,12 +34759,12 @@ by4:
 	VPADDQ         Y7, Y2, Y2
 	VPADDQ         Y7, Y4, Y4
 	VPADDQ         Y7, Y6, Y6
-	VBROADCASTSD   constants<>+1776(SB), Y7
+	VBROADCASTSD   constants<>+1792(SB), Y7
 	VANDPD         Y7, Y0, Y5
 	VANDPD         Y7, Y2, Y3
 	VANDPD         Y7, Y4, Y1
 	VANDPD         Y7, Y6, Y8
-	VBROADCASTI128 constants<>+1784(SB), Y12
+	VBROADCASTI128 constants<>+1800(SB), Y12
 	VPSHUFB        Y5, Y12, Y5
 	VPSHUFB        Y3, Y12, Y3
 	VPSHUFB        Y1, Y12, Y1
@@ -34355,7 +34789,7 @@ by4:
 	VORPD          Y2, Y3, Y3
 	VORPD          Y4, Y1, Y1
 	VORPD          Y12, Y8, Y8
-	VBROADCASTI128 constants<>+1800(SB), Y12
+	VBROADCASTI128 constants<>+1816(SB), Y12
 	VPSHUFB        Y12, Y5, Y5
 	VPSHUFB        Y12, Y3, Y3
 	VPSHUFB        Y12, Y1, Y1
@@ -34400,7 +34834,7 @@ by1:
 	VBROADCASTSD   offset0+56(FP), Y0
 	VPADDQ         Y0, Y1, Y1
 	VPSRLQ         $0x20, Y1, Y0
-	VBROADCASTSD   constants<>+1768(SB), Y2
+	VBROADCASTSD   constants<>+1784(SB), Y2
 	VPMULUDQ       Y2, Y0, Y0
 	VPSRLQ         $0x20, Y2, Y3
 	VPMULUDQ       Y3, Y1, Y3
@@ -34460,16 +34894,16 @@ by1:
 	VPADDQ         Y1, Y0, Y0
 	VBROADCASTSD   offset3+104(FP), Y1
 	VPADDQ         Y1, Y0, Y0
-	VBROADCASTSD   constants<>+1776(SB), Y1
+	VBROADCASTSD   constants<>+1792(SB), Y1
 	VANDPD         Y1, Y0, Y2
-	VBROADCASTI128 constants<>+1784(SB), Y3
+	VBROADCASTI128 constants<>+1800(SB), Y3
 	VPSHUFB        Y2, Y3, Y2
 	VPSLLQ         $0x04, Y2, Y2
 	VPSRLQ         $0x04, Y0, Y0
 	VANDPD         Y1, Y0, Y0
 	VPSHUFB        Y0, Y3, Y3
 	VORPD          Y3, Y2, Y2
-	VBROADCASTI128 constants<>+1800(SB), Y3
+	VBROADCASTI128 constants<>+1816(SB), Y3
 	VPSHUFB        Y3, Y2, Y2
 	VPSRLQ         $0x0c, Y2, Y2
 	VBROADCASTSD   constants<>+24(SB), Y3
@@ -34500,12 +34934,12 @@ TEXT ·piecewiseAVX512(SB), $128-128
 	ANDQ         $-64, DX
 	VBROADCASTSD floor+72(FP), Z0
 	VBROADCASTSD constants<>+184(SB), Z1
-	VBROADCASTSD constants<>+1816(SB), Z2
-	VBROADCASTSD constants<>+1824(SB), Z3
-	VBROADCASTSD constants<>+1832(SB), Z4
+	VBROADCASTSD constants<>+1832(SB), Z2
+	VBROADCASTSD constants<>+1840(SB), Z3
+	VBROADCASTSD constants<>+1848(SB), Z4
 	VBROADCASTSD constants<>+24(SB), Z5
 	VBROADCASTSD constants<>+336(SB), Z6
-	VBROADCASTSD constants<>+1840(SB), Z7
+	VBROADCASTSD constants<>+1856(SB), Z7
 	VBROADCASTSD constants<>+32(SB), Z8
 	JMP          by1Test
 
@@ -34634,11 +35068,11 @@ by1:
 	VBROADCASTSD constants<>+184(SB), Y4
 	VCMPPD       $0x11, Y4, Y2, Y4
 	VANDPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+1816(SB), Y4
+	VBROADCASTSD constants<>+1832(SB), Y4
 	VBLENDVPD    Y3, Y2, Y4, Y2
-	VBROADCASTSD constants<>+1824(SB), Y4
+	VBROADCASTSD constants<>+1840(SB), Y4
 	VXORPD       Y4, Y2, Y4
-	VBROADCASTSD constants<>+1832(SB), Y5
+	VBROADCASTSD constants<>+1848(SB), Y5
 	VPADDQ       Y5, Y4, Y4
 	VPSRLQ       $0x30, Y4, Y4
 	VPSLLQ       $0x01, Y4, Y4
@@ -34662,7 +35096,7 @@ by1:
 	VBROADCASTSD constants<>+24(SB), Y1
 	VORPD        Y1, Y2, Y2
 	VBROADCASTSD constants<>+336(SB), Y1
-	VBROADCASTSD constants<>+1840(SB), Y0
+	VBROADCASTSD constants<>+1856(SB), Y0
 	VFMADD213PD  Y0, Y1, Y2
 	VFMADD213PD  Y6, Y2, Y5
 	VMOVUPD      32(R8)(R9*8), X6
@@ -34726,9 +35160,9 @@ TEXT ·stepsAVX512(SB), $128-120
 	ANDQ         $-64, DX
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
-	VBROADCASTSD constants<>+1848(SB), Z2
+	VBROADCASTSD constants<>+1864(SB), Z2
 	VBROADCASTSD constants<>+400(SB), Z3
-	VBROADCASTSD constants<>+1856(SB), Z4
+	VBROADCASTSD constants<>+1872(SB), Z4
 	VBROADCASTSD constants<>+32(SB), Z5
 	JMP          by1Test
 
@@ -34813,9 +35247,9 @@ TEXT ·stepsAVX2(SB), $64-120
 	ANDQ         $-32, DX
 	VBROADCASTSD constants<>+24(SB), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
-	VBROADCASTSD constants<>+1848(SB), Y2
+	VBROADCASTSD constants<>+1864(SB), Y2
 	VBROADCASTSD constants<>+400(SB), Y3
-	VBROADCASTSD constants<>+1856(SB), Y4
+	VBROADCASTSD constants<>+1872(SB), Y4
 	VBROADCASTSD constants<>+32(SB), Y5
 	JMP          by1Test
 
@@ -34889,7 +35323,7 @@ TEXT ·lookUpAVX512(SB), $128-112
 	VBROADCASTSD constants<>+16(SB), Z1
 	VBROADCASTSD count+56(FP), Z2
 	VBROADCASTSD constants<>+400(SB), Z3
-	VBROADCASTSD constants<>+1856(SB), Z4
+	VBROADCASTSD constants<>+1872(SB), Z4
 	VBROADCASTSD constants<>+32(SB), Z5
 	JMP          by1Test
 
@@ -34962,7 +35396,7 @@ TEXT ·lookUpAVX2(SB), $64-112
 	VBROADCASTSD constants<>+16(SB), Y1
 	VBROADCASTSD count+56(FP), Y2
 	VBROADCASTSD constants<>+400(SB), Y3
-	VBROADCASTSD constants<>+1856(SB), Y4
+	VBROADCASTSD constants<>+1872(SB), Y4
 	VBROADCASTSD constants<>+32(SB), Y5
 	JMP          by1Test
 
@@ -35234,16 +35668,18 @@ DATA constants<>+1736(SB)/8, $0xbf8179b2574060cb
 DATA constants<>+1744(SB)/8, $0x3fd5bc94440cc7ec
 DATA constants<>+1752(SB)/8, $0x4002b57ec65a8009
 DATA constants<>+1760(SB)/8, $0x3f3fa76534373f31
-DATA constants<>+1768(SB)/8, $0x3c6ef372fe94f82a
-DATA constants<>+1776(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constants<>+1784(SB)/8, $0x0e060a020c040800
-DATA constants<>+1792(SB)/8, $0x0f070b030d050901
-DATA constants<>+1800(SB)/8, $0x0001020304050607
-DATA constants<>+1808(SB)/8, $0x08090a0b0c0d0e0f
-DATA constants<>+1816(SB)/8, $0x3fdf000000000000
-DATA constants<>+1824(SB)/8, $0xffffffffffffffff
-DATA constants<>+1832(SB)/8, $0x3fe0000000000000
-DATA constants<>+1840(SB)/8, $0xc008000000000000
-DATA constants<>+1848(SB)/8, $0x4070000000000000
-DATA constants<>+1856(SB)/8, $0x00000000ffffffff
-GLOBL constants<>(SB), RODATA|NOPTR, $1864
+DATA constants<>+1768(SB)/8, $0xbf58476d1ce4e5b9
+DATA constants<>+1776(SB)/8, $0x94d049bb133111eb
+DATA constants<>+1784(SB)/8, $0x3c6ef372fe94f82a
+DATA constants<>+1792(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constants<>+1800(SB)/8, $0x0e060a020c040800
+DATA constants<>+1808(SB)/8, $0x0f070b030d050901
+DATA constants<>+1816(SB)/8, $0x0001020304050607
+DATA constants<>+1824(SB)/8, $0x08090a0b0c0d0e0f
+DATA constants<>+1832(SB)/8, $0x3fdf000000000000
+DATA constants<>+1840(SB)/8, $0xffffffffffffffff
+DATA constants<>+1848(SB)/8, $0x3fe0000000000000
+DATA constants<>+1856(SB)/8, $0xc008000000000000
+DATA constants<>+1864(SB)/8, $0x4070000000000000
+DATA constants<>+1872(SB)/8, $0x00000000ffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $1880

@@ -184,6 +184,11 @@ func firstAboveVector(a []float64, scale float64, bar float64, from int) (done i
 	return
 }
 
+func firstNonZeroVector(a []float64, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
 func greatestEachWayVector(a []float64, from int) (done int, up float64, down float64) {
 	done = from
 	return
@@ -340,6 +345,11 @@ func normalQuantileVector(dst []float64, p []float64, q []float64, from int) (do
 }
 
 func xoshiroVector(dst []float64, state *[4][8]uint64, from int) (done int) {
+	done = from
+	return
+}
+
+func splitMixVector(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int) {
 	done = from
 	return
 }

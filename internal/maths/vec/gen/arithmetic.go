@@ -83,6 +83,7 @@ func reductions() {
 		carrying(total("sum", deviation), products("squares", deviation, deviation))
 	scale, bar := scalar("scale"), scalar("bar")
 	define("FirstAbove", "returns the index of the first element with scale·a > bar, or the length.", nil, a, scale, bar).rare = bar.is(less, a.mul(scale))
+	define("FirstNonZero", "returns the index of the first element that is not 0, which NaN is not, or the length.", nil, a).rare = a.is(notEqual, num(0))
 	define("greatestEachWay", "returns the largest of a and the largest of −a, passing over NaN.", nil, a).carrying(
 		partial("up", math.Inf(-1), opMax, func(soFar *value) *value { return soFar.atLeast(a) }),
 		partial("down", math.Inf(-1), opMax, func(soFar *value) *value { return soFar.atLeast(a.neg()) }))

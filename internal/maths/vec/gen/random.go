@@ -15,6 +15,13 @@ func random() {
 	define("Xoshiro", "writes uniforms from eight xoshiro256++ generators (Blackman and Vigna 2021), element i from generator i mod 8.",
 		fraction(s[0].plus(s[3]).rotate(23).plus(s[0]))).carrying(s[:]...)
 
+	keys, masks, offset := param(opWordColumn, "keys"), param(opWordColumn, "masks"), param(opWordScalar, "offset")
+	z := keys.plus(offset)
+	z = z.xor(z.right(30)).times(word(0xbf58476d1ce4e5b9))
+	z = z.xor(z.right(27)).times(word(0x94d049bb133111eb))
+	define("SplitMix", "writes the uniform u that SplitMix64 (Steele, Lea and Flood 2014) gives at the state key + offset, or 1−u where the mask has all its bits set.",
+		fraction(z.xor(z.right(31)).xor(masks)), keys, masks, offset)
+
 	const stir = 0x3c6ef372fe94f82a // an even number whose bits have no pattern
 	x := param(opWordColumn, "digits")
 	params := []*value{x}

@@ -1,0 +1,105 @@
+package program
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+// seeds is a Source with one input.
+type seeds []float64
+
+func (s seeds) Fill(_ int, dst []float64) { copy(dst, s) }
+
+// walk builds a loop whose step uses every operation that a single lane does in place. It stops at random.
+func walk(steps int64) *Program {
+	g := NewGraph()
+	seed := g.Input(0)
+	scale := seed.Min(seed.Neg().Plus(1)).Plus(0.5)
+	l := g.NewLoop()
+	u, v := l.Uniform(1), l.Uniform(2)
+	i, x := l.Carry(g.Const(0))
+	j, y := l.Carry(scale)
+	k, z := l.Carry(g.Const(1))
+	moved := x.Mul(scale).Add(u.Log()).Sub(v.Times(3).Plus(-2)).Max(y.Neg()).Min(y.Abs().Plus(2))
+	low := moved.Less(y).And(u.LessEqual(v).Or(x.Equal(y).Not()))
+	l.Next[i], l.Next[j], l.Next[k] = low.Select(moved, x.Sub(y).Square().Times(0.01).Plus(0.25)), x.Div(l.Count).Exp().Add(z.Times(0.1)), x
+	l.Seed, l.Steps, l.Stop, l.MaxSteps = seed, steps, u.Less(g.Const(0.01)), 1000_000
+	l.Close()
+	return Compile(l.Read(Reading{Part: i, After: Final}), l.Read(Reading{Part: j, After: 40}), l.Read(Reading{Part: k, After: 60, Ends: true}), l.Read(Reading{Part: Steps, After: Final}))
+}
+
+func someSeeds(count int) (all seeds) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for range count {
+		all = append(all, r.Float64())
+	}
+	return all
+}
+
+// Alone, a run takes the path for single numbers from its ninth step on. In a block it is moved from lane to lane.
+func TestARunDoesNotDependOnItsNeighbours(t *testing.T) {
+	for _, steps := range []int64{-1, 300} {
+		p, all := walk(steps), someSeeds(500)
+		block, alone := p.NewMachine(len(all)), p.NewMachine(1)
+		block.Run(len(all), all)
+		for lane := range all {
+			alone.Run(1, all[lane:])
+			for j := range p.Outputs() {
+				if a, b := block.Output(j)[lane], alone.Output(j)[0]; math.Float64bits(a) != math.Float64bits(b) && !(math.IsNaN(a) && math.IsNaN(b)) {
+					t.Fatalf("output %d of lane %d is %v in a block, and %v alone", j, lane, a, b)
+				}
+			}
+			if ended := block.Output(3)[lane] < 60; ended != math.IsNaN(block.Output(2)[lane]) {
+				t.Fatalf("lane %d takes %v steps, and reads %v after 60", lane, block.Output(3)[lane], block.Output(2)[lane])
+			}
+		}
+	}
+}
+
+// The steps are geometric, with mean 100 and a standard deviation just under that.
+func TestTheWorkFollowsTheMeanLength(t *testing.T) {
+	p, all := walk(-1), someSeeds(1024)
+	m := p.NewMachine(len(all))
+	m.Run(len(all), all)
+	total := 0.0
+	for _, steps := range m.Output(3) {
+		total += steps
+	}
+	if math.Abs(total/1024-100) > 4.5*100/32 {
+		t.Errorf("a run takes %v steps on average", total/1024)
+	}
+	// The longest of so many runs is about seven times the mean.
+	if each := float64(p.Steps()) / guessedSteps; float64(m.Spent()) > 2*each*total {
+		t.Errorf("%v steps of %v operations have cost %d", total, each, m.Spent())
+	}
+}
+
+func TestALongRunObeysItsSupervision(t *testing.T) {
+	g := NewGraph()
+	seed, l := g.Input(0), g.NewLoop()
+	u := l.Uniform(1)
+	i, x := l.Carry(g.Const(0))
+	overrun := errors.New("overrun")
+	l.Next[i], l.Seed, l.Steps, l.MaxSteps, l.Overrun = x.Add(u), seed, 3_000_000, 4_000_000, func([]float64) error { return overrun }
+	l.Close()
+	m, halt, told, most := Compile(l.Read(Reading{Part: i, After: Final})).NewMachine(1), errors.New("halt"), 0.0, 0.0
+	m.Underway = func(runs float64) { told, most = told+runs, max(most, told+runs) }
+	if m.Run(1, seeds{0.3}); told != 0 || most < 0.5 || most > 1 || math.Abs(m.Output(0)[0]-1.5e6) > 4.5*500 {
+		t.Errorf("the sum is %v; its progress reached %v, and ended at %v", m.Output(0)[0], most, told)
+	}
+	m.Supervise(Supervision{Interrupted: func() error { return halt }})
+	if m.Run(1, seeds{0.3}); !errors.Is(m.Fault, halt) || !math.IsNaN(m.Output(0)[0]) {
+		t.Errorf("interrupted, it gives %v, %v", m.Output(0)[0], m.Fault)
+	}
+	l.Steps = -1
+	m.Supervise(Supervision{Patience: 100})
+	if m.Run(1, seeds{0.3}); m.Fault != nil || m.Abandoned != 1 || !math.IsNaN(m.Output(0)[0]) {
+		t.Errorf("impatient, it gives %v, %v", m.Output(0)[0], m.Fault)
+	}
+	m.Supervise(Supervision{})
+	if m.Run(1, seeds{0.3}); !errors.Is(m.Fault, overrun) {
+		t.Errorf("endless, it gives %v", m.Fault)
+	}
+}
