@@ -21,6 +21,7 @@ var lessons = map[string][]results.Code{
 	"six-sigma.toml":   {results.NoHits},
 	"tail.toml":        {results.FewHits},
 	"minstd.toml":      {results.NoHits, results.UnderCoverage},
+	"randu.toml":       {results.ZeroVariance, results.Biased},
 	"hidden-mass.toml": {results.HeavyTail},
 }
 

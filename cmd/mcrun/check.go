@@ -8,10 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 func newCheckCommand() *cobra.Command {
@@ -34,6 +36,21 @@ func newCheckCommand() *cobra.Command {
 	}
 	flags.register(command)
 	return command
+}
+
+func summarizeProcess(p results.Process) string {
+	var state []string
+	for _, d := range p.Start {
+		state = append(state, d.Name)
+	}
+	text := strings.Join(state, ", ")
+	if p.Steps != "" {
+		text += ", for " + p.Steps + " steps"
+	}
+	if p.Until != "" {
+		text += ", until " + p.Until
+	}
+	return text
 }
 
 func describe(w io.Writer, path string, experiment *model.Experiment) {
@@ -60,6 +77,9 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 	}
 	for _, factor := range e.Factors {
 		item("factor", factor.Name+" = "+factor.Formula)
+	}
+	for _, p := range e.Processes {
+		item("process", summarizeProcess(p))
 	}
 	for _, method := range e.Methods {
 		text := method.Name
@@ -89,6 +109,10 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 		claims += len(point.Expectations)
 	}
 	for _, axis := range e.Sweep {
+		if axis.Labels != nil {
+			item("sweep", axis.Name+" over "+source.Join(axis.Labels, "and"))
+			continue
+		}
 		item("sweep", fmt.Sprintf("%s over %d values, from %s to %s", axis.Name, len(axis.Values), label.Value(slices.Min(axis.Values)), label.Value(slices.Max(axis.Values))))
 	}
 	if claims > 0 {

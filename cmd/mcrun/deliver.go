@@ -88,7 +88,7 @@ func showFailures(command *cobra.Command, path string, r *results.Results) bool 
 	for _, row := range r.Rows {
 		if row.Error != nil && !slices.Contains(failed, row.Method) {
 			failed = append(failed, row.Method)
-			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: %s failed: %s", path, label.At(row.Method, row.Params), *row.Error)))
+			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: %s failed: %s", path, label.At(row.Method, row.Params, row.Labels), *row.Error)))
 		}
 	}
 	for _, h := range r.Histograms {

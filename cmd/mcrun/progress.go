@@ -37,16 +37,18 @@ func isTerminal(w io.Writer) bool {
 
 func shortName(name string) string { return fmt.Sprintf("%.24s", plaintext.Line(name)) }
 
+const barSteps = 1 << 20
+
 func (p *progressBar) update(progress run.Progress) {
 	if progress.Done >= progress.Total {
 		return // a run that is over by its first report never shows a bar
 	}
 	if p.bar == nil {
-		p.bar = progressbar.NewOptions64(progress.Total,
+		p.bar = progressbar.NewOptions64(barSteps,
 			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription(p.name),
 			progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(true))
 	}
-	_ = p.bar.Set64(progress.Done) // a bar that cannot be drawn must not stop the run
+	_ = p.bar.Set64(min(barSteps-1, int64(barSteps*(float64(progress.Done)+progress.Underway)/float64(progress.Total)))) // a bar that cannot be drawn must not stop the run
 }
 
 func (p *progressBar) erase() {

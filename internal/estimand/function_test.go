@@ -51,27 +51,28 @@ func trialOf(t *testing.T, text string, x []float64, anchor float64) (*Function,
 func TestTrialsPoolToTheSummaryOfAllTheirDraws(t *testing.T) {
 	random, x := rand.New(rand.NewPCG(1, 1)), make([]float64, 200)
 	var squares, large []float64
-	for i := range x {
-		if x[i] = random.ExpFloat64(); x[i] > 1 {
+	for i, rank := range random.Perm(len(x)) {
+		// A sketch is exact where no two draws share a bin. These are far enough apart for that, from any anchor between −1 and 1.
+		if x[i] = 2 * math.Pow(1.1, float64(rank)); x[i] > 1000 {
 			large = append(large, x[i])
 		}
 		squares = append(squares, x[i]*x[i])
 	}
 	sorted, variance := slices.Sorted(slices.Values(x)), stat.PopVariance(x, nil)
 	for text, want := range map[string]float64{
-		"var(x)":                 variance,
-		"sd(x) / mean(x)":        math.Sqrt(variance) / stat.Mean(x, nil),
-		"skewness(x)":            stat.Moment(3, x, nil) / math.Pow(variance, 1.5),
-		"kurtosis(x)":            stat.Moment(4, x, nil) / (variance * variance),
-		"cov(x, x^2)":            stat.Covariance(x, squares, nil) * 199 / 200,
-		"cor(x, x^2)":            stat.Correlation(x, squares, nil),
-		"mean(x, given = x > 1)": stat.Mean(large, nil),
-		"var(x, given = x > 1)":  stat.PopVariance(large, nil),
-		"median(x)":              sorted[99],
-		"quantile(x, 0.1)":       sorted[19],
-		"quantile(x, 0.9)":       sorted[179],
-		"quantile(x, 0.901)":     sorted[180],
-		"shortfall(x, 0.9)":      stat.Mean(sorted[180:], nil),
+		"var(x)":                    variance,
+		"sd(x) / mean(x)":           math.Sqrt(variance) / stat.Mean(x, nil),
+		"skewness(x)":               stat.Moment(3, x, nil) / math.Pow(variance, 1.5),
+		"kurtosis(x)":               stat.Moment(4, x, nil) / (variance * variance),
+		"cov(x, x^2)":               stat.Covariance(x, squares, nil) * 199 / 200,
+		"cor(x, x^2)":               stat.Correlation(x, squares, nil),
+		"mean(x, given = x > 1000)": stat.Mean(large, nil),
+		"var(x, given = x > 1000)":  stat.PopVariance(large, nil),
+		"median(x)":                 sorted[99],
+		"quantile(x, 0.1)":          sorted[19],
+		"quantile(x, 0.9)":          sorted[179],
+		"quantile(x, 0.901)":        sorted[180],
+		"shortfall(x, 0.9)":         stat.Mean(sorted[180:], nil),
 	} {
 		var f *Function
 		var sums []*trial.Sums

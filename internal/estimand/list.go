@@ -79,6 +79,11 @@ func ofElement(scope *compiler.Scope, d compiler.Definition, element *program.No
 		s, _ := scope.Summary(number) // they have been evaluated
 		summaries = append(summaries, s)
 	}
+	if slices.ContainsFunc(summaries, func(s compiler.Summary) bool {
+		return !compiler.SameMoment(s.Quantity(s.X), summaries[0].Quantity(s.X))
+	}) {
+		return nil, source.Errorf(d.Root.Pos(), "%s joins summaries under the factors of different steps", d.Name).Fix("combine only filtered values of one step, as in filtered(x^2) - filtered(x)^2")
+	}
 	if element.IsInput() {
 		p = nil
 	}

@@ -1,6 +1,7 @@
 package method
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -50,6 +51,9 @@ func ListSuspects(quantities []compiler.Quantity, weight compiler.Weight, inspec
 		s.checks = append(s.checks, labelled{check.Fault, inspected.Add(check.Holds)})
 	}
 	for _, v := range weight.Variables {
+		if v.Process != nil { // its value is a seed, which would tell the reader nothing
+			continue
+		}
 		shown := ShownVariable{name: v.Name, vector: v.Vector, shortened: len(v.Components) > ShownComponents}
 		for _, component := range v.Components[:min(len(v.Components), ShownComponents)] {
 			shown.outputs = append(shown.outputs, inspected.Add(component))
@@ -90,7 +94,9 @@ func (p Lane) Read(output int) float64 { return p.Machine.Output(output)[p.Lane]
 
 // Point gives the variables' values, as in " at x = 5.2".
 func (p Lane) Point(variables []ShownVariable) string {
-	if len(variables) == 0 {
+	if len(variables) == 0 && p.Machine.Looped() {
+		return " in some run"
+	} else if len(variables) == 0 {
 		return " everywhere"
 	}
 	var parts []string
@@ -109,6 +115,14 @@ func (p Lane) Point(variables []ShownVariable) string {
 		parts = append(parts, v.name+" = "+text)
 	}
 	return " at " + strings.Join(parts, ", ")
+}
+
+// RunFault turns a machine's fault into a failure of the method, if it is one.
+func RunFault(err error) error {
+	if overrun, ok := errors.AsType[*compiler.Overrun](err); ok {
+		return &trial.Failure{Message: overrun.Error(), Remedy: compiler.OverrunRemedy}
+	}
+	return err
 }
 
 // Overflow is the failure of an estimate whose size has that logarithm.

@@ -35,6 +35,11 @@ const ChunkWork = 1 << 22
 // Alone is the request for a trial that no other worker helps with.
 func Alone(key rng.Key) trial.Request { return trial.Request{Key: key, Team: trial.Alone{}} }
 
+// ForFigure is the request for the draws of a method's own figure.
+func ForFigure(key rng.Key) trial.Request {
+	return trial.Request{Key: key.Child(rng.FigureStreams), Team: trial.Alone{}, ForFigure: true, Brief: true}
+}
+
 // Spread is the standard deviation that the interquartile range implies, or 1 if it implies none.
 func Spread(draws []float64) float64 {
 	slices.Sort(draws)

@@ -34,7 +34,7 @@ type Acceptor interface {
 // Named returns a probe for each variable, and for each let that has a value.
 func (problem *Problem) Named() (probes []compiler.Definition) {
 	scope := problem.LaterScope(problem.Sampling)
-	for _, d := range slices.Concat(problem.Model.Variables, problem.Model.Lets) {
+	for _, d := range slices.Concat(problem.Model.Shown(), problem.Model.Lets) {
 		if scope.Verify(d.Name) == nil {
 			probes = append(probes, compiler.Reference(d.Name))
 		}
@@ -76,7 +76,7 @@ func (problem *Problem) Weigh(scope *compiler.Scope, quantities, others []compil
 	if problem.Joint {
 		covered = slices.Concat(quantities, others)
 		for _, proposal := range problem.Sampling.Proposal {
-			covered = append(covered, Needing(scope, proposal.Name)...)
+			covered = append(covered, Needing(scope, problem.Model.Owner(proposal.Name))...)
 		}
 	}
 	if w.Weight, err = scope.Weight(covered...); err != nil {
@@ -118,7 +118,11 @@ func (problem *Problem) Evaluate(scope *compiler.Scope, log *source.Log) (all []
 	others := slices.Concat(columns...)
 	for i, own := range columns {
 		quantities := slices.Concat(own[:1], controls, own[1:])
-		if i > 0 && (problem.Joint || compiler.SameNeeds(own, columns[i-1]) || len(own) > 1 && compiler.SameNeeds(own[1:], columns[i-1][1:])) {
+		if problem.Joint && own[0].Filtered() > 0 {
+			log.Add(source.Errorf(problem.Estimands[i].Integrand().At, "filtered needs a weight for each step, but this method's draws share one").Fix(`use kind = "smc"`))
+			return nil
+		}
+		if i > 0 && compiler.SameMoment(own[0], columns[i-1][0]) && (problem.Joint || compiler.SameNeeds(own, columns[i-1]) || len(own) > 1 && compiler.SameNeeds(own[1:], columns[i-1][1:])) {
 			all = append(all, Weighed{quantities, all[i-1].Weight, all[i-1].LogRatio})
 			continue
 		}

@@ -1,6 +1,8 @@
 package method
 
 import (
+	"slices"
+
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
@@ -10,7 +12,7 @@ func (setup *Setup) ReadProposal() {
 	own := setup.Options.Get("proposal")
 	if own == nil {
 		for _, p := range setup.fileProposal {
-			if setup.Model.IsVariable(p.Name) {
+			if slices.Contains(setup.Model.Proposable(), p.Name) {
 				if setup.Sampling.Proposal = append(setup.Sampling.Proposal, p); setup.Model.Findings != nil {
 					setup.Model.Findings.Used[p.At] = true
 				}
@@ -19,7 +21,7 @@ func (setup *Setup) ReadProposal() {
 		return
 	}
 	for _, p := range setup.Read.Definitions(own, "proposal", `x = "normal(3, 1)"`) {
-		if !setup.Log.Add(setup.Model.RequireVariable(p.Name, p.At)) {
+		if !setup.Log.Add(setup.Model.RequireProposable(p.Name, p.At)) {
 			setup.Sampling.Proposal = append(setup.Sampling.Proposal, p)
 		}
 	}
@@ -27,17 +29,17 @@ func (setup *Setup) ReadProposal() {
 
 // MissingProposal logs that the method needs one.
 func (setup *Setup) MissingProposal() {
-	if setup.Failed() || len(setup.Model.Variables) == 0 {
+	if setup.Failed() || len(setup.Model.Proposable()) == 0 {
 		return
 	}
 	setup.Log.Add(source.Errorf(setup.At, "%s needs a proposal", setup.Name).
-		Fix(`add proposal = { %s = "normal(3, 1)" } to the method, or a [proposal] table to the file`, setup.Model.Variables[0].Name))
+		Fix(`add proposal = { %s = "normal(3, 1)" } to the method, or a [proposal] table to the file`, setup.Model.Proposable()[0]))
 }
 
-// Proposed returns the first variable that an estimand needs and that has a proposal, or "".
+// Proposed returns the first variable that an estimand needs and that has a proposal, or "". A draw of a process has no one value, and is none.
 func (problem *Problem) Proposed(e *estimand.Averager) string {
 	for _, proposal := range problem.Sampling.Proposal {
-		if e.Needs(proposal.Name) {
+		if e.Needs(proposal.Name) && problem.Model.IsVariable(proposal.Name) {
 			return proposal.Name
 		}
 	}

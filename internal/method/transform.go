@@ -147,6 +147,13 @@ func NewEvaluator(p *program.Program, lanes int) *Evaluator {
 	return &Evaluator{feed{Columns: make([][]float64, len(p.Inputs()))}, p.NewMachine(lanes), lanes}
 }
 
+// NewSearcher returns one for a search, which abandons a long run of a process.
+func NewSearcher(p *program.Program, lanes int) *Evaluator {
+	e := NewEvaluator(p, lanes)
+	e.Machine.Supervise(program.Hurried)
+	return e
+}
+
 // Lane returns one of the last block.
 func (e *Evaluator) Lane(index int) Lane { return Lane{e.Machine, index} }
 

@@ -47,6 +47,8 @@ type Series struct {
 	Row      int                    // the first of an estimate
 	// Condition says that a random number is true or false.
 	Condition bool
+	// Open says that it follows a path whose length is known only once it is drawn.
+	Open bool
 	// Points asks for points in place of a line.
 	Points bool
 }

@@ -28,6 +28,7 @@ type Experiment struct {
 // Point is the experiment at one value of each swept name.
 type Point struct {
 	Params       map[string]float64
+	Labels       map[string]string // see results.Key
 	Values       []results.Value
 	Exact        []results.Number // by integrand
 	Methods      []*Method

@@ -45,5 +45,5 @@ func describeClaim(d *results.Experiment, point *model.Point, e model.Expectatio
 	if len(d.N) > 1 && e.N > 0 {
 		budget = fmt.Sprint("n = ", e.N)
 	}
-	return fmt.Sprintf("%s: %s = %s", label.At(name, point.Params, budget), e.Claim, e.Text)
+	return fmt.Sprintf("%s: %s = %s", label.At(name, point.Params, point.Labels, budget), e.Claim, e.Text)
 }

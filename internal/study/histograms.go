@@ -13,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/study/plot"
+	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -25,9 +26,10 @@ const histogramDraws = 100_000
 func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (described results.Histogram, err error) {
 	described = results.Histogram{Of: h.Of.Text, Method: h.Method, Data: h.Data != nil, Against: h.Against, Warnings: []results.Warning{}}
 	key, count := rng.NewKey(seed, h.Of.Text).Child(rng.FigureStreams), cmp.Or(h.Count, histogramDraws)
+	abandoned := 0
 	x, logWeights := slices.Clone(h.Data), make([]float64, len(h.Data))
 	if h.Data == nil {
-		x, logWeights, err = weightedDraws(ctx, h, key, count)
+		x, logWeights, abandoned, err = weightedDraws(ctx, h, key, count)
 	}
 	if described.Error = plot.FaultOf(err); described.Error != nil {
 		return described, nil
@@ -46,21 +48,26 @@ func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (describe
 	if described.Weighted || options.Dependent {
 		described.Warnings = warning.JudgeHistogram(&described, float64(count), options.Dependent)
 	}
+	if abandoned > 0 {
+		described.Warnings = append(described.Warnings, warning.Abandoned(abandoned, len(x)+abandoned))
+	}
 	return described, nil
 }
 
-func weightedDraws(ctx context.Context, h model.Histogram, key rng.Key, count int64) (x, logWeights []float64, err error) {
+func weightedDraws(ctx context.Context, h model.Histogram, key rng.Key, count int64) (x, logWeights []float64, abandoned int, err error) {
 	asked := count
 	if h.Traits.Paired {
 		asked *= 2
 	}
-	err = h.Sampler.Sample(ctx, trial.Request{Key: key, Team: trial.Alone{}}, asked, []compiler.Definition{h.Of}, func(block trial.Block) error {
+	err = h.Sampler.Sample(ctx, trial.Request{Key: key, Team: trial.Alone{}, ForFigure: true, Brief: h.Count == 0}, asked, []compiler.Definition{h.Of}, func(block trial.Block) error {
 		values := block.Columns[0]
 		if h.Traits.Paired { // a mirror image may give the same value, which no test allows for
 			values = values[:len(values)/2]
 		}
 		for i, value := range values {
 			switch log := block.LogWeights[i]; {
+			case block.Abandoned > 0 && math.IsNaN(value+log):
+				abandoned++
 			case log < -stats.MaxLog:
 			case !(log <= stats.MaxLog):
 				return plot.ErrWeight
@@ -70,12 +77,16 @@ func weightedDraws(ctx context.Context, h model.Histogram, key rng.Key, count in
 		}
 		return nil
 	})
-	if err != nil {
-		return nil, nil, err
-	} else if len(x) == 0 {
-		return nil, nil, plot.NoWeight(count)
+	switch {
+	case err != nil:
+		return nil, nil, 0, err
+	case len(x) == 0 && abandoned > 0:
+		return nil, nil, 0, &trial.Failure{Message: "no run has ended within " + digits.Count(trial.FigurePatience) + " steps", Remedy: "check until, or give the process steps"}
+	case len(x) == 0:
+		return nil, nil, 0, plot.NoWeight(count)
 	}
-	return finiteDraws(h.Of.Text, x, logWeights)
+	x, logWeights, err = finiteDraws(h.Of.Text, x, logWeights)
+	return x, logWeights, abandoned, err
 }
 
 // finiteDraws drops the draws whose weight underflows beside the others', and refuses any other that is not finite.

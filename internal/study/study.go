@@ -69,7 +69,7 @@ func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials,
 			if err != nil {
 				return nil, err
 			}
-			drawn.Params = point.Params
+			drawn.Params, drawn.Labels = point.Params, point.Labels
 			r.Histograms = append(r.Histograms, drawn)
 		}
 	}

@@ -82,7 +82,7 @@ func (s *Row) drawPlaced(ctx context.Context, variable, integrand compiler.Defin
 		return log
 	}
 	p := placed{Row: s, draws: make([]placedDraw, 0, count)}
-	request := trial.Request{Key: s.Source.Streams.Child(rng.FigureStreams), Team: trial.Alone{}}
+	request := trial.Request{Key: s.Source.Streams.Child(rng.FigureStreams), Team: trial.Alone{}, ForFigure: true, Brief: true}
 	err := s.Source.Method.Sampler.Sample(ctx, request, count, []compiler.Definition{integrand, variable}, func(block trial.Block) error {
 		p.variable = block.Names[1]
 		for i, x := range block.Columns[1] {

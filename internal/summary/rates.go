@@ -25,7 +25,7 @@ func FitRate(own []*Row) *results.Rate {
 		return nil
 	}
 	last := own[len(own)-1]
-	rate := &results.Rate{Method: last.Method, Integrand: last.Integrand, Params: last.Params, N: []int64{}}
+	rate := &results.Rate{Method: last.Method, Integrand: last.Integrand, Params: last.Params, Labels: last.Labels, N: []int64{}}
 	var x, y, errors []float64
 	for _, s := range own {
 		value, relativeError := s.trialError()

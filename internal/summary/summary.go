@@ -74,7 +74,7 @@ type Row struct {
 // NewRow pools the trials. Its spread and accuracy are measured only once the warnings have screened it.
 func NewRow(e *results.Experiment, j *Trials, integrand int) *Row {
 	s := &Row{Source: j, Traits: j.Method.Traits, Index: integrand, Level: e.Level, Height: j.Heights[integrand], Seconds: math.NaN(), critical: map[float64]float64{}, staged: e.Tolerance != nil, Spread: unknownSpread}
-	s.Key = results.Key{Method: j.Method.Name, Integrand: e.Integrands[integrand].Name, N: j.N, Params: j.Point.Params}
+	s.Key = results.Key{Method: j.Method.Name, Integrand: e.Integrands[integrand].Name, N: j.N, Params: j.Point.Params, Labels: j.Point.Labels}
 	s.Replicates, s.Exact, s.Warnings = len(j.Outcomes), j.Point.Exact[integrand], []results.Warning{}
 	// A method that restates the integrand estimates the same quantity, so the first method's bound serves for all.
 	s.bound = j.Point.Methods[slices.IndexFunc(j.Point.Methods, func(m *model.Method) bool { return !m.Restated || m.Name == j.Method.Name })].Jobs[0].Bounds[integrand]

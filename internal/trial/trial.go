@@ -16,6 +16,8 @@ import (
 type Job struct {
 	Estimator
 	N int64
+	// Looped says that an evaluation runs a process, and so may take any time.
+	Looped bool
 	// Heights has, for each integrand, h if the estimator averages h times an
 	// unweighted indicator, and otherwise 0.
 	Heights []float64
@@ -64,6 +66,8 @@ type Traits struct {
 	Correlated bool
 	// Resampled says that its draws are picked from weighted ones, with copies side by side.
 	Resampled bool
+	// Interacting says that its points are particles, whose weights depend on one another's.
+	Interacting bool
 }
 
 // PilotRemedies tell the user what to do about a pilot that has Missed, or is Unsettled.
@@ -102,7 +106,12 @@ type Request struct {
 	Trace bool
 	// Largest asks for so many of the greatest summands, and of the least.
 	Largest int
+	// ForFigure lets a sample abandon a very long run of a process, whose numbers are then NaN. Brief lets it also end early if its runs are costly.
+	ForFigure, Brief bool
 }
+
+// FigurePatience is the steps after which a figure abandons a run.
+const FigurePatience = 1 << 21
 
 // Team lends a trial the workers that have nothing else to do.
 type Team interface {
@@ -112,6 +121,8 @@ type Team interface {
 	Each(count int, do func(index int))
 	// Spent reports evaluations, for the progress display. Any goroutine may call it.
 	Spent(evaluations int64)
+	// Underway reports a change in the part of some long evaluations that is done. In the end the changes add up to 0.
+	Underway(evaluations float64)
 }
 
 // Alone is the Team of a goroutine that has no help.
@@ -122,6 +133,9 @@ func (Alone) Size() int { return 1 }
 
 // Spent implements Team.
 func (Alone) Spent(int64) {}
+
+// Underway implements Team.
+func (Alone) Underway(float64) {}
 
 // Each implements Team.
 func (Alone) Each(count int, do func(index int)) {
@@ -239,4 +253,6 @@ type Block struct {
 	Columns [][]float64
 	// LogWeights makes the weighted mean of a column estimate its integral under the target.
 	LogWeights []float64
+	// Abandoned counts its runs that were given up.
+	Abandoned int
 }

@@ -19,6 +19,9 @@ var biased = Kind{
 
 // judgeBias tests the estimate against the exact value.
 func judgeBias(j *Judge, s *summary.Row) {
+	if share := s.Exact.Float64() / s.Height; s.Binomial() && s.Warns(results.ZeroVariance) && s.Misses() == 0 && math.Pow(share, s.Hits) < falseAlarm/float64(j.comparisons) {
+		s.Warn(results.Biased, "By the exact value the event should have failed in about %s of those evaluations. Check exact, and the method's own formulas or generator.", whole((1-share)*s.Hits))
+	}
 	if !s.Measured() || !s.Exact.Known() {
 		return
 	}

@@ -44,6 +44,9 @@ func judgeFewHits(s *summary.Row) verdict {
 		return passed
 	case s.Function != nil && evaluations >= 2*summary.EnoughHits:
 		s.Warn(results.FewHits, "Only %.0f of the %s draws %s, too few to trust the standard error. %s", s.Hits, whole(evaluations), s.Function.Rests, functionRemedy)
+	case s.Hits > evaluations/2 && s.Source.Looped && s.Function == nil:
+		s.Warn(results.FewHits, "There are only %s runs in all. The interval holds if a run's value is nearly normal, as an average over a long run is. "+
+			"If it may be skewed, raise n or replicates.", whole(evaluations))
 	case s.Hits > evaluations/2 || s.Function != nil:
 		s.Warn(results.FewHits, "There are only %s evaluations in all, too few to trust the standard error. Raise n or replicates.", whole(evaluations))
 	default:

@@ -28,7 +28,8 @@ func judgeWeights(s *summary.Row) verdict {
 		s.Warn(results.LowESS, "The weights rest on only about %s of a trial's %s draws%s "+
 			"Use a proposal nearer to the target, or raise n to at least %s.", digits.Significant(ess, 2), whole(float64(s.N)), outlookOfFewWeights(s), digits.Significant(float64(s.N)*enoughESS/ess, 2))
 		// One dominant weight gives a trial an error of 0 by its own account, so only the spread across trials counts.
-		return measurableUnless(!(s.TrialEstimates.SD > s.Rounding()))
+		// If it dominates all the trials, that is lost too.
+		return measurableUnless(!(s.TrialEstimates.SD > s.Rounding()) || ess*float64(s.Replicates) < 1.1)
 	}
 	return passed
 }

@@ -1,6 +1,7 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -36,7 +37,7 @@ func judgeSupport(j *Judge, own []*summary.Row) {
 // judgeUnseen warns if the points beyond all that the trials have met would move the estimate by more than its own error.
 // It touches no other row.
 func judgeUnseen(_ *Judge, s *summary.Row) {
-	if !s.Measured() || s.Stepped() || !s.Extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
+	if !s.Measured() || s.Traits.Interacting || s.Stepped() || !s.Extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
 		return
 	}
 	// Even a sound row lacks about as much as its most extreme point has added.
@@ -85,4 +86,11 @@ func tuned(s *summary.Row) []float64 {
 		return nil
 	}
 	return s.Statistics[0].Get(trial.Tuned)
+}
+
+// Abandoned warns of a histogram that has left out the longest runs of a process.
+func Abandoned(runs, all int) results.Warning {
+	return results.Warning{Code: results.Support, Message: fmt.Sprintf(
+		"%s of the %s runs had not ended after %s steps, and are left out, so the bars and the figures beside them lack that tail. To count them, give the process steps.",
+		whole(float64(runs)), whole(float64(all)), whole(trial.FigurePatience))}
 }

@@ -18,7 +18,7 @@ type Kind struct {
 	Doubts, FarOff bool
 	// Label stands beside the row in figures, if it is not empty. One and Several say it of one method and of more.
 	Label, One, Several string
-	// gravity orders the kinds, from 1 for the gravest. A finding names only a row's gravest.
+	// gravity orders the kinds, from 0 for the gravest. A finding names only a row's gravest.
 	gravity int
 }
 
@@ -58,6 +58,7 @@ var rules = []rule{
 	{kind: &notConverged, phase: ByMethod, check: each(judgeTolerance)},
 	{kind: &unbalancedN, phase: ByMethod, check: fromJob(&unbalancedN)},
 	{kind: &largeResample, phase: ByMethod, check: fromJob(&largeResample)},
+	{kind: &shortPeriod, phase: ByMethod, check: fromJob(&shortPeriod)},
 	{kind: &biased, phase: ByMethod, check: fromJob(&biased)},
 	{kind: &support, phase: ByMethod, check: judgeSupport},
 	{kind: &rounding, phase: ByMethod, check: judgeTies},

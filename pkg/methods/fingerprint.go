@@ -23,6 +23,9 @@ func fingerprint(setup *method.Setup, written results.Method, evaluated map[stri
 		f = f.WithNumbers(setup.Tolerance.Abs, setup.Tolerance.Rel, setup.Level)
 	}
 	named := slices.DeleteFunc(slices.Concat(setup.Model.Params, setup.Model.Lets), func(n compiler.Definition) bool { return !evaluated[n.Name] })
+	for _, p := range setup.Model.Processes {
+		named = append(named, p.Definition())
+	}
 	slices.SortFunc(named, func(a, b compiler.Definition) int { return strings.Compare(a.Name, b.Name) })
 	for _, definitions := range [][]compiler.Definition{named, setup.Model.Variables, setup.Model.Factors, setup.Integrands(), setup.Sampling.Proposal} {
 		f = f.With(strconv.Itoa(len(definitions)))

@@ -22,6 +22,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/quadrature"
 	"github.com/mcrun/mcrun/internal/method/rejection"
 	"github.com/mcrun/mcrun/internal/method/sir"
+	"github.com/mcrun/mcrun/internal/method/smc"
 	"github.com/mcrun/mcrun/internal/method/stratified"
 	"github.com/mcrun/mcrun/internal/method/vegas"
 )
@@ -42,7 +43,7 @@ type Kind struct {
 var kinds = []*method.Kind{
 	&independent.Plain, &independent.Antithetic, &stratified.Kind, &qmc.LHS, &qmc.Sobol, &qmc.Halton, &qmc.Faure, &qmc.Niederreiter, &qmc.Lattice,
 	&importance.Importance, &importance.SelfNormalized, &vegas.Kind, &conditional.Kind, &control.Kind,
-	&rejection.Kind, &sir.Kind, &metropolis.Kind, &gibbs.Kind, &quadrature.Rectangle, &quadrature.Trapezoid, &quadrature.Simpson, &quadrature.Gauss,
+	&rejection.Kind, &sir.Kind, &smc.Kind, &metropolis.Kind, &gibbs.Kind, &quadrature.Rectangle, &quadrature.Trapezoid, &quadrature.Simpson, &quadrature.Gauss,
 }
 
 // Kinds lists every kind.

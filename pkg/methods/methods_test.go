@@ -74,7 +74,9 @@ func (p problem) with(kinds []string) string {
 func validCombinations() (valid [][]string) {
 	slots := map[string][][]string{"points": {{"antithetic", "stratified"}}, "measure": {{tuned}}}
 	for _, kind := range methods.Kinds() {
-		slots[kind.Slot] = append(slots[kind.Slot], []string{kind.Name})
+		if kind.Name != "smc" { // it needs a process
+			slots[kind.Slot] = append(slots[kind.Slot], []string{kind.Name})
+		}
 	}
 	valid = [][]string{nil}
 	for _, slot := range slices.Sorted(maps.Keys(slots)) {

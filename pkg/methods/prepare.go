@@ -85,6 +85,7 @@ func jobs(setup *method.Setup, built method.Method, budgets []int64) (all []tria
 		if setup.Log.Add(err) {
 			return nil
 		}
+		job.Looped = len(setup.Model.Processes) > 0
 		if describeRows(setup, &job); setup.Bootstrap > 0 {
 			job.Details.Named = map[string]results.Number{trial.Bootstrap: results.NumberOf(float64(setup.Bootstrap))}
 		}

@@ -102,6 +102,9 @@ func describeRows(setup *method.Setup, job *trial.Job) {
 	}
 }
 
+// leastLoopedSurvey runs of a process cost little more than one, for they go side by side.
+const leastLoopedSurvey = 32
+
 // anchorJobs lets each job find its anchors, if any estimand has some.
 func anchorJobs(task model.Task, setup *method.Setup, prepared *model.Method) {
 	if !slices.ContainsFunc(setup.Estimands, func(e estimand.Estimand) bool { return !estimand.IsMean(e) }) {
@@ -129,6 +132,9 @@ func anchorJobs(task model.Task, setup *method.Setup, prepared *model.Method) {
 				}
 				return m.Jobs[0].Estimator, m.Sampler, nil
 			},
+		}
+		if job.Looped {
+			e.Most = max(leastLoopedSurvey, job.N*int64(setup.Replicates)/4)
 		}
 		if job.Estimator = e.AsEstimator(); i == len(prepared.Jobs)-1 {
 			prepared.Sampler = e

@@ -139,3 +139,16 @@ func (l lanes) axis() (a axis) {
 	}
 	return a
 }
+
+// labelledAxis has a tick for each position from 1, with as much of its label as fits.
+func labelledAxis(title string, labels []string) axis {
+	const letters = 84 // across a panel
+	a := axis{title: title, low: 0.5, high: float64(len(labels)) + 0.5}
+	for i, text := range labels {
+		if text = shorten(text, letters/len(labels)-1); len(labels) > 8 {
+			text = strconv.Itoa(i + 1)
+		}
+		a.ticks = append(a.ticks, plot.Tick{Value: a.at(float64(i + 1)), Label: text})
+	}
+	return a
+}

@@ -73,7 +73,7 @@ func layOut(r *results.Results) (charts []*chart) {
 		s.integrand.Exact = s.rows[0].Exact
 		for _, chartOf := range []func(subject) *chart{ratesChart, placementChart, runningChart, trialsChart, ratiosChart, efficiencyChart, coverageChart} {
 			if c := chartOf(s); c != nil {
-				c.Title, own = label.At(c.Title, s.rows[0].Params), append(own, c)
+				c.Title, own = label.At(c.Title, s.rows[0].Params, s.rows[0].Labels), append(own, c)
 			}
 		}
 		for _, c := range own {
@@ -82,7 +82,7 @@ func layOut(r *results.Results) (charts []*chart) {
 			}
 		}
 		for _, c := range ownCharts(s) {
-			c.Title, own = label.At(c.Title, s.rows[0].Params), append(own, c)
+			c.Title, own = label.At(c.Title, s.rows[0].Params, s.rows[0].Labels), append(own, c)
 		}
 		for _, c := range own {
 			c.Integrand, charts = integrand.Name, append(charts, c)
@@ -90,7 +90,7 @@ func layOut(r *results.Results) (charts []*chart) {
 	}
 	for i, h := range r.Histograms {
 		if c := histogramChart(h, i); c != nil {
-			c.Histogram, c.Title, charts = true, label.At(c.Title, h.Params), append(charts, c)
+			c.Histogram, c.Title, charts = true, label.At(c.Title, h.Params, h.Labels), append(charts, c)
 		}
 	}
 	return charts
@@ -102,7 +102,7 @@ func curveCharts(r *results.Results, s subject, index int) (charts []*chart) {
 		c.Name, charts = fmt.Sprint("curve-", index+1), append(charts, c)
 	}
 	for _, c := range ownCharts(s) {
-		c.Title, c.Integrand, charts = label.At(c.Title, s.rows[0].Params), s.integrand.Curve, append(charts, c)
+		c.Title, c.Integrand, charts = label.At(c.Title, s.rows[0].Params, s.rows[0].Labels), s.integrand.Curve, append(charts, c)
 	}
 	return charts
 }

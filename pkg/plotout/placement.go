@@ -34,13 +34,13 @@ func placementChart(s subject) *chart {
 		return nil
 	}
 	ideal, sure := best(func(p *results.Placement) float64 {
-		if p.Centred && len(s.experiment.Factors) == 0 { // self-normalizing has an ideal of its own, which is a last resort here
+		if p.Centred && !s.hasFactors() { // self-normalizing has an ideal of its own, which is a last resort here
 			return p.Useful * 1e-9
 		}
 		return p.Useful
 	})
 	target, _ := best(func(p *results.Placement) float64 { return p.Evenness })
-	if own := s.rows[shown[0]]; len(s.experiment.Factors) == 0 && own.Figures.Placement.Evenness > 0.999 {
+	if own := s.rows[shown[0]]; !s.hasFactors() && own.Figures.Placement.Evenness > 0.999 {
 		target = own.Figures.Placement // plain sampling shows the target, whatever the integrand does to it
 	}
 
@@ -81,4 +81,8 @@ func placementChart(s subject) *chart {
 		c.Caption += " Every method here has a warning, so the grey shapes may lack a part."
 	}
 	return c
+}
+
+func (s subject) hasFactors() bool {
+	return len(s.experiment.Factors) > 0 || slices.ContainsFunc(s.experiment.Processes, func(p results.Process) bool { return len(p.Factors) > 0 })
 }

@@ -66,7 +66,7 @@ func (s subject) sweepChart(along results.Axis, title string, logY bool, markOf 
 	for _, row := range s.all {
 		others := maps.Clone(row.Params)
 		delete(others, along.Name)
-		name, method := label.Point(others), slices.IndexFunc(s.rows, func(last *results.Row) bool { return last.Method == row.Method })
+		name, method := label.Point(others, row.Labels), slices.IndexFunc(s.rows, func(last *results.Row) bool { return last.Method == row.Method })
 		if row.N != s.rows[0].N || method < 0 {
 			continue
 		}
@@ -100,6 +100,9 @@ func (s subject) sweepChart(along results.Axis, title string, logY bool, markOf 
 		p := &panel{title: name, titleColour: ink, x: linearAxis(along.Name, swept, 0.04), y: linearAxis(title, values, 0.06), notes: 130}
 		if middle := slices.Sorted(slices.Values(along.Values))[(len(along.Values)-1)/2]; swept.low > 0 && swept.high >= 16*swept.low && middle <= swept.high/4 {
 			p.x = logAxis(along.Name, swept, 0.04, 9)
+		}
+		if along.Labels != nil {
+			p.x = labelledAxis(along.Name, along.Labels)
 		}
 		if logY {
 			p.y = logAxis(title, values, 0.06, 9)

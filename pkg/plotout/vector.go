@@ -58,6 +58,6 @@ func vectorChart(r *results.Results, first results.Integrand) *chart {
 		c.sheet.panels, c.sheet.panelHeight = append(c.sheet.panels, describedPanel(errors, 0, 1)), 220
 		c.sheet.panels[1].notes, caption = c.sheet.panels[0].notes, caption+" Below, lower is better."
 	}
-	c.Title, c.Caption, c.Integrand = label.At("The curve "+shorten(first.Curve, 40), last.Params), caption, first.Curve
+	c.Title, c.Caption, c.Integrand = label.At("The curve "+shorten(first.Curve, 40), last.Params, last.Labels), caption, first.Curve
 	return c
 }

@@ -58,7 +58,7 @@ func changeTable(c *results.Comparison) table {
 			factor += " (" + interval + ")"
 		}
 		t = append(t, []string{
-			label.At(name, row.Params, budget), measureCell(row.Old), measureCell(row.New), pValueCell(row.EstimatePValue),
+			label.At(name, row.Params, row.Labels, budget), measureCell(row.Old), measureCell(row.New), pValueCell(row.EstimatePValue),
 			factor, pValueCell(row.VariancePValue), verdictCell(row),
 		})
 	}

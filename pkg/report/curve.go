@@ -150,7 +150,7 @@ func (c *curve) summaryTable() table {
 			ratios = digits.Missing
 		}
 		t = append(t, []string{
-			label.At(first.Method, first.Params) + s.marks,
+			label.At(first.Method, first.Params, first.Labels) + s.marks,
 			s.span(func(row *results.Row) float64 { return row.Estimate.Float64() }, func(x float64) string { return digits.Supported(x, cmp.Or(known(s.typicalError()), 1e-5*math.Abs(x))) }),
 			s.span(func(row *results.Row) float64 { return row.StdError.Float64() }, twoDigits), ratios, covered,
 		})
@@ -180,7 +180,7 @@ func (c *curve) elementTable() table {
 	if len(best.rows) > listedElements {
 		return nil
 	}
-	t := table{{"element", label.At(best.rows[0].Method, best.rows[0].Params), "exact"}}
+	t := table{{"element", label.At(best.rows[0].Method, best.rows[0].Params, best.rows[0].Labels), "exact"}}
 	for i, row := range best.rows {
 		t = append(t, []string{fmt.Sprint(i + 1), estimateCell(line{Row: row}), digits.Short(row.Exact.Float64(), 7)})
 	}
@@ -192,7 +192,7 @@ func (c *curve) elementTable() table {
 
 func (c *curve) finding() []string {
 	best := c.best()
-	by := label.At(methodName(line{Row: best.rows[0]}), nil, plaintext.Markdown(label.Point(best.rows[0].Params)))
+	by := label.At(methodName(line{Row: best.rows[0]}), nil, nil, plaintext.Markdown(label.Point(best.rows[0].Params, best.rows[0].Labels)))
 	answer := []string{fmt.Sprintf("It is a curve of %s elements, whose numbers are in %s.", digits.Count(int64(len(best.rows))), plaintext.Code(c.file))}
 	if ends := best.rows; best.doubts() < len(ends) {
 		answer = append(answer, fmt.Sprintf("By %s, it runs from **%s** at the first to **%s** at the last.",
@@ -204,7 +204,7 @@ func (c *curve) finding() []string {
 	for _, s := range c.strands {
 		if s.doubts() > 0 {
 			doubted = append(doubted, fmt.Sprintf("%s by %s%s", digits.Count(int64(s.doubts())),
-				label.At(methodName(line{Row: s.rows[0]}), nil, plaintext.Markdown(label.Point(s.rows[0].Params))), plaintext.Markdown(s.marks)))
+				label.At(methodName(line{Row: s.rows[0]}), nil, nil, plaintext.Markdown(label.Point(s.rows[0].Params, s.rows[0].Labels))), plaintext.Markdown(s.marks)))
 		}
 	}
 	if doubted == nil {

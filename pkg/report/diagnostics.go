@@ -78,7 +78,7 @@ func (s *section) diagnoses() (all []note) {
 		if len(s.experiment.N) > 1 {
 			budget = "n = " + digits.Count(l.N)
 		}
-		if d := (note{heading: label.At(strings.TrimSpace(l.Method), l.Params, budget), text: l.diagnosis()}); d.text != "" && !slices.Contains(told, d) {
+		if d := (note{heading: label.At(strings.TrimSpace(l.Method), l.Params, l.Labels, budget), text: l.diagnosis()}); d.text != "" && !slices.Contains(told, d) {
 			all = append(all, d)
 		}
 	}

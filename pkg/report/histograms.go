@@ -20,7 +20,7 @@ func histogramName(h results.Histogram) string {
 	if h.Method != "" {
 		name += " by " + h.Method
 	}
-	return label.At(name, h.Params)
+	return label.At(name, h.Params, h.Labels)
 }
 
 // statisticsTable describes the draws of each histogram. Those that are held against several laws stand once.
@@ -76,7 +76,7 @@ func histogramFinding(histograms []results.Histogram) string {
 	var doubted []string
 	for _, h := range histograms {
 		if len(h.Warnings) > 0 {
-			doubted = append(doubted, label.At(plaintext.Code(h.Of), nil, plaintext.Markdown(label.Point(h.Params))))
+			doubted = append(doubted, label.At(plaintext.Code(h.Of), nil, nil, plaintext.Markdown(label.Point(h.Params, h.Labels))))
 		}
 	}
 	if doubted == nil {
@@ -94,7 +94,7 @@ func fitFinding(histograms []results.Histogram) string {
 			tested++
 		}
 		if h.PValue.Float64() < fitAlarm {
-			misfits = append(misfits, label.At(plaintext.Code(h.Of)+" do not fit "+plaintext.Code(h.Against), nil, plaintext.Markdown(label.Point(h.Params))))
+			misfits = append(misfits, label.At(plaintext.Code(h.Of)+" do not fit "+plaintext.Code(h.Against), nil, nil, plaintext.Markdown(label.Point(h.Params, h.Labels))))
 		}
 	}
 	switch {

@@ -43,7 +43,7 @@ func (s *section) gatherNotes() {
 		first := lines[0].notes[slices.IndexFunc(lines[0].notes, func(n note) bool { return n.heading == headings[k] })]
 		if slices.ContainsFunc(lines, func(l line) bool { return !slices.Contains(l.notes, first) }) {
 			first.text = fmt.Sprintf("%s (This is said of %s. The appendix has each row's own note.)",
-				first.text, label.At(strings.TrimSpace(lines[0].Method), lines[0].Params))
+				first.text, label.At(strings.TrimSpace(lines[0].Method), lines[0].Params, lines[0].Labels))
 		}
 		first.mark = string(rune('a' + k))
 		s.notes = append(s.notes, first)
@@ -84,7 +84,7 @@ func (s *section) sweptNames() string {
 func (s *section) sweptValues(l line) string {
 	var values []string
 	for _, axis := range s.experiment.Sweep {
-		values = append(values, label.Value(l.Params[axis.Name]))
+		values = append(values, label.Swept(axis.Name, l.Params, l.Labels))
 	}
 	return strings.Join(values, ", ")
 }
@@ -108,7 +108,7 @@ func (s *section) crossTables(cell func(line) string) (tables []table) {
 	}
 	if methods := len(points[0]); methods > maxColumns && methods > len(points) {
 		for i, lines := range points {
-			whole[i+1][0] = label.Point(lines[0].Params)
+			whole[i+1][0] = label.Point(lines[0].Params, lines[0].Labels)
 		}
 		whole[0][0] = "method"
 		whole = whole.transposed()

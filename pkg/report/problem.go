@@ -24,7 +24,7 @@ type notation struct {
 func newNotation(e *results.Experiment) notation {
 	n := notation{Notation: typeset.NewNotation(e)}
 	n.answer, n.factor = n.Unused("I", "theta", "J", "Q"), n.Unused("f", "h", "psi", "Lambda")
-	if slices.ContainsFunc(e.Factors, func(d results.Definition) bool { return strings.HasSuffix(d.Name, "likelihood") }) {
+	if slices.ContainsFunc(slices.Concat(e.Factors, typeset.ProcessFactors(e)), func(d results.Definition) bool { return strings.HasSuffix(d.Name, "likelihood") }) {
 		n.factor = n.Unused("L", "Lambda", "h", "psi")
 	}
 	return n
@@ -53,6 +53,13 @@ func (n notation) problem(values []results.Value) (p problemPage) {
 	for _, v := range values {
 		formulas = append(formulas, v.Formula)
 	}
+	target, factors, stepwise := slices.Clone(e.Target), e.Factors, typeset.ProcessFactors(e) != nil
+	for _, process := range e.Processes { // each is one more variable to average over
+		target = append(target, results.Definition{Name: process.Start[0].Name})
+	}
+	if stepwise {
+		factors = append(slices.Clone(factors), results.Definition{Name: "likelihood"})
+	}
 	for _, integrand := range quantities {
 		own := cmp.Or(integrand.Curve, integrand.Name)
 		symbol, name := n.answer, "The integrand"
@@ -70,16 +77,25 @@ func (n notation) problem(values []results.Value) (p problemPage) {
 			}
 			continue
 		}
-		if quantity := n.Estimand(integrand.Formula, e.Target, e.Factors, n.factor); quantity != "" {
+		if quantity := n.Estimand(integrand.Formula, target, factors, n.factor); quantity != "" {
 			p.Quantities = append(p.Quantities, displayMaths(symbol+" = "+quantity))
 		} else {
 			p.Quantities = append(p.Quantities, name+" is "+typeset.MathsOr("", integrand.Formula)+".")
 		}
 	}
 	p.Definitions = typeset.Each(e.Target, n.Law)
-	if factor := n.Factor(e.Factors); factor != "" {
+	for _, process := range e.Processes {
+		opening, step, closing := n.Recursion(process)
+		p.Definitions = append(p.Definitions, opening+"\n\n  - "+strings.Join(step, "\n  - ")+"\n\n  "+closing)
+	}
+	switch factor := n.Factor(e.Factors); {
+	case factor != "" && stepwise:
+		p.Definitions = append(p.Definitions, typeset.Inline(n.factor)+" is the product of "+typeset.MathsOr(factor, "")+" and of the factors of all the steps")
+	case stepwise:
+		p.Definitions = append(p.Definitions, typeset.Inline(n.factor)+" is the product of the factors of all the steps")
+	case factor != "":
 		p.Definitions = append(p.Definitions, typeset.MathsOr(n.factor+" = "+factor, ""))
-	} else {
+	default:
 		p.Definitions = append(p.Definitions, typeset.Each(slices.DeleteFunc(slices.Clone(e.Factors), func(d results.Definition) bool { return d.Name == "given" }), func(d results.Definition) string {
 			return typeset.Inline(n.factor) + " has the factor " + typeset.MathsOr("", d.Name+" = "+d.Formula)
 		})...)
@@ -99,6 +115,9 @@ func (n notation) problem(values []results.Value) (p problemPage) {
 		var values []string
 		for _, x := range axis.Values {
 			values = append(values, strings.Replace(label.Value(x), "-", "−", 1))
+		}
+		for i, text := range axis.Labels {
+			values[i] = n.Maths(text)
 		}
 		if len(values) > 12 {
 			values = append(values[:3], "…", values[len(values)-1])

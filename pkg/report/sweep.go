@@ -95,7 +95,7 @@ func (s *section) winners() (winners []line) {
 func (s *section) rangeSentence() string {
 	winners := s.winners()
 	at := func(l line) string {
-		return "**" + digits.Typeset(estimateCell(l)) + "** at " + plaintext.Markdown(label.Point(l.Params))
+		return "**" + digits.Typeset(estimateCell(l)) + "** at " + plaintext.Markdown(label.Point(l.Params, l.Labels))
 	}
 	byEstimate := func(a, b line) int { return cmp.Compare(a.Estimate.Float64(), b.Estimate.Float64()) }
 	switch best := s.bestOf(winners); {
@@ -119,7 +119,7 @@ func (s *section) gainSentence() string {
 		return cmp.Compare(a.VarianceRatio.Value.Float64(), b.VarianceRatio.Value.Float64())
 	})
 	at := func(l line) string {
-		return digits.Typeset(ratioCell(l)) + " (" + plaintext.Markdown(label.Point(l.Params)) + ")"
+		return digits.Typeset(ratioCell(l)) + " (" + plaintext.Markdown(label.Point(l.Params, l.Labels)) + ")"
 	}
 	return " Where " + s.baselineName() + " is clearly beaten, the variance ratio runs from " + at(winners[0]) + " to " + at(winners[len(winners)-1]) + "."
 }
@@ -129,5 +129,5 @@ func (s *section) optimumSentence(own []line) string {
 	if best == nil || best == &own[0] || best == &own[len(own)-1] || !s.integrand.Exact.Known() || !slices.ContainsFunc(own, func(l line) bool { return s.errorAtEqualCost(l) > 1.5*s.errorAtEqualCost(*best) }) {
 		return ""
 	}
-	return fmt.Sprintf("The variance of %s is least at %s.", methodName(*best), plaintext.Markdown(label.Point(best.Params)))
+	return fmt.Sprintf("The variance of %s is least at %s.", methodName(*best), plaintext.Markdown(label.Point(best.Params, best.Labels)))
 }

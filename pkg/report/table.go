@@ -39,7 +39,7 @@ func (s *section) tabulate(columns ...column) table {
 func (s *section) leadingColumns() []column {
 	leading := []column{{"method", func(l line) string { return l.Method + l.marks }}}
 	for _, axis := range s.experiment.Sweep {
-		leading = append(leading, column{axis.Name, func(l line) string { return label.Value(l.Params[axis.Name]) }})
+		leading = append(leading, column{axis.Name, func(l line) string { return label.Swept(axis.Name, l.Params, l.Labels) }})
 	}
 	if len(s.experiment.N) > 1 {
 		leading = append(leading, column{"n", func(l line) string { return digits.Count(l.N) }})

@@ -32,7 +32,7 @@ func valueTable(values []results.Value) (t table) {
 		for _, x := range v.Exact {
 			exact = append(exact, x.Float64())
 		}
-		if t = append(t, []string{label.At(v.Name, v.Params), strings.Join(strings.Fields(v.Formula), " "), numbersText(v.Numbers), numbersText(exact)}); exact == nil {
+		if t = append(t, []string{label.At(v.Name, v.Params, v.Labels), strings.Join(strings.Fields(v.Formula), " "), numbersText(v.Numbers), numbersText(exact)}); exact == nil {
 			t[len(t)-1][3] = digits.Missing
 		}
 	}
@@ -52,7 +52,7 @@ func valueFinding(values []results.Value) string {
 	}
 	var sentences []string
 	for _, v := range values {
-		sentence := plaintext.Markdown(label.At(strings.TrimSpace(v.Name), v.Params)) + " is **" + digits.Typeset(numbersText(v.Numbers)) + "**"
+		sentence := plaintext.Markdown(label.At(strings.TrimSpace(v.Name), v.Params, v.Labels)) + " is **" + digits.Typeset(numbersText(v.Numbers)) + "**"
 		for i, exact := range v.Exact {
 			if math.Abs(exact.Float64()-v.Numbers[i]) > 1e-9*math.Abs(v.Numbers[i]) && !strings.HasSuffix(sentence, "value") {
 				sentence += ", which is not quite its exact value"

@@ -108,7 +108,7 @@ func matchRows(runs [2]*Results) (pairs [][2]*Row) {
 	for side, r := range runs {
 		for i := 0; r != nil && i < len(r.Rows); i++ {
 			row := &r.Rows[i]
-			id := identity{row.Method, row.Integrand, label.Point(row.Params), row.N}
+			id := identity{row.Method, row.Integrand, label.Point(row.Params, row.Labels), row.N}
 			if _, met := places[id]; !met {
 				places[id], pairs = len(pairs), append(pairs, [2]*Row{})
 			}

@@ -31,6 +31,7 @@ type Experiment struct {
 	Target     []Definition `json:"target"`
 	Factors    []Definition `json:"factors,omitempty"`
 	Let        []Definition `json:"let,omitempty"`
+	Processes  []Process    `json:"processes,omitempty"`
 	Proposal   []Definition `json:"proposal,omitempty"`
 	Integrands []Integrand  `json:"integrands"`
 	Methods    []Method     `json:"methods"`
@@ -39,6 +40,18 @@ type Experiment struct {
 	Warnings []string `json:"warnings,omitempty"`
 	// Notes tell of choices that mcrun made in reading the file, such as the range in which it found a density's mass.
 	Notes []string `json:"notes,omitempty"`
+}
+
+// Process is a loop with draws inside. Its fields are the keys of a [[process]] table, as they are written.
+type Process struct {
+	Start   []Definition `json:"start"`
+	Draw    []Definition `json:"draw,omitempty"`
+	Let     []Definition `json:"let,omitempty"`
+	Next    []Definition `json:"next,omitempty"`
+	Factors []Definition `json:"factors,omitempty"`
+	Steps   string       `json:"steps,omitempty"`
+	Until   string       `json:"until,omitempty"`
+	Count   string       `json:"count,omitempty"`
 }
 
 // DataFile is a file that the experiment reads.
@@ -77,6 +90,7 @@ type Value struct {
 	Name    string             `json:"name"`
 	Formula string             `json:"formula"`
 	Params  map[string]float64 `json:"params"`
+	Labels  map[string]string  `json:"labels,omitempty"`
 	Numbers []float64          `json:"numbers"`
 	Exact   []Number           `json:"exact,omitempty"`
 }

@@ -32,6 +32,8 @@ type Key struct {
 	N         int64  `json:"n"`
 	// Params holds the swept values of the row.
 	Params map[string]float64 `json:"params"`
+	// Labels has the text of each swept name whose Params is a position in a list of formulas.
+	Labels map[string]string `json:"labels,omitempty"`
 }
 
 // Row summarizes the trials of one method, for one integrand at one budget and one point of a sweep.

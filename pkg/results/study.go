@@ -4,6 +4,8 @@ package results
 type Axis struct {
 	Name   string    `json:"name"`
 	Values []float64 `json:"values"`
+	// Labels is set if the list holds laws or other formulas. It has their texts, and the Values are their positions, from 1.
+	Labels []string `json:"labels,omitempty"`
 }
 
 // Accuracy is a half-width for a confidence interval. Either bound is enough, and one that is 0 is not set.
@@ -37,6 +39,7 @@ type Rate struct {
 	Method    string             `json:"method"`
 	Integrand string             `json:"integrand"`
 	Params    map[string]float64 `json:"params"`
+	Labels    map[string]string  `json:"labels,omitempty"`
 	Slope     Number             `json:"slope"`
 	Interval
 	// MCSE is the standard error of Slope.

@@ -25,6 +25,7 @@ const (
 	UnderCoverage Code = "under-coverage"
 	ControlMean   Code = "control-mean"
 	Rounding      Code = "rounding"
+	ShortPeriod   Code = "short-period"
 
 	UnbalancedN   Code = "unbalanced-n"
 	NotConverged  Code = "not-converged"

@@ -30,7 +30,7 @@ var pinnedLaws = []string{
 	"binomial(30, 0.3 * s)", "binomial(3000, 0.3 * s)", "poisson(4 * s)", "geometric(0.2 * s)", "negative_binomial(2.5, 0.4 * s)",
 	"integers(1, ceil(6 * s))", "discrete([1, 2, 5], [0.2 * s, 0.3, 0.7 - 0.2 * s])", "truncated(normal(0, s), 4, 4.1)",
 	"truncated(normal(0, s), 50, inf)", "mixture([0.3, 0.7], normal(0, s), exponential(1))", "custom(t -> exp(-t^4 * s), -2, 3)",
-	"s * custom(t -> exp(-t^4), -inf, inf)",
+	"s * custom(t -> exp(-t^4), -inf, inf)", "hypergeometric(ceil(9 * s), 15, 6)", "inverse_gamma(3 * s, 2)", "weibull(mean = 3 * s, sd = 1)",
 }
 
 var pinnedFormulas = []string{
@@ -42,11 +42,13 @@ var pinnedFormulas = []string{
 	"sum(cumsum(v) + cumprod(v) + cummax(v) + cummin(v) + matvec(c, v)) + sum(diff(sort(v))^2) + interp(u, [0, 0.4, 1], [1, 3, 2])",
 	"sum(scan((a, e) -> 0.9 * a + e, 0, v)) + fold((a, e) -> a * e + 1, 0, b) + sum(w^2) + [3, 1, 4][ceil(3 * u)]",
 	"var(v) + cov(v, w) + cor(v, w) + skewness(b) + kurtosis(b) + median(b) + quantile(b, 0.3) + shortfall(b, 0.5)",
+	"dot(rank(b) + order(b), rev(b)) + argmin(b) * argmax(b) + sum(map(t -> t^2, flatten(outer(v, w))))",
+	"sum(solve(c + diag(v^2), w)) + sum(matmul(cholesky(c + diag(v^2)), transpose(matpow(u * c, 3)))) + integral(t -> exp(-t^3), 0, inf) + root(t -> cos(t) - t, 0, 1)",
 }
 
 // usesGonum says which streams rest on gonum's incomplete gamma function or Legendre nodes, and so agree to ten digits only.
 func usesGonum(name string) bool {
-	return slices.ContainsFunc([]string{"gamma(", "chisq(", "poisson(", "gauss"}, func(start string) bool { return strings.HasPrefix(name, start) })
+	return slices.ContainsFunc([]string{"gamma(", "chisq(", "poisson(", "gauss", "inverse_gamma(", "dirichlet"}, func(start string) bool { return strings.HasPrefix(name, start) })
 }
 
 // pinnedExperiments maps a name to an experiment. Their trials are short, so that no sum hides a draw's last bit.
@@ -73,6 +75,31 @@ v = "mvnormal([0, 1, 2], c)"
 w = "mvnormal(0, [[1, 0.6, 0.8], [0.6, 1, 0], [0.8, 0, 1]])"
 b = "brownian(5, 2)"`, formula)
 	}
+	all["dirichlet"] = "n = 70\nreplicates = 4\nintegrand = 'x[1] / x[2]'\ntarget.x = 'dirichlet([0.5, 3, 4])'"
+	all["arrangements"] = `n = 70
+replicates = 4
+integrand = "dot(p, seq(1, 7)^2) + dot(a, b) / 7 + dot(m, [1, pi, 9])"
+target = { p = "permutation(7)", a = "sample(p, 3, replace = true)", b = "sample([1, 4, 9, 16], 3, replace = false)", m = "multinomial(9, [0.2, 0.3, 0.5])" }`
+	all["methods of a process"] = `n = 300
+replicates = 3
+integrand = "x + path(x)[3] + k"
+method = [
+  "antithetic", "sobol", "smc", { name = "guided", kind = "smc", proposal.z = "normal(-x / 4, 1)" },
+  { kind = "self-normalized", proposal.z = "normal(m, 1)", tune.m = 0 },
+]
+[[process]]
+steps = 90
+until = "x > 2"
+count = "k"
+start = { x = "normal(0, 1)" }
+draw = { z = "normal(0, 1)" }
+next = { x = "0.5 * x + z" }
+log_likelihood = "-x^2 / 20"`
+	all["own generator"] = `n = 70
+replicates = 4
+integrand = "x * y"
+method = { kind = "plain", generator = { a = "3935559000370003845", c = 1, m = "2^64 - 59" } }
+target = { x = "normal(0, 1)", y = "uniform(0, 1)" }`
 	all["methods"] = "n = 20_000\nreplicates = 2\n" + everyKind
 	all["methods to a tolerance"] = `n = 20_000
 replicates = 2

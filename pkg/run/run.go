@@ -44,6 +44,8 @@ const olderTrials = "stored trials of numerics version %d were used; they keep l
 // Progress counts evaluations of the integrand, without those that are resumed.
 type Progress struct {
 	Done, Total int64
+	// Underway is how much is done of the long runs of processes that Done does not count yet.
+	Underway float64
 }
 
 // Experiment runs every trial of every method. A method that fails is no error: its rows say why, and the others are complete.
@@ -95,7 +97,7 @@ func Shard(ctx context.Context, experiment *spec.Experiment, index, count int, o
 	told := map[string]bool{}
 	for _, j := range l.jobs {
 		if j.failure != nil && !told[j.Method.Name] {
-			failures, told[j.Method.Name] = append(failures, label.At(j.Method.Name, j.Point.Params)+" failed: "+j.explainFailure()), true
+			failures, told[j.Method.Name] = append(failures, label.At(j.Method.Name, j.Point.Params, j.Point.Labels)+" failed: "+j.explainFailure()), true
 		}
 	}
 	return failures, nil

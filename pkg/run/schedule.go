@@ -38,6 +38,9 @@ func queues(jobs []*job, workers int) (all []queue, rounds int) {
 	}
 	for i := range all {
 		q, batch := &all[i], max(1, batchEvaluations/largest)
+		if q.Looped {
+			batch = 1
+		}
 		q.batches = int((longest + batch - 1) / batch)
 		if ensemble, ok := q.Estimator.(trial.Ensemble); ok {
 			round := ensemble.Abreast() * workers
@@ -95,7 +98,7 @@ func execute(ctx context.Context, jobs []*job, options Options, tick func()) err
 			tick()
 		}
 		if options.Progress != nil {
-			options.Progress(Progress{Done: pool.done.Load(), Total: total})
+			options.Progress(Progress{Done: pool.done.Load(), Total: total, Underway: float64(pool.underway.Load()) / underwayUnit})
 		}
 	}
 	return context.Cause(ctx)

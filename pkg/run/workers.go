@@ -3,6 +3,7 @@ package run
 import (
 	"context"
 	"fmt"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,11 +15,14 @@ import (
 // and is then spare: free to help with the chunks of a trial still running.
 // So many small trials need no coordination, and one huge trial uses every core.
 type workerPool struct {
-	size  int
-	spare atomic.Int64
-	done  atomic.Int64 // evaluations
-	abort func(error)
+	size     int
+	spare    atomic.Int64
+	done     atomic.Int64 // evaluations
+	underway atomic.Int64 // in underwayUnits
+	abort    func(error)
 }
+
+const underwayUnit = 1 << 20
 
 func newWorkerPool(size int, abort func(error)) *workerPool {
 	return &workerPool{size: size, abort: abort}
@@ -84,6 +88,11 @@ func (t *team) Size() int { return t.size }
 func (t *team) Spent(evaluations int64) {
 	t.spent.Add(evaluations)
 	t.done.Add(evaluations)
+}
+
+// Underway implements trial.Team.
+func (t *team) Underway(evaluations float64) {
+	t.underway.Add(int64(math.Round(evaluations * underwayUnit)))
 }
 
 // Each implements trial.Team.

@@ -40,7 +40,7 @@ func (l *loader) readHistogram(fields setting.Fields) {
 	of := fields.Get("of")
 	h := model.Histogram{Of: compiler.Definition{Name: "of", At: of.At, Formula: l.read.Formula(of)}, Bins: int(l.read.Count(fields.Get("bins"), "bins", 0, maxBins))}
 	l.readReference(&h, fields.Get("against"), fields.Get("cdf"))
-	if data, err := l.read.Scope.Constants(h.Of.Formula, ""); err == nil && (len(data) > 1 || !l.has("target")) {
+	if data, err := l.read.Scope.Constants(h.Of.Formula, ""); err == nil && (len(data) > 1 || !l.draws()) {
 		if slices.ContainsFunc(data, func(x float64) bool { return !special.IsFinite(x) }) {
 			l.log.Add(source.Errorf(of.At, "some of these numbers are infinite or not a number").Fix("check the formula and the data"))
 		}

@@ -35,13 +35,15 @@ type loader struct {
 	read      setting.Reader
 	fields    setting.Fields
 
-	params, swept []compiler.Definition
-	tolerance     *model.Tolerance
-	point         *model.Point // that is being read
-	model         compiler.Model
-	integrands    []compiler.Definition
-	quantities    []model.Quantity // those that have rows
-	proposal      []compiler.Definition
+	params, swept, lets []compiler.Definition
+	// choices has the items of each name that is swept over formulas.
+	choices    map[string][]formula.Formula
+	tolerance  *model.Tolerance
+	point      *model.Point // that is being read
+	model      compiler.Model
+	integrands []compiler.Definition
+	quantities []model.Quantity // those that have rows
+	proposal   []compiler.Definition
 	// samplers are the methods of the current point, which a file without rows has for its figures alone.
 	samplers []*model.Method
 	// unreadable says that the rows cannot be laid out.
@@ -65,18 +67,24 @@ func (l *loader) load(file *source.File) {
 	if !askless && !l.require("integrand", `add the quantity to average, as in integrand = "x^2", at the top of the file`) {
 		l.fields.Entries = append(l.fields.Entries, document.Entry{Key: "integrand", Value: &document.Value{Kind: document.Number, At: file.At(0)}})
 	}
-	if (!askless || l.has("method")) && !l.require("target", `add a [target] table with the random variables, as in x = "normal(0, 1)"`) {
+	if (!askless || l.has("method")) && !l.has("process") && !l.require("target", `add a [target] table with the random variables, as in x = "normal(0, 1)"`) {
 		return
 	}
 	l.readHeading()
 	l.readDefinitions()
+	if before := l.log.Errors(); l.has("process") {
+		l.read.Scope = l.withoutSweep("max_steps")
+		if l.readProcesses(); l.log.Errors() > before { // each of its names would now be unknown
+			return
+		}
+	}
 	l.readSweep()
 	for params := range grid(l.experiment.Description.Sweep) {
 		if l.readPoint(params); l.log.Errors() > 0 {
 			break
 		}
 	}
-	if (len(l.model.Variables) > 0 || !l.has("target")) && !l.oversized && !l.unreadable {
+	if (len(l.model.Variables) > 0 || !l.draws()) && !l.oversized && !l.unreadable {
 		l.findUnused()
 	}
 	for _, warning := range slices.SortedFunc(maps.Values(l.model.Findings.Warnings), func(a, b *source.Problem) int { return cmp.Compare(a.At.Offset, b.At.Offset) }) {
@@ -127,10 +135,8 @@ func (l *loader) readHeading() {
 func (l *loader) readDefinitions() {
 	l.params, l.swept = l.readParams(), l.read.Definitions(l.fields.Get("sweep"), "sweep", "c = [3, 4.5, 6]")
 	l.overrideParams()
-	l.model = compiler.Model{
-		Lets:     l.read.Definitions(l.fields.Get("let"), "let", `y = "x^2"`),
-		Findings: &compiler.Findings{Used: map[source.Pos]bool{}},
-	}
+	l.lets = l.read.Definitions(l.fields.Get("let"), "let", `y = "x^2"`)
+	l.model = compiler.Model{Lets: l.lets, Findings: &compiler.Findings{Used: map[source.Pos]bool{}}}
 	l.proposal = l.read.Definitions(l.fields.Get("proposal"), "proposal", `x = "normal(3, 1)"`)
 	l.readAsked()
 	d := &l.experiment.Description
@@ -144,17 +150,18 @@ func (l *loader) readDefinitions() {
 
 func (l *loader) readPoint(params map[string]float64) {
 	first, d := len(l.experiment.Points) == 0, &l.experiment.Description
+	l.point = &model.Point{Params: params, Labels: l.labelsAt(params)}
 	if !first { // a fault that the first point does not have depends on the point
-		l.log.Context = "at " + label.Point(params) + ", "
+		l.log.Context = "at " + label.Point(params, l.point.Labels) + ", "
 		defer func() { l.log.Context = "" }()
 	}
-	l.point = &model.Point{Params: params}
-	l.experiment.Points, l.model.Params = append(l.experiment.Points, l.point), l.paramsAt(params)
-	if l.has("target") {
+	l.experiment.Points = append(l.experiment.Points, l.point)
+	l.model.Params, l.model.Lets = l.definitionsAt(params)
+	if l.has("target") || l.has("process") {
 		l.model = l.read.Target(l.model, l.fields.Get("target"))
 	}
 	if first {
-		d.Target, d.Factors, l.read.Scope = describe(l.model.Variables), describe(l.model.Factors), l.withoutSweep("n, replicates, seed, level and tolerance")
+		d.Target, d.Factors, l.read.Scope = describe(l.model.Written(l.model.Variables)), describe(l.model.Written(l.model.Factors)), l.withoutSweep("n, replicates, seed, level and tolerance")
 		l.readSizes()
 		l.readAccuracies()
 	}
@@ -164,11 +171,16 @@ func (l *loader) readPoint(params map[string]float64) {
 			l.log.Add(l.read.Scope.Verify(param.Name))
 		}
 	}
-	if l.readQuantities(); !l.unreadable && (!l.has("target") || len(l.model.Variables) > 0 && l.readMethods()) {
+	if l.readQuantities(); !l.unreadable && (!l.draws() || len(l.model.Variables) > 0 && l.readMethods()) {
 		l.readHistograms()
 		l.readPlots()
 		l.readExpectations()
 	}
+}
+
+// draws reports whether the file is meant to have anything random.
+func (l *loader) draws() bool {
+	return l.has("target") || l.has("process") && (l.has("integrand") || l.has("method") || l.model.RandomProcess() != nil)
 }
 
 func describe(definitions []compiler.Definition) (described []results.Definition) {
@@ -211,7 +223,7 @@ func (l *loader) readSeed(v *document.Value) int64 {
 func (l *loader) findUnused() {
 	sound := l.log.Errors() == 0 // after an error, what is needed is not known
 	for _, p := range l.proposal {
-		if !l.model.Findings.Used[p.At] && !l.log.Add(l.model.RequireVariable(p.Name, p.At)) && sound {
+		if !l.model.Findings.Used[p.At] && !l.log.Add(l.model.RequireProposable(p.Name, p.At)) && sound {
 			l.log.Add(source.Warningf(p.At, "no method uses this proposal for %s", p.Name).
 				Fix(`add a [[method]] with kind = "importance", or remove the proposal`))
 		}
@@ -237,6 +249,11 @@ func (l *loader) findUnused() {
 	}
 	warn("[params]", l.params)
 	warn("[sweep]", l.swept)
-	warn("[let]", l.model.Lets)
-	warn("[target]", l.model.Variables)
+	warn("[let]", l.lets)
+	warn("[target]", l.model.Written(l.model.Variables))
+	for _, p := range l.model.Processes {
+		if !l.model.Findings.Used[p.At] && sound {
+			l.log.Add(source.Warningf(p.At, "nothing uses %s", p.Name).Fix("use a name of its state, such as %s, or remove it", p.Start[0].Name))
+		}
+	}
 }

@@ -74,7 +74,7 @@ func (l *loader) readMethods() bool {
 
 // everyVariable stands in for the integrand of a file that has only figures, so that its methods draw all the variables.
 func (l *loader) everyVariable() compiler.Definition {
-	variables := l.model.Variables
+	variables := l.model.Shown()
 	build := func(scope *compiler.Scope) (compiler.Quantity, error) {
 		var parts []compiler.Quantity
 		for _, v := range variables {

@@ -48,10 +48,7 @@ func (l *loader) readPlot(fields setting.Fields) {
 		p.LogX, p.LogY = strings.Contains(log, "x"), strings.Contains(log, "y")
 	}
 	if v := fields.Get("x"); v != nil {
-		p.X = new(l.readSeries("", v))
-		if slices.ContainsFunc(l.experiment.Description.Sweep, func(axis results.Axis) bool { return axis.Name == strings.TrimSpace(p.X.Text) }) {
-			p.X.Kind = model.Swept
-		}
+		p.X = new(l.readAbscissa(v))
 	}
 	if v := fields.Get("color"); v != nil {
 		p.Colour = new(l.readSeries("", v))
@@ -73,6 +70,19 @@ func (l *loader) readPlot(fields setting.Fields) {
 		p.Method = chosen.Name
 	}
 	l.point.Plots = append(l.point.Plots, p)
+}
+
+func (l *loader) readAbscissa(v *document.Value) model.Series {
+	name := strings.TrimSpace(v.Text)
+	if !slices.ContainsFunc(l.experiment.Description.Sweep, func(axis results.Axis) bool { return axis.Name == name }) {
+		return l.readSeries("", v)
+	}
+	s := model.Series{Definition: compiler.Reference(name)}
+	if l.choices[name] == nil {
+		s = l.readSeries("", v)
+	}
+	s.Kind, s.At = model.Swept, v.At
+	return s
 }
 
 // readLayers reads a formula, a list of them, or a table of named ones. A list of numbers is one vector.
@@ -118,6 +128,13 @@ func (l *loader) readSeries(name string, v *document.Value) model.Series {
 		}
 		return s
 	}
+	if l.read.Scope.FollowsOpenPath(f) {
+		s.Kind, s.Open, s.Length = model.Random, true, compiler.MaxPlottedPath
+		if columns, err := l.read.Scope.Columns(compiler.AtSteps(s.Definition, []int64{1, 2, 3})); !l.log.Add(err) && len(columns) != 3 {
+			l.log.Add(source.Errorf(v.At, "a path of unknown length gives one number for each step").Fix("plot path(x), or a formula that goes element by element; or give the process constant steps"))
+		}
+		return s
+	}
 	var err error
 	if i := slices.IndexFunc(l.point.Values, func(value results.Value) bool { return value.Name == text }); i >= 0 {
 		s.Numbers = l.point.Values[i].Numbers
@@ -145,7 +162,7 @@ func (l *loader) readSeries(name string, v *document.Value) model.Series {
 // meansDraws is for mu = "mean(mu)". Unless a sweep gives that one number a line, a plot of mu is of its draws.
 func (l *loader) meansDraws(row results.Integrand) bool {
 	declared := func(d compiler.Definition) bool { return d.Name == row.Name }
-	return row.Element == 0 && len(l.experiment.Description.Sweep) == 0 && (slices.ContainsFunc(l.model.Variables, declared) || slices.ContainsFunc(l.model.Lets, declared))
+	return row.Element == 0 && len(l.experiment.Description.Sweep) == 0 && (slices.ContainsFunc(l.model.Shown(), declared) || slices.ContainsFunc(l.model.Lets, declared))
 }
 
 // misfit says why a layer cannot be drawn against x, or is nil.
@@ -165,6 +182,8 @@ func misfit(x *model.Series, y model.Series) error {
 		return source.Errorf(y.At, "against a random x, a layer must be random too").Fix(`for a line over the draws write a function, as in "t -> 2 * t"`)
 	case x.Kind == model.Estimated && y.Kind == model.Random:
 		return source.Errorf(y.At, "draws cannot be set against an estimate").Fix("give x as a constant vector")
+	case x.Open != y.Open:
+		return source.Errorf(y.At, "a path of unknown length can be set only against another").Fix("leave x out, or carry the time in the state, and write x = \"path(t)\"")
 	case x.Length != y.Length:
 		return source.Errorf(y.At, "this layer has %d numbers, but x has %d", max(1, y.Length), max(1, x.Length)).Fix("give them one length; [0, s] puts a start before the vector s")
 	}

@@ -97,7 +97,7 @@ func (l *loader) readExact(v *document.Value, q model.Quantity) []results.Number
 }
 
 func (l *loader) addValue(q model.Quantity, numbers []float64, exact []results.Number) {
-	value := results.Value{Name: q.Name, Formula: q.Text, Params: l.point.Params}
+	value := results.Value{Name: q.Name, Formula: q.Text, Params: l.point.Params, Labels: l.point.Labels}
 	for i, x := range numbers {
 		if !special.IsFinite(x) {
 			l.log.Add(source.Errorf(q.Root.Pos(), "%s is infinite or not a number", q.Name).Fix("check its formula and the data"))

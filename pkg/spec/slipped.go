@@ -17,7 +17,7 @@ var (
 	// nameTables take any key as a name of the user's, so that a top-level key below them would pass for one.
 	nameTables = []string{"params", "sweep", "target", "let", "proposal", "integrand", "estimate", "exact"}
 	// laterKeys were ordinary names in the first release, whose files all have an integrand.
-	laterKeys = []string{"estimate", "plain", "plot"}
+	laterKeys = []string{"estimate", "plain", "plot", "process"}
 	proseKeys = []string{"title", "author", "course", "date", "description", "discussion"}
 	// quantityNames are the top-level keys that are also natural names for an integrand.
 	quantityNames = []string{"n", "level", "accuracy", "tolerance", "target", "baseline"}

@@ -3,6 +3,7 @@ package spec
 import (
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/formula"
@@ -18,8 +19,13 @@ const maxPoints = 1000
 func (l *loader) readSweep() {
 	points, d := 1, &l.experiment.Description
 	scope := l.withoutSweep("the values of a sweep")
+	l.choices = map[string][]formula.Formula{}
 	for k, swept := range l.swept {
 		values, err := scope.Constants(swept.Formula, "a swept name's list")
+		var labels []string
+		if err != nil && l.listsFormulas(swept) {
+			values, labels, err = l.readChoices(swept)
+		}
 		switch sorted := slices.Sorted(slices.Values(values)); {
 		case err != nil:
 		case len(values) == 0 || slices.ContainsFunc(values, func(x float64) bool { return !results.NumberOf(x).Known() }):
@@ -38,14 +44,66 @@ func (l *loader) readSweep() {
 		for i, x := range values {
 			values[i] = label.Tidy(x)
 		}
-		d.Sweep = append(d.Sweep, results.Axis{Name: swept.Name, Values: values})
+		d.Sweep = append(d.Sweep, results.Axis{Name: swept.Name, Values: values, Labels: labels})
 	}
+}
+
+// listsFormulas reports whether a list that is not constant is meant so: it holds a law, a function or a name of something random.
+func (l *loader) listsFormulas(swept compiler.Definition) (meant bool) {
+	model := l.model
+	model.Params = l.params
+	formula.Walk(swept.Root, func(e formula.Expr) {
+		_, isFunction := e.(*formula.Lambda)
+		meant = meant || isFunction
+	})
+	formula.EachName(swept.Root, func(name string) {
+		named := func(d compiler.Definition) bool { return d.Name == name }
+		target := l.fields.Get("target")
+		meant = meant || target != nil && target.Get(name) != nil || slices.ContainsFunc(l.lets, named) ||
+			slices.ContainsFunc(l.model.Processes, func(p *compiler.Process) bool { return slices.ContainsFunc(p.Results(), named) })
+	})
+	return meant || model.MayBeLaw(swept)
+}
+
+// readChoices numbers the formulas of a list from 1. Each is labelled as it is written.
+func (l *loader) readChoices(swept compiler.Definition) (positions []float64, labels []string, err error) {
+	items := []formula.Formula{swept.Formula}
+	if list, ok := swept.Root.(*formula.List); ok {
+		items = nil
+		written := l.fields.Get("sweep").Get(swept.Name).Items
+		for i, item := range list.Items {
+			if items = append(items, formula.Formula{Root: item, Text: formula.Print(item)}); swept.Root.Pos().File == l.file && len(written) == len(list.Items) {
+				items[i].Text = written[i].String()
+			}
+		}
+	}
+	for i, item := range items {
+		text := strings.Join(strings.Fields(item.Text), " ")
+		if slices.Contains(labels, text) {
+			return nil, nil, source.Errorf(item.Root.Pos(), "a value of %s is listed twice", swept.Name).Fix("list each once")
+		}
+		positions, labels = append(positions, float64(i+1)), append(labels, text)
+	}
+	l.choices[swept.Name] = items
+	return positions, labels, nil
+}
+
+func (l *loader) labelsAt(point map[string]float64) (labels map[string]string) {
+	for _, axis := range l.experiment.Description.Sweep {
+		if axis.Labels == nil {
+			continue
+		} else if labels == nil {
+			labels = map[string]string{}
+		}
+		labels[axis.Name] = axis.Labels[int(point[axis.Name])-1]
+	}
+	return labels
 }
 
 // withoutSweep returns a scope for what must be the same at every point.
 func (l *loader) withoutSweep(what string) *compiler.Scope {
 	model := l.model
-	model.Params = slices.Clone(l.params)
+	model.Params, model.Lets = slices.Clone(l.params), l.lets
 	for _, swept := range l.swept {
 		fault := source.Errorf(swept.At, "%s cannot depend on %s, which is swept", what, swept.Name).Fix("use a constant or a name under [params] there; n may be a list of its own")
 		swept.Root = &formula.Bad{Place: formula.Place{At: swept.At}, Err: fault}
@@ -73,14 +131,18 @@ func grid(axes []results.Axis) iter.Seq[map[string]float64] {
 	}
 }
 
-// paramsAt returns the parameters with each swept name at its value.
-func (l *loader) paramsAt(point map[string]float64) []compiler.Definition {
-	params := slices.Clone(l.params)
+// definitionsAt returns them with each swept name at its value. One that is swept over formulas may be random, and so is a let.
+func (l *loader) definitionsAt(point map[string]float64) (params, lets []compiler.Definition) {
+	params, lets = slices.Clone(l.params), slices.Clone(l.lets)
 	for _, swept := range l.swept {
-		if value, sound := point[swept.Name]; sound {
+		if value, sound := point[swept.Name]; sound && l.choices[swept.Name] != nil {
+			swept.Formula = l.choices[swept.Name][int(value)-1]
+			lets = append(lets, swept)
+			continue
+		} else if sound {
 			swept.Formula = formula.Formula{Text: formula.FormatNumber(value), Root: &formula.Number{Place: formula.Place{At: swept.Root.Pos()}, Value: value}}
 		}
 		params = append(params, swept)
 	}
-	return params
+	return params, lets
 }

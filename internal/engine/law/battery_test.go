@@ -31,6 +31,8 @@ var awkward = []string{
 	"custom(t -> t^(2 * k), 0, 2)", "custom(t -> exp(-t), 0, 3 * k)", "custom(t -> (t > 0.3) * (t < 0.9), 0, 1)",
 	"custom(t -> 1 / sqrt(t * (1 - t)), 0, 1)", "custom(t -> (1 - cos(t)) / t^2, 0, 6)", "custom(t -> sinh(t) / cosh(t)^3, 0, inf)",
 	"custom(t -> t^3 / (exp(t) - 1), 0, inf)", "custom(t -> t / (exp(t) - 1), 0, 5)",
+	"hypergeometric(4, 0 * k, 3)", "hypergeometric(1e8, 3e8 * k, 1e4)", "discrete([4 * k, 1, 2])",
+	"lognormal(mean = 50 * k, sd = 10)", "weibull(mean = 62 * k, sd = 14)", "gumbel(mean = k, sd = 2)",
 	"truncated(custom(t -> exp(-t^2 / 2), -inf, inf), 60, 61)",
 }
 

@@ -9,9 +9,12 @@ var binomialFamily = Family{
 	Params: scalars("size", "p"),
 	build: func(a *Args) Law {
 		a.moderate(0, a.notNegative(0), "be")
-		size, p := a.whole(0), a.probability(1)
-		return newLattice(binomial{binomialQuantiles.quantile(size, p), size, p}, size.Const(0), size)
+		return newBinomial(a.whole(0), a.probability(1))
 	},
+}
+
+func newBinomial(size, p node) Law {
+	return newLattice(binomial{binomialQuantiles.quantile(size, p), size, p}, size.Const(0), size)
 }
 
 var binomialQuantiles = newPanjerFamily(func(size, p float64) panjer {

@@ -9,9 +9,12 @@ import (
 )
 
 var discreteFamily = Family{
-	Name: "discrete", Doc: "each of the values with its probability; the probabilities sum to 1",
-	Params: []Param{{Name: "values", Shape: Vector}, {Name: "probs", Shape: Vector}},
+	Name: "discrete", Doc: "each of the values with its probability; the probabilities sum to 1, and are equal unless given",
+	Params: []Param{{Name: "values", Shape: Vector}, {Name: "probs", Shape: Vector, Optional: true}},
 	build: func(a *Args) Law {
+		if count := len(a.given[0].Vector); len(a.given) == 1 {
+			a.given = append(a.given, Arg{Vector: slices.Repeat([]node{a.graph.Const(1 / float64(count))}, count)})
+		}
 		values, probs := a.given[0].Vector, a.probabilities(1)
 		a.require(1, a.graph.Truth(len(values) == len(probs)), "have one element for each value", nil)
 		for _, value := range values {

@@ -9,10 +9,10 @@ import (
 var Families = []*Family{
 	&uniformFamily, &normalFamily, &lognormalFamily, &exponentialFamily, &gammaFamily, &betaFamily, &chisqFamily,
 	&studentFamily, &fisherFamily, &cauchyFamily, &laplaceFamily, &logisticFamily, &gumbelFamily, &weibullFamily,
-	&paretoFamily, &rayleighFamily, &triangularFamily,
+	&paretoFamily, &rayleighFamily, &triangularFamily, &inverseGammaFamily,
 	&bernoulliFamily, &rademacherFamily, &binomialFamily, &poissonFamily, &geometricFamily, &negativeBinomialFamily,
-	&integersFamily, &discreteFamily,
-	&mvnormalFamily, &brownianFamily,
+	&hypergeometricFamily, &integersFamily, &discreteFamily,
+	&mvnormalFamily, &brownianFamily, &dirichletFamily, &multinomialFamily, &permutationFamily, &sampleFamily,
 	&truncatedFamily, &mixtureFamily, &customFamily,
 	&intervalFamily,
 }
@@ -33,6 +33,10 @@ type Family struct {
 	// Standard holds the arguments of a call that gives none, as in normal().
 	Standard []float64
 
+	// Later says that the first release did not have it.
+	Later bool
+	// byMoments, if set, builds it from its mean and standard deviation.
+	byMoments func(*Args) Law
 	// One of these is set.
 	build      func(*Args) Law
 	buildJoint func(*Args) Joint
@@ -46,6 +50,8 @@ type Param struct {
 	Others []string
 	// Named says that conventions split users, so the argument must be given by name.
 	Named bool
+	// Optional says that the last argument may be left out.
+	Optional bool
 }
 
 // Shape is the kind of value that a parameter takes.

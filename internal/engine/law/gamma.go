@@ -8,8 +8,9 @@ import (
 
 var gammaFamily = Family{
 	Name: "gamma", Doc: "mean shape/rate; write rate= or scale= (its reciprocal), because courses differ",
-	Params: []Param{{Name: "shape"}, {Name: "rate", Others: []string{"scale"}, Named: true}},
-	build:  func(a *Args) Law { return newGamma(a.moderate(0, a.positive(0), "be"), a.scale(1)) },
+	Params:    []Param{{Name: "shape"}, {Name: "rate", Others: []string{"scale"}, Named: true}},
+	byMoments: gammaByMoments,
+	build:     func(a *Args) Law { return newGamma(a.moderate(0, a.positive(0), "be"), a.scale(1)) },
 }
 
 var (
@@ -20,9 +21,11 @@ var (
 	})
 )
 
-func newGamma(shape, scale node) Law {
+func newGamma(shape, scale node) Law { return located(standardGamma(shape), scale.Const(0), scale) }
+
+func standardGamma(shape node) gamma {
 	exact := func(u Uniform) node { return opLogGammaQuantile.Apply(shape, u.P, u.Q) }
-	return located(gamma{shape: shape, logQuantile: &costly{exact: exact, values: numeric.Logarithmic}}, scale.Const(0), scale)
+	return gamma{shape: shape, logQuantile: &costly{exact: exact, values: numeric.Logarithmic}}
 }
 
 // gamma has the density x^(shape−1)·e⁻ˣ/Γ(shape).

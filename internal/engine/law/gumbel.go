@@ -3,9 +3,12 @@ package law
 var gumbelFamily = Family{
 	Name: "gumbel", Doc: "law of maxima, with P(X ≤ x) = exp(−exp(−(x − location)/scale))",
 	Params: scalars("location", "scale"), Standard: []float64{0, 1},
-	build: func(a *Args) Law {
-		return affine{base: byHazard{hazardLaw: logExponential{}}, shift: a.finite(0), scale: a.positive(1).Neg(), rising: a.graph.Truth(false)}
-	},
+	byMoments: gumbelByMoments,
+	build:     func(a *Args) Law { return newGumbel(a.finite(0), a.positive(1)) },
+}
+
+func newGumbel(location, scale node) Law {
+	return affine{base: byHazard{hazardLaw: logExponential{}}, shift: location, scale: scale.Neg(), rising: scale.Graph().Truth(false)}
 }
 
 // logExponential is the law of the log of a standard exponential variable: Gumbel's, mirrored.

@@ -1,15 +1,19 @@
 package law_test
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distmv"
 
+	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
@@ -27,7 +31,79 @@ var gaussians = map[string]gaussian{
 	"[1, 2] + [3, -1] * brownian(2, 2 * k)": {[]float64{1, 2}, []float64{9, -3, -3, 2}},
 }
 
-func vectorLaws() []string { return slices.Collect(maps.Keys(gaussians)) }
+// arrangements are discrete vector laws, with the probability of each outcome from counting.
+var arrangements = map[string]struct {
+	uniforms int
+	chance   func(x []float64) float64
+}{
+	"permutation(4)": {4, func([]float64) float64 { return 1.0 / 24 }},
+	"sample([1, 2, 3 * k, 4], 2, replace = 0)": {2, func([]float64) float64 { return 1.0 / 12 }},
+	"sample([1, 1, 2 * k], 2, replace = 1)":    {2, func(x []float64) float64 { return (3 - x[0]) * (3 - x[1]) / 9 }},
+	"multinomial(3 * k, [0.2, 0.3, 0.5])": {2, func(x []float64) float64 {
+		return 6 * math.Pow(0.2, x[0]) * math.Pow(0.3, x[1]) * math.Pow(0.5, x[2]) / math.Gamma(x[0]+1) / math.Gamma(x[1]+1) / math.Gamma(x[2]+1)
+	}},
+}
+
+const dirichlet = "dirichlet([0.3, 2 * k, 5])"
+
+func vectorLaws() []string {
+	return slices.Concat(slices.Collect(maps.Keys(gaussians)), slices.Collect(maps.Keys(arrangements)), []string{dirichlet})
+}
+
+const jointDraws = 20_000
+
+func seededUniforms(name string, columns int) (uniforms [][]float64) {
+	var stream rng.Stream
+	stream.Seed(rng.NewKey(1, name))
+	for j := range columns {
+		uniforms = append(uniforms, make([]float64, jointDraws))
+		stream.Fill(uniforms[j])
+	}
+	return uniforms
+}
+
+func TestArrangementsHaveTheirChances(t *testing.T) {
+	for text, want := range arrangements {
+		for _, s := range subjects(text) {
+			counts, outcomes := map[string]float64{}, map[string][]float64{}
+			drawn := s.draw(t, seededUniforms(text, want.uniforms))
+			for i := range jointDraws {
+				var x []float64
+				for _, column := range drawn {
+					x = append(x, column[i])
+				}
+				name := strings.ReplaceAll(fmt.Sprint(x), " ", ", ")
+				counts[name], outcomes[name] = counts[name]+1, x
+			}
+			total := 0.0
+			for name, x := range outcomes {
+				p, stated := want.chance(x), s.at(t, "pdf(L, x * "+name+")", 1)[0]
+				if total += p; math.Abs(counts[name]-p*jointDraws) > 4.5*math.Sqrt(p*(1-p)*jointDraws) || !(math.Abs(stated/p-1) < 1e-12) {
+					t.Errorf("%v: %s has the chance %v, the mass %v, and %v draws", s, name, p, stated, counts[name])
+				}
+			}
+			if math.Abs(total-1) > 1e-12 {
+				t.Errorf("%v: its outcomes have the chance %v", s, total)
+			}
+		}
+	}
+}
+
+func TestDirichletAgreesWithGonum(t *testing.T) {
+	reference := distmv.NewDirichlet([]float64{0.3, 2, 5}, nil)
+	var cov mat.SymDense
+	reference.CovarianceMatrix(&cov)
+	for _, s := range subjects(dirichlet) {
+		for j, column := range s.draw(t, seededUniforms(dirichlet, 3)) {
+			if got := stat.Mean(column, nil); math.Abs(got-reference.Mean(nil)[j]) > 4.5*math.Sqrt(cov.At(j, j)/jointDraws) {
+				t.Errorf("%v: share %d has the mean %v", s, j+1, got)
+			}
+		}
+		if got, want := s.at(t, "logpdf(L, x * [0.125, 0.375, 0.5])", 1)[0], reference.LogProb([]float64{0.125, 0.375, 0.5}); !(math.Abs(got-want) < 1e-12) {
+			t.Errorf("%v: got %v, want %v", s, got, want)
+		}
+	}
+}
 
 // A draw is linear in its normal scores, so one draw for each score gives the covariance exactly.
 func TestVectorLawsHaveTheirCovariance(t *testing.T) {

@@ -3,7 +3,8 @@ package law
 var lognormalFamily = Family{
 	Name: "lognormal", Doc: "exp of a normal(meanlog, sdlog) variable",
 	Params: scalars("meanlog", "sdlog"), Standard: []float64{0, 1},
-	build: func(a *Args) Law { return lognormal{log: located(normal{}, a.finite(0), a.positive(1))} },
+	byMoments: lognormalByMoments,
+	build:     func(a *Args) Law { return lognormal{log: located(normal{}, a.finite(0), a.positive(1))} },
 }
 
 type lognormal struct {

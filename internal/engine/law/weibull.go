@@ -2,8 +2,9 @@ package law
 
 var weibullFamily = Family{
 	Name: "weibull", Doc: "lifetime with P(X > x) = exp(−(x/scale)^shape)",
-	Params: scalars("shape", "scale"),
-	build:  func(a *Args) Law { return newWeibull(a.positive(0), a.positive(1)) },
+	Params:    scalars("shape", "scale"),
+	byMoments: weibullByMoments,
+	build:     func(a *Args) Law { return newWeibull(a.positive(0), a.positive(1)) },
 }
 
 func newWeibull(shape, scale node) Law {

@@ -37,6 +37,12 @@ type argument struct {
 }
 
 func (s *Scope) call(e *formula.Call, env *environment) value {
+	if s.follows(e, "path", env) {
+		_, values := s.along(e, env)
+		return values
+	} else if s.follows(e, "filtered", env) {
+		return s.filtered(e, env)
+	}
 	invoke := s.callee(e, env)
 	s.steps += stepsPerCall
 	c := &call{Scope: s, name: e.Name, at: e.At, args: make([]argument, len(e.Args))}
@@ -112,7 +118,7 @@ func (s *Scope) resolveIfFunction(b *binding) value {
 
 // aliasesFunction is for var = "g", which has meant the user's g since before var was built in.
 func (s *Scope) aliasesFunction(b *binding) bool {
-	if f := findFunction(b.Name); f == nil || !f.later {
+	if f, family := findFunction(b.Name), law.Find(strings.ToLower(b.Name)); (f == nil || !f.later) && (family == nil || !family.Later) {
 		return false
 	}
 	for range maxCallDepth {

@@ -53,6 +53,7 @@ func (s *Scope) computed(e *Computed) value {
 		panic(err)
 	}
 	s.current.include(q.trace)
+	s.current.upTo = q.trace.upTo
 	return number{q.Node}
 }
 
@@ -100,7 +101,7 @@ func (s *Scope) Constant(value float64, label string) Quantity {
 func Joined(x *program.Node, parts []Quantity) Quantity {
 	joined := Quantity{x, parts[0].Label, parts[0].trace}
 	if slices.ContainsFunc(parts, func(q Quantity) bool { return q.trace != joined.trace }) {
-		joined.trace = &trace{}
+		joined.trace = &trace{upTo: parts[0].trace.upTo}
 		for _, part := range parts {
 			joined.trace.include(part.trace)
 		}

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/engine/law"
-	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -87,7 +85,7 @@ func (s *Scope) markSides(root formula.Expr) {
 		if sides[e] != 0 {
 			return
 		}
-		if call, ok := e.(*formula.Call); ok && s.summaryKind(call) != nil {
+		if call, ok := e.(*formula.Call); ok && (s.summaryKind(call) != nil || s.follows(call, "filtered", nil)) {
 			formula.Walk(call, func(part formula.Expr) { sides[part] = inside })
 		}
 		sides[e] = outside
@@ -103,7 +101,7 @@ func (s *Scope) summaryKind(e *formula.Call) *SummaryKind {
 	}
 	if len(e.Args) > 0 {
 		if first, ok := e.Args[0].Value.(*formula.Call); ok && strings.EqualFold(e.Name, "quantile") {
-			if f := findFunction(first.Name); f == nil && law.Find(strings.ToLower(first.Name)) != nil || f != nil && f.MakesLaw {
+			if MakesLaw(first.Name) {
 				return nil
 			}
 		}
@@ -129,9 +127,9 @@ func (s *Scope) estimate(d Definition) value {
 func (s *Scope) withoutDraws(at source.Pos, evaluate func() value) (v value) {
 	used := &trace{}
 	s.traced(used, func() { v = evaluate() })
-	if variables := s.variablesOf(used); len(variables) > 0 {
-		panic(source.Errorf(at, "the random variable %s stands outside every summary, where it has no single value", variables[0].Name).
-			Fix("put it inside a summary, as in mean(%s) or sd(%[1]s)", variables[0].Name))
+	if name := s.randomName(used); name != "" {
+		panic(source.Errorf(at, "the random variable %s stands outside every summary, where it has no single value", name).
+			Fix("put it inside a summary, as in mean(%s) or sd(%[1]s)", name))
 	}
 	s.markUsed(used)
 	return v
@@ -215,9 +213,7 @@ func (c *call) acrossDraws(e *formula.Call, kind *SummaryKind, used *trace) valu
 		if rescue {
 			summary.X, _ = summary.X.Rescued()
 		}
-		state := &c.estimates
-		state.byInput[len(c.coordinates)], state.summaries = len(state.summaries), append(state.summaries, summary)
-		return c.Input(Coordinate{Index: len(state.summaries) - 1, Role: points.Value})
+		return c.summaryInput(summary)
 	})
 }
 

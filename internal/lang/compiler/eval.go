@@ -54,6 +54,9 @@ func (s *Scope) eval(e formula.Expr, env *environment) value {
 // param returns the value of a function's parameter, or nil.
 func (s *Scope) param(env *environment, name string) value {
 	v := env.find(name)
+	if d, ok := v.(*deferred); ok {
+		v = d.force()
+	}
 	if v != nil {
 		s.paramUses++
 	}
@@ -80,6 +83,10 @@ func (s *Scope) evalAfresh(e formula.Expr, env *environment) value {
 			return s.callInEstimate(e, s.summaryKind(e), env)
 		}
 		return s.call(e, env)
+	case *result:
+		return s.result(e)
+	case *Plotted:
+		return s.plotted(e)
 	case *Computed:
 		return s.computed(e)
 	case *formula.Index:

@@ -47,7 +47,7 @@ var (
 
 // The table is filled here because its functions evaluate formulas, which look it up.
 func init() {
-	functions = slices.Concat(scalarFunctions(), vectorFunctions(), asLater(summaryFunctions()), lawFunctions())
+	functions = slices.Concat(scalarFunctions(), vectorFunctions(), asLater(slices.Concat(summaryFunctions(), rearrangingFunctions(), matrixFunctions(), calculusFunctions())), lawFunctions())
 	for _, f := range functions {
 		functionsByName[f.Name] = f
 	}

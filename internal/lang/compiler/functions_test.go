@@ -2,6 +2,7 @@ package compiler_test
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"regexp"
@@ -76,6 +77,12 @@ var exact = map[string][]float64{
 	"if(any(v > 5), first(v > 5), 4)":                                                        {4},
 	"[interp([-1, 0.5, 2, 9, x], [0, 1, 3], [10, 20, 0]), interp(1.5, sort(v), v)]":          {10, 15, 10, 0, 10, 2},
 
+	// v is [3, 1, 2]. The ranks and orders are R's.
+	"[rank([v, 1]), order([v, 1]), argmin([v, 1]), argmax([v, 3]), rev(v)]":                                                               {4, 1.5, 3, 1.5, 2, 4, 3, 1, 2, 1, 2, 1, 3},
+	"[map((a, b) -> a^b, v, [1, 2, 3]), map(sum, outer(v, [1, 10])), flatten(outer([1, 2], v, max)), flatten([v, v]), true, false]":       {3, 1, 8, 33, 11, 22, 3, 1, 2, 3, 2, 2, 3, 1, 2, 3, 1, 2, 1, 0},
+	"flatten([matmul([[1, x], [0, 3]], transpose([[1, 2], [3, 4]])), matpow([[1, x], [0, 1]], 5), diag([x, 7])])":                         {-3, -5, 6, 12, 1, -10, 0, 1, -2, 0, 0, 7},
+	"flatten(solve([[0, x], [4, 2]], [2, 6]), flatten(solve([[x, 0], [1, 4]])), flatten(cholesky([[4, x], [x, 10]])), diag(outer(v, v)))": {2, -1, -0.5, 0, 0.125, 0.25, 2, 0, -1, 3, 9, 1, 4},
+
 	"scan((s, a) -> 2 * s + a, 1, v)":                                                        {5, 11, 24},
 	"scan((s, a, b, c) -> s + a * b + c, 0, v, [1, 10, 100], x)":                             {1, 9, 207},
 	"[scan(max, 2.5, -x * v), scan((s, k) -> if(k > 1, v[k - 1], x), 0, seq(1, 3))]":         {6, 6, 6, -2, 3, 1},
@@ -146,8 +153,38 @@ func TestARandomIndexOutOfRangeIsNaN(t *testing.T) {
 	}
 }
 
+// calculus has constants in closed form, or from mpmath.
+var calculus = map[string]float64{
+	"integral(t -> exp(-t^2), -inf, inf)":           math.Sqrt(math.Pi),
+	"integral(t -> 1 / sqrt(t), 0, 4)":              4,
+	"integral(log, 1, 0)":                           1,
+	"integral(t -> t * sin(t), 0, 10)":              math.Sin(10) - 10*math.Cos(10),
+	"integral(t -> dnorm(t, 1000, 2), 0, inf)":      1,
+	"integral(t -> abs(t - 1 / 3) * (t < 2), 0, 5)": 26.0 / 18,
+	"integral(t -> t^3 / expm1(t), 0, inf)":         math.Pow(math.Pi, 4) / 15,
+	"integral(t -> 1 / (1 + t^2), 1, inf)":          math.Pi / 4,
+	"root(t -> t^2 - 2, 0, 1e6)":                    math.Sqrt2,
+	"root(t -> pnorm(t) - 1e-12, -10, 0)":           -7.034483825301131,
+}
+
+func TestIntegralsAndRootsHaveTenDigits(t *testing.T) {
+	for text, want := range calculus {
+		if got := formulatest.Constant(t, text)[0]; !(math.Abs(got/want-1) < 1e-10) {
+			t.Errorf("%s is %v, want %v", text, got, want)
+		}
+	}
+	for _, text := range []string{
+		"integral(t -> 1 / t, 0, 1)", "integral(t -> 1 / t, 1, inf)", "integral(t -> sin(t) / t, 0, inf)", "integral(log, -1, 1)", "integral(t -> t / (1 + t^2), -inf, inf)",
+		"root(t -> 1 / t, -1, 2)", "root(t -> floor(t) - 0.5, 0, 3)", "root(t -> t^2, -1, 1)",
+	} {
+		if got, err := compiler.NewScope(compiler.Model{}, compiler.Sampling{}).Constants(formulatest.Define(t, "x", text).Formula, "it"); err == nil {
+			t.Errorf("%s is %v", text, got)
+		}
+	}
+}
+
 func TestEveryFunctionIsTested(t *testing.T) {
-	tested := ""
+	tested := "path(" + strings.Join(slices.Collect(maps.Keys(calculus)), " ") // whole experiments test path
 	for text := range exact {
 		tested += " " + text
 	}

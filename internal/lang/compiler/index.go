@@ -3,6 +3,7 @@ package compiler
 import (
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/formula"
@@ -17,6 +18,17 @@ func (s *Scope) index(e *formula.Index, x, indices value) value {
 			Fix("remove the square brackets; to multiply, write * and round brackets"))
 	}
 	var pick func(node) value
+	if positions, ok := indices.(array); ok && len(shape(x)) == 1 && len(shape(indices)) == 1 && !isLaw(x) && !isLaw(indices) {
+		// Many random positions are looked up in one operation.
+		gathered := sync.OnceValue(func() map[node]node {
+			all, found := asVector(positions, e.At, ""), map[node]node{}
+			for i, element := range program.PickAll(asVector(elements, e.At, ""), all) {
+				found[all[i]] = element
+			}
+			return found
+		})
+		pick = func(position node) value { return number{gathered()[position]} }
+	}
 	return s.broadcast(e.At, []value{indices}, func(index []value) value {
 		position := asNumber(index[0], e.Index.Pos(), "an index")
 		if position.IsCondition() {

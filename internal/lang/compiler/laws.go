@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/program"
@@ -13,6 +14,11 @@ import (
 
 // buildLaw evaluates a call of a family. Vectors in place of scalar parameters give a vector of laws.
 func (c *call) buildLaw(family *law.Family) value {
+	if other := family.ByMoments(); other != nil && slices.ContainsFunc(c.args, func(arg argument) bool { return arg.name == "mean" || arg.name == "sd" }) {
+		if family = other; slices.ContainsFunc(c.args, func(arg argument) bool { return arg.name == "" }) {
+			panic(source.Errorf(c.at, "%s takes its own parameters, or else both of its moments by name", c.name).Fix("write %s(mean = …, sd = …)", family.Name))
+		}
+	}
 	c.bindFamily(family)
 	given, shapes := make([]law.Arg, len(c.args)), make([]law.Shape, len(c.args))
 	var spread []int // the arguments that go element by element
@@ -104,8 +110,15 @@ func (c *call) bindFamily(family *law.Family) {
 		panic(source.Errorf(c.at, "%s is a law, which needs two arguments", c.name).
 			Fix("write %s, or %sfn(x) for the function", family.Usage(), family.Name))
 	}
+	if s.required > 0 && family.Params[s.required-1].Optional {
+		s.required--
+	}
+	if family.Name == "sample" && len(c.args) == 2 {
+		panic(source.Errorf(c.at, "sample needs to be told whether to replace, on which R and NumPy differ").Fix("add replace = false, or replace = true as for a bootstrap"))
+	}
 	c.bind(s)
-	for i, param := range family.Params {
+	c.args = slices.DeleteFunc(c.args, func(arg argument) bool { return arg.value == nil })
+	for i, param := range family.Params[:min(len(c.args), len(family.Params))] {
 		if param.Named && c.args[i].name == "" {
 			panic(source.Errorf(c.args[i].at, "this argument of %s could be its %s", c.name, source.Join(s.params[i], "or its")).
 				Fix("books differ, so name it: %s = … or %s = …", param.Name, param.Others[0]))
@@ -176,4 +189,10 @@ func asJoint(v value, at source.Pos, what string) (product law.Product) {
 		}
 	}
 	return product
+}
+
+// MakesLaw reports whether a built-in of that name gives a law.
+func MakesLaw(name string) bool {
+	f := findFunction(name)
+	return f == nil && law.Find(strings.ToLower(name)) != nil || f != nil && f.MakesLaw
 }

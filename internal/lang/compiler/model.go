@@ -26,6 +26,8 @@ type Model struct {
 	Variables []Definition // each formula gives a law
 	Factors   []Definition // named by FactorKeys
 
+	// Processes have their definitions among the Variables if they are Random, and their factors among the Factors.
+	Processes []*Process
 	// Estimates are formulas of summaries. Only they see one another's names.
 	Estimates []Definition
 	// Findings, if not nil, is shared by the copies of a model.
@@ -62,6 +64,15 @@ func (f *Findings) note(at source.Pos, texts []string) {
 	}
 }
 
+func (f *Findings) warn(problem *source.Problem) {
+	if f == nil {
+		return
+	} else if f.Warnings == nil {
+		f.Warnings = map[source.Pos]*source.Problem{}
+	}
+	f.Warnings[problem.At] = problem
+}
+
 // FactorKeys are the reserved keys of a target, which multiply its variables' laws.
 var FactorKeys = []string{"density", "log_density", "likelihood", "log_likelihood", "given"}
 
@@ -82,6 +93,14 @@ type Sampling struct {
 	FromTarget bool
 	// Forgiving makes comparisons, and functions with steps, take numbers for equal that differ by rounding alone.
 	Forgiving bool
+	// Leading makes the first uniforms of a process inputs, which a point set or strata can place.
+	Leading bool
+	// Replayed draws a process by a second set of the tuned settings, which follows the first, and gives its density under the first.
+	Replayed bool
+	// Defensive draws now and then from a step's own law in place of its proposal.
+	Defensive bool
+	// Explained keeps track of the checks within a process, at some cost.
+	Explained bool
 }
 
 // Tuned is a name for one setting, or for a vector of them.

@@ -28,6 +28,9 @@ func (s *Scope) name(e *formula.Name, env *environment) value {
 		if lower := strings.ToLower(e.Name); lower == "pi" || lower == "inf" {
 			return number{s.graph.Const(constants[lower])}
 		}
+		if lower := strings.ToLower(e.Name); lower == "true" || lower == "false" {
+			return number{s.graph.Truth(lower == "true")}
+		}
 		if f := findFunction(e.Name); f != nil {
 			return f
 		}
@@ -68,8 +71,8 @@ func (s *Scope) unknownName(e *formula.Name) *source.Problem {
 		return problem.Fix("write %s[%s] for an element", strings.TrimSuffix(stem, "_"), number)
 	case (s.names[e.Name[:width]] != nil || e.Name[:width] == "π") && s.names[e.Name[width:]] != nil:
 		return problem.Fix("write products with *, as in %s * %s", e.Name[:width], e.Name[width:])
-	case lower == "true" || lower == "false":
-		return problem.Fix("write 1 for true and 0 for false")
+	case s.model.DrawOf(e.Name) != nil:
+		return problem.Fix("a draw belongs to one step of its process; to use it outside, carry it under start and next")
 	case e.Name == "E":
 		return problem.Fix("the constant is e; for an expectation write the formula alone, since mcrun takes its mean")
 	case e.Name == "n":

@@ -28,6 +28,13 @@ func (s *Scope) declareInputs() {
 		count++
 		return number{s.Input(Coordinate{Index: count - 1, Role: points.Setting})}
 	}
+	s.tuned = s.declareSettings(setting)
+	if s.drawnWith = s.tuned; s.sampling.Replayed {
+		s.drawnWith = s.declareSettings(setting)
+	}
+}
+
+func (s *Scope) declareSettings(setting func() value) (env *environment) {
 	for _, t := range s.sampling.Tuned {
 		vector := make(array, t.Length)
 		for i := range vector {
@@ -37,8 +44,9 @@ func (s *Scope) declareInputs() {
 		if t.Length == 0 {
 			v = setting()
 		}
-		s.tuned = &environment{[]string{t.Name}, []value{v}, s.tuned}
+		env = &environment{[]string{t.Name}, []value{v}, env}
 	}
+	return env
 }
 
 // place returns a value of that shape whose components are inputs, numbered on from next.
@@ -57,6 +65,9 @@ func (s *Scope) place(name string, lengths []int, next *int) value {
 // Measures says of each component of one of a Weight's variables whether it is continuous or discrete.
 func (s *Scope) Measures(name string) []law.Measure {
 	b := s.names[name]
+	if b.run != nil {
+		return slices.Repeat([]law.Measure{law.Continuous}, size(b.value))
+	}
 	return asJoint(b.target, b.At, "").Measures()
 }
 
@@ -68,19 +79,24 @@ func (s *Scope) Density(w Weight) Weight {
 		own := s.LogOwn(v)
 		w.Parts = append(w.Parts, Quantity{Node: own.Where(own.Less(own.Const(math.Inf(1))), math.Inf(-1)), Label: "the density of " + v.Name})
 	}
-	return s.withFactors(w)
+	return s.withFactors(w, s.factors)
 }
 
 // LogOwn returns the log-density of a variable under its own law.
 func (s *Scope) LogOwn(v Drawn) *program.Node {
 	b := s.names[v.Name]
+	if b.run != nil { // its value is uniform
+		return s.graph.Const(0)
+	}
 	return asJoint(b.target, b.At, "").LogPDF(v.Components)
 }
 
 // LogDrawn returns the log-density of a variable under the law that it is drawn from.
 func (s *Scope) LogDrawn(v Drawn) *program.Node {
 	b := s.names[v.Name]
-	if b.proposal == nil {
+	if b.run != nil {
+		return b.run.read(b.run.logDrawn)
+	} else if b.proposal == nil {
 		return s.LogOwn(v).Sub(s.plainLogWeight(b))
 	}
 	return asJoint(b.drawnBy, b.At, "").LogPDF(v.Components)

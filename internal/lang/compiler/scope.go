@@ -17,8 +17,9 @@ import (
 type Scope struct {
 	model    Model
 	sampling Sampling
-	tuned    *environment
-	graph    *program.Graph
+	// tuned has the settings, and drawnWith those by which a process is drawn.
+	tuned, drawnWith *environment
+	graph            *program.Graph
 
 	names       map[string]*binding
 	folded      map[string]bool // the names in lower case, once that is needed
@@ -49,6 +50,10 @@ type Scope struct {
 	// thresholds are the two sides of the first comparisons.
 	thresholds [][2]node
 
+	// plotSteps are those of the Plotted formula in hand, and plottedRuns those that it has read so.
+	plotSteps   []int64
+	plottedRuns []*run
+
 	estimates estimates
 	curves    map[formula.Expr][]Quantity
 }
@@ -69,13 +74,16 @@ type binding struct {
 	err   error
 	trace trace
 
-	variable // only for variableRole
+	variable      // only for variableRole
+	run      *run // only for a process
 }
 
 // trace records what the evaluation of a formula has touched.
 type trace struct {
 	uses   map[*binding]bool
 	checks []Check
+	// upTo, if it has a run, is where the weight stops.
+	upTo moment
 }
 
 // Check is a condition whose failure explains a NaN.
@@ -104,9 +112,14 @@ func NewScope(model Model, sampling Sampling) *Scope {
 	}
 	declare(model.Params, paramRole)
 	declare(model.Lets, letRole)
+	for _, p := range model.Processes {
+		declare(append(p.Results(), p.Definition()), letRole)
+	}
 	s.variables = declare(model.Variables, variableRole)
 	for i, proposal := range sampling.Proposal {
-		s.names[proposal.Name].proposal = &sampling.Proposal[i]
+		if model.DrawOf(proposal.Name) == nil {
+			s.names[proposal.Name].proposal = &sampling.Proposal[i]
+		}
 	}
 	s.declareInputs()
 	return s
@@ -153,17 +166,20 @@ func (s *Scope) quantity(f formula.Formula, what string) Quantity {
 func (s *Scope) Constants(f formula.Formula, what string) (values []float64, err error) {
 	defer source.Catch(&err)
 	var used trace
-	s.traced(&used, func() { values, _ = program.Values(asVector(s.eval(f.Root, nil), f.Root.Pos(), what)...) })
+	var known bool
+	s.traced(&used, func() { values, known = program.Values(asVector(s.eval(f.Root, nil), f.Root.Pos(), what)...) })
 	if err := s.requireConstant(&used, f, what); err != nil {
 		return nil, err
+	} else if !known {
+		return nil, source.Errorf(f.Root.Pos(), "%s follows a path that is too long to keep", what).Fix("give the process fewer steps, or use its last state")
 	}
 	return values, nil
 }
 
 func (s *Scope) requireConstant(used *trace, f formula.Formula, what string) error {
 	s.markUsed(used)
-	if variables := s.variablesOf(used); len(variables) > 0 {
-		return source.Errorf(f.Root.Pos(), "%s must be constant, but it uses the random variable %s", what, variables[0].Name).
+	if name := s.randomName(used); name != "" {
+		return source.Errorf(f.Root.Pos(), "%s must be constant, but it uses the random variable %s", what, name).
 			Fix("use only numbers and names from [params]")
 	}
 	return nil
@@ -199,11 +215,17 @@ func (s *Scope) define(b *binding) (err error) {
 	if s.model.Observe != nil {
 		s.model.Observe(b.Name)
 	}
+	defer func(steps []int64) { s.plotSteps = steps }(s.plotSteps)
+	if _, isProcess := b.Root.(*Process); isProcess || b.role == variableRole {
+		s.plotSteps = nil
+	}
 	untaken := s.untaken // a definition is evaluated once, for every place that uses it
 	s.open, s.untaken = append(s.open, b), 0
 	defer func() { s.open, s.untaken = s.open[:len(s.open)-1], untaken }()
 	s.traced(&b.trace, func() {
-		if b.role == variableRole {
+		if p, ok := b.Root.(*Process); ok {
+			b.value = s.runProcess(b, p)
+		} else if b.role == variableRole {
 			b.value = s.draw(b)
 			s.noteAtoms(b, cmp.Or(b.drawnBy, b.target))
 		} else {
@@ -251,6 +273,20 @@ func ancestry(traces ...*trace) map[*binding]bool {
 func (s *Scope) variablesOf(traces ...*trace) []*binding {
 	reached := ancestry(traces...)
 	return slices.DeleteFunc(slices.Clone(s.variables), func(b *binding) bool { return !reached[b] })
+}
+
+// randomName returns that of a random variable or a state behind a trace, or "".
+func (s *Scope) randomName(t *trace) string {
+	variables := s.variablesOf(t)
+	if len(variables) == 0 {
+		return ""
+	}
+	for _, b := range slices.SortedFunc(maps.Keys(ancestry(t)), byPlace) {
+		if _, ok := b.Root.(*result); ok && t.uses[b] || ok && variables[0].run != nil {
+			return b.Name
+		}
+	}
+	return variables[0].Name
 }
 
 func (s *Scope) markUsed(traces ...*trace) {

@@ -21,6 +21,8 @@ type variable struct {
 	placed   bool
 	// unevenness is the sum of the log-weights that come with its uniforms.
 	unevenness node
+	// source, if set, gives its uniforms.
+	source func() law.Uniform
 }
 
 // draw maps fresh uniforms through the variable's proposal, or else its own law.
@@ -87,6 +89,9 @@ func (s *Scope) lawOf(d Definition, env *environment, where string) value {
 
 // uniform returns the variable's next input.
 func (s *Scope) uniform(b *binding) law.Uniform {
+	if b.source != nil {
+		return b.source()
+	}
 	input := func(role points.Role) node { return s.Input(Coordinate{b.Name, b.uniforms, role}) }
 	u := law.NewUniform(input(points.Uniform))
 	if b.Name == s.sampling.ExactTail && b.uniforms == 0 || s.sampling.FromTarget {
@@ -118,7 +123,9 @@ func asInterval(v value) (interval law.Interval, ok bool) {
 
 // logWeight returns the log of the variable's own density over the one that it is drawn from.
 func (s *Scope) logWeight(b *binding) node {
-	if b.proposal == nil {
+	if b.run != nil {
+		return b.run.read(b.run.logWeight)
+	} else if b.proposal == nil {
 		return s.plainLogWeight(b)
 	}
 	at := b.proposal.Root.Pos()
@@ -199,10 +206,14 @@ type Drawn struct {
 	Name       string
 	Components []node
 	Vector     bool
+	Process    *Process // nil for a variable of the target
 }
 
 func (b *binding) drawn() Drawn {
 	d := Drawn{Name: b.Name}
+	if b.run != nil {
+		d.Process = b.run.Process
+	}
 	_, d.Vector = b.value.(array)
 	for _, leaf := range leaves(b.value) {
 		d.Components = append(d.Components, leaf.(number).Node)
@@ -224,11 +235,42 @@ func (m Model) VariableNames() []string {
 	return names
 }
 
+// RequireProposable is RequireVariable for a proposal, which may also name a draw of a process.
+func (m Model) RequireProposable(name string, at source.Pos) error {
+	if m.DrawOf(name) != nil {
+		return nil
+	} else if len(m.Processes) == 0 {
+		return m.RequireVariable(name, at)
+	} else if names := m.Proposable(); !slices.Contains(names, name) {
+		return source.Errorf(at, "%s is neither a variable of the target nor a draw of a process", name).Fix("choose among %s", source.Join(names, "and")).Suggest(name, names)
+	}
+	return nil
+}
+
+// Proposable lists the names that a proposal may have.
+func (m Model) Proposable() (names []string) {
+	for _, d := range m.Variables {
+		p, isProcess := d.Root.(*Process)
+		if !isProcess {
+			names = append(names, d.Name)
+			continue
+		}
+		for _, draw := range p.Draw {
+			names = append(names, draw.Name)
+		}
+	}
+	return names
+}
+
 // RequireVariable returns an error at a place unless the model has a random variable of that name.
 func (m Model) RequireVariable(name string, at source.Pos) error {
-	if m.IsVariable(name) {
+	m.Variables = m.Written(m.Variables)
+	problem := source.Errorf(at, "%s is not a variable of the target", name)
+	switch {
+	case m.IsVariable(name):
 		return nil
+	case m.DrawOf(name) != nil || len(m.Variables) == 0:
+		return problem.Fix("a process draws afresh in each step, so that only a proposal can name its draws; remove this")
 	}
-	return source.Errorf(at, "%s is not a variable of the target", name).
-		Fix("choose among %s", source.Join(m.VariableNames(), "and")).Suggest(name, m.VariableNames())
+	return problem.Fix("choose among %s", source.Join(m.VariableNames(), "and")).Suggest(name, m.VariableNames())
 }

@@ -65,7 +65,7 @@ func (c *call) constant(i int) float64 {
 	x, fixed := asNumber(c.args[i].value, c.args[i].at, "this argument of "+c.name).Value()
 	if !fixed {
 		panic(source.Errorf(c.args[i].at, "a vector's length cannot be random").
-			Fix("make it long enough and switch elements off, as in sum(x * (seq(1, 50) <= k))"))
+			Fix("for a sum of k draws, %s and steps = \"k\"", processExample))
 	}
 	return x
 }
@@ -134,12 +134,9 @@ func reduction(f func([]node) node) func(*call) value {
 // suspectLoneDraw warns of mean(x) and the like for one random number. In R that x would be the vector of all the draws.
 func (c *call) suspectLoneDraw() {
 	x, lone := c.args[0].value.(number)
-	if findings := c.model.Findings; lone && findings != nil && !program.AllConst(x.Node) && slices.Contains([]string{"sum", "prod", "mean", "min", "max"}, strings.ToLower(c.name)) {
-		if findings.Warnings == nil {
-			findings.Warnings = map[source.Pos]*source.Problem{}
-		}
-		findings.Warnings[c.at] = source.Warningf(c.at, "%s of one number is that number: it works across a vector, not across the draws", c.name).
-			Fix("remove it, for mcrun itself averages the integrand; "+acrossRemedy, "mean(x^2) / mean(x)")
+	if lone && !program.AllConst(x.Node) && slices.Contains([]string{"sum", "prod", "mean", "min", "max"}, strings.ToLower(c.name)) {
+		c.model.Findings.warn(source.Warningf(c.at, "%s of one number is that number: it works across a vector, not across the draws", c.name).
+			Fix("remove it, for mcrun itself averages the integrand; "+acrossRemedy, "mean(x^2) / mean(x)"))
 	}
 }
 
@@ -285,7 +282,9 @@ func recur(c *call, keepAll bool) value {
 			}
 			args = append(args, input)
 		}
-		if state = c.apply(f, args...); keepAll {
+		if state = c.apply(f, args...); isLaw(state) && !isLaw(c.args[1].value) && !keepAll {
+			panic(lawInRecursion(c.args[0].at))
+		} else if keepAll {
 			states = append(states, state)
 			checkLength(c.at, float64(steps)*float64(size(state)))
 			sameShape(c.args[0].at, state, states[0])
@@ -299,7 +298,7 @@ func recur(c *call, keepAll bool) value {
 
 func lawInRecursion(at source.Pos) *source.Problem {
 	return source.Errorf(at, "a law inside fold or scan is not drawn from").
-		Fix(`declare the draws under [target], as in z = "iid(normal(0, 1), 100)", and step through them: fold((s, step) -> s + step, 0, z)`)
+		Fix("%s and steps = 100", processExample)
 }
 
 // apply calls a function that was given as the first argument.

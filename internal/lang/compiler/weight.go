@@ -39,8 +39,12 @@ func (s *Scope) Weight(quantities ...Quantity) (w Weight, err error) {
 			always.uses[b] = true
 		}
 	}
-	traces := []*trace{always}
-	for _, q := range slices.Concat(quantities, s.factors) {
+	traces, factors, upTo := []*trace{always}, s.factors, moment{}
+	if len(quantities) > 0 && quantities[0].trace.upTo.run != nil {
+		upTo = quantities[0].trace.upTo
+		factors = s.before(upTo)
+	}
+	for _, q := range slices.Concat(quantities, factors) {
 		traces = append(traces, q.trace)
 	}
 	s.markUsed(traces...)
@@ -49,27 +53,42 @@ func (s *Scope) Weight(quantities ...Quantity) (w Weight, err error) {
 	w = Weight{Uneven: zero, PlainLog: zero, LogVolume: zero}
 	for _, b := range s.variablesOf(traces...) {
 		w.Variables = append(w.Variables, b.drawn())
-		w.Parts = append(w.Parts, Quantity{Node: s.logWeight(b).Add(b.unevenness), Label: "the weight of " + b.Name})
+		log := s.logWeight(b)
+		if b.run != nil && b.run == upTo.run {
+			log = upTo.readAfter(upTo.logWeight, upTo.steps)
+		}
+		w.Parts = append(w.Parts, Quantity{Node: log.Add(b.unevenness), Label: "the weight of " + b.Name})
 		w.Uneven, w.PlainLog = w.Uneven.Add(b.unevenness), w.PlainLog.AddLog(s.plainLogWeight(b))
 		for _, interval := range b.intervals() {
 			w.LogVolume = w.LogVolume.Add(interval.LogLength())
 		}
 	}
 	w.Checks = checksOf(traces)
-	return s.withFactors(w), nil
+	return s.withFactors(w, factors), nil
 }
 
 // withFactors completes a weight that has the parts of its variables.
-func (s *Scope) withFactors(w Weight) Weight {
+func (s *Scope) withFactors(w Weight, factors []Quantity) Weight {
 	w.Log, w.LogFactors = s.graph.Const(0), s.graph.Const(0)
-	for _, factor := range s.factors {
+	for _, factor := range factors {
 		w.LogFactors = w.LogFactors.AddLog(factor.Node)
 	}
-	w.Parts = slices.DeleteFunc(append(w.Parts, s.factors...), func(part Quantity) bool { return part.Node.Is(0) })
+	w.Parts = slices.DeleteFunc(append(w.Parts, factors...), func(part Quantity) bool { return part.Node.Is(0) })
 	for _, part := range w.Parts {
 		w.Log = w.Log.AddLog(part.Node)
 	}
 	return w
+}
+
+// Draws lists its variables, and the draws of those that are processes.
+func (w Weight) Draws() []string {
+	names := w.Names()
+	for _, v := range w.Variables {
+		for i := 0; v.Process != nil && i < len(v.Process.Draw); i++ {
+			names = append(names, v.Process.Draw[i].Name)
+		}
+	}
+	return names
 }
 
 // Names lists the weight's variables.
@@ -84,10 +103,16 @@ func (w Weight) Names() []string {
 // Margin says how near a point comes to meeting the target's condition and to
 // giving the quantity a value other than 0. It is nil if neither has a threshold.
 func (s *Scope) Margin(q Quantity) *program.Node {
-	if s.given == nil {
-		return q.Node.Margin()
+	margin := q.Node.Margin()
+	if s.given != nil {
+		margin = s.given.Mul(q.Node).Margin()
 	}
-	return s.given.Mul(q.Node).Margin()
+	for _, b := range s.variables {
+		if b.run != nil && margin != nil {
+			margin = b.run.nearest(margin)
+		}
+	}
+	return margin
 }
 
 // maxThresholds comparisons of a scope are remembered.
@@ -117,6 +142,9 @@ func (s *Scope) evalTarget() {
 		s.traced(&trace{}, func() { s.resolve(b) })
 	}
 	for _, b := range s.variables {
+		if b.run != nil {
+			continue
+		}
 		s.traced(&b.trace, func() {
 			if s.ownLaw(b); b.drawnBy == nil {
 				b.drawnBy = s.samplingLaw(b)
@@ -143,15 +171,22 @@ func requireShape(b *binding, from value, at source.Pos, what string) {
 func (s *Scope) logFactor(factor Definition) Quantity {
 	q := s.quantity(factor.Formula, factor.Name)
 	q.Label = "the weight from " + factor.Name + " = " + factor.Text
+	if factor.Name == "given" {
+		s.given = q.Node.Holds()
+	}
+	s.traced(q.trace, func() { q.Node = s.logOfFactor(factor, q.Node) })
+	return s.rescued(q)
+}
+
+func (s *Scope) logOfFactor(factor Definition, x node) node {
 	switch factor.Name {
 	case "given":
-		s.given = q.Node.Holds()
-		q.Node = s.given.LogOfProduct()
+		return x.Holds().LogOfProduct()
 	case "density", "likelihood":
-		s.traced(q.trace, func() { s.check(q.Node.Negative().Not(), "a "+factor.Name+" cannot be negative") })
-		q.Node = q.Node.LogOfProduct()
+		s.check(x.Negative().Not(), "a "+factor.Name+" cannot be negative")
+		return x.LogOfProduct()
 	}
-	return s.rescued(q)
+	return x
 }
 
 // checksOf gathers the checks behind the traces: those of definitions first, in the order of the file.

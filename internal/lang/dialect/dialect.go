@@ -45,8 +45,9 @@ var laws = table(map[string]string{
 	"nbinom negbin negativebinomial":                    "negative_binomial(size, p)",
 	"randint":                                           "integers(a, b), which includes b",
 	"sample choice categorical":                         "discrete(values, probs)",
-	"mvrnorm mvnorm mvn multivariatenormal":             "mvnormal(mean, cov)",
-	"truncnorm":                                         "truncated(normal(mean, sd), lo, hi)",
+	"hyper hypergeom":                                   "hypergeometric(good, bad, draws)", "multinom": "multinomial(size, probs)", "invgamma": "inverse_gamma(shape, scale)", "shuffle randperm": "permutation(k), or sample(v, k, replace = false)",
+	"mvrnorm mvnorm mvn multivariatenormal": "mvnormal(mean, cov)",
+	"truncnorm":                             "truncated(normal(mean, sd), lo, hi)",
 })
 
 var functions = table(map[string]string{
@@ -54,7 +55,10 @@ var functions = table(map[string]string{
 	"arcsin": "asin(x)", "arccos": "acos(x)", "arctan": "atan(x)", "arctan2": "atan2(y, x)", "ceiling": "ceil(x)", "fabs": "abs(x)", "power": "x^y", "square": "x^2", "sqr": "x^2 for a square, or sqrt(x) for its root",
 	"c array": "[1, 2, 3]", "arange range linspace": "seq(from, to, by), which includes to", "len size": "length(v)", "ones zeros numeric repeat": "rep(value, k)",
 	"std": "sd(v), which divides by the length less 1", "variance": "var(v)", "skew": "skewness(v)", "kurt": "kurtosis(v)", "percentile": "quantile(v, p), with p from 0 to 1", "cvar tvar es": "shortfall(x, p)", "avg average": "mean(v)", "product": "prod(v)", "comb": "choose(n, k)",
-	"gammaln loggamma": "lgamma(x)", "expit sigmoid": "logistic(x)", "ppf": "quantile(law, p)", "pmf": "pdf(law, k)", "matmul": "matvec(m, v)",
+	"gammaln loggamma": "lgamma(x)", "expit sigmoid": "logistic(x)", "ppf": "quantile(law, p)", "pmf": "pdf(law, k)",
+	"chol": "cholesky(m), which is lower triangular", "inv inverse": "solve(m)", "eye identity": "diag(k)", "matrixpower": "matpow(m, k)", "argsort": "order(v)", "whichmin": "argmin(v)", "whichmax": "argmax(v)",
+	"sapply lapply apply vapply mapply": "map(f, v)", "integrate quad": "integral(f, lo, hi)", "uniroot brentq fsolve": "root(f, lo, hi)", "flip reverse": "rev(v)", "concatenate concat append hstack ravel": "flatten(u, v)",
+	"while for until replicate loop":  `a [[process]], with start = { total = 0 }, draw = { u = "uniform(0, 1)" }, next = { total = "total + u" }, until = "total > 1" and count = "k"`,
 	"normcdf ndtr normsdist normdist": "pnorm(x), or dnorm(x) for the density", "normpdf": "dnorm(x)", "norminv ndtri normsinv": "qnorm(p)",
 	"corr corrcoef correl": "cor(u, v)",
 	"lfactorial":           "lgamma(k + 1)", "logcdf": "log(cdf(law, x))", "logsf": "log(sf(law, x))", "logp logpmf": "logpdf(law, x)", "betaln": "lbeta(a, b)", "cot": "1 / tan(x)",
@@ -67,7 +71,7 @@ var functions = table(map[string]string{
 
 // lookAlikes are the functions of R, NumPy, SciPy and textbooks that are one slip from a function here, and mean something else.
 var lookAlikes = strings.Fields(`acosh asinh atanh acot asec acsc cosd sind tand cosec coth csch sec sech sinc cis cosm coshm sinm sinhm tanm tanhm signm sqrtm logm logb isqrt
-	erfcx erfi exp1 exp2 expi expn ccf ecdf edf isf dft det row col lag mad map mat mode modf mood rev rec sem ssd svd sub mul inf sup nan tau zeta eta
+	erfcx erfi exp1 exp2 expi expn ccf ecdf edf isf dft det row col lag mad mat mode modf mood rec sem ssd svd sub mul inf sup nan tau zeta eta
 	gmean hmean pmean tmean tmax tmin factorial2 factorialk lchoose dlaplace plaplace qlaplace qqnorm isin igamma ibeta proj short round2 signif`)
 
 // MeansSomethingElse reports whether an unknown name is no slip of the keyboard. Nor is one such as log3, with a number of its own.
@@ -132,16 +136,16 @@ var arguments = table(map[string]string{
 })
 
 const (
-	lognormalMoments = "meanlog and sdlog are those of the logarithm: for a mean m and an SD s of the law itself, sdlog = sqrt(log(1 + (s / m)^2)) and meanlog = log(m) - sdlog^2 / 2"
+	lognormalMoments = "meanlog and sdlog are those of the logarithm: for those of the law itself, write lognormal(mean = …, sd = …)"
 	notAMean         = "write loc + %s(…) for a shift"
 )
 
 // conversions are for the arguments that look like one of a call's own, and mean something else. The keys are call.argument.
 var conversions = table(map[string]string{
-	"lognormal.mean lognormal.sd lognormal.std lognormal.stddev lognormal.var lognormal.variance": lognormalMoments,
-	"lognormal.scale lognormal.s":                         "SciPy's s is sdlog here, and its scale is exp(meanlog)",
-	"lognormal.loc exponential.loc poisson.loc gamma.loc": notAMean,
-	"weibull.lambda weibull.λ":                            "write weibull(shape, scale); books use λ for the scale, and for its inverse",
+	"lognormal.std lognormal.stddev lognormal.var lognormal.variance": lognormalMoments,
+	"lognormal.scale lognormal.s":                                     "SciPy's s is sdlog here, and its scale is exp(meanlog)",
+	"lognormal.loc exponential.loc poisson.loc gamma.loc":             notAMean,
+	"weibull.lambda weibull.λ":                                        "write weibull(shape, scale); books use λ for the scale, and for its inverse",
 })
 
 // Conversion returns the remedy for such an argument, or "".
@@ -163,7 +167,7 @@ var kinds = table(map[string]string{
 	"crude naive simple mc montecarlo standard direct": "plain", "latin latinhypercube latinhypercubesampling": "lhs", "qmc quasimontecarlo": "sobol",
 	"vandercorput": "halton", "is": "importance", "snis": "self-normalized", "cv": "control", "conditioning raoblackwell": "conditional",
 	"acceptreject acceptancerejection": "rejection", "resampling samplingimportanceresampling": "sir", "mh mcmc hastings randomwalk": "metropolis",
-	"midpoint riemann": "rectangle", "trapezium": "trapezoid", "legendre": "gauss",
+	"particlefilter particle pf sequential bootstrapfilter": "smc", "midpoint riemann": "rectangle", "trapezium": "trapezoid", "legendre": "gauss",
 })
 
 // Kind returns the kind of method that is known by another name, or "".

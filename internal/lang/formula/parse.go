@@ -1,10 +1,12 @@
 package formula
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lang/dialect"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
@@ -17,6 +19,11 @@ const (
 
 // Parse parses text. place gives the position of a byte offset in it.
 func Parse(text string, place func(offset int) source.Pos) (parsed Formula, err error) {
+	defer func() {
+		if at := whileLoop.FindStringIndex(text); err != nil && at != nil {
+			err = source.Errorf(place(at[0]), "a formula has no loops").Fix("%s", dialect.Function("while"))
+		}
+	}()
 	defer source.Catch(&err)
 	p := parser{tokens: scan(text, place)}
 	if p.peek().kind == endToken {
@@ -28,6 +35,8 @@ func Parse(text string, place func(offset int) source.Pos) (parsed Formula, err 
 	}
 	return Formula{Text: text, Root: root, Warnings: p.warnings}, nil
 }
+
+var whileLoop = regexp.MustCompile(`\bwhile\s*[(\s]\s*[\w(!]`)
 
 // parser is a Pratt parser. It gives up by panicking with a *source.Problem.
 type parser struct {

@@ -88,7 +88,7 @@ func (p *parser) unexpectedAfterValue() *source.Problem {
 	case t.kind == nameToken && slices.Contains([]string{"if", "else", "then"}, t.text):
 		return source.Errorf(t.at, "a choice is a function here").Fix("write if(condition, a, b)")
 	case t.kind == nameToken && t.text == "for":
-		return source.Errorf(t.at, "there are no loops").Fix("work on a whole vector, as in sum(x^2)")
+		return source.Errorf(t.at, "a formula has no loops").Fix("work on a whole vector, as in sum(x^2); for a loop with draws inside, write a [[process]]")
 	}
 	problem := source.Errorf(t.at, "an operator is missing before %.40q", t.text).Fix("write products with *, as in 2 * x")
 	switch opened := slices.IndexFunc(p.tokens[max(0, p.next-4):p.next], isWrittenBare); {

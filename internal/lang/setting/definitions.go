@@ -99,10 +99,13 @@ func (r Reader) ByIntegrand(v *document.Value, what string, integrands []compile
 	return values
 }
 
-// Target returns the model with the variables and factors of a target table, and logs their faults.
+// Target returns the model with the variables and factors of a target table and of its processes, and logs their faults. Beside a process the table may be nil.
 func (r Reader) Target(model compiler.Model, table *document.Value) compiler.Model {
 	model.Variables, model.Factors = nil, nil
 	before := r.Log.Errors()
+	if table == nil {
+		table = &document.Value{Kind: document.Table}
+	}
 	variables := *table
 	variables.Entries = nil
 	for _, entry := range table.Entries {
@@ -114,10 +117,13 @@ func (r Reader) Target(model compiler.Model, table *document.Value) compiler.Mod
 		}
 	}
 	model.Variables = r.Definitions(&variables, "target", `x = "normal(0, 1)"`)
-	if len(model.Variables) == 0 && r.Log.Errors() == before {
+	r.refuseRepeats(slices.Concat(model.Params, model.Lets, model.Variables), "[params], [sweep], [target] and [let] share their names")
+	if len(model.Processes) > 0 && r.Log.Errors() == before {
+		model = r.withProcesses(model)
+	}
+	if len(model.Variables) == 0 && r.Log.Errors() == before && table.At.File != nil {
 		r.Log.Add(source.Errorf(table.At, "the target has no random variable").Fix(`declare one, as in x = "normal(0, 1)"`))
 	}
-	r.refuseRepeats(slices.Concat(model.Params, model.Lets, model.Variables))
 
 	scope := compiler.NewScope(model, compiler.Sampling{})
 	for _, d := range model.Variables {
@@ -125,10 +131,30 @@ func (r Reader) Target(model compiler.Model, table *document.Value) compiler.Mod
 			r.Log.Add(scope.Verify(d.Name))
 		}
 	}
+	for _, p := range model.Processes {
+		r.Log.Add(scope.Verify(p.Name))
+	}
 	return model
 }
 
-func (r Reader) refuseRepeats(definitions []compiler.Definition) {
+// withProcesses adds their variables and factors. Two of them may share the names that belong to a step.
+func (r Reader) withProcesses(model compiler.Model) compiler.Model {
+	const rule = "the names of a process must differ from one another, and from those of the rest of the file"
+	shared, before := slices.Concat(model.Params, model.Lets, model.Variables), r.Log.Errors()
+	for _, p := range model.Processes {
+		shared = slices.Concat(shared, p.Results())
+	}
+	r.refuseRepeats(shared, rule)
+	for i := 0; i < len(model.Processes) && r.Log.Errors() == before; i++ {
+		r.refuseRepeats(slices.Concat(shared, model.Processes[i].Draw, model.Processes[i].Let), rule)
+	}
+	if r.Log.Errors() > before {
+		return compiler.Model{Findings: model.Findings}
+	}
+	return model.WithProcesses()
+}
+
+func (r Reader) refuseRepeats(definitions []compiler.Definition, rule string) {
 	places := map[string]source.Pos{}
 	for _, d := range definitions {
 		if other, repeated := places[d.Name]; repeated {
@@ -137,7 +163,7 @@ func (r Reader) refuseRepeats(definitions []compiler.Definition) {
 				first, second = second, first
 			}
 			r.Log.Add(source.Errorf(second, "%s is declared twice; line %d has it too", d.Name, first.Line()).
-				Fix("rename one: [params], [sweep], [target] and [let] share their names"))
+				Fix("rename one: %s", rule))
 		}
 		places[d.Name] = d.At
 	}

@@ -74,7 +74,7 @@ func (f Fields) Allow(known []string, owner string, explain func(key string) str
 var TopLevelKeys = []string{
 	"title", "author", "course", "date", "description", "discussion",
 	"seed", "n", "replicates", "level", "integrand", "estimate", "exact", "method", "plain", "baseline", "tolerance", "accuracy",
-	"params", "sweep", "target", "let", "proposal", "histogram", "plot", "expect",
+	"params", "sweep", "target", "let", "process", "proposal", "histogram", "plot", "expect",
 }
 
 // Slipped returns the remedy for a top-level key that stands under a table, and "" for any other key.

@@ -27,6 +27,7 @@ func (n *Notation) NewAccount(m results.Method) *Account {
 	if own := a.Option("target"); own != nil {
 		a.Factors, a.Intervals = slices.ContainsFunc(own.Parts, isFactor), n.HasInterval(own.Parts)
 	}
+	a.Factors = a.Factors || ProcessFactors(n.Experiment) != nil
 	a.List("proposal", "Proposal", a.Law)
 	a.List("target", "Its own target", func(d results.Definition) string {
 		if isFactor(d) {

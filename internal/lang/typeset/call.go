@@ -101,6 +101,11 @@ func (s *Setter) notation(name string, e *formula.Call) (piece, bool) {
 		switch x := e.Args[0].Value; {
 		case name == "sqrt":
 			return piece{`\sqrt{` + s.value(x).tex + "}", bindPower}, true
+		case name == "path" && s.states != nil:
+			return atom(fence("(", s.at("1").value(x).tex+", "+s.at("2").value(x).tex+`, \ldots`, ")")), true
+		case name == "filtered" && s.across:
+			k := s.Unused("t", "k", "j", "i", "s")
+			return atom(`\mathrm{E}` + fence("[", s.at(k).value(x).tex+` \mid \text{steps } 1, \ldots, `+k, "]")), true
 		case name == "factorial":
 			return piece{s.value(x).atLeast(bindAtom) + "!", bindPower}, true
 		case brackets[name][0] != "":
@@ -113,6 +118,11 @@ func (s *Setter) notation(name string, e *formula.Call) (piece, bool) {
 	}
 	if args := s.arguments(e, "pow", "x", "y"); args != nil {
 		return s.power(args[0], args[1]), true
+	}
+	if args := s.arguments(e, "integral", "f", "lo", "hi"); args != nil {
+		if f, ok := args[0].(*formula.Lambda); ok && len(f.Params) == 1 {
+			return piece{`\int_{` + s.script(args[1]) + "}^{" + s.script(args[2]) + "} " + s.within(f).value(f.Body).atLeast(bindSign) + ` \, \mathrm{d}` + Name(f.Params[0]), bindSum}, true
+		}
 	}
 	if args := s.arguments(e, "choose", "n", "k"); args != nil {
 		return atom(`\binom{` + s.value(args[0]).tex + "}{" + s.value(args[1]).tex + "}"), true
@@ -141,7 +151,7 @@ func (s *Setter) cases(e formula.Expr) (piece, bool) {
 
 var (
 	lawNames = map[string]string{
-		"chisq": `\chi^{2}`, "t": "t", "f": "F", "mvnormal": `\mathrm{Normal}`, "negative_binomial": `\mathrm{NegativeBinomial}`,
+		"chisq": `\chi^{2}`, "t": "t", "f": "F", "mvnormal": `\mathrm{Normal}`, "negative_binomial": `\mathrm{NegativeBinomial}`, "inverse_gamma": `\mathrm{InverseGamma}`,
 	}
 	// ranges are the laws whose a and b are their ends.
 	ranges   = []string{"uniform", "integers", "triangular", "interval"}

@@ -168,6 +168,13 @@ func (s *Setter) Needed(e *results.Experiment, formulas ...string) []results.Def
 		}
 	}
 	search(slices.Concat(e.Target, e.Factors, e.Let, e.Proposal))
+	for _, p := range e.Processes {
+		search(slices.Concat(p.Start, p.Draw, p.Let, p.Next, p.Factors))
+		formulas = append(formulas, p.Steps, p.Until)
+	}
+	for _, axis := range e.Sweep {
+		formulas = append(formulas, axis.Labels...)
+	}
 	for _, integrand := range e.Integrands {
 		if integrand.Element <= 1 {
 			formulas = append(formulas, integrand.Formula)

@@ -59,9 +59,10 @@ func (p piece) atLeast(least binding) string {
 
 // within returns the Setter for a function's body.
 func (s *Setter) within(f *formula.Lambda) *Setter {
-	inner := &Setter{maps.Clone(s.declared), s.variables, s.across}
+	inner := &Setter{maps.Clone(s.declared), s.variables, s.across, maps.Clone(s.stepOf), s.states}
 	for _, name := range f.Params {
 		inner.declared[name] = &formula.Number{}
+		delete(inner.stepOf, name)
 	}
 	return inner
 }
@@ -77,7 +78,7 @@ func (s *Setter) value(e formula.Expr) piece {
 		if e.Name == "inf" && s.declared[e.Name] == nil {
 			return atom(`\infty`)
 		}
-		return atom(Name(e.Name))
+		return atom(s.symbol(e.Name))
 	case *formula.Unary:
 		return piece{"-" + s.value(e.X).atLeast(bindProduct), bindSign}
 	case *formula.Binary:

@@ -22,6 +22,9 @@ type Setter struct {
 	variables map[string]bool
 	// across says that a summary goes across the draws.
 	across bool
+	// stepOf has the subscripts of the names of a process, within its recursion.
+	stepOf map[string]string
+	states []string // of all the processes
 }
 
 // New returns a Setter for an experiment.
@@ -31,12 +34,18 @@ func New(e *results.Experiment) *Setter {
 		s.variables[d.Name] = true
 	}
 	for _, axis := range e.Sweep {
-		s.declared[axis.Name] = &formula.Number{}
+		s.declared[axis.Name], s.variables[axis.Name] = &formula.Number{}, axis.Labels != nil
 	}
 	for _, d := range slices.Concat(e.Params, e.Let, e.Target) {
 		if s.declared[d.Name] = parse(d.Formula); s.declared[d.Name] == nil {
 			s.declared[d.Name] = &formula.Data{}
 		}
+	}
+	for _, p := range e.Processes {
+		for _, d := range slices.Concat(p.Start, p.Draw, p.Let, []results.Definition{{Name: p.Count}}) {
+			s.declared[d.Name], s.variables[d.Name] = &formula.Number{}, true
+		}
+		s.states = append(s.states, Each(p.Start, func(d results.Definition) string { return d.Name })...)
 	}
 	return s
 }

@@ -27,6 +27,8 @@ type accuracy struct {
 var (
 	tailAccuracy = accuracy{special.Log(1e-11), true, 100_000}
 	bulkAccuracy = accuracy{special.Log(1e-10), false, 100_000}
+	// wholeAccuracy is for an integral alone.
+	wholeAccuracy = accuracy{special.Log(1e-14), false, 100_000}
 	// quickAccuracy serves a density that differs from sample to sample. The error
 	// that it bounds is that of interpolation, and that of the integral is far smaller.
 	quickAccuracy = accuracy{special.Log(1e-8), false, 5_000}
@@ -122,14 +124,17 @@ func (r *refinement) split(p panel) {
 
 // checkError refuses a density whose errors, down at the resolution of float64, still matter: one with a pole inside its range.
 func (m *Mesh) checkError() error {
-	share := 0.0
-	for _, p := range m.panels {
-		share += special.Exp(p.err - m.LogTotal())
-	}
-	if share > 1e-4 {
+	if m.errorShare() > 1e-4 {
 		return ErrNotFinite
 	}
 	return nil
+}
+
+func (m *Mesh) errorShare() (share float64) {
+	for _, p := range m.panels {
+		share += special.Exp(p.err - m.LogTotal())
+	}
+	return share
 }
 
 func (m *Mesh) logTail(g *integrator, x float64, upper bool) float64 {

@@ -29,7 +29,45 @@ var (
 
 // Search finds the mass of a density between two bounds, which may be infinite, and integrates it.
 func Search(logDensity LogDensity, low, high float64) (*Mesh, error) {
-	g, m := &integrator{logDensity: logDensity}, &Mesh{}
+	g := &integrator{logDensity: logDensity}
+	m := g.coarseMesh(low, high)
+	coarse := slices.Clone(m.panels)
+	err := m.refine(g, tailAccuracy)
+	if errors.Is(err, ErrTooIntricate) { // rounding noise in a tail, as in (1 − cos t)/t² near 0
+		m.panels, m.Rough = coarse, true
+		err = m.refine(g, bulkAccuracy)
+	}
+	if err != nil {
+		return nil, err
+	} else if m.outruns(g, low, high, 1e-9) {
+		return nil, ErrNotFinite
+	}
+	return m, nil
+}
+
+// LogIntegral returns the log of a density's whole mass, to eleven digits.
+func LogIntegral(logDensity LogDensity, low, high float64) (float64, error) {
+	g := &integrator{logDensity: logDensity}
+	m := g.coarseMesh(low, high)
+	switch err := m.refine(g, wholeAccuracy); {
+	case err != nil:
+		return 0, err
+	case m.outruns(g, low, high, 1e-11):
+		return 0, ErrNotFinite
+	case m.errorShare() > 1e-10:
+		return 0, ErrTooIntricate
+	}
+	return m.LogTotal(), nil
+}
+
+// outruns reports whether more than that share of the mass lies too far out.
+func (m *Mesh) outruns(g *integrator, low, high, share float64) bool {
+	beyond := max(m.logTail(g, -tooFar, false), m.logTail(g, tooFar, true))
+	return (math.IsInf(low, 0) || math.IsInf(high, 0)) && beyond > special.Log(share) && max(low, -high) < tooFar
+}
+
+func (g *integrator) coarseMesh(low, high float64) *Mesh {
+	m := &Mesh{}
 	from, to := max(low, -math.MaxFloat64), min(high, math.MaxFloat64)
 	if from < 0 && to > 0 {
 		m.panels = append(g.cover(from, 0), g.cover(0, to)...)
@@ -42,21 +80,7 @@ func Search(logDensity LogDensity, low, high float64) (*Mesh, error) {
 	if math.IsInf(high, 1) {
 		m.panels[len(m.panels)-1].mass = g.beyond(to)
 	}
-
-	coarse := slices.Clone(m.panels)
-	err := m.refine(g, tailAccuracy)
-	if errors.Is(err, ErrTooIntricate) { // rounding noise in a tail, as in (1 − cos t)/t² near 0
-		m.panels, m.Rough = coarse, true
-		err = m.refine(g, bulkAccuracy)
-	}
-	if err != nil {
-		return nil, err
-	}
-	beyond := max(m.logTail(g, -tooFar, false), m.logTail(g, tooFar, true))
-	if (math.IsInf(low, 0) || math.IsInf(high, 0)) && beyond > special.Log(1e-9) && max(low, -high) < tooFar {
-		return nil, ErrNotFinite
-	}
-	return m, nil
+	return m
 }
 
 // beyond returns the mass past the last float64, by continuing the density as a power law.

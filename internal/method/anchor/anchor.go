@@ -46,6 +46,8 @@ type Estimator struct {
 	Estimands []estimand.Estimand
 	Build     Builder
 	N         int64
+	// Most is the largest survey that is worth its cost, or 0.
+	Most int64
 	// Key addresses the survey's draws.
 	Key rng.Key
 	// Unanchored is the method as it was first compiled, and Draws its sampler.
@@ -118,6 +120,9 @@ func (e *Estimator) prepare(ctx context.Context, team trial.Team) error {
 	}
 	var anchors Set
 	size := max(leastSurvey, min(maxSurvey, surveyFactor*e.N))
+	if e.Most > 0 {
+		size = min(size, e.Most)
+	}
 	for round, good := 0, false; round < maxRounds && !good; round++ {
 		survey, _, err := e.Build(anchors, size, true)
 		if err != nil { // its options may ask for more points, or for just so many
@@ -169,3 +174,6 @@ type uncounted struct{ trial.Team }
 
 // Spent implements trial.Team.
 func (uncounted) Spent(int64) {}
+
+// Underway implements trial.Team.
+func (uncounted) Underway(float64) {}

@@ -166,6 +166,10 @@ func (c *Chain) placeState() {
 		setup.Log.Add(source.Errorf(setup.At, "%s has nothing to move, because the integrand uses no variable", setup.Name).Fix("use one in the integrand"))
 	}
 	for _, v := range c.Weight.Variables {
+		if v.Process != nil {
+			setup.Log.Add(source.Errorf(setup.At, "%s moves the variables of the target, and cannot move the draws of %s", setup.Name, v.Name).
+				Fix(`use kind = "smc" for a process with a factor; a process without draws, such as a recursion for a likelihood, suits any chain`))
+		}
 		c.Offsets[v.Name] = len(c.Labels)
 		labels, _, _, _ := method.CompileProbes(c.Scope, []compiler.Definition{compiler.Reference(v.Name)}) // weigh has been through it
 		c.Labels = append(c.Labels, labels...)

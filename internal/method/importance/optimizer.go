@@ -25,6 +25,7 @@ type proposalOptimizer struct {
 	*pipeline.Batch
 	tuning    *tuning
 	evaluator *method.Evaluator
+	drawnWith []float64
 
 	scores              [][]float64 // by parameter, each times its unit
 	units               []float64
@@ -43,7 +44,7 @@ func (t *tuning) newOptimizer() *proposalOptimizer {
 }
 
 func (c *proposalOptimizer) step(theta, units []float64, searching bool) (m move, err error) {
-	c.masses = append(c.masses[:0], c.Drawn[pipeline.UnevenColumn]...)
+	c.drawnWith, c.masses = theta, append(c.masses[:0], c.Drawn[pipeline.UnevenColumn]...)
 	vec.Exp(c.masses, c.masses)
 	for i, value := range c.Drawn[pipeline.ValueColumn] {
 		if value != 0 && c.masses[i] > 0.5 {
@@ -87,14 +88,23 @@ func (c *proposalOptimizer) shareAmongElite() (found bool) {
 // logDensity returns log q(x; θ) at every draw, in the memory of buffer.
 func (c *proposalOptimizer) logDensity(buffer, theta []float64) []float64 {
 	for slot, input := range c.tuning.inputs {
-		if input.Role == points.Setting {
+		switch {
+		case input.Role == points.Setting && input.Place >= len(theta):
+			c.evaluator.Columns[slot] = c.drawnWith[input.Place-len(theta):][:1]
+		case input.Role == points.Setting:
 			c.evaluator.Columns[slot] = theta[input.Place : input.Place+1]
-		} else {
+		default:
 			c.evaluator.Columns[slot] = c.Drawn[input.Place]
 		}
 	}
 	buffer = slices.Grow(buffer[:0], len(c.Drawn[0]))[:len(c.Drawn[0])]
+	c.evaluator.Machine.Supervise(pipeline.PilotSupervision)
 	c.evaluator.Into(buffer)
+	for i := 0; c.evaluator.Machine.Abandoned > 0 && i < len(buffer); i++ {
+		if c.Weightless(i) {
+			buffer[i] = 0
+		}
+	}
 	return buffer
 }
 

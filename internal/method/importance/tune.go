@@ -75,7 +75,7 @@ func readTuning(recipe *pipeline.Recipe) {
 // readParameter reads a table with a start and any bounds, or the start alone. A list makes it a vector.
 func readParameter(recipe *pipeline.Recipe, entry document.Entry) (parameters []parameter) {
 	named := func(other compiler.Definition) bool { return other.Name == entry.Key }
-	if !formula.IsName(entry.Key) || recipe.Model.IsVariable(entry.Key) || slices.ContainsFunc(recipe.Model.Lets, named) {
+	if !formula.IsName(entry.Key) || slices.Contains(recipe.Model.Proposable(), entry.Key) || slices.ContainsFunc(slices.Concat(recipe.Model.Shown(), recipe.Model.Lets), named) {
 		recipe.Log.Add(source.Errorf(entry.At, "%q cannot name a tuned parameter", entry.Key).Fix("choose a name that no variable or let has, such as mu"))
 		return nil
 	}
@@ -143,9 +143,10 @@ func (t *tuning) start() (settings []float64) {
 }
 
 // Prepare compiles the proposal's log-density as a function of the point and the parameters.
+// A run of a process is too long to keep. So its point is its seed, and it is run again by a second copy of the parameters: those that it was drawn with.
 func (t *tuning) Prepare(recipe *pipeline.Recipe, p *pipeline.Pipeline) []float64 {
 	sampling := recipe.Sampling
-	sampling.Placed = recipe.Model.VariableNames()
+	sampling.Placed, sampling.Replayed = recipe.Model.VariableNames(), true
 	scope := recipe.LaterScope(sampling)
 	all := recipe.Evaluate(scope, recipe.Log)
 	if all == nil {
@@ -153,7 +154,7 @@ func (t *tuning) Prepare(recipe *pipeline.Recipe, p *pipeline.Pipeline) []float6
 	}
 	logDensity := all[0].LogRatio.Const(0)
 	for _, v := range all[0].Weight.Variables {
-		if slices.ContainsFunc(sampling.Proposal, func(proposal compiler.Definition) bool { return proposal.Name == v.Name }) {
+		if v.Process != nil || slices.ContainsFunc(sampling.Proposal, func(proposal compiler.Definition) bool { return proposal.Name == v.Name }) {
 			logDensity = logDensity.AddLog(scope.LogDrawn(v))
 		}
 	}
@@ -163,7 +164,7 @@ func (t *tuning) Prepare(recipe *pipeline.Recipe, p *pipeline.Pipeline) []float6
 	for _, input := range t.density.Inputs() {
 		c := scope.Coordinate(input)
 		if c.Role == points.Setting {
-			used[t.parameters[c.Index].declared] = true
+			used[t.parameters[c.Index%len(t.parameters)].declared] = true
 		} else {
 			components, c.Index = append(components, c), pipeline.ComponentColumns+len(components)
 		}

@@ -43,6 +43,8 @@ type fault struct {
 	lane     int
 	estimand int
 	value    int // which of its values, or none for its weight
+	// halted is set instead if a process could not go on.
+	halted error
 }
 
 func (p *Pipeline) blockUnits(plan *points.Plan) int64 { return int64(p.lanes) / plan.PointsPerUnit() }
@@ -60,11 +62,15 @@ func (t *Trial) compute(c *Chunk) {
 		c.Kept[j] = c.Kept[j][:0]
 	}
 	w.cursor.Start(plan, key, c.span)
+	w.machine.Supervise(t.supervision)
 	for block := range c.span.Split(p.blockUnits(plan)) {
-		w.machine.Run(w.cursor.Advance(block), w.cursor)
+		if w.machine.Run(w.cursor.Advance(block), w.cursor); w.machine.Fault != nil {
+			c.fault = &fault{halted: w.machine.Fault}
+			return
+		}
 		for i, e := range p.Averagers {
 			if lane, value := w.Observe(i, e, &c.tallies[i], block, plan, t.points); lane != none {
-				c.fault = &fault{block, lane, i, value}
+				c.fault = &fault{block: block, lane: lane, estimand: i, value: value}
 				return
 			}
 		}

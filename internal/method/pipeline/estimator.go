@@ -5,8 +5,10 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/method"
@@ -73,6 +75,9 @@ type Trial struct {
 	*Pipeline
 	trial.Request
 	interrupted func() error
+	supervision program.Supervision
+	// faulty is a chunk of the wave that has a fault. Those after it need not be computed.
+	faulty atomic.Int64
 
 	plan     *points.Plan
 	key      rng.Key
@@ -96,13 +101,17 @@ func (p *Pipeline) NewTrial(ctx context.Context, request trial.Request) *Trial {
 		t = &Trial{Pipeline: p, Totals: p.newTotals(), ranker: estimand.NewScratch(nil, 0, nil)}
 		t.work = t.computeQueued
 	}
-	t.Request, t.interrupted, t.Watch = request, ctx.Err, nil
+	if t.Request, t.interrupted, t.Watch = request, ctx.Err, nil; p.Program.Looped() {
+		t.supervision = program.Supervision{Interrupted: ctx.Err, Underway: request.Team.Underway}
+	}
 	return t
 }
 
 func (t *Trial) computeQueued(index int) {
-	if t.interrupted() == nil {
-		t.compute(&t.wave[index])
+	if t.interrupted() == nil && int64(index) < t.faulty.Load() {
+		if t.compute(&t.wave[index]); t.wave[index].fault != nil {
+			t.faulty.Store(int64(index))
+		}
 		t.Team.Spent(t.wave[index].span.Count * t.plan.PointsPerUnit())
 	}
 }
@@ -253,11 +262,14 @@ func (t *Trial) waveLength(units int64) int {
 func (t *Trial) flush() error {
 	wave := t.wave[:t.queued]
 	t.queued, t.merged = 0, t.merged+t.queued
+	t.faulty.Store(math.MaxInt64)
 	t.Team.Each(len(wave), t.work)
 	if err := t.interrupted(); err != nil {
 		return err
 	}
-	if k := slices.IndexFunc(wave, func(c Chunk) bool { return c.fault != nil }); k >= 0 {
+	if k := slices.IndexFunc(wave, func(c Chunk) bool { return c.fault != nil }); k >= 0 && wave[k].fault.halted != nil {
+		return method.RunFault(wave[k].fault.halted)
+	} else if k >= 0 {
 		return t.explain(wave[k].span, wave[k].fault, t.plan, t.key)
 	}
 	for i, e := range t.Averagers { // each takes the whole wave, while its sketches are in the cache

@@ -17,7 +17,9 @@ type inspection struct {
 }
 
 func (recipe *Recipe) inspect(g method.Geometry) (in inspection) {
-	scope := recipe.LaterScope(recipe.Sampling)
+	sampling := recipe.Sampling
+	sampling.Explained = true
+	scope := recipe.LaterScope(sampling)
 	var inspected method.Outputs
 	for _, w := range recipe.Evaluate(scope, &source.Log{}) {
 		s := method.ListSuspects(w.Quantities, w.Weight, &inspected)

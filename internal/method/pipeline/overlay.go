@@ -62,7 +62,7 @@ func (o *Overlay) Probe() []compiler.Definition {
 // NewOverlay draws the first variable that has a proposal, or else the first. It is nil if there is nothing to show.
 func NewOverlay(ctx context.Context, s Sampler, key rng.Key) (o *Overlay, err error) {
 	variables := s.Pipeline.Averagers[0].Variables
-	if len(variables) == 0 {
+	if len(variables) == 0 || s.Pipeline.Program.Looped() {
 		return nil, nil
 	}
 	weighted := Recipe{Setup: new(*s.Recipe.Setup)}

@@ -23,6 +23,9 @@ const (
 	partsPerWorker = 16 // between two merges
 )
 
+// PilotSupervision abandons the long runs of a process, which a poor start may bring.
+var PilotSupervision = program.Supervision{Patience: 1 << 15}
+
 // PilotSampler draws the independent points of a learner's pilot. The first integrand drives it.
 type PilotSampler struct {
 	method.Transform
@@ -79,12 +82,13 @@ func (s *PilotSampler) NewBatch() *Batch {
 }
 
 // Draw computes a span of the plan. A point whose value or weight is not finite
-// counts as 0 here: a pilot enters no estimate, and the trial reports any that it meets itself.
+// counts as 0 here, as does a very long run: a pilot enters no estimate, and the trial reports any that it meets itself.
 func (b *Batch) Draw(plan *points.Plan, key rng.Key, span points.Span) {
 	for j := range b.Drawn {
 		b.Drawn[j] = b.Drawn[j][:0]
 	}
 	b.cursor.Start(plan, key, span)
+	b.machine.Supervise(PilotSupervision)
 	for block := range span.Split(int64(b.Program.Lanes())) {
 		b.machine.Run(b.cursor.Advance(block), b.cursor)
 		for j := range b.Drawn {
@@ -101,6 +105,9 @@ func (b *Batch) Draw(plan *points.Plan, key rng.Key, span points.Span) {
 		}
 	}
 }
+
+// Weightless reports whether a draw counts for nothing.
+func (b *Batch) Weightless(i int) bool { return math.IsInf(b.Drawn[logWeightColumn][i], -1) }
 
 // Apportion sets the shares for a batch with hits: in proportion to |w·g|, or to its
 // square if second is set. A ratio of weighted sums errs by w·(g − mean), so that

@@ -4,9 +4,11 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/method"
@@ -43,6 +45,7 @@ func (recipe *Recipe) Compile() {
 			return
 		}
 	}
+	recipe.Sampling.Leading = recipe.Source != nil || recipe.Sampling.Uneven
 	p, scope := recipe.build()
 	if p == nil {
 		return
@@ -94,6 +97,9 @@ func (recipe *Recipe) build() (*Pipeline, *compiler.Scope) {
 	if recipe.Failed() || len(p.Averagers) == 0 {
 		return nil, nil
 	}
+	if recipe.Built != nil {
+		recipe.Built(scope, results)
+	}
 	p.Program = program.Compile(results...)
 	p.lanes, p.outputs = p.Program.Lanes(), len(results)
 	return p, scope
@@ -101,7 +107,7 @@ func (recipe *Recipe) build() (*Pipeline, *compiler.Scope) {
 
 // newAverager adds an estimand's outputs to the results. weights has those of the log-weights so far.
 func (recipe *Recipe) newAverager(of estimand.Estimand, w method.Weighed, results *method.Outputs, weights map[*program.Node]int) *estimand.Averager {
-	e := &estimand.Averager{Estimand: of, LogWeight: none, Square: none, Controls: recipe.Controls, Normalize: recipe.Normalize, Factor: stats.Widen(1), Variables: w.Weight.Names()}
+	e := &estimand.Averager{Estimand: of, LogWeight: none, Square: none, Controls: recipe.Controls, Normalize: recipe.Normalize, Factor: stats.Widen(1), Variables: w.Weight.Draws()}
 	for j, q := range w.Quantities {
 		if j < len(w.Quantities)-len(of.Sketches()) {
 			e.Values = append(e.Values, results.Add(q.Node))
@@ -128,6 +134,14 @@ func (recipe *Recipe) newAverager(of estimand.Estimand, w method.Weighed, result
 		}
 	}
 	return e
+}
+
+// RequireUnseeded refuses a process with more random numbers than the first, for points that must supply them all.
+func (recipe *Recipe) RequireUnseeded(p *Pipeline, at source.Pos, what, remedy string) error {
+	if p.Count(points.Seed) == 0 {
+		return nil
+	}
+	return source.Errorf(at, "%s must supply every random number, which it can for a process only if constant steps need at most %d", what, compiler.LeadingUniforms).Fix("%s", remedy)
 }
 
 // LargestGrid returns cell counts, equal to within one, whose product is as near to limit as they can get from below.

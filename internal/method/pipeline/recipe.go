@@ -26,6 +26,8 @@ type Recipe struct {
 	Paired bool
 	// Checks refuse the options that are valid for their own kind, but not beside the others.
 	Checks []func()
+	// Built, if set, is shown the scope and the outputs of the pipeline's program.
+	Built func(*compiler.Scope, method.Outputs)
 	// describers add the words and the symbols of the parts other than the source.
 	describers []func(*typeset.Account, *typeset.Average)
 

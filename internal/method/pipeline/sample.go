@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"iter"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
@@ -9,6 +10,11 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
+)
+
+const (
+	// A brief sample ends once its loops have taken briefWork operations, which is about a second's worth.
+	briefWork, firstBriefBlock = 1 << 30, 32
 )
 
 // Sampler compiles other formulas over the draws of a prepared method.
@@ -31,17 +37,27 @@ func (s Sampler) Sample(ctx context.Context, request trial.Request, n int64, pro
 	machine, cursor := drawing.Program.NewMachine(lanes), points.NewCursor(drawing.Inputs)
 	block, logWeights := trial.Block{Names: names, Columns: make([][]float64, len(names))}, make([]float64, lanes)
 	_, units := plan.Size()
+	if machine.Interrupted = ctx.Err; request.ForFigure {
+		machine.Patience = trial.FigurePatience
+	}
+	brief := request.Brief && drawing.Program.Looped() && plan.Axes == nil
 	for _, run := range plan.Runs {
 		cursor.Start(plan, request.Key.Child(method.MainStreams), run.All())
 		// A stratum that has more than its share of the points gives each less weight.
 		logShare := special.Log(run.Mass * float64(units) / float64(run.Units))
-		for span := range run.All().Split(int64(lanes) / plan.PointsPerUnit()) {
+		for span := range blocks(run.All(), int64(lanes)/plan.PointsPerUnit(), brief) {
+			if brief && machine.Spent() > briefWork {
+				return nil
+			}
 			length := cursor.Advance(span)
-			machine.Run(length, cursor)
+			machine.Abandoned = 0
+			if machine.Run(length, cursor); machine.Fault != nil {
+				return method.RunFault(machine.Fault)
+			}
 			for j := range names {
 				block.Columns[j] = machine.Output(j)
 			}
-			block.LogWeights = logWeights[:length]
+			block.LogWeights, block.Abandoned = logWeights[:length], machine.Abandoned
 			vec.Affine(block.LogWeights, machine.Output(len(names)), logShare, 1)
 			if err := ctx.Err(); err != nil {
 				return err
@@ -52,6 +68,21 @@ func (s Sampler) Sample(ctx context.Context, request trial.Request, n int64, pro
 		}
 	}
 	return nil
+}
+
+// blocks cuts a span into those of at most so many units. If they are to grow, each is as long as all before it.
+func blocks(all points.Span, limit int64, grow bool) iter.Seq[points.Span] {
+	if !grow {
+		return all.Split(limit)
+	}
+	return func(yield func(points.Span) bool) {
+		for start := int64(0); start < all.Count; {
+			span := points.Span{Run: all.Run, Start: start, Count: min(limit, max(firstBriefBlock, start), all.Count-start)}
+			if start = span.End(); !yield(span) {
+				return
+			}
+		}
+	}
 }
 
 // Named implements trial.Sampler.

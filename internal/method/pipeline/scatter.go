@@ -30,7 +30,7 @@ func (recipe *Recipe) describeScatter(p *Pipeline, job *trial.Job) {
 	}
 	addFigure(job, func(ctx context.Context, key rng.Key, _ int, figure *results.MethodFigure) error {
 		var x, y []float64
-		err := Sampler{recipe, p}.Sample(ctx, method.Alone(key.Child(rng.FigureStreams)), scatterDraws, probes, func(block trial.Block) error {
+		err := Sampler{recipe, p}.Sample(ctx, method.ForFigure(key), scatterDraws, probes, func(block trial.Block) error {
 			if values := weighted(block, 0); recipe.Paired {
 				x, y = append(x, values[:len(values)/2]...), append(y, values[len(values)/2:]...)
 			} else {

@@ -75,6 +75,9 @@ func (s *setSource) Fill(recipe *pipeline.Recipe, e *pipeline.Estimator, b pipel
 		return source.Errorf(recipe.At, "the integrand uses %d random numbers a point, over the limit of %d for %s", len(e.Cube), s.family.MaxAxes, s.name).
 			Fix(`use kind = "lhs", which has no limit`)
 	}
+	if err := recipe.RequireUnseeded(e.Pipeline, recipe.At, "a classical sequence", "remove randomize = false"); err != nil && !s.randomized {
+		return err
+	}
 	count := b.Main
 	if b.Share > 0 && s.family.PowerOfTwo {
 		// What a pilot leaves is cut down to two balanced sets at most, and the pilot gets the rest.

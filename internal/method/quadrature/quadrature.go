@@ -31,6 +31,9 @@ func (r productRule) configure(recipe *pipeline.Recipe) {
 }
 
 func (r productRule) Fill(recipe *pipeline.Recipe, e *pipeline.Estimator, b pipeline.Budget) error {
+	if err := recipe.RequireUnseeded(e.Pipeline, recipe.At, "a quadrature rule", `use kind = "sobol"`); err != nil {
+		return err
+	}
 	dimensions := max(1, len(e.Cube))
 	fewest := max(r.least, min(b.N, 2)) // a larger n that left one node would say nothing about the integral
 	if least := special.Pow(float64(fewest), float64(dimensions)); float64(b.N) < least {
@@ -57,6 +60,9 @@ func (r productRule) checkEnds(recipe *pipeline.Recipe, p *pipeline.Pipeline) er
 	}
 	scope := recipe.LaterScope(compiler.Sampling{})
 	for _, c := range p.Cube {
+		if recipe.Model.RequireVariable(c.Variable, recipe.At) != nil {
+			return source.Errorf(recipe.At, "%s needs a node at each end of a range, which the draws of a process may not have", recipe.Name).Fix(`use kind = "gauss" or kind = "rectangle"`)
+		}
 		_, components, _, err := method.CompileProbes(scope, []compiler.Definition{compiler.Reference(c.Variable)})
 		if err != nil {
 			return err

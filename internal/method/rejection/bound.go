@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/estimand"
@@ -54,7 +55,7 @@ func findLogBound(problem *method.Problem) (float64, error) {
 	scope := problem.LaterScope(problem.Sampling)
 	first := problem.Evaluate(scope, &source.Log{})[0]
 	p := program.Compile(first.LogRatio)
-	s := &ratioSearch{Evaluator: method.NewEvaluator(p, p.Lanes()), heights: make([]float64, scanPoints)}
+	s := &ratioSearch{Evaluator: method.NewSearcher(p, p.Lanes()), heights: make([]float64, scanPoints)}
 	for slot := range s.Columns {
 		s.Columns[slot] = make([]float64, scanPoints)
 	}
@@ -64,6 +65,12 @@ func findLogBound(problem *method.Problem) (float64, error) {
 		return 0, &trial.Failure{Message: "the search for a bound found no point where the target is not 0", Remedy: "choose a proposal that covers the target, or give bound"}
 	}
 	best := peaks[0]
+	if slices.ContainsFunc(p.Inputs(), func(input int) bool { return scope.Coordinate(input).Role == points.Seed }) { // there is no slope to climb
+		if ties > 1 {
+			return best.height, nil
+		}
+		return 0, &trial.Failure{Message: "the weight depends on the draws of a process, over which no bound can be searched for", Remedy: `give bound, or use kind = "smc"`}
+	}
 	for _, start := range peaks {
 		s.left = allowance / 2
 		if top := s.ascend(start); top.height > best.height+boundSlack {

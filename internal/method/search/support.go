@@ -51,8 +51,43 @@ func Support(problem method.Problem, settings []float64) []*results.Warning {
 			warnings[i] = &results.Warning{Code: results.Support, Message: message}
 		}
 	}
+	if slices.ContainsFunc(problem.Sampling.Proposal, func(p compiler.Definition) bool { return problem.Model.DrawOf(p.Name) != nil }) {
+		searchSteps(&problem, settings, warnings)
+	}
 	return warnings
 }
+
+// searchSteps does the same for the draws of a process. Now and then a step takes its own law, and may so stray where the proposal never goes.
+func searchSteps(problem *method.Problem, settings []float64, warnings []*results.Warning) {
+	sampling := problem.Sampling
+	sampling.Defensive = true
+	scope := problem.LaterScope(sampling)
+	var outputs method.Outputs
+	for _, w := range problem.Evaluate(scope, &source.Log{}) {
+		logMass := w.Weight.Log
+		if !problem.Normalize && !problem.Joint {
+			logMass = logMass.AddLog(w.Quantities[0].Node.Abs().Log())
+		}
+		outputs = append(outputs, logMass, scope.Strayed(w.Weight))
+	}
+	drawn := drawOutputs(method.NewTransform(scope, method.Geometry{}, outputs), settings, maxSupportProbes, len(outputs))
+	for i := range len(drawn) / 2 {
+		var total, missed stats.Wide
+		for lane, log := range drawn[2*i] {
+			if !(math.Abs(log) < stats.MaxLog) {
+				continue
+			}
+			if total = total.Add(stats.FromLog(log)); drawn[2*i+1][lane] > 0 {
+				missed = missed.Add(stats.FromLog(log))
+			}
+		}
+		if warnings[i] == nil && total.Times(negligibleShare).Less(missed) {
+			warnings[i] = &results.Warning{Code: results.Support, Message: "The proposal can never draw some steps that the process can take, in runs that add to the answer. " + leftOut}
+		}
+	}
+}
+
+const leftOut = "What lies there is left out, however large n is, and the standard error does not show it. Widen the proposal's range, or mix it with the variables' own laws."
 
 // assessor evaluates states, given by component.
 type assessor struct {
@@ -102,15 +137,14 @@ func (s *supportSearch) search(w method.Weighed) string {
 	a.assess(own, logShares, logOwnOutput)
 	a.probeEdges(w.Weight, proposer, drawn, logProposed)
 	if a.total.Times(negligibleShare).Less(a.missed) {
-		return fmt.Sprintf("The proposal can never draw a point that adds to the integral,%s. What lies there is left out, however large n is, "+
-			"and the standard error does not show it. Widen the proposal's range, or mix it with the variables' own laws.", a.point)
+		return fmt.Sprintf("The proposal can never draw a point that adds to the integral,%s. %s", a.point, leftOut)
 	}
 	return ""
 }
 
 // assess counts each state as e^logShare draws from the density in that output, or if that is none as so much volume. It returns the proposal's log-densities.
 func (a *assessor) assess(state [][]float64, logShares []float64, drawnFrom int) []float64 {
-	e, logs := method.NewEvaluator(a.program, min(len(logShares), a.program.Lanes())), method.Grid(logOwnOutput+1, len(logShares))
+	e, logs := method.NewSearcher(a.program, min(len(logShares), a.program.Lanes())), method.Grid(logOwnOutput+1, len(logShares))
 	for slot, input := range a.program.Inputs() {
 		if c := a.placed.Coordinate(input); c.Role == points.Setting {
 			e.Columns[slot] = a.settings[c.Index:][:1]
@@ -157,7 +191,7 @@ func (s *supportSearch) drawer(scope *compiler.Scope, state compiler.Weight) dra
 }
 
 func (d drawer) draw(lanes int, fill func(c compiler.Coordinate, uniforms []float64)) [][]float64 {
-	e, state := method.NewEvaluator(d.program, min(lanes, d.program.Lanes())), method.Grid(d.size, lanes)
+	e, state := method.NewSearcher(d.program, min(lanes, d.program.Lanes())), method.Grid(d.size, lanes)
 	for slot, input := range d.program.Inputs() {
 		if c := d.scope.Coordinate(input); c.Role == points.Setting {
 			e.Columns[slot] = d.settings[c.Index:][:1]

@@ -63,7 +63,7 @@ func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terra
 		lone.Estimands = slices.Concat(lone.Estimands, problem.Estimands)
 	}
 	t := &terrain{margin: none, unweighted: p == nil || rejects, hasFactors: len(problem.Model.Factors) > 0}
-	sampling := compiler.Sampling{FromTarget: true}
+	sampling := compiler.Sampling{FromTarget: true, Leading: true}
 	if !t.unweighted {
 		sampling.Proposal, sampling.Tuned = problem.Sampling.Proposal, problem.Sampling.Tuned
 	}
@@ -133,7 +133,7 @@ func (t *terrain) connect(scope *compiler.Scope, p method.Weigher, w compiler.We
 // describe gives the variables' values at a point.
 func (t *terrain) describe(point explore.Point) string {
 	s, shown := t.shown()
-	e := method.NewEvaluator(s.Program, 1)
+	e := method.NewSearcher(s.Program, 1)
 	for slot, input := range s.Inputs {
 		score := 0.0
 		if input.Place != points.Free {
@@ -167,7 +167,7 @@ func (t *terrain) newProber(seen model.Seen, careful bool) *prober {
 	if careful {
 		p.transform = t.careful()
 	}
-	p.evaluator = method.NewEvaluator(p.transform.Program, min(256, p.transform.Program.Lanes()))
+	p.evaluator = method.NewSearcher(p.transform.Program, min(256, p.transform.Program.Lanes()))
 	for _, grid := range seen.Grids {
 		var warps []points.Warp
 		for edges := range slices.Chunk(grid, len(grid)/t.cubeSize) {

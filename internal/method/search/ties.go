@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -43,7 +44,9 @@ func Ties(problem method.Problem, evaluations float64, settings []float64) []mod
 		differing, example := 0, 0
 		for lane, log := range before[2*i] {
 			values := [2]float64{before[2*i+1][lane], after[2*i+1][lane]}
-			if math.Abs(log-after[2*i][lane]) > 1e-9 || log > math.Inf(-1) && math.Abs(values[0]-values[1]) > 1e-9*math.Abs(values[0]) {
+			if math.IsNaN(values[0] + values[1]) { // as in a run that was abandoned
+				before[2*i][lane], after[2*i][lane] = math.Inf(-1), math.Inf(-1)
+			} else if math.Abs(log-after[2*i][lane]) > 1e-9 || log > math.Inf(-1) && math.Abs(values[0]-values[1]) > 1e-9*math.Abs(values[0]) {
 				differing, example = differing+1, lane
 			}
 		}
@@ -83,6 +86,7 @@ func tieTransform(problem *method.Problem, scope *compiler.Scope) (method.Transf
 func drawOutputs(s method.Transform, settings []float64, count int64, columns int) [][]float64 {
 	plan := &points.Plan{Runs: points.Even(1, count), Settings: settings}
 	machine, cursor, drawn := s.Program.NewMachine(s.Program.Lanes()), points.NewCursor(s.Inputs), make([][]float64, columns)
+	machine.Supervise(program.Hurried)
 	cursor.Start(plan, rng.NewKey(0, "ties"), plan.Runs[0].All())
 	for block := range plan.Runs[0].All().Split(int64(s.Program.Lanes())) {
 		machine.Run(cursor.Advance(block), cursor)

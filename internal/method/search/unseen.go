@@ -74,6 +74,9 @@ func (t *terrain) search(seen model.Seen) model.Unseen {
 		return model.Unseen{}
 	}
 	s := &unseenSearch{t.newProber(seen, false)}
+	if t.quick.Program.Looped() && s.allowed() < firstPoints {
+		return model.Unseen{}
+	}
 	var first [2][]finding
 	greatest := 0.0
 	for _, look := range s.looks() {
@@ -112,9 +115,14 @@ func (s *unseenSearch) confirm(findings []finding, side int) (best finding) {
 	return best
 }
 
-// looks lists the ways to search, which share the work that the size of the run allows.
+// allowed is the number of points that the size of the run allows.
+func (s *unseenSearch) allowed() int {
+	return int(max(leastSearchWork/float64(s.quick.Program.Steps()+10*s.dimensions), s.Evaluations/40))
+}
+
+// looks lists the ways to search, which share those.
 func (s *unseenSearch) looks() []look {
-	allowed := int(max(leastSearchWork/float64(s.quick.Program.Steps()+10*s.dimensions), s.Evaluations/40))
+	allowed := s.allowed()
 	draws := min(scatterDrawsOfSearch, allowed/2)
 	looks := []look{func(space explore.Space, key rng.Key, effort int) (explore.Integrals, bool) {
 		return explore.Scatter(space, effort*draws, key), true

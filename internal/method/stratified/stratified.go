@@ -121,7 +121,9 @@ func (s *stratification) Describe(a *typeset.Account, v *typeset.Average) {
 
 func (s *stratification) Axes(recipe *pipeline.Recipe, scope *compiler.Scope, p *program.Program, recompile func() *compiler.Scope) []compiler.Coordinate {
 	axes := s.chooseAxes(recipe, scope, p)
-	if s.breaks != nil && !recipe.Failed() {
+	if s.breaks != nil && !recipe.Failed() && recipe.Model.RequireVariable(s.by[0], s.at) != nil {
+		recipe.Log.Add(source.Errorf(s.at, "breaks cut a variable of the target, and a process has no one value to cut").Fix("give strata, a count, instead"))
+	} else if s.breaks != nil && !recipe.Failed() {
 		recipe.Sampling.ExactTail = s.by[0] // known only now, if it is the default
 		recipe.Log.Add(s.locateBreaks(recompile()))
 	}

@@ -146,7 +146,7 @@ func (v *Verdict) checkStatistically(stored, fresh *results.Results) {
 		stored.Numerics, fresh.Numerics))
 	v.Comparison = results.Compare(map[string]*results.Results{"": stored}, map[string]*results.Results{"": fresh}, 0.01)
 	for _, change := range v.Comparison.Rows {
-		switch name := label.At(change.Method, change.Params); change.Verdicts[0] {
+		switch name := label.At(change.Method, change.Params, change.Labels); change.Verdicts[0] {
 		case results.Moved, results.Added, results.Lost:
 			v.faultf("%s differs from the new run by more than chance", name)
 		case results.VarianceGrew, results.VarianceShrank: // a version may change how a method learns
@@ -170,7 +170,7 @@ func (v *Verdict) checkStatistically(stored, fresh *results.Results) {
 		}
 		// A row without an sd has the trials' own error.
 		if differs(row.SD, trials.SD) || differs(mean, trials.Mean) || differs(row.Bias, mean.Float64()-row.Exact.Float64()) || row.SD.Known() && differs(stdError, trials.StdError()) {
-			v.faultf("results.json: the estimate or the error of %s is not that of its trials", label.At(row.Method, row.Params))
+			v.faultf("results.json: the estimate or the error of %s is not that of its trials", label.At(row.Method, row.Params, row.Labels))
 		}
 	}
 }

@@ -32,6 +32,16 @@ func (d *drawing) longestRandom() (length int) {
 }
 
 func (d *drawing) drawnLayers(ctx context.Context, p model.Plot, key rng.Key) (layers []results.Layer, err error) {
+	count := int64(usualTrace)
+	if d.longestRandom() > 0 {
+		count = usualPaths
+	} else if p.X != nil {
+		count = usualScatter
+	}
+	count = cmp.Or(p.Count, count)
+	if d.steps, err = d.chooseSteps(ctx, p, key, count); err != nil {
+		return nil, err
+	}
 	var probes []compiler.Definition
 	width := 0
 	// probe returns what picks a formula's numbers out of a draw.
@@ -39,22 +49,25 @@ func (d *drawing) drawnLayers(ctx context.Context, p model.Plot, key rng.Key) (l
 		if s == nil || s.Kind != model.Random {
 			return nil
 		}
-		from := width
-		probes, width = append(probes, s.Definition), width+max(1, s.Length)
-		return func(draw []float64) []float64 { return draw[from:][:max(1, s.Length)] }
+		from, length, formula := width, max(1, s.Length), s.Definition
+		if s.Open {
+			length, formula = len(d.steps), compiler.AtSteps(formula, d.steps)
+		}
+		probes, width = append(probes, formula), width+length
+		return func(draw []float64) []float64 {
+			own := draw[from:][:length]
+			for s.Open && len(own) > 0 && math.IsNaN(own[len(own)-1]) { // its run has ended
+				own = own[:len(own)-1]
+			}
+			return own
+		}
 	}
 	xOf, colourOf := probe(p.X), probe(p.Colour)
 	yOf := make([]func([]float64) []float64, len(p.Layers))
 	for k := range p.Layers {
 		yOf[k] = probe(&p.Layers[k])
 	}
-	count := int64(usualTrace)
-	if d.longestRandom() > 0 {
-		count = usualPaths
-	} else if p.X != nil {
-		count = usualScatter
-	}
-	s, err := takeDraws(ctx, p.Draws, key, cmp.Or(p.Count, count), d.longestRandom() > 0, probes)
+	s, err := takeDraws(ctx, p.Draws, key, count, d.longestRandom() > 0, probes)
 	if err != nil {
 		return nil, err
 	}
@@ -72,6 +85,36 @@ func (d *drawing) drawnLayers(ctx context.Context, p model.Plot, key rng.Key) (l
 		}
 	}
 	return layers, err
+}
+
+// chooseSteps runs the draws once for their lengths, if any path is open, and spreads the steps that are shown over the longest.
+func (d *drawing) chooseSteps(ctx context.Context, p model.Plot, key rng.Key, count int64) (steps []int64, err error) {
+	var probes []compiler.Definition
+	for _, layer := range p.Layers {
+		if layer.Open {
+			probes = append(probes, compiler.AtSteps(layer.Definition, nil))
+		}
+	}
+	if probes == nil {
+		return nil, nil
+	}
+	s, err := takeDraws(ctx, p.Draws, key, count, true, probes)
+	longest := int64(1)
+	for _, length := range slices.Concat(s.draws...) {
+		if math.IsNaN(length) {
+			length = trial.FigurePatience
+			d.say("A run is cut off after %s steps.", digits.Count(trial.FigurePatience))
+		}
+		longest = max(longest, int64(length))
+	}
+	stride := (longest-1)/compiler.MaxPlottedPath + 1
+	if stride > 1 {
+		d.say("One step in %s is shown.", digits.Count(stride))
+	}
+	for step := int64(1); step <= longest; step += stride {
+		steps = append(steps, step)
+	}
+	return steps, err
 }
 
 func (d *drawing) describeDraws(s shown) {
@@ -125,12 +168,18 @@ func (d *drawing) drawnLayer(x *model.Series, y model.Series, draws [][]float64,
 			xs, ys = append(xs, float64(i+1)), append(ys, yOf(draws[i])[0])
 		case y.Length == 0:
 			xs, ys = append(xs, xOf(draws[i])[0]), append(ys, yOf(draws[i])[0])
+		case x == nil && y.Open:
+			numbers := make([]float64, len(d.steps))
+			for k, step := range d.steps {
+				numbers[k] = float64(step)
+			}
+			layer.Lines = append(layer.Lines, d.pieces(numbers, yOf(draws[i]))...)
 		case x == nil:
 			layer.Lines = append(layer.Lines, d.pieces(nil, yOf(draws[i]))...)
 		case xOf == nil:
 			layer.Lines = append(layer.Lines, d.pieces(x.Numbers, yOf(draws[i]))...)
 		default:
-			layer.Lines = append(layer.Lines, d.pieces(xOf(draws[i]), yOf(draws[i]))...)
+			layer.Lines = append(layer.Lines, d.pieces(xOf(draws[i]), yOf(draws[i])[:min(len(xOf(draws[i])), len(yOf(draws[i])))])...)
 		}
 	}
 	if layer.Style = results.StylePaths; y.Length == 0 {

@@ -53,11 +53,16 @@ type shown struct {
 
 // takeDraws samples twice with the same numbers: once for the weights, and once for the draws that those pick.
 func takeDraws(ctx context.Context, d model.Draws, key rng.Key, count int64, apart bool, probes []compiler.Definition) (s shown, err error) {
-	request := trial.Request{Key: key, Team: trial.Alone{}}
+	request := trial.Request{Key: key, Team: trial.Alone{}, ForFigure: true, Brief: d.Count == 0}
 	weigh := func(pool int64) (logs []float64, err error) {
 		s.pool = pool
 		err = d.Sampler.Sample(ctx, request, pool, probes, func(block trial.Block) error {
-			logs = append(logs, block.LogWeights...)
+			for _, log := range block.LogWeights {
+				if math.IsNaN(log) && block.Abandoned > 0 {
+					log = math.Inf(-1)
+				}
+				logs = append(logs, log)
+			}
 			return nil
 		})
 		return logs, err
@@ -73,6 +78,9 @@ func takeDraws(ctx context.Context, d model.Draws, key rng.Key, count int64, apa
 	}
 	if err != nil {
 		return s, err
+	}
+	if request.Brief && !uneven(logs) {
+		count = min(count, int64(len(logs)))
 	}
 	picks, ess, err := resample(logs, count)
 	if s.ess = math.NaN(); err != nil {

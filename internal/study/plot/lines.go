@@ -29,9 +29,10 @@ func (d *drawing) families(points []int) (all []family) {
 	for _, point := range points {
 		others := maps.Clone(d.experiment.Points[point].Params)
 		delete(others, along)
-		i := slices.IndexFunc(all, func(f family) bool { return f.name == label.Point(others) })
+		name := label.Point(others, d.experiment.Points[point].Labels)
+		i := slices.IndexFunc(all, func(f family) bool { return f.name == name })
 		if i < 0 {
-			i, all = len(all), append(all, family{name: label.Point(others)})
+			i, all = len(all), append(all, family{name: name})
 		}
 		all[i].points = append(all[i].points, point)
 	}

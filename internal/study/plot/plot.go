@@ -31,6 +31,8 @@ type drawing struct {
 	// caption has its sentences so far, and hidden counts the points that no axis has a place for.
 	caption []string
 	hidden  int
+	// steps are those at which its open paths are shown.
+	steps []int64
 }
 
 // Draw makes the plot of that index.
@@ -103,8 +105,10 @@ func (d *drawing) panel(ctx context.Context, points []int) (p results.Panel, err
 	p = results.Panel{X: "element", Y: cmp.Or(d.YLabel, source.Join(names, "and")), LogX: d.LogX, LogY: d.LogY}
 	if d.has(model.Random) {
 		key := rng.NewKey(d.experiment.Description.Seed, d.Method).Child(rng.FigureStreams) // so that two plots show the same draws
-		if p.Title = label.Point(d.experiment.Points[points[0]].Params); d.X == nil && d.longestRandom() == 0 {
+		if p.Title = label.Point(d.experiment.Points[points[0]].Params, d.experiment.Points[points[0]].Labels); d.X == nil && d.longestRandom() == 0 {
 			p.X = "draw"
+		} else if slices.ContainsFunc(d.Layers, func(layer model.Series) bool { return layer.Open || strings.Contains(layer.Text, "path(") }) {
+			p.X = "step"
 		}
 		if p.Layers, err = d.drawnLayers(ctx, d.at(points[0]), key); err != nil {
 			return p, err
@@ -112,6 +116,11 @@ func (d *drawing) panel(ctx context.Context, points []int) (p results.Panel, err
 	}
 	if d.X != nil {
 		p.X = d.X.Name
+	}
+	for _, axis := range d.experiment.Description.Sweep {
+		for i := 0; d.swept() && axis.Name == strings.TrimSpace(d.X.Text) && i < len(axis.Labels); i++ {
+			d.say("%d is %s.", i+1, axis.Labels[i])
+		}
 	}
 	p.X = cmp.Or(d.XLabel, p.X)
 	// Levels and functions reach across whatever the other layers cover, and so come last.

@@ -2,6 +2,7 @@
 package label
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"regexp"
@@ -15,18 +16,23 @@ import (
 // Value writes a swept value without the noise in the last digits of 3 × 0.1.
 func Value(x float64) string { return strconv.FormatFloat(x+0, 'g', 12, 64) }
 
+// Swept writes the value of one swept name. labels has the text of those that are swept over formulas.
+func Swept(name string, params map[string]float64, labels map[string]string) string {
+	return cmp.Or(labels[name], Value(params[name]))
+}
+
 // Point returns "c = 3, d = 2", and "" if nothing is swept.
-func Point(params map[string]float64) string {
+func Point(params map[string]float64, labels map[string]string) string {
 	var parts []string
 	for _, name := range slices.Sorted(maps.Keys(params)) {
-		parts = append(parts, name+" = "+Value(params[name]))
+		parts = append(parts, name+" = "+Swept(name, params, labels))
 	}
 	return strings.Join(parts, ", ")
 }
 
 // At adds the point, and any other parts that are not empty, to a name: "plain at c = 3, n = 100".
-func At(name string, params map[string]float64, others ...string) string {
-	parts := slices.DeleteFunc(append([]string{Point(params)}, others...), func(part string) bool { return part == "" })
+func At(name string, params map[string]float64, labels map[string]string, others ...string) string {
+	parts := slices.DeleteFunc(append([]string{Point(params, labels)}, others...), func(part string) bool { return part == "" })
 	if len(parts) == 0 {
 		return name
 	}

@@ -122,6 +122,15 @@ def binomial(n, p):
     return counts(lambda k: mp.binomial(n, k) * mpf(p)**k * (1 - mpf(p))**(n - k), 0, n)
 
 
+def hypergeometric(good, bad, draws):
+    return counts(lambda k: mp.binomial(good, k) * mp.binomial(bad, draws - k) / mp.binomial(good + bad, draws), max(0, draws - bad), min(good, draws))
+
+
+def inverse_gamma(a):
+    of = gamma(a)
+    return Law(lambda x: of.pdf(1 / x) / x**2, lambda x: of.sf(1 / x) if x else mpf(0), lambda x: of.cdf(1 / x) if x else mpf(1), 0)
+
+
 def poisson(mean, first, last):
     return counts(lambda k: exp(k * log(mpf(mean)) - mean - mp.loggamma(k + 1)), first, last)
 
@@ -166,6 +175,9 @@ LAWS = {
     "gamma(2.5 * k, rate = 4)": located(gamma(2.5), 0, 0.25),
     "gamma(31 * k, scale = 3)": located(gamma(31), 0, 3),
     "gamma(1e5 * k, rate = 1)": gamma(1e5),
+    "gamma(mean = 6 * k, sd = 3)": located(gamma(4), 0, 1.5),
+    "inverse_gamma(2.5 * k, 4)": located(inverse_gamma(2.5), 0, 4),
+    "inverse_gamma(300 * k, 1)": inverse_gamma(300),
     "chisq(k)": located(gamma(0.5), 0, 2),
     "beta(0.5 * k, 0.5)": beta(0.5, 0.5),
     "beta(2 * k, 5)": beta(2, 5),
@@ -194,6 +206,8 @@ LAWS = {
     "poisson(0.01 * k)": poisson(0.01, 0, 200),
     "poisson(15 * k)": poisson(15, 0, 500),
     "poisson(1e5 * k)": poisson(1e5, 86_000, 114_000),
+    "hypergeometric(5 * k, 15, 6)": hypergeometric(5, 15, 6),
+    "hypergeometric(3000 * k, 900, 2000)": hypergeometric(3000, 900, 2000),
     "geometric(0.1 * k)": counts(lambda k: mpf(0.1) * (1 - mpf(0.1))**(k - 1), 1, 7500),
     "negative_binomial(2.5 * k, 0.3)": counts(lambda k: mp.binomial(k + 1.5, k) * mpf(0.3)**2.5 * (1 - mpf(0.3))**k, 0, 2500),
     "negative_binomial(400 * k, 0.6)": counts(lambda k: mp.binomial(k + 399, k) * mpf(0.6)**400 * (1 - mpf(0.6))**k, 0, 2500),

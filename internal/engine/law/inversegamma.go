@@ -1,0 +1,29 @@
+package law
+
+var inverseGammaFamily = Family{
+	Name: "inverse_gamma", Doc: "scale divided by a gamma(shape, rate = 1) variable; mean scale/(shape − 1)", Later: true,
+	Params: scalars("shape", "scale"),
+	build: func(a *Args) Law {
+		shape, scale := a.moderate(0, a.positive(0), "be"), a.positive(1)
+		return located(inverseGamma{of: standardGamma(shape)}, scale.Const(0), scale)
+	},
+}
+
+// inverseGamma is the law of 1/Y for a gamma variable Y, whose tails it swaps.
+type inverseGamma struct {
+	continuous
+	of gamma
+}
+
+func (l inverseGamma) Quantile(u Uniform) node { return l.of.logQuantile.at(u.reflect()).Neg().Exp() }
+
+func (l inverseGamma) LogPDF(x node) node {
+	inside := x.Positive().And(x.Finite())
+	return zeroOutside(inside, l.of.LogPDF(x.Reciprocal()).AddLog(x.Log().Times(-2)))
+}
+
+func (l inverseGamma) Tail(side Side, x node) node { return l.LogTail(side, x).Exp() }
+
+func (l inverseGamma) LogTail(side Side, x node) node {
+	return opGammaLogTail.apply(side.opposite(), l.of.shape, x.Max(x.Const(0)).Abs().Reciprocal(), logOfPositive(x).Neg())
+}

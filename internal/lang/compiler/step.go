@@ -1,0 +1,213 @@
+package compiler
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/engine/law"
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/source"
+)
+
+// This file evaluates one step of a process: its draws with their weights, its next state, its factors and its condition for stopping.
+
+// stepSums are what one step adds to the logarithms that a run carries.
+type stepSums struct{ weight, drawn, strayed node }
+
+func (r *run) step(limit node) {
+	zero, env := r.graph.Const(0), r.environment(r.before, r.loop.Count)
+	sums := stepSums{zero, zero, zero}
+	r.rounding[r.loop.Count] = zero
+	r.deferAll(env, r.Draw, func(d Definition) value { return r.draw(d, env, &sums) })
+	r.deferAll(env, r.Let, func(d Definition) value { return r.eval(d.Root, env) })
+	for _, d := range r.Start {
+		r.after[d.Name] = r.before[d.Name]
+	}
+	for _, d := range r.Next {
+		r.assign(d, r.eval(d.Root, env))
+	}
+	// The factors see the new state, beside the draws and the formulas of the step.
+	later, logFactor := r.environment(r.after, r.loop.Count), zero
+	later.outer = env
+	for _, d := range r.Factors {
+		logFactor = logFactor.AddLog(r.logOfFactor(d, asNumber(r.eval(d.Root, later), d.Root.Pos(), d.Name)))
+	}
+	r.logWeight, r.logDrawn, r.strayed, r.logFactor = r.sum(sums.weight), r.sum(sums.drawn), r.sum(sums.strayed), r.sum(logFactor)
+	if r.logFactor == none && len(r.Factors) > 0 { // a particle filter keeps its weights there
+		r.logFactor, _ = r.loop.Carry(zero)
+	}
+	stop := r.stops(r.after, r.loop.Count, limit)
+	if r.logFactor != none && (r.Until.Name != "" || slices.ContainsFunc(r.Factors, func(d Definition) bool { return d.Name == "given" })) {
+		stop = stop.Or(logFactor.Equal(r.graph.Const(math.Inf(-1)))) // nothing that follows can count
+	}
+	if !stop.Is(0) {
+		r.loop.Stop = stop
+	}
+	r.verifyUnused(env)
+	r.carryExtremes()
+}
+
+// verifyUnused finds the faults of the draws and formulas that the step does not use, and warns of those.
+func (r *run) verifyUnused(env *environment) {
+	var unused []*deferred
+	for _, v := range env.values {
+		if d, ok := v.(*deferred); ok && d.value == nil {
+			unused = append(unused, d)
+		}
+	}
+	for _, d := range unused {
+		d.force()
+		r.model.Findings.warn(source.Warningf(d.At, "%s is never used", d.Name).Fix("use it under next, or remove it"))
+	}
+}
+
+func (r *run) assign(d Definition, next value) {
+	_, isFunction := next.(function)
+	switch before := r.before[d.Name]; {
+	case isLaw(next):
+		panic(source.Errorf(d.Root.Pos(), "the next %s must be a value, but this is a law", d.Name).Fix(`give the law a name under draw, as in draw = { z = "normal(0, 1)" }, and use that name`))
+	case isFunction || !slices.Equal(shape(next), shape(before)):
+		panic(source.Errorf(d.Root.Pos(), "the next %s is %s, but it starts as %s", d.Name, next.describe(), before.describe()).Fix("give both one shape; rep(0, k) is a vector of zeros"))
+	}
+	r.after[d.Name] = next
+	for i, leaf := range leaves(next) {
+		r.loop.Next[r.parts[d.Name][i]], _ = leaf.(number).Rescued()
+	}
+}
+
+// stray is the chance that a step of a Defensive scope draws from the target.
+const stray = 1.0 / 32
+
+// draw maps fresh uniforms through a law of the step, or through its proposal.
+func (r *run) draw(d Definition, env *environment, sums *stepSums) value {
+	label, count := rng.Label(d.Name), uint64(0)
+	b := &binding{Definition: d, variable: variable{source: func() law.Uniform {
+		count++
+		return law.NewUniform(r.loop.Uniform(rng.Key{label}.Child(count)[0]))
+	}}}
+	b.target = r.lawOf(d, env, "under draw")
+	asJoint(b.target, d.Root.Pos(), "a draw")
+	i := slices.IndexFunc(r.sampling.Proposal, func(p Definition) bool { return p.Name == d.Name })
+	if i < 0 {
+		b.value = r.drawFrom(b, b.target)
+		r.noteAtoms(b, b.target)
+		return b.value
+	}
+	proposed := func(tuned *environment) value {
+		from := r.lawOf(*b.proposal, &environment{env.names, env.values, tuned}, "in a proposal")
+		requireShape(b, from, b.proposal.Root.Pos(), "the proposal")
+		return from
+	}
+	b.proposal = &r.sampling.Proposal[i]
+	from := proposed(r.drawnWith)
+	if b.drawnBy = from; r.sampling.FromTarget {
+		from = b.target
+	}
+	if b.value = r.drawFrom(b, from); r.sampling.Defensive {
+		strays, own := b.source().P.Less(r.graph.Const(stray)), r.drawFrom(b, b.target)
+		b.value = r.mapNumbers(d.At, "", []value{own, b.value}, func(x []node) node { return strays.Select(x[0], x[1]) })
+	}
+	r.noteAtoms(b, from)
+	logRatio := r.Scope.logWeight(b)
+	if r.sampling.Defensive { // the weight is p over the mixture (1 − ε)·q + ε·p
+		sums.strayed = sums.strayed.Add(logRatio.Equal(r.graph.Const(math.Inf(1))))
+		logRatio = logRatio.Neg().Plus(r.logOf(1 - stray)).LogAddExp(r.graph.Const(r.logOf(stray))).Neg()
+	}
+	if sums.weight = sums.weight.AddLog(logRatio); r.sampling.Replayed {
+		sums.drawn = sums.drawn.AddLog(asJoint(proposed(r.tuned), d.At, "").LogPDF(b.drawn().Components))
+	}
+	return b.value
+}
+
+func (s *Scope) logOf(x float64) float64 {
+	log, _ := s.graph.Const(x).Log().Value()
+	return log
+}
+
+// maxExtremes is the most numbers of a state whose least and greatest values a tuner may go by.
+const maxExtremes = 16
+
+func (r *run) carryExtremes() {
+	for part := 0; r.Until.Name != "" && r.loop.Shown <= maxExtremes && part < r.loop.Shown; part++ {
+		least, low := r.loop.Carry(r.loop.Start[part])
+		greatest, high := r.loop.Carry(r.loop.Start[part])
+		r.loop.Next[least], r.loop.Next[greatest], r.extremes[part] = low.Min(r.loop.Next[part]), high.Max(r.loop.Next[part]), [2]int{least, greatest}
+	}
+}
+
+// nearest returns a margin as it is where a run has come nearest to the event. A walk that is ruined ends at 0, however close it came to winning.
+func (r *run) nearest(margin node) node {
+	const depth = 12
+	best := margin
+	for side := 0; side < 2 && len(r.extremes) > 0; side++ {
+		replacements := map[node]node{}
+		for part := range len(r.extremes) {
+			replacements[r.read(part)] = r.read(r.extremes[part][side])
+		}
+		best = best.Max(margin.Substituted(replacements, depth))
+	}
+	return best
+}
+
+// carryFault keeps the number of the first check to fail, in a scope that explains a NaN.
+func (r *run) carryFault(checks []Check) (part int) {
+	if !r.sampling.Explained || len(checks) == 0 {
+		return none
+	}
+	part, before := r.loop.Carry(r.graph.Const(0))
+	first := r.graph.Const(0)
+	for i, check := range slices.Backward(checks) {
+		first = check.Holds.IsNaN().Or(check.Holds).Select(first, r.graph.Const(float64(i+1)))
+	}
+	r.loop.Next[part] = before.Select(before, first)
+	return part
+}
+
+// carryRounding lets a Forgiving scope follow the rounding errors of the state, and its last tie, from step to step. What it returns closes the loop.
+func (r *run) carryRounding() func(closeLoop func()) {
+	if !r.sampling.Forgiving {
+		return func(closeLoop func()) { closeLoop() }
+	}
+	for part := range r.loop.Shown {
+		_, r.rounding[r.loop.State[part]] = r.loop.Carry(r.rounding.Of(r.loop.Start[part]))
+	}
+	tie, first := [...]*node{&r.tie.Left, &r.tie.Right, &r.tie.Form}, len(r.loop.State)
+	for _, x := range tie {
+		if *x == nil {
+			*x = r.graph.Const(0)
+		}
+		_, *x = r.loop.Carry(*x)
+	}
+	return func(closeLoop func()) {
+		for part := range r.loop.Shown {
+			r.loop.Next[r.loop.Shown+part] = r.rounding.Of(r.loop.Next[part])
+		}
+		for i, x := range tie {
+			r.loop.Next[first+i] = *x
+		}
+		closeLoop()
+		for i, x := range tie {
+			if *x = r.read(first + i); r.tie.Forms == nil {
+				*x = nil
+			}
+		}
+	}
+}
+
+// close gives the loop its random numbers.
+func (r *run) close() {
+	if each := int64(len(r.loop.Uniforms)); each > 0 {
+		steps := (LeadingUniforms + each - 1) / each
+		if r.loop.Steps >= 0 {
+			steps = min(steps, r.loop.Steps)
+		}
+		for i := int64(0); r.sampling.Leading && i < min(steps*each, 4*LeadingUniforms); i++ {
+			r.loop.Leading = append(r.loop.Leading, r.uniform(points.Uniform).P)
+		}
+		if r.loop.Steps < 0 || r.loop.Steps > int64(len(r.loop.Leading))/each {
+			r.loop.Seed = r.uniform(points.Seed).P
+		}
+	}
+	r.loop.Close()
+}
