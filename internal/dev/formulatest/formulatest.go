@@ -3,6 +3,7 @@ package formulatest
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
@@ -87,4 +88,36 @@ func evaluate(t testing.TB, model compiler.Model, text string, variables Columns
 func Constant(t testing.TB, text string, lets ...compiler.Definition) []float64 {
 	t.Helper()
 	return slices.Concat(Evaluate(t, text, nil, lets...)...)
+}
+
+// Slopes returns the sum of a formula's numbers where a, b and c have the given values, and its derivatives in those.
+func Slopes(t testing.TB, text string, at []float64, lets ...compiler.Definition) (value float64, slopes []float64, err error) {
+	t.Helper()
+	model, names := compiler.Model{Lets: lets}, []string{"a", "b", "c"}[:len(at)]
+	for _, name := range names {
+		model.Variables = append(model.Variables, Define(t, name, "interval(-inf, inf)"))
+	}
+	scope := compiler.NewScope(model, compiler.Sampling{Free: true})
+	quantities, err := scope.Columns(Define(t, "value", "["+strings.Join(names, ", ")+", sum(flatten("+text+"))]"))
+	if err != nil {
+		t.Fatalf("%s: %v", text, err)
+	}
+	var nodes []*program.Node
+	for _, q := range quantities {
+		nodes = append(nodes, q.Node)
+	}
+	gradient, err := nodes[len(at)].Gradient(nodes[:len(at)])
+	if err != nil {
+		return 0, nil, err
+	}
+	p, inputs := program.Compile(append(gradient, nodes[len(at)])...), &feed{}
+	for _, input := range p.Inputs() {
+		inputs.columns = append(inputs.columns, at[slices.Index(names, scope.Coordinate(input).Variable):])
+	}
+	machine := p.NewMachine(1)
+	machine.Run(1, inputs)
+	for i := range at {
+		slopes = append(slopes, machine.Output(i)[0])
+	}
+	return machine.Output(len(at))[0], slopes, nil
 }

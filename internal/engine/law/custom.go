@@ -115,7 +115,7 @@ func (r *reader) evaluate(dst, points []float64) {
 }
 
 func (c *custom) operation(read func(r *numeric.Reader, first, second float64) float64) *program.Op {
-	return &program.Op{Name: "custom_law", Kernel: func(dst []float64, args [][]float64) {
+	return &program.Op{Name: "custom_law", Slope: program.Differenced, Kernel: func(dst []float64, args [][]float64) {
 		r, reused := c.readers.Get().(*reader)
 		if !reused {
 			r = c.newReader()

@@ -38,7 +38,11 @@ func LogDensity(l Law, x *program.Node) *program.Node { return l.LogPDF(Snap(l, 
 func Inverse(l Law, p *program.Node) *program.Node {
 	zero, one, u := p.Const(0), p.Const(1), NewUniform(p)
 	if l.Measure() != Discrete {
-		return l.Quantile(u).Where(p.Within(zero, one), math.NaN())
+		x := l.Quantile(u)
+		if p.Graph().Smooth && !program.AllConst(x) { // from F(x) = p follows f(x)·dx = dp − ∂F
+			x = x.Sloping(p.Sub(l.Tail(AtMost, x.Frozen())).Div(l.LogPDF(x).Exp().Frozen()))
+		}
+		return x.Where(p.Within(zero, one), math.NaN())
 	}
 	search := newSolver(l, p.Graph(), func(x node, u Uniform) node { return Probability(l, AtMost, x).Sub(u.P) })
 	low, high := l.Quantile(NewUniform(p.Times(1-1e-9))), l.Quantile(NewUniform(p.Times(1+1e-9).Min(one)))

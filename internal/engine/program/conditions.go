@@ -135,7 +135,7 @@ func Picker(candidates []*Node) func(i *Node) *Node {
 		table = append(table, 0)
 		lookUp := Unary("look_up", func(dst, i []float64) {
 			vec.LookUp(dst, i, 1, float64(len(candidates)), table, func(lane int) { dst[lane] = math.NaN() })
-		})
+		}).WithSlope(Flat)
 		return func(i *Node) *Node { return lookUp.Apply(i) }
 	}
 	return func(i *Node) *Node {

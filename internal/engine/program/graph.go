@@ -33,6 +33,8 @@ type Op struct {
 	LogAbs func(args ...*Node) *Node
 	// FarLog, if set, gives that only where the result of one argument overflows or underflows.
 	FarLog func(x *Node) *Node
+	// Slope gives its derivatives. Without one, no gradient can pass through it.
+	Slope Slope
 	// loop is set for the operation that runs one. apart says that a group writes its results before it has read all its arguments.
 	loop    *Loop
 	apart   bool
@@ -51,6 +53,8 @@ type Graph struct {
 	logs          map[*Node]signedLog
 	probabilities map[*Node]*probability
 
+	// Smooth says that gradients will be taken, so that what has none of its own must be built with a stand-in. See Sloping.
+	Smooth    bool
 	splitting bool // a constant that is out of range
 
 	spareNodes []Node

@@ -1,14 +1,11 @@
 package compiler
 
 import (
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/maths/special"
-	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // Function is a built-in function.
@@ -93,58 +90,47 @@ func method(f func(node) node) func(*call) value {
 	return elementwise(func(args ...node) node { return f(args[0]) })
 }
 
-func kernel(name string, k func(dst, a []float64)) func(*call) value {
-	return elementwise(program.Unary(name, k).Apply)
-}
+// kernel makes a function of an operation.
+func kernel(op *program.Op) func(*call) value { return elementwise(op.Apply) }
 
 func scalarFunctions() []*Function {
-	logBeta, logGamma := program.Map2("log_beta", special.LogBeta), program.Map1("log_gamma", special.LogGamma)
-	gamma, binomial := program.Map1("gamma", special.Gamma), program.Map2("choose", special.Choose)
-	gamma.LogAbs, binomial.LogAbs = logGamma.Apply, program.Map2("log_choose", special.LogChoose).Apply
-	logit, ceil := program.Binary("logit", vec.Logit), program.Unary("ceil", vec.Ceil)
-	sinh, cosh, erfc := program.Unary("sinh", vec.Sinh), program.Unary("cosh", vec.Cosh), program.Unary("erfc", vec.Erfc)
-	sinh.FarLog = func(x node) node { return x.Abs().Plus(-math.Ln2) }
-	cosh.FarLog = sinh.FarLog
-	erfc.FarLog = func(x node) node {
-		return program.Unary("log_normal_cdf", vec.LogNormalCDF).Apply(x.Times(-math.Sqrt2)).Plus(math.Ln2)
-	}
 	return []*Function{
 		define("exp(x)", "eˣ", method(node.Exp)),
 		define("expm1(x)", "eˣ − 1, accurate near 0", method(node.Expm1)),
 		define("log(x, base?)", "logarithm; natural unless a base is given", elementwise(logarithm)),
 		define("ln(x)", "natural logarithm", method(node.Log)),
 		define("log1p(x)", "log(1 + x), accurate near 0", method(node.Log1p)),
-		define("log2(x)", "logarithm to base 2", kernel("log2", vec.Log2)),
-		define("log10(x)", "logarithm to base 10", kernel("log10", vec.Log10)),
+		define("log2(x)", "logarithm to base 2", kernel(opLog2)),
+		define("log10(x)", "logarithm to base 10", kernel(opLog10)),
 		define("sqrt(x)", "square root", method(node.Sqrt)),
 		define("abs(x)", "absolute value", method(node.Abs)),
 		define("sign(x)", "−1, 0 or 1", func(c *call) value {
-			return c.each(func(x []node) node { return c.tied(x[0], x[0].Const(0), "sign(%[1]v)").Sign() })
+			return c.each(func(x []node) node { return c.jump(c.at, "sign", c.tied(x[0], x[0].Const(0), "sign(%[1]v)").Sign()) })
 		}),
 		define("floor(x)", "rounds down", stepped("floor", 0, node.Floor)),
-		define("ceil(x)", "rounds up", stepped("ceil", 0, func(x node) node { return ceil.Apply(x) })),
+		define("ceil(x)", "rounds up", stepped("ceil", 0, func(x node) node { return opCeil.Apply(x) })),
 		define("round(x)", "rounds to the nearest whole number, halves to the even one", stepped("round", 0.5, node.Round)),
-		define("mod(x, y)", "remainder, with the sign of y", remainder(program.Map2("mod", special.Mod))),
+		define("mod(x, y)", "remainder, with the sign of y", remainder(opMod)),
 		define("pow(x, y)", "x^y", elementwise(func(x ...node) node { return x[0].Pow(x[1]) })),
-		define("sin(x)", "sine, in radians", kernel("sin", vec.Sin)),
-		define("cos(x)", "cosine", kernel("cos", vec.Cos)),
-		define("tan(x)", "tangent", kernel("tan", vec.Tan)),
-		define("asin(x)", "inverse sine", kernel("asin", vec.Asin)),
-		define("acos(x)", "inverse cosine", kernel("acos", vec.Acos)),
-		define("atan(x)", "inverse tangent", kernel("atan", vec.Atan)),
-		define("atan2(y, x)", "the angle of the point (x, y)", elementwise(program.Binary("atan2", vec.Atan2).Apply)),
-		define("sinh(x)", "hyperbolic sine", elementwise(sinh.Apply)),
-		define("cosh(x)", "hyperbolic cosine", elementwise(cosh.Apply)),
-		define("tanh(x)", "hyperbolic tangent", kernel("tanh", vec.Tanh)),
-		define("erf(x)", "error function", kernel("erf", vec.Erf)),
-		define("erfc(x)", "1 − erf(x), accurate for large x", elementwise(erfc.Apply)),
-		define("gammafn(x)", "Γ(x)", elementwise(gamma.Apply)),
-		define("lgamma(x)", "logarithm of the size of Γ(x)", elementwise(logGamma.Apply)),
-		define("betafn(a, b)", "B(a, b)", elementwise(func(x ...node) node { return logBeta.Apply(x...).Exp() })),
-		define("lbeta(a, b)", "log B(a, b)", elementwise(logBeta.Apply)),
-		define("factorial(k)", "k!, that is Γ(k + 1)", method(func(k node) node { return gamma.Apply(k.Plus(1)) })),
-		define("choose(n, k)", "binomial coefficient", elementwise(binomial.Apply)),
-		define("logit(p)", "log(p / (1 − p))", method(func(p node) node { return logit.Apply(p, p.Complement()) })),
+		define("sin(x)", "sine, in radians", kernel(opSin)),
+		define("cos(x)", "cosine", kernel(opCos)),
+		define("tan(x)", "tangent", kernel(opTan)),
+		define("asin(x)", "inverse sine", kernel(opAsin)),
+		define("acos(x)", "inverse cosine", kernel(opAcos)),
+		define("atan(x)", "inverse tangent", kernel(opAtan)),
+		define("atan2(y, x)", "the angle of the point (x, y)", kernel(opAtan2)),
+		define("sinh(x)", "hyperbolic sine", kernel(opSinh)),
+		define("cosh(x)", "hyperbolic cosine", kernel(opCosh)),
+		define("tanh(x)", "hyperbolic tangent", kernel(opTanh)),
+		define("erf(x)", "error function", kernel(opErf)),
+		define("erfc(x)", "1 − erf(x), accurate for large x", kernel(opErfc)),
+		define("gammafn(x)", "Γ(x)", kernel(opGamma)),
+		define("lgamma(x)", "logarithm of the size of Γ(x)", kernel(opLogGamma)),
+		define("betafn(a, b)", "B(a, b)", elementwise(func(x ...node) node { return opLogBeta.Apply(x...).Exp() })),
+		define("lbeta(a, b)", "log B(a, b)", kernel(opLogBeta)),
+		define("factorial(k)", "k!, that is Γ(k + 1)", method(func(k node) node { return opGamma.Apply(k.Plus(1)) })),
+		define("choose(n, k)", "binomial coefficient", kernel(opChoose)),
+		define("logit(p)", "log(p / (1 − p))", method(func(p node) node { return opLogit.Apply(p, p.Complement()) })),
 		define("logistic(x)", "1 / (1 + e⁻ˣ); with two arguments, the law", method(node.Logistic)),
 		define("min(x, …)", "the least element of one vector, or of several arguments element by element", extreme(node.Min)),
 		define("max(x, …)", "the greatest, in the same way", extreme(node.Max)),

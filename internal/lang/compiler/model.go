@@ -99,6 +99,8 @@ type Sampling struct {
 	Replayed bool
 	// Defensive draws now and then from a step's own law in place of its proposal.
 	Defensive bool
+	// Free computes each continuous variable from free coordinates, which are its inputs, and builds everything so that it has a gradient. See law.Chart.
+	Free bool
 	// Explained keeps track of the checks within a process, at some cost.
 	Explained bool
 }

@@ -3,6 +3,7 @@ package compiler
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/points"
@@ -102,31 +103,84 @@ func (s *Scope) LogDrawn(v Drawn) *program.Node {
 	return asJoint(b.drawnBy, b.At, "").LogPDF(v.Components)
 }
 
-// Redrawn is a new value for a placed variable.
+// Redrawn is a new value for some components of a placed variable.
 type Redrawn struct {
+	// First is the place of the first of them in the variable.
+	First      int
 	Components []node
 	// Uses stands for all that the law needs. Its Node is the law's log-density
 	// at the variable's placed value, or nil if that and the target's have no ratio.
 	Uses Quantity
+	// Own is its log-density at the new value, and Other that at a point whose components are settings of the variable. They are set only if asked for.
+	Own, Other node
 }
 
-// Redraw draws the variable that d names from the law that d gives.
-func (s *Scope) Redraw(d Definition) (r Redrawn, err error) {
+// Redrawing says how a variable is redrawn.
+type Redrawing struct {
+	// Role names the law in messages, as in "the conditional".
+	Role string
+	// Apart takes the components of a vector one at a time, as a function of their indices always does. Reversible asks for Own and Other.
+	Apart, Reversible bool
+}
+
+// Redraw draws the variable that d names from the law that d gives. That may be a function from the indices of an element to its law.
+func (s *Scope) Redraw(d Definition, how Redrawing) (parts []Redrawn, byIndex bool, err error) {
 	defer source.Catch(&err)
 	s.evalTarget()
-	b := s.names[d.Name]
-	r.Uses = Quantity{Label: "the conditional " + d.Name + " = " + d.Text, trace: &trace{}}
-	s.traced(r.Uses.trace, func() {
+	b, uses := s.names[d.Name], Quantity{Label: how.Role + " " + d.Name + " = " + d.Text, trace: &trace{}}
+	s.traced(uses.trace, func() {
 		s.resolve(b)
-		from := s.lawOf(d, nil, "among the conditionals")
-		requireShape(b, from, d.Root.Pos(), "the conditional")
-		joint := asJoint(from, d.Root.Pos(), "a conditional")
-		for _, leaf := range leaves(s.drawFrom(b, from)) {
-			r.Components = append(r.Components, leaf.(number).Node)
+		var from value
+		if f, ok := s.eval(d.Root, nil).(function); ok {
+			from, byIndex = s.lawsByIndex(d, f, shape(b.target), nil), true
+		} else {
+			from = s.lawOf(d, nil, "among the "+strings.TrimPrefix(how.Role, "the ")+"s")
 		}
-		if own := s.Measures(d.Name); slices.Equal(own, joint.Measures()) && !slices.Contains(own, law.Mixed) {
-			r.Uses.Node = joint.LogPDF(b.drawn().Components)
+		requireShape(b, from, d.Root.Pos(), how.Role)
+		pieces, placed, measures := []value{from}, b.drawn().Components, s.Measures(d.Name)
+		if byIndex || how.Apart {
+			pieces = leaves(from)
+		}
+		first := 0
+		for _, piece := range pieces {
+			r, joint := Redrawn{First: first, Uses: uses}, asJoint(piece, d.Root.Pos(), how.Role)
+			for _, leaf := range leaves(s.drawFrom(b, piece)) {
+				r.Components = append(r.Components, leaf.(number).Node)
+			}
+			if own := measures[first:][:len(r.Components)]; slices.Equal(own, joint.Measures()) && !slices.Contains(own, law.Mixed) {
+				r.Uses.Node = joint.LogPDF(placed[first:][:len(own)])
+			} else if how.Reversible {
+				panic(source.Errorf(d.Root.Pos(), "%s for %s is %s, but its own law is %s", how.Role, d.Name, joint.Measures()[0], own[0]).Fix("both need a density, or both a probability mass"))
+			}
+			if how.Reversible {
+				other := make([]node, len(r.Components))
+				for i := range other {
+					other[i] = s.Input(Coordinate{d.Name, first + i, points.Setting})
+				}
+				r.Own, r.Other = joint.LogPDF(r.Components), joint.LogPDF(other)
+			}
+			parts, first = append(parts, r), first+len(r.Components)
 		}
 	})
-	return r, nil
+	return parts, byIndex, nil
+}
+
+// lawsByIndex calls f for each element of that shape, after the indices so far.
+func (s *Scope) lawsByIndex(d Definition, f function, lengths []int, indices []value) value {
+	if written, ok := f.(closure); indices == nil && (len(lengths) == 0 || ok && len(written.Params) != len(lengths)) {
+		panic(source.Errorf(d.Root.Pos(), "this function must take one index for each dimension of %s, which has %d", d.Name, len(lengths)).
+			Fix("write a law for a number, i -> law for a vector, and (i, j) -> law for a matrix"))
+	}
+	if len(lengths) == 0 {
+		v := (&call{Scope: s, at: d.Root.Pos(), args: []argument{{at: d.Root.Pos()}}}).apply(f, indices...)
+		asProbabilityLaw(v, d.Root.Pos(), "what this function gives")
+		return v
+	}
+	laws := make(array, lengths[0])
+	defer s.enterLoop("", len(laws))()
+	for i := range laws {
+		s.loops[len(s.loops)-1].done = i
+		laws[i] = s.lawsByIndex(d, f, lengths[1:], append(slices.Clone(indices), number{s.graph.Const(float64(i + 1))}))
+	}
+	return laws
 }

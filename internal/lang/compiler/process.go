@@ -124,6 +124,9 @@ type run struct {
 	// extremes has, for some parts, those that hold their least and their greatest value.
 	extremes map[int][2]int
 	noise    array
+	// unrolled has the states after 0, 1, … steps, in place of a loop.
+	unrolled       []map[string]value
+	unrolledFactor node
 }
 
 const none = -1
@@ -145,6 +148,11 @@ func (s *Scope) runProcess(b *binding, p *Process) value {
 		r.loop.Steps = int64(fixed)
 	} else {
 		r.loop.Steps = -1
+	}
+	if s.sampling.Free && !p.Random && p.Until.Name == "" && r.loop.Steps >= 0 {
+		r.unroll(starts, r.loop.Steps)
+		b.run = r
+		return number{s.graph.Const(0)}
 	}
 	r.loop.Stopped, r.loop.MaxSteps = stopped, p.MaxSteps
 	r.carryState(starts)
@@ -168,7 +176,9 @@ func (s *Scope) runProcess(b *binding, p *Process) value {
 
 // fold makes constants of the results of a process in which nothing is random.
 func (r *run) fold(onTheWay bool) {
-	if err := r.loop.Fold(onTheWay); err != nil {
+	if r.unrolled != nil {
+		return
+	} else if err := r.loop.Fold(onTheWay); err != nil {
 		panic(source.Errorf(r.At, "%v", err).Fix("%s", OverrunRemedy))
 	}
 }
@@ -312,6 +322,10 @@ func (r *run) readAfter(part int, steps int64) node {
 
 // state returns a name's value after so many steps, or in the end.
 func (r *run) state(name string, reading program.Reading) value {
+	if r.unrolled != nil {
+		after := (int(reading.After) + len(r.unrolled)) % len(r.unrolled)
+		return r.param(r.environment(r.unrolled[after], r.graph.Const(float64(after))), name)
+	}
 	if reading.Part = program.Steps; name == r.Count.Name {
 		if reading.After == program.Final && r.loop.Steps >= 0 && r.loop.Stop == nil {
 			return number{r.graph.Const(float64(r.loop.Steps))}
@@ -343,7 +357,9 @@ func (s *Scope) runOf(p *Process) *run {
 
 func (s *Scope) result(e *result) value {
 	r := s.runOf(e.process)
-	if e.name == "" {
+	if e.name == "" && r.unrolled != nil {
+		return number{r.unrolledFactor}
+	} else if e.name == "" {
 		return number{r.read(r.logFactor)}
 	}
 	return r.state(e.name, program.Reading{After: program.Final})

@@ -27,12 +27,7 @@ func (r *run) step(limit node) {
 	for _, d := range r.Next {
 		r.assign(d, r.eval(d.Root, env))
 	}
-	// The factors see the new state, beside the draws and the formulas of the step.
-	later, logFactor := r.environment(r.after, r.loop.Count), zero
-	later.outer = env
-	for _, d := range r.Factors {
-		logFactor = logFactor.AddLog(r.logOfFactor(d, asNumber(r.eval(d.Root, later), d.Root.Pos(), d.Name)))
-	}
+	logFactor := r.logOfFactors(r.after, r.loop.Count, env)
 	r.logWeight, r.logDrawn, r.strayed, r.logFactor = r.sum(sums.weight), r.sum(sums.drawn), r.sum(sums.strayed), r.sum(logFactor)
 	if r.logFactor == none && len(r.Factors) > 0 { // a particle filter keeps its weights there
 		r.logFactor, _ = r.loop.Carry(zero)
@@ -46,6 +41,16 @@ func (r *run) step(limit node) {
 	}
 	r.verifyUnused(env)
 	r.carryExtremes()
+}
+
+// logOfFactors lets them see the new state, beside the draws and the formulas of the step.
+func (r *run) logOfFactors(after map[string]value, count node, step *environment) node {
+	env, log := r.environment(after, count), r.graph.Const(0)
+	env.outer = step
+	for _, d := range r.Factors {
+		log = log.AddLog(r.logOfFactor(d, asNumber(r.eval(d.Root, env), d.Root.Pos(), d.Name)))
+	}
+	return log
 }
 
 // verifyUnused finds the faults of the draws and formulas that the step does not use, and warns of those.

@@ -69,7 +69,7 @@ func stepped(name string, offset float64, f func(node) node) func(*call) value {
 		c.atoms.Present = true
 		return c.each(func(x []node) node {
 			if !c.sampling.Forgiving {
-				return f(x[0])
+				return c.jump(c.at, name, f(x[0]))
 			}
 			return f(c.tied(x[0], x[0].Plus(-offset).Round().Plus(offset), name+"(%[1]v)"))
 		})
@@ -82,6 +82,9 @@ func remainder(mod *program.Op) func(*call) value {
 		return c.each(func(args []node) node {
 			x, y := args[0], args[1]
 			if !c.sampling.Forgiving {
+				if c.sampling.Free {
+					c.jump(c.at, "mod", x.Div(y).Floor())
+				}
 				return mod.Apply(x, y)
 			}
 			multiple := x.Div(y).Round().Mul(y)

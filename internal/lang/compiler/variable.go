@@ -21,6 +21,7 @@ type variable struct {
 	placed   bool
 	// unevenness is the sum of the log-weights that come with its uniforms.
 	unevenness node
+	free       Free // in a Free scope
 	// source, if set, gives its uniforms.
 	source func() law.Uniform
 }
@@ -31,6 +32,9 @@ func (s *Scope) draw(b *binding) value {
 	if b.placed {
 		b.target = s.ownLaw(b)
 		return s.place(b.Name, shape(b.target), new(0))
+	}
+	if s.sampling.Free && !slices.ContainsFunc(asJoint(s.ownLaw(b), b.At, "").Measures(), func(m law.Measure) bool { return m != law.Continuous }) {
+		return s.drawFree(b)
 	}
 	if s.sampling.FromTarget {
 		return s.drawFrom(b, s.ownLaw(b))

@@ -235,7 +235,7 @@ func interpolate(c *call) value {
 	}
 	c.check(rising, "the xs of interp must increase")
 	// Each x needs the piece that it falls in: its number, from 1, and its two ends.
-	piece := program.Map1("piece", func(x float64) float64 { return float64(max(1, min(len(xs)-1, sort.SearchFloat64s(knots, x)))) })
+	piece := program.Map1("piece", func(x float64) float64 { return float64(max(1, min(len(xs)-1, sort.SearchFloat64s(knots, x)))) }).WithSlope(program.Flat)
 	knotAt, heightAt := program.Picker(xs), program.Picker(ys)
 	return c.mapNumbers(c.at, "the first argument of interp", []value{c.args[0].value}, func(args []node) node {
 		x := args[0].Clamp(xs[0], xs[len(xs)-1])

@@ -189,6 +189,9 @@ func (s *Scope) logOfFactor(factor Definition, x node) node {
 	return x
 }
 
+// Checks are those that may explain a NaN in it.
+func (q Quantity) Checks() []Check { return checksOf([]*trace{q.trace}) }
+
 // checksOf gathers the checks behind the traces: those of definitions first, in the order of the file.
 func checksOf(traces []*trace) (checks []Check) {
 	for _, b := range slices.SortedFunc(maps.Keys(ancestry(traces...)), byPlace) {

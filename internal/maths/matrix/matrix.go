@@ -119,3 +119,18 @@ func (r Root) Solve(b []float64) []float64 {
 	}
 	return x
 }
+
+// Inverse returns that of a positive definite matrix, and nil for any other.
+func (m Symmetric) Inverse() Symmetric {
+	root, inverse := m.Triangle(), make(Symmetric, len(m))
+	for j := range m {
+		unit := make([]float64, len(m))
+		if unit[j] = 1; root.Rank() < len(m) {
+			return nil
+		}
+		if inverse[j] = root.Solve(unit); !(inverse[j][j] > 0 && inverse[j][j] <= math.MaxFloat64) {
+			return nil
+		}
+	}
+	return inverse
+}

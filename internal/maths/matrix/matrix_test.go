@@ -2,6 +2,7 @@ package matrix
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -49,5 +50,32 @@ func TestAnIndefiniteMatrixDoesNotFit(t *testing.T) {
 		if misfit := m.Root(1e-12).Misfit(m); misfit < 0.5 {
 			t.Errorf("%v has a misfit of only %g", m, misfit)
 		}
+	}
+}
+
+func TestEigenvaluesPowersAndInverses(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 2))
+	for size := 1; size < 30; size += 4 {
+		m, x := NewSymmetric(size), make([]float64, size)
+		for range 2 * size {
+			for j := range x {
+				x[j] = r.NormFloat64() * float64(1+j)
+			}
+			m.AddOuter(x, 1)
+		}
+		var want mat.EigenSym
+		want.Factorize(mat.NewSymDense(size, slices.Concat(m...)), false)
+		eigen := m.Eigen()
+		if got := slices.Sorted(slices.Values(eigen.Values)); !floats.EqualApprox(got, want.Values(nil), 1e-9) {
+			t.Errorf("the eigenvalues are %v, want %v", got, want.Values(nil))
+		}
+		for name, back := range map[string][]float64{"inverse": m.Inverse().Times(m.Times(x)), "power": eigen.Power(-0.5).Around(m).Times(x)} {
+			if !floats.EqualApprox(back, x, 1e-6) {
+				t.Errorf("size %d: the %s turns %v into %v", size, name, x, back)
+			}
+		}
+	}
+	if inverse := (Symmetric{{1, 2}, {2, 1}}).Inverse(); inverse != nil {
+		t.Errorf("an indefinite matrix has the inverse %v", inverse)
 	}
 }

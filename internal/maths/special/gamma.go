@@ -63,6 +63,18 @@ func Gamma(x float64) float64 {
 	return root * Exp(-x) * Exp(LogSqrt2Pi+StirlingError(x)) * root
 }
 
+// Digamma returns ψ(x), the derivative of log Γ(x). It goes up to 10 by ψ(x) = ψ(x+1) − 1/x, and takes the asymptotic series there (DLMF 5.11.2).
+func Digamma(x float64) (psi float64) {
+	if x <= 0 {
+		return Digamma(1-x) - float64(math.Pi*sinPi(x+0.5)/sinPi(x))
+	}
+	for ; x < 10; x++ {
+		psi -= 1 / x
+	}
+	r := 1 / (x * x)
+	return psi + Log(x) - 0.5/x - float64(r*(1.0/12-float64(r*(1.0/120-float64(r*(1.0/252-float64(r*(1.0/240-float64(r*(1.0/132-float64(r*(691.0/32760-r/12))))))))))))
+}
+
 // StirlingError returns log Γ(x+1) − (x+½) log x + x − log √(2π) for x > 0.
 // Densities built on it escape the cancellation between large log-gammas
 // (Loader 2000, "Fast and accurate computation of binomial probabilities").

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes functions.tsv: the scalar functions at ordinary and awkward points, from mpmath. Run it in this folder."""
+"""Writes functions.tsv, the scalar functions at ordinary and awkward points, and slopes.tsv, their derivatives and those of some laws. Run it in this folder."""
 import mpmath as mp
 
 mp.mp.dps = 400
@@ -45,3 +45,46 @@ with open("functions.tsv", "w") as out:
             args = point if isinstance(point, tuple) else (point,)
             value = float(function(*map(mp.mpf, args)))
             out.write("\t".join([name, repr(value)] + [repr(float(a)) for a in args]) + "\n")
+
+
+def student(df, x):
+    return mp.betainc(df / 2, 0.5, 0, df / (df + x * x), regularized=True) / 2
+
+
+def gamma_tail(a, x):
+    return mp.gammainc(a, x, mp.inf, regularized=True)
+
+
+# Each function is differentiated at an ordinary point, and some where cancellation or underflow would spoil a naive formula.
+SLOPES = [(f"{name}({', '.join('abc'[:len(args)])})", function, args) for name, (function, points) in FUNCTIONS.items()
+          for args in [(0.3, 1.7, 2.2)[:max(len(p) if isinstance(p, tuple) else 1 for p in points)]] if name != "choose"] + [
+    ("choose(a, 3)", lambda a: mp.binomial(a, 3), (7.5,)),
+    ("lgamma(a)", mp.loggamma, (1e-9,)),
+    ("lgamma(a)", mp.loggamma, (1e9,)),
+    ("gammafn(a)", mp.gamma, (-2.5,)),
+    ("log(pnorm(a))", lambda a: mp.log(mp.ncdf(a)), (-50,)),
+    ("log(logistic(a))", lambda a: -mp.log1p(mp.exp(-a)), (-900,)),
+    ("log(exp(a) + exp(b))", lambda a, b: mp.log(mp.exp(a) + mp.exp(b)), (-900, -903)),
+    ("logpdf(normal(a, b), c)", lambda a, b, c: mp.log(mp.npdf(c, a, b)), (1, 0.01, 3)),
+    ("logpdf(gamma(a, rate = b), c)", lambda a, b, c: a * mp.log(b) + (a - 1) * mp.log(c) - b * c - mp.loggamma(a), (250, 3, 70)),
+    ("logpdf(beta(a, b), c)", lambda a, b, c: (a - 1) * mp.log(c) + (b - 1) * mp.log1p(-c) - mp.log(mp.beta(a, b)), (0.4, 30, 0.02)),
+    ("logpdf(t(a), b)", lambda a, b: -(a + 1) / 2 * mp.log1p(b * b / a) - mp.log(mp.sqrt(a) * mp.beta(0.5, a / 2)), (4.5, -30)),
+    ("logpdf(poisson(a), 40)", lambda a: 40 * mp.log(a) - a, (3,)),
+    ("logpdf(binomial(50, logistic(a)), 7)", lambda a: 7 * a - 50 * mp.log1p(mp.exp(a)), (-3,)),
+    ("logpdf(bernoulli(logistic(a)), 0)", lambda a: -mp.log1p(mp.exp(a)), (50,)),
+    ("logpdf(negative_binomial(a, b), 6)", lambda a, b: mp.log(mp.binomial(a + 5, 6) * b**a * (1 - b)**6), (2.5, 0.4)),
+    ("log(sf(gamma(a, rate = 1), b))", lambda a, b: mp.log(gamma_tail(a, b)), (2.5, 900)),
+    ("cdf(gamma(a, rate = b), c)", lambda a, b, c: 1 - gamma_tail(a, b * c), (2.5, 3, 0.7)),
+    ("cdf(beta(a, b), c)", lambda a, b, c: mp.betainc(a, b, 0, c, regularized=True), (2, 5.5, 0.3)),
+    ("sf(t(a), b)", student, (4.5, 2)),
+    ("quantile(gamma(a, rate = 1), b)", lambda a, b: mp.findroot(lambda x: 1 - gamma_tail(a, x) - b, 2), (2.5, 0.4)),
+    ("logpdf(truncated(normal(a, b), 9, inf), c)", lambda a, b, c: mp.log(mp.npdf(c, a, b) / mp.ncdf((a - 9) / b)), (1, 0.5, 9.1)),
+]
+
+mp.mp.dps = 60
+with open("slopes.tsv", "w") as out:
+    out.write("# Written by generate.py. Columns: formula, then each argument and the derivative in it.\n")
+    for formula, function, args in SLOPES:
+        at = [mp.mpf(a) for a in args]
+        slopes = [mp.diff(function, at, [int(i == j) for j in range(len(at))]) for i in range(len(at))]
+        out.write("\t".join([formula] + [repr(float(x)) for pair in zip(at, slopes) for x in pair]) + "\n")

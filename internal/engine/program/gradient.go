@@ -1,0 +1,244 @@
+package program
+
+import (
+	"math"
+	"slices"
+)
+
+// This file differentiates a graph in reverse mode (Linnainmaa 1976; Griewank and Walther 2008).
+//
+// A node's adjoint is the derivative of the output with respect to it. By the chain rule that is the sum, over the nodes that use it, of their adjoint times their slope.
+// So one pass from the output back to the inputs gives the whole gradient. The adjoints are further nodes, which are compiled like any others.
+
+// Slope returns the derivative of result = op(args) with respect to argument i, or nil if that is 0.
+type Slope func(result *Node, args []*Node, i int) *Node
+
+// WithSlope sets an operation's, and returns the operation.
+func (op *Op) WithSlope(slope Slope) *Op {
+	op.Slope = slope
+	return op
+}
+
+// WithDerivative is WithSlope for y = op(x).
+func (op *Op) WithDerivative(derivative func(x, y *Node) *Node) *Op {
+	return op.WithSlope(func(y *Node, args []*Node, _ int) *Node { return derivative(args[0], y) })
+}
+
+// Flat is the Slope of a function that is constant between its jumps.
+func Flat(*Node, []*Node, int) *Node { return nil }
+
+// Differenced is a Slope for what has no formula, such as the tail of a gamma law in its shape. It takes central differences of the fourth order,
+// over a step of 2⁻¹² of the argument, which gives about nine digits.
+func Differenced(result *Node, args []*Node, i int) *Node {
+	step := args[i].Abs().Times(0x1p-12).Where(args[i].Holds(), 0x1p-12)
+	across := func(steps float64) *Node {
+		up, down := slices.Clone(args), slices.Clone(args)
+		up[i], down[i] = args[i].Add(step.Times(steps)), args[i].Sub(step.Times(steps))
+		return result.op.Apply(up...).Sub(result.op.Apply(down...))
+	}
+	return across(1).Times(8).Sub(across(2)).Div(step.Times(12)).Where(args[i].Finite(), 0)
+}
+
+var opSloping = &Op{Name: "sloping", Kernel: func(dst []float64, args [][]float64) { copy(dst, args[0]) }, Slope: func(result *Node, _ []*Node, i int) *Node {
+	if i == 0 {
+		return nil
+	}
+	return result.Const(1)
+}}
+
+// Sloping returns x, with the derivatives of another node in place of its own.
+func (x *Node) Sloping(as *Node) *Node { return opSloping.Apply(x, as) }
+
+// Frozen returns x as if it were constant.
+func (x *Node) Frozen() *Node { return x.Sloping(x.Const(0)) }
+
+// NoSlope is the error for an operation that no gradient can pass through.
+type NoSlope struct{ Operation string }
+
+func (e NoSlope) Error() string { return e.Operation + " has no derivative" }
+
+// adjoint is one with a flag: it may be 0 just because a branch is not taken, and the slopes in that branch may then be NaN.
+type adjoint struct {
+	*Node
+	gated bool
+}
+
+func (a adjoint) times(slope *Node) *Node {
+	switch {
+	case slope.Is(-1):
+		return a.Neg()
+	case a.gated && !slope.finiteConst():
+		return a.Weigh(slope)
+	}
+	return a.Mul(slope)
+}
+
+type differentiation struct {
+	adjoints map[*Node]adjoint
+	// varies holds the nodes that depend on those of the gradient, and members the used ones of each group.
+	varies  map[*Node]bool
+	members map[*Node][]*Node
+	// rescued says that the function may leave the range of float64 on its way, and so may its gradient.
+	rescued bool
+}
+
+// Gradient returns the derivatives of x with respect to some nodes, which need not be inputs.
+func (x *Node) Gradient(of []*Node) ([]*Node, error) {
+	d := differentiation{map[*Node]adjoint{x: {Node: x.Const(1)}}, map[*Node]bool{}, map[*Node][]*Node{}, false}
+	for _, node := range of {
+		d.varies[node] = node.kind != constNode
+	}
+	order, _ := schedule([]*Node{x}, func(*Node) bool { return false })
+	for _, node := range order {
+		if !node.truth && slices.ContainsFunc(node.args, func(arg *Node) bool { return d.varies[arg] }) {
+			d.varies[node] = true
+		}
+	}
+	for _, node := range slices.Backward(order) {
+		a, reached := d.adjoints[node]
+		switch {
+		case node.kind == groupNode && d.members[node] != nil:
+			if err := d.throughGroup(node); err != nil {
+				return nil, err
+			}
+		case !reached || !d.varies[node] || node.args == nil:
+		case node.kind == memberNode:
+			d.members[node.args[0]] = append(d.members[node.args[0]], node)
+		default:
+			if err := d.through(node, a); err != nil {
+				return nil, err
+			}
+		}
+	}
+	gradient := make([]*Node, len(of))
+	for i, node := range of {
+		if gradient[i] = d.adjoints[node].Node; gradient[i] == nil {
+			gradient[i] = x.Const(0)
+		} else if d.rescued {
+			gradient[i], _ = gradient[i].Rescued()
+		}
+	}
+	return gradient, nil
+}
+
+// add gives a node one more term of its adjoint.
+func (d *differentiation) add(to *Node, gated bool, term func() *Node) {
+	if !d.varies[to] {
+		return
+	}
+	if next, old := term(), d.adjoints[to]; next != nil && old.Node == nil {
+		d.adjoints[to] = adjoint{next, gated}
+	} else if next != nil {
+		d.adjoints[to] = adjoint{old.Add(next), gated && old.gated}
+	}
+}
+
+// through passes a node's adjoint on to its arguments.
+func (d *differentiation) through(x *Node, a adjoint) error {
+	args, zero := x.args, x.Const(0)
+	// branch sends it to one of two nodes, by a condition. Beside a constant that marks a fault or a weight of 0, that need not be asked.
+	branch := func(condition, yes, no *Node) {
+		marks := func(x *Node) bool { return x.kind == constNode && !x.finiteConst() }
+		if marks(yes) || marks(no) {
+			d.add(yes, a.gated, func() *Node { return a.Node })
+			d.add(no, a.gated, func() *Node { return a.Node })
+			return
+		}
+		d.add(yes, true, func() *Node { return condition.Select(a.Node, zero) })
+		d.add(no, true, func() *Node { return condition.Select(zero, a.Node) })
+	}
+	switch {
+	case x.op == opSelect:
+		branch(args[0], args[1], args[2])
+	case x.op == opMask:
+		branch(args[0], args[1], zero)
+	case x.op == opMin:
+		branch(args[0].LessEqual(args[1]), args[0], args[1])
+	case x.op == opMax:
+		branch(args[1].LessEqual(args[0]), args[0], args[1])
+	case x.op.retries:
+		d.rescued = true
+		d.add(args[0], a.gated, func() *Node { return a.Node })
+	case x.isSquare():
+		d.add(args[0], a.gated, func() *Node { return adjoint{a.Times(2), a.gated}.times(args[0]) })
+	case x.op == opDiv && !a.gated:
+		d.add(args[0], false, func() *Node { return a.Div(args[1]) })
+		d.add(args[1], false, func() *Node { return a.Div(args[1]).Mul(x).Neg() })
+	case x.op.Slope == nil:
+		return NoSlope{x.op.Name}
+	default:
+		for i, arg := range args {
+			d.add(arg, a.gated || x.op == opLogAddExp || x.op == opWeigh, func() *Node {
+				if slope := x.op.Slope(x, args, i); slope != nil {
+					return a.times(slope)
+				}
+				return nil
+			})
+		}
+	}
+	return nil
+}
+
+// throughGroup does that for all the results of one operation.
+func (d *differentiation) throughGroup(group *Node) error {
+	members, args, zero := d.members[group], group.args, group.Const(0)
+	switch group.op.Name {
+	case "order", "shuffle":
+	case "sort": // each value gets the adjoint of the place that it has gone to
+		byPlace := slices.Repeat([]*Node{zero}, len(args))
+		for _, member := range members {
+			byPlace[member.input] = d.adjoints[member].Node
+		}
+		for i, term := range Gather(byPlace, Order(Order(args))) {
+			d.add(args[i], true, func() *Node { return term })
+		}
+	case "gather":
+		count := len(args) - int(group.input)
+		for _, member := range members {
+			for j, candidate := range args[:count] {
+				d.add(candidate, true, func() *Node {
+					return args[count+int(member.input)].Equal(zero.Const(float64(j+1))).Select(d.adjoints[member].Node, zero)
+				})
+			}
+		}
+	default:
+		return NoSlope{group.op.Name}
+	}
+	return nil
+}
+
+// each makes a Slope of one for each argument.
+func each(slopes ...func(result *Node, args []*Node) *Node) Slope {
+	return func(result *Node, args []*Node, i int) *Node { return slopes[i](result, args) }
+}
+
+func constant(c float64) func(*Node, []*Node) *Node {
+	return func(result *Node, _ []*Node) *Node { return result.Const(c) }
+}
+
+// The slopes use the operations themselves, and so are set once those exist.
+func init() { //nolint:gochecknoinits // an initializer could not refer back to its own variable
+	other := func(_ *Node, args []*Node, i int) *Node { return args[1-i] }
+	opAdd.Slope, opSub.Slope = each(constant(1), constant(1)), each(constant(1), constant(-1))
+	opAddLogs.Slope, opSubLogs.Slope, opMul.Slope, opWeigh.Slope = opAdd.Slope, opSub.Slope, other, other
+	opNeg.Slope, opFloor.Slope, opRound.Slope, opSign.Slope = each(constant(-1)), Flat, Flat, Flat
+	opDiv.Slope = each(func(_ *Node, args []*Node) *Node { return args[1].Reciprocal() }, func(y *Node, args []*Node) *Node { return y.Div(args[1]).Neg() })
+	opPow.Slope = each(
+		func(_ *Node, args []*Node) *Node { return args[1].Weigh(args[0].Pow(args[1].Plus(-1))) },
+		func(y *Node, args []*Node) *Node { return y.Weigh(args[0].Log()) },
+	)
+	opLogAddExp.Slope = func(y *Node, args []*Node, i int) *Node { return args[i].SubLog(y).Exp() }
+	opAbs.WithDerivative(func(x, _ *Node) *Node { return x.Sign() })
+	opSqrt.WithDerivative(func(_, y *Node) *Node { return y.Const(0.5).Div(y) })
+	opExp.WithDerivative(func(_, y *Node) *Node { return y })
+	opExpm1.WithDerivative(func(x, _ *Node) *Node { return x.Exp() })
+	opLog.WithDerivative(func(x, _ *Node) *Node { return x.Reciprocal() })
+	opLog1p.WithDerivative(func(x, _ *Node) *Node { return x.Plus(1).Reciprocal() })
+	opLogistic.WithDerivative(func(x, y *Node) *Node { return y.Mul(x.Neg().Logistic()) })
+	opLogLogistic.WithDerivative(func(x, _ *Node) *Node { return x.Neg().Logistic() })
+}
+
+// NormalDensity returns φ(x).
+func (x *Node) NormalDensity() *Node {
+	return x.Square().Times(-0.5).Exp().Times(1 / math.Sqrt(2*math.Pi))
+}
