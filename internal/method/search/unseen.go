@@ -56,6 +56,8 @@ type guide struct {
 // unseenSearch is the search of one row.
 type unseenSearch struct {
 	*prober
+	// bulk is the greatest normalizing constant that a look has found for an unweighted sample.
+	bulk stats.Wide
 }
 
 // look is one way of searching. A second attempt has other random numbers, and recheck times the effort.
@@ -73,14 +75,18 @@ func (t *terrain) search(seen model.Seen) model.Unseen {
 	if t == nil || t.dimensions == 0 || t.cubePlaces != nil && seen.Grids == nil {
 		return model.Unseen{}
 	}
-	s := &unseenSearch{t.newProber(seen, false)}
+	s := &unseenSearch{prober: t.newProber(seen, false)}
 	if t.quick.Program.Looped() && s.allowed() < firstPoints {
 		return model.Unseen{}
 	}
 	var first [2][]finding
-	greatest := 0.0
-	for _, look := range s.looks() {
-		for side, f := range s.measure(look, 1) {
+	looks, greatest := s.looks(), 0.0
+	taken := make([]sighting, len(looks))
+	for i, look := range looks {
+		taken[i] = s.take(look, 1)
+	}
+	for _, sight := range taken {
+		for side, f := range s.measure(sight) {
 			first[side], greatest = append(first[side], f), max(greatest, f.size)
 		}
 	}
@@ -105,7 +111,7 @@ func (s *unseenSearch) confirm(findings []finding, side int) (best finding) {
 		if !(f.size > max(0.1, best.size)) {
 			break
 		}
-		if again := s.measure(f.look, recheck)[side]; f.size < beyondDoubt || again.size > 1 || !s.stands(f.peak, side) {
+		if again := s.measure(s.take(f.look, recheck))[side]; f.size < beyondDoubt || again.size > 1 || !s.stands(f.peak, side) {
 			f = again
 		}
 		if f.size > best.size {
@@ -198,8 +204,14 @@ func (s *unseenSearch) rareThresholds() (rare []int) {
 	return rare
 }
 
-// measure returns the excess and the shortfall that a look finds.
-func (s *unseenSearch) measure(l look, effort int) (found [2]finding) {
+// sighting is what a look has integrated.
+type sighting struct {
+	look
+	sums     explore.Integrals
+	finished bool
+}
+
+func (s *unseenSearch) take(l look, effort int) sighting {
 	space := explore.Space{Dimensions: s.dimensions, Variants: max(1, len(s.Settings), len(s.warps)), LogDepth: usualDepth, Evaluate: s.evaluate}
 	if s.weighted || s.hasFactors {
 		space.LogDepth = max(-680, min(usualDepth, s.limit().Log()-10))
@@ -208,19 +220,27 @@ func (s *unseenSearch) measure(l look, effort int) (found [2]finding) {
 		space.LogDepth = -680 // its normalizing constant is not known
 	}
 	sums, finished := l(space, rng.NewKey(0, "unseen").Child(uint64(effort)), effort)
-	unit := s.limit()
+	if s.bulk.Less(sums.Sums[sizePart]) {
+		s.bulk = sums.Sums[sizePart]
+	}
+	return sighting{l, sums, finished}
+}
+
+// measure returns the excess and the shortfall that a look has found.
+func (s *unseenSearch) measure(sight sighting) (found [2]finding) {
+	sums, unit := sight.sums, s.limit()
 	switch {
 	case s.unweighted && s.hasFactors:
 		// The search has to find the bulk of the target itself. One that has not met what the row has seen may only have lost its way.
-		if !finished || !(sums.Effective(sizePart) > 20) || !sums.Sums[unseenPart].Less(sums.Sums[sizePart].Times(0.98)) {
+		if !sight.finished || !(sums.Effective(sizePart) > 20) || !sums.Sums[unseenPart].Less(sums.Sums[sizePart].Times(0.98)) {
 			return found
 		}
-		unit = unit.Mul(sums.Sums[sizePart])
+		unit = unit.Mul(s.bulk) // and one that has met only its outskirts has far too small a constant
 	case s.normalize:
 		unit = unit.Add(stats.Widen(s.Limit).Div(s.factor).Mul(sums.Sums[unseenPart]))
 	}
 	for side := range found {
-		found[side] = finding{min(1e300, sums.Sums[side].Div(unit).Float()), sums.Peaks[side], l}
+		found[side] = finding{min(1e300, sums.Sums[side].Div(unit).Float()), sums.Peaks[side], sight.look}
 	}
 	return found
 }
