@@ -18,11 +18,12 @@ import (
 
 // lessons are the only warnings that the examples may raise: those that they are about.
 var lessons = map[string][]results.Code{
-	"six-sigma.toml":   {results.NoHits},
-	"tail.toml":        {results.FewHits},
-	"minstd.toml":      {results.NoHits, results.UnderCoverage},
-	"randu.toml":       {results.ZeroVariance, results.Biased},
-	"hidden-mass.toml": {results.HeavyTail},
+	"six-sigma.toml":     {results.NoHits},
+	"tail.toml":          {results.FewHits},
+	"minstd.toml":        {results.NoHits, results.UnderCoverage},
+	"randu.toml":         {results.ZeroVariance, results.Biased},
+	"hidden-mass.toml":   {results.HeavyTail},
+	"eight-schools.toml": {results.NotConverged, results.UnderCoverage},
 }
 
 // Every example must load without a warning, and bear out its expectations. They share one false-alarm rate of 1%.

@@ -2,6 +2,7 @@ package summary
 
 import (
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -18,6 +19,18 @@ type Trials struct {
 	Fault string
 
 	discrepancy float64 // of the first trial's points, once it is needed
+	rHats       map[int]float64
+}
+
+// RankRHat is that of a chain's integrand, or for series above 0 of a component, which all the rows share.
+func (j *Trials) RankRHat(series int, outlines [][]float64, length float64) float64 {
+	if _, known := j.rHats[series]; !known || series == 0 {
+		if j.rHats == nil {
+			j.rHats = map[int]float64{}
+		}
+		j.rHats[series] = stats.RankRHat(outlines, length)
+	}
+	return j.rHats[series]
 }
 
 // AsRun puts in the method as it was compiled for the first trial, so that searches and figures see what that has seen.

@@ -37,6 +37,10 @@ const (
 	Edges = "edges"
 	// Halves describes the first and the second half of a chain: the integrand, and then each monitored component. See AppendHalves.
 	Halves = "halves"
+	// Outlines has the quantiles of the same halves. Only a trial's first outcome has those of the components, and not all have any.
+	Outlines = "outlines"
+	// Divergences counts the paths of a Hamiltonian chain that have flown off after the burn-in.
+	Divergences = "divergences"
 	// BatchCorrelation is that between the integrand's consecutive batch means.
 	BatchCorrelation = "batch_correlation"
 	// StepSize is a random walk's, in each monitored component.

@@ -81,7 +81,7 @@ func judgeChains(s *summary.Row) (moves bool) {
 			own := statistics.HalvesOf(j)
 			halves, changes = append(halves, own[:]...), append(changes, own[1].Mean-own[0].Mean)
 		}
-		rHat := stats.RHat(halves)
+		rHat := rankRHat(s, j, halves)
 		if math.IsNaN(rHat) {
 			continue
 		}
@@ -96,12 +96,15 @@ func judgeChains(s *summary.Row) (moves bool) {
 	if worst > 0 {
 		s.Details.RHat = results.NumberOf(worst)
 	}
-	switch correlation := stats.Describe(s.Statistic(trial.BatchCorrelation, 0)).Mean; {
+	switch correlation, stuck := stats.Describe(s.Statistic(trial.BatchCorrelation, 0)).Mean, stuckChains(s); {
 	case !varies && (worst > 0 || s.Details.AcceptanceRate.Float64() < 0.01):
 		s.Warn(results.NotConverged, "The chains never moved, so their mean is only that of their starts. Change the step (a discrete variable needs one that reaches its next value), or use a proposal nearer to the target.")
 		return false
 	case math.IsInf(worst, 1):
 		s.Warn(results.NotConverged, "Each chain is stuck at its own value of %s, so they have not explored the target. %s", slowest, chainRemedy)
+	case stuck > 0:
+		s.Warn(results.NotConverged, "Of the %d chains, %d hardly moved after the burn-in, while the others did. They are stuck where the target is far narrower than their step, "+
+			"or far heavier than their proposal. %s", s.Replicates, stuck, chainRemedy)
 	case worst > maxRHat:
 		s.Warn(results.NotConverged, "R-hat is %s for %s, above %g: the chains, or their halves, have not explored the same law, "+
 			"and the estimate may be off by more than its standard error. %s", digits.Significant(worst, 3), slowest, maxRHat, chainRemedy)
@@ -113,6 +116,42 @@ func judgeChains(s *summary.Row) (moves bool) {
 			digits.Significant(correlation, 2), chainRemedy)
 	}
 	return true
+}
+
+// rankRHat is that of the integrand, or for j above 0 of a component. What the outlines are too coarse for, as a rare event is, has the classical one.
+func rankRHat(s *summary.Row, j int, halves []stats.Sample) float64 {
+	var outlines [][]float64
+	for k, outcomes := range s.Source.Outcomes {
+		kept := outcomes[0].Statistics.Get(trial.Outlines)
+		if j == 0 {
+			kept = outcomes[s.Index].Statistics.Get(trial.Outlines)
+		}
+		if kept != nil && (j > 0 || s.AnchoredAsFirst(k)) {
+			outlines = slices.AppendSeq(outlines, slices.Chunk(kept[2*j*stats.OutlineLength:][:2*stats.OutlineLength], stats.OutlineLength))
+		}
+	}
+	if outlines == nil {
+		return stats.RHat(halves)
+	}
+	inverse := 0.0 // the halves of an uneven chain differ in length
+	for _, half := range halves {
+		inverse += 1 / stats.ThinnedCount(half.Count)
+	}
+	if ranked := s.Source.RankRHat(j, outlines, float64(len(halves))/inverse); special.IsFinite(ranked) {
+		return ranked
+	}
+	return stats.RHat(halves)
+}
+
+// stuckChains counts those that accept under a hundredth of their proposals, and under a twentieth of what the usual chain does.
+func stuckChains(s *summary.Row) (count int) {
+	rates := slices.Sorted(slices.Values(s.Statistic(trial.Acceptance, 0)))
+	for _, rate := range rates {
+		if rate < min(0.01, rates[len(rates)/2]/20) {
+			count++
+		}
+	}
+	return count
 }
 
 // judgeTolerance warns of trials that reached their cap first, or stopped too soon.

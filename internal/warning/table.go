@@ -56,6 +56,7 @@ var rules = []rule{
 	{kind: &fewHits, screen: judgeFewMisses},
 
 	{kind: &notConverged, phase: ByMethod, check: each(judgeTolerance)},
+	{kind: &divergent, phase: ByMethod, check: each(judgeDivergences)},
 	{kind: &unbalancedN, phase: ByMethod, check: fromJob(&unbalancedN)},
 	{kind: &largeResample, phase: ByMethod, check: fromJob(&largeResample)},
 	{kind: &shortPeriod, phase: ByMethod, check: fromJob(&shortPeriod)},

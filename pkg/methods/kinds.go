@@ -15,6 +15,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/conditional"
 	"github.com/mcrun/mcrun/internal/method/control"
 	"github.com/mcrun/mcrun/internal/method/gibbs"
+	"github.com/mcrun/mcrun/internal/method/hamiltonian"
 	"github.com/mcrun/mcrun/internal/method/importance"
 	"github.com/mcrun/mcrun/internal/method/independent"
 	"github.com/mcrun/mcrun/internal/method/metropolis"
@@ -43,7 +44,8 @@ type Kind struct {
 var kinds = []*method.Kind{
 	&independent.Plain, &independent.Antithetic, &stratified.Kind, &qmc.LHS, &qmc.Sobol, &qmc.Halton, &qmc.Faure, &qmc.Niederreiter, &qmc.Lattice,
 	&importance.Importance, &importance.SelfNormalized, &vegas.Kind, &conditional.Kind, &control.Kind,
-	&rejection.Kind, &sir.Kind, &smc.Kind, &metropolis.Kind, &gibbs.Kind, &quadrature.Rectangle, &quadrature.Trapezoid, &quadrature.Simpson, &quadrature.Gauss,
+	&rejection.Kind, &sir.Kind, &smc.Kind, &metropolis.Kind, &gibbs.Kind, &hamiltonian.NUTS, &hamiltonian.HMC,
+	&quadrature.Rectangle, &quadrature.Trapezoid, &quadrature.Simpson, &quadrature.Gauss,
 }
 
 // Kinds lists every kind.

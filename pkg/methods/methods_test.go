@@ -70,6 +70,17 @@ func (p problem) with(kinds []string) string {
 	return text
 }
 
+// refusal is a part of the message for kinds that cannot serve, and else empty.
+func (p problem) refusal(kinds []string) string {
+	switch {
+	case among(kinds, "trapezoid", "simpson") && p.unbounded:
+		return "which is infinite"
+	case among(kinds, "nuts", "hmc") && strings.Contains(p.text, "bernoulli"):
+		return "y is discrete"
+	}
+	return ""
+}
+
 // validCombinations follows the rule of the manual: at most one kind from each slot, or one that stands alone.
 func validCombinations() (valid [][]string) {
 	slots := map[string][][]string{"points": {{"antithetic", "stratified"}}, "measure": {{tuned}}}
@@ -106,8 +117,8 @@ func TestEveryValidCombination(t *testing.T) {
 				if testing.Short() && i%len(problems) != turn {
 					continue
 				}
-				if among(kinds, "trapezoid", "simpson") && p.unbounded {
-					if _, err := spec.Parse("test.toml", []byte(p.with(kinds))); err == nil || !strings.Contains(err.Error(), "which is infinite") {
+				if reason := p.refusal(kinds); reason != "" {
+					if _, err := spec.Parse("test.toml", []byte(p.with(kinds))); err == nil || !strings.Contains(err.Error(), reason) {
 						t.Errorf("%v: %v", kinds, err)
 					}
 					continue

@@ -83,8 +83,8 @@ func TestAChainKnowsItsAutocorrelation(t *testing.T) {
 	if got := row.Details.ESS.Float64(); !(math.Abs(got/ess-1) < tolerance && math.Abs(math.Pow(row.MeanStdError.Float64(), 2)*ess-1) < tolerance) {
 		t.Errorf("the effective sample size is %v and the standard error %v, for %v", got, row.MeanStdError, ess)
 	}
-	// R-hat² − 1 is the variance of a half's mean, less 1/length, from 400 halves.
-	if excess := math.Pow(row.Details.RHat.Float64(), 2) - 1 + 2/kept; !(excess*ess/2 > 1-4.5*math.Sqrt(2.0/399) && excess*ess/2 < 1+4.5*math.Sqrt(2.0/399)) {
+	// R-hat takes every 32nd draw, so that a half has 230 independent ones. R-hat² − 1 is the variance of their mean, from 400 halves, less 1/230.
+	if excess := math.Pow(row.Details.RHat.Float64(), 2) - 1; !(math.Abs(excess*230) < 4.5*math.Sqrt(2.0/399)) {
 		t.Errorf("R-hat is %v", row.Details.RHat)
 	}
 	for _, at := range row.Figures.Method.Autocorrelations[0].Lines[0] {

@@ -29,6 +29,7 @@ const (
 
 	UnbalancedN   Code = "unbalanced-n"
 	NotConverged  Code = "not-converged"
+	Divergent     Code = "divergent"
 	LargeResample Code = "large-resample"
 )
 

@@ -57,6 +57,7 @@ x = "normal(0.5, 1.2)"
 var everyKind = strings.Replace(basicKinds, "method = [\n", `method = [
   "lhs", "sobol", "halton", "faure", "niederreiter", "lattice", "vegas", "rejection", "sir", "metropolis", "rectangle", "gauss",
   { name = "minstd", kind = "plain", generator = "minstd" },
+  { kind = "nuts", start = [{ x = -1 }, { x = 2 }, { y = 0.1 }] },
   { name = "independence", kind = "metropolis", proposal = { x = "normal(0.5, 1.2)" } },
   { kind = "gibbs", conditionals = { x = "normal(0, 1)", y = "uniform(0, 1)" } },
   { name = "robbins-monro", kind = "importance", proposal = { x = "normal(mu, s)" }, tune = { mu = 0, s = 1 } },

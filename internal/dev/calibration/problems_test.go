@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// problem is a sound experiment with plain sampling and one other method, whose true variance ratio is known.
+// problem is a sound experiment with plain sampling and one other method. Its ratio is the true variance ratio, or 0 if theory has none.
 type problem struct {
 	name, text   string
 	exact, ratio float64
@@ -53,6 +53,12 @@ var problems = []problem{
 		"chain", "n = 2048\nintegrand = 'x'\ntarget = { x = 'normal(0, 1)', y = 'normal(0.6 * x, 0.8)' }\n" +
 			"method = { kind = 'gibbs', conditionals = { x = 'normal(0.6 * y, 0.8)', y = 'normal(0.6 * x, 0.8)' } }", 0, 1 / (2048 * autoregressive(0.36, 32*57)),
 	},
+	{
+		// k is a chain on two states, which changes with the chance Φ(−½) in each sweep of two evaluations.
+		"Metropolis within Gibbs", "n = 2048\nintegrand = 'k'\ntarget = { k = 'bernoulli(0.5)', y = 'normal(k, 1)' }\n" +
+			"method = { kind = 'gibbs', conditionals.y = 'normal(k, 1)', move.k = 'bernoulli(0.5)' }", 0.5, 1 / (2048 * autoregressive(1-2*upperTail(0.5), 16*57)),
+	},
+	{"NUTS", "n = 2048\nintegrand = 'x'\ntarget = { s = 'gamma(8, rate = 8)', x = 'normal(1, s)' }\nmethod = 'nuts'", 1, 0},
 	{"QMC", "n = 1024\nintegrand = 'u * v'\ntarget = { u = 'uniform(0, 1)', v = 'uniform(0, 1)' }\nmethod = 'sobol'", 0.25, (1.0/9 - 1.0/16) / scrambledNet(10)},
 	{
 		"rejection", standardNormal + "n = 1024\nintegrand = 'x^2'\nmethod = { kind = 'rejection', proposal = { x = 'cauchy(0, 1)' }, bound = 'sqrt(2 * pi / e)' }",

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -85,7 +86,11 @@ func TestCalibration(t *testing.T) {
 		"|---|--:|--:|--:|--:|--:|--:|--:|",
 	}
 	var all [][]*results.Results
-	for _, p := range problems {
+	for k := range problems {
+		p := &problems[k]
+		if p.ratio == 0 { // it is measured on a seed of its own, from so many trials that its error hardly counts
+			p.ratio = runtest.Run(t, p.text, spec.WithSeed(0), spec.WithReplicates(max(4000, 40**seeds))).Rows[1].VarianceRatio.Value.Float64()
+		}
 		all = append(all, overSeeds(t, p.file()))
 	}
 	for k, p := range problems {

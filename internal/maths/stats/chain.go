@@ -2,6 +2,8 @@ package stats
 
 import (
 	"math"
+	"slices"
+	"sort"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
@@ -37,4 +39,78 @@ func RHat(chains []Sample) float64 {
 		return math.NaN()
 	}
 	return special.Hypot(math.Sqrt((length-1)/length), between.SD/within)
+}
+
+// OutlineLength quantiles make an outline. They come from up to maxThinned draws.
+const OutlineLength, maxThinned = 32, 256
+
+// Thinned keeps every k-th value of a series, and doubles k whenever it is full.
+type Thinned struct {
+	values        []float64
+	stride, ahead int
+}
+
+// Add takes the next values.
+func (t *Thinned) Add(values []float64) {
+	for t.stride = max(1, t.stride); t.ahead < len(values); t.ahead += t.stride {
+		if len(t.values) == maxThinned {
+			for i := range maxThinned / 2 {
+				t.values[i] = t.values[2*i]
+			}
+			t.values, t.stride = t.values[:maxThinned/2], 2*t.stride
+		}
+		t.values = append(t.values, values[t.ahead])
+	}
+	t.ahead -= len(values)
+}
+
+// AppendOutline adds the quantiles at the middles of OutlineLength equal shares. It ends the series.
+func (t *Thinned) AppendOutline(quantiles []float64) []float64 {
+	slices.Sort(t.values)
+	for i := range OutlineLength {
+		quantiles = append(quantiles, t.values[(2*i+1)*len(t.values)/(2*OutlineLength)])
+	}
+	return quantiles
+}
+
+// ThinnedCount is about the number of values that a Thinned keeps of so many.
+func ThinnedCount(count float64) float64 {
+	for count > maxThinned {
+		count /= 2
+	}
+	return count
+}
+
+// RankRHat is the R-hat of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), from the outlines of some halves, each made of that many draws.
+// It replaces each value by the normal score of its rank among all, so that it needs no variance. It does so again for the
+// distances from the median, which show chains that differ in their spread, and takes the greater.
+func RankRHat(outlines [][]float64, length float64) float64 {
+	all := slices.Concat(outlines...)
+	bulk := scoredRHat(all, length)
+	middle := slices.Sorted(slices.Values(all))[len(all)/2-1:]
+	median := float64(middle[0]/2) + float64(middle[1]/2)
+	for i, x := range all {
+		all[i] = math.Abs(x - median)
+	}
+	if tails := scoredRHat(all, length); tails > bulk {
+		return tails
+	}
+	return bulk
+}
+
+func scoredRHat(values []float64, length float64) float64 {
+	sorted, scores := slices.Sorted(slices.Values(values)), make([]float64, OutlineLength)
+	var halves []Sample
+	for outline := range slices.Chunk(values, OutlineLength) {
+		for i, x := range outline {
+			below, _ := slices.BinarySearch(sorted, x)
+			atMost := sort.Search(len(sorted), func(k int) bool { return sorted[k] > x })
+			p := float64(below+atMost) / float64(2*len(sorted)) // ties share their mean rank
+			scores[i] = special.NormalQuantile(p, 1-p)
+		}
+		half := Describe(scores)
+		half.Count = length
+		halves = append(halves, half)
+	}
+	return RHat(halves)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -36,12 +37,17 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 			if j < len(c.integrands) && c.Setup.Judges[j] == j {
 				logs[k][j].Reset(request.Largest)
 			}
+			if request.Replicate < rankedChains && (j >= len(c.integrands) || c.Setup.Judges[j] == j) {
+				logs[k][j].thinned = &[2]stats.Thinned{}
+			}
 			if j < len(c.integrands) && c.columns[j] != nil {
 				logs[k][j].function = estimand.NewBatches(c.Setup.Estimands[j], len(c.columns[j]))
 			}
 		}
-		walks[k] = &walk{key: request.Key}
-		walks[k].visit = func(step int64, states [][]float64) error { return o.observe(walks[k].Schedule, logs[k], step, states) }
+		walks[k] = &walk{key: request.Key, replicate: request.Replicate}
+		walks[k].visit = func(step, span int64, states [][]float64) error {
+			return o.observe(walks[k].Schedule, logs[k], step, span, states)
+		}
 	}
 	c.run(ctx, requests[0].Team, c.n, c.n, walks)
 
@@ -54,11 +60,17 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 	return outcomes, faults
 }
 
+// rankedChains, the first, keep what the rank-normalized R-hat needs.
+const rankedChains = 256
+
 // batchMeans follows one integrand, or one component, along a chain.
 type batchMeans struct {
 	open   estimand.Series
 	means  []stats.Wide // of the complete batches
+	counts []float64    // their draws
 	halves [2]estimand.Series
+	// thinned has some draws of each half, for their ranks. It may be nil.
+	thinned *[2]stats.Thinned
 	estimand.ExtremesTracker
 	// function has all the columns of an estimand that is more than a mean. The rest then follows its influence function.
 	function *estimand.Batches
@@ -73,40 +85,72 @@ type observer struct {
 	space         *estimand.SeriesSpace
 }
 
-func (o *observer) observe(plan Schedule, logs []batchMeans, step int64, states [][]float64) error {
-	for from, end := max(0, plan.BurnIn-step), int64(len(states[0])); from < end; {
-		count := min(end-from, plan.length-(step+from-plan.BurnIn)%plan.length)
-		o.part, o.results, from = method.Clip(o.part, states, from, from+count), method.Clip(o.results, o.values, 0, count), from+count
-		o.evaluator.Bind(o.Chain.observer, o.part, nil).Into(o.results...)
-		further := o.results[len(o.integrands):]
-		for j, own := range o.columns {
-			if own != nil {
-				if lane, column := logs[j].function.Add(further[:len(own)]); lane != none {
-					return o.Blame(o.Weight, o.part, lane, own[column])
-				}
-				further = further[len(own):]
-			}
+func (o *observer) observe(plan Schedule, logs []batchMeans, step, span int64, states [][]float64) error {
+	for from := max(0, plan.BurnIn-step); from < span; {
+		batch, done := (step+from-plan.BurnIn)/plan.length, (step+from-plan.BurnIn)%plan.length
+		to := min(span, from+plan.length-done)
+		half := int(2 * batch / plan.batches)
+		if err := o.add(logs, half, method.Clip(o.part, states, from, min(to, int64(len(states[0]))))); err != nil {
+			return err
 		}
-		o.results = append(o.results[:len(o.integrands)], o.part[:o.Monitored()]...)
-		for j, column := range o.results {
-			log := &logs[j]
-			if faulty := log.open.Add(column, o.space); faulty != none { // a state itself is always finite
-				return o.Blame(o.Weight, o.part, faulty, o.integrands[j])
+		for j := 0; j < len(logs) && done+to-from == plan.length; j++ {
+			logs[j].cut(half)
+		}
+		from = to
+	}
+	return nil
+}
+
+// add takes some states of one batch.
+func (o *observer) add(logs []batchMeans, half int, states [][]float64) error {
+	if o.part = states; len(states[0]) == 0 {
+		return nil
+	}
+	o.results = method.Clip(o.results, o.values, 0, int64(len(states[0])))
+	o.evaluator.Bind(o.Chain.observer, states, nil).Into(o.results...)
+	further := o.results[len(o.integrands):]
+	for j, own := range o.columns {
+		if own != nil {
+			if lane, column := logs[j].function.Add(further[:len(own)]); lane != none {
+				return o.Blame(o.Weight, states, lane, own[column])
 			}
-			if j < len(o.integrands) && o.Setup.Judges[j] == j {
-				log.NoteSummands(stats.Column{Values: column}, 1)
-			}
-			if log.open.Count() == float64(plan.length) {
-				half := &log.halves[2*int64(len(log.means))/plan.batches]
-				log.means = append(log.means, log.open.Mean(0))
-				half.Pool(&log.open.Moments)
-				if log.open.Reset(); log.function != nil {
-					log.function.Cut()
-				}
-			}
+			further = further[len(own):]
+		}
+	}
+	o.results = append(o.results[:len(o.integrands)], states[:o.Monitored()]...)
+	for j, column := range o.results {
+		log := &logs[j]
+		if faulty := log.open.Add(column, o.space); faulty != none { // a state itself is always finite
+			return o.Blame(o.Weight, states, faulty, o.integrands[j])
+		}
+		if j < len(o.integrands) && o.Setup.Judges[j] == j {
+			log.NoteSummands(stats.Column{Values: column}, 1)
+		}
+		if log.thinned != nil {
+			log.thinned[half].Add(column)
 		}
 	}
 	return nil
+}
+
+// cut ends a batch, unless it has no draw.
+func (l *batchMeans) cut(half int) {
+	if l.open.Count() == 0 {
+		return
+	}
+	l.means, l.counts = append(l.means, l.open.Mean(0)), append(l.counts, l.open.Count())
+	l.halves[half].Pool(&l.open.Moments)
+	if l.open.Reset(); l.function != nil {
+		l.function.Cut()
+	}
+}
+
+// outline adds the quantiles of both halves.
+func (l *batchMeans) outline(quantiles []float64) []float64 {
+	for half := 0; half < 2 && l.thinned != nil; half++ {
+		quantiles = l.thinned[half].AppendOutline(quantiles)
+	}
+	return quantiles
 }
 
 func (l *batchMeans) describeHalves(factor stats.Wide) [2]stats.Sample {
@@ -114,9 +158,12 @@ func (l *batchMeans) describeHalves(factor stats.Wide) [2]stats.Sample {
 }
 
 func (c chainEstimator) conclude(w *walk, logs []batchMeans, trace bool) ([]trial.Outcome, error) {
-	kept := w.batches * w.length
-	if w.rates {
-		w.Statistics.Set(trial.Acceptance, float64(w.accepted)/float64(kept))
+	if logs[0].halves[0].Count() == 0 || logs[0].halves[1].Count() == 0 {
+		return nil, &trial.Failure{Message: "the chain has made next to no draws after its burn-in", Remedy: "raise n"}
+	}
+	kept := int64(vec.Sum(logs[0].counts))
+	if w.proposed > 0 {
+		w.Statistics.Set(trial.Acceptance, w.accepted/w.proposed)
 	}
 	outcomes := make([]trial.Outcome, len(c.integrands))
 	for i := range outcomes {
@@ -124,6 +171,13 @@ func (c chainEstimator) conclude(w *walk, logs []batchMeans, trace bool) ([]tria
 		halves, correlation := trial.AppendHalves(nil, log.describeHalves(c.factor)), 0.0
 		for j := range c.Monitored() {
 			halves = trial.AppendHalves(halves, logs[len(outcomes)+j].describeHalves(stats.Widen(1)))
+		}
+		outlines := log.outline(nil)
+		for j := 0; i == 0 && j < c.Monitored(); j++ { // the first row has these for all
+			outlines = logs[len(outcomes)+j].outline(outlines)
+		}
+		if outlines != nil {
+			statistics.Set(trial.Outlines, outlines...)
 		}
 		means := make([]float64, len(log.means))
 		for k, mean := range log.means {
@@ -138,7 +192,9 @@ func (c chainEstimator) conclude(w *walk, logs []batchMeans, trace bool) ([]tria
 		if math.IsInf(o.Estimate, 0) {
 			return nil, method.Overflow(o.LogSize)
 		}
-		o.StdError, o.DF = batches.StdError(), batches.Count-1
+		if o.StdError, o.DF = batches.StdError(), batches.Count-1; c.Uneven > 0 {
+			o.StdError = stats.Pool(means, log.counts).StdError
+		}
 		o.Evaluations, o.Hits, o.Misses, o.Thinnest, o.Draws = c.n, log.open.Hits, kept-log.open.Hits, kept, 1
 		if o.StdError > o.Rounding {
 			// The reciprocal of a variance estimate is too large by df/(df − 2).

@@ -26,7 +26,13 @@ type Chain struct {
 	Setup  *method.Setup
 	mover  Mover
 	burnIn float64
-	Start  starter
+	starts []*starter
+	// uphill is set if each start first climbs to a mode.
+	uphill *Surface
+	// Lenient lets a given start have density 0, for a chain that redraws each variable whatever it was.
+	Lenient bool
+	// Uneven is 0 if each evaluation gives a draw. Otherwise a draw takes about that many, and the mover marks each in Ensemble.Fresh.
+	Uneven int
 
 	// Scope has every variable placed. It is only read once the chain is compiled.
 	Scope      *compiler.Scope
@@ -62,16 +68,17 @@ type Mover interface {
 }
 
 const (
-	defaultBurnIn = 0.1
+	// BurnIn is the share that suits most chains.
+	BurnIn = 0.1
 	// monitoredComponents of a state are tested for convergence.
 	monitoredComponents = 8
 )
 
-// New reads the options that all chains have.
-func New(setup *method.Setup, m Mover) *Chain {
+// New reads the options that all chains have. burnIn is its default share.
+func New(setup *method.Setup, m Mover, burnIn float64) *Chain {
 	c := &Chain{Setup: setup, mover: m, Offsets: map[string]int{}}
 	if given := setup.Options.Get("burn_in"); given == nil || given.Kind != document.Number || given.Number != 0 {
-		c.burnIn = setup.Read.Share(given, "burn_in", defaultBurnIn)
+		c.burnIn = setup.Read.Share(given, "burn_in", burnIn)
 	}
 	setup.Joint = true
 	return c
@@ -83,7 +90,7 @@ func (c *Chain) Compile() {
 	if c.placeState(); setup.Failed() {
 		return
 	}
-	if c.compileStart(); setup.Failed() {
+	if c.compileStarts(); setup.Failed() {
 		return
 	}
 	if c.mover.Compile(c); setup.Failed() {
@@ -125,18 +132,26 @@ func (*Chain) Traits() trial.Traits { return trial.Traits{Correlated: true} }
 // Describe implements method.Method.
 func (c *Chain) Describe(a *typeset.Account) {
 	estimator := `\frac{1}{m} \sum_{t = n - m + 1}^{n} g(X_t)`
+	if c.Uneven > 0 {
+		estimator = `\frac{1}{m} \sum_{t = 1}^{m} g(X_t)`
+	}
 	if rule := c.mover.Describe(a); rule != "" {
 		estimator += `, \quad ` + rule
 	}
-	a.Mean(estimator)
+	if a.Mean(estimator); c.uphill != nil {
+		a.Say("The target is far narrower than the variables' own laws. So the burn-in first climbs to a mode, along the gradient, and takes its first steps from the curvature there.")
+	}
 	a.Define("m", "counts the states after the burn-in")
 }
+
+// Integrands has the first column of each estimand.
+func (c *Chain) Integrands() []compiler.Quantity { return c.integrands }
 
 // Monitored is the number of the state's first components that are tested for convergence.
 func (c *Chain) Monitored() int { return min(len(c.Labels), monitoredComponents) }
 
 func (c *Chain) requireBudget(n int64) error {
-	if least := max(16, math.Ceil(leastKept/(1-c.burnIn))); float64(n) < least {
+	if least := max(16, math.Ceil(float64(leastKept*max(1, 2*c.Uneven))/(1-c.burnIn))); float64(n) < least {
 		return c.Setup.TooSmall(n, least)
 	}
 	return nil
@@ -187,14 +202,19 @@ func (c *Chain) NewTransform(scope *compiler.Scope, results method.Outputs) meth
 	return s
 }
 
-// DrawState returns the transform that draws a whole state. Its outputs are a log-weight and then the components.
-func (c *Chain) DrawState(sampling compiler.Sampling) (*compiler.Scope, compiler.Weight, method.Outputs) {
-	scope := c.Setup.LaterScope(sampling)
+// weighState returns the weight of the state's variables in another scope.
+func (c *Chain) weighState(scope *compiler.Scope) (compiler.Weight, error) {
 	var quantities []compiler.Quantity
 	for _, name := range c.Weight.Names() {
 		quantities = append(quantities, method.Needing(scope, name)...)
 	}
-	weight, err := scope.Weight(quantities...)
+	return scope.Weight(quantities...)
+}
+
+// DrawState returns the transform that draws a whole state. Its outputs are a log-weight and then the components.
+func (c *Chain) DrawState(sampling compiler.Sampling) (*compiler.Scope, compiler.Weight, method.Outputs) {
+	scope := c.Setup.LaterScope(sampling)
+	weight, err := c.weighState(scope)
 	if c.Setup.Log.Add(err) {
 		return nil, weight, nil
 	}

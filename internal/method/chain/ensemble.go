@@ -3,7 +3,10 @@ package chain
 import (
 	"context"
 
+	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/maths/matrix"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -16,20 +19,24 @@ type Ensemble struct {
 	Walks []*walk
 	State [][]float64 // by component, then lane
 	Noise [][]float64 // the uniforms of the current move, likewise
+	// Fresh marks the lanes that have a new draw after an evaluation. It is nil unless the chain is Uneven, for then all have.
+	Fresh []bool
 }
 
 // walk is one chain's progress.
 type walk struct {
 	Schedule
-	key   rng.Key
-	start []float64
-	// visit is given its states, by component, of which the first is that after evaluation number step + 1.
-	visit func(step int64, states [][]float64) error
+	key       rng.Key
+	replicate int
+	start     []float64
+	// precision is that of a normal law which fits the target there, or nil.
+	precision matrix.Symmetric
+	// visit is given its states, by component, from the span of evaluations after number step.
+	visit func(step, span int64, states [][]float64) error
 
-	err        error
-	accepted   int64            // after the burn-in
-	Statistics trial.Statistics // the mover's own
-	rates      bool             // it can refuse a move
+	err                error
+	accepted, proposed float64          // after the burn-in
+	Statistics         trial.Statistics // the mover's own
 }
 
 const (
@@ -47,16 +54,20 @@ func (c *Chain) recorded() int {
 
 // Abreast implements trial.Ensemble.
 func (c *Chain) Abreast() int {
-	return max(1, min(maxAbreast, c.Start.Program.Lanes(), maxEnsembleValues/(c.recorded()*len(c.Labels)), maxEnsembleSketches/max(1, c.ranked)))
+	return max(1, min(maxAbreast, c.starts[0].Program.Lanes(), maxEnsembleValues/(c.recorded()*len(c.Labels)), maxEnsembleSketches/max(1, c.ranked)))
 }
 
 // run takes walks, on the schedule for a budget of n, as far as evaluation number end. Those whose starts took equally long to find go together.
 func (c *Chain) run(ctx context.Context, team trial.Team, n, end int64, walks []*walk) {
-	s := c.newStartSampler()
+	samplers := make([]*startSampler, len(c.starts))
 	var order []*Ensemble
 	groups := map[Schedule]*Ensemble{}
 	for _, w := range walks {
-		if w.start, w.Schedule, w.err = c.launch(s, w.key, n, ctx.Err); w.err != nil {
+		k := w.replicate % len(samplers)
+		if samplers[k] == nil {
+			samplers[k] = c.starts[k].newSampler()
+		}
+		if w.start, w.Schedule, w.err = c.launch(samplers[k], w.key, n, ctx.Err); w.err != nil {
 			continue
 		}
 		if groups[w.Schedule] == nil {
@@ -77,6 +88,38 @@ func (e *Ensemble) Fail(lane int, explain func() *trial.Failure) {
 	}
 }
 
+// BlameDraw explains why a component that some law has drawn is not finite.
+func (e *Ensemble) BlameDraw(law compiler.Quantity, component *program.Node, lane int) *trial.Failure {
+	weight := e.Weight
+	law.Node, weight.Checks = component, append(law.Checks(), weight.Checks...)
+	return e.Blame(weight, e.State, lane, law)
+}
+
+// Count notes a proposal that was accepted, or the chance that it had.
+func (e *Ensemble) Count(lane int, step int64, accepted float64) {
+	if w := e.Walks[lane]; step >= e.BurnIn {
+		w.accepted, w.proposed = w.accepted+accepted, w.proposed+1
+	}
+}
+
+// Stream returns one for a mover that takes its uniforms as it needs them.
+func (e *Ensemble) Stream(lane int) (s rng.Stream) {
+	s.Seed(e.Walks[lane].key.Child(method.PilotStreams))
+	return s
+}
+
+// span is the number of evaluations from first on whose states are visited together. Draws that come unevenly must not straddle the burn-in or a batch.
+func (e *Ensemble) span(first, end int64) int64 {
+	switch span := min(int64(e.recorded()), end-first); {
+	case e.Fresh == nil:
+		return span
+	case first < e.BurnIn:
+		return min(span, e.BurnIn-first)
+	default:
+		return min(span, e.length-(first-e.BurnIn)%e.length)
+	}
+}
+
 func (e *Ensemble) run(ctx context.Context, team trial.Team, end int64) {
 	lanes, size, uniforms, length := len(e.Walks), len(e.Labels), e.mover.Uniforms(), e.recorded()
 	e.State, e.Noise = method.Grid(size, lanes), method.Grid(uniforms, lanes)
@@ -88,9 +131,17 @@ func (e *Ensemble) run(ctx context.Context, team trial.Team, end int64) {
 			e.State[j][lane] = x
 		}
 	}
+	if e.uphill != nil {
+		e.climb(ctx)
+	}
+	if e.Uneven > 0 {
+		e.Fresh = make([]bool, lanes)
+	}
 	move := e.mover.Begin(e)
-	for first, alive := e.Searched, true; first < end && alive; first += int64(length) {
-		count := int(min(int64(length), end-first))
+	filled := make([]int, lanes)
+	for first, count, alive := e.Searched, 0, true; first < end && alive; first += int64(count) {
+		count = int(e.span(first, end))
+		clear(filled)
 		for lane := range streams {
 			streams[lane].Fill(drawn[lane][:count*uniforms])
 		}
@@ -101,25 +152,44 @@ func (e *Ensemble) run(ctx context.Context, team trial.Team, end int64) {
 				}
 			}
 			move(first + int64(i))
-			for j, column := range e.State {
-				for lane, x := range column {
-					record[lane][j*length+i] = x
-				}
-			}
+			e.record(record, filled, i)
 		}
 		team.Spent(int64(count * lanes))
 		alive = false
 		for lane, w := range e.Walks {
 			for j := range states {
-				states[j] = record[lane][j*length:][:count]
+				states[j] = record[lane][j*length:][:filled[lane]]
 			}
 			if w.err == nil {
-				w.err = w.visit(first, states)
+				w.err = w.visit(first, int64(count), states)
 			}
 			if err := ctx.Err(); err != nil {
 				w.err = err
 			}
 			alive = alive || w.err == nil
+		}
+	}
+}
+
+// record adds the new draws after evaluation number i of a span.
+func (e *Ensemble) record(record [][]float64, filled []int, i int) {
+	length := len(record[0]) / len(e.State)
+	if e.Fresh == nil {
+		for j, column := range e.State {
+			for lane, x := range column {
+				record[lane][j*length+i] = x
+			}
+		}
+	}
+	for lane := range filled {
+		switch {
+		case e.Fresh == nil:
+			filled[lane]++
+		case e.Fresh[lane]:
+			for j, column := range e.State {
+				record[lane][j*length+filled[lane]] = column[lane]
+			}
+			filled[lane]++
 		}
 	}
 }

@@ -31,9 +31,10 @@ func (c chainSampler) Sample(ctx context.Context, request trial.Request, n int64
 	uniforms, columns, logWeights := method.Grid(len(s.Inputs), length), method.Grid(len(names), length), slices.Repeat([]float64{c.factor.Log()}, length)
 	var stream rng.Stream
 	stream.Seed(request.Key.Child(method.ResampleStreams))
-	w := &walk{key: request.Key}
-	w.visit = func(step int64, states [][]float64) error {
-		from, to := max(0, w.BurnIn-step), min(int64(len(states[0])), w.BurnIn+n-step)
+	w := &walk{key: request.Key, replicate: request.Replicate}
+	w.visit = func(step, _ int64, states [][]float64) error {
+		from := max(0, w.BurnIn-step)
+		to := min(int64(len(states[0])), from+n)
 		if from >= to {
 			return nil
 		}
@@ -42,7 +43,8 @@ func (c chainSampler) Sample(ctx context.Context, request trial.Request, n int64
 		}
 		block := trial.Block{Names: names, Columns: method.Clip(nil, columns, from, to), LogWeights: logWeights[from:to]}
 		e.Bind(s, method.Clip(nil, states, from, to), uniforms).Into(block.Columns...)
-		if err := visit(block); err != nil || step+to < w.BurnIn+n {
+		n -= to - from
+		if err := visit(block); err != nil || n > 0 {
 			return err
 		}
 		return method.ErrEnough
@@ -65,17 +67,17 @@ func (c *Chain) figure(n int64) trial.Illustrator {
 	return func(ctx context.Context, key rng.Key, replicates int) (figure results.MethodFigure, err error) {
 		shown := min(n, max(maxShownChain, int64(2*leastKept/(1-c.burnIn))))
 		labels, every := c.Labels[:min(len(c.Labels), shownComponentsOfChain)], max(1, shown/tracePoints)
-		walks, kept := make([]*walk, min(replicates, shownChains, c.Abreast())), make([][]float64, len(labels))
+		walks, kept := make([]*walk, min(replicates, max(shownChains, min(len(c.starts), 8)), c.Abreast())), make([][]float64, len(labels))
 		for _, label := range labels {
 			figure.Traces = append(figure.Traces, results.Series{Name: label, Lines: make([][]results.Point, len(walks))})
 		}
 		for k := range walks {
-			walks[k] = &walk{key: key.Child(uint64(k))}
-			walks[k].visit = func(step int64, states [][]float64) error {
+			walks[k] = &walk{key: key.Child(uint64(k)), replicate: k}
+			walks[k].visit = func(step, span int64, states [][]float64) error {
 				for j, trace := range figure.Traces {
 					for i, x := range states[j] {
-						at := step + int64(i)
-						if (at-walks[k].Searched)%every == 0 {
+						at := step + int64(i)*span/int64(len(states[j]))
+						if line := trace.Lines[k]; line == nil || float64(at+1-every) >= line[len(line)-1].X {
 							trace.Lines[k] = append(trace.Lines[k], results.Point{X: float64(at + 1), Y: x})
 						}
 						if k == 0 && at >= walks[0].BurnIn {
@@ -88,6 +90,9 @@ func (c *Chain) figure(n int64) trial.Illustrator {
 		}
 		if c.run(ctx, trial.Alone{}, shown, shown, walks); walks[0].err != nil {
 			return results.MethodFigure{}, walks[0].err
+		}
+		if len(kept[0]) < leastKept {
+			return results.MethodFigure{}, nil
 		}
 		figure.BurnIn, figure.Autocorrelations = walks[0].BurnIn, correlograms(labels, kept)
 		if c.Illustrate != nil {

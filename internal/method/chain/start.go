@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/method"
@@ -24,12 +25,23 @@ type starter struct {
 	method.Transform
 	given []float64 // by component, or NaN
 	whole bool      // all are given
-	// Lenient lets a given start have density 0, for a chain that redraws each variable whatever it was.
-	Lenient bool
 }
 
-func (c *Chain) compileStart() {
-	setup, s, option := c.Setup, &c.Start, c.Setup.Options.Get("start")
+// compileStarts reads one start, or a list of tables.
+func (c *Chain) compileStarts() {
+	options := []*document.Value{c.Setup.Options.Get("start")}
+	if options[0] != nil && slices.ContainsFunc(options[0].Items, func(v *document.Value) bool { return v.Kind == document.Table }) {
+		options = options[0].Items
+	}
+	for _, option := range options {
+		if c.starts = append(c.starts, &starter{}); !c.Setup.Failed() {
+			c.compileStart(c.starts[len(c.starts)-1], option)
+		}
+	}
+}
+
+func (c *Chain) compileStart(s *starter, option *document.Value) {
+	setup := c.Setup
 	s.given = c.PerComponent(option, "start")
 	s.whole = !slices.ContainsFunc(s.given, math.IsNaN)
 	sampling := compiler.Sampling{Placed: slices.DeleteFunc(c.Weight.Names(), func(name string) bool { return math.IsNaN(s.given[c.Offsets[name]]) })}
@@ -41,11 +53,11 @@ func (c *Chain) compileStart() {
 		return
 	}
 	for _, v := range weight.Variables {
-		if slices.Contains(sampling.Placed, v.Name) && !s.Lenient && !slices.Contains(scope.Measures(v.Name), law.Mixed) {
+		if slices.Contains(sampling.Placed, v.Name) && !c.Lenient && !slices.Contains(scope.Measures(v.Name), law.Mixed) {
 			results[0] = results[0].AddLog(scope.LogOwn(v))
 		}
 	}
-	if s.whole && s.Lenient {
+	if s.whole && c.Lenient {
 		results[0] = results[0].Const(0)
 	}
 	s.Transform = c.NewTransform(scope, results)
@@ -54,7 +66,7 @@ func (c *Chain) compileStart() {
 			s.Inputs[slot].Role = points.Setting
 		}
 	}
-	if s.whole && c.newStartSampler().pick(rng.Key{}, 0, 1) == nil {
+	if s.whole && s.newSampler().pick(rng.Key{}, 0, 1) == nil {
 		setup.Log.Add(source.Errorf(option.At, "the chain cannot start here, where the target's density is 0, infinite or not a number").
 			Fix("choose a likely point, or remove start to have one drawn"))
 	}
@@ -68,9 +80,9 @@ type startSampler struct {
 	lanes   int
 }
 
-func (c *Chain) newStartSampler() *startSampler {
-	lanes := min(c.Start.Program.Lanes(), 128)
-	return &startSampler{&c.Start, c.Start.Program.NewMachine(lanes), points.NewCursor(c.Start.Inputs), lanes}
+func (s *starter) newSampler() *startSampler {
+	lanes := min(s.Program.Lanes(), 128)
+	return &startSampler{s, s.Program.NewMachine(lanes), points.NewCursor(s.Inputs), lanes}
 }
 
 // each draws count states, from number first on, and calls visit after each block.
@@ -111,6 +123,9 @@ type Schedule struct {
 	length   int64 // of each
 }
 
+// Kept counts the evaluations after the burn-in.
+func (s Schedule) Kept() int64 { return s.batches * s.length }
+
 const (
 	// maxBatches are long enough to be nearly independent, and enough for a steady standard error.
 	maxBatches = 32
@@ -150,8 +165,8 @@ func (c *Chain) launch(s *startSampler, key rng.Key, n int64, interrupted func()
 // The first column holds their log-weights.
 func (c *Chain) ProbeStates(count int64) [][]float64 {
 	scope, _, results := c.DrawState(compiler.Sampling{})
-	own := Chain{Start: starter{Transform: c.NewTransform(scope, results)}}
-	s, columns := own.newStartSampler(), make([][]float64, len(results))
+	own := starter{Transform: c.NewTransform(scope, results)}
+	s, columns := own.newSampler(), make([][]float64, len(results))
 	s.each(rng.NewKey(0, "states"), 0, count, func() {
 		for j := range columns {
 			columns[j] = append(columns[j], s.machine.Output(j)...)

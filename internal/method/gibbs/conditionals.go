@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
+	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/method"
@@ -22,6 +23,8 @@ const (
 	// The probes start from the variables' own laws, and some sweeps take them to where a chain would be.
 	conditionalProbes, probeSweeps = 128, 6
 	leastEvidence                  = 4
+	// Of more than leastChecked elements, each sweep checks as many as checkWork operations allow, and both ends.
+	leastChecked, checkWork = 64, 1 << 25
 )
 
 func (s *sweep) verify(c *chain.Chain) {
@@ -33,34 +36,50 @@ func (s *sweep) verify(c *chain.Chain) {
 	state, logTarget := c.ProbeStates(conditionalProbes)[1:], c.Scope.Density(c.Weight).Log
 	var stream rng.Stream
 	stream.Seed(rng.NewKey(0, "conditionals"))
-	densities := make([]method.Transform, len(s.updates))
-	for k, u := range s.updates {
-		if u.Uses.Node != nil {
-			densities[k] = c.NewTransform(c.Scope, method.Outputs{logTarget, u.Uses.Node})
-		}
+	target, stride := c.NewTransform(c.Scope, method.Outputs{logTarget}), 1
+	if len(s.updates) > leastChecked { // each check costs the whole density
+		stride = 1 + 2*probeSweeps*len(s.updates)*target.Program.Steps()/checkWork
 	}
-	measure := func(k int) [][]float64 {
-		logs := method.Grid(2, conditionalProbes)
-		if p := densities[k].Program; p != nil {
-			method.NewEvaluator(p, min(conditionalProbes, p.Lanes())).Bind(densities[k], state, nil).Into(logs...)
+	whole := method.NewEvaluator(target.Program, min(conditionalProbes, target.Program.Lanes()))
+	compute := func(t method.Transform, results [][]float64) {
+		noise := method.Grid(t.Count(points.Uniform), conditionalProbes)
+		for _, column := range noise {
+			stream.Fill(column)
 		}
+		method.NewEvaluator(t.Program, min(conditionalProbes, t.Program.Lanes())).Bind(t, state, noise).Into(results...)
+	}
+	measure := func(own method.Transform) [][]float64 {
+		logs := method.Grid(2, conditionalProbes)
+		whole.Bind(target, state, nil).Into(logs[0])
+		compute(own, logs[1:])
 		return logs
 	}
 	for round := range probeSweeps {
 		for k, u := range s.updates {
-			before, noise, redrawn := measure(k), method.Grid(len(u.Inputs), conditionalProbes), method.Grid(len(u.Components), conditionalProbes)
-			for _, column := range noise {
-				stream.Fill(column)
+			end := k == 0 || k == len(s.updates)-1 || s.updates[k-1].Name != u.Name || s.updates[k+1].Name != u.Name
+			redrawn, checked := method.Grid(len(u.Components), conditionalProbes), u.Uses.Node != nil && (end || k%stride == round%stride)
+			compute(u.Transform, redrawn)
+			if !checked {
+				copy(state[u.First:], redrawn)
+				continue
 			}
-			method.NewEvaluator(u.Program, min(conditionalProbes, u.Program.Lanes())).Bind(u.Transform, state, noise).Into(redrawn...)
-			copy(state[c.Offsets[u.Name]:], redrawn)
-			if fault := disagreement(before, measure(k), round == probeSweeps-1); fault != "" {
+			own := c.NewTransform(c.Scope, method.Outputs{u.Uses.Node})
+			before := measure(own)
+			copy(state[u.First:], redrawn)
+			if fault := disagreement(before, measure(own), round == probeSweeps-1 && c.Lenient); fault != "" {
 				c.Warnings = append(c.Warnings, results.Warning{Code: results.Biased, Message: fmt.Sprintf(
-					"The conditional given for %s is not its law given the other variables under the target, so the chain may settle on another law. %s", u.Name, fault)})
+					"The conditional given for %s is not its law given the other variables under the target, so the chain may settle on another law. %s", u.label(c), fault)})
 				return
 			}
 		}
 	}
+}
+
+func (u *update) label(c *chain.Chain) string {
+	if u.byIndex {
+		return c.Labels[u.First]
+	}
+	return u.Name
 }
 
 // disagreement says what is wrong with a move, if anything. Its arguments hold the logs of the target and the conditional at each probe.

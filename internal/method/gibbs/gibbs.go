@@ -1,13 +1,13 @@
 // Package gibbs is the Gibbs sampler (Geman and Geman 1984).
 //
 // A sweep redraws each variable from its law given all the others. Each such step leaves the target unchanged, and none is ever refused.
+// A variable whose conditional is not known takes a Metropolis step instead, which leaves the target unchanged too.
 package gibbs
 
 import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
@@ -18,101 +18,99 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// sum returns a node that is finite only if all of some are.
-func sum(nodes []*program.Node) *program.Node {
-	total := nodes[0]
-	for _, node := range nodes[1:] {
-		total = total.Add(node)
-	}
-	return total
-}
-
 // Kind is the entry for the table of kinds.
 var Kind = method.Kind{
-	Name: "gibbs", Slot: method.AloneSlot, Options: []string{"conditionals", "start", "burn_in"},
+	Name: "gibbs", Slot: method.AloneSlot, Options: []string{"conditionals", "move", "step", "update", "start", "burn_in"},
 	Summary: "Runs a Markov chain that redraws each variable in turn from its law given all the others. One such sweep is one evaluation. " +
 		"The estimate is the mean over its states after a burn-in, and the means of long batches give the standard error.",
 	Build: func(setup *method.Setup, _ method.Method) method.Method {
 		const example = `x = "normal(0.8 * y, 0.6)", y = "normal(0.8 * x, 0.6)"`
-		s := &sweep{at: setup.At}
-		c := chain.New(setup, s)
-		c.Start.Lenient = true
+		s := &sweep{rest: chain.ReadUpdates(setup)}
+		c := chain.New(setup, s, chain.BurnIn)
 		given := setup.Options.Get("conditionals")
-		if given == nil {
+		if given == nil && !slices.ContainsFunc([]string{"move", "step", "update"}, func(key string) bool { return setup.Options.Get(key) != nil }) {
 			setup.Log.Add(source.Errorf(setup.At, "gibbs needs the law of each variable given the others").Fix("add conditionals = { %s }", example))
 			return c
 		}
-		s.at = given.At
 		for _, conditional := range setup.Read.Definitions(given, "conditionals", example) {
-			if !setup.Log.Add(setup.Model.RequireVariable(conditional.Name, conditional.At)) {
-				s.updates = append(s.updates, &update{Definition: conditional})
+			if move := s.rest.Moved(conditional.Name); move != nil {
+				setup.Log.Add(source.Errorf(move.At, "%s has both a conditional and a move", move.Name).Fix("keep one; a conditional is never refused, and so is the better"))
+			} else if !setup.Log.Add(setup.Model.RequireVariable(conditional.Name, conditional.At)) {
+				s.conditionals = append(s.conditionals, conditional)
 			}
 		}
 		return c
 	},
 }
 
-// sweep redraws the variables in the order of their conditionals.
+// sweep redraws the variables in the order of their conditionals. The rest then take their Metropolis steps.
 type sweep struct {
-	at      source.Pos
-	updates []*update
+	conditionals []compiler.Definition
+	updates      []*update
+	rest         *chain.Updates
+	unknown      []string // the variables of the rest
 }
 
-// update is one conditional.
+// update is one conditional, or one element of it.
 type update struct {
 	compiler.Definition
 	compiler.Redrawn
 	method.Transform
-	// culprit and weight explain a draw that is not finite.
-	culprit compiler.Quantity
-	weight  compiler.Weight
+	byIndex bool
 }
 
 func (s *sweep) Needs(c *chain.Chain) (quantities []compiler.Quantity) {
-	for _, u := range s.updates {
-		var err error
-		if u.Redrawn, err = c.Scope.Redraw(u.Definition); !c.Setup.Log.Add(err) {
-			quantities = append(quantities, u.Uses)
+	for _, d := range s.conditionals {
+		parts, byIndex, err := c.Scope.Redraw(d, compiler.Redrawing{Role: "the conditional"})
+		if c.Setup.Log.Add(err) {
+			continue
 		}
+		for _, part := range parts {
+			s.updates = append(s.updates, &update{Definition: d, Redrawn: part, byIndex: byIndex})
+		}
+		quantities = append(quantities, parts[0].Uses)
 	}
+	quantities = append(quantities, s.rest.Needs(c)...)
+	if weight, err := c.Scope.Weight(append(quantities, c.Integrands()...)...); err == nil {
+		s.unknown = slices.DeleteFunc(weight.Names(), func(name string) bool {
+			return slices.ContainsFunc(s.conditionals, func(d compiler.Definition) bool { return d.Name == name })
+		})
+	}
+	c.Lenient = len(s.unknown) == 0
 	return quantities
 }
 
 func (s *sweep) Compile(c *chain.Chain) {
 	setup := c.Setup
-	for _, name := range c.Weight.Names() {
-		if !slices.ContainsFunc(s.updates, func(u *update) bool { return u.Name == name }) {
-			setup.Log.Add(source.Errorf(s.at, "there is no conditional for %s, so the chain would never move it", name).
-				Fix(`add its law given the other variables, as in %s = "normal(0, 1)"`, name))
-		}
-	}
 	for _, u := range s.updates {
-		u.Transform, u.culprit = c.NewTransform(c.Scope, u.Components), u.Uses
-		u.culprit.Node = sum(u.Components)
-		u.weight, _ = c.Scope.Weight(u.Uses) // the state's weight covers it
+		u.Transform, u.First = c.NewTransform(c.Scope, u.Components), c.Offsets[u.Name]+u.First
 		own := func(input points.Input) bool {
-			return input.Role == points.Value && input.Place >= c.Offsets[u.Name] && input.Place < c.Offsets[u.Name]+len(u.Components)
+			return input.Role == points.Value && input.Place >= u.First && input.Place < u.First+len(u.Components)
 		}
-		if slices.ContainsFunc(u.Inputs, own) {
+		if !u.byIndex && slices.ContainsFunc(u.Inputs, own) { // an element may cancel, as in sum(s) - s[i]
 			setup.Log.Add(source.Errorf(u.Root.Pos(), "the conditional for %s uses %[1]s itself", u.Name).
-				Fix("write its law given the other variables alone; components that depend on one another must be variables of their own"))
+				Fix("write its law given the other variables alone; for elements that depend on one another, write i -> law"))
 		}
 	}
-	if !setup.Failed() {
+	if s.rest.Compile(c, slices.Collect(slices.Chunk(s.unknown, 1))); !setup.Failed() {
 		s.verify(c)
 	}
 }
 
-func (*sweep) Describe(a *typeset.Account) string {
+func (s *sweep) Describe(a *typeset.Account) string {
 	a.List("conditionals", "Conditionals", func(d results.Definition) string { return a.LawGiven(d, ` \mid \text{the rest}`) })
-	return ""
+	if len(s.unknown) == 0 {
+		return ""
+	}
+	a.Say("There is no conditional for " + source.Join(s.unknown, "or") + ". Each such variable takes a Metropolis step, which is one more evaluation.")
+	return s.rest.Describe(a)
 }
 
 func (s *sweep) Uniforms() (count int) {
 	for _, u := range s.updates {
 		count += u.Count(points.Uniform)
 	}
-	return count
+	return max(count, s.rest.Uniforms())
 }
 
 func (s *sweep) Begin(e *chain.Ensemble) func(int64) {
@@ -120,17 +118,32 @@ func (s *sweep) Begin(e *chain.Ensemble) func(int64) {
 	for k, u := range s.updates {
 		evaluators[k], noise = method.NewEvaluator(u.Program, len(e.Walks)).Bind(u.Transform, e.State, noise), noise[u.Count(points.Uniform):]
 	}
-	return func(int64) {
-		for k, u := range s.updates {
-			machine := evaluators[k].Machine
-			machine.Run(len(e.Walks), evaluators[k])
-			for j, column := range e.State[e.Offsets[u.Name]:][:len(u.Components)] {
-				for lane, x := range machine.Output(j) {
-					if special.IsFinite(x) {
-						column[lane] = x
-					} else {
-						e.Fail(lane, func() *trial.Failure { return e.Blame(u.weight, e.State, lane, u.culprit) })
-					}
+	if s.rest.Count() == 0 {
+		return func(int64) { s.redraw(e, evaluators) }
+	}
+	own := min(1, len(s.updates))
+	period := int64(own + s.rest.Count())
+	turns := s.rest.Begin(e, period)
+	return func(step int64) {
+		if k := int((step-e.Searched)%period) - own; k >= 0 {
+			turns.Take(k, step)
+			return
+		}
+		s.redraw(e, evaluators)
+		turns.Refresh()
+	}
+}
+
+func (s *sweep) redraw(e *chain.Ensemble, evaluators []*method.Evaluator) {
+	for k, u := range s.updates {
+		machine := evaluators[k].Machine
+		machine.Run(len(e.Walks), evaluators[k])
+		for j, column := range e.State[u.First:][:len(u.Components)] {
+			for lane, x := range machine.Output(j) {
+				if special.IsFinite(x) {
+					column[lane] = x
+				} else {
+					e.Fail(lane, func() *trial.Failure { return e.BlameDraw(u.Uses, u.Components[j], lane) })
 				}
 			}
 		}

@@ -20,21 +20,36 @@ import (
 
 // Kind is the entry for the table of kinds.
 var Kind = method.Kind{
-	Name: "metropolis", Slot: method.AloneSlot, Options: []string{"step", "proposal", "start", "burn_in"},
-	Summary: "Runs a Markov chain that proposes a point, by a random step or from a proposal, and moves there with the probability that leaves the target unchanged. " +
+	Name: "metropolis", Slot: method.AloneSlot, Options: []string{"step", "move", "update", "proposal", "start", "burn_in"},
+	Summary: "Runs a Markov chain that proposes a point, by a random step, a move or a proposal, and moves there with the probability that leaves the target unchanged. " +
 		"The estimate is the mean over its states after a burn-in, and the means of long batches give the standard error.",
 	Build: func(setup *method.Setup, _ method.Method) method.Method {
 		proposal, step := setup.Options.Get("proposal"), setup.Options.Get("step")
 		if proposal == nil {
-			return chain.New(setup, &randomWalk{})
+			return chain.New(setup, walker{chain.ReadUpdates(setup)}, chain.BurnIn)
 		}
 		if setup.ReadProposal(); step != nil {
 			setup.Log.Add(source.Errorf(step.At, "step is for a random walk, but with a proposal the chain draws each point afresh").Fix("keep one of the two"))
 		} else if len(setup.Sampling.Proposal) == 0 {
 			setup.MissingProposal()
 		}
-		return chain.New(setup, &independence{})
+		for _, key := range []string{"move", "update"} {
+			if v := setup.Options.Get(key); v != nil {
+				setup.Log.Add(source.Errorf(v.At, "%s is for a chain that moves from where it is, but with a proposal it draws each point afresh", key).Fix("write the proposal as a move, or remove %s", key))
+			}
+		}
+		return chain.New(setup, &independence{}, chain.BurnIn)
 	},
+}
+
+// walker moves from where it is: all components at once, or each in turn.
+type walker struct{ *chain.Updates }
+
+func (w walker) Compile(c *chain.Chain) { w.Updates.Compile(c, [][]string{c.Weight.Names()}) }
+
+func (w walker) Begin(e *chain.Ensemble) func(int64) {
+	turns := w.Updates.Begin(e, int64(w.Count()))
+	return func(step int64) { turns.Take(int((step-e.Searched)%int64(w.Count())), step) }
 }
 
 // independence proposes each point afresh, and accepts by the ratio of importance weights (Tierney 1994).
@@ -65,6 +80,10 @@ func (m *independence) Begin(e *chain.Ensemble) func(int64) {
 		}
 	}
 	draw, results := method.NewEvaluator(m.draw.Program, len(e.Walks)).Bind(m.draw, nil, e.Noise), append([][]float64{j.Proposed}, j.Candidates...)
+	all := make([]int, len(e.State))
+	for c := range all {
+		all[c] = c
+	}
 	return func(step int64) {
 		draw.Into(results...)
 		for _, column := range j.Candidates {
@@ -74,6 +93,6 @@ func (m *independence) Begin(e *chain.Ensemble) func(int64) {
 				}
 			}
 		}
-		j.Decide(step)
+		j.Decide(step, all)
 	}
 }

@@ -26,7 +26,7 @@ var laterFields = []string{"trial_mean", "warnings", "account"}
 // Numerics version 1 summarized the same trials otherwise, so its folders are not held to these fields.
 var (
 	// revisedFields have another definition now, or follow from the warnings.
-	revisedFields = []string{"interval", "pareto_k", "ess", "needed", "notes", "expectations", "histograms"}
+	revisedFields = []string{"interval", "pareto_k", "ess", "r_hat", "needed", "notes", "expectations", "histograms"}
 	// pooledFields were the mean of the trials, its error and its bias, which checkStatistically has confirmed.
 	pooledFields = []string{"estimate", "std_error", "bias"}
 	// ratioFields are left out where a row is in doubt, and the two versions may doubt other rows.

@@ -1,28 +1,24 @@
-package metropolis
+package chain
 
 import (
 	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
-	"github.com/mcrun/mcrun/internal/method/chain"
-	"github.com/mcrun/mcrun/internal/trial"
 )
 
 // randomWalk proposes x + S·z for standard normals z. A discrete component's part
 // of the step is rounded to a whole number, which keeps the proposal symmetric.
 type randomWalk struct {
-	density compiler.Weight
-	atState method.Transform
-	steps   []float64 // given, or to start adapting from
-	whole   []bool
-	adapts  bool
+	components []int     // of the state
+	steps      []float64 // given, or to start adapting from
+	whole      []bool
+	adapts     bool
 	// leastWhole is added to the adapted step of a discrete component, lest it round to 0 for ever.
 	leastWhole float64
 }
@@ -39,44 +35,49 @@ const (
 	leastTurns                  = 10
 )
 
-func (*randomWalk) Needs(*chain.Chain) []compiler.Quantity { return nil }
-
-func (m *randomWalk) Uniforms() int { return len(m.steps) + 1 }
-
-func (*randomWalk) Describe(a *typeset.Account) string {
-	a.Weighted = true
-	return `\mathrm{P}(\text{move to } Y) = \min\left(1, \frac{p(Y)}{p(X_t)}\right)`
+// walkReader has what all the random walks of a chain start from.
+type walkReader struct {
+	*Chain
+	option *document.Value
+	given  []float64
+	// draws are from the variables' own laws.
+	logWeights []float64
+	draws      [][]float64
 }
 
-func (m *randomWalk) Compile(c *chain.Chain) {
-	setup, option := c.Setup, c.Setup.Options.Get("step")
-	m.steps, m.adapts = c.PerComponent(option, "step"), option == nil
-	draws, discrete := c.ProbeStates(max(32, min(1024, method.ChunkWork/int64(c.Start.Program.Steps()))))[1:], 0.0
-	for _, v := range c.Weight.Variables {
-		for k, measure := range c.Scope.Measures(v.Name) {
-			j := c.Offsets[v.Name] + k
-			m.whole = append(m.whole, measure == law.Discrete)
-			if measure == law.Mixed || m.whole[j] && slices.ContainsFunc(draws[j], func(x float64) bool { return math.Abs(x-math.Round(x)) > 0 }) {
-				setup.Log.Add(source.Errorf(setup.At, "a random walk cannot move %s, whose law has neither a density nor only whole numbers as its values", v.Name).
-					Fix(`write it as a formula of variables that do, or use kind = "gibbs"`))
-				return
-			}
-			if m.whole[j] {
-				discrete++
-			}
-			if m.adapts {
-				m.steps[j] = method.Spread(draws[j]) * optimalStep / math.Sqrt(float64(len(m.steps)))
-			} else if !setup.Failed() {
-				setup.Log.Add(checkStep(m.steps[j], m.whole[j], v.Name, option.At))
-			}
+func (c *Chain) newWalkReader() walkReader {
+	option := c.Setup.Options.Get("step")
+	probes := c.ProbeStates(max(32, min(1024, method.ChunkWork/int64(c.starts[0].Program.Steps()))))
+	return walkReader{c, option, c.PerComponent(option, "step"), probes[0], probes[1:]}
+}
+
+// add gives a walk one more component of a variable.
+func (r walkReader) add(m *randomWalk, variable string, j int, measure law.Measure) {
+	setup, whole, step := r.Setup, measure == law.Discrete, r.given[j]
+	switch {
+	case setup.Failed():
+	case measure == law.Mixed || whole && slices.ContainsFunc(r.draws[j], func(x float64) bool { return math.Abs(x-math.Round(x)) > 0 }):
+		setup.Log.Add(source.Errorf(setup.At, "a random walk cannot move %s, whose law has neither a density nor only whole numbers as its values", variable).
+			Fix(`write it as a formula of variables that do, or use kind = "gibbs"`))
+	case r.option == nil:
+		step = method.Spread(r.draws[j]) * optimalStep
+	default:
+		setup.Log.Add(checkStep(step, whole, variable, r.option.At))
+	}
+	m.components, m.steps, m.whole, m.adapts = append(m.components, j), append(m.steps, step), append(m.whole, whole), r.option == nil
+}
+
+// finish shortens the first steps for the number of components that move together.
+func (m *randomWalk) finish() {
+	discrete := 0.0
+	for j := 0; j < len(m.steps) && m.adapts; j++ {
+		if m.steps[j] /= math.Sqrt(float64(len(m.steps))); m.whole[j] {
+			discrete++
 		}
 	}
-	if m.adapts && discrete > 0 {
+	if discrete > 0 {
 		m.leastWhole = -0.5 / special.NormalQuantile(0.15/discrete, 1-0.15/discrete)
 	}
-	c.Diagnostics = append(c.Diagnostics, trial.Diagnostic{Name: trial.StepSize, Elements: c.Labels[:c.Monitored()]})
-	m.density = c.Scope.Density(c.Weight)
-	m.atState = c.NewTransform(c.Scope, method.Outputs{m.density.Log})
 }
 
 func checkStep(step float64, whole bool, variable string, at source.Pos) error {
@@ -94,16 +95,21 @@ func checkStep(step float64, whole bool, variable string, at source.Pos) error {
 // walkSteps is the steps of an ensemble: S = size·shape for each lane.
 type walkSteps struct {
 	*randomWalk
-	*chain.Hastings
+	*Hastings
 	size    []float64
 	shape   [][]float64 // by row and column, or by component if it is diagonal; then by lane
 	z, move [][]float64
 	scratch []float64
+	// Of its turns in the burn-in, the first few move one component alone.
+	alone, turns int64
+	// informed marks the lanes that know their scales from the start, and so skip those.
+	informed []bool
 }
 
-func (m *randomWalk) Begin(e *chain.Ensemble) func(int64) {
-	lanes, d := len(e.Walks), len(m.steps)
-	s := &walkSteps{randomWalk: m, Hastings: chain.NewHastings(e, m.density, m.atState), size: slices.Repeat([]float64{1}, lanes),
+// begin takes the number of its turns in the burn-in.
+func (m *randomWalk) begin(h *Hastings, turns int64) *walkSteps {
+	lanes, d := len(h.Walks), len(m.steps)
+	s := &walkSteps{randomWalk: m, Hastings: h, size: slices.Repeat([]float64{1}, lanes), turns: turns,
 		shape: method.Grid(d, lanes), z: method.Grid(d, lanes), move: method.Grid(d, lanes), scratch: make([]float64, lanes)}
 	if s.shaped() {
 		s.shape = method.Grid(d*d, lanes)
@@ -111,27 +117,33 @@ func (m *randomWalk) Begin(e *chain.Ensemble) func(int64) {
 	for j, step := range m.steps {
 		vec.Fill(s.diagonal(j), step)
 	}
-	density := method.NewEvaluator(m.atState.Program, lanes).Bind(m.atState, s.Candidates, nil)
-	// The first third of the adaptation moves one component at a time, if each can have enough turns.
-	first, together, last := e.Searched, e.Searched, e.BurnIn
-	if turns := (last - first) / 3 / int64(d); m.adapts && d > 1 && turns >= leastTurns {
-		together += turns * int64(d)
+	s.informed = make([]bool, lanes)
+	for lane, w := range h.Walks {
+		if w.precision != nil && m.adapts && d > 0 {
+			s.inform(lane, w.precision)
+		}
 	}
-	return func(step int64) {
-		axis := none
-		if step < together {
-			axis = int((step - first) % int64(d))
-		}
-		s.propose(axis)
-		density.Into(s.Proposed)
-		switch s.Decide(step); {
-		case step == last:
-			s.report()
-		case axis != none:
-			s.adaptAxis(axis, float64(step-first)/float64(together-first))
-		case m.adapts && step < last:
-			s.adapt(float64(step-together) / float64(last-together))
-		}
+	// The first third of the adaptation moves one component at a time, if each can have enough turns.
+	if each := turns / 3 / int64(max(1, d)); m.adapts && d > 1 && each >= leastTurns {
+		s.alone = each * int64(d)
+	}
+	return s
+}
+
+func (s *walkSteps) axis(turn int64) int {
+	if turn < s.alone {
+		return int(turn % int64(len(s.z)))
+	}
+	return none
+}
+
+// learn comes after the decision of each turn.
+func (s *walkSteps) learn(turn int64) {
+	switch {
+	case turn < s.alone:
+		s.adaptAxis(s.axis(turn), float64(turn)/float64(s.alone))
+	case s.adapts && turn < s.turns:
+		s.adapt(float64(turn-s.alone) / float64(s.turns-s.alone))
 	}
 }
 
@@ -149,13 +161,14 @@ func (s *walkSteps) diagonal(j int) []float64 { return s.row(j)[min(j, len(s.row
 // propose moves all components, or one axis alone, √d times as far.
 func (s *walkSteps) propose(axis int) {
 	for j, z := range s.z {
-		if axis != none && axis != j {
-			clear(z)
-			continue
-		}
 		vec.Affine(z, s.Noise[j], 1, -1)
-		if vec.NormalQuantile(z, s.Noise[j], z); axis == j {
-			vec.Affine(z, z, 0, math.Sqrt(float64(len(s.z))))
+		vec.NormalQuantile(z, s.Noise[j], z)
+		for lane := 0; axis != none && lane < len(z); lane++ {
+			if !s.informed[lane] && axis == j {
+				z[lane] *= math.Sqrt(float64(len(s.z)))
+			} else if !s.informed[lane] {
+				z[lane] = 0
+			}
 		}
 	}
 	for j, move := range s.move {
@@ -172,7 +185,7 @@ func (s *walkSteps) propose(axis int) {
 				s.scratch[lane] = math.Round(math.FMA(s.leastWhole, z, s.scratch[lane]))
 			}
 		}
-		vec.Add(s.Candidates[j], s.State[j], s.scratch)
+		vec.Add(s.Candidates[s.components[j]], s.State[s.components[j]], s.scratch)
 	}
 }
 
@@ -182,7 +195,9 @@ func (s *walkSteps) adaptAxis(j int, progress float64) {
 	const wanted = 0.3
 	steps := s.diagonal(j)
 	for lane, chance := range s.Chances {
-		steps[lane] = min(steps[lane]*special.Exp(1.5*(1-progress)*(1-progress)*(chance-wanted)), 1e150)
+		if !s.informed[lane] {
+			steps[lane] = min(steps[lane]*special.Exp(1.5*(1-progress)*(1-progress)*(chance-wanted)), 1e150)
+		}
 	}
 }
 
@@ -194,6 +209,9 @@ func (s *walkSteps) adapt(progress float64) {
 	wanted, fade := wantedTogether+(wantedAlone-wantedTogether)/d, min(1, 4*(1-progress)*(1-progress))
 	for lane, chance := range s.Chances {
 		excess := float64((chance - wanted) * fade)
+		if s.informed[lane] { // there is little left to learn, and noise would spoil it
+			excess = float64(excess / 4)
+		}
 		s.size[lane] = min(s.size[lane]*(1+float64(0.4*excess)), 1e100)
 		if !s.shaped() {
 			continue
@@ -210,22 +228,20 @@ func (s *walkSteps) adapt(progress float64) {
 	}
 }
 
-func (s *walkSteps) report() {
-	for lane, w := range s.Walks {
-		var steps []float64
-		for j := range s.Monitored() {
-			sd := 0.0
-			for _, entry := range s.row(j) {
-				sd = special.Hypot(sd, entry[lane])
-			}
-			if sd = float64(sd * s.size[lane]); s.whole[j] {
-				sd += s.leastWhole
-			}
-			steps = append(steps, sd)
+// report adds a lane's step in each monitored component.
+func (s *walkSteps) report(steps []float64, lane int) []float64 {
+	for j, component := range s.components {
+		if component >= s.Monitored() {
+			break
 		}
-		w.Statistics.Set(trial.StepSize, steps...)
+		sd := 0.0
+		for _, entry := range s.row(j) {
+			sd = special.Hypot(sd, entry[lane])
+		}
+		if sd = float64(sd * s.size[lane]); s.whole[j] {
+			sd += s.leastWhole
+		}
+		steps = append(steps, sd)
 	}
+	return steps
 }
-
-// none is the index of what is not there.
-const none = -1

@@ -1,0 +1,30 @@
+package warning
+
+import (
+	"github.com/mcrun/mcrun/internal/maths/vec"
+	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+var divergent = Kind{
+	Code: results.Divergent, gravity: 4, Doubts: true, Label: "divergent",
+	One: "could not enter a part of the target", Several: "could not enter a part of the target",
+}
+
+// A few paths fly off on most targets that are not normal. Over this share of them, and this many, mark a region that the chains avoid.
+const divergentShare, leastDivergences = 0.002, 3
+
+// judgeDivergences warns of Hamiltonian paths that have flown off.
+func judgeDivergences(_ *Judge, s *summary.Row) {
+	count, draws := vec.Sum(s.Statistic(trial.Divergences, 0)), 0.0
+	for _, o := range s.Outcomes {
+		draws += float64(o.Hits + o.Misses)
+	}
+	if count >= leastDivergences && count > divergentShare*draws {
+		s.Warn(results.Divergent, "%s of the paths diverged, %s in all: they met a place where the target bends too sharply for their step, as in the neck of a funnel or at an edge. "+
+			"The chains avoid that region, so the estimate may be off by more than its standard error. "+
+			"Declare a hierarchy or a bound by the variables' own laws, not in a density, so that mcrun can transform it; or for hmc, lower step.", digits.Percent(count/draws, 2), whole(count))
+	}
+}
