@@ -69,9 +69,13 @@ func writeSample(command *cobra.Command, e *model.Experiment, methodName, drawsF
 			return usageError(command, err)
 		}
 	}
+	method, err := method.Settled(command.Context())
+	if err != nil {
+		return err
+	}
 	out, started := bufio.NewWriter(command.OutOrStdout()), false
 	request := trial.Request{Key: rng.NewKey(e.Description.Seed, method.Name).Child(rng.SampleStreams), Team: trial.Alone{}}
-	err := method.Sampler.Sample(command.Context(), request, draws, method.Sampler.Named(), func(block trial.Block) error {
+	err = method.Sampler.Sample(command.Context(), request, draws, method.Sampler.Named(), func(block trial.Block) error {
 		if !started {
 			started = true
 			fmt.Fprintln(out, strings.Join(sampleHeader(block.Names), ","))

@@ -79,9 +79,12 @@ func (problem *Problem) Dimensions(scope *compiler.Scope, p *program.Program) (c
 	for i, name := range problem.Model.VariableNames() {
 		order[name] = i
 	}
+	if problem.Sampling.Mapped { // the map's own dimension comes first
+		cube, order[""] = []compiler.Coordinate{{}}, -1
+	}
 	for _, input := range p.Inputs() {
-		if c := scope.Coordinate(input); c.Role == points.Uniform && c.Variable != "" {
-			cube = append(cube, c)
+		if c := scope.Coordinate(input); (c.Role == points.Uniform || c.Role == points.Score) && c.Variable != "" {
+			cube = append(cube, compiler.Coordinate{Variable: c.Variable, Index: c.Index})
 		}
 	}
 	slices.SortFunc(cube, func(a, b compiler.Coordinate) int {
@@ -118,6 +121,14 @@ func (s *Transform) Connect(scope *compiler.Scope, g Geometry) {
 		}
 		s.Inputs = append(s.Inputs, input)
 	}
+}
+
+// Uniforms returns the input that gives the uniform of each dimension.
+func (g Geometry) Uniforms() (inputs []points.Input) {
+	for place, c := range g.Cube {
+		inputs = append(inputs, points.Input{Stream: rng.Label(c.Variable) + uint64(c.Index), Axis: slices.Index(g.Axes, c), Place: place})
+	}
+	return inputs
 }
 
 // feed is a program.Source that copies each input from a column. A column of length 1 stands for all lanes.

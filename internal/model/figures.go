@@ -1,6 +1,8 @@
 package model
 
 import (
+	"context"
+
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -11,6 +13,20 @@ type Draws struct {
 	Sampler trial.Sampler
 	Traits  trial.Traits
 	Count   int64
+	// Of is the method that is named, or nil.
+	Of *Method
+}
+
+// Settle puts in the winner's draws, if the method has a tournament.
+func (d *Draws) Settle(ctx context.Context) error {
+	if d.Of == nil {
+		return nil
+	}
+	m, err := d.Of.Settled(ctx)
+	if err == nil {
+		d.Sampler, d.Traits = m.Sampler, m.Traits
+	}
+	return err
 }
 
 // Histogram is a formula whose draws are to be shown, and perhaps tested against a law.

@@ -3,6 +3,10 @@
 package model
 
 import (
+	"cmp"
+	"context"
+	"slices"
+
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -88,6 +92,8 @@ type Method struct {
 	Restated bool
 	// AsRun returns it as it was compiled for a trial of that budget, with that one job. It is nil if that never differs.
 	AsRun func(outcomes []trial.Outcome, n int64) (*Method, error)
+	// Choose is set if it only stands in for the method that a tournament finds for each budget.
+	Choose func(ctx context.Context, n int64, arena Arena) (*Choice, error)
 	// Integrands has the formula behind each row; see estimand.Estimand.
 	Integrands []compiler.Definition
 	// Proposed has, for each integrand, the first of its variables that the method draws from a proposal, or "".
@@ -106,6 +112,38 @@ type Method struct {
 	SearchTies func(tuned []float64) []Ties
 }
 
+// Arena is where a tournament runs.
+type Arena struct {
+	// InParallel calls do for each index below count, on any workers.
+	InParallel func(count int, do func(index int)) error
+	// Team is that of each of its trials.
+	Team trial.Team
+}
+
+// Choice is the winner of a tournament, with one job.
+type Choice struct {
+	*Method
+	// Table is the winner as a file would state it.
+	Table      string
+	Tournament *results.Tournament
+}
+
+// Settled returns the method whose draws stand for this one's: itself, or the winner at its largest budget.
+func (m *Method) Settled(ctx context.Context) (*Method, error) {
+	if m.Choose == nil {
+		return m, nil
+	}
+	largest := slices.MaxFunc(m.Jobs, func(a, b trial.Job) int { return cmp.Compare(a.N, b.N) })
+	choice, err := m.Choose(ctx, largest.N, Arena{Team: trial.Alone{}, InParallel: func(count int, do func(int)) error {
+		trial.Alone{}.Each(count, do)
+		return ctx.Err()
+	}})
+	if err != nil {
+		return nil, err
+	}
+	return choice.Method, nil
+}
+
 // Seen is what a row's trials have met.
 type Seen struct {
 	trial.Extremes
@@ -114,9 +152,9 @@ type Seen struct {
 	Evaluations      float64 // of all the trials
 	LogNormalization float64 // the log of the mean weight
 	Coefficients     []float64
-	// Settings has each trial's tuned parameters, and Grids the edges that the first trials of VEGAS have learnt.
+	// Settings has each trial's tuned parameters, and Learnt the grids or the mixtures of the first trials.
 	Settings [][]float64
-	Grids    [][]float64
+	Learnt   [][]float64
 }
 
 // Unseen is a part of the answer that a row has missed.

@@ -28,7 +28,7 @@ func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (describe
 	key, count := rng.NewKey(seed, h.Of.Text).Child(rng.FigureStreams), cmp.Or(h.Count, histogramDraws)
 	abandoned := 0
 	x, logWeights := slices.Clone(h.Data), make([]float64, len(h.Data))
-	if h.Data == nil {
+	if err = h.Settle(ctx); h.Data == nil && err == nil {
 		x, logWeights, abandoned, err = weightedDraws(ctx, h, key, count)
 	}
 	if described.Error = plot.FaultOf(err); described.Error != nil {

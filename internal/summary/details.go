@@ -113,3 +113,12 @@ func (s *Row) Statistic(name string, j int) []float64 {
 	}
 	return values
 }
+
+// noteChoice adds how a tournament has chosen the method, if one has.
+func (s *Row) noteChoice() {
+	if c := s.Source.Choice; c != nil {
+		if s.Details.Chosen, s.Details.SelectionEvaluations = c.Table, results.NumberOf(float64(c.Tournament.Evaluations)); s.Index == 0 {
+			s.Details.Tournament = c.Tournament
+		}
+	}
+}

@@ -78,6 +78,7 @@ func NewRow(e *results.Experiment, j *Trials, integrand int) *Row {
 	s.Replicates, s.Exact, s.Warnings = len(j.Outcomes), j.Point.Exact[integrand], []results.Warning{}
 	// A method that restates the integrand estimates the same quantity, so the first method's bound serves for all.
 	s.bound = j.Point.Methods[slices.IndexFunc(j.Point.Methods, func(m *model.Method) bool { return !m.Restated || m.Name == j.Method.Name })].Jobs[0].Bounds[integrand]
+	defer s.noteChoice()
 	if s.Deterministic = j.Method.Deterministic; j.Fault != "" {
 		s.Error = new(j.Fault)
 		return s

@@ -17,6 +17,8 @@ type Trials struct {
 	Seconds  []float64
 	// Fault says why the method failed, if it did.
 	Fault string
+	// Choice is set if a tournament has chosen the method.
+	Choice *model.Choice
 
 	discrepancy float64 // of the first trial's points, once it is needed
 	rHats       map[int]float64

@@ -35,6 +35,10 @@ const (
 	Reach = "reach"
 	// Edges has those of the bins that a pilot has learnt, one dimension after another.
 	Edges = "edges"
+	// Mixture has the numbers of one that a pilot has learnt.
+	Mixture = "mixture"
+	// Components counts those of that mixture, its defensive ones aside.
+	Components = "components"
 	// Halves describes the first and the second half of a chain: the integrand, and then each monitored component. See AppendHalves.
 	Halves = "halves"
 	// Outlines has the quantiles of the same halves. Only a trial's first outcome has those of the components, and not all have any.
@@ -57,7 +61,9 @@ const (
 const (
 	Settled = iota
 	Unsettled
-	Missed // no draw had a value other than 0
+	Missed     // no draw had a value other than 0
+	Unbounded  // the mass goes on to the farthest values that can be drawn
+	Incomplete // it was still finding further parts of the region that matters
 )
 
 // Set adds or replaces a list. Other copies of the statistics do not change.

@@ -144,6 +144,15 @@ func (Alone) Each(count int, do func(index int)) {
 	}
 }
 
+// Uncounted is a Team that keeps evaluations out of the progress display.
+type Uncounted struct{ Team }
+
+// Spent implements Team.
+func (Uncounted) Spent(int64) {}
+
+// Underway implements Team.
+func (Uncounted) Underway(float64) {}
+
 // Outcome is the result of one trial for one integrand. What is undefined is NaN. Package checkpoint stores every field.
 type Outcome struct {
 	Estimate float64

@@ -25,6 +25,11 @@ const (
 
 // judgeTail fits both tails of the summands. Self-normalized weights are summands too, of the divisor.
 func judgeTail(_ *Judge, s *summary.Row) {
+	if unbounded := slices.DeleteFunc(s.Statistic(trial.Ending, 0), func(ending float64) bool { return ending != trial.Unbounded }); 10*len(unbounded) > s.Replicates {
+		s.Warn(results.HeavyTail, "The pilot has followed the integrand's mass to values that have a probability under 1e-280, and it had not faded there. "+
+			"So the mean probably does not exist, as a Cauchy variable's does not, and the estimate is only that of the part within reach. Check that the integrand has a mean.")
+		return
+	}
 	if constant := s.Warns(results.ZeroVariance); constant && !s.Traits.Paired || !constant && !s.StdError.Known() {
 		return
 	}

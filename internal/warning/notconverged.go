@@ -49,6 +49,9 @@ func judgePilots(s *summary.Row) {
 	case 2*unsettled > s.Replicates:
 		s.Warn(results.NotConverged, "In %d of the %d trials the proposal had not settled when the pilot ended. "+
 			"It may be poor, and the standard error with it. %s", unsettled, s.Replicates, s.Source.Remedies.Unsettled)
+	case 2*endings[trial.Incomplete] > s.Replicates:
+		s.Warn(results.NotConverged, "In %d of the %d trials the pilot was still finding further parts of the region that matters when it ended. "+
+			"Some may be missing, and the estimate too low. %s", endings[trial.Incomplete], s.Replicates, s.Source.Remedies.Unsettled)
 	case scattered(s):
 		s.Warn(results.NotConverged, "The trials' pilots ended at proposals far from one another. Each has probably found one part of the region that matters "+
 			"and missed the rest, so the estimate may be only a part of the answer. Use a mixture proposal with a component for each part.")

@@ -53,7 +53,9 @@ func judgeUnseen(_ *Judge, s *summary.Row) {
 		if settings := statistics.Get(trial.Tuned); settings != nil {
 			seen.Settings = append(seen.Settings, settings)
 		} else if edges := statistics.Get(trial.Edges); edges != nil {
-			seen.Grids = append(seen.Grids, edges)
+			seen.Learnt = append(seen.Learnt, edges)
+		} else if mixture := statistics.Get(trial.Mixture); mixture != nil {
+			seen.Learnt = append(seen.Learnt, mixture)
 		}
 	}
 	if !(seen.Limit > 0) {

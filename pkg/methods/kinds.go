@@ -12,6 +12,8 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/method/adaptive"
+	"github.com/mcrun/mcrun/internal/method/auto"
 	"github.com/mcrun/mcrun/internal/method/conditional"
 	"github.com/mcrun/mcrun/internal/method/control"
 	"github.com/mcrun/mcrun/internal/method/gibbs"
@@ -25,6 +27,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/sir"
 	"github.com/mcrun/mcrun/internal/method/smc"
 	"github.com/mcrun/mcrun/internal/method/stratified"
+	"github.com/mcrun/mcrun/internal/method/subset"
 	"github.com/mcrun/mcrun/internal/method/vegas"
 )
 
@@ -43,9 +46,9 @@ type Kind struct {
 
 var kinds = []*method.Kind{
 	&independent.Plain, &independent.Antithetic, &stratified.Kind, &qmc.LHS, &qmc.Sobol, &qmc.Halton, &qmc.Faure, &qmc.Niederreiter, &qmc.Lattice,
-	&importance.Importance, &importance.SelfNormalized, &vegas.Kind, &conditional.Kind, &control.Kind,
-	&rejection.Kind, &sir.Kind, &smc.Kind, &metropolis.Kind, &gibbs.Kind, &hamiltonian.NUTS, &hamiltonian.HMC,
-	&quadrature.Rectangle, &quadrature.Trapezoid, &quadrature.Simpson, &quadrature.Gauss,
+	&importance.Importance, &importance.SelfNormalized, &vegas.Kind, &adaptive.Kind, &conditional.Kind, &control.Kind,
+	&rejection.Kind, &sir.Kind, &smc.Kind, &subset.Kind, &metropolis.Kind, &gibbs.Kind, &hamiltonian.NUTS, &hamiltonian.HMC,
+	&quadrature.Rectangle, &quadrature.Trapezoid, &quadrature.Simpson, &quadrature.Gauss, &auto.Kind,
 }
 
 // Kinds lists every kind.

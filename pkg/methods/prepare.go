@@ -13,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/anchor"
+	"github.com/mcrun/mcrun/internal/method/auto"
 	"github.com/mcrun/mcrun/internal/method/independent"
 	"github.com/mcrun/mcrun/internal/method/search"
 	"github.com/mcrun/mcrun/internal/model"
@@ -29,6 +30,9 @@ func Prepare(task model.Task) *model.Method {
 	prepared, setup := build(task, nil, task.Budgets, false)
 	if prepared.Jobs != nil {
 		anchorJobs(task, setup, prepared)
+	}
+	if prepared.Jobs != nil && prepared.Kinds[0] == auto.Kind.Name {
+		prepared.Choose = (&chooser{task: task, setup: setup, choices: map[int64]*model.Choice{}}).choose
 	}
 	return prepared
 }
@@ -126,8 +130,12 @@ func describer(prepared *model.Method, chosen []*method.Kind, built method.Metho
 func attachSearches(setup *method.Setup, built method.Method, prepared *model.Method) {
 	weigher, _ := built.(method.Weigher)
 	prepared.SearchUnseen, prepared.Proposed = search.Unseen(&setup.Problem, weigher), make([]string, len(setup.Estimands))
-	for i := 0; i < len(setup.Estimands) && weigher != nil && !setup.Joint; i++ {
-		prepared.Proposed[i] = setup.Proposed(weigher.Averager(i))
+	for i := 0; i < len(setup.Estimands) && weigher != nil; i++ {
+		if warped := weigher.Warped(); setup.Sampling.Mapped && len(warped) > 1 && len(setup.Model.Processes) == 0 {
+			prepared.Proposed[i] = warped[1].Variable
+		} else if !setup.Joint {
+			prepared.Proposed[i] = setup.Proposed(weigher.Averager(i))
+		}
 	}
 	problem, places := judged(setup)
 	if len(setup.Sampling.Proposal) > 0 {

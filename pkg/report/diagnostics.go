@@ -54,14 +54,18 @@ var diagnostics = []column{
 // diagnosis lists a row's diagnostics in words, and is empty if it has none.
 func (l line) diagnosis() string {
 	var parts []string
+	labels := l.account.Labels
+	if t := l.Details.Tournament; t != nil && t.Account != nil {
+		parts, labels = []string{"chose " + chosenKind(l.Row)}, t.Account.Labels
+	}
 	for _, d := range diagnostics {
 		if cell := d.cell(l); cell != digits.Missing {
 			parts = append(parts, d.header+" "+cell)
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(l.account.Labels)) {
+	for _, name := range slices.Sorted(maps.Keys(labels)) {
 		if value := l.Details.Named[name]; value.Known() {
-			parts = append(parts, l.account.Labels[name]+" "+digits.Short(value.Float64(), 3))
+			parts = append(parts, labels[name]+" "+digits.Short(value.Float64(), 3))
 		}
 	}
 	return strings.Join(parts, "; ")

@@ -35,6 +35,7 @@ type page struct {
 	Several, Weighted, Intervals, AnyFixed, HasAppendix bool
 	Problem                                             problemPage
 	Accounts                                            []account
+	Tournaments                                         []tournamentPage
 	Sections                                            []sectionPage
 	Fits, FitFinding, Expectations, Expected            string
 	Values, ValueFinding, Statistics                    string
@@ -79,6 +80,7 @@ func renderMarkdown(r *results.Results, figures []plotout.Figure) ([]byte, error
 	p.Byline = plaintext.Markdown(strings.TrimSpace(strings.Join(byline, " · ")))
 	p.Expectations, p.Expected = expectationTable(r.Expectations, len(r.Expectations) <= 2*maxRows).markdown(1), expectationSentence(r.Expectations)
 	p.Accounts, p.Weighted = n.accounts()
+	p.Tournaments = n.tournaments(r)
 	p.AnyFixed = slices.ContainsFunc(e.Methods, func(m results.Method) bool { return m.Deterministic })
 	p.Intervals = n.HasInterval(e.Target)
 	for _, s := range parts(r) {

@@ -153,13 +153,19 @@ type Details struct {
 	// Resample is the size of a resample, and Distinct the number of different draws in it.
 	Resample Number `json:"resample,omitzero"`
 	Distinct Number `json:"distinct,omitzero"`
-	// RHat is the greatest split R-hat, across the trials, of the integrand and the first components of the state.
+	// RHat is the greatest rank-normalized R-hat, across the trials, of the integrand and the first components of the state.
 	RHat Number `json:"r_hat,omitzero"`
 	// Step holds a random walk's standard deviation in those components, after any adaptation.
 	Step map[string]Number `json:"step,omitempty"`
 	// Nodes counts those of a quadrature rule along each dimension.
 	Nodes       Number       `json:"nodes,omitzero"`
 	Discrepancy *Discrepancy `json:"discrepancy,omitempty"`
+
+	// Chosen is the method that auto has run, as a [[method]] table, and SelectionEvaluations what choosing it took beside n.
+	Chosen               string `json:"chosen,omitempty"`
+	SelectionEvaluations Number `json:"selection_evaluations,omitzero"`
+	// Tournament says how. Only the row of the first integrand has it.
+	Tournament *Tournament `json:"tournament,omitempty"`
 
 	// Named holds all others, by their names in results.json, where they stand beside those above.
 	Named map[string]Number `json:"-"`

@@ -119,6 +119,10 @@ func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.
 	if shard.Valid() {
 		deal(jobs, shard)
 	}
+	options, err := choose(ctx, e, jobs, options)
+	if err != nil {
+		return nil, err
+	}
 	l := newCheckpointer(jobs, e.Description.Replicates, shard, options)
 	if l.restore(ctx); ctx.Err() != nil {
 		return nil, context.Cause(ctx)

@@ -89,7 +89,7 @@ func (l *loader) requireDistribution(at source.Pos, purpose string, needed ...co
 func (l *loader) readDraws(fields setting.Fields, limit int64, integrand compiler.Definition) model.Draws {
 	d := model.Draws{Count: l.read.Count(fields.Get("draws"), "draws", 0, limit)}
 	if chosen := l.readMethodName(fields.Get("method")); chosen != nil {
-		d.Method, d.Sampler, d.Traits = chosen.Name, chosen.Sampler, chosen.Traits
+		d.Method, d.Sampler, d.Traits, d.Of = chosen.Name, chosen.Sampler, chosen.Traits, chosen
 		return d
 	}
 	own := l.model

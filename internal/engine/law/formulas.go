@@ -33,16 +33,24 @@ func Probability(l Law, side Side, x *program.Node) *program.Node {
 // LogDensity is LogPDF at a point that was computed elsewhere, and may miss an atom by rounding alone: 3 × 0.1 is not 0.3.
 func LogDensity(l Law, x *program.Node) *program.Node { return l.LogPDF(Snap(l, x, nil)) }
 
+// Draw is the law's Quantile. In a smooth graph it has a derivative too, for from F(x) = p follows f(x)·dx = dp − ∂F.
+func Draw(l Law, u Uniform) *program.Node {
+	switch x := l.Quantile(u); {
+	case !x.Graph().Smooth || program.AllConst(x):
+		return x
+	case l.Measure() != Continuous:
+		return x.Frozen()
+	default:
+		return x.Sloping(u.P.Sub(l.Tail(AtMost, x.Frozen())).Div(l.LogPDF(x).Exp().Frozen()))
+	}
+}
+
 // Inverse returns the least x with CDF(x) ≥ p, the ends of the range for 0 and 1, and NaN outside them.
 // For a discrete law it searches the very CDF that Probability gives, and so inverts it exactly.
 func Inverse(l Law, p *program.Node) *program.Node {
 	zero, one, u := p.Const(0), p.Const(1), NewUniform(p)
 	if l.Measure() != Discrete {
-		x := l.Quantile(u)
-		if p.Graph().Smooth && !program.AllConst(x) { // from F(x) = p follows f(x)·dx = dp − ∂F
-			x = x.Sloping(p.Sub(l.Tail(AtMost, x.Frozen())).Div(l.LogPDF(x).Exp().Frozen()))
-		}
-		return x.Where(p.Within(zero, one), math.NaN())
+		return Draw(l, u).Where(p.Within(zero, one), math.NaN())
 	}
 	search := newSolver(l, p.Graph(), func(x node, u Uniform) node { return Probability(l, AtMost, x).Sub(u.P) })
 	low, high := l.Quantile(NewUniform(p.Times(1-1e-9))), l.Quantile(NewUniform(p.Times(1+1e-9).Min(one)))

@@ -27,7 +27,18 @@ var (
 // normal has the density exp(−x²/2)/√(2π).
 type normal struct{ continuous }
 
-func (normal) Quantile(u Uniform) node        { return u.apply(opNormalQuantile) }
 func (normal) LogPDF(x node) node             { return x.Square().Times(-0.5).Plus(-special.LogSqrt2Pi) }
 func (normal) LogTail(side Side, x node) node { return opLogNormalCDF.Apply(side.of(x, x.Neg())) }
 func (normal) Tail(side Side, x node) node    { return opNormalCDF.Apply(side.of(x, x.Neg())) }
+
+func (normal) Quantile(u Uniform) node {
+	if score := u.P.Operand(opNormalCDF); score != nil && u.Q.Operand(opNormalCDF) != nil {
+		return score
+	}
+	return u.apply(opNormalQuantile)
+}
+
+// Scored returns the Uniform that has the normal score z. Both its tails are exact, as far as |z| = 37.
+func Scored(z *program.Node) Uniform {
+	return Uniform{opNormalCDF.Apply(z), opNormalCDF.Apply(z.Neg())}
+}

@@ -6,7 +6,7 @@ import (
 )
 
 // This file has the derivatives of the operations that densities and tails are made of.
-// Some take one number in two forms, such as x and log x. Their slope then goes through just one of those. Quantiles need none: see Inverse.
+// Some take one number in two forms, such as x and log x. Their slope then goes through just one of those. Quantiles need none: see Draw.
 
 var opDigamma = program.Map1("digamma", special.Digamma)
 

@@ -1,6 +1,8 @@
 package points
 
 import (
+	"slices"
+
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
@@ -25,6 +27,7 @@ const (
 	Setting
 	Seed  // a uniform that addresses those of a process, and so is always an independent draw
 	Value // a component of a variable, which a Cursor does not supply
+	Score // the normal score of u
 )
 
 // Free is the Axis of an input that is not stratified, and the Place of one that is always an independent draw.
@@ -41,6 +44,12 @@ type Cursor struct {
 	plan    *Plan
 	key     rng.Key
 	block   Span
+
+	// Under a Map, cube gives the uniforms of all the dimensions, and moved is what it has made of them.
+	cube     *Cursor
+	unmapped Plan
+	moved    [][]float64
+	spare    []float64
 }
 
 // NewCursor returns a cursor for a program with these inputs.
@@ -50,7 +59,14 @@ func NewCursor(inputs []Input) *Cursor {
 
 // Start addresses the streams of one chunk of a trial.
 func (c *Cursor) Start(plan *Plan, trial rng.Key, chunk Span) {
-	c.plan, c.key = plan, trial
+	if c.plan, c.key = plan, trial; plan.Map != nil {
+		if c.cube == nil {
+			c.cube, c.moved = NewCursor(plan.Cube), make([][]float64, len(plan.Cube))
+		}
+		c.unmapped = *plan
+		c.unmapped.Map = nil
+		c.cube.Start(&c.unmapped, trial, chunk)
+	}
 	key := trial.Child(uint64(chunk.First)).Child(uint64(chunk.Start))
 	for i, input := range c.inputs {
 		if input.Role != Setting && (plan.Set == nil && plan.Grid == nil || input.Place == Free) {
@@ -62,7 +78,16 @@ func (c *Cursor) Start(plan *Plan, trial rng.Key, chunk Span) {
 // Advance moves to the chunk's next block, and returns its number of points.
 func (c *Cursor) Advance(block Span) int {
 	c.block = block
-	return int(block.Count * c.plan.PointsPerUnit())
+	count := int(block.Count * c.plan.PointsPerUnit())
+	if c.plan.Map != nil {
+		c.cube.Advance(block)
+		for place, column := range c.moved {
+			c.moved[place] = slices.Grow(column[:0], count)[:count]
+			c.cube.Fill(place, c.moved[place])
+		}
+		c.spare = c.plan.Map.Move(c.moved, block, c.spare)
+	}
+	return count
 }
 
 // Fill writes one input's column for the current block.
@@ -71,6 +96,9 @@ func (c *Cursor) Fill(slot int, dst []float64) {
 	switch placed := input.Place != Free; {
 	case input.Role == Setting:
 		vec.Fill(dst, c.plan.Settings[input.Place])
+		return
+	case placed && c.plan.Map != nil:
+		copy(dst, c.moved[input.Place])
 		return
 	case placed && c.plan.Grid != nil:
 		c.plan.Grid.fill(dst, input, c.block.Start)
@@ -85,6 +113,10 @@ func (c *Cursor) Fill(slot int, dst []float64) {
 		c.plan.Warps[input.Place].apply(dst, input.Role)
 	case input.Role == LogWeight:
 		clear(dst)
+	case input.Role == Score:
+		c.spare = slices.Grow(c.spare[:0], len(dst))[:len(dst)]
+		vec.Not(c.spare, dst)
+		vec.NormalQuantile(dst, dst, c.spare)
 	}
 }
 

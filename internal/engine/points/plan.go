@@ -26,6 +26,9 @@ type Plan struct {
 	Grid *Grid
 	// Warps, if any, move the points along each dimension.
 	Warps []Warp
+	// Map, if not nil, moves them in all dimensions together. Cube then has the uniform of each dimension.
+	Map  Map
+	Cube []Input
 	// Settings are the values of the inputs that are the same for all points.
 	Settings []float64
 }
@@ -33,6 +36,13 @@ type Plan struct {
 // Set is points that are addressed by their number. key names its randomization, if it has one.
 type Set interface {
 	Fill(dst []float64, dimension int, first int64, key rng.Key)
+}
+
+// Map places points by their normal scores.
+type Map interface {
+	// Move replaces the uniforms of a block, a column for each dimension. The first column becomes the log-weights, and the others the scores.
+	// spare is memory to work in, which it may grow, and returns.
+	Move(columns [][]float64, block Span, spare []float64) []float64
 }
 
 // Band is a stratum of one axis: its probability, and the probabilities below and above it.

@@ -267,3 +267,11 @@ func Values(nodes ...*Node) (values []float64, constant bool) {
 
 // IsInput reports whether x is an input itself.
 func (x *Node) IsInput() bool { return x.kind == inputNode }
+
+// Operand returns y if x is op(y), and otherwise nil.
+func (x *Node) Operand(op *Op) *Node {
+	if x.op != op {
+		return nil
+	}
+	return x.args[0]
+}

@@ -38,6 +38,7 @@ const (
 	FigureStreams = math.MaxUint64 - 1 - iota
 	SampleStreams
 	AnchorStreams
+	TournamentStreams
 )
 
 // splitMix returns output number index, from 0, of SplitMix64

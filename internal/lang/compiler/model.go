@@ -87,6 +87,10 @@ type Sampling struct {
 	Tuned []Tuned
 	// Uneven says that the points do not cover the cube evenly, so that each uniform comes with a log-weight.
 	Uneven bool
+	// Scored makes the inputs the normal scores of the uniforms. Mapped adds one log-weight for them all, that of a points.Map.
+	Scored, Mapped bool
+	// Smooth builds everything so that it has a gradient.
+	Smooth bool
 	// Placed variables are not drawn: their values are inputs.
 	Placed []string
 	// FromTarget draws every variable from its own law, with the exact complement of each uniform. The weights stay those of the proposal.
@@ -99,7 +103,7 @@ type Sampling struct {
 	Replayed bool
 	// Defensive draws now and then from a step's own law in place of its proposal.
 	Defensive bool
-	// Free computes each continuous variable from free coordinates, which are its inputs, and builds everything so that it has a gradient. See law.Chart.
+	// Free computes each continuous variable from free coordinates, which are its inputs. It implies Smooth. See law.Chart.
 	Free bool
 	// Explained keeps track of the checks within a process, at some cost.
 	Explained bool

@@ -20,6 +20,14 @@ func (s *Scope) Input(c Coordinate) *program.Node {
 	return s.graph.Input(len(s.coordinates) - 1)
 }
 
+// SharedInput returns the input that has that coordinate already, or else a new one.
+func (s *Scope) SharedInput(c Coordinate) *program.Node {
+	if i := slices.Index(s.coordinates, c); i >= 0 {
+		return s.graph.Input(i)
+	}
+	return s.Input(c)
+}
+
 func (s *Scope) declareInputs() {
 	for _, name := range s.sampling.Placed {
 		s.names[name].placed = true

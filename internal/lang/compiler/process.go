@@ -149,7 +149,7 @@ func (s *Scope) runProcess(b *binding, p *Process) value {
 	} else {
 		r.loop.Steps = -1
 	}
-	if s.sampling.Free && !p.Random && p.Until.Name == "" && r.loop.Steps >= 0 {
+	if s.graph.Smooth && !p.Random && p.Until.Name == "" && r.loop.Steps >= 0 {
 		r.unroll(starts, r.loop.Steps)
 		b.run = r
 		return number{s.graph.Const(0)}

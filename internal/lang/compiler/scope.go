@@ -106,7 +106,7 @@ type Quantity struct {
 func NewScope(model Model, sampling Sampling) *Scope {
 	s := &Scope{model: model, sampling: sampling, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}, curves: map[formula.Expr][]Quantity{}}
 	s.findings, s.atoms, s.discrete, s.rounding = cmp.Or(model.Findings, &Findings{}), cmp.Or(model.Atoms, &Atoms{}), map[node]law.Law{}, program.Rounding{}
-	s.graph.Smooth = sampling.Free
+	s.graph.Smooth = sampling.Smooth || sampling.Free
 	declare := func(definitions []Definition, role role) (declared []*binding) {
 		for _, definition := range definitions {
 			s.names[definition.Name] = &binding{Definition: definition, role: role}

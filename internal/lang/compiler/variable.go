@@ -73,7 +73,7 @@ func (s *Scope) drawFrom(b *binding, from value) value {
 		}
 		return numbers(from.Draw(uniforms))
 	}
-	return number{from.(scalarLaw).Quantile(s.uniform(b))}
+	return number{law.Draw(from.(scalarLaw).Law, s.uniform(b))}
 }
 
 func (s *Scope) lawOf(d Definition, env *environment, where string) value {
@@ -97,6 +97,11 @@ func (s *Scope) uniform(b *binding) law.Uniform {
 		return b.source()
 	}
 	input := func(role points.Role) node { return s.Input(Coordinate{b.Name, b.uniforms, role}) }
+	if s.sampling.Scored {
+		u := law.Scored(input(points.Score))
+		b.uniforms++
+		return u
+	}
 	u := law.NewUniform(input(points.Uniform))
 	if b.Name == s.sampling.ExactTail && b.uniforms == 0 || s.sampling.FromTarget {
 		u.Q = input(points.Complement)

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
@@ -62,6 +63,9 @@ func (s *Scope) Weight(quantities ...Quantity) (w Weight, err error) {
 		for _, interval := range b.intervals() {
 			w.LogVolume = w.LogVolume.Add(interval.LogLength())
 		}
+	}
+	if s.sampling.Mapped {
+		w.Parts = append(w.Parts, Quantity{Node: s.SharedInput(Coordinate{Role: points.LogWeight}), Label: "the weight of the method's own proposal"})
 	}
 	w.Checks = checksOf(traces)
 	return s.withFactors(w, factors), nil

@@ -96,7 +96,7 @@ func (e *Estimator) runAll(ctx context.Context, requests []trial.Request) ([][]t
 	}
 	outcomes, faults := method.RunAll(ctx, e.anchored, requests)
 	for i, request := range requests {
-		request.Team = uncounted{request.Team}
+		request.Team = trial.Uncounted{Team: request.Team}
 		for retry := 0; retry < maxRetries && faults[i] == nil; retry++ {
 			anchors, good := e.improve(outcomes[i], false)
 			if good {
@@ -130,7 +130,7 @@ func (e *Estimator) prepare(ctx context.Context, team trial.Team) error {
 				return err
 			}
 		}
-		outcomes, err := survey.Run(ctx, trial.Request{Key: e.Key, Team: uncounted{team}})
+		outcomes, err := survey.Run(ctx, trial.Request{Key: e.Key, Team: trial.Uncounted{Team: team}})
 		if _, failed := errors.AsType[*trial.Failure](err); failed {
 			break // the trials will report it, if they meet it
 		} else if err != nil {
@@ -168,12 +168,3 @@ func (e *Estimator) Sample(ctx context.Context, request trial.Request, n int64, 
 
 // Named implements trial.Sampler.
 func (e *Estimator) Named() []compiler.Definition { return e.Draws.Named() }
-
-// uncounted keeps evaluations out of the progress display.
-type uncounted struct{ trial.Team }
-
-// Spent implements trial.Team.
-func (uncounted) Spent(int64) {}
-
-// Underway implements trial.Team.
-func (uncounted) Underway(float64) {}

@@ -27,7 +27,7 @@ type bootstrap struct {
 }
 
 func (t *Trial) newBootstrap(plan *points.Plan, count int) *bootstrap {
-	b := &bootstrap{Pipeline: t.Pipeline, plan: plan, interrupted: t.interrupted, uniforms: make([]float64, t.lanes), group: make(kept, t.outputs), picked: method.Grid(t.outputs, t.lanes)}
+	b := &bootstrap{Pipeline: t.Pipeline, plan: plan, interrupted: t.Interrupted, uniforms: make([]float64, t.lanes), group: make(kept, t.outputs), picked: method.Grid(t.outputs, t.lanes)}
 	b.scratch = estimand.NewScratch(b.picked, t.lanes, t.Averagers)
 	b.stream.Seed(t.Key.Child(method.ResampleStreams))
 	for range count {

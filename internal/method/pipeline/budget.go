@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -44,7 +45,7 @@ func (recipe *Recipe) Estimator(p *Pipeline, n int64, learns bool) (e *Estimator
 	}
 	if learns && recipe.Learns() {
 		b.Share = recipe.Learner.Share()
-		b.Main, least = n-int64(b.Share*float64(n)), max(b.Needed(least), math.Ceil(LeastPilot/b.Share))
+		b.Main, least = n-recipe.pilotWithin(int64(b.Share*float64(n))), max(b.Needed(least), math.Ceil(LeastPilot/b.Share))
 	}
 	if float64(n) < least {
 		return nil, recipe.TooSmall(n, least)
@@ -56,9 +57,13 @@ func (recipe *Recipe) Estimator(p *Pipeline, n int64, learns bool) (e *Estimator
 	}
 	if err == nil && b.Share > 0 {
 		_, units := e.Plan.Size()
-		e.PilotSize = n - units*e.Plan.PointsPerUnit()
+		e.PilotSize = recipe.pilotWithin(n - units*e.Plan.PointsPerUnit())
 	}
 	return e, err
+}
+
+func (recipe *Recipe) pilotWithin(offered int64) int64 {
+	return min(offered, cmp.Or(recipe.MostPilot, offered))
 }
 
 // Job implements method.Method.

@@ -74,7 +74,7 @@ func (e *Estimator) runPilots(t *Trial) (c TrialPlan, err error) {
 type Trial struct {
 	*Pipeline
 	trial.Request
-	interrupted func() error
+	Interrupted func() error
 	supervision program.Supervision
 	// faulty is a chunk of the wave that has a fault. Those after it need not be computed.
 	faulty atomic.Int64
@@ -101,14 +101,14 @@ func (p *Pipeline) NewTrial(ctx context.Context, request trial.Request) *Trial {
 		t = &Trial{Pipeline: p, Totals: p.newTotals(), ranker: estimand.NewScratch(nil, 0, nil)}
 		t.work = t.computeQueued
 	}
-	if t.Request, t.interrupted, t.Watch = request, ctx.Err, nil; p.Program.Looped() {
+	if t.Request, t.Interrupted, t.Watch = request, ctx.Err, nil; p.Program.Looped() {
 		t.supervision = program.Supervision{Interrupted: ctx.Err, Underway: request.Team.Underway}
 	}
 	return t
 }
 
 func (t *Trial) computeQueued(index int) {
-	if t.interrupted() == nil && int64(index) < t.faulty.Load() {
+	if t.Interrupted() == nil && int64(index) < t.faulty.Load() {
 		if t.compute(&t.wave[index]); t.wave[index].fault != nil {
 			t.faulty.Store(int64(index))
 		}
@@ -264,7 +264,7 @@ func (t *Trial) flush() error {
 	t.queued, t.merged = 0, t.merged+t.queued
 	t.faulty.Store(math.MaxInt64)
 	t.Team.Each(len(wave), t.work)
-	if err := t.interrupted(); err != nil {
+	if err := t.Interrupted(); err != nil {
 		return err
 	}
 	if k := slices.IndexFunc(wave, func(c Chunk) bool { return c.fault != nil }); k >= 0 && wave[k].fault.halted != nil {

@@ -160,13 +160,13 @@ func InParts[T any](t *Trial, s *PilotSampler, start, count int64, compute func(
 		queued := int(min(wave, parts-first))
 		t.Team.Each(queued, func(i int) {
 			from, to := edge(first+int64(i)), edge(first+int64(i)+1)
-			if faults[i] = t.interrupted(); faults[i] == nil {
+			if faults[i] = t.Interrupted(); faults[i] == nil {
 				found[i], faults[i] = compute(points.Span{Run: run, Start: from, Count: to - from})
 				t.Team.Spent(to - from)
 			}
 		})
 		for i := range queued {
-			if err := cmp.Or(t.interrupted(), faults[i]); err != nil {
+			if err := cmp.Or(t.Interrupted(), faults[i]); err != nil {
 				return err
 			}
 			merge(found[i])

@@ -45,7 +45,7 @@ func (recipe *Recipe) Compile() {
 			return
 		}
 	}
-	recipe.Sampling.Leading = recipe.Source != nil || recipe.Sampling.Uneven
+	recipe.Sampling.Leading = recipe.Source != nil || recipe.Sampling.Uneven || recipe.Sampling.Scored
 	p, scope := recipe.build()
 	if p == nil {
 		return
@@ -63,6 +63,7 @@ func (recipe *Recipe) Compile() {
 	p.Geometry = method.Geometry{Axes: axes, Cube: recipe.Dimensions(scope, p.Program)}
 	p.Connect(scope, p.Geometry)
 	p.inspection = sync.OnceValue(func() inspection { return recipe.inspect(p.Geometry) })
+	recipe.pipeline = p
 	var settings []float64
 	if recipe.Learner != nil {
 		if settings = recipe.Learner.Prepare(recipe, p); recipe.Failed() {
@@ -73,7 +74,6 @@ func (recipe *Recipe) Compile() {
 	recipe.WarnOfIdleProposals(func(name string) bool {
 		return slices.ContainsFunc(p.Averagers, func(e *estimand.Averager) bool { return e.Needs(name) })
 	})
-	recipe.pipeline = p
 }
 
 func (recipe *Recipe) build() (*Pipeline, *compiler.Scope) {

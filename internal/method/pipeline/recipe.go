@@ -31,6 +31,9 @@ type Recipe struct {
 	// describers add the words and the symbols of the parts other than the source.
 	describers []func(*typeset.Account, *typeset.Average)
 
+	// MostPilot bounds the evaluations that the learner can use, unless it is 0.
+	MostPilot int64
+
 	pipeline *Pipeline // once it is compiled
 }
 
@@ -113,7 +116,7 @@ func (recipe *Recipe) Averager(index int) *estimand.Averager { return recipe.pip
 
 // Warped implements method.Weigher.
 func (recipe *Recipe) Warped() []compiler.Coordinate {
-	if recipe.Learns() && recipe.Sampling.Uneven {
+	if recipe.Learns() && (recipe.Sampling.Uneven || recipe.Sampling.Mapped) {
 		return recipe.pipeline.Cube
 	}
 	return nil

@@ -29,6 +29,11 @@ func (s Sampler) Sample(ctx context.Context, request trial.Request, n int64, pro
 	if err != nil {
 		return err
 	}
+	return s.SampleBy(ctx, request, plan, probes, visit)
+}
+
+// SampleBy is Sample for the points of a plan.
+func (s Sampler) SampleBy(ctx context.Context, request trial.Request, plan *points.Plan, probes []compiler.Definition, visit func(trial.Block) error) error {
 	drawing, names, err := s.compile(probes)
 	if err != nil {
 		return err
@@ -95,7 +100,7 @@ func (s Sampler) plan(ctx context.Context, request trial.Request, n int64) (*poi
 		return nil, err
 	}
 	if s.Recipe.Learns() {
-		e.PilotSize = min(maxShownPilot, int64(s.Recipe.Learner.Share()*float64(s.Recipe.LargestBudget())))
+		e.PilotSize = s.Recipe.pilotWithin(min(maxShownPilot, int64(s.Recipe.Learner.Share()*float64(s.Recipe.LargestBudget()))))
 	}
 	t := e.NewTrial(ctx, request)
 	defer e.Trials.Put(t)

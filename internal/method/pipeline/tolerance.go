@@ -39,6 +39,7 @@ func (e *Estimator) runStaged(t *Trial, c TrialPlan) (outcomes []trial.Outcome, 
 		plan := &points.Plan{}
 		*plan, t.Key = *stage.Plan, root.Child(uint64(k))
 		plan.Settings, plan.Warps, plan.Offset = c.Plan.Settings, c.Plan.Warps, c.Plan.Offset+whole.points
+		plan.Map, plan.Cube = c.Plan.Map, c.Plan.Cube
 		if stage.Allocate != nil {
 			var spent int64
 			if plan, spent, err = stage.Allocate(t, plan); err != nil {

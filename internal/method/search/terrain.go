@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/explore"
+	"github.com/mcrun/mcrun/internal/engine/mixture"
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
@@ -40,6 +41,8 @@ type terrain struct {
 	height float64 // of an indicator, or 0
 	// unweighted says that the method's draws follow the target itself, as a chain's do.
 	weighted, normalize, unweighted, hasFactors bool
+	// mapped says that each trial has learnt a mixture, for the first dimensions.
+	mapped bool
 }
 
 // The first outputs of a terrain.
@@ -62,7 +65,7 @@ func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terra
 	if problem.Joint {
 		lone.Estimands = slices.Concat(lone.Estimands, problem.Estimands)
 	}
-	t := &terrain{margin: none, unweighted: p == nil || rejects, hasFactors: len(problem.Model.Factors) > 0}
+	t := &terrain{margin: none, unweighted: p == nil || rejects, hasFactors: len(problem.Model.Factors) > 0, mapped: problem.Sampling.Mapped}
 	sampling := compiler.Sampling{FromTarget: true, Leading: true}
 	if !t.unweighted {
 		sampling.Proposal, sampling.Tuned = problem.Sampling.Proposal, problem.Sampling.Tuned
@@ -111,7 +114,9 @@ func (t *terrain) connect(scope *compiler.Scope, p method.Weigher, w compiler.We
 		}
 	}
 	if p != nil && p.Warped() != nil {
-		t.cubeSize = len(p.Warped())
+		if t.cubeSize = len(p.Warped()); t.mapped { // a mixture's weight needs them all
+			g.Cube = slices.Concat(p.Warped()[1:], slices.DeleteFunc(g.Cube, func(c compiler.Coordinate) bool { return slices.Contains(p.Warped(), c) }))
+		}
 		for _, c := range g.Cube {
 			t.cubePlaces = append(t.cubePlaces, slices.Index(p.Warped(), c))
 		}
@@ -156,6 +161,7 @@ type prober struct {
 	evaluator *method.Evaluator
 	results   [][]float64
 	warps     [][]points.Warp // by trial
+	mixtures  []mixture.Mixture
 	guide     *guide
 
 	// The summands that were seen lie from low·e^logScale to high·e^logScale. logHeaviest is the greatest weight that adds to them.
@@ -168,7 +174,11 @@ func (t *terrain) newProber(seen model.Seen, careful bool) *prober {
 		p.transform = t.careful()
 	}
 	p.evaluator = method.NewSearcher(p.transform.Program, min(256, p.transform.Program.Lanes()))
-	for _, grid := range seen.Grids {
+	for _, grid := range seen.Learnt {
+		if t.mapped {
+			p.mixtures = append(p.mixtures, mixture.Restore(grid, t.cubeSize-1))
+			continue
+		}
 		var warps []points.Warp
 		for edges := range slices.Chunk(grid, len(grid)/t.cubeSize) {
 			warps = append(warps, points.NewWarp(edges))
@@ -211,6 +221,16 @@ func (p *prober) run(scores [][]float64, variants []int) {
 		p.results[j] = slices.Grow(p.results[j][:0], count)[:count]
 	}
 	p.evaluator.Into(p.results...)
+	if p.mapped {
+		point := make([]float64, p.cubeSize-1)
+		for i, variant := range variants {
+			for j := range point {
+				point[j] = scores[j][i]
+			}
+			p.results[logWeightOutput][i] += p.mixtures[variant].LogWeightAt(point)
+		}
+		return
+	}
 	for dimension, place := range p.cubePlaces {
 		for i := 0; i < count && place != none; i++ {
 			p.results[logWeightOutput][i] += p.warps[variants[i]][place].LogWeightAt(special.NormalCDF(scores[dimension][i]))

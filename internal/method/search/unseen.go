@@ -72,7 +72,7 @@ type finding struct {
 
 // search returns the bias that the row's unseen points give it, and a point among them. The bias is 0 unless it is over the row's limit.
 func (t *terrain) search(seen model.Seen) model.Unseen {
-	if t == nil || t.dimensions == 0 || t.cubePlaces != nil && seen.Grids == nil {
+	if t == nil || t.dimensions == 0 || t.cubePlaces != nil && seen.Learnt == nil {
 		return model.Unseen{}
 	}
 	s := &unseenSearch{prober: t.newProber(seen, false)}
@@ -212,7 +212,7 @@ type sighting struct {
 }
 
 func (s *unseenSearch) take(l look, effort int) sighting {
-	space := explore.Space{Dimensions: s.dimensions, Variants: max(1, len(s.Settings), len(s.warps)), LogDepth: usualDepth, Evaluate: s.evaluate}
+	space := explore.Space{Dimensions: s.dimensions, Variants: max(1, len(s.Settings), len(s.Learnt)), LogDepth: usualDepth, Evaluate: s.evaluate}
 	if s.weighted || s.hasFactors {
 		space.LogDepth = max(-680, min(usualDepth, s.limit().Log()-10))
 	}

@@ -2,7 +2,7 @@
 //
 // For a process with a factor that is the particle filter (Gordon, Salmond and Smith 1993). Without resampling, the weights of whole runs would
 // be products of ever more factors, and one would soon outweigh the rest. The product of the mean weights between resamplings is an unbiased
-// estimate of the normalizing constant (Del Moral 2004).
+// estimate of the normalizing constant (Del Moral 2004). Any other target with a factor is tempered; see temper.go.
 package smc
 
 import (
@@ -18,6 +18,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
+	"github.com/mcrun/mcrun/internal/method/population"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -27,19 +28,15 @@ import (
 var Kind = method.Kind{
 	Name: "smc", Slot: method.AloneSlot, Options: []string{"proposal"},
 	Summary: "Moves weighted particles on together, and resamples them whenever few carry most of the weight, so that its draws stay where the factors are large. " +
-		"For a process that is a particle filter.",
+		"For a process that is a particle filter, and for any other target it is tempering.",
 	Build: func(setup *method.Setup, _ method.Method) method.Method {
-		m := &particleFilter{Recipe: &pipeline.Recipe{Setup: setup}}
 		setup.ReadProposal()
-		if i := slices.IndexFunc(setup.Model.Processes, func(p *compiler.Process) bool { return p.Random && len(p.Factors) > 0 }); i >= 0 {
-			m.process = setup.Model.Processes[i]
-		} else {
-			setup.Log.Add(source.Errorf(setup.At, "%s needs a process with draws and a factor", setup.Name).Fix("add likelihood, log_likelihood or given to a [[process]]"))
+		i := slices.IndexFunc(setup.Model.Processes, func(p *compiler.Process) bool { return p.Random && len(p.Factors) > 0 })
+		if i < 0 {
+			return population.New(setup, &tempering{})
 		}
-		if setup.Tolerance != nil {
-			setup.Log.Add(source.Errorf(setup.Tolerance.At, "tolerance needs each trial's own standard error, which the particles of %s do not give", setup.Name).Fix("remove tolerance; accuracy tells what n would be needed"))
-		}
-		return m
+		population.RefuseTolerance(setup)
+		return &particleFilter{Recipe: &pipeline.Recipe{Setup: setup}, process: setup.Model.Processes[i]}
 	},
 }
 

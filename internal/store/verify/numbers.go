@@ -18,7 +18,7 @@ import (
 var exactFields = []string{"estimate", "trial_mean", "std_error", "variance", "sd", "mean_std_error", "evaluations", "exact", "bias", "rmse", "n", "replicates"}
 
 // wordings are texts that a later version may phrase otherwise.
-var wordings = []string{"message", "error", "text", "found", "note", "notes", "warnings"}
+var wordings = []string{"message", "error", "text", "found", "note", "notes", "warnings", "reason"}
 
 // laterFields are those that an older numerics version does not store, and so may be missing from its folders.
 var laterFields = []string{"trial_mean", "warnings", "account"}

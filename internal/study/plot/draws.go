@@ -53,6 +53,9 @@ type shown struct {
 
 // takeDraws samples twice with the same numbers: once for the weights, and once for the draws that those pick.
 func takeDraws(ctx context.Context, d model.Draws, key rng.Key, count int64, apart bool, probes []compiler.Definition) (s shown, err error) {
+	if err = d.Settle(ctx); err != nil {
+		return s, err
+	}
 	request := trial.Request{Key: key, Team: trial.Alone{}, ForFigure: true, Brief: d.Count == 0}
 	weigh := func(pool int64) (logs []float64, err error) {
 		s.pool = pool

@@ -1,0 +1,82 @@
+// Package adaptive is importance sampling that learns its own mixture, in normal scores.
+//
+// A pilot first climbs from scattered starts: to the likeliest points of an event, as the first-order reliability method does, or to the modes of a posterior.
+// Each summit gets a component. Rounds of draws then fit the components to the mass of weight × |integrand|, by the cross-entropy method (Rubinstein 1997; Cappé and others 2008).
+// Where there is no gradient to climb, those rounds find the way alone. A share of the draws always follows the target's own laws, which bounds the weights (Hesterberg 1995).
+package adaptive
+
+import (
+	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/lang/typeset"
+	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/method/pipeline"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+const (
+	maxDimensions = 1000
+	// A larger pilot would learn next to nothing more.
+	mostPilot = 1 << 16
+	// The first trials keep their mixtures, for the search of what they have missed: at least leastKept, and as many as have keptNumbers numbers in all.
+	leastKept, mostKept, keptNumbers = 4, 256, 1 << 16
+)
+
+// Kind is the entry for the table of kinds.
+var Kind = method.Kind{
+	Name: "adaptive", Slot: method.MeasureSlot, Options: []string{"pilot"},
+	Summary: "Learns a proposal from a pilot: a mixture with a component for each part of an event, or for each mode, that it has found. " +
+		"A few of its draws follow the target's own laws, which bounds the weights.",
+	Build: pipeline.Part(func(recipe *pipeline.Recipe) {
+		recipe.Explain(func(_ *typeset.Account, v *typeset.Average) { v.Weighted = true })
+		recipe.UseScores()
+		recipe.Learner, recipe.MostPilot = &learner{share: recipe.Read.Share(recipe.Options.Get("pilot"), "pilot", pipeline.DefaultPilot)}, mostPilot
+	}),
+}
+
+type learner struct {
+	*pipeline.Landscape
+	share float64
+	cube  []points.Input
+}
+
+func (l *learner) Share() float64 { return l.share }
+
+func (l *learner) Prepare(recipe *pipeline.Recipe, p *pipeline.Pipeline) []float64 {
+	if len(p.Cube)-1 > maxDimensions {
+		recipe.Log.Add(source.Errorf(recipe.At, "the integrand uses %d random numbers a point, over the limit of %d for %s", len(p.Cube)-1, maxDimensions, recipe.Name).
+			Fix(`use kind = "importance", with a proposal whose few parameters are tuned`))
+		return nil
+	}
+	l.Landscape, l.cube = recipe.NewLandscape(true), p.Uniforms()
+	return nil
+}
+
+func (*learner) Annotate(job *trial.Job) {
+	job.Remedies = &trial.PilotRemedies{Missed: "Raise n or pilot, and write the event as a comparison, whose margin the pilot can follow.", Unsettled: "Raise n or pilot."}
+	job.Diagnostics = append(job.Diagnostics, trial.Diagnostic{Name: trial.Components, Label: "components"})
+}
+
+func (l *learner) Learn(t *pipeline.Trial, c pipeline.TrialPlan, paths *[]results.Series) error {
+	p := l.newPilot(t, int(c.Spent))
+	if err := p.run(); err != nil {
+		return err
+	}
+	learnt := p.mixture()
+	c.Plan.Map, c.Plan.Cube = learnt, l.cube
+	c.Statistics.Set(trial.Ending, float64(p.ending()))
+	c.Statistics.Set(trial.Components, float64(p.components()))
+	if numbers := learnt.Numbers(); t.Replicate < max(leastKept, min(mostKept, keptNumbers/(len(numbers)*len(t.Averagers)))) {
+		c.Statistics.Set(trial.Mixture, numbers...)
+	}
+	if paths != nil {
+		for k, name := range []string{"components", "effective share of a round's draws"} {
+			if k == len(*paths) {
+				*paths = append(*paths, results.Series{Name: name})
+			}
+			(*paths)[k].Lines = append((*paths)[k].Lines, p.history[k])
+		}
+	}
+	return nil
+}

@@ -1,0 +1,28 @@
+// Package auto is the kind that lets mcrun choose. It only stands in, as plain sampling, until package tournament has found the method that runs in its place.
+package auto
+
+import (
+	"github.com/mcrun/mcrun/internal/lang/typeset"
+	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/method/pipeline"
+)
+
+// Kind is the entry for the table of kinds.
+var Kind = method.Kind{
+	Name: "auto", Slot: method.AloneSlot,
+	Summary: "Holds a tournament among the methods that need no input, and then runs the one with the least error that is not in doubt. " +
+		"The tournament has random numbers of its own, so that its choice biases nothing.",
+	Build: func(setup *method.Setup, _ method.Method) method.Method {
+		return standIn{&pipeline.Recipe{Setup: setup}}
+	},
+}
+
+type standIn struct{ *pipeline.Recipe }
+
+// Bootstraps implements method.Bootstrapper. Most winners' draws are not independent.
+func (standIn) Bootstraps() bool { return false }
+
+func (standIn) Describe(a *typeset.Account) {
+	a.Weighted = true
+	a.Estimator = `\hat{I}_{\text{winner}}`
+}

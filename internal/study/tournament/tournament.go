@@ -1,0 +1,215 @@
+// Package tournament chooses the method for auto, by successive halving (Karnin, Koren and Somekh 2013).
+//
+// Every candidate runs a few trials, the best few run more, and the best two the most. They are ranked by the error of a trial, and never by the clock.
+// A small error may only mean that a method misses a part of the answer. So the leader must also be free of doubts, pass the search of the target, and agree with its rivals.
+package tournament
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+const (
+	// MaxTrials are run in all.
+	MaxTrials = 200
+	// A larger n than MaxN is judged by trials of that size, for every shard of a run holds the tournament again.
+	MaxN = 1 << 17
+	// heatTrials are enough to tell errors that differ threefold. The winner has had at least leastTrials.
+	heatTrials, leastTrials, finalTrials = 4, 12, 32
+	// semifinalists go on from the heats, and finalists from there, unless their error is that many times the leader's.
+	semifinalists, finalists   = 5, 2
+	semifinalReach, finalReach = 6, 2
+)
+
+// Task is what one tournament takes.
+type Task struct {
+	model.Arena
+	N   int64
+	Key rng.Key
+	// Build compiles a candidate for trials of that size. It is nil if the problem does not suit it.
+	Build func(kind string, n int64) *model.Method
+	// Lone says that the run has one trial, whose own error bar is then the only one.
+	Lone bool
+}
+
+type tournament struct {
+	Task
+	entrants []*entrant
+	// left counts the trials that may still be run, and spent the evaluations so far.
+	left  int
+	spent int64
+}
+
+// Hold returns the kind that has won, and how.
+func Hold(ctx context.Context, task Task) (kind string, record *results.Tournament, err error) {
+	task.N = min(task.N, MaxN)
+	t := &tournament{Task: task, left: MaxTrials}
+	if err := t.enter(); err != nil {
+		return "", nil, err
+	}
+	if err := t.play(ctx, t.entrants, heatTrials); err != nil {
+		return "", nil, err
+	}
+	if err := t.play(ctx, t.leaders(semifinalists, semifinalReach), leastTrials); err != nil {
+		return "", nil, err
+	}
+	if final := t.leaders(finalists, finalReach); len(final) > 1 {
+		if err := t.play(ctx, final, finalTrials); err != nil {
+			return "", nil, err
+		}
+	}
+	winner, err := t.crown(ctx)
+	if err != nil {
+		return "", nil, err
+	}
+	if kind = candidates[0].kind; winner != nil {
+		kind = winner.kind
+	}
+	return kind, t.record(winner), nil
+}
+
+// enter compiles the candidates that suit the problem.
+func (t *tournament) enter() error {
+	plain, all := t.Build(candidates[0].kind, t.N), make([]*entrant, len(candidates))
+	err := t.InParallel(len(all), func(i int) {
+		m := plain
+		if c := candidates[i]; i > 0 && (plain == nil || c.forFactors && !plain.Traits.SelfNormalized) {
+			return
+		} else if i > 0 {
+			m = t.Build(c.kind, t.N)
+		}
+		if m != nil {
+			all[i] = &entrant{candidate: candidates[i], method: m}
+		}
+	})
+	t.entrants = slices.DeleteFunc(all, func(e *entrant) bool { return e == nil })
+	return err
+}
+
+// leaders returns the first few that are still in, as far as their error is within reach of the least. One without variance does not set that.
+func (t *tournament) leaders(count int, reach float64) (leaders []*entrant) {
+	slices.SortStableFunc(t.entrants, func(a, b *entrant) int { return cmp.Compare(a.logError, b.logError) })
+	bar := math.Inf(1)
+	for _, e := range t.entrants {
+		if e.out == "" && len(leaders) < count && e.logError <= bar {
+			if leaders = append(leaders, e); !e.constant {
+				bar = min(bar, e.logError+math.Log(reach))
+			}
+		}
+	}
+	return leaders
+}
+
+// play takes some entrants up to so many trials each, as far as the budget goes, and judges them afresh.
+func (t *tournament) play(ctx context.Context, entrants []*entrant, trials int) error {
+	type heat struct {
+		*entrant
+		requests []trial.Request
+	}
+	var heats []heat
+	var playing []*entrant
+	for _, e := range entrants {
+		first, width := len(e.outcomes), 1
+		if first >= trials || trials-first > t.left {
+			continue
+		}
+		if ensemble, ok := e.method.Jobs[0].Estimator.(trial.Ensemble); ok {
+			width = ensemble.Abreast()
+		}
+		var requests []trial.Request
+		for k := first; k < trials; k++ {
+			requests = append(requests, trial.Request{Key: t.Key.Child(rng.Label(e.kind)).Child(uint64(k)), Replicate: k, Team: t.Team, Largest: e.trials(trials).LargestOf(k)})
+		}
+		for part := range slices.Chunk(requests, width) {
+			heats = append(heats, heat{e, part})
+		}
+		e.outcomes, e.faults = append(e.outcomes, make([][]trial.Outcome, trials-first)...), append(e.faults, make([]error, trials-first)...)
+		t.left, t.spent, playing = t.left-(trials-first), t.spent+int64(trials-first)*t.N, append(playing, e)
+	}
+	err := t.InParallel(len(heats), func(i int) {
+		h := heats[i]
+		outcomes, faults := method.RunAll(ctx, h.method.Jobs[0].Estimator, h.requests)
+		copy(h.outcomes[h.requests[0].Replicate:], outcomes)
+		copy(h.faults[h.requests[0].Replicate:], faults)
+	})
+	if err = cmp.Or(ctx.Err(), err); err != nil {
+		return err
+	}
+	faults := make([]error, len(playing))
+	return cmp.Or(t.InParallel(len(playing), func(i int) { faults[i] = playing[i].judge(t.Lone) }), errors.Join(faults...))
+}
+
+// crown returns the entrant with the least error that stands up to every check, or nil.
+func (t *tournament) crown(ctx context.Context) (*entrant, error) {
+	for {
+		leaders := t.leaders(1, 1)
+		if leaders == nil {
+			return nil, nil //nolint:nilnil // none is sound
+		}
+		leader, before := leaders[0], t.left
+		if err := t.play(ctx, leaders, leastTrials); err != nil {
+			return nil, err
+		} else if t.left < before {
+			continue // it may have fallen behind
+		}
+		if err := t.search(leader); err != nil {
+			return nil, err
+		}
+		if err := t.confront(ctx, leader); err != nil || leader.out == "" {
+			return leader, err
+		}
+	}
+}
+
+// confront puts the leader out if a sound rival contradicts it, or if it shows no variance and none bears it out.
+func (t *tournament) confront(ctx context.Context, leader *entrant) error {
+	confirmed := !leader.constant
+	for _, rival := range t.entrants {
+		if leader.out != "" {
+			return nil
+		}
+		if rival == leader || rival.doubted || rival.constant || confirmed && leader.apart(rival) == nil {
+			continue
+		}
+		if err := cmp.Or(t.play(ctx, []*entrant{rival}, leastTrials), t.search(rival)); err != nil {
+			return err
+		}
+		switch rows := leader.apart(rival); {
+		case rival.doubted || rival.constant:
+		case rows == nil:
+			confirmed = true
+		case sounder(rows[0], rows[1]):
+			rival.out = "contradicted by " + leader.kind
+		default:
+			leader.out = "contradicted by " + rival.kind
+		}
+	}
+	if !confirmed && leader.out == "" {
+		leader.out = "no variance, and no sound rival to bear it out"
+	}
+	return nil
+}
+
+func (t *tournament) record(winner *entrant) *results.Tournament {
+	r := &results.Tournament{N: t.N, Evaluations: t.spent, Reason: t.reason(winner)}
+	for _, e := range t.entrants {
+		own := results.Entrant{Kind: e.kind, Trials: len(e.outcomes), Out: e.out}
+		if e.constant {
+			own.Error = results.NumberOf(0)
+		} else if !e.doubted {
+			own.Error = results.NumberOf(math.Exp(e.logError))
+		}
+		r.Ranking = append(r.Ranking, own)
+	}
+	slices.SortStableFunc(r.Ranking, func(a, b results.Entrant) int { return min(1, len(a.Out)) - min(1, len(b.Out)) })
+	return r
+}
