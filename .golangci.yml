@@ -75,6 +75,7 @@ linters:
             - github.com/mcrun/mcrun/internal/method$
             - github.com/mcrun/mcrun/internal/method/pipeline
             - github.com/mcrun/mcrun/internal/method/chain
+            - github.com/mcrun/mcrun/internal/method/population
           deny:
             - { pkg: github.com/mcrun/mcrun, desc: families do not import one another; move what they share down }
         statistics:

@@ -20,7 +20,6 @@ import (
 // requiredOptions are those without which a kind is refused.
 var requiredOptions = map[string]string{
 	"importance": `proposal.x = "beta(1, 1)"`, "conditional": `integrand = "x"`, "control": `controls = { formula = "x", mean = 0.5 }`, "gibbs": `conditionals.x = "beta(2, 1)"`,
-	"smc": "[[process]]\nsteps = 2\nstart.s = 0\ndraw.z = 'normal()'\nnext.s = 'z'\nlikelihood = 's^2'",
 }
 
 func TestEveryKindGivesItsAccount(t *testing.T) {

@@ -20,7 +20,9 @@ type Problem struct {
 	Sampling  compiler.Sampling
 	// Normalize divides by the sum of the weights, and joint makes all estimands share one weight.
 	Normalize, Joint bool
-	Accept           Acceptor // nil if every draw is kept
+	// Even says that the draws follow the target itself, though they carry a weight.
+	Even   bool
+	Accept Acceptor // nil if every draw is kept
 }
 
 // Acceptor keeps some draws and drops the others.

@@ -61,7 +61,7 @@ func (r stagedEstimator) RunAbreast(ctx context.Context, requests []trial.Reques
 			request.Key, request.Trace = request.Key.Child(LaterStreams).Child(uint64(k)), false
 			own = append(own, request)
 		}
-		next, errs := RunAll(ctx, r.stages[k], own)
+		next, errs := trial.RunAll(ctx, r.stages[k], own)
 		left := going[:0]
 		for place, i := range going {
 			if faults[i] = errs[place]; faults[i] != nil {
@@ -78,18 +78,6 @@ func (r stagedEstimator) RunAbreast(ctx context.Context, requests []trial.Reques
 		going = left
 	}
 	return whole, faults
-}
-
-// RunAll runs some trials, side by side if the estimator can.
-func RunAll(ctx context.Context, e trial.Estimator, requests []trial.Request) ([][]trial.Outcome, []error) {
-	if ensemble, ok := e.(trial.Ensemble); ok {
-		return ensemble.RunAbreast(ctx, requests)
-	}
-	outcomes, faults := make([][]trial.Outcome, len(requests)), make([]error, len(requests))
-	for i, request := range requests {
-		outcomes[i], faults[i] = e.Run(ctx, request)
-	}
-	return outcomes, faults
 }
 
 // join averages two independent outcomes by their evaluations, or by their sums of weights if they are ratios. The later one's diagnostics stand for both.

@@ -62,9 +62,11 @@ type Row struct {
 	// Spread is that of the trials, scaled to n evaluations each if a tolerance has stopped them sooner.
 	Spread            spread
 	staged, FellShort bool
-	LongTailed        bool           // its variance is probably infinite, with a warning or without
-	slope             stats.Contrast // of the method's rate, on the row of the largest n
-	leverage          float64        // of that row's log error on the slope
+	LongTailed        bool // its variance is probably infinite, with a warning or without
+	// Missed is what the search of the target has found it to lack, or 0.
+	Missed   float64
+	slope    stats.Contrast // of the method's rate, on the row of the largest n
+	leverage float64        // of that row's log error on the slope
 
 	Efficiency *results.Ratio
 	reference  reference           // the baseline's, as the ratios have used it

@@ -68,6 +68,8 @@ type Traits struct {
 	Resampled bool
 	// Interacting says that its points are particles, whose weights depend on one another's.
 	Interacting bool
+	// Even says that those of a trial all have one weight, its normalizing constant.
+	Even bool
 }
 
 // PilotRemedies tell the user what to do about a pilot that has Missed, or is Unsettled.
@@ -95,6 +97,18 @@ type Ensemble interface {
 	Abreast() int
 	// RunAbreast gives for each request what Run would. They share the first one's Team.
 	RunAbreast(ctx context.Context, requests []Request) ([][]Outcome, []error)
+}
+
+// RunAll runs some trials, side by side if the estimator can.
+func RunAll(ctx context.Context, e Estimator, requests []Request) ([][]Outcome, []error) {
+	if ensemble, ok := e.(Ensemble); ok {
+		return ensemble.RunAbreast(ctx, requests)
+	}
+	outcomes, faults := make([][]Outcome, len(requests)), make([]error, len(requests))
+	for i, request := range requests {
+		outcomes[i], faults[i] = e.Run(ctx, request)
+	}
+	return outcomes, faults
 }
 
 // Request asks for one trial.

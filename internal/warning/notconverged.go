@@ -73,7 +73,7 @@ func scattered(s *summary.Row) bool {
 
 func judgeChains(s *summary.Row) (moves bool) {
 	names := append([]string{"the integrand"}, s.Source.Monitored...)
-	worst, slowest, drifting, varies := 0.0, "", "", false
+	worst, classical, slowest, drifting, varies := 0.0, 0.0, "", "", false
 	for j, name := range names {
 		var halves []stats.Sample
 		var changes []float64
@@ -85,6 +85,9 @@ func judgeChains(s *summary.Row) (moves bool) {
 			halves, changes = append(halves, own[:]...), append(changes, own[1].Mean-own[0].Mean)
 		}
 		rHat := rankRHat(s, j, halves)
+		if j == 0 {
+			classical = stats.RHat(halves)
+		}
 		if math.IsNaN(rHat) {
 			continue
 		}
@@ -111,6 +114,9 @@ func judgeChains(s *summary.Row) (moves bool) {
 	case worst > maxRHat:
 		s.Warn(results.NotConverged, "R-hat is %s for %s, above %g: the chains, or their halves, have not explored the same law, "+
 			"and the estimate may be off by more than its standard error. %s", digits.Significant(worst, 3), slowest, maxRHat, chainRemedy)
+	case classical > maxRHat: // ranks hide how far off a few chains are
+		s.Warn(results.NotConverged, "The chains' means of the integrand differ far more than its spread within a chain explains: without ranks, R-hat is %s. "+
+			"A few chains may be in a distant mode, whose weight is then not known. Use kind = \"smc\" or \"auto\", which weigh separate modes.", digits.Significant(classical, 3))
 	case drifting != "":
 		s.Warn(results.NotConverged, "The mean of %s differs between the first and the second halves of the chains, "+
 			"so they still remember their start after the burn-in. %s", drifting, chainRemedy)

@@ -37,7 +37,7 @@ func judgeSupport(j *Judge, own []*summary.Row) {
 // judgeUnseen warns if the points beyond all that the trials have met would move the estimate by more than its own error.
 // It touches no other row.
 func judgeUnseen(_ *Judge, s *summary.Row) {
-	if !s.Measured() || s.Traits.Interacting || s.Stepped() || !s.Extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
+	if !s.Measured() || s.Traits.Interacting && !s.Traits.Even || s.Stepped() || !s.Extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
 		return
 	}
 	// Even a sound row lacks about as much as its most extreme point has added.
@@ -45,6 +45,9 @@ func judgeUnseen(_ *Judge, s *summary.Row) {
 	seen := model.Seen{
 		Extremes: s.Extremes, Estimate: s.MeanSummand(), Limit: stats.StudentCritical(0.95, max(s.Df, 3)) * noise,
 		Evaluations: s.Evaluations.Float64() * float64(s.Replicates), LogNormalization: s.Details.LogNormalizingConstant.Float64(),
+	}
+	if s.Traits.Even {
+		seen.Extremes = unweightedExtremes(s)
 	}
 	for _, b := range s.Details.Coefficients {
 		seen.Coefficients = append(seen.Coefficients, b.Float64())
@@ -62,16 +65,21 @@ func judgeUnseen(_ *Judge, s *summary.Row) {
 		return
 	}
 	unseen := s.Source.Method.SearchUnseen(s.Index, seen)
-	if unseen.Missed == 0 {
+	if s.Missed = unseen.Missed; unseen.Missed == 0 {
 		return
 	}
 	way, size, remedy := "low", math.Abs(unseen.Missed), "Raise n, or use importance sampling with a proposal that draws there often."
 	if unseen.Missed < 0 {
 		way = "high"
 	}
-	if s.Source.Method.SearchSupport != nil {
+	switch {
+	case s.Source.Method.SearchSupport != nil:
 		remedy = "Use a wider proposal, or a mixture with a component there."
-	} else if s.Traits.Correlated {
+	case s.Traits.Even:
+		remedy = `Raise n, or use kind = "adaptive".`
+	case s.Statistics != nil && s.Statistics[0].Get(trial.Mixture) != nil:
+		remedy = "Raise n or pilot."
+	case s.Traits.Correlated:
 		remedy = "Raise n or the step, or let the chains start far apart."
 	}
 	amount := "about " + digits.Significant(size, 1)
@@ -80,6 +88,16 @@ func judgeUnseen(_ *Judge, s *summary.Row) {
 	}
 	s.Warn(results.Support, "The draws all but never come near a region that adds to the integral, such as%s. "+
 		"By a search of the target, the estimate is too %s by %s, which the standard error does not show. %s", unseen.Point[len(" at"):], way, amount, remedy)
+}
+
+// unweightedExtremes takes each trial's one weight out of its summands.
+func unweightedExtremes(s *summary.Row) (all trial.Extremes) {
+	for _, o := range s.Outcomes {
+		if own, weight := o.Extremes.Summands, stats.FromLog(o.LogNormalization); own.Known {
+			all.Summands.Include(stats.Range{Low: own.Low.Div(weight), High: own.High.Div(weight), Known: true})
+		}
+	}
+	return all
 }
 
 // tuned returns the values that the first trial has given its proposal's parameters, if it has any.

@@ -73,6 +73,7 @@ var rules = []rule{
 	{kind: &biased, phase: AmongRivals, check: each(judgeBound)},
 	{kind: &underCoverage, phase: AmongRivals, check: each(judgeCoverage)},
 	{kind: &noHits, phase: AmongRivals, check: adviseOnHits},
+	{kind: &noHits, phase: AmongRivals, check: suggestAuto},
 }
 
 // Kinds lists them all, the gravest first.

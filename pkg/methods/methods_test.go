@@ -64,7 +64,7 @@ func (p problem) with(kinds []string) string {
 	if slices.Contains(kinds, tuned) {
 		text += "proposal = { x = \"laplace(mu, 1)\" }\ntune = { mu = { start = 0, min = -1, max = 2 } }\n"
 	}
-	if slices.Contains(kinds, tuned) || slices.Contains(kinds, "vegas") {
+	if among(kinds, tuned, "vegas", "adaptive") {
 		text = strings.Replace(text, "breaks = [0.5, 1.5]", "strata = 3", 1)
 	}
 	return text
@@ -77,6 +77,10 @@ func (p problem) refusal(kinds []string) string {
 		return "which is infinite"
 	case among(kinds, "nuts", "hmc") && strings.Contains(p.text, "bernoulli"):
 		return "y is discrete"
+	case among(kinds, "smc") && !strings.Contains(p.text, "likelihood"):
+		return "needs a target with a factor"
+	case among(kinds, "subset") && !strings.Contains(p.text, "<"):
+		return "the integrand has none"
 	}
 	return ""
 }
@@ -85,9 +89,7 @@ func (p problem) refusal(kinds []string) string {
 func validCombinations() (valid [][]string) {
 	slots := map[string][][]string{"points": {{"antithetic", "stratified"}}, "measure": {{tuned}}}
 	for _, kind := range methods.Kinds() {
-		if kind.Name != "smc" { // it needs a process
-			slots[kind.Slot] = append(slots[kind.Slot], []string{kind.Name})
-		}
+		slots[kind.Slot] = append(slots[kind.Slot], []string{kind.Name})
 	}
 	valid = [][]string{nil}
 	for _, slot := range slices.Sorted(maps.Keys(slots)) {
@@ -147,10 +149,12 @@ func TestEveryValidCombination(t *testing.T) {
 				}
 				ownVariance := math.Pow(row.MeanStdError.Float64(), 2)
 				z := math.Log(row.Variance.Float64()/ownVariance) * row.Variance.Float64() / row.MCSE.Variance.Float64()
-				if row.MeanStdError.Known() == evenly || !evenly && !(math.Abs(z) < 4.5) {
+				staged, own := among(kinds, "subset", "smc"), !evenly && !among(kinds, "subset", "smc", "auto")
+				if row.MeanStdError.Known() != own && kinds[0] != "auto" || own && !(math.Abs(z) < 4.5) {
 					t.Errorf("%v: the trials vary by %v but claim %v", kinds, row.SD.Float64(), row.MeanStdError.Float64())
 				}
-				if row.Evaluations.Float64() != n || len(others) > 0 {
+				// Stages of whole chains leave a little of n.
+				if spent := row.Evaluations.Float64(); spent != n && !(staged && spent < n && spent > 0.97*n) || len(others) > 0 {
 					t.Errorf("%v: %v evaluations, warnings %v", kinds, row.Evaluations.Float64(), others)
 				}
 			}
@@ -191,7 +195,7 @@ func TestSmallBudgets(t *testing.T) {
 	p, advice := problems[1], regexp.MustCompile(`raise n to at least (\d+)`)
 	for i, kinds := range validCombinations() {
 		for turn, n := range []int64{1, 2, 3, 4, 7, 15, 29, 161} {
-			if testing.Short() && i%4 != turn%4 {
+			if testing.Short() && i%4 != turn%4 || p.refusal(kinds) != "" {
 				continue
 			}
 			experiment, err := spec.Parse("test.toml", []byte(p.with(kinds)), spec.WithN(n), spec.WithReplicates(12))

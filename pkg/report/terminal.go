@@ -65,6 +65,11 @@ func (s *section) writeText(b *strings.Builder) {
 		}
 		writeWrapped(b, "  "+plaintext.Line(d.heading)+": ", d.text)
 	}
+	for _, l := range s.lines {
+		if t := l.Details.Tournament; t != nil && len(s.lines) == len(s.experiment.Methods) { // with more rows, the report has the reasons
+			writeWrapped(b, "  why: ", t.Reason)
+		}
+	}
 	writeNotes(b, s.notes)
 }
 

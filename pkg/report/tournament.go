@@ -41,7 +41,7 @@ func (n notation) tournaments(r *results.Results) (pages []tournamentPage) {
 			p.Caption += " It is the geometric mean over the integrands."
 		}
 		if a := t.Account; a != nil {
-			if p.Account, p.Estimator = plaintext.Markdown(a.Prose), displayMaths(`\hat{`+n.answer+`} = `+a.Estimator); a.Symbols != nil {
+			if p.Account, p.Estimator = "**"+plaintext.Markdown(chosenKind(last))+"**. "+plaintext.Markdown(a.Prose), displayMaths(`\hat{`+n.answer+`} = `+a.Estimator); a.Symbols != nil {
 				p.Estimator += "\n\nHere " + source.Join(a.Symbols, "and") + "."
 			}
 		}

@@ -99,10 +99,15 @@ log_likelihood = "-x^2 / 20"`
 replicates = 3
 integrand = "mu + tau + x[2]"
 method = [
-  "nuts", "hmc", "metropolis", { name = "each", kind = "metropolis", update = "each", move.tau = "lognormal(log(tau), 1)" },
+  "nuts", "hmc", "metropolis", "adaptive", "smc", { name = "each", kind = "metropolis", update = "each", move.tau = "lognormal(log(tau), 1)" },
   { kind = "gibbs", conditionals.x = "i -> normal((mu / tau^2 + 100 * i) / (1 / tau^2 + 100), var = 1 / (1 / tau^2 + 100))" },
 ]
 target = { mu = "normal(0, 100)", tau = "exponential(1)", x = "iid(4, normal(mu, tau))", log_likelihood = "-50 * sum((x - seq(1, 4))^2)" }`
+	all["a rare event"] = `n = 2000
+replicates = 3
+integrand = "max(x) + y / 9 > 4"
+method = ["adaptive", "adaptive+lattice", "subset", "auto"]
+target = { x = "iid(3, normal(0, 1))", y = "exponential(1)" }`
 	all["own generator"] = `n = 70
 replicates = 4
 integrand = "x * y"

@@ -278,3 +278,38 @@ func TestTrialsOfAnotherNumericsAreNeverUsed(t *testing.T) {
 		t.Errorf("%d evaluations are computed; %s", got.computed, got.notices)
 	}
 }
+
+// A tournament is held again by every shard and every resumed run, and knows nothing of the exact value.
+func TestEveryProcessChoosesTheSameMethod(t *testing.T) {
+	t.Parallel()
+	const text = `n = [1024, 2048]
+integrand = "max(x) > c"
+method = ["auto", "adaptive", "subset"]
+sweep.c = [0, 5]
+target.x = "iid(2, normal(0, 1))"`
+	whole, dir := parsed(t, text, spec.WithReplicates(6)), t.TempDir()
+	unbroken := resumeIn(t, t.TempDir(), whole)
+	for index := 1; index <= 2; index++ {
+		must(run.Shard(t.Context(), parsed(t, text, spec.WithReplicates(4)), index, 2, run.Options{Folder: dir, Workers: index, NoTiming: true}))(t)
+	}
+	joined := must(run.Experiment(t.Context(), whole, run.Options{Folder: dir, Resume: true}))(t)
+	if joined.Timing.Resumed != 4*4*4 {
+		t.Errorf("%d trials are resumed", joined.Timing.Resumed)
+	}
+	resumeIn(t, dir, whole).mustEqual(t, "from shards", unbroken)
+	for i, row := range runText(t, "exact = 0.123\n"+text, 3, spec.WithReplicates(6)).Rows {
+		own := joined.Rows[i]
+		if row.Details.Chosen != own.Details.Chosen || (row.Method == "auto") == (own.Details.Chosen == "") || own.Details.SelectionEvaluations.Float64() > 200*float64(row.N) {
+			t.Errorf("%v chooses %q with an exact value, and without %+v", row.Key, row.Details.Chosen, own.Details)
+		}
+	}
+}
+
+func TestTheChosenTableRunsTheSameTrials(t *testing.T) {
+	t.Parallel()
+	const problem = "n = 1024\nreplicates = 5\nplain = false\nintegrand = 'x > 5'\ntarget.x = 'normal(0, 1)'\n"
+	automatic := runText(t, problem+"method = 'auto'", 0).Rows[0]
+	if pasted := runText(t, problem+automatic.Details.Chosen+"\nname = 'auto'", 0).Rows[0]; pasted.Estimate != automatic.Estimate || !pasted.Sound() {
+		t.Errorf("%q gives %v, and auto %v", automatic.Details.Chosen, pasted.Estimate, automatic.Estimate)
+	}
+}

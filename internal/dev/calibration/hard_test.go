@@ -35,8 +35,9 @@ func (d dice) uniform(low, high float64) float64 { return low + (high-low)*d.Flo
 func (d dice) oneOf(counts ...int) int { return counts[d.IntN(len(counts))] }
 
 var (
-	pointMethods = []string{"{ kind = 'antithetic' }", "{ kind = 'stratified' }", "{ kind = 'lhs' }", "{ kind = 'sobol' }", "{ kind = 'vegas' }", "{ kind = ['vegas', 'sobol'] }"}
-	walk         = "{ kind = 'metropolis' }"
+	pointMethods      = []string{"{ kind = 'antithetic' }", "{ kind = 'stratified' }", "{ kind = 'lhs' }", "{ kind = 'sobol' }", "{ kind = 'vegas' }", "{ kind = ['vegas', 'sobol'] }"}
+	walk              = "{ kind = 'metropolis' }"
+	auto, subset, smc = "{ kind = 'auto' }", "{ kind = 'subset' }", "{ kind = 'smc' }"
 )
 
 func proposing(proposal string, kinds ...string) (methods []string) {
@@ -116,6 +117,7 @@ var families = []struct {
 			p.integrand = fmt.Sprintf("min(%v - x, 3 * (%v - %s)) < 0", near, far, other)
 		}
 		p.methods = append(proposing(fmt.Sprintf("x = 'normal(%v, 1)'", near), "importance", "importance+lhs"), tuning("x = 'normal(a, 1)'", fmt.Sprint("a = ", near/2))...)
+		p.methods = append(p.methods, subset)
 		return p
 	}},
 	{"poor proposals", func(d dice) puzzle {
@@ -153,7 +155,7 @@ var families = []struct {
 		p := puzzle{"z[1]", fmt.Sprintf("z = 'iid(%d, normal(0, 1))', likelihood = '%v * prod(dnorm(z, %v, %v)) + %v * prod(dnorm(z, %v, %[4]v))'",
 			size, (1-share)/evidence(first), first, width, share/evidence(second), second), ((1-share)*first + share*second) / (1 + width*width), nil}
 		p.methods = append(proposing(fmt.Sprintf("z = 'iid(%d, normal(%v, %v))'", size, first/2, 2*width), "self-normalized", "sir"),
-			walk, fmt.Sprintf("{ name = 'started', kind = 'metropolis', start = %v }", first), "{ kind = 'sobol' }", "{ kind = 'vegas' }")
+			walk, fmt.Sprintf("{ name = 'started', kind = 'metropolis', start = %v }", first), "{ kind = 'sobol' }", "{ kind = 'vegas' }", smc, "{ kind = 'nuts' }")
 		return p
 	}},
 	{"rare causes", func(d dice) puzzle {

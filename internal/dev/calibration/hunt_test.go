@@ -50,15 +50,19 @@ func doubted(row *results.Row) bool {
 }
 
 // solve runs each method in a file of its own, so that no rival can give it away.
-func solve(t *testing.T, family, index int, hard bool) (c catch) {
+func solve(t *testing.T, family, index int, hard bool) (named, automatic catch) {
 	d := dice{rand.New(rand.NewPCG(*puzzleSeed, uint64(1000*family+index))), hard}
 	p, design := families[family].make(d), designs[index%3]
 	if hard {
 		design = designs[index%len(designs)]
 	}
-	for _, method := range append([]string{"{ kind = 'plain' }"}, p.methods...) {
-		rare, pilot := p.answer > 0 && p.answer < 0.01, strings.Contains(method, "vegas") || strings.Contains(method, "tune")
-		if rare && strings.Contains(method, "plain") || pilot && design[0] < 200 {
+	for _, method := range slices.Concat([]string{"{ kind = 'plain' }", "{ kind = 'adaptive' }", auto}, p.methods) {
+		c := &named
+		if method == auto {
+			c = &automatic
+		}
+		rare, pilot := p.answer > 0 && p.answer < 0.01, slices.ContainsFunc([]string{"vegas", "tune", "adaptive", "subset", "smc", "nuts"}, func(word string) bool { return strings.Contains(method, word) })
+		if rare && strings.Contains(method, "plain") || pilot && design[0] < 200 || (method == subset || method == smc) && design[0] < 400 {
 			continue // plain sampling is not meant for a rare event, nor a pilot for 16 points
 		}
 		text := fmt.Sprintf("seed = %d\nn = %d\nreplicates = %d\nintegrand = '%s'\ntarget = { %s }\nmethod = %s\n", index+1, design[0], design[1], p.integrand, p.target, method)
@@ -71,7 +75,7 @@ func solve(t *testing.T, family, index int, hard bool) (c catch) {
 			}
 			if off && !doubted(row) {
 				c.fooled++
-				t.Logf("fooled by %.1f standard errors, with the answer %v:\n%s", (row.Estimate.Float64()-p.answer)/row.StdError.Float64(), p.answer, text)
+				t.Logf("fooled by %.1f standard errors, with the answer %v:\n%s%s", (row.Estimate.Float64()-p.answer)/row.StdError.Float64(), p.answer, text, row.Details.Chosen)
 			}
 		case doubted(row):
 			t.Logf("a sound row is warned, %v:\n%s", row.Warnings, text)
@@ -81,7 +85,7 @@ func solve(t *testing.T, family, index int, hard bool) (c catch) {
 			c.sound++
 		}
 	}
-	return c
+	return named, automatic
 }
 
 // rowAlone runs a file's one method. Another method would bring plain sampling with it, so that is made to fail at once.
@@ -105,15 +109,17 @@ func TestHardProblemsSeldomFoolAMethodAndSoundOnesAreSeldomWarned(t *testing.T) 
 	catches, turns := make([]catch, len(families)), make(chan struct{}, runtime.GOMAXPROCS(0))
 	var group sync.WaitGroup
 	var mutex sync.Mutex
+	var automatic catch
 	for family := range families {
 		for index := range 2 * *puzzles {
 			turns <- struct{}{}
 			group.Go(func() {
 				defer func() { <-turns }()
-				c := solve(t, family, index, index < *puzzles)
+				c, own := solve(t, family, index, index < *puzzles)
 				mutex.Lock()
 				defer mutex.Unlock()
 				catches[family].add(c)
+				automatic.add(own)
 			})
 		}
 	}
@@ -124,13 +130,13 @@ func TestHardProblemsSeldomFoolAMethodAndSoundOnesAreSeldomWarned(t *testing.T) 
 		all.add(c)
 		table = append(table, c.row(families[family].name))
 	}
-	text := strings.Join(append(table, all.row("**all**")), "\n")
+	text := strings.Join(append(table, all.row("**all**"), automatic.row("**`auto`, on the same problems**")), "\n")
 	t.Log("\n" + text)
 	// The full study must meet the targets themselves. A smaller one is allowed 3.5 standard errors beyond them.
 	exceeds := func(count, of, target float64) bool {
 		return count > target*of && (*update || stats.BinomialAtMost(of-count, of, 1-target) < 2e-4)
 	}
-	if exceeds(all.fooled, all.hard, mostFooled) || exceeds(all.alarms, all.sound, mostAlarms) {
+	if exceeds(all.fooled, all.hard, mostFooled) || exceeds(all.alarms, all.sound, mostAlarms) || exceeds(automatic.fooled, automatic.hard, mostFooled) {
 		t.Error("too many rows are fooled, or too many sound ones warned")
 	}
 	publish(t, "hunt", text)

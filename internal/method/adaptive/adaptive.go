@@ -6,7 +6,11 @@
 package adaptive
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
@@ -39,6 +43,7 @@ type learner struct {
 	*pipeline.Landscape
 	share float64
 	cube  []points.Input
+	names []string // of the scores
 }
 
 func (l *learner) Share() float64 { return l.share }
@@ -50,6 +55,13 @@ func (l *learner) Prepare(recipe *pipeline.Recipe, p *pipeline.Pipeline) []float
 		return nil
 	}
 	l.Landscape, l.cube = recipe.NewLandscape(true), p.Uniforms()
+	for _, c := range p.Cube[1:] {
+		name := c.Variable
+		if slices.Contains(p.Cube, compiler.Coordinate{Variable: name, Index: 1}) {
+			name = fmt.Sprintf("uniform %d of %s", c.Index+1, name)
+		}
+		l.names = append(l.names, "normal score of "+name)
+	}
 	return nil
 }
 
@@ -70,13 +82,8 @@ func (l *learner) Learn(t *pipeline.Trial, c pipeline.TrialPlan, paths *[]result
 	if numbers := learnt.Numbers(); t.Replicate < max(leastKept, min(mostKept, keptNumbers/(len(numbers)*len(t.Averagers)))) {
 		c.Statistics.Set(trial.Mixture, numbers...)
 	}
-	if paths != nil {
-		for k, name := range []string{"components", "effective share of a round's draws"} {
-			if k == len(*paths) {
-				*paths = append(*paths, results.Series{Name: name})
-			}
-			(*paths)[k].Lines = append((*paths)[k].Lines, p.history[k])
-		}
+	if paths != nil && *paths == nil {
+		*paths = p.sketch()
 	}
 	return nil
 }

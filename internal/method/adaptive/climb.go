@@ -59,7 +59,7 @@ func (p *pilot) wave(surveyor *pipeline.Surveyor, climbs []*climb, allowed int) 
 }
 
 // starts come in opposite pairs, from the normal law and from ones two and four times as broad.
-func (p *pilot) starts(count int) [][]float64 {
+func (p *pilot) starts(first, count int) [][]float64 {
 	points := method.Grid(count, p.Dimensions)
 	for i, point := range points {
 		if i%2 == 1 {
@@ -67,7 +67,7 @@ func (p *pilot) starts(count int) [][]float64 {
 			continue
 		}
 		pipeline.Normals(point, &p.stream)
-		vec.Affine(point, point, 0, float64(int(1)<<(i/2%3)))
+		vec.Affine(point, point, 0, float64(int(1)<<((first+i)/2%3)))
 	}
 	return points
 }
@@ -98,7 +98,7 @@ func (p *pilot) findDesignPoints(f *fit, allowed int) (err error) {
 	}
 	for started := 0; err == nil && lanes > 0 && allowed >= 3*lanes && len(f.parts) < maxParts && (started == 0 || !f.enough(started) && f.parts != nil); started += lanes {
 		var climbs []*climb
-		for i, start := range p.starts(lanes) {
+		for i, start := range p.starts(started, lanes) {
 			way := 0
 			if started == 0 { // the first wave tries each way by itself, however seldom it is the greatest
 				way = 1 + i/2%len(f.Ways)
@@ -147,16 +147,16 @@ func (p *pilot) findModes(f *fit, allowed int) (err error) {
 	if p.Dimensions > maxModeDimensions {
 		return nil
 	}
-	surveyor, lanes := pipeline.NewSurveyor(*f.Slope, modeWave), min(modeWave, allowed/(60+10*p.Dimensions))
+	surveyor, lanes := pipeline.NewSurveyor(*f.Slope, modeWave), max(2, min(modeWave, allowed/(100+20*p.Dimensions)))
 	var logMasses []float64
-	for started, cost := 0, 0; err == nil && lanes > 0 && allowed > cost && (started == 0 || !f.enough(started) && f.parts != nil); started += lanes {
+	for started := 0; err == nil && lanes > 0 && (started == 0 || !f.enough(started) && f.parts != nil); {
 		var climbs []*climb
-		for _, start := range p.starts(lanes) {
+		for _, start := range p.starts(started, lanes) {
 			climbs = append(climbs, f.newAscent(start, &logMasses))
 		}
 		before := allowed
 		allowed, err = p.wave(surveyor, climbs, allowed)
-		cost = before - allowed
+		started, lanes = started+lanes, min(modeWave, allowed*lanes/max(1, before-allowed)) // as many as the last wave shows to be affordable
 		for k, part := range f.parts {
 			part.share = special.Exp(logMasses[k] - slices.Max(logMasses))
 		}

@@ -17,6 +17,8 @@ const (
 	leastGuard, maxBreadth = 1.0 / 32, 8
 	// A part with less than leastShare of the mass is dropped.
 	leastShare = 2e-4
+	// That share of the draws is dealt out evenly, so that a small part has enough to be fitted.
+	evenShare = 1.0 / 8
 	// What a part was before counts as much as priorDraws draws.
 	priorDraws = 8
 	// A draw becomes a part of its own if it would have over bornAbove of the variance, in up to maxBornDimensions.
@@ -45,7 +47,7 @@ type fit struct {
 func (f *fit) components(share float64) (all []mixture.Component) {
 	guard := max(f.guard, leastGuard)
 	for _, p := range f.parts {
-		all = append(all, p.components(share*(1-guard)*p.share, f.radial)...)
+		all = append(all, p.components(share*(1-guard)*(float64((1-evenShare)*p.share)+evenShare/float64(len(f.parts))), f.radial)...)
 	}
 	return append(all, mixture.Component{Share: share * guard, Centre: make([]float64, len(all[0].Centre)), Rest: f.breadth})
 }

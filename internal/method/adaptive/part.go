@@ -110,7 +110,7 @@ func (p *part) refit(r *round, shares []float64, radial bool) {
 		spreads[j] *= trusted(variances[j], effective)
 	}
 	if others > 0 {
-		p.rest *= trusted(vec.Sum(variances[len(spreads):])/others, effective*others)
+		p.rest *= trusted(vec.Sum(variances[len(spreads):])/others, float64(effective*others))
 	}
 	if p.spreads = spreads; radial && len(spreads) <= 1 {
 		p.frame, p.spreads = mixture.NewFrame(p.centre), []float64{p.spread(0)}

@@ -12,7 +12,6 @@ import (
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // This file spends one trial's pilot.
@@ -38,7 +37,7 @@ type pilot struct {
 	stream       rng.Stream
 	budget, left int
 	fits         []*fit
-	history      [2][]results.Point
+	last         *round
 }
 
 // round is some draws of the mixture so far.
@@ -48,6 +47,8 @@ type round struct {
 	logRatios, logWeights []float64
 	logs                  [][]float64
 	space                 mixture.Space
+	// values are those of the first goal.
+	values []float64
 }
 
 func (l *learner) newPilot(t *pipeline.Trial, budget int) *pilot {
@@ -90,10 +91,7 @@ func (p *pilot) run() error {
 			}
 			first, inSight = first+own, inSight && f.inSight
 		}
-		for k, y := range []float64{float64(p.components()), p.fits[0].effective / float64(size)} {
-			p.history[k] = append(p.history[k], results.Point{X: float64(p.budget - p.left), Y: y})
-		}
-		if inSight {
+		if p.last = r; inSight {
 			size *= 2
 		}
 	}
@@ -159,6 +157,7 @@ func (p *pilot) draw(size int, surveyor *pipeline.Surveyor) *round {
 	m.LogWeights(r.logRatios, r.scores, r.logs, r.space)
 	surveyor.Survey(columns, &p.stream)
 	vec.AddLogs(r.logWeights, r.logRatios, surveyor.LogWeights())
+	r.values = surveyor.Results[p.Goals[0].Value]
 	return r
 }
 

@@ -14,7 +14,6 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
@@ -94,7 +93,7 @@ func (e *Estimator) runAll(ctx context.Context, requests []trial.Request) ([][]t
 		}
 		return make([][]trial.Outcome, len(requests)), faults
 	}
-	outcomes, faults := method.RunAll(ctx, e.anchored, requests)
+	outcomes, faults := trial.RunAll(ctx, e.anchored, requests)
 	for i, request := range requests {
 		request.Team = trial.Uncounted{Team: request.Team}
 		for retry := 0; retry < maxRetries && faults[i] == nil; retry++ {

@@ -102,6 +102,11 @@ func (recipe *Recipe) LayOut(n int64, staged bool) (e *Estimator, job trial.Job,
 	return e, job, nil
 }
 
+// Charter is a learner that makes a figure of its own from what it has added to the paths.
+type Charter interface {
+	Chart(paths []results.Series) results.Chart
+}
+
 // illustratePilots adds the paths of the first trials' pilots to the job's figure.
 func (recipe *Recipe) illustratePilots(p *Pipeline, lesson int64, job *trial.Job) {
 	addFigure(job, func(ctx context.Context, key rng.Key, replicates int, figure *results.MethodFigure) (err error) {
@@ -109,6 +114,9 @@ func (recipe *Recipe) illustratePilots(p *Pipeline, lesson int64, job *trial.Job
 			t := p.NewTrial(ctx, method.Alone(key.Child(uint64(replicate))))
 			err = recipe.Learner.Learn(t, TrialPlan{&points.Plan{}, lesson, &trial.Statistics{}}, &figure.Tuning)
 			p.Trials.Put(t)
+		}
+		if charter, ok := recipe.Learner.(Charter); ok && figure.Tuning != nil {
+			figure.Charts, figure.Tuning = append(figure.Charts, charter.Chart(figure.Tuning)), nil
 		}
 		return err
 	})

@@ -86,7 +86,7 @@ func (m *Method) Job(n int64) (trial.Job, error) {
 
 // Traits implements method.Method.
 func (m *Method) Traits() trial.Traits {
-	return trial.Traits{SelfNormalized: m.Normalize, Resampled: true, Interacting: true}
+	return trial.Traits{SelfNormalized: m.Normalize, Resampled: true, Interacting: true, Even: m.Even}
 }
 
 // Bootstraps implements method.Bootstrapper.

@@ -60,12 +60,12 @@ func Unseen(problem *method.Problem, p method.Weigher) func(integrand int, seen 
 }
 
 func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terrain {
-	lone, rejects := *problem, problem.Accept != nil
+	lone, rejects := *problem, problem.Accept != nil || problem.Even
 	lone.Accept, lone.Estimands = nil, problem.Estimands[integrand:integrand+1]
 	if problem.Joint {
 		lone.Estimands = slices.Concat(lone.Estimands, problem.Estimands)
 	}
-	t := &terrain{margin: none, unweighted: p == nil || rejects, hasFactors: len(problem.Model.Factors) > 0, mapped: problem.Sampling.Mapped}
+	t := &terrain{margin: none, unweighted: p == nil || rejects, hasFactors: len(problem.Model.Factors) > 0, mapped: problem.Sampling.Mapped && !rejects}
 	sampling := compiler.Sampling{FromTarget: true, Leading: true}
 	if !t.unweighted {
 		sampling.Proposal, sampling.Tuned = problem.Sampling.Proposal, problem.Sampling.Tuned

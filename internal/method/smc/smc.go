@@ -33,6 +33,9 @@ var Kind = method.Kind{
 		setup.ReadProposal()
 		i := slices.IndexFunc(setup.Model.Processes, func(p *compiler.Process) bool { return p.Random && len(p.Factors) > 0 })
 		if i < 0 {
+			if setup.Even = true; !setup.Normalize {
+				setup.Log.Add(source.Errorf(setup.At, "%s needs a target with a factor", setup.Name).Fix(`add likelihood or log_likelihood to [target] or to a [[process]]; for a rare event, use kind = "subset"`))
+			}
 			return population.New(setup, &tempering{})
 		}
 		population.RefuseTolerance(setup)

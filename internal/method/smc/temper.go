@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
@@ -37,10 +36,8 @@ type temperature struct {
 	gamma, sigma float64
 }
 
-func (t *tempering) Prepare(setup *method.Setup, l *pipeline.Landscape) int {
-	if t.dimensions = l.Dimensions; !setup.Normalize {
-		setup.Log.Add(source.Errorf(setup.At, "%s needs a target with a factor", setup.Name).Fix(`add likelihood or log_likelihood to [target] or to a [[process]]; for a rare event, use kind = "subset"`))
-	}
+func (t *tempering) Prepare(_ *method.Setup, l *pipeline.Landscape) int {
+	t.dimensions = l.Dimensions
 	return 6 * leastSeeds * pilotLength
 }
 
@@ -51,9 +48,9 @@ func (*tempering) Annotate(job *trial.Job) {
 
 func (*tempering) Describe(a *typeset.Account) {
 	a.Weighted = true
-	a.Say("Here it raises the factors to a power that grows from 0 to 1, and moves the particles by Markov chains after each rise. A pilot sets those powers. The spread of the trials gives the error.")
-	a.Mean(`\frac{\sum_{i = 1}^{m} W_i\,g(X_i)}{\sum_{i = 1}^{m} W_i}`)
-	a.Define("W_i", "is the weight that the last rise gives particle "+typeset.Inline("i"))
+	a.Say("Here it raises the factors to a power that grows from 0 to 1, and moves the particles by Markov chains after each rise. A pilot sets those powers. The trials count by their normalizing constants, and their spread gives the error.")
+	a.Mean(`\frac{1}{m} \sum_{i = 1}^{m} g(X_i)`)
+	a.Define("m", "counts the particles of the last stage")
 	a.InheritProposal()
 }
 
@@ -116,28 +113,24 @@ func nextRise(logs []float64, limit float64) float64 {
 	return special.Exp(low)
 }
 
-// plan runs the pilot. The last rise, to 1, has no stage of its own.
+// plan runs the pilot. One that has no more to spend goes straight to the posterior.
 func (t *tempering) plan(r *population.Run) (all []temperature, err error) {
 	seeds, reserve := max(leastSeeds, r.Left/pilotStages/pilotLength), r.Left*2/3
 	next, ending := temperature{gamma: 1.7 / math.Sqrt(float64(t.dimensions)), sigma: 0.5}, trial.Settled
 	p, err := r.Draw(seeds * pilotLength)
-	for ; err == nil; all = append(all, next) {
-		if math.IsInf(vec.Greatest(p.Heights), -1) {
-			ending = trial.Missed
-			break
+	for ; err == nil && next.beta < 1; all = append(all, next) {
+		if next.guides = p; math.IsInf(vec.Greatest(p.Heights), -1) {
+			next.beta, ending = 1, trial.Missed
+			continue
+		} else if r.Left-len(p.Heights) < reserve {
+			next.beta, ending = 1, trial.Unsettled
+			continue
 		}
 		rise := nextRise(p.Heights, 1-next.beta)
-		if rise == 1-next.beta && all != nil {
-			break
-		} else if r.Left-len(p.Heights) < reserve {
-			ending = trial.Unsettled
-			break
-		}
-		if rise == 1 { // the conditions of the target may still have left few particles
-			rise = 0.5
-		}
 		weights, _ := reweigh(p.Heights, rise)
-		next.beta, next.guides = next.beta+rise, p
+		if next.beta += rise; next.beta > 1-1e-9 {
+			next.beta = 1
+		}
 		stage := next.stage(r)
 		stage.Accepted = func(step int, share float64) {
 			if blurs(step) {
@@ -158,7 +151,7 @@ func (t *tempering) Simulate(r *population.Run) (cloud *population.Cloud, line [
 	if err != nil {
 		return nil, nil, err
 	}
-	r.Statistics.Set(stages, float64(len(all)+1))
+	r.Statistics.Set(stages, float64(len(all)))
 	length := max(pilotLength, min(lengthEach*t.dimensions, r.Left/(len(all)+1)/(2*leastSeeds)))
 	seeds := r.Left / (length + len(all)*(length-1))
 	p, err := r.Draw(seeds * length)
@@ -172,18 +165,18 @@ func (t *tempering) Simulate(r *population.Run) (cloud *population.Cloud, line [
 	cloud = &population.Cloud{}
 	for i, log := range p.Heights {
 		own := logConstant - special.Log(float64(len(p.Heights)))
-		if beta > 0 { // the pipeline multiplies by the whole of L, of which the particles have L^β already
+		if beta > 0 { // the pipeline multiplies by L, which the particles have already
 			own -= float64(beta * log)
 		}
 		cloud.Add(p, i, own)
 	}
-	return cloud, append(line, results.Point{X: float64(len(line) + 1), Y: 1}), err
+	return cloud, line, err
 }
 
 func (*tempering) Chart(lines [][]results.Point) results.Chart {
 	return results.Chart{
 		Name: "stages", Title: "From the prior to the posterior",
 		Caption: "The power to which each stage raises the target's factors, in the first trials. Each rise leaves about half of the particles' effective size.",
-		Panels:  []results.Panel{{X: "stage", Y: "power", LogY: true, Layers: []results.Layer{{Style: results.StyleTrials, Lines: lines}, {Style: results.StylePoints, Lines: lines[:1]}}}},
+		Panels:  []results.Panel{{X: "stage", Y: "power", LogY: true, Layers: []results.Layer{{Style: results.StyleMarks, Lines: lines}}}},
 	}
 }

@@ -107,20 +107,22 @@ func (s *simulator) plan(r *population.Run) (all []level, err error) {
 	}
 	seeds, reserve, next := max(leastSeeds, r.Left/pilotLevels/s.length), r.Left*2/3, level{sigma: 0.8}
 	p, err := r.Draw(seeds * s.length)
-	for ; err == nil && r.Left-len(p.Heights) >= reserve; all = append(all, next) {
+	for err == nil && r.Left-len(p.Heights) >= reserve {
 		sorted := slices.Sorted(slices.Values(p.Heights))
 		sorted = sorted[len(sorted)-max(1, int(s.probability*float64(len(sorted)))):]
 		// A margin with steps may have its lowest value there still.
 		least := slices.Min(p.Heights)
 		i := slices.IndexFunc(sorted, func(margin float64) bool { return margin > least })
-		if i < 0 || sorted[i] > 0 {
+		if i < 0 && (least >= 0 || all == nil) || i >= 0 && sorted[i] > 0 {
 			break
+		} else if i >= 0 { // or else the chains go on at the same level
+			next.bar, all = sorted[i], append(all, next)
 		}
-		next.bar = sorted[i]
 		stage := next.stage(r)
 		stage.Accepted = func(_ int, share float64) { next.sigma = population.Adapt(next.sigma, share, 1) }
 		weights, _ := passing(p, next.bar)
 		p, err = r.Grow(p, weights, seeds, s.length, stage)
+		all[len(all)-1] = next
 	}
 	if r.Statistics.Set(trial.Ending, trial.Settled); slices.Max(p.Heights) < 0 {
 		r.Statistics.Set(trial.Ending, trial.Missed)
@@ -164,6 +166,6 @@ func (*simulator) Chart(lines [][]results.Point) results.Chart {
 	return results.Chart{
 		Name: "levels", Title: "Levels towards the event",
 		Caption: "The probability of passing each level, in the first trials. The margin says how near a point comes to the event, which begins at 0, in units of its own spread.",
-		Panels:  []results.Panel{{X: "margin", Y: "probability", LogY: true, Layers: []results.Layer{{Style: results.StyleTrials, Lines: lines}, {Style: results.StylePoints, Lines: lines[:1]}}}},
+		Panels:  []results.Panel{{X: "margin", Y: "probability", LogY: true, Layers: []results.Layer{{Style: results.StyleMarks, Lines: lines}}}},
 	}
 }

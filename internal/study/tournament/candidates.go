@@ -44,7 +44,7 @@ var candidates = []candidate{
 	{kind: "sobol", because: smooth},
 	{kind: "halton", because: smooth},
 	{kind: "niederreiter", because: smooth},
-	{kind: "lattice", because: always("the integrand is smooth, and much the same at opposite faces of the cube, as a lattice needs")},
+	{kind: "lattice", because: smooth},
 	{kind: "vegas", because: product},
 	{kind: "vegas+sobol", because: product, evenly: true},
 	{kind: "adaptive", because: concentrated},
@@ -62,7 +62,7 @@ func concentrated(f facts) string {
 	}
 	switch {
 	case f.factors:
-		return "the target is narrower than the variables' own laws, and has " + parts + " that a learnt mixture fits"
+		return "the target is narrower than the variables' own laws, and a learnt mixture fits what matters of it with " + parts
 	case f.probability < 0.05:
 		return "the event is rare, at about " + digits.Significant(f.probability, 2) + ", and has " + parts + " into which a learnt mixture puts most of its draws"
 	}
@@ -77,16 +77,24 @@ func (t *tournament) reason(winner *entrant) string {
 	case len(winner.rows) == 0:
 		return "Nothing that is estimated is random, so plain sampling runs."
 	}
-	first := winner.rows[0]
-	f := facts{math.NaN(), t.entrants[slices.IndexFunc(t.entrants, isPlain)].method.Traits.SelfNormalized, first.Details.Named[trial.Components].Float64()}
+	first, plain := winner.rows[0], t.plain()
+	if winner != plain && plain.out == "" && plain.logError < winner.logError+math.Log(clearGain) {
+		return winner.kind + " had the least error, but nothing in the problem lets any candidate gain much on plain sampling."
+	}
+	f := facts{math.NaN(), plain.method.Traits.SelfNormalized, first.Details.Named[trial.Components].Float64()}
 	if bound := first.Source.Bounds[first.Index]; bound != 0 {
 		f.probability = first.Pooled.Value / bound
 	}
 	sentence := winner.kind + " won because " + winner.because(f)
 	if winner.evenly {
-		sentence += ", and what variation is left cancels among evenly spread points"
+		sentence += "; evenly spread points then cancel much of the error that is left"
 	}
 	return sentence + "."
 }
 
-func isPlain(e *entrant) bool { return e.kind == candidates[0].kind }
+// clearGain is a ratio of errors that the noise of a few trials hardly explains.
+const clearGain = 2
+
+func (t *tournament) plain() *entrant {
+	return t.entrants[slices.IndexFunc(t.entrants, func(e *entrant) bool { return e.kind == candidates[0].kind })]
+}

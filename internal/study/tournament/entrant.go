@@ -28,13 +28,14 @@ type entrant struct {
 
 	// rows has one for each estimand that is judged.
 	rows []*summary.Row
-	// logError is the mean over those of the log of a trial's error.
+	// spreads has the error of a trial in each, and logError is the mean of their logs.
+	spreads  []float64
 	logError float64
 	// out says why it cannot win. One that is doubted is no witness either.
 	out               string
 	doubted, searched bool
-	// constant says that some row shows no variance.
-	constant bool
+	// constant says that some row shows no variance, and provisional that one has too few hits as yet.
+	constant, provisional bool
 }
 
 // trials returns its job, as if it had so many.
@@ -49,17 +50,17 @@ func (e *entrant) description() *results.Experiment {
 
 // judge makes its rows afresh.
 func (e *entrant) judge(lone bool) error {
-	e.rows, e.logError, e.constant, e.searched = nil, 0, false, false
+	e.rows, e.spreads, e.constant, e.provisional, e.searched = nil, nil, false, false, false
 	if err := cmp.Or(e.faults...); err != nil {
 		if _, failed := errors.AsType[*trial.Failure](err); !failed {
 			return err
 		}
-		e.out, e.doubted, e.logError = "failed", true, math.Inf(1)
+		e.out, e.doubted = "failed", true
 		return nil
 	}
 	job, description := e.trials(len(e.outcomes)), e.description()
 	if job.Outcomes = e.outcomes; job.AsRun() != nil {
-		e.out, e.doubted, e.logError = "failed", true, math.Inf(1)
+		e.out, e.doubted = "failed", true
 		return nil //nolint:nilerr // that is the candidate's fault alone
 	}
 	judge := warning.NewJudge(description, 1)
@@ -78,31 +79,28 @@ func (e *entrant) judge(lone bool) error {
 		}
 	}
 	for _, s := range e.rows {
-		// Errors that are all rounding tie, so that the simplest method wins.
-		spread := max(errorOf(s).StdError*math.Sqrt(float64(s.Replicates)), 1e-300)
-		if s.Warns(results.ZeroVariance) {
-			spread = 1e-300
+		if e.spreads = append(e.spreads, errorOf(s).StdError*math.Sqrt(float64(s.Replicates))); s.Warns(results.ZeroVariance) && s.StdError.Known() {
+			e.spreads[len(e.spreads)-1] = 0
 		}
-		e.logError += math.Log(spread) / float64(len(e.rows))
 	}
 	e.heed()
 	return nil
 }
 
-// heed puts it out for its gravest doubt.
+// heed puts it out for its gravest doubt. Hits that would be enough in the final are none yet.
 func (e *entrant) heed() {
 	for _, s := range e.rows {
 		doubts := slices.DeleteFunc(warning.Of(&s.Row), func(k *warning.Kind) bool { return !k.Doubts || k.Code == results.ZeroVariance })
-		if len(doubts) > 0 && !e.doubted {
+		if len(doubts) == 1 && doubts[0].Code == results.FewHits && s.Replicates < finalTrials && s.Hits*finalTrials >= float64(summary.EnoughHits*s.Replicates) {
+			e.provisional = true
+		} else if len(doubts) > 0 && !e.doubted {
 			e.out, e.doubted = string(doubts[0].Code), true
 		}
 	}
-	if math.IsNaN(e.logError) && !e.doubted {
+	if slices.ContainsFunc(e.spreads, math.IsNaN) && !e.doubted {
 		e.out, e.doubted = "no error bar", true
 	}
-	if e.doubted {
-		e.logError, e.constant = math.Inf(1), false
-	}
+	e.constant = e.constant && !e.doubted
 }
 
 // errorOf returns a row's estimate with its standard error. The trials' own errors are far steadier than the spread of a few, and serve unless that belies them.
@@ -110,7 +108,7 @@ func errorOf(s *summary.Row) stats.Contrast {
 	c := stats.Contrast{Value: s.Pooled.Value, StdError: s.StdError.Float64(), DF: s.Df}
 	own := s.MeanStdError.Float64() / math.Sqrt(float64(s.Replicates))
 	switch {
-	case s.Warns(results.ZeroVariance):
+	case s.Warns(results.ZeroVariance) && s.StdError.Known():
 		c.StdError, c.DF = s.Rounding(), math.Inf(1)
 	case own > 0 && c.StdError < own*(1+2/math.Sqrt(c.DF)):
 		c.StdError, c.DF = own, max(c.DF, 20)
@@ -139,6 +137,18 @@ func (e *entrant) apart(other *entrant) []*summary.Row {
 		}
 	}
 	return nil
+}
+
+// sharesTheMiss reports whether the search has found plain sampling to lack something, of which this has clearly not made up even a fifth.
+// Uneven weights can hide from the search what it sees beside even ones.
+func (e *entrant) sharesTheMiss(plain *entrant) bool {
+	for i, s := range plain.rows[:min(len(e.rows), len(plain.rows))] {
+		gain := errorOf(e.rows[i]).Minus(errorOf(s))
+		if s.Missed != 0 && math.Copysign(1, s.Missed)*gain.Value+2*gain.StdError < math.Abs(s.Missed)/5 {
+			return true
+		}
+	}
+	return false
 }
 
 // sounder reports whether, of two rows that disagree, the first is to be believed.

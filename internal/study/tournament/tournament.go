@@ -12,7 +12,6 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
-	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -21,9 +20,9 @@ import (
 const (
 	// MaxTrials are run in all.
 	MaxTrials = 200
-	// A larger n than MaxN is judged by trials of that size, for every shard of a run holds the tournament again.
+	// MaxN is the size of the trials that judge any larger n, for every shard of a run holds the tournament again.
 	MaxN = 1 << 17
-	// heatTrials are enough to tell errors that differ threefold. The winner has had at least leastTrials.
+	// heatTrials are enough to tell errors that differ threefold. A leader has leastTrials before it is checked, and finalTrials before it wins, as far as they last.
 	heatTrials, leastTrials, finalTrials = 4, 12, 32
 	// semifinalists go on from the heats, and finalists from there, unless their error is that many times the leader's.
 	semifinalists, finalists   = 5, 2
@@ -62,10 +61,8 @@ func Hold(ctx context.Context, task Task) (kind string, record *results.Tourname
 	if err := t.play(ctx, t.leaders(semifinalists, semifinalReach), leastTrials); err != nil {
 		return "", nil, err
 	}
-	if final := t.leaders(finalists, finalReach); len(final) > 1 {
-		if err := t.play(ctx, final, finalTrials); err != nil {
-			return "", nil, err
-		}
+	if err := t.play(ctx, t.leaders(finalists, finalReach), finalTrials); err != nil {
+		return "", nil, err
 	}
 	winner, err := t.crown(ctx)
 	if err != nil {
@@ -97,7 +94,7 @@ func (t *tournament) enter() error {
 
 // leaders returns the first few that are still in, as far as their error is within reach of the least. One without variance does not set that.
 func (t *tournament) leaders(count int, reach float64) (leaders []*entrant) {
-	slices.SortStableFunc(t.entrants, func(a, b *entrant) int { return cmp.Compare(a.logError, b.logError) })
+	t.rank()
 	bar := math.Inf(1)
 	for _, e := range t.entrants {
 		if e.out == "" && len(leaders) < count && e.logError <= bar {
@@ -107,6 +104,30 @@ func (t *tournament) leaders(count int, reach float64) (leaders []*entrant) {
 		}
 	}
 	return leaders
+}
+
+// rank sorts the entrants by their mean over the rows. A row without variance counts as a tenth of the least error that another has there.
+func (t *tournament) rank() {
+	var floors []float64
+	for _, e := range t.entrants {
+		for i, spread := range e.spreads {
+			if i == len(floors) {
+				floors = append(floors, math.MaxFloat64)
+			}
+			if spread > 0 && !e.doubted {
+				floors[i] = min(floors[i], spread/10)
+			}
+		}
+	}
+	for _, e := range t.entrants {
+		if e.logError = 0; e.doubted {
+			e.logError = math.Inf(1)
+		}
+		for i := 0; i < len(e.spreads) && !e.doubted; i++ {
+			e.logError += math.Log(max(e.spreads[i], floors[i])) / float64(len(e.spreads))
+		}
+	}
+	slices.SortStableFunc(t.entrants, func(a, b *entrant) int { return cmp.Compare(a.logError, b.logError) })
 }
 
 // play takes some entrants up to so many trials each, as far as the budget goes, and judges them afresh.
@@ -137,7 +158,7 @@ func (t *tournament) play(ctx context.Context, entrants []*entrant, trials int) 
 	}
 	err := t.InParallel(len(heats), func(i int) {
 		h := heats[i]
-		outcomes, faults := method.RunAll(ctx, h.method.Jobs[0].Estimator, h.requests)
+		outcomes, faults := trial.RunAll(ctx, h.method.Jobs[0].Estimator, h.requests)
 		copy(h.outcomes[h.requests[0].Replicate:], outcomes)
 		copy(h.faults[h.requests[0].Replicate:], faults)
 	})
@@ -161,12 +182,28 @@ func (t *tournament) crown(ctx context.Context) (*entrant, error) {
 		} else if t.left < before {
 			continue // it may have fallen behind
 		}
-		if err := t.search(leader); err != nil {
+		plain := t.plain()
+		if err := cmp.Or(t.search(leader), t.search(plain)); err != nil {
 			return nil, err
 		}
-		if err := t.confront(ctx, leader); err != nil || leader.out == "" {
-			return leader, err
+		if leader.out == "" && leader.sharesTheMiss(plain) {
+			leader.out, leader.doubted = "misses the region that plain does", true
 		}
+		if err := t.confront(ctx, leader); err != nil {
+			return nil, err
+		} else if leader.out != "" {
+			continue
+		}
+		before = t.left
+		if err := t.play(ctx, leaders, finalTrials); err != nil {
+			return nil, err
+		} else if t.left < before {
+			continue
+		} else if leader.provisional {
+			leader.out = string(results.FewHits)
+			continue
+		}
+		return leader, nil
 	}
 }
 
@@ -177,7 +214,7 @@ func (t *tournament) confront(ctx context.Context, leader *entrant) error {
 		if leader.out != "" {
 			return nil
 		}
-		if rival == leader || rival.doubted || rival.constant || confirmed && leader.apart(rival) == nil {
+		if rival == leader || rival.doubted || rival.constant || rival.provisional || confirmed && leader.apart(rival) == nil {
 			continue
 		}
 		if err := cmp.Or(t.play(ctx, []*entrant{rival}, leastTrials), t.search(rival)); err != nil {
@@ -200,10 +237,11 @@ func (t *tournament) confront(ctx context.Context, leader *entrant) error {
 }
 
 func (t *tournament) record(winner *entrant) *results.Tournament {
+	t.rank()
 	r := &results.Tournament{N: t.N, Evaluations: t.spent, Reason: t.reason(winner)}
 	for _, e := range t.entrants {
 		own := results.Entrant{Kind: e.kind, Trials: len(e.outcomes), Out: e.out}
-		if e.constant {
+		if e.constant && slices.Max(e.spreads) == 0 {
 			own.Error = results.NumberOf(0)
 		} else if !e.doubted {
 			own.Error = results.NumberOf(math.Exp(e.logError))
