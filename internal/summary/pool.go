@@ -171,3 +171,11 @@ func (s *Row) AnchoredAsFirst(replicate int) bool {
 	first, own := s.Source.Outcomes[0][s.Index].Sums, s.Source.Outcomes[replicate][s.Index].Sums
 	return first == nil || slices.Compare(first.Anchors, own.Anchors) == 0
 }
+
+// EffectiveTrials is (Σw)²/Σw² for the weights by which the trials are pooled.
+func (s *Row) EffectiveTrials() float64 {
+	if s.pool.weights == nil {
+		return float64(len(s.pool.values))
+	}
+	return float64(len(s.pool.weights)) * Square(stats.Describe(s.pool.weights).Mean/stats.RootMeanSquare(s.pool.weights))
+}

@@ -16,9 +16,12 @@ var lowESS = Kind{
 // enoughESS is the effective sample size of a trial under which self-normalized weights are not trusted. Its bias is of the order 1/ESS.
 const enoughESS = 50
 
+// enoughTrials must count in a row of particles, whose own effective size overlooks that they are copies of one another.
+const enoughTrials = 10
+
 // judgeWeights warns if a few self-normalized weights outweigh all the others.
 func judgeWeights(s *summary.Row) verdict {
-	switch ess := s.Details.ESS.Float64(); {
+	switch ess, trials := s.Details.ESS.Float64(), s.EffectiveTrials(); {
 	case !s.Normalized():
 	case s.Deterministic && ess < min(3, s.TotalEvaluations()/4):
 		s.Warn(results.LowESS, "The target's weight rests on only about %s of the %s points, which are too far apart to follow it. "+
@@ -30,6 +33,10 @@ func judgeWeights(s *summary.Row) verdict {
 		// One dominant weight gives a trial an error of 0 by its own account, so only the spread across trials counts.
 		// If it dominates all the trials, that is lost too.
 		return measurableUnless(!(s.TrialEstimates.SD > s.Rounding()) || ess*float64(s.Replicates) < 1.1)
+	case s.Traits.Interacting && trials < min(enoughTrials, float64(s.Replicates+2)/3):
+		s.Warn(results.LowESS, "The trials' normalizing constants differ so much that the estimate rests on only about %s of the %d. The particles have not kept up with the target, "+
+			"and the estimate and the constant may be far off. Raise n.", digits.Significant(trials, 2), s.Replicates)
+		return measurableUnless(trials < 1.5)
 	}
 	return passed
 }
