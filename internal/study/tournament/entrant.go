@@ -139,12 +139,12 @@ func (e *entrant) apart(other *entrant) []*summary.Row {
 	return nil
 }
 
-// sharesTheMiss reports whether the search has found plain sampling to lack something, of which this has clearly not made up even a fifth.
-// Uneven weights can hide from the search what it sees beside even ones.
-func (e *entrant) sharesTheMiss(plain *entrant) bool {
-	for i, s := range plain.rows[:min(len(e.rows), len(plain.rows))] {
-		gain := errorOf(e.rows[i]).Minus(errorOf(s))
-		if s.Missed != 0 && math.Copysign(1, s.Missed)*gain.Value+2*gain.StdError < math.Abs(s.Missed)/5 {
+// sharesTheMiss reports whether the search has found another to lack something, of which this has not made up even a quarter, and which a long run of its own would show as a bias.
+// What the search sees beside one method, uneven weights or overlapping values may hide beside the next.
+func (e *entrant) sharesTheMiss(other *entrant) bool {
+	for i, s := range other.rows[:min(len(e.rows), len(other.rows))] {
+		gain := math.Copysign(1, s.Missed) * (e.rows[i].Pooled.Value - s.Pooled.Value)
+		if missed := math.Abs(s.Missed); missed > e.spreads[i]/math.Sqrt(MaxTrials) && gain < missed/4 {
 			return true
 		}
 	}

@@ -182,12 +182,11 @@ func (t *tournament) crown(ctx context.Context) (*entrant, error) {
 		} else if t.left < before {
 			continue // it may have fallen behind
 		}
-		plain := t.plain()
-		if err := cmp.Or(t.search(leader), t.search(plain)); err != nil {
+		if err := cmp.Or(t.search(leader), t.search(t.plain())); err != nil {
 			return nil, err
 		}
-		if leader.out == "" && leader.sharesTheMiss(plain) {
-			leader.out, leader.doubted = "misses the region that plain does", true
+		if i := slices.IndexFunc(t.entrants, leader.sharesTheMiss); i >= 0 && leader.out == "" {
+			leader.out, leader.doubted = "misses what "+t.entrants[i].kind+" does", true
 		}
 		if err := t.confront(ctx, leader); err != nil {
 			return nil, err
