@@ -116,7 +116,7 @@ func TestEveryValidCombination(t *testing.T) {
 		t.Run(p.name, func(t *testing.T) {
 			t.Parallel()
 			for i, kinds := range validCombinations() {
-				if testing.Short() && i%len(problems) != turn {
+				if testing.Short() && i%(2*len(problems)) != turn && len(kinds) > 1 {
 					continue
 				}
 				if reason := p.refusal(kinds); reason != "" {
