@@ -32,13 +32,12 @@ var kernels = func() map[string]reflect.Value {
 	return byName
 }()
 
-var levelNames = [...]string{portable: "portable", avx2: "avx2", avx512: "avx512"}
+var levelNames = [...]string{portable: "portable", neon: "neon", avx2: "avx2", avx512: "avx512"}
 
 // atEachLevel visits the instruction sets that this processor has, the portable one first.
 func atEachLevel(visit func(name string)) {
-	widest := level
-	defer func() { level = widest }()
-	for level = portable; level <= widest; level++ {
+	defer func(widest instructionSet) { level = widest }(level)
+	for _, level = range levels {
 		visit(levelNames[level])
 	}
 }

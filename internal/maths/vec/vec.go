@@ -1,14 +1,15 @@
 // Package vec holds the kernels that work on blocks of samples. Every
 // element-wise kernel takes its length from dst, which may be one of its inputs.
 //
-// The kernels are written in the module gen, which emits each as Go and as AVX2 and
-// AVX-512 assembly. All three give the same bits, the sign and payload of a NaN aside.
+// The kernels are written in the module gen, which emits each as Go and as AVX2,
+// AVX-512 and NEON assembly. All four give the same bits, the sign and payload of a NaN aside.
 package vec
 
 //go:generate go -C gen run .
 
 import (
 	"math"
+	"runtime"
 
 	"golang.org/x/sys/cpu"
 
@@ -19,20 +20,26 @@ type instructionSet int
 
 const (
 	portable instructionSet = iota
+	neon
 	avx2
 	avx512
 )
 
-// level is the widest set that the processor has. GODEBUG=cpu.avx512f=off or cpu.avx2=off lowers it.
-var level = func() instructionSet {
+// levels are the sets that the processor has, from the narrowest up. GODEBUG=cpu.avx512f=off or cpu.avx2=off takes some away.
+var levels = func() []instructionSet {
 	switch x := cpu.X86; {
+	case runtime.GOARCH == "arm64":
+		return []instructionSet{portable, neon}
 	case !x.HasAVX2 || !x.HasFMA:
-		return portable
+		return []instructionSet{portable}
 	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512BW && x.HasAVX512VL:
-		return avx512
+		return []instructionSet{portable, avx2, avx512}
 	}
-	return avx2
+	return []instructionSet{portable, avx2}
 }()
+
+// level is the one in use.
+var level = levels[len(levels)-1]
 
 // pick chooses on integers, which compiles to a conditional move: the
 // conditions here are random, and a branch would be mispredicted.

@@ -1,12 +1,6 @@
 package main
 
-import (
-	"slices"
-
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import "slices"
 
 // body is one iteration of a loop, on several registers' worth of elements: its copies.
 type body struct {
@@ -15,24 +9,31 @@ type body struct {
 	before, after []func()
 	order         []*value
 	successors    []*value        // of the carried values
-	offsets       []reg.GPVirtual // of each lane's row in the table
-	loaded        map[*value]bool // its entries
+	loaded        map[*value]bool // the entries of the table
 }
 
 // task is a part of an iteration, with the slots that it reads.
 type task struct {
 	reads []slot
-	run   func(sources []operand.Op)
+	run   func(sources []register)
 }
 
 // newBody keeps the constants in registers throughout, if those leave room for the rest.
 func newBody(f *frame, copies int) *body {
 	b := &body{allocator: newAllocator(f), copies: copies}
 	tasks := b.plan()
-	constants := slices.DeleteFunc(slices.Clone(b.order), func(v *value) bool { return !v.isUniform() })
+	var constants []*value
+	for _, t := range tasks {
+		for _, s := range t.reads {
+			if s.isUniform() && !slices.Contains(constants, s.value) {
+				constants = append(constants, s.value)
+			}
+		}
+	}
 	if len(constants)+copies*len(f.carried)+4 <= f.registers {
 		for _, v := range constants {
-			b.before = append(b.before, b.broadcast(v, b.fix(slot{v, 0})))
+			to := b.fix(slot{v, 0})
+			b.before = append(b.before, func() { f.emit.broadcast(v, to) })
 		}
 		if b.perform(tasks); b.evictions == 0 {
 			return b
@@ -46,15 +47,16 @@ func newBody(f *frame, copies int) *body {
 
 // plan takes each operation through all copies before the next, which keeps the processor busy along a long chain.
 func (b *body) plan() (tasks []task) {
-	roots := b.roots()
+	columns, roots := b.written()
 	if b.rare != nil && !b.searches() { // a rare lane keeps its old content, which may be the input
-		roots[1] = b.rare.pick(column("dst"), b.result)
+		roots[0] = b.rare.pick(column("dst"), b.result)
 	}
-	slices.Reverse(roots[2:]) // in this order, each word of the generator is dead when its successor is made
-	b.order, roots = ordered(b.expands, append(roots[1:], roots[0])...)
-	roots = append(roots[len(roots)-1:], roots[:len(roots)-1]...)
-	slices.Reverse(roots[2:])
-	b.successors = roots[2:]
+	for _, v := range slices.Backward(b.carried) { // in this order, each word of the generator is dead when its successor is made
+		roots = append(roots, v.next)
+	}
+	b.order, roots = ordered(b.expands, append(roots, b.rare)...)
+	b.successors = roots[len(columns) : len(roots)-1]
+	slices.Reverse(b.successors)
 	together := b.copies
 	if len(b.carried) > 0 { // these are short, and their registers scarce
 		together = 1
@@ -62,15 +64,18 @@ func (b *body) plan() (tasks []task) {
 	for first := 0; first < b.copies; first += together {
 		for _, v := range b.order {
 			for c := first; c < first+together && len(v.args) > 0; c++ {
-				t := task{run: func(sources []operand.Op) { b.emit(slot{v, c}, sources) }}
-				for _, arg := range v.args {
-					t.reads = append(t.reads, slotOf(arg, c))
+				t := task{run: func(sources []register) { b.compute(slot{v, c}, sources) }}
+				for i, arg := range v.args {
+					// A constant addend is loaded straight into the register that the product overwrites.
+					if !(b.accumulates && v.isFused() && i == 2 && arg.op == opNumber) {
+						t.reads = append(t.reads, slotOf(arg, c))
+					}
 				}
 				tasks = append(tasks, t)
 			}
 		}
 		for c := first; c < first+together; c++ {
-			tasks = append(tasks, b.finish(roots, c)...)
+			tasks = append(tasks, b.finish(roots[len(roots)-1], columns, roots, c)...)
 		}
 	}
 	return tasks
@@ -89,80 +94,86 @@ func (b *body) perform(tasks []task) {
 	}
 }
 
-// finish notes one copy's rare lanes, stores its result, and passes on what it carries.
-func (b *body) finish(roots []*value, c int) (tasks []task) {
-	with := func(root *value, run func(source operand.Op)) {
-		if root != nil {
-			tasks = append(tasks, task{[]slot{slotOf(root, c)}, func(sources []operand.Op) { run(sources[0]) }})
-		}
+// finish notes one copy's rare lanes, stores its results, and passes on what it carries.
+func (b *body) finish(rare *value, columns []string, results []*value, c int) (tasks []task) {
+	with := func(root *value, emit func(source register)) {
+		tasks = append(tasks, task{[]slot{slotOf(root, c)}, func(sources []register) { b.code(func() { emit(sources[0]) }) }})
 	}
-	with(roots[0], func(mask operand.Op) {
-		lanes := build.GP64()
-		b.code(two(map[*target]func(a, b operand.Op){avx2: build.VMOVMSKPD, avx512: build.KMOVB}[b.target]), mask, lanes.As32())
-		b.code(build.SHLQ, operand.U8(rareLanes-(b.copies-c)*b.width), lanes)
-		b.code(two(build.ORQ), lanes, b.rareBits)
-	})
-	with(roots[1], func(result operand.Op) { b.code(build.VMOVUPD, result, b.element("dst", c)) })
+	if rare != nil {
+		with(rare, func(mask register) { b.emit.noteRare(mask, rareLanes-(b.copies-c)*b.width) })
+	}
+	for j, name := range columns {
+		with(results[j], func(result register) { b.emit.store(result, name, c) })
+	}
 	for j, v := range b.carried {
-		with(roots[2+j], func(next operand.Op) {
+		with(b.successors[j], func(next register) {
 			if own := b.places[slot{v, c}]; next != own {
-				b.code(build.VMOVAPD, next, own)
+				b.emit.move(next, own)
 			}
 		})
 	}
 	return tasks
 }
 
+// compute makes a value in one copy.
+func (b *body) compute(s slot, sources []register) {
+	if s.op == opEntry {
+		b.loadEntries(s.value, sources[0])
+		return
+	}
+	dst := b.destination(s, sources)
+	b.code(func() { b.emit.compute(s.value, sources, dst) })
+}
+
 // destination gives a successor the register of its carried value, if that is not needed again.
-func (b *body) destination(s slot) reg.Register {
+func (b *body) destination(s slot, sources []register) register {
 	if j := slices.Index(b.successors, s.value); j >= 0 && len(b.reads[slot{b.carried[j], s.copy}]) == 0 {
 		b.places[s], b.fixed[s] = b.places[slot{b.carried[j], s.copy}], true
 		return b.places[s]
+	} else if b.accumulates && s.isFused() {
+		return b.take(s, sources[:2]...)
 	}
 	return b.take(s)
+}
+
+// loadEntries loads an entry of each lane's row together with its neighbour, 16 bytes a
+// lane, and then sorts them into two registers. That is several times quicker than two gathers.
+func (b *body) loadEntries(v *value, index register) {
+	if b.loaded[v] {
+		return
+	} else if b.loaded == nil {
+		home := b.newHome(slot{&value{}, 0})
+		b.loaded = map[*value]bool{}
+		b.code(func() { b.emit.locateRows(index, home) })
+	}
+	temporary := [2]slot{{&value{}, 0}, {&value{}, 1}}
+	halves := [2]register{b.take(temporary[0]), b.take(temporary[1])}
+	b.code(func() { b.emit.loadPairs(v.bits&^1, halves) })
+	for _, w := range b.order {
+		if w.op == opEntry && w.bits&^1 == v.bits&^1 {
+			dst := b.take(slot{w, 0})
+			b.code(func() { b.emit.unzip(w.bits&1 == 1, halves, dst) })
+			b.loaded[w] = true
+		}
+	}
+	b.drop(temporary[0])
+	b.drop(temporary[1])
 }
 
 // carry gives the carried values their registers, and the code that fills and empties those.
 func (b *body) carry() {
 	for _, v := range b.carried {
-		var own []reg.Register
+		var own []register
 		for c := range b.copies {
 			r := b.fix(slot{v, c})
 			if own = append(own, r); v.op == opPartial {
-				b.before = append(b.before, b.broadcast(constant(opNumber, v.bits), r))
-				continue
+				b.before = append(b.before, func() { b.emit.broadcast(constant(opNumber, v.bits), r) })
+			} else {
+				b.before, b.after = append(b.before, func() { b.emit.loadState(v.bits, c, r) }), append(b.after, func() { b.emit.storeState(r, v.bits, c) })
 			}
-			home := operand.Mem{Base: b.pointers["state"], Disp: 8 * (int(v.bits)*stateLanes + c*b.width)}
-			b.before, b.after = append(b.before, func() { build.VMOVUPD(home, r) }), append(b.after, func() { build.VMOVUPD(r, home) })
 		}
 		if v.op == opPartial {
-			b.after = append(b.after, func() { b.mergeLanes(v, own) })
+			b.after = append(b.after, func() { b.emit.mergeLanes(v, own) })
 		}
 	}
-}
-
-// mergeLanes joins each lane with the one 8, 4, 2 and 1 further on, in that order.
-func (b *body) mergeLanes(v *value, own []reg.Register) {
-	join, first, spare := plain[v.merge], own[0], own[1]
-	for count := len(own) / 2; count > 0; count /= 2 {
-		for i := range count {
-			join(own[i+count], own[i], own[i])
-		}
-	}
-	if b.target == avx512 {
-		build.VEXTRACTF64X4(operand.U8(1), first, part(spare, reg.S256))
-		join(part(spare, reg.S256), part(first, reg.S256), part(first, reg.S256))
-	}
-	low, high := part(first, reg.S128), part(spare, reg.S128)
-	build.VEXTRACTF128(operand.U8(1), part(first, reg.S256), high)
-	join(high, low, low)
-	build.VUNPCKHPD(low, low, high)
-	join(high, low, low)
-	result, err := build.Return(v.name).Resolve()
-	must(err)
-	build.VMOVSD(low, result.Addr)
-}
-
-func part(r reg.Register, spec reg.Spec) reg.Register {
-	return reg.Vector.Lookup(r.(reg.Physical).PhysicalIndex(), spec)
 }

@@ -104,7 +104,7 @@ func (b *goBody) emit(v *value) {
 	b.printf("%s := %s", b.names[v], fmt.Sprintf(form, args...))
 }
 
-// lane emits the kernel for one lane. onRare must leave. It returns the result, and then the carried values' successors.
+// lane emits the kernel for one lane. onRare must leave. It returns what is written, and then the carried values' successors.
 func (k *kernel) lane(out *strings.Builder, leaf func(*value) string, onRare string) (spelt []string) {
 	b := &goBody{Builder: out, names: map[*value]string{}, leaf: leaf}
 	order, roots := ordered(nil, k.roots()...)
@@ -114,12 +114,9 @@ func (k *kernel) lane(out *strings.Builder, leaf func(*value) string, onRare str
 		}
 	}
 	for i, root := range roots[1:] {
-		switch {
-		case root == nil:
-			spelt = append(spelt, "")
-		case i > 0 && k.generates():
+		if i > 0 && k.generates() {
 			spelt = append(spelt, b.asWord(root))
-		default:
+		} else {
 			spelt = append(spelt, b.asFloat(root))
 		}
 	}
@@ -248,11 +245,12 @@ func (k *kernel) step(out *strings.Builder, suffix, onRare string) {
 		}
 	}
 	spelt := k.lane(out, leaf, onRare)
-	if k.result != nil {
-		fmt.Fprintf(out, "dst[i] = %s\n", spelt[0])
+	columns, _ := k.written()
+	for j, name := range columns {
+		fmt.Fprintf(out, "%s[i] = %s\n", name, spelt[j])
 	}
 	for j, v := range k.carried {
-		fmt.Fprintf(out, "%s = %s\n", leaf(v), spelt[1+j])
+		fmt.Fprintf(out, "%s = %s\n", leaf(v), spelt[len(columns)+j])
 	}
 }
 

@@ -10,6 +10,8 @@ type kernel struct {
 	name, doc string
 	params    []*value
 	result    *value // stored to dst, unless it is nil
+	// updates are further results, each after the column among params that it is stored to.
+	updates []*value
 
 	// rare marks the lanes that result is not right for. Ordinary Go computes
 	// those: the function slow of package special, or for a table the caller's own.
@@ -56,6 +58,23 @@ func (k *kernel) often() *kernel {
 	return k
 }
 
+// writing takes columns, each followed by what it is to hold.
+func (k *kernel) writing(updates ...*value) *kernel {
+	k.updates = updates
+	return k
+}
+
+// written lists the columns that the kernel stores to, and their values.
+func (k *kernel) written() (columns []string, values []*value) {
+	if k.result != nil {
+		columns, values = []string{"dst"}, []*value{k.result}
+	}
+	for update := range slices.Chunk(k.updates, 2) {
+		columns, values = append(columns, update[0].name), append(values, update[1])
+	}
+	return columns, values
+}
+
 func (k *kernel) unless(rare *value, slow string) { k.rare, k.slow = rare, slow }
 
 // partial returns a running result of a reduction.
@@ -85,9 +104,10 @@ func (k *kernel) searches() bool { return k.rare != nil && k.result == nil }
 func (k *kernel) reduces() bool   { return len(k.carried) > 0 && k.carried[0].op == opPartial }
 func (k *kernel) generates() bool { return len(k.carried) > 0 && k.carried[0].op == opState }
 
-// roots are the rare mask, the result, and the successors of the carried values.
+// roots are the rare mask, what is written, and the successors of the carried values.
 func (k *kernel) roots() []*value {
-	roots := []*value{k.rare, k.result}
+	_, roots := k.written()
+	roots = slices.Insert(roots, 0, k.rare)
 	for _, v := range k.carried {
 		roots = append(roots, v.next)
 	}

@@ -1,5 +1,5 @@
 // Command gen writes the kernels of package vec. Each algorithm is stated once, as
-// operations on values, and is emitted as portable Go and as AVX2 and AVX-512 assembly.
+// operations on values, and is emitted as portable Go and as AVX2, AVX-512 and NEON assembly.
 // It is a module of its own, so that building mcrun does not need avo.
 package main
 
@@ -57,20 +57,24 @@ func main() {
 	})
 	kernels = slices.DeleteFunc(kernels, func(k *kernel) bool { return k.scalarOnly })
 	writeGo("../generated.go", "package vec\nimport (\n\"math\"\n\"math/bits\"\n\n\"github.com/mcrun/mcrun/internal/maths/special\"\n)", (*kernel).blockGo)
-	writeGo("../generated_other.go", "//go:build !amd64\n\npackage vec", func(k *kernel, out *strings.Builder) { k.dispatchGo(out, nil) })
-	targets := []*target{avx512, avx2}
-	writeGo("../generated_amd64.go", "package vec", func(k *kernel, out *strings.Builder) {
-		k.dispatchGo(out, targets)
-		for _, t := range targets {
-			fmt.Fprintf(out, "\n//go:noescape\nfunc %s%s%s\n", k.private(), t.name, k.vectorSignature())
+	for file, targets := range map[string][]*target{"other": nil, "amd64": {avx512, avx2}, "arm64": {neon}} {
+		start := "package vec"
+		if targets == nil {
+			start = "//go:build !amd64 && !arm64\n\n" + start
 		}
-	})
+		writeGo("../generated_"+file+".go", start, func(k *kernel, out *strings.Builder) {
+			k.dispatchGo(out, targets)
+			for _, t := range targets {
+				fmt.Fprintf(out, "\n//go:noescape\nfunc %s%s%s\n", k.private(), t.name, k.vectorSignature())
+			}
+		})
+	}
+	must(os.WriteFile("../generated_arm64.s", []byte(neonFile()), 0o644))
 
-	constants := &pool{base: operand.NewDataAddr(operand.NewStaticSymbol("constants"), 0), offsets: map[*value]int{}}
+	constants := &pool{offsets: map[*value]int{}}
 	for _, k := range kernels {
-		for _, t := range targets {
-			k.assemble(t, constants)
-		}
+		k.assembleX86(avx512, constants)
+		k.assembleX86(avx2, constants)
 	}
 	build.GLOBL("constants", attr.RODATA|attr.NOPTR)
 	for i, bits := range constants.words {

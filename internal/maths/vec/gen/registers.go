@@ -1,12 +1,6 @@
 package main
 
-import (
-	"slices"
-
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import "slices"
 
 // This file gives values their registers. avo's own allocator cannot spill.
 
@@ -28,9 +22,9 @@ type allocator struct {
 	*frame
 	within []func()
 
-	free, freeMasks []reg.Register
+	free, freeMasks []register
 	held            []slot // in registers, from the one that came first
-	places          map[slot]reg.Register
+	places          map[slot]register
 	fixed           map[slot]bool
 	// reads holds the times at which each slot is still to be read.
 	reads map[slot][]int
@@ -42,34 +36,39 @@ type allocator struct {
 }
 
 func newAllocator(f *frame) allocator {
-	a := allocator{frame: f, places: map[slot]reg.Register{}, fixed: map[slot]bool{}, reads: map[slot][]int{}, homes: map[slot]int{}}
+	a := allocator{frame: f, places: map[slot]register{}, fixed: map[slot]bool{}, reads: map[slot][]int{}, homes: map[slot]int{}}
 	for i := range f.registers {
-		a.free = append(a.free, reg.Vector.Lookup(reg.Index(f.registers-1-i), f.spec))
+		a.free = append(a.free, register{index: f.registers - 1 - i})
 	}
-	a.freeMasks = []reg.Register{reg.K1, reg.K2, reg.K3, reg.K4, reg.K5, reg.K6, reg.K7}
+	for i := range f.masks {
+		a.freeMasks = append(a.freeMasks, register{1 + i, true})
+	}
 	return a
 }
 
-func (a *allocator) code(emit instruction, operands ...operand.Op) {
-	a.within = append(a.within, func() { emit(operands...) })
-}
+func (a *allocator) code(emit func()) { a.within = append(a.within, emit) }
 
-func (a *allocator) inMask(v *value) bool { return v.isMask() && a.target == avx512 }
+func (a *allocator) inMask(v *value) bool { return v.isMask() && a.masks > 0 }
 
-func (a *allocator) freeFor(v *value) *[]reg.Register {
+func (a *allocator) freeFor(v *value) *[]register {
 	if a.inMask(v) {
 		return &a.freeMasks
 	}
 	return &a.free
 }
 
-// take gives s the register that was freed last, so that a source which has just died is overwritten.
-func (a *allocator) take(s slot) reg.Register {
+// take gives s the register that was freed last, so that a source which has just died is overwritten. It spares some if it can.
+func (a *allocator) take(s slot, spared ...register) register {
 	free := a.freeFor(s.value)
 	if len(*free) == 0 {
 		a.evict(a.inMask(s.value))
 	}
-	a.places[s], *free, a.held = (*free)[len(*free)-1], (*free)[:len(*free)-1], append(a.held, s)
+	i := len(*free) - 1
+	for i > 0 && slices.Contains(spared, (*free)[i]) {
+		i--
+	}
+	a.places[s] = (*free)[i]
+	*free, a.held = slices.Delete(*free, i, i+1), append(a.held, s)
 	return a.places[s]
 }
 
@@ -95,7 +94,8 @@ func (a *allocator) evict(mask bool) {
 		panic(a.kernel.name + " needs too many registers at once in " + a.target.name)
 	}
 	if _, stored := a.homes[victim]; !stored && len(victim.args) > 0 {
-		a.code(a.move(victim), a.places[victim], a.home(a.newHome(victim)))
+		from, home := a.places[victim], a.newHome(victim)
+		a.code(func() { a.emit.spill(from, home) })
 	}
 	a.evictions++
 	a.drop(victim)
@@ -106,35 +106,28 @@ func (a *allocator) newHome(s slot) int {
 	if last := len(a.freeHomes) - 1; last >= 0 {
 		index, a.freeHomes = a.freeHomes[last], a.freeHomes[:last]
 	}
-	a.homes[s] = index
+	a.homes[s], a.frame.homes = index, max(a.frame.homes, index+1)
 	return index
 }
 
-func (a *allocator) move(s slot) instruction {
-	if a.inMask(s.value) {
-		return two(build.KMOVB)
-	}
-	return build.VMOVUPD
-}
-
 // fetch brings a slot into a register.
-func (a *allocator) fetch(s slot) reg.Register {
-	if a.places[s] != nil {
-		return a.places[s]
+func (a *allocator) fetch(s slot) register {
+	if place, held := a.places[s]; held {
+		return place
 	}
-	switch to := a.take(s); {
+	switch to, home := a.take(s), a.homes[s]; {
 	case s.isUniform():
-		a.within = append(a.within, a.broadcast(s.value, to))
+		a.code(func() { a.emit.broadcast(s.value, to) })
 	case len(s.args) == 0:
-		a.code(build.VMOVUPD, a.element(s.name, s.copy), to)
+		a.code(func() { a.emit.load(s.name, s.copy, to) })
 	default:
-		a.code(a.move(s), a.home(a.homes[s]), to)
+		a.code(func() { a.emit.reload(home, to) })
 	}
 	return a.places[s]
 }
 
 // read fetches the slots, and frees those that are not needed again.
-func (a *allocator) read(slots ...slot) (registers []operand.Op) {
+func (a *allocator) read(slots ...slot) (registers []register) {
 	for _, s := range slots {
 		registers = append(registers, a.fetch(s))
 	}
@@ -153,7 +146,7 @@ func (a *allocator) read(slots ...slot) (registers []operand.Op) {
 }
 
 // fix keeps a slot in one register for the whole loop.
-func (a *allocator) fix(s slot) reg.Register {
+func (a *allocator) fix(s slot) register {
 	a.fixed[s] = true
 	return a.take(s)
 }

@@ -73,6 +73,8 @@ const (
 
 func (v *value) isMask() bool { return v.op >= opCompare }
 
+func (v *value) isFused() bool { return v.op == opFMA || v.op == opFMS || v.op == opFNMA }
+
 func (v *value) isWord() bool {
 	return v.op >= opAnd && !v.isMask() || v.op == opWord || v.op == opWordColumn || v.op == opWordScalar || v.op == opState
 }
@@ -167,7 +169,16 @@ const (
 	less      = 0x11
 	lessEqual = 0x12
 	notLess   = 0x15
+	bothKnown = 0x07
 )
+
+// opposites are those of the negated predicates, which Arm lacks.
+var opposites = map[uint64]uint64{unordered: bothKnown, notEqual: equal, notLess: less}
+
+func (v *value) isNegated() bool {
+	_, negated := opposites[v.bits]
+	return v.op == opCompare && negated
+}
 
 func (v *value) is(predicate uint64, w *value) *value { return counted(opCompare, predicate, v, w) }
 func (v *value) isNaN() *value                        { return v.is(unordered, v) }
@@ -234,8 +245,16 @@ func expand(v *value) *value {
 		b := v.args[1]
 		cross := apply(opTimesLow, a.right(32), b).plus(apply(opTimesLow, a, b.right(32)))
 		return cross.left(32).plus(apply(opTimesLow, a, b))
-	case opSelect: // of 0 or a value, by a mask that fills its lanes
-		return a.and(v.args[1])
+	case opSelect:
+		if v.args[2] == zero { // a mask fills its lanes
+			return a.and(v.args[1])
+		}
+		return a.args[0].is(opposites[a.bits], a.args[1]).pick(v.args[2], v.args[1])
+	case opFMS:
+		if c := v.args[2]; c.op == opNumber {
+			return fma(a, v.args[1], constant(opNumber, c.bits^1<<63))
+		}
+		return fma(a, v.args[1], v.args[2].neg())
 	case opRotate:
 		return a.left(v.bits).or(a.right(64 - v.bits))
 	case opReverse:

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/binary"
 	"fmt"
+	"slices"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
@@ -10,130 +11,74 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// This file emits a kernel's loops. body.go emits their bodies.
-
-// target is an instruction set.
-type target struct {
-	name      string
-	width     int // lanes in a register
-	registers int
-	spec      reg.Spec
-}
-
-var (
-	avx2   = &target{"AVX2", 4, 16, reg.S256}
-	avx512 = &target{"AVX512", 8, 32, reg.S512}
-)
-
-// expands reports whether the target does better with other operations.
-func (t *target) expands(v *value) bool {
-	masks := v.op == opSelect && v.args[0].op == opCompare && v.args[2] == zero
-	return v.op == opReverse || t == avx2 && (v.op == opScale || v.op == opTimes || v.op == opRotate || masks)
-}
-
-// granule is the fewest elements that the kernel's assembly takes.
-func (k *kernel) granule(t *target) int {
-	switch {
-	case k.reduces():
-		return partialLanes
-	case k.generates():
-		return stateLanes
-	}
-	return t.width
-}
+// This file emits a kernel's loops for AVX2 and AVX-512, through avo. x86ops.go has their instructions.
 
 // pool is the read-only data that holds the constants.
 type pool struct {
-	base    operand.Mem
 	words   []uint64
 	offsets map[*value]int
 }
 
-func (p *pool) address(v *value) operand.Mem {
+// offset returns where a constant is, in bytes. A number is stored so many times over.
+func (p *pool) offset(v *value, times int) int {
 	if _, known := p.offsets[v]; !known {
 		if p.offsets[v] = 8 * len(p.words); v.op == opPattern {
 			p.words = append(p.words, binary.LittleEndian.Uint64(v.pattern[:8]), binary.LittleEndian.Uint64(v.pattern[8:]))
 		} else {
-			p.words = append(p.words, v.bits)
+			p.words = append(p.words, slices.Repeat([]uint64{v.bits}, times)...)
 		}
 	}
-	return p.base.Offset(p.offsets[v])
+	return p.offsets[v]
 }
 
-// frame is what a kernel's loops share.
-type frame struct {
-	*kernel
+// x86 is the emitter for both.
+type x86 struct {
 	*target
 	pool     *pool
 	pointers map[string]reg.Register
 	index    reg.GPVirtual
 	rareBits reg.GPVirtual
-	// stack points to room for so many registers, aligned as they are.
-	stack reg.GPVirtual
-	homes int
+	stack    reg.GPVirtual   // points to the homes, which are aligned as registers are
+	rows     []reg.GPVirtual // each lane's index into the table
 }
 
-func (f *frame) element(name string, c int) operand.Mem {
-	return operand.Mem{Base: f.pointers[name], Index: f.index, Scale: 8, Disp: 8 * c * f.width}
-}
-
-func (f *frame) home(index int) operand.Mem {
-	f.homes = max(f.homes, index+1)
-	return operand.Mem{Base: f.stack, Disp: 8 * index * f.width}
-}
-
-// copies lists how many each of the kernel's loops has. A later loop takes what an earlier one has left.
-func (k *kernel) copies(t *target) []int {
-	switch {
-	case len(k.carried) > 0:
-		return []int{k.granule(t) / t.width}
-	case k.table:
-		return []int{1}
-	case k.common:
-		return []int{8, 2, 1}
-	}
-	return []int{4, 1}
-}
-
-func (k *kernel) assemble(t *target, constants *pool) {
+func (k *kernel) assembleX86(t *target, constants *pool) {
 	build.TEXT(k.private()+t.name, 0, "func"+k.vectorSignature())
-	f := &frame{kernel: k, target: t, pool: constants, pointers: map[string]reg.Register{}, index: build.GP64(), rareBits: build.GP64(), stack: build.GP64()}
+	x := &x86{target: t, pool: constants, pointers: map[string]reg.Register{}, index: build.GP64(), rareBits: build.GP64(), stack: build.GP64()}
 	for _, name := range k.columns() {
-		f.pointers[name] = build.Load(build.Param(name).Base(), build.GP64())
+		x.pointers[name] = build.Load(build.Param(name).Base(), build.GP64())
 	}
 	if k.table {
-		f.pointers["table"] = build.Load(build.Param("table").Base(), build.GP64())
+		x.pointers["table"] = build.Load(build.Param("table").Base(), build.GP64())
 	}
 	if k.generates() {
-		f.pointers["state"] = build.Load(build.Param("state"), build.GP64())
+		x.pointers["state"] = build.Load(build.Param("state"), build.GP64())
 	}
-	build.Load(build.Param("from"), f.index)
+	build.Load(build.Param("from"), x.index)
 	if k.rare != nil {
-		build.XORQ(f.rareBits, f.rareBits)
+		build.XORQ(x.rareBits, x.rareBits)
 	}
-	var bodies []*body
-	for _, copies := range k.copies(t) {
-		bodies = append(bodies, newBody(f, copies))
-	}
+	f := &frame{kernel: k, target: t, emit: x}
+	bodies := f.loops()
 	if size := 8 * t.width; f.homes > 0 {
-		build.LEAQ(build.AllocLocal(size*(f.homes+1)).Offset(size), f.stack)
-		build.ANDQ(operand.I8(-size), f.stack)
+		build.LEAQ(build.AllocLocal(size*(f.homes+1)).Offset(size), x.stack)
+		build.ANDQ(operand.I8(-size), x.stack)
 	} else {
 		build.Attributes(attr.NOSPLIT)
 	}
 	for _, b := range bodies {
-		b.loop()
+		x.loop(b)
 	}
 	if k.rare != nil {
 		build.Label("end")
-		build.Store(f.rareBits, build.Return("rare"))
+		build.Store(x.rareBits, build.Return("rare"))
 	}
-	build.Store(f.index, build.Return("done"))
+	build.Store(x.index, build.Return("done"))
 	build.VZEROUPPER()
 	build.RET()
 }
 
-func (b *body) loop() {
+func (x *x86) loop(b *body) {
 	label, stride, end := fmt.Sprint("by", b.copies), b.copies*b.width, build.GP64()
 	length, err := build.Param(b.columns()[0]).Len().Resolve()
 	must(err)
@@ -141,20 +86,40 @@ func (b *body) loop() {
 	build.JMP(operand.LabelRef(label + "Test"))
 	build.Label(label)
 	run(b.within)
-	build.ADDQ(operand.U8(stride), b.index)
+	build.ADDQ(operand.U8(stride), x.index)
 	if b.rare != nil {
-		build.TESTQ(b.rareBits, b.rareBits)
+		build.TESTQ(x.rareBits, x.rareBits)
 		build.JNE(operand.LabelRef("end"))
 	}
 	build.Label(label + "Test")
-	build.LEAQ(operand.Mem{Base: b.index, Disp: stride}, end)
+	build.LEAQ(operand.Mem{Base: x.index, Disp: stride}, end)
 	build.CMPQ(end, length.Addr)
 	build.JLE(operand.LabelRef(label))
 	run(b.after)
 }
 
-func run(code []func()) {
-	for _, emit := range code {
-		emit()
+// whole names a register, and part names its first bytes.
+func (x *x86) whole(r register) reg.Register {
+	if r.mask {
+		return reg.Opmask.Lookup(reg.Index(r.index), reg.S64)
 	}
+	return part(r, map[*target]reg.Spec{avx2: reg.S256, avx512: reg.S512}[x.target])
+}
+
+func part(r register, spec reg.Spec) reg.Register { return reg.Vector.Lookup(reg.Index(r.index), spec) }
+
+func (x *x86) element(name string, c int) operand.Mem {
+	return operand.Mem{Base: x.pointers[name], Index: x.index, Scale: 8, Disp: 8 * c * x.width}
+}
+
+func (x *x86) state(word uint64, c int) operand.Mem {
+	return operand.Mem{Base: x.pointers["state"], Disp: 8 * (int(word)*stateLanes + c*x.width)}
+}
+
+func (x *x86) home(index int) operand.Mem {
+	return operand.Mem{Base: x.stack, Disp: 8 * index * x.width}
+}
+
+func (x *x86) constant(v *value) operand.Mem {
+	return operand.NewDataAddr(operand.NewStaticSymbol("constants"), x.pool.offset(v, 1))
 }

@@ -43,87 +43,125 @@ var fused = map[opcode][2]instruction{
 	opFNMA: {build.VFNMADD213PD, build.VFNMADD231PD},
 }
 
-func (f *frame) broadcast(v *value, to reg.Register) func() {
-	return func() {
-		switch {
-		case v.op == opPattern && f.target == avx512:
-			build.VBROADCASTI32X4(f.pool.address(v), to)
-		case v.op == opPattern:
-			build.VBROADCASTI128(f.pool.address(v), to)
-		case v.name == "":
-			build.VBROADCASTSD(f.pool.address(v), to)
-		default:
-			argument, err := build.Param(v.name).Resolve()
-			must(err)
-			build.VBROADCASTSD(argument.Addr, to)
-		}
+func (x *x86) broadcast(v *value, to register) {
+	switch {
+	case v.op == opPattern && x.target == avx512:
+		build.VBROADCASTI32X4(x.constant(v), x.whole(to))
+	case v.op == opPattern:
+		build.VBROADCASTI128(x.constant(v), x.whole(to))
+	case v.name == "":
+		build.VBROADCASTSD(x.constant(v), x.whole(to))
+	default:
+		argument, err := build.Param(v.name).Resolve()
+		must(err)
+		build.VBROADCASTSD(argument.Addr, x.whole(to))
 	}
 }
 
-// emit computes a value in one copy.
-func (b *body) emit(s slot, sources []operand.Op) {
-	if s.op == opEntry {
-		b.emitEntries(s.value, sources[0])
-		return
+func (x *x86) load(column string, c int, to register) {
+	build.VMOVUPD(x.element(column, c), x.whole(to))
+}
+func (x *x86) store(from register, column string, c int) {
+	build.VMOVUPD(x.whole(from), x.element(column, c))
+}
+func (x *x86) loadState(word uint64, c int, to register) {
+	build.VMOVUPD(x.state(word, c), x.whole(to))
+}
+func (x *x86) storeState(from register, word uint64, c int) {
+	build.VMOVUPD(x.whole(from), x.state(word, c))
+}
+func (x *x86) spill(from register, home int) { transfer(from)(x.whole(from), x.home(home)) }
+func (x *x86) reload(home int, to register)  { transfer(to)(x.home(home), x.whole(to)) }
+func (x *x86) move(from, to register)        { build.VMOVAPD(x.whole(from), x.whole(to)) }
+
+// transfer is the instruction that takes a register to or from memory.
+func transfer(r register) instruction {
+	if r.mask {
+		return two(build.KMOVB)
 	}
-	dst := b.destination(s)
-	if forms, ok := fused[s.op]; ok {
-		switch own := slices.Index(sources, operand.Op(dst)); own {
+	return build.VMOVUPD
+}
+
+func (x *x86) compute(v *value, registers []register, to register) {
+	var sources []operand.Op
+	for _, r := range registers {
+		sources = append(sources, x.whole(r))
+	}
+	dst := x.whole(to)
+	if forms, ok := fused[v.op]; ok {
+		switch own := slices.Index(registers, to); own {
 		case 0, 1:
-			b.code(forms[0], sources[2], sources[1-own], dst)
+			forms[0](sources[2], sources[1-own], dst)
 		case -1:
-			b.code(build.VMOVAPD, sources[2], dst)
+			build.VMOVAPD(sources[2], dst)
 			fallthrough
 		default:
-			b.code(forms[1], sources[0], sources[1], dst)
+			forms[1](sources[0], sources[1], dst)
 		}
 		return
 	}
-	if slices.Contains([]opcode{opLeft, opRight, opRotate, opRound, opCompare}, s.op) {
-		sources = append(sources, operand.U8(s.bits))
+	if slices.Contains([]opcode{opLeft, opRight, opRotate, opRound, opCompare}, v.op) {
+		sources = append(sources, operand.U8(v.bits))
 	}
 	slices.Reverse(sources)
-	emit := plain[s.op]
+	emit := plain[v.op]
 	if emit == nil {
-		emit = particular[b.target][s.op]
+		emit = particular[x.target][v.op]
 	}
-	b.code(emit, append(sources, dst)...)
+	emit(append(sources, dst)...)
 }
 
-// emitEntries loads an entry of each lane's row together with its neighbour, 16 bytes a
-// lane, and then sorts them into two registers. That is several times quicker than two gathers.
-func (b *body) emitEntries(v *value, index operand.Op) {
-	if b.loaded[v] {
-		return
+func (x *x86) noteRare(mask register, position int) {
+	lanes := build.GP64()
+	map[*target]func(a, b operand.Op){avx2: build.VMOVMSKPD, avx512: build.KMOVB}[x.target](x.whole(mask), lanes.As32())
+	build.SHLQ(operand.U8(position), lanes)
+	build.ORQ(lanes, x.rareBits)
+}
+
+func (x *x86) locateRows(index register, home int) {
+	x.spill(index, home)
+	x.rows = nil
+	for lane := range x.width {
+		x.rows = append(x.rows, build.GP64())
+		build.MOVQ(x.home(home).Offset(8*lane), x.rows[lane])
 	}
-	if b.offsets == nil {
-		b.loaded = map[*value]bool{}
-		scratch := b.home(b.newHome(slot{&value{}, 0}))
-		b.code(build.VMOVUPD, index, scratch)
-		for lane := range b.width {
-			b.offsets = append(b.offsets, build.GP64())
-			b.code(two(build.MOVQ), scratch.Offset(8*lane), b.offsets[lane])
-		}
-	}
-	temporary := [2]slot{{&value{}, 0}, {&value{}, 1}}
-	halves := [2]reg.Register{b.take(temporary[0]), b.take(temporary[1])}
-	for lane, offset := range b.offsets {
-		from, to := operand.Mem{Base: b.pointers["table"], Index: offset, Scale: 8, Disp: 8 * int(v.bits&^1)}, halves[lane%2]
+}
+
+func (x *x86) loadPairs(entry uint64, halves [2]register) {
+	for lane, row := range x.rows {
+		from, to := operand.Mem{Base: x.pointers["table"], Index: row, Scale: 8, Disp: 8 * int(entry)}, x.whole(halves[lane%2])
 		switch {
 		case lane < 2:
-			b.code(build.VMOVUPD, from, part(to, reg.S128))
-		case b.target == avx512:
-			b.code(build.VINSERTF64X2, operand.U8(lane/2), from, to, to)
+			build.VMOVUPD(from, part(halves[lane], reg.S128))
+		case x.target == avx512:
+			build.VINSERTF64X2(operand.U8(lane/2), from, to, to)
 		default:
-			b.code(func(o ...operand.Op) { build.VINSERTF128(o[0], o[1], o[2], o[3]) }, operand.U8(1), from, to, to)
+			build.VINSERTF128(operand.U8(1), from, to, to)
 		}
 	}
-	for _, w := range b.order {
-		if w.op == opEntry && w.bits&^1 == v.bits&^1 {
-			b.code([]instruction{build.VUNPCKLPD, build.VUNPCKHPD}[w.bits&1], halves[1], halves[0], b.take(slot{w, 0}))
-			b.loaded[w] = true
+}
+
+func (x *x86) unzip(second bool, halves [2]register, dst register) {
+	map[bool]instruction{false: build.VUNPCKLPD, true: build.VUNPCKHPD}[second](x.whole(halves[1]), x.whole(halves[0]), x.whole(dst))
+}
+
+func (x *x86) mergeLanes(v *value, own []register) {
+	join, first, spare := plain[v.merge], own[0], own[1]
+	for count := len(own) / 2; count > 0; count /= 2 {
+		for i := range count {
+			join(x.whole(own[i+count]), x.whole(own[i]), x.whole(own[i]))
 		}
 	}
-	b.drop(temporary[0])
-	b.drop(temporary[1])
+	if x.target == avx512 {
+		build.VEXTRACTF64X4(operand.U8(1), x.whole(first), part(spare, reg.S256))
+		join(part(spare, reg.S256), part(first, reg.S256), part(first, reg.S256))
+	}
+	low, high := part(first, reg.S128), part(spare, reg.S128)
+	build.VEXTRACTF128(operand.U8(1), part(first, reg.S256), high)
+	join(high, low, low)
+	build.VUNPCKHPD(low, low, high)
+	join(high, low, low)
+	result, err := build.Return(v.name).Resolve()
+	must(err)
+	build.VMOVSD(low, result.Addr)
 }
