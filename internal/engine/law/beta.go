@@ -4,6 +4,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/maths/numeric"
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 var betaFamily = Family{
@@ -15,20 +16,26 @@ var betaFamily = Family{
 }
 
 var (
-	opLogitBetaQuantile = program.Map4("logit_beta_quantile", special.LogitBetaQuantile)
-	opLogBetaKernel     = program.Map3("log_beta_kernel", func(a, b, x float64) float64 { return special.LogBetaKernel(a, b, special.SplitAt(x)) })
-	opBetaLogTail       = newSided(func(upper bool) *program.Op {
-		return program.Map4("beta_log_tail", func(a, b, x, y float64) float64 {
-			return ofTails(upper, special.BetaTails(a, b, special.Split{X: x, Y: y, LogX: special.LogProbability(x, y), LogY: special.LogProbability(y, x)}))
-		})
+	opLogitBetaQuantile = program.Quaternary("logit_beta_quantile", vec.LogitBetaQuantile)
+	// opExactBetaQuantile serves constant shapes, as opExactGammaQuantile does.
+	opExactBetaQuantile = program.Quaternary("exact_beta_quantile", func(dst, a, b, p, q []float64) {
+		for i := range dst {
+			dst[i] = special.LogitBetaQuantile(a[i], b[i], p[i], q[i])
+		}
 	})
-	// opOddsLogTail is opBetaLogTail at the point with the given odds x/(1−x), and their logarithm.
-	opOddsLogTail = newSided(func(upper bool) *program.Op {
-		return program.Map4("odds_log_tail", func(a, b, odds, logOdds float64) float64 {
-			return ofTails(upper, special.BetaTails(a, b, special.SplitByOdds(odds, logOdds)))
-		})
-	})
+	// These take the shapes, and then x and 1 − x.
+	opLogBetaKernel = program.Quaternary("log_beta_kernel", vec.ByComplement.LogBetaKernel)
+	opBetaLogTail   = betaLogTail("beta_log_tail", vec.ByComplement)
+	// These take the odds x/(1−x) and their logarithm.
+	opLogOddsKernel = program.Quaternary("log_odds_kernel", vec.ByOdds.LogBetaKernel)
+	opOddsLogTail   = betaLogTail("odds_log_tail", vec.ByOdds)
 )
+
+func betaLogTail(name string, by vec.Splitting) sided {
+	return newSided(func(upper bool) *program.Op {
+		return program.Quaternary(name, func(dst, a, b, first, second []float64) { by.BetaLogTail(dst, a, b, first, second, upper) })
+	})
+}
 
 // beta has the density x^(a−1)·(1−x)^(b−1)/B(a, b).
 type beta struct {
@@ -38,7 +45,11 @@ type beta struct {
 }
 
 func newBeta(a, b node) beta {
-	exact := func(u Uniform) node { return opLogitBetaQuantile.Apply(a, b, u.P, u.Q) }
+	op := opLogitBetaQuantile
+	if program.AllConst(a, b) {
+		op = opExactBetaQuantile
+	}
+	exact := func(u Uniform) node { return op.Apply(a, b, u.P, u.Q) }
 	return beta{a: a, b: b, logitQuantile: &costly{exact: exact, values: numeric.Logarithmic}}
 }
 
@@ -50,7 +61,7 @@ func (l beta) LogPDF(x node) node {
 	logX, logY := x.Log(), x.Neg().Log1p()
 	direct := l.a.Plus(-1).Weigh(logX).Add(l.b.Plus(-1).Weigh(logY)).Sub(opLogBeta.Apply(l.a, l.b))
 	if small := l.a.Less(large).Or(l.b.Less(large)); !small.Is(1) {
-		careful := opLogBetaKernel.Apply(l.a, l.b, x).Sub(logX).Sub(logY)
+		careful := opLogBetaKernel.Apply(l.a, l.b, x, x.Complement()).Sub(logX).Sub(logY)
 		direct = small.Or(x.Equal(zero)).Or(x.Equal(one)).Select(direct, careful)
 	}
 	return zeroOutside(x.Within(zero, one), direct)

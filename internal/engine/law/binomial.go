@@ -2,6 +2,7 @@ package law
 
 import (
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 var binomialFamily = Family{
@@ -17,7 +18,7 @@ func newBinomial(size, p node) Law {
 	return newLattice(binomial{binomialQuantiles.quantile(size, p), size, p}, size.Const(0), size)
 }
 
-var binomialQuantiles = newPanjerFamily(func(size, p float64) panjer {
+var binomialQuantiles = newPanjerFamily(&vec.Binomial, func(size, p float64) panjer {
 	odds := p / (1 - p)
 	return panjer{
 		a: -odds, b: (size + 1) * odds, logZero: size * special.Log1p(-p), mean: size * p, variance: size * p * (1 - p),

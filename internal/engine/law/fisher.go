@@ -1,10 +1,5 @@
 package law
 
-import (
-	"github.com/mcrun/mcrun/internal/engine/program"
-	"github.com/mcrun/mcrun/internal/maths/special"
-)
-
 var fisherFamily = Family{
 	Name: "f", Doc: "Fisher's F, the ratio of two χ² variables, each over its degrees of freedom",
 	Params: scalars("df1", "df2"),
@@ -13,10 +8,6 @@ var fisherFamily = Family{
 		return located(betaOdds{beta: newBeta(df1.Times(0.5), df2.Times(0.5))}, df1.Const(0), df2.Div(df1))
 	},
 }
-
-var opLogOddsKernel = program.Map4("log_odds_kernel", func(a, b, odds, logOdds float64) float64 {
-	return special.LogBetaKernel(a, b, special.SplitByOdds(odds, logOdds))
-})
 
 // betaOdds is the law of B/(1−B) for a beta variable B.
 type betaOdds struct {

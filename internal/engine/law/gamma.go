@@ -4,6 +4,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/maths/numeric"
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 var gammaFamily = Family{
@@ -14,17 +15,27 @@ var gammaFamily = Family{
 }
 
 var (
-	opLogGammaKernel   = program.Map3("log_gamma_kernel", special.LogGammaKernel)
-	opLogGammaQuantile = program.Map3("log_gamma_quantile", special.LogGammaQuantile)
-	opGammaLogTail     = newSided(func(upper bool) *program.Op {
-		return program.Map3("gamma_log_tail", func(a, x, logX float64) float64 { return ofTails(upper, special.GammaTails(a, x, logX)) })
+	opLogGammaKernel   = program.Ternary("log_gamma_kernel", vec.LogGammaKernel)
+	opLogGammaQuantile = program.Ternary("log_gamma_quantile", vec.LogGammaQuantile)
+	// opExactGammaQuantile is slower, and smooth to the last digits, as the fitting of a table needs.
+	opExactGammaQuantile = program.Ternary("exact_gamma_quantile", func(dst, a, p, q []float64) {
+		for i := range dst {
+			dst[i] = special.LogGammaQuantile(a[i], p[i], q[i])
+		}
+	})
+	opGammaLogTail = newSided(func(upper bool) *program.Op {
+		return program.Ternary("gamma_log_tail", func(dst, a, x, logX []float64) { vec.GammaLogTail(dst, a, x, logX, upper) })
 	})
 )
 
 func newGamma(shape, scale node) Law { return located(standardGamma(shape), scale.Const(0), scale) }
 
 func standardGamma(shape node) gamma {
-	exact := func(u Uniform) node { return opLogGammaQuantile.Apply(shape, u.P, u.Q) }
+	op := opLogGammaQuantile
+	if program.AllConst(shape) {
+		op = opExactGammaQuantile
+	}
+	exact := func(u Uniform) node { return op.Apply(shape, u.P, u.Q) }
 	return gamma{shape: shape, logQuantile: &costly{exact: exact, values: numeric.Logarithmic}}
 }
 

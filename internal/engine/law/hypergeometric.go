@@ -114,7 +114,7 @@ var (
 	opUrnQuantile = urnOp("hypergeometric_quantile", urn.quantile)
 	opUrnLogMass  = urnOp("hypergeometric_log_mass", func(u urn, k, _ float64) float64 { return u.logMass(k) })
 	opUrnLogTail  = newSided(func(upper bool) *program.Op {
-		return urnOp("hypergeometric_log_tail", func(u urn, k, _ float64) float64 { return ofTails(upper, u.tails(k)) })
+		return urnOp("hypergeometric_log_tail", func(u urn, k, _ float64) float64 { return u.tails(k).Of(upper) })
 	})
 )
 

@@ -7,7 +7,6 @@ import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
-	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
@@ -74,14 +73,6 @@ func (s Side) of(lower, upper node) node {
 	return lower
 }
 
-// ofTails returns one of two tails.
-func ofTails(upper bool, tails special.LogTails) float64 {
-	if upper {
-		return tails.Upper
-	}
-	return tails.Lower
-}
-
 // sided is an operation in two versions, for the lower tail and the upper.
 type sided [2]*program.Op
 
@@ -111,8 +102,8 @@ func (u Uniform) apply(op *program.Op) node { return op.Apply(u.P, u.Q) }
 var (
 	opLogProbability = program.Binary("log_probability", vec.LogProbability)
 	opLog1mExp       = program.Unary("log1m_exp", vec.Log1mExp)
-	opLogGamma       = program.Map1("log_gamma", special.LogGamma)
-	opLogBeta        = program.Map2("log_beta", special.LogBeta)
+	opLogGamma       = program.Unary("log_gamma", vec.LogGamma)
+	opLogBeta        = program.Binary("log_beta", vec.LogBeta)
 )
 
 // logP returns log P, accurately at both ends.

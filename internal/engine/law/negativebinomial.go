@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 var negativeBinomialFamily = Family{
@@ -16,7 +17,7 @@ var negativeBinomialFamily = Family{
 	},
 }
 
-var negativeBinomialQuantiles = newPanjerFamily(func(size, p float64) panjer {
+var negativeBinomialQuantiles = newPanjerFamily(&vec.NegativeBinomial, func(size, p float64) panjer {
 	mean := size * (1 - p) / p
 	return panjer{
 		a: 1 - p, b: (size - 1) * (1 - p), logZero: size * special.Log(p), mean: mean, variance: mean / p,

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // panjer is a binomial, Poisson or negative binomial law with numbers for
@@ -102,11 +103,12 @@ type panjerFamily struct {
 	op  *program.Op
 }
 
-func newPanjerFamily(law func(first, second float64) panjer) panjerFamily {
-	return panjerFamily{law, program.Map4("panjer_quantile", func(first, second, p, q float64) float64 {
+func newPanjerFamily(blocks *vec.Counting, law func(first, second float64) panjer) panjerFamily {
+	exact := func(first, second, p, q float64) float64 {
 		l := law(first, second)
 		return l.quantile(p, q)
-	})}
+	}
+	return panjerFamily{law, program.Quaternary("panjer_quantile", func(dst, first, second, p, q []float64) { blocks.Quantile(dst, first, second, p, q, exact) })}
 }
 
 // panjerQuantile is embedded by a law of the family.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 var poissonFamily = Family{
@@ -15,7 +16,7 @@ var poissonFamily = Family{
 	},
 }
 
-var poissonQuantiles = newPanjerFamily(func(mean, _ float64) panjer {
+var poissonQuantiles = newPanjerFamily(&vec.Poisson, func(mean, _ float64) panjer {
 	return panjer{b: mean, logZero: -mean, mean: mean, variance: mean, last: math.Inf(1), parameters: [2]float64{mean}, tails: poissonTails}
 })
 

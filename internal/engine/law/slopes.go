@@ -2,13 +2,13 @@ package law
 
 import (
 	"github.com/mcrun/mcrun/internal/engine/program"
-	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // This file has the derivatives of the operations that densities and tails are made of.
 // Some take one number in two forms, such as x and log x. Their slope then goes through just one of those. Quantiles need none: see Draw.
 
-var opDigamma = program.Map1("digamma", special.Digamma)
+var opDigamma = program.Unary("digamma", vec.Digamma)
 
 // Digamma returns the derivative of log Γ(x).
 func Digamma(x *program.Node) *program.Node { return opDigamma.Apply(x) }
@@ -69,10 +69,14 @@ func init() { //nolint:gochecknoinits // an initializer could not refer back to 
 		return []node{args[0].Const(-1), args[0]}[i-1]
 	}
 	opLogBetaKernel.Slope = func(_ node, args []node, i int) node {
-		if x := args[2]; i < 2 {
+		switch x := args[2]; i {
+		case 2:
+			return args[0].Div(x).Sub(args[1].Div(args[3]))
+		case 3:
+			return nil
+		default:
 			return betaKernelSlope(args, i, x.Log(), x.Neg().Log1p())
 		}
-		return args[0].Div(args[2]).Sub(args[1].Div(args[2].Complement()))
 	}
 	opLogOddsKernel.Slope = func(_ node, args []node, i int) node {
 		switch x, y := args[3].Logistic(), args[3].Neg().Logistic(); i {

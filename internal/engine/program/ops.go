@@ -14,6 +14,16 @@ func Binary(name string, kernel func(dst, a, b []float64)) *Op {
 	return &Op{Name: name, Kernel: func(dst []float64, args [][]float64) { kernel(dst, args[0], args[1]) }}
 }
 
+// Ternary makes an operation of a kernel of three arguments.
+func Ternary(name string, kernel func(dst, a, b, c []float64)) *Op {
+	return &Op{Name: name, Kernel: func(dst []float64, args [][]float64) { kernel(dst, args[0], args[1], args[2]) }}
+}
+
+// Quaternary makes an operation of a kernel of four arguments.
+func Quaternary(name string, kernel func(dst, a, b, c, d []float64)) *Op {
+	return &Op{Name: name, Kernel: func(dst []float64, args [][]float64) { kernel(dst, args[0], args[1], args[2], args[3]) }}
+}
+
 func logical(op *Op) *Op {
 	op.truth = true
 	return op
@@ -35,25 +45,6 @@ func Map2(name string, f func(a, b float64) float64) *Op {
 			dst[i] = f(a[i], b[i])
 		}
 	})
-}
-
-// Map3 makes an operation of a scalar function of three arguments.
-func Map3(name string, f func(a, b, c float64) float64) *Op {
-	return &Op{Name: name, Kernel: func(dst []float64, args [][]float64) {
-		a, b, c := args[0], args[1], args[2]
-		for i := range dst {
-			dst[i] = f(a[i], b[i], c[i])
-		}
-	}}
-}
-
-// Map4 makes an operation of a scalar function of four arguments.
-func Map4(name string, f func(a, b, c, d float64) float64) *Op {
-	return &Op{Name: name, Kernel: func(dst []float64, args [][]float64) {
-		for i := range dst {
-			dst[i] = f(args[0][i], args[1][i], args[2][i], args[3][i])
-		}
-	}}
 }
 
 var (
@@ -89,5 +80,5 @@ var (
 	opAnd       = logical(Binary("and", vec.And))
 	opOr        = logical(Binary("or", vec.Or))
 	opIsNaN     = logical(Unary("is_nan", vec.IsNaN))
-	opSelect    = &Op{Name: "select", Kernel: func(dst []float64, args [][]float64) { vec.Select(dst, args[0], args[1], args[2]) }}
+	opSelect    = Ternary("select", vec.Select)
 )

@@ -29,9 +29,9 @@ var (
 	opErfc         = erfc()
 	opLogit        = program.Binary("logit", vec.Logit).WithSlope(func(_ node, x []node, i int) node { return x[0].Const(float64(1 - 2*i)).Div(x[i]) })
 
-	opLogGamma = program.Map1("log_gamma", special.LogGamma).WithDerivative(func(x, _ node) node { return law.Digamma(x) })
-	opLogBeta  = program.Map2("log_beta", special.LogBeta).WithSlope(law.LogBetaSlope)
-	opGamma    = withLog(program.Map1("gamma", special.Gamma), opLogGamma)
+	opLogGamma = program.Unary("log_gamma", vec.LogGamma).WithDerivative(func(x, _ node) node { return law.Digamma(x) })
+	opLogBeta  = program.Binary("log_beta", vec.LogBeta).WithSlope(law.LogBetaSlope)
+	opGamma    = withLog(program.Unary("gamma", vec.Gamma), opLogGamma)
 	opChoose   = withLog(program.Map2("choose", special.Choose), program.Map2("log_choose", special.LogChoose).WithSlope(logChooseSlope))
 )
 

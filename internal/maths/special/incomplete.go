@@ -1,10 +1,6 @@
 package special
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/mathext"
-)
+import "math"
 
 // LogTails holds the logarithms of the probabilities below and above a point.
 // Logarithms, because truncation needs tails that underflow, which gonum's
@@ -15,6 +11,9 @@ func fromLower(log float64) LogTails { return LogTails{log, Log1mExp(log)} }
 
 // Swap exchanges the tails.
 func (t LogTails) Swap() LogTails { return LogTails{t.Upper, t.Lower} }
+
+// Of returns the upper tail or the lower.
+func (t LogTails) Of(upper bool) float64 { return pick(upper, t.Upper, t.Lower) }
 
 // deviance returns k·log(k/m) + m − k, given the gap k − m. Near k = m its
 // terms cancel, and the series of Loader (2000) takes over.
@@ -50,30 +49,37 @@ func LogGammaKernel(a, x, logX float64) float64 {
 
 // GammaTails returns the tails of the gamma law of shape a at x ≥ 0. logX stands in where x has underflowed.
 func GammaTails(a, x, logX float64) LogTails {
-	switch reach := float64(3 * math.Sqrt(a)); {
+	switch {
 	case !(a > 0 && x >= 0 && IsFinite(a)):
 		return LogTails{math.NaN(), math.NaN()}
 	case math.IsInf(x, 1):
 		return LogTails{0, math.Inf(-1)}
-	case x > a+1+reach:
+	case a >= 100 && math.Abs(x-a) < 3*math.Sqrt(a):
+		if x < a {
+			return fromLower(Log(LargeGammaTail(a, x, 1)))
+		}
+		return fromLower(Log(LargeGammaTail(a, x, -1))).Swap()
+	case x > max(a+0.5, 1):
 		// Legendre's continued fraction, DLMF 8.9.2 in its even form.
 		return fromLower(overFraction(LogGammaKernel(a, x, logX), x-a+1, func(m float64) (float64, float64) {
 			return m * (a - m), x - a + 1 + 2*m
 		})).Swap()
-	case x < a-reach || x < a/4:
-		// The fraction of logBetaLower as b grows. The usual series would take √a terms.
-		lower := overFraction(LogGammaKernel(a, x, logX), a/(a+1)*(a-x+1), func(m float64) (float64, float64) {
-			shared := m * x / (a + 2*m - 1)
-			return (a + m - 1) / (a + 2*m - 1) * x * shared, m + shared + float64((a+m)/(a+2*m+1)*(a-x+1+2*m))
-		})
-		if lower < -0.1 || x < SmallestNormal {
-			return fromLower(lower)
-		}
 	}
-	if lower := mathext.GammaIncReg(a, x); lower < 0.5 {
-		return fromLower(Log(lower))
+	// The fraction of logBetaLower as b grows. The usual series would take √a terms.
+	lower := overFraction(LogGammaKernel(a, x, logX), a/(a+1)*(a-x+1), func(m float64) (float64, float64) {
+		shared := m * x / (a + 2*m - 1)
+		return (a + m - 1) / (a + 2*m - 1) * x * shared, m + shared + float64((a+m)/(a+2*m+1)*(a-x+1+2*m))
+	})
+	if a > 0.5 || lower < -0.5 {
+		return fromLower(lower)
 	}
-	return fromLower(Log(mathext.GammaIncRegComp(a, x))).Swap()
+	// A small shape has little mass above even a small x. By DLMF 8.7.3 it is 1 − xᵃ/Γ(a+1)·(1 + a·Σ (−x)ⁿ/(n!·(a + n))).
+	logPower, sum := float64(a*logX)-logGammaNearTwo(a)+Log1p(a), 0.0
+	for n, term := 1.0, -x; n < 20; n++ {
+		sum += term / (a + n)
+		term *= -x / (n + 1)
+	}
+	return fromLower(Log(-Expm1(logPower) - float64(a*sum*Exp(logPower)))).Swap()
 }
 
 // overFraction returns the log of e^logKernel / (b₀ + a₁/(b₁ + a₂/(b₂ + …))), by Lentz's method.

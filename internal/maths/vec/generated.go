@@ -716,6 +716,22 @@ func FirstNonZero(a []float64) int {
 	return len(a)
 }
 
+// firstNaN returns the index of the first NaN, or the length.
+func firstNaN(a []float64) int {
+	done, rare := firstNaNVector(a, 0)
+	if rare != 0 {
+		return done - 64 + bits.TrailingZeros64(rare)
+	}
+	for i := done; i < len(a); i++ {
+		v0 := a[i]
+		v1 := math.IsNaN(v0)
+		if v1 {
+			return i
+		}
+	}
+	return len(a)
+}
+
 // greatestEachWay returns the largest of a and the largest of −a, passing over NaN.
 func greatestEachWay(a []float64) (up, down float64) {
 	done, up, down := greatestEachWayVector(a, 0)
@@ -2286,6 +2302,2173 @@ func NormalQuantile(dst []float64, p []float64, q []float64) {
 	}
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.NormalQuantile(p[i], q[i])
+	}
+}
+
+// LogGamma computes log |Γ(x)|.
+func LogGamma(dst []float64, x []float64) {
+	x = x[:len(dst)]
+	done := 0
+	for rare := uint64(1); rare != 0; {
+		done, rare = logGammaVector(dst, x, done)
+		for left := rare; left != 0; left &= left - 1 {
+			i := done - 64 + bits.TrailingZeros64(left)
+			dst[i] = special.LogGamma(x[i])
+		}
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = special.LogGamma(x[i])
+	}
+}
+
+// Gamma computes Γ(x).
+func Gamma(dst []float64, x []float64) {
+	x = x[:len(dst)]
+	done := 0
+	for rare := uint64(1); rare != 0; {
+		done, rare = gammaVector(dst, x, done)
+		for left := rare; left != 0; left &= left - 1 {
+			i := done - 64 + bits.TrailingZeros64(left)
+			dst[i] = special.Gamma(x[i])
+		}
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = special.Gamma(x[i])
+	}
+}
+
+// Digamma computes the derivative of log Γ(x).
+func Digamma(dst []float64, x []float64) {
+	x = x[:len(dst)]
+	done := 0
+	for rare := uint64(1); rare != 0; {
+		done, rare = digammaVector(dst, x, done)
+		for left := rare; left != 0; left &= left - 1 {
+			i := done - 64 + bits.TrailingZeros64(left)
+			dst[i] = special.Digamma(x[i])
+		}
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = special.Digamma(x[i])
+	}
+}
+
+// finishLogBeta is special.LogBeta for a ≤ b, given log Γ(a) and the plain sum of log-gammas. It is NaN for extreme arguments.
+func finishLogBeta(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	logGammaA = logGammaA[:len(dst)]
+	plain = plain[:len(dst)]
+	done := finishLogBetaVector(dst, a, b, logGammaA, plain, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v1 := b[i]
+		v2 := v0 / v1
+		v4 := v2 + (1e+00)
+		v6 := math.Float64bits(v4) + uint64(0x95f619980c433)
+		v8 := v6 & uint64(0xfffffffffffff)
+		v10 := v8 + uint64(0x3fe6a09e667f3bcd)
+		v11 := math.Float64frombits(v10) - (1e+00)
+		v13 := v11 + (2e+00)
+		v14 := v11 / v13
+		v15 := float64(v14 * v14)
+		v18 := math.FMA((1.461646748186761e-01), v15, (1.5331720160725443e-01))
+		v20 := math.FMA(v18, v15, (1.8182889168578373e-01))
+		v22 := math.FMA(v20, v15, (2.2222211134200548e-01))
+		v24 := math.FMA(v22, v15, (2.857142862597913e-01))
+		v26 := math.FMA(v24, v15, (3.9999999999899494e-01))
+		v28 := math.FMA(v26, v15, (6.66666666666667e-01))
+		v29 := math.FMA(v28, v15, -v11)
+		v30 := v6 >> 52
+		v32 := v30 | uint64(0x4330000000000000)
+		v34 := math.Float64frombits(v32) - (4.503599627371519e+15)
+		v36 := float64(v34 * (5.497923018708371e-14))
+		v37 := v4 - (1e+00)
+		v38 := v2 - v37
+		v39 := v38 / v4
+		v40 := v36 + v39
+		v41 := math.FMA(v14, v29, v40)
+		v42 := v11 + v41
+		v44 := math.FMA(v34, (6.931471805598903e-01), v42)
+		v46 := v4 < math.Float64frombits(0x7ff0000000000000)
+		v47 := pick(v46, v44, v4)
+		v49 := v4 == (0e+00)
+		v52 := pick(v49, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v53 := (0e+00) < v4
+		v54 := pick(v53, v47, v52)
+		v56 := v1 - (5e-01)
+		v57 := float64(v56 * v54)
+		v58 := v0 + v1
+		v59 := float64(v58 * v58)
+		v60 := (1e+00) / v59
+		v62 := float64(v60 * (6.91e+02))
+		v64 := v62 / (3.6036e+05)
+		v66 := (8.417508417508417e-04) - v64
+		v67 := float64(v60 * v66)
+		v69 := (5.952380952380953e-04) - v67
+		v70 := float64(v60 * v69)
+		v72 := (7.936507936507937e-04) - v70
+		v73 := float64(v60 * v72)
+		v75 := (2.777777777777778e-03) - v73
+		v76 := float64(v60 * v75)
+		v78 := (8.333333333333333e-02) - v76
+		v79 := v78 / v58
+		v80 := float64(v1 * v1)
+		v81 := (1e+00) / v80
+		v82 := float64(v81 * (6.91e+02))
+		v83 := v82 / (3.6036e+05)
+		v84 := (8.417508417508417e-04) - v83
+		v85 := float64(v81 * v84)
+		v86 := (5.952380952380953e-04) - v85
+		v87 := float64(v81 * v86)
+		v88 := (7.936507936507937e-04) - v87
+		v89 := float64(v81 * v88)
+		v90 := (2.777777777777778e-03) - v89
+		v91 := float64(v81 * v90)
+		v92 := (8.333333333333333e-02) - v91
+		v93 := v92 / v1
+		v94 := v93 - v79
+		v95 := v94 - v57
+		v96 := float64(v0 * v0)
+		v97 := (1e+00) / v96
+		v98 := float64(v97 * (6.91e+02))
+		v99 := v98 / (3.6036e+05)
+		v100 := (8.417508417508417e-04) - v99
+		v101 := float64(v97 * v100)
+		v102 := (5.952380952380953e-04) - v101
+		v103 := float64(v97 * v102)
+		v104 := (7.936507936507937e-04) - v103
+		v105 := float64(v97 * v104)
+		v106 := (2.777777777777778e-03) - v105
+		v107 := float64(v97 * v106)
+		v108 := (8.333333333333333e-02) - v107
+		v109 := v108 / v0
+		v110 := v95 + v109
+		v112 := v110 + (9.189385332046728e-01)
+		v114 := v0 < (1.5e+01)
+		v115 := v0 + v1
+		v116 := pick(v114, v115, v0)
+		v117 := math.Float64bits(v116) + uint64(0x95f619980c433)
+		v118 := v117 & uint64(0xfffffffffffff)
+		v119 := v118 + uint64(0x3fe6a09e667f3bcd)
+		v120 := math.Float64frombits(v119) - (1e+00)
+		v121 := v120 + (2e+00)
+		v122 := v120 / v121
+		v123 := float64(v122 * v122)
+		v124 := math.FMA((1.461646748186761e-01), v123, (1.5331720160725443e-01))
+		v125 := math.FMA(v124, v123, (1.8182889168578373e-01))
+		v126 := math.FMA(v125, v123, (2.2222211134200548e-01))
+		v127 := math.FMA(v126, v123, (2.857142862597913e-01))
+		v128 := math.FMA(v127, v123, (3.9999999999899494e-01))
+		v129 := math.FMA(v128, v123, (6.66666666666667e-01))
+		v130 := math.FMA(v129, v123, -v120)
+		v131 := v117 >> 52
+		v132 := v131 | uint64(0x4330000000000000)
+		v133 := math.Float64frombits(v132) - (4.503599627371519e+15)
+		v134 := float64(v133 * (5.497923018708371e-14))
+		v135 := math.FMA(v122, v130, v134)
+		v136 := v120 + v135
+		v137 := math.FMA(v133, (6.931471805598903e-01), v136)
+		v138 := float64((5e-01) * v137)
+		v139 := v112 - v138
+		v140 := v1 / v0
+		v141 := v140 + (1e+00)
+		v142 := math.Float64bits(v141) + uint64(0x95f619980c433)
+		v143 := v142 & uint64(0xfffffffffffff)
+		v144 := v143 + uint64(0x3fe6a09e667f3bcd)
+		v145 := math.Float64frombits(v144) - (1e+00)
+		v146 := v145 + (2e+00)
+		v147 := v145 / v146
+		v148 := float64(v147 * v147)
+		v149 := math.FMA((1.461646748186761e-01), v148, (1.5331720160725443e-01))
+		v150 := math.FMA(v149, v148, (1.8182889168578373e-01))
+		v151 := math.FMA(v150, v148, (2.2222211134200548e-01))
+		v152 := math.FMA(v151, v148, (2.857142862597913e-01))
+		v153 := math.FMA(v152, v148, (3.9999999999899494e-01))
+		v154 := math.FMA(v153, v148, (6.66666666666667e-01))
+		v155 := math.FMA(v154, v148, -v145)
+		v156 := v142 >> 52
+		v157 := v156 | uint64(0x4330000000000000)
+		v158 := math.Float64frombits(v157) - (4.503599627371519e+15)
+		v159 := float64(v158 * (5.497923018708371e-14))
+		v160 := v141 - (1e+00)
+		v161 := v140 - v160
+		v162 := v161 / v141
+		v163 := v159 + v162
+		v164 := math.FMA(v147, v155, v163)
+		v165 := v145 + v164
+		v166 := math.FMA(v158, (6.931471805598903e-01), v165)
+		v167 := v141 < math.Float64frombits(0x7ff0000000000000)
+		v168 := pick(v167, v166, v141)
+		v169 := v141 == (0e+00)
+		v170 := pick(v169, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v171 := (0e+00) < v141
+		v172 := pick(v171, v168, v170)
+		v173 := float64(v0 * v172)
+		v174 := v139 - v173
+		v175 := logGammaA[i]
+		v176 := v175 + v95
+		v177 := v176 + v0
+		v178 := float64(v0 * v137)
+		v179 := v177 - v178
+		v180 := pick(v114, v179, v174)
+		v181 := v1 < (1.5e+01)
+		v182 := plain[i]
+		v183 := pick(v181, v182, v180)
+		v184 := !((0e+00) < v0)
+		v186 := !(v0 < (1e+300))
+		v187 := v184 || v186
+		v188 := !(v1 < (1e+300))
+		v189 := v187 || v188
+		v190 := pick(v189, math.Float64frombits(0x7ff8000000000001), v183)
+		dst[i] = v190
+	}
+}
+
+// logPeak computes log aᵃe⁻ᵃ/Γ(a), for a from 0.1 to 10¹³.
+func logPeak(dst []float64, a []float64) {
+	a = a[:len(dst)]
+	done := logPeakVector(dst, a, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v2 := v0 + (1e+00)
+		v3 := (1e+00) / v2
+		v5 := math.FMA(v3, (2e+00), -(1e+00))
+		v8 := math.FMA((-6.991563969144088e-11), v5, (6.063099512882967e-11))
+		v10 := math.FMA(v8, v5, (4.117873369721355e-10))
+		v12 := math.FMA(v10, v5, (-5.90322647920492e-10))
+		v14 := math.FMA(v12, v5, (-4.0648518537793186e-10))
+		v16 := math.FMA(v14, v5, (1.1140824249957982e-09))
+		v18 := math.FMA(v16, v5, (-1.0099639611368358e-09))
+		v20 := math.FMA(v18, v5, (2.331175883485626e-09))
+		v22 := math.FMA(v20, v5, (-4.413002764878722e-09))
+		v24 := math.FMA(v22, v5, (1.5848461047437914e-09))
+		v26 := math.FMA(v24, v5, (1.5464301731837838e-08))
+		v28 := math.FMA(v26, v5, (-6.001226776822843e-08))
+		v30 := math.FMA(v28, v5, (1.299677300488489e-07))
+		v32 := math.FMA(v30, v5, (-1.171451542851185e-07))
+		v34 := math.FMA(v32, v5, (-4.274054611850679e-07))
+		v36 := math.FMA(v34, v5, (2.5473627038724374e-06))
+		v38 := math.FMA(v36, v5, (-6.404042462195534e-06))
+		v40 := math.FMA(v38, v5, (-1.2621640761887457e-06))
+		v42 := math.FMA(v40, v5, (1.0076829937470608e-04))
+		v44 := math.FMA(v42, v5, (-4.851043881067309e-04))
+		v46 := math.FMA(v44, v5, (-1.2300100649059204e-03))
+		v48 := math.FMA(v46, v5, (8.268139191081861e-02))
+		v49 := (1e+00) / v0
+		v50 := v49 + (1e+00)
+		v52 := math.Float64bits(v50) + uint64(0x95f619980c433)
+		v54 := v52 & uint64(0xfffffffffffff)
+		v56 := v54 + uint64(0x3fe6a09e667f3bcd)
+		v57 := math.Float64frombits(v56) - (1e+00)
+		v58 := v57 + (2e+00)
+		v59 := v57 / v58
+		v60 := float64(v59 * v59)
+		v63 := math.FMA((1.461646748186761e-01), v60, (1.5331720160725443e-01))
+		v65 := math.FMA(v63, v60, (1.8182889168578373e-01))
+		v67 := math.FMA(v65, v60, (2.2222211134200548e-01))
+		v69 := math.FMA(v67, v60, (2.857142862597913e-01))
+		v71 := math.FMA(v69, v60, (3.9999999999899494e-01))
+		v73 := math.FMA(v71, v60, (6.66666666666667e-01))
+		v74 := math.FMA(v73, v60, -v57)
+		v75 := v52 >> 52
+		v77 := v75 | uint64(0x4330000000000000)
+		v79 := math.Float64frombits(v77) - (4.503599627371519e+15)
+		v81 := float64(v79 * (5.497923018708371e-14))
+		v82 := v50 - (1e+00)
+		v83 := v49 - v82
+		v84 := v83 / v50
+		v85 := v81 + v84
+		v86 := math.FMA(v59, v74, v85)
+		v87 := v57 + v86
+		v89 := math.FMA(v79, (6.931471805598903e-01), v87)
+		v91 := v50 < math.Float64frombits(0x7ff0000000000000)
+		v92 := pick(v91, v89, v50)
+		v94 := v50 == (0e+00)
+		v97 := pick(v94, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v98 := (0e+00) < v50
+		v99 := pick(v98, v92, v97)
+		v101 := v0 + (5e-01)
+		v102 := math.FMA(v101, v99, -(1e+00))
+		v103 := math.FMA(v48, v3, v102)
+		v105 := v103 + (9.189385332046728e-01)
+		v106 := math.Float64bits(v0) + uint64(0x95f619980c433)
+		v107 := v106 & uint64(0xfffffffffffff)
+		v108 := v107 + uint64(0x3fe6a09e667f3bcd)
+		v109 := math.Float64frombits(v108) - (1e+00)
+		v110 := v109 + (2e+00)
+		v111 := v109 / v110
+		v112 := float64(v111 * v111)
+		v113 := math.FMA((1.461646748186761e-01), v112, (1.5331720160725443e-01))
+		v114 := math.FMA(v113, v112, (1.8182889168578373e-01))
+		v115 := math.FMA(v114, v112, (2.2222211134200548e-01))
+		v116 := math.FMA(v115, v112, (2.857142862597913e-01))
+		v117 := math.FMA(v116, v112, (3.9999999999899494e-01))
+		v118 := math.FMA(v117, v112, (6.66666666666667e-01))
+		v119 := math.FMA(v118, v112, -v109)
+		v120 := v106 >> 52
+		v121 := v120 | uint64(0x4330000000000000)
+		v122 := math.Float64frombits(v121) - (4.503599627371519e+15)
+		v123 := float64(v122 * (5.497923018708371e-14))
+		v124 := math.FMA(v111, v119, v123)
+		v125 := v109 + v124
+		v126 := math.FMA(v122, (6.931471805598903e-01), v125)
+		v127 := math.FMA(v126, (5e-01), -v105)
+		v129 := !((9.99e-02) < v0)
+		v131 := !(v0 < (1e+13))
+		v132 := v129 || v131
+		v133 := pick(v132, math.Float64frombits(0x7ff8000000000001), v127)
+		dst[i] = v133
+	}
+}
+
+// startGamma computes the kernel and the side of a point, and starts its fraction.
+func startGamma(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64) {
+	side = side[:len(logKernel)]
+	sum = sum[:len(logKernel)]
+	a = a[:len(logKernel)]
+	x = x[:len(logKernel)]
+	peak = peak[:len(logKernel)]
+	done := startGammaVector(logKernel, side, sum, a, x, peak, 0)
+	for i := done; i < len(logKernel); i++ {
+		v0 := a[i]
+		v1 := x[i]
+		v2 := v0 / v1
+		v4 := math.Float64bits(v2) + uint64(0x95f619980c433)
+		v6 := v4 & uint64(0xfffffffffffff)
+		v8 := v6 + uint64(0x3fe6a09e667f3bcd)
+		v10 := math.Float64frombits(v8) - (1e+00)
+		v12 := v10 + (2e+00)
+		v13 := v10 / v12
+		v14 := float64(v13 * v13)
+		v17 := math.FMA((1.461646748186761e-01), v14, (1.5331720160725443e-01))
+		v19 := math.FMA(v17, v14, (1.8182889168578373e-01))
+		v21 := math.FMA(v19, v14, (2.2222211134200548e-01))
+		v23 := math.FMA(v21, v14, (2.857142862597913e-01))
+		v25 := math.FMA(v23, v14, (3.9999999999899494e-01))
+		v27 := math.FMA(v25, v14, (6.66666666666667e-01))
+		v28 := math.FMA(v27, v14, -v10)
+		v29 := v4 >> 52
+		v31 := v29 | uint64(0x4330000000000000)
+		v33 := math.Float64frombits(v31) - (4.503599627371519e+15)
+		v35 := float64(v33 * (5.497923018708371e-14))
+		v36 := math.FMA(v13, v28, v35)
+		v37 := v10 + v36
+		v39 := math.FMA(v33, (6.931471805598903e-01), v37)
+		v40 := v0 - v1
+		v41 := math.FMA(v0, v39, -v40)
+		v42 := v0 + v1
+		v43 := v40 / v42
+		v44 := float64(v43 * v43)
+		v47 := math.FMA((2.1098097885975797e-01), v44, (-1.4450491183414468e-01))
+		v49 := math.FMA(v47, v44, (1.3557903913692299e-01))
+		v51 := math.FMA(v49, v44, (1.2292448728540531e-02))
+		v53 := math.FMA(v51, v44, (5.441915418234587e-02))
+		v55 := math.FMA(v53, v44, (5.160769881147162e-02))
+		v57 := math.FMA(v55, v44, (5.893099692590042e-02))
+		v59 := math.FMA(v57, v44, (6.665886352701884e-02))
+		v61 := math.FMA(v59, v44, (7.692345940270638e-02))
+		v63 := math.FMA(v61, v44, (9.090907881509189e-02))
+		v65 := math.FMA(v63, v44, (1.1111111133938968e-01))
+		v67 := math.FMA(v65, v44, (1.4285714285490106e-01))
+		v69 := math.FMA(v67, v44, (2.0000000000000864e-01))
+		v71 := math.FMA(v69, v44, (3.333333333333333e-01))
+		v72 := v0 + v0
+		v73 := float64(v72 * v44)
+		v74 := math.FMA(v73, v71, v40)
+		v75 := float64(v74 * v43)
+		v77 := v44 < (2.5e-01)
+		v78 := pick(v77, v75, v41)
+		v80 := !((1e-290) < v1)
+		v82 := !(v1 < (1e+20))
+		v83 := v80 || v82
+		v85 := pick(v83, math.Float64frombits(0x7ff8000000000001), v78)
+		v86 := peak[i]
+		v87 := v86 - v85
+		v88 := v0 + (1e+00)
+		v89 := v88 < v1
+		v91 := pick(v89, (-1e+00), (1e+00))
+		v92 := (1e+00) - v40
+		v93 := pick(v89, v92, v40)
+		logKernel[i] = v87
+		side[i] = v91
+		sum[i] = v93
+	}
+}
+
+// gammaRound takes 8 terms of Legendre's fraction for the upper tail (DLMF 8.9.2), or of Perron's for the lower.
+func gammaRound(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64) {
+	lagA = lagA[:len(sum)]
+	lagB = lagB[:len(sum)]
+	a = a[:len(sum)]
+	x = x[:len(sum)]
+	done := gammaRoundVector(sum, lagA, lagB, a, x, taken, tolerance, 0)
+	for i := done; i < len(sum); i++ {
+		v0 := a[i]
+		v2 := v0 + (1e+00)
+		v3 := x[i]
+		v4 := v2 < v3
+		v6 := pick(v4, (1e+00), (0e+00))
+		v7 := pick(v4, v0, v3)
+		v9 := taken + (1e+00)
+		v10 := math.FMA(-v6, v9, v7)
+		v11 := float64(v9 * v10)
+		v12 := lagB[i]
+		v13 := float64(v11 * v12)
+		v14 := v6 + (1e+00)
+		v15 := v0 - v3
+		v16 := (1e+00) - v15
+		v17 := pick(v4, v16, v15)
+		v18 := math.FMA(v14, v9, v17)
+		v19 := math.FMA(v18, (1e+00), v13)
+		v20 := pick(v4, (1e+00), (0e+00))
+		v21 := pick(v4, v0, v3)
+		v23 := taken + (2e+00)
+		v24 := math.FMA(-v20, v23, v21)
+		v25 := float64(v23 * v24)
+		v26 := float64(v25 * (1e+00))
+		v27 := v20 + (1e+00)
+		v28 := (1e+00) - v15
+		v29 := pick(v4, v28, v15)
+		v30 := math.FMA(v27, v23, v29)
+		v31 := math.FMA(v30, v19, v26)
+		v32 := pick(v4, (1e+00), (0e+00))
+		v33 := pick(v4, v0, v3)
+		v35 := taken + (3e+00)
+		v36 := math.FMA(-v32, v35, v33)
+		v37 := float64(v35 * v36)
+		v38 := float64(v37 * v19)
+		v39 := v32 + (1e+00)
+		v40 := (1e+00) - v15
+		v41 := pick(v4, v40, v15)
+		v42 := math.FMA(v39, v35, v41)
+		v43 := math.FMA(v42, v31, v38)
+		v44 := pick(v4, (1e+00), (0e+00))
+		v45 := pick(v4, v0, v3)
+		v47 := taken + (4e+00)
+		v48 := math.FMA(-v44, v47, v45)
+		v49 := float64(v47 * v48)
+		v50 := float64(v49 * v31)
+		v51 := v44 + (1e+00)
+		v52 := (1e+00) - v15
+		v53 := pick(v4, v52, v15)
+		v54 := math.FMA(v51, v47, v53)
+		v55 := math.FMA(v54, v43, v50)
+		v56 := pick(v4, (1e+00), (0e+00))
+		v57 := pick(v4, v0, v3)
+		v59 := taken + (5e+00)
+		v60 := math.FMA(-v56, v59, v57)
+		v61 := float64(v59 * v60)
+		v62 := float64(v61 * v43)
+		v63 := v56 + (1e+00)
+		v64 := (1e+00) - v15
+		v65 := pick(v4, v64, v15)
+		v66 := math.FMA(v63, v59, v65)
+		v67 := math.FMA(v66, v55, v62)
+		v68 := pick(v4, (1e+00), (0e+00))
+		v69 := pick(v4, v0, v3)
+		v71 := taken + (6e+00)
+		v72 := math.FMA(-v68, v71, v69)
+		v73 := float64(v71 * v72)
+		v74 := float64(v73 * v55)
+		v75 := v68 + (1e+00)
+		v76 := (1e+00) - v15
+		v77 := pick(v4, v76, v15)
+		v78 := math.FMA(v75, v71, v77)
+		v79 := math.FMA(v78, v67, v74)
+		v80 := pick(v4, (1e+00), (0e+00))
+		v81 := pick(v4, v0, v3)
+		v83 := taken + (7e+00)
+		v84 := math.FMA(-v80, v83, v81)
+		v85 := float64(v83 * v84)
+		v86 := float64(v85 * v67)
+		v87 := v80 + (1e+00)
+		v88 := (1e+00) - v15
+		v89 := pick(v4, v88, v15)
+		v90 := math.FMA(v87, v83, v89)
+		v91 := math.FMA(v90, v79, v86)
+		v92 := pick(v4, (1e+00), (0e+00))
+		v93 := pick(v4, v0, v3)
+		v95 := taken + (8e+00)
+		v96 := math.FMA(-v92, v95, v93)
+		v97 := float64(v95 * v96)
+		v98 := float64(v97 * v79)
+		v99 := v92 + (1e+00)
+		v100 := (1e+00) - v15
+		v101 := pick(v4, v100, v15)
+		v102 := math.FMA(v99, v95, v101)
+		v103 := math.FMA(v102, v91, v98)
+		v104 := (1e+00) / v103
+		v105 := lagA[i]
+		v106 := float64(v11 * v105)
+		v107 := math.FMA(v18, (0e+00), v106)
+		v108 := float64(v25 * (0e+00))
+		v109 := math.FMA(v30, v107, v108)
+		v110 := float64(v37 * v107)
+		v111 := math.FMA(v42, v109, v110)
+		v112 := float64(v49 * v109)
+		v113 := math.FMA(v54, v111, v112)
+		v114 := float64(v61 * v111)
+		v115 := math.FMA(v66, v113, v114)
+		v116 := float64(v73 * v113)
+		v117 := math.FMA(v78, v115, v116)
+		v118 := float64(v85 * v115)
+		v119 := math.FMA(v90, v117, v118)
+		v120 := float64(v97 * v117)
+		v121 := math.FMA(v102, v119, v120)
+		v122 := float64(v121 * v104)
+		v123 := v105 == (0e+00)
+		v124 := pick(v123, (0e+00), v122)
+		v125 := sum[i]
+		v126 := v125 + v124
+		v127 := float64(v91 * v104)
+		v128 := float64(v126 * v127)
+		v130 := float64(v128 * tolerance)
+		v132 := math.Float64bits(v130) & uint64(0x7fffffffffffffff)
+		v133 := math.FMA(-v124, v91, v119)
+		v134 := float64(v133 * v104)
+		v135 := math.Float64bits(v134) & uint64(0x7fffffffffffffff)
+		v136 := math.Float64frombits(v132) < math.Float64frombits(v135)
+		v137 := pick(v136, v134, (0e+00))
+		sum[i] = v126
+		lagA[i] = v137
+		lagB[i] = v127
+	}
+}
+
+// LargeGammaTail computes a tail of the gamma law, for a ≥ 100 and x within 3.3·√a of a. side is 1 for the lower and −1 for the upper.
+func LargeGammaTail(dst []float64, a []float64, x []float64, side []float64) {
+	a = a[:len(dst)]
+	x = x[:len(dst)]
+	side = side[:len(dst)]
+	done := largeGammaTailVector(dst, a, x, side, 0)
+	for i := done; i < len(dst); i++ {
+		dst[i] = special.LargeGammaTail(a[i], x[i], side[i])
+	}
+}
+
+// nearLargeShape marks the lanes that LargeGammaTail serves.
+func nearLargeShape(dst []float64, a []float64, x []float64) {
+	a = a[:len(dst)]
+	x = x[:len(dst)]
+	done := nearLargeShapeVector(dst, a, x, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v1 := x[i]
+		v2 := v0 - v1
+		v3 := float64(v2 * v2)
+		v5 := float64(v0 * (1.089e+01))
+		v6 := v3 < v5
+		v8 := (1e+02) <= v0
+		v9 := v8 && v6
+		v12 := pick(v9, (1e+00), (0e+00))
+		dst[i] = v12
+	}
+}
+
+// logTail computes the logarithm of the tail on the wanted side, from the kernel and the fraction.
+func logTail(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64) {
+	logKernel = logKernel[:len(dst)]
+	sum = sum[:len(dst)]
+	side = side[:len(dst)]
+	done := logTailVector(dst, logKernel, sum, side, wanted, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := sum[i]
+		v2 := math.Float64bits(v0) + uint64(0x95f619980c433)
+		v4 := v2 & uint64(0xfffffffffffff)
+		v6 := v4 + uint64(0x3fe6a09e667f3bcd)
+		v8 := math.Float64frombits(v6) - (1e+00)
+		v10 := v8 + (2e+00)
+		v11 := v8 / v10
+		v12 := float64(v11 * v11)
+		v15 := math.FMA((1.461646748186761e-01), v12, (1.5331720160725443e-01))
+		v17 := math.FMA(v15, v12, (1.8182889168578373e-01))
+		v19 := math.FMA(v17, v12, (2.2222211134200548e-01))
+		v21 := math.FMA(v19, v12, (2.857142862597913e-01))
+		v23 := math.FMA(v21, v12, (3.9999999999899494e-01))
+		v25 := math.FMA(v23, v12, (6.66666666666667e-01))
+		v26 := math.FMA(v25, v12, -v8)
+		v27 := v2 >> 52
+		v29 := v27 | uint64(0x4330000000000000)
+		v31 := math.Float64frombits(v29) - (4.503599627371519e+15)
+		v33 := float64(v31 * (5.497923018708371e-14))
+		v34 := math.FMA(v11, v26, v33)
+		v35 := v8 + v34
+		v37 := math.FMA(v31, (6.931471805598903e-01), v35)
+		v38 := logKernel[i]
+		v39 := v38 - v37
+		v41 := v39
+		if (0e+00) < v41 {
+			v41 = (0e+00)
+		}
+		v44 := math.FMA(v41, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v45 := v44 - (6.755399441055744e+15)
+		v47 := math.FMA(-v45, (6.931471805599453e-01), v41)
+		v50 := math.FMA((1.6084323758220315e-10), v47, (2.0914680780540263e-09))
+		v52 := math.FMA(v50, v47, (2.5052078012242994e-08))
+		v54 := math.FMA(v52, v47, (2.7557273657975953e-07))
+		v56 := math.FMA(v54, v47, (2.7557319239949283e-06))
+		v58 := math.FMA(v56, v47, (2.4801587325536023e-05))
+		v60 := math.FMA(v58, v47, (1.9841269841266418e-04))
+		v62 := math.FMA(v60, v47, (1.3888888888883752e-03))
+		v64 := math.FMA(v62, v47, (8.333333333333333e-03))
+		v66 := math.FMA(v64, v47, (4.166666666666667e-02))
+		v68 := math.FMA(v66, v47, (1.6666666666666666e-01))
+		v70 := math.FMA(v68, v47, (5e-01))
+		v71 := float64(v47 * v47)
+		v72 := float64(v71 * v70)
+		v73 := v47 + v72
+		v75 := float64(v45 * (-2.3190468138462996e-17))
+		v76 := math.FMA(v75, v73, v75)
+		v77 := v72 + v76
+		v79 := v45 + (6.755399441056767e+15)
+		v80 := math.Float64bits(v79) << 52
+		v82 := v80 ^ uint64(0x8000000000000000)
+		v83 := float64(math.Float64frombits(v82) * v77)
+		v84 := (1e+00) + math.Float64frombits(v82)
+		v85 := float64(math.Float64frombits(v82) * v47)
+		v86 := v84 + v85
+		v87 := v86 + v83
+		v89 := v87 < (2.2250738585072014e-308)
+		v91 := float64(v87 * (1.8014398509481984e+16))
+		v92 := pick(v89, v91, v87)
+		v93 := math.Float64bits(v92) + uint64(0x95f619980c433)
+		v94 := v93 & uint64(0xfffffffffffff)
+		v95 := v94 + uint64(0x3fe6a09e667f3bcd)
+		v96 := math.Float64frombits(v95) - (1e+00)
+		v97 := v96 + (2e+00)
+		v98 := v96 / v97
+		v99 := float64(v98 * v98)
+		v100 := math.FMA((1.461646748186761e-01), v99, (1.5331720160725443e-01))
+		v101 := math.FMA(v100, v99, (1.8182889168578373e-01))
+		v102 := math.FMA(v101, v99, (2.2222211134200548e-01))
+		v103 := math.FMA(v102, v99, (2.857142862597913e-01))
+		v104 := math.FMA(v103, v99, (3.9999999999899494e-01))
+		v105 := math.FMA(v104, v99, (6.66666666666667e-01))
+		v106 := math.FMA(v105, v99, -v96)
+		v107 := v93 >> 52
+		v108 := v107 | uint64(0x4330000000000000)
+		v109 := math.Float64frombits(v108) - (4.503599627371519e+15)
+		v111 := pick(v89, (5.4e+01), (0e+00))
+		v112 := v109 - v111
+		v113 := float64(v112 * (5.497923018708371e-14))
+		v114 := v86 - v87
+		v115 := v114 + v83
+		v116 := v84 - v86
+		v117 := v116 + v85
+		v118 := v117 + v115
+		v119 := (1e+00) - v84
+		v120 := v119 + math.Float64frombits(v82)
+		v121 := v120 + v118
+		v122 := v121 / v87
+		v123 := v113 + v122
+		v124 := math.FMA(v98, v106, v123)
+		v125 := v96 + v124
+		v126 := math.FMA(v112, (6.931471805598903e-01), v125)
+		v128 := v87 < math.Float64frombits(0x7ff0000000000000)
+		v129 := pick(v128, v126, v87)
+		v130 := v87 == (0e+00)
+		v133 := pick(v130, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v134 := (0e+00) < v87
+		v135 := pick(v134, v129, v133)
+		v137 := v39
+		if (-7.46e+02) > v137 {
+			v137 = (-7.46e+02)
+		}
+		v139 := v137
+		if (7.1e+02) < v139 {
+			v139 = (7.1e+02)
+		}
+		v140 := math.FMA(v139, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v141 := v140 - (6.755399441055744e+15)
+		v142 := math.FMA(-v141, (6.931471805599453e-01), v139)
+		v144 := math.FMA(-v141, (2.3190468138462996e-17), v142)
+		v147 := math.FMA((2.0914680779919795e-09), v144, (2.5105208339987698e-08))
+		v149 := math.FMA(v147, v144, (2.7557273657978e-07))
+		v151 := math.FMA(v149, v144, (2.7557255421023506e-06))
+		v153 := math.FMA(v151, v144, (2.480158732553602e-05))
+		v155 := math.FMA(v153, v144, (1.9841269874804214e-04))
+		v156 := math.FMA(v155, v144, (1.3888888888883752e-03))
+		v158 := math.FMA(v156, v144, (8.33333333332614e-03))
+		v159 := math.FMA(v158, v144, (4.166666666666667e-02))
+		v161 := math.FMA(v159, v144, (1.666666666666667e-01))
+		v162 := math.FMA(v161, v144, (5e-01))
+		v163 := math.FMA(v162, v144, (1e+00))
+		v164 := math.FMA(v163, v144, (1e+00))
+		v165 := special.Scale(v164, v141)
+		v166 := math.Float64bits(v165) ^ uint64(0x8000000000000000)
+		v168 := v39 < (-6e+02)
+		v169 := pick(v168, math.Float64frombits(v166), v135)
+		v170 := side[i]
+		v172 := v170 == wanted
+		v173 := pick(v172, v39, v169)
+		v174 := (0e+00) < v0
+		v175 := pick(v174, v173, math.Float64frombits(0x7ff8000000000001))
+		dst[i] = v175
+	}
+}
+
+// fitGammaQuantile computes the log of the quantile at the normal score z. A lane beyond the fit is open, and has only a guess.
+func fitGammaQuantile(y []float64, open []float64, a []float64, z []float64) {
+	open = open[:len(y)]
+	a = a[:len(y)]
+	z = z[:len(y)]
+	done := fitGammaQuantileVector(y, open, a, z, 0)
+	for i := done; i < len(y); i++ {
+		v1 := a[i]
+		v2 := v1
+		if (1e+00) > v2 {
+			v2 = (1e+00)
+		}
+		v3 := math.Sqrt(v2)
+		v4 := (1e+00) / v3
+		v5 := z[i]
+		v6 := float64(v5 * v4)
+		v8 := v6
+		if (-3.5e+00) > v8 {
+			v8 = (-3.5e+00)
+		}
+		v10 := v8
+		if (3.5e+00) < v10 {
+			v10 = (3.5e+00)
+		}
+		v12 := float64(v10 * (2.857142857142857e-01))
+		v15 := math.FMA((-1.2190808537030388e-03), v12, (2.4460280282219303e-03))
+		v17 := math.FMA(v15, v12, (7.4011263364169655e-03))
+		v19 := math.FMA(v17, v12, (-1.8057854357343067e-02))
+		v21 := math.FMA(v19, v12, (-1.5978415931256717e-02))
+		v23 := math.FMA(v21, v12, (5.7280979898918165e-02))
+		v25 := math.FMA(v23, v12, (6.3254046214358635e-03))
+		v27 := math.FMA(v25, v12, (-9.901097721246467e-02))
+		v29 := math.FMA(v27, v12, (3.5889201557678295e-02))
+		v31 := math.FMA(v29, v12, (9.344029197006104e-02))
+		v33 := math.FMA(v31, v12, (-7.706046129223316e-02))
+		v35 := math.FMA(v33, v12, (-3.146257552004307e-02))
+		v37 := math.FMA(v35, v12, (6.616082239275077e-02))
+		v39 := math.FMA(v37, v12, (-2.4980547430943523e-02))
+		v41 := math.FMA(v39, v12, (-1.3694751968188902e-02))
+		v43 := math.FMA(v41, v12, (2.4779105755968776e-02))
+		v45 := math.FMA(v43, v12, (-1.8622936762774177e-02))
+		v47 := math.FMA(v45, v12, (4.82879015641812e-03))
+		v49 := math.FMA(v47, v12, (8.375192748623127e-03))
+		v51 := math.FMA(v49, v12, (-1.3329459275930496e-02))
+		v53 := math.FMA(v51, v12, (8.496253267348448e-03))
+		v55 := math.FMA(v53, v12, (3.37356881849182e-04))
+		v57 := math.FMA(v55, v12, (-6.029353608048391e-03))
+		v59 := math.FMA(v57, v12, (5.916280288074119e-03))
+		v61 := math.FMA(v59, v12, (-2.2751575378498947e-03))
+		v63 := math.FMA(v61, v12, (-1.066440891294629e-03))
+		v65 := math.FMA(v63, v12, (2.093836584075171e-03))
+		v67 := math.FMA(v65, v12, (-1.366920303928722e-03))
+		v69 := math.FMA(v67, v12, (4.1648600511836974e-04))
+		v72 := math.FMA((-9.673239725181882e-04), v12, (1.4381596056318867e-03))
+		v74 := math.FMA(v72, v12, (5.850035953633763e-03))
+		v76 := math.FMA(v74, v12, (-1.000593593228077e-02))
+		v78 := math.FMA(v76, v12, (-1.4016500909418413e-02))
+		v80 := math.FMA(v78, v12, (2.9830340503878717e-02))
+		v82 := math.FMA(v80, v12, (1.4671944776936455e-02))
+		v84 := math.FMA(v82, v12, (-4.861102748883834e-02))
+		v86 := math.FMA(v84, v12, (-1.4413662483930462e-04))
+		v88 := math.FMA(v86, v12, (4.443138526073335e-02))
+		v90 := math.FMA(v88, v12, (-1.5731935036669073e-02))
+		v92 := math.FMA(v90, v12, (-1.8223525457611484e-02))
+		v94 := math.FMA(v92, v12, (1.4352336885244545e-02))
+		v96 := math.FMA(v94, v12, (-3.0521880099482787e-03))
+		v98 := math.FMA(v96, v12, (-1.418514735158193e-03))
+		v100 := math.FMA(v98, v12, (4.501345676245633e-03))
+		v102 := math.FMA(v100, v12, (-4.509724757795406e-03))
+		v104 := math.FMA(v102, v12, (1.476083324679213e-03))
+		v106 := math.FMA(v104, v12, (1.1068235119075576e-03))
+		v108 := math.FMA(v106, v12, (-1.9760652104522584e-03))
+		v110 := math.FMA(v108, v12, (1.4668515723759632e-03))
+		v112 := math.FMA(v110, v12, (-3.8068407437303996e-04))
+		v114 := math.FMA(v112, v12, (-4.0551167907416864e-04))
+		v116 := math.FMA(v114, v12, (5.699018808371105e-04))
+		v118 := math.FMA(v116, v12, (-3.4851771745613607e-04))
+		v120 := math.FMA(v118, v12, (1.0030841080530332e-04))
+		v122 := math.FMA(v120, v12, (2.896244832150345e-06))
+		v125 := math.FMA((-4.22645804034938e-04), v12, (6.298019005639804e-04))
+		v127 := math.FMA(v125, v12, (2.3163674943772056e-03))
+		v129 := math.FMA(v127, v12, (-3.992491236598225e-03))
+		v131 := math.FMA(v129, v12, (-4.8858131636510035e-03))
+		v133 := math.FMA(v131, v12, (1.0680560698967872e-02))
+		v135 := math.FMA(v133, v12, (4.184774055392588e-03))
+		v137 := math.FMA(v135, v12, (-1.5314732005939148e-02))
+		v139 := math.FMA(v137, v12, (7.162928181989386e-04))
+		v141 := math.FMA(v139, v12, (1.2002015875066486e-02))
+		v143 := math.FMA(v141, v12, (-4.162443283561242e-03))
+		v145 := math.FMA(v143, v12, (-4.108630284847006e-03))
+		v147 := math.FMA(v145, v12, (2.5448215508295127e-03))
+		v149 := math.FMA(v147, v12, (-3.349185554377994e-04))
+		v151 := math.FMA(v149, v12, (2.939821485511997e-04))
+		v153 := math.FMA(v151, v12, (1.428039440989722e-04))
+		v155 := math.FMA(v153, v12, (-6.347847395754533e-04))
+		v157 := math.FMA(v155, v12, (5.058938477637905e-04))
+		v159 := math.FMA(v157, v12, (-1.4853081003175146e-04))
+		v161 := math.FMA(v159, v12, (-1.1642946720453444e-04))
+		v163 := math.FMA(v161, v12, (1.985139503957447e-04))
+		v165 := math.FMA(v163, v12, (-1.3092923001890709e-04))
+		v167 := math.FMA(v165, v12, (3.174493149580609e-05))
+		v169 := math.FMA(v167, v12, (1.617909237210376e-05))
+		v171 := math.FMA(v169, v12, (-1.3882128865764573e-05))
+		v174 := math.FMA((2.2753952420010126e-04), v12, (-1.4335333744415517e-04))
+		v176 := math.FMA(v174, v12, (-1.2545752260098384e-03))
+		v178 := math.FMA(v176, v12, (9.01970217434956e-04))
+		v180 := math.FMA(v178, v12, (2.84319155036134e-03))
+		v182 := math.FMA(v180, v12, (-2.326832443423397e-03))
+		v184 := math.FMA(v182, v12, (-3.305800808067809e-03))
+		v186 := math.FMA(v184, v12, (3.116771958653456e-03))
+		v188 := math.FMA(v186, v12, (1.93461597402437e-03))
+		v190 := math.FMA(v188, v12, (-2.173979818409394e-03))
+		v192 := math.FMA(v190, v12, (-4.091223784460223e-04))
+		v194 := math.FMA(v192, v12, (5.638272301533841e-04))
+		v196 := math.FMA(v194, v12, (3.916160688167828e-05))
+		v198 := math.FMA(v196, v12, (1.3092144763330002e-04))
+		v200 := math.FMA(v198, v12, (-1.7334568541370896e-04))
+		v202 := math.FMA(v200, v12, (-2.1812213040015788e-05))
+		v204 := math.FMA(v202, v12, (9.607469561419992e-05))
+		v206 := math.FMA(v204, v12, (-6.505514628505555e-05))
+		v208 := math.FMA(v206, v12, (1.751741666396863e-05))
+		v210 := math.FMA(v208, v12, (1.0638592285057702e-05))
+		v212 := math.FMA(v210, v12, (-1.2449536236536863e-05))
+		v214 := math.FMA(v212, v12, (4.440012121903028e-06))
+		v217 := math.FMA((6.380003405158728e-05), v12, (-7.80784128401489e-05))
+		v219 := math.FMA(v217, v12, (-2.820928198842024e-04))
+		v221 := math.FMA(v219, v12, (3.9783020191987015e-04))
+		v223 := math.FMA(v221, v12, (4.551224888729601e-04))
+		v225 := math.FMA(v223, v12, (-8.049252692864423e-04))
+		v227 := math.FMA(v225, v12, (-2.671636679038817e-04))
+		v229 := math.FMA(v227, v12, (7.904326318062376e-04))
+		v231 := math.FMA(v229, v12, (-6.0043667713795145e-05))
+		v233 := math.FMA(v231, v12, (-3.350131561240432e-04))
+		v235 := math.FMA(v233, v12, (1.0796204604775557e-04))
+		v237 := math.FMA(v235, v12, (-6.504168303130794e-06))
+		v239 := math.FMA(v237, v12, (1.66982421429021e-05))
+		v241 := math.FMA(v239, v12, (3.1097499662166776e-05))
+		v243 := math.FMA(v241, v12, (-4.3995238590672834e-05))
+		v245 := math.FMA(v243, v12, (1.4041688760331173e-05))
+		v247 := math.FMA(v245, v12, (5.896310538293568e-06))
+		v249 := math.FMA(v247, v12, (-8.255791925955976e-06))
+		v251 := math.FMA(v249, v12, (3.896948860083618e-06))
+		v253 := math.FMA(v251, v12, (-6.617128622387229e-07))
+		v256 := math.FMA((-3.132130032157986e-05), v12, (2.1975310991976128e-05))
+		v258 := math.FMA(v256, v12, (1.3034850330920849e-04))
+		v260 := math.FMA(v258, v12, (-1.038561769271663e-04))
+		v262 := math.FMA(v260, v12, (-2.065090738207824e-04))
+		v264 := math.FMA(v262, v12, (1.876787678462785e-04))
+		v266 := math.FMA(v264, v12, (1.4379303429403736e-04))
+		v268 := math.FMA(v266, v12, (-1.558370549884729e-04))
+		v270 := math.FMA(v268, v12, (-2.8484058578676324e-05))
+		v272 := math.FMA(v270, v12, (4.785689236523071e-05))
+		v274 := math.FMA(v272, v12, (-9.35261075523646e-06))
+		v276 := math.FMA(v274, v12, (8.270718245699397e-06))
+		v278 := math.FMA(v276, v12, (-1.6408508054501182e-06))
+		v280 := math.FMA(v278, v12, (-5.818066159397711e-06))
+		v282 := math.FMA(v280, v12, (3.4867184677472556e-06))
+		v284 := math.FMA(v282, v12, (-4.842453982596504e-07))
+		v286 := math.FMA(v284, v12, (-1.472519109821137e-07))
+		v289 := math.FMA((-8.817095219001434e-06), v12, (1.0484645339836258e-05))
+		v291 := math.FMA(v289, v12, (2.8449790555262622e-05))
+		v293 := math.FMA(v291, v12, (-3.9314239543198296e-05))
+		v295 := math.FMA(v293, v12, (-2.949769416409471e-05))
+		v297 := math.FMA(v295, v12, (5.3680073908246996e-05))
+		v299 := math.FMA(v297, v12, (5.563230174659776e-06))
+		v301 := math.FMA(v299, v12, (-2.9991932034248213e-05))
+		v303 := math.FMA(v301, v12, (7.442795673393114e-06))
+		v305 := math.FMA(v303, v12, (3.230334272159388e-06))
+		v307 := math.FMA(v305, v12, (-2.6035567171045048e-06))
+		v309 := math.FMA(v307, v12, (2.20383490176145e-06))
+		v311 := math.FMA(v309, v12, (-7.666643058371174e-07))
+		v313 := math.FMA(v311, v12, (-2.1158082428502809e-07))
+		v315 := math.FMA(v313, v12, (1.6342145012807181e-07))
+		v318 := math.FMA((3.435596656176131e-06), v12, (-1.7026190238908602e-06))
+		v320 := math.FMA(v318, v12, (-1.0242097743610755e-05))
+		v322 := math.FMA(v320, v12, (5.760877307473678e-06))
+		v324 := math.FMA(v322, v12, (1.0644426783607866e-05))
+		v326 := math.FMA(v324, v12, (-7.08294057212206e-06))
+		v328 := math.FMA(v326, v12, (-4.016539670197644e-06))
+		v330 := math.FMA(v328, v12, (3.5041101583571843e-06))
+		v332 := math.FMA(v330, v12, (1.9194595053231307e-08))
+		v334 := math.FMA(v332, v12, (-4.205965122532477e-07))
+		v336 := math.FMA(v334, v12, (1.480972180467943e-07))
+		v338 := math.FMA(v336, v12, (-5.532376476477662e-08))
+		v341 := math.FMA((8.167043160051481e-07), v12, (-5.833526100545602e-07))
+		v343 := math.FMA(v341, v12, (-1.8700165604389308e-06))
+		v345 := math.FMA(v343, v12, (1.450267309900437e-06))
+		v347 := math.FMA(v345, v12, (1.29225308436208e-06))
+		v349 := math.FMA(v347, v12, (-1.1876519615934762e-06))
+		v351 := math.FMA(v349, v12, (-1.7304891622942434e-07))
+		v353 := math.FMA(v351, v12, (3.279272903373309e-07))
+		v355 := math.FMA(v353, v12, (-7.205705235311309e-08))
+		v357 := math.FMA(v355, v12, (-2.2707734912898087e-09))
+		v360 := math.FMA((1.3039824126448173e-08), v12, (3.97184332354389e-08))
+		v362 := math.FMA(v360, v12, (-3.598292269761629e-08))
+		v364 := math.FMA(v362, v12, (-4.468813892831882e-08))
+		v366 := math.FMA(v364, v12, (2.6316262638202423e-08))
+		v368 := math.FMA(v366, v12, (4.631846943667778e-09))
+		v369 := v4 + v4
+		v370 := math.FMA(v369, v4, -(1e+00))
+		v371 := math.FMA(v368, v370, v357)
+		v372 := math.FMA(v371, v370, v338)
+		v373 := math.FMA(v372, v370, v315)
+		v374 := math.FMA(v373, v370, v286)
+		v375 := math.FMA(v374, v370, v253)
+		v376 := math.FMA(v375, v370, v214)
+		v377 := math.FMA(v376, v370, v171)
+		v378 := math.FMA(v377, v370, v122)
+		v379 := math.FMA(v378, v370, v69)
+		v382 := math.FMA((2.5380141928484454e-03), v12, (-2.001005342360714e-03))
+		v384 := math.FMA(v382, v12, (-1.9360187875269223e-02))
+		v386 := math.FMA(v384, v12, (1.8393382023848295e-02))
+		v388 := math.FMA(v386, v12, (6.240612906977652e-02))
+		v390 := math.FMA(v388, v12, (-7.338088690216661e-02))
+		v392 := math.FMA(v390, v12, (-1.0471787593844477e-01))
+		v394 := math.FMA(v392, v12, (1.6480625470621246e-01))
+		v396 := math.FMA(v394, v12, (7.955938461472521e-02))
+		v398 := math.FMA(v396, v12, (-2.2111988309436925e-01))
+		v400 := math.FMA(v398, v12, (2.3731320307169776e-02))
+		v402 := math.FMA(v400, v12, (1.6187042586093198e-01))
+		v404 := math.FMA(v402, v12, (-1.0295592456138604e-01))
+		v406 := math.FMA(v404, v12, (-2.4540337260818366e-02))
+		v408 := math.FMA(v406, v12, (6.7905356650819e-02))
+		v410 := math.FMA(v408, v12, (-5.4345456953799165e-02))
+		v412 := math.FMA(v410, v12, (2.2735401725792456e-02))
+		v414 := math.FMA(v412, v12, (1.8902576790130656e-02))
+		v416 := math.FMA(v414, v12, (-4.6962951117656755e-02))
+		v418 := math.FMA(v416, v12, (3.8854914426162644e-02))
+		v420 := math.FMA(v418, v12, (-3.5869376142876586e-03))
+		v422 := math.FMA(v420, v12, (-2.90095420779332e-02))
+		v424 := math.FMA(v422, v12, (3.591145069058153e-02))
+		v426 := math.FMA(v424, v12, (-1.6474350466295445e-02))
+		v428 := math.FMA(v426, v12, (-1.078649497573762e-02))
+		v430 := math.FMA(v428, v12, (2.489934783563912e-02))
+		v432 := math.FMA(v430, v12, (-1.874782511883617e-02))
+		v434 := math.FMA(v432, v12, (2.142127219583745e-03))
+		v436 := math.FMA(v434, v12, (9.202001680887362e-03))
+		v438 := math.FMA(v436, v12, (-7.925792565103432e-03))
+		v439 := math.FMA(v379, v370, v438)
+		v442 := math.FMA((-1.5557424154812633e-03), v12, (2.1279861009948338e-04))
+		v444 := math.FMA(v442, v12, (1.4448431640452206e-02))
+		v446 := math.FMA(v444, v12, (-5.7418249429133286e-03))
+		v448 := math.FMA(v446, v12, (-5.787012240689196e-02))
+		v450 := math.FMA(v448, v12, (3.7539803753952806e-02))
+		v452 := math.FMA(v450, v12, (1.2777448127778493e-01))
+		v454 := math.FMA(v452, v12, (-1.1992436775164711e-01))
+		v456 := math.FMA(v454, v12, (-1.580512737713241e-01))
+		v458 := math.FMA(v456, v12, (2.208911734237456e-01))
+		v460 := math.FMA(v458, v12, (7.723503548789792e-02))
+		v462 := math.FMA(v460, v12, (-2.3444662070208283e-01))
+		v464 := math.FMA(v462, v12, (6.354084955395306e-02))
+		v466 := math.FMA(v464, v12, (1.0469203717002537e-01))
+		v468 := math.FMA(v466, v12, (-1.0850382871397364e-01))
+		v470 := math.FMA(v468, v12, (5.324853170864882e-02))
+		v472 := math.FMA(v470, v12, (6.792507768165287e-03))
+		v474 := math.FMA(v472, v12, (-6.982875086835642e-02))
+		v476 := math.FMA(v474, v12, (9.217641427541995e-02))
+		v478 := math.FMA(v476, v12, (-4.334188314131259e-02))
+		v480 := math.FMA(v478, v12, (-4.299655995516681e-02))
+		v482 := math.FMA(v480, v12, (9.993662355010993e-02))
+		v484 := math.FMA(v482, v12, (-8.149653980826027e-02))
+		v486 := math.FMA(v484, v12, (-3.441964893583965e-03))
+		v488 := math.FMA(v486, v12, (9.448334102052226e-02))
+		v490 := math.FMA(v488, v12, (-1.1953419515505866e-01))
+		v492 := math.FMA(v490, v12, (4.5310852537188535e-02))
+		v494 := math.FMA(v492, v12, (9.655597165306412e-02))
+		v496 := math.FMA(v494, v12, (-2.264729581095152e-01))
+		v498 := math.FMA(v496, v12, (2.6577930135455824e-01))
+		v500 := math.FMA(v498, v12, (-1.8365856360399865e-01))
+		v501 := math.FMA(v439, v370, v500)
+		v504 := math.FMA((0e+00), v12, (-1.2690070964242227e-03))
+		v506 := math.FMA(v504, v12, (1.000502671180357e-03))
+		v508 := math.FMA(v506, v12, (1.0017353964210841e-02))
+		v510 := math.FMA(v508, v12, (-9.70787710292923e-03))
+		v512 := math.FMA(v510, v12, (-3.348922752363188e-02))
+		v514 := math.FMA(v512, v12, (4.098827166345773e-02))
+		v516 := math.FMA(v514, v12, (5.775158171382021e-02))
+		v518 := math.FMA(v516, v12, (-9.736500178672833e-02))
+		v520 := math.FMA(v518, v12, (-4.129994474041943e-02))
+		v522 := math.FMA(v520, v12, (1.360613127073418e-01))
+		v524 := math.FMA(v522, v12, (-2.9028584059731313e-02))
+		v526 := math.FMA(v524, v12, (-9.43290683021514e-02))
+		v528 := math.FMA(v526, v12, (8.316150569529958e-02))
+		v530 := math.FMA(v528, v12, (-1.3929125654909665e-02))
+		v532 := math.FMA(v530, v12, (-3.709770767571144e-02))
+		v534 := math.FMA(v532, v12, (7.005447825097887e-02))
+		v536 := math.FMA(v534, v12, (-6.784495321894389e-02))
+		v538 := math.FMA(v536, v12, (8.445600466365255e-03))
+		v540 := math.FMA(v538, v12, (7.713904380227614e-02))
+		v542 := math.FMA(v540, v12, (-1.2026447109695933e-01))
+		v544 := math.FMA(v542, v12, (6.993312582929212e-02))
+		v546 := math.FMA(v544, v12, (6.44069673414554e-02))
+		v548 := math.FMA(v546, v12, (-2.0072702440019896e-01))
+		v550 := math.FMA(v548, v12, (2.114660208087412e-01))
+		v552 := math.FMA(v550, v12, (1.887102460760328e-02))
+		v554 := math.FMA(v552, v12, (-5.369734511690765e-01))
+		v556 := math.FMA(v554, v12, (1.3045050039042907e+00))
+		v558 := math.FMA(v556, v12, (-2.26783000483572e+00))
+		v560 := math.FMA(v558, v12, (2.5514262263512527e-01))
+		v562 := math.FMA(v560, v12, (-1.7533780604283877e-01))
+		v563 := math.FMA(v501, v370, v562)
+		v565 := math.Float64bits(v2) + uint64(0x95f619980c433)
+		v567 := v565 & uint64(0xfffffffffffff)
+		v569 := v567 + uint64(0x3fe6a09e667f3bcd)
+		v570 := math.Float64frombits(v569) - (1e+00)
+		v572 := v570 + (2e+00)
+		v573 := v570 / v572
+		v574 := float64(v573 * v573)
+		v577 := math.FMA((1.461646748186761e-01), v574, (1.5331720160725443e-01))
+		v579 := math.FMA(v577, v574, (1.8182889168578373e-01))
+		v581 := math.FMA(v579, v574, (2.2222211134200548e-01))
+		v583 := math.FMA(v581, v574, (2.857142862597913e-01))
+		v585 := math.FMA(v583, v574, (3.9999999999899494e-01))
+		v587 := math.FMA(v585, v574, (6.66666666666667e-01))
+		v588 := math.FMA(v587, v574, -v570)
+		v589 := v565 >> 52
+		v591 := v589 | uint64(0x4330000000000000)
+		v593 := math.Float64frombits(v591) - (4.503599627371519e+15)
+		v595 := float64(v593 * (5.497923018708371e-14))
+		v596 := math.FMA(v573, v588, v595)
+		v597 := v570 + v596
+		v599 := math.FMA(v593, (6.931471805598903e-01), v597)
+		v600 := v599 + v10
+		v601 := v600 + v563
+		v602 := v601 < (0e+00)
+		v603 := v1
+		if (1e+00) < v603 {
+			v603 = (1e+00)
+		}
+		v604 := v601 / v603
+		v605 := pick(v602, v604, v601)
+		v606 := !((0e+00) < v1)
+		v608 := !(v1 < (1e+13))
+		v609 := v606 || v608
+		v611 := math.Float64bits(v5) & uint64(0x7fffffffffffffff)
+		v613 := !(math.Float64frombits(v611) < (3.6e+01))
+		v614 := v609 || v613
+		v616 := pick(v614, math.Float64frombits(0x7ff8000000000001), v605)
+		v617 := v6 != v10
+		v618 := v1 < (1e+00)
+		v619 := v618 || v617
+		v620 := pick(v619, (1e+00), (0e+00))
+		y[i] = v616
+		open[i] = v620
+	}
+}
+
+// gammaStep moves y = log x towards the quantile.
+func gammaStep(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64) {
+	open = open[:len(y)]
+	p = p[:len(y)]
+	q = q[:len(y)]
+	side = side[:len(y)]
+	logKernel = logKernel[:len(y)]
+	sum = sum[:len(y)]
+	a = a[:len(y)]
+	x = x[:len(y)]
+	done := gammaStepVector(y, open, p, q, side, logKernel, sum, a, x, 0)
+	for i := done; i < len(y); i++ {
+		v0 := side[i]
+		v2 := v0 < (0e+00)
+		v3 := q[i]
+		v4 := p[i]
+		v5 := pick(v2, v3, v4)
+		v6 := sum[i]
+		v7 := float64(v5 * v6)
+		v9 := math.Float64bits(v7) + uint64(0x95f619980c433)
+		v11 := v9 & uint64(0xfffffffffffff)
+		v13 := v11 + uint64(0x3fe6a09e667f3bcd)
+		v15 := math.Float64frombits(v13) - (1e+00)
+		v17 := v15 + (2e+00)
+		v18 := v15 / v17
+		v19 := float64(v18 * v18)
+		v22 := math.FMA((1.461646748186761e-01), v19, (1.5331720160725443e-01))
+		v24 := math.FMA(v22, v19, (1.8182889168578373e-01))
+		v26 := math.FMA(v24, v19, (2.2222211134200548e-01))
+		v28 := math.FMA(v26, v19, (2.857142862597913e-01))
+		v30 := math.FMA(v28, v19, (3.9999999999899494e-01))
+		v32 := math.FMA(v30, v19, (6.66666666666667e-01))
+		v33 := math.FMA(v32, v19, -v15)
+		v34 := v9 >> 52
+		v36 := v34 | uint64(0x4330000000000000)
+		v38 := math.Float64frombits(v36) - (4.503599627371519e+15)
+		v40 := float64(v38 * (5.497923018708371e-14))
+		v41 := math.FMA(v18, v33, v40)
+		v42 := v15 + v41
+		v44 := math.FMA(v38, (6.931471805598903e-01), v42)
+		v45 := logKernel[i]
+		v46 := v44 - v45
+		v47 := float64(v6 * v0)
+		v48 := v46 / v47
+		v49 := a[i]
+		v50 := x[i]
+		v51 := v49 - v50
+		v52 := v51 - v47
+		v53 := float64(v52 * v52)
+		v55 := math.Float64bits(v50) ^ uint64(0x8000000000000000)
+		v56 := math.FMA(-v47, v52, math.Float64frombits(v55))
+		v57 := v53 + v56
+		v58 := math.Float64bits(v50) ^ uint64(0x8000000000000000)
+		v59 := math.FMA(-v47, v57, math.Float64frombits(v58))
+		v61 := math.FMA(v56, (3e+00), v53)
+		v62 := math.FMA(v52, v61, v59)
+		v63 := math.Float64bits(v50) ^ uint64(0x8000000000000000)
+		v64 := math.FMA(-v47, v62, math.Float64frombits(v63))
+		v65 := float64(v52 * v59)
+		v67 := math.FMA(v65, (1.1e+01), -v64)
+		v68 := float64(v56 * v56)
+		v70 := math.FMA(v68, (7e+00), v67)
+		v72 := float64(v56 * (4.6e+01))
+		v74 := math.FMA(v53, (2.4e+01), -v72)
+		v75 := math.FMA(v53, v74, v70)
+		v77 := float64(v75 * (8.333333333333333e-03))
+		v79 := float64(v53 * (2.5e-01))
+		v81 := math.FMA(v56, (2.916666666666667e-01), -v79)
+		v82 := float64(v52 * v81)
+		v84 := math.FMA(-v59, (4.1666666666666664e-02), v82)
+		v85 := math.FMA(v77, v48, v84)
+		v87 := float64(v56 * (1.6666666666666666e-01))
+		v89 := math.FMA(v53, (3.333333333333333e-01), -v87)
+		v90 := math.FMA(v85, v48, v89)
+		v92 := float64(v52 * (-5e-01))
+		v93 := math.FMA(v90, v48, v92)
+		v94 := math.FMA(v93, v48, (1e+00))
+		v95 := float64(v48 * v48)
+		v97 := v55 & uint64(0x7fffffffffffffff)
+		v98 := pick(math.Float64frombits(v97) > v53, math.Float64frombits(v97), v53)
+		v99 := v98
+		if (1e+00) > v99 {
+			v99 = (1e+00)
+		}
+		v100 := float64(v95 * v99)
+		v101 := v100 < (2.5e-01)
+		v103 := float64(v52 * (5e-01))
+		v104 := math.FMA(v103, v48, (1e+00))
+		v105 := v104
+		if (5e-01) > v105 {
+			v105 = (5e-01)
+		}
+		v106 := (1e+00) / v105
+		v107 := pick(v101, v94, v106)
+		v108 := y[i]
+		v109 := math.FMA(v48, v107, v108)
+		v111 := (6.25e-04) < v100
+		v112 := pick(v111, (1e+00), (0e+00))
+		y[i] = v109
+		open[i] = v112
+	}
+}
+
+// splitLogit computes x and y = 1 − x from log(x/y).
+func splitLogit(x []float64, y []float64, logit []float64) {
+	y = y[:len(x)]
+	logit = logit[:len(x)]
+	done := splitLogitVector(x, y, logit, 0)
+	for i := done; i < len(x); i++ {
+		v0 := logit[i]
+		v2 := math.Float64bits(v0) | uint64(0x8000000000000000)
+		v4 := math.Float64frombits(v2)
+		if (-7.46e+02) > v4 {
+			v4 = (-7.46e+02)
+		}
+		v6 := v4
+		if (7.1e+02) < v6 {
+			v6 = (7.1e+02)
+		}
+		v9 := math.FMA(v6, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v10 := v9 - (6.755399441055744e+15)
+		v12 := math.FMA(-v10, (6.931471805599453e-01), v6)
+		v14 := math.FMA(-v10, (2.3190468138462996e-17), v12)
+		v17 := math.FMA((2.0914680779919795e-09), v14, (2.5105208339987698e-08))
+		v19 := math.FMA(v17, v14, (2.7557273657978e-07))
+		v21 := math.FMA(v19, v14, (2.7557255421023506e-06))
+		v23 := math.FMA(v21, v14, (2.480158732553602e-05))
+		v25 := math.FMA(v23, v14, (1.9841269874804214e-04))
+		v27 := math.FMA(v25, v14, (1.3888888888883752e-03))
+		v29 := math.FMA(v27, v14, (8.33333333332614e-03))
+		v31 := math.FMA(v29, v14, (4.166666666666667e-02))
+		v33 := math.FMA(v31, v14, (1.666666666666667e-01))
+		v35 := math.FMA(v33, v14, (5e-01))
+		v37 := math.FMA(v35, v14, (1e+00))
+		v38 := math.FMA(v37, v14, (1e+00))
+		v39 := special.Scale(v38, v10)
+		v40 := v39 + (1e+00)
+		v41 := (1e+00) / v40
+		v42 := float64(v39 * v41)
+		v44 := v0 < (0e+00)
+		v45 := pick(v44, v42, v41)
+		v46 := float64(v39 * v41)
+		v47 := pick(v44, v41, v46)
+		x[i] = v45
+		y[i] = v47
+	}
+}
+
+// startBeta computes a point's kernel, with its first two derivatives in the logit, and its side.
+func startBeta(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64) {
+	side = side[:len(logKernel)]
+	gap = gap[:len(logKernel)]
+	bend = bend[:len(logKernel)]
+	a = a[:len(logKernel)]
+	b = b[:len(logKernel)]
+	x = x[:len(logKernel)]
+	y = y[:len(logKernel)]
+	peak = peak[:len(logKernel)]
+	done := startBetaVector(logKernel, side, gap, bend, a, b, x, y, peak, 0)
+	for i := done; i < len(logKernel); i++ {
+		v0 := a[i]
+		v1 := b[i]
+		v2 := pick(v0 > v1, v0, v1)
+		v3 := pick(v0 < v1, v0, v1)
+		v4 := v2 + v3
+		v5 := v2 - v4
+		v6 := v5 + v3
+		v7 := y[i]
+		v8 := math.FMA(-v4, v7, v1)
+		v9 := math.FMA(-v6, v7, v8)
+		v11 := math.Float64bits(v9) ^ uint64(0x8000000000000000)
+		v12 := pick(v1 > v0, v1, v0)
+		v13 := pick(v1 < v0, v1, v0)
+		v14 := v12 + v13
+		v15 := v12 - v14
+		v16 := v15 + v13
+		v17 := x[i]
+		v18 := math.FMA(-v14, v17, v0)
+		v19 := math.FMA(-v16, v17, v18)
+		v20 := v7 < v17
+		v21 := pick(v20, math.Float64frombits(v11), v19)
+		v22 := v0 + v1
+		v23 := float64(v22 * v17)
+		v24 := v0 + v23
+		v25 := v21 / v24
+		v26 := float64(v25 * v25)
+		v29 := math.FMA((2.1098097885975797e-01), v26, (-1.4450491183414468e-01))
+		v31 := math.FMA(v29, v26, (1.3557903913692299e-01))
+		v33 := math.FMA(v31, v26, (1.2292448728540531e-02))
+		v35 := math.FMA(v33, v26, (5.441915418234587e-02))
+		v37 := math.FMA(v35, v26, (5.160769881147162e-02))
+		v39 := math.FMA(v37, v26, (5.893099692590042e-02))
+		v41 := math.FMA(v39, v26, (6.665886352701884e-02))
+		v43 := math.FMA(v41, v26, (7.692345940270638e-02))
+		v45 := math.FMA(v43, v26, (9.090907881509189e-02))
+		v47 := math.FMA(v45, v26, (1.1111111133938968e-01))
+		v49 := math.FMA(v47, v26, (1.4285714285490106e-01))
+		v51 := math.FMA(v49, v26, (2.0000000000000864e-01))
+		v53 := math.FMA(v51, v26, (3.333333333333333e-01))
+		v54 := v0 + v0
+		v55 := float64(v54 * v26)
+		v56 := math.FMA(v55, v53, v21)
+		v57 := float64(v56 * v25)
+		v58 := v0 / v23
+		v60 := math.Float64bits(v58) + uint64(0x95f619980c433)
+		v62 := v60 & uint64(0xfffffffffffff)
+		v64 := v62 + uint64(0x3fe6a09e667f3bcd)
+		v66 := math.Float64frombits(v64) - (1e+00)
+		v68 := v66 + (2e+00)
+		v69 := v66 / v68
+		v70 := float64(v69 * v69)
+		v73 := math.FMA((1.461646748186761e-01), v70, (1.5331720160725443e-01))
+		v75 := math.FMA(v73, v70, (1.8182889168578373e-01))
+		v77 := math.FMA(v75, v70, (2.2222211134200548e-01))
+		v79 := math.FMA(v77, v70, (2.857142862597913e-01))
+		v81 := math.FMA(v79, v70, (3.9999999999899494e-01))
+		v83 := math.FMA(v81, v70, (6.66666666666667e-01))
+		v84 := math.FMA(v83, v70, -v66)
+		v85 := v60 >> 52
+		v87 := v85 | uint64(0x4330000000000000)
+		v89 := math.Float64frombits(v87) - (4.503599627371519e+15)
+		v91 := float64(v89 * (5.497923018708371e-14))
+		v92 := math.FMA(v69, v84, v91)
+		v93 := v66 + v92
+		v95 := math.FMA(v89, (6.931471805598903e-01), v93)
+		v96 := math.FMA(v0, v95, -v21)
+		v98 := v26 < (2.5e-01)
+		v99 := pick(v98, v57, v96)
+		v101 := !((1e-290) < v23)
+		v103 := !(v23 < (1e+20))
+		v104 := v101 || v103
+		v106 := pick(v104, math.Float64frombits(0x7ff8000000000001), v99)
+		v107 := peak[i]
+		v108 := v107 - v106
+		v109 := math.Float64bits(v21) ^ uint64(0x8000000000000000)
+		v110 := float64(v22 * v7)
+		v111 := v1 + v110
+		v112 := math.Float64frombits(v109) / v111
+		v113 := float64(v112 * v112)
+		v114 := math.FMA((2.1098097885975797e-01), v113, (-1.4450491183414468e-01))
+		v115 := math.FMA(v114, v113, (1.3557903913692299e-01))
+		v116 := math.FMA(v115, v113, (1.2292448728540531e-02))
+		v117 := math.FMA(v116, v113, (5.441915418234587e-02))
+		v118 := math.FMA(v117, v113, (5.160769881147162e-02))
+		v119 := math.FMA(v118, v113, (5.893099692590042e-02))
+		v120 := math.FMA(v119, v113, (6.665886352701884e-02))
+		v121 := math.FMA(v120, v113, (7.692345940270638e-02))
+		v122 := math.FMA(v121, v113, (9.090907881509189e-02))
+		v123 := math.FMA(v122, v113, (1.1111111133938968e-01))
+		v124 := math.FMA(v123, v113, (1.4285714285490106e-01))
+		v125 := math.FMA(v124, v113, (2.0000000000000864e-01))
+		v126 := math.FMA(v125, v113, (3.333333333333333e-01))
+		v127 := v1 + v1
+		v128 := float64(v127 * v113)
+		v129 := math.FMA(v128, v126, math.Float64frombits(v109))
+		v130 := float64(v129 * v112)
+		v131 := v1 / v110
+		v132 := math.Float64bits(v131) + uint64(0x95f619980c433)
+		v133 := v132 & uint64(0xfffffffffffff)
+		v134 := v133 + uint64(0x3fe6a09e667f3bcd)
+		v135 := math.Float64frombits(v134) - (1e+00)
+		v136 := v135 + (2e+00)
+		v137 := v135 / v136
+		v138 := float64(v137 * v137)
+		v139 := math.FMA((1.461646748186761e-01), v138, (1.5331720160725443e-01))
+		v140 := math.FMA(v139, v138, (1.8182889168578373e-01))
+		v141 := math.FMA(v140, v138, (2.2222211134200548e-01))
+		v142 := math.FMA(v141, v138, (2.857142862597913e-01))
+		v143 := math.FMA(v142, v138, (3.9999999999899494e-01))
+		v144 := math.FMA(v143, v138, (6.66666666666667e-01))
+		v145 := math.FMA(v144, v138, -v135)
+		v146 := v132 >> 52
+		v147 := v146 | uint64(0x4330000000000000)
+		v148 := math.Float64frombits(v147) - (4.503599627371519e+15)
+		v149 := float64(v148 * (5.497923018708371e-14))
+		v150 := math.FMA(v137, v145, v149)
+		v151 := v135 + v150
+		v152 := math.FMA(v148, (6.931471805598903e-01), v151)
+		v153 := math.FMA(v1, v152, -math.Float64frombits(v109))
+		v154 := v113 < (2.5e-01)
+		v155 := pick(v154, v130, v153)
+		v156 := !((1e-290) < v110)
+		v157 := !(v110 < (1e+20))
+		v158 := v156 || v157
+		v159 := pick(v158, math.Float64frombits(0x7ff8000000000001), v155)
+		v160 := v108 - v159
+		v161 := v17 - v7
+		v162 := v21 < v161
+		v164 := pick(v162, (-1e+00), (1e+00))
+		v165 := float64(v22 * v17)
+		v166 := float64(v165 * v7)
+		v167 := math.Float64bits(v166) ^ uint64(0x8000000000000000)
+		logKernel[i] = v160
+		side[i] = v164
+		gap[i] = v21
+		bend[i] = math.Float64frombits(v167)
+	}
+}
+
+// firstBetaTerm starts the fraction.
+func firstBetaTerm(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	gap = gap[:len(dst)]
+	side = side[:len(dst)]
+	logKernel = logKernel[:len(dst)]
+	done := firstBetaTermVector(dst, a, b, gap, side, logKernel, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := side[i]
+		v2 := v0 < (0e+00)
+		v3 := b[i]
+		v4 := a[i]
+		v5 := pick(v2, v3, v4)
+		v7 := v5 + (1e+00)
+		v8 := v5 / v7
+		v9 := gap[i]
+		v10 := math.FMA(v9, v0, (1e+00))
+		v11 := float64(v8 * v10)
+		v12 := logKernel[i]
+		v13 := math.IsNaN(v12)
+		v15 := pick(v13, math.Float64frombits(0x7ff8000000000001), v11)
+		dst[i] = v15
+	}
+}
+
+// betaRound takes 4 terms of the fraction of DiDonato and Morris (1992).
+func betaRound(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64) {
+	lagA = lagA[:len(sum)]
+	lagB = lagB[:len(sum)]
+	a = a[:len(sum)]
+	b = b[:len(sum)]
+	x = x[:len(sum)]
+	y = y[:len(sum)]
+	gap = gap[:len(sum)]
+	side = side[:len(sum)]
+	done := betaRoundVector(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, 0)
+	for i := done; i < len(sum); i++ {
+		v0 := side[i]
+		v2 := v0 < (0e+00)
+		v3 := b[i]
+		v4 := a[i]
+		v5 := pick(v2, v3, v4)
+		v7 := v5 - (1e+00)
+		v9 := taken + (1e+00)
+		v11 := math.FMA(v9, (2e+00), v7)
+		v12 := (1e+00) / v11
+		v13 := y[i]
+		v14 := x[i]
+		v15 := pick(v2, v13, v14)
+		v16 := float64(v12 * v15)
+		v17 := v9 - (1e+00)
+		v18 := v5 + v17
+		v19 := float64(v18 * v16)
+		v20 := v9 - (1e+00)
+		v21 := v4 + v3
+		v22 := v21 + v20
+		v23 := float64(v19 * v22)
+		v24 := pick(v2, v4, v3)
+		v25 := v24 - v9
+		v26 := float64(v9 * v25)
+		v27 := float64(v26 * v16)
+		v28 := float64(v23 * v27)
+		v29 := lagB[i]
+		v30 := float64(v28 * v29)
+		v31 := v9 + v27
+		v32 := v5 + (1e+00)
+		v33 := math.FMA(v9, (2e+00), v32)
+		v34 := (1e+00) / v33
+		v35 := v5 + v9
+		v36 := float64(v35 * v34)
+		v37 := pick(v2, v14, v13)
+		v38 := (1e+00) + v37
+		v39 := gap[i]
+		v40 := math.FMA(v39, v0, (1e+00))
+		v41 := math.FMA(v9, v38, v40)
+		v42 := math.FMA(v36, v41, v31)
+		v43 := math.FMA(v42, (1e+00), v30)
+		v44 := float64(v34 * v15)
+		v45 := taken + (2e+00)
+		v46 := v45 - (1e+00)
+		v47 := v5 + v46
+		v48 := float64(v47 * v44)
+		v49 := v45 - (1e+00)
+		v50 := v21 + v49
+		v51 := float64(v48 * v50)
+		v52 := v24 - v45
+		v53 := float64(v45 * v52)
+		v54 := float64(v53 * v44)
+		v55 := float64(v51 * v54)
+		v56 := float64(v55 * (1e+00))
+		v57 := v45 + v54
+		v58 := v5 + (1e+00)
+		v59 := math.FMA(v45, (2e+00), v58)
+		v60 := (1e+00) / v59
+		v61 := v5 + v45
+		v62 := float64(v61 * v60)
+		v63 := math.FMA(v45, v38, v40)
+		v64 := math.FMA(v62, v63, v57)
+		v65 := math.FMA(v64, v43, v56)
+		v66 := float64(v60 * v15)
+		v68 := taken + (3e+00)
+		v69 := v68 - (1e+00)
+		v70 := v5 + v69
+		v71 := float64(v70 * v66)
+		v72 := v68 - (1e+00)
+		v73 := v21 + v72
+		v74 := float64(v71 * v73)
+		v75 := v24 - v68
+		v76 := float64(v68 * v75)
+		v77 := float64(v76 * v66)
+		v78 := float64(v74 * v77)
+		v79 := float64(v78 * v43)
+		v80 := v68 + v77
+		v81 := v5 + (1e+00)
+		v82 := math.FMA(v68, (2e+00), v81)
+		v83 := (1e+00) / v82
+		v84 := v5 + v68
+		v85 := float64(v84 * v83)
+		v86 := math.FMA(v68, v38, v40)
+		v87 := math.FMA(v85, v86, v80)
+		v88 := math.FMA(v87, v65, v79)
+		v89 := float64(v83 * v15)
+		v91 := taken + (4e+00)
+		v92 := v91 - (1e+00)
+		v93 := v5 + v92
+		v94 := float64(v93 * v89)
+		v95 := v91 - (1e+00)
+		v96 := v21 + v95
+		v97 := float64(v94 * v96)
+		v98 := v24 - v91
+		v99 := float64(v91 * v98)
+		v100 := float64(v99 * v89)
+		v101 := float64(v97 * v100)
+		v102 := float64(v101 * v65)
+		v103 := v91 + v100
+		v104 := v5 + (1e+00)
+		v105 := math.FMA(v91, (2e+00), v104)
+		v106 := (1e+00) / v105
+		v107 := v5 + v91
+		v108 := float64(v107 * v106)
+		v109 := math.FMA(v91, v38, v40)
+		v110 := math.FMA(v108, v109, v103)
+		v111 := math.FMA(v110, v88, v102)
+		v112 := (1e+00) / v111
+		v113 := lagA[i]
+		v114 := float64(v28 * v113)
+		v115 := math.FMA(v42, (0e+00), v114)
+		v116 := float64(v55 * (0e+00))
+		v117 := math.FMA(v64, v115, v116)
+		v118 := float64(v78 * v115)
+		v119 := math.FMA(v87, v117, v118)
+		v120 := float64(v101 * v117)
+		v121 := math.FMA(v110, v119, v120)
+		v122 := float64(v121 * v112)
+		v123 := v113 == (0e+00)
+		v124 := pick(v123, (0e+00), v122)
+		v125 := sum[i]
+		v126 := v125 + v124
+		v127 := float64(v88 * v112)
+		v128 := float64(v126 * v127)
+		v130 := float64(v128 * tolerance)
+		v132 := math.Float64bits(v130) & uint64(0x7fffffffffffffff)
+		v133 := math.FMA(-v124, v88, v119)
+		v134 := float64(v133 * v112)
+		v135 := math.Float64bits(v134) & uint64(0x7fffffffffffffff)
+		v136 := math.Float64frombits(v132) < math.Float64frombits(v135)
+		v137 := pick(v136, v134, (0e+00))
+		sum[i] = v126
+		lagA[i] = v137
+		lagB[i] = v127
+	}
+}
+
+// guessBetaQuantile computes about the logit of the quantile at the normal score z.
+func guessBetaQuantile(dst []float64, a []float64, b []float64, z []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	z = z[:len(dst)]
+	done := guessBetaQuantileVector(dst, a, b, z, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v1 := b[i]
+		v2 := v0 / v1
+		v4 := math.Float64bits(v2) + uint64(0x95f619980c433)
+		v6 := v4 & uint64(0xfffffffffffff)
+		v8 := v6 + uint64(0x3fe6a09e667f3bcd)
+		v10 := math.Float64frombits(v8) - (1e+00)
+		v12 := v10 + (2e+00)
+		v13 := v10 / v12
+		v14 := float64(v13 * v13)
+		v17 := math.FMA((1.461646748186761e-01), v14, (1.5331720160725443e-01))
+		v19 := math.FMA(v17, v14, (1.8182889168578373e-01))
+		v21 := math.FMA(v19, v14, (2.2222211134200548e-01))
+		v23 := math.FMA(v21, v14, (2.857142862597913e-01))
+		v25 := math.FMA(v23, v14, (3.9999999999899494e-01))
+		v27 := math.FMA(v25, v14, (6.66666666666667e-01))
+		v28 := math.FMA(v27, v14, -v10)
+		v29 := v4 >> 52
+		v31 := v29 | uint64(0x4330000000000000)
+		v33 := math.Float64frombits(v31) - (4.503599627371519e+15)
+		v35 := float64(v33 * (5.497923018708371e-14))
+		v36 := math.FMA(v13, v28, v35)
+		v37 := v10 + v36
+		v39 := math.FMA(v33, (6.931471805598903e-01), v37)
+		v40 := v0
+		if (1e+00) > v40 {
+			v40 = (1e+00)
+		}
+		v41 := math.FMA(v40, (2e+00), -(1e+00))
+		v42 := (1e+00) / v41
+		v43 := v1
+		if (1e+00) > v43 {
+			v43 = (1e+00)
+		}
+		v44 := math.FMA(v43, (2e+00), -(1e+00))
+		v45 := (1e+00) / v44
+		v46 := v42 + v45
+		v47 := z[i]
+		v48 := float64(v47 * v47)
+		v51 := math.FMA(v48, (1.6666666666666666e-01), -(5e-01))
+		v53 := v51 + (8.333333333333334e-01)
+		v55 := math.FMA(-v46, (3.333333333333333e-01), v53)
+		v56 := v45 - v42
+		v57 := float64(v56 * v55)
+		v58 := math.FMA(v57, (2e+00), v39)
+		v59 := math.FMA(v51, v46, (2e+00))
+		v60 := float64(v46 * v59)
+		v61 := math.Sqrt(v60)
+		v62 := math.FMA(v47, v61, v58)
+		v64 := math.Float64bits(v47) & uint64(0x7fffffffffffffff)
+		v66 := math.Float64frombits(v64) < (3.6e+01)
+		v68 := pick(v66, v62, math.Float64frombits(0x7ff8000000000001))
+		dst[i] = v68
+	}
+}
+
+// betaStep moves the logit towards the quantile.
+func betaStep(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64) {
+	open = open[:len(logit)]
+	p = p[:len(logit)]
+	q = q[:len(logit)]
+	side = side[:len(logit)]
+	logKernel = logKernel[:len(logit)]
+	sum = sum[:len(logit)]
+	gap = gap[:len(logit)]
+	bend = bend[:len(logit)]
+	x = x[:len(logit)]
+	done := betaStepVector(logit, open, p, q, side, logKernel, sum, gap, bend, x, 0)
+	for i := done; i < len(logit); i++ {
+		v0 := side[i]
+		v2 := v0 < (0e+00)
+		v3 := q[i]
+		v4 := p[i]
+		v5 := pick(v2, v3, v4)
+		v6 := sum[i]
+		v7 := float64(v5 * v6)
+		v9 := math.Float64bits(v7) + uint64(0x95f619980c433)
+		v11 := v9 & uint64(0xfffffffffffff)
+		v13 := v11 + uint64(0x3fe6a09e667f3bcd)
+		v15 := math.Float64frombits(v13) - (1e+00)
+		v17 := v15 + (2e+00)
+		v18 := v15 / v17
+		v19 := float64(v18 * v18)
+		v22 := math.FMA((1.461646748186761e-01), v19, (1.5331720160725443e-01))
+		v24 := math.FMA(v22, v19, (1.8182889168578373e-01))
+		v26 := math.FMA(v24, v19, (2.2222211134200548e-01))
+		v28 := math.FMA(v26, v19, (2.857142862597913e-01))
+		v30 := math.FMA(v28, v19, (3.9999999999899494e-01))
+		v32 := math.FMA(v30, v19, (6.66666666666667e-01))
+		v33 := math.FMA(v32, v19, -v15)
+		v34 := v9 >> 52
+		v36 := v34 | uint64(0x4330000000000000)
+		v38 := math.Float64frombits(v36) - (4.503599627371519e+15)
+		v40 := float64(v38 * (5.497923018708371e-14))
+		v41 := math.FMA(v18, v33, v40)
+		v42 := v15 + v41
+		v44 := math.FMA(v38, (6.931471805598903e-01), v42)
+		v45 := logKernel[i]
+		v46 := v44 - v45
+		v47 := float64(v6 * v0)
+		v48 := v46 / v47
+		v49 := gap[i]
+		v50 := v49 - v47
+		v51 := float64(v50 * v50)
+		v52 := bend[i]
+		v53 := math.FMA(-v47, v50, v52)
+		v54 := v51 + v53
+		v55 := x[i]
+		v56 := (1e+00) - v55
+		v57 := v56 - v55
+		v58 := float64(v52 * v57)
+		v59 := math.FMA(-v47, v54, v58)
+		v61 := math.FMA(v53, (3e+00), v51)
+		v62 := math.FMA(v50, v61, v59)
+		v63 := float64(v55 * v56)
+		v65 := math.FMA(-v63, (6e+00), (1e+00))
+		v66 := float64(v52 * v65)
+		v67 := math.FMA(-v47, v62, v66)
+		v68 := float64(v50 * v59)
+		v70 := math.FMA(v68, (1.1e+01), -v67)
+		v71 := float64(v53 * v53)
+		v73 := math.FMA(v71, (7e+00), v70)
+		v75 := float64(v53 * (4.6e+01))
+		v77 := math.FMA(v51, (2.4e+01), -v75)
+		v78 := math.FMA(v51, v77, v73)
+		v80 := float64(v78 * (8.333333333333333e-03))
+		v82 := float64(v51 * (2.5e-01))
+		v84 := math.FMA(v53, (2.916666666666667e-01), -v82)
+		v85 := float64(v50 * v84)
+		v87 := math.FMA(-v59, (4.1666666666666664e-02), v85)
+		v88 := math.FMA(v80, v48, v87)
+		v90 := float64(v53 * (1.6666666666666666e-01))
+		v92 := math.FMA(v51, (3.333333333333333e-01), -v90)
+		v93 := math.FMA(v88, v48, v92)
+		v95 := float64(v50 * (-5e-01))
+		v96 := math.FMA(v93, v48, v95)
+		v97 := math.FMA(v96, v48, (1e+00))
+		v98 := float64(v48 * v48)
+		v100 := math.Float64bits(v52) & uint64(0x7fffffffffffffff)
+		v101 := pick(math.Float64frombits(v100) > v51, math.Float64frombits(v100), v51)
+		v102 := v101
+		if (1e+00) > v102 {
+			v102 = (1e+00)
+		}
+		v103 := float64(v98 * v102)
+		v104 := v103 < (2.5e-01)
+		v106 := float64(v50 * (5e-01))
+		v107 := math.FMA(v106, v48, (1e+00))
+		v108 := v107
+		if (5e-01) > v108 {
+			v108 = (5e-01)
+		}
+		v109 := (1e+00) / v108
+		v110 := pick(v104, v97, v109)
+		v111 := logit[i]
+		v112 := math.FMA(v48, v110, v111)
+		v114 := (6.25e-04) < v103
+		v115 := pick(v114, (1e+00), (0e+00))
+		logit[i] = v112
+		open[i] = v115
+	}
+}
+
+// startWalk starts at 0 the walks that will be short, and makes the others' excess NaN.
+func startWalk(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64) {
+	excess = excess[:len(mass)]
+	a = a[:len(mass)]
+	b = b[:len(mass)]
+	logZero = logZero[:len(mass)]
+	p = p[:len(mass)]
+	q = q[:len(mass)]
+	done := startWalkVector(mass, excess, a, b, logZero, p, q, 0)
+	for i := done; i < len(mass); i++ {
+		v1 := logZero[i]
+		v2 := v1
+		if (-7.46e+02) > v2 {
+			v2 = (-7.46e+02)
+		}
+		v4 := v2
+		if (7.1e+02) < v4 {
+			v4 = (7.1e+02)
+		}
+		v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v8 := v7 - (6.755399441055744e+15)
+		v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
+		v12 := math.FMA(-v8, (2.3190468138462996e-17), v10)
+		v15 := math.FMA((2.0914680779919795e-09), v12, (2.5105208339987698e-08))
+		v17 := math.FMA(v15, v12, (2.7557273657978e-07))
+		v19 := math.FMA(v17, v12, (2.7557255421023506e-06))
+		v21 := math.FMA(v19, v12, (2.480158732553602e-05))
+		v23 := math.FMA(v21, v12, (1.9841269874804214e-04))
+		v25 := math.FMA(v23, v12, (1.3888888888883752e-03))
+		v27 := math.FMA(v25, v12, (8.33333333332614e-03))
+		v29 := math.FMA(v27, v12, (4.166666666666667e-02))
+		v31 := math.FMA(v29, v12, (1.666666666666667e-01))
+		v33 := math.FMA(v31, v12, (5e-01))
+		v35 := math.FMA(v33, v12, (1e+00))
+		v36 := math.FMA(v35, v12, (1e+00))
+		v37 := special.Scale(v36, v8)
+		v38 := p[i]
+		v39 := v37 - v38
+		v40 := a[i]
+		v41 := (1e+00) - v40
+		v42 := (1e+00) / v41
+		v43 := b[i]
+		v44 := v40 + v43
+		v45 := float64(v44 * v42)
+		v46 := float64(v45 * v42)
+		v47 := math.Sqrt(v46)
+		v49 := math.FMA(v47, (4e+00), v45)
+		v51 := v49 < (1.6e+02)
+		v53 := (-6e+02) < v1
+		v54 := v51 && v53
+		v56 := q[i]
+		v57 := (1e-06) < v56
+		v58 := v54 && v57
+		v60 := (0e+00) < v38
+		v61 := v58 && v60
+		v63 := pick(v61, v39, math.Float64frombits(0x7ff8000000000001))
+		mass[i] = v37
+		excess[i] = v63
+	}
+}
+
+// walk takes 16 steps, and adds to found those that start short of the quantile.
+func walk(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64) {
+	found = found[:len(k)]
+	mass = mass[:len(k)]
+	excess = excess[:len(k)]
+	open = open[:len(k)]
+	a = a[:len(k)]
+	b = b[:len(k)]
+	done := walkVector(k, found, mass, excess, open, a, b, 0)
+	for i := done; i < len(k); i++ {
+		v0 := k[i]
+		v2 := v0 + (1e+00)
+		v3 := v2 + (1e+00)
+		v4 := v3 + (1e+00)
+		v5 := v4 + (1e+00)
+		v6 := v5 + (1e+00)
+		v7 := v6 + (1e+00)
+		v8 := v7 + (1e+00)
+		v9 := v8 + (1e+00)
+		v10 := v9 + (1e+00)
+		v11 := v10 + (1e+00)
+		v12 := v11 + (1e+00)
+		v13 := v12 + (1e+00)
+		v14 := v13 + (1e+00)
+		v15 := v14 + (1e+00)
+		v16 := v15 + (1e+00)
+		v17 := v16 + (1e+00)
+		v18 := a[i]
+		v19 := b[i]
+		v20 := math.FMA(v18, v2, v19)
+		v22 := v20
+		if (0e+00) > v22 {
+			v22 = (0e+00)
+		}
+		v23 := mass[i]
+		v24 := float64(v23 * v22)
+		v25 := excess[i]
+		v26 := math.FMA(v25, v2, v24)
+		v27 := v26 < (0e+00)
+		v28 := pick(v27, (1e+00), (0e+00))
+		v29 := v25 < (0e+00)
+		v30 := pick(v29, (1e+00), (0e+00))
+		v31 := found[i]
+		v32 := v31 + v30
+		v33 := v32 + v28
+		v34 := math.FMA(v18, v3, v19)
+		v35 := v34
+		if (0e+00) > v35 {
+			v35 = (0e+00)
+		}
+		v36 := float64(v24 * v35)
+		v37 := math.FMA(v26, v3, v36)
+		v38 := v37 < (0e+00)
+		v39 := pick(v38, (1e+00), (0e+00))
+		v40 := v33 + v39
+		v41 := math.FMA(v18, v4, v19)
+		v42 := v41
+		if (0e+00) > v42 {
+			v42 = (0e+00)
+		}
+		v43 := float64(v36 * v42)
+		v44 := math.FMA(v37, v4, v43)
+		v45 := v44 < (0e+00)
+		v46 := pick(v45, (1e+00), (0e+00))
+		v47 := v40 + v46
+		v48 := math.FMA(v18, v5, v19)
+		v49 := v48
+		if (0e+00) > v49 {
+			v49 = (0e+00)
+		}
+		v50 := float64(v43 * v49)
+		v51 := math.FMA(v44, v5, v50)
+		v52 := v51 < (0e+00)
+		v53 := pick(v52, (1e+00), (0e+00))
+		v54 := v47 + v53
+		v55 := math.FMA(v18, v6, v19)
+		v56 := v55
+		if (0e+00) > v56 {
+			v56 = (0e+00)
+		}
+		v57 := float64(v50 * v56)
+		v58 := math.FMA(v51, v6, v57)
+		v59 := v58 < (0e+00)
+		v60 := pick(v59, (1e+00), (0e+00))
+		v61 := v54 + v60
+		v62 := math.FMA(v18, v7, v19)
+		v63 := v62
+		if (0e+00) > v63 {
+			v63 = (0e+00)
+		}
+		v64 := float64(v57 * v63)
+		v65 := math.FMA(v58, v7, v64)
+		v66 := v65 < (0e+00)
+		v67 := pick(v66, (1e+00), (0e+00))
+		v68 := v61 + v67
+		v69 := math.FMA(v18, v8, v19)
+		v70 := v69
+		if (0e+00) > v70 {
+			v70 = (0e+00)
+		}
+		v71 := float64(v64 * v70)
+		v72 := math.FMA(v65, v8, v71)
+		v73 := v72 < (0e+00)
+		v74 := pick(v73, (1e+00), (0e+00))
+		v75 := v68 + v74
+		v76 := math.FMA(v18, v9, v19)
+		v77 := v76
+		if (0e+00) > v77 {
+			v77 = (0e+00)
+		}
+		v78 := float64(v71 * v77)
+		v79 := math.FMA(v72, v9, v78)
+		v80 := v79 < (0e+00)
+		v81 := pick(v80, (1e+00), (0e+00))
+		v82 := v75 + v81
+		v83 := math.FMA(v18, v10, v19)
+		v84 := v83
+		if (0e+00) > v84 {
+			v84 = (0e+00)
+		}
+		v85 := float64(v78 * v84)
+		v86 := math.FMA(v79, v10, v85)
+		v87 := v86 < (0e+00)
+		v88 := pick(v87, (1e+00), (0e+00))
+		v89 := v82 + v88
+		v90 := math.FMA(v18, v11, v19)
+		v91 := v90
+		if (0e+00) > v91 {
+			v91 = (0e+00)
+		}
+		v92 := float64(v85 * v91)
+		v93 := math.FMA(v86, v11, v92)
+		v94 := v93 < (0e+00)
+		v95 := pick(v94, (1e+00), (0e+00))
+		v96 := v89 + v95
+		v97 := math.FMA(v18, v12, v19)
+		v98 := v97
+		if (0e+00) > v98 {
+			v98 = (0e+00)
+		}
+		v99 := float64(v92 * v98)
+		v100 := math.FMA(v93, v12, v99)
+		v101 := v100 < (0e+00)
+		v102 := pick(v101, (1e+00), (0e+00))
+		v103 := v96 + v102
+		v104 := math.FMA(v18, v13, v19)
+		v105 := v104
+		if (0e+00) > v105 {
+			v105 = (0e+00)
+		}
+		v106 := float64(v99 * v105)
+		v107 := math.FMA(v100, v13, v106)
+		v108 := v107 < (0e+00)
+		v109 := pick(v108, (1e+00), (0e+00))
+		v110 := v103 + v109
+		v111 := math.FMA(v18, v14, v19)
+		v112 := v111
+		if (0e+00) > v112 {
+			v112 = (0e+00)
+		}
+		v113 := float64(v106 * v112)
+		v114 := math.FMA(v107, v14, v113)
+		v115 := v114 < (0e+00)
+		v116 := pick(v115, (1e+00), (0e+00))
+		v117 := v110 + v116
+		v118 := math.FMA(v18, v15, v19)
+		v119 := v118
+		if (0e+00) > v119 {
+			v119 = (0e+00)
+		}
+		v120 := float64(v113 * v119)
+		v121 := math.FMA(v114, v15, v120)
+		v122 := v121 < (0e+00)
+		v123 := pick(v122, (1e+00), (0e+00))
+		v124 := v117 + v123
+		v125 := math.FMA(v18, v16, v19)
+		v126 := v125
+		if (0e+00) > v126 {
+			v126 = (0e+00)
+		}
+		v127 := float64(v120 * v126)
+		v128 := math.FMA(v121, v16, v127)
+		v129 := v128 < (0e+00)
+		v130 := pick(v129, (1e+00), (0e+00))
+		v131 := v124 + v130
+		v132 := math.FMA(v18, v17, v19)
+		v133 := v132
+		if (0e+00) > v133 {
+			v133 = (0e+00)
+		}
+		v134 := float64(v127 * v133)
+		v135 := float64((1e+00) * v2)
+		v136 := float64(v135 * v3)
+		v137 := float64(v136 * v4)
+		v138 := float64(v137 * v5)
+		v139 := float64(v138 * v6)
+		v140 := float64(v139 * v7)
+		v141 := float64(v140 * v8)
+		v142 := float64(v141 * v9)
+		v143 := float64(v142 * v10)
+		v144 := float64(v143 * v11)
+		v145 := float64(v144 * v12)
+		v146 := float64(v145 * v13)
+		v147 := float64(v146 * v14)
+		v148 := float64(v147 * v15)
+		v149 := float64(v148 * v16)
+		v150 := float64(v149 * v17)
+		v151 := (1e+00) / v150
+		v152 := float64(v134 * v151)
+		v153 := math.FMA(v128, v17, v134)
+		v154 := float64(v153 * v151)
+		v155 := v153 < (0e+00)
+		v156 := pick(v155, (1e+00), (0e+00))
+		k[i] = v17
+		found[i] = v131
+		mass[i] = v152
+		excess[i] = v154
+		open[i] = v156
+	}
+}
+
+// endWalk gives found, or NaN where the walk has not arrived.
+func endWalk(dst []float64, found []float64, excess []float64) {
+	found = found[:len(dst)]
+	excess = excess[:len(dst)]
+	done := endWalkVector(dst, found, excess, 0)
+	for i := done; i < len(dst); i++ {
+		v1 := excess[i]
+		v2 := (0e+00) <= v1
+		v3 := found[i]
+		v5 := pick(v2, v3, math.Float64frombits(0x7ff8000000000001))
+		dst[i] = v5
+	}
+}
+
+// matchGamma computes the shape and the two tails of that gamma law.
+func matchGamma(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64) {
+	lower = lower[:len(shape)]
+	upper = upper[:len(shape)]
+	a = a[:len(shape)]
+	b = b[:len(shape)]
+	p = p[:len(shape)]
+	q = q[:len(shape)]
+	done := matchGammaVector(shape, lower, upper, a, b, p, q, 0)
+	for i := done; i < len(shape); i++ {
+		v1 := a[i]
+		v2 := (1e+00) - v1
+		v3 := (1e+00) / v2
+		v4 := b[i]
+		v5 := v1 + v4
+		v6 := float64(v5 * v3)
+		v7 := float64(v6 * v3)
+		v8 := math.Sqrt(v7)
+		v9 := (1e+00) + v1
+		v10 := float64(v9 * v3)
+		v11 := v10 / v8
+		v12 := float64(v11 * v11)
+		v14 := (4e+00) / v12
+		v16 := v14
+		if (1e+10) < v16 {
+			v16 = (1e+10)
+		}
+		v18 := v11 < (0e+00)
+		v19 := q[i]
+		v20 := p[i]
+		v21 := pick(v18, v19, v20)
+		v22 := pick(v18, v20, v19)
+		shape[i] = v16
+		lower[i] = v21
+		upper[i] = v22
+	}
+}
+
+// guessCount computes a k a little under the quantile.
+func guessCount(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	shape = shape[:len(dst)]
+	logGamma = logGamma[:len(dst)]
+	last = last[:len(dst)]
+	done := guessCountVector(dst, a, b, shape, logGamma, last, 0)
+	for i := done; i < len(dst); i++ {
+		v1 := logGamma[i]
+		v2 := v1
+		if (-7.46e+02) > v2 {
+			v2 = (-7.46e+02)
+		}
+		v4 := v2
+		if (7.1e+02) < v4 {
+			v4 = (7.1e+02)
+		}
+		v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v8 := v7 - (6.755399441055744e+15)
+		v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
+		v12 := math.FMA(-v8, (2.3190468138462996e-17), v10)
+		v15 := math.FMA((2.0914680779919795e-09), v12, (2.5105208339987698e-08))
+		v17 := math.FMA(v15, v12, (2.7557273657978e-07))
+		v19 := math.FMA(v17, v12, (2.7557255421023506e-06))
+		v21 := math.FMA(v19, v12, (2.480158732553602e-05))
+		v23 := math.FMA(v21, v12, (1.9841269874804214e-04))
+		v25 := math.FMA(v23, v12, (1.3888888888883752e-03))
+		v27 := math.FMA(v25, v12, (8.33333333332614e-03))
+		v29 := math.FMA(v27, v12, (4.166666666666667e-02))
+		v31 := math.FMA(v29, v12, (1.666666666666667e-01))
+		v33 := math.FMA(v31, v12, (5e-01))
+		v35 := math.FMA(v33, v12, (1e+00))
+		v36 := math.FMA(v35, v12, (1e+00))
+		v37 := special.Scale(v36, v8)
+		v38 := shape[i]
+		v39 := v37 - v38
+		v40 := math.Sqrt(v38)
+		v41 := v39 / v40
+		v43 := math.Float64bits(v41) ^ uint64(0x8000000000000000)
+		v44 := a[i]
+		v45 := (1e+00) - v44
+		v46 := (1e+00) / v45
+		v47 := b[i]
+		v48 := v44 + v47
+		v49 := float64(v48 * v46)
+		v50 := float64(v49 * v46)
+		v51 := math.Sqrt(v50)
+		v52 := (1e+00) + v44
+		v53 := float64(v52 * v46)
+		v54 := v53 / v51
+		v56 := v54 < (0e+00)
+		v57 := pick(v56, math.Float64frombits(v43), v41)
+		v58 := math.FMA(v57, v51, v49)
+		v60 := v58 - (7e+00)
+		v61 := math.Floor(v60)
+		v62 := last[i]
+		v63 := v62 - (1e+00)
+		v64 := pick(v63 < v61, v63, v61)
+		v65 := v64
+		if (0e+00) > v65 {
+			v65 = (0e+00)
+		}
+		dst[i] = v65
+	}
+}
+
+// joinWalk starts a walk at k from the parts of a tail. Its excess is NaN if it may be past the quantile, or its rounding would hide q.
+func joinWalk(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64) {
+	excess = excess[:len(mass)]
+	k = k[:len(mass)]
+	a = a[:len(mass)]
+	b = b[:len(mass)]
+	p = p[:len(mass)]
+	q = q[:len(mass)]
+	logKernel = logKernel[:len(mass)]
+	side = side[:len(mass)]
+	sum = sum[:len(mass)]
+	done := joinWalkVector(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, 0)
+	for i := done; i < len(mass); i++ {
+		v1 := logKernel[i]
+		v2 := v1
+		if (-7.46e+02) > v2 {
+			v2 = (-7.46e+02)
+		}
+		v4 := v2
+		if (7.1e+02) < v4 {
+			v4 = (7.1e+02)
+		}
+		v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v8 := v7 - (6.755399441055744e+15)
+		v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
+		v12 := math.FMA(-v8, (2.3190468138462996e-17), v10)
+		v15 := math.FMA((2.0914680779919795e-09), v12, (2.5105208339987698e-08))
+		v17 := math.FMA(v15, v12, (2.7557273657978e-07))
+		v19 := math.FMA(v17, v12, (2.7557255421023506e-06))
+		v21 := math.FMA(v19, v12, (2.480158732553602e-05))
+		v23 := math.FMA(v21, v12, (1.9841269874804214e-04))
+		v25 := math.FMA(v23, v12, (1.3888888888883752e-03))
+		v27 := math.FMA(v25, v12, (8.33333333332614e-03))
+		v29 := math.FMA(v27, v12, (4.166666666666667e-02))
+		v31 := math.FMA(v29, v12, (1.666666666666667e-01))
+		v33 := math.FMA(v31, v12, (5e-01))
+		v35 := math.FMA(v33, v12, (1e+00))
+		v36 := math.FMA(v35, v12, (1e+00))
+		v37 := special.Scale(v36, v8)
+		v38 := a[i]
+		v39 := (1e+00) - v38
+		v40 := v39
+		if (1e+00) > v40 {
+			v40 = (1e+00)
+		}
+		v41 := float64(v37 * v40)
+		v42 := k[i]
+		v43 := v42 + (1e+00)
+		v44 := b[i]
+		v45 := math.FMA(v38, v43, v44)
+		v46 := v41 / v45
+		v47 := sum[i]
+		v48 := v37 / v47
+		v49 := p[i]
+		v50 := v48 - v49
+		v51 := v37 / v47
+		v52 := q[i]
+		v53 := v52 - v51
+		v54 := side[i]
+		v56 := v54 == sideOfCDF
+		v57 := pick(v56, v50, v53)
+		v59 := v57 < (0e+00)
+		v60 := v42 == (0e+00)
+		v61 := v59 || v60
+		v63 := float64(v52 * (-1e+06))
+		v64 := v63 < v57
+		v65 := v61 && v64
+		v67 := pick(v65, v57, math.Float64frombits(0x7ff8000000000001))
+		mass[i] = v46
+		excess[i] = v67
 	}
 }
 

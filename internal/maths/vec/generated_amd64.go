@@ -631,6 +631,23 @@ func firstNonZeroAVX512(a []float64, from int) (done int, rare uint64)
 //go:noescape
 func firstNonZeroAVX2(a []float64, from int) (done int, rare uint64)
 
+func firstNaNVector(a []float64, from int) (done int, rare uint64) {
+	if level == avx512 && len(a) >= 8 {
+		return firstNaNAVX512(a, from)
+	}
+	if level == avx2 && len(a) >= 4 {
+		return firstNaNAVX2(a, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func firstNaNAVX512(a []float64, from int) (done int, rare uint64)
+
+//go:noescape
+func firstNaNAVX2(a []float64, from int) (done int, rare uint64)
+
 func greatestEachWayVector(a []float64, from int) (done int, up float64, down float64) {
 	if level == avx512 && len(a) >= 16 {
 		return greatestEachWayAVX512(a, from)
@@ -1157,6 +1174,414 @@ func normalQuantileAVX512(dst []float64, p []float64, q []float64, from int) (do
 
 //go:noescape
 func normalQuantileAVX2(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+
+func logGammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+	if level == avx512 && len(dst) >= 8 {
+		return logGammaAVX512(dst, x, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return logGammaAVX2(dst, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func logGammaAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+
+//go:noescape
+func logGammaAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+
+func gammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+	if level == avx512 && len(dst) >= 8 {
+		return gammaAVX512(dst, x, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return gammaAVX2(dst, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func gammaAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+
+//go:noescape
+func gammaAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+
+func digammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+	if level == avx512 && len(dst) >= 8 {
+		return digammaAVX512(dst, x, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return digammaAVX2(dst, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func digammaAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+
+//go:noescape
+func digammaAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+
+func finishLogBetaVector(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return finishLogBetaAVX512(dst, a, b, logGammaA, plain, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return finishLogBetaAVX2(dst, a, b, logGammaA, plain, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func finishLogBetaAVX512(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
+
+//go:noescape
+func finishLogBetaAVX2(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
+
+func logPeakVector(dst []float64, a []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return logPeakAVX512(dst, a, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return logPeakAVX2(dst, a, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func logPeakAVX512(dst []float64, a []float64, from int) (done int)
+
+//go:noescape
+func logPeakAVX2(dst []float64, a []float64, from int) (done int)
+
+func startGammaVector(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int) {
+	if level == avx512 && len(logKernel) >= 8 {
+		return startGammaAVX512(logKernel, side, sum, a, x, peak, from)
+	}
+	if level == avx2 && len(logKernel) >= 4 {
+		return startGammaAVX2(logKernel, side, sum, a, x, peak, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func startGammaAVX512(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int)
+
+//go:noescape
+func startGammaAVX2(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int)
+
+func gammaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int) {
+	if level == avx512 && len(sum) >= 8 {
+		return gammaRoundAVX512(sum, lagA, lagB, a, x, taken, tolerance, from)
+	}
+	if level == avx2 && len(sum) >= 4 {
+		return gammaRoundAVX2(sum, lagA, lagB, a, x, taken, tolerance, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func gammaRoundAVX512(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int)
+
+//go:noescape
+func gammaRoundAVX2(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int)
+
+func largeGammaTailVector(dst []float64, a []float64, x []float64, side []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return largeGammaTailAVX512(dst, a, x, side, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return largeGammaTailAVX2(dst, a, x, side, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func largeGammaTailAVX512(dst []float64, a []float64, x []float64, side []float64, from int) (done int)
+
+//go:noescape
+func largeGammaTailAVX2(dst []float64, a []float64, x []float64, side []float64, from int) (done int)
+
+func nearLargeShapeVector(dst []float64, a []float64, x []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return nearLargeShapeAVX512(dst, a, x, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return nearLargeShapeAVX2(dst, a, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func nearLargeShapeAVX512(dst []float64, a []float64, x []float64, from int) (done int)
+
+//go:noescape
+func nearLargeShapeAVX2(dst []float64, a []float64, x []float64, from int) (done int)
+
+func logTailVector(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return logTailAVX512(dst, logKernel, sum, side, wanted, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return logTailAVX2(dst, logKernel, sum, side, wanted, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func logTailAVX512(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int)
+
+//go:noescape
+func logTailAVX2(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int)
+
+func fitGammaQuantileVector(y []float64, open []float64, a []float64, z []float64, from int) (done int) {
+	if level == avx512 && len(y) >= 8 {
+		return fitGammaQuantileAVX512(y, open, a, z, from)
+	}
+	if level == avx2 && len(y) >= 4 {
+		return fitGammaQuantileAVX2(y, open, a, z, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func fitGammaQuantileAVX512(y []float64, open []float64, a []float64, z []float64, from int) (done int)
+
+//go:noescape
+func fitGammaQuantileAVX2(y []float64, open []float64, a []float64, z []float64, from int) (done int)
+
+func gammaStepVector(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int) {
+	if level == avx512 && len(y) >= 8 {
+		return gammaStepAVX512(y, open, p, q, side, logKernel, sum, a, x, from)
+	}
+	if level == avx2 && len(y) >= 4 {
+		return gammaStepAVX2(y, open, p, q, side, logKernel, sum, a, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func gammaStepAVX512(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int)
+
+//go:noescape
+func gammaStepAVX2(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int)
+
+func splitLogitVector(x []float64, y []float64, logit []float64, from int) (done int) {
+	if level == avx512 && len(x) >= 8 {
+		return splitLogitAVX512(x, y, logit, from)
+	}
+	if level == avx2 && len(x) >= 4 {
+		return splitLogitAVX2(x, y, logit, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func splitLogitAVX512(x []float64, y []float64, logit []float64, from int) (done int)
+
+//go:noescape
+func splitLogitAVX2(x []float64, y []float64, logit []float64, from int) (done int)
+
+func startBetaVector(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int) {
+	if level == avx512 && len(logKernel) >= 8 {
+		return startBetaAVX512(logKernel, side, gap, bend, a, b, x, y, peak, from)
+	}
+	if level == avx2 && len(logKernel) >= 4 {
+		return startBetaAVX2(logKernel, side, gap, bend, a, b, x, y, peak, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func startBetaAVX512(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int)
+
+//go:noescape
+func startBetaAVX2(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int)
+
+func firstBetaTermVector(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return firstBetaTermAVX512(dst, a, b, gap, side, logKernel, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return firstBetaTermAVX2(dst, a, b, gap, side, logKernel, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func firstBetaTermAVX512(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int)
+
+//go:noescape
+func firstBetaTermAVX2(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int)
+
+func betaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int) {
+	if level == avx512 && len(sum) >= 8 {
+		return betaRoundAVX512(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, from)
+	}
+	if level == avx2 && len(sum) >= 4 {
+		return betaRoundAVX2(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func betaRoundAVX512(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int)
+
+//go:noescape
+func betaRoundAVX2(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int)
+
+func guessBetaQuantileVector(dst []float64, a []float64, b []float64, z []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return guessBetaQuantileAVX512(dst, a, b, z, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return guessBetaQuantileAVX2(dst, a, b, z, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func guessBetaQuantileAVX512(dst []float64, a []float64, b []float64, z []float64, from int) (done int)
+
+//go:noescape
+func guessBetaQuantileAVX2(dst []float64, a []float64, b []float64, z []float64, from int) (done int)
+
+func betaStepVector(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int) {
+	if level == avx512 && len(logit) >= 8 {
+		return betaStepAVX512(logit, open, p, q, side, logKernel, sum, gap, bend, x, from)
+	}
+	if level == avx2 && len(logit) >= 4 {
+		return betaStepAVX2(logit, open, p, q, side, logKernel, sum, gap, bend, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func betaStepAVX512(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int)
+
+//go:noescape
+func betaStepAVX2(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int)
+
+func startWalkVector(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int) {
+	if level == avx512 && len(mass) >= 8 {
+		return startWalkAVX512(mass, excess, a, b, logZero, p, q, from)
+	}
+	if level == avx2 && len(mass) >= 4 {
+		return startWalkAVX2(mass, excess, a, b, logZero, p, q, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func startWalkAVX512(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int)
+
+//go:noescape
+func startWalkAVX2(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int)
+
+func walkVector(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int) {
+	if level == avx512 && len(k) >= 8 {
+		return walkAVX512(k, found, mass, excess, open, a, b, from)
+	}
+	if level == avx2 && len(k) >= 4 {
+		return walkAVX2(k, found, mass, excess, open, a, b, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func walkAVX512(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
+
+//go:noescape
+func walkAVX2(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
+
+func endWalkVector(dst []float64, found []float64, excess []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return endWalkAVX512(dst, found, excess, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return endWalkAVX2(dst, found, excess, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func endWalkAVX512(dst []float64, found []float64, excess []float64, from int) (done int)
+
+//go:noescape
+func endWalkAVX2(dst []float64, found []float64, excess []float64, from int) (done int)
+
+func matchGammaVector(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int) {
+	if level == avx512 && len(shape) >= 8 {
+		return matchGammaAVX512(shape, lower, upper, a, b, p, q, from)
+	}
+	if level == avx2 && len(shape) >= 4 {
+		return matchGammaAVX2(shape, lower, upper, a, b, p, q, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func matchGammaAVX512(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int)
+
+//go:noescape
+func matchGammaAVX2(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int)
+
+func guessCountVector(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return guessCountAVX512(dst, a, b, shape, logGamma, last, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return guessCountAVX2(dst, a, b, shape, logGamma, last, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func guessCountAVX512(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int)
+
+//go:noescape
+func guessCountAVX2(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int)
+
+func joinWalkVector(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int) {
+	if level == avx512 && len(mass) >= 8 {
+		return joinWalkAVX512(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, from)
+	}
+	if level == avx2 && len(mass) >= 4 {
+		return joinWalkAVX2(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func joinWalkAVX512(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int)
+
+//go:noescape
+func joinWalkAVX2(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int)
 
 func xoshiroVector(dst []float64, state *[4][8]uint64, from int) (done int) {
 	if level == avx512 && len(dst) >= 8 {

@@ -409,6 +409,17 @@ func firstNonZeroVector(a []float64, from int) (done int, rare uint64) {
 //go:noescape
 func firstNonZeroNEON(a []float64, from int) (done int, rare uint64)
 
+func firstNaNVector(a []float64, from int) (done int, rare uint64) {
+	if level == neon && len(a) >= 2 {
+		return firstNaNNEON(a, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func firstNaNNEON(a []float64, from int) (done int, rare uint64)
+
 func greatestEachWayVector(a []float64, from int) (done int, up float64, down float64) {
 	if level == neon && len(a) >= 16 {
 		return greatestEachWayNEON(a, from)
@@ -749,6 +760,270 @@ func normalQuantileVector(dst []float64, p []float64, q []float64, from int) (do
 
 //go:noescape
 func normalQuantileNEON(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+
+func logGammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+	if level == neon && len(dst) >= 2 {
+		return logGammaNEON(dst, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func logGammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+
+func gammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+	if level == neon && len(dst) >= 2 {
+		return gammaNEON(dst, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func gammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+
+func digammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+	if level == neon && len(dst) >= 2 {
+		return digammaNEON(dst, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func digammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+
+func finishLogBetaVector(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return finishLogBetaNEON(dst, a, b, logGammaA, plain, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func finishLogBetaNEON(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
+
+func logPeakVector(dst []float64, a []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return logPeakNEON(dst, a, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func logPeakNEON(dst []float64, a []float64, from int) (done int)
+
+func startGammaVector(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int) {
+	if level == neon && len(logKernel) >= 2 {
+		return startGammaNEON(logKernel, side, sum, a, x, peak, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func startGammaNEON(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int)
+
+func gammaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int) {
+	if level == neon && len(sum) >= 2 {
+		return gammaRoundNEON(sum, lagA, lagB, a, x, taken, tolerance, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func gammaRoundNEON(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int)
+
+func largeGammaTailVector(dst []float64, a []float64, x []float64, side []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return largeGammaTailNEON(dst, a, x, side, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func largeGammaTailNEON(dst []float64, a []float64, x []float64, side []float64, from int) (done int)
+
+func nearLargeShapeVector(dst []float64, a []float64, x []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return nearLargeShapeNEON(dst, a, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func nearLargeShapeNEON(dst []float64, a []float64, x []float64, from int) (done int)
+
+func logTailVector(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return logTailNEON(dst, logKernel, sum, side, wanted, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func logTailNEON(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int)
+
+func fitGammaQuantileVector(y []float64, open []float64, a []float64, z []float64, from int) (done int) {
+	if level == neon && len(y) >= 2 {
+		return fitGammaQuantileNEON(y, open, a, z, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func fitGammaQuantileNEON(y []float64, open []float64, a []float64, z []float64, from int) (done int)
+
+func gammaStepVector(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int) {
+	if level == neon && len(y) >= 2 {
+		return gammaStepNEON(y, open, p, q, side, logKernel, sum, a, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func gammaStepNEON(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int)
+
+func splitLogitVector(x []float64, y []float64, logit []float64, from int) (done int) {
+	if level == neon && len(x) >= 2 {
+		return splitLogitNEON(x, y, logit, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func splitLogitNEON(x []float64, y []float64, logit []float64, from int) (done int)
+
+func startBetaVector(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int) {
+	if level == neon && len(logKernel) >= 2 {
+		return startBetaNEON(logKernel, side, gap, bend, a, b, x, y, peak, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func startBetaNEON(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int)
+
+func firstBetaTermVector(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return firstBetaTermNEON(dst, a, b, gap, side, logKernel, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func firstBetaTermNEON(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int)
+
+func betaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int) {
+	if level == neon && len(sum) >= 2 {
+		return betaRoundNEON(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func betaRoundNEON(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int)
+
+func guessBetaQuantileVector(dst []float64, a []float64, b []float64, z []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return guessBetaQuantileNEON(dst, a, b, z, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func guessBetaQuantileNEON(dst []float64, a []float64, b []float64, z []float64, from int) (done int)
+
+func betaStepVector(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int) {
+	if level == neon && len(logit) >= 2 {
+		return betaStepNEON(logit, open, p, q, side, logKernel, sum, gap, bend, x, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func betaStepNEON(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int)
+
+func startWalkVector(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int) {
+	if level == neon && len(mass) >= 2 {
+		return startWalkNEON(mass, excess, a, b, logZero, p, q, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func startWalkNEON(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int)
+
+func walkVector(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int) {
+	if level == neon && len(k) >= 2 {
+		return walkNEON(k, found, mass, excess, open, a, b, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func walkNEON(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
+
+func endWalkVector(dst []float64, found []float64, excess []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return endWalkNEON(dst, found, excess, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func endWalkNEON(dst []float64, found []float64, excess []float64, from int) (done int)
+
+func matchGammaVector(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int) {
+	if level == neon && len(shape) >= 2 {
+		return matchGammaNEON(shape, lower, upper, a, b, p, q, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func matchGammaNEON(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int)
+
+func guessCountVector(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return guessCountNEON(dst, a, b, shape, logGamma, last, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func guessCountNEON(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int)
+
+func joinWalkVector(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int) {
+	if level == neon && len(mass) >= 2 {
+		return joinWalkNEON(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func joinWalkNEON(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int)
 
 func xoshiroVector(dst []float64, state *[4][8]uint64, from int) (done int) {
 	if level == neon && len(dst) >= 8 {

@@ -2678,6 +2678,67 @@ end:
 	MOVD R16, done+32(FP)
 	RET
 
+// func firstNaNNEON(a []float64, from int) (done int, rare uint64)
+TEXT ·firstNaNNEON(SB), NOSPLIT, $0-48
+	MOVD $constants<>(SB), R15
+	MOVD from+24(FP), R16
+	MOVD a_len+8(FP), R17
+	MOVD a_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD ZR, R20
+	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
+	B by4Test
+by4:
+	FMOVQ 0(R0), F0
+	WORD $0x4e60e400 // fcmeq v0.2d, v0.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	FMOVQ 16(R0), F1
+	WORD $0x4e61e421 // fcmeq v1.2d, v1.2d, v1.2d
+	WORD $0x6e205821 // mvn v1.16b, v1.16b
+	FMOVQ 32(R0), F2
+	WORD $0x4e62e442 // fcmeq v2.2d, v2.2d, v2.2d
+	WORD $0x6e205842 // mvn v2.16b, v2.16b
+	FMOVQ 48(R0), F3
+	WORD $0x4e63e463 // fcmeq v3.2d, v3.2d, v3.2d
+	WORD $0x6e205863 // mvn v3.16b, v3.16b
+	FMOVQ 112(R15), F29
+	WORD $0x6ebd1c1f // bit v31.16b, v0.16b, v29.16b
+	FMOVQ 128(R15), F29
+	WORD $0x6ebd1c3f // bit v31.16b, v1.16b, v29.16b
+	FMOVQ 144(R15), F29
+	WORD $0x6ebd1c5f // bit v31.16b, v2.16b, v29.16b
+	FMOVQ 160(R15), F29
+	WORD $0x6ebd1c7f // bit v31.16b, v3.16b, v29.16b
+	ADD $64, R0
+	ADD $8, R16
+	WORD $0x5ef1bbfd // addp d29, v31.2d
+	FMOVD F29, R20
+	CBNZ R20, end
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R0), F0
+	WORD $0x4e60e400 // fcmeq v0.2d, v0.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	FMOVQ 160(R15), F29
+	WORD $0x6ebd1c1f // bit v31.16b, v0.16b, v29.16b
+	ADD $16, R0
+	ADD $2, R16
+	WORD $0x5ef1bbfd // addp d29, v31.2d
+	FMOVD F29, R20
+	CBNZ R20, end
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+end:
+	MOVD R20, rare+40(FP)
+	MOVD R16, done+32(FP)
+	RET
+
 // func greatestEachWayNEON(a []float64, from int) (done int, up float64, down float64)
 TEXT ·greatestEachWayNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
@@ -20522,6 +20583,22161 @@ end:
 	MOVD R16, done+80(FP)
 	RET
 
+// func logGammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+TEXT ·logGammaNEON(SB), $1800-72
+	MOVD $constants<>(SB), R15
+	MOVD from+48(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD x_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD ZR, R20
+	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
+	B by4Test
+by4:
+	FMOVQ 0(R1), F0
+	FMOVQ 3680(R15), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	FMOVQ 16(R1), F3
+	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
+	FMOVQ 32(R1), F5
+	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
+	FMOVQ 48(R1), F7
+	WORD $0x6ee7e428 // fcmgt v8.2d, v1.2d, v7.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4ee9d40a // fsub v10.2d, v0.2d, v9.2d
+	WORD $0x4ee9d46b // fsub v11.2d, v3.2d, v9.2d
+	WORD $0x4ee9d4ac // fsub v12.2d, v5.2d, v9.2d
+	WORD $0x4ee9d4ed // fsub v13.2d, v7.2d, v9.2d
+	WORD $0x4ea21c4e // orr v14.16b, v2.16b, v2.16b
+	WORD $0x6e6a1c0e // bsl v14.16b, v0.16b, v10.16b
+	WORD $0x4ea41c8f // orr v15.16b, v4.16b, v4.16b
+	WORD $0x6e6b1c6f // bsl v15.16b, v3.16b, v11.16b
+	WORD $0x4ea61cd0 // orr v16.16b, v6.16b, v6.16b
+	WORD $0x6e6c1cb0 // bsl v16.16b, v5.16b, v12.16b
+	WORD $0x4ea81d11 // orr v17.16b, v8.16b, v8.16b
+	WORD $0x6e6d1cf1 // bsl v17.16b, v7.16b, v13.16b
+	WORD $0x6eeee432 // fcmgt v18.2d, v1.2d, v14.2d
+	WORD $0x6eefe433 // fcmgt v19.2d, v1.2d, v15.2d
+	WORD $0x6ef0e434 // fcmgt v20.2d, v1.2d, v16.2d
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	WORD $0x4ee9d5d6 // fsub v22.2d, v14.2d, v9.2d
+	WORD $0x4ee9d5f7 // fsub v23.2d, v15.2d, v9.2d
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	WORD $0x4ee9d639 // fsub v25.2d, v17.2d, v9.2d
+	WORD $0x6ef21ece // bif v14.16b, v22.16b, v18.16b
+	WORD $0x6ef31eef // bif v15.16b, v23.16b, v19.16b
+	WORD $0x6ef41f10 // bif v16.16b, v24.16b, v20.16b
+	WORD $0x6ef51f31 // bif v17.16b, v25.16b, v21.16b
+	WORD $0x6eeee43a // fcmgt v26.2d, v1.2d, v14.2d
+	WORD $0x6eefe43b // fcmgt v27.2d, v1.2d, v15.2d
+	WORD $0x6ef0e43c // fcmgt v28.2d, v1.2d, v16.2d
+	FMOVQ F8, 16(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F13, 32(RSP)
+	WORD $0x4ee9d5cd // fsub v13.2d, v14.2d, v9.2d
+	FMOVQ F6, 48(RSP)
+	WORD $0x4ee9d5e6 // fsub v6.2d, v15.2d, v9.2d
+	FMOVQ F12, 64(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F4, 80(RSP)
+	WORD $0x4ee9d624 // fsub v4.2d, v17.2d, v9.2d
+	WORD $0x6efa1dae // bif v14.16b, v13.16b, v26.16b
+	WORD $0x6efb1ccf // bif v15.16b, v6.16b, v27.16b
+	WORD $0x6efc1d90 // bif v16.16b, v12.16b, v28.16b
+	WORD $0x6ee81c91 // bif v17.16b, v4.16b, v8.16b
+	FMOVQ F11, 96(RSP)
+	WORD $0x6eeee42b // fcmgt v11.2d, v1.2d, v14.2d
+	FMOVQ F2, 112(RSP)
+	WORD $0x6eefe422 // fcmgt v2.2d, v1.2d, v15.2d
+	FMOVQ F10, 128(RSP)
+	WORD $0x6ef0e42a // fcmgt v10.2d, v1.2d, v16.2d
+	FMOVQ F21, 144(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F25, 160(RSP)
+	WORD $0x4ee9d5d9 // fsub v25.2d, v14.2d, v9.2d
+	FMOVQ F20, 176(RSP)
+	WORD $0x4ee9d5f4 // fsub v20.2d, v15.2d, v9.2d
+	FMOVQ F24, 192(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F19, 208(RSP)
+	WORD $0x4ee9d633 // fsub v19.2d, v17.2d, v9.2d
+	WORD $0x6eeb1f2e // bif v14.16b, v25.16b, v11.16b
+	WORD $0x6ee21e8f // bif v15.16b, v20.16b, v2.16b
+	WORD $0x6eea1f10 // bif v16.16b, v24.16b, v10.16b
+	WORD $0x6ef51e71 // bif v17.16b, v19.16b, v21.16b
+	FMOVQ F23, 224(RSP)
+	WORD $0x6eeee437 // fcmgt v23.2d, v1.2d, v14.2d
+	FMOVQ F18, 240(RSP)
+	WORD $0x6eefe432 // fcmgt v18.2d, v1.2d, v15.2d
+	FMOVQ F22, 256(RSP)
+	WORD $0x6ef0e436 // fcmgt v22.2d, v1.2d, v16.2d
+	FMOVQ F8, 272(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F4, 288(RSP)
+	WORD $0x4ee9d5c4 // fsub v4.2d, v14.2d, v9.2d
+	FMOVQ F28, 304(RSP)
+	WORD $0x4ee9d5fc // fsub v28.2d, v15.2d, v9.2d
+	FMOVQ F12, 320(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F27, 336(RSP)
+	WORD $0x4ee9d63b // fsub v27.2d, v17.2d, v9.2d
+	WORD $0x6ef71c8e // bif v14.16b, v4.16b, v23.16b
+	WORD $0x6ef21f8f // bif v15.16b, v28.16b, v18.16b
+	WORD $0x6ef61d90 // bif v16.16b, v12.16b, v22.16b
+	WORD $0x6ee81f71 // bif v17.16b, v27.16b, v8.16b
+	FMOVQ F6, 352(RSP)
+	WORD $0x6eeee426 // fcmgt v6.2d, v1.2d, v14.2d
+	FMOVQ F26, 368(RSP)
+	WORD $0x6eefe43a // fcmgt v26.2d, v1.2d, v15.2d
+	FMOVQ F13, 384(RSP)
+	WORD $0x6ef0e42d // fcmgt v13.2d, v1.2d, v16.2d
+	FMOVQ F21, 400(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F19, 416(RSP)
+	WORD $0x4ee9d5d3 // fsub v19.2d, v14.2d, v9.2d
+	FMOVQ F10, 432(RSP)
+	WORD $0x4ee9d5ea // fsub v10.2d, v15.2d, v9.2d
+	FMOVQ F24, 448(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F2, 464(RSP)
+	WORD $0x4ee9d622 // fsub v2.2d, v17.2d, v9.2d
+	WORD $0x6ee61e6e // bif v14.16b, v19.16b, v6.16b
+	WORD $0x6efa1d4f // bif v15.16b, v10.16b, v26.16b
+	WORD $0x6eed1f10 // bif v16.16b, v24.16b, v13.16b
+	WORD $0x6ef51c51 // bif v17.16b, v2.16b, v21.16b
+	FMOVQ F20, 480(RSP)
+	WORD $0x6eeee434 // fcmgt v20.2d, v1.2d, v14.2d
+	FMOVQ F11, 496(RSP)
+	WORD $0x6eefe42b // fcmgt v11.2d, v1.2d, v15.2d
+	FMOVQ F25, 512(RSP)
+	WORD $0x6ef0e439 // fcmgt v25.2d, v1.2d, v16.2d
+	FMOVQ F8, 528(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F27, 544(RSP)
+	WORD $0x4ee9d5db // fsub v27.2d, v14.2d, v9.2d
+	FMOVQ F22, 560(RSP)
+	WORD $0x4ee9d5f6 // fsub v22.2d, v15.2d, v9.2d
+	FMOVQ F12, 576(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F18, 592(RSP)
+	WORD $0x4ee9d632 // fsub v18.2d, v17.2d, v9.2d
+	WORD $0x6ef41f6e // bif v14.16b, v27.16b, v20.16b
+	WORD $0x6eeb1ecf // bif v15.16b, v22.16b, v11.16b
+	WORD $0x6ef91d90 // bif v16.16b, v12.16b, v25.16b
+	WORD $0x6ee81e51 // bif v17.16b, v18.16b, v8.16b
+	FMOVQ F28, 608(RSP)
+	WORD $0x6eeee43c // fcmgt v28.2d, v1.2d, v14.2d
+	FMOVQ F23, 624(RSP)
+	WORD $0x6eefe437 // fcmgt v23.2d, v1.2d, v15.2d
+	FMOVQ F4, 640(RSP)
+	WORD $0x6ef0e424 // fcmgt v4.2d, v1.2d, v16.2d
+	FMOVQ F21, 656(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F2, 672(RSP)
+	WORD $0x4ee9d5c2 // fsub v2.2d, v14.2d, v9.2d
+	FMOVQ F13, 688(RSP)
+	WORD $0x4ee9d5ed // fsub v13.2d, v15.2d, v9.2d
+	FMOVQ F24, 704(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F26, 720(RSP)
+	WORD $0x4ee9d63a // fsub v26.2d, v17.2d, v9.2d
+	WORD $0x6efc1c4e // bif v14.16b, v2.16b, v28.16b
+	WORD $0x6ef71daf // bif v15.16b, v13.16b, v23.16b
+	WORD $0x6ee41f10 // bif v16.16b, v24.16b, v4.16b
+	WORD $0x6ef51f51 // bif v17.16b, v26.16b, v21.16b
+	FMOVQ F10, 736(RSP)
+	WORD $0x6eeee42a // fcmgt v10.2d, v1.2d, v14.2d
+	FMOVQ F6, 752(RSP)
+	WORD $0x6eefe426 // fcmgt v6.2d, v1.2d, v15.2d
+	FMOVQ F19, 768(RSP)
+	WORD $0x6ef0e433 // fcmgt v19.2d, v1.2d, v16.2d
+	FMOVQ F8, 784(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F18, 800(RSP)
+	WORD $0x4ee9d5d2 // fsub v18.2d, v14.2d, v9.2d
+	FMOVQ F25, 816(RSP)
+	WORD $0x4ee9d5f9 // fsub v25.2d, v15.2d, v9.2d
+	FMOVQ F12, 832(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F11, 848(RSP)
+	WORD $0x4ee9d62b // fsub v11.2d, v17.2d, v9.2d
+	WORD $0x6eea1e4e // bif v14.16b, v18.16b, v10.16b
+	WORD $0x6ee61f2f // bif v15.16b, v25.16b, v6.16b
+	WORD $0x6ef31d90 // bif v16.16b, v12.16b, v19.16b
+	WORD $0x6ee81d71 // bif v17.16b, v11.16b, v8.16b
+	FMOVQ F22, 864(RSP)
+	WORD $0x6eeee436 // fcmgt v22.2d, v1.2d, v14.2d
+	FMOVQ F20, 880(RSP)
+	WORD $0x6eefe434 // fcmgt v20.2d, v1.2d, v15.2d
+	FMOVQ F27, 896(RSP)
+	WORD $0x6ef0e43b // fcmgt v27.2d, v1.2d, v16.2d
+	FMOVQ F21, 912(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F26, 928(RSP)
+	WORD $0x4ee9d5da // fsub v26.2d, v14.2d, v9.2d
+	FMOVQ F4, 944(RSP)
+	WORD $0x4ee9d5e4 // fsub v4.2d, v15.2d, v9.2d
+	FMOVQ F24, 960(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F23, 976(RSP)
+	WORD $0x4ee9d637 // fsub v23.2d, v17.2d, v9.2d
+	WORD $0x6ef61f4e // bif v14.16b, v26.16b, v22.16b
+	WORD $0x6ef41c8f // bif v15.16b, v4.16b, v20.16b
+	WORD $0x6efb1f10 // bif v16.16b, v24.16b, v27.16b
+	WORD $0x6ef51ef1 // bif v17.16b, v23.16b, v21.16b
+	FMOVQ F13, 992(RSP)
+	WORD $0x6eeee42d // fcmgt v13.2d, v1.2d, v14.2d
+	FMOVQ F28, 1008(RSP)
+	WORD $0x6eefe43c // fcmgt v28.2d, v1.2d, v15.2d
+	FMOVQ F2, 1024(RSP)
+	WORD $0x6ef0e422 // fcmgt v2.2d, v1.2d, v16.2d
+	FMOVQ F8, 1040(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F11, 1056(RSP)
+	WORD $0x4ee9d5cb // fsub v11.2d, v14.2d, v9.2d
+	FMOVQ F19, 1072(RSP)
+	WORD $0x4ee9d5f3 // fsub v19.2d, v15.2d, v9.2d
+	FMOVQ F12, 1088(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F6, 1104(RSP)
+	WORD $0x4ee9d626 // fsub v6.2d, v17.2d, v9.2d
+	WORD $0x6eed1d6e // bif v14.16b, v11.16b, v13.16b
+	WORD $0x6efc1e6f // bif v15.16b, v19.16b, v28.16b
+	WORD $0x6ee21d90 // bif v16.16b, v12.16b, v2.16b
+	WORD $0x6ee81cd1 // bif v17.16b, v6.16b, v8.16b
+	FMOVQ F25, 1120(RSP)
+	WORD $0x6eeee439 // fcmgt v25.2d, v1.2d, v14.2d
+	FMOVQ F10, 1136(RSP)
+	WORD $0x6eefe42a // fcmgt v10.2d, v1.2d, v15.2d
+	FMOVQ F18, 1152(RSP)
+	WORD $0x6ef0e432 // fcmgt v18.2d, v1.2d, v16.2d
+	FMOVQ F21, 1168(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F23, 1184(RSP)
+	WORD $0x4ee9d5d7 // fsub v23.2d, v14.2d, v9.2d
+	FMOVQ F27, 1200(RSP)
+	WORD $0x4ee9d5fb // fsub v27.2d, v15.2d, v9.2d
+	FMOVQ F24, 1216(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F20, 1232(RSP)
+	WORD $0x4ee9d634 // fsub v20.2d, v17.2d, v9.2d
+	WORD $0x6ef91eee // bif v14.16b, v23.16b, v25.16b
+	WORD $0x6eea1f6f // bif v15.16b, v27.16b, v10.16b
+	WORD $0x6ef21f10 // bif v16.16b, v24.16b, v18.16b
+	WORD $0x6ef51e91 // bif v17.16b, v20.16b, v21.16b
+	FMOVQ F4, 1248(RSP)
+	WORD $0x6eeee424 // fcmgt v4.2d, v1.2d, v14.2d
+	FMOVQ F22, 1264(RSP)
+	WORD $0x6eefe436 // fcmgt v22.2d, v1.2d, v15.2d
+	FMOVQ F26, 1280(RSP)
+	WORD $0x6ef0e43a // fcmgt v26.2d, v1.2d, v16.2d
+	WORD $0x6ef1e421 // fcmgt v1.2d, v1.2d, v17.2d
+	FMOVQ F8, 1296(RSP)
+	WORD $0x4ee9d5c8 // fsub v8.2d, v14.2d, v9.2d
+	FMOVQ F6, 1312(RSP)
+	WORD $0x4ee9d5e6 // fsub v6.2d, v15.2d, v9.2d
+	FMOVQ F2, 1328(RSP)
+	WORD $0x4ee9d602 // fsub v2.2d, v16.2d, v9.2d
+	FMOVQ F12, 1344(RSP)
+	WORD $0x4ee9d62c // fsub v12.2d, v17.2d, v9.2d
+	WORD $0x6ee41d0e // bif v14.16b, v8.16b, v4.16b
+	WORD $0x6ef61ccf // bif v15.16b, v6.16b, v22.16b
+	WORD $0x6efa1c50 // bif v16.16b, v2.16b, v26.16b
+	WORD $0x6ee11d91 // bif v17.16b, v12.16b, v1.16b
+	FMOVQ F28, 1360(RSP)
+	FMOVQ 736(R15), F28
+	WORD $0x4efcd5ce // fsub v14.2d, v14.2d, v28.2d
+	WORD $0x4efcd5ef // fsub v15.2d, v15.2d, v28.2d
+	WORD $0x4efcd610 // fsub v16.2d, v16.2d, v28.2d
+	WORD $0x4efcd631 // fsub v17.2d, v17.2d, v28.2d
+	FMOVQ F19, 1376(RSP)
+	FMOVQ 3696(R15), F19
+	FMOVQ F13, 1392(RSP)
+	WORD $0x6ee0e66d // fcmgt v13.2d, v19.2d, v0.2d
+	FMOVQ F11, 1408(RSP)
+	WORD $0x6ee3e66b // fcmgt v11.2d, v19.2d, v3.2d
+	FMOVQ F21, 1424(RSP)
+	WORD $0x6ee5e675 // fcmgt v21.2d, v19.2d, v5.2d
+	WORD $0x6ee7e673 // fcmgt v19.2d, v19.2d, v7.2d
+	FMOVQ F20, 1440(RSP)
+	WORD $0x4ee9d414 // fsub v20.2d, v0.2d, v9.2d
+	FMOVQ F18, 1456(RSP)
+	WORD $0x4ee9d472 // fsub v18.2d, v3.2d, v9.2d
+	FMOVQ F24, 1472(RSP)
+	WORD $0x4ee9d4b8 // fsub v24.2d, v5.2d, v9.2d
+	FMOVQ F10, 1488(RSP)
+	WORD $0x4ee9d4ea // fsub v10.2d, v7.2d, v9.2d
+	WORD $0x6e6e1e8d // bsl v13.16b, v20.16b, v14.16b
+	WORD $0x6e6f1e4b // bsl v11.16b, v18.16b, v15.16b
+	WORD $0x6e701f15 // bsl v21.16b, v24.16b, v16.16b
+	WORD $0x6e711d53 // bsl v19.16b, v10.16b, v17.16b
+	FMOVQ 432(R15), F10
+	WORD $0x6ee0e551 // fcmgt v17.2d, v10.2d, v0.2d
+	WORD $0x6ee3e558 // fcmgt v24.2d, v10.2d, v3.2d
+	WORD $0x6ee5e550 // fcmgt v16.2d, v10.2d, v5.2d
+	WORD $0x6ee7e552 // fcmgt v18.2d, v10.2d, v7.2d
+	WORD $0x6e6d1c11 // bsl v17.16b, v0.16b, v13.16b
+	WORD $0x6e6b1c78 // bsl v24.16b, v3.16b, v11.16b
+	WORD $0x6e751cb0 // bsl v16.16b, v5.16b, v21.16b
+	WORD $0x6e731cf2 // bsl v18.16b, v7.16b, v19.16b
+	FMOVQ 3712(R15), F19
+	FMOVQ 3728(R15), F21
+	WORD $0x4e71ce75 // fmla v21.2d, v19.2d, v17.2d
+	FMOVQ 3728(R15), F11
+	WORD $0x4e78ce6b // fmla v11.2d, v19.2d, v24.2d
+	FMOVQ 3728(R15), F13
+	WORD $0x4e70ce6d // fmla v13.2d, v19.2d, v16.2d
+	FMOVQ 3728(R15), F15
+	WORD $0x4e72ce6f // fmla v15.2d, v19.2d, v18.2d
+	FMOVQ 3744(R15), F19
+	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	FMOVQ 3744(R15), F21
+	WORD $0x4e78cd75 // fmla v21.2d, v11.2d, v24.2d
+	FMOVQ 3744(R15), F11
+	WORD $0x4e70cdab // fmla v11.2d, v13.2d, v16.2d
+	FMOVQ 3744(R15), F13
+	WORD $0x4e72cded // fmla v13.2d, v15.2d, v18.2d
+	FMOVQ 3760(R15), F15
+	WORD $0x4e71ce6f // fmla v15.2d, v19.2d, v17.2d
+	FMOVQ 3760(R15), F19
+	WORD $0x4e78ceb3 // fmla v19.2d, v21.2d, v24.2d
+	FMOVQ 3760(R15), F21
+	WORD $0x4e70cd75 // fmla v21.2d, v11.2d, v16.2d
+	FMOVQ 3760(R15), F11
+	WORD $0x4e72cdab // fmla v11.2d, v13.2d, v18.2d
+	FMOVQ 3776(R15), F13
+	WORD $0x4e71cded // fmla v13.2d, v15.2d, v17.2d
+	FMOVQ 3776(R15), F15
+	WORD $0x4e78ce6f // fmla v15.2d, v19.2d, v24.2d
+	FMOVQ 3776(R15), F19
+	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
+	FMOVQ 3776(R15), F21
+	WORD $0x4e72cd75 // fmla v21.2d, v11.2d, v18.2d
+	FMOVQ 3792(R15), F11
+	WORD $0x4e71cdab // fmla v11.2d, v13.2d, v17.2d
+	FMOVQ 3792(R15), F13
+	WORD $0x4e78cded // fmla v13.2d, v15.2d, v24.2d
+	FMOVQ 3792(R15), F15
+	WORD $0x4e70ce6f // fmla v15.2d, v19.2d, v16.2d
+	FMOVQ 3792(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
+	FMOVQ 3808(R15), F21
+	WORD $0x4e71cd75 // fmla v21.2d, v11.2d, v17.2d
+	FMOVQ 3808(R15), F11
+	WORD $0x4e78cdab // fmla v11.2d, v13.2d, v24.2d
+	FMOVQ 3808(R15), F13
+	WORD $0x4e70cded // fmla v13.2d, v15.2d, v16.2d
+	FMOVQ 3808(R15), F15
+	WORD $0x4e72ce6f // fmla v15.2d, v19.2d, v18.2d
+	FMOVQ 3824(R15), F19
+	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	FMOVQ 3824(R15), F21
+	WORD $0x4e78cd75 // fmla v21.2d, v11.2d, v24.2d
+	FMOVQ 3824(R15), F11
+	WORD $0x4e70cdab // fmla v11.2d, v13.2d, v16.2d
+	FMOVQ 3824(R15), F13
+	WORD $0x4e72cded // fmla v13.2d, v15.2d, v18.2d
+	FMOVQ 3840(R15), F15
+	WORD $0x4e71ce6f // fmla v15.2d, v19.2d, v17.2d
+	FMOVQ 3840(R15), F19
+	WORD $0x4e78ceb3 // fmla v19.2d, v21.2d, v24.2d
+	FMOVQ 3840(R15), F21
+	WORD $0x4e70cd75 // fmla v21.2d, v11.2d, v16.2d
+	FMOVQ 3840(R15), F11
+	WORD $0x4e72cdab // fmla v11.2d, v13.2d, v18.2d
+	FMOVQ 3856(R15), F13
+	WORD $0x4e71cded // fmla v13.2d, v15.2d, v17.2d
+	FMOVQ 3856(R15), F15
+	WORD $0x4e78ce6f // fmla v15.2d, v19.2d, v24.2d
+	FMOVQ 3856(R15), F19
+	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
+	FMOVQ 3856(R15), F21
+	WORD $0x4e72cd75 // fmla v21.2d, v11.2d, v18.2d
+	FMOVQ 3872(R15), F11
+	WORD $0x4e71cdab // fmla v11.2d, v13.2d, v17.2d
+	FMOVQ 3872(R15), F13
+	WORD $0x4e78cded // fmla v13.2d, v15.2d, v24.2d
+	FMOVQ 3872(R15), F15
+	WORD $0x4e70ce6f // fmla v15.2d, v19.2d, v16.2d
+	FMOVQ 3872(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
+	FMOVQ 3888(R15), F21
+	WORD $0x4e71cd75 // fmla v21.2d, v11.2d, v17.2d
+	FMOVQ 3888(R15), F11
+	WORD $0x4e78cdab // fmla v11.2d, v13.2d, v24.2d
+	FMOVQ 3888(R15), F13
+	WORD $0x4e70cded // fmla v13.2d, v15.2d, v16.2d
+	FMOVQ 3888(R15), F15
+	WORD $0x4e72ce6f // fmla v15.2d, v19.2d, v18.2d
+	FMOVQ 3904(R15), F19
+	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	FMOVQ 3904(R15), F21
+	WORD $0x4e78cd75 // fmla v21.2d, v11.2d, v24.2d
+	FMOVQ 3904(R15), F11
+	WORD $0x4e70cdab // fmla v11.2d, v13.2d, v16.2d
+	FMOVQ 3904(R15), F13
+	WORD $0x4e72cded // fmla v13.2d, v15.2d, v18.2d
+	FMOVQ 3920(R15), F15
+	WORD $0x4e71ce6f // fmla v15.2d, v19.2d, v17.2d
+	FMOVQ 3920(R15), F19
+	WORD $0x4e78ceb3 // fmla v19.2d, v21.2d, v24.2d
+	FMOVQ 3920(R15), F21
+	WORD $0x4e70cd75 // fmla v21.2d, v11.2d, v16.2d
+	FMOVQ 3920(R15), F11
+	WORD $0x4e72cdab // fmla v11.2d, v13.2d, v18.2d
+	FMOVQ 3936(R15), F13
+	WORD $0x4e71cded // fmla v13.2d, v15.2d, v17.2d
+	FMOVQ 3936(R15), F15
+	WORD $0x4e78ce6f // fmla v15.2d, v19.2d, v24.2d
+	FMOVQ 3936(R15), F19
+	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
+	FMOVQ 3936(R15), F21
+	WORD $0x4e72cd75 // fmla v21.2d, v11.2d, v18.2d
+	FMOVQ 3952(R15), F11
+	WORD $0x4e71cdab // fmla v11.2d, v13.2d, v17.2d
+	FMOVQ 3952(R15), F13
+	WORD $0x4e78cded // fmla v13.2d, v15.2d, v24.2d
+	FMOVQ 3952(R15), F15
+	WORD $0x4e70ce6f // fmla v15.2d, v19.2d, v16.2d
+	FMOVQ 3952(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
+	FMOVQ 3968(R15), F21
+	WORD $0x4e71cd75 // fmla v21.2d, v11.2d, v17.2d
+	FMOVQ 3968(R15), F11
+	WORD $0x4e78cdab // fmla v11.2d, v13.2d, v24.2d
+	FMOVQ 3968(R15), F13
+	WORD $0x4e70cded // fmla v13.2d, v15.2d, v16.2d
+	FMOVQ 3968(R15), F15
+	WORD $0x4e72ce6f // fmla v15.2d, v19.2d, v18.2d
+	FMOVQ 3984(R15), F19
+	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	FMOVQ 3984(R15), F21
+	WORD $0x4e78cd75 // fmla v21.2d, v11.2d, v24.2d
+	FMOVQ 3984(R15), F11
+	WORD $0x4e70cdab // fmla v11.2d, v13.2d, v16.2d
+	FMOVQ 3984(R15), F13
+	WORD $0x4e72cded // fmla v13.2d, v15.2d, v18.2d
+	FMOVQ 4000(R15), F15
+	WORD $0x4e71ce6f // fmla v15.2d, v19.2d, v17.2d
+	FMOVQ 4000(R15), F19
+	WORD $0x4e78ceb3 // fmla v19.2d, v21.2d, v24.2d
+	FMOVQ 4000(R15), F21
+	WORD $0x4e70cd75 // fmla v21.2d, v11.2d, v16.2d
+	FMOVQ 4000(R15), F11
+	WORD $0x4e72cdab // fmla v11.2d, v13.2d, v18.2d
+	WORD $0x6e71ddef // fmul v15.2d, v15.2d, v17.2d
+	WORD $0x6e78de73 // fmul v19.2d, v19.2d, v24.2d
+	WORD $0x6e70deb5 // fmul v21.2d, v21.2d, v16.2d
+	WORD $0x6e72dd6b // fmul v11.2d, v11.2d, v18.2d
+	WORD $0x4e69d412 // fadd v18.2d, v0.2d, v9.2d
+	WORD $0x4e69d470 // fadd v16.2d, v3.2d, v9.2d
+	WORD $0x4e69d4b8 // fadd v24.2d, v5.2d, v9.2d
+	WORD $0x4e69d4f1 // fadd v17.2d, v7.2d, v9.2d
+	FMOVQ 688(R15), F13
+	WORD $0x4eed8654 // add v20.2d, v18.2d, v13.2d
+	WORD $0x4eed860e // add v14.2d, v16.2d, v13.2d
+	FMOVQ F27, 1504(RSP)
+	WORD $0x4eed871b // add v27.2d, v24.2d, v13.2d
+	WORD $0x4eed862d // add v13.2d, v17.2d, v13.2d
+	FMOVQ F25, 1520(RSP)
+	FMOVQ 704(R15), F25
+	FMOVQ F23, 1536(RSP)
+	WORD $0x4e391e97 // and v23.16b, v20.16b, v25.16b
+	FMOVQ F1, 1552(RSP)
+	WORD $0x4e391dc1 // and v1.16b, v14.16b, v25.16b
+	FMOVQ F12, 1568(RSP)
+	WORD $0x4e391f6c // and v12.16b, v27.16b, v25.16b
+	WORD $0x4e391db9 // and v25.16b, v13.16b, v25.16b
+	FMOVQ F26, 1584(RSP)
+	FMOVQ 720(R15), F26
+	WORD $0x4efa86f7 // add v23.2d, v23.2d, v26.2d
+	WORD $0x4efa8421 // add v1.2d, v1.2d, v26.2d
+	WORD $0x4efa858c // add v12.2d, v12.2d, v26.2d
+	WORD $0x4efa8739 // add v25.2d, v25.2d, v26.2d
+	WORD $0x4ee9d6f7 // fsub v23.2d, v23.2d, v9.2d
+	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
+	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
+	WORD $0x4ee9d739 // fsub v25.2d, v25.2d, v9.2d
+	WORD $0x4e7cd6fa // fadd v26.2d, v23.2d, v28.2d
+	FMOVQ F2, 1600(RSP)
+	WORD $0x4e7cd422 // fadd v2.2d, v1.2d, v28.2d
+	FMOVQ F22, 1616(RSP)
+	WORD $0x4e7cd596 // fadd v22.2d, v12.2d, v28.2d
+	WORD $0x4e7cd73c // fadd v28.2d, v25.2d, v28.2d
+	WORD $0x6e7afefa // fdiv v26.2d, v23.2d, v26.2d
+	WORD $0x6e62fc22 // fdiv v2.2d, v1.2d, v2.2d
+	WORD $0x6e76fd96 // fdiv v22.2d, v12.2d, v22.2d
+	WORD $0x6e7cff3c // fdiv v28.2d, v25.2d, v28.2d
+	FMOVQ F6, 1632(RSP)
+	WORD $0x6e7adf46 // fmul v6.2d, v26.2d, v26.2d
+	FMOVQ F4, 1648(RSP)
+	WORD $0x6e62dc44 // fmul v4.2d, v2.2d, v2.2d
+	FMOVQ F8, 1664(RSP)
+	WORD $0x6e76dec8 // fmul v8.2d, v22.2d, v22.2d
+	WORD $0x6e7cdf8a // fmul v10.2d, v28.2d, v28.2d
+	FMOVQ F11, 1680(RSP)
+	FMOVQ 752(R15), F11
+	FMOVQ F21, 1696(RSP)
+	FMOVQ 768(R15), F21
+	WORD $0x4e66cd75 // fmla v21.2d, v11.2d, v6.2d
+	FMOVQ F19, 1712(RSP)
+	FMOVQ 768(R15), F19
+	WORD $0x4e64cd73 // fmla v19.2d, v11.2d, v4.2d
+	FMOVQ F15, 1728(RSP)
+	FMOVQ 768(R15), F15
+	WORD $0x4e68cd6f // fmla v15.2d, v11.2d, v8.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e6acd7d // fmla v29.2d, v11.2d, v10.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e66cebd // fmla v29.2d, v21.2d, v6.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e6acd7d // fmla v29.2d, v11.2d, v10.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e66cebd // fmla v29.2d, v21.2d, v6.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e6acd7d // fmla v29.2d, v11.2d, v10.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e66cebd // fmla v29.2d, v21.2d, v6.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e6acd7d // fmla v29.2d, v11.2d, v10.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e66cebd // fmla v29.2d, v21.2d, v6.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6acd7d // fmla v29.2d, v11.2d, v10.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e66cebd // fmla v29.2d, v21.2d, v6.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6acd7d // fmla v29.2d, v11.2d, v10.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ F28, 1744(RSP)
+	FMOVQ 0(R15), F28
+	FMOVQ F23, 1760(RSP)
+	WORD $0x6e3c1ef7 // eor v23.16b, v23.16b, v28.16b
+	FMOVQ F1, 1776(RSP)
+	WORD $0x6e3c1c21 // eor v1.16b, v1.16b, v28.16b
+	FMOVQ F12, 1792(RSP)
+	WORD $0x6e3c1d8c // eor v12.16b, v12.16b, v28.16b
+	WORD $0x6e3c1f3c // eor v28.16b, v25.16b, v28.16b
+	WORD $0x4e66ceb7 // fmla v23.2d, v21.2d, v6.2d
+	WORD $0x4e64ce61 // fmla v1.2d, v19.2d, v4.2d
+	WORD $0x4e68cdec // fmla v12.2d, v15.2d, v8.2d
+	WORD $0x4e6acd7c // fmla v28.2d, v11.2d, v10.2d
+	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
+	WORD $0x6f4c05ce // ushr v14.2d, v14.2d, #52
+	WORD $0x6f4c077b // ushr v27.2d, v27.2d, #52
+	WORD $0x6f4c05ad // ushr v13.2d, v13.2d, #52
+	FMOVQ 864(R15), F11
+	WORD $0x4eab1e94 // orr v20.16b, v20.16b, v11.16b
+	WORD $0x4eab1dce // orr v14.16b, v14.16b, v11.16b
+	WORD $0x4eab1f7b // orr v27.16b, v27.16b, v11.16b
+	WORD $0x4eab1dad // orr v13.16b, v13.16b, v11.16b
+	FMOVQ 880(R15), F10
+	WORD $0x4eead694 // fsub v20.2d, v20.2d, v10.2d
+	WORD $0x4eead5ce // fsub v14.2d, v14.2d, v10.2d
+	WORD $0x4eead77b // fsub v27.2d, v27.2d, v10.2d
+	WORD $0x4eead5ad // fsub v13.2d, v13.2d, v10.2d
+	FMOVQ 912(R15), F15
+	WORD $0x6e6fde88 // fmul v8.2d, v20.2d, v15.2d
+	WORD $0x6e6fddd3 // fmul v19.2d, v14.2d, v15.2d
+	WORD $0x6e6fdf64 // fmul v4.2d, v27.2d, v15.2d
+	WORD $0x6e6fddb5 // fmul v21.2d, v13.2d, v15.2d
+	WORD $0x4ee9d646 // fsub v6.2d, v18.2d, v9.2d
+	WORD $0x4ee9d60f // fsub v15.2d, v16.2d, v9.2d
+	WORD $0x4ee9d70a // fsub v10.2d, v24.2d, v9.2d
+	WORD $0x4ee9d62b // fsub v11.2d, v17.2d, v9.2d
+	WORD $0x4ee6d406 // fsub v6.2d, v0.2d, v6.2d
+	WORD $0x4eefd46f // fsub v15.2d, v3.2d, v15.2d
+	WORD $0x4eead4aa // fsub v10.2d, v5.2d, v10.2d
+	WORD $0x4eebd4eb // fsub v11.2d, v7.2d, v11.2d
+	WORD $0x6e72fcc6 // fdiv v6.2d, v6.2d, v18.2d
+	WORD $0x6e70fdef // fdiv v15.2d, v15.2d, v16.2d
+	WORD $0x6e78fd4a // fdiv v10.2d, v10.2d, v24.2d
+	WORD $0x6e71fd6b // fdiv v11.2d, v11.2d, v17.2d
+	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
+	WORD $0x4e6fd673 // fadd v19.2d, v19.2d, v15.2d
+	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
+	WORD $0x4e6bd6b5 // fadd v21.2d, v21.2d, v11.2d
+	WORD $0x4e77cf48 // fmla v8.2d, v26.2d, v23.2d
+	WORD $0x4e61cc53 // fmla v19.2d, v2.2d, v1.2d
+	WORD $0x4e6ccec4 // fmla v4.2d, v22.2d, v12.2d
+	FMOVQ 1744(RSP), F22
+	WORD $0x4e7cced5 // fmla v21.2d, v22.2d, v28.2d
+	FMOVQ 1760(RSP), F22
+	WORD $0x4e68d6d6 // fadd v22.2d, v22.2d, v8.2d
+	FMOVQ 1776(RSP), F8
+	WORD $0x4e73d508 // fadd v8.2d, v8.2d, v19.2d
+	FMOVQ 1792(RSP), F19
+	WORD $0x4e64d673 // fadd v19.2d, v19.2d, v4.2d
+	WORD $0x4e75d739 // fadd v25.2d, v25.2d, v21.2d
+	FMOVQ 928(R15), F21
+	WORD $0x4e75ce96 // fmla v22.2d, v20.2d, v21.2d
+	WORD $0x4e75cdc8 // fmla v8.2d, v14.2d, v21.2d
+	WORD $0x4e75cf73 // fmla v19.2d, v27.2d, v21.2d
+	WORD $0x4e75cdb9 // fmla v25.2d, v13.2d, v21.2d
+	FMOVQ 944(R15), F13
+	WORD $0x6ef2e5bb // fcmgt v27.2d, v13.2d, v18.2d
+	WORD $0x6ef0e5ae // fcmgt v14.2d, v13.2d, v16.2d
+	WORD $0x6ef8e5b4 // fcmgt v20.2d, v13.2d, v24.2d
+	WORD $0x6ef1e5ad // fcmgt v13.2d, v13.2d, v17.2d
+	WORD $0x6e721edb // bsl v27.16b, v22.16b, v18.16b
+	WORD $0x6e701d0e // bsl v14.16b, v8.16b, v16.16b
+	WORD $0x6e781e74 // bsl v20.16b, v19.16b, v24.16b
+	WORD $0x6e711f2d // bsl v13.16b, v25.16b, v17.16b
+	FMOVQ 32(R15), F25
+	WORD $0x4e79e653 // fcmeq v19.2d, v18.2d, v25.2d
+	WORD $0x4e79e608 // fcmeq v8.2d, v16.2d, v25.2d
+	WORD $0x4e79e716 // fcmeq v22.2d, v24.2d, v25.2d
+	WORD $0x4e79e624 // fcmeq v4.2d, v17.2d, v25.2d
+	FMOVQ 96(R15), F28
+	FMOVQ 64(R15), F12
+	WORD $0x6e6c1f93 // bsl v19.16b, v28.16b, v12.16b
+	WORD $0x6e6c1f88 // bsl v8.16b, v28.16b, v12.16b
+	WORD $0x6e6c1f96 // bsl v22.16b, v28.16b, v12.16b
+	WORD $0x6e6c1f84 // bsl v4.16b, v28.16b, v12.16b
+	WORD $0x6ef9e652 // fcmgt v18.2d, v18.2d, v25.2d
+	WORD $0x6ef9e610 // fcmgt v16.2d, v16.2d, v25.2d
+	WORD $0x6ef9e718 // fcmgt v24.2d, v24.2d, v25.2d
+	WORD $0x6ef9e639 // fcmgt v25.2d, v17.2d, v25.2d
+	WORD $0x6e731f72 // bsl v18.16b, v27.16b, v19.16b
+	WORD $0x6e681dd0 // bsl v16.16b, v14.16b, v8.16b
+	WORD $0x6e761e98 // bsl v24.16b, v20.16b, v22.16b
+	WORD $0x6e641db9 // bsl v25.16b, v13.16b, v4.16b
+	FMOVQ 1728(RSP), F13
+	WORD $0x4ef2d5b2 // fsub v18.2d, v13.2d, v18.2d
+	FMOVQ 1712(RSP), F4
+	WORD $0x4ef0d490 // fsub v16.2d, v4.2d, v16.2d
+	FMOVQ 1696(RSP), F20
+	WORD $0x4ef8d698 // fsub v24.2d, v20.2d, v24.2d
+	FMOVQ 1680(RSP), F22
+	WORD $0x4ef9d6d9 // fsub v25.2d, v22.2d, v25.2d
+	FMOVQ 432(R15), F14
+	WORD $0x6ee0e5c8 // fcmgt v8.2d, v14.2d, v0.2d
+	WORD $0x6ee3e5db // fcmgt v27.2d, v14.2d, v3.2d
+	WORD $0x6ee5e5d3 // fcmgt v19.2d, v14.2d, v5.2d
+	WORD $0x6ee7e5d1 // fcmgt v17.2d, v14.2d, v7.2d
+	WORD $0x6e6d1e48 // bsl v8.16b, v18.16b, v13.16b
+	WORD $0x6e641e1b // bsl v27.16b, v16.16b, v4.16b
+	WORD $0x6e741f13 // bsl v19.16b, v24.16b, v20.16b
+	WORD $0x6e761f31 // bsl v17.16b, v25.16b, v22.16b
+	FMOVQ 1648(RSP), F25
+	FMOVQ 1664(RSP), F24
+	WORD $0x6e781d39 // bsl v25.16b, v9.16b, v24.16b
+	FMOVQ 1616(RSP), F24
+	FMOVQ 1632(RSP), F16
+	WORD $0x6e701d38 // bsl v24.16b, v9.16b, v16.16b
+	FMOVQ 1584(RSP), F16
+	FMOVQ 1600(RSP), F18
+	WORD $0x6e721d30 // bsl v16.16b, v9.16b, v18.16b
+	FMOVQ 1552(RSP), F18
+	FMOVQ 1568(RSP), F28
+	WORD $0x6e7c1d32 // bsl v18.16b, v9.16b, v28.16b
+	FMOVQ 1520(RSP), F28
+	FMOVQ 1536(RSP), F12
+	WORD $0x6e6c1d3c // bsl v28.16b, v9.16b, v12.16b
+	FMOVQ 1488(RSP), F12
+	FMOVQ 1504(RSP), F2
+	WORD $0x6e621d2c // bsl v12.16b, v9.16b, v2.16b
+	FMOVQ 1456(RSP), F2
+	FMOVQ 1472(RSP), F1
+	WORD $0x6e611d22 // bsl v2.16b, v9.16b, v1.16b
+	FMOVQ 1424(RSP), F1
+	FMOVQ 1440(RSP), F26
+	WORD $0x6e7a1d21 // bsl v1.16b, v9.16b, v26.16b
+	FMOVQ 1392(RSP), F26
+	FMOVQ 1408(RSP), F23
+	WORD $0x6e771d3a // bsl v26.16b, v9.16b, v23.16b
+	FMOVQ 1360(RSP), F23
+	FMOVQ 1376(RSP), F11
+	WORD $0x6e6b1d37 // bsl v23.16b, v9.16b, v11.16b
+	FMOVQ 1328(RSP), F11
+	FMOVQ 1344(RSP), F10
+	WORD $0x6e6a1d2b // bsl v11.16b, v9.16b, v10.16b
+	FMOVQ 1296(RSP), F10
+	FMOVQ 1312(RSP), F15
+	WORD $0x6e6f1d2a // bsl v10.16b, v9.16b, v15.16b
+	FMOVQ 1264(RSP), F15
+	FMOVQ 1280(RSP), F6
+	WORD $0x6e661d2f // bsl v15.16b, v9.16b, v6.16b
+	FMOVQ 1232(RSP), F6
+	FMOVQ 1248(RSP), F14
+	WORD $0x6e6e1d26 // bsl v6.16b, v9.16b, v14.16b
+	FMOVQ 1200(RSP), F14
+	FMOVQ 1216(RSP), F22
+	WORD $0x6e761d2e // bsl v14.16b, v9.16b, v22.16b
+	FMOVQ 1168(RSP), F22
+	FMOVQ 1184(RSP), F20
+	WORD $0x6e741d36 // bsl v22.16b, v9.16b, v20.16b
+	FMOVQ 1136(RSP), F20
+	FMOVQ 1152(RSP), F4
+	WORD $0x6e641d34 // bsl v20.16b, v9.16b, v4.16b
+	FMOVQ 1104(RSP), F4
+	FMOVQ 1120(RSP), F13
+	WORD $0x6e6d1d24 // bsl v4.16b, v9.16b, v13.16b
+	FMOVQ 1072(RSP), F13
+	FMOVQ F17, 1104(RSP)
+	FMOVQ 1088(RSP), F17
+	WORD $0x6e711d2d // bsl v13.16b, v9.16b, v17.16b
+	FMOVQ 1040(RSP), F17
+	FMOVQ F19, 1072(RSP)
+	FMOVQ 1056(RSP), F19
+	WORD $0x6e731d31 // bsl v17.16b, v9.16b, v19.16b
+	FMOVQ 1008(RSP), F19
+	FMOVQ F27, 1040(RSP)
+	FMOVQ 1024(RSP), F27
+	WORD $0x6e7b1d33 // bsl v19.16b, v9.16b, v27.16b
+	FMOVQ 976(RSP), F27
+	FMOVQ F8, 1008(RSP)
+	FMOVQ 992(RSP), F8
+	WORD $0x6e681d3b // bsl v27.16b, v9.16b, v8.16b
+	FMOVQ 944(RSP), F8
+	FMOVQ 960(RSP), F21
+	WORD $0x6e751d28 // bsl v8.16b, v9.16b, v21.16b
+	FMOVQ 912(RSP), F21
+	FMOVQ 928(RSP), F7
+	WORD $0x6e671d35 // bsl v21.16b, v9.16b, v7.16b
+	FMOVQ 880(RSP), F7
+	FMOVQ 896(RSP), F5
+	WORD $0x6e651d27 // bsl v7.16b, v9.16b, v5.16b
+	FMOVQ 848(RSP), F5
+	FMOVQ 864(RSP), F3
+	WORD $0x6e631d25 // bsl v5.16b, v9.16b, v3.16b
+	FMOVQ 816(RSP), F3
+	FMOVQ 832(RSP), F0
+	WORD $0x6e601d23 // bsl v3.16b, v9.16b, v0.16b
+	FMOVQ 784(RSP), F0
+	FMOVQ F18, 816(RSP)
+	FMOVQ 800(RSP), F18
+	WORD $0x6e721d20 // bsl v0.16b, v9.16b, v18.16b
+	FMOVQ 752(RSP), F18
+	FMOVQ F16, 784(RSP)
+	FMOVQ 768(RSP), F16
+	WORD $0x6e701d32 // bsl v18.16b, v9.16b, v16.16b
+	FMOVQ 720(RSP), F16
+	FMOVQ F24, 752(RSP)
+	FMOVQ 736(RSP), F24
+	WORD $0x6e781d30 // bsl v16.16b, v9.16b, v24.16b
+	FMOVQ 688(RSP), F24
+	FMOVQ F25, 720(RSP)
+	FMOVQ 704(RSP), F25
+	WORD $0x6e791d38 // bsl v24.16b, v9.16b, v25.16b
+	FMOVQ 656(RSP), F25
+	FMOVQ F1, 688(RSP)
+	FMOVQ 672(RSP), F1
+	WORD $0x6e611d39 // bsl v25.16b, v9.16b, v1.16b
+	FMOVQ 624(RSP), F1
+	FMOVQ F2, 656(RSP)
+	FMOVQ 640(RSP), F2
+	WORD $0x6e621d21 // bsl v1.16b, v9.16b, v2.16b
+	FMOVQ 592(RSP), F2
+	FMOVQ F12, 624(RSP)
+	FMOVQ 608(RSP), F12
+	WORD $0x6e6c1d22 // bsl v2.16b, v9.16b, v12.16b
+	FMOVQ 560(RSP), F12
+	FMOVQ F28, 592(RSP)
+	FMOVQ 576(RSP), F28
+	WORD $0x6e7c1d2c // bsl v12.16b, v9.16b, v28.16b
+	FMOVQ 528(RSP), F28
+	FMOVQ F10, 560(RSP)
+	FMOVQ 544(RSP), F10
+	WORD $0x6e6a1d3c // bsl v28.16b, v9.16b, v10.16b
+	FMOVQ 496(RSP), F10
+	FMOVQ F11, 528(RSP)
+	FMOVQ 512(RSP), F11
+	WORD $0x6e6b1d2a // bsl v10.16b, v9.16b, v11.16b
+	FMOVQ 464(RSP), F11
+	FMOVQ F23, 496(RSP)
+	FMOVQ 480(RSP), F23
+	WORD $0x6e771d2b // bsl v11.16b, v9.16b, v23.16b
+	FMOVQ 432(RSP), F23
+	FMOVQ F26, 464(RSP)
+	FMOVQ 448(RSP), F26
+	WORD $0x6e7a1d37 // bsl v23.16b, v9.16b, v26.16b
+	FMOVQ 400(RSP), F26
+	FMOVQ F22, 432(RSP)
+	FMOVQ 416(RSP), F22
+	WORD $0x6e761d3a // bsl v26.16b, v9.16b, v22.16b
+	FMOVQ 368(RSP), F22
+	FMOVQ F14, 400(RSP)
+	FMOVQ 384(RSP), F14
+	WORD $0x6e6e1d36 // bsl v22.16b, v9.16b, v14.16b
+	FMOVQ 336(RSP), F14
+	FMOVQ F6, 368(RSP)
+	FMOVQ 352(RSP), F6
+	WORD $0x6e661d2e // bsl v14.16b, v9.16b, v6.16b
+	FMOVQ 304(RSP), F6
+	FMOVQ F15, 336(RSP)
+	FMOVQ 320(RSP), F15
+	WORD $0x6e6f1d26 // bsl v6.16b, v9.16b, v15.16b
+	FMOVQ 272(RSP), F15
+	FMOVQ F17, 304(RSP)
+	FMOVQ 288(RSP), F17
+	WORD $0x6e711d2f // bsl v15.16b, v9.16b, v17.16b
+	FMOVQ 240(RSP), F17
+	FMOVQ F13, 272(RSP)
+	FMOVQ 256(RSP), F13
+	WORD $0x6e6d1d31 // bsl v17.16b, v9.16b, v13.16b
+	FMOVQ 208(RSP), F13
+	FMOVQ F4, 240(RSP)
+	FMOVQ 224(RSP), F4
+	WORD $0x6e641d2d // bsl v13.16b, v9.16b, v4.16b
+	FMOVQ 176(RSP), F4
+	FMOVQ F20, 208(RSP)
+	FMOVQ 192(RSP), F20
+	WORD $0x6e741d24 // bsl v4.16b, v9.16b, v20.16b
+	FMOVQ 144(RSP), F20
+	FMOVQ F21, 176(RSP)
+	FMOVQ 160(RSP), F21
+	WORD $0x6e751d34 // bsl v20.16b, v9.16b, v21.16b
+	FMOVQ 112(RSP), F21
+	FMOVQ F8, 144(RSP)
+	FMOVQ 128(RSP), F8
+	WORD $0x6e681d35 // bsl v21.16b, v9.16b, v8.16b
+	FMOVQ 80(RSP), F8
+	FMOVQ F27, 112(RSP)
+	FMOVQ 96(RSP), F27
+	WORD $0x6e7b1d28 // bsl v8.16b, v9.16b, v27.16b
+	FMOVQ 48(RSP), F27
+	FMOVQ F19, 80(RSP)
+	FMOVQ 64(RSP), F19
+	WORD $0x6e731d3b // bsl v27.16b, v9.16b, v19.16b
+	FMOVQ 16(RSP), F19
+	FMOVQ F0, 48(RSP)
+	FMOVQ 32(RSP), F0
+	WORD $0x6e601d33 // bsl v19.16b, v9.16b, v0.16b
+	WORD $0x6e75dd35 // fmul v21.2d, v9.2d, v21.2d
+	WORD $0x6e68dd28 // fmul v8.2d, v9.2d, v8.2d
+	WORD $0x6e7bdd3b // fmul v27.2d, v9.2d, v27.2d
+	WORD $0x6e73dd33 // fmul v19.2d, v9.2d, v19.2d
+	WORD $0x6e71deb5 // fmul v21.2d, v21.2d, v17.2d
+	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
+	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
+	WORD $0x6e74de73 // fmul v19.2d, v19.2d, v20.2d
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x6e6edd08 // fmul v8.2d, v8.2d, v14.2d
+	WORD $0x6e66df7b // fmul v27.2d, v27.2d, v6.2d
+	WORD $0x6e6fde73 // fmul v19.2d, v19.2d, v15.2d
+	WORD $0x6e6adeb5 // fmul v21.2d, v21.2d, v10.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	WORD $0x6e77df7b // fmul v27.2d, v27.2d, v23.2d
+	WORD $0x6e7ade73 // fmul v19.2d, v19.2d, v26.2d
+	WORD $0x6e61deb5 // fmul v21.2d, v21.2d, v1.2d
+	WORD $0x6e62dd08 // fmul v8.2d, v8.2d, v2.2d
+	WORD $0x6e6cdf7b // fmul v27.2d, v27.2d, v12.2d
+	WORD $0x6e7cde73 // fmul v19.2d, v19.2d, v28.2d
+	WORD $0x6e72deb5 // fmul v21.2d, v21.2d, v18.2d
+	WORD $0x6e70dd08 // fmul v8.2d, v8.2d, v16.2d
+	WORD $0x6e78df7b // fmul v27.2d, v27.2d, v24.2d
+	WORD $0x6e79de73 // fmul v19.2d, v19.2d, v25.2d
+	WORD $0x6e67deb5 // fmul v21.2d, v21.2d, v7.2d
+	WORD $0x6e65dd08 // fmul v8.2d, v8.2d, v5.2d
+	WORD $0x6e63df7b // fmul v27.2d, v27.2d, v3.2d
+	FMOVQ 48(RSP), F3
+	WORD $0x6e63de73 // fmul v19.2d, v19.2d, v3.2d
+	FMOVQ 80(RSP), F3
+	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
+	FMOVQ 112(RSP), F3
+	WORD $0x6e63dd08 // fmul v8.2d, v8.2d, v3.2d
+	FMOVQ 144(RSP), F3
+	WORD $0x6e63df7b // fmul v27.2d, v27.2d, v3.2d
+	FMOVQ 176(RSP), F3
+	WORD $0x6e63de73 // fmul v19.2d, v19.2d, v3.2d
+	FMOVQ 208(RSP), F3
+	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
+	FMOVQ 240(RSP), F3
+	WORD $0x6e63dd08 // fmul v8.2d, v8.2d, v3.2d
+	FMOVQ 272(RSP), F3
+	WORD $0x6e63df7b // fmul v27.2d, v27.2d, v3.2d
+	FMOVQ 304(RSP), F3
+	WORD $0x6e63de73 // fmul v19.2d, v19.2d, v3.2d
+	FMOVQ 336(RSP), F3
+	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
+	FMOVQ 368(RSP), F3
+	WORD $0x6e63dd08 // fmul v8.2d, v8.2d, v3.2d
+	FMOVQ 400(RSP), F3
+	WORD $0x6e63df7b // fmul v27.2d, v27.2d, v3.2d
+	FMOVQ 432(RSP), F3
+	WORD $0x6e63de73 // fmul v19.2d, v19.2d, v3.2d
+	FMOVQ 464(RSP), F3
+	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
+	FMOVQ 496(RSP), F3
+	WORD $0x6e63dd08 // fmul v8.2d, v8.2d, v3.2d
+	FMOVQ 528(RSP), F3
+	WORD $0x6e63df7b // fmul v27.2d, v27.2d, v3.2d
+	FMOVQ 560(RSP), F3
+	WORD $0x6e63de73 // fmul v19.2d, v19.2d, v3.2d
+	FMOVQ 592(RSP), F3
+	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
+	FMOVQ 624(RSP), F3
+	WORD $0x6e63dd08 // fmul v8.2d, v8.2d, v3.2d
+	FMOVQ 656(RSP), F3
+	WORD $0x6e63df7b // fmul v27.2d, v27.2d, v3.2d
+	FMOVQ 688(RSP), F3
+	WORD $0x6e63de73 // fmul v19.2d, v19.2d, v3.2d
+	FMOVQ 720(RSP), F3
+	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
+	FMOVQ 752(RSP), F3
+	WORD $0x6e63dd08 // fmul v8.2d, v8.2d, v3.2d
+	FMOVQ 784(RSP), F3
+	WORD $0x6e63df7b // fmul v27.2d, v27.2d, v3.2d
+	FMOVQ 816(RSP), F3
+	WORD $0x6e63de73 // fmul v19.2d, v19.2d, v3.2d
+	FMOVQ 0(R1), F3
+	FMOVQ 3696(R15), F5
+	WORD $0x6ee3e4a7 // fcmgt v7.2d, v5.2d, v3.2d
+	FMOVQ 16(R1), F25
+	WORD $0x6ef9e4b8 // fcmgt v24.2d, v5.2d, v25.2d
+	FMOVQ 32(R1), F16
+	WORD $0x6ef0e4b2 // fcmgt v18.2d, v5.2d, v16.2d
+	FMOVQ 48(R1), F28
+	WORD $0x6efce4a5 // fcmgt v5.2d, v5.2d, v28.2d
+	FMOVQ 4016(R15), F12
+	WORD $0x6e6ce462 // fcmge v2.2d, v3.2d, v12.2d
+	WORD $0x6e6ce721 // fcmge v1.2d, v25.2d, v12.2d
+	WORD $0x6e6ce61a // fcmge v26.2d, v16.2d, v12.2d
+	WORD $0x6e6ce78c // fcmge v12.2d, v28.2d, v12.2d
+	WORD $0x4ea21cf7 // orr v23.16b, v7.16b, v2.16b
+	WORD $0x4ea11f0b // orr v11.16b, v24.16b, v1.16b
+	WORD $0x4eba1e4a // orr v10.16b, v18.16b, v26.16b
+	WORD $0x4eac1caf // orr v15.16b, v5.16b, v12.16b
+	WORD $0x6e751c77 // bsl v23.16b, v3.16b, v21.16b
+	WORD $0x6e681f2b // bsl v11.16b, v25.16b, v8.16b
+	WORD $0x6e7b1e0a // bsl v10.16b, v16.16b, v27.16b
+	WORD $0x6e731f8f // bsl v15.16b, v28.16b, v19.16b
+	FMOVQ 688(R15), F19
+	WORD $0x4ef386f7 // add v23.2d, v23.2d, v19.2d
+	WORD $0x4ef3856b // add v11.2d, v11.2d, v19.2d
+	WORD $0x4ef3854a // add v10.2d, v10.2d, v19.2d
+	WORD $0x4ef385ef // add v15.2d, v15.2d, v19.2d
+	FMOVQ 704(R15), F19
+	WORD $0x4e331efb // and v27.16b, v23.16b, v19.16b
+	WORD $0x4e331d68 // and v8.16b, v11.16b, v19.16b
+	WORD $0x4e331d55 // and v21.16b, v10.16b, v19.16b
+	WORD $0x4e331df3 // and v19.16b, v15.16b, v19.16b
+	FMOVQ 720(R15), F6
+	WORD $0x4ee6877b // add v27.2d, v27.2d, v6.2d
+	WORD $0x4ee68508 // add v8.2d, v8.2d, v6.2d
+	WORD $0x4ee686b5 // add v21.2d, v21.2d, v6.2d
+	WORD $0x4ee68673 // add v19.2d, v19.2d, v6.2d
+	WORD $0x4ee9d77b // fsub v27.2d, v27.2d, v9.2d
+	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
+	WORD $0x4ee9d6b5 // fsub v21.2d, v21.2d, v9.2d
+	WORD $0x4ee9d673 // fsub v19.2d, v19.2d, v9.2d
+	FMOVQ 736(R15), F6
+	WORD $0x4e66d76e // fadd v14.2d, v27.2d, v6.2d
+	WORD $0x4e66d516 // fadd v22.2d, v8.2d, v6.2d
+	WORD $0x4e66d6b4 // fadd v20.2d, v21.2d, v6.2d
+	WORD $0x4e66d666 // fadd v6.2d, v19.2d, v6.2d
+	WORD $0x6e6eff6e // fdiv v14.2d, v27.2d, v14.2d
+	WORD $0x6e76fd16 // fdiv v22.2d, v8.2d, v22.2d
+	WORD $0x6e74feb4 // fdiv v20.2d, v21.2d, v20.2d
+	WORD $0x6e66fe66 // fdiv v6.2d, v19.2d, v6.2d
+	WORD $0x6e6eddc4 // fmul v4.2d, v14.2d, v14.2d
+	WORD $0x6e76decd // fmul v13.2d, v22.2d, v22.2d
+	WORD $0x6e74de91 // fmul v17.2d, v20.2d, v20.2d
+	WORD $0x6e66dcc0 // fmul v0.2d, v6.2d, v6.2d
+	FMOVQ F5, 816(RSP)
+	FMOVQ 752(R15), F5
+	FMOVQ F18, 784(RSP)
+	FMOVQ 768(R15), F18
+	WORD $0x4e64ccb2 // fmla v18.2d, v5.2d, v4.2d
+	FMOVQ F24, 752(RSP)
+	FMOVQ 768(R15), F24
+	WORD $0x4e6dccb8 // fmla v24.2d, v5.2d, v13.2d
+	FMOVQ F7, 720(RSP)
+	FMOVQ 768(R15), F7
+	WORD $0x4e71cca7 // fmla v7.2d, v5.2d, v17.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e60ccbd // fmla v29.2d, v5.2d, v0.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e64ce5d // fmla v29.2d, v18.2d, v4.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e6dcf1d // fmla v29.2d, v24.2d, v13.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e71ccfd // fmla v29.2d, v7.2d, v17.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e60ccbd // fmla v29.2d, v5.2d, v0.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e64ce5d // fmla v29.2d, v18.2d, v4.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e6dcf1d // fmla v29.2d, v24.2d, v13.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e71ccfd // fmla v29.2d, v7.2d, v17.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e60ccbd // fmla v29.2d, v5.2d, v0.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e64ce5d // fmla v29.2d, v18.2d, v4.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e6dcf1d // fmla v29.2d, v24.2d, v13.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e71ccfd // fmla v29.2d, v7.2d, v17.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e60ccbd // fmla v29.2d, v5.2d, v0.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e64ce5d // fmla v29.2d, v18.2d, v4.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6dcf1d // fmla v29.2d, v24.2d, v13.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e71ccfd // fmla v29.2d, v7.2d, v17.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e60ccbd // fmla v29.2d, v5.2d, v0.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e64ce5d // fmla v29.2d, v18.2d, v4.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6dcf1d // fmla v29.2d, v24.2d, v13.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e71ccfd // fmla v29.2d, v7.2d, v17.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e60ccbd // fmla v29.2d, v5.2d, v0.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ F12, 688(RSP)
+	FMOVQ 0(R15), F12
+	FMOVQ F26, 656(RSP)
+	WORD $0x6e2c1f7a // eor v26.16b, v27.16b, v12.16b
+	FMOVQ F1, 624(RSP)
+	WORD $0x6e2c1d01 // eor v1.16b, v8.16b, v12.16b
+	FMOVQ F2, 592(RSP)
+	WORD $0x6e2c1ea2 // eor v2.16b, v21.16b, v12.16b
+	WORD $0x6e2c1e6c // eor v12.16b, v19.16b, v12.16b
+	WORD $0x4e64ce5a // fmla v26.2d, v18.2d, v4.2d
+	WORD $0x4e6dcf01 // fmla v1.2d, v24.2d, v13.2d
+	WORD $0x4e71cce2 // fmla v2.2d, v7.2d, v17.2d
+	WORD $0x4e60ccac // fmla v12.2d, v5.2d, v0.2d
+	WORD $0x6f4c06f7 // ushr v23.2d, v23.2d, #52
+	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
+	WORD $0x6f4c054a // ushr v10.2d, v10.2d, #52
+	WORD $0x6f4c05ef // ushr v15.2d, v15.2d, #52
+	FMOVQ 864(R15), F5
+	WORD $0x4ea51ef7 // orr v23.16b, v23.16b, v5.16b
+	WORD $0x4ea51d6b // orr v11.16b, v11.16b, v5.16b
+	WORD $0x4ea51d4a // orr v10.16b, v10.16b, v5.16b
+	WORD $0x4ea51def // orr v15.16b, v15.16b, v5.16b
+	FMOVQ 880(R15), F5
+	WORD $0x4ee5d6f7 // fsub v23.2d, v23.2d, v5.2d
+	WORD $0x4ee5d56b // fsub v11.2d, v11.2d, v5.2d
+	WORD $0x4ee5d54a // fsub v10.2d, v10.2d, v5.2d
+	WORD $0x4ee5d5ef // fsub v15.2d, v15.2d, v5.2d
+	FMOVQ 912(R15), F5
+	WORD $0x6e65dee0 // fmul v0.2d, v23.2d, v5.2d
+	WORD $0x6e65dd67 // fmul v7.2d, v11.2d, v5.2d
+	WORD $0x6e65dd51 // fmul v17.2d, v10.2d, v5.2d
+	WORD $0x6e65dde5 // fmul v5.2d, v15.2d, v5.2d
+	WORD $0x4e7acdc0 // fmla v0.2d, v14.2d, v26.2d
+	WORD $0x4e61cec7 // fmla v7.2d, v22.2d, v1.2d
+	WORD $0x4e62ce91 // fmla v17.2d, v20.2d, v2.2d
+	WORD $0x4e6cccc5 // fmla v5.2d, v6.2d, v12.2d
+	WORD $0x4e60d77b // fadd v27.2d, v27.2d, v0.2d
+	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
+	WORD $0x4e71d6b5 // fadd v21.2d, v21.2d, v17.2d
+	WORD $0x4e65d673 // fadd v19.2d, v19.2d, v5.2d
+	FMOVQ 928(R15), F5
+	WORD $0x4e65cefb // fmla v27.2d, v23.2d, v5.2d
+	WORD $0x4e65cd68 // fmla v8.2d, v11.2d, v5.2d
+	WORD $0x4e65cd55 // fmla v21.2d, v10.2d, v5.2d
+	WORD $0x4e65cdf3 // fmla v19.2d, v15.2d, v5.2d
+	FMOVQ 1008(RSP), F15
+	WORD $0x4efbd5ef // fsub v15.2d, v15.2d, v27.2d
+	FMOVQ 1040(RSP), F5
+	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
+	FMOVQ 1072(RSP), F10
+	WORD $0x4ef5d54a // fsub v10.2d, v10.2d, v21.2d
+	FMOVQ 1104(RSP), F11
+	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
+	FMOVQ 1728(RSP), F23
+	WORD $0x4e77d777 // fadd v23.2d, v27.2d, v23.2d
+	FMOVQ 1712(RSP), F17
+	WORD $0x4e71d511 // fadd v17.2d, v8.2d, v17.2d
+	FMOVQ 1696(RSP), F7
+	WORD $0x4e67d6a7 // fadd v7.2d, v21.2d, v7.2d
+	FMOVQ 1680(RSP), F0
+	WORD $0x4e60d660 // fadd v0.2d, v19.2d, v0.2d
+	WORD $0x4ee9d77b // fsub v27.2d, v27.2d, v9.2d
+	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
+	WORD $0x4ee9d6b5 // fsub v21.2d, v21.2d, v9.2d
+	WORD $0x4ee9d673 // fsub v19.2d, v19.2d, v9.2d
+	WORD $0x6e63dc66 // fmul v6.2d, v3.2d, v3.2d
+	WORD $0x6e79df2c // fmul v12.2d, v25.2d, v25.2d
+	WORD $0x6e70de14 // fmul v20.2d, v16.2d, v16.2d
+	WORD $0x6e7cdf82 // fmul v2.2d, v28.2d, v28.2d
+	WORD $0x6e66fd26 // fdiv v6.2d, v9.2d, v6.2d
+	WORD $0x6e6cfd2c // fdiv v12.2d, v9.2d, v12.2d
+	WORD $0x6e74fd34 // fdiv v20.2d, v9.2d, v20.2d
+	WORD $0x6e62fd29 // fdiv v9.2d, v9.2d, v2.2d
+	FMOVQ 4032(R15), F2
+	WORD $0x6e62dcd6 // fmul v22.2d, v6.2d, v2.2d
+	WORD $0x6e62dd81 // fmul v1.2d, v12.2d, v2.2d
+	WORD $0x6e62de8e // fmul v14.2d, v20.2d, v2.2d
+	WORD $0x6e62dd22 // fmul v2.2d, v9.2d, v2.2d
+	FMOVQ 4048(R15), F26
+	WORD $0x6e7afed6 // fdiv v22.2d, v22.2d, v26.2d
+	WORD $0x6e7afc21 // fdiv v1.2d, v1.2d, v26.2d
+	WORD $0x6e7afdce // fdiv v14.2d, v14.2d, v26.2d
+	WORD $0x6e7afc42 // fdiv v2.2d, v2.2d, v26.2d
+	FMOVQ 4064(R15), F26
+	WORD $0x4ef6d756 // fsub v22.2d, v26.2d, v22.2d
+	WORD $0x4ee1d741 // fsub v1.2d, v26.2d, v1.2d
+	WORD $0x4eeed74e // fsub v14.2d, v26.2d, v14.2d
+	WORD $0x4ee2d75a // fsub v26.2d, v26.2d, v2.2d
+	WORD $0x6e76dcd6 // fmul v22.2d, v6.2d, v22.2d
+	WORD $0x6e61dd81 // fmul v1.2d, v12.2d, v1.2d
+	WORD $0x6e6ede8e // fmul v14.2d, v20.2d, v14.2d
+	WORD $0x6e7add3a // fmul v26.2d, v9.2d, v26.2d
+	FMOVQ 4080(R15), F2
+	WORD $0x4ef6d456 // fsub v22.2d, v2.2d, v22.2d
+	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
+	WORD $0x4eeed44e // fsub v14.2d, v2.2d, v14.2d
+	WORD $0x4efad442 // fsub v2.2d, v2.2d, v26.2d
+	WORD $0x6e76dcd6 // fmul v22.2d, v6.2d, v22.2d
+	WORD $0x6e61dd81 // fmul v1.2d, v12.2d, v1.2d
+	WORD $0x6e6ede8e // fmul v14.2d, v20.2d, v14.2d
+	WORD $0x6e62dd22 // fmul v2.2d, v9.2d, v2.2d
+	FMOVQ 4096(R15), F26
+	WORD $0x4ef6d756 // fsub v22.2d, v26.2d, v22.2d
+	WORD $0x4ee1d741 // fsub v1.2d, v26.2d, v1.2d
+	WORD $0x4eeed74e // fsub v14.2d, v26.2d, v14.2d
+	WORD $0x4ee2d75a // fsub v26.2d, v26.2d, v2.2d
+	WORD $0x6e76dcd6 // fmul v22.2d, v6.2d, v22.2d
+	WORD $0x6e61dd81 // fmul v1.2d, v12.2d, v1.2d
+	WORD $0x6e6ede8e // fmul v14.2d, v20.2d, v14.2d
+	WORD $0x6e7add3a // fmul v26.2d, v9.2d, v26.2d
+	FMOVQ 4112(R15), F2
+	WORD $0x4ef6d456 // fsub v22.2d, v2.2d, v22.2d
+	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
+	WORD $0x4eeed44e // fsub v14.2d, v2.2d, v14.2d
+	WORD $0x4efad442 // fsub v2.2d, v2.2d, v26.2d
+	WORD $0x6e76dcc6 // fmul v6.2d, v6.2d, v22.2d
+	WORD $0x6e61dd8c // fmul v12.2d, v12.2d, v1.2d
+	WORD $0x6e6ede94 // fmul v20.2d, v20.2d, v14.2d
+	WORD $0x6e62dd29 // fmul v9.2d, v9.2d, v2.2d
+	FMOVQ 4128(R15), F2
+	WORD $0x4ee6d446 // fsub v6.2d, v2.2d, v6.2d
+	WORD $0x4eecd44c // fsub v12.2d, v2.2d, v12.2d
+	WORD $0x4ef4d454 // fsub v20.2d, v2.2d, v20.2d
+	WORD $0x4ee9d442 // fsub v2.2d, v2.2d, v9.2d
+	WORD $0x6e63fcc6 // fdiv v6.2d, v6.2d, v3.2d
+	WORD $0x6e79fd8c // fdiv v12.2d, v12.2d, v25.2d
+	WORD $0x6e70fe94 // fdiv v20.2d, v20.2d, v16.2d
+	WORD $0x6e7cfc42 // fdiv v2.2d, v2.2d, v28.2d
+	FMOVQ 4144(R15), F9
+	WORD $0x4e69d4c6 // fadd v6.2d, v6.2d, v9.2d
+	WORD $0x4e69d58c // fadd v12.2d, v12.2d, v9.2d
+	WORD $0x4e69d694 // fadd v20.2d, v20.2d, v9.2d
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	FMOVQ 432(R15), F9
+	WORD $0x4ee9d46e // fsub v14.2d, v3.2d, v9.2d
+	WORD $0x4ee9d721 // fsub v1.2d, v25.2d, v9.2d
+	WORD $0x4ee9d616 // fsub v22.2d, v16.2d, v9.2d
+	WORD $0x4ee9d789 // fsub v9.2d, v28.2d, v9.2d
+	WORD $0x4e7bcdc6 // fmla v6.2d, v14.2d, v27.2d
+	WORD $0x4e68cc2c // fmla v12.2d, v1.2d, v8.2d
+	WORD $0x4e75ced4 // fmla v20.2d, v22.2d, v21.2d
+	WORD $0x4e73cd22 // fmla v2.2d, v9.2d, v19.2d
+	FMOVQ 592(RSP), F9
+	WORD $0x6e771cc9 // bsl v9.16b, v6.16b, v23.16b
+	FMOVQ 624(RSP), F6
+	WORD $0x6e711d86 // bsl v6.16b, v12.16b, v17.16b
+	FMOVQ 656(RSP), F12
+	WORD $0x6e671e8c // bsl v12.16b, v20.16b, v7.16b
+	FMOVQ 688(RSP), F20
+	WORD $0x6e601c54 // bsl v20.16b, v2.16b, v0.16b
+	FMOVQ 720(RSP), F2
+	WORD $0x6e691de2 // bsl v2.16b, v15.16b, v9.16b
+	FMOVQ 752(RSP), F15
+	WORD $0x6e661caf // bsl v15.16b, v5.16b, v6.16b
+	FMOVQ 784(RSP), F5
+	WORD $0x6e6c1d45 // bsl v5.16b, v10.16b, v12.16b
+	FMOVQ 816(RSP), F10
+	WORD $0x6e741d6a // bsl v10.16b, v11.16b, v20.16b
+	FMOVQ 4160(R15), F11
+	WORD $0x6eebe474 // fcmgt v20.2d, v3.2d, v11.2d
+	WORD $0x6e205a94 // mvn v20.16b, v20.16b
+	WORD $0x6eebe72c // fcmgt v12.2d, v25.2d, v11.2d
+	WORD $0x6e20598c // mvn v12.16b, v12.16b
+	WORD $0x6eebe606 // fcmgt v6.2d, v16.2d, v11.2d
+	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
+	WORD $0x6eebe78b // fcmgt v11.2d, v28.2d, v11.2d
+	WORD $0x6e20596b // mvn v11.16b, v11.16b
+	FMOVQ 4176(R15), F9
+	WORD $0x6ee3e523 // fcmgt v3.2d, v9.2d, v3.2d
+	WORD $0x6e205863 // mvn v3.16b, v3.16b
+	WORD $0x6ef9e539 // fcmgt v25.2d, v9.2d, v25.2d
+	WORD $0x6e205b39 // mvn v25.16b, v25.16b
+	WORD $0x6ef0e530 // fcmgt v16.2d, v9.2d, v16.2d
+	WORD $0x6e205a10 // mvn v16.16b, v16.16b
+	WORD $0x6efce53c // fcmgt v28.2d, v9.2d, v28.2d
+	WORD $0x6e205b9c // mvn v28.16b, v28.16b
+	WORD $0x4ea31e94 // orr v20.16b, v20.16b, v3.16b
+	WORD $0x4eb91d8c // orr v12.16b, v12.16b, v25.16b
+	WORD $0x4eb01cc6 // orr v6.16b, v6.16b, v16.16b
+	WORD $0x4ebc1d6b // orr v11.16b, v11.16b, v28.16b
+	FMOVQ 0(R0), F28
+	WORD $0x6ef41c5c // bif v28.16b, v2.16b, v20.16b
+	FMOVQ 16(R0), F2
+	WORD $0x6eec1de2 // bif v2.16b, v15.16b, v12.16b
+	FMOVQ 32(R0), F15
+	WORD $0x6ee61caf // bif v15.16b, v5.16b, v6.16b
+	FMOVQ 48(R0), F5
+	WORD $0x6eeb1d45 // bif v5.16b, v10.16b, v11.16b
+	FMOVQ 112(R15), F29
+	WORD $0x6ebd1e9f // bit v31.16b, v20.16b, v29.16b
+	FMOVQ F28, 0(R0)
+	FMOVQ 128(R15), F29
+	WORD $0x6ebd1d9f // bit v31.16b, v12.16b, v29.16b
+	FMOVQ F2, 16(R0)
+	FMOVQ 144(R15), F29
+	WORD $0x6ebd1cdf // bit v31.16b, v6.16b, v29.16b
+	FMOVQ F15, 32(R0)
+	FMOVQ 160(R15), F29
+	WORD $0x6ebd1d7f // bit v31.16b, v11.16b, v29.16b
+	FMOVQ F5, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $8, R16
+	WORD $0x5ef1bbfd // addp d29, v31.2d
+	FMOVD F29, R20
+	CBNZ R20, end
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R1), F0
+	FMOVQ 3680(R15), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	FMOVQ 48(R15), F3
+	WORD $0x4ee3d404 // fsub v4.2d, v0.2d, v3.2d
+	WORD $0x4ea21c45 // orr v5.16b, v2.16b, v2.16b
+	WORD $0x6e641c05 // bsl v5.16b, v0.16b, v4.16b
+	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4a7 // fsub v7.2d, v5.2d, v3.2d
+	WORD $0x6ee61ce5 // bif v5.16b, v7.16b, v6.16b
+	WORD $0x6ee5e428 // fcmgt v8.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4a9 // fsub v9.2d, v5.2d, v3.2d
+	WORD $0x6ee81d25 // bif v5.16b, v9.16b, v8.16b
+	WORD $0x6ee5e42a // fcmgt v10.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4ab // fsub v11.2d, v5.2d, v3.2d
+	WORD $0x6eea1d65 // bif v5.16b, v11.16b, v10.16b
+	WORD $0x6ee5e42c // fcmgt v12.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4ad // fsub v13.2d, v5.2d, v3.2d
+	WORD $0x6eec1da5 // bif v5.16b, v13.16b, v12.16b
+	WORD $0x6ee5e42e // fcmgt v14.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4af // fsub v15.2d, v5.2d, v3.2d
+	WORD $0x6eee1de5 // bif v5.16b, v15.16b, v14.16b
+	WORD $0x6ee5e430 // fcmgt v16.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4b1 // fsub v17.2d, v5.2d, v3.2d
+	WORD $0x6ef01e25 // bif v5.16b, v17.16b, v16.16b
+	WORD $0x6ee5e432 // fcmgt v18.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4b3 // fsub v19.2d, v5.2d, v3.2d
+	WORD $0x6ef21e65 // bif v5.16b, v19.16b, v18.16b
+	WORD $0x6ee5e434 // fcmgt v20.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4b5 // fsub v21.2d, v5.2d, v3.2d
+	WORD $0x6ef41ea5 // bif v5.16b, v21.16b, v20.16b
+	WORD $0x6ee5e436 // fcmgt v22.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4b7 // fsub v23.2d, v5.2d, v3.2d
+	WORD $0x6ef61ee5 // bif v5.16b, v23.16b, v22.16b
+	WORD $0x6ee5e438 // fcmgt v24.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4b9 // fsub v25.2d, v5.2d, v3.2d
+	WORD $0x6ef81f25 // bif v5.16b, v25.16b, v24.16b
+	WORD $0x6ee5e43a // fcmgt v26.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4bb // fsub v27.2d, v5.2d, v3.2d
+	WORD $0x6efa1f65 // bif v5.16b, v27.16b, v26.16b
+	WORD $0x6ee5e421 // fcmgt v1.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4bc // fsub v28.2d, v5.2d, v3.2d
+	WORD $0x6ee11f85 // bif v5.16b, v28.16b, v1.16b
+	FMOVQ F2, 16(RSP)
+	FMOVQ 736(R15), F2
+	WORD $0x4ee2d4a5 // fsub v5.2d, v5.2d, v2.2d
+	FMOVQ F4, 32(RSP)
+	FMOVQ 3696(R15), F4
+	WORD $0x6ee0e484 // fcmgt v4.2d, v4.2d, v0.2d
+	FMOVQ F6, 48(RSP)
+	WORD $0x4ee3d406 // fsub v6.2d, v0.2d, v3.2d
+	WORD $0x6e651cc4 // bsl v4.16b, v6.16b, v5.16b
+	FMOVQ 432(R15), F6
+	WORD $0x6ee0e4c5 // fcmgt v5.2d, v6.2d, v0.2d
+	WORD $0x6e641c05 // bsl v5.16b, v0.16b, v4.16b
+	FMOVQ 3712(R15), F4
+	FMOVQ 3728(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3744(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3760(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3776(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3792(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3808(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3824(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3840(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3856(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3872(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3888(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3904(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3920(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3936(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3952(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3968(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 3984(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 4000(R15), F29
+	WORD $0x4e65cc9d // fmla v29.2d, v4.2d, v5.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
+	WORD $0x4e63d405 // fadd v5.2d, v0.2d, v3.2d
+	FMOVQ F7, 64(RSP)
+	FMOVQ 688(R15), F7
+	WORD $0x4ee784a7 // add v7.2d, v5.2d, v7.2d
+	FMOVQ F8, 80(RSP)
+	FMOVQ 704(R15), F8
+	WORD $0x4e281ce8 // and v8.16b, v7.16b, v8.16b
+	FMOVQ F9, 96(RSP)
+	FMOVQ 720(R15), F9
+	WORD $0x4ee98508 // add v8.2d, v8.2d, v9.2d
+	WORD $0x4ee3d508 // fsub v8.2d, v8.2d, v3.2d
+	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
+	WORD $0x6e62fd02 // fdiv v2.2d, v8.2d, v2.2d
+	WORD $0x6e62dc49 // fmul v9.2d, v2.2d, v2.2d
+	FMOVQ F10, 112(RSP)
+	FMOVQ 752(R15), F10
+	FMOVQ 768(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ F11, 128(RSP)
+	FMOVQ 0(R15), F11
+	WORD $0x6e2b1d0b // eor v11.16b, v8.16b, v11.16b
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
+	FMOVQ 864(R15), F10
+	WORD $0x4eaa1ce7 // orr v7.16b, v7.16b, v10.16b
+	FMOVQ 880(R15), F9
+	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
+	FMOVQ 912(R15), F9
+	WORD $0x6e69dce9 // fmul v9.2d, v7.2d, v9.2d
+	WORD $0x4ee3d4aa // fsub v10.2d, v5.2d, v3.2d
+	WORD $0x4eead40a // fsub v10.2d, v0.2d, v10.2d
+	WORD $0x6e65fd4a // fdiv v10.2d, v10.2d, v5.2d
+	WORD $0x4e6ad529 // fadd v9.2d, v9.2d, v10.2d
+	WORD $0x4e6bcc49 // fmla v9.2d, v2.2d, v11.2d
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+	FMOVQ 928(R15), F9
+	WORD $0x4e69cce8 // fmla v8.2d, v7.2d, v9.2d
+	FMOVQ 944(R15), F7
+	WORD $0x6ee5e4e7 // fcmgt v7.2d, v7.2d, v5.2d
+	WORD $0x6e651d07 // bsl v7.16b, v8.16b, v5.16b
+	FMOVQ 32(R15), F8
+	WORD $0x4e68e4a2 // fcmeq v2.2d, v5.2d, v8.2d
+	FMOVQ 96(R15), F11
+	FMOVQ 64(R15), F10
+	WORD $0x6e6a1d62 // bsl v2.16b, v11.16b, v10.16b
+	WORD $0x6ee8e4a8 // fcmgt v8.2d, v5.2d, v8.2d
+	WORD $0x6e621ce8 // bsl v8.16b, v7.16b, v2.16b
+	WORD $0x4ee8d488 // fsub v8.2d, v4.2d, v8.2d
+	WORD $0x6ee0e4c7 // fcmgt v7.2d, v6.2d, v0.2d
+	WORD $0x6e641d07 // bsl v7.16b, v8.16b, v4.16b
+	WORD $0x6e7c1c61 // bsl v1.16b, v3.16b, v28.16b
+	WORD $0x6e7b1c7a // bsl v26.16b, v3.16b, v27.16b
+	WORD $0x6e791c78 // bsl v24.16b, v3.16b, v25.16b
+	WORD $0x6e771c76 // bsl v22.16b, v3.16b, v23.16b
+	WORD $0x6e751c74 // bsl v20.16b, v3.16b, v21.16b
+	WORD $0x6e731c72 // bsl v18.16b, v3.16b, v19.16b
+	WORD $0x6e711c70 // bsl v16.16b, v3.16b, v17.16b
+	WORD $0x6e6f1c6e // bsl v14.16b, v3.16b, v15.16b
+	WORD $0x6e6d1c6c // bsl v12.16b, v3.16b, v13.16b
+	FMOVQ 112(RSP), F13
+	FMOVQ 128(RSP), F15
+	WORD $0x6e6f1c6d // bsl v13.16b, v3.16b, v15.16b
+	FMOVQ 80(RSP), F15
+	FMOVQ 96(RSP), F17
+	WORD $0x6e711c6f // bsl v15.16b, v3.16b, v17.16b
+	FMOVQ 48(RSP), F17
+	FMOVQ 64(RSP), F19
+	WORD $0x6e731c71 // bsl v17.16b, v3.16b, v19.16b
+	FMOVQ 16(RSP), F19
+	FMOVQ 32(RSP), F21
+	WORD $0x6e751c73 // bsl v19.16b, v3.16b, v21.16b
+	WORD $0x6e73dc73 // fmul v19.2d, v3.2d, v19.2d
+	WORD $0x6e71de73 // fmul v19.2d, v19.2d, v17.2d
+	WORD $0x6e6fde73 // fmul v19.2d, v19.2d, v15.2d
+	WORD $0x6e6dde73 // fmul v19.2d, v19.2d, v13.2d
+	WORD $0x6e6cde73 // fmul v19.2d, v19.2d, v12.2d
+	WORD $0x6e6ede73 // fmul v19.2d, v19.2d, v14.2d
+	WORD $0x6e70de73 // fmul v19.2d, v19.2d, v16.2d
+	WORD $0x6e72de73 // fmul v19.2d, v19.2d, v18.2d
+	WORD $0x6e74de73 // fmul v19.2d, v19.2d, v20.2d
+	WORD $0x6e76de73 // fmul v19.2d, v19.2d, v22.2d
+	WORD $0x6e78de73 // fmul v19.2d, v19.2d, v24.2d
+	WORD $0x6e7ade73 // fmul v19.2d, v19.2d, v26.2d
+	WORD $0x6e61de73 // fmul v19.2d, v19.2d, v1.2d
+	FMOVQ 3696(R15), F1
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	FMOVQ 4016(R15), F26
+	WORD $0x6e7ae41a // fcmge v26.2d, v0.2d, v26.2d
+	WORD $0x4eba1c38 // orr v24.16b, v1.16b, v26.16b
+	WORD $0x6e731c18 // bsl v24.16b, v0.16b, v19.16b
+	FMOVQ 688(R15), F19
+	WORD $0x4ef38718 // add v24.2d, v24.2d, v19.2d
+	FMOVQ 704(R15), F19
+	WORD $0x4e331f13 // and v19.16b, v24.16b, v19.16b
+	FMOVQ 720(R15), F22
+	WORD $0x4ef68673 // add v19.2d, v19.2d, v22.2d
+	WORD $0x4ee3d673 // fsub v19.2d, v19.2d, v3.2d
+	FMOVQ 736(R15), F22
+	WORD $0x4e76d676 // fadd v22.2d, v19.2d, v22.2d
+	WORD $0x6e76fe76 // fdiv v22.2d, v19.2d, v22.2d
+	WORD $0x6e76ded4 // fmul v20.2d, v22.2d, v22.2d
+	FMOVQ 752(R15), F18
+	FMOVQ 768(R15), F16
+	WORD $0x4e74ce50 // fmla v16.2d, v18.2d, v20.2d
+	FMOVQ 784(R15), F18
+	WORD $0x4e74ce12 // fmla v18.2d, v16.2d, v20.2d
+	FMOVQ 800(R15), F16
+	WORD $0x4e74ce50 // fmla v16.2d, v18.2d, v20.2d
+	FMOVQ 816(R15), F18
+	WORD $0x4e74ce12 // fmla v18.2d, v16.2d, v20.2d
+	FMOVQ 832(R15), F16
+	WORD $0x4e74ce50 // fmla v16.2d, v18.2d, v20.2d
+	FMOVQ 848(R15), F18
+	WORD $0x4e74ce12 // fmla v18.2d, v16.2d, v20.2d
+	FMOVQ 0(R15), F16
+	WORD $0x6e301e70 // eor v16.16b, v19.16b, v16.16b
+	WORD $0x4e74ce50 // fmla v16.2d, v18.2d, v20.2d
+	WORD $0x6f4c0718 // ushr v24.2d, v24.2d, #52
+	FMOVQ 864(R15), F18
+	WORD $0x4eb21f18 // orr v24.16b, v24.16b, v18.16b
+	FMOVQ 880(R15), F18
+	WORD $0x4ef2d718 // fsub v24.2d, v24.2d, v18.2d
+	FMOVQ 912(R15), F18
+	WORD $0x6e72df12 // fmul v18.2d, v24.2d, v18.2d
+	WORD $0x4e70ced2 // fmla v18.2d, v22.2d, v16.2d
+	WORD $0x4e72d673 // fadd v19.2d, v19.2d, v18.2d
+	WORD $0x4e69cf13 // fmla v19.2d, v24.2d, v9.2d
+	WORD $0x4ef3d4e7 // fsub v7.2d, v7.2d, v19.2d
+	WORD $0x4e64d664 // fadd v4.2d, v19.2d, v4.2d
+	WORD $0x4ee3d673 // fsub v19.2d, v19.2d, v3.2d
+	WORD $0x6e60dc18 // fmul v24.2d, v0.2d, v0.2d
+	WORD $0x6e78fc63 // fdiv v3.2d, v3.2d, v24.2d
+	FMOVQ 4032(R15), F24
+	WORD $0x6e78dc78 // fmul v24.2d, v3.2d, v24.2d
+	FMOVQ 4048(R15), F9
+	WORD $0x6e69ff18 // fdiv v24.2d, v24.2d, v9.2d
+	FMOVQ 4064(R15), F9
+	WORD $0x4ef8d529 // fsub v9.2d, v9.2d, v24.2d
+	WORD $0x6e69dc69 // fmul v9.2d, v3.2d, v9.2d
+	FMOVQ 4080(R15), F24
+	WORD $0x4ee9d718 // fsub v24.2d, v24.2d, v9.2d
+	WORD $0x6e78dc78 // fmul v24.2d, v3.2d, v24.2d
+	FMOVQ 4096(R15), F9
+	WORD $0x4ef8d529 // fsub v9.2d, v9.2d, v24.2d
+	WORD $0x6e69dc69 // fmul v9.2d, v3.2d, v9.2d
+	FMOVQ 4112(R15), F24
+	WORD $0x4ee9d718 // fsub v24.2d, v24.2d, v9.2d
+	WORD $0x6e78dc63 // fmul v3.2d, v3.2d, v24.2d
+	FMOVQ 4128(R15), F24
+	WORD $0x4ee3d718 // fsub v24.2d, v24.2d, v3.2d
+	WORD $0x6e60ff18 // fdiv v24.2d, v24.2d, v0.2d
+	FMOVQ 4144(R15), F3
+	WORD $0x4e63d718 // fadd v24.2d, v24.2d, v3.2d
+	WORD $0x4ee6d406 // fsub v6.2d, v0.2d, v6.2d
+	WORD $0x4e73ccd8 // fmla v24.2d, v6.2d, v19.2d
+	WORD $0x6e641f1a // bsl v26.16b, v24.16b, v4.16b
+	WORD $0x6e7a1ce1 // bsl v1.16b, v7.16b, v26.16b
+	FMOVQ 4160(R15), F7
+	WORD $0x6ee7e407 // fcmgt v7.2d, v0.2d, v7.2d
+	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
+	FMOVQ 4176(R15), F26
+	WORD $0x6ee0e740 // fcmgt v0.2d, v26.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	WORD $0x4ea01ce7 // orr v7.16b, v7.16b, v0.16b
+	FMOVQ 0(R0), F0
+	WORD $0x6ee71c20 // bif v0.16b, v1.16b, v7.16b
+	FMOVQ 160(R15), F29
+	WORD $0x6ebd1cff // bit v31.16b, v7.16b, v29.16b
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $2, R16
+	WORD $0x5ef1bbfd // addp d29, v31.2d
+	FMOVD F29, R20
+	CBNZ R20, end
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+end:
+	MOVD R20, rare+64(FP)
+	MOVD R16, done+56(FP)
+	RET
+
+// func gammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+TEXT ·gammaNEON(SB), $2744-72
+	MOVD $constants<>(SB), R15
+	MOVD from+48(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD x_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD ZR, R20
+	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
+	B by4Test
+by4:
+	FMOVQ 0(R1), F0
+	FMOVQ 3680(R15), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	FMOVQ 16(R1), F3
+	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
+	FMOVQ 32(R1), F5
+	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
+	FMOVQ 48(R1), F7
+	WORD $0x6ee7e428 // fcmgt v8.2d, v1.2d, v7.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4ee9d40a // fsub v10.2d, v0.2d, v9.2d
+	WORD $0x4ee9d46b // fsub v11.2d, v3.2d, v9.2d
+	WORD $0x4ee9d4ac // fsub v12.2d, v5.2d, v9.2d
+	WORD $0x4ee9d4ed // fsub v13.2d, v7.2d, v9.2d
+	WORD $0x4ea21c4e // orr v14.16b, v2.16b, v2.16b
+	WORD $0x6e6a1c0e // bsl v14.16b, v0.16b, v10.16b
+	WORD $0x4ea41c8f // orr v15.16b, v4.16b, v4.16b
+	WORD $0x6e6b1c6f // bsl v15.16b, v3.16b, v11.16b
+	WORD $0x4ea61cd0 // orr v16.16b, v6.16b, v6.16b
+	WORD $0x6e6c1cb0 // bsl v16.16b, v5.16b, v12.16b
+	WORD $0x4ea81d11 // orr v17.16b, v8.16b, v8.16b
+	WORD $0x6e6d1cf1 // bsl v17.16b, v7.16b, v13.16b
+	WORD $0x6eeee432 // fcmgt v18.2d, v1.2d, v14.2d
+	WORD $0x6eefe433 // fcmgt v19.2d, v1.2d, v15.2d
+	WORD $0x6ef0e434 // fcmgt v20.2d, v1.2d, v16.2d
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	WORD $0x4ee9d5d6 // fsub v22.2d, v14.2d, v9.2d
+	WORD $0x4ee9d5f7 // fsub v23.2d, v15.2d, v9.2d
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	WORD $0x4ee9d639 // fsub v25.2d, v17.2d, v9.2d
+	WORD $0x6ef21ece // bif v14.16b, v22.16b, v18.16b
+	WORD $0x6ef31eef // bif v15.16b, v23.16b, v19.16b
+	WORD $0x6ef41f10 // bif v16.16b, v24.16b, v20.16b
+	WORD $0x6ef51f31 // bif v17.16b, v25.16b, v21.16b
+	WORD $0x6eeee43a // fcmgt v26.2d, v1.2d, v14.2d
+	WORD $0x6eefe43b // fcmgt v27.2d, v1.2d, v15.2d
+	WORD $0x6ef0e43c // fcmgt v28.2d, v1.2d, v16.2d
+	FMOVQ F8, 16(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F13, 32(RSP)
+	WORD $0x4ee9d5cd // fsub v13.2d, v14.2d, v9.2d
+	FMOVQ F6, 48(RSP)
+	WORD $0x4ee9d5e6 // fsub v6.2d, v15.2d, v9.2d
+	FMOVQ F12, 64(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F4, 80(RSP)
+	WORD $0x4ee9d624 // fsub v4.2d, v17.2d, v9.2d
+	WORD $0x6efa1dae // bif v14.16b, v13.16b, v26.16b
+	WORD $0x6efb1ccf // bif v15.16b, v6.16b, v27.16b
+	WORD $0x6efc1d90 // bif v16.16b, v12.16b, v28.16b
+	WORD $0x6ee81c91 // bif v17.16b, v4.16b, v8.16b
+	FMOVQ F11, 96(RSP)
+	WORD $0x6eeee42b // fcmgt v11.2d, v1.2d, v14.2d
+	FMOVQ F2, 112(RSP)
+	WORD $0x6eefe422 // fcmgt v2.2d, v1.2d, v15.2d
+	FMOVQ F10, 128(RSP)
+	WORD $0x6ef0e42a // fcmgt v10.2d, v1.2d, v16.2d
+	FMOVQ F21, 144(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F25, 160(RSP)
+	WORD $0x4ee9d5d9 // fsub v25.2d, v14.2d, v9.2d
+	FMOVQ F20, 176(RSP)
+	WORD $0x4ee9d5f4 // fsub v20.2d, v15.2d, v9.2d
+	FMOVQ F24, 192(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F19, 208(RSP)
+	WORD $0x4ee9d633 // fsub v19.2d, v17.2d, v9.2d
+	WORD $0x6eeb1f2e // bif v14.16b, v25.16b, v11.16b
+	WORD $0x6ee21e8f // bif v15.16b, v20.16b, v2.16b
+	WORD $0x6eea1f10 // bif v16.16b, v24.16b, v10.16b
+	WORD $0x6ef51e71 // bif v17.16b, v19.16b, v21.16b
+	FMOVQ F23, 224(RSP)
+	WORD $0x6eeee437 // fcmgt v23.2d, v1.2d, v14.2d
+	FMOVQ F18, 240(RSP)
+	WORD $0x6eefe432 // fcmgt v18.2d, v1.2d, v15.2d
+	FMOVQ F22, 256(RSP)
+	WORD $0x6ef0e436 // fcmgt v22.2d, v1.2d, v16.2d
+	FMOVQ F8, 272(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F4, 288(RSP)
+	WORD $0x4ee9d5c4 // fsub v4.2d, v14.2d, v9.2d
+	FMOVQ F28, 304(RSP)
+	WORD $0x4ee9d5fc // fsub v28.2d, v15.2d, v9.2d
+	FMOVQ F12, 320(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F27, 336(RSP)
+	WORD $0x4ee9d63b // fsub v27.2d, v17.2d, v9.2d
+	WORD $0x6ef71c8e // bif v14.16b, v4.16b, v23.16b
+	WORD $0x6ef21f8f // bif v15.16b, v28.16b, v18.16b
+	WORD $0x6ef61d90 // bif v16.16b, v12.16b, v22.16b
+	WORD $0x6ee81f71 // bif v17.16b, v27.16b, v8.16b
+	FMOVQ F6, 352(RSP)
+	WORD $0x6eeee426 // fcmgt v6.2d, v1.2d, v14.2d
+	FMOVQ F26, 368(RSP)
+	WORD $0x6eefe43a // fcmgt v26.2d, v1.2d, v15.2d
+	FMOVQ F13, 384(RSP)
+	WORD $0x6ef0e42d // fcmgt v13.2d, v1.2d, v16.2d
+	FMOVQ F21, 400(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F19, 416(RSP)
+	WORD $0x4ee9d5d3 // fsub v19.2d, v14.2d, v9.2d
+	FMOVQ F10, 432(RSP)
+	WORD $0x4ee9d5ea // fsub v10.2d, v15.2d, v9.2d
+	FMOVQ F24, 448(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F2, 464(RSP)
+	WORD $0x4ee9d622 // fsub v2.2d, v17.2d, v9.2d
+	WORD $0x6ee61e6e // bif v14.16b, v19.16b, v6.16b
+	WORD $0x6efa1d4f // bif v15.16b, v10.16b, v26.16b
+	WORD $0x6eed1f10 // bif v16.16b, v24.16b, v13.16b
+	WORD $0x6ef51c51 // bif v17.16b, v2.16b, v21.16b
+	FMOVQ F20, 480(RSP)
+	WORD $0x6eeee434 // fcmgt v20.2d, v1.2d, v14.2d
+	FMOVQ F11, 496(RSP)
+	WORD $0x6eefe42b // fcmgt v11.2d, v1.2d, v15.2d
+	FMOVQ F25, 512(RSP)
+	WORD $0x6ef0e439 // fcmgt v25.2d, v1.2d, v16.2d
+	FMOVQ F8, 528(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F27, 544(RSP)
+	WORD $0x4ee9d5db // fsub v27.2d, v14.2d, v9.2d
+	FMOVQ F22, 560(RSP)
+	WORD $0x4ee9d5f6 // fsub v22.2d, v15.2d, v9.2d
+	FMOVQ F12, 576(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F18, 592(RSP)
+	WORD $0x4ee9d632 // fsub v18.2d, v17.2d, v9.2d
+	WORD $0x6ef41f6e // bif v14.16b, v27.16b, v20.16b
+	WORD $0x6eeb1ecf // bif v15.16b, v22.16b, v11.16b
+	WORD $0x6ef91d90 // bif v16.16b, v12.16b, v25.16b
+	WORD $0x6ee81e51 // bif v17.16b, v18.16b, v8.16b
+	FMOVQ F28, 608(RSP)
+	WORD $0x6eeee43c // fcmgt v28.2d, v1.2d, v14.2d
+	FMOVQ F23, 624(RSP)
+	WORD $0x6eefe437 // fcmgt v23.2d, v1.2d, v15.2d
+	FMOVQ F4, 640(RSP)
+	WORD $0x6ef0e424 // fcmgt v4.2d, v1.2d, v16.2d
+	FMOVQ F21, 656(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F2, 672(RSP)
+	WORD $0x4ee9d5c2 // fsub v2.2d, v14.2d, v9.2d
+	FMOVQ F13, 688(RSP)
+	WORD $0x4ee9d5ed // fsub v13.2d, v15.2d, v9.2d
+	FMOVQ F24, 704(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F26, 720(RSP)
+	WORD $0x4ee9d63a // fsub v26.2d, v17.2d, v9.2d
+	WORD $0x6efc1c4e // bif v14.16b, v2.16b, v28.16b
+	WORD $0x6ef71daf // bif v15.16b, v13.16b, v23.16b
+	WORD $0x6ee41f10 // bif v16.16b, v24.16b, v4.16b
+	WORD $0x6ef51f51 // bif v17.16b, v26.16b, v21.16b
+	FMOVQ F10, 736(RSP)
+	WORD $0x6eeee42a // fcmgt v10.2d, v1.2d, v14.2d
+	FMOVQ F6, 752(RSP)
+	WORD $0x6eefe426 // fcmgt v6.2d, v1.2d, v15.2d
+	FMOVQ F19, 768(RSP)
+	WORD $0x6ef0e433 // fcmgt v19.2d, v1.2d, v16.2d
+	FMOVQ F8, 784(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F18, 800(RSP)
+	WORD $0x4ee9d5d2 // fsub v18.2d, v14.2d, v9.2d
+	FMOVQ F25, 816(RSP)
+	WORD $0x4ee9d5f9 // fsub v25.2d, v15.2d, v9.2d
+	FMOVQ F12, 832(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F11, 848(RSP)
+	WORD $0x4ee9d62b // fsub v11.2d, v17.2d, v9.2d
+	WORD $0x6eea1e4e // bif v14.16b, v18.16b, v10.16b
+	WORD $0x6ee61f2f // bif v15.16b, v25.16b, v6.16b
+	WORD $0x6ef31d90 // bif v16.16b, v12.16b, v19.16b
+	WORD $0x6ee81d71 // bif v17.16b, v11.16b, v8.16b
+	FMOVQ F22, 864(RSP)
+	WORD $0x6eeee436 // fcmgt v22.2d, v1.2d, v14.2d
+	FMOVQ F20, 880(RSP)
+	WORD $0x6eefe434 // fcmgt v20.2d, v1.2d, v15.2d
+	FMOVQ F27, 896(RSP)
+	WORD $0x6ef0e43b // fcmgt v27.2d, v1.2d, v16.2d
+	FMOVQ F21, 912(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F26, 928(RSP)
+	WORD $0x4ee9d5da // fsub v26.2d, v14.2d, v9.2d
+	FMOVQ F4, 944(RSP)
+	WORD $0x4ee9d5e4 // fsub v4.2d, v15.2d, v9.2d
+	FMOVQ F24, 960(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F23, 976(RSP)
+	WORD $0x4ee9d637 // fsub v23.2d, v17.2d, v9.2d
+	WORD $0x6ef61f4e // bif v14.16b, v26.16b, v22.16b
+	WORD $0x6ef41c8f // bif v15.16b, v4.16b, v20.16b
+	WORD $0x6efb1f10 // bif v16.16b, v24.16b, v27.16b
+	WORD $0x6ef51ef1 // bif v17.16b, v23.16b, v21.16b
+	FMOVQ F13, 992(RSP)
+	WORD $0x6eeee42d // fcmgt v13.2d, v1.2d, v14.2d
+	FMOVQ F28, 1008(RSP)
+	WORD $0x6eefe43c // fcmgt v28.2d, v1.2d, v15.2d
+	FMOVQ F2, 1024(RSP)
+	WORD $0x6ef0e422 // fcmgt v2.2d, v1.2d, v16.2d
+	FMOVQ F8, 1040(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F11, 1056(RSP)
+	WORD $0x4ee9d5cb // fsub v11.2d, v14.2d, v9.2d
+	FMOVQ F19, 1072(RSP)
+	WORD $0x4ee9d5f3 // fsub v19.2d, v15.2d, v9.2d
+	FMOVQ F12, 1088(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F6, 1104(RSP)
+	WORD $0x4ee9d626 // fsub v6.2d, v17.2d, v9.2d
+	WORD $0x6eed1d6e // bif v14.16b, v11.16b, v13.16b
+	WORD $0x6efc1e6f // bif v15.16b, v19.16b, v28.16b
+	WORD $0x6ee21d90 // bif v16.16b, v12.16b, v2.16b
+	WORD $0x6ee81cd1 // bif v17.16b, v6.16b, v8.16b
+	FMOVQ F25, 1120(RSP)
+	WORD $0x6eeee439 // fcmgt v25.2d, v1.2d, v14.2d
+	FMOVQ F10, 1136(RSP)
+	WORD $0x6eefe42a // fcmgt v10.2d, v1.2d, v15.2d
+	FMOVQ F18, 1152(RSP)
+	WORD $0x6ef0e432 // fcmgt v18.2d, v1.2d, v16.2d
+	FMOVQ F21, 1168(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F23, 1184(RSP)
+	WORD $0x4ee9d5d7 // fsub v23.2d, v14.2d, v9.2d
+	FMOVQ F27, 1200(RSP)
+	WORD $0x4ee9d5fb // fsub v27.2d, v15.2d, v9.2d
+	FMOVQ F24, 1216(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F20, 1232(RSP)
+	WORD $0x4ee9d634 // fsub v20.2d, v17.2d, v9.2d
+	WORD $0x6ef91eee // bif v14.16b, v23.16b, v25.16b
+	WORD $0x6eea1f6f // bif v15.16b, v27.16b, v10.16b
+	WORD $0x6ef21f10 // bif v16.16b, v24.16b, v18.16b
+	WORD $0x6ef51e91 // bif v17.16b, v20.16b, v21.16b
+	FMOVQ F4, 1248(RSP)
+	WORD $0x6eeee424 // fcmgt v4.2d, v1.2d, v14.2d
+	FMOVQ F22, 1264(RSP)
+	WORD $0x6eefe436 // fcmgt v22.2d, v1.2d, v15.2d
+	FMOVQ F26, 1280(RSP)
+	WORD $0x6ef0e43a // fcmgt v26.2d, v1.2d, v16.2d
+	FMOVQ F8, 1296(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F6, 1312(RSP)
+	WORD $0x4ee9d5c6 // fsub v6.2d, v14.2d, v9.2d
+	FMOVQ F2, 1328(RSP)
+	WORD $0x4ee9d5e2 // fsub v2.2d, v15.2d, v9.2d
+	FMOVQ F12, 1344(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F28, 1360(RSP)
+	WORD $0x4ee9d63c // fsub v28.2d, v17.2d, v9.2d
+	WORD $0x6ee41cce // bif v14.16b, v6.16b, v4.16b
+	WORD $0x6ef61c4f // bif v15.16b, v2.16b, v22.16b
+	WORD $0x6efa1d90 // bif v16.16b, v12.16b, v26.16b
+	WORD $0x6ee81f91 // bif v17.16b, v28.16b, v8.16b
+	FMOVQ F19, 1376(RSP)
+	WORD $0x6eeee433 // fcmgt v19.2d, v1.2d, v14.2d
+	FMOVQ F13, 1392(RSP)
+	WORD $0x6eefe42d // fcmgt v13.2d, v1.2d, v15.2d
+	FMOVQ F11, 1408(RSP)
+	WORD $0x6ef0e42b // fcmgt v11.2d, v1.2d, v16.2d
+	FMOVQ F21, 1424(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F20, 1440(RSP)
+	WORD $0x4ee9d5d4 // fsub v20.2d, v14.2d, v9.2d
+	FMOVQ F18, 1456(RSP)
+	WORD $0x4ee9d5f2 // fsub v18.2d, v15.2d, v9.2d
+	FMOVQ F24, 1472(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F10, 1488(RSP)
+	WORD $0x4ee9d62a // fsub v10.2d, v17.2d, v9.2d
+	WORD $0x6ef31e8e // bif v14.16b, v20.16b, v19.16b
+	WORD $0x6eed1e4f // bif v15.16b, v18.16b, v13.16b
+	WORD $0x6eeb1f10 // bif v16.16b, v24.16b, v11.16b
+	WORD $0x6ef51d51 // bif v17.16b, v10.16b, v21.16b
+	FMOVQ F27, 1504(RSP)
+	WORD $0x6eeee43b // fcmgt v27.2d, v1.2d, v14.2d
+	FMOVQ F25, 1520(RSP)
+	WORD $0x6eefe439 // fcmgt v25.2d, v1.2d, v15.2d
+	FMOVQ F23, 1536(RSP)
+	WORD $0x6ef0e437 // fcmgt v23.2d, v1.2d, v16.2d
+	FMOVQ F8, 1552(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F28, 1568(RSP)
+	WORD $0x4ee9d5dc // fsub v28.2d, v14.2d, v9.2d
+	FMOVQ F26, 1584(RSP)
+	WORD $0x4ee9d5fa // fsub v26.2d, v15.2d, v9.2d
+	FMOVQ F12, 1600(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F22, 1616(RSP)
+	WORD $0x4ee9d636 // fsub v22.2d, v17.2d, v9.2d
+	WORD $0x6efb1f8e // bif v14.16b, v28.16b, v27.16b
+	WORD $0x6ef91f4f // bif v15.16b, v26.16b, v25.16b
+	WORD $0x6ef71d90 // bif v16.16b, v12.16b, v23.16b
+	WORD $0x6ee81ed1 // bif v17.16b, v22.16b, v8.16b
+	FMOVQ F2, 1632(RSP)
+	WORD $0x6eeee422 // fcmgt v2.2d, v1.2d, v14.2d
+	FMOVQ F4, 1648(RSP)
+	WORD $0x6eefe424 // fcmgt v4.2d, v1.2d, v15.2d
+	FMOVQ F6, 1664(RSP)
+	WORD $0x6ef0e426 // fcmgt v6.2d, v1.2d, v16.2d
+	FMOVQ F21, 1680(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F10, 1696(RSP)
+	WORD $0x4ee9d5ca // fsub v10.2d, v14.2d, v9.2d
+	FMOVQ F11, 1712(RSP)
+	WORD $0x4ee9d5eb // fsub v11.2d, v15.2d, v9.2d
+	FMOVQ F24, 1728(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F13, 1744(RSP)
+	WORD $0x4ee9d62d // fsub v13.2d, v17.2d, v9.2d
+	WORD $0x6ee21d4e // bif v14.16b, v10.16b, v2.16b
+	WORD $0x6ee41d6f // bif v15.16b, v11.16b, v4.16b
+	WORD $0x6ee61f10 // bif v16.16b, v24.16b, v6.16b
+	WORD $0x6ef51db1 // bif v17.16b, v13.16b, v21.16b
+	FMOVQ F18, 1760(RSP)
+	WORD $0x6eeee432 // fcmgt v18.2d, v1.2d, v14.2d
+	FMOVQ F19, 1776(RSP)
+	WORD $0x6eefe433 // fcmgt v19.2d, v1.2d, v15.2d
+	FMOVQ F20, 1792(RSP)
+	WORD $0x6ef0e434 // fcmgt v20.2d, v1.2d, v16.2d
+	FMOVQ F8, 1808(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F22, 1824(RSP)
+	WORD $0x4ee9d5d6 // fsub v22.2d, v14.2d, v9.2d
+	FMOVQ F23, 1840(RSP)
+	WORD $0x4ee9d5f7 // fsub v23.2d, v15.2d, v9.2d
+	FMOVQ F12, 1856(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F25, 1872(RSP)
+	WORD $0x4ee9d639 // fsub v25.2d, v17.2d, v9.2d
+	WORD $0x6ef21ece // bif v14.16b, v22.16b, v18.16b
+	WORD $0x6ef31eef // bif v15.16b, v23.16b, v19.16b
+	WORD $0x6ef41d90 // bif v16.16b, v12.16b, v20.16b
+	WORD $0x6ee81f31 // bif v17.16b, v25.16b, v8.16b
+	FMOVQ F26, 1888(RSP)
+	WORD $0x6eeee43a // fcmgt v26.2d, v1.2d, v14.2d
+	FMOVQ F27, 1904(RSP)
+	WORD $0x6eefe43b // fcmgt v27.2d, v1.2d, v15.2d
+	FMOVQ F28, 1920(RSP)
+	WORD $0x6ef0e43c // fcmgt v28.2d, v1.2d, v16.2d
+	FMOVQ F21, 1936(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F13, 1952(RSP)
+	WORD $0x4ee9d5cd // fsub v13.2d, v14.2d, v9.2d
+	FMOVQ F6, 1968(RSP)
+	WORD $0x4ee9d5e6 // fsub v6.2d, v15.2d, v9.2d
+	FMOVQ F24, 1984(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F4, 2000(RSP)
+	WORD $0x4ee9d624 // fsub v4.2d, v17.2d, v9.2d
+	WORD $0x6efa1dae // bif v14.16b, v13.16b, v26.16b
+	WORD $0x6efb1ccf // bif v15.16b, v6.16b, v27.16b
+	WORD $0x6efc1f10 // bif v16.16b, v24.16b, v28.16b
+	WORD $0x6ef51c91 // bif v17.16b, v4.16b, v21.16b
+	FMOVQ F11, 2016(RSP)
+	WORD $0x6eeee42b // fcmgt v11.2d, v1.2d, v14.2d
+	FMOVQ F2, 2032(RSP)
+	WORD $0x6eefe422 // fcmgt v2.2d, v1.2d, v15.2d
+	FMOVQ F10, 2048(RSP)
+	WORD $0x6ef0e42a // fcmgt v10.2d, v1.2d, v16.2d
+	FMOVQ F8, 2064(RSP)
+	WORD $0x6ef1e428 // fcmgt v8.2d, v1.2d, v17.2d
+	FMOVQ F25, 2080(RSP)
+	WORD $0x4ee9d5d9 // fsub v25.2d, v14.2d, v9.2d
+	FMOVQ F20, 2096(RSP)
+	WORD $0x4ee9d5f4 // fsub v20.2d, v15.2d, v9.2d
+	FMOVQ F12, 2112(RSP)
+	WORD $0x4ee9d60c // fsub v12.2d, v16.2d, v9.2d
+	FMOVQ F19, 2128(RSP)
+	WORD $0x4ee9d633 // fsub v19.2d, v17.2d, v9.2d
+	WORD $0x6eeb1f2e // bif v14.16b, v25.16b, v11.16b
+	WORD $0x6ee21e8f // bif v15.16b, v20.16b, v2.16b
+	WORD $0x6eea1d90 // bif v16.16b, v12.16b, v10.16b
+	WORD $0x6ee81e71 // bif v17.16b, v19.16b, v8.16b
+	FMOVQ F23, 2144(RSP)
+	WORD $0x6eeee437 // fcmgt v23.2d, v1.2d, v14.2d
+	FMOVQ F18, 2160(RSP)
+	WORD $0x6eefe432 // fcmgt v18.2d, v1.2d, v15.2d
+	FMOVQ F22, 2176(RSP)
+	WORD $0x6ef0e436 // fcmgt v22.2d, v1.2d, v16.2d
+	FMOVQ F21, 2192(RSP)
+	WORD $0x6ef1e435 // fcmgt v21.2d, v1.2d, v17.2d
+	FMOVQ F4, 2208(RSP)
+	WORD $0x4ee9d5c4 // fsub v4.2d, v14.2d, v9.2d
+	FMOVQ F28, 2224(RSP)
+	WORD $0x4ee9d5fc // fsub v28.2d, v15.2d, v9.2d
+	FMOVQ F24, 2240(RSP)
+	WORD $0x4ee9d618 // fsub v24.2d, v16.2d, v9.2d
+	FMOVQ F27, 2256(RSP)
+	WORD $0x4ee9d63b // fsub v27.2d, v17.2d, v9.2d
+	WORD $0x6ef71c8e // bif v14.16b, v4.16b, v23.16b
+	WORD $0x6ef21f8f // bif v15.16b, v28.16b, v18.16b
+	WORD $0x6ef61f10 // bif v16.16b, v24.16b, v22.16b
+	WORD $0x6ef51f71 // bif v17.16b, v27.16b, v21.16b
+	FMOVQ F6, 2272(RSP)
+	WORD $0x6eeee426 // fcmgt v6.2d, v1.2d, v14.2d
+	FMOVQ F26, 2288(RSP)
+	WORD $0x6eefe43a // fcmgt v26.2d, v1.2d, v15.2d
+	FMOVQ F13, 2304(RSP)
+	WORD $0x6ef0e42d // fcmgt v13.2d, v1.2d, v16.2d
+	WORD $0x6ef1e421 // fcmgt v1.2d, v1.2d, v17.2d
+	FMOVQ F8, 2320(RSP)
+	WORD $0x4ee9d5c8 // fsub v8.2d, v14.2d, v9.2d
+	FMOVQ F19, 2336(RSP)
+	WORD $0x4ee9d5f3 // fsub v19.2d, v15.2d, v9.2d
+	FMOVQ F10, 2352(RSP)
+	WORD $0x4ee9d60a // fsub v10.2d, v16.2d, v9.2d
+	FMOVQ F12, 2368(RSP)
+	WORD $0x4ee9d62c // fsub v12.2d, v17.2d, v9.2d
+	WORD $0x6ee61d0e // bif v14.16b, v8.16b, v6.16b
+	WORD $0x6efa1e6f // bif v15.16b, v19.16b, v26.16b
+	WORD $0x6eed1d50 // bif v16.16b, v10.16b, v13.16b
+	WORD $0x6ee11d91 // bif v17.16b, v12.16b, v1.16b
+	FMOVQ F2, 2384(RSP)
+	FMOVQ 736(R15), F2
+	WORD $0x4ee2d5ce // fsub v14.2d, v14.2d, v2.2d
+	WORD $0x4ee2d5ef // fsub v15.2d, v15.2d, v2.2d
+	WORD $0x4ee2d610 // fsub v16.2d, v16.2d, v2.2d
+	WORD $0x4ee2d631 // fsub v17.2d, v17.2d, v2.2d
+	FMOVQ 3696(R15), F2
+	FMOVQ F20, 2400(RSP)
+	WORD $0x6ee0e454 // fcmgt v20.2d, v2.2d, v0.2d
+	FMOVQ F11, 2416(RSP)
+	WORD $0x6ee3e44b // fcmgt v11.2d, v2.2d, v3.2d
+	FMOVQ F25, 2432(RSP)
+	WORD $0x6ee5e459 // fcmgt v25.2d, v2.2d, v5.2d
+	WORD $0x6ee7e442 // fcmgt v2.2d, v2.2d, v7.2d
+	FMOVQ F21, 2448(RSP)
+	WORD $0x4ee9d415 // fsub v21.2d, v0.2d, v9.2d
+	FMOVQ F27, 2464(RSP)
+	WORD $0x4ee9d47b // fsub v27.2d, v3.2d, v9.2d
+	FMOVQ F22, 2480(RSP)
+	WORD $0x4ee9d4b6 // fsub v22.2d, v5.2d, v9.2d
+	FMOVQ F24, 2496(RSP)
+	WORD $0x4ee9d4f8 // fsub v24.2d, v7.2d, v9.2d
+	WORD $0x6e6e1eb4 // bsl v20.16b, v21.16b, v14.16b
+	WORD $0x6e6f1f6b // bsl v11.16b, v27.16b, v15.16b
+	WORD $0x6e701ed9 // bsl v25.16b, v22.16b, v16.16b
+	WORD $0x6e711f02 // bsl v2.16b, v24.16b, v17.16b
+	FMOVQ 432(R15), F24
+	WORD $0x6ee0e711 // fcmgt v17.2d, v24.2d, v0.2d
+	WORD $0x6ee3e716 // fcmgt v22.2d, v24.2d, v3.2d
+	WORD $0x6ee5e710 // fcmgt v16.2d, v24.2d, v5.2d
+	WORD $0x6ee7e71b // fcmgt v27.2d, v24.2d, v7.2d
+	WORD $0x6e741c11 // bsl v17.16b, v0.16b, v20.16b
+	WORD $0x6e6b1c76 // bsl v22.16b, v3.16b, v11.16b
+	WORD $0x6e791cb0 // bsl v16.16b, v5.16b, v25.16b
+	WORD $0x6e621cfb // bsl v27.16b, v7.16b, v2.16b
+	FMOVQ 3712(R15), F2
+	FMOVQ 3728(R15), F25
+	WORD $0x4e71cc59 // fmla v25.2d, v2.2d, v17.2d
+	FMOVQ 3728(R15), F11
+	WORD $0x4e76cc4b // fmla v11.2d, v2.2d, v22.2d
+	FMOVQ 3728(R15), F20
+	WORD $0x4e70cc54 // fmla v20.2d, v2.2d, v16.2d
+	FMOVQ 3728(R15), F15
+	WORD $0x4e7bcc4f // fmla v15.2d, v2.2d, v27.2d
+	FMOVQ 3744(R15), F2
+	WORD $0x4e71cf22 // fmla v2.2d, v25.2d, v17.2d
+	FMOVQ 3744(R15), F25
+	WORD $0x4e76cd79 // fmla v25.2d, v11.2d, v22.2d
+	FMOVQ 3744(R15), F11
+	WORD $0x4e70ce8b // fmla v11.2d, v20.2d, v16.2d
+	FMOVQ 3744(R15), F20
+	WORD $0x4e7bcdf4 // fmla v20.2d, v15.2d, v27.2d
+	FMOVQ 3760(R15), F15
+	WORD $0x4e71cc4f // fmla v15.2d, v2.2d, v17.2d
+	FMOVQ 3760(R15), F2
+	WORD $0x4e76cf22 // fmla v2.2d, v25.2d, v22.2d
+	FMOVQ 3760(R15), F25
+	WORD $0x4e70cd79 // fmla v25.2d, v11.2d, v16.2d
+	FMOVQ 3760(R15), F11
+	WORD $0x4e7bce8b // fmla v11.2d, v20.2d, v27.2d
+	FMOVQ 3776(R15), F20
+	WORD $0x4e71cdf4 // fmla v20.2d, v15.2d, v17.2d
+	FMOVQ 3776(R15), F15
+	WORD $0x4e76cc4f // fmla v15.2d, v2.2d, v22.2d
+	FMOVQ 3776(R15), F2
+	WORD $0x4e70cf22 // fmla v2.2d, v25.2d, v16.2d
+	FMOVQ 3776(R15), F25
+	WORD $0x4e7bcd79 // fmla v25.2d, v11.2d, v27.2d
+	FMOVQ 3792(R15), F11
+	WORD $0x4e71ce8b // fmla v11.2d, v20.2d, v17.2d
+	FMOVQ 3792(R15), F20
+	WORD $0x4e76cdf4 // fmla v20.2d, v15.2d, v22.2d
+	FMOVQ 3792(R15), F15
+	WORD $0x4e70cc4f // fmla v15.2d, v2.2d, v16.2d
+	FMOVQ 3792(R15), F2
+	WORD $0x4e7bcf22 // fmla v2.2d, v25.2d, v27.2d
+	FMOVQ 3808(R15), F25
+	WORD $0x4e71cd79 // fmla v25.2d, v11.2d, v17.2d
+	FMOVQ 3808(R15), F11
+	WORD $0x4e76ce8b // fmla v11.2d, v20.2d, v22.2d
+	FMOVQ 3808(R15), F20
+	WORD $0x4e70cdf4 // fmla v20.2d, v15.2d, v16.2d
+	FMOVQ 3808(R15), F15
+	WORD $0x4e7bcc4f // fmla v15.2d, v2.2d, v27.2d
+	FMOVQ 3824(R15), F2
+	WORD $0x4e71cf22 // fmla v2.2d, v25.2d, v17.2d
+	FMOVQ 3824(R15), F25
+	WORD $0x4e76cd79 // fmla v25.2d, v11.2d, v22.2d
+	FMOVQ 3824(R15), F11
+	WORD $0x4e70ce8b // fmla v11.2d, v20.2d, v16.2d
+	FMOVQ 3824(R15), F20
+	WORD $0x4e7bcdf4 // fmla v20.2d, v15.2d, v27.2d
+	FMOVQ 3840(R15), F15
+	WORD $0x4e71cc4f // fmla v15.2d, v2.2d, v17.2d
+	FMOVQ 3840(R15), F2
+	WORD $0x4e76cf22 // fmla v2.2d, v25.2d, v22.2d
+	FMOVQ 3840(R15), F25
+	WORD $0x4e70cd79 // fmla v25.2d, v11.2d, v16.2d
+	FMOVQ 3840(R15), F11
+	WORD $0x4e7bce8b // fmla v11.2d, v20.2d, v27.2d
+	FMOVQ 3856(R15), F20
+	WORD $0x4e71cdf4 // fmla v20.2d, v15.2d, v17.2d
+	FMOVQ 3856(R15), F15
+	WORD $0x4e76cc4f // fmla v15.2d, v2.2d, v22.2d
+	FMOVQ 3856(R15), F2
+	WORD $0x4e70cf22 // fmla v2.2d, v25.2d, v16.2d
+	FMOVQ 3856(R15), F25
+	WORD $0x4e7bcd79 // fmla v25.2d, v11.2d, v27.2d
+	FMOVQ 3872(R15), F11
+	WORD $0x4e71ce8b // fmla v11.2d, v20.2d, v17.2d
+	FMOVQ 3872(R15), F20
+	WORD $0x4e76cdf4 // fmla v20.2d, v15.2d, v22.2d
+	FMOVQ 3872(R15), F15
+	WORD $0x4e70cc4f // fmla v15.2d, v2.2d, v16.2d
+	FMOVQ 3872(R15), F2
+	WORD $0x4e7bcf22 // fmla v2.2d, v25.2d, v27.2d
+	FMOVQ 3888(R15), F25
+	WORD $0x4e71cd79 // fmla v25.2d, v11.2d, v17.2d
+	FMOVQ 3888(R15), F11
+	WORD $0x4e76ce8b // fmla v11.2d, v20.2d, v22.2d
+	FMOVQ 3888(R15), F20
+	WORD $0x4e70cdf4 // fmla v20.2d, v15.2d, v16.2d
+	FMOVQ 3888(R15), F15
+	WORD $0x4e7bcc4f // fmla v15.2d, v2.2d, v27.2d
+	FMOVQ 3904(R15), F2
+	WORD $0x4e71cf22 // fmla v2.2d, v25.2d, v17.2d
+	FMOVQ 3904(R15), F25
+	WORD $0x4e76cd79 // fmla v25.2d, v11.2d, v22.2d
+	FMOVQ 3904(R15), F11
+	WORD $0x4e70ce8b // fmla v11.2d, v20.2d, v16.2d
+	FMOVQ 3904(R15), F20
+	WORD $0x4e7bcdf4 // fmla v20.2d, v15.2d, v27.2d
+	FMOVQ 3920(R15), F15
+	WORD $0x4e71cc4f // fmla v15.2d, v2.2d, v17.2d
+	FMOVQ 3920(R15), F2
+	WORD $0x4e76cf22 // fmla v2.2d, v25.2d, v22.2d
+	FMOVQ 3920(R15), F25
+	WORD $0x4e70cd79 // fmla v25.2d, v11.2d, v16.2d
+	FMOVQ 3920(R15), F11
+	WORD $0x4e7bce8b // fmla v11.2d, v20.2d, v27.2d
+	FMOVQ 3936(R15), F20
+	WORD $0x4e71cdf4 // fmla v20.2d, v15.2d, v17.2d
+	FMOVQ 3936(R15), F15
+	WORD $0x4e76cc4f // fmla v15.2d, v2.2d, v22.2d
+	FMOVQ 3936(R15), F2
+	WORD $0x4e70cf22 // fmla v2.2d, v25.2d, v16.2d
+	FMOVQ 3936(R15), F25
+	WORD $0x4e7bcd79 // fmla v25.2d, v11.2d, v27.2d
+	FMOVQ 3952(R15), F11
+	WORD $0x4e71ce8b // fmla v11.2d, v20.2d, v17.2d
+	FMOVQ 3952(R15), F20
+	WORD $0x4e76cdf4 // fmla v20.2d, v15.2d, v22.2d
+	FMOVQ 3952(R15), F15
+	WORD $0x4e70cc4f // fmla v15.2d, v2.2d, v16.2d
+	FMOVQ 3952(R15), F2
+	WORD $0x4e7bcf22 // fmla v2.2d, v25.2d, v27.2d
+	FMOVQ 3968(R15), F25
+	WORD $0x4e71cd79 // fmla v25.2d, v11.2d, v17.2d
+	FMOVQ 3968(R15), F11
+	WORD $0x4e76ce8b // fmla v11.2d, v20.2d, v22.2d
+	FMOVQ 3968(R15), F20
+	WORD $0x4e70cdf4 // fmla v20.2d, v15.2d, v16.2d
+	FMOVQ 3968(R15), F15
+	WORD $0x4e7bcc4f // fmla v15.2d, v2.2d, v27.2d
+	FMOVQ 3984(R15), F2
+	WORD $0x4e71cf22 // fmla v2.2d, v25.2d, v17.2d
+	FMOVQ 3984(R15), F25
+	WORD $0x4e76cd79 // fmla v25.2d, v11.2d, v22.2d
+	FMOVQ 3984(R15), F11
+	WORD $0x4e70ce8b // fmla v11.2d, v20.2d, v16.2d
+	FMOVQ 3984(R15), F20
+	WORD $0x4e7bcdf4 // fmla v20.2d, v15.2d, v27.2d
+	FMOVQ 4000(R15), F15
+	WORD $0x4e71cc4f // fmla v15.2d, v2.2d, v17.2d
+	FMOVQ 4000(R15), F2
+	WORD $0x4e76cf22 // fmla v2.2d, v25.2d, v22.2d
+	FMOVQ 4000(R15), F25
+	WORD $0x4e70cd79 // fmla v25.2d, v11.2d, v16.2d
+	FMOVQ 4000(R15), F11
+	WORD $0x4e7bce8b // fmla v11.2d, v20.2d, v27.2d
+	WORD $0x6e71ddef // fmul v15.2d, v15.2d, v17.2d
+	WORD $0x6e76dc42 // fmul v2.2d, v2.2d, v22.2d
+	WORD $0x6e70df39 // fmul v25.2d, v25.2d, v16.2d
+	WORD $0x6e7bdd6b // fmul v11.2d, v11.2d, v27.2d
+	FMOVQ 176(R15), F27
+	WORD $0x4e6ff76f // fmax v15.2d, v27.2d, v15.2d
+	WORD $0x4e62f762 // fmax v2.2d, v27.2d, v2.2d
+	WORD $0x4e79f779 // fmax v25.2d, v27.2d, v25.2d
+	WORD $0x4e6bf77b // fmax v27.2d, v27.2d, v11.2d
+	FMOVQ 192(R15), F11
+	WORD $0x4eeff56f // fmin v15.2d, v11.2d, v15.2d
+	WORD $0x4ee2f562 // fmin v2.2d, v11.2d, v2.2d
+	WORD $0x4ef9f579 // fmin v25.2d, v11.2d, v25.2d
+	WORD $0x4efbf56b // fmin v11.2d, v11.2d, v27.2d
+	FMOVQ 208(R15), F27
+	FMOVQ 224(R15), F16
+	WORD $0x4e7bcdf0 // fmla v16.2d, v15.2d, v27.2d
+	FMOVQ 224(R15), F22
+	WORD $0x4e7bcc56 // fmla v22.2d, v2.2d, v27.2d
+	FMOVQ 224(R15), F17
+	WORD $0x4e7bcf31 // fmla v17.2d, v25.2d, v27.2d
+	FMOVQ 224(R15), F20
+	WORD $0x4e7bcd74 // fmla v20.2d, v11.2d, v27.2d
+	FMOVQ 224(R15), F27
+	WORD $0x4efbd610 // fsub v16.2d, v16.2d, v27.2d
+	WORD $0x4efbd6d6 // fsub v22.2d, v22.2d, v27.2d
+	WORD $0x4efbd631 // fsub v17.2d, v17.2d, v27.2d
+	WORD $0x4efbd694 // fsub v20.2d, v20.2d, v27.2d
+	FMOVQ 240(R15), F27
+	WORD $0x4efbce0f // fmls v15.2d, v16.2d, v27.2d
+	WORD $0x4efbcec2 // fmls v2.2d, v22.2d, v27.2d
+	WORD $0x4efbce39 // fmls v25.2d, v17.2d, v27.2d
+	WORD $0x4efbce8b // fmls v11.2d, v20.2d, v27.2d
+	FMOVQ 256(R15), F27
+	WORD $0x4efbce0f // fmls v15.2d, v16.2d, v27.2d
+	WORD $0x4efbcec2 // fmls v2.2d, v22.2d, v27.2d
+	WORD $0x4efbce39 // fmls v25.2d, v17.2d, v27.2d
+	WORD $0x4efbce8b // fmls v11.2d, v20.2d, v27.2d
+	FMOVQ 272(R15), F27
+	FMOVQ 288(R15), F21
+	WORD $0x4e6fcf75 // fmla v21.2d, v27.2d, v15.2d
+	FMOVQ 288(R15), F14
+	WORD $0x4e62cf6e // fmla v14.2d, v27.2d, v2.2d
+	FMOVQ F18, 2512(RSP)
+	FMOVQ 288(R15), F18
+	WORD $0x4e79cf72 // fmla v18.2d, v27.2d, v25.2d
+	FMOVQ 288(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 304(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 304(R15), F29
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 304(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 304(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 320(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 320(R15), F29
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 320(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 320(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e6bcf7d // fmla v29.2d, v27.2d, v11.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e6fcebd // fmla v29.2d, v21.2d, v15.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F21
+	WORD $0x4e62cdd5 // fmla v21.2d, v14.2d, v2.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4e79ce4e // fmla v14.2d, v18.2d, v25.2d
+	FMOVQ 48(R15), F18
+	WORD $0x4e6bcf72 // fmla v18.2d, v27.2d, v11.2d
+	WORD $0x6e78de1b // fmul v27.2d, v16.2d, v24.2d
+	WORD $0x6e78decb // fmul v11.2d, v22.2d, v24.2d
+	WORD $0x6e78de39 // fmul v25.2d, v17.2d, v24.2d
+	WORD $0x6e78de82 // fmul v2.2d, v20.2d, v24.2d
+	WORD $0x4e619b7b // frintm v27.2d, v27.2d
+	WORD $0x4e61996b // frintm v11.2d, v11.2d
+	WORD $0x4e619b39 // frintm v25.2d, v25.2d
+	WORD $0x4e619842 // frintm v2.2d, v2.2d
+	FMOVQ F28, 2528(RSP)
+	FMOVQ 448(R15), F28
+	FMOVQ F23, 2544(RSP)
+	WORD $0x4e7cd777 // fadd v23.2d, v27.2d, v28.2d
+	FMOVQ F4, 2560(RSP)
+	WORD $0x4e7cd564 // fadd v4.2d, v11.2d, v28.2d
+	FMOVQ F1, 2576(RSP)
+	WORD $0x4e7cd721 // fadd v1.2d, v25.2d, v28.2d
+	FMOVQ F12, 2592(RSP)
+	WORD $0x4e7cd44c // fadd v12.2d, v2.2d, v28.2d
+	WORD $0x4f7456f7 // shl v23.2d, v23.2d, #52
+	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
+	WORD $0x4f745421 // shl v1.2d, v1.2d, #52
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x6e77ddef // fmul v15.2d, v15.2d, v23.2d
+	WORD $0x6e64deb5 // fmul v21.2d, v21.2d, v4.2d
+	WORD $0x6e61ddce // fmul v14.2d, v14.2d, v1.2d
+	WORD $0x6e6cde52 // fmul v18.2d, v18.2d, v12.2d
+	WORD $0x4efbd610 // fsub v16.2d, v16.2d, v27.2d
+	WORD $0x4eebd6d6 // fsub v22.2d, v22.2d, v11.2d
+	WORD $0x4ef9d631 // fsub v17.2d, v17.2d, v25.2d
+	WORD $0x4ee2d694 // fsub v20.2d, v20.2d, v2.2d
+	WORD $0x4e7cd610 // fadd v16.2d, v16.2d, v28.2d
+	WORD $0x4e7cd6d6 // fadd v22.2d, v22.2d, v28.2d
+	WORD $0x4e7cd631 // fadd v17.2d, v17.2d, v28.2d
+	WORD $0x4e7cd694 // fadd v20.2d, v20.2d, v28.2d
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x4f7456d6 // shl v22.2d, v22.2d, #52
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
+	WORD $0x6e70ddef // fmul v15.2d, v15.2d, v16.2d
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x6e71ddce // fmul v14.2d, v14.2d, v17.2d
+	WORD $0x6e74de52 // fmul v18.2d, v18.2d, v20.2d
+	WORD $0x4e69d414 // fadd v20.2d, v0.2d, v9.2d
+	WORD $0x4e69d471 // fadd v17.2d, v3.2d, v9.2d
+	WORD $0x4e69d4b6 // fadd v22.2d, v5.2d, v9.2d
+	WORD $0x4e69d4f0 // fadd v16.2d, v7.2d, v9.2d
+	WORD $0x6e74fdf4 // fdiv v20.2d, v15.2d, v20.2d
+	WORD $0x6e71feb1 // fdiv v17.2d, v21.2d, v17.2d
+	WORD $0x6e76fdd6 // fdiv v22.2d, v14.2d, v22.2d
+	WORD $0x6e70fe50 // fdiv v16.2d, v18.2d, v16.2d
+	WORD $0x6ee0e71c // fcmgt v28.2d, v24.2d, v0.2d
+	WORD $0x6ee3e702 // fcmgt v2.2d, v24.2d, v3.2d
+	WORD $0x6ee5e719 // fcmgt v25.2d, v24.2d, v5.2d
+	WORD $0x6ee7e718 // fcmgt v24.2d, v24.2d, v7.2d
+	WORD $0x6e6f1e9c // bsl v28.16b, v20.16b, v15.16b
+	WORD $0x6e751e22 // bsl v2.16b, v17.16b, v21.16b
+	WORD $0x6e6e1ed9 // bsl v25.16b, v22.16b, v14.16b
+	WORD $0x6e721e18 // bsl v24.16b, v16.16b, v18.16b
+	WORD $0x6e60ff9c // fdiv v28.2d, v28.2d, v0.2d
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	WORD $0x6e65ff39 // fdiv v25.2d, v25.2d, v5.2d
+	WORD $0x6e67ff18 // fdiv v24.2d, v24.2d, v7.2d
+	WORD $0x6e681d26 // bsl v6.16b, v9.16b, v8.16b
+	WORD $0x6e731d3a // bsl v26.16b, v9.16b, v19.16b
+	WORD $0x6e6a1d2d // bsl v13.16b, v9.16b, v10.16b
+	FMOVQ 2576(RSP), F10
+	FMOVQ 2592(RSP), F19
+	WORD $0x6e731d2a // bsl v10.16b, v9.16b, v19.16b
+	FMOVQ 2544(RSP), F19
+	FMOVQ 2560(RSP), F8
+	WORD $0x6e681d33 // bsl v19.16b, v9.16b, v8.16b
+	FMOVQ 2512(RSP), F8
+	FMOVQ 2528(RSP), F16
+	WORD $0x6e701d28 // bsl v8.16b, v9.16b, v16.16b
+	FMOVQ 2480(RSP), F16
+	FMOVQ 2496(RSP), F22
+	WORD $0x6e761d30 // bsl v16.16b, v9.16b, v22.16b
+	FMOVQ 2448(RSP), F22
+	FMOVQ 2464(RSP), F17
+	WORD $0x6e711d36 // bsl v22.16b, v9.16b, v17.16b
+	FMOVQ 2416(RSP), F17
+	FMOVQ 2432(RSP), F20
+	WORD $0x6e741d31 // bsl v17.16b, v9.16b, v20.16b
+	FMOVQ 2384(RSP), F20
+	FMOVQ 2400(RSP), F11
+	WORD $0x6e6b1d34 // bsl v20.16b, v9.16b, v11.16b
+	FMOVQ 2352(RSP), F11
+	FMOVQ 2368(RSP), F27
+	WORD $0x6e7b1d2b // bsl v11.16b, v9.16b, v27.16b
+	FMOVQ 2320(RSP), F27
+	FMOVQ 2336(RSP), F12
+	WORD $0x6e6c1d3b // bsl v27.16b, v9.16b, v12.16b
+	FMOVQ 2288(RSP), F12
+	FMOVQ 2304(RSP), F1
+	WORD $0x6e611d2c // bsl v12.16b, v9.16b, v1.16b
+	FMOVQ 2256(RSP), F1
+	FMOVQ 2272(RSP), F4
+	WORD $0x6e641d21 // bsl v1.16b, v9.16b, v4.16b
+	FMOVQ 2224(RSP), F4
+	FMOVQ 2240(RSP), F23
+	WORD $0x6e771d24 // bsl v4.16b, v9.16b, v23.16b
+	FMOVQ 2192(RSP), F23
+	FMOVQ F24, 2224(RSP)
+	FMOVQ 2208(RSP), F24
+	WORD $0x6e781d37 // bsl v23.16b, v9.16b, v24.16b
+	FMOVQ 2160(RSP), F24
+	FMOVQ F25, 2192(RSP)
+	FMOVQ 2176(RSP), F25
+	WORD $0x6e791d38 // bsl v24.16b, v9.16b, v25.16b
+	FMOVQ 2128(RSP), F25
+	FMOVQ F2, 2160(RSP)
+	FMOVQ 2144(RSP), F2
+	WORD $0x6e621d39 // bsl v25.16b, v9.16b, v2.16b
+	FMOVQ 2096(RSP), F2
+	FMOVQ F28, 2128(RSP)
+	FMOVQ 2112(RSP), F28
+	WORD $0x6e7c1d22 // bsl v2.16b, v9.16b, v28.16b
+	FMOVQ 2064(RSP), F28
+	FMOVQ 2080(RSP), F7
+	WORD $0x6e671d3c // bsl v28.16b, v9.16b, v7.16b
+	FMOVQ 2032(RSP), F7
+	FMOVQ 2048(RSP), F5
+	WORD $0x6e651d27 // bsl v7.16b, v9.16b, v5.16b
+	FMOVQ 2000(RSP), F5
+	FMOVQ 2016(RSP), F3
+	WORD $0x6e631d25 // bsl v5.16b, v9.16b, v3.16b
+	FMOVQ 1968(RSP), F3
+	FMOVQ 1984(RSP), F0
+	WORD $0x6e601d23 // bsl v3.16b, v9.16b, v0.16b
+	FMOVQ 1936(RSP), F0
+	FMOVQ F18, 1968(RSP)
+	FMOVQ 1952(RSP), F18
+	WORD $0x6e721d20 // bsl v0.16b, v9.16b, v18.16b
+	FMOVQ 1904(RSP), F18
+	FMOVQ F14, 1936(RSP)
+	FMOVQ 1920(RSP), F14
+	WORD $0x6e6e1d32 // bsl v18.16b, v9.16b, v14.16b
+	FMOVQ 1872(RSP), F14
+	FMOVQ F21, 1904(RSP)
+	FMOVQ 1888(RSP), F21
+	WORD $0x6e751d2e // bsl v14.16b, v9.16b, v21.16b
+	FMOVQ 1840(RSP), F21
+	FMOVQ F15, 1872(RSP)
+	FMOVQ 1856(RSP), F15
+	WORD $0x6e6f1d35 // bsl v21.16b, v9.16b, v15.16b
+	FMOVQ 1808(RSP), F15
+	FMOVQ F10, 1840(RSP)
+	FMOVQ 1824(RSP), F10
+	WORD $0x6e6a1d2f // bsl v15.16b, v9.16b, v10.16b
+	FMOVQ 1776(RSP), F10
+	FMOVQ F13, 1808(RSP)
+	FMOVQ 1792(RSP), F13
+	WORD $0x6e6d1d2a // bsl v10.16b, v9.16b, v13.16b
+	FMOVQ 1744(RSP), F13
+	FMOVQ F26, 1776(RSP)
+	FMOVQ 1760(RSP), F26
+	WORD $0x6e7a1d2d // bsl v13.16b, v9.16b, v26.16b
+	FMOVQ 1712(RSP), F26
+	FMOVQ F6, 1744(RSP)
+	FMOVQ 1728(RSP), F6
+	WORD $0x6e661d3a // bsl v26.16b, v9.16b, v6.16b
+	FMOVQ 1680(RSP), F6
+	FMOVQ F22, 1712(RSP)
+	FMOVQ 1696(RSP), F22
+	WORD $0x6e761d26 // bsl v6.16b, v9.16b, v22.16b
+	FMOVQ 1648(RSP), F22
+	FMOVQ F16, 1680(RSP)
+	FMOVQ 1664(RSP), F16
+	WORD $0x6e701d36 // bsl v22.16b, v9.16b, v16.16b
+	FMOVQ 1616(RSP), F16
+	FMOVQ F8, 1648(RSP)
+	FMOVQ 1632(RSP), F8
+	WORD $0x6e681d30 // bsl v16.16b, v9.16b, v8.16b
+	FMOVQ 1584(RSP), F8
+	FMOVQ F19, 1616(RSP)
+	FMOVQ 1600(RSP), F19
+	WORD $0x6e731d28 // bsl v8.16b, v9.16b, v19.16b
+	FMOVQ 1552(RSP), F19
+	FMOVQ F27, 1584(RSP)
+	FMOVQ 1568(RSP), F27
+	WORD $0x6e7b1d33 // bsl v19.16b, v9.16b, v27.16b
+	FMOVQ 1520(RSP), F27
+	FMOVQ F11, 1552(RSP)
+	FMOVQ 1536(RSP), F11
+	WORD $0x6e6b1d3b // bsl v27.16b, v9.16b, v11.16b
+	FMOVQ 1488(RSP), F11
+	FMOVQ F20, 1520(RSP)
+	FMOVQ 1504(RSP), F20
+	WORD $0x6e741d2b // bsl v11.16b, v9.16b, v20.16b
+	FMOVQ 1456(RSP), F20
+	FMOVQ F17, 1488(RSP)
+	FMOVQ 1472(RSP), F17
+	WORD $0x6e711d34 // bsl v20.16b, v9.16b, v17.16b
+	FMOVQ 1424(RSP), F17
+	FMOVQ F23, 1456(RSP)
+	FMOVQ 1440(RSP), F23
+	WORD $0x6e771d31 // bsl v17.16b, v9.16b, v23.16b
+	FMOVQ 1392(RSP), F23
+	FMOVQ F4, 1424(RSP)
+	FMOVQ 1408(RSP), F4
+	WORD $0x6e641d37 // bsl v23.16b, v9.16b, v4.16b
+	FMOVQ 1360(RSP), F4
+	FMOVQ F1, 1392(RSP)
+	FMOVQ 1376(RSP), F1
+	WORD $0x6e611d24 // bsl v4.16b, v9.16b, v1.16b
+	FMOVQ 1328(RSP), F1
+	FMOVQ F12, 1360(RSP)
+	FMOVQ 1344(RSP), F12
+	WORD $0x6e6c1d21 // bsl v1.16b, v9.16b, v12.16b
+	FMOVQ 1296(RSP), F12
+	FMOVQ F28, 1328(RSP)
+	FMOVQ 1312(RSP), F28
+	WORD $0x6e7c1d2c // bsl v12.16b, v9.16b, v28.16b
+	FMOVQ 1264(RSP), F28
+	FMOVQ F2, 1296(RSP)
+	FMOVQ 1280(RSP), F2
+	WORD $0x6e621d3c // bsl v28.16b, v9.16b, v2.16b
+	FMOVQ 1232(RSP), F2
+	FMOVQ F25, 1264(RSP)
+	FMOVQ 1248(RSP), F25
+	WORD $0x6e791d22 // bsl v2.16b, v9.16b, v25.16b
+	FMOVQ 1200(RSP), F25
+	FMOVQ F24, 1232(RSP)
+	FMOVQ 1216(RSP), F24
+	WORD $0x6e781d39 // bsl v25.16b, v9.16b, v24.16b
+	FMOVQ 1168(RSP), F24
+	FMOVQ F0, 1200(RSP)
+	FMOVQ 1184(RSP), F0
+	WORD $0x6e601d38 // bsl v24.16b, v9.16b, v0.16b
+	FMOVQ 1136(RSP), F0
+	FMOVQ F3, 1168(RSP)
+	FMOVQ 1152(RSP), F3
+	WORD $0x6e631d20 // bsl v0.16b, v9.16b, v3.16b
+	FMOVQ 1104(RSP), F3
+	FMOVQ F5, 1136(RSP)
+	FMOVQ 1120(RSP), F5
+	WORD $0x6e651d23 // bsl v3.16b, v9.16b, v5.16b
+	FMOVQ 1072(RSP), F5
+	FMOVQ F7, 1104(RSP)
+	FMOVQ 1088(RSP), F7
+	WORD $0x6e671d25 // bsl v5.16b, v9.16b, v7.16b
+	FMOVQ 1040(RSP), F7
+	FMOVQ F15, 1072(RSP)
+	FMOVQ 1056(RSP), F15
+	WORD $0x6e6f1d27 // bsl v7.16b, v9.16b, v15.16b
+	FMOVQ 1008(RSP), F15
+	FMOVQ F21, 1040(RSP)
+	FMOVQ 1024(RSP), F21
+	WORD $0x6e751d2f // bsl v15.16b, v9.16b, v21.16b
+	FMOVQ 976(RSP), F21
+	FMOVQ F14, 1008(RSP)
+	FMOVQ 992(RSP), F14
+	WORD $0x6e6e1d35 // bsl v21.16b, v9.16b, v14.16b
+	FMOVQ 944(RSP), F14
+	FMOVQ F18, 976(RSP)
+	FMOVQ 960(RSP), F18
+	WORD $0x6e721d2e // bsl v14.16b, v9.16b, v18.16b
+	FMOVQ 912(RSP), F18
+	FMOVQ F6, 944(RSP)
+	FMOVQ 928(RSP), F6
+	WORD $0x6e661d32 // bsl v18.16b, v9.16b, v6.16b
+	FMOVQ 880(RSP), F6
+	FMOVQ F26, 912(RSP)
+	FMOVQ 896(RSP), F26
+	WORD $0x6e7a1d26 // bsl v6.16b, v9.16b, v26.16b
+	FMOVQ 848(RSP), F26
+	FMOVQ F13, 880(RSP)
+	FMOVQ 864(RSP), F13
+	WORD $0x6e6d1d3a // bsl v26.16b, v9.16b, v13.16b
+	FMOVQ 816(RSP), F13
+	FMOVQ F10, 848(RSP)
+	FMOVQ 832(RSP), F10
+	WORD $0x6e6a1d2d // bsl v13.16b, v9.16b, v10.16b
+	FMOVQ 784(RSP), F10
+	FMOVQ F19, 816(RSP)
+	FMOVQ 800(RSP), F19
+	WORD $0x6e731d2a // bsl v10.16b, v9.16b, v19.16b
+	FMOVQ 752(RSP), F19
+	FMOVQ F8, 784(RSP)
+	FMOVQ 768(RSP), F8
+	WORD $0x6e681d33 // bsl v19.16b, v9.16b, v8.16b
+	FMOVQ 720(RSP), F8
+	FMOVQ F16, 752(RSP)
+	FMOVQ 736(RSP), F16
+	WORD $0x6e701d28 // bsl v8.16b, v9.16b, v16.16b
+	FMOVQ 688(RSP), F16
+	FMOVQ F22, 720(RSP)
+	FMOVQ 704(RSP), F22
+	WORD $0x6e761d30 // bsl v16.16b, v9.16b, v22.16b
+	FMOVQ 656(RSP), F22
+	FMOVQ F17, 688(RSP)
+	FMOVQ 672(RSP), F17
+	WORD $0x6e711d36 // bsl v22.16b, v9.16b, v17.16b
+	FMOVQ 624(RSP), F17
+	FMOVQ F20, 656(RSP)
+	FMOVQ 640(RSP), F20
+	WORD $0x6e741d31 // bsl v17.16b, v9.16b, v20.16b
+	FMOVQ 592(RSP), F20
+	FMOVQ F11, 624(RSP)
+	FMOVQ 608(RSP), F11
+	WORD $0x6e6b1d34 // bsl v20.16b, v9.16b, v11.16b
+	FMOVQ 560(RSP), F11
+	FMOVQ F27, 592(RSP)
+	FMOVQ 576(RSP), F27
+	WORD $0x6e7b1d2b // bsl v11.16b, v9.16b, v27.16b
+	FMOVQ 528(RSP), F27
+	FMOVQ F12, 560(RSP)
+	FMOVQ 544(RSP), F12
+	WORD $0x6e6c1d3b // bsl v27.16b, v9.16b, v12.16b
+	FMOVQ 496(RSP), F12
+	FMOVQ F1, 528(RSP)
+	FMOVQ 512(RSP), F1
+	WORD $0x6e611d2c // bsl v12.16b, v9.16b, v1.16b
+	FMOVQ 464(RSP), F1
+	FMOVQ F4, 496(RSP)
+	FMOVQ 480(RSP), F4
+	WORD $0x6e641d21 // bsl v1.16b, v9.16b, v4.16b
+	FMOVQ 432(RSP), F4
+	FMOVQ F23, 464(RSP)
+	FMOVQ 448(RSP), F23
+	WORD $0x6e771d24 // bsl v4.16b, v9.16b, v23.16b
+	FMOVQ 400(RSP), F23
+	FMOVQ F24, 432(RSP)
+	FMOVQ 416(RSP), F24
+	WORD $0x6e781d37 // bsl v23.16b, v9.16b, v24.16b
+	FMOVQ 368(RSP), F24
+	FMOVQ F25, 400(RSP)
+	FMOVQ 384(RSP), F25
+	WORD $0x6e791d38 // bsl v24.16b, v9.16b, v25.16b
+	FMOVQ 336(RSP), F25
+	FMOVQ F2, 368(RSP)
+	FMOVQ 352(RSP), F2
+	WORD $0x6e621d39 // bsl v25.16b, v9.16b, v2.16b
+	FMOVQ 304(RSP), F2
+	FMOVQ F28, 336(RSP)
+	FMOVQ 320(RSP), F28
+	WORD $0x6e7c1d22 // bsl v2.16b, v9.16b, v28.16b
+	FMOVQ 272(RSP), F28
+	FMOVQ F7, 304(RSP)
+	FMOVQ 288(RSP), F7
+	WORD $0x6e671d3c // bsl v28.16b, v9.16b, v7.16b
+	FMOVQ 240(RSP), F7
+	FMOVQ F5, 272(RSP)
+	FMOVQ 256(RSP), F5
+	WORD $0x6e651d27 // bsl v7.16b, v9.16b, v5.16b
+	FMOVQ 208(RSP), F5
+	FMOVQ F3, 240(RSP)
+	FMOVQ 224(RSP), F3
+	WORD $0x6e631d25 // bsl v5.16b, v9.16b, v3.16b
+	FMOVQ 176(RSP), F3
+	FMOVQ F0, 208(RSP)
+	FMOVQ 192(RSP), F0
+	WORD $0x6e601d23 // bsl v3.16b, v9.16b, v0.16b
+	FMOVQ 144(RSP), F0
+	FMOVQ F18, 176(RSP)
+	FMOVQ 160(RSP), F18
+	WORD $0x6e721d20 // bsl v0.16b, v9.16b, v18.16b
+	FMOVQ 112(RSP), F18
+	FMOVQ F14, 144(RSP)
+	FMOVQ 128(RSP), F14
+	WORD $0x6e6e1d32 // bsl v18.16b, v9.16b, v14.16b
+	FMOVQ 80(RSP), F14
+	FMOVQ F21, 112(RSP)
+	FMOVQ 96(RSP), F21
+	WORD $0x6e751d2e // bsl v14.16b, v9.16b, v21.16b
+	FMOVQ 48(RSP), F21
+	FMOVQ F15, 80(RSP)
+	FMOVQ 64(RSP), F15
+	WORD $0x6e6f1d35 // bsl v21.16b, v9.16b, v15.16b
+	FMOVQ 16(RSP), F15
+	FMOVQ F10, 48(RSP)
+	FMOVQ 32(RSP), F10
+	WORD $0x6e6a1d2f // bsl v15.16b, v9.16b, v10.16b
+	WORD $0x6e72dd32 // fmul v18.2d, v9.2d, v18.2d
+	WORD $0x6e6edd2e // fmul v14.2d, v9.2d, v14.2d
+	WORD $0x6e75dd35 // fmul v21.2d, v9.2d, v21.2d
+	WORD $0x6e6fdd29 // fmul v9.2d, v9.2d, v15.2d
+	WORD $0x6e67de52 // fmul v18.2d, v18.2d, v7.2d
+	WORD $0x6e65ddce // fmul v14.2d, v14.2d, v5.2d
+	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
+	WORD $0x6e60dd29 // fmul v9.2d, v9.2d, v0.2d
+	WORD $0x6e78de52 // fmul v18.2d, v18.2d, v24.2d
+	WORD $0x6e79ddce // fmul v14.2d, v14.2d, v25.2d
+	WORD $0x6e62deb5 // fmul v21.2d, v21.2d, v2.2d
+	WORD $0x6e7cdd29 // fmul v9.2d, v9.2d, v28.2d
+	WORD $0x6e6cde52 // fmul v18.2d, v18.2d, v12.2d
+	WORD $0x6e61ddce // fmul v14.2d, v14.2d, v1.2d
+	WORD $0x6e64deb5 // fmul v21.2d, v21.2d, v4.2d
+	WORD $0x6e77dd29 // fmul v9.2d, v9.2d, v23.2d
+	WORD $0x6e71de52 // fmul v18.2d, v18.2d, v17.2d
+	WORD $0x6e74ddce // fmul v14.2d, v14.2d, v20.2d
+	WORD $0x6e6bdeb5 // fmul v21.2d, v21.2d, v11.2d
+	WORD $0x6e7bdd29 // fmul v9.2d, v9.2d, v27.2d
+	WORD $0x6e73de52 // fmul v18.2d, v18.2d, v19.2d
+	WORD $0x6e68ddce // fmul v14.2d, v14.2d, v8.2d
+	WORD $0x6e70deb5 // fmul v21.2d, v21.2d, v16.2d
+	WORD $0x6e76dd29 // fmul v9.2d, v9.2d, v22.2d
+	WORD $0x6e66de52 // fmul v18.2d, v18.2d, v6.2d
+	WORD $0x6e7addce // fmul v14.2d, v14.2d, v26.2d
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 48(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 80(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 112(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 144(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 176(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 208(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 240(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 272(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 304(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 336(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 368(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 400(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 432(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 464(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 496(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 528(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 560(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 592(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 624(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 656(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 688(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 720(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 752(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 784(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 816(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 848(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 880(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 912(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 944(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 976(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 1008(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 1040(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 1072(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 1104(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 1136(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 1168(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 1200(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 1232(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 1264(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 1296(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 1328(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 1360(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 1392(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 1424(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 1456(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 1488(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 1520(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 1552(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 1584(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 1616(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 1648(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 1680(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 1712(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 1744(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 1776(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 1808(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 1840(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 1872(RSP), F13
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	FMOVQ 1904(RSP), F13
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	FMOVQ 1936(RSP), F13
+	WORD $0x6e6ddeb5 // fmul v21.2d, v21.2d, v13.2d
+	FMOVQ 1968(RSP), F13
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	FMOVQ 0(R1), F13
+	FMOVQ 3696(R15), F26
+	WORD $0x6eede746 // fcmgt v6.2d, v26.2d, v13.2d
+	FMOVQ 16(R1), F22
+	WORD $0x6ef6e750 // fcmgt v16.2d, v26.2d, v22.2d
+	FMOVQ 32(R1), F8
+	WORD $0x6ee8e753 // fcmgt v19.2d, v26.2d, v8.2d
+	FMOVQ 48(R1), F27
+	WORD $0x6efbe75a // fcmgt v26.2d, v26.2d, v27.2d
+	FMOVQ 2128(RSP), F11
+	WORD $0x6e721d66 // bsl v6.16b, v11.16b, v18.16b
+	FMOVQ 2160(RSP), F11
+	WORD $0x6e6e1d70 // bsl v16.16b, v11.16b, v14.16b
+	FMOVQ 2192(RSP), F11
+	WORD $0x6e751d73 // bsl v19.16b, v11.16b, v21.16b
+	FMOVQ 2224(RSP), F11
+	WORD $0x6e691d7a // bsl v26.16b, v11.16b, v9.16b
+	FMOVQ 32(R15), F11
+	WORD $0x6eebe5a9 // fcmgt v9.2d, v13.2d, v11.2d
+	WORD $0x6e205929 // mvn v9.16b, v9.16b
+	WORD $0x6eebe6d5 // fcmgt v21.2d, v22.2d, v11.2d
+	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
+	WORD $0x6eebe50e // fcmgt v14.2d, v8.2d, v11.2d
+	WORD $0x6e2059ce // mvn v14.16b, v14.16b
+	WORD $0x6eebe76b // fcmgt v11.2d, v27.2d, v11.2d
+	WORD $0x6e20596b // mvn v11.16b, v11.16b
+	FMOVQ 4192(R15), F18
+	WORD $0x6eede64d // fcmgt v13.2d, v18.2d, v13.2d
+	WORD $0x6e2059ad // mvn v13.16b, v13.16b
+	WORD $0x6ef6e656 // fcmgt v22.2d, v18.2d, v22.2d
+	WORD $0x6e205ad6 // mvn v22.16b, v22.16b
+	WORD $0x6ee8e648 // fcmgt v8.2d, v18.2d, v8.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
+	WORD $0x6efbe65b // fcmgt v27.2d, v18.2d, v27.2d
+	WORD $0x6e205b7b // mvn v27.16b, v27.16b
+	WORD $0x4ead1d29 // orr v9.16b, v9.16b, v13.16b
+	WORD $0x4eb61eb5 // orr v21.16b, v21.16b, v22.16b
+	WORD $0x4ea81dce // orr v14.16b, v14.16b, v8.16b
+	WORD $0x4ebb1d6b // orr v11.16b, v11.16b, v27.16b
+	FMOVQ 0(R0), F27
+	WORD $0x6ee91cdb // bif v27.16b, v6.16b, v9.16b
+	FMOVQ 16(R0), F6
+	WORD $0x6ef51e06 // bif v6.16b, v16.16b, v21.16b
+	FMOVQ 32(R0), F16
+	WORD $0x6eee1e70 // bif v16.16b, v19.16b, v14.16b
+	FMOVQ 48(R0), F19
+	WORD $0x6eeb1f53 // bif v19.16b, v26.16b, v11.16b
+	FMOVQ 112(R15), F29
+	WORD $0x6ebd1d3f // bit v31.16b, v9.16b, v29.16b
+	FMOVQ F27, 0(R0)
+	FMOVQ 128(R15), F29
+	WORD $0x6ebd1ebf // bit v31.16b, v21.16b, v29.16b
+	FMOVQ F6, 16(R0)
+	FMOVQ 144(R15), F29
+	WORD $0x6ebd1ddf // bit v31.16b, v14.16b, v29.16b
+	FMOVQ F16, 32(R0)
+	FMOVQ 160(R15), F29
+	WORD $0x6ebd1d7f // bit v31.16b, v11.16b, v29.16b
+	FMOVQ F19, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $8, R16
+	WORD $0x5ef1bbfd // addp d29, v31.2d
+	FMOVD F29, R20
+	CBNZ R20, end
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R1), F0
+	FMOVQ 3680(R15), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	FMOVQ 48(R15), F3
+	WORD $0x4ee3d404 // fsub v4.2d, v0.2d, v3.2d
+	WORD $0x4ea21c45 // orr v5.16b, v2.16b, v2.16b
+	WORD $0x6e641c05 // bsl v5.16b, v0.16b, v4.16b
+	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4a7 // fsub v7.2d, v5.2d, v3.2d
+	WORD $0x6ee61ce5 // bif v5.16b, v7.16b, v6.16b
+	WORD $0x6ee5e428 // fcmgt v8.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4a9 // fsub v9.2d, v5.2d, v3.2d
+	WORD $0x6ee81d25 // bif v5.16b, v9.16b, v8.16b
+	WORD $0x6ee5e42a // fcmgt v10.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4ab // fsub v11.2d, v5.2d, v3.2d
+	WORD $0x6eea1d65 // bif v5.16b, v11.16b, v10.16b
+	WORD $0x6ee5e42c // fcmgt v12.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4ad // fsub v13.2d, v5.2d, v3.2d
+	WORD $0x6eec1da5 // bif v5.16b, v13.16b, v12.16b
+	WORD $0x6ee5e42e // fcmgt v14.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4af // fsub v15.2d, v5.2d, v3.2d
+	WORD $0x6eee1de5 // bif v5.16b, v15.16b, v14.16b
+	WORD $0x6ee5e430 // fcmgt v16.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4b1 // fsub v17.2d, v5.2d, v3.2d
+	WORD $0x6ef01e25 // bif v5.16b, v17.16b, v16.16b
+	WORD $0x6ee5e432 // fcmgt v18.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4b3 // fsub v19.2d, v5.2d, v3.2d
+	WORD $0x6ef21e65 // bif v5.16b, v19.16b, v18.16b
+	WORD $0x6ee5e434 // fcmgt v20.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4b5 // fsub v21.2d, v5.2d, v3.2d
+	WORD $0x6ef41ea5 // bif v5.16b, v21.16b, v20.16b
+	WORD $0x6ee5e436 // fcmgt v22.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4b7 // fsub v23.2d, v5.2d, v3.2d
+	WORD $0x6ef61ee5 // bif v5.16b, v23.16b, v22.16b
+	WORD $0x6ee5e438 // fcmgt v24.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4b9 // fsub v25.2d, v5.2d, v3.2d
+	WORD $0x6ef81f25 // bif v5.16b, v25.16b, v24.16b
+	WORD $0x6ee5e43a // fcmgt v26.2d, v1.2d, v5.2d
+	WORD $0x4ee3d4bb // fsub v27.2d, v5.2d, v3.2d
+	WORD $0x6efa1f65 // bif v5.16b, v27.16b, v26.16b
+	WORD $0x6ee5e43c // fcmgt v28.2d, v1.2d, v5.2d
+	FMOVQ F2, 16(RSP)
+	WORD $0x4ee3d4a2 // fsub v2.2d, v5.2d, v3.2d
+	WORD $0x6efc1c45 // bif v5.16b, v2.16b, v28.16b
+	FMOVQ F4, 32(RSP)
+	WORD $0x6ee5e424 // fcmgt v4.2d, v1.2d, v5.2d
+	FMOVQ F6, 48(RSP)
+	WORD $0x4ee3d4a6 // fsub v6.2d, v5.2d, v3.2d
+	WORD $0x6ee41cc5 // bif v5.16b, v6.16b, v4.16b
+	FMOVQ F7, 64(RSP)
+	WORD $0x6ee5e427 // fcmgt v7.2d, v1.2d, v5.2d
+	FMOVQ F8, 80(RSP)
+	WORD $0x4ee3d4a8 // fsub v8.2d, v5.2d, v3.2d
+	WORD $0x6ee71d05 // bif v5.16b, v8.16b, v7.16b
+	FMOVQ F9, 96(RSP)
+	WORD $0x6ee5e429 // fcmgt v9.2d, v1.2d, v5.2d
+	FMOVQ F10, 112(RSP)
+	WORD $0x4ee3d4aa // fsub v10.2d, v5.2d, v3.2d
+	WORD $0x6ee91d45 // bif v5.16b, v10.16b, v9.16b
+	FMOVQ F11, 128(RSP)
+	WORD $0x6ee5e42b // fcmgt v11.2d, v1.2d, v5.2d
+	FMOVQ F12, 144(RSP)
+	WORD $0x4ee3d4ac // fsub v12.2d, v5.2d, v3.2d
+	WORD $0x6eeb1d85 // bif v5.16b, v12.16b, v11.16b
+	FMOVQ F13, 160(RSP)
+	WORD $0x6ee5e42d // fcmgt v13.2d, v1.2d, v5.2d
+	FMOVQ F14, 176(RSP)
+	WORD $0x4ee3d4ae // fsub v14.2d, v5.2d, v3.2d
+	WORD $0x6eed1dc5 // bif v5.16b, v14.16b, v13.16b
+	FMOVQ F15, 192(RSP)
+	WORD $0x6ee5e42f // fcmgt v15.2d, v1.2d, v5.2d
+	FMOVQ F16, 208(RSP)
+	WORD $0x4ee3d4b0 // fsub v16.2d, v5.2d, v3.2d
+	WORD $0x6eef1e05 // bif v5.16b, v16.16b, v15.16b
+	FMOVQ F17, 224(RSP)
+	WORD $0x6ee5e431 // fcmgt v17.2d, v1.2d, v5.2d
+	FMOVQ F18, 240(RSP)
+	WORD $0x4ee3d4b2 // fsub v18.2d, v5.2d, v3.2d
+	WORD $0x6ef11e45 // bif v5.16b, v18.16b, v17.16b
+	WORD $0x6ee5e421 // fcmgt v1.2d, v1.2d, v5.2d
+	FMOVQ F19, 256(RSP)
+	WORD $0x4ee3d4b3 // fsub v19.2d, v5.2d, v3.2d
+	WORD $0x6ee11e65 // bif v5.16b, v19.16b, v1.16b
+	FMOVQ F20, 272(RSP)
+	FMOVQ 736(R15), F20
+	WORD $0x4ef4d4a5 // fsub v5.2d, v5.2d, v20.2d
+	FMOVQ 3696(R15), F20
+	WORD $0x6ee0e694 // fcmgt v20.2d, v20.2d, v0.2d
+	FMOVQ F21, 288(RSP)
+	WORD $0x4ee3d415 // fsub v21.2d, v0.2d, v3.2d
+	WORD $0x6e651eb4 // bsl v20.16b, v21.16b, v5.16b
+	FMOVQ 432(R15), F21
+	WORD $0x6ee0e6a5 // fcmgt v5.2d, v21.2d, v0.2d
+	WORD $0x6e741c05 // bsl v5.16b, v0.16b, v20.16b
+	FMOVQ 3712(R15), F20
+	FMOVQ 3728(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3744(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3760(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3776(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3792(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3808(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3824(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3840(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3856(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3872(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3888(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3904(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3920(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3936(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3952(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3968(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 3984(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 4000(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	WORD $0x6e65de94 // fmul v20.2d, v20.2d, v5.2d
+	FMOVQ 176(R15), F5
+	WORD $0x4e74f4a5 // fmax v5.2d, v5.2d, v20.2d
+	FMOVQ 192(R15), F20
+	WORD $0x4ee5f694 // fmin v20.2d, v20.2d, v5.2d
+	FMOVQ 208(R15), F5
+	FMOVQ 224(R15), F29
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ F22, 304(RSP)
+	FMOVQ 224(R15), F22
+	WORD $0x4ef6d4a5 // fsub v5.2d, v5.2d, v22.2d
+	FMOVQ 240(R15), F22
+	WORD $0x4ef6ccb4 // fmls v20.2d, v5.2d, v22.2d
+	FMOVQ 256(R15), F22
+	WORD $0x4ef6ccb4 // fmls v20.2d, v5.2d, v22.2d
+	FMOVQ 272(R15), F22
+	FMOVQ 288(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 304(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 320(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e74cedd // fmla v29.2d, v22.2d, v20.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	WORD $0x6e75dcb6 // fmul v22.2d, v5.2d, v21.2d
+	WORD $0x4e619ad6 // frintm v22.2d, v22.2d
+	FMOVQ F23, 320(RSP)
+	FMOVQ 448(R15), F23
+	FMOVQ F24, 336(RSP)
+	WORD $0x4e77d6d8 // fadd v24.2d, v22.2d, v23.2d
+	WORD $0x4f745718 // shl v24.2d, v24.2d, #52
+	WORD $0x6e78de94 // fmul v20.2d, v20.2d, v24.2d
+	WORD $0x4ef6d4a5 // fsub v5.2d, v5.2d, v22.2d
+	WORD $0x4e77d4a5 // fadd v5.2d, v5.2d, v23.2d
+	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
+	WORD $0x6e65de94 // fmul v20.2d, v20.2d, v5.2d
+	WORD $0x4e63d405 // fadd v5.2d, v0.2d, v3.2d
+	WORD $0x6e65fe85 // fdiv v5.2d, v20.2d, v5.2d
+	WORD $0x6ee0e6b5 // fcmgt v21.2d, v21.2d, v0.2d
+	WORD $0x6e741cb5 // bsl v21.16b, v5.16b, v20.16b
+	WORD $0x6e60feb5 // fdiv v21.2d, v21.2d, v0.2d
+	WORD $0x6e731c61 // bsl v1.16b, v3.16b, v19.16b
+	WORD $0x6e721c71 // bsl v17.16b, v3.16b, v18.16b
+	WORD $0x6e701c6f // bsl v15.16b, v3.16b, v16.16b
+	WORD $0x6e6e1c6d // bsl v13.16b, v3.16b, v14.16b
+	WORD $0x6e6c1c6b // bsl v11.16b, v3.16b, v12.16b
+	WORD $0x6e6a1c69 // bsl v9.16b, v3.16b, v10.16b
+	WORD $0x6e681c67 // bsl v7.16b, v3.16b, v8.16b
+	WORD $0x6e661c64 // bsl v4.16b, v3.16b, v6.16b
+	WORD $0x6e621c7c // bsl v28.16b, v3.16b, v2.16b
+	WORD $0x6e7b1c7a // bsl v26.16b, v3.16b, v27.16b
+	FMOVQ 336(RSP), F27
+	WORD $0x6e791c7b // bsl v27.16b, v3.16b, v25.16b
+	FMOVQ 304(RSP), F25
+	FMOVQ 320(RSP), F2
+	WORD $0x6e621c79 // bsl v25.16b, v3.16b, v2.16b
+	FMOVQ 272(RSP), F2
+	FMOVQ 288(RSP), F6
+	WORD $0x6e661c62 // bsl v2.16b, v3.16b, v6.16b
+	FMOVQ 240(RSP), F6
+	FMOVQ 256(RSP), F8
+	WORD $0x6e681c66 // bsl v6.16b, v3.16b, v8.16b
+	FMOVQ 208(RSP), F8
+	FMOVQ 224(RSP), F10
+	WORD $0x6e6a1c68 // bsl v8.16b, v3.16b, v10.16b
+	FMOVQ 176(RSP), F10
+	FMOVQ 192(RSP), F12
+	WORD $0x6e6c1c6a // bsl v10.16b, v3.16b, v12.16b
+	FMOVQ 144(RSP), F12
+	FMOVQ 160(RSP), F14
+	WORD $0x6e6e1c6c // bsl v12.16b, v3.16b, v14.16b
+	FMOVQ 112(RSP), F14
+	FMOVQ 128(RSP), F16
+	WORD $0x6e701c6e // bsl v14.16b, v3.16b, v16.16b
+	FMOVQ 80(RSP), F16
+	FMOVQ 96(RSP), F18
+	WORD $0x6e721c70 // bsl v16.16b, v3.16b, v18.16b
+	FMOVQ 48(RSP), F18
+	FMOVQ 64(RSP), F19
+	WORD $0x6e731c72 // bsl v18.16b, v3.16b, v19.16b
+	FMOVQ 16(RSP), F19
+	FMOVQ 32(RSP), F5
+	WORD $0x6e651c73 // bsl v19.16b, v3.16b, v5.16b
+	WORD $0x6e73dc63 // fmul v3.2d, v3.2d, v19.2d
+	WORD $0x6e72dc63 // fmul v3.2d, v3.2d, v18.2d
+	WORD $0x6e70dc63 // fmul v3.2d, v3.2d, v16.2d
+	WORD $0x6e6edc63 // fmul v3.2d, v3.2d, v14.2d
+	WORD $0x6e6cdc63 // fmul v3.2d, v3.2d, v12.2d
+	WORD $0x6e6adc63 // fmul v3.2d, v3.2d, v10.2d
+	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
+	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
+	WORD $0x6e62dc63 // fmul v3.2d, v3.2d, v2.2d
+	WORD $0x6e79dc63 // fmul v3.2d, v3.2d, v25.2d
+	WORD $0x6e7bdc63 // fmul v3.2d, v3.2d, v27.2d
+	WORD $0x6e7adc63 // fmul v3.2d, v3.2d, v26.2d
+	WORD $0x6e7cdc63 // fmul v3.2d, v3.2d, v28.2d
+	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
+	WORD $0x6e67dc63 // fmul v3.2d, v3.2d, v7.2d
+	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
+	WORD $0x6e6bdc63 // fmul v3.2d, v3.2d, v11.2d
+	WORD $0x6e6ddc63 // fmul v3.2d, v3.2d, v13.2d
+	WORD $0x6e6fdc63 // fmul v3.2d, v3.2d, v15.2d
+	WORD $0x6e71dc63 // fmul v3.2d, v3.2d, v17.2d
+	WORD $0x6e61dc63 // fmul v3.2d, v3.2d, v1.2d
+	WORD $0x6e74dc63 // fmul v3.2d, v3.2d, v20.2d
+	FMOVQ 3696(R15), F20
+	WORD $0x6ee0e694 // fcmgt v20.2d, v20.2d, v0.2d
+	WORD $0x6e631eb4 // bsl v20.16b, v21.16b, v3.16b
+	FMOVQ 32(R15), F21
+	WORD $0x6ef5e415 // fcmgt v21.2d, v0.2d, v21.2d
+	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
+	FMOVQ 4192(R15), F3
+	WORD $0x6ee0e460 // fcmgt v0.2d, v3.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	WORD $0x4ea01eb5 // orr v21.16b, v21.16b, v0.16b
+	FMOVQ 0(R0), F0
+	WORD $0x6ef51e80 // bif v0.16b, v20.16b, v21.16b
+	FMOVQ 160(R15), F29
+	WORD $0x6ebd1ebf // bit v31.16b, v21.16b, v29.16b
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $2, R16
+	WORD $0x5ef1bbfd // addp d29, v31.2d
+	FMOVD F29, R20
+	CBNZ R20, end
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+end:
+	MOVD R20, rare+64(FP)
+	MOVD R16, done+56(FP)
+	RET
+
+// func digammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+TEXT ·digammaNEON(SB), $1576-72
+	MOVD $constants<>(SB), R15
+	MOVD from+48(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD x_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD ZR, R20
+	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
+	B by4Test
+by4:
+	FMOVQ 0(R1), F0
+	FMOVQ 4208(R15), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	FMOVQ 16(R1), F3
+	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
+	FMOVQ 32(R1), F5
+	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
+	FMOVQ 48(R1), F7
+	WORD $0x6ee7e428 // fcmgt v8.2d, v1.2d, v7.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e291c4a // and v10.16b, v2.16b, v9.16b
+	WORD $0x4e291c8b // and v11.16b, v4.16b, v9.16b
+	WORD $0x4e291ccc // and v12.16b, v6.16b, v9.16b
+	WORD $0x4e291d0d // and v13.16b, v8.16b, v9.16b
+	WORD $0x4e6ad40a // fadd v10.2d, v0.2d, v10.2d
+	WORD $0x4e6bd46b // fadd v11.2d, v3.2d, v11.2d
+	WORD $0x4e6cd4ac // fadd v12.2d, v5.2d, v12.2d
+	WORD $0x4e6dd4ed // fadd v13.2d, v7.2d, v13.2d
+	WORD $0x6eeae42e // fcmgt v14.2d, v1.2d, v10.2d
+	WORD $0x6eebe42f // fcmgt v15.2d, v1.2d, v11.2d
+	WORD $0x6eece430 // fcmgt v16.2d, v1.2d, v12.2d
+	WORD $0x6eede431 // fcmgt v17.2d, v1.2d, v13.2d
+	WORD $0x4e291dd2 // and v18.16b, v14.16b, v9.16b
+	WORD $0x4e291df3 // and v19.16b, v15.16b, v9.16b
+	WORD $0x4e291e14 // and v20.16b, v16.16b, v9.16b
+	WORD $0x4e291e35 // and v21.16b, v17.16b, v9.16b
+	WORD $0x4e72d552 // fadd v18.2d, v10.2d, v18.2d
+	WORD $0x4e73d573 // fadd v19.2d, v11.2d, v19.2d
+	WORD $0x4e74d594 // fadd v20.2d, v12.2d, v20.2d
+	WORD $0x4e75d5b5 // fadd v21.2d, v13.2d, v21.2d
+	WORD $0x6ef2e436 // fcmgt v22.2d, v1.2d, v18.2d
+	WORD $0x6ef3e437 // fcmgt v23.2d, v1.2d, v19.2d
+	WORD $0x6ef4e438 // fcmgt v24.2d, v1.2d, v20.2d
+	WORD $0x6ef5e439 // fcmgt v25.2d, v1.2d, v21.2d
+	WORD $0x4e291eda // and v26.16b, v22.16b, v9.16b
+	WORD $0x4e291efb // and v27.16b, v23.16b, v9.16b
+	WORD $0x4e291f1c // and v28.16b, v24.16b, v9.16b
+	FMOVQ F8, 16(RSP)
+	WORD $0x4e291f28 // and v8.16b, v25.16b, v9.16b
+	WORD $0x4e7ad65a // fadd v26.2d, v18.2d, v26.2d
+	WORD $0x4e7bd67b // fadd v27.2d, v19.2d, v27.2d
+	WORD $0x4e7cd69c // fadd v28.2d, v20.2d, v28.2d
+	WORD $0x4e68d6a8 // fadd v8.2d, v21.2d, v8.2d
+	FMOVQ F6, 32(RSP)
+	WORD $0x6efae426 // fcmgt v6.2d, v1.2d, v26.2d
+	FMOVQ F4, 48(RSP)
+	WORD $0x6efbe424 // fcmgt v4.2d, v1.2d, v27.2d
+	FMOVQ F2, 64(RSP)
+	WORD $0x6efce422 // fcmgt v2.2d, v1.2d, v28.2d
+	WORD $0x6ee8e427 // fcmgt v7.2d, v1.2d, v8.2d
+	WORD $0x4e291cc5 // and v5.16b, v6.16b, v9.16b
+	WORD $0x4e291c83 // and v3.16b, v4.16b, v9.16b
+	WORD $0x4e291c40 // and v0.16b, v2.16b, v9.16b
+	FMOVQ F17, 80(RSP)
+	WORD $0x4e291cf1 // and v17.16b, v7.16b, v9.16b
+	WORD $0x4e65d745 // fadd v5.2d, v26.2d, v5.2d
+	WORD $0x4e63d763 // fadd v3.2d, v27.2d, v3.2d
+	WORD $0x4e60d780 // fadd v0.2d, v28.2d, v0.2d
+	WORD $0x4e71d511 // fadd v17.2d, v8.2d, v17.2d
+	FMOVQ F16, 96(RSP)
+	WORD $0x6ee5e430 // fcmgt v16.2d, v1.2d, v5.2d
+	FMOVQ F15, 112(RSP)
+	WORD $0x6ee3e42f // fcmgt v15.2d, v1.2d, v3.2d
+	FMOVQ F14, 128(RSP)
+	WORD $0x6ee0e42e // fcmgt v14.2d, v1.2d, v0.2d
+	FMOVQ F13, 144(RSP)
+	WORD $0x6ef1e42d // fcmgt v13.2d, v1.2d, v17.2d
+	FMOVQ F12, 160(RSP)
+	WORD $0x4e291e0c // and v12.16b, v16.16b, v9.16b
+	FMOVQ F11, 176(RSP)
+	WORD $0x4e291deb // and v11.16b, v15.16b, v9.16b
+	FMOVQ F10, 192(RSP)
+	WORD $0x4e291dca // and v10.16b, v14.16b, v9.16b
+	FMOVQ F25, 208(RSP)
+	WORD $0x4e291db9 // and v25.16b, v13.16b, v9.16b
+	WORD $0x4e6cd4ac // fadd v12.2d, v5.2d, v12.2d
+	WORD $0x4e6bd46b // fadd v11.2d, v3.2d, v11.2d
+	WORD $0x4e6ad40a // fadd v10.2d, v0.2d, v10.2d
+	WORD $0x4e79d639 // fadd v25.2d, v17.2d, v25.2d
+	FMOVQ F24, 224(RSP)
+	WORD $0x6eece438 // fcmgt v24.2d, v1.2d, v12.2d
+	FMOVQ F23, 240(RSP)
+	WORD $0x6eebe437 // fcmgt v23.2d, v1.2d, v11.2d
+	FMOVQ F22, 256(RSP)
+	WORD $0x6eeae436 // fcmgt v22.2d, v1.2d, v10.2d
+	FMOVQ F21, 272(RSP)
+	WORD $0x6ef9e435 // fcmgt v21.2d, v1.2d, v25.2d
+	FMOVQ F20, 288(RSP)
+	WORD $0x4e291f14 // and v20.16b, v24.16b, v9.16b
+	FMOVQ F19, 304(RSP)
+	WORD $0x4e291ef3 // and v19.16b, v23.16b, v9.16b
+	FMOVQ F18, 320(RSP)
+	WORD $0x4e291ed2 // and v18.16b, v22.16b, v9.16b
+	FMOVQ F7, 336(RSP)
+	WORD $0x4e291ea7 // and v7.16b, v21.16b, v9.16b
+	WORD $0x4e74d594 // fadd v20.2d, v12.2d, v20.2d
+	WORD $0x4e73d573 // fadd v19.2d, v11.2d, v19.2d
+	WORD $0x4e72d552 // fadd v18.2d, v10.2d, v18.2d
+	WORD $0x4e67d727 // fadd v7.2d, v25.2d, v7.2d
+	FMOVQ F2, 352(RSP)
+	WORD $0x6ef4e422 // fcmgt v2.2d, v1.2d, v20.2d
+	FMOVQ F4, 368(RSP)
+	WORD $0x6ef3e424 // fcmgt v4.2d, v1.2d, v19.2d
+	FMOVQ F6, 384(RSP)
+	WORD $0x6ef2e426 // fcmgt v6.2d, v1.2d, v18.2d
+	FMOVQ F8, 400(RSP)
+	WORD $0x6ee7e428 // fcmgt v8.2d, v1.2d, v7.2d
+	FMOVQ F28, 416(RSP)
+	WORD $0x4e291c5c // and v28.16b, v2.16b, v9.16b
+	FMOVQ F27, 432(RSP)
+	WORD $0x4e291c9b // and v27.16b, v4.16b, v9.16b
+	FMOVQ F26, 448(RSP)
+	WORD $0x4e291cda // and v26.16b, v6.16b, v9.16b
+	FMOVQ F13, 464(RSP)
+	WORD $0x4e291d0d // and v13.16b, v8.16b, v9.16b
+	WORD $0x4e7cd69c // fadd v28.2d, v20.2d, v28.2d
+	WORD $0x4e7bd67b // fadd v27.2d, v19.2d, v27.2d
+	WORD $0x4e7ad65a // fadd v26.2d, v18.2d, v26.2d
+	WORD $0x4e6dd4ed // fadd v13.2d, v7.2d, v13.2d
+	FMOVQ F14, 480(RSP)
+	WORD $0x6efce42e // fcmgt v14.2d, v1.2d, v28.2d
+	FMOVQ F15, 496(RSP)
+	WORD $0x6efbe42f // fcmgt v15.2d, v1.2d, v27.2d
+	FMOVQ F16, 512(RSP)
+	WORD $0x6efae430 // fcmgt v16.2d, v1.2d, v26.2d
+	FMOVQ F17, 528(RSP)
+	WORD $0x6eede431 // fcmgt v17.2d, v1.2d, v13.2d
+	FMOVQ F0, 544(RSP)
+	WORD $0x4e291dc0 // and v0.16b, v14.16b, v9.16b
+	FMOVQ F3, 560(RSP)
+	WORD $0x4e291de3 // and v3.16b, v15.16b, v9.16b
+	FMOVQ F5, 576(RSP)
+	WORD $0x4e291e05 // and v5.16b, v16.16b, v9.16b
+	FMOVQ F21, 592(RSP)
+	WORD $0x4e291e35 // and v21.16b, v17.16b, v9.16b
+	WORD $0x4e60d780 // fadd v0.2d, v28.2d, v0.2d
+	WORD $0x4e63d763 // fadd v3.2d, v27.2d, v3.2d
+	WORD $0x4e65d745 // fadd v5.2d, v26.2d, v5.2d
+	WORD $0x4e75d5b5 // fadd v21.2d, v13.2d, v21.2d
+	FMOVQ F22, 608(RSP)
+	WORD $0x6ee0e436 // fcmgt v22.2d, v1.2d, v0.2d
+	FMOVQ F23, 624(RSP)
+	WORD $0x6ee3e437 // fcmgt v23.2d, v1.2d, v3.2d
+	FMOVQ F24, 640(RSP)
+	WORD $0x6ee5e438 // fcmgt v24.2d, v1.2d, v5.2d
+	FMOVQ F25, 656(RSP)
+	WORD $0x6ef5e439 // fcmgt v25.2d, v1.2d, v21.2d
+	FMOVQ F10, 672(RSP)
+	WORD $0x4e291eca // and v10.16b, v22.16b, v9.16b
+	FMOVQ F11, 688(RSP)
+	WORD $0x4e291eeb // and v11.16b, v23.16b, v9.16b
+	FMOVQ F12, 704(RSP)
+	WORD $0x4e291f0c // and v12.16b, v24.16b, v9.16b
+	FMOVQ F8, 720(RSP)
+	WORD $0x4e291f28 // and v8.16b, v25.16b, v9.16b
+	WORD $0x4e6ad40a // fadd v10.2d, v0.2d, v10.2d
+	WORD $0x4e6bd46b // fadd v11.2d, v3.2d, v11.2d
+	WORD $0x4e6cd4ac // fadd v12.2d, v5.2d, v12.2d
+	WORD $0x4e68d6a8 // fadd v8.2d, v21.2d, v8.2d
+	FMOVQ F6, 736(RSP)
+	WORD $0x6eeae426 // fcmgt v6.2d, v1.2d, v10.2d
+	FMOVQ F4, 752(RSP)
+	WORD $0x6eebe424 // fcmgt v4.2d, v1.2d, v11.2d
+	FMOVQ F2, 768(RSP)
+	WORD $0x6eece422 // fcmgt v2.2d, v1.2d, v12.2d
+	WORD $0x6ee8e421 // fcmgt v1.2d, v1.2d, v8.2d
+	FMOVQ F7, 784(RSP)
+	WORD $0x4e291cc7 // and v7.16b, v6.16b, v9.16b
+	FMOVQ F18, 800(RSP)
+	WORD $0x4e291c92 // and v18.16b, v4.16b, v9.16b
+	FMOVQ F19, 816(RSP)
+	WORD $0x4e291c53 // and v19.16b, v2.16b, v9.16b
+	FMOVQ F20, 832(RSP)
+	WORD $0x4e291c34 // and v20.16b, v1.16b, v9.16b
+	WORD $0x4e67d547 // fadd v7.2d, v10.2d, v7.2d
+	WORD $0x4e72d572 // fadd v18.2d, v11.2d, v18.2d
+	WORD $0x4e73d593 // fadd v19.2d, v12.2d, v19.2d
+	WORD $0x4e74d514 // fadd v20.2d, v8.2d, v20.2d
+	FMOVQ F17, 848(RSP)
+	FMOVQ 688(R15), F17
+	FMOVQ F7, 864(RSP)
+	WORD $0x4ef184e7 // add v7.2d, v7.2d, v17.2d
+	FMOVQ F18, 880(RSP)
+	WORD $0x4ef18652 // add v18.2d, v18.2d, v17.2d
+	FMOVQ F19, 896(RSP)
+	WORD $0x4ef18673 // add v19.2d, v19.2d, v17.2d
+	WORD $0x4ef18691 // add v17.2d, v20.2d, v17.2d
+	FMOVQ F20, 912(RSP)
+	FMOVQ 704(R15), F20
+	FMOVQ F16, 928(RSP)
+	WORD $0x4e341cf0 // and v16.16b, v7.16b, v20.16b
+	FMOVQ F15, 944(RSP)
+	WORD $0x4e341e4f // and v15.16b, v18.16b, v20.16b
+	FMOVQ F14, 960(RSP)
+	WORD $0x4e341e6e // and v14.16b, v19.16b, v20.16b
+	WORD $0x4e341e34 // and v20.16b, v17.16b, v20.16b
+	FMOVQ F13, 976(RSP)
+	FMOVQ 720(R15), F13
+	WORD $0x4eed8610 // add v16.2d, v16.2d, v13.2d
+	WORD $0x4eed85ef // add v15.2d, v15.2d, v13.2d
+	WORD $0x4eed85ce // add v14.2d, v14.2d, v13.2d
+	WORD $0x4eed8694 // add v20.2d, v20.2d, v13.2d
+	WORD $0x4ee9d610 // fsub v16.2d, v16.2d, v9.2d
+	WORD $0x4ee9d5ef // fsub v15.2d, v15.2d, v9.2d
+	WORD $0x4ee9d5ce // fsub v14.2d, v14.2d, v9.2d
+	WORD $0x4ee9d694 // fsub v20.2d, v20.2d, v9.2d
+	FMOVQ 736(R15), F13
+	FMOVQ F26, 992(RSP)
+	WORD $0x4e6dd61a // fadd v26.2d, v16.2d, v13.2d
+	FMOVQ F27, 1008(RSP)
+	WORD $0x4e6dd5fb // fadd v27.2d, v15.2d, v13.2d
+	FMOVQ F28, 1024(RSP)
+	WORD $0x4e6dd5dc // fadd v28.2d, v14.2d, v13.2d
+	WORD $0x4e6dd68d // fadd v13.2d, v20.2d, v13.2d
+	WORD $0x6e7afe1a // fdiv v26.2d, v16.2d, v26.2d
+	WORD $0x6e7bfdfb // fdiv v27.2d, v15.2d, v27.2d
+	WORD $0x6e7cfddc // fdiv v28.2d, v14.2d, v28.2d
+	WORD $0x6e6dfe8d // fdiv v13.2d, v20.2d, v13.2d
+	FMOVQ F25, 1040(RSP)
+	WORD $0x6e7adf59 // fmul v25.2d, v26.2d, v26.2d
+	FMOVQ F24, 1056(RSP)
+	WORD $0x6e7bdf78 // fmul v24.2d, v27.2d, v27.2d
+	FMOVQ F23, 1072(RSP)
+	WORD $0x6e7cdf97 // fmul v23.2d, v28.2d, v28.2d
+	FMOVQ F22, 1088(RSP)
+	WORD $0x6e6dddb6 // fmul v22.2d, v13.2d, v13.2d
+	FMOVQ F21, 1104(RSP)
+	FMOVQ 752(R15), F21
+	FMOVQ F5, 1120(RSP)
+	FMOVQ 768(R15), F5
+	WORD $0x4e79cea5 // fmla v5.2d, v21.2d, v25.2d
+	FMOVQ F3, 1136(RSP)
+	FMOVQ 768(R15), F3
+	WORD $0x4e78cea3 // fmla v3.2d, v21.2d, v24.2d
+	FMOVQ F0, 1152(RSP)
+	FMOVQ 768(R15), F0
+	WORD $0x4e77cea0 // fmla v0.2d, v21.2d, v23.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e76cebd // fmla v29.2d, v21.2d, v22.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e78cc7d // fmla v29.2d, v3.2d, v24.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e77cc1d // fmla v29.2d, v0.2d, v23.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e76cebd // fmla v29.2d, v21.2d, v22.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e78cc7d // fmla v29.2d, v3.2d, v24.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e77cc1d // fmla v29.2d, v0.2d, v23.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e76cebd // fmla v29.2d, v21.2d, v22.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e78cc7d // fmla v29.2d, v3.2d, v24.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e77cc1d // fmla v29.2d, v0.2d, v23.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e76cebd // fmla v29.2d, v21.2d, v22.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e78cc7d // fmla v29.2d, v3.2d, v24.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e77cc1d // fmla v29.2d, v0.2d, v23.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e76cebd // fmla v29.2d, v21.2d, v22.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e78cc7d // fmla v29.2d, v3.2d, v24.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e77cc1d // fmla v29.2d, v0.2d, v23.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e76cebd // fmla v29.2d, v21.2d, v22.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ F1, 1168(RSP)
+	FMOVQ 0(R15), F1
+	FMOVQ F2, 1184(RSP)
+	WORD $0x6e211e02 // eor v2.16b, v16.16b, v1.16b
+	FMOVQ F4, 1200(RSP)
+	WORD $0x6e211de4 // eor v4.16b, v15.16b, v1.16b
+	FMOVQ F6, 1216(RSP)
+	WORD $0x6e211dc6 // eor v6.16b, v14.16b, v1.16b
+	WORD $0x6e211e81 // eor v1.16b, v20.16b, v1.16b
+	WORD $0x4e79cca2 // fmla v2.2d, v5.2d, v25.2d
+	WORD $0x4e78cc64 // fmla v4.2d, v3.2d, v24.2d
+	WORD $0x4e77cc06 // fmla v6.2d, v0.2d, v23.2d
+	WORD $0x4e76cea1 // fmla v1.2d, v21.2d, v22.2d
+	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
+	WORD $0x6f4c0652 // ushr v18.2d, v18.2d, #52
+	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
+	WORD $0x6f4c0631 // ushr v17.2d, v17.2d, #52
+	FMOVQ 864(R15), F21
+	WORD $0x4eb51ce7 // orr v7.16b, v7.16b, v21.16b
+	WORD $0x4eb51e52 // orr v18.16b, v18.16b, v21.16b
+	WORD $0x4eb51e73 // orr v19.16b, v19.16b, v21.16b
+	WORD $0x4eb51e31 // orr v17.16b, v17.16b, v21.16b
+	FMOVQ 880(R15), F21
+	WORD $0x4ef5d4e7 // fsub v7.2d, v7.2d, v21.2d
+	WORD $0x4ef5d652 // fsub v18.2d, v18.2d, v21.2d
+	WORD $0x4ef5d673 // fsub v19.2d, v19.2d, v21.2d
+	WORD $0x4ef5d631 // fsub v17.2d, v17.2d, v21.2d
+	FMOVQ 912(R15), F21
+	WORD $0x6e75dcf6 // fmul v22.2d, v7.2d, v21.2d
+	WORD $0x6e75de40 // fmul v0.2d, v18.2d, v21.2d
+	WORD $0x6e75de77 // fmul v23.2d, v19.2d, v21.2d
+	WORD $0x6e75de35 // fmul v21.2d, v17.2d, v21.2d
+	WORD $0x4e62cf56 // fmla v22.2d, v26.2d, v2.2d
+	WORD $0x4e64cf60 // fmla v0.2d, v27.2d, v4.2d
+	WORD $0x4e66cf97 // fmla v23.2d, v28.2d, v6.2d
+	WORD $0x4e61cdb5 // fmla v21.2d, v13.2d, v1.2d
+	WORD $0x4e76d610 // fadd v16.2d, v16.2d, v22.2d
+	WORD $0x4e60d5ef // fadd v15.2d, v15.2d, v0.2d
+	WORD $0x4e77d5ce // fadd v14.2d, v14.2d, v23.2d
+	WORD $0x4e75d694 // fadd v20.2d, v20.2d, v21.2d
+	FMOVQ 928(R15), F21
+	WORD $0x4e75ccf0 // fmla v16.2d, v7.2d, v21.2d
+	WORD $0x4e75ce4f // fmla v15.2d, v18.2d, v21.2d
+	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
+	WORD $0x4e75ce34 // fmla v20.2d, v17.2d, v21.2d
+	WORD $0x6e6afd2a // fdiv v10.2d, v9.2d, v10.2d
+	WORD $0x6e6bfd2b // fdiv v11.2d, v9.2d, v11.2d
+	WORD $0x6e6cfd2c // fdiv v12.2d, v9.2d, v12.2d
+	WORD $0x6e68fd28 // fdiv v8.2d, v9.2d, v8.2d
+	FMOVQ 1216(RSP), F17
+	WORD $0x4e2a1e31 // and v17.16b, v17.16b, v10.16b
+	FMOVQ 1200(RSP), F10
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	FMOVQ 1184(RSP), F11
+	WORD $0x4e2c1d6b // and v11.16b, v11.16b, v12.16b
+	FMOVQ 1168(RSP), F12
+	WORD $0x4e281d8c // and v12.16b, v12.16b, v8.16b
+	FMOVQ 1152(RSP), F8
+	WORD $0x6e68fd28 // fdiv v8.2d, v9.2d, v8.2d
+	FMOVQ 1136(RSP), F21
+	WORD $0x6e75fd35 // fdiv v21.2d, v9.2d, v21.2d
+	FMOVQ 1120(RSP), F19
+	WORD $0x6e73fd33 // fdiv v19.2d, v9.2d, v19.2d
+	FMOVQ 1104(RSP), F18
+	WORD $0x6e72fd32 // fdiv v18.2d, v9.2d, v18.2d
+	FMOVQ 1088(RSP), F7
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	FMOVQ 1072(RSP), F8
+	WORD $0x4e351d08 // and v8.16b, v8.16b, v21.16b
+	FMOVQ 1056(RSP), F21
+	WORD $0x4e331eb5 // and v21.16b, v21.16b, v19.16b
+	FMOVQ 1040(RSP), F19
+	WORD $0x4e321e73 // and v19.16b, v19.16b, v18.16b
+	FMOVQ 1024(RSP), F18
+	WORD $0x6e72fd32 // fdiv v18.2d, v9.2d, v18.2d
+	FMOVQ 1008(RSP), F23
+	WORD $0x6e77fd37 // fdiv v23.2d, v9.2d, v23.2d
+	FMOVQ 992(RSP), F0
+	WORD $0x6e60fd20 // fdiv v0.2d, v9.2d, v0.2d
+	FMOVQ 976(RSP), F22
+	WORD $0x6e76fd36 // fdiv v22.2d, v9.2d, v22.2d
+	FMOVQ 960(RSP), F13
+	WORD $0x4e321dad // and v13.16b, v13.16b, v18.16b
+	FMOVQ 944(RSP), F18
+	WORD $0x4e371e52 // and v18.16b, v18.16b, v23.16b
+	FMOVQ 928(RSP), F23
+	WORD $0x4e201ef7 // and v23.16b, v23.16b, v0.16b
+	FMOVQ 848(RSP), F0
+	WORD $0x4e361c00 // and v0.16b, v0.16b, v22.16b
+	FMOVQ 832(RSP), F22
+	WORD $0x6e76fd36 // fdiv v22.2d, v9.2d, v22.2d
+	FMOVQ 816(RSP), F1
+	WORD $0x6e61fd21 // fdiv v1.2d, v9.2d, v1.2d
+	FMOVQ 800(RSP), F28
+	WORD $0x6e7cfd3c // fdiv v28.2d, v9.2d, v28.2d
+	FMOVQ 784(RSP), F6
+	WORD $0x6e66fd26 // fdiv v6.2d, v9.2d, v6.2d
+	FMOVQ 768(RSP), F27
+	WORD $0x4e361f7b // and v27.16b, v27.16b, v22.16b
+	FMOVQ 752(RSP), F22
+	WORD $0x4e211ed6 // and v22.16b, v22.16b, v1.16b
+	FMOVQ 736(RSP), F1
+	WORD $0x4e3c1c21 // and v1.16b, v1.16b, v28.16b
+	FMOVQ 720(RSP), F28
+	WORD $0x4e261f9c // and v28.16b, v28.16b, v6.16b
+	FMOVQ 704(RSP), F6
+	WORD $0x6e66fd26 // fdiv v6.2d, v9.2d, v6.2d
+	FMOVQ 688(RSP), F4
+	WORD $0x6e64fd24 // fdiv v4.2d, v9.2d, v4.2d
+	FMOVQ 672(RSP), F26
+	WORD $0x6e7afd3a // fdiv v26.2d, v9.2d, v26.2d
+	FMOVQ 656(RSP), F2
+	WORD $0x6e62fd22 // fdiv v2.2d, v9.2d, v2.2d
+	FMOVQ 640(RSP), F3
+	WORD $0x4e261c63 // and v3.16b, v3.16b, v6.16b
+	FMOVQ 624(RSP), F6
+	WORD $0x4e241cc6 // and v6.16b, v6.16b, v4.16b
+	FMOVQ 608(RSP), F4
+	WORD $0x4e3a1c84 // and v4.16b, v4.16b, v26.16b
+	FMOVQ 592(RSP), F26
+	WORD $0x4e221f5a // and v26.16b, v26.16b, v2.16b
+	FMOVQ 576(RSP), F2
+	WORD $0x6e62fd22 // fdiv v2.2d, v9.2d, v2.2d
+	FMOVQ 560(RSP), F24
+	WORD $0x6e78fd38 // fdiv v24.2d, v9.2d, v24.2d
+	FMOVQ 544(RSP), F5
+	WORD $0x6e65fd25 // fdiv v5.2d, v9.2d, v5.2d
+	FMOVQ 528(RSP), F25
+	WORD $0x6e79fd39 // fdiv v25.2d, v9.2d, v25.2d
+	FMOVQ F20, 528(RSP)
+	FMOVQ 512(RSP), F20
+	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
+	FMOVQ 496(RSP), F2
+	WORD $0x4e381c42 // and v2.16b, v2.16b, v24.16b
+	FMOVQ 480(RSP), F24
+	WORD $0x4e251f18 // and v24.16b, v24.16b, v5.16b
+	FMOVQ 464(RSP), F5
+	WORD $0x4e391ca5 // and v5.16b, v5.16b, v25.16b
+	FMOVQ 448(RSP), F25
+	WORD $0x6e79fd39 // fdiv v25.2d, v9.2d, v25.2d
+	FMOVQ F14, 448(RSP)
+	FMOVQ 432(RSP), F14
+	WORD $0x6e6efd2e // fdiv v14.2d, v9.2d, v14.2d
+	FMOVQ F15, 432(RSP)
+	FMOVQ 416(RSP), F15
+	WORD $0x6e6ffd2f // fdiv v15.2d, v9.2d, v15.2d
+	FMOVQ F16, 416(RSP)
+	FMOVQ 400(RSP), F16
+	WORD $0x6e70fd30 // fdiv v16.2d, v9.2d, v16.2d
+	FMOVQ F12, 400(RSP)
+	FMOVQ 384(RSP), F12
+	WORD $0x4e391d8c // and v12.16b, v12.16b, v25.16b
+	FMOVQ 368(RSP), F25
+	WORD $0x4e2e1f39 // and v25.16b, v25.16b, v14.16b
+	FMOVQ 352(RSP), F14
+	WORD $0x4e2f1dce // and v14.16b, v14.16b, v15.16b
+	FMOVQ 336(RSP), F15
+	WORD $0x4e301def // and v15.16b, v15.16b, v16.16b
+	FMOVQ 320(RSP), F16
+	WORD $0x6e70fd30 // fdiv v16.2d, v9.2d, v16.2d
+	FMOVQ F11, 320(RSP)
+	FMOVQ 304(RSP), F11
+	WORD $0x6e6bfd2b // fdiv v11.2d, v9.2d, v11.2d
+	FMOVQ F10, 304(RSP)
+	FMOVQ 288(RSP), F10
+	WORD $0x6e6afd2a // fdiv v10.2d, v9.2d, v10.2d
+	FMOVQ F17, 288(RSP)
+	FMOVQ 272(RSP), F17
+	WORD $0x6e71fd31 // fdiv v17.2d, v9.2d, v17.2d
+	FMOVQ F19, 272(RSP)
+	FMOVQ 256(RSP), F19
+	WORD $0x4e301e73 // and v19.16b, v19.16b, v16.16b
+	FMOVQ 240(RSP), F16
+	WORD $0x4e2b1e10 // and v16.16b, v16.16b, v11.16b
+	FMOVQ 224(RSP), F11
+	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
+	FMOVQ 208(RSP), F10
+	WORD $0x4e311d4a // and v10.16b, v10.16b, v17.16b
+	FMOVQ 192(RSP), F17
+	WORD $0x6e71fd31 // fdiv v17.2d, v9.2d, v17.2d
+	FMOVQ F21, 192(RSP)
+	FMOVQ 176(RSP), F21
+	WORD $0x6e75fd35 // fdiv v21.2d, v9.2d, v21.2d
+	FMOVQ F8, 176(RSP)
+	FMOVQ 160(RSP), F8
+	WORD $0x6e68fd28 // fdiv v8.2d, v9.2d, v8.2d
+	FMOVQ F7, 160(RSP)
+	FMOVQ 144(RSP), F7
+	WORD $0x6e67fd27 // fdiv v7.2d, v9.2d, v7.2d
+	FMOVQ F0, 144(RSP)
+	FMOVQ 128(RSP), F0
+	WORD $0x4e311c00 // and v0.16b, v0.16b, v17.16b
+	FMOVQ 112(RSP), F17
+	WORD $0x4e351e31 // and v17.16b, v17.16b, v21.16b
+	FMOVQ 96(RSP), F21
+	WORD $0x4e281eb5 // and v21.16b, v21.16b, v8.16b
+	FMOVQ 80(RSP), F8
+	WORD $0x4e271d08 // and v8.16b, v8.16b, v7.16b
+	FMOVQ 0(R1), F7
+	WORD $0x6e67fd27 // fdiv v7.2d, v9.2d, v7.2d
+	FMOVQ F23, 80(RSP)
+	FMOVQ 16(R1), F23
+	WORD $0x6e77fd37 // fdiv v23.2d, v9.2d, v23.2d
+	FMOVQ F18, 96(RSP)
+	FMOVQ 32(R1), F18
+	WORD $0x6e72fd32 // fdiv v18.2d, v9.2d, v18.2d
+	FMOVQ F13, 112(RSP)
+	FMOVQ 48(R1), F13
+	WORD $0x6e6dfd2d // fdiv v13.2d, v9.2d, v13.2d
+	FMOVQ 64(RSP), F9
+	WORD $0x4e271d29 // and v9.16b, v9.16b, v7.16b
+	FMOVQ 48(RSP), F7
+	WORD $0x4e371ce7 // and v7.16b, v7.16b, v23.16b
+	FMOVQ 32(RSP), F23
+	WORD $0x4e321ef7 // and v23.16b, v23.16b, v18.16b
+	FMOVQ 16(RSP), F18
+	WORD $0x4e2d1e52 // and v18.16b, v18.16b, v13.16b
+	FMOVQ 32(R15), F13
+	WORD $0x4ee9d5a9 // fsub v9.2d, v13.2d, v9.2d
+	WORD $0x4ee7d5a7 // fsub v7.2d, v13.2d, v7.2d
+	WORD $0x4ef7d5b7 // fsub v23.2d, v13.2d, v23.2d
+	WORD $0x4ef2d5b2 // fsub v18.2d, v13.2d, v18.2d
+	WORD $0x4ee0d529 // fsub v9.2d, v9.2d, v0.2d
+	WORD $0x4ef1d4e7 // fsub v7.2d, v7.2d, v17.2d
+	WORD $0x4ef5d6f7 // fsub v23.2d, v23.2d, v21.2d
+	WORD $0x4ee8d652 // fsub v18.2d, v18.2d, v8.2d
+	WORD $0x4ef3d529 // fsub v9.2d, v9.2d, v19.2d
+	WORD $0x4ef0d4e7 // fsub v7.2d, v7.2d, v16.2d
+	WORD $0x4eebd6f7 // fsub v23.2d, v23.2d, v11.2d
+	WORD $0x4eead652 // fsub v18.2d, v18.2d, v10.2d
+	WORD $0x4eecd529 // fsub v9.2d, v9.2d, v12.2d
+	WORD $0x4ef9d4e7 // fsub v7.2d, v7.2d, v25.2d
+	WORD $0x4eeed6f7 // fsub v23.2d, v23.2d, v14.2d
+	WORD $0x4eefd652 // fsub v18.2d, v18.2d, v15.2d
+	WORD $0x4ef4d529 // fsub v9.2d, v9.2d, v20.2d
+	WORD $0x4ee2d4e7 // fsub v7.2d, v7.2d, v2.2d
+	WORD $0x4ef8d6f7 // fsub v23.2d, v23.2d, v24.2d
+	WORD $0x4ee5d652 // fsub v18.2d, v18.2d, v5.2d
+	WORD $0x4ee3d529 // fsub v9.2d, v9.2d, v3.2d
+	WORD $0x4ee6d4e7 // fsub v7.2d, v7.2d, v6.2d
+	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
+	WORD $0x4efad652 // fsub v18.2d, v18.2d, v26.2d
+	WORD $0x4efbd529 // fsub v9.2d, v9.2d, v27.2d
+	WORD $0x4ef6d4e7 // fsub v7.2d, v7.2d, v22.2d
+	WORD $0x4ee1d6f7 // fsub v23.2d, v23.2d, v1.2d
+	WORD $0x4efcd652 // fsub v18.2d, v18.2d, v28.2d
+	FMOVQ 112(RSP), F28
+	WORD $0x4efcd529 // fsub v9.2d, v9.2d, v28.2d
+	FMOVQ 96(RSP), F28
+	WORD $0x4efcd4e7 // fsub v7.2d, v7.2d, v28.2d
+	FMOVQ 80(RSP), F28
+	WORD $0x4efcd6f7 // fsub v23.2d, v23.2d, v28.2d
+	FMOVQ 144(RSP), F28
+	WORD $0x4efcd652 // fsub v18.2d, v18.2d, v28.2d
+	FMOVQ 160(RSP), F28
+	WORD $0x4efcd529 // fsub v9.2d, v9.2d, v28.2d
+	FMOVQ 176(RSP), F28
+	WORD $0x4efcd4e7 // fsub v7.2d, v7.2d, v28.2d
+	FMOVQ 192(RSP), F28
+	WORD $0x4efcd6f7 // fsub v23.2d, v23.2d, v28.2d
+	FMOVQ 272(RSP), F28
+	WORD $0x4efcd652 // fsub v18.2d, v18.2d, v28.2d
+	FMOVQ 288(RSP), F28
+	WORD $0x4efcd529 // fsub v9.2d, v9.2d, v28.2d
+	FMOVQ 304(RSP), F28
+	WORD $0x4efcd4e7 // fsub v7.2d, v7.2d, v28.2d
+	FMOVQ 320(RSP), F28
+	WORD $0x4efcd6f7 // fsub v23.2d, v23.2d, v28.2d
+	FMOVQ 400(RSP), F28
+	WORD $0x4efcd652 // fsub v18.2d, v18.2d, v28.2d
+	FMOVQ 416(RSP), F28
+	WORD $0x4e7cd529 // fadd v9.2d, v9.2d, v28.2d
+	FMOVQ 432(RSP), F28
+	WORD $0x4e7cd4e7 // fadd v7.2d, v7.2d, v28.2d
+	FMOVQ 448(RSP), F28
+	WORD $0x4e7cd6f7 // fadd v23.2d, v23.2d, v28.2d
+	FMOVQ 528(RSP), F28
+	WORD $0x4e7cd652 // fadd v18.2d, v18.2d, v28.2d
+	FMOVQ 432(R15), F28
+	FMOVQ 864(RSP), F1
+	WORD $0x6e61ff96 // fdiv v22.2d, v28.2d, v1.2d
+	FMOVQ 880(RSP), F27
+	WORD $0x6e7bff9a // fdiv v26.2d, v28.2d, v27.2d
+	FMOVQ 896(RSP), F4
+	WORD $0x6e64ff86 // fdiv v6.2d, v28.2d, v4.2d
+	FMOVQ 912(RSP), F3
+	WORD $0x6e63ff9c // fdiv v28.2d, v28.2d, v3.2d
+	WORD $0x4ef6d529 // fsub v9.2d, v9.2d, v22.2d
+	WORD $0x4efad4e7 // fsub v7.2d, v7.2d, v26.2d
+	WORD $0x4ee6d6f7 // fsub v23.2d, v23.2d, v6.2d
+	WORD $0x4efcd652 // fsub v18.2d, v18.2d, v28.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
+	WORD $0x6e7bdf7b // fmul v27.2d, v27.2d, v27.2d
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	FMOVQ 48(R15), F28
+	WORD $0x6e61ff81 // fdiv v1.2d, v28.2d, v1.2d
+	WORD $0x6e7bff9b // fdiv v27.2d, v28.2d, v27.2d
+	WORD $0x6e64ff84 // fdiv v4.2d, v28.2d, v4.2d
+	WORD $0x6e63ff9c // fdiv v28.2d, v28.2d, v3.2d
+	FMOVQ 4224(R15), F3
+	WORD $0x6e63fc26 // fdiv v6.2d, v1.2d, v3.2d
+	WORD $0x6e63ff7a // fdiv v26.2d, v27.2d, v3.2d
+	WORD $0x6e63fc96 // fdiv v22.2d, v4.2d, v3.2d
+	WORD $0x6e63ff83 // fdiv v3.2d, v28.2d, v3.2d
+	FMOVQ 4240(R15), F5
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	WORD $0x4efad4ba // fsub v26.2d, v5.2d, v26.2d
+	WORD $0x4ef6d4b6 // fsub v22.2d, v5.2d, v22.2d
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	WORD $0x6e66dc26 // fmul v6.2d, v1.2d, v6.2d
+	WORD $0x6e7adf7a // fmul v26.2d, v27.2d, v26.2d
+	WORD $0x6e76dc96 // fmul v22.2d, v4.2d, v22.2d
+	WORD $0x6e65df85 // fmul v5.2d, v28.2d, v5.2d
+	FMOVQ 4256(R15), F3
+	WORD $0x4ee6d466 // fsub v6.2d, v3.2d, v6.2d
+	WORD $0x4efad47a // fsub v26.2d, v3.2d, v26.2d
+	WORD $0x4ef6d476 // fsub v22.2d, v3.2d, v22.2d
+	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
+	WORD $0x6e66dc26 // fmul v6.2d, v1.2d, v6.2d
+	WORD $0x6e7adf7a // fmul v26.2d, v27.2d, v26.2d
+	WORD $0x6e76dc96 // fmul v22.2d, v4.2d, v22.2d
+	WORD $0x6e63df83 // fmul v3.2d, v28.2d, v3.2d
+	FMOVQ 4272(R15), F5
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	WORD $0x4efad4ba // fsub v26.2d, v5.2d, v26.2d
+	WORD $0x4ef6d4b6 // fsub v22.2d, v5.2d, v22.2d
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	WORD $0x6e66dc26 // fmul v6.2d, v1.2d, v6.2d
+	WORD $0x6e7adf7a // fmul v26.2d, v27.2d, v26.2d
+	WORD $0x6e76dc96 // fmul v22.2d, v4.2d, v22.2d
+	WORD $0x6e65df85 // fmul v5.2d, v28.2d, v5.2d
+	FMOVQ 4288(R15), F3
+	WORD $0x4ee6d466 // fsub v6.2d, v3.2d, v6.2d
+	WORD $0x4efad47a // fsub v26.2d, v3.2d, v26.2d
+	WORD $0x4ef6d476 // fsub v22.2d, v3.2d, v22.2d
+	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
+	WORD $0x6e66dc26 // fmul v6.2d, v1.2d, v6.2d
+	WORD $0x6e7adf7a // fmul v26.2d, v27.2d, v26.2d
+	WORD $0x6e76dc96 // fmul v22.2d, v4.2d, v22.2d
+	WORD $0x6e63df83 // fmul v3.2d, v28.2d, v3.2d
+	FMOVQ 592(R15), F5
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	WORD $0x4efad4ba // fsub v26.2d, v5.2d, v26.2d
+	WORD $0x4ef6d4b6 // fsub v22.2d, v5.2d, v22.2d
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	WORD $0x6e66dc26 // fmul v6.2d, v1.2d, v6.2d
+	WORD $0x6e7adf7a // fmul v26.2d, v27.2d, v26.2d
+	WORD $0x6e76dc96 // fmul v22.2d, v4.2d, v22.2d
+	WORD $0x6e65df85 // fmul v5.2d, v28.2d, v5.2d
+	FMOVQ 4128(R15), F3
+	WORD $0x4ee6d466 // fsub v6.2d, v3.2d, v6.2d
+	WORD $0x4efad47a // fsub v26.2d, v3.2d, v26.2d
+	WORD $0x4ef6d476 // fsub v22.2d, v3.2d, v22.2d
+	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
+	WORD $0x6e66dc21 // fmul v1.2d, v1.2d, v6.2d
+	WORD $0x6e7adf7b // fmul v27.2d, v27.2d, v26.2d
+	WORD $0x6e76dc84 // fmul v4.2d, v4.2d, v22.2d
+	WORD $0x6e63df9c // fmul v28.2d, v28.2d, v3.2d
+	WORD $0x4ee1d529 // fsub v9.2d, v9.2d, v1.2d
+	WORD $0x4efbd4e7 // fsub v7.2d, v7.2d, v27.2d
+	WORD $0x4ee4d6f7 // fsub v23.2d, v23.2d, v4.2d
+	WORD $0x4efcd652 // fsub v18.2d, v18.2d, v28.2d
+	FMOVQ 0(R1), F28
+	WORD $0x6eede784 // fcmgt v4.2d, v28.2d, v13.2d
+	WORD $0x6e205884 // mvn v4.16b, v4.16b
+	FMOVQ 16(R1), F27
+	WORD $0x6eede761 // fcmgt v1.2d, v27.2d, v13.2d
+	WORD $0x6e205821 // mvn v1.16b, v1.16b
+	FMOVQ 32(R1), F3
+	WORD $0x6eede476 // fcmgt v22.2d, v3.2d, v13.2d
+	WORD $0x6e205ad6 // mvn v22.16b, v22.16b
+	FMOVQ 48(R1), F26
+	WORD $0x6eede74d // fcmgt v13.2d, v26.2d, v13.2d
+	WORD $0x6e2059ad // mvn v13.16b, v13.16b
+	FMOVQ 944(R15), F6
+	WORD $0x6efce4dc // fcmgt v28.2d, v6.2d, v28.2d
+	WORD $0x6e205b9c // mvn v28.16b, v28.16b
+	WORD $0x6efbe4db // fcmgt v27.2d, v6.2d, v27.2d
+	WORD $0x6e205b7b // mvn v27.16b, v27.16b
+	WORD $0x6ee3e4c3 // fcmgt v3.2d, v6.2d, v3.2d
+	WORD $0x6e205863 // mvn v3.16b, v3.16b
+	WORD $0x6efae4da // fcmgt v26.2d, v6.2d, v26.2d
+	WORD $0x6e205b5a // mvn v26.16b, v26.16b
+	WORD $0x4ebc1c84 // orr v4.16b, v4.16b, v28.16b
+	WORD $0x4ebb1c21 // orr v1.16b, v1.16b, v27.16b
+	WORD $0x4ea31ed6 // orr v22.16b, v22.16b, v3.16b
+	WORD $0x4eba1dad // orr v13.16b, v13.16b, v26.16b
+	FMOVQ 0(R0), F26
+	WORD $0x6ee41d3a // bif v26.16b, v9.16b, v4.16b
+	FMOVQ 16(R0), F9
+	WORD $0x6ee11ce9 // bif v9.16b, v7.16b, v1.16b
+	FMOVQ 32(R0), F7
+	WORD $0x6ef61ee7 // bif v7.16b, v23.16b, v22.16b
+	FMOVQ 48(R0), F23
+	WORD $0x6eed1e57 // bif v23.16b, v18.16b, v13.16b
+	FMOVQ 112(R15), F29
+	WORD $0x6ebd1c9f // bit v31.16b, v4.16b, v29.16b
+	FMOVQ F26, 0(R0)
+	FMOVQ 128(R15), F29
+	WORD $0x6ebd1c3f // bit v31.16b, v1.16b, v29.16b
+	FMOVQ F9, 16(R0)
+	FMOVQ 144(R15), F29
+	WORD $0x6ebd1edf // bit v31.16b, v22.16b, v29.16b
+	FMOVQ F7, 32(R0)
+	FMOVQ 160(R15), F29
+	WORD $0x6ebd1dbf // bit v31.16b, v13.16b, v29.16b
+	FMOVQ F23, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $8, R16
+	WORD $0x5ef1bbfd // addp d29, v31.2d
+	FMOVD F29, R20
+	CBNZ R20, end
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R1), F0
+	FMOVQ 4208(R15), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	FMOVQ 48(R15), F3
+	WORD $0x4e231c44 // and v4.16b, v2.16b, v3.16b
+	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
+	WORD $0x6ee4e425 // fcmgt v5.2d, v1.2d, v4.2d
+	WORD $0x4e231ca6 // and v6.16b, v5.16b, v3.16b
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	WORD $0x6ee6e427 // fcmgt v7.2d, v1.2d, v6.2d
+	WORD $0x4e231ce8 // and v8.16b, v7.16b, v3.16b
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	WORD $0x6ee8e429 // fcmgt v9.2d, v1.2d, v8.2d
+	WORD $0x4e231d2a // and v10.16b, v9.16b, v3.16b
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6eeae42b // fcmgt v11.2d, v1.2d, v10.2d
+	WORD $0x4e231d6c // and v12.16b, v11.16b, v3.16b
+	WORD $0x4e6cd54c // fadd v12.2d, v10.2d, v12.2d
+	WORD $0x6eece42d // fcmgt v13.2d, v1.2d, v12.2d
+	WORD $0x4e231dae // and v14.16b, v13.16b, v3.16b
+	WORD $0x4e6ed58e // fadd v14.2d, v12.2d, v14.2d
+	WORD $0x6eeee42f // fcmgt v15.2d, v1.2d, v14.2d
+	WORD $0x4e231df0 // and v16.16b, v15.16b, v3.16b
+	WORD $0x4e70d5d0 // fadd v16.2d, v14.2d, v16.2d
+	WORD $0x6ef0e431 // fcmgt v17.2d, v1.2d, v16.2d
+	WORD $0x4e231e32 // and v18.16b, v17.16b, v3.16b
+	WORD $0x4e72d612 // fadd v18.2d, v16.2d, v18.2d
+	WORD $0x6ef2e433 // fcmgt v19.2d, v1.2d, v18.2d
+	WORD $0x4e231e74 // and v20.16b, v19.16b, v3.16b
+	WORD $0x4e74d654 // fadd v20.2d, v18.2d, v20.2d
+	WORD $0x6ef4e421 // fcmgt v1.2d, v1.2d, v20.2d
+	WORD $0x4e231c35 // and v21.16b, v1.16b, v3.16b
+	WORD $0x4e75d695 // fadd v21.2d, v20.2d, v21.2d
+	FMOVQ 688(R15), F22
+	WORD $0x4ef686b6 // add v22.2d, v21.2d, v22.2d
+	FMOVQ 704(R15), F23
+	WORD $0x4e371ed7 // and v23.16b, v22.16b, v23.16b
+	FMOVQ 720(R15), F24
+	WORD $0x4ef886f7 // add v23.2d, v23.2d, v24.2d
+	WORD $0x4ee3d6f7 // fsub v23.2d, v23.2d, v3.2d
+	FMOVQ 736(R15), F24
+	WORD $0x4e78d6f8 // fadd v24.2d, v23.2d, v24.2d
+	WORD $0x6e78fef8 // fdiv v24.2d, v23.2d, v24.2d
+	WORD $0x6e78df19 // fmul v25.2d, v24.2d, v24.2d
+	FMOVQ 752(R15), F26
+	FMOVQ 768(R15), F27
+	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
+	FMOVQ 784(R15), F26
+	WORD $0x4e79cf7a // fmla v26.2d, v27.2d, v25.2d
+	FMOVQ 800(R15), F27
+	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
+	FMOVQ 816(R15), F26
+	WORD $0x4e79cf7a // fmla v26.2d, v27.2d, v25.2d
+	FMOVQ 832(R15), F27
+	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
+	FMOVQ 848(R15), F26
+	WORD $0x4e79cf7a // fmla v26.2d, v27.2d, v25.2d
+	FMOVQ 0(R15), F27
+	WORD $0x6e3b1efb // eor v27.16b, v23.16b, v27.16b
+	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
+	WORD $0x6f4c06d6 // ushr v22.2d, v22.2d, #52
+	FMOVQ 864(R15), F26
+	WORD $0x4eba1ed6 // orr v22.16b, v22.16b, v26.16b
+	FMOVQ 880(R15), F26
+	WORD $0x4efad6d6 // fsub v22.2d, v22.2d, v26.2d
+	FMOVQ 912(R15), F26
+	WORD $0x6e7adeda // fmul v26.2d, v22.2d, v26.2d
+	WORD $0x4e7bcf1a // fmla v26.2d, v24.2d, v27.2d
+	WORD $0x4e7ad6f7 // fadd v23.2d, v23.2d, v26.2d
+	FMOVQ 928(R15), F26
+	WORD $0x4e7aced7 // fmla v23.2d, v22.2d, v26.2d
+	WORD $0x6e74fc74 // fdiv v20.2d, v3.2d, v20.2d
+	WORD $0x4e341c21 // and v1.16b, v1.16b, v20.16b
+	WORD $0x6e72fc72 // fdiv v18.2d, v3.2d, v18.2d
+	WORD $0x4e321e73 // and v19.16b, v19.16b, v18.16b
+	WORD $0x6e70fc70 // fdiv v16.2d, v3.2d, v16.2d
+	WORD $0x4e301e31 // and v17.16b, v17.16b, v16.16b
+	WORD $0x6e6efc6e // fdiv v14.2d, v3.2d, v14.2d
+	WORD $0x4e2e1def // and v15.16b, v15.16b, v14.16b
+	WORD $0x6e6cfc6c // fdiv v12.2d, v3.2d, v12.2d
+	WORD $0x4e2c1dad // and v13.16b, v13.16b, v12.16b
+	WORD $0x6e6afc6a // fdiv v10.2d, v3.2d, v10.2d
+	WORD $0x4e2a1d6b // and v11.16b, v11.16b, v10.16b
+	WORD $0x6e68fc68 // fdiv v8.2d, v3.2d, v8.2d
+	WORD $0x4e281d29 // and v9.16b, v9.16b, v8.16b
+	WORD $0x6e66fc66 // fdiv v6.2d, v3.2d, v6.2d
+	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
+	WORD $0x6e64fc64 // fdiv v4.2d, v3.2d, v4.2d
+	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
+	WORD $0x6e60fc64 // fdiv v4.2d, v3.2d, v0.2d
+	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
+	FMOVQ 32(R15), F4
+	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
+	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
+	WORD $0x4ee7d442 // fsub v2.2d, v2.2d, v7.2d
+	WORD $0x4ee9d442 // fsub v2.2d, v2.2d, v9.2d
+	WORD $0x4eebd442 // fsub v2.2d, v2.2d, v11.2d
+	WORD $0x4eedd442 // fsub v2.2d, v2.2d, v13.2d
+	WORD $0x4eefd442 // fsub v2.2d, v2.2d, v15.2d
+	WORD $0x4ef1d442 // fsub v2.2d, v2.2d, v17.2d
+	WORD $0x4ef3d442 // fsub v2.2d, v2.2d, v19.2d
+	WORD $0x4ee1d442 // fsub v2.2d, v2.2d, v1.2d
+	WORD $0x4e77d442 // fadd v2.2d, v2.2d, v23.2d
+	FMOVQ 432(R15), F23
+	WORD $0x6e75fef7 // fdiv v23.2d, v23.2d, v21.2d
+	WORD $0x4ef7d442 // fsub v2.2d, v2.2d, v23.2d
+	WORD $0x6e75deb5 // fmul v21.2d, v21.2d, v21.2d
+	WORD $0x6e75fc63 // fdiv v3.2d, v3.2d, v21.2d
+	FMOVQ 4224(R15), F21
+	WORD $0x6e75fc75 // fdiv v21.2d, v3.2d, v21.2d
+	FMOVQ 4240(R15), F23
+	WORD $0x4ef5d6f7 // fsub v23.2d, v23.2d, v21.2d
+	WORD $0x6e77dc77 // fmul v23.2d, v3.2d, v23.2d
+	FMOVQ 4256(R15), F21
+	WORD $0x4ef7d6b5 // fsub v21.2d, v21.2d, v23.2d
+	WORD $0x6e75dc75 // fmul v21.2d, v3.2d, v21.2d
+	FMOVQ 4272(R15), F23
+	WORD $0x4ef5d6f7 // fsub v23.2d, v23.2d, v21.2d
+	WORD $0x6e77dc77 // fmul v23.2d, v3.2d, v23.2d
+	FMOVQ 4288(R15), F21
+	WORD $0x4ef7d6b5 // fsub v21.2d, v21.2d, v23.2d
+	WORD $0x6e75dc75 // fmul v21.2d, v3.2d, v21.2d
+	FMOVQ 592(R15), F23
+	WORD $0x4ef5d6f7 // fsub v23.2d, v23.2d, v21.2d
+	WORD $0x6e77dc77 // fmul v23.2d, v3.2d, v23.2d
+	FMOVQ 4128(R15), F21
+	WORD $0x4ef7d6b5 // fsub v21.2d, v21.2d, v23.2d
+	WORD $0x6e75dc63 // fmul v3.2d, v3.2d, v21.2d
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	WORD $0x6ee4e404 // fcmgt v4.2d, v0.2d, v4.2d
+	WORD $0x6e205884 // mvn v4.16b, v4.16b
+	FMOVQ 944(R15), F3
+	WORD $0x6ee0e460 // fcmgt v0.2d, v3.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	WORD $0x4ea01c84 // orr v4.16b, v4.16b, v0.16b
+	FMOVQ 0(R0), F0
+	WORD $0x6ee41c40 // bif v0.16b, v2.16b, v4.16b
+	FMOVQ 160(R15), F29
+	WORD $0x6ebd1c9f // bit v31.16b, v4.16b, v29.16b
+	FMOVQ F0, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $2, R16
+	WORD $0x5ef1bbfd // addp d29, v31.2d
+	FMOVD F29, R20
+	CBNZ R20, end
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+end:
+	MOVD R20, rare+64(FP)
+	MOVD R16, done+56(FP)
+	RET
+
+// func finishLogBetaNEON(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
+TEXT ·finishLogBetaNEON(SB), $376-136
+	MOVD $constants<>(SB), R15
+	MOVD from+120(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD a_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD b_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD logGammaA_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD plain_base+96(FP), R4
+	ADD R16<<3, R4
+	B by4Test
+by4:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ 16(R1), F3
+	FMOVQ 16(R2), F4
+	WORD $0x6e64fc65 // fdiv v5.2d, v3.2d, v4.2d
+	FMOVQ 32(R1), F6
+	FMOVQ 32(R2), F7
+	WORD $0x6e67fcc8 // fdiv v8.2d, v6.2d, v7.2d
+	FMOVQ 48(R1), F9
+	FMOVQ 48(R2), F10
+	WORD $0x6e6afd2b // fdiv v11.2d, v9.2d, v10.2d
+	FMOVQ 48(R15), F12
+	WORD $0x4e6cd44d // fadd v13.2d, v2.2d, v12.2d
+	WORD $0x4e6cd4ae // fadd v14.2d, v5.2d, v12.2d
+	WORD $0x4e6cd50f // fadd v15.2d, v8.2d, v12.2d
+	WORD $0x4e6cd570 // fadd v16.2d, v11.2d, v12.2d
+	FMOVQ 688(R15), F17
+	WORD $0x4ef185b2 // add v18.2d, v13.2d, v17.2d
+	WORD $0x4ef185d3 // add v19.2d, v14.2d, v17.2d
+	WORD $0x4ef185f4 // add v20.2d, v15.2d, v17.2d
+	WORD $0x4ef18615 // add v21.2d, v16.2d, v17.2d
+	FMOVQ 704(R15), F22
+	WORD $0x4e361e57 // and v23.16b, v18.16b, v22.16b
+	WORD $0x4e361e78 // and v24.16b, v19.16b, v22.16b
+	WORD $0x4e361e99 // and v25.16b, v20.16b, v22.16b
+	WORD $0x4e361eba // and v26.16b, v21.16b, v22.16b
+	FMOVQ 720(R15), F27
+	WORD $0x4efb86f7 // add v23.2d, v23.2d, v27.2d
+	WORD $0x4efb8718 // add v24.2d, v24.2d, v27.2d
+	WORD $0x4efb8739 // add v25.2d, v25.2d, v27.2d
+	WORD $0x4efb875a // add v26.2d, v26.2d, v27.2d
+	WORD $0x4eecd6f7 // fsub v23.2d, v23.2d, v12.2d
+	WORD $0x4eecd718 // fsub v24.2d, v24.2d, v12.2d
+	WORD $0x4eecd739 // fsub v25.2d, v25.2d, v12.2d
+	WORD $0x4eecd75a // fsub v26.2d, v26.2d, v12.2d
+	FMOVQ 736(R15), F28
+	WORD $0x4e7cd6fb // fadd v27.2d, v23.2d, v28.2d
+	WORD $0x4e7cd716 // fadd v22.2d, v24.2d, v28.2d
+	WORD $0x4e7cd731 // fadd v17.2d, v25.2d, v28.2d
+	WORD $0x4e7cd75c // fadd v28.2d, v26.2d, v28.2d
+	WORD $0x6e7bfefb // fdiv v27.2d, v23.2d, v27.2d
+	WORD $0x6e76ff16 // fdiv v22.2d, v24.2d, v22.2d
+	WORD $0x6e71ff31 // fdiv v17.2d, v25.2d, v17.2d
+	WORD $0x6e7cff5c // fdiv v28.2d, v26.2d, v28.2d
+	WORD $0x6e7bdf69 // fmul v9.2d, v27.2d, v27.2d
+	WORD $0x6e76dec6 // fmul v6.2d, v22.2d, v22.2d
+	WORD $0x6e71de23 // fmul v3.2d, v17.2d, v17.2d
+	WORD $0x6e7cdf80 // fmul v0.2d, v28.2d, v28.2d
+	FMOVQ 752(R15), F10
+	FMOVQ 768(R15), F7
+	WORD $0x4e69cd47 // fmla v7.2d, v10.2d, v9.2d
+	FMOVQ 768(R15), F4
+	WORD $0x4e66cd44 // fmla v4.2d, v10.2d, v6.2d
+	FMOVQ 768(R15), F1
+	WORD $0x4e63cd41 // fmla v1.2d, v10.2d, v3.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e60cd5d // fmla v29.2d, v10.2d, v0.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e69ccfd // fmla v29.2d, v7.2d, v9.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e66cc9d // fmla v29.2d, v4.2d, v6.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e60cd5d // fmla v29.2d, v10.2d, v0.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e69ccfd // fmla v29.2d, v7.2d, v9.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e66cc9d // fmla v29.2d, v4.2d, v6.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e60cd5d // fmla v29.2d, v10.2d, v0.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e69ccfd // fmla v29.2d, v7.2d, v9.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e66cc9d // fmla v29.2d, v4.2d, v6.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e60cd5d // fmla v29.2d, v10.2d, v0.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e69ccfd // fmla v29.2d, v7.2d, v9.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e66cc9d // fmla v29.2d, v4.2d, v6.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e60cd5d // fmla v29.2d, v10.2d, v0.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e69ccfd // fmla v29.2d, v7.2d, v9.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e66cc9d // fmla v29.2d, v4.2d, v6.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e60cd5d // fmla v29.2d, v10.2d, v0.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ F28, 16(RSP)
+	FMOVQ 0(R15), F28
+	FMOVQ F23, 32(RSP)
+	WORD $0x6e3c1ef7 // eor v23.16b, v23.16b, v28.16b
+	FMOVQ F24, 48(RSP)
+	WORD $0x6e3c1f18 // eor v24.16b, v24.16b, v28.16b
+	FMOVQ F25, 64(RSP)
+	WORD $0x6e3c1f39 // eor v25.16b, v25.16b, v28.16b
+	WORD $0x6e3c1f5c // eor v28.16b, v26.16b, v28.16b
+	WORD $0x4e69ccf7 // fmla v23.2d, v7.2d, v9.2d
+	WORD $0x4e66cc98 // fmla v24.2d, v4.2d, v6.2d
+	WORD $0x4e63cc39 // fmla v25.2d, v1.2d, v3.2d
+	WORD $0x4e60cd5c // fmla v28.2d, v10.2d, v0.2d
+	WORD $0x6f4c0652 // ushr v18.2d, v18.2d, #52
+	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
+	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
+	WORD $0x6f4c06b5 // ushr v21.2d, v21.2d, #52
+	FMOVQ 864(R15), F10
+	WORD $0x4eaa1e52 // orr v18.16b, v18.16b, v10.16b
+	WORD $0x4eaa1e73 // orr v19.16b, v19.16b, v10.16b
+	WORD $0x4eaa1e94 // orr v20.16b, v20.16b, v10.16b
+	WORD $0x4eaa1eb5 // orr v21.16b, v21.16b, v10.16b
+	FMOVQ 880(R15), F0
+	WORD $0x4ee0d652 // fsub v18.2d, v18.2d, v0.2d
+	WORD $0x4ee0d673 // fsub v19.2d, v19.2d, v0.2d
+	WORD $0x4ee0d694 // fsub v20.2d, v20.2d, v0.2d
+	WORD $0x4ee0d6b5 // fsub v21.2d, v21.2d, v0.2d
+	FMOVQ 912(R15), F1
+	WORD $0x6e61de43 // fmul v3.2d, v18.2d, v1.2d
+	WORD $0x6e61de64 // fmul v4.2d, v19.2d, v1.2d
+	WORD $0x6e61de86 // fmul v6.2d, v20.2d, v1.2d
+	WORD $0x6e61dea7 // fmul v7.2d, v21.2d, v1.2d
+	WORD $0x4eecd5a9 // fsub v9.2d, v13.2d, v12.2d
+	WORD $0x4eecd5c1 // fsub v1.2d, v14.2d, v12.2d
+	WORD $0x4eecd5e0 // fsub v0.2d, v15.2d, v12.2d
+	WORD $0x4eecd60a // fsub v10.2d, v16.2d, v12.2d
+	WORD $0x4ee9d442 // fsub v2.2d, v2.2d, v9.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x4ee0d508 // fsub v8.2d, v8.2d, v0.2d
+	WORD $0x4eead56b // fsub v11.2d, v11.2d, v10.2d
+	WORD $0x6e6dfc42 // fdiv v2.2d, v2.2d, v13.2d
+	WORD $0x6e6efca5 // fdiv v5.2d, v5.2d, v14.2d
+	WORD $0x6e6ffd08 // fdiv v8.2d, v8.2d, v15.2d
+	WORD $0x6e70fd6b // fdiv v11.2d, v11.2d, v16.2d
+	WORD $0x4e62d463 // fadd v3.2d, v3.2d, v2.2d
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	WORD $0x4e6bd4e7 // fadd v7.2d, v7.2d, v11.2d
+	WORD $0x4e77cf63 // fmla v3.2d, v27.2d, v23.2d
+	WORD $0x4e78cec4 // fmla v4.2d, v22.2d, v24.2d
+	WORD $0x4e79ce26 // fmla v6.2d, v17.2d, v25.2d
+	FMOVQ 16(RSP), F17
+	WORD $0x4e7cce27 // fmla v7.2d, v17.2d, v28.2d
+	FMOVQ 32(RSP), F17
+	WORD $0x4e63d631 // fadd v17.2d, v17.2d, v3.2d
+	FMOVQ 48(RSP), F3
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	FMOVQ 64(RSP), F4
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	WORD $0x4e67d75a // fadd v26.2d, v26.2d, v7.2d
+	FMOVQ 928(R15), F7
+	WORD $0x4e67ce51 // fmla v17.2d, v18.2d, v7.2d
+	WORD $0x4e67ce63 // fmla v3.2d, v19.2d, v7.2d
+	WORD $0x4e67ce84 // fmla v4.2d, v20.2d, v7.2d
+	WORD $0x4e67ceba // fmla v26.2d, v21.2d, v7.2d
+	FMOVQ 944(R15), F21
+	WORD $0x6eede6b4 // fcmgt v20.2d, v21.2d, v13.2d
+	WORD $0x6eeee6b3 // fcmgt v19.2d, v21.2d, v14.2d
+	WORD $0x6eefe6b2 // fcmgt v18.2d, v21.2d, v15.2d
+	WORD $0x6ef0e6a6 // fcmgt v6.2d, v21.2d, v16.2d
+	WORD $0x6e6d1e34 // bsl v20.16b, v17.16b, v13.16b
+	WORD $0x6e6e1c73 // bsl v19.16b, v3.16b, v14.16b
+	WORD $0x6e6f1c92 // bsl v18.16b, v4.16b, v15.16b
+	WORD $0x6e701f46 // bsl v6.16b, v26.16b, v16.16b
+	FMOVQ 32(R15), F26
+	WORD $0x4e7ae5a4 // fcmeq v4.2d, v13.2d, v26.2d
+	WORD $0x4e7ae5c3 // fcmeq v3.2d, v14.2d, v26.2d
+	WORD $0x4e7ae5f1 // fcmeq v17.2d, v15.2d, v26.2d
+	WORD $0x4e7ae61c // fcmeq v28.2d, v16.2d, v26.2d
+	FMOVQ 96(R15), F25
+	FMOVQ 64(R15), F22
+	WORD $0x6e761f24 // bsl v4.16b, v25.16b, v22.16b
+	WORD $0x6e761f23 // bsl v3.16b, v25.16b, v22.16b
+	WORD $0x6e761f31 // bsl v17.16b, v25.16b, v22.16b
+	WORD $0x6e761f3c // bsl v28.16b, v25.16b, v22.16b
+	WORD $0x6efae5ad // fcmgt v13.2d, v13.2d, v26.2d
+	WORD $0x6efae5ce // fcmgt v14.2d, v14.2d, v26.2d
+	WORD $0x6efae5ef // fcmgt v15.2d, v15.2d, v26.2d
+	WORD $0x6efae610 // fcmgt v16.2d, v16.2d, v26.2d
+	WORD $0x6e641e8d // bsl v13.16b, v20.16b, v4.16b
+	WORD $0x6e631e6e // bsl v14.16b, v19.16b, v3.16b
+	WORD $0x6e711e4f // bsl v15.16b, v18.16b, v17.16b
+	WORD $0x6e7c1cd0 // bsl v16.16b, v6.16b, v28.16b
+	FMOVQ 0(R2), F6
+	FMOVQ 432(R15), F28
+	WORD $0x4efcd4d2 // fsub v18.2d, v6.2d, v28.2d
+	FMOVQ 16(R2), F17
+	WORD $0x4efcd633 // fsub v19.2d, v17.2d, v28.2d
+	FMOVQ 32(R2), F3
+	WORD $0x4efcd474 // fsub v20.2d, v3.2d, v28.2d
+	FMOVQ 48(R2), F4
+	WORD $0x4efcd498 // fsub v24.2d, v4.2d, v28.2d
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	WORD $0x6e6ede73 // fmul v19.2d, v19.2d, v14.2d
+	WORD $0x6e6fde94 // fmul v20.2d, v20.2d, v15.2d
+	WORD $0x6e70df18 // fmul v24.2d, v24.2d, v16.2d
+	FMOVQ 0(R1), F16
+	WORD $0x4e66d60f // fadd v15.2d, v16.2d, v6.2d
+	FMOVQ 16(R1), F14
+	WORD $0x4e71d5cd // fadd v13.2d, v14.2d, v17.2d
+	FMOVQ 32(R1), F27
+	WORD $0x4e63d777 // fadd v23.2d, v27.2d, v3.2d
+	FMOVQ 48(R1), F11
+	WORD $0x4e64d568 // fadd v8.2d, v11.2d, v4.2d
+	WORD $0x6e6fdde5 // fmul v5.2d, v15.2d, v15.2d
+	WORD $0x6e6ddda2 // fmul v2.2d, v13.2d, v13.2d
+	WORD $0x6e77deea // fmul v10.2d, v23.2d, v23.2d
+	WORD $0x6e68dd00 // fmul v0.2d, v8.2d, v8.2d
+	WORD $0x6e65fd85 // fdiv v5.2d, v12.2d, v5.2d
+	WORD $0x6e62fd82 // fdiv v2.2d, v12.2d, v2.2d
+	WORD $0x6e6afd8a // fdiv v10.2d, v12.2d, v10.2d
+	WORD $0x6e60fd80 // fdiv v0.2d, v12.2d, v0.2d
+	FMOVQ 4032(R15), F1
+	WORD $0x6e61dca9 // fmul v9.2d, v5.2d, v1.2d
+	WORD $0x6e61dc59 // fmul v25.2d, v2.2d, v1.2d
+	WORD $0x6e61dd56 // fmul v22.2d, v10.2d, v1.2d
+	WORD $0x6e61dc1a // fmul v26.2d, v0.2d, v1.2d
+	FMOVQ 4048(R15), F21
+	WORD $0x6e75fd29 // fdiv v9.2d, v9.2d, v21.2d
+	WORD $0x6e75ff39 // fdiv v25.2d, v25.2d, v21.2d
+	WORD $0x6e75fed6 // fdiv v22.2d, v22.2d, v21.2d
+	WORD $0x6e75ff5a // fdiv v26.2d, v26.2d, v21.2d
+	FMOVQ 4064(R15), F28
+	WORD $0x4ee9d789 // fsub v9.2d, v28.2d, v9.2d
+	WORD $0x4ef9d799 // fsub v25.2d, v28.2d, v25.2d
+	WORD $0x4ef6d796 // fsub v22.2d, v28.2d, v22.2d
+	WORD $0x4efad79a // fsub v26.2d, v28.2d, v26.2d
+	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
+	WORD $0x6e79dc59 // fmul v25.2d, v2.2d, v25.2d
+	WORD $0x6e76dd56 // fmul v22.2d, v10.2d, v22.2d
+	WORD $0x6e7adc1a // fmul v26.2d, v0.2d, v26.2d
+	FMOVQ 4080(R15), F7
+	WORD $0x4ee9d4e9 // fsub v9.2d, v7.2d, v9.2d
+	WORD $0x4ef9d4f9 // fsub v25.2d, v7.2d, v25.2d
+	WORD $0x4ef6d4f6 // fsub v22.2d, v7.2d, v22.2d
+	WORD $0x4efad4fa // fsub v26.2d, v7.2d, v26.2d
+	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
+	WORD $0x6e79dc59 // fmul v25.2d, v2.2d, v25.2d
+	WORD $0x6e76dd56 // fmul v22.2d, v10.2d, v22.2d
+	WORD $0x6e7adc1a // fmul v26.2d, v0.2d, v26.2d
+	FMOVQ 4096(R15), F11
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	WORD $0x4ef9d579 // fsub v25.2d, v11.2d, v25.2d
+	WORD $0x4ef6d576 // fsub v22.2d, v11.2d, v22.2d
+	WORD $0x4efad57a // fsub v26.2d, v11.2d, v26.2d
+	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
+	WORD $0x6e79dc59 // fmul v25.2d, v2.2d, v25.2d
+	WORD $0x6e76dd56 // fmul v22.2d, v10.2d, v22.2d
+	WORD $0x6e7adc1a // fmul v26.2d, v0.2d, v26.2d
+	FMOVQ 4112(R15), F27
+	WORD $0x4ee9d769 // fsub v9.2d, v27.2d, v9.2d
+	WORD $0x4ef9d779 // fsub v25.2d, v27.2d, v25.2d
+	WORD $0x4ef6d776 // fsub v22.2d, v27.2d, v22.2d
+	WORD $0x4efad77a // fsub v26.2d, v27.2d, v26.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	WORD $0x6e79dc42 // fmul v2.2d, v2.2d, v25.2d
+	WORD $0x6e76dd4a // fmul v10.2d, v10.2d, v22.2d
+	WORD $0x6e7adc00 // fmul v0.2d, v0.2d, v26.2d
+	FMOVQ 4128(R15), F26
+	WORD $0x4ee5d745 // fsub v5.2d, v26.2d, v5.2d
+	WORD $0x4ee2d742 // fsub v2.2d, v26.2d, v2.2d
+	WORD $0x4eead74a // fsub v10.2d, v26.2d, v10.2d
+	WORD $0x4ee0d740 // fsub v0.2d, v26.2d, v0.2d
+	WORD $0x6e6ffca5 // fdiv v5.2d, v5.2d, v15.2d
+	WORD $0x6e6dfc42 // fdiv v2.2d, v2.2d, v13.2d
+	WORD $0x6e77fd4a // fdiv v10.2d, v10.2d, v23.2d
+	WORD $0x6e68fc00 // fdiv v0.2d, v0.2d, v8.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
+	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
+	WORD $0x6e63dc6d // fmul v13.2d, v3.2d, v3.2d
+	WORD $0x6e64dc8f // fmul v15.2d, v4.2d, v4.2d
+	WORD $0x6e68fd88 // fdiv v8.2d, v12.2d, v8.2d
+	WORD $0x6e77fd97 // fdiv v23.2d, v12.2d, v23.2d
+	WORD $0x6e6dfd8d // fdiv v13.2d, v12.2d, v13.2d
+	WORD $0x6e6ffd8f // fdiv v15.2d, v12.2d, v15.2d
+	WORD $0x6e61dd16 // fmul v22.2d, v8.2d, v1.2d
+	WORD $0x6e61def9 // fmul v25.2d, v23.2d, v1.2d
+	WORD $0x6e61dda9 // fmul v9.2d, v13.2d, v1.2d
+	WORD $0x6e61dde1 // fmul v1.2d, v15.2d, v1.2d
+	WORD $0x6e75fed6 // fdiv v22.2d, v22.2d, v21.2d
+	WORD $0x6e75ff39 // fdiv v25.2d, v25.2d, v21.2d
+	WORD $0x6e75fd29 // fdiv v9.2d, v9.2d, v21.2d
+	WORD $0x6e75fc21 // fdiv v1.2d, v1.2d, v21.2d
+	WORD $0x4ef6d796 // fsub v22.2d, v28.2d, v22.2d
+	WORD $0x4ef9d799 // fsub v25.2d, v28.2d, v25.2d
+	WORD $0x4ee9d789 // fsub v9.2d, v28.2d, v9.2d
+	WORD $0x4ee1d781 // fsub v1.2d, v28.2d, v1.2d
+	WORD $0x6e76dd16 // fmul v22.2d, v8.2d, v22.2d
+	WORD $0x6e79def9 // fmul v25.2d, v23.2d, v25.2d
+	WORD $0x6e69dda9 // fmul v9.2d, v13.2d, v9.2d
+	WORD $0x6e61dde1 // fmul v1.2d, v15.2d, v1.2d
+	WORD $0x4ef6d4f6 // fsub v22.2d, v7.2d, v22.2d
+	WORD $0x4ef9d4f9 // fsub v25.2d, v7.2d, v25.2d
+	WORD $0x4ee9d4e9 // fsub v9.2d, v7.2d, v9.2d
+	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
+	WORD $0x6e76dd16 // fmul v22.2d, v8.2d, v22.2d
+	WORD $0x6e79def9 // fmul v25.2d, v23.2d, v25.2d
+	WORD $0x6e69dda9 // fmul v9.2d, v13.2d, v9.2d
+	WORD $0x6e61dde1 // fmul v1.2d, v15.2d, v1.2d
+	WORD $0x4ef6d576 // fsub v22.2d, v11.2d, v22.2d
+	WORD $0x4ef9d579 // fsub v25.2d, v11.2d, v25.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	WORD $0x4ee1d561 // fsub v1.2d, v11.2d, v1.2d
+	WORD $0x6e76dd16 // fmul v22.2d, v8.2d, v22.2d
+	WORD $0x6e79def9 // fmul v25.2d, v23.2d, v25.2d
+	WORD $0x6e69dda9 // fmul v9.2d, v13.2d, v9.2d
+	WORD $0x6e61dde1 // fmul v1.2d, v15.2d, v1.2d
+	WORD $0x4ef6d776 // fsub v22.2d, v27.2d, v22.2d
+	WORD $0x4ef9d779 // fsub v25.2d, v27.2d, v25.2d
+	WORD $0x4ee9d769 // fsub v9.2d, v27.2d, v9.2d
+	WORD $0x4ee1d761 // fsub v1.2d, v27.2d, v1.2d
+	WORD $0x6e76dd08 // fmul v8.2d, v8.2d, v22.2d
+	WORD $0x6e79def7 // fmul v23.2d, v23.2d, v25.2d
+	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
+	WORD $0x6e61ddef // fmul v15.2d, v15.2d, v1.2d
+	WORD $0x4ee8d748 // fsub v8.2d, v26.2d, v8.2d
+	WORD $0x4ef7d757 // fsub v23.2d, v26.2d, v23.2d
+	WORD $0x4eedd74d // fsub v13.2d, v26.2d, v13.2d
+	WORD $0x4eefd74f // fsub v15.2d, v26.2d, v15.2d
+	WORD $0x6e66fd08 // fdiv v8.2d, v8.2d, v6.2d
+	WORD $0x6e71fef7 // fdiv v23.2d, v23.2d, v17.2d
+	WORD $0x6e63fdad // fdiv v13.2d, v13.2d, v3.2d
+	WORD $0x6e64fdef // fdiv v15.2d, v15.2d, v4.2d
+	WORD $0x4ee5d508 // fsub v8.2d, v8.2d, v5.2d
+	WORD $0x4ee2d6f7 // fsub v23.2d, v23.2d, v2.2d
+	WORD $0x4eead5ad // fsub v13.2d, v13.2d, v10.2d
+	WORD $0x4ee0d5ef // fsub v15.2d, v15.2d, v0.2d
+	WORD $0x4ef2d508 // fsub v8.2d, v8.2d, v18.2d
+	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
+	WORD $0x4ef4d5ad // fsub v13.2d, v13.2d, v20.2d
+	WORD $0x4ef8d5ef // fsub v15.2d, v15.2d, v24.2d
+	WORD $0x6e70de18 // fmul v24.2d, v16.2d, v16.2d
+	WORD $0x6e6eddd4 // fmul v20.2d, v14.2d, v14.2d
+	FMOVQ 32(R1), F19
+	WORD $0x6e73de72 // fmul v18.2d, v19.2d, v19.2d
+	FMOVQ 48(R1), F0
+	WORD $0x6e60dc0a // fmul v10.2d, v0.2d, v0.2d
+	WORD $0x6e78fd98 // fdiv v24.2d, v12.2d, v24.2d
+	WORD $0x6e74fd94 // fdiv v20.2d, v12.2d, v20.2d
+	WORD $0x6e72fd92 // fdiv v18.2d, v12.2d, v18.2d
+	WORD $0x6e6afd8a // fdiv v10.2d, v12.2d, v10.2d
+	FMOVQ 4032(R15), F2
+	WORD $0x6e62df05 // fmul v5.2d, v24.2d, v2.2d
+	WORD $0x6e62de81 // fmul v1.2d, v20.2d, v2.2d
+	WORD $0x6e62de49 // fmul v9.2d, v18.2d, v2.2d
+	WORD $0x6e62dd42 // fmul v2.2d, v10.2d, v2.2d
+	WORD $0x6e75fca5 // fdiv v5.2d, v5.2d, v21.2d
+	WORD $0x6e75fc21 // fdiv v1.2d, v1.2d, v21.2d
+	WORD $0x6e75fd29 // fdiv v9.2d, v9.2d, v21.2d
+	WORD $0x6e75fc42 // fdiv v2.2d, v2.2d, v21.2d
+	WORD $0x4ee5d785 // fsub v5.2d, v28.2d, v5.2d
+	WORD $0x4ee1d781 // fsub v1.2d, v28.2d, v1.2d
+	WORD $0x4ee9d789 // fsub v9.2d, v28.2d, v9.2d
+	WORD $0x4ee2d79c // fsub v28.2d, v28.2d, v2.2d
+	WORD $0x6e65df05 // fmul v5.2d, v24.2d, v5.2d
+	WORD $0x6e61de81 // fmul v1.2d, v20.2d, v1.2d
+	WORD $0x6e69de49 // fmul v9.2d, v18.2d, v9.2d
+	WORD $0x6e7cdd5c // fmul v28.2d, v10.2d, v28.2d
+	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
+	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
+	WORD $0x4ee9d4e9 // fsub v9.2d, v7.2d, v9.2d
+	WORD $0x4efcd4e7 // fsub v7.2d, v7.2d, v28.2d
+	WORD $0x6e65df05 // fmul v5.2d, v24.2d, v5.2d
+	WORD $0x6e61de81 // fmul v1.2d, v20.2d, v1.2d
+	WORD $0x6e69de49 // fmul v9.2d, v18.2d, v9.2d
+	WORD $0x6e67dd47 // fmul v7.2d, v10.2d, v7.2d
+	WORD $0x4ee5d565 // fsub v5.2d, v11.2d, v5.2d
+	WORD $0x4ee1d561 // fsub v1.2d, v11.2d, v1.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	WORD $0x4ee7d56b // fsub v11.2d, v11.2d, v7.2d
+	WORD $0x6e65df05 // fmul v5.2d, v24.2d, v5.2d
+	WORD $0x6e61de81 // fmul v1.2d, v20.2d, v1.2d
+	WORD $0x6e69de49 // fmul v9.2d, v18.2d, v9.2d
+	WORD $0x6e6bdd4b // fmul v11.2d, v10.2d, v11.2d
+	WORD $0x4ee5d765 // fsub v5.2d, v27.2d, v5.2d
+	WORD $0x4ee1d761 // fsub v1.2d, v27.2d, v1.2d
+	WORD $0x4ee9d769 // fsub v9.2d, v27.2d, v9.2d
+	WORD $0x4eebd77b // fsub v27.2d, v27.2d, v11.2d
+	WORD $0x6e65df18 // fmul v24.2d, v24.2d, v5.2d
+	WORD $0x6e61de94 // fmul v20.2d, v20.2d, v1.2d
+	WORD $0x6e69de52 // fmul v18.2d, v18.2d, v9.2d
+	WORD $0x6e7bdd4a // fmul v10.2d, v10.2d, v27.2d
+	WORD $0x4ef8d758 // fsub v24.2d, v26.2d, v24.2d
+	WORD $0x4ef4d754 // fsub v20.2d, v26.2d, v20.2d
+	WORD $0x4ef2d752 // fsub v18.2d, v26.2d, v18.2d
+	WORD $0x4eead75a // fsub v26.2d, v26.2d, v10.2d
+	WORD $0x6e70ff18 // fdiv v24.2d, v24.2d, v16.2d
+	WORD $0x6e6efe94 // fdiv v20.2d, v20.2d, v14.2d
+	WORD $0x6e73fe52 // fdiv v18.2d, v18.2d, v19.2d
+	WORD $0x6e60ff5a // fdiv v26.2d, v26.2d, v0.2d
+	WORD $0x4e78d518 // fadd v24.2d, v8.2d, v24.2d
+	WORD $0x4e74d6f4 // fadd v20.2d, v23.2d, v20.2d
+	WORD $0x4e72d5b2 // fadd v18.2d, v13.2d, v18.2d
+	WORD $0x4e7ad5fa // fadd v26.2d, v15.2d, v26.2d
+	FMOVQ 4304(R15), F10
+	WORD $0x4e6ad718 // fadd v24.2d, v24.2d, v10.2d
+	WORD $0x4e6ad694 // fadd v20.2d, v20.2d, v10.2d
+	WORD $0x4e6ad652 // fadd v18.2d, v18.2d, v10.2d
+	WORD $0x4e6ad75a // fadd v26.2d, v26.2d, v10.2d
+	FMOVQ 4016(R15), F10
+	WORD $0x6ef0e55b // fcmgt v27.2d, v10.2d, v16.2d
+	WORD $0x6eeee549 // fcmgt v9.2d, v10.2d, v14.2d
+	WORD $0x6ef3e541 // fcmgt v1.2d, v10.2d, v19.2d
+	WORD $0x6ee0e545 // fcmgt v5.2d, v10.2d, v0.2d
+	WORD $0x4e66d60b // fadd v11.2d, v16.2d, v6.2d
+	WORD $0x4e71d5c7 // fadd v7.2d, v14.2d, v17.2d
+	WORD $0x4e63d67c // fadd v28.2d, v19.2d, v3.2d
+	WORD $0x4e64d402 // fadd v2.2d, v0.2d, v4.2d
+	WORD $0x6efb1e0b // bif v11.16b, v16.16b, v27.16b
+	WORD $0x6ee91dc7 // bif v7.16b, v14.16b, v9.16b
+	WORD $0x6ee11e7c // bif v28.16b, v19.16b, v1.16b
+	WORD $0x6ee51c02 // bif v2.16b, v0.16b, v5.16b
+	FMOVQ 688(R15), F21
+	WORD $0x4ef5856b // add v11.2d, v11.2d, v21.2d
+	WORD $0x4ef584e7 // add v7.2d, v7.2d, v21.2d
+	WORD $0x4ef5879c // add v28.2d, v28.2d, v21.2d
+	WORD $0x4ef58442 // add v2.2d, v2.2d, v21.2d
+	FMOVQ 704(R15), F25
+	WORD $0x4e391d76 // and v22.16b, v11.16b, v25.16b
+	WORD $0x4e391cea // and v10.16b, v7.16b, v25.16b
+	FMOVQ F5, 64(RSP)
+	WORD $0x4e391f85 // and v5.16b, v28.16b, v25.16b
+	FMOVQ F1, 48(RSP)
+	WORD $0x4e391c41 // and v1.16b, v2.16b, v25.16b
+	FMOVQ F9, 32(RSP)
+	FMOVQ 720(R15), F9
+	WORD $0x4ee986d6 // add v22.2d, v22.2d, v9.2d
+	WORD $0x4ee9854a // add v10.2d, v10.2d, v9.2d
+	WORD $0x4ee984a5 // add v5.2d, v5.2d, v9.2d
+	WORD $0x4ee98421 // add v1.2d, v1.2d, v9.2d
+	WORD $0x4eecd6d6 // fsub v22.2d, v22.2d, v12.2d
+	WORD $0x4eecd54a // fsub v10.2d, v10.2d, v12.2d
+	WORD $0x4eecd4a5 // fsub v5.2d, v5.2d, v12.2d
+	WORD $0x4eecd421 // fsub v1.2d, v1.2d, v12.2d
+	FMOVQ F27, 16(RSP)
+	FMOVQ 736(R15), F27
+	FMOVQ F15, 80(RSP)
+	WORD $0x4e7bd6cf // fadd v15.2d, v22.2d, v27.2d
+	FMOVQ F13, 96(RSP)
+	WORD $0x4e7bd54d // fadd v13.2d, v10.2d, v27.2d
+	FMOVQ F23, 112(RSP)
+	WORD $0x4e7bd4b7 // fadd v23.2d, v5.2d, v27.2d
+	FMOVQ F8, 128(RSP)
+	WORD $0x4e7bd428 // fadd v8.2d, v1.2d, v27.2d
+	WORD $0x6e6ffecf // fdiv v15.2d, v22.2d, v15.2d
+	WORD $0x6e6dfd4d // fdiv v13.2d, v10.2d, v13.2d
+	WORD $0x6e77fcb7 // fdiv v23.2d, v5.2d, v23.2d
+	WORD $0x6e68fc28 // fdiv v8.2d, v1.2d, v8.2d
+	WORD $0x6e6fddfb // fmul v27.2d, v15.2d, v15.2d
+	WORD $0x6e6ddda9 // fmul v9.2d, v13.2d, v13.2d
+	WORD $0x6e77def9 // fmul v25.2d, v23.2d, v23.2d
+	WORD $0x6e68dd15 // fmul v21.2d, v8.2d, v8.2d
+	FMOVQ 752(R15), F12
+	FMOVQ 768(R15), F4
+	WORD $0x4e7bcd84 // fmla v4.2d, v12.2d, v27.2d
+	FMOVQ 768(R15), F0
+	WORD $0x4e69cd80 // fmla v0.2d, v12.2d, v9.2d
+	FMOVQ 768(R15), F3
+	WORD $0x4e79cd83 // fmla v3.2d, v12.2d, v25.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e75cd9d // fmla v29.2d, v12.2d, v21.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e69cc1d // fmla v29.2d, v0.2d, v9.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e75cd9d // fmla v29.2d, v12.2d, v21.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e69cc1d // fmla v29.2d, v0.2d, v9.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e75cd9d // fmla v29.2d, v12.2d, v21.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e69cc1d // fmla v29.2d, v0.2d, v9.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e75cd9d // fmla v29.2d, v12.2d, v21.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e69cc1d // fmla v29.2d, v0.2d, v9.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e75cd9d // fmla v29.2d, v12.2d, v21.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e69cc1d // fmla v29.2d, v0.2d, v9.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e75cd9d // fmla v29.2d, v12.2d, v21.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 0(R15), F19
+	WORD $0x6e331ed1 // eor v17.16b, v22.16b, v19.16b
+	WORD $0x6e331d4e // eor v14.16b, v10.16b, v19.16b
+	WORD $0x6e331ca6 // eor v6.16b, v5.16b, v19.16b
+	WORD $0x6e331c33 // eor v19.16b, v1.16b, v19.16b
+	WORD $0x4e7bcc91 // fmla v17.2d, v4.2d, v27.2d
+	WORD $0x4e69cc0e // fmla v14.2d, v0.2d, v9.2d
+	WORD $0x4e79cc66 // fmla v6.2d, v3.2d, v25.2d
+	WORD $0x4e75cd93 // fmla v19.2d, v12.2d, v21.2d
+	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
+	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
+	WORD $0x6f4c079c // ushr v28.2d, v28.2d, #52
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	FMOVQ 864(R15), F12
+	WORD $0x4eac1d6b // orr v11.16b, v11.16b, v12.16b
+	WORD $0x4eac1ce7 // orr v7.16b, v7.16b, v12.16b
+	WORD $0x4eac1f9c // orr v28.16b, v28.16b, v12.16b
+	WORD $0x4eac1c42 // orr v2.16b, v2.16b, v12.16b
+	FMOVQ 880(R15), F21
+	WORD $0x4ef5d56b // fsub v11.2d, v11.2d, v21.2d
+	WORD $0x4ef5d4e7 // fsub v7.2d, v7.2d, v21.2d
+	WORD $0x4ef5d79c // fsub v28.2d, v28.2d, v21.2d
+	WORD $0x4ef5d442 // fsub v2.2d, v2.2d, v21.2d
+	FMOVQ 912(R15), F3
+	WORD $0x6e63dd79 // fmul v25.2d, v11.2d, v3.2d
+	WORD $0x6e63dce0 // fmul v0.2d, v7.2d, v3.2d
+	WORD $0x6e63df89 // fmul v9.2d, v28.2d, v3.2d
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e71cdf9 // fmla v25.2d, v15.2d, v17.2d
+	WORD $0x4e6ecda0 // fmla v0.2d, v13.2d, v14.2d
+	WORD $0x4e66cee9 // fmla v9.2d, v23.2d, v6.2d
+	WORD $0x4e73cd04 // fmla v4.2d, v8.2d, v19.2d
+	WORD $0x4e79d6d6 // fadd v22.2d, v22.2d, v25.2d
+	WORD $0x4e60d54a // fadd v10.2d, v10.2d, v0.2d
+	WORD $0x4e69d4a5 // fadd v5.2d, v5.2d, v9.2d
+	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
+	FMOVQ 928(R15), F4
+	WORD $0x4e64cd76 // fmla v22.2d, v11.2d, v4.2d
+	WORD $0x4e64ccea // fmla v10.2d, v7.2d, v4.2d
+	WORD $0x4e64cf85 // fmla v5.2d, v28.2d, v4.2d
+	WORD $0x4e64cc41 // fmla v1.2d, v2.2d, v4.2d
+	FMOVQ 432(R15), F2
+	WORD $0x6e76dc5c // fmul v28.2d, v2.2d, v22.2d
+	WORD $0x6e6adc47 // fmul v7.2d, v2.2d, v10.2d
+	WORD $0x6e65dc4b // fmul v11.2d, v2.2d, v5.2d
+	WORD $0x6e61dc42 // fmul v2.2d, v2.2d, v1.2d
+	WORD $0x4efcd718 // fsub v24.2d, v24.2d, v28.2d
+	WORD $0x4ee7d694 // fsub v20.2d, v20.2d, v7.2d
+	WORD $0x4eebd652 // fsub v18.2d, v18.2d, v11.2d
+	WORD $0x4ee2d75a // fsub v26.2d, v26.2d, v2.2d
+	FMOVQ 0(R2), F2
+	WORD $0x6e70fc4b // fdiv v11.2d, v2.2d, v16.2d
+	FMOVQ 16(R2), F7
+	FMOVQ 16(R1), F28
+	WORD $0x6e7cfce9 // fdiv v9.2d, v7.2d, v28.2d
+	FMOVQ 32(R2), F0
+	FMOVQ 32(R1), F25
+	WORD $0x6e79fc08 // fdiv v8.2d, v0.2d, v25.2d
+	FMOVQ 48(R2), F19
+	FMOVQ 48(R1), F23
+	WORD $0x6e77fe66 // fdiv v6.2d, v19.2d, v23.2d
+	FMOVQ 48(R15), F13
+	WORD $0x4e6dd56e // fadd v14.2d, v11.2d, v13.2d
+	WORD $0x4e6dd52f // fadd v15.2d, v9.2d, v13.2d
+	WORD $0x4e6dd511 // fadd v17.2d, v8.2d, v13.2d
+	WORD $0x4e6dd4db // fadd v27.2d, v6.2d, v13.2d
+	FMOVQ 688(R15), F19
+	WORD $0x4ef385c0 // add v0.2d, v14.2d, v19.2d
+	WORD $0x4ef385e7 // add v7.2d, v15.2d, v19.2d
+	WORD $0x4ef38622 // add v2.2d, v17.2d, v19.2d
+	WORD $0x4ef38773 // add v19.2d, v27.2d, v19.2d
+	FMOVQ F1, 144(RSP)
+	FMOVQ 704(R15), F1
+	FMOVQ F5, 160(RSP)
+	WORD $0x4e211c05 // and v5.16b, v0.16b, v1.16b
+	FMOVQ F10, 176(RSP)
+	WORD $0x4e211cea // and v10.16b, v7.16b, v1.16b
+	FMOVQ F22, 192(RSP)
+	WORD $0x4e211c56 // and v22.16b, v2.16b, v1.16b
+	WORD $0x4e211e61 // and v1.16b, v19.16b, v1.16b
+	FMOVQ F26, 208(RSP)
+	FMOVQ 720(R15), F26
+	WORD $0x4efa84a5 // add v5.2d, v5.2d, v26.2d
+	WORD $0x4efa854a // add v10.2d, v10.2d, v26.2d
+	WORD $0x4efa86d6 // add v22.2d, v22.2d, v26.2d
+	WORD $0x4efa8421 // add v1.2d, v1.2d, v26.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4eedd54a // fsub v10.2d, v10.2d, v13.2d
+	WORD $0x4eedd6d6 // fsub v22.2d, v22.2d, v13.2d
+	WORD $0x4eedd421 // fsub v1.2d, v1.2d, v13.2d
+	FMOVQ 736(R15), F26
+	FMOVQ F18, 224(RSP)
+	WORD $0x4e7ad4b2 // fadd v18.2d, v5.2d, v26.2d
+	FMOVQ F20, 240(RSP)
+	WORD $0x4e7ad554 // fadd v20.2d, v10.2d, v26.2d
+	FMOVQ F24, 256(RSP)
+	WORD $0x4e7ad6d8 // fadd v24.2d, v22.2d, v26.2d
+	WORD $0x4e7ad43a // fadd v26.2d, v1.2d, v26.2d
+	WORD $0x6e72fcb2 // fdiv v18.2d, v5.2d, v18.2d
+	WORD $0x6e74fd54 // fdiv v20.2d, v10.2d, v20.2d
+	WORD $0x6e78fed8 // fdiv v24.2d, v22.2d, v24.2d
+	WORD $0x6e7afc3a // fdiv v26.2d, v1.2d, v26.2d
+	WORD $0x6e72de57 // fmul v23.2d, v18.2d, v18.2d
+	WORD $0x6e74de99 // fmul v25.2d, v20.2d, v20.2d
+	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
+	WORD $0x6e7adf50 // fmul v16.2d, v26.2d, v26.2d
+	FMOVQ 752(R15), F4
+	FMOVQ F26, 272(RSP)
+	FMOVQ 768(R15), F26
+	WORD $0x4e77cc9a // fmla v26.2d, v4.2d, v23.2d
+	FMOVQ F24, 288(RSP)
+	FMOVQ 768(R15), F24
+	WORD $0x4e79cc98 // fmla v24.2d, v4.2d, v25.2d
+	FMOVQ F20, 304(RSP)
+	FMOVQ 768(R15), F20
+	WORD $0x4e7ccc94 // fmla v20.2d, v4.2d, v28.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e77cf5d // fmla v29.2d, v26.2d, v23.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e79cf1d // fmla v29.2d, v24.2d, v25.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e7cce9d // fmla v29.2d, v20.2d, v28.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e77cf5d // fmla v29.2d, v26.2d, v23.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e79cf1d // fmla v29.2d, v24.2d, v25.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e7cce9d // fmla v29.2d, v20.2d, v28.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e77cf5d // fmla v29.2d, v26.2d, v23.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e79cf1d // fmla v29.2d, v24.2d, v25.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e7cce9d // fmla v29.2d, v20.2d, v28.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e77cf5d // fmla v29.2d, v26.2d, v23.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e79cf1d // fmla v29.2d, v24.2d, v25.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e7cce9d // fmla v29.2d, v20.2d, v28.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e77cf5d // fmla v29.2d, v26.2d, v23.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e79cf1d // fmla v29.2d, v24.2d, v25.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e7cce9d // fmla v29.2d, v20.2d, v28.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ F18, 320(RSP)
+	FMOVQ 0(R15), F18
+	FMOVQ F5, 336(RSP)
+	WORD $0x6e321ca5 // eor v5.16b, v5.16b, v18.16b
+	FMOVQ F10, 352(RSP)
+	WORD $0x6e321d4a // eor v10.16b, v10.16b, v18.16b
+	FMOVQ F22, 368(RSP)
+	WORD $0x6e321ed6 // eor v22.16b, v22.16b, v18.16b
+	WORD $0x6e321c32 // eor v18.16b, v1.16b, v18.16b
+	WORD $0x4e77cf45 // fmla v5.2d, v26.2d, v23.2d
+	WORD $0x4e79cf0a // fmla v10.2d, v24.2d, v25.2d
+	WORD $0x4e7cce96 // fmla v22.2d, v20.2d, v28.2d
+	WORD $0x4e70cc92 // fmla v18.2d, v4.2d, v16.2d
+	WORD $0x6f4c0400 // ushr v0.2d, v0.2d, #52
+	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
+	WORD $0x4eac1c00 // orr v0.16b, v0.16b, v12.16b
+	WORD $0x4eac1ce7 // orr v7.16b, v7.16b, v12.16b
+	WORD $0x4eac1c42 // orr v2.16b, v2.16b, v12.16b
+	WORD $0x4eac1e73 // orr v19.16b, v19.16b, v12.16b
+	WORD $0x4ef5d400 // fsub v0.2d, v0.2d, v21.2d
+	WORD $0x4ef5d4e7 // fsub v7.2d, v7.2d, v21.2d
+	WORD $0x4ef5d442 // fsub v2.2d, v2.2d, v21.2d
+	WORD $0x4ef5d673 // fsub v19.2d, v19.2d, v21.2d
+	WORD $0x6e63dc15 // fmul v21.2d, v0.2d, v3.2d
+	WORD $0x6e63dcec // fmul v12.2d, v7.2d, v3.2d
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x6e63de63 // fmul v3.2d, v19.2d, v3.2d
+	WORD $0x4eedd5d0 // fsub v16.2d, v14.2d, v13.2d
+	WORD $0x4eedd5f4 // fsub v20.2d, v15.2d, v13.2d
+	WORD $0x4eedd63c // fsub v28.2d, v17.2d, v13.2d
+	WORD $0x4eedd76d // fsub v13.2d, v27.2d, v13.2d
+	WORD $0x4ef0d56b // fsub v11.2d, v11.2d, v16.2d
+	WORD $0x4ef4d529 // fsub v9.2d, v9.2d, v20.2d
+	WORD $0x4efcd508 // fsub v8.2d, v8.2d, v28.2d
+	WORD $0x4eedd4c6 // fsub v6.2d, v6.2d, v13.2d
+	WORD $0x6e6efd6b // fdiv v11.2d, v11.2d, v14.2d
+	WORD $0x6e6ffd29 // fdiv v9.2d, v9.2d, v15.2d
+	WORD $0x6e71fd08 // fdiv v8.2d, v8.2d, v17.2d
+	WORD $0x6e7bfcc6 // fdiv v6.2d, v6.2d, v27.2d
+	WORD $0x4e6bd6b5 // fadd v21.2d, v21.2d, v11.2d
+	WORD $0x4e69d58c // fadd v12.2d, v12.2d, v9.2d
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
+	FMOVQ 320(RSP), F6
+	WORD $0x4e65ccd5 // fmla v21.2d, v6.2d, v5.2d
+	FMOVQ 304(RSP), F6
+	WORD $0x4e6acccc // fmla v12.2d, v6.2d, v10.2d
+	FMOVQ 288(RSP), F6
+	WORD $0x4e76ccc4 // fmla v4.2d, v6.2d, v22.2d
+	FMOVQ 272(RSP), F6
+	WORD $0x4e72ccc3 // fmla v3.2d, v6.2d, v18.2d
+	FMOVQ 336(RSP), F6
+	WORD $0x4e75d4c6 // fadd v6.2d, v6.2d, v21.2d
+	FMOVQ 352(RSP), F21
+	WORD $0x4e6cd6b5 // fadd v21.2d, v21.2d, v12.2d
+	FMOVQ 368(RSP), F12
+	WORD $0x4e64d58c // fadd v12.2d, v12.2d, v4.2d
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	FMOVQ 928(R15), F3
+	WORD $0x4e63cc06 // fmla v6.2d, v0.2d, v3.2d
+	WORD $0x4e63ccf5 // fmla v21.2d, v7.2d, v3.2d
+	WORD $0x4e63cc4c // fmla v12.2d, v2.2d, v3.2d
+	WORD $0x4e63ce61 // fmla v1.2d, v19.2d, v3.2d
+	FMOVQ 944(R15), F19
+	WORD $0x6eeee663 // fcmgt v3.2d, v19.2d, v14.2d
+	WORD $0x6eefe662 // fcmgt v2.2d, v19.2d, v15.2d
+	WORD $0x6ef1e667 // fcmgt v7.2d, v19.2d, v17.2d
+	WORD $0x6efbe673 // fcmgt v19.2d, v19.2d, v27.2d
+	WORD $0x6e6e1cc3 // bsl v3.16b, v6.16b, v14.16b
+	WORD $0x6e6f1ea2 // bsl v2.16b, v21.16b, v15.16b
+	WORD $0x6e711d87 // bsl v7.16b, v12.16b, v17.16b
+	WORD $0x6e7b1c33 // bsl v19.16b, v1.16b, v27.16b
+	FMOVQ 32(R15), F1
+	WORD $0x4e61e5cc // fcmeq v12.2d, v14.2d, v1.2d
+	WORD $0x4e61e5f5 // fcmeq v21.2d, v15.2d, v1.2d
+	WORD $0x4e61e626 // fcmeq v6.2d, v17.2d, v1.2d
+	WORD $0x4e61e760 // fcmeq v0.2d, v27.2d, v1.2d
+	FMOVQ 96(R15), F4
+	FMOVQ 64(R15), F18
+	WORD $0x6e721c8c // bsl v12.16b, v4.16b, v18.16b
+	WORD $0x6e721c95 // bsl v21.16b, v4.16b, v18.16b
+	WORD $0x6e721c86 // bsl v6.16b, v4.16b, v18.16b
+	WORD $0x6e721c80 // bsl v0.16b, v4.16b, v18.16b
+	WORD $0x6ee1e5ce // fcmgt v14.2d, v14.2d, v1.2d
+	WORD $0x6ee1e5ef // fcmgt v15.2d, v15.2d, v1.2d
+	WORD $0x6ee1e631 // fcmgt v17.2d, v17.2d, v1.2d
+	WORD $0x6ee1e77b // fcmgt v27.2d, v27.2d, v1.2d
+	WORD $0x6e6c1c6e // bsl v14.16b, v3.16b, v12.16b
+	WORD $0x6e751c4f // bsl v15.16b, v2.16b, v21.16b
+	WORD $0x6e661cf1 // bsl v17.16b, v7.16b, v6.16b
+	WORD $0x6e601e7b // bsl v27.16b, v19.16b, v0.16b
+	FMOVQ 0(R1), F19
+	WORD $0x6e6ede6e // fmul v14.2d, v19.2d, v14.2d
+	FMOVQ 16(R1), F0
+	WORD $0x6e6fdc0f // fmul v15.2d, v0.2d, v15.2d
+	FMOVQ 32(R1), F7
+	WORD $0x6e71dcf1 // fmul v17.2d, v7.2d, v17.2d
+	FMOVQ 48(R1), F6
+	WORD $0x6e7bdcdb // fmul v27.2d, v6.2d, v27.2d
+	FMOVQ 256(RSP), F2
+	WORD $0x4eeed442 // fsub v2.2d, v2.2d, v14.2d
+	FMOVQ 240(RSP), F14
+	WORD $0x4eefd5ce // fsub v14.2d, v14.2d, v15.2d
+	FMOVQ 224(RSP), F15
+	WORD $0x4ef1d5ef // fsub v15.2d, v15.2d, v17.2d
+	FMOVQ 208(RSP), F17
+	WORD $0x4efbd631 // fsub v17.2d, v17.2d, v27.2d
+	FMOVQ 0(R3), F27
+	FMOVQ 128(RSP), F21
+	WORD $0x4e75d77b // fadd v27.2d, v27.2d, v21.2d
+	FMOVQ 16(R3), F21
+	FMOVQ 112(RSP), F3
+	WORD $0x4e63d6b5 // fadd v21.2d, v21.2d, v3.2d
+	FMOVQ 32(R3), F3
+	FMOVQ 96(RSP), F12
+	WORD $0x4e6cd463 // fadd v3.2d, v3.2d, v12.2d
+	FMOVQ 48(R3), F12
+	FMOVQ 80(RSP), F4
+	WORD $0x4e64d58c // fadd v12.2d, v12.2d, v4.2d
+	WORD $0x4e73d77b // fadd v27.2d, v27.2d, v19.2d
+	WORD $0x4e60d6b5 // fadd v21.2d, v21.2d, v0.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	WORD $0x4e66d58c // fadd v12.2d, v12.2d, v6.2d
+	FMOVQ 192(RSP), F4
+	WORD $0x6e64de64 // fmul v4.2d, v19.2d, v4.2d
+	FMOVQ 176(RSP), F22
+	WORD $0x6e76dc16 // fmul v22.2d, v0.2d, v22.2d
+	FMOVQ 160(RSP), F10
+	WORD $0x6e6adcea // fmul v10.2d, v7.2d, v10.2d
+	FMOVQ 144(RSP), F5
+	WORD $0x6e65dcc5 // fmul v5.2d, v6.2d, v5.2d
+	WORD $0x4ee4d77b // fsub v27.2d, v27.2d, v4.2d
+	WORD $0x4ef6d6b5 // fsub v21.2d, v21.2d, v22.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4ee5d58c // fsub v12.2d, v12.2d, v5.2d
+	FMOVQ 16(RSP), F5
+	WORD $0x6e621f65 // bsl v5.16b, v27.16b, v2.16b
+	FMOVQ 32(RSP), F27
+	WORD $0x6e6e1ebb // bsl v27.16b, v21.16b, v14.16b
+	FMOVQ 48(RSP), F21
+	WORD $0x6e6f1c75 // bsl v21.16b, v3.16b, v15.16b
+	FMOVQ 64(RSP), F3
+	WORD $0x6e711d83 // bsl v3.16b, v12.16b, v17.16b
+	FMOVQ 0(R2), F12
+	FMOVQ 4016(R15), F17
+	WORD $0x6eece62f // fcmgt v15.2d, v17.2d, v12.2d
+	FMOVQ 16(R2), F14
+	WORD $0x6eeee622 // fcmgt v2.2d, v17.2d, v14.2d
+	FMOVQ 32(R2), F10
+	WORD $0x6eeae636 // fcmgt v22.2d, v17.2d, v10.2d
+	FMOVQ 48(R2), F4
+	WORD $0x6ee4e631 // fcmgt v17.2d, v17.2d, v4.2d
+	FMOVQ 0(R4), F8
+	WORD $0x6e651d0f // bsl v15.16b, v8.16b, v5.16b
+	FMOVQ 16(R4), F8
+	WORD $0x6e7b1d02 // bsl v2.16b, v8.16b, v27.16b
+	FMOVQ 32(R4), F8
+	WORD $0x6e751d16 // bsl v22.16b, v8.16b, v21.16b
+	FMOVQ 48(R4), F8
+	WORD $0x6e631d11 // bsl v17.16b, v8.16b, v3.16b
+	WORD $0x6ee1e668 // fcmgt v8.2d, v19.2d, v1.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
+	WORD $0x6ee1e403 // fcmgt v3.2d, v0.2d, v1.2d
+	WORD $0x6e205863 // mvn v3.16b, v3.16b
+	WORD $0x6ee1e4f5 // fcmgt v21.2d, v7.2d, v1.2d
+	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
+	WORD $0x6ee1e4c1 // fcmgt v1.2d, v6.2d, v1.2d
+	WORD $0x6e205821 // mvn v1.16b, v1.16b
+	FMOVQ 4176(R15), F27
+	WORD $0x6ef3e773 // fcmgt v19.2d, v27.2d, v19.2d
+	WORD $0x6e205a73 // mvn v19.16b, v19.16b
+	WORD $0x6ee0e760 // fcmgt v0.2d, v27.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	WORD $0x6ee7e767 // fcmgt v7.2d, v27.2d, v7.2d
+	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
+	WORD $0x6ee6e766 // fcmgt v6.2d, v27.2d, v6.2d
+	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
+	WORD $0x4eb31d08 // orr v8.16b, v8.16b, v19.16b
+	WORD $0x4ea01c63 // orr v3.16b, v3.16b, v0.16b
+	WORD $0x4ea71eb5 // orr v21.16b, v21.16b, v7.16b
+	WORD $0x4ea61c21 // orr v1.16b, v1.16b, v6.16b
+	WORD $0x6eece76c // fcmgt v12.2d, v27.2d, v12.2d
+	WORD $0x6e20598c // mvn v12.16b, v12.16b
+	WORD $0x6eeee76e // fcmgt v14.2d, v27.2d, v14.2d
+	WORD $0x6e2059ce // mvn v14.16b, v14.16b
+	WORD $0x6eeae76a // fcmgt v10.2d, v27.2d, v10.2d
+	WORD $0x6e20594a // mvn v10.16b, v10.16b
+	WORD $0x6ee4e764 // fcmgt v4.2d, v27.2d, v4.2d
+	WORD $0x6e205884 // mvn v4.16b, v4.16b
+	WORD $0x4eac1d08 // orr v8.16b, v8.16b, v12.16b
+	WORD $0x4eae1c63 // orr v3.16b, v3.16b, v14.16b
+	WORD $0x4eaa1eb5 // orr v21.16b, v21.16b, v10.16b
+	WORD $0x4ea41c21 // orr v1.16b, v1.16b, v4.16b
+	WORD $0x6e6f1e48 // bsl v8.16b, v18.16b, v15.16b
+	WORD $0x6e621e43 // bsl v3.16b, v18.16b, v2.16b
+	WORD $0x6e761e55 // bsl v21.16b, v18.16b, v22.16b
+	WORD $0x6e711e41 // bsl v1.16b, v18.16b, v17.16b
+	FMOVQ F8, 0(R0)
+	FMOVQ F3, 16(R0)
+	FMOVQ F21, 32(R0)
+	FMOVQ F1, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ 48(R15), F3
+	WORD $0x4e63d444 // fadd v4.2d, v2.2d, v3.2d
+	FMOVQ 688(R15), F5
+	WORD $0x4ee58486 // add v6.2d, v4.2d, v5.2d
+	FMOVQ 704(R15), F7
+	WORD $0x4e271cc8 // and v8.16b, v6.16b, v7.16b
+	FMOVQ 720(R15), F9
+	WORD $0x4ee98508 // add v8.2d, v8.2d, v9.2d
+	WORD $0x4ee3d508 // fsub v8.2d, v8.2d, v3.2d
+	FMOVQ 736(R15), F10
+	WORD $0x4e6ad50b // fadd v11.2d, v8.2d, v10.2d
+	WORD $0x6e6bfd0b // fdiv v11.2d, v8.2d, v11.2d
+	WORD $0x6e6bdd6c // fmul v12.2d, v11.2d, v11.2d
+	FMOVQ 752(R15), F13
+	FMOVQ 768(R15), F14
+	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
+	FMOVQ 784(R15), F15
+	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
+	FMOVQ 800(R15), F14
+	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	FMOVQ 816(R15), F15
+	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
+	FMOVQ 832(R15), F14
+	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	FMOVQ 848(R15), F15
+	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
+	FMOVQ 0(R15), F14
+	WORD $0x6e2e1d10 // eor v16.16b, v8.16b, v14.16b
+	WORD $0x4e6ccdf0 // fmla v16.2d, v15.2d, v12.2d
+	WORD $0x6f4c04c6 // ushr v6.2d, v6.2d, #52
+	FMOVQ 864(R15), F15
+	WORD $0x4eaf1cc6 // orr v6.16b, v6.16b, v15.16b
+	FMOVQ 880(R15), F12
+	WORD $0x4eecd4c6 // fsub v6.2d, v6.2d, v12.2d
+	FMOVQ 912(R15), F17
+	WORD $0x6e71dcd2 // fmul v18.2d, v6.2d, v17.2d
+	WORD $0x4ee3d493 // fsub v19.2d, v4.2d, v3.2d
+	WORD $0x4ef3d442 // fsub v2.2d, v2.2d, v19.2d
+	WORD $0x6e64fc42 // fdiv v2.2d, v2.2d, v4.2d
+	WORD $0x4e62d652 // fadd v18.2d, v18.2d, v2.2d
+	WORD $0x4e70cd72 // fmla v18.2d, v11.2d, v16.2d
+	WORD $0x4e72d508 // fadd v8.2d, v8.2d, v18.2d
+	FMOVQ 928(R15), F18
+	WORD $0x4e72ccc8 // fmla v8.2d, v6.2d, v18.2d
+	FMOVQ 944(R15), F6
+	WORD $0x6ee4e4cb // fcmgt v11.2d, v6.2d, v4.2d
+	WORD $0x6e641d0b // bsl v11.16b, v8.16b, v4.16b
+	FMOVQ 32(R15), F8
+	WORD $0x4e68e490 // fcmeq v16.2d, v4.2d, v8.2d
+	FMOVQ 96(R15), F2
+	FMOVQ 64(R15), F19
+	WORD $0x6e731c50 // bsl v16.16b, v2.16b, v19.16b
+	WORD $0x6ee8e484 // fcmgt v4.2d, v4.2d, v8.2d
+	WORD $0x6e701d64 // bsl v4.16b, v11.16b, v16.16b
+	FMOVQ 432(R15), F11
+	WORD $0x4eebd430 // fsub v16.2d, v1.2d, v11.2d
+	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
+	WORD $0x4e61d404 // fadd v4.2d, v0.2d, v1.2d
+	WORD $0x6e64dc94 // fmul v20.2d, v4.2d, v4.2d
+	WORD $0x6e74fc74 // fdiv v20.2d, v3.2d, v20.2d
+	FMOVQ 4032(R15), F21
+	WORD $0x6e75de96 // fmul v22.2d, v20.2d, v21.2d
+	FMOVQ 4048(R15), F23
+	WORD $0x6e77fed6 // fdiv v22.2d, v22.2d, v23.2d
+	FMOVQ 4064(R15), F24
+	WORD $0x4ef6d716 // fsub v22.2d, v24.2d, v22.2d
+	WORD $0x6e76de96 // fmul v22.2d, v20.2d, v22.2d
+	FMOVQ 4080(R15), F25
+	WORD $0x4ef6d736 // fsub v22.2d, v25.2d, v22.2d
+	WORD $0x6e76de96 // fmul v22.2d, v20.2d, v22.2d
+	FMOVQ 4096(R15), F26
+	WORD $0x4ef6d756 // fsub v22.2d, v26.2d, v22.2d
+	WORD $0x6e76de96 // fmul v22.2d, v20.2d, v22.2d
+	FMOVQ 4112(R15), F27
+	WORD $0x4ef6d776 // fsub v22.2d, v27.2d, v22.2d
+	WORD $0x6e76de94 // fmul v20.2d, v20.2d, v22.2d
+	FMOVQ 4128(R15), F22
+	WORD $0x4ef4d6d4 // fsub v20.2d, v22.2d, v20.2d
+	WORD $0x6e64fe94 // fdiv v20.2d, v20.2d, v4.2d
+	WORD $0x6e61dc24 // fmul v4.2d, v1.2d, v1.2d
+	WORD $0x6e64fc64 // fdiv v4.2d, v3.2d, v4.2d
+	WORD $0x6e75dc9c // fmul v28.2d, v4.2d, v21.2d
+	WORD $0x6e77ff9c // fdiv v28.2d, v28.2d, v23.2d
+	WORD $0x4efcd71c // fsub v28.2d, v24.2d, v28.2d
+	WORD $0x6e7cdc9c // fmul v28.2d, v4.2d, v28.2d
+	WORD $0x4efcd73c // fsub v28.2d, v25.2d, v28.2d
+	WORD $0x6e7cdc9c // fmul v28.2d, v4.2d, v28.2d
+	WORD $0x4efcd75c // fsub v28.2d, v26.2d, v28.2d
+	WORD $0x6e7cdc9c // fmul v28.2d, v4.2d, v28.2d
+	WORD $0x4efcd77c // fsub v28.2d, v27.2d, v28.2d
+	WORD $0x6e7cdc84 // fmul v4.2d, v4.2d, v28.2d
+	WORD $0x4ee4d6c4 // fsub v4.2d, v22.2d, v4.2d
+	WORD $0x6e61fc84 // fdiv v4.2d, v4.2d, v1.2d
+	WORD $0x4ef4d484 // fsub v4.2d, v4.2d, v20.2d
+	WORD $0x4ef0d484 // fsub v4.2d, v4.2d, v16.2d
+	WORD $0x6e60dc10 // fmul v16.2d, v0.2d, v0.2d
+	WORD $0x6e70fc70 // fdiv v16.2d, v3.2d, v16.2d
+	WORD $0x6e75de15 // fmul v21.2d, v16.2d, v21.2d
+	WORD $0x6e77feb5 // fdiv v21.2d, v21.2d, v23.2d
+	WORD $0x4ef5d718 // fsub v24.2d, v24.2d, v21.2d
+	WORD $0x6e78de18 // fmul v24.2d, v16.2d, v24.2d
+	WORD $0x4ef8d739 // fsub v25.2d, v25.2d, v24.2d
+	WORD $0x6e79de19 // fmul v25.2d, v16.2d, v25.2d
+	WORD $0x4ef9d75a // fsub v26.2d, v26.2d, v25.2d
+	WORD $0x6e7ade1a // fmul v26.2d, v16.2d, v26.2d
+	WORD $0x4efad77b // fsub v27.2d, v27.2d, v26.2d
+	WORD $0x6e7bde10 // fmul v16.2d, v16.2d, v27.2d
+	WORD $0x4ef0d6d6 // fsub v22.2d, v22.2d, v16.2d
+	WORD $0x6e60fed6 // fdiv v22.2d, v22.2d, v0.2d
+	WORD $0x4e76d496 // fadd v22.2d, v4.2d, v22.2d
+	FMOVQ 4304(R15), F16
+	WORD $0x4e70d6d6 // fadd v22.2d, v22.2d, v16.2d
+	FMOVQ 4016(R15), F16
+	WORD $0x6ee0e61b // fcmgt v27.2d, v16.2d, v0.2d
+	WORD $0x4e61d41a // fadd v26.2d, v0.2d, v1.2d
+	WORD $0x6efb1c1a // bif v26.16b, v0.16b, v27.16b
+	WORD $0x4ee5875a // add v26.2d, v26.2d, v5.2d
+	WORD $0x4e271f59 // and v25.16b, v26.16b, v7.16b
+	WORD $0x4ee98739 // add v25.2d, v25.2d, v9.2d
+	WORD $0x4ee3d739 // fsub v25.2d, v25.2d, v3.2d
+	WORD $0x4e6ad738 // fadd v24.2d, v25.2d, v10.2d
+	WORD $0x6e78ff38 // fdiv v24.2d, v25.2d, v24.2d
+	WORD $0x6e78df15 // fmul v21.2d, v24.2d, v24.2d
+	FMOVQ 768(R15), F23
+	WORD $0x4e75cdb7 // fmla v23.2d, v13.2d, v21.2d
+	FMOVQ 784(R15), F20
+	WORD $0x4e75cef4 // fmla v20.2d, v23.2d, v21.2d
+	FMOVQ 800(R15), F23
+	WORD $0x4e75ce97 // fmla v23.2d, v20.2d, v21.2d
+	FMOVQ 816(R15), F20
+	WORD $0x4e75cef4 // fmla v20.2d, v23.2d, v21.2d
+	FMOVQ 832(R15), F23
+	WORD $0x4e75ce97 // fmla v23.2d, v20.2d, v21.2d
+	FMOVQ 848(R15), F20
+	WORD $0x4e75cef4 // fmla v20.2d, v23.2d, v21.2d
+	WORD $0x6e2e1f37 // eor v23.16b, v25.16b, v14.16b
+	WORD $0x4e75ce97 // fmla v23.2d, v20.2d, v21.2d
+	WORD $0x6f4c075a // ushr v26.2d, v26.2d, #52
+	WORD $0x4eaf1f5a // orr v26.16b, v26.16b, v15.16b
+	WORD $0x4eecd75a // fsub v26.2d, v26.2d, v12.2d
+	WORD $0x6e71df54 // fmul v20.2d, v26.2d, v17.2d
+	WORD $0x4e77cf14 // fmla v20.2d, v24.2d, v23.2d
+	WORD $0x4e74d739 // fadd v25.2d, v25.2d, v20.2d
+	WORD $0x4e72cf59 // fmla v25.2d, v26.2d, v18.2d
+	WORD $0x6e79dd6b // fmul v11.2d, v11.2d, v25.2d
+	WORD $0x4eebd6d6 // fsub v22.2d, v22.2d, v11.2d
+	WORD $0x6e60fc2b // fdiv v11.2d, v1.2d, v0.2d
+	WORD $0x4e63d57a // fadd v26.2d, v11.2d, v3.2d
+	WORD $0x4ee58745 // add v5.2d, v26.2d, v5.2d
+	WORD $0x4e271ca7 // and v7.16b, v5.16b, v7.16b
+	WORD $0x4ee984e7 // add v7.2d, v7.2d, v9.2d
+	WORD $0x4ee3d4e7 // fsub v7.2d, v7.2d, v3.2d
+	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
+	WORD $0x6e6afcea // fdiv v10.2d, v7.2d, v10.2d
+	WORD $0x6e6add49 // fmul v9.2d, v10.2d, v10.2d
+	FMOVQ 768(R15), F20
+	WORD $0x4e69cdb4 // fmla v20.2d, v13.2d, v9.2d
+	FMOVQ 784(R15), F13
+	WORD $0x4e69ce8d // fmla v13.2d, v20.2d, v9.2d
+	FMOVQ 800(R15), F20
+	WORD $0x4e69cdb4 // fmla v20.2d, v13.2d, v9.2d
+	FMOVQ 816(R15), F13
+	WORD $0x4e69ce8d // fmla v13.2d, v20.2d, v9.2d
+	FMOVQ 832(R15), F20
+	WORD $0x4e69cdb4 // fmla v20.2d, v13.2d, v9.2d
+	FMOVQ 848(R15), F13
+	WORD $0x4e69ce8d // fmla v13.2d, v20.2d, v9.2d
+	WORD $0x6e2e1cee // eor v14.16b, v7.16b, v14.16b
+	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
+	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
+	WORD $0x4eaf1ca5 // orr v5.16b, v5.16b, v15.16b
+	WORD $0x4eecd4a5 // fsub v5.2d, v5.2d, v12.2d
+	WORD $0x6e71dcb1 // fmul v17.2d, v5.2d, v17.2d
+	WORD $0x4ee3d743 // fsub v3.2d, v26.2d, v3.2d
+	WORD $0x4ee3d56b // fsub v11.2d, v11.2d, v3.2d
+	WORD $0x6e7afd6b // fdiv v11.2d, v11.2d, v26.2d
+	WORD $0x4e6bd631 // fadd v17.2d, v17.2d, v11.2d
+	WORD $0x4e6ecd51 // fmla v17.2d, v10.2d, v14.2d
+	WORD $0x4e71d4e7 // fadd v7.2d, v7.2d, v17.2d
+	WORD $0x4e72cca7 // fmla v7.2d, v5.2d, v18.2d
+	WORD $0x6efae4c6 // fcmgt v6.2d, v6.2d, v26.2d
+	WORD $0x6e7a1ce6 // bsl v6.16b, v7.16b, v26.16b
+	WORD $0x4e68e747 // fcmeq v7.2d, v26.2d, v8.2d
+	WORD $0x6e731c47 // bsl v7.16b, v2.16b, v19.16b
+	WORD $0x6ee8e75a // fcmgt v26.2d, v26.2d, v8.2d
+	WORD $0x6e671cda // bsl v26.16b, v6.16b, v7.16b
+	WORD $0x6e7adc1a // fmul v26.2d, v0.2d, v26.2d
+	WORD $0x4efad6d6 // fsub v22.2d, v22.2d, v26.2d
+	FMOVQ 0(R3), F26
+	WORD $0x4e64d75a // fadd v26.2d, v26.2d, v4.2d
+	WORD $0x4e60d75a // fadd v26.2d, v26.2d, v0.2d
+	WORD $0x6e79dc19 // fmul v25.2d, v0.2d, v25.2d
+	WORD $0x4ef9d75a // fsub v26.2d, v26.2d, v25.2d
+	WORD $0x6e761f5b // bsl v27.16b, v26.16b, v22.16b
+	WORD $0x6ee1e610 // fcmgt v16.2d, v16.2d, v1.2d
+	FMOVQ 0(R4), F26
+	WORD $0x6e7b1f50 // bsl v16.16b, v26.16b, v27.16b
+	WORD $0x6ee8e408 // fcmgt v8.2d, v0.2d, v8.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
+	FMOVQ 4176(R15), F26
+	WORD $0x6ee0e740 // fcmgt v0.2d, v26.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	WORD $0x4ea01d08 // orr v8.16b, v8.16b, v0.16b
+	WORD $0x6ee1e741 // fcmgt v1.2d, v26.2d, v1.2d
+	WORD $0x6e205821 // mvn v1.16b, v1.16b
+	WORD $0x4ea11d08 // orr v8.16b, v8.16b, v1.16b
+	WORD $0x6e701e68 // bsl v8.16b, v19.16b, v16.16b
+	FMOVQ F8, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+128(FP)
+	RET
+
+// func logPeakNEON(dst []float64, a []float64, from int) (done int)
+TEXT ·logPeakNEON(SB), $584-64
+	MOVD $constants<>(SB), R15
+	MOVD from+48(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD a_base+24(FP), R1
+	ADD R16<<3, R1
+	B by4Test
+by4:
+	FMOVQ 0(R1), F0
+	FMOVQ 48(R15), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	FMOVQ 16(R1), F3
+	WORD $0x4e61d464 // fadd v4.2d, v3.2d, v1.2d
+	FMOVQ 32(R1), F5
+	WORD $0x4e61d4a6 // fadd v6.2d, v5.2d, v1.2d
+	FMOVQ 48(R1), F7
+	WORD $0x4e61d4e8 // fadd v8.2d, v7.2d, v1.2d
+	WORD $0x6e62fc22 // fdiv v2.2d, v1.2d, v2.2d
+	WORD $0x6e64fc24 // fdiv v4.2d, v1.2d, v4.2d
+	WORD $0x6e66fc26 // fdiv v6.2d, v1.2d, v6.2d
+	WORD $0x6e68fc28 // fdiv v8.2d, v1.2d, v8.2d
+	FMOVQ 736(R15), F9
+	FMOVQ 2016(R15), F10
+	WORD $0x4e69cc4a // fmla v10.2d, v2.2d, v9.2d
+	FMOVQ 2016(R15), F11
+	WORD $0x4e69cc8b // fmla v11.2d, v4.2d, v9.2d
+	FMOVQ 2016(R15), F12
+	WORD $0x4e69cccc // fmla v12.2d, v6.2d, v9.2d
+	FMOVQ 2016(R15), F13
+	WORD $0x4e69cd0d // fmla v13.2d, v8.2d, v9.2d
+	FMOVQ 4320(R15), F14
+	FMOVQ 4336(R15), F15
+	WORD $0x4e6acdcf // fmla v15.2d, v14.2d, v10.2d
+	FMOVQ 4336(R15), F16
+	WORD $0x4e6bcdd0 // fmla v16.2d, v14.2d, v11.2d
+	FMOVQ 4336(R15), F17
+	WORD $0x4e6ccdd1 // fmla v17.2d, v14.2d, v12.2d
+	FMOVQ 4336(R15), F18
+	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
+	FMOVQ 4352(R15), F14
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 4352(R15), F15
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	FMOVQ 4352(R15), F16
+	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	FMOVQ 4352(R15), F17
+	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
+	FMOVQ 4368(R15), F18
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	FMOVQ 4368(R15), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 4368(R15), F15
+	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
+	FMOVQ 4368(R15), F16
+	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
+	FMOVQ 4384(R15), F17
+	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
+	FMOVQ 4384(R15), F18
+	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
+	FMOVQ 4384(R15), F14
+	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	FMOVQ 4384(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 4400(R15), F16
+	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	FMOVQ 4400(R15), F17
+	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
+	FMOVQ 4400(R15), F18
+	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
+	FMOVQ 4400(R15), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 4416(R15), F15
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	FMOVQ 4416(R15), F16
+	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
+	FMOVQ 4416(R15), F17
+	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 4416(R15), F18
+	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
+	FMOVQ 4432(R15), F14
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 4432(R15), F15
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	FMOVQ 4432(R15), F16
+	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	FMOVQ 4432(R15), F17
+	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
+	FMOVQ 4448(R15), F18
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	FMOVQ 4448(R15), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 4448(R15), F15
+	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
+	FMOVQ 4448(R15), F16
+	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
+	FMOVQ 4464(R15), F17
+	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
+	FMOVQ 4464(R15), F18
+	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
+	FMOVQ 4464(R15), F14
+	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	FMOVQ 4464(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 4480(R15), F16
+	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	FMOVQ 4480(R15), F17
+	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
+	FMOVQ 4480(R15), F18
+	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
+	FMOVQ 4480(R15), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 4496(R15), F15
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	FMOVQ 4496(R15), F16
+	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
+	FMOVQ 4496(R15), F17
+	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 4496(R15), F18
+	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
+	FMOVQ 4512(R15), F14
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 4512(R15), F15
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	FMOVQ 4512(R15), F16
+	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	FMOVQ 4512(R15), F17
+	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
+	FMOVQ 4528(R15), F18
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	FMOVQ 4528(R15), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 4528(R15), F15
+	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
+	FMOVQ 4528(R15), F16
+	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
+	FMOVQ 4544(R15), F17
+	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
+	FMOVQ 4544(R15), F18
+	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
+	FMOVQ 4544(R15), F14
+	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	FMOVQ 4544(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 4560(R15), F16
+	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	FMOVQ 4560(R15), F17
+	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
+	FMOVQ 4560(R15), F18
+	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
+	FMOVQ 4560(R15), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 4576(R15), F15
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	FMOVQ 4576(R15), F16
+	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
+	FMOVQ 4576(R15), F17
+	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 4576(R15), F18
+	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
+	FMOVQ 4592(R15), F14
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 4592(R15), F15
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	FMOVQ 4592(R15), F16
+	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	FMOVQ 4592(R15), F17
+	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
+	FMOVQ 4608(R15), F18
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	FMOVQ 4608(R15), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 4608(R15), F15
+	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
+	FMOVQ 4608(R15), F16
+	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
+	FMOVQ 4624(R15), F17
+	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
+	FMOVQ 4624(R15), F18
+	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
+	FMOVQ 4624(R15), F14
+	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	FMOVQ 4624(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 4640(R15), F16
+	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	FMOVQ 4640(R15), F17
+	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
+	FMOVQ 4640(R15), F18
+	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
+	FMOVQ 4640(R15), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 4656(R15), F15
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	FMOVQ 4656(R15), F16
+	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
+	FMOVQ 4656(R15), F17
+	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 4656(R15), F18
+	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
+	WORD $0x6e60fc2e // fdiv v14.2d, v1.2d, v0.2d
+	WORD $0x6e63fc2d // fdiv v13.2d, v1.2d, v3.2d
+	WORD $0x6e65fc2c // fdiv v12.2d, v1.2d, v5.2d
+	WORD $0x6e67fc2b // fdiv v11.2d, v1.2d, v7.2d
+	WORD $0x4e61d5ca // fadd v10.2d, v14.2d, v1.2d
+	WORD $0x4e61d5b3 // fadd v19.2d, v13.2d, v1.2d
+	WORD $0x4e61d594 // fadd v20.2d, v12.2d, v1.2d
+	WORD $0x4e61d575 // fadd v21.2d, v11.2d, v1.2d
+	FMOVQ 688(R15), F22
+	WORD $0x4ef68557 // add v23.2d, v10.2d, v22.2d
+	WORD $0x4ef68678 // add v24.2d, v19.2d, v22.2d
+	WORD $0x4ef68699 // add v25.2d, v20.2d, v22.2d
+	WORD $0x4ef686ba // add v26.2d, v21.2d, v22.2d
+	FMOVQ 704(R15), F27
+	WORD $0x4e3b1efc // and v28.16b, v23.16b, v27.16b
+	WORD $0x4e3b1f16 // and v22.16b, v24.16b, v27.16b
+	FMOVQ F8, 16(RSP)
+	WORD $0x4e3b1f28 // and v8.16b, v25.16b, v27.16b
+	WORD $0x4e3b1f5b // and v27.16b, v26.16b, v27.16b
+	FMOVQ F18, 32(RSP)
+	FMOVQ 720(R15), F18
+	WORD $0x4ef2879c // add v28.2d, v28.2d, v18.2d
+	WORD $0x4ef286d6 // add v22.2d, v22.2d, v18.2d
+	WORD $0x4ef28508 // add v8.2d, v8.2d, v18.2d
+	WORD $0x4ef2877b // add v27.2d, v27.2d, v18.2d
+	WORD $0x4ee1d79c // fsub v28.2d, v28.2d, v1.2d
+	WORD $0x4ee1d6d6 // fsub v22.2d, v22.2d, v1.2d
+	WORD $0x4ee1d508 // fsub v8.2d, v8.2d, v1.2d
+	WORD $0x4ee1d77b // fsub v27.2d, v27.2d, v1.2d
+	WORD $0x4e69d792 // fadd v18.2d, v28.2d, v9.2d
+	FMOVQ F6, 48(RSP)
+	WORD $0x4e69d6c6 // fadd v6.2d, v22.2d, v9.2d
+	FMOVQ F17, 64(RSP)
+	WORD $0x4e69d511 // fadd v17.2d, v8.2d, v9.2d
+	WORD $0x4e69d769 // fadd v9.2d, v27.2d, v9.2d
+	WORD $0x6e72ff92 // fdiv v18.2d, v28.2d, v18.2d
+	WORD $0x6e66fec6 // fdiv v6.2d, v22.2d, v6.2d
+	WORD $0x6e71fd11 // fdiv v17.2d, v8.2d, v17.2d
+	WORD $0x6e69ff69 // fdiv v9.2d, v27.2d, v9.2d
+	FMOVQ F4, 80(RSP)
+	WORD $0x6e72de44 // fmul v4.2d, v18.2d, v18.2d
+	FMOVQ F16, 96(RSP)
+	WORD $0x6e66dcd0 // fmul v16.2d, v6.2d, v6.2d
+	FMOVQ F2, 112(RSP)
+	WORD $0x6e71de22 // fmul v2.2d, v17.2d, v17.2d
+	FMOVQ F15, 128(RSP)
+	WORD $0x6e69dd2f // fmul v15.2d, v9.2d, v9.2d
+	FMOVQ 752(R15), F7
+	FMOVQ 768(R15), F5
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	FMOVQ 768(R15), F3
+	WORD $0x4e70cce3 // fmla v3.2d, v7.2d, v16.2d
+	FMOVQ 768(R15), F0
+	WORD $0x4e62cce0 // fmla v0.2d, v7.2d, v2.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e64ccbd // fmla v29.2d, v5.2d, v4.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e70cc7d // fmla v29.2d, v3.2d, v16.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e64ccbd // fmla v29.2d, v5.2d, v4.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e70cc7d // fmla v29.2d, v3.2d, v16.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e64ccbd // fmla v29.2d, v5.2d, v4.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e70cc7d // fmla v29.2d, v3.2d, v16.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e64ccbd // fmla v29.2d, v5.2d, v4.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e70cc7d // fmla v29.2d, v3.2d, v16.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e64ccbd // fmla v29.2d, v5.2d, v4.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e70cc7d // fmla v29.2d, v3.2d, v16.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ F9, 144(RSP)
+	FMOVQ 0(R15), F9
+	FMOVQ F28, 160(RSP)
+	WORD $0x6e291f9c // eor v28.16b, v28.16b, v9.16b
+	FMOVQ F22, 176(RSP)
+	WORD $0x6e291ed6 // eor v22.16b, v22.16b, v9.16b
+	FMOVQ F8, 192(RSP)
+	WORD $0x6e291d08 // eor v8.16b, v8.16b, v9.16b
+	WORD $0x6e291f69 // eor v9.16b, v27.16b, v9.16b
+	WORD $0x4e64ccbc // fmla v28.2d, v5.2d, v4.2d
+	WORD $0x4e70cc76 // fmla v22.2d, v3.2d, v16.2d
+	WORD $0x4e62cc08 // fmla v8.2d, v0.2d, v2.2d
+	WORD $0x4e6fcce9 // fmla v9.2d, v7.2d, v15.2d
+	WORD $0x6f4c06f7 // ushr v23.2d, v23.2d, #52
+	WORD $0x6f4c0718 // ushr v24.2d, v24.2d, #52
+	WORD $0x6f4c0739 // ushr v25.2d, v25.2d, #52
+	WORD $0x6f4c075a // ushr v26.2d, v26.2d, #52
+	FMOVQ 864(R15), F7
+	WORD $0x4ea71ef7 // orr v23.16b, v23.16b, v7.16b
+	WORD $0x4ea71f18 // orr v24.16b, v24.16b, v7.16b
+	WORD $0x4ea71f39 // orr v25.16b, v25.16b, v7.16b
+	WORD $0x4ea71f5a // orr v26.16b, v26.16b, v7.16b
+	FMOVQ 880(R15), F15
+	WORD $0x4eefd6f7 // fsub v23.2d, v23.2d, v15.2d
+	WORD $0x4eefd718 // fsub v24.2d, v24.2d, v15.2d
+	WORD $0x4eefd739 // fsub v25.2d, v25.2d, v15.2d
+	WORD $0x4eefd75a // fsub v26.2d, v26.2d, v15.2d
+	FMOVQ 912(R15), F0
+	WORD $0x6e60dee2 // fmul v2.2d, v23.2d, v0.2d
+	WORD $0x6e60df03 // fmul v3.2d, v24.2d, v0.2d
+	WORD $0x6e60df30 // fmul v16.2d, v25.2d, v0.2d
+	WORD $0x6e60df45 // fmul v5.2d, v26.2d, v0.2d
+	WORD $0x4ee1d544 // fsub v4.2d, v10.2d, v1.2d
+	WORD $0x4ee1d660 // fsub v0.2d, v19.2d, v1.2d
+	WORD $0x4ee1d68f // fsub v15.2d, v20.2d, v1.2d
+	WORD $0x4ee1d6a7 // fsub v7.2d, v21.2d, v1.2d
+	WORD $0x4ee4d5ce // fsub v14.2d, v14.2d, v4.2d
+	WORD $0x4ee0d5ad // fsub v13.2d, v13.2d, v0.2d
+	WORD $0x4eefd58c // fsub v12.2d, v12.2d, v15.2d
+	WORD $0x4ee7d56b // fsub v11.2d, v11.2d, v7.2d
+	WORD $0x6e6afdce // fdiv v14.2d, v14.2d, v10.2d
+	WORD $0x6e73fdad // fdiv v13.2d, v13.2d, v19.2d
+	WORD $0x6e74fd8c // fdiv v12.2d, v12.2d, v20.2d
+	WORD $0x6e75fd6b // fdiv v11.2d, v11.2d, v21.2d
+	WORD $0x4e6ed442 // fadd v2.2d, v2.2d, v14.2d
+	WORD $0x4e6dd463 // fadd v3.2d, v3.2d, v13.2d
+	WORD $0x4e6cd610 // fadd v16.2d, v16.2d, v12.2d
+	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
+	WORD $0x4e7cce42 // fmla v2.2d, v18.2d, v28.2d
+	WORD $0x4e76ccc3 // fmla v3.2d, v6.2d, v22.2d
+	WORD $0x4e68ce30 // fmla v16.2d, v17.2d, v8.2d
+	FMOVQ 144(RSP), F17
+	WORD $0x4e69ce25 // fmla v5.2d, v17.2d, v9.2d
+	FMOVQ 160(RSP), F17
+	WORD $0x4e62d631 // fadd v17.2d, v17.2d, v2.2d
+	FMOVQ 176(RSP), F2
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	FMOVQ 192(RSP), F3
+	WORD $0x4e70d463 // fadd v3.2d, v3.2d, v16.2d
+	WORD $0x4e65d77b // fadd v27.2d, v27.2d, v5.2d
+	FMOVQ 928(R15), F5
+	WORD $0x4e65cef1 // fmla v17.2d, v23.2d, v5.2d
+	WORD $0x4e65cf02 // fmla v2.2d, v24.2d, v5.2d
+	WORD $0x4e65cf23 // fmla v3.2d, v25.2d, v5.2d
+	WORD $0x4e65cf5b // fmla v27.2d, v26.2d, v5.2d
+	FMOVQ 944(R15), F26
+	WORD $0x6eeae759 // fcmgt v25.2d, v26.2d, v10.2d
+	WORD $0x6ef3e758 // fcmgt v24.2d, v26.2d, v19.2d
+	WORD $0x6ef4e757 // fcmgt v23.2d, v26.2d, v20.2d
+	WORD $0x6ef5e75a // fcmgt v26.2d, v26.2d, v21.2d
+	WORD $0x6e6a1e39 // bsl v25.16b, v17.16b, v10.16b
+	WORD $0x6e731c58 // bsl v24.16b, v2.16b, v19.16b
+	WORD $0x6e741c77 // bsl v23.16b, v3.16b, v20.16b
+	WORD $0x6e751f7a // bsl v26.16b, v27.16b, v21.16b
+	FMOVQ 32(R15), F27
+	WORD $0x4e7be543 // fcmeq v3.2d, v10.2d, v27.2d
+	WORD $0x4e7be662 // fcmeq v2.2d, v19.2d, v27.2d
+	WORD $0x4e7be691 // fcmeq v17.2d, v20.2d, v27.2d
+	WORD $0x4e7be6b0 // fcmeq v16.2d, v21.2d, v27.2d
+	FMOVQ 96(R15), F9
+	FMOVQ 64(R15), F8
+	WORD $0x6e681d23 // bsl v3.16b, v9.16b, v8.16b
+	WORD $0x6e681d22 // bsl v2.16b, v9.16b, v8.16b
+	WORD $0x6e681d31 // bsl v17.16b, v9.16b, v8.16b
+	WORD $0x6e681d30 // bsl v16.16b, v9.16b, v8.16b
+	WORD $0x6efbe54a // fcmgt v10.2d, v10.2d, v27.2d
+	WORD $0x6efbe673 // fcmgt v19.2d, v19.2d, v27.2d
+	WORD $0x6efbe694 // fcmgt v20.2d, v20.2d, v27.2d
+	WORD $0x6efbe6bb // fcmgt v27.2d, v21.2d, v27.2d
+	WORD $0x6e631f2a // bsl v10.16b, v25.16b, v3.16b
+	WORD $0x6e621f13 // bsl v19.16b, v24.16b, v2.16b
+	WORD $0x6e711ef4 // bsl v20.16b, v23.16b, v17.16b
+	WORD $0x6e701f5b // bsl v27.16b, v26.16b, v16.16b
+	FMOVQ 0(R1), F26
+	FMOVQ 432(R15), F16
+	WORD $0x4e70d757 // fadd v23.2d, v26.2d, v16.2d
+	FMOVQ 16(R1), F17
+	WORD $0x4e70d638 // fadd v24.2d, v17.2d, v16.2d
+	FMOVQ 32(R1), F2
+	WORD $0x4e70d459 // fadd v25.2d, v2.2d, v16.2d
+	FMOVQ 48(R1), F3
+	WORD $0x4e70d475 // fadd v21.2d, v3.2d, v16.2d
+	FMOVQ 2016(R15), F9
+	WORD $0x4e6acee9 // fmla v9.2d, v23.2d, v10.2d
+	FMOVQ 2016(R15), F23
+	WORD $0x4e73cf17 // fmla v23.2d, v24.2d, v19.2d
+	FMOVQ 2016(R15), F24
+	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
+	FMOVQ 2016(R15), F25
+	WORD $0x4e7bceb9 // fmla v25.2d, v21.2d, v27.2d
+	FMOVQ 128(RSP), F21
+	FMOVQ 112(RSP), F27
+	WORD $0x4e7bcea9 // fmla v9.2d, v21.2d, v27.2d
+	FMOVQ 96(RSP), F21
+	FMOVQ 80(RSP), F27
+	WORD $0x4e7bceb7 // fmla v23.2d, v21.2d, v27.2d
+	FMOVQ 64(RSP), F21
+	FMOVQ 48(RSP), F27
+	WORD $0x4e7bceb8 // fmla v24.2d, v21.2d, v27.2d
+	FMOVQ 32(RSP), F21
+	FMOVQ 16(RSP), F27
+	WORD $0x4e7bceb9 // fmla v25.2d, v21.2d, v27.2d
+	FMOVQ 4304(R15), F21
+	WORD $0x4e75d529 // fadd v9.2d, v9.2d, v21.2d
+	WORD $0x4e75d6f7 // fadd v23.2d, v23.2d, v21.2d
+	WORD $0x4e75d718 // fadd v24.2d, v24.2d, v21.2d
+	WORD $0x4e75d739 // fadd v25.2d, v25.2d, v21.2d
+	FMOVQ 0(R15), F21
+	WORD $0x6e351d29 // eor v9.16b, v9.16b, v21.16b
+	WORD $0x6e351ef7 // eor v23.16b, v23.16b, v21.16b
+	WORD $0x6e351f18 // eor v24.16b, v24.16b, v21.16b
+	WORD $0x6e351f39 // eor v25.16b, v25.16b, v21.16b
+	FMOVQ 688(R15), F27
+	WORD $0x4efb8754 // add v20.2d, v26.2d, v27.2d
+	WORD $0x4efb8633 // add v19.2d, v17.2d, v27.2d
+	WORD $0x4efb844a // add v10.2d, v2.2d, v27.2d
+	WORD $0x4efb847b // add v27.2d, v3.2d, v27.2d
+	FMOVQ 704(R15), F6
+	WORD $0x4e261e96 // and v22.16b, v20.16b, v6.16b
+	WORD $0x4e261e72 // and v18.16b, v19.16b, v6.16b
+	WORD $0x4e261d5c // and v28.16b, v10.16b, v6.16b
+	WORD $0x4e261f66 // and v6.16b, v27.16b, v6.16b
+	FMOVQ 720(R15), F11
+	WORD $0x4eeb86d6 // add v22.2d, v22.2d, v11.2d
+	WORD $0x4eeb8652 // add v18.2d, v18.2d, v11.2d
+	WORD $0x4eeb879c // add v28.2d, v28.2d, v11.2d
+	WORD $0x4eeb84c6 // add v6.2d, v6.2d, v11.2d
+	WORD $0x4ee1d6d6 // fsub v22.2d, v22.2d, v1.2d
+	WORD $0x4ee1d652 // fsub v18.2d, v18.2d, v1.2d
+	WORD $0x4ee1d79c // fsub v28.2d, v28.2d, v1.2d
+	WORD $0x4ee1d4c6 // fsub v6.2d, v6.2d, v1.2d
+	FMOVQ 736(R15), F1
+	WORD $0x4e61d6cb // fadd v11.2d, v22.2d, v1.2d
+	WORD $0x4e61d64c // fadd v12.2d, v18.2d, v1.2d
+	WORD $0x4e61d78d // fadd v13.2d, v28.2d, v1.2d
+	WORD $0x4e61d4c1 // fadd v1.2d, v6.2d, v1.2d
+	WORD $0x6e6bfecb // fdiv v11.2d, v22.2d, v11.2d
+	WORD $0x6e6cfe4c // fdiv v12.2d, v18.2d, v12.2d
+	WORD $0x6e6dff8d // fdiv v13.2d, v28.2d, v13.2d
+	WORD $0x6e61fcc1 // fdiv v1.2d, v6.2d, v1.2d
+	WORD $0x6e6bdd6e // fmul v14.2d, v11.2d, v11.2d
+	WORD $0x6e6cdd87 // fmul v7.2d, v12.2d, v12.2d
+	WORD $0x6e6dddaf // fmul v15.2d, v13.2d, v13.2d
+	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
+	FMOVQ 752(R15), F4
+	FMOVQ 768(R15), F8
+	WORD $0x4e6ecc88 // fmla v8.2d, v4.2d, v14.2d
+	FMOVQ 768(R15), F3
+	WORD $0x4e67cc83 // fmla v3.2d, v4.2d, v7.2d
+	FMOVQ 768(R15), F2
+	WORD $0x4e6fcc82 // fmla v2.2d, v4.2d, v15.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e60cc9d // fmla v29.2d, v4.2d, v0.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e6ecd1d // fmla v29.2d, v8.2d, v14.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e67cc7d // fmla v29.2d, v3.2d, v7.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e6fcc5d // fmla v29.2d, v2.2d, v15.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e60cc9d // fmla v29.2d, v4.2d, v0.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e6ecd1d // fmla v29.2d, v8.2d, v14.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e67cc7d // fmla v29.2d, v3.2d, v7.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e6fcc5d // fmla v29.2d, v2.2d, v15.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e60cc9d // fmla v29.2d, v4.2d, v0.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e6ecd1d // fmla v29.2d, v8.2d, v14.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e67cc7d // fmla v29.2d, v3.2d, v7.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e6fcc5d // fmla v29.2d, v2.2d, v15.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e60cc9d // fmla v29.2d, v4.2d, v0.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6ecd1d // fmla v29.2d, v8.2d, v14.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e67cc7d // fmla v29.2d, v3.2d, v7.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6fcc5d // fmla v29.2d, v2.2d, v15.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e60cc9d // fmla v29.2d, v4.2d, v0.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6ecd1d // fmla v29.2d, v8.2d, v14.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e67cc7d // fmla v29.2d, v3.2d, v7.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6fcc5d // fmla v29.2d, v2.2d, v15.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e60cc9d // fmla v29.2d, v4.2d, v0.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	WORD $0x6e351ed1 // eor v17.16b, v22.16b, v21.16b
+	WORD $0x6e351e5a // eor v26.16b, v18.16b, v21.16b
+	FMOVQ F25, 32(RSP)
+	WORD $0x6e351f99 // eor v25.16b, v28.16b, v21.16b
+	WORD $0x6e351cd5 // eor v21.16b, v6.16b, v21.16b
+	WORD $0x4e6ecd11 // fmla v17.2d, v8.2d, v14.2d
+	WORD $0x4e67cc7a // fmla v26.2d, v3.2d, v7.2d
+	WORD $0x4e6fcc59 // fmla v25.2d, v2.2d, v15.2d
+	WORD $0x4e60cc95 // fmla v21.2d, v4.2d, v0.2d
+	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
+	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
+	WORD $0x6f4c054a // ushr v10.2d, v10.2d, #52
+	WORD $0x6f4c077b // ushr v27.2d, v27.2d, #52
+	FMOVQ 864(R15), F4
+	WORD $0x4ea41e94 // orr v20.16b, v20.16b, v4.16b
+	WORD $0x4ea41e73 // orr v19.16b, v19.16b, v4.16b
+	WORD $0x4ea41d4a // orr v10.16b, v10.16b, v4.16b
+	WORD $0x4ea41f7b // orr v27.16b, v27.16b, v4.16b
+	FMOVQ 880(R15), F4
+	WORD $0x4ee4d694 // fsub v20.2d, v20.2d, v4.2d
+	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
+	WORD $0x4ee4d54a // fsub v10.2d, v10.2d, v4.2d
+	WORD $0x4ee4d77b // fsub v27.2d, v27.2d, v4.2d
+	FMOVQ 912(R15), F4
+	WORD $0x6e64de80 // fmul v0.2d, v20.2d, v4.2d
+	WORD $0x6e64de62 // fmul v2.2d, v19.2d, v4.2d
+	WORD $0x6e64dd4f // fmul v15.2d, v10.2d, v4.2d
+	WORD $0x6e64df64 // fmul v4.2d, v27.2d, v4.2d
+	WORD $0x4e71cd60 // fmla v0.2d, v11.2d, v17.2d
+	WORD $0x4e7acd82 // fmla v2.2d, v12.2d, v26.2d
+	WORD $0x4e79cdaf // fmla v15.2d, v13.2d, v25.2d
+	WORD $0x4e75cc24 // fmla v4.2d, v1.2d, v21.2d
+	WORD $0x4e60d6d6 // fadd v22.2d, v22.2d, v0.2d
+	WORD $0x4e62d652 // fadd v18.2d, v18.2d, v2.2d
+	WORD $0x4e6fd79c // fadd v28.2d, v28.2d, v15.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e65ce96 // fmla v22.2d, v20.2d, v5.2d
+	WORD $0x4e65ce72 // fmla v18.2d, v19.2d, v5.2d
+	WORD $0x4e65cd5c // fmla v28.2d, v10.2d, v5.2d
+	WORD $0x4e65cf66 // fmla v6.2d, v27.2d, v5.2d
+	WORD $0x4e70cec9 // fmla v9.2d, v22.2d, v16.2d
+	WORD $0x4e70ce57 // fmla v23.2d, v18.2d, v16.2d
+	WORD $0x4e70cf98 // fmla v24.2d, v28.2d, v16.2d
+	FMOVQ 32(RSP), F28
+	WORD $0x4e70ccdc // fmla v28.2d, v6.2d, v16.2d
+	FMOVQ 4672(R15), F6
+	FMOVQ 0(R1), F16
+	WORD $0x6ee6e612 // fcmgt v18.2d, v16.2d, v6.2d
+	WORD $0x6e205a52 // mvn v18.16b, v18.16b
+	FMOVQ 16(R1), F22
+	WORD $0x6ee6e6db // fcmgt v27.2d, v22.2d, v6.2d
+	WORD $0x6e205b7b // mvn v27.16b, v27.16b
+	FMOVQ 32(R1), F5
+	WORD $0x6ee6e4aa // fcmgt v10.2d, v5.2d, v6.2d
+	WORD $0x6e20594a // mvn v10.16b, v10.16b
+	FMOVQ 48(R1), F19
+	WORD $0x6ee6e666 // fcmgt v6.2d, v19.2d, v6.2d
+	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
+	FMOVQ 4688(R15), F20
+	WORD $0x6ef0e690 // fcmgt v16.2d, v20.2d, v16.2d
+	WORD $0x6e205a10 // mvn v16.16b, v16.16b
+	WORD $0x6ef6e696 // fcmgt v22.2d, v20.2d, v22.2d
+	WORD $0x6e205ad6 // mvn v22.16b, v22.16b
+	WORD $0x6ee5e685 // fcmgt v5.2d, v20.2d, v5.2d
+	WORD $0x6e2058a5 // mvn v5.16b, v5.16b
+	WORD $0x6ef3e693 // fcmgt v19.2d, v20.2d, v19.2d
+	WORD $0x6e205a73 // mvn v19.16b, v19.16b
+	WORD $0x4eb01e52 // orr v18.16b, v18.16b, v16.16b
+	WORD $0x4eb61f7b // orr v27.16b, v27.16b, v22.16b
+	WORD $0x4ea51d4a // orr v10.16b, v10.16b, v5.16b
+	WORD $0x4eb31cc6 // orr v6.16b, v6.16b, v19.16b
+	FMOVQ 64(R15), F19
+	WORD $0x6e691e72 // bsl v18.16b, v19.16b, v9.16b
+	WORD $0x6e771e7b // bsl v27.16b, v19.16b, v23.16b
+	WORD $0x6e781e6a // bsl v10.16b, v19.16b, v24.16b
+	WORD $0x6e7c1e66 // bsl v6.16b, v19.16b, v28.16b
+	FMOVQ F18, 0(R0)
+	FMOVQ F27, 16(R0)
+	FMOVQ F10, 32(R0)
+	FMOVQ F6, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R1), F0
+	FMOVQ 48(R15), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	WORD $0x6e62fc22 // fdiv v2.2d, v1.2d, v2.2d
+	FMOVQ 736(R15), F3
+	FMOVQ 2016(R15), F4
+	WORD $0x4e63cc44 // fmla v4.2d, v2.2d, v3.2d
+	FMOVQ 4320(R15), F5
+	FMOVQ 4336(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 4352(R15), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 4368(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 4384(R15), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 4400(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 4416(R15), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 4432(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 4448(R15), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 4464(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 4480(R15), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 4496(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 4512(R15), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 4528(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 4544(R15), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 4560(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 4576(R15), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 4592(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 4608(R15), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 4624(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 4640(R15), F5
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FMOVQ 4656(R15), F6
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	WORD $0x6e60fc25 // fdiv v5.2d, v1.2d, v0.2d
+	WORD $0x4e61d4a4 // fadd v4.2d, v5.2d, v1.2d
+	FMOVQ 688(R15), F7
+	WORD $0x4ee78488 // add v8.2d, v4.2d, v7.2d
+	FMOVQ 704(R15), F9
+	WORD $0x4e291d0a // and v10.16b, v8.16b, v9.16b
+	FMOVQ 720(R15), F11
+	WORD $0x4eeb854a // add v10.2d, v10.2d, v11.2d
+	WORD $0x4ee1d54a // fsub v10.2d, v10.2d, v1.2d
+	WORD $0x4e63d54c // fadd v12.2d, v10.2d, v3.2d
+	WORD $0x6e6cfd4c // fdiv v12.2d, v10.2d, v12.2d
+	WORD $0x6e6cdd8d // fmul v13.2d, v12.2d, v12.2d
+	FMOVQ 752(R15), F14
+	FMOVQ 768(R15), F15
+	WORD $0x4e6dcdcf // fmla v15.2d, v14.2d, v13.2d
+	FMOVQ 784(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 800(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 816(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 832(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 848(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 0(R15), F15
+	WORD $0x6e2f1d51 // eor v17.16b, v10.16b, v15.16b
+	WORD $0x4e6dce11 // fmla v17.2d, v16.2d, v13.2d
+	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
+	FMOVQ 864(R15), F16
+	WORD $0x4eb01d08 // orr v8.16b, v8.16b, v16.16b
+	FMOVQ 880(R15), F13
+	WORD $0x4eedd508 // fsub v8.2d, v8.2d, v13.2d
+	FMOVQ 912(R15), F18
+	WORD $0x6e72dd13 // fmul v19.2d, v8.2d, v18.2d
+	WORD $0x4ee1d494 // fsub v20.2d, v4.2d, v1.2d
+	WORD $0x4ef4d4a5 // fsub v5.2d, v5.2d, v20.2d
+	WORD $0x6e64fca5 // fdiv v5.2d, v5.2d, v4.2d
+	WORD $0x4e65d673 // fadd v19.2d, v19.2d, v5.2d
+	WORD $0x4e71cd93 // fmla v19.2d, v12.2d, v17.2d
+	WORD $0x4e73d54a // fadd v10.2d, v10.2d, v19.2d
+	FMOVQ 928(R15), F19
+	WORD $0x4e73cd0a // fmla v10.2d, v8.2d, v19.2d
+	FMOVQ 944(R15), F8
+	WORD $0x6ee4e508 // fcmgt v8.2d, v8.2d, v4.2d
+	WORD $0x6e641d48 // bsl v8.16b, v10.16b, v4.16b
+	FMOVQ 32(R15), F10
+	WORD $0x4e6ae48c // fcmeq v12.2d, v4.2d, v10.2d
+	FMOVQ 96(R15), F17
+	FMOVQ 64(R15), F5
+	WORD $0x6e651e2c // bsl v12.16b, v17.16b, v5.16b
+	WORD $0x6eeae48a // fcmgt v10.2d, v4.2d, v10.2d
+	WORD $0x6e6c1d0a // bsl v10.16b, v8.16b, v12.16b
+	FMOVQ 432(R15), F8
+	WORD $0x4e68d40c // fadd v12.2d, v0.2d, v8.2d
+	FMOVQ 2016(R15), F4
+	WORD $0x4e6acd84 // fmla v4.2d, v12.2d, v10.2d
+	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
+	FMOVQ 4304(R15), F6
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	WORD $0x6e2f1c84 // eor v4.16b, v4.16b, v15.16b
+	WORD $0x4ee78407 // add v7.2d, v0.2d, v7.2d
+	WORD $0x4e291ce9 // and v9.16b, v7.16b, v9.16b
+	WORD $0x4eeb8529 // add v9.2d, v9.2d, v11.2d
+	WORD $0x4ee1d529 // fsub v9.2d, v9.2d, v1.2d
+	WORD $0x4e63d523 // fadd v3.2d, v9.2d, v3.2d
+	WORD $0x6e63fd23 // fdiv v3.2d, v9.2d, v3.2d
+	WORD $0x6e63dc61 // fmul v1.2d, v3.2d, v3.2d
+	FMOVQ 768(R15), F11
+	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
+	FMOVQ 784(R15), F14
+	WORD $0x4e61cd6e // fmla v14.2d, v11.2d, v1.2d
+	FMOVQ 800(R15), F11
+	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
+	FMOVQ 816(R15), F14
+	WORD $0x4e61cd6e // fmla v14.2d, v11.2d, v1.2d
+	FMOVQ 832(R15), F11
+	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
+	FMOVQ 848(R15), F14
+	WORD $0x4e61cd6e // fmla v14.2d, v11.2d, v1.2d
+	WORD $0x6e2f1d2f // eor v15.16b, v9.16b, v15.16b
+	WORD $0x4e61cdcf // fmla v15.2d, v14.2d, v1.2d
+	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
+	WORD $0x4eb01ce7 // orr v7.16b, v7.16b, v16.16b
+	WORD $0x4eedd4e7 // fsub v7.2d, v7.2d, v13.2d
+	WORD $0x6e72dcf2 // fmul v18.2d, v7.2d, v18.2d
+	WORD $0x4e6fcc72 // fmla v18.2d, v3.2d, v15.2d
+	WORD $0x4e72d529 // fadd v9.2d, v9.2d, v18.2d
+	WORD $0x4e73cce9 // fmla v9.2d, v7.2d, v19.2d
+	WORD $0x4e68cd24 // fmla v4.2d, v9.2d, v8.2d
+	FMOVQ 4672(R15), F9
+	WORD $0x6ee9e409 // fcmgt v9.2d, v0.2d, v9.2d
+	WORD $0x6e205929 // mvn v9.16b, v9.16b
+	FMOVQ 4688(R15), F8
+	WORD $0x6ee0e500 // fcmgt v0.2d, v8.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	WORD $0x4ea01d29 // orr v9.16b, v9.16b, v0.16b
+	WORD $0x6e641ca9 // bsl v9.16b, v5.16b, v4.16b
+	FMOVQ F9, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+56(FP)
+	RET
+
+// func startGammaNEON(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int)
+TEXT ·startGammaNEON(SB), $216-160
+	MOVD $constants<>(SB), R15
+	MOVD from+144(FP), R16
+	MOVD logKernel_len+8(FP), R17
+	MOVD logKernel_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD side_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD sum_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD a_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD x_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD peak_base+120(FP), R5
+	ADD R16<<3, R5
+	B by4Test
+by4:
+	FMOVQ 0(R3), F0
+	FMOVQ 0(R4), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ 16(R3), F3
+	FMOVQ 16(R4), F4
+	WORD $0x6e64fc65 // fdiv v5.2d, v3.2d, v4.2d
+	FMOVQ 32(R3), F6
+	FMOVQ 32(R4), F7
+	WORD $0x6e67fcc8 // fdiv v8.2d, v6.2d, v7.2d
+	FMOVQ 48(R3), F9
+	FMOVQ 48(R4), F10
+	WORD $0x6e6afd2b // fdiv v11.2d, v9.2d, v10.2d
+	FMOVQ 688(R15), F12
+	WORD $0x4eec8442 // add v2.2d, v2.2d, v12.2d
+	WORD $0x4eec84a5 // add v5.2d, v5.2d, v12.2d
+	WORD $0x4eec8508 // add v8.2d, v8.2d, v12.2d
+	WORD $0x4eec856b // add v11.2d, v11.2d, v12.2d
+	FMOVQ 704(R15), F12
+	WORD $0x4e2c1c4d // and v13.16b, v2.16b, v12.16b
+	WORD $0x4e2c1cae // and v14.16b, v5.16b, v12.16b
+	WORD $0x4e2c1d0f // and v15.16b, v8.16b, v12.16b
+	WORD $0x4e2c1d6c // and v12.16b, v11.16b, v12.16b
+	FMOVQ 720(R15), F16
+	WORD $0x4ef085ad // add v13.2d, v13.2d, v16.2d
+	WORD $0x4ef085ce // add v14.2d, v14.2d, v16.2d
+	WORD $0x4ef085ef // add v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0858c // add v12.2d, v12.2d, v16.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4ef0d5ad // fsub v13.2d, v13.2d, v16.2d
+	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
+	WORD $0x4ef0d5ef // fsub v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
+	FMOVQ 736(R15), F17
+	WORD $0x4e71d5b2 // fadd v18.2d, v13.2d, v17.2d
+	WORD $0x4e71d5d3 // fadd v19.2d, v14.2d, v17.2d
+	WORD $0x4e71d5f4 // fadd v20.2d, v15.2d, v17.2d
+	WORD $0x4e71d591 // fadd v17.2d, v12.2d, v17.2d
+	WORD $0x6e72fdb2 // fdiv v18.2d, v13.2d, v18.2d
+	WORD $0x6e73fdd3 // fdiv v19.2d, v14.2d, v19.2d
+	WORD $0x6e74fdf4 // fdiv v20.2d, v15.2d, v20.2d
+	WORD $0x6e71fd91 // fdiv v17.2d, v12.2d, v17.2d
+	WORD $0x6e72de55 // fmul v21.2d, v18.2d, v18.2d
+	WORD $0x6e73de76 // fmul v22.2d, v19.2d, v19.2d
+	WORD $0x6e74de97 // fmul v23.2d, v20.2d, v20.2d
+	WORD $0x6e71de38 // fmul v24.2d, v17.2d, v17.2d
+	FMOVQ 752(R15), F25
+	FMOVQ 768(R15), F26
+	WORD $0x4e75cf3a // fmla v26.2d, v25.2d, v21.2d
+	FMOVQ 768(R15), F27
+	WORD $0x4e76cf3b // fmla v27.2d, v25.2d, v22.2d
+	FMOVQ 768(R15), F28
+	WORD $0x4e77cf3c // fmla v28.2d, v25.2d, v23.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 0(R15), F16
+	WORD $0x6e301da9 // eor v9.16b, v13.16b, v16.16b
+	WORD $0x6e301dca // eor v10.16b, v14.16b, v16.16b
+	WORD $0x6e301de6 // eor v6.16b, v15.16b, v16.16b
+	WORD $0x6e301d90 // eor v16.16b, v12.16b, v16.16b
+	WORD $0x4e75cf49 // fmla v9.2d, v26.2d, v21.2d
+	WORD $0x4e76cf6a // fmla v10.2d, v27.2d, v22.2d
+	WORD $0x4e77cf86 // fmla v6.2d, v28.2d, v23.2d
+	WORD $0x4e78cf30 // fmla v16.2d, v25.2d, v24.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
+	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
+	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
+	FMOVQ 864(R15), F25
+	WORD $0x4eb91c42 // orr v2.16b, v2.16b, v25.16b
+	WORD $0x4eb91ca5 // orr v5.16b, v5.16b, v25.16b
+	WORD $0x4eb91d08 // orr v8.16b, v8.16b, v25.16b
+	WORD $0x4eb91d6b // orr v11.16b, v11.16b, v25.16b
+	FMOVQ 880(R15), F25
+	WORD $0x4ef9d442 // fsub v2.2d, v2.2d, v25.2d
+	WORD $0x4ef9d4a5 // fsub v5.2d, v5.2d, v25.2d
+	WORD $0x4ef9d508 // fsub v8.2d, v8.2d, v25.2d
+	WORD $0x4ef9d56b // fsub v11.2d, v11.2d, v25.2d
+	FMOVQ 912(R15), F25
+	WORD $0x6e79dc58 // fmul v24.2d, v2.2d, v25.2d
+	WORD $0x6e79dcbc // fmul v28.2d, v5.2d, v25.2d
+	WORD $0x6e79dd17 // fmul v23.2d, v8.2d, v25.2d
+	WORD $0x6e79dd79 // fmul v25.2d, v11.2d, v25.2d
+	WORD $0x4e69ce58 // fmla v24.2d, v18.2d, v9.2d
+	WORD $0x4e6ace7c // fmla v28.2d, v19.2d, v10.2d
+	WORD $0x4e66ce97 // fmla v23.2d, v20.2d, v6.2d
+	WORD $0x4e70ce39 // fmla v25.2d, v17.2d, v16.2d
+	WORD $0x4e78d5ad // fadd v13.2d, v13.2d, v24.2d
+	WORD $0x4e7cd5ce // fadd v14.2d, v14.2d, v28.2d
+	WORD $0x4e77d5ef // fadd v15.2d, v15.2d, v23.2d
+	WORD $0x4e79d58c // fadd v12.2d, v12.2d, v25.2d
+	FMOVQ 928(R15), F25
+	WORD $0x4e79cc4d // fmla v13.2d, v2.2d, v25.2d
+	WORD $0x4e79ccae // fmla v14.2d, v5.2d, v25.2d
+	WORD $0x4e79cd0f // fmla v15.2d, v8.2d, v25.2d
+	WORD $0x4e79cd6c // fmla v12.2d, v11.2d, v25.2d
+	WORD $0x4ee1d40b // fsub v11.2d, v0.2d, v1.2d
+	WORD $0x4ee4d479 // fsub v25.2d, v3.2d, v4.2d
+	FMOVQ 32(R3), F8
+	WORD $0x4ee7d505 // fsub v5.2d, v8.2d, v7.2d
+	FMOVQ 48(R3), F2
+	FMOVQ 48(R4), F23
+	WORD $0x4ef7d45c // fsub v28.2d, v2.2d, v23.2d
+	FMOVQ 0(R15), F24
+	WORD $0x6e381d71 // eor v17.16b, v11.16b, v24.16b
+	WORD $0x6e381f30 // eor v16.16b, v25.16b, v24.16b
+	WORD $0x6e381cb4 // eor v20.16b, v5.16b, v24.16b
+	WORD $0x6e381f98 // eor v24.16b, v28.16b, v24.16b
+	WORD $0x4e6dcc11 // fmla v17.2d, v0.2d, v13.2d
+	WORD $0x4e6ecc70 // fmla v16.2d, v3.2d, v14.2d
+	WORD $0x4e6fcd14 // fmla v20.2d, v8.2d, v15.2d
+	WORD $0x4e6ccc58 // fmla v24.2d, v2.2d, v12.2d
+	WORD $0x4e61d40c // fadd v12.2d, v0.2d, v1.2d
+	WORD $0x4e64d46f // fadd v15.2d, v3.2d, v4.2d
+	WORD $0x4e67d50e // fadd v14.2d, v8.2d, v7.2d
+	WORD $0x4e77d44d // fadd v13.2d, v2.2d, v23.2d
+	WORD $0x6e6cfd6c // fdiv v12.2d, v11.2d, v12.2d
+	WORD $0x6e6fff2f // fdiv v15.2d, v25.2d, v15.2d
+	WORD $0x6e6efcae // fdiv v14.2d, v5.2d, v14.2d
+	WORD $0x6e6dff8d // fdiv v13.2d, v28.2d, v13.2d
+	WORD $0x6e6cdd86 // fmul v6.2d, v12.2d, v12.2d
+	WORD $0x6e6fddf3 // fmul v19.2d, v15.2d, v15.2d
+	WORD $0x6e6eddca // fmul v10.2d, v14.2d, v14.2d
+	WORD $0x6e6dddb2 // fmul v18.2d, v13.2d, v13.2d
+	FMOVQ 4704(R15), F9
+	FMOVQ 4720(R15), F27
+	WORD $0x4e66cd3b // fmla v27.2d, v9.2d, v6.2d
+	FMOVQ 4720(R15), F22
+	WORD $0x4e73cd36 // fmla v22.2d, v9.2d, v19.2d
+	FMOVQ 4720(R15), F26
+	WORD $0x4e6acd3a // fmla v26.2d, v9.2d, v10.2d
+	FMOVQ 4720(R15), F21
+	WORD $0x4e72cd35 // fmla v21.2d, v9.2d, v18.2d
+	FMOVQ 4736(R15), F9
+	WORD $0x4e66cf69 // fmla v9.2d, v27.2d, v6.2d
+	FMOVQ 4736(R15), F27
+	WORD $0x4e73cedb // fmla v27.2d, v22.2d, v19.2d
+	FMOVQ 4736(R15), F22
+	WORD $0x4e6acf56 // fmla v22.2d, v26.2d, v10.2d
+	FMOVQ 4736(R15), F26
+	WORD $0x4e72ceba // fmla v26.2d, v21.2d, v18.2d
+	FMOVQ 4752(R15), F21
+	WORD $0x4e66cd35 // fmla v21.2d, v9.2d, v6.2d
+	FMOVQ 4752(R15), F9
+	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
+	FMOVQ 4752(R15), F27
+	WORD $0x4e6acedb // fmla v27.2d, v22.2d, v10.2d
+	FMOVQ 4752(R15), F22
+	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
+	FMOVQ 4768(R15), F26
+	WORD $0x4e66ceba // fmla v26.2d, v21.2d, v6.2d
+	FMOVQ 4768(R15), F21
+	WORD $0x4e73cd35 // fmla v21.2d, v9.2d, v19.2d
+	FMOVQ 4768(R15), F9
+	WORD $0x4e6acf69 // fmla v9.2d, v27.2d, v10.2d
+	FMOVQ 4768(R15), F27
+	WORD $0x4e72cedb // fmla v27.2d, v22.2d, v18.2d
+	FMOVQ 4784(R15), F22
+	WORD $0x4e66cf56 // fmla v22.2d, v26.2d, v6.2d
+	FMOVQ 4784(R15), F26
+	WORD $0x4e73ceba // fmla v26.2d, v21.2d, v19.2d
+	FMOVQ 4784(R15), F21
+	WORD $0x4e6acd35 // fmla v21.2d, v9.2d, v10.2d
+	FMOVQ 4784(R15), F9
+	WORD $0x4e72cf69 // fmla v9.2d, v27.2d, v18.2d
+	FMOVQ 4800(R15), F27
+	WORD $0x4e66cedb // fmla v27.2d, v22.2d, v6.2d
+	FMOVQ 4800(R15), F22
+	WORD $0x4e73cf56 // fmla v22.2d, v26.2d, v19.2d
+	FMOVQ 4800(R15), F26
+	WORD $0x4e6aceba // fmla v26.2d, v21.2d, v10.2d
+	FMOVQ 4800(R15), F21
+	WORD $0x4e72cd35 // fmla v21.2d, v9.2d, v18.2d
+	FMOVQ 4816(R15), F9
+	WORD $0x4e66cf69 // fmla v9.2d, v27.2d, v6.2d
+	FMOVQ 4816(R15), F27
+	WORD $0x4e73cedb // fmla v27.2d, v22.2d, v19.2d
+	FMOVQ 4816(R15), F22
+	WORD $0x4e6acf56 // fmla v22.2d, v26.2d, v10.2d
+	FMOVQ 4816(R15), F26
+	WORD $0x4e72ceba // fmla v26.2d, v21.2d, v18.2d
+	FMOVQ 4832(R15), F21
+	WORD $0x4e66cd35 // fmla v21.2d, v9.2d, v6.2d
+	FMOVQ 4832(R15), F9
+	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
+	FMOVQ 4832(R15), F27
+	WORD $0x4e6acedb // fmla v27.2d, v22.2d, v10.2d
+	FMOVQ 4832(R15), F22
+	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
+	FMOVQ 4848(R15), F26
+	WORD $0x4e66ceba // fmla v26.2d, v21.2d, v6.2d
+	FMOVQ 4848(R15), F21
+	WORD $0x4e73cd35 // fmla v21.2d, v9.2d, v19.2d
+	FMOVQ 4848(R15), F9
+	WORD $0x4e6acf69 // fmla v9.2d, v27.2d, v10.2d
+	FMOVQ 4848(R15), F27
+	WORD $0x4e72cedb // fmla v27.2d, v22.2d, v18.2d
+	FMOVQ 4864(R15), F22
+	WORD $0x4e66cf56 // fmla v22.2d, v26.2d, v6.2d
+	FMOVQ 4864(R15), F26
+	WORD $0x4e73ceba // fmla v26.2d, v21.2d, v19.2d
+	FMOVQ 4864(R15), F21
+	WORD $0x4e6acd35 // fmla v21.2d, v9.2d, v10.2d
+	FMOVQ 4864(R15), F9
+	WORD $0x4e72cf69 // fmla v9.2d, v27.2d, v18.2d
+	FMOVQ 4880(R15), F27
+	WORD $0x4e66cedb // fmla v27.2d, v22.2d, v6.2d
+	FMOVQ 4880(R15), F22
+	WORD $0x4e73cf56 // fmla v22.2d, v26.2d, v19.2d
+	FMOVQ 4880(R15), F26
+	WORD $0x4e6aceba // fmla v26.2d, v21.2d, v10.2d
+	FMOVQ 4880(R15), F21
+	WORD $0x4e72cd35 // fmla v21.2d, v9.2d, v18.2d
+	FMOVQ 4896(R15), F9
+	WORD $0x4e66cf69 // fmla v9.2d, v27.2d, v6.2d
+	FMOVQ 4896(R15), F27
+	WORD $0x4e73cedb // fmla v27.2d, v22.2d, v19.2d
+	FMOVQ 4896(R15), F22
+	WORD $0x4e6acf56 // fmla v22.2d, v26.2d, v10.2d
+	FMOVQ 4896(R15), F26
+	WORD $0x4e72ceba // fmla v26.2d, v21.2d, v18.2d
+	FMOVQ 2000(R15), F21
+	WORD $0x4e66cd35 // fmla v21.2d, v9.2d, v6.2d
+	FMOVQ 2000(R15), F9
+	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
+	FMOVQ 2000(R15), F27
+	WORD $0x4e6acedb // fmla v27.2d, v22.2d, v10.2d
+	FMOVQ 2000(R15), F22
+	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
+	WORD $0x4e60d41a // fadd v26.2d, v0.2d, v0.2d
+	WORD $0x4e63d463 // fadd v3.2d, v3.2d, v3.2d
+	WORD $0x4e68d508 // fadd v8.2d, v8.2d, v8.2d
+	WORD $0x4e62d442 // fadd v2.2d, v2.2d, v2.2d
+	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
+	WORD $0x6e73dc63 // fmul v3.2d, v3.2d, v19.2d
+	WORD $0x6e6add08 // fmul v8.2d, v8.2d, v10.2d
+	WORD $0x6e72dc42 // fmul v2.2d, v2.2d, v18.2d
+	WORD $0x4eab1d7d // orr v29.16b, v11.16b, v11.16b
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	WORD $0x4eb91f3a // orr v26.16b, v25.16b, v25.16b
+	WORD $0x4e69cc7a // fmla v26.2d, v3.2d, v9.2d
+	WORD $0x4ea51ca3 // orr v3.16b, v5.16b, v5.16b
+	WORD $0x4e7bcd03 // fmla v3.2d, v8.2d, v27.2d
+	WORD $0x4ebc1f88 // orr v8.16b, v28.16b, v28.16b
+	WORD $0x4e76cc48 // fmla v8.2d, v2.2d, v22.2d
+	WORD $0x6e6cdeb5 // fmul v21.2d, v21.2d, v12.2d
+	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
+	WORD $0x6e6edc63 // fmul v3.2d, v3.2d, v14.2d
+	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
+	FMOVQ 1184(R15), F13
+	WORD $0x6ee6e5a6 // fcmgt v6.2d, v13.2d, v6.2d
+	WORD $0x6ef3e5b3 // fcmgt v19.2d, v13.2d, v19.2d
+	WORD $0x6eeae5aa // fcmgt v10.2d, v13.2d, v10.2d
+	WORD $0x6ef2e5b2 // fcmgt v18.2d, v13.2d, v18.2d
+	WORD $0x6e711ea6 // bsl v6.16b, v21.16b, v17.16b
+	WORD $0x6e701f53 // bsl v19.16b, v26.16b, v16.16b
+	WORD $0x6e741c6a // bsl v10.16b, v3.16b, v20.16b
+	WORD $0x6e781d12 // bsl v18.16b, v8.16b, v24.16b
+	FMOVQ 4912(R15), F8
+	WORD $0x6ee8e438 // fcmgt v24.2d, v1.2d, v8.2d
+	WORD $0x6e205b18 // mvn v24.16b, v24.16b
+	WORD $0x6ee8e483 // fcmgt v3.2d, v4.2d, v8.2d
+	WORD $0x6e205863 // mvn v3.16b, v3.16b
+	WORD $0x6ee8e4f4 // fcmgt v20.2d, v7.2d, v8.2d
+	WORD $0x6e205a94 // mvn v20.16b, v20.16b
+	WORD $0x6ee8e6e8 // fcmgt v8.2d, v23.2d, v8.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
+	FMOVQ 4928(R15), F26
+	WORD $0x6ee1e750 // fcmgt v16.2d, v26.2d, v1.2d
+	WORD $0x6e205a10 // mvn v16.16b, v16.16b
+	WORD $0x6ee4e755 // fcmgt v21.2d, v26.2d, v4.2d
+	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
+	WORD $0x6ee7e751 // fcmgt v17.2d, v26.2d, v7.2d
+	WORD $0x6e205a31 // mvn v17.16b, v17.16b
+	WORD $0x6ef7e75a // fcmgt v26.2d, v26.2d, v23.2d
+	WORD $0x6e205b5a // mvn v26.16b, v26.16b
+	WORD $0x4eb01f18 // orr v24.16b, v24.16b, v16.16b
+	WORD $0x4eb51c63 // orr v3.16b, v3.16b, v21.16b
+	WORD $0x4eb11e94 // orr v20.16b, v20.16b, v17.16b
+	WORD $0x4eba1d08 // orr v8.16b, v8.16b, v26.16b
+	FMOVQ 64(R15), F26
+	WORD $0x6e661f58 // bsl v24.16b, v26.16b, v6.16b
+	WORD $0x6e731f43 // bsl v3.16b, v26.16b, v19.16b
+	WORD $0x6e6a1f54 // bsl v20.16b, v26.16b, v10.16b
+	WORD $0x6e721f48 // bsl v8.16b, v26.16b, v18.16b
+	FMOVQ 0(R5), F26
+	WORD $0x4ef8d75a // fsub v26.2d, v26.2d, v24.2d
+	FMOVQ 16(R5), F24
+	WORD $0x4ee3d718 // fsub v24.2d, v24.2d, v3.2d
+	FMOVQ 32(R5), F3
+	WORD $0x4ef4d463 // fsub v3.2d, v3.2d, v20.2d
+	FMOVQ 48(R5), F20
+	WORD $0x4ee8d694 // fsub v20.2d, v20.2d, v8.2d
+	FMOVQ 48(R15), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	FMOVQ 16(R3), F18
+	WORD $0x4e68d652 // fadd v18.2d, v18.2d, v8.2d
+	FMOVQ 32(R3), F10
+	WORD $0x4e68d54a // fadd v10.2d, v10.2d, v8.2d
+	FMOVQ 48(R3), F19
+	WORD $0x4e68d673 // fadd v19.2d, v19.2d, v8.2d
+	WORD $0x6ee0e420 // fcmgt v0.2d, v1.2d, v0.2d
+	WORD $0x6ef2e492 // fcmgt v18.2d, v4.2d, v18.2d
+	WORD $0x6eeae4ea // fcmgt v10.2d, v7.2d, v10.2d
+	WORD $0x6ef3e6f3 // fcmgt v19.2d, v23.2d, v19.2d
+	FMOVQ 2016(R15), F23
+	WORD $0x4ea01c07 // orr v7.16b, v0.16b, v0.16b
+	WORD $0x6e681ee7 // bsl v7.16b, v23.16b, v8.16b
+	WORD $0x4eb21e44 // orr v4.16b, v18.16b, v18.16b
+	WORD $0x6e681ee4 // bsl v4.16b, v23.16b, v8.16b
+	WORD $0x4eaa1d41 // orr v1.16b, v10.16b, v10.16b
+	WORD $0x6e681ee1 // bsl v1.16b, v23.16b, v8.16b
+	WORD $0x6ef31d17 // bif v23.16b, v8.16b, v19.16b
+	WORD $0x4eebd506 // fsub v6.2d, v8.2d, v11.2d
+	WORD $0x4ef9d511 // fsub v17.2d, v8.2d, v25.2d
+	WORD $0x4ee5d515 // fsub v21.2d, v8.2d, v5.2d
+	WORD $0x4efcd508 // fsub v8.2d, v8.2d, v28.2d
+	WORD $0x6e6b1cc0 // bsl v0.16b, v6.16b, v11.16b
+	WORD $0x6e791e32 // bsl v18.16b, v17.16b, v25.16b
+	WORD $0x6e651eaa // bsl v10.16b, v21.16b, v5.16b
+	WORD $0x6e7c1d13 // bsl v19.16b, v8.16b, v28.16b
+	FMOVQ F26, 0(R0)
+	FMOVQ F7, 0(R1)
+	FMOVQ F0, 0(R2)
+	FMOVQ F24, 16(R0)
+	FMOVQ F4, 16(R1)
+	FMOVQ F18, 16(R2)
+	FMOVQ F3, 32(R0)
+	FMOVQ F1, 32(R1)
+	FMOVQ F10, 32(R2)
+	FMOVQ F20, 48(R0)
+	FMOVQ F23, 48(R1)
+	FMOVQ F19, 48(R2)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 688(R15), F0
+	FMOVQ 704(R15), F1
+	FMOVQ 720(R15), F2
+	FMOVQ 48(R15), F3
+	FMOVQ 736(R15), F4
+	FMOVQ 752(R15), F5
+	FMOVQ 0(R15), F6
+	FMOVQ 864(R15), F7
+	FMOVQ 880(R15), F8
+	FMOVQ 912(R15), F9
+	FMOVQ 928(R15), F10
+	FMOVQ 4704(R15), F11
+	FMOVQ 1184(R15), F12
+	FMOVQ 4912(R15), F13
+	FMOVQ 4928(R15), F14
+	FMOVQ 64(R15), F15
+	FMOVQ 2016(R15), F16
+	B by1Test
+by1:
+	FMOVQ 0(R3), F17
+	FMOVQ 0(R4), F18
+	WORD $0x6e72fe33 // fdiv v19.2d, v17.2d, v18.2d
+	WORD $0x4ee08673 // add v19.2d, v19.2d, v0.2d
+	WORD $0x4e211e74 // and v20.16b, v19.16b, v1.16b
+	WORD $0x4ee28694 // add v20.2d, v20.2d, v2.2d
+	WORD $0x4ee3d694 // fsub v20.2d, v20.2d, v3.2d
+	WORD $0x4e64d695 // fadd v21.2d, v20.2d, v4.2d
+	WORD $0x6e75fe95 // fdiv v21.2d, v20.2d, v21.2d
+	WORD $0x6e75deb6 // fmul v22.2d, v21.2d, v21.2d
+	FMOVQ 768(R15), F23
+	WORD $0x4e76ccb7 // fmla v23.2d, v5.2d, v22.2d
+	FMOVQ 784(R15), F24
+	WORD $0x4e76cef8 // fmla v24.2d, v23.2d, v22.2d
+	FMOVQ 800(R15), F23
+	WORD $0x4e76cf17 // fmla v23.2d, v24.2d, v22.2d
+	FMOVQ 816(R15), F24
+	WORD $0x4e76cef8 // fmla v24.2d, v23.2d, v22.2d
+	FMOVQ 832(R15), F23
+	WORD $0x4e76cf17 // fmla v23.2d, v24.2d, v22.2d
+	FMOVQ 848(R15), F24
+	WORD $0x4e76cef8 // fmla v24.2d, v23.2d, v22.2d
+	WORD $0x6e261e97 // eor v23.16b, v20.16b, v6.16b
+	WORD $0x4e76cf17 // fmla v23.2d, v24.2d, v22.2d
+	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
+	WORD $0x4ea71e73 // orr v19.16b, v19.16b, v7.16b
+	WORD $0x4ee8d673 // fsub v19.2d, v19.2d, v8.2d
+	WORD $0x6e69de78 // fmul v24.2d, v19.2d, v9.2d
+	WORD $0x4e77ceb8 // fmla v24.2d, v21.2d, v23.2d
+	WORD $0x4e78d694 // fadd v20.2d, v20.2d, v24.2d
+	WORD $0x4e6ace74 // fmla v20.2d, v19.2d, v10.2d
+	WORD $0x4ef2d633 // fsub v19.2d, v17.2d, v18.2d
+	WORD $0x6e261e78 // eor v24.16b, v19.16b, v6.16b
+	WORD $0x4e74ce38 // fmla v24.2d, v17.2d, v20.2d
+	WORD $0x4e72d634 // fadd v20.2d, v17.2d, v18.2d
+	WORD $0x6e74fe74 // fdiv v20.2d, v19.2d, v20.2d
+	WORD $0x6e74de95 // fmul v21.2d, v20.2d, v20.2d
+	FMOVQ 4720(R15), F23
+	WORD $0x4e75cd77 // fmla v23.2d, v11.2d, v21.2d
+	FMOVQ 4736(R15), F22
+	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
+	FMOVQ 4752(R15), F23
+	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
+	FMOVQ 4768(R15), F22
+	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
+	FMOVQ 4784(R15), F23
+	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
+	FMOVQ 4800(R15), F22
+	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
+	FMOVQ 4816(R15), F23
+	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
+	FMOVQ 4832(R15), F22
+	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
+	FMOVQ 4848(R15), F23
+	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
+	FMOVQ 4864(R15), F22
+	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
+	FMOVQ 4880(R15), F23
+	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
+	FMOVQ 4896(R15), F22
+	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
+	FMOVQ 2000(R15), F23
+	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
+	WORD $0x4e71d636 // fadd v22.2d, v17.2d, v17.2d
+	WORD $0x6e75ded6 // fmul v22.2d, v22.2d, v21.2d
+	WORD $0x4eb31e79 // orr v25.16b, v19.16b, v19.16b
+	WORD $0x4e77ced9 // fmla v25.2d, v22.2d, v23.2d
+	WORD $0x6e74df39 // fmul v25.2d, v25.2d, v20.2d
+	WORD $0x6ef5e595 // fcmgt v21.2d, v12.2d, v21.2d
+	WORD $0x6e781f35 // bsl v21.16b, v25.16b, v24.16b
+	WORD $0x6eede659 // fcmgt v25.2d, v18.2d, v13.2d
+	WORD $0x6e205b39 // mvn v25.16b, v25.16b
+	WORD $0x6ef2e5d8 // fcmgt v24.2d, v14.2d, v18.2d
+	WORD $0x6e205b18 // mvn v24.16b, v24.16b
+	WORD $0x4eb81f39 // orr v25.16b, v25.16b, v24.16b
+	WORD $0x6e751df9 // bsl v25.16b, v15.16b, v21.16b
+	FMOVQ 0(R5), F21
+	WORD $0x4ef9d6b5 // fsub v21.2d, v21.2d, v25.2d
+	WORD $0x4e63d631 // fadd v17.2d, v17.2d, v3.2d
+	WORD $0x6ef1e651 // fcmgt v17.2d, v18.2d, v17.2d
+	WORD $0x4eb11e32 // orr v18.16b, v17.16b, v17.16b
+	WORD $0x6e631e12 // bsl v18.16b, v16.16b, v3.16b
+	WORD $0x4ef3d479 // fsub v25.2d, v3.2d, v19.2d
+	WORD $0x6e731f31 // bsl v17.16b, v25.16b, v19.16b
+	FMOVQ F21, 0(R0)
+	FMOVQ F18, 0(R1)
+	FMOVQ F17, 0(R2)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+152(FP)
+	RET
+
+// func gammaRoundNEON(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int)
+TEXT ·gammaRoundNEON(SB), $1224-152
+	MOVD $constants<>(SB), R15
+	MOVD from+136(FP), R16
+	MOVD sum_len+8(FP), R17
+	MOVD sum_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD lagA_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD lagB_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD a_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD x_base+96(FP), R4
+	ADD R16<<3, R4
+	B by4Test
+by4:
+	FMOVQ 0(R3), F0
+	FMOVQ 48(R15), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	FMOVQ 16(R3), F3
+	WORD $0x4e61d464 // fadd v4.2d, v3.2d, v1.2d
+	FMOVQ 32(R3), F5
+	WORD $0x4e61d4a6 // fadd v6.2d, v5.2d, v1.2d
+	FMOVQ 48(R3), F7
+	WORD $0x4e61d4e8 // fadd v8.2d, v7.2d, v1.2d
+	FMOVQ 0(R4), F9
+	WORD $0x6ee2e522 // fcmgt v2.2d, v9.2d, v2.2d
+	FMOVQ 16(R4), F10
+	WORD $0x6ee4e544 // fcmgt v4.2d, v10.2d, v4.2d
+	FMOVQ 32(R4), F11
+	WORD $0x6ee6e566 // fcmgt v6.2d, v11.2d, v6.2d
+	FMOVQ 48(R4), F12
+	WORD $0x6ee8e588 // fcmgt v8.2d, v12.2d, v8.2d
+	WORD $0x4e211c4d // and v13.16b, v2.16b, v1.16b
+	WORD $0x4e211c8e // and v14.16b, v4.16b, v1.16b
+	WORD $0x4e211ccf // and v15.16b, v6.16b, v1.16b
+	WORD $0x4e211d10 // and v16.16b, v8.16b, v1.16b
+	WORD $0x4ea21c51 // orr v17.16b, v2.16b, v2.16b
+	WORD $0x6e691c11 // bsl v17.16b, v0.16b, v9.16b
+	WORD $0x4ea41c92 // orr v18.16b, v4.16b, v4.16b
+	WORD $0x6e6a1c72 // bsl v18.16b, v3.16b, v10.16b
+	WORD $0x4ea61cd3 // orr v19.16b, v6.16b, v6.16b
+	WORD $0x6e6b1cb3 // bsl v19.16b, v5.16b, v11.16b
+	WORD $0x4ea81d14 // orr v20.16b, v8.16b, v8.16b
+	WORD $0x6e6c1cf4 // bsl v20.16b, v7.16b, v12.16b
+	MOVD $taken+120(FP), R19
+	VLD1R (R19), [V21.D2]
+	WORD $0x4e61d6b6 // fadd v22.2d, v21.2d, v1.2d
+	WORD $0x4e61d6b7 // fadd v23.2d, v21.2d, v1.2d
+	WORD $0x4e61d6b8 // fadd v24.2d, v21.2d, v1.2d
+	WORD $0x4e61d6b9 // fadd v25.2d, v21.2d, v1.2d
+	WORD $0x4ef6cdb1 // fmls v17.2d, v13.2d, v22.2d
+	WORD $0x4ef7cdd2 // fmls v18.2d, v14.2d, v23.2d
+	WORD $0x4ef8cdf3 // fmls v19.2d, v15.2d, v24.2d
+	WORD $0x4ef9ce14 // fmls v20.2d, v16.2d, v25.2d
+	WORD $0x6e71ded1 // fmul v17.2d, v22.2d, v17.2d
+	WORD $0x6e72def2 // fmul v18.2d, v23.2d, v18.2d
+	WORD $0x6e73df13 // fmul v19.2d, v24.2d, v19.2d
+	WORD $0x6e74df34 // fmul v20.2d, v25.2d, v20.2d
+	FMOVQ 0(R2), F26
+	WORD $0x6e7ade3a // fmul v26.2d, v17.2d, v26.2d
+	FMOVQ 16(R2), F27
+	WORD $0x6e7bde5b // fmul v27.2d, v18.2d, v27.2d
+	FMOVQ 32(R2), F28
+	WORD $0x6e7cde7c // fmul v28.2d, v19.2d, v28.2d
+	FMOVQ F19, 16(RSP)
+	FMOVQ 48(R2), F19
+	WORD $0x6e73de93 // fmul v19.2d, v20.2d, v19.2d
+	WORD $0x4e61d5ad // fadd v13.2d, v13.2d, v1.2d
+	WORD $0x4e61d5ce // fadd v14.2d, v14.2d, v1.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	WORD $0x4e61d610 // fadd v16.2d, v16.2d, v1.2d
+	FMOVQ F20, 32(RSP)
+	WORD $0x4ee9d414 // fsub v20.2d, v0.2d, v9.2d
+	FMOVQ F18, 48(RSP)
+	WORD $0x4eead472 // fsub v18.2d, v3.2d, v10.2d
+	FMOVQ F17, 64(RSP)
+	WORD $0x4eebd4b1 // fsub v17.2d, v5.2d, v11.2d
+	WORD $0x4eecd4f5 // fsub v21.2d, v7.2d, v12.2d
+	WORD $0x4ef4d427 // fsub v7.2d, v1.2d, v20.2d
+	WORD $0x4ef2d42c // fsub v12.2d, v1.2d, v18.2d
+	WORD $0x4ef1d425 // fsub v5.2d, v1.2d, v17.2d
+	WORD $0x4ef5d42b // fsub v11.2d, v1.2d, v21.2d
+	WORD $0x6ee21e87 // bif v7.16b, v20.16b, v2.16b
+	WORD $0x6ee41e4c // bif v12.16b, v18.16b, v4.16b
+	WORD $0x6ee61e25 // bif v5.16b, v17.16b, v6.16b
+	WORD $0x6ee81eab // bif v11.16b, v21.16b, v8.16b
+	WORD $0x4e76cda7 // fmla v7.2d, v13.2d, v22.2d
+	WORD $0x4e77cdcc // fmla v12.2d, v14.2d, v23.2d
+	WORD $0x4e78cde5 // fmla v5.2d, v15.2d, v24.2d
+	WORD $0x4e79ce0b // fmla v11.2d, v16.2d, v25.2d
+	WORD $0x4e61ccfa // fmla v26.2d, v7.2d, v1.2d
+	WORD $0x4e61cd9b // fmla v27.2d, v12.2d, v1.2d
+	WORD $0x4e61ccbc // fmla v28.2d, v5.2d, v1.2d
+	WORD $0x4e61cd73 // fmla v19.2d, v11.2d, v1.2d
+	WORD $0x4e211c50 // and v16.16b, v2.16b, v1.16b
+	WORD $0x4e211c99 // and v25.16b, v4.16b, v1.16b
+	WORD $0x4e211ccf // and v15.16b, v6.16b, v1.16b
+	WORD $0x4e211d18 // and v24.16b, v8.16b, v1.16b
+	WORD $0x4ea21c4e // orr v14.16b, v2.16b, v2.16b
+	WORD $0x6e691c0e // bsl v14.16b, v0.16b, v9.16b
+	WORD $0x4ea41c97 // orr v23.16b, v4.16b, v4.16b
+	WORD $0x6e6a1c77 // bsl v23.16b, v3.16b, v10.16b
+	FMOVQ 32(R3), F13
+	FMOVQ 32(R4), F22
+	FMOVQ F11, 80(RSP)
+	WORD $0x4ea61ccb // orr v11.16b, v6.16b, v6.16b
+	WORD $0x6e761dab // bsl v11.16b, v13.16b, v22.16b
+	FMOVQ F5, 96(RSP)
+	FMOVQ 48(R3), F5
+	FMOVQ F12, 112(RSP)
+	FMOVQ 48(R4), F12
+	FMOVQ F7, 128(RSP)
+	WORD $0x4ea81d07 // orr v7.16b, v8.16b, v8.16b
+	WORD $0x6e6c1ca7 // bsl v7.16b, v5.16b, v12.16b
+	MOVD $taken+120(FP), R19
+	VLD1R (R19), [V5.D2]
+	FMOVQ 736(R15), F12
+	WORD $0x4e6cd4ad // fadd v13.2d, v5.2d, v12.2d
+	WORD $0x4e6cd4b6 // fadd v22.2d, v5.2d, v12.2d
+	WORD $0x4e6cd4a3 // fadd v3.2d, v5.2d, v12.2d
+	WORD $0x4e6cd4ac // fadd v12.2d, v5.2d, v12.2d
+	WORD $0x4eedce0e // fmls v14.2d, v16.2d, v13.2d
+	WORD $0x4ef6cf37 // fmls v23.2d, v25.2d, v22.2d
+	WORD $0x4ee3cdeb // fmls v11.2d, v15.2d, v3.2d
+	WORD $0x4eeccf07 // fmls v7.2d, v24.2d, v12.2d
+	WORD $0x6e6eddae // fmul v14.2d, v13.2d, v14.2d
+	WORD $0x6e77ded7 // fmul v23.2d, v22.2d, v23.2d
+	WORD $0x6e6bdc6b // fmul v11.2d, v3.2d, v11.2d
+	WORD $0x6e67dd87 // fmul v7.2d, v12.2d, v7.2d
+	FMOVQ F14, 144(RSP)
+	WORD $0x6e61ddce // fmul v14.2d, v14.2d, v1.2d
+	FMOVQ F23, 160(RSP)
+	WORD $0x6e61def7 // fmul v23.2d, v23.2d, v1.2d
+	FMOVQ F11, 176(RSP)
+	WORD $0x6e61dd6b // fmul v11.2d, v11.2d, v1.2d
+	FMOVQ F7, 192(RSP)
+	WORD $0x6e61dce7 // fmul v7.2d, v7.2d, v1.2d
+	WORD $0x4e61d610 // fadd v16.2d, v16.2d, v1.2d
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	WORD $0x4e61d718 // fadd v24.2d, v24.2d, v1.2d
+	WORD $0x4ef4d425 // fsub v5.2d, v1.2d, v20.2d
+	WORD $0x4ef2d42a // fsub v10.2d, v1.2d, v18.2d
+	WORD $0x4ef1d420 // fsub v0.2d, v1.2d, v17.2d
+	WORD $0x4ef5d429 // fsub v9.2d, v1.2d, v21.2d
+	WORD $0x6ee21e85 // bif v5.16b, v20.16b, v2.16b
+	WORD $0x6ee41e4a // bif v10.16b, v18.16b, v4.16b
+	WORD $0x6ee61e20 // bif v0.16b, v17.16b, v6.16b
+	WORD $0x6ee81ea9 // bif v9.16b, v21.16b, v8.16b
+	WORD $0x4e6dce05 // fmla v5.2d, v16.2d, v13.2d
+	WORD $0x4e76cf2a // fmla v10.2d, v25.2d, v22.2d
+	WORD $0x4e63cde0 // fmla v0.2d, v15.2d, v3.2d
+	WORD $0x4e6ccf09 // fmla v9.2d, v24.2d, v12.2d
+	WORD $0x4e7accae // fmla v14.2d, v5.2d, v26.2d
+	WORD $0x4e7bcd57 // fmla v23.2d, v10.2d, v27.2d
+	WORD $0x4e7ccc0b // fmla v11.2d, v0.2d, v28.2d
+	WORD $0x4e73cd27 // fmla v7.2d, v9.2d, v19.2d
+	WORD $0x4e211c58 // and v24.16b, v2.16b, v1.16b
+	WORD $0x4e211c8c // and v12.16b, v4.16b, v1.16b
+	WORD $0x4e211ccf // and v15.16b, v6.16b, v1.16b
+	WORD $0x4e211d03 // and v3.16b, v8.16b, v1.16b
+	FMOVQ 0(R3), F25
+	FMOVQ 0(R4), F22
+	WORD $0x4ea21c50 // orr v16.16b, v2.16b, v2.16b
+	WORD $0x6e761f30 // bsl v16.16b, v25.16b, v22.16b
+	FMOVQ 16(R3), F13
+	FMOVQ F9, 208(RSP)
+	FMOVQ 16(R4), F9
+	FMOVQ F0, 224(RSP)
+	WORD $0x4ea41c80 // orr v0.16b, v4.16b, v4.16b
+	WORD $0x6e691da0 // bsl v0.16b, v13.16b, v9.16b
+	FMOVQ F10, 240(RSP)
+	FMOVQ 32(R3), F10
+	FMOVQ F5, 256(RSP)
+	FMOVQ 32(R4), F5
+	WORD $0x6ee61caa // bif v10.16b, v5.16b, v6.16b
+	FMOVQ 48(R3), F5
+	FMOVQ 48(R4), F13
+	WORD $0x6ee81da5 // bif v5.16b, v13.16b, v8.16b
+	MOVD $taken+120(FP), R19
+	VLD1R (R19), [V13.D2]
+	FMOVQ 1104(R15), F9
+	WORD $0x4e69d5b9 // fadd v25.2d, v13.2d, v9.2d
+	WORD $0x4e69d5b6 // fadd v22.2d, v13.2d, v9.2d
+	FMOVQ F7, 272(RSP)
+	WORD $0x4e69d5a7 // fadd v7.2d, v13.2d, v9.2d
+	WORD $0x4e69d5a9 // fadd v9.2d, v13.2d, v9.2d
+	WORD $0x4ef9cf10 // fmls v16.2d, v24.2d, v25.2d
+	WORD $0x4ef6cd80 // fmls v0.2d, v12.2d, v22.2d
+	WORD $0x4ee7cdea // fmls v10.2d, v15.2d, v7.2d
+	WORD $0x4ee9cc65 // fmls v5.2d, v3.2d, v9.2d
+	WORD $0x6e70df30 // fmul v16.2d, v25.2d, v16.2d
+	WORD $0x6e60dec0 // fmul v0.2d, v22.2d, v0.2d
+	WORD $0x6e6adcea // fmul v10.2d, v7.2d, v10.2d
+	WORD $0x6e65dd25 // fmul v5.2d, v9.2d, v5.2d
+	WORD $0x6e7ade1a // fmul v26.2d, v16.2d, v26.2d
+	WORD $0x6e7bdc1b // fmul v27.2d, v0.2d, v27.2d
+	WORD $0x6e7cdd5c // fmul v28.2d, v10.2d, v28.2d
+	WORD $0x6e73dcb3 // fmul v19.2d, v5.2d, v19.2d
+	WORD $0x4e61d718 // fadd v24.2d, v24.2d, v1.2d
+	WORD $0x4e61d58c // fadd v12.2d, v12.2d, v1.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	FMOVQ F5, 288(RSP)
+	WORD $0x4ef4d425 // fsub v5.2d, v1.2d, v20.2d
+	FMOVQ F10, 304(RSP)
+	WORD $0x4ef2d42a // fsub v10.2d, v1.2d, v18.2d
+	FMOVQ F0, 320(RSP)
+	WORD $0x4ef1d420 // fsub v0.2d, v1.2d, v17.2d
+	FMOVQ F16, 336(RSP)
+	WORD $0x4ef5d430 // fsub v16.2d, v1.2d, v21.2d
+	WORD $0x6ee21e85 // bif v5.16b, v20.16b, v2.16b
+	WORD $0x6ee41e4a // bif v10.16b, v18.16b, v4.16b
+	WORD $0x6ee61e20 // bif v0.16b, v17.16b, v6.16b
+	WORD $0x6ee81eb0 // bif v16.16b, v21.16b, v8.16b
+	WORD $0x4e79cf05 // fmla v5.2d, v24.2d, v25.2d
+	WORD $0x4e76cd8a // fmla v10.2d, v12.2d, v22.2d
+	WORD $0x4e67cde0 // fmla v0.2d, v15.2d, v7.2d
+	WORD $0x4e69cc70 // fmla v16.2d, v3.2d, v9.2d
+	WORD $0x4e6eccba // fmla v26.2d, v5.2d, v14.2d
+	WORD $0x4e77cd5b // fmla v27.2d, v10.2d, v23.2d
+	WORD $0x4e6bcc1c // fmla v28.2d, v0.2d, v11.2d
+	FMOVQ 272(RSP), F3
+	WORD $0x4e63ce13 // fmla v19.2d, v16.2d, v3.2d
+	WORD $0x4e211c49 // and v9.16b, v2.16b, v1.16b
+	WORD $0x4e211c8f // and v15.16b, v4.16b, v1.16b
+	WORD $0x4e211cc7 // and v7.16b, v6.16b, v1.16b
+	WORD $0x4e211d0c // and v12.16b, v8.16b, v1.16b
+	FMOVQ 0(R3), F22
+	FMOVQ 0(R4), F24
+	WORD $0x4ea21c59 // orr v25.16b, v2.16b, v2.16b
+	WORD $0x6e781ed9 // bsl v25.16b, v22.16b, v24.16b
+	FMOVQ F16, 352(RSP)
+	FMOVQ 16(R3), F16
+	FMOVQ F0, 368(RSP)
+	FMOVQ 16(R4), F0
+	FMOVQ F10, 384(RSP)
+	WORD $0x4ea41c8a // orr v10.16b, v4.16b, v4.16b
+	WORD $0x6e601e0a // bsl v10.16b, v16.16b, v0.16b
+	FMOVQ F5, 400(RSP)
+	FMOVQ 32(R3), F5
+	FMOVQ 32(R4), F16
+	WORD $0x6ee61e05 // bif v5.16b, v16.16b, v6.16b
+	FMOVQ 48(R3), F16
+	FMOVQ 48(R4), F0
+	WORD $0x6ee81c10 // bif v16.16b, v0.16b, v8.16b
+	FMOVQ 2640(R15), F0
+	WORD $0x4e60d5b6 // fadd v22.2d, v13.2d, v0.2d
+	WORD $0x4e60d5b8 // fadd v24.2d, v13.2d, v0.2d
+	FMOVQ F19, 416(RSP)
+	WORD $0x4e60d5b3 // fadd v19.2d, v13.2d, v0.2d
+	WORD $0x4e60d5a0 // fadd v0.2d, v13.2d, v0.2d
+	WORD $0x4ef6cd39 // fmls v25.2d, v9.2d, v22.2d
+	WORD $0x4ef8cdea // fmls v10.2d, v15.2d, v24.2d
+	WORD $0x4ef3cce5 // fmls v5.2d, v7.2d, v19.2d
+	WORD $0x4ee0cd90 // fmls v16.2d, v12.2d, v0.2d
+	WORD $0x6e79ded9 // fmul v25.2d, v22.2d, v25.2d
+	WORD $0x6e6adf0a // fmul v10.2d, v24.2d, v10.2d
+	WORD $0x6e65de65 // fmul v5.2d, v19.2d, v5.2d
+	WORD $0x6e70dc10 // fmul v16.2d, v0.2d, v16.2d
+	WORD $0x6e6edf2e // fmul v14.2d, v25.2d, v14.2d
+	WORD $0x6e77dd57 // fmul v23.2d, v10.2d, v23.2d
+	WORD $0x6e6bdcab // fmul v11.2d, v5.2d, v11.2d
+	WORD $0x6e63de03 // fmul v3.2d, v16.2d, v3.2d
+	WORD $0x4e61d529 // fadd v9.2d, v9.2d, v1.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
+	WORD $0x4e61d58c // fadd v12.2d, v12.2d, v1.2d
+	FMOVQ F16, 272(RSP)
+	WORD $0x4ef4d430 // fsub v16.2d, v1.2d, v20.2d
+	FMOVQ F5, 432(RSP)
+	WORD $0x4ef2d425 // fsub v5.2d, v1.2d, v18.2d
+	FMOVQ F10, 448(RSP)
+	WORD $0x4ef1d42a // fsub v10.2d, v1.2d, v17.2d
+	FMOVQ F25, 464(RSP)
+	WORD $0x4ef5d439 // fsub v25.2d, v1.2d, v21.2d
+	WORD $0x6ee21e90 // bif v16.16b, v20.16b, v2.16b
+	WORD $0x6ee41e45 // bif v5.16b, v18.16b, v4.16b
+	WORD $0x6ee61e2a // bif v10.16b, v17.16b, v6.16b
+	WORD $0x6ee81eb9 // bif v25.16b, v21.16b, v8.16b
+	WORD $0x4e76cd30 // fmla v16.2d, v9.2d, v22.2d
+	WORD $0x4e78cde5 // fmla v5.2d, v15.2d, v24.2d
+	WORD $0x4e73ccea // fmla v10.2d, v7.2d, v19.2d
+	WORD $0x4e60cd99 // fmla v25.2d, v12.2d, v0.2d
+	WORD $0x4e7ace0e // fmla v14.2d, v16.2d, v26.2d
+	WORD $0x4e7bccb7 // fmla v23.2d, v5.2d, v27.2d
+	WORD $0x4e7ccd4b // fmla v11.2d, v10.2d, v28.2d
+	FMOVQ 416(RSP), F12
+	WORD $0x4e6ccf23 // fmla v3.2d, v25.2d, v12.2d
+	WORD $0x4e211c40 // and v0.16b, v2.16b, v1.16b
+	WORD $0x4e211c87 // and v7.16b, v4.16b, v1.16b
+	WORD $0x4e211cd3 // and v19.16b, v6.16b, v1.16b
+	WORD $0x4e211d0f // and v15.16b, v8.16b, v1.16b
+	FMOVQ 0(R3), F24
+	FMOVQ 0(R4), F9
+	WORD $0x4ea21c56 // orr v22.16b, v2.16b, v2.16b
+	WORD $0x6e691f16 // bsl v22.16b, v24.16b, v9.16b
+	FMOVQ F25, 480(RSP)
+	FMOVQ 16(R3), F25
+	FMOVQ F10, 496(RSP)
+	FMOVQ 16(R4), F10
+	FMOVQ F5, 512(RSP)
+	WORD $0x4ea41c85 // orr v5.16b, v4.16b, v4.16b
+	WORD $0x6e6a1f25 // bsl v5.16b, v25.16b, v10.16b
+	FMOVQ F16, 528(RSP)
+	FMOVQ 32(R3), F16
+	FMOVQ 32(R4), F25
+	WORD $0x6ee61f30 // bif v16.16b, v25.16b, v6.16b
+	FMOVQ 48(R3), F25
+	FMOVQ 48(R4), F10
+	WORD $0x6ee81d59 // bif v25.16b, v10.16b, v8.16b
+	FMOVQ 4944(R15), F10
+	WORD $0x4e6ad5b8 // fadd v24.2d, v13.2d, v10.2d
+	WORD $0x4e6ad5a9 // fadd v9.2d, v13.2d, v10.2d
+	FMOVQ F3, 544(RSP)
+	WORD $0x4e6ad5a3 // fadd v3.2d, v13.2d, v10.2d
+	WORD $0x4e6ad5aa // fadd v10.2d, v13.2d, v10.2d
+	WORD $0x4ef8cc16 // fmls v22.2d, v0.2d, v24.2d
+	WORD $0x4ee9cce5 // fmls v5.2d, v7.2d, v9.2d
+	WORD $0x4ee3ce70 // fmls v16.2d, v19.2d, v3.2d
+	WORD $0x4eeacdf9 // fmls v25.2d, v15.2d, v10.2d
+	WORD $0x6e76df16 // fmul v22.2d, v24.2d, v22.2d
+	WORD $0x6e65dd25 // fmul v5.2d, v9.2d, v5.2d
+	WORD $0x6e70dc70 // fmul v16.2d, v3.2d, v16.2d
+	WORD $0x6e79dd59 // fmul v25.2d, v10.2d, v25.2d
+	WORD $0x6e7adeda // fmul v26.2d, v22.2d, v26.2d
+	WORD $0x6e7bdcbb // fmul v27.2d, v5.2d, v27.2d
+	WORD $0x6e7cde1c // fmul v28.2d, v16.2d, v28.2d
+	WORD $0x6e6cdf2c // fmul v12.2d, v25.2d, v12.2d
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
+	WORD $0x4e61d673 // fadd v19.2d, v19.2d, v1.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	FMOVQ F25, 416(RSP)
+	WORD $0x4ef4d439 // fsub v25.2d, v1.2d, v20.2d
+	FMOVQ F16, 560(RSP)
+	WORD $0x4ef2d430 // fsub v16.2d, v1.2d, v18.2d
+	FMOVQ F5, 576(RSP)
+	WORD $0x4ef1d425 // fsub v5.2d, v1.2d, v17.2d
+	FMOVQ F22, 592(RSP)
+	WORD $0x4ef5d436 // fsub v22.2d, v1.2d, v21.2d
+	WORD $0x6ee21e99 // bif v25.16b, v20.16b, v2.16b
+	WORD $0x6ee41e50 // bif v16.16b, v18.16b, v4.16b
+	WORD $0x6ee61e25 // bif v5.16b, v17.16b, v6.16b
+	WORD $0x6ee81eb6 // bif v22.16b, v21.16b, v8.16b
+	WORD $0x4e78cc19 // fmla v25.2d, v0.2d, v24.2d
+	WORD $0x4e69ccf0 // fmla v16.2d, v7.2d, v9.2d
+	WORD $0x4e63ce65 // fmla v5.2d, v19.2d, v3.2d
+	WORD $0x4e6acdf6 // fmla v22.2d, v15.2d, v10.2d
+	WORD $0x4e6ecf3a // fmla v26.2d, v25.2d, v14.2d
+	WORD $0x4e77ce1b // fmla v27.2d, v16.2d, v23.2d
+	WORD $0x4e6bccbc // fmla v28.2d, v5.2d, v11.2d
+	FMOVQ 544(RSP), F15
+	WORD $0x4e6fcecc // fmla v12.2d, v22.2d, v15.2d
+	WORD $0x4e211c4a // and v10.16b, v2.16b, v1.16b
+	WORD $0x4e211c93 // and v19.16b, v4.16b, v1.16b
+	WORD $0x4e211cc3 // and v3.16b, v6.16b, v1.16b
+	WORD $0x4e211d07 // and v7.16b, v8.16b, v1.16b
+	FMOVQ 0(R3), F9
+	FMOVQ 0(R4), F0
+	WORD $0x4ea21c58 // orr v24.16b, v2.16b, v2.16b
+	WORD $0x6e601d38 // bsl v24.16b, v9.16b, v0.16b
+	FMOVQ F22, 608(RSP)
+	FMOVQ 16(R3), F22
+	FMOVQ F5, 624(RSP)
+	FMOVQ 16(R4), F5
+	FMOVQ F16, 640(RSP)
+	WORD $0x4ea41c90 // orr v16.16b, v4.16b, v4.16b
+	WORD $0x6e651ed0 // bsl v16.16b, v22.16b, v5.16b
+	FMOVQ F25, 656(RSP)
+	FMOVQ 32(R3), F25
+	FMOVQ 32(R4), F22
+	WORD $0x6ee61ed9 // bif v25.16b, v22.16b, v6.16b
+	FMOVQ 48(R3), F22
+	FMOVQ 48(R4), F5
+	WORD $0x6ee81cb6 // bif v22.16b, v5.16b, v8.16b
+	FMOVQ 4960(R15), F5
+	WORD $0x4e65d5a9 // fadd v9.2d, v13.2d, v5.2d
+	WORD $0x4e65d5a0 // fadd v0.2d, v13.2d, v5.2d
+	FMOVQ F12, 672(RSP)
+	WORD $0x4e65d5ac // fadd v12.2d, v13.2d, v5.2d
+	WORD $0x4e65d5a5 // fadd v5.2d, v13.2d, v5.2d
+	WORD $0x4ee9cd58 // fmls v24.2d, v10.2d, v9.2d
+	WORD $0x4ee0ce70 // fmls v16.2d, v19.2d, v0.2d
+	WORD $0x4eeccc79 // fmls v25.2d, v3.2d, v12.2d
+	WORD $0x4ee5ccf6 // fmls v22.2d, v7.2d, v5.2d
+	WORD $0x6e78dd38 // fmul v24.2d, v9.2d, v24.2d
+	WORD $0x6e70dc10 // fmul v16.2d, v0.2d, v16.2d
+	WORD $0x6e79dd99 // fmul v25.2d, v12.2d, v25.2d
+	WORD $0x6e76dcb6 // fmul v22.2d, v5.2d, v22.2d
+	WORD $0x6e6edf0e // fmul v14.2d, v24.2d, v14.2d
+	WORD $0x6e77de17 // fmul v23.2d, v16.2d, v23.2d
+	WORD $0x6e6bdf2b // fmul v11.2d, v25.2d, v11.2d
+	WORD $0x6e6fdecf // fmul v15.2d, v22.2d, v15.2d
+	WORD $0x4e61d54a // fadd v10.2d, v10.2d, v1.2d
+	WORD $0x4e61d673 // fadd v19.2d, v19.2d, v1.2d
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
+	FMOVQ F22, 544(RSP)
+	WORD $0x4ef4d436 // fsub v22.2d, v1.2d, v20.2d
+	FMOVQ F25, 688(RSP)
+	WORD $0x4ef2d439 // fsub v25.2d, v1.2d, v18.2d
+	FMOVQ F16, 704(RSP)
+	WORD $0x4ef1d430 // fsub v16.2d, v1.2d, v17.2d
+	FMOVQ F24, 720(RSP)
+	WORD $0x4ef5d438 // fsub v24.2d, v1.2d, v21.2d
+	WORD $0x6ee21e96 // bif v22.16b, v20.16b, v2.16b
+	WORD $0x6ee41e59 // bif v25.16b, v18.16b, v4.16b
+	WORD $0x6ee61e30 // bif v16.16b, v17.16b, v6.16b
+	WORD $0x6ee81eb8 // bif v24.16b, v21.16b, v8.16b
+	WORD $0x4e69cd56 // fmla v22.2d, v10.2d, v9.2d
+	WORD $0x4e60ce79 // fmla v25.2d, v19.2d, v0.2d
+	WORD $0x4e6ccc70 // fmla v16.2d, v3.2d, v12.2d
+	WORD $0x4e65ccf8 // fmla v24.2d, v7.2d, v5.2d
+	WORD $0x4e7acece // fmla v14.2d, v22.2d, v26.2d
+	WORD $0x4e7bcf37 // fmla v23.2d, v25.2d, v27.2d
+	WORD $0x4e7cce0b // fmla v11.2d, v16.2d, v28.2d
+	FMOVQ 672(RSP), F7
+	WORD $0x4e67cf0f // fmla v15.2d, v24.2d, v7.2d
+	WORD $0x4e211c45 // and v5.16b, v2.16b, v1.16b
+	WORD $0x4e211c83 // and v3.16b, v4.16b, v1.16b
+	WORD $0x4e211ccc // and v12.16b, v6.16b, v1.16b
+	WORD $0x4e211d13 // and v19.16b, v8.16b, v1.16b
+	FMOVQ 0(R3), F0
+	FMOVQ 0(R4), F10
+	WORD $0x4ea21c49 // orr v9.16b, v2.16b, v2.16b
+	WORD $0x6e6a1c09 // bsl v9.16b, v0.16b, v10.16b
+	FMOVQ F24, 736(RSP)
+	FMOVQ 16(R3), F24
+	FMOVQ F16, 752(RSP)
+	FMOVQ 16(R4), F16
+	FMOVQ F25, 768(RSP)
+	WORD $0x4ea41c99 // orr v25.16b, v4.16b, v4.16b
+	WORD $0x6e701f19 // bsl v25.16b, v24.16b, v16.16b
+	FMOVQ F22, 784(RSP)
+	FMOVQ 32(R3), F22
+	FMOVQ 32(R4), F24
+	WORD $0x6ee61f16 // bif v22.16b, v24.16b, v6.16b
+	FMOVQ 48(R3), F24
+	FMOVQ 48(R4), F16
+	WORD $0x6ee81e18 // bif v24.16b, v16.16b, v8.16b
+	FMOVQ 4976(R15), F16
+	WORD $0x4e70d5a0 // fadd v0.2d, v13.2d, v16.2d
+	WORD $0x4e70d5aa // fadd v10.2d, v13.2d, v16.2d
+	FMOVQ F15, 800(RSP)
+	WORD $0x4e70d5af // fadd v15.2d, v13.2d, v16.2d
+	WORD $0x4e70d5b0 // fadd v16.2d, v13.2d, v16.2d
+	WORD $0x4ee0cca9 // fmls v9.2d, v5.2d, v0.2d
+	WORD $0x4eeacc79 // fmls v25.2d, v3.2d, v10.2d
+	WORD $0x4eefcd96 // fmls v22.2d, v12.2d, v15.2d
+	WORD $0x4ef0ce78 // fmls v24.2d, v19.2d, v16.2d
+	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
+	WORD $0x6e79dd59 // fmul v25.2d, v10.2d, v25.2d
+	WORD $0x6e76ddf6 // fmul v22.2d, v15.2d, v22.2d
+	WORD $0x6e78de18 // fmul v24.2d, v16.2d, v24.2d
+	WORD $0x6e7add3a // fmul v26.2d, v9.2d, v26.2d
+	WORD $0x6e7bdf3b // fmul v27.2d, v25.2d, v27.2d
+	WORD $0x6e7cdedc // fmul v28.2d, v22.2d, v28.2d
+	WORD $0x6e67df07 // fmul v7.2d, v24.2d, v7.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	WORD $0x4e61d58c // fadd v12.2d, v12.2d, v1.2d
+	WORD $0x4e61d673 // fadd v19.2d, v19.2d, v1.2d
+	FMOVQ F24, 672(RSP)
+	WORD $0x4ef4d438 // fsub v24.2d, v1.2d, v20.2d
+	FMOVQ F22, 816(RSP)
+	WORD $0x4ef2d436 // fsub v22.2d, v1.2d, v18.2d
+	FMOVQ F25, 832(RSP)
+	WORD $0x4ef1d439 // fsub v25.2d, v1.2d, v17.2d
+	FMOVQ F9, 848(RSP)
+	WORD $0x4ef5d429 // fsub v9.2d, v1.2d, v21.2d
+	WORD $0x6ee21e98 // bif v24.16b, v20.16b, v2.16b
+	WORD $0x6ee41e56 // bif v22.16b, v18.16b, v4.16b
+	WORD $0x6ee61e39 // bif v25.16b, v17.16b, v6.16b
+	WORD $0x6ee81ea9 // bif v9.16b, v21.16b, v8.16b
+	WORD $0x4e60ccb8 // fmla v24.2d, v5.2d, v0.2d
+	WORD $0x4e6acc76 // fmla v22.2d, v3.2d, v10.2d
+	WORD $0x4e6fcd99 // fmla v25.2d, v12.2d, v15.2d
+	WORD $0x4e70ce69 // fmla v9.2d, v19.2d, v16.2d
+	WORD $0x4e6ecf1a // fmla v26.2d, v24.2d, v14.2d
+	WORD $0x4e77cedb // fmla v27.2d, v22.2d, v23.2d
+	WORD $0x4e6bcf3c // fmla v28.2d, v25.2d, v11.2d
+	FMOVQ 800(RSP), F19
+	WORD $0x4e73cd27 // fmla v7.2d, v9.2d, v19.2d
+	WORD $0x4e211c50 // and v16.16b, v2.16b, v1.16b
+	WORD $0x4e211c8c // and v12.16b, v4.16b, v1.16b
+	WORD $0x4e211ccf // and v15.16b, v6.16b, v1.16b
+	WORD $0x4e211d03 // and v3.16b, v8.16b, v1.16b
+	FMOVQ 0(R3), F10
+	FMOVQ 0(R4), F5
+	WORD $0x6ee21caa // bif v10.16b, v5.16b, v2.16b
+	FMOVQ 16(R3), F5
+	FMOVQ 16(R4), F0
+	WORD $0x6ee41c05 // bif v5.16b, v0.16b, v4.16b
+	FMOVQ 32(R3), F0
+	FMOVQ F9, 864(RSP)
+	FMOVQ 32(R4), F9
+	WORD $0x6ee61d20 // bif v0.16b, v9.16b, v6.16b
+	FMOVQ 48(R3), F9
+	FMOVQ F25, 880(RSP)
+	FMOVQ 48(R4), F25
+	WORD $0x6ee81f29 // bif v9.16b, v25.16b, v8.16b
+	FMOVQ 4992(R15), F25
+	FMOVQ F22, 896(RSP)
+	WORD $0x4e79d5b6 // fadd v22.2d, v13.2d, v25.2d
+	FMOVQ F24, 912(RSP)
+	WORD $0x4e79d5b8 // fadd v24.2d, v13.2d, v25.2d
+	FMOVQ F7, 928(RSP)
+	WORD $0x4e79d5a7 // fadd v7.2d, v13.2d, v25.2d
+	WORD $0x4e79d5ad // fadd v13.2d, v13.2d, v25.2d
+	WORD $0x4ef6ce0a // fmls v10.2d, v16.2d, v22.2d
+	WORD $0x4ef8cd85 // fmls v5.2d, v12.2d, v24.2d
+	WORD $0x4ee7cde0 // fmls v0.2d, v15.2d, v7.2d
+	WORD $0x4eedcc69 // fmls v9.2d, v3.2d, v13.2d
+	WORD $0x6e6adeca // fmul v10.2d, v22.2d, v10.2d
+	WORD $0x6e65df05 // fmul v5.2d, v24.2d, v5.2d
+	WORD $0x6e60dce0 // fmul v0.2d, v7.2d, v0.2d
+	WORD $0x6e69dda9 // fmul v9.2d, v13.2d, v9.2d
+	WORD $0x6e6edd4e // fmul v14.2d, v10.2d, v14.2d
+	WORD $0x6e77dcb7 // fmul v23.2d, v5.2d, v23.2d
+	WORD $0x6e6bdc0b // fmul v11.2d, v0.2d, v11.2d
+	WORD $0x6e73dd33 // fmul v19.2d, v9.2d, v19.2d
+	WORD $0x4e61d610 // fadd v16.2d, v16.2d, v1.2d
+	WORD $0x4e61d58c // fadd v12.2d, v12.2d, v1.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	WORD $0x4ef4d439 // fsub v25.2d, v1.2d, v20.2d
+	FMOVQ F9, 800(RSP)
+	WORD $0x4ef2d429 // fsub v9.2d, v1.2d, v18.2d
+	FMOVQ F0, 944(RSP)
+	WORD $0x4ef1d420 // fsub v0.2d, v1.2d, v17.2d
+	FMOVQ F5, 960(RSP)
+	WORD $0x4ef5d425 // fsub v5.2d, v1.2d, v21.2d
+	WORD $0x6e741f22 // bsl v2.16b, v25.16b, v20.16b
+	WORD $0x6e721d24 // bsl v4.16b, v9.16b, v18.16b
+	WORD $0x6e711c06 // bsl v6.16b, v0.16b, v17.16b
+	WORD $0x6e751ca8 // bsl v8.16b, v5.16b, v21.16b
+	WORD $0x4e76ce02 // fmla v2.2d, v16.2d, v22.2d
+	WORD $0x4e78cd84 // fmla v4.2d, v12.2d, v24.2d
+	WORD $0x4e67cde6 // fmla v6.2d, v15.2d, v7.2d
+	WORD $0x4e6dcc68 // fmla v8.2d, v3.2d, v13.2d
+	WORD $0x4e7acc4e // fmla v14.2d, v2.2d, v26.2d
+	WORD $0x4e7bcc97 // fmla v23.2d, v4.2d, v27.2d
+	WORD $0x4e7ccccb // fmla v11.2d, v6.2d, v28.2d
+	FMOVQ 928(RSP), F3
+	WORD $0x4e63cd13 // fmla v19.2d, v8.2d, v3.2d
+	WORD $0x6e6efc2e // fdiv v14.2d, v1.2d, v14.2d
+	WORD $0x6e77fc37 // fdiv v23.2d, v1.2d, v23.2d
+	WORD $0x6e6bfc2b // fdiv v11.2d, v1.2d, v11.2d
+	WORD $0x6e73fc21 // fdiv v1.2d, v1.2d, v19.2d
+	FMOVQ 64(RSP), F19
+	FMOVQ 0(R1), F13
+	WORD $0x6e6dde73 // fmul v19.2d, v19.2d, v13.2d
+	FMOVQ 48(RSP), F15
+	FMOVQ 16(R1), F7
+	WORD $0x6e67ddef // fmul v15.2d, v15.2d, v7.2d
+	FMOVQ 16(RSP), F12
+	FMOVQ 32(R1), F24
+	WORD $0x6e78dd8c // fmul v12.2d, v12.2d, v24.2d
+	FMOVQ 32(RSP), F16
+	FMOVQ 48(R1), F22
+	WORD $0x6e76de10 // fmul v16.2d, v16.2d, v22.2d
+	FMOVQ 128(RSP), F5
+	FMOVQ 32(R15), F21
+	WORD $0x4e75ccb3 // fmla v19.2d, v5.2d, v21.2d
+	FMOVQ 112(RSP), F5
+	WORD $0x4e75ccaf // fmla v15.2d, v5.2d, v21.2d
+	FMOVQ 96(RSP), F5
+	WORD $0x4e75ccac // fmla v12.2d, v5.2d, v21.2d
+	FMOVQ 80(RSP), F5
+	WORD $0x4e75ccb0 // fmla v16.2d, v5.2d, v21.2d
+	FMOVQ 144(RSP), F5
+	WORD $0x6e75dca5 // fmul v5.2d, v5.2d, v21.2d
+	FMOVQ 160(RSP), F0
+	WORD $0x6e75dc00 // fmul v0.2d, v0.2d, v21.2d
+	FMOVQ 176(RSP), F17
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	FMOVQ 192(RSP), F9
+	WORD $0x6e75dd29 // fmul v9.2d, v9.2d, v21.2d
+	FMOVQ 256(RSP), F18
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
+	FMOVQ 240(RSP), F18
+	WORD $0x4e6fce40 // fmla v0.2d, v18.2d, v15.2d
+	FMOVQ 224(RSP), F18
+	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 208(RSP), F18
+	WORD $0x4e70ce49 // fmla v9.2d, v18.2d, v16.2d
+	FMOVQ 336(RSP), F18
+	WORD $0x6e73de52 // fmul v18.2d, v18.2d, v19.2d
+	FMOVQ 320(RSP), F19
+	WORD $0x6e6fde73 // fmul v19.2d, v19.2d, v15.2d
+	FMOVQ 304(RSP), F15
+	WORD $0x6e6cddef // fmul v15.2d, v15.2d, v12.2d
+	FMOVQ 288(RSP), F12
+	WORD $0x6e70dd8c // fmul v12.2d, v12.2d, v16.2d
+	FMOVQ 400(RSP), F16
+	WORD $0x4e65ce12 // fmla v18.2d, v16.2d, v5.2d
+	FMOVQ 384(RSP), F16
+	WORD $0x4e60ce13 // fmla v19.2d, v16.2d, v0.2d
+	FMOVQ 368(RSP), F16
+	WORD $0x4e71ce0f // fmla v15.2d, v16.2d, v17.2d
+	FMOVQ 352(RSP), F16
+	WORD $0x4e69ce0c // fmla v12.2d, v16.2d, v9.2d
+	FMOVQ 464(RSP), F16
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	FMOVQ 448(RSP), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	FMOVQ 432(RSP), F0
+	WORD $0x6e71dc00 // fmul v0.2d, v0.2d, v17.2d
+	FMOVQ 272(RSP), F17
+	WORD $0x6e69de31 // fmul v17.2d, v17.2d, v9.2d
+	FMOVQ 528(RSP), F9
+	WORD $0x4e72cd30 // fmla v16.2d, v9.2d, v18.2d
+	FMOVQ 512(RSP), F9
+	WORD $0x4e73cd25 // fmla v5.2d, v9.2d, v19.2d
+	FMOVQ 496(RSP), F9
+	WORD $0x4e6fcd20 // fmla v0.2d, v9.2d, v15.2d
+	FMOVQ 480(RSP), F9
+	WORD $0x4e6ccd31 // fmla v17.2d, v9.2d, v12.2d
+	FMOVQ 592(RSP), F9
+	WORD $0x6e72dd29 // fmul v9.2d, v9.2d, v18.2d
+	FMOVQ 576(RSP), F18
+	WORD $0x6e73de52 // fmul v18.2d, v18.2d, v19.2d
+	FMOVQ 560(RSP), F19
+	WORD $0x6e6fde73 // fmul v19.2d, v19.2d, v15.2d
+	FMOVQ 416(RSP), F15
+	WORD $0x6e6cddef // fmul v15.2d, v15.2d, v12.2d
+	FMOVQ 656(RSP), F12
+	WORD $0x4e70cd89 // fmla v9.2d, v12.2d, v16.2d
+	FMOVQ 640(RSP), F12
+	WORD $0x4e65cd92 // fmla v18.2d, v12.2d, v5.2d
+	FMOVQ 624(RSP), F12
+	WORD $0x4e60cd93 // fmla v19.2d, v12.2d, v0.2d
+	FMOVQ 608(RSP), F12
+	WORD $0x4e71cd8f // fmla v15.2d, v12.2d, v17.2d
+	FMOVQ 720(RSP), F12
+	WORD $0x6e70dd8c // fmul v12.2d, v12.2d, v16.2d
+	FMOVQ 704(RSP), F16
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	FMOVQ 688(RSP), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	FMOVQ 544(RSP), F0
+	WORD $0x6e71dc00 // fmul v0.2d, v0.2d, v17.2d
+	FMOVQ 784(RSP), F17
+	WORD $0x4e69ce2c // fmla v12.2d, v17.2d, v9.2d
+	FMOVQ 768(RSP), F17
+	WORD $0x4e72ce30 // fmla v16.2d, v17.2d, v18.2d
+	FMOVQ 752(RSP), F17
+	WORD $0x4e73ce25 // fmla v5.2d, v17.2d, v19.2d
+	FMOVQ 736(RSP), F17
+	WORD $0x4e6fce20 // fmla v0.2d, v17.2d, v15.2d
+	FMOVQ 848(RSP), F17
+	WORD $0x6e69de31 // fmul v17.2d, v17.2d, v9.2d
+	FMOVQ 832(RSP), F9
+	WORD $0x6e72dd29 // fmul v9.2d, v9.2d, v18.2d
+	FMOVQ 816(RSP), F18
+	WORD $0x6e73de52 // fmul v18.2d, v18.2d, v19.2d
+	FMOVQ 672(RSP), F19
+	WORD $0x6e6fde73 // fmul v19.2d, v19.2d, v15.2d
+	FMOVQ 912(RSP), F15
+	WORD $0x4e6ccdf1 // fmla v17.2d, v15.2d, v12.2d
+	FMOVQ 896(RSP), F15
+	WORD $0x4e70cde9 // fmla v9.2d, v15.2d, v16.2d
+	FMOVQ 880(RSP), F15
+	WORD $0x4e65cdf2 // fmla v18.2d, v15.2d, v5.2d
+	FMOVQ 864(RSP), F15
+	WORD $0x4e60cdf3 // fmla v19.2d, v15.2d, v0.2d
+	WORD $0x6e6cdd4a // fmul v10.2d, v10.2d, v12.2d
+	FMOVQ 960(RSP), F12
+	WORD $0x6e70dd8c // fmul v12.2d, v12.2d, v16.2d
+	FMOVQ 944(RSP), F16
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	FMOVQ 800(RSP), F5
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	WORD $0x4e71cc4a // fmla v10.2d, v2.2d, v17.2d
+	WORD $0x4e69cc8c // fmla v12.2d, v4.2d, v9.2d
+	WORD $0x4e72ccd0 // fmla v16.2d, v6.2d, v18.2d
+	WORD $0x4e73cd05 // fmla v5.2d, v8.2d, v19.2d
+	WORD $0x6e6edd4a // fmul v10.2d, v10.2d, v14.2d
+	WORD $0x6e77dd8c // fmul v12.2d, v12.2d, v23.2d
+	WORD $0x6e6bde10 // fmul v16.2d, v16.2d, v11.2d
+	WORD $0x6e61dca5 // fmul v5.2d, v5.2d, v1.2d
+	WORD $0x4e75e5ad // fcmeq v13.2d, v13.2d, v21.2d
+	WORD $0x4e75e4e7 // fcmeq v7.2d, v7.2d, v21.2d
+	WORD $0x4e75e718 // fcmeq v24.2d, v24.2d, v21.2d
+	WORD $0x4e75e6d6 // fcmeq v22.2d, v22.2d, v21.2d
+	WORD $0x6e6a1ead // bsl v13.16b, v21.16b, v10.16b
+	WORD $0x6e6c1ea7 // bsl v7.16b, v21.16b, v12.16b
+	WORD $0x6e701eb8 // bsl v24.16b, v21.16b, v16.16b
+	WORD $0x6e651eb6 // bsl v22.16b, v21.16b, v5.16b
+	FMOVQ 0(R0), F21
+	WORD $0x4e6dd6b5 // fadd v21.2d, v21.2d, v13.2d
+	FMOVQ 16(R0), F5
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+	FMOVQ 32(R0), F16
+	WORD $0x4e78d610 // fadd v16.2d, v16.2d, v24.2d
+	FMOVQ 48(R0), F12
+	WORD $0x4e76d58c // fadd v12.2d, v12.2d, v22.2d
+	WORD $0x6e6edf4a // fmul v10.2d, v26.2d, v14.2d
+	WORD $0x6e77df68 // fmul v8.2d, v27.2d, v23.2d
+	WORD $0x6e6bdf86 // fmul v6.2d, v28.2d, v11.2d
+	WORD $0x6e61dc64 // fmul v4.2d, v3.2d, v1.2d
+	WORD $0x6e6adea2 // fmul v2.2d, v21.2d, v10.2d
+	WORD $0x6e68dca0 // fmul v0.2d, v5.2d, v8.2d
+	WORD $0x6e66de0f // fmul v15.2d, v16.2d, v6.2d
+	WORD $0x6e64dd99 // fmul v25.2d, v12.2d, v4.2d
+	MOVD $tolerance+128(FP), R19
+	VLD1R (R19), [V20.D2]
+	WORD $0x6e74dc42 // fmul v2.2d, v2.2d, v20.2d
+	WORD $0x6e74dc00 // fmul v0.2d, v0.2d, v20.2d
+	WORD $0x6e74ddef // fmul v15.2d, v15.2d, v20.2d
+	WORD $0x6e74df39 // fmul v25.2d, v25.2d, v20.2d
+	FMOVQ 16(R15), F20
+	WORD $0x4e341c42 // and v2.16b, v2.16b, v20.16b
+	WORD $0x4e341c00 // and v0.16b, v0.16b, v20.16b
+	WORD $0x4e341def // and v15.16b, v15.16b, v20.16b
+	WORD $0x4e341f39 // and v25.16b, v25.16b, v20.16b
+	WORD $0x4efacdb1 // fmls v17.2d, v13.2d, v26.2d
+	WORD $0x4efbcce9 // fmls v9.2d, v7.2d, v27.2d
+	WORD $0x4efccf12 // fmls v18.2d, v24.2d, v28.2d
+	WORD $0x4ee3ced3 // fmls v19.2d, v22.2d, v3.2d
+	WORD $0x6e6ede31 // fmul v17.2d, v17.2d, v14.2d
+	WORD $0x6e77dd29 // fmul v9.2d, v9.2d, v23.2d
+	WORD $0x6e6bde52 // fmul v18.2d, v18.2d, v11.2d
+	WORD $0x6e61de73 // fmul v19.2d, v19.2d, v1.2d
+	WORD $0x4e341e21 // and v1.16b, v17.16b, v20.16b
+	WORD $0x4e341d2b // and v11.16b, v9.16b, v20.16b
+	WORD $0x4e341e57 // and v23.16b, v18.16b, v20.16b
+	WORD $0x4e341e74 // and v20.16b, v19.16b, v20.16b
+	WORD $0x6ee2e422 // fcmgt v2.2d, v1.2d, v2.2d
+	WORD $0x6ee0e560 // fcmgt v0.2d, v11.2d, v0.2d
+	WORD $0x6eefe6ef // fcmgt v15.2d, v23.2d, v15.2d
+	WORD $0x6ef9e699 // fcmgt v25.2d, v20.2d, v25.2d
+	WORD $0x4e311c42 // and v2.16b, v2.16b, v17.16b
+	WORD $0x4e291c00 // and v0.16b, v0.16b, v9.16b
+	WORD $0x4e321def // and v15.16b, v15.16b, v18.16b
+	WORD $0x4e331f39 // and v25.16b, v25.16b, v19.16b
+	FMOVQ F21, 0(R0)
+	FMOVQ F2, 0(R1)
+	FMOVQ F10, 0(R2)
+	FMOVQ F5, 16(R0)
+	FMOVQ F0, 16(R1)
+	FMOVQ F8, 16(R2)
+	FMOVQ F16, 32(R0)
+	FMOVQ F15, 32(R1)
+	FMOVQ F6, 32(R2)
+	FMOVQ F12, 48(R0)
+	FMOVQ F25, 48(R1)
+	FMOVQ F4, 48(R2)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R3), F0
+	FMOVQ 48(R15), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	FMOVQ 0(R4), F3
+	WORD $0x6ee2e462 // fcmgt v2.2d, v3.2d, v2.2d
+	WORD $0x4e211c44 // and v4.16b, v2.16b, v1.16b
+	WORD $0x4ea21c45 // orr v5.16b, v2.16b, v2.16b
+	WORD $0x6e631c05 // bsl v5.16b, v0.16b, v3.16b
+	MOVD $taken+120(FP), R19
+	VLD1R (R19), [V6.D2]
+	WORD $0x4e61d4c7 // fadd v7.2d, v6.2d, v1.2d
+	WORD $0x4ee7cc85 // fmls v5.2d, v4.2d, v7.2d
+	WORD $0x6e65dce5 // fmul v5.2d, v7.2d, v5.2d
+	FMOVQ 0(R2), F8
+	WORD $0x6e68dca8 // fmul v8.2d, v5.2d, v8.2d
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+	WORD $0x4ee3d409 // fsub v9.2d, v0.2d, v3.2d
+	WORD $0x4ee9d42a // fsub v10.2d, v1.2d, v9.2d
+	WORD $0x6ee21d2a // bif v10.16b, v9.16b, v2.16b
+	WORD $0x4e67cc8a // fmla v10.2d, v4.2d, v7.2d
+	WORD $0x4e61cd48 // fmla v8.2d, v10.2d, v1.2d
+	WORD $0x4e211c44 // and v4.16b, v2.16b, v1.16b
+	WORD $0x4ea21c47 // orr v7.16b, v2.16b, v2.16b
+	WORD $0x6e631c07 // bsl v7.16b, v0.16b, v3.16b
+	FMOVQ 736(R15), F11
+	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
+	WORD $0x4eebcc87 // fmls v7.2d, v4.2d, v11.2d
+	WORD $0x6e67dd67 // fmul v7.2d, v11.2d, v7.2d
+	WORD $0x6e61dcec // fmul v12.2d, v7.2d, v1.2d
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+	WORD $0x4ee9d42d // fsub v13.2d, v1.2d, v9.2d
+	WORD $0x6ee21d2d // bif v13.16b, v9.16b, v2.16b
+	WORD $0x4e6bcc8d // fmla v13.2d, v4.2d, v11.2d
+	WORD $0x4e68cdac // fmla v12.2d, v13.2d, v8.2d
+	WORD $0x4e211c44 // and v4.16b, v2.16b, v1.16b
+	WORD $0x4ea21c4b // orr v11.16b, v2.16b, v2.16b
+	WORD $0x6e631c0b // bsl v11.16b, v0.16b, v3.16b
+	FMOVQ 1104(R15), F14
+	WORD $0x4e6ed4ce // fadd v14.2d, v6.2d, v14.2d
+	WORD $0x4eeecc8b // fmls v11.2d, v4.2d, v14.2d
+	WORD $0x6e6bddcb // fmul v11.2d, v14.2d, v11.2d
+	WORD $0x6e68dd68 // fmul v8.2d, v11.2d, v8.2d
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+	WORD $0x4ee9d42f // fsub v15.2d, v1.2d, v9.2d
+	WORD $0x6ee21d2f // bif v15.16b, v9.16b, v2.16b
+	WORD $0x4e6ecc8f // fmla v15.2d, v4.2d, v14.2d
+	WORD $0x4e6ccde8 // fmla v8.2d, v15.2d, v12.2d
+	WORD $0x4e211c44 // and v4.16b, v2.16b, v1.16b
+	WORD $0x4ea21c4e // orr v14.16b, v2.16b, v2.16b
+	WORD $0x6e631c0e // bsl v14.16b, v0.16b, v3.16b
+	FMOVQ 2640(R15), F16
+	WORD $0x4e70d4d0 // fadd v16.2d, v6.2d, v16.2d
+	WORD $0x4ef0cc8e // fmls v14.2d, v4.2d, v16.2d
+	WORD $0x6e6ede0e // fmul v14.2d, v16.2d, v14.2d
+	WORD $0x6e6cddcc // fmul v12.2d, v14.2d, v12.2d
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+	WORD $0x4ee9d431 // fsub v17.2d, v1.2d, v9.2d
+	WORD $0x6ee21d31 // bif v17.16b, v9.16b, v2.16b
+	WORD $0x4e70cc91 // fmla v17.2d, v4.2d, v16.2d
+	WORD $0x4e68ce2c // fmla v12.2d, v17.2d, v8.2d
+	WORD $0x4e211c44 // and v4.16b, v2.16b, v1.16b
+	WORD $0x4ea21c50 // orr v16.16b, v2.16b, v2.16b
+	WORD $0x6e631c10 // bsl v16.16b, v0.16b, v3.16b
+	FMOVQ 4944(R15), F18
+	WORD $0x4e72d4d2 // fadd v18.2d, v6.2d, v18.2d
+	WORD $0x4ef2cc90 // fmls v16.2d, v4.2d, v18.2d
+	WORD $0x6e70de50 // fmul v16.2d, v18.2d, v16.2d
+	WORD $0x6e68de08 // fmul v8.2d, v16.2d, v8.2d
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+	WORD $0x4ee9d433 // fsub v19.2d, v1.2d, v9.2d
+	WORD $0x6ee21d33 // bif v19.16b, v9.16b, v2.16b
+	WORD $0x4e72cc93 // fmla v19.2d, v4.2d, v18.2d
+	WORD $0x4e6cce68 // fmla v8.2d, v19.2d, v12.2d
+	WORD $0x4e211c44 // and v4.16b, v2.16b, v1.16b
+	WORD $0x4ea21c52 // orr v18.16b, v2.16b, v2.16b
+	WORD $0x6e631c12 // bsl v18.16b, v0.16b, v3.16b
+	FMOVQ 4960(R15), F20
+	WORD $0x4e74d4d4 // fadd v20.2d, v6.2d, v20.2d
+	WORD $0x4ef4cc92 // fmls v18.2d, v4.2d, v20.2d
+	WORD $0x6e72de92 // fmul v18.2d, v20.2d, v18.2d
+	WORD $0x6e6cde4c // fmul v12.2d, v18.2d, v12.2d
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+	WORD $0x4ee9d435 // fsub v21.2d, v1.2d, v9.2d
+	WORD $0x6ee21d35 // bif v21.16b, v9.16b, v2.16b
+	WORD $0x4e74cc95 // fmla v21.2d, v4.2d, v20.2d
+	WORD $0x4e68ceac // fmla v12.2d, v21.2d, v8.2d
+	WORD $0x4e211c44 // and v4.16b, v2.16b, v1.16b
+	WORD $0x4ea21c54 // orr v20.16b, v2.16b, v2.16b
+	WORD $0x6e631c14 // bsl v20.16b, v0.16b, v3.16b
+	FMOVQ 4976(R15), F22
+	WORD $0x4e76d4d6 // fadd v22.2d, v6.2d, v22.2d
+	WORD $0x4ef6cc94 // fmls v20.2d, v4.2d, v22.2d
+	WORD $0x6e74ded4 // fmul v20.2d, v22.2d, v20.2d
+	WORD $0x6e68de88 // fmul v8.2d, v20.2d, v8.2d
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+	WORD $0x4ee9d437 // fsub v23.2d, v1.2d, v9.2d
+	WORD $0x6ee21d37 // bif v23.16b, v9.16b, v2.16b
+	WORD $0x4e76cc97 // fmla v23.2d, v4.2d, v22.2d
+	WORD $0x4e6ccee8 // fmla v8.2d, v23.2d, v12.2d
+	WORD $0x4e211c44 // and v4.16b, v2.16b, v1.16b
+	WORD $0x6ee21c60 // bif v0.16b, v3.16b, v2.16b
+	FMOVQ 4992(R15), F3
+	WORD $0x4e63d4c6 // fadd v6.2d, v6.2d, v3.2d
+	WORD $0x4ee6cc80 // fmls v0.2d, v4.2d, v6.2d
+	WORD $0x6e60dcc0 // fmul v0.2d, v6.2d, v0.2d
+	WORD $0x6e6cdc0c // fmul v12.2d, v0.2d, v12.2d
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+	WORD $0x4ee9d423 // fsub v3.2d, v1.2d, v9.2d
+	WORD $0x6e691c62 // bsl v2.16b, v3.16b, v9.16b
+	WORD $0x4e66cc82 // fmla v2.2d, v4.2d, v6.2d
+	WORD $0x4e68cc4c // fmla v12.2d, v2.2d, v8.2d
+	WORD $0x6e6cfc21 // fdiv v1.2d, v1.2d, v12.2d
+	FMOVQ 0(R1), F12
+	WORD $0x6e6cdca5 // fmul v5.2d, v5.2d, v12.2d
+	FMOVQ 32(R15), F4
+	WORD $0x4e64cd45 // fmla v5.2d, v10.2d, v4.2d
+	WORD $0x6e64dce7 // fmul v7.2d, v7.2d, v4.2d
+	WORD $0x4e65cda7 // fmla v7.2d, v13.2d, v5.2d
+	WORD $0x6e65dd6b // fmul v11.2d, v11.2d, v5.2d
+	WORD $0x4e67cdeb // fmla v11.2d, v15.2d, v7.2d
+	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
+	WORD $0x4e6bce2e // fmla v14.2d, v17.2d, v11.2d
+	WORD $0x6e6bde10 // fmul v16.2d, v16.2d, v11.2d
+	WORD $0x4e6ece70 // fmla v16.2d, v19.2d, v14.2d
+	WORD $0x6e6ede52 // fmul v18.2d, v18.2d, v14.2d
+	WORD $0x4e70ceb2 // fmla v18.2d, v21.2d, v16.2d
+	WORD $0x6e70de94 // fmul v20.2d, v20.2d, v16.2d
+	WORD $0x4e72cef4 // fmla v20.2d, v23.2d, v18.2d
+	WORD $0x6e72dc00 // fmul v0.2d, v0.2d, v18.2d
+	WORD $0x4e74cc40 // fmla v0.2d, v2.2d, v20.2d
+	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
+	WORD $0x4e64e58c // fcmeq v12.2d, v12.2d, v4.2d
+	WORD $0x6e601c8c // bsl v12.16b, v4.16b, v0.16b
+	FMOVQ 0(R0), F4
+	WORD $0x4e6cd484 // fadd v4.2d, v4.2d, v12.2d
+	WORD $0x6e61dd00 // fmul v0.2d, v8.2d, v1.2d
+	WORD $0x6e60dc82 // fmul v2.2d, v4.2d, v0.2d
+	MOVD $tolerance+128(FP), R19
+	VLD1R (R19), [V18.D2]
+	WORD $0x6e72dc42 // fmul v2.2d, v2.2d, v18.2d
+	FMOVQ 16(R15), F18
+	WORD $0x4e321c42 // and v2.16b, v2.16b, v18.16b
+	WORD $0x4ee8cd94 // fmls v20.2d, v12.2d, v8.2d
+	WORD $0x6e61de94 // fmul v20.2d, v20.2d, v1.2d
+	WORD $0x4e321e92 // and v18.16b, v20.16b, v18.16b
+	WORD $0x6ee2e642 // fcmgt v2.2d, v18.2d, v2.2d
+	WORD $0x4e341c42 // and v2.16b, v2.16b, v20.16b
+	FMOVQ F4, 0(R0)
+	FMOVQ F2, 0(R1)
+	FMOVQ F0, 0(R2)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+144(FP)
+	RET
+
+// func largeGammaTailNEON(dst []float64, a []float64, x []float64, side []float64, from int) (done int)
+TEXT ·largeGammaTailNEON(SB), $232-112
+	MOVD $constants<>(SB), R15
+	MOVD from+96(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD a_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD x_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD side_base+72(FP), R3
+	ADD R16<<3, R3
+	B by4Test
+by4:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ 16(R1), F3
+	FMOVQ 16(R2), F4
+	WORD $0x6e64fc65 // fdiv v5.2d, v3.2d, v4.2d
+	FMOVQ 32(R1), F6
+	FMOVQ 32(R2), F7
+	WORD $0x6e67fcc8 // fdiv v8.2d, v6.2d, v7.2d
+	FMOVQ 48(R1), F9
+	FMOVQ 48(R2), F10
+	WORD $0x6e6afd2b // fdiv v11.2d, v9.2d, v10.2d
+	FMOVQ 688(R15), F12
+	WORD $0x4eec8442 // add v2.2d, v2.2d, v12.2d
+	WORD $0x4eec84a5 // add v5.2d, v5.2d, v12.2d
+	WORD $0x4eec8508 // add v8.2d, v8.2d, v12.2d
+	WORD $0x4eec856b // add v11.2d, v11.2d, v12.2d
+	FMOVQ 704(R15), F12
+	WORD $0x4e2c1c4d // and v13.16b, v2.16b, v12.16b
+	WORD $0x4e2c1cae // and v14.16b, v5.16b, v12.16b
+	WORD $0x4e2c1d0f // and v15.16b, v8.16b, v12.16b
+	WORD $0x4e2c1d6c // and v12.16b, v11.16b, v12.16b
+	FMOVQ 720(R15), F16
+	WORD $0x4ef085ad // add v13.2d, v13.2d, v16.2d
+	WORD $0x4ef085ce // add v14.2d, v14.2d, v16.2d
+	WORD $0x4ef085ef // add v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0858c // add v12.2d, v12.2d, v16.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4ef0d5ad // fsub v13.2d, v13.2d, v16.2d
+	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
+	WORD $0x4ef0d5ef // fsub v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
+	FMOVQ 736(R15), F17
+	WORD $0x4e71d5b2 // fadd v18.2d, v13.2d, v17.2d
+	WORD $0x4e71d5d3 // fadd v19.2d, v14.2d, v17.2d
+	WORD $0x4e71d5f4 // fadd v20.2d, v15.2d, v17.2d
+	WORD $0x4e71d595 // fadd v21.2d, v12.2d, v17.2d
+	WORD $0x6e72fdb2 // fdiv v18.2d, v13.2d, v18.2d
+	WORD $0x6e73fdd3 // fdiv v19.2d, v14.2d, v19.2d
+	WORD $0x6e74fdf4 // fdiv v20.2d, v15.2d, v20.2d
+	WORD $0x6e75fd95 // fdiv v21.2d, v12.2d, v21.2d
+	WORD $0x6e72de56 // fmul v22.2d, v18.2d, v18.2d
+	WORD $0x6e73de77 // fmul v23.2d, v19.2d, v19.2d
+	WORD $0x6e74de98 // fmul v24.2d, v20.2d, v20.2d
+	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
+	FMOVQ 752(R15), F26
+	FMOVQ 768(R15), F27
+	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
+	FMOVQ 768(R15), F28
+	WORD $0x4e77cf5c // fmla v28.2d, v26.2d, v23.2d
+	FMOVQ 768(R15), F17
+	WORD $0x4e78cf51 // fmla v17.2d, v26.2d, v24.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e78ce3d // fmla v29.2d, v17.2d, v24.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e78ce3d // fmla v29.2d, v17.2d, v24.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e78ce3d // fmla v29.2d, v17.2d, v24.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e78ce3d // fmla v29.2d, v17.2d, v24.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e78ce3d // fmla v29.2d, v17.2d, v24.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 0(R15), F16
+	WORD $0x6e301da9 // eor v9.16b, v13.16b, v16.16b
+	WORD $0x6e301dca // eor v10.16b, v14.16b, v16.16b
+	WORD $0x6e301de6 // eor v6.16b, v15.16b, v16.16b
+	WORD $0x6e301d90 // eor v16.16b, v12.16b, v16.16b
+	WORD $0x4e76cf69 // fmla v9.2d, v27.2d, v22.2d
+	WORD $0x4e77cf8a // fmla v10.2d, v28.2d, v23.2d
+	WORD $0x4e78ce26 // fmla v6.2d, v17.2d, v24.2d
+	WORD $0x4e79cf50 // fmla v16.2d, v26.2d, v25.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
+	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
+	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
+	FMOVQ 864(R15), F26
+	WORD $0x4eba1c42 // orr v2.16b, v2.16b, v26.16b
+	WORD $0x4eba1ca5 // orr v5.16b, v5.16b, v26.16b
+	WORD $0x4eba1d08 // orr v8.16b, v8.16b, v26.16b
+	WORD $0x4eba1d6b // orr v11.16b, v11.16b, v26.16b
+	FMOVQ 880(R15), F26
+	WORD $0x4efad442 // fsub v2.2d, v2.2d, v26.2d
+	WORD $0x4efad4a5 // fsub v5.2d, v5.2d, v26.2d
+	WORD $0x4efad508 // fsub v8.2d, v8.2d, v26.2d
+	WORD $0x4efad56b // fsub v11.2d, v11.2d, v26.2d
+	FMOVQ 912(R15), F26
+	WORD $0x6e7adc59 // fmul v25.2d, v2.2d, v26.2d
+	WORD $0x6e7adcb1 // fmul v17.2d, v5.2d, v26.2d
+	WORD $0x6e7add18 // fmul v24.2d, v8.2d, v26.2d
+	WORD $0x6e7add7a // fmul v26.2d, v11.2d, v26.2d
+	WORD $0x4e69ce59 // fmla v25.2d, v18.2d, v9.2d
+	WORD $0x4e6ace71 // fmla v17.2d, v19.2d, v10.2d
+	WORD $0x4e66ce98 // fmla v24.2d, v20.2d, v6.2d
+	WORD $0x4e70ceba // fmla v26.2d, v21.2d, v16.2d
+	WORD $0x4e79d5ad // fadd v13.2d, v13.2d, v25.2d
+	WORD $0x4e71d5ce // fadd v14.2d, v14.2d, v17.2d
+	WORD $0x4e78d5ef // fadd v15.2d, v15.2d, v24.2d
+	WORD $0x4e7ad58c // fadd v12.2d, v12.2d, v26.2d
+	FMOVQ 928(R15), F26
+	WORD $0x4e7acc4d // fmla v13.2d, v2.2d, v26.2d
+	WORD $0x4e7accae // fmla v14.2d, v5.2d, v26.2d
+	WORD $0x4e7acd0f // fmla v15.2d, v8.2d, v26.2d
+	WORD $0x4e7acd6c // fmla v12.2d, v11.2d, v26.2d
+	WORD $0x4ee1d40b // fsub v11.2d, v0.2d, v1.2d
+	WORD $0x4ee4d47a // fsub v26.2d, v3.2d, v4.2d
+	FMOVQ 32(R1), F8
+	WORD $0x4ee7d505 // fsub v5.2d, v8.2d, v7.2d
+	FMOVQ 48(R1), F2
+	FMOVQ 48(R2), F24
+	WORD $0x4ef8d451 // fsub v17.2d, v2.2d, v24.2d
+	FMOVQ 0(R15), F25
+	WORD $0x6e391d75 // eor v21.16b, v11.16b, v25.16b
+	WORD $0x6e391f50 // eor v16.16b, v26.16b, v25.16b
+	WORD $0x6e391cb4 // eor v20.16b, v5.16b, v25.16b
+	WORD $0x6e391e26 // eor v6.16b, v17.16b, v25.16b
+	WORD $0x4e6dcc15 // fmla v21.2d, v0.2d, v13.2d
+	WORD $0x4e6ecc70 // fmla v16.2d, v3.2d, v14.2d
+	WORD $0x4e6fcd14 // fmla v20.2d, v8.2d, v15.2d
+	WORD $0x4e6ccc46 // fmla v6.2d, v2.2d, v12.2d
+	WORD $0x4e61d40c // fadd v12.2d, v0.2d, v1.2d
+	WORD $0x4e64d46f // fadd v15.2d, v3.2d, v4.2d
+	WORD $0x4e67d50e // fadd v14.2d, v8.2d, v7.2d
+	WORD $0x4e78d44d // fadd v13.2d, v2.2d, v24.2d
+	WORD $0x6e6cfd6c // fdiv v12.2d, v11.2d, v12.2d
+	WORD $0x6e6fff4f // fdiv v15.2d, v26.2d, v15.2d
+	WORD $0x6e6efcae // fdiv v14.2d, v5.2d, v14.2d
+	WORD $0x6e6dfe2d // fdiv v13.2d, v17.2d, v13.2d
+	WORD $0x6e6cdd93 // fmul v19.2d, v12.2d, v12.2d
+	WORD $0x6e6fddea // fmul v10.2d, v15.2d, v15.2d
+	WORD $0x6e6eddd2 // fmul v18.2d, v14.2d, v14.2d
+	WORD $0x6e6ddda9 // fmul v9.2d, v13.2d, v13.2d
+	FMOVQ 4704(R15), F28
+	FMOVQ 4720(R15), F23
+	WORD $0x4e73cf97 // fmla v23.2d, v28.2d, v19.2d
+	FMOVQ 4720(R15), F27
+	WORD $0x4e6acf9b // fmla v27.2d, v28.2d, v10.2d
+	FMOVQ 4720(R15), F22
+	WORD $0x4e72cf96 // fmla v22.2d, v28.2d, v18.2d
+	FMOVQ 4720(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	WORD $0x4e60d400 // fadd v0.2d, v0.2d, v0.2d
+	WORD $0x4e63d463 // fadd v3.2d, v3.2d, v3.2d
+	WORD $0x4e68d508 // fadd v8.2d, v8.2d, v8.2d
+	WORD $0x4e62d442 // fadd v2.2d, v2.2d, v2.2d
+	WORD $0x6e73dc00 // fmul v0.2d, v0.2d, v19.2d
+	WORD $0x6e6adc63 // fmul v3.2d, v3.2d, v10.2d
+	WORD $0x6e72dd08 // fmul v8.2d, v8.2d, v18.2d
+	WORD $0x6e69dc42 // fmul v2.2d, v2.2d, v9.2d
+	WORD $0x4e77cc0b // fmla v11.2d, v0.2d, v23.2d
+	WORD $0x4e7bcc7a // fmla v26.2d, v3.2d, v27.2d
+	WORD $0x4e76cd05 // fmla v5.2d, v8.2d, v22.2d
+	WORD $0x4e7ccc51 // fmla v17.2d, v2.2d, v28.2d
+	WORD $0x6e6cdd6b // fmul v11.2d, v11.2d, v12.2d
+	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
+	WORD $0x6e6edca5 // fmul v5.2d, v5.2d, v14.2d
+	WORD $0x6e6dde31 // fmul v17.2d, v17.2d, v13.2d
+	FMOVQ 1184(R15), F13
+	WORD $0x6ef3e5b3 // fcmgt v19.2d, v13.2d, v19.2d
+	WORD $0x6eeae5aa // fcmgt v10.2d, v13.2d, v10.2d
+	WORD $0x6ef2e5b2 // fcmgt v18.2d, v13.2d, v18.2d
+	WORD $0x6ee9e5a9 // fcmgt v9.2d, v13.2d, v9.2d
+	WORD $0x6e751d73 // bsl v19.16b, v11.16b, v21.16b
+	WORD $0x6e701f4a // bsl v10.16b, v26.16b, v16.16b
+	WORD $0x6e741cb2 // bsl v18.16b, v5.16b, v20.16b
+	WORD $0x6e661e29 // bsl v9.16b, v17.16b, v6.16b
+	FMOVQ 4912(R15), F17
+	WORD $0x6ef1e426 // fcmgt v6.2d, v1.2d, v17.2d
+	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
+	WORD $0x6ef1e485 // fcmgt v5.2d, v4.2d, v17.2d
+	WORD $0x6e2058a5 // mvn v5.16b, v5.16b
+	WORD $0x6ef1e4f4 // fcmgt v20.2d, v7.2d, v17.2d
+	WORD $0x6e205a94 // mvn v20.16b, v20.16b
+	WORD $0x6ef1e711 // fcmgt v17.2d, v24.2d, v17.2d
+	WORD $0x6e205a31 // mvn v17.16b, v17.16b
+	FMOVQ 4928(R15), F26
+	WORD $0x6ee1e750 // fcmgt v16.2d, v26.2d, v1.2d
+	WORD $0x6e205a10 // mvn v16.16b, v16.16b
+	WORD $0x6ee4e74b // fcmgt v11.2d, v26.2d, v4.2d
+	WORD $0x6e20596b // mvn v11.16b, v11.16b
+	WORD $0x6ee7e755 // fcmgt v21.2d, v26.2d, v7.2d
+	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
+	WORD $0x6ef8e75a // fcmgt v26.2d, v26.2d, v24.2d
+	WORD $0x6e205b5a // mvn v26.16b, v26.16b
+	WORD $0x4eb01cc6 // orr v6.16b, v6.16b, v16.16b
+	WORD $0x4eab1ca5 // orr v5.16b, v5.16b, v11.16b
+	WORD $0x4eb51e94 // orr v20.16b, v20.16b, v21.16b
+	WORD $0x4eba1e31 // orr v17.16b, v17.16b, v26.16b
+	FMOVQ 64(R15), F26
+	WORD $0x6e731f46 // bsl v6.16b, v26.16b, v19.16b
+	WORD $0x6e6a1f45 // bsl v5.16b, v26.16b, v10.16b
+	WORD $0x6e721f54 // bsl v20.16b, v26.16b, v18.16b
+	WORD $0x6e691f51 // bsl v17.16b, v26.16b, v9.16b
+	WORD $0x6ee1f8da // fsqrt v26.2d, v6.2d
+	WORD $0x6ee1f8a9 // fsqrt v9.2d, v5.2d
+	WORD $0x6ee1fa92 // fsqrt v18.2d, v20.2d
+	WORD $0x6ee1fa2a // fsqrt v10.2d, v17.2d
+	FMOVQ 16(R15), F19
+	WORD $0x4e331f5a // and v26.16b, v26.16b, v19.16b
+	WORD $0x4e331d29 // and v9.16b, v9.16b, v19.16b
+	WORD $0x4e331e52 // and v18.16b, v18.16b, v19.16b
+	WORD $0x4e331d4a // and v10.16b, v10.16b, v19.16b
+	FMOVQ 2624(R15), F19
+	WORD $0x4efaf67a // fmin v26.2d, v19.2d, v26.2d
+	WORD $0x4ee9f669 // fmin v9.2d, v19.2d, v9.2d
+	WORD $0x4ef2f672 // fmin v18.2d, v19.2d, v18.2d
+	WORD $0x4eeaf673 // fmin v19.2d, v19.2d, v10.2d
+	FMOVQ 2640(R15), F10
+	WORD $0x4e6ad755 // fadd v21.2d, v26.2d, v10.2d
+	WORD $0x4e6ad52b // fadd v11.2d, v9.2d, v10.2d
+	WORD $0x4e6ad650 // fadd v16.2d, v18.2d, v10.2d
+	WORD $0x4e6ad66d // fadd v13.2d, v19.2d, v10.2d
+	FMOVQ 48(R15), F14
+	WORD $0x6e75fdd5 // fdiv v21.2d, v14.2d, v21.2d
+	WORD $0x6e6bfdcb // fdiv v11.2d, v14.2d, v11.2d
+	WORD $0x6e70fdd0 // fdiv v16.2d, v14.2d, v16.2d
+	WORD $0x6e6dfdcd // fdiv v13.2d, v14.2d, v13.2d
+	WORD $0x4eead74f // fsub v15.2d, v26.2d, v10.2d
+	WORD $0x4eead52c // fsub v12.2d, v9.2d, v10.2d
+	WORD $0x4eead642 // fsub v2.2d, v18.2d, v10.2d
+	WORD $0x4eead67c // fsub v28.2d, v19.2d, v10.2d
+	WORD $0x6e75ddef // fmul v15.2d, v15.2d, v21.2d
+	WORD $0x6e6bdd8c // fmul v12.2d, v12.2d, v11.2d
+	WORD $0x6e70dc42 // fmul v2.2d, v2.2d, v16.2d
+	WORD $0x6e6ddf9c // fmul v28.2d, v28.2d, v13.2d
+	WORD $0x4e6ed5e8 // fadd v8.2d, v15.2d, v14.2d
+	WORD $0x4e6ed596 // fadd v22.2d, v12.2d, v14.2d
+	WORD $0x4e6ed443 // fadd v3.2d, v2.2d, v14.2d
+	WORD $0x4e6ed79b // fadd v27.2d, v28.2d, v14.2d
+	WORD $0x4eba1f40 // orr v0.16b, v26.16b, v26.16b
+	WORD $0x4eeacd00 // fmls v0.2d, v8.2d, v10.2d
+	WORD $0x4ea91d28 // orr v8.16b, v9.16b, v9.16b
+	WORD $0x4eeacec8 // fmls v8.2d, v22.2d, v10.2d
+	WORD $0x4eb21e56 // orr v22.16b, v18.16b, v18.16b
+	WORD $0x4eeacc76 // fmls v22.2d, v3.2d, v10.2d
+	WORD $0x4eb31e63 // orr v3.16b, v19.16b, v19.16b
+	WORD $0x4eeacf63 // fmls v3.2d, v27.2d, v10.2d
+	WORD $0x4efacde0 // fmls v0.2d, v15.2d, v26.2d
+	WORD $0x4ee9cd88 // fmls v8.2d, v12.2d, v9.2d
+	WORD $0x4ef2cc56 // fmls v22.2d, v2.2d, v18.2d
+	WORD $0x4ef3cf83 // fmls v3.2d, v28.2d, v19.2d
+	WORD $0x4e75cc0f // fmla v15.2d, v0.2d, v21.2d
+	WORD $0x4e6bcd0c // fmla v12.2d, v8.2d, v11.2d
+	WORD $0x4e70cec2 // fmla v2.2d, v22.2d, v16.2d
+	WORD $0x4e6dcc7c // fmla v28.2d, v3.2d, v13.2d
+	FMOVQ 2656(R15), F3
+	FMOVQ 2672(R15), F13
+	WORD $0x4e6fcc6d // fmla v13.2d, v3.2d, v15.2d
+	FMOVQ 2672(R15), F22
+	WORD $0x4e6ccc76 // fmla v22.2d, v3.2d, v12.2d
+	FMOVQ 2672(R15), F16
+	WORD $0x4e62cc70 // fmla v16.2d, v3.2d, v2.2d
+	FMOVQ 2672(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
+	FMOVQ 2688(R15), F3
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	FMOVQ 2688(R15), F13
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	FMOVQ 2688(R15), F22
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2688(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
+	FMOVQ 2704(R15), F8
+	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	FMOVQ 2704(R15), F3
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	FMOVQ 2704(R15), F13
+	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	FMOVQ 2704(R15), F22
+	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
+	FMOVQ 2720(R15), F16
+	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
+	FMOVQ 2720(R15), F8
+	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
+	FMOVQ 2720(R15), F3
+	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	FMOVQ 2720(R15), F13
+	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
+	FMOVQ 2736(R15), F22
+	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
+	FMOVQ 2736(R15), F16
+	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
+	FMOVQ 2736(R15), F8
+	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	FMOVQ 2736(R15), F3
+	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
+	FMOVQ 2752(R15), F13
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
+	FMOVQ 2752(R15), F22
+	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
+	FMOVQ 2752(R15), F16
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 2752(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
+	FMOVQ 2768(R15), F3
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	FMOVQ 2768(R15), F13
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	FMOVQ 2768(R15), F22
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2768(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
+	FMOVQ 2784(R15), F8
+	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	FMOVQ 2784(R15), F3
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	FMOVQ 2784(R15), F13
+	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	FMOVQ 2784(R15), F22
+	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
+	FMOVQ 2800(R15), F16
+	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
+	FMOVQ 2800(R15), F8
+	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
+	FMOVQ 2800(R15), F3
+	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	FMOVQ 2800(R15), F13
+	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
+	FMOVQ 2816(R15), F22
+	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
+	FMOVQ 2816(R15), F16
+	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
+	FMOVQ 2816(R15), F8
+	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	FMOVQ 2816(R15), F3
+	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
+	FMOVQ 2832(R15), F13
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
+	FMOVQ 2832(R15), F22
+	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
+	FMOVQ 2832(R15), F16
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 2832(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
+	FMOVQ 2848(R15), F3
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	FMOVQ 2848(R15), F13
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	FMOVQ 2848(R15), F22
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2848(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
+	FMOVQ 2864(R15), F8
+	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	FMOVQ 2864(R15), F3
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	FMOVQ 2864(R15), F13
+	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	FMOVQ 2864(R15), F22
+	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
+	FMOVQ 2880(R15), F16
+	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
+	FMOVQ 2880(R15), F8
+	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
+	FMOVQ 2880(R15), F3
+	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	FMOVQ 2880(R15), F13
+	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
+	FMOVQ 2896(R15), F22
+	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
+	FMOVQ 2896(R15), F16
+	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
+	FMOVQ 2896(R15), F8
+	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	FMOVQ 2896(R15), F3
+	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
+	FMOVQ 2912(R15), F13
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
+	FMOVQ 2912(R15), F22
+	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
+	FMOVQ 2912(R15), F16
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 2912(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
+	FMOVQ 2928(R15), F3
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	FMOVQ 2928(R15), F13
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	FMOVQ 2928(R15), F22
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2928(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
+	FMOVQ 2944(R15), F8
+	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	FMOVQ 2944(R15), F3
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	FMOVQ 2944(R15), F13
+	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	FMOVQ 2944(R15), F22
+	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
+	FMOVQ 2960(R15), F16
+	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
+	FMOVQ 2960(R15), F8
+	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
+	FMOVQ 2960(R15), F3
+	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	FMOVQ 2960(R15), F13
+	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
+	FMOVQ 2976(R15), F22
+	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
+	FMOVQ 2976(R15), F16
+	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
+	FMOVQ 2976(R15), F8
+	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	FMOVQ 2976(R15), F3
+	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
+	FMOVQ 2992(R15), F13
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
+	FMOVQ 2992(R15), F22
+	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
+	FMOVQ 2992(R15), F16
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 2992(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
+	FMOVQ 3008(R15), F3
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	FMOVQ 3008(R15), F13
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	FMOVQ 3008(R15), F22
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 3008(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
+	FMOVQ 736(R15), F8
+	FMOVQ 48(R15), F28
+	WORD $0x4e68cf5c // fmla v28.2d, v26.2d, v8.2d
+	FMOVQ 48(R15), F2
+	WORD $0x4e68cd22 // fmla v2.2d, v9.2d, v8.2d
+	FMOVQ 48(R15), F12
+	WORD $0x4e68ce4c // fmla v12.2d, v18.2d, v8.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e68ce6f // fmla v15.2d, v19.2d, v8.2d
+	WORD $0x6e7cfddc // fdiv v28.2d, v14.2d, v28.2d
+	WORD $0x6e62fdc2 // fdiv v2.2d, v14.2d, v2.2d
+	WORD $0x6e6cfdcc // fdiv v12.2d, v14.2d, v12.2d
+	WORD $0x6e6ffdcf // fdiv v15.2d, v14.2d, v15.2d
+	WORD $0x4ebc1f88 // orr v8.16b, v28.16b, v28.16b
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
+	WORD $0x4ea21c4b // orr v11.16b, v2.16b, v2.16b
+	WORD $0x4e62cdab // fmla v11.2d, v13.2d, v2.2d
+	WORD $0x4eac1d80 // orr v0.16b, v12.16b, v12.16b
+	WORD $0x4e6ccec0 // fmla v0.2d, v22.2d, v12.2d
+	WORD $0x4eaf1df5 // orr v21.16b, v15.16b, v15.16b
+	WORD $0x4e6fce15 // fmla v21.2d, v16.2d, v15.2d
+	WORD $0x4e68d51b // fadd v27.2d, v8.2d, v8.2d
+	WORD $0x4e6bd56a // fadd v10.2d, v11.2d, v11.2d
+	WORD $0x4e60d417 // fadd v23.2d, v0.2d, v0.2d
+	WORD $0x4e75d6b8 // fadd v24.2d, v21.2d, v21.2d
+	FMOVQ 48(R15), F7
+	WORD $0x4efacf67 // fmls v7.2d, v27.2d, v26.2d
+	FMOVQ 48(R15), F4
+	WORD $0x4ee9cd44 // fmls v4.2d, v10.2d, v9.2d
+	FMOVQ 48(R15), F1
+	WORD $0x4ef2cee1 // fmls v1.2d, v23.2d, v18.2d
+	FMOVQ F17, 16(RSP)
+	FMOVQ 48(R15), F17
+	WORD $0x4ef3cf11 // fmls v17.2d, v24.2d, v19.2d
+	WORD $0x4ee8d463 // fsub v3.2d, v3.2d, v8.2d
+	WORD $0x4eebd5ad // fsub v13.2d, v13.2d, v11.2d
+	WORD $0x4ee0d6d6 // fsub v22.2d, v22.2d, v0.2d
+	WORD $0x4ef5d610 // fsub v16.2d, v16.2d, v21.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	WORD $0x4e64d5ad // fadd v13.2d, v13.2d, v4.2d
+	WORD $0x4e61d6d6 // fadd v22.2d, v22.2d, v1.2d
+	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
+	FMOVQ 32(R15), F17
+	WORD $0x4ef1cf63 // fmls v3.2d, v27.2d, v17.2d
+	WORD $0x4ef1cd4d // fmls v13.2d, v10.2d, v17.2d
+	WORD $0x4ef1cef6 // fmls v22.2d, v23.2d, v17.2d
+	WORD $0x4ef1cf10 // fmls v16.2d, v24.2d, v17.2d
+	WORD $0x6e7cdc63 // fmul v3.2d, v3.2d, v28.2d
+	WORD $0x6e62ddad // fmul v13.2d, v13.2d, v2.2d
+	WORD $0x6e6cded6 // fmul v22.2d, v22.2d, v12.2d
+	WORD $0x6e6fde10 // fmul v16.2d, v16.2d, v15.2d
+	WORD $0x6e7adf4f // fmul v15.2d, v26.2d, v26.2d
+	WORD $0x6e69dd2c // fmul v12.2d, v9.2d, v9.2d
+	WORD $0x6e72de42 // fmul v2.2d, v18.2d, v18.2d
+	WORD $0x6e73de7c // fmul v28.2d, v19.2d, v19.2d
+	WORD $0x6e391df8 // eor v24.16b, v15.16b, v25.16b
+	WORD $0x6e391d97 // eor v23.16b, v12.16b, v25.16b
+	WORD $0x6e391c4a // eor v10.16b, v2.16b, v25.16b
+	WORD $0x6e391f9b // eor v27.16b, v28.16b, v25.16b
+	FMOVQ 208(R15), F1
+	FMOVQ 224(R15), F4
+	WORD $0x4e61cf04 // fmla v4.2d, v24.2d, v1.2d
+	FMOVQ 224(R15), F7
+	WORD $0x4e61cee7 // fmla v7.2d, v23.2d, v1.2d
+	FMOVQ F20, 32(RSP)
+	FMOVQ 224(R15), F20
+	WORD $0x4e61cd54 // fmla v20.2d, v10.2d, v1.2d
+	FMOVQ 224(R15), F29
+	WORD $0x4e61cf7d // fmla v29.2d, v27.2d, v1.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ F5, 48(RSP)
+	FMOVQ 224(R15), F5
+	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
+	WORD $0x4ee5d4e7 // fsub v7.2d, v7.2d, v5.2d
+	WORD $0x4ee5d694 // fsub v20.2d, v20.2d, v5.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	FMOVQ 240(R15), F5
+	WORD $0x4ee5cc98 // fmls v24.2d, v4.2d, v5.2d
+	WORD $0x4ee5ccf7 // fmls v23.2d, v7.2d, v5.2d
+	WORD $0x4ee5ce8a // fmls v10.2d, v20.2d, v5.2d
+	WORD $0x4ee5cc3b // fmls v27.2d, v1.2d, v5.2d
+	FMOVQ 256(R15), F5
+	WORD $0x4ee5cc98 // fmls v24.2d, v4.2d, v5.2d
+	WORD $0x4ee5ccf7 // fmls v23.2d, v7.2d, v5.2d
+	WORD $0x4ee5ce8a // fmls v10.2d, v20.2d, v5.2d
+	WORD $0x4ee5cc3b // fmls v27.2d, v1.2d, v5.2d
+	WORD $0x6e391def // eor v15.16b, v15.16b, v25.16b
+	WORD $0x6e391d8c // eor v12.16b, v12.16b, v25.16b
+	WORD $0x6e391c42 // eor v2.16b, v2.16b, v25.16b
+	WORD $0x6e391f9c // eor v28.16b, v28.16b, v25.16b
+	WORD $0x4e7acf4f // fmla v15.2d, v26.2d, v26.2d
+	WORD $0x4e69cd2c // fmla v12.2d, v9.2d, v9.2d
+	WORD $0x4e72ce42 // fmla v2.2d, v18.2d, v18.2d
+	WORD $0x4e73ce7c // fmla v28.2d, v19.2d, v19.2d
+	WORD $0x6e391def // eor v15.16b, v15.16b, v25.16b
+	WORD $0x6e391d8c // eor v12.16b, v12.16b, v25.16b
+	WORD $0x6e391c42 // eor v2.16b, v2.16b, v25.16b
+	WORD $0x6e391f9c // eor v28.16b, v28.16b, v25.16b
+	WORD $0x4e6fd718 // fadd v24.2d, v24.2d, v15.2d
+	WORD $0x4e6cd6f7 // fadd v23.2d, v23.2d, v12.2d
+	WORD $0x4e62d54a // fadd v10.2d, v10.2d, v2.2d
+	WORD $0x4e7cd77b // fadd v27.2d, v27.2d, v28.2d
+	FMOVQ 272(R15), F28
+	FMOVQ 288(R15), F2
+	WORD $0x4e78cf82 // fmla v2.2d, v28.2d, v24.2d
+	FMOVQ 288(R15), F12
+	WORD $0x4e77cf8c // fmla v12.2d, v28.2d, v23.2d
+	FMOVQ 288(R15), F15
+	WORD $0x4e6acf8f // fmla v15.2d, v28.2d, v10.2d
+	FMOVQ 288(R15), F19
+	WORD $0x4e7bcf93 // fmla v19.2d, v28.2d, v27.2d
+	FMOVQ 304(R15), F18
+	WORD $0x4e78cc52 // fmla v18.2d, v2.2d, v24.2d
+	FMOVQ 304(R15), F2
+	WORD $0x4e77cd82 // fmla v2.2d, v12.2d, v23.2d
+	FMOVQ 304(R15), F12
+	WORD $0x4e6acdec // fmla v12.2d, v15.2d, v10.2d
+	FMOVQ 304(R15), F15
+	WORD $0x4e7bce6f // fmla v15.2d, v19.2d, v27.2d
+	FMOVQ 320(R15), F19
+	WORD $0x4e78ce53 // fmla v19.2d, v18.2d, v24.2d
+	FMOVQ 320(R15), F18
+	WORD $0x4e77cc52 // fmla v18.2d, v2.2d, v23.2d
+	FMOVQ 320(R15), F2
+	WORD $0x4e6acd82 // fmla v2.2d, v12.2d, v10.2d
+	FMOVQ 320(R15), F12
+	WORD $0x4e7bcdec // fmla v12.2d, v15.2d, v27.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e78ce6f // fmla v15.2d, v19.2d, v24.2d
+	FMOVQ 336(R15), F19
+	WORD $0x4e77ce53 // fmla v19.2d, v18.2d, v23.2d
+	FMOVQ 336(R15), F18
+	WORD $0x4e6acc52 // fmla v18.2d, v2.2d, v10.2d
+	FMOVQ 336(R15), F2
+	WORD $0x4e7bcd82 // fmla v2.2d, v12.2d, v27.2d
+	FMOVQ 352(R15), F12
+	WORD $0x4e78cdec // fmla v12.2d, v15.2d, v24.2d
+	FMOVQ 352(R15), F15
+	WORD $0x4e77ce6f // fmla v15.2d, v19.2d, v23.2d
+	FMOVQ 352(R15), F19
+	WORD $0x4e6ace53 // fmla v19.2d, v18.2d, v10.2d
+	FMOVQ 352(R15), F18
+	WORD $0x4e7bcc52 // fmla v18.2d, v2.2d, v27.2d
+	FMOVQ 368(R15), F2
+	WORD $0x4e78cd82 // fmla v2.2d, v12.2d, v24.2d
+	FMOVQ 368(R15), F12
+	WORD $0x4e77cdec // fmla v12.2d, v15.2d, v23.2d
+	FMOVQ 368(R15), F15
+	WORD $0x4e6ace6f // fmla v15.2d, v19.2d, v10.2d
+	FMOVQ 368(R15), F19
+	WORD $0x4e7bce53 // fmla v19.2d, v18.2d, v27.2d
+	FMOVQ 384(R15), F18
+	WORD $0x4e78cc52 // fmla v18.2d, v2.2d, v24.2d
+	FMOVQ 384(R15), F2
+	WORD $0x4e77cd82 // fmla v2.2d, v12.2d, v23.2d
+	FMOVQ 384(R15), F12
+	WORD $0x4e6acdec // fmla v12.2d, v15.2d, v10.2d
+	FMOVQ 384(R15), F15
+	WORD $0x4e7bce6f // fmla v15.2d, v19.2d, v27.2d
+	FMOVQ 400(R15), F19
+	WORD $0x4e78ce53 // fmla v19.2d, v18.2d, v24.2d
+	FMOVQ 400(R15), F18
+	WORD $0x4e77cc52 // fmla v18.2d, v2.2d, v23.2d
+	FMOVQ 400(R15), F2
+	WORD $0x4e6acd82 // fmla v2.2d, v12.2d, v10.2d
+	FMOVQ 400(R15), F12
+	WORD $0x4e7bcdec // fmla v12.2d, v15.2d, v27.2d
+	FMOVQ 416(R15), F15
+	WORD $0x4e78ce6f // fmla v15.2d, v19.2d, v24.2d
+	FMOVQ 416(R15), F19
+	WORD $0x4e77ce53 // fmla v19.2d, v18.2d, v23.2d
+	FMOVQ 416(R15), F18
+	WORD $0x4e6acc52 // fmla v18.2d, v2.2d, v10.2d
+	FMOVQ 416(R15), F2
+	WORD $0x4e7bcd82 // fmla v2.2d, v12.2d, v27.2d
+	FMOVQ 432(R15), F12
+	WORD $0x4e78cdec // fmla v12.2d, v15.2d, v24.2d
+	FMOVQ 432(R15), F15
+	WORD $0x4e77ce6f // fmla v15.2d, v19.2d, v23.2d
+	FMOVQ 432(R15), F19
+	WORD $0x4e6ace53 // fmla v19.2d, v18.2d, v10.2d
+	FMOVQ 432(R15), F18
+	WORD $0x4e7bcc52 // fmla v18.2d, v2.2d, v27.2d
+	FMOVQ 48(R15), F2
+	WORD $0x4e78cd82 // fmla v2.2d, v12.2d, v24.2d
+	FMOVQ 48(R15), F12
+	WORD $0x4e77cdec // fmla v12.2d, v15.2d, v23.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e6ace6f // fmla v15.2d, v19.2d, v10.2d
+	FMOVQ 48(R15), F19
+	WORD $0x4e7bce53 // fmla v19.2d, v18.2d, v27.2d
+	WORD $0x6e78dc42 // fmul v2.2d, v2.2d, v24.2d
+	WORD $0x6e77dd8c // fmul v12.2d, v12.2d, v23.2d
+	WORD $0x6e6addef // fmul v15.2d, v15.2d, v10.2d
+	WORD $0x6e7bde73 // fmul v19.2d, v19.2d, v27.2d
+	WORD $0x4ea31c7b // orr v27.16b, v3.16b, v3.16b
+	WORD $0x4e62cc7b // fmla v27.2d, v3.2d, v2.2d
+	WORD $0x4ead1da3 // orr v3.16b, v13.16b, v13.16b
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	WORD $0x4eb61ecd // orr v13.16b, v22.16b, v22.16b
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
+	WORD $0x4eb01e16 // orr v22.16b, v16.16b, v16.16b
+	WORD $0x4e73ce16 // fmla v22.2d, v16.2d, v19.2d
+	WORD $0x4e62cd1b // fmla v27.2d, v8.2d, v2.2d
+	WORD $0x4e6ccd63 // fmla v3.2d, v11.2d, v12.2d
+	WORD $0x4e6fcc0d // fmla v13.2d, v0.2d, v15.2d
+	WORD $0x4e73ceb6 // fmla v22.2d, v21.2d, v19.2d
+	WORD $0x4e7bd508 // fadd v8.2d, v8.2d, v27.2d
+	WORD $0x4e63d56b // fadd v11.2d, v11.2d, v3.2d
+	WORD $0x4e6dd400 // fadd v0.2d, v0.2d, v13.2d
+	WORD $0x4e76d6b5 // fadd v21.2d, v21.2d, v22.2d
+	WORD $0x4e71d484 // fadd v4.2d, v4.2d, v17.2d
+	WORD $0x4e71d4e7 // fadd v7.2d, v7.2d, v17.2d
+	WORD $0x4e71d694 // fadd v20.2d, v20.2d, v17.2d
+	WORD $0x4e71d421 // fadd v1.2d, v1.2d, v17.2d
+	FMOVQ 432(R15), F22
+	WORD $0x6e76dc8d // fmul v13.2d, v4.2d, v22.2d
+	WORD $0x6e76dce3 // fmul v3.2d, v7.2d, v22.2d
+	WORD $0x6e76de9b // fmul v27.2d, v20.2d, v22.2d
+	WORD $0x6e76dc33 // fmul v19.2d, v1.2d, v22.2d
+	WORD $0x4e6199ad // frintm v13.2d, v13.2d
+	WORD $0x4e619863 // frintm v3.2d, v3.2d
+	WORD $0x4e619b7b // frintm v27.2d, v27.2d
+	WORD $0x4e619a73 // frintm v19.2d, v19.2d
+	FMOVQ 448(R15), F15
+	WORD $0x4e6fd5ac // fadd v12.2d, v13.2d, v15.2d
+	WORD $0x4e6fd462 // fadd v2.2d, v3.2d, v15.2d
+	WORD $0x4e6fd770 // fadd v16.2d, v27.2d, v15.2d
+	WORD $0x4e6fd66a // fadd v10.2d, v19.2d, v15.2d
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x4f745442 // shl v2.2d, v2.2d, #52
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x6e6cdd08 // fmul v8.2d, v8.2d, v12.2d
+	WORD $0x6e62dd6b // fmul v11.2d, v11.2d, v2.2d
+	WORD $0x6e70dc00 // fmul v0.2d, v0.2d, v16.2d
+	WORD $0x6e6adeb5 // fmul v21.2d, v21.2d, v10.2d
+	WORD $0x4eedd484 // fsub v4.2d, v4.2d, v13.2d
+	WORD $0x4ee3d4e7 // fsub v7.2d, v7.2d, v3.2d
+	WORD $0x4efbd694 // fsub v20.2d, v20.2d, v27.2d
+	WORD $0x4ef3d421 // fsub v1.2d, v1.2d, v19.2d
+	WORD $0x4e6fd484 // fadd v4.2d, v4.2d, v15.2d
+	WORD $0x4e6fd4e7 // fadd v7.2d, v7.2d, v15.2d
+	WORD $0x4e6fd694 // fadd v20.2d, v20.2d, v15.2d
+	WORD $0x4e6fd421 // fadd v1.2d, v1.2d, v15.2d
+	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
+	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
+	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
+	WORD $0x4f745421 // shl v1.2d, v1.2d, #52
+	WORD $0x6e64dd08 // fmul v8.2d, v8.2d, v4.2d
+	WORD $0x6e67dd6b // fmul v11.2d, v11.2d, v7.2d
+	WORD $0x6e74dc00 // fmul v0.2d, v0.2d, v20.2d
+	WORD $0x6e61deb5 // fmul v21.2d, v21.2d, v1.2d
+	WORD $0x6e76dd08 // fmul v8.2d, v8.2d, v22.2d
+	WORD $0x6e76dd6b // fmul v11.2d, v11.2d, v22.2d
+	WORD $0x6e76dc00 // fmul v0.2d, v0.2d, v22.2d
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x4ee8d5c1 // fsub v1.2d, v14.2d, v8.2d
+	WORD $0x4eebd5d4 // fsub v20.2d, v14.2d, v11.2d
+	WORD $0x4ee0d5c7 // fsub v7.2d, v14.2d, v0.2d
+	WORD $0x4ef5d5c4 // fsub v4.2d, v14.2d, v21.2d
+	WORD $0x4e66d4d3 // fadd v19.2d, v6.2d, v6.2d
+	FMOVQ 48(RSP), F27
+	WORD $0x4e7bd763 // fadd v3.2d, v27.2d, v27.2d
+	FMOVQ 32(RSP), F13
+	WORD $0x4e6dd5aa // fadd v10.2d, v13.2d, v13.2d
+	FMOVQ 16(RSP), F16
+	WORD $0x4e70d602 // fadd v2.2d, v16.2d, v16.2d
+	FMOVQ 0(R1), F12
+	WORD $0x6e6cfe73 // fdiv v19.2d, v19.2d, v12.2d
+	FMOVQ 16(R1), F23
+	WORD $0x6e77fc63 // fdiv v3.2d, v3.2d, v23.2d
+	FMOVQ 32(R1), F24
+	WORD $0x6e78fd4a // fdiv v10.2d, v10.2d, v24.2d
+	FMOVQ 48(R1), F18
+	WORD $0x6e72fc42 // fdiv v2.2d, v2.2d, v18.2d
+	WORD $0x6ee1fa73 // fsqrt v19.2d, v19.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	WORD $0x6ee1f94a // fsqrt v10.2d, v10.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	FMOVQ 0(R2), F9
+	WORD $0x4eecd529 // fsub v9.2d, v9.2d, v12.2d
+	FMOVQ 16(R2), F26
+	WORD $0x4ef7d75a // fsub v26.2d, v26.2d, v23.2d
+	FMOVQ 32(R2), F23
+	WORD $0x4ef8d6f7 // fsub v23.2d, v23.2d, v24.2d
+	FMOVQ 48(R2), F24
+	WORD $0x4ef2d718 // fsub v24.2d, v24.2d, v18.2d
+	WORD $0x4e391d29 // and v9.16b, v9.16b, v25.16b
+	WORD $0x4e391f5a // and v26.16b, v26.16b, v25.16b
+	WORD $0x4e391ef7 // and v23.16b, v23.16b, v25.16b
+	WORD $0x4e391f18 // and v24.16b, v24.16b, v25.16b
+	WORD $0x4ea91e73 // orr v19.16b, v19.16b, v9.16b
+	WORD $0x4eba1c63 // orr v3.16b, v3.16b, v26.16b
+	WORD $0x4eb71d4a // orr v10.16b, v10.16b, v23.16b
+	WORD $0x4eb81c42 // orr v2.16b, v2.16b, v24.16b
+	FMOVQ 0(R3), F24
+	WORD $0x6e78de77 // fmul v23.2d, v19.2d, v24.2d
+	FMOVQ 16(R3), F26
+	WORD $0x6e7adc69 // fmul v9.2d, v3.2d, v26.2d
+	FMOVQ 32(R3), F26
+	WORD $0x6e7add5a // fmul v26.2d, v10.2d, v26.2d
+	FMOVQ 48(R3), F24
+	WORD $0x6e78dc58 // fmul v24.2d, v2.2d, v24.2d
+	WORD $0x6ef1e6f7 // fcmgt v23.2d, v23.2d, v17.2d
+	WORD $0x6ef1e529 // fcmgt v9.2d, v9.2d, v17.2d
+	WORD $0x6ef1e75a // fcmgt v26.2d, v26.2d, v17.2d
+	WORD $0x6ef1e711 // fcmgt v17.2d, v24.2d, v17.2d
+	WORD $0x6e681c37 // bsl v23.16b, v1.16b, v8.16b
+	WORD $0x6e6b1e89 // bsl v9.16b, v20.16b, v11.16b
+	WORD $0x6e601cfa // bsl v26.16b, v7.16b, v0.16b
+	WORD $0x6e751c91 // bsl v17.16b, v4.16b, v21.16b
+	WORD $0x6e391cc6 // eor v6.16b, v6.16b, v25.16b
+	WORD $0x6e391f7b // eor v27.16b, v27.16b, v25.16b
+	WORD $0x6e391dad // eor v13.16b, v13.16b, v25.16b
+	WORD $0x6e391e10 // eor v16.16b, v16.16b, v25.16b
+	FMOVQ 176(R15), F25
+	WORD $0x4e66f726 // fmax v6.2d, v25.2d, v6.2d
+	WORD $0x4e7bf73b // fmax v27.2d, v25.2d, v27.2d
+	WORD $0x4e6df72d // fmax v13.2d, v25.2d, v13.2d
+	WORD $0x4e70f739 // fmax v25.2d, v25.2d, v16.2d
+	FMOVQ 192(R15), F16
+	WORD $0x4ee6f606 // fmin v6.2d, v16.2d, v6.2d
+	WORD $0x4efbf61b // fmin v27.2d, v16.2d, v27.2d
+	WORD $0x4eedf60d // fmin v13.2d, v16.2d, v13.2d
+	WORD $0x4ef9f610 // fmin v16.2d, v16.2d, v25.2d
+	FMOVQ 208(R15), F25
+	FMOVQ 224(R15), F4
+	WORD $0x4e79ccc4 // fmla v4.2d, v6.2d, v25.2d
+	FMOVQ 224(R15), F21
+	WORD $0x4e79cf75 // fmla v21.2d, v27.2d, v25.2d
+	FMOVQ 224(R15), F7
+	WORD $0x4e79cda7 // fmla v7.2d, v13.2d, v25.2d
+	FMOVQ 224(R15), F0
+	WORD $0x4e79ce00 // fmla v0.2d, v16.2d, v25.2d
+	FMOVQ 224(R15), F25
+	WORD $0x4ef9d484 // fsub v4.2d, v4.2d, v25.2d
+	WORD $0x4ef9d6b5 // fsub v21.2d, v21.2d, v25.2d
+	WORD $0x4ef9d4e7 // fsub v7.2d, v7.2d, v25.2d
+	WORD $0x4ef9d400 // fsub v0.2d, v0.2d, v25.2d
+	FMOVQ 240(R15), F25
+	WORD $0x4ef9cc86 // fmls v6.2d, v4.2d, v25.2d
+	WORD $0x4ef9cebb // fmls v27.2d, v21.2d, v25.2d
+	WORD $0x4ef9cced // fmls v13.2d, v7.2d, v25.2d
+	WORD $0x4ef9cc10 // fmls v16.2d, v0.2d, v25.2d
+	WORD $0x4ee5cc86 // fmls v6.2d, v4.2d, v5.2d
+	WORD $0x4ee5cebb // fmls v27.2d, v21.2d, v5.2d
+	WORD $0x4ee5cced // fmls v13.2d, v7.2d, v5.2d
+	WORD $0x4ee5cc10 // fmls v16.2d, v0.2d, v5.2d
+	FMOVQ 288(R15), F5
+	WORD $0x4e66cf85 // fmla v5.2d, v28.2d, v6.2d
+	FMOVQ 288(R15), F25
+	WORD $0x4e7bcf99 // fmla v25.2d, v28.2d, v27.2d
+	FMOVQ 288(R15), F20
+	WORD $0x4e6dcf94 // fmla v20.2d, v28.2d, v13.2d
+	FMOVQ 288(R15), F11
+	WORD $0x4e70cf8b // fmla v11.2d, v28.2d, v16.2d
+	FMOVQ 304(R15), F28
+	WORD $0x4e66ccbc // fmla v28.2d, v5.2d, v6.2d
+	FMOVQ 304(R15), F5
+	WORD $0x4e7bcf25 // fmla v5.2d, v25.2d, v27.2d
+	FMOVQ 304(R15), F25
+	WORD $0x4e6dce99 // fmla v25.2d, v20.2d, v13.2d
+	FMOVQ 304(R15), F20
+	WORD $0x4e70cd74 // fmla v20.2d, v11.2d, v16.2d
+	FMOVQ 320(R15), F11
+	WORD $0x4e66cf8b // fmla v11.2d, v28.2d, v6.2d
+	FMOVQ 320(R15), F28
+	WORD $0x4e7bccbc // fmla v28.2d, v5.2d, v27.2d
+	FMOVQ 320(R15), F5
+	WORD $0x4e6dcf25 // fmla v5.2d, v25.2d, v13.2d
+	FMOVQ 320(R15), F25
+	WORD $0x4e70ce99 // fmla v25.2d, v20.2d, v16.2d
+	FMOVQ 336(R15), F20
+	WORD $0x4e66cd74 // fmla v20.2d, v11.2d, v6.2d
+	FMOVQ 336(R15), F11
+	WORD $0x4e7bcf8b // fmla v11.2d, v28.2d, v27.2d
+	FMOVQ 336(R15), F28
+	WORD $0x4e6dccbc // fmla v28.2d, v5.2d, v13.2d
+	FMOVQ 336(R15), F5
+	WORD $0x4e70cf25 // fmla v5.2d, v25.2d, v16.2d
+	FMOVQ 352(R15), F25
+	WORD $0x4e66ce99 // fmla v25.2d, v20.2d, v6.2d
+	FMOVQ 352(R15), F20
+	WORD $0x4e7bcd74 // fmla v20.2d, v11.2d, v27.2d
+	FMOVQ 352(R15), F11
+	WORD $0x4e6dcf8b // fmla v11.2d, v28.2d, v13.2d
+	FMOVQ 352(R15), F28
+	WORD $0x4e70ccbc // fmla v28.2d, v5.2d, v16.2d
+	FMOVQ 368(R15), F5
+	WORD $0x4e66cf25 // fmla v5.2d, v25.2d, v6.2d
+	FMOVQ 368(R15), F25
+	WORD $0x4e7bce99 // fmla v25.2d, v20.2d, v27.2d
+	FMOVQ 368(R15), F20
+	WORD $0x4e6dcd74 // fmla v20.2d, v11.2d, v13.2d
+	FMOVQ 368(R15), F11
+	WORD $0x4e70cf8b // fmla v11.2d, v28.2d, v16.2d
+	FMOVQ 384(R15), F28
+	WORD $0x4e66ccbc // fmla v28.2d, v5.2d, v6.2d
+	FMOVQ 384(R15), F5
+	WORD $0x4e7bcf25 // fmla v5.2d, v25.2d, v27.2d
+	FMOVQ 384(R15), F25
+	WORD $0x4e6dce99 // fmla v25.2d, v20.2d, v13.2d
+	FMOVQ 384(R15), F20
+	WORD $0x4e70cd74 // fmla v20.2d, v11.2d, v16.2d
+	FMOVQ 400(R15), F11
+	WORD $0x4e66cf8b // fmla v11.2d, v28.2d, v6.2d
+	FMOVQ 400(R15), F28
+	WORD $0x4e7bccbc // fmla v28.2d, v5.2d, v27.2d
+	FMOVQ 400(R15), F5
+	WORD $0x4e6dcf25 // fmla v5.2d, v25.2d, v13.2d
+	FMOVQ 400(R15), F25
+	WORD $0x4e70ce99 // fmla v25.2d, v20.2d, v16.2d
+	FMOVQ 416(R15), F20
+	WORD $0x4e66cd74 // fmla v20.2d, v11.2d, v6.2d
+	FMOVQ 416(R15), F11
+	WORD $0x4e7bcf8b // fmla v11.2d, v28.2d, v27.2d
+	FMOVQ 416(R15), F28
+	WORD $0x4e6dccbc // fmla v28.2d, v5.2d, v13.2d
+	FMOVQ 416(R15), F5
+	WORD $0x4e70cf25 // fmla v5.2d, v25.2d, v16.2d
+	FMOVQ 432(R15), F25
+	WORD $0x4e66ce99 // fmla v25.2d, v20.2d, v6.2d
+	FMOVQ 432(R15), F20
+	WORD $0x4e7bcd74 // fmla v20.2d, v11.2d, v27.2d
+	FMOVQ 432(R15), F11
+	WORD $0x4e6dcf8b // fmla v11.2d, v28.2d, v13.2d
+	FMOVQ 432(R15), F28
+	WORD $0x4e70ccbc // fmla v28.2d, v5.2d, v16.2d
+	FMOVQ 48(R15), F5
+	WORD $0x4e66cf25 // fmla v5.2d, v25.2d, v6.2d
+	FMOVQ 48(R15), F25
+	WORD $0x4e7bce99 // fmla v25.2d, v20.2d, v27.2d
+	FMOVQ 48(R15), F20
+	WORD $0x4e6dcd74 // fmla v20.2d, v11.2d, v13.2d
+	FMOVQ 48(R15), F11
+	WORD $0x4e70cf8b // fmla v11.2d, v28.2d, v16.2d
+	FMOVQ 48(R15), F28
+	WORD $0x4e66ccbc // fmla v28.2d, v5.2d, v6.2d
+	FMOVQ 48(R15), F5
+	WORD $0x4e7bcf25 // fmla v5.2d, v25.2d, v27.2d
+	FMOVQ 48(R15), F25
+	WORD $0x4e6dce99 // fmla v25.2d, v20.2d, v13.2d
+	FMOVQ 48(R15), F20
+	WORD $0x4e70cd74 // fmla v20.2d, v11.2d, v16.2d
+	WORD $0x6e76dc8b // fmul v11.2d, v4.2d, v22.2d
+	WORD $0x6e76deb0 // fmul v16.2d, v21.2d, v22.2d
+	WORD $0x6e76dced // fmul v13.2d, v7.2d, v22.2d
+	WORD $0x6e76dc16 // fmul v22.2d, v0.2d, v22.2d
+	WORD $0x4e61996b // frintm v11.2d, v11.2d
+	WORD $0x4e619a10 // frintm v16.2d, v16.2d
+	WORD $0x4e6199ad // frintm v13.2d, v13.2d
+	WORD $0x4e619ad6 // frintm v22.2d, v22.2d
+	WORD $0x4e6fd57b // fadd v27.2d, v11.2d, v15.2d
+	WORD $0x4e6fd606 // fadd v6.2d, v16.2d, v15.2d
+	WORD $0x4e6fd5a1 // fadd v1.2d, v13.2d, v15.2d
+	WORD $0x4e6fd6c8 // fadd v8.2d, v22.2d, v15.2d
+	WORD $0x4f74577b // shl v27.2d, v27.2d, #52
+	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
+	WORD $0x4f745421 // shl v1.2d, v1.2d, #52
+	WORD $0x4f745508 // shl v8.2d, v8.2d, #52
+	WORD $0x6e7bdf9c // fmul v28.2d, v28.2d, v27.2d
+	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
+	WORD $0x6e61df39 // fmul v25.2d, v25.2d, v1.2d
+	WORD $0x6e68de94 // fmul v20.2d, v20.2d, v8.2d
+	WORD $0x4eebd484 // fsub v4.2d, v4.2d, v11.2d
+	WORD $0x4ef0d6b5 // fsub v21.2d, v21.2d, v16.2d
+	WORD $0x4eedd4e7 // fsub v7.2d, v7.2d, v13.2d
+	WORD $0x4ef6d400 // fsub v0.2d, v0.2d, v22.2d
+	WORD $0x4e6fd484 // fadd v4.2d, v4.2d, v15.2d
+	WORD $0x4e6fd6b5 // fadd v21.2d, v21.2d, v15.2d
+	WORD $0x4e6fd4e7 // fadd v7.2d, v7.2d, v15.2d
+	WORD $0x4e6fd400 // fadd v0.2d, v0.2d, v15.2d
+	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
+	WORD $0x4f7456b5 // shl v21.2d, v21.2d, #52
+	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
+	WORD $0x4f745400 // shl v0.2d, v0.2d, #52
+	WORD $0x6e64df9c // fmul v28.2d, v28.2d, v4.2d
+	WORD $0x6e75dca5 // fmul v5.2d, v5.2d, v21.2d
+	WORD $0x6e67df39 // fmul v25.2d, v25.2d, v7.2d
+	WORD $0x6e60de94 // fmul v20.2d, v20.2d, v0.2d
+	FMOVQ 5008(R15), F0
+	FMOVQ 5024(R15), F7
+	WORD $0x4e73cc07 // fmla v7.2d, v0.2d, v19.2d
+	FMOVQ 5024(R15), F21
+	WORD $0x4e63cc15 // fmla v21.2d, v0.2d, v3.2d
+	FMOVQ 5024(R15), F4
+	WORD $0x4e6acc04 // fmla v4.2d, v0.2d, v10.2d
+	FMOVQ 5024(R15), F15
+	WORD $0x4e62cc0f // fmla v15.2d, v0.2d, v2.2d
+	FMOVQ 5040(R15), F0
+	WORD $0x4e73cce0 // fmla v0.2d, v7.2d, v19.2d
+	FMOVQ 5040(R15), F7
+	WORD $0x4e63cea7 // fmla v7.2d, v21.2d, v3.2d
+	FMOVQ 5040(R15), F21
+	WORD $0x4e6acc95 // fmla v21.2d, v4.2d, v10.2d
+	FMOVQ 5040(R15), F4
+	WORD $0x4e62cde4 // fmla v4.2d, v15.2d, v2.2d
+	FMOVQ 5056(R15), F15
+	WORD $0x4e73cc0f // fmla v15.2d, v0.2d, v19.2d
+	FMOVQ 5056(R15), F0
+	WORD $0x4e63cce0 // fmla v0.2d, v7.2d, v3.2d
+	FMOVQ 5056(R15), F7
+	WORD $0x4e6acea7 // fmla v7.2d, v21.2d, v10.2d
+	FMOVQ 5056(R15), F21
+	WORD $0x4e62cc95 // fmla v21.2d, v4.2d, v2.2d
+	FMOVQ 5072(R15), F4
+	WORD $0x4e73cde4 // fmla v4.2d, v15.2d, v19.2d
+	FMOVQ 5072(R15), F15
+	WORD $0x4e63cc0f // fmla v15.2d, v0.2d, v3.2d
+	FMOVQ 5072(R15), F0
+	WORD $0x4e6acce0 // fmla v0.2d, v7.2d, v10.2d
+	FMOVQ 5072(R15), F7
+	WORD $0x4e62cea7 // fmla v7.2d, v21.2d, v2.2d
+	FMOVQ 5088(R15), F21
+	WORD $0x4e73cc95 // fmla v21.2d, v4.2d, v19.2d
+	FMOVQ 5088(R15), F4
+	WORD $0x4e63cde4 // fmla v4.2d, v15.2d, v3.2d
+	FMOVQ 5088(R15), F15
+	WORD $0x4e6acc0f // fmla v15.2d, v0.2d, v10.2d
+	FMOVQ 5088(R15), F0
+	WORD $0x4e62cce0 // fmla v0.2d, v7.2d, v2.2d
+	FMOVQ 5104(R15), F7
+	WORD $0x4e73cea7 // fmla v7.2d, v21.2d, v19.2d
+	FMOVQ 5104(R15), F21
+	WORD $0x4e63cc95 // fmla v21.2d, v4.2d, v3.2d
+	FMOVQ 5104(R15), F4
+	WORD $0x4e6acde4 // fmla v4.2d, v15.2d, v10.2d
+	FMOVQ 5104(R15), F15
+	WORD $0x4e62cc0f // fmla v15.2d, v0.2d, v2.2d
+	FMOVQ 5120(R15), F0
+	WORD $0x4e73cce0 // fmla v0.2d, v7.2d, v19.2d
+	FMOVQ 5120(R15), F7
+	WORD $0x4e63cea7 // fmla v7.2d, v21.2d, v3.2d
+	FMOVQ 5120(R15), F21
+	WORD $0x4e6acc95 // fmla v21.2d, v4.2d, v10.2d
+	FMOVQ 5120(R15), F4
+	WORD $0x4e62cde4 // fmla v4.2d, v15.2d, v2.2d
+	FMOVQ 5136(R15), F15
+	WORD $0x4e73cc0f // fmla v15.2d, v0.2d, v19.2d
+	FMOVQ 5136(R15), F0
+	WORD $0x4e63cce0 // fmla v0.2d, v7.2d, v3.2d
+	FMOVQ 5136(R15), F7
+	WORD $0x4e6acea7 // fmla v7.2d, v21.2d, v10.2d
+	FMOVQ 5136(R15), F21
+	WORD $0x4e62cc95 // fmla v21.2d, v4.2d, v2.2d
+	FMOVQ 5152(R15), F4
+	WORD $0x4e73cde4 // fmla v4.2d, v15.2d, v19.2d
+	FMOVQ 5152(R15), F15
+	WORD $0x4e63cc0f // fmla v15.2d, v0.2d, v3.2d
+	FMOVQ 5152(R15), F0
+	WORD $0x4e6acce0 // fmla v0.2d, v7.2d, v10.2d
+	FMOVQ 5152(R15), F7
+	WORD $0x4e62cea7 // fmla v7.2d, v21.2d, v2.2d
+	FMOVQ 5168(R15), F21
+	WORD $0x4e73cc95 // fmla v21.2d, v4.2d, v19.2d
+	FMOVQ 5168(R15), F4
+	WORD $0x4e63cde4 // fmla v4.2d, v15.2d, v3.2d
+	FMOVQ 5168(R15), F15
+	WORD $0x4e6acc0f // fmla v15.2d, v0.2d, v10.2d
+	FMOVQ 5168(R15), F0
+	WORD $0x4e62cce0 // fmla v0.2d, v7.2d, v2.2d
+	FMOVQ 5184(R15), F7
+	WORD $0x4e73cea7 // fmla v7.2d, v21.2d, v19.2d
+	FMOVQ 5184(R15), F21
+	WORD $0x4e63cc95 // fmla v21.2d, v4.2d, v3.2d
+	FMOVQ 5184(R15), F4
+	WORD $0x4e6acde4 // fmla v4.2d, v15.2d, v10.2d
+	FMOVQ 5184(R15), F15
+	WORD $0x4e62cc0f // fmla v15.2d, v0.2d, v2.2d
+	FMOVQ 5200(R15), F0
+	WORD $0x4e73cce0 // fmla v0.2d, v7.2d, v19.2d
+	FMOVQ 5200(R15), F7
+	WORD $0x4e63cea7 // fmla v7.2d, v21.2d, v3.2d
+	FMOVQ 5200(R15), F21
+	WORD $0x4e6acc95 // fmla v21.2d, v4.2d, v10.2d
+	FMOVQ 5200(R15), F4
+	WORD $0x4e62cde4 // fmla v4.2d, v15.2d, v2.2d
+	FMOVQ 5216(R15), F15
+	WORD $0x4e73cc0f // fmla v15.2d, v0.2d, v19.2d
+	FMOVQ 5216(R15), F0
+	WORD $0x4e63cce0 // fmla v0.2d, v7.2d, v3.2d
+	FMOVQ 5216(R15), F7
+	WORD $0x4e6acea7 // fmla v7.2d, v21.2d, v10.2d
+	FMOVQ 5216(R15), F21
+	WORD $0x4e62cc95 // fmla v21.2d, v4.2d, v2.2d
+	FMOVQ 4128(R15), F4
+	WORD $0x4e73cde4 // fmla v4.2d, v15.2d, v19.2d
+	FMOVQ 4128(R15), F15
+	WORD $0x4e63cc0f // fmla v15.2d, v0.2d, v3.2d
+	FMOVQ 4128(R15), F0
+	WORD $0x4e6acce0 // fmla v0.2d, v7.2d, v10.2d
+	FMOVQ 4128(R15), F7
+	WORD $0x4e62cea7 // fmla v7.2d, v21.2d, v2.2d
+	FMOVQ 2352(R15), F21
+	WORD $0x4e73cc95 // fmla v21.2d, v4.2d, v19.2d
+	FMOVQ 2352(R15), F4
+	WORD $0x4e63cde4 // fmla v4.2d, v15.2d, v3.2d
+	FMOVQ 2352(R15), F15
+	WORD $0x4e6acc0f // fmla v15.2d, v0.2d, v10.2d
+	FMOVQ 2352(R15), F0
+	WORD $0x4e62cce0 // fmla v0.2d, v7.2d, v2.2d
+	FMOVQ 5232(R15), F7
+	FMOVQ 5248(R15), F22
+	WORD $0x4e73ccf6 // fmla v22.2d, v7.2d, v19.2d
+	FMOVQ 5248(R15), F13
+	WORD $0x4e63cced // fmla v13.2d, v7.2d, v3.2d
+	FMOVQ 5248(R15), F16
+	WORD $0x4e6accf0 // fmla v16.2d, v7.2d, v10.2d
+	FMOVQ 5248(R15), F11
+	WORD $0x4e62cceb // fmla v11.2d, v7.2d, v2.2d
+	FMOVQ 5264(R15), F7
+	WORD $0x4e73cec7 // fmla v7.2d, v22.2d, v19.2d
+	FMOVQ 5264(R15), F22
+	WORD $0x4e63cdb6 // fmla v22.2d, v13.2d, v3.2d
+	FMOVQ 5264(R15), F13
+	WORD $0x4e6ace0d // fmla v13.2d, v16.2d, v10.2d
+	FMOVQ 5264(R15), F16
+	WORD $0x4e62cd70 // fmla v16.2d, v11.2d, v2.2d
+	FMOVQ 5280(R15), F11
+	WORD $0x4e73cceb // fmla v11.2d, v7.2d, v19.2d
+	FMOVQ 5280(R15), F7
+	WORD $0x4e63cec7 // fmla v7.2d, v22.2d, v3.2d
+	FMOVQ 5280(R15), F22
+	WORD $0x4e6acdb6 // fmla v22.2d, v13.2d, v10.2d
+	FMOVQ 5280(R15), F13
+	WORD $0x4e62ce0d // fmla v13.2d, v16.2d, v2.2d
+	FMOVQ 5296(R15), F16
+	WORD $0x4e73cd70 // fmla v16.2d, v11.2d, v19.2d
+	FMOVQ 5296(R15), F11
+	WORD $0x4e63cceb // fmla v11.2d, v7.2d, v3.2d
+	FMOVQ 5296(R15), F7
+	WORD $0x4e6acec7 // fmla v7.2d, v22.2d, v10.2d
+	FMOVQ 5296(R15), F22
+	WORD $0x4e62cdb6 // fmla v22.2d, v13.2d, v2.2d
+	FMOVQ 5312(R15), F13
+	WORD $0x4e73ce0d // fmla v13.2d, v16.2d, v19.2d
+	FMOVQ 5312(R15), F16
+	WORD $0x4e63cd70 // fmla v16.2d, v11.2d, v3.2d
+	FMOVQ 5312(R15), F11
+	WORD $0x4e6acceb // fmla v11.2d, v7.2d, v10.2d
+	FMOVQ 5312(R15), F7
+	WORD $0x4e62cec7 // fmla v7.2d, v22.2d, v2.2d
+	FMOVQ 5328(R15), F22
+	WORD $0x4e73cdb6 // fmla v22.2d, v13.2d, v19.2d
+	FMOVQ 5328(R15), F13
+	WORD $0x4e63ce0d // fmla v13.2d, v16.2d, v3.2d
+	FMOVQ 5328(R15), F16
+	WORD $0x4e6acd70 // fmla v16.2d, v11.2d, v10.2d
+	FMOVQ 5328(R15), F11
+	WORD $0x4e62cceb // fmla v11.2d, v7.2d, v2.2d
+	FMOVQ 5344(R15), F7
+	WORD $0x4e73cec7 // fmla v7.2d, v22.2d, v19.2d
+	FMOVQ 5344(R15), F22
+	WORD $0x4e63cdb6 // fmla v22.2d, v13.2d, v3.2d
+	FMOVQ 5344(R15), F13
+	WORD $0x4e6ace0d // fmla v13.2d, v16.2d, v10.2d
+	FMOVQ 5344(R15), F16
+	WORD $0x4e62cd70 // fmla v16.2d, v11.2d, v2.2d
+	FMOVQ 5360(R15), F11
+	WORD $0x4e73cceb // fmla v11.2d, v7.2d, v19.2d
+	FMOVQ 5360(R15), F7
+	WORD $0x4e63cec7 // fmla v7.2d, v22.2d, v3.2d
+	FMOVQ 5360(R15), F22
+	WORD $0x4e6acdb6 // fmla v22.2d, v13.2d, v10.2d
+	FMOVQ 5360(R15), F13
+	WORD $0x4e62ce0d // fmla v13.2d, v16.2d, v2.2d
+	FMOVQ 5376(R15), F16
+	WORD $0x4e73cd70 // fmla v16.2d, v11.2d, v19.2d
+	FMOVQ 5376(R15), F11
+	WORD $0x4e63cceb // fmla v11.2d, v7.2d, v3.2d
+	FMOVQ 5376(R15), F7
+	WORD $0x4e6acec7 // fmla v7.2d, v22.2d, v10.2d
+	FMOVQ 5376(R15), F22
+	WORD $0x4e62cdb6 // fmla v22.2d, v13.2d, v2.2d
+	FMOVQ 5392(R15), F13
+	WORD $0x4e73ce0d // fmla v13.2d, v16.2d, v19.2d
+	FMOVQ 5392(R15), F16
+	WORD $0x4e63cd70 // fmla v16.2d, v11.2d, v3.2d
+	FMOVQ 5392(R15), F11
+	WORD $0x4e6acceb // fmla v11.2d, v7.2d, v10.2d
+	FMOVQ 5392(R15), F7
+	WORD $0x4e62cec7 // fmla v7.2d, v22.2d, v2.2d
+	FMOVQ 5408(R15), F22
+	WORD $0x4e73cdb6 // fmla v22.2d, v13.2d, v19.2d
+	FMOVQ 5408(R15), F13
+	WORD $0x4e63ce0d // fmla v13.2d, v16.2d, v3.2d
+	FMOVQ 5408(R15), F16
+	WORD $0x4e6acd70 // fmla v16.2d, v11.2d, v10.2d
+	FMOVQ 5408(R15), F11
+	WORD $0x4e62cceb // fmla v11.2d, v7.2d, v2.2d
+	FMOVQ 5424(R15), F7
+	WORD $0x4e73cec7 // fmla v7.2d, v22.2d, v19.2d
+	FMOVQ 5424(R15), F22
+	WORD $0x4e63cdb6 // fmla v22.2d, v13.2d, v3.2d
+	FMOVQ 5424(R15), F13
+	WORD $0x4e6ace0d // fmla v13.2d, v16.2d, v10.2d
+	FMOVQ 5424(R15), F16
+	WORD $0x4e62cd70 // fmla v16.2d, v11.2d, v2.2d
+	FMOVQ 5440(R15), F11
+	WORD $0x4e73cceb // fmla v11.2d, v7.2d, v19.2d
+	FMOVQ 5440(R15), F7
+	WORD $0x4e63cec7 // fmla v7.2d, v22.2d, v3.2d
+	FMOVQ 5440(R15), F22
+	WORD $0x4e6acdb6 // fmla v22.2d, v13.2d, v10.2d
+	FMOVQ 5440(R15), F13
+	WORD $0x4e62ce0d // fmla v13.2d, v16.2d, v2.2d
+	FMOVQ 5456(R15), F16
+	FMOVQ 5472(R15), F8
+	WORD $0x4e73ce08 // fmla v8.2d, v16.2d, v19.2d
+	FMOVQ 5472(R15), F1
+	WORD $0x4e63ce01 // fmla v1.2d, v16.2d, v3.2d
+	FMOVQ 5472(R15), F6
+	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
+	FMOVQ 5472(R15), F27
+	WORD $0x4e62ce1b // fmla v27.2d, v16.2d, v2.2d
+	FMOVQ 5488(R15), F16
+	WORD $0x4e73cd10 // fmla v16.2d, v8.2d, v19.2d
+	FMOVQ 5488(R15), F8
+	WORD $0x4e63cc28 // fmla v8.2d, v1.2d, v3.2d
+	FMOVQ 5488(R15), F1
+	WORD $0x4e6accc1 // fmla v1.2d, v6.2d, v10.2d
+	FMOVQ 5488(R15), F6
+	WORD $0x4e62cf66 // fmla v6.2d, v27.2d, v2.2d
+	FMOVQ 5504(R15), F27
+	WORD $0x4e73ce1b // fmla v27.2d, v16.2d, v19.2d
+	FMOVQ 5504(R15), F16
+	WORD $0x4e63cd10 // fmla v16.2d, v8.2d, v3.2d
+	FMOVQ 5504(R15), F8
+	WORD $0x4e6acc28 // fmla v8.2d, v1.2d, v10.2d
+	FMOVQ 5504(R15), F1
+	WORD $0x4e62ccc1 // fmla v1.2d, v6.2d, v2.2d
+	FMOVQ 5520(R15), F6
+	WORD $0x4e73cf66 // fmla v6.2d, v27.2d, v19.2d
+	FMOVQ 5520(R15), F27
+	WORD $0x4e63ce1b // fmla v27.2d, v16.2d, v3.2d
+	FMOVQ 5520(R15), F16
+	WORD $0x4e6acd10 // fmla v16.2d, v8.2d, v10.2d
+	FMOVQ 5520(R15), F8
+	WORD $0x4e62cc28 // fmla v8.2d, v1.2d, v2.2d
+	FMOVQ 5536(R15), F1
+	WORD $0x4e73ccc1 // fmla v1.2d, v6.2d, v19.2d
+	FMOVQ 5536(R15), F6
+	WORD $0x4e63cf66 // fmla v6.2d, v27.2d, v3.2d
+	FMOVQ 5536(R15), F27
+	WORD $0x4e6ace1b // fmla v27.2d, v16.2d, v10.2d
+	FMOVQ 5536(R15), F16
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 5552(R15), F8
+	WORD $0x4e73cc28 // fmla v8.2d, v1.2d, v19.2d
+	FMOVQ 5552(R15), F1
+	WORD $0x4e63ccc1 // fmla v1.2d, v6.2d, v3.2d
+	FMOVQ 5552(R15), F6
+	WORD $0x4e6acf66 // fmla v6.2d, v27.2d, v10.2d
+	FMOVQ 5552(R15), F27
+	WORD $0x4e62ce1b // fmla v27.2d, v16.2d, v2.2d
+	FMOVQ 5568(R15), F16
+	WORD $0x4e73cd10 // fmla v16.2d, v8.2d, v19.2d
+	FMOVQ 5568(R15), F8
+	WORD $0x4e63cc28 // fmla v8.2d, v1.2d, v3.2d
+	FMOVQ 5568(R15), F1
+	WORD $0x4e6accc1 // fmla v1.2d, v6.2d, v10.2d
+	FMOVQ 5568(R15), F6
+	WORD $0x4e62cf66 // fmla v6.2d, v27.2d, v2.2d
+	FMOVQ 5584(R15), F27
+	WORD $0x4e73ce1b // fmla v27.2d, v16.2d, v19.2d
+	FMOVQ 5584(R15), F16
+	WORD $0x4e63cd10 // fmla v16.2d, v8.2d, v3.2d
+	FMOVQ 5584(R15), F8
+	WORD $0x4e6acc28 // fmla v8.2d, v1.2d, v10.2d
+	FMOVQ 5584(R15), F1
+	WORD $0x4e62ccc1 // fmla v1.2d, v6.2d, v2.2d
+	FMOVQ 5600(R15), F6
+	WORD $0x4e73cf66 // fmla v6.2d, v27.2d, v19.2d
+	FMOVQ 5600(R15), F27
+	WORD $0x4e63ce1b // fmla v27.2d, v16.2d, v3.2d
+	FMOVQ 5600(R15), F16
+	WORD $0x4e6acd10 // fmla v16.2d, v8.2d, v10.2d
+	FMOVQ 5600(R15), F8
+	WORD $0x4e62cc28 // fmla v8.2d, v1.2d, v2.2d
+	FMOVQ 5616(R15), F1
+	WORD $0x4e73ccc1 // fmla v1.2d, v6.2d, v19.2d
+	FMOVQ 5616(R15), F6
+	WORD $0x4e63cf66 // fmla v6.2d, v27.2d, v3.2d
+	FMOVQ 5616(R15), F27
+	WORD $0x4e6ace1b // fmla v27.2d, v16.2d, v10.2d
+	FMOVQ 5616(R15), F16
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 5632(R15), F8
+	WORD $0x4e73cc28 // fmla v8.2d, v1.2d, v19.2d
+	FMOVQ 5632(R15), F1
+	WORD $0x4e63ccc1 // fmla v1.2d, v6.2d, v3.2d
+	FMOVQ 5632(R15), F6
+	WORD $0x4e6acf66 // fmla v6.2d, v27.2d, v10.2d
+	FMOVQ 5632(R15), F27
+	WORD $0x4e62ce1b // fmla v27.2d, v16.2d, v2.2d
+	FMOVQ 5648(R15), F16
+	FMOVQ 5664(R15), F24
+	WORD $0x4e73ce18 // fmla v24.2d, v16.2d, v19.2d
+	FMOVQ F17, 16(RSP)
+	FMOVQ 5664(R15), F17
+	WORD $0x4e63ce11 // fmla v17.2d, v16.2d, v3.2d
+	FMOVQ F26, 32(RSP)
+	FMOVQ 5664(R15), F26
+	WORD $0x4e6ace1a // fmla v26.2d, v16.2d, v10.2d
+	FMOVQ 5664(R15), F29
+	WORD $0x4e62ce1d // fmla v29.2d, v16.2d, v2.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 5680(R15), F29
+	WORD $0x4e73cf1d // fmla v29.2d, v24.2d, v19.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 5680(R15), F29
+	WORD $0x4e63ce3d // fmla v29.2d, v17.2d, v3.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 5680(R15), F29
+	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 5680(R15), F29
+	WORD $0x4e62ce1d // fmla v29.2d, v16.2d, v2.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 5696(R15), F29
+	WORD $0x4e73cf1d // fmla v29.2d, v24.2d, v19.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 5696(R15), F29
+	WORD $0x4e63ce3d // fmla v29.2d, v17.2d, v3.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 5696(R15), F29
+	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 5696(R15), F29
+	WORD $0x4e62ce1d // fmla v29.2d, v16.2d, v2.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 5712(R15), F29
+	WORD $0x4e73cf1d // fmla v29.2d, v24.2d, v19.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 5712(R15), F29
+	WORD $0x4e63ce3d // fmla v29.2d, v17.2d, v3.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 5712(R15), F29
+	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 5712(R15), F29
+	WORD $0x4e62ce1d // fmla v29.2d, v16.2d, v2.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 5728(R15), F29
+	WORD $0x4e73cf1d // fmla v29.2d, v24.2d, v19.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 5728(R15), F29
+	WORD $0x4e63ce3d // fmla v29.2d, v17.2d, v3.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 5728(R15), F29
+	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 5728(R15), F29
+	WORD $0x4e62ce1d // fmla v29.2d, v16.2d, v2.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 5744(R15), F29
+	WORD $0x4e73cf1d // fmla v29.2d, v24.2d, v19.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 5744(R15), F29
+	WORD $0x4e63ce3d // fmla v29.2d, v17.2d, v3.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 5744(R15), F29
+	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 5744(R15), F29
+	WORD $0x4e62ce1d // fmla v29.2d, v16.2d, v2.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 5760(R15), F29
+	WORD $0x4e73cf1d // fmla v29.2d, v24.2d, v19.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 5760(R15), F29
+	WORD $0x4e63ce3d // fmla v29.2d, v17.2d, v3.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 5760(R15), F29
+	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 5760(R15), F29
+	WORD $0x4e62ce1d // fmla v29.2d, v16.2d, v2.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 5776(R15), F29
+	WORD $0x4e73cf1d // fmla v29.2d, v24.2d, v19.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 5776(R15), F29
+	WORD $0x4e63ce3d // fmla v29.2d, v17.2d, v3.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 5776(R15), F29
+	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 5776(R15), F29
+	WORD $0x4e62ce1d // fmla v29.2d, v16.2d, v2.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 5792(R15), F29
+	WORD $0x4e73cf1d // fmla v29.2d, v24.2d, v19.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 5792(R15), F29
+	WORD $0x4e63ce3d // fmla v29.2d, v17.2d, v3.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 5792(R15), F29
+	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 5792(R15), F29
+	WORD $0x4e62ce1d // fmla v29.2d, v16.2d, v2.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ F9, 48(RSP)
+	FMOVQ 5808(R15), F9
+	FMOVQ F23, 64(RSP)
+	FMOVQ 5824(R15), F23
+	WORD $0x4e73cd37 // fmla v23.2d, v9.2d, v19.2d
+	FMOVQ F20, 80(RSP)
+	FMOVQ 5824(R15), F20
+	WORD $0x4e63cd34 // fmla v20.2d, v9.2d, v3.2d
+	FMOVQ F25, 96(RSP)
+	FMOVQ 5824(R15), F25
+	WORD $0x4e6acd39 // fmla v25.2d, v9.2d, v10.2d
+	FMOVQ 5824(R15), F29
+	WORD $0x4e62cd3d // fmla v29.2d, v9.2d, v2.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 5840(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 5840(R15), F29
+	WORD $0x4e63ce9d // fmla v29.2d, v20.2d, v3.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 5840(R15), F29
+	WORD $0x4e6acf3d // fmla v29.2d, v25.2d, v10.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 5840(R15), F29
+	WORD $0x4e62cd3d // fmla v29.2d, v9.2d, v2.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 5856(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 5856(R15), F29
+	WORD $0x4e63ce9d // fmla v29.2d, v20.2d, v3.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 5856(R15), F29
+	WORD $0x4e6acf3d // fmla v29.2d, v25.2d, v10.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 5856(R15), F29
+	WORD $0x4e62cd3d // fmla v29.2d, v9.2d, v2.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 5872(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 5872(R15), F29
+	WORD $0x4e63ce9d // fmla v29.2d, v20.2d, v3.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 5872(R15), F29
+	WORD $0x4e6acf3d // fmla v29.2d, v25.2d, v10.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 5872(R15), F29
+	WORD $0x4e62cd3d // fmla v29.2d, v9.2d, v2.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 5888(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 5888(R15), F29
+	WORD $0x4e63ce9d // fmla v29.2d, v20.2d, v3.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 5888(R15), F29
+	WORD $0x4e6acf3d // fmla v29.2d, v25.2d, v10.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 5888(R15), F29
+	WORD $0x4e62cd3d // fmla v29.2d, v9.2d, v2.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 5904(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 5904(R15), F29
+	WORD $0x4e63ce9d // fmla v29.2d, v20.2d, v3.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 5904(R15), F29
+	WORD $0x4e6acf3d // fmla v29.2d, v25.2d, v10.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 5904(R15), F29
+	WORD $0x4e62cd3d // fmla v29.2d, v9.2d, v2.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 5920(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 5920(R15), F29
+	WORD $0x4e63ce9d // fmla v29.2d, v20.2d, v3.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 5920(R15), F29
+	WORD $0x4e6acf3d // fmla v29.2d, v25.2d, v10.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 5920(R15), F29
+	WORD $0x4e62cd3d // fmla v29.2d, v9.2d, v2.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ F5, 112(RSP)
+	FMOVQ 5936(R15), F5
+	FMOVQ F28, 128(RSP)
+	FMOVQ 5952(R15), F28
+	WORD $0x4e73ccbc // fmla v28.2d, v5.2d, v19.2d
+	FMOVQ F0, 144(RSP)
+	FMOVQ 5952(R15), F0
+	WORD $0x4e63cca0 // fmla v0.2d, v5.2d, v3.2d
+	FMOVQ F15, 160(RSP)
+	FMOVQ 5952(R15), F15
+	WORD $0x4e6accaf // fmla v15.2d, v5.2d, v10.2d
+	FMOVQ 5952(R15), F29
+	WORD $0x4e62ccbd // fmla v29.2d, v5.2d, v2.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 5968(R15), F29
+	WORD $0x4e73cf9d // fmla v29.2d, v28.2d, v19.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 5968(R15), F29
+	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 5968(R15), F29
+	WORD $0x4e6acdfd // fmla v29.2d, v15.2d, v10.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 5968(R15), F29
+	WORD $0x4e62ccbd // fmla v29.2d, v5.2d, v2.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 5984(R15), F29
+	WORD $0x4e73cf9d // fmla v29.2d, v28.2d, v19.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 5984(R15), F29
+	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 5984(R15), F29
+	WORD $0x4e6acdfd // fmla v29.2d, v15.2d, v10.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 5984(R15), F29
+	WORD $0x4e62ccbd // fmla v29.2d, v5.2d, v2.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 6000(R15), F29
+	WORD $0x4e73cf9d // fmla v29.2d, v28.2d, v19.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 6000(R15), F29
+	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 6000(R15), F29
+	WORD $0x4e6acdfd // fmla v29.2d, v15.2d, v10.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6000(R15), F29
+	WORD $0x4e62ccbd // fmla v29.2d, v5.2d, v2.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 6016(R15), F29
+	WORD $0x4e73cf9d // fmla v29.2d, v28.2d, v19.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 6016(R15), F29
+	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 6016(R15), F29
+	WORD $0x4e6acdfd // fmla v29.2d, v15.2d, v10.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6016(R15), F29
+	WORD $0x4e62ccbd // fmla v29.2d, v5.2d, v2.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ F4, 176(RSP)
+	FMOVQ 6032(R15), F4
+	FMOVQ F21, 192(RSP)
+	FMOVQ 6048(R15), F21
+	WORD $0x4e73cc95 // fmla v21.2d, v4.2d, v19.2d
+	FMOVQ F13, 208(RSP)
+	FMOVQ 6048(R15), F13
+	WORD $0x4e63cc8d // fmla v13.2d, v4.2d, v3.2d
+	FMOVQ F22, 224(RSP)
+	FMOVQ 6048(R15), F22
+	WORD $0x4e6acc96 // fmla v22.2d, v4.2d, v10.2d
+	FMOVQ 6048(R15), F29
+	WORD $0x4e62cc9d // fmla v29.2d, v4.2d, v2.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 6064(R15), F29
+	WORD $0x4e73cebd // fmla v29.2d, v21.2d, v19.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 6064(R15), F29
+	WORD $0x4e63cdbd // fmla v29.2d, v13.2d, v3.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6064(R15), F29
+	WORD $0x4e6acedd // fmla v29.2d, v22.2d, v10.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 6064(R15), F29
+	WORD $0x4e62cc9d // fmla v29.2d, v4.2d, v2.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 6080(R15), F29
+	WORD $0x4e73cebd // fmla v29.2d, v21.2d, v19.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6080(R15), F21
+	WORD $0x4e63cdb5 // fmla v21.2d, v13.2d, v3.2d
+	FMOVQ 6080(R15), F13
+	WORD $0x4e6acecd // fmla v13.2d, v22.2d, v10.2d
+	FMOVQ 6080(R15), F22
+	WORD $0x4e62cc96 // fmla v22.2d, v4.2d, v2.2d
+	WORD $0x6e6cfdc4 // fdiv v4.2d, v14.2d, v12.2d
+	FMOVQ 16(R1), F2
+	WORD $0x6e62fdca // fdiv v10.2d, v14.2d, v2.2d
+	FMOVQ 32(R1), F3
+	WORD $0x6e63fdc3 // fdiv v3.2d, v14.2d, v3.2d
+	WORD $0x6e72fdce // fdiv v14.2d, v14.2d, v18.2d
+	WORD $0x4e64ce7c // fmla v28.2d, v19.2d, v4.2d
+	WORD $0x4e6acea0 // fmla v0.2d, v21.2d, v10.2d
+	WORD $0x4e63cdaf // fmla v15.2d, v13.2d, v3.2d
+	WORD $0x4e6ecec5 // fmla v5.2d, v22.2d, v14.2d
+	WORD $0x4e64cf97 // fmla v23.2d, v28.2d, v4.2d
+	WORD $0x4e6acc14 // fmla v20.2d, v0.2d, v10.2d
+	WORD $0x4e63cdf9 // fmla v25.2d, v15.2d, v3.2d
+	WORD $0x4e6ecca9 // fmla v9.2d, v5.2d, v14.2d
+	WORD $0x4e64cef8 // fmla v24.2d, v23.2d, v4.2d
+	WORD $0x4e6ace91 // fmla v17.2d, v20.2d, v10.2d
+	WORD $0x4e63cf3a // fmla v26.2d, v25.2d, v3.2d
+	WORD $0x4e6ecd30 // fmla v16.2d, v9.2d, v14.2d
+	WORD $0x4e64cf08 // fmla v8.2d, v24.2d, v4.2d
+	WORD $0x4e6ace21 // fmla v1.2d, v17.2d, v10.2d
+	WORD $0x4e63cf46 // fmla v6.2d, v26.2d, v3.2d
+	WORD $0x4e6ece1b // fmla v27.2d, v16.2d, v14.2d
+	WORD $0x4e64cd0b // fmla v11.2d, v8.2d, v4.2d
+	WORD $0x4e6acc27 // fmla v7.2d, v1.2d, v10.2d
+	FMOVQ 224(RSP), F1
+	WORD $0x4e63ccc1 // fmla v1.2d, v6.2d, v3.2d
+	FMOVQ 208(RSP), F6
+	WORD $0x4e6ecf66 // fmla v6.2d, v27.2d, v14.2d
+	FMOVQ 192(RSP), F27
+	WORD $0x4e64cd7b // fmla v27.2d, v11.2d, v4.2d
+	FMOVQ 176(RSP), F11
+	WORD $0x4e6acceb // fmla v11.2d, v7.2d, v10.2d
+	FMOVQ 160(RSP), F7
+	WORD $0x4e63cc27 // fmla v7.2d, v1.2d, v3.2d
+	FMOVQ 144(RSP), F1
+	WORD $0x4e6eccc1 // fmla v1.2d, v6.2d, v14.2d
+	FMOVQ 128(RSP), F6
+	WORD $0x6e7bdcc6 // fmul v6.2d, v6.2d, v27.2d
+	FMOVQ 112(RSP), F27
+	WORD $0x6e6bdf7b // fmul v27.2d, v27.2d, v11.2d
+	FMOVQ 96(RSP), F11
+	WORD $0x6e67dd6b // fmul v11.2d, v11.2d, v7.2d
+	FMOVQ 80(RSP), F7
+	WORD $0x6e61dce7 // fmul v7.2d, v7.2d, v1.2d
+	FMOVQ 6096(R15), F1
+	WORD $0x6e61dd8c // fmul v12.2d, v12.2d, v1.2d
+	WORD $0x6e61dc42 // fmul v2.2d, v2.2d, v1.2d
+	FMOVQ 32(R1), F14
+	WORD $0x6e61ddce // fmul v14.2d, v14.2d, v1.2d
+	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
+	WORD $0x6ee1f98c // fsqrt v12.2d, v12.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f9ce // fsqrt v14.2d, v14.2d
+	WORD $0x6ee1fa52 // fsqrt v18.2d, v18.2d
+	WORD $0x6e6cfcc6 // fdiv v6.2d, v6.2d, v12.2d
+	WORD $0x6e62ff7b // fdiv v27.2d, v27.2d, v2.2d
+	WORD $0x6e6efd6b // fdiv v11.2d, v11.2d, v14.2d
+	WORD $0x6e72fce7 // fdiv v7.2d, v7.2d, v18.2d
+	FMOVQ 0(R3), F18
+	FMOVQ 64(RSP), F14
+	WORD $0x4ee6ce4e // fmls v14.2d, v18.2d, v6.2d
+	FMOVQ 16(R3), F18
+	FMOVQ 48(RSP), F6
+	WORD $0x4efbce46 // fmls v6.2d, v18.2d, v27.2d
+	FMOVQ 32(R3), F18
+	FMOVQ 32(RSP), F27
+	WORD $0x4eebce5b // fmls v27.2d, v18.2d, v11.2d
+	FMOVQ 48(R3), F18
+	FMOVQ 16(RSP), F11
+	WORD $0x4ee7ce4b // fmls v11.2d, v18.2d, v7.2d
+	FMOVQ F14, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F27, 32(R0)
+	FMOVQ F11, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ 688(R15), F3
+	WORD $0x4ee38442 // add v2.2d, v2.2d, v3.2d
+	FMOVQ 704(R15), F3
+	WORD $0x4e231c43 // and v3.16b, v2.16b, v3.16b
+	FMOVQ 720(R15), F4
+	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
+	FMOVQ 48(R15), F4
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	FMOVQ 736(R15), F5
+	WORD $0x4e65d466 // fadd v6.2d, v3.2d, v5.2d
+	WORD $0x6e66fc66 // fdiv v6.2d, v3.2d, v6.2d
+	WORD $0x6e66dcc7 // fmul v7.2d, v6.2d, v6.2d
+	FMOVQ 752(R15), F8
+	FMOVQ 768(R15), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 784(R15), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 800(R15), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 816(R15), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 832(R15), F9
+	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
+	FMOVQ 848(R15), F8
+	WORD $0x4e67cd28 // fmla v8.2d, v9.2d, v7.2d
+	FMOVQ 0(R15), F9
+	WORD $0x6e291c6a // eor v10.16b, v3.16b, v9.16b
+	WORD $0x4e67cd0a // fmla v10.2d, v8.2d, v7.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	FMOVQ 864(R15), F8
+	WORD $0x4ea81c42 // orr v2.16b, v2.16b, v8.16b
+	FMOVQ 880(R15), F8
+	WORD $0x4ee8d442 // fsub v2.2d, v2.2d, v8.2d
+	FMOVQ 912(R15), F8
+	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
+	WORD $0x4e6accc8 // fmla v8.2d, v6.2d, v10.2d
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	FMOVQ 928(R15), F8
+	WORD $0x4e68cc43 // fmla v3.2d, v2.2d, v8.2d
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	WORD $0x6e291c48 // eor v8.16b, v2.16b, v9.16b
+	WORD $0x4e63cc08 // fmla v8.2d, v0.2d, v3.2d
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	WORD $0x6e63fc43 // fdiv v3.2d, v2.2d, v3.2d
+	WORD $0x6e63dc66 // fmul v6.2d, v3.2d, v3.2d
+	FMOVQ 4704(R15), F10
+	FMOVQ 4720(R15), F7
+	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
+	FMOVQ 4736(R15), F10
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	FMOVQ 4752(R15), F7
+	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
+	FMOVQ 4768(R15), F10
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	FMOVQ 4784(R15), F7
+	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
+	FMOVQ 4800(R15), F10
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	FMOVQ 4816(R15), F7
+	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
+	FMOVQ 4832(R15), F10
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	FMOVQ 4848(R15), F7
+	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
+	FMOVQ 4864(R15), F10
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	FMOVQ 4880(R15), F7
+	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
+	FMOVQ 4896(R15), F10
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	FMOVQ 2000(R15), F7
+	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
+	WORD $0x4e60d40a // fadd v10.2d, v0.2d, v0.2d
+	WORD $0x6e66dd4a // fmul v10.2d, v10.2d, v6.2d
+	WORD $0x4e67cd42 // fmla v2.2d, v10.2d, v7.2d
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	FMOVQ 1184(R15), F3
+	WORD $0x6ee6e466 // fcmgt v6.2d, v3.2d, v6.2d
+	WORD $0x6e681c46 // bsl v6.16b, v2.16b, v8.16b
+	FMOVQ 4912(R15), F2
+	WORD $0x6ee2e422 // fcmgt v2.2d, v1.2d, v2.2d
+	WORD $0x6e205842 // mvn v2.16b, v2.16b
+	FMOVQ 4928(R15), F8
+	WORD $0x6ee1e508 // fcmgt v8.2d, v8.2d, v1.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
+	WORD $0x4ea81c42 // orr v2.16b, v2.16b, v8.16b
+	FMOVQ 64(R15), F8
+	WORD $0x6e661d02 // bsl v2.16b, v8.16b, v6.16b
+	WORD $0x6ee1f848 // fsqrt v8.2d, v2.2d
+	FMOVQ 16(R15), F6
+	WORD $0x4e261d08 // and v8.16b, v8.16b, v6.16b
+	FMOVQ 2624(R15), F6
+	WORD $0x4ee8f4c6 // fmin v6.2d, v6.2d, v8.2d
+	FMOVQ 2640(R15), F8
+	WORD $0x4e68d4c3 // fadd v3.2d, v6.2d, v8.2d
+	WORD $0x6e63fc83 // fdiv v3.2d, v4.2d, v3.2d
+	WORD $0x4ee8d4ca // fsub v10.2d, v6.2d, v8.2d
+	WORD $0x6e63dd4a // fmul v10.2d, v10.2d, v3.2d
+	WORD $0x4e64d547 // fadd v7.2d, v10.2d, v4.2d
+	WORD $0x4ea61ccb // orr v11.16b, v6.16b, v6.16b
+	WORD $0x4ee8cceb // fmls v11.2d, v7.2d, v8.2d
+	WORD $0x4ee6cd4b // fmls v11.2d, v10.2d, v6.2d
+	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
+	FMOVQ 2656(R15), F11
+	FMOVQ 2672(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2688(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2704(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2720(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2736(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2752(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2768(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2784(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2800(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2816(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2832(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2848(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2864(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2880(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2896(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2912(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2928(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2944(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2960(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2976(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2992(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 3008(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 48(R15), F3
+	WORD $0x4e65ccc3 // fmla v3.2d, v6.2d, v5.2d
+	WORD $0x6e63fc83 // fdiv v3.2d, v4.2d, v3.2d
+	WORD $0x4ea31c65 // orr v5.16b, v3.16b, v3.16b
+	WORD $0x4e63cd65 // fmla v5.2d, v11.2d, v3.2d
+	WORD $0x4e65d4aa // fadd v10.2d, v5.2d, v5.2d
+	FMOVQ 48(R15), F7
+	WORD $0x4ee6cd47 // fmls v7.2d, v10.2d, v6.2d
+	WORD $0x4ee5d56b // fsub v11.2d, v11.2d, v5.2d
+	WORD $0x4e67d56b // fadd v11.2d, v11.2d, v7.2d
+	FMOVQ 32(R15), F7
+	WORD $0x4ee7cd4b // fmls v11.2d, v10.2d, v7.2d
+	WORD $0x6e63dd6b // fmul v11.2d, v11.2d, v3.2d
+	WORD $0x6e66dcc3 // fmul v3.2d, v6.2d, v6.2d
+	WORD $0x6e291c6a // eor v10.16b, v3.16b, v9.16b
+	FMOVQ 208(R15), F8
+	FMOVQ 224(R15), F12
+	WORD $0x4e68cd4c // fmla v12.2d, v10.2d, v8.2d
+	FMOVQ 224(R15), F13
+	WORD $0x4eedd58c // fsub v12.2d, v12.2d, v13.2d
+	FMOVQ 240(R15), F14
+	WORD $0x4eeecd8a // fmls v10.2d, v12.2d, v14.2d
+	FMOVQ 256(R15), F15
+	WORD $0x4eefcd8a // fmls v10.2d, v12.2d, v15.2d
+	WORD $0x6e291c63 // eor v3.16b, v3.16b, v9.16b
+	WORD $0x4e66ccc3 // fmla v3.2d, v6.2d, v6.2d
+	WORD $0x6e291c63 // eor v3.16b, v3.16b, v9.16b
+	WORD $0x4e63d54a // fadd v10.2d, v10.2d, v3.2d
+	FMOVQ 272(R15), F3
+	FMOVQ 288(R15), F6
+	WORD $0x4e6acc66 // fmla v6.2d, v3.2d, v10.2d
+	FMOVQ 304(R15), F16
+	WORD $0x4e6accd0 // fmla v16.2d, v6.2d, v10.2d
+	FMOVQ 320(R15), F6
+	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
+	FMOVQ 336(R15), F16
+	WORD $0x4e6accd0 // fmla v16.2d, v6.2d, v10.2d
+	FMOVQ 352(R15), F6
+	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
+	FMOVQ 368(R15), F16
+	WORD $0x4e6accd0 // fmla v16.2d, v6.2d, v10.2d
+	FMOVQ 384(R15), F6
+	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
+	FMOVQ 400(R15), F16
+	WORD $0x4e6accd0 // fmla v16.2d, v6.2d, v10.2d
+	FMOVQ 416(R15), F6
+	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
+	FMOVQ 432(R15), F16
+	WORD $0x4e6accd0 // fmla v16.2d, v6.2d, v10.2d
+	FMOVQ 48(R15), F6
+	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	WORD $0x4eab1d6a // orr v10.16b, v11.16b, v11.16b
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	WORD $0x4e66ccaa // fmla v10.2d, v5.2d, v6.2d
+	WORD $0x4e6ad4a5 // fadd v5.2d, v5.2d, v10.2d
+	WORD $0x4e67d58c // fadd v12.2d, v12.2d, v7.2d
+	FMOVQ 432(R15), F10
+	WORD $0x6e6add86 // fmul v6.2d, v12.2d, v10.2d
+	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
+	FMOVQ 448(R15), F11
+	WORD $0x4e6bd4d0 // fadd v16.2d, v6.2d, v11.2d
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x6e70dca5 // fmul v5.2d, v5.2d, v16.2d
+	WORD $0x4ee6d58c // fsub v12.2d, v12.2d, v6.2d
+	WORD $0x4e6bd58c // fadd v12.2d, v12.2d, v11.2d
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x6e6cdca5 // fmul v5.2d, v5.2d, v12.2d
+	WORD $0x6e6adca5 // fmul v5.2d, v5.2d, v10.2d
+	WORD $0x4ee5d48c // fsub v12.2d, v4.2d, v5.2d
+	WORD $0x4e62d446 // fadd v6.2d, v2.2d, v2.2d
+	WORD $0x6e60fcc6 // fdiv v6.2d, v6.2d, v0.2d
+	WORD $0x6ee1f8c6 // fsqrt v6.2d, v6.2d
+	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
+	WORD $0x4e291c21 // and v1.16b, v1.16b, v9.16b
+	WORD $0x4ea11cc6 // orr v6.16b, v6.16b, v1.16b
+	FMOVQ 0(R3), F1
+	WORD $0x6e61dcd0 // fmul v16.2d, v6.2d, v1.2d
+	WORD $0x6ee7e607 // fcmgt v7.2d, v16.2d, v7.2d
+	WORD $0x6e651d87 // bsl v7.16b, v12.16b, v5.16b
+	WORD $0x6e291c42 // eor v2.16b, v2.16b, v9.16b
+	FMOVQ 176(R15), F9
+	WORD $0x4e62f529 // fmax v9.2d, v9.2d, v2.2d
+	FMOVQ 192(R15), F2
+	WORD $0x4ee9f442 // fmin v2.2d, v2.2d, v9.2d
+	FMOVQ 224(R15), F9
+	WORD $0x4e68cc49 // fmla v9.2d, v2.2d, v8.2d
+	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
+	WORD $0x4eeecd22 // fmls v2.2d, v9.2d, v14.2d
+	WORD $0x4eefcd22 // fmls v2.2d, v9.2d, v15.2d
+	FMOVQ 288(R15), F15
+	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
+	FMOVQ 304(R15), F3
+	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
+	FMOVQ 320(R15), F15
+	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
+	FMOVQ 336(R15), F3
+	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
+	FMOVQ 352(R15), F15
+	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
+	FMOVQ 368(R15), F3
+	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
+	FMOVQ 384(R15), F15
+	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
+	FMOVQ 400(R15), F3
+	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
+	FMOVQ 416(R15), F15
+	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
+	FMOVQ 432(R15), F3
+	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
+	FMOVQ 48(R15), F3
+	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
+	WORD $0x6e6add2a // fmul v10.2d, v9.2d, v10.2d
+	WORD $0x4e61994a // frintm v10.2d, v10.2d
+	WORD $0x4e6bd54f // fadd v15.2d, v10.2d, v11.2d
+	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
+	WORD $0x6e6fdc63 // fmul v3.2d, v3.2d, v15.2d
+	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
+	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
+	WORD $0x4f745529 // shl v9.2d, v9.2d, #52
+	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
+	FMOVQ 5008(R15), F9
+	FMOVQ 5024(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 5040(R15), F9
+	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
+	FMOVQ 5056(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 5072(R15), F9
+	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
+	FMOVQ 5088(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 5104(R15), F9
+	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
+	FMOVQ 5120(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 5136(R15), F9
+	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
+	FMOVQ 5152(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 5168(R15), F9
+	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
+	FMOVQ 5184(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 5200(R15), F9
+	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
+	FMOVQ 5216(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 4128(R15), F9
+	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
+	FMOVQ 2352(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 5232(R15), F9
+	FMOVQ 5248(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 5264(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 5280(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 5296(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 5312(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 5328(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 5344(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 5360(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 5376(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 5392(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 5408(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 5424(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 5440(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 5456(R15), F9
+	FMOVQ 5472(R15), F15
+	WORD $0x4e66cd2f // fmla v15.2d, v9.2d, v6.2d
+	FMOVQ 5488(R15), F9
+	WORD $0x4e66cde9 // fmla v9.2d, v15.2d, v6.2d
+	FMOVQ 5504(R15), F15
+	WORD $0x4e66cd2f // fmla v15.2d, v9.2d, v6.2d
+	FMOVQ 5520(R15), F9
+	WORD $0x4e66cde9 // fmla v9.2d, v15.2d, v6.2d
+	FMOVQ 5536(R15), F15
+	WORD $0x4e66cd2f // fmla v15.2d, v9.2d, v6.2d
+	FMOVQ 5552(R15), F9
+	WORD $0x4e66cde9 // fmla v9.2d, v15.2d, v6.2d
+	FMOVQ 5568(R15), F15
+	WORD $0x4e66cd2f // fmla v15.2d, v9.2d, v6.2d
+	FMOVQ 5584(R15), F9
+	WORD $0x4e66cde9 // fmla v9.2d, v15.2d, v6.2d
+	FMOVQ 5600(R15), F15
+	WORD $0x4e66cd2f // fmla v15.2d, v9.2d, v6.2d
+	FMOVQ 5616(R15), F9
+	WORD $0x4e66cde9 // fmla v9.2d, v15.2d, v6.2d
+	FMOVQ 5632(R15), F15
+	WORD $0x4e66cd2f // fmla v15.2d, v9.2d, v6.2d
+	FMOVQ 5648(R15), F9
+	FMOVQ 5664(R15), F2
+	WORD $0x4e66cd22 // fmla v2.2d, v9.2d, v6.2d
+	FMOVQ 5680(R15), F9
+	WORD $0x4e66cc49 // fmla v9.2d, v2.2d, v6.2d
+	FMOVQ 5696(R15), F2
+	WORD $0x4e66cd22 // fmla v2.2d, v9.2d, v6.2d
+	FMOVQ 5712(R15), F9
+	WORD $0x4e66cc49 // fmla v9.2d, v2.2d, v6.2d
+	FMOVQ 5728(R15), F2
+	WORD $0x4e66cd22 // fmla v2.2d, v9.2d, v6.2d
+	FMOVQ 5744(R15), F9
+	WORD $0x4e66cc49 // fmla v9.2d, v2.2d, v6.2d
+	FMOVQ 5760(R15), F2
+	WORD $0x4e66cd22 // fmla v2.2d, v9.2d, v6.2d
+	FMOVQ 5776(R15), F9
+	WORD $0x4e66cc49 // fmla v9.2d, v2.2d, v6.2d
+	FMOVQ 5792(R15), F2
+	WORD $0x4e66cd22 // fmla v2.2d, v9.2d, v6.2d
+	FMOVQ 5808(R15), F9
+	FMOVQ 5824(R15), F14
+	WORD $0x4e66cd2e // fmla v14.2d, v9.2d, v6.2d
+	FMOVQ 5840(R15), F9
+	WORD $0x4e66cdc9 // fmla v9.2d, v14.2d, v6.2d
+	FMOVQ 5856(R15), F14
+	WORD $0x4e66cd2e // fmla v14.2d, v9.2d, v6.2d
+	FMOVQ 5872(R15), F9
+	WORD $0x4e66cdc9 // fmla v9.2d, v14.2d, v6.2d
+	FMOVQ 5888(R15), F14
+	WORD $0x4e66cd2e // fmla v14.2d, v9.2d, v6.2d
+	FMOVQ 5904(R15), F9
+	WORD $0x4e66cdc9 // fmla v9.2d, v14.2d, v6.2d
+	FMOVQ 5920(R15), F14
+	WORD $0x4e66cd2e // fmla v14.2d, v9.2d, v6.2d
+	FMOVQ 5936(R15), F9
+	FMOVQ 5952(R15), F13
+	WORD $0x4e66cd2d // fmla v13.2d, v9.2d, v6.2d
+	FMOVQ 5968(R15), F9
+	WORD $0x4e66cda9 // fmla v9.2d, v13.2d, v6.2d
+	FMOVQ 5984(R15), F13
+	WORD $0x4e66cd2d // fmla v13.2d, v9.2d, v6.2d
+	FMOVQ 6000(R15), F9
+	WORD $0x4e66cda9 // fmla v9.2d, v13.2d, v6.2d
+	FMOVQ 6016(R15), F13
+	WORD $0x4e66cd2d // fmla v13.2d, v9.2d, v6.2d
+	FMOVQ 6032(R15), F9
+	FMOVQ 6048(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6064(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6080(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	WORD $0x6e60fc84 // fdiv v4.2d, v4.2d, v0.2d
+	WORD $0x4e64cd0d // fmla v13.2d, v8.2d, v4.2d
+	WORD $0x4e64cdae // fmla v14.2d, v13.2d, v4.2d
+	WORD $0x4e64cdc2 // fmla v2.2d, v14.2d, v4.2d
+	WORD $0x4e64cc4f // fmla v15.2d, v2.2d, v4.2d
+	WORD $0x4e64cdea // fmla v10.2d, v15.2d, v4.2d
+	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
+	WORD $0x6e6bdc63 // fmul v3.2d, v3.2d, v11.2d
+	FMOVQ 6096(R15), F11
+	WORD $0x6e6bdc00 // fmul v0.2d, v0.2d, v11.2d
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	WORD $0x6e60fc63 // fdiv v3.2d, v3.2d, v0.2d
+	WORD $0x4ee3cc27 // fmls v7.2d, v1.2d, v3.2d
+	FMOVQ F7, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+104(FP)
+	RET
+
+// func nearLargeShapeNEON(dst []float64, a []float64, x []float64, from int) (done int)
+TEXT ·nearLargeShapeNEON(SB), NOSPLIT, $0-88
+	MOVD $constants<>(SB), R15
+	MOVD from+72(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD a_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD x_base+48(FP), R2
+	ADD R16<<3, R2
+	FMOVQ 6112(R15), F0
+	FMOVQ 6128(R15), F1
+	FMOVQ 48(R15), F2
+	FMOVQ 32(R15), F3
+	B by4Test
+by4:
+	FMOVQ 0(R1), F4
+	FMOVQ 0(R2), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 16(R1), F6
+	FMOVQ 16(R2), F7
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
+	FMOVQ 32(R1), F8
+	FMOVQ 32(R2), F9
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 48(R1), F10
+	FMOVQ 48(R2), F11
+	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
+	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
+	WORD $0x6e6bdd6b // fmul v11.2d, v11.2d, v11.2d
+	WORD $0x6e60dc8c // fmul v12.2d, v4.2d, v0.2d
+	WORD $0x6e60dccd // fmul v13.2d, v6.2d, v0.2d
+	WORD $0x6e60dd0e // fmul v14.2d, v8.2d, v0.2d
+	WORD $0x6e60dd4f // fmul v15.2d, v10.2d, v0.2d
+	WORD $0x6ee5e585 // fcmgt v5.2d, v12.2d, v5.2d
+	WORD $0x6ee7e5a7 // fcmgt v7.2d, v13.2d, v7.2d
+	WORD $0x6ee9e5c9 // fcmgt v9.2d, v14.2d, v9.2d
+	WORD $0x6eebe5eb // fcmgt v11.2d, v15.2d, v11.2d
+	WORD $0x6e61e484 // fcmge v4.2d, v4.2d, v1.2d
+	WORD $0x6e61e4c6 // fcmge v6.2d, v6.2d, v1.2d
+	WORD $0x6e61e508 // fcmge v8.2d, v8.2d, v1.2d
+	WORD $0x6e61e54a // fcmge v10.2d, v10.2d, v1.2d
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
+	WORD $0x4e271cc6 // and v6.16b, v6.16b, v7.16b
+	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
+	WORD $0x6e631c44 // bsl v4.16b, v2.16b, v3.16b
+	WORD $0x6e631c46 // bsl v6.16b, v2.16b, v3.16b
+	WORD $0x6e631c48 // bsl v8.16b, v2.16b, v3.16b
+	WORD $0x6e631c4a // bsl v10.16b, v2.16b, v3.16b
+	FMOVQ F4, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F10, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 6112(R15), F0
+	FMOVQ 6128(R15), F1
+	FMOVQ 48(R15), F2
+	FMOVQ 32(R15), F3
+	B by1Test
+by1:
+	FMOVQ 0(R1), F4
+	FMOVQ 0(R2), F5
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x6e60dc86 // fmul v6.2d, v4.2d, v0.2d
+	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
+	WORD $0x6e61e484 // fcmge v4.2d, v4.2d, v1.2d
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
+	WORD $0x6e631c44 // bsl v4.16b, v2.16b, v3.16b
+	FMOVQ F4, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+80(FP)
+	RET
+
+// func logTailNEON(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int)
+TEXT ·logTailNEON(SB), $488-120
+	MOVD $constants<>(SB), R15
+	MOVD from+104(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD logKernel_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD sum_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD side_base+72(FP), R3
+	ADD R16<<3, R3
+	B by4Test
+by4:
+	FMOVQ 0(R2), F0
+	FMOVQ 688(R15), F1
+	WORD $0x4ee18402 // add v2.2d, v0.2d, v1.2d
+	FMOVQ 16(R2), F3
+	WORD $0x4ee18464 // add v4.2d, v3.2d, v1.2d
+	FMOVQ 32(R2), F5
+	WORD $0x4ee184a6 // add v6.2d, v5.2d, v1.2d
+	FMOVQ 48(R2), F7
+	WORD $0x4ee184e8 // add v8.2d, v7.2d, v1.2d
+	FMOVQ 704(R15), F9
+	WORD $0x4e291c4a // and v10.16b, v2.16b, v9.16b
+	WORD $0x4e291c8b // and v11.16b, v4.16b, v9.16b
+	WORD $0x4e291ccc // and v12.16b, v6.16b, v9.16b
+	WORD $0x4e291d0d // and v13.16b, v8.16b, v9.16b
+	FMOVQ 720(R15), F14
+	WORD $0x4eee854a // add v10.2d, v10.2d, v14.2d
+	WORD $0x4eee856b // add v11.2d, v11.2d, v14.2d
+	WORD $0x4eee858c // add v12.2d, v12.2d, v14.2d
+	WORD $0x4eee85ad // add v13.2d, v13.2d, v14.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4eefd54a // fsub v10.2d, v10.2d, v15.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4eefd58c // fsub v12.2d, v12.2d, v15.2d
+	WORD $0x4eefd5ad // fsub v13.2d, v13.2d, v15.2d
+	FMOVQ 736(R15), F16
+	WORD $0x4e70d551 // fadd v17.2d, v10.2d, v16.2d
+	WORD $0x4e70d572 // fadd v18.2d, v11.2d, v16.2d
+	WORD $0x4e70d593 // fadd v19.2d, v12.2d, v16.2d
+	WORD $0x4e70d5b4 // fadd v20.2d, v13.2d, v16.2d
+	WORD $0x6e71fd51 // fdiv v17.2d, v10.2d, v17.2d
+	WORD $0x6e72fd72 // fdiv v18.2d, v11.2d, v18.2d
+	WORD $0x6e73fd93 // fdiv v19.2d, v12.2d, v19.2d
+	WORD $0x6e74fdb4 // fdiv v20.2d, v13.2d, v20.2d
+	WORD $0x6e71de35 // fmul v21.2d, v17.2d, v17.2d
+	WORD $0x6e72de56 // fmul v22.2d, v18.2d, v18.2d
+	WORD $0x6e73de77 // fmul v23.2d, v19.2d, v19.2d
+	WORD $0x6e74de98 // fmul v24.2d, v20.2d, v20.2d
+	FMOVQ 752(R15), F25
+	FMOVQ 768(R15), F26
+	WORD $0x4e75cf3a // fmla v26.2d, v25.2d, v21.2d
+	FMOVQ 768(R15), F27
+	WORD $0x4e76cf3b // fmla v27.2d, v25.2d, v22.2d
+	FMOVQ 768(R15), F28
+	WORD $0x4e77cf3c // fmla v28.2d, v25.2d, v23.2d
+	FMOVQ 768(R15), F7
+	WORD $0x4e78cf27 // fmla v7.2d, v25.2d, v24.2d
+	FMOVQ 784(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e78ccfd // fmla v29.2d, v7.2d, v24.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e78ccfd // fmla v29.2d, v7.2d, v24.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e78ccfd // fmla v29.2d, v7.2d, v24.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e78ccfd // fmla v29.2d, v7.2d, v24.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e78ccfd // fmla v29.2d, v7.2d, v24.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 0(R15), F5
+	WORD $0x6e251d43 // eor v3.16b, v10.16b, v5.16b
+	WORD $0x6e251d60 // eor v0.16b, v11.16b, v5.16b
+	WORD $0x6e251d99 // eor v25.16b, v12.16b, v5.16b
+	WORD $0x6e251db0 // eor v16.16b, v13.16b, v5.16b
+	WORD $0x4e75cf43 // fmla v3.2d, v26.2d, v21.2d
+	WORD $0x4e76cf60 // fmla v0.2d, v27.2d, v22.2d
+	WORD $0x4e77cf99 // fmla v25.2d, v28.2d, v23.2d
+	WORD $0x4e78ccf0 // fmla v16.2d, v7.2d, v24.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
+	WORD $0x6f4c04c6 // ushr v6.2d, v6.2d, #52
+	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
+	FMOVQ 864(R15), F7
+	WORD $0x4ea71c42 // orr v2.16b, v2.16b, v7.16b
+	WORD $0x4ea71c84 // orr v4.16b, v4.16b, v7.16b
+	WORD $0x4ea71cc6 // orr v6.16b, v6.16b, v7.16b
+	WORD $0x4ea71d08 // orr v8.16b, v8.16b, v7.16b
+	FMOVQ 880(R15), F24
+	WORD $0x4ef8d442 // fsub v2.2d, v2.2d, v24.2d
+	WORD $0x4ef8d484 // fsub v4.2d, v4.2d, v24.2d
+	WORD $0x4ef8d4c6 // fsub v6.2d, v6.2d, v24.2d
+	WORD $0x4ef8d508 // fsub v8.2d, v8.2d, v24.2d
+	FMOVQ 912(R15), F28
+	WORD $0x6e7cdc57 // fmul v23.2d, v2.2d, v28.2d
+	WORD $0x6e7cdc9b // fmul v27.2d, v4.2d, v28.2d
+	WORD $0x6e7cdcd6 // fmul v22.2d, v6.2d, v28.2d
+	WORD $0x6e7cdd1a // fmul v26.2d, v8.2d, v28.2d
+	WORD $0x4e63ce37 // fmla v23.2d, v17.2d, v3.2d
+	WORD $0x4e60ce5b // fmla v27.2d, v18.2d, v0.2d
+	WORD $0x4e79ce76 // fmla v22.2d, v19.2d, v25.2d
+	WORD $0x4e70ce9a // fmla v26.2d, v20.2d, v16.2d
+	WORD $0x4e77d54a // fadd v10.2d, v10.2d, v23.2d
+	WORD $0x4e7bd56b // fadd v11.2d, v11.2d, v27.2d
+	WORD $0x4e76d58c // fadd v12.2d, v12.2d, v22.2d
+	WORD $0x4e7ad5ad // fadd v13.2d, v13.2d, v26.2d
+	FMOVQ 928(R15), F26
+	WORD $0x4e7acc4a // fmla v10.2d, v2.2d, v26.2d
+	WORD $0x4e7acc8b // fmla v11.2d, v4.2d, v26.2d
+	WORD $0x4e7acccc // fmla v12.2d, v6.2d, v26.2d
+	WORD $0x4e7acd0d // fmla v13.2d, v8.2d, v26.2d
+	FMOVQ 0(R1), F8
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	FMOVQ 16(R1), F10
+	WORD $0x4eebd54a // fsub v10.2d, v10.2d, v11.2d
+	FMOVQ 32(R1), F11
+	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
+	FMOVQ 48(R1), F12
+	WORD $0x4eedd58c // fsub v12.2d, v12.2d, v13.2d
+	FMOVQ 32(R15), F13
+	WORD $0x6eede51d // fcmgt v29.2d, v8.2d, v13.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x6e681da6 // bsl v6.16b, v13.16b, v8.16b
+	WORD $0x6eede55d // fcmgt v29.2d, v10.2d, v13.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	WORD $0x6e6a1da4 // bsl v4.16b, v13.16b, v10.16b
+	WORD $0x6eede57d // fcmgt v29.2d, v11.2d, v13.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	WORD $0x6e6b1da2 // bsl v2.16b, v13.16b, v11.16b
+	WORD $0x6eede59d // fcmgt v29.2d, v12.2d, v13.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	WORD $0x6e6c1db6 // bsl v22.16b, v13.16b, v12.16b
+	FMOVQ 208(R15), F27
+	FMOVQ 224(R15), F23
+	WORD $0x4e7bccd7 // fmla v23.2d, v6.2d, v27.2d
+	FMOVQ 224(R15), F20
+	WORD $0x4e7bcc94 // fmla v20.2d, v4.2d, v27.2d
+	FMOVQ 224(R15), F16
+	WORD $0x4e7bcc50 // fmla v16.2d, v2.2d, v27.2d
+	FMOVQ 224(R15), F19
+	WORD $0x4e7bced3 // fmla v19.2d, v22.2d, v27.2d
+	FMOVQ 224(R15), F25
+	WORD $0x4ef9d6f7 // fsub v23.2d, v23.2d, v25.2d
+	WORD $0x4ef9d694 // fsub v20.2d, v20.2d, v25.2d
+	WORD $0x4ef9d610 // fsub v16.2d, v16.2d, v25.2d
+	WORD $0x4ef9d673 // fsub v19.2d, v19.2d, v25.2d
+	FMOVQ 240(R15), F18
+	WORD $0x4ef2cee6 // fmls v6.2d, v23.2d, v18.2d
+	WORD $0x4ef2ce84 // fmls v4.2d, v20.2d, v18.2d
+	WORD $0x4ef2ce02 // fmls v2.2d, v16.2d, v18.2d
+	WORD $0x4ef2ce76 // fmls v22.2d, v19.2d, v18.2d
+	FMOVQ 480(R15), F0
+	FMOVQ 496(R15), F17
+	WORD $0x4e66cc11 // fmla v17.2d, v0.2d, v6.2d
+	FMOVQ 496(R15), F3
+	WORD $0x4e64cc03 // fmla v3.2d, v0.2d, v4.2d
+	FMOVQ 496(R15), F21
+	WORD $0x4e62cc15 // fmla v21.2d, v0.2d, v2.2d
+	FMOVQ 496(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 512(R15), F29
+	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 512(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 512(R15), F29
+	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 512(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 528(R15), F29
+	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 528(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 528(R15), F29
+	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 528(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 544(R15), F29
+	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 544(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 544(R15), F29
+	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 544(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 560(R15), F29
+	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 560(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 560(R15), F29
+	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 560(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 576(R15), F29
+	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 576(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 576(R15), F29
+	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 576(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 592(R15), F29
+	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 592(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 592(R15), F29
+	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 592(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 608(R15), F29
+	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 608(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 608(R15), F29
+	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 608(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	WORD $0x6e66dcd2 // fmul v18.2d, v6.2d, v6.2d
+	WORD $0x6e64dc99 // fmul v25.2d, v4.2d, v4.2d
+	WORD $0x6e62dc5b // fmul v27.2d, v2.2d, v2.2d
+	FMOVQ F12, 16(RSP)
+	WORD $0x6e76decc // fmul v12.2d, v22.2d, v22.2d
+	WORD $0x6e71de52 // fmul v18.2d, v18.2d, v17.2d
+	WORD $0x6e63df39 // fmul v25.2d, v25.2d, v3.2d
+	WORD $0x6e75df7b // fmul v27.2d, v27.2d, v21.2d
+	WORD $0x6e60dd8c // fmul v12.2d, v12.2d, v0.2d
+	WORD $0x4e72d4c0 // fadd v0.2d, v6.2d, v18.2d
+	WORD $0x4e79d495 // fadd v21.2d, v4.2d, v25.2d
+	WORD $0x4e7bd443 // fadd v3.2d, v2.2d, v27.2d
+	WORD $0x4e6cd6d1 // fadd v17.2d, v22.2d, v12.2d
+	FMOVQ F11, 32(RSP)
+	FMOVQ 624(R15), F11
+	FMOVQ F10, 48(RSP)
+	WORD $0x6e6bdeea // fmul v10.2d, v23.2d, v11.2d
+	FMOVQ F8, 64(RSP)
+	WORD $0x6e6bde88 // fmul v8.2d, v20.2d, v11.2d
+	WORD $0x6e6bde0d // fmul v13.2d, v16.2d, v11.2d
+	WORD $0x6e6bde6b // fmul v11.2d, v19.2d, v11.2d
+	WORD $0x4eaa1d5d // orr v29.16b, v10.16b, v10.16b
+	WORD $0x4e60cd5d // fmla v29.2d, v10.2d, v0.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	WORD $0x4ea81d0a // orr v10.16b, v8.16b, v8.16b
+	WORD $0x4e75cd0a // fmla v10.2d, v8.2d, v21.2d
+	WORD $0x4ead1da8 // orr v8.16b, v13.16b, v13.16b
+	WORD $0x4e63cda8 // fmla v8.2d, v13.2d, v3.2d
+	WORD $0x4eab1d6d // orr v13.16b, v11.16b, v11.16b
+	WORD $0x4e71cd6d // fmla v13.2d, v11.2d, v17.2d
+	WORD $0x4e60d652 // fadd v18.2d, v18.2d, v0.2d
+	WORD $0x4e6ad739 // fadd v25.2d, v25.2d, v10.2d
+	WORD $0x4e68d77b // fadd v27.2d, v27.2d, v8.2d
+	WORD $0x4e6dd58c // fadd v12.2d, v12.2d, v13.2d
+	FMOVQ 448(R15), F13
+	WORD $0x4e6dd6f7 // fadd v23.2d, v23.2d, v13.2d
+	WORD $0x4e6dd694 // fadd v20.2d, v20.2d, v13.2d
+	WORD $0x4e6dd610 // fadd v16.2d, v16.2d, v13.2d
+	WORD $0x4e6dd673 // fadd v19.2d, v19.2d, v13.2d
+	WORD $0x4f7456f7 // shl v23.2d, v23.2d, #52
+	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
+	WORD $0x6e251ef7 // eor v23.16b, v23.16b, v5.16b
+	WORD $0x6e251e94 // eor v20.16b, v20.16b, v5.16b
+	WORD $0x6e251e10 // eor v16.16b, v16.16b, v5.16b
+	WORD $0x6e251e73 // eor v19.16b, v19.16b, v5.16b
+	WORD $0x6e72def2 // fmul v18.2d, v23.2d, v18.2d
+	WORD $0x6e79de99 // fmul v25.2d, v20.2d, v25.2d
+	WORD $0x6e7bde1b // fmul v27.2d, v16.2d, v27.2d
+	WORD $0x6e6cde6c // fmul v12.2d, v19.2d, v12.2d
+	WORD $0x4e77d5e8 // fadd v8.2d, v15.2d, v23.2d
+	WORD $0x4e74d5ea // fadd v10.2d, v15.2d, v20.2d
+	WORD $0x4e70d5e0 // fadd v0.2d, v15.2d, v16.2d
+	WORD $0x4e73d5eb // fadd v11.2d, v15.2d, v19.2d
+	WORD $0x6e66dee6 // fmul v6.2d, v23.2d, v6.2d
+	WORD $0x6e64de84 // fmul v4.2d, v20.2d, v4.2d
+	WORD $0x6e62de02 // fmul v2.2d, v16.2d, v2.2d
+	WORD $0x6e76de76 // fmul v22.2d, v19.2d, v22.2d
+	WORD $0x4e66d511 // fadd v17.2d, v8.2d, v6.2d
+	WORD $0x4e64d543 // fadd v3.2d, v10.2d, v4.2d
+	WORD $0x4e62d415 // fadd v21.2d, v0.2d, v2.2d
+	WORD $0x4e76d56d // fadd v13.2d, v11.2d, v22.2d
+	WORD $0x4e72d63a // fadd v26.2d, v17.2d, v18.2d
+	FMOVQ F19, 80(RSP)
+	WORD $0x4e79d473 // fadd v19.2d, v3.2d, v25.2d
+	FMOVQ F16, 96(RSP)
+	WORD $0x4e7bd6b0 // fadd v16.2d, v21.2d, v27.2d
+	FMOVQ F20, 112(RSP)
+	WORD $0x4e6cd5b4 // fadd v20.2d, v13.2d, v12.2d
+	FMOVQ F23, 128(RSP)
+	FMOVQ 656(R15), F23
+	FMOVQ F22, 144(RSP)
+	WORD $0x6efae6f6 // fcmgt v22.2d, v23.2d, v26.2d
+	FMOVQ F2, 160(RSP)
+	WORD $0x6ef3e6e2 // fcmgt v2.2d, v23.2d, v19.2d
+	FMOVQ F4, 176(RSP)
+	WORD $0x6ef0e6e4 // fcmgt v4.2d, v23.2d, v16.2d
+	WORD $0x6ef4e6f7 // fcmgt v23.2d, v23.2d, v20.2d
+	FMOVQ F6, 192(RSP)
+	FMOVQ 672(R15), F6
+	FMOVQ F11, 208(RSP)
+	WORD $0x6e66df4b // fmul v11.2d, v26.2d, v6.2d
+	FMOVQ F0, 224(RSP)
+	WORD $0x6e66de60 // fmul v0.2d, v19.2d, v6.2d
+	FMOVQ F10, 240(RSP)
+	WORD $0x6e66de0a // fmul v10.2d, v16.2d, v6.2d
+	WORD $0x6e66de86 // fmul v6.2d, v20.2d, v6.2d
+	WORD $0x6ef61f4b // bif v11.16b, v26.16b, v22.16b
+	WORD $0x6ee21e60 // bif v0.16b, v19.16b, v2.16b
+	WORD $0x6ee41e0a // bif v10.16b, v16.16b, v4.16b
+	WORD $0x6ef71e86 // bif v6.16b, v20.16b, v23.16b
+	WORD $0x4ee1856b // add v11.2d, v11.2d, v1.2d
+	WORD $0x4ee18400 // add v0.2d, v0.2d, v1.2d
+	WORD $0x4ee1854a // add v10.2d, v10.2d, v1.2d
+	WORD $0x4ee184c6 // add v6.2d, v6.2d, v1.2d
+	WORD $0x4e291d61 // and v1.16b, v11.16b, v9.16b
+	FMOVQ F8, 256(RSP)
+	WORD $0x4e291c08 // and v8.16b, v0.16b, v9.16b
+	FMOVQ F12, 272(RSP)
+	WORD $0x4e291d4c // and v12.16b, v10.16b, v9.16b
+	WORD $0x4e291cc9 // and v9.16b, v6.16b, v9.16b
+	WORD $0x4eee8421 // add v1.2d, v1.2d, v14.2d
+	WORD $0x4eee8508 // add v8.2d, v8.2d, v14.2d
+	WORD $0x4eee858c // add v12.2d, v12.2d, v14.2d
+	WORD $0x4eee8529 // add v9.2d, v9.2d, v14.2d
+	WORD $0x4eefd421 // fsub v1.2d, v1.2d, v15.2d
+	WORD $0x4eefd508 // fsub v8.2d, v8.2d, v15.2d
+	WORD $0x4eefd58c // fsub v12.2d, v12.2d, v15.2d
+	WORD $0x4eefd529 // fsub v9.2d, v9.2d, v15.2d
+	FMOVQ 736(R15), F14
+	WORD $0x4e6ed42f // fadd v15.2d, v1.2d, v14.2d
+	FMOVQ F27, 288(RSP)
+	WORD $0x4e6ed51b // fadd v27.2d, v8.2d, v14.2d
+	FMOVQ F25, 304(RSP)
+	WORD $0x4e6ed599 // fadd v25.2d, v12.2d, v14.2d
+	WORD $0x4e6ed52e // fadd v14.2d, v9.2d, v14.2d
+	WORD $0x6e6ffc2f // fdiv v15.2d, v1.2d, v15.2d
+	WORD $0x6e7bfd1b // fdiv v27.2d, v8.2d, v27.2d
+	WORD $0x6e79fd99 // fdiv v25.2d, v12.2d, v25.2d
+	WORD $0x6e6efd2e // fdiv v14.2d, v9.2d, v14.2d
+	FMOVQ F15, 320(RSP)
+	WORD $0x6e6fddef // fmul v15.2d, v15.2d, v15.2d
+	FMOVQ F27, 336(RSP)
+	WORD $0x6e7bdf7b // fmul v27.2d, v27.2d, v27.2d
+	FMOVQ F25, 352(RSP)
+	WORD $0x6e79df39 // fmul v25.2d, v25.2d, v25.2d
+	FMOVQ F14, 368(RSP)
+	WORD $0x6e6eddce // fmul v14.2d, v14.2d, v14.2d
+	FMOVQ F18, 384(RSP)
+	FMOVQ 752(R15), F18
+	FMOVQ F13, 400(RSP)
+	FMOVQ 768(R15), F13
+	WORD $0x4e6fce4d // fmla v13.2d, v18.2d, v15.2d
+	FMOVQ F20, 416(RSP)
+	FMOVQ 768(R15), F20
+	WORD $0x4e7bce54 // fmla v20.2d, v18.2d, v27.2d
+	FMOVQ F21, 432(RSP)
+	FMOVQ 768(R15), F21
+	WORD $0x4e79ce55 // fmla v21.2d, v18.2d, v25.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e6ece5d // fmla v29.2d, v18.2d, v14.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e6fcdbd // fmla v29.2d, v13.2d, v15.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e7bce9d // fmla v29.2d, v20.2d, v27.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e79cebd // fmla v29.2d, v21.2d, v25.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e6ece5d // fmla v29.2d, v18.2d, v14.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e6fcdbd // fmla v29.2d, v13.2d, v15.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e7bce9d // fmla v29.2d, v20.2d, v27.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e79cebd // fmla v29.2d, v21.2d, v25.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e6ece5d // fmla v29.2d, v18.2d, v14.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e6fcdbd // fmla v29.2d, v13.2d, v15.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e7bce9d // fmla v29.2d, v20.2d, v27.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e79cebd // fmla v29.2d, v21.2d, v25.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e6ece5d // fmla v29.2d, v18.2d, v14.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6fcdbd // fmla v29.2d, v13.2d, v15.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e7bce9d // fmla v29.2d, v20.2d, v27.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e79cebd // fmla v29.2d, v21.2d, v25.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6ece5d // fmla v29.2d, v18.2d, v14.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6fcdbd // fmla v29.2d, v13.2d, v15.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e7bce9d // fmla v29.2d, v20.2d, v27.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e79cebd // fmla v29.2d, v21.2d, v25.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6ece5d // fmla v29.2d, v18.2d, v14.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ F1, 448(RSP)
+	WORD $0x6e251c21 // eor v1.16b, v1.16b, v5.16b
+	FMOVQ F8, 464(RSP)
+	WORD $0x6e251d08 // eor v8.16b, v8.16b, v5.16b
+	FMOVQ F12, 480(RSP)
+	WORD $0x6e251d8c // eor v12.16b, v12.16b, v5.16b
+	WORD $0x6e251d25 // eor v5.16b, v9.16b, v5.16b
+	WORD $0x4e6fcda1 // fmla v1.2d, v13.2d, v15.2d
+	WORD $0x4e7bce88 // fmla v8.2d, v20.2d, v27.2d
+	WORD $0x4e79ceac // fmla v12.2d, v21.2d, v25.2d
+	WORD $0x4e6ece45 // fmla v5.2d, v18.2d, v14.2d
+	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
+	WORD $0x6f4c0400 // ushr v0.2d, v0.2d, #52
+	WORD $0x6f4c054a // ushr v10.2d, v10.2d, #52
+	WORD $0x6f4c04c6 // ushr v6.2d, v6.2d, #52
+	WORD $0x4ea71d6b // orr v11.16b, v11.16b, v7.16b
+	WORD $0x4ea71c00 // orr v0.16b, v0.16b, v7.16b
+	WORD $0x4ea71d4a // orr v10.16b, v10.16b, v7.16b
+	WORD $0x4ea71cc6 // orr v6.16b, v6.16b, v7.16b
+	WORD $0x4ef8d56b // fsub v11.2d, v11.2d, v24.2d
+	WORD $0x4ef8d400 // fsub v0.2d, v0.2d, v24.2d
+	WORD $0x4ef8d54a // fsub v10.2d, v10.2d, v24.2d
+	WORD $0x4ef8d4c6 // fsub v6.2d, v6.2d, v24.2d
+	FMOVQ 896(R15), F24
+	WORD $0x4e381ed6 // and v22.16b, v22.16b, v24.16b
+	WORD $0x4e381c42 // and v2.16b, v2.16b, v24.16b
+	WORD $0x4e381c84 // and v4.16b, v4.16b, v24.16b
+	WORD $0x4e381ef7 // and v23.16b, v23.16b, v24.16b
+	WORD $0x4ef6d56b // fsub v11.2d, v11.2d, v22.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee4d54a // fsub v10.2d, v10.2d, v4.2d
+	WORD $0x4ef7d4c6 // fsub v6.2d, v6.2d, v23.2d
+	WORD $0x6e7cdd77 // fmul v23.2d, v11.2d, v28.2d
+	WORD $0x6e7cdc04 // fmul v4.2d, v0.2d, v28.2d
+	WORD $0x6e7cdd42 // fmul v2.2d, v10.2d, v28.2d
+	WORD $0x6e7cdcdc // fmul v28.2d, v6.2d, v28.2d
+	WORD $0x4efad636 // fsub v22.2d, v17.2d, v26.2d
+	WORD $0x4ef3d478 // fsub v24.2d, v3.2d, v19.2d
+	FMOVQ 432(RSP), F7
+	WORD $0x4ef0d4f2 // fsub v18.2d, v7.2d, v16.2d
+	FMOVQ 400(RSP), F14
+	FMOVQ 416(RSP), F21
+	WORD $0x4ef5d5d9 // fsub v25.2d, v14.2d, v21.2d
+	FMOVQ 384(RSP), F20
+	WORD $0x4e74d6d6 // fadd v22.2d, v22.2d, v20.2d
+	FMOVQ 304(RSP), F20
+	WORD $0x4e74d718 // fadd v24.2d, v24.2d, v20.2d
+	FMOVQ 288(RSP), F20
+	WORD $0x4e74d652 // fadd v18.2d, v18.2d, v20.2d
+	FMOVQ 272(RSP), F20
+	WORD $0x4e74d739 // fadd v25.2d, v25.2d, v20.2d
+	FMOVQ 256(RSP), F20
+	WORD $0x4ef1d691 // fsub v17.2d, v20.2d, v17.2d
+	FMOVQ 240(RSP), F27
+	WORD $0x4ee3d763 // fsub v3.2d, v27.2d, v3.2d
+	FMOVQ 224(RSP), F13
+	WORD $0x4ee7d5a7 // fsub v7.2d, v13.2d, v7.2d
+	FMOVQ 208(RSP), F15
+	WORD $0x4eeed5ee // fsub v14.2d, v15.2d, v14.2d
+	FMOVQ F6, 400(RSP)
+	FMOVQ 192(RSP), F6
+	WORD $0x4e66d631 // fadd v17.2d, v17.2d, v6.2d
+	FMOVQ 176(RSP), F6
+	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
+	FMOVQ 160(RSP), F6
+	WORD $0x4e66d4e7 // fadd v7.2d, v7.2d, v6.2d
+	FMOVQ 144(RSP), F6
+	WORD $0x4e66d5ce // fadd v14.2d, v14.2d, v6.2d
+	WORD $0x4e76d631 // fadd v17.2d, v17.2d, v22.2d
+	WORD $0x4e78d463 // fadd v3.2d, v3.2d, v24.2d
+	WORD $0x4e72d4e7 // fadd v7.2d, v7.2d, v18.2d
+	WORD $0x4e79d5ce // fadd v14.2d, v14.2d, v25.2d
+	FMOVQ 48(R15), F25
+	WORD $0x4ef4d734 // fsub v20.2d, v25.2d, v20.2d
+	WORD $0x4efbd73b // fsub v27.2d, v25.2d, v27.2d
+	WORD $0x4eedd72d // fsub v13.2d, v25.2d, v13.2d
+	WORD $0x4eefd739 // fsub v25.2d, v25.2d, v15.2d
+	FMOVQ 128(RSP), F15
+	WORD $0x4e6fd694 // fadd v20.2d, v20.2d, v15.2d
+	FMOVQ 112(RSP), F15
+	WORD $0x4e6fd77b // fadd v27.2d, v27.2d, v15.2d
+	FMOVQ 96(RSP), F15
+	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
+	FMOVQ 80(RSP), F15
+	WORD $0x4e6fd739 // fadd v25.2d, v25.2d, v15.2d
+	WORD $0x4e71d694 // fadd v20.2d, v20.2d, v17.2d
+	WORD $0x4e63d77b // fadd v27.2d, v27.2d, v3.2d
+	WORD $0x4e67d5ad // fadd v13.2d, v13.2d, v7.2d
+	WORD $0x4e6ed739 // fadd v25.2d, v25.2d, v14.2d
+	WORD $0x6e7afe94 // fdiv v20.2d, v20.2d, v26.2d
+	WORD $0x6e73ff7b // fdiv v27.2d, v27.2d, v19.2d
+	WORD $0x6e70fdad // fdiv v13.2d, v13.2d, v16.2d
+	WORD $0x6e75ff39 // fdiv v25.2d, v25.2d, v21.2d
+	WORD $0x4e74d6f7 // fadd v23.2d, v23.2d, v20.2d
+	WORD $0x4e7bd484 // fadd v4.2d, v4.2d, v27.2d
+	WORD $0x4e6dd442 // fadd v2.2d, v2.2d, v13.2d
+	WORD $0x4e79d79c // fadd v28.2d, v28.2d, v25.2d
+	FMOVQ 320(RSP), F25
+	WORD $0x4e61cf37 // fmla v23.2d, v25.2d, v1.2d
+	FMOVQ 336(RSP), F25
+	WORD $0x4e68cf24 // fmla v4.2d, v25.2d, v8.2d
+	FMOVQ 352(RSP), F25
+	WORD $0x4e6ccf22 // fmla v2.2d, v25.2d, v12.2d
+	FMOVQ 368(RSP), F25
+	WORD $0x4e65cf3c // fmla v28.2d, v25.2d, v5.2d
+	FMOVQ 448(RSP), F25
+	WORD $0x4e77d739 // fadd v25.2d, v25.2d, v23.2d
+	FMOVQ 464(RSP), F23
+	WORD $0x4e64d6f7 // fadd v23.2d, v23.2d, v4.2d
+	FMOVQ 480(RSP), F4
+	WORD $0x4e62d484 // fadd v4.2d, v4.2d, v2.2d
+	WORD $0x4e7cd529 // fadd v9.2d, v9.2d, v28.2d
+	FMOVQ 928(R15), F28
+	WORD $0x4e7ccd79 // fmla v25.2d, v11.2d, v28.2d
+	WORD $0x4e7ccc17 // fmla v23.2d, v0.2d, v28.2d
+	WORD $0x4e7ccd44 // fmla v4.2d, v10.2d, v28.2d
+	FMOVQ 400(RSP), F10
+	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
+	FMOVQ 944(R15), F10
+	WORD $0x6efae55c // fcmgt v28.2d, v10.2d, v26.2d
+	WORD $0x6ef3e540 // fcmgt v0.2d, v10.2d, v19.2d
+	WORD $0x6ef0e54b // fcmgt v11.2d, v10.2d, v16.2d
+	WORD $0x6ef5e54a // fcmgt v10.2d, v10.2d, v21.2d
+	WORD $0x6e7a1f3c // bsl v28.16b, v25.16b, v26.16b
+	WORD $0x6e731ee0 // bsl v0.16b, v23.16b, v19.16b
+	WORD $0x6e701c8b // bsl v11.16b, v4.16b, v16.16b
+	WORD $0x6e751d2a // bsl v10.16b, v9.16b, v21.16b
+	FMOVQ 32(R15), F9
+	WORD $0x4e69e744 // fcmeq v4.2d, v26.2d, v9.2d
+	WORD $0x4e69e677 // fcmeq v23.2d, v19.2d, v9.2d
+	WORD $0x4e69e619 // fcmeq v25.2d, v16.2d, v9.2d
+	WORD $0x4e69e6a2 // fcmeq v2.2d, v21.2d, v9.2d
+	FMOVQ 96(R15), F5
+	FMOVQ 64(R15), F12
+	WORD $0x6e6c1ca4 // bsl v4.16b, v5.16b, v12.16b
+	WORD $0x6e6c1cb7 // bsl v23.16b, v5.16b, v12.16b
+	WORD $0x6e6c1cb9 // bsl v25.16b, v5.16b, v12.16b
+	WORD $0x6e6c1ca2 // bsl v2.16b, v5.16b, v12.16b
+	WORD $0x6ee9e75a // fcmgt v26.2d, v26.2d, v9.2d
+	WORD $0x6ee9e673 // fcmgt v19.2d, v19.2d, v9.2d
+	WORD $0x6ee9e610 // fcmgt v16.2d, v16.2d, v9.2d
+	WORD $0x6ee9e6b5 // fcmgt v21.2d, v21.2d, v9.2d
+	WORD $0x6e641f9a // bsl v26.16b, v28.16b, v4.16b
+	WORD $0x6e771c13 // bsl v19.16b, v0.16b, v23.16b
+	WORD $0x6e791d70 // bsl v16.16b, v11.16b, v25.16b
+	WORD $0x6e621d55 // bsl v21.16b, v10.16b, v2.16b
+	FMOVQ 176(R15), F10
+	FMOVQ 64(RSP), F2
+	WORD $0x4e62f54b // fmax v11.2d, v10.2d, v2.2d
+	FMOVQ 48(RSP), F25
+	WORD $0x4e79f540 // fmax v0.2d, v10.2d, v25.2d
+	FMOVQ 32(RSP), F23
+	WORD $0x4e77f55c // fmax v28.2d, v10.2d, v23.2d
+	FMOVQ 16(RSP), F4
+	WORD $0x4e64f54a // fmax v10.2d, v10.2d, v4.2d
+	FMOVQ 192(R15), F5
+	WORD $0x4eebf4ab // fmin v11.2d, v5.2d, v11.2d
+	WORD $0x4ee0f4a0 // fmin v0.2d, v5.2d, v0.2d
+	WORD $0x4efcf4bc // fmin v28.2d, v5.2d, v28.2d
+	WORD $0x4eeaf4a5 // fmin v5.2d, v5.2d, v10.2d
+	FMOVQ 208(R15), F10
+	FMOVQ 224(R15), F8
+	WORD $0x4e6acd68 // fmla v8.2d, v11.2d, v10.2d
+	FMOVQ 224(R15), F1
+	WORD $0x4e6acc01 // fmla v1.2d, v0.2d, v10.2d
+	FMOVQ 224(R15), F13
+	WORD $0x4e6acf8d // fmla v13.2d, v28.2d, v10.2d
+	FMOVQ 224(R15), F27
+	WORD $0x4e6accbb // fmla v27.2d, v5.2d, v10.2d
+	FMOVQ 224(R15), F10
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4eead421 // fsub v1.2d, v1.2d, v10.2d
+	WORD $0x4eead5ad // fsub v13.2d, v13.2d, v10.2d
+	WORD $0x4eead77b // fsub v27.2d, v27.2d, v10.2d
+	FMOVQ 240(R15), F10
+	WORD $0x4eeacd0b // fmls v11.2d, v8.2d, v10.2d
+	WORD $0x4eeacc20 // fmls v0.2d, v1.2d, v10.2d
+	WORD $0x4eeacdbc // fmls v28.2d, v13.2d, v10.2d
+	WORD $0x4eeacf65 // fmls v5.2d, v27.2d, v10.2d
+	FMOVQ 256(R15), F10
+	WORD $0x4eeacd0b // fmls v11.2d, v8.2d, v10.2d
+	WORD $0x4eeacc20 // fmls v0.2d, v1.2d, v10.2d
+	WORD $0x4eeacdbc // fmls v28.2d, v13.2d, v10.2d
+	WORD $0x4eeacf65 // fmls v5.2d, v27.2d, v10.2d
+	FMOVQ 272(R15), F10
+	FMOVQ 288(R15), F20
+	WORD $0x4e6bcd54 // fmla v20.2d, v10.2d, v11.2d
+	FMOVQ 288(R15), F14
+	WORD $0x4e60cd4e // fmla v14.2d, v10.2d, v0.2d
+	FMOVQ 288(R15), F7
+	WORD $0x4e7ccd47 // fmla v7.2d, v10.2d, v28.2d
+	FMOVQ 288(R15), F3
+	WORD $0x4e65cd43 // fmla v3.2d, v10.2d, v5.2d
+	FMOVQ 304(R15), F10
+	WORD $0x4e6bce8a // fmla v10.2d, v20.2d, v11.2d
+	FMOVQ 304(R15), F20
+	WORD $0x4e60cdd4 // fmla v20.2d, v14.2d, v0.2d
+	FMOVQ 304(R15), F14
+	WORD $0x4e7cccee // fmla v14.2d, v7.2d, v28.2d
+	FMOVQ 304(R15), F7
+	WORD $0x4e65cc67 // fmla v7.2d, v3.2d, v5.2d
+	FMOVQ 320(R15), F3
+	WORD $0x4e6bcd43 // fmla v3.2d, v10.2d, v11.2d
+	FMOVQ 320(R15), F10
+	WORD $0x4e60ce8a // fmla v10.2d, v20.2d, v0.2d
+	FMOVQ 320(R15), F20
+	WORD $0x4e7ccdd4 // fmla v20.2d, v14.2d, v28.2d
+	FMOVQ 320(R15), F14
+	WORD $0x4e65ccee // fmla v14.2d, v7.2d, v5.2d
+	FMOVQ 336(R15), F7
+	WORD $0x4e6bcc67 // fmla v7.2d, v3.2d, v11.2d
+	FMOVQ 336(R15), F3
+	WORD $0x4e60cd43 // fmla v3.2d, v10.2d, v0.2d
+	FMOVQ 336(R15), F10
+	WORD $0x4e7cce8a // fmla v10.2d, v20.2d, v28.2d
+	FMOVQ 336(R15), F20
+	WORD $0x4e65cdd4 // fmla v20.2d, v14.2d, v5.2d
+	FMOVQ 352(R15), F14
+	WORD $0x4e6bccee // fmla v14.2d, v7.2d, v11.2d
+	FMOVQ 352(R15), F7
+	WORD $0x4e60cc67 // fmla v7.2d, v3.2d, v0.2d
+	FMOVQ 352(R15), F3
+	WORD $0x4e7ccd43 // fmla v3.2d, v10.2d, v28.2d
+	FMOVQ 352(R15), F10
+	WORD $0x4e65ce8a // fmla v10.2d, v20.2d, v5.2d
+	FMOVQ 368(R15), F20
+	WORD $0x4e6bcdd4 // fmla v20.2d, v14.2d, v11.2d
+	FMOVQ 368(R15), F14
+	WORD $0x4e60ccee // fmla v14.2d, v7.2d, v0.2d
+	FMOVQ 368(R15), F7
+	WORD $0x4e7ccc67 // fmla v7.2d, v3.2d, v28.2d
+	FMOVQ 368(R15), F3
+	WORD $0x4e65cd43 // fmla v3.2d, v10.2d, v5.2d
+	FMOVQ 384(R15), F10
+	WORD $0x4e6bce8a // fmla v10.2d, v20.2d, v11.2d
+	FMOVQ 384(R15), F20
+	WORD $0x4e60cdd4 // fmla v20.2d, v14.2d, v0.2d
+	FMOVQ 384(R15), F14
+	WORD $0x4e7cccee // fmla v14.2d, v7.2d, v28.2d
+	FMOVQ 384(R15), F7
+	WORD $0x4e65cc67 // fmla v7.2d, v3.2d, v5.2d
+	FMOVQ 400(R15), F3
+	WORD $0x4e6bcd43 // fmla v3.2d, v10.2d, v11.2d
+	FMOVQ 400(R15), F10
+	WORD $0x4e60ce8a // fmla v10.2d, v20.2d, v0.2d
+	FMOVQ 400(R15), F20
+	WORD $0x4e7ccdd4 // fmla v20.2d, v14.2d, v28.2d
+	FMOVQ 400(R15), F14
+	WORD $0x4e65ccee // fmla v14.2d, v7.2d, v5.2d
+	FMOVQ 416(R15), F7
+	WORD $0x4e6bcc67 // fmla v7.2d, v3.2d, v11.2d
+	FMOVQ 416(R15), F3
+	WORD $0x4e60cd43 // fmla v3.2d, v10.2d, v0.2d
+	FMOVQ 416(R15), F10
+	WORD $0x4e7cce8a // fmla v10.2d, v20.2d, v28.2d
+	FMOVQ 416(R15), F20
+	WORD $0x4e65cdd4 // fmla v20.2d, v14.2d, v5.2d
+	FMOVQ 432(R15), F14
+	WORD $0x4e6bccee // fmla v14.2d, v7.2d, v11.2d
+	FMOVQ 432(R15), F7
+	WORD $0x4e60cc67 // fmla v7.2d, v3.2d, v0.2d
+	FMOVQ 432(R15), F3
+	WORD $0x4e7ccd43 // fmla v3.2d, v10.2d, v28.2d
+	FMOVQ 432(R15), F10
+	WORD $0x4e65ce8a // fmla v10.2d, v20.2d, v5.2d
+	FMOVQ 48(R15), F20
+	WORD $0x4e6bcdd4 // fmla v20.2d, v14.2d, v11.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4e60ccee // fmla v14.2d, v7.2d, v0.2d
+	FMOVQ 48(R15), F7
+	WORD $0x4e7ccc67 // fmla v7.2d, v3.2d, v28.2d
+	FMOVQ 48(R15), F3
+	WORD $0x4e65cd43 // fmla v3.2d, v10.2d, v5.2d
+	FMOVQ 48(R15), F10
+	WORD $0x4e6bce8a // fmla v10.2d, v20.2d, v11.2d
+	FMOVQ 48(R15), F20
+	WORD $0x4e60cdd4 // fmla v20.2d, v14.2d, v0.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4e7cccee // fmla v14.2d, v7.2d, v28.2d
+	FMOVQ 48(R15), F7
+	WORD $0x4e65cc67 // fmla v7.2d, v3.2d, v5.2d
+	FMOVQ 432(R15), F3
+	WORD $0x6e63dd05 // fmul v5.2d, v8.2d, v3.2d
+	WORD $0x6e63dc3c // fmul v28.2d, v1.2d, v3.2d
+	WORD $0x6e63dda0 // fmul v0.2d, v13.2d, v3.2d
+	WORD $0x6e63df63 // fmul v3.2d, v27.2d, v3.2d
+	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
+	WORD $0x4e619b9c // frintm v28.2d, v28.2d
+	WORD $0x4e619800 // frintm v0.2d, v0.2d
+	WORD $0x4e619863 // frintm v3.2d, v3.2d
+	FMOVQ 448(R15), F11
+	WORD $0x4e6bd4b1 // fadd v17.2d, v5.2d, v11.2d
+	WORD $0x4e6bd78f // fadd v15.2d, v28.2d, v11.2d
+	WORD $0x4e6bd412 // fadd v18.2d, v0.2d, v11.2d
+	WORD $0x4e6bd478 // fadd v24.2d, v3.2d, v11.2d
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
+	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
+	WORD $0x4f745718 // shl v24.2d, v24.2d, #52
+	WORD $0x6e71dd4a // fmul v10.2d, v10.2d, v17.2d
+	WORD $0x6e6fde94 // fmul v20.2d, v20.2d, v15.2d
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e78dce7 // fmul v7.2d, v7.2d, v24.2d
+	WORD $0x4ee5d508 // fsub v8.2d, v8.2d, v5.2d
+	WORD $0x4efcd421 // fsub v1.2d, v1.2d, v28.2d
+	WORD $0x4ee0d5ad // fsub v13.2d, v13.2d, v0.2d
+	WORD $0x4ee3d77b // fsub v27.2d, v27.2d, v3.2d
+	WORD $0x4e6bd508 // fadd v8.2d, v8.2d, v11.2d
+	WORD $0x4e6bd421 // fadd v1.2d, v1.2d, v11.2d
+	WORD $0x4e6bd5ad // fadd v13.2d, v13.2d, v11.2d
+	WORD $0x4e6bd77b // fadd v27.2d, v27.2d, v11.2d
+	WORD $0x4f745508 // shl v8.2d, v8.2d, #52
+	WORD $0x4f745421 // shl v1.2d, v1.2d, #52
+	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
+	WORD $0x4f74577b // shl v27.2d, v27.2d, #52
+	WORD $0x6e68dd4a // fmul v10.2d, v10.2d, v8.2d
+	WORD $0x6e61de94 // fmul v20.2d, v20.2d, v1.2d
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	WORD $0x6e7bdce7 // fmul v7.2d, v7.2d, v27.2d
+	FMOVQ 0(R15), F27
+	WORD $0x6e3b1d4a // eor v10.16b, v10.16b, v27.16b
+	WORD $0x6e3b1e94 // eor v20.16b, v20.16b, v27.16b
+	WORD $0x6e3b1dce // eor v14.16b, v14.16b, v27.16b
+	WORD $0x6e3b1ce7 // eor v7.16b, v7.16b, v27.16b
+	FMOVQ 1376(R15), F27
+	WORD $0x6ee2e76d // fcmgt v13.2d, v27.2d, v2.2d
+	WORD $0x6ef9e761 // fcmgt v1.2d, v27.2d, v25.2d
+	WORD $0x6ef7e768 // fcmgt v8.2d, v27.2d, v23.2d
+	WORD $0x6ee4e77b // fcmgt v27.2d, v27.2d, v4.2d
+	WORD $0x6e7a1d4d // bsl v13.16b, v10.16b, v26.16b
+	WORD $0x6e731e81 // bsl v1.16b, v20.16b, v19.16b
+	WORD $0x6e701dc8 // bsl v8.16b, v14.16b, v16.16b
+	WORD $0x6e751cfb // bsl v27.16b, v7.16b, v21.16b
+	FMOVQ 0(R3), F7
+	MOVD $wanted+96(FP), R19
+	VLD1R (R19), [V21.D2]
+	WORD $0x4e75e4e7 // fcmeq v7.2d, v7.2d, v21.2d
+	FMOVQ 16(R3), F14
+	WORD $0x4e75e5ce // fcmeq v14.2d, v14.2d, v21.2d
+	FMOVQ 32(R3), F16
+	WORD $0x4e75e610 // fcmeq v16.2d, v16.2d, v21.2d
+	FMOVQ 48(R3), F20
+	WORD $0x4e75e694 // fcmeq v20.2d, v20.2d, v21.2d
+	WORD $0x6e6d1c47 // bsl v7.16b, v2.16b, v13.16b
+	WORD $0x6e611f2e // bsl v14.16b, v25.16b, v1.16b
+	WORD $0x6e681ef0 // bsl v16.16b, v23.16b, v8.16b
+	WORD $0x6e7b1c94 // bsl v20.16b, v4.16b, v27.16b
+	FMOVQ 0(R2), F4
+	WORD $0x6ee9e484 // fcmgt v4.2d, v4.2d, v9.2d
+	FMOVQ 16(R2), F27
+	WORD $0x6ee9e77b // fcmgt v27.2d, v27.2d, v9.2d
+	FMOVQ 32(R2), F23
+	WORD $0x6ee9e6f7 // fcmgt v23.2d, v23.2d, v9.2d
+	FMOVQ 48(R2), F8
+	WORD $0x6ee9e509 // fcmgt v9.2d, v8.2d, v9.2d
+	WORD $0x6e6c1ce4 // bsl v4.16b, v7.16b, v12.16b
+	WORD $0x6e6c1ddb // bsl v27.16b, v14.16b, v12.16b
+	WORD $0x6e6c1e17 // bsl v23.16b, v16.16b, v12.16b
+	WORD $0x6e6c1e89 // bsl v9.16b, v20.16b, v12.16b
+	FMOVQ F4, 0(R0)
+	FMOVQ F27, 16(R0)
+	FMOVQ F23, 32(R0)
+	FMOVQ F9, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R2), F0
+	FMOVQ 688(R15), F1
+	WORD $0x4ee18402 // add v2.2d, v0.2d, v1.2d
+	FMOVQ 704(R15), F3
+	WORD $0x4e231c44 // and v4.16b, v2.16b, v3.16b
+	FMOVQ 720(R15), F5
+	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
+	FMOVQ 48(R15), F6
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	FMOVQ 736(R15), F7
+	WORD $0x4e67d488 // fadd v8.2d, v4.2d, v7.2d
+	WORD $0x6e68fc88 // fdiv v8.2d, v4.2d, v8.2d
+	WORD $0x6e68dd09 // fmul v9.2d, v8.2d, v8.2d
+	FMOVQ 752(R15), F10
+	FMOVQ 768(R15), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 784(R15), F12
+	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
+	FMOVQ 800(R15), F11
+	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
+	FMOVQ 816(R15), F12
+	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
+	FMOVQ 832(R15), F11
+	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
+	FMOVQ 848(R15), F12
+	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
+	FMOVQ 0(R15), F11
+	WORD $0x6e2b1c8d // eor v13.16b, v4.16b, v11.16b
+	WORD $0x4e69cd8d // fmla v13.2d, v12.2d, v9.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	FMOVQ 864(R15), F12
+	WORD $0x4eac1c42 // orr v2.16b, v2.16b, v12.16b
+	FMOVQ 880(R15), F9
+	WORD $0x4ee9d442 // fsub v2.2d, v2.2d, v9.2d
+	FMOVQ 912(R15), F14
+	WORD $0x6e6edc4f // fmul v15.2d, v2.2d, v14.2d
+	WORD $0x4e6dcd0f // fmla v15.2d, v8.2d, v13.2d
+	WORD $0x4e6fd484 // fadd v4.2d, v4.2d, v15.2d
+	FMOVQ 928(R15), F15
+	WORD $0x4e6fcc44 // fmla v4.2d, v2.2d, v15.2d
+	FMOVQ 0(R1), F2
+	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
+	FMOVQ 32(R15), F4
+	WORD $0x6ee4e45d // fcmgt v29.2d, v2.2d, v4.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x6e621c88 // bsl v8.16b, v4.16b, v2.16b
+	FMOVQ 208(R15), F13
+	FMOVQ 224(R15), F16
+	WORD $0x4e6dcd10 // fmla v16.2d, v8.2d, v13.2d
+	FMOVQ 224(R15), F17
+	WORD $0x4ef1d610 // fsub v16.2d, v16.2d, v17.2d
+	FMOVQ 240(R15), F18
+	WORD $0x4ef2ce08 // fmls v8.2d, v16.2d, v18.2d
+	FMOVQ 480(R15), F19
+	FMOVQ 496(R15), F20
+	WORD $0x4e68ce74 // fmla v20.2d, v19.2d, v8.2d
+	FMOVQ 512(R15), F19
+	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
+	FMOVQ 528(R15), F20
+	WORD $0x4e68ce74 // fmla v20.2d, v19.2d, v8.2d
+	FMOVQ 544(R15), F19
+	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
+	FMOVQ 560(R15), F20
+	WORD $0x4e68ce74 // fmla v20.2d, v19.2d, v8.2d
+	FMOVQ 576(R15), F19
+	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
+	FMOVQ 368(R15), F20
+	WORD $0x4e68ce74 // fmla v20.2d, v19.2d, v8.2d
+	FMOVQ 592(R15), F19
+	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
+	FMOVQ 400(R15), F20
+	WORD $0x4e68ce74 // fmla v20.2d, v19.2d, v8.2d
+	FMOVQ 608(R15), F19
+	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
+	FMOVQ 432(R15), F20
+	WORD $0x4e68ce74 // fmla v20.2d, v19.2d, v8.2d
+	WORD $0x6e68dd13 // fmul v19.2d, v8.2d, v8.2d
+	WORD $0x6e74de73 // fmul v19.2d, v19.2d, v20.2d
+	WORD $0x4e73d514 // fadd v20.2d, v8.2d, v19.2d
+	FMOVQ 624(R15), F21
+	WORD $0x6e75de15 // fmul v21.2d, v16.2d, v21.2d
+	WORD $0x4eb51eb6 // orr v22.16b, v21.16b, v21.16b
+	WORD $0x4e74ceb6 // fmla v22.2d, v21.2d, v20.2d
+	WORD $0x4e76d673 // fadd v19.2d, v19.2d, v22.2d
+	FMOVQ 448(R15), F22
+	WORD $0x4e76d610 // fadd v16.2d, v16.2d, v22.2d
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x6e2b1e10 // eor v16.16b, v16.16b, v11.16b
+	WORD $0x6e73de13 // fmul v19.2d, v16.2d, v19.2d
+	WORD $0x4e70d4d5 // fadd v21.2d, v6.2d, v16.2d
+	WORD $0x6e68de08 // fmul v8.2d, v16.2d, v8.2d
+	WORD $0x4e68d6b4 // fadd v20.2d, v21.2d, v8.2d
+	WORD $0x4e73d697 // fadd v23.2d, v20.2d, v19.2d
+	FMOVQ 656(R15), F24
+	WORD $0x6ef7e718 // fcmgt v24.2d, v24.2d, v23.2d
+	FMOVQ 672(R15), F25
+	WORD $0x6e79def9 // fmul v25.2d, v23.2d, v25.2d
+	WORD $0x6ef81ef9 // bif v25.16b, v23.16b, v24.16b
+	WORD $0x4ee18739 // add v25.2d, v25.2d, v1.2d
+	WORD $0x4e231f23 // and v3.16b, v25.16b, v3.16b
+	WORD $0x4ee58463 // add v3.2d, v3.2d, v5.2d
+	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
+	WORD $0x4e67d467 // fadd v7.2d, v3.2d, v7.2d
+	WORD $0x6e67fc67 // fdiv v7.2d, v3.2d, v7.2d
+	WORD $0x6e67dce5 // fmul v5.2d, v7.2d, v7.2d
+	FMOVQ 768(R15), F1
+	WORD $0x4e65cd41 // fmla v1.2d, v10.2d, v5.2d
+	FMOVQ 784(R15), F10
+	WORD $0x4e65cc2a // fmla v10.2d, v1.2d, v5.2d
+	FMOVQ 800(R15), F1
+	WORD $0x4e65cd41 // fmla v1.2d, v10.2d, v5.2d
+	FMOVQ 816(R15), F10
+	WORD $0x4e65cc2a // fmla v10.2d, v1.2d, v5.2d
+	FMOVQ 832(R15), F1
+	WORD $0x4e65cd41 // fmla v1.2d, v10.2d, v5.2d
+	FMOVQ 848(R15), F10
+	WORD $0x4e65cc2a // fmla v10.2d, v1.2d, v5.2d
+	WORD $0x6e2b1c61 // eor v1.16b, v3.16b, v11.16b
+	WORD $0x4e65cd41 // fmla v1.2d, v10.2d, v5.2d
+	WORD $0x6f4c0739 // ushr v25.2d, v25.2d, #52
+	WORD $0x4eac1f39 // orr v25.16b, v25.16b, v12.16b
+	WORD $0x4ee9d739 // fsub v25.2d, v25.2d, v9.2d
+	FMOVQ 896(R15), F9
+	WORD $0x4e291f18 // and v24.16b, v24.16b, v9.16b
+	WORD $0x4ef8d739 // fsub v25.2d, v25.2d, v24.2d
+	WORD $0x6e6edf2e // fmul v14.2d, v25.2d, v14.2d
+	WORD $0x4ef7d698 // fsub v24.2d, v20.2d, v23.2d
+	WORD $0x4e73d718 // fadd v24.2d, v24.2d, v19.2d
+	WORD $0x4ef4d6b4 // fsub v20.2d, v21.2d, v20.2d
+	WORD $0x4e68d694 // fadd v20.2d, v20.2d, v8.2d
+	WORD $0x4e78d694 // fadd v20.2d, v20.2d, v24.2d
+	WORD $0x4ef5d4c6 // fsub v6.2d, v6.2d, v21.2d
+	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
+	WORD $0x4e74d4c6 // fadd v6.2d, v6.2d, v20.2d
+	WORD $0x6e77fcc6 // fdiv v6.2d, v6.2d, v23.2d
+	WORD $0x4e66d5ce // fadd v14.2d, v14.2d, v6.2d
+	WORD $0x4e61ccee // fmla v14.2d, v7.2d, v1.2d
+	WORD $0x4e6ed463 // fadd v3.2d, v3.2d, v14.2d
+	WORD $0x4e6fcf23 // fmla v3.2d, v25.2d, v15.2d
+	FMOVQ 944(R15), F25
+	WORD $0x6ef7e739 // fcmgt v25.2d, v25.2d, v23.2d
+	WORD $0x6e771c79 // bsl v25.16b, v3.16b, v23.16b
+	WORD $0x4e64e6e3 // fcmeq v3.2d, v23.2d, v4.2d
+	FMOVQ 96(R15), F15
+	FMOVQ 64(R15), F14
+	WORD $0x6e6e1de3 // bsl v3.16b, v15.16b, v14.16b
+	WORD $0x6ee4e6f7 // fcmgt v23.2d, v23.2d, v4.2d
+	WORD $0x6e631f37 // bsl v23.16b, v25.16b, v3.16b
+	FMOVQ 176(R15), F25
+	WORD $0x4e62f739 // fmax v25.2d, v25.2d, v2.2d
+	FMOVQ 192(R15), F3
+	WORD $0x4ef9f463 // fmin v3.2d, v3.2d, v25.2d
+	FMOVQ 224(R15), F25
+	WORD $0x4e6dcc79 // fmla v25.2d, v3.2d, v13.2d
+	WORD $0x4ef1d739 // fsub v25.2d, v25.2d, v17.2d
+	WORD $0x4ef2cf23 // fmls v3.2d, v25.2d, v18.2d
+	FMOVQ 256(R15), F18
+	WORD $0x4ef2cf23 // fmls v3.2d, v25.2d, v18.2d
+	FMOVQ 272(R15), F18
+	FMOVQ 288(R15), F17
+	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
+	FMOVQ 304(R15), F18
+	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
+	FMOVQ 320(R15), F17
+	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
+	FMOVQ 336(R15), F18
+	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
+	FMOVQ 352(R15), F17
+	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
+	FMOVQ 368(R15), F18
+	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
+	FMOVQ 384(R15), F17
+	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
+	FMOVQ 400(R15), F18
+	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
+	FMOVQ 416(R15), F17
+	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
+	FMOVQ 432(R15), F18
+	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
+	FMOVQ 48(R15), F17
+	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
+	FMOVQ 48(R15), F18
+	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
+	FMOVQ 432(R15), F17
+	WORD $0x6e71df31 // fmul v17.2d, v25.2d, v17.2d
+	WORD $0x4e619a31 // frintm v17.2d, v17.2d
+	WORD $0x4e76d623 // fadd v3.2d, v17.2d, v22.2d
+	WORD $0x4f745463 // shl v3.2d, v3.2d, #52
+	WORD $0x6e63de52 // fmul v18.2d, v18.2d, v3.2d
+	WORD $0x4ef1d739 // fsub v25.2d, v25.2d, v17.2d
+	WORD $0x4e76d739 // fadd v25.2d, v25.2d, v22.2d
+	WORD $0x4f745739 // shl v25.2d, v25.2d, #52
+	WORD $0x6e79de52 // fmul v18.2d, v18.2d, v25.2d
+	WORD $0x6e2b1e52 // eor v18.16b, v18.16b, v11.16b
+	FMOVQ 1376(R15), F11
+	WORD $0x6ee2e56b // fcmgt v11.2d, v11.2d, v2.2d
+	WORD $0x6e771e4b // bsl v11.16b, v18.16b, v23.16b
+	FMOVQ 0(R3), F18
+	MOVD $wanted+96(FP), R19
+	VLD1R (R19), [V23.D2]
+	WORD $0x4e77e652 // fcmeq v18.2d, v18.2d, v23.2d
+	WORD $0x6e6b1c52 // bsl v18.16b, v2.16b, v11.16b
+	WORD $0x6ee4e404 // fcmgt v4.2d, v0.2d, v4.2d
+	WORD $0x6e6e1e44 // bsl v4.16b, v18.16b, v14.16b
+	FMOVQ F4, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+112(FP)
+	RET
+
+// func fitGammaQuantileNEON(y []float64, open []float64, a []float64, z []float64, from int) (done int)
+TEXT ·fitGammaQuantileNEON(SB), $568-112
+	MOVD $constants<>(SB), R15
+	MOVD from+96(FP), R16
+	MOVD y_len+8(FP), R17
+	MOVD y_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD open_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD a_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD z_base+72(FP), R3
+	ADD R16<<3, R3
+	B by4Test
+by4:
+	FMOVQ 48(R15), F0
+	FMOVQ 0(R2), F1
+	WORD $0x4e61f402 // fmax v2.2d, v0.2d, v1.2d
+	FMOVQ 16(R2), F3
+	WORD $0x4e63f404 // fmax v4.2d, v0.2d, v3.2d
+	FMOVQ 32(R2), F5
+	WORD $0x4e65f406 // fmax v6.2d, v0.2d, v5.2d
+	FMOVQ 48(R2), F7
+	WORD $0x4e67f408 // fmax v8.2d, v0.2d, v7.2d
+	WORD $0x6ee1f849 // fsqrt v9.2d, v2.2d
+	WORD $0x6ee1f88a // fsqrt v10.2d, v4.2d
+	WORD $0x6ee1f8cb // fsqrt v11.2d, v6.2d
+	WORD $0x6ee1f90c // fsqrt v12.2d, v8.2d
+	WORD $0x6e69fc09 // fdiv v9.2d, v0.2d, v9.2d
+	WORD $0x6e6afc0a // fdiv v10.2d, v0.2d, v10.2d
+	WORD $0x6e6bfc0b // fdiv v11.2d, v0.2d, v11.2d
+	WORD $0x6e6cfc0c // fdiv v12.2d, v0.2d, v12.2d
+	FMOVQ 0(R3), F13
+	WORD $0x6e69ddae // fmul v14.2d, v13.2d, v9.2d
+	FMOVQ 16(R3), F15
+	WORD $0x6e6addf0 // fmul v16.2d, v15.2d, v10.2d
+	FMOVQ 32(R3), F17
+	WORD $0x6e6bde32 // fmul v18.2d, v17.2d, v11.2d
+	FMOVQ 48(R3), F19
+	WORD $0x6e6cde74 // fmul v20.2d, v19.2d, v12.2d
+	FMOVQ 6144(R15), F21
+	WORD $0x4e6ef6b6 // fmax v22.2d, v21.2d, v14.2d
+	WORD $0x4e70f6b7 // fmax v23.2d, v21.2d, v16.2d
+	WORD $0x4e72f6b8 // fmax v24.2d, v21.2d, v18.2d
+	WORD $0x4e74f6b5 // fmax v21.2d, v21.2d, v20.2d
+	FMOVQ 6160(R15), F25
+	WORD $0x4ef6f736 // fmin v22.2d, v25.2d, v22.2d
+	WORD $0x4ef7f737 // fmin v23.2d, v25.2d, v23.2d
+	WORD $0x4ef8f738 // fmin v24.2d, v25.2d, v24.2d
+	WORD $0x4ef5f739 // fmin v25.2d, v25.2d, v21.2d
+	FMOVQ 6176(R15), F21
+	WORD $0x6e75deda // fmul v26.2d, v22.2d, v21.2d
+	WORD $0x6e75defb // fmul v27.2d, v23.2d, v21.2d
+	WORD $0x6e75df1c // fmul v28.2d, v24.2d, v21.2d
+	WORD $0x6e75df35 // fmul v21.2d, v25.2d, v21.2d
+	FMOVQ F20, 16(RSP)
+	FMOVQ 6192(R15), F20
+	FMOVQ F18, 32(RSP)
+	FMOVQ 6208(R15), F18
+	WORD $0x4e7ace92 // fmla v18.2d, v20.2d, v26.2d
+	FMOVQ F16, 48(RSP)
+	FMOVQ 6208(R15), F16
+	WORD $0x4e7bce90 // fmla v16.2d, v20.2d, v27.2d
+	FMOVQ F14, 64(RSP)
+	FMOVQ 6208(R15), F14
+	WORD $0x4e7cce8e // fmla v14.2d, v20.2d, v28.2d
+	FMOVQ 6208(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6224(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6224(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6224(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6224(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6240(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6240(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6240(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6240(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6256(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6256(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6256(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6256(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6272(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6272(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6272(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6272(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6288(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6288(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6288(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6288(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6304(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6304(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6304(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6304(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6320(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6320(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6320(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6320(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6336(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6336(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6336(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6336(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6352(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6352(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6352(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6352(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6368(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6368(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6368(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6368(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6384(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6384(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6384(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6384(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6400(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6400(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6400(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6400(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6416(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6416(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6416(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6416(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6432(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6432(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6432(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6432(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6448(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6448(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6448(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6448(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6464(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6464(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6464(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6464(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6480(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6480(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6480(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6480(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6496(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6496(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6496(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6496(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6512(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6512(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6512(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6512(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6528(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6528(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6528(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6528(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6544(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6544(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6544(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6544(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6560(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6560(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6560(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6560(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6576(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6576(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6576(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6576(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6592(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6592(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6592(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6592(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6608(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6608(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6608(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6608(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6624(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6624(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6624(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6624(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6640(R15), F29
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 6640(R15), F29
+	WORD $0x4e7bce1d // fmla v29.2d, v16.2d, v27.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 6640(R15), F29
+	WORD $0x4e7ccddd // fmla v29.2d, v14.2d, v28.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 6640(R15), F29
+	WORD $0x4e75ce9d // fmla v29.2d, v20.2d, v21.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 6656(R15), F19
+	FMOVQ 6672(R15), F17
+	WORD $0x4e7ace71 // fmla v17.2d, v19.2d, v26.2d
+	FMOVQ 6672(R15), F15
+	WORD $0x4e7bce6f // fmla v15.2d, v19.2d, v27.2d
+	FMOVQ 6672(R15), F13
+	WORD $0x4e7cce6d // fmla v13.2d, v19.2d, v28.2d
+	FMOVQ 6672(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6688(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6688(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6688(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6688(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6704(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6704(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6704(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6704(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6720(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6720(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6720(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6720(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6736(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6736(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6736(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6736(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6752(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6752(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6752(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6752(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6768(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6768(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6768(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6768(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6784(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6784(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6784(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6784(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6800(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6800(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6800(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6800(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6816(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6816(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6816(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6816(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6832(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6832(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6832(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6832(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6848(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6848(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6848(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6848(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6864(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6864(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6864(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6864(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6880(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6880(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6880(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6880(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6896(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6896(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6896(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6896(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6912(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6912(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6912(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6912(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6928(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6928(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6928(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6928(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6944(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6944(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6944(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6944(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6960(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6960(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6960(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6960(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6976(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6976(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6976(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6976(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 6992(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 6992(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 6992(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 6992(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 7008(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 7008(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 7008(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 7008(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 7024(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 7024(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 7024(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 7024(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 7040(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 7040(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 7040(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 7040(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 7056(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 7056(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 7056(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 7056(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 7072(R15), F29
+	WORD $0x4e7ace3d // fmla v29.2d, v17.2d, v26.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 7072(R15), F29
+	WORD $0x4e7bcdfd // fmla v29.2d, v15.2d, v27.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 7072(R15), F29
+	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 7072(R15), F29
+	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 7088(R15), F7
+	FMOVQ 7104(R15), F5
+	WORD $0x4e7acce5 // fmla v5.2d, v7.2d, v26.2d
+	FMOVQ 7104(R15), F3
+	WORD $0x4e7bcce3 // fmla v3.2d, v7.2d, v27.2d
+	FMOVQ 7104(R15), F1
+	WORD $0x4e7ccce1 // fmla v1.2d, v7.2d, v28.2d
+	FMOVQ 7104(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7120(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7120(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7120(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7120(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7136(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7136(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7136(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7136(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7152(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7152(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7152(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7152(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7168(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7168(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7168(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7168(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7184(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7184(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7184(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7184(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7200(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7200(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7200(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7200(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7216(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7216(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7216(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7216(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7232(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7232(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7232(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7232(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7248(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7248(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7248(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7248(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7264(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7264(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7264(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7264(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7280(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7280(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7280(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7280(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7296(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7296(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7296(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7296(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7312(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7312(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7312(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7312(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7328(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7328(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7328(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7328(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7344(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7344(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7344(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7344(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7360(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7360(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7360(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7360(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7376(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7376(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7376(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7376(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7392(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7392(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7392(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7392(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7408(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7408(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7408(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7408(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7424(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7424(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7424(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7424(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7440(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7440(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7440(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7440(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7456(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7456(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7456(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7456(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 7472(R15), F29
+	WORD $0x4e7accbd // fmla v29.2d, v5.2d, v26.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 7472(R15), F29
+	WORD $0x4e7bcc7d // fmla v29.2d, v3.2d, v27.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 7472(R15), F29
+	WORD $0x4e7ccc3d // fmla v29.2d, v1.2d, v28.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 7472(R15), F29
+	WORD $0x4e75ccfd // fmla v29.2d, v7.2d, v21.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ F25, 80(RSP)
+	FMOVQ 7488(R15), F25
+	FMOVQ F24, 96(RSP)
+	FMOVQ 7504(R15), F24
+	WORD $0x4e7acf38 // fmla v24.2d, v25.2d, v26.2d
+	FMOVQ F23, 112(RSP)
+	FMOVQ 7504(R15), F23
+	WORD $0x4e7bcf37 // fmla v23.2d, v25.2d, v27.2d
+	FMOVQ F22, 128(RSP)
+	FMOVQ 7504(R15), F22
+	WORD $0x4e7ccf36 // fmla v22.2d, v25.2d, v28.2d
+	FMOVQ 7504(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7520(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7520(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7520(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7520(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7536(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7536(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7536(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7536(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7552(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7552(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7552(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7552(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7568(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7568(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7568(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7568(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7584(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7584(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7584(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7584(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7600(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7600(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7600(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7600(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7616(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7616(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7616(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7616(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7632(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7632(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7632(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7632(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7648(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7648(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7648(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7648(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7664(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7664(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7664(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7664(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7680(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7680(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7680(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7680(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7696(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7696(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7696(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7696(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7712(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7712(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7712(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7712(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7728(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7728(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7728(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7728(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7744(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7744(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7744(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7744(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7760(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7760(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7760(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7760(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7776(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7776(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7776(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7776(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7792(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7792(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7792(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7792(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7808(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7808(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7808(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7808(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7824(R15), F29
+	WORD $0x4e7acf1d // fmla v29.2d, v24.2d, v26.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 7824(R15), F29
+	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 7824(R15), F29
+	WORD $0x4e7ccedd // fmla v29.2d, v22.2d, v28.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 7824(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 7840(R15), F0
+	FMOVQ F8, 144(RSP)
+	FMOVQ 7856(R15), F8
+	WORD $0x4e7acc08 // fmla v8.2d, v0.2d, v26.2d
+	FMOVQ F6, 160(RSP)
+	FMOVQ 7856(R15), F6
+	WORD $0x4e7bcc06 // fmla v6.2d, v0.2d, v27.2d
+	FMOVQ F4, 176(RSP)
+	FMOVQ 7856(R15), F4
+	WORD $0x4e7ccc04 // fmla v4.2d, v0.2d, v28.2d
+	FMOVQ 7856(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 7872(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 7872(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 7872(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 7872(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 7888(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 7888(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 7888(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 7888(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 7904(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 7904(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 7904(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 7904(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 7920(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 7920(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 7920(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 7920(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 7936(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 7936(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 7936(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 7936(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 7952(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 7952(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 7952(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 7952(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 7968(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 7968(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 7968(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 7968(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 7984(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 7984(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 7984(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 7984(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 8000(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 8000(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 8000(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 8000(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 8016(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 8016(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 8016(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 8016(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 8032(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 8032(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 8032(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 8032(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 8048(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 8048(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 8048(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 8048(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 8064(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 8064(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 8064(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 8064(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 8080(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 8080(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 8080(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 8080(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 8096(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 8096(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 8096(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 8096(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 8112(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 8112(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 8112(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 8112(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 8128(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 8128(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 8128(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 8128(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 8144(R15), F29
+	WORD $0x4e7acd1d // fmla v29.2d, v8.2d, v26.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 8144(R15), F29
+	WORD $0x4e7bccdd // fmla v29.2d, v6.2d, v27.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 8144(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 8144(R15), F29
+	WORD $0x4e75cc1d // fmla v29.2d, v0.2d, v21.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ F2, 192(RSP)
+	FMOVQ 8160(R15), F2
+	FMOVQ F20, 208(RSP)
+	FMOVQ 8176(R15), F20
+	WORD $0x4e7acc54 // fmla v20.2d, v2.2d, v26.2d
+	FMOVQ F14, 224(RSP)
+	FMOVQ 8176(R15), F14
+	WORD $0x4e7bcc4e // fmla v14.2d, v2.2d, v27.2d
+	FMOVQ F16, 240(RSP)
+	FMOVQ 8176(R15), F16
+	WORD $0x4e7ccc50 // fmla v16.2d, v2.2d, v28.2d
+	FMOVQ 8176(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8192(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8192(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8192(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8192(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8208(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8208(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8208(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8208(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8224(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8224(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8224(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8224(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8240(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8240(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8240(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8240(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8256(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8256(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8256(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8256(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8272(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8272(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8272(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8272(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8288(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8288(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8288(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8288(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8304(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8304(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8304(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8304(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8320(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8320(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8320(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8320(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8336(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8336(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8336(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8336(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8352(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8352(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8352(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8352(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8368(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8368(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8368(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8368(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8384(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8384(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8384(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8384(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8400(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8400(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8400(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8400(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 8416(R15), F29
+	WORD $0x4e7ace9d // fmla v29.2d, v20.2d, v26.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	FMOVQ 8416(R15), F29
+	WORD $0x4e7bcddd // fmla v29.2d, v14.2d, v27.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8416(R15), F29
+	WORD $0x4e7cce1d // fmla v29.2d, v16.2d, v28.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 8416(R15), F29
+	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ F18, 256(RSP)
+	FMOVQ 8432(R15), F18
+	FMOVQ F19, 272(RSP)
+	FMOVQ 8448(R15), F19
+	WORD $0x4e7ace53 // fmla v19.2d, v18.2d, v26.2d
+	FMOVQ F13, 288(RSP)
+	FMOVQ 8448(R15), F13
+	WORD $0x4e7bce4d // fmla v13.2d, v18.2d, v27.2d
+	FMOVQ F15, 304(RSP)
+	FMOVQ 8448(R15), F15
+	WORD $0x4e7cce4f // fmla v15.2d, v18.2d, v28.2d
+	FMOVQ 8448(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8464(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8464(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8464(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8464(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8480(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8480(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8480(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8480(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8496(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8496(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8496(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8496(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8512(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8512(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8512(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8512(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8528(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8528(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8528(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8528(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8544(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8544(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8544(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8544(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8560(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8560(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8560(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8560(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8576(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8576(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8576(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8576(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8592(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8592(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8592(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8592(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8608(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8608(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8608(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8608(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8624(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8624(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8624(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8624(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8640(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8640(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8640(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8640(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 8656(R15), F29
+	WORD $0x4e7ace7d // fmla v29.2d, v19.2d, v26.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8656(R15), F29
+	WORD $0x4e7bcdbd // fmla v29.2d, v13.2d, v27.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8656(R15), F29
+	WORD $0x4e7ccdfd // fmla v29.2d, v15.2d, v28.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8656(R15), F29
+	WORD $0x4e75ce5d // fmla v29.2d, v18.2d, v21.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ F17, 320(RSP)
+	FMOVQ 8672(R15), F17
+	FMOVQ F7, 336(RSP)
+	FMOVQ 8688(R15), F7
+	WORD $0x4e7ace27 // fmla v7.2d, v17.2d, v26.2d
+	FMOVQ F1, 352(RSP)
+	FMOVQ 8688(R15), F1
+	WORD $0x4e7bce21 // fmla v1.2d, v17.2d, v27.2d
+	FMOVQ F3, 368(RSP)
+	FMOVQ 8688(R15), F3
+	WORD $0x4e7cce23 // fmla v3.2d, v17.2d, v28.2d
+	FMOVQ 8688(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8704(R15), F29
+	WORD $0x4e7accfd // fmla v29.2d, v7.2d, v26.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 8704(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 8704(R15), F29
+	WORD $0x4e7ccc7d // fmla v29.2d, v3.2d, v28.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 8704(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8720(R15), F29
+	WORD $0x4e7accfd // fmla v29.2d, v7.2d, v26.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 8720(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 8720(R15), F29
+	WORD $0x4e7ccc7d // fmla v29.2d, v3.2d, v28.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 8720(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8736(R15), F29
+	WORD $0x4e7accfd // fmla v29.2d, v7.2d, v26.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 8736(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 8736(R15), F29
+	WORD $0x4e7ccc7d // fmla v29.2d, v3.2d, v28.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 8736(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8752(R15), F29
+	WORD $0x4e7accfd // fmla v29.2d, v7.2d, v26.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 8752(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 8752(R15), F29
+	WORD $0x4e7ccc7d // fmla v29.2d, v3.2d, v28.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 8752(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8768(R15), F29
+	WORD $0x4e7accfd // fmla v29.2d, v7.2d, v26.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 8768(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 8768(R15), F29
+	WORD $0x4e7ccc7d // fmla v29.2d, v3.2d, v28.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 8768(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8784(R15), F29
+	WORD $0x4e7accfd // fmla v29.2d, v7.2d, v26.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 8784(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 8784(R15), F29
+	WORD $0x4e7ccc7d // fmla v29.2d, v3.2d, v28.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 8784(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8800(R15), F29
+	WORD $0x4e7accfd // fmla v29.2d, v7.2d, v26.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 8800(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 8800(R15), F29
+	WORD $0x4e7ccc7d // fmla v29.2d, v3.2d, v28.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 8800(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8816(R15), F29
+	WORD $0x4e7accfd // fmla v29.2d, v7.2d, v26.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 8816(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 8816(R15), F29
+	WORD $0x4e7ccc7d // fmla v29.2d, v3.2d, v28.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 8816(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8832(R15), F29
+	WORD $0x4e7accfd // fmla v29.2d, v7.2d, v26.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 8832(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 8832(R15), F29
+	WORD $0x4e7ccc7d // fmla v29.2d, v3.2d, v28.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 8832(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8848(R15), F29
+	WORD $0x4e7accfd // fmla v29.2d, v7.2d, v26.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 8848(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 8848(R15), F29
+	WORD $0x4e7ccc7d // fmla v29.2d, v3.2d, v28.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 8848(R15), F29
+	WORD $0x4e75ce3d // fmla v29.2d, v17.2d, v21.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ F5, 384(RSP)
+	FMOVQ 8864(R15), F5
+	FMOVQ F25, 400(RSP)
+	FMOVQ 8880(R15), F25
+	WORD $0x4e7accb9 // fmla v25.2d, v5.2d, v26.2d
+	FMOVQ F22, 416(RSP)
+	FMOVQ 8880(R15), F22
+	WORD $0x4e7bccb6 // fmla v22.2d, v5.2d, v27.2d
+	FMOVQ F23, 432(RSP)
+	FMOVQ 8880(R15), F23
+	WORD $0x4e7cccb7 // fmla v23.2d, v5.2d, v28.2d
+	FMOVQ 8880(R15), F29
+	WORD $0x4e75ccbd // fmla v29.2d, v5.2d, v21.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 8896(R15), F29
+	WORD $0x4e7acf3d // fmla v29.2d, v25.2d, v26.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 8896(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 8896(R15), F29
+	WORD $0x4e7ccefd // fmla v29.2d, v23.2d, v28.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 8896(R15), F29
+	WORD $0x4e75ccbd // fmla v29.2d, v5.2d, v21.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 8912(R15), F29
+	WORD $0x4e7acf3d // fmla v29.2d, v25.2d, v26.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 8912(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 8912(R15), F29
+	WORD $0x4e7ccefd // fmla v29.2d, v23.2d, v28.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 8912(R15), F29
+	WORD $0x4e75ccbd // fmla v29.2d, v5.2d, v21.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 8928(R15), F29
+	WORD $0x4e7acf3d // fmla v29.2d, v25.2d, v26.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 8928(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 8928(R15), F29
+	WORD $0x4e7ccefd // fmla v29.2d, v23.2d, v28.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 8928(R15), F29
+	WORD $0x4e75ccbd // fmla v29.2d, v5.2d, v21.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 8944(R15), F29
+	WORD $0x4e7acf3d // fmla v29.2d, v25.2d, v26.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 8944(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 8944(R15), F29
+	WORD $0x4e7ccefd // fmla v29.2d, v23.2d, v28.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 8944(R15), F29
+	WORD $0x4e75ccbd // fmla v29.2d, v5.2d, v21.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 8960(R15), F29
+	WORD $0x4e7acf3d // fmla v29.2d, v25.2d, v26.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 8960(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 8960(R15), F29
+	WORD $0x4e7ccefd // fmla v29.2d, v23.2d, v28.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 8960(R15), F29
+	WORD $0x4e75ccbd // fmla v29.2d, v5.2d, v21.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 8976(R15), F29
+	WORD $0x4e7acf3d // fmla v29.2d, v25.2d, v26.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 8976(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 8976(R15), F29
+	WORD $0x4e7ccefd // fmla v29.2d, v23.2d, v28.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 8976(R15), F29
+	WORD $0x4e75ccbd // fmla v29.2d, v5.2d, v21.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 8992(R15), F29
+	WORD $0x4e7acf3d // fmla v29.2d, v25.2d, v26.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 8992(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 8992(R15), F29
+	WORD $0x4e7ccefd // fmla v29.2d, v23.2d, v28.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 8992(R15), F29
+	WORD $0x4e75ccbd // fmla v29.2d, v5.2d, v21.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 9008(R15), F29
+	WORD $0x4e7acf3d // fmla v29.2d, v25.2d, v26.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 9008(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 9008(R15), F29
+	WORD $0x4e7ccefd // fmla v29.2d, v23.2d, v28.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 9008(R15), F29
+	WORD $0x4e75ccbd // fmla v29.2d, v5.2d, v21.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ F24, 448(RSP)
+	FMOVQ 9024(R15), F24
+	FMOVQ F0, 464(RSP)
+	FMOVQ 9040(R15), F0
+	WORD $0x4e7acf00 // fmla v0.2d, v24.2d, v26.2d
+	FMOVQ F4, 480(RSP)
+	FMOVQ 9040(R15), F4
+	WORD $0x4e7bcf04 // fmla v4.2d, v24.2d, v27.2d
+	FMOVQ F6, 496(RSP)
+	FMOVQ 9040(R15), F6
+	WORD $0x4e7ccf06 // fmla v6.2d, v24.2d, v28.2d
+	FMOVQ 9040(R15), F29
+	WORD $0x4e75cf1d // fmla v29.2d, v24.2d, v21.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 9056(R15), F29
+	WORD $0x4e7acc1d // fmla v29.2d, v0.2d, v26.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 9056(R15), F29
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 9056(R15), F29
+	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 9056(R15), F29
+	WORD $0x4e75cf1d // fmla v29.2d, v24.2d, v21.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 9072(R15), F29
+	WORD $0x4e7acc1d // fmla v29.2d, v0.2d, v26.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 9072(R15), F29
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 9072(R15), F29
+	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 9072(R15), F29
+	WORD $0x4e75cf1d // fmla v29.2d, v24.2d, v21.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 9088(R15), F29
+	WORD $0x4e7acc1d // fmla v29.2d, v0.2d, v26.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 9088(R15), F29
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 9088(R15), F29
+	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 9088(R15), F29
+	WORD $0x4e75cf1d // fmla v29.2d, v24.2d, v21.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 9104(R15), F29
+	WORD $0x4e7acc1d // fmla v29.2d, v0.2d, v26.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 9104(R15), F29
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 9104(R15), F29
+	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 9104(R15), F29
+	WORD $0x4e75cf1d // fmla v29.2d, v24.2d, v21.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ F21, 512(RSP)
+	WORD $0x4e69d535 // fadd v21.2d, v9.2d, v9.2d
+	FMOVQ F28, 528(RSP)
+	WORD $0x4e6ad55c // fadd v28.2d, v10.2d, v10.2d
+	FMOVQ F27, 544(RSP)
+	WORD $0x4e6bd57b // fadd v27.2d, v11.2d, v11.2d
+	FMOVQ F26, 560(RSP)
+	WORD $0x4e6cd59a // fadd v26.2d, v12.2d, v12.2d
+	FMOVQ 2016(R15), F29
+	WORD $0x4e69cebd // fmla v29.2d, v21.2d, v9.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F21
+	WORD $0x4e6acf95 // fmla v21.2d, v28.2d, v10.2d
+	FMOVQ 2016(R15), F28
+	WORD $0x4e6bcf7c // fmla v28.2d, v27.2d, v11.2d
+	FMOVQ 2016(R15), F27
+	WORD $0x4e6ccf5b // fmla v27.2d, v26.2d, v12.2d
+	WORD $0x4e69cc19 // fmla v25.2d, v0.2d, v9.2d
+	WORD $0x4e75cc96 // fmla v22.2d, v4.2d, v21.2d
+	WORD $0x4e7cccd7 // fmla v23.2d, v6.2d, v28.2d
+	WORD $0x4e7bcf05 // fmla v5.2d, v24.2d, v27.2d
+	WORD $0x4e69cf27 // fmla v7.2d, v25.2d, v9.2d
+	WORD $0x4e75cec1 // fmla v1.2d, v22.2d, v21.2d
+	WORD $0x4e7ccee3 // fmla v3.2d, v23.2d, v28.2d
+	WORD $0x4e7bccb1 // fmla v17.2d, v5.2d, v27.2d
+	WORD $0x4e69ccf3 // fmla v19.2d, v7.2d, v9.2d
+	WORD $0x4e75cc2d // fmla v13.2d, v1.2d, v21.2d
+	WORD $0x4e7ccc6f // fmla v15.2d, v3.2d, v28.2d
+	WORD $0x4e7bce32 // fmla v18.2d, v17.2d, v27.2d
+	WORD $0x4e69ce74 // fmla v20.2d, v19.2d, v9.2d
+	WORD $0x4e75cdae // fmla v14.2d, v13.2d, v21.2d
+	WORD $0x4e7ccdf0 // fmla v16.2d, v15.2d, v28.2d
+	WORD $0x4e7bce42 // fmla v2.2d, v18.2d, v27.2d
+	WORD $0x4e69ce88 // fmla v8.2d, v20.2d, v9.2d
+	FMOVQ 496(RSP), F20
+	WORD $0x4e75cdd4 // fmla v20.2d, v14.2d, v21.2d
+	FMOVQ 480(RSP), F14
+	WORD $0x4e7cce0e // fmla v14.2d, v16.2d, v28.2d
+	FMOVQ 464(RSP), F16
+	WORD $0x4e7bcc50 // fmla v16.2d, v2.2d, v27.2d
+	FMOVQ 448(RSP), F2
+	WORD $0x4e69cd02 // fmla v2.2d, v8.2d, v9.2d
+	FMOVQ 432(RSP), F8
+	WORD $0x4e75ce88 // fmla v8.2d, v20.2d, v21.2d
+	FMOVQ 416(RSP), F20
+	WORD $0x4e7ccdd4 // fmla v20.2d, v14.2d, v28.2d
+	FMOVQ 400(RSP), F14
+	WORD $0x4e7bce0e // fmla v14.2d, v16.2d, v27.2d
+	FMOVQ 384(RSP), F16
+	WORD $0x4e69cc50 // fmla v16.2d, v2.2d, v9.2d
+	FMOVQ 368(RSP), F2
+	WORD $0x4e75cd02 // fmla v2.2d, v8.2d, v21.2d
+	FMOVQ 352(RSP), F8
+	WORD $0x4e7cce88 // fmla v8.2d, v20.2d, v28.2d
+	FMOVQ 336(RSP), F20
+	WORD $0x4e7bcdd4 // fmla v20.2d, v14.2d, v27.2d
+	FMOVQ 320(RSP), F14
+	WORD $0x4e69ce0e // fmla v14.2d, v16.2d, v9.2d
+	FMOVQ 304(RSP), F16
+	WORD $0x4e75cc50 // fmla v16.2d, v2.2d, v21.2d
+	FMOVQ 288(RSP), F2
+	WORD $0x4e7ccd02 // fmla v2.2d, v8.2d, v28.2d
+	FMOVQ 272(RSP), F8
+	WORD $0x4e7bce88 // fmla v8.2d, v20.2d, v27.2d
+	FMOVQ 256(RSP), F20
+	WORD $0x4e69cdd4 // fmla v20.2d, v14.2d, v9.2d
+	FMOVQ 240(RSP), F14
+	WORD $0x4e75ce0e // fmla v14.2d, v16.2d, v21.2d
+	FMOVQ 224(RSP), F16
+	WORD $0x4e7ccc50 // fmla v16.2d, v2.2d, v28.2d
+	FMOVQ 208(RSP), F2
+	WORD $0x4e7bcd02 // fmla v2.2d, v8.2d, v27.2d
+	FMOVQ 9120(R15), F8
+	FMOVQ 560(RSP), F18
+	FMOVQ 9136(R15), F15
+	WORD $0x4e72cd0f // fmla v15.2d, v8.2d, v18.2d
+	FMOVQ 544(RSP), F13
+	FMOVQ 9136(R15), F19
+	WORD $0x4e6dcd13 // fmla v19.2d, v8.2d, v13.2d
+	FMOVQ 528(RSP), F17
+	FMOVQ 9136(R15), F3
+	WORD $0x4e71cd03 // fmla v3.2d, v8.2d, v17.2d
+	FMOVQ 512(RSP), F1
+	FMOVQ 9136(R15), F7
+	WORD $0x4e61cd07 // fmla v7.2d, v8.2d, v1.2d
+	FMOVQ 9152(R15), F8
+	WORD $0x4e72cde8 // fmla v8.2d, v15.2d, v18.2d
+	FMOVQ 9152(R15), F15
+	WORD $0x4e6dce6f // fmla v15.2d, v19.2d, v13.2d
+	FMOVQ 9152(R15), F19
+	WORD $0x4e71cc73 // fmla v19.2d, v3.2d, v17.2d
+	FMOVQ 9152(R15), F3
+	WORD $0x4e61cce3 // fmla v3.2d, v7.2d, v1.2d
+	FMOVQ 9168(R15), F7
+	WORD $0x4e72cd07 // fmla v7.2d, v8.2d, v18.2d
+	FMOVQ 9168(R15), F8
+	WORD $0x4e6dcde8 // fmla v8.2d, v15.2d, v13.2d
+	FMOVQ 9168(R15), F15
+	WORD $0x4e71ce6f // fmla v15.2d, v19.2d, v17.2d
+	FMOVQ 9168(R15), F19
+	WORD $0x4e61cc73 // fmla v19.2d, v3.2d, v1.2d
+	FMOVQ 9184(R15), F3
+	WORD $0x4e72cce3 // fmla v3.2d, v7.2d, v18.2d
+	FMOVQ 9184(R15), F7
+	WORD $0x4e6dcd07 // fmla v7.2d, v8.2d, v13.2d
+	FMOVQ 9184(R15), F8
+	WORD $0x4e71cde8 // fmla v8.2d, v15.2d, v17.2d
+	FMOVQ 9184(R15), F15
+	WORD $0x4e61ce6f // fmla v15.2d, v19.2d, v1.2d
+	FMOVQ 9200(R15), F19
+	WORD $0x4e72cc73 // fmla v19.2d, v3.2d, v18.2d
+	FMOVQ 9200(R15), F3
+	WORD $0x4e6dcce3 // fmla v3.2d, v7.2d, v13.2d
+	FMOVQ 9200(R15), F7
+	WORD $0x4e71cd07 // fmla v7.2d, v8.2d, v17.2d
+	FMOVQ 9200(R15), F8
+	WORD $0x4e61cde8 // fmla v8.2d, v15.2d, v1.2d
+	FMOVQ 9216(R15), F15
+	WORD $0x4e72ce6f // fmla v15.2d, v19.2d, v18.2d
+	FMOVQ 9216(R15), F19
+	WORD $0x4e6dcc73 // fmla v19.2d, v3.2d, v13.2d
+	FMOVQ 9216(R15), F3
+	WORD $0x4e71cce3 // fmla v3.2d, v7.2d, v17.2d
+	FMOVQ 9216(R15), F7
+	WORD $0x4e61cd07 // fmla v7.2d, v8.2d, v1.2d
+	FMOVQ 9232(R15), F8
+	WORD $0x4e72cde8 // fmla v8.2d, v15.2d, v18.2d
+	FMOVQ 9232(R15), F15
+	WORD $0x4e6dce6f // fmla v15.2d, v19.2d, v13.2d
+	FMOVQ 9232(R15), F19
+	WORD $0x4e71cc73 // fmla v19.2d, v3.2d, v17.2d
+	FMOVQ 9232(R15), F3
+	WORD $0x4e61cce3 // fmla v3.2d, v7.2d, v1.2d
+	FMOVQ 9248(R15), F7
+	WORD $0x4e72cd07 // fmla v7.2d, v8.2d, v18.2d
+	FMOVQ 9248(R15), F8
+	WORD $0x4e6dcde8 // fmla v8.2d, v15.2d, v13.2d
+	FMOVQ 9248(R15), F15
+	WORD $0x4e71ce6f // fmla v15.2d, v19.2d, v17.2d
+	FMOVQ 9248(R15), F19
+	WORD $0x4e61cc73 // fmla v19.2d, v3.2d, v1.2d
+	FMOVQ 9264(R15), F3
+	WORD $0x4e72cce3 // fmla v3.2d, v7.2d, v18.2d
+	FMOVQ 9264(R15), F7
+	WORD $0x4e6dcd07 // fmla v7.2d, v8.2d, v13.2d
+	FMOVQ 9264(R15), F8
+	WORD $0x4e71cde8 // fmla v8.2d, v15.2d, v17.2d
+	FMOVQ 9264(R15), F15
+	WORD $0x4e61ce6f // fmla v15.2d, v19.2d, v1.2d
+	FMOVQ 9280(R15), F19
+	WORD $0x4e72cc73 // fmla v19.2d, v3.2d, v18.2d
+	FMOVQ 9280(R15), F3
+	WORD $0x4e6dcce3 // fmla v3.2d, v7.2d, v13.2d
+	FMOVQ 9280(R15), F7
+	WORD $0x4e71cd07 // fmla v7.2d, v8.2d, v17.2d
+	FMOVQ 9280(R15), F8
+	WORD $0x4e61cde8 // fmla v8.2d, v15.2d, v1.2d
+	FMOVQ 9296(R15), F15
+	WORD $0x4e72ce6f // fmla v15.2d, v19.2d, v18.2d
+	FMOVQ 9296(R15), F19
+	WORD $0x4e6dcc73 // fmla v19.2d, v3.2d, v13.2d
+	FMOVQ 9296(R15), F3
+	WORD $0x4e71cce3 // fmla v3.2d, v7.2d, v17.2d
+	FMOVQ 9296(R15), F7
+	WORD $0x4e61cd07 // fmla v7.2d, v8.2d, v1.2d
+	FMOVQ 9312(R15), F8
+	WORD $0x4e72cde8 // fmla v8.2d, v15.2d, v18.2d
+	FMOVQ 9312(R15), F15
+	WORD $0x4e6dce6f // fmla v15.2d, v19.2d, v13.2d
+	FMOVQ 9312(R15), F19
+	WORD $0x4e71cc73 // fmla v19.2d, v3.2d, v17.2d
+	FMOVQ 9312(R15), F3
+	WORD $0x4e61cce3 // fmla v3.2d, v7.2d, v1.2d
+	FMOVQ 9328(R15), F7
+	WORD $0x4e72cd07 // fmla v7.2d, v8.2d, v18.2d
+	FMOVQ 9328(R15), F8
+	WORD $0x4e6dcde8 // fmla v8.2d, v15.2d, v13.2d
+	FMOVQ 9328(R15), F15
+	WORD $0x4e71ce6f // fmla v15.2d, v19.2d, v17.2d
+	FMOVQ 9328(R15), F19
+	WORD $0x4e61cc73 // fmla v19.2d, v3.2d, v1.2d
+	FMOVQ 9344(R15), F3
+	WORD $0x4e72cce3 // fmla v3.2d, v7.2d, v18.2d
+	FMOVQ 9344(R15), F7
+	WORD $0x4e6dcd07 // fmla v7.2d, v8.2d, v13.2d
+	FMOVQ 9344(R15), F8
+	WORD $0x4e71cde8 // fmla v8.2d, v15.2d, v17.2d
+	FMOVQ 9344(R15), F15
+	WORD $0x4e61ce6f // fmla v15.2d, v19.2d, v1.2d
+	FMOVQ 9360(R15), F19
+	WORD $0x4e72cc73 // fmla v19.2d, v3.2d, v18.2d
+	FMOVQ 9360(R15), F3
+	WORD $0x4e6dcce3 // fmla v3.2d, v7.2d, v13.2d
+	FMOVQ 9360(R15), F7
+	WORD $0x4e71cd07 // fmla v7.2d, v8.2d, v17.2d
+	FMOVQ 9360(R15), F8
+	WORD $0x4e61cde8 // fmla v8.2d, v15.2d, v1.2d
+	FMOVQ 9376(R15), F15
+	WORD $0x4e72ce6f // fmla v15.2d, v19.2d, v18.2d
+	FMOVQ 9376(R15), F19
+	WORD $0x4e6dcc73 // fmla v19.2d, v3.2d, v13.2d
+	FMOVQ 9376(R15), F3
+	WORD $0x4e71cce3 // fmla v3.2d, v7.2d, v17.2d
+	FMOVQ 9376(R15), F7
+	WORD $0x4e61cd07 // fmla v7.2d, v8.2d, v1.2d
+	FMOVQ 9392(R15), F8
+	WORD $0x4e72cde8 // fmla v8.2d, v15.2d, v18.2d
+	FMOVQ 9392(R15), F15
+	WORD $0x4e6dce6f // fmla v15.2d, v19.2d, v13.2d
+	FMOVQ 9392(R15), F19
+	WORD $0x4e71cc73 // fmla v19.2d, v3.2d, v17.2d
+	FMOVQ 9392(R15), F3
+	WORD $0x4e61cce3 // fmla v3.2d, v7.2d, v1.2d
+	FMOVQ 9408(R15), F7
+	WORD $0x4e72cd07 // fmla v7.2d, v8.2d, v18.2d
+	FMOVQ 9408(R15), F8
+	WORD $0x4e6dcde8 // fmla v8.2d, v15.2d, v13.2d
+	FMOVQ 9408(R15), F15
+	WORD $0x4e71ce6f // fmla v15.2d, v19.2d, v17.2d
+	FMOVQ 9408(R15), F19
+	WORD $0x4e61cc73 // fmla v19.2d, v3.2d, v1.2d
+	FMOVQ 9424(R15), F3
+	WORD $0x4e72cce3 // fmla v3.2d, v7.2d, v18.2d
+	FMOVQ 9424(R15), F7
+	WORD $0x4e6dcd07 // fmla v7.2d, v8.2d, v13.2d
+	FMOVQ 9424(R15), F8
+	WORD $0x4e71cde8 // fmla v8.2d, v15.2d, v17.2d
+	FMOVQ 9424(R15), F15
+	WORD $0x4e61ce6f // fmla v15.2d, v19.2d, v1.2d
+	FMOVQ 9440(R15), F19
+	WORD $0x4e72cc73 // fmla v19.2d, v3.2d, v18.2d
+	FMOVQ 9440(R15), F3
+	WORD $0x4e6dcce3 // fmla v3.2d, v7.2d, v13.2d
+	FMOVQ 9440(R15), F7
+	WORD $0x4e71cd07 // fmla v7.2d, v8.2d, v17.2d
+	FMOVQ 9440(R15), F8
+	WORD $0x4e61cde8 // fmla v8.2d, v15.2d, v1.2d
+	FMOVQ 9456(R15), F15
+	WORD $0x4e72ce6f // fmla v15.2d, v19.2d, v18.2d
+	FMOVQ 9456(R15), F19
+	WORD $0x4e6dcc73 // fmla v19.2d, v3.2d, v13.2d
+	FMOVQ 9456(R15), F3
+	WORD $0x4e71cce3 // fmla v3.2d, v7.2d, v17.2d
+	FMOVQ 9456(R15), F7
+	WORD $0x4e61cd07 // fmla v7.2d, v8.2d, v1.2d
+	FMOVQ 9472(R15), F8
+	WORD $0x4e72cde8 // fmla v8.2d, v15.2d, v18.2d
+	FMOVQ 9472(R15), F15
+	WORD $0x4e6dce6f // fmla v15.2d, v19.2d, v13.2d
+	FMOVQ 9472(R15), F19
+	WORD $0x4e71cc73 // fmla v19.2d, v3.2d, v17.2d
+	FMOVQ 9472(R15), F3
+	WORD $0x4e61cce3 // fmla v3.2d, v7.2d, v1.2d
+	FMOVQ 9488(R15), F7
+	WORD $0x4e72cd07 // fmla v7.2d, v8.2d, v18.2d
+	FMOVQ 9488(R15), F8
+	WORD $0x4e6dcde8 // fmla v8.2d, v15.2d, v13.2d
+	FMOVQ 9488(R15), F15
+	WORD $0x4e71ce6f // fmla v15.2d, v19.2d, v17.2d
+	FMOVQ 9488(R15), F19
+	WORD $0x4e61cc73 // fmla v19.2d, v3.2d, v1.2d
+	FMOVQ 9504(R15), F3
+	WORD $0x4e72cce3 // fmla v3.2d, v7.2d, v18.2d
+	FMOVQ 9504(R15), F7
+	WORD $0x4e6dcd07 // fmla v7.2d, v8.2d, v13.2d
+	FMOVQ 9504(R15), F8
+	WORD $0x4e71cde8 // fmla v8.2d, v15.2d, v17.2d
+	FMOVQ 9504(R15), F15
+	WORD $0x4e61ce6f // fmla v15.2d, v19.2d, v1.2d
+	FMOVQ 9520(R15), F19
+	WORD $0x4e72cc73 // fmla v19.2d, v3.2d, v18.2d
+	FMOVQ 9520(R15), F3
+	WORD $0x4e6dcce3 // fmla v3.2d, v7.2d, v13.2d
+	FMOVQ 9520(R15), F7
+	WORD $0x4e71cd07 // fmla v7.2d, v8.2d, v17.2d
+	FMOVQ 9520(R15), F8
+	WORD $0x4e61cde8 // fmla v8.2d, v15.2d, v1.2d
+	FMOVQ 9536(R15), F15
+	WORD $0x4e72ce6f // fmla v15.2d, v19.2d, v18.2d
+	FMOVQ 9536(R15), F19
+	WORD $0x4e6dcc73 // fmla v19.2d, v3.2d, v13.2d
+	FMOVQ 9536(R15), F3
+	WORD $0x4e71cce3 // fmla v3.2d, v7.2d, v17.2d
+	FMOVQ 9536(R15), F7
+	WORD $0x4e61cd07 // fmla v7.2d, v8.2d, v1.2d
+	FMOVQ 9552(R15), F8
+	WORD $0x4e72cde8 // fmla v8.2d, v15.2d, v18.2d
+	FMOVQ 9552(R15), F15
+	WORD $0x4e6dce6f // fmla v15.2d, v19.2d, v13.2d
+	FMOVQ 9552(R15), F19
+	WORD $0x4e71cc73 // fmla v19.2d, v3.2d, v17.2d
+	FMOVQ 9552(R15), F3
+	WORD $0x4e61cce3 // fmla v3.2d, v7.2d, v1.2d
+	FMOVQ 9568(R15), F7
+	WORD $0x4e72cd07 // fmla v7.2d, v8.2d, v18.2d
+	FMOVQ 9568(R15), F8
+	WORD $0x4e6dcde8 // fmla v8.2d, v15.2d, v13.2d
+	FMOVQ 9568(R15), F15
+	WORD $0x4e71ce6f // fmla v15.2d, v19.2d, v17.2d
+	FMOVQ 9568(R15), F19
+	WORD $0x4e61cc73 // fmla v19.2d, v3.2d, v1.2d
+	FMOVQ 9584(R15), F3
+	WORD $0x4e72cce3 // fmla v3.2d, v7.2d, v18.2d
+	FMOVQ 9584(R15), F7
+	WORD $0x4e6dcd07 // fmla v7.2d, v8.2d, v13.2d
+	FMOVQ 9584(R15), F8
+	WORD $0x4e71cde8 // fmla v8.2d, v15.2d, v17.2d
+	FMOVQ 9584(R15), F15
+	WORD $0x4e61ce6f // fmla v15.2d, v19.2d, v1.2d
+	WORD $0x4e69ce83 // fmla v3.2d, v20.2d, v9.2d
+	WORD $0x4e75cdc7 // fmla v7.2d, v14.2d, v21.2d
+	WORD $0x4e7cce08 // fmla v8.2d, v16.2d, v28.2d
+	WORD $0x4e7bcc4f // fmla v15.2d, v2.2d, v27.2d
+	FMOVQ 9600(R15), F2
+	FMOVQ 9616(R15), F16
+	WORD $0x4e72cc50 // fmla v16.2d, v2.2d, v18.2d
+	FMOVQ 9616(R15), F14
+	WORD $0x4e6dcc4e // fmla v14.2d, v2.2d, v13.2d
+	FMOVQ 9616(R15), F20
+	WORD $0x4e71cc54 // fmla v20.2d, v2.2d, v17.2d
+	FMOVQ 9616(R15), F19
+	WORD $0x4e61cc53 // fmla v19.2d, v2.2d, v1.2d
+	FMOVQ 9632(R15), F2
+	WORD $0x4e72ce02 // fmla v2.2d, v16.2d, v18.2d
+	FMOVQ 9632(R15), F16
+	WORD $0x4e6dcdd0 // fmla v16.2d, v14.2d, v13.2d
+	FMOVQ 9632(R15), F14
+	WORD $0x4e71ce8e // fmla v14.2d, v20.2d, v17.2d
+	FMOVQ 9632(R15), F20
+	WORD $0x4e61ce74 // fmla v20.2d, v19.2d, v1.2d
+	FMOVQ 9648(R15), F19
+	WORD $0x4e72cc53 // fmla v19.2d, v2.2d, v18.2d
+	FMOVQ 9648(R15), F2
+	WORD $0x4e6dce02 // fmla v2.2d, v16.2d, v13.2d
+	FMOVQ 9648(R15), F16
+	WORD $0x4e71cdd0 // fmla v16.2d, v14.2d, v17.2d
+	FMOVQ 9648(R15), F14
+	WORD $0x4e61ce8e // fmla v14.2d, v20.2d, v1.2d
+	FMOVQ 9664(R15), F20
+	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
+	FMOVQ 9664(R15), F19
+	WORD $0x4e6dcc53 // fmla v19.2d, v2.2d, v13.2d
+	FMOVQ 9664(R15), F2
+	WORD $0x4e71ce02 // fmla v2.2d, v16.2d, v17.2d
+	FMOVQ 9664(R15), F16
+	WORD $0x4e61cdd0 // fmla v16.2d, v14.2d, v1.2d
+	FMOVQ 9680(R15), F14
+	WORD $0x4e72ce8e // fmla v14.2d, v20.2d, v18.2d
+	FMOVQ 9680(R15), F20
+	WORD $0x4e6dce74 // fmla v20.2d, v19.2d, v13.2d
+	FMOVQ 9680(R15), F19
+	WORD $0x4e71cc53 // fmla v19.2d, v2.2d, v17.2d
+	FMOVQ 9680(R15), F2
+	WORD $0x4e61ce02 // fmla v2.2d, v16.2d, v1.2d
+	FMOVQ 9696(R15), F16
+	WORD $0x4e72cdd0 // fmla v16.2d, v14.2d, v18.2d
+	FMOVQ 9696(R15), F14
+	WORD $0x4e6dce8e // fmla v14.2d, v20.2d, v13.2d
+	FMOVQ 9696(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 9696(R15), F19
+	WORD $0x4e61cc53 // fmla v19.2d, v2.2d, v1.2d
+	FMOVQ 9712(R15), F2
+	WORD $0x4e72ce02 // fmla v2.2d, v16.2d, v18.2d
+	FMOVQ 9712(R15), F16
+	WORD $0x4e6dcdd0 // fmla v16.2d, v14.2d, v13.2d
+	FMOVQ 9712(R15), F14
+	WORD $0x4e71ce8e // fmla v14.2d, v20.2d, v17.2d
+	FMOVQ 9712(R15), F20
+	WORD $0x4e61ce74 // fmla v20.2d, v19.2d, v1.2d
+	FMOVQ 9728(R15), F19
+	WORD $0x4e72cc53 // fmla v19.2d, v2.2d, v18.2d
+	FMOVQ 9728(R15), F2
+	WORD $0x4e6dce02 // fmla v2.2d, v16.2d, v13.2d
+	FMOVQ 9728(R15), F16
+	WORD $0x4e71cdd0 // fmla v16.2d, v14.2d, v17.2d
+	FMOVQ 9728(R15), F14
+	WORD $0x4e61ce8e // fmla v14.2d, v20.2d, v1.2d
+	FMOVQ 9744(R15), F20
+	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
+	FMOVQ 9744(R15), F19
+	WORD $0x4e6dcc53 // fmla v19.2d, v2.2d, v13.2d
+	FMOVQ 9744(R15), F2
+	WORD $0x4e71ce02 // fmla v2.2d, v16.2d, v17.2d
+	FMOVQ 9744(R15), F16
+	WORD $0x4e61cdd0 // fmla v16.2d, v14.2d, v1.2d
+	FMOVQ 9760(R15), F14
+	WORD $0x4e72ce8e // fmla v14.2d, v20.2d, v18.2d
+	FMOVQ 9760(R15), F20
+	WORD $0x4e6dce74 // fmla v20.2d, v19.2d, v13.2d
+	FMOVQ 9760(R15), F19
+	WORD $0x4e71cc53 // fmla v19.2d, v2.2d, v17.2d
+	FMOVQ 9760(R15), F2
+	WORD $0x4e61ce02 // fmla v2.2d, v16.2d, v1.2d
+	FMOVQ 9776(R15), F16
+	WORD $0x4e72cdd0 // fmla v16.2d, v14.2d, v18.2d
+	FMOVQ 9776(R15), F14
+	WORD $0x4e6dce8e // fmla v14.2d, v20.2d, v13.2d
+	FMOVQ 9776(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 9776(R15), F19
+	WORD $0x4e61cc53 // fmla v19.2d, v2.2d, v1.2d
+	FMOVQ 9792(R15), F2
+	WORD $0x4e72ce02 // fmla v2.2d, v16.2d, v18.2d
+	FMOVQ 9792(R15), F16
+	WORD $0x4e6dcdd0 // fmla v16.2d, v14.2d, v13.2d
+	FMOVQ 9792(R15), F14
+	WORD $0x4e71ce8e // fmla v14.2d, v20.2d, v17.2d
+	FMOVQ 9792(R15), F20
+	WORD $0x4e61ce74 // fmla v20.2d, v19.2d, v1.2d
+	FMOVQ 9808(R15), F19
+	WORD $0x4e72cc53 // fmla v19.2d, v2.2d, v18.2d
+	FMOVQ 9808(R15), F2
+	WORD $0x4e6dce02 // fmla v2.2d, v16.2d, v13.2d
+	FMOVQ 9808(R15), F16
+	WORD $0x4e71cdd0 // fmla v16.2d, v14.2d, v17.2d
+	FMOVQ 9808(R15), F14
+	WORD $0x4e61ce8e // fmla v14.2d, v20.2d, v1.2d
+	FMOVQ 9824(R15), F20
+	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
+	FMOVQ 9824(R15), F19
+	WORD $0x4e6dcc53 // fmla v19.2d, v2.2d, v13.2d
+	FMOVQ 9824(R15), F2
+	WORD $0x4e71ce02 // fmla v2.2d, v16.2d, v17.2d
+	FMOVQ 9824(R15), F16
+	WORD $0x4e61cdd0 // fmla v16.2d, v14.2d, v1.2d
+	FMOVQ 9840(R15), F14
+	WORD $0x4e72ce8e // fmla v14.2d, v20.2d, v18.2d
+	FMOVQ 9840(R15), F20
+	WORD $0x4e6dce74 // fmla v20.2d, v19.2d, v13.2d
+	FMOVQ 9840(R15), F19
+	WORD $0x4e71cc53 // fmla v19.2d, v2.2d, v17.2d
+	FMOVQ 9840(R15), F2
+	WORD $0x4e61ce02 // fmla v2.2d, v16.2d, v1.2d
+	FMOVQ 9856(R15), F16
+	WORD $0x4e72cdd0 // fmla v16.2d, v14.2d, v18.2d
+	FMOVQ 9856(R15), F14
+	WORD $0x4e6dce8e // fmla v14.2d, v20.2d, v13.2d
+	FMOVQ 9856(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 9856(R15), F19
+	WORD $0x4e61cc53 // fmla v19.2d, v2.2d, v1.2d
+	FMOVQ 9872(R15), F2
+	WORD $0x4e72ce02 // fmla v2.2d, v16.2d, v18.2d
+	FMOVQ 9872(R15), F16
+	WORD $0x4e6dcdd0 // fmla v16.2d, v14.2d, v13.2d
+	FMOVQ 9872(R15), F14
+	WORD $0x4e71ce8e // fmla v14.2d, v20.2d, v17.2d
+	FMOVQ 9872(R15), F20
+	WORD $0x4e61ce74 // fmla v20.2d, v19.2d, v1.2d
+	FMOVQ 9888(R15), F19
+	WORD $0x4e72cc53 // fmla v19.2d, v2.2d, v18.2d
+	FMOVQ 9888(R15), F2
+	WORD $0x4e6dce02 // fmla v2.2d, v16.2d, v13.2d
+	FMOVQ 9888(R15), F16
+	WORD $0x4e71cdd0 // fmla v16.2d, v14.2d, v17.2d
+	FMOVQ 9888(R15), F14
+	WORD $0x4e61ce8e // fmla v14.2d, v20.2d, v1.2d
+	FMOVQ 9904(R15), F20
+	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
+	FMOVQ 9904(R15), F19
+	WORD $0x4e6dcc53 // fmla v19.2d, v2.2d, v13.2d
+	FMOVQ 9904(R15), F2
+	WORD $0x4e71ce02 // fmla v2.2d, v16.2d, v17.2d
+	FMOVQ 9904(R15), F16
+	WORD $0x4e61cdd0 // fmla v16.2d, v14.2d, v1.2d
+	FMOVQ 9920(R15), F14
+	WORD $0x4e72ce8e // fmla v14.2d, v20.2d, v18.2d
+	FMOVQ 9920(R15), F20
+	WORD $0x4e6dce74 // fmla v20.2d, v19.2d, v13.2d
+	FMOVQ 9920(R15), F19
+	WORD $0x4e71cc53 // fmla v19.2d, v2.2d, v17.2d
+	FMOVQ 9920(R15), F2
+	WORD $0x4e61ce02 // fmla v2.2d, v16.2d, v1.2d
+	FMOVQ 9936(R15), F16
+	WORD $0x4e72cdd0 // fmla v16.2d, v14.2d, v18.2d
+	FMOVQ 9936(R15), F14
+	WORD $0x4e6dce8e // fmla v14.2d, v20.2d, v13.2d
+	FMOVQ 9936(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 9936(R15), F19
+	WORD $0x4e61cc53 // fmla v19.2d, v2.2d, v1.2d
+	FMOVQ 9952(R15), F2
+	WORD $0x4e72ce02 // fmla v2.2d, v16.2d, v18.2d
+	FMOVQ 9952(R15), F16
+	WORD $0x4e6dcdd0 // fmla v16.2d, v14.2d, v13.2d
+	FMOVQ 9952(R15), F14
+	WORD $0x4e71ce8e // fmla v14.2d, v20.2d, v17.2d
+	FMOVQ 9952(R15), F20
+	WORD $0x4e61ce74 // fmla v20.2d, v19.2d, v1.2d
+	FMOVQ 9968(R15), F19
+	WORD $0x4e72cc53 // fmla v19.2d, v2.2d, v18.2d
+	FMOVQ 9968(R15), F2
+	WORD $0x4e6dce02 // fmla v2.2d, v16.2d, v13.2d
+	FMOVQ 9968(R15), F16
+	WORD $0x4e71cdd0 // fmla v16.2d, v14.2d, v17.2d
+	FMOVQ 9968(R15), F14
+	WORD $0x4e61ce8e // fmla v14.2d, v20.2d, v1.2d
+	FMOVQ 9984(R15), F20
+	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
+	FMOVQ 9984(R15), F19
+	WORD $0x4e6dcc53 // fmla v19.2d, v2.2d, v13.2d
+	FMOVQ 9984(R15), F2
+	WORD $0x4e71ce02 // fmla v2.2d, v16.2d, v17.2d
+	FMOVQ 9984(R15), F16
+	WORD $0x4e61cdd0 // fmla v16.2d, v14.2d, v1.2d
+	FMOVQ 10000(R15), F14
+	WORD $0x4e72ce8e // fmla v14.2d, v20.2d, v18.2d
+	FMOVQ 10000(R15), F20
+	WORD $0x4e6dce74 // fmla v20.2d, v19.2d, v13.2d
+	FMOVQ 10000(R15), F19
+	WORD $0x4e71cc53 // fmla v19.2d, v2.2d, v17.2d
+	FMOVQ 10000(R15), F2
+	WORD $0x4e61ce02 // fmla v2.2d, v16.2d, v1.2d
+	FMOVQ 10016(R15), F16
+	WORD $0x4e72cdd0 // fmla v16.2d, v14.2d, v18.2d
+	FMOVQ 10016(R15), F14
+	WORD $0x4e6dce8e // fmla v14.2d, v20.2d, v13.2d
+	FMOVQ 10016(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 10016(R15), F19
+	WORD $0x4e61cc53 // fmla v19.2d, v2.2d, v1.2d
+	FMOVQ 10032(R15), F2
+	WORD $0x4e72ce02 // fmla v2.2d, v16.2d, v18.2d
+	FMOVQ 10032(R15), F16
+	WORD $0x4e6dcdd0 // fmla v16.2d, v14.2d, v13.2d
+	FMOVQ 10032(R15), F14
+	WORD $0x4e71ce8e // fmla v14.2d, v20.2d, v17.2d
+	FMOVQ 10032(R15), F20
+	WORD $0x4e61ce74 // fmla v20.2d, v19.2d, v1.2d
+	FMOVQ 10048(R15), F19
+	WORD $0x4e72cc53 // fmla v19.2d, v2.2d, v18.2d
+	FMOVQ 10048(R15), F2
+	WORD $0x4e6dce02 // fmla v2.2d, v16.2d, v13.2d
+	FMOVQ 10048(R15), F16
+	WORD $0x4e71cdd0 // fmla v16.2d, v14.2d, v17.2d
+	FMOVQ 10048(R15), F14
+	WORD $0x4e61ce8e // fmla v14.2d, v20.2d, v1.2d
+	FMOVQ 10064(R15), F20
+	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
+	FMOVQ 10064(R15), F19
+	WORD $0x4e6dcc53 // fmla v19.2d, v2.2d, v13.2d
+	FMOVQ 10064(R15), F2
+	WORD $0x4e71ce02 // fmla v2.2d, v16.2d, v17.2d
+	FMOVQ 10064(R15), F16
+	WORD $0x4e61cdd0 // fmla v16.2d, v14.2d, v1.2d
+	FMOVQ 10080(R15), F14
+	WORD $0x4e72ce8e // fmla v14.2d, v20.2d, v18.2d
+	FMOVQ 10080(R15), F20
+	WORD $0x4e6dce74 // fmla v20.2d, v19.2d, v13.2d
+	FMOVQ 10080(R15), F19
+	WORD $0x4e71cc53 // fmla v19.2d, v2.2d, v17.2d
+	FMOVQ 10080(R15), F2
+	WORD $0x4e61ce02 // fmla v2.2d, v16.2d, v1.2d
+	WORD $0x4e69cc6e // fmla v14.2d, v3.2d, v9.2d
+	WORD $0x4e75ccf4 // fmla v20.2d, v7.2d, v21.2d
+	WORD $0x4e7ccd13 // fmla v19.2d, v8.2d, v28.2d
+	WORD $0x4e7bcde2 // fmla v2.2d, v15.2d, v27.2d
+	FMOVQ 32(R15), F15
+	FMOVQ 10096(R15), F8
+	WORD $0x4e72cde8 // fmla v8.2d, v15.2d, v18.2d
+	FMOVQ 10096(R15), F7
+	WORD $0x4e6dcde7 // fmla v7.2d, v15.2d, v13.2d
+	FMOVQ 10096(R15), F3
+	WORD $0x4e71cde3 // fmla v3.2d, v15.2d, v17.2d
+	FMOVQ 10096(R15), F16
+	WORD $0x4e61cdf0 // fmla v16.2d, v15.2d, v1.2d
+	FMOVQ 10112(R15), F5
+	WORD $0x4e72cd05 // fmla v5.2d, v8.2d, v18.2d
+	FMOVQ 10112(R15), F8
+	WORD $0x4e6dcce8 // fmla v8.2d, v7.2d, v13.2d
+	FMOVQ 10112(R15), F7
+	WORD $0x4e71cc67 // fmla v7.2d, v3.2d, v17.2d
+	FMOVQ 10112(R15), F3
+	WORD $0x4e61ce03 // fmla v3.2d, v16.2d, v1.2d
+	FMOVQ 10128(R15), F16
+	WORD $0x4e72ccb0 // fmla v16.2d, v5.2d, v18.2d
+	FMOVQ 10128(R15), F5
+	WORD $0x4e6dcd05 // fmla v5.2d, v8.2d, v13.2d
+	FMOVQ 10128(R15), F8
+	WORD $0x4e71cce8 // fmla v8.2d, v7.2d, v17.2d
+	FMOVQ 10128(R15), F7
+	WORD $0x4e61cc67 // fmla v7.2d, v3.2d, v1.2d
+	FMOVQ 10144(R15), F3
+	WORD $0x4e72ce03 // fmla v3.2d, v16.2d, v18.2d
+	FMOVQ 10144(R15), F16
+	WORD $0x4e6dccb0 // fmla v16.2d, v5.2d, v13.2d
+	FMOVQ 10144(R15), F5
+	WORD $0x4e71cd05 // fmla v5.2d, v8.2d, v17.2d
+	FMOVQ 10144(R15), F8
+	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
+	FMOVQ 10160(R15), F7
+	WORD $0x4e72cc67 // fmla v7.2d, v3.2d, v18.2d
+	FMOVQ 10160(R15), F3
+	WORD $0x4e6dce03 // fmla v3.2d, v16.2d, v13.2d
+	FMOVQ 10160(R15), F16
+	WORD $0x4e71ccb0 // fmla v16.2d, v5.2d, v17.2d
+	FMOVQ 10160(R15), F5
+	WORD $0x4e61cd05 // fmla v5.2d, v8.2d, v1.2d
+	FMOVQ 10176(R15), F8
+	WORD $0x4e72cce8 // fmla v8.2d, v7.2d, v18.2d
+	FMOVQ 10176(R15), F7
+	WORD $0x4e6dcc67 // fmla v7.2d, v3.2d, v13.2d
+	FMOVQ 10176(R15), F3
+	WORD $0x4e71ce03 // fmla v3.2d, v16.2d, v17.2d
+	FMOVQ 10176(R15), F16
+	WORD $0x4e61ccb0 // fmla v16.2d, v5.2d, v1.2d
+	FMOVQ 10192(R15), F5
+	WORD $0x4e72cd05 // fmla v5.2d, v8.2d, v18.2d
+	FMOVQ 10192(R15), F8
+	WORD $0x4e6dcce8 // fmla v8.2d, v7.2d, v13.2d
+	FMOVQ 10192(R15), F7
+	WORD $0x4e71cc67 // fmla v7.2d, v3.2d, v17.2d
+	FMOVQ 10192(R15), F3
+	WORD $0x4e61ce03 // fmla v3.2d, v16.2d, v1.2d
+	FMOVQ 10208(R15), F16
+	WORD $0x4e72ccb0 // fmla v16.2d, v5.2d, v18.2d
+	FMOVQ 10208(R15), F5
+	WORD $0x4e6dcd05 // fmla v5.2d, v8.2d, v13.2d
+	FMOVQ 10208(R15), F8
+	WORD $0x4e71cce8 // fmla v8.2d, v7.2d, v17.2d
+	FMOVQ 10208(R15), F7
+	WORD $0x4e61cc67 // fmla v7.2d, v3.2d, v1.2d
+	FMOVQ 10224(R15), F3
+	WORD $0x4e72ce03 // fmla v3.2d, v16.2d, v18.2d
+	FMOVQ 10224(R15), F16
+	WORD $0x4e6dccb0 // fmla v16.2d, v5.2d, v13.2d
+	FMOVQ 10224(R15), F5
+	WORD $0x4e71cd05 // fmla v5.2d, v8.2d, v17.2d
+	FMOVQ 10224(R15), F8
+	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
+	FMOVQ 10240(R15), F7
+	WORD $0x4e72cc67 // fmla v7.2d, v3.2d, v18.2d
+	FMOVQ 10240(R15), F3
+	WORD $0x4e6dce03 // fmla v3.2d, v16.2d, v13.2d
+	FMOVQ 10240(R15), F16
+	WORD $0x4e71ccb0 // fmla v16.2d, v5.2d, v17.2d
+	FMOVQ 10240(R15), F5
+	WORD $0x4e61cd05 // fmla v5.2d, v8.2d, v1.2d
+	FMOVQ 10256(R15), F8
+	WORD $0x4e72cce8 // fmla v8.2d, v7.2d, v18.2d
+	FMOVQ 10256(R15), F7
+	WORD $0x4e6dcc67 // fmla v7.2d, v3.2d, v13.2d
+	FMOVQ 10256(R15), F3
+	WORD $0x4e71ce03 // fmla v3.2d, v16.2d, v17.2d
+	FMOVQ 10256(R15), F16
+	WORD $0x4e61ccb0 // fmla v16.2d, v5.2d, v1.2d
+	FMOVQ 10272(R15), F5
+	WORD $0x4e72cd05 // fmla v5.2d, v8.2d, v18.2d
+	FMOVQ 10272(R15), F8
+	WORD $0x4e6dcce8 // fmla v8.2d, v7.2d, v13.2d
+	FMOVQ 10272(R15), F7
+	WORD $0x4e71cc67 // fmla v7.2d, v3.2d, v17.2d
+	FMOVQ 10272(R15), F3
+	WORD $0x4e61ce03 // fmla v3.2d, v16.2d, v1.2d
+	FMOVQ 10288(R15), F16
+	WORD $0x4e72ccb0 // fmla v16.2d, v5.2d, v18.2d
+	FMOVQ 10288(R15), F5
+	WORD $0x4e6dcd05 // fmla v5.2d, v8.2d, v13.2d
+	FMOVQ 10288(R15), F8
+	WORD $0x4e71cce8 // fmla v8.2d, v7.2d, v17.2d
+	FMOVQ 10288(R15), F7
+	WORD $0x4e61cc67 // fmla v7.2d, v3.2d, v1.2d
+	FMOVQ 10304(R15), F3
+	WORD $0x4e72ce03 // fmla v3.2d, v16.2d, v18.2d
+	FMOVQ 10304(R15), F16
+	WORD $0x4e6dccb0 // fmla v16.2d, v5.2d, v13.2d
+	FMOVQ 10304(R15), F5
+	WORD $0x4e71cd05 // fmla v5.2d, v8.2d, v17.2d
+	FMOVQ 10304(R15), F8
+	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
+	FMOVQ 10320(R15), F7
+	WORD $0x4e72cc67 // fmla v7.2d, v3.2d, v18.2d
+	FMOVQ 10320(R15), F3
+	WORD $0x4e6dce03 // fmla v3.2d, v16.2d, v13.2d
+	FMOVQ 10320(R15), F16
+	WORD $0x4e71ccb0 // fmla v16.2d, v5.2d, v17.2d
+	FMOVQ 10320(R15), F5
+	WORD $0x4e61cd05 // fmla v5.2d, v8.2d, v1.2d
+	FMOVQ 10336(R15), F8
+	WORD $0x4e72cce8 // fmla v8.2d, v7.2d, v18.2d
+	FMOVQ 10336(R15), F7
+	WORD $0x4e6dcc67 // fmla v7.2d, v3.2d, v13.2d
+	FMOVQ 10336(R15), F3
+	WORD $0x4e71ce03 // fmla v3.2d, v16.2d, v17.2d
+	FMOVQ 10336(R15), F16
+	WORD $0x4e61ccb0 // fmla v16.2d, v5.2d, v1.2d
+	FMOVQ 10352(R15), F5
+	WORD $0x4e72cd05 // fmla v5.2d, v8.2d, v18.2d
+	FMOVQ 10352(R15), F8
+	WORD $0x4e6dcce8 // fmla v8.2d, v7.2d, v13.2d
+	FMOVQ 10352(R15), F7
+	WORD $0x4e71cc67 // fmla v7.2d, v3.2d, v17.2d
+	FMOVQ 10352(R15), F3
+	WORD $0x4e61ce03 // fmla v3.2d, v16.2d, v1.2d
+	FMOVQ 10368(R15), F16
+	WORD $0x4e72ccb0 // fmla v16.2d, v5.2d, v18.2d
+	FMOVQ 10368(R15), F5
+	WORD $0x4e6dcd05 // fmla v5.2d, v8.2d, v13.2d
+	FMOVQ 10368(R15), F8
+	WORD $0x4e71cce8 // fmla v8.2d, v7.2d, v17.2d
+	FMOVQ 10368(R15), F7
+	WORD $0x4e61cc67 // fmla v7.2d, v3.2d, v1.2d
+	FMOVQ 10384(R15), F3
+	WORD $0x4e72ce03 // fmla v3.2d, v16.2d, v18.2d
+	FMOVQ 10384(R15), F16
+	WORD $0x4e6dccb0 // fmla v16.2d, v5.2d, v13.2d
+	FMOVQ 10384(R15), F5
+	WORD $0x4e71cd05 // fmla v5.2d, v8.2d, v17.2d
+	FMOVQ 10384(R15), F8
+	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
+	FMOVQ 10400(R15), F7
+	WORD $0x4e72cc67 // fmla v7.2d, v3.2d, v18.2d
+	FMOVQ 10400(R15), F3
+	WORD $0x4e6dce03 // fmla v3.2d, v16.2d, v13.2d
+	FMOVQ 10400(R15), F16
+	WORD $0x4e71ccb0 // fmla v16.2d, v5.2d, v17.2d
+	FMOVQ 10400(R15), F5
+	WORD $0x4e61cd05 // fmla v5.2d, v8.2d, v1.2d
+	FMOVQ 10416(R15), F8
+	WORD $0x4e72cce8 // fmla v8.2d, v7.2d, v18.2d
+	FMOVQ 10416(R15), F7
+	WORD $0x4e6dcc67 // fmla v7.2d, v3.2d, v13.2d
+	FMOVQ 10416(R15), F3
+	WORD $0x4e71ce03 // fmla v3.2d, v16.2d, v17.2d
+	FMOVQ 10416(R15), F16
+	WORD $0x4e61ccb0 // fmla v16.2d, v5.2d, v1.2d
+	FMOVQ 10432(R15), F5
+	WORD $0x4e72cd05 // fmla v5.2d, v8.2d, v18.2d
+	FMOVQ 10432(R15), F8
+	WORD $0x4e6dcce8 // fmla v8.2d, v7.2d, v13.2d
+	FMOVQ 10432(R15), F7
+	WORD $0x4e71cc67 // fmla v7.2d, v3.2d, v17.2d
+	FMOVQ 10432(R15), F3
+	WORD $0x4e61ce03 // fmla v3.2d, v16.2d, v1.2d
+	FMOVQ 10448(R15), F16
+	WORD $0x4e72ccb0 // fmla v16.2d, v5.2d, v18.2d
+	FMOVQ 10448(R15), F5
+	WORD $0x4e6dcd05 // fmla v5.2d, v8.2d, v13.2d
+	FMOVQ 10448(R15), F8
+	WORD $0x4e71cce8 // fmla v8.2d, v7.2d, v17.2d
+	FMOVQ 10448(R15), F7
+	WORD $0x4e61cc67 // fmla v7.2d, v3.2d, v1.2d
+	FMOVQ 10464(R15), F3
+	WORD $0x4e72ce03 // fmla v3.2d, v16.2d, v18.2d
+	FMOVQ 10464(R15), F16
+	WORD $0x4e6dccb0 // fmla v16.2d, v5.2d, v13.2d
+	FMOVQ 10464(R15), F5
+	WORD $0x4e71cd05 // fmla v5.2d, v8.2d, v17.2d
+	FMOVQ 10464(R15), F8
+	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
+	FMOVQ 10480(R15), F7
+	WORD $0x4e72cc67 // fmla v7.2d, v3.2d, v18.2d
+	FMOVQ 10480(R15), F3
+	WORD $0x4e6dce03 // fmla v3.2d, v16.2d, v13.2d
+	FMOVQ 10480(R15), F16
+	WORD $0x4e71ccb0 // fmla v16.2d, v5.2d, v17.2d
+	FMOVQ 10480(R15), F5
+	WORD $0x4e61cd05 // fmla v5.2d, v8.2d, v1.2d
+	FMOVQ 10496(R15), F8
+	WORD $0x4e72cce8 // fmla v8.2d, v7.2d, v18.2d
+	FMOVQ 10496(R15), F7
+	WORD $0x4e6dcc67 // fmla v7.2d, v3.2d, v13.2d
+	FMOVQ 10496(R15), F3
+	WORD $0x4e71ce03 // fmla v3.2d, v16.2d, v17.2d
+	FMOVQ 10496(R15), F16
+	WORD $0x4e61ccb0 // fmla v16.2d, v5.2d, v1.2d
+	FMOVQ 10512(R15), F5
+	WORD $0x4e72cd05 // fmla v5.2d, v8.2d, v18.2d
+	FMOVQ 10512(R15), F8
+	WORD $0x4e6dcce8 // fmla v8.2d, v7.2d, v13.2d
+	FMOVQ 10512(R15), F7
+	WORD $0x4e71cc67 // fmla v7.2d, v3.2d, v17.2d
+	FMOVQ 10512(R15), F3
+	WORD $0x4e61ce03 // fmla v3.2d, v16.2d, v1.2d
+	FMOVQ 10528(R15), F16
+	WORD $0x4e72ccb0 // fmla v16.2d, v5.2d, v18.2d
+	FMOVQ 10528(R15), F5
+	WORD $0x4e6dcd05 // fmla v5.2d, v8.2d, v13.2d
+	FMOVQ 10528(R15), F8
+	WORD $0x4e71cce8 // fmla v8.2d, v7.2d, v17.2d
+	FMOVQ 10528(R15), F7
+	WORD $0x4e61cc67 // fmla v7.2d, v3.2d, v1.2d
+	FMOVQ 10544(R15), F3
+	WORD $0x4e72ce03 // fmla v3.2d, v16.2d, v18.2d
+	FMOVQ 10544(R15), F16
+	WORD $0x4e6dccb0 // fmla v16.2d, v5.2d, v13.2d
+	FMOVQ 10544(R15), F5
+	WORD $0x4e71cd05 // fmla v5.2d, v8.2d, v17.2d
+	FMOVQ 10544(R15), F8
+	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
+	FMOVQ 10560(R15), F7
+	WORD $0x4e72cc67 // fmla v7.2d, v3.2d, v18.2d
+	FMOVQ 10560(R15), F3
+	WORD $0x4e6dce03 // fmla v3.2d, v16.2d, v13.2d
+	FMOVQ 10560(R15), F16
+	WORD $0x4e71ccb0 // fmla v16.2d, v5.2d, v17.2d
+	FMOVQ 10560(R15), F5
+	WORD $0x4e61cd05 // fmla v5.2d, v8.2d, v1.2d
+	WORD $0x4e69cdc7 // fmla v7.2d, v14.2d, v9.2d
+	WORD $0x4e75ce83 // fmla v3.2d, v20.2d, v21.2d
+	WORD $0x4e7cce70 // fmla v16.2d, v19.2d, v28.2d
+	WORD $0x4e7bcc45 // fmla v5.2d, v2.2d, v27.2d
+	FMOVQ 192(RSP), F2
+	FMOVQ 688(R15), F27
+	WORD $0x4efb8442 // add v2.2d, v2.2d, v27.2d
+	FMOVQ 176(RSP), F19
+	WORD $0x4efb8673 // add v19.2d, v19.2d, v27.2d
+	FMOVQ 160(RSP), F28
+	WORD $0x4efb879c // add v28.2d, v28.2d, v27.2d
+	FMOVQ 144(RSP), F20
+	WORD $0x4efb8694 // add v20.2d, v20.2d, v27.2d
+	FMOVQ 704(R15), F27
+	WORD $0x4e3b1c55 // and v21.16b, v2.16b, v27.16b
+	WORD $0x4e3b1e6e // and v14.16b, v19.16b, v27.16b
+	WORD $0x4e3b1f89 // and v9.16b, v28.16b, v27.16b
+	WORD $0x4e3b1e9b // and v27.16b, v20.16b, v27.16b
+	FMOVQ 720(R15), F8
+	WORD $0x4ee886b5 // add v21.2d, v21.2d, v8.2d
+	WORD $0x4ee885ce // add v14.2d, v14.2d, v8.2d
+	WORD $0x4ee88529 // add v9.2d, v9.2d, v8.2d
+	WORD $0x4ee8877b // add v27.2d, v27.2d, v8.2d
+	FMOVQ 48(R15), F8
+	WORD $0x4ee8d6b5 // fsub v21.2d, v21.2d, v8.2d
+	WORD $0x4ee8d5ce // fsub v14.2d, v14.2d, v8.2d
+	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
+	WORD $0x4ee8d77b // fsub v27.2d, v27.2d, v8.2d
+	FMOVQ 736(R15), F1
+	WORD $0x4e61d6b1 // fadd v17.2d, v21.2d, v1.2d
+	WORD $0x4e61d5cd // fadd v13.2d, v14.2d, v1.2d
+	WORD $0x4e61d532 // fadd v18.2d, v9.2d, v1.2d
+	WORD $0x4e61d761 // fadd v1.2d, v27.2d, v1.2d
+	WORD $0x6e71feb1 // fdiv v17.2d, v21.2d, v17.2d
+	WORD $0x6e6dfdcd // fdiv v13.2d, v14.2d, v13.2d
+	WORD $0x6e72fd32 // fdiv v18.2d, v9.2d, v18.2d
+	WORD $0x6e61ff61 // fdiv v1.2d, v27.2d, v1.2d
+	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
+	WORD $0x6e6dddb6 // fmul v22.2d, v13.2d, v13.2d
+	WORD $0x6e72de59 // fmul v25.2d, v18.2d, v18.2d
+	WORD $0x6e61dc38 // fmul v24.2d, v1.2d, v1.2d
+	FMOVQ 752(R15), F6
+	FMOVQ 768(R15), F4
+	WORD $0x4e77ccc4 // fmla v4.2d, v6.2d, v23.2d
+	FMOVQ 768(R15), F0
+	WORD $0x4e76ccc0 // fmla v0.2d, v6.2d, v22.2d
+	FMOVQ 768(R15), F26
+	WORD $0x4e79ccda // fmla v26.2d, v6.2d, v25.2d
+	FMOVQ 768(R15), F12
+	WORD $0x4e78cccc // fmla v12.2d, v6.2d, v24.2d
+	FMOVQ 784(R15), F6
+	WORD $0x4e77cc86 // fmla v6.2d, v4.2d, v23.2d
+	FMOVQ 784(R15), F4
+	WORD $0x4e76cc04 // fmla v4.2d, v0.2d, v22.2d
+	FMOVQ 784(R15), F0
+	WORD $0x4e79cf40 // fmla v0.2d, v26.2d, v25.2d
+	FMOVQ 784(R15), F26
+	WORD $0x4e78cd9a // fmla v26.2d, v12.2d, v24.2d
+	FMOVQ 800(R15), F12
+	WORD $0x4e77cccc // fmla v12.2d, v6.2d, v23.2d
+	FMOVQ 800(R15), F6
+	WORD $0x4e76cc86 // fmla v6.2d, v4.2d, v22.2d
+	FMOVQ 800(R15), F4
+	WORD $0x4e79cc04 // fmla v4.2d, v0.2d, v25.2d
+	FMOVQ 800(R15), F0
+	WORD $0x4e78cf40 // fmla v0.2d, v26.2d, v24.2d
+	FMOVQ 816(R15), F26
+	WORD $0x4e77cd9a // fmla v26.2d, v12.2d, v23.2d
+	FMOVQ 816(R15), F12
+	WORD $0x4e76cccc // fmla v12.2d, v6.2d, v22.2d
+	FMOVQ 816(R15), F6
+	WORD $0x4e79cc86 // fmla v6.2d, v4.2d, v25.2d
+	FMOVQ 816(R15), F4
+	WORD $0x4e78cc04 // fmla v4.2d, v0.2d, v24.2d
+	FMOVQ 832(R15), F0
+	WORD $0x4e77cf40 // fmla v0.2d, v26.2d, v23.2d
+	FMOVQ 832(R15), F26
+	WORD $0x4e76cd9a // fmla v26.2d, v12.2d, v22.2d
+	FMOVQ 832(R15), F12
+	WORD $0x4e79cccc // fmla v12.2d, v6.2d, v25.2d
+	FMOVQ 832(R15), F6
+	WORD $0x4e78cc86 // fmla v6.2d, v4.2d, v24.2d
+	FMOVQ 848(R15), F4
+	WORD $0x4e77cc04 // fmla v4.2d, v0.2d, v23.2d
+	FMOVQ 848(R15), F0
+	WORD $0x4e76cf40 // fmla v0.2d, v26.2d, v22.2d
+	FMOVQ 848(R15), F26
+	WORD $0x4e79cd9a // fmla v26.2d, v12.2d, v25.2d
+	FMOVQ 848(R15), F12
+	WORD $0x4e78cccc // fmla v12.2d, v6.2d, v24.2d
+	FMOVQ 0(R15), F6
+	WORD $0x6e261eab // eor v11.16b, v21.16b, v6.16b
+	WORD $0x6e261dca // eor v10.16b, v14.16b, v6.16b
+	WORD $0x6e261d28 // eor v8.16b, v9.16b, v6.16b
+	WORD $0x6e261f66 // eor v6.16b, v27.16b, v6.16b
+	WORD $0x4e77cc8b // fmla v11.2d, v4.2d, v23.2d
+	WORD $0x4e76cc0a // fmla v10.2d, v0.2d, v22.2d
+	WORD $0x4e79cf48 // fmla v8.2d, v26.2d, v25.2d
+	WORD $0x4e78cd86 // fmla v6.2d, v12.2d, v24.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
+	WORD $0x6f4c079c // ushr v28.2d, v28.2d, #52
+	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
+	FMOVQ 864(R15), F12
+	WORD $0x4eac1c42 // orr v2.16b, v2.16b, v12.16b
+	WORD $0x4eac1e73 // orr v19.16b, v19.16b, v12.16b
+	WORD $0x4eac1f9c // orr v28.16b, v28.16b, v12.16b
+	WORD $0x4eac1e94 // orr v20.16b, v20.16b, v12.16b
+	FMOVQ 880(R15), F12
+	WORD $0x4eecd442 // fsub v2.2d, v2.2d, v12.2d
+	WORD $0x4eecd673 // fsub v19.2d, v19.2d, v12.2d
+	WORD $0x4eecd79c // fsub v28.2d, v28.2d, v12.2d
+	WORD $0x4eecd694 // fsub v20.2d, v20.2d, v12.2d
+	FMOVQ 912(R15), F12
+	WORD $0x6e6cdc58 // fmul v24.2d, v2.2d, v12.2d
+	WORD $0x6e6cde7a // fmul v26.2d, v19.2d, v12.2d
+	WORD $0x6e6cdf99 // fmul v25.2d, v28.2d, v12.2d
+	WORD $0x6e6cde8c // fmul v12.2d, v20.2d, v12.2d
+	WORD $0x4e6bce38 // fmla v24.2d, v17.2d, v11.2d
+	WORD $0x4e6acdba // fmla v26.2d, v13.2d, v10.2d
+	WORD $0x4e68ce59 // fmla v25.2d, v18.2d, v8.2d
+	WORD $0x4e66cc2c // fmla v12.2d, v1.2d, v6.2d
+	WORD $0x4e78d6b5 // fadd v21.2d, v21.2d, v24.2d
+	WORD $0x4e7ad5ce // fadd v14.2d, v14.2d, v26.2d
+	WORD $0x4e79d529 // fadd v9.2d, v9.2d, v25.2d
+	WORD $0x4e6cd77b // fadd v27.2d, v27.2d, v12.2d
+	FMOVQ 928(R15), F12
+	WORD $0x4e6ccc55 // fmla v21.2d, v2.2d, v12.2d
+	WORD $0x4e6cce6e // fmla v14.2d, v19.2d, v12.2d
+	WORD $0x4e6ccf89 // fmla v9.2d, v28.2d, v12.2d
+	WORD $0x4e6cce9b // fmla v27.2d, v20.2d, v12.2d
+	FMOVQ 128(RSP), F20
+	WORD $0x4e74d6b5 // fadd v21.2d, v21.2d, v20.2d
+	FMOVQ 112(RSP), F12
+	WORD $0x4e6cd5ce // fadd v14.2d, v14.2d, v12.2d
+	FMOVQ 96(RSP), F28
+	WORD $0x4e7cd529 // fadd v9.2d, v9.2d, v28.2d
+	FMOVQ 80(RSP), F19
+	WORD $0x4e73d77b // fadd v27.2d, v27.2d, v19.2d
+	WORD $0x4e67d6b5 // fadd v21.2d, v21.2d, v7.2d
+	WORD $0x4e63d5ce // fadd v14.2d, v14.2d, v3.2d
+	WORD $0x4e70d529 // fadd v9.2d, v9.2d, v16.2d
+	WORD $0x4e65d77b // fadd v27.2d, v27.2d, v5.2d
+	WORD $0x6ef5e5e5 // fcmgt v5.2d, v15.2d, v21.2d
+	WORD $0x6eeee5f0 // fcmgt v16.2d, v15.2d, v14.2d
+	WORD $0x6ee9e5e3 // fcmgt v3.2d, v15.2d, v9.2d
+	WORD $0x6efbe5e7 // fcmgt v7.2d, v15.2d, v27.2d
+	FMOVQ 48(R15), F2
+	FMOVQ 0(R2), F25
+	WORD $0x4ef9f45a // fmin v26.2d, v2.2d, v25.2d
+	FMOVQ 16(R2), F24
+	WORD $0x4ef8f441 // fmin v1.2d, v2.2d, v24.2d
+	FMOVQ 32(R2), F6
+	WORD $0x4ee6f452 // fmin v18.2d, v2.2d, v6.2d
+	FMOVQ 48(R2), F8
+	WORD $0x4ee8f44d // fmin v13.2d, v2.2d, v8.2d
+	WORD $0x6e7afeba // fdiv v26.2d, v21.2d, v26.2d
+	WORD $0x6e61fdc1 // fdiv v1.2d, v14.2d, v1.2d
+	WORD $0x6e72fd32 // fdiv v18.2d, v9.2d, v18.2d
+	WORD $0x6e6dff6d // fdiv v13.2d, v27.2d, v13.2d
+	WORD $0x6e751f45 // bsl v5.16b, v26.16b, v21.16b
+	WORD $0x6e6e1c30 // bsl v16.16b, v1.16b, v14.16b
+	WORD $0x6e691e43 // bsl v3.16b, v18.16b, v9.16b
+	WORD $0x6e7b1da7 // bsl v7.16b, v13.16b, v27.16b
+	WORD $0x6eefe72d // fcmgt v13.2d, v25.2d, v15.2d
+	WORD $0x6e2059ad // mvn v13.16b, v13.16b
+	WORD $0x6eefe71b // fcmgt v27.2d, v24.2d, v15.2d
+	WORD $0x6e205b7b // mvn v27.16b, v27.16b
+	WORD $0x6eefe4d2 // fcmgt v18.2d, v6.2d, v15.2d
+	WORD $0x6e205a52 // mvn v18.16b, v18.16b
+	WORD $0x6eefe509 // fcmgt v9.2d, v8.2d, v15.2d
+	WORD $0x6e205929 // mvn v9.16b, v9.16b
+	FMOVQ 4688(R15), F1
+	WORD $0x6ef9e42e // fcmgt v14.2d, v1.2d, v25.2d
+	WORD $0x6e2059ce // mvn v14.16b, v14.16b
+	WORD $0x6ef8e43a // fcmgt v26.2d, v1.2d, v24.2d
+	WORD $0x6e205b5a // mvn v26.16b, v26.16b
+	WORD $0x6ee6e435 // fcmgt v21.2d, v1.2d, v6.2d
+	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
+	WORD $0x6ee8e421 // fcmgt v1.2d, v1.2d, v8.2d
+	WORD $0x6e205821 // mvn v1.16b, v1.16b
+	WORD $0x4eae1dad // orr v13.16b, v13.16b, v14.16b
+	WORD $0x4eba1f7b // orr v27.16b, v27.16b, v26.16b
+	WORD $0x4eb51e52 // orr v18.16b, v18.16b, v21.16b
+	WORD $0x4ea11d29 // orr v9.16b, v9.16b, v1.16b
+	FMOVQ 0(R3), F1
+	FMOVQ 16(R15), F21
+	WORD $0x4e351c21 // and v1.16b, v1.16b, v21.16b
+	FMOVQ 16(R3), F26
+	WORD $0x4e351f5a // and v26.16b, v26.16b, v21.16b
+	FMOVQ 32(R3), F14
+	WORD $0x4e351dce // and v14.16b, v14.16b, v21.16b
+	FMOVQ 48(R3), F10
+	WORD $0x4e351d4a // and v10.16b, v10.16b, v21.16b
+	FMOVQ 10576(R15), F21
+	WORD $0x6ee1e6a1 // fcmgt v1.2d, v21.2d, v1.2d
+	WORD $0x6e205821 // mvn v1.16b, v1.16b
+	WORD $0x6efae6ba // fcmgt v26.2d, v21.2d, v26.2d
+	WORD $0x6e205b5a // mvn v26.16b, v26.16b
+	WORD $0x6eeee6ae // fcmgt v14.2d, v21.2d, v14.2d
+	WORD $0x6e2059ce // mvn v14.16b, v14.16b
+	WORD $0x6eeae6aa // fcmgt v10.2d, v21.2d, v10.2d
+	WORD $0x6e20594a // mvn v10.16b, v10.16b
+	WORD $0x4ea11dad // orr v13.16b, v13.16b, v1.16b
+	WORD $0x4eba1f7b // orr v27.16b, v27.16b, v26.16b
+	WORD $0x4eae1e52 // orr v18.16b, v18.16b, v14.16b
+	WORD $0x4eaa1d29 // orr v9.16b, v9.16b, v10.16b
+	FMOVQ 64(R15), F10
+	WORD $0x6e651d4d // bsl v13.16b, v10.16b, v5.16b
+	WORD $0x6e701d5b // bsl v27.16b, v10.16b, v16.16b
+	WORD $0x6e631d52 // bsl v18.16b, v10.16b, v3.16b
+	WORD $0x6e671d49 // bsl v9.16b, v10.16b, v7.16b
+	FMOVQ 64(RSP), F10
+	WORD $0x4e74e54a // fcmeq v10.2d, v10.2d, v20.2d
+	WORD $0x6e20594a // mvn v10.16b, v10.16b
+	FMOVQ 48(RSP), F20
+	WORD $0x4e6ce694 // fcmeq v20.2d, v20.2d, v12.2d
+	WORD $0x6e205a94 // mvn v20.16b, v20.16b
+	FMOVQ 32(RSP), F12
+	WORD $0x4e7ce58c // fcmeq v12.2d, v12.2d, v28.2d
+	WORD $0x6e20598c // mvn v12.16b, v12.16b
+	FMOVQ 16(RSP), F28
+	WORD $0x4e73e79c // fcmeq v28.2d, v28.2d, v19.2d
+	WORD $0x6e205b9c // mvn v28.16b, v28.16b
+	WORD $0x6ef9e459 // fcmgt v25.2d, v2.2d, v25.2d
+	WORD $0x6ef8e458 // fcmgt v24.2d, v2.2d, v24.2d
+	WORD $0x6ee6e446 // fcmgt v6.2d, v2.2d, v6.2d
+	WORD $0x6ee8e448 // fcmgt v8.2d, v2.2d, v8.2d
+	WORD $0x4eaa1f39 // orr v25.16b, v25.16b, v10.16b
+	WORD $0x4eb41f18 // orr v24.16b, v24.16b, v20.16b
+	WORD $0x4eac1cc6 // orr v6.16b, v6.16b, v12.16b
+	WORD $0x4ebc1d08 // orr v8.16b, v8.16b, v28.16b
+	WORD $0x6e6f1c59 // bsl v25.16b, v2.16b, v15.16b
+	WORD $0x6e6f1c58 // bsl v24.16b, v2.16b, v15.16b
+	WORD $0x6e6f1c46 // bsl v6.16b, v2.16b, v15.16b
+	WORD $0x6e6f1c48 // bsl v8.16b, v2.16b, v15.16b
+	FMOVQ F13, 0(R0)
+	FMOVQ F25, 0(R1)
+	FMOVQ F27, 16(R0)
+	FMOVQ F24, 16(R1)
+	FMOVQ F18, 32(R0)
+	FMOVQ F6, 32(R1)
+	FMOVQ F9, 48(R0)
+	FMOVQ F8, 48(R1)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 48(R15), F0
+	FMOVQ 0(R2), F1
+	WORD $0x4e61f402 // fmax v2.2d, v0.2d, v1.2d
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x6e63fc03 // fdiv v3.2d, v0.2d, v3.2d
+	FMOVQ 0(R3), F4
+	WORD $0x6e63dc85 // fmul v5.2d, v4.2d, v3.2d
+	FMOVQ 6144(R15), F6
+	WORD $0x4e65f4c6 // fmax v6.2d, v6.2d, v5.2d
+	FMOVQ 6160(R15), F7
+	WORD $0x4ee6f4e7 // fmin v7.2d, v7.2d, v6.2d
+	FMOVQ 6176(R15), F6
+	WORD $0x6e66dce6 // fmul v6.2d, v7.2d, v6.2d
+	FMOVQ 6192(R15), F8
+	FMOVQ 6208(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6224(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6240(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6256(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6272(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6288(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6304(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6320(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6336(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6352(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6368(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6384(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6400(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6416(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6432(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6448(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6464(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6480(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6496(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6512(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6528(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6544(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6560(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6576(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6592(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6608(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6624(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 6640(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 6656(R15), F9
+	FMOVQ 6672(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 6688(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 6704(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 6720(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 6736(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 6752(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 6768(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 6784(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 6800(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 6816(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 6832(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 6848(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 6864(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 6880(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 6896(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 6912(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 6928(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 6944(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 6960(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 6976(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 6992(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 7008(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 7024(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 7040(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 7056(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 7072(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 7088(R15), F10
+	FMOVQ 7104(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7120(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7136(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7152(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7168(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7184(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7200(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7216(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7232(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7248(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7264(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7280(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7296(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7312(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7328(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7344(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7360(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7376(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7392(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7408(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7424(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7440(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7456(R15), F11
+	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
+	FMOVQ 7472(R15), F10
+	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
+	FMOVQ 7488(R15), F11
+	FMOVQ 7504(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7520(R15), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 7536(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7552(R15), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 7568(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7584(R15), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 7600(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7616(R15), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 7632(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7648(R15), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 7664(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7680(R15), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 7696(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7712(R15), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 7728(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7744(R15), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 7760(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7776(R15), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 7792(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7808(R15), F11
+	WORD $0x4e66cd8b // fmla v11.2d, v12.2d, v6.2d
+	FMOVQ 7824(R15), F12
+	WORD $0x4e66cd6c // fmla v12.2d, v11.2d, v6.2d
+	FMOVQ 7840(R15), F11
+	FMOVQ 7856(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 7872(R15), F11
+	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
+	FMOVQ 7888(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 7904(R15), F11
+	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
+	FMOVQ 7920(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 7936(R15), F11
+	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
+	FMOVQ 7952(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 7968(R15), F11
+	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
+	FMOVQ 7984(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 8000(R15), F11
+	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
+	FMOVQ 8016(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 8032(R15), F11
+	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
+	FMOVQ 8048(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 8064(R15), F11
+	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
+	FMOVQ 8080(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 8096(R15), F11
+	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
+	FMOVQ 8112(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 8128(R15), F11
+	WORD $0x4e66cdab // fmla v11.2d, v13.2d, v6.2d
+	FMOVQ 8144(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 8160(R15), F11
+	FMOVQ 8176(R15), F14
+	WORD $0x4e66cd6e // fmla v14.2d, v11.2d, v6.2d
+	FMOVQ 8192(R15), F11
+	WORD $0x4e66cdcb // fmla v11.2d, v14.2d, v6.2d
+	FMOVQ 8208(R15), F14
+	WORD $0x4e66cd6e // fmla v14.2d, v11.2d, v6.2d
+	FMOVQ 8224(R15), F11
+	WORD $0x4e66cdcb // fmla v11.2d, v14.2d, v6.2d
+	FMOVQ 8240(R15), F14
+	WORD $0x4e66cd6e // fmla v14.2d, v11.2d, v6.2d
+	FMOVQ 8256(R15), F11
+	WORD $0x4e66cdcb // fmla v11.2d, v14.2d, v6.2d
+	FMOVQ 8272(R15), F14
+	WORD $0x4e66cd6e // fmla v14.2d, v11.2d, v6.2d
+	FMOVQ 8288(R15), F11
+	WORD $0x4e66cdcb // fmla v11.2d, v14.2d, v6.2d
+	FMOVQ 8304(R15), F14
+	WORD $0x4e66cd6e // fmla v14.2d, v11.2d, v6.2d
+	FMOVQ 8320(R15), F11
+	WORD $0x4e66cdcb // fmla v11.2d, v14.2d, v6.2d
+	FMOVQ 8336(R15), F14
+	WORD $0x4e66cd6e // fmla v14.2d, v11.2d, v6.2d
+	FMOVQ 8352(R15), F11
+	WORD $0x4e66cdcb // fmla v11.2d, v14.2d, v6.2d
+	FMOVQ 8368(R15), F14
+	WORD $0x4e66cd6e // fmla v14.2d, v11.2d, v6.2d
+	FMOVQ 8384(R15), F11
+	WORD $0x4e66cdcb // fmla v11.2d, v14.2d, v6.2d
+	FMOVQ 8400(R15), F14
+	WORD $0x4e66cd6e // fmla v14.2d, v11.2d, v6.2d
+	FMOVQ 8416(R15), F11
+	WORD $0x4e66cdcb // fmla v11.2d, v14.2d, v6.2d
+	FMOVQ 8432(R15), F14
+	FMOVQ 8448(R15), F15
+	WORD $0x4e66cdcf // fmla v15.2d, v14.2d, v6.2d
+	FMOVQ 8464(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 8480(R15), F15
+	WORD $0x4e66cdcf // fmla v15.2d, v14.2d, v6.2d
+	FMOVQ 8496(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 8512(R15), F15
+	WORD $0x4e66cdcf // fmla v15.2d, v14.2d, v6.2d
+	FMOVQ 8528(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 8544(R15), F15
+	WORD $0x4e66cdcf // fmla v15.2d, v14.2d, v6.2d
+	FMOVQ 8560(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 8576(R15), F15
+	WORD $0x4e66cdcf // fmla v15.2d, v14.2d, v6.2d
+	FMOVQ 8592(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 8608(R15), F15
+	WORD $0x4e66cdcf // fmla v15.2d, v14.2d, v6.2d
+	FMOVQ 8624(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 8640(R15), F15
+	WORD $0x4e66cdcf // fmla v15.2d, v14.2d, v6.2d
+	FMOVQ 8656(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 8672(R15), F15
+	FMOVQ 8688(R15), F16
+	WORD $0x4e66cdf0 // fmla v16.2d, v15.2d, v6.2d
+	FMOVQ 8704(R15), F15
+	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
+	FMOVQ 8720(R15), F16
+	WORD $0x4e66cdf0 // fmla v16.2d, v15.2d, v6.2d
+	FMOVQ 8736(R15), F15
+	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
+	FMOVQ 8752(R15), F16
+	WORD $0x4e66cdf0 // fmla v16.2d, v15.2d, v6.2d
+	FMOVQ 8768(R15), F15
+	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
+	FMOVQ 8784(R15), F16
+	WORD $0x4e66cdf0 // fmla v16.2d, v15.2d, v6.2d
+	FMOVQ 8800(R15), F15
+	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
+	FMOVQ 8816(R15), F16
+	WORD $0x4e66cdf0 // fmla v16.2d, v15.2d, v6.2d
+	FMOVQ 8832(R15), F15
+	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
+	FMOVQ 8848(R15), F16
+	WORD $0x4e66cdf0 // fmla v16.2d, v15.2d, v6.2d
+	FMOVQ 8864(R15), F15
+	FMOVQ 8880(R15), F17
+	WORD $0x4e66cdf1 // fmla v17.2d, v15.2d, v6.2d
+	FMOVQ 8896(R15), F15
+	WORD $0x4e66ce2f // fmla v15.2d, v17.2d, v6.2d
+	FMOVQ 8912(R15), F17
+	WORD $0x4e66cdf1 // fmla v17.2d, v15.2d, v6.2d
+	FMOVQ 8928(R15), F15
+	WORD $0x4e66ce2f // fmla v15.2d, v17.2d, v6.2d
+	FMOVQ 8944(R15), F17
+	WORD $0x4e66cdf1 // fmla v17.2d, v15.2d, v6.2d
+	FMOVQ 8960(R15), F15
+	WORD $0x4e66ce2f // fmla v15.2d, v17.2d, v6.2d
+	FMOVQ 8976(R15), F17
+	WORD $0x4e66cdf1 // fmla v17.2d, v15.2d, v6.2d
+	FMOVQ 8992(R15), F15
+	WORD $0x4e66ce2f // fmla v15.2d, v17.2d, v6.2d
+	FMOVQ 9008(R15), F17
+	WORD $0x4e66cdf1 // fmla v17.2d, v15.2d, v6.2d
+	FMOVQ 9024(R15), F15
+	FMOVQ 9040(R15), F18
+	WORD $0x4e66cdf2 // fmla v18.2d, v15.2d, v6.2d
+	FMOVQ 9056(R15), F15
+	WORD $0x4e66ce4f // fmla v15.2d, v18.2d, v6.2d
+	FMOVQ 9072(R15), F18
+	WORD $0x4e66cdf2 // fmla v18.2d, v15.2d, v6.2d
+	FMOVQ 9088(R15), F15
+	WORD $0x4e66ce4f // fmla v15.2d, v18.2d, v6.2d
+	FMOVQ 9104(R15), F18
+	WORD $0x4e66cdf2 // fmla v18.2d, v15.2d, v6.2d
+	WORD $0x4e63d46f // fadd v15.2d, v3.2d, v3.2d
+	FMOVQ 2016(R15), F19
+	WORD $0x4e63cdf3 // fmla v19.2d, v15.2d, v3.2d
+	WORD $0x4e73ce51 // fmla v17.2d, v18.2d, v19.2d
+	WORD $0x4e73ce30 // fmla v16.2d, v17.2d, v19.2d
+	WORD $0x4e73ce0e // fmla v14.2d, v16.2d, v19.2d
+	WORD $0x4e73cdcb // fmla v11.2d, v14.2d, v19.2d
+	WORD $0x4e73cd6d // fmla v13.2d, v11.2d, v19.2d
+	WORD $0x4e73cdac // fmla v12.2d, v13.2d, v19.2d
+	WORD $0x4e73cd8a // fmla v10.2d, v12.2d, v19.2d
+	WORD $0x4e73cd49 // fmla v9.2d, v10.2d, v19.2d
+	WORD $0x4e73cd28 // fmla v8.2d, v9.2d, v19.2d
+	FMOVQ 9120(R15), F9
+	FMOVQ 9136(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9152(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9168(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9184(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9200(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9216(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9232(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9248(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9264(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9280(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9296(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9312(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9328(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9344(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9360(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9376(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9392(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9408(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9424(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9440(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9456(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9472(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9488(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9504(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9520(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9536(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9552(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 9568(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 9584(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	WORD $0x4e73cd0a // fmla v10.2d, v8.2d, v19.2d
+	FMOVQ 9600(R15), F8
+	FMOVQ 9616(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9632(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9648(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9664(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9680(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9696(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9712(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9728(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9744(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9760(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9776(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9792(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9808(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9824(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9840(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9856(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9872(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9888(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9904(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9920(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9936(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9952(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 9968(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 9984(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 10000(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 10016(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 10032(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 10048(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	FMOVQ 10064(R15), F9
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	FMOVQ 10080(R15), F8
+	WORD $0x4e66cd28 // fmla v8.2d, v9.2d, v6.2d
+	WORD $0x4e73cd48 // fmla v8.2d, v10.2d, v19.2d
+	FMOVQ 32(R15), F10
+	FMOVQ 10096(R15), F9
+	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
+	FMOVQ 10112(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10128(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10144(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10160(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10176(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10192(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10208(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10224(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10240(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10256(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10272(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10288(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10304(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10320(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10336(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10352(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10368(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10384(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10400(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10416(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10432(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10448(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10464(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10480(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10496(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10512(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10528(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	FMOVQ 10544(R15), F9
+	WORD $0x4e66cd89 // fmla v9.2d, v12.2d, v6.2d
+	FMOVQ 10560(R15), F12
+	WORD $0x4e66cd2c // fmla v12.2d, v9.2d, v6.2d
+	WORD $0x4e73cd0c // fmla v12.2d, v8.2d, v19.2d
+	FMOVQ 688(R15), F8
+	WORD $0x4ee88442 // add v2.2d, v2.2d, v8.2d
+	FMOVQ 704(R15), F8
+	WORD $0x4e281c48 // and v8.16b, v2.16b, v8.16b
+	FMOVQ 720(R15), F19
+	WORD $0x4ef38508 // add v8.2d, v8.2d, v19.2d
+	WORD $0x4ee0d508 // fsub v8.2d, v8.2d, v0.2d
+	FMOVQ 736(R15), F19
+	WORD $0x4e73d513 // fadd v19.2d, v8.2d, v19.2d
+	WORD $0x6e73fd13 // fdiv v19.2d, v8.2d, v19.2d
+	WORD $0x6e73de69 // fmul v9.2d, v19.2d, v19.2d
+	FMOVQ 752(R15), F6
+	FMOVQ 768(R15), F13
+	WORD $0x4e69cccd // fmla v13.2d, v6.2d, v9.2d
+	FMOVQ 784(R15), F6
+	WORD $0x4e69cda6 // fmla v6.2d, v13.2d, v9.2d
+	FMOVQ 800(R15), F13
+	WORD $0x4e69cccd // fmla v13.2d, v6.2d, v9.2d
+	FMOVQ 816(R15), F6
+	WORD $0x4e69cda6 // fmla v6.2d, v13.2d, v9.2d
+	FMOVQ 832(R15), F13
+	WORD $0x4e69cccd // fmla v13.2d, v6.2d, v9.2d
+	FMOVQ 848(R15), F6
+	WORD $0x4e69cda6 // fmla v6.2d, v13.2d, v9.2d
+	FMOVQ 0(R15), F13
+	WORD $0x6e2d1d0d // eor v13.16b, v8.16b, v13.16b
+	WORD $0x4e69cccd // fmla v13.2d, v6.2d, v9.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	FMOVQ 864(R15), F6
+	WORD $0x4ea61c42 // orr v2.16b, v2.16b, v6.16b
+	FMOVQ 880(R15), F6
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	FMOVQ 912(R15), F6
+	WORD $0x6e66dc46 // fmul v6.2d, v2.2d, v6.2d
+	WORD $0x4e6dce66 // fmla v6.2d, v19.2d, v13.2d
+	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
+	FMOVQ 928(R15), F6
+	WORD $0x4e66cc48 // fmla v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
+	WORD $0x4e6cd508 // fadd v8.2d, v8.2d, v12.2d
+	WORD $0x6ee8e54c // fcmgt v12.2d, v10.2d, v8.2d
+	WORD $0x4ee1f402 // fmin v2.2d, v0.2d, v1.2d
+	WORD $0x6e62fd02 // fdiv v2.2d, v8.2d, v2.2d
+	WORD $0x6e681c4c // bsl v12.16b, v2.16b, v8.16b
+	WORD $0x6eeae422 // fcmgt v2.2d, v1.2d, v10.2d
+	WORD $0x6e205842 // mvn v2.16b, v2.16b
+	FMOVQ 4688(R15), F8
+	WORD $0x6ee1e508 // fcmgt v8.2d, v8.2d, v1.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
+	WORD $0x4ea81c42 // orr v2.16b, v2.16b, v8.16b
+	FMOVQ 16(R15), F8
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	FMOVQ 10576(R15), F8
+	WORD $0x6ee4e504 // fcmgt v4.2d, v8.2d, v4.2d
+	WORD $0x6e205884 // mvn v4.16b, v4.16b
+	WORD $0x4ea41c42 // orr v2.16b, v2.16b, v4.16b
+	FMOVQ 64(R15), F4
+	WORD $0x6e6c1c82 // bsl v2.16b, v4.16b, v12.16b
+	WORD $0x4e67e4a5 // fcmeq v5.2d, v5.2d, v7.2d
+	WORD $0x6e2058a5 // mvn v5.16b, v5.16b
+	WORD $0x6ee1e401 // fcmgt v1.2d, v0.2d, v1.2d
+	WORD $0x4ea51c21 // orr v1.16b, v1.16b, v5.16b
+	WORD $0x6e6a1c01 // bsl v1.16b, v0.16b, v10.16b
+	FMOVQ F2, 0(R0)
+	FMOVQ F1, 0(R1)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+104(FP)
+	RET
+
+// func gammaStepNEON(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int)
+TEXT ·gammaStepNEON(SB), $136-232
+	MOVD $constants<>(SB), R15
+	MOVD from+216(FP), R16
+	MOVD y_len+8(FP), R17
+	MOVD y_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD open_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD p_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD q_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD side_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD logKernel_base+120(FP), R5
+	ADD R16<<3, R5
+	MOVD sum_base+144(FP), R6
+	ADD R16<<3, R6
+	MOVD a_base+168(FP), R7
+	ADD R16<<3, R7
+	MOVD x_base+192(FP), R8
+	ADD R16<<3, R8
+	B by4Test
+by4:
+	FMOVQ 0(R4), F0
+	FMOVQ 32(R15), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	FMOVQ 16(R4), F3
+	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
+	FMOVQ 32(R4), F5
+	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
+	FMOVQ 48(R4), F7
+	WORD $0x6ee7e421 // fcmgt v1.2d, v1.2d, v7.2d
+	FMOVQ 0(R3), F8
+	FMOVQ 0(R2), F9
+	WORD $0x6e691d02 // bsl v2.16b, v8.16b, v9.16b
+	FMOVQ 16(R3), F8
+	FMOVQ 16(R2), F9
+	WORD $0x6e691d04 // bsl v4.16b, v8.16b, v9.16b
+	FMOVQ 32(R3), F8
+	FMOVQ 32(R2), F9
+	WORD $0x6e691d06 // bsl v6.16b, v8.16b, v9.16b
+	FMOVQ 48(R3), F8
+	FMOVQ 48(R2), F9
+	WORD $0x6e691d01 // bsl v1.16b, v8.16b, v9.16b
+	FMOVQ 0(R6), F8
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	FMOVQ 16(R6), F9
+	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
+	FMOVQ 32(R6), F10
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	FMOVQ 48(R6), F11
+	WORD $0x6e6bdc21 // fmul v1.2d, v1.2d, v11.2d
+	FMOVQ 688(R15), F12
+	WORD $0x4eec8442 // add v2.2d, v2.2d, v12.2d
+	WORD $0x4eec8484 // add v4.2d, v4.2d, v12.2d
+	WORD $0x4eec84c6 // add v6.2d, v6.2d, v12.2d
+	WORD $0x4eec8421 // add v1.2d, v1.2d, v12.2d
+	FMOVQ 704(R15), F12
+	WORD $0x4e2c1c4d // and v13.16b, v2.16b, v12.16b
+	WORD $0x4e2c1c8e // and v14.16b, v4.16b, v12.16b
+	WORD $0x4e2c1ccf // and v15.16b, v6.16b, v12.16b
+	WORD $0x4e2c1c2c // and v12.16b, v1.16b, v12.16b
+	FMOVQ 720(R15), F16
+	WORD $0x4ef085ad // add v13.2d, v13.2d, v16.2d
+	WORD $0x4ef085ce // add v14.2d, v14.2d, v16.2d
+	WORD $0x4ef085ef // add v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0858c // add v12.2d, v12.2d, v16.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4ef0d5ad // fsub v13.2d, v13.2d, v16.2d
+	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
+	WORD $0x4ef0d5ef // fsub v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
+	FMOVQ 736(R15), F17
+	WORD $0x4e71d5b2 // fadd v18.2d, v13.2d, v17.2d
+	WORD $0x4e71d5d3 // fadd v19.2d, v14.2d, v17.2d
+	WORD $0x4e71d5f4 // fadd v20.2d, v15.2d, v17.2d
+	WORD $0x4e71d591 // fadd v17.2d, v12.2d, v17.2d
+	WORD $0x6e72fdb2 // fdiv v18.2d, v13.2d, v18.2d
+	WORD $0x6e73fdd3 // fdiv v19.2d, v14.2d, v19.2d
+	WORD $0x6e74fdf4 // fdiv v20.2d, v15.2d, v20.2d
+	WORD $0x6e71fd91 // fdiv v17.2d, v12.2d, v17.2d
+	WORD $0x6e72de55 // fmul v21.2d, v18.2d, v18.2d
+	WORD $0x6e73de76 // fmul v22.2d, v19.2d, v19.2d
+	WORD $0x6e74de97 // fmul v23.2d, v20.2d, v20.2d
+	WORD $0x6e71de38 // fmul v24.2d, v17.2d, v17.2d
+	FMOVQ 752(R15), F25
+	FMOVQ 768(R15), F26
+	WORD $0x4e75cf3a // fmla v26.2d, v25.2d, v21.2d
+	FMOVQ 768(R15), F27
+	WORD $0x4e76cf3b // fmla v27.2d, v25.2d, v22.2d
+	FMOVQ 768(R15), F28
+	WORD $0x4e77cf3c // fmla v28.2d, v25.2d, v23.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 0(R15), F16
+	WORD $0x6e301da7 // eor v7.16b, v13.16b, v16.16b
+	WORD $0x6e301dcb // eor v11.16b, v14.16b, v16.16b
+	WORD $0x6e301de5 // eor v5.16b, v15.16b, v16.16b
+	WORD $0x6e301d90 // eor v16.16b, v12.16b, v16.16b
+	WORD $0x4e75cf47 // fmla v7.2d, v26.2d, v21.2d
+	WORD $0x4e76cf6b // fmla v11.2d, v27.2d, v22.2d
+	WORD $0x4e77cf85 // fmla v5.2d, v28.2d, v23.2d
+	WORD $0x4e78cf30 // fmla v16.2d, v25.2d, v24.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
+	WORD $0x6f4c04c6 // ushr v6.2d, v6.2d, #52
+	WORD $0x6f4c0421 // ushr v1.2d, v1.2d, #52
+	FMOVQ 864(R15), F25
+	WORD $0x4eb91c42 // orr v2.16b, v2.16b, v25.16b
+	WORD $0x4eb91c84 // orr v4.16b, v4.16b, v25.16b
+	WORD $0x4eb91cc6 // orr v6.16b, v6.16b, v25.16b
+	WORD $0x4eb91c21 // orr v1.16b, v1.16b, v25.16b
+	FMOVQ 880(R15), F25
+	WORD $0x4ef9d442 // fsub v2.2d, v2.2d, v25.2d
+	WORD $0x4ef9d484 // fsub v4.2d, v4.2d, v25.2d
+	WORD $0x4ef9d4c6 // fsub v6.2d, v6.2d, v25.2d
+	WORD $0x4ef9d421 // fsub v1.2d, v1.2d, v25.2d
+	FMOVQ 912(R15), F25
+	WORD $0x6e79dc58 // fmul v24.2d, v2.2d, v25.2d
+	WORD $0x6e79dc9c // fmul v28.2d, v4.2d, v25.2d
+	WORD $0x6e79dcd7 // fmul v23.2d, v6.2d, v25.2d
+	WORD $0x6e79dc39 // fmul v25.2d, v1.2d, v25.2d
+	WORD $0x4e67ce58 // fmla v24.2d, v18.2d, v7.2d
+	WORD $0x4e6bce7c // fmla v28.2d, v19.2d, v11.2d
+	WORD $0x4e65ce97 // fmla v23.2d, v20.2d, v5.2d
+	WORD $0x4e70ce39 // fmla v25.2d, v17.2d, v16.2d
+	WORD $0x4e78d5ad // fadd v13.2d, v13.2d, v24.2d
+	WORD $0x4e7cd5ce // fadd v14.2d, v14.2d, v28.2d
+	WORD $0x4e77d5ef // fadd v15.2d, v15.2d, v23.2d
+	WORD $0x4e79d58c // fadd v12.2d, v12.2d, v25.2d
+	FMOVQ 928(R15), F25
+	WORD $0x4e79cc4d // fmla v13.2d, v2.2d, v25.2d
+	WORD $0x4e79cc8e // fmla v14.2d, v4.2d, v25.2d
+	WORD $0x4e79cccf // fmla v15.2d, v6.2d, v25.2d
+	WORD $0x4e79cc2c // fmla v12.2d, v1.2d, v25.2d
+	FMOVQ 0(R5), F1
+	WORD $0x4ee1d5ad // fsub v13.2d, v13.2d, v1.2d
+	FMOVQ 16(R5), F1
+	WORD $0x4ee1d5ce // fsub v14.2d, v14.2d, v1.2d
+	FMOVQ 32(R5), F1
+	WORD $0x4ee1d5ef // fsub v15.2d, v15.2d, v1.2d
+	FMOVQ 48(R5), F1
+	WORD $0x4ee1d58c // fsub v12.2d, v12.2d, v1.2d
+	WORD $0x6e60dd08 // fmul v8.2d, v8.2d, v0.2d
+	WORD $0x6e63dd29 // fmul v9.2d, v9.2d, v3.2d
+	FMOVQ 32(R4), F3
+	WORD $0x6e63dd4a // fmul v10.2d, v10.2d, v3.2d
+	FMOVQ 48(R6), F3
+	FMOVQ 48(R4), F0
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	WORD $0x6e68fdad // fdiv v13.2d, v13.2d, v8.2d
+	WORD $0x6e69fdce // fdiv v14.2d, v14.2d, v9.2d
+	WORD $0x6e6afdef // fdiv v15.2d, v15.2d, v10.2d
+	WORD $0x6e63fd8c // fdiv v12.2d, v12.2d, v3.2d
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ee1d400 // fsub v0.2d, v0.2d, v1.2d
+	FMOVQ 16(R7), F25
+	FMOVQ 16(R8), F6
+	WORD $0x4ee6d739 // fsub v25.2d, v25.2d, v6.2d
+	FMOVQ 32(R7), F4
+	FMOVQ 32(R8), F2
+	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	FMOVQ 48(R7), F23
+	FMOVQ 48(R8), F28
+	WORD $0x4efcd6f7 // fsub v23.2d, v23.2d, v28.2d
+	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
+	WORD $0x4ee9d739 // fsub v25.2d, v25.2d, v9.2d
+	WORD $0x4eead484 // fsub v4.2d, v4.2d, v10.2d
+	WORD $0x4ee3d6f7 // fsub v23.2d, v23.2d, v3.2d
+	WORD $0x6e60dc18 // fmul v24.2d, v0.2d, v0.2d
+	WORD $0x6e79df31 // fmul v17.2d, v25.2d, v25.2d
+	WORD $0x6e64dc90 // fmul v16.2d, v4.2d, v4.2d
+	WORD $0x6e77def4 // fmul v20.2d, v23.2d, v23.2d
+	FMOVQ 0(R15), F5
+	WORD $0x6e251c33 // eor v19.16b, v1.16b, v5.16b
+	WORD $0x6e251ccb // eor v11.16b, v6.16b, v5.16b
+	WORD $0x6e251c52 // eor v18.16b, v2.16b, v5.16b
+	WORD $0x6e251f87 // eor v7.16b, v28.16b, v5.16b
+	WORD $0x4eb31e7b // orr v27.16b, v19.16b, v19.16b
+	WORD $0x4ee0cd1b // fmls v27.2d, v8.2d, v0.2d
+	WORD $0x4eab1d76 // orr v22.16b, v11.16b, v11.16b
+	WORD $0x4ef9cd36 // fmls v22.2d, v9.2d, v25.2d
+	WORD $0x4eb21e5a // orr v26.16b, v18.16b, v18.16b
+	WORD $0x4ee4cd5a // fmls v26.2d, v10.2d, v4.2d
+	WORD $0x4ea71cf5 // orr v21.16b, v7.16b, v7.16b
+	WORD $0x4ef7cc75 // fmls v21.2d, v3.2d, v23.2d
+	FMOVQ F7, 16(RSP)
+	WORD $0x4e7bd707 // fadd v7.2d, v24.2d, v27.2d
+	FMOVQ F18, 32(RSP)
+	WORD $0x4e76d632 // fadd v18.2d, v17.2d, v22.2d
+	FMOVQ F11, 48(RSP)
+	WORD $0x4e7ad60b // fadd v11.2d, v16.2d, v26.2d
+	FMOVQ F19, 64(RSP)
+	WORD $0x4e75d693 // fadd v19.2d, v20.2d, v21.2d
+	FMOVQ F12, 80(RSP)
+	WORD $0x6e251c2c // eor v12.16b, v1.16b, v5.16b
+	FMOVQ F15, 96(RSP)
+	WORD $0x6e251ccf // eor v15.16b, v6.16b, v5.16b
+	FMOVQ F14, 112(RSP)
+	WORD $0x6e251c4e // eor v14.16b, v2.16b, v5.16b
+	FMOVQ F13, 128(RSP)
+	WORD $0x6e251f8d // eor v13.16b, v28.16b, v5.16b
+	WORD $0x4ee7cd0c // fmls v12.2d, v8.2d, v7.2d
+	WORD $0x4ef2cd2f // fmls v15.2d, v9.2d, v18.2d
+	WORD $0x4eebcd4e // fmls v14.2d, v10.2d, v11.2d
+	WORD $0x4ef3cc6d // fmls v13.2d, v3.2d, v19.2d
+	FMOVQ 1104(R15), F19
+	WORD $0x4eb81f0b // orr v11.16b, v24.16b, v24.16b
+	WORD $0x4e73cf6b // fmla v11.2d, v27.2d, v19.2d
+	WORD $0x4eb11e32 // orr v18.16b, v17.16b, v17.16b
+	WORD $0x4e73ced2 // fmla v18.2d, v22.2d, v19.2d
+	WORD $0x4eb01e07 // orr v7.16b, v16.16b, v16.16b
+	WORD $0x4e73cf47 // fmla v7.2d, v26.2d, v19.2d
+	WORD $0x4eb41e9d // orr v29.16b, v20.16b, v20.16b
+	WORD $0x4e73cebd // fmla v29.2d, v21.2d, v19.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	WORD $0x4eac1d9d // orr v29.16b, v12.16b, v12.16b
+	WORD $0x4e6bcc1d // fmla v29.2d, v0.2d, v11.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x4eaf1dfd // orr v29.16b, v15.16b, v15.16b
+	WORD $0x4e72cf3d // fmla v29.2d, v25.2d, v18.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	WORD $0x4eae1ddd // orr v29.16b, v14.16b, v14.16b
+	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	WORD $0x4ead1dbd // orr v29.16b, v13.16b, v13.16b
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	WORD $0x6e251c21 // eor v1.16b, v1.16b, v5.16b
+	WORD $0x6e251cc6 // eor v6.16b, v6.16b, v5.16b
+	WORD $0x6e251c42 // eor v2.16b, v2.16b, v5.16b
+	WORD $0x6e251f9c // eor v28.16b, v28.16b, v5.16b
+	WORD $0x4eebcd01 // fmls v1.2d, v8.2d, v11.2d
+	WORD $0x4ef2cd26 // fmls v6.2d, v9.2d, v18.2d
+	WORD $0x4ee7cd42 // fmls v2.2d, v10.2d, v7.2d
+	WORD $0x4ef3cc7c // fmls v28.2d, v3.2d, v19.2d
+	WORD $0x6e251c21 // eor v1.16b, v1.16b, v5.16b
+	WORD $0x6e251cc6 // eor v6.16b, v6.16b, v5.16b
+	WORD $0x6e251c42 // eor v2.16b, v2.16b, v5.16b
+	WORD $0x6e251f9c // eor v28.16b, v28.16b, v5.16b
+	WORD $0x6e6cdc03 // fmul v3.2d, v0.2d, v12.2d
+	WORD $0x6e6fdf33 // fmul v19.2d, v25.2d, v15.2d
+	WORD $0x6e6edc8a // fmul v10.2d, v4.2d, v14.2d
+	WORD $0x6e6ddee7 // fmul v7.2d, v23.2d, v13.2d
+	FMOVQ 10592(R15), F9
+	WORD $0x4e69cc61 // fmla v1.2d, v3.2d, v9.2d
+	WORD $0x4e69ce66 // fmla v6.2d, v19.2d, v9.2d
+	WORD $0x4e69cd42 // fmla v2.2d, v10.2d, v9.2d
+	WORD $0x4e69ccfc // fmla v28.2d, v7.2d, v9.2d
+	WORD $0x6e7bdf67 // fmul v7.2d, v27.2d, v27.2d
+	WORD $0x6e76dec9 // fmul v9.2d, v22.2d, v22.2d
+	WORD $0x6e7adf4a // fmul v10.2d, v26.2d, v26.2d
+	WORD $0x6e75deb3 // fmul v19.2d, v21.2d, v21.2d
+	FMOVQ 4976(R15), F3
+	WORD $0x4e63cce1 // fmla v1.2d, v7.2d, v3.2d
+	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
+	WORD $0x4e63cd42 // fmla v2.2d, v10.2d, v3.2d
+	WORD $0x4e63ce7c // fmla v28.2d, v19.2d, v3.2d
+	FMOVQ 10608(R15), F19
+	WORD $0x6e73df63 // fmul v3.2d, v27.2d, v19.2d
+	WORD $0x6e73deca // fmul v10.2d, v22.2d, v19.2d
+	WORD $0x6e73df49 // fmul v9.2d, v26.2d, v19.2d
+	WORD $0x6e73deb3 // fmul v19.2d, v21.2d, v19.2d
+	WORD $0x6e251c63 // eor v3.16b, v3.16b, v5.16b
+	WORD $0x6e251d4a // eor v10.16b, v10.16b, v5.16b
+	WORD $0x6e251d29 // eor v9.16b, v9.16b, v5.16b
+	WORD $0x6e251e73 // eor v19.16b, v19.16b, v5.16b
+	FMOVQ 10624(R15), F7
+	WORD $0x4e67cf03 // fmla v3.2d, v24.2d, v7.2d
+	WORD $0x4e67ce2a // fmla v10.2d, v17.2d, v7.2d
+	WORD $0x4e67ce09 // fmla v9.2d, v16.2d, v7.2d
+	WORD $0x4e67ce93 // fmla v19.2d, v20.2d, v7.2d
+	WORD $0x4e63cf01 // fmla v1.2d, v24.2d, v3.2d
+	WORD $0x4e6ace26 // fmla v6.2d, v17.2d, v10.2d
+	WORD $0x4e69ce02 // fmla v2.2d, v16.2d, v9.2d
+	WORD $0x4e73ce9c // fmla v28.2d, v20.2d, v19.2d
+	FMOVQ 592(R15), F19
+	WORD $0x6e73dc21 // fmul v1.2d, v1.2d, v19.2d
+	WORD $0x6e73dcc6 // fmul v6.2d, v6.2d, v19.2d
+	WORD $0x6e73dc42 // fmul v2.2d, v2.2d, v19.2d
+	WORD $0x6e73df9c // fmul v28.2d, v28.2d, v19.2d
+	FMOVQ 1184(R15), F19
+	WORD $0x6e73df09 // fmul v9.2d, v24.2d, v19.2d
+	WORD $0x6e73de2a // fmul v10.2d, v17.2d, v19.2d
+	WORD $0x6e73de03 // fmul v3.2d, v16.2d, v19.2d
+	WORD $0x6e73de87 // fmul v7.2d, v20.2d, v19.2d
+	WORD $0x6e251d29 // eor v9.16b, v9.16b, v5.16b
+	WORD $0x6e251d4a // eor v10.16b, v10.16b, v5.16b
+	WORD $0x6e251c63 // eor v3.16b, v3.16b, v5.16b
+	WORD $0x6e251ce7 // eor v7.16b, v7.16b, v5.16b
+	FMOVQ 10640(R15), F18
+	WORD $0x4e72cf69 // fmla v9.2d, v27.2d, v18.2d
+	WORD $0x4e72ceca // fmla v10.2d, v22.2d, v18.2d
+	WORD $0x4e72cf43 // fmla v3.2d, v26.2d, v18.2d
+	WORD $0x4e72cea7 // fmla v7.2d, v21.2d, v18.2d
+	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
+	WORD $0x6e6adf2a // fmul v10.2d, v25.2d, v10.2d
+	WORD $0x6e63dc83 // fmul v3.2d, v4.2d, v3.2d
+	WORD $0x6e67dee7 // fmul v7.2d, v23.2d, v7.2d
+	FMOVQ 1536(R15), F18
+	WORD $0x4ef2cd89 // fmls v9.2d, v12.2d, v18.2d
+	WORD $0x4ef2cdea // fmls v10.2d, v15.2d, v18.2d
+	WORD $0x4ef2cdc3 // fmls v3.2d, v14.2d, v18.2d
+	WORD $0x4ef2cda7 // fmls v7.2d, v13.2d, v18.2d
+	FMOVQ 128(RSP), F13
+	WORD $0x4e6dcc29 // fmla v9.2d, v1.2d, v13.2d
+	FMOVQ 112(RSP), F1
+	WORD $0x4e61ccca // fmla v10.2d, v6.2d, v1.2d
+	FMOVQ 96(RSP), F6
+	WORD $0x4e66cc43 // fmla v3.2d, v2.2d, v6.2d
+	FMOVQ 80(RSP), F2
+	WORD $0x4e62cf87 // fmla v7.2d, v28.2d, v2.2d
+	FMOVQ 608(R15), F28
+	WORD $0x6e7cdf7b // fmul v27.2d, v27.2d, v28.2d
+	WORD $0x6e7cded6 // fmul v22.2d, v22.2d, v28.2d
+	WORD $0x6e7cdf5a // fmul v26.2d, v26.2d, v28.2d
+	WORD $0x6e7cdeb5 // fmul v21.2d, v21.2d, v28.2d
+	WORD $0x6e251f7b // eor v27.16b, v27.16b, v5.16b
+	WORD $0x6e251ed6 // eor v22.16b, v22.16b, v5.16b
+	WORD $0x6e251f5a // eor v26.16b, v26.16b, v5.16b
+	WORD $0x6e251eb5 // eor v21.16b, v21.16b, v5.16b
+	FMOVQ 2000(R15), F5
+	WORD $0x4e65cf1b // fmla v27.2d, v24.2d, v5.2d
+	WORD $0x4e65ce36 // fmla v22.2d, v17.2d, v5.2d
+	WORD $0x4e65ce1a // fmla v26.2d, v16.2d, v5.2d
+	WORD $0x4e65ce95 // fmla v21.2d, v20.2d, v5.2d
+	WORD $0x4e6dcd3b // fmla v27.2d, v9.2d, v13.2d
+	WORD $0x4e61cd56 // fmla v22.2d, v10.2d, v1.2d
+	WORD $0x4e66cc7a // fmla v26.2d, v3.2d, v6.2d
+	WORD $0x4e62ccf5 // fmla v21.2d, v7.2d, v2.2d
+	FMOVQ 1552(R15), F7
+	WORD $0x6e67dc03 // fmul v3.2d, v0.2d, v7.2d
+	WORD $0x6e67df2a // fmul v10.2d, v25.2d, v7.2d
+	WORD $0x6e67dc89 // fmul v9.2d, v4.2d, v7.2d
+	WORD $0x6e67dee7 // fmul v7.2d, v23.2d, v7.2d
+	WORD $0x4e6dcf63 // fmla v3.2d, v27.2d, v13.2d
+	WORD $0x4e61ceca // fmla v10.2d, v22.2d, v1.2d
+	WORD $0x4e66cf49 // fmla v9.2d, v26.2d, v6.2d
+	WORD $0x4e62cea7 // fmla v7.2d, v21.2d, v2.2d
+	FMOVQ 48(R15), F21
+	WORD $0x4e6dcc75 // fmla v21.2d, v3.2d, v13.2d
+	FMOVQ 48(R15), F3
+	WORD $0x4e61cd43 // fmla v3.2d, v10.2d, v1.2d
+	FMOVQ 48(R15), F10
+	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e62cce9 // fmla v9.2d, v7.2d, v2.2d
+	WORD $0x6e6ddda7 // fmul v7.2d, v13.2d, v13.2d
+	WORD $0x6e61dc3a // fmul v26.2d, v1.2d, v1.2d
+	WORD $0x6e66dcd6 // fmul v22.2d, v6.2d, v6.2d
+	WORD $0x6e62dc5b // fmul v27.2d, v2.2d, v2.2d
+	FMOVQ 64(RSP), F5
+	FMOVQ 16(R15), F28
+	WORD $0x4e3c1ca5 // and v5.16b, v5.16b, v28.16b
+	FMOVQ 48(RSP), F18
+	WORD $0x4e3c1e52 // and v18.16b, v18.16b, v28.16b
+	FMOVQ 32(RSP), F14
+	WORD $0x4e3c1dce // and v14.16b, v14.16b, v28.16b
+	FMOVQ 16(RSP), F15
+	WORD $0x4e3c1def // and v15.16b, v15.16b, v28.16b
+	WORD $0x6ef8e4bd // fcmgt v29.2d, v5.2d, v24.2d
+	WORD $0x6efd1f05 // bif v5.16b, v24.16b, v29.16b
+	WORD $0x6ef1e65d // fcmgt v29.2d, v18.2d, v17.2d
+	WORD $0x6efd1e32 // bif v18.16b, v17.16b, v29.16b
+	WORD $0x6ef0e5dd // fcmgt v29.2d, v14.2d, v16.2d
+	WORD $0x6efd1e0e // bif v14.16b, v16.16b, v29.16b
+	WORD $0x6ef4e5fd // fcmgt v29.2d, v15.2d, v20.2d
+	WORD $0x6efd1e8f // bif v15.16b, v20.16b, v29.16b
+	FMOVQ 48(R15), F20
+	WORD $0x4e65f685 // fmax v5.2d, v20.2d, v5.2d
+	WORD $0x4e72f692 // fmax v18.2d, v20.2d, v18.2d
+	WORD $0x4e6ef68e // fmax v14.2d, v20.2d, v14.2d
+	WORD $0x4e6ff68f // fmax v15.2d, v20.2d, v15.2d
+	WORD $0x6e65dce7 // fmul v7.2d, v7.2d, v5.2d
+	WORD $0x6e72df5a // fmul v26.2d, v26.2d, v18.2d
+	WORD $0x6e6eded6 // fmul v22.2d, v22.2d, v14.2d
+	WORD $0x6e6fdf7b // fmul v27.2d, v27.2d, v15.2d
+	WORD $0x6ee7e66f // fcmgt v15.2d, v19.2d, v7.2d
+	WORD $0x6efae66e // fcmgt v14.2d, v19.2d, v26.2d
+	WORD $0x6ef6e672 // fcmgt v18.2d, v19.2d, v22.2d
+	WORD $0x6efbe673 // fcmgt v19.2d, v19.2d, v27.2d
+	FMOVQ 432(R15), F5
+	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
+	WORD $0x6e65df39 // fmul v25.2d, v25.2d, v5.2d
+	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
+	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4e6dcc10 // fmla v16.2d, v0.2d, v13.2d
+	FMOVQ 48(R15), F0
+	WORD $0x4e61cf20 // fmla v0.2d, v25.2d, v1.2d
+	FMOVQ 48(R15), F25
+	WORD $0x4e66cc99 // fmla v25.2d, v4.2d, v6.2d
+	FMOVQ 48(R15), F4
+	WORD $0x4e62cee4 // fmla v4.2d, v23.2d, v2.2d
+	WORD $0x4e70f4b0 // fmax v16.2d, v5.2d, v16.2d
+	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
+	WORD $0x4e79f4b9 // fmax v25.2d, v5.2d, v25.2d
+	WORD $0x4e64f4a5 // fmax v5.2d, v5.2d, v4.2d
+	WORD $0x6e70fe90 // fdiv v16.2d, v20.2d, v16.2d
+	WORD $0x6e60fe80 // fdiv v0.2d, v20.2d, v0.2d
+	WORD $0x6e79fe99 // fdiv v25.2d, v20.2d, v25.2d
+	WORD $0x6e65fe85 // fdiv v5.2d, v20.2d, v5.2d
+	WORD $0x6e701eaf // bsl v15.16b, v21.16b, v16.16b
+	WORD $0x6e601c6e // bsl v14.16b, v3.16b, v0.16b
+	WORD $0x6e791d52 // bsl v18.16b, v10.16b, v25.16b
+	WORD $0x6e651d33 // bsl v19.16b, v9.16b, v5.16b
+	FMOVQ 0(R0), F9
+	WORD $0x4e6fcda9 // fmla v9.2d, v13.2d, v15.2d
+	FMOVQ 16(R0), F13
+	WORD $0x4e6ecc2d // fmla v13.2d, v1.2d, v14.2d
+	FMOVQ 32(R0), F1
+	WORD $0x4e72ccc1 // fmla v1.2d, v6.2d, v18.2d
+	FMOVQ 48(R0), F6
+	WORD $0x4e73cc46 // fmla v6.2d, v2.2d, v19.2d
+	FMOVQ 10656(R15), F2
+	WORD $0x6ee2e4e7 // fcmgt v7.2d, v7.2d, v2.2d
+	WORD $0x6ee2e75a // fcmgt v26.2d, v26.2d, v2.2d
+	WORD $0x6ee2e6d6 // fcmgt v22.2d, v22.2d, v2.2d
+	WORD $0x6ee2e762 // fcmgt v2.2d, v27.2d, v2.2d
+	WORD $0x4e341ce7 // and v7.16b, v7.16b, v20.16b
+	WORD $0x4e341f5a // and v26.16b, v26.16b, v20.16b
+	WORD $0x4e341ed6 // and v22.16b, v22.16b, v20.16b
+	WORD $0x4e341c42 // and v2.16b, v2.16b, v20.16b
+	FMOVQ F9, 0(R0)
+	FMOVQ F7, 0(R1)
+	FMOVQ F13, 16(R0)
+	FMOVQ F26, 16(R1)
+	FMOVQ F1, 32(R0)
+	FMOVQ F22, 32(R1)
+	FMOVQ F6, 48(R0)
+	FMOVQ F2, 48(R1)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	ADD $64, R7
+	ADD $64, R8
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R4), F0
+	FMOVQ 32(R15), F1
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	FMOVQ 0(R3), F2
+	FMOVQ 0(R2), F3
+	WORD $0x6e631c41 // bsl v1.16b, v2.16b, v3.16b
+	FMOVQ 0(R6), F2
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	FMOVQ 688(R15), F3
+	WORD $0x4ee38421 // add v1.2d, v1.2d, v3.2d
+	FMOVQ 704(R15), F3
+	WORD $0x4e231c23 // and v3.16b, v1.16b, v3.16b
+	FMOVQ 720(R15), F4
+	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
+	FMOVQ 48(R15), F4
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	FMOVQ 736(R15), F5
+	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
+	WORD $0x6e65fc65 // fdiv v5.2d, v3.2d, v5.2d
+	WORD $0x6e65dca6 // fmul v6.2d, v5.2d, v5.2d
+	FMOVQ 752(R15), F7
+	FMOVQ 768(R15), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 784(R15), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 800(R15), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 816(R15), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 832(R15), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 848(R15), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 0(R15), F8
+	WORD $0x6e281c69 // eor v9.16b, v3.16b, v8.16b
+	WORD $0x4e66cce9 // fmla v9.2d, v7.2d, v6.2d
+	WORD $0x6f4c0421 // ushr v1.2d, v1.2d, #52
+	FMOVQ 864(R15), F7
+	WORD $0x4ea71c21 // orr v1.16b, v1.16b, v7.16b
+	FMOVQ 880(R15), F7
+	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
+	FMOVQ 912(R15), F7
+	WORD $0x6e67dc27 // fmul v7.2d, v1.2d, v7.2d
+	WORD $0x4e69cca7 // fmla v7.2d, v5.2d, v9.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	FMOVQ 928(R15), F7
+	WORD $0x4e67cc23 // fmla v3.2d, v1.2d, v7.2d
+	FMOVQ 0(R5), F1
+	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	WORD $0x6e62fc63 // fdiv v3.2d, v3.2d, v2.2d
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ee1d400 // fsub v0.2d, v0.2d, v1.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x6e60dc07 // fmul v7.2d, v0.2d, v0.2d
+	WORD $0x6e281c25 // eor v5.16b, v1.16b, v8.16b
+	WORD $0x4ea51ca9 // orr v9.16b, v5.16b, v5.16b
+	WORD $0x4ee0cc49 // fmls v9.2d, v2.2d, v0.2d
+	WORD $0x4e69d4e6 // fadd v6.2d, v7.2d, v9.2d
+	WORD $0x6e281c2a // eor v10.16b, v1.16b, v8.16b
+	WORD $0x4ee6cc4a // fmls v10.2d, v2.2d, v6.2d
+	FMOVQ 1104(R15), F6
+	WORD $0x4ea71ceb // orr v11.16b, v7.16b, v7.16b
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	WORD $0x4eaa1d46 // orr v6.16b, v10.16b, v10.16b
+	WORD $0x4e6bcc06 // fmla v6.2d, v0.2d, v11.2d
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x4ee6cc41 // fmls v1.2d, v2.2d, v6.2d
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x6e6adc02 // fmul v2.2d, v0.2d, v10.2d
+	FMOVQ 10592(R15), F6
+	WORD $0x4e66cc41 // fmla v1.2d, v2.2d, v6.2d
+	WORD $0x6e69dd22 // fmul v2.2d, v9.2d, v9.2d
+	FMOVQ 4976(R15), F6
+	WORD $0x4e66cc41 // fmla v1.2d, v2.2d, v6.2d
+	FMOVQ 10608(R15), F2
+	WORD $0x6e62dd22 // fmul v2.2d, v9.2d, v2.2d
+	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
+	FMOVQ 10624(R15), F6
+	WORD $0x4e66cce2 // fmla v2.2d, v7.2d, v6.2d
+	WORD $0x4e62cce1 // fmla v1.2d, v7.2d, v2.2d
+	FMOVQ 592(R15), F2
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	FMOVQ 1184(R15), F2
+	WORD $0x6e62dce6 // fmul v6.2d, v7.2d, v2.2d
+	WORD $0x6e281cc6 // eor v6.16b, v6.16b, v8.16b
+	FMOVQ 10640(R15), F11
+	WORD $0x4e6bcd26 // fmla v6.2d, v9.2d, v11.2d
+	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
+	FMOVQ 1536(R15), F11
+	WORD $0x4eebcd46 // fmls v6.2d, v10.2d, v11.2d
+	WORD $0x4e63cc26 // fmla v6.2d, v1.2d, v3.2d
+	FMOVQ 608(R15), F1
+	WORD $0x6e61dd29 // fmul v9.2d, v9.2d, v1.2d
+	WORD $0x6e281d29 // eor v9.16b, v9.16b, v8.16b
+	FMOVQ 2000(R15), F8
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
+	FMOVQ 1552(R15), F6
+	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
+	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
+	WORD $0x6e63dc66 // fmul v6.2d, v3.2d, v3.2d
+	FMOVQ 16(R15), F8
+	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
+	WORD $0x6ee7e4bd // fcmgt v29.2d, v5.2d, v7.2d
+	WORD $0x6efd1ce5 // bif v5.16b, v7.16b, v29.16b
+	WORD $0x4e65f485 // fmax v5.2d, v4.2d, v5.2d
+	WORD $0x6e65dcc6 // fmul v6.2d, v6.2d, v5.2d
+	WORD $0x6ee6e442 // fcmgt v2.2d, v2.2d, v6.2d
+	FMOVQ 432(R15), F5
+	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
+	FMOVQ 48(R15), F7
+	WORD $0x4e63cc07 // fmla v7.2d, v0.2d, v3.2d
+	WORD $0x4e67f4a5 // fmax v5.2d, v5.2d, v7.2d
+	WORD $0x6e65fc85 // fdiv v5.2d, v4.2d, v5.2d
+	WORD $0x6e651d22 // bsl v2.16b, v9.16b, v5.16b
+	FMOVQ 0(R0), F9
+	WORD $0x4e62cc69 // fmla v9.2d, v3.2d, v2.2d
+	FMOVQ 10656(R15), F3
+	WORD $0x6ee3e4c3 // fcmgt v3.2d, v6.2d, v3.2d
+	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
+	FMOVQ F9, 0(R0)
+	FMOVQ F3, 0(R1)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $16, R7
+	ADD $16, R8
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+224(FP)
+	RET
+
+// func splitLogitNEON(x []float64, y []float64, logit []float64, from int) (done int)
+TEXT ·splitLogitNEON(SB), NOSPLIT, $0-88
+	MOVD $constants<>(SB), R15
+	MOVD from+72(FP), R16
+	MOVD x_len+8(FP), R17
+	MOVD x_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD y_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD logit_base+48(FP), R2
+	ADD R16<<3, R2
+	B by4Test
+by4:
+	FMOVQ 0(R2), F0
+	FMOVQ 0(R15), F1
+	WORD $0x4ea11c02 // orr v2.16b, v0.16b, v1.16b
+	FMOVQ 16(R2), F3
+	WORD $0x4ea11c64 // orr v4.16b, v3.16b, v1.16b
+	FMOVQ 32(R2), F5
+	WORD $0x4ea11ca6 // orr v6.16b, v5.16b, v1.16b
+	FMOVQ 48(R2), F7
+	WORD $0x4ea11ce1 // orr v1.16b, v7.16b, v1.16b
+	FMOVQ 176(R15), F8
+	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
+	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
+	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
+	WORD $0x4e61f508 // fmax v8.2d, v8.2d, v1.2d
+	FMOVQ 192(R15), F1
+	WORD $0x4ee2f422 // fmin v2.2d, v1.2d, v2.2d
+	WORD $0x4ee4f424 // fmin v4.2d, v1.2d, v4.2d
+	WORD $0x4ee6f426 // fmin v6.2d, v1.2d, v6.2d
+	WORD $0x4ee8f421 // fmin v1.2d, v1.2d, v8.2d
+	FMOVQ 208(R15), F8
+	FMOVQ 224(R15), F9
+	WORD $0x4e68cc49 // fmla v9.2d, v2.2d, v8.2d
+	FMOVQ 224(R15), F10
+	WORD $0x4e68cc8a // fmla v10.2d, v4.2d, v8.2d
+	FMOVQ 224(R15), F11
+	WORD $0x4e68cccb // fmla v11.2d, v6.2d, v8.2d
+	FMOVQ 224(R15), F12
+	WORD $0x4e68cc2c // fmla v12.2d, v1.2d, v8.2d
+	FMOVQ 224(R15), F8
+	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
+	WORD $0x4ee8d54a // fsub v10.2d, v10.2d, v8.2d
+	WORD $0x4ee8d56b // fsub v11.2d, v11.2d, v8.2d
+	WORD $0x4ee8d58c // fsub v12.2d, v12.2d, v8.2d
+	FMOVQ 240(R15), F8
+	WORD $0x4ee8cd22 // fmls v2.2d, v9.2d, v8.2d
+	WORD $0x4ee8cd44 // fmls v4.2d, v10.2d, v8.2d
+	WORD $0x4ee8cd66 // fmls v6.2d, v11.2d, v8.2d
+	WORD $0x4ee8cd81 // fmls v1.2d, v12.2d, v8.2d
+	FMOVQ 256(R15), F8
+	WORD $0x4ee8cd22 // fmls v2.2d, v9.2d, v8.2d
+	WORD $0x4ee8cd44 // fmls v4.2d, v10.2d, v8.2d
+	WORD $0x4ee8cd66 // fmls v6.2d, v11.2d, v8.2d
+	WORD $0x4ee8cd81 // fmls v1.2d, v12.2d, v8.2d
+	FMOVQ 272(R15), F8
+	FMOVQ 288(R15), F13
+	WORD $0x4e62cd0d // fmla v13.2d, v8.2d, v2.2d
+	FMOVQ 288(R15), F14
+	WORD $0x4e64cd0e // fmla v14.2d, v8.2d, v4.2d
+	FMOVQ 288(R15), F15
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	FMOVQ 288(R15), F16
+	WORD $0x4e61cd10 // fmla v16.2d, v8.2d, v1.2d
+	FMOVQ 304(R15), F8
+	WORD $0x4e62cda8 // fmla v8.2d, v13.2d, v2.2d
+	FMOVQ 304(R15), F13
+	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	FMOVQ 304(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 304(R15), F15
+	WORD $0x4e61ce0f // fmla v15.2d, v16.2d, v1.2d
+	FMOVQ 320(R15), F16
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 320(R15), F8
+	WORD $0x4e64cda8 // fmla v8.2d, v13.2d, v4.2d
+	FMOVQ 320(R15), F13
+	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
+	FMOVQ 320(R15), F14
+	WORD $0x4e61cdee // fmla v14.2d, v15.2d, v1.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
+	FMOVQ 336(R15), F16
+	WORD $0x4e64cd10 // fmla v16.2d, v8.2d, v4.2d
+	FMOVQ 336(R15), F8
+	WORD $0x4e66cda8 // fmla v8.2d, v13.2d, v6.2d
+	FMOVQ 336(R15), F13
+	WORD $0x4e61cdcd // fmla v13.2d, v14.2d, v1.2d
+	FMOVQ 352(R15), F14
+	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
+	FMOVQ 352(R15), F15
+	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
+	FMOVQ 352(R15), F16
+	WORD $0x4e66cd10 // fmla v16.2d, v8.2d, v6.2d
+	FMOVQ 352(R15), F8
+	WORD $0x4e61cda8 // fmla v8.2d, v13.2d, v1.2d
+	FMOVQ 368(R15), F13
+	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
+	FMOVQ 368(R15), F14
+	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
+	FMOVQ 368(R15), F15
+	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
+	FMOVQ 368(R15), F16
+	WORD $0x4e61cd10 // fmla v16.2d, v8.2d, v1.2d
+	FMOVQ 384(R15), F8
+	WORD $0x4e62cda8 // fmla v8.2d, v13.2d, v2.2d
+	FMOVQ 384(R15), F13
+	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	FMOVQ 384(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 384(R15), F15
+	WORD $0x4e61ce0f // fmla v15.2d, v16.2d, v1.2d
+	FMOVQ 400(R15), F16
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 400(R15), F8
+	WORD $0x4e64cda8 // fmla v8.2d, v13.2d, v4.2d
+	FMOVQ 400(R15), F13
+	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
+	FMOVQ 400(R15), F14
+	WORD $0x4e61cdee // fmla v14.2d, v15.2d, v1.2d
+	FMOVQ 416(R15), F15
+	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
+	FMOVQ 416(R15), F16
+	WORD $0x4e64cd10 // fmla v16.2d, v8.2d, v4.2d
+	FMOVQ 416(R15), F8
+	WORD $0x4e66cda8 // fmla v8.2d, v13.2d, v6.2d
+	FMOVQ 416(R15), F13
+	WORD $0x4e61cdcd // fmla v13.2d, v14.2d, v1.2d
+	FMOVQ 432(R15), F14
+	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
+	FMOVQ 432(R15), F15
+	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
+	FMOVQ 432(R15), F16
+	WORD $0x4e66cd10 // fmla v16.2d, v8.2d, v6.2d
+	FMOVQ 432(R15), F8
+	WORD $0x4e61cda8 // fmla v8.2d, v13.2d, v1.2d
+	FMOVQ 48(R15), F13
+	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4e61cd10 // fmla v16.2d, v8.2d, v1.2d
+	FMOVQ 48(R15), F8
+	WORD $0x4e62cda8 // fmla v8.2d, v13.2d, v2.2d
+	FMOVQ 48(R15), F13
+	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e61ce0f // fmla v15.2d, v16.2d, v1.2d
+	FMOVQ 432(R15), F16
+	WORD $0x6e70dd21 // fmul v1.2d, v9.2d, v16.2d
+	WORD $0x6e70dd46 // fmul v6.2d, v10.2d, v16.2d
+	WORD $0x6e70dd64 // fmul v4.2d, v11.2d, v16.2d
+	WORD $0x6e70dd90 // fmul v16.2d, v12.2d, v16.2d
+	WORD $0x4e619821 // frintm v1.2d, v1.2d
+	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
+	WORD $0x4e619884 // frintm v4.2d, v4.2d
+	WORD $0x4e619a10 // frintm v16.2d, v16.2d
+	FMOVQ 448(R15), F2
+	WORD $0x4e62d431 // fadd v17.2d, v1.2d, v2.2d
+	WORD $0x4e62d4d2 // fadd v18.2d, v6.2d, v2.2d
+	WORD $0x4e62d493 // fadd v19.2d, v4.2d, v2.2d
+	WORD $0x4e62d614 // fadd v20.2d, v16.2d, v2.2d
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
+	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
+	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
+	WORD $0x6e71dd08 // fmul v8.2d, v8.2d, v17.2d
+	WORD $0x6e72ddad // fmul v13.2d, v13.2d, v18.2d
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e74ddef // fmul v15.2d, v15.2d, v20.2d
+	WORD $0x4ee1d529 // fsub v9.2d, v9.2d, v1.2d
+	WORD $0x4ee6d54a // fsub v10.2d, v10.2d, v6.2d
+	WORD $0x4ee4d56b // fsub v11.2d, v11.2d, v4.2d
+	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
+	WORD $0x4e62d529 // fadd v9.2d, v9.2d, v2.2d
+	WORD $0x4e62d54a // fadd v10.2d, v10.2d, v2.2d
+	WORD $0x4e62d56b // fadd v11.2d, v11.2d, v2.2d
+	WORD $0x4e62d58c // fadd v12.2d, v12.2d, v2.2d
+	WORD $0x4f745529 // shl v9.2d, v9.2d, #52
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x6e69dd08 // fmul v8.2d, v8.2d, v9.2d
+	WORD $0x6e6addad // fmul v13.2d, v13.2d, v10.2d
+	WORD $0x6e6bddce // fmul v14.2d, v14.2d, v11.2d
+	WORD $0x6e6cddef // fmul v15.2d, v15.2d, v12.2d
+	FMOVQ 48(R15), F12
+	WORD $0x4e6cd50b // fadd v11.2d, v8.2d, v12.2d
+	WORD $0x4e6cd5aa // fadd v10.2d, v13.2d, v12.2d
+	WORD $0x4e6cd5c9 // fadd v9.2d, v14.2d, v12.2d
+	WORD $0x4e6cd5e2 // fadd v2.2d, v15.2d, v12.2d
+	WORD $0x6e6bfd8b // fdiv v11.2d, v12.2d, v11.2d
+	WORD $0x6e6afd8a // fdiv v10.2d, v12.2d, v10.2d
+	WORD $0x6e69fd89 // fdiv v9.2d, v12.2d, v9.2d
+	WORD $0x6e62fd8c // fdiv v12.2d, v12.2d, v2.2d
+	WORD $0x6e6bdd02 // fmul v2.2d, v8.2d, v11.2d
+	WORD $0x6e6addb0 // fmul v16.2d, v13.2d, v10.2d
+	WORD $0x6e69ddc4 // fmul v4.2d, v14.2d, v9.2d
+	WORD $0x6e6cdde6 // fmul v6.2d, v15.2d, v12.2d
+	FMOVQ 32(R15), F1
+	WORD $0x6ee0e420 // fcmgt v0.2d, v1.2d, v0.2d
+	WORD $0x6ee3e423 // fcmgt v3.2d, v1.2d, v3.2d
+	WORD $0x6ee5e425 // fcmgt v5.2d, v1.2d, v5.2d
+	WORD $0x6ee7e427 // fcmgt v7.2d, v1.2d, v7.2d
+	WORD $0x6ee01d62 // bif v2.16b, v11.16b, v0.16b
+	WORD $0x6ee31d50 // bif v16.16b, v10.16b, v3.16b
+	WORD $0x6ee51d24 // bif v4.16b, v9.16b, v5.16b
+	WORD $0x6ee71d86 // bif v6.16b, v12.16b, v7.16b
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	WORD $0x6e6addad // fmul v13.2d, v13.2d, v10.2d
+	WORD $0x6e69ddce // fmul v14.2d, v14.2d, v9.2d
+	WORD $0x6e6cddef // fmul v15.2d, v15.2d, v12.2d
+	WORD $0x6e681d60 // bsl v0.16b, v11.16b, v8.16b
+	WORD $0x6e6d1d43 // bsl v3.16b, v10.16b, v13.16b
+	WORD $0x6e6e1d25 // bsl v5.16b, v9.16b, v14.16b
+	WORD $0x6e6f1d87 // bsl v7.16b, v12.16b, v15.16b
+	FMOVQ F2, 0(R0)
+	FMOVQ F0, 0(R1)
+	FMOVQ F16, 16(R0)
+	FMOVQ F3, 16(R1)
+	FMOVQ F4, 32(R0)
+	FMOVQ F5, 32(R1)
+	FMOVQ F6, 48(R0)
+	FMOVQ F7, 48(R1)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 0(R15), F0
+	FMOVQ 176(R15), F1
+	FMOVQ 192(R15), F2
+	FMOVQ 208(R15), F3
+	FMOVQ 224(R15), F4
+	FMOVQ 240(R15), F5
+	FMOVQ 256(R15), F6
+	FMOVQ 272(R15), F7
+	FMOVQ 432(R15), F8
+	FMOVQ 448(R15), F9
+	FMOVQ 48(R15), F10
+	FMOVQ 32(R15), F11
+	B by1Test
+by1:
+	FMOVQ 0(R2), F12
+	WORD $0x4ea01d8d // orr v13.16b, v12.16b, v0.16b
+	WORD $0x4e6df42d // fmax v13.2d, v1.2d, v13.2d
+	WORD $0x4eedf44d // fmin v13.2d, v2.2d, v13.2d
+	FMOVQ 224(R15), F14
+	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
+	WORD $0x4ee4d5ce // fsub v14.2d, v14.2d, v4.2d
+	WORD $0x4ee5cdcd // fmls v13.2d, v14.2d, v5.2d
+	WORD $0x4ee6cdcd // fmls v13.2d, v14.2d, v6.2d
+	FMOVQ 288(R15), F15
+	WORD $0x4e6dccef // fmla v15.2d, v7.2d, v13.2d
+	FMOVQ 304(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 320(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 336(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 352(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 368(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 384(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 400(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 416(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 432(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	WORD $0x6e68ddcf // fmul v15.2d, v14.2d, v8.2d
+	WORD $0x4e6199ef // frintm v15.2d, v15.2d
+	WORD $0x4e69d5ed // fadd v13.2d, v15.2d, v9.2d
+	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
+	WORD $0x6e6dde10 // fmul v16.2d, v16.2d, v13.2d
+	WORD $0x4eefd5ce // fsub v14.2d, v14.2d, v15.2d
+	WORD $0x4e69d5ce // fadd v14.2d, v14.2d, v9.2d
+	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
+	WORD $0x6e6ede10 // fmul v16.2d, v16.2d, v14.2d
+	WORD $0x4e6ad60e // fadd v14.2d, v16.2d, v10.2d
+	WORD $0x6e6efd4e // fdiv v14.2d, v10.2d, v14.2d
+	WORD $0x6e6ede0f // fmul v15.2d, v16.2d, v14.2d
+	WORD $0x6eece56c // fcmgt v12.2d, v11.2d, v12.2d
+	WORD $0x6eec1dcf // bif v15.16b, v14.16b, v12.16b
+	WORD $0x6e6ede10 // fmul v16.2d, v16.2d, v14.2d
+	WORD $0x6e701dcc // bsl v12.16b, v14.16b, v16.16b
+	FMOVQ F15, 0(R0)
+	FMOVQ F12, 0(R1)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+80(FP)
+	RET
+
+// func startBetaNEON(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int)
+TEXT ·startBetaNEON(SB), $648-232
+	MOVD $constants<>(SB), R15
+	MOVD from+216(FP), R16
+	MOVD logKernel_len+8(FP), R17
+	MOVD logKernel_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD side_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD gap_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD bend_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD a_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD b_base+120(FP), R5
+	ADD R16<<3, R5
+	MOVD x_base+144(FP), R6
+	ADD R16<<3, R6
+	MOVD y_base+168(FP), R7
+	ADD R16<<3, R7
+	MOVD peak_base+192(FP), R8
+	ADD R16<<3, R8
+	B by4Test
+by4:
+	FMOVQ 0(R4), F0
+	FMOVQ 0(R5), F1
+	WORD $0x6ee1e41d // fcmgt v29.2d, v0.2d, v1.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	WORD $0x6e611c02 // bsl v2.16b, v0.16b, v1.16b
+	FMOVQ 16(R4), F3
+	FMOVQ 16(R5), F4
+	WORD $0x6ee4e47d // fcmgt v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	WORD $0x6e641c65 // bsl v5.16b, v3.16b, v4.16b
+	FMOVQ 32(R4), F6
+	FMOVQ 32(R5), F7
+	WORD $0x6ee7e4dd // fcmgt v29.2d, v6.2d, v7.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x6e671cc8 // bsl v8.16b, v6.16b, v7.16b
+	FMOVQ 48(R4), F9
+	FMOVQ 48(R5), F10
+	WORD $0x6eeae53d // fcmgt v29.2d, v9.2d, v10.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x6e6a1d2b // bsl v11.16b, v9.16b, v10.16b
+	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	WORD $0x6e611c0c // bsl v12.16b, v0.16b, v1.16b
+	WORD $0x6ee3e49d // fcmgt v29.2d, v4.2d, v3.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	WORD $0x6e641c6d // bsl v13.16b, v3.16b, v4.16b
+	WORD $0x6ee6e4fd // fcmgt v29.2d, v7.2d, v6.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	WORD $0x6e671cce // bsl v14.16b, v6.16b, v7.16b
+	WORD $0x6ee9e55d // fcmgt v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	WORD $0x6e6a1d2f // bsl v15.16b, v9.16b, v10.16b
+	WORD $0x4e6cd450 // fadd v16.2d, v2.2d, v12.2d
+	WORD $0x4e6dd4b1 // fadd v17.2d, v5.2d, v13.2d
+	WORD $0x4e6ed512 // fadd v18.2d, v8.2d, v14.2d
+	WORD $0x4e6fd573 // fadd v19.2d, v11.2d, v15.2d
+	WORD $0x4ef0d442 // fsub v2.2d, v2.2d, v16.2d
+	WORD $0x4ef1d4a5 // fsub v5.2d, v5.2d, v17.2d
+	WORD $0x4ef2d508 // fsub v8.2d, v8.2d, v18.2d
+	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
+	WORD $0x4e6cd442 // fadd v2.2d, v2.2d, v12.2d
+	WORD $0x4e6dd4a5 // fadd v5.2d, v5.2d, v13.2d
+	WORD $0x4e6ed508 // fadd v8.2d, v8.2d, v14.2d
+	WORD $0x4e6fd56b // fadd v11.2d, v11.2d, v15.2d
+	FMOVQ 0(R7), F15
+	WORD $0x4ea11c2e // orr v14.16b, v1.16b, v1.16b
+	WORD $0x4eefce0e // fmls v14.2d, v16.2d, v15.2d
+	FMOVQ 16(R7), F16
+	WORD $0x4ea41c8d // orr v13.16b, v4.16b, v4.16b
+	WORD $0x4ef0ce2d // fmls v13.2d, v17.2d, v16.2d
+	FMOVQ 32(R7), F17
+	WORD $0x4ea71cec // orr v12.16b, v7.16b, v7.16b
+	WORD $0x4ef1ce4c // fmls v12.2d, v18.2d, v17.2d
+	FMOVQ 48(R7), F18
+	WORD $0x4eaa1d54 // orr v20.16b, v10.16b, v10.16b
+	WORD $0x4ef2ce74 // fmls v20.2d, v19.2d, v18.2d
+	WORD $0x4eefcc4e // fmls v14.2d, v2.2d, v15.2d
+	WORD $0x4ef0ccad // fmls v13.2d, v5.2d, v16.2d
+	WORD $0x4ef1cd0c // fmls v12.2d, v8.2d, v17.2d
+	WORD $0x4ef2cd74 // fmls v20.2d, v11.2d, v18.2d
+	FMOVQ 0(R15), F11
+	WORD $0x6e2b1dce // eor v14.16b, v14.16b, v11.16b
+	WORD $0x6e2b1dad // eor v13.16b, v13.16b, v11.16b
+	WORD $0x6e2b1d8c // eor v12.16b, v12.16b, v11.16b
+	WORD $0x6e2b1e94 // eor v20.16b, v20.16b, v11.16b
+	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x6e601c28 // bsl v8.16b, v1.16b, v0.16b
+	WORD $0x6ee3e49d // fcmgt v29.2d, v4.2d, v3.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	WORD $0x6e631c85 // bsl v5.16b, v4.16b, v3.16b
+	WORD $0x6ee6e4fd // fcmgt v29.2d, v7.2d, v6.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	WORD $0x6e661ce2 // bsl v2.16b, v7.16b, v6.16b
+	WORD $0x6ee9e55d // fcmgt v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	WORD $0x6e691d53 // bsl v19.16b, v10.16b, v9.16b
+	WORD $0x6ee1e41d // fcmgt v29.2d, v0.2d, v1.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	WORD $0x6e601c35 // bsl v21.16b, v1.16b, v0.16b
+	WORD $0x6ee4e47d // fcmgt v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	WORD $0x6e631c96 // bsl v22.16b, v4.16b, v3.16b
+	WORD $0x6ee7e4dd // fcmgt v29.2d, v6.2d, v7.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	WORD $0x6e661cf7 // bsl v23.16b, v7.16b, v6.16b
+	WORD $0x6eeae53d // fcmgt v29.2d, v9.2d, v10.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x6e691d58 // bsl v24.16b, v10.16b, v9.16b
+	WORD $0x4e75d519 // fadd v25.2d, v8.2d, v21.2d
+	WORD $0x4e76d4ba // fadd v26.2d, v5.2d, v22.2d
+	WORD $0x4e77d45b // fadd v27.2d, v2.2d, v23.2d
+	WORD $0x4e78d67c // fadd v28.2d, v19.2d, v24.2d
+	WORD $0x4ef9d508 // fsub v8.2d, v8.2d, v25.2d
+	WORD $0x4efad4a5 // fsub v5.2d, v5.2d, v26.2d
+	WORD $0x4efbd442 // fsub v2.2d, v2.2d, v27.2d
+	WORD $0x4efcd673 // fsub v19.2d, v19.2d, v28.2d
+	WORD $0x4e75d508 // fadd v8.2d, v8.2d, v21.2d
+	WORD $0x4e76d4a5 // fadd v5.2d, v5.2d, v22.2d
+	WORD $0x4e77d442 // fadd v2.2d, v2.2d, v23.2d
+	WORD $0x4e78d673 // fadd v19.2d, v19.2d, v24.2d
+	FMOVQ 0(R6), F24
+	WORD $0x4ea01c17 // orr v23.16b, v0.16b, v0.16b
+	WORD $0x4ef8cf37 // fmls v23.2d, v25.2d, v24.2d
+	FMOVQ 16(R6), F25
+	WORD $0x4ea31c76 // orr v22.16b, v3.16b, v3.16b
+	WORD $0x4ef9cf56 // fmls v22.2d, v26.2d, v25.2d
+	FMOVQ 32(R6), F26
+	WORD $0x4ea61cd5 // orr v21.16b, v6.16b, v6.16b
+	WORD $0x4efacf75 // fmls v21.2d, v27.2d, v26.2d
+	FMOVQ 48(R6), F27
+	WORD $0x4ea91d3d // orr v29.16b, v9.16b, v9.16b
+	WORD $0x4efbcf9d // fmls v29.2d, v28.2d, v27.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	WORD $0x4ef8cd17 // fmls v23.2d, v8.2d, v24.2d
+	WORD $0x4ef9ccb6 // fmls v22.2d, v5.2d, v25.2d
+	WORD $0x4efacc55 // fmls v21.2d, v2.2d, v26.2d
+	WORD $0x4efbce7c // fmls v28.2d, v19.2d, v27.2d
+	WORD $0x6eefe713 // fcmgt v19.2d, v24.2d, v15.2d
+	WORD $0x6ef0e722 // fcmgt v2.2d, v25.2d, v16.2d
+	WORD $0x6ef1e745 // fcmgt v5.2d, v26.2d, v17.2d
+	WORD $0x6ef2e768 // fcmgt v8.2d, v27.2d, v18.2d
+	WORD $0x6e771dd3 // bsl v19.16b, v14.16b, v23.16b
+	WORD $0x6e761da2 // bsl v2.16b, v13.16b, v22.16b
+	WORD $0x6e751d85 // bsl v5.16b, v12.16b, v21.16b
+	WORD $0x6e7c1e88 // bsl v8.16b, v20.16b, v28.16b
+	WORD $0x4e61d414 // fadd v20.2d, v0.2d, v1.2d
+	WORD $0x4e64d47c // fadd v28.2d, v3.2d, v4.2d
+	WORD $0x4e67d4cc // fadd v12.2d, v6.2d, v7.2d
+	WORD $0x4e6ad535 // fadd v21.2d, v9.2d, v10.2d
+	WORD $0x6e78de8d // fmul v13.2d, v20.2d, v24.2d
+	WORD $0x6e79df96 // fmul v22.2d, v28.2d, v25.2d
+	WORD $0x6e7add8e // fmul v14.2d, v12.2d, v26.2d
+	WORD $0x6e7bdeb7 // fmul v23.2d, v21.2d, v27.2d
+	WORD $0x4e6dd41b // fadd v27.2d, v0.2d, v13.2d
+	WORD $0x4e76d47a // fadd v26.2d, v3.2d, v22.2d
+	WORD $0x4e6ed4d9 // fadd v25.2d, v6.2d, v14.2d
+	WORD $0x4e77d538 // fadd v24.2d, v9.2d, v23.2d
+	WORD $0x6e7bfe7b // fdiv v27.2d, v19.2d, v27.2d
+	WORD $0x6e7afc5a // fdiv v26.2d, v2.2d, v26.2d
+	WORD $0x6e79fcb9 // fdiv v25.2d, v5.2d, v25.2d
+	WORD $0x6e78fd18 // fdiv v24.2d, v8.2d, v24.2d
+	WORD $0x6e7bdf6a // fmul v10.2d, v27.2d, v27.2d
+	WORD $0x6e7adf47 // fmul v7.2d, v26.2d, v26.2d
+	WORD $0x6e79df24 // fmul v4.2d, v25.2d, v25.2d
+	WORD $0x6e78df01 // fmul v1.2d, v24.2d, v24.2d
+	FMOVQ 4704(R15), F18
+	FMOVQ F21, 16(RSP)
+	FMOVQ 4720(R15), F21
+	WORD $0x4e6ace55 // fmla v21.2d, v18.2d, v10.2d
+	FMOVQ 4720(R15), F17
+	WORD $0x4e67ce51 // fmla v17.2d, v18.2d, v7.2d
+	FMOVQ F12, 32(RSP)
+	FMOVQ 4720(R15), F12
+	WORD $0x4e64ce4c // fmla v12.2d, v18.2d, v4.2d
+	FMOVQ 4720(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	WORD $0x4e60d410 // fadd v16.2d, v0.2d, v0.2d
+	FMOVQ F28, 48(RSP)
+	WORD $0x4e63d47c // fadd v28.2d, v3.2d, v3.2d
+	WORD $0x4e66d4cf // fadd v15.2d, v6.2d, v6.2d
+	FMOVQ F20, 64(RSP)
+	WORD $0x4e69d534 // fadd v20.2d, v9.2d, v9.2d
+	WORD $0x6e6ade10 // fmul v16.2d, v16.2d, v10.2d
+	WORD $0x6e67df9c // fmul v28.2d, v28.2d, v7.2d
+	WORD $0x6e64ddef // fmul v15.2d, v15.2d, v4.2d
+	WORD $0x6e61de94 // fmul v20.2d, v20.2d, v1.2d
+	WORD $0x4eb31e7d // orr v29.16b, v19.16b, v19.16b
+	WORD $0x4e75ce1d // fmla v29.2d, v16.2d, v21.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	WORD $0x4ea21c50 // orr v16.16b, v2.16b, v2.16b
+	WORD $0x4e71cf90 // fmla v16.2d, v28.2d, v17.2d
+	WORD $0x4ea51cbc // orr v28.16b, v5.16b, v5.16b
+	WORD $0x4e6ccdfc // fmla v28.2d, v15.2d, v12.2d
+	WORD $0x4ea81d0f // orr v15.16b, v8.16b, v8.16b
+	WORD $0x4e72ce8f // fmla v15.2d, v20.2d, v18.2d
+	WORD $0x6e7bdeb5 // fmul v21.2d, v21.2d, v27.2d
+	WORD $0x6e7ade10 // fmul v16.2d, v16.2d, v26.2d
+	WORD $0x6e79df9c // fmul v28.2d, v28.2d, v25.2d
+	WORD $0x6e78ddef // fmul v15.2d, v15.2d, v24.2d
+	WORD $0x6e6dfc18 // fdiv v24.2d, v0.2d, v13.2d
+	WORD $0x6e76fc79 // fdiv v25.2d, v3.2d, v22.2d
+	WORD $0x6e6efcda // fdiv v26.2d, v6.2d, v14.2d
+	WORD $0x6e77fd3b // fdiv v27.2d, v9.2d, v23.2d
+	FMOVQ 688(R15), F20
+	WORD $0x4ef48718 // add v24.2d, v24.2d, v20.2d
+	WORD $0x4ef48739 // add v25.2d, v25.2d, v20.2d
+	WORD $0x4ef4875a // add v26.2d, v26.2d, v20.2d
+	WORD $0x4ef4877b // add v27.2d, v27.2d, v20.2d
+	FMOVQ 704(R15), F18
+	WORD $0x4e321f0c // and v12.16b, v24.16b, v18.16b
+	WORD $0x4e321f31 // and v17.16b, v25.16b, v18.16b
+	WORD $0x4e321f54 // and v20.16b, v26.16b, v18.16b
+	WORD $0x4e321f72 // and v18.16b, v27.16b, v18.16b
+	FMOVQ F23, 80(RSP)
+	FMOVQ 720(R15), F23
+	WORD $0x4ef7858c // add v12.2d, v12.2d, v23.2d
+	WORD $0x4ef78631 // add v17.2d, v17.2d, v23.2d
+	WORD $0x4ef78694 // add v20.2d, v20.2d, v23.2d
+	WORD $0x4ef78652 // add v18.2d, v18.2d, v23.2d
+	FMOVQ 48(R15), F23
+	WORD $0x4ef7d58c // fsub v12.2d, v12.2d, v23.2d
+	WORD $0x4ef7d631 // fsub v17.2d, v17.2d, v23.2d
+	WORD $0x4ef7d694 // fsub v20.2d, v20.2d, v23.2d
+	WORD $0x4ef7d652 // fsub v18.2d, v18.2d, v23.2d
+	FMOVQ 736(R15), F23
+	FMOVQ F14, 96(RSP)
+	WORD $0x4e77d58e // fadd v14.2d, v12.2d, v23.2d
+	FMOVQ F22, 112(RSP)
+	WORD $0x4e77d636 // fadd v22.2d, v17.2d, v23.2d
+	FMOVQ F13, 128(RSP)
+	WORD $0x4e77d68d // fadd v13.2d, v20.2d, v23.2d
+	WORD $0x4e77d657 // fadd v23.2d, v18.2d, v23.2d
+	WORD $0x6e6efd8e // fdiv v14.2d, v12.2d, v14.2d
+	WORD $0x6e76fe36 // fdiv v22.2d, v17.2d, v22.2d
+	WORD $0x6e6dfe8d // fdiv v13.2d, v20.2d, v13.2d
+	WORD $0x6e77fe57 // fdiv v23.2d, v18.2d, v23.2d
+	FMOVQ F15, 144(RSP)
+	WORD $0x6e6eddcf // fmul v15.2d, v14.2d, v14.2d
+	FMOVQ F28, 160(RSP)
+	WORD $0x6e76dedc // fmul v28.2d, v22.2d, v22.2d
+	FMOVQ F16, 176(RSP)
+	WORD $0x6e6dddb0 // fmul v16.2d, v13.2d, v13.2d
+	FMOVQ F21, 192(RSP)
+	WORD $0x6e77def5 // fmul v21.2d, v23.2d, v23.2d
+	FMOVQ F1, 208(RSP)
+	FMOVQ 752(R15), F1
+	FMOVQ F4, 224(RSP)
+	FMOVQ 768(R15), F4
+	WORD $0x4e6fcc24 // fmla v4.2d, v1.2d, v15.2d
+	FMOVQ F7, 240(RSP)
+	FMOVQ 768(R15), F7
+	WORD $0x4e7ccc27 // fmla v7.2d, v1.2d, v28.2d
+	FMOVQ F10, 256(RSP)
+	FMOVQ 768(R15), F10
+	WORD $0x4e70cc2a // fmla v10.2d, v1.2d, v16.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e75cc3d // fmla v29.2d, v1.2d, v21.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e6fcc9d // fmla v29.2d, v4.2d, v15.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e70cd5d // fmla v29.2d, v10.2d, v16.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e75cc3d // fmla v29.2d, v1.2d, v21.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e6fcc9d // fmla v29.2d, v4.2d, v15.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e70cd5d // fmla v29.2d, v10.2d, v16.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e75cc3d // fmla v29.2d, v1.2d, v21.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e6fcc9d // fmla v29.2d, v4.2d, v15.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e70cd5d // fmla v29.2d, v10.2d, v16.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e75cc3d // fmla v29.2d, v1.2d, v21.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6fcc9d // fmla v29.2d, v4.2d, v15.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e70cd5d // fmla v29.2d, v10.2d, v16.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e75cc3d // fmla v29.2d, v1.2d, v21.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6fcc9d // fmla v29.2d, v4.2d, v15.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e70cd5d // fmla v29.2d, v10.2d, v16.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e75cc3d // fmla v29.2d, v1.2d, v21.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	WORD $0x6e2b1d89 // eor v9.16b, v12.16b, v11.16b
+	WORD $0x6e2b1e26 // eor v6.16b, v17.16b, v11.16b
+	WORD $0x6e2b1e83 // eor v3.16b, v20.16b, v11.16b
+	WORD $0x6e2b1e40 // eor v0.16b, v18.16b, v11.16b
+	WORD $0x4e6fcc89 // fmla v9.2d, v4.2d, v15.2d
+	WORD $0x4e7ccce6 // fmla v6.2d, v7.2d, v28.2d
+	WORD $0x4e70cd43 // fmla v3.2d, v10.2d, v16.2d
+	WORD $0x4e75cc20 // fmla v0.2d, v1.2d, v21.2d
+	WORD $0x6f4c0718 // ushr v24.2d, v24.2d, #52
+	WORD $0x6f4c0739 // ushr v25.2d, v25.2d, #52
+	WORD $0x6f4c075a // ushr v26.2d, v26.2d, #52
+	WORD $0x6f4c077b // ushr v27.2d, v27.2d, #52
+	FMOVQ 864(R15), F1
+	WORD $0x4ea11f18 // orr v24.16b, v24.16b, v1.16b
+	WORD $0x4ea11f39 // orr v25.16b, v25.16b, v1.16b
+	WORD $0x4ea11f5a // orr v26.16b, v26.16b, v1.16b
+	WORD $0x4ea11f7b // orr v27.16b, v27.16b, v1.16b
+	FMOVQ 880(R15), F21
+	WORD $0x4ef5d718 // fsub v24.2d, v24.2d, v21.2d
+	WORD $0x4ef5d739 // fsub v25.2d, v25.2d, v21.2d
+	WORD $0x4ef5d75a // fsub v26.2d, v26.2d, v21.2d
+	WORD $0x4ef5d77b // fsub v27.2d, v27.2d, v21.2d
+	FMOVQ 912(R15), F10
+	WORD $0x6e6adf10 // fmul v16.2d, v24.2d, v10.2d
+	WORD $0x6e6adf27 // fmul v7.2d, v25.2d, v10.2d
+	WORD $0x6e6adf5c // fmul v28.2d, v26.2d, v10.2d
+	WORD $0x6e6adf64 // fmul v4.2d, v27.2d, v10.2d
+	WORD $0x4e69cdd0 // fmla v16.2d, v14.2d, v9.2d
+	WORD $0x4e66cec7 // fmla v7.2d, v22.2d, v6.2d
+	WORD $0x4e63cdbc // fmla v28.2d, v13.2d, v3.2d
+	WORD $0x4e60cee4 // fmla v4.2d, v23.2d, v0.2d
+	WORD $0x4e70d58c // fadd v12.2d, v12.2d, v16.2d
+	WORD $0x4e67d631 // fadd v17.2d, v17.2d, v7.2d
+	WORD $0x4e7cd694 // fadd v20.2d, v20.2d, v28.2d
+	WORD $0x4e64d652 // fadd v18.2d, v18.2d, v4.2d
+	FMOVQ 928(R15), F4
+	WORD $0x4e64cf0c // fmla v12.2d, v24.2d, v4.2d
+	WORD $0x4e64cf31 // fmla v17.2d, v25.2d, v4.2d
+	WORD $0x4e64cf54 // fmla v20.2d, v26.2d, v4.2d
+	WORD $0x4e64cf72 // fmla v18.2d, v27.2d, v4.2d
+	WORD $0x6e2b1e7b // eor v27.16b, v19.16b, v11.16b
+	WORD $0x6e2b1c5a // eor v26.16b, v2.16b, v11.16b
+	WORD $0x6e2b1cb9 // eor v25.16b, v5.16b, v11.16b
+	WORD $0x6e2b1d18 // eor v24.16b, v8.16b, v11.16b
+	FMOVQ 0(R4), F28
+	WORD $0x4e6ccf9b // fmla v27.2d, v28.2d, v12.2d
+	FMOVQ 16(R4), F28
+	WORD $0x4e71cf9a // fmla v26.2d, v28.2d, v17.2d
+	FMOVQ 32(R4), F28
+	WORD $0x4e74cf99 // fmla v25.2d, v28.2d, v20.2d
+	FMOVQ 48(R4), F28
+	WORD $0x4e72cf98 // fmla v24.2d, v28.2d, v18.2d
+	FMOVQ 256(RSP), F28
+	FMOVQ 1184(R15), F18
+	WORD $0x6efce65c // fcmgt v28.2d, v18.2d, v28.2d
+	FMOVQ 240(RSP), F20
+	WORD $0x6ef4e654 // fcmgt v20.2d, v18.2d, v20.2d
+	FMOVQ 224(RSP), F17
+	WORD $0x6ef1e651 // fcmgt v17.2d, v18.2d, v17.2d
+	FMOVQ 208(RSP), F12
+	WORD $0x6eece64c // fcmgt v12.2d, v18.2d, v12.2d
+	FMOVQ 192(RSP), F7
+	WORD $0x6e7b1cfc // bsl v28.16b, v7.16b, v27.16b
+	FMOVQ 176(RSP), F7
+	WORD $0x6e7a1cf4 // bsl v20.16b, v7.16b, v26.16b
+	FMOVQ 160(RSP), F7
+	WORD $0x6e791cf1 // bsl v17.16b, v7.16b, v25.16b
+	FMOVQ 144(RSP), F7
+	WORD $0x6e781cec // bsl v12.16b, v7.16b, v24.16b
+	FMOVQ 4912(R15), F7
+	FMOVQ 128(RSP), F24
+	WORD $0x6ee7e719 // fcmgt v25.2d, v24.2d, v7.2d
+	WORD $0x6e205b39 // mvn v25.16b, v25.16b
+	FMOVQ 112(RSP), F26
+	WORD $0x6ee7e75b // fcmgt v27.2d, v26.2d, v7.2d
+	WORD $0x6e205b7b // mvn v27.16b, v27.16b
+	FMOVQ 96(RSP), F16
+	WORD $0x6ee7e617 // fcmgt v23.2d, v16.2d, v7.2d
+	WORD $0x6e205af7 // mvn v23.16b, v23.16b
+	FMOVQ 80(RSP), F0
+	WORD $0x6ee7e40d // fcmgt v13.2d, v0.2d, v7.2d
+	WORD $0x6e2059ad // mvn v13.16b, v13.16b
+	FMOVQ 4928(R15), F3
+	WORD $0x6ef8e478 // fcmgt v24.2d, v3.2d, v24.2d
+	WORD $0x6e205b18 // mvn v24.16b, v24.16b
+	WORD $0x6efae47a // fcmgt v26.2d, v3.2d, v26.2d
+	WORD $0x6e205b5a // mvn v26.16b, v26.16b
+	WORD $0x6ef0e470 // fcmgt v16.2d, v3.2d, v16.2d
+	WORD $0x6e205a10 // mvn v16.16b, v16.16b
+	WORD $0x6ee0e460 // fcmgt v0.2d, v3.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	WORD $0x4eb81f39 // orr v25.16b, v25.16b, v24.16b
+	WORD $0x4eba1f7b // orr v27.16b, v27.16b, v26.16b
+	WORD $0x4eb01ef7 // orr v23.16b, v23.16b, v16.16b
+	WORD $0x4ea01dad // orr v13.16b, v13.16b, v0.16b
+	FMOVQ 64(R15), F0
+	WORD $0x6e7c1c19 // bsl v25.16b, v0.16b, v28.16b
+	WORD $0x6e741c1b // bsl v27.16b, v0.16b, v20.16b
+	WORD $0x6e711c17 // bsl v23.16b, v0.16b, v17.16b
+	WORD $0x6e6c1c0d // bsl v13.16b, v0.16b, v12.16b
+	FMOVQ 0(R8), F12
+	WORD $0x4ef9d58c // fsub v12.2d, v12.2d, v25.2d
+	FMOVQ 16(R8), F25
+	WORD $0x4efbd739 // fsub v25.2d, v25.2d, v27.2d
+	FMOVQ 32(R8), F27
+	WORD $0x4ef7d77b // fsub v27.2d, v27.2d, v23.2d
+	FMOVQ 48(R8), F23
+	WORD $0x4eedd6f7 // fsub v23.2d, v23.2d, v13.2d
+	WORD $0x6e2b1e6d // eor v13.16b, v19.16b, v11.16b
+	WORD $0x6e2b1c51 // eor v17.16b, v2.16b, v11.16b
+	WORD $0x6e2b1cb4 // eor v20.16b, v5.16b, v11.16b
+	WORD $0x6e2b1d1c // eor v28.16b, v8.16b, v11.16b
+	FMOVQ 64(RSP), F16
+	FMOVQ 0(R7), F26
+	WORD $0x6e7ade18 // fmul v24.2d, v16.2d, v26.2d
+	FMOVQ 48(RSP), F22
+	FMOVQ 16(R7), F6
+	WORD $0x6e66dece // fmul v14.2d, v22.2d, v6.2d
+	FMOVQ 32(RSP), F9
+	FMOVQ 32(R7), F15
+	WORD $0x6e6fdd29 // fmul v9.2d, v9.2d, v15.2d
+	FMOVQ 16(RSP), F22
+	FMOVQ 48(R7), F16
+	WORD $0x6e70ded6 // fmul v22.2d, v22.2d, v16.2d
+	FMOVQ F8, 80(RSP)
+	FMOVQ 0(R5), F8
+	FMOVQ F5, 96(RSP)
+	WORD $0x4e78d505 // fadd v5.2d, v8.2d, v24.2d
+	FMOVQ F2, 112(RSP)
+	FMOVQ 16(R5), F2
+	FMOVQ F19, 128(RSP)
+	WORD $0x4e6ed453 // fadd v19.2d, v2.2d, v14.2d
+	FMOVQ 32(R5), F16
+	WORD $0x4e69d60f // fadd v15.2d, v16.2d, v9.2d
+	FMOVQ 48(R5), F6
+	WORD $0x4e76d4da // fadd v26.2d, v6.2d, v22.2d
+	WORD $0x6e65fda5 // fdiv v5.2d, v13.2d, v5.2d
+	WORD $0x6e73fe33 // fdiv v19.2d, v17.2d, v19.2d
+	WORD $0x6e6ffe8f // fdiv v15.2d, v20.2d, v15.2d
+	WORD $0x6e7aff9a // fdiv v26.2d, v28.2d, v26.2d
+	FMOVQ F23, 144(RSP)
+	WORD $0x6e65dcb7 // fmul v23.2d, v5.2d, v5.2d
+	FMOVQ F27, 160(RSP)
+	WORD $0x6e73de7b // fmul v27.2d, v19.2d, v19.2d
+	FMOVQ F25, 176(RSP)
+	WORD $0x6e6fddf9 // fmul v25.2d, v15.2d, v15.2d
+	FMOVQ F12, 192(RSP)
+	WORD $0x6e7adf4c // fmul v12.2d, v26.2d, v26.2d
+	FMOVQ 4704(R15), F0
+	FMOVQ 4720(R15), F3
+	WORD $0x4e77cc03 // fmla v3.2d, v0.2d, v23.2d
+	FMOVQ 4720(R15), F7
+	WORD $0x4e7bcc07 // fmla v7.2d, v0.2d, v27.2d
+	FMOVQ 4720(R15), F18
+	WORD $0x4e79cc12 // fmla v18.2d, v0.2d, v25.2d
+	FMOVQ 4720(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4736(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4752(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4768(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4784(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4800(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4816(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4832(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4848(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4864(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4880(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 4896(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 2000(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	WORD $0x4e68d504 // fadd v4.2d, v8.2d, v8.2d
+	WORD $0x4e62d44a // fadd v10.2d, v2.2d, v2.2d
+	WORD $0x4e70d615 // fadd v21.2d, v16.2d, v16.2d
+	WORD $0x4e66d4c1 // fadd v1.2d, v6.2d, v6.2d
+	WORD $0x6e77dc84 // fmul v4.2d, v4.2d, v23.2d
+	WORD $0x6e7bdd4a // fmul v10.2d, v10.2d, v27.2d
+	WORD $0x6e79deb5 // fmul v21.2d, v21.2d, v25.2d
+	WORD $0x6e6cdc21 // fmul v1.2d, v1.2d, v12.2d
+	WORD $0x4ead1dbd // orr v29.16b, v13.16b, v13.16b
+	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	WORD $0x4eb11e24 // orr v4.16b, v17.16b, v17.16b
+	WORD $0x4e67cd44 // fmla v4.2d, v10.2d, v7.2d
+	WORD $0x4eb41e8a // orr v10.16b, v20.16b, v20.16b
+	WORD $0x4e72ceaa // fmla v10.2d, v21.2d, v18.2d
+	WORD $0x4ebc1f95 // orr v21.16b, v28.16b, v28.16b
+	WORD $0x4e60cc35 // fmla v21.2d, v1.2d, v0.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	WORD $0x6e73dc84 // fmul v4.2d, v4.2d, v19.2d
+	WORD $0x6e6fdd4a // fmul v10.2d, v10.2d, v15.2d
+	WORD $0x6e7adeb5 // fmul v21.2d, v21.2d, v26.2d
+	WORD $0x6e78fd1a // fdiv v26.2d, v8.2d, v24.2d
+	WORD $0x6e6efc4f // fdiv v15.2d, v2.2d, v14.2d
+	WORD $0x6e69fe13 // fdiv v19.2d, v16.2d, v9.2d
+	WORD $0x6e76fcc5 // fdiv v5.2d, v6.2d, v22.2d
+	FMOVQ 688(R15), F1
+	WORD $0x4ee1875a // add v26.2d, v26.2d, v1.2d
+	WORD $0x4ee185ef // add v15.2d, v15.2d, v1.2d
+	WORD $0x4ee18673 // add v19.2d, v19.2d, v1.2d
+	WORD $0x4ee184a5 // add v5.2d, v5.2d, v1.2d
+	FMOVQ 704(R15), F1
+	WORD $0x4e211f40 // and v0.16b, v26.16b, v1.16b
+	WORD $0x4e211df2 // and v18.16b, v15.16b, v1.16b
+	WORD $0x4e211e67 // and v7.16b, v19.16b, v1.16b
+	WORD $0x4e211ca1 // and v1.16b, v5.16b, v1.16b
+	FMOVQ F22, 208(RSP)
+	FMOVQ 720(R15), F22
+	WORD $0x4ef68400 // add v0.2d, v0.2d, v22.2d
+	WORD $0x4ef68652 // add v18.2d, v18.2d, v22.2d
+	WORD $0x4ef684e7 // add v7.2d, v7.2d, v22.2d
+	WORD $0x4ef68421 // add v1.2d, v1.2d, v22.2d
+	FMOVQ 48(R15), F22
+	WORD $0x4ef6d400 // fsub v0.2d, v0.2d, v22.2d
+	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
+	WORD $0x4ef6d4e7 // fsub v7.2d, v7.2d, v22.2d
+	WORD $0x4ef6d421 // fsub v1.2d, v1.2d, v22.2d
+	FMOVQ 736(R15), F22
+	FMOVQ F9, 224(RSP)
+	WORD $0x4e76d409 // fadd v9.2d, v0.2d, v22.2d
+	FMOVQ F14, 240(RSP)
+	WORD $0x4e76d64e // fadd v14.2d, v18.2d, v22.2d
+	FMOVQ F24, 256(RSP)
+	WORD $0x4e76d4f8 // fadd v24.2d, v7.2d, v22.2d
+	WORD $0x4e76d436 // fadd v22.2d, v1.2d, v22.2d
+	WORD $0x6e69fc09 // fdiv v9.2d, v0.2d, v9.2d
+	WORD $0x6e6efe4e // fdiv v14.2d, v18.2d, v14.2d
+	WORD $0x6e78fcf8 // fdiv v24.2d, v7.2d, v24.2d
+	WORD $0x6e76fc36 // fdiv v22.2d, v1.2d, v22.2d
+	FMOVQ F21, 272(RSP)
+	WORD $0x6e69dd35 // fmul v21.2d, v9.2d, v9.2d
+	FMOVQ F10, 288(RSP)
+	WORD $0x6e6eddca // fmul v10.2d, v14.2d, v14.2d
+	FMOVQ F4, 304(RSP)
+	WORD $0x6e78df04 // fmul v4.2d, v24.2d, v24.2d
+	FMOVQ F3, 320(RSP)
+	WORD $0x6e76dec3 // fmul v3.2d, v22.2d, v22.2d
+	FMOVQ F12, 336(RSP)
+	FMOVQ 752(R15), F12
+	FMOVQ F25, 352(RSP)
+	FMOVQ 768(R15), F25
+	WORD $0x4e75cd99 // fmla v25.2d, v12.2d, v21.2d
+	FMOVQ F27, 368(RSP)
+	FMOVQ 768(R15), F27
+	WORD $0x4e6acd9b // fmla v27.2d, v12.2d, v10.2d
+	FMOVQ F23, 384(RSP)
+	FMOVQ 768(R15), F23
+	WORD $0x4e64cd97 // fmla v23.2d, v12.2d, v4.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e63cd9d // fmla v29.2d, v12.2d, v3.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e64cefd // fmla v29.2d, v23.2d, v4.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e63cd9d // fmla v29.2d, v12.2d, v3.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e64cefd // fmla v29.2d, v23.2d, v4.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e63cd9d // fmla v29.2d, v12.2d, v3.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e64cefd // fmla v29.2d, v23.2d, v4.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e63cd9d // fmla v29.2d, v12.2d, v3.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e64cefd // fmla v29.2d, v23.2d, v4.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e63cd9d // fmla v29.2d, v12.2d, v3.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e75cf3d // fmla v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e64cefd // fmla v29.2d, v23.2d, v4.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e63cd9d // fmla v29.2d, v12.2d, v3.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	WORD $0x6e2b1c06 // eor v6.16b, v0.16b, v11.16b
+	WORD $0x6e2b1e50 // eor v16.16b, v18.16b, v11.16b
+	WORD $0x6e2b1ce2 // eor v2.16b, v7.16b, v11.16b
+	WORD $0x6e2b1c28 // eor v8.16b, v1.16b, v11.16b
+	WORD $0x4e75cf26 // fmla v6.2d, v25.2d, v21.2d
+	WORD $0x4e6acf70 // fmla v16.2d, v27.2d, v10.2d
+	WORD $0x4e64cee2 // fmla v2.2d, v23.2d, v4.2d
+	WORD $0x4e63cd88 // fmla v8.2d, v12.2d, v3.2d
+	WORD $0x6f4c075a // ushr v26.2d, v26.2d, #52
+	WORD $0x6f4c05ef // ushr v15.2d, v15.2d, #52
+	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
+	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
+	FMOVQ 864(R15), F12
+	WORD $0x4eac1f5a // orr v26.16b, v26.16b, v12.16b
+	WORD $0x4eac1def // orr v15.16b, v15.16b, v12.16b
+	WORD $0x4eac1e73 // orr v19.16b, v19.16b, v12.16b
+	WORD $0x4eac1ca5 // orr v5.16b, v5.16b, v12.16b
+	FMOVQ 880(R15), F12
+	WORD $0x4eecd75a // fsub v26.2d, v26.2d, v12.2d
+	WORD $0x4eecd5ef // fsub v15.2d, v15.2d, v12.2d
+	WORD $0x4eecd673 // fsub v19.2d, v19.2d, v12.2d
+	WORD $0x4eecd4a5 // fsub v5.2d, v5.2d, v12.2d
+	FMOVQ 912(R15), F12
+	WORD $0x6e6cdf43 // fmul v3.2d, v26.2d, v12.2d
+	WORD $0x6e6cddf7 // fmul v23.2d, v15.2d, v12.2d
+	WORD $0x6e6cde64 // fmul v4.2d, v19.2d, v12.2d
+	WORD $0x6e6cdcac // fmul v12.2d, v5.2d, v12.2d
+	WORD $0x4e66cd23 // fmla v3.2d, v9.2d, v6.2d
+	WORD $0x4e70cdd7 // fmla v23.2d, v14.2d, v16.2d
+	WORD $0x4e62cf04 // fmla v4.2d, v24.2d, v2.2d
+	WORD $0x4e68cecc // fmla v12.2d, v22.2d, v8.2d
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x4e77d652 // fadd v18.2d, v18.2d, v23.2d
+	WORD $0x4e64d4e7 // fadd v7.2d, v7.2d, v4.2d
+	WORD $0x4e6cd421 // fadd v1.2d, v1.2d, v12.2d
+	FMOVQ 928(R15), F12
+	WORD $0x4e6ccf40 // fmla v0.2d, v26.2d, v12.2d
+	WORD $0x4e6ccdf2 // fmla v18.2d, v15.2d, v12.2d
+	WORD $0x4e6cce67 // fmla v7.2d, v19.2d, v12.2d
+	WORD $0x4e6ccca1 // fmla v1.2d, v5.2d, v12.2d
+	WORD $0x6e2b1dad // eor v13.16b, v13.16b, v11.16b
+	WORD $0x6e2b1e31 // eor v17.16b, v17.16b, v11.16b
+	WORD $0x6e2b1e94 // eor v20.16b, v20.16b, v11.16b
+	WORD $0x6e2b1f9c // eor v28.16b, v28.16b, v11.16b
+	FMOVQ 0(R5), F5
+	WORD $0x4e60ccad // fmla v13.2d, v5.2d, v0.2d
+	FMOVQ 16(R5), F5
+	WORD $0x4e72ccb1 // fmla v17.2d, v5.2d, v18.2d
+	FMOVQ 32(R5), F5
+	WORD $0x4e67ccb4 // fmla v20.2d, v5.2d, v7.2d
+	FMOVQ 48(R5), F5
+	WORD $0x4e61ccbc // fmla v28.2d, v5.2d, v1.2d
+	FMOVQ 384(RSP), F5
+	FMOVQ 1184(R15), F1
+	WORD $0x6ee5e425 // fcmgt v5.2d, v1.2d, v5.2d
+	FMOVQ 368(RSP), F7
+	WORD $0x6ee7e427 // fcmgt v7.2d, v1.2d, v7.2d
+	FMOVQ 352(RSP), F18
+	WORD $0x6ef2e432 // fcmgt v18.2d, v1.2d, v18.2d
+	FMOVQ 336(RSP), F0
+	WORD $0x6ee0e420 // fcmgt v0.2d, v1.2d, v0.2d
+	FMOVQ 320(RSP), F1
+	WORD $0x6e6d1c25 // bsl v5.16b, v1.16b, v13.16b
+	FMOVQ 304(RSP), F1
+	WORD $0x6e711c27 // bsl v7.16b, v1.16b, v17.16b
+	FMOVQ 288(RSP), F1
+	WORD $0x6e741c32 // bsl v18.16b, v1.16b, v20.16b
+	FMOVQ 272(RSP), F1
+	WORD $0x6e7c1c20 // bsl v0.16b, v1.16b, v28.16b
+	FMOVQ 4912(R15), F1
+	FMOVQ 256(RSP), F28
+	WORD $0x6ee1e794 // fcmgt v20.2d, v28.2d, v1.2d
+	WORD $0x6e205a94 // mvn v20.16b, v20.16b
+	FMOVQ 240(RSP), F17
+	WORD $0x6ee1e62d // fcmgt v13.2d, v17.2d, v1.2d
+	WORD $0x6e2059ad // mvn v13.16b, v13.16b
+	FMOVQ 224(RSP), F12
+	WORD $0x6ee1e593 // fcmgt v19.2d, v12.2d, v1.2d
+	WORD $0x6e205a73 // mvn v19.16b, v19.16b
+	FMOVQ 208(RSP), F15
+	WORD $0x6ee1e5e1 // fcmgt v1.2d, v15.2d, v1.2d
+	WORD $0x6e205821 // mvn v1.16b, v1.16b
+	FMOVQ 4928(R15), F26
+	WORD $0x6efce75c // fcmgt v28.2d, v26.2d, v28.2d
+	WORD $0x6e205b9c // mvn v28.16b, v28.16b
+	WORD $0x6ef1e751 // fcmgt v17.2d, v26.2d, v17.2d
+	WORD $0x6e205a31 // mvn v17.16b, v17.16b
+	WORD $0x6eece74c // fcmgt v12.2d, v26.2d, v12.2d
+	WORD $0x6e20598c // mvn v12.16b, v12.16b
+	WORD $0x6eefe74f // fcmgt v15.2d, v26.2d, v15.2d
+	WORD $0x6e2059ef // mvn v15.16b, v15.16b
+	WORD $0x4ebc1e94 // orr v20.16b, v20.16b, v28.16b
+	WORD $0x4eb11dad // orr v13.16b, v13.16b, v17.16b
+	WORD $0x4eac1e73 // orr v19.16b, v19.16b, v12.16b
+	WORD $0x4eaf1c21 // orr v1.16b, v1.16b, v15.16b
+	FMOVQ 64(R15), F15
+	WORD $0x6e651df4 // bsl v20.16b, v15.16b, v5.16b
+	WORD $0x6e671ded // bsl v13.16b, v15.16b, v7.16b
+	WORD $0x6e721df3 // bsl v19.16b, v15.16b, v18.16b
+	WORD $0x6e601de1 // bsl v1.16b, v15.16b, v0.16b
+	FMOVQ 192(RSP), F15
+	WORD $0x4ef4d5ef // fsub v15.2d, v15.2d, v20.2d
+	FMOVQ 176(RSP), F20
+	WORD $0x4eedd694 // fsub v20.2d, v20.2d, v13.2d
+	FMOVQ 160(RSP), F13
+	WORD $0x4ef3d5ad // fsub v13.2d, v13.2d, v19.2d
+	FMOVQ 144(RSP), F19
+	WORD $0x4ee1d673 // fsub v19.2d, v19.2d, v1.2d
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F0
+	WORD $0x4ee0d432 // fsub v18.2d, v1.2d, v0.2d
+	FMOVQ 16(R6), F7
+	FMOVQ 16(R7), F5
+	WORD $0x4ee5d4ec // fsub v12.2d, v7.2d, v5.2d
+	FMOVQ 32(R6), F17
+	FMOVQ 32(R7), F28
+	WORD $0x4efcd63a // fsub v26.2d, v17.2d, v28.2d
+	FMOVQ 48(R6), F4
+	FMOVQ 48(R7), F23
+	WORD $0x4ef7d483 // fsub v3.2d, v4.2d, v23.2d
+	FMOVQ 128(RSP), F22
+	WORD $0x6ef6e652 // fcmgt v18.2d, v18.2d, v22.2d
+	FMOVQ 112(RSP), F8
+	WORD $0x6ee8e58c // fcmgt v12.2d, v12.2d, v8.2d
+	FMOVQ 96(RSP), F24
+	WORD $0x6ef8e75a // fcmgt v26.2d, v26.2d, v24.2d
+	FMOVQ 80(RSP), F2
+	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
+	FMOVQ 2016(R15), F14
+	FMOVQ 48(R15), F16
+	WORD $0x6e701dd2 // bsl v18.16b, v14.16b, v16.16b
+	WORD $0x6e701dcc // bsl v12.16b, v14.16b, v16.16b
+	WORD $0x6e701dda // bsl v26.16b, v14.16b, v16.16b
+	WORD $0x6e701dc3 // bsl v3.16b, v14.16b, v16.16b
+	FMOVQ 64(RSP), F14
+	WORD $0x6e61ddce // fmul v14.2d, v14.2d, v1.2d
+	FMOVQ 48(RSP), F1
+	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
+	FMOVQ 32(RSP), F7
+	WORD $0x6e71dce7 // fmul v7.2d, v7.2d, v17.2d
+	FMOVQ 16(RSP), F17
+	WORD $0x6e64de31 // fmul v17.2d, v17.2d, v4.2d
+	WORD $0x6e60ddce // fmul v14.2d, v14.2d, v0.2d
+	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
+	WORD $0x6e7cdce7 // fmul v7.2d, v7.2d, v28.2d
+	WORD $0x6e77de31 // fmul v17.2d, v17.2d, v23.2d
+	WORD $0x6e2b1dce // eor v14.16b, v14.16b, v11.16b
+	WORD $0x6e2b1c21 // eor v1.16b, v1.16b, v11.16b
+	WORD $0x6e2b1ce7 // eor v7.16b, v7.16b, v11.16b
+	WORD $0x6e2b1e31 // eor v17.16b, v17.16b, v11.16b
+	FMOVQ F15, 0(R0)
+	FMOVQ F18, 0(R1)
+	FMOVQ F22, 0(R2)
+	FMOVQ F14, 0(R3)
+	FMOVQ F20, 16(R0)
+	FMOVQ F12, 16(R1)
+	FMOVQ F8, 16(R2)
+	FMOVQ F1, 16(R3)
+	FMOVQ F13, 32(R0)
+	FMOVQ F26, 32(R1)
+	FMOVQ F24, 32(R2)
+	FMOVQ F7, 32(R3)
+	FMOVQ F19, 48(R0)
+	FMOVQ F3, 48(R1)
+	FMOVQ F2, 48(R2)
+	FMOVQ F17, 48(R3)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	ADD $64, R7
+	ADD $64, R8
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R4), F0
+	FMOVQ 0(R5), F1
+	WORD $0x6ee1e41d // fcmgt v29.2d, v0.2d, v1.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	WORD $0x6e611c02 // bsl v2.16b, v0.16b, v1.16b
+	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	WORD $0x6e611c03 // bsl v3.16b, v0.16b, v1.16b
+	WORD $0x4e63d444 // fadd v4.2d, v2.2d, v3.2d
+	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	FMOVQ 0(R7), F3
+	WORD $0x4ea11c25 // orr v5.16b, v1.16b, v1.16b
+	WORD $0x4ee3cc85 // fmls v5.2d, v4.2d, v3.2d
+	WORD $0x4ee3cc45 // fmls v5.2d, v2.2d, v3.2d
+	FMOVQ 0(R15), F2
+	WORD $0x6e221ca5 // eor v5.16b, v5.16b, v2.16b
+	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	WORD $0x6e601c24 // bsl v4.16b, v1.16b, v0.16b
+	WORD $0x6ee1e41d // fcmgt v29.2d, v0.2d, v1.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x6e601c26 // bsl v6.16b, v1.16b, v0.16b
+	WORD $0x4e66d487 // fadd v7.2d, v4.2d, v6.2d
+	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	FMOVQ 0(R6), F6
+	WORD $0x4ea01c08 // orr v8.16b, v0.16b, v0.16b
+	WORD $0x4ee6cce8 // fmls v8.2d, v7.2d, v6.2d
+	WORD $0x4ee6cc88 // fmls v8.2d, v4.2d, v6.2d
+	WORD $0x6ee3e4c4 // fcmgt v4.2d, v6.2d, v3.2d
+	WORD $0x6e681ca4 // bsl v4.16b, v5.16b, v8.16b
+	WORD $0x4e61d405 // fadd v5.2d, v0.2d, v1.2d
+	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
+	WORD $0x4e68d407 // fadd v7.2d, v0.2d, v8.2d
+	WORD $0x6e67fc87 // fdiv v7.2d, v4.2d, v7.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
+	FMOVQ 4704(R15), F10
+	FMOVQ 4720(R15), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 4736(R15), F12
+	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
+	FMOVQ 4752(R15), F11
+	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
+	FMOVQ 4768(R15), F12
+	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
+	FMOVQ 4784(R15), F11
+	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
+	FMOVQ 4800(R15), F12
+	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
+	FMOVQ 4816(R15), F11
+	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
+	FMOVQ 4832(R15), F12
+	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
+	FMOVQ 4848(R15), F11
+	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
+	FMOVQ 4864(R15), F12
+	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
+	FMOVQ 4880(R15), F11
+	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
+	FMOVQ 4896(R15), F12
+	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
+	FMOVQ 2000(R15), F11
+	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
+	WORD $0x4e60d40c // fadd v12.2d, v0.2d, v0.2d
+	WORD $0x6e69dd8c // fmul v12.2d, v12.2d, v9.2d
+	WORD $0x4ea41c8d // orr v13.16b, v4.16b, v4.16b
+	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
+	WORD $0x6e67ddad // fmul v13.2d, v13.2d, v7.2d
+	WORD $0x6e68fc07 // fdiv v7.2d, v0.2d, v8.2d
+	FMOVQ 688(R15), F12
+	WORD $0x4eec84e7 // add v7.2d, v7.2d, v12.2d
+	FMOVQ 704(R15), F11
+	WORD $0x4e2b1cee // and v14.16b, v7.16b, v11.16b
+	FMOVQ 720(R15), F15
+	WORD $0x4eef85ce // add v14.2d, v14.2d, v15.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
+	FMOVQ 736(R15), F17
+	WORD $0x4e71d5d2 // fadd v18.2d, v14.2d, v17.2d
+	WORD $0x6e72fdd2 // fdiv v18.2d, v14.2d, v18.2d
+	WORD $0x6e72de53 // fmul v19.2d, v18.2d, v18.2d
+	FMOVQ 752(R15), F20
+	FMOVQ 768(R15), F21
+	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
+	FMOVQ 784(R15), F22
+	WORD $0x4e73ceb6 // fmla v22.2d, v21.2d, v19.2d
+	FMOVQ 800(R15), F21
+	WORD $0x4e73ced5 // fmla v21.2d, v22.2d, v19.2d
+	FMOVQ 816(R15), F22
+	WORD $0x4e73ceb6 // fmla v22.2d, v21.2d, v19.2d
+	FMOVQ 832(R15), F21
+	WORD $0x4e73ced5 // fmla v21.2d, v22.2d, v19.2d
+	FMOVQ 848(R15), F22
+	WORD $0x4e73ceb6 // fmla v22.2d, v21.2d, v19.2d
+	WORD $0x6e221dd5 // eor v21.16b, v14.16b, v2.16b
+	WORD $0x4e73ced5 // fmla v21.2d, v22.2d, v19.2d
+	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
+	FMOVQ 864(R15), F22
+	WORD $0x4eb61ce7 // orr v7.16b, v7.16b, v22.16b
+	FMOVQ 880(R15), F19
+	WORD $0x4ef3d4e7 // fsub v7.2d, v7.2d, v19.2d
+	FMOVQ 912(R15), F23
+	WORD $0x6e77dcf8 // fmul v24.2d, v7.2d, v23.2d
+	WORD $0x4e75ce58 // fmla v24.2d, v18.2d, v21.2d
+	WORD $0x4e78d5ce // fadd v14.2d, v14.2d, v24.2d
+	FMOVQ 928(R15), F24
+	WORD $0x4e78ccee // fmla v14.2d, v7.2d, v24.2d
+	WORD $0x6e221c87 // eor v7.16b, v4.16b, v2.16b
+	WORD $0x4e6ecc07 // fmla v7.2d, v0.2d, v14.2d
+	FMOVQ 1184(R15), F0
+	WORD $0x6ee9e409 // fcmgt v9.2d, v0.2d, v9.2d
+	WORD $0x6e671da9 // bsl v9.16b, v13.16b, v7.16b
+	FMOVQ 4912(R15), F13
+	WORD $0x6eede507 // fcmgt v7.2d, v8.2d, v13.2d
+	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
+	FMOVQ 4928(R15), F14
+	WORD $0x6ee8e5c8 // fcmgt v8.2d, v14.2d, v8.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
+	WORD $0x4ea81ce7 // orr v7.16b, v7.16b, v8.16b
+	FMOVQ 64(R15), F8
+	WORD $0x6e691d07 // bsl v7.16b, v8.16b, v9.16b
+	FMOVQ 0(R8), F9
+	WORD $0x4ee7d529 // fsub v9.2d, v9.2d, v7.2d
+	WORD $0x6e221c87 // eor v7.16b, v4.16b, v2.16b
+	WORD $0x6e63dcb2 // fmul v18.2d, v5.2d, v3.2d
+	WORD $0x4e72d435 // fadd v21.2d, v1.2d, v18.2d
+	WORD $0x6e75fcf5 // fdiv v21.2d, v7.2d, v21.2d
+	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
+	FMOVQ 4720(R15), F26
+	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
+	FMOVQ 4736(R15), F10
+	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
+	FMOVQ 4752(R15), F26
+	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
+	FMOVQ 4768(R15), F10
+	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
+	FMOVQ 4784(R15), F26
+	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
+	FMOVQ 4800(R15), F10
+	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
+	FMOVQ 4816(R15), F26
+	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
+	FMOVQ 4832(R15), F10
+	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
+	FMOVQ 4848(R15), F26
+	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
+	FMOVQ 4864(R15), F10
+	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
+	FMOVQ 4880(R15), F26
+	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
+	FMOVQ 4896(R15), F10
+	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
+	FMOVQ 2000(R15), F26
+	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
+	WORD $0x4e61d42a // fadd v10.2d, v1.2d, v1.2d
+	WORD $0x6e79dd4a // fmul v10.2d, v10.2d, v25.2d
+	WORD $0x4ea71cfb // orr v27.16b, v7.16b, v7.16b
+	WORD $0x4e7acd5b // fmla v27.2d, v10.2d, v26.2d
+	WORD $0x6e75df7b // fmul v27.2d, v27.2d, v21.2d
+	WORD $0x6e72fc35 // fdiv v21.2d, v1.2d, v18.2d
+	WORD $0x4eec86b5 // add v21.2d, v21.2d, v12.2d
+	WORD $0x4e2b1eab // and v11.16b, v21.16b, v11.16b
+	WORD $0x4eef856b // add v11.2d, v11.2d, v15.2d
+	WORD $0x4ef0d56b // fsub v11.2d, v11.2d, v16.2d
+	WORD $0x4e71d571 // fadd v17.2d, v11.2d, v17.2d
+	WORD $0x6e71fd71 // fdiv v17.2d, v11.2d, v17.2d
+	WORD $0x6e71de2f // fmul v15.2d, v17.2d, v17.2d
+	FMOVQ 768(R15), F12
+	WORD $0x4e6fce8c // fmla v12.2d, v20.2d, v15.2d
+	FMOVQ 784(R15), F20
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	FMOVQ 800(R15), F12
+	WORD $0x4e6fce8c // fmla v12.2d, v20.2d, v15.2d
+	FMOVQ 816(R15), F20
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	FMOVQ 832(R15), F12
+	WORD $0x4e6fce8c // fmla v12.2d, v20.2d, v15.2d
+	FMOVQ 848(R15), F20
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x6e221d6c // eor v12.16b, v11.16b, v2.16b
+	WORD $0x4e6fce8c // fmla v12.2d, v20.2d, v15.2d
+	WORD $0x6f4c06b5 // ushr v21.2d, v21.2d, #52
+	WORD $0x4eb61eb5 // orr v21.16b, v21.16b, v22.16b
+	WORD $0x4ef3d6b5 // fsub v21.2d, v21.2d, v19.2d
+	WORD $0x6e77deb7 // fmul v23.2d, v21.2d, v23.2d
+	WORD $0x4e6cce37 // fmla v23.2d, v17.2d, v12.2d
+	WORD $0x4e77d56b // fadd v11.2d, v11.2d, v23.2d
+	WORD $0x4e78ceab // fmla v11.2d, v21.2d, v24.2d
+	WORD $0x6e221ce7 // eor v7.16b, v7.16b, v2.16b
+	WORD $0x4e6bcc27 // fmla v7.2d, v1.2d, v11.2d
+	WORD $0x6ef9e419 // fcmgt v25.2d, v0.2d, v25.2d
+	WORD $0x6e671f79 // bsl v25.16b, v27.16b, v7.16b
+	WORD $0x6eede64d // fcmgt v13.2d, v18.2d, v13.2d
+	WORD $0x6e2059ad // mvn v13.16b, v13.16b
+	WORD $0x6ef2e5d2 // fcmgt v18.2d, v14.2d, v18.2d
+	WORD $0x6e205a52 // mvn v18.16b, v18.16b
+	WORD $0x4eb21dad // orr v13.16b, v13.16b, v18.16b
+	WORD $0x6e791d0d // bsl v13.16b, v8.16b, v25.16b
+	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
+	WORD $0x4ee3d4cd // fsub v13.2d, v6.2d, v3.2d
+	WORD $0x6ee4e5ad // fcmgt v13.2d, v13.2d, v4.2d
+	FMOVQ 2016(R15), F8
+	WORD $0x6e701d0d // bsl v13.16b, v8.16b, v16.16b
+	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	WORD $0x6e221ca5 // eor v5.16b, v5.16b, v2.16b
+	FMOVQ F9, 0(R0)
+	FMOVQ F13, 0(R1)
+	FMOVQ F4, 0(R2)
+	FMOVQ F5, 0(R3)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $16, R7
+	ADD $16, R8
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+224(FP)
+	RET
+
+// func firstBetaTermNEON(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int)
+TEXT ·firstBetaTermNEON(SB), NOSPLIT, $0-160
+	MOVD $constants<>(SB), R15
+	MOVD from+144(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD a_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD b_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD gap_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD side_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD logKernel_base+120(FP), R5
+	ADD R16<<3, R5
+	FMOVQ 32(R15), F0
+	FMOVQ 48(R15), F1
+	FMOVQ 64(R15), F2
+	B by4Test
+by4:
+	FMOVQ 0(R4), F3
+	WORD $0x6ee3e404 // fcmgt v4.2d, v0.2d, v3.2d
+	FMOVQ 16(R4), F5
+	WORD $0x6ee5e406 // fcmgt v6.2d, v0.2d, v5.2d
+	FMOVQ 32(R4), F7
+	WORD $0x6ee7e408 // fcmgt v8.2d, v0.2d, v7.2d
+	FMOVQ 48(R4), F9
+	WORD $0x6ee9e40a // fcmgt v10.2d, v0.2d, v9.2d
+	FMOVQ 0(R2), F11
+	FMOVQ 0(R1), F12
+	WORD $0x6e6c1d64 // bsl v4.16b, v11.16b, v12.16b
+	FMOVQ 16(R2), F11
+	FMOVQ 16(R1), F12
+	WORD $0x6e6c1d66 // bsl v6.16b, v11.16b, v12.16b
+	FMOVQ 32(R2), F11
+	FMOVQ 32(R1), F12
+	WORD $0x6e6c1d68 // bsl v8.16b, v11.16b, v12.16b
+	FMOVQ 48(R2), F11
+	FMOVQ 48(R1), F12
+	WORD $0x6e6c1d6a // bsl v10.16b, v11.16b, v12.16b
+	WORD $0x4e61d48b // fadd v11.2d, v4.2d, v1.2d
+	WORD $0x4e61d4cc // fadd v12.2d, v6.2d, v1.2d
+	WORD $0x4e61d50d // fadd v13.2d, v8.2d, v1.2d
+	WORD $0x4e61d54e // fadd v14.2d, v10.2d, v1.2d
+	WORD $0x6e6bfc84 // fdiv v4.2d, v4.2d, v11.2d
+	WORD $0x6e6cfcc6 // fdiv v6.2d, v6.2d, v12.2d
+	WORD $0x6e6dfd08 // fdiv v8.2d, v8.2d, v13.2d
+	WORD $0x6e6efd4a // fdiv v10.2d, v10.2d, v14.2d
+	FMOVQ 0(R3), F14
+	FMOVQ 48(R15), F13
+	WORD $0x4e63cdcd // fmla v13.2d, v14.2d, v3.2d
+	FMOVQ 16(R3), F14
+	FMOVQ 48(R15), F3
+	WORD $0x4e65cdc3 // fmla v3.2d, v14.2d, v5.2d
+	FMOVQ 32(R3), F14
+	FMOVQ 48(R15), F5
+	WORD $0x4e67cdc5 // fmla v5.2d, v14.2d, v7.2d
+	FMOVQ 48(R3), F14
+	FMOVQ 48(R15), F7
+	WORD $0x4e69cdc7 // fmla v7.2d, v14.2d, v9.2d
+	WORD $0x6e6ddc84 // fmul v4.2d, v4.2d, v13.2d
+	WORD $0x6e63dcc6 // fmul v6.2d, v6.2d, v3.2d
+	WORD $0x6e65dd08 // fmul v8.2d, v8.2d, v5.2d
+	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
+	FMOVQ 0(R5), F7
+	WORD $0x4e67e4e7 // fcmeq v7.2d, v7.2d, v7.2d
+	FMOVQ 16(R5), F5
+	WORD $0x4e65e4a5 // fcmeq v5.2d, v5.2d, v5.2d
+	FMOVQ 32(R5), F3
+	WORD $0x4e63e463 // fcmeq v3.2d, v3.2d, v3.2d
+	FMOVQ 48(R5), F13
+	WORD $0x4e6de5ad // fcmeq v13.2d, v13.2d, v13.2d
+	WORD $0x6e621c87 // bsl v7.16b, v4.16b, v2.16b
+	WORD $0x6e621cc5 // bsl v5.16b, v6.16b, v2.16b
+	WORD $0x6e621d03 // bsl v3.16b, v8.16b, v2.16b
+	WORD $0x6e621d4d // bsl v13.16b, v10.16b, v2.16b
+	FMOVQ F7, 0(R0)
+	FMOVQ F5, 16(R0)
+	FMOVQ F3, 32(R0)
+	FMOVQ F13, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 32(R15), F0
+	FMOVQ 48(R15), F1
+	FMOVQ 64(R15), F2
+	B by1Test
+by1:
+	FMOVQ 0(R4), F3
+	WORD $0x6ee3e404 // fcmgt v4.2d, v0.2d, v3.2d
+	FMOVQ 0(R2), F5
+	FMOVQ 0(R1), F6
+	WORD $0x6e661ca4 // bsl v4.16b, v5.16b, v6.16b
+	WORD $0x4e61d485 // fadd v5.2d, v4.2d, v1.2d
+	WORD $0x6e65fc84 // fdiv v4.2d, v4.2d, v5.2d
+	FMOVQ 0(R3), F5
+	FMOVQ 48(R15), F6
+	WORD $0x4e63cca6 // fmla v6.2d, v5.2d, v3.2d
+	WORD $0x6e66dc84 // fmul v4.2d, v4.2d, v6.2d
+	FMOVQ 0(R5), F6
+	WORD $0x4e66e4c6 // fcmeq v6.2d, v6.2d, v6.2d
+	WORD $0x6e621c86 // bsl v6.16b, v4.16b, v2.16b
+	FMOVQ F6, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+152(FP)
+	RET
+
+// func betaRoundNEON(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int)
+TEXT ·betaRoundNEON(SB), $840-248
+	MOVD $constants<>(SB), R15
+	MOVD from+232(FP), R16
+	MOVD sum_len+8(FP), R17
+	MOVD sum_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD lagA_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD lagB_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD a_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD b_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD x_base+120(FP), R5
+	ADD R16<<3, R5
+	MOVD y_base+144(FP), R6
+	ADD R16<<3, R6
+	MOVD gap_base+168(FP), R7
+	ADD R16<<3, R7
+	MOVD side_base+192(FP), R8
+	ADD R16<<3, R8
+	B by4Test
+by4:
+	FMOVQ 0(R8), F0
+	FMOVQ 32(R15), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	FMOVQ 16(R8), F3
+	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
+	FMOVQ 32(R8), F5
+	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
+	FMOVQ 48(R8), F7
+	WORD $0x6ee7e428 // fcmgt v8.2d, v1.2d, v7.2d
+	FMOVQ 0(R4), F9
+	FMOVQ 0(R3), F10
+	WORD $0x4ea21c4b // orr v11.16b, v2.16b, v2.16b
+	WORD $0x6e6a1d2b // bsl v11.16b, v9.16b, v10.16b
+	FMOVQ 16(R4), F12
+	FMOVQ 16(R3), F13
+	WORD $0x4ea41c8e // orr v14.16b, v4.16b, v4.16b
+	WORD $0x6e6d1d8e // bsl v14.16b, v12.16b, v13.16b
+	FMOVQ 32(R4), F15
+	FMOVQ 32(R3), F16
+	WORD $0x4ea61cd1 // orr v17.16b, v6.16b, v6.16b
+	WORD $0x6e701df1 // bsl v17.16b, v15.16b, v16.16b
+	FMOVQ 48(R4), F18
+	FMOVQ 48(R3), F19
+	WORD $0x4ea81d14 // orr v20.16b, v8.16b, v8.16b
+	WORD $0x6e731e54 // bsl v20.16b, v18.16b, v19.16b
+	FMOVQ 48(R15), F21
+	WORD $0x4ef5d576 // fsub v22.2d, v11.2d, v21.2d
+	WORD $0x4ef5d5d7 // fsub v23.2d, v14.2d, v21.2d
+	WORD $0x4ef5d638 // fsub v24.2d, v17.2d, v21.2d
+	WORD $0x4ef5d699 // fsub v25.2d, v20.2d, v21.2d
+	MOVD $taken+216(FP), R19
+	VLD1R (R19), [V26.D2]
+	WORD $0x4e75d75b // fadd v27.2d, v26.2d, v21.2d
+	WORD $0x4e75d75c // fadd v28.2d, v26.2d, v21.2d
+	WORD $0x4e75d741 // fadd v1.2d, v26.2d, v21.2d
+	WORD $0x4e75d75a // fadd v26.2d, v26.2d, v21.2d
+	FMOVQ 736(R15), F7
+	WORD $0x4e67cf76 // fmla v22.2d, v27.2d, v7.2d
+	WORD $0x4e67cf97 // fmla v23.2d, v28.2d, v7.2d
+	WORD $0x4e67cc38 // fmla v24.2d, v1.2d, v7.2d
+	WORD $0x4e67cf59 // fmla v25.2d, v26.2d, v7.2d
+	WORD $0x6e76feb6 // fdiv v22.2d, v21.2d, v22.2d
+	WORD $0x6e77feb7 // fdiv v23.2d, v21.2d, v23.2d
+	WORD $0x6e78feb8 // fdiv v24.2d, v21.2d, v24.2d
+	WORD $0x6e79feb9 // fdiv v25.2d, v21.2d, v25.2d
+	FMOVQ 0(R6), F5
+	FMOVQ 0(R5), F3
+	WORD $0x4ea21c40 // orr v0.16b, v2.16b, v2.16b
+	WORD $0x6e631ca0 // bsl v0.16b, v5.16b, v3.16b
+	FMOVQ 16(R6), F5
+	FMOVQ 16(R5), F3
+	WORD $0x6ee41c65 // bif v5.16b, v3.16b, v4.16b
+	FMOVQ 32(R6), F3
+	FMOVQ 32(R5), F7
+	WORD $0x6ee61ce3 // bif v3.16b, v7.16b, v6.16b
+	FMOVQ 48(R6), F7
+	FMOVQ F6, 16(RSP)
+	FMOVQ 48(R5), F6
+	WORD $0x6ee81cc7 // bif v7.16b, v6.16b, v8.16b
+	WORD $0x6e60ded6 // fmul v22.2d, v22.2d, v0.2d
+	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
+	WORD $0x6e63df18 // fmul v24.2d, v24.2d, v3.2d
+	WORD $0x6e67df39 // fmul v25.2d, v25.2d, v7.2d
+	FMOVQ F7, 32(RSP)
+	WORD $0x4ef5d767 // fsub v7.2d, v27.2d, v21.2d
+	FMOVQ F3, 48(RSP)
+	WORD $0x4ef5d783 // fsub v3.2d, v28.2d, v21.2d
+	FMOVQ F5, 64(RSP)
+	WORD $0x4ef5d425 // fsub v5.2d, v1.2d, v21.2d
+	FMOVQ F0, 80(RSP)
+	WORD $0x4ef5d740 // fsub v0.2d, v26.2d, v21.2d
+	WORD $0x4e67d567 // fadd v7.2d, v11.2d, v7.2d
+	WORD $0x4e63d5c3 // fadd v3.2d, v14.2d, v3.2d
+	WORD $0x4e65d625 // fadd v5.2d, v17.2d, v5.2d
+	WORD $0x4e60d680 // fadd v0.2d, v20.2d, v0.2d
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	WORD $0x6e77dc63 // fmul v3.2d, v3.2d, v23.2d
+	WORD $0x6e78dca5 // fmul v5.2d, v5.2d, v24.2d
+	WORD $0x6e79dc00 // fmul v0.2d, v0.2d, v25.2d
+	WORD $0x4ef5d766 // fsub v6.2d, v27.2d, v21.2d
+	FMOVQ F20, 96(RSP)
+	WORD $0x4ef5d794 // fsub v20.2d, v28.2d, v21.2d
+	FMOVQ F17, 112(RSP)
+	WORD $0x4ef5d431 // fsub v17.2d, v1.2d, v21.2d
+	FMOVQ F14, 128(RSP)
+	WORD $0x4ef5d74e // fsub v14.2d, v26.2d, v21.2d
+	WORD $0x4e69d555 // fadd v21.2d, v10.2d, v9.2d
+	FMOVQ F11, 144(RSP)
+	WORD $0x4e6cd5ab // fadd v11.2d, v13.2d, v12.2d
+	FMOVQ F25, 160(RSP)
+	WORD $0x4e6fd619 // fadd v25.2d, v16.2d, v15.2d
+	FMOVQ F24, 176(RSP)
+	WORD $0x4e72d678 // fadd v24.2d, v19.2d, v18.2d
+	WORD $0x4e66d6a6 // fadd v6.2d, v21.2d, v6.2d
+	WORD $0x4e74d574 // fadd v20.2d, v11.2d, v20.2d
+	WORD $0x4e71d731 // fadd v17.2d, v25.2d, v17.2d
+	WORD $0x4e6ed70e // fadd v14.2d, v24.2d, v14.2d
+	WORD $0x6e66dce7 // fmul v7.2d, v7.2d, v6.2d
+	WORD $0x6e74dc63 // fmul v3.2d, v3.2d, v20.2d
+	WORD $0x6e71dca5 // fmul v5.2d, v5.2d, v17.2d
+	WORD $0x6e6edc00 // fmul v0.2d, v0.2d, v14.2d
+	WORD $0x6ee21d2a // bif v10.16b, v9.16b, v2.16b
+	WORD $0x6ee41d8d // bif v13.16b, v12.16b, v4.16b
+	FMOVQ 16(RSP), F12
+	WORD $0x6eec1df0 // bif v16.16b, v15.16b, v12.16b
+	WORD $0x6ee81e53 // bif v19.16b, v18.16b, v8.16b
+	WORD $0x4efbd552 // fsub v18.2d, v10.2d, v27.2d
+	WORD $0x4efcd5af // fsub v15.2d, v13.2d, v28.2d
+	WORD $0x4ee1d609 // fsub v9.2d, v16.2d, v1.2d
+	WORD $0x4efad66e // fsub v14.2d, v19.2d, v26.2d
+	WORD $0x6e72df72 // fmul v18.2d, v27.2d, v18.2d
+	WORD $0x6e6fdf8f // fmul v15.2d, v28.2d, v15.2d
+	WORD $0x6e69dc29 // fmul v9.2d, v1.2d, v9.2d
+	WORD $0x6e6edf4e // fmul v14.2d, v26.2d, v14.2d
+	WORD $0x6e76de52 // fmul v18.2d, v18.2d, v22.2d
+	WORD $0x6e77ddef // fmul v15.2d, v15.2d, v23.2d
+	FMOVQ 176(RSP), F23
+	WORD $0x6e77dd29 // fmul v9.2d, v9.2d, v23.2d
+	FMOVQ 160(RSP), F23
+	WORD $0x6e77ddce // fmul v14.2d, v14.2d, v23.2d
+	WORD $0x6e72dce7 // fmul v7.2d, v7.2d, v18.2d
+	WORD $0x6e6fdc63 // fmul v3.2d, v3.2d, v15.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	WORD $0x6e6edc00 // fmul v0.2d, v0.2d, v14.2d
+	FMOVQ 0(R2), F23
+	WORD $0x6e77dcf7 // fmul v23.2d, v7.2d, v23.2d
+	FMOVQ 16(R2), F22
+	WORD $0x6e76dc76 // fmul v22.2d, v3.2d, v22.2d
+	FMOVQ 32(R2), F17
+	WORD $0x6e71dcb1 // fmul v17.2d, v5.2d, v17.2d
+	FMOVQ 48(R2), F20
+	WORD $0x6e74dc14 // fmul v20.2d, v0.2d, v20.2d
+	WORD $0x4e72d772 // fadd v18.2d, v27.2d, v18.2d
+	WORD $0x4e6fd78f // fadd v15.2d, v28.2d, v15.2d
+	WORD $0x4e69d429 // fadd v9.2d, v1.2d, v9.2d
+	WORD $0x4e6ed74e // fadd v14.2d, v26.2d, v14.2d
+	FMOVQ 144(RSP), F6
+	FMOVQ F0, 160(RSP)
+	FMOVQ 48(R15), F0
+	FMOVQ F5, 176(RSP)
+	WORD $0x4e60d4c5 // fadd v5.2d, v6.2d, v0.2d
+	FMOVQ F3, 192(RSP)
+	FMOVQ 128(RSP), F3
+	FMOVQ F7, 208(RSP)
+	WORD $0x4e60d467 // fadd v7.2d, v3.2d, v0.2d
+	FMOVQ F19, 224(RSP)
+	FMOVQ 112(RSP), F19
+	FMOVQ F16, 240(RSP)
+	WORD $0x4e60d670 // fadd v16.2d, v19.2d, v0.2d
+	FMOVQ F13, 256(RSP)
+	FMOVQ 96(RSP), F13
+	FMOVQ F10, 272(RSP)
+	WORD $0x4e60d5aa // fadd v10.2d, v13.2d, v0.2d
+	FMOVQ F24, 288(RSP)
+	FMOVQ 736(R15), F24
+	WORD $0x4e78cf65 // fmla v5.2d, v27.2d, v24.2d
+	WORD $0x4e78cf87 // fmla v7.2d, v28.2d, v24.2d
+	WORD $0x4e78cc30 // fmla v16.2d, v1.2d, v24.2d
+	WORD $0x4e78cf4a // fmla v10.2d, v26.2d, v24.2d
+	WORD $0x6e65fc05 // fdiv v5.2d, v0.2d, v5.2d
+	WORD $0x6e67fc07 // fdiv v7.2d, v0.2d, v7.2d
+	WORD $0x6e70fc10 // fdiv v16.2d, v0.2d, v16.2d
+	WORD $0x6e6afc0a // fdiv v10.2d, v0.2d, v10.2d
+	FMOVQ F25, 304(RSP)
+	WORD $0x4e7bd4d9 // fadd v25.2d, v6.2d, v27.2d
+	FMOVQ F11, 320(RSP)
+	WORD $0x4e7cd46b // fadd v11.2d, v3.2d, v28.2d
+	FMOVQ F21, 336(RSP)
+	WORD $0x4e61d675 // fadd v21.2d, v19.2d, v1.2d
+	WORD $0x4e7ad5ad // fadd v13.2d, v13.2d, v26.2d
+	WORD $0x6e65df39 // fmul v25.2d, v25.2d, v5.2d
+	WORD $0x6e67dd6b // fmul v11.2d, v11.2d, v7.2d
+	WORD $0x6e70deb5 // fmul v21.2d, v21.2d, v16.2d
+	WORD $0x6e6addad // fmul v13.2d, v13.2d, v10.2d
+	FMOVQ 0(R5), F19
+	FMOVQ 0(R6), F3
+	WORD $0x6e631e62 // bsl v2.16b, v19.16b, v3.16b
+	FMOVQ 16(R5), F19
+	FMOVQ 16(R6), F3
+	WORD $0x6e631e64 // bsl v4.16b, v19.16b, v3.16b
+	FMOVQ 32(R5), F19
+	FMOVQ 32(R6), F3
+	WORD $0x6e631e6c // bsl v12.16b, v19.16b, v3.16b
+	FMOVQ 48(R5), F19
+	FMOVQ 48(R6), F3
+	WORD $0x6e631e68 // bsl v8.16b, v19.16b, v3.16b
+	WORD $0x4e62d402 // fadd v2.2d, v0.2d, v2.2d
+	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
+	WORD $0x4e6cd40c // fadd v12.2d, v0.2d, v12.2d
+	WORD $0x4e68d408 // fadd v8.2d, v0.2d, v8.2d
+	FMOVQ 0(R7), F19
+	FMOVQ 0(R8), F3
+	FMOVQ 48(R15), F29
+	WORD $0x4e63ce7d // fmla v29.2d, v19.2d, v3.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 16(R7), F19
+	FMOVQ 16(R8), F6
+	FMOVQ 48(R15), F29
+	WORD $0x4e66ce7d // fmla v29.2d, v19.2d, v6.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 32(R7), F19
+	FMOVQ 32(R8), F24
+	FMOVQ 48(R15), F29
+	WORD $0x4e78ce7d // fmla v29.2d, v19.2d, v24.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 48(R7), F19
+	FMOVQ F10, 16(RSP)
+	FMOVQ 48(R8), F10
+	FMOVQ 48(R15), F29
+	WORD $0x4e6ace7d // fmla v29.2d, v19.2d, v10.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4ea31c73 // orr v19.16b, v3.16b, v3.16b
+	WORD $0x4e62cf73 // fmla v19.2d, v27.2d, v2.2d
+	WORD $0x4ea61cdb // orr v27.16b, v6.16b, v6.16b
+	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
+	WORD $0x4eb81f1c // orr v28.16b, v24.16b, v24.16b
+	WORD $0x4e6ccc3c // fmla v28.2d, v1.2d, v12.2d
+	WORD $0x4eaa1d41 // orr v1.16b, v10.16b, v10.16b
+	WORD $0x4e68cf41 // fmla v1.2d, v26.2d, v8.2d
+	WORD $0x4e73cf32 // fmla v18.2d, v25.2d, v19.2d
+	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
+	WORD $0x4e7ccea9 // fmla v9.2d, v21.2d, v28.2d
+	WORD $0x4e61cdae // fmla v14.2d, v13.2d, v1.2d
+	WORD $0x4e60ce57 // fmla v23.2d, v18.2d, v0.2d
+	WORD $0x4e60cdf6 // fmla v22.2d, v15.2d, v0.2d
+	WORD $0x4e60cd31 // fmla v17.2d, v9.2d, v0.2d
+	WORD $0x4e60cdd4 // fmla v20.2d, v14.2d, v0.2d
+	FMOVQ 80(RSP), F13
+	WORD $0x6e6ddca5 // fmul v5.2d, v5.2d, v13.2d
+	FMOVQ 64(RSP), F1
+	WORD $0x6e61dce7 // fmul v7.2d, v7.2d, v1.2d
+	FMOVQ 48(RSP), F21
+	WORD $0x6e75de10 // fmul v16.2d, v16.2d, v21.2d
+	FMOVQ 16(RSP), F28
+	FMOVQ 32(RSP), F11
+	WORD $0x6e6bdf9c // fmul v28.2d, v28.2d, v11.2d
+	MOVD $taken+216(FP), R19
+	VLD1R (R19), [V27.D2]
+	FMOVQ 736(R15), F25
+	WORD $0x4e79d773 // fadd v19.2d, v27.2d, v25.2d
+	WORD $0x4e79d77a // fadd v26.2d, v27.2d, v25.2d
+	FMOVQ F14, 16(RSP)
+	WORD $0x4e79d76e // fadd v14.2d, v27.2d, v25.2d
+	FMOVQ F9, 352(RSP)
+	WORD $0x4e79d769 // fadd v9.2d, v27.2d, v25.2d
+	FMOVQ F15, 368(RSP)
+	WORD $0x4ee0d66f // fsub v15.2d, v19.2d, v0.2d
+	FMOVQ F18, 384(RSP)
+	WORD $0x4ee0d752 // fsub v18.2d, v26.2d, v0.2d
+	WORD $0x4ee0d5db // fsub v27.2d, v14.2d, v0.2d
+	WORD $0x4ee0d52b // fsub v11.2d, v9.2d, v0.2d
+	FMOVQ 144(RSP), F21
+	WORD $0x4e6fd6af // fadd v15.2d, v21.2d, v15.2d
+	FMOVQ 128(RSP), F1
+	WORD $0x4e72d432 // fadd v18.2d, v1.2d, v18.2d
+	FMOVQ 112(RSP), F13
+	WORD $0x4e7bd5bb // fadd v27.2d, v13.2d, v27.2d
+	FMOVQ F20, 400(RSP)
+	FMOVQ 96(RSP), F20
+	WORD $0x4e6bd68b // fadd v11.2d, v20.2d, v11.2d
+	WORD $0x6e65ddef // fmul v15.2d, v15.2d, v5.2d
+	WORD $0x6e67de52 // fmul v18.2d, v18.2d, v7.2d
+	WORD $0x6e70df7b // fmul v27.2d, v27.2d, v16.2d
+	WORD $0x6e7cdd6b // fmul v11.2d, v11.2d, v28.2d
+	FMOVQ F17, 416(RSP)
+	WORD $0x4ee0d671 // fsub v17.2d, v19.2d, v0.2d
+	FMOVQ F22, 432(RSP)
+	WORD $0x4ee0d756 // fsub v22.2d, v26.2d, v0.2d
+	FMOVQ F23, 448(RSP)
+	WORD $0x4ee0d5d7 // fsub v23.2d, v14.2d, v0.2d
+	FMOVQ F10, 464(RSP)
+	WORD $0x4ee0d52a // fsub v10.2d, v9.2d, v0.2d
+	FMOVQ F8, 480(RSP)
+	FMOVQ 336(RSP), F8
+	WORD $0x4e71d511 // fadd v17.2d, v8.2d, v17.2d
+	FMOVQ 320(RSP), F8
+	WORD $0x4e76d516 // fadd v22.2d, v8.2d, v22.2d
+	FMOVQ 304(RSP), F8
+	WORD $0x4e77d517 // fadd v23.2d, v8.2d, v23.2d
+	FMOVQ 288(RSP), F8
+	WORD $0x4e6ad50a // fadd v10.2d, v8.2d, v10.2d
+	WORD $0x6e71ddef // fmul v15.2d, v15.2d, v17.2d
+	WORD $0x6e76de52 // fmul v18.2d, v18.2d, v22.2d
+	WORD $0x6e77df7b // fmul v27.2d, v27.2d, v23.2d
+	WORD $0x6e6add6b // fmul v11.2d, v11.2d, v10.2d
+	FMOVQ 272(RSP), F10
+	WORD $0x4ef3d557 // fsub v23.2d, v10.2d, v19.2d
+	FMOVQ 256(RSP), F22
+	WORD $0x4efad6d1 // fsub v17.2d, v22.2d, v26.2d
+	FMOVQ 240(RSP), F22
+	WORD $0x4eeed6d6 // fsub v22.2d, v22.2d, v14.2d
+	FMOVQ 224(RSP), F10
+	WORD $0x4ee9d54a // fsub v10.2d, v10.2d, v9.2d
+	WORD $0x6e77de77 // fmul v23.2d, v19.2d, v23.2d
+	WORD $0x6e71df51 // fmul v17.2d, v26.2d, v17.2d
+	WORD $0x6e76ddd6 // fmul v22.2d, v14.2d, v22.2d
+	WORD $0x6e6add2a // fmul v10.2d, v9.2d, v10.2d
+	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
+	WORD $0x6e67de31 // fmul v17.2d, v17.2d, v7.2d
+	WORD $0x6e70ded6 // fmul v22.2d, v22.2d, v16.2d
+	WORD $0x6e7cdd4a // fmul v10.2d, v10.2d, v28.2d
+	WORD $0x6e77ddef // fmul v15.2d, v15.2d, v23.2d
+	WORD $0x6e71de52 // fmul v18.2d, v18.2d, v17.2d
+	WORD $0x6e76df7b // fmul v27.2d, v27.2d, v22.2d
+	WORD $0x6e6add6b // fmul v11.2d, v11.2d, v10.2d
+	WORD $0x6e60ddfc // fmul v28.2d, v15.2d, v0.2d
+	WORD $0x6e60de50 // fmul v16.2d, v18.2d, v0.2d
+	WORD $0x6e60df67 // fmul v7.2d, v27.2d, v0.2d
+	WORD $0x6e60dd65 // fmul v5.2d, v11.2d, v0.2d
+	WORD $0x4e77d677 // fadd v23.2d, v19.2d, v23.2d
+	WORD $0x4e71d751 // fadd v17.2d, v26.2d, v17.2d
+	WORD $0x4e76d5d6 // fadd v22.2d, v14.2d, v22.2d
+	WORD $0x4e6ad52a // fadd v10.2d, v9.2d, v10.2d
+	FMOVQ F11, 496(RSP)
+	WORD $0x4e60d6ab // fadd v11.2d, v21.2d, v0.2d
+	FMOVQ F27, 512(RSP)
+	WORD $0x4e60d43b // fadd v27.2d, v1.2d, v0.2d
+	FMOVQ F18, 528(RSP)
+	WORD $0x4e60d5b2 // fadd v18.2d, v13.2d, v0.2d
+	FMOVQ F15, 544(RSP)
+	WORD $0x4e60d68f // fadd v15.2d, v20.2d, v0.2d
+	WORD $0x4e79ce6b // fmla v11.2d, v19.2d, v25.2d
+	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
+	WORD $0x4e79cdd2 // fmla v18.2d, v14.2d, v25.2d
+	WORD $0x4e79cd2f // fmla v15.2d, v9.2d, v25.2d
+	WORD $0x6e6bfc0b // fdiv v11.2d, v0.2d, v11.2d
+	WORD $0x6e7bfc1b // fdiv v27.2d, v0.2d, v27.2d
+	WORD $0x6e72fc12 // fdiv v18.2d, v0.2d, v18.2d
+	WORD $0x6e6ffc0f // fdiv v15.2d, v0.2d, v15.2d
+	WORD $0x4e73d6b9 // fadd v25.2d, v21.2d, v19.2d
+	WORD $0x4e7ad428 // fadd v8.2d, v1.2d, v26.2d
+	WORD $0x4e6ed5ad // fadd v13.2d, v13.2d, v14.2d
+	WORD $0x4e69d694 // fadd v20.2d, v20.2d, v9.2d
+	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
+	WORD $0x6e7bdd08 // fmul v8.2d, v8.2d, v27.2d
+	WORD $0x6e72ddad // fmul v13.2d, v13.2d, v18.2d
+	WORD $0x6e6fde94 // fmul v20.2d, v20.2d, v15.2d
+	WORD $0x4ea31c7d // orr v29.16b, v3.16b, v3.16b
+	WORD $0x4e62ce7d // fmla v29.2d, v19.2d, v2.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	WORD $0x4ea61cdd // orr v29.16b, v6.16b, v6.16b
+	WORD $0x4e64cf5d // fmla v29.2d, v26.2d, v4.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
+	WORD $0x4e6ccddd // fmla v29.2d, v14.2d, v12.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ F24, 560(RSP)
+	FMOVQ 480(RSP), F24
+	FMOVQ F12, 576(RSP)
+	FMOVQ 464(RSP), F12
+	WORD $0x4eac1d9d // orr v29.16b, v12.16b, v12.16b
+	WORD $0x4e78cd3d // fmla v29.2d, v9.2d, v24.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
+	WORD $0x4e7acd11 // fmla v17.2d, v8.2d, v26.2d
+	WORD $0x4e6ecdb6 // fmla v22.2d, v13.2d, v14.2d
+	WORD $0x4e69ce8a // fmla v10.2d, v20.2d, v9.2d
+	FMOVQ 448(RSP), F20
+	WORD $0x4e74cefc // fmla v28.2d, v23.2d, v20.2d
+	FMOVQ 432(RSP), F9
+	WORD $0x4e69ce30 // fmla v16.2d, v17.2d, v9.2d
+	FMOVQ 416(RSP), F13
+	WORD $0x4e6dcec7 // fmla v7.2d, v22.2d, v13.2d
+	FMOVQ 400(RSP), F14
+	WORD $0x4e6ecd45 // fmla v5.2d, v10.2d, v14.2d
+	FMOVQ 80(RSP), F8
+	WORD $0x6e68dd6b // fmul v11.2d, v11.2d, v8.2d
+	FMOVQ 64(RSP), F26
+	WORD $0x6e7adf7b // fmul v27.2d, v27.2d, v26.2d
+	FMOVQ 48(RSP), F25
+	WORD $0x6e79de52 // fmul v18.2d, v18.2d, v25.2d
+	FMOVQ 32(RSP), F19
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	FMOVQ F10, 592(RSP)
+	MOVD $taken+216(FP), R19
+	VLD1R (R19), [V10.D2]
+	FMOVQ F22, 608(RSP)
+	FMOVQ 1104(R15), F22
+	FMOVQ F17, 624(RSP)
+	WORD $0x4e76d551 // fadd v17.2d, v10.2d, v22.2d
+	FMOVQ F23, 640(RSP)
+	WORD $0x4e76d557 // fadd v23.2d, v10.2d, v22.2d
+	WORD $0x4e76d553 // fadd v19.2d, v10.2d, v22.2d
+	WORD $0x4e76d556 // fadd v22.2d, v10.2d, v22.2d
+	WORD $0x4ee0d62a // fsub v10.2d, v17.2d, v0.2d
+	WORD $0x4ee0d6f9 // fsub v25.2d, v23.2d, v0.2d
+	WORD $0x4ee0d67a // fsub v26.2d, v19.2d, v0.2d
+	WORD $0x4ee0d6c8 // fsub v8.2d, v22.2d, v0.2d
+	WORD $0x4e6ad6aa // fadd v10.2d, v21.2d, v10.2d
+	WORD $0x4e79d439 // fadd v25.2d, v1.2d, v25.2d
+	FMOVQ F5, 656(RSP)
+	FMOVQ 112(RSP), F5
+	WORD $0x4e7ad4ba // fadd v26.2d, v5.2d, v26.2d
+	FMOVQ F7, 672(RSP)
+	FMOVQ 96(RSP), F7
+	WORD $0x4e68d4e8 // fadd v8.2d, v7.2d, v8.2d
+	WORD $0x6e6bdd4a // fmul v10.2d, v10.2d, v11.2d
+	WORD $0x6e7bdf39 // fmul v25.2d, v25.2d, v27.2d
+	WORD $0x6e72df5a // fmul v26.2d, v26.2d, v18.2d
+	WORD $0x6e6fdd08 // fmul v8.2d, v8.2d, v15.2d
+	FMOVQ F16, 688(RSP)
+	WORD $0x4ee0d630 // fsub v16.2d, v17.2d, v0.2d
+	FMOVQ F28, 704(RSP)
+	WORD $0x4ee0d6fc // fsub v28.2d, v23.2d, v0.2d
+	WORD $0x4ee0d66c // fsub v12.2d, v19.2d, v0.2d
+	WORD $0x4ee0d6d8 // fsub v24.2d, v22.2d, v0.2d
+	FMOVQ F6, 720(RSP)
+	FMOVQ 336(RSP), F6
+	WORD $0x4e70d4d0 // fadd v16.2d, v6.2d, v16.2d
+	FMOVQ 320(RSP), F6
+	WORD $0x4e7cd4dc // fadd v28.2d, v6.2d, v28.2d
+	FMOVQ 304(RSP), F6
+	WORD $0x4e6cd4cc // fadd v12.2d, v6.2d, v12.2d
+	FMOVQ 288(RSP), F6
+	WORD $0x4e78d4d8 // fadd v24.2d, v6.2d, v24.2d
+	WORD $0x6e70dd4a // fmul v10.2d, v10.2d, v16.2d
+	WORD $0x6e7cdf39 // fmul v25.2d, v25.2d, v28.2d
+	WORD $0x6e6cdf5a // fmul v26.2d, v26.2d, v12.2d
+	WORD $0x6e78dd08 // fmul v8.2d, v8.2d, v24.2d
+	FMOVQ 272(RSP), F24
+	WORD $0x4ef1d70c // fsub v12.2d, v24.2d, v17.2d
+	FMOVQ 256(RSP), F28
+	WORD $0x4ef7d790 // fsub v16.2d, v28.2d, v23.2d
+	FMOVQ 240(RSP), F28
+	WORD $0x4ef3d79c // fsub v28.2d, v28.2d, v19.2d
+	FMOVQ 224(RSP), F24
+	WORD $0x4ef6d718 // fsub v24.2d, v24.2d, v22.2d
+	WORD $0x6e6cde2c // fmul v12.2d, v17.2d, v12.2d
+	WORD $0x6e70def0 // fmul v16.2d, v23.2d, v16.2d
+	WORD $0x6e7cde7c // fmul v28.2d, v19.2d, v28.2d
+	WORD $0x6e78ded8 // fmul v24.2d, v22.2d, v24.2d
+	WORD $0x6e6bdd8c // fmul v12.2d, v12.2d, v11.2d
+	WORD $0x6e7bde10 // fmul v16.2d, v16.2d, v27.2d
+	WORD $0x6e72df9c // fmul v28.2d, v28.2d, v18.2d
+	WORD $0x6e6fdf18 // fmul v24.2d, v24.2d, v15.2d
+	WORD $0x6e6cdd4a // fmul v10.2d, v10.2d, v12.2d
+	WORD $0x6e70df39 // fmul v25.2d, v25.2d, v16.2d
+	WORD $0x6e7cdf5a // fmul v26.2d, v26.2d, v28.2d
+	WORD $0x6e78dd08 // fmul v8.2d, v8.2d, v24.2d
+	WORD $0x6e74dd54 // fmul v20.2d, v10.2d, v20.2d
+	WORD $0x6e69df29 // fmul v9.2d, v25.2d, v9.2d
+	WORD $0x6e6ddf4d // fmul v13.2d, v26.2d, v13.2d
+	WORD $0x6e6edd0e // fmul v14.2d, v8.2d, v14.2d
+	WORD $0x4e6cd62c // fadd v12.2d, v17.2d, v12.2d
+	WORD $0x4e70d6f0 // fadd v16.2d, v23.2d, v16.2d
+	WORD $0x4e7cd67c // fadd v28.2d, v19.2d, v28.2d
+	WORD $0x4e78d6d8 // fadd v24.2d, v22.2d, v24.2d
+	WORD $0x4e60d6af // fadd v15.2d, v21.2d, v0.2d
+	WORD $0x4e60d432 // fadd v18.2d, v1.2d, v0.2d
+	WORD $0x4e60d4bb // fadd v27.2d, v5.2d, v0.2d
+	WORD $0x4e60d4eb // fadd v11.2d, v7.2d, v0.2d
+	FMOVQ F8, 400(RSP)
+	FMOVQ 736(R15), F8
+	WORD $0x4e68ce2f // fmla v15.2d, v17.2d, v8.2d
+	WORD $0x4e68cef2 // fmla v18.2d, v23.2d, v8.2d
+	WORD $0x4e68ce7b // fmla v27.2d, v19.2d, v8.2d
+	WORD $0x4e68cecb // fmla v11.2d, v22.2d, v8.2d
+	WORD $0x6e6ffc0f // fdiv v15.2d, v0.2d, v15.2d
+	WORD $0x6e72fc12 // fdiv v18.2d, v0.2d, v18.2d
+	WORD $0x6e7bfc1b // fdiv v27.2d, v0.2d, v27.2d
+	WORD $0x6e6bfc0b // fdiv v11.2d, v0.2d, v11.2d
+	FMOVQ F26, 416(RSP)
+	WORD $0x4e71d6ba // fadd v26.2d, v21.2d, v17.2d
+	FMOVQ F25, 432(RSP)
+	WORD $0x4e77d439 // fadd v25.2d, v1.2d, v23.2d
+	FMOVQ F10, 448(RSP)
+	WORD $0x4e73d4aa // fadd v10.2d, v5.2d, v19.2d
+	WORD $0x4e76d4e8 // fadd v8.2d, v7.2d, v22.2d
+	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
+	WORD $0x6e72df39 // fmul v25.2d, v25.2d, v18.2d
+	WORD $0x6e7bdd4a // fmul v10.2d, v10.2d, v27.2d
+	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
+	WORD $0x4ea31c7d // orr v29.16b, v3.16b, v3.16b
+	WORD $0x4e62ce3d // fmla v29.2d, v17.2d, v2.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ F3, 736(RSP)
+	FMOVQ 720(RSP), F3
+	WORD $0x4ea31c7d // orr v29.16b, v3.16b, v3.16b
+	WORD $0x4e64cefd // fmla v29.2d, v23.2d, v4.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 576(RSP), F3
+	FMOVQ F4, 752(RSP)
+	FMOVQ 560(RSP), F4
+	WORD $0x4ea41c9d // orr v29.16b, v4.16b, v4.16b
+	WORD $0x4e63ce7d // fmla v29.2d, v19.2d, v3.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 480(RSP), F4
+	FMOVQ 464(RSP), F3
+	WORD $0x4ea31c7d // orr v29.16b, v3.16b, v3.16b
+	WORD $0x4e64cedd // fmla v29.2d, v22.2d, v4.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	WORD $0x4e71cf4c // fmla v12.2d, v26.2d, v17.2d
+	WORD $0x4e77cf30 // fmla v16.2d, v25.2d, v23.2d
+	WORD $0x4e73cd5c // fmla v28.2d, v10.2d, v19.2d
+	WORD $0x4e76cd18 // fmla v24.2d, v8.2d, v22.2d
+	FMOVQ 704(RSP), F8
+	WORD $0x4e68cd94 // fmla v20.2d, v12.2d, v8.2d
+	FMOVQ 688(RSP), F22
+	WORD $0x4e76ce09 // fmla v9.2d, v16.2d, v22.2d
+	FMOVQ 672(RSP), F10
+	WORD $0x4e6acf8d // fmla v13.2d, v28.2d, v10.2d
+	FMOVQ 656(RSP), F19
+	WORD $0x4e73cf0e // fmla v14.2d, v24.2d, v19.2d
+	FMOVQ 80(RSP), F25
+	WORD $0x6e79ddef // fmul v15.2d, v15.2d, v25.2d
+	FMOVQ 64(RSP), F25
+	WORD $0x6e79de52 // fmul v18.2d, v18.2d, v25.2d
+	FMOVQ 48(RSP), F25
+	WORD $0x6e79df7b // fmul v27.2d, v27.2d, v25.2d
+	FMOVQ 32(RSP), F25
+	WORD $0x6e79dd6b // fmul v11.2d, v11.2d, v25.2d
+	MOVD $taken+216(FP), R19
+	VLD1R (R19), [V25.D2]
+	FMOVQ 2640(R15), F23
+	WORD $0x4e77d73a // fadd v26.2d, v25.2d, v23.2d
+	WORD $0x4e77d731 // fadd v17.2d, v25.2d, v23.2d
+	FMOVQ F24, 32(RSP)
+	WORD $0x4e77d738 // fadd v24.2d, v25.2d, v23.2d
+	WORD $0x4e77d739 // fadd v25.2d, v25.2d, v23.2d
+	WORD $0x4ee0d757 // fsub v23.2d, v26.2d, v0.2d
+	FMOVQ F28, 48(RSP)
+	WORD $0x4ee0d63c // fsub v28.2d, v17.2d, v0.2d
+	FMOVQ F16, 64(RSP)
+	WORD $0x4ee0d710 // fsub v16.2d, v24.2d, v0.2d
+	FMOVQ F12, 80(RSP)
+	WORD $0x4ee0d72c // fsub v12.2d, v25.2d, v0.2d
+	WORD $0x4e77d6b7 // fadd v23.2d, v21.2d, v23.2d
+	WORD $0x4e7cd43c // fadd v28.2d, v1.2d, v28.2d
+	WORD $0x4e70d4b0 // fadd v16.2d, v5.2d, v16.2d
+	WORD $0x4e6cd4ec // fadd v12.2d, v7.2d, v12.2d
+	WORD $0x6e6fdef7 // fmul v23.2d, v23.2d, v15.2d
+	WORD $0x6e72df9c // fmul v28.2d, v28.2d, v18.2d
+	WORD $0x6e7bde10 // fmul v16.2d, v16.2d, v27.2d
+	WORD $0x6e6bdd8c // fmul v12.2d, v12.2d, v11.2d
+	FMOVQ F14, 768(RSP)
+	WORD $0x4ee0d74e // fsub v14.2d, v26.2d, v0.2d
+	FMOVQ F13, 784(RSP)
+	WORD $0x4ee0d62d // fsub v13.2d, v17.2d, v0.2d
+	FMOVQ F9, 800(RSP)
+	WORD $0x4ee0d709 // fsub v9.2d, v24.2d, v0.2d
+	FMOVQ F20, 816(RSP)
+	WORD $0x4ee0d734 // fsub v20.2d, v25.2d, v0.2d
+	FMOVQ 336(RSP), F3
+	WORD $0x4e6ed463 // fadd v3.2d, v3.2d, v14.2d
+	FMOVQ 320(RSP), F14
+	WORD $0x4e6dd5ce // fadd v14.2d, v14.2d, v13.2d
+	FMOVQ 304(RSP), F13
+	WORD $0x4e69d5ad // fadd v13.2d, v13.2d, v9.2d
+	WORD $0x4e74d4c6 // fadd v6.2d, v6.2d, v20.2d
+	WORD $0x6e63def7 // fmul v23.2d, v23.2d, v3.2d
+	WORD $0x6e6edf9c // fmul v28.2d, v28.2d, v14.2d
+	WORD $0x6e6dde10 // fmul v16.2d, v16.2d, v13.2d
+	WORD $0x6e66dd8c // fmul v12.2d, v12.2d, v6.2d
+	FMOVQ 272(RSP), F6
+	WORD $0x4efad4c6 // fsub v6.2d, v6.2d, v26.2d
+	FMOVQ 256(RSP), F13
+	WORD $0x4ef1d5ad // fsub v13.2d, v13.2d, v17.2d
+	FMOVQ 240(RSP), F14
+	WORD $0x4ef8d5ce // fsub v14.2d, v14.2d, v24.2d
+	FMOVQ 224(RSP), F3
+	WORD $0x4ef9d463 // fsub v3.2d, v3.2d, v25.2d
+	WORD $0x6e66df46 // fmul v6.2d, v26.2d, v6.2d
+	WORD $0x6e6dde2d // fmul v13.2d, v17.2d, v13.2d
+	WORD $0x6e6edf0e // fmul v14.2d, v24.2d, v14.2d
+	WORD $0x6e63df23 // fmul v3.2d, v25.2d, v3.2d
+	WORD $0x6e6fdcc6 // fmul v6.2d, v6.2d, v15.2d
+	WORD $0x6e72ddad // fmul v13.2d, v13.2d, v18.2d
+	WORD $0x6e7bddce // fmul v14.2d, v14.2d, v27.2d
+	WORD $0x6e6bdc63 // fmul v3.2d, v3.2d, v11.2d
+	WORD $0x6e66def7 // fmul v23.2d, v23.2d, v6.2d
+	WORD $0x6e6ddf9c // fmul v28.2d, v28.2d, v13.2d
+	WORD $0x6e6ede10 // fmul v16.2d, v16.2d, v14.2d
+	WORD $0x6e63dd8c // fmul v12.2d, v12.2d, v3.2d
+	WORD $0x6e68dee8 // fmul v8.2d, v23.2d, v8.2d
+	WORD $0x6e76df96 // fmul v22.2d, v28.2d, v22.2d
+	WORD $0x6e6ade0a // fmul v10.2d, v16.2d, v10.2d
+	WORD $0x6e73dd93 // fmul v19.2d, v12.2d, v19.2d
+	WORD $0x4e66d746 // fadd v6.2d, v26.2d, v6.2d
+	WORD $0x4e6dd62d // fadd v13.2d, v17.2d, v13.2d
+	WORD $0x4e6ed70e // fadd v14.2d, v24.2d, v14.2d
+	WORD $0x4e63d723 // fadd v3.2d, v25.2d, v3.2d
+	WORD $0x4e60d6ab // fadd v11.2d, v21.2d, v0.2d
+	WORD $0x4e60d43b // fadd v27.2d, v1.2d, v0.2d
+	WORD $0x4e60d4b2 // fadd v18.2d, v5.2d, v0.2d
+	WORD $0x4e60d4ef // fadd v15.2d, v7.2d, v0.2d
+	FMOVQ 736(R15), F20
+	WORD $0x4e74cf4b // fmla v11.2d, v26.2d, v20.2d
+	WORD $0x4e74ce3b // fmla v27.2d, v17.2d, v20.2d
+	WORD $0x4e74cf12 // fmla v18.2d, v24.2d, v20.2d
+	WORD $0x4e74cf2f // fmla v15.2d, v25.2d, v20.2d
+	WORD $0x6e6bfc0b // fdiv v11.2d, v0.2d, v11.2d
+	WORD $0x6e7bfc1b // fdiv v27.2d, v0.2d, v27.2d
+	WORD $0x6e72fc12 // fdiv v18.2d, v0.2d, v18.2d
+	WORD $0x6e6ffc0f // fdiv v15.2d, v0.2d, v15.2d
+	WORD $0x4e7ad6b5 // fadd v21.2d, v21.2d, v26.2d
+	WORD $0x4e71d421 // fadd v1.2d, v1.2d, v17.2d
+	WORD $0x4e78d4a5 // fadd v5.2d, v5.2d, v24.2d
+	WORD $0x4e79d4e7 // fadd v7.2d, v7.2d, v25.2d
+	WORD $0x6e6bdeb5 // fmul v21.2d, v21.2d, v11.2d
+	WORD $0x6e7bdc21 // fmul v1.2d, v1.2d, v27.2d
+	WORD $0x6e72dca5 // fmul v5.2d, v5.2d, v18.2d
+	WORD $0x6e6fdce7 // fmul v7.2d, v7.2d, v15.2d
+	FMOVQ 736(RSP), F15
+	WORD $0x4e62cf4f // fmla v15.2d, v26.2d, v2.2d
+	FMOVQ 752(RSP), F26
+	FMOVQ 720(RSP), F2
+	WORD $0x4e7ace22 // fmla v2.2d, v17.2d, v26.2d
+	FMOVQ 576(RSP), F17
+	FMOVQ 560(RSP), F26
+	WORD $0x4e71cf1a // fmla v26.2d, v24.2d, v17.2d
+	FMOVQ 464(RSP), F24
+	WORD $0x4e64cf38 // fmla v24.2d, v25.2d, v4.2d
+	WORD $0x4e6fcea6 // fmla v6.2d, v21.2d, v15.2d
+	WORD $0x4e62cc2d // fmla v13.2d, v1.2d, v2.2d
+	WORD $0x4e7accae // fmla v14.2d, v5.2d, v26.2d
+	WORD $0x4e78cce3 // fmla v3.2d, v7.2d, v24.2d
+	FMOVQ 816(RSP), F7
+	WORD $0x4e67ccc8 // fmla v8.2d, v6.2d, v7.2d
+	FMOVQ 800(RSP), F24
+	WORD $0x4e78cdb6 // fmla v22.2d, v13.2d, v24.2d
+	FMOVQ 784(RSP), F5
+	WORD $0x4e65cdca // fmla v10.2d, v14.2d, v5.2d
+	FMOVQ 768(RSP), F26
+	WORD $0x4e7acc73 // fmla v19.2d, v3.2d, v26.2d
+	WORD $0x6e68fc08 // fdiv v8.2d, v0.2d, v8.2d
+	WORD $0x6e76fc16 // fdiv v22.2d, v0.2d, v22.2d
+	WORD $0x6e6afc0a // fdiv v10.2d, v0.2d, v10.2d
+	WORD $0x6e73fc00 // fdiv v0.2d, v0.2d, v19.2d
+	FMOVQ 208(RSP), F19
+	FMOVQ 0(R1), F1
+	WORD $0x6e61de73 // fmul v19.2d, v19.2d, v1.2d
+	FMOVQ 192(RSP), F2
+	FMOVQ 16(R1), F21
+	WORD $0x6e75dc42 // fmul v2.2d, v2.2d, v21.2d
+	FMOVQ 176(RSP), F15
+	FMOVQ 32(R1), F25
+	WORD $0x6e79ddef // fmul v15.2d, v15.2d, v25.2d
+	FMOVQ 160(RSP), F4
+	FMOVQ 48(R1), F17
+	WORD $0x6e71dc84 // fmul v4.2d, v4.2d, v17.2d
+	FMOVQ 384(RSP), F18
+	FMOVQ 32(R15), F27
+	WORD $0x4e7bce53 // fmla v19.2d, v18.2d, v27.2d
+	FMOVQ 368(RSP), F18
+	WORD $0x4e7bce42 // fmla v2.2d, v18.2d, v27.2d
+	FMOVQ 352(RSP), F18
+	WORD $0x4e7bce4f // fmla v15.2d, v18.2d, v27.2d
+	FMOVQ 16(RSP), F18
+	WORD $0x4e7bce44 // fmla v4.2d, v18.2d, v27.2d
+	FMOVQ 544(RSP), F18
+	WORD $0x6e7bde52 // fmul v18.2d, v18.2d, v27.2d
+	FMOVQ 528(RSP), F11
+	WORD $0x6e7bdd6b // fmul v11.2d, v11.2d, v27.2d
+	FMOVQ 512(RSP), F20
+	WORD $0x6e7bde94 // fmul v20.2d, v20.2d, v27.2d
+	FMOVQ 496(RSP), F9
+	WORD $0x6e7bdd29 // fmul v9.2d, v9.2d, v27.2d
+	FMOVQ 640(RSP), F26
+	WORD $0x4e73cf52 // fmla v18.2d, v26.2d, v19.2d
+	FMOVQ 624(RSP), F26
+	WORD $0x4e62cf4b // fmla v11.2d, v26.2d, v2.2d
+	FMOVQ 608(RSP), F26
+	WORD $0x4e6fcf54 // fmla v20.2d, v26.2d, v15.2d
+	FMOVQ 592(RSP), F26
+	WORD $0x4e64cf49 // fmla v9.2d, v26.2d, v4.2d
+	FMOVQ 448(RSP), F26
+	WORD $0x6e73df5a // fmul v26.2d, v26.2d, v19.2d
+	FMOVQ 432(RSP), F19
+	WORD $0x6e62de73 // fmul v19.2d, v19.2d, v2.2d
+	FMOVQ 416(RSP), F2
+	WORD $0x6e6fdc42 // fmul v2.2d, v2.2d, v15.2d
+	FMOVQ 400(RSP), F15
+	WORD $0x6e64ddef // fmul v15.2d, v15.2d, v4.2d
+	FMOVQ 80(RSP), F4
+	WORD $0x4e72cc9a // fmla v26.2d, v4.2d, v18.2d
+	FMOVQ 64(RSP), F4
+	WORD $0x4e6bcc93 // fmla v19.2d, v4.2d, v11.2d
+	FMOVQ 48(RSP), F4
+	WORD $0x4e74cc82 // fmla v2.2d, v4.2d, v20.2d
+	FMOVQ 32(RSP), F4
+	WORD $0x4e69cc8f // fmla v15.2d, v4.2d, v9.2d
+	WORD $0x6e72def7 // fmul v23.2d, v23.2d, v18.2d
+	WORD $0x6e6bdf9c // fmul v28.2d, v28.2d, v11.2d
+	WORD $0x6e74de10 // fmul v16.2d, v16.2d, v20.2d
+	WORD $0x6e69dd8c // fmul v12.2d, v12.2d, v9.2d
+	WORD $0x4e7accd7 // fmla v23.2d, v6.2d, v26.2d
+	WORD $0x4e73cdbc // fmla v28.2d, v13.2d, v19.2d
+	WORD $0x4e62cdd0 // fmla v16.2d, v14.2d, v2.2d
+	WORD $0x4e6fcc6c // fmla v12.2d, v3.2d, v15.2d
+	WORD $0x6e68def7 // fmul v23.2d, v23.2d, v8.2d
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	WORD $0x6e6ade10 // fmul v16.2d, v16.2d, v10.2d
+	WORD $0x6e60dd8c // fmul v12.2d, v12.2d, v0.2d
+	WORD $0x4e7be421 // fcmeq v1.2d, v1.2d, v27.2d
+	WORD $0x4e7be6b5 // fcmeq v21.2d, v21.2d, v27.2d
+	WORD $0x4e7be739 // fcmeq v25.2d, v25.2d, v27.2d
+	WORD $0x4e7be631 // fcmeq v17.2d, v17.2d, v27.2d
+	WORD $0x6e771f61 // bsl v1.16b, v27.16b, v23.16b
+	WORD $0x6e7c1f75 // bsl v21.16b, v27.16b, v28.16b
+	WORD $0x6e701f79 // bsl v25.16b, v27.16b, v16.16b
+	WORD $0x6e6c1f71 // bsl v17.16b, v27.16b, v12.16b
+	FMOVQ 0(R0), F27
+	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
+	FMOVQ 16(R0), F12
+	WORD $0x4e75d58c // fadd v12.2d, v12.2d, v21.2d
+	FMOVQ 32(R0), F16
+	WORD $0x4e79d610 // fadd v16.2d, v16.2d, v25.2d
+	FMOVQ 48(R0), F28
+	WORD $0x4e71d79c // fadd v28.2d, v28.2d, v17.2d
+	WORD $0x6e68dcf7 // fmul v23.2d, v7.2d, v8.2d
+	WORD $0x6e76df03 // fmul v3.2d, v24.2d, v22.2d
+	WORD $0x6e6adcae // fmul v14.2d, v5.2d, v10.2d
+	FMOVQ 768(RSP), F13
+	WORD $0x6e60dda6 // fmul v6.2d, v13.2d, v0.2d
+	WORD $0x6e77df69 // fmul v9.2d, v27.2d, v23.2d
+	WORD $0x6e63dd94 // fmul v20.2d, v12.2d, v3.2d
+	WORD $0x6e6ede0b // fmul v11.2d, v16.2d, v14.2d
+	WORD $0x6e66df92 // fmul v18.2d, v28.2d, v6.2d
+	MOVD $tolerance+224(FP), R19
+	VLD1R (R19), [V4.D2]
+	WORD $0x6e64dd29 // fmul v9.2d, v9.2d, v4.2d
+	WORD $0x6e64de94 // fmul v20.2d, v20.2d, v4.2d
+	WORD $0x6e64dd6b // fmul v11.2d, v11.2d, v4.2d
+	WORD $0x6e64de52 // fmul v18.2d, v18.2d, v4.2d
+	FMOVQ 16(R15), F4
+	WORD $0x4e241d29 // and v9.16b, v9.16b, v4.16b
+	WORD $0x4e241e94 // and v20.16b, v20.16b, v4.16b
+	WORD $0x4e241d6b // and v11.16b, v11.16b, v4.16b
+	WORD $0x4e241e52 // and v18.16b, v18.16b, v4.16b
+	WORD $0x4ee7cc3a // fmls v26.2d, v1.2d, v7.2d
+	WORD $0x4ef8ceb3 // fmls v19.2d, v21.2d, v24.2d
+	WORD $0x4ee5cf22 // fmls v2.2d, v25.2d, v5.2d
+	WORD $0x4eedce2f // fmls v15.2d, v17.2d, v13.2d
+	WORD $0x6e68df5a // fmul v26.2d, v26.2d, v8.2d
+	WORD $0x6e76de73 // fmul v19.2d, v19.2d, v22.2d
+	WORD $0x6e6adc42 // fmul v2.2d, v2.2d, v10.2d
+	WORD $0x6e60ddef // fmul v15.2d, v15.2d, v0.2d
+	WORD $0x4e241f40 // and v0.16b, v26.16b, v4.16b
+	WORD $0x4e241e6a // and v10.16b, v19.16b, v4.16b
+	WORD $0x4e241c56 // and v22.16b, v2.16b, v4.16b
+	WORD $0x4e241de4 // and v4.16b, v15.16b, v4.16b
+	WORD $0x6ee9e409 // fcmgt v9.2d, v0.2d, v9.2d
+	WORD $0x6ef4e554 // fcmgt v20.2d, v10.2d, v20.2d
+	WORD $0x6eebe6cb // fcmgt v11.2d, v22.2d, v11.2d
+	WORD $0x6ef2e492 // fcmgt v18.2d, v4.2d, v18.2d
+	WORD $0x4e3a1d29 // and v9.16b, v9.16b, v26.16b
+	WORD $0x4e331e94 // and v20.16b, v20.16b, v19.16b
+	WORD $0x4e221d6b // and v11.16b, v11.16b, v2.16b
+	WORD $0x4e2f1e52 // and v18.16b, v18.16b, v15.16b
+	FMOVQ F27, 0(R0)
+	FMOVQ F9, 0(R1)
+	FMOVQ F23, 0(R2)
+	FMOVQ F12, 16(R0)
+	FMOVQ F20, 16(R1)
+	FMOVQ F3, 16(R2)
+	FMOVQ F16, 32(R0)
+	FMOVQ F11, 32(R1)
+	FMOVQ F14, 32(R2)
+	FMOVQ F28, 48(R0)
+	FMOVQ F18, 48(R1)
+	FMOVQ F6, 48(R2)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	ADD $64, R7
+	ADD $64, R8
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 32(R15), F0
+	FMOVQ 48(R15), F1
+	MOVD $taken+216(FP), R19
+	VLD1R (R19), [V2.D2]
+	FMOVQ 736(R15), F3
+	FMOVQ 1104(R15), F4
+	FMOVQ 2640(R15), F5
+	MOVD $tolerance+224(FP), R19
+	VLD1R (R19), [V6.D2]
+	FMOVQ 16(R15), F7
+	B by1Test
+by1:
+	FMOVQ 0(R8), F8
+	WORD $0x6ee8e409 // fcmgt v9.2d, v0.2d, v8.2d
+	FMOVQ 0(R4), F10
+	FMOVQ 0(R3), F11
+	WORD $0x4ea91d2c // orr v12.16b, v9.16b, v9.16b
+	WORD $0x6e6b1d4c // bsl v12.16b, v10.16b, v11.16b
+	WORD $0x4ee1d58d // fsub v13.2d, v12.2d, v1.2d
+	WORD $0x4e61d44e // fadd v14.2d, v2.2d, v1.2d
+	WORD $0x4e63cdcd // fmla v13.2d, v14.2d, v3.2d
+	WORD $0x6e6dfc2d // fdiv v13.2d, v1.2d, v13.2d
+	FMOVQ 0(R6), F15
+	FMOVQ 0(R5), F16
+	WORD $0x4ea91d31 // orr v17.16b, v9.16b, v9.16b
+	WORD $0x6e701df1 // bsl v17.16b, v15.16b, v16.16b
+	WORD $0x6e71ddad // fmul v13.2d, v13.2d, v17.2d
+	WORD $0x4ee1d5d2 // fsub v18.2d, v14.2d, v1.2d
+	WORD $0x4e72d592 // fadd v18.2d, v12.2d, v18.2d
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	WORD $0x4ee1d5d3 // fsub v19.2d, v14.2d, v1.2d
+	WORD $0x4e6ad574 // fadd v20.2d, v11.2d, v10.2d
+	WORD $0x4e73d693 // fadd v19.2d, v20.2d, v19.2d
+	WORD $0x6e73de52 // fmul v18.2d, v18.2d, v19.2d
+	WORD $0x6ee91d4b // bif v11.16b, v10.16b, v9.16b
+	WORD $0x4eeed56a // fsub v10.2d, v11.2d, v14.2d
+	WORD $0x6e6addca // fmul v10.2d, v14.2d, v10.2d
+	WORD $0x6e6ddd4a // fmul v10.2d, v10.2d, v13.2d
+	WORD $0x6e6ade52 // fmul v18.2d, v18.2d, v10.2d
+	FMOVQ 0(R2), F13
+	WORD $0x6e6dde4d // fmul v13.2d, v18.2d, v13.2d
+	WORD $0x4e6ad5ca // fadd v10.2d, v14.2d, v10.2d
+	WORD $0x4e61d593 // fadd v19.2d, v12.2d, v1.2d
+	WORD $0x4e63cdd3 // fmla v19.2d, v14.2d, v3.2d
+	WORD $0x6e73fc33 // fdiv v19.2d, v1.2d, v19.2d
+	WORD $0x4e6ed595 // fadd v21.2d, v12.2d, v14.2d
+	WORD $0x6e73deb5 // fmul v21.2d, v21.2d, v19.2d
+	WORD $0x6e6f1e09 // bsl v9.16b, v16.16b, v15.16b
+	WORD $0x4e69d429 // fadd v9.2d, v1.2d, v9.2d
+	FMOVQ 0(R7), F16
+	FMOVQ 48(R15), F15
+	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
+	WORD $0x4eaf1df0 // orr v16.16b, v15.16b, v15.16b
+	WORD $0x4e69cdd0 // fmla v16.2d, v14.2d, v9.2d
+	WORD $0x4e70ceaa // fmla v10.2d, v21.2d, v16.2d
+	WORD $0x4e61cd4d // fmla v13.2d, v10.2d, v1.2d
+	WORD $0x6e71de73 // fmul v19.2d, v19.2d, v17.2d
+	WORD $0x4e63d455 // fadd v21.2d, v2.2d, v3.2d
+	WORD $0x4ee1d6b0 // fsub v16.2d, v21.2d, v1.2d
+	WORD $0x4e70d590 // fadd v16.2d, v12.2d, v16.2d
+	WORD $0x6e73de10 // fmul v16.2d, v16.2d, v19.2d
+	WORD $0x4ee1d6ae // fsub v14.2d, v21.2d, v1.2d
+	WORD $0x4e6ed68e // fadd v14.2d, v20.2d, v14.2d
+	WORD $0x6e6ede10 // fmul v16.2d, v16.2d, v14.2d
+	WORD $0x4ef5d56e // fsub v14.2d, v11.2d, v21.2d
+	WORD $0x6e6edeae // fmul v14.2d, v21.2d, v14.2d
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e6ede10 // fmul v16.2d, v16.2d, v14.2d
+	WORD $0x6e61de13 // fmul v19.2d, v16.2d, v1.2d
+	WORD $0x4e6ed6ae // fadd v14.2d, v21.2d, v14.2d
+	WORD $0x4e61d588 // fadd v8.2d, v12.2d, v1.2d
+	WORD $0x4e63cea8 // fmla v8.2d, v21.2d, v3.2d
+	WORD $0x6e68fc28 // fdiv v8.2d, v1.2d, v8.2d
+	WORD $0x4e75d596 // fadd v22.2d, v12.2d, v21.2d
+	WORD $0x6e68ded6 // fmul v22.2d, v22.2d, v8.2d
+	WORD $0x4eaf1df7 // orr v23.16b, v15.16b, v15.16b
+	WORD $0x4e69ceb7 // fmla v23.2d, v21.2d, v9.2d
+	WORD $0x4e77cece // fmla v14.2d, v22.2d, v23.2d
+	WORD $0x4e6dcdd3 // fmla v19.2d, v14.2d, v13.2d
+	WORD $0x6e71dd08 // fmul v8.2d, v8.2d, v17.2d
+	WORD $0x4e64d456 // fadd v22.2d, v2.2d, v4.2d
+	WORD $0x4ee1d6d7 // fsub v23.2d, v22.2d, v1.2d
+	WORD $0x4e77d597 // fadd v23.2d, v12.2d, v23.2d
+	WORD $0x6e68def7 // fmul v23.2d, v23.2d, v8.2d
+	WORD $0x4ee1d6d5 // fsub v21.2d, v22.2d, v1.2d
+	WORD $0x4e75d695 // fadd v21.2d, v20.2d, v21.2d
+	WORD $0x6e75def7 // fmul v23.2d, v23.2d, v21.2d
+	WORD $0x4ef6d575 // fsub v21.2d, v11.2d, v22.2d
+	WORD $0x6e75ded5 // fmul v21.2d, v22.2d, v21.2d
+	WORD $0x6e68deb5 // fmul v21.2d, v21.2d, v8.2d
+	WORD $0x6e75def7 // fmul v23.2d, v23.2d, v21.2d
+	WORD $0x6e6ddeed // fmul v13.2d, v23.2d, v13.2d
+	WORD $0x4e75d6d5 // fadd v21.2d, v22.2d, v21.2d
+	WORD $0x4e61d588 // fadd v8.2d, v12.2d, v1.2d
+	WORD $0x4e63cec8 // fmla v8.2d, v22.2d, v3.2d
+	WORD $0x6e68fc28 // fdiv v8.2d, v1.2d, v8.2d
+	WORD $0x4e76d598 // fadd v24.2d, v12.2d, v22.2d
+	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
+	WORD $0x4eaf1df9 // orr v25.16b, v15.16b, v15.16b
+	WORD $0x4e69ced9 // fmla v25.2d, v22.2d, v9.2d
+	WORD $0x4e79cf15 // fmla v21.2d, v24.2d, v25.2d
+	WORD $0x4e73cead // fmla v13.2d, v21.2d, v19.2d
+	WORD $0x6e71dd08 // fmul v8.2d, v8.2d, v17.2d
+	WORD $0x4e65d451 // fadd v17.2d, v2.2d, v5.2d
+	WORD $0x4ee1d638 // fsub v24.2d, v17.2d, v1.2d
+	WORD $0x4e78d598 // fadd v24.2d, v12.2d, v24.2d
+	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
+	WORD $0x4ee1d639 // fsub v25.2d, v17.2d, v1.2d
+	WORD $0x4e79d694 // fadd v20.2d, v20.2d, v25.2d
+	WORD $0x6e74df18 // fmul v24.2d, v24.2d, v20.2d
+	WORD $0x4ef1d56b // fsub v11.2d, v11.2d, v17.2d
+	WORD $0x6e6bde2b // fmul v11.2d, v17.2d, v11.2d
+	WORD $0x6e68dd6b // fmul v11.2d, v11.2d, v8.2d
+	WORD $0x6e6bdf18 // fmul v24.2d, v24.2d, v11.2d
+	WORD $0x6e73df13 // fmul v19.2d, v24.2d, v19.2d
+	WORD $0x4e6bd62b // fadd v11.2d, v17.2d, v11.2d
+	WORD $0x4e61d588 // fadd v8.2d, v12.2d, v1.2d
+	WORD $0x4e63ce28 // fmla v8.2d, v17.2d, v3.2d
+	WORD $0x6e68fc28 // fdiv v8.2d, v1.2d, v8.2d
+	WORD $0x4e71d58c // fadd v12.2d, v12.2d, v17.2d
+	WORD $0x6e68dd8c // fmul v12.2d, v12.2d, v8.2d
+	WORD $0x4e69ce2f // fmla v15.2d, v17.2d, v9.2d
+	WORD $0x4e6fcd8b // fmla v11.2d, v12.2d, v15.2d
+	WORD $0x4e6dcd73 // fmla v19.2d, v11.2d, v13.2d
+	WORD $0x6e73fc33 // fdiv v19.2d, v1.2d, v19.2d
+	FMOVQ 0(R1), F12
+	WORD $0x6e6cde52 // fmul v18.2d, v18.2d, v12.2d
+	WORD $0x4e60cd52 // fmla v18.2d, v10.2d, v0.2d
+	WORD $0x6e60de10 // fmul v16.2d, v16.2d, v0.2d
+	WORD $0x4e72cdd0 // fmla v16.2d, v14.2d, v18.2d
+	WORD $0x6e72def7 // fmul v23.2d, v23.2d, v18.2d
+	WORD $0x4e70ceb7 // fmla v23.2d, v21.2d, v16.2d
+	WORD $0x6e70df18 // fmul v24.2d, v24.2d, v16.2d
+	WORD $0x4e77cd78 // fmla v24.2d, v11.2d, v23.2d
+	WORD $0x6e73df18 // fmul v24.2d, v24.2d, v19.2d
+	WORD $0x4e60e58c // fcmeq v12.2d, v12.2d, v0.2d
+	WORD $0x6e781c0c // bsl v12.16b, v0.16b, v24.16b
+	FMOVQ 0(R0), F24
+	WORD $0x4e6cd718 // fadd v24.2d, v24.2d, v12.2d
+	WORD $0x6e73ddab // fmul v11.2d, v13.2d, v19.2d
+	WORD $0x6e6bdf10 // fmul v16.2d, v24.2d, v11.2d
+	WORD $0x6e66de10 // fmul v16.2d, v16.2d, v6.2d
+	WORD $0x4e271e10 // and v16.16b, v16.16b, v7.16b
+	WORD $0x4eedcd97 // fmls v23.2d, v12.2d, v13.2d
+	WORD $0x6e73def7 // fmul v23.2d, v23.2d, v19.2d
+	WORD $0x4e271ef3 // and v19.16b, v23.16b, v7.16b
+	WORD $0x6ef0e670 // fcmgt v16.2d, v19.2d, v16.2d
+	WORD $0x4e371e10 // and v16.16b, v16.16b, v23.16b
+	FMOVQ F24, 0(R0)
+	FMOVQ F16, 0(R1)
+	FMOVQ F11, 0(R2)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $16, R7
+	ADD $16, R8
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+240(FP)
+	RET
+
+// func guessBetaQuantileNEON(dst []float64, a []float64, b []float64, z []float64, from int) (done int)
+TEXT ·guessBetaQuantileNEON(SB), $200-112
+	MOVD $constants<>(SB), R15
+	MOVD from+96(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD a_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD b_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD z_base+72(FP), R3
+	ADD R16<<3, R3
+	B by4Test
+by4:
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R2), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ 16(R1), F3
+	FMOVQ 16(R2), F4
+	WORD $0x6e64fc65 // fdiv v5.2d, v3.2d, v4.2d
+	FMOVQ 32(R1), F6
+	FMOVQ 32(R2), F7
+	WORD $0x6e67fcc8 // fdiv v8.2d, v6.2d, v7.2d
+	FMOVQ 48(R1), F9
+	FMOVQ 48(R2), F10
+	WORD $0x6e6afd2b // fdiv v11.2d, v9.2d, v10.2d
+	FMOVQ 688(R15), F12
+	WORD $0x4eec8442 // add v2.2d, v2.2d, v12.2d
+	WORD $0x4eec84a5 // add v5.2d, v5.2d, v12.2d
+	WORD $0x4eec8508 // add v8.2d, v8.2d, v12.2d
+	WORD $0x4eec856b // add v11.2d, v11.2d, v12.2d
+	FMOVQ 704(R15), F12
+	WORD $0x4e2c1c4d // and v13.16b, v2.16b, v12.16b
+	WORD $0x4e2c1cae // and v14.16b, v5.16b, v12.16b
+	WORD $0x4e2c1d0f // and v15.16b, v8.16b, v12.16b
+	WORD $0x4e2c1d6c // and v12.16b, v11.16b, v12.16b
+	FMOVQ 720(R15), F16
+	WORD $0x4ef085ad // add v13.2d, v13.2d, v16.2d
+	WORD $0x4ef085ce // add v14.2d, v14.2d, v16.2d
+	WORD $0x4ef085ef // add v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0858c // add v12.2d, v12.2d, v16.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4ef0d5ad // fsub v13.2d, v13.2d, v16.2d
+	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
+	WORD $0x4ef0d5ef // fsub v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
+	FMOVQ 736(R15), F17
+	WORD $0x4e71d5b2 // fadd v18.2d, v13.2d, v17.2d
+	WORD $0x4e71d5d3 // fadd v19.2d, v14.2d, v17.2d
+	WORD $0x4e71d5f4 // fadd v20.2d, v15.2d, v17.2d
+	WORD $0x4e71d595 // fadd v21.2d, v12.2d, v17.2d
+	WORD $0x6e72fdb2 // fdiv v18.2d, v13.2d, v18.2d
+	WORD $0x6e73fdd3 // fdiv v19.2d, v14.2d, v19.2d
+	WORD $0x6e74fdf4 // fdiv v20.2d, v15.2d, v20.2d
+	WORD $0x6e75fd95 // fdiv v21.2d, v12.2d, v21.2d
+	WORD $0x6e72de56 // fmul v22.2d, v18.2d, v18.2d
+	WORD $0x6e73de77 // fmul v23.2d, v19.2d, v19.2d
+	WORD $0x6e74de98 // fmul v24.2d, v20.2d, v20.2d
+	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
+	FMOVQ 752(R15), F26
+	FMOVQ 768(R15), F27
+	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
+	FMOVQ 768(R15), F28
+	WORD $0x4e77cf5c // fmla v28.2d, v26.2d, v23.2d
+	FMOVQ 768(R15), F10
+	WORD $0x4e78cf4a // fmla v10.2d, v26.2d, v24.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e78cd5d // fmla v29.2d, v10.2d, v24.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e78cd5d // fmla v29.2d, v10.2d, v24.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e78cd5d // fmla v29.2d, v10.2d, v24.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e78cd5d // fmla v29.2d, v10.2d, v24.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e78cd5d // fmla v29.2d, v10.2d, v24.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e79cf5d // fmla v29.2d, v26.2d, v25.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 0(R15), F7
+	WORD $0x6e271da4 // eor v4.16b, v13.16b, v7.16b
+	WORD $0x6e271dc1 // eor v1.16b, v14.16b, v7.16b
+	WORD $0x6e271df1 // eor v17.16b, v15.16b, v7.16b
+	WORD $0x6e271d87 // eor v7.16b, v12.16b, v7.16b
+	WORD $0x4e76cf64 // fmla v4.2d, v27.2d, v22.2d
+	WORD $0x4e77cf81 // fmla v1.2d, v28.2d, v23.2d
+	WORD $0x4e78cd51 // fmla v17.2d, v10.2d, v24.2d
+	WORD $0x4e79cf47 // fmla v7.2d, v26.2d, v25.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
+	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
+	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
+	FMOVQ 864(R15), F26
+	WORD $0x4eba1c42 // orr v2.16b, v2.16b, v26.16b
+	WORD $0x4eba1ca5 // orr v5.16b, v5.16b, v26.16b
+	WORD $0x4eba1d08 // orr v8.16b, v8.16b, v26.16b
+	WORD $0x4eba1d6b // orr v11.16b, v11.16b, v26.16b
+	FMOVQ 880(R15), F26
+	WORD $0x4efad442 // fsub v2.2d, v2.2d, v26.2d
+	WORD $0x4efad4a5 // fsub v5.2d, v5.2d, v26.2d
+	WORD $0x4efad508 // fsub v8.2d, v8.2d, v26.2d
+	WORD $0x4efad56b // fsub v11.2d, v11.2d, v26.2d
+	FMOVQ 912(R15), F26
+	WORD $0x6e7adc59 // fmul v25.2d, v2.2d, v26.2d
+	WORD $0x6e7adcaa // fmul v10.2d, v5.2d, v26.2d
+	WORD $0x6e7add18 // fmul v24.2d, v8.2d, v26.2d
+	WORD $0x6e7add7a // fmul v26.2d, v11.2d, v26.2d
+	WORD $0x4e64ce59 // fmla v25.2d, v18.2d, v4.2d
+	WORD $0x4e61ce6a // fmla v10.2d, v19.2d, v1.2d
+	WORD $0x4e71ce98 // fmla v24.2d, v20.2d, v17.2d
+	WORD $0x4e67ceba // fmla v26.2d, v21.2d, v7.2d
+	WORD $0x4e79d5ad // fadd v13.2d, v13.2d, v25.2d
+	WORD $0x4e6ad5ce // fadd v14.2d, v14.2d, v10.2d
+	WORD $0x4e78d5ef // fadd v15.2d, v15.2d, v24.2d
+	WORD $0x4e7ad58c // fadd v12.2d, v12.2d, v26.2d
+	FMOVQ 928(R15), F26
+	WORD $0x4e7acc4d // fmla v13.2d, v2.2d, v26.2d
+	WORD $0x4e7accae // fmla v14.2d, v5.2d, v26.2d
+	WORD $0x4e7acd0f // fmla v15.2d, v8.2d, v26.2d
+	WORD $0x4e7acd6c // fmla v12.2d, v11.2d, v26.2d
+	WORD $0x4e60f600 // fmax v0.2d, v16.2d, v0.2d
+	WORD $0x4e63f603 // fmax v3.2d, v16.2d, v3.2d
+	WORD $0x4e66f606 // fmax v6.2d, v16.2d, v6.2d
+	WORD $0x4e69f609 // fmax v9.2d, v16.2d, v9.2d
+	FMOVQ 736(R15), F11
+	FMOVQ 2016(R15), F26
+	WORD $0x4e6bcc1a // fmla v26.2d, v0.2d, v11.2d
+	FMOVQ 2016(R15), F0
+	WORD $0x4e6bcc60 // fmla v0.2d, v3.2d, v11.2d
+	FMOVQ 2016(R15), F3
+	WORD $0x4e6bccc3 // fmla v3.2d, v6.2d, v11.2d
+	FMOVQ 2016(R15), F6
+	WORD $0x4e6bcd26 // fmla v6.2d, v9.2d, v11.2d
+	WORD $0x6e7afe1a // fdiv v26.2d, v16.2d, v26.2d
+	WORD $0x6e60fe00 // fdiv v0.2d, v16.2d, v0.2d
+	WORD $0x6e63fe03 // fdiv v3.2d, v16.2d, v3.2d
+	WORD $0x6e66fe06 // fdiv v6.2d, v16.2d, v6.2d
+	FMOVQ 0(R2), F9
+	WORD $0x4e69f609 // fmax v9.2d, v16.2d, v9.2d
+	FMOVQ 16(R2), F8
+	WORD $0x4e68f608 // fmax v8.2d, v16.2d, v8.2d
+	FMOVQ 32(R2), F5
+	WORD $0x4e65f605 // fmax v5.2d, v16.2d, v5.2d
+	FMOVQ 48(R2), F2
+	WORD $0x4e62f602 // fmax v2.2d, v16.2d, v2.2d
+	FMOVQ 2016(R15), F24
+	WORD $0x4e6bcd38 // fmla v24.2d, v9.2d, v11.2d
+	FMOVQ 2016(R15), F9
+	WORD $0x4e6bcd09 // fmla v9.2d, v8.2d, v11.2d
+	FMOVQ 2016(R15), F8
+	WORD $0x4e6bcca8 // fmla v8.2d, v5.2d, v11.2d
+	FMOVQ 2016(R15), F5
+	WORD $0x4e6bcc45 // fmla v5.2d, v2.2d, v11.2d
+	WORD $0x6e78fe18 // fdiv v24.2d, v16.2d, v24.2d
+	WORD $0x6e69fe09 // fdiv v9.2d, v16.2d, v9.2d
+	WORD $0x6e68fe08 // fdiv v8.2d, v16.2d, v8.2d
+	WORD $0x6e65fe10 // fdiv v16.2d, v16.2d, v5.2d
+	WORD $0x4e78d745 // fadd v5.2d, v26.2d, v24.2d
+	WORD $0x4e69d402 // fadd v2.2d, v0.2d, v9.2d
+	WORD $0x4e68d46a // fadd v10.2d, v3.2d, v8.2d
+	WORD $0x4e70d4d9 // fadd v25.2d, v6.2d, v16.2d
+	FMOVQ 0(R3), F21
+	WORD $0x6e75dea7 // fmul v7.2d, v21.2d, v21.2d
+	FMOVQ 16(R3), F20
+	WORD $0x6e74de91 // fmul v17.2d, v20.2d, v20.2d
+	FMOVQ 32(R3), F19
+	WORD $0x6e73de61 // fmul v1.2d, v19.2d, v19.2d
+	FMOVQ 48(R3), F18
+	WORD $0x6e72de44 // fmul v4.2d, v18.2d, v18.2d
+	FMOVQ 608(R15), F28
+	FMOVQ 1552(R15), F23
+	WORD $0x4e7cccf7 // fmla v23.2d, v7.2d, v28.2d
+	FMOVQ 1552(R15), F7
+	WORD $0x4e7cce27 // fmla v7.2d, v17.2d, v28.2d
+	FMOVQ 1552(R15), F17
+	WORD $0x4e7ccc31 // fmla v17.2d, v1.2d, v28.2d
+	FMOVQ 1552(R15), F1
+	WORD $0x4e7ccc81 // fmla v1.2d, v4.2d, v28.2d
+	FMOVQ 10672(R15), F4
+	WORD $0x4e64d6fc // fadd v28.2d, v23.2d, v4.2d
+	WORD $0x4e64d4fb // fadd v27.2d, v7.2d, v4.2d
+	WORD $0x4e64d636 // fadd v22.2d, v17.2d, v4.2d
+	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
+	FMOVQ 2000(R15), F18
+	WORD $0x4ef2ccbc // fmls v28.2d, v5.2d, v18.2d
+	WORD $0x4ef2cc5b // fmls v27.2d, v2.2d, v18.2d
+	WORD $0x4ef2cd56 // fmls v22.2d, v10.2d, v18.2d
+	WORD $0x4ef2cf24 // fmls v4.2d, v25.2d, v18.2d
+	WORD $0x4efad718 // fsub v24.2d, v24.2d, v26.2d
+	WORD $0x4ee0d529 // fsub v9.2d, v9.2d, v0.2d
+	WORD $0x4ee3d508 // fsub v8.2d, v8.2d, v3.2d
+	WORD $0x4ee6d610 // fsub v16.2d, v16.2d, v6.2d
+	WORD $0x6e7cdf18 // fmul v24.2d, v24.2d, v28.2d
+	WORD $0x6e7bdd29 // fmul v9.2d, v9.2d, v27.2d
+	WORD $0x6e76dd08 // fmul v8.2d, v8.2d, v22.2d
+	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
+	WORD $0x4e6bcf0d // fmla v13.2d, v24.2d, v11.2d
+	WORD $0x4e6bcd2e // fmla v14.2d, v9.2d, v11.2d
+	WORD $0x4e6bcd0f // fmla v15.2d, v8.2d, v11.2d
+	WORD $0x4e6bce0c // fmla v12.2d, v16.2d, v11.2d
+	FMOVQ 736(R15), F16
+	WORD $0x4e65cef0 // fmla v16.2d, v23.2d, v5.2d
+	FMOVQ 736(R15), F23
+	WORD $0x4e62ccf7 // fmla v23.2d, v7.2d, v2.2d
+	FMOVQ 736(R15), F7
+	WORD $0x4e6ace27 // fmla v7.2d, v17.2d, v10.2d
+	FMOVQ 736(R15), F17
+	WORD $0x4e79cc31 // fmla v17.2d, v1.2d, v25.2d
+	WORD $0x6e70dca5 // fmul v5.2d, v5.2d, v16.2d
+	WORD $0x6e77dc42 // fmul v2.2d, v2.2d, v23.2d
+	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
+	WORD $0x6e71df39 // fmul v25.2d, v25.2d, v17.2d
+	WORD $0x6ee1f8a5 // fsqrt v5.2d, v5.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f94a // fsqrt v10.2d, v10.2d
+	WORD $0x6ee1fb39 // fsqrt v25.2d, v25.2d
+	WORD $0x4e65cead // fmla v13.2d, v21.2d, v5.2d
+	WORD $0x4e62ce8e // fmla v14.2d, v20.2d, v2.2d
+	WORD $0x4e6ace6f // fmla v15.2d, v19.2d, v10.2d
+	FMOVQ 48(R3), F10
+	WORD $0x4e79cd4c // fmla v12.2d, v10.2d, v25.2d
+	FMOVQ 16(R15), F25
+	WORD $0x4e391eb5 // and v21.16b, v21.16b, v25.16b
+	WORD $0x4e391e94 // and v20.16b, v20.16b, v25.16b
+	WORD $0x4e391e73 // and v19.16b, v19.16b, v25.16b
+	WORD $0x4e391d4a // and v10.16b, v10.16b, v25.16b
+	FMOVQ 10576(R15), F25
+	WORD $0x6ef5e735 // fcmgt v21.2d, v25.2d, v21.2d
+	WORD $0x6ef4e734 // fcmgt v20.2d, v25.2d, v20.2d
+	WORD $0x6ef3e733 // fcmgt v19.2d, v25.2d, v19.2d
+	WORD $0x6eeae72a // fcmgt v10.2d, v25.2d, v10.2d
+	FMOVQ 64(R15), F25
+	WORD $0x6e791db5 // bsl v21.16b, v13.16b, v25.16b
+	WORD $0x6e791dd4 // bsl v20.16b, v14.16b, v25.16b
+	WORD $0x6e791df3 // bsl v19.16b, v15.16b, v25.16b
+	WORD $0x6e791d8a // bsl v10.16b, v12.16b, v25.16b
+	FMOVQ F21, 0(R0)
+	FMOVQ F20, 16(R0)
+	FMOVQ F19, 32(R0)
+	FMOVQ F10, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 688(R15), F0
+	FMOVQ 704(R15), F1
+	FMOVQ 720(R15), F2
+	FMOVQ 48(R15), F3
+	FMOVQ 736(R15), F4
+	FMOVQ 752(R15), F5
+	FMOVQ 0(R15), F6
+	FMOVQ 864(R15), F7
+	FMOVQ 880(R15), F8
+	FMOVQ 912(R15), F9
+	FMOVQ 928(R15), F10
+	FMOVQ 608(R15), F11
+	FMOVQ 10672(R15), F12
+	FMOVQ 2000(R15), F13
+	FMOVQ 16(R15), F14
+	FMOVQ 10576(R15), F15
+	FMOVQ 64(R15), F16
+	B by1Test
+by1:
+	FMOVQ 0(R1), F17
+	FMOVQ 0(R2), F18
+	WORD $0x6e72fe33 // fdiv v19.2d, v17.2d, v18.2d
+	WORD $0x4ee08673 // add v19.2d, v19.2d, v0.2d
+	WORD $0x4e211e74 // and v20.16b, v19.16b, v1.16b
+	WORD $0x4ee28694 // add v20.2d, v20.2d, v2.2d
+	WORD $0x4ee3d694 // fsub v20.2d, v20.2d, v3.2d
+	WORD $0x4e64d695 // fadd v21.2d, v20.2d, v4.2d
+	WORD $0x6e75fe95 // fdiv v21.2d, v20.2d, v21.2d
+	WORD $0x6e75deb6 // fmul v22.2d, v21.2d, v21.2d
+	FMOVQ 768(R15), F23
+	WORD $0x4e76ccb7 // fmla v23.2d, v5.2d, v22.2d
+	FMOVQ 784(R15), F24
+	WORD $0x4e76cef8 // fmla v24.2d, v23.2d, v22.2d
+	FMOVQ 800(R15), F23
+	WORD $0x4e76cf17 // fmla v23.2d, v24.2d, v22.2d
+	FMOVQ 816(R15), F24
+	WORD $0x4e76cef8 // fmla v24.2d, v23.2d, v22.2d
+	FMOVQ 832(R15), F23
+	WORD $0x4e76cf17 // fmla v23.2d, v24.2d, v22.2d
+	FMOVQ 848(R15), F24
+	WORD $0x4e76cef8 // fmla v24.2d, v23.2d, v22.2d
+	WORD $0x6e261e97 // eor v23.16b, v20.16b, v6.16b
+	WORD $0x4e76cf17 // fmla v23.2d, v24.2d, v22.2d
+	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
+	WORD $0x4ea71e73 // orr v19.16b, v19.16b, v7.16b
+	WORD $0x4ee8d673 // fsub v19.2d, v19.2d, v8.2d
+	WORD $0x6e69de78 // fmul v24.2d, v19.2d, v9.2d
+	WORD $0x4e77ceb8 // fmla v24.2d, v21.2d, v23.2d
+	WORD $0x4e78d694 // fadd v20.2d, v20.2d, v24.2d
+	WORD $0x4e6ace74 // fmla v20.2d, v19.2d, v10.2d
+	WORD $0x4e71f471 // fmax v17.2d, v3.2d, v17.2d
+	FMOVQ 2016(R15), F19
+	WORD $0x4e64ce33 // fmla v19.2d, v17.2d, v4.2d
+	WORD $0x6e73fc73 // fdiv v19.2d, v3.2d, v19.2d
+	WORD $0x4e72f472 // fmax v18.2d, v3.2d, v18.2d
+	FMOVQ 2016(R15), F17
+	WORD $0x4e64ce51 // fmla v17.2d, v18.2d, v4.2d
+	WORD $0x6e71fc71 // fdiv v17.2d, v3.2d, v17.2d
+	WORD $0x4e71d672 // fadd v18.2d, v19.2d, v17.2d
+	FMOVQ 0(R3), F24
+	WORD $0x6e78df15 // fmul v21.2d, v24.2d, v24.2d
+	FMOVQ 1552(R15), F23
+	WORD $0x4e6bceb7 // fmla v23.2d, v21.2d, v11.2d
+	WORD $0x4e6cd6f5 // fadd v21.2d, v23.2d, v12.2d
+	WORD $0x4eedce55 // fmls v21.2d, v18.2d, v13.2d
+	WORD $0x4ef3d631 // fsub v17.2d, v17.2d, v19.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x4e64ce34 // fmla v20.2d, v17.2d, v4.2d
+	FMOVQ 736(R15), F17
+	WORD $0x4e72cef1 // fmla v17.2d, v23.2d, v18.2d
+	WORD $0x6e71de52 // fmul v18.2d, v18.2d, v17.2d
+	WORD $0x6ee1fa52 // fsqrt v18.2d, v18.2d
+	WORD $0x4e72cf14 // fmla v20.2d, v24.2d, v18.2d
+	WORD $0x4e2e1f18 // and v24.16b, v24.16b, v14.16b
+	WORD $0x6ef8e5f8 // fcmgt v24.2d, v15.2d, v24.2d
+	WORD $0x6e701e98 // bsl v24.16b, v20.16b, v16.16b
+	FMOVQ F24, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+104(FP)
+	RET
+
+// func betaStepNEON(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int)
+TEXT ·betaStepNEON(SB), $184-256
+	MOVD $constants<>(SB), R15
+	MOVD from+240(FP), R16
+	MOVD logit_len+8(FP), R17
+	MOVD logit_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD open_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD p_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD q_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD side_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD logKernel_base+120(FP), R5
+	ADD R16<<3, R5
+	MOVD sum_base+144(FP), R6
+	ADD R16<<3, R6
+	MOVD gap_base+168(FP), R7
+	ADD R16<<3, R7
+	MOVD bend_base+192(FP), R8
+	ADD R16<<3, R8
+	MOVD x_base+216(FP), R9
+	ADD R16<<3, R9
+	B by4Test
+by4:
+	FMOVQ 0(R4), F0
+	FMOVQ 32(R15), F1
+	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
+	FMOVQ 16(R4), F3
+	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
+	FMOVQ 32(R4), F5
+	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
+	FMOVQ 48(R4), F7
+	WORD $0x6ee7e421 // fcmgt v1.2d, v1.2d, v7.2d
+	FMOVQ 0(R3), F8
+	FMOVQ 0(R2), F9
+	WORD $0x6e691d02 // bsl v2.16b, v8.16b, v9.16b
+	FMOVQ 16(R3), F8
+	FMOVQ 16(R2), F9
+	WORD $0x6e691d04 // bsl v4.16b, v8.16b, v9.16b
+	FMOVQ 32(R3), F8
+	FMOVQ 32(R2), F9
+	WORD $0x6e691d06 // bsl v6.16b, v8.16b, v9.16b
+	FMOVQ 48(R3), F8
+	FMOVQ 48(R2), F9
+	WORD $0x6e691d01 // bsl v1.16b, v8.16b, v9.16b
+	FMOVQ 0(R6), F8
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	FMOVQ 16(R6), F9
+	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
+	FMOVQ 32(R6), F10
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	FMOVQ 48(R6), F11
+	WORD $0x6e6bdc21 // fmul v1.2d, v1.2d, v11.2d
+	FMOVQ 688(R15), F12
+	WORD $0x4eec8442 // add v2.2d, v2.2d, v12.2d
+	WORD $0x4eec8484 // add v4.2d, v4.2d, v12.2d
+	WORD $0x4eec84c6 // add v6.2d, v6.2d, v12.2d
+	WORD $0x4eec8421 // add v1.2d, v1.2d, v12.2d
+	FMOVQ 704(R15), F12
+	WORD $0x4e2c1c4d // and v13.16b, v2.16b, v12.16b
+	WORD $0x4e2c1c8e // and v14.16b, v4.16b, v12.16b
+	WORD $0x4e2c1ccf // and v15.16b, v6.16b, v12.16b
+	WORD $0x4e2c1c2c // and v12.16b, v1.16b, v12.16b
+	FMOVQ 720(R15), F16
+	WORD $0x4ef085ad // add v13.2d, v13.2d, v16.2d
+	WORD $0x4ef085ce // add v14.2d, v14.2d, v16.2d
+	WORD $0x4ef085ef // add v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0858c // add v12.2d, v12.2d, v16.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4ef0d5ad // fsub v13.2d, v13.2d, v16.2d
+	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
+	WORD $0x4ef0d5ef // fsub v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
+	FMOVQ 736(R15), F17
+	WORD $0x4e71d5b2 // fadd v18.2d, v13.2d, v17.2d
+	WORD $0x4e71d5d3 // fadd v19.2d, v14.2d, v17.2d
+	WORD $0x4e71d5f4 // fadd v20.2d, v15.2d, v17.2d
+	WORD $0x4e71d591 // fadd v17.2d, v12.2d, v17.2d
+	WORD $0x6e72fdb2 // fdiv v18.2d, v13.2d, v18.2d
+	WORD $0x6e73fdd3 // fdiv v19.2d, v14.2d, v19.2d
+	WORD $0x6e74fdf4 // fdiv v20.2d, v15.2d, v20.2d
+	WORD $0x6e71fd91 // fdiv v17.2d, v12.2d, v17.2d
+	WORD $0x6e72de55 // fmul v21.2d, v18.2d, v18.2d
+	WORD $0x6e73de76 // fmul v22.2d, v19.2d, v19.2d
+	WORD $0x6e74de97 // fmul v23.2d, v20.2d, v20.2d
+	WORD $0x6e71de38 // fmul v24.2d, v17.2d, v17.2d
+	FMOVQ 752(R15), F25
+	FMOVQ 768(R15), F26
+	WORD $0x4e75cf3a // fmla v26.2d, v25.2d, v21.2d
+	FMOVQ 768(R15), F27
+	WORD $0x4e76cf3b // fmla v27.2d, v25.2d, v22.2d
+	FMOVQ 768(R15), F28
+	WORD $0x4e77cf3c // fmla v28.2d, v25.2d, v23.2d
+	FMOVQ 768(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 784(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 800(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 816(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 0(R15), F16
+	WORD $0x6e301da7 // eor v7.16b, v13.16b, v16.16b
+	WORD $0x6e301dcb // eor v11.16b, v14.16b, v16.16b
+	WORD $0x6e301de5 // eor v5.16b, v15.16b, v16.16b
+	WORD $0x6e301d90 // eor v16.16b, v12.16b, v16.16b
+	WORD $0x4e75cf47 // fmla v7.2d, v26.2d, v21.2d
+	WORD $0x4e76cf6b // fmla v11.2d, v27.2d, v22.2d
+	WORD $0x4e77cf85 // fmla v5.2d, v28.2d, v23.2d
+	WORD $0x4e78cf30 // fmla v16.2d, v25.2d, v24.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
+	WORD $0x6f4c04c6 // ushr v6.2d, v6.2d, #52
+	WORD $0x6f4c0421 // ushr v1.2d, v1.2d, #52
+	FMOVQ 864(R15), F25
+	WORD $0x4eb91c42 // orr v2.16b, v2.16b, v25.16b
+	WORD $0x4eb91c84 // orr v4.16b, v4.16b, v25.16b
+	WORD $0x4eb91cc6 // orr v6.16b, v6.16b, v25.16b
+	WORD $0x4eb91c21 // orr v1.16b, v1.16b, v25.16b
+	FMOVQ 880(R15), F25
+	WORD $0x4ef9d442 // fsub v2.2d, v2.2d, v25.2d
+	WORD $0x4ef9d484 // fsub v4.2d, v4.2d, v25.2d
+	WORD $0x4ef9d4c6 // fsub v6.2d, v6.2d, v25.2d
+	WORD $0x4ef9d421 // fsub v1.2d, v1.2d, v25.2d
+	FMOVQ 912(R15), F25
+	WORD $0x6e79dc58 // fmul v24.2d, v2.2d, v25.2d
+	WORD $0x6e79dc9c // fmul v28.2d, v4.2d, v25.2d
+	WORD $0x6e79dcd7 // fmul v23.2d, v6.2d, v25.2d
+	WORD $0x6e79dc39 // fmul v25.2d, v1.2d, v25.2d
+	WORD $0x4e67ce58 // fmla v24.2d, v18.2d, v7.2d
+	WORD $0x4e6bce7c // fmla v28.2d, v19.2d, v11.2d
+	WORD $0x4e65ce97 // fmla v23.2d, v20.2d, v5.2d
+	WORD $0x4e70ce39 // fmla v25.2d, v17.2d, v16.2d
+	WORD $0x4e78d5ad // fadd v13.2d, v13.2d, v24.2d
+	WORD $0x4e7cd5ce // fadd v14.2d, v14.2d, v28.2d
+	WORD $0x4e77d5ef // fadd v15.2d, v15.2d, v23.2d
+	WORD $0x4e79d58c // fadd v12.2d, v12.2d, v25.2d
+	FMOVQ 928(R15), F25
+	WORD $0x4e79cc4d // fmla v13.2d, v2.2d, v25.2d
+	WORD $0x4e79cc8e // fmla v14.2d, v4.2d, v25.2d
+	WORD $0x4e79cccf // fmla v15.2d, v6.2d, v25.2d
+	WORD $0x4e79cc2c // fmla v12.2d, v1.2d, v25.2d
+	FMOVQ 0(R5), F1
+	WORD $0x4ee1d5ad // fsub v13.2d, v13.2d, v1.2d
+	FMOVQ 16(R5), F1
+	WORD $0x4ee1d5ce // fsub v14.2d, v14.2d, v1.2d
+	FMOVQ 32(R5), F1
+	WORD $0x4ee1d5ef // fsub v15.2d, v15.2d, v1.2d
+	FMOVQ 48(R5), F1
+	WORD $0x4ee1d58c // fsub v12.2d, v12.2d, v1.2d
+	WORD $0x6e60dd08 // fmul v8.2d, v8.2d, v0.2d
+	WORD $0x6e63dd29 // fmul v9.2d, v9.2d, v3.2d
+	FMOVQ 32(R4), F3
+	WORD $0x6e63dd4a // fmul v10.2d, v10.2d, v3.2d
+	FMOVQ 48(R6), F3
+	FMOVQ 48(R4), F0
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	WORD $0x6e68fdad // fdiv v13.2d, v13.2d, v8.2d
+	WORD $0x6e69fdce // fdiv v14.2d, v14.2d, v9.2d
+	WORD $0x6e6afdef // fdiv v15.2d, v15.2d, v10.2d
+	WORD $0x6e63fd8c // fdiv v12.2d, v12.2d, v3.2d
+	FMOVQ 0(R7), F0
+	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
+	FMOVQ 16(R7), F1
+	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
+	FMOVQ 32(R7), F25
+	WORD $0x4eead739 // fsub v25.2d, v25.2d, v10.2d
+	FMOVQ 48(R7), F6
+	WORD $0x4ee3d4c6 // fsub v6.2d, v6.2d, v3.2d
+	WORD $0x6e60dc04 // fmul v4.2d, v0.2d, v0.2d
+	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
+	WORD $0x6e79df37 // fmul v23.2d, v25.2d, v25.2d
+	WORD $0x6e66dcdc // fmul v28.2d, v6.2d, v6.2d
+	FMOVQ 0(R8), F24
+	WORD $0x4eb81f11 // orr v17.16b, v24.16b, v24.16b
+	WORD $0x4ee0cd11 // fmls v17.2d, v8.2d, v0.2d
+	FMOVQ 16(R8), F16
+	WORD $0x4eb01e14 // orr v20.16b, v16.16b, v16.16b
+	WORD $0x4ee1cd34 // fmls v20.2d, v9.2d, v1.2d
+	FMOVQ 32(R8), F5
+	WORD $0x4ea51cb3 // orr v19.16b, v5.16b, v5.16b
+	WORD $0x4ef9cd53 // fmls v19.2d, v10.2d, v25.2d
+	FMOVQ 48(R8), F11
+	WORD $0x4eab1d72 // orr v18.16b, v11.16b, v11.16b
+	WORD $0x4ee6cc72 // fmls v18.2d, v3.2d, v6.2d
+	WORD $0x4e71d487 // fadd v7.2d, v4.2d, v17.2d
+	WORD $0x4e74d45b // fadd v27.2d, v2.2d, v20.2d
+	WORD $0x4e73d6f6 // fadd v22.2d, v23.2d, v19.2d
+	WORD $0x4e72d79a // fadd v26.2d, v28.2d, v18.2d
+	FMOVQ 48(R15), F21
+	FMOVQ F12, 16(RSP)
+	FMOVQ 0(R9), F12
+	FMOVQ F15, 32(RSP)
+	WORD $0x4eecd6af // fsub v15.2d, v21.2d, v12.2d
+	FMOVQ F14, 48(RSP)
+	FMOVQ 16(R9), F14
+	FMOVQ F13, 64(RSP)
+	WORD $0x4eeed6ad // fsub v13.2d, v21.2d, v14.2d
+	FMOVQ F6, 80(RSP)
+	FMOVQ 32(R9), F6
+	FMOVQ F25, 96(RSP)
+	WORD $0x4ee6d6b9 // fsub v25.2d, v21.2d, v6.2d
+	FMOVQ F1, 112(RSP)
+	FMOVQ 48(R9), F1
+	WORD $0x4ee1d6b5 // fsub v21.2d, v21.2d, v1.2d
+	WORD $0x4eecd5ec // fsub v12.2d, v15.2d, v12.2d
+	WORD $0x4eeed5ae // fsub v14.2d, v13.2d, v14.2d
+	WORD $0x4ee6d726 // fsub v6.2d, v25.2d, v6.2d
+	WORD $0x4ee1d6a1 // fsub v1.2d, v21.2d, v1.2d
+	WORD $0x6e6cdf0c // fmul v12.2d, v24.2d, v12.2d
+	WORD $0x6e6ede0e // fmul v14.2d, v16.2d, v14.2d
+	WORD $0x6e66dca6 // fmul v6.2d, v5.2d, v6.2d
+	WORD $0x6e61dd61 // fmul v1.2d, v11.2d, v1.2d
+	WORD $0x4ee7cd0c // fmls v12.2d, v8.2d, v7.2d
+	WORD $0x4efbcd2e // fmls v14.2d, v9.2d, v27.2d
+	WORD $0x4ef6cd46 // fmls v6.2d, v10.2d, v22.2d
+	WORD $0x4efacc61 // fmls v1.2d, v3.2d, v26.2d
+	FMOVQ 1104(R15), F26
+	WORD $0x4ea41c96 // orr v22.16b, v4.16b, v4.16b
+	WORD $0x4e7ace36 // fmla v22.2d, v17.2d, v26.2d
+	WORD $0x4ea21c5b // orr v27.16b, v2.16b, v2.16b
+	WORD $0x4e7ace9b // fmla v27.2d, v20.2d, v26.2d
+	WORD $0x4eb71ee7 // orr v7.16b, v23.16b, v23.16b
+	WORD $0x4e7ace67 // fmla v7.2d, v19.2d, v26.2d
+	WORD $0x4ebc1f9d // orr v29.16b, v28.16b, v28.16b
+	WORD $0x4e7ace5d // fmla v29.2d, v18.2d, v26.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	WORD $0x4eac1d9d // orr v29.16b, v12.16b, v12.16b
+	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ F28, 128(RSP)
+	FMOVQ 112(RSP), F28
+	WORD $0x4eae1ddd // orr v29.16b, v14.16b, v14.16b
+	WORD $0x4e7bcf9d // fmla v29.2d, v28.2d, v27.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ F23, 144(RSP)
+	FMOVQ 96(RSP), F23
+	WORD $0x4ea61cdd // orr v29.16b, v6.16b, v6.16b
+	WORD $0x4e67cefd // fmla v29.2d, v23.2d, v7.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ F2, 160(RSP)
+	FMOVQ 80(RSP), F2
+	WORD $0x4ea11c3d // orr v29.16b, v1.16b, v1.16b
+	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ F4, 176(RSP)
+	FMOVQ 0(R9), F4
+	WORD $0x6e6fdc84 // fmul v4.2d, v4.2d, v15.2d
+	FMOVQ 16(R9), F15
+	WORD $0x6e6dddef // fmul v15.2d, v15.2d, v13.2d
+	FMOVQ 32(R9), F13
+	WORD $0x6e79ddad // fmul v13.2d, v13.2d, v25.2d
+	FMOVQ 48(R9), F25
+	WORD $0x6e75df39 // fmul v25.2d, v25.2d, v21.2d
+	FMOVQ 4960(R15), F21
+	FMOVQ 48(R15), F29
+	WORD $0x4ef5cc9d // fmls v29.2d, v4.2d, v21.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4ef5cdfd // fmls v29.2d, v15.2d, v21.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4ef5cdbd // fmls v29.2d, v13.2d, v21.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4ef5cf3d // fmls v29.2d, v25.2d, v21.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	WORD $0x6e64df04 // fmul v4.2d, v24.2d, v4.2d
+	WORD $0x6e6fde0f // fmul v15.2d, v16.2d, v15.2d
+	WORD $0x6e6ddcad // fmul v13.2d, v5.2d, v13.2d
+	WORD $0x6e75dd75 // fmul v21.2d, v11.2d, v21.2d
+	WORD $0x4ef6cd04 // fmls v4.2d, v8.2d, v22.2d
+	WORD $0x4efbcd2f // fmls v15.2d, v9.2d, v27.2d
+	WORD $0x4ee7cd4d // fmls v13.2d, v10.2d, v7.2d
+	WORD $0x4efacc75 // fmls v21.2d, v3.2d, v26.2d
+	FMOVQ 0(R15), F3
+	WORD $0x6e231c84 // eor v4.16b, v4.16b, v3.16b
+	WORD $0x6e231def // eor v15.16b, v15.16b, v3.16b
+	WORD $0x6e231dad // eor v13.16b, v13.16b, v3.16b
+	WORD $0x6e231eb5 // eor v21.16b, v21.16b, v3.16b
+	WORD $0x6e6cdc1a // fmul v26.2d, v0.2d, v12.2d
+	WORD $0x6e6edf8a // fmul v10.2d, v28.2d, v14.2d
+	WORD $0x6e66dee7 // fmul v7.2d, v23.2d, v6.2d
+	WORD $0x6e61dc49 // fmul v9.2d, v2.2d, v1.2d
+	FMOVQ 10592(R15), F27
+	WORD $0x4e7bcf44 // fmla v4.2d, v26.2d, v27.2d
+	WORD $0x4e7bcd4f // fmla v15.2d, v10.2d, v27.2d
+	WORD $0x4e7bcced // fmla v13.2d, v7.2d, v27.2d
+	WORD $0x4e7bcd35 // fmla v21.2d, v9.2d, v27.2d
+	WORD $0x6e71de29 // fmul v9.2d, v17.2d, v17.2d
+	WORD $0x6e74de9b // fmul v27.2d, v20.2d, v20.2d
+	WORD $0x6e73de67 // fmul v7.2d, v19.2d, v19.2d
+	WORD $0x6e72de4a // fmul v10.2d, v18.2d, v18.2d
+	FMOVQ 4976(R15), F26
+	WORD $0x4e7acd24 // fmla v4.2d, v9.2d, v26.2d
+	WORD $0x4e7acf6f // fmla v15.2d, v27.2d, v26.2d
+	WORD $0x4e7acced // fmla v13.2d, v7.2d, v26.2d
+	WORD $0x4e7acd55 // fmla v21.2d, v10.2d, v26.2d
+	FMOVQ 10608(R15), F10
+	WORD $0x6e6ade3a // fmul v26.2d, v17.2d, v10.2d
+	WORD $0x6e6ade87 // fmul v7.2d, v20.2d, v10.2d
+	WORD $0x6e6ade7b // fmul v27.2d, v19.2d, v10.2d
+	WORD $0x6e6ade4a // fmul v10.2d, v18.2d, v10.2d
+	WORD $0x6e231f5a // eor v26.16b, v26.16b, v3.16b
+	WORD $0x6e231ce7 // eor v7.16b, v7.16b, v3.16b
+	WORD $0x6e231f7b // eor v27.16b, v27.16b, v3.16b
+	WORD $0x6e231d4a // eor v10.16b, v10.16b, v3.16b
+	FMOVQ 176(RSP), F9
+	FMOVQ 10624(R15), F8
+	WORD $0x4e68cd3a // fmla v26.2d, v9.2d, v8.2d
+	FMOVQ 160(RSP), F22
+	WORD $0x4e68cec7 // fmla v7.2d, v22.2d, v8.2d
+	FMOVQ 144(RSP), F25
+	WORD $0x4e68cf3b // fmla v27.2d, v25.2d, v8.2d
+	FMOVQ 128(RSP), F11
+	WORD $0x4e68cd6a // fmla v10.2d, v11.2d, v8.2d
+	WORD $0x4e7acd24 // fmla v4.2d, v9.2d, v26.2d
+	WORD $0x4e67cecf // fmla v15.2d, v22.2d, v7.2d
+	WORD $0x4e7bcf2d // fmla v13.2d, v25.2d, v27.2d
+	WORD $0x4e6acd75 // fmla v21.2d, v11.2d, v10.2d
+	FMOVQ 592(R15), F10
+	WORD $0x6e6adc84 // fmul v4.2d, v4.2d, v10.2d
+	WORD $0x6e6addef // fmul v15.2d, v15.2d, v10.2d
+	WORD $0x6e6addad // fmul v13.2d, v13.2d, v10.2d
+	WORD $0x6e6adeb5 // fmul v21.2d, v21.2d, v10.2d
+	FMOVQ 1184(R15), F10
+	WORD $0x6e6add3b // fmul v27.2d, v9.2d, v10.2d
+	WORD $0x6e6adec7 // fmul v7.2d, v22.2d, v10.2d
+	WORD $0x6e6adf3a // fmul v26.2d, v25.2d, v10.2d
+	WORD $0x6e6add68 // fmul v8.2d, v11.2d, v10.2d
+	WORD $0x6e231f7b // eor v27.16b, v27.16b, v3.16b
+	WORD $0x6e231ce7 // eor v7.16b, v7.16b, v3.16b
+	WORD $0x6e231f5a // eor v26.16b, v26.16b, v3.16b
+	WORD $0x6e231d08 // eor v8.16b, v8.16b, v3.16b
+	FMOVQ 10640(R15), F10
+	WORD $0x4e6ace3b // fmla v27.2d, v17.2d, v10.2d
+	WORD $0x4e6ace87 // fmla v7.2d, v20.2d, v10.2d
+	WORD $0x4e6ace7a // fmla v26.2d, v19.2d, v10.2d
+	WORD $0x4e6ace48 // fmla v8.2d, v18.2d, v10.2d
+	WORD $0x6e7bdc1b // fmul v27.2d, v0.2d, v27.2d
+	WORD $0x6e67df87 // fmul v7.2d, v28.2d, v7.2d
+	WORD $0x6e7adefa // fmul v26.2d, v23.2d, v26.2d
+	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
+	FMOVQ 1536(R15), F10
+	WORD $0x4eeacd9b // fmls v27.2d, v12.2d, v10.2d
+	WORD $0x4eeacdc7 // fmls v7.2d, v14.2d, v10.2d
+	WORD $0x4eeaccda // fmls v26.2d, v6.2d, v10.2d
+	WORD $0x4eeacc28 // fmls v8.2d, v1.2d, v10.2d
+	FMOVQ 64(RSP), F1
+	WORD $0x4e61cc9b // fmla v27.2d, v4.2d, v1.2d
+	FMOVQ 48(RSP), F4
+	WORD $0x4e64cde7 // fmla v7.2d, v15.2d, v4.2d
+	FMOVQ 32(RSP), F15
+	WORD $0x4e6fcdba // fmla v26.2d, v13.2d, v15.2d
+	FMOVQ 16(RSP), F13
+	WORD $0x4e6dcea8 // fmla v8.2d, v21.2d, v13.2d
+	FMOVQ 608(R15), F21
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x6e75de94 // fmul v20.2d, v20.2d, v21.2d
+	WORD $0x6e75de73 // fmul v19.2d, v19.2d, v21.2d
+	WORD $0x6e75de52 // fmul v18.2d, v18.2d, v21.2d
+	WORD $0x6e231e31 // eor v17.16b, v17.16b, v3.16b
+	WORD $0x6e231e94 // eor v20.16b, v20.16b, v3.16b
+	WORD $0x6e231e73 // eor v19.16b, v19.16b, v3.16b
+	WORD $0x6e231e52 // eor v18.16b, v18.16b, v3.16b
+	FMOVQ 2000(R15), F3
+	WORD $0x4e63cd31 // fmla v17.2d, v9.2d, v3.2d
+	WORD $0x4e63ced4 // fmla v20.2d, v22.2d, v3.2d
+	WORD $0x4e63cf33 // fmla v19.2d, v25.2d, v3.2d
+	WORD $0x4e63cd72 // fmla v18.2d, v11.2d, v3.2d
+	WORD $0x4e61cf71 // fmla v17.2d, v27.2d, v1.2d
+	WORD $0x4e64ccf4 // fmla v20.2d, v7.2d, v4.2d
+	WORD $0x4e6fcf53 // fmla v19.2d, v26.2d, v15.2d
+	WORD $0x4e6dcd12 // fmla v18.2d, v8.2d, v13.2d
+	FMOVQ 1552(R15), F8
+	WORD $0x6e68dc1a // fmul v26.2d, v0.2d, v8.2d
+	WORD $0x6e68df87 // fmul v7.2d, v28.2d, v8.2d
+	WORD $0x6e68defb // fmul v27.2d, v23.2d, v8.2d
+	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
+	WORD $0x4e61ce3a // fmla v26.2d, v17.2d, v1.2d
+	WORD $0x4e64ce87 // fmla v7.2d, v20.2d, v4.2d
+	WORD $0x4e6fce7b // fmla v27.2d, v19.2d, v15.2d
+	WORD $0x4e6dce48 // fmla v8.2d, v18.2d, v13.2d
+	FMOVQ 48(R15), F18
+	WORD $0x4e61cf52 // fmla v18.2d, v26.2d, v1.2d
+	FMOVQ 48(R15), F26
+	WORD $0x4e64ccfa // fmla v26.2d, v7.2d, v4.2d
+	FMOVQ 48(R15), F7
+	WORD $0x4e6fcf67 // fmla v7.2d, v27.2d, v15.2d
+	FMOVQ 48(R15), F27
+	WORD $0x4e6dcd1b // fmla v27.2d, v8.2d, v13.2d
+	WORD $0x6e61dc28 // fmul v8.2d, v1.2d, v1.2d
+	WORD $0x6e64dc93 // fmul v19.2d, v4.2d, v4.2d
+	WORD $0x6e6fddf4 // fmul v20.2d, v15.2d, v15.2d
+	WORD $0x6e6dddb1 // fmul v17.2d, v13.2d, v13.2d
+	FMOVQ 16(R15), F3
+	WORD $0x4e231f18 // and v24.16b, v24.16b, v3.16b
+	WORD $0x4e231e10 // and v16.16b, v16.16b, v3.16b
+	WORD $0x4e231ca5 // and v5.16b, v5.16b, v3.16b
+	FMOVQ 48(R8), F21
+	WORD $0x4e231eb5 // and v21.16b, v21.16b, v3.16b
+	WORD $0x6ee9e71d // fcmgt v29.2d, v24.2d, v9.2d
+	WORD $0x6efd1d38 // bif v24.16b, v9.16b, v29.16b
+	WORD $0x6ef6e61d // fcmgt v29.2d, v16.2d, v22.2d
+	WORD $0x6efd1ed0 // bif v16.16b, v22.16b, v29.16b
+	WORD $0x6ef9e4bd // fcmgt v29.2d, v5.2d, v25.2d
+	WORD $0x6efd1f25 // bif v5.16b, v25.16b, v29.16b
+	WORD $0x6eebe6bd // fcmgt v29.2d, v21.2d, v11.2d
+	WORD $0x6efd1d75 // bif v21.16b, v11.16b, v29.16b
+	FMOVQ 48(R15), F11
+	WORD $0x4e78f578 // fmax v24.2d, v11.2d, v24.2d
+	WORD $0x4e70f570 // fmax v16.2d, v11.2d, v16.2d
+	WORD $0x4e65f565 // fmax v5.2d, v11.2d, v5.2d
+	WORD $0x4e75f575 // fmax v21.2d, v11.2d, v21.2d
+	WORD $0x6e78dd08 // fmul v8.2d, v8.2d, v24.2d
+	WORD $0x6e70de73 // fmul v19.2d, v19.2d, v16.2d
+	WORD $0x6e65de94 // fmul v20.2d, v20.2d, v5.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	FMOVQ 1184(R15), F21
+	WORD $0x6ee8e6a5 // fcmgt v5.2d, v21.2d, v8.2d
+	WORD $0x6ef3e6b0 // fcmgt v16.2d, v21.2d, v19.2d
+	WORD $0x6ef4e6b8 // fcmgt v24.2d, v21.2d, v20.2d
+	WORD $0x6ef1e6b5 // fcmgt v21.2d, v21.2d, v17.2d
+	FMOVQ 432(R15), F25
+	WORD $0x6e79dc00 // fmul v0.2d, v0.2d, v25.2d
+	WORD $0x6e79df9c // fmul v28.2d, v28.2d, v25.2d
+	WORD $0x6e79def7 // fmul v23.2d, v23.2d, v25.2d
+	WORD $0x6e79dc42 // fmul v2.2d, v2.2d, v25.2d
+	FMOVQ 48(R15), F22
+	WORD $0x4e61cc16 // fmla v22.2d, v0.2d, v1.2d
+	FMOVQ 48(R15), F0
+	WORD $0x4e64cf80 // fmla v0.2d, v28.2d, v4.2d
+	FMOVQ 48(R15), F28
+	WORD $0x4e6fcefc // fmla v28.2d, v23.2d, v15.2d
+	FMOVQ 48(R15), F23
+	WORD $0x4e6dcc57 // fmla v23.2d, v2.2d, v13.2d
+	WORD $0x4e76f736 // fmax v22.2d, v25.2d, v22.2d
+	WORD $0x4e60f720 // fmax v0.2d, v25.2d, v0.2d
+	WORD $0x4e7cf73c // fmax v28.2d, v25.2d, v28.2d
+	WORD $0x4e77f739 // fmax v25.2d, v25.2d, v23.2d
+	WORD $0x6e76fd76 // fdiv v22.2d, v11.2d, v22.2d
+	WORD $0x6e60fd60 // fdiv v0.2d, v11.2d, v0.2d
+	WORD $0x6e7cfd7c // fdiv v28.2d, v11.2d, v28.2d
+	WORD $0x6e79fd79 // fdiv v25.2d, v11.2d, v25.2d
+	WORD $0x6e761e45 // bsl v5.16b, v18.16b, v22.16b
+	WORD $0x6e601f50 // bsl v16.16b, v26.16b, v0.16b
+	WORD $0x6e7c1cf8 // bsl v24.16b, v7.16b, v28.16b
+	WORD $0x6e791f75 // bsl v21.16b, v27.16b, v25.16b
+	FMOVQ 0(R0), F27
+	WORD $0x4e65cc3b // fmla v27.2d, v1.2d, v5.2d
+	FMOVQ 16(R0), F1
+	WORD $0x4e70cc81 // fmla v1.2d, v4.2d, v16.2d
+	FMOVQ 32(R0), F4
+	WORD $0x4e78cde4 // fmla v4.2d, v15.2d, v24.2d
+	FMOVQ 48(R0), F15
+	WORD $0x4e75cdaf // fmla v15.2d, v13.2d, v21.2d
+	FMOVQ 10656(R15), F13
+	WORD $0x6eede508 // fcmgt v8.2d, v8.2d, v13.2d
+	WORD $0x6eede673 // fcmgt v19.2d, v19.2d, v13.2d
+	WORD $0x6eede694 // fcmgt v20.2d, v20.2d, v13.2d
+	WORD $0x6eede62d // fcmgt v13.2d, v17.2d, v13.2d
+	WORD $0x4e2b1d08 // and v8.16b, v8.16b, v11.16b
+	WORD $0x4e2b1e73 // and v19.16b, v19.16b, v11.16b
+	WORD $0x4e2b1e94 // and v20.16b, v20.16b, v11.16b
+	WORD $0x4e2b1dad // and v13.16b, v13.16b, v11.16b
+	FMOVQ F27, 0(R0)
+	FMOVQ F8, 0(R1)
+	FMOVQ F1, 16(R0)
+	FMOVQ F19, 16(R1)
+	FMOVQ F4, 32(R0)
+	FMOVQ F20, 32(R1)
+	FMOVQ F15, 48(R0)
+	FMOVQ F13, 48(R1)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	ADD $64, R7
+	ADD $64, R8
+	ADD $64, R9
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	B by1Test
+by1:
+	FMOVQ 0(R4), F0
+	FMOVQ 32(R15), F1
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	FMOVQ 0(R3), F2
+	FMOVQ 0(R2), F3
+	WORD $0x6e631c41 // bsl v1.16b, v2.16b, v3.16b
+	FMOVQ 0(R6), F2
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	FMOVQ 688(R15), F3
+	WORD $0x4ee38421 // add v1.2d, v1.2d, v3.2d
+	FMOVQ 704(R15), F3
+	WORD $0x4e231c23 // and v3.16b, v1.16b, v3.16b
+	FMOVQ 720(R15), F4
+	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
+	FMOVQ 48(R15), F4
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	FMOVQ 736(R15), F5
+	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
+	WORD $0x6e65fc65 // fdiv v5.2d, v3.2d, v5.2d
+	WORD $0x6e65dca6 // fmul v6.2d, v5.2d, v5.2d
+	FMOVQ 752(R15), F7
+	FMOVQ 768(R15), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 784(R15), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 800(R15), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 816(R15), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 832(R15), F8
+	WORD $0x4e66cce8 // fmla v8.2d, v7.2d, v6.2d
+	FMOVQ 848(R15), F7
+	WORD $0x4e66cd07 // fmla v7.2d, v8.2d, v6.2d
+	FMOVQ 0(R15), F8
+	WORD $0x6e281c69 // eor v9.16b, v3.16b, v8.16b
+	WORD $0x4e66cce9 // fmla v9.2d, v7.2d, v6.2d
+	WORD $0x6f4c0421 // ushr v1.2d, v1.2d, #52
+	FMOVQ 864(R15), F7
+	WORD $0x4ea71c21 // orr v1.16b, v1.16b, v7.16b
+	FMOVQ 880(R15), F7
+	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
+	FMOVQ 912(R15), F7
+	WORD $0x6e67dc27 // fmul v7.2d, v1.2d, v7.2d
+	WORD $0x4e69cca7 // fmla v7.2d, v5.2d, v9.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	FMOVQ 928(R15), F7
+	WORD $0x4e67cc23 // fmla v3.2d, v1.2d, v7.2d
+	FMOVQ 0(R5), F1
+	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
+	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
+	WORD $0x6e62fc63 // fdiv v3.2d, v3.2d, v2.2d
+	FMOVQ 0(R7), F0
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
+	FMOVQ 0(R8), F7
+	WORD $0x4ea71ce5 // orr v5.16b, v7.16b, v7.16b
+	WORD $0x4ee0cc45 // fmls v5.2d, v2.2d, v0.2d
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	FMOVQ 0(R9), F6
+	WORD $0x4ee6d48a // fsub v10.2d, v4.2d, v6.2d
+	WORD $0x4ee6d54b // fsub v11.2d, v10.2d, v6.2d
+	WORD $0x6e6bdceb // fmul v11.2d, v7.2d, v11.2d
+	WORD $0x4ee9cc4b // fmls v11.2d, v2.2d, v9.2d
+	FMOVQ 1104(R15), F9
+	WORD $0x4ea11c2c // orr v12.16b, v1.16b, v1.16b
+	WORD $0x4e69ccac // fmla v12.2d, v5.2d, v9.2d
+	WORD $0x4eab1d69 // orr v9.16b, v11.16b, v11.16b
+	WORD $0x4e6ccc09 // fmla v9.2d, v0.2d, v12.2d
+	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
+	FMOVQ 4960(R15), F10
+	FMOVQ 48(R15), F12
+	WORD $0x4eeacccc // fmls v12.2d, v6.2d, v10.2d
+	WORD $0x6e6cdcec // fmul v12.2d, v7.2d, v12.2d
+	WORD $0x4ee9cc4c // fmls v12.2d, v2.2d, v9.2d
+	WORD $0x6e281d8c // eor v12.16b, v12.16b, v8.16b
+	WORD $0x6e6bdc02 // fmul v2.2d, v0.2d, v11.2d
+	FMOVQ 10592(R15), F9
+	WORD $0x4e69cc4c // fmla v12.2d, v2.2d, v9.2d
+	WORD $0x6e65dca2 // fmul v2.2d, v5.2d, v5.2d
+	FMOVQ 4976(R15), F9
+	WORD $0x4e69cc4c // fmla v12.2d, v2.2d, v9.2d
+	FMOVQ 10608(R15), F2
+	WORD $0x6e62dca2 // fmul v2.2d, v5.2d, v2.2d
+	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
+	FMOVQ 10624(R15), F9
+	WORD $0x4e69cc22 // fmla v2.2d, v1.2d, v9.2d
+	WORD $0x4e62cc2c // fmla v12.2d, v1.2d, v2.2d
+	FMOVQ 592(R15), F2
+	WORD $0x6e62dd8c // fmul v12.2d, v12.2d, v2.2d
+	FMOVQ 1184(R15), F2
+	WORD $0x6e62dc29 // fmul v9.2d, v1.2d, v2.2d
+	WORD $0x6e281d29 // eor v9.16b, v9.16b, v8.16b
+	FMOVQ 10640(R15), F6
+	WORD $0x4e66cca9 // fmla v9.2d, v5.2d, v6.2d
+	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
+	FMOVQ 1536(R15), F6
+	WORD $0x4ee6cd69 // fmls v9.2d, v11.2d, v6.2d
+	WORD $0x4e63cd89 // fmla v9.2d, v12.2d, v3.2d
+	FMOVQ 608(R15), F12
+	WORD $0x6e6cdca5 // fmul v5.2d, v5.2d, v12.2d
+	WORD $0x6e281ca5 // eor v5.16b, v5.16b, v8.16b
+	FMOVQ 2000(R15), F8
+	WORD $0x4e68cc25 // fmla v5.2d, v1.2d, v8.2d
+	WORD $0x4e63cd25 // fmla v5.2d, v9.2d, v3.2d
+	FMOVQ 1552(R15), F9
+	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
+	WORD $0x4e63cca9 // fmla v9.2d, v5.2d, v3.2d
+	FMOVQ 48(R15), F5
+	WORD $0x4e63cd25 // fmla v5.2d, v9.2d, v3.2d
+	WORD $0x6e63dc69 // fmul v9.2d, v3.2d, v3.2d
+	FMOVQ 16(R15), F8
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x6ee1e4fd // fcmgt v29.2d, v7.2d, v1.2d
+	WORD $0x6efd1c27 // bif v7.16b, v1.16b, v29.16b
+	WORD $0x4e67f487 // fmax v7.2d, v4.2d, v7.2d
+	WORD $0x6e67dd29 // fmul v9.2d, v9.2d, v7.2d
+	WORD $0x6ee9e442 // fcmgt v2.2d, v2.2d, v9.2d
+	FMOVQ 432(R15), F7
+	WORD $0x6e67dc00 // fmul v0.2d, v0.2d, v7.2d
+	FMOVQ 48(R15), F1
+	WORD $0x4e63cc01 // fmla v1.2d, v0.2d, v3.2d
+	WORD $0x4e61f4e7 // fmax v7.2d, v7.2d, v1.2d
+	WORD $0x6e67fc87 // fdiv v7.2d, v4.2d, v7.2d
+	WORD $0x6e671ca2 // bsl v2.16b, v5.16b, v7.16b
+	FMOVQ 0(R0), F5
+	WORD $0x4e62cc65 // fmla v5.2d, v3.2d, v2.2d
+	FMOVQ 10656(R15), F3
+	WORD $0x6ee3e523 // fcmgt v3.2d, v9.2d, v3.2d
+	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
+	FMOVQ F5, 0(R0)
+	FMOVQ F3, 0(R1)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $16, R7
+	ADD $16, R8
+	ADD $16, R9
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+248(FP)
+	RET
+
+// func startWalkNEON(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int)
+TEXT ·startWalkNEON(SB), $136-184
+	MOVD $constants<>(SB), R15
+	MOVD from+168(FP), R16
+	MOVD mass_len+8(FP), R17
+	MOVD mass_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD excess_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD a_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD b_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD logZero_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD p_base+120(FP), R5
+	ADD R16<<3, R5
+	MOVD q_base+144(FP), R6
+	ADD R16<<3, R6
+	B by4Test
+by4:
+	FMOVQ 176(R15), F0
+	FMOVQ 0(R4), F1
+	WORD $0x4e61f402 // fmax v2.2d, v0.2d, v1.2d
+	FMOVQ 16(R4), F3
+	WORD $0x4e63f404 // fmax v4.2d, v0.2d, v3.2d
+	FMOVQ 32(R4), F5
+	WORD $0x4e65f406 // fmax v6.2d, v0.2d, v5.2d
+	FMOVQ 48(R4), F7
+	WORD $0x4e67f400 // fmax v0.2d, v0.2d, v7.2d
+	FMOVQ 192(R15), F8
+	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
+	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
+	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
+	WORD $0x4ee0f508 // fmin v8.2d, v8.2d, v0.2d
+	FMOVQ 208(R15), F0
+	FMOVQ 224(R15), F9
+	WORD $0x4e60cc49 // fmla v9.2d, v2.2d, v0.2d
+	FMOVQ 224(R15), F10
+	WORD $0x4e60cc8a // fmla v10.2d, v4.2d, v0.2d
+	FMOVQ 224(R15), F11
+	WORD $0x4e60cccb // fmla v11.2d, v6.2d, v0.2d
+	FMOVQ 224(R15), F12
+	WORD $0x4e60cd0c // fmla v12.2d, v8.2d, v0.2d
+	FMOVQ 224(R15), F0
+	WORD $0x4ee0d529 // fsub v9.2d, v9.2d, v0.2d
+	WORD $0x4ee0d54a // fsub v10.2d, v10.2d, v0.2d
+	WORD $0x4ee0d56b // fsub v11.2d, v11.2d, v0.2d
+	WORD $0x4ee0d58c // fsub v12.2d, v12.2d, v0.2d
+	FMOVQ 240(R15), F0
+	WORD $0x4ee0cd22 // fmls v2.2d, v9.2d, v0.2d
+	WORD $0x4ee0cd44 // fmls v4.2d, v10.2d, v0.2d
+	WORD $0x4ee0cd66 // fmls v6.2d, v11.2d, v0.2d
+	WORD $0x4ee0cd88 // fmls v8.2d, v12.2d, v0.2d
+	FMOVQ 256(R15), F0
+	WORD $0x4ee0cd22 // fmls v2.2d, v9.2d, v0.2d
+	WORD $0x4ee0cd44 // fmls v4.2d, v10.2d, v0.2d
+	WORD $0x4ee0cd66 // fmls v6.2d, v11.2d, v0.2d
+	WORD $0x4ee0cd88 // fmls v8.2d, v12.2d, v0.2d
+	FMOVQ 272(R15), F0
+	FMOVQ 288(R15), F13
+	WORD $0x4e62cc0d // fmla v13.2d, v0.2d, v2.2d
+	FMOVQ 288(R15), F14
+	WORD $0x4e64cc0e // fmla v14.2d, v0.2d, v4.2d
+	FMOVQ 288(R15), F15
+	WORD $0x4e66cc0f // fmla v15.2d, v0.2d, v6.2d
+	FMOVQ 288(R15), F16
+	WORD $0x4e68cc10 // fmla v16.2d, v0.2d, v8.2d
+	FMOVQ 304(R15), F0
+	WORD $0x4e62cda0 // fmla v0.2d, v13.2d, v2.2d
+	FMOVQ 304(R15), F13
+	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	FMOVQ 304(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 304(R15), F15
+	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
+	FMOVQ 320(R15), F16
+	WORD $0x4e62cc10 // fmla v16.2d, v0.2d, v2.2d
+	FMOVQ 320(R15), F0
+	WORD $0x4e64cda0 // fmla v0.2d, v13.2d, v4.2d
+	FMOVQ 320(R15), F13
+	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
+	FMOVQ 320(R15), F14
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
+	FMOVQ 336(R15), F16
+	WORD $0x4e64cc10 // fmla v16.2d, v0.2d, v4.2d
+	FMOVQ 336(R15), F0
+	WORD $0x4e66cda0 // fmla v0.2d, v13.2d, v6.2d
+	FMOVQ 336(R15), F13
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 352(R15), F14
+	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
+	FMOVQ 352(R15), F15
+	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
+	FMOVQ 352(R15), F16
+	WORD $0x4e66cc10 // fmla v16.2d, v0.2d, v6.2d
+	FMOVQ 352(R15), F0
+	WORD $0x4e68cda0 // fmla v0.2d, v13.2d, v8.2d
+	FMOVQ 368(R15), F13
+	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
+	FMOVQ 368(R15), F14
+	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
+	FMOVQ 368(R15), F15
+	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
+	FMOVQ 368(R15), F16
+	WORD $0x4e68cc10 // fmla v16.2d, v0.2d, v8.2d
+	FMOVQ 384(R15), F0
+	WORD $0x4e62cda0 // fmla v0.2d, v13.2d, v2.2d
+	FMOVQ 384(R15), F13
+	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	FMOVQ 384(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 384(R15), F15
+	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
+	FMOVQ 400(R15), F16
+	WORD $0x4e62cc10 // fmla v16.2d, v0.2d, v2.2d
+	FMOVQ 400(R15), F0
+	WORD $0x4e64cda0 // fmla v0.2d, v13.2d, v4.2d
+	FMOVQ 400(R15), F13
+	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
+	FMOVQ 400(R15), F14
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FMOVQ 416(R15), F15
+	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
+	FMOVQ 416(R15), F16
+	WORD $0x4e64cc10 // fmla v16.2d, v0.2d, v4.2d
+	FMOVQ 416(R15), F0
+	WORD $0x4e66cda0 // fmla v0.2d, v13.2d, v6.2d
+	FMOVQ 416(R15), F13
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 432(R15), F14
+	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
+	FMOVQ 432(R15), F15
+	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
+	FMOVQ 432(R15), F16
+	WORD $0x4e66cc10 // fmla v16.2d, v0.2d, v6.2d
+	FMOVQ 432(R15), F0
+	WORD $0x4e68cda0 // fmla v0.2d, v13.2d, v8.2d
+	FMOVQ 48(R15), F13
+	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4e68cc10 // fmla v16.2d, v0.2d, v8.2d
+	FMOVQ 48(R15), F0
+	WORD $0x4e62cda0 // fmla v0.2d, v13.2d, v2.2d
+	FMOVQ 48(R15), F13
+	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
+	FMOVQ 432(R15), F16
+	WORD $0x6e70dd28 // fmul v8.2d, v9.2d, v16.2d
+	WORD $0x6e70dd46 // fmul v6.2d, v10.2d, v16.2d
+	WORD $0x6e70dd64 // fmul v4.2d, v11.2d, v16.2d
+	WORD $0x6e70dd90 // fmul v16.2d, v12.2d, v16.2d
+	WORD $0x4e619908 // frintm v8.2d, v8.2d
+	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
+	WORD $0x4e619884 // frintm v4.2d, v4.2d
+	WORD $0x4e619a10 // frintm v16.2d, v16.2d
+	FMOVQ 448(R15), F2
+	WORD $0x4e62d511 // fadd v17.2d, v8.2d, v2.2d
+	WORD $0x4e62d4d2 // fadd v18.2d, v6.2d, v2.2d
+	WORD $0x4e62d493 // fadd v19.2d, v4.2d, v2.2d
+	WORD $0x4e62d614 // fadd v20.2d, v16.2d, v2.2d
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
+	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
+	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
+	WORD $0x6e71dc00 // fmul v0.2d, v0.2d, v17.2d
+	WORD $0x6e72ddad // fmul v13.2d, v13.2d, v18.2d
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e74ddef // fmul v15.2d, v15.2d, v20.2d
+	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
+	WORD $0x4ee6d54a // fsub v10.2d, v10.2d, v6.2d
+	WORD $0x4ee4d56b // fsub v11.2d, v11.2d, v4.2d
+	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
+	WORD $0x4e62d529 // fadd v9.2d, v9.2d, v2.2d
+	WORD $0x4e62d54a // fadd v10.2d, v10.2d, v2.2d
+	WORD $0x4e62d56b // fadd v11.2d, v11.2d, v2.2d
+	WORD $0x4e62d58c // fadd v12.2d, v12.2d, v2.2d
+	WORD $0x4f745529 // shl v9.2d, v9.2d, #52
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x6e69dc00 // fmul v0.2d, v0.2d, v9.2d
+	WORD $0x6e6addad // fmul v13.2d, v13.2d, v10.2d
+	WORD $0x6e6bddce // fmul v14.2d, v14.2d, v11.2d
+	WORD $0x6e6cddef // fmul v15.2d, v15.2d, v12.2d
+	FMOVQ 0(R5), F12
+	WORD $0x4eecd40b // fsub v11.2d, v0.2d, v12.2d
+	FMOVQ 16(R5), F10
+	WORD $0x4eead5a9 // fsub v9.2d, v13.2d, v10.2d
+	FMOVQ 32(R5), F2
+	WORD $0x4ee2d5d0 // fsub v16.2d, v14.2d, v2.2d
+	FMOVQ 48(R5), F4
+	WORD $0x4ee4d5e6 // fsub v6.2d, v15.2d, v4.2d
+	FMOVQ 48(R15), F8
+	FMOVQ 0(R2), F20
+	WORD $0x4ef4d513 // fsub v19.2d, v8.2d, v20.2d
+	FMOVQ 16(R2), F18
+	WORD $0x4ef2d511 // fsub v17.2d, v8.2d, v18.2d
+	FMOVQ 32(R2), F21
+	WORD $0x4ef5d516 // fsub v22.2d, v8.2d, v21.2d
+	FMOVQ 48(R2), F23
+	WORD $0x4ef7d518 // fsub v24.2d, v8.2d, v23.2d
+	WORD $0x6e73fd13 // fdiv v19.2d, v8.2d, v19.2d
+	WORD $0x6e71fd11 // fdiv v17.2d, v8.2d, v17.2d
+	WORD $0x6e76fd16 // fdiv v22.2d, v8.2d, v22.2d
+	WORD $0x6e78fd08 // fdiv v8.2d, v8.2d, v24.2d
+	FMOVQ 0(R3), F24
+	WORD $0x4e78d694 // fadd v20.2d, v20.2d, v24.2d
+	FMOVQ 16(R3), F24
+	WORD $0x4e78d652 // fadd v18.2d, v18.2d, v24.2d
+	FMOVQ 32(R3), F24
+	WORD $0x4e78d6b5 // fadd v21.2d, v21.2d, v24.2d
+	FMOVQ 48(R3), F24
+	WORD $0x4e78d6f7 // fadd v23.2d, v23.2d, v24.2d
+	WORD $0x6e73de94 // fmul v20.2d, v20.2d, v19.2d
+	WORD $0x6e71de52 // fmul v18.2d, v18.2d, v17.2d
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x6e68def7 // fmul v23.2d, v23.2d, v8.2d
+	WORD $0x6e73de93 // fmul v19.2d, v20.2d, v19.2d
+	WORD $0x6e71de51 // fmul v17.2d, v18.2d, v17.2d
+	WORD $0x6e76deb6 // fmul v22.2d, v21.2d, v22.2d
+	WORD $0x6e68dee8 // fmul v8.2d, v23.2d, v8.2d
+	WORD $0x6ee1fa73 // fsqrt v19.2d, v19.2d
+	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
+	WORD $0x6ee1fad6 // fsqrt v22.2d, v22.2d
+	WORD $0x6ee1f908 // fsqrt v8.2d, v8.2d
+	FMOVQ 2640(R15), F24
+	WORD $0x4e78ce74 // fmla v20.2d, v19.2d, v24.2d
+	WORD $0x4e78ce32 // fmla v18.2d, v17.2d, v24.2d
+	WORD $0x4e78ced5 // fmla v21.2d, v22.2d, v24.2d
+	WORD $0x4e78cd17 // fmla v23.2d, v8.2d, v24.2d
+	FMOVQ 10688(R15), F8
+	WORD $0x6ef4e514 // fcmgt v20.2d, v8.2d, v20.2d
+	WORD $0x6ef2e512 // fcmgt v18.2d, v8.2d, v18.2d
+	WORD $0x6ef5e515 // fcmgt v21.2d, v8.2d, v21.2d
+	WORD $0x6ef7e517 // fcmgt v23.2d, v8.2d, v23.2d
+	FMOVQ 1376(R15), F8
+	WORD $0x6ee8e421 // fcmgt v1.2d, v1.2d, v8.2d
+	WORD $0x6ee8e463 // fcmgt v3.2d, v3.2d, v8.2d
+	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
+	WORD $0x6ee8e4e8 // fcmgt v8.2d, v7.2d, v8.2d
+	WORD $0x4e211e94 // and v20.16b, v20.16b, v1.16b
+	WORD $0x4e231e52 // and v18.16b, v18.16b, v3.16b
+	WORD $0x4e251eb5 // and v21.16b, v21.16b, v5.16b
+	WORD $0x4e281ef7 // and v23.16b, v23.16b, v8.16b
+	FMOVQ 10704(R15), F8
+	FMOVQ 0(R6), F5
+	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
+	FMOVQ 16(R6), F3
+	WORD $0x6ee8e463 // fcmgt v3.2d, v3.2d, v8.2d
+	FMOVQ 32(R6), F1
+	WORD $0x6ee8e421 // fcmgt v1.2d, v1.2d, v8.2d
+	FMOVQ 48(R6), F7
+	WORD $0x6ee8e4e8 // fcmgt v8.2d, v7.2d, v8.2d
+	WORD $0x4e251e94 // and v20.16b, v20.16b, v5.16b
+	WORD $0x4e231e52 // and v18.16b, v18.16b, v3.16b
+	WORD $0x4e211eb5 // and v21.16b, v21.16b, v1.16b
+	WORD $0x4e281ef7 // and v23.16b, v23.16b, v8.16b
+	FMOVQ 32(R15), F8
+	WORD $0x6ee8e58c // fcmgt v12.2d, v12.2d, v8.2d
+	WORD $0x6ee8e54a // fcmgt v10.2d, v10.2d, v8.2d
+	WORD $0x6ee8e442 // fcmgt v2.2d, v2.2d, v8.2d
+	WORD $0x6ee8e488 // fcmgt v8.2d, v4.2d, v8.2d
+	WORD $0x4e2c1e94 // and v20.16b, v20.16b, v12.16b
+	WORD $0x4e2a1e52 // and v18.16b, v18.16b, v10.16b
+	WORD $0x4e221eb5 // and v21.16b, v21.16b, v2.16b
+	WORD $0x4e281ef7 // and v23.16b, v23.16b, v8.16b
+	FMOVQ 64(R15), F8
+	WORD $0x6e681d74 // bsl v20.16b, v11.16b, v8.16b
+	WORD $0x6e681d32 // bsl v18.16b, v9.16b, v8.16b
+	WORD $0x6e681e15 // bsl v21.16b, v16.16b, v8.16b
+	WORD $0x6e681cd7 // bsl v23.16b, v6.16b, v8.16b
+	FMOVQ F0, 0(R0)
+	FMOVQ F20, 0(R1)
+	FMOVQ F13, 16(R0)
+	FMOVQ F18, 16(R1)
+	FMOVQ F14, 32(R0)
+	FMOVQ F21, 32(R1)
+	FMOVQ F15, 48(R0)
+	FMOVQ F23, 48(R1)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 176(R15), F0
+	FMOVQ 192(R15), F1
+	FMOVQ 208(R15), F2
+	FMOVQ 224(R15), F3
+	FMOVQ 240(R15), F4
+	FMOVQ 256(R15), F5
+	FMOVQ 272(R15), F6
+	FMOVQ 432(R15), F7
+	FMOVQ 448(R15), F8
+	FMOVQ 48(R15), F9
+	FMOVQ 2640(R15), F10
+	FMOVQ 10688(R15), F11
+	FMOVQ 1376(R15), F12
+	FMOVQ 10704(R15), F13
+	FMOVQ 32(R15), F14
+	FMOVQ 64(R15), F15
+	B by1Test
+by1:
+	FMOVQ 0(R4), F16
+	WORD $0x4e70f411 // fmax v17.2d, v0.2d, v16.2d
+	WORD $0x4ef1f431 // fmin v17.2d, v1.2d, v17.2d
+	FMOVQ 224(R15), F18
+	WORD $0x4e62ce32 // fmla v18.2d, v17.2d, v2.2d
+	WORD $0x4ee3d652 // fsub v18.2d, v18.2d, v3.2d
+	WORD $0x4ee4ce51 // fmls v17.2d, v18.2d, v4.2d
+	WORD $0x4ee5ce51 // fmls v17.2d, v18.2d, v5.2d
+	FMOVQ 288(R15), F19
+	WORD $0x4e71ccd3 // fmla v19.2d, v6.2d, v17.2d
+	FMOVQ 304(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 320(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 336(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 352(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 368(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 384(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 400(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 416(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 432(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 48(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 48(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	WORD $0x6e67de53 // fmul v19.2d, v18.2d, v7.2d
+	WORD $0x4e619a73 // frintm v19.2d, v19.2d
+	WORD $0x4e68d671 // fadd v17.2d, v19.2d, v8.2d
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x6e71de94 // fmul v20.2d, v20.2d, v17.2d
+	WORD $0x4ef3d652 // fsub v18.2d, v18.2d, v19.2d
+	WORD $0x4e68d652 // fadd v18.2d, v18.2d, v8.2d
+	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
+	WORD $0x6e72de94 // fmul v20.2d, v20.2d, v18.2d
+	FMOVQ 0(R5), F18
+	WORD $0x4ef2d693 // fsub v19.2d, v20.2d, v18.2d
+	FMOVQ 0(R2), F17
+	WORD $0x4ef1d535 // fsub v21.2d, v9.2d, v17.2d
+	WORD $0x6e75fd35 // fdiv v21.2d, v9.2d, v21.2d
+	FMOVQ 0(R3), F22
+	WORD $0x4e76d631 // fadd v17.2d, v17.2d, v22.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x6e75de35 // fmul v21.2d, v17.2d, v21.2d
+	WORD $0x6ee1fab5 // fsqrt v21.2d, v21.2d
+	WORD $0x4e6aceb1 // fmla v17.2d, v21.2d, v10.2d
+	WORD $0x6ef1e571 // fcmgt v17.2d, v11.2d, v17.2d
+	WORD $0x6eece610 // fcmgt v16.2d, v16.2d, v12.2d
+	WORD $0x4e301e31 // and v17.16b, v17.16b, v16.16b
+	FMOVQ 0(R6), F16
+	WORD $0x6eede610 // fcmgt v16.2d, v16.2d, v13.2d
+	WORD $0x4e301e31 // and v17.16b, v17.16b, v16.16b
+	WORD $0x6eeee652 // fcmgt v18.2d, v18.2d, v14.2d
+	WORD $0x4e321e31 // and v17.16b, v17.16b, v18.16b
+	WORD $0x6e6f1e71 // bsl v17.16b, v19.16b, v15.16b
+	FMOVQ F20, 0(R0)
+	FMOVQ F17, 0(R1)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+176(FP)
+	RET
+
+// func walkNEON(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
+TEXT ·walkNEON(SB), $1032-184
+	MOVD $constants<>(SB), R15
+	MOVD from+168(FP), R16
+	MOVD k_len+8(FP), R17
+	MOVD k_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD found_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD mass_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD excess_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD open_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD a_base+120(FP), R5
+	ADD R16<<3, R5
+	MOVD b_base+144(FP), R6
+	ADD R16<<3, R6
+	B by4Test
+by4:
+	FMOVQ 0(R0), F0
+	FMOVQ 48(R15), F1
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	FMOVQ 16(R0), F2
+	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
+	FMOVQ 32(R0), F3
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	FMOVQ 48(R0), F4
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
+	WORD $0x4e61d405 // fadd v5.2d, v0.2d, v1.2d
+	WORD $0x4e61d446 // fadd v6.2d, v2.2d, v1.2d
+	WORD $0x4e61d467 // fadd v7.2d, v3.2d, v1.2d
+	WORD $0x4e61d488 // fadd v8.2d, v4.2d, v1.2d
+	WORD $0x4e61d4a9 // fadd v9.2d, v5.2d, v1.2d
+	WORD $0x4e61d4ca // fadd v10.2d, v6.2d, v1.2d
+	WORD $0x4e61d4eb // fadd v11.2d, v7.2d, v1.2d
+	WORD $0x4e61d50c // fadd v12.2d, v8.2d, v1.2d
+	WORD $0x4e61d52d // fadd v13.2d, v9.2d, v1.2d
+	WORD $0x4e61d54e // fadd v14.2d, v10.2d, v1.2d
+	WORD $0x4e61d56f // fadd v15.2d, v11.2d, v1.2d
+	WORD $0x4e61d590 // fadd v16.2d, v12.2d, v1.2d
+	WORD $0x4e61d5b1 // fadd v17.2d, v13.2d, v1.2d
+	WORD $0x4e61d5d2 // fadd v18.2d, v14.2d, v1.2d
+	WORD $0x4e61d5f3 // fadd v19.2d, v15.2d, v1.2d
+	WORD $0x4e61d614 // fadd v20.2d, v16.2d, v1.2d
+	WORD $0x4e61d635 // fadd v21.2d, v17.2d, v1.2d
+	WORD $0x4e61d656 // fadd v22.2d, v18.2d, v1.2d
+	WORD $0x4e61d677 // fadd v23.2d, v19.2d, v1.2d
+	WORD $0x4e61d698 // fadd v24.2d, v20.2d, v1.2d
+	WORD $0x4e61d6b9 // fadd v25.2d, v21.2d, v1.2d
+	WORD $0x4e61d6da // fadd v26.2d, v22.2d, v1.2d
+	WORD $0x4e61d6fb // fadd v27.2d, v23.2d, v1.2d
+	WORD $0x4e61d71c // fadd v28.2d, v24.2d, v1.2d
+	FMOVQ F25, 16(RSP)
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	FMOVQ F26, 32(RSP)
+	WORD $0x4e61d75a // fadd v26.2d, v26.2d, v1.2d
+	FMOVQ F27, 48(RSP)
+	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
+	FMOVQ F28, 64(RSP)
+	WORD $0x4e61d79c // fadd v28.2d, v28.2d, v1.2d
+	FMOVQ F25, 80(RSP)
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	FMOVQ F26, 96(RSP)
+	WORD $0x4e61d75a // fadd v26.2d, v26.2d, v1.2d
+	FMOVQ F27, 112(RSP)
+	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
+	FMOVQ F28, 128(RSP)
+	WORD $0x4e61d79c // fadd v28.2d, v28.2d, v1.2d
+	FMOVQ F25, 144(RSP)
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	FMOVQ F26, 160(RSP)
+	WORD $0x4e61d75a // fadd v26.2d, v26.2d, v1.2d
+	FMOVQ F27, 176(RSP)
+	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
+	FMOVQ F28, 192(RSP)
+	WORD $0x4e61d79c // fadd v28.2d, v28.2d, v1.2d
+	FMOVQ F25, 208(RSP)
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	FMOVQ F26, 224(RSP)
+	WORD $0x4e61d75a // fadd v26.2d, v26.2d, v1.2d
+	FMOVQ F27, 240(RSP)
+	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
+	FMOVQ F28, 256(RSP)
+	WORD $0x4e61d79c // fadd v28.2d, v28.2d, v1.2d
+	FMOVQ F25, 272(RSP)
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	FMOVQ F26, 288(RSP)
+	WORD $0x4e61d75a // fadd v26.2d, v26.2d, v1.2d
+	FMOVQ F27, 304(RSP)
+	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
+	FMOVQ F28, 320(RSP)
+	WORD $0x4e61d79c // fadd v28.2d, v28.2d, v1.2d
+	FMOVQ F25, 336(RSP)
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	FMOVQ F26, 352(RSP)
+	WORD $0x4e61d75a // fadd v26.2d, v26.2d, v1.2d
+	FMOVQ F27, 368(RSP)
+	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
+	FMOVQ F28, 384(RSP)
+	WORD $0x4e61d79c // fadd v28.2d, v28.2d, v1.2d
+	FMOVQ F25, 400(RSP)
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	FMOVQ F26, 416(RSP)
+	WORD $0x4e61d75a // fadd v26.2d, v26.2d, v1.2d
+	FMOVQ F27, 432(RSP)
+	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
+	FMOVQ F28, 448(RSP)
+	WORD $0x4e61d79c // fadd v28.2d, v28.2d, v1.2d
+	FMOVQ F25, 464(RSP)
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	FMOVQ F26, 480(RSP)
+	WORD $0x4e61d75a // fadd v26.2d, v26.2d, v1.2d
+	FMOVQ F27, 496(RSP)
+	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
+	FMOVQ F28, 512(RSP)
+	WORD $0x4e61d79c // fadd v28.2d, v28.2d, v1.2d
+	FMOVQ F25, 528(RSP)
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	FMOVQ F25, 544(RSP)
+	WORD $0x4e61d759 // fadd v25.2d, v26.2d, v1.2d
+	FMOVQ F25, 560(RSP)
+	WORD $0x4e61d779 // fadd v25.2d, v27.2d, v1.2d
+	FMOVQ F25, 576(RSP)
+	WORD $0x4e61d799 // fadd v25.2d, v28.2d, v1.2d
+	FMOVQ F25, 592(RSP)
+	FMOVQ 0(R5), F25
+	FMOVQ F28, 608(RSP)
+	FMOVQ 0(R6), F28
+	FMOVQ F27, 624(RSP)
+	WORD $0x4ebc1f9b // orr v27.16b, v28.16b, v28.16b
+	WORD $0x4e60cf3b // fmla v27.2d, v25.2d, v0.2d
+	FMOVQ F26, 640(RSP)
+	FMOVQ 16(R5), F26
+	FMOVQ F24, 656(RSP)
+	FMOVQ 16(R6), F24
+	FMOVQ F23, 672(RSP)
+	WORD $0x4eb81f17 // orr v23.16b, v24.16b, v24.16b
+	WORD $0x4e62cf57 // fmla v23.2d, v26.2d, v2.2d
+	FMOVQ F22, 688(RSP)
+	FMOVQ 32(R5), F22
+	FMOVQ F21, 704(RSP)
+	FMOVQ 32(R6), F21
+	FMOVQ F20, 720(RSP)
+	WORD $0x4eb51eb4 // orr v20.16b, v21.16b, v21.16b
+	WORD $0x4e63ced4 // fmla v20.2d, v22.2d, v3.2d
+	FMOVQ F19, 736(RSP)
+	FMOVQ 48(R5), F19
+	FMOVQ F18, 752(RSP)
+	FMOVQ 48(R6), F18
+	FMOVQ F17, 768(RSP)
+	WORD $0x4eb21e51 // orr v17.16b, v18.16b, v18.16b
+	WORD $0x4e64ce71 // fmla v17.2d, v19.2d, v4.2d
+	FMOVQ F16, 784(RSP)
+	FMOVQ 32(R15), F16
+	WORD $0x6efbe61d // fcmgt v29.2d, v16.2d, v27.2d
+	WORD $0x6ebd1e1b // bit v27.16b, v16.16b, v29.16b
+	WORD $0x6ef7e61d // fcmgt v29.2d, v16.2d, v23.2d
+	WORD $0x6ebd1e17 // bit v23.16b, v16.16b, v29.16b
+	WORD $0x6ef4e61d // fcmgt v29.2d, v16.2d, v20.2d
+	WORD $0x6ebd1e14 // bit v20.16b, v16.16b, v29.16b
+	WORD $0x6ef1e61d // fcmgt v29.2d, v16.2d, v17.2d
+	WORD $0x6ebd1e11 // bit v17.16b, v16.16b, v29.16b
+	FMOVQ F15, 800(RSP)
+	FMOVQ 0(R2), F15
+	WORD $0x6e7bddef // fmul v15.2d, v15.2d, v27.2d
+	FMOVQ 16(R2), F27
+	WORD $0x6e77df7b // fmul v27.2d, v27.2d, v23.2d
+	FMOVQ 32(R2), F23
+	WORD $0x6e74def7 // fmul v23.2d, v23.2d, v20.2d
+	FMOVQ 48(R2), F20
+	WORD $0x6e71de94 // fmul v20.2d, v20.2d, v17.2d
+	FMOVQ 0(R3), F17
+	FMOVQ F0, 816(RSP)
+	WORD $0x4eaf1dfd // orr v29.16b, v15.16b, v15.16b
+	WORD $0x4e60ce3d // fmla v29.2d, v17.2d, v0.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ F14, 832(RSP)
+	FMOVQ 16(R3), F14
+	FMOVQ F2, 848(RSP)
+	WORD $0x4ebb1f7d // orr v29.16b, v27.16b, v27.16b
+	WORD $0x4e62cddd // fmla v29.2d, v14.2d, v2.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ F13, 864(RSP)
+	FMOVQ 32(R3), F13
+	FMOVQ F3, 880(RSP)
+	WORD $0x4eb71efd // orr v29.16b, v23.16b, v23.16b
+	WORD $0x4e63cdbd // fmla v29.2d, v13.2d, v3.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ F12, 896(RSP)
+	FMOVQ 48(R3), F12
+	FMOVQ F4, 912(RSP)
+	WORD $0x4eb41e9d // orr v29.16b, v20.16b, v20.16b
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ F11, 928(RSP)
+	WORD $0x6ee0e60b // fcmgt v11.2d, v16.2d, v0.2d
+	FMOVQ F10, 944(RSP)
+	WORD $0x6ee2e60a // fcmgt v10.2d, v16.2d, v2.2d
+	FMOVQ F9, 960(RSP)
+	WORD $0x6ee3e609 // fcmgt v9.2d, v16.2d, v3.2d
+	FMOVQ F4, 976(RSP)
+	WORD $0x6ee4e604 // fcmgt v4.2d, v16.2d, v4.2d
+	WORD $0x4e211d6b // and v11.16b, v11.16b, v1.16b
+	WORD $0x4e211d4a // and v10.16b, v10.16b, v1.16b
+	WORD $0x4e211d29 // and v9.16b, v9.16b, v1.16b
+	WORD $0x4e211c84 // and v4.16b, v4.16b, v1.16b
+	WORD $0x6ef1e611 // fcmgt v17.2d, v16.2d, v17.2d
+	WORD $0x6eeee60e // fcmgt v14.2d, v16.2d, v14.2d
+	WORD $0x6eede60d // fcmgt v13.2d, v16.2d, v13.2d
+	WORD $0x6eece60c // fcmgt v12.2d, v16.2d, v12.2d
+	WORD $0x4e211e31 // and v17.16b, v17.16b, v1.16b
+	WORD $0x4e211dce // and v14.16b, v14.16b, v1.16b
+	WORD $0x4e211dad // and v13.16b, v13.16b, v1.16b
+	WORD $0x4e211d8c // and v12.16b, v12.16b, v1.16b
+	FMOVQ 0(R1), F1
+	WORD $0x4e71d421 // fadd v1.2d, v1.2d, v17.2d
+	FMOVQ 16(R1), F17
+	WORD $0x4e6ed631 // fadd v17.2d, v17.2d, v14.2d
+	FMOVQ 32(R1), F14
+	WORD $0x4e6dd5ce // fadd v14.2d, v14.2d, v13.2d
+	FMOVQ 48(R1), F13
+	WORD $0x4e6cd5ad // fadd v13.2d, v13.2d, v12.2d
+	WORD $0x4e6bd421 // fadd v1.2d, v1.2d, v11.2d
+	WORD $0x4e6ad631 // fadd v17.2d, v17.2d, v10.2d
+	WORD $0x4e69d5ce // fadd v14.2d, v14.2d, v9.2d
+	WORD $0x4e64d5ad // fadd v13.2d, v13.2d, v4.2d
+	WORD $0x4ebc1f84 // orr v4.16b, v28.16b, v28.16b
+	WORD $0x4e65cf24 // fmla v4.2d, v25.2d, v5.2d
+	WORD $0x4eb81f09 // orr v9.16b, v24.16b, v24.16b
+	WORD $0x4e66cf49 // fmla v9.2d, v26.2d, v6.2d
+	WORD $0x4eb51eaa // orr v10.16b, v21.16b, v21.16b
+	WORD $0x4e67ceca // fmla v10.2d, v22.2d, v7.2d
+	WORD $0x4eb21e4b // orr v11.16b, v18.16b, v18.16b
+	WORD $0x4e68ce6b // fmla v11.2d, v19.2d, v8.2d
+	WORD $0x6ee4e61d // fcmgt v29.2d, v16.2d, v4.2d
+	WORD $0x6ebd1e04 // bit v4.16b, v16.16b, v29.16b
+	WORD $0x6ee9e61d // fcmgt v29.2d, v16.2d, v9.2d
+	WORD $0x6ebd1e09 // bit v9.16b, v16.16b, v29.16b
+	WORD $0x6eeae61d // fcmgt v29.2d, v16.2d, v10.2d
+	WORD $0x6ebd1e0a // bit v10.16b, v16.16b, v29.16b
+	WORD $0x6eebe61d // fcmgt v29.2d, v16.2d, v11.2d
+	WORD $0x6ebd1e0b // bit v11.16b, v16.16b, v29.16b
+	WORD $0x6e64ddef // fmul v15.2d, v15.2d, v4.2d
+	WORD $0x6e69df7b // fmul v27.2d, v27.2d, v9.2d
+	WORD $0x6e6adef7 // fmul v23.2d, v23.2d, v10.2d
+	WORD $0x6e6bde94 // fmul v20.2d, v20.2d, v11.2d
+	WORD $0x4eaf1deb // orr v11.16b, v15.16b, v15.16b
+	WORD $0x4e65cc0b // fmla v11.2d, v0.2d, v5.2d
+	WORD $0x4ebb1f60 // orr v0.16b, v27.16b, v27.16b
+	WORD $0x4e66cc40 // fmla v0.2d, v2.2d, v6.2d
+	WORD $0x4eb71ee2 // orr v2.16b, v23.16b, v23.16b
+	WORD $0x4e67cc62 // fmla v2.2d, v3.2d, v7.2d
+	FMOVQ 976(RSP), F3
+	WORD $0x4eb41e8a // orr v10.16b, v20.16b, v20.16b
+	WORD $0x4e68cc6a // fmla v10.2d, v3.2d, v8.2d
+	WORD $0x6eebe603 // fcmgt v3.2d, v16.2d, v11.2d
+	WORD $0x6ee0e609 // fcmgt v9.2d, v16.2d, v0.2d
+	WORD $0x6ee2e604 // fcmgt v4.2d, v16.2d, v2.2d
+	WORD $0x6eeae60c // fcmgt v12.2d, v16.2d, v10.2d
+	FMOVQ F8, 976(RSP)
+	FMOVQ 48(R15), F8
+	WORD $0x4e281c63 // and v3.16b, v3.16b, v8.16b
+	WORD $0x4e281d29 // and v9.16b, v9.16b, v8.16b
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	WORD $0x4e281d8c // and v12.16b, v12.16b, v8.16b
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	WORD $0x4e69d631 // fadd v17.2d, v17.2d, v9.2d
+	WORD $0x4e64d5ce // fadd v14.2d, v14.2d, v4.2d
+	WORD $0x4e6cd5ad // fadd v13.2d, v13.2d, v12.2d
+	FMOVQ 960(RSP), F12
+	WORD $0x4ebc1f84 // orr v4.16b, v28.16b, v28.16b
+	WORD $0x4e6ccf24 // fmla v4.2d, v25.2d, v12.2d
+	FMOVQ 944(RSP), F9
+	WORD $0x4eb81f03 // orr v3.16b, v24.16b, v24.16b
+	WORD $0x4e69cf43 // fmla v3.2d, v26.2d, v9.2d
+	FMOVQ F7, 992(RSP)
+	FMOVQ 928(RSP), F7
+	FMOVQ F6, 1008(RSP)
+	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
+	WORD $0x4e67cec6 // fmla v6.2d, v22.2d, v7.2d
+	FMOVQ F5, 1024(RSP)
+	FMOVQ 896(RSP), F5
+	WORD $0x4eb21e5d // orr v29.16b, v18.16b, v18.16b
+	WORD $0x4e65ce7d // fmla v29.2d, v19.2d, v5.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	WORD $0x6ee4e61d // fcmgt v29.2d, v16.2d, v4.2d
+	WORD $0x6ebd1e04 // bit v4.16b, v16.16b, v29.16b
+	WORD $0x6ee3e61d // fcmgt v29.2d, v16.2d, v3.2d
+	WORD $0x6ebd1e03 // bit v3.16b, v16.16b, v29.16b
+	WORD $0x6ee6e61d // fcmgt v29.2d, v16.2d, v6.2d
+	WORD $0x6ebd1e06 // bit v6.16b, v16.16b, v29.16b
+	WORD $0x6ef3e61d // fcmgt v29.2d, v16.2d, v19.2d
+	WORD $0x6ebd1e13 // bit v19.16b, v16.16b, v29.16b
+	WORD $0x6e64ddef // fmul v15.2d, v15.2d, v4.2d
+	WORD $0x6e63df7b // fmul v27.2d, v27.2d, v3.2d
+	WORD $0x6e66def7 // fmul v23.2d, v23.2d, v6.2d
+	WORD $0x6e73de94 // fmul v20.2d, v20.2d, v19.2d
+	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
+	WORD $0x4e6ccd73 // fmla v19.2d, v11.2d, v12.2d
+	WORD $0x4ebb1f6b // orr v11.16b, v27.16b, v27.16b
+	WORD $0x4e69cc0b // fmla v11.2d, v0.2d, v9.2d
+	WORD $0x4eb71ee0 // orr v0.16b, v23.16b, v23.16b
+	WORD $0x4e67cc40 // fmla v0.2d, v2.2d, v7.2d
+	WORD $0x4eb41e82 // orr v2.16b, v20.16b, v20.16b
+	WORD $0x4e65cd42 // fmla v2.2d, v10.2d, v5.2d
+	WORD $0x6ef3e60a // fcmgt v10.2d, v16.2d, v19.2d
+	WORD $0x6eebe606 // fcmgt v6.2d, v16.2d, v11.2d
+	WORD $0x6ee0e603 // fcmgt v3.2d, v16.2d, v0.2d
+	WORD $0x6ee2e604 // fcmgt v4.2d, v16.2d, v2.2d
+	WORD $0x4e281d4a // and v10.16b, v10.16b, v8.16b
+	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
+	WORD $0x4e281c63 // and v3.16b, v3.16b, v8.16b
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	WORD $0x4e6ad421 // fadd v1.2d, v1.2d, v10.2d
+	WORD $0x4e66d631 // fadd v17.2d, v17.2d, v6.2d
+	WORD $0x4e63d5ce // fadd v14.2d, v14.2d, v3.2d
+	WORD $0x4e64d5ad // fadd v13.2d, v13.2d, v4.2d
+	FMOVQ 864(RSP), F4
+	WORD $0x4ebc1f83 // orr v3.16b, v28.16b, v28.16b
+	WORD $0x4e64cf23 // fmla v3.2d, v25.2d, v4.2d
+	FMOVQ 832(RSP), F6
+	WORD $0x4eb81f0a // orr v10.16b, v24.16b, v24.16b
+	WORD $0x4e66cf4a // fmla v10.2d, v26.2d, v6.2d
+	FMOVQ 800(RSP), F5
+	WORD $0x4eb51ea7 // orr v7.16b, v21.16b, v21.16b
+	WORD $0x4e65cec7 // fmla v7.2d, v22.2d, v5.2d
+	FMOVQ 48(R5), F9
+	FMOVQ 784(RSP), F12
+	WORD $0x4e6ccd32 // fmla v18.2d, v9.2d, v12.2d
+	WORD $0x6ee3e61d // fcmgt v29.2d, v16.2d, v3.2d
+	WORD $0x6ebd1e03 // bit v3.16b, v16.16b, v29.16b
+	WORD $0x6eeae61d // fcmgt v29.2d, v16.2d, v10.2d
+	WORD $0x6ebd1e0a // bit v10.16b, v16.16b, v29.16b
+	WORD $0x6ee7e61d // fcmgt v29.2d, v16.2d, v7.2d
+	WORD $0x6ebd1e07 // bit v7.16b, v16.16b, v29.16b
+	WORD $0x6ef2e61d // fcmgt v29.2d, v16.2d, v18.2d
+	WORD $0x6ebd1e12 // bit v18.16b, v16.16b, v29.16b
+	WORD $0x6e63ddef // fmul v15.2d, v15.2d, v3.2d
+	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
+	WORD $0x6e67def7 // fmul v23.2d, v23.2d, v7.2d
+	WORD $0x6e72de94 // fmul v20.2d, v20.2d, v18.2d
+	WORD $0x4eaf1df2 // orr v18.16b, v15.16b, v15.16b
+	WORD $0x4e64ce72 // fmla v18.2d, v19.2d, v4.2d
+	WORD $0x4ebb1f73 // orr v19.16b, v27.16b, v27.16b
+	WORD $0x4e66cd73 // fmla v19.2d, v11.2d, v6.2d
+	WORD $0x4eb71eeb // orr v11.16b, v23.16b, v23.16b
+	WORD $0x4e65cc0b // fmla v11.2d, v0.2d, v5.2d
+	WORD $0x4eb41e80 // orr v0.16b, v20.16b, v20.16b
+	WORD $0x4e6ccc40 // fmla v0.2d, v2.2d, v12.2d
+	WORD $0x6ef2e602 // fcmgt v2.2d, v16.2d, v18.2d
+	WORD $0x6ef3e607 // fcmgt v7.2d, v16.2d, v19.2d
+	WORD $0x6eebe60a // fcmgt v10.2d, v16.2d, v11.2d
+	WORD $0x6ee0e603 // fcmgt v3.2d, v16.2d, v0.2d
+	WORD $0x4e281c42 // and v2.16b, v2.16b, v8.16b
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e281d4a // and v10.16b, v10.16b, v8.16b
+	WORD $0x4e281c63 // and v3.16b, v3.16b, v8.16b
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x4e67d631 // fadd v17.2d, v17.2d, v7.2d
+	WORD $0x4e6ad5ce // fadd v14.2d, v14.2d, v10.2d
+	WORD $0x4e63d5ad // fadd v13.2d, v13.2d, v3.2d
+	FMOVQ 768(RSP), F3
+	WORD $0x4ebc1f8a // orr v10.16b, v28.16b, v28.16b
+	WORD $0x4e63cf2a // fmla v10.2d, v25.2d, v3.2d
+	FMOVQ 752(RSP), F7
+	WORD $0x4eb81f02 // orr v2.16b, v24.16b, v24.16b
+	WORD $0x4e67cf42 // fmla v2.2d, v26.2d, v7.2d
+	FMOVQ 736(RSP), F12
+	WORD $0x4eb51ea5 // orr v5.16b, v21.16b, v21.16b
+	WORD $0x4e6ccec5 // fmla v5.2d, v22.2d, v12.2d
+	FMOVQ 720(RSP), F6
+	FMOVQ 48(R6), F4
+	WORD $0x4ea41c9d // orr v29.16b, v4.16b, v4.16b
+	WORD $0x4e66cd3d // fmla v29.2d, v9.2d, v6.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	WORD $0x6eeae61d // fcmgt v29.2d, v16.2d, v10.2d
+	WORD $0x6ebd1e0a // bit v10.16b, v16.16b, v29.16b
+	WORD $0x6ee2e61d // fcmgt v29.2d, v16.2d, v2.2d
+	WORD $0x6ebd1e02 // bit v2.16b, v16.16b, v29.16b
+	WORD $0x6ee5e61d // fcmgt v29.2d, v16.2d, v5.2d
+	WORD $0x6ebd1e05 // bit v5.16b, v16.16b, v29.16b
+	WORD $0x6ee9e61d // fcmgt v29.2d, v16.2d, v9.2d
+	WORD $0x6ebd1e09 // bit v9.16b, v16.16b, v29.16b
+	WORD $0x6e6addef // fmul v15.2d, v15.2d, v10.2d
+	WORD $0x6e62df7b // fmul v27.2d, v27.2d, v2.2d
+	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
+	WORD $0x6e69de94 // fmul v20.2d, v20.2d, v9.2d
+	WORD $0x4eaf1de9 // orr v9.16b, v15.16b, v15.16b
+	WORD $0x4e63ce49 // fmla v9.2d, v18.2d, v3.2d
+	WORD $0x4ebb1f72 // orr v18.16b, v27.16b, v27.16b
+	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
+	WORD $0x4eb71ef3 // orr v19.16b, v23.16b, v23.16b
+	WORD $0x4e6ccd73 // fmla v19.2d, v11.2d, v12.2d
+	WORD $0x4eb41e8b // orr v11.16b, v20.16b, v20.16b
+	WORD $0x4e66cc0b // fmla v11.2d, v0.2d, v6.2d
+	WORD $0x6ee9e600 // fcmgt v0.2d, v16.2d, v9.2d
+	WORD $0x6ef2e605 // fcmgt v5.2d, v16.2d, v18.2d
+	WORD $0x6ef3e602 // fcmgt v2.2d, v16.2d, v19.2d
+	WORD $0x6eebe60a // fcmgt v10.2d, v16.2d, v11.2d
+	WORD $0x4e281c00 // and v0.16b, v0.16b, v8.16b
+	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
+	WORD $0x4e281c42 // and v2.16b, v2.16b, v8.16b
+	WORD $0x4e281d4a // and v10.16b, v10.16b, v8.16b
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+	WORD $0x4e65d631 // fadd v17.2d, v17.2d, v5.2d
+	WORD $0x4e62d5ce // fadd v14.2d, v14.2d, v2.2d
+	WORD $0x4e6ad5ad // fadd v13.2d, v13.2d, v10.2d
+	FMOVQ 704(RSP), F10
+	WORD $0x4ebc1f82 // orr v2.16b, v28.16b, v28.16b
+	WORD $0x4e6acf22 // fmla v2.2d, v25.2d, v10.2d
+	FMOVQ 688(RSP), F5
+	WORD $0x4eb81f00 // orr v0.16b, v24.16b, v24.16b
+	WORD $0x4e65cf40 // fmla v0.2d, v26.2d, v5.2d
+	FMOVQ 672(RSP), F6
+	WORD $0x4eb51eac // orr v12.16b, v21.16b, v21.16b
+	WORD $0x4e66cecc // fmla v12.2d, v22.2d, v6.2d
+	FMOVQ 48(R5), F7
+	FMOVQ 656(RSP), F3
+	WORD $0x4e63cce4 // fmla v4.2d, v7.2d, v3.2d
+	WORD $0x6ee2e61d // fcmgt v29.2d, v16.2d, v2.2d
+	WORD $0x6ebd1e02 // bit v2.16b, v16.16b, v29.16b
+	WORD $0x6ee0e61d // fcmgt v29.2d, v16.2d, v0.2d
+	WORD $0x6ebd1e00 // bit v0.16b, v16.16b, v29.16b
+	WORD $0x6eece61d // fcmgt v29.2d, v16.2d, v12.2d
+	WORD $0x6ebd1e0c // bit v12.16b, v16.16b, v29.16b
+	WORD $0x6ee4e61d // fcmgt v29.2d, v16.2d, v4.2d
+	WORD $0x6ebd1e04 // bit v4.16b, v16.16b, v29.16b
+	WORD $0x6e62ddef // fmul v15.2d, v15.2d, v2.2d
+	WORD $0x6e60df7b // fmul v27.2d, v27.2d, v0.2d
+	WORD $0x6e6cdef7 // fmul v23.2d, v23.2d, v12.2d
+	WORD $0x6e64de94 // fmul v20.2d, v20.2d, v4.2d
+	WORD $0x4eaf1de4 // orr v4.16b, v15.16b, v15.16b
+	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	WORD $0x4ebb1f69 // orr v9.16b, v27.16b, v27.16b
+	WORD $0x4e65ce49 // fmla v9.2d, v18.2d, v5.2d
+	WORD $0x4eb71ef2 // orr v18.16b, v23.16b, v23.16b
+	WORD $0x4e66ce72 // fmla v18.2d, v19.2d, v6.2d
+	WORD $0x4eb41e93 // orr v19.16b, v20.16b, v20.16b
+	WORD $0x4e63cd73 // fmla v19.2d, v11.2d, v3.2d
+	WORD $0x6ee4e60b // fcmgt v11.2d, v16.2d, v4.2d
+	WORD $0x6ee9e60c // fcmgt v12.2d, v16.2d, v9.2d
+	WORD $0x6ef2e600 // fcmgt v0.2d, v16.2d, v18.2d
+	WORD $0x6ef3e602 // fcmgt v2.2d, v16.2d, v19.2d
+	WORD $0x4e281d6b // and v11.16b, v11.16b, v8.16b
+	WORD $0x4e281d8c // and v12.16b, v12.16b, v8.16b
+	WORD $0x4e281c00 // and v0.16b, v0.16b, v8.16b
+	WORD $0x4e281c42 // and v2.16b, v2.16b, v8.16b
+	WORD $0x4e6bd421 // fadd v1.2d, v1.2d, v11.2d
+	WORD $0x4e6cd631 // fadd v17.2d, v17.2d, v12.2d
+	WORD $0x4e60d5ce // fadd v14.2d, v14.2d, v0.2d
+	WORD $0x4e62d5ad // fadd v13.2d, v13.2d, v2.2d
+	FMOVQ 16(RSP), F2
+	WORD $0x4ebc1f80 // orr v0.16b, v28.16b, v28.16b
+	WORD $0x4e62cf20 // fmla v0.2d, v25.2d, v2.2d
+	FMOVQ 32(RSP), F12
+	WORD $0x4eb81f0b // orr v11.16b, v24.16b, v24.16b
+	WORD $0x4e6ccf4b // fmla v11.2d, v26.2d, v12.2d
+	FMOVQ 48(RSP), F3
+	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
+	WORD $0x4e63cec6 // fmla v6.2d, v22.2d, v3.2d
+	FMOVQ 64(RSP), F5
+	FMOVQ 48(R6), F10
+	WORD $0x4eaa1d5d // orr v29.16b, v10.16b, v10.16b
+	WORD $0x4e65ccfd // fmla v29.2d, v7.2d, v5.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	WORD $0x6ee0e61d // fcmgt v29.2d, v16.2d, v0.2d
+	WORD $0x6ebd1e00 // bit v0.16b, v16.16b, v29.16b
+	WORD $0x6eebe61d // fcmgt v29.2d, v16.2d, v11.2d
+	WORD $0x6ebd1e0b // bit v11.16b, v16.16b, v29.16b
+	WORD $0x6ee6e61d // fcmgt v29.2d, v16.2d, v6.2d
+	WORD $0x6ebd1e06 // bit v6.16b, v16.16b, v29.16b
+	WORD $0x6ee7e61d // fcmgt v29.2d, v16.2d, v7.2d
+	WORD $0x6ebd1e07 // bit v7.16b, v16.16b, v29.16b
+	WORD $0x6e60ddef // fmul v15.2d, v15.2d, v0.2d
+	WORD $0x6e6bdf7b // fmul v27.2d, v27.2d, v11.2d
+	WORD $0x6e66def7 // fmul v23.2d, v23.2d, v6.2d
+	WORD $0x6e67de94 // fmul v20.2d, v20.2d, v7.2d
+	WORD $0x4eaf1de7 // orr v7.16b, v15.16b, v15.16b
+	WORD $0x4e62cc87 // fmla v7.2d, v4.2d, v2.2d
+	WORD $0x4ebb1f64 // orr v4.16b, v27.16b, v27.16b
+	WORD $0x4e6ccd24 // fmla v4.2d, v9.2d, v12.2d
+	WORD $0x4eb71ee9 // orr v9.16b, v23.16b, v23.16b
+	WORD $0x4e63ce49 // fmla v9.2d, v18.2d, v3.2d
+	WORD $0x4eb41e92 // orr v18.16b, v20.16b, v20.16b
+	WORD $0x4e65ce72 // fmla v18.2d, v19.2d, v5.2d
+	WORD $0x6ee7e613 // fcmgt v19.2d, v16.2d, v7.2d
+	WORD $0x6ee4e606 // fcmgt v6.2d, v16.2d, v4.2d
+	WORD $0x6ee9e60b // fcmgt v11.2d, v16.2d, v9.2d
+	WORD $0x6ef2e600 // fcmgt v0.2d, v16.2d, v18.2d
+	WORD $0x4e281e73 // and v19.16b, v19.16b, v8.16b
+	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
+	WORD $0x4e281d6b // and v11.16b, v11.16b, v8.16b
+	WORD $0x4e281c00 // and v0.16b, v0.16b, v8.16b
+	WORD $0x4e73d421 // fadd v1.2d, v1.2d, v19.2d
+	WORD $0x4e66d631 // fadd v17.2d, v17.2d, v6.2d
+	WORD $0x4e6bd5ce // fadd v14.2d, v14.2d, v11.2d
+	WORD $0x4e60d5ad // fadd v13.2d, v13.2d, v0.2d
+	FMOVQ 80(RSP), F0
+	WORD $0x4ebc1f8b // orr v11.16b, v28.16b, v28.16b
+	WORD $0x4e60cf2b // fmla v11.2d, v25.2d, v0.2d
+	FMOVQ 96(RSP), F6
+	WORD $0x4eb81f13 // orr v19.16b, v24.16b, v24.16b
+	WORD $0x4e66cf53 // fmla v19.2d, v26.2d, v6.2d
+	FMOVQ 112(RSP), F5
+	WORD $0x4eb51ea3 // orr v3.16b, v21.16b, v21.16b
+	WORD $0x4e65cec3 // fmla v3.2d, v22.2d, v5.2d
+	FMOVQ 48(R5), F12
+	FMOVQ 128(RSP), F2
+	WORD $0x4e62cd8a // fmla v10.2d, v12.2d, v2.2d
+	WORD $0x6eebe61d // fcmgt v29.2d, v16.2d, v11.2d
+	WORD $0x6ebd1e0b // bit v11.16b, v16.16b, v29.16b
+	WORD $0x6ef3e61d // fcmgt v29.2d, v16.2d, v19.2d
+	WORD $0x6ebd1e13 // bit v19.16b, v16.16b, v29.16b
+	WORD $0x6ee3e61d // fcmgt v29.2d, v16.2d, v3.2d
+	WORD $0x6ebd1e03 // bit v3.16b, v16.16b, v29.16b
+	WORD $0x6eeae61d // fcmgt v29.2d, v16.2d, v10.2d
+	WORD $0x6ebd1e0a // bit v10.16b, v16.16b, v29.16b
+	WORD $0x6e6bddef // fmul v15.2d, v15.2d, v11.2d
+	WORD $0x6e73df7b // fmul v27.2d, v27.2d, v19.2d
+	WORD $0x6e63def7 // fmul v23.2d, v23.2d, v3.2d
+	WORD $0x6e6ade94 // fmul v20.2d, v20.2d, v10.2d
+	WORD $0x4eaf1dea // orr v10.16b, v15.16b, v15.16b
+	WORD $0x4e60ccea // fmla v10.2d, v7.2d, v0.2d
+	WORD $0x4ebb1f67 // orr v7.16b, v27.16b, v27.16b
+	WORD $0x4e66cc87 // fmla v7.2d, v4.2d, v6.2d
+	WORD $0x4eb71ee4 // orr v4.16b, v23.16b, v23.16b
+	WORD $0x4e65cd24 // fmla v4.2d, v9.2d, v5.2d
+	WORD $0x4eb41e89 // orr v9.16b, v20.16b, v20.16b
+	WORD $0x4e62ce49 // fmla v9.2d, v18.2d, v2.2d
+	WORD $0x6eeae612 // fcmgt v18.2d, v16.2d, v10.2d
+	WORD $0x6ee7e603 // fcmgt v3.2d, v16.2d, v7.2d
+	WORD $0x6ee4e613 // fcmgt v19.2d, v16.2d, v4.2d
+	WORD $0x6ee9e60b // fcmgt v11.2d, v16.2d, v9.2d
+	WORD $0x4e281e52 // and v18.16b, v18.16b, v8.16b
+	WORD $0x4e281c63 // and v3.16b, v3.16b, v8.16b
+	WORD $0x4e281e73 // and v19.16b, v19.16b, v8.16b
+	WORD $0x4e281d6b // and v11.16b, v11.16b, v8.16b
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	WORD $0x4e63d631 // fadd v17.2d, v17.2d, v3.2d
+	WORD $0x4e73d5ce // fadd v14.2d, v14.2d, v19.2d
+	WORD $0x4e6bd5ad // fadd v13.2d, v13.2d, v11.2d
+	FMOVQ 144(RSP), F11
+	WORD $0x4ebc1f93 // orr v19.16b, v28.16b, v28.16b
+	WORD $0x4e6bcf33 // fmla v19.2d, v25.2d, v11.2d
+	FMOVQ 160(RSP), F3
+	WORD $0x4eb81f12 // orr v18.16b, v24.16b, v24.16b
+	WORD $0x4e63cf52 // fmla v18.2d, v26.2d, v3.2d
+	FMOVQ 176(RSP), F2
+	WORD $0x4eb51ea5 // orr v5.16b, v21.16b, v21.16b
+	WORD $0x4e62cec5 // fmla v5.2d, v22.2d, v2.2d
+	FMOVQ 192(RSP), F6
+	FMOVQ 48(R6), F0
+	WORD $0x4ea01c1d // orr v29.16b, v0.16b, v0.16b
+	WORD $0x4e66cd9d // fmla v29.2d, v12.2d, v6.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	WORD $0x6ef3e61d // fcmgt v29.2d, v16.2d, v19.2d
+	WORD $0x6ebd1e13 // bit v19.16b, v16.16b, v29.16b
+	WORD $0x6ef2e61d // fcmgt v29.2d, v16.2d, v18.2d
+	WORD $0x6ebd1e12 // bit v18.16b, v16.16b, v29.16b
+	WORD $0x6ee5e61d // fcmgt v29.2d, v16.2d, v5.2d
+	WORD $0x6ebd1e05 // bit v5.16b, v16.16b, v29.16b
+	WORD $0x6eece61d // fcmgt v29.2d, v16.2d, v12.2d
+	WORD $0x6ebd1e0c // bit v12.16b, v16.16b, v29.16b
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e72df7b // fmul v27.2d, v27.2d, v18.2d
+	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
+	WORD $0x6e6cde94 // fmul v20.2d, v20.2d, v12.2d
+	WORD $0x4eaf1dec // orr v12.16b, v15.16b, v15.16b
+	WORD $0x4e6bcd4c // fmla v12.2d, v10.2d, v11.2d
+	WORD $0x4ebb1f6a // orr v10.16b, v27.16b, v27.16b
+	WORD $0x4e63ccea // fmla v10.2d, v7.2d, v3.2d
+	WORD $0x4eb71ee7 // orr v7.16b, v23.16b, v23.16b
+	WORD $0x4e62cc87 // fmla v7.2d, v4.2d, v2.2d
+	WORD $0x4eb41e84 // orr v4.16b, v20.16b, v20.16b
+	WORD $0x4e66cd24 // fmla v4.2d, v9.2d, v6.2d
+	WORD $0x6eece609 // fcmgt v9.2d, v16.2d, v12.2d
+	WORD $0x6eeae605 // fcmgt v5.2d, v16.2d, v10.2d
+	WORD $0x6ee7e612 // fcmgt v18.2d, v16.2d, v7.2d
+	WORD $0x6ee4e613 // fcmgt v19.2d, v16.2d, v4.2d
+	WORD $0x4e281d29 // and v9.16b, v9.16b, v8.16b
+	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
+	WORD $0x4e281e52 // and v18.16b, v18.16b, v8.16b
+	WORD $0x4e281e73 // and v19.16b, v19.16b, v8.16b
+	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
+	WORD $0x4e65d631 // fadd v17.2d, v17.2d, v5.2d
+	WORD $0x4e72d5ce // fadd v14.2d, v14.2d, v18.2d
+	WORD $0x4e73d5ad // fadd v13.2d, v13.2d, v19.2d
+	FMOVQ 208(RSP), F19
+	WORD $0x4ebc1f92 // orr v18.16b, v28.16b, v28.16b
+	WORD $0x4e73cf32 // fmla v18.2d, v25.2d, v19.2d
+	FMOVQ 224(RSP), F5
+	WORD $0x4eb81f09 // orr v9.16b, v24.16b, v24.16b
+	WORD $0x4e65cf49 // fmla v9.2d, v26.2d, v5.2d
+	FMOVQ 240(RSP), F6
+	WORD $0x4eb51ea2 // orr v2.16b, v21.16b, v21.16b
+	WORD $0x4e66cec2 // fmla v2.2d, v22.2d, v6.2d
+	FMOVQ 48(R5), F3
+	FMOVQ 256(RSP), F11
+	WORD $0x4e6bcc60 // fmla v0.2d, v3.2d, v11.2d
+	WORD $0x6ef2e61d // fcmgt v29.2d, v16.2d, v18.2d
+	WORD $0x6ebd1e12 // bit v18.16b, v16.16b, v29.16b
+	WORD $0x6ee9e61d // fcmgt v29.2d, v16.2d, v9.2d
+	WORD $0x6ebd1e09 // bit v9.16b, v16.16b, v29.16b
+	WORD $0x6ee2e61d // fcmgt v29.2d, v16.2d, v2.2d
+	WORD $0x6ebd1e02 // bit v2.16b, v16.16b, v29.16b
+	WORD $0x6ee0e61d // fcmgt v29.2d, v16.2d, v0.2d
+	WORD $0x6ebd1e00 // bit v0.16b, v16.16b, v29.16b
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	WORD $0x6e69df7b // fmul v27.2d, v27.2d, v9.2d
+	WORD $0x6e62def7 // fmul v23.2d, v23.2d, v2.2d
+	WORD $0x6e60de94 // fmul v20.2d, v20.2d, v0.2d
+	WORD $0x4eaf1de0 // orr v0.16b, v15.16b, v15.16b
+	WORD $0x4e73cd80 // fmla v0.2d, v12.2d, v19.2d
+	WORD $0x4ebb1f6c // orr v12.16b, v27.16b, v27.16b
+	WORD $0x4e65cd4c // fmla v12.2d, v10.2d, v5.2d
+	WORD $0x4eb71eea // orr v10.16b, v23.16b, v23.16b
+	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
+	WORD $0x4eb41e87 // orr v7.16b, v20.16b, v20.16b
+	WORD $0x4e6bcc87 // fmla v7.2d, v4.2d, v11.2d
+	WORD $0x6ee0e604 // fcmgt v4.2d, v16.2d, v0.2d
+	WORD $0x6eece602 // fcmgt v2.2d, v16.2d, v12.2d
+	WORD $0x6eeae609 // fcmgt v9.2d, v16.2d, v10.2d
+	WORD $0x6ee7e612 // fcmgt v18.2d, v16.2d, v7.2d
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	WORD $0x4e281c42 // and v2.16b, v2.16b, v8.16b
+	WORD $0x4e281d29 // and v9.16b, v9.16b, v8.16b
+	WORD $0x4e281e52 // and v18.16b, v18.16b, v8.16b
+	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
+	WORD $0x4e62d631 // fadd v17.2d, v17.2d, v2.2d
+	WORD $0x4e69d5ce // fadd v14.2d, v14.2d, v9.2d
+	WORD $0x4e72d5ad // fadd v13.2d, v13.2d, v18.2d
+	FMOVQ 272(RSP), F18
+	WORD $0x4ebc1f89 // orr v9.16b, v28.16b, v28.16b
+	WORD $0x4e72cf29 // fmla v9.2d, v25.2d, v18.2d
+	FMOVQ 288(RSP), F2
+	WORD $0x4eb81f04 // orr v4.16b, v24.16b, v24.16b
+	WORD $0x4e62cf44 // fmla v4.2d, v26.2d, v2.2d
+	FMOVQ 304(RSP), F11
+	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
+	WORD $0x4e6bcec6 // fmla v6.2d, v22.2d, v11.2d
+	FMOVQ 320(RSP), F5
+	FMOVQ 48(R6), F19
+	WORD $0x4eb31e7d // orr v29.16b, v19.16b, v19.16b
+	WORD $0x4e65cc7d // fmla v29.2d, v3.2d, v5.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	WORD $0x6ee9e61d // fcmgt v29.2d, v16.2d, v9.2d
+	WORD $0x6ebd1e09 // bit v9.16b, v16.16b, v29.16b
+	WORD $0x6ee4e61d // fcmgt v29.2d, v16.2d, v4.2d
+	WORD $0x6ebd1e04 // bit v4.16b, v16.16b, v29.16b
+	WORD $0x6ee6e61d // fcmgt v29.2d, v16.2d, v6.2d
+	WORD $0x6ebd1e06 // bit v6.16b, v16.16b, v29.16b
+	WORD $0x6ee3e61d // fcmgt v29.2d, v16.2d, v3.2d
+	WORD $0x6ebd1e03 // bit v3.16b, v16.16b, v29.16b
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
+	WORD $0x6e66def7 // fmul v23.2d, v23.2d, v6.2d
+	WORD $0x6e63de94 // fmul v20.2d, v20.2d, v3.2d
+	WORD $0x4eaf1de3 // orr v3.16b, v15.16b, v15.16b
+	WORD $0x4e72cc03 // fmla v3.2d, v0.2d, v18.2d
+	WORD $0x4ebb1f60 // orr v0.16b, v27.16b, v27.16b
+	WORD $0x4e62cd80 // fmla v0.2d, v12.2d, v2.2d
+	WORD $0x4eb71eec // orr v12.16b, v23.16b, v23.16b
+	WORD $0x4e6bcd4c // fmla v12.2d, v10.2d, v11.2d
+	WORD $0x4eb41e8a // orr v10.16b, v20.16b, v20.16b
+	WORD $0x4e65ccea // fmla v10.2d, v7.2d, v5.2d
+	WORD $0x6ee3e607 // fcmgt v7.2d, v16.2d, v3.2d
+	WORD $0x6ee0e606 // fcmgt v6.2d, v16.2d, v0.2d
+	WORD $0x6eece604 // fcmgt v4.2d, v16.2d, v12.2d
+	WORD $0x6eeae609 // fcmgt v9.2d, v16.2d, v10.2d
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	WORD $0x4e281d29 // and v9.16b, v9.16b, v8.16b
+	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
+	WORD $0x4e66d631 // fadd v17.2d, v17.2d, v6.2d
+	WORD $0x4e64d5ce // fadd v14.2d, v14.2d, v4.2d
+	WORD $0x4e69d5ad // fadd v13.2d, v13.2d, v9.2d
+	FMOVQ 336(RSP), F9
+	WORD $0x4ebc1f84 // orr v4.16b, v28.16b, v28.16b
+	WORD $0x4e69cf24 // fmla v4.2d, v25.2d, v9.2d
+	FMOVQ 352(RSP), F6
+	WORD $0x4eb81f07 // orr v7.16b, v24.16b, v24.16b
+	WORD $0x4e66cf47 // fmla v7.2d, v26.2d, v6.2d
+	FMOVQ 368(RSP), F5
+	WORD $0x4eb51eab // orr v11.16b, v21.16b, v21.16b
+	WORD $0x4e65cecb // fmla v11.2d, v22.2d, v5.2d
+	FMOVQ 48(R5), F2
+	FMOVQ 384(RSP), F18
+	WORD $0x4e72cc53 // fmla v19.2d, v2.2d, v18.2d
+	WORD $0x6ee4e61d // fcmgt v29.2d, v16.2d, v4.2d
+	WORD $0x6ebd1e04 // bit v4.16b, v16.16b, v29.16b
+	WORD $0x6ee7e61d // fcmgt v29.2d, v16.2d, v7.2d
+	WORD $0x6ebd1e07 // bit v7.16b, v16.16b, v29.16b
+	WORD $0x6eebe61d // fcmgt v29.2d, v16.2d, v11.2d
+	WORD $0x6ebd1e0b // bit v11.16b, v16.16b, v29.16b
+	WORD $0x6ef3e61d // fcmgt v29.2d, v16.2d, v19.2d
+	WORD $0x6ebd1e13 // bit v19.16b, v16.16b, v29.16b
+	WORD $0x6e64ddef // fmul v15.2d, v15.2d, v4.2d
+	WORD $0x6e67df7b // fmul v27.2d, v27.2d, v7.2d
+	WORD $0x6e6bdef7 // fmul v23.2d, v23.2d, v11.2d
+	WORD $0x6e73de94 // fmul v20.2d, v20.2d, v19.2d
+	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
+	WORD $0x4e69cc73 // fmla v19.2d, v3.2d, v9.2d
+	WORD $0x4ebb1f63 // orr v3.16b, v27.16b, v27.16b
+	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
+	WORD $0x4eb71ee0 // orr v0.16b, v23.16b, v23.16b
+	WORD $0x4e65cd80 // fmla v0.2d, v12.2d, v5.2d
+	WORD $0x4eb41e8c // orr v12.16b, v20.16b, v20.16b
+	WORD $0x4e72cd4c // fmla v12.2d, v10.2d, v18.2d
+	WORD $0x6ef3e60a // fcmgt v10.2d, v16.2d, v19.2d
+	WORD $0x6ee3e60b // fcmgt v11.2d, v16.2d, v3.2d
+	WORD $0x6ee0e607 // fcmgt v7.2d, v16.2d, v0.2d
+	WORD $0x6eece604 // fcmgt v4.2d, v16.2d, v12.2d
+	WORD $0x4e281d4a // and v10.16b, v10.16b, v8.16b
+	WORD $0x4e281d6b // and v11.16b, v11.16b, v8.16b
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	WORD $0x4e6ad421 // fadd v1.2d, v1.2d, v10.2d
+	WORD $0x4e6bd631 // fadd v17.2d, v17.2d, v11.2d
+	WORD $0x4e67d5ce // fadd v14.2d, v14.2d, v7.2d
+	WORD $0x4e64d5ad // fadd v13.2d, v13.2d, v4.2d
+	FMOVQ 400(RSP), F4
+	WORD $0x4ebc1f87 // orr v7.16b, v28.16b, v28.16b
+	WORD $0x4e64cf27 // fmla v7.2d, v25.2d, v4.2d
+	FMOVQ 416(RSP), F11
+	WORD $0x4eb81f0a // orr v10.16b, v24.16b, v24.16b
+	WORD $0x4e6bcf4a // fmla v10.2d, v26.2d, v11.2d
+	FMOVQ 432(RSP), F18
+	WORD $0x4eb51ea5 // orr v5.16b, v21.16b, v21.16b
+	WORD $0x4e72cec5 // fmla v5.2d, v22.2d, v18.2d
+	FMOVQ 448(RSP), F6
+	FMOVQ 48(R6), F9
+	WORD $0x4ea91d3d // orr v29.16b, v9.16b, v9.16b
+	WORD $0x4e66cc5d // fmla v29.2d, v2.2d, v6.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	WORD $0x6ee7e61d // fcmgt v29.2d, v16.2d, v7.2d
+	WORD $0x6ebd1e07 // bit v7.16b, v16.16b, v29.16b
+	WORD $0x6eeae61d // fcmgt v29.2d, v16.2d, v10.2d
+	WORD $0x6ebd1e0a // bit v10.16b, v16.16b, v29.16b
+	WORD $0x6ee5e61d // fcmgt v29.2d, v16.2d, v5.2d
+	WORD $0x6ebd1e05 // bit v5.16b, v16.16b, v29.16b
+	WORD $0x6ee2e61d // fcmgt v29.2d, v16.2d, v2.2d
+	WORD $0x6ebd1e02 // bit v2.16b, v16.16b, v29.16b
+	WORD $0x6e67ddef // fmul v15.2d, v15.2d, v7.2d
+	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
+	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
+	WORD $0x6e62de94 // fmul v20.2d, v20.2d, v2.2d
+	WORD $0x4eaf1de2 // orr v2.16b, v15.16b, v15.16b
+	WORD $0x4e64ce62 // fmla v2.2d, v19.2d, v4.2d
+	WORD $0x4ebb1f73 // orr v19.16b, v27.16b, v27.16b
+	WORD $0x4e6bcc73 // fmla v19.2d, v3.2d, v11.2d
+	WORD $0x4eb71ee3 // orr v3.16b, v23.16b, v23.16b
+	WORD $0x4e72cc03 // fmla v3.2d, v0.2d, v18.2d
+	WORD $0x4eb41e80 // orr v0.16b, v20.16b, v20.16b
+	WORD $0x4e66cd80 // fmla v0.2d, v12.2d, v6.2d
+	WORD $0x6ee2e60c // fcmgt v12.2d, v16.2d, v2.2d
+	WORD $0x6ef3e605 // fcmgt v5.2d, v16.2d, v19.2d
+	WORD $0x6ee3e60a // fcmgt v10.2d, v16.2d, v3.2d
+	WORD $0x6ee0e607 // fcmgt v7.2d, v16.2d, v0.2d
+	WORD $0x4e281d8c // and v12.16b, v12.16b, v8.16b
+	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
+	WORD $0x4e281d4a // and v10.16b, v10.16b, v8.16b
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e6cd421 // fadd v1.2d, v1.2d, v12.2d
+	WORD $0x4e65d631 // fadd v17.2d, v17.2d, v5.2d
+	WORD $0x4e6ad5ce // fadd v14.2d, v14.2d, v10.2d
+	WORD $0x4e67d5ad // fadd v13.2d, v13.2d, v7.2d
+	FMOVQ 464(RSP), F7
+	WORD $0x4ebc1f8a // orr v10.16b, v28.16b, v28.16b
+	WORD $0x4e67cf2a // fmla v10.2d, v25.2d, v7.2d
+	FMOVQ 480(RSP), F5
+	WORD $0x4eb81f0c // orr v12.16b, v24.16b, v24.16b
+	WORD $0x4e65cf4c // fmla v12.2d, v26.2d, v5.2d
+	FMOVQ 496(RSP), F6
+	WORD $0x4eb51eb2 // orr v18.16b, v21.16b, v21.16b
+	WORD $0x4e66ced2 // fmla v18.2d, v22.2d, v6.2d
+	FMOVQ 48(R5), F11
+	FMOVQ 512(RSP), F4
+	WORD $0x4e64cd69 // fmla v9.2d, v11.2d, v4.2d
+	WORD $0x6eeae61d // fcmgt v29.2d, v16.2d, v10.2d
+	WORD $0x6ebd1e0a // bit v10.16b, v16.16b, v29.16b
+	WORD $0x6eece61d // fcmgt v29.2d, v16.2d, v12.2d
+	WORD $0x6ebd1e0c // bit v12.16b, v16.16b, v29.16b
+	WORD $0x6ef2e61d // fcmgt v29.2d, v16.2d, v18.2d
+	WORD $0x6ebd1e12 // bit v18.16b, v16.16b, v29.16b
+	WORD $0x6ee9e61d // fcmgt v29.2d, v16.2d, v9.2d
+	WORD $0x6ebd1e09 // bit v9.16b, v16.16b, v29.16b
+	WORD $0x6e6addef // fmul v15.2d, v15.2d, v10.2d
+	WORD $0x6e6cdf7b // fmul v27.2d, v27.2d, v12.2d
+	WORD $0x6e72def7 // fmul v23.2d, v23.2d, v18.2d
+	WORD $0x6e69de94 // fmul v20.2d, v20.2d, v9.2d
+	WORD $0x4eaf1de9 // orr v9.16b, v15.16b, v15.16b
+	WORD $0x4e67cc49 // fmla v9.2d, v2.2d, v7.2d
+	WORD $0x4ebb1f62 // orr v2.16b, v27.16b, v27.16b
+	WORD $0x4e65ce62 // fmla v2.2d, v19.2d, v5.2d
+	WORD $0x4eb71ef3 // orr v19.16b, v23.16b, v23.16b
+	WORD $0x4e66cc73 // fmla v19.2d, v3.2d, v6.2d
+	WORD $0x4eb41e83 // orr v3.16b, v20.16b, v20.16b
+	WORD $0x4e64cc03 // fmla v3.2d, v0.2d, v4.2d
+	WORD $0x6ee9e600 // fcmgt v0.2d, v16.2d, v9.2d
+	WORD $0x6ee2e612 // fcmgt v18.2d, v16.2d, v2.2d
+	WORD $0x6ef3e60c // fcmgt v12.2d, v16.2d, v19.2d
+	WORD $0x6ee3e60a // fcmgt v10.2d, v16.2d, v3.2d
+	WORD $0x4e281c00 // and v0.16b, v0.16b, v8.16b
+	WORD $0x4e281e52 // and v18.16b, v18.16b, v8.16b
+	WORD $0x4e281d8c // and v12.16b, v12.16b, v8.16b
+	WORD $0x4e281d4a // and v10.16b, v10.16b, v8.16b
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+	WORD $0x4e72d631 // fadd v17.2d, v17.2d, v18.2d
+	WORD $0x4e6cd5ce // fadd v14.2d, v14.2d, v12.2d
+	WORD $0x4e6ad5ad // fadd v13.2d, v13.2d, v10.2d
+	FMOVQ 528(RSP), F10
+	WORD $0x4ebc1f8c // orr v12.16b, v28.16b, v28.16b
+	WORD $0x4e6acf2c // fmla v12.2d, v25.2d, v10.2d
+	FMOVQ 640(RSP), F18
+	WORD $0x4eb81f00 // orr v0.16b, v24.16b, v24.16b
+	WORD $0x4e72cf40 // fmla v0.2d, v26.2d, v18.2d
+	FMOVQ 624(RSP), F4
+	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
+	WORD $0x4e64cec6 // fmla v6.2d, v22.2d, v4.2d
+	FMOVQ 608(RSP), F5
+	FMOVQ 48(R6), F7
+	WORD $0x4ea71cfd // orr v29.16b, v7.16b, v7.16b
+	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x6eece61d // fcmgt v29.2d, v16.2d, v12.2d
+	WORD $0x6ebd1e0c // bit v12.16b, v16.16b, v29.16b
+	WORD $0x6ee0e61d // fcmgt v29.2d, v16.2d, v0.2d
+	WORD $0x6ebd1e00 // bit v0.16b, v16.16b, v29.16b
+	WORD $0x6ee6e61d // fcmgt v29.2d, v16.2d, v6.2d
+	WORD $0x6ebd1e06 // bit v6.16b, v16.16b, v29.16b
+	WORD $0x6eebe61d // fcmgt v29.2d, v16.2d, v11.2d
+	WORD $0x6ebd1e0b // bit v11.16b, v16.16b, v29.16b
+	WORD $0x6e6cddef // fmul v15.2d, v15.2d, v12.2d
+	WORD $0x6e60df7b // fmul v27.2d, v27.2d, v0.2d
+	WORD $0x6e66def7 // fmul v23.2d, v23.2d, v6.2d
+	WORD $0x6e6bde94 // fmul v20.2d, v20.2d, v11.2d
+	WORD $0x4eaf1deb // orr v11.16b, v15.16b, v15.16b
+	WORD $0x4e6acd2b // fmla v11.2d, v9.2d, v10.2d
+	WORD $0x4ebb1f69 // orr v9.16b, v27.16b, v27.16b
+	WORD $0x4e72cc49 // fmla v9.2d, v2.2d, v18.2d
+	WORD $0x4eb71ee2 // orr v2.16b, v23.16b, v23.16b
+	WORD $0x4e64ce62 // fmla v2.2d, v19.2d, v4.2d
+	WORD $0x4eb41e93 // orr v19.16b, v20.16b, v20.16b
+	WORD $0x4e65cc73 // fmla v19.2d, v3.2d, v5.2d
+	WORD $0x6eebe603 // fcmgt v3.2d, v16.2d, v11.2d
+	WORD $0x6ee9e606 // fcmgt v6.2d, v16.2d, v9.2d
+	WORD $0x6ee2e600 // fcmgt v0.2d, v16.2d, v2.2d
+	WORD $0x6ef3e60c // fcmgt v12.2d, v16.2d, v19.2d
+	WORD $0x4e281c63 // and v3.16b, v3.16b, v8.16b
+	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
+	WORD $0x4e281c00 // and v0.16b, v0.16b, v8.16b
+	WORD $0x4e281d8c // and v12.16b, v12.16b, v8.16b
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	WORD $0x4e66d631 // fadd v17.2d, v17.2d, v6.2d
+	WORD $0x4e60d5ce // fadd v14.2d, v14.2d, v0.2d
+	WORD $0x4e6cd5ad // fadd v13.2d, v13.2d, v12.2d
+	FMOVQ 544(RSP), F12
+	WORD $0x4e6ccf3c // fmla v28.2d, v25.2d, v12.2d
+	FMOVQ 560(RSP), F25
+	WORD $0x4e79cf58 // fmla v24.2d, v26.2d, v25.2d
+	FMOVQ 576(RSP), F26
+	WORD $0x4e7aced5 // fmla v21.2d, v22.2d, v26.2d
+	FMOVQ 48(R5), F22
+	FMOVQ 592(RSP), F0
+	WORD $0x4e60cec7 // fmla v7.2d, v22.2d, v0.2d
+	WORD $0x6efce61d // fcmgt v29.2d, v16.2d, v28.2d
+	WORD $0x6ebd1e1c // bit v28.16b, v16.16b, v29.16b
+	WORD $0x6ef8e61d // fcmgt v29.2d, v16.2d, v24.2d
+	WORD $0x6ebd1e18 // bit v24.16b, v16.16b, v29.16b
+	WORD $0x6ef5e61d // fcmgt v29.2d, v16.2d, v21.2d
+	WORD $0x6ebd1e15 // bit v21.16b, v16.16b, v29.16b
+	WORD $0x6ee7e61d // fcmgt v29.2d, v16.2d, v7.2d
+	WORD $0x6ebd1e07 // bit v7.16b, v16.16b, v29.16b
+	WORD $0x6e7cddef // fmul v15.2d, v15.2d, v28.2d
+	WORD $0x6e78df7b // fmul v27.2d, v27.2d, v24.2d
+	WORD $0x6e75def7 // fmul v23.2d, v23.2d, v21.2d
+	WORD $0x6e67de94 // fmul v20.2d, v20.2d, v7.2d
+	FMOVQ 816(RSP), F7
+	WORD $0x6e67dd07 // fmul v7.2d, v8.2d, v7.2d
+	FMOVQ 848(RSP), F21
+	WORD $0x6e75dd15 // fmul v21.2d, v8.2d, v21.2d
+	FMOVQ 880(RSP), F24
+	WORD $0x6e78dd18 // fmul v24.2d, v8.2d, v24.2d
+	FMOVQ 912(RSP), F28
+	WORD $0x6e7cdd1c // fmul v28.2d, v8.2d, v28.2d
+	FMOVQ 1024(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 1008(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 992(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 976(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 960(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 944(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 928(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 896(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 864(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 832(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 800(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 784(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 768(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 752(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 736(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 720(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 704(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 688(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 672(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 656(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 16(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 32(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 48(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 64(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 80(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 96(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 112(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 128(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 144(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 160(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 176(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 192(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 208(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 224(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 240(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 256(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 272(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 288(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 304(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 320(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 336(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 352(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 368(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 384(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 400(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 416(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 432(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 448(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	FMOVQ 464(RSP), F22
+	WORD $0x6e76dce7 // fmul v7.2d, v7.2d, v22.2d
+	FMOVQ 480(RSP), F22
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	FMOVQ 496(RSP), F22
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	FMOVQ 512(RSP), F22
+	WORD $0x6e76df9c // fmul v28.2d, v28.2d, v22.2d
+	WORD $0x6e6adce7 // fmul v7.2d, v7.2d, v10.2d
+	WORD $0x6e72deb5 // fmul v21.2d, v21.2d, v18.2d
+	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
+	WORD $0x6e65df9c // fmul v28.2d, v28.2d, v5.2d
+	WORD $0x6e6cdce7 // fmul v7.2d, v7.2d, v12.2d
+	WORD $0x6e79deb5 // fmul v21.2d, v21.2d, v25.2d
+	WORD $0x6e7adf18 // fmul v24.2d, v24.2d, v26.2d
+	WORD $0x6e60df9c // fmul v28.2d, v28.2d, v0.2d
+	WORD $0x6e67fd07 // fdiv v7.2d, v8.2d, v7.2d
+	WORD $0x6e75fd15 // fdiv v21.2d, v8.2d, v21.2d
+	WORD $0x6e78fd18 // fdiv v24.2d, v8.2d, v24.2d
+	WORD $0x6e7cfd1c // fdiv v28.2d, v8.2d, v28.2d
+	WORD $0x6e67dde5 // fmul v5.2d, v15.2d, v7.2d
+	WORD $0x6e75df64 // fmul v4.2d, v27.2d, v21.2d
+	WORD $0x6e78def2 // fmul v18.2d, v23.2d, v24.2d
+	WORD $0x6e7cde8a // fmul v10.2d, v20.2d, v28.2d
+	WORD $0x4e6ccd6f // fmla v15.2d, v11.2d, v12.2d
+	WORD $0x4e79cd3b // fmla v27.2d, v9.2d, v25.2d
+	WORD $0x4e7acc57 // fmla v23.2d, v2.2d, v26.2d
+	WORD $0x4e60ce74 // fmla v20.2d, v19.2d, v0.2d
+	WORD $0x6e67dde7 // fmul v7.2d, v15.2d, v7.2d
+	WORD $0x6e75df75 // fmul v21.2d, v27.2d, v21.2d
+	WORD $0x6e78def8 // fmul v24.2d, v23.2d, v24.2d
+	WORD $0x6e7cde9c // fmul v28.2d, v20.2d, v28.2d
+	WORD $0x6eefe60f // fcmgt v15.2d, v16.2d, v15.2d
+	WORD $0x6efbe61b // fcmgt v27.2d, v16.2d, v27.2d
+	WORD $0x6ef7e617 // fcmgt v23.2d, v16.2d, v23.2d
+	WORD $0x6ef4e614 // fcmgt v20.2d, v16.2d, v20.2d
+	WORD $0x4e281def // and v15.16b, v15.16b, v8.16b
+	WORD $0x4e281f7b // and v27.16b, v27.16b, v8.16b
+	WORD $0x4e281ef7 // and v23.16b, v23.16b, v8.16b
+	WORD $0x4e281e94 // and v20.16b, v20.16b, v8.16b
+	FMOVQ F12, 0(R0)
+	FMOVQ F1, 0(R1)
+	FMOVQ F5, 0(R2)
+	FMOVQ F7, 0(R3)
+	FMOVQ F15, 0(R4)
+	FMOVQ F25, 16(R0)
+	FMOVQ F17, 16(R1)
+	FMOVQ F4, 16(R2)
+	FMOVQ F21, 16(R3)
+	FMOVQ F27, 16(R4)
+	FMOVQ F26, 32(R0)
+	FMOVQ F14, 32(R1)
+	FMOVQ F18, 32(R2)
+	FMOVQ F24, 32(R3)
+	FMOVQ F23, 32(R4)
+	FMOVQ F0, 48(R0)
+	FMOVQ F13, 48(R1)
+	FMOVQ F10, 48(R2)
+	FMOVQ F28, 48(R3)
+	FMOVQ F20, 48(R4)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 48(R15), F0
+	FMOVQ 32(R15), F1
+	B by1Test
+by1:
+	FMOVQ 0(R0), F2
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	WORD $0x4e60d443 // fadd v3.2d, v2.2d, v0.2d
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4e60d485 // fadd v5.2d, v4.2d, v0.2d
+	WORD $0x4e60d4a6 // fadd v6.2d, v5.2d, v0.2d
+	WORD $0x4e60d4c7 // fadd v7.2d, v6.2d, v0.2d
+	WORD $0x4e60d4e8 // fadd v8.2d, v7.2d, v0.2d
+	WORD $0x4e60d509 // fadd v9.2d, v8.2d, v0.2d
+	WORD $0x4e60d52a // fadd v10.2d, v9.2d, v0.2d
+	WORD $0x4e60d54b // fadd v11.2d, v10.2d, v0.2d
+	WORD $0x4e60d56c // fadd v12.2d, v11.2d, v0.2d
+	WORD $0x4e60d58d // fadd v13.2d, v12.2d, v0.2d
+	WORD $0x4e60d5ae // fadd v14.2d, v13.2d, v0.2d
+	WORD $0x4e60d5cf // fadd v15.2d, v14.2d, v0.2d
+	WORD $0x4e60d5f0 // fadd v16.2d, v15.2d, v0.2d
+	WORD $0x4e60d611 // fadd v17.2d, v16.2d, v0.2d
+	FMOVQ 0(R5), F18
+	FMOVQ 0(R6), F19
+	WORD $0x4eb31e74 // orr v20.16b, v19.16b, v19.16b
+	WORD $0x4e62ce54 // fmla v20.2d, v18.2d, v2.2d
+	WORD $0x6ef4e43d // fcmgt v29.2d, v1.2d, v20.2d
+	WORD $0x6ebd1c34 // bit v20.16b, v1.16b, v29.16b
+	FMOVQ 0(R2), F21
+	WORD $0x6e74deb5 // fmul v21.2d, v21.2d, v20.2d
+	FMOVQ 0(R3), F20
+	WORD $0x4eb51eb6 // orr v22.16b, v21.16b, v21.16b
+	WORD $0x4e62ce96 // fmla v22.2d, v20.2d, v2.2d
+	WORD $0x6ef6e437 // fcmgt v23.2d, v1.2d, v22.2d
+	WORD $0x4e201ef7 // and v23.16b, v23.16b, v0.16b
+	WORD $0x6ef4e434 // fcmgt v20.2d, v1.2d, v20.2d
+	WORD $0x4e201e94 // and v20.16b, v20.16b, v0.16b
+	FMOVQ 0(R1), F24
+	WORD $0x4e74d718 // fadd v24.2d, v24.2d, v20.2d
+	WORD $0x4e77d718 // fadd v24.2d, v24.2d, v23.2d
+	WORD $0x4eb31e77 // orr v23.16b, v19.16b, v19.16b
+	WORD $0x4e63ce57 // fmla v23.2d, v18.2d, v3.2d
+	WORD $0x6ef7e43d // fcmgt v29.2d, v1.2d, v23.2d
+	WORD $0x6ebd1c37 // bit v23.16b, v1.16b, v29.16b
+	WORD $0x6e77deb5 // fmul v21.2d, v21.2d, v23.2d
+	WORD $0x4eb51eb7 // orr v23.16b, v21.16b, v21.16b
+	WORD $0x4e63ced7 // fmla v23.2d, v22.2d, v3.2d
+	WORD $0x6ef7e436 // fcmgt v22.2d, v1.2d, v23.2d
+	WORD $0x4e201ed6 // and v22.16b, v22.16b, v0.16b
+	WORD $0x4e76d718 // fadd v24.2d, v24.2d, v22.2d
+	WORD $0x4eb31e76 // orr v22.16b, v19.16b, v19.16b
+	WORD $0x4e64ce56 // fmla v22.2d, v18.2d, v4.2d
+	WORD $0x6ef6e43d // fcmgt v29.2d, v1.2d, v22.2d
+	WORD $0x6ebd1c36 // bit v22.16b, v1.16b, v29.16b
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x4eb51eb6 // orr v22.16b, v21.16b, v21.16b
+	WORD $0x4e64cef6 // fmla v22.2d, v23.2d, v4.2d
+	WORD $0x6ef6e437 // fcmgt v23.2d, v1.2d, v22.2d
+	WORD $0x4e201ef7 // and v23.16b, v23.16b, v0.16b
+	WORD $0x4e77d718 // fadd v24.2d, v24.2d, v23.2d
+	WORD $0x4eb31e77 // orr v23.16b, v19.16b, v19.16b
+	WORD $0x4e65ce57 // fmla v23.2d, v18.2d, v5.2d
+	WORD $0x6ef7e43d // fcmgt v29.2d, v1.2d, v23.2d
+	WORD $0x6ebd1c37 // bit v23.16b, v1.16b, v29.16b
+	WORD $0x6e77deb5 // fmul v21.2d, v21.2d, v23.2d
+	WORD $0x4eb51eb7 // orr v23.16b, v21.16b, v21.16b
+	WORD $0x4e65ced7 // fmla v23.2d, v22.2d, v5.2d
+	WORD $0x6ef7e436 // fcmgt v22.2d, v1.2d, v23.2d
+	WORD $0x4e201ed6 // and v22.16b, v22.16b, v0.16b
+	WORD $0x4e76d718 // fadd v24.2d, v24.2d, v22.2d
+	WORD $0x4eb31e76 // orr v22.16b, v19.16b, v19.16b
+	WORD $0x4e66ce56 // fmla v22.2d, v18.2d, v6.2d
+	WORD $0x6ef6e43d // fcmgt v29.2d, v1.2d, v22.2d
+	WORD $0x6ebd1c36 // bit v22.16b, v1.16b, v29.16b
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x4eb51eb6 // orr v22.16b, v21.16b, v21.16b
+	WORD $0x4e66cef6 // fmla v22.2d, v23.2d, v6.2d
+	WORD $0x6ef6e437 // fcmgt v23.2d, v1.2d, v22.2d
+	WORD $0x4e201ef7 // and v23.16b, v23.16b, v0.16b
+	WORD $0x4e77d718 // fadd v24.2d, v24.2d, v23.2d
+	WORD $0x4eb31e77 // orr v23.16b, v19.16b, v19.16b
+	WORD $0x4e67ce57 // fmla v23.2d, v18.2d, v7.2d
+	WORD $0x6ef7e43d // fcmgt v29.2d, v1.2d, v23.2d
+	WORD $0x6ebd1c37 // bit v23.16b, v1.16b, v29.16b
+	WORD $0x6e77deb5 // fmul v21.2d, v21.2d, v23.2d
+	WORD $0x4eb51eb7 // orr v23.16b, v21.16b, v21.16b
+	WORD $0x4e67ced7 // fmla v23.2d, v22.2d, v7.2d
+	WORD $0x6ef7e436 // fcmgt v22.2d, v1.2d, v23.2d
+	WORD $0x4e201ed6 // and v22.16b, v22.16b, v0.16b
+	WORD $0x4e76d718 // fadd v24.2d, v24.2d, v22.2d
+	WORD $0x4eb31e76 // orr v22.16b, v19.16b, v19.16b
+	WORD $0x4e68ce56 // fmla v22.2d, v18.2d, v8.2d
+	WORD $0x6ef6e43d // fcmgt v29.2d, v1.2d, v22.2d
+	WORD $0x6ebd1c36 // bit v22.16b, v1.16b, v29.16b
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x4eb51eb6 // orr v22.16b, v21.16b, v21.16b
+	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
+	WORD $0x6ef6e437 // fcmgt v23.2d, v1.2d, v22.2d
+	WORD $0x4e201ef7 // and v23.16b, v23.16b, v0.16b
+	WORD $0x4e77d718 // fadd v24.2d, v24.2d, v23.2d
+	WORD $0x4eb31e77 // orr v23.16b, v19.16b, v19.16b
+	WORD $0x4e69ce57 // fmla v23.2d, v18.2d, v9.2d
+	WORD $0x6ef7e43d // fcmgt v29.2d, v1.2d, v23.2d
+	WORD $0x6ebd1c37 // bit v23.16b, v1.16b, v29.16b
+	WORD $0x6e77deb5 // fmul v21.2d, v21.2d, v23.2d
+	WORD $0x4eb51eb7 // orr v23.16b, v21.16b, v21.16b
+	WORD $0x4e69ced7 // fmla v23.2d, v22.2d, v9.2d
+	WORD $0x6ef7e436 // fcmgt v22.2d, v1.2d, v23.2d
+	WORD $0x4e201ed6 // and v22.16b, v22.16b, v0.16b
+	WORD $0x4e76d718 // fadd v24.2d, v24.2d, v22.2d
+	WORD $0x4eb31e76 // orr v22.16b, v19.16b, v19.16b
+	WORD $0x4e6ace56 // fmla v22.2d, v18.2d, v10.2d
+	WORD $0x6ef6e43d // fcmgt v29.2d, v1.2d, v22.2d
+	WORD $0x6ebd1c36 // bit v22.16b, v1.16b, v29.16b
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x4eb51eb6 // orr v22.16b, v21.16b, v21.16b
+	WORD $0x4e6acef6 // fmla v22.2d, v23.2d, v10.2d
+	WORD $0x6ef6e437 // fcmgt v23.2d, v1.2d, v22.2d
+	WORD $0x4e201ef7 // and v23.16b, v23.16b, v0.16b
+	WORD $0x4e77d718 // fadd v24.2d, v24.2d, v23.2d
+	WORD $0x4eb31e77 // orr v23.16b, v19.16b, v19.16b
+	WORD $0x4e6bce57 // fmla v23.2d, v18.2d, v11.2d
+	WORD $0x6ef7e43d // fcmgt v29.2d, v1.2d, v23.2d
+	WORD $0x6ebd1c37 // bit v23.16b, v1.16b, v29.16b
+	WORD $0x6e77deb5 // fmul v21.2d, v21.2d, v23.2d
+	WORD $0x4eb51eb7 // orr v23.16b, v21.16b, v21.16b
+	WORD $0x4e6bced7 // fmla v23.2d, v22.2d, v11.2d
+	WORD $0x6ef7e436 // fcmgt v22.2d, v1.2d, v23.2d
+	WORD $0x4e201ed6 // and v22.16b, v22.16b, v0.16b
+	WORD $0x4e76d718 // fadd v24.2d, v24.2d, v22.2d
+	WORD $0x4eb31e76 // orr v22.16b, v19.16b, v19.16b
+	WORD $0x4e6cce56 // fmla v22.2d, v18.2d, v12.2d
+	WORD $0x6ef6e43d // fcmgt v29.2d, v1.2d, v22.2d
+	WORD $0x6ebd1c36 // bit v22.16b, v1.16b, v29.16b
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x4eb51eb6 // orr v22.16b, v21.16b, v21.16b
+	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
+	WORD $0x6ef6e437 // fcmgt v23.2d, v1.2d, v22.2d
+	WORD $0x4e201ef7 // and v23.16b, v23.16b, v0.16b
+	WORD $0x4e77d718 // fadd v24.2d, v24.2d, v23.2d
+	WORD $0x4eb31e77 // orr v23.16b, v19.16b, v19.16b
+	WORD $0x4e6dce57 // fmla v23.2d, v18.2d, v13.2d
+	WORD $0x6ef7e43d // fcmgt v29.2d, v1.2d, v23.2d
+	WORD $0x6ebd1c37 // bit v23.16b, v1.16b, v29.16b
+	WORD $0x6e77deb5 // fmul v21.2d, v21.2d, v23.2d
+	WORD $0x4eb51eb7 // orr v23.16b, v21.16b, v21.16b
+	WORD $0x4e6dced7 // fmla v23.2d, v22.2d, v13.2d
+	WORD $0x6ef7e436 // fcmgt v22.2d, v1.2d, v23.2d
+	WORD $0x4e201ed6 // and v22.16b, v22.16b, v0.16b
+	WORD $0x4e76d718 // fadd v24.2d, v24.2d, v22.2d
+	WORD $0x4eb31e76 // orr v22.16b, v19.16b, v19.16b
+	WORD $0x4e6ece56 // fmla v22.2d, v18.2d, v14.2d
+	WORD $0x6ef6e43d // fcmgt v29.2d, v1.2d, v22.2d
+	WORD $0x6ebd1c36 // bit v22.16b, v1.16b, v29.16b
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x4eb51eb6 // orr v22.16b, v21.16b, v21.16b
+	WORD $0x4e6ecef6 // fmla v22.2d, v23.2d, v14.2d
+	WORD $0x6ef6e437 // fcmgt v23.2d, v1.2d, v22.2d
+	WORD $0x4e201ef7 // and v23.16b, v23.16b, v0.16b
+	WORD $0x4e77d718 // fadd v24.2d, v24.2d, v23.2d
+	WORD $0x4eb31e77 // orr v23.16b, v19.16b, v19.16b
+	WORD $0x4e6fce57 // fmla v23.2d, v18.2d, v15.2d
+	WORD $0x6ef7e43d // fcmgt v29.2d, v1.2d, v23.2d
+	WORD $0x6ebd1c37 // bit v23.16b, v1.16b, v29.16b
+	WORD $0x6e77deb5 // fmul v21.2d, v21.2d, v23.2d
+	WORD $0x4eb51eb7 // orr v23.16b, v21.16b, v21.16b
+	WORD $0x4e6fced7 // fmla v23.2d, v22.2d, v15.2d
+	WORD $0x6ef7e436 // fcmgt v22.2d, v1.2d, v23.2d
+	WORD $0x4e201ed6 // and v22.16b, v22.16b, v0.16b
+	WORD $0x4e76d718 // fadd v24.2d, v24.2d, v22.2d
+	WORD $0x4eb31e76 // orr v22.16b, v19.16b, v19.16b
+	WORD $0x4e70ce56 // fmla v22.2d, v18.2d, v16.2d
+	WORD $0x6ef6e43d // fcmgt v29.2d, v1.2d, v22.2d
+	WORD $0x6ebd1c36 // bit v22.16b, v1.16b, v29.16b
+	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
+	WORD $0x4eb51eb6 // orr v22.16b, v21.16b, v21.16b
+	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
+	WORD $0x6ef6e437 // fcmgt v23.2d, v1.2d, v22.2d
+	WORD $0x4e201ef7 // and v23.16b, v23.16b, v0.16b
+	WORD $0x4e77d718 // fadd v24.2d, v24.2d, v23.2d
+	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
+	WORD $0x6ef3e43d // fcmgt v29.2d, v1.2d, v19.2d
+	WORD $0x6ebd1c33 // bit v19.16b, v1.16b, v29.16b
+	WORD $0x6e73deb5 // fmul v21.2d, v21.2d, v19.2d
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
+	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
+	WORD $0x6e67dc42 // fmul v2.2d, v2.2d, v7.2d
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	WORD $0x6e69dc42 // fmul v2.2d, v2.2d, v9.2d
+	WORD $0x6e6adc42 // fmul v2.2d, v2.2d, v10.2d
+	WORD $0x6e6bdc42 // fmul v2.2d, v2.2d, v11.2d
+	WORD $0x6e6cdc42 // fmul v2.2d, v2.2d, v12.2d
+	WORD $0x6e6ddc42 // fmul v2.2d, v2.2d, v13.2d
+	WORD $0x6e6edc42 // fmul v2.2d, v2.2d, v14.2d
+	WORD $0x6e6fdc42 // fmul v2.2d, v2.2d, v15.2d
+	WORD $0x6e70dc42 // fmul v2.2d, v2.2d, v16.2d
+	WORD $0x6e71dc42 // fmul v2.2d, v2.2d, v17.2d
+	WORD $0x6e62fc02 // fdiv v2.2d, v0.2d, v2.2d
+	WORD $0x6e62deb0 // fmul v16.2d, v21.2d, v2.2d
+	WORD $0x4e71ced5 // fmla v21.2d, v22.2d, v17.2d
+	WORD $0x6e62dea2 // fmul v2.2d, v21.2d, v2.2d
+	WORD $0x6ef5e435 // fcmgt v21.2d, v1.2d, v21.2d
+	WORD $0x4e201eb5 // and v21.16b, v21.16b, v0.16b
+	FMOVQ F17, 0(R0)
+	FMOVQ F24, 0(R1)
+	FMOVQ F16, 0(R2)
+	FMOVQ F2, 0(R3)
+	FMOVQ F21, 0(R4)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+176(FP)
+	RET
+
+// func endWalkNEON(dst []float64, found []float64, excess []float64, from int) (done int)
+TEXT ·endWalkNEON(SB), NOSPLIT, $0-88
+	MOVD $constants<>(SB), R15
+	MOVD from+72(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD found_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD excess_base+48(FP), R2
+	ADD R16<<3, R2
+	FMOVQ 32(R15), F0
+	FMOVQ 64(R15), F1
+	B by4Test
+by4:
+	FMOVQ 0(R2), F2
+	WORD $0x6e60e442 // fcmge v2.2d, v2.2d, v0.2d
+	FMOVQ 16(R2), F3
+	WORD $0x6e60e463 // fcmge v3.2d, v3.2d, v0.2d
+	FMOVQ 32(R2), F4
+	WORD $0x6e60e484 // fcmge v4.2d, v4.2d, v0.2d
+	FMOVQ 48(R2), F5
+	WORD $0x6e60e4a5 // fcmge v5.2d, v5.2d, v0.2d
+	FMOVQ 0(R1), F6
+	WORD $0x6e611cc2 // bsl v2.16b, v6.16b, v1.16b
+	FMOVQ 16(R1), F6
+	WORD $0x6e611cc3 // bsl v3.16b, v6.16b, v1.16b
+	FMOVQ 32(R1), F6
+	WORD $0x6e611cc4 // bsl v4.16b, v6.16b, v1.16b
+	FMOVQ 48(R1), F6
+	WORD $0x6e611cc5 // bsl v5.16b, v6.16b, v1.16b
+	FMOVQ F2, 0(R0)
+	FMOVQ F3, 16(R0)
+	FMOVQ F4, 32(R0)
+	FMOVQ F5, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 32(R15), F0
+	FMOVQ 64(R15), F1
+	B by1Test
+by1:
+	FMOVQ 0(R2), F2
+	WORD $0x6e60e442 // fcmge v2.2d, v2.2d, v0.2d
+	FMOVQ 0(R1), F3
+	WORD $0x6e611c62 // bsl v2.16b, v3.16b, v1.16b
+	FMOVQ F2, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+80(FP)
+	RET
+
+// func matchGammaNEON(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int)
+TEXT ·matchGammaNEON(SB), NOSPLIT, $0-184
+	MOVD $constants<>(SB), R15
+	MOVD from+168(FP), R16
+	MOVD shape_len+8(FP), R17
+	MOVD shape_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD lower_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD upper_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD a_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD b_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD p_base+120(FP), R5
+	ADD R16<<3, R5
+	MOVD q_base+144(FP), R6
+	ADD R16<<3, R6
+	FMOVQ 48(R15), F0
+	FMOVQ 2640(R15), F1
+	FMOVQ 10720(R15), F2
+	FMOVQ 32(R15), F3
+	B by4Test
+by4:
+	FMOVQ 0(R3), F4
+	WORD $0x4ee4d405 // fsub v5.2d, v0.2d, v4.2d
+	FMOVQ 16(R3), F6
+	WORD $0x4ee6d407 // fsub v7.2d, v0.2d, v6.2d
+	FMOVQ 32(R3), F8
+	WORD $0x4ee8d409 // fsub v9.2d, v0.2d, v8.2d
+	FMOVQ 48(R3), F10
+	WORD $0x4eead40b // fsub v11.2d, v0.2d, v10.2d
+	WORD $0x6e65fc05 // fdiv v5.2d, v0.2d, v5.2d
+	WORD $0x6e67fc07 // fdiv v7.2d, v0.2d, v7.2d
+	WORD $0x6e69fc09 // fdiv v9.2d, v0.2d, v9.2d
+	WORD $0x6e6bfc0b // fdiv v11.2d, v0.2d, v11.2d
+	FMOVQ 0(R4), F12
+	WORD $0x4e6cd48c // fadd v12.2d, v4.2d, v12.2d
+	FMOVQ 16(R4), F13
+	WORD $0x4e6dd4cd // fadd v13.2d, v6.2d, v13.2d
+	FMOVQ 32(R4), F14
+	WORD $0x4e6ed50e // fadd v14.2d, v8.2d, v14.2d
+	FMOVQ 48(R4), F15
+	WORD $0x4e6fd54f // fadd v15.2d, v10.2d, v15.2d
+	WORD $0x6e65dd8c // fmul v12.2d, v12.2d, v5.2d
+	WORD $0x6e67ddad // fmul v13.2d, v13.2d, v7.2d
+	WORD $0x6e69ddce // fmul v14.2d, v14.2d, v9.2d
+	WORD $0x6e6bddef // fmul v15.2d, v15.2d, v11.2d
+	WORD $0x6e65dd8c // fmul v12.2d, v12.2d, v5.2d
+	WORD $0x6e67ddad // fmul v13.2d, v13.2d, v7.2d
+	WORD $0x6e69ddce // fmul v14.2d, v14.2d, v9.2d
+	WORD $0x6e6bddef // fmul v15.2d, v15.2d, v11.2d
+	WORD $0x6ee1f98c // fsqrt v12.2d, v12.2d
+	WORD $0x6ee1f9ad // fsqrt v13.2d, v13.2d
+	WORD $0x6ee1f9ce // fsqrt v14.2d, v14.2d
+	WORD $0x6ee1f9ef // fsqrt v15.2d, v15.2d
+	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
+	WORD $0x4e66d406 // fadd v6.2d, v0.2d, v6.2d
+	WORD $0x4e68d408 // fadd v8.2d, v0.2d, v8.2d
+	WORD $0x4e6ad40a // fadd v10.2d, v0.2d, v10.2d
+	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
+	WORD $0x6e67dcc6 // fmul v6.2d, v6.2d, v7.2d
+	WORD $0x6e69dd08 // fmul v8.2d, v8.2d, v9.2d
+	WORD $0x6e6bdd4a // fmul v10.2d, v10.2d, v11.2d
+	WORD $0x6e6cfc84 // fdiv v4.2d, v4.2d, v12.2d
+	WORD $0x6e6dfcc6 // fdiv v6.2d, v6.2d, v13.2d
+	WORD $0x6e6efd08 // fdiv v8.2d, v8.2d, v14.2d
+	WORD $0x6e6ffd4a // fdiv v10.2d, v10.2d, v15.2d
+	WORD $0x6e64dc8f // fmul v15.2d, v4.2d, v4.2d
+	WORD $0x6e66dcce // fmul v14.2d, v6.2d, v6.2d
+	WORD $0x6e68dd0d // fmul v13.2d, v8.2d, v8.2d
+	WORD $0x6e6add4c // fmul v12.2d, v10.2d, v10.2d
+	WORD $0x6e6ffc2f // fdiv v15.2d, v1.2d, v15.2d
+	WORD $0x6e6efc2e // fdiv v14.2d, v1.2d, v14.2d
+	WORD $0x6e6dfc2d // fdiv v13.2d, v1.2d, v13.2d
+	WORD $0x6e6cfc2c // fdiv v12.2d, v1.2d, v12.2d
+	WORD $0x4eeff44f // fmin v15.2d, v2.2d, v15.2d
+	WORD $0x4eeef44e // fmin v14.2d, v2.2d, v14.2d
+	WORD $0x4eedf44d // fmin v13.2d, v2.2d, v13.2d
+	WORD $0x4eecf44c // fmin v12.2d, v2.2d, v12.2d
+	WORD $0x6ee4e464 // fcmgt v4.2d, v3.2d, v4.2d
+	WORD $0x6ee6e466 // fcmgt v6.2d, v3.2d, v6.2d
+	WORD $0x6ee8e468 // fcmgt v8.2d, v3.2d, v8.2d
+	WORD $0x6eeae46a // fcmgt v10.2d, v3.2d, v10.2d
+	FMOVQ 0(R6), F11
+	FMOVQ 0(R5), F9
+	WORD $0x4ea41c87 // orr v7.16b, v4.16b, v4.16b
+	WORD $0x6e691d67 // bsl v7.16b, v11.16b, v9.16b
+	FMOVQ 16(R6), F5
+	FMOVQ 16(R5), F16
+	WORD $0x4ea61cd1 // orr v17.16b, v6.16b, v6.16b
+	WORD $0x6e701cb1 // bsl v17.16b, v5.16b, v16.16b
+	FMOVQ 32(R6), F18
+	FMOVQ 32(R5), F19
+	WORD $0x4ea81d14 // orr v20.16b, v8.16b, v8.16b
+	WORD $0x6e731e54 // bsl v20.16b, v18.16b, v19.16b
+	FMOVQ 48(R6), F21
+	FMOVQ 48(R5), F22
+	WORD $0x4eaa1d57 // orr v23.16b, v10.16b, v10.16b
+	WORD $0x6e761eb7 // bsl v23.16b, v21.16b, v22.16b
+	WORD $0x6e6b1d24 // bsl v4.16b, v9.16b, v11.16b
+	WORD $0x6e651e06 // bsl v6.16b, v16.16b, v5.16b
+	WORD $0x6e721e68 // bsl v8.16b, v19.16b, v18.16b
+	WORD $0x6e751eca // bsl v10.16b, v22.16b, v21.16b
+	FMOVQ F15, 0(R0)
+	FMOVQ F7, 0(R1)
+	FMOVQ F4, 0(R2)
+	FMOVQ F14, 16(R0)
+	FMOVQ F17, 16(R1)
+	FMOVQ F6, 16(R2)
+	FMOVQ F13, 32(R0)
+	FMOVQ F20, 32(R1)
+	FMOVQ F8, 32(R2)
+	FMOVQ F12, 48(R0)
+	FMOVQ F23, 48(R1)
+	FMOVQ F10, 48(R2)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 48(R15), F0
+	FMOVQ 2640(R15), F1
+	FMOVQ 10720(R15), F2
+	FMOVQ 32(R15), F3
+	B by1Test
+by1:
+	FMOVQ 0(R3), F4
+	WORD $0x4ee4d405 // fsub v5.2d, v0.2d, v4.2d
+	WORD $0x6e65fc05 // fdiv v5.2d, v0.2d, v5.2d
+	FMOVQ 0(R4), F6
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	WORD $0x6e65dcc6 // fmul v6.2d, v6.2d, v5.2d
+	WORD $0x6e65dcc6 // fmul v6.2d, v6.2d, v5.2d
+	WORD $0x6ee1f8c6 // fsqrt v6.2d, v6.2d
+	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
+	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
+	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
+	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
+	WORD $0x6e66fc26 // fdiv v6.2d, v1.2d, v6.2d
+	WORD $0x4ee6f446 // fmin v6.2d, v2.2d, v6.2d
+	WORD $0x6ee4e464 // fcmgt v4.2d, v3.2d, v4.2d
+	FMOVQ 0(R6), F5
+	FMOVQ 0(R5), F7
+	WORD $0x4ea41c88 // orr v8.16b, v4.16b, v4.16b
+	WORD $0x6e671ca8 // bsl v8.16b, v5.16b, v7.16b
+	WORD $0x6e651ce4 // bsl v4.16b, v7.16b, v5.16b
+	FMOVQ F6, 0(R0)
+	FMOVQ F8, 0(R1)
+	FMOVQ F4, 0(R2)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+176(FP)
+	RET
+
+// func guessCountNEON(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int)
+TEXT ·guessCountNEON(SB), $136-160
+	MOVD $constants<>(SB), R15
+	MOVD from+144(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD a_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD b_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD shape_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD logGamma_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD last_base+120(FP), R5
+	ADD R16<<3, R5
+	B by4Test
+by4:
+	FMOVQ 176(R15), F0
+	FMOVQ 0(R4), F1
+	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
+	FMOVQ 16(R4), F2
+	WORD $0x4e62f402 // fmax v2.2d, v0.2d, v2.2d
+	FMOVQ 32(R4), F3
+	WORD $0x4e63f403 // fmax v3.2d, v0.2d, v3.2d
+	FMOVQ 48(R4), F4
+	WORD $0x4e64f400 // fmax v0.2d, v0.2d, v4.2d
+	FMOVQ 192(R15), F4
+	WORD $0x4ee1f481 // fmin v1.2d, v4.2d, v1.2d
+	WORD $0x4ee2f482 // fmin v2.2d, v4.2d, v2.2d
+	WORD $0x4ee3f483 // fmin v3.2d, v4.2d, v3.2d
+	WORD $0x4ee0f484 // fmin v4.2d, v4.2d, v0.2d
+	FMOVQ 208(R15), F0
+	FMOVQ 224(R15), F5
+	WORD $0x4e60cc25 // fmla v5.2d, v1.2d, v0.2d
+	FMOVQ 224(R15), F6
+	WORD $0x4e60cc46 // fmla v6.2d, v2.2d, v0.2d
+	FMOVQ 224(R15), F7
+	WORD $0x4e60cc67 // fmla v7.2d, v3.2d, v0.2d
+	FMOVQ 224(R15), F8
+	WORD $0x4e60cc88 // fmla v8.2d, v4.2d, v0.2d
+	FMOVQ 224(R15), F0
+	WORD $0x4ee0d4a5 // fsub v5.2d, v5.2d, v0.2d
+	WORD $0x4ee0d4c6 // fsub v6.2d, v6.2d, v0.2d
+	WORD $0x4ee0d4e7 // fsub v7.2d, v7.2d, v0.2d
+	WORD $0x4ee0d508 // fsub v8.2d, v8.2d, v0.2d
+	FMOVQ 240(R15), F0
+	WORD $0x4ee0cca1 // fmls v1.2d, v5.2d, v0.2d
+	WORD $0x4ee0ccc2 // fmls v2.2d, v6.2d, v0.2d
+	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
+	WORD $0x4ee0cd04 // fmls v4.2d, v8.2d, v0.2d
+	FMOVQ 256(R15), F0
+	WORD $0x4ee0cca1 // fmls v1.2d, v5.2d, v0.2d
+	WORD $0x4ee0ccc2 // fmls v2.2d, v6.2d, v0.2d
+	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
+	WORD $0x4ee0cd04 // fmls v4.2d, v8.2d, v0.2d
+	FMOVQ 272(R15), F0
+	FMOVQ 288(R15), F9
+	WORD $0x4e61cc09 // fmla v9.2d, v0.2d, v1.2d
+	FMOVQ 288(R15), F10
+	WORD $0x4e62cc0a // fmla v10.2d, v0.2d, v2.2d
+	FMOVQ 288(R15), F11
+	WORD $0x4e63cc0b // fmla v11.2d, v0.2d, v3.2d
+	FMOVQ 288(R15), F12
+	WORD $0x4e64cc0c // fmla v12.2d, v0.2d, v4.2d
+	FMOVQ 304(R15), F0
+	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
+	FMOVQ 304(R15), F9
+	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
+	FMOVQ 304(R15), F10
+	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
+	FMOVQ 304(R15), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 320(R15), F12
+	WORD $0x4e61cc0c // fmla v12.2d, v0.2d, v1.2d
+	FMOVQ 320(R15), F0
+	WORD $0x4e62cd20 // fmla v0.2d, v9.2d, v2.2d
+	FMOVQ 320(R15), F9
+	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
+	FMOVQ 320(R15), F10
+	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	FMOVQ 336(R15), F11
+	WORD $0x4e61cd8b // fmla v11.2d, v12.2d, v1.2d
+	FMOVQ 336(R15), F12
+	WORD $0x4e62cc0c // fmla v12.2d, v0.2d, v2.2d
+	FMOVQ 336(R15), F0
+	WORD $0x4e63cd20 // fmla v0.2d, v9.2d, v3.2d
+	FMOVQ 336(R15), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 352(R15), F10
+	WORD $0x4e61cd6a // fmla v10.2d, v11.2d, v1.2d
+	FMOVQ 352(R15), F11
+	WORD $0x4e62cd8b // fmla v11.2d, v12.2d, v2.2d
+	FMOVQ 352(R15), F12
+	WORD $0x4e63cc0c // fmla v12.2d, v0.2d, v3.2d
+	FMOVQ 352(R15), F0
+	WORD $0x4e64cd20 // fmla v0.2d, v9.2d, v4.2d
+	FMOVQ 368(R15), F9
+	WORD $0x4e61cd49 // fmla v9.2d, v10.2d, v1.2d
+	FMOVQ 368(R15), F10
+	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
+	FMOVQ 368(R15), F11
+	WORD $0x4e63cd8b // fmla v11.2d, v12.2d, v3.2d
+	FMOVQ 368(R15), F12
+	WORD $0x4e64cc0c // fmla v12.2d, v0.2d, v4.2d
+	FMOVQ 384(R15), F0
+	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
+	FMOVQ 384(R15), F9
+	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
+	FMOVQ 384(R15), F10
+	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
+	FMOVQ 384(R15), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 400(R15), F12
+	WORD $0x4e61cc0c // fmla v12.2d, v0.2d, v1.2d
+	FMOVQ 400(R15), F0
+	WORD $0x4e62cd20 // fmla v0.2d, v9.2d, v2.2d
+	FMOVQ 400(R15), F9
+	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
+	FMOVQ 400(R15), F10
+	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	FMOVQ 416(R15), F11
+	WORD $0x4e61cd8b // fmla v11.2d, v12.2d, v1.2d
+	FMOVQ 416(R15), F12
+	WORD $0x4e62cc0c // fmla v12.2d, v0.2d, v2.2d
+	FMOVQ 416(R15), F0
+	WORD $0x4e63cd20 // fmla v0.2d, v9.2d, v3.2d
+	FMOVQ 416(R15), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 432(R15), F10
+	WORD $0x4e61cd6a // fmla v10.2d, v11.2d, v1.2d
+	FMOVQ 432(R15), F11
+	WORD $0x4e62cd8b // fmla v11.2d, v12.2d, v2.2d
+	FMOVQ 432(R15), F12
+	WORD $0x4e63cc0c // fmla v12.2d, v0.2d, v3.2d
+	FMOVQ 432(R15), F0
+	WORD $0x4e64cd20 // fmla v0.2d, v9.2d, v4.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e61cd49 // fmla v9.2d, v10.2d, v1.2d
+	FMOVQ 48(R15), F10
+	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
+	FMOVQ 48(R15), F11
+	WORD $0x4e63cd8b // fmla v11.2d, v12.2d, v3.2d
+	FMOVQ 48(R15), F12
+	WORD $0x4e64cc0c // fmla v12.2d, v0.2d, v4.2d
+	FMOVQ 48(R15), F0
+	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
+	FMOVQ 48(R15), F10
+	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
+	FMOVQ 48(R15), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 432(R15), F12
+	WORD $0x6e6cdca4 // fmul v4.2d, v5.2d, v12.2d
+	WORD $0x6e6cdcc3 // fmul v3.2d, v6.2d, v12.2d
+	WORD $0x6e6cdce2 // fmul v2.2d, v7.2d, v12.2d
+	WORD $0x6e6cdd0c // fmul v12.2d, v8.2d, v12.2d
+	WORD $0x4e619884 // frintm v4.2d, v4.2d
+	WORD $0x4e619863 // frintm v3.2d, v3.2d
+	WORD $0x4e619842 // frintm v2.2d, v2.2d
+	WORD $0x4e61998c // frintm v12.2d, v12.2d
+	FMOVQ 448(R15), F1
+	WORD $0x4e61d48d // fadd v13.2d, v4.2d, v1.2d
+	WORD $0x4e61d46e // fadd v14.2d, v3.2d, v1.2d
+	WORD $0x4e61d44f // fadd v15.2d, v2.2d, v1.2d
+	WORD $0x4e61d590 // fadd v16.2d, v12.2d, v1.2d
+	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
+	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
+	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x6e6ddc00 // fmul v0.2d, v0.2d, v13.2d
+	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
+	WORD $0x6e6fdd4a // fmul v10.2d, v10.2d, v15.2d
+	WORD $0x6e70dd6b // fmul v11.2d, v11.2d, v16.2d
+	WORD $0x4ee4d4a5 // fsub v5.2d, v5.2d, v4.2d
+	WORD $0x4ee3d4c6 // fsub v6.2d, v6.2d, v3.2d
+	WORD $0x4ee2d4e7 // fsub v7.2d, v7.2d, v2.2d
+	WORD $0x4eecd508 // fsub v8.2d, v8.2d, v12.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d4c6 // fadd v6.2d, v6.2d, v1.2d
+	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
+	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
+	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
+	WORD $0x4f745508 // shl v8.2d, v8.2d, #52
+	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
+	WORD $0x6e66dd29 // fmul v9.2d, v9.2d, v6.2d
+	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
+	WORD $0x6e68dd6b // fmul v11.2d, v11.2d, v8.2d
+	FMOVQ 0(R3), F8
+	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
+	FMOVQ 16(R3), F7
+	WORD $0x4ee7d529 // fsub v9.2d, v9.2d, v7.2d
+	FMOVQ 32(R3), F6
+	WORD $0x4ee6d54a // fsub v10.2d, v10.2d, v6.2d
+	FMOVQ 48(R3), F5
+	WORD $0x4ee5d56b // fsub v11.2d, v11.2d, v5.2d
+	WORD $0x6ee1f908 // fsqrt v8.2d, v8.2d
+	WORD $0x6ee1f8e7 // fsqrt v7.2d, v7.2d
+	WORD $0x6ee1f8c6 // fsqrt v6.2d, v6.2d
+	WORD $0x6ee1f8a5 // fsqrt v5.2d, v5.2d
+	WORD $0x6e68fc00 // fdiv v0.2d, v0.2d, v8.2d
+	WORD $0x6e67fd29 // fdiv v9.2d, v9.2d, v7.2d
+	WORD $0x6e66fd4a // fdiv v10.2d, v10.2d, v6.2d
+	WORD $0x6e65fd6b // fdiv v11.2d, v11.2d, v5.2d
+	FMOVQ 0(R15), F5
+	WORD $0x6e251c06 // eor v6.16b, v0.16b, v5.16b
+	WORD $0x6e251d27 // eor v7.16b, v9.16b, v5.16b
+	WORD $0x6e251d48 // eor v8.16b, v10.16b, v5.16b
+	WORD $0x6e251d65 // eor v5.16b, v11.16b, v5.16b
+	FMOVQ 48(R15), F1
+	FMOVQ 0(R1), F12
+	WORD $0x4eecd422 // fsub v2.2d, v1.2d, v12.2d
+	FMOVQ 16(R1), F3
+	WORD $0x4ee3d424 // fsub v4.2d, v1.2d, v3.2d
+	FMOVQ 32(R1), F16
+	WORD $0x4ef0d42f // fsub v15.2d, v1.2d, v16.2d
+	FMOVQ 48(R1), F14
+	WORD $0x4eeed42d // fsub v13.2d, v1.2d, v14.2d
+	WORD $0x6e62fc22 // fdiv v2.2d, v1.2d, v2.2d
+	WORD $0x6e64fc24 // fdiv v4.2d, v1.2d, v4.2d
+	WORD $0x6e6ffc2f // fdiv v15.2d, v1.2d, v15.2d
+	WORD $0x6e6dfc2d // fdiv v13.2d, v1.2d, v13.2d
+	FMOVQ 0(R2), F17
+	WORD $0x4e71d591 // fadd v17.2d, v12.2d, v17.2d
+	FMOVQ 16(R2), F18
+	WORD $0x4e72d472 // fadd v18.2d, v3.2d, v18.2d
+	FMOVQ 32(R2), F19
+	WORD $0x4e73d613 // fadd v19.2d, v16.2d, v19.2d
+	FMOVQ 48(R2), F20
+	WORD $0x4e74d5d4 // fadd v20.2d, v14.2d, v20.2d
+	WORD $0x6e62de31 // fmul v17.2d, v17.2d, v2.2d
+	WORD $0x6e64de52 // fmul v18.2d, v18.2d, v4.2d
+	WORD $0x6e6fde73 // fmul v19.2d, v19.2d, v15.2d
+	WORD $0x6e6dde94 // fmul v20.2d, v20.2d, v13.2d
+	WORD $0x6e62de35 // fmul v21.2d, v17.2d, v2.2d
+	WORD $0x6e64de56 // fmul v22.2d, v18.2d, v4.2d
+	WORD $0x6e6fde77 // fmul v23.2d, v19.2d, v15.2d
+	WORD $0x6e6dde98 // fmul v24.2d, v20.2d, v13.2d
+	WORD $0x6ee1fab5 // fsqrt v21.2d, v21.2d
+	WORD $0x6ee1fad6 // fsqrt v22.2d, v22.2d
+	WORD $0x6ee1faf7 // fsqrt v23.2d, v23.2d
+	WORD $0x6ee1fb18 // fsqrt v24.2d, v24.2d
+	WORD $0x4e6cd42c // fadd v12.2d, v1.2d, v12.2d
+	WORD $0x4e63d423 // fadd v3.2d, v1.2d, v3.2d
+	WORD $0x4e70d430 // fadd v16.2d, v1.2d, v16.2d
+	WORD $0x4e6ed42e // fadd v14.2d, v1.2d, v14.2d
+	WORD $0x6e62dd8c // fmul v12.2d, v12.2d, v2.2d
+	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
+	WORD $0x6e6fde10 // fmul v16.2d, v16.2d, v15.2d
+	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
+	WORD $0x6e75fd8c // fdiv v12.2d, v12.2d, v21.2d
+	WORD $0x6e76fc63 // fdiv v3.2d, v3.2d, v22.2d
+	WORD $0x6e77fe10 // fdiv v16.2d, v16.2d, v23.2d
+	WORD $0x6e78fdce // fdiv v14.2d, v14.2d, v24.2d
+	FMOVQ 32(R15), F13
+	WORD $0x6eece5ac // fcmgt v12.2d, v13.2d, v12.2d
+	WORD $0x6ee3e5a3 // fcmgt v3.2d, v13.2d, v3.2d
+	WORD $0x6ef0e5b0 // fcmgt v16.2d, v13.2d, v16.2d
+	WORD $0x6eeee5ae // fcmgt v14.2d, v13.2d, v14.2d
+	WORD $0x6e601ccc // bsl v12.16b, v6.16b, v0.16b
+	WORD $0x6e691ce3 // bsl v3.16b, v7.16b, v9.16b
+	WORD $0x6e6a1d10 // bsl v16.16b, v8.16b, v10.16b
+	WORD $0x6e6b1cae // bsl v14.16b, v5.16b, v11.16b
+	WORD $0x4e75cd91 // fmla v17.2d, v12.2d, v21.2d
+	WORD $0x4e76cc72 // fmla v18.2d, v3.2d, v22.2d
+	WORD $0x4e77ce13 // fmla v19.2d, v16.2d, v23.2d
+	WORD $0x4e78cdd4 // fmla v20.2d, v14.2d, v24.2d
+	FMOVQ 4976(R15), F14
+	WORD $0x4eeed631 // fsub v17.2d, v17.2d, v14.2d
+	WORD $0x4eeed652 // fsub v18.2d, v18.2d, v14.2d
+	WORD $0x4eeed673 // fsub v19.2d, v19.2d, v14.2d
+	WORD $0x4eeed694 // fsub v20.2d, v20.2d, v14.2d
+	WORD $0x4e619a31 // frintm v17.2d, v17.2d
+	WORD $0x4e619a52 // frintm v18.2d, v18.2d
+	WORD $0x4e619a73 // frintm v19.2d, v19.2d
+	WORD $0x4e619a94 // frintm v20.2d, v20.2d
+	FMOVQ 0(R5), F14
+	WORD $0x4ee1d5ce // fsub v14.2d, v14.2d, v1.2d
+	FMOVQ 16(R5), F24
+	WORD $0x4ee1d718 // fsub v24.2d, v24.2d, v1.2d
+	FMOVQ 32(R5), F16
+	WORD $0x4ee1d610 // fsub v16.2d, v16.2d, v1.2d
+	FMOVQ 48(R5), F23
+	WORD $0x4ee1d6f7 // fsub v23.2d, v23.2d, v1.2d
+	WORD $0x6eeee63d // fcmgt v29.2d, v17.2d, v14.2d
+	WORD $0x6efd1e2e // bif v14.16b, v17.16b, v29.16b
+	WORD $0x6ef8e65d // fcmgt v29.2d, v18.2d, v24.2d
+	WORD $0x6efd1e58 // bif v24.16b, v18.16b, v29.16b
+	WORD $0x6ef0e67d // fcmgt v29.2d, v19.2d, v16.2d
+	WORD $0x6efd1e70 // bif v16.16b, v19.16b, v29.16b
+	WORD $0x6ef7e69d // fcmgt v29.2d, v20.2d, v23.2d
+	WORD $0x6efd1e97 // bif v23.16b, v20.16b, v29.16b
+	WORD $0x6eeee5bd // fcmgt v29.2d, v13.2d, v14.2d
+	WORD $0x6ebd1dae // bit v14.16b, v13.16b, v29.16b
+	WORD $0x6ef8e5bd // fcmgt v29.2d, v13.2d, v24.2d
+	WORD $0x6ebd1db8 // bit v24.16b, v13.16b, v29.16b
+	WORD $0x6ef0e5bd // fcmgt v29.2d, v13.2d, v16.2d
+	WORD $0x6ebd1db0 // bit v16.16b, v13.16b, v29.16b
+	WORD $0x6ef7e5bd // fcmgt v29.2d, v13.2d, v23.2d
+	WORD $0x6efd1eed // bif v13.16b, v23.16b, v29.16b
+	FMOVQ F14, 0(R0)
+	FMOVQ F24, 16(R0)
+	FMOVQ F16, 32(R0)
+	FMOVQ F13, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 176(R15), F0
+	FMOVQ 192(R15), F1
+	FMOVQ 208(R15), F2
+	FMOVQ 224(R15), F3
+	FMOVQ 240(R15), F4
+	FMOVQ 256(R15), F5
+	FMOVQ 272(R15), F6
+	FMOVQ 432(R15), F7
+	FMOVQ 448(R15), F8
+	FMOVQ 0(R15), F9
+	FMOVQ 48(R15), F10
+	FMOVQ 32(R15), F11
+	FMOVQ 4976(R15), F12
+	B by1Test
+by1:
+	FMOVQ 0(R4), F13
+	WORD $0x4e6df40d // fmax v13.2d, v0.2d, v13.2d
+	WORD $0x4eedf42d // fmin v13.2d, v1.2d, v13.2d
+	FMOVQ 224(R15), F14
+	WORD $0x4e62cdae // fmla v14.2d, v13.2d, v2.2d
+	WORD $0x4ee3d5ce // fsub v14.2d, v14.2d, v3.2d
+	WORD $0x4ee4cdcd // fmls v13.2d, v14.2d, v4.2d
+	WORD $0x4ee5cdcd // fmls v13.2d, v14.2d, v5.2d
+	FMOVQ 288(R15), F15
+	WORD $0x4e6dcccf // fmla v15.2d, v6.2d, v13.2d
+	FMOVQ 304(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 320(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 336(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 352(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 368(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 384(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 400(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 416(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 432(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
+	WORD $0x6e67ddcf // fmul v15.2d, v14.2d, v7.2d
+	WORD $0x4e6199ef // frintm v15.2d, v15.2d
+	WORD $0x4e68d5ed // fadd v13.2d, v15.2d, v8.2d
+	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
+	WORD $0x6e6dde10 // fmul v16.2d, v16.2d, v13.2d
+	WORD $0x4eefd5ce // fsub v14.2d, v14.2d, v15.2d
+	WORD $0x4e68d5ce // fadd v14.2d, v14.2d, v8.2d
+	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
+	WORD $0x6e6ede10 // fmul v16.2d, v16.2d, v14.2d
+	FMOVQ 0(R3), F14
+	WORD $0x4eeed610 // fsub v16.2d, v16.2d, v14.2d
+	WORD $0x6ee1f9ce // fsqrt v14.2d, v14.2d
+	WORD $0x6e6efe10 // fdiv v16.2d, v16.2d, v14.2d
+	WORD $0x6e291e0e // eor v14.16b, v16.16b, v9.16b
+	FMOVQ 0(R1), F15
+	WORD $0x4eefd54d // fsub v13.2d, v10.2d, v15.2d
+	WORD $0x6e6dfd4d // fdiv v13.2d, v10.2d, v13.2d
+	FMOVQ 0(R2), F17
+	WORD $0x4e71d5f1 // fadd v17.2d, v15.2d, v17.2d
+	WORD $0x6e6dde31 // fmul v17.2d, v17.2d, v13.2d
+	WORD $0x6e6dde32 // fmul v18.2d, v17.2d, v13.2d
+	WORD $0x6ee1fa52 // fsqrt v18.2d, v18.2d
+	WORD $0x4e6fd54f // fadd v15.2d, v10.2d, v15.2d
+	WORD $0x6e6dddef // fmul v15.2d, v15.2d, v13.2d
+	WORD $0x6e72fdef // fdiv v15.2d, v15.2d, v18.2d
+	WORD $0x6eefe56f // fcmgt v15.2d, v11.2d, v15.2d
+	WORD $0x6e701dcf // bsl v15.16b, v14.16b, v16.16b
+	WORD $0x4e72cdf1 // fmla v17.2d, v15.2d, v18.2d
+	WORD $0x4eecd631 // fsub v17.2d, v17.2d, v12.2d
+	WORD $0x4e619a31 // frintm v17.2d, v17.2d
+	FMOVQ 0(R5), F15
+	WORD $0x4eead5ef // fsub v15.2d, v15.2d, v10.2d
+	WORD $0x6eefe63d // fcmgt v29.2d, v17.2d, v15.2d
+	WORD $0x6efd1e2f // bif v15.16b, v17.16b, v29.16b
+	WORD $0x6eefe57d // fcmgt v29.2d, v11.2d, v15.2d
+	WORD $0x6ebd1d6f // bit v15.16b, v11.16b, v29.16b
+	FMOVQ F15, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+152(FP)
+	RET
+
+// func joinWalkNEON(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int)
+TEXT ·joinWalkNEON(SB), $72-264
+	MOVD $constants<>(SB), R15
+	MOVD from+248(FP), R16
+	MOVD mass_len+8(FP), R17
+	MOVD mass_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD excess_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD k_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD a_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD b_base+96(FP), R4
+	ADD R16<<3, R4
+	MOVD p_base+120(FP), R5
+	ADD R16<<3, R5
+	MOVD q_base+144(FP), R6
+	ADD R16<<3, R6
+	MOVD logKernel_base+168(FP), R7
+	ADD R16<<3, R7
+	MOVD side_base+192(FP), R8
+	ADD R16<<3, R8
+	MOVD sum_base+216(FP), R9
+	ADD R16<<3, R9
+	B by4Test
+by4:
+	FMOVQ 176(R15), F0
+	FMOVQ 0(R7), F1
+	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
+	FMOVQ 16(R7), F2
+	WORD $0x4e62f402 // fmax v2.2d, v0.2d, v2.2d
+	FMOVQ 32(R7), F3
+	WORD $0x4e63f403 // fmax v3.2d, v0.2d, v3.2d
+	FMOVQ 48(R7), F4
+	WORD $0x4e64f400 // fmax v0.2d, v0.2d, v4.2d
+	FMOVQ 192(R15), F4
+	WORD $0x4ee1f481 // fmin v1.2d, v4.2d, v1.2d
+	WORD $0x4ee2f482 // fmin v2.2d, v4.2d, v2.2d
+	WORD $0x4ee3f483 // fmin v3.2d, v4.2d, v3.2d
+	WORD $0x4ee0f484 // fmin v4.2d, v4.2d, v0.2d
+	FMOVQ 208(R15), F0
+	FMOVQ 224(R15), F5
+	WORD $0x4e60cc25 // fmla v5.2d, v1.2d, v0.2d
+	FMOVQ 224(R15), F6
+	WORD $0x4e60cc46 // fmla v6.2d, v2.2d, v0.2d
+	FMOVQ 224(R15), F7
+	WORD $0x4e60cc67 // fmla v7.2d, v3.2d, v0.2d
+	FMOVQ 224(R15), F8
+	WORD $0x4e60cc88 // fmla v8.2d, v4.2d, v0.2d
+	FMOVQ 224(R15), F0
+	WORD $0x4ee0d4a5 // fsub v5.2d, v5.2d, v0.2d
+	WORD $0x4ee0d4c6 // fsub v6.2d, v6.2d, v0.2d
+	WORD $0x4ee0d4e7 // fsub v7.2d, v7.2d, v0.2d
+	WORD $0x4ee0d508 // fsub v8.2d, v8.2d, v0.2d
+	FMOVQ 240(R15), F0
+	WORD $0x4ee0cca1 // fmls v1.2d, v5.2d, v0.2d
+	WORD $0x4ee0ccc2 // fmls v2.2d, v6.2d, v0.2d
+	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
+	WORD $0x4ee0cd04 // fmls v4.2d, v8.2d, v0.2d
+	FMOVQ 256(R15), F0
+	WORD $0x4ee0cca1 // fmls v1.2d, v5.2d, v0.2d
+	WORD $0x4ee0ccc2 // fmls v2.2d, v6.2d, v0.2d
+	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
+	WORD $0x4ee0cd04 // fmls v4.2d, v8.2d, v0.2d
+	FMOVQ 272(R15), F0
+	FMOVQ 288(R15), F9
+	WORD $0x4e61cc09 // fmla v9.2d, v0.2d, v1.2d
+	FMOVQ 288(R15), F10
+	WORD $0x4e62cc0a // fmla v10.2d, v0.2d, v2.2d
+	FMOVQ 288(R15), F11
+	WORD $0x4e63cc0b // fmla v11.2d, v0.2d, v3.2d
+	FMOVQ 288(R15), F12
+	WORD $0x4e64cc0c // fmla v12.2d, v0.2d, v4.2d
+	FMOVQ 304(R15), F0
+	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
+	FMOVQ 304(R15), F9
+	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
+	FMOVQ 304(R15), F10
+	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
+	FMOVQ 304(R15), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 320(R15), F12
+	WORD $0x4e61cc0c // fmla v12.2d, v0.2d, v1.2d
+	FMOVQ 320(R15), F0
+	WORD $0x4e62cd20 // fmla v0.2d, v9.2d, v2.2d
+	FMOVQ 320(R15), F9
+	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
+	FMOVQ 320(R15), F10
+	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	FMOVQ 336(R15), F11
+	WORD $0x4e61cd8b // fmla v11.2d, v12.2d, v1.2d
+	FMOVQ 336(R15), F12
+	WORD $0x4e62cc0c // fmla v12.2d, v0.2d, v2.2d
+	FMOVQ 336(R15), F0
+	WORD $0x4e63cd20 // fmla v0.2d, v9.2d, v3.2d
+	FMOVQ 336(R15), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 352(R15), F10
+	WORD $0x4e61cd6a // fmla v10.2d, v11.2d, v1.2d
+	FMOVQ 352(R15), F11
+	WORD $0x4e62cd8b // fmla v11.2d, v12.2d, v2.2d
+	FMOVQ 352(R15), F12
+	WORD $0x4e63cc0c // fmla v12.2d, v0.2d, v3.2d
+	FMOVQ 352(R15), F0
+	WORD $0x4e64cd20 // fmla v0.2d, v9.2d, v4.2d
+	FMOVQ 368(R15), F9
+	WORD $0x4e61cd49 // fmla v9.2d, v10.2d, v1.2d
+	FMOVQ 368(R15), F10
+	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
+	FMOVQ 368(R15), F11
+	WORD $0x4e63cd8b // fmla v11.2d, v12.2d, v3.2d
+	FMOVQ 368(R15), F12
+	WORD $0x4e64cc0c // fmla v12.2d, v0.2d, v4.2d
+	FMOVQ 384(R15), F0
+	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
+	FMOVQ 384(R15), F9
+	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
+	FMOVQ 384(R15), F10
+	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
+	FMOVQ 384(R15), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 400(R15), F12
+	WORD $0x4e61cc0c // fmla v12.2d, v0.2d, v1.2d
+	FMOVQ 400(R15), F0
+	WORD $0x4e62cd20 // fmla v0.2d, v9.2d, v2.2d
+	FMOVQ 400(R15), F9
+	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
+	FMOVQ 400(R15), F10
+	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	FMOVQ 416(R15), F11
+	WORD $0x4e61cd8b // fmla v11.2d, v12.2d, v1.2d
+	FMOVQ 416(R15), F12
+	WORD $0x4e62cc0c // fmla v12.2d, v0.2d, v2.2d
+	FMOVQ 416(R15), F0
+	WORD $0x4e63cd20 // fmla v0.2d, v9.2d, v3.2d
+	FMOVQ 416(R15), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 432(R15), F10
+	WORD $0x4e61cd6a // fmla v10.2d, v11.2d, v1.2d
+	FMOVQ 432(R15), F11
+	WORD $0x4e62cd8b // fmla v11.2d, v12.2d, v2.2d
+	FMOVQ 432(R15), F12
+	WORD $0x4e63cc0c // fmla v12.2d, v0.2d, v3.2d
+	FMOVQ 432(R15), F0
+	WORD $0x4e64cd20 // fmla v0.2d, v9.2d, v4.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e61cd49 // fmla v9.2d, v10.2d, v1.2d
+	FMOVQ 48(R15), F10
+	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
+	FMOVQ 48(R15), F11
+	WORD $0x4e63cd8b // fmla v11.2d, v12.2d, v3.2d
+	FMOVQ 48(R15), F12
+	WORD $0x4e64cc0c // fmla v12.2d, v0.2d, v4.2d
+	FMOVQ 48(R15), F0
+	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
+	FMOVQ 48(R15), F10
+	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
+	FMOVQ 48(R15), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 432(R15), F12
+	WORD $0x6e6cdca4 // fmul v4.2d, v5.2d, v12.2d
+	WORD $0x6e6cdcc3 // fmul v3.2d, v6.2d, v12.2d
+	WORD $0x6e6cdce2 // fmul v2.2d, v7.2d, v12.2d
+	WORD $0x6e6cdd0c // fmul v12.2d, v8.2d, v12.2d
+	WORD $0x4e619884 // frintm v4.2d, v4.2d
+	WORD $0x4e619863 // frintm v3.2d, v3.2d
+	WORD $0x4e619842 // frintm v2.2d, v2.2d
+	WORD $0x4e61998c // frintm v12.2d, v12.2d
+	FMOVQ 448(R15), F1
+	WORD $0x4e61d48d // fadd v13.2d, v4.2d, v1.2d
+	WORD $0x4e61d46e // fadd v14.2d, v3.2d, v1.2d
+	WORD $0x4e61d44f // fadd v15.2d, v2.2d, v1.2d
+	WORD $0x4e61d590 // fadd v16.2d, v12.2d, v1.2d
+	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
+	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
+	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x6e6ddc00 // fmul v0.2d, v0.2d, v13.2d
+	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
+	WORD $0x6e6fdd4a // fmul v10.2d, v10.2d, v15.2d
+	WORD $0x6e70dd6b // fmul v11.2d, v11.2d, v16.2d
+	WORD $0x4ee4d4a5 // fsub v5.2d, v5.2d, v4.2d
+	WORD $0x4ee3d4c6 // fsub v6.2d, v6.2d, v3.2d
+	WORD $0x4ee2d4e7 // fsub v7.2d, v7.2d, v2.2d
+	WORD $0x4eecd508 // fsub v8.2d, v8.2d, v12.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d4c6 // fadd v6.2d, v6.2d, v1.2d
+	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
+	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
+	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
+	WORD $0x4f745508 // shl v8.2d, v8.2d, #52
+	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
+	WORD $0x6e66dd29 // fmul v9.2d, v9.2d, v6.2d
+	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
+	WORD $0x6e68dd6b // fmul v11.2d, v11.2d, v8.2d
+	FMOVQ 48(R15), F8
+	FMOVQ 0(R3), F7
+	WORD $0x4ee7d506 // fsub v6.2d, v8.2d, v7.2d
+	FMOVQ 16(R3), F5
+	WORD $0x4ee5d501 // fsub v1.2d, v8.2d, v5.2d
+	FMOVQ 32(R3), F12
+	WORD $0x4eecd502 // fsub v2.2d, v8.2d, v12.2d
+	FMOVQ 48(R3), F3
+	WORD $0x4ee3d504 // fsub v4.2d, v8.2d, v3.2d
+	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
+	WORD $0x4e61f501 // fmax v1.2d, v8.2d, v1.2d
+	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
+	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
+	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
+	WORD $0x6e61dd21 // fmul v1.2d, v9.2d, v1.2d
+	WORD $0x6e62dd42 // fmul v2.2d, v10.2d, v2.2d
+	WORD $0x6e64dd64 // fmul v4.2d, v11.2d, v4.2d
+	FMOVQ 0(R2), F16
+	WORD $0x4e68d60f // fadd v15.2d, v16.2d, v8.2d
+	FMOVQ 16(R2), F14
+	WORD $0x4e68d5cd // fadd v13.2d, v14.2d, v8.2d
+	FMOVQ 32(R2), F17
+	WORD $0x4e68d632 // fadd v18.2d, v17.2d, v8.2d
+	FMOVQ 48(R2), F19
+	WORD $0x4e68d668 // fadd v8.2d, v19.2d, v8.2d
+	FMOVQ 0(R4), F20
+	WORD $0x4e6fccf4 // fmla v20.2d, v7.2d, v15.2d
+	FMOVQ 16(R4), F7
+	WORD $0x4e6dcca7 // fmla v7.2d, v5.2d, v13.2d
+	FMOVQ 32(R4), F5
+	WORD $0x4e72cd85 // fmla v5.2d, v12.2d, v18.2d
+	FMOVQ 48(R4), F12
+	WORD $0x4e68cc6c // fmla v12.2d, v3.2d, v8.2d
+	WORD $0x6e74fcc6 // fdiv v6.2d, v6.2d, v20.2d
+	WORD $0x6e67fc21 // fdiv v1.2d, v1.2d, v7.2d
+	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
+	WORD $0x6e6cfc84 // fdiv v4.2d, v4.2d, v12.2d
+	FMOVQ 0(R9), F12
+	WORD $0x6e6cfc05 // fdiv v5.2d, v0.2d, v12.2d
+	FMOVQ 16(R9), F7
+	WORD $0x6e67fd34 // fdiv v20.2d, v9.2d, v7.2d
+	FMOVQ 32(R9), F3
+	WORD $0x6e63fd48 // fdiv v8.2d, v10.2d, v3.2d
+	FMOVQ 48(R9), F18
+	WORD $0x6e72fd6d // fdiv v13.2d, v11.2d, v18.2d
+	FMOVQ 0(R5), F15
+	WORD $0x4eefd4a5 // fsub v5.2d, v5.2d, v15.2d
+	FMOVQ 16(R5), F15
+	WORD $0x4eefd694 // fsub v20.2d, v20.2d, v15.2d
+	FMOVQ 32(R5), F15
+	WORD $0x4eefd508 // fsub v8.2d, v8.2d, v15.2d
+	FMOVQ 48(R5), F15
+	WORD $0x4eefd5ad // fsub v13.2d, v13.2d, v15.2d
+	WORD $0x6e6cfc00 // fdiv v0.2d, v0.2d, v12.2d
+	WORD $0x6e67fd29 // fdiv v9.2d, v9.2d, v7.2d
+	WORD $0x6e63fd4a // fdiv v10.2d, v10.2d, v3.2d
+	WORD $0x6e72fd6b // fdiv v11.2d, v11.2d, v18.2d
+	FMOVQ 0(R6), F18
+	WORD $0x4ee0d640 // fsub v0.2d, v18.2d, v0.2d
+	FMOVQ 16(R6), F3
+	WORD $0x4ee9d469 // fsub v9.2d, v3.2d, v9.2d
+	FMOVQ 32(R6), F7
+	WORD $0x4eead4ea // fsub v10.2d, v7.2d, v10.2d
+	FMOVQ 48(R6), F12
+	WORD $0x4eebd58b // fsub v11.2d, v12.2d, v11.2d
+	FMOVQ 0(R8), F15
+	MOVD $sideOfCDF+240(FP), R19
+	VLD1R (R19), [V21.D2]
+	WORD $0x4e75e5ef // fcmeq v15.2d, v15.2d, v21.2d
+	FMOVQ 16(R8), F22
+	WORD $0x4e75e6d6 // fcmeq v22.2d, v22.2d, v21.2d
+	FMOVQ 32(R8), F23
+	WORD $0x4e75e6f7 // fcmeq v23.2d, v23.2d, v21.2d
+	FMOVQ 48(R8), F24
+	WORD $0x4e75e718 // fcmeq v24.2d, v24.2d, v21.2d
+	WORD $0x6e601caf // bsl v15.16b, v5.16b, v0.16b
+	WORD $0x6e691e96 // bsl v22.16b, v20.16b, v9.16b
+	WORD $0x6e6a1d17 // bsl v23.16b, v8.16b, v10.16b
+	WORD $0x6e6b1db8 // bsl v24.16b, v13.16b, v11.16b
+	FMOVQ 32(R15), F13
+	WORD $0x6eefe5ab // fcmgt v11.2d, v13.2d, v15.2d
+	WORD $0x6ef6e5a8 // fcmgt v8.2d, v13.2d, v22.2d
+	WORD $0x6ef7e5aa // fcmgt v10.2d, v13.2d, v23.2d
+	WORD $0x6ef8e5b4 // fcmgt v20.2d, v13.2d, v24.2d
+	WORD $0x4e6de610 // fcmeq v16.2d, v16.2d, v13.2d
+	WORD $0x4e6de5ce // fcmeq v14.2d, v14.2d, v13.2d
+	WORD $0x4e6de631 // fcmeq v17.2d, v17.2d, v13.2d
+	WORD $0x4e6de673 // fcmeq v19.2d, v19.2d, v13.2d
+	WORD $0x4eb01d6b // orr v11.16b, v11.16b, v16.16b
+	WORD $0x4eae1d08 // orr v8.16b, v8.16b, v14.16b
+	WORD $0x4eb11d4a // orr v10.16b, v10.16b, v17.16b
+	WORD $0x4eb31e94 // orr v20.16b, v20.16b, v19.16b
+	FMOVQ 10736(R15), F19
+	WORD $0x6e73de52 // fmul v18.2d, v18.2d, v19.2d
+	WORD $0x6e73dc63 // fmul v3.2d, v3.2d, v19.2d
+	WORD $0x6e73dce7 // fmul v7.2d, v7.2d, v19.2d
+	WORD $0x6e73dd8c // fmul v12.2d, v12.2d, v19.2d
+	WORD $0x6ef2e5f2 // fcmgt v18.2d, v15.2d, v18.2d
+	WORD $0x6ee3e6c3 // fcmgt v3.2d, v22.2d, v3.2d
+	WORD $0x6ee7e6e7 // fcmgt v7.2d, v23.2d, v7.2d
+	WORD $0x6eece70c // fcmgt v12.2d, v24.2d, v12.2d
+	WORD $0x4e321d6b // and v11.16b, v11.16b, v18.16b
+	WORD $0x4e231d08 // and v8.16b, v8.16b, v3.16b
+	WORD $0x4e271d4a // and v10.16b, v10.16b, v7.16b
+	WORD $0x4e2c1e94 // and v20.16b, v20.16b, v12.16b
+	FMOVQ 64(R15), F12
+	WORD $0x6e6c1deb // bsl v11.16b, v15.16b, v12.16b
+	WORD $0x6e6c1ec8 // bsl v8.16b, v22.16b, v12.16b
+	WORD $0x6e6c1eea // bsl v10.16b, v23.16b, v12.16b
+	WORD $0x6e6c1f14 // bsl v20.16b, v24.16b, v12.16b
+	FMOVQ F6, 0(R0)
+	FMOVQ F11, 0(R1)
+	FMOVQ F1, 16(R0)
+	FMOVQ F8, 16(R1)
+	FMOVQ F2, 32(R0)
+	FMOVQ F10, 32(R1)
+	FMOVQ F4, 48(R0)
+	FMOVQ F20, 48(R1)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	ADD $64, R7
+	ADD $64, R8
+	ADD $64, R9
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 176(R15), F0
+	FMOVQ 192(R15), F1
+	FMOVQ 208(R15), F2
+	FMOVQ 224(R15), F3
+	FMOVQ 240(R15), F4
+	FMOVQ 256(R15), F5
+	FMOVQ 272(R15), F6
+	FMOVQ 432(R15), F7
+	FMOVQ 448(R15), F8
+	FMOVQ 48(R15), F9
+	MOVD $sideOfCDF+240(FP), R19
+	VLD1R (R19), [V10.D2]
+	FMOVQ 32(R15), F11
+	FMOVQ 10736(R15), F12
+	FMOVQ 64(R15), F13
+	B by1Test
+by1:
+	FMOVQ 0(R7), F14
+	WORD $0x4e6ef40e // fmax v14.2d, v0.2d, v14.2d
+	WORD $0x4eeef42e // fmin v14.2d, v1.2d, v14.2d
+	FMOVQ 224(R15), F15
+	WORD $0x4e62cdcf // fmla v15.2d, v14.2d, v2.2d
+	WORD $0x4ee3d5ef // fsub v15.2d, v15.2d, v3.2d
+	WORD $0x4ee4cdee // fmls v14.2d, v15.2d, v4.2d
+	WORD $0x4ee5cdee // fmls v14.2d, v15.2d, v5.2d
+	FMOVQ 288(R15), F16
+	WORD $0x4e6eccd0 // fmla v16.2d, v6.2d, v14.2d
+	FMOVQ 304(R15), F17
+	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
+	FMOVQ 320(R15), F16
+	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	FMOVQ 336(R15), F17
+	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
+	FMOVQ 352(R15), F16
+	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	FMOVQ 368(R15), F17
+	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
+	FMOVQ 384(R15), F16
+	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	FMOVQ 400(R15), F17
+	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
+	FMOVQ 416(R15), F16
+	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	FMOVQ 432(R15), F17
+	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	FMOVQ 48(R15), F17
+	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
+	WORD $0x6e67ddf0 // fmul v16.2d, v15.2d, v7.2d
+	WORD $0x4e619a10 // frintm v16.2d, v16.2d
+	WORD $0x4e68d60e // fadd v14.2d, v16.2d, v8.2d
+	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
+	WORD $0x6e6ede31 // fmul v17.2d, v17.2d, v14.2d
+	WORD $0x4ef0d5ef // fsub v15.2d, v15.2d, v16.2d
+	WORD $0x4e68d5ef // fadd v15.2d, v15.2d, v8.2d
+	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
+	WORD $0x6e6fde31 // fmul v17.2d, v17.2d, v15.2d
+	FMOVQ 0(R3), F15
+	WORD $0x4eefd530 // fsub v16.2d, v9.2d, v15.2d
+	WORD $0x4e70f530 // fmax v16.2d, v9.2d, v16.2d
+	WORD $0x6e70de30 // fmul v16.2d, v17.2d, v16.2d
+	FMOVQ 0(R2), F14
+	WORD $0x4e69d5d2 // fadd v18.2d, v14.2d, v9.2d
+	FMOVQ 0(R4), F19
+	WORD $0x4e72cdf3 // fmla v19.2d, v15.2d, v18.2d
+	WORD $0x6e73fe10 // fdiv v16.2d, v16.2d, v19.2d
+	FMOVQ 0(R9), F19
+	WORD $0x6e73fe2f // fdiv v15.2d, v17.2d, v19.2d
+	FMOVQ 0(R5), F18
+	WORD $0x4ef2d5ef // fsub v15.2d, v15.2d, v18.2d
+	WORD $0x6e73fe31 // fdiv v17.2d, v17.2d, v19.2d
+	FMOVQ 0(R6), F19
+	WORD $0x4ef1d671 // fsub v17.2d, v19.2d, v17.2d
+	FMOVQ 0(R8), F18
+	WORD $0x4e6ae652 // fcmeq v18.2d, v18.2d, v10.2d
+	WORD $0x6e711df2 // bsl v18.16b, v15.16b, v17.16b
+	WORD $0x6ef2e56f // fcmgt v15.2d, v11.2d, v18.2d
+	WORD $0x4e6be5ce // fcmeq v14.2d, v14.2d, v11.2d
+	WORD $0x4eae1def // orr v15.16b, v15.16b, v14.16b
+	WORD $0x6e6cde73 // fmul v19.2d, v19.2d, v12.2d
+	WORD $0x6ef3e653 // fcmgt v19.2d, v18.2d, v19.2d
+	WORD $0x4e331def // and v15.16b, v15.16b, v19.16b
+	WORD $0x6e6d1e4f // bsl v15.16b, v18.16b, v13.16b
+	FMOVQ F16, 0(R0)
+	FMOVQ F15, 0(R1)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	ADD $16, R7
+	ADD $16, R8
+	ADD $16, R9
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+256(FP)
+	RET
+
 // func xoshiroNEON(dst []float64, state *[4][8]uint64, from int) (done int)
 TEXT ·xoshiroNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
@@ -20660,8 +42876,8 @@ TEXT ·splitMixNEON(SB), NOSPLIT, $0-96
 	ADD R16<<3, R2
 	MOVD $offset+72(FP), R19
 	VLD1R (R19), [V0.D2]
-	FMOVQ 3680(R15), F1
-	FMOVQ 3696(R15), F2
+	FMOVQ 10752(R15), F1
+	FMOVQ 10768(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 80(R15), F4
 	B by4Test
@@ -20796,8 +43012,8 @@ by4Test:
 	BLE by4
 	MOVD $offset+72(FP), R19
 	VLD1R (R19), [V0.D2]
-	FMOVQ 3680(R15), F1
-	FMOVQ 3696(R15), F2
+	FMOVQ 10752(R15), F1
+	FMOVQ 10768(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 80(R15), F4
 	B by1Test
@@ -20856,7 +43072,7 @@ TEXT ·scrambleNEON(SB), NOSPLIT, $0-128
 	VLD1R (R19), [V0.D2]
 	MOVD $offset0+56(FP), R19
 	VLD1R (R19), [V1.D2]
-	FMOVQ 3712(R15), F2
+	FMOVQ 10784(R15), F2
 	MOVD $factor1+64(FP), R19
 	VLD1R (R19), [V3.D2]
 	MOVD $offset1+72(FP), R19
@@ -21164,7 +43380,7 @@ by4Test:
 	VLD1R (R19), [V0.D2]
 	MOVD $offset0+56(FP), R19
 	VLD1R (R19), [V1.D2]
-	FMOVQ 3712(R15), F2
+	FMOVQ 10784(R15), F2
 	MOVD $factor1+64(FP), R19
 	VLD1R (R19), [V3.D2]
 	MOVD $offset1+72(FP), R19
@@ -21278,9 +43494,9 @@ TEXT ·piecewiseNEON(SB), $24-128
 	MOVD $floor+72(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 432(R15), F1
-	FMOVQ 3728(R15), F2
-	FMOVQ 3744(R15), F3
-	FMOVQ 3760(R15), F4
+	FMOVQ 10800(R15), F2
+	FMOVQ 10816(R15), F3
+	FMOVQ 10832(R15), F4
 	FMOVQ 48(R15), F5
 	FMOVQ 736(R15), F6
 	FMOVQ 64(R15), F7
@@ -21318,7 +43534,7 @@ by1:
 	WORD $0x4f50554a // shl v10.2d, v10.2d, #16
 	WORD $0x6f74054a // ushr v10.2d, v10.2d, #12
 	WORD $0x4ea51d4a // orr v10.16b, v10.16b, v5.16b
-	FMOVQ 3776(R15), F9
+	FMOVQ 10848(R15), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
 	FMOVQ 32(R13), F13
@@ -21380,9 +43596,9 @@ TEXT ·stepsNEON(SB), $24-120
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
 	FMOVQ 48(R15), F0
 	FMOVQ 32(R15), F1
-	FMOVQ 3792(R15), F2
+	FMOVQ 10864(R15), F2
 	FMOVQ 864(R15), F3
-	FMOVQ 3808(R15), F4
+	FMOVQ 10880(R15), F4
 	FMOVQ 64(R15), F5
 	B by1Test
 by1:
@@ -21457,7 +43673,7 @@ TEXT ·lookUpNEON(SB), $24-112
 	MOVD $count+56(FP), R19
 	VLD1R (R19), [V2.D2]
 	FMOVQ 864(R15), F3
-	FMOVQ 3808(R15), F4
+	FMOVQ 10880(R15), F4
 	FMOVQ 64(R15), F5
 	B by1Test
 by1:
@@ -21965,22 +44181,906 @@ DATA constants<>+3648(SB)/8, $0x4002b57ec65a8009
 DATA constants<>+3656(SB)/8, $0x4002b57ec65a8009
 DATA constants<>+3664(SB)/8, $0x3f3fa76534373f31
 DATA constants<>+3672(SB)/8, $0x3f3fa76534373f31
-DATA constants<>+3680(SB)/8, $0xbf58476d1ce4e5b9
-DATA constants<>+3688(SB)/8, $0xbf58476d1ce4e5b9
-DATA constants<>+3696(SB)/8, $0x94d049bb133111eb
-DATA constants<>+3704(SB)/8, $0x94d049bb133111eb
-DATA constants<>+3712(SB)/8, $0x3c6ef372fe94f82a
-DATA constants<>+3720(SB)/8, $0x3c6ef372fe94f82a
-DATA constants<>+3728(SB)/8, $0x3fdf000000000000
-DATA constants<>+3736(SB)/8, $0x3fdf000000000000
-DATA constants<>+3744(SB)/8, $0xffffffffffffffff
-DATA constants<>+3752(SB)/8, $0xffffffffffffffff
-DATA constants<>+3760(SB)/8, $0x3fe0000000000000
-DATA constants<>+3768(SB)/8, $0x3fe0000000000000
-DATA constants<>+3776(SB)/8, $0xc008000000000000
-DATA constants<>+3784(SB)/8, $0xc008000000000000
-DATA constants<>+3792(SB)/8, $0x4070000000000000
-DATA constants<>+3800(SB)/8, $0x4070000000000000
-DATA constants<>+3808(SB)/8, $0x00000000ffffffff
-DATA constants<>+3816(SB)/8, $0x00000000ffffffff
-GLOBL constants<>(SB), RODATA|NOPTR, $3824
+DATA constants<>+3680(SB)/8, $0x4004000000000000
+DATA constants<>+3688(SB)/8, $0x4004000000000000
+DATA constants<>+3696(SB)/8, $0x3ff8000000000000
+DATA constants<>+3704(SB)/8, $0x3ff8000000000000
+DATA constants<>+3712(SB)/8, $0xbe81be56b8243d60
+DATA constants<>+3720(SB)/8, $0xbe81be56b8243d60
+DATA constants<>+3728(SB)/8, $0x3e92b4bb069ee6a9
+DATA constants<>+3736(SB)/8, $0x3e92b4bb069ee6a9
+DATA constants<>+3744(SB)/8, $0xbe9d06b4615af731
+DATA constants<>+3752(SB)/8, $0xbe9d06b4615af731
+DATA constants<>+3760(SB)/8, $0x3eaedf317afe0c72
+DATA constants<>+3768(SB)/8, $0x3eaedf317afe0c72
+DATA constants<>+3776(SB)/8, $0xbec125408d8165a1
+DATA constants<>+3784(SB)/8, $0xbec125408d8165a1
+DATA constants<>+3792(SB)/8, $0x3ed2640a5e8ab73e
+DATA constants<>+3800(SB)/8, $0x3ed2640a5e8ab73e
+DATA constants<>+3808(SB)/8, $0xbee3cb5f201728fd
+DATA constants<>+3816(SB)/8, $0xbee3cb5f201728fd
+DATA constants<>+3824(SB)/8, $0x3ef5806d7786fbc2
+DATA constants<>+3832(SB)/8, $0x3ef5806d7786fbc2
+DATA constants<>+3840(SB)/8, $0xbf078de85fa0c13a
+DATA constants<>+3848(SB)/8, $0xbf078de85fa0c13a
+DATA constants<>+3856(SB)/8, $0x3f1a127dd231f4b2
+DATA constants<>+3864(SB)/8, $0x3f1a127dd231f4b2
+DATA constants<>+3872(SB)/8, $0xbf2d3fd4bda4f970
+DATA constants<>+3880(SB)/8, $0xbf2d3fd4bda4f970
+DATA constants<>+3888(SB)/8, $0x3f40b36af3424c50
+DATA constants<>+3896(SB)/8, $0x3f40b36af3424c50
+DATA constants<>+3904(SB)/8, $0xbf538ac5c2c96006
+DATA constants<>+3912(SB)/8, $0xbf538ac5c2c96006
+DATA constants<>+3920(SB)/8, $0x3f67add6eae5b8fd
+DATA constants<>+3928(SB)/8, $0x3f67add6eae5b8fd
+DATA constants<>+3936(SB)/8, $0xbf7e404fc218ecff
+DATA constants<>+3944(SB)/8, $0xbf7e404fc218ecff
+DATA constants<>+3952(SB)/8, $0x3f951322ac7d7fd2
+DATA constants<>+3960(SB)/8, $0x3f951322ac7d7fd2
+DATA constants<>+3968(SB)/8, $0xbfb13e001a557607
+DATA constants<>+3976(SB)/8, $0xbfb13e001a557607
+DATA constants<>+3984(SB)/8, $0x3fd4a34cc4a60fa7
+DATA constants<>+3992(SB)/8, $0x3fd4a34cc4a60fa7
+DATA constants<>+4000(SB)/8, $0x3fdb0ee6072093ce
+DATA constants<>+4008(SB)/8, $0x3fdb0ee6072093ce
+DATA constants<>+4016(SB)/8, $0x402e000000000000
+DATA constants<>+4024(SB)/8, $0x402e000000000000
+DATA constants<>+4032(SB)/8, $0x4085980000000000
+DATA constants<>+4040(SB)/8, $0x4085980000000000
+DATA constants<>+4048(SB)/8, $0x4115fea000000000
+DATA constants<>+4056(SB)/8, $0x4115fea000000000
+DATA constants<>+4064(SB)/8, $0x3f4b951e2b18ff23
+DATA constants<>+4072(SB)/8, $0x3f4b951e2b18ff23
+DATA constants<>+4080(SB)/8, $0x3f43813813813814
+DATA constants<>+4088(SB)/8, $0x3f43813813813814
+DATA constants<>+4096(SB)/8, $0x3f4a01a01a01a01a
+DATA constants<>+4104(SB)/8, $0x3f4a01a01a01a01a
+DATA constants<>+4112(SB)/8, $0x3f66c16c16c16c17
+DATA constants<>+4120(SB)/8, $0x3f66c16c16c16c17
+DATA constants<>+4128(SB)/8, $0x3fb5555555555555
+DATA constants<>+4136(SB)/8, $0x3fb5555555555555
+DATA constants<>+4144(SB)/8, $0x3fdacfe390c97d69
+DATA constants<>+4152(SB)/8, $0x3fdacfe390c97d69
+DATA constants<>+4160(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+4168(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+4176(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+4184(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+4192(SB)/8, $0x4037000000000000
+DATA constants<>+4200(SB)/8, $0x4037000000000000
+DATA constants<>+4208(SB)/8, $0x4024000000000000
+DATA constants<>+4216(SB)/8, $0x4024000000000000
+DATA constants<>+4224(SB)/8, $0x4028000000000000
+DATA constants<>+4232(SB)/8, $0x4028000000000000
+DATA constants<>+4240(SB)/8, $0x3f95995995995996
+DATA constants<>+4248(SB)/8, $0x3f95995995995996
+DATA constants<>+4256(SB)/8, $0x3f7f07c1f07c1f08
+DATA constants<>+4264(SB)/8, $0x3f7f07c1f07c1f08
+DATA constants<>+4272(SB)/8, $0x3f71111111111111
+DATA constants<>+4280(SB)/8, $0x3f71111111111111
+DATA constants<>+4288(SB)/8, $0x3f70410410410410
+DATA constants<>+4296(SB)/8, $0x3f70410410410410
+DATA constants<>+4304(SB)/8, $0x3fed67f1c864beb5
+DATA constants<>+4312(SB)/8, $0x3fed67f1c864beb5
+DATA constants<>+4320(SB)/8, $0xbdd337e03208d011
+DATA constants<>+4328(SB)/8, $0xbdd337e03208d011
+DATA constants<>+4336(SB)/8, $0x3dd0aa86e884dac0
+DATA constants<>+4344(SB)/8, $0x3dd0aa86e884dac0
+DATA constants<>+4352(SB)/8, $0x3dfc4c3d4c1eb5c6
+DATA constants<>+4360(SB)/8, $0x3dfc4c3d4c1eb5c6
+DATA constants<>+4368(SB)/8, $0xbe0448886db8d4b8
+DATA constants<>+4376(SB)/8, $0xbe0448886db8d4b8
+DATA constants<>+4384(SB)/8, $0xbdfbeef68786bccc
+DATA constants<>+4392(SB)/8, $0xbdfbeef68786bccc
+DATA constants<>+4400(SB)/8, $0x3e1323c94c6ba92c
+DATA constants<>+4408(SB)/8, $0x3e1323c94c6ba92c
+DATA constants<>+4416(SB)/8, $0xbe1159de546b0b6b
+DATA constants<>+4424(SB)/8, $0xbe1159de546b0b6b
+DATA constants<>+4432(SB)/8, $0x3e24064f5ae2ed1b
+DATA constants<>+4440(SB)/8, $0x3e24064f5ae2ed1b
+DATA constants<>+4448(SB)/8, $0xbe32f425d9b84a5a
+DATA constants<>+4456(SB)/8, $0xbe32f425d9b84a5a
+DATA constants<>+4464(SB)/8, $0x3e1b3a3a14e9b262
+DATA constants<>+4472(SB)/8, $0x3e1b3a3a14e9b262
+DATA constants<>+4480(SB)/8, $0x3e509acb7e117581
+DATA constants<>+4488(SB)/8, $0x3e509acb7e117581
+DATA constants<>+4496(SB)/8, $0xbe701c02fac23704
+DATA constants<>+4504(SB)/8, $0xbe701c02fac23704
+DATA constants<>+4512(SB)/8, $0x3e8171a83e4f20b1
+DATA constants<>+4520(SB)/8, $0x3e8171a83e4f20b1
+DATA constants<>+4528(SB)/8, $0xbe7f7227592fccd0
+DATA constants<>+4536(SB)/8, $0xbe7f7227592fccd0
+DATA constants<>+4544(SB)/8, $0xbe9caec518eeaaff
+DATA constants<>+4552(SB)/8, $0xbe9caec518eeaaff
+DATA constants<>+4560(SB)/8, $0x3ec55e6b74df7fd0
+DATA constants<>+4568(SB)/8, $0x3ec55e6b74df7fd0
+DATA constants<>+4576(SB)/8, $0xbedadc49c9b9a273
+DATA constants<>+4584(SB)/8, $0xbedadc49c9b9a273
+DATA constants<>+4592(SB)/8, $0xbeb52cf413f343d6
+DATA constants<>+4600(SB)/8, $0xbeb52cf413f343d6
+DATA constants<>+4608(SB)/8, $0x3f1a6a72337eabd5
+DATA constants<>+4616(SB)/8, $0x3f1a6a72337eabd5
+DATA constants<>+4624(SB)/8, $0xbf3fcab37b689441
+DATA constants<>+4632(SB)/8, $0xbf3fcab37b689441
+DATA constants<>+4640(SB)/8, $0xbf5427094029510d
+DATA constants<>+4648(SB)/8, $0xbf5427094029510d
+DATA constants<>+4656(SB)/8, $0x3fb52a9b923ea64a
+DATA constants<>+4664(SB)/8, $0x3fb52a9b923ea64a
+DATA constants<>+4672(SB)/8, $0x3fb9930be0ded289
+DATA constants<>+4680(SB)/8, $0x3fb9930be0ded289
+DATA constants<>+4688(SB)/8, $0x42a2309ce5400000
+DATA constants<>+4696(SB)/8, $0x42a2309ce5400000
+DATA constants<>+4704(SB)/8, $0x3fcb016cba23eee4
+DATA constants<>+4712(SB)/8, $0x3fcb016cba23eee4
+DATA constants<>+4720(SB)/8, $0xbfc27f230f3831a3
+DATA constants<>+4728(SB)/8, $0xbfc27f230f3831a3
+DATA constants<>+4736(SB)/8, $0x3fc15aa7698edf42
+DATA constants<>+4744(SB)/8, $0x3fc15aa7698edf42
+DATA constants<>+4752(SB)/8, $0x3f892cc88a36f708
+DATA constants<>+4760(SB)/8, $0x3f892cc88a36f708
+DATA constants<>+4768(SB)/8, $0x3fabdcd3cefa72ce
+DATA constants<>+4776(SB)/8, $0x3fabdcd3cefa72ce
+DATA constants<>+4784(SB)/8, $0x3faa6c53053bf30c
+DATA constants<>+4792(SB)/8, $0x3faa6c53053bf30c
+DATA constants<>+4800(SB)/8, $0x3fae2c342108eb1f
+DATA constants<>+4808(SB)/8, $0x3fae2c342108eb1f
+DATA constants<>+4816(SB)/8, $0x3fb1108e26d64a6d
+DATA constants<>+4824(SB)/8, $0x3fb1108e26d64a6d
+DATA constants<>+4832(SB)/8, $0x3fb3b1417e6e07df
+DATA constants<>+4840(SB)/8, $0x3fb3b1417e6e07df
+DATA constants<>+4848(SB)/8, $0x3fb745d1406b992e
+DATA constants<>+4856(SB)/8, $0x3fb745d1406b992e
+DATA constants<>+4864(SB)/8, $0x3fbc71c71d6cc5d1
+DATA constants<>+4872(SB)/8, $0x3fbc71c71d6cc5d1
+DATA constants<>+4880(SB)/8, $0x3fc249249247e911
+DATA constants<>+4888(SB)/8, $0x3fc249249247e911
+DATA constants<>+4896(SB)/8, $0x3fc9999999999ad1
+DATA constants<>+4904(SB)/8, $0x3fc9999999999ad1
+DATA constants<>+4912(SB)/8, $0x03b8f2b061aea072
+DATA constants<>+4920(SB)/8, $0x03b8f2b061aea072
+DATA constants<>+4928(SB)/8, $0x4415af1d78b58c40
+DATA constants<>+4936(SB)/8, $0x4415af1d78b58c40
+DATA constants<>+4944(SB)/8, $0x4014000000000000
+DATA constants<>+4952(SB)/8, $0x4014000000000000
+DATA constants<>+4960(SB)/8, $0x4018000000000000
+DATA constants<>+4968(SB)/8, $0x4018000000000000
+DATA constants<>+4976(SB)/8, $0x401c000000000000
+DATA constants<>+4984(SB)/8, $0x401c000000000000
+DATA constants<>+4992(SB)/8, $0x4020000000000000
+DATA constants<>+5000(SB)/8, $0x4020000000000000
+DATA constants<>+5008(SB)/8, $0xbdbc0d9b6edf2b0b
+DATA constants<>+5016(SB)/8, $0xbdbc0d9b6edf2b0b
+DATA constants<>+5024(SB)/8, $0x3e0f6e66d24d5c8a
+DATA constants<>+5032(SB)/8, $0x3e0f6e66d24d5c8a
+DATA constants<>+5040(SB)/8, $0xbe32d2197c7a2faa
+DATA constants<>+5048(SB)/8, $0xbe32d2197c7a2faa
+DATA constants<>+5056(SB)/8, $0x3e46097d55c37c1c
+DATA constants<>+5064(SB)/8, $0x3e46097d55c37c1c
+DATA constants<>+5072(SB)/8, $0x3e3ccf5ceb7f0d9f
+DATA constants<>+5080(SB)/8, $0x3e3ccf5ceb7f0d9f
+DATA constants<>+5088(SB)/8, $0xbe87b5f9a2d0465c
+DATA constants<>+5096(SB)/8, $0xbe87b5f9a2d0465c
+DATA constants<>+5104(SB)/8, $0x3eabd6d21e4b4109
+DATA constants<>+5112(SB)/8, $0x3eabd6d21e4b4109
+DATA constants<>+5120(SB)/8, $0xbebf1b22f594c6b5
+DATA constants<>+5128(SB)/8, $0xbebf1b22f594c6b5
+DATA constants<>+5136(SB)/8, $0xbec255370652afc1
+DATA constants<>+5144(SB)/8, $0xbec255370652afc1
+DATA constants<>+5152(SB)/8, $0x3f048c5892f7cd83
+DATA constants<>+5160(SB)/8, $0x3f048c5892f7cd83
+DATA constants<>+5168(SB)/8, $0xbf276e06fec7273b
+DATA constants<>+5176(SB)/8, $0xbf276e06fec7273b
+DATA constants<>+5184(SB)/8, $0x3f371de3a556c734
+DATA constants<>+5192(SB)/8, $0x3f371de3a556c734
+DATA constants<>+5200(SB)/8, $0x3f52f684bda12f68
+DATA constants<>+5208(SB)/8, $0x3f52f684bda12f68
+DATA constants<>+5216(SB)/8, $0xbf8e573ac901e574
+DATA constants<>+5224(SB)/8, $0xbf8e573ac901e574
+DATA constants<>+5232(SB)/8, $0xbdb349fbca3a377b
+DATA constants<>+5240(SB)/8, $0xbdb349fbca3a377b
+DATA constants<>+5248(SB)/8, $0x3e49aa7a30de114c
+DATA constants<>+5256(SB)/8, $0x3e49aa7a30de114c
+DATA constants<>+5264(SB)/8, $0xbe6ee23d0cba8aee
+DATA constants<>+5272(SB)/8, $0xbe6ee23d0cba8aee
+DATA constants<>+5280(SB)/8, $0x3e8280f2cde3f847
+DATA constants<>+5288(SB)/8, $0x3e8280f2cde3f847
+DATA constants<>+5296(SB)/8, $0x3e33f59230a8357c
+DATA constants<>+5304(SB)/8, $0x3e33f59230a8357c
+DATA constants<>+5312(SB)/8, $0xbebb0bdfcc629cba
+DATA constants<>+5320(SB)/8, $0xbebb0bdfcc629cba
+DATA constants<>+5328(SB)/8, $0x3ee00a9cabd6b83e
+DATA constants<>+5336(SB)/8, $0x3ee00a9cabd6b83e
+DATA constants<>+5344(SB)/8, $0xbef2fa4ae89e5af0
+DATA constants<>+5352(SB)/8, $0xbef2fa4ae89e5af0
+DATA constants<>+5360(SB)/8, $0xbe9af83440e53dbc
+DATA constants<>+5368(SB)/8, $0xbe9af83440e53dbc
+DATA constants<>+5376(SB)/8, $0x3f2af83440e53dbc
+DATA constants<>+5384(SB)/8, $0x3f2af83440e53dbc
+DATA constants<>+5392(SB)/8, $0xbf50394f6f09e723
+DATA constants<>+5400(SB)/8, $0xbf50394f6f09e723
+DATA constants<>+5408(SB)/8, $0x3f65ac056b015ac0
+DATA constants<>+5416(SB)/8, $0x3f65ac056b015ac0
+DATA constants<>+5424(SB)/8, $0xbf6c71c71c71c71c
+DATA constants<>+5432(SB)/8, $0xbf6c71c71c71c71c
+DATA constants<>+5440(SB)/8, $0xbf5e573ac901e574
+DATA constants<>+5448(SB)/8, $0xbf5e573ac901e574
+DATA constants<>+5456(SB)/8, $0xbdec24bd0e740a6c
+DATA constants<>+5464(SB)/8, $0xbdec24bd0e740a6c
+DATA constants<>+5472(SB)/8, $0x3e832ac81c15d3d7
+DATA constants<>+5480(SB)/8, $0x3e832ac81c15d3d7
+DATA constants<>+5488(SB)/8, $0xbea522cb05171911
+DATA constants<>+5496(SB)/8, $0xbea522cb05171911
+DATA constants<>+5504(SB)/8, $0x3eb7058929663937
+DATA constants<>+5512(SB)/8, $0x3eb7058929663937
+DATA constants<>+5520(SB)/8, $0x3e626154ae39151d
+DATA constants<>+5528(SB)/8, $0x3e626154ae39151d
+DATA constants<>+5536(SB)/8, $0xbeeac2d05890f2c3
+DATA constants<>+5544(SB)/8, $0xbeeac2d05890f2c3
+DATA constants<>+5552(SB)/8, $0x3f0bbf43daf4fe53
+DATA constants<>+5560(SB)/8, $0x3f0bbf43daf4fe53
+DATA constants<>+5568(SB)/8, $0xbf1c253efaa1a932
+DATA constants<>+5576(SB)/8, $0xbf1c253efaa1a932
+DATA constants<>+5584(SB)/8, $0x3ec0db20a88f4696
+DATA constants<>+5592(SB)/8, $0x3ec0db20a88f4696
+DATA constants<>+5600(SB)/8, $0x3f4948b0fcd6e9e0
+DATA constants<>+5608(SB)/8, $0x3f4948b0fcd6e9e0
+DATA constants<>+5616(SB)/8, $0xbf65f7268edab4c8
+DATA constants<>+5624(SB)/8, $0xbf65f7268edab4c8
+DATA constants<>+5632(SB)/8, $0x3f70ee643b990ee6
+DATA constants<>+5640(SB)/8, $0x3f70ee643b990ee6
+DATA constants<>+5648(SB)/8, $0xbdbea23269c140a7
+DATA constants<>+5656(SB)/8, $0xbdbea23269c140a7
+DATA constants<>+5664(SB)/8, $0x3eb7e0201539310e
+DATA constants<>+5672(SB)/8, $0x3eb7e0201539310e
+DATA constants<>+5680(SB)/8, $0xbed7cd6f27b3f020
+DATA constants<>+5688(SB)/8, $0xbed7cd6f27b3f020
+DATA constants<>+5696(SB)/8, $0x3ee73df462204ef4
+DATA constants<>+5704(SB)/8, $0x3ee73df462204ef4
+DATA constants<>+5712(SB)/8, $0xbe90152a1871f27a
+DATA constants<>+5720(SB)/8, $0xbe90152a1871f27a
+DATA constants<>+5728(SB)/8, $0xbf13d2a3a29b5d9d
+DATA constants<>+5736(SB)/8, $0xbf13d2a3a29b5d9d
+DATA constants<>+5744(SB)/8, $0x3f318b9b5bf2d984
+DATA constants<>+5752(SB)/8, $0x3f318b9b5bf2d984
+DATA constants<>+5760(SB)/8, $0xbf3ebfb188b7ca00
+DATA constants<>+5768(SB)/8, $0xbf3ebfb188b7ca00
+DATA constants<>+5776(SB)/8, $0x3f2e13ce465fa859
+DATA constants<>+5784(SB)/8, $0x3f2e13ce465fa859
+DATA constants<>+5792(SB)/8, $0x3f4547d93b34e2b6
+DATA constants<>+5800(SB)/8, $0x3f4547d93b34e2b6
+DATA constants<>+5808(SB)/8, $0x3df13b3c5b7cb45e
+DATA constants<>+5816(SB)/8, $0x3df13b3c5b7cb45e
+DATA constants<>+5824(SB)/8, $0x3ee7db4c02846e81
+DATA constants<>+5832(SB)/8, $0x3ee7db4c02846e81
+DATA constants<>+5840(SB)/8, $0xbf04ce3fd902bcad
+DATA constants<>+5848(SB)/8, $0xbf04ce3fd902bcad
+DATA constants<>+5856(SB)/8, $0x3f116908b48ce058
+DATA constants<>+5864(SB)/8, $0x3f116908b48ce058
+DATA constants<>+5872(SB)/8, $0xbeb88f2ae1def9d0
+DATA constants<>+5880(SB)/8, $0xbeb88f2ae1def9d0
+DATA constants<>+5888(SB)/8, $0xbf33999a85a4237a
+DATA constants<>+5896(SB)/8, $0xbf33999a85a4237a
+DATA constants<>+5904(SB)/8, $0x3f49b0ff6874f2c4
+DATA constants<>+5912(SB)/8, $0x3f49b0ff6874f2c4
+DATA constants<>+5920(SB)/8, $0xbf4c3e0b02da7bf9
+DATA constants<>+5928(SB)/8, $0xbf4c3e0b02da7bf9
+DATA constants<>+5936(SB)/8, $0x3e830bdcf208080e
+DATA constants<>+5944(SB)/8, $0x3e830bdcf208080e
+DATA constants<>+5952(SB)/8, $0x3f11d1e9cb24760b
+DATA constants<>+5960(SB)/8, $0x3f11d1e9cb24760b
+DATA constants<>+5968(SB)/8, $0xbf2a2042c5148e27
+DATA constants<>+5976(SB)/8, $0xbf2a2042c5148e27
+DATA constants<>+5984(SB)/8, $0x3f322be87360ef1f
+DATA constants<>+5992(SB)/8, $0x3f322be87360ef1f
+DATA constants<>+6000(SB)/8, $0xbf1247604839c038
+DATA constants<>+6008(SB)/8, $0xbf1247604839c038
+DATA constants<>+6016(SB)/8, $0xbf36128ac5a4fa71
+DATA constants<>+6024(SB)/8, $0xbf36128ac5a4fa71
+DATA constants<>+6032(SB)/8, $0x3eaa8411da6cab49
+DATA constants<>+6040(SB)/8, $0x3eaa8411da6cab49
+DATA constants<>+6048(SB)/8, $0x3f31c0950d3ecb9d
+DATA constants<>+6056(SB)/8, $0x3f31c0950d3ecb9d
+DATA constants<>+6064(SB)/8, $0xbf436773bdb97b48
+DATA constants<>+6072(SB)/8, $0xbf436773bdb97b48
+DATA constants<>+6080(SB)/8, $0x3f4168ef1b0931c8
+DATA constants<>+6088(SB)/8, $0x3f4168ef1b0931c8
+DATA constants<>+6096(SB)/8, $0x401921fb54442d18
+DATA constants<>+6104(SB)/8, $0x401921fb54442d18
+DATA constants<>+6112(SB)/8, $0x4025c7ae147ae148
+DATA constants<>+6120(SB)/8, $0x4025c7ae147ae148
+DATA constants<>+6128(SB)/8, $0x4059000000000000
+DATA constants<>+6136(SB)/8, $0x4059000000000000
+DATA constants<>+6144(SB)/8, $0xc00c000000000000
+DATA constants<>+6152(SB)/8, $0xc00c000000000000
+DATA constants<>+6160(SB)/8, $0x400c000000000000
+DATA constants<>+6168(SB)/8, $0x400c000000000000
+DATA constants<>+6176(SB)/8, $0x3fd2492492492492
+DATA constants<>+6184(SB)/8, $0x3fd2492492492492
+DATA constants<>+6192(SB)/8, $0xbf53f93219761e0c
+DATA constants<>+6200(SB)/8, $0xbf53f93219761e0c
+DATA constants<>+6208(SB)/8, $0x3f6409b14c5cac26
+DATA constants<>+6216(SB)/8, $0x3f6409b14c5cac26
+DATA constants<>+6224(SB)/8, $0x3f7e50a4b9187969
+DATA constants<>+6232(SB)/8, $0x3f7e50a4b9187969
+DATA constants<>+6240(SB)/8, $0xbf927dc2179a563b
+DATA constants<>+6248(SB)/8, $0xbf927dc2179a563b
+DATA constants<>+6256(SB)/8, $0xbf905ca557776ea3
+DATA constants<>+6264(SB)/8, $0xbf905ca557776ea3
+DATA constants<>+6272(SB)/8, $0x3fad53eebeb28717
+DATA constants<>+6280(SB)/8, $0x3fad53eebeb28717
+DATA constants<>+6288(SB)/8, $0x3f79e8aadfba822b
+DATA constants<>+6296(SB)/8, $0x3f79e8aadfba822b
+DATA constants<>+6304(SB)/8, $0xbfb958c88d1291c9
+DATA constants<>+6312(SB)/8, $0xbfb958c88d1291c9
+DATA constants<>+6320(SB)/8, $0x3fa26011c5f08713
+DATA constants<>+6328(SB)/8, $0x3fa26011c5f08713
+DATA constants<>+6336(SB)/8, $0x3fb7ebb3f623ddd4
+DATA constants<>+6344(SB)/8, $0x3fb7ebb3f623ddd4
+DATA constants<>+6352(SB)/8, $0xbfb3ba3c011097bd
+DATA constants<>+6360(SB)/8, $0xbfb3ba3c011097bd
+DATA constants<>+6368(SB)/8, $0xbfa01bdcd9d022c2
+DATA constants<>+6376(SB)/8, $0xbfa01bdcd9d022c2
+DATA constants<>+6384(SB)/8, $0x3fb0efea68740d5f
+DATA constants<>+6392(SB)/8, $0x3fb0efea68740d5f
+DATA constants<>+6400(SB)/8, $0xbf99948029022110
+DATA constants<>+6408(SB)/8, $0xbf99948029022110
+DATA constants<>+6416(SB)/8, $0xbf8c0bfe7ea44174
+DATA constants<>+6424(SB)/8, $0xbf8c0bfe7ea44174
+DATA constants<>+6432(SB)/8, $0x3f995fb1a36250c6
+DATA constants<>+6440(SB)/8, $0x3f995fb1a36250c6
+DATA constants<>+6448(SB)/8, $0xbf9311e421680786
+DATA constants<>+6456(SB)/8, $0xbf9311e421680786
+DATA constants<>+6464(SB)/8, $0x3f73c75a7cd126f7
+DATA constants<>+6472(SB)/8, $0x3f73c75a7cd126f7
+DATA constants<>+6480(SB)/8, $0x3f812703579fcf99
+DATA constants<>+6488(SB)/8, $0x3f812703579fcf99
+DATA constants<>+6496(SB)/8, $0xbf8b4c79bd4ed164
+DATA constants<>+6504(SB)/8, $0xbf8b4c79bd4ed164
+DATA constants<>+6512(SB)/8, $0x3f81667bcf5fd5ea
+DATA constants<>+6520(SB)/8, $0x3f81667bcf5fd5ea
+DATA constants<>+6528(SB)/8, $0x3f361be8c64dad93
+DATA constants<>+6536(SB)/8, $0x3f361be8c64dad93
+DATA constants<>+6544(SB)/8, $0xbf78b23c49005bb0
+DATA constants<>+6552(SB)/8, $0xbf78b23c49005bb0
+DATA constants<>+6560(SB)/8, $0x3f783bab659eb603
+DATA constants<>+6568(SB)/8, $0x3f783bab659eb603
+DATA constants<>+6576(SB)/8, $0xbf62a359e6fc6bec
+DATA constants<>+6584(SB)/8, $0xbf62a359e6fc6bec
+DATA constants<>+6592(SB)/8, $0xbf5178fa30141c9a
+DATA constants<>+6600(SB)/8, $0xbf5178fa30141c9a
+DATA constants<>+6608(SB)/8, $0x3f612717f4db4f4e
+DATA constants<>+6616(SB)/8, $0x3f612717f4db4f4e
+DATA constants<>+6624(SB)/8, $0xbf566547801a6a3b
+DATA constants<>+6632(SB)/8, $0xbf566547801a6a3b
+DATA constants<>+6640(SB)/8, $0x3f3b4b79c56f01dd
+DATA constants<>+6648(SB)/8, $0x3f3b4b79c56f01dd
+DATA constants<>+6656(SB)/8, $0xbf4fb28069ce1baf
+DATA constants<>+6664(SB)/8, $0xbf4fb28069ce1baf
+DATA constants<>+6672(SB)/8, $0x3f5790141e3f5c42
+DATA constants<>+6680(SB)/8, $0x3f5790141e3f5c42
+DATA constants<>+6688(SB)/8, $0x3f77f635119ed905
+DATA constants<>+6696(SB)/8, $0x3f77f635119ed905
+DATA constants<>+6704(SB)/8, $0xbf847dfdfcc2985e
+DATA constants<>+6712(SB)/8, $0xbf847dfdfcc2985e
+DATA constants<>+6720(SB)/8, $0xbf8cb4aee8151b7e
+DATA constants<>+6728(SB)/8, $0xbf8cb4aee8151b7e
+DATA constants<>+6736(SB)/8, $0x3f9e8bd8439220cd
+DATA constants<>+6744(SB)/8, $0x3f9e8bd8439220cd
+DATA constants<>+6752(SB)/8, $0x3f8e0c5317e2a1c2
+DATA constants<>+6760(SB)/8, $0x3f8e0c5317e2a1c2
+DATA constants<>+6768(SB)/8, $0xbfa8e38b6a943ba9
+DATA constants<>+6776(SB)/8, $0xbfa8e38b6a943ba9
+DATA constants<>+6784(SB)/8, $0xbf22e46c2dff9777
+DATA constants<>+6792(SB)/8, $0xbf22e46c2dff9777
+DATA constants<>+6800(SB)/8, $0x3fa6bfb5e538be35
+DATA constants<>+6808(SB)/8, $0x3fa6bfb5e538be35
+DATA constants<>+6816(SB)/8, $0xbf901c0849f0efec
+DATA constants<>+6824(SB)/8, $0xbf901c0849f0efec
+DATA constants<>+6832(SB)/8, $0xbf92a930176edcf5
+DATA constants<>+6840(SB)/8, $0xbf92a930176edcf5
+DATA constants<>+6848(SB)/8, $0x3f8d64c20c58ad94
+DATA constants<>+6856(SB)/8, $0x3f8d64c20c58ad94
+DATA constants<>+6864(SB)/8, $0xbf6900e6f5e31787
+DATA constants<>+6872(SB)/8, $0xbf6900e6f5e31787
+DATA constants<>+6880(SB)/8, $0xbf573dae995e97fc
+DATA constants<>+6888(SB)/8, $0xbf573dae995e97fc
+DATA constants<>+6896(SB)/8, $0x3f727000c77abda0
+DATA constants<>+6904(SB)/8, $0x3f727000c77abda0
+DATA constants<>+6912(SB)/8, $0xbf7278ca05943ee4
+DATA constants<>+6920(SB)/8, $0xbf7278ca05943ee4
+DATA constants<>+6928(SB)/8, $0x3f582f2466c3446d
+DATA constants<>+6936(SB)/8, $0x3f582f2466c3446d
+DATA constants<>+6944(SB)/8, $0x3f52225ab24f3f1f
+DATA constants<>+6952(SB)/8, $0x3f52225ab24f3f1f
+DATA constants<>+6960(SB)/8, $0xbf60301bee84592f
+DATA constants<>+6968(SB)/8, $0xbf60301bee84592f
+DATA constants<>+6976(SB)/8, $0x3f58086be20320db
+DATA constants<>+6984(SB)/8, $0x3f58086be20320db
+DATA constants<>+6992(SB)/8, $0xbf38f2d1a64844e1
+DATA constants<>+7000(SB)/8, $0xbf38f2d1a64844e1
+DATA constants<>+7008(SB)/8, $0xbf3a935b66574cf6
+DATA constants<>+7016(SB)/8, $0xbf3a935b66574cf6
+DATA constants<>+7024(SB)/8, $0x3f42acaef855fe0c
+DATA constants<>+7032(SB)/8, $0x3f42acaef855fe0c
+DATA constants<>+7040(SB)/8, $0xbf36d72832d43786
+DATA constants<>+7048(SB)/8, $0xbf36d72832d43786
+DATA constants<>+7056(SB)/8, $0x3f1a4b95602d3901
+DATA constants<>+7064(SB)/8, $0x3f1a4b95602d3901
+DATA constants<>+7072(SB)/8, $0x3ec84ba36f56c4a5
+DATA constants<>+7080(SB)/8, $0x3ec84ba36f56c4a5
+DATA constants<>+7088(SB)/8, $0xbf3bb2d1e7f79735
+DATA constants<>+7096(SB)/8, $0xbf3bb2d1e7f79735
+DATA constants<>+7104(SB)/8, $0x3f44a329486ec961
+DATA constants<>+7112(SB)/8, $0x3f44a329486ec961
+DATA constants<>+7120(SB)/8, $0x3f62f9c65448a4a0
+DATA constants<>+7128(SB)/8, $0x3f62f9c65448a4a0
+DATA constants<>+7136(SB)/8, $0xbf705a6e34a6efbd
+DATA constants<>+7144(SB)/8, $0xbf705a6e34a6efbd
+DATA constants<>+7152(SB)/8, $0xbf7403257c093486
+DATA constants<>+7160(SB)/8, $0xbf7403257c093486
+DATA constants<>+7168(SB)/8, $0x3f85dfb0973d75d6
+DATA constants<>+7176(SB)/8, $0x3f85dfb0973d75d6
+DATA constants<>+7184(SB)/8, $0x3f71240dbb584fc7
+DATA constants<>+7192(SB)/8, $0x3f71240dbb584fc7
+DATA constants<>+7200(SB)/8, $0xbf8f5d5488e66d47
+DATA constants<>+7208(SB)/8, $0xbf8f5d5488e66d47
+DATA constants<>+7216(SB)/8, $0x3f4778b31d404738
+DATA constants<>+7224(SB)/8, $0x3f4778b31d404738
+DATA constants<>+7232(SB)/8, $0x3f8894834d5b1a1a
+DATA constants<>+7240(SB)/8, $0x3f8894834d5b1a1a
+DATA constants<>+7248(SB)/8, $0xbf710ca35c63bd3c
+DATA constants<>+7256(SB)/8, $0xbf710ca35c63bd3c
+DATA constants<>+7264(SB)/8, $0xbf70d4360b46c01c
+DATA constants<>+7272(SB)/8, $0xbf70d4360b46c01c
+DATA constants<>+7280(SB)/8, $0x3f64d8e0aab81067
+DATA constants<>+7288(SB)/8, $0x3f64d8e0aab81067
+DATA constants<>+7296(SB)/8, $0xbf35f3003e0fd236
+DATA constants<>+7304(SB)/8, $0xbf35f3003e0fd236
+DATA constants<>+7312(SB)/8, $0x3f334433b6b0cc2c
+DATA constants<>+7320(SB)/8, $0x3f334433b6b0cc2c
+DATA constants<>+7328(SB)/8, $0x3f22b7b48a0ee563
+DATA constants<>+7336(SB)/8, $0x3f22b7b48a0ee563
+DATA constants<>+7344(SB)/8, $0xbf44ccf5d92623e9
+DATA constants<>+7352(SB)/8, $0xbf44ccf5d92623e9
+DATA constants<>+7360(SB)/8, $0x3f4093bec404b044
+DATA constants<>+7368(SB)/8, $0x3f4093bec404b044
+DATA constants<>+7376(SB)/8, $0xbf2377ddf16d0115
+DATA constants<>+7384(SB)/8, $0xbf2377ddf16d0115
+DATA constants<>+7392(SB)/8, $0xbf1e857304075259
+DATA constants<>+7400(SB)/8, $0xbf1e857304075259
+DATA constants<>+7408(SB)/8, $0x3f2a0505d978c3df
+DATA constants<>+7416(SB)/8, $0x3f2a0505d978c3df
+DATA constants<>+7424(SB)/8, $0xbf21294185a4a1ca
+DATA constants<>+7432(SB)/8, $0xbf21294185a4a1ca
+DATA constants<>+7440(SB)/8, $0x3f00a4bb8a6bb505
+DATA constants<>+7448(SB)/8, $0x3f00a4bb8a6bb505
+DATA constants<>+7456(SB)/8, $0x3ef0f70ac30a3307
+DATA constants<>+7464(SB)/8, $0x3ef0f70ac30a3307
+DATA constants<>+7472(SB)/8, $0xbeed1ce94365eede
+DATA constants<>+7480(SB)/8, $0xbeed1ce94365eede
+DATA constants<>+7488(SB)/8, $0x3f2dd2f5a145f45a
+DATA constants<>+7496(SB)/8, $0x3f2dd2f5a145f45a
+DATA constants<>+7504(SB)/8, $0xbf22ca23caccfa0e
+DATA constants<>+7512(SB)/8, $0xbf22ca23caccfa0e
+DATA constants<>+7520(SB)/8, $0xbf548e11e43ab8a8
+DATA constants<>+7528(SB)/8, $0xbf548e11e43ab8a8
+DATA constants<>+7536(SB)/8, $0x3f4d8e464afd1ad3
+DATA constants<>+7544(SB)/8, $0x3f4d8e464afd1ad3
+DATA constants<>+7552(SB)/8, $0x3f674a9ad733bc8c
+DATA constants<>+7560(SB)/8, $0x3f674a9ad733bc8c
+DATA constants<>+7568(SB)/8, $0xbf630fb8a7edc662
+DATA constants<>+7576(SB)/8, $0xbf630fb8a7edc662
+DATA constants<>+7584(SB)/8, $0xbf6b14c44b729e8a
+DATA constants<>+7592(SB)/8, $0xbf6b14c44b729e8a
+DATA constants<>+7600(SB)/8, $0x3f69885834354d08
+DATA constants<>+7608(SB)/8, $0x3f69885834354d08
+DATA constants<>+7616(SB)/8, $0x3f5fb25e15ae24a6
+DATA constants<>+7624(SB)/8, $0x3f5fb25e15ae24a6
+DATA constants<>+7632(SB)/8, $0xbf61cf2a871c870d
+DATA constants<>+7640(SB)/8, $0xbf61cf2a871c870d
+DATA constants<>+7648(SB)/8, $0xbf3acfef3c48e6fe
+DATA constants<>+7656(SB)/8, $0xbf3acfef3c48e6fe
+DATA constants<>+7664(SB)/8, $0x3f4279b9c1ce20f5
+DATA constants<>+7672(SB)/8, $0x3f4279b9c1ce20f5
+DATA constants<>+7680(SB)/8, $0x3f04882e9107c730
+DATA constants<>+7688(SB)/8, $0x3f04882e9107c730
+DATA constants<>+7696(SB)/8, $0x3f2128feabff0459
+DATA constants<>+7704(SB)/8, $0x3f2128feabff0459
+DATA constants<>+7712(SB)/8, $0xbf26b88419796ed0
+DATA constants<>+7720(SB)/8, $0xbf26b88419796ed0
+DATA constants<>+7728(SB)/8, $0xbef6df2bddd72417
+DATA constants<>+7736(SB)/8, $0xbef6df2bddd72417
+DATA constants<>+7744(SB)/8, $0x3f192f76b3d9f60e
+DATA constants<>+7752(SB)/8, $0x3f192f76b3d9f60e
+DATA constants<>+7760(SB)/8, $0xbf110dc6e725fa32
+DATA constants<>+7768(SB)/8, $0xbf110dc6e725fa32
+DATA constants<>+7776(SB)/8, $0x3ef25e4bb4f857c4
+DATA constants<>+7784(SB)/8, $0x3ef25e4bb4f857c4
+DATA constants<>+7792(SB)/8, $0x3ee64f8cfd75770a
+DATA constants<>+7800(SB)/8, $0x3ee64f8cfd75770a
+DATA constants<>+7808(SB)/8, $0xbeea1bcb3b479b16
+DATA constants<>+7816(SB)/8, $0xbeea1bcb3b479b16
+DATA constants<>+7824(SB)/8, $0x3ed29f6d3d26e450
+DATA constants<>+7832(SB)/8, $0x3ed29f6d3d26e450
+DATA constants<>+7840(SB)/8, $0x3f10b98c3d2b3d05
+DATA constants<>+7848(SB)/8, $0x3f10b98c3d2b3d05
+DATA constants<>+7856(SB)/8, $0xbf1477c0eb2f24c2
+DATA constants<>+7864(SB)/8, $0xbf1477c0eb2f24c2
+DATA constants<>+7872(SB)/8, $0xbf327cbb6f93262f
+DATA constants<>+7880(SB)/8, $0xbf327cbb6f93262f
+DATA constants<>+7888(SB)/8, $0x3f3a127bb4e430e7
+DATA constants<>+7896(SB)/8, $0x3f3a127bb4e430e7
+DATA constants<>+7904(SB)/8, $0x3f3dd3b034940322
+DATA constants<>+7912(SB)/8, $0x3f3dd3b034940322
+DATA constants<>+7920(SB)/8, $0xbf4a6033da891c24
+DATA constants<>+7928(SB)/8, $0xbf4a6033da891c24
+DATA constants<>+7936(SB)/8, $0xbf31824337612db4
+DATA constants<>+7944(SB)/8, $0xbf31824337612db4
+DATA constants<>+7952(SB)/8, $0x3f49e6a126d2806b
+DATA constants<>+7960(SB)/8, $0x3f49e6a126d2806b
+DATA constants<>+7968(SB)/8, $0xbf0f7aecb69ae721
+DATA constants<>+7976(SB)/8, $0xbf0f7aecb69ae721
+DATA constants<>+7984(SB)/8, $0xbf35f4968c9dc747
+DATA constants<>+7992(SB)/8, $0xbf35f4968c9dc747
+DATA constants<>+8000(SB)/8, $0x3f1c4d35d3f3b503
+DATA constants<>+8008(SB)/8, $0x3f1c4d35d3f3b503
+DATA constants<>+8016(SB)/8, $0xbedb47cc2b6956df
+DATA constants<>+8024(SB)/8, $0xbedb47cc2b6956df
+DATA constants<>+8032(SB)/8, $0x3ef1826676648426
+DATA constants<>+8040(SB)/8, $0x3ef1826676648426
+DATA constants<>+8048(SB)/8, $0x3f004dd5f3c9581e
+DATA constants<>+8056(SB)/8, $0x3f004dd5f3c9581e
+DATA constants<>+8064(SB)/8, $0xbf0710f0e32d83df
+DATA constants<>+8072(SB)/8, $0xbf0710f0e32d83df
+DATA constants<>+8080(SB)/8, $0x3eed729302195c23
+DATA constants<>+8088(SB)/8, $0x3eed729302195c23
+DATA constants<>+8096(SB)/8, $0x3ed8bb1d7fdc7a83
+DATA constants<>+8104(SB)/8, $0x3ed8bb1d7fdc7a83
+DATA constants<>+8112(SB)/8, $0xbee1504b6702c472
+DATA constants<>+8120(SB)/8, $0xbee1504b6702c472
+DATA constants<>+8128(SB)/8, $0x3ed0585125689e2b
+DATA constants<>+8136(SB)/8, $0x3ed0585125689e2b
+DATA constants<>+8144(SB)/8, $0xbea63411f8f9bf18
+DATA constants<>+8152(SB)/8, $0xbea63411f8f9bf18
+DATA constants<>+8160(SB)/8, $0xbf006bdfaf348363
+DATA constants<>+8168(SB)/8, $0xbf006bdfaf348363
+DATA constants<>+8176(SB)/8, $0x3ef70af3df5ad080
+DATA constants<>+8184(SB)/8, $0x3ef70af3df5ad080
+DATA constants<>+8192(SB)/8, $0x3f2115c51e1a74e7
+DATA constants<>+8200(SB)/8, $0x3f2115c51e1a74e7
+DATA constants<>+8208(SB)/8, $0xbf1b39ab889753de
+DATA constants<>+8216(SB)/8, $0xbf1b39ab889753de
+DATA constants<>+8224(SB)/8, $0xbf2b114b6fd07cdc
+DATA constants<>+8232(SB)/8, $0xbf2b114b6fd07cdc
+DATA constants<>+8240(SB)/8, $0x3f28997457113b51
+DATA constants<>+8248(SB)/8, $0x3f28997457113b51
+DATA constants<>+8256(SB)/8, $0x3f22d8e4c2662330
+DATA constants<>+8264(SB)/8, $0x3f22d8e4c2662330
+DATA constants<>+8272(SB)/8, $0xbf246d061bff1344
+DATA constants<>+8280(SB)/8, $0xbf246d061bff1344
+DATA constants<>+8288(SB)/8, $0xbefdde2199d0ed13
+DATA constants<>+8296(SB)/8, $0xbefdde2199d0ed13
+DATA constants<>+8304(SB)/8, $0x3f09173e4cff94dc
+DATA constants<>+8312(SB)/8, $0x3f09173e4cff94dc
+DATA constants<>+8320(SB)/8, $0xbee39d2508d072cc
+DATA constants<>+8328(SB)/8, $0xbee39d2508d072cc
+DATA constants<>+8336(SB)/8, $0x3ee1584edc32d61a
+DATA constants<>+8344(SB)/8, $0x3ee1584edc32d61a
+DATA constants<>+8352(SB)/8, $0xbebb87668a3fee83
+DATA constants<>+8360(SB)/8, $0xbebb87668a3fee83
+DATA constants<>+8368(SB)/8, $0xbed86719d92debf4
+DATA constants<>+8376(SB)/8, $0xbed86719d92debf4
+DATA constants<>+8384(SB)/8, $0x3ecd3fabbfc0bd2b
+DATA constants<>+8392(SB)/8, $0x3ecd3fabbfc0bd2b
+DATA constants<>+8400(SB)/8, $0xbea03fa2e4650ea8
+DATA constants<>+8408(SB)/8, $0xbea03fa2e4650ea8
+DATA constants<>+8416(SB)/8, $0xbe83c38981b6ddb3
+DATA constants<>+8424(SB)/8, $0xbe83c38981b6ddb3
+DATA constants<>+8432(SB)/8, $0xbee27da456ed91f1
+DATA constants<>+8440(SB)/8, $0xbee27da456ed91f1
+DATA constants<>+8448(SB)/8, $0x3ee5fce6aedb325f
+DATA constants<>+8456(SB)/8, $0x3ee5fce6aedb325f
+DATA constants<>+8464(SB)/8, $0x3efdd4eeb85f730c
+DATA constants<>+8472(SB)/8, $0x3efdd4eeb85f730c
+DATA constants<>+8480(SB)/8, $0xbf049caafc1e8d17
+DATA constants<>+8488(SB)/8, $0xbf049caafc1e8d17
+DATA constants<>+8496(SB)/8, $0xbefeee3a1b9db4af
+DATA constants<>+8504(SB)/8, $0xbefeee3a1b9db4af
+DATA constants<>+8512(SB)/8, $0x3f0c24d14b893370
+DATA constants<>+8520(SB)/8, $0x3f0c24d14b893370
+DATA constants<>+8528(SB)/8, $0x3ed7557910f64bd8
+DATA constants<>+8536(SB)/8, $0x3ed7557910f64bd8
+DATA constants<>+8544(SB)/8, $0xbeff72e5e02d8fbe
+DATA constants<>+8552(SB)/8, $0xbeff72e5e02d8fbe
+DATA constants<>+8560(SB)/8, $0x3edf37a418b526e1
+DATA constants<>+8568(SB)/8, $0x3edf37a418b526e1
+DATA constants<>+8576(SB)/8, $0x3ecb19170c030886
+DATA constants<>+8584(SB)/8, $0x3ecb19170c030886
+DATA constants<>+8592(SB)/8, $0xbec5d7187127eb1c
+DATA constants<>+8600(SB)/8, $0xbec5d7187127eb1c
+DATA constants<>+8608(SB)/8, $0x3ec27cb30cd2df26
+DATA constants<>+8616(SB)/8, $0x3ec27cb30cd2df26
+DATA constants<>+8624(SB)/8, $0xbea9b998a342c2fc
+DATA constants<>+8632(SB)/8, $0xbea9b998a342c2fc
+DATA constants<>+8640(SB)/8, $0xbe8c65dc9cb45364
+DATA constants<>+8648(SB)/8, $0xbe8c65dc9cb45364
+DATA constants<>+8656(SB)/8, $0x3e85ef1e46f3583d
+DATA constants<>+8664(SB)/8, $0x3e85ef1e46f3583d
+DATA constants<>+8672(SB)/8, $0x3eccd1e33c6466b3
+DATA constants<>+8680(SB)/8, $0x3eccd1e33c6466b3
+DATA constants<>+8688(SB)/8, $0xbebc90b16a18c7de
+DATA constants<>+8696(SB)/8, $0xbebc90b16a18c7de
+DATA constants<>+8704(SB)/8, $0xbee57aaf31fb3c35
+DATA constants<>+8712(SB)/8, $0xbee57aaf31fb3c35
+DATA constants<>+8720(SB)/8, $0x3ed829b1e57d0ffa
+DATA constants<>+8728(SB)/8, $0x3ed829b1e57d0ffa
+DATA constants<>+8736(SB)/8, $0x3ee652aee0a07534
+DATA constants<>+8744(SB)/8, $0x3ee652aee0a07534
+DATA constants<>+8752(SB)/8, $0xbeddb53fe1252f63
+DATA constants<>+8760(SB)/8, $0xbeddb53fe1252f63
+DATA constants<>+8768(SB)/8, $0xbed0d8ba0488156d
+DATA constants<>+8776(SB)/8, $0xbed0d8ba0488156d
+DATA constants<>+8784(SB)/8, $0x3ecd6504ee9b8a6a
+DATA constants<>+8792(SB)/8, $0x3ecd6504ee9b8a6a
+DATA constants<>+8800(SB)/8, $0x3e549c2b8c845cc1
+DATA constants<>+8808(SB)/8, $0x3e549c2b8c845cc1
+DATA constants<>+8816(SB)/8, $0xbe9c39cb05f6da04
+DATA constants<>+8824(SB)/8, $0xbe9c39cb05f6da04
+DATA constants<>+8832(SB)/8, $0x3e83e094e8014c98
+DATA constants<>+8840(SB)/8, $0x3e83e094e8014c98
+DATA constants<>+8848(SB)/8, $0xbe6db3a3ecc23e39
+DATA constants<>+8856(SB)/8, $0xbe6db3a3ecc23e39
+DATA constants<>+8864(SB)/8, $0x3eab676fc8a771f5
+DATA constants<>+8872(SB)/8, $0x3eab676fc8a771f5
+DATA constants<>+8880(SB)/8, $0xbea392f5f4a88dea
+DATA constants<>+8888(SB)/8, $0xbea392f5f4a88dea
+DATA constants<>+8896(SB)/8, $0xbebf5fa8f3cc4f91
+DATA constants<>+8904(SB)/8, $0xbebf5fa8f3cc4f91
+DATA constants<>+8912(SB)/8, $0x3eb854d9c5474894
+DATA constants<>+8920(SB)/8, $0x3eb854d9c5474894
+DATA constants<>+8928(SB)/8, $0x3eb5ae2f4ad33917
+DATA constants<>+8936(SB)/8, $0x3eb5ae2f4ad33917
+DATA constants<>+8944(SB)/8, $0xbeb3eced243ad9fb
+DATA constants<>+8952(SB)/8, $0xbeb3eced243ad9fb
+DATA constants<>+8960(SB)/8, $0xbe8739ea5d52e7f4
+DATA constants<>+8968(SB)/8, $0xbe8739ea5d52e7f4
+DATA constants<>+8976(SB)/8, $0x3e9601bf79a45729
+DATA constants<>+8984(SB)/8, $0x3e9601bf79a45729
+DATA constants<>+8992(SB)/8, $0xbe7357b912207c49
+DATA constants<>+9000(SB)/8, $0xbe7357b912207c49
+DATA constants<>+9008(SB)/8, $0xbe23817bd4c65fc2
+DATA constants<>+9016(SB)/8, $0xbe23817bd4c65fc2
+DATA constants<>+9024(SB)/8, $0x3e4c00b8189d62e7
+DATA constants<>+9032(SB)/8, $0x3e4c00b8189d62e7
+DATA constants<>+9040(SB)/8, $0x3e6552dc223cdb8d
+DATA constants<>+9048(SB)/8, $0x3e6552dc223cdb8d
+DATA constants<>+9056(SB)/8, $0xbe6351748a816012
+DATA constants<>+9064(SB)/8, $0xbe6351748a816012
+DATA constants<>+9072(SB)/8, $0xbe67fde41ba6a261
+DATA constants<>+9080(SB)/8, $0xbe67fde41ba6a261
+DATA constants<>+9088(SB)/8, $0x3e5c41c25a71dc75
+DATA constants<>+9096(SB)/8, $0x3e5c41c25a71dc75
+DATA constants<>+9104(SB)/8, $0x3e33e4c502b66eec
+DATA constants<>+9112(SB)/8, $0x3e33e4c502b66eec
+DATA constants<>+9120(SB)/8, $0x3f64ca99fe8fea94
+DATA constants<>+9128(SB)/8, $0x3f64ca99fe8fea94
+DATA constants<>+9136(SB)/8, $0xbf60646990255c2b
+DATA constants<>+9144(SB)/8, $0xbf60646990255c2b
+DATA constants<>+9152(SB)/8, $0xbf93d32837132551
+DATA constants<>+9160(SB)/8, $0xbf93d32837132551
+DATA constants<>+9168(SB)/8, $0x3f92d5b6f9056397
+DATA constants<>+9176(SB)/8, $0x3f92d5b6f9056397
+DATA constants<>+9184(SB)/8, $0x3faff3b236d96b14
+DATA constants<>+9192(SB)/8, $0x3faff3b236d96b14
+DATA constants<>+9200(SB)/8, $0xbfb2c916fd6572a1
+DATA constants<>+9208(SB)/8, $0xbfb2c916fd6572a1
+DATA constants<>+9216(SB)/8, $0xbfbaceca6c76531b
+DATA constants<>+9224(SB)/8, $0xbfbaceca6c76531b
+DATA constants<>+9232(SB)/8, $0x3fc5185f1111d8cc
+DATA constants<>+9240(SB)/8, $0x3fc5185f1111d8cc
+DATA constants<>+9248(SB)/8, $0x3fb45e00fb0297e7
+DATA constants<>+9256(SB)/8, $0x3fb45e00fb0297e7
+DATA constants<>+9264(SB)/8, $0xbfcc4da805315d48
+DATA constants<>+9272(SB)/8, $0xbfcc4da805315d48
+DATA constants<>+9280(SB)/8, $0x3f984d05f270d6ec
+DATA constants<>+9288(SB)/8, $0x3f984d05f270d6ec
+DATA constants<>+9296(SB)/8, $0x3fc4b82b8ca192e6
+DATA constants<>+9304(SB)/8, $0x3fc4b82b8ca192e6
+DATA constants<>+9312(SB)/8, $0xbfba5b51c8ebac31
+DATA constants<>+9320(SB)/8, $0xbfba5b51c8ebac31
+DATA constants<>+9328(SB)/8, $0xbf99211a27df41f9
+DATA constants<>+9336(SB)/8, $0xbf99211a27df41f9
+DATA constants<>+9344(SB)/8, $0x3fb1623ed609da11
+DATA constants<>+9352(SB)/8, $0x3fb1623ed609da11
+DATA constants<>+9360(SB)/8, $0xbfabd32af09b0128
+DATA constants<>+9368(SB)/8, $0xbfabd32af09b0128
+DATA constants<>+9376(SB)/8, $0x3f9747f2fb7eab5c
+DATA constants<>+9384(SB)/8, $0x3f9747f2fb7eab5c
+DATA constants<>+9392(SB)/8, $0x3f935b32747eb5a7
+DATA constants<>+9400(SB)/8, $0x3f935b32747eb5a7
+DATA constants<>+9408(SB)/8, $0xbfa80b8726591439
+DATA constants<>+9416(SB)/8, $0xbfa80b8726591439
+DATA constants<>+9424(SB)/8, $0x3fa3e4ca957f9d53
+DATA constants<>+9432(SB)/8, $0x3fa3e4ca957f9d53
+DATA constants<>+9440(SB)/8, $0xbf6d625a77e0863b
+DATA constants<>+9448(SB)/8, $0xbf6d625a77e0863b
+DATA constants<>+9456(SB)/8, $0xbf9db4ad69fc942c
+DATA constants<>+9464(SB)/8, $0xbf9db4ad69fc942c
+DATA constants<>+9472(SB)/8, $0x3fa262fc5489329d
+DATA constants<>+9480(SB)/8, $0x3fa262fc5489329d
+DATA constants<>+9488(SB)/8, $0xbf90dea6f1e6fec8
+DATA constants<>+9496(SB)/8, $0xbf90dea6f1e6fec8
+DATA constants<>+9504(SB)/8, $0xbf86173ad9462ad6
+DATA constants<>+9512(SB)/8, $0xbf86173ad9462ad6
+DATA constants<>+9520(SB)/8, $0x3f997f36f2954c2d
+DATA constants<>+9528(SB)/8, $0x3f997f36f2954c2d
+DATA constants<>+9536(SB)/8, $0xbf9332a13f06af73
+DATA constants<>+9544(SB)/8, $0xbf9332a13f06af73
+DATA constants<>+9552(SB)/8, $0x3f618c5dcb43731a
+DATA constants<>+9560(SB)/8, $0x3f618c5dcb43731a
+DATA constants<>+9568(SB)/8, $0x3f82d87fc2379980
+DATA constants<>+9576(SB)/8, $0x3f82d87fc2379980
+DATA constants<>+9584(SB)/8, $0xbf803b65dee55fd5
+DATA constants<>+9592(SB)/8, $0xbf803b65dee55fd5
+DATA constants<>+9600(SB)/8, $0xbf597d41b2e95792
+DATA constants<>+9608(SB)/8, $0xbf597d41b2e95792
+DATA constants<>+9616(SB)/8, $0x3f2be456245b9fc5
+DATA constants<>+9624(SB)/8, $0x3f2be456245b9fc5
+DATA constants<>+9632(SB)/8, $0x3f8d9723aafe6e52
+DATA constants<>+9640(SB)/8, $0x3f8d9723aafe6e52
+DATA constants<>+9648(SB)/8, $0xbf7784bd65963316
+DATA constants<>+9656(SB)/8, $0xbf7784bd65963316
+DATA constants<>+9664(SB)/8, $0xbfada127164e6574
+DATA constants<>+9672(SB)/8, $0xbfada127164e6574
+DATA constants<>+9680(SB)/8, $0x3fa3386acad7cced
+DATA constants<>+9688(SB)/8, $0x3fa3386acad7cced
+DATA constants<>+9696(SB)/8, $0x3fc05aea092cfc55
+DATA constants<>+9704(SB)/8, $0x3fc05aea092cfc55
+DATA constants<>+9712(SB)/8, $0xbfbeb35d057c9f04
+DATA constants<>+9720(SB)/8, $0xbfbeb35d057c9f04
+DATA constants<>+9728(SB)/8, $0xbfc43b062df8307c
+DATA constants<>+9736(SB)/8, $0xbfc43b062df8307c
+DATA constants<>+9744(SB)/8, $0x3fcc462976ea3f22
+DATA constants<>+9752(SB)/8, $0x3fcc462976ea3f22
+DATA constants<>+9760(SB)/8, $0x3fb3c5acdf86a2c2
+DATA constants<>+9768(SB)/8, $0x3fb3c5acdf86a2c2
+DATA constants<>+9776(SB)/8, $0xbfce0258cc495d62
+DATA constants<>+9784(SB)/8, $0xbfce0258cc495d62
+DATA constants<>+9792(SB)/8, $0x3fb044368ecb563c
+DATA constants<>+9800(SB)/8, $0x3fb044368ecb563c
+DATA constants<>+9808(SB)/8, $0x3fbacd18ebcc0006
+DATA constants<>+9816(SB)/8, $0x3fbacd18ebcc0006
+DATA constants<>+9824(SB)/8, $0xbfbbc6e82bd13abd
+DATA constants<>+9832(SB)/8, $0xbfbbc6e82bd13abd
+DATA constants<>+9840(SB)/8, $0x3fab43643c7f511c
+DATA constants<>+9848(SB)/8, $0x3fab43643c7f511c
+DATA constants<>+9856(SB)/8, $0x3f7bd275eb8db463
+DATA constants<>+9864(SB)/8, $0x3f7bd275eb8db463
+DATA constants<>+9872(SB)/8, $0xbfb1e04c094cd4d3
+DATA constants<>+9880(SB)/8, $0xbfb1e04c094cd4d3
+DATA constants<>+9888(SB)/8, $0x3fb798df9cc6859c
+DATA constants<>+9896(SB)/8, $0x3fb798df9cc6859c
+DATA constants<>+9904(SB)/8, $0xbfa630e8454729df
+DATA constants<>+9912(SB)/8, $0xbfa630e8454729df
+DATA constants<>+9920(SB)/8, $0xbfa603a525b225ce
+DATA constants<>+9928(SB)/8, $0xbfa603a525b225ce
+DATA constants<>+9936(SB)/8, $0x3fb9957251d204ca
+DATA constants<>+9944(SB)/8, $0x3fb9957251d204ca
+DATA constants<>+9952(SB)/8, $0xbfb4dcf50d36b11c
+DATA constants<>+9960(SB)/8, $0xbfb4dcf50d36b11c
+DATA constants<>+9968(SB)/8, $0xbf6c3252d4dc8e26
+DATA constants<>+9976(SB)/8, $0xbf6c3252d4dc8e26
+DATA constants<>+9984(SB)/8, $0x3fb8300f6bb33079
+DATA constants<>+9992(SB)/8, $0x3fb8300f6bb33079
+DATA constants<>+10000(SB)/8, $0xbfbe99cb02f1d525
+DATA constants<>+10008(SB)/8, $0xbfbe99cb02f1d525
+DATA constants<>+10016(SB)/8, $0x3fa732fbeb9a2a39
+DATA constants<>+10024(SB)/8, $0x3fa732fbeb9a2a39
+DATA constants<>+10032(SB)/8, $0x3fb8b7e4647bc0fc
+DATA constants<>+10040(SB)/8, $0x3fb8b7e4647bc0fc
+DATA constants<>+10048(SB)/8, $0xbfccfd10de411e95
+DATA constants<>+10056(SB)/8, $0xbfccfd10de411e95
+DATA constants<>+10064(SB)/8, $0x3fd102872fd1612d
+DATA constants<>+10072(SB)/8, $0x3fd102872fd1612d
+DATA constants<>+10080(SB)/8, $0xbfc7821fb2279e07
+DATA constants<>+10088(SB)/8, $0xbfc7821fb2279e07
+DATA constants<>+10096(SB)/8, $0xbf54ca99fe8fea94
+DATA constants<>+10104(SB)/8, $0xbf54ca99fe8fea94
+DATA constants<>+10112(SB)/8, $0x3f50646990255c2b
+DATA constants<>+10120(SB)/8, $0x3f50646990255c2b
+DATA constants<>+10128(SB)/8, $0x3f8483fa7d599527
+DATA constants<>+10136(SB)/8, $0x3f8483fa7d599527
+DATA constants<>+10144(SB)/8, $0xbf83e1b9355d8753
+DATA constants<>+10152(SB)/8, $0xbf83e1b9355d8753
+DATA constants<>+10160(SB)/8, $0xbfa1258001f6f049
+DATA constants<>+10168(SB)/8, $0xbfa1258001f6f049
+DATA constants<>+10176(SB)/8, $0x3fa4fc6a2ca0d39d
+DATA constants<>+10184(SB)/8, $0x3fa4fc6a2ca0d39d
+DATA constants<>+10192(SB)/8, $0x3fad919d85819a2e
+DATA constants<>+10200(SB)/8, $0x3fad919d85819a2e
+DATA constants<>+10208(SB)/8, $0xbfb8ece9aa72f056
+DATA constants<>+10216(SB)/8, $0xbfb8ece9aa72f056
+DATA constants<>+10224(SB)/8, $0xbfa525442ff931e1
+DATA constants<>+10232(SB)/8, $0xbfa525442ff931e1
+DATA constants<>+10240(SB)/8, $0x3fc16a75042a1829
+DATA constants<>+10248(SB)/8, $0x3fc16a75042a1829
+DATA constants<>+10256(SB)/8, $0xbf9db9ab4cbe30c4
+DATA constants<>+10264(SB)/8, $0xbf9db9ab4cbe30c4
+DATA constants<>+10272(SB)/8, $0xbfb825f3276b7df2
+DATA constants<>+10280(SB)/8, $0xbfb825f3276b7df2
+DATA constants<>+10288(SB)/8, $0x3fb54a128b3f5789
+DATA constants<>+10296(SB)/8, $0x3fb54a128b3f5789
+DATA constants<>+10304(SB)/8, $0xbf8c86df99329bfe
+DATA constants<>+10312(SB)/8, $0xbf8c86df99329bfe
+DATA constants<>+10320(SB)/8, $0xbfa2fe7882728f34
+DATA constants<>+10328(SB)/8, $0xbfa2fe7882728f34
+DATA constants<>+10336(SB)/8, $0x3fb1ef171d06bb6f
+DATA constants<>+10344(SB)/8, $0x3fb1ef171d06bb6f
+DATA constants<>+10352(SB)/8, $0xbfb15e496f4625c7
+DATA constants<>+10360(SB)/8, $0xbfb15e496f4625c7
+DATA constants<>+10368(SB)/8, $0x3f814bed4e628d53
+DATA constants<>+10376(SB)/8, $0x3f814bed4e628d53
+DATA constants<>+10384(SB)/8, $0x3fb3bf6266601ff3
+DATA constants<>+10392(SB)/8, $0x3fb3bf6266601ff3
+DATA constants<>+10400(SB)/8, $0xbfbec9a7023b6ffd
+DATA constants<>+10408(SB)/8, $0xbfbec9a7023b6ffd
+DATA constants<>+10416(SB)/8, $0x3fb1e72328580760
+DATA constants<>+10424(SB)/8, $0x3fb1e72328580760
+DATA constants<>+10432(SB)/8, $0x3fb07cf99a5db824
+DATA constants<>+10440(SB)/8, $0x3fb07cf99a5db824
+DATA constants<>+10448(SB)/8, $0xbfc9b16c529c72a4
+DATA constants<>+10456(SB)/8, $0xbfc9b16c529c72a4
+DATA constants<>+10464(SB)/8, $0x3fcb11518dcb5dc3
+DATA constants<>+10472(SB)/8, $0x3fcb11518dcb5dc3
+DATA constants<>+10480(SB)/8, $0x3f9352ed06206d66
+DATA constants<>+10488(SB)/8, $0x3f9352ed06206d66
+DATA constants<>+10496(SB)/8, $0xbfe12ee2f272ed0c
+DATA constants<>+10504(SB)/8, $0xbfe12ee2f272ed0c
+DATA constants<>+10512(SB)/8, $0x3ff4df40a393cbe7
+DATA constants<>+10520(SB)/8, $0x3ff4df40a393cbe7
+DATA constants<>+10528(SB)/8, $0xc00224840ebd4169
+DATA constants<>+10536(SB)/8, $0xc00224840ebd4169
+DATA constants<>+10544(SB)/8, $0x3fd05441b9022565
+DATA constants<>+10552(SB)/8, $0x3fd05441b9022565
+DATA constants<>+10560(SB)/8, $0xbfc671781f5a6ac8
+DATA constants<>+10568(SB)/8, $0xbfc671781f5a6ac8
+DATA constants<>+10576(SB)/8, $0x4042000000000000
+DATA constants<>+10584(SB)/8, $0x4042000000000000
+DATA constants<>+10592(SB)/8, $0x4026000000000000
+DATA constants<>+10600(SB)/8, $0x4026000000000000
+DATA constants<>+10608(SB)/8, $0x4047000000000000
+DATA constants<>+10616(SB)/8, $0x4047000000000000
+DATA constants<>+10624(SB)/8, $0x4038000000000000
+DATA constants<>+10632(SB)/8, $0x4038000000000000
+DATA constants<>+10640(SB)/8, $0x3fd2aaaaaaaaaaab
+DATA constants<>+10648(SB)/8, $0x3fd2aaaaaaaaaaab
+DATA constants<>+10656(SB)/8, $0x3f447ae147ae147b
+DATA constants<>+10664(SB)/8, $0x3f447ae147ae147b
+DATA constants<>+10672(SB)/8, $0x3feaaaaaaaaaaaab
+DATA constants<>+10680(SB)/8, $0x3feaaaaaaaaaaaab
+DATA constants<>+10688(SB)/8, $0x4064000000000000
+DATA constants<>+10696(SB)/8, $0x4064000000000000
+DATA constants<>+10704(SB)/8, $0x3eb0c6f7a0b5ed8d
+DATA constants<>+10712(SB)/8, $0x3eb0c6f7a0b5ed8d
+DATA constants<>+10720(SB)/8, $0x4202a05f20000000
+DATA constants<>+10728(SB)/8, $0x4202a05f20000000
+DATA constants<>+10736(SB)/8, $0xc12e848000000000
+DATA constants<>+10744(SB)/8, $0xc12e848000000000
+DATA constants<>+10752(SB)/8, $0xbf58476d1ce4e5b9
+DATA constants<>+10760(SB)/8, $0xbf58476d1ce4e5b9
+DATA constants<>+10768(SB)/8, $0x94d049bb133111eb
+DATA constants<>+10776(SB)/8, $0x94d049bb133111eb
+DATA constants<>+10784(SB)/8, $0x3c6ef372fe94f82a
+DATA constants<>+10792(SB)/8, $0x3c6ef372fe94f82a
+DATA constants<>+10800(SB)/8, $0x3fdf000000000000
+DATA constants<>+10808(SB)/8, $0x3fdf000000000000
+DATA constants<>+10816(SB)/8, $0xffffffffffffffff
+DATA constants<>+10824(SB)/8, $0xffffffffffffffff
+DATA constants<>+10832(SB)/8, $0x3fe0000000000000
+DATA constants<>+10840(SB)/8, $0x3fe0000000000000
+DATA constants<>+10848(SB)/8, $0xc008000000000000
+DATA constants<>+10856(SB)/8, $0xc008000000000000
+DATA constants<>+10864(SB)/8, $0x4070000000000000
+DATA constants<>+10872(SB)/8, $0x4070000000000000
+DATA constants<>+10880(SB)/8, $0x00000000ffffffff
+DATA constants<>+10888(SB)/8, $0x00000000ffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $10896

@@ -189,6 +189,11 @@ func firstNonZeroVector(a []float64, from int) (done int, rare uint64) {
 	return
 }
 
+func firstNaNVector(a []float64, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
 func greatestEachWayVector(a []float64, from int) (done int, up float64, down float64) {
 	done = from
 	return
@@ -340,6 +345,126 @@ func normalCDFVector(dst []float64, x []float64, from int) (done int) {
 }
 
 func normalQuantileVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
+func logGammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
+func gammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
+func digammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
+func finishLogBetaVector(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func logPeakVector(dst []float64, a []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func startGammaVector(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func gammaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int) {
+	done = from
+	return
+}
+
+func largeGammaTailVector(dst []float64, a []float64, x []float64, side []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func nearLargeShapeVector(dst []float64, a []float64, x []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func logTailVector(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int) {
+	done = from
+	return
+}
+
+func fitGammaQuantileVector(y []float64, open []float64, a []float64, z []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func gammaStepVector(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func splitLogitVector(x []float64, y []float64, logit []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func startBetaVector(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func firstBetaTermVector(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func betaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int) {
+	done = from
+	return
+}
+
+func guessBetaQuantileVector(dst []float64, a []float64, b []float64, z []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func betaStepVector(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func startWalkVector(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func walkVector(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func endWalkVector(dst []float64, found []float64, excess []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func matchGammaVector(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func guessCountVector(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func joinWalkVector(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int) {
 	done = from
 	return
 }

@@ -24,7 +24,9 @@ var kernels = func() map[string]reflect.Value {
 		Less, LessEqual, Equal, IsNaN, And, Or, Select, Sum, Dot, SumAndSquares, Survey, WeighAndSurvey, Centre, greatestNumber,
 		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic, LogAddExp, Logit,
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
-		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay,
+		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay, firstNaN,
+		LogGamma, Gamma, Digamma, finishLogBeta, logPeak, startGamma, gammaRound, LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,
+		splitLogit, startBeta, firstBetaTerm, betaRound, guessBetaQuantile, betaStep, startWalk, walk, endWalk, matchGamma, guessCount, joinWalk,
 	} {
 		path := runtime.FuncForPC(reflect.ValueOf(kernel).Pointer()).Name()
 		byName[path[strings.LastIndex(path, ".")+1:]] = reflect.ValueOf(kernel)

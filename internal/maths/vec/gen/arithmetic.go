@@ -84,6 +84,7 @@ func reductions() {
 	scale, bar := scalar("scale"), scalar("bar")
 	define("FirstAbove", "returns the index of the first element with scale·a > bar, or the length.", nil, a, scale, bar).rare = bar.is(less, a.mul(scale))
 	define("FirstNonZero", "returns the index of the first element that is not 0, which NaN is not, or the length.", nil, a).rare = a.is(notEqual, num(0))
+	define("firstNaN", "returns the index of the first NaN, or the length.", nil, a).rare = a.isNaN()
 	define("greatestEachWay", "returns the largest of a and the largest of −a, passing over NaN.", nil, a).carrying(
 		partial("up", math.Inf(-1), opMax, func(soFar *value) *value { return soFar.atLeast(a) }),
 		partial("down", math.Inf(-1), opMax, func(soFar *value) *value { return soFar.atLeast(a.neg()) }))

@@ -96,6 +96,12 @@ func logReduced(m, k, correction *value) *value {
 	return fma(k, num(ln2Short), f.add(fma(s, fms(polynomial(z, logTail), z, f), small)))
 }
 
+// logNormal is the logarithm of a positive, normal number. Of any other it is nonsense, and not NaN.
+func logNormal(x *value) *value {
+	m, k := reduceLog(x)
+	return logReduced(m, k, nil)
+}
+
 // logOrLimit gives the logarithm where x is positive and finite, and otherwise −∞, NaN or ∞.
 func logOrLimit(x, log *value) *value {
 	limit := x.is(equal, zero).pick(negativeInfinity, nan)

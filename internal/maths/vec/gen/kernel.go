@@ -19,7 +19,9 @@ type kernel struct {
 	slow string
 	// scalar says that package special has the function of one number too, and scalarOnly that only it does.
 	scalar, scalarOnly bool
-	table              bool
+	// mirrors says that the function of one number is written by hand.
+	mirrors bool
+	table   bool
 	// common says that most experiments spend their time here, which earns the kernel longer code.
 	common bool
 
@@ -45,6 +47,13 @@ func define(name, doc string, result *value, params ...*value) *kernel {
 func function(name, doc string, result *value, params ...*value) *kernel {
 	k := define(name, doc, result, params...)
 	k.scalar = true
+	return k
+}
+
+// mirror defines a kernel that has the bits of a hand-written function of package special, which also takes its rare lanes.
+func mirror(name, doc string, result *value, params ...*value) *kernel {
+	k := function(name, doc, result, params...)
+	k.mirrors = true
 	return k
 }
 

@@ -45,11 +45,15 @@ func main() {
 	exponentials()
 	trigonometry()
 	normal()
+	gammaFunctions()
+	incompleteGamma()
+	incompleteBeta()
+	counts()
 	random()
 	tables()
 
 	writeGo("../../special/generated.go", "package special\nimport \"math\"", func(k *kernel, out *strings.Builder) {
-		if k.scalar {
+		if k.scalar && !k.mirrors {
 			var own strings.Builder
 			k.scalarGo(&own)
 			out.WriteString(strings.ReplaceAll(own.String(), "special.", ""))

@@ -38,8 +38,7 @@ func normal() {
 	// In Giles's (2011) variable w = −log(4p(1 − p)), one polynomial serves 99.9% of the draws, with no branch.
 	tail := least(p, q).atMost(half)
 	quadruple := tail.mul(num(4))
-	m, k := reduceLog(fnma(quadruple, tail, quadruple))
-	ratio := polynomial(num(-3.125).sub(logReduced(m, k, nil)), quantileMiddle)
+	ratio := polynomial(num(-3.125).sub(logNormal(fnma(quadruple, tail, quadruple))), quantileMiddle)
 	function("NormalQuantile", "computes Φ⁻¹(p), from the smaller of p and q = 1−p.", fnma(tail, num(2), one).mul(ratio).xor(p.sub(q).and(signBit)), p, q).often().
 		unless(num(4.83e-4).is(notLess, tail), "farNormalQuantile")
 
