@@ -103,5 +103,5 @@ func (w *workspace) walk(dst, k, mass, excess, a, b []float64, rounds int) {
 			break
 		}
 	}
-	endWalk(dst, dst, excess)
+	endWalk(dst, dst, open)
 }

@@ -1243,22 +1243,56 @@ func finishLogBetaAVX512(dst []float64, a []float64, b []float64, logGammaA []fl
 //go:noescape
 func finishLogBetaAVX2(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
 
-func logPeakVector(dst []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return logPeakAVX512(dst, a, from)
+func fitStirlingVector(peak []float64, open []float64, a []float64, from int) (done int) {
+	if level == avx512 && len(peak) >= 8 {
+		return fitStirlingAVX512(peak, open, a, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logPeakAVX2(dst, a, from)
+	if level == avx2 && len(peak) >= 4 {
+		return fitStirlingAVX2(peak, open, a, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logPeakAVX512(dst []float64, a []float64, from int) (done int)
+func fitStirlingAVX512(peak []float64, open []float64, a []float64, from int) (done int)
 
 //go:noescape
-func logPeakAVX2(dst []float64, a []float64, from int) (done int)
+func fitStirlingAVX2(peak []float64, open []float64, a []float64, from int) (done int)
+
+func shiftStirlingVector(dst []float64, a []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return shiftStirlingAVX512(dst, a, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return shiftStirlingAVX2(dst, a, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func shiftStirlingAVX512(dst []float64, a []float64, from int) (done int)
+
+//go:noescape
+func shiftStirlingAVX2(dst []float64, a []float64, from int) (done int)
+
+func logPeakVector(dst []float64, a []float64, stirling []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return logPeakAVX512(dst, a, stirling, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return logPeakAVX2(dst, a, stirling, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func logPeakAVX512(dst []float64, a []float64, stirling []float64, from int) (done int)
+
+//go:noescape
+func logPeakAVX2(dst []float64, a []float64, stirling []float64, from int) (done int)
 
 func startGammaVector(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int) {
 	if level == avx512 && len(logKernel) >= 8 {
@@ -1515,22 +1549,22 @@ func walkAVX512(k []float64, found []float64, mass []float64, excess []float64, 
 //go:noescape
 func walkAVX2(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
 
-func endWalkVector(dst []float64, found []float64, excess []float64, from int) (done int) {
+func endWalkVector(dst []float64, found []float64, open []float64, from int) (done int) {
 	if level == avx512 && len(dst) >= 8 {
-		return endWalkAVX512(dst, found, excess, from)
+		return endWalkAVX512(dst, found, open, from)
 	}
 	if level == avx2 && len(dst) >= 4 {
-		return endWalkAVX2(dst, found, excess, from)
+		return endWalkAVX2(dst, found, open, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func endWalkAVX512(dst []float64, found []float64, excess []float64, from int) (done int)
+func endWalkAVX512(dst []float64, found []float64, open []float64, from int) (done int)
 
 //go:noescape
-func endWalkAVX2(dst []float64, found []float64, excess []float64, from int) (done int)
+func endWalkAVX2(dst []float64, found []float64, open []float64, from int) (done int)
 
 func matchGammaVector(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int) {
 	if level == avx512 && len(shape) >= 8 {

@@ -805,16 +805,38 @@ func finishLogBetaVector(dst []float64, a []float64, b []float64, logGammaA []fl
 //go:noescape
 func finishLogBetaNEON(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
 
-func logPeakVector(dst []float64, a []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return logPeakNEON(dst, a, from)
+func fitStirlingVector(peak []float64, open []float64, a []float64, from int) (done int) {
+	if level == neon && len(peak) >= 2 {
+		return fitStirlingNEON(peak, open, a, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logPeakNEON(dst []float64, a []float64, from int) (done int)
+func fitStirlingNEON(peak []float64, open []float64, a []float64, from int) (done int)
+
+func shiftStirlingVector(dst []float64, a []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return shiftStirlingNEON(dst, a, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func shiftStirlingNEON(dst []float64, a []float64, from int) (done int)
+
+func logPeakVector(dst []float64, a []float64, stirling []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return logPeakNEON(dst, a, stirling, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func logPeakNEON(dst []float64, a []float64, stirling []float64, from int) (done int)
 
 func startGammaVector(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int) {
 	if level == neon && len(logKernel) >= 2 {
@@ -981,16 +1003,16 @@ func walkVector(k []float64, found []float64, mass []float64, excess []float64, 
 //go:noescape
 func walkNEON(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
 
-func endWalkVector(dst []float64, found []float64, excess []float64, from int) (done int) {
+func endWalkVector(dst []float64, found []float64, open []float64, from int) (done int) {
 	if level == neon && len(dst) >= 2 {
-		return endWalkNEON(dst, found, excess, from)
+		return endWalkNEON(dst, found, open, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func endWalkNEON(dst []float64, found []float64, excess []float64, from int) (done int)
+func endWalkNEON(dst []float64, found []float64, open []float64, from int) (done int)
 
 func matchGammaVector(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int) {
 	if level == neon && len(shape) >= 2 {

@@ -369,7 +369,17 @@ func finishLogBetaVector(dst []float64, a []float64, b []float64, logGammaA []fl
 	return
 }
 
-func logPeakVector(dst []float64, a []float64, from int) (done int) {
+func fitStirlingVector(peak []float64, open []float64, a []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func shiftStirlingVector(dst []float64, a []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func logPeakVector(dst []float64, a []float64, stirling []float64, from int) (done int) {
 	done = from
 	return
 }
@@ -449,7 +459,7 @@ func walkVector(k []float64, found []float64, mass []float64, excess []float64, 
 	return
 }
 
-func endWalkVector(dst []float64, found []float64, excess []float64, from int) (done int) {
+func endWalkVector(dst []float64, found []float64, open []float64, from int) (done int) {
 	done = from
 	return
 }

@@ -31,9 +31,20 @@ func (w *workspace) converge(sum, open []float64, terms float64, round func(lagA
 	}
 }
 
+// stirlingError is special.StirlingError, to within 10⁻¹⁵.
+func (w *workspace) stirlingError(a []float64) []float64 {
+	stirling := w.like(a)
+	defer w.release(w.used)
+	small := w.like(a)
+	fitStirling(stirling, small, a)
+	w.where(small, stirling, columns{a}, func(_ *workspace, dst []float64, c columns) { shiftStirling(dst, c[0]) })
+	return stirling
+}
+
+// logPeak returns the log of the gamma law's kernel at its mean.
 func (w *workspace) logPeak(a []float64) []float64 {
-	peak := w.like(a)
-	logPeak(peak, a)
+	peak := w.stirlingError(a)
+	logPeak(peak, a, peak)
 	return peak
 }
 
@@ -107,13 +118,17 @@ func LogGammaQuantile(dst, a, p, q []float64) {
 	staged(dst, columns{a, p, q}, gammaQuantile, func(v [4]float64) float64 { return special.LogGammaQuantile(v[0], v[1], v[2]) })
 }
 
-// betaPeak returns the log of the beta law's kernel at its mean.
+// betaPeak is that of the beta law: logPeak of a and of b, less that of a + b.
 func (w *workspace) betaPeak(a, b []float64) []float64 {
-	peak := w.like(a)
+	peak := w.stirlingError(a)
 	defer w.release(w.used)
-	Add(peak, a, b)
-	Sub(peak, w.logPeak(a), w.logPeak(peak))
-	Add(peak, peak, w.logPeak(b))
+	joint := w.like(a)
+	Add(joint, a, b)
+	Add(peak, peak, w.stirlingError(b))
+	Sub(peak, peak, w.stirlingError(joint))
+	Div(joint, b, joint)
+	Mul(joint, joint, a)
+	logPeak(peak, joint, peak)
 	return peak
 }
 

@@ -25,7 +25,7 @@ var kernels = func() map[string]reflect.Value {
 		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic, LogAddExp, Logit,
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
 		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay, firstNaN,
-		LogGamma, Gamma, Digamma, finishLogBeta, logPeak, startGamma, gammaRound, LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,
+		LogGamma, Gamma, Digamma, finishLogBeta, fitStirling, shiftStirling, logPeak, startGamma, gammaRound, LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,
 		splitLogit, startBeta, firstBetaTerm, betaRound, guessBetaQuantile, betaStep, startWalk, walk, endWalk, matchGamma, guessCount, joinWalk,
 	} {
 		path := runtime.FuncForPC(reflect.ValueOf(kernel).Pointer()).Name()

@@ -54,7 +54,7 @@ func (b *body) plan() (tasks []task) {
 	for _, v := range slices.Backward(b.carried) { // in this order, each word of the generator is dead when its successor is made
 		roots = append(roots, v.next)
 	}
-	b.order, roots = ordered(b.expands, append(roots, b.rare)...)
+	b.order, roots = b.ordered(b.expands, append(roots, b.rare)...)
 	b.successors = roots[len(columns) : len(roots)-1]
 	slices.Reverse(b.successors)
 	together := b.copies

@@ -17,16 +17,20 @@ func counts() {
 		writing(mass, first, excess, short.pick(first.sub(p), nan))
 
 	// The mass and the excess are kept multiplied by the product of the k's, which spares a division at each step.
-	at, sofar, held, over, product := k, found, mass, excess, one
+	// The sign bit of under says that no excess has yet been positive. Later ones do not count, for past a binomial's size they are noise.
+	at, factor, held, over, under, product, steps := k, fma(a, k, b), mass, excess, excess, one, num(0x1p52)
 	for range 16 {
-		sofar, at = sofar.add(over.is(less, zero).pick(one, zero)), at.add(one)
-		held, product = held.mul(fma(a, at, b).atLeast(zero)), product.mul(at)
+		steps, at, factor = steps.plus(under.right(63)), at.add(one), factor.add(a)
+		held, product = held.mul(factor), product.mul(at)
 		over = fma(over, at, held)
+		under = under.and(over)
 	}
-	shrink := one.div(product)
-	define("walk", "takes 16 steps, and adds to found those that start short of the quantile.", nil, k, found, mass, excess, open, a, b).
-		writing(k, at, found, sofar, mass, held.mul(shrink), excess, over.mul(shrink), open, over.is(less, zero).pick(one, zero))
-	define("endWalk", "gives found, or NaN where the walk has not arrived.", zero.is(lessEqual, excess).pick(found, nan), found, excess)
+	shrink, unknown := one.div(product), over.isNaN()
+	going := unknown.pick(zero, under).topBit()
+	define("walk", "takes 16 steps, and adds to found those that start short of the quantile.", nil, k, found, mass, excess, open, a, b).stepwise().
+		writing(k, at, found, unknown.pick(nan, steps.sub(num(0x1p52)).add(found)), mass, going.pick(held.mul(shrink), zero),
+			excess, going.pick(over.mul(shrink), zero), open, going.pick(one, zero))
+	define("endWalk", "gives found, or NaN where the walk has not arrived.", open.is(equal, zero).pick(found, nan), found, open)
 
 	// A shifted gamma law with the same three moments has its quantiles within a step or two. It is mirrored if the skewness is negative.
 	shape, lower, upper, logGamma, last := column("shape"), column("lower"), column("upper"), column("logGamma"), column("last")

@@ -46,12 +46,12 @@ func gammaFunctions() {
 	product, rest := descend(x, 13)
 	near, logged := nearTwo(x, rest), logNormal(small.either(large).pick(x, product))
 	stirling := fma(x.sub(half), logged.sub(one), stirlingError(x).add(num(logSqrt2Pi-0.5)))
-	mirror("LogGamma", "computes log |Γ(x)|.", small.pick(tiny.pick(near.sub(log1p(x)), near).sub(logged), large.pick(stirling, logged.add(near))), x).
+	mirror("LogGamma", "computes log |Γ(x)|.", small.pick(tiny.pick(near.sub(log1p(x)), near).sub(logged), large.pick(stirling, logged.add(near))), x).stepwise().
 		rare = outside(x, 1e-300, 1e300)
 
 	product, rest = descend(x, 21)
 	grown := exp(nearTwo(x, rest))
-	mirror("Gamma", "computes Γ(x).", small.pick(tiny.pick(grown.div(x.add(one)), grown).div(x), product.mul(grown)), x).rare = outside(x, 0, 23)
+	mirror("Gamma", "computes Γ(x).", small.pick(tiny.pick(grown.div(x.add(one)), grown).div(x), product.mul(grown)), x).stepwise().rare = outside(x, 0, 23)
 
 	psi, up := zero, x
 	for range 10 {
@@ -60,7 +60,7 @@ func gammaFunctions() {
 	}
 	r := one.div(up.mul(up))
 	series := r.mul(alternatingSeries(r, r.div(num(12)), 1.0/12, 1.0/120, 1.0/252, 1.0/240, 1.0/132, 691.0/32760))
-	mirror("Digamma", "computes the derivative of log Γ(x).", psi.add(logNormal(up)).sub(half.div(up)).sub(series), x).rare = outside(x, 0, math.Inf(1))
+	mirror("Digamma", "computes the derivative of log Γ(x).", psi.add(logNormal(up)).sub(half.div(up)).sub(series), x).stepwise().rare = outside(x, 0, math.Inf(1))
 
 	a, b, ofA, plain := column("a"), column("b"), column("logGammaA"), column("plain")
 	ratio := stirlingError(b).sub(stirlingError(a.add(b))).sub(b.sub(half).mul(log1p(a.div(b))))

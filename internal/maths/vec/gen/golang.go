@@ -107,7 +107,7 @@ func (b *goBody) emit(v *value) {
 // lane emits the kernel for one lane. onRare must leave. It returns what is written, and then the carried values' successors.
 func (k *kernel) lane(out *strings.Builder, leaf func(*value) string, onRare string) (spelt []string) {
 	b := &goBody{Builder: out, names: map[*value]string{}, leaf: leaf}
-	order, roots := ordered(nil, k.roots()...)
+	order, roots := k.ordered(nil, k.roots()...)
 	for _, v := range order {
 		if b.emit(v); v == roots[0] {
 			b.printf("if %s {\n%s\n}", b.names[v], onRare)
@@ -212,7 +212,7 @@ func (k *kernel) abreastGo(out *strings.Builder, slow string) {
 	for _, name := range k.columns() {
 		fmt.Fprintf(out, "%s4 := (*[4]float64)(%[1]s[done:])\n", name)
 	}
-	order, roots := ordered(nil, k.roots()...)
+	order, roots := k.ordered(nil, k.roots()...)
 	var lanes [4]*goBody
 	each := func(spell func(*goBody) string, between string) string {
 		return strings.Join([]string{spell(lanes[0]), spell(lanes[1]), spell(lanes[2]), spell(lanes[3])}, between)

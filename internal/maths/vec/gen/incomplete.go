@@ -6,19 +6,23 @@ import "math"
 // A tail is a kernel, xᵃe⁻ˣ/Γ(a) or xᵃyᵇ/B(a, b), over a continued fraction. A side is 1 for the lower tail and −1 for the upper.
 // A lane that a step cannot serve becomes NaN.
 
-// surface is a polynomial in two variables, with a row of coefficients for each power of the first.
+// surface is a polynomial in two variables, with a row of coefficients for each power of the first. No row is longer than the one before.
 func surface(first, second *value, rows [][]float64) *value {
-	if len(rows) == 1 {
-		return polynomial(second, rows[0])
+	var sum *value
+	for power := len(rows[0]) - 1; power >= 0; power-- { // the short polynomials are the inner ones, so that the processor overlaps them
+		var coefficients []float64
+		for _, row := range rows {
+			if power < len(row) {
+				coefficients = append(coefficients, row[power])
+			}
+		}
+		if inner := polynomial(first, coefficients); sum == nil {
+			sum = inner
+		} else {
+			sum = fma(sum, second, inner)
+		}
 	}
-	return fma(surface(first, second, rows[1:]), first, polynomial(second, rows[0]))
-}
-
-// logPeak is log aᵃe⁻ᵃ/Γ(a). Stirling's formula is taken at a + 1, where its error has been fitted.
-func logPeak(a *value) *value {
-	r := one.div(a.add(one))
-	stirling := fma(polynomial(fms(r, num(2), one), stirlingRest), r, fms(a.add(half), log1p(one.div(a)), one))
-	return fms(logNormal(a), half, stirling.add(num(logSqrt2Pi)))
+	return sum
 }
 
 // deviance is k·log(k/m) + m − k, given the gap k − m. Where its terms cancel, it is Loader's (2000) series in v = gap/(k + m).
@@ -49,7 +53,7 @@ func (f convergents) defineRound(name, doc string, count int, terms func(m *valu
 	sum := f.sum.add(step)
 	lagA, lagB = fnma(step, lagB, lagA).mul(inverse), lagB.mul(inverse)
 	open := sum.mul(lagB).mul(f.tolerance).abs().is(less, lagA.abs())
-	define(name, doc, nil, append([]*value{f.sum, f.lagA, f.lagB}, append(params, f.taken, f.tolerance)...)...).
+	define(name, doc, nil, append([]*value{f.sum, f.lagA, f.lagB}, append(params, f.taken, f.tolerance)...)...).stepwise().
 		writing(f.sum, sum, f.lagA, open.pick(lagA, zero), f.lagB, lagB)
 }
 
@@ -75,7 +79,13 @@ func towardsQuantile(y, p, q, side, logKernel, sum *value, g [4]*value) (moved, 
 func incompleteGamma() {
 	a, x, p, q, y, z := column("a"), column("x"), column("p"), column("q"), column("y"), column("z")
 	side, logKernel, peak, open, f := column("side"), column("logKernel"), column("peak"), column("open"), newFraction()
-	define("logPeak", "computes log aᵃe⁻ᵃ/Γ(a), for a from 0.1 to 10¹³.", outside(a, 0.0999, 1e13).pick(nan, logPeak(a)), a)
+	r := one.div(a)
+	define("fitStirling", "computes the error of Stirling's formula, and marks the lanes under 1, which it does not serve.", nil, peak, open, a).
+		writing(peak, outside(a, 0.0999, 1e13).pick(nan, polynomial(fms(r, num(2), one), stirlingRest).mul(r)), open, a.is(less, one).both(num(0.0999).is(less, a)).pick(one, zero))
+	above := one.div(a.add(one))
+	define("shiftStirling", "computes it from the error at a + 1.", fma(polynomial(fms(above, num(2), one), stirlingRest), above, fms(a.add(half), log1p(r), one)), a)
+	stirling := column("stirling")
+	define("logPeak", "computes log aᵃe⁻ᵃ/Γ(a) from that error.", fms(logNormal(a), half, stirling.add(num(logSqrt2Pi))), a, stirling)
 
 	upper := a.add(one).is(less, x)
 	gap := a.sub(x)

@@ -24,6 +24,8 @@ type kernel struct {
 	table   bool
 	// common says that most experiments spend their time here, which earns the kernel longer code.
 	common bool
+	// recurs says that it is a recurrence on several values. Its operations then keep the order in which they were written, for one value's chain alone would need all the steps of the others at hand.
+	recurs bool
 
 	// carried values pass from one iteration to the next: the partial results of a reduction, or a generator's state.
 	carried []*value
@@ -64,6 +66,11 @@ func helper(name, doc string, result *value, params ...*value) {
 
 func (k *kernel) often() *kernel {
 	k.common = true
+	return k
+}
+
+func (k *kernel) stepwise() *kernel {
+	k.recurs = true
 	return k
 }
 

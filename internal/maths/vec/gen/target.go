@@ -77,6 +77,8 @@ func (k *kernel) copies(t *target) []int {
 		return []int{1}
 	case k.common:
 		return []int{8, 2, 1}
+	case k.recurs:
+		return []int{(t.registers + 3) / 8, 1}
 	}
 	return []int{4, 1}
 }

@@ -14,6 +14,7 @@ type value struct {
 	bits   uint64 // of a constant; otherwise a count, a predicate or a mode
 	name   string // of a parameter
 	height int    // the longest chain of operations behind it
+	serial int    // its place among all that were made
 	// pattern is what a shuffle indexes, or the indices that it takes.
 	pattern [16]byte
 	// next is a carried value's successor, and merge joins its lanes at the end of a reduction.
@@ -86,8 +87,11 @@ func (v *value) isUniform() bool {
 
 func apply(op opcode, args ...*value) *value { return counted(op, 0, args...) }
 
+var made int
+
 func counted(op opcode, count uint64, args ...*value) *value {
-	v := &value{op: op, bits: count, args: args}
+	made++
+	v := &value{op: op, bits: count, args: args, serial: made}
 	for _, arg := range args {
 		v.height = max(v.height, arg.height+1)
 	}
@@ -199,7 +203,7 @@ var shifter = num(0x1.8p52)
 func powerOfTwo(k *value) *value { return k.add(num(0x1.8p52 + 1023)).left(52) }
 
 // ordered lists what the roots need, arguments first. It works on copies, in which the chosen operations are expanded.
-func ordered(expands func(*value) bool, roots ...*value) (order, lowered []*value) {
+func (k *kernel) ordered(expands func(*value) bool, roots ...*value) (order, lowered []*value) {
 	seen := map[*value]*value{}
 	var visit func(v *value) *value
 	visit = func(v *value) *value {
@@ -223,10 +227,32 @@ func ordered(expands func(*value) bool, roots ...*value) (order, lowered []*valu
 		}
 		return seen[v]
 	}
+	if k.recurs {
+		for _, v := range slices.SortedFunc(slices.Values(reachable(roots)), func(a, b *value) int { return a.serial - b.serial }) {
+			visit(v)
+		}
+	}
 	for _, root := range roots {
 		lowered = append(lowered, visit(root))
 	}
 	return order, lowered
+}
+
+// reachable lists the operations that the roots need.
+func reachable(roots []*value) (all []*value) {
+	for _, v := range roots {
+		if v != nil && len(v.args) > 0 && !slices.Contains(all, v) {
+			all = append(all, v)
+		}
+	}
+	for i := 0; i < len(all); i++ {
+		for _, arg := range all[i].args {
+			if len(arg.args) > 0 && !slices.Contains(all, arg) {
+				all = append(all, arg)
+			}
+		}
+	}
+	return all
 }
 
 var (
