@@ -47,7 +47,7 @@ var storedValue = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^\s,:\[\]{}"]+`)
 func TestEveryStoredFormatOpensWhole(t *testing.T) {
 	for format := 1; format <= folder.Format; format++ {
 		dir := storedCopy(t, format)
-		for _, name := range []string{"study", "stopped"} {
+		for _, name := range []string{"study", "stopped", "laws"} {
 			r, err := results.Read(filepath.Join(dir, name))
 			if err != nil {
 				t.Fatal(err)
@@ -116,5 +116,20 @@ func TestANewerFormatIsRefusedByEveryCommand(t *testing.T) {
 		if !strings.Contains(told, "use the version that wrote it, or a newer one") {
 			t.Errorf("the message is %s", told)
 		}
+	}
+}
+
+// The gamma and beta functions of numerics version 1 had other last digits. That is no edit, and hides none.
+func TestAnOlderVersionsRoundingIsNoFault(t *testing.T) {
+	dir := filepath.Join(storedCopy(t, 1), "laws")
+	if told := command(t, statusFine, "verify", dir); !strings.Contains(told, "compared to ten digits") {
+		t.Errorf("the verdict is %s", told)
+	}
+	edited := regexp.MustCompile(`("variance": )(\d)`).ReplaceAllString(contentOf(t, dir, "results.json"), "${1}1$2")
+	if err := os.WriteFile(filepath.Join(dir, "results.json"), []byte(edited), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if told := command(t, statusFailed, "verify", dir); !strings.Contains(told, "rows[0].variance") {
+		t.Errorf("the verdict is %s", told)
 	}
 }

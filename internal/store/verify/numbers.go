@@ -17,6 +17,9 @@ import (
 // exactFields of a row are sums over its trials, and so have the same bits wherever those have.
 var exactFields = []string{"estimate", "trial_mean", "std_error", "variance", "sd", "mean_std_error", "evaluations", "exact", "bias", "rmse", "n", "replicates"}
 
+// spreadFields of a row say nothing where its trials differ by rounding alone.
+var spreadFields = []string{"std_error", "variance", "sd", "mean_std_error", "bias", "rmse", "mcse", "interval", "coverage", "variance_ratio", "pooled_variance_ratio"}
+
 // wordings are texts that a later version may phrase otherwise.
 var wordings = []string{"message", "error", "text", "found", "note", "notes", "warnings", "reason"}
 
@@ -41,6 +44,8 @@ type walker struct {
 	revised, unpooled bool
 	// noise is the difference that rounding may leave in the figures of the current row, if they are compared loosely.
 	noise float64
+	// flat says that they are, and that its trials agree to ten digits in both runs.
+	flat bool
 }
 
 // excused reports whether a field may differ because its meaning has been revised.
@@ -61,7 +66,7 @@ func (w *walker) compare(path, field string, stored, fresh json.RawMessage) erro
 	case bytes.Equal(stored, fresh) || field == "sha256": // the inputs have been checked
 	case field == "account": // it is the wording of a version
 	case w.Comparison != nil && (path == "numerics" || field == "warnings"): // they are the version's own
-	case w.excused(path, field, stored, fresh):
+	case w.excused(path, field, stored, fresh), w.flat && slices.Contains(spreadFields, field):
 	case len(fresh) > 0 && stored[0] == '{' && fresh[0] == '{':
 		return w.compareObjects(path, stored, fresh)
 	case len(fresh) > 0 && stored[0] == '[' && fresh[0] == '[':
@@ -94,6 +99,8 @@ func (w *walker) compareObjects(path string, stored, fresh []byte) error {
 	a, b, err := decode[map[string]json.RawMessage](stored, fresh)
 	if estimate, notNumber := strconv.ParseFloat(string(b["estimate"]), 64); notNumber == nil && b["method"] != nil {
 		w.noise, w.unpooled = 1e-13*math.Abs(estimate), a["trial_mean"] == nil
+		w.flat = w.loose && sameNumber(string(a["sd"]), "0", 0, tenDigits*math.Abs(estimate)) && sameNumber(string(b["sd"]), "0", 0, tenDigits*math.Abs(estimate))
+		defer func() { w.flat = false }()
 	}
 	for _, field := range slices.Sorted(maps.Keys(b)) {
 		if a[field] == nil && err == nil && (w.Comparison == nil || !slices.Contains(laterFields, field)) && !w.excused(path, field, nil, b[field]) {
@@ -177,6 +184,9 @@ func (v *Verdict) checkTrials(stored, fresh []byte, loose bool) {
 		if estimate, err := strconv.ParseFloat(b[len(b)-3], 64); loose && err == nil {
 			stdError, _ := strconv.ParseFloat(b[len(b)-2], 64) // 0 if there is none
 			tolerance, noise = tenDigits, 1e-13*math.Abs(estimate)+tenDigits*stdError
+			if stdError < tenDigits*math.Abs(estimate) { // it is rounding, and so is all of the other's
+				noise = tenDigits * math.Abs(estimate)
+			}
 		}
 		for j := range a {
 			if !sameNumber(a[j], b[j], tolerance, noise) {

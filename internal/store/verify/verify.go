@@ -39,8 +39,8 @@ func (v *Verdict) faultf(format string, args ...any) {
 // tenDigits is the agreement that is asked of what depends on the processor.
 const tenDigits = 1e-10
 
-// processorDependent finds the laws and the method that rest on gonum's special functions.
-var processorDependent = regexp.MustCompile(`(?i)\b(gamma|chisq|poisson)\s*\(|\bgauss\b`)
+// processorDependent finds the method whose nodes come from gonum.
+var processorDependent = regexp.MustCompile(`(?i)\bgauss\b`)
 
 // Folder verifies one result folder. An error means that it could not be read, or ctx has ended.
 func Folder(ctx context.Context, dir string, options run.Options) (*Verdict, error) {
@@ -118,7 +118,6 @@ func (v *Verdict) checkBits(dir string, stored, fresh *results.Results) error {
 	if err != nil {
 		return err
 	}
-	loose := processorDependent.Match(stored.Source) || processorDependent.MatchString(strings.Join(stored.Experiment.Overrides, " "))
 	storedJSON, err := os.ReadFile(filepath.Join(dir, "results.json"))
 	if err != nil {
 		return err
@@ -127,10 +126,9 @@ func (v *Verdict) checkBits(dir string, stored, fresh *results.Results) error {
 	if err != nil {
 		return err
 	}
-	if loose && !bytes.Equal(storedCSV, files["trials.csv"]) {
-		v.Notes = append(v.Notes, "the experiment uses a function that depends on the processor, so its numbers were compared to ten digits")
-	} else {
-		loose = false
+	loose := false
+	if why := mayRoundOtherwise(stored, fresh); why != "" && !bytes.Equal(storedCSV, files["trials.csv"]) {
+		loose, v.Notes = true, append(v.Notes, why+", so its numbers were compared to ten digits")
 	}
 	w := walker{Verdict: v, loose: loose, revised: stored.Numerics == 1}
 	if err := w.compare("", "", storedJSON, files["results.json"]); err != nil {
@@ -138,6 +136,17 @@ func (v *Verdict) checkBits(dir string, stored, fresh *results.Results) error {
 	}
 	v.checkTrials(storedCSV, files["trials.csv"], loose)
 	return nil
+}
+
+// mayRoundOtherwise says why an honest folder's last digits may differ from this run's, or is empty.
+func mayRoundOtherwise(stored, fresh *results.Results) string {
+	switch {
+	case stored.Numerics != fresh.Numerics:
+		return "the folder's version rounds some functions otherwise"
+	case processorDependent.Match(stored.Source) || processorDependent.MatchString(strings.Join(stored.Experiment.Overrides, " ")):
+		return "the experiment uses a function that depends on the processor"
+	}
+	return ""
 }
 
 // checkStatistically has no bits to demand. The summaries must still be those of the stored trials.
