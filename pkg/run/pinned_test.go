@@ -46,10 +46,8 @@ var pinnedFormulas = []string{
 	"sum(solve(c + diag(v^2), w)) + sum(matmul(cholesky(c + diag(v^2)), transpose(matpow(u * c, 3)))) + integral(t -> exp(-t^3), 0, inf) + root(t -> cos(t) - t, 0, 1)",
 }
 
-// usesGonum says which streams rest on gonum's incomplete gamma function or Legendre nodes, and so agree to ten digits only.
-func usesGonum(name string) bool {
-	return slices.ContainsFunc([]string{"gamma(", "chisq(", "poisson(", "gauss", "inverse_gamma(", "dirichlet"}, func(start string) bool { return strings.HasPrefix(name, start) })
-}
+// usesGonum says which streams rest on gonum's Legendre nodes, and so agree to ten digits only.
+func usesGonum(name string) bool { return strings.HasPrefix(name, "gauss") }
 
 // pinnedExperiments maps a name to an experiment. Their trials are short, so that no sum hides a draw's last bit.
 func pinnedExperiments() map[string]string {
