@@ -27,8 +27,8 @@ type Program struct {
 	inputs    []int
 	registers int
 	arity     int
-	// looped is about the steps that its loops take.
-	looped int
+	// looped is about the steps that its loops take, and summed those of its sums over rows.
+	looped, summed int
 }
 
 // step fills the register dst.
@@ -166,7 +166,7 @@ func (a *allocator) emitApart(group *Node) {
 			results[member.input] = a.assign(member)
 		}
 	}
-	if group.op.loop != nil {
+	if a.summed += group.op.steps; group.op.loop != nil {
 		s.kind, s.loop = loopStep, group.op.loop.compile(members)
 		a.looped += s.loop.cost()
 	}
@@ -252,7 +252,7 @@ func (p *Program) Inputs() []int { return p.inputs }
 func (p *Program) Outputs() int { return len(p.outputs) }
 
 // Steps is the number of kernel calls for a block. For a loop that a condition ends, it is a guess.
-func (p *Program) Steps() int { return len(p.steps) + p.looped }
+func (p *Program) Steps() int { return len(p.steps) + p.looped + p.summed }
 
 // Looped reports whether any of those is a loop.
 func (p *Program) Looped() bool { return p.looped > 0 }

@@ -130,6 +130,16 @@ func PickAll(candidates, positions []*Node) []*Node {
 
 // Picker returns the function that gives candidate number i, counting from 1, and NaN if there is no such.
 func Picker(candidates []*Node) func(i *Node) *Node {
+	bySample := samplePicker(candidates)
+	return func(i *Node) *Node {
+		if byRow := pick(candidates, i); byRow != nil {
+			return byRow
+		}
+		return bySample(i)
+	}
+}
+
+func samplePicker(candidates []*Node) func(i *Node) *Node {
 	valid := func(i float64) bool { return i >= 1 && i <= float64(len(candidates)) && i == math.Floor(i) }
 	if table, constant := Values(candidates...); constant {
 		table = append(table, 0)

@@ -84,11 +84,17 @@ type differentiation struct {
 
 // Gradient returns the derivatives of x with respect to some nodes, which need not be inputs.
 func (x *Node) Gradient(of []*Node) ([]*Node, error) {
+	return x.gradient(of, func(*Node) bool { return false })
+}
+
+// gradient does not look behind a leaf.
+func (x *Node) gradient(of []*Node, leaf func(*Node) bool) ([]*Node, error) {
 	d := differentiation{map[*Node]adjoint{x: {Node: x.Const(1)}}, map[*Node]bool{}, map[*Node][]*Node{}, false}
 	for _, node := range of {
 		d.varies[node] = node.kind != constNode
 	}
-	order, _ := schedule([]*Node{x}, func(*Node) bool { return false })
+	order, _ := schedule([]*Node{x}, leaf)
+	order = slices.DeleteFunc(order, leaf)
 	for _, node := range order {
 		if !node.truth && slices.ContainsFunc(node.args, func(arg *Node) bool { return d.varies[arg] }) {
 			d.varies[node] = true
@@ -184,6 +190,8 @@ func (d *differentiation) throughGroup(group *Node) error {
 	members, args, zero := d.members[group], group.args, group.Const(0)
 	switch group.op.Name {
 	case "order", "shuffle":
+	case "sum_rows":
+		return d.throughRows(group.op.sum, members[0])
 	case "sort": // each value gets the adjoint of the place that it has gone to
 		byPlace := slices.Repeat([]*Node{zero}, len(args))
 		for _, member := range members {

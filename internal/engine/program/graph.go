@@ -40,6 +40,9 @@ type Op struct {
 	apart   bool
 	truth   bool // the result is 0, 1 or NaN
 	retries bool // the result is its first argument, but for where that has failed; see rescue.go
+	// sum is set for the operation that adds up rows, with the steps that this takes.
+	sum   *rowSum
+	steps int
 }
 
 // Graph owns nodes. It is not safe for concurrent use; compiled programs are.
@@ -53,6 +56,10 @@ type Graph struct {
 	logs          map[*Node]signedLog
 	probabilities map[*Node]*probability
 
+	// entries are those of the columns and picks of templates. stored counts the numbers in the columns.
+	entries          map[*Node]*entries
+	stored, rowSteps int
+
 	// Smooth says that gradients will be taken, so that what has none of its own must be built with a stand-in. See Sloping.
 	Smooth    bool
 	splitting bool // a constant that is out of range
@@ -61,6 +68,7 @@ type Graph struct {
 	spareArgs  []*Node
 	foldValues []float64
 	foldArgs   [][]float64
+	foldedRows []float64
 }
 
 const (
@@ -106,6 +114,8 @@ type Node struct {
 	truth   bool
 	hazards hazards
 	hasLog  bool // its logarithm is known apart from its value
+	// byRow says that it is a part of a template, and column that it depends on nothing but the row.
+	byRow, column bool
 }
 
 // NewGraph returns an empty graph.
@@ -116,8 +126,11 @@ func NewGraph() *Graph {
 	}
 }
 
-// Size is the number of nodes, and so a measure of memory.
-func (g *Graph) Size() int { return int(g.nodes) }
+// Size is the number of nodes, with some for each column, and so a measure of memory.
+func (g *Graph) Size() int { return int(g.nodes) + g.stored/entriesPerNode }
+
+// RowSteps is the number of operations that its sums over rows take for one sample.
+func (g *Graph) RowSteps() int { return g.rowSteps }
 
 // Work is the number of operations applied, shared and folded ones included: a measure of time.
 func (g *Graph) Work() int { return g.work }
@@ -178,6 +191,11 @@ func (op *Op) Apply(args ...*Node) *Node {
 	if AllConst(args...) {
 		return g.folded(op, args, g.fold(op, args))
 	}
+	if g.entries != nil {
+		if column := g.foldRows(op, args); column != nil {
+			return column
+		}
+	}
 	if len(args) > maxSharedArity {
 		return g.operation(op, args)
 	}
@@ -216,7 +234,7 @@ func (g *Graph) operation(op *Op, args []*Node) *Node {
 	}
 	own := g.spareArgs[:len(args):len(args)]
 	g.spareArgs = g.spareArgs[copy(own, args):]
-	return g.add(Node{kind: opNode, op: op, args: own, truth: op.truth, hazards: hazardsOf(op, args)})
+	return g.add(Node{kind: opNode, op: op, args: own, truth: op.truth, hazards: hazardsOf(op, args), byRow: slices.ContainsFunc(args, (*Node).varies)})
 }
 
 func (g *Graph) fold(op *Op, args []*Node) float64 {
@@ -240,8 +258,13 @@ func (x *Node) Const(value float64) *Node { return x.graph.Const(value) }
 // Value returns the node's value, if it is constant.
 func (x *Node) Value() (value float64, constant bool) { return x.value, x.kind == constNode }
 
-// Is reports whether the node is this constant.
-func (x *Node) Is(value float64) bool { return x.kind == constNode && x.value == value }
+// Is reports whether the node is this constant. A condition that is so in some rows only becomes their Undecided one.
+func (x *Node) Is(value float64) bool {
+	if x.column && x.truth {
+		x.graph.entries[x].rows.undecided = x
+	}
+	return x.kind == constNode && x.value == value
+}
 
 // AllConst reports whether every node is constant.
 func AllConst(nodes ...*Node) bool {

@@ -120,9 +120,10 @@ func (g *Graph) outOfRange(value float64, parts signedLog) *Node {
 	return node
 }
 
+func inRange(x float64) bool { return math.Abs(x) >= special.SmallestNormal && special.IsFinite(x) }
+
 // folded returns the constant that op has given.
 func (g *Graph) folded(op *Op, args []*Node, value float64) *Node {
-	inRange := func(x float64) bool { return math.Abs(x) >= special.SmallestNormal && special.IsFinite(x) }
 	if op.truth || inRange(value) || g.splitting {
 		return g.constant(value, op.truth)
 	}

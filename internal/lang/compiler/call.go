@@ -61,7 +61,7 @@ func (c *call) evalArgument(e *formula.Call, i int, env *environment) value {
 			defer func() { c.untaken-- }()
 		}
 	}
-	return c.eval(e.Args[i].Value, env)
+	return c.evalLazily(e.Args[i].Value, env)
 }
 
 // callee finds what a call names. A user's name hides a built-in only if it is a
@@ -174,7 +174,7 @@ func (f closure) invoke(c *call) value {
 	}
 	defer func() { c.depth-- }()
 	c.bind(signature{params: alone(f.Params), required: len(f.Params)})
-	return c.eval(f.Body, &environment{names: f.Params, values: c.values(), outer: f.env})
+	return c.evalLazily(f.Body, &environment{names: f.Params, values: c.values(), outer: f.env})
 }
 
 // signature says which arguments a call takes.
@@ -302,9 +302,9 @@ func (c *call) values() []value {
 
 // each applies f to the arguments element by element.
 func (c *call) each(f func([]*program.Node) *program.Node) value {
-	return c.mapNumbers(c.at, "an argument of "+c.name, c.values(), f)
+	return c.mapLazily(c.at, "an argument of "+c.name, c.values(), f)
 }
 
 func (c *call) vector(i int) []*program.Node {
-	return asVector(c.args[i].value, c.args[i].at, "this argument of "+c.name)
+	return asVector(c.unrolled(c.args[i].value), c.args[i].at, "this argument of "+c.name)
 }

@@ -63,7 +63,7 @@ func (s *Scope) Length(f formula.Formula) int {
 	defer source.Catch(&err)
 	defer func(before int) { s.findings.Operations, s.counted = before, s.graph.Size() }(s.findings.Operations) // no method keeps these
 	var v value
-	if s.traced(&trace{}, func() { v = s.eval(f.Root, nil) }); len(shape(v)) != 1 || isLaw(v) {
+	if s.traced(&trace{}, func() { v = s.evalLazily(f.Root, nil) }); len(shape(v)) != 1 || isLaw(v) {
 		return 0
 	}
 	return size(v)

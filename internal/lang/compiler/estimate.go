@@ -158,7 +158,7 @@ func (s *Scope) callInEstimate(e *formula.Call, kind *SummaryKind, env *environm
 	c, used := &call{Scope: s, name: e.Name, at: e.At}, &trace{}
 	s.traced(used, func() {
 		for _, arg := range e.Args {
-			c.args = append(c.args, argument{arg.Name, arg.At, s.eval(arg.Value, env)})
+			c.args = append(c.args, argument{arg.Name, arg.At, s.evalLazily(arg.Value, env)})
 		}
 	})
 	random := len(s.variablesOf(used)) > 0
@@ -199,8 +199,9 @@ func (c *call) acrossDraws(e *formula.Call, kind *SummaryKind, used *trace) valu
 		panic(source.Errorf(c.args[1].at, "%s takes a vector of values or a vector of probabilities, not both", c.name).Fix("give each probability an estimate of its own"))
 	}
 	c.refuseEstimatesWithin(e)
+	c.unrollArguments()
 	given, rescue := c.args[len(c.args)-1].value != nil, size(c.args[0].value) <= maxRescued
-	return c.each(func(args []node) node {
+	return c.mapNumbers(c.at, "an argument of "+c.name, c.values(), func(args []node) node {
 		summary := Summary{Kind: kind, X: args[0], label: "the argument of " + formula.Print(e), trace: used}
 		if given {
 			summary.Given = args[len(args)-1].Holds()

@@ -33,8 +33,10 @@ type invariant struct {
 	trace *trace
 }
 
-// eval evaluates such a part once however often the function is applied, so that mean(x) inside a scan over x stays linear.
-func (s *Scope) eval(e formula.Expr, env *environment) value {
+func (s *Scope) eval(e formula.Expr, env *environment) value { return s.unrolled(s.evalLazily(e, env)) }
+
+// evalLazily may give rows. It evaluates an invariant once however often the function is applied, so that mean(x) inside a scan over x stays linear.
+func (s *Scope) evalLazily(e formula.Expr, env *environment) value {
 	s.charge(e.Pos())
 	if _, isName := e.(*formula.Name); isName || env == nil || s.untaken > 0 {
 		return s.evalAfresh(e, env)
@@ -73,9 +75,9 @@ func (s *Scope) evalAfresh(e formula.Expr, env *environment) value {
 		}
 		return s.name(e, env)
 	case *formula.Unary:
-		return s.unary(e, s.eval(e.X, env))
+		return s.unary(e, s.evalLazily(e.X, env))
 	case *formula.Binary:
-		return s.binary(e, s.eval(e.X, env), s.eval(e.Y, env))
+		return s.binary(e, s.evalLazily(e.X, env), s.evalLazily(e.Y, env))
 	case *formula.Comparison:
 		return s.comparison(e, s.evalAll(e.Terms, env))
 	case *formula.Call:
@@ -90,9 +92,9 @@ func (s *Scope) evalAfresh(e formula.Expr, env *environment) value {
 	case *Computed:
 		return s.computed(e)
 	case *formula.Index:
-		return s.index(e, s.eval(e.X, env), s.eval(e.Index, env))
+		return s.index(e, s.eval(e.X, env), s.evalLazily(e.Index, env))
 	case *formula.List:
-		return s.charged(list(e, s.evalAll(e.Items, env)))
+		return s.charged(list(e, s.allUnrolled(s.evalAll(e.Items, env))))
 	case *formula.Lambda:
 		s.paramUses++ // it may use one later
 		return closure{e, env}
@@ -105,6 +107,9 @@ func (s *Scope) evalAfresh(e formula.Expr, env *environment) value {
 }
 
 func (s *Scope) data(e *formula.Data) value {
+	if len(e.Values) >= s.leastRows*max(1, e.Columns) {
+		return s.table(e.At, e.Values, e.Columns)
+	}
 	cells := make(array, len(e.Values))
 	for i, x := range e.Values {
 		cells[i] = number{s.graph.Const(x)}
@@ -112,26 +117,26 @@ func (s *Scope) data(e *formula.Data) value {
 	if e.Columns == 0 {
 		return cells
 	}
-	var rows array
+	var matrix array
 	for row := range slices.Chunk(cells, e.Columns) {
-		rows = append(rows, row)
+		matrix = append(matrix, row)
 	}
-	return rows
+	return matrix
 }
 
 func (s *Scope) evalAll(exprs []formula.Expr, env *environment) []value {
 	values := make([]value, len(exprs))
 	for i, e := range exprs {
-		values[i] = s.eval(e, env)
+		values[i] = s.evalLazily(e, env)
 	}
 	return values
 }
 
 func (s *Scope) unary(e *formula.Unary, x value) value {
 	if e.Op == formula.Minus && isLaw(x) {
-		return s.transformLaw(e.At, x, number{s.graph.Const(0)}, mirrored)
+		return s.transformLaw(e.At, s.unrolled(x), number{s.graph.Const(0)}, mirrored)
 	}
-	return s.mapNumbers(e.At, "the operand of "+string(e.Op), []value{x}, func(x []*program.Node) *program.Node {
+	return s.mapLazily(e.At, "the operand of "+string(e.Op), []value{x}, func(x []*program.Node) *program.Node {
 		if e.Op == formula.Not {
 			return x[0].Not()
 		}
@@ -150,7 +155,7 @@ var operators = map[formula.Operator]func(x, y *program.Node) *program.Node{
 
 func (s *Scope) binary(e *formula.Binary, x, y value) value {
 	if isLaw(x) || isLaw(y) {
-		return s.lawArithmetic(e, x, y)
+		return s.lawArithmetic(e, s.unrolled(x), s.unrolled(y))
 	}
 	return s.operate(e.At, e.Op, x, y)
 }
@@ -160,7 +165,7 @@ func (s *Scope) operate(at source.Pos, op formula.Operator, x, y value) value {
 	if slices.Contains(relations, op) {
 		operation = func(x, y node) node { return s.compare(op, x, y) }
 	}
-	return s.mapNumbers(at, "each side of "+string(op), []value{x, y}, func(x []*program.Node) *program.Node {
+	return s.mapLazily(at, "each side of "+string(op), []value{x, y}, func(x []*program.Node) *program.Node {
 		return operation(x[0], x[1])
 	})
 }
@@ -171,7 +176,7 @@ func (s *Scope) comparison(e *formula.Comparison, terms []value) value {
 		all = s.operate(e.At, formula.And, all, s.operate(e.At, op, terms[i], terms[i+1]))
 	}
 	if s.sampling.Free {
-		for _, leaf := range leaves(all) {
+		for _, leaf := range leaves(headOf(all)) {
 			s.jump(e.At, "the comparison", leaf.(number).Node)
 		}
 	}

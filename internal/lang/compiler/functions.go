@@ -16,7 +16,9 @@ type Function struct {
 	MakesLaw bool
 
 	// later says that the first release did not have it.
-	later     bool
+	later bool
+	// takesRows says that its arguments need not be unrolled first.
+	takesRows bool
 	signature signature
 	apply     func(*call) value
 }
@@ -29,6 +31,9 @@ func (f *Function) describe() string { return "the function " + f.Name }
 func (f *Function) invoke(c *call) value {
 	c.name = f.Name
 	c.bind(f.signature)
+	if !f.takesRows {
+		c.unrollArguments()
+	}
 	for _, arg := range c.args {
 		if f.Name != "length" {
 			c.charged(arg.value)
@@ -47,6 +52,12 @@ func init() {
 	functions = slices.Concat(scalarFunctions(), vectorFunctions(), asLater(slices.Concat(summaryFunctions(), rearrangingFunctions(), matrixFunctions(), calculusFunctions())), lawFunctions())
 	for _, f := range functions {
 		functionsByName[f.Name] = f
+	}
+	for _, f := range scalarFunctions() {
+		functionsByName[f.Name].takesRows = true
+	}
+	for name := range strings.FieldsSeq("length sum prod mean var sd dot matvec map interp pdf logpdf cdf sf pnorm dnorm qnorm") {
+		functionsByName[name].takesRows = true
 	}
 }
 

@@ -17,6 +17,13 @@ func (s *Scope) index(e *formula.Index, x, indices value) value {
 		panic(source.Errorf(e.At, "only a vector has elements, but this is %s", x.describe()).
 			Fix("remove the square brackets; to multiply, write * and round brackets"))
 	}
+	if r, ok := indices.(*rows); ok && !s.isConstant(r) {
+		indices = s.unrolled(r)
+	}
+	broadcast := s.broadcastLazily
+	if first, ok := elements[0].(number); !ok || s.discrete[first.Node] != nil { // comparisons must know a discrete variable for one
+		broadcast, indices = s.broadcast, s.unrolled(indices)
+	}
 	var pick func(node) value
 	if positions, ok := indices.(array); ok && len(shape(x)) == 1 && len(shape(indices)) == 1 && !isLaw(x) && !isLaw(indices) {
 		// Many random positions are looked up in one operation.
@@ -29,7 +36,7 @@ func (s *Scope) index(e *formula.Index, x, indices value) value {
 		})
 		pick = func(position node) value { return number{gathered()[position]} }
 	}
-	return s.broadcast(e.At, []value{indices}, func(index []value) value {
+	return broadcast(e.At, []value{indices}, func(index []value) value {
 		position := asNumber(index[0], e.Index.Pos(), "an index")
 		if position.IsCondition() {
 			panic(source.Errorf(e.Index.Pos(), "a condition cannot be an index, because a vector's length is fixed").
@@ -47,7 +54,9 @@ func (s *Scope) index(e *formula.Index, x, indices value) value {
 		}
 		valid := position.Within(position.Const(1), position.Const(float64(len(elements)))).And(position.Equal(position.Floor()))
 		s.check(valid, fmt.Sprintf("an index must be a whole number from 1 to %d", len(elements)))
-		if pick == nil {
+		if position.Entries() != nil {
+			return s.picker(e.At, elements)(position)
+		} else if pick == nil {
 			pick = s.picker(e.At, elements)
 		}
 		return pick(position)

@@ -46,13 +46,15 @@ func ofLaw(f func(law.Law, node) node) func(*call) value {
 func marginals(v value) value {
 	if joint, ok := v.(jointLaw); ok && joint.marginals != nil {
 		return joint.marginals
+	} else if mixed, ok := v.(*rows); ok && mixed.marginals != nil {
+		return mixed.marginals
 	}
 	return v
 }
 
 // applyLaw evaluates a function of a law and a point, element by element.
 func (c *call) applyLaw(laws value, point argument, f func(law.Law, node) node) value {
-	return c.broadcast(c.at, []value{laws, point.value}, func(v []value) value {
+	return c.broadcastLazily(c.at, []value{laws, point.value}, func(v []value) value {
 		l := asProbabilityLaw(v[0], c.args[0].at, "the first argument of "+c.name)
 		return number{f(l, asNumber(v[1], point.at, "this argument of "+c.name))}
 	})
@@ -84,8 +86,10 @@ func density(fromLog func(node) node) func(*call) value {
 			}
 			return number{fromLog(joint.LogPDF(x))}
 		}
-		if _, isMatrix := c.elements(1)[0].(array); !isMatrix {
-			return at(c.args[1].value)
+		if len(shape(c.args[1].value)) < 2 {
+			return at(c.unrolled(c.args[1].value))
+		} else if r := c.newRows(c.at, c.values()[1:], func(row []value) value { return at(row[0]) }); r != nil {
+			return r
 		}
 		var perRow array
 		for _, row := range c.elements(1) {

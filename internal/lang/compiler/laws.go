@@ -34,6 +34,9 @@ func (c *call) buildLaw(family *law.Family) value {
 		case law.Density:
 			given[i].Density = c.densityFunction(i)
 		case law.Scalar, law.Base, law.Components:
+			if mixed, ok := arg.value.(*rows); ok && mixed.marginals != nil && param.Shape == law.Base {
+				arg.value = c.unrolled(mixed)
+			}
 			if joint, ok := arg.value.(jointLaw); ok && param.Shape == law.Base {
 				asProbabilityLaw(joint, arg.at, "what is "+c.name) // its marginals, truncated, would be another law
 			}
@@ -41,7 +44,7 @@ func (c *call) buildLaw(family *law.Family) value {
 		}
 	}
 	separately := func() value {
-		return c.broadcast(c.at, spreadValues, func(elements []value) value {
+		return c.broadcastLazily(c.at, spreadValues, func(elements []value) value {
 			for j, i := range spread {
 				if shapes[i] == law.Scalar {
 					given[i].Scalar = asNumber(elements[j], c.args[i].at, "a parameter of "+c.name)
@@ -54,6 +57,9 @@ func (c *call) buildLaw(family *law.Family) value {
 		})
 	}
 	if len(spread) > 0 && shapes[spread[0]] == law.Components && slices.ContainsFunc(spreadValues, func(v value) bool { return shape(v) != nil }) {
+		if slices.ContainsFunc(spreadValues, isRows) {
+			return c.mixRows(family, given, spreadValues, separately)
+		}
 		return c.mixVectors(family, given, separately)
 	}
 	return separately()
@@ -62,6 +68,7 @@ func (c *call) buildLaw(family *law.Family) value {
 // mixVectors makes the mixture that draws a whole vector from one of its parts.
 // Its marginals, where the parts have theirs, are the mixtures element by element.
 func (c *call) mixVectors(family *law.Family, given []law.Arg, separately func() value) value {
+	c.unrollArguments()
 	length, separable := 0, true
 	for _, arg := range c.args[1:] {
 		_, dependent := marginals(arg.value).(jointLaw)
@@ -83,9 +90,20 @@ func (c *call) mixVectors(family *law.Family, given []law.Arg, separately func()
 	}
 	mixed := c.accept(family, given, law.MixJoints(given[0].Vector, parts)).(jointLaw)
 	if separable {
-		mixed.marginals = separately()
+		mixed.marginals = c.unrolled(separately())
 	}
 	return mixed
+}
+
+// mixRows leaves mixVectors until more than the marginals is needed. Parts that are not all laws of one number or rows of them go there at once.
+func (c *call) mixRows(family *law.Family, given []law.Arg, parts []value, separately func() value) value {
+	mix, length := func() value { return c.mixVectors(family, given, separately) }, size(parts[slices.IndexFunc(parts, isRows)])
+	if !slices.ContainsFunc(parts, func(v value) bool { return !isLaw(v) || shape(v) != nil && (!isRows(v) || size(v) != length) }) {
+		if each, ok := separately().(*rows); ok {
+			return &rows{length: each.length, head: each.head, marginals: each, unroll: mix}
+		}
+	}
+	return mix()
 }
 
 func (c *call) densityFunction(i int) func(node) node {

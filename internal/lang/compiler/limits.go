@@ -13,6 +13,8 @@ const (
 	// They are what can be reached, and so refused, within a second and 200 MB.
 	maxNodes = 750_000
 	maxSteps = 5_000_000
+	// Sums over rows take no more to compile for being long, but a sample should not take much over a tenth of a second.
+	maxRowSteps = 500_000_000
 
 	// A step takes about 0.1 µs. These say how many the costlier things count for.
 	stepsPerCall    = 8
@@ -21,9 +23,11 @@ const (
 )
 
 // cost is what the limits count.
-type cost struct{ nodes, steps int }
+type cost struct{ nodes, steps, rowSteps int }
 
-func (s *Scope) cost() cost { return cost{s.graph.Size(), s.steps + s.graph.Work()} }
+func (s *Scope) cost() cost {
+	return cost{s.graph.Size(), s.steps + s.graph.Work(), s.graph.RowSteps()}
+}
 
 // loop is a fold, a scan or, without a name, an operation on each element of a vector.
 type loop struct {
@@ -52,6 +56,8 @@ func (s *Scope) charge(at source.Pos) {
 		f.overLimit = s.overLimit(at, maxNodes, "operations a sample", func(c cost) int { return c.nodes })
 	case spent.steps > maxSteps:
 		f.overLimit = s.overLimit(at, maxSteps, "steps to compile", func(c cost) int { return c.steps })
+	case spent.rowSteps > maxRowSteps:
+		f.overLimit = s.overLimit(at, maxRowSteps, "operations a sample in sums over rows", func(c cost) int { return c.rowSteps })
 	default:
 		return
 	}
@@ -85,6 +91,8 @@ func (s *Scope) overLimit(at source.Pos, limit int, unit string, count func(cost
 
 // charged counts the elements of a value that was copied or read whole.
 func (s *Scope) charged(v value) value {
-	s.steps += size(v) / elementsPerStep
+	if !isRows(v) {
+		s.steps += size(v) / elementsPerStep
+	}
 	return v
 }

@@ -1,6 +1,6 @@
 // Package compiler gives formulas their meaning. It resolves names, and
 // evaluates each formula once, symbolically, into nodes of a program graph.
-// Vectors are unrolled and functions inlined, so the graph holds only scalars.
+// Vectors are unrolled and functions inlined, so the graph holds only scalars. A sum over long data is the exception; see rows.go.
 package compiler
 
 import (

@@ -62,7 +62,15 @@ func (c *call) function(i, arity int) function {
 
 func mapOver(c *call) value {
 	inputs := c.values()[1:]
-	f, length := c.function(0, len(inputs)), commonLength(c.at, inputs)
+	f := c.function(0, len(inputs))
+	// Within a process or an estimate, a formula's names would not mean the same later.
+	if len(c.model.Processes) == 0 && len(c.estimates.open) == 0 {
+		if r := c.newRows(c.at, inputs, func(elements []value) value { return c.apply(f, elements...) }); r != nil {
+			return r
+		}
+	}
+	inputs = c.allUnrolled(inputs)
+	length := commonLength(c.at, inputs)
 	if length == 0 {
 		return c.apply(f, inputs...)
 	}

@@ -3,6 +3,7 @@ package compiler_test
 import (
 	"fmt"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
@@ -18,11 +19,12 @@ var longProblems = map[string][3]string{
 	"likelihood": {"gamma(2, rate = 1)", "sum(logpdf(normal(x * seq(1, k), x), sin(seq(1, k)))) + log(prod(pdf(poisson(x), seq(1, k))))", "exponential(1)"},
 }
 
-func compileLong(t testing.TB, problem [3]string, length int) *program.Program {
+func compileLong(t testing.TB, problem [3]string, length, leastRows int) *program.Program {
 	t.Helper()
 	scope := compiler.NewScope(compiler.Model{
 		Params: []compiler.Definition{formulatest.Define(t, "k", fmt.Sprint(length))}, Variables: []compiler.Definition{formulatest.Define(t, "x", problem[0])},
 	}, compiler.Sampling{Proposal: []compiler.Definition{formulatest.Define(t, "x", problem[2])}})
+	scope.KeepRowsFrom(leastRows)
 	q, err := scope.Quantity(formulatest.Define(t, "g", problem[1]).Formula, "g")
 	if err != nil {
 		t.Fatal(err)
@@ -41,7 +43,7 @@ func TestCompilingGrowsLinearly(t *testing.T) {
 		for i, length := range []int{1000, 10_000} {
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)
-			steps[i] = float64(compileLong(t, problem, length).Steps())
+			steps[i] = float64(compileLong(t, problem, length, unrolled).Steps())
 			runtime.ReadMemStats(&after)
 			bytes[i] = float64(after.TotalAlloc - before.TotalAlloc)
 		}
@@ -52,13 +54,22 @@ func TestCompilingGrowsLinearly(t *testing.T) {
 	}
 }
 
+func TestALoopOverRowsIsOneProgramForAnyLength(t *testing.T) {
+	lines := func(length int) int {
+		return strings.Count(compileLong(t, longProblems["likelihood"], length, looped).String(), "\n")
+	}
+	if short, long := lines(1000), lines(100_000); long != short {
+		t.Errorf("100,000 rows take %d lines, and 1,000 take %d", long, short)
+	}
+}
+
 func BenchmarkCompile(b *testing.B) {
 	for name, problem := range longProblems {
 		for _, length := range []int{1000, 10_000, 100_000} {
 			b.Run(fmt.Sprint(name, "/", length), func(b *testing.B) {
 				b.ReportAllocs()
 				for b.Loop() {
-					compileLong(b, problem, length)
+					compileLong(b, problem, length, looped)
 				}
 			})
 		}

@@ -43,6 +43,11 @@ type Scope struct {
 	invariants map[invariant]value
 	paramUses  int
 
+	// Vectors from leastRows on may be kept as rows. tables holds all the rows of each length, and templating says that a template is being built.
+	leastRows  int
+	tables     map[int]*program.Rows
+	templating bool
+
 	atoms    *Atoms
 	discrete map[node]law.Law // the laws of the variables that have atoms
 	rounding program.Rounding
@@ -106,6 +111,7 @@ type Quantity struct {
 func NewScope(model Model, sampling Sampling) *Scope {
 	s := &Scope{model: model, sampling: sampling, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}, curves: map[formula.Expr][]Quantity{}}
 	s.findings, s.atoms, s.discrete, s.rounding = cmp.Or(model.Findings, &Findings{}), cmp.Or(model.Atoms, &Atoms{}), map[node]law.Law{}, program.Rounding{}
+	s.leastRows, s.tables = leastRows, map[int]*program.Rows{}
 	s.graph.Smooth = sampling.Smooth || sampling.Free
 	declare := func(definitions []Definition, role role) (declared []*binding) {
 		for _, definition := range definitions {
@@ -233,7 +239,7 @@ func (s *Scope) define(b *binding) (err error) {
 			b.value = s.draw(b)
 			s.noteAtoms(b, cmp.Or(b.drawnBy, b.target))
 		} else {
-			b.value = s.eval(b.Root, nil)
+			b.value = s.evalLazily(b.Root, nil)
 		}
 	})
 	if b.role != paramRole {

@@ -61,6 +61,7 @@ func (k *SummaryKind) signature() signature {
 func (c *call) withinDraw(kind *SummaryKind) value {
 	given := c.args[len(c.args)-1]
 	if c.args = c.args[:len(c.args)-1]; given.value != nil {
+		given.value = c.unrolled(given.value)
 		kept, constant := program.Values(asVector(given.value, given.at, "given")...)
 		if !constant || !slices.Contains(kept, 1) {
 			panic(source.Errorf(given.at, "on a vector, given must be constant and true of some element").Fix("write a ratio, as in sum(v * (v > 3)) / sum(v > 3)"))
@@ -108,7 +109,7 @@ func (c *call) sample(i int) []node {
 		}
 		panic(source.Errorf(c.args[i].at, "here %s works across a vector within one draw, and this is one number", c.name).Fix(acrossRemedy, example))
 	}
-	return asVector(array(leaves(c.args[i].value)), c.args[i].at, "the argument of "+c.name)
+	return asVector(array(leaves(c.unrolled(c.args[i].value))), c.args[i].at, "the argument of "+c.name)
 }
 
 func (c *call) deviations(i int) []node {
@@ -121,6 +122,12 @@ func (c *call) deviations(i int) []node {
 }
 
 func (c *call) variance(i int) node {
+	if centre := c.reduceRows(c.args[i].value, meanOfRows); centre != nil {
+		deviations := c.operate(c.at, formula.Minus, c.args[i].value, number{centre})
+		if squares := c.dotOfRows(deviations, deviations); squares != nil {
+			return squares.Div(c.graph.Const(float64(size(deviations) - 1)))
+		}
+	}
 	v := c.deviations(i)
 	return dot(v, v).Div(c.graph.Const(float64(len(v) - 1)))
 }

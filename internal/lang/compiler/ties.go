@@ -6,6 +6,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
 // This file is about comparisons whose two sides are equal on paper, but differ in their last bits.
@@ -42,6 +43,11 @@ func (s *Scope) noteAtoms(b *binding, own value) {
 // against returns the other side of a comparison with x. If x is a discrete variable, a constant is snapped as the law's cdf would snap it.
 func (s *Scope) against(x, other node) node {
 	l := s.discrete[x]
+	if l != nil && other.Entries() != nil {
+		if same := law.Snap(l, other, nil).Equal(other); same.Is(0) || same.Entries() != nil {
+			panic(&source.Problem{Message: "a column cannot be snapped"}) // checkRows then has it unrolled
+		}
+	}
 	if l == nil || !program.AllConst(other) {
 		return other
 	}

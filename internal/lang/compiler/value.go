@@ -38,12 +38,14 @@ func (number) describe() string     { return "a number" }
 func (scalarLaw) describe() string  { return "a law" }
 func (l jointLaw) describe() string { return "the law of " + describeShape(l) }
 func (closure) describe() string    { return "a function" }
+func (a array) describe() string    { return describeVector(a) }
+func (r *rows) describe() string    { return describeVector(r) }
 
-func (a array) describe() string {
-	if isLaw(a) {
-		return "the law of " + describeShape(a)
+func describeVector(v value) string {
+	if isLaw(v) {
+		return "the law of " + describeShape(v)
 	}
-	return describeShape(a)
+	return describeShape(v)
 }
 
 func isLaw(v value) bool {
@@ -52,6 +54,8 @@ func isLaw(v value) bool {
 		return true
 	case array:
 		return isLaw(v[0])
+	case *rows:
+		return isLaw(v.head[0])
 	}
 	return false
 }
@@ -59,7 +63,7 @@ func isLaw(v value) bool {
 // wrongKind reports that what is not of the kind wanted.
 func wrongKind(v value, at source.Pos, what, wanted string) *source.Problem {
 	problem := source.Errorf(at, "%s must be %s, but this is %s", what, wanted, v.describe())
-	_, isArray := v.(array)
+	isArray := shape(v) != nil
 	_, isFunction := v.(function)
 	switch {
 	case isLaw(v):
@@ -102,6 +106,8 @@ func size(v value) int {
 	switch v := v.(type) {
 	case array:
 		return len(v) * size(v[0])
+	case *rows:
+		return v.length * size(v.head[0])
 	case jointLaw:
 		return v.length
 	}
@@ -113,6 +119,8 @@ func shape(v value) []int {
 	switch v := v.(type) {
 	case array:
 		return append([]int{len(v)}, shape(v[0])...)
+	case *rows:
+		return append([]int{v.length}, shape(v.head[0])...)
 	case jointLaw:
 		return []int{v.length}
 	}
@@ -213,11 +221,20 @@ func commonLength(at source.Pos, args []value) (length int) {
 
 // mapNumbers applies f element by element to arguments that must hold numbers.
 func (s *Scope) mapNumbers(at source.Pos, what string, args []value, f func([]*program.Node) *program.Node) value {
-	nodes := make([]*program.Node, len(args))
-	return s.broadcast(at, args, func(elements []value) value {
+	return s.broadcast(at, args, onNumbers(at, what, len(args), f))
+}
+
+// mapLazily is mapNumbers for arguments that may be rows, and an f that may be called again later.
+func (s *Scope) mapLazily(at source.Pos, what string, args []value, f func([]*program.Node) *program.Node) value {
+	return s.broadcastLazily(at, args, onNumbers(at, what, len(args), f))
+}
+
+func onNumbers(at source.Pos, what string, arity int, f func([]*program.Node) *program.Node) func([]value) value {
+	nodes := make([]*program.Node, arity)
+	return func(elements []value) value {
 		for i, element := range elements {
 			nodes[i] = asNumber(element, at, what)
 		}
 		return number{f(nodes)}
-	})
+	}
 }

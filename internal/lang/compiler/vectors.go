@@ -17,9 +17,9 @@ func vectorFunctions() []*Function {
 		define("seq(from, to, by?)", "from, from + by, … as far as to; by is 1 or −1 unless given", sequence),
 		define("rep(v, k)", "v, k times over", repeat),
 		define("length(v)", "the number of elements, or of a matrix's rows", length),
-		define("sum(v)", "sum of the elements", reduction(sum)),
-		define("prod(v)", "product of the elements", reduction(func(v []node) node { return reduce(v, node.Mul) })),
-		define("mean(v)", "their mean", reduction(mean)),
+		define("sum(v)", "sum of the elements", overRows(program.SumRows, reduction(sum))),
+		define("prod(v)", "product of the elements", overRows(program.ProductRows, reduction(func(v []node) node { return reduce(v, node.Mul) }))),
+		define("mean(v)", "their mean", overRows(meanOfRows, reduction(mean))),
 		define("sd(v)", "their standard deviation, with the divisor length − 1", func(c *call) value { return number{c.variance(0).Sqrt()} }),
 		define("norm(v)", "Euclidean length", reduction(func(v []node) node { return dot(v, v).Sqrt() })),
 		define("any(v)", "1 if any element is true", reduction(func(v []node) node { return reduce(v, node.Or).Holds() })),
@@ -49,15 +49,16 @@ func numbers(nodes []node) array {
 
 // elements returns an argument's elements or rows. A lone value is its only element.
 func (c *call) elements(i int) array {
-	if a, ok := c.args[i].value.(array); ok {
+	v := c.unrolled(c.args[i].value)
+	if a, ok := v.(array); ok {
 		return a
 	}
-	return array{c.args[i].value}
+	return array{v}
 }
 
 // flattened returns all the numbers of the first argument, which may be a matrix.
 func (c *call) flattened() []node {
-	return asVector(array(leaves(c.args[0].value)), c.args[0].at, "the argument of "+c.name)
+	return asVector(array(leaves(c.unrolled(c.args[0].value))), c.args[0].at, "the argument of "+c.name)
 }
 
 // constant returns an argument that decides a length, and so cannot be random.
@@ -120,6 +121,9 @@ func repeat(c *call) value {
 }
 
 func length(c *call) value {
+	if r, ok := c.args[0].value.(*rows); ok && !isLaw(r) {
+		return number{c.graph.Const(float64(r.length))}
+	}
 	c.flattened() // refuses what is not made of numbers
 	return number{c.graph.Const(float64(len(c.elements(0))))}
 }
@@ -174,6 +178,9 @@ func first(c *call) value {
 }
 
 func innerProduct(c *call) value {
+	if total := c.dotOfRows(c.args[0].value, c.args[1].value); total != nil {
+		return number{total}
+	}
 	u, v := c.vector(0), c.vector(1)
 	commonLength(c.at, []value{c.elements(0), c.elements(1)})
 	return number{dot(u, v)}
@@ -192,6 +199,12 @@ func (c *call) matrix(i int) [][]node {
 }
 
 func matrixProduct(c *call) value {
+	if lengths := shape(c.args[0].value); len(lengths) == 2 && !isLaw(c.args[0].value) && lengths[1] == size(c.args[1].value) {
+		v := c.vector(1)
+		if r := c.newRows(c.at, c.values()[:1], func(row []value) value { return number{dot(asVector(row[0], c.at, ""), v)} }); r != nil {
+			return r
+		}
+	}
 	rows, v := c.matrix(0), c.vector(1)
 	if len(rows[0]) != len(v) {
 		panic(source.Errorf(c.at, "the matrix has %d columns, but the vector has %d elements", len(rows[0]), len(v)).Fix("give them one length"))
@@ -237,7 +250,7 @@ func interpolate(c *call) value {
 	// Each x needs the piece that it falls in: its number, from 1, and its two ends.
 	piece := program.Map1("piece", func(x float64) float64 { return float64(max(1, min(len(xs)-1, sort.SearchFloat64s(knots, x)))) }).WithSlope(program.Flat)
 	knotAt, heightAt := program.Picker(xs), program.Picker(ys)
-	return c.mapNumbers(c.at, "the first argument of interp", []value{c.args[0].value}, func(args []node) node {
+	return c.mapLazily(c.at, "the first argument of interp", []value{c.args[0].value}, func(args []node) node {
 		x := args[0].Clamp(xs[0], xs[len(xs)-1])
 		if len(xs) == 1 {
 			return ys[0].Where(x.Finite(), math.NaN())
@@ -308,5 +321,5 @@ func (c *call) apply(f function, args ...value) value {
 		inner.args[i] = argument{at: inner.at, value: arg}
 	}
 	c.charge(c.at)
-	return f.invoke(inner)
+	return c.unrolled(f.invoke(inner))
 }
