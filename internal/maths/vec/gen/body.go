@@ -67,7 +67,7 @@ func (b *body) plan() (tasks []task) {
 				t := task{run: func(sources []register) { b.compute(slot{v, c}, sources) }}
 				for i, arg := range v.args {
 					// A constant addend is loaded straight into the register that the product overwrites.
-					if !(b.accumulates && v.isFused() && i == 2 && arg.op == opNumber) {
+					if !b.accumulates || !v.isFused() || i != 2 || arg.op != opNumber {
 						t.reads = append(t.reads, slotOf(arg, c))
 					}
 				}

@@ -75,9 +75,8 @@ func (k *kernel) stepwise() *kernel {
 }
 
 // writing takes columns, each followed by what it is to hold.
-func (k *kernel) writing(updates ...*value) *kernel {
+func (k *kernel) writing(updates ...*value) {
 	k.updates = updates
-	return k
 }
 
 // written lists the columns that the kernel stores to, and their values.

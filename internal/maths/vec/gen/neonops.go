@@ -50,7 +50,7 @@ func (a *arm) move(from, to register) {
 }
 
 func (a *arm) shiftLeft(count uint64, dst, x register) {
-	a.two(encoding{0x4f405400 | uint32(count)<<16, fmt.Sprint("shl v%d.2d, v%d.2d, #", count)}, dst, x)
+	a.two(encoding{0x4f405400 | uint32(count)<<16, fmt.Sprintf("shl v%%d.2d, v%%d.2d, #%d", count)}, dst, x)
 }
 
 func (a *arm) compute(v *value, from []register, dst register) {
@@ -74,7 +74,7 @@ func (a *arm) compute(v *value, from []register, dst register) {
 	case v.op == opLeft:
 		a.shiftLeft(v.bits, dst, from[0])
 	case v.op == opRight:
-		a.two(encoding{0x6f000400 | uint32(128-v.bits)<<16, fmt.Sprint("ushr v%d.2d, v%d.2d, #", v.bits)}, dst, from[0])
+		a.two(encoding{0x6f000400 | uint32(128-v.bits)<<16, fmt.Sprintf("ushr v%%d.2d, v%%d.2d, #%d", v.bits)}, dst, from[0])
 	case v.op == opReverse:
 		a.two(encoding{0x6e605800, "rbit v%d.16b, v%d.16b"}, dst, from[0])
 		a.two(encoding{0x4e200800, "rev64 v%d.16b, v%d.16b"}, dst, dst)

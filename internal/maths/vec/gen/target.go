@@ -92,7 +92,7 @@ type frame struct {
 }
 
 func (f *frame) loops() (bodies []*body) {
-	for _, copies := range f.kernel.copies(f.target) {
+	for _, copies := range f.copies(f.target) {
 		bodies = append(bodies, newBody(f, copies))
 	}
 	return bodies
