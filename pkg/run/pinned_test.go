@@ -44,6 +44,7 @@ var pinnedFormulas = []string{
 	"var(v) + cov(v, w) + cor(v, w) + skewness(b) + kurtosis(b) + median(b) + quantile(b, 0.3) + shortfall(b, 0.5)",
 	"dot(rank(b) + order(b), rev(b)) + argmin(b) * argmax(b) + sum(map(t -> t^2, flatten(outer(v, w))))",
 	"sum(solve(c + diag(v^2), w)) + sum(matmul(cholesky(c + diag(v^2)), transpose(matpow(u * c, 3)))) + integral(t -> exp(-t^3), 0, inf) + root(t -> cos(t) - t, 0, 1)",
+	"mean(logpdf(bernoulli(logistic(x + u * sin(seq(1, 2500)))), cos(7 * seq(1, 2500)) < 0))",
 }
 
 // usesGonum says which streams rest on gonum's Legendre nodes, and so agree to ten digits only.
