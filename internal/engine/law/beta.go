@@ -18,11 +18,7 @@ var betaFamily = Family{
 var (
 	opLogitBetaQuantile = program.Quaternary("logit_beta_quantile", vec.LogitBetaQuantile)
 	// opExactBetaQuantile serves constant shapes, as opExactGammaQuantile does.
-	opExactBetaQuantile = program.Quaternary("exact_beta_quantile", func(dst, a, b, p, q []float64) {
-		for i := range dst {
-			dst[i] = special.LogitBetaQuantile(a[i], b[i], p[i], q[i])
-		}
-	})
+	opExactBetaQuantile = program.Map4("exact_beta_quantile", special.LogitBetaQuantile)
 	// These take the shapes, and then x and 1 − x.
 	opLogBetaKernel = program.Quaternary("log_beta_kernel", vec.ByComplement.LogBetaKernel)
 	opBetaLogTail   = betaLogTail("beta_log_tail", vec.ByComplement)

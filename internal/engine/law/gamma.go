@@ -18,12 +18,8 @@ var (
 	opLogGammaKernel   = program.Ternary("log_gamma_kernel", vec.LogGammaKernel)
 	opLogGammaQuantile = program.Ternary("log_gamma_quantile", vec.LogGammaQuantile)
 	// opExactGammaQuantile is slower, and smooth to the last digits, as the fitting of a table needs.
-	opExactGammaQuantile = program.Ternary("exact_gamma_quantile", func(dst, a, p, q []float64) {
-		for i := range dst {
-			dst[i] = special.LogGammaQuantile(a[i], p[i], q[i])
-		}
-	})
-	opGammaLogTail = newSided(func(upper bool) *program.Op {
+	opExactGammaQuantile = program.Map3("exact_gamma_quantile", special.LogGammaQuantile)
+	opGammaLogTail       = newSided(func(upper bool) *program.Op {
 		return program.Ternary("gamma_log_tail", func(dst, a, x, logX []float64) { vec.GammaLogTail(dst, a, x, logX, upper) })
 	})
 )

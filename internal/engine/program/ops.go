@@ -47,6 +47,24 @@ func Map2(name string, f func(a, b float64) float64) *Op {
 	})
 }
 
+// Map3 makes an operation of a scalar function of three arguments.
+func Map3(name string, f func(a, b, c float64) float64) *Op {
+	return Ternary(name, func(dst, a, b, c []float64) {
+		for i := range dst {
+			dst[i] = f(a[i], b[i], c[i])
+		}
+	})
+}
+
+// Map4 makes an operation of a scalar function of four arguments.
+func Map4(name string, f func(a, b, c, d float64) float64) *Op {
+	return Quaternary(name, func(dst, a, b, c, d []float64) {
+		for i := range dst {
+			dst[i] = f(a[i], b[i], c[i], d[i])
+		}
+	})
+}
+
 var (
 	opAdd         = Binary("add", vec.Add)
 	opSub         = Binary("sub", vec.Sub)

@@ -49,12 +49,13 @@ var (
 
 // The table is filled here because its functions evaluate formulas, which look it up.
 func init() {
-	functions = slices.Concat(scalarFunctions(), vectorFunctions(), asLater(slices.Concat(summaryFunctions(), rearrangingFunctions(), matrixFunctions(), calculusFunctions())), lawFunctions())
+	scalars := scalarFunctions()
+	functions = slices.Concat(scalars, vectorFunctions(), asLater(slices.Concat(summaryFunctions(), rearrangingFunctions(), matrixFunctions(), calculusFunctions())), lawFunctions())
 	for _, f := range functions {
 		functionsByName[f.Name] = f
 	}
-	for _, f := range scalarFunctions() {
-		functionsByName[f.Name].takesRows = true
+	for _, f := range scalars {
+		f.takesRows = true
 	}
 	for name := range strings.FieldsSeq("length sum prod mean var sd dot matvec map interp pdf logpdf cdf sf pnorm dnorm qnorm") {
 		functionsByName[name].takesRows = true

@@ -188,19 +188,10 @@ func (s *Scope) newRows(at source.Pos, args []value, leaf func([]value) value) *
 // combine makes the rows that leaf gives, of arguments that are rows of that length or no vectors at all.
 func (s *Scope) combine(at source.Pos, length int, args []value, leaf func([]value) value) *rows {
 	first := func(count int, args []value) array {
-		result, elements := make(array, count), slices.Clone(args)
-		defer s.enterLoop("", length)()
-		for i := range result {
-			s.loops[len(s.loops)-1].done = i
-			for j, arg := range args {
-				if a, ok := arg.(array); ok {
-					elements[j] = a[i]
-				}
-			}
+		return s.eachElement(count, length, args, func(elements []value) value {
 			s.charge(at)
-			result[i] = leaf(elements)
-		}
-		return result
+			return leaf(elements)
+		})
 	}
 	heads := make([]value, len(args))
 	for j, arg := range args {

@@ -172,7 +172,12 @@ func (s *Scope) broadcast(at source.Pos, args []value, leaf func([]value) value)
 		return leaf(args)
 	}
 	refuseVectorWithMatrix(at, args)
-	result, elements := make(array, length), slices.Clone(args)
+	return s.eachElement(length, length, args, func(elements []value) value { return s.broadcast(at, elements, leaf) })
+}
+
+// eachElement applies f to the first count elements of the arrays among args. length is that of the whole loop, which a message about a limit gives.
+func (s *Scope) eachElement(count, length int, args []value, f func([]value) value) array {
+	result, elements := make(array, count), slices.Clone(args)
 	defer s.enterLoop("", length)()
 	for i := range result {
 		s.loops[len(s.loops)-1].done = i
@@ -181,7 +186,7 @@ func (s *Scope) broadcast(at source.Pos, args []value, leaf func([]value) value)
 				elements[j] = a[i]
 			}
 		}
-		result[i] = s.broadcast(at, elements, leaf)
+		result[i] = f(elements)
 	}
 	return result
 }

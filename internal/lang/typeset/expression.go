@@ -99,9 +99,6 @@ func (s *Setter) value(e formula.Expr) piece {
 	return atom("?")
 }
 
-// Number typesets x with the fewest digits that identify it.
-func Number(x float64) string { return number(x).tex }
-
 func number(x float64) piece {
 	mantissa, exponent, scientific := strings.Cut(formula.FormatNumber(x), "e")
 	if !scientific {

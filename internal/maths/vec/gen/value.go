@@ -240,16 +240,9 @@ func (k *kernel) ordered(expands func(*value) bool, roots ...*value) (order, low
 
 // reachable lists the operations that the roots need.
 func reachable(roots []*value) (all []*value) {
-	for _, v := range roots {
-		if v != nil && len(v.args) > 0 && !slices.Contains(all, v) {
-			all = append(all, v)
-		}
-	}
-	for i := 0; i < len(all); i++ {
-		for _, arg := range all[i].args {
-			if len(arg.args) > 0 && !slices.Contains(all, arg) {
-				all = append(all, arg)
-			}
+	for pending := slices.Clone(roots); len(pending) > 0; pending = pending[1:] {
+		if v := pending[0]; v != nil && len(v.args) > 0 && !slices.Contains(all, v) {
+			all, pending = append(all, v), append(pending, v.args...)
 		}
 	}
 	return all
