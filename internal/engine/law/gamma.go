@@ -17,7 +17,7 @@ var gammaFamily = Family{
 var (
 	opLogGammaKernel   = program.Ternary("log_gamma_kernel", vec.LogGammaKernel)
 	opLogGammaQuantile = program.Ternary("log_gamma_quantile", vec.LogGammaQuantile)
-	// opExactGammaQuantile is slower, and smooth to the last digits, as the fitting of a table needs.
+	// opExactGammaQuantile is slower, and smooth to the last digits, as the fitting of a table needs. inverse_gamma uses it with any shape, for twelve digits.
 	opExactGammaQuantile = program.Map3("exact_gamma_quantile", special.LogGammaQuantile)
 	opGammaLogTail       = newSided(func(upper bool) *program.Op {
 		return program.Ternary("gamma_log_tail", func(dst, a, x, logX []float64) { vec.GammaLogTail(dst, a, x, logX, upper) })
@@ -27,10 +27,14 @@ var (
 func newGamma(shape, scale node) Law { return located(standardGamma(shape), scale.Const(0), scale) }
 
 func standardGamma(shape node) gamma {
-	op := opLogGammaQuantile
 	if program.AllConst(shape) {
-		op = opExactGammaQuantile
+		return gammaBy(opExactGammaQuantile, shape)
 	}
+	return gammaBy(opLogGammaQuantile, shape)
+}
+
+// gammaBy takes the operation that gives the logarithm of a quantile.
+func gammaBy(op *program.Op, shape node) gamma {
 	exact := func(u Uniform) node { return op.Apply(shape, u.P, u.Q) }
 	return gamma{shape: shape, logQuantile: &costly{exact: exact, values: numeric.Logarithmic}}
 }

@@ -66,15 +66,11 @@ func readReferences(t *testing.T) map[string][]reference {
 }
 
 // tolerances returns the promised relative errors of a law's density and tails, and of its quantiles.
-func tolerances(s subject) (functions, quantiles float64) {
+func tolerances(text string) (functions, quantiles float64) {
 	functions, quantiles = 1e-12, 1e-12
-	switch name, _, _ := strings.Cut(s.text, "("); name {
+	switch name, _, _ := strings.Cut(text, "("); name {
 	case "gamma", "chisq", "beta", "t", "f", "mixture":
 		quantiles = 1e-9 // tabulated
-	case "inverse_gamma":
-		if s.random { // it is the reciprocal of gamma's, which is then fitted in both arguments
-			quantiles = 1e-9
-		}
 	case "custom", "truncated":
 		functions, quantiles = 1e-9, 1e-9
 	}
@@ -101,7 +97,7 @@ func column(references []reference, field func(reference) float64) (values []flo
 }
 
 func checkFunctions(t *testing.T, s subject, references []reference) {
-	tolerance, _ := tolerances(s)
+	tolerance, _ := tolerances(s.text)
 	x := column(references, func(r reference) float64 { return r.x })
 	logPDF, cdf, sf := s.at(t, "logpdf(L, x)", x...), s.at(t, "cdf(L, x)", x...), s.at(t, "sf(L, x)", x...)
 	for i, r := range references {
@@ -116,7 +112,7 @@ func checkFunctions(t *testing.T, s subject, references []reference) {
 
 // checkQuantiles goes from each smaller tail back to x: in blocks, as draws are made, and as a lone constant.
 func checkQuantiles(t *testing.T, s subject, references []reference) {
-	_, tolerance := tolerances(s)
+	_, tolerance := tolerances(s.text)
 	for _, r := range references {
 		// The upper tail is the lower one of −L. A discrete law is asked in the middle of the step at x.
 		text, p := "quantile(L, %s)", r.cdf
