@@ -143,15 +143,16 @@ func Log1p(x float64) float64 {
 	v39 := math.FMA(v12, v27, v38)
 	v40 := v9 + v39
 	v42 := math.FMA(v32, (6.931471805598903e-01), v40)
-	v44 := v2 < math.Float64frombits(0x7ff0000000000000)
-	v45 := pick(v44, v42, v2)
-	v47 := v2 == (0e+00)
-	v50 := pick(v47, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v51 := (0e+00) < v2
-	v52 := pick(v51, v45, v50)
-	v53 := v0 == (0e+00)
-	v54 := pick(v53, v0, v52)
-	return v54
+	v43 := v0 + (1e+00)
+	v45 := v43 < math.Float64frombits(0x7ff0000000000000)
+	v46 := pick(v45, v42, v43)
+	v48 := v43 == (0e+00)
+	v51 := pick(v48, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v52 := (0e+00) < v43
+	v53 := pick(v52, v46, v51)
+	v54 := v0 == (0e+00)
+	v55 := pick(v54, v0, v53)
+	return v55
 }
 
 // LogProbability computes log p from whichever of p and q = 1−p holds more digits.
@@ -199,6 +200,48 @@ func LogProbability(p float64, q float64) float64 {
 	v64 := (0e+00) < v6
 	v65 := pick(v64, v59, v63)
 	return v65
+}
+
+// LogComplement computes shift + scale·LogProbability(1−p, p).
+func LogComplement(p float64, shift float64, scale float64) float64 {
+	v1 := p
+	v2 := !((0e+00) < v1)
+	v4 := !(v1 < (1e+00))
+	v5 := v2 || v4
+	if v5 {
+		return farLogComplement(p, shift, scale)
+	}
+	v6 := (1e+00) - v1
+	v8 := math.Float64bits(v6) + uint64(0x95f619980c433)
+	v10 := v8 & uint64(0xfffffffffffff)
+	v12 := v10 + uint64(0x3fe6a09e667f3bcd)
+	v13 := math.Float64frombits(v12) - (1e+00)
+	v15 := v13 + (2e+00)
+	v16 := v13 / v15
+	v17 := float64(v16 * v16)
+	v20 := math.FMA((1.461646748186761e-01), v17, (1.5331720160725443e-01))
+	v22 := math.FMA(v20, v17, (1.8182889168578373e-01))
+	v24 := math.FMA(v22, v17, (2.2222211134200548e-01))
+	v26 := math.FMA(v24, v17, (2.857142862597913e-01))
+	v28 := math.FMA(v26, v17, (3.9999999999899494e-01))
+	v30 := math.FMA(v28, v17, (6.66666666666667e-01))
+	v31 := math.FMA(v30, v17, -v13)
+	v32 := v8 >> 52
+	v34 := v32 | uint64(0x4330000000000000)
+	v36 := math.Float64frombits(v34) - (4.503599627371519e+15)
+	v38 := float64(v36 * (5.497923018708371e-14))
+	v39 := (1e+00) - v6
+	v40 := v39 - v1
+	v41 := v40 / v6
+	v43 := v1 < (5e-01)
+	v44 := pick(v43, v41, (0e+00))
+	v45 := v38 + v44
+	v46 := math.FMA(v16, v31, v45)
+	v47 := v13 + v46
+	v49 := math.FMA(v36, (6.931471805598903e-01), v47)
+	v51 := float64(v49 * scale)
+	v53 := v51 + shift
+	return v53
 }
 
 // Pow computes xʸ.
@@ -337,32 +380,28 @@ func Logistic(x float64) float64 {
 	if (-7.46e+02) > v4 {
 		v4 = (-7.46e+02)
 	}
-	v6 := v4
-	if (7.1e+02) < v6 {
-		v6 = (7.1e+02)
-	}
-	v9 := math.FMA(v6, (1.4426950408889634e+00), (6.755399441055744e+15))
-	v10 := v9 - (6.755399441055744e+15)
-	v12 := math.FMA(-v10, (6.931471805599453e-01), v6)
-	v14 := math.FMA(-v10, (2.3190468138462996e-17), v12)
-	v17 := math.FMA((2.0914680779919795e-09), v14, (2.5105208339987698e-08))
-	v19 := math.FMA(v17, v14, (2.7557273657978e-07))
-	v21 := math.FMA(v19, v14, (2.7557255421023506e-06))
-	v23 := math.FMA(v21, v14, (2.480158732553602e-05))
-	v25 := math.FMA(v23, v14, (1.9841269874804214e-04))
-	v27 := math.FMA(v25, v14, (1.3888888888883752e-03))
-	v29 := math.FMA(v27, v14, (8.33333333332614e-03))
-	v31 := math.FMA(v29, v14, (4.166666666666667e-02))
-	v33 := math.FMA(v31, v14, (1.666666666666667e-01))
-	v35 := math.FMA(v33, v14, (5e-01))
-	v37 := math.FMA(v35, v14, (1e+00))
-	v38 := math.FMA(v37, v14, (1e+00))
-	v39 := Scale(v38, v10)
-	v41 := v0 < (0e+00)
-	v42 := pick(v41, v39, (1e+00))
-	v43 := v39 + (1e+00)
-	v44 := v42 / v43
-	return v44
+	v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
+	v8 := v7 - (6.755399441055744e+15)
+	v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
+	v12 := math.FMA(-v8, (2.3190468138462996e-17), v10)
+	v15 := math.FMA((2.0914680779919795e-09), v12, (2.5105208339987698e-08))
+	v17 := math.FMA(v15, v12, (2.7557273657978e-07))
+	v19 := math.FMA(v17, v12, (2.7557255421023506e-06))
+	v21 := math.FMA(v19, v12, (2.480158732553602e-05))
+	v23 := math.FMA(v21, v12, (1.9841269874804214e-04))
+	v25 := math.FMA(v23, v12, (1.3888888888883752e-03))
+	v27 := math.FMA(v25, v12, (8.33333333332614e-03))
+	v29 := math.FMA(v27, v12, (4.166666666666667e-02))
+	v31 := math.FMA(v29, v12, (1.666666666666667e-01))
+	v33 := math.FMA(v31, v12, (5e-01))
+	v35 := math.FMA(v33, v12, (1e+00))
+	v36 := math.FMA(v35, v12, (1e+00))
+	v37 := Scale(v36, v8)
+	v39 := v0 < (0e+00)
+	v40 := pick(v39, v37, (1e+00))
+	v41 := v37 + (1e+00)
+	v42 := v40 / v41
+	return v42
 }
 
 // LogLogistic computes the logarithm of that.
@@ -373,65 +412,55 @@ func LogLogistic(x float64) float64 {
 	if (-7.46e+02) > v4 {
 		v4 = (-7.46e+02)
 	}
-	v6 := v4
-	if (7.1e+02) < v6 {
-		v6 = (7.1e+02)
+	v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
+	v8 := v7 - (6.755399441055744e+15)
+	v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
+	v12 := math.FMA(-v8, (2.3190468138462996e-17), v10)
+	v15 := math.FMA((2.0914680779919795e-09), v12, (2.5105208339987698e-08))
+	v17 := math.FMA(v15, v12, (2.7557273657978e-07))
+	v19 := math.FMA(v17, v12, (2.7557255421023506e-06))
+	v21 := math.FMA(v19, v12, (2.480158732553602e-05))
+	v23 := math.FMA(v21, v12, (1.9841269874804214e-04))
+	v25 := math.FMA(v23, v12, (1.3888888888883752e-03))
+	v27 := math.FMA(v25, v12, (8.33333333332614e-03))
+	v29 := math.FMA(v27, v12, (4.166666666666667e-02))
+	v31 := math.FMA(v29, v12, (1.666666666666667e-01))
+	v33 := math.FMA(v31, v12, (5e-01))
+	v35 := math.FMA(v33, v12, (1e+00))
+	v36 := math.FMA(v35, v12, (1e+00))
+	v37 := Scale(v36, v8)
+	v38 := v37 + (1e+00)
+	v40 := math.Float64bits(v38) + uint64(0x95f619980c433)
+	v42 := v40 & uint64(0xfffffffffffff)
+	v44 := v42 + uint64(0x3fe6a09e667f3bcd)
+	v45 := math.Float64frombits(v44) - (1e+00)
+	v47 := v45 + (2e+00)
+	v48 := v45 / v47
+	v49 := float64(v48 * v48)
+	v52 := math.FMA((1.461646748186761e-01), v49, (1.5331720160725443e-01))
+	v54 := math.FMA(v52, v49, (1.8182889168578373e-01))
+	v56 := math.FMA(v54, v49, (2.2222211134200548e-01))
+	v58 := math.FMA(v56, v49, (2.857142862597913e-01))
+	v60 := math.FMA(v58, v49, (3.9999999999899494e-01))
+	v62 := math.FMA(v60, v49, (6.66666666666667e-01))
+	v63 := math.FMA(v62, v49, -v45)
+	v64 := v40 >> 52
+	v66 := v64 | uint64(0x4330000000000000)
+	v68 := math.Float64frombits(v66) - (4.503599627371519e+15)
+	v70 := float64(v68 * (5.497923018708371e-14))
+	v71 := v38 - (1e+00)
+	v72 := v37 - v71
+	v73 := v72 / v38
+	v74 := v70 + v73
+	v75 := math.FMA(v48, v63, v74)
+	v76 := v45 + v75
+	v78 := math.FMA(v68, (6.931471805598903e-01), v76)
+	v80 := v0
+	if (0e+00) < v80 {
+		v80 = (0e+00)
 	}
-	v9 := math.FMA(v6, (1.4426950408889634e+00), (6.755399441055744e+15))
-	v10 := v9 - (6.755399441055744e+15)
-	v12 := math.FMA(-v10, (6.931471805599453e-01), v6)
-	v14 := math.FMA(-v10, (2.3190468138462996e-17), v12)
-	v17 := math.FMA((2.0914680779919795e-09), v14, (2.5105208339987698e-08))
-	v19 := math.FMA(v17, v14, (2.7557273657978e-07))
-	v21 := math.FMA(v19, v14, (2.7557255421023506e-06))
-	v23 := math.FMA(v21, v14, (2.480158732553602e-05))
-	v25 := math.FMA(v23, v14, (1.9841269874804214e-04))
-	v27 := math.FMA(v25, v14, (1.3888888888883752e-03))
-	v29 := math.FMA(v27, v14, (8.33333333332614e-03))
-	v31 := math.FMA(v29, v14, (4.166666666666667e-02))
-	v33 := math.FMA(v31, v14, (1.666666666666667e-01))
-	v35 := math.FMA(v33, v14, (5e-01))
-	v37 := math.FMA(v35, v14, (1e+00))
-	v38 := math.FMA(v37, v14, (1e+00))
-	v39 := Scale(v38, v10)
-	v40 := v39 + (1e+00)
-	v42 := math.Float64bits(v40) + uint64(0x95f619980c433)
-	v44 := v42 & uint64(0xfffffffffffff)
-	v46 := v44 + uint64(0x3fe6a09e667f3bcd)
-	v47 := math.Float64frombits(v46) - (1e+00)
-	v49 := v47 + (2e+00)
-	v50 := v47 / v49
-	v51 := float64(v50 * v50)
-	v54 := math.FMA((1.461646748186761e-01), v51, (1.5331720160725443e-01))
-	v56 := math.FMA(v54, v51, (1.8182889168578373e-01))
-	v58 := math.FMA(v56, v51, (2.2222211134200548e-01))
-	v60 := math.FMA(v58, v51, (2.857142862597913e-01))
-	v62 := math.FMA(v60, v51, (3.9999999999899494e-01))
-	v64 := math.FMA(v62, v51, (6.66666666666667e-01))
-	v65 := math.FMA(v64, v51, -v47)
-	v66 := v42 >> 52
-	v68 := v66 | uint64(0x4330000000000000)
-	v70 := math.Float64frombits(v68) - (4.503599627371519e+15)
-	v72 := float64(v70 * (5.497923018708371e-14))
-	v73 := v40 - (1e+00)
-	v74 := v39 - v73
-	v75 := v74 / v40
-	v76 := v72 + v75
-	v77 := math.FMA(v50, v65, v76)
-	v78 := v47 + v77
-	v80 := math.FMA(v70, (6.931471805598903e-01), v78)
-	v82 := v40 < math.Float64frombits(0x7ff0000000000000)
-	v83 := pick(v82, v80, v40)
-	v85 := v40 == (0e+00)
-	v88 := pick(v85, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v89 := (0e+00) < v40
-	v90 := pick(v89, v83, v88)
-	v91 := v0
-	if (0e+00) < v91 {
-		v91 = (0e+00)
-	}
-	v92 := v91 - v90
-	return v92
+	v81 := v80 - v78
+	return v81
 }
 
 // LogAddExp computes log(eˣ + eʸ).
@@ -491,22 +520,23 @@ func LogAddExp(x float64, y float64) float64 {
 	v79 := math.FMA(v52, v67, v78)
 	v80 := v49 + v79
 	v82 := math.FMA(v72, (6.931471805598903e-01), v80)
-	v84 := v42 < math.Float64frombits(0x7ff0000000000000)
-	v85 := pick(v84, v82, v42)
-	v87 := v42 == (0e+00)
-	v90 := pick(v87, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v91 := (0e+00) < v42
-	v92 := pick(v91, v85, v90)
-	v93 := pick(v1 > v0, v1, v0)
-	v94 := pick(v0 > v1, v0, v1)
-	v95 := math.Float64bits(v93) & math.Float64bits(v94)
-	v96 := math.IsNaN(v0) || math.IsNaN(v1)
-	v97 := pick(v96, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v95))
-	v98 := v97 + v92
-	v100 := math.Float64bits(v97) & uint64(0x7fffffffffffffff)
-	v101 := math.Float64frombits(v100) == math.Float64frombits(0x7ff0000000000000)
-	v102 := pick(v101, v97, v98)
-	return v102
+	v83 := v41 + (1e+00)
+	v85 := v83 < math.Float64frombits(0x7ff0000000000000)
+	v86 := pick(v85, v82, v83)
+	v88 := v83 == (0e+00)
+	v91 := pick(v88, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v92 := (0e+00) < v83
+	v93 := pick(v92, v86, v91)
+	v94 := pick(v1 > v0, v1, v0)
+	v95 := pick(v0 > v1, v0, v1)
+	v96 := math.Float64bits(v94) & math.Float64bits(v95)
+	v97 := math.IsNaN(v0) || math.IsNaN(v1)
+	v98 := pick(v97, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v96))
+	v99 := v98 + v93
+	v101 := math.Float64bits(v98) & uint64(0x7fffffffffffffff)
+	v102 := math.Float64frombits(v101) == math.Float64frombits(0x7ff0000000000000)
+	v103 := pick(v102, v98, v99)
+	return v103
 }
 
 // Log2 computes the logarithm to base 2.
@@ -694,16 +724,17 @@ func Logit(p float64, q float64) float64 {
 	v57 := math.FMA(v30, v45, v56)
 	v58 := v28 + v57
 	v60 := math.FMA(v50, (6.931471805598903e-01), v58)
-	v62 := v21 < math.Float64frombits(0x7ff0000000000000)
-	v63 := pick(v62, v60, v21)
-	v65 := v21 == (0e+00)
-	v67 := pick(v65, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v68 := (0e+00) < v21
-	v69 := pick(v68, v63, v67)
-	v70 := v1 - v0
-	v72 := math.Float64bits(v70) & uint64(0x8000000000000000)
-	v73 := math.Float64bits(v69) ^ v72
-	return math.Float64frombits(v73)
+	v61 := v20 + (1e+00)
+	v63 := v61 < math.Float64frombits(0x7ff0000000000000)
+	v64 := pick(v63, v60, v61)
+	v66 := v61 == (0e+00)
+	v68 := pick(v66, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v69 := (0e+00) < v61
+	v70 := pick(v69, v64, v68)
+	v71 := v1 - v0
+	v73 := math.Float64bits(v71) & uint64(0x8000000000000000)
+	v74 := math.Float64bits(v70) ^ v73
+	return math.Float64frombits(v74)
 }
 
 // Cosh computes the hyperbolic cosine.
@@ -819,13 +850,14 @@ func Log1pSquare(x float64) float64 {
 	v44 := math.FMA(v17, v32, v43)
 	v45 := v14 + v44
 	v47 := math.FMA(v37, (6.931471805598903e-01), v45)
-	v49 := v7 < math.Float64frombits(0x7ff0000000000000)
-	v50 := pick(v49, v47, v7)
-	v52 := v7 == (0e+00)
-	v55 := pick(v52, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v56 := (0e+00) < v7
-	v57 := pick(v56, v50, v55)
-	return v57
+	v48 := v5 + (1e+00)
+	v50 := v48 < math.Float64frombits(0x7ff0000000000000)
+	v51 := pick(v50, v47, v48)
+	v53 := v48 == (0e+00)
+	v56 := pick(v53, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v57 := (0e+00) < v48
+	v58 := pick(v57, v51, v56)
+	return v58
 }
 
 // Log1mExp computes log(1 − eˣ) for x ≤ 0.
@@ -1789,6 +1821,72 @@ func NormalQuantile(p float64, q float64) float64 {
 	v102 := math.Float64bits(v100) & uint64(0x8000000000000000)
 	v103 := math.Float64bits(v99) ^ v102
 	return math.Float64frombits(v103)
+}
+
+// NormalScore computes shift + scale·NormalQuantile(p, 1−p).
+func NormalScore(p float64, shift float64, scale float64) float64 {
+	v1 := p
+	v2 := (1e+00) - v1
+	v3 := pick(v2 < v1, v2, v1)
+	v5 := !((4.83e-04) < v3)
+	if v5 {
+		return farNormalScore(p, shift, scale)
+	}
+	v7 := float64(v3 * (4e+00))
+	v8 := math.FMA(-v7, v3, v7)
+	v10 := math.Float64bits(v8) + uint64(0x95f619980c433)
+	v12 := v10 & uint64(0xfffffffffffff)
+	v14 := v12 + uint64(0x3fe6a09e667f3bcd)
+	v15 := math.Float64frombits(v14) - (1e+00)
+	v17 := v15 + (2e+00)
+	v18 := v15 / v17
+	v19 := float64(v18 * v18)
+	v22 := math.FMA((1.461646748186761e-01), v19, (1.5331720160725443e-01))
+	v24 := math.FMA(v22, v19, (1.8182889168578373e-01))
+	v26 := math.FMA(v24, v19, (2.2222211134200548e-01))
+	v28 := math.FMA(v26, v19, (2.857142862597913e-01))
+	v30 := math.FMA(v28, v19, (3.9999999999899494e-01))
+	v32 := math.FMA(v30, v19, (6.66666666666667e-01))
+	v33 := math.FMA(v32, v19, -v15)
+	v34 := v10 >> 52
+	v36 := v34 | uint64(0x4330000000000000)
+	v38 := math.Float64frombits(v36) - (4.503599627371519e+15)
+	v40 := float64(v38 * (5.497923018708371e-14))
+	v41 := math.FMA(v18, v33, v40)
+	v42 := v15 + v41
+	v44 := math.FMA(v38, (6.931471805598903e-01), v42)
+	v46 := (-3.125e+00) - v44
+	v49 := math.FMA((4.583048198098026e-21), v46, (-1.5747038487797289e-21))
+	v51 := math.FMA(v49, v46, (-4.949188055590375e-19))
+	v53 := math.FMA(v51, v46, (1.626377065902945e-18))
+	v55 := math.FMA(v53, v46, (2.2025414916964945e-17))
+	v57 := math.FMA(v55, v46, (-1.8408716141787847e-16))
+	v59 := math.FMA(v57, v46, (-5.69675689717853e-17))
+	v61 := math.FMA(v59, v46, (9.328729249848027e-15))
+	v63 := math.FMA(v61, v46, (-5.6586046712459645e-14))
+	v65 := math.FMA(v63, v46, (-1.148115059715793e-13))
+	v67 := math.FMA(v65, v46, (3.720065404608353e-12))
+	v69 := math.FMA(v67, v46, (-1.8352087508984784e-11))
+	v71 := math.FMA(v69, v46, (-7.65695838611443e-11))
+	v73 := math.FMA(v71, v46, (1.4866469703719082e-09))
+	v75 := math.FMA(v73, v46, (-5.816180709117321e-09))
+	v77 := math.FMA(v75, v46, (-4.111172885960201e-08))
+	v79 := math.FMA(v77, v46, (5.988894869140176e-07))
+	v81 := math.FMA(v79, v46, (-1.931065040514895e-06))
+	v83 := math.FMA(v81, v46, (-1.9632852864329775e-05))
+	v85 := math.FMA(v83, v46, (2.640820495474566e-04))
+	v87 := math.FMA(v85, v46, (-1.047511569485382e-03))
+	v89 := math.FMA(v87, v46, (-8.532899177268757e-03))
+	v91 := math.FMA(v89, v46, (3.396349587011389e-01))
+	v93 := math.FMA(v91, v46, (2.338620710026593e+00))
+	v94 := math.FMA(-v3, (2e+00), (1e+00))
+	v95 := float64(v94 * v93)
+	v96 := v1 - v2
+	v98 := math.Float64bits(v96) & uint64(0x8000000000000000)
+	v99 := math.Float64bits(v95) ^ v98
+	v101 := float64(math.Float64frombits(v99) * scale)
+	v103 := v101 + shift
+	return v103
 }
 
 // quantileFar is |z|/((1 − 2p)·s) over a range of s = √w.

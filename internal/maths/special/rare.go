@@ -88,6 +88,14 @@ func farNormalQuantile(p, q float64) float64 {
 	return math.Copysign(math.FMA(-2*tail, s, s)*piece(s), p-q)
 }
 
+func farNormalScore(p, shift, scale float64) float64 {
+	return float64(farNormalQuantile(p, 1-p)*scale) + shift
+}
+
+func farLogComplement(p, shift, scale float64) float64 {
+	return float64(LogProbability(1-p, p)*scale) + shift
+}
+
 func farLogit(p, q float64) float64 { return Log(p) - Log(q) }
 
 func twiceLog(x float64) float64 { return 2 * Log(math.Abs(x)) }

@@ -253,6 +253,23 @@ func Fraction(dst []float64, a []float64, divisor float64) {
 	}
 }
 
+// Mod computes the remainder of a/b, with the sign of b.
+func Mod(dst []float64, a []float64, b []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	done := 0
+	for rare := uint64(1); rare != 0; {
+		done, rare = modVector(dst, a, b, done)
+		for left := rare; left != 0; left &= left - 1 {
+			i := done - 64 + bits.TrailingZeros64(left)
+			dst[i] = special.Mod(a[i], b[i])
+		}
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = special.Mod(a[i], b[i])
+	}
+}
+
 // AddLogs adds log-weights. A weight of 0 (−∞) wins over anything, NaN included.
 func AddLogs(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
@@ -810,6 +827,373 @@ func greatestNumber(a []float64) (largest, unknown float64) {
 	return largest, unknown
 }
 
+// Clamp is Max with low, and then Min with high.
+func Clamp(dst []float64, a []float64, low float64, high float64) {
+	a = a[:len(dst)]
+	done := clampVector(dst, a, low, high, 0)
+	for i := done; i < len(dst); i++ {
+		v1 := a[i]
+		v2 := pick(low > v1, low, v1)
+		v3 := pick(v1 > low, v1, low)
+		v4 := math.Float64bits(v2) & math.Float64bits(v3)
+		v5 := math.IsNaN(v1) || math.IsNaN(low)
+		v7 := pick(v5, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v4))
+		v9 := pick(high < v7, high, v7)
+		v10 := pick(v7 < high, v7, high)
+		v11 := math.Float64bits(v9) | math.Float64bits(v10)
+		dst[i] = math.Float64frombits(v11)
+	}
+}
+
+// Standardize computes (a − centre)/divisor.
+func Standardize(dst []float64, a []float64, centre float64, divisor float64) {
+	a = a[:len(dst)]
+	done := standardizeVector(dst, a, centre, divisor, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v2 := v0 - centre
+		v4 := v2 / divisor
+		dst[i] = v4
+	}
+}
+
+// AddQuotient computes a + b/divisor.
+func AddQuotient(dst []float64, a []float64, b []float64, divisor float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	done := addQuotientVector(dst, a, b, divisor, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := b[i]
+		v2 := v0 / divisor
+		v3 := a[i]
+		v4 := v3 + v2
+		dst[i] = v4
+	}
+}
+
+// Window gives inside where low ≤ a ≤ high, unknown where a is NaN, and otherwise outside.
+func Window(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64) {
+	a = a[:len(dst)]
+	done := windowVector(dst, a, low, high, inside, outside, unknown, 0)
+	for i := done; i < len(dst); i++ {
+		v1 := a[i]
+		v2 := low <= v1
+		v4 := v1 <= high
+		v5 := v2 && v4
+		v8 := pick(v5, inside, outside)
+		v9 := math.IsNaN(v1)
+		v11 := pick(v9, unknown, v8)
+		dst[i] = v11
+	}
+}
+
+// Threshold gives under where a < bar, over where a ≥ bar, and unknown where a is NaN.
+func Threshold(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64) {
+	a = a[:len(dst)]
+	done := thresholdVector(dst, a, bar, under, over, unknown, 0)
+	for i := done; i < len(dst); i++ {
+		v1 := a[i]
+		v2 := bar <= v1
+		v5 := pick(v2, over, unknown)
+		v6 := v1 < bar
+		v8 := pick(v6, under, v5)
+		dst[i] = v8
+	}
+}
+
+// SelectWithin is Select on the condition low ≤ a ≤ high.
+func SelectWithin(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64) {
+	a = a[:len(dst)]
+	yes = yes[:len(dst)]
+	no = no[:len(dst)]
+	done := selectWithinVector(dst, a, yes, no, low, high, 0)
+	for i := done; i < len(dst); i++ {
+		v1 := a[i]
+		v2 := low <= v1
+		v4 := v1 <= high
+		v5 := v2 && v4
+		v6 := yes[i]
+		v7 := no[i]
+		v8 := pick(v5, v6, v7)
+		v9 := math.IsNaN(v1)
+		v10 := pick(v9, v1, v8)
+		dst[i] = v10
+	}
+}
+
+// KeepWithin is SelectWithin with one number for no.
+func KeepWithin(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64) {
+	a = a[:len(dst)]
+	yes = yes[:len(dst)]
+	done := keepWithinVector(dst, a, yes, low, high, outside, 0)
+	for i := done; i < len(dst); i++ {
+		v1 := a[i]
+		v2 := low <= v1
+		v4 := v1 <= high
+		v5 := v2 && v4
+		v6 := yes[i]
+		v8 := pick(v5, v6, outside)
+		v9 := math.IsNaN(v1)
+		v10 := pick(v9, v1, v8)
+		dst[i] = v10
+	}
+}
+
+// SelectLess is Select on the condition a < b.
+func SelectLess(dst []float64, a []float64, b []float64, yes []float64, no []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	yes = yes[:len(dst)]
+	no = no[:len(dst)]
+	done := selectLessVector(dst, a, b, yes, no, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v1 := b[i]
+		v2 := v0 < v1
+		v3 := yes[i]
+		v4 := no[i]
+		v5 := pick(v2, v3, v4)
+		v6 := math.IsNaN(v0) || math.IsNaN(v1)
+		v8 := pick(v6, math.Float64frombits(0x7ff8000000000001), v5)
+		dst[i] = v8
+	}
+}
+
+// addProducts adds to each sum its four weighted terms, in order.
+func addProducts(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64) {
+	sum1 = sum1[:len(sum0)]
+	sum2 = sum2[:len(sum0)]
+	sum3 = sum3[:len(sum0)]
+	term0 = term0[:len(sum0)]
+	term1 = term1[:len(sum0)]
+	term2 = term2[:len(sum0)]
+	term3 = term3[:len(sum0)]
+	done := addProductsVector(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, 0)
+	for i := done; i < len(sum0); i++ {
+		v0 := term0[i]
+		v2 := float64(v0 * w0x0)
+		v3 := sum0[i]
+		v4 := v3 + v2
+		v5 := term1[i]
+		v7 := float64(v5 * w0x1)
+		v8 := v4 + v7
+		v9 := term2[i]
+		v11 := float64(v9 * w0x2)
+		v12 := v8 + v11
+		v13 := term3[i]
+		v15 := float64(v13 * w0x3)
+		v16 := v12 + v15
+		v18 := float64(v0 * w1x0)
+		v19 := sum1[i]
+		v20 := v19 + v18
+		v22 := float64(v5 * w1x1)
+		v23 := v20 + v22
+		v25 := float64(v9 * w1x2)
+		v26 := v23 + v25
+		v28 := float64(v13 * w1x3)
+		v29 := v26 + v28
+		v31 := float64(v0 * w2x0)
+		v32 := sum2[i]
+		v33 := v32 + v31
+		v35 := float64(v5 * w2x1)
+		v36 := v33 + v35
+		v38 := float64(v9 * w2x2)
+		v39 := v36 + v38
+		v41 := float64(v13 * w2x3)
+		v42 := v39 + v41
+		v44 := float64(v0 * w3x0)
+		v45 := sum3[i]
+		v46 := v45 + v44
+		v48 := float64(v5 * w3x1)
+		v49 := v46 + v48
+		v51 := float64(v9 * w3x2)
+		v52 := v49 + v51
+		v54 := float64(v13 * w3x3)
+		v55 := v52 + v54
+		sum0[i] = v16
+		sum1[i] = v29
+		sum2[i] = v42
+		sum3[i] = v55
+	}
+}
+
+// sortFour sorts four numbers in each lane.
+func sortFour(x0 []float64, x1 []float64, x2 []float64, x3 []float64) {
+	x1 = x1[:len(x0)]
+	x2 = x2[:len(x0)]
+	x3 = x3[:len(x0)]
+	done := sortFourVector(x0, x1, x2, x3, 0)
+	for i := done; i < len(x0); i++ {
+		v0 := x1[i]
+		v1 := x0[i]
+		v2 := pick(v0 < v1, v0, v1)
+		v3 := pick(v1 > v0, v1, v0)
+		v4 := x3[i]
+		v5 := x2[i]
+		v6 := pick(v4 < v5, v4, v5)
+		v7 := pick(v5 > v4, v5, v4)
+		v8 := pick(v6 < v2, v6, v2)
+		v9 := pick(v2 > v6, v2, v6)
+		v10 := pick(v7 < v3, v7, v3)
+		v11 := pick(v3 > v7, v3, v7)
+		v12 := pick(v9 < v10, v9, v10)
+		v13 := pick(v10 > v9, v10, v9)
+		x0[i] = v8
+		x1[i] = v12
+		x2[i] = v13
+		x3[i] = v11
+	}
+}
+
+// mergeFours sorts eight numbers of which each half is sorted, by Batcher's odd–even merge.
+func mergeFours(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64) {
+	x1 = x1[:len(x0)]
+	x2 = x2[:len(x0)]
+	x3 = x3[:len(x0)]
+	x4 = x4[:len(x0)]
+	x5 = x5[:len(x0)]
+	x6 = x6[:len(x0)]
+	x7 = x7[:len(x0)]
+	done := mergeFoursVector(x0, x1, x2, x3, x4, x5, x6, x7, 0)
+	for i := done; i < len(x0); i++ {
+		v0 := x4[i]
+		v1 := x0[i]
+		v2 := pick(v0 < v1, v0, v1)
+		v3 := pick(v1 > v0, v1, v0)
+		v4 := x5[i]
+		v5 := x1[i]
+		v6 := pick(v4 < v5, v4, v5)
+		v7 := pick(v5 > v4, v5, v4)
+		v8 := x6[i]
+		v9 := x2[i]
+		v10 := pick(v8 < v9, v8, v9)
+		v11 := pick(v9 > v8, v9, v8)
+		v12 := x7[i]
+		v13 := x3[i]
+		v14 := pick(v12 < v13, v12, v13)
+		v15 := pick(v13 > v12, v13, v12)
+		v16 := pick(v3 < v10, v3, v10)
+		v17 := pick(v10 > v3, v10, v3)
+		v18 := pick(v7 < v14, v7, v14)
+		v19 := pick(v14 > v7, v14, v7)
+		v20 := pick(v16 < v6, v16, v6)
+		v21 := pick(v6 > v16, v6, v16)
+		v22 := pick(v17 < v18, v17, v18)
+		v23 := pick(v18 > v17, v18, v17)
+		v24 := pick(v11 < v19, v11, v19)
+		v25 := pick(v19 > v11, v19, v11)
+		x0[i] = v2
+		x1[i] = v20
+		x2[i] = v21
+		x3[i] = v22
+		x4[i] = v23
+		x5[i] = v24
+		x6[i] = v25
+		x7[i] = v15
+	}
+}
+
+// countBelow adds to count 1 for each of the others that is under x, and tie for each that equals it.
+func countBelow(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64) {
+	count = count[:len(dst)]
+	x = x[:len(dst)]
+	other0 = other0[:len(dst)]
+	other1 = other1[:len(dst)]
+	other2 = other2[:len(dst)]
+	other3 = other3[:len(dst)]
+	done := countBelowVector(dst, count, x, other0, other1, other2, other3, tie, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := other0[i]
+		v1 := x[i]
+		v2 := v0 == v1
+		v5 := pick(v2, tie, (0e+00))
+		v6 := v0 < v1
+		v8 := pick(v6, (1e+00), v5)
+		v9 := count[i]
+		v10 := v9 + v8
+		v11 := other1[i]
+		v12 := v11 == v1
+		v13 := pick(v12, tie, (0e+00))
+		v14 := v11 < v1
+		v15 := pick(v14, (1e+00), v13)
+		v16 := v10 + v15
+		v17 := other2[i]
+		v18 := v17 == v1
+		v19 := pick(v18, tie, (0e+00))
+		v20 := v17 < v1
+		v21 := pick(v20, (1e+00), v19)
+		v22 := v16 + v21
+		v23 := other3[i]
+		v24 := v23 == v1
+		v25 := pick(v24, tie, (0e+00))
+		v26 := v23 < v1
+		v27 := pick(v26, (1e+00), v25)
+		v28 := v22 + v27
+		dst[i] = v28
+	}
+}
+
+// Accept computes chance = min(1, e^(proposed − current + correction)), or 0 for NaN. Where u is under it, accepted is 1 and current becomes proposed.
+func Accept(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64) {
+	accepted = accepted[:len(chance)]
+	current = current[:len(chance)]
+	proposed = proposed[:len(chance)]
+	correction = correction[:len(chance)]
+	u = u[:len(chance)]
+	done := acceptVector(chance, accepted, current, proposed, correction, u, 0)
+	for i := done; i < len(chance); i++ {
+		v0 := proposed[i]
+		v2 := v0 == math.Float64frombits(0xfff0000000000000)
+		v3 := current[i]
+		v4 := v0 - v3
+		v5 := pick(v2, v0, v4)
+		v6 := correction[i]
+		v7 := v5 + v6
+		v8 := v6 == math.Float64frombits(0xfff0000000000000)
+		v9 := pick(v8, v6, v7)
+		v10 := v5 == math.Float64frombits(0xfff0000000000000)
+		v11 := pick(v10, v5, v9)
+		v13 := v11
+		if (-7.46e+02) > v13 {
+			v13 = (-7.46e+02)
+		}
+		v15 := v13
+		if (7.1e+02) < v15 {
+			v15 = (7.1e+02)
+		}
+		v18 := math.FMA(v15, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v19 := v18 - (6.755399441055744e+15)
+		v21 := math.FMA(-v19, (6.931471805599453e-01), v15)
+		v23 := math.FMA(-v19, (2.3190468138462996e-17), v21)
+		v26 := math.FMA((2.0914680779919795e-09), v23, (2.5105208339987698e-08))
+		v28 := math.FMA(v26, v23, (2.7557273657978e-07))
+		v30 := math.FMA(v28, v23, (2.7557255421023506e-06))
+		v32 := math.FMA(v30, v23, (2.480158732553602e-05))
+		v34 := math.FMA(v32, v23, (1.9841269874804214e-04))
+		v36 := math.FMA(v34, v23, (1.3888888888883752e-03))
+		v38 := math.FMA(v36, v23, (8.33333333332614e-03))
+		v40 := math.FMA(v38, v23, (4.166666666666667e-02))
+		v42 := math.FMA(v40, v23, (1.666666666666667e-01))
+		v44 := math.FMA(v42, v23, (5e-01))
+		v46 := math.FMA(v44, v23, (1e+00))
+		v47 := math.FMA(v46, v23, (1e+00))
+		v48 := special.Scale(v47, v19)
+		v49 := math.IsNaN(v48)
+		v50 := v48
+		if (1e+00) < v50 {
+			v50 = (1e+00)
+		}
+		v52 := pick(v49, (0e+00), v50)
+		v53 := u[i]
+		v54 := v53 < v52
+		v55 := pick(v54, (1e+00), (0e+00))
+		v56 := pick(v54, v0, v3)
+		chance[i] = v52
+		accepted[i] = v55
+		current[i] = v56
+	}
+}
+
 // Exp computes eˣ.
 func Exp(dst []float64, x []float64) {
 	x = x[:len(dst)]
@@ -1283,6 +1667,169 @@ func LogProbability(dst []float64, p []float64, q []float64) {
 	}
 }
 
+// LogComplement computes shift + scale·LogProbability(1−p, p).
+func LogComplement(dst []float64, p []float64, shift float64, scale float64) {
+	p = p[:len(dst)]
+	done := 0
+	for rare := uint64(1); rare != 0; {
+		done, rare = logComplementVector(dst, p, shift, scale, done)
+		for left := rare; left != 0; left &= left - 1 {
+			i := done - 64 + bits.TrailingZeros64(left)
+			dst[i] = special.LogComplement(p[i], shift, scale)
+		}
+	}
+	for ; done+4 <= len(dst); done += 4 {
+		dst4 := (*[4]float64)(dst[done:])
+		p4 := (*[4]float64)(p[done:])
+		v1a := p4[0]
+		v1b := p4[1]
+		v1c := p4[2]
+		v1d := p4[3]
+		v2a := !((0e+00) < v1a)
+		v2b := !((0e+00) < v1b)
+		v2c := !((0e+00) < v1c)
+		v2d := !((0e+00) < v1d)
+		v4a := !(v1a < (1e+00))
+		v4b := !(v1b < (1e+00))
+		v4c := !(v1c < (1e+00))
+		v4d := !(v1d < (1e+00))
+		v5a := v2a || v4a
+		v5b := v2b || v4b
+		v5c := v2c || v4c
+		v5d := v2d || v4d
+		if v5a || v5b || v5c || v5d {
+			for i := done; i < done+4; i++ {
+				dst[i] = special.LogComplement(p[i], shift, scale)
+			}
+			continue
+		}
+		v6a := (1e+00) - v1a
+		v6b := (1e+00) - v1b
+		v6c := (1e+00) - v1c
+		v6d := (1e+00) - v1d
+		v8a := math.Float64bits(v6a) + uint64(0x95f619980c433)
+		v8b := math.Float64bits(v6b) + uint64(0x95f619980c433)
+		v8c := math.Float64bits(v6c) + uint64(0x95f619980c433)
+		v8d := math.Float64bits(v6d) + uint64(0x95f619980c433)
+		v10a := v8a & uint64(0xfffffffffffff)
+		v10b := v8b & uint64(0xfffffffffffff)
+		v10c := v8c & uint64(0xfffffffffffff)
+		v10d := v8d & uint64(0xfffffffffffff)
+		v12a := v10a + uint64(0x3fe6a09e667f3bcd)
+		v12b := v10b + uint64(0x3fe6a09e667f3bcd)
+		v12c := v10c + uint64(0x3fe6a09e667f3bcd)
+		v12d := v10d + uint64(0x3fe6a09e667f3bcd)
+		v13a := math.Float64frombits(v12a) - (1e+00)
+		v13b := math.Float64frombits(v12b) - (1e+00)
+		v13c := math.Float64frombits(v12c) - (1e+00)
+		v13d := math.Float64frombits(v12d) - (1e+00)
+		v15a := v13a + (2e+00)
+		v15b := v13b + (2e+00)
+		v15c := v13c + (2e+00)
+		v15d := v13d + (2e+00)
+		v16a := v13a / v15a
+		v16b := v13b / v15b
+		v16c := v13c / v15c
+		v16d := v13d / v15d
+		v17a := float64(v16a * v16a)
+		v17b := float64(v16b * v16b)
+		v17c := float64(v16c * v16c)
+		v17d := float64(v16d * v16d)
+		v20a := math.FMA((1.461646748186761e-01), v17a, (1.5331720160725443e-01))
+		v20b := math.FMA((1.461646748186761e-01), v17b, (1.5331720160725443e-01))
+		v20c := math.FMA((1.461646748186761e-01), v17c, (1.5331720160725443e-01))
+		v20d := math.FMA((1.461646748186761e-01), v17d, (1.5331720160725443e-01))
+		v22a := math.FMA(v20a, v17a, (1.8182889168578373e-01))
+		v22b := math.FMA(v20b, v17b, (1.8182889168578373e-01))
+		v22c := math.FMA(v20c, v17c, (1.8182889168578373e-01))
+		v22d := math.FMA(v20d, v17d, (1.8182889168578373e-01))
+		v24a := math.FMA(v22a, v17a, (2.2222211134200548e-01))
+		v24b := math.FMA(v22b, v17b, (2.2222211134200548e-01))
+		v24c := math.FMA(v22c, v17c, (2.2222211134200548e-01))
+		v24d := math.FMA(v22d, v17d, (2.2222211134200548e-01))
+		v26a := math.FMA(v24a, v17a, (2.857142862597913e-01))
+		v26b := math.FMA(v24b, v17b, (2.857142862597913e-01))
+		v26c := math.FMA(v24c, v17c, (2.857142862597913e-01))
+		v26d := math.FMA(v24d, v17d, (2.857142862597913e-01))
+		v28a := math.FMA(v26a, v17a, (3.9999999999899494e-01))
+		v28b := math.FMA(v26b, v17b, (3.9999999999899494e-01))
+		v28c := math.FMA(v26c, v17c, (3.9999999999899494e-01))
+		v28d := math.FMA(v26d, v17d, (3.9999999999899494e-01))
+		v30a := math.FMA(v28a, v17a, (6.66666666666667e-01))
+		v30b := math.FMA(v28b, v17b, (6.66666666666667e-01))
+		v30c := math.FMA(v28c, v17c, (6.66666666666667e-01))
+		v30d := math.FMA(v28d, v17d, (6.66666666666667e-01))
+		v31a := math.FMA(v30a, v17a, -v13a)
+		v31b := math.FMA(v30b, v17b, -v13b)
+		v31c := math.FMA(v30c, v17c, -v13c)
+		v31d := math.FMA(v30d, v17d, -v13d)
+		v32a := v8a >> 52
+		v32b := v8b >> 52
+		v32c := v8c >> 52
+		v32d := v8d >> 52
+		v34a := v32a | uint64(0x4330000000000000)
+		v34b := v32b | uint64(0x4330000000000000)
+		v34c := v32c | uint64(0x4330000000000000)
+		v34d := v32d | uint64(0x4330000000000000)
+		v36a := math.Float64frombits(v34a) - (4.503599627371519e+15)
+		v36b := math.Float64frombits(v34b) - (4.503599627371519e+15)
+		v36c := math.Float64frombits(v34c) - (4.503599627371519e+15)
+		v36d := math.Float64frombits(v34d) - (4.503599627371519e+15)
+		v38a := float64(v36a * (5.497923018708371e-14))
+		v38b := float64(v36b * (5.497923018708371e-14))
+		v38c := float64(v36c * (5.497923018708371e-14))
+		v38d := float64(v36d * (5.497923018708371e-14))
+		v39a := (1e+00) - v6a
+		v39b := (1e+00) - v6b
+		v39c := (1e+00) - v6c
+		v39d := (1e+00) - v6d
+		v40a := v39a - v1a
+		v40b := v39b - v1b
+		v40c := v39c - v1c
+		v40d := v39d - v1d
+		v41a := v40a / v6a
+		v41b := v40b / v6b
+		v41c := v40c / v6c
+		v41d := v40d / v6d
+		v43a := v1a < (5e-01)
+		v43b := v1b < (5e-01)
+		v43c := v1c < (5e-01)
+		v43d := v1d < (5e-01)
+		v44a := pick(v43a, v41a, (0e+00))
+		v44b := pick(v43b, v41b, (0e+00))
+		v44c := pick(v43c, v41c, (0e+00))
+		v44d := pick(v43d, v41d, (0e+00))
+		v45a := v38a + v44a
+		v45b := v38b + v44b
+		v45c := v38c + v44c
+		v45d := v38d + v44d
+		v46a := math.FMA(v16a, v31a, v45a)
+		v46b := math.FMA(v16b, v31b, v45b)
+		v46c := math.FMA(v16c, v31c, v45c)
+		v46d := math.FMA(v16d, v31d, v45d)
+		v47a := v13a + v46a
+		v47b := v13b + v46b
+		v47c := v13c + v46c
+		v47d := v13d + v46d
+		v49a := math.FMA(v36a, (6.931471805598903e-01), v47a)
+		v49b := math.FMA(v36b, (6.931471805598903e-01), v47b)
+		v49c := math.FMA(v36c, (6.931471805598903e-01), v47c)
+		v49d := math.FMA(v36d, (6.931471805598903e-01), v47d)
+		v51a := float64(v49a * scale)
+		v51b := float64(v49b * scale)
+		v51c := float64(v49c * scale)
+		v51d := float64(v49d * scale)
+		v53a := v51a + shift
+		v53b := v51b + shift
+		v53c := v51c + shift
+		v53d := v51d + shift
+		dst4[0], dst4[1], dst4[2], dst4[3] = v53a, v53b, v53c, v53d
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = special.LogComplement(p[i], shift, scale)
+	}
+}
+
 // Pow computes xʸ.
 func Pow(dst []float64, x []float64, y []float64) {
 	x = x[:len(dst)]
@@ -1313,6 +1860,227 @@ func Logistic(dst []float64, x []float64) {
 func LogLogistic(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := logLogisticVector(dst, x, 0)
+	for ; done+4 <= len(dst); done += 4 {
+		dst4 := (*[4]float64)(dst[done:])
+		x4 := (*[4]float64)(x[done:])
+		v0a := x4[0]
+		v0b := x4[1]
+		v0c := x4[2]
+		v0d := x4[3]
+		v2a := math.Float64bits(v0a) | uint64(0x8000000000000000)
+		v2b := math.Float64bits(v0b) | uint64(0x8000000000000000)
+		v2c := math.Float64bits(v0c) | uint64(0x8000000000000000)
+		v2d := math.Float64bits(v0d) | uint64(0x8000000000000000)
+		v4a := math.Float64frombits(v2a)
+		if (-7.46e+02) > v4a {
+			v4a = (-7.46e+02)
+		}
+		v4b := math.Float64frombits(v2b)
+		if (-7.46e+02) > v4b {
+			v4b = (-7.46e+02)
+		}
+		v4c := math.Float64frombits(v2c)
+		if (-7.46e+02) > v4c {
+			v4c = (-7.46e+02)
+		}
+		v4d := math.Float64frombits(v2d)
+		if (-7.46e+02) > v4d {
+			v4d = (-7.46e+02)
+		}
+		v7a := math.FMA(v4a, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v7b := math.FMA(v4b, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v7c := math.FMA(v4c, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v7d := math.FMA(v4d, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v8a := v7a - (6.755399441055744e+15)
+		v8b := v7b - (6.755399441055744e+15)
+		v8c := v7c - (6.755399441055744e+15)
+		v8d := v7d - (6.755399441055744e+15)
+		v10a := math.FMA(-v8a, (6.931471805599453e-01), v4a)
+		v10b := math.FMA(-v8b, (6.931471805599453e-01), v4b)
+		v10c := math.FMA(-v8c, (6.931471805599453e-01), v4c)
+		v10d := math.FMA(-v8d, (6.931471805599453e-01), v4d)
+		v12a := math.FMA(-v8a, (2.3190468138462996e-17), v10a)
+		v12b := math.FMA(-v8b, (2.3190468138462996e-17), v10b)
+		v12c := math.FMA(-v8c, (2.3190468138462996e-17), v10c)
+		v12d := math.FMA(-v8d, (2.3190468138462996e-17), v10d)
+		v15a := math.FMA((2.0914680779919795e-09), v12a, (2.5105208339987698e-08))
+		v15b := math.FMA((2.0914680779919795e-09), v12b, (2.5105208339987698e-08))
+		v15c := math.FMA((2.0914680779919795e-09), v12c, (2.5105208339987698e-08))
+		v15d := math.FMA((2.0914680779919795e-09), v12d, (2.5105208339987698e-08))
+		v17a := math.FMA(v15a, v12a, (2.7557273657978e-07))
+		v17b := math.FMA(v15b, v12b, (2.7557273657978e-07))
+		v17c := math.FMA(v15c, v12c, (2.7557273657978e-07))
+		v17d := math.FMA(v15d, v12d, (2.7557273657978e-07))
+		v19a := math.FMA(v17a, v12a, (2.7557255421023506e-06))
+		v19b := math.FMA(v17b, v12b, (2.7557255421023506e-06))
+		v19c := math.FMA(v17c, v12c, (2.7557255421023506e-06))
+		v19d := math.FMA(v17d, v12d, (2.7557255421023506e-06))
+		v21a := math.FMA(v19a, v12a, (2.480158732553602e-05))
+		v21b := math.FMA(v19b, v12b, (2.480158732553602e-05))
+		v21c := math.FMA(v19c, v12c, (2.480158732553602e-05))
+		v21d := math.FMA(v19d, v12d, (2.480158732553602e-05))
+		v23a := math.FMA(v21a, v12a, (1.9841269874804214e-04))
+		v23b := math.FMA(v21b, v12b, (1.9841269874804214e-04))
+		v23c := math.FMA(v21c, v12c, (1.9841269874804214e-04))
+		v23d := math.FMA(v21d, v12d, (1.9841269874804214e-04))
+		v25a := math.FMA(v23a, v12a, (1.3888888888883752e-03))
+		v25b := math.FMA(v23b, v12b, (1.3888888888883752e-03))
+		v25c := math.FMA(v23c, v12c, (1.3888888888883752e-03))
+		v25d := math.FMA(v23d, v12d, (1.3888888888883752e-03))
+		v27a := math.FMA(v25a, v12a, (8.33333333332614e-03))
+		v27b := math.FMA(v25b, v12b, (8.33333333332614e-03))
+		v27c := math.FMA(v25c, v12c, (8.33333333332614e-03))
+		v27d := math.FMA(v25d, v12d, (8.33333333332614e-03))
+		v29a := math.FMA(v27a, v12a, (4.166666666666667e-02))
+		v29b := math.FMA(v27b, v12b, (4.166666666666667e-02))
+		v29c := math.FMA(v27c, v12c, (4.166666666666667e-02))
+		v29d := math.FMA(v27d, v12d, (4.166666666666667e-02))
+		v31a := math.FMA(v29a, v12a, (1.666666666666667e-01))
+		v31b := math.FMA(v29b, v12b, (1.666666666666667e-01))
+		v31c := math.FMA(v29c, v12c, (1.666666666666667e-01))
+		v31d := math.FMA(v29d, v12d, (1.666666666666667e-01))
+		v33a := math.FMA(v31a, v12a, (5e-01))
+		v33b := math.FMA(v31b, v12b, (5e-01))
+		v33c := math.FMA(v31c, v12c, (5e-01))
+		v33d := math.FMA(v31d, v12d, (5e-01))
+		v35a := math.FMA(v33a, v12a, (1e+00))
+		v35b := math.FMA(v33b, v12b, (1e+00))
+		v35c := math.FMA(v33c, v12c, (1e+00))
+		v35d := math.FMA(v33d, v12d, (1e+00))
+		v36a := math.FMA(v35a, v12a, (1e+00))
+		v36b := math.FMA(v35b, v12b, (1e+00))
+		v36c := math.FMA(v35c, v12c, (1e+00))
+		v36d := math.FMA(v35d, v12d, (1e+00))
+		v37a := special.Scale(v36a, v8a)
+		v37b := special.Scale(v36b, v8b)
+		v37c := special.Scale(v36c, v8c)
+		v37d := special.Scale(v36d, v8d)
+		v38a := v37a + (1e+00)
+		v38b := v37b + (1e+00)
+		v38c := v37c + (1e+00)
+		v38d := v37d + (1e+00)
+		v40a := math.Float64bits(v38a) + uint64(0x95f619980c433)
+		v40b := math.Float64bits(v38b) + uint64(0x95f619980c433)
+		v40c := math.Float64bits(v38c) + uint64(0x95f619980c433)
+		v40d := math.Float64bits(v38d) + uint64(0x95f619980c433)
+		v42a := v40a & uint64(0xfffffffffffff)
+		v42b := v40b & uint64(0xfffffffffffff)
+		v42c := v40c & uint64(0xfffffffffffff)
+		v42d := v40d & uint64(0xfffffffffffff)
+		v44a := v42a + uint64(0x3fe6a09e667f3bcd)
+		v44b := v42b + uint64(0x3fe6a09e667f3bcd)
+		v44c := v42c + uint64(0x3fe6a09e667f3bcd)
+		v44d := v42d + uint64(0x3fe6a09e667f3bcd)
+		v45a := math.Float64frombits(v44a) - (1e+00)
+		v45b := math.Float64frombits(v44b) - (1e+00)
+		v45c := math.Float64frombits(v44c) - (1e+00)
+		v45d := math.Float64frombits(v44d) - (1e+00)
+		v47a := v45a + (2e+00)
+		v47b := v45b + (2e+00)
+		v47c := v45c + (2e+00)
+		v47d := v45d + (2e+00)
+		v48a := v45a / v47a
+		v48b := v45b / v47b
+		v48c := v45c / v47c
+		v48d := v45d / v47d
+		v49a := float64(v48a * v48a)
+		v49b := float64(v48b * v48b)
+		v49c := float64(v48c * v48c)
+		v49d := float64(v48d * v48d)
+		v52a := math.FMA((1.461646748186761e-01), v49a, (1.5331720160725443e-01))
+		v52b := math.FMA((1.461646748186761e-01), v49b, (1.5331720160725443e-01))
+		v52c := math.FMA((1.461646748186761e-01), v49c, (1.5331720160725443e-01))
+		v52d := math.FMA((1.461646748186761e-01), v49d, (1.5331720160725443e-01))
+		v54a := math.FMA(v52a, v49a, (1.8182889168578373e-01))
+		v54b := math.FMA(v52b, v49b, (1.8182889168578373e-01))
+		v54c := math.FMA(v52c, v49c, (1.8182889168578373e-01))
+		v54d := math.FMA(v52d, v49d, (1.8182889168578373e-01))
+		v56a := math.FMA(v54a, v49a, (2.2222211134200548e-01))
+		v56b := math.FMA(v54b, v49b, (2.2222211134200548e-01))
+		v56c := math.FMA(v54c, v49c, (2.2222211134200548e-01))
+		v56d := math.FMA(v54d, v49d, (2.2222211134200548e-01))
+		v58a := math.FMA(v56a, v49a, (2.857142862597913e-01))
+		v58b := math.FMA(v56b, v49b, (2.857142862597913e-01))
+		v58c := math.FMA(v56c, v49c, (2.857142862597913e-01))
+		v58d := math.FMA(v56d, v49d, (2.857142862597913e-01))
+		v60a := math.FMA(v58a, v49a, (3.9999999999899494e-01))
+		v60b := math.FMA(v58b, v49b, (3.9999999999899494e-01))
+		v60c := math.FMA(v58c, v49c, (3.9999999999899494e-01))
+		v60d := math.FMA(v58d, v49d, (3.9999999999899494e-01))
+		v62a := math.FMA(v60a, v49a, (6.66666666666667e-01))
+		v62b := math.FMA(v60b, v49b, (6.66666666666667e-01))
+		v62c := math.FMA(v60c, v49c, (6.66666666666667e-01))
+		v62d := math.FMA(v60d, v49d, (6.66666666666667e-01))
+		v63a := math.FMA(v62a, v49a, -v45a)
+		v63b := math.FMA(v62b, v49b, -v45b)
+		v63c := math.FMA(v62c, v49c, -v45c)
+		v63d := math.FMA(v62d, v49d, -v45d)
+		v64a := v40a >> 52
+		v64b := v40b >> 52
+		v64c := v40c >> 52
+		v64d := v40d >> 52
+		v66a := v64a | uint64(0x4330000000000000)
+		v66b := v64b | uint64(0x4330000000000000)
+		v66c := v64c | uint64(0x4330000000000000)
+		v66d := v64d | uint64(0x4330000000000000)
+		v68a := math.Float64frombits(v66a) - (4.503599627371519e+15)
+		v68b := math.Float64frombits(v66b) - (4.503599627371519e+15)
+		v68c := math.Float64frombits(v66c) - (4.503599627371519e+15)
+		v68d := math.Float64frombits(v66d) - (4.503599627371519e+15)
+		v70a := float64(v68a * (5.497923018708371e-14))
+		v70b := float64(v68b * (5.497923018708371e-14))
+		v70c := float64(v68c * (5.497923018708371e-14))
+		v70d := float64(v68d * (5.497923018708371e-14))
+		v71a := v38a - (1e+00)
+		v71b := v38b - (1e+00)
+		v71c := v38c - (1e+00)
+		v71d := v38d - (1e+00)
+		v72a := v37a - v71a
+		v72b := v37b - v71b
+		v72c := v37c - v71c
+		v72d := v37d - v71d
+		v73a := v72a / v38a
+		v73b := v72b / v38b
+		v73c := v72c / v38c
+		v73d := v72d / v38d
+		v74a := v70a + v73a
+		v74b := v70b + v73b
+		v74c := v70c + v73c
+		v74d := v70d + v73d
+		v75a := math.FMA(v48a, v63a, v74a)
+		v75b := math.FMA(v48b, v63b, v74b)
+		v75c := math.FMA(v48c, v63c, v74c)
+		v75d := math.FMA(v48d, v63d, v74d)
+		v76a := v45a + v75a
+		v76b := v45b + v75b
+		v76c := v45c + v75c
+		v76d := v45d + v75d
+		v78a := math.FMA(v68a, (6.931471805598903e-01), v76a)
+		v78b := math.FMA(v68b, (6.931471805598903e-01), v76b)
+		v78c := math.FMA(v68c, (6.931471805598903e-01), v76c)
+		v78d := math.FMA(v68d, (6.931471805598903e-01), v76d)
+		v80a := v0a
+		if (0e+00) < v80a {
+			v80a = (0e+00)
+		}
+		v80b := v0b
+		if (0e+00) < v80b {
+			v80b = (0e+00)
+		}
+		v80c := v0c
+		if (0e+00) < v80c {
+			v80c = (0e+00)
+		}
+		v80d := v0d
+		if (0e+00) < v80d {
+			v80d = (0e+00)
+		}
+		v81a := v80a - v78a
+		v81b := v80b - v78b
+		v81c := v80c - v78c
+		v81d := v80d - v78d
+		dst4[0], dst4[1], dst4[2], dst4[3] = v81a, v81b, v81c, v81d
+	}
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.LogLogistic(x[i])
 	}
@@ -2035,6 +2803,10 @@ func NormalQuantile(dst []float64, p []float64, q []float64) {
 	done := 0
 	for rare := uint64(1); rare != 0; {
 		done, rare = normalQuantileVector(dst, p, q, done)
+		if bits.OnesCount64(rare) > fewLanes {
+			farQuantiles(done-64, rare, dst, p, q)
+			continue
+		}
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.NormalQuantile(p[i], q[i])
@@ -2305,6 +3077,404 @@ func NormalQuantile(dst []float64, p []float64, q []float64) {
 	}
 }
 
+// NormalScore computes shift + scale·NormalQuantile(p, 1−p).
+func NormalScore(dst []float64, p []float64, shift float64, scale float64) {
+	p = p[:len(dst)]
+	done := 0
+	for rare := uint64(1); rare != 0; {
+		done, rare = normalScoreVector(dst, p, shift, scale, done)
+		if bits.OnesCount64(rare) > fewLanes {
+			farScores(done-64, rare, dst, p, shift, scale)
+			continue
+		}
+		for left := rare; left != 0; left &= left - 1 {
+			i := done - 64 + bits.TrailingZeros64(left)
+			dst[i] = special.NormalScore(p[i], shift, scale)
+		}
+	}
+	for ; done+4 <= len(dst); done += 4 {
+		dst4 := (*[4]float64)(dst[done:])
+		p4 := (*[4]float64)(p[done:])
+		v1a := p4[0]
+		v1b := p4[1]
+		v1c := p4[2]
+		v1d := p4[3]
+		v2a := (1e+00) - v1a
+		v2b := (1e+00) - v1b
+		v2c := (1e+00) - v1c
+		v2d := (1e+00) - v1d
+		v3a := pick(v2a < v1a, v2a, v1a)
+		v3b := pick(v2b < v1b, v2b, v1b)
+		v3c := pick(v2c < v1c, v2c, v1c)
+		v3d := pick(v2d < v1d, v2d, v1d)
+		v5a := !((4.83e-04) < v3a)
+		v5b := !((4.83e-04) < v3b)
+		v5c := !((4.83e-04) < v3c)
+		v5d := !((4.83e-04) < v3d)
+		if v5a || v5b || v5c || v5d {
+			for i := done; i < done+4; i++ {
+				dst[i] = special.NormalScore(p[i], shift, scale)
+			}
+			continue
+		}
+		v7a := float64(v3a * (4e+00))
+		v7b := float64(v3b * (4e+00))
+		v7c := float64(v3c * (4e+00))
+		v7d := float64(v3d * (4e+00))
+		v8a := math.FMA(-v7a, v3a, v7a)
+		v8b := math.FMA(-v7b, v3b, v7b)
+		v8c := math.FMA(-v7c, v3c, v7c)
+		v8d := math.FMA(-v7d, v3d, v7d)
+		v10a := math.Float64bits(v8a) + uint64(0x95f619980c433)
+		v10b := math.Float64bits(v8b) + uint64(0x95f619980c433)
+		v10c := math.Float64bits(v8c) + uint64(0x95f619980c433)
+		v10d := math.Float64bits(v8d) + uint64(0x95f619980c433)
+		v12a := v10a & uint64(0xfffffffffffff)
+		v12b := v10b & uint64(0xfffffffffffff)
+		v12c := v10c & uint64(0xfffffffffffff)
+		v12d := v10d & uint64(0xfffffffffffff)
+		v14a := v12a + uint64(0x3fe6a09e667f3bcd)
+		v14b := v12b + uint64(0x3fe6a09e667f3bcd)
+		v14c := v12c + uint64(0x3fe6a09e667f3bcd)
+		v14d := v12d + uint64(0x3fe6a09e667f3bcd)
+		v15a := math.Float64frombits(v14a) - (1e+00)
+		v15b := math.Float64frombits(v14b) - (1e+00)
+		v15c := math.Float64frombits(v14c) - (1e+00)
+		v15d := math.Float64frombits(v14d) - (1e+00)
+		v17a := v15a + (2e+00)
+		v17b := v15b + (2e+00)
+		v17c := v15c + (2e+00)
+		v17d := v15d + (2e+00)
+		v18a := v15a / v17a
+		v18b := v15b / v17b
+		v18c := v15c / v17c
+		v18d := v15d / v17d
+		v19a := float64(v18a * v18a)
+		v19b := float64(v18b * v18b)
+		v19c := float64(v18c * v18c)
+		v19d := float64(v18d * v18d)
+		v22a := math.FMA((1.461646748186761e-01), v19a, (1.5331720160725443e-01))
+		v22b := math.FMA((1.461646748186761e-01), v19b, (1.5331720160725443e-01))
+		v22c := math.FMA((1.461646748186761e-01), v19c, (1.5331720160725443e-01))
+		v22d := math.FMA((1.461646748186761e-01), v19d, (1.5331720160725443e-01))
+		v24a := math.FMA(v22a, v19a, (1.8182889168578373e-01))
+		v24b := math.FMA(v22b, v19b, (1.8182889168578373e-01))
+		v24c := math.FMA(v22c, v19c, (1.8182889168578373e-01))
+		v24d := math.FMA(v22d, v19d, (1.8182889168578373e-01))
+		v26a := math.FMA(v24a, v19a, (2.2222211134200548e-01))
+		v26b := math.FMA(v24b, v19b, (2.2222211134200548e-01))
+		v26c := math.FMA(v24c, v19c, (2.2222211134200548e-01))
+		v26d := math.FMA(v24d, v19d, (2.2222211134200548e-01))
+		v28a := math.FMA(v26a, v19a, (2.857142862597913e-01))
+		v28b := math.FMA(v26b, v19b, (2.857142862597913e-01))
+		v28c := math.FMA(v26c, v19c, (2.857142862597913e-01))
+		v28d := math.FMA(v26d, v19d, (2.857142862597913e-01))
+		v30a := math.FMA(v28a, v19a, (3.9999999999899494e-01))
+		v30b := math.FMA(v28b, v19b, (3.9999999999899494e-01))
+		v30c := math.FMA(v28c, v19c, (3.9999999999899494e-01))
+		v30d := math.FMA(v28d, v19d, (3.9999999999899494e-01))
+		v32a := math.FMA(v30a, v19a, (6.66666666666667e-01))
+		v32b := math.FMA(v30b, v19b, (6.66666666666667e-01))
+		v32c := math.FMA(v30c, v19c, (6.66666666666667e-01))
+		v32d := math.FMA(v30d, v19d, (6.66666666666667e-01))
+		v33a := math.FMA(v32a, v19a, -v15a)
+		v33b := math.FMA(v32b, v19b, -v15b)
+		v33c := math.FMA(v32c, v19c, -v15c)
+		v33d := math.FMA(v32d, v19d, -v15d)
+		v34a := v10a >> 52
+		v34b := v10b >> 52
+		v34c := v10c >> 52
+		v34d := v10d >> 52
+		v36a := v34a | uint64(0x4330000000000000)
+		v36b := v34b | uint64(0x4330000000000000)
+		v36c := v34c | uint64(0x4330000000000000)
+		v36d := v34d | uint64(0x4330000000000000)
+		v38a := math.Float64frombits(v36a) - (4.503599627371519e+15)
+		v38b := math.Float64frombits(v36b) - (4.503599627371519e+15)
+		v38c := math.Float64frombits(v36c) - (4.503599627371519e+15)
+		v38d := math.Float64frombits(v36d) - (4.503599627371519e+15)
+		v40a := float64(v38a * (5.497923018708371e-14))
+		v40b := float64(v38b * (5.497923018708371e-14))
+		v40c := float64(v38c * (5.497923018708371e-14))
+		v40d := float64(v38d * (5.497923018708371e-14))
+		v41a := math.FMA(v18a, v33a, v40a)
+		v41b := math.FMA(v18b, v33b, v40b)
+		v41c := math.FMA(v18c, v33c, v40c)
+		v41d := math.FMA(v18d, v33d, v40d)
+		v42a := v15a + v41a
+		v42b := v15b + v41b
+		v42c := v15c + v41c
+		v42d := v15d + v41d
+		v44a := math.FMA(v38a, (6.931471805598903e-01), v42a)
+		v44b := math.FMA(v38b, (6.931471805598903e-01), v42b)
+		v44c := math.FMA(v38c, (6.931471805598903e-01), v42c)
+		v44d := math.FMA(v38d, (6.931471805598903e-01), v42d)
+		v46a := (-3.125e+00) - v44a
+		v46b := (-3.125e+00) - v44b
+		v46c := (-3.125e+00) - v44c
+		v46d := (-3.125e+00) - v44d
+		v49a := math.FMA((4.583048198098026e-21), v46a, (-1.5747038487797289e-21))
+		v49b := math.FMA((4.583048198098026e-21), v46b, (-1.5747038487797289e-21))
+		v49c := math.FMA((4.583048198098026e-21), v46c, (-1.5747038487797289e-21))
+		v49d := math.FMA((4.583048198098026e-21), v46d, (-1.5747038487797289e-21))
+		v51a := math.FMA(v49a, v46a, (-4.949188055590375e-19))
+		v51b := math.FMA(v49b, v46b, (-4.949188055590375e-19))
+		v51c := math.FMA(v49c, v46c, (-4.949188055590375e-19))
+		v51d := math.FMA(v49d, v46d, (-4.949188055590375e-19))
+		v53a := math.FMA(v51a, v46a, (1.626377065902945e-18))
+		v53b := math.FMA(v51b, v46b, (1.626377065902945e-18))
+		v53c := math.FMA(v51c, v46c, (1.626377065902945e-18))
+		v53d := math.FMA(v51d, v46d, (1.626377065902945e-18))
+		v55a := math.FMA(v53a, v46a, (2.2025414916964945e-17))
+		v55b := math.FMA(v53b, v46b, (2.2025414916964945e-17))
+		v55c := math.FMA(v53c, v46c, (2.2025414916964945e-17))
+		v55d := math.FMA(v53d, v46d, (2.2025414916964945e-17))
+		v57a := math.FMA(v55a, v46a, (-1.8408716141787847e-16))
+		v57b := math.FMA(v55b, v46b, (-1.8408716141787847e-16))
+		v57c := math.FMA(v55c, v46c, (-1.8408716141787847e-16))
+		v57d := math.FMA(v55d, v46d, (-1.8408716141787847e-16))
+		v59a := math.FMA(v57a, v46a, (-5.69675689717853e-17))
+		v59b := math.FMA(v57b, v46b, (-5.69675689717853e-17))
+		v59c := math.FMA(v57c, v46c, (-5.69675689717853e-17))
+		v59d := math.FMA(v57d, v46d, (-5.69675689717853e-17))
+		v61a := math.FMA(v59a, v46a, (9.328729249848027e-15))
+		v61b := math.FMA(v59b, v46b, (9.328729249848027e-15))
+		v61c := math.FMA(v59c, v46c, (9.328729249848027e-15))
+		v61d := math.FMA(v59d, v46d, (9.328729249848027e-15))
+		v63a := math.FMA(v61a, v46a, (-5.6586046712459645e-14))
+		v63b := math.FMA(v61b, v46b, (-5.6586046712459645e-14))
+		v63c := math.FMA(v61c, v46c, (-5.6586046712459645e-14))
+		v63d := math.FMA(v61d, v46d, (-5.6586046712459645e-14))
+		v65a := math.FMA(v63a, v46a, (-1.148115059715793e-13))
+		v65b := math.FMA(v63b, v46b, (-1.148115059715793e-13))
+		v65c := math.FMA(v63c, v46c, (-1.148115059715793e-13))
+		v65d := math.FMA(v63d, v46d, (-1.148115059715793e-13))
+		v67a := math.FMA(v65a, v46a, (3.720065404608353e-12))
+		v67b := math.FMA(v65b, v46b, (3.720065404608353e-12))
+		v67c := math.FMA(v65c, v46c, (3.720065404608353e-12))
+		v67d := math.FMA(v65d, v46d, (3.720065404608353e-12))
+		v69a := math.FMA(v67a, v46a, (-1.8352087508984784e-11))
+		v69b := math.FMA(v67b, v46b, (-1.8352087508984784e-11))
+		v69c := math.FMA(v67c, v46c, (-1.8352087508984784e-11))
+		v69d := math.FMA(v67d, v46d, (-1.8352087508984784e-11))
+		v71a := math.FMA(v69a, v46a, (-7.65695838611443e-11))
+		v71b := math.FMA(v69b, v46b, (-7.65695838611443e-11))
+		v71c := math.FMA(v69c, v46c, (-7.65695838611443e-11))
+		v71d := math.FMA(v69d, v46d, (-7.65695838611443e-11))
+		v73a := math.FMA(v71a, v46a, (1.4866469703719082e-09))
+		v73b := math.FMA(v71b, v46b, (1.4866469703719082e-09))
+		v73c := math.FMA(v71c, v46c, (1.4866469703719082e-09))
+		v73d := math.FMA(v71d, v46d, (1.4866469703719082e-09))
+		v75a := math.FMA(v73a, v46a, (-5.816180709117321e-09))
+		v75b := math.FMA(v73b, v46b, (-5.816180709117321e-09))
+		v75c := math.FMA(v73c, v46c, (-5.816180709117321e-09))
+		v75d := math.FMA(v73d, v46d, (-5.816180709117321e-09))
+		v77a := math.FMA(v75a, v46a, (-4.111172885960201e-08))
+		v77b := math.FMA(v75b, v46b, (-4.111172885960201e-08))
+		v77c := math.FMA(v75c, v46c, (-4.111172885960201e-08))
+		v77d := math.FMA(v75d, v46d, (-4.111172885960201e-08))
+		v79a := math.FMA(v77a, v46a, (5.988894869140176e-07))
+		v79b := math.FMA(v77b, v46b, (5.988894869140176e-07))
+		v79c := math.FMA(v77c, v46c, (5.988894869140176e-07))
+		v79d := math.FMA(v77d, v46d, (5.988894869140176e-07))
+		v81a := math.FMA(v79a, v46a, (-1.931065040514895e-06))
+		v81b := math.FMA(v79b, v46b, (-1.931065040514895e-06))
+		v81c := math.FMA(v79c, v46c, (-1.931065040514895e-06))
+		v81d := math.FMA(v79d, v46d, (-1.931065040514895e-06))
+		v83a := math.FMA(v81a, v46a, (-1.9632852864329775e-05))
+		v83b := math.FMA(v81b, v46b, (-1.9632852864329775e-05))
+		v83c := math.FMA(v81c, v46c, (-1.9632852864329775e-05))
+		v83d := math.FMA(v81d, v46d, (-1.9632852864329775e-05))
+		v85a := math.FMA(v83a, v46a, (2.640820495474566e-04))
+		v85b := math.FMA(v83b, v46b, (2.640820495474566e-04))
+		v85c := math.FMA(v83c, v46c, (2.640820495474566e-04))
+		v85d := math.FMA(v83d, v46d, (2.640820495474566e-04))
+		v87a := math.FMA(v85a, v46a, (-1.047511569485382e-03))
+		v87b := math.FMA(v85b, v46b, (-1.047511569485382e-03))
+		v87c := math.FMA(v85c, v46c, (-1.047511569485382e-03))
+		v87d := math.FMA(v85d, v46d, (-1.047511569485382e-03))
+		v89a := math.FMA(v87a, v46a, (-8.532899177268757e-03))
+		v89b := math.FMA(v87b, v46b, (-8.532899177268757e-03))
+		v89c := math.FMA(v87c, v46c, (-8.532899177268757e-03))
+		v89d := math.FMA(v87d, v46d, (-8.532899177268757e-03))
+		v91a := math.FMA(v89a, v46a, (3.396349587011389e-01))
+		v91b := math.FMA(v89b, v46b, (3.396349587011389e-01))
+		v91c := math.FMA(v89c, v46c, (3.396349587011389e-01))
+		v91d := math.FMA(v89d, v46d, (3.396349587011389e-01))
+		v93a := math.FMA(v91a, v46a, (2.338620710026593e+00))
+		v93b := math.FMA(v91b, v46b, (2.338620710026593e+00))
+		v93c := math.FMA(v91c, v46c, (2.338620710026593e+00))
+		v93d := math.FMA(v91d, v46d, (2.338620710026593e+00))
+		v94a := math.FMA(-v3a, (2e+00), (1e+00))
+		v94b := math.FMA(-v3b, (2e+00), (1e+00))
+		v94c := math.FMA(-v3c, (2e+00), (1e+00))
+		v94d := math.FMA(-v3d, (2e+00), (1e+00))
+		v95a := float64(v94a * v93a)
+		v95b := float64(v94b * v93b)
+		v95c := float64(v94c * v93c)
+		v95d := float64(v94d * v93d)
+		v96a := v1a - v2a
+		v96b := v1b - v2b
+		v96c := v1c - v2c
+		v96d := v1d - v2d
+		v98a := math.Float64bits(v96a) & uint64(0x8000000000000000)
+		v98b := math.Float64bits(v96b) & uint64(0x8000000000000000)
+		v98c := math.Float64bits(v96c) & uint64(0x8000000000000000)
+		v98d := math.Float64bits(v96d) & uint64(0x8000000000000000)
+		v99a := math.Float64bits(v95a) ^ v98a
+		v99b := math.Float64bits(v95b) ^ v98b
+		v99c := math.Float64bits(v95c) ^ v98c
+		v99d := math.Float64bits(v95d) ^ v98d
+		v101a := float64(math.Float64frombits(v99a) * scale)
+		v101b := float64(math.Float64frombits(v99b) * scale)
+		v101c := float64(math.Float64frombits(v99c) * scale)
+		v101d := float64(math.Float64frombits(v99d) * scale)
+		v103a := v101a + shift
+		v103b := v101b + shift
+		v103c := v101c + shift
+		v103d := v101d + shift
+		dst4[0], dst4[1], dst4[2], dst4[3] = v103a, v103b, v103c, v103d
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = special.NormalScore(p[i], shift, scale)
+	}
+}
+
+// farQuantile is NormalQuantile beyond 3.3. It is NaN where the tail is not a normal number.
+func farQuantile(dst []float64, p []float64, q []float64) {
+	p = p[:len(dst)]
+	q = q[:len(dst)]
+	done := farQuantileVector(dst, p, q, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := q[i]
+		v1 := p[i]
+		v2 := pick(v0 < v1, v0, v1)
+		v3 := pick(v1 < v0, v1, v0)
+		v4 := math.Float64bits(v2) | math.Float64bits(v3)
+		v6 := math.Float64frombits(v4)
+		if (5e-01) < v6 {
+			v6 = (5e-01)
+		}
+		v8 := float64(v6 * (4e+00))
+		v9 := float64(v6 * (4e+00))
+		v10 := math.FMA(-v8, v6, v9)
+		v12 := math.Float64bits(v10) + uint64(0x95f619980c433)
+		v14 := v12 & uint64(0xfffffffffffff)
+		v16 := v14 + uint64(0x3fe6a09e667f3bcd)
+		v18 := math.Float64frombits(v16) - (1e+00)
+		v20 := v18 + (2e+00)
+		v21 := v18 / v20
+		v22 := float64(v21 * v21)
+		v25 := math.FMA((1.461646748186761e-01), v22, (1.5331720160725443e-01))
+		v27 := math.FMA(v25, v22, (1.8182889168578373e-01))
+		v29 := math.FMA(v27, v22, (2.2222211134200548e-01))
+		v31 := math.FMA(v29, v22, (2.857142862597913e-01))
+		v33 := math.FMA(v31, v22, (3.9999999999899494e-01))
+		v35 := math.FMA(v33, v22, (6.66666666666667e-01))
+		v36 := math.FMA(v35, v22, -v18)
+		v37 := v12 >> 52
+		v39 := v37 | uint64(0x4330000000000000)
+		v41 := math.Float64frombits(v39) - (4.503599627371519e+15)
+		v43 := float64(v41 * (5.497923018708371e-14))
+		v44 := math.FMA(v21, v36, v43)
+		v45 := v18 + v44
+		v47 := math.FMA(v41, (6.931471805598903e-01), v45)
+		v49 := math.Float64bits(v47) ^ uint64(0x8000000000000000)
+		v50 := math.Sqrt(math.Float64frombits(v49))
+		v52 := v50 - (7e+00)
+		v55 := math.FMA((2.685262591409579e-22), v52, (-1.7004695311189947e-21))
+		v57 := math.FMA(v55, v52, (-9.60296097807516e-21))
+		v59 := math.FMA(v57, v52, (7.922071286031501e-20))
+		v61 := math.FMA(v59, v52, (9.510053328619396e-20))
+		v63 := math.FMA(v61, v52, (-1.3494816515127955e-18))
+		v65 := math.FMA(v63, v52, (-8.59951730227442e-19))
+		v67 := math.FMA(v65, v52, (1.6204069712633578e-17))
+		v69 := math.FMA(v67, v52, (2.088041257708999e-18))
+		v71 := math.FMA(v69, v52, (-1.2373839456220506e-16))
+		v73 := math.FMA(v71, v52, (-9.929246333260485e-18))
+		v75 := math.FMA(v73, v52, (7.704866188787608e-16))
+		v77 := math.FMA(v75, v52, (-4.386289926736363e-16))
+		v79 := math.FMA(v77, v52, (-5.432270277190499e-16))
+		v81 := math.FMA(v79, v52, (-1.400486740543556e-14))
+		v83 := math.FMA(v81, v52, (9.38124539143795e-14))
+		v85 := math.FMA(v83, v52, (-4.874425051635629e-13))
+		v87 := math.FMA(v85, v52, (2.578400303458144e-12))
+		v89 := math.FMA(v87, v52, (-1.237616895358521e-11))
+		v91 := math.FMA(v89, v52, (4.595371728496398e-11))
+		v93 := math.FMA(v91, v52, (-4.130025926292672e-11))
+		v95 := math.FMA(v93, v52, (-1.591908721442942e-09))
+		v97 := math.FMA(v95, v52, (2.3380006414217018e-08))
+		v99 := math.FMA(v97, v52, (-2.399033764928651e-07))
+		v101 := math.FMA(v99, v52, (2.1237077862899925e-06))
+		v103 := math.FMA(v101, v52, (-1.7156011095319192e-05))
+		v105 := math.FMA(v103, v52, (1.2865476417634703e-04))
+		v107 := math.FMA(v105, v52, (-8.916957639825227e-04))
+		v109 := math.FMA(v107, v52, (5.516867214276165e-03))
+		v111 := math.FMA(v109, v52, (1.3877515359833277e+00))
+		v113 := v50 - (3.125e+00)
+		v116 := math.FMA((-1.0515684623241845e-09), v113, (-4.103301508651278e-10))
+		v118 := math.FMA(v116, v113, (1.1392061216935479e-08))
+		v120 := math.FMA(v118, v113, (-1.5214665283684433e-08))
+		v122 := math.FMA(v120, v113, (-2.6767653008177505e-08))
+		v124 := math.FMA(v122, v113, (1.2856279667848658e-07))
+		v126 := math.FMA(v124, v113, (-2.0063115512163523e-07))
+		v128 := math.FMA(v126, v113, (-1.2849147577600996e-07))
+		v130 := math.FMA(v128, v113, (1.4528251887971685e-06))
+		v132 := math.FMA(v130, v113, (-3.2831320619166994e-06))
+		v134 := math.FMA(v132, v113, (1.3942919171007604e-06))
+		v136 := math.FMA(v134, v113, (1.1772580655244454e-05))
+		v138 := math.FMA(v136, v113, (-3.370143454358762e-05))
+		v140 := math.FMA(v138, v113, (2.2085457654792294e-05))
+		v142 := math.FMA(v140, v113, (1.234645738231849e-04))
+		v144 := math.FMA(v142, v113, (-5.124740303533181e-04))
+		v146 := math.FMA(v144, v113, (1.1366828144037274e-03))
+		v148 := math.FMA(v146, v113, (-1.7692773694190827e-03))
+		v150 := math.FMA(v148, v113, (1.9653395029349445e-03))
+		v152 := math.FMA(v150, v113, (-7.755656987743721e-04))
+		v154 := math.FMA(v152, v113, (-5.073118288181743e-03))
+		v156 := math.FMA(v154, v113, (2.5820708380246703e-02))
+		v158 := math.FMA(v156, v113, (1.3387828730597355e+00))
+		v159 := (4e+00) < v50
+		v160 := pick(v159, v111, v158)
+		v162 := v50 - (1.875e+01)
+		v165 := math.FMA((3.2954606838001834e-33), v162, (-2.3133461358394317e-32))
+		v167 := math.FMA(v165, v162, (-1.8564165969033968e-30))
+		v169 := math.FMA(v167, v162, (2.9418076774731153e-29))
+		v171 := math.FMA(v169, v162, (-1.1813446241671409e-28))
+		v173 := math.FMA(v171, v162, (4.20540251794913e-27))
+		v175 := math.FMA(v173, v162, (-1.5549554063328768e-25))
+		v177 := math.FMA(v175, v162, (3.0959320180145553e-24))
+		v179 := math.FMA(v177, v162, (-5.790966916141999e-23))
+		v181 := math.FMA(v179, v162, (1.171710803466692e-21))
+		v183 := math.FMA(v181, v162, (-2.357931430122469e-20))
+		v185 := math.FMA(v183, v162, (4.638973011237411e-19))
+		v187 := math.FMA(v185, v162, (-9.031458694213203e-18))
+		v189 := math.FMA(v187, v162, (1.743411215086729e-16))
+		v191 := math.FMA(v189, v162, (-3.333370527670757e-15))
+		v193 := math.FMA(v191, v162, (6.309576286250913e-14))
+		v195 := math.FMA(v193, v162, (-1.181503739717203e-12))
+		v197 := math.FMA(v195, v162, (2.1857838115076722e-11))
+		v199 := math.FMA(v197, v162, (-3.986432643859157e-10))
+		v201 := math.FMA(v199, v162, (7.14308763128735e-09))
+		v203 := math.FMA(v201, v162, (-1.2504895785814618e-07))
+		v205 := math.FMA(v203, v162, (2.1179069301079717e-06))
+		v207 := math.FMA(v205, v162, (-3.404544362488676e-05))
+		v209 := math.FMA(v207, v162, (4.967109792177535e-04))
+		v211 := math.FMA(v209, v162, (1.4085547781919625e+00))
+		v213 := (1e+01) < v50
+		v214 := pick(v213, v211, v160)
+		v215 := float64(v6 * (2e+00))
+		v216 := math.FMA(-v215, v50, v50)
+		v217 := float64(v216 * v214)
+		v218 := v1 - v0
+		v219 := math.Float64bits(v218) & uint64(0x8000000000000000)
+		v220 := math.Float64bits(v217) | v219
+		v222 := (2.2250738585072014e-308) < v6
+		v224 := pick(v222, math.Float64frombits(v220), math.Float64frombits(0x7ff8000000000001))
+		dst[i] = v224
+	}
+}
+
 // LogGamma computes log |Γ(x)|.
 func LogGamma(dst []float64, x []float64) {
 	x = x[:len(dst)]
@@ -2390,138 +3560,140 @@ func finishLogBeta(dst []float64, a []float64, b []float64, logGammaA []float64,
 		v41 := math.FMA(v14, v29, v40)
 		v42 := v11 + v41
 		v44 := math.FMA(v34, (6.931471805598903e-01), v42)
-		v46 := v4 < math.Float64frombits(0x7ff0000000000000)
-		v47 := pick(v46, v44, v4)
-		v49 := v4 == (0e+00)
-		v52 := pick(v49, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-		v53 := (0e+00) < v4
-		v54 := pick(v53, v47, v52)
-		v56 := v1 - (5e-01)
-		v57 := float64(v56 * v54)
-		v58 := v0 + v1
-		v59 := float64(v58 * v58)
-		v60 := (1e+00) / v59
-		v62 := float64(v60 * (6.91e+02))
-		v64 := v62 / (3.6036e+05)
-		v66 := (8.417508417508417e-04) - v64
-		v67 := float64(v60 * v66)
-		v69 := (5.952380952380953e-04) - v67
-		v70 := float64(v60 * v69)
-		v72 := (7.936507936507937e-04) - v70
-		v73 := float64(v60 * v72)
-		v75 := (2.777777777777778e-03) - v73
-		v76 := float64(v60 * v75)
-		v78 := (8.333333333333333e-02) - v76
-		v79 := v78 / v58
-		v80 := float64(v1 * v1)
-		v81 := (1e+00) / v80
-		v82 := float64(v81 * (6.91e+02))
-		v83 := v82 / (3.6036e+05)
-		v84 := (8.417508417508417e-04) - v83
-		v85 := float64(v81 * v84)
-		v86 := (5.952380952380953e-04) - v85
-		v87 := float64(v81 * v86)
-		v88 := (7.936507936507937e-04) - v87
-		v89 := float64(v81 * v88)
-		v90 := (2.777777777777778e-03) - v89
-		v91 := float64(v81 * v90)
-		v92 := (8.333333333333333e-02) - v91
-		v93 := v92 / v1
-		v94 := v93 - v79
-		v95 := v94 - v57
-		v96 := float64(v0 * v0)
-		v97 := (1e+00) / v96
-		v98 := float64(v97 * (6.91e+02))
-		v99 := v98 / (3.6036e+05)
-		v100 := (8.417508417508417e-04) - v99
-		v101 := float64(v97 * v100)
-		v102 := (5.952380952380953e-04) - v101
-		v103 := float64(v97 * v102)
-		v104 := (7.936507936507937e-04) - v103
-		v105 := float64(v97 * v104)
-		v106 := (2.777777777777778e-03) - v105
-		v107 := float64(v97 * v106)
-		v108 := (8.333333333333333e-02) - v107
-		v109 := v108 / v0
-		v110 := v95 + v109
-		v112 := v110 + (9.189385332046728e-01)
-		v114 := v0 < (1.5e+01)
-		v115 := v0 + v1
-		v116 := pick(v114, v115, v0)
-		v117 := math.Float64bits(v116) + uint64(0x95f619980c433)
-		v118 := v117 & uint64(0xfffffffffffff)
-		v119 := v118 + uint64(0x3fe6a09e667f3bcd)
-		v120 := math.Float64frombits(v119) - (1e+00)
-		v121 := v120 + (2e+00)
-		v122 := v120 / v121
-		v123 := float64(v122 * v122)
-		v124 := math.FMA((1.461646748186761e-01), v123, (1.5331720160725443e-01))
-		v125 := math.FMA(v124, v123, (1.8182889168578373e-01))
-		v126 := math.FMA(v125, v123, (2.2222211134200548e-01))
-		v127 := math.FMA(v126, v123, (2.857142862597913e-01))
-		v128 := math.FMA(v127, v123, (3.9999999999899494e-01))
-		v129 := math.FMA(v128, v123, (6.66666666666667e-01))
-		v130 := math.FMA(v129, v123, -v120)
-		v131 := v117 >> 52
-		v132 := v131 | uint64(0x4330000000000000)
-		v133 := math.Float64frombits(v132) - (4.503599627371519e+15)
-		v134 := float64(v133 * (5.497923018708371e-14))
-		v135 := math.FMA(v122, v130, v134)
-		v136 := v120 + v135
-		v137 := math.FMA(v133, (6.931471805598903e-01), v136)
-		v138 := float64((5e-01) * v137)
-		v139 := v112 - v138
-		v140 := v1 / v0
-		v141 := v140 + (1e+00)
-		v142 := math.Float64bits(v141) + uint64(0x95f619980c433)
-		v143 := v142 & uint64(0xfffffffffffff)
-		v144 := v143 + uint64(0x3fe6a09e667f3bcd)
-		v145 := math.Float64frombits(v144) - (1e+00)
-		v146 := v145 + (2e+00)
-		v147 := v145 / v146
-		v148 := float64(v147 * v147)
-		v149 := math.FMA((1.461646748186761e-01), v148, (1.5331720160725443e-01))
-		v150 := math.FMA(v149, v148, (1.8182889168578373e-01))
-		v151 := math.FMA(v150, v148, (2.2222211134200548e-01))
-		v152 := math.FMA(v151, v148, (2.857142862597913e-01))
-		v153 := math.FMA(v152, v148, (3.9999999999899494e-01))
-		v154 := math.FMA(v153, v148, (6.66666666666667e-01))
-		v155 := math.FMA(v154, v148, -v145)
-		v156 := v142 >> 52
-		v157 := v156 | uint64(0x4330000000000000)
-		v158 := math.Float64frombits(v157) - (4.503599627371519e+15)
-		v159 := float64(v158 * (5.497923018708371e-14))
-		v160 := v141 - (1e+00)
-		v161 := v140 - v160
-		v162 := v161 / v141
-		v163 := v159 + v162
-		v164 := math.FMA(v147, v155, v163)
-		v165 := v145 + v164
-		v166 := math.FMA(v158, (6.931471805598903e-01), v165)
-		v167 := v141 < math.Float64frombits(0x7ff0000000000000)
-		v168 := pick(v167, v166, v141)
-		v169 := v141 == (0e+00)
-		v170 := pick(v169, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-		v171 := (0e+00) < v141
-		v172 := pick(v171, v168, v170)
-		v173 := float64(v0 * v172)
-		v174 := v139 - v173
-		v175 := logGammaA[i]
-		v176 := v175 + v95
-		v177 := v176 + v0
-		v178 := float64(v0 * v137)
-		v179 := v177 - v178
-		v180 := pick(v114, v179, v174)
-		v181 := v1 < (1.5e+01)
-		v182 := plain[i]
-		v183 := pick(v181, v182, v180)
-		v184 := !((0e+00) < v0)
-		v186 := !(v0 < (1e+300))
-		v187 := v184 || v186
-		v188 := !(v1 < (1e+300))
-		v189 := v187 || v188
-		v190 := pick(v189, math.Float64frombits(0x7ff8000000000001), v183)
-		dst[i] = v190
+		v45 := v2 + (1e+00)
+		v47 := v45 < math.Float64frombits(0x7ff0000000000000)
+		v48 := pick(v47, v44, v45)
+		v50 := v45 == (0e+00)
+		v53 := pick(v50, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v54 := (0e+00) < v45
+		v55 := pick(v54, v48, v53)
+		v57 := v1 - (5e-01)
+		v58 := float64(v57 * v55)
+		v59 := v0 + v1
+		v60 := float64(v59 * v59)
+		v61 := (1e+00) / v60
+		v63 := float64(v61 * (6.91e+02))
+		v65 := v63 / (3.6036e+05)
+		v67 := (8.417508417508417e-04) - v65
+		v68 := float64(v61 * v67)
+		v70 := (5.952380952380953e-04) - v68
+		v71 := float64(v61 * v70)
+		v73 := (7.936507936507937e-04) - v71
+		v74 := float64(v61 * v73)
+		v76 := (2.777777777777778e-03) - v74
+		v77 := float64(v61 * v76)
+		v79 := (8.333333333333333e-02) - v77
+		v80 := v79 / v59
+		v81 := float64(v1 * v1)
+		v82 := (1e+00) / v81
+		v83 := float64(v82 * (6.91e+02))
+		v84 := v83 / (3.6036e+05)
+		v85 := (8.417508417508417e-04) - v84
+		v86 := float64(v82 * v85)
+		v87 := (5.952380952380953e-04) - v86
+		v88 := float64(v82 * v87)
+		v89 := (7.936507936507937e-04) - v88
+		v90 := float64(v82 * v89)
+		v91 := (2.777777777777778e-03) - v90
+		v92 := float64(v82 * v91)
+		v93 := (8.333333333333333e-02) - v92
+		v94 := v93 / v1
+		v95 := v94 - v80
+		v96 := v95 - v58
+		v97 := float64(v0 * v0)
+		v98 := (1e+00) / v97
+		v99 := float64(v98 * (6.91e+02))
+		v100 := v99 / (3.6036e+05)
+		v101 := (8.417508417508417e-04) - v100
+		v102 := float64(v98 * v101)
+		v103 := (5.952380952380953e-04) - v102
+		v104 := float64(v98 * v103)
+		v105 := (7.936507936507937e-04) - v104
+		v106 := float64(v98 * v105)
+		v107 := (2.777777777777778e-03) - v106
+		v108 := float64(v98 * v107)
+		v109 := (8.333333333333333e-02) - v108
+		v110 := v109 / v0
+		v111 := v96 + v110
+		v113 := v111 + (9.189385332046728e-01)
+		v115 := v0 < (1.5e+01)
+		v116 := v0 + v1
+		v117 := pick(v115, v116, v0)
+		v118 := math.Float64bits(v117) + uint64(0x95f619980c433)
+		v119 := v118 & uint64(0xfffffffffffff)
+		v120 := v119 + uint64(0x3fe6a09e667f3bcd)
+		v121 := math.Float64frombits(v120) - (1e+00)
+		v122 := v121 + (2e+00)
+		v123 := v121 / v122
+		v124 := float64(v123 * v123)
+		v125 := math.FMA((1.461646748186761e-01), v124, (1.5331720160725443e-01))
+		v126 := math.FMA(v125, v124, (1.8182889168578373e-01))
+		v127 := math.FMA(v126, v124, (2.2222211134200548e-01))
+		v128 := math.FMA(v127, v124, (2.857142862597913e-01))
+		v129 := math.FMA(v128, v124, (3.9999999999899494e-01))
+		v130 := math.FMA(v129, v124, (6.66666666666667e-01))
+		v131 := math.FMA(v130, v124, -v121)
+		v132 := v118 >> 52
+		v133 := v132 | uint64(0x4330000000000000)
+		v134 := math.Float64frombits(v133) - (4.503599627371519e+15)
+		v135 := float64(v134 * (5.497923018708371e-14))
+		v136 := math.FMA(v123, v131, v135)
+		v137 := v121 + v136
+		v138 := math.FMA(v134, (6.931471805598903e-01), v137)
+		v139 := float64((5e-01) * v138)
+		v140 := v113 - v139
+		v141 := v1 / v0
+		v142 := v141 + (1e+00)
+		v143 := math.Float64bits(v142) + uint64(0x95f619980c433)
+		v144 := v143 & uint64(0xfffffffffffff)
+		v145 := v144 + uint64(0x3fe6a09e667f3bcd)
+		v146 := math.Float64frombits(v145) - (1e+00)
+		v147 := v146 + (2e+00)
+		v148 := v146 / v147
+		v149 := float64(v148 * v148)
+		v150 := math.FMA((1.461646748186761e-01), v149, (1.5331720160725443e-01))
+		v151 := math.FMA(v150, v149, (1.8182889168578373e-01))
+		v152 := math.FMA(v151, v149, (2.2222211134200548e-01))
+		v153 := math.FMA(v152, v149, (2.857142862597913e-01))
+		v154 := math.FMA(v153, v149, (3.9999999999899494e-01))
+		v155 := math.FMA(v154, v149, (6.66666666666667e-01))
+		v156 := math.FMA(v155, v149, -v146)
+		v157 := v143 >> 52
+		v158 := v157 | uint64(0x4330000000000000)
+		v159 := math.Float64frombits(v158) - (4.503599627371519e+15)
+		v160 := float64(v159 * (5.497923018708371e-14))
+		v161 := v142 - (1e+00)
+		v162 := v141 - v161
+		v163 := v162 / v142
+		v164 := v160 + v163
+		v165 := math.FMA(v148, v156, v164)
+		v166 := v146 + v165
+		v167 := math.FMA(v159, (6.931471805598903e-01), v166)
+		v168 := v141 + (1e+00)
+		v169 := v168 < math.Float64frombits(0x7ff0000000000000)
+		v170 := pick(v169, v167, v168)
+		v171 := v168 == (0e+00)
+		v172 := pick(v171, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v173 := (0e+00) < v168
+		v174 := pick(v173, v170, v172)
+		v175 := float64(v0 * v174)
+		v176 := v140 - v175
+		v177 := logGammaA[i]
+		v178 := v177 + v96
+		v179 := v178 + v0
+		v180 := float64(v0 * v138)
+		v181 := v179 - v180
+		v182 := pick(v115, v181, v176)
+		v183 := v1 < (1.5e+01)
+		v184 := plain[i]
+		v185 := pick(v183, v184, v182)
+		v186 := !((0e+00) < v0)
+		v188 := !(v0 < (1e+300))
+		v189 := v186 || v188
+		v190 := !(v1 < (1e+300))
+		v191 := v189 || v190
+		v192 := pick(v191, math.Float64frombits(0x7ff8000000000001), v185)
+		dst[i] = v192
 	}
 }
 
@@ -2626,16 +3798,17 @@ func shiftStirling(dst []float64, a []float64) {
 		v86 := math.FMA(v59, v74, v85)
 		v87 := v57 + v86
 		v89 := math.FMA(v79, (6.931471805598903e-01), v87)
-		v91 := v50 < math.Float64frombits(0x7ff0000000000000)
-		v92 := pick(v91, v89, v50)
-		v94 := v50 == (0e+00)
-		v97 := pick(v94, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-		v98 := (0e+00) < v50
-		v99 := pick(v98, v92, v97)
-		v101 := v0 + (5e-01)
-		v102 := math.FMA(v101, v99, -(1e+00))
-		v103 := math.FMA(v48, v3, v102)
-		dst[i] = v103
+		v90 := v49 + (1e+00)
+		v92 := v90 < math.Float64frombits(0x7ff0000000000000)
+		v93 := pick(v92, v89, v90)
+		v95 := v90 == (0e+00)
+		v98 := pick(v95, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v99 := (0e+00) < v90
+		v100 := pick(v99, v93, v98)
+		v102 := v0 + (5e-01)
+		v103 := math.FMA(v102, v100, -(1e+00))
+		v104 := math.FMA(v48, v3, v103)
+		dst[i] = v104
 	}
 }
 

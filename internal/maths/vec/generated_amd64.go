@@ -325,6 +325,23 @@ func fractionAVX512(dst []float64, a []float64, divisor float64, from int) (done
 //go:noescape
 func fractionAVX2(dst []float64, a []float64, divisor float64, from int) (done int)
 
+func modVector(dst []float64, a []float64, b []float64, from int) (done int, rare uint64) {
+	if level == avx512 && len(dst) >= 8 {
+		return modAVX512(dst, a, b, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return modAVX2(dst, a, b, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func modAVX512(dst []float64, a []float64, b []float64, from int) (done int, rare uint64)
+
+//go:noescape
+func modAVX2(dst []float64, a []float64, b []float64, from int) (done int, rare uint64)
+
 func addLogsVector(dst []float64, a []float64, b []float64, from int) (done int) {
 	if level == avx512 && len(dst) >= 8 {
 		return addLogsAVX512(dst, a, b, from)
@@ -682,6 +699,227 @@ func greatestNumberAVX512(a []float64, from int) (done int, largest float64, unk
 //go:noescape
 func greatestNumberAVX2(a []float64, from int) (done int, largest float64, unknown float64)
 
+func clampVector(dst []float64, a []float64, low float64, high float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return clampAVX512(dst, a, low, high, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return clampAVX2(dst, a, low, high, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func clampAVX512(dst []float64, a []float64, low float64, high float64, from int) (done int)
+
+//go:noescape
+func clampAVX2(dst []float64, a []float64, low float64, high float64, from int) (done int)
+
+func standardizeVector(dst []float64, a []float64, centre float64, divisor float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return standardizeAVX512(dst, a, centre, divisor, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return standardizeAVX2(dst, a, centre, divisor, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func standardizeAVX512(dst []float64, a []float64, centre float64, divisor float64, from int) (done int)
+
+//go:noescape
+func standardizeAVX2(dst []float64, a []float64, centre float64, divisor float64, from int) (done int)
+
+func addQuotientVector(dst []float64, a []float64, b []float64, divisor float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return addQuotientAVX512(dst, a, b, divisor, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return addQuotientAVX2(dst, a, b, divisor, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func addQuotientAVX512(dst []float64, a []float64, b []float64, divisor float64, from int) (done int)
+
+//go:noescape
+func addQuotientAVX2(dst []float64, a []float64, b []float64, divisor float64, from int) (done int)
+
+func windowVector(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return windowAVX512(dst, a, low, high, inside, outside, unknown, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return windowAVX2(dst, a, low, high, inside, outside, unknown, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func windowAVX512(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int)
+
+//go:noescape
+func windowAVX2(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int)
+
+func thresholdVector(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return thresholdAVX512(dst, a, bar, under, over, unknown, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return thresholdAVX2(dst, a, bar, under, over, unknown, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func thresholdAVX512(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int)
+
+//go:noescape
+func thresholdAVX2(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int)
+
+func selectWithinVector(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return selectWithinAVX512(dst, a, yes, no, low, high, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return selectWithinAVX2(dst, a, yes, no, low, high, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func selectWithinAVX512(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int)
+
+//go:noescape
+func selectWithinAVX2(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int)
+
+func keepWithinVector(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return keepWithinAVX512(dst, a, yes, low, high, outside, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return keepWithinAVX2(dst, a, yes, low, high, outside, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func keepWithinAVX512(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int)
+
+//go:noescape
+func keepWithinAVX2(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int)
+
+func selectLessVector(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return selectLessAVX512(dst, a, b, yes, no, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return selectLessAVX2(dst, a, b, yes, no, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func selectLessAVX512(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int)
+
+//go:noescape
+func selectLessAVX2(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int)
+
+func addProductsVector(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int) {
+	if level == avx512 && len(sum0) >= 8 {
+		return addProductsAVX512(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, from)
+	}
+	if level == avx2 && len(sum0) >= 4 {
+		return addProductsAVX2(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func addProductsAVX512(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int)
+
+//go:noescape
+func addProductsAVX2(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int)
+
+func sortFourVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int) {
+	if level == avx512 && len(x0) >= 8 {
+		return sortFourAVX512(x0, x1, x2, x3, from)
+	}
+	if level == avx2 && len(x0) >= 4 {
+		return sortFourAVX2(x0, x1, x2, x3, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func sortFourAVX512(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int)
+
+//go:noescape
+func sortFourAVX2(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int)
+
+func mergeFoursVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int) {
+	if level == avx512 && len(x0) >= 8 {
+		return mergeFoursAVX512(x0, x1, x2, x3, x4, x5, x6, x7, from)
+	}
+	if level == avx2 && len(x0) >= 4 {
+		return mergeFoursAVX2(x0, x1, x2, x3, x4, x5, x6, x7, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func mergeFoursAVX512(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int)
+
+//go:noescape
+func mergeFoursAVX2(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int)
+
+func countBelowVector(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return countBelowAVX512(dst, count, x, other0, other1, other2, other3, tie, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return countBelowAVX2(dst, count, x, other0, other1, other2, other3, tie, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func countBelowAVX512(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int)
+
+//go:noescape
+func countBelowAVX2(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int)
+
+func acceptVector(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int) {
+	if level == avx512 && len(chance) >= 8 {
+		return acceptAVX512(chance, accepted, current, proposed, correction, u, from)
+	}
+	if level == avx2 && len(chance) >= 4 {
+		return acceptAVX2(chance, accepted, current, proposed, correction, u, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func acceptAVX512(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int)
+
+//go:noescape
+func acceptAVX2(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int)
+
 func expVector(dst []float64, x []float64, from int) (done int) {
 	if level == avx512 && len(dst) >= 8 {
 		return expAVX512(dst, x, from)
@@ -766,6 +1004,23 @@ func logProbabilityAVX512(dst []float64, p []float64, q []float64, from int) (do
 
 //go:noescape
 func logProbabilityAVX2(dst []float64, p []float64, q []float64, from int) (done int)
+
+func logComplementVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
+	if level == avx512 && len(dst) >= 8 {
+		return logComplementAVX512(dst, p, shift, scale, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return logComplementAVX2(dst, p, shift, scale, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func logComplementAVX512(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+
+//go:noescape
+func logComplementAVX2(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
 
 func powVector(dst []float64, x []float64, y []float64, from int) (done int, rare uint64) {
 	if level == avx512 && len(dst) >= 8 {
@@ -1174,6 +1429,40 @@ func normalQuantileAVX512(dst []float64, p []float64, q []float64, from int) (do
 
 //go:noescape
 func normalQuantileAVX2(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+
+func normalScoreVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
+	if level == avx512 && len(dst) >= 8 {
+		return normalScoreAVX512(dst, p, shift, scale, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return normalScoreAVX2(dst, p, shift, scale, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func normalScoreAVX512(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+
+//go:noescape
+func normalScoreAVX2(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+
+func farQuantileVector(dst []float64, p []float64, q []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return farQuantileAVX512(dst, p, q, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return farQuantileAVX2(dst, p, q, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func farQuantileAVX512(dst []float64, p []float64, q []float64, from int) (done int)
+
+//go:noescape
+func farQuantileAVX2(dst []float64, p []float64, q []float64, from int) (done int)
 
 func logGammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
 	if level == avx512 && len(dst) >= 8 {

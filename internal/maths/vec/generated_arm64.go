@@ -211,6 +211,17 @@ func fractionVector(dst []float64, a []float64, divisor float64, from int) (done
 //go:noescape
 func fractionNEON(dst []float64, a []float64, divisor float64, from int) (done int)
 
+func modVector(dst []float64, a []float64, b []float64, from int) (done int, rare uint64) {
+	if level == neon && len(dst) >= 2 {
+		return modNEON(dst, a, b, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func modNEON(dst []float64, a []float64, b []float64, from int) (done int, rare uint64)
+
 func addLogsVector(dst []float64, a []float64, b []float64, from int) (done int) {
 	if level == neon && len(dst) >= 2 {
 		return addLogsNEON(dst, a, b, from)
@@ -442,6 +453,149 @@ func greatestNumberVector(a []float64, from int) (done int, largest float64, unk
 //go:noescape
 func greatestNumberNEON(a []float64, from int) (done int, largest float64, unknown float64)
 
+func clampVector(dst []float64, a []float64, low float64, high float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return clampNEON(dst, a, low, high, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func clampNEON(dst []float64, a []float64, low float64, high float64, from int) (done int)
+
+func standardizeVector(dst []float64, a []float64, centre float64, divisor float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return standardizeNEON(dst, a, centre, divisor, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func standardizeNEON(dst []float64, a []float64, centre float64, divisor float64, from int) (done int)
+
+func addQuotientVector(dst []float64, a []float64, b []float64, divisor float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return addQuotientNEON(dst, a, b, divisor, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func addQuotientNEON(dst []float64, a []float64, b []float64, divisor float64, from int) (done int)
+
+func windowVector(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return windowNEON(dst, a, low, high, inside, outside, unknown, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func windowNEON(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int)
+
+func thresholdVector(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return thresholdNEON(dst, a, bar, under, over, unknown, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func thresholdNEON(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int)
+
+func selectWithinVector(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return selectWithinNEON(dst, a, yes, no, low, high, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func selectWithinNEON(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int)
+
+func keepWithinVector(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return keepWithinNEON(dst, a, yes, low, high, outside, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func keepWithinNEON(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int)
+
+func selectLessVector(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return selectLessNEON(dst, a, b, yes, no, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func selectLessNEON(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int)
+
+func addProductsVector(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int) {
+	if level == neon && len(sum0) >= 2 {
+		return addProductsNEON(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func addProductsNEON(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int)
+
+func sortFourVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int) {
+	if level == neon && len(x0) >= 2 {
+		return sortFourNEON(x0, x1, x2, x3, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func sortFourNEON(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int)
+
+func mergeFoursVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int) {
+	if level == neon && len(x0) >= 2 {
+		return mergeFoursNEON(x0, x1, x2, x3, x4, x5, x6, x7, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func mergeFoursNEON(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int)
+
+func countBelowVector(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return countBelowNEON(dst, count, x, other0, other1, other2, other3, tie, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func countBelowNEON(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int)
+
+func acceptVector(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int) {
+	if level == neon && len(chance) >= 2 {
+		return acceptNEON(chance, accepted, current, proposed, correction, u, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func acceptNEON(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int)
+
 func expVector(dst []float64, x []float64, from int) (done int) {
 	if level == neon && len(dst) >= 2 {
 		return expNEON(dst, x, from)
@@ -496,6 +650,17 @@ func logProbabilityVector(dst []float64, p []float64, q []float64, from int) (do
 
 //go:noescape
 func logProbabilityNEON(dst []float64, p []float64, q []float64, from int) (done int)
+
+func logComplementVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
+	if level == neon && len(dst) >= 2 {
+		return logComplementNEON(dst, p, shift, scale, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func logComplementNEON(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
 
 func powVector(dst []float64, x []float64, y []float64, from int) (done int, rare uint64) {
 	if level == neon && len(dst) >= 2 {
@@ -760,6 +925,28 @@ func normalQuantileVector(dst []float64, p []float64, q []float64, from int) (do
 
 //go:noescape
 func normalQuantileNEON(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+
+func normalScoreVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
+	if level == neon && len(dst) >= 2 {
+		return normalScoreNEON(dst, p, shift, scale, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func normalScoreNEON(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+
+func farQuantileVector(dst []float64, p []float64, q []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return farQuantileNEON(dst, p, q, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func farQuantileNEON(dst []float64, p []float64, q []float64, from int) (done int)
 
 func logGammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
 	if level == neon && len(dst) >= 2 {

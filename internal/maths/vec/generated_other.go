@@ -99,6 +99,11 @@ func fractionVector(dst []float64, a []float64, divisor float64, from int) (done
 	return
 }
 
+func modVector(dst []float64, a []float64, b []float64, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
 func addLogsVector(dst []float64, a []float64, b []float64, from int) (done int) {
 	done = from
 	return
@@ -204,6 +209,71 @@ func greatestNumberVector(a []float64, from int) (done int, largest float64, unk
 	return
 }
 
+func clampVector(dst []float64, a []float64, low float64, high float64, from int) (done int) {
+	done = from
+	return
+}
+
+func standardizeVector(dst []float64, a []float64, centre float64, divisor float64, from int) (done int) {
+	done = from
+	return
+}
+
+func addQuotientVector(dst []float64, a []float64, b []float64, divisor float64, from int) (done int) {
+	done = from
+	return
+}
+
+func windowVector(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int) {
+	done = from
+	return
+}
+
+func thresholdVector(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int) {
+	done = from
+	return
+}
+
+func selectWithinVector(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int) {
+	done = from
+	return
+}
+
+func keepWithinVector(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int) {
+	done = from
+	return
+}
+
+func selectLessVector(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func addProductsVector(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int) {
+	done = from
+	return
+}
+
+func sortFourVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func mergeFoursVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func countBelowVector(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int) {
+	done = from
+	return
+}
+
+func acceptVector(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int) {
+	done = from
+	return
+}
+
 func expVector(dst []float64, x []float64, from int) (done int) {
 	done = from
 	return
@@ -225,6 +295,11 @@ func log1pVector(dst []float64, x []float64, from int) (done int) {
 }
 
 func logProbabilityVector(dst []float64, p []float64, q []float64, from int) (done int) {
+	done = from
+	return
+}
+
+func logComplementVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
 	done = from
 	return
 }
@@ -345,6 +420,16 @@ func normalCDFVector(dst []float64, x []float64, from int) (done int) {
 }
 
 func normalQuantileVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
+func normalScoreVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
+func farQuantileVector(dst []float64, p []float64, q []float64, from int) (done int) {
 	done = from
 	return
 }

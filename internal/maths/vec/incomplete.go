@@ -104,18 +104,28 @@ func gammaQuantile(w *workspace, y []float64, c columns) {
 	fitGammaQuantile(y, open, c[0], z)
 	w.where(open, y, c, func(w *workspace, y []float64, c columns) {
 		c[3] = w.logPeak(c[0])
-		w.refine(y, c, mostSteps, func(y, open []float64, c columns) {
-			a, p, q, peak, x := c[0], c[1], c[2], c[3], w.like(y)
-			Exp(x, y)
-			t := w.gammaTails(a, x, peak, stepTolerance)
-			gammaStep(y, open, p, q, t.side, t.logKernel, t.sum, a, x)
-		})
+		w.refine(y, c, mostSteps, func(y, open []float64, c columns) { w.stepGamma(y, open, c[0], c[1], c[2], c[3], stepTolerance) })
 	})
+}
+
+func (w *workspace) stepGamma(y, open, a, p, q, peak []float64, tolerance float64) {
+	x := w.like(y)
+	Exp(x, y)
+	t := w.gammaTails(a, x, peak, tolerance)
+	gammaStep(y, open, p, q, t.side, t.logKernel, t.sum, a, x)
 }
 
 // LogGammaQuantile is special.LogGammaQuantile, to about 10⁻¹⁰.
 func LogGammaQuantile(dst, a, p, q []float64) {
 	staged(dst, columns{a, p, q}, gammaQuantile, func(v [4]float64) float64 { return special.LogGammaQuantile(v[0], v[1], v[2]) })
+}
+
+// FineLogGammaQuantile takes one more step, from tails that are exact, and so is good to about 10⁻¹⁴.
+func FineLogGammaQuantile(dst, a, p, q []float64) {
+	staged(dst, columns{a, p, q}, func(w *workspace, y []float64, c columns) {
+		gammaQuantile(w, y, c)
+		w.stepGamma(y, w.like(y), c[0], c[1], c[2], w.logPeak(c[0]), tailTolerance)
+	}, func(v [4]float64) float64 { return special.LogGammaQuantile(v[0], v[1], v[2]) })
 }
 
 // betaPeak is that of the beta law: logPeak of a and of b, less that of a + b.

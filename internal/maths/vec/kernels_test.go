@@ -25,6 +25,8 @@ var kernels = func() map[string]reflect.Value {
 		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic, LogAddExp, Logit,
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
 		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay, firstNaN,
+		Mod, Clamp, Standardize, AddQuotient, Window, Threshold, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour, mergeFours, countBelow,
+		LogComplement, NormalScore, farQuantile,
 		LogGamma, Gamma, Digamma, finishLogBeta, fitStirling, shiftStirling, logPeak, startGamma, gammaRound, LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,
 		splitLogit, startBeta, firstBetaTerm, betaRound, guessBetaQuantile, betaStep, startWalk, walk, endWalk, matchGamma, guessCount, joinWalk,
 	} {
@@ -199,6 +201,48 @@ func TestLogNormalCDFIsItsScalarForm(t *testing.T) {
 		for i := range x {
 			if want := special.LogNormalCDF(x[i]); !identical(got[i], want) {
 				t.Errorf("log Φ(%v) is %v with %s, want %v", x[i], got[i], set, want)
+			}
+		}
+	})
+}
+
+func TestTheFarNormalTailIsItsScalarForm(t *testing.T) {
+	r, p := rand.New(rand.NewPCG(1, 7)), slices.Clone(awkward)
+	for i := range 3000 {
+		if p = append(p, math.Pow(r.Float64(), float64(1+i/5))); i%3 == 0 {
+			p[i] = 1 - p[i]
+		}
+	}
+	q := make([]float64, len(p))
+	Not(q, p)
+	atEachLevel(func(set string) {
+		lower, upper, moved := slices.Clone(p), slices.Clone(p), slices.Clone(p)
+		NormalQuantile(lower, lower, q)
+		NormalQuantile(upper, q, upper)
+		NormalScore(moved, moved, 3, -7)
+		for i := range p {
+			z := special.NormalQuantile(p[i], q[i])
+			if !identical(lower[i], z) || !identical(upper[i], special.NormalQuantile(q[i], p[i])) || !identical(moved[i], float64(-7*z)+3) {
+				t.Fatalf("at %v, %s gives %v, %v and %v for the score %v", p[i], set, lower[i], upper[i], moved[i], z)
+			}
+		}
+	})
+}
+
+func TestModIsExactBesideAMultiple(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 8))
+	var a, b []float64
+	for range 5000 {
+		y := math.Ldexp(r.NormFloat64(), r.IntN(2100)-1075)
+		x := math.Round(math.Ldexp(r.NormFloat64(), r.IntN(56))) * y
+		a, b = append(a, x, math.Nextafter(x, 0), math.Nextafter(x, 2*x)), append(b, y, y, y)
+	}
+	atEachLevel(func(set string) {
+		got := make([]float64, len(a))
+		Mod(got, a, b)
+		for i := range a {
+			if want := special.Mod(a[i], b[i]); !identical(got[i], want) {
+				t.Fatalf("mod(%v, %v) is %v with %s, want %v", a[i], b[i], got[i], set, want)
 			}
 		}
 	})

@@ -21,6 +21,7 @@ type stage func(w *workspace, dst []float64, args columns)
 type workspace struct {
 	memory [96 * tile]float64
 	used   int
+	places [tile]int32
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
@@ -42,8 +43,8 @@ func (w *workspace) filled(like []float64, value float64) []float64 {
 // release takes back the columns lent since used was so.
 func (w *workspace) release(used int) { w.used = used }
 
-// padded rounds up to whole registers, since a lane left over would take longer than a register.
-func padded(lanes int) int {
+// Padded rounds up to whole registers, since a lane left over would take longer than a register.
+func Padded(lanes int) int {
 	width := 1 << level
 	return (lanes + width - 1) &^ (width - 1)
 }
@@ -57,7 +58,7 @@ func staged(dst []float64, args columns, quick stage, exact func(lane [4]float64
 		count := min(tile, len(dst)-from)
 		var own columns
 		for j := 0; args[j] != nil; j++ {
-			own[j] = w.take(padded(count))
+			own[j] = w.take(Padded(count))
 			for i := copy(own[j], args[j][from:from+count]); i < len(own[j]); i++ {
 				own[j][i] = own[j][0]
 			}
@@ -91,11 +92,11 @@ func (w *workspace) where(open, dst []float64, args columns, run stage) {
 		return
 	}
 	defer w.release(w.used)
-	for i := count; i < padded(count); i++ {
+	for i := count; i < Padded(count); i++ {
 		lanes[i] = lanes[0]
 	}
 	pack := func(column []float64) []float64 {
-		packed := w.take(padded(count))
+		packed := w.take(Padded(count))
 		for i := range packed {
 			packed[i] = column[lanes[i]]
 		}

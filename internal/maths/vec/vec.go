@@ -10,6 +10,7 @@ package vec
 import (
 	"math"
 	"runtime"
+	"unsafe"
 
 	"golang.org/x/sys/cpu"
 
@@ -49,6 +50,24 @@ func pick(condition bool, yes, no float64) float64 {
 		chosen = other
 	}
 	return math.Float64frombits(chosen)
+}
+
+// Line is the number of float64 values in a line of the cache, and in the widest register.
+const Line = 8
+
+// Aligned returns zeros that start on a line, so that no load of a register spans two.
+func Aligned(length int) []float64 {
+	memory := make([]float64, length+Line-1)
+	return memory[-uintptr(unsafe.Pointer(&memory[0]))/8%Line:][:length:length]
+}
+
+// Stride is how far apart to lay columns of that length. For long ones it is an odd number of lines,
+// lest one lane of many columns crowd into one set of the cache.
+func Stride(length int) int {
+	if length < 4*Line {
+		return length
+	}
+	return ((length+Line-1)/Line | 1) * Line
 }
 
 // Not negates truth values.

@@ -31,13 +31,24 @@ func arithmetic() {
 	divisor := scalar("divisor")
 	define("Fraction", "computes a/divisor, but keeps it under 1.", a.div(divisor).atMost(num(1-0x1p-53)), a, divisor)
 
-	impossible := func(log *value) *value { return log.is(equal, negativeInfinity) }
-	define("AddLogs", "adds log-weights. A weight of 0 (−∞) wins over anything, NaN included.",
-		impossible(a).pick(a, impossible(b).pick(b, a.add(b))), a, b)
-	define("SubLogs", "computes a − b, and −∞ where a is −∞ whatever b is.", impossible(a).pick(a, a.sub(b)), a, b)
+	// The quotient may have rounded up to a whole number, which one more b mends. Every step is exact, but for the last sum.
+	size, period := a.abs(), b.abs()
+	turns := size.div(period).round(down)
+	rest := fnma(turns, period, size)
+	rest = rest.is(less, zero).pick(rest.add(period), rest)
+	signed := rest.or(a.and(signBit))
+	mirror("Mod", "computes the remainder of a/b, with the sign of b.", rest.is(equal, zero).pick(signed, a.xor(b).topBit().pick(signed.add(b), signed)), a, b).
+		rare = turns.is(notLess, num(0x1p52)).either(period.is(notLess, infinity))
+
+	define("AddLogs", "adds log-weights. A weight of 0 (−∞) wins over anything, NaN included.", addLogs(a, b), a, b)
+	define("SubLogs", "computes a − b, and −∞ where a is −∞ whatever b is.", subLogs(a, b), a, b)
 	weight, v := column("weight"), column("value")
 	define("Weigh", "computes weight·value, and 0 where the weight is 0 whatever the value is.", weigh(weight, v), weight, v)
 }
+
+func impossible(log *value) *value { return log.is(equal, negativeInfinity) }
+func addLogs(a, b *value) *value   { return impossible(a).pick(a, impossible(b).pick(b, a.add(b))) }
+func subLogs(a, b *value) *value   { return impossible(a).pick(a, a.sub(b)) }
 
 func weigh(weight, v *value) *value { return weight.is(notEqual, zero).pick(weight.mul(v), zero) }
 

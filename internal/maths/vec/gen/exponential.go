@@ -109,10 +109,13 @@ func logOrLimit(x, log *value) *value {
 }
 
 // log1p corrects the logarithm of the rounded 1 + x by what was rounded away.
-func log1p(x *value) *value {
+func log1p(x *value) *value { return logOrLimit(x.add(one), log1pInside(x)) }
+
+// log1pInside is right for a finite x above −1.
+func log1pInside(x *value) *value {
 	u := x.add(one)
 	m, k := reduceLog(u)
-	return logOrLimit(u, logReduced(m, k, x.sub(u.sub(one)).div(u)))
+	return logReduced(m, k, x.sub(u.sub(one)).div(u))
 }
 
 func logProbability(p, q *value) *value {
@@ -170,12 +173,18 @@ func exponentials() {
 	function("Log1p", "computes log(1 + x).", throughZero(x, log1p(x)), x)
 
 	function("LogProbability", "computes log p from whichever of p and q = 1−p holds more digits.", logProbability(p, q), p, q).often()
+	shift, scale := scalar("shift"), scalar("scale")
+	rest := one.sub(p)
+	m, k = reduceLog(rest)
+	function("LogComplement", "computes shift + scale·LogProbability(1−p, p).",
+		logReduced(m, k, p.is(less, half).pick(one.sub(rest).sub(p).div(rest), zero)).mul(scale).add(shift), p, shift, scale).often().unless(outside(p, 0, 1), "farLogComplement")
 
 	function("Pow", "computes xʸ.", power(x, y), x, y).unless(x.is(equal, zero).either(x.abs().is(notLess, infinity)).either(y.abs().is(notLess, infinity)), "extremePow")
 
-	small := exp(x.or(signBit))
+	slope, r, k := expParts(x.or(signBit).atLeast(num(-746)), nil)
+	small := fma(slope, r, one).scale(k)
 	function("Logistic", "computes 1/(1 + e⁻ˣ).", x.is(less, zero).pick(small, one).div(small.add(one)), x)
-	function("LogLogistic", "computes the logarithm of that.", x.atMost(zero).sub(log1p(small)), x)
+	function("LogLogistic", "computes the logarithm of that.", x.atMost(zero).sub(log1pInside(small)), x).often()
 	larger := greatest(x, y)
 	function("LogAddExp", "computes log(eˣ + eʸ).", larger.abs().is(equal, infinity).pick(larger, larger.add(log1p(exp(x.sub(y).or(signBit))))), x, y)
 	// The pair's own precision makes these exact at the powers of the base.
@@ -194,7 +203,7 @@ func exponentials() {
 		unless(num(0x1p-1000).is(notLess, tail), "farLogit")
 
 	size := x.abs().atMost(num(711))
-	slope, r, k := expParts(size, nil)
+	slope, r, k = expParts(size, nil)
 	halved := fma(slope, r, one).scale(k.sub(one)) // ½eˣ, which overflows later than eˣ
 	function("Cosh", "computes the hyperbolic cosine.", halved.add(num(0.25).div(halved)), x)
 	series := fma(size.mul(size).mul(size), polynomial(size.mul(size), sinhTail), size)

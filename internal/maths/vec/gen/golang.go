@@ -174,6 +174,9 @@ func (k *kernel) blockGo(out *strings.Builder) {
 	switch {
 	case k.rare != nil:
 		printf("done := 0\nfor rare := uint64(1); rare != 0; {\ndone, rare = %sdone)", call)
+		if k.packed != "" {
+			printf("if bits.OnesCount64(rare) > fewLanes {\n%s(done-%d, rare, %s)\ncontinue\n}", k.packed, rareLanes, strings.Join(k.parameters(false), ", "))
+		}
 		printf("for left := rare; left != 0; left &= left - 1 {\ni := done - %d + bits.TrailingZeros64(left)\n%s\n}\n}", rareLanes, slow)
 	case k.reduces():
 		printf("done, %s := %s0)", strings.Join(names, ", "), call)

@@ -17,6 +17,8 @@ type kernel struct {
 	// those: the function slow of package special, or for a table the caller's own.
 	rare *value
 	slow string
+	// packed, if set, names the function of package vec that takes the rare lanes when there are several.
+	packed string
 	// scalar says that package special has the function of one number too, and scalarOnly that only it does.
 	scalar, scalarOnly bool
 	// mirrors says that the function of one number is written by hand.
@@ -90,7 +92,12 @@ func (k *kernel) written() (columns []string, values []*value) {
 	return columns, values
 }
 
-func (k *kernel) unless(rare *value, slow string) { k.rare, k.slow = rare, slow }
+func (k *kernel) unless(rare *value, slow string) *kernel {
+	k.rare, k.slow = rare, slow
+	return k
+}
+
+func (k *kernel) packing(packed string) { k.packed = packed }
 
 // partial returns a running result of a reduction.
 func partial(name string, start float64, merge opcode, update func(soFar *value) *value) *value {

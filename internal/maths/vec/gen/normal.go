@@ -35,19 +35,32 @@ func normal() {
 	beyond := gaussianTail(scaled, exactProduct(size, size.mul(half)), -1)
 	function("NormalCDF", "computes Φ(x), with full relative accuracy in the lower tail.", x.is(less, zero).pick(beyond, one.sub(beyond)), x)
 
-	// In Giles's (2011) variable w = −log(4p(1 − p)), one polynomial serves 99.9% of the draws, with no branch.
 	tail := least(p, q).atMost(half)
-	quadruple := tail.mul(num(4))
-	ratio := polynomial(num(-3.125).sub(logNormal(fnma(quadruple, tail, quadruple))), quantileMiddle)
-	function("NormalQuantile", "computes Φ⁻¹(p), from the smaller of p and q = 1−p.", fnma(tail, num(2), one).mul(ratio).xor(p.sub(q).and(signBit)), p, q).often().
-		unless(num(4.83e-4).is(notLess, tail), "farNormalQuantile")
+	far := func(tail *value) *value { return num(4.83e-4).is(notLess, tail) }
+	function("NormalQuantile", "computes Φ⁻¹(p), from the smaller of p and q = 1−p.", middleScore(tail).xor(p.sub(q).and(signBit)), p, q).often().
+		unless(far(tail), "farNormalQuantile").packing("farQuantiles")
 
-	s := scalar("s")
-	for _, piece := range []struct {
-		name         string
-		middle       float64
-		coefficients []float64
-	}{{"quantileFar", 3.125, quantileFar}, {"quantileFarther", 7, quantileFarther}, {"quantileFarthest", 18.75, quantileFarthest}} {
-		helper(piece.name, "is |z|/((1 − 2p)·s) over a range of s = √w.", polynomial(s.sub(num(piece.middle)), piece.coefficients), s)
+	shift, scale, rest := scalar("shift"), scalar("scale"), one.sub(p)
+	nearer := p.atMost(rest)
+	function("NormalScore", "computes shift + scale·NormalQuantile(p, 1−p).", middleScore(nearer).xor(p.sub(rest).and(signBit)).mul(scale).add(shift), p, shift, scale).often().
+		unless(far(nearer), "farNormalScore").packing("farScores")
+
+	// Beyond that, |z|/((1 − 2p)·s) is a polynomial in s = √w over each of three ranges.
+	pieces := func(s *value) [3]*value {
+		return [3]*value{polynomial(s.sub(num(3.125)), quantileFar), polynomial(s.sub(num(7)), quantileFarther), polynomial(s.sub(num(18.75)), quantileFarthest)}
 	}
+	s := scalar("s")
+	for i, name := range []string{"quantileFar", "quantileFarther", "quantileFarthest"} {
+		helper(name, "is |z|/((1 − 2p)·s) over a range of s = √w.", pieces(s)[i], s)
+	}
+	s = logNormal(fnma(tail.mul(num(4)), tail, tail.mul(num(4)))).neg().sqrt()
+	ratio := num(10).is(less, s).pick(pieces(s)[2], num(4).is(less, s).pick(pieces(s)[1], pieces(s)[0]))
+	define("farQuantile", "is NormalQuantile beyond 3.3. It is NaN where the tail is not a normal number.",
+		num(0x1p-1022).is(less, tail).pick(fnma(tail.mul(num(2)), s, s).mul(ratio).or(p.sub(q).and(signBit)), nan), p, q)
+}
+
+// middleScore is |Φ⁻¹(tail)|. In Giles's (2011) variable w = −log(4p(1 − p)), one polynomial serves 99.9% of the draws, with no branch.
+func middleScore(tail *value) *value {
+	quadruple := tail.mul(num(4))
+	return fnma(tail, num(2), one).mul(polynomial(num(-3.125).sub(logNormal(fnma(quadruple, tail, quadruple))), quantileMiddle))
 }

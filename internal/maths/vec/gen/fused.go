@@ -1,0 +1,55 @@
+package main
+
+import "fmt"
+
+// fusions are the kernels that stand for several steps of a program. Each rounds where those steps would, and so has their bits.
+func fusions() {
+	a, b, yes, no := column("a"), column("b"), column("yes"), column("no")
+	low, high, divisor := scalar("low"), scalar("high"), scalar("divisor")
+	define("Clamp", "is Max with low, and then Min with high.", least(greatest(a, low), high), a, low, high)
+	centre := scalar("centre")
+	define("Standardize", "computes (a − centre)/divisor.", a.sub(centre).div(divisor), a, centre, divisor)
+	define("AddQuotient", "computes a + b/divisor.", a.add(b.div(divisor)), a, b, divisor)
+
+	within := low.is(lessEqual, a).both(a.is(lessEqual, high))
+	inside, outside, unknown := scalar("inside"), scalar("outside"), scalar("unknown")
+	define("Window", "gives inside where low ≤ a ≤ high, unknown where a is NaN, and otherwise outside.",
+		a.isNaN().pick(unknown, within.pick(inside, outside)), a, low, high, inside, outside, unknown)
+	bar, under, over := scalar("bar"), scalar("under"), scalar("over")
+	define("Threshold", "gives under where a < bar, over where a ≥ bar, and unknown where a is NaN.",
+		a.is(less, bar).pick(under, bar.is(lessEqual, a).pick(over, unknown)), a, bar, under, over, unknown)
+	define("SelectWithin", "is Select on the condition low ≤ a ≤ high.", a.isNaN().pick(a, within.pick(yes, no)), a, yes, no, low, high)
+	define("KeepWithin", "is SelectWithin with one number for no.", a.isNaN().pick(a, within.pick(yes, outside)), a, yes, low, high, outside)
+	define("SelectLess", "is Select on the condition a < b.", a.is(unordered, b).pick(nan, a.is(less, b).pick(yes, no)), a, b, yes, no)
+
+	// Four rows share each term that is loaded, so the multiplier sets the pace and not the memory.
+	sums, terms := columns("sum", 4), columns("term", 4)
+	params, updates := append(sums[:4:4], terms...), []*value{}
+	for i, sum := range sums {
+		total := sum
+		for j, term := range terms {
+			weight := scalar(fmt.Sprint("w", i, "x", j))
+			total, params = total.add(term.mul(weight)), append(params, weight)
+		}
+		updates = append(updates, sum, total)
+	}
+	define("addProducts", "adds to each sum its four weighted terms, in order.", nil, params...).stepwise().writing(updates...)
+}
+
+func columns(prefix string, count int) (all []*value) {
+	for i := range count {
+		all = append(all, column(fmt.Sprint(prefix, i)))
+	}
+	return all
+}
+
+// metropolis is the decision of the Metropolis–Hastings algorithm.
+func metropolis() {
+	chance, accepted, current := column("chance"), column("accepted"), column("current")
+	proposed, correction, u := column("proposed"), column("correction"), column("u")
+	ratio := exp(addLogs(subLogs(proposed, current), correction))
+	probability := ratio.isNaN().pick(zero, ratio.atMost(one))
+	moves := u.is(less, probability)
+	define("Accept", "computes chance = min(1, e^(proposed − current + correction)), or 0 for NaN. Where u is under it, accepted is 1 and current becomes proposed.",
+		nil, chance, accepted, current, proposed, correction, u).writing(chance, probability, accepted, moves.pick(one, zero), current, moves.pick(proposed, current))
+}

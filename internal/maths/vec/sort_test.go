@@ -1,0 +1,103 @@
+package vec
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sort"
+	"testing"
+)
+
+func grid(columns, lanes int, entry func() float64) (all [][]float64) {
+	for range columns {
+		column := make([]float64, lanes)
+		for i := range column {
+			column[i] = entry()
+		}
+		all = append(all, column)
+	}
+	return all
+}
+
+func laneOf(columns [][]float64, lane int) (values []float64) {
+	for _, column := range columns {
+		values = append(values, column[lane])
+	}
+	return values
+}
+
+// orderedByHand returns a lane's sorted values, ranks and order.
+func orderedByHand(x []float64) (sorted, ranks, order []float64) {
+	if slices.ContainsFunc(x, math.IsNaN) {
+		unknown := slices.Repeat([]float64{math.NaN()}, len(x))
+		return unknown, unknown, unknown
+	}
+	sorted = slices.Sorted(slices.Values(x))
+	for i, value := range x {
+		atMost := sort.Search(len(x), func(k int) bool { return sorted[k] > value })
+		ranks, order = append(ranks, float64(sort.SearchFloat64s(sorted, value)+1+atMost)/2), append(order, float64(i+1))
+	}
+	slices.SortStableFunc(order, func(i, j float64) int { return cmp.Compare(x[int(i)-1], x[int(j)-1]) })
+	return sorted, ranks, order
+}
+
+func TestOrderingAgreesWithTheLibrary(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 4))
+	for trial := range 75 {
+		count, lanes := 1+trial, 1+r.IntN(150)
+		if trial >= 70 {
+			count, lanes = 100+r.IntN(200), 35
+		}
+		args := grid(count, lanes, func() float64 {
+			if r.IntN(4*count) == 0 {
+				return awkward[r.IntN(len(awkward))]
+			}
+			return math.Round(r.NormFloat64() * float64(1+trial%3*50))
+		})
+		atEachLevel(func(set string) {
+			sorted, ranks, order := grid(count, lanes, r.Float64), grid(count, lanes, r.Float64), grid(count, lanes, r.Float64)
+			Ranks(ranks, args)
+			Order(order, args)
+			for j := range args {
+				copy(sorted[j], args[count-1-j])
+			}
+			Sort(sorted, sorted)
+			for lane := range lanes {
+				got := slices.Concat(laneOf(sorted, lane), laneOf(ranks, lane), laneOf(order, lane))
+				wantSorted, wantRanks, wantOrder := orderedByHand(laneOf(args, lane))
+				if want := slices.Concat(wantSorted, wantRanks, wantOrder); slices.Compare(got, want) != 0 {
+					t.Fatalf("%s orders %v as\n%v, want\n%v", set, laneOf(args, lane), got, want)
+				}
+			}
+		})
+	}
+}
+
+func TestAPlaceCountsTheEntriesUnderIt(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 5))
+	whole := func() float64 { return float64(r.IntN(60)) }
+	for length := range 70 {
+		table, x := slices.Sorted(slices.Values(grid(1, length, whole)[0])), append(grid(1, 300, whole)[0], awkward...)
+		got := make([]float64, len(x))
+		AtPlaces(got, x, table, func(_ float64, place int) float64 { return float64(place) })
+		for i, at := range x {
+			if want := len(slices.DeleteFunc(slices.Clone(table), func(entry float64) bool { return !(entry < at) })); got[i] != float64(want) {
+				t.Fatalf("%v has the place %v in %v, want %d", at, got[i], table, want)
+			}
+		}
+	}
+}
+
+func TestTranspose(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 6))
+	for rows := range 20 {
+		from, dst := grid(rows, 9, r.Float64), grid(5, rows+2, r.Float64)
+		Transpose(dst, 2, from, 3)
+		for i := range dst {
+			if !slices.Equal(dst[i][2:], laneOf(from, 3+i)) {
+				t.Fatalf("row %d is %v, want %v", i, dst[i][2:], laneOf(from, 3+i))
+			}
+		}
+	}
+}
