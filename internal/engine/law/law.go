@@ -100,7 +100,7 @@ func (u Uniform) reflect() Uniform { return Uniform{u.Q, u.P} }
 func (u Uniform) apply(op *program.Op) node { return op.Apply(u.P, u.Q) }
 
 var (
-	opLogProbability = program.Binary("log_probability", vec.LogProbability)
+	opLogProbability = program.Binary("log_probability", vec.LogProbability).WithDraw(true, vec.LogComplement)
 	opLog1mExp       = program.Unary("log1m_exp", vec.Log1mExp)
 	opLogGamma       = program.Unary("log_gamma", vec.LogGamma)
 	opLogBeta        = program.Binary("log_beta", vec.LogBeta)

@@ -19,9 +19,9 @@ var normalFamily = Family{
 }
 
 var (
-	opNormalQuantile = program.Binary("normal_quantile", vec.NormalQuantile)
+	opNormalQuantile = program.Binary("normal_quantile", vec.NormalQuantile).WithDraw(false, vec.NormalScore)
 	opLogNormalCDF   = program.Unary("log_normal_cdf", vec.LogNormalCDF)
-	opNormalCDF      = program.Unary("normal_cdf", vec.NormalCDF)
+	opNormalCDF      = program.Unary("normal_cdf", vec.NormalCDF).WithinUnit()
 )
 
 // normal has the density exp(−x²/2)/√(2π).

@@ -114,9 +114,7 @@ func (c *Cursor) Fill(slot int, dst []float64) {
 	case input.Role == LogWeight:
 		clear(dst)
 	case input.Role == Score:
-		c.spare = slices.Grow(c.spare[:0], len(dst))[:len(dst)]
-		vec.Not(c.spare, dst)
-		vec.NormalQuantile(dst, dst, c.spare)
+		vec.NormalScore(dst, dst, 0, 1)
 	}
 }
 

@@ -1,6 +1,7 @@
 package program
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -27,6 +28,8 @@ type Program struct {
 	inputs    []int
 	registers int
 	arity     int
+	// plainSteps and plainRegisters are what it would take without shortcuts.
+	plainSteps, plainRegisters int
 	// looped is about the steps that its loops take, and summed those of its sums over rows.
 	looped, summed int
 }
@@ -53,6 +56,7 @@ const (
 	mulAddStep
 	parabolaStep
 	loopStep
+	writtenStep // by an earlier one, and so never in a program
 )
 
 // Compile schedules what the outputs need.
@@ -62,22 +66,58 @@ func Compile(outputs ...*Node) *Program {
 
 // compile takes the nodes for which input gives an index as the program's inputs. If resident is above 0, so many of those have a register each and no step.
 func compile(outputs []*Node, resident int, input func(*Node) (int, bool)) *Program {
+	a := newAllocator(outputs, resident, input)
+	plain := a.allocate(a.fuser.call, make([]step, 0, len(a.order)), nil)
+	p := a.allocate(findShortcuts(a.fuser, a.order).call, plain.steps[:0], plain.operands[:0])
+	p.plainSteps, p.plainRegisters = plain.plainSteps, plain.plainRegisters
+	return p
+}
+
+func newAllocator(outputs []*Node, resident int, input func(*Node) (int, bool)) *allocator {
 	leaf := func(node *Node) bool {
 		_, given := input(node)
 		return given
 	}
 	order, uses := schedule(outputs, leaf)
-	a := allocator{Program: &Program{steps: make([]step, 0, len(order)), registers: resident}, fuser: fuser{uses, leaf}, members: map[*Node][]*Node{}}
-	for _, output := range outputs {
-		uses.of(output).reads++
+	return &allocator{fuser: fuser{uses, leaf}, order: order, roots: outputs, fixed: resident, input: input, plans: map[*Node]*plan{}}
+}
+
+// allocate writes the program in which call says how each node is computed. It fills the slices that it is given.
+func (a *allocator) allocate(call func(*Node) call, steps []step, operands []int32) *Program {
+	a.Program, a.call, a.free, a.members = &Program{steps: steps, operands: operands, registers: a.fixed}, call, nil, map[*Node][]*Node{}
+	a.countReads()
+	for _, node := range a.order {
+		if index, given := a.input(node); given && a.fixed > 0 {
+			a.uses.of(node).reads, a.uses.of(node).register = math.MaxInt32, int32(index) // never freed
+		} else if given {
+			slot, _ := slices.BinarySearch(a.inputs, index)
+			a.steps = append(a.steps, step{kind: inputStep, dst: a.assign(node), count: int32(slot)})
+		} else if a.uses.of(node).reads > 0 {
+			a.emit(node)
+		}
 	}
-	for _, node := range slices.Backward(order) {
-		switch index, given := input(node); {
+	for _, output := range a.roots {
+		a.outputs = append(a.outputs, a.uses.of(output).register)
+	}
+	a.plainSteps, a.plainRegisters = len(a.steps), a.registers
+	return a.Program
+}
+
+// countReads also lists the inputs, and the members of each group. A node that its users compute themselves has no reads.
+func (a *allocator) countReads() {
+	for _, node := range a.order {
+		a.uses.of(node).reads = 0
+	}
+	for _, output := range a.roots {
+		a.uses.of(output).reads++
+	}
+	for _, node := range slices.Backward(a.order) {
+		switch index, given := a.input(node); {
 		case given:
 			a.inputs = append(a.inputs, index)
-		case uses.of(node).reads > 0:
+		case a.uses.of(node).reads > 0:
 			for _, arg := range a.call(node).args {
-				uses.of(arg).reads++
+				a.uses.of(arg).reads++
 			}
 			if node.kind == memberNode {
 				a.members[node.args[0]] = append(a.members[node.args[0]], node)
@@ -85,26 +125,18 @@ func compile(outputs []*Node, resident int, input func(*Node) (int, bool)) *Prog
 		}
 	}
 	slices.Sort(a.inputs)
-	for _, node := range order {
-		if index, given := input(node); given && resident > 0 {
-			*uses.of(node) = use{reads: math.MaxInt32, register: int32(index)} // never freed
-		} else if given {
-			slot, _ := slices.BinarySearch(a.inputs, index)
-			a.steps = append(a.steps, step{kind: inputStep, dst: a.assign(node), count: int32(slot)})
-		} else if uses.of(node).reads > 0 {
-			a.emit(node)
-		}
-	}
-	for _, output := range outputs {
-		a.outputs = append(a.outputs, uses.of(output).register)
-	}
-	return a.Program
 }
 
 // allocator gives each node a register, and takes it back after the node's last use.
 type allocator struct {
 	*Program
 	fuser
+	order, roots []*Node
+	fixed        int // the inputs that have a register each
+	input        func(*Node) (int, bool)
+	plans        map[*Node]*plan // of the loops
+
+	call    func(*Node) call
 	free    []int32
 	members map[*Node][]*Node // of each group, those that are used
 }
@@ -135,29 +167,56 @@ func (a *allocator) emit(node *Node) {
 	case node.kind == groupNode && node.op.apart:
 		a.emitApart(node)
 	default:
-		first, c := len(a.operands), a.call(node)
-		for _, arg := range c.args {
-			use := a.uses.of(arg)
-			a.operands = append(a.operands, use.register)
-			if use.reads--; use.reads == 0 {
-				a.free = append(a.free, use.register)
-			}
-		}
-		dst := a.assign(node)
-		if node.kind == groupNode {
-			a.emitMembers(node, dst)
-		}
-		a.steps = append(a.steps, step{kind: c.kind, op: node.op, scale: c.scale, shift: c.shift, centre: c.centre, dst: dst, count: int32(len(a.operands) - first)})
-		a.arity = max(a.arity, len(a.operands)-first)
+		a.emitCall(node, a.call(node))
 	}
+}
+
+func (a *allocator) emitCall(node *Node, c call) {
+	if c.kind == writtenStep {
+		a.release(c.args)
+		return
+	}
+	s, first := step{kind: c.kind, op: cmp.Or(c.op, node.op), scale: c.scale, shift: c.shift, centre: c.centre}, len(a.operands)
+	a.read(c.args)
+	for _, result := range c.results { // before any argument is freed, for they are written apart
+		s.dst = a.assign(result)
+		a.operands = append(a.operands, s.dst)
+	}
+	if a.release(c.args); c.results == nil {
+		s.dst = a.assign(node)
+	}
+	if node.kind == groupNode {
+		a.emitMembers(node, s.dst)
+	}
+	a.finish(s, first)
+}
+
+func (a *allocator) read(args []*Node) {
+	for _, arg := range args {
+		a.operands = append(a.operands, a.uses.of(arg).register)
+	}
+}
+
+// release frees the registers of the nodes that have now been read for the last time.
+func (a *allocator) release(args []*Node) {
+	for _, arg := range args {
+		use := a.uses.of(arg)
+		if use.reads--; use.reads == 0 {
+			a.free = append(a.free, use.register)
+		}
+	}
+}
+
+// finish adds a step whose operands start at first.
+func (a *allocator) finish(s step, first int) {
+	s.count = int32(len(a.operands) - first)
+	a.steps, a.arity = append(a.steps, s), max(a.arity, int(s.count))
 }
 
 // emitApart gives a group's results their registers before it frees those of its arguments. A loop has a result for each member that is used.
 func (a *allocator) emitApart(group *Node) {
 	first, members, scrap := len(a.operands), a.members[group], a.take()
-	for _, arg := range group.args {
-		a.operands = append(a.operands, a.uses.of(arg).register)
-	}
+	a.read(group.args)
 	s, results := step{kind: opStep, op: group.op, dst: scrap}, slices.Repeat([]int32{scrap}, int(group.input))
 	for _, member := range members {
 		if group.op.loop != nil {
@@ -167,18 +226,15 @@ func (a *allocator) emitApart(group *Node) {
 		}
 	}
 	if a.summed += group.op.steps; group.op.loop != nil {
-		s.kind, s.loop = loopStep, group.op.loop.compile(members)
+		if a.plans[group] == nil {
+			a.plans[group] = group.op.loop.compile(members)
+		}
+		s.kind, s.loop = loopStep, a.plans[group]
 		a.looped += s.loop.cost()
 	}
-	for _, arg := range group.args {
-		use := a.uses.of(arg)
-		if use.reads--; use.reads == 0 {
-			a.free = append(a.free, use.register)
-		}
-	}
+	a.release(group.args)
 	a.operands, a.free = append(a.operands, results...), append(a.free, scrap)
-	s.count = int32(len(a.operands) - first)
-	a.steps, a.arity = append(a.steps, s), max(a.arity, int(s.count))
+	a.finish(s, first)
 }
 
 // emitMembers adds a result column for each argument of a group. Those that nothing uses share the scrap register.
@@ -251,8 +307,8 @@ func (p *Program) Inputs() []int { return p.inputs }
 // Outputs counts them.
 func (p *Program) Outputs() int { return len(p.outputs) }
 
-// Steps is the number of kernel calls for a block. For a loop that a condition ends, it is a guess.
-func (p *Program) Steps() int { return len(p.steps) + p.looped + p.summed }
+// Steps is the number of kernel calls for a block, were there no shortcuts. For a loop that a condition ends, it is a guess.
+func (p *Program) Steps() int { return p.plainSteps + p.looped + p.summed }
 
 // Looped reports whether any of those is a loop.
 func (p *Program) Looped() bool { return p.looped > 0 }
@@ -260,7 +316,7 @@ func (p *Program) Looped() bool { return p.looped > 0 }
 // Lanes is the block size that suits the program: a power of two.
 func (p *Program) Lanes() int {
 	lanes := maxLanes
-	for lanes > cachedLanes && lanes*p.registers > cacheBudget || lanes > minLanes && lanes*p.registers > memoryBudget {
+	for lanes > cachedLanes && lanes*p.plainRegisters > cacheBudget || lanes > minLanes && lanes*p.plainRegisters > memoryBudget {
 		lanes /= 2
 	}
 	return lanes

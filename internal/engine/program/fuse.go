@@ -11,6 +11,9 @@ type call struct {
 	args         []*Node
 	scale, shift float64
 	centre       float64
+	// op, if set, takes the place of the node's own. results are the nodes that it writes, if those are several.
+	op      *Op
+	results []*Node
 }
 
 // identityShift leaves every number as it is, −0 included.

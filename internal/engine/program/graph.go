@@ -40,6 +40,9 @@ type Op struct {
 	apart   bool
 	truth   bool // the result is 0, 1 or NaN
 	retries bool // the result is its first argument, but for where that has failed; see rescue.go
+	// vector says that a whole register of lanes costs little more than one. The rest is for shortcuts; see WithDraw and WithinUnit.
+	vector, reflected, unit bool
+	draw                    func(dst, u []float64, shift, scale float64)
 	// sum is set for the operation that adds up rows, with the steps that this takes.
 	sum   *rowSum
 	steps int

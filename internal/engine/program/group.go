@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // This file has the operations on whole vectors whose work for one lane is far less than a graph of scalar operations would take.
@@ -85,6 +87,13 @@ func ordered(nodes []*Node, ranks bool) []*Node {
 		position int
 	}
 	return Group("order", func(args, results [][]float64) {
+		if counts := vec.Countable(len(args), len(args[0])); counts && ranks {
+			vec.Ranks(results, args)
+			return
+		} else if counts {
+			vec.Order(results, args)
+			return
+		}
 		entries := make([]entry, len(args))
 		for lane := range args[0] {
 			for i, arg := range args {

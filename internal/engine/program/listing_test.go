@@ -16,6 +16,6 @@ func ExampleProgram_String() {
 	// r2 = 2 * r1 + 1
 	// r2 = exp(r2)
 	// r2 = less(r0, r2)
-	// r1 = max(r1, 3)
+	// r1 = clamp(r1)
 	// return r2, r1
 }

@@ -273,14 +273,24 @@ func CompileFrom(given func(*Node) bool, outputs ...*Node) (p *Program, slots []
 
 // compileResident keeps input number i in register i, which its caller writes.
 func compileResident(outputs, inputs []*Node) *Program {
+	return compile(outputs, len(inputs), numbering(inputs))
+}
+
+// compileScalar does that without shortcuts, which pay only on blocks.
+func compileScalar(outputs, inputs []*Node) *Program {
+	a := newAllocator(outputs, len(inputs), numbering(inputs))
+	return a.allocate(a.fuser.call, nil, nil)
+}
+
+func numbering(inputs []*Node) func(*Node) (int, bool) {
 	index := map[*Node]int{}
 	for i, input := range inputs {
 		index[input] = i
 	}
-	return compile(outputs, len(inputs), func(node *Node) (int, bool) {
+	return func(node *Node) (int, bool) {
 		i, given := index[node]
 		return i, given
-	})
+	}
 }
 
 // Substituted returns x with some of the nodes under it replaced. It looks only through ordinary operations, and at most so deep.

@@ -12,8 +12,10 @@ type Machine struct {
 	program *Program
 	lanes   int
 	length  int // of the last block
-	memory  []float64
-	args    [][]float64
+	// memory has a column for each register, stride apart.
+	memory []float64
+	stride int
+	args   [][]float64
 
 	Supervision
 	// Fault is set once a run has passed its limit or been interrupted. The results of loops are NaN from then on. Abandoned counts the runs that were given up.
@@ -25,50 +27,93 @@ type Machine struct {
 
 // NewMachine returns a machine for blocks of up to lanes samples.
 func (p *Program) NewMachine(lanes int) *Machine {
-	m := &Machine{program: p, lanes: lanes, length: lanes, memory: make([]float64, lanes*p.registers), args: make([][]float64, p.arity)}
+	m := &Machine{program: p, lanes: lanes, length: lanes, stride: lanes, args: make([][]float64, p.arity)}
+	if lanes >= leastPadded {
+		m.stride = vec.Stride(vec.Padded(lanes))
+	}
+	m.memory = vec.Aligned(m.stride * p.registers)
 	for _, constant := range p.resident {
-		vec.Fill(m.column(constant.dst), constant.shift)
+		vec.Fill(m.span(constant.dst, m.stride), constant.shift)
 	}
 	return m
 }
 
-func (m *Machine) column(register int32) []float64 {
-	start := int(register) * m.lanes
-	return m.memory[start : start+m.length]
+func (m *Machine) span(register int32, length int) []float64 {
+	start := int(register) * m.stride
+	return m.memory[start : start+length]
+}
+
+func (m *Machine) column(register int32) []float64 { return m.span(register, m.length) }
+
+// leastPadded lanes are quicker in a whole register than one by one.
+const leastPadded = 3
+
+// width is the block's length in whole registers. Kernels compute the spare lanes too, and nothing reads those.
+func (m *Machine) width() int {
+	if m.length < leastPadded {
+		return m.length
+	}
+	return vec.Padded(m.length)
+}
+
+// pad repeats a register's last lane in the spare ones, which might otherwise hold numbers that a kernel is slow for.
+func (m *Machine) pad(register int32, width int) {
+	column := m.span(register, width)
+	for i := m.length; i < width; i++ {
+		column[i] = column[m.length-1]
+	}
 }
 
 // Run computes one block of the given length.
 func (m *Machine) Run(length int, source Source) {
 	m.length = length
-	operands := m.program.operands
+	operands, width := m.program.operands, m.width()
 	for i := range m.program.steps {
 		s := &m.program.steps[i]
-		switch dst := m.column(s.dst); s.kind {
+		switch dst := m.span(s.dst, width); s.kind {
 		case constStep:
 			vec.Fill(dst, s.shift)
 		case inputStep:
-			source.Fill(int(s.count), dst)
+			source.Fill(int(s.count), dst[:length])
+			m.pad(s.dst, width)
 			continue
 		case affineStep:
-			vec.Affine(dst, m.column(operands[0]), s.shift, s.scale)
+			vec.Affine(dst, m.span(operands[0], width), s.shift, s.scale)
 		case addScaledStep:
-			vec.AddScaled(dst, m.column(operands[0]), m.column(operands[1]), s.scale)
+			vec.AddScaled(dst, m.span(operands[0], width), m.span(operands[1], width), s.scale)
 		case mulAddStep:
-			vec.MulAdd(dst, m.column(operands[0]), m.column(operands[1]), m.column(operands[2]))
+			vec.MulAdd(dst, m.span(operands[0], width), m.span(operands[1], width), m.span(operands[2], width))
 		case parabolaStep:
-			vec.Parabola(dst, m.column(operands[0]), s.centre, s.shift, s.scale)
-		case opStep, loopStep:
-			args := m.args[:s.count]
-			for j := range args {
-				args[j] = m.column(operands[j])
-			}
-			if s.loop != nil {
-				m.runLoop(s.loop, args)
+			vec.Parabola(dst, m.span(operands[0], width), s.centre, s.shift, s.scale)
+		default:
+			if s.op.vector {
+				s.op.Kernel(dst, m.spans(operands[:s.count], width))
 			} else {
-				s.op.Kernel(dst, args)
+				m.runUnpadded(s, operands[:s.count], width)
 			}
 		}
 		operands = operands[s.count:]
+	}
+}
+
+func (m *Machine) spans(registers []int32, length int) [][]float64 {
+	args := m.args[:len(registers)]
+	for j, register := range registers {
+		args[j] = m.span(register, length)
+	}
+	return args
+}
+
+// runUnpadded takes a step that pays for each lane. Some of its operands may be results.
+func (m *Machine) runUnpadded(s *step, operands []int32, width int) {
+	if args := m.spans(operands, m.length); s.loop != nil {
+		m.runLoop(s.loop, args)
+	} else {
+		s.op.Kernel(m.column(s.dst), args)
+	}
+	m.pad(s.dst, width)
+	for i := 0; width > m.length && i < len(operands); i++ {
+		m.pad(operands[i], width)
 	}
 }
 

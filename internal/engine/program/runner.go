@@ -72,7 +72,7 @@ func (m *Machine) runLoop(p *plan, columns [][]float64) {
 }
 
 func newRunner(p *plan, outer *Machine, lanes int) *runner {
-	r := &runner{plan: p, outer: outer, body: p.body.NewMachine(lanes), origins: make([]int, lanes), keys: make([]uint64, lanes), masks: make([]uint64, lanes), spare: make([][]float64, len(p.parts))}
+	r := &runner{plan: p, outer: outer, body: p.body.NewMachine(lanes), origins: make([]int, lanes), keys: make([]uint64, vec.Padded(lanes)), masks: make([]uint64, vec.Padded(lanes)), spare: make([][]float64, len(p.parts))}
 	r.used = make([]bool, 1+len(p.parts)+len(p.captured)+len(p.Uniforms))
 	for _, input := range p.body.inputs {
 		r.used[input] = true
@@ -106,6 +106,9 @@ func (r *runner) start() {
 	for j := range r.captured {
 		copy(r.register(1+len(r.parts)+j), r.args[2+len(r.State)+j])
 	}
+	for input := 1; input <= len(r.parts)+len(r.captured); input++ {
+		r.body.pad(int32(input), r.body.width())
+	}
 	for lane, u := range r.args[0] {
 		r.origins[lane], r.masks[lane] = lane, 0
 		if u > 0.5 {
@@ -138,7 +141,7 @@ func (r *runner) run() {
 		}
 		r.advance()
 		r.record()
-		if r.outer.spent += int64((r.body.length + laneOverhead) * (1 + len(r.body.program.steps))); r.Stop != nil {
+		if r.outer.spent += int64((r.body.length + laneOverhead) * (1 + r.body.program.plainSteps)); r.Stop != nil {
 			r.retire(r.body.Output(len(r.parts)))
 		}
 	}
@@ -199,8 +202,9 @@ func (r *runner) overrun() error {
 
 // advance takes one step.
 func (r *runner) advance() {
+	width := r.body.width()
 	if r.step++; r.used[0] {
-		vec.Fill(r.register(0), float64(r.step))
+		vec.Fill(r.body.span(0, width), float64(r.step))
 	}
 	first, leading := 1+len(r.parts)+len(r.captured), r.args[2+len(r.State)+len(r.captured):]
 	for j, salt := range r.Salts {
@@ -211,8 +215,9 @@ func (r *runner) advance() {
 			for lane, origin := range r.origins[:len(uniforms)] {
 				uniforms[lane] = leading[i][origin]
 			}
+			r.body.pad(int32(first+j), width)
 		default:
-			vec.SplitMix(r.register(first+j), r.keys, r.masks, salt+uint64(r.step)*golden)
+			vec.SplitMix(r.body.span(int32(first+j), width), r.keys, r.masks, salt+uint64(r.step)*golden)
 		}
 	}
 	r.body.Run(r.body.length, nil)
@@ -233,7 +238,7 @@ func (r *runner) value(reading Reading, lane int) float64 {
 	if reading.Part == Steps {
 		return float64(r.step)
 	}
-	return r.body.memory[(1+reading.Part)*r.body.lanes+lane]
+	return r.body.memory[(1+reading.Part)*r.body.stride+lane]
 }
 
 // record writes the readings of this step.
@@ -262,7 +267,7 @@ func (r *runner) retire(stop []float64) {
 func (r *runner) remove(lane int) {
 	last := r.body.length - 1
 	for input := 1; input <= len(r.parts)+len(r.captured); input++ {
-		r.body.memory[input*r.body.lanes+lane] = r.body.memory[input*r.body.lanes+last]
+		r.body.memory[input*r.body.stride+lane] = r.body.memory[input*r.body.stride+last]
 	}
 	r.origins[lane], r.keys[lane], r.masks[lane], r.body.length = r.origins[last], r.keys[last], r.masks[last], last
 }

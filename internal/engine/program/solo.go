@@ -64,7 +64,7 @@ func (p *plan) cutBody(inputs, outputs []*Node) (s soloPlan) {
 		}
 	}
 	cross(outputs)
-	s.ahead, s.recursion = compileResident(border, inputs), compileResident(outputs, slices.Concat(inputs[:carried], border))
+	s.ahead, s.recursion = compileResident(border, inputs), compileScalar(outputs, slices.Concat(inputs[:carried], border))
 	cost := s.ahead.Steps() + scalarCost*(1+len(border)+len(p.parts))
 	for _, st := range s.recursion.steps {
 		if cost += scalarCost; scalarCode(st) == kernelCode {

@@ -4,10 +4,12 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // Sort returns the nodes' values in ascending order, and all NaN if one is NaN.
-// It is one operation with many results, since a sorting network would grow faster than the vector.
+// It is one operation with many results, since the graph of a sorting network would grow faster than the vector.
 func Sort(nodes []*Node) []*Node {
 	g, sorted := nodes[0].graph, make([]*Node, len(nodes))
 	if values, constant := Values(nodes...); constant {
@@ -28,21 +30,7 @@ func Sort(nodes []*Node) []*Node {
 var lanePool = sync.Pool{New: func() any { return new([]float64) }}
 
 // opSort gets its arguments, and then as many columns to write.
-var opSort = &Op{Name: "sort", Kernel: func(_ []float64, columns [][]float64) {
-	args, results := columns[:len(columns)/2], columns[len(columns)/2:]
-	scratch := lanePool.Get().(*[]float64)
-	defer lanePool.Put(scratch)
-	for lane := range args[0] {
-		*scratch = (*scratch)[:0]
-		for _, arg := range args {
-			*scratch = append(*scratch, arg[lane])
-		}
-		sortLane(*scratch)
-		for i, result := range results {
-			result[lane] = (*scratch)[i]
-		}
-	}
-}}
+var opSort = &Op{Name: "sort", Kernel: func(_ []float64, columns [][]float64) { vec.Sort(columns[len(columns)/2:], columns[:len(columns)/2]) }}
 
 func sortLane(values []float64) {
 	if slices.Sort(values); math.IsNaN(values[0]) { // NaN sorts first
