@@ -17,24 +17,24 @@ var gammaFamily = Family{
 var (
 	opLogGammaKernel   = program.Ternary("log_gamma_kernel", vec.LogGammaKernel)
 	opLogGammaQuantile = program.Ternary("log_gamma_quantile", vec.LogGammaQuantile)
-	// opExactGammaQuantile is slower, and smooth to the last digits, as the fitting of a table needs. inverse_gamma uses it with any shape, for twelve digits.
+	// opExactGammaQuantile is slower, and smooth to the last digits, as the fitting of a table needs.
 	opExactGammaQuantile = program.Map3("exact_gamma_quantile", special.LogGammaQuantile)
-	opGammaLogTail       = newSided(func(upper bool) *program.Op {
+	// opFineGammaQuantile gives inverse_gamma its twelve digits with a random shape.
+	opFineGammaQuantile = program.Ternary("fine_gamma_quantile", vec.FineLogGammaQuantile)
+	opGammaLogTail      = newSided(func(upper bool) *program.Op {
 		return program.Ternary("gamma_log_tail", func(dst, a, x, logX []float64) { vec.GammaLogTail(dst, a, x, logX, upper) })
 	})
 )
 
 func newGamma(shape, scale node) Law { return located(standardGamma(shape), scale.Const(0), scale) }
 
-func standardGamma(shape node) gamma {
-	if program.AllConst(shape) {
-		return gammaBy(opExactGammaQuantile, shape)
-	}
-	return gammaBy(opLogGammaQuantile, shape)
-}
+func standardGamma(shape node) gamma { return gammaBy(opLogGammaQuantile, shape) }
 
-// gammaBy takes the operation that gives the logarithm of a quantile.
+// gammaBy takes the operation that gives the logarithm of a quantile if the shape is random.
 func gammaBy(op *program.Op, shape node) gamma {
+	if program.AllConst(shape) {
+		op = opExactGammaQuantile
+	}
 	exact := func(u Uniform) node { return op.Apply(shape, u.P, u.Q) }
 	return gamma{shape: shape, logQuantile: &costly{exact: exact, values: numeric.Logarithmic}}
 }

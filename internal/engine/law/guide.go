@@ -17,26 +17,54 @@ type staircase struct {
 	edge float64
 }
 
-// guided returns the quantile function as an operation that mostly needs no search: a guide
-// table (Chen and Asau 1974) answers for each range of p with at most one step. build runs when first needed.
+// guided returns the quantile function as an operation that mostly needs no search: a guide table (Chen and Asau 1974) answers
+// for each range of p with at most one step. A law with too many steps for that is bisected. build runs when first needed.
 func guided(build func() staircase) *program.Op {
-	prepare := sync.OnceValues(func() (staircase, []float64) {
+	prepare := sync.OnceValue(func() func(dst, p, q []float64) {
 		s := build()
-		return s, s.guide()
+		guide, missing := s.guide()
+		if missing > vec.GuideBuckets/8 && len(s.cdf) > 0 {
+			return s.bisection()
+		}
+		return func(dst, p, q []float64) {
+			vec.Steps(dst, p, q, guide, func(i int) { dst[i] = s.quantile(p[i], q[i]) })
+		}
 	})
-	return program.Binary("guided_quantile", func(dst, p, q []float64) {
-		s, guide := prepare()
-		vec.Steps(dst, p, q, guide, func(i int) { dst[i] = s.quantile(p[i], q[i]) })
-	})
+	return program.Binary("guided_quantile", func(dst, p, q []float64) { prepare()(dst, p, q) })
 }
 
-func (s staircase) guide() []float64 {
-	guide := make([]float64, vec.GuideBuckets*vec.GuideEntries)
+func (s staircase) bisection() func(dst, p, q []float64) {
+	low, high := 2*s.edge, min(1-float64(2*s.edge), 1-0x1p-53)
+	values := make([]float64, len(s.cdf)+1)
+	for i := range values {
+		p := high
+		if i < len(s.cdf) {
+			p = min(s.cdf[i], high)
+		}
+		values[i] = s.quantile(p, 1-p)
+	}
+	return func(dst, p, q []float64) {
+		vec.EachPlace(p[:len(dst)], s.cdf, func(from int, places []int32) {
+			for k, place := range places {
+				if i := from + k; p[i] > low && p[i] <= high && q[i] == 1-p[i] {
+					dst[i] = values[place]
+				} else {
+					dst[i] = s.quantile(p[i], q[i])
+				}
+			}
+		})
+	}
+}
+
+// guide also counts the buckets that it has no answer for.
+func (s staircase) guide() (guide []float64, missing int) {
+	guide = make([]float64, vec.GuideBuckets*vec.GuideEntries)
 	vec.Fill(guide, math.NaN())
 	for bucket := range vec.GuideBuckets {
 		from, to := float64(bucket)/vec.GuideBuckets, float64(bucket+1)/vec.GuideBuckets
 		first, end := sort.SearchFloat64s(s.cdf, from), sort.SearchFloat64s(s.cdf, to)
 		if end > first+1 || from < s.edge || to > 1-s.edge {
+			missing++
 			continue
 		}
 		last := math.Nextafter(to, 0)
@@ -46,5 +74,5 @@ func (s staircase) guide() []float64 {
 		}
 		vec.SetGuideRow(guide, bucket, s.quantile(threshold, 1-threshold), s.quantile(last, 1-last), threshold)
 	}
-	return guide
+	return guide, missing
 }

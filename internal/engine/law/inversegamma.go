@@ -5,7 +5,7 @@ var inverseGammaFamily = Family{
 	Params: scalars("shape", "scale"),
 	build: func(a *Args) Law {
 		shape, scale := a.moderate(0, a.positive(0), "be"), a.positive(1)
-		return located(inverseGamma{of: gammaBy(opExactGammaQuantile, shape)}, scale.Const(0), scale)
+		return located(inverseGamma{of: gammaBy(opFineGammaQuantile, shape)}, scale.Const(0), scale)
 	},
 }
 

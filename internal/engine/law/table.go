@@ -2,7 +2,6 @@ package law
 
 import (
 	"math"
-	"slices"
 	"sort"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
@@ -41,9 +40,16 @@ func newTable(values, probs []float64) *table {
 	t.lower[count], t.upper[0], t.logProbs = 1, 1, make([]float64, count)
 	vec.Log(t.logProbs, t.probs)
 	t.quantile = guided(func() staircase { return staircase{quantile: t.quantileAt, cdf: t.lower[1:count]} })
-	t.logPDF, t.nearest = program.Map1("table_log_mass", t.logMassAt), program.Map1("table_nearest", t.nearestTo)
+	t.logPDF, t.nearest = t.search("table_log_mass", t.logMassAt), t.search("table_nearest", t.nearestTo)
 	return t
 }
+
+// search makes an operation of a function of x and of the number of values under it.
+func (t *table) search(name string, f func(x float64, under int) float64) *program.Op {
+	return program.Unary(name, func(dst, x []float64) { vec.AtPlaces(dst, x, t.values, f) })
+}
+
+func (t *table) has(x float64, under int) bool { return under < len(t.values) && t.values[under] == x }
 
 func (*table) Measure() Measure          { return Discrete }
 func (t *table) Quantile(u Uniform) node { return u.apply(t.quantile) }
@@ -63,12 +69,11 @@ func (t *table) Tail(side Side, x node) node {
 	if side.Upper {
 		tails = t.upper
 	}
-	return program.Map1("table_look_up", func(x float64) float64 {
-		cut, found := slices.BinarySearch(t.values, x)
+	return t.search("table_look_up", func(x float64, cut int) float64 {
 		switch {
 		case math.IsNaN(x):
 			return x
-		case found && side.includesEnd():
+		case side.includesEnd() && t.has(x, cut):
 			cut++
 		}
 		return tails[cut]
@@ -86,15 +91,14 @@ func (t *table) quantileAt(p, q float64) float64 {
 	return t.values[sort.Search(last, func(i int) bool { return t.lower[i+1] >= p })]
 }
 
-func (t *table) logMassAt(x float64) float64 {
-	if i, found := slices.BinarySearch(t.values, x); found {
+func (t *table) logMassAt(x float64, i int) float64 {
+	if t.has(x, i) {
 		return t.logProbs[i]
 	}
 	return min(x, math.Inf(-1)) // NaN stays NaN
 }
 
-func (t *table) nearestTo(x float64) float64 {
-	i, _ := slices.BinarySearch(t.values, x)
+func (t *table) nearestTo(x float64, i int) float64 {
 	if i == len(t.values) || i > 0 && x-t.values[i-1] < t.values[i]-x {
 		i--
 	}

@@ -14,7 +14,7 @@ var (
 	opLog2  = program.Unary("log2", vec.Log2).WithDerivative(func(x, _ node) node { return x.Const(math.Log2E).Div(x) })
 	opLog10 = program.Unary("log10", vec.Log10).WithDerivative(func(x, _ node) node { return x.Const(math.Log10E).Div(x) })
 	opCeil  = program.Unary("ceil", vec.Ceil).WithSlope(program.Flat)
-	opMod   = program.Map2("mod", special.Mod).WithSlope(func(_ node, x []node, i int) node { return []node{x[0].Const(1), x[0].Div(x[1]).Floor().Neg()}[i] })
+	opMod   = program.Binary("mod", vec.Mod).WithSlope(func(_ node, x []node, i int) node { return []node{x[0].Const(1), x[0].Div(x[1]).Floor().Neg()}[i] })
 
 	opSin, opCos = pair("sin", vec.Sin, "cos", vec.Cos, -1)
 	opTan        = program.Unary("tan", vec.Tan).WithDerivative(func(_, y node) node { return y.Square().Plus(1) })

@@ -3,13 +3,13 @@ package compiler
 import (
 	"math"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 func vectorFunctions() []*Function {
@@ -248,7 +248,9 @@ func interpolate(c *call) value {
 	}
 	c.check(rising, "the xs of interp must increase")
 	// Each x needs the piece that it falls in: its number, from 1, and its two ends.
-	piece := program.Map1("piece", func(x float64) float64 { return float64(max(1, min(len(xs)-1, sort.SearchFloat64s(knots, x)))) }).WithSlope(program.Flat)
+	piece := program.Unary("piece", func(dst, x []float64) {
+		vec.AtPlaces(dst, x, knots, func(_ float64, place int) float64 { return float64(max(1, min(len(xs)-1, place))) })
+	}).WithSlope(program.Flat)
 	knotAt, heightAt := program.Picker(xs), program.Picker(ys)
 	return c.mapLazily(c.at, "the first argument of interp", []value{c.args[0].value}, func(args []node) node {
 		x := args[0].Clamp(xs[0], xs[len(xs)-1])
