@@ -34,9 +34,13 @@ func (s *Series) Add(values []float64, space *SeriesSpace) (faulty int) {
 		return none
 	}
 	if space.columns[0], faulty = product(space.scratch[0][:len(values)], values, 0, stats.Column{}, nil, math.Inf(-1)); faulty == none {
+		hits := space.columns[0].NonZero
+		if space.columns[0].Exponent != 0 { // scaling may have made 0 of some
+			hits = vec.CountNonZero(values)
+		}
 		space.block.Observe(space.columns[:], len(values), space.scratch[:])
 		s.Pool(&space.block)
-		s.Hits += int64(vec.CountNonZero(values))
+		s.Hits += int64(hits)
 	}
 	return faulty
 }

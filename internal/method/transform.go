@@ -35,9 +35,10 @@ func (e *Evaluator) Bind(s Transform, state, uniforms [][]float64) *Evaluator {
 
 // Grid returns so many slices of one length, in one piece of memory.
 func Grid(rows, columns int) [][]float64 {
-	cells, all := make([]float64, rows*columns), make([][]float64, rows)
+	stride := vec.Stride(columns)
+	cells, all := vec.Aligned(rows*stride), make([][]float64, rows)
 	for j := range all {
-		all[j] = cells[j*columns:][:columns:columns]
+		all[j] = cells[j*stride:][:columns:columns]
 	}
 	return all
 }

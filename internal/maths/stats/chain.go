@@ -86,29 +86,42 @@ func ThinnedCount(count float64) float64 {
 // distances from the median, which show chains that differ in their spread, and takes the greater.
 func RankRHat(outlines [][]float64, length float64) float64 {
 	all := slices.Concat(outlines...)
-	bulk := scoredRHat(all, length)
-	middle := slices.Sorted(slices.Values(all))[len(all)/2-1:]
+	sorted := slices.Clone(all)
+	slices.Sort(sorted)
+	bulk := scoredRHat(all, sorted, length)
+	middle := sorted[len(all)/2-1:]
 	median := float64(middle[0]/2) + float64(middle[1]/2)
 	for i, x := range all {
 		all[i] = math.Abs(x - median)
 	}
-	if tails := scoredRHat(all, length); tails > bulk {
+	// The distances fall and then rise along the sorted values, so the greatest that is left is at one end.
+	distances := make([]float64, len(all))
+	for k := len(distances) - 1; k >= 0; k-- {
+		if low, high := math.Abs(sorted[0]-median), math.Abs(sorted[k]-median); low > high {
+			distances[k], sorted = low, sorted[1:]
+		} else {
+			distances[k] = high
+		}
+	}
+	if tails := scoredRHat(all, distances, length); tails > bulk {
 		return tails
 	}
 	return bulk
 }
 
-func scoredRHat(values []float64, length float64) float64 {
-	sorted, scores := slices.Sorted(slices.Values(values)), make([]float64, OutlineLength)
-	var halves []Sample
-	for outline := range slices.Chunk(values, OutlineLength) {
-		for i, x := range outline {
-			below, _ := slices.BinarySearch(sorted, x)
-			atMost := sort.Search(len(sorted), func(k int) bool { return sorted[k] > x })
-			p := float64(below+atMost) / float64(2*len(sorted)) // ties share their mean rank
-			scores[i] = special.NormalQuantile(p, 1-p)
+func scoredRHat(values, sorted []float64, length float64) float64 {
+	scores := make([]float64, len(values))
+	vec.AtPlaces(scores, values, sorted, func(x float64, below int) float64 {
+		atMost := below + 1
+		if atMost < len(sorted) && sorted[atMost] == x {
+			atMost = sort.Search(len(sorted), func(k int) bool { return sorted[k] > x })
 		}
-		half := Describe(scores)
+		return float64(below+atMost) / float64(2*len(sorted)) // ties share their mean rank
+	})
+	vec.NormalScore(scores, scores, 0, 1)
+	var halves []Sample
+	for outline := range slices.Chunk(scores, OutlineLength) {
+		half := Describe(outline)
 		half.Count = length
 		halves = append(halves, half)
 	}

@@ -16,7 +16,8 @@ import (
 // so the standard error comes from the means of long batches, which nearly are not.
 type chainEstimator struct {
 	*Chain
-	n int64
+	n      int64
+	figure *figure
 }
 
 // Run implements trial.Estimator.
@@ -30,6 +31,7 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 	o := &observer{Chain: c.Chain, evaluator: method.NewEvaluator(c.observer.Program, min(c.recorded(), c.observer.Program.Lanes())),
 		values: method.Grid(len(c.integrands)+len(slices.Concat(c.columns...)), c.recorded()), space: estimand.NewSeriesSpace(c.recorded())}
 	walks, logs := make([]*walk, len(requests)), make([][]batchMeans, len(requests))
+	keepTraces := make([]func(), len(requests))
 	for k, request := range requests {
 		logs[k] = make([]batchMeans, len(c.integrands)+c.Monitored())
 		for j := range logs[k] {
@@ -48,6 +50,9 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 		walks[k].visit = func(step, span int64, states [][]float64) error {
 			return o.observe(walks[k].Schedule, logs[k], step, span, states)
 		}
+		if c.n == c.figure.shown && request.Replicate < c.figure.chains() {
+			keepTraces[k] = c.figure.follow(walks[k])
+		}
 	}
 	c.run(ctx, requests[0].Team, c.n, c.n, walks)
 
@@ -55,6 +60,9 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 	for k, w := range walks {
 		if faults[k] = w.err; w.err == nil {
 			outcomes[k], faults[k] = c.conclude(w, logs[k], requests[k].Trace)
+		}
+		if w.err == nil && keepTraces[k] != nil {
+			keepTraces[k]()
 		}
 	}
 	return outcomes, faults

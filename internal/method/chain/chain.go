@@ -112,14 +112,15 @@ func (c *Chain) Compile() {
 
 // Job implements method.Method.
 func (c *Chain) Job(n int64) (trial.Job, error) {
-	transform := func(n int64) (trial.Estimator, error) { return chainEstimator{c, n}, c.requireBudget(n) }
+	figure := c.newFigure(n)
+	transform := func(n int64) (trial.Estimator, error) { return chainEstimator{c, n, figure}, c.requireBudget(n) }
 	estimator, err := transform(n)
 	if err == nil && c.Setup.Tolerance != nil {
 		estimator, err = c.Setup.InStages(n, c.heights, transform)
 	}
 	return trial.Job{
 		Estimator: estimator, N: n, Heights: c.heights, Bounds: c.bounds, Scales: slices.Repeat([]stats.Wide{c.factor}, len(c.heights)), Warnings: c.Warnings,
-		Diagnostics: append([]trial.Diagnostic{{Name: trial.Acceptance}}, c.Diagnostics...), Monitored: c.Labels[:c.Monitored()], Illustrate: c.figure(n),
+		Diagnostics: append([]trial.Diagnostic{{Name: trial.Acceptance}}, c.Diagnostics...), Monitored: c.Labels[:c.Monitored()], Illustrate: figure.draw,
 	}, err
 }
 

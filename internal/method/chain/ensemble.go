@@ -21,6 +21,9 @@ type Ensemble struct {
 	Noise [][]float64 // the uniforms of the current move, likewise
 	// Fresh marks the lanes that have a new draw after an evaluation. It is nil unless the chain is Uneven, for then all have.
 	Fresh []bool
+	// accepted counts each lane's moves in so many Metropolis decisions after the burn-in.
+	accepted  []float64
+	decisions float64
 }
 
 // walk is one chain's progress.
@@ -40,7 +43,7 @@ type walk struct {
 }
 
 const (
-	maxAbreast = 64
+	maxAbreast = 128
 	// A chain records at most maxRecorded states at a time, and fewer if they would be over maxRecordedValues numbers.
 	maxRecorded, maxRecordedValues = 128, 1 << 13
 	// maxEnsembleValues bounds the memory of all of an ensemble's lanes.
@@ -121,12 +124,9 @@ func (e *Ensemble) span(first, end int64) int64 {
 }
 
 func (e *Ensemble) run(ctx context.Context, team trial.Team, end int64) {
-	lanes, size, uniforms, length := len(e.Walks), len(e.Labels), e.mover.Uniforms(), e.recorded()
-	e.State, e.Noise = method.Grid(size, lanes), method.Grid(uniforms, lanes)
-	streams, drawn := make([]rng.Stream, lanes), method.Grid(lanes, length*uniforms)
-	record, states := method.Grid(lanes, size*length), make([][]float64, size)
+	lanes := len(e.Walks)
+	e.State, e.Noise, e.accepted = method.Grid(len(e.Labels), lanes), method.Grid(e.mover.Uniforms(), lanes), make([]float64, lanes)
 	for lane, w := range e.Walks {
-		streams[lane].Seed(w.key.Child(method.MainStreams))
 		for j, x := range w.start {
 			e.State[j][lane] = x
 		}
@@ -137,30 +137,19 @@ func (e *Ensemble) run(ctx context.Context, team trial.Team, end int64) {
 	if e.Uneven > 0 {
 		e.Fresh = make([]bool, lanes)
 	}
-	move := e.mover.Begin(e)
-	filled := make([]int, lanes)
+	move, noise, record := e.mover.Begin(e), e.newNoise(), e.newRecord()
 	for first, count, alive := e.Searched, 0, true; first < end && alive; first += int64(count) {
 		count = int(e.span(first, end))
-		clear(filled)
-		for lane := range streams {
-			streams[lane].Fill(drawn[lane][:count*uniforms])
-		}
+		noise.draw(count)
 		for i := range count {
-			for lane, own := range drawn {
-				for slot, u := range own[i*uniforms:][:uniforms] {
-					e.Noise[slot][lane] = u
-				}
-			}
+			noise.deal(i, count)
 			move(first + int64(i))
-			e.record(record, filled, i)
+			record.add(i, count)
 		}
 		team.Spent(int64(count * lanes))
 		alive = false
 		for lane, w := range e.Walks {
-			for j := range states {
-				states[j] = record[lane][j*length:][:filled[lane]]
-			}
-			if w.err == nil {
+			if states := record.take(lane); w.err == nil {
 				w.err = w.visit(first, int64(count), states)
 			}
 			if err := ctx.Err(); err != nil {
@@ -169,27 +158,7 @@ func (e *Ensemble) run(ctx context.Context, team trial.Team, end int64) {
 			alive = alive || w.err == nil
 		}
 	}
-}
-
-// record adds the new draws after evaluation number i of a span.
-func (e *Ensemble) record(record [][]float64, filled []int, i int) {
-	length := len(record[0]) / len(e.State)
-	if e.Fresh == nil {
-		for j, column := range e.State {
-			for lane, x := range column {
-				record[lane][j*length+i] = x
-			}
-		}
-	}
-	for lane := range filled {
-		switch {
-		case e.Fresh == nil:
-			filled[lane]++
-		case e.Fresh[lane]:
-			for j, column := range e.State {
-				record[lane][j*length+filled[lane]] = column[lane]
-			}
-			filled[lane]++
-		}
+	for lane, w := range e.Walks {
+		w.accepted, w.proposed = w.accepted+e.accepted[lane], w.proposed+e.decisions
 	}
 }

@@ -19,36 +19,39 @@ type Hastings struct {
 	Candidates        [][]float64
 	// Correction is log q(x | y) − log q(y | x), and Chances are those of the last move.
 	Correction, Chances []float64
+	moved               []float64
 }
 
 // NewHastings returns one for the log-density or log-weight that a transform gives.
 func NewHastings(e *Ensemble, weight compiler.Weight, atState method.Transform) *Hastings {
 	lanes := len(e.Walks)
-	j := &Hastings{e, weight, make([]float64, lanes), make([]float64, lanes), method.Grid(len(e.State), lanes), make([]float64, lanes), make([]float64, lanes)}
+	own := method.Grid(5, lanes)
+	j := &Hastings{e, weight, own[0], own[1], method.Grid(len(e.State), lanes), own[2], own[3], own[4]}
 	method.NewEvaluator(atState.Program, lanes).Bind(atState, e.State, nil).Into(j.Current)
 	return j
 }
 
 // Decide takes the last of the move's uniforms. Only some components differ in the candidates.
 func (j *Hastings) Decide(step int64, components []int) {
-	vec.SubLogs(j.Chances, j.Proposed, j.Current)
-	vec.AddLogs(j.Chances, j.Chances, j.Correction)
-	vec.Exp(j.Chances, j.Chances)
-	for lane, u := range j.Noise[len(j.Noise)-1] {
-		if !(j.Proposed[lane] <= stats.MaxLog) {
+	if !(vec.Greatest(j.Proposed) <= stats.MaxLog) {
+		j.refuseFaults()
+	}
+	vec.Accept(j.Chances, j.moved, j.Current, j.Proposed, j.Correction, j.Noise[len(j.Noise)-1])
+	for _, c := range components {
+		vec.Select(j.State[c], j.moved, j.Candidates[c], j.State[c])
+	}
+	if step >= j.BurnIn {
+		vec.Add(j.accepted, j.accepted, j.moved)
+		j.decisions++
+	}
+}
+
+// refuseFaults fails the chains whose proposals have a density that is infinite or NaN.
+func (j *Hastings) refuseFaults() {
+	for lane, log := range j.Proposed {
+		if !(log <= stats.MaxLog) {
 			j.Fail(lane, func() *trial.Failure { return j.Blame(j.weight, j.Candidates, lane) })
-			j.Chances[lane] = 0
+			j.Proposed[lane] = math.Inf(-1)
 		}
-		if math.IsNaN(j.Chances[lane]) { // there is no way back
-			j.Chances[lane] = 0
-		}
-		accepted := 0.0
-		if j.Chances[lane] = min(1, j.Chances[lane]); u < j.Chances[lane] {
-			for _, c := range components {
-				j.State[c][lane] = j.Candidates[c][lane]
-			}
-			j.Current[lane], accepted = j.Proposed[lane], 1
-		}
-		j.Count(lane, step, accepted)
 	}
 }

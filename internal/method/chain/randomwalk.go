@@ -161,8 +161,7 @@ func (s *walkSteps) diagonal(j int) []float64 { return s.row(j)[min(j, len(s.row
 // propose moves all components, or one axis alone, √d times as far.
 func (s *walkSteps) propose(axis int) {
 	for j, z := range s.z {
-		vec.Affine(z, s.Noise[j], 1, -1)
-		vec.NormalQuantile(z, s.Noise[j], z)
+		vec.NormalScore(z, s.Noise[j], 0, 1)
 		for lane := 0; axis != none && lane < len(z); lane++ {
 			if !s.informed[lane] && axis == j {
 				z[lane] *= math.Sqrt(float64(len(s.z)))

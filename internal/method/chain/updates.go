@@ -251,6 +251,9 @@ func (t *Turns) Take(k int, step int64) {
 // screen refuses a proposal that has overflowed, and fails a chain whose move has no law where it stands.
 func (t *Turns) screen(p proposal) {
 	for j, column := range t.Candidates[p.first:][:p.length] {
+		if special.IsFinite(vec.Sum(column)) {
+			continue
+		}
 		for lane, x := range column {
 			if math.IsNaN(x) {
 				t.Fail(lane, func() *trial.Failure { return t.BlameDraw(p.Uses, p.Components[j], lane) })

@@ -12,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/chain"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -139,6 +140,10 @@ func (s *sweep) redraw(e *chain.Ensemble, evaluators []*method.Evaluator) {
 		machine := evaluators[k].Machine
 		machine.Run(len(e.Walks), evaluators[k])
 		for j, column := range e.State[u.First:][:len(u.Components)] {
+			if special.IsFinite(vec.Sum(machine.Output(j))) {
+				copy(column, machine.Output(j))
+				continue
+			}
 			for lane, x := range machine.Output(j) {
 				if special.IsFinite(x) {
 					column[lane] = x
