@@ -2,7 +2,6 @@ package program
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
@@ -66,8 +65,13 @@ func Compile(outputs ...*Node) *Program {
 
 // compile takes the nodes for which input gives an index as the program's inputs. If resident is above 0, so many of those have a register each and no step.
 func compile(outputs []*Node, resident int, input func(*Node) (int, bool)) *Program {
-	a := newAllocator(outputs, resident, input)
+	return newAllocator(outputs, resident, input).withShortcuts(nil)
+}
+
+// withShortcuts lets each of some outputs overwrite an input that is no longer needed, as a loop's next state may its last.
+func (a *allocator) withShortcuts(replaces map[*Node]*Node) *Program {
 	plain := a.allocate(a.fuser.call, make([]step, 0, len(a.order)), nil)
+	a.replaces = replaces
 	p := a.allocate(findShortcuts(a.fuser, a.order).call, plain.steps[:0], plain.operands[:0])
 	p.plainSteps, p.plainRegisters = plain.plainSteps, plain.plainRegisters
 	return p
@@ -88,7 +92,7 @@ func (a *allocator) allocate(call func(*Node) call, steps []step, operands []int
 	a.countReads()
 	for _, node := range a.order {
 		if index, given := a.input(node); given && a.fixed > 0 {
-			a.uses.of(node).reads, a.uses.of(node).register = math.MaxInt32, int32(index) // never freed
+			a.uses.of(node).reads, a.uses.of(node).register = a.uses.of(node).reads+1, int32(index) // never freed
 		} else if given {
 			slot, _ := slices.BinarySearch(a.inputs, index)
 			a.steps = append(a.steps, step{kind: inputStep, dst: a.assign(node), count: int32(slot)})
@@ -134,6 +138,7 @@ type allocator struct {
 	order, roots []*Node
 	fixed        int // the inputs that have a register each
 	input        func(*Node) (int, bool)
+	replaces     map[*Node]*Node
 	plans        map[*Node]*plan // of the loops
 
 	call    func(*Node) call
@@ -182,7 +187,10 @@ func (a *allocator) emitCall(node *Node, c call) {
 		s.dst = a.assign(result)
 		a.operands = append(a.operands, s.dst)
 	}
-	if a.release(c.args); c.results == nil {
+	a.release(c.args)
+	if old := a.replaces[node]; c.results == nil && old != nil && a.uses.of(old).reads == 1 {
+		s.dst, a.uses.of(node).register = a.uses.of(old).register, a.uses.of(old).register
+	} else if c.results == nil {
 		s.dst = a.assign(node)
 	}
 	if node.kind == groupNode {

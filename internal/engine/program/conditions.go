@@ -1,10 +1,6 @@
 package program
 
-import (
-	"math"
-
-	"github.com/mcrun/mcrun/internal/maths/vec"
-)
+import "math"
 
 // Less returns the condition x < y. Like all comparisons, it is NaN if either side is.
 func (x *Node) Less(y *Node) *Node { return opLess.Apply(x, y) }
@@ -142,11 +138,8 @@ func Picker(candidates []*Node) func(i *Node) *Node {
 func samplePicker(candidates []*Node) func(i *Node) *Node {
 	valid := func(i float64) bool { return i >= 1 && i <= float64(len(candidates)) && i == math.Floor(i) }
 	if table, constant := Values(candidates...); constant {
-		table = append(table, 0)
-		lookUp := Unary("look_up", func(dst, i []float64) {
-			vec.LookUp(dst, i, 1, float64(len(candidates)), table, func(lane int) { dst[lane] = math.NaN() })
-		}).WithSlope(Flat)
-		return func(i *Node) *Node { return lookUp.Apply(i) }
+		op := lookUp(table)
+		return func(i *Node) *Node { return op.Apply(i) }
 	}
 	return func(i *Node) *Node {
 		if i.kind == constNode && valid(i.value) {

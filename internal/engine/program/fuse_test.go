@@ -63,6 +63,12 @@ func TestFusingChangesNoBit(t *testing.T) {
 		func(x, y *Node) *Node {
 			return y.Logistic().Log().Where(x.Logistic().Within(g.Const(0), g.Const(1)), number())
 		},
+		func(x, y *Node) *Node { return x.Add(y.Where(operand().Finite().And(operand()), math.NaN())) }, func(x, y *Node) *Node { return x.Add(y.Where(x.Positive(), math.NaN())) },
+		func(x, y *Node) *Node {
+			return x.Sub(operand()).Div(y).Square().Times(number()).Plus(number()).Sub(operand())
+		},
+		func(x, _ *Node) *Node { return lookUp([]float64{number(), number(), number()}).Apply(x) },
+		func(x, _ *Node) *Node { return lookUp([]float64{1, 2, 3, 4, 5, 6, 7, 8}).Apply(x.Times(4).Floor()) },
 		func(x, _ *Node) *Node { return score.Apply(x, x.Complement()) }, func(x, _ *Node) *Node { return logRest.Apply(x.Complement(), x) },
 	}
 	for range 30000 {
@@ -113,7 +119,9 @@ func TestShortcutsSavePassesAndAreNotCounted(t *testing.T) {
 		{x.LessEqual(g.Const(1)).Times(4), "threshold(r0)", 2},
 		{x.Abs().GreaterEqual(g.Const(10)), "window(r0)", 2},
 		{y.Where(x.Within(g.Const(0), g.Const(1)), 7), "keep_within(r0, r1)", 4},
-		{x.Logistic().Log().Where(x.Logistic().Within(g.Const(0), g.Const(1)), math.NaN()), "log_logistic(r0)", 6},
+		{x.Add(y.Where(y.Logistic().Within(g.Const(0), g.Const(1)), math.NaN())), "add_within(r0, r1, r1)", 6},
+		{g.Const(3).Sub(x).Div(y).Square().Times(-0.5).Plus(1).Sub(x), "normal_term(r0, r1, r0)", 4},
+		{lookUp([]float64{1, 2}).Apply(x).Div(lookUp([]float64{3, 4}).Apply(x)).Exp(), "look_up_few(r0)", 4},
 		{x.Clamp(g.Const(1), g.Const(6)), "clamp(r0)", 2},
 		{x.Sub(y.Div(g.Const(3))), "add_quotient(r0, r1)", 2},
 		{x.Less(y).Select(x, y), "select_less(r0, r1, r0, r1)", 2},

@@ -43,6 +43,7 @@ type Op struct {
 	// vector says that a whole register of lanes costs little more than one. The rest is for shortcuts; see WithDraw and WithinUnit.
 	vector, reflected, unit bool
 	draw                    func(dst, u []float64, shift, scale float64)
+	table                   []float64 // that it looks up
 	// sum is set for the operation that adds up rows, with the steps that this takes.
 	sum   *rowSum
 	steps int

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
@@ -53,25 +54,43 @@ func Gather(candidates, positions []*Node) []*Node {
 // Shuffle returns, for each uniform, one of the numbers from 1 to count that has not come before (Fisher and Yates, as in Durstenfeld 1964).
 func Shuffle(count int, uniforms []*Node) []*Node {
 	return Group("shuffle", func(args, results [][]float64) {
-		scratch := lanePool.Get().(*[]float64)
-		defer lanePool.Put(scratch)
-		left := (*scratch)[:0]
-		for i := range count {
-			left = append(left, float64(i+1))
-		}
-		*scratch = left
-		place := func(k, lane int) int { return k + max(0, min(count-k-1, int(args[k][lane]*float64(count-k)))) }
-		for lane := range args[0] {
-			for k, result := range results {
-				j := place(k, lane)
-				result[lane], left[j] = left[j], left[k]
-			}
-			for k := range results { // undoing it costs the sample's size, not the population's
-				j := place(k, lane)
-				left[j] = float64(j + 1)
-			}
-		}
+		s := shufflers.Get().(*shuffler)
+		defer shufflers.Put(s)
+		s.shuffle(count, args, results)
 	})(len(uniforms), uniforms...)
+}
+
+// shuffler has the numbers that are left, for each of several lanes. Those take each draw together, so that none waits for its own last one.
+type shuffler struct{ left, places []int32 }
+
+var shufflers = sync.Pool{New: func() any { return new(shuffler) }}
+
+func (s *shuffler) shuffle(count int, uniforms, results [][]float64) {
+	together := max(1, min(32, 4096/count, len(uniforms[0])))
+	s.left, s.places = s.left[:0], slices.Grow(s.places[:0], together*len(results))
+	for range together {
+		for i := range count {
+			s.left = append(s.left, int32(i+1))
+		}
+	}
+	for from, left := 0, s.left; from < len(uniforms[0]); from += together {
+		lanes := min(together, len(uniforms[0])-from)
+		for k, result := range results {
+			result, places, rest := result[from:][:lanes], s.places[k*lanes:k*lanes], count-k
+			for lane, u := range uniforms[k][from:][:lanes] {
+				first, offset := lane*count+k, int(u*float64(rest))
+				if uint(offset) >= uint(rest) {
+					offset = max(0, min(rest-1, offset))
+				}
+				result[lane], left[first+offset], places = float64(left[first+offset]), left[first], append(places, int32(k+offset))
+			}
+		}
+		for k := range results { // undoing it costs the sample's size, not the population's
+			for lane, place := range s.places[k*lanes : (k+1)*lanes] {
+				left[lane*count+int(place)] = place + 1
+			}
+		}
+	}
 }
 
 // Order returns the positions of the nodes' values in ascending order, with ties as they stand. Ranks returns each one's place in that order, with

@@ -230,15 +230,16 @@ func (l *Loop) compile(members []*Node) *plan {
 		}
 	}
 	slices.SortStableFunc(p.timed, func(a, b int) int { return int(p.readings[a].After - p.readings[b].After) })
-	inputs, outputs := []*Node{l.Count}, []*Node{}
+	inputs, outputs, replaces := []*Node{l.Count}, []*Node{}, map[*Node]*Node{}
 	for _, part := range p.parts {
 		inputs, outputs = append(inputs, l.State[part]), append(outputs, l.Next[part])
+		replaces[l.Next[part]] = l.State[part]
 	}
 	if l.Stop != nil {
 		outputs = append(outputs, l.Stop)
 	}
 	inputs = slices.Concat(inputs, l.captured, l.Uniforms)
-	p.body = compileResident(outputs, inputs)
+	p.body = newAllocator(outputs, len(inputs), numbering(inputs)).withShortcuts(replaces)
 	p.solo = p.cutBody(inputs, outputs)
 	return p
 }

@@ -90,8 +90,10 @@ func (s *shortcuts) addProduct(rows []*row) {
 		common++
 	}
 	common -= common % rowsTogether
-	if slices.ContainsFunc(rows, func(r *row) bool { return s.windows[r.partials[common-1]].of != nil }) {
-		return // a window is quicker still, and its users may not read it at all
+	if slices.ContainsFunc(rows, func(r *row) bool {
+		return s.windows[r.partials[common-1]].of != nil || s.tables[r.partials[common-1]].of != nil
+	}) {
+		return // a window or a table is quicker still, and its users may not read it at all
 	}
 	p := &product{terms: rows[0].terms[:common], weights: make([][rowsTogether]float64, common)}
 	for i, r := range rows {

@@ -6,7 +6,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// This file, with window.go and product.go, finds the kernels that do several steps in one pass. None changes a bit.
+// This file, with window.go, lookup.go, likelihood.go and product.go, finds the kernels that do several steps in one pass. None changes a bit.
 //
 // Chunks and pilots are sized by Program.Steps and Program.Lanes, so those two decide how sums are rounded. They are counted
 // without the shortcuts, and a new shortcut therefore leaves every trial as it was.
@@ -15,15 +15,18 @@ import (
 type shortcuts struct {
 	fuser
 	windows  map[*Node]window
+	tables   map[*Node]shortTable
 	products map[*Node]*product
 	ops      map[opKey]*Op
 }
 
 func findShortcuts(f fuser, order []*Node) *shortcuts {
-	s := &shortcuts{fuser: f, windows: map[*Node]window{}, products: map[*Node]*product{}, ops: map[opKey]*Op{}}
+	s := &shortcuts{fuser: f, windows: map[*Node]window{}, tables: map[*Node]shortTable{}, products: map[*Node]*product{}, ops: map[opKey]*Op{}}
 	for _, x := range order {
 		if x.kind != opNode || f.leaf(x) {
 			continue
+		} else if t, ok := s.tableOf(x); ok {
+			s.tables[x] = t
 		} else if w, ok := s.windowOf(x); ok {
 			s.windows[x] = w
 		}
@@ -33,7 +36,7 @@ func findShortcuts(f fuser, order []*Node) *shortcuts {
 }
 
 // constants are those that a shortcut's kernel holds.
-type constants [5]float64
+type constants [fewEntries + 2]float64
 
 type opKey struct {
 	name string
@@ -55,10 +58,12 @@ func (s *shortcuts) by(name string, held constants, kernel Kernel, args ...*Node
 func (s *shortcuts) call(x *Node) call {
 	if p := s.products[x]; p != nil {
 		return p.call(x)
+	} else if t, ok := s.tables[x]; ok {
+		return s.lookUp(t)
 	} else if w, ok := s.windows[x]; ok {
 		return s.window(w)
 	}
-	for _, shortcut := range [...]func(*Node) (call, bool){s.selection, s.clamp, s.quotient} {
+	for _, shortcut := range [...]func(*Node) (call, bool){s.selection, s.checkedSum, s.normalTerm, s.clamp, s.quotient} {
 		if c, ok := shortcut(x); ok {
 			return c
 		}

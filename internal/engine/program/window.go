@@ -1,9 +1,7 @@
 package program
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
@@ -80,24 +78,18 @@ func (s *shortcuts) windowOf(x *Node) (w window, ok bool) {
 
 // folded applies an operation to the values of its arguments, if those are constants or share one window.
 func (s *shortcuts) folded(x *Node) (w window, ok bool) {
-	var values [3][3]float64
-	for i, arg := range x.args {
-		if arg.kind == constNode {
-			values[i] = [3]float64{arg.value, arg.value, arg.value}
-			continue
-		}
+	for _, arg := range x.args {
 		own, is := s.windows[arg]
-		if !is || ok && (own.of != w.of || own.low != w.low || own.high != w.high) {
+		if arg.kind == constNode {
+			continue
+		} else if !is || ok && (own.of != w.of || own.low != w.low || own.high != w.high) {
 			return w, false
 		}
-		w, ok, values[i] = own, true, own.values
+		w, ok = own, true
 	}
-	result, args := make([]float64, 3), make([][]float64, len(x.args))
-	for i := range args {
-		args[i] = slices.Clone(values[i][:])
+	if ok {
+		w.values = [3]float64(foldCases(x, 3, func(arg *Node) []float64 { return new(s.windows[arg].values)[:] }))
 	}
-	x.op.Kernel(result, args)
-	w.values = [3]float64(result)
 	return w, ok
 }
 
@@ -135,6 +127,17 @@ func (op *Op) WithinUnit() *Op {
 	return op
 }
 
+// test returns the window that a condition asks to be inside. For a probability that is sure to be, it only looks for NaN in what that was computed from.
+func (s *shortcuts) test(condition *Node) (w window, ok bool) {
+	if w = s.windows[condition].upright(); w.of == nil || !w.tests(1) {
+		return w, false
+	}
+	if w.of.op != nil && w.of.op.unit && !s.leaf(w.of) && w.low <= 0 && w.high >= 1 {
+		w.of, w.low, w.high = w.of.args[0], -infinity, infinity
+	}
+	return w, true
+}
+
 // selection makes a choice test its condition itself.
 func (s *shortcuts) selection(x *Node) (c call, ok bool) {
 	var condition, yes, no *Node // no is nil for 0
@@ -146,13 +149,10 @@ func (s *shortcuts) selection(x *Node) (c call, ok bool) {
 	default:
 		return c, false
 	}
-	if w, is := s.windows[condition]; is {
-		if w = w.upright(); w.tests(0) && no != nil {
-			return s.selectWithin(w, no, yes), true
-		} else if w.tests(1) {
-			return s.selectWithin(w, yes, no), true
-		}
-		return c, false
+	if w, ok := s.test(condition); ok {
+		return s.selectWithin(w, yes, no), true
+	} else if w.of != nil && w.tests(0) && no != nil {
+		return s.selectWithin(w, no, yes), true
 	}
 	if no == nil || !s.inner(condition) || condition.op != opLess && condition.op != opLessEqual {
 		return c, false
@@ -168,34 +168,9 @@ func (s *shortcuts) selectWithin(w window, yes, no *Node) call {
 	if no != nil && no.kind != constNode {
 		return s.by("select_within", constants{w.low, w.high}, func(dst []float64, args [][]float64) { vec.SelectWithin(dst, args[0], args[1], args[2], w.low, w.high) }, w.of, yes, no)
 	}
-	if w.of.op != nil && w.of.op.unit && !s.leaf(w.of) && w.low <= 0 && w.high >= 1 {
-		if w.of, w.low, w.high = w.of.args[0], -infinity, infinity; s.inner(yes) && s.products[yes] == nil && s.spreadsNaN(w.of, yes, 4) {
-			c := s.call(yes)
-			c.op = cmp.Or(c.op, yes.op)
-			return c
-		}
-	}
 	outside := 0.0
 	if no != nil {
 		outside = no.value
 	}
 	return s.by("keep_within", constants{w.low, w.high, outside}, func(dst []float64, args [][]float64) { vec.KeepWithin(dst, args[0], args[1], w.low, w.high, outside) }, w.of, yes)
-}
-
-// spreadsNaN reports whether x is sure to be NaN where source is. It looks only so deep.
-func (s *shortcuts) spreadsNaN(source, x *Node, depth int) bool {
-	switch {
-	case x == source:
-		return true
-	case depth == 0 || x.kind != opNode || s.leaf(x):
-		return false
-	case len(x.args) == 1 && x.op.vector:
-		result := []float64{math.NaN()}
-		if x.op.Kernel(result, [][]float64{result}); !math.IsNaN(result[0]) {
-			return false
-		}
-	case x.op != opAdd && x.op != opSub && x.op != opMul:
-		return false
-	}
-	return slices.ContainsFunc(x.args, func(arg *Node) bool { return s.spreadsNaN(source, arg, depth-1) })
 }

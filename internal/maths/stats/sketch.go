@@ -110,7 +110,14 @@ func (s *Sketch) Add(values, weights []float64, scale Wide) {
 }
 
 func (c *Cell) add(low, high, mass, count float64) {
-	c.Low, c.High, c.Mass, c.Count = min(c.Low, low), max(c.High, high), c.Mass+mass, c.Count+count
+	// A new extreme is rare, so these are quicker than min and max.
+	if low < c.Low {
+		c.Low = low
+	}
+	if high > c.High {
+		c.High = high
+	}
+	c.Mass, c.Count = c.Mass+mass, c.Count+count
 }
 
 // Blend makes it the mixture of itself and another with the same anchor, which gets that share.

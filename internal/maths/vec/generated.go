@@ -959,6 +959,100 @@ func SelectLess(dst []float64, a []float64, b []float64, yes []float64, no []flo
 	}
 }
 
+// AddWithin computes total + yes where low ≤ a ≤ high, and otherwise NaN.
+func AddWithin(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64) {
+	total = total[:len(dst)]
+	yes = yes[:len(dst)]
+	a = a[:len(dst)]
+	done := addWithinVector(dst, total, yes, a, low, high, 0)
+	for i := done; i < len(dst); i++ {
+		v1 := a[i]
+		v2 := low <= v1
+		v4 := v1 <= high
+		v5 := v2 && v4
+		v6 := total[i]
+		v7 := yes[i]
+		v8 := v6 + v7
+		v10 := pick(v5, v8, math.Float64frombits(0x7ff8000000000001))
+		dst[i] = v10
+	}
+}
+
+// AddWithinIf also needs a condition to be true.
+func AddWithinIf(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64) {
+	total = total[:len(dst)]
+	yes = yes[:len(dst)]
+	a = a[:len(dst)]
+	condition = condition[:len(dst)]
+	done := addWithinIfVector(dst, total, yes, a, condition, low, high, 0)
+	for i := done; i < len(dst); i++ {
+		v1 := a[i]
+		v2 := low <= v1
+		v4 := v1 <= high
+		v5 := v2 && v4
+		v7 := condition[i]
+		v8 := (0e+00) < v7
+		v9 := v5 && v8
+		v10 := total[i]
+		v11 := yes[i]
+		v12 := v10 + v11
+		v14 := pick(v9, v12, math.Float64frombits(0x7ff8000000000001))
+		dst[i] = v14
+	}
+}
+
+// NormalTerm computes shift + scale·((a − centre)/sd)² − logSD.
+func NormalTerm(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64) {
+	a = a[:len(dst)]
+	sd = sd[:len(dst)]
+	logSD = logSD[:len(dst)]
+	done := normalTermVector(dst, a, sd, logSD, centre, shift, scale, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v2 := v0 - centre
+		v3 := sd[i]
+		v4 := v2 / v3
+		v5 := float64(v4 * v4)
+		v7 := float64(v5 * scale)
+		v9 := v7 + shift
+		v10 := logSD[i]
+		v11 := v9 - v10
+		dst[i] = v11
+	}
+}
+
+// LookUpFew gives entry number a, or outside unless that is a whole number from 1 to count.
+func LookUpFew(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64) {
+	a = a[:len(dst)]
+	done := lookUpFewVector(dst, a, entry1, entry2, entry3, entry4, entry5, entry6, entry7, entry8, count, outside, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v2 := v0 + (4.503599627370495e+15)
+		v3 := math.Float64bits(v2) << 63
+		v4 := int64(v3) < 0
+		v7 := pick(v4, entry8, entry7)
+		v10 := pick(v4, entry6, entry5)
+		v11 := math.Float64bits(v2) << 62
+		v12 := int64(v11) < 0
+		v13 := pick(v12, v7, v10)
+		v16 := pick(v4, entry4, entry3)
+		v19 := pick(v4, entry2, entry1)
+		v20 := pick(v12, v16, v19)
+		v21 := math.Float64bits(v2) << 61
+		v22 := int64(v21) < 0
+		v23 := pick(v22, v13, v20)
+		v24 := v2 - (4.503599627370495e+15)
+		v26 := v24
+		if (1e+00) > v26 {
+			v26 = (1e+00)
+		}
+		v28 := pick(count < v26, count, v26)
+		v29 := v28 == v0
+		v31 := pick(v29, v23, outside)
+		dst[i] = v31
+	}
+}
+
 // addProducts adds to each sum its four weighted terms, in order.
 func addProducts(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64) {
 	sum1 = sum1[:len(sum0)]

@@ -541,6 +541,50 @@ func selectLessVector(dst []float64, a []float64, b []float64, yes []float64, no
 //go:noescape
 func selectLessNEON(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int)
 
+func addWithinVector(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return addWithinNEON(dst, total, yes, a, low, high, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func addWithinNEON(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int)
+
+func addWithinIfVector(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return addWithinIfNEON(dst, total, yes, a, condition, low, high, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func addWithinIfNEON(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int)
+
+func normalTermVector(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return normalTermNEON(dst, a, sd, logSD, centre, shift, scale, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func normalTermNEON(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int)
+
+func lookUpFewVector(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return lookUpFewNEON(dst, a, entry1, entry2, entry3, entry4, entry5, entry6, entry7, entry8, count, outside, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func lookUpFewNEON(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int)
+
 func addProductsVector(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int) {
 	if level == neon && len(sum0) >= 2 {
 		return addProductsNEON(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, from)

@@ -249,6 +249,26 @@ func selectLessVector(dst []float64, a []float64, b []float64, yes []float64, no
 	return
 }
 
+func addWithinVector(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int) {
+	done = from
+	return
+}
+
+func addWithinIfVector(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int) {
+	done = from
+	return
+}
+
+func normalTermVector(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int) {
+	done = from
+	return
+}
+
+func lookUpFewVector(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int) {
+	done = from
+	return
+}
+
 func addProductsVector(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int) {
 	done = from
 	return

@@ -25,7 +25,8 @@ var kernels = func() map[string]reflect.Value {
 		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic, LogAddExp, Logit,
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
 		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay, firstNaN,
-		Mod, Clamp, Standardize, AddQuotient, Window, Threshold, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour, mergeFours, countBelow,
+		Mod, Clamp, Standardize, AddQuotient, AddWithin, AddWithinIf, NormalTerm, LookUpFew,
+		Window, Threshold, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour, mergeFours, countBelow,
 		LogComplement, NormalScore, farQuantile,
 		LogGamma, Gamma, Digamma, finishLogBeta, fitStirling, shiftStirling, logPeak, startGamma, gammaRound, LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,
 		splitLogit, startBeta, firstBetaTerm, betaRound, guessBetaQuantile, betaStep, startWalk, walk, endWalk, matchGamma, guessCount, joinWalk,
@@ -258,6 +259,8 @@ func BenchmarkKernels(b *testing.B) {
 				switch kernel, x := c.kernel.Interface(), c.columns; kernel := kernel.(type) {
 				case func(dst, a []float64):
 					run = func() { kernel(x[0][:length], x[1]) }
+				case func(dst, a []float64, shift, scale float64):
+					run = func() { kernel(x[0][:length], x[1], 1, 2) }
 				case func(dst, a, b []float64):
 					run = func() { kernel(x[0][:length], x[1], x[2]) }
 				}

@@ -1,6 +1,9 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // fusions are the kernels that stand for several steps of a program. Each rounds where those steps would, and so has their bits.
 func fusions() {
@@ -21,6 +24,30 @@ func fusions() {
 	define("SelectWithin", "is Select on the condition low ≤ a ≤ high.", a.isNaN().pick(a, within.pick(yes, no)), a, yes, no, low, high)
 	define("KeepWithin", "is SelectWithin with one number for no.", a.isNaN().pick(a, within.pick(yes, outside)), a, yes, low, high, outside)
 	define("SelectLess", "is Select on the condition a < b.", a.is(unordered, b).pick(nan, a.is(less, b).pick(yes, no)), a, b, yes, no)
+
+	total, condition := column("total"), column("condition")
+	define("AddWithin", "computes total + yes where low ≤ a ≤ high, and otherwise NaN.", within.pick(total.add(yes), nan), total, yes, a, low, high)
+	define("AddWithinIf", "also needs a condition to be true.", within.both(zero.is(less, condition)).pick(total.add(yes), nan), total, yes, a, condition, low, high)
+	sd, logSD, shift, scale := column("sd"), column("logSD"), scalar("shift"), scalar("scale")
+	z := a.sub(centre).div(sd)
+	define("NormalTerm", "computes shift + scale·((a − centre)/sd)² − logSD.", z.mul(z).mul(scale).add(shift).sub(logSD), a, sd, logSD, centre, shift, scale)
+
+	// Each bit of the index halves the candidates, and no lane loads anything.
+	var entries []*value
+	for i := range 8 {
+		entries = append(entries, scalar(fmt.Sprint("entry", i+1)))
+	}
+	count, shifted, left := scalar("count"), a.add(num(0x1p52-1)), entries
+	for bit := uint64(0); len(left) > 1; bit++ {
+		odd, halved := shifted.left(63-bit).topBit(), []*value{}
+		for pair := range slices.Chunk(left, 2) {
+			halved = append(halved, odd.pick(pair[1], pair[0]))
+		}
+		left = halved
+	}
+	listed := shifted.sub(num(0x1p52-1)).atLeast(one).atMost(count).is(equal, a)
+	define("LookUpFew", "gives entry number a, or outside unless that is a whole number from 1 to count.", listed.pick(left[0], outside),
+		slices.Concat([]*value{a}, entries, []*value{count, outside})...)
 
 	// Four rows share each term that is loaded, so the multiplier sets the pace and not the memory.
 	sums, terms := columns("sum", 4), columns("term", 4)
