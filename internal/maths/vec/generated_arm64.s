@@ -6701,7 +6701,7 @@ end:
 	RET
 
 // func logNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·logNEON(SB), $760-64
+TEXT ·logNEON(SB), $280-64
 	MOVD $constants<>(SB), R15
 	MOVD from+48(FP), R16
 	MOVD dst_len+8(FP), R17
@@ -6709,8 +6709,8 @@ TEXT ·logNEON(SB), $760-64
 	ADD R16<<3, R0
 	MOVD x_base+24(FP), R1
 	ADD R16<<3, R1
-	B by8Test
-by8:
+	B by4Test
+by4:
 	FMOVQ 0(R1), F0
 	FMOVQ 704(R15), F1
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
@@ -6719,563 +6719,190 @@ by8:
 	FMOVQ 32(R1), F5
 	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
 	FMOVQ 48(R1), F7
-	WORD $0x6ee7e428 // fcmgt v8.2d, v1.2d, v7.2d
-	FMOVQ 64(R1), F9
-	WORD $0x6ee9e42a // fcmgt v10.2d, v1.2d, v9.2d
-	FMOVQ 80(R1), F11
-	WORD $0x6eebe42c // fcmgt v12.2d, v1.2d, v11.2d
-	FMOVQ 96(R1), F13
-	WORD $0x6eede42e // fcmgt v14.2d, v1.2d, v13.2d
-	FMOVQ 112(R1), F15
-	WORD $0x6eefe421 // fcmgt v1.2d, v1.2d, v15.2d
-	FMOVQ 720(R15), F16
-	WORD $0x6e70dc11 // fmul v17.2d, v0.2d, v16.2d
-	WORD $0x6e70dc72 // fmul v18.2d, v3.2d, v16.2d
-	WORD $0x6e70dcb3 // fmul v19.2d, v5.2d, v16.2d
-	WORD $0x6e70dcf4 // fmul v20.2d, v7.2d, v16.2d
-	WORD $0x6e70dd35 // fmul v21.2d, v9.2d, v16.2d
-	WORD $0x6e70dd76 // fmul v22.2d, v11.2d, v16.2d
-	WORD $0x6e70ddb7 // fmul v23.2d, v13.2d, v16.2d
-	WORD $0x6e70ddf0 // fmul v16.2d, v15.2d, v16.2d
-	WORD $0x6ee21c11 // bif v17.16b, v0.16b, v2.16b
-	WORD $0x6ee41c72 // bif v18.16b, v3.16b, v4.16b
-	WORD $0x6ee61cb3 // bif v19.16b, v5.16b, v6.16b
-	WORD $0x6ee81cf4 // bif v20.16b, v7.16b, v8.16b
-	WORD $0x6eea1d35 // bif v21.16b, v9.16b, v10.16b
-	WORD $0x6eec1d76 // bif v22.16b, v11.16b, v12.16b
-	WORD $0x6eee1db7 // bif v23.16b, v13.16b, v14.16b
-	WORD $0x6ee11df0 // bif v16.16b, v15.16b, v1.16b
-	FMOVQ 736(R15), F24
-	WORD $0x4ef88631 // add v17.2d, v17.2d, v24.2d
-	WORD $0x4ef88652 // add v18.2d, v18.2d, v24.2d
-	WORD $0x4ef88673 // add v19.2d, v19.2d, v24.2d
-	WORD $0x4ef88694 // add v20.2d, v20.2d, v24.2d
-	WORD $0x4ef886b5 // add v21.2d, v21.2d, v24.2d
-	WORD $0x4ef886d6 // add v22.2d, v22.2d, v24.2d
-	WORD $0x4ef886f7 // add v23.2d, v23.2d, v24.2d
-	WORD $0x4ef88610 // add v16.2d, v16.2d, v24.2d
-	FMOVQ 752(R15), F24
-	WORD $0x4e381e39 // and v25.16b, v17.16b, v24.16b
-	WORD $0x4e381e5a // and v26.16b, v18.16b, v24.16b
-	WORD $0x4e381e7b // and v27.16b, v19.16b, v24.16b
-	WORD $0x4e381e9c // and v28.16b, v20.16b, v24.16b
-	WORD $0x4e381eaf // and v15.16b, v21.16b, v24.16b
-	WORD $0x4e381ecd // and v13.16b, v22.16b, v24.16b
-	WORD $0x4e381eeb // and v11.16b, v23.16b, v24.16b
-	WORD $0x4e381e18 // and v24.16b, v16.16b, v24.16b
-	FMOVQ 768(R15), F9
-	WORD $0x4ee98739 // add v25.2d, v25.2d, v9.2d
-	WORD $0x4ee9875a // add v26.2d, v26.2d, v9.2d
-	WORD $0x4ee9877b // add v27.2d, v27.2d, v9.2d
-	WORD $0x4ee9879c // add v28.2d, v28.2d, v9.2d
-	WORD $0x4ee985ef // add v15.2d, v15.2d, v9.2d
-	WORD $0x4ee985ad // add v13.2d, v13.2d, v9.2d
-	WORD $0x4ee9856b // add v11.2d, v11.2d, v9.2d
-	WORD $0x4ee98718 // add v24.2d, v24.2d, v9.2d
-	FMOVQ 48(R15), F9
-	WORD $0x4ee9d739 // fsub v25.2d, v25.2d, v9.2d
-	WORD $0x4ee9d75a // fsub v26.2d, v26.2d, v9.2d
-	WORD $0x4ee9d77b // fsub v27.2d, v27.2d, v9.2d
-	WORD $0x4ee9d79c // fsub v28.2d, v28.2d, v9.2d
-	WORD $0x4ee9d5ef // fsub v15.2d, v15.2d, v9.2d
-	WORD $0x4ee9d5ad // fsub v13.2d, v13.2d, v9.2d
-	WORD $0x4ee9d56b // fsub v11.2d, v11.2d, v9.2d
-	WORD $0x4ee9d718 // fsub v24.2d, v24.2d, v9.2d
-	FMOVQ 784(R15), F9
-	WORD $0x4e69d727 // fadd v7.2d, v25.2d, v9.2d
-	WORD $0x4e69d745 // fadd v5.2d, v26.2d, v9.2d
-	WORD $0x4e69d763 // fadd v3.2d, v27.2d, v9.2d
-	WORD $0x4e69d780 // fadd v0.2d, v28.2d, v9.2d
-	FMOVQ F1, 16(RSP)
-	WORD $0x4e69d5e1 // fadd v1.2d, v15.2d, v9.2d
-	FMOVQ F14, 32(RSP)
-	WORD $0x4e69d5ae // fadd v14.2d, v13.2d, v9.2d
-	FMOVQ F12, 48(RSP)
-	WORD $0x4e69d56c // fadd v12.2d, v11.2d, v9.2d
-	WORD $0x4e69d709 // fadd v9.2d, v24.2d, v9.2d
-	WORD $0x6e67ff27 // fdiv v7.2d, v25.2d, v7.2d
-	WORD $0x6e65ff45 // fdiv v5.2d, v26.2d, v5.2d
-	WORD $0x6e63ff63 // fdiv v3.2d, v27.2d, v3.2d
-	WORD $0x6e60ff80 // fdiv v0.2d, v28.2d, v0.2d
-	WORD $0x6e61fde1 // fdiv v1.2d, v15.2d, v1.2d
-	WORD $0x6e6efdae // fdiv v14.2d, v13.2d, v14.2d
-	WORD $0x6e6cfd6c // fdiv v12.2d, v11.2d, v12.2d
-	WORD $0x6e69ff09 // fdiv v9.2d, v24.2d, v9.2d
-	FMOVQ F7, 64(RSP)
-	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
-	FMOVQ F5, 80(RSP)
-	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	FMOVQ F3, 96(RSP)
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	FMOVQ F0, 112(RSP)
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	FMOVQ F1, 128(RSP)
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	FMOVQ F14, 144(RSP)
-	WORD $0x6e6eddce // fmul v14.2d, v14.2d, v14.2d
-	FMOVQ F12, 160(RSP)
-	WORD $0x6e6cdd8c // fmul v12.2d, v12.2d, v12.2d
-	FMOVQ F9, 176(RSP)
-	WORD $0x6e69dd29 // fmul v9.2d, v9.2d, v9.2d
-	FMOVQ F10, 192(RSP)
-	FMOVQ 800(R15), F10
-	FMOVQ F8, 208(RSP)
-	FMOVQ 816(R15), F8
-	WORD $0x4e67cd48 // fmla v8.2d, v10.2d, v7.2d
-	FMOVQ F6, 224(RSP)
-	FMOVQ 816(R15), F6
-	WORD $0x4e65cd46 // fmla v6.2d, v10.2d, v5.2d
-	FMOVQ F4, 240(RSP)
-	FMOVQ 816(R15), F4
-	WORD $0x4e63cd44 // fmla v4.2d, v10.2d, v3.2d
-	FMOVQ F2, 256(RSP)
-	FMOVQ 816(R15), F2
-	WORD $0x4e60cd42 // fmla v2.2d, v10.2d, v0.2d
-	FMOVQ F16, 272(RSP)
-	FMOVQ 816(R15), F16
-	WORD $0x4e61cd50 // fmla v16.2d, v10.2d, v1.2d
-	FMOVQ F23, 288(RSP)
-	FMOVQ 816(R15), F23
-	WORD $0x4e6ecd57 // fmla v23.2d, v10.2d, v14.2d
-	FMOVQ F22, 304(RSP)
-	FMOVQ 816(R15), F22
-	WORD $0x4e6ccd56 // fmla v22.2d, v10.2d, v12.2d
-	FMOVQ 816(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e60cc5d // fmla v29.2d, v2.2d, v0.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e61ce1d // fmla v29.2d, v16.2d, v1.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e6ecefd // fmla v29.2d, v23.2d, v14.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e6ccedd // fmla v29.2d, v22.2d, v12.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e60cc5d // fmla v29.2d, v2.2d, v0.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e61ce1d // fmla v29.2d, v16.2d, v1.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e6ecefd // fmla v29.2d, v23.2d, v14.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e6ccedd // fmla v29.2d, v22.2d, v12.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e60cc5d // fmla v29.2d, v2.2d, v0.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e61ce1d // fmla v29.2d, v16.2d, v1.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e6ecefd // fmla v29.2d, v23.2d, v14.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e6ccedd // fmla v29.2d, v22.2d, v12.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e60cc5d // fmla v29.2d, v2.2d, v0.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e61ce1d // fmla v29.2d, v16.2d, v1.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e6ecefd // fmla v29.2d, v23.2d, v14.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e6ccedd // fmla v29.2d, v22.2d, v12.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e60cc5d // fmla v29.2d, v2.2d, v0.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e61ce1d // fmla v29.2d, v16.2d, v1.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e6ecefd // fmla v29.2d, v23.2d, v14.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e6ccedd // fmla v29.2d, v22.2d, v12.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ F21, 320(RSP)
-	FMOVQ 0(R15), F21
-	FMOVQ F25, 336(RSP)
-	WORD $0x6e351f39 // eor v25.16b, v25.16b, v21.16b
-	FMOVQ F26, 352(RSP)
-	WORD $0x6e351f5a // eor v26.16b, v26.16b, v21.16b
-	FMOVQ F27, 368(RSP)
-	WORD $0x6e351f7b // eor v27.16b, v27.16b, v21.16b
-	FMOVQ F28, 384(RSP)
-	WORD $0x6e351f9c // eor v28.16b, v28.16b, v21.16b
-	FMOVQ F15, 400(RSP)
-	WORD $0x6e351def // eor v15.16b, v15.16b, v21.16b
-	FMOVQ F13, 416(RSP)
-	WORD $0x6e351dad // eor v13.16b, v13.16b, v21.16b
-	FMOVQ F11, 432(RSP)
-	WORD $0x6e351d6b // eor v11.16b, v11.16b, v21.16b
-	WORD $0x6e351f15 // eor v21.16b, v24.16b, v21.16b
-	WORD $0x4e67cd19 // fmla v25.2d, v8.2d, v7.2d
-	WORD $0x4e65ccda // fmla v26.2d, v6.2d, v5.2d
-	WORD $0x4e63cc9b // fmla v27.2d, v4.2d, v3.2d
-	WORD $0x4e60cc5c // fmla v28.2d, v2.2d, v0.2d
-	WORD $0x4e61ce0f // fmla v15.2d, v16.2d, v1.2d
-	WORD $0x4e6eceed // fmla v13.2d, v23.2d, v14.2d
-	WORD $0x4e6ccecb // fmla v11.2d, v22.2d, v12.2d
-	WORD $0x4e69cd55 // fmla v21.2d, v10.2d, v9.2d
-	WORD $0x6f4c0631 // ushr v17.2d, v17.2d, #52
-	WORD $0x6f4c0652 // ushr v18.2d, v18.2d, #52
-	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
-	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
-	FMOVQ 320(RSP), F10
-	WORD $0x6f4c054a // ushr v10.2d, v10.2d, #52
-	FMOVQ 304(RSP), F9
+	WORD $0x6ee7e421 // fcmgt v1.2d, v1.2d, v7.2d
+	FMOVQ 720(R15), F8
+	WORD $0x6e68dc09 // fmul v9.2d, v0.2d, v8.2d
+	WORD $0x6e68dc6a // fmul v10.2d, v3.2d, v8.2d
+	WORD $0x6e68dcab // fmul v11.2d, v5.2d, v8.2d
+	WORD $0x6e68dce8 // fmul v8.2d, v7.2d, v8.2d
+	WORD $0x6ee21c09 // bif v9.16b, v0.16b, v2.16b
+	WORD $0x6ee41c6a // bif v10.16b, v3.16b, v4.16b
+	WORD $0x6ee61cab // bif v11.16b, v5.16b, v6.16b
+	WORD $0x6ee11ce8 // bif v8.16b, v7.16b, v1.16b
+	FMOVQ 736(R15), F12
+	WORD $0x4eec8529 // add v9.2d, v9.2d, v12.2d
+	WORD $0x4eec854a // add v10.2d, v10.2d, v12.2d
+	WORD $0x4eec856b // add v11.2d, v11.2d, v12.2d
+	WORD $0x4eec8508 // add v8.2d, v8.2d, v12.2d
+	FMOVQ 752(R15), F12
+	WORD $0x4e2c1d2d // and v13.16b, v9.16b, v12.16b
+	WORD $0x4e2c1d4e // and v14.16b, v10.16b, v12.16b
+	WORD $0x4e2c1d6f // and v15.16b, v11.16b, v12.16b
+	WORD $0x4e2c1d0c // and v12.16b, v8.16b, v12.16b
+	FMOVQ 768(R15), F16
+	WORD $0x4ef085ad // add v13.2d, v13.2d, v16.2d
+	WORD $0x4ef085ce // add v14.2d, v14.2d, v16.2d
+	WORD $0x4ef085ef // add v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0858c // add v12.2d, v12.2d, v16.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4ef0d5ad // fsub v13.2d, v13.2d, v16.2d
+	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
+	WORD $0x4ef0d5ef // fsub v15.2d, v15.2d, v16.2d
+	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
+	FMOVQ 784(R15), F16
+	WORD $0x4e70d5b1 // fadd v17.2d, v13.2d, v16.2d
+	WORD $0x4e70d5d2 // fadd v18.2d, v14.2d, v16.2d
+	WORD $0x4e70d5f3 // fadd v19.2d, v15.2d, v16.2d
+	WORD $0x4e70d590 // fadd v16.2d, v12.2d, v16.2d
+	WORD $0x6e71fdb1 // fdiv v17.2d, v13.2d, v17.2d
+	WORD $0x6e72fdd2 // fdiv v18.2d, v14.2d, v18.2d
+	WORD $0x6e73fdf3 // fdiv v19.2d, v15.2d, v19.2d
+	WORD $0x6e70fd90 // fdiv v16.2d, v12.2d, v16.2d
+	WORD $0x6e71de34 // fmul v20.2d, v17.2d, v17.2d
+	WORD $0x6e72de55 // fmul v21.2d, v18.2d, v18.2d
+	WORD $0x6e73de76 // fmul v22.2d, v19.2d, v19.2d
+	WORD $0x6e70de17 // fmul v23.2d, v16.2d, v16.2d
+	FMOVQ 800(R15), F24
+	FMOVQ 816(R15), F25
+	WORD $0x4e74cf19 // fmla v25.2d, v24.2d, v20.2d
+	FMOVQ 816(R15), F26
+	WORD $0x4e75cf1a // fmla v26.2d, v24.2d, v21.2d
+	FMOVQ 816(R15), F27
+	WORD $0x4e76cf1b // fmla v27.2d, v24.2d, v22.2d
+	FMOVQ 816(R15), F28
+	WORD $0x4e77cf1c // fmla v28.2d, v24.2d, v23.2d
+	FMOVQ 832(R15), F24
+	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
+	FMOVQ 832(R15), F25
+	WORD $0x4e75cf59 // fmla v25.2d, v26.2d, v21.2d
+	FMOVQ 832(R15), F26
+	WORD $0x4e76cf7a // fmla v26.2d, v27.2d, v22.2d
+	FMOVQ 832(R15), F27
+	WORD $0x4e77cf9b // fmla v27.2d, v28.2d, v23.2d
+	FMOVQ 848(R15), F28
+	WORD $0x4e74cf1c // fmla v28.2d, v24.2d, v20.2d
+	FMOVQ 848(R15), F24
+	WORD $0x4e75cf38 // fmla v24.2d, v25.2d, v21.2d
+	FMOVQ 848(R15), F25
+	WORD $0x4e76cf59 // fmla v25.2d, v26.2d, v22.2d
+	FMOVQ 848(R15), F26
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FMOVQ 864(R15), F27
+	WORD $0x4e74cf9b // fmla v27.2d, v28.2d, v20.2d
+	FMOVQ 864(R15), F28
+	WORD $0x4e75cf1c // fmla v28.2d, v24.2d, v21.2d
+	FMOVQ 864(R15), F24
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	FMOVQ 864(R15), F25
+	WORD $0x4e77cf59 // fmla v25.2d, v26.2d, v23.2d
+	FMOVQ 880(R15), F26
+	WORD $0x4e74cf7a // fmla v26.2d, v27.2d, v20.2d
+	FMOVQ 880(R15), F27
+	WORD $0x4e75cf9b // fmla v27.2d, v28.2d, v21.2d
+	FMOVQ 880(R15), F28
+	WORD $0x4e76cf1c // fmla v28.2d, v24.2d, v22.2d
+	FMOVQ 880(R15), F24
+	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
+	FMOVQ 896(R15), F25
+	WORD $0x4e74cf59 // fmla v25.2d, v26.2d, v20.2d
+	FMOVQ 896(R15), F26
+	WORD $0x4e75cf7a // fmla v26.2d, v27.2d, v21.2d
+	FMOVQ 896(R15), F27
+	WORD $0x4e76cf9b // fmla v27.2d, v28.2d, v22.2d
+	FMOVQ 896(R15), F28
+	WORD $0x4e77cf1c // fmla v28.2d, v24.2d, v23.2d
+	FMOVQ 0(R15), F24
+	WORD $0x6e381da7 // eor v7.16b, v13.16b, v24.16b
+	WORD $0x6e381dc5 // eor v5.16b, v14.16b, v24.16b
+	WORD $0x6e381de3 // eor v3.16b, v15.16b, v24.16b
+	WORD $0x6e381d98 // eor v24.16b, v12.16b, v24.16b
+	WORD $0x4e74cf27 // fmla v7.2d, v25.2d, v20.2d
+	WORD $0x4e75cf45 // fmla v5.2d, v26.2d, v21.2d
+	WORD $0x4e76cf63 // fmla v3.2d, v27.2d, v22.2d
+	WORD $0x4e77cf98 // fmla v24.2d, v28.2d, v23.2d
 	WORD $0x6f4c0529 // ushr v9.2d, v9.2d, #52
-	FMOVQ 288(RSP), F22
-	WORD $0x6f4c06d6 // ushr v22.2d, v22.2d, #52
-	FMOVQ 272(RSP), F12
-	WORD $0x6f4c058c // ushr v12.2d, v12.2d, #52
-	FMOVQ 96(R15), F23
-	WORD $0x4eb71e31 // orr v17.16b, v17.16b, v23.16b
-	WORD $0x4eb71e52 // orr v18.16b, v18.16b, v23.16b
-	WORD $0x4eb71e73 // orr v19.16b, v19.16b, v23.16b
-	WORD $0x4eb71e94 // orr v20.16b, v20.16b, v23.16b
-	WORD $0x4eb71d4a // orr v10.16b, v10.16b, v23.16b
-	WORD $0x4eb71d29 // orr v9.16b, v9.16b, v23.16b
-	WORD $0x4eb71ed6 // orr v22.16b, v22.16b, v23.16b
-	WORD $0x4eb71d8c // orr v12.16b, v12.16b, v23.16b
-	FMOVQ 912(R15), F23
-	WORD $0x4ef7d631 // fsub v17.2d, v17.2d, v23.2d
-	WORD $0x4ef7d652 // fsub v18.2d, v18.2d, v23.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	WORD $0x4ef7d694 // fsub v20.2d, v20.2d, v23.2d
-	WORD $0x4ef7d54a // fsub v10.2d, v10.2d, v23.2d
-	WORD $0x4ef7d529 // fsub v9.2d, v9.2d, v23.2d
-	WORD $0x4ef7d6d6 // fsub v22.2d, v22.2d, v23.2d
-	WORD $0x4ef7d58c // fsub v12.2d, v12.2d, v23.2d
-	FMOVQ 256(RSP), F23
-	FMOVQ 928(R15), F14
-	WORD $0x4e2e1ef7 // and v23.16b, v23.16b, v14.16b
-	FMOVQ 240(RSP), F16
-	WORD $0x4e2e1e10 // and v16.16b, v16.16b, v14.16b
-	FMOVQ 224(RSP), F1
-	WORD $0x4e2e1c21 // and v1.16b, v1.16b, v14.16b
-	FMOVQ 208(RSP), F2
-	WORD $0x4e2e1c42 // and v2.16b, v2.16b, v14.16b
-	FMOVQ 192(RSP), F0
-	WORD $0x4e2e1c00 // and v0.16b, v0.16b, v14.16b
-	FMOVQ 48(RSP), F4
-	WORD $0x4e2e1c84 // and v4.16b, v4.16b, v14.16b
-	FMOVQ 32(RSP), F3
-	WORD $0x4e2e1c63 // and v3.16b, v3.16b, v14.16b
-	FMOVQ 16(RSP), F6
-	WORD $0x4e2e1cc6 // and v6.16b, v6.16b, v14.16b
-	WORD $0x4ef7d631 // fsub v17.2d, v17.2d, v23.2d
-	WORD $0x4ef0d652 // fsub v18.2d, v18.2d, v16.2d
-	WORD $0x4ee1d673 // fsub v19.2d, v19.2d, v1.2d
-	WORD $0x4ee2d694 // fsub v20.2d, v20.2d, v2.2d
-	WORD $0x4ee0d54a // fsub v10.2d, v10.2d, v0.2d
-	WORD $0x4ee4d529 // fsub v9.2d, v9.2d, v4.2d
-	WORD $0x4ee3d6d6 // fsub v22.2d, v22.2d, v3.2d
-	WORD $0x4ee6d58c // fsub v12.2d, v12.2d, v6.2d
-	FMOVQ 944(R15), F6
-	WORD $0x6e66de23 // fmul v3.2d, v17.2d, v6.2d
-	WORD $0x6e66de44 // fmul v4.2d, v18.2d, v6.2d
-	WORD $0x6e66de60 // fmul v0.2d, v19.2d, v6.2d
-	WORD $0x6e66de82 // fmul v2.2d, v20.2d, v6.2d
-	WORD $0x6e66dd41 // fmul v1.2d, v10.2d, v6.2d
-	WORD $0x6e66dd30 // fmul v16.2d, v9.2d, v6.2d
-	WORD $0x6e66ded7 // fmul v23.2d, v22.2d, v6.2d
-	WORD $0x6e66dd86 // fmul v6.2d, v12.2d, v6.2d
-	FMOVQ 64(RSP), F14
-	WORD $0x4e79cdc3 // fmla v3.2d, v14.2d, v25.2d
-	FMOVQ 80(RSP), F14
-	WORD $0x4e7acdc4 // fmla v4.2d, v14.2d, v26.2d
-	FMOVQ 96(RSP), F14
-	WORD $0x4e7bcdc0 // fmla v0.2d, v14.2d, v27.2d
-	FMOVQ 112(RSP), F14
-	WORD $0x4e7ccdc2 // fmla v2.2d, v14.2d, v28.2d
-	FMOVQ 128(RSP), F14
-	WORD $0x4e6fcdc1 // fmla v1.2d, v14.2d, v15.2d
-	FMOVQ 144(RSP), F14
-	WORD $0x4e6dcdd0 // fmla v16.2d, v14.2d, v13.2d
-	FMOVQ 160(RSP), F14
-	WORD $0x4e6bcdd7 // fmla v23.2d, v14.2d, v11.2d
-	FMOVQ 176(RSP), F14
-	WORD $0x4e75cdc6 // fmla v6.2d, v14.2d, v21.2d
-	FMOVQ 336(RSP), F14
-	WORD $0x4e63d5ce // fadd v14.2d, v14.2d, v3.2d
-	FMOVQ 352(RSP), F3
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
-	FMOVQ 368(RSP), F4
-	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
-	FMOVQ 384(RSP), F0
-	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
-	FMOVQ 400(RSP), F2
-	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
-	FMOVQ 416(RSP), F1
-	WORD $0x4e70d421 // fadd v1.2d, v1.2d, v16.2d
-	FMOVQ 432(RSP), F16
-	WORD $0x4e77d610 // fadd v16.2d, v16.2d, v23.2d
-	WORD $0x4e66d718 // fadd v24.2d, v24.2d, v6.2d
-	FMOVQ 960(R15), F6
-	WORD $0x4e66ce2e // fmla v14.2d, v17.2d, v6.2d
-	WORD $0x4e66ce43 // fmla v3.2d, v18.2d, v6.2d
-	WORD $0x4e66ce64 // fmla v4.2d, v19.2d, v6.2d
-	WORD $0x4e66ce80 // fmla v0.2d, v20.2d, v6.2d
-	WORD $0x4e66cd42 // fmla v2.2d, v10.2d, v6.2d
-	WORD $0x4e66cd21 // fmla v1.2d, v9.2d, v6.2d
-	WORD $0x4e66ced0 // fmla v16.2d, v22.2d, v6.2d
-	WORD $0x4e66cd98 // fmla v24.2d, v12.2d, v6.2d
-	FMOVQ 0(R1), F12
-	FMOVQ 112(R15), F6
-	WORD $0x6eece4d6 // fcmgt v22.2d, v6.2d, v12.2d
-	FMOVQ 16(R1), F9
-	WORD $0x6ee9e4ca // fcmgt v10.2d, v6.2d, v9.2d
-	FMOVQ 32(R1), F20
-	WORD $0x6ef4e4d3 // fcmgt v19.2d, v6.2d, v20.2d
-	FMOVQ 48(R1), F18
-	WORD $0x6ef2e4d1 // fcmgt v17.2d, v6.2d, v18.2d
-	FMOVQ 64(R1), F23
-	WORD $0x6ef7e4d5 // fcmgt v21.2d, v6.2d, v23.2d
-	FMOVQ 80(R1), F11
-	WORD $0x6eebe4cd // fcmgt v13.2d, v6.2d, v11.2d
-	FMOVQ 96(R1), F15
-	WORD $0x6eefe4dc // fcmgt v28.2d, v6.2d, v15.2d
-	FMOVQ 112(R1), F27
-	WORD $0x6efbe4c6 // fcmgt v6.2d, v6.2d, v27.2d
-	WORD $0x6e6c1dd6 // bsl v22.16b, v14.16b, v12.16b
-	WORD $0x6e691c6a // bsl v10.16b, v3.16b, v9.16b
-	WORD $0x6e741c93 // bsl v19.16b, v4.16b, v20.16b
-	WORD $0x6e721c11 // bsl v17.16b, v0.16b, v18.16b
-	WORD $0x6e771c55 // bsl v21.16b, v2.16b, v23.16b
-	WORD $0x6e6b1c2d // bsl v13.16b, v1.16b, v11.16b
-	WORD $0x6e6f1e1c // bsl v28.16b, v16.16b, v15.16b
-	WORD $0x6e7b1f06 // bsl v6.16b, v24.16b, v27.16b
-	FMOVQ 32(R15), F24
-	WORD $0x4e78e590 // fcmeq v16.2d, v12.2d, v24.2d
-	WORD $0x4e78e521 // fcmeq v1.2d, v9.2d, v24.2d
-	WORD $0x4e78e682 // fcmeq v2.2d, v20.2d, v24.2d
-	WORD $0x4e78e640 // fcmeq v0.2d, v18.2d, v24.2d
-	WORD $0x4e78e6e4 // fcmeq v4.2d, v23.2d, v24.2d
-	WORD $0x4e78e563 // fcmeq v3.2d, v11.2d, v24.2d
-	WORD $0x4e78e5ee // fcmeq v14.2d, v15.2d, v24.2d
-	WORD $0x4e78e77a // fcmeq v26.2d, v27.2d, v24.2d
-	FMOVQ 192(R15), F25
-	FMOVQ 64(R15), F5
-	WORD $0x6e651f30 // bsl v16.16b, v25.16b, v5.16b
-	WORD $0x6e651f21 // bsl v1.16b, v25.16b, v5.16b
-	WORD $0x6e651f22 // bsl v2.16b, v25.16b, v5.16b
-	WORD $0x6e651f20 // bsl v0.16b, v25.16b, v5.16b
-	WORD $0x6e651f24 // bsl v4.16b, v25.16b, v5.16b
-	WORD $0x6e651f23 // bsl v3.16b, v25.16b, v5.16b
-	WORD $0x6e651f2e // bsl v14.16b, v25.16b, v5.16b
-	WORD $0x6e651f3a // bsl v26.16b, v25.16b, v5.16b
-	WORD $0x6ef8e58c // fcmgt v12.2d, v12.2d, v24.2d
-	WORD $0x6ef8e529 // fcmgt v9.2d, v9.2d, v24.2d
-	WORD $0x6ef8e694 // fcmgt v20.2d, v20.2d, v24.2d
-	WORD $0x6ef8e652 // fcmgt v18.2d, v18.2d, v24.2d
-	WORD $0x6ef8e6f7 // fcmgt v23.2d, v23.2d, v24.2d
-	WORD $0x6ef8e56b // fcmgt v11.2d, v11.2d, v24.2d
-	WORD $0x6ef8e5ef // fcmgt v15.2d, v15.2d, v24.2d
-	WORD $0x6ef8e778 // fcmgt v24.2d, v27.2d, v24.2d
-	WORD $0x6e701ecc // bsl v12.16b, v22.16b, v16.16b
-	WORD $0x6e611d49 // bsl v9.16b, v10.16b, v1.16b
-	WORD $0x6e621e74 // bsl v20.16b, v19.16b, v2.16b
-	WORD $0x6e601e32 // bsl v18.16b, v17.16b, v0.16b
-	WORD $0x6e641eb7 // bsl v23.16b, v21.16b, v4.16b
-	WORD $0x6e631dab // bsl v11.16b, v13.16b, v3.16b
-	WORD $0x6e6e1f8f // bsl v15.16b, v28.16b, v14.16b
-	WORD $0x6e7a1cd8 // bsl v24.16b, v6.16b, v26.16b
-	FMOVQ F12, 0(R0)
-	FMOVQ F9, 16(R0)
-	FMOVQ F20, 32(R0)
-	FMOVQ F18, 48(R0)
-	FMOVQ F23, 64(R0)
-	FMOVQ F11, 80(R0)
-	FMOVQ F15, 96(R0)
-	FMOVQ F24, 112(R0)
-	ADD $128, R0
-	ADD $128, R1
-	ADD $16, R16
-by8Test:
-	ADD $16, R16, R19
-	CMP R17, R19
-	BLE by8
-	B by2Test
-by2:
-	FMOVQ 0(R1), F0
-	FMOVQ 704(R15), F1
-	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
-	FMOVQ 16(R1), F3
-	WORD $0x6ee3e421 // fcmgt v1.2d, v1.2d, v3.2d
-	FMOVQ 720(R15), F4
-	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
-	WORD $0x6e64dc64 // fmul v4.2d, v3.2d, v4.2d
-	WORD $0x6ee21c05 // bif v5.16b, v0.16b, v2.16b
-	WORD $0x6ee11c64 // bif v4.16b, v3.16b, v1.16b
-	FMOVQ 736(R15), F6
-	WORD $0x4ee684a5 // add v5.2d, v5.2d, v6.2d
-	WORD $0x4ee68484 // add v4.2d, v4.2d, v6.2d
-	FMOVQ 752(R15), F6
-	WORD $0x4e261ca7 // and v7.16b, v5.16b, v6.16b
-	WORD $0x4e261c86 // and v6.16b, v4.16b, v6.16b
-	FMOVQ 768(R15), F8
-	WORD $0x4ee884e7 // add v7.2d, v7.2d, v8.2d
-	WORD $0x4ee884c6 // add v6.2d, v6.2d, v8.2d
-	FMOVQ 48(R15), F8
-	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
-	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
-	FMOVQ 784(R15), F8
-	WORD $0x4e68d4e9 // fadd v9.2d, v7.2d, v8.2d
-	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
-	WORD $0x6e69fce9 // fdiv v9.2d, v7.2d, v9.2d
-	WORD $0x6e68fcc8 // fdiv v8.2d, v6.2d, v8.2d
-	WORD $0x6e69dd2a // fmul v10.2d, v9.2d, v9.2d
-	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 800(R15), F12
-	FMOVQ 816(R15), F13
-	WORD $0x4e6acd8d // fmla v13.2d, v12.2d, v10.2d
-	FMOVQ 816(R15), F14
-	WORD $0x4e6bcd8e // fmla v14.2d, v12.2d, v11.2d
-	FMOVQ 832(R15), F12
-	WORD $0x4e6acdac // fmla v12.2d, v13.2d, v10.2d
-	FMOVQ 832(R15), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 848(R15), F14
-	WORD $0x4e6acd8e // fmla v14.2d, v12.2d, v10.2d
-	FMOVQ 848(R15), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 864(R15), F13
-	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
-	FMOVQ 864(R15), F14
-	WORD $0x4e6bcd8e // fmla v14.2d, v12.2d, v11.2d
-	FMOVQ 880(R15), F12
-	WORD $0x4e6acdac // fmla v12.2d, v13.2d, v10.2d
-	FMOVQ 880(R15), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 896(R15), F14
-	WORD $0x4e6acd8e // fmla v14.2d, v12.2d, v10.2d
-	FMOVQ 896(R15), F12
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
-	FMOVQ 0(R15), F13
-	WORD $0x6e2d1cef // eor v15.16b, v7.16b, v13.16b
-	WORD $0x6e2d1ccd // eor v13.16b, v6.16b, v13.16b
-	WORD $0x4e6acdcf // fmla v15.2d, v14.2d, v10.2d
-	WORD $0x4e6bcd8d // fmla v13.2d, v12.2d, v11.2d
-	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
-	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
-	FMOVQ 96(R15), F12
-	WORD $0x4eac1ca5 // orr v5.16b, v5.16b, v12.16b
-	WORD $0x4eac1c84 // orr v4.16b, v4.16b, v12.16b
-	FMOVQ 912(R15), F12
-	WORD $0x4eecd4a5 // fsub v5.2d, v5.2d, v12.2d
-	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
-	FMOVQ 928(R15), F12
-	WORD $0x4e2c1c42 // and v2.16b, v2.16b, v12.16b
-	WORD $0x4e2c1c21 // and v1.16b, v1.16b, v12.16b
-	WORD $0x4ee2d4a5 // fsub v5.2d, v5.2d, v2.2d
-	WORD $0x4ee1d484 // fsub v4.2d, v4.2d, v1.2d
+	WORD $0x6f4c054a // ushr v10.2d, v10.2d, #52
+	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
+	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
+	FMOVQ 96(R15), F28
+	WORD $0x4ebc1d29 // orr v9.16b, v9.16b, v28.16b
+	WORD $0x4ebc1d4a // orr v10.16b, v10.16b, v28.16b
+	WORD $0x4ebc1d6b // orr v11.16b, v11.16b, v28.16b
+	WORD $0x4ebc1d08 // orr v8.16b, v8.16b, v28.16b
+	FMOVQ 912(R15), F28
+	WORD $0x4efcd529 // fsub v9.2d, v9.2d, v28.2d
+	WORD $0x4efcd54a // fsub v10.2d, v10.2d, v28.2d
+	WORD $0x4efcd56b // fsub v11.2d, v11.2d, v28.2d
+	WORD $0x4efcd508 // fsub v8.2d, v8.2d, v28.2d
+	FMOVQ 928(R15), F28
+	WORD $0x4e3c1c42 // and v2.16b, v2.16b, v28.16b
+	WORD $0x4e3c1c84 // and v4.16b, v4.16b, v28.16b
+	WORD $0x4e3c1cc6 // and v6.16b, v6.16b, v28.16b
+	WORD $0x4e3c1c21 // and v1.16b, v1.16b, v28.16b
+	WORD $0x4ee2d529 // fsub v9.2d, v9.2d, v2.2d
+	WORD $0x4ee4d54a // fsub v10.2d, v10.2d, v4.2d
+	WORD $0x4ee6d56b // fsub v11.2d, v11.2d, v6.2d
+	WORD $0x4ee1d508 // fsub v8.2d, v8.2d, v1.2d
 	FMOVQ 944(R15), F1
-	WORD $0x6e61dca2 // fmul v2.2d, v5.2d, v1.2d
-	WORD $0x6e61dc81 // fmul v1.2d, v4.2d, v1.2d
-	WORD $0x4e6fcd22 // fmla v2.2d, v9.2d, v15.2d
-	WORD $0x4e6dcd01 // fmla v1.2d, v8.2d, v13.2d
-	WORD $0x4e62d4e7 // fadd v7.2d, v7.2d, v2.2d
-	WORD $0x4e61d4c6 // fadd v6.2d, v6.2d, v1.2d
+	WORD $0x6e61dd26 // fmul v6.2d, v9.2d, v1.2d
+	WORD $0x6e61dd44 // fmul v4.2d, v10.2d, v1.2d
+	WORD $0x6e61dd62 // fmul v2.2d, v11.2d, v1.2d
+	WORD $0x6e61dd01 // fmul v1.2d, v8.2d, v1.2d
+	WORD $0x4e67ce26 // fmla v6.2d, v17.2d, v7.2d
+	WORD $0x4e65ce44 // fmla v4.2d, v18.2d, v5.2d
+	WORD $0x4e63ce62 // fmla v2.2d, v19.2d, v3.2d
+	WORD $0x4e78ce01 // fmla v1.2d, v16.2d, v24.2d
+	WORD $0x4e66d5ad // fadd v13.2d, v13.2d, v6.2d
+	WORD $0x4e64d5ce // fadd v14.2d, v14.2d, v4.2d
+	WORD $0x4e62d5ef // fadd v15.2d, v15.2d, v2.2d
+	WORD $0x4e61d58c // fadd v12.2d, v12.2d, v1.2d
 	FMOVQ 960(R15), F1
-	WORD $0x4e61cca7 // fmla v7.2d, v5.2d, v1.2d
-	WORD $0x4e61cc86 // fmla v6.2d, v4.2d, v1.2d
-	FMOVQ 112(R15), F4
-	WORD $0x6ee0e481 // fcmgt v1.2d, v4.2d, v0.2d
-	WORD $0x6ee3e484 // fcmgt v4.2d, v4.2d, v3.2d
-	WORD $0x6e601ce1 // bsl v1.16b, v7.16b, v0.16b
-	WORD $0x6e631cc4 // bsl v4.16b, v6.16b, v3.16b
-	FMOVQ 32(R15), F6
-	WORD $0x4e66e407 // fcmeq v7.2d, v0.2d, v6.2d
-	WORD $0x4e66e465 // fcmeq v5.2d, v3.2d, v6.2d
-	FMOVQ 192(R15), F2
-	FMOVQ 64(R15), F8
-	WORD $0x6e681c47 // bsl v7.16b, v2.16b, v8.16b
-	WORD $0x6e681c45 // bsl v5.16b, v2.16b, v8.16b
-	WORD $0x6ee6e400 // fcmgt v0.2d, v0.2d, v6.2d
-	WORD $0x6ee6e466 // fcmgt v6.2d, v3.2d, v6.2d
-	WORD $0x6e671c20 // bsl v0.16b, v1.16b, v7.16b
-	WORD $0x6e651c86 // bsl v6.16b, v4.16b, v5.16b
+	WORD $0x4e61cd2d // fmla v13.2d, v9.2d, v1.2d
+	WORD $0x4e61cd4e // fmla v14.2d, v10.2d, v1.2d
+	WORD $0x4e61cd6f // fmla v15.2d, v11.2d, v1.2d
+	WORD $0x4e61cd0c // fmla v12.2d, v8.2d, v1.2d
+	FMOVQ 112(R15), F8
+	WORD $0x6ee0e501 // fcmgt v1.2d, v8.2d, v0.2d
+	FMOVQ 16(R1), F11
+	WORD $0x6eebe50a // fcmgt v10.2d, v8.2d, v11.2d
+	FMOVQ 32(R1), F9
+	WORD $0x6ee9e502 // fcmgt v2.2d, v8.2d, v9.2d
+	FMOVQ 48(R1), F4
+	WORD $0x6ee4e508 // fcmgt v8.2d, v8.2d, v4.2d
+	WORD $0x6e601da1 // bsl v1.16b, v13.16b, v0.16b
+	WORD $0x6e6b1dca // bsl v10.16b, v14.16b, v11.16b
+	WORD $0x6e691de2 // bsl v2.16b, v15.16b, v9.16b
+	WORD $0x6e641d88 // bsl v8.16b, v12.16b, v4.16b
+	FMOVQ 32(R15), F12
+	WORD $0x4e6ce40f // fcmeq v15.2d, v0.2d, v12.2d
+	WORD $0x4e6ce56e // fcmeq v14.2d, v11.2d, v12.2d
+	WORD $0x4e6ce52d // fcmeq v13.2d, v9.2d, v12.2d
+	WORD $0x4e6ce486 // fcmeq v6.2d, v4.2d, v12.2d
+	FMOVQ 192(R15), F16
+	FMOVQ 64(R15), F24
+	WORD $0x6e781e0f // bsl v15.16b, v16.16b, v24.16b
+	WORD $0x6e781e0e // bsl v14.16b, v16.16b, v24.16b
+	WORD $0x6e781e0d // bsl v13.16b, v16.16b, v24.16b
+	WORD $0x6e781e06 // bsl v6.16b, v16.16b, v24.16b
+	WORD $0x6eece400 // fcmgt v0.2d, v0.2d, v12.2d
+	WORD $0x6eece56b // fcmgt v11.2d, v11.2d, v12.2d
+	WORD $0x6eece529 // fcmgt v9.2d, v9.2d, v12.2d
+	WORD $0x6eece48c // fcmgt v12.2d, v4.2d, v12.2d
+	WORD $0x6e6f1c20 // bsl v0.16b, v1.16b, v15.16b
+	WORD $0x6e6e1d4b // bsl v11.16b, v10.16b, v14.16b
+	WORD $0x6e6d1c49 // bsl v9.16b, v2.16b, v13.16b
+	WORD $0x6e661d0c // bsl v12.16b, v8.16b, v6.16b
 	FMOVQ F0, 0(R0)
-	FMOVQ F6, 16(R0)
-	ADD $32, R0
-	ADD $32, R1
-	ADD $4, R16
-by2Test:
-	ADD $4, R16, R19
+	FMOVQ F11, 16(R0)
+	FMOVQ F9, 32(R0)
+	FMOVQ F12, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
 	CMP R17, R19
-	BLE by2
+	BLE by4
 	FMOVQ 704(R15), F0
 	FMOVQ 720(R15), F1
 	FMOVQ 736(R15), F2
@@ -7657,7 +7284,7 @@ by1Test:
 	RET
 
 // func logProbabilityNEON(dst []float64, p []float64, q []float64, from int) (done int)
-TEXT ·logProbabilityNEON(SB), $1032-88
+TEXT ·logProbabilityNEON(SB), $440-88
 	MOVD $constants<>(SB), R15
 	MOVD from+72(FP), R16
 	MOVD dst_len+8(FP), R17
@@ -7667,8 +7294,8 @@ TEXT ·logProbabilityNEON(SB), $1032-88
 	ADD R16<<3, R1
 	MOVD q_base+48(FP), R2
 	ADD R16<<3, R2
-	B by8Test
-by8:
+	B by4Test
+by4:
 	FMOVQ 0(R2), F0
 	FMOVQ 480(R15), F1
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
@@ -7677,716 +7304,269 @@ by8:
 	FMOVQ 32(R2), F5
 	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
 	FMOVQ 48(R2), F7
-	WORD $0x6ee7e428 // fcmgt v8.2d, v1.2d, v7.2d
-	FMOVQ 64(R2), F9
-	WORD $0x6ee9e42a // fcmgt v10.2d, v1.2d, v9.2d
-	FMOVQ 80(R2), F11
-	WORD $0x6eebe42c // fcmgt v12.2d, v1.2d, v11.2d
-	FMOVQ 96(R2), F13
-	WORD $0x6eede42e // fcmgt v14.2d, v1.2d, v13.2d
-	FMOVQ 112(R2), F15
-	WORD $0x6eefe421 // fcmgt v1.2d, v1.2d, v15.2d
-	FMOVQ 48(R15), F16
-	WORD $0x4ee0d611 // fsub v17.2d, v16.2d, v0.2d
-	WORD $0x4ee3d612 // fsub v18.2d, v16.2d, v3.2d
-	WORD $0x4ee5d613 // fsub v19.2d, v16.2d, v5.2d
-	WORD $0x4ee7d614 // fsub v20.2d, v16.2d, v7.2d
-	WORD $0x4ee9d615 // fsub v21.2d, v16.2d, v9.2d
-	WORD $0x4eebd616 // fsub v22.2d, v16.2d, v11.2d
-	WORD $0x4eedd617 // fsub v23.2d, v16.2d, v13.2d
-	WORD $0x4eefd618 // fsub v24.2d, v16.2d, v15.2d
-	FMOVQ 0(R1), F25
-	WORD $0x6ee21f31 // bif v17.16b, v25.16b, v2.16b
-	FMOVQ 16(R1), F25
-	WORD $0x6ee41f32 // bif v18.16b, v25.16b, v4.16b
-	FMOVQ 32(R1), F25
-	WORD $0x6ee61f33 // bif v19.16b, v25.16b, v6.16b
-	FMOVQ 48(R1), F25
-	WORD $0x6ee81f34 // bif v20.16b, v25.16b, v8.16b
-	FMOVQ 64(R1), F25
-	WORD $0x6eea1f35 // bif v21.16b, v25.16b, v10.16b
-	FMOVQ 80(R1), F25
-	WORD $0x6eec1f36 // bif v22.16b, v25.16b, v12.16b
-	FMOVQ 96(R1), F25
-	WORD $0x6eee1f37 // bif v23.16b, v25.16b, v14.16b
-	FMOVQ 112(R1), F25
-	WORD $0x6ee11f38 // bif v24.16b, v25.16b, v1.16b
-	FMOVQ 704(R15), F25
-	WORD $0x6ef1e73a // fcmgt v26.2d, v25.2d, v17.2d
-	WORD $0x6ef2e73b // fcmgt v27.2d, v25.2d, v18.2d
-	WORD $0x6ef3e73c // fcmgt v28.2d, v25.2d, v19.2d
-	FMOVQ F1, 16(RSP)
-	WORD $0x6ef4e721 // fcmgt v1.2d, v25.2d, v20.2d
-	FMOVQ F14, 32(RSP)
-	WORD $0x6ef5e72e // fcmgt v14.2d, v25.2d, v21.2d
-	FMOVQ F12, 48(RSP)
-	WORD $0x6ef6e72c // fcmgt v12.2d, v25.2d, v22.2d
-	FMOVQ F10, 64(RSP)
-	WORD $0x6ef7e72a // fcmgt v10.2d, v25.2d, v23.2d
-	WORD $0x6ef8e739 // fcmgt v25.2d, v25.2d, v24.2d
-	FMOVQ F8, 80(RSP)
-	FMOVQ 720(R15), F8
-	FMOVQ F6, 96(RSP)
-	WORD $0x6e68de26 // fmul v6.2d, v17.2d, v8.2d
-	FMOVQ F4, 112(RSP)
-	WORD $0x6e68de44 // fmul v4.2d, v18.2d, v8.2d
-	FMOVQ F2, 128(RSP)
-	WORD $0x6e68de62 // fmul v2.2d, v19.2d, v8.2d
-	WORD $0x6e68de8f // fmul v15.2d, v20.2d, v8.2d
-	WORD $0x6e68dead // fmul v13.2d, v21.2d, v8.2d
-	WORD $0x6e68decb // fmul v11.2d, v22.2d, v8.2d
-	WORD $0x6e68dee9 // fmul v9.2d, v23.2d, v8.2d
-	WORD $0x6e68df08 // fmul v8.2d, v24.2d, v8.2d
-	WORD $0x6efa1e26 // bif v6.16b, v17.16b, v26.16b
-	WORD $0x6efb1e44 // bif v4.16b, v18.16b, v27.16b
-	WORD $0x6efc1e62 // bif v2.16b, v19.16b, v28.16b
-	WORD $0x6ee11e8f // bif v15.16b, v20.16b, v1.16b
-	WORD $0x6eee1ead // bif v13.16b, v21.16b, v14.16b
-	WORD $0x6eec1ecb // bif v11.16b, v22.16b, v12.16b
-	WORD $0x6eea1ee9 // bif v9.16b, v23.16b, v10.16b
-	WORD $0x6ef91f08 // bif v8.16b, v24.16b, v25.16b
-	FMOVQ 736(R15), F7
-	WORD $0x4ee784c6 // add v6.2d, v6.2d, v7.2d
-	WORD $0x4ee78484 // add v4.2d, v4.2d, v7.2d
-	WORD $0x4ee78442 // add v2.2d, v2.2d, v7.2d
-	WORD $0x4ee785ef // add v15.2d, v15.2d, v7.2d
-	WORD $0x4ee785ad // add v13.2d, v13.2d, v7.2d
-	WORD $0x4ee7856b // add v11.2d, v11.2d, v7.2d
-	WORD $0x4ee78529 // add v9.2d, v9.2d, v7.2d
-	WORD $0x4ee78508 // add v8.2d, v8.2d, v7.2d
-	FMOVQ 752(R15), F7
-	WORD $0x4e271cc5 // and v5.16b, v6.16b, v7.16b
-	WORD $0x4e271c83 // and v3.16b, v4.16b, v7.16b
-	WORD $0x4e271c40 // and v0.16b, v2.16b, v7.16b
-	FMOVQ F24, 144(RSP)
-	WORD $0x4e271df8 // and v24.16b, v15.16b, v7.16b
-	FMOVQ F23, 160(RSP)
-	WORD $0x4e271db7 // and v23.16b, v13.16b, v7.16b
-	FMOVQ F22, 176(RSP)
-	WORD $0x4e271d76 // and v22.16b, v11.16b, v7.16b
-	FMOVQ F21, 192(RSP)
-	WORD $0x4e271d35 // and v21.16b, v9.16b, v7.16b
-	WORD $0x4e271d07 // and v7.16b, v8.16b, v7.16b
-	FMOVQ F20, 208(RSP)
-	FMOVQ 768(R15), F20
-	WORD $0x4ef484a5 // add v5.2d, v5.2d, v20.2d
-	WORD $0x4ef48463 // add v3.2d, v3.2d, v20.2d
-	WORD $0x4ef48400 // add v0.2d, v0.2d, v20.2d
-	WORD $0x4ef48718 // add v24.2d, v24.2d, v20.2d
-	WORD $0x4ef486f7 // add v23.2d, v23.2d, v20.2d
-	WORD $0x4ef486d6 // add v22.2d, v22.2d, v20.2d
-	WORD $0x4ef486b5 // add v21.2d, v21.2d, v20.2d
-	WORD $0x4ef484e7 // add v7.2d, v7.2d, v20.2d
-	WORD $0x4ef0d4a5 // fsub v5.2d, v5.2d, v16.2d
-	WORD $0x4ef0d463 // fsub v3.2d, v3.2d, v16.2d
-	WORD $0x4ef0d400 // fsub v0.2d, v0.2d, v16.2d
-	WORD $0x4ef0d718 // fsub v24.2d, v24.2d, v16.2d
-	WORD $0x4ef0d6f7 // fsub v23.2d, v23.2d, v16.2d
-	WORD $0x4ef0d6d6 // fsub v22.2d, v22.2d, v16.2d
-	WORD $0x4ef0d6b5 // fsub v21.2d, v21.2d, v16.2d
-	WORD $0x4ef0d4e7 // fsub v7.2d, v7.2d, v16.2d
-	FMOVQ 784(R15), F20
-	FMOVQ F19, 224(RSP)
-	WORD $0x4e74d4b3 // fadd v19.2d, v5.2d, v20.2d
-	FMOVQ F18, 240(RSP)
-	WORD $0x4e74d472 // fadd v18.2d, v3.2d, v20.2d
-	WORD $0x4e74d410 // fadd v16.2d, v0.2d, v20.2d
-	FMOVQ F17, 256(RSP)
-	WORD $0x4e74d711 // fadd v17.2d, v24.2d, v20.2d
-	FMOVQ F25, 272(RSP)
-	WORD $0x4e74d6f9 // fadd v25.2d, v23.2d, v20.2d
-	FMOVQ F10, 288(RSP)
-	WORD $0x4e74d6ca // fadd v10.2d, v22.2d, v20.2d
-	FMOVQ F12, 304(RSP)
-	WORD $0x4e74d6ac // fadd v12.2d, v21.2d, v20.2d
-	WORD $0x4e74d4f4 // fadd v20.2d, v7.2d, v20.2d
-	WORD $0x6e73fcb3 // fdiv v19.2d, v5.2d, v19.2d
-	WORD $0x6e72fc72 // fdiv v18.2d, v3.2d, v18.2d
-	WORD $0x6e70fc10 // fdiv v16.2d, v0.2d, v16.2d
-	WORD $0x6e71ff11 // fdiv v17.2d, v24.2d, v17.2d
-	WORD $0x6e79fef9 // fdiv v25.2d, v23.2d, v25.2d
-	WORD $0x6e6afeca // fdiv v10.2d, v22.2d, v10.2d
-	WORD $0x6e6cfeac // fdiv v12.2d, v21.2d, v12.2d
-	WORD $0x6e74fcf4 // fdiv v20.2d, v7.2d, v20.2d
-	FMOVQ F19, 320(RSP)
-	WORD $0x6e73de73 // fmul v19.2d, v19.2d, v19.2d
-	FMOVQ F18, 336(RSP)
-	WORD $0x6e72de52 // fmul v18.2d, v18.2d, v18.2d
-	FMOVQ F16, 352(RSP)
-	WORD $0x6e70de10 // fmul v16.2d, v16.2d, v16.2d
-	FMOVQ F17, 368(RSP)
-	WORD $0x6e71de31 // fmul v17.2d, v17.2d, v17.2d
-	FMOVQ F25, 384(RSP)
+	WORD $0x6ee7e421 // fcmgt v1.2d, v1.2d, v7.2d
+	FMOVQ 48(R15), F8
+	WORD $0x4ee0d509 // fsub v9.2d, v8.2d, v0.2d
+	WORD $0x4ee3d50a // fsub v10.2d, v8.2d, v3.2d
+	WORD $0x4ee5d50b // fsub v11.2d, v8.2d, v5.2d
+	WORD $0x4ee7d50c // fsub v12.2d, v8.2d, v7.2d
+	FMOVQ 0(R1), F13
+	WORD $0x6ee21da9 // bif v9.16b, v13.16b, v2.16b
+	FMOVQ 16(R1), F13
+	WORD $0x6ee41daa // bif v10.16b, v13.16b, v4.16b
+	FMOVQ 32(R1), F13
+	WORD $0x6ee61dab // bif v11.16b, v13.16b, v6.16b
+	FMOVQ 48(R1), F13
+	WORD $0x6ee11dac // bif v12.16b, v13.16b, v1.16b
+	FMOVQ 704(R15), F13
+	WORD $0x6ee9e5ae // fcmgt v14.2d, v13.2d, v9.2d
+	WORD $0x6eeae5af // fcmgt v15.2d, v13.2d, v10.2d
+	WORD $0x6eebe5b0 // fcmgt v16.2d, v13.2d, v11.2d
+	WORD $0x6eece5ad // fcmgt v13.2d, v13.2d, v12.2d
+	FMOVQ 720(R15), F17
+	WORD $0x6e71dd32 // fmul v18.2d, v9.2d, v17.2d
+	WORD $0x6e71dd53 // fmul v19.2d, v10.2d, v17.2d
+	WORD $0x6e71dd74 // fmul v20.2d, v11.2d, v17.2d
+	WORD $0x6e71dd91 // fmul v17.2d, v12.2d, v17.2d
+	WORD $0x6eee1d32 // bif v18.16b, v9.16b, v14.16b
+	WORD $0x6eef1d53 // bif v19.16b, v10.16b, v15.16b
+	WORD $0x6ef01d74 // bif v20.16b, v11.16b, v16.16b
+	WORD $0x6eed1d91 // bif v17.16b, v12.16b, v13.16b
+	FMOVQ 736(R15), F21
+	WORD $0x4ef58652 // add v18.2d, v18.2d, v21.2d
+	WORD $0x4ef58673 // add v19.2d, v19.2d, v21.2d
+	WORD $0x4ef58694 // add v20.2d, v20.2d, v21.2d
+	WORD $0x4ef58631 // add v17.2d, v17.2d, v21.2d
+	FMOVQ 752(R15), F21
+	WORD $0x4e351e56 // and v22.16b, v18.16b, v21.16b
+	WORD $0x4e351e77 // and v23.16b, v19.16b, v21.16b
+	WORD $0x4e351e98 // and v24.16b, v20.16b, v21.16b
+	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
+	FMOVQ 768(R15), F25
+	WORD $0x4ef986d6 // add v22.2d, v22.2d, v25.2d
+	WORD $0x4ef986f7 // add v23.2d, v23.2d, v25.2d
+	WORD $0x4ef98718 // add v24.2d, v24.2d, v25.2d
+	WORD $0x4ef986b5 // add v21.2d, v21.2d, v25.2d
+	WORD $0x4ee8d6d6 // fsub v22.2d, v22.2d, v8.2d
+	WORD $0x4ee8d6f7 // fsub v23.2d, v23.2d, v8.2d
+	WORD $0x4ee8d718 // fsub v24.2d, v24.2d, v8.2d
+	WORD $0x4ee8d6b5 // fsub v21.2d, v21.2d, v8.2d
+	FMOVQ 784(R15), F25
+	WORD $0x4e79d6da // fadd v26.2d, v22.2d, v25.2d
+	WORD $0x4e79d6fb // fadd v27.2d, v23.2d, v25.2d
+	WORD $0x4e79d71c // fadd v28.2d, v24.2d, v25.2d
+	WORD $0x4e79d6b9 // fadd v25.2d, v21.2d, v25.2d
+	WORD $0x6e7afeda // fdiv v26.2d, v22.2d, v26.2d
+	WORD $0x6e7bfefb // fdiv v27.2d, v23.2d, v27.2d
+	WORD $0x6e7cff1c // fdiv v28.2d, v24.2d, v28.2d
+	WORD $0x6e79feb9 // fdiv v25.2d, v21.2d, v25.2d
+	FMOVQ F26, 16(RSP)
+	WORD $0x6e7adf5a // fmul v26.2d, v26.2d, v26.2d
+	FMOVQ F27, 32(RSP)
+	WORD $0x6e7bdf7b // fmul v27.2d, v27.2d, v27.2d
+	FMOVQ F28, 48(RSP)
+	WORD $0x6e7cdf9c // fmul v28.2d, v28.2d, v28.2d
+	FMOVQ F25, 64(RSP)
 	WORD $0x6e79df39 // fmul v25.2d, v25.2d, v25.2d
-	FMOVQ F10, 400(RSP)
-	WORD $0x6e6add4a // fmul v10.2d, v10.2d, v10.2d
-	FMOVQ F12, 416(RSP)
-	WORD $0x6e6cdd8c // fmul v12.2d, v12.2d, v12.2d
-	FMOVQ F20, 432(RSP)
-	WORD $0x6e74de94 // fmul v20.2d, v20.2d, v20.2d
-	FMOVQ F14, 448(RSP)
-	FMOVQ 800(R15), F14
-	FMOVQ F1, 464(RSP)
-	FMOVQ 816(R15), F1
-	WORD $0x4e73cdc1 // fmla v1.2d, v14.2d, v19.2d
-	FMOVQ F28, 480(RSP)
-	FMOVQ 816(R15), F28
-	WORD $0x4e72cddc // fmla v28.2d, v14.2d, v18.2d
-	FMOVQ F27, 496(RSP)
-	FMOVQ 816(R15), F27
-	WORD $0x4e70cddb // fmla v27.2d, v14.2d, v16.2d
-	FMOVQ F26, 512(RSP)
-	FMOVQ 816(R15), F26
-	WORD $0x4e71cdda // fmla v26.2d, v14.2d, v17.2d
-	FMOVQ F8, 528(RSP)
-	FMOVQ 816(R15), F8
-	WORD $0x4e79cdc8 // fmla v8.2d, v14.2d, v25.2d
-	FMOVQ F9, 544(RSP)
-	FMOVQ 816(R15), F9
-	WORD $0x4e6acdc9 // fmla v9.2d, v14.2d, v10.2d
-	FMOVQ F11, 560(RSP)
-	FMOVQ 816(R15), F11
-	WORD $0x4e6ccdcb // fmla v11.2d, v14.2d, v12.2d
+	FMOVQ F1, 80(RSP)
+	FMOVQ 800(R15), F1
+	FMOVQ F6, 96(RSP)
+	FMOVQ 816(R15), F6
+	WORD $0x4e7acc26 // fmla v6.2d, v1.2d, v26.2d
+	FMOVQ F4, 112(RSP)
+	FMOVQ 816(R15), F4
+	WORD $0x4e7bcc24 // fmla v4.2d, v1.2d, v27.2d
+	FMOVQ F2, 128(RSP)
+	FMOVQ 816(R15), F2
+	WORD $0x4e7ccc22 // fmla v2.2d, v1.2d, v28.2d
 	FMOVQ 816(R15), F29
-	WORD $0x4e74cddd // fmla v29.2d, v14.2d, v20.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e73cc3d // fmla v29.2d, v1.2d, v19.2d
+	WORD $0x4e79cc3d // fmla v29.2d, v1.2d, v25.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e72cf9d // fmla v29.2d, v28.2d, v18.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	WORD $0x4e7accdd // fmla v29.2d, v6.2d, v26.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e70cf7d // fmla v29.2d, v27.2d, v16.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e71cf5d // fmla v29.2d, v26.2d, v17.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	WORD $0x4e7ccc5d // fmla v29.2d, v2.2d, v28.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e6acd3d // fmla v29.2d, v9.2d, v10.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e74cddd // fmla v29.2d, v14.2d, v20.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e73cc3d // fmla v29.2d, v1.2d, v19.2d
+	WORD $0x4e79cc3d // fmla v29.2d, v1.2d, v25.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e72cf9d // fmla v29.2d, v28.2d, v18.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	WORD $0x4e7accdd // fmla v29.2d, v6.2d, v26.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e70cf7d // fmla v29.2d, v27.2d, v16.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e71cf5d // fmla v29.2d, v26.2d, v17.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	WORD $0x4e7ccc5d // fmla v29.2d, v2.2d, v28.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e6acd3d // fmla v29.2d, v9.2d, v10.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e74cddd // fmla v29.2d, v14.2d, v20.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e73cc3d // fmla v29.2d, v1.2d, v19.2d
+	WORD $0x4e79cc3d // fmla v29.2d, v1.2d, v25.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e72cf9d // fmla v29.2d, v28.2d, v18.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	WORD $0x4e7accdd // fmla v29.2d, v6.2d, v26.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e70cf7d // fmla v29.2d, v27.2d, v16.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e71cf5d // fmla v29.2d, v26.2d, v17.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	WORD $0x4e7ccc5d // fmla v29.2d, v2.2d, v28.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e6acd3d // fmla v29.2d, v9.2d, v10.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e74cddd // fmla v29.2d, v14.2d, v20.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e73cc3d // fmla v29.2d, v1.2d, v19.2d
+	WORD $0x4e79cc3d // fmla v29.2d, v1.2d, v25.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e72cf9d // fmla v29.2d, v28.2d, v18.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	WORD $0x4e7accdd // fmla v29.2d, v6.2d, v26.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e70cf7d // fmla v29.2d, v27.2d, v16.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e71cf5d // fmla v29.2d, v26.2d, v17.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	WORD $0x4e7ccc5d // fmla v29.2d, v2.2d, v28.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e6acd3d // fmla v29.2d, v9.2d, v10.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e74cddd // fmla v29.2d, v14.2d, v20.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e73cc3d // fmla v29.2d, v1.2d, v19.2d
+	WORD $0x4e79cc3d // fmla v29.2d, v1.2d, v25.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e72cf9d // fmla v29.2d, v28.2d, v18.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	WORD $0x4e7accdd // fmla v29.2d, v6.2d, v26.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e70cf7d // fmla v29.2d, v27.2d, v16.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e71cf5d // fmla v29.2d, v26.2d, v17.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	WORD $0x4e7ccc5d // fmla v29.2d, v2.2d, v28.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e6acd3d // fmla v29.2d, v9.2d, v10.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e74cddd // fmla v29.2d, v14.2d, v20.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ F13, 576(RSP)
-	FMOVQ 0(R15), F13
-	FMOVQ F5, 592(RSP)
-	WORD $0x6e2d1ca5 // eor v5.16b, v5.16b, v13.16b
-	FMOVQ F3, 608(RSP)
-	WORD $0x6e2d1c63 // eor v3.16b, v3.16b, v13.16b
-	FMOVQ F0, 624(RSP)
-	WORD $0x6e2d1c00 // eor v0.16b, v0.16b, v13.16b
-	FMOVQ F24, 640(RSP)
-	WORD $0x6e2d1f18 // eor v24.16b, v24.16b, v13.16b
-	FMOVQ F23, 656(RSP)
-	WORD $0x6e2d1ef7 // eor v23.16b, v23.16b, v13.16b
-	FMOVQ F22, 672(RSP)
-	WORD $0x6e2d1ed6 // eor v22.16b, v22.16b, v13.16b
-	FMOVQ F21, 688(RSP)
-	WORD $0x6e2d1eb5 // eor v21.16b, v21.16b, v13.16b
-	WORD $0x6e2d1ced // eor v13.16b, v7.16b, v13.16b
-	WORD $0x4e73cc25 // fmla v5.2d, v1.2d, v19.2d
-	WORD $0x4e72cf83 // fmla v3.2d, v28.2d, v18.2d
-	WORD $0x4e70cf60 // fmla v0.2d, v27.2d, v16.2d
-	WORD $0x4e71cf58 // fmla v24.2d, v26.2d, v17.2d
-	WORD $0x4e79cd17 // fmla v23.2d, v8.2d, v25.2d
-	WORD $0x4e6acd36 // fmla v22.2d, v9.2d, v10.2d
-	WORD $0x4e6ccd75 // fmla v21.2d, v11.2d, v12.2d
-	WORD $0x4e74cdcd // fmla v13.2d, v14.2d, v20.2d
-	WORD $0x6f4c04c6 // ushr v6.2d, v6.2d, #52
-	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
-	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
-	WORD $0x6f4c05ef // ushr v15.2d, v15.2d, #52
-	FMOVQ 576(RSP), F14
-	WORD $0x6f4c05ce // ushr v14.2d, v14.2d, #52
-	FMOVQ 560(RSP), F20
+	WORD $0x4e79cc3d // fmla v29.2d, v1.2d, v25.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 0(R15), F7
+	FMOVQ F22, 144(RSP)
+	WORD $0x6e271ed6 // eor v22.16b, v22.16b, v7.16b
+	FMOVQ F23, 160(RSP)
+	WORD $0x6e271ef7 // eor v23.16b, v23.16b, v7.16b
+	FMOVQ F24, 176(RSP)
+	WORD $0x6e271f18 // eor v24.16b, v24.16b, v7.16b
+	WORD $0x6e271ea7 // eor v7.16b, v21.16b, v7.16b
+	WORD $0x4e7accd6 // fmla v22.2d, v6.2d, v26.2d
+	WORD $0x4e7bcc97 // fmla v23.2d, v4.2d, v27.2d
+	WORD $0x4e7ccc58 // fmla v24.2d, v2.2d, v28.2d
+	WORD $0x4e79cc27 // fmla v7.2d, v1.2d, v25.2d
+	WORD $0x6f4c0652 // ushr v18.2d, v18.2d, #52
+	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
 	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
-	FMOVQ 544(RSP), F11
-	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
-	FMOVQ 528(RSP), F12
-	WORD $0x6f4c058c // ushr v12.2d, v12.2d, #52
-	FMOVQ 96(R15), F9
-	WORD $0x4ea91cc6 // orr v6.16b, v6.16b, v9.16b
-	WORD $0x4ea91c84 // orr v4.16b, v4.16b, v9.16b
-	WORD $0x4ea91c42 // orr v2.16b, v2.16b, v9.16b
-	WORD $0x4ea91def // orr v15.16b, v15.16b, v9.16b
-	WORD $0x4ea91dce // orr v14.16b, v14.16b, v9.16b
-	WORD $0x4ea91e94 // orr v20.16b, v20.16b, v9.16b
-	WORD $0x4ea91d6b // orr v11.16b, v11.16b, v9.16b
-	WORD $0x4ea91d8c // orr v12.16b, v12.16b, v9.16b
-	FMOVQ 912(R15), F9
-	WORD $0x4ee9d4c6 // fsub v6.2d, v6.2d, v9.2d
-	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
-	WORD $0x4ee9d442 // fsub v2.2d, v2.2d, v9.2d
-	WORD $0x4ee9d5ef // fsub v15.2d, v15.2d, v9.2d
-	WORD $0x4ee9d5ce // fsub v14.2d, v14.2d, v9.2d
-	WORD $0x4ee9d694 // fsub v20.2d, v20.2d, v9.2d
-	WORD $0x4ee9d56b // fsub v11.2d, v11.2d, v9.2d
-	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
-	FMOVQ 512(RSP), F9
-	FMOVQ 928(R15), F10
-	WORD $0x4e2a1d29 // and v9.16b, v9.16b, v10.16b
-	FMOVQ 496(RSP), F8
-	WORD $0x4e2a1d08 // and v8.16b, v8.16b, v10.16b
-	FMOVQ 480(RSP), F25
-	WORD $0x4e2a1f39 // and v25.16b, v25.16b, v10.16b
-	FMOVQ 464(RSP), F26
-	WORD $0x4e2a1f5a // and v26.16b, v26.16b, v10.16b
-	FMOVQ 448(RSP), F17
-	WORD $0x4e2a1e31 // and v17.16b, v17.16b, v10.16b
-	FMOVQ 304(RSP), F27
-	WORD $0x4e2a1f7b // and v27.16b, v27.16b, v10.16b
-	FMOVQ 288(RSP), F16
-	WORD $0x4e2a1e10 // and v16.16b, v16.16b, v10.16b
-	FMOVQ 272(RSP), F28
-	WORD $0x4e2a1f9c // and v28.16b, v28.16b, v10.16b
-	WORD $0x4ee9d4c6 // fsub v6.2d, v6.2d, v9.2d
-	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
-	WORD $0x4ef9d442 // fsub v2.2d, v2.2d, v25.2d
-	WORD $0x4efad5ef // fsub v15.2d, v15.2d, v26.2d
-	WORD $0x4ef1d5ce // fsub v14.2d, v14.2d, v17.2d
-	WORD $0x4efbd694 // fsub v20.2d, v20.2d, v27.2d
-	WORD $0x4ef0d56b // fsub v11.2d, v11.2d, v16.2d
-	WORD $0x4efcd58c // fsub v12.2d, v12.2d, v28.2d
-	FMOVQ 944(R15), F28
-	WORD $0x6e7cdcd0 // fmul v16.2d, v6.2d, v28.2d
-	WORD $0x6e7cdc9b // fmul v27.2d, v4.2d, v28.2d
-	WORD $0x6e7cdc51 // fmul v17.2d, v2.2d, v28.2d
-	WORD $0x6e7cddfa // fmul v26.2d, v15.2d, v28.2d
-	WORD $0x6e7cddd9 // fmul v25.2d, v14.2d, v28.2d
-	WORD $0x6e7cde88 // fmul v8.2d, v20.2d, v28.2d
-	WORD $0x6e7cdd69 // fmul v9.2d, v11.2d, v28.2d
-	WORD $0x6e7cdd9c // fmul v28.2d, v12.2d, v28.2d
-	FMOVQ 48(R15), F10
-	FMOVQ 256(RSP), F18
-	WORD $0x4ef2d541 // fsub v1.2d, v10.2d, v18.2d
-	FMOVQ 240(RSP), F19
-	FMOVQ F12, 272(RSP)
-	WORD $0x4ef3d54c // fsub v12.2d, v10.2d, v19.2d
-	FMOVQ F11, 288(RSP)
-	FMOVQ 224(RSP), F11
-	FMOVQ F20, 304(RSP)
-	WORD $0x4eebd554 // fsub v20.2d, v10.2d, v11.2d
-	FMOVQ F14, 448(RSP)
-	FMOVQ 208(RSP), F14
-	FMOVQ F15, 464(RSP)
-	WORD $0x4eeed54f // fsub v15.2d, v10.2d, v14.2d
-	FMOVQ F2, 480(RSP)
-	FMOVQ 192(RSP), F2
-	FMOVQ F4, 496(RSP)
-	WORD $0x4ee2d544 // fsub v4.2d, v10.2d, v2.2d
-	FMOVQ F6, 512(RSP)
-	FMOVQ 176(RSP), F6
-	FMOVQ F7, 528(RSP)
-	WORD $0x4ee6d547 // fsub v7.2d, v10.2d, v6.2d
-	FMOVQ F13, 544(RSP)
-	FMOVQ 160(RSP), F13
-	FMOVQ F21, 560(RSP)
-	WORD $0x4eedd555 // fsub v21.2d, v10.2d, v13.2d
-	FMOVQ F22, 576(RSP)
-	FMOVQ 144(RSP), F22
-	WORD $0x4ef6d54a // fsub v10.2d, v10.2d, v22.2d
-	FMOVQ F23, 704(RSP)
-	FMOVQ 0(R2), F23
-	WORD $0x4ef7d421 // fsub v1.2d, v1.2d, v23.2d
-	FMOVQ 16(R2), F23
-	WORD $0x4ef7d58c // fsub v12.2d, v12.2d, v23.2d
-	FMOVQ 32(R2), F23
-	WORD $0x4ef7d694 // fsub v20.2d, v20.2d, v23.2d
-	FMOVQ 48(R2), F23
-	WORD $0x4ef7d5ef // fsub v15.2d, v15.2d, v23.2d
-	FMOVQ 64(R2), F23
-	WORD $0x4ef7d484 // fsub v4.2d, v4.2d, v23.2d
-	FMOVQ 80(R2), F23
-	WORD $0x4ef7d4e7 // fsub v7.2d, v7.2d, v23.2d
-	FMOVQ 96(R2), F23
-	WORD $0x4ef7d6b5 // fsub v21.2d, v21.2d, v23.2d
-	FMOVQ 112(R2), F23
-	WORD $0x4ef7d54a // fsub v10.2d, v10.2d, v23.2d
-	WORD $0x6e72fc21 // fdiv v1.2d, v1.2d, v18.2d
-	WORD $0x6e73fd8c // fdiv v12.2d, v12.2d, v19.2d
-	WORD $0x6e6bfe94 // fdiv v20.2d, v20.2d, v11.2d
-	WORD $0x6e6efdef // fdiv v15.2d, v15.2d, v14.2d
-	WORD $0x6e62fc84 // fdiv v4.2d, v4.2d, v2.2d
-	WORD $0x6e66fce7 // fdiv v7.2d, v7.2d, v6.2d
-	WORD $0x6e6dfeb5 // fdiv v21.2d, v21.2d, v13.2d
-	WORD $0x6e76fd4a // fdiv v10.2d, v10.2d, v22.2d
-	FMOVQ 128(RSP), F23
-	WORD $0x4e211ef7 // and v23.16b, v23.16b, v1.16b
+	WORD $0x6f4c0631 // ushr v17.2d, v17.2d, #52
+	FMOVQ 96(R15), F1
+	WORD $0x4ea11e52 // orr v18.16b, v18.16b, v1.16b
+	WORD $0x4ea11e73 // orr v19.16b, v19.16b, v1.16b
+	WORD $0x4ea11e94 // orr v20.16b, v20.16b, v1.16b
+	WORD $0x4ea11e31 // orr v17.16b, v17.16b, v1.16b
+	FMOVQ 912(R15), F1
+	WORD $0x4ee1d652 // fsub v18.2d, v18.2d, v1.2d
+	WORD $0x4ee1d673 // fsub v19.2d, v19.2d, v1.2d
+	WORD $0x4ee1d694 // fsub v20.2d, v20.2d, v1.2d
+	WORD $0x4ee1d631 // fsub v17.2d, v17.2d, v1.2d
+	FMOVQ 928(R15), F1
+	WORD $0x4e211dce // and v14.16b, v14.16b, v1.16b
+	WORD $0x4e211def // and v15.16b, v15.16b, v1.16b
+	WORD $0x4e211e10 // and v16.16b, v16.16b, v1.16b
+	WORD $0x4e211dad // and v13.16b, v13.16b, v1.16b
+	WORD $0x4eeed652 // fsub v18.2d, v18.2d, v14.2d
+	WORD $0x4eefd673 // fsub v19.2d, v19.2d, v15.2d
+	WORD $0x4ef0d694 // fsub v20.2d, v20.2d, v16.2d
+	WORD $0x4eedd631 // fsub v17.2d, v17.2d, v13.2d
+	FMOVQ 944(R15), F13
+	WORD $0x6e6dde50 // fmul v16.2d, v18.2d, v13.2d
+	WORD $0x6e6dde6f // fmul v15.2d, v19.2d, v13.2d
+	WORD $0x6e6dde8e // fmul v14.2d, v20.2d, v13.2d
+	WORD $0x6e6dde2d // fmul v13.2d, v17.2d, v13.2d
+	WORD $0x4ee9d501 // fsub v1.2d, v8.2d, v9.2d
+	WORD $0x4eead519 // fsub v25.2d, v8.2d, v10.2d
+	WORD $0x4eebd502 // fsub v2.2d, v8.2d, v11.2d
+	WORD $0x4eecd508 // fsub v8.2d, v8.2d, v12.2d
+	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
+	WORD $0x4ee3d739 // fsub v25.2d, v25.2d, v3.2d
+	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
+	FMOVQ 48(R2), F5
+	WORD $0x4ee5d508 // fsub v8.2d, v8.2d, v5.2d
+	WORD $0x6e69fc21 // fdiv v1.2d, v1.2d, v9.2d
+	WORD $0x6e6aff39 // fdiv v25.2d, v25.2d, v10.2d
+	WORD $0x6e6bfc42 // fdiv v2.2d, v2.2d, v11.2d
+	WORD $0x6e6cfd08 // fdiv v8.2d, v8.2d, v12.2d
+	FMOVQ 128(RSP), F5
+	WORD $0x4e211ca5 // and v5.16b, v5.16b, v1.16b
 	FMOVQ 112(RSP), F1
-	WORD $0x4e2c1c21 // and v1.16b, v1.16b, v12.16b
-	FMOVQ 96(RSP), F12
-	WORD $0x4e341d8c // and v12.16b, v12.16b, v20.16b
-	FMOVQ 80(RSP), F20
-	WORD $0x4e2f1e94 // and v20.16b, v20.16b, v15.16b
-	FMOVQ 64(RSP), F15
-	WORD $0x4e241def // and v15.16b, v15.16b, v4.16b
-	FMOVQ 48(RSP), F4
-	WORD $0x4e271c84 // and v4.16b, v4.16b, v7.16b
-	FMOVQ 32(RSP), F7
-	WORD $0x4e351ce7 // and v7.16b, v7.16b, v21.16b
-	FMOVQ 16(RSP), F21
-	WORD $0x4e2a1eb5 // and v21.16b, v21.16b, v10.16b
-	WORD $0x4e77d610 // fadd v16.2d, v16.2d, v23.2d
-	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
-	WORD $0x4e6cd631 // fadd v17.2d, v17.2d, v12.2d
-	WORD $0x4e74d75a // fadd v26.2d, v26.2d, v20.2d
-	WORD $0x4e6fd739 // fadd v25.2d, v25.2d, v15.2d
-	WORD $0x4e64d508 // fadd v8.2d, v8.2d, v4.2d
-	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
-	WORD $0x4e75d79c // fadd v28.2d, v28.2d, v21.2d
-	FMOVQ 320(RSP), F21
-	WORD $0x4e65ceb0 // fmla v16.2d, v21.2d, v5.2d
-	FMOVQ 336(RSP), F21
-	WORD $0x4e63cebb // fmla v27.2d, v21.2d, v3.2d
-	FMOVQ 352(RSP), F21
-	WORD $0x4e60ceb1 // fmla v17.2d, v21.2d, v0.2d
-	FMOVQ 368(RSP), F21
-	WORD $0x4e78ceba // fmla v26.2d, v21.2d, v24.2d
-	FMOVQ 384(RSP), F21
-	FMOVQ 704(RSP), F24
-	WORD $0x4e78ceb9 // fmla v25.2d, v21.2d, v24.2d
-	FMOVQ 400(RSP), F21
-	FMOVQ 576(RSP), F24
-	WORD $0x4e78cea8 // fmla v8.2d, v21.2d, v24.2d
-	FMOVQ 416(RSP), F21
-	FMOVQ 560(RSP), F24
-	WORD $0x4e78cea9 // fmla v9.2d, v21.2d, v24.2d
-	FMOVQ 432(RSP), F21
-	FMOVQ 544(RSP), F24
-	WORD $0x4e78cebc // fmla v28.2d, v21.2d, v24.2d
-	FMOVQ 592(RSP), F21
-	WORD $0x4e70d6b5 // fadd v21.2d, v21.2d, v16.2d
-	FMOVQ 608(RSP), F16
-	WORD $0x4e7bd610 // fadd v16.2d, v16.2d, v27.2d
-	FMOVQ 624(RSP), F27
-	WORD $0x4e71d77b // fadd v27.2d, v27.2d, v17.2d
-	FMOVQ 640(RSP), F17
-	WORD $0x4e7ad631 // fadd v17.2d, v17.2d, v26.2d
-	FMOVQ 656(RSP), F26
-	WORD $0x4e79d75a // fadd v26.2d, v26.2d, v25.2d
-	FMOVQ 672(RSP), F25
-	WORD $0x4e68d739 // fadd v25.2d, v25.2d, v8.2d
-	FMOVQ 688(RSP), F8
-	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-	FMOVQ 528(RSP), F9
-	WORD $0x4e7cd529 // fadd v9.2d, v9.2d, v28.2d
-	FMOVQ 512(RSP), F28
-	FMOVQ 960(R15), F24
-	WORD $0x4e78cf95 // fmla v21.2d, v28.2d, v24.2d
-	FMOVQ 496(RSP), F28
-	WORD $0x4e78cf90 // fmla v16.2d, v28.2d, v24.2d
-	FMOVQ 480(RSP), F28
-	WORD $0x4e78cf9b // fmla v27.2d, v28.2d, v24.2d
-	FMOVQ 464(RSP), F28
-	WORD $0x4e78cf91 // fmla v17.2d, v28.2d, v24.2d
-	FMOVQ 448(RSP), F28
-	WORD $0x4e78cf9a // fmla v26.2d, v28.2d, v24.2d
-	FMOVQ 304(RSP), F28
-	WORD $0x4e78cf99 // fmla v25.2d, v28.2d, v24.2d
-	FMOVQ 288(RSP), F28
-	WORD $0x4e78cf88 // fmla v8.2d, v28.2d, v24.2d
-	FMOVQ 272(RSP), F28
-	WORD $0x4e78cf89 // fmla v9.2d, v28.2d, v24.2d
-	FMOVQ 112(R15), F28
-	WORD $0x6ef2e798 // fcmgt v24.2d, v28.2d, v18.2d
-	WORD $0x6ef3e780 // fcmgt v0.2d, v28.2d, v19.2d
-	WORD $0x6eebe783 // fcmgt v3.2d, v28.2d, v11.2d
-	WORD $0x6eeee785 // fcmgt v5.2d, v28.2d, v14.2d
-	WORD $0x6ee2e787 // fcmgt v7.2d, v28.2d, v2.2d
-	WORD $0x6ee6e784 // fcmgt v4.2d, v28.2d, v6.2d
-	WORD $0x6eede78f // fcmgt v15.2d, v28.2d, v13.2d
-	WORD $0x6ef6e79c // fcmgt v28.2d, v28.2d, v22.2d
-	WORD $0x6e721eb8 // bsl v24.16b, v21.16b, v18.16b
-	WORD $0x6e731e00 // bsl v0.16b, v16.16b, v19.16b
-	WORD $0x6e6b1f63 // bsl v3.16b, v27.16b, v11.16b
-	WORD $0x6e6e1e25 // bsl v5.16b, v17.16b, v14.16b
-	WORD $0x6e621f47 // bsl v7.16b, v26.16b, v2.16b
-	WORD $0x6e661f24 // bsl v4.16b, v25.16b, v6.16b
-	WORD $0x6e6d1d0f // bsl v15.16b, v8.16b, v13.16b
-	WORD $0x6e761d3c // bsl v28.16b, v9.16b, v22.16b
-	FMOVQ 32(R15), F9
-	WORD $0x4e69e648 // fcmeq v8.2d, v18.2d, v9.2d
-	WORD $0x4e69e679 // fcmeq v25.2d, v19.2d, v9.2d
-	WORD $0x4e69e57a // fcmeq v26.2d, v11.2d, v9.2d
-	WORD $0x4e69e5d1 // fcmeq v17.2d, v14.2d, v9.2d
-	WORD $0x4e69e45b // fcmeq v27.2d, v2.2d, v9.2d
-	WORD $0x4e69e4d0 // fcmeq v16.2d, v6.2d, v9.2d
-	WORD $0x4e69e5b5 // fcmeq v21.2d, v13.2d, v9.2d
-	WORD $0x4e69e6d4 // fcmeq v20.2d, v22.2d, v9.2d
-	FMOVQ 192(R15), F12
-	FMOVQ 64(R15), F1
-	WORD $0x6e611d88 // bsl v8.16b, v12.16b, v1.16b
-	WORD $0x6e611d99 // bsl v25.16b, v12.16b, v1.16b
-	WORD $0x6e611d9a // bsl v26.16b, v12.16b, v1.16b
-	WORD $0x6e611d91 // bsl v17.16b, v12.16b, v1.16b
-	WORD $0x6e611d9b // bsl v27.16b, v12.16b, v1.16b
-	WORD $0x6e611d90 // bsl v16.16b, v12.16b, v1.16b
-	WORD $0x6e611d95 // bsl v21.16b, v12.16b, v1.16b
-	WORD $0x6e611d94 // bsl v20.16b, v12.16b, v1.16b
-	WORD $0x6ee9e652 // fcmgt v18.2d, v18.2d, v9.2d
-	WORD $0x6ee9e673 // fcmgt v19.2d, v19.2d, v9.2d
-	WORD $0x6ee9e56b // fcmgt v11.2d, v11.2d, v9.2d
-	WORD $0x6ee9e5ce // fcmgt v14.2d, v14.2d, v9.2d
-	WORD $0x6ee9e442 // fcmgt v2.2d, v2.2d, v9.2d
-	WORD $0x6ee9e4c6 // fcmgt v6.2d, v6.2d, v9.2d
-	WORD $0x6ee9e5ad // fcmgt v13.2d, v13.2d, v9.2d
-	WORD $0x6ee9e6c9 // fcmgt v9.2d, v22.2d, v9.2d
-	WORD $0x6e681f12 // bsl v18.16b, v24.16b, v8.16b
-	WORD $0x6e791c13 // bsl v19.16b, v0.16b, v25.16b
-	WORD $0x6e7a1c6b // bsl v11.16b, v3.16b, v26.16b
-	WORD $0x6e711cae // bsl v14.16b, v5.16b, v17.16b
-	WORD $0x6e7b1ce2 // bsl v2.16b, v7.16b, v27.16b
-	WORD $0x6e701c86 // bsl v6.16b, v4.16b, v16.16b
-	WORD $0x6e751ded // bsl v13.16b, v15.16b, v21.16b
-	WORD $0x6e741f89 // bsl v9.16b, v28.16b, v20.16b
-	FMOVQ F18, 0(R0)
-	FMOVQ F19, 16(R0)
+	WORD $0x4e391c21 // and v1.16b, v1.16b, v25.16b
+	FMOVQ 96(RSP), F25
+	WORD $0x4e221f39 // and v25.16b, v25.16b, v2.16b
+	FMOVQ 80(RSP), F2
+	WORD $0x4e281c42 // and v2.16b, v2.16b, v8.16b
+	WORD $0x4e65d610 // fadd v16.2d, v16.2d, v5.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	WORD $0x4e79d5ce // fadd v14.2d, v14.2d, v25.2d
+	WORD $0x4e62d5ad // fadd v13.2d, v13.2d, v2.2d
+	FMOVQ 16(RSP), F2
+	WORD $0x4e76cc50 // fmla v16.2d, v2.2d, v22.2d
+	FMOVQ 32(RSP), F2
+	WORD $0x4e77cc4f // fmla v15.2d, v2.2d, v23.2d
+	FMOVQ 48(RSP), F2
+	WORD $0x4e78cc4e // fmla v14.2d, v2.2d, v24.2d
+	FMOVQ 64(RSP), F2
+	WORD $0x4e67cc4d // fmla v13.2d, v2.2d, v7.2d
+	FMOVQ 144(RSP), F2
+	WORD $0x4e70d442 // fadd v2.2d, v2.2d, v16.2d
+	FMOVQ 160(RSP), F16
+	WORD $0x4e6fd610 // fadd v16.2d, v16.2d, v15.2d
+	FMOVQ 176(RSP), F15
+	WORD $0x4e6ed5ef // fadd v15.2d, v15.2d, v14.2d
+	WORD $0x4e6dd6b5 // fadd v21.2d, v21.2d, v13.2d
+	FMOVQ 960(R15), F13
+	WORD $0x4e6dce42 // fmla v2.2d, v18.2d, v13.2d
+	WORD $0x4e6dce70 // fmla v16.2d, v19.2d, v13.2d
+	WORD $0x4e6dce8f // fmla v15.2d, v20.2d, v13.2d
+	WORD $0x4e6dce35 // fmla v21.2d, v17.2d, v13.2d
+	FMOVQ 112(R15), F17
+	WORD $0x6ee9e62d // fcmgt v13.2d, v17.2d, v9.2d
+	WORD $0x6eeae634 // fcmgt v20.2d, v17.2d, v10.2d
+	WORD $0x6eebe633 // fcmgt v19.2d, v17.2d, v11.2d
+	WORD $0x6eece631 // fcmgt v17.2d, v17.2d, v12.2d
+	WORD $0x6e691c4d // bsl v13.16b, v2.16b, v9.16b
+	WORD $0x6e6a1e14 // bsl v20.16b, v16.16b, v10.16b
+	WORD $0x6e6b1df3 // bsl v19.16b, v15.16b, v11.16b
+	WORD $0x6e6c1eb1 // bsl v17.16b, v21.16b, v12.16b
+	FMOVQ 32(R15), F21
+	WORD $0x4e75e52f // fcmeq v15.2d, v9.2d, v21.2d
+	WORD $0x4e75e550 // fcmeq v16.2d, v10.2d, v21.2d
+	WORD $0x4e75e562 // fcmeq v2.2d, v11.2d, v21.2d
+	WORD $0x4e75e592 // fcmeq v18.2d, v12.2d, v21.2d
+	FMOVQ 192(R15), F14
+	FMOVQ 64(R15), F7
+	WORD $0x6e671dcf // bsl v15.16b, v14.16b, v7.16b
+	WORD $0x6e671dd0 // bsl v16.16b, v14.16b, v7.16b
+	WORD $0x6e671dc2 // bsl v2.16b, v14.16b, v7.16b
+	WORD $0x6e671dd2 // bsl v18.16b, v14.16b, v7.16b
+	WORD $0x6ef5e529 // fcmgt v9.2d, v9.2d, v21.2d
+	WORD $0x6ef5e54a // fcmgt v10.2d, v10.2d, v21.2d
+	WORD $0x6ef5e56b // fcmgt v11.2d, v11.2d, v21.2d
+	WORD $0x6ef5e595 // fcmgt v21.2d, v12.2d, v21.2d
+	WORD $0x6e6f1da9 // bsl v9.16b, v13.16b, v15.16b
+	WORD $0x6e701e8a // bsl v10.16b, v20.16b, v16.16b
+	WORD $0x6e621e6b // bsl v11.16b, v19.16b, v2.16b
+	WORD $0x6e721e35 // bsl v21.16b, v17.16b, v18.16b
+	FMOVQ F9, 0(R0)
+	FMOVQ F10, 16(R0)
 	FMOVQ F11, 32(R0)
-	FMOVQ F14, 48(R0)
-	FMOVQ F2, 64(R0)
-	FMOVQ F6, 80(R0)
-	FMOVQ F13, 96(R0)
-	FMOVQ F9, 112(R0)
-	ADD $128, R0
-	ADD $128, R1
-	ADD $128, R2
-	ADD $16, R16
-by8Test:
-	ADD $16, R16, R19
+	FMOVQ F21, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
 	CMP R17, R19
-	BLE by8
-	B by2Test
-by2:
-	FMOVQ 0(R2), F0
-	FMOVQ 480(R15), F1
-	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
-	FMOVQ 16(R2), F3
-	WORD $0x6ee3e421 // fcmgt v1.2d, v1.2d, v3.2d
-	FMOVQ 48(R15), F4
-	WORD $0x4ee0d485 // fsub v5.2d, v4.2d, v0.2d
-	WORD $0x4ee3d486 // fsub v6.2d, v4.2d, v3.2d
-	FMOVQ 0(R1), F7
-	WORD $0x6ee21ce5 // bif v5.16b, v7.16b, v2.16b
-	FMOVQ 16(R1), F7
-	WORD $0x6ee11ce6 // bif v6.16b, v7.16b, v1.16b
-	FMOVQ 704(R15), F7
-	WORD $0x6ee5e4e8 // fcmgt v8.2d, v7.2d, v5.2d
-	WORD $0x6ee6e4e7 // fcmgt v7.2d, v7.2d, v6.2d
-	FMOVQ 720(R15), F9
-	WORD $0x6e69dcaa // fmul v10.2d, v5.2d, v9.2d
-	WORD $0x6e69dcc9 // fmul v9.2d, v6.2d, v9.2d
-	WORD $0x6ee81caa // bif v10.16b, v5.16b, v8.16b
-	WORD $0x6ee71cc9 // bif v9.16b, v6.16b, v7.16b
-	FMOVQ 736(R15), F11
-	WORD $0x4eeb854a // add v10.2d, v10.2d, v11.2d
-	WORD $0x4eeb8529 // add v9.2d, v9.2d, v11.2d
-	FMOVQ 752(R15), F11
-	WORD $0x4e2b1d4c // and v12.16b, v10.16b, v11.16b
-	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
-	FMOVQ 768(R15), F13
-	WORD $0x4eed858c // add v12.2d, v12.2d, v13.2d
-	WORD $0x4eed856b // add v11.2d, v11.2d, v13.2d
-	WORD $0x4ee4d58c // fsub v12.2d, v12.2d, v4.2d
-	WORD $0x4ee4d56b // fsub v11.2d, v11.2d, v4.2d
-	FMOVQ 784(R15), F13
-	WORD $0x4e6dd58e // fadd v14.2d, v12.2d, v13.2d
-	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
-	WORD $0x6e6efd8e // fdiv v14.2d, v12.2d, v14.2d
-	WORD $0x6e6dfd6d // fdiv v13.2d, v11.2d, v13.2d
-	WORD $0x6e6eddcf // fmul v15.2d, v14.2d, v14.2d
-	WORD $0x6e6dddb0 // fmul v16.2d, v13.2d, v13.2d
-	FMOVQ 800(R15), F17
-	FMOVQ 816(R15), F18
-	WORD $0x4e6fce32 // fmla v18.2d, v17.2d, v15.2d
-	FMOVQ 816(R15), F19
-	WORD $0x4e70ce33 // fmla v19.2d, v17.2d, v16.2d
-	FMOVQ 832(R15), F17
-	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
-	FMOVQ 832(R15), F18
-	WORD $0x4e70ce72 // fmla v18.2d, v19.2d, v16.2d
-	FMOVQ 848(R15), F19
-	WORD $0x4e6fce33 // fmla v19.2d, v17.2d, v15.2d
-	FMOVQ 848(R15), F17
-	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 864(R15), F18
-	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 864(R15), F19
-	WORD $0x4e70ce33 // fmla v19.2d, v17.2d, v16.2d
-	FMOVQ 880(R15), F17
-	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
-	FMOVQ 880(R15), F18
-	WORD $0x4e70ce72 // fmla v18.2d, v19.2d, v16.2d
-	FMOVQ 896(R15), F19
-	WORD $0x4e6fce33 // fmla v19.2d, v17.2d, v15.2d
-	FMOVQ 896(R15), F17
-	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 0(R15), F18
-	WORD $0x6e321d94 // eor v20.16b, v12.16b, v18.16b
-	WORD $0x6e321d72 // eor v18.16b, v11.16b, v18.16b
-	WORD $0x4e6fce74 // fmla v20.2d, v19.2d, v15.2d
-	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	WORD $0x6f4c054a // ushr v10.2d, v10.2d, #52
-	WORD $0x6f4c0529 // ushr v9.2d, v9.2d, #52
-	FMOVQ 96(R15), F17
-	WORD $0x4eb11d4a // orr v10.16b, v10.16b, v17.16b
-	WORD $0x4eb11d29 // orr v9.16b, v9.16b, v17.16b
-	FMOVQ 912(R15), F17
-	WORD $0x4ef1d54a // fsub v10.2d, v10.2d, v17.2d
-	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
-	FMOVQ 928(R15), F17
-	WORD $0x4e311d08 // and v8.16b, v8.16b, v17.16b
-	WORD $0x4e311ce7 // and v7.16b, v7.16b, v17.16b
-	WORD $0x4ee8d54a // fsub v10.2d, v10.2d, v8.2d
-	WORD $0x4ee7d529 // fsub v9.2d, v9.2d, v7.2d
-	FMOVQ 944(R15), F7
-	WORD $0x6e67dd48 // fmul v8.2d, v10.2d, v7.2d
-	WORD $0x6e67dd27 // fmul v7.2d, v9.2d, v7.2d
-	WORD $0x4ee5d491 // fsub v17.2d, v4.2d, v5.2d
-	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
-	WORD $0x4ee0d631 // fsub v17.2d, v17.2d, v0.2d
-	WORD $0x4ee3d484 // fsub v4.2d, v4.2d, v3.2d
-	WORD $0x6e65fe31 // fdiv v17.2d, v17.2d, v5.2d
-	WORD $0x6e66fc84 // fdiv v4.2d, v4.2d, v6.2d
-	WORD $0x4e311c42 // and v2.16b, v2.16b, v17.16b
-	WORD $0x4e241c21 // and v1.16b, v1.16b, v4.16b
-	WORD $0x4e62d508 // fadd v8.2d, v8.2d, v2.2d
-	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
-	WORD $0x4e74cdc8 // fmla v8.2d, v14.2d, v20.2d
-	WORD $0x4e72cda7 // fmla v7.2d, v13.2d, v18.2d
-	WORD $0x4e68d58c // fadd v12.2d, v12.2d, v8.2d
-	WORD $0x4e67d56b // fadd v11.2d, v11.2d, v7.2d
-	FMOVQ 960(R15), F7
-	WORD $0x4e67cd4c // fmla v12.2d, v10.2d, v7.2d
-	WORD $0x4e67cd2b // fmla v11.2d, v9.2d, v7.2d
-	FMOVQ 112(R15), F9
-	WORD $0x6ee5e527 // fcmgt v7.2d, v9.2d, v5.2d
-	WORD $0x6ee6e529 // fcmgt v9.2d, v9.2d, v6.2d
-	WORD $0x6e651d87 // bsl v7.16b, v12.16b, v5.16b
-	WORD $0x6e661d69 // bsl v9.16b, v11.16b, v6.16b
-	FMOVQ 32(R15), F11
-	WORD $0x4e6be4ac // fcmeq v12.2d, v5.2d, v11.2d
-	WORD $0x4e6be4ca // fcmeq v10.2d, v6.2d, v11.2d
-	FMOVQ 192(R15), F8
-	FMOVQ 64(R15), F13
-	WORD $0x6e6d1d0c // bsl v12.16b, v8.16b, v13.16b
-	WORD $0x6e6d1d0a // bsl v10.16b, v8.16b, v13.16b
-	WORD $0x6eebe4a5 // fcmgt v5.2d, v5.2d, v11.2d
-	WORD $0x6eebe4cb // fcmgt v11.2d, v6.2d, v11.2d
-	WORD $0x6e6c1ce5 // bsl v5.16b, v7.16b, v12.16b
-	WORD $0x6e6a1d2b // bsl v11.16b, v9.16b, v10.16b
-	FMOVQ F5, 0(R0)
-	FMOVQ F11, 16(R0)
-	ADD $32, R0
-	ADD $32, R1
-	ADD $32, R2
-	ADD $4, R16
-by2Test:
-	ADD $4, R16, R19
-	CMP R17, R19
-	BLE by2
+	BLE by4
 	FMOVQ 480(R15), F0
 	FMOVQ 48(R15), F1
 	FMOVQ 704(R15), F2
@@ -8470,7 +7650,7 @@ by1Test:
 	RET
 
 // func logComplementNEON(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
-TEXT ·logComplementNEON(SB), $776-88
+TEXT ·logComplementNEON(SB), $360-88
 	MOVD $constants<>(SB), R15
 	MOVD from+64(FP), R16
 	MOVD dst_len+8(FP), R17
@@ -8480,8 +7660,8 @@ TEXT ·logComplementNEON(SB), $776-88
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
-	B by8Test
-by8:
+	B by4Test
+by4:
 	FMOVQ 48(R15), F0
 	FMOVQ 0(R1), F1
 	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
@@ -8491,678 +7671,245 @@ by8:
 	WORD $0x4ee5d406 // fsub v6.2d, v0.2d, v5.2d
 	FMOVQ 48(R1), F7
 	WORD $0x4ee7d408 // fsub v8.2d, v0.2d, v7.2d
-	FMOVQ 64(R1), F9
-	WORD $0x4ee9d40a // fsub v10.2d, v0.2d, v9.2d
-	FMOVQ 80(R1), F11
-	WORD $0x4eebd40c // fsub v12.2d, v0.2d, v11.2d
-	FMOVQ 96(R1), F13
-	WORD $0x4eedd40e // fsub v14.2d, v0.2d, v13.2d
-	FMOVQ 112(R1), F15
-	WORD $0x4eefd410 // fsub v16.2d, v0.2d, v15.2d
-	FMOVQ 736(R15), F17
-	WORD $0x4ef18452 // add v18.2d, v2.2d, v17.2d
-	WORD $0x4ef18493 // add v19.2d, v4.2d, v17.2d
-	WORD $0x4ef184d4 // add v20.2d, v6.2d, v17.2d
-	WORD $0x4ef18515 // add v21.2d, v8.2d, v17.2d
-	WORD $0x4ef18556 // add v22.2d, v10.2d, v17.2d
-	WORD $0x4ef18597 // add v23.2d, v12.2d, v17.2d
-	WORD $0x4ef185d8 // add v24.2d, v14.2d, v17.2d
-	WORD $0x4ef18611 // add v17.2d, v16.2d, v17.2d
-	FMOVQ 752(R15), F25
-	WORD $0x4e391e5a // and v26.16b, v18.16b, v25.16b
-	WORD $0x4e391e7b // and v27.16b, v19.16b, v25.16b
-	WORD $0x4e391e9c // and v28.16b, v20.16b, v25.16b
-	WORD $0x4e391eaf // and v15.16b, v21.16b, v25.16b
-	WORD $0x4e391ecd // and v13.16b, v22.16b, v25.16b
-	WORD $0x4e391eeb // and v11.16b, v23.16b, v25.16b
-	WORD $0x4e391f09 // and v9.16b, v24.16b, v25.16b
-	WORD $0x4e391e39 // and v25.16b, v17.16b, v25.16b
-	FMOVQ 768(R15), F7
-	WORD $0x4ee7875a // add v26.2d, v26.2d, v7.2d
-	WORD $0x4ee7877b // add v27.2d, v27.2d, v7.2d
-	WORD $0x4ee7879c // add v28.2d, v28.2d, v7.2d
-	WORD $0x4ee785ef // add v15.2d, v15.2d, v7.2d
-	WORD $0x4ee785ad // add v13.2d, v13.2d, v7.2d
-	WORD $0x4ee7856b // add v11.2d, v11.2d, v7.2d
-	WORD $0x4ee78529 // add v9.2d, v9.2d, v7.2d
-	WORD $0x4ee78739 // add v25.2d, v25.2d, v7.2d
-	WORD $0x4ee0d75a // fsub v26.2d, v26.2d, v0.2d
-	WORD $0x4ee0d77b // fsub v27.2d, v27.2d, v0.2d
-	WORD $0x4ee0d79c // fsub v28.2d, v28.2d, v0.2d
+	FMOVQ 736(R15), F9
+	WORD $0x4ee9844a // add v10.2d, v2.2d, v9.2d
+	WORD $0x4ee9848b // add v11.2d, v4.2d, v9.2d
+	WORD $0x4ee984cc // add v12.2d, v6.2d, v9.2d
+	WORD $0x4ee98509 // add v9.2d, v8.2d, v9.2d
+	FMOVQ 752(R15), F13
+	WORD $0x4e2d1d4e // and v14.16b, v10.16b, v13.16b
+	WORD $0x4e2d1d6f // and v15.16b, v11.16b, v13.16b
+	WORD $0x4e2d1d90 // and v16.16b, v12.16b, v13.16b
+	WORD $0x4e2d1d2d // and v13.16b, v9.16b, v13.16b
+	FMOVQ 768(R15), F17
+	WORD $0x4ef185ce // add v14.2d, v14.2d, v17.2d
+	WORD $0x4ef185ef // add v15.2d, v15.2d, v17.2d
+	WORD $0x4ef18610 // add v16.2d, v16.2d, v17.2d
+	WORD $0x4ef185ad // add v13.2d, v13.2d, v17.2d
+	WORD $0x4ee0d5ce // fsub v14.2d, v14.2d, v0.2d
 	WORD $0x4ee0d5ef // fsub v15.2d, v15.2d, v0.2d
+	WORD $0x4ee0d610 // fsub v16.2d, v16.2d, v0.2d
 	WORD $0x4ee0d5ad // fsub v13.2d, v13.2d, v0.2d
-	WORD $0x4ee0d56b // fsub v11.2d, v11.2d, v0.2d
-	WORD $0x4ee0d529 // fsub v9.2d, v9.2d, v0.2d
-	WORD $0x4ee0d739 // fsub v25.2d, v25.2d, v0.2d
-	FMOVQ 784(R15), F7
-	WORD $0x4e67d745 // fadd v5.2d, v26.2d, v7.2d
-	WORD $0x4e67d763 // fadd v3.2d, v27.2d, v7.2d
-	WORD $0x4e67d781 // fadd v1.2d, v28.2d, v7.2d
-	FMOVQ F16, 16(RSP)
-	WORD $0x4e67d5f0 // fadd v16.2d, v15.2d, v7.2d
-	FMOVQ F14, 32(RSP)
-	WORD $0x4e67d5ae // fadd v14.2d, v13.2d, v7.2d
-	FMOVQ F12, 48(RSP)
-	WORD $0x4e67d56c // fadd v12.2d, v11.2d, v7.2d
-	FMOVQ F10, 64(RSP)
-	WORD $0x4e67d52a // fadd v10.2d, v9.2d, v7.2d
-	WORD $0x4e67d727 // fadd v7.2d, v25.2d, v7.2d
-	WORD $0x6e65ff45 // fdiv v5.2d, v26.2d, v5.2d
-	WORD $0x6e63ff63 // fdiv v3.2d, v27.2d, v3.2d
-	WORD $0x6e61ff81 // fdiv v1.2d, v28.2d, v1.2d
-	WORD $0x6e70fdf0 // fdiv v16.2d, v15.2d, v16.2d
-	WORD $0x6e6efdae // fdiv v14.2d, v13.2d, v14.2d
-	WORD $0x6e6cfd6c // fdiv v12.2d, v11.2d, v12.2d
-	WORD $0x6e6afd2a // fdiv v10.2d, v9.2d, v10.2d
-	WORD $0x6e67ff27 // fdiv v7.2d, v25.2d, v7.2d
-	FMOVQ F5, 80(RSP)
-	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	FMOVQ F3, 96(RSP)
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	FMOVQ F1, 112(RSP)
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	FMOVQ F16, 128(RSP)
-	WORD $0x6e70de10 // fmul v16.2d, v16.2d, v16.2d
-	FMOVQ F14, 144(RSP)
-	WORD $0x6e6eddce // fmul v14.2d, v14.2d, v14.2d
-	FMOVQ F12, 160(RSP)
-	WORD $0x6e6cdd8c // fmul v12.2d, v12.2d, v12.2d
-	FMOVQ F10, 176(RSP)
-	WORD $0x6e6add4a // fmul v10.2d, v10.2d, v10.2d
-	FMOVQ F7, 192(RSP)
-	WORD $0x6e67dce7 // fmul v7.2d, v7.2d, v7.2d
-	FMOVQ F8, 208(RSP)
-	FMOVQ 800(R15), F8
-	FMOVQ F6, 224(RSP)
-	FMOVQ 816(R15), F6
-	WORD $0x4e65cd06 // fmla v6.2d, v8.2d, v5.2d
-	FMOVQ F4, 240(RSP)
-	FMOVQ 816(R15), F4
-	WORD $0x4e63cd04 // fmla v4.2d, v8.2d, v3.2d
-	FMOVQ 816(R15), F0
-	WORD $0x4e61cd00 // fmla v0.2d, v8.2d, v1.2d
-	FMOVQ F2, 256(RSP)
-	FMOVQ 816(R15), F2
-	WORD $0x4e70cd02 // fmla v2.2d, v8.2d, v16.2d
-	FMOVQ F17, 272(RSP)
-	FMOVQ 816(R15), F17
-	WORD $0x4e6ecd11 // fmla v17.2d, v8.2d, v14.2d
-	FMOVQ F24, 288(RSP)
-	FMOVQ 816(R15), F24
-	WORD $0x4e6ccd18 // fmla v24.2d, v8.2d, v12.2d
-	FMOVQ F23, 304(RSP)
-	FMOVQ 816(R15), F23
-	WORD $0x4e6acd17 // fmla v23.2d, v8.2d, v10.2d
+	FMOVQ 784(R15), F17
+	WORD $0x4e71d5d2 // fadd v18.2d, v14.2d, v17.2d
+	WORD $0x4e71d5f3 // fadd v19.2d, v15.2d, v17.2d
+	WORD $0x4e71d614 // fadd v20.2d, v16.2d, v17.2d
+	WORD $0x4e71d5b1 // fadd v17.2d, v13.2d, v17.2d
+	WORD $0x6e72fdd2 // fdiv v18.2d, v14.2d, v18.2d
+	WORD $0x6e73fdf3 // fdiv v19.2d, v15.2d, v19.2d
+	WORD $0x6e74fe14 // fdiv v20.2d, v16.2d, v20.2d
+	WORD $0x6e71fdb1 // fdiv v17.2d, v13.2d, v17.2d
+	WORD $0x6e72de55 // fmul v21.2d, v18.2d, v18.2d
+	WORD $0x6e73de76 // fmul v22.2d, v19.2d, v19.2d
+	WORD $0x6e74de97 // fmul v23.2d, v20.2d, v20.2d
+	WORD $0x6e71de38 // fmul v24.2d, v17.2d, v17.2d
+	FMOVQ 800(R15), F25
+	FMOVQ 816(R15), F26
+	WORD $0x4e75cf3a // fmla v26.2d, v25.2d, v21.2d
+	FMOVQ 816(R15), F27
+	WORD $0x4e76cf3b // fmla v27.2d, v25.2d, v22.2d
+	FMOVQ 816(R15), F28
+	WORD $0x4e77cf3c // fmla v28.2d, v25.2d, v23.2d
 	FMOVQ 816(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e61cc1d // fmla v29.2d, v0.2d, v1.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e70cc5d // fmla v29.2d, v2.2d, v16.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e6ece3d // fmla v29.2d, v17.2d, v14.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e6acefd // fmla v29.2d, v23.2d, v10.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e61cc1d // fmla v29.2d, v0.2d, v1.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e70cc5d // fmla v29.2d, v2.2d, v16.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e6ece3d // fmla v29.2d, v17.2d, v14.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e6acefd // fmla v29.2d, v23.2d, v10.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e61cc1d // fmla v29.2d, v0.2d, v1.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e70cc5d // fmla v29.2d, v2.2d, v16.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e6ece3d // fmla v29.2d, v17.2d, v14.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e6acefd // fmla v29.2d, v23.2d, v10.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e61cc1d // fmla v29.2d, v0.2d, v1.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e70cc5d // fmla v29.2d, v2.2d, v16.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e6ece3d // fmla v29.2d, v17.2d, v14.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e6acefd // fmla v29.2d, v23.2d, v10.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e75cf5d // fmla v29.2d, v26.2d, v21.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	WORD $0x4e76cf7d // fmla v29.2d, v27.2d, v22.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e61cc1d // fmla v29.2d, v0.2d, v1.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	WORD $0x4e77cf9d // fmla v29.2d, v28.2d, v23.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e70cc5d // fmla v29.2d, v2.2d, v16.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e6ece3d // fmla v29.2d, v17.2d, v14.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e6acefd // fmla v29.2d, v23.2d, v10.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ F22, 320(RSP)
-	FMOVQ 0(R15), F22
-	FMOVQ F26, 336(RSP)
-	WORD $0x6e361f5a // eor v26.16b, v26.16b, v22.16b
-	FMOVQ F27, 352(RSP)
-	WORD $0x6e361f7b // eor v27.16b, v27.16b, v22.16b
-	FMOVQ F28, 368(RSP)
-	WORD $0x6e361f9c // eor v28.16b, v28.16b, v22.16b
-	FMOVQ F15, 384(RSP)
-	WORD $0x6e361def // eor v15.16b, v15.16b, v22.16b
-	FMOVQ F13, 400(RSP)
-	WORD $0x6e361dad // eor v13.16b, v13.16b, v22.16b
-	FMOVQ F11, 416(RSP)
-	WORD $0x6e361d6b // eor v11.16b, v11.16b, v22.16b
-	FMOVQ F9, 432(RSP)
-	WORD $0x6e361d29 // eor v9.16b, v9.16b, v22.16b
-	WORD $0x6e361f36 // eor v22.16b, v25.16b, v22.16b
-	WORD $0x4e65ccda // fmla v26.2d, v6.2d, v5.2d
-	WORD $0x4e63cc9b // fmla v27.2d, v4.2d, v3.2d
-	WORD $0x4e61cc1c // fmla v28.2d, v0.2d, v1.2d
-	WORD $0x4e70cc4f // fmla v15.2d, v2.2d, v16.2d
-	WORD $0x4e6ece2d // fmla v13.2d, v17.2d, v14.2d
-	WORD $0x4e6ccf0b // fmla v11.2d, v24.2d, v12.2d
-	WORD $0x4e6acee9 // fmla v9.2d, v23.2d, v10.2d
-	WORD $0x4e67cd16 // fmla v22.2d, v8.2d, v7.2d
-	WORD $0x6f4c0652 // ushr v18.2d, v18.2d, #52
-	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
-	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
-	WORD $0x6f4c06b5 // ushr v21.2d, v21.2d, #52
-	FMOVQ 320(RSP), F8
-	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
-	FMOVQ 304(RSP), F7
-	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
-	FMOVQ 288(RSP), F23
-	WORD $0x6f4c06f7 // ushr v23.2d, v23.2d, #52
-	FMOVQ 272(RSP), F10
+	WORD $0x4e78cf3d // fmla v29.2d, v25.2d, v24.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ F17, 16(RSP)
+	FMOVQ 0(R15), F17
+	FMOVQ F14, 32(RSP)
+	WORD $0x6e311dce // eor v14.16b, v14.16b, v17.16b
+	FMOVQ F15, 48(RSP)
+	WORD $0x6e311def // eor v15.16b, v15.16b, v17.16b
+	FMOVQ F16, 64(RSP)
+	WORD $0x6e311e10 // eor v16.16b, v16.16b, v17.16b
+	WORD $0x6e311db1 // eor v17.16b, v13.16b, v17.16b
+	WORD $0x4e75cf4e // fmla v14.2d, v26.2d, v21.2d
+	WORD $0x4e76cf6f // fmla v15.2d, v27.2d, v22.2d
+	WORD $0x4e77cf90 // fmla v16.2d, v28.2d, v23.2d
+	WORD $0x4e78cf31 // fmla v17.2d, v25.2d, v24.2d
 	WORD $0x6f4c054a // ushr v10.2d, v10.2d, #52
-	FMOVQ 96(R15), F24
-	WORD $0x4eb81e52 // orr v18.16b, v18.16b, v24.16b
-	WORD $0x4eb81e73 // orr v19.16b, v19.16b, v24.16b
-	WORD $0x4eb81e94 // orr v20.16b, v20.16b, v24.16b
-	WORD $0x4eb81eb5 // orr v21.16b, v21.16b, v24.16b
-	WORD $0x4eb81d08 // orr v8.16b, v8.16b, v24.16b
-	WORD $0x4eb81ce7 // orr v7.16b, v7.16b, v24.16b
-	WORD $0x4eb81ef7 // orr v23.16b, v23.16b, v24.16b
-	WORD $0x4eb81d4a // orr v10.16b, v10.16b, v24.16b
-	FMOVQ 912(R15), F24
-	WORD $0x4ef8d652 // fsub v18.2d, v18.2d, v24.2d
-	WORD $0x4ef8d673 // fsub v19.2d, v19.2d, v24.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	WORD $0x4ef8d6b5 // fsub v21.2d, v21.2d, v24.2d
-	WORD $0x4ef8d508 // fsub v8.2d, v8.2d, v24.2d
-	WORD $0x4ef8d4e7 // fsub v7.2d, v7.2d, v24.2d
-	WORD $0x4ef8d6f7 // fsub v23.2d, v23.2d, v24.2d
-	WORD $0x4ef8d54a // fsub v10.2d, v10.2d, v24.2d
-	FMOVQ 944(R15), F24
-	WORD $0x6e78de4c // fmul v12.2d, v18.2d, v24.2d
-	WORD $0x6e78de71 // fmul v17.2d, v19.2d, v24.2d
-	WORD $0x6e78de8e // fmul v14.2d, v20.2d, v24.2d
-	WORD $0x6e78dea2 // fmul v2.2d, v21.2d, v24.2d
-	WORD $0x6e78dd10 // fmul v16.2d, v8.2d, v24.2d
-	WORD $0x6e78dce0 // fmul v0.2d, v7.2d, v24.2d
-	WORD $0x6e78dee1 // fmul v1.2d, v23.2d, v24.2d
-	WORD $0x6e78dd58 // fmul v24.2d, v10.2d, v24.2d
-	FMOVQ 48(R15), F4
-	FMOVQ 256(RSP), F3
-	WORD $0x4ee3d486 // fsub v6.2d, v4.2d, v3.2d
-	FMOVQ 240(RSP), F5
-	FMOVQ F10, 272(RSP)
-	WORD $0x4ee5d48a // fsub v10.2d, v4.2d, v5.2d
-	FMOVQ F23, 288(RSP)
-	FMOVQ 224(RSP), F23
-	FMOVQ F7, 304(RSP)
-	WORD $0x4ef7d487 // fsub v7.2d, v4.2d, v23.2d
-	FMOVQ F8, 320(RSP)
-	FMOVQ 208(RSP), F8
-	FMOVQ F21, 448(RSP)
-	WORD $0x4ee8d495 // fsub v21.2d, v4.2d, v8.2d
-	FMOVQ F20, 464(RSP)
-	FMOVQ 64(RSP), F20
-	FMOVQ F19, 480(RSP)
-	WORD $0x4ef4d493 // fsub v19.2d, v4.2d, v20.2d
-	FMOVQ F18, 496(RSP)
-	FMOVQ 48(RSP), F18
-	FMOVQ F25, 512(RSP)
-	WORD $0x4ef2d499 // fsub v25.2d, v4.2d, v18.2d
-	FMOVQ F22, 528(RSP)
-	FMOVQ 32(RSP), F22
-	FMOVQ F9, 544(RSP)
-	WORD $0x4ef6d489 // fsub v9.2d, v4.2d, v22.2d
-	FMOVQ F11, 560(RSP)
-	FMOVQ 16(RSP), F11
-	WORD $0x4eebd484 // fsub v4.2d, v4.2d, v11.2d
-	FMOVQ F13, 576(RSP)
-	FMOVQ 0(R1), F13
-	WORD $0x4eedd4c6 // fsub v6.2d, v6.2d, v13.2d
-	FMOVQ F15, 592(RSP)
-	FMOVQ 16(R1), F15
-	WORD $0x4eefd54a // fsub v10.2d, v10.2d, v15.2d
-	FMOVQ F28, 608(RSP)
-	FMOVQ 32(R1), F28
-	WORD $0x4efcd4e7 // fsub v7.2d, v7.2d, v28.2d
-	FMOVQ F27, 624(RSP)
-	FMOVQ 48(R1), F27
-	WORD $0x4efbd6b5 // fsub v21.2d, v21.2d, v27.2d
-	FMOVQ F26, 640(RSP)
-	FMOVQ 64(R1), F26
-	WORD $0x4efad673 // fsub v19.2d, v19.2d, v26.2d
-	FMOVQ F24, 656(RSP)
-	FMOVQ 80(R1), F24
-	WORD $0x4ef8d739 // fsub v25.2d, v25.2d, v24.2d
-	FMOVQ F1, 672(RSP)
-	FMOVQ 96(R1), F1
-	WORD $0x4ee1d529 // fsub v9.2d, v9.2d, v1.2d
-	FMOVQ F0, 688(RSP)
-	FMOVQ 112(R1), F0
-	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
-	WORD $0x6e63fcc6 // fdiv v6.2d, v6.2d, v3.2d
-	WORD $0x6e65fd4a // fdiv v10.2d, v10.2d, v5.2d
-	WORD $0x6e77fce7 // fdiv v7.2d, v7.2d, v23.2d
+	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
+	WORD $0x6f4c058c // ushr v12.2d, v12.2d, #52
+	WORD $0x6f4c0529 // ushr v9.2d, v9.2d, #52
+	FMOVQ 96(R15), F25
+	WORD $0x4eb91d4a // orr v10.16b, v10.16b, v25.16b
+	WORD $0x4eb91d6b // orr v11.16b, v11.16b, v25.16b
+	WORD $0x4eb91d8c // orr v12.16b, v12.16b, v25.16b
+	WORD $0x4eb91d29 // orr v9.16b, v9.16b, v25.16b
+	FMOVQ 912(R15), F25
+	WORD $0x4ef9d54a // fsub v10.2d, v10.2d, v25.2d
+	WORD $0x4ef9d56b // fsub v11.2d, v11.2d, v25.2d
+	WORD $0x4ef9d58c // fsub v12.2d, v12.2d, v25.2d
+	WORD $0x4ef9d529 // fsub v9.2d, v9.2d, v25.2d
+	FMOVQ 944(R15), F25
+	WORD $0x6e79dd58 // fmul v24.2d, v10.2d, v25.2d
+	WORD $0x6e79dd7c // fmul v28.2d, v11.2d, v25.2d
+	WORD $0x6e79dd97 // fmul v23.2d, v12.2d, v25.2d
+	WORD $0x6e79dd39 // fmul v25.2d, v9.2d, v25.2d
+	WORD $0x4ee2d41b // fsub v27.2d, v0.2d, v2.2d
+	WORD $0x4ee4d416 // fsub v22.2d, v0.2d, v4.2d
+	WORD $0x4ee6d41a // fsub v26.2d, v0.2d, v6.2d
+	WORD $0x4ee8d415 // fsub v21.2d, v0.2d, v8.2d
+	WORD $0x4ee1d77b // fsub v27.2d, v27.2d, v1.2d
+	WORD $0x4ee3d6d6 // fsub v22.2d, v22.2d, v3.2d
+	WORD $0x4ee5d75a // fsub v26.2d, v26.2d, v5.2d
+	WORD $0x4ee7d6b5 // fsub v21.2d, v21.2d, v7.2d
+	WORD $0x6e62ff7b // fdiv v27.2d, v27.2d, v2.2d
+	WORD $0x6e64fed6 // fdiv v22.2d, v22.2d, v4.2d
+	WORD $0x6e66ff5a // fdiv v26.2d, v26.2d, v6.2d
 	WORD $0x6e68feb5 // fdiv v21.2d, v21.2d, v8.2d
-	WORD $0x6e74fe73 // fdiv v19.2d, v19.2d, v20.2d
-	WORD $0x6e72ff39 // fdiv v25.2d, v25.2d, v18.2d
-	WORD $0x6e76fd29 // fdiv v9.2d, v9.2d, v22.2d
-	WORD $0x6e6bfc84 // fdiv v4.2d, v4.2d, v11.2d
-	FMOVQ 480(R15), F11
-	WORD $0x6eede576 // fcmgt v22.2d, v11.2d, v13.2d
-	WORD $0x6eefe572 // fcmgt v18.2d, v11.2d, v15.2d
-	WORD $0x6efce574 // fcmgt v20.2d, v11.2d, v28.2d
-	WORD $0x6efbe568 // fcmgt v8.2d, v11.2d, v27.2d
-	WORD $0x6efae577 // fcmgt v23.2d, v11.2d, v26.2d
-	WORD $0x6ef8e565 // fcmgt v5.2d, v11.2d, v24.2d
-	WORD $0x6ee1e563 // fcmgt v3.2d, v11.2d, v1.2d
-	WORD $0x6ee0e56b // fcmgt v11.2d, v11.2d, v0.2d
-	WORD $0x4e261ed6 // and v22.16b, v22.16b, v6.16b
-	WORD $0x4e2a1e52 // and v18.16b, v18.16b, v10.16b
-	WORD $0x4e271e94 // and v20.16b, v20.16b, v7.16b
+	FMOVQ 480(R15), F8
+	WORD $0x6ee1e506 // fcmgt v6.2d, v8.2d, v1.2d
+	WORD $0x6ee3e504 // fcmgt v4.2d, v8.2d, v3.2d
+	WORD $0x6ee5e502 // fcmgt v2.2d, v8.2d, v5.2d
+	WORD $0x6ee7e508 // fcmgt v8.2d, v8.2d, v7.2d
+	WORD $0x4e3b1cc6 // and v6.16b, v6.16b, v27.16b
+	WORD $0x4e361c84 // and v4.16b, v4.16b, v22.16b
+	WORD $0x4e3a1c42 // and v2.16b, v2.16b, v26.16b
 	WORD $0x4e351d08 // and v8.16b, v8.16b, v21.16b
-	WORD $0x4e331ef7 // and v23.16b, v23.16b, v19.16b
-	WORD $0x4e391ca5 // and v5.16b, v5.16b, v25.16b
-	WORD $0x4e291c63 // and v3.16b, v3.16b, v9.16b
-	WORD $0x4e241d6b // and v11.16b, v11.16b, v4.16b
-	WORD $0x4e76d58c // fadd v12.2d, v12.2d, v22.2d
-	WORD $0x4e72d631 // fadd v17.2d, v17.2d, v18.2d
-	WORD $0x4e74d5ce // fadd v14.2d, v14.2d, v20.2d
-	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
-	WORD $0x4e77d610 // fadd v16.2d, v16.2d, v23.2d
-	FMOVQ 688(RSP), F23
-	WORD $0x4e65d6f7 // fadd v23.2d, v23.2d, v5.2d
-	FMOVQ 672(RSP), F5
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	FMOVQ 656(RSP), F3
-	WORD $0x4e6bd463 // fadd v3.2d, v3.2d, v11.2d
-	FMOVQ 80(RSP), F11
-	FMOVQ 640(RSP), F8
-	WORD $0x4e68cd6c // fmla v12.2d, v11.2d, v8.2d
-	FMOVQ 96(RSP), F11
-	FMOVQ 624(RSP), F8
-	WORD $0x4e68cd71 // fmla v17.2d, v11.2d, v8.2d
-	FMOVQ 112(RSP), F11
-	FMOVQ 608(RSP), F8
-	WORD $0x4e68cd6e // fmla v14.2d, v11.2d, v8.2d
-	FMOVQ 128(RSP), F11
-	FMOVQ 592(RSP), F8
-	WORD $0x4e68cd62 // fmla v2.2d, v11.2d, v8.2d
-	FMOVQ 144(RSP), F11
-	FMOVQ 576(RSP), F8
-	WORD $0x4e68cd70 // fmla v16.2d, v11.2d, v8.2d
-	FMOVQ 160(RSP), F11
-	FMOVQ 560(RSP), F8
-	WORD $0x4e68cd77 // fmla v23.2d, v11.2d, v8.2d
-	FMOVQ 176(RSP), F11
-	FMOVQ 544(RSP), F8
-	WORD $0x4e68cd65 // fmla v5.2d, v11.2d, v8.2d
-	FMOVQ 192(RSP), F11
-	FMOVQ 528(RSP), F8
-	WORD $0x4e68cd63 // fmla v3.2d, v11.2d, v8.2d
-	FMOVQ 336(RSP), F11
-	WORD $0x4e6cd56b // fadd v11.2d, v11.2d, v12.2d
-	FMOVQ 352(RSP), F12
-	WORD $0x4e71d58c // fadd v12.2d, v12.2d, v17.2d
-	FMOVQ 368(RSP), F17
-	WORD $0x4e6ed631 // fadd v17.2d, v17.2d, v14.2d
-	FMOVQ 384(RSP), F14
-	WORD $0x4e62d5ce // fadd v14.2d, v14.2d, v2.2d
-	FMOVQ 400(RSP), F2
-	WORD $0x4e70d442 // fadd v2.2d, v2.2d, v16.2d
-	FMOVQ 416(RSP), F16
-	WORD $0x4e77d610 // fadd v16.2d, v16.2d, v23.2d
-	FMOVQ 432(RSP), F23
-	WORD $0x4e65d6f7 // fadd v23.2d, v23.2d, v5.2d
-	FMOVQ 512(RSP), F5
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	FMOVQ 496(RSP), F3
-	FMOVQ 960(R15), F8
-	WORD $0x4e68cc6b // fmla v11.2d, v3.2d, v8.2d
-	FMOVQ 480(RSP), F3
-	WORD $0x4e68cc6c // fmla v12.2d, v3.2d, v8.2d
-	FMOVQ 464(RSP), F3
-	WORD $0x4e68cc71 // fmla v17.2d, v3.2d, v8.2d
-	FMOVQ 448(RSP), F3
-	WORD $0x4e68cc6e // fmla v14.2d, v3.2d, v8.2d
-	FMOVQ 320(RSP), F3
-	WORD $0x4e68cc62 // fmla v2.2d, v3.2d, v8.2d
-	FMOVQ 304(RSP), F3
-	WORD $0x4e68cc70 // fmla v16.2d, v3.2d, v8.2d
-	FMOVQ 288(RSP), F3
-	WORD $0x4e68cc77 // fmla v23.2d, v3.2d, v8.2d
-	FMOVQ 272(RSP), F3
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e66d718 // fadd v24.2d, v24.2d, v6.2d
+	WORD $0x4e64d79c // fadd v28.2d, v28.2d, v4.2d
+	WORD $0x4e62d6f7 // fadd v23.2d, v23.2d, v2.2d
+	WORD $0x4e68d739 // fadd v25.2d, v25.2d, v8.2d
+	WORD $0x4e6ece58 // fmla v24.2d, v18.2d, v14.2d
+	WORD $0x4e6fce7c // fmla v28.2d, v19.2d, v15.2d
+	WORD $0x4e70ce97 // fmla v23.2d, v20.2d, v16.2d
+	FMOVQ 16(RSP), F20
+	WORD $0x4e71ce99 // fmla v25.2d, v20.2d, v17.2d
+	FMOVQ 32(RSP), F20
+	WORD $0x4e78d694 // fadd v20.2d, v20.2d, v24.2d
+	FMOVQ 48(RSP), F24
+	WORD $0x4e7cd718 // fadd v24.2d, v24.2d, v28.2d
+	FMOVQ 64(RSP), F28
+	WORD $0x4e77d79c // fadd v28.2d, v28.2d, v23.2d
+	WORD $0x4e79d5ad // fadd v13.2d, v13.2d, v25.2d
+	FMOVQ 960(R15), F25
+	WORD $0x4e79cd54 // fmla v20.2d, v10.2d, v25.2d
+	WORD $0x4e79cd78 // fmla v24.2d, v11.2d, v25.2d
+	WORD $0x4e79cd9c // fmla v28.2d, v12.2d, v25.2d
+	WORD $0x4e79cd2d // fmla v13.2d, v9.2d, v25.2d
 	MOVD $scale+56(FP), R19
-	VLD1R (R19), [V3.D2]
-	WORD $0x6e63dd6b // fmul v11.2d, v11.2d, v3.2d
-	WORD $0x6e63dd8c // fmul v12.2d, v12.2d, v3.2d
-	WORD $0x6e63de31 // fmul v17.2d, v17.2d, v3.2d
-	WORD $0x6e63ddce // fmul v14.2d, v14.2d, v3.2d
-	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
-	WORD $0x6e63de10 // fmul v16.2d, v16.2d, v3.2d
-	WORD $0x6e63def7 // fmul v23.2d, v23.2d, v3.2d
-	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	VLD1R (R19), [V9.D2]
+	WORD $0x6e69de94 // fmul v20.2d, v20.2d, v9.2d
+	WORD $0x6e69df18 // fmul v24.2d, v24.2d, v9.2d
+	WORD $0x6e69df9c // fmul v28.2d, v28.2d, v9.2d
+	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
 	MOVD $shift+48(FP), R19
-	VLD1R (R19), [V3.D2]
-	WORD $0x4e63d56b // fadd v11.2d, v11.2d, v3.2d
-	WORD $0x4e63d58c // fadd v12.2d, v12.2d, v3.2d
-	WORD $0x4e63d631 // fadd v17.2d, v17.2d, v3.2d
-	WORD $0x4e63d5ce // fadd v14.2d, v14.2d, v3.2d
-	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
-	WORD $0x4e63d610 // fadd v16.2d, v16.2d, v3.2d
-	WORD $0x4e63d6f7 // fadd v23.2d, v23.2d, v3.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	FMOVQ 32(R15), F3
-	WORD $0x6ee3e5a8 // fcmgt v8.2d, v13.2d, v3.2d
-	WORD $0x6e205908 // mvn v8.16b, v8.16b
-	WORD $0x6ee3e5f4 // fcmgt v20.2d, v15.2d, v3.2d
-	WORD $0x6e205a94 // mvn v20.16b, v20.16b
-	WORD $0x6ee3e792 // fcmgt v18.2d, v28.2d, v3.2d
-	WORD $0x6e205a52 // mvn v18.16b, v18.16b
-	WORD $0x6ee3e776 // fcmgt v22.2d, v27.2d, v3.2d
-	WORD $0x6e205ad6 // mvn v22.16b, v22.16b
-	WORD $0x6ee3e744 // fcmgt v4.2d, v26.2d, v3.2d
-	WORD $0x6e205884 // mvn v4.16b, v4.16b
-	WORD $0x6ee3e709 // fcmgt v9.2d, v24.2d, v3.2d
-	WORD $0x6e205929 // mvn v9.16b, v9.16b
-	WORD $0x6ee3e439 // fcmgt v25.2d, v1.2d, v3.2d
+	VLD1R (R19), [V9.D2]
+	WORD $0x4e69d694 // fadd v20.2d, v20.2d, v9.2d
+	WORD $0x4e69d718 // fadd v24.2d, v24.2d, v9.2d
+	WORD $0x4e69d79c // fadd v28.2d, v28.2d, v9.2d
+	WORD $0x4e69d5ad // fadd v13.2d, v13.2d, v9.2d
+	FMOVQ 32(R15), F9
+	WORD $0x6ee9e439 // fcmgt v25.2d, v1.2d, v9.2d
 	WORD $0x6e205b39 // mvn v25.16b, v25.16b
-	WORD $0x6ee3e403 // fcmgt v3.2d, v0.2d, v3.2d
-	WORD $0x6e205863 // mvn v3.16b, v3.16b
-	FMOVQ 48(R15), F19
-	WORD $0x6eede66d // fcmgt v13.2d, v19.2d, v13.2d
-	WORD $0x6e2059ad // mvn v13.16b, v13.16b
-	WORD $0x6eefe66f // fcmgt v15.2d, v19.2d, v15.2d
-	WORD $0x6e2059ef // mvn v15.16b, v15.16b
-	WORD $0x6efce67c // fcmgt v28.2d, v19.2d, v28.2d
-	WORD $0x6e205b9c // mvn v28.16b, v28.16b
-	WORD $0x6efbe67b // fcmgt v27.2d, v19.2d, v27.2d
-	WORD $0x6e205b7b // mvn v27.16b, v27.16b
-	WORD $0x6efae67a // fcmgt v26.2d, v19.2d, v26.2d
-	WORD $0x6e205b5a // mvn v26.16b, v26.16b
-	WORD $0x6ef8e678 // fcmgt v24.2d, v19.2d, v24.2d
-	WORD $0x6e205b18 // mvn v24.16b, v24.16b
-	WORD $0x6ee1e661 // fcmgt v1.2d, v19.2d, v1.2d
-	WORD $0x6e205821 // mvn v1.16b, v1.16b
-	WORD $0x6ee0e660 // fcmgt v0.2d, v19.2d, v0.2d
-	WORD $0x6e205800 // mvn v0.16b, v0.16b
-	WORD $0x4ead1d08 // orr v8.16b, v8.16b, v13.16b
-	WORD $0x4eaf1e94 // orr v20.16b, v20.16b, v15.16b
-	WORD $0x4ebc1e52 // orr v18.16b, v18.16b, v28.16b
-	WORD $0x4ebb1ed6 // orr v22.16b, v22.16b, v27.16b
-	WORD $0x4eba1c84 // orr v4.16b, v4.16b, v26.16b
-	WORD $0x4eb81d29 // orr v9.16b, v9.16b, v24.16b
-	WORD $0x4ea11f39 // orr v25.16b, v25.16b, v1.16b
-	WORD $0x4ea01c63 // orr v3.16b, v3.16b, v0.16b
-	FMOVQ 0(R0), F0
-	WORD $0x6ee81d60 // bif v0.16b, v11.16b, v8.16b
-	FMOVQ 16(R0), F11
-	WORD $0x6ef41d8b // bif v11.16b, v12.16b, v20.16b
-	FMOVQ 32(R0), F12
-	WORD $0x6ef21e2c // bif v12.16b, v17.16b, v18.16b
-	FMOVQ 48(R0), F17
-	WORD $0x6ef61dd1 // bif v17.16b, v14.16b, v22.16b
-	FMOVQ 64(R0), F14
-	WORD $0x6ee41c4e // bif v14.16b, v2.16b, v4.16b
-	FMOVQ 80(R0), F2
-	WORD $0x6ee91e02 // bif v2.16b, v16.16b, v9.16b
-	FMOVQ 96(R0), F16
-	WORD $0x6ef91ef0 // bif v16.16b, v23.16b, v25.16b
-	FMOVQ 112(R0), F23
-	WORD $0x6ee31cb7 // bif v23.16b, v5.16b, v3.16b
-	FMOVQ 976(R15), F29
-	WORD $0x6ebd1d1f // bit v31.16b, v8.16b, v29.16b
-	FMOVQ F0, 0(R0)
-	FMOVQ 992(R15), F29
-	WORD $0x6ebd1e9f // bit v31.16b, v20.16b, v29.16b
-	FMOVQ F11, 16(R0)
-	FMOVQ 1008(R15), F29
-	WORD $0x6ebd1e5f // bit v31.16b, v18.16b, v29.16b
-	FMOVQ F12, 32(R0)
-	FMOVQ 1024(R15), F29
-	WORD $0x6ebd1edf // bit v31.16b, v22.16b, v29.16b
-	FMOVQ F17, 48(R0)
-	FMOVQ 128(R15), F29
-	WORD $0x6ebd1c9f // bit v31.16b, v4.16b, v29.16b
-	FMOVQ F14, 64(R0)
-	FMOVQ 144(R15), F29
-	WORD $0x6ebd1d3f // bit v31.16b, v9.16b, v29.16b
-	FMOVQ F2, 80(R0)
-	FMOVQ 160(R15), F29
-	WORD $0x6ebd1f3f // bit v31.16b, v25.16b, v29.16b
-	FMOVQ F16, 96(R0)
-	FMOVQ 176(R15), F29
-	WORD $0x6ebd1c7f // bit v31.16b, v3.16b, v29.16b
-	FMOVQ F23, 112(R0)
-	ADD $128, R0
-	ADD $128, R1
-	ADD $16, R16
-	WORD $0x5ef1bbfd // addp d29, v31.2d
-	FMOVD F29, R20
-	CBNZ R20, end
-by8Test:
-	ADD $16, R16, R19
-	CMP R17, R19
-	BLE by8
-	B by2Test
-by2:
-	FMOVQ 48(R15), F0
-	FMOVQ 0(R1), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ 16(R1), F3
-	WORD $0x4ee3d404 // fsub v4.2d, v0.2d, v3.2d
-	FMOVQ 736(R15), F5
-	WORD $0x4ee58446 // add v6.2d, v2.2d, v5.2d
-	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
-	FMOVQ 752(R15), F7
-	WORD $0x4e271cc8 // and v8.16b, v6.16b, v7.16b
-	WORD $0x4e271ca7 // and v7.16b, v5.16b, v7.16b
-	FMOVQ 768(R15), F9
-	WORD $0x4ee98508 // add v8.2d, v8.2d, v9.2d
-	WORD $0x4ee984e7 // add v7.2d, v7.2d, v9.2d
-	WORD $0x4ee0d508 // fsub v8.2d, v8.2d, v0.2d
-	WORD $0x4ee0d4e7 // fsub v7.2d, v7.2d, v0.2d
-	FMOVQ 784(R15), F9
-	WORD $0x4e69d50a // fadd v10.2d, v8.2d, v9.2d
-	WORD $0x4e69d4e9 // fadd v9.2d, v7.2d, v9.2d
-	WORD $0x6e6afd0a // fdiv v10.2d, v8.2d, v10.2d
-	WORD $0x6e69fce9 // fdiv v9.2d, v7.2d, v9.2d
-	WORD $0x6e6add4b // fmul v11.2d, v10.2d, v10.2d
-	WORD $0x6e69dd2c // fmul v12.2d, v9.2d, v9.2d
-	FMOVQ 800(R15), F13
-	FMOVQ 816(R15), F14
-	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 816(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 832(R15), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 832(R15), F14
-	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 848(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
-	FMOVQ 848(R15), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 864(R15), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 864(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 880(R15), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 880(R15), F14
-	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 896(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
-	FMOVQ 896(R15), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 0(R15), F14
-	WORD $0x6e2e1d10 // eor v16.16b, v8.16b, v14.16b
-	WORD $0x6e2e1cee // eor v14.16b, v7.16b, v14.16b
-	WORD $0x4e6bcdf0 // fmla v16.2d, v15.2d, v11.2d
-	WORD $0x4e6ccdae // fmla v14.2d, v13.2d, v12.2d
-	WORD $0x6f4c04c6 // ushr v6.2d, v6.2d, #52
-	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
-	FMOVQ 96(R15), F13
-	WORD $0x4ead1cc6 // orr v6.16b, v6.16b, v13.16b
-	WORD $0x4ead1ca5 // orr v5.16b, v5.16b, v13.16b
-	FMOVQ 912(R15), F13
-	WORD $0x4eedd4c6 // fsub v6.2d, v6.2d, v13.2d
-	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
-	FMOVQ 944(R15), F13
-	WORD $0x6e6ddccc // fmul v12.2d, v6.2d, v13.2d
-	WORD $0x6e6ddcad // fmul v13.2d, v5.2d, v13.2d
-	WORD $0x4ee2d40f // fsub v15.2d, v0.2d, v2.2d
-	WORD $0x4ee4d40b // fsub v11.2d, v0.2d, v4.2d
-	WORD $0x4ee1d5ef // fsub v15.2d, v15.2d, v1.2d
-	WORD $0x4ee3d56b // fsub v11.2d, v11.2d, v3.2d
-	WORD $0x6e62fdef // fdiv v15.2d, v15.2d, v2.2d
-	WORD $0x6e64fd6b // fdiv v11.2d, v11.2d, v4.2d
-	FMOVQ 480(R15), F4
-	WORD $0x6ee1e482 // fcmgt v2.2d, v4.2d, v1.2d
-	WORD $0x6ee3e484 // fcmgt v4.2d, v4.2d, v3.2d
-	WORD $0x4e2f1c42 // and v2.16b, v2.16b, v15.16b
-	WORD $0x4e2b1c84 // and v4.16b, v4.16b, v11.16b
-	WORD $0x4e62d58c // fadd v12.2d, v12.2d, v2.2d
-	WORD $0x4e64d5ad // fadd v13.2d, v13.2d, v4.2d
-	WORD $0x4e70cd4c // fmla v12.2d, v10.2d, v16.2d
-	WORD $0x4e6ecd2d // fmla v13.2d, v9.2d, v14.2d
-	WORD $0x4e6cd508 // fadd v8.2d, v8.2d, v12.2d
-	WORD $0x4e6dd4e7 // fadd v7.2d, v7.2d, v13.2d
-	FMOVQ 960(R15), F13
-	WORD $0x4e6dccc8 // fmla v8.2d, v6.2d, v13.2d
-	WORD $0x4e6dcca7 // fmla v7.2d, v5.2d, v13.2d
-	MOVD $scale+56(FP), R19
-	VLD1R (R19), [V5.D2]
-	WORD $0x6e65dd08 // fmul v8.2d, v8.2d, v5.2d
-	WORD $0x6e65dce7 // fmul v7.2d, v7.2d, v5.2d
-	MOVD $shift+48(FP), R19
-	VLD1R (R19), [V5.D2]
-	WORD $0x4e65d508 // fadd v8.2d, v8.2d, v5.2d
-	WORD $0x4e65d4e7 // fadd v7.2d, v7.2d, v5.2d
-	FMOVQ 32(R15), F5
-	WORD $0x6ee5e42d // fcmgt v13.2d, v1.2d, v5.2d
-	WORD $0x6e2059ad // mvn v13.16b, v13.16b
-	WORD $0x6ee5e465 // fcmgt v5.2d, v3.2d, v5.2d
-	WORD $0x6e2058a5 // mvn v5.16b, v5.16b
+	WORD $0x6ee9e46c // fcmgt v12.2d, v3.2d, v9.2d
+	WORD $0x6e20598c // mvn v12.16b, v12.16b
+	WORD $0x6ee9e4ab // fcmgt v11.2d, v5.2d, v9.2d
+	WORD $0x6e20596b // mvn v11.16b, v11.16b
+	WORD $0x6ee9e4e9 // fcmgt v9.2d, v7.2d, v9.2d
+	WORD $0x6e205929 // mvn v9.16b, v9.16b
 	WORD $0x6ee1e401 // fcmgt v1.2d, v0.2d, v1.2d
 	WORD $0x6e205821 // mvn v1.16b, v1.16b
 	WORD $0x6ee3e403 // fcmgt v3.2d, v0.2d, v3.2d
 	WORD $0x6e205863 // mvn v3.16b, v3.16b
-	WORD $0x4ea11dad // orr v13.16b, v13.16b, v1.16b
-	WORD $0x4ea31ca5 // orr v5.16b, v5.16b, v3.16b
-	FMOVQ 0(R0), F3
-	WORD $0x6eed1d03 // bif v3.16b, v8.16b, v13.16b
-	FMOVQ 16(R0), F8
-	WORD $0x6ee51ce8 // bif v8.16b, v7.16b, v5.16b
+	WORD $0x6ee5e405 // fcmgt v5.2d, v0.2d, v5.2d
+	WORD $0x6e2058a5 // mvn v5.16b, v5.16b
+	WORD $0x6ee7e407 // fcmgt v7.2d, v0.2d, v7.2d
+	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
+	WORD $0x4ea11f39 // orr v25.16b, v25.16b, v1.16b
+	WORD $0x4ea31d8c // orr v12.16b, v12.16b, v3.16b
+	WORD $0x4ea51d6b // orr v11.16b, v11.16b, v5.16b
+	WORD $0x4ea71d29 // orr v9.16b, v9.16b, v7.16b
+	FMOVQ 0(R0), F7
+	WORD $0x6ef91e87 // bif v7.16b, v20.16b, v25.16b
+	FMOVQ 16(R0), F20
+	WORD $0x6eec1f14 // bif v20.16b, v24.16b, v12.16b
+	FMOVQ 32(R0), F24
+	WORD $0x6eeb1f98 // bif v24.16b, v28.16b, v11.16b
+	FMOVQ 48(R0), F28
+	WORD $0x6ee91dbc // bif v28.16b, v13.16b, v9.16b
+	FMOVQ 128(R15), F29
+	WORD $0x6ebd1f3f // bit v31.16b, v25.16b, v29.16b
+	FMOVQ F7, 0(R0)
+	FMOVQ 144(R15), F29
+	WORD $0x6ebd1d9f // bit v31.16b, v12.16b, v29.16b
+	FMOVQ F20, 16(R0)
 	FMOVQ 160(R15), F29
-	WORD $0x6ebd1dbf // bit v31.16b, v13.16b, v29.16b
-	FMOVQ F3, 0(R0)
+	WORD $0x6ebd1d7f // bit v31.16b, v11.16b, v29.16b
+	FMOVQ F24, 32(R0)
 	FMOVQ 176(R15), F29
-	WORD $0x6ebd1cbf // bit v31.16b, v5.16b, v29.16b
-	FMOVQ F8, 16(R0)
-	ADD $32, R0
-	ADD $32, R1
-	ADD $4, R16
+	WORD $0x6ebd1d3f // bit v31.16b, v9.16b, v29.16b
+	FMOVQ F28, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $8, R16
 	WORD $0x5ef1bbfd // addp d29, v31.2d
 	FMOVD F29, R20
 	CBNZ R20, end
-by2Test:
-	ADD $4, R16, R19
+by4Test:
+	ADD $8, R16, R19
 	CMP R17, R19
-	BLE by2
+	BLE by4
 	FMOVQ 48(R15), F0
 	FMOVQ 736(R15), F1
 	FMOVQ 752(R15), F2
@@ -9324,16 +8071,64 @@ by4:
 	FMOVQ F10, 64(RSP)
 	WORD $0x6e60dc0a // fmul v10.2d, v0.2d, v0.2d
 	FMOVQ F13, 80(RSP)
-	FMOVQ 1040(R15), F13
+	FMOVQ 976(R15), F13
 	FMOVQ F16, 96(RSP)
-	FMOVQ 1056(R15), F16
+	FMOVQ 992(R15), F16
 	WORD $0x4e69cdb0 // fmla v16.2d, v13.2d, v9.2d
 	FMOVQ F15, 112(RSP)
-	FMOVQ 1056(R15), F15
+	FMOVQ 992(R15), F15
 	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
 	FMOVQ F14, 128(RSP)
-	FMOVQ 1056(R15), F14
+	FMOVQ 992(R15), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
+	FMOVQ 992(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e69ce1d // fmla v29.2d, v16.2d, v9.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e6ccdfd // fmla v29.2d, v15.2d, v12.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e6bcddd // fmla v29.2d, v14.2d, v11.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e69ce1d // fmla v29.2d, v16.2d, v9.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e6ccdfd // fmla v29.2d, v15.2d, v12.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e6bcddd // fmla v29.2d, v14.2d, v11.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e69ce1d // fmla v29.2d, v16.2d, v9.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e6ccdfd // fmla v29.2d, v15.2d, v12.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e6bcddd // fmla v29.2d, v14.2d, v11.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 1056(R15), F29
+	WORD $0x4e69ce1d // fmla v29.2d, v16.2d, v9.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 1056(R15), F29
+	WORD $0x4e6ccdfd // fmla v29.2d, v15.2d, v12.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 1056(R15), F29
+	WORD $0x4e6bcddd // fmla v29.2d, v14.2d, v11.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	FMOVQ 1056(R15), F29
 	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
 	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
@@ -9371,54 +8166,6 @@ by4:
 	WORD $0x4e6bcddd // fmla v29.2d, v14.2d, v11.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	FMOVQ 1104(R15), F29
-	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e69ce1d // fmla v29.2d, v16.2d, v9.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e6ccdfd // fmla v29.2d, v15.2d, v12.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e6bcddd // fmla v29.2d, v14.2d, v11.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e69ce1d // fmla v29.2d, v16.2d, v9.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e6ccdfd // fmla v29.2d, v15.2d, v12.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e6bcddd // fmla v29.2d, v14.2d, v11.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e69ce1d // fmla v29.2d, v16.2d, v9.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e6ccdfd // fmla v29.2d, v15.2d, v12.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e6bcddd // fmla v29.2d, v14.2d, v11.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
-	WORD $0x4e69ce1d // fmla v29.2d, v16.2d, v9.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
-	WORD $0x4e6ccdfd // fmla v29.2d, v15.2d, v12.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
-	WORD $0x4e6bcddd // fmla v29.2d, v14.2d, v11.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
 	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
 	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ F13, 144(RSP)
@@ -9480,7 +8227,7 @@ by4:
 	FMOVQ 208(RSP), F24
 	WORD $0x6e78dc21 // fmul v1.2d, v1.2d, v24.2d
 	FMOVQ 288(RSP), F24
-	FMOVQ 1184(R15), F23
+	FMOVQ 1120(R15), F23
 	WORD $0x6e77df18 // fmul v24.2d, v24.2d, v23.2d
 	FMOVQ 304(RSP), F22
 	WORD $0x6e77ded6 // fmul v22.2d, v22.2d, v23.2d
@@ -9492,7 +8239,7 @@ by4:
 	WORD $0x4e7ccd0f // fmla v15.2d, v8.2d, v28.2d
 	WORD $0x4e61cd50 // fmla v16.2d, v10.2d, v1.2d
 	FMOVQ 224(RSP), F10
-	FMOVQ 1200(R15), F8
+	FMOVQ 1136(R15), F8
 	WORD $0x6e68dd56 // fmul v22.2d, v10.2d, v8.2d
 	FMOVQ 240(RSP), F24
 	WORD $0x6e68df17 // fmul v23.2d, v24.2d, v8.2d
@@ -10118,7 +8865,15 @@ by1:
 	WORD $0x4ee5d448 // fsub v8.2d, v2.2d, v5.2d
 	WORD $0x6e67dd09 // fmul v9.2d, v8.2d, v7.2d
 	WORD $0x6e69dd2a // fmul v10.2d, v9.2d, v9.2d
+	FMOVQ 976(R15), F11
+	FMOVQ 992(R15), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
+	FMOVQ 1008(R15), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
+	FMOVQ 1024(R15), F12
+	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1040(R15), F11
+	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	FMOVQ 1056(R15), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1072(R15), F11
@@ -10126,14 +8881,6 @@ by1:
 	FMOVQ 1088(R15), F12
 	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
 	FMOVQ 1104(R15), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1120(R15), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1136(R15), F11
-	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
-	FMOVQ 1152(R15), F12
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 1168(R15), F11
 	WORD $0x4e6acd8b // fmla v11.2d, v12.2d, v10.2d
 	WORD $0x6e69dd4c // fmul v12.2d, v10.2d, v9.2d
 	FMOVQ 0(R15), F13
@@ -10147,10 +8894,10 @@ by1:
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee2cd28 // fmls v8.2d, v9.2d, v2.2d
 	WORD $0x6e67dd08 // fmul v8.2d, v8.2d, v7.2d
-	FMOVQ 1184(R15), F7
+	FMOVQ 1120(R15), F7
 	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
 	WORD $0x4e68cd4e // fmla v14.2d, v10.2d, v8.2d
-	FMOVQ 1200(R15), F10
+	FMOVQ 1136(R15), F10
 	WORD $0x6e6add87 // fmul v7.2d, v12.2d, v10.2d
 	WORD $0x6e2d1ce2 // eor v2.16b, v7.16b, v13.16b
 	WORD $0x4e6acd82 // fmla v2.2d, v12.2d, v10.2d
@@ -12463,16 +11210,64 @@ by4:
 	FMOVQ F2, 64(RSP)
 	WORD $0x6e60dc02 // fmul v2.2d, v0.2d, v0.2d
 	FMOVQ F8, 80(RSP)
-	FMOVQ 1040(R15), F8
+	FMOVQ 976(R15), F8
 	FMOVQ F11, 96(RSP)
-	FMOVQ 1056(R15), F11
+	FMOVQ 992(R15), F11
 	WORD $0x4e61cd0b // fmla v11.2d, v8.2d, v1.2d
 	FMOVQ F10, 112(RSP)
-	FMOVQ 1056(R15), F10
+	FMOVQ 992(R15), F10
 	WORD $0x4e66cd0a // fmla v10.2d, v8.2d, v6.2d
 	FMOVQ F9, 128(RSP)
-	FMOVQ 1056(R15), F9
+	FMOVQ 992(R15), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	FMOVQ 992(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 1056(R15), F29
+	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 1056(R15), F29
+	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 1056(R15), F29
+	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
 	FMOVQ 1056(R15), F29
 	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
@@ -12510,54 +11305,6 @@ by4:
 	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
 	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
 	FMOVQ 1104(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
-	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
-	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
-	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
 	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ F8, 144(RSP)
@@ -12619,7 +11366,7 @@ by4:
 	FMOVQ 208(RSP), F23
 	WORD $0x6e77df9c // fmul v28.2d, v28.2d, v23.2d
 	FMOVQ 288(RSP), F23
-	FMOVQ 1184(R15), F22
+	FMOVQ 1120(R15), F22
 	WORD $0x6e76def7 // fmul v23.2d, v23.2d, v22.2d
 	FMOVQ 304(RSP), F21
 	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
@@ -12631,7 +11378,7 @@ by4:
 	WORD $0x4e7bcd8a // fmla v10.2d, v12.2d, v27.2d
 	WORD $0x4e7ccc4b // fmla v11.2d, v2.2d, v28.2d
 	FMOVQ 224(RSP), F2
-	FMOVQ 1200(R15), F12
+	FMOVQ 1136(R15), F12
 	WORD $0x6e6cdc55 // fmul v21.2d, v2.2d, v12.2d
 	FMOVQ 240(RSP), F23
 	WORD $0x6e6cdef6 // fmul v22.2d, v23.2d, v12.2d
@@ -12759,7 +11506,7 @@ by4:
 	WORD $0x6e72deb5 // fmul v21.2d, v21.2d, v18.2d
 	WORD $0x6e72ded6 // fmul v22.2d, v22.2d, v18.2d
 	WORD $0x6e72de94 // fmul v20.2d, v20.2d, v18.2d
-	FMOVQ 1216(R15), F17
+	FMOVQ 1152(R15), F17
 	WORD $0x4e71cc19 // fmla v25.2d, v0.2d, v17.2d
 	WORD $0x4e71cc75 // fmla v21.2d, v3.2d, v17.2d
 	WORD $0x4e71ccb6 // fmla v22.2d, v5.2d, v17.2d
@@ -12831,7 +11578,15 @@ by1:
 	WORD $0x4ee4d467 // fsub v7.2d, v3.2d, v4.2d
 	WORD $0x6e66dce8 // fmul v8.2d, v7.2d, v6.2d
 	WORD $0x6e68dd09 // fmul v9.2d, v8.2d, v8.2d
+	FMOVQ 976(R15), F10
+	FMOVQ 992(R15), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1008(R15), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1024(R15), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1040(R15), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1056(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1072(R15), F10
@@ -12839,14 +11594,6 @@ by1:
 	FMOVQ 1088(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1104(R15), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1120(R15), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1136(R15), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1152(R15), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1168(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e68dd2b // fmul v11.2d, v9.2d, v8.2d
 	FMOVQ 0(R15), F12
@@ -12860,10 +11607,10 @@ by1:
 	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
 	WORD $0x4ee3cd07 // fmls v7.2d, v8.2d, v3.2d
 	WORD $0x6e66dce7 // fmul v7.2d, v7.2d, v6.2d
-	FMOVQ 1184(R15), F6
+	FMOVQ 1120(R15), F6
 	WORD $0x6e66dd29 // fmul v9.2d, v9.2d, v6.2d
 	WORD $0x4e67cd2d // fmla v13.2d, v9.2d, v7.2d
-	FMOVQ 1200(R15), F9
+	FMOVQ 1136(R15), F9
 	WORD $0x6e69dd66 // fmul v6.2d, v11.2d, v9.2d
 	WORD $0x6e2c1ccc // eor v12.16b, v6.16b, v12.16b
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
@@ -12897,7 +11644,7 @@ by1:
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 	FMOVQ 256(R15), F2
 	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	FMOVQ 1216(R15), F7
+	FMOVQ 1152(R15), F7
 	WORD $0x4e67cd01 // fmla v1.2d, v8.2d, v7.2d
 	WORD $0x4e62cd01 // fmla v1.2d, v8.2d, v2.2d
 	FMOVQ 112(R15), F8
@@ -12991,16 +11738,64 @@ by4:
 	FMOVQ F2, 64(RSP)
 	WORD $0x6e60dc02 // fmul v2.2d, v0.2d, v0.2d
 	FMOVQ F8, 80(RSP)
-	FMOVQ 1040(R15), F8
+	FMOVQ 976(R15), F8
 	FMOVQ F11, 96(RSP)
-	FMOVQ 1056(R15), F11
+	FMOVQ 992(R15), F11
 	WORD $0x4e61cd0b // fmla v11.2d, v8.2d, v1.2d
 	FMOVQ F10, 112(RSP)
-	FMOVQ 1056(R15), F10
+	FMOVQ 992(R15), F10
 	WORD $0x4e66cd0a // fmla v10.2d, v8.2d, v6.2d
 	FMOVQ F9, 128(RSP)
-	FMOVQ 1056(R15), F9
+	FMOVQ 992(R15), F9
 	WORD $0x4e64cd09 // fmla v9.2d, v8.2d, v4.2d
+	FMOVQ 992(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 1008(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 1024(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 1040(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 1056(R15), F29
+	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 1056(R15), F29
+	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 1056(R15), F29
+	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
 	FMOVQ 1056(R15), F29
 	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
@@ -13038,54 +11833,6 @@ by4:
 	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
 	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
 	FMOVQ 1104(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 1120(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 1136(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 1152(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
-	WORD $0x4e61cd7d // fmla v29.2d, v11.2d, v1.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
-	WORD $0x4e66cd5d // fmla v29.2d, v10.2d, v6.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
-	WORD $0x4e64cd3d // fmla v29.2d, v9.2d, v4.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 1168(R15), F29
 	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ F8, 144(RSP)
@@ -13147,7 +11894,7 @@ by4:
 	FMOVQ 208(RSP), F23
 	WORD $0x6e77df9c // fmul v28.2d, v28.2d, v23.2d
 	FMOVQ 288(RSP), F23
-	FMOVQ 1184(R15), F22
+	FMOVQ 1120(R15), F22
 	WORD $0x6e76def7 // fmul v23.2d, v23.2d, v22.2d
 	FMOVQ 304(RSP), F21
 	WORD $0x6e76deb5 // fmul v21.2d, v21.2d, v22.2d
@@ -13159,7 +11906,7 @@ by4:
 	WORD $0x4e7bcd8a // fmla v10.2d, v12.2d, v27.2d
 	WORD $0x4e7ccc4b // fmla v11.2d, v2.2d, v28.2d
 	FMOVQ 224(RSP), F2
-	FMOVQ 1200(R15), F12
+	FMOVQ 1136(R15), F12
 	WORD $0x6e6cdc55 // fmul v21.2d, v2.2d, v12.2d
 	FMOVQ 240(RSP), F23
 	WORD $0x6e6cdef6 // fmul v22.2d, v23.2d, v12.2d
@@ -13282,12 +12029,12 @@ by4:
 	WORD $0x4e70d6b5 // fadd v21.2d, v21.2d, v16.2d
 	WORD $0x4e71d6d6 // fadd v22.2d, v22.2d, v17.2d
 	WORD $0x4e72d694 // fadd v20.2d, v20.2d, v18.2d
-	FMOVQ 1232(R15), F18
+	FMOVQ 1168(R15), F18
 	WORD $0x6e72df39 // fmul v25.2d, v25.2d, v18.2d
 	WORD $0x6e72deb5 // fmul v21.2d, v21.2d, v18.2d
 	WORD $0x6e72ded6 // fmul v22.2d, v22.2d, v18.2d
 	WORD $0x6e72de94 // fmul v20.2d, v20.2d, v18.2d
-	FMOVQ 1248(R15), F17
+	FMOVQ 1184(R15), F17
 	WORD $0x4e71cc19 // fmla v25.2d, v0.2d, v17.2d
 	WORD $0x4e71cc75 // fmla v21.2d, v3.2d, v17.2d
 	WORD $0x4e71ccb6 // fmla v22.2d, v5.2d, v17.2d
@@ -13359,7 +12106,15 @@ by1:
 	WORD $0x4ee4d467 // fsub v7.2d, v3.2d, v4.2d
 	WORD $0x6e66dce8 // fmul v8.2d, v7.2d, v6.2d
 	WORD $0x6e68dd09 // fmul v9.2d, v8.2d, v8.2d
+	FMOVQ 976(R15), F10
+	FMOVQ 992(R15), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
+	FMOVQ 1008(R15), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 1024(R15), F11
+	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1040(R15), F10
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	FMOVQ 1056(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1072(R15), F10
@@ -13367,14 +12122,6 @@ by1:
 	FMOVQ 1088(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
 	FMOVQ 1104(R15), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1120(R15), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1136(R15), F10
-	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 1152(R15), F11
-	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 1168(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e68dd2b // fmul v11.2d, v9.2d, v8.2d
 	FMOVQ 0(R15), F12
@@ -13388,10 +12135,10 @@ by1:
 	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
 	WORD $0x4ee3cd07 // fmls v7.2d, v8.2d, v3.2d
 	WORD $0x6e66dce7 // fmul v7.2d, v7.2d, v6.2d
-	FMOVQ 1184(R15), F6
+	FMOVQ 1120(R15), F6
 	WORD $0x6e66dd29 // fmul v9.2d, v9.2d, v6.2d
 	WORD $0x4e67cd2d // fmla v13.2d, v9.2d, v7.2d
-	FMOVQ 1200(R15), F9
+	FMOVQ 1136(R15), F9
 	WORD $0x6e69dd66 // fmul v6.2d, v11.2d, v9.2d
 	WORD $0x6e2c1ccc // eor v12.16b, v6.16b, v12.16b
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
@@ -13423,9 +12170,9 @@ by1:
 	WORD $0x4e62d428 // fadd v8.2d, v1.2d, v2.2d
 	WORD $0x4ee8d421 // fsub v1.2d, v1.2d, v8.2d
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
-	FMOVQ 1232(R15), F2
+	FMOVQ 1168(R15), F2
 	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	FMOVQ 1248(R15), F7
+	FMOVQ 1184(R15), F7
 	WORD $0x4e67cd01 // fmla v1.2d, v8.2d, v7.2d
 	WORD $0x4e62cd01 // fmla v1.2d, v8.2d, v2.2d
 	FMOVQ 112(R15), F8
@@ -13549,7 +12296,7 @@ by4:
 	WORD $0x4ee8d5ce // fsub v14.2d, v14.2d, v8.2d
 	WORD $0x4ee5d5ad // fsub v13.2d, v13.2d, v5.2d
 	WORD $0x4ee2d58c // fsub v12.2d, v12.2d, v2.2d
-	FMOVQ 1264(R15), F20
+	FMOVQ 1200(R15), F20
 	WORD $0x6eebe693 // fcmgt v19.2d, v20.2d, v11.2d
 	WORD $0x6ee8e692 // fcmgt v18.2d, v20.2d, v8.2d
 	WORD $0x6ee5e691 // fcmgt v17.2d, v20.2d, v5.2d
@@ -13799,7 +12546,7 @@ by4:
 	WORD $0x6e361e52 // eor v18.16b, v18.16b, v22.16b
 	WORD $0x6e3a1e31 // eor v17.16b, v17.16b, v26.16b
 	WORD $0x6e291f7b // eor v27.16b, v27.16b, v9.16b
-	FMOVQ 1280(R15), F9
+	FMOVQ 1216(R15), F9
 	FMOVQ 64(RSP), F26
 	WORD $0x6ee9e756 // fcmgt v22.2d, v26.2d, v9.2d
 	FMOVQ 48(RSP), F12
@@ -13848,7 +12595,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 64(R15), F0
-	FMOVQ 1264(R15), F1
+	FMOVQ 1200(R15), F1
 	FMOVQ 784(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 736(R15), F4
@@ -13863,7 +12610,7 @@ by4Test:
 	FMOVQ 112(R15), F13
 	FMOVQ 32(R15), F14
 	FMOVQ 192(R15), F15
-	FMOVQ 1280(R15), F16
+	FMOVQ 1216(R15), F16
 	B by1Test
 by1:
 	FMOVQ 0(R2), F17
@@ -13969,7 +12716,7 @@ TEXT ·coshNEON(SB), NOSPLIT, $0-64
 	MOVD x_base+24(FP), R1
 	ADD R16<<3, R1
 	FMOVQ 16(R15), F0
-	FMOVQ 1296(R15), F1
+	FMOVQ 1232(R15), F1
 	FMOVQ 256(R15), F2
 	FMOVQ 272(R15), F3
 	FMOVQ 288(R15), F4
@@ -13978,7 +12725,7 @@ TEXT ·coshNEON(SB), NOSPLIT, $0-64
 	FMOVQ 48(R15), F7
 	FMOVQ 480(R15), F8
 	FMOVQ 496(R15), F9
-	FMOVQ 1264(R15), F10
+	FMOVQ 1200(R15), F10
 	B by4Test
 by4:
 	FMOVQ 0(R1), F11
@@ -14169,7 +12916,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 1296(R15), F1
+	FMOVQ 1232(R15), F1
 	FMOVQ 256(R15), F2
 	FMOVQ 272(R15), F3
 	FMOVQ 288(R15), F4
@@ -14178,7 +12925,7 @@ by4Test:
 	FMOVQ 48(R15), F7
 	FMOVQ 480(R15), F8
 	FMOVQ 496(R15), F9
-	FMOVQ 1264(R15), F10
+	FMOVQ 1200(R15), F10
 	B by1Test
 by1:
 	FMOVQ 0(R1), F11
@@ -14256,7 +13003,7 @@ by4:
 	WORD $0x4e211ca6 // and v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R1), F7
 	WORD $0x4e211ce1 // and v1.16b, v7.16b, v1.16b
-	FMOVQ 1296(R15), F8
+	FMOVQ 1232(R15), F8
 	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
 	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
 	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
@@ -14429,7 +13176,7 @@ by4:
 	WORD $0x6e6ade31 // fmul v17.2d, v17.2d, v10.2d
 	WORD $0x6e6bde52 // fmul v18.2d, v18.2d, v11.2d
 	WORD $0x6e6cde73 // fmul v19.2d, v19.2d, v12.2d
-	FMOVQ 1264(R15), F12
+	FMOVQ 1200(R15), F12
 	WORD $0x6e61fd8b // fdiv v11.2d, v12.2d, v1.2d
 	WORD $0x6e71fd8a // fdiv v10.2d, v12.2d, v17.2d
 	WORD $0x6e72fd89 // fdiv v9.2d, v12.2d, v18.2d
@@ -14442,62 +13189,62 @@ by4:
 	WORD $0x6e64dc89 // fmul v9.2d, v4.2d, v4.2d
 	WORD $0x6e66dcca // fmul v10.2d, v6.2d, v6.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 1312(R15), F13
-	FMOVQ 1328(R15), F20
+	FMOVQ 1248(R15), F13
+	FMOVQ 1264(R15), F20
 	WORD $0x4e6ccdb4 // fmla v20.2d, v13.2d, v12.2d
-	FMOVQ 1328(R15), F14
+	FMOVQ 1264(R15), F14
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 1328(R15), F15
+	FMOVQ 1264(R15), F15
 	WORD $0x4e6acdaf // fmla v15.2d, v13.2d, v10.2d
-	FMOVQ 1328(R15), F16
+	FMOVQ 1264(R15), F16
 	WORD $0x4e6bcdb0 // fmla v16.2d, v13.2d, v11.2d
-	FMOVQ 1344(R15), F13
+	FMOVQ 1280(R15), F13
 	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
-	FMOVQ 1344(R15), F20
+	FMOVQ 1280(R15), F20
 	WORD $0x4e69cdd4 // fmla v20.2d, v14.2d, v9.2d
-	FMOVQ 1344(R15), F14
+	FMOVQ 1280(R15), F14
 	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
-	FMOVQ 1344(R15), F15
+	FMOVQ 1280(R15), F15
 	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
-	FMOVQ 1360(R15), F16
+	FMOVQ 1296(R15), F16
 	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
-	FMOVQ 1360(R15), F13
+	FMOVQ 1296(R15), F13
 	WORD $0x4e69ce8d // fmla v13.2d, v20.2d, v9.2d
-	FMOVQ 1360(R15), F20
+	FMOVQ 1296(R15), F20
 	WORD $0x4e6acdd4 // fmla v20.2d, v14.2d, v10.2d
-	FMOVQ 1360(R15), F14
+	FMOVQ 1296(R15), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1376(R15), F15
+	FMOVQ 1312(R15), F15
 	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
-	FMOVQ 1376(R15), F16
+	FMOVQ 1312(R15), F16
 	WORD $0x4e69cdb0 // fmla v16.2d, v13.2d, v9.2d
-	FMOVQ 1376(R15), F13
+	FMOVQ 1312(R15), F13
 	WORD $0x4e6ace8d // fmla v13.2d, v20.2d, v10.2d
-	FMOVQ 1376(R15), F20
+	FMOVQ 1312(R15), F20
 	WORD $0x4e6bcdd4 // fmla v20.2d, v14.2d, v11.2d
-	FMOVQ 1392(R15), F14
+	FMOVQ 1328(R15), F14
 	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 1392(R15), F15
+	FMOVQ 1328(R15), F15
 	WORD $0x4e69ce0f // fmla v15.2d, v16.2d, v9.2d
-	FMOVQ 1392(R15), F16
+	FMOVQ 1328(R15), F16
 	WORD $0x4e6acdb0 // fmla v16.2d, v13.2d, v10.2d
-	FMOVQ 1392(R15), F13
+	FMOVQ 1328(R15), F13
 	WORD $0x4e6bce8d // fmla v13.2d, v20.2d, v11.2d
-	FMOVQ 1408(R15), F20
+	FMOVQ 1344(R15), F20
 	WORD $0x4e6ccdd4 // fmla v20.2d, v14.2d, v12.2d
-	FMOVQ 1408(R15), F14
+	FMOVQ 1344(R15), F14
 	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
-	FMOVQ 1408(R15), F15
+	FMOVQ 1344(R15), F15
 	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
-	FMOVQ 1408(R15), F16
+	FMOVQ 1344(R15), F16
 	WORD $0x4e6bcdb0 // fmla v16.2d, v13.2d, v11.2d
-	FMOVQ 1424(R15), F13
+	FMOVQ 1360(R15), F13
 	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
-	FMOVQ 1424(R15), F20
+	FMOVQ 1360(R15), F20
 	WORD $0x4e69cdd4 // fmla v20.2d, v14.2d, v9.2d
-	FMOVQ 1424(R15), F14
+	FMOVQ 1360(R15), F14
 	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
-	FMOVQ 1424(R15), F15
+	FMOVQ 1360(R15), F15
 	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
 	FMOVQ 656(R15), F16
 	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
@@ -14553,7 +13300,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 1296(R15), F1
+	FMOVQ 1232(R15), F1
 	FMOVQ 256(R15), F2
 	FMOVQ 272(R15), F3
 	FMOVQ 288(R15), F4
@@ -14562,8 +13309,8 @@ by4Test:
 	FMOVQ 48(R15), F7
 	FMOVQ 480(R15), F8
 	FMOVQ 496(R15), F9
-	FMOVQ 1264(R15), F10
-	FMOVQ 1312(R15), F11
+	FMOVQ 1200(R15), F10
+	FMOVQ 1248(R15), F11
 	FMOVQ 784(R15), F12
 	FMOVQ 0(R15), F13
 	B by1Test
@@ -14614,19 +13361,19 @@ by1:
 	WORD $0x6e73fd50 // fdiv v16.2d, v10.2d, v19.2d
 	WORD $0x4ef0d673 // fsub v19.2d, v19.2d, v16.2d
 	WORD $0x6e6fddf0 // fmul v16.2d, v15.2d, v15.2d
-	FMOVQ 1328(R15), F18
+	FMOVQ 1264(R15), F18
 	WORD $0x4e70cd72 // fmla v18.2d, v11.2d, v16.2d
+	FMOVQ 1280(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
+	FMOVQ 1296(R15), F18
+	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
+	FMOVQ 1312(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
+	FMOVQ 1328(R15), F18
+	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
 	FMOVQ 1344(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
 	FMOVQ 1360(R15), F18
-	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 1376(R15), F17
-	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 1392(R15), F18
-	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 1408(R15), F17
-	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 1424(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
 	FMOVQ 656(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
@@ -14883,7 +13630,7 @@ by4:
 	WORD $0x4e2f1f18 // and v24.16b, v24.16b, v15.16b
 	FMOVQ 48(R1), F6
 	WORD $0x4e2f1cc6 // and v6.16b, v6.16b, v15.16b
-	FMOVQ 1440(R15), F15
+	FMOVQ 1376(R15), F15
 	WORD $0x6ee8e5fc // fcmgt v28.2d, v15.2d, v8.2d
 	WORD $0x6ef0e5ed // fcmgt v13.2d, v15.2d, v16.2d
 	WORD $0x6ef8e5e0 // fcmgt v0.2d, v15.2d, v24.2d
@@ -14942,7 +13689,7 @@ by4Test:
 	FMOVQ 192(R15), F13
 	FMOVQ 64(R15), F14
 	FMOVQ 16(R15), F15
-	FMOVQ 1440(R15), F16
+	FMOVQ 1376(R15), F16
 	B by1Test
 by1:
 	FMOVQ 0(R1), F17
@@ -15496,7 +14243,7 @@ by4:
 	WORD $0x6e761d67 // bsl v7.16b, v11.16b, v22.16b
 	WORD $0x6e611d06 // bsl v6.16b, v8.16b, v1.16b
 	FMOVQ 0(R1), F8
-	FMOVQ 1456(R15), F1
+	FMOVQ 1392(R15), F1
 	WORD $0x6ee8e428 // fcmgt v8.2d, v1.2d, v8.2d
 	FMOVQ 16(R1), F11
 	WORD $0x6eebe42b // fcmgt v11.2d, v1.2d, v11.2d
@@ -15654,7 +14401,7 @@ by1:
 	WORD $0x6e6d1d4c // bsl v12.16b, v10.16b, v13.16b
 	WORD $0x6ee0e520 // fcmgt v0.2d, v9.2d, v0.2d
 	WORD $0x6e6c1d60 // bsl v0.16b, v11.16b, v12.16b
-	FMOVQ 1456(R15), F11
+	FMOVQ 1392(R15), F11
 	WORD $0x6ee1e561 // fcmgt v1.2d, v11.2d, v1.2d
 	FMOVQ 0(R0), F11
 	WORD $0x6ee11c0b // bif v11.16b, v0.16b, v1.16b
@@ -15696,7 +14443,7 @@ by4:
 	WORD $0x4e211ca6 // and v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R1), F7
 	WORD $0x4e211ce1 // and v1.16b, v7.16b, v1.16b
-	FMOVQ 1472(R15), F8
+	FMOVQ 1408(R15), F8
 	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
 	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
 	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
@@ -15899,7 +14646,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 1472(R15), F1
+	FMOVQ 1408(R15), F1
 	FMOVQ 784(R15), F2
 	FMOVQ 512(R15), F3
 	FMOVQ 256(R15), F4
@@ -15971,7 +14718,7 @@ by1Test:
 	RET
 
 // func sinNEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·sinNEON(SB), $792-72
+TEXT ·sinNEON(SB), $264-72
 	MOVD $constants<>(SB), R15
 	MOVD from+48(FP), R16
 	MOVD dst_len+8(FP), R17
@@ -15981,10 +14728,10 @@ TEXT ·sinNEON(SB), $792-72
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
-	B by8Test
-by8:
+	B by4Test
+by4:
 	FMOVQ 0(R1), F0
-	FMOVQ 1488(R15), F1
+	FMOVQ 1424(R15), F1
 	FMOVQ 272(R15), F2
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F3
@@ -15996,901 +14743,308 @@ by8:
 	FMOVQ 48(R1), F7
 	FMOVQ 272(R15), F8
 	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
-	FMOVQ 64(R1), F9
-	FMOVQ 272(R15), F10
-	WORD $0x4e61cd2a // fmla v10.2d, v9.2d, v1.2d
-	FMOVQ 80(R1), F11
-	FMOVQ 272(R15), F12
-	WORD $0x4e61cd6c // fmla v12.2d, v11.2d, v1.2d
-	FMOVQ 96(R1), F13
-	FMOVQ 272(R15), F14
-	WORD $0x4e61cdae // fmla v14.2d, v13.2d, v1.2d
-	FMOVQ 112(R1), F15
-	FMOVQ 272(R15), F16
-	WORD $0x4e61cdf0 // fmla v16.2d, v15.2d, v1.2d
 	FMOVQ 272(R15), F1
-	WORD $0x4ee1d451 // fsub v17.2d, v2.2d, v1.2d
-	WORD $0x4ee1d492 // fsub v18.2d, v4.2d, v1.2d
-	WORD $0x4ee1d4d3 // fsub v19.2d, v6.2d, v1.2d
-	WORD $0x4ee1d514 // fsub v20.2d, v8.2d, v1.2d
-	WORD $0x4ee1d555 // fsub v21.2d, v10.2d, v1.2d
-	WORD $0x4ee1d596 // fsub v22.2d, v12.2d, v1.2d
-	WORD $0x4ee1d5d7 // fsub v23.2d, v14.2d, v1.2d
-	WORD $0x4ee1d601 // fsub v1.2d, v16.2d, v1.2d
-	FMOVQ 1504(R15), F24
-	WORD $0x4ea01c19 // orr v25.16b, v0.16b, v0.16b
-	WORD $0x4ef8ce39 // fmls v25.2d, v17.2d, v24.2d
-	WORD $0x4ea31c7a // orr v26.16b, v3.16b, v3.16b
-	WORD $0x4ef8ce5a // fmls v26.2d, v18.2d, v24.2d
-	WORD $0x4ea51cbb // orr v27.16b, v5.16b, v5.16b
-	WORD $0x4ef8ce7b // fmls v27.2d, v19.2d, v24.2d
-	WORD $0x4ea71cfc // orr v28.16b, v7.16b, v7.16b
-	WORD $0x4ef8ce9c // fmls v28.2d, v20.2d, v24.2d
-	WORD $0x4ef8cea9 // fmls v9.2d, v21.2d, v24.2d
-	WORD $0x4ef8cecb // fmls v11.2d, v22.2d, v24.2d
-	WORD $0x4ef8ceed // fmls v13.2d, v23.2d, v24.2d
-	WORD $0x4eaf1dfd // orr v29.16b, v15.16b, v15.16b
-	WORD $0x4ef8cc3d // fmls v29.2d, v1.2d, v24.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1520(R15), F15
-	WORD $0x6e6fde27 // fmul v7.2d, v17.2d, v15.2d
-	WORD $0x6e6fde45 // fmul v5.2d, v18.2d, v15.2d
-	WORD $0x6e6fde63 // fmul v3.2d, v19.2d, v15.2d
-	WORD $0x6e6fde80 // fmul v0.2d, v20.2d, v15.2d
-	FMOVQ F16, 16(RSP)
-	WORD $0x6e6fdeb0 // fmul v16.2d, v21.2d, v15.2d
-	FMOVQ F14, 32(RSP)
-	WORD $0x6e6fdece // fmul v14.2d, v22.2d, v15.2d
-	FMOVQ F12, 48(RSP)
-	WORD $0x6e6fdeec // fmul v12.2d, v23.2d, v15.2d
-	FMOVQ F10, 64(RSP)
-	WORD $0x6e6fdc2a // fmul v10.2d, v1.2d, v15.2d
-	FMOVQ F8, 80(RSP)
-	WORD $0x4ee7d728 // fsub v8.2d, v25.2d, v7.2d
-	FMOVQ F6, 96(RSP)
-	WORD $0x4ee5d746 // fsub v6.2d, v26.2d, v5.2d
-	FMOVQ F4, 112(RSP)
-	WORD $0x4ee3d764 // fsub v4.2d, v27.2d, v3.2d
-	FMOVQ F2, 128(RSP)
-	WORD $0x4ee0d782 // fsub v2.2d, v28.2d, v0.2d
-	FMOVQ F1, 144(RSP)
-	WORD $0x4ef0d521 // fsub v1.2d, v9.2d, v16.2d
-	FMOVQ F23, 160(RSP)
-	WORD $0x4eeed577 // fsub v23.2d, v11.2d, v14.2d
-	FMOVQ F22, 176(RSP)
-	WORD $0x4eecd5b6 // fsub v22.2d, v13.2d, v12.2d
-	FMOVQ F21, 192(RSP)
-	WORD $0x4eead715 // fsub v21.2d, v24.2d, v10.2d
-	FMOVQ F20, 208(RSP)
-	WORD $0x6e68dd14 // fmul v20.2d, v8.2d, v8.2d
-	FMOVQ F19, 224(RSP)
-	WORD $0x6e66dcd3 // fmul v19.2d, v6.2d, v6.2d
-	FMOVQ F18, 240(RSP)
-	WORD $0x6e64dc92 // fmul v18.2d, v4.2d, v4.2d
-	WORD $0x6e62dc4f // fmul v15.2d, v2.2d, v2.2d
-	FMOVQ F17, 256(RSP)
-	WORD $0x6e61dc31 // fmul v17.2d, v1.2d, v1.2d
-	FMOVQ F10, 272(RSP)
-	WORD $0x6e77deea // fmul v10.2d, v23.2d, v23.2d
-	FMOVQ F12, 288(RSP)
-	WORD $0x6e76decc // fmul v12.2d, v22.2d, v22.2d
-	FMOVQ F14, 304(RSP)
-	WORD $0x6e75deae // fmul v14.2d, v21.2d, v21.2d
-	FMOVQ F16, 320(RSP)
-	FMOVQ 1536(R15), F16
-	FMOVQ F0, 336(RSP)
-	FMOVQ 1552(R15), F0
-	WORD $0x4e74ce00 // fmla v0.2d, v16.2d, v20.2d
-	FMOVQ F3, 352(RSP)
-	FMOVQ 1552(R15), F3
-	WORD $0x4e73ce03 // fmla v3.2d, v16.2d, v19.2d
-	FMOVQ F5, 368(RSP)
-	FMOVQ 1552(R15), F5
-	WORD $0x4e72ce05 // fmla v5.2d, v16.2d, v18.2d
-	FMOVQ F7, 384(RSP)
-	FMOVQ 1552(R15), F7
-	WORD $0x4e6fce07 // fmla v7.2d, v16.2d, v15.2d
-	FMOVQ F24, 400(RSP)
-	FMOVQ 1552(R15), F24
-	WORD $0x4e71ce18 // fmla v24.2d, v16.2d, v17.2d
-	FMOVQ F21, 416(RSP)
-	FMOVQ 1552(R15), F21
-	WORD $0x4e6ace15 // fmla v21.2d, v16.2d, v10.2d
-	FMOVQ F13, 432(RSP)
-	FMOVQ 1552(R15), F13
-	WORD $0x4e6cce0d // fmla v13.2d, v16.2d, v12.2d
+	WORD $0x4ee1d449 // fsub v9.2d, v2.2d, v1.2d
+	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
+	WORD $0x4ee1d4cb // fsub v11.2d, v6.2d, v1.2d
+	WORD $0x4ee1d501 // fsub v1.2d, v8.2d, v1.2d
+	FMOVQ 1440(R15), F12
+	WORD $0x4ea01c0d // orr v13.16b, v0.16b, v0.16b
+	WORD $0x4eeccd2d // fmls v13.2d, v9.2d, v12.2d
+	WORD $0x4ea31c6e // orr v14.16b, v3.16b, v3.16b
+	WORD $0x4eeccd4e // fmls v14.2d, v10.2d, v12.2d
+	WORD $0x4ea51caf // orr v15.16b, v5.16b, v5.16b
+	WORD $0x4eeccd6f // fmls v15.2d, v11.2d, v12.2d
+	WORD $0x4ea71cf0 // orr v16.16b, v7.16b, v7.16b
+	WORD $0x4eeccc30 // fmls v16.2d, v1.2d, v12.2d
+	FMOVQ 1456(R15), F12
+	WORD $0x6e6cdd31 // fmul v17.2d, v9.2d, v12.2d
+	WORD $0x6e6cdd52 // fmul v18.2d, v10.2d, v12.2d
+	WORD $0x6e6cdd73 // fmul v19.2d, v11.2d, v12.2d
+	WORD $0x6e6cdc34 // fmul v20.2d, v1.2d, v12.2d
+	WORD $0x4ef1d5b5 // fsub v21.2d, v13.2d, v17.2d
+	WORD $0x4ef2d5d6 // fsub v22.2d, v14.2d, v18.2d
+	WORD $0x4ef3d5f7 // fsub v23.2d, v15.2d, v19.2d
+	WORD $0x4ef4d618 // fsub v24.2d, v16.2d, v20.2d
+	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
+	WORD $0x6e76deda // fmul v26.2d, v22.2d, v22.2d
+	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
+	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
+	FMOVQ 1472(R15), F7
+	FMOVQ 1488(R15), F5
+	WORD $0x4e79cce5 // fmla v5.2d, v7.2d, v25.2d
+	FMOVQ 1488(R15), F3
+	WORD $0x4e7acce3 // fmla v3.2d, v7.2d, v26.2d
+	FMOVQ 1488(R15), F0
+	WORD $0x4e7bcce0 // fmla v0.2d, v7.2d, v27.2d
+	FMOVQ 1488(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1504(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1504(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1504(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1504(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1520(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1520(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1520(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1520(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1536(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1536(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1536(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1536(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 1552(R15), F29
-	WORD $0x4e6ece1d // fmla v29.2d, v16.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
-	WORD $0x4e74cc1d // fmla v29.2d, v0.2d, v20.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
-	WORD $0x4e73cc7d // fmla v29.2d, v3.2d, v19.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
 	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
-	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
+	FMOVQ 1552(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1552(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1552(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 1568(R15), F29
-	WORD $0x4e71cf1d // fmla v29.2d, v24.2d, v17.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e65cf3d // fmla v29.2d, v25.2d, v5.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
 	FMOVQ 1568(R15), F29
-	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	WORD $0x4e63cf5d // fmla v29.2d, v26.2d, v3.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
 	FMOVQ 1568(R15), F29
-	WORD $0x4e6ccdbd // fmla v29.2d, v13.2d, v12.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	WORD $0x4e60cf7d // fmla v29.2d, v27.2d, v0.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 1568(R15), F29
-	WORD $0x4e6ece1d // fmla v29.2d, v16.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e74cc1d // fmla v29.2d, v0.2d, v20.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e73cc7d // fmla v29.2d, v3.2d, v19.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
+	WORD $0x4e67cf9d // fmla v29.2d, v28.2d, v7.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e71cf1d // fmla v29.2d, v24.2d, v17.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e6ccdbd // fmla v29.2d, v13.2d, v12.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e6ece1d // fmla v29.2d, v16.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e74cc1d // fmla v29.2d, v0.2d, v20.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e73cc7d // fmla v29.2d, v3.2d, v19.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e71cf1d // fmla v29.2d, v24.2d, v17.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e6ccdbd // fmla v29.2d, v13.2d, v12.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e6ece1d // fmla v29.2d, v16.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e74cc1d // fmla v29.2d, v0.2d, v20.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e73cc7d // fmla v29.2d, v3.2d, v19.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e71cf1d // fmla v29.2d, v24.2d, v17.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e6ccdbd // fmla v29.2d, v13.2d, v12.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e6ece1d // fmla v29.2d, v16.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e60ce9d // fmla v29.2d, v20.2d, v0.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e63ce7d // fmla v29.2d, v19.2d, v3.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e65ce5d // fmla v29.2d, v18.2d, v5.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e67cdfd // fmla v29.2d, v15.2d, v7.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e78ce3d // fmla v29.2d, v17.2d, v24.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e75cd5d // fmla v29.2d, v10.2d, v21.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e6dcd9d // fmla v29.2d, v12.2d, v13.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	WORD $0x4ee8d739 // fsub v25.2d, v25.2d, v8.2d
-	WORD $0x4ee6d75a // fsub v26.2d, v26.2d, v6.2d
-	WORD $0x4ee4d77b // fsub v27.2d, v27.2d, v4.2d
-	WORD $0x4ee2d79c // fsub v28.2d, v28.2d, v2.2d
-	WORD $0x4ee1d529 // fsub v9.2d, v9.2d, v1.2d
-	WORD $0x4ef7d56b // fsub v11.2d, v11.2d, v23.2d
-	FMOVQ F14, 448(RSP)
-	FMOVQ 432(RSP), F14
+	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
 	WORD $0x4ef6d5ce // fsub v14.2d, v14.2d, v22.2d
-	FMOVQ F16, 432(RSP)
-	FMOVQ 400(RSP), F16
-	FMOVQ F12, 464(RSP)
-	FMOVQ 416(RSP), F12
-	WORD $0x4eecd610 // fsub v16.2d, v16.2d, v12.2d
-	FMOVQ F13, 400(RSP)
-	FMOVQ 384(RSP), F13
-	WORD $0x4eedd739 // fsub v25.2d, v25.2d, v13.2d
-	FMOVQ F10, 480(RSP)
-	FMOVQ 368(RSP), F10
-	WORD $0x4eead75a // fsub v26.2d, v26.2d, v10.2d
-	FMOVQ F21, 496(RSP)
-	FMOVQ 352(RSP), F21
-	WORD $0x4ef5d77b // fsub v27.2d, v27.2d, v21.2d
-	FMOVQ F17, 512(RSP)
-	FMOVQ 336(RSP), F17
-	WORD $0x4ef1d79c // fsub v28.2d, v28.2d, v17.2d
-	FMOVQ F24, 528(RSP)
-	FMOVQ 320(RSP), F24
-	WORD $0x4ef8d529 // fsub v9.2d, v9.2d, v24.2d
-	FMOVQ F15, 544(RSP)
-	FMOVQ 304(RSP), F15
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	FMOVQ F7, 560(RSP)
-	FMOVQ 288(RSP), F7
-	WORD $0x4ee7d5ce // fsub v14.2d, v14.2d, v7.2d
-	FMOVQ F18, 576(RSP)
-	FMOVQ 272(RSP), F18
-	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
-	FMOVQ F5, 592(RSP)
-	FMOVQ 0(R15), F5
-	WORD $0x6e251dad // eor v13.16b, v13.16b, v5.16b
-	WORD $0x6e251d4a // eor v10.16b, v10.16b, v5.16b
-	WORD $0x6e251eb5 // eor v21.16b, v21.16b, v5.16b
-	WORD $0x6e251e31 // eor v17.16b, v17.16b, v5.16b
-	WORD $0x6e251f18 // eor v24.16b, v24.16b, v5.16b
-	WORD $0x6e251def // eor v15.16b, v15.16b, v5.16b
-	WORD $0x6e251ce7 // eor v7.16b, v7.16b, v5.16b
-	WORD $0x6e251e52 // eor v18.16b, v18.16b, v5.16b
-	FMOVQ F19, 272(RSP)
-	FMOVQ 256(RSP), F19
-	FMOVQ F3, 288(RSP)
-	FMOVQ 1520(R15), F3
-	WORD $0x4e63ce6d // fmla v13.2d, v19.2d, v3.2d
-	FMOVQ F20, 304(RSP)
-	FMOVQ 240(RSP), F20
-	WORD $0x4e63ce8a // fmla v10.2d, v20.2d, v3.2d
-	FMOVQ F0, 320(RSP)
-	FMOVQ 224(RSP), F0
-	WORD $0x4e63cc15 // fmla v21.2d, v0.2d, v3.2d
-	FMOVQ 208(RSP), F5
-	WORD $0x4e63ccb1 // fmla v17.2d, v5.2d, v3.2d
-	FMOVQ 192(RSP), F12
-	WORD $0x4e63cd98 // fmla v24.2d, v12.2d, v3.2d
-	FMOVQ F22, 336(RSP)
-	FMOVQ 176(RSP), F22
-	WORD $0x4e63cecf // fmla v15.2d, v22.2d, v3.2d
-	FMOVQ F23, 352(RSP)
-	FMOVQ 160(RSP), F23
-	WORD $0x4e63cee7 // fmla v7.2d, v23.2d, v3.2d
-	FMOVQ F1, 368(RSP)
-	FMOVQ 144(RSP), F1
-	WORD $0x4e63cc32 // fmla v18.2d, v1.2d, v3.2d
-	WORD $0x4eedd739 // fsub v25.2d, v25.2d, v13.2d
-	WORD $0x4eead75a // fsub v26.2d, v26.2d, v10.2d
-	WORD $0x4ef5d77b // fsub v27.2d, v27.2d, v21.2d
-	WORD $0x4ef1d79c // fsub v28.2d, v28.2d, v17.2d
-	WORD $0x4ef8d529 // fsub v9.2d, v9.2d, v24.2d
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	WORD $0x4ee7d5ce // fsub v14.2d, v14.2d, v7.2d
-	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
-	FMOVQ 1648(R15), F18
-	WORD $0x4ef2ce79 // fmls v25.2d, v19.2d, v18.2d
-	WORD $0x4ef2ce9a // fmls v26.2d, v20.2d, v18.2d
-	WORD $0x4ef2cc1b // fmls v27.2d, v0.2d, v18.2d
-	WORD $0x4ef2ccbc // fmls v28.2d, v5.2d, v18.2d
-	WORD $0x4ef2cd89 // fmls v9.2d, v12.2d, v18.2d
-	WORD $0x4ef2cecb // fmls v11.2d, v22.2d, v18.2d
-	WORD $0x4ef2ceee // fmls v14.2d, v23.2d, v18.2d
-	WORD $0x4ef2cc30 // fmls v16.2d, v1.2d, v18.2d
-	WORD $0x6e79dd01 // fmul v1.2d, v8.2d, v25.2d
-	WORD $0x6e7adcd2 // fmul v18.2d, v6.2d, v26.2d
-	WORD $0x6e7bdc97 // fmul v23.2d, v4.2d, v27.2d
-	WORD $0x6e7cdc56 // fmul v22.2d, v2.2d, v28.2d
-	FMOVQ 368(RSP), F12
-	WORD $0x6e69dd85 // fmul v5.2d, v12.2d, v9.2d
-	FMOVQ 352(RSP), F0
-	WORD $0x6e6bdc14 // fmul v20.2d, v0.2d, v11.2d
-	FMOVQ 336(RSP), F19
-	WORD $0x6e6ede67 // fmul v7.2d, v19.2d, v14.2d
-	FMOVQ 416(RSP), F15
-	WORD $0x6e70ddf8 // fmul v24.2d, v15.2d, v16.2d
-	FMOVQ 0(R15), F17
-	WORD $0x6e311c21 // eor v1.16b, v1.16b, v17.16b
-	WORD $0x6e311e52 // eor v18.16b, v18.16b, v17.16b
-	WORD $0x6e311ef7 // eor v23.16b, v23.16b, v17.16b
-	WORD $0x6e311ed6 // eor v22.16b, v22.16b, v17.16b
-	WORD $0x6e311ca5 // eor v5.16b, v5.16b, v17.16b
-	WORD $0x6e311e94 // eor v20.16b, v20.16b, v17.16b
-	WORD $0x6e311ce7 // eor v7.16b, v7.16b, v17.16b
-	WORD $0x6e311f18 // eor v24.16b, v24.16b, v17.16b
-	FMOVQ 304(RSP), F21
-	FMOVQ 320(RSP), F10
-	WORD $0x4e6acea1 // fmla v1.2d, v21.2d, v10.2d
-	FMOVQ 272(RSP), F10
-	FMOVQ 288(RSP), F13
-	WORD $0x4e6dcd52 // fmla v18.2d, v10.2d, v13.2d
-	FMOVQ 576(RSP), F13
-	FMOVQ 592(RSP), F3
-	WORD $0x4e63cdb7 // fmla v23.2d, v13.2d, v3.2d
-	FMOVQ 544(RSP), F3
-	FMOVQ 560(RSP), F15
-	WORD $0x4e6fcc76 // fmla v22.2d, v3.2d, v15.2d
-	FMOVQ 512(RSP), F15
-	FMOVQ 528(RSP), F19
-	WORD $0x4e73cde5 // fmla v5.2d, v15.2d, v19.2d
-	FMOVQ 480(RSP), F19
-	FMOVQ 496(RSP), F0
-	WORD $0x4e60ce74 // fmla v20.2d, v19.2d, v0.2d
-	FMOVQ 464(RSP), F0
-	FMOVQ 400(RSP), F12
-	WORD $0x4e6ccc07 // fmla v7.2d, v0.2d, v12.2d
-	FMOVQ 448(RSP), F12
-	FMOVQ F2, 400(RSP)
-	FMOVQ 432(RSP), F2
-	WORD $0x4e62cd98 // fmla v24.2d, v12.2d, v2.2d
-	FMOVQ 48(R15), F2
-	WORD $0x4e61d441 // fadd v1.2d, v2.2d, v1.2d
-	WORD $0x4e72d452 // fadd v18.2d, v2.2d, v18.2d
-	WORD $0x4e77d457 // fadd v23.2d, v2.2d, v23.2d
-	WORD $0x4e76d456 // fadd v22.2d, v2.2d, v22.2d
-	WORD $0x4e65d445 // fadd v5.2d, v2.2d, v5.2d
-	WORD $0x4e74d454 // fadd v20.2d, v2.2d, v20.2d
-	WORD $0x4e67d447 // fadd v7.2d, v2.2d, v7.2d
-	WORD $0x4e78d442 // fadd v2.2d, v2.2d, v24.2d
-	FMOVQ 1664(R15), F24
-	FMOVQ F2, 432(RSP)
-	FMOVQ 1680(R15), F2
-	WORD $0x4e75cf02 // fmla v2.2d, v24.2d, v21.2d
-	FMOVQ F7, 496(RSP)
-	FMOVQ 1680(R15), F7
-	WORD $0x4e6acf07 // fmla v7.2d, v24.2d, v10.2d
-	FMOVQ F20, 528(RSP)
-	FMOVQ 1680(R15), F20
-	WORD $0x4e6dcf14 // fmla v20.2d, v24.2d, v13.2d
-	FMOVQ F5, 560(RSP)
+	WORD $0x4ef7d5ef // fsub v15.2d, v15.2d, v23.2d
+	WORD $0x4ef8d610 // fsub v16.2d, v16.2d, v24.2d
+	WORD $0x4ef1d5ad // fsub v13.2d, v13.2d, v17.2d
+	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
+	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
+	WORD $0x4ef4d610 // fsub v16.2d, v16.2d, v20.2d
+	FMOVQ F8, 16(RSP)
+	FMOVQ 0(R15), F8
+	WORD $0x6e281e31 // eor v17.16b, v17.16b, v8.16b
+	WORD $0x6e281e52 // eor v18.16b, v18.16b, v8.16b
+	WORD $0x6e281e73 // eor v19.16b, v19.16b, v8.16b
+	WORD $0x6e281e94 // eor v20.16b, v20.16b, v8.16b
+	WORD $0x4e6ccd31 // fmla v17.2d, v9.2d, v12.2d
+	WORD $0x4e6ccd52 // fmla v18.2d, v10.2d, v12.2d
+	WORD $0x4e6ccd73 // fmla v19.2d, v11.2d, v12.2d
+	WORD $0x4e6ccc34 // fmla v20.2d, v1.2d, v12.2d
+	WORD $0x4ef1d5ad // fsub v13.2d, v13.2d, v17.2d
+	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
+	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
+	WORD $0x4ef4d610 // fsub v16.2d, v16.2d, v20.2d
+	FMOVQ 1584(R15), F20
+	WORD $0x4ef4cd2d // fmls v13.2d, v9.2d, v20.2d
+	WORD $0x4ef4cd4e // fmls v14.2d, v10.2d, v20.2d
+	WORD $0x4ef4cd6f // fmls v15.2d, v11.2d, v20.2d
+	WORD $0x4ef4cc30 // fmls v16.2d, v1.2d, v20.2d
+	WORD $0x6e6ddea1 // fmul v1.2d, v21.2d, v13.2d
+	WORD $0x6e6eded4 // fmul v20.2d, v22.2d, v14.2d
+	WORD $0x6e6fdeeb // fmul v11.2d, v23.2d, v15.2d
+	WORD $0x6e70df0a // fmul v10.2d, v24.2d, v16.2d
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x6e281e94 // eor v20.16b, v20.16b, v8.16b
+	WORD $0x6e281d6b // eor v11.16b, v11.16b, v8.16b
+	WORD $0x6e281d4a // eor v10.16b, v10.16b, v8.16b
+	WORD $0x4e65cf21 // fmla v1.2d, v25.2d, v5.2d
+	WORD $0x4e63cf54 // fmla v20.2d, v26.2d, v3.2d
+	WORD $0x4e60cf6b // fmla v11.2d, v27.2d, v0.2d
+	WORD $0x4e67cf8a // fmla v10.2d, v28.2d, v7.2d
+	FMOVQ 48(R15), F7
+	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
+	WORD $0x4e74d4f4 // fadd v20.2d, v7.2d, v20.2d
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
+	FMOVQ 1600(R15), F10
+	FMOVQ 1616(R15), F0
+	WORD $0x4e79cd40 // fmla v0.2d, v10.2d, v25.2d
+	FMOVQ 1616(R15), F3
+	WORD $0x4e7acd43 // fmla v3.2d, v10.2d, v26.2d
+	FMOVQ 1616(R15), F5
+	WORD $0x4e7bcd45 // fmla v5.2d, v10.2d, v27.2d
+	FMOVQ 1616(R15), F9
+	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
+	FMOVQ 1632(R15), F10
+	WORD $0x4e79cc0a // fmla v10.2d, v0.2d, v25.2d
+	FMOVQ 1632(R15), F0
+	WORD $0x4e7acc60 // fmla v0.2d, v3.2d, v26.2d
+	FMOVQ 1632(R15), F3
+	WORD $0x4e7bcca3 // fmla v3.2d, v5.2d, v27.2d
+	FMOVQ 1632(R15), F5
+	WORD $0x4e7ccd25 // fmla v5.2d, v9.2d, v28.2d
+	FMOVQ 1648(R15), F9
+	WORD $0x4e79cd49 // fmla v9.2d, v10.2d, v25.2d
+	FMOVQ 1648(R15), F10
+	WORD $0x4e7acc0a // fmla v10.2d, v0.2d, v26.2d
+	FMOVQ 1648(R15), F0
+	WORD $0x4e7bcc60 // fmla v0.2d, v3.2d, v27.2d
+	FMOVQ 1648(R15), F3
+	WORD $0x4e7ccca3 // fmla v3.2d, v5.2d, v28.2d
+	FMOVQ 1664(R15), F5
+	WORD $0x4e79cd25 // fmla v5.2d, v9.2d, v25.2d
+	FMOVQ 1664(R15), F9
+	WORD $0x4e7acd49 // fmla v9.2d, v10.2d, v26.2d
+	FMOVQ 1664(R15), F10
+	WORD $0x4e7bcc0a // fmla v10.2d, v0.2d, v27.2d
+	FMOVQ 1664(R15), F0
+	WORD $0x4e7ccc60 // fmla v0.2d, v3.2d, v28.2d
+	FMOVQ 1680(R15), F3
+	WORD $0x4e79cca3 // fmla v3.2d, v5.2d, v25.2d
 	FMOVQ 1680(R15), F5
-	WORD $0x4e63cf05 // fmla v5.2d, v24.2d, v3.2d
-	FMOVQ F22, 592(RSP)
-	FMOVQ 1680(R15), F22
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	FMOVQ F23, 288(RSP)
-	FMOVQ 1680(R15), F23
-	WORD $0x4e73cf17 // fmla v23.2d, v24.2d, v19.2d
-	FMOVQ F18, 320(RSP)
-	FMOVQ 1680(R15), F18
-	WORD $0x4e60cf12 // fmla v18.2d, v24.2d, v0.2d
-	FMOVQ 1680(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e6dce9d // fmla v29.2d, v20.2d, v13.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e63ccbd // fmla v29.2d, v5.2d, v3.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e6fcedd // fmla v29.2d, v22.2d, v15.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e60ce5d // fmla v29.2d, v18.2d, v0.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e6dce9d // fmla v29.2d, v20.2d, v13.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e63ccbd // fmla v29.2d, v5.2d, v3.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e6fcedd // fmla v29.2d, v22.2d, v15.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e60ce5d // fmla v29.2d, v18.2d, v0.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e6dce9d // fmla v29.2d, v20.2d, v13.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e63ccbd // fmla v29.2d, v5.2d, v3.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e6fcedd // fmla v29.2d, v22.2d, v15.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e60ce5d // fmla v29.2d, v18.2d, v0.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e6dce9d // fmla v29.2d, v20.2d, v13.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e63ccbd // fmla v29.2d, v5.2d, v3.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e6fcedd // fmla v29.2d, v22.2d, v15.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e60ce5d // fmla v29.2d, v18.2d, v0.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ F1, 144(RSP)
-	FMOVQ 480(R15), F1
-	WORD $0x6e61df2c // fmul v12.2d, v25.2d, v1.2d
-	WORD $0x6e61df40 // fmul v0.2d, v26.2d, v1.2d
-	WORD $0x6e61df73 // fmul v19.2d, v27.2d, v1.2d
-	WORD $0x6e61df8f // fmul v15.2d, v28.2d, v1.2d
-	FMOVQ F9, 160(RSP)
-	WORD $0x6e61dd29 // fmul v9.2d, v9.2d, v1.2d
-	FMOVQ F11, 176(RSP)
-	WORD $0x6e61dd6b // fmul v11.2d, v11.2d, v1.2d
-	FMOVQ F14, 192(RSP)
-	WORD $0x6e61ddce // fmul v14.2d, v14.2d, v1.2d
-	WORD $0x6e61de01 // fmul v1.2d, v16.2d, v1.2d
-	WORD $0x6e311d8c // eor v12.16b, v12.16b, v17.16b
-	WORD $0x6e311c00 // eor v0.16b, v0.16b, v17.16b
-	WORD $0x6e311e73 // eor v19.16b, v19.16b, v17.16b
-	WORD $0x6e311def // eor v15.16b, v15.16b, v17.16b
-	WORD $0x6e311d29 // eor v9.16b, v9.16b, v17.16b
-	WORD $0x6e311d6b // eor v11.16b, v11.16b, v17.16b
-	WORD $0x6e311dce // eor v14.16b, v14.16b, v17.16b
-	WORD $0x6e311c21 // eor v1.16b, v1.16b, v17.16b
-	WORD $0x4e62cd0c // fmla v12.2d, v8.2d, v2.2d
-	WORD $0x4e67ccc0 // fmla v0.2d, v6.2d, v7.2d
-	WORD $0x4e74cc93 // fmla v19.2d, v4.2d, v20.2d
-	FMOVQ 400(RSP), F20
-	WORD $0x4e65ce8f // fmla v15.2d, v20.2d, v5.2d
-	FMOVQ 368(RSP), F5
-	WORD $0x4e76cca9 // fmla v9.2d, v5.2d, v22.2d
-	FMOVQ 352(RSP), F22
-	WORD $0x4e77cecb // fmla v11.2d, v22.2d, v23.2d
-	FMOVQ 336(RSP), F23
-	WORD $0x4e72ceee // fmla v14.2d, v23.2d, v18.2d
-	FMOVQ 416(RSP), F18
-	WORD $0x4e78ce41 // fmla v1.2d, v18.2d, v24.2d
-	WORD $0x4e6cceb9 // fmla v25.2d, v21.2d, v12.2d
-	WORD $0x4e60cd5a // fmla v26.2d, v10.2d, v0.2d
-	WORD $0x4e73cdbb // fmla v27.2d, v13.2d, v19.2d
-	WORD $0x4e6fcc7c // fmla v28.2d, v3.2d, v15.2d
-	FMOVQ 512(RSP), F3
-	FMOVQ 160(RSP), F15
-	WORD $0x4e69cc6f // fmla v15.2d, v3.2d, v9.2d
-	FMOVQ 480(RSP), F3
-	FMOVQ 176(RSP), F9
-	WORD $0x4e6bcc69 // fmla v9.2d, v3.2d, v11.2d
-	FMOVQ 464(RSP), F3
-	FMOVQ 192(RSP), F11
-	WORD $0x4e6ecc6b // fmla v11.2d, v3.2d, v14.2d
-	FMOVQ 448(RSP), F3
-	WORD $0x4e61cc70 // fmla v16.2d, v3.2d, v1.2d
-	WORD $0x4e79d508 // fadd v8.2d, v8.2d, v25.2d
-	WORD $0x4e7ad4c6 // fadd v6.2d, v6.2d, v26.2d
-	WORD $0x4e7bd484 // fadd v4.2d, v4.2d, v27.2d
-	WORD $0x4e7cd694 // fadd v20.2d, v20.2d, v28.2d
-	WORD $0x4e6fd4a5 // fadd v5.2d, v5.2d, v15.2d
-	WORD $0x4e69d6d6 // fadd v22.2d, v22.2d, v9.2d
-	WORD $0x4e6bd6f7 // fadd v23.2d, v23.2d, v11.2d
-	WORD $0x4e70d652 // fadd v18.2d, v18.2d, v16.2d
-	FMOVQ 128(RSP), F16
-	WORD $0x4f7f560b // shl v11.2d, v16.2d, #63
-	FMOVQ 112(RSP), F9
-	WORD $0x4f7f552f // shl v15.2d, v9.2d, #63
-	FMOVQ 96(RSP), F28
-	WORD $0x4f7f579b // shl v27.2d, v28.2d, #63
-	FMOVQ 80(RSP), F26
-	WORD $0x4f7f5759 // shl v25.2d, v26.2d, #63
-	FMOVQ 64(RSP), F3
-	WORD $0x4f7f5461 // shl v1.2d, v3.2d, #63
-	FMOVQ 48(RSP), F14
-	WORD $0x4f7f55cd // shl v13.2d, v14.2d, #63
-	FMOVQ 32(RSP), F19
-	WORD $0x4f7f566a // shl v10.2d, v19.2d, #63
-	FMOVQ 16(RSP), F0
-	WORD $0x4f7f5415 // shl v21.2d, v0.2d, #63
-	WORD $0x4ee0a96b // cmlt v11.2d, v11.2d, #0
+	WORD $0x4e7acd25 // fmla v5.2d, v9.2d, v26.2d
+	FMOVQ 1680(R15), F9
+	WORD $0x4e7bcd49 // fmla v9.2d, v10.2d, v27.2d
+	FMOVQ 1680(R15), F10
+	WORD $0x4e7ccc0a // fmla v10.2d, v0.2d, v28.2d
+	FMOVQ 480(R15), F0
+	WORD $0x6e60ddb3 // fmul v19.2d, v13.2d, v0.2d
+	WORD $0x6e60ddd2 // fmul v18.2d, v14.2d, v0.2d
+	WORD $0x6e60ddf1 // fmul v17.2d, v15.2d, v0.2d
+	WORD $0x6e60de00 // fmul v0.2d, v16.2d, v0.2d
+	WORD $0x6e281e73 // eor v19.16b, v19.16b, v8.16b
+	WORD $0x6e281e52 // eor v18.16b, v18.16b, v8.16b
+	WORD $0x6e281e31 // eor v17.16b, v17.16b, v8.16b
+	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x4e63ceb3 // fmla v19.2d, v21.2d, v3.2d
+	WORD $0x4e65ced2 // fmla v18.2d, v22.2d, v5.2d
+	WORD $0x4e69cef1 // fmla v17.2d, v23.2d, v9.2d
+	WORD $0x4e6acf00 // fmla v0.2d, v24.2d, v10.2d
+	WORD $0x4e73cf2d // fmla v13.2d, v25.2d, v19.2d
+	WORD $0x4e72cf4e // fmla v14.2d, v26.2d, v18.2d
+	WORD $0x4e71cf6f // fmla v15.2d, v27.2d, v17.2d
+	WORD $0x4e60cf90 // fmla v16.2d, v28.2d, v0.2d
+	WORD $0x4e6dd6b5 // fadd v21.2d, v21.2d, v13.2d
+	WORD $0x4e6ed6d6 // fadd v22.2d, v22.2d, v14.2d
+	WORD $0x4e6fd6f7 // fadd v23.2d, v23.2d, v15.2d
+	WORD $0x4e70d718 // fadd v24.2d, v24.2d, v16.2d
+	WORD $0x4f7f5450 // shl v16.2d, v2.2d, #63
+	WORD $0x4f7f548f // shl v15.2d, v4.2d, #63
+	WORD $0x4f7f54ce // shl v14.2d, v6.2d, #63
+	FMOVQ 16(RSP), F13
+	WORD $0x4f7f55bc // shl v28.2d, v13.2d, #63
+	WORD $0x4ee0aa10 // cmlt v16.2d, v16.2d, #0
 	WORD $0x4ee0a9ef // cmlt v15.2d, v15.2d, #0
-	WORD $0x4ee0ab7b // cmlt v27.2d, v27.2d, #0
-	WORD $0x4ee0ab39 // cmlt v25.2d, v25.2d, #0
-	WORD $0x4ee0a821 // cmlt v1.2d, v1.2d, #0
-	WORD $0x4ee0a9ad // cmlt v13.2d, v13.2d, #0
-	WORD $0x4ee0a94a // cmlt v10.2d, v10.2d, #0
-	WORD $0x4ee0aab5 // cmlt v21.2d, v21.2d, #0
-	FMOVQ 144(RSP), F12
-	WORD $0x6e681d8b // bsl v11.16b, v12.16b, v8.16b
-	FMOVQ 320(RSP), F12
-	WORD $0x6e661d8f // bsl v15.16b, v12.16b, v6.16b
-	FMOVQ 288(RSP), F12
-	WORD $0x6e641d9b // bsl v27.16b, v12.16b, v4.16b
-	FMOVQ 592(RSP), F12
-	WORD $0x6e741d99 // bsl v25.16b, v12.16b, v20.16b
-	FMOVQ 560(RSP), F12
-	WORD $0x6e651d81 // bsl v1.16b, v12.16b, v5.16b
-	FMOVQ 528(RSP), F12
-	WORD $0x6e761d8d // bsl v13.16b, v12.16b, v22.16b
-	FMOVQ 496(RSP), F12
-	WORD $0x6e771d8a // bsl v10.16b, v12.16b, v23.16b
-	FMOVQ 432(RSP), F12
-	WORD $0x6e721d95 // bsl v21.16b, v12.16b, v18.16b
-	WORD $0x4f7e5610 // shl v16.2d, v16.2d, #62
-	WORD $0x4f7e5529 // shl v9.2d, v9.2d, #62
-	WORD $0x4f7e579c // shl v28.2d, v28.2d, #62
-	WORD $0x4f7e575a // shl v26.2d, v26.2d, #62
-	WORD $0x4f7e5463 // shl v3.2d, v3.2d, #62
-	WORD $0x4f7e55ce // shl v14.2d, v14.2d, #62
-	WORD $0x4f7e5673 // shl v19.2d, v19.2d, #62
-	WORD $0x4f7e5400 // shl v0.2d, v0.2d, #62
-	WORD $0x4e311e10 // and v16.16b, v16.16b, v17.16b
-	WORD $0x4e311d29 // and v9.16b, v9.16b, v17.16b
-	WORD $0x4e311f9c // and v28.16b, v28.16b, v17.16b
-	WORD $0x4e311f5a // and v26.16b, v26.16b, v17.16b
-	WORD $0x4e311c63 // and v3.16b, v3.16b, v17.16b
-	WORD $0x4e311dce // and v14.16b, v14.16b, v17.16b
-	WORD $0x4e311e73 // and v19.16b, v19.16b, v17.16b
-	WORD $0x4e311c00 // and v0.16b, v0.16b, v17.16b
-	WORD $0x6e301d6b // eor v11.16b, v11.16b, v16.16b
-	WORD $0x6e291def // eor v15.16b, v15.16b, v9.16b
-	WORD $0x6e3c1f7b // eor v27.16b, v27.16b, v28.16b
-	WORD $0x6e3a1f39 // eor v25.16b, v25.16b, v26.16b
-	WORD $0x6e231c21 // eor v1.16b, v1.16b, v3.16b
-	WORD $0x6e2e1dad // eor v13.16b, v13.16b, v14.16b
-	WORD $0x6e331d4a // eor v10.16b, v10.16b, v19.16b
-	WORD $0x6e201eb5 // eor v21.16b, v21.16b, v0.16b
-	FMOVQ 0(R1), F0
-	FMOVQ 32(R15), F19
-	WORD $0x4e73e40e // fcmeq v14.2d, v0.2d, v19.2d
-	FMOVQ 16(R1), F3
-	WORD $0x4e73e47a // fcmeq v26.2d, v3.2d, v19.2d
-	FMOVQ 32(R1), F28
-	WORD $0x4e73e789 // fcmeq v9.2d, v28.2d, v19.2d
-	FMOVQ 48(R1), F16
-	WORD $0x4e73e611 // fcmeq v17.2d, v16.2d, v19.2d
-	FMOVQ 64(R1), F12
-	WORD $0x4e73e592 // fcmeq v18.2d, v12.2d, v19.2d
-	FMOVQ 80(R1), F23
-	WORD $0x4e73e6f6 // fcmeq v22.2d, v23.2d, v19.2d
-	FMOVQ 96(R1), F5
-	WORD $0x4e73e4b4 // fcmeq v20.2d, v5.2d, v19.2d
-	FMOVQ 112(R1), F4
-	WORD $0x4e73e493 // fcmeq v19.2d, v4.2d, v19.2d
-	WORD $0x6e6b1c0e // bsl v14.16b, v0.16b, v11.16b
-	WORD $0x6e6f1c7a // bsl v26.16b, v3.16b, v15.16b
-	WORD $0x6e7b1f89 // bsl v9.16b, v28.16b, v27.16b
-	WORD $0x6e791e11 // bsl v17.16b, v16.16b, v25.16b
-	WORD $0x6e611d92 // bsl v18.16b, v12.16b, v1.16b
-	WORD $0x6e6d1ef6 // bsl v22.16b, v23.16b, v13.16b
-	WORD $0x6e6a1cb4 // bsl v20.16b, v5.16b, v10.16b
-	WORD $0x6e751c93 // bsl v19.16b, v4.16b, v21.16b
-	FMOVQ 16(R15), F21
-	WORD $0x4e351c00 // and v0.16b, v0.16b, v21.16b
-	WORD $0x4e351c63 // and v3.16b, v3.16b, v21.16b
-	WORD $0x4e351f9c // and v28.16b, v28.16b, v21.16b
-	WORD $0x4e351e10 // and v16.16b, v16.16b, v21.16b
-	WORD $0x4e351d8c // and v12.16b, v12.16b, v21.16b
-	WORD $0x4e351ef7 // and v23.16b, v23.16b, v21.16b
-	WORD $0x4e351ca5 // and v5.16b, v5.16b, v21.16b
-	WORD $0x4e351c84 // and v4.16b, v4.16b, v21.16b
-	FMOVQ 1760(R15), F21
-	WORD $0x6ee0e6aa // fcmgt v10.2d, v21.2d, v0.2d
-	WORD $0x6ee3e6ad // fcmgt v13.2d, v21.2d, v3.2d
-	WORD $0x6efce6a1 // fcmgt v1.2d, v21.2d, v28.2d
-	WORD $0x6ef0e6b9 // fcmgt v25.2d, v21.2d, v16.2d
-	WORD $0x6eece6bb // fcmgt v27.2d, v21.2d, v12.2d
-	WORD $0x6ef7e6af // fcmgt v15.2d, v21.2d, v23.2d
-	WORD $0x6ee5e6ab // fcmgt v11.2d, v21.2d, v5.2d
-	WORD $0x6ee4e6a6 // fcmgt v6.2d, v21.2d, v4.2d
-	FMOVQ 0(R0), F8
-	WORD $0x6e681dca // bsl v10.16b, v14.16b, v8.16b
-	FMOVQ 16(R0), F14
-	WORD $0x6e6e1f4d // bsl v13.16b, v26.16b, v14.16b
-	FMOVQ 32(R0), F26
-	WORD $0x6e7a1d21 // bsl v1.16b, v9.16b, v26.16b
-	FMOVQ 48(R0), F9
-	WORD $0x6e691e39 // bsl v25.16b, v17.16b, v9.16b
-	FMOVQ 64(R0), F17
-	WORD $0x6e711e5b // bsl v27.16b, v18.16b, v17.16b
-	FMOVQ 80(R0), F18
-	WORD $0x6e721ecf // bsl v15.16b, v22.16b, v18.16b
-	FMOVQ 96(R0), F22
-	WORD $0x6e761e8b // bsl v11.16b, v20.16b, v22.16b
-	FMOVQ 112(R0), F20
-	WORD $0x6e741e66 // bsl v6.16b, v19.16b, v20.16b
-	WORD $0x6ee0e6a0 // fcmgt v0.2d, v21.2d, v0.2d
-	WORD $0x6e205800 // mvn v0.16b, v0.16b
-	WORD $0x6ee3e6a3 // fcmgt v3.2d, v21.2d, v3.2d
-	WORD $0x6e205863 // mvn v3.16b, v3.16b
-	WORD $0x6efce6bc // fcmgt v28.2d, v21.2d, v28.2d
-	WORD $0x6e205b9c // mvn v28.16b, v28.16b
-	WORD $0x6ef0e6b0 // fcmgt v16.2d, v21.2d, v16.2d
-	WORD $0x6e205a10 // mvn v16.16b, v16.16b
-	WORD $0x6eece6ac // fcmgt v12.2d, v21.2d, v12.2d
-	WORD $0x6e20598c // mvn v12.16b, v12.16b
-	WORD $0x6ef7e6b7 // fcmgt v23.2d, v21.2d, v23.2d
-	WORD $0x6e205af7 // mvn v23.16b, v23.16b
-	WORD $0x6ee5e6a5 // fcmgt v5.2d, v21.2d, v5.2d
-	WORD $0x6e2058a5 // mvn v5.16b, v5.16b
-	WORD $0x6ee4e6a4 // fcmgt v4.2d, v21.2d, v4.2d
-	WORD $0x6e205884 // mvn v4.16b, v4.16b
-	FMOVQ 976(R15), F29
-	WORD $0x6ebd1c1f // bit v31.16b, v0.16b, v29.16b
-	FMOVQ F10, 0(R0)
-	FMOVQ 992(R15), F29
-	WORD $0x6ebd1c7f // bit v31.16b, v3.16b, v29.16b
-	FMOVQ F13, 16(R0)
-	FMOVQ 1008(R15), F29
-	WORD $0x6ebd1f9f // bit v31.16b, v28.16b, v29.16b
-	FMOVQ F1, 32(R0)
-	FMOVQ 1024(R15), F29
-	WORD $0x6ebd1e1f // bit v31.16b, v16.16b, v29.16b
-	FMOVQ F25, 48(R0)
-	FMOVQ 128(R15), F29
-	WORD $0x6ebd1d9f // bit v31.16b, v12.16b, v29.16b
-	FMOVQ F27, 64(R0)
-	FMOVQ 144(R15), F29
-	WORD $0x6ebd1eff // bit v31.16b, v23.16b, v29.16b
-	FMOVQ F15, 80(R0)
-	FMOVQ 160(R15), F29
-	WORD $0x6ebd1cbf // bit v31.16b, v5.16b, v29.16b
-	FMOVQ F11, 96(R0)
-	FMOVQ 176(R15), F29
-	WORD $0x6ebd1c9f // bit v31.16b, v4.16b, v29.16b
-	FMOVQ F6, 112(R0)
-	ADD $128, R0
-	ADD $128, R1
-	ADD $16, R16
-	WORD $0x5ef1bbfd // addp d29, v31.2d
-	FMOVD F29, R20
-	CBNZ R20, end
-by8Test:
-	ADD $16, R16, R19
-	CMP R17, R19
-	BLE by8
-	FMOVQ 1488(R15), F0
-	FMOVQ 272(R15), F1
-	FMOVQ 1504(R15), F2
-	FMOVQ 1520(R15), F3
-	FMOVQ 1536(R15), F4
-	FMOVQ 0(R15), F5
-	FMOVQ 1648(R15), F6
-	FMOVQ 48(R15), F7
-	FMOVQ 1664(R15), F8
-	FMOVQ 480(R15), F9
-	FMOVQ 32(R15), F10
-	FMOVQ 16(R15), F11
-	FMOVQ 1760(R15), F12
-	B by2Test
-by2:
+	WORD $0x4ee0a9ce // cmlt v14.2d, v14.2d, #0
+	WORD $0x4ee0ab9c // cmlt v28.2d, v28.2d, #0
+	WORD $0x6e751c30 // bsl v16.16b, v1.16b, v21.16b
+	WORD $0x6e761e8f // bsl v15.16b, v20.16b, v22.16b
+	WORD $0x6e771d6e // bsl v14.16b, v11.16b, v23.16b
+	WORD $0x6e781cfc // bsl v28.16b, v7.16b, v24.16b
+	WORD $0x4f7e5442 // shl v2.2d, v2.2d, #62
+	WORD $0x4f7e5484 // shl v4.2d, v4.2d, #62
+	WORD $0x4f7e54c6 // shl v6.2d, v6.2d, #62
+	WORD $0x4f7e55ad // shl v13.2d, v13.2d, #62
+	WORD $0x4e281c42 // and v2.16b, v2.16b, v8.16b
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
+	WORD $0x4e281dad // and v13.16b, v13.16b, v8.16b
+	WORD $0x6e221e10 // eor v16.16b, v16.16b, v2.16b
+	WORD $0x6e241def // eor v15.16b, v15.16b, v4.16b
+	WORD $0x6e261dce // eor v14.16b, v14.16b, v6.16b
+	WORD $0x6e2d1f9c // eor v28.16b, v28.16b, v13.16b
 	FMOVQ 0(R1), F13
-	FMOVQ 272(R15), F14
-	WORD $0x4e60cdae // fmla v14.2d, v13.2d, v0.2d
-	FMOVQ 16(R1), F15
-	FMOVQ 272(R15), F16
-	WORD $0x4e60cdf0 // fmla v16.2d, v15.2d, v0.2d
-	WORD $0x4ee1d5d1 // fsub v17.2d, v14.2d, v1.2d
-	WORD $0x4ee1d612 // fsub v18.2d, v16.2d, v1.2d
-	WORD $0x4ead1db3 // orr v19.16b, v13.16b, v13.16b
-	WORD $0x4ee2ce33 // fmls v19.2d, v17.2d, v2.2d
-	WORD $0x4eaf1df4 // orr v20.16b, v15.16b, v15.16b
-	WORD $0x4ee2ce54 // fmls v20.2d, v18.2d, v2.2d
-	WORD $0x6e63de35 // fmul v21.2d, v17.2d, v3.2d
-	WORD $0x6e63de56 // fmul v22.2d, v18.2d, v3.2d
-	WORD $0x4ef5d677 // fsub v23.2d, v19.2d, v21.2d
-	WORD $0x4ef6d698 // fsub v24.2d, v20.2d, v22.2d
-	WORD $0x6e77def9 // fmul v25.2d, v23.2d, v23.2d
-	WORD $0x6e78df1a // fmul v26.2d, v24.2d, v24.2d
-	FMOVQ 1552(R15), F27
-	WORD $0x4e79cc9b // fmla v27.2d, v4.2d, v25.2d
-	FMOVQ 1552(R15), F28
-	WORD $0x4e7acc9c // fmla v28.2d, v4.2d, v26.2d
-	FMOVQ 1568(R15), F29
-	WORD $0x4e79cf7d // fmla v29.2d, v27.2d, v25.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
-	WORD $0x4e7acf9d // fmla v29.2d, v28.2d, v26.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e79cf7d // fmla v29.2d, v27.2d, v25.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e7acf9d // fmla v29.2d, v28.2d, v26.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e79cf7d // fmla v29.2d, v27.2d, v25.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e7acf9d // fmla v29.2d, v28.2d, v26.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e79cf7d // fmla v29.2d, v27.2d, v25.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e7acf9d // fmla v29.2d, v28.2d, v26.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e7bcf3d // fmla v29.2d, v25.2d, v27.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e7ccf5d // fmla v29.2d, v26.2d, v28.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	WORD $0x4ef5d673 // fsub v19.2d, v19.2d, v21.2d
-	WORD $0x4ef6d694 // fsub v20.2d, v20.2d, v22.2d
-	WORD $0x6e251eb5 // eor v21.16b, v21.16b, v5.16b
-	WORD $0x6e251ed6 // eor v22.16b, v22.16b, v5.16b
-	WORD $0x4e63ce35 // fmla v21.2d, v17.2d, v3.2d
-	WORD $0x4e63ce56 // fmla v22.2d, v18.2d, v3.2d
-	WORD $0x4ef5d673 // fsub v19.2d, v19.2d, v21.2d
-	WORD $0x4ef6d694 // fsub v20.2d, v20.2d, v22.2d
-	WORD $0x4ee6ce33 // fmls v19.2d, v17.2d, v6.2d
-	WORD $0x4ee6ce54 // fmls v20.2d, v18.2d, v6.2d
-	WORD $0x6e73def2 // fmul v18.2d, v23.2d, v19.2d
-	WORD $0x6e74df11 // fmul v17.2d, v24.2d, v20.2d
-	WORD $0x6e251e52 // eor v18.16b, v18.16b, v5.16b
-	WORD $0x6e251e31 // eor v17.16b, v17.16b, v5.16b
-	WORD $0x4e7bcf32 // fmla v18.2d, v25.2d, v27.2d
-	WORD $0x4e7ccf51 // fmla v17.2d, v26.2d, v28.2d
-	WORD $0x4e72d4f2 // fadd v18.2d, v7.2d, v18.2d
-	WORD $0x4e71d4f1 // fadd v17.2d, v7.2d, v17.2d
-	FMOVQ 1680(R15), F28
-	WORD $0x4e79cd1c // fmla v28.2d, v8.2d, v25.2d
-	FMOVQ 1680(R15), F27
-	WORD $0x4e7acd1b // fmla v27.2d, v8.2d, v26.2d
-	FMOVQ 1696(R15), F22
-	WORD $0x4e79cf96 // fmla v22.2d, v28.2d, v25.2d
+	FMOVQ 32(R15), F6
+	WORD $0x4e66e5a4 // fcmeq v4.2d, v13.2d, v6.2d
+	FMOVQ 16(R1), F2
+	WORD $0x4e66e448 // fcmeq v8.2d, v2.2d, v6.2d
+	FMOVQ 32(R1), F7
+	WORD $0x4e66e4f8 // fcmeq v24.2d, v7.2d, v6.2d
+	FMOVQ 48(R1), F11
+	WORD $0x4e66e566 // fcmeq v6.2d, v11.2d, v6.2d
+	WORD $0x6e701da4 // bsl v4.16b, v13.16b, v16.16b
+	WORD $0x6e6f1c48 // bsl v8.16b, v2.16b, v15.16b
+	WORD $0x6e6e1cf8 // bsl v24.16b, v7.16b, v14.16b
+	WORD $0x6e7c1d66 // bsl v6.16b, v11.16b, v28.16b
+	FMOVQ 16(R15), F28
+	WORD $0x4e3c1dad // and v13.16b, v13.16b, v28.16b
+	WORD $0x4e3c1c42 // and v2.16b, v2.16b, v28.16b
+	WORD $0x4e3c1ce7 // and v7.16b, v7.16b, v28.16b
+	WORD $0x4e3c1d6b // and v11.16b, v11.16b, v28.16b
 	FMOVQ 1696(R15), F28
-	WORD $0x4e7acf7c // fmla v28.2d, v27.2d, v26.2d
-	FMOVQ 1712(R15), F27
-	WORD $0x4e79cedb // fmla v27.2d, v22.2d, v25.2d
-	FMOVQ 1712(R15), F22
-	WORD $0x4e7acf96 // fmla v22.2d, v28.2d, v26.2d
-	FMOVQ 1728(R15), F28
-	WORD $0x4e79cf7c // fmla v28.2d, v27.2d, v25.2d
-	FMOVQ 1728(R15), F27
-	WORD $0x4e7acedb // fmla v27.2d, v22.2d, v26.2d
-	FMOVQ 1744(R15), F22
-	WORD $0x4e79cf96 // fmla v22.2d, v28.2d, v25.2d
-	FMOVQ 1744(R15), F28
-	WORD $0x4e7acf7c // fmla v28.2d, v27.2d, v26.2d
-	WORD $0x6e69de7b // fmul v27.2d, v19.2d, v9.2d
-	WORD $0x6e69de95 // fmul v21.2d, v20.2d, v9.2d
-	WORD $0x6e251f7b // eor v27.16b, v27.16b, v5.16b
-	WORD $0x6e251eb5 // eor v21.16b, v21.16b, v5.16b
-	WORD $0x4e76cefb // fmla v27.2d, v23.2d, v22.2d
-	WORD $0x4e7ccf15 // fmla v21.2d, v24.2d, v28.2d
-	WORD $0x4e7bcf33 // fmla v19.2d, v25.2d, v27.2d
-	WORD $0x4e75cf54 // fmla v20.2d, v26.2d, v21.2d
-	WORD $0x4e73d6f7 // fadd v23.2d, v23.2d, v19.2d
-	WORD $0x4e74d718 // fadd v24.2d, v24.2d, v20.2d
-	WORD $0x4f7f55d4 // shl v20.2d, v14.2d, #63
-	WORD $0x4f7f5613 // shl v19.2d, v16.2d, #63
-	WORD $0x4ee0aa94 // cmlt v20.2d, v20.2d, #0
-	WORD $0x4ee0aa73 // cmlt v19.2d, v19.2d, #0
-	WORD $0x6e771e54 // bsl v20.16b, v18.16b, v23.16b
-	WORD $0x6e781e33 // bsl v19.16b, v17.16b, v24.16b
-	WORD $0x4f7e55ce // shl v14.2d, v14.2d, #62
-	WORD $0x4f7e5610 // shl v16.2d, v16.2d, #62
-	WORD $0x4e251dce // and v14.16b, v14.16b, v5.16b
-	WORD $0x4e251e10 // and v16.16b, v16.16b, v5.16b
-	WORD $0x6e2e1e94 // eor v20.16b, v20.16b, v14.16b
-	WORD $0x6e301e73 // eor v19.16b, v19.16b, v16.16b
-	WORD $0x4e6ae5b0 // fcmeq v16.2d, v13.2d, v10.2d
-	WORD $0x4e6ae5ee // fcmeq v14.2d, v15.2d, v10.2d
-	WORD $0x6e741db0 // bsl v16.16b, v13.16b, v20.16b
-	WORD $0x6e731dee // bsl v14.16b, v15.16b, v19.16b
-	WORD $0x4e2b1dad // and v13.16b, v13.16b, v11.16b
-	WORD $0x4e2b1def // and v15.16b, v15.16b, v11.16b
-	WORD $0x6eede593 // fcmgt v19.2d, v12.2d, v13.2d
-	WORD $0x6eefe594 // fcmgt v20.2d, v12.2d, v15.2d
-	FMOVQ 0(R0), F17
-	WORD $0x6e711e13 // bsl v19.16b, v16.16b, v17.16b
-	FMOVQ 16(R0), F16
-	WORD $0x6e701dd4 // bsl v20.16b, v14.16b, v16.16b
-	WORD $0x6eede58d // fcmgt v13.2d, v12.2d, v13.2d
+	WORD $0x6eede78e // fcmgt v14.2d, v28.2d, v13.2d
+	WORD $0x6ee2e78f // fcmgt v15.2d, v28.2d, v2.2d
+	WORD $0x6ee7e790 // fcmgt v16.2d, v28.2d, v7.2d
+	WORD $0x6eebe797 // fcmgt v23.2d, v28.2d, v11.2d
+	FMOVQ 0(R0), F20
+	WORD $0x6e741c8e // bsl v14.16b, v4.16b, v20.16b
+	FMOVQ 16(R0), F4
+	WORD $0x6e641d0f // bsl v15.16b, v8.16b, v4.16b
+	FMOVQ 32(R0), F8
+	WORD $0x6e681f10 // bsl v16.16b, v24.16b, v8.16b
+	FMOVQ 48(R0), F24
+	WORD $0x6e781cd7 // bsl v23.16b, v6.16b, v24.16b
+	WORD $0x6eede78d // fcmgt v13.2d, v28.2d, v13.2d
 	WORD $0x6e2059ad // mvn v13.16b, v13.16b
-	WORD $0x6eefe58f // fcmgt v15.2d, v12.2d, v15.2d
-	WORD $0x6e2059ef // mvn v15.16b, v15.16b
-	FMOVQ 160(R15), F29
+	WORD $0x6ee2e782 // fcmgt v2.2d, v28.2d, v2.2d
+	WORD $0x6e205842 // mvn v2.16b, v2.16b
+	WORD $0x6ee7e787 // fcmgt v7.2d, v28.2d, v7.2d
+	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
+	WORD $0x6eebe78b // fcmgt v11.2d, v28.2d, v11.2d
+	WORD $0x6e20596b // mvn v11.16b, v11.16b
+	FMOVQ 128(R15), F29
 	WORD $0x6ebd1dbf // bit v31.16b, v13.16b, v29.16b
-	FMOVQ F19, 0(R0)
+	FMOVQ F14, 0(R0)
+	FMOVQ 144(R15), F29
+	WORD $0x6ebd1c5f // bit v31.16b, v2.16b, v29.16b
+	FMOVQ F15, 16(R0)
+	FMOVQ 160(R15), F29
+	WORD $0x6ebd1cff // bit v31.16b, v7.16b, v29.16b
+	FMOVQ F16, 32(R0)
 	FMOVQ 176(R15), F29
-	WORD $0x6ebd1dff // bit v31.16b, v15.16b, v29.16b
-	FMOVQ F20, 16(R0)
-	ADD $32, R0
-	ADD $32, R1
-	ADD $4, R16
+	WORD $0x6ebd1d7f // bit v31.16b, v11.16b, v29.16b
+	FMOVQ F23, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $8, R16
 	WORD $0x5ef1bbfd // addp d29, v31.2d
 	FMOVD F29, R20
 	CBNZ R20, end
-by2Test:
-	ADD $4, R16, R19
+by4Test:
+	ADD $8, R16, R19
 	CMP R17, R19
-	BLE by2
-	FMOVQ 1488(R15), F0
+	BLE by4
+	FMOVQ 1424(R15), F0
 	FMOVQ 272(R15), F1
-	FMOVQ 1504(R15), F2
-	FMOVQ 1520(R15), F3
-	FMOVQ 1536(R15), F4
+	FMOVQ 1440(R15), F2
+	FMOVQ 1456(R15), F3
+	FMOVQ 1472(R15), F4
 	FMOVQ 0(R15), F5
-	FMOVQ 1648(R15), F6
+	FMOVQ 1584(R15), F6
 	FMOVQ 48(R15), F7
-	FMOVQ 1664(R15), F8
+	FMOVQ 1600(R15), F8
 	FMOVQ 480(R15), F9
 	FMOVQ 32(R15), F10
 	FMOVQ 16(R15), F11
-	FMOVQ 1760(R15), F12
+	FMOVQ 1696(R15), F12
 	B by1Test
 by1:
 	FMOVQ 0(R1), F13
@@ -16902,17 +15056,17 @@ by1:
 	WORD $0x6e63ddf1 // fmul v17.2d, v15.2d, v3.2d
 	WORD $0x4ef1d612 // fsub v18.2d, v16.2d, v17.2d
 	WORD $0x6e72de53 // fmul v19.2d, v18.2d, v18.2d
-	FMOVQ 1552(R15), F20
+	FMOVQ 1488(R15), F20
 	WORD $0x4e73cc94 // fmla v20.2d, v4.2d, v19.2d
+	FMOVQ 1504(R15), F21
+	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
+	FMOVQ 1520(R15), F20
+	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
+	FMOVQ 1536(R15), F21
+	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
+	FMOVQ 1552(R15), F20
+	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
 	FMOVQ 1568(R15), F21
-	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 1584(R15), F20
-	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 1600(R15), F21
-	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 1616(R15), F20
-	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 1632(R15), F21
 	WORD $0x4e74ce75 // fmla v21.2d, v19.2d, v20.2d
 	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
 	WORD $0x4ef1d610 // fsub v16.2d, v16.2d, v17.2d
@@ -16924,15 +15078,15 @@ by1:
 	WORD $0x6e251def // eor v15.16b, v15.16b, v5.16b
 	WORD $0x4e75ce6f // fmla v15.2d, v19.2d, v21.2d
 	WORD $0x4e6fd4ef // fadd v15.2d, v7.2d, v15.2d
-	FMOVQ 1680(R15), F21
+	FMOVQ 1616(R15), F21
 	WORD $0x4e73cd15 // fmla v21.2d, v8.2d, v19.2d
-	FMOVQ 1696(R15), F17
+	FMOVQ 1632(R15), F17
 	WORD $0x4e73ceb1 // fmla v17.2d, v21.2d, v19.2d
-	FMOVQ 1712(R15), F21
+	FMOVQ 1648(R15), F21
 	WORD $0x4e73ce35 // fmla v21.2d, v17.2d, v19.2d
-	FMOVQ 1728(R15), F17
+	FMOVQ 1664(R15), F17
 	WORD $0x4e73ceb1 // fmla v17.2d, v21.2d, v19.2d
-	FMOVQ 1744(R15), F21
+	FMOVQ 1680(R15), F21
 	WORD $0x4e73ce35 // fmla v21.2d, v17.2d, v19.2d
 	WORD $0x6e69de11 // fmul v17.2d, v16.2d, v9.2d
 	WORD $0x6e251e31 // eor v17.16b, v17.16b, v5.16b
@@ -16972,7 +15126,7 @@ end:
 	RET
 
 // func cosNEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·cosNEON(SB), $792-72
+TEXT ·cosNEON(SB), $264-72
 	MOVD $constants<>(SB), R15
 	MOVD from+48(FP), R16
 	MOVD dst_len+8(FP), R17
@@ -16982,10 +15136,10 @@ TEXT ·cosNEON(SB), $792-72
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
-	B by8Test
-by8:
+	B by4Test
+by4:
 	FMOVQ 0(R1), F0
-	FMOVQ 1488(R15), F1
+	FMOVQ 1424(R15), F1
 	FMOVQ 272(R15), F2
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F3
@@ -16997,891 +15151,304 @@ by8:
 	FMOVQ 48(R1), F7
 	FMOVQ 272(R15), F8
 	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
-	FMOVQ 64(R1), F9
-	FMOVQ 272(R15), F10
-	WORD $0x4e61cd2a // fmla v10.2d, v9.2d, v1.2d
-	FMOVQ 80(R1), F11
-	FMOVQ 272(R15), F12
-	WORD $0x4e61cd6c // fmla v12.2d, v11.2d, v1.2d
-	FMOVQ 96(R1), F13
-	FMOVQ 272(R15), F14
-	WORD $0x4e61cdae // fmla v14.2d, v13.2d, v1.2d
-	FMOVQ 112(R1), F15
-	FMOVQ 272(R15), F16
-	WORD $0x4e61cdf0 // fmla v16.2d, v15.2d, v1.2d
 	FMOVQ 272(R15), F1
-	WORD $0x4ee1d451 // fsub v17.2d, v2.2d, v1.2d
-	WORD $0x4ee1d492 // fsub v18.2d, v4.2d, v1.2d
-	WORD $0x4ee1d4d3 // fsub v19.2d, v6.2d, v1.2d
-	WORD $0x4ee1d514 // fsub v20.2d, v8.2d, v1.2d
-	WORD $0x4ee1d555 // fsub v21.2d, v10.2d, v1.2d
-	WORD $0x4ee1d596 // fsub v22.2d, v12.2d, v1.2d
-	WORD $0x4ee1d5d7 // fsub v23.2d, v14.2d, v1.2d
-	WORD $0x4ee1d601 // fsub v1.2d, v16.2d, v1.2d
-	FMOVQ 1504(R15), F24
-	WORD $0x4ea01c19 // orr v25.16b, v0.16b, v0.16b
-	WORD $0x4ef8ce39 // fmls v25.2d, v17.2d, v24.2d
-	WORD $0x4ea31c7a // orr v26.16b, v3.16b, v3.16b
-	WORD $0x4ef8ce5a // fmls v26.2d, v18.2d, v24.2d
-	WORD $0x4ea51cbb // orr v27.16b, v5.16b, v5.16b
-	WORD $0x4ef8ce7b // fmls v27.2d, v19.2d, v24.2d
-	WORD $0x4ea71cfc // orr v28.16b, v7.16b, v7.16b
-	WORD $0x4ef8ce9c // fmls v28.2d, v20.2d, v24.2d
-	WORD $0x4ef8cea9 // fmls v9.2d, v21.2d, v24.2d
-	WORD $0x4ef8cecb // fmls v11.2d, v22.2d, v24.2d
-	WORD $0x4ef8ceed // fmls v13.2d, v23.2d, v24.2d
-	WORD $0x4eaf1dfd // orr v29.16b, v15.16b, v15.16b
-	WORD $0x4ef8cc3d // fmls v29.2d, v1.2d, v24.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1520(R15), F15
-	WORD $0x6e6fde27 // fmul v7.2d, v17.2d, v15.2d
-	WORD $0x6e6fde45 // fmul v5.2d, v18.2d, v15.2d
-	WORD $0x6e6fde63 // fmul v3.2d, v19.2d, v15.2d
-	WORD $0x6e6fde80 // fmul v0.2d, v20.2d, v15.2d
-	FMOVQ F16, 16(RSP)
-	WORD $0x6e6fdeb0 // fmul v16.2d, v21.2d, v15.2d
-	FMOVQ F14, 32(RSP)
-	WORD $0x6e6fdece // fmul v14.2d, v22.2d, v15.2d
-	FMOVQ F12, 48(RSP)
-	WORD $0x6e6fdeec // fmul v12.2d, v23.2d, v15.2d
-	FMOVQ F10, 64(RSP)
-	WORD $0x6e6fdc2a // fmul v10.2d, v1.2d, v15.2d
-	FMOVQ F8, 80(RSP)
-	WORD $0x4ee7d728 // fsub v8.2d, v25.2d, v7.2d
-	FMOVQ F6, 96(RSP)
-	WORD $0x4ee5d746 // fsub v6.2d, v26.2d, v5.2d
-	FMOVQ F4, 112(RSP)
-	WORD $0x4ee3d764 // fsub v4.2d, v27.2d, v3.2d
-	FMOVQ F2, 128(RSP)
-	WORD $0x4ee0d782 // fsub v2.2d, v28.2d, v0.2d
-	FMOVQ F1, 144(RSP)
-	WORD $0x4ef0d521 // fsub v1.2d, v9.2d, v16.2d
-	FMOVQ F23, 160(RSP)
-	WORD $0x4eeed577 // fsub v23.2d, v11.2d, v14.2d
-	FMOVQ F22, 176(RSP)
-	WORD $0x4eecd5b6 // fsub v22.2d, v13.2d, v12.2d
-	FMOVQ F21, 192(RSP)
-	WORD $0x4eead715 // fsub v21.2d, v24.2d, v10.2d
-	FMOVQ F20, 208(RSP)
-	WORD $0x6e68dd14 // fmul v20.2d, v8.2d, v8.2d
-	FMOVQ F19, 224(RSP)
-	WORD $0x6e66dcd3 // fmul v19.2d, v6.2d, v6.2d
-	FMOVQ F18, 240(RSP)
-	WORD $0x6e64dc92 // fmul v18.2d, v4.2d, v4.2d
-	WORD $0x6e62dc4f // fmul v15.2d, v2.2d, v2.2d
-	FMOVQ F17, 256(RSP)
-	WORD $0x6e61dc31 // fmul v17.2d, v1.2d, v1.2d
-	FMOVQ F10, 272(RSP)
-	WORD $0x6e77deea // fmul v10.2d, v23.2d, v23.2d
-	FMOVQ F12, 288(RSP)
-	WORD $0x6e76decc // fmul v12.2d, v22.2d, v22.2d
-	FMOVQ F14, 304(RSP)
-	WORD $0x6e75deae // fmul v14.2d, v21.2d, v21.2d
-	FMOVQ F16, 320(RSP)
-	FMOVQ 1536(R15), F16
-	FMOVQ F0, 336(RSP)
-	FMOVQ 1552(R15), F0
-	WORD $0x4e74ce00 // fmla v0.2d, v16.2d, v20.2d
-	FMOVQ F3, 352(RSP)
-	FMOVQ 1552(R15), F3
-	WORD $0x4e73ce03 // fmla v3.2d, v16.2d, v19.2d
-	FMOVQ F5, 368(RSP)
-	FMOVQ 1552(R15), F5
-	WORD $0x4e72ce05 // fmla v5.2d, v16.2d, v18.2d
-	FMOVQ F7, 384(RSP)
-	FMOVQ 1552(R15), F7
-	WORD $0x4e6fce07 // fmla v7.2d, v16.2d, v15.2d
-	FMOVQ F24, 400(RSP)
-	FMOVQ 1552(R15), F24
-	WORD $0x4e71ce18 // fmla v24.2d, v16.2d, v17.2d
-	FMOVQ F21, 416(RSP)
-	FMOVQ 1552(R15), F21
-	WORD $0x4e6ace15 // fmla v21.2d, v16.2d, v10.2d
-	FMOVQ F13, 432(RSP)
-	FMOVQ 1552(R15), F13
-	WORD $0x4e6cce0d // fmla v13.2d, v16.2d, v12.2d
+	WORD $0x4ee1d449 // fsub v9.2d, v2.2d, v1.2d
+	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
+	WORD $0x4ee1d4cb // fsub v11.2d, v6.2d, v1.2d
+	WORD $0x4ee1d501 // fsub v1.2d, v8.2d, v1.2d
+	FMOVQ 1440(R15), F12
+	WORD $0x4ea01c0d // orr v13.16b, v0.16b, v0.16b
+	WORD $0x4eeccd2d // fmls v13.2d, v9.2d, v12.2d
+	WORD $0x4ea31c6e // orr v14.16b, v3.16b, v3.16b
+	WORD $0x4eeccd4e // fmls v14.2d, v10.2d, v12.2d
+	WORD $0x4ea51caf // orr v15.16b, v5.16b, v5.16b
+	WORD $0x4eeccd6f // fmls v15.2d, v11.2d, v12.2d
+	WORD $0x4ea71cf0 // orr v16.16b, v7.16b, v7.16b
+	WORD $0x4eeccc30 // fmls v16.2d, v1.2d, v12.2d
+	FMOVQ 1456(R15), F12
+	WORD $0x6e6cdd31 // fmul v17.2d, v9.2d, v12.2d
+	WORD $0x6e6cdd52 // fmul v18.2d, v10.2d, v12.2d
+	WORD $0x6e6cdd73 // fmul v19.2d, v11.2d, v12.2d
+	WORD $0x6e6cdc34 // fmul v20.2d, v1.2d, v12.2d
+	WORD $0x4ef1d5b5 // fsub v21.2d, v13.2d, v17.2d
+	WORD $0x4ef2d5d6 // fsub v22.2d, v14.2d, v18.2d
+	WORD $0x4ef3d5f7 // fsub v23.2d, v15.2d, v19.2d
+	WORD $0x4ef4d618 // fsub v24.2d, v16.2d, v20.2d
+	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
+	WORD $0x6e76deda // fmul v26.2d, v22.2d, v22.2d
+	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
+	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
+	FMOVQ 1472(R15), F7
+	FMOVQ 1488(R15), F5
+	WORD $0x4e79cce5 // fmla v5.2d, v7.2d, v25.2d
+	FMOVQ 1488(R15), F3
+	WORD $0x4e7acce3 // fmla v3.2d, v7.2d, v26.2d
+	FMOVQ 1488(R15), F0
+	WORD $0x4e7bcce0 // fmla v0.2d, v7.2d, v27.2d
+	FMOVQ 1488(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1504(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1504(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1504(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1504(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1520(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1520(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1520(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1520(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1536(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1536(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1536(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1536(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 1552(R15), F29
-	WORD $0x4e6ece1d // fmla v29.2d, v16.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
-	WORD $0x4e74cc1d // fmla v29.2d, v0.2d, v20.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
-	WORD $0x4e73cc7d // fmla v29.2d, v3.2d, v19.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
 	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
-	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
+	FMOVQ 1552(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1552(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1552(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 1568(R15), F29
-	WORD $0x4e71cf1d // fmla v29.2d, v24.2d, v17.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e65cf3d // fmla v29.2d, v25.2d, v5.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
 	FMOVQ 1568(R15), F29
-	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	WORD $0x4e63cf5d // fmla v29.2d, v26.2d, v3.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
 	FMOVQ 1568(R15), F29
-	WORD $0x4e6ccdbd // fmla v29.2d, v13.2d, v12.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	WORD $0x4e60cf7d // fmla v29.2d, v27.2d, v0.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 1568(R15), F29
-	WORD $0x4e6ece1d // fmla v29.2d, v16.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e74cc1d // fmla v29.2d, v0.2d, v20.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e73cc7d // fmla v29.2d, v3.2d, v19.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
+	WORD $0x4e67cf9d // fmla v29.2d, v28.2d, v7.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e71cf1d // fmla v29.2d, v24.2d, v17.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e6ccdbd // fmla v29.2d, v13.2d, v12.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e6ece1d // fmla v29.2d, v16.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e74cc1d // fmla v29.2d, v0.2d, v20.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e73cc7d // fmla v29.2d, v3.2d, v19.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e71cf1d // fmla v29.2d, v24.2d, v17.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e6ccdbd // fmla v29.2d, v13.2d, v12.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e6ece1d // fmla v29.2d, v16.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e74cc1d // fmla v29.2d, v0.2d, v20.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e73cc7d // fmla v29.2d, v3.2d, v19.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e6fccfd // fmla v29.2d, v7.2d, v15.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e71cf1d // fmla v29.2d, v24.2d, v17.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e6ccdbd // fmla v29.2d, v13.2d, v12.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e6ece1d // fmla v29.2d, v16.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e60ce9d // fmla v29.2d, v20.2d, v0.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e63ce7d // fmla v29.2d, v19.2d, v3.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e65ce5d // fmla v29.2d, v18.2d, v5.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e67cdfd // fmla v29.2d, v15.2d, v7.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e78ce3d // fmla v29.2d, v17.2d, v24.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e75cd5d // fmla v29.2d, v10.2d, v21.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e6dcd9d // fmla v29.2d, v12.2d, v13.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	WORD $0x4ee8d739 // fsub v25.2d, v25.2d, v8.2d
-	WORD $0x4ee6d75a // fsub v26.2d, v26.2d, v6.2d
-	WORD $0x4ee4d77b // fsub v27.2d, v27.2d, v4.2d
-	WORD $0x4ee2d79c // fsub v28.2d, v28.2d, v2.2d
-	WORD $0x4ee1d529 // fsub v9.2d, v9.2d, v1.2d
-	WORD $0x4ef7d56b // fsub v11.2d, v11.2d, v23.2d
-	FMOVQ F14, 448(RSP)
-	FMOVQ 432(RSP), F14
+	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
 	WORD $0x4ef6d5ce // fsub v14.2d, v14.2d, v22.2d
-	FMOVQ F16, 432(RSP)
-	FMOVQ 400(RSP), F16
-	FMOVQ F12, 464(RSP)
-	FMOVQ 416(RSP), F12
-	WORD $0x4eecd610 // fsub v16.2d, v16.2d, v12.2d
-	FMOVQ F13, 400(RSP)
-	FMOVQ 384(RSP), F13
-	WORD $0x4eedd739 // fsub v25.2d, v25.2d, v13.2d
-	FMOVQ F10, 480(RSP)
-	FMOVQ 368(RSP), F10
-	WORD $0x4eead75a // fsub v26.2d, v26.2d, v10.2d
-	FMOVQ F21, 496(RSP)
-	FMOVQ 352(RSP), F21
-	WORD $0x4ef5d77b // fsub v27.2d, v27.2d, v21.2d
-	FMOVQ F17, 512(RSP)
-	FMOVQ 336(RSP), F17
-	WORD $0x4ef1d79c // fsub v28.2d, v28.2d, v17.2d
-	FMOVQ F24, 528(RSP)
-	FMOVQ 320(RSP), F24
-	WORD $0x4ef8d529 // fsub v9.2d, v9.2d, v24.2d
-	FMOVQ F15, 544(RSP)
-	FMOVQ 304(RSP), F15
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	FMOVQ F7, 560(RSP)
-	FMOVQ 288(RSP), F7
-	WORD $0x4ee7d5ce // fsub v14.2d, v14.2d, v7.2d
-	FMOVQ F18, 576(RSP)
-	FMOVQ 272(RSP), F18
-	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
-	FMOVQ F5, 592(RSP)
-	FMOVQ 0(R15), F5
-	WORD $0x6e251dad // eor v13.16b, v13.16b, v5.16b
-	WORD $0x6e251d4a // eor v10.16b, v10.16b, v5.16b
-	WORD $0x6e251eb5 // eor v21.16b, v21.16b, v5.16b
-	WORD $0x6e251e31 // eor v17.16b, v17.16b, v5.16b
-	WORD $0x6e251f18 // eor v24.16b, v24.16b, v5.16b
-	WORD $0x6e251def // eor v15.16b, v15.16b, v5.16b
-	WORD $0x6e251ce7 // eor v7.16b, v7.16b, v5.16b
-	WORD $0x6e251e52 // eor v18.16b, v18.16b, v5.16b
-	FMOVQ F19, 272(RSP)
-	FMOVQ 256(RSP), F19
-	FMOVQ F3, 288(RSP)
-	FMOVQ 1520(R15), F3
-	WORD $0x4e63ce6d // fmla v13.2d, v19.2d, v3.2d
-	FMOVQ F20, 304(RSP)
-	FMOVQ 240(RSP), F20
-	WORD $0x4e63ce8a // fmla v10.2d, v20.2d, v3.2d
-	FMOVQ F0, 320(RSP)
-	FMOVQ 224(RSP), F0
-	WORD $0x4e63cc15 // fmla v21.2d, v0.2d, v3.2d
-	FMOVQ 208(RSP), F5
-	WORD $0x4e63ccb1 // fmla v17.2d, v5.2d, v3.2d
-	FMOVQ 192(RSP), F12
-	WORD $0x4e63cd98 // fmla v24.2d, v12.2d, v3.2d
-	FMOVQ F22, 336(RSP)
-	FMOVQ 176(RSP), F22
-	WORD $0x4e63cecf // fmla v15.2d, v22.2d, v3.2d
-	FMOVQ F23, 352(RSP)
-	FMOVQ 160(RSP), F23
-	WORD $0x4e63cee7 // fmla v7.2d, v23.2d, v3.2d
-	FMOVQ F1, 368(RSP)
-	FMOVQ 144(RSP), F1
-	WORD $0x4e63cc32 // fmla v18.2d, v1.2d, v3.2d
-	WORD $0x4eedd739 // fsub v25.2d, v25.2d, v13.2d
-	WORD $0x4eead75a // fsub v26.2d, v26.2d, v10.2d
-	WORD $0x4ef5d77b // fsub v27.2d, v27.2d, v21.2d
-	WORD $0x4ef1d79c // fsub v28.2d, v28.2d, v17.2d
-	WORD $0x4ef8d529 // fsub v9.2d, v9.2d, v24.2d
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	WORD $0x4ee7d5ce // fsub v14.2d, v14.2d, v7.2d
-	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
-	FMOVQ 1648(R15), F18
-	WORD $0x4ef2ce79 // fmls v25.2d, v19.2d, v18.2d
-	WORD $0x4ef2ce9a // fmls v26.2d, v20.2d, v18.2d
-	WORD $0x4ef2cc1b // fmls v27.2d, v0.2d, v18.2d
-	WORD $0x4ef2ccbc // fmls v28.2d, v5.2d, v18.2d
-	WORD $0x4ef2cd89 // fmls v9.2d, v12.2d, v18.2d
-	WORD $0x4ef2cecb // fmls v11.2d, v22.2d, v18.2d
-	WORD $0x4ef2ceee // fmls v14.2d, v23.2d, v18.2d
-	WORD $0x4ef2cc30 // fmls v16.2d, v1.2d, v18.2d
-	WORD $0x6e79dd01 // fmul v1.2d, v8.2d, v25.2d
-	WORD $0x6e7adcd2 // fmul v18.2d, v6.2d, v26.2d
-	WORD $0x6e7bdc97 // fmul v23.2d, v4.2d, v27.2d
-	WORD $0x6e7cdc56 // fmul v22.2d, v2.2d, v28.2d
-	FMOVQ 368(RSP), F12
-	WORD $0x6e69dd85 // fmul v5.2d, v12.2d, v9.2d
-	FMOVQ 352(RSP), F0
-	WORD $0x6e6bdc14 // fmul v20.2d, v0.2d, v11.2d
-	FMOVQ 336(RSP), F19
-	WORD $0x6e6ede67 // fmul v7.2d, v19.2d, v14.2d
-	FMOVQ 416(RSP), F15
-	WORD $0x6e70ddf8 // fmul v24.2d, v15.2d, v16.2d
-	FMOVQ 0(R15), F17
-	WORD $0x6e311c21 // eor v1.16b, v1.16b, v17.16b
-	WORD $0x6e311e52 // eor v18.16b, v18.16b, v17.16b
-	WORD $0x6e311ef7 // eor v23.16b, v23.16b, v17.16b
-	WORD $0x6e311ed6 // eor v22.16b, v22.16b, v17.16b
-	WORD $0x6e311ca5 // eor v5.16b, v5.16b, v17.16b
-	WORD $0x6e311e94 // eor v20.16b, v20.16b, v17.16b
-	WORD $0x6e311ce7 // eor v7.16b, v7.16b, v17.16b
-	WORD $0x6e311f18 // eor v24.16b, v24.16b, v17.16b
-	FMOVQ 304(RSP), F21
-	FMOVQ 320(RSP), F10
-	WORD $0x4e6acea1 // fmla v1.2d, v21.2d, v10.2d
-	FMOVQ 272(RSP), F10
-	FMOVQ 288(RSP), F13
-	WORD $0x4e6dcd52 // fmla v18.2d, v10.2d, v13.2d
-	FMOVQ 576(RSP), F13
-	FMOVQ 592(RSP), F3
-	WORD $0x4e63cdb7 // fmla v23.2d, v13.2d, v3.2d
-	FMOVQ 544(RSP), F3
-	FMOVQ 560(RSP), F15
-	WORD $0x4e6fcc76 // fmla v22.2d, v3.2d, v15.2d
-	FMOVQ 512(RSP), F15
-	FMOVQ 528(RSP), F19
-	WORD $0x4e73cde5 // fmla v5.2d, v15.2d, v19.2d
-	FMOVQ 480(RSP), F19
-	FMOVQ 496(RSP), F0
-	WORD $0x4e60ce74 // fmla v20.2d, v19.2d, v0.2d
-	FMOVQ 464(RSP), F0
-	FMOVQ 400(RSP), F12
-	WORD $0x4e6ccc07 // fmla v7.2d, v0.2d, v12.2d
-	FMOVQ 448(RSP), F12
-	FMOVQ F2, 400(RSP)
-	FMOVQ 432(RSP), F2
-	WORD $0x4e62cd98 // fmla v24.2d, v12.2d, v2.2d
-	FMOVQ 48(R15), F2
-	WORD $0x4e61d441 // fadd v1.2d, v2.2d, v1.2d
-	WORD $0x4e72d452 // fadd v18.2d, v2.2d, v18.2d
-	WORD $0x4e77d457 // fadd v23.2d, v2.2d, v23.2d
-	WORD $0x4e76d456 // fadd v22.2d, v2.2d, v22.2d
-	WORD $0x4e65d445 // fadd v5.2d, v2.2d, v5.2d
-	WORD $0x4e74d454 // fadd v20.2d, v2.2d, v20.2d
-	WORD $0x4e67d447 // fadd v7.2d, v2.2d, v7.2d
-	WORD $0x4e78d442 // fadd v2.2d, v2.2d, v24.2d
-	FMOVQ 1664(R15), F24
-	FMOVQ F2, 432(RSP)
-	FMOVQ 1680(R15), F2
-	WORD $0x4e75cf02 // fmla v2.2d, v24.2d, v21.2d
-	FMOVQ F7, 496(RSP)
-	FMOVQ 1680(R15), F7
-	WORD $0x4e6acf07 // fmla v7.2d, v24.2d, v10.2d
-	FMOVQ F20, 528(RSP)
-	FMOVQ 1680(R15), F20
-	WORD $0x4e6dcf14 // fmla v20.2d, v24.2d, v13.2d
-	FMOVQ F5, 560(RSP)
+	WORD $0x4ef7d5ef // fsub v15.2d, v15.2d, v23.2d
+	WORD $0x4ef8d610 // fsub v16.2d, v16.2d, v24.2d
+	WORD $0x4ef1d5ad // fsub v13.2d, v13.2d, v17.2d
+	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
+	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
+	WORD $0x4ef4d610 // fsub v16.2d, v16.2d, v20.2d
+	FMOVQ F8, 16(RSP)
+	FMOVQ 0(R15), F8
+	WORD $0x6e281e31 // eor v17.16b, v17.16b, v8.16b
+	WORD $0x6e281e52 // eor v18.16b, v18.16b, v8.16b
+	WORD $0x6e281e73 // eor v19.16b, v19.16b, v8.16b
+	WORD $0x6e281e94 // eor v20.16b, v20.16b, v8.16b
+	WORD $0x4e6ccd31 // fmla v17.2d, v9.2d, v12.2d
+	WORD $0x4e6ccd52 // fmla v18.2d, v10.2d, v12.2d
+	WORD $0x4e6ccd73 // fmla v19.2d, v11.2d, v12.2d
+	WORD $0x4e6ccc34 // fmla v20.2d, v1.2d, v12.2d
+	WORD $0x4ef1d5ad // fsub v13.2d, v13.2d, v17.2d
+	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
+	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
+	WORD $0x4ef4d610 // fsub v16.2d, v16.2d, v20.2d
+	FMOVQ 1584(R15), F20
+	WORD $0x4ef4cd2d // fmls v13.2d, v9.2d, v20.2d
+	WORD $0x4ef4cd4e // fmls v14.2d, v10.2d, v20.2d
+	WORD $0x4ef4cd6f // fmls v15.2d, v11.2d, v20.2d
+	WORD $0x4ef4cc30 // fmls v16.2d, v1.2d, v20.2d
+	WORD $0x6e6ddea1 // fmul v1.2d, v21.2d, v13.2d
+	WORD $0x6e6eded4 // fmul v20.2d, v22.2d, v14.2d
+	WORD $0x6e6fdeeb // fmul v11.2d, v23.2d, v15.2d
+	WORD $0x6e70df0a // fmul v10.2d, v24.2d, v16.2d
+	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
+	WORD $0x6e281e94 // eor v20.16b, v20.16b, v8.16b
+	WORD $0x6e281d6b // eor v11.16b, v11.16b, v8.16b
+	WORD $0x6e281d4a // eor v10.16b, v10.16b, v8.16b
+	WORD $0x4e65cf21 // fmla v1.2d, v25.2d, v5.2d
+	WORD $0x4e63cf54 // fmla v20.2d, v26.2d, v3.2d
+	WORD $0x4e60cf6b // fmla v11.2d, v27.2d, v0.2d
+	WORD $0x4e67cf8a // fmla v10.2d, v28.2d, v7.2d
+	FMOVQ 48(R15), F7
+	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
+	WORD $0x4e74d4f4 // fadd v20.2d, v7.2d, v20.2d
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
+	FMOVQ 1600(R15), F10
+	FMOVQ 1616(R15), F0
+	WORD $0x4e79cd40 // fmla v0.2d, v10.2d, v25.2d
+	FMOVQ 1616(R15), F3
+	WORD $0x4e7acd43 // fmla v3.2d, v10.2d, v26.2d
+	FMOVQ 1616(R15), F5
+	WORD $0x4e7bcd45 // fmla v5.2d, v10.2d, v27.2d
+	FMOVQ 1616(R15), F9
+	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
+	FMOVQ 1632(R15), F10
+	WORD $0x4e79cc0a // fmla v10.2d, v0.2d, v25.2d
+	FMOVQ 1632(R15), F0
+	WORD $0x4e7acc60 // fmla v0.2d, v3.2d, v26.2d
+	FMOVQ 1632(R15), F3
+	WORD $0x4e7bcca3 // fmla v3.2d, v5.2d, v27.2d
+	FMOVQ 1632(R15), F5
+	WORD $0x4e7ccd25 // fmla v5.2d, v9.2d, v28.2d
+	FMOVQ 1648(R15), F9
+	WORD $0x4e79cd49 // fmla v9.2d, v10.2d, v25.2d
+	FMOVQ 1648(R15), F10
+	WORD $0x4e7acc0a // fmla v10.2d, v0.2d, v26.2d
+	FMOVQ 1648(R15), F0
+	WORD $0x4e7bcc60 // fmla v0.2d, v3.2d, v27.2d
+	FMOVQ 1648(R15), F3
+	WORD $0x4e7ccca3 // fmla v3.2d, v5.2d, v28.2d
+	FMOVQ 1664(R15), F5
+	WORD $0x4e79cd25 // fmla v5.2d, v9.2d, v25.2d
+	FMOVQ 1664(R15), F9
+	WORD $0x4e7acd49 // fmla v9.2d, v10.2d, v26.2d
+	FMOVQ 1664(R15), F10
+	WORD $0x4e7bcc0a // fmla v10.2d, v0.2d, v27.2d
+	FMOVQ 1664(R15), F0
+	WORD $0x4e7ccc60 // fmla v0.2d, v3.2d, v28.2d
+	FMOVQ 1680(R15), F3
+	WORD $0x4e79cca3 // fmla v3.2d, v5.2d, v25.2d
 	FMOVQ 1680(R15), F5
-	WORD $0x4e63cf05 // fmla v5.2d, v24.2d, v3.2d
-	FMOVQ F22, 592(RSP)
-	FMOVQ 1680(R15), F22
-	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
-	FMOVQ F23, 288(RSP)
-	FMOVQ 1680(R15), F23
-	WORD $0x4e73cf17 // fmla v23.2d, v24.2d, v19.2d
-	FMOVQ F18, 320(RSP)
-	FMOVQ 1680(R15), F18
-	WORD $0x4e60cf12 // fmla v18.2d, v24.2d, v0.2d
-	FMOVQ 1680(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e6dce9d // fmla v29.2d, v20.2d, v13.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e63ccbd // fmla v29.2d, v5.2d, v3.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e6fcedd // fmla v29.2d, v22.2d, v15.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e60ce5d // fmla v29.2d, v18.2d, v0.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 1696(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e6dce9d // fmla v29.2d, v20.2d, v13.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e63ccbd // fmla v29.2d, v5.2d, v3.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e6fcedd // fmla v29.2d, v22.2d, v15.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e60ce5d // fmla v29.2d, v18.2d, v0.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 1712(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e6dce9d // fmla v29.2d, v20.2d, v13.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e63ccbd // fmla v29.2d, v5.2d, v3.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e6fcedd // fmla v29.2d, v22.2d, v15.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e60ce5d // fmla v29.2d, v18.2d, v0.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 1728(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e75cc5d // fmla v29.2d, v2.2d, v21.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e6dce9d // fmla v29.2d, v20.2d, v13.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e63ccbd // fmla v29.2d, v5.2d, v3.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e6fcedd // fmla v29.2d, v22.2d, v15.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e60ce5d // fmla v29.2d, v18.2d, v0.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 1744(R15), F29
-	WORD $0x4e6ccf1d // fmla v29.2d, v24.2d, v12.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	FMOVQ F1, 144(RSP)
-	FMOVQ 480(R15), F1
-	WORD $0x6e61df2c // fmul v12.2d, v25.2d, v1.2d
-	WORD $0x6e61df40 // fmul v0.2d, v26.2d, v1.2d
-	WORD $0x6e61df73 // fmul v19.2d, v27.2d, v1.2d
-	WORD $0x6e61df8f // fmul v15.2d, v28.2d, v1.2d
-	FMOVQ F9, 160(RSP)
-	WORD $0x6e61dd29 // fmul v9.2d, v9.2d, v1.2d
-	FMOVQ F11, 176(RSP)
-	WORD $0x6e61dd6b // fmul v11.2d, v11.2d, v1.2d
-	FMOVQ F14, 192(RSP)
-	WORD $0x6e61ddce // fmul v14.2d, v14.2d, v1.2d
-	WORD $0x6e61de01 // fmul v1.2d, v16.2d, v1.2d
-	WORD $0x6e311d8c // eor v12.16b, v12.16b, v17.16b
-	WORD $0x6e311c00 // eor v0.16b, v0.16b, v17.16b
-	WORD $0x6e311e73 // eor v19.16b, v19.16b, v17.16b
-	WORD $0x6e311def // eor v15.16b, v15.16b, v17.16b
-	WORD $0x6e311d29 // eor v9.16b, v9.16b, v17.16b
-	WORD $0x6e311d6b // eor v11.16b, v11.16b, v17.16b
-	WORD $0x6e311dce // eor v14.16b, v14.16b, v17.16b
-	WORD $0x6e311c21 // eor v1.16b, v1.16b, v17.16b
-	WORD $0x4e62cd0c // fmla v12.2d, v8.2d, v2.2d
-	WORD $0x4e67ccc0 // fmla v0.2d, v6.2d, v7.2d
-	WORD $0x4e74cc93 // fmla v19.2d, v4.2d, v20.2d
-	FMOVQ 400(RSP), F20
-	WORD $0x4e65ce8f // fmla v15.2d, v20.2d, v5.2d
-	FMOVQ 368(RSP), F5
-	WORD $0x4e76cca9 // fmla v9.2d, v5.2d, v22.2d
-	FMOVQ 352(RSP), F22
-	WORD $0x4e77cecb // fmla v11.2d, v22.2d, v23.2d
-	FMOVQ 336(RSP), F23
-	WORD $0x4e72ceee // fmla v14.2d, v23.2d, v18.2d
-	FMOVQ 416(RSP), F18
-	WORD $0x4e78ce41 // fmla v1.2d, v18.2d, v24.2d
-	WORD $0x4e6cceb9 // fmla v25.2d, v21.2d, v12.2d
-	WORD $0x4e60cd5a // fmla v26.2d, v10.2d, v0.2d
-	WORD $0x4e73cdbb // fmla v27.2d, v13.2d, v19.2d
-	WORD $0x4e6fcc7c // fmla v28.2d, v3.2d, v15.2d
-	FMOVQ 512(RSP), F3
-	FMOVQ 160(RSP), F15
-	WORD $0x4e69cc6f // fmla v15.2d, v3.2d, v9.2d
-	FMOVQ 480(RSP), F3
-	FMOVQ 176(RSP), F9
-	WORD $0x4e6bcc69 // fmla v9.2d, v3.2d, v11.2d
-	FMOVQ 464(RSP), F3
-	FMOVQ 192(RSP), F11
-	WORD $0x4e6ecc6b // fmla v11.2d, v3.2d, v14.2d
-	FMOVQ 448(RSP), F3
-	WORD $0x4e61cc70 // fmla v16.2d, v3.2d, v1.2d
-	WORD $0x4e79d508 // fadd v8.2d, v8.2d, v25.2d
-	WORD $0x4e7ad4c6 // fadd v6.2d, v6.2d, v26.2d
-	WORD $0x4e7bd484 // fadd v4.2d, v4.2d, v27.2d
-	WORD $0x4e7cd694 // fadd v20.2d, v20.2d, v28.2d
-	WORD $0x4e6fd4a5 // fadd v5.2d, v5.2d, v15.2d
-	WORD $0x4e69d6d6 // fadd v22.2d, v22.2d, v9.2d
-	WORD $0x4e6bd6f7 // fadd v23.2d, v23.2d, v11.2d
-	WORD $0x4e70d652 // fadd v18.2d, v18.2d, v16.2d
-	FMOVQ 128(RSP), F16
-	FMOVQ 1776(R15), F11
-	WORD $0x4eeb8610 // add v16.2d, v16.2d, v11.2d
-	FMOVQ 112(RSP), F9
-	WORD $0x4eeb8529 // add v9.2d, v9.2d, v11.2d
-	FMOVQ 96(RSP), F15
-	WORD $0x4eeb85ef // add v15.2d, v15.2d, v11.2d
-	FMOVQ 80(RSP), F28
-	WORD $0x4eeb879c // add v28.2d, v28.2d, v11.2d
-	FMOVQ 64(RSP), F27
-	WORD $0x4eeb877b // add v27.2d, v27.2d, v11.2d
-	FMOVQ 48(RSP), F26
-	WORD $0x4eeb875a // add v26.2d, v26.2d, v11.2d
-	FMOVQ 32(RSP), F25
-	WORD $0x4eeb8739 // add v25.2d, v25.2d, v11.2d
-	FMOVQ 16(RSP), F3
-	WORD $0x4eeb8463 // add v3.2d, v3.2d, v11.2d
-	WORD $0x4f7f560b // shl v11.2d, v16.2d, #63
-	WORD $0x4f7f5521 // shl v1.2d, v9.2d, #63
-	WORD $0x4f7f55ee // shl v14.2d, v15.2d, #63
-	WORD $0x4f7f578d // shl v13.2d, v28.2d, #63
-	WORD $0x4f7f5773 // shl v19.2d, v27.2d, #63
-	WORD $0x4f7f574a // shl v10.2d, v26.2d, #63
-	WORD $0x4f7f5720 // shl v0.2d, v25.2d, #63
-	WORD $0x4f7f5475 // shl v21.2d, v3.2d, #63
-	WORD $0x4ee0a96b // cmlt v11.2d, v11.2d, #0
-	WORD $0x4ee0a821 // cmlt v1.2d, v1.2d, #0
+	WORD $0x4e7acd25 // fmla v5.2d, v9.2d, v26.2d
+	FMOVQ 1680(R15), F9
+	WORD $0x4e7bcd49 // fmla v9.2d, v10.2d, v27.2d
+	FMOVQ 1680(R15), F10
+	WORD $0x4e7ccc0a // fmla v10.2d, v0.2d, v28.2d
+	FMOVQ 480(R15), F0
+	WORD $0x6e60ddb3 // fmul v19.2d, v13.2d, v0.2d
+	WORD $0x6e60ddd2 // fmul v18.2d, v14.2d, v0.2d
+	WORD $0x6e60ddf1 // fmul v17.2d, v15.2d, v0.2d
+	WORD $0x6e60de00 // fmul v0.2d, v16.2d, v0.2d
+	WORD $0x6e281e73 // eor v19.16b, v19.16b, v8.16b
+	WORD $0x6e281e52 // eor v18.16b, v18.16b, v8.16b
+	WORD $0x6e281e31 // eor v17.16b, v17.16b, v8.16b
+	WORD $0x6e281c00 // eor v0.16b, v0.16b, v8.16b
+	WORD $0x4e63ceb3 // fmla v19.2d, v21.2d, v3.2d
+	WORD $0x4e65ced2 // fmla v18.2d, v22.2d, v5.2d
+	WORD $0x4e69cef1 // fmla v17.2d, v23.2d, v9.2d
+	WORD $0x4e6acf00 // fmla v0.2d, v24.2d, v10.2d
+	WORD $0x4e73cf2d // fmla v13.2d, v25.2d, v19.2d
+	WORD $0x4e72cf4e // fmla v14.2d, v26.2d, v18.2d
+	WORD $0x4e71cf6f // fmla v15.2d, v27.2d, v17.2d
+	WORD $0x4e60cf90 // fmla v16.2d, v28.2d, v0.2d
+	WORD $0x4e6dd6b5 // fadd v21.2d, v21.2d, v13.2d
+	WORD $0x4e6ed6d6 // fadd v22.2d, v22.2d, v14.2d
+	WORD $0x4e6fd6f7 // fadd v23.2d, v23.2d, v15.2d
+	WORD $0x4e70d718 // fadd v24.2d, v24.2d, v16.2d
+	FMOVQ 1712(R15), F16
+	WORD $0x4ef08442 // add v2.2d, v2.2d, v16.2d
+	WORD $0x4ef08484 // add v4.2d, v4.2d, v16.2d
+	WORD $0x4ef084c6 // add v6.2d, v6.2d, v16.2d
+	FMOVQ 16(RSP), F15
+	WORD $0x4ef085ef // add v15.2d, v15.2d, v16.2d
+	WORD $0x4f7f5450 // shl v16.2d, v2.2d, #63
+	WORD $0x4f7f548e // shl v14.2d, v4.2d, #63
+	WORD $0x4f7f54cd // shl v13.2d, v6.2d, #63
+	WORD $0x4f7f55fc // shl v28.2d, v15.2d, #63
+	WORD $0x4ee0aa10 // cmlt v16.2d, v16.2d, #0
 	WORD $0x4ee0a9ce // cmlt v14.2d, v14.2d, #0
 	WORD $0x4ee0a9ad // cmlt v13.2d, v13.2d, #0
-	WORD $0x4ee0aa73 // cmlt v19.2d, v19.2d, #0
-	WORD $0x4ee0a94a // cmlt v10.2d, v10.2d, #0
-	WORD $0x4ee0a800 // cmlt v0.2d, v0.2d, #0
-	WORD $0x4ee0aab5 // cmlt v21.2d, v21.2d, #0
-	FMOVQ 144(RSP), F12
-	WORD $0x6e681d8b // bsl v11.16b, v12.16b, v8.16b
-	FMOVQ 320(RSP), F12
-	WORD $0x6e661d81 // bsl v1.16b, v12.16b, v6.16b
-	FMOVQ 288(RSP), F12
-	WORD $0x6e641d8e // bsl v14.16b, v12.16b, v4.16b
-	FMOVQ 592(RSP), F12
-	WORD $0x6e741d8d // bsl v13.16b, v12.16b, v20.16b
-	FMOVQ 560(RSP), F12
-	WORD $0x6e651d93 // bsl v19.16b, v12.16b, v5.16b
-	FMOVQ 528(RSP), F12
-	WORD $0x6e761d8a // bsl v10.16b, v12.16b, v22.16b
-	FMOVQ 496(RSP), F12
-	WORD $0x6e771d80 // bsl v0.16b, v12.16b, v23.16b
-	FMOVQ 432(RSP), F12
-	WORD $0x6e721d95 // bsl v21.16b, v12.16b, v18.16b
-	WORD $0x4f7e5610 // shl v16.2d, v16.2d, #62
-	WORD $0x4f7e5529 // shl v9.2d, v9.2d, #62
+	WORD $0x4ee0ab9c // cmlt v28.2d, v28.2d, #0
+	WORD $0x6e751c30 // bsl v16.16b, v1.16b, v21.16b
+	WORD $0x6e761e8e // bsl v14.16b, v20.16b, v22.16b
+	WORD $0x6e771d6d // bsl v13.16b, v11.16b, v23.16b
+	WORD $0x6e781cfc // bsl v28.16b, v7.16b, v24.16b
+	WORD $0x4f7e5442 // shl v2.2d, v2.2d, #62
+	WORD $0x4f7e5484 // shl v4.2d, v4.2d, #62
+	WORD $0x4f7e54c6 // shl v6.2d, v6.2d, #62
 	WORD $0x4f7e55ef // shl v15.2d, v15.2d, #62
-	WORD $0x4f7e579c // shl v28.2d, v28.2d, #62
-	WORD $0x4f7e577b // shl v27.2d, v27.2d, #62
-	WORD $0x4f7e575a // shl v26.2d, v26.2d, #62
-	WORD $0x4f7e5739 // shl v25.2d, v25.2d, #62
-	WORD $0x4f7e5463 // shl v3.2d, v3.2d, #62
-	WORD $0x4e311e10 // and v16.16b, v16.16b, v17.16b
-	WORD $0x4e311d29 // and v9.16b, v9.16b, v17.16b
-	WORD $0x4e311def // and v15.16b, v15.16b, v17.16b
-	WORD $0x4e311f9c // and v28.16b, v28.16b, v17.16b
-	WORD $0x4e311f7b // and v27.16b, v27.16b, v17.16b
-	WORD $0x4e311f5a // and v26.16b, v26.16b, v17.16b
-	WORD $0x4e311f39 // and v25.16b, v25.16b, v17.16b
-	WORD $0x4e311c63 // and v3.16b, v3.16b, v17.16b
-	WORD $0x6e301d6b // eor v11.16b, v11.16b, v16.16b
-	WORD $0x6e291c21 // eor v1.16b, v1.16b, v9.16b
-	WORD $0x6e2f1dce // eor v14.16b, v14.16b, v15.16b
-	WORD $0x6e3c1dad // eor v13.16b, v13.16b, v28.16b
-	WORD $0x6e3b1e73 // eor v19.16b, v19.16b, v27.16b
-	WORD $0x6e3a1d4a // eor v10.16b, v10.16b, v26.16b
-	WORD $0x6e391c00 // eor v0.16b, v0.16b, v25.16b
-	WORD $0x6e231eb5 // eor v21.16b, v21.16b, v3.16b
-	FMOVQ 0(R1), F3
-	FMOVQ 16(R15), F25
-	WORD $0x4e391c63 // and v3.16b, v3.16b, v25.16b
-	FMOVQ 16(R1), F26
-	WORD $0x4e391f5a // and v26.16b, v26.16b, v25.16b
-	FMOVQ 32(R1), F27
-	WORD $0x4e391f7b // and v27.16b, v27.16b, v25.16b
-	FMOVQ 48(R1), F28
-	WORD $0x4e391f9c // and v28.16b, v28.16b, v25.16b
-	FMOVQ 64(R1), F15
-	WORD $0x4e391def // and v15.16b, v15.16b, v25.16b
-	FMOVQ 80(R1), F9
-	WORD $0x4e391d29 // and v9.16b, v9.16b, v25.16b
-	FMOVQ 96(R1), F16
-	WORD $0x4e391e10 // and v16.16b, v16.16b, v25.16b
-	FMOVQ 112(R1), F17
-	WORD $0x4e391e31 // and v17.16b, v17.16b, v25.16b
-	FMOVQ 1760(R15), F25
-	WORD $0x6ee3e72c // fcmgt v12.2d, v25.2d, v3.2d
-	WORD $0x6efae732 // fcmgt v18.2d, v25.2d, v26.2d
-	WORD $0x6efbe737 // fcmgt v23.2d, v25.2d, v27.2d
-	WORD $0x6efce736 // fcmgt v22.2d, v25.2d, v28.2d
-	WORD $0x6eefe725 // fcmgt v5.2d, v25.2d, v15.2d
-	WORD $0x6ee9e734 // fcmgt v20.2d, v25.2d, v9.2d
-	WORD $0x6ef0e724 // fcmgt v4.2d, v25.2d, v16.2d
-	WORD $0x6ef1e726 // fcmgt v6.2d, v25.2d, v17.2d
-	FMOVQ 0(R0), F8
-	WORD $0x6e681d6c // bsl v12.16b, v11.16b, v8.16b
-	FMOVQ 16(R0), F11
-	WORD $0x6e6b1c32 // bsl v18.16b, v1.16b, v11.16b
-	FMOVQ 32(R0), F1
-	WORD $0x6e611dd7 // bsl v23.16b, v14.16b, v1.16b
-	FMOVQ 48(R0), F14
-	WORD $0x6e6e1db6 // bsl v22.16b, v13.16b, v14.16b
-	FMOVQ 64(R0), F13
-	WORD $0x6e6d1e65 // bsl v5.16b, v19.16b, v13.16b
-	FMOVQ 80(R0), F19
-	WORD $0x6e731d54 // bsl v20.16b, v10.16b, v19.16b
-	FMOVQ 96(R0), F10
-	WORD $0x6e6a1c04 // bsl v4.16b, v0.16b, v10.16b
-	FMOVQ 112(R0), F0
-	WORD $0x6e601ea6 // bsl v6.16b, v21.16b, v0.16b
-	WORD $0x6ee3e723 // fcmgt v3.2d, v25.2d, v3.2d
-	WORD $0x6e205863 // mvn v3.16b, v3.16b
-	WORD $0x6efae73a // fcmgt v26.2d, v25.2d, v26.2d
-	WORD $0x6e205b5a // mvn v26.16b, v26.16b
-	WORD $0x6efbe73b // fcmgt v27.2d, v25.2d, v27.2d
-	WORD $0x6e205b7b // mvn v27.16b, v27.16b
-	WORD $0x6efce73c // fcmgt v28.2d, v25.2d, v28.2d
-	WORD $0x6e205b9c // mvn v28.16b, v28.16b
-	WORD $0x6eefe72f // fcmgt v15.2d, v25.2d, v15.2d
+	WORD $0x4e281c42 // and v2.16b, v2.16b, v8.16b
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
+	WORD $0x4e281def // and v15.16b, v15.16b, v8.16b
+	WORD $0x6e221e10 // eor v16.16b, v16.16b, v2.16b
+	WORD $0x6e241dce // eor v14.16b, v14.16b, v4.16b
+	WORD $0x6e261dad // eor v13.16b, v13.16b, v6.16b
+	WORD $0x6e2f1f9c // eor v28.16b, v28.16b, v15.16b
+	FMOVQ 0(R1), F15
+	FMOVQ 16(R15), F6
+	WORD $0x4e261def // and v15.16b, v15.16b, v6.16b
+	FMOVQ 16(R1), F4
+	WORD $0x4e261c84 // and v4.16b, v4.16b, v6.16b
+	FMOVQ 32(R1), F2
+	WORD $0x4e261c42 // and v2.16b, v2.16b, v6.16b
+	FMOVQ 48(R1), F8
+	WORD $0x4e261d08 // and v8.16b, v8.16b, v6.16b
+	FMOVQ 1696(R15), F6
+	WORD $0x6eefe4c7 // fcmgt v7.2d, v6.2d, v15.2d
+	WORD $0x6ee4e4d8 // fcmgt v24.2d, v6.2d, v4.2d
+	WORD $0x6ee2e4cb // fcmgt v11.2d, v6.2d, v2.2d
+	WORD $0x6ee8e4d7 // fcmgt v23.2d, v6.2d, v8.2d
+	FMOVQ 0(R0), F20
+	WORD $0x6e741e07 // bsl v7.16b, v16.16b, v20.16b
+	FMOVQ 16(R0), F16
+	WORD $0x6e701dd8 // bsl v24.16b, v14.16b, v16.16b
+	FMOVQ 32(R0), F14
+	WORD $0x6e6e1dab // bsl v11.16b, v13.16b, v14.16b
+	FMOVQ 48(R0), F13
+	WORD $0x6e6d1f97 // bsl v23.16b, v28.16b, v13.16b
+	WORD $0x6eefe4cf // fcmgt v15.2d, v6.2d, v15.2d
 	WORD $0x6e2059ef // mvn v15.16b, v15.16b
-	WORD $0x6ee9e729 // fcmgt v9.2d, v25.2d, v9.2d
-	WORD $0x6e205929 // mvn v9.16b, v9.16b
-	WORD $0x6ef0e730 // fcmgt v16.2d, v25.2d, v16.2d
-	WORD $0x6e205a10 // mvn v16.16b, v16.16b
-	WORD $0x6ef1e731 // fcmgt v17.2d, v25.2d, v17.2d
-	WORD $0x6e205a31 // mvn v17.16b, v17.16b
-	FMOVQ 976(R15), F29
-	WORD $0x6ebd1c7f // bit v31.16b, v3.16b, v29.16b
-	FMOVQ F12, 0(R0)
-	FMOVQ 992(R15), F29
-	WORD $0x6ebd1f5f // bit v31.16b, v26.16b, v29.16b
-	FMOVQ F18, 16(R0)
-	FMOVQ 1008(R15), F29
-	WORD $0x6ebd1f7f // bit v31.16b, v27.16b, v29.16b
-	FMOVQ F23, 32(R0)
-	FMOVQ 1024(R15), F29
-	WORD $0x6ebd1f9f // bit v31.16b, v28.16b, v29.16b
-	FMOVQ F22, 48(R0)
+	WORD $0x6ee4e4c4 // fcmgt v4.2d, v6.2d, v4.2d
+	WORD $0x6e205884 // mvn v4.16b, v4.16b
+	WORD $0x6ee2e4c2 // fcmgt v2.2d, v6.2d, v2.2d
+	WORD $0x6e205842 // mvn v2.16b, v2.16b
+	WORD $0x6ee8e4c8 // fcmgt v8.2d, v6.2d, v8.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
 	FMOVQ 128(R15), F29
 	WORD $0x6ebd1dff // bit v31.16b, v15.16b, v29.16b
-	FMOVQ F5, 64(R0)
+	FMOVQ F7, 0(R0)
 	FMOVQ 144(R15), F29
-	WORD $0x6ebd1d3f // bit v31.16b, v9.16b, v29.16b
-	FMOVQ F20, 80(R0)
+	WORD $0x6ebd1c9f // bit v31.16b, v4.16b, v29.16b
+	FMOVQ F24, 16(R0)
 	FMOVQ 160(R15), F29
-	WORD $0x6ebd1e1f // bit v31.16b, v16.16b, v29.16b
-	FMOVQ F4, 96(R0)
+	WORD $0x6ebd1c5f // bit v31.16b, v2.16b, v29.16b
+	FMOVQ F11, 32(R0)
 	FMOVQ 176(R15), F29
-	WORD $0x6ebd1e3f // bit v31.16b, v17.16b, v29.16b
-	FMOVQ F6, 112(R0)
-	ADD $128, R0
-	ADD $128, R1
-	ADD $16, R16
+	WORD $0x6ebd1d1f // bit v31.16b, v8.16b, v29.16b
+	FMOVQ F23, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $8, R16
 	WORD $0x5ef1bbfd // addp d29, v31.2d
 	FMOVD F29, R20
 	CBNZ R20, end
-by8Test:
-	ADD $16, R16, R19
+by4Test:
+	ADD $8, R16, R19
 	CMP R17, R19
-	BLE by8
-	FMOVQ 1488(R15), F0
+	BLE by4
+	FMOVQ 1424(R15), F0
 	FMOVQ 272(R15), F1
-	FMOVQ 1504(R15), F2
-	FMOVQ 1520(R15), F3
-	FMOVQ 1536(R15), F4
+	FMOVQ 1440(R15), F2
+	FMOVQ 1456(R15), F3
+	FMOVQ 1472(R15), F4
 	FMOVQ 0(R15), F5
-	FMOVQ 1648(R15), F6
+	FMOVQ 1584(R15), F6
 	FMOVQ 48(R15), F7
-	FMOVQ 1664(R15), F8
+	FMOVQ 1600(R15), F8
 	FMOVQ 480(R15), F9
-	FMOVQ 1776(R15), F10
+	FMOVQ 1712(R15), F10
 	FMOVQ 16(R15), F11
-	FMOVQ 1760(R15), F12
-	B by2Test
-by2:
-	FMOVQ 0(R1), F13
-	FMOVQ 272(R15), F14
-	WORD $0x4e60cdae // fmla v14.2d, v13.2d, v0.2d
-	FMOVQ 16(R1), F15
-	FMOVQ 272(R15), F16
-	WORD $0x4e60cdf0 // fmla v16.2d, v15.2d, v0.2d
-	WORD $0x4ee1d5d1 // fsub v17.2d, v14.2d, v1.2d
-	WORD $0x4ee1d612 // fsub v18.2d, v16.2d, v1.2d
-	WORD $0x4ead1db3 // orr v19.16b, v13.16b, v13.16b
-	WORD $0x4ee2ce33 // fmls v19.2d, v17.2d, v2.2d
-	WORD $0x4eaf1df4 // orr v20.16b, v15.16b, v15.16b
-	WORD $0x4ee2ce54 // fmls v20.2d, v18.2d, v2.2d
-	WORD $0x6e63de35 // fmul v21.2d, v17.2d, v3.2d
-	WORD $0x6e63de56 // fmul v22.2d, v18.2d, v3.2d
-	WORD $0x4ef5d677 // fsub v23.2d, v19.2d, v21.2d
-	WORD $0x4ef6d698 // fsub v24.2d, v20.2d, v22.2d
-	WORD $0x6e77def9 // fmul v25.2d, v23.2d, v23.2d
-	WORD $0x6e78df1a // fmul v26.2d, v24.2d, v24.2d
-	FMOVQ 1552(R15), F27
-	WORD $0x4e79cc9b // fmla v27.2d, v4.2d, v25.2d
-	FMOVQ 1552(R15), F28
-	WORD $0x4e7acc9c // fmla v28.2d, v4.2d, v26.2d
-	FMOVQ 1568(R15), F29
-	WORD $0x4e79cf7d // fmla v29.2d, v27.2d, v25.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
-	WORD $0x4e7acf9d // fmla v29.2d, v28.2d, v26.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e79cf7d // fmla v29.2d, v27.2d, v25.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1584(R15), F29
-	WORD $0x4e7acf9d // fmla v29.2d, v28.2d, v26.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e79cf7d // fmla v29.2d, v27.2d, v25.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1600(R15), F29
-	WORD $0x4e7acf9d // fmla v29.2d, v28.2d, v26.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e79cf7d // fmla v29.2d, v27.2d, v25.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1616(R15), F29
-	WORD $0x4e7acf9d // fmla v29.2d, v28.2d, v26.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e7bcf3d // fmla v29.2d, v25.2d, v27.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1632(R15), F29
-	WORD $0x4e7ccf5d // fmla v29.2d, v26.2d, v28.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	WORD $0x4ef8d694 // fsub v20.2d, v20.2d, v24.2d
-	WORD $0x4ef5d673 // fsub v19.2d, v19.2d, v21.2d
-	WORD $0x4ef6d694 // fsub v20.2d, v20.2d, v22.2d
-	WORD $0x6e251eb5 // eor v21.16b, v21.16b, v5.16b
-	WORD $0x6e251ed6 // eor v22.16b, v22.16b, v5.16b
-	WORD $0x4e63ce35 // fmla v21.2d, v17.2d, v3.2d
-	WORD $0x4e63ce56 // fmla v22.2d, v18.2d, v3.2d
-	WORD $0x4ef5d673 // fsub v19.2d, v19.2d, v21.2d
-	WORD $0x4ef6d694 // fsub v20.2d, v20.2d, v22.2d
-	WORD $0x4ee6ce33 // fmls v19.2d, v17.2d, v6.2d
-	WORD $0x4ee6ce54 // fmls v20.2d, v18.2d, v6.2d
-	WORD $0x6e73def2 // fmul v18.2d, v23.2d, v19.2d
-	WORD $0x6e74df11 // fmul v17.2d, v24.2d, v20.2d
-	WORD $0x6e251e52 // eor v18.16b, v18.16b, v5.16b
-	WORD $0x6e251e31 // eor v17.16b, v17.16b, v5.16b
-	WORD $0x4e7bcf32 // fmla v18.2d, v25.2d, v27.2d
-	WORD $0x4e7ccf51 // fmla v17.2d, v26.2d, v28.2d
-	WORD $0x4e72d4f2 // fadd v18.2d, v7.2d, v18.2d
-	WORD $0x4e71d4f1 // fadd v17.2d, v7.2d, v17.2d
-	FMOVQ 1680(R15), F28
-	WORD $0x4e79cd1c // fmla v28.2d, v8.2d, v25.2d
-	FMOVQ 1680(R15), F27
-	WORD $0x4e7acd1b // fmla v27.2d, v8.2d, v26.2d
-	FMOVQ 1696(R15), F22
-	WORD $0x4e79cf96 // fmla v22.2d, v28.2d, v25.2d
-	FMOVQ 1696(R15), F28
-	WORD $0x4e7acf7c // fmla v28.2d, v27.2d, v26.2d
-	FMOVQ 1712(R15), F27
-	WORD $0x4e79cedb // fmla v27.2d, v22.2d, v25.2d
-	FMOVQ 1712(R15), F22
-	WORD $0x4e7acf96 // fmla v22.2d, v28.2d, v26.2d
-	FMOVQ 1728(R15), F28
-	WORD $0x4e79cf7c // fmla v28.2d, v27.2d, v25.2d
-	FMOVQ 1728(R15), F27
-	WORD $0x4e7acedb // fmla v27.2d, v22.2d, v26.2d
-	FMOVQ 1744(R15), F22
-	WORD $0x4e79cf96 // fmla v22.2d, v28.2d, v25.2d
-	FMOVQ 1744(R15), F28
-	WORD $0x4e7acf7c // fmla v28.2d, v27.2d, v26.2d
-	WORD $0x6e69de7b // fmul v27.2d, v19.2d, v9.2d
-	WORD $0x6e69de95 // fmul v21.2d, v20.2d, v9.2d
-	WORD $0x6e251f7b // eor v27.16b, v27.16b, v5.16b
-	WORD $0x6e251eb5 // eor v21.16b, v21.16b, v5.16b
-	WORD $0x4e76cefb // fmla v27.2d, v23.2d, v22.2d
-	WORD $0x4e7ccf15 // fmla v21.2d, v24.2d, v28.2d
-	WORD $0x4e7bcf33 // fmla v19.2d, v25.2d, v27.2d
-	WORD $0x4e75cf54 // fmla v20.2d, v26.2d, v21.2d
-	WORD $0x4e73d6f7 // fadd v23.2d, v23.2d, v19.2d
-	WORD $0x4e74d718 // fadd v24.2d, v24.2d, v20.2d
-	WORD $0x4eea85ce // add v14.2d, v14.2d, v10.2d
-	WORD $0x4eea8610 // add v16.2d, v16.2d, v10.2d
-	WORD $0x4f7f55d4 // shl v20.2d, v14.2d, #63
-	WORD $0x4f7f5613 // shl v19.2d, v16.2d, #63
-	WORD $0x4ee0aa94 // cmlt v20.2d, v20.2d, #0
-	WORD $0x4ee0aa73 // cmlt v19.2d, v19.2d, #0
-	WORD $0x6e771e54 // bsl v20.16b, v18.16b, v23.16b
-	WORD $0x6e781e33 // bsl v19.16b, v17.16b, v24.16b
-	WORD $0x4f7e55ce // shl v14.2d, v14.2d, #62
-	WORD $0x4f7e5610 // shl v16.2d, v16.2d, #62
-	WORD $0x4e251dce // and v14.16b, v14.16b, v5.16b
-	WORD $0x4e251e10 // and v16.16b, v16.16b, v5.16b
-	WORD $0x6e2e1e94 // eor v20.16b, v20.16b, v14.16b
-	WORD $0x6e301e73 // eor v19.16b, v19.16b, v16.16b
-	WORD $0x4e2b1dad // and v13.16b, v13.16b, v11.16b
-	WORD $0x4e2b1def // and v15.16b, v15.16b, v11.16b
-	WORD $0x6eede590 // fcmgt v16.2d, v12.2d, v13.2d
-	WORD $0x6eefe58e // fcmgt v14.2d, v12.2d, v15.2d
-	FMOVQ 0(R0), F17
-	WORD $0x6e711e90 // bsl v16.16b, v20.16b, v17.16b
-	FMOVQ 16(R0), F20
-	WORD $0x6e741e6e // bsl v14.16b, v19.16b, v20.16b
-	WORD $0x6eede58d // fcmgt v13.2d, v12.2d, v13.2d
-	WORD $0x6e2059ad // mvn v13.16b, v13.16b
-	WORD $0x6eefe58f // fcmgt v15.2d, v12.2d, v15.2d
-	WORD $0x6e2059ef // mvn v15.16b, v15.16b
-	FMOVQ 160(R15), F29
-	WORD $0x6ebd1dbf // bit v31.16b, v13.16b, v29.16b
-	FMOVQ F16, 0(R0)
-	FMOVQ 176(R15), F29
-	WORD $0x6ebd1dff // bit v31.16b, v15.16b, v29.16b
-	FMOVQ F14, 16(R0)
-	ADD $32, R0
-	ADD $32, R1
-	ADD $4, R16
-	WORD $0x5ef1bbfd // addp d29, v31.2d
-	FMOVD F29, R20
-	CBNZ R20, end
-by2Test:
-	ADD $4, R16, R19
-	CMP R17, R19
-	BLE by2
-	FMOVQ 1488(R15), F0
-	FMOVQ 272(R15), F1
-	FMOVQ 1504(R15), F2
-	FMOVQ 1520(R15), F3
-	FMOVQ 1536(R15), F4
-	FMOVQ 0(R15), F5
-	FMOVQ 1648(R15), F6
-	FMOVQ 48(R15), F7
-	FMOVQ 1664(R15), F8
-	FMOVQ 480(R15), F9
-	FMOVQ 1776(R15), F10
-	FMOVQ 16(R15), F11
-	FMOVQ 1760(R15), F12
+	FMOVQ 1696(R15), F12
 	B by1Test
 by1:
 	FMOVQ 0(R1), F13
@@ -17893,17 +15460,17 @@ by1:
 	WORD $0x6e63ddf1 // fmul v17.2d, v15.2d, v3.2d
 	WORD $0x4ef1d612 // fsub v18.2d, v16.2d, v17.2d
 	WORD $0x6e72de53 // fmul v19.2d, v18.2d, v18.2d
-	FMOVQ 1552(R15), F20
+	FMOVQ 1488(R15), F20
 	WORD $0x4e73cc94 // fmla v20.2d, v4.2d, v19.2d
+	FMOVQ 1504(R15), F21
+	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
+	FMOVQ 1520(R15), F20
+	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
+	FMOVQ 1536(R15), F21
+	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
+	FMOVQ 1552(R15), F20
+	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
 	FMOVQ 1568(R15), F21
-	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 1584(R15), F20
-	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 1600(R15), F21
-	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 1616(R15), F20
-	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 1632(R15), F21
 	WORD $0x4e74ce75 // fmla v21.2d, v19.2d, v20.2d
 	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
 	WORD $0x4ef1d610 // fsub v16.2d, v16.2d, v17.2d
@@ -17915,15 +15482,15 @@ by1:
 	WORD $0x6e251def // eor v15.16b, v15.16b, v5.16b
 	WORD $0x4e75ce6f // fmla v15.2d, v19.2d, v21.2d
 	WORD $0x4e6fd4ef // fadd v15.2d, v7.2d, v15.2d
-	FMOVQ 1680(R15), F21
+	FMOVQ 1616(R15), F21
 	WORD $0x4e73cd15 // fmla v21.2d, v8.2d, v19.2d
-	FMOVQ 1696(R15), F17
+	FMOVQ 1632(R15), F17
 	WORD $0x4e73ceb1 // fmla v17.2d, v21.2d, v19.2d
-	FMOVQ 1712(R15), F21
+	FMOVQ 1648(R15), F21
 	WORD $0x4e73ce35 // fmla v21.2d, v17.2d, v19.2d
-	FMOVQ 1728(R15), F17
+	FMOVQ 1664(R15), F17
 	WORD $0x4e73ceb1 // fmla v17.2d, v21.2d, v19.2d
-	FMOVQ 1744(R15), F21
+	FMOVQ 1680(R15), F21
 	WORD $0x4e73ce35 // fmla v21.2d, v17.2d, v19.2d
 	WORD $0x6e69de11 // fmul v17.2d, v16.2d, v9.2d
 	WORD $0x6e251e31 // eor v17.16b, v17.16b, v5.16b
@@ -17975,7 +15542,7 @@ TEXT ·tanNEON(SB), $232-72
 	B by4Test
 by4:
 	FMOVQ 0(R1), F0
-	FMOVQ 1488(R15), F1
+	FMOVQ 1424(R15), F1
 	FMOVQ 272(R15), F2
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F3
@@ -17992,7 +15559,7 @@ by4:
 	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
 	WORD $0x4ee1d4cb // fsub v11.2d, v6.2d, v1.2d
 	WORD $0x4ee1d501 // fsub v1.2d, v8.2d, v1.2d
-	FMOVQ 1504(R15), F12
+	FMOVQ 1440(R15), F12
 	WORD $0x4ea01c0d // orr v13.16b, v0.16b, v0.16b
 	WORD $0x4eeccd2d // fmls v13.2d, v9.2d, v12.2d
 	WORD $0x4ea31c6e // orr v14.16b, v3.16b, v3.16b
@@ -18001,7 +15568,7 @@ by4:
 	WORD $0x4eeccd6f // fmls v15.2d, v11.2d, v12.2d
 	WORD $0x4ea71cf0 // orr v16.16b, v7.16b, v7.16b
 	WORD $0x4eeccc30 // fmls v16.2d, v1.2d, v12.2d
-	FMOVQ 1520(R15), F12
+	FMOVQ 1456(R15), F12
 	WORD $0x6e6cdd31 // fmul v17.2d, v9.2d, v12.2d
 	WORD $0x6e6cdd52 // fmul v18.2d, v10.2d, v12.2d
 	WORD $0x6e6cdd73 // fmul v19.2d, v11.2d, v12.2d
@@ -18014,13 +15581,61 @@ by4:
 	WORD $0x6e76deda // fmul v26.2d, v22.2d, v22.2d
 	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
 	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
-	FMOVQ 1792(R15), F7
-	FMOVQ 1808(R15), F5
+	FMOVQ 1728(R15), F7
+	FMOVQ 1744(R15), F5
 	WORD $0x4e79cce5 // fmla v5.2d, v7.2d, v25.2d
-	FMOVQ 1808(R15), F3
+	FMOVQ 1744(R15), F3
 	WORD $0x4e7acce3 // fmla v3.2d, v7.2d, v26.2d
-	FMOVQ 1808(R15), F0
+	FMOVQ 1744(R15), F0
 	WORD $0x4e7bcce0 // fmla v0.2d, v7.2d, v27.2d
+	FMOVQ 1744(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1760(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1760(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1760(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1760(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1776(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1776(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1776(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1776(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1792(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1792(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1792(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1792(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1808(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1808(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1808(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 1808(R15), F29
 	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
@@ -18132,54 +15747,6 @@ by4:
 	FMOVQ 1952(R15), F29
 	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1968(R15), F29
-	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1968(R15), F29
-	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1968(R15), F29
-	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1968(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1984(R15), F29
-	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1984(R15), F29
-	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1984(R15), F29
-	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1984(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 2000(R15), F29
-	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 2000(R15), F29
-	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2000(R15), F29
-	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2000(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
 	WORD $0x4ef6d5ce // fsub v14.2d, v14.2d, v22.2d
 	WORD $0x4ef7d5ef // fsub v15.2d, v15.2d, v23.2d
@@ -18202,7 +15769,7 @@ by4:
 	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
 	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
 	WORD $0x4ef4d610 // fsub v16.2d, v16.2d, v20.2d
-	FMOVQ 1648(R15), F20
+	FMOVQ 1584(R15), F20
 	WORD $0x4ef4cd2d // fmls v13.2d, v9.2d, v20.2d
 	WORD $0x4ef4cd4e // fmls v14.2d, v10.2d, v20.2d
 	WORD $0x4ef4cd6f // fmls v15.2d, v11.2d, v20.2d
@@ -18231,7 +15798,7 @@ by4:
 	WORD $0x4e6ed6d6 // fadd v22.2d, v22.2d, v14.2d
 	WORD $0x4e6fd6f7 // fadd v23.2d, v23.2d, v15.2d
 	WORD $0x4e70d718 // fadd v24.2d, v24.2d, v16.2d
-	FMOVQ 2032(R15), F16
+	FMOVQ 1968(R15), F16
 	WORD $0x6e7cfe0f // fdiv v15.2d, v16.2d, v28.2d
 	WORD $0x6e60fe0e // fdiv v14.2d, v16.2d, v0.2d
 	WORD $0x6e7bfe0d // fdiv v13.2d, v16.2d, v27.2d
@@ -18287,7 +15854,7 @@ by4:
 	WORD $0x4e301f7b // and v27.16b, v27.16b, v16.16b
 	WORD $0x4e301c00 // and v0.16b, v0.16b, v16.16b
 	WORD $0x4e301f9c // and v28.16b, v28.16b, v16.16b
-	FMOVQ 1760(R15), F16
+	FMOVQ 1696(R15), F16
 	WORD $0x6eede606 // fcmgt v6.2d, v16.2d, v13.2d
 	WORD $0x6efbe604 // fcmgt v4.2d, v16.2d, v27.2d
 	WORD $0x6ee0e602 // fcmgt v2.2d, v16.2d, v0.2d
@@ -18330,17 +15897,17 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 1488(R15), F0
+	FMOVQ 1424(R15), F0
 	FMOVQ 272(R15), F1
-	FMOVQ 1504(R15), F2
-	FMOVQ 1520(R15), F3
-	FMOVQ 1792(R15), F4
+	FMOVQ 1440(R15), F2
+	FMOVQ 1456(R15), F3
+	FMOVQ 1728(R15), F4
 	FMOVQ 0(R15), F5
-	FMOVQ 1648(R15), F6
-	FMOVQ 2032(R15), F7
+	FMOVQ 1584(R15), F6
+	FMOVQ 1968(R15), F7
 	FMOVQ 32(R15), F8
 	FMOVQ 16(R15), F9
-	FMOVQ 1760(R15), F10
+	FMOVQ 1696(R15), F10
 	B by1Test
 by1:
 	FMOVQ 0(R1), F11
@@ -18352,8 +15919,16 @@ by1:
 	WORD $0x6e63ddaf // fmul v15.2d, v13.2d, v3.2d
 	WORD $0x4eefd5d0 // fsub v16.2d, v14.2d, v15.2d
 	WORD $0x6e70de11 // fmul v17.2d, v16.2d, v16.2d
-	FMOVQ 1808(R15), F18
+	FMOVQ 1744(R15), F18
 	WORD $0x4e71cc92 // fmla v18.2d, v4.2d, v17.2d
+	FMOVQ 1760(R15), F19
+	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
+	FMOVQ 1776(R15), F18
+	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
+	FMOVQ 1792(R15), F19
+	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
+	FMOVQ 1808(R15), F18
+	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
 	FMOVQ 1824(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
 	FMOVQ 1840(R15), F18
@@ -18371,14 +15946,6 @@ by1:
 	FMOVQ 1936(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
 	FMOVQ 1952(R15), F19
-	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 1968(R15), F18
-	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 1984(R15), F19
-	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2000(R15), F18
-	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2016(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
 	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
 	WORD $0x4eefd5ce // fsub v14.2d, v14.2d, v15.2d
@@ -18491,13 +16058,61 @@ by4:
 	WORD $0x6e7adf47 // fmul v7.2d, v26.2d, v26.2d
 	WORD $0x6e7bdf65 // fmul v5.2d, v27.2d, v27.2d
 	WORD $0x6e7cdf83 // fmul v3.2d, v28.2d, v28.2d
-	FMOVQ 2048(R15), F0
-	FMOVQ 2064(R15), F15
+	FMOVQ 1984(R15), F0
+	FMOVQ 2000(R15), F15
 	WORD $0x4e61cc0f // fmla v15.2d, v0.2d, v1.2d
-	FMOVQ 2064(R15), F13
+	FMOVQ 2000(R15), F13
 	WORD $0x4e67cc0d // fmla v13.2d, v0.2d, v7.2d
-	FMOVQ 2064(R15), F11
+	FMOVQ 2000(R15), F11
 	WORD $0x4e65cc0b // fmla v11.2d, v0.2d, v5.2d
+	FMOVQ 2000(R15), F29
+	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e61cdfd // fmla v29.2d, v15.2d, v1.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e67cdbd // fmla v29.2d, v13.2d, v7.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e61cdfd // fmla v29.2d, v15.2d, v1.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e67cdbd // fmla v29.2d, v13.2d, v7.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e61cdfd // fmla v29.2d, v15.2d, v1.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e67cdbd // fmla v29.2d, v13.2d, v7.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e61cdfd // fmla v29.2d, v15.2d, v1.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e67cdbd // fmla v29.2d, v13.2d, v7.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
 	FMOVQ 2064(R15), F29
 	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
@@ -18681,54 +16296,6 @@ by4:
 	FMOVQ 2304(R15), F29
 	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e61cdfd // fmla v29.2d, v15.2d, v1.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e67cdbd // fmla v29.2d, v13.2d, v7.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e61cdfd // fmla v29.2d, v15.2d, v1.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e67cdbd // fmla v29.2d, v13.2d, v7.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e61cdfd // fmla v29.2d, v15.2d, v1.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e67cdbd // fmla v29.2d, v13.2d, v7.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e61cdfd // fmla v29.2d, v15.2d, v1.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e67cdbd // fmla v29.2d, v13.2d, v7.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	WORD $0x6e61df21 // fmul v1.2d, v25.2d, v1.2d
 	WORD $0x6e67df47 // fmul v7.2d, v26.2d, v7.2d
 	WORD $0x6e65df65 // fmul v5.2d, v27.2d, v5.2d
@@ -18763,7 +16330,7 @@ by4:
 	FMOVQ 32(RSP), F4
 	FMOVQ 16(RSP), F2
 	WORD $0x6ee4e444 // fcmgt v4.2d, v2.2d, v4.2d
-	FMOVQ 2032(R15), F2
+	FMOVQ 1968(R15), F2
 	FMOVQ 48(R15), F3
 	WORD $0x4eaa1d40 // orr v0.16b, v10.16b, v10.16b
 	WORD $0x6e631c40 // bsl v0.16b, v2.16b, v3.16b
@@ -18803,7 +16370,7 @@ by4:
 	WORD $0x6e761c6c // bsl v12.16b, v3.16b, v22.16b
 	WORD $0x6e781c6e // bsl v14.16b, v3.16b, v24.16b
 	WORD $0x6e611c64 // bsl v4.16b, v3.16b, v1.16b
-	FMOVQ 1504(R15), F3
+	FMOVQ 1440(R15), F3
 	WORD $0x6e63dd41 // fmul v1.2d, v10.2d, v3.2d
 	WORD $0x6e63dd98 // fmul v24.2d, v12.2d, v3.2d
 	WORD $0x6e63ddd6 // fmul v22.2d, v14.2d, v3.2d
@@ -18820,7 +16387,7 @@ by4:
 	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
 	WORD $0x4e7bd6d6 // fadd v22.2d, v22.2d, v27.2d
 	WORD $0x4e7cd463 // fadd v3.2d, v3.2d, v28.2d
-	FMOVQ 1520(R15), F28
+	FMOVQ 1456(R15), F28
 	WORD $0x4e7ccd41 // fmla v1.2d, v10.2d, v28.2d
 	WORD $0x4e7ccd98 // fmla v24.2d, v12.2d, v28.2d
 	WORD $0x4e7ccdd6 // fmla v22.2d, v14.2d, v28.2d
@@ -18858,7 +16425,7 @@ by4:
 	WORD $0x4e78d5ef // fadd v15.2d, v15.2d, v24.2d
 	WORD $0x4e66d6f7 // fadd v23.2d, v23.2d, v6.2d
 	WORD $0x4e70d6b5 // fadd v21.2d, v21.2d, v16.2d
-	FMOVQ 2384(R15), F16
+	FMOVQ 2320(R15), F16
 	WORD $0x6ee7e606 // fcmgt v6.2d, v16.2d, v7.2d
 	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
 	WORD $0x6eefe618 // fcmgt v24.2d, v16.2d, v15.2d
@@ -18867,7 +16434,7 @@ by4:
 	WORD $0x6e205863 // mvn v3.16b, v3.16b
 	WORD $0x6ef5e610 // fcmgt v16.2d, v16.2d, v21.2d
 	WORD $0x6e205a10 // mvn v16.16b, v16.16b
-	FMOVQ 2400(R15), F13
+	FMOVQ 2336(R15), F13
 	WORD $0x6ee7e5a7 // fcmgt v7.2d, v13.2d, v7.2d
 	WORD $0x6eefe5af // fcmgt v15.2d, v13.2d, v15.2d
 	WORD $0x6ef7e5b7 // fcmgt v23.2d, v13.2d, v23.2d
@@ -18908,16 +16475,16 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 2048(R15), F1
-	FMOVQ 2032(R15), F2
+	FMOVQ 1984(R15), F1
+	FMOVQ 1968(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 0(R15), F4
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
-	FMOVQ 1504(R15), F7
-	FMOVQ 1520(R15), F8
-	FMOVQ 2384(R15), F9
-	FMOVQ 2400(R15), F10
+	FMOVQ 1440(R15), F7
+	FMOVQ 1456(R15), F8
+	FMOVQ 2320(R15), F9
+	FMOVQ 2336(R15), F10
 	B by1Test
 by1:
 	FMOVQ 0(R1), F11
@@ -18932,8 +16499,16 @@ by1:
 	WORD $0x6e6c1dd0 // bsl v16.16b, v14.16b, v12.16b
 	WORD $0x6e70fdf1 // fdiv v17.2d, v15.2d, v16.2d
 	WORD $0x6e71de32 // fmul v18.2d, v17.2d, v17.2d
-	FMOVQ 2064(R15), F19
+	FMOVQ 2000(R15), F19
 	WORD $0x4e72cc33 // fmla v19.2d, v1.2d, v18.2d
+	FMOVQ 2016(R15), F20
+	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
+	FMOVQ 2032(R15), F19
+	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
+	FMOVQ 2048(R15), F20
+	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
+	FMOVQ 2064(R15), F19
+	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
 	FMOVQ 2080(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
 	FMOVQ 2096(R15), F19
@@ -18963,14 +16538,6 @@ by1:
 	FMOVQ 2288(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
 	FMOVQ 2304(R15), F20
-	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2320(R15), F19
-	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2336(R15), F20
-	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2352(R15), F19
-	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2368(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
 	WORD $0x6e72de32 // fmul v18.2d, v17.2d, v18.2d
 	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
@@ -19092,16 +16659,64 @@ by4:
 	WORD $0x6e79df26 // fmul v6.2d, v25.2d, v25.2d
 	WORD $0x6e7adf44 // fmul v4.2d, v26.2d, v26.2d
 	WORD $0x6e7bdf62 // fmul v2.2d, v27.2d, v27.2d
-	FMOVQ 2048(R15), F0
+	FMOVQ 1984(R15), F0
 	FMOVQ F7, 16(RSP)
-	FMOVQ 2064(R15), F7
+	FMOVQ 2000(R15), F7
 	WORD $0x4e7ccc07 // fmla v7.2d, v0.2d, v28.2d
 	FMOVQ F5, 32(RSP)
-	FMOVQ 2064(R15), F5
+	FMOVQ 2000(R15), F5
 	WORD $0x4e66cc05 // fmla v5.2d, v0.2d, v6.2d
 	FMOVQ F3, 48(RSP)
-	FMOVQ 2064(R15), F3
+	FMOVQ 2000(R15), F3
 	WORD $0x4e64cc03 // fmla v3.2d, v0.2d, v4.2d
+	FMOVQ 2000(R15), F29
+	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e66ccbd // fmla v29.2d, v5.2d, v6.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e66ccbd // fmla v29.2d, v5.2d, v6.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e66ccbd // fmla v29.2d, v5.2d, v6.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e66ccbd // fmla v29.2d, v5.2d, v6.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
 	FMOVQ 2064(R15), F29
 	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
@@ -19285,54 +16900,6 @@ by4:
 	FMOVQ 2304(R15), F29
 	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e66ccbd // fmla v29.2d, v5.2d, v6.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e66ccbd // fmla v29.2d, v5.2d, v6.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e66ccbd // fmla v29.2d, v5.2d, v6.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e66ccbd // fmla v29.2d, v5.2d, v6.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	WORD $0x6e7cdf1c // fmul v28.2d, v24.2d, v28.2d
 	WORD $0x6e66df26 // fmul v6.2d, v25.2d, v6.2d
 	WORD $0x6e64df44 // fmul v4.2d, v26.2d, v4.2d
@@ -19368,7 +16935,7 @@ by4:
 	FMOVQ 96(RSP), F14
 	FMOVQ 80(RSP), F13
 	WORD $0x6eeee5ae // fcmgt v14.2d, v13.2d, v14.2d
-	FMOVQ 2032(R15), F13
+	FMOVQ 1968(R15), F13
 	FMOVQ 48(R15), F2
 	WORD $0x4ea91d20 // orr v0.16b, v9.16b, v9.16b
 	WORD $0x6e621da0 // bsl v0.16b, v13.16b, v2.16b
@@ -19408,7 +16975,7 @@ by4:
 	WORD $0x6e671c4a // bsl v10.16b, v2.16b, v7.16b
 	WORD $0x6e761c4b // bsl v11.16b, v2.16b, v22.16b
 	WORD $0x6e741c4e // bsl v14.16b, v2.16b, v20.16b
-	FMOVQ 1504(R15), F2
+	FMOVQ 1440(R15), F2
 	WORD $0x6e62dd34 // fmul v20.2d, v9.2d, v2.2d
 	WORD $0x6e62dd56 // fmul v22.2d, v10.2d, v2.2d
 	WORD $0x6e62dd67 // fmul v7.2d, v11.2d, v2.2d
@@ -19425,7 +16992,7 @@ by4:
 	WORD $0x4e79d6d6 // fadd v22.2d, v22.2d, v25.2d
 	WORD $0x4e7ad4e7 // fadd v7.2d, v7.2d, v26.2d
 	WORD $0x4e7bd442 // fadd v2.2d, v2.2d, v27.2d
-	FMOVQ 1520(R15), F27
+	FMOVQ 1456(R15), F27
 	WORD $0x4e7bcd34 // fmla v20.2d, v9.2d, v27.2d
 	WORD $0x4e7bcd56 // fmla v22.2d, v10.2d, v27.2d
 	WORD $0x4e7bcd67 // fmla v7.2d, v11.2d, v27.2d
@@ -19462,14 +17029,14 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 2048(R15), F1
-	FMOVQ 2032(R15), F2
+	FMOVQ 1984(R15), F1
+	FMOVQ 1968(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 0(R15), F4
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
-	FMOVQ 1504(R15), F7
-	FMOVQ 1520(R15), F8
+	FMOVQ 1440(R15), F7
+	FMOVQ 1456(R15), F8
 	B by1Test
 by1:
 	FMOVQ 0(R1), F9
@@ -19486,8 +17053,16 @@ by1:
 	WORD $0x6e6c1d6e // bsl v14.16b, v11.16b, v12.16b
 	WORD $0x6e6efdaf // fdiv v15.2d, v13.2d, v14.2d
 	WORD $0x6e6fddf0 // fmul v16.2d, v15.2d, v15.2d
-	FMOVQ 2064(R15), F17
+	FMOVQ 2000(R15), F17
 	WORD $0x4e70cc31 // fmla v17.2d, v1.2d, v16.2d
+	FMOVQ 2016(R15), F18
+	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
+	FMOVQ 2032(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
+	FMOVQ 2048(R15), F18
+	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
+	FMOVQ 2064(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
 	FMOVQ 2080(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
 	FMOVQ 2096(R15), F17
@@ -19517,14 +17092,6 @@ by1:
 	FMOVQ 2288(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
 	FMOVQ 2304(R15), F18
-	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2320(R15), F17
-	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2336(R15), F18
-	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2352(R15), F17
-	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2368(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
 	WORD $0x6e70ddf0 // fmul v16.2d, v15.2d, v16.2d
 	WORD $0x4ead1db1 // orr v17.16b, v13.16b, v13.16b
@@ -19633,13 +17200,61 @@ by4:
 	FMOVQ F3, 48(RSP)
 	WORD $0x6e7bdf63 // fmul v3.2d, v27.2d, v27.2d
 	FMOVQ F1, 64(RSP)
-	FMOVQ 2048(R15), F1
-	FMOVQ 2064(R15), F6
+	FMOVQ 1984(R15), F1
+	FMOVQ 2000(R15), F6
 	WORD $0x4e7ccc26 // fmla v6.2d, v1.2d, v28.2d
-	FMOVQ 2064(R15), F4
+	FMOVQ 2000(R15), F4
 	WORD $0x4e67cc24 // fmla v4.2d, v1.2d, v7.2d
-	FMOVQ 2064(R15), F2
+	FMOVQ 2000(R15), F2
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	FMOVQ 2000(R15), F29
+	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
 	FMOVQ 2064(R15), F29
 	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
@@ -19823,54 +17438,6 @@ by4:
 	FMOVQ 2304(R15), F29
 	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	WORD $0x6e7cdf1c // fmul v28.2d, v24.2d, v28.2d
 	WORD $0x6e67df27 // fmul v7.2d, v25.2d, v7.2d
 	WORD $0x6e65df45 // fmul v5.2d, v26.2d, v5.2d
@@ -19905,7 +17472,7 @@ by4:
 	FMOVQ 80(RSP), F11
 	FMOVQ 96(RSP), F9
 	WORD $0x6eebe52b // fcmgt v11.2d, v9.2d, v11.2d
-	FMOVQ 2032(R15), F9
+	FMOVQ 1968(R15), F9
 	FMOVQ 48(R15), F3
 	WORD $0x4ead1da1 // orr v1.16b, v13.16b, v13.16b
 	WORD $0x6e631d21 // bsl v1.16b, v9.16b, v3.16b
@@ -19945,7 +17512,7 @@ by4:
 	WORD $0x6e661c6e // bsl v14.16b, v3.16b, v6.16b
 	WORD $0x6e761c6a // bsl v10.16b, v3.16b, v22.16b
 	WORD $0x6e741c6b // bsl v11.16b, v3.16b, v20.16b
-	FMOVQ 1504(R15), F3
+	FMOVQ 1440(R15), F3
 	WORD $0x6e63ddb4 // fmul v20.2d, v13.2d, v3.2d
 	WORD $0x6e63ddd6 // fmul v22.2d, v14.2d, v3.2d
 	WORD $0x6e63dd46 // fmul v6.2d, v10.2d, v3.2d
@@ -19962,7 +17529,7 @@ by4:
 	WORD $0x4e79d6d6 // fadd v22.2d, v22.2d, v25.2d
 	WORD $0x4e7ad4c6 // fadd v6.2d, v6.2d, v26.2d
 	WORD $0x4e7bd463 // fadd v3.2d, v3.2d, v27.2d
-	FMOVQ 1520(R15), F27
+	FMOVQ 1456(R15), F27
 	WORD $0x4e7bcdb4 // fmla v20.2d, v13.2d, v27.2d
 	WORD $0x4e7bcdd6 // fmla v22.2d, v14.2d, v27.2d
 	WORD $0x4e7bcd46 // fmla v6.2d, v10.2d, v27.2d
@@ -19999,14 +17566,14 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 2048(R15), F1
-	FMOVQ 2032(R15), F2
+	FMOVQ 1984(R15), F1
+	FMOVQ 1968(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 0(R15), F4
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
-	FMOVQ 1504(R15), F7
-	FMOVQ 1520(R15), F8
+	FMOVQ 1440(R15), F7
+	FMOVQ 1456(R15), F8
 	B by1Test
 by1:
 	FMOVQ 0(R1), F9
@@ -20023,8 +17590,16 @@ by1:
 	WORD $0x6e6b1d8e // bsl v14.16b, v12.16b, v11.16b
 	WORD $0x6e6efdaf // fdiv v15.2d, v13.2d, v14.2d
 	WORD $0x6e6fddf0 // fmul v16.2d, v15.2d, v15.2d
-	FMOVQ 2064(R15), F17
+	FMOVQ 2000(R15), F17
 	WORD $0x4e70cc31 // fmla v17.2d, v1.2d, v16.2d
+	FMOVQ 2016(R15), F18
+	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
+	FMOVQ 2032(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
+	FMOVQ 2048(R15), F18
+	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
+	FMOVQ 2064(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
 	FMOVQ 2080(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
 	FMOVQ 2096(R15), F17
@@ -20054,14 +17629,6 @@ by1:
 	FMOVQ 2288(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
 	FMOVQ 2304(R15), F18
-	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2320(R15), F17
-	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2336(R15), F18
-	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2352(R15), F17
-	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2368(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
 	WORD $0x6e70ddf0 // fmul v16.2d, v15.2d, v16.2d
 	WORD $0x4ead1db1 // orr v17.16b, v13.16b, v13.16b
@@ -20109,7 +17676,7 @@ TEXT ·atanNEON(SB), $328-64
 	ADD R16<<3, R1
 	B by4Test
 by4:
-	FMOVQ 2416(R15), F0
+	FMOVQ 2352(R15), F0
 	FMOVQ 0(R1), F1
 	WORD $0x4ee1f401 // fmin v1.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F2
@@ -20118,7 +17685,7 @@ by4:
 	WORD $0x4ee3f403 // fmin v3.2d, v0.2d, v3.2d
 	FMOVQ 48(R1), F4
 	WORD $0x4ee4f400 // fmin v0.2d, v0.2d, v4.2d
-	FMOVQ 2432(R15), F4
+	FMOVQ 2368(R15), F4
 	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
 	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
 	WORD $0x4e63f483 // fmax v3.2d, v4.2d, v3.2d
@@ -20166,16 +17733,64 @@ by4:
 	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
 	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
 	FMOVQ F4, 16(RSP)
-	FMOVQ 2048(R15), F4
+	FMOVQ 1984(R15), F4
 	FMOVQ F3, 32(RSP)
-	FMOVQ 2064(R15), F3
+	FMOVQ 2000(R15), F3
 	WORD $0x4e79cc83 // fmla v3.2d, v4.2d, v25.2d
 	FMOVQ F2, 48(RSP)
-	FMOVQ 2064(R15), F2
+	FMOVQ 2000(R15), F2
 	WORD $0x4e7acc82 // fmla v2.2d, v4.2d, v26.2d
 	FMOVQ F1, 64(RSP)
-	FMOVQ 2064(R15), F1
+	FMOVQ 2000(R15), F1
 	WORD $0x4e7bcc81 // fmla v1.2d, v4.2d, v27.2d
+	FMOVQ 2000(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 2016(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 2032(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 2048(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 2064(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	FMOVQ 2064(R15), F29
 	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
@@ -20359,54 +17974,6 @@ by4:
 	FMOVQ 2304(R15), F29
 	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 2320(R15), F29
-	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 2336(R15), F29
-	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 2352(R15), F29
-	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 2368(R15), F29
-	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	WORD $0x6e79deb9 // fmul v25.2d, v21.2d, v25.2d
 	WORD $0x6e7adeda // fmul v26.2d, v22.2d, v26.2d
 	WORD $0x6e7bdefb // fmul v27.2d, v23.2d, v27.2d
@@ -20441,7 +18008,7 @@ by4:
 	FMOVQ 80(RSP), F7
 	FMOVQ 96(RSP), F5
 	WORD $0x6ee7e4a7 // fcmgt v7.2d, v5.2d, v7.2d
-	FMOVQ 2032(R15), F5
+	FMOVQ 1968(R15), F5
 	FMOVQ 48(R15), F28
 	WORD $0x4eaa1d44 // orr v4.16b, v10.16b, v10.16b
 	WORD $0x6e7c1ca4 // bsl v4.16b, v5.16b, v28.16b
@@ -20477,7 +18044,7 @@ by4:
 	WORD $0x6e631f8b // bsl v11.16b, v28.16b, v3.16b
 	WORD $0x6e791f86 // bsl v6.16b, v28.16b, v25.16b
 	WORD $0x6e621f87 // bsl v7.16b, v28.16b, v2.16b
-	FMOVQ 1504(R15), F28
+	FMOVQ 1440(R15), F28
 	WORD $0x6e7cdd42 // fmul v2.2d, v10.2d, v28.2d
 	WORD $0x6e7cdd79 // fmul v25.2d, v11.2d, v28.2d
 	WORD $0x6e7cdcc3 // fmul v3.2d, v6.2d, v28.2d
@@ -20494,7 +18061,7 @@ by4:
 	WORD $0x4e76d739 // fadd v25.2d, v25.2d, v22.2d
 	WORD $0x4e77d463 // fadd v3.2d, v3.2d, v23.2d
 	WORD $0x4e78d79c // fadd v28.2d, v28.2d, v24.2d
-	FMOVQ 1520(R15), F24
+	FMOVQ 1456(R15), F24
 	WORD $0x4e78cd42 // fmla v2.2d, v10.2d, v24.2d
 	WORD $0x4e78cd79 // fmla v25.2d, v11.2d, v24.2d
 	WORD $0x4e78ccc3 // fmla v3.2d, v6.2d, v24.2d
@@ -20530,17 +18097,17 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 2416(R15), F0
-	FMOVQ 2432(R15), F1
+	FMOVQ 2352(R15), F0
+	FMOVQ 2368(R15), F1
 	FMOVQ 16(R15), F2
 	FMOVQ 48(R15), F3
-	FMOVQ 2048(R15), F4
-	FMOVQ 2032(R15), F5
+	FMOVQ 1984(R15), F4
+	FMOVQ 1968(R15), F5
 	FMOVQ 0(R15), F6
 	FMOVQ 784(R15), F7
 	FMOVQ 32(R15), F8
-	FMOVQ 1504(R15), F9
-	FMOVQ 1520(R15), F10
+	FMOVQ 1440(R15), F9
+	FMOVQ 1456(R15), F10
 	B by1Test
 by1:
 	FMOVQ 0(R1), F11
@@ -20556,8 +18123,16 @@ by1:
 	WORD $0x6e6c1daf // bsl v15.16b, v13.16b, v12.16b
 	WORD $0x6e6ffdd0 // fdiv v16.2d, v14.2d, v15.2d
 	WORD $0x6e70de11 // fmul v17.2d, v16.2d, v16.2d
-	FMOVQ 2064(R15), F18
+	FMOVQ 2000(R15), F18
 	WORD $0x4e71cc92 // fmla v18.2d, v4.2d, v17.2d
+	FMOVQ 2016(R15), F19
+	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
+	FMOVQ 2032(R15), F18
+	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
+	FMOVQ 2048(R15), F19
+	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
+	FMOVQ 2064(R15), F18
+	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
 	FMOVQ 2080(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
 	FMOVQ 2096(R15), F18
@@ -20587,14 +18162,6 @@ by1:
 	FMOVQ 2288(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
 	FMOVQ 2304(R15), F19
-	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2320(R15), F18
-	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2336(R15), F19
-	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2352(R15), F18
-	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2368(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
 	WORD $0x6e71de11 // fmul v17.2d, v16.2d, v17.2d
 	WORD $0x4eae1dd2 // orr v18.16b, v14.16b, v14.16b
@@ -20632,7 +18199,7 @@ by1Test:
 	RET
 
 // func cauchyQuantileNEON(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
-TEXT ·cauchyQuantileNEON(SB), $264-96
+TEXT ·cauchyQuantileNEON(SB), NOSPLIT, $0-96
 	MOVD $constants<>(SB), R15
 	MOVD from+72(FP), R16
 	MOVD dst_len+8(FP), R17
@@ -20644,8 +18211,8 @@ TEXT ·cauchyQuantileNEON(SB), $264-96
 	ADD R16<<3, R2
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
-	B by8Test
-by8:
+	B by4Test
+by4:
 	FMOVQ 0(R2), F0
 	FMOVQ 0(R1), F1
 	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
@@ -20666,691 +18233,227 @@ by8:
 	WORD $0x6ee9e55d // fcmgt v29.2d, v10.2d, v9.2d
 	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
 	WORD $0x6e6a1d2b // bsl v11.16b, v9.16b, v10.16b
-	FMOVQ 64(R2), F12
-	FMOVQ 64(R1), F13
-	WORD $0x6eece5bd // fcmgt v29.2d, v13.2d, v12.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	WORD $0x6e6d1d8e // bsl v14.16b, v12.16b, v13.16b
-	FMOVQ 80(R2), F15
-	FMOVQ 80(R1), F16
-	WORD $0x6eefe61d // fcmgt v29.2d, v16.2d, v15.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	WORD $0x6e701df1 // bsl v17.16b, v15.16b, v16.16b
-	FMOVQ 96(R2), F18
-	FMOVQ 96(R1), F19
-	WORD $0x6ef2e67d // fcmgt v29.2d, v19.2d, v18.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	WORD $0x6e731e54 // bsl v20.16b, v18.16b, v19.16b
-	FMOVQ 112(R2), F21
-	FMOVQ 112(R1), F22
-	WORD $0x6ef5e6dd // fcmgt v29.2d, v22.2d, v21.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	WORD $0x6e761eb7 // bsl v23.16b, v21.16b, v22.16b
 	WORD $0x6ee1e41d // fcmgt v29.2d, v0.2d, v1.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	WORD $0x6e601c38 // bsl v24.16b, v1.16b, v0.16b
-	WORD $0x6ee4e47d // fcmgt v29.2d, v3.2d, v4.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
-	WORD $0x6e631c99 // bsl v25.16b, v4.16b, v3.16b
-	WORD $0x6ee7e4dd // fcmgt v29.2d, v6.2d, v7.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	WORD $0x6e661cfa // bsl v26.16b, v7.16b, v6.16b
-	WORD $0x6eeae53d // fcmgt v29.2d, v9.2d, v10.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	WORD $0x6e691d5b // bsl v27.16b, v10.16b, v9.16b
-	WORD $0x6eede59d // fcmgt v29.2d, v12.2d, v13.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	WORD $0x6e6c1dbc // bsl v28.16b, v13.16b, v12.16b
-	WORD $0x6ef0e5fd // fcmgt v29.2d, v15.2d, v16.2d
-	WORD $0x6ebd1e0f // bit v15.16b, v16.16b, v29.16b
-	WORD $0x6ef3e65d // fcmgt v29.2d, v18.2d, v19.2d
-	WORD $0x6ebd1e72 // bit v18.16b, v19.16b, v29.16b
-	WORD $0x6ef6e6bd // fcmgt v29.2d, v21.2d, v22.2d
-	WORD $0x6ebd1ed5 // bit v21.16b, v22.16b, v29.16b
-	WORD $0x4eb81c42 // orr v2.16b, v2.16b, v24.16b
-	WORD $0x4eb91ca5 // orr v5.16b, v5.16b, v25.16b
-	WORD $0x4eba1d08 // orr v8.16b, v8.16b, v26.16b
-	WORD $0x4ebb1d6b // orr v11.16b, v11.16b, v27.16b
-	WORD $0x4ebc1dce // orr v14.16b, v14.16b, v28.16b
-	WORD $0x4eaf1e31 // orr v17.16b, v17.16b, v15.16b
-	WORD $0x4eb21e94 // orr v20.16b, v20.16b, v18.16b
-	WORD $0x4eb51ef7 // orr v23.16b, v23.16b, v21.16b
-	WORD $0x4ea21c55 // orr v21.16b, v2.16b, v2.16b
-	WORD $0x4ee2cc55 // fmls v21.2d, v2.2d, v2.2d
-	WORD $0x4ea51cb2 // orr v18.16b, v5.16b, v5.16b
-	WORD $0x4ee5ccb2 // fmls v18.2d, v5.2d, v5.2d
-	WORD $0x4ea81d0f // orr v15.16b, v8.16b, v8.16b
-	WORD $0x4ee8cd0f // fmls v15.2d, v8.2d, v8.2d
-	WORD $0x4eab1d7c // orr v28.16b, v11.16b, v11.16b
-	WORD $0x4eebcd7c // fmls v28.2d, v11.2d, v11.2d
-	WORD $0x4eae1ddb // orr v27.16b, v14.16b, v14.16b
-	WORD $0x4eeecddb // fmls v27.2d, v14.2d, v14.2d
-	WORD $0x4eb11e3a // orr v26.16b, v17.16b, v17.16b
-	WORD $0x4ef1ce3a // fmls v26.2d, v17.2d, v17.2d
-	WORD $0x4eb41e99 // orr v25.16b, v20.16b, v20.16b
-	WORD $0x4ef4ce99 // fmls v25.2d, v20.2d, v20.2d
-	WORD $0x4eb71ef8 // orr v24.16b, v23.16b, v23.16b
-	WORD $0x4ef7cef8 // fmls v24.2d, v23.2d, v23.2d
-	FMOVQ 2448(R15), F22
-	FMOVQ 2464(R15), F19
-	WORD $0x4e75ced3 // fmla v19.2d, v22.2d, v21.2d
-	FMOVQ 2464(R15), F16
-	WORD $0x4e72ced0 // fmla v16.2d, v22.2d, v18.2d
-	FMOVQ 2464(R15), F12
-	WORD $0x4e6fcecc // fmla v12.2d, v22.2d, v15.2d
-	FMOVQ 2464(R15), F13
-	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
-	FMOVQ 2464(R15), F9
-	WORD $0x4e7bcec9 // fmla v9.2d, v22.2d, v27.2d
-	FMOVQ 2464(R15), F10
-	WORD $0x4e7aceca // fmla v10.2d, v22.2d, v26.2d
-	FMOVQ 2464(R15), F6
-	WORD $0x4e79cec6 // fmla v6.2d, v22.2d, v25.2d
-	FMOVQ 2464(R15), F29
-	WORD $0x4e78cedd // fmla v29.2d, v22.2d, v24.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 2480(R15), F29
-	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 2480(R15), F29
-	WORD $0x4e72ce1d // fmla v29.2d, v16.2d, v18.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 2480(R15), F29
-	WORD $0x4e6fcd9d // fmla v29.2d, v12.2d, v15.2d
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 2480(R15), F29
-	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2480(R15), F29
-	WORD $0x4e7bcd3d // fmla v29.2d, v9.2d, v27.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 2480(R15), F29
-	WORD $0x4e7acd5d // fmla v29.2d, v10.2d, v26.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 2480(R15), F29
-	WORD $0x4e79ccdd // fmla v29.2d, v6.2d, v25.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2480(R15), F29
-	WORD $0x4e78cedd // fmla v29.2d, v22.2d, v24.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 2496(R15), F29
-	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 2496(R15), F29
-	WORD $0x4e72ce1d // fmla v29.2d, v16.2d, v18.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 2496(R15), F29
-	WORD $0x4e6fcd9d // fmla v29.2d, v12.2d, v15.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 2496(R15), F29
-	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2496(R15), F29
-	WORD $0x4e7bcd3d // fmla v29.2d, v9.2d, v27.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 2496(R15), F29
-	WORD $0x4e7acd5d // fmla v29.2d, v10.2d, v26.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 2496(R15), F29
-	WORD $0x4e79ccdd // fmla v29.2d, v6.2d, v25.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2496(R15), F29
-	WORD $0x4e78cedd // fmla v29.2d, v22.2d, v24.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 2512(R15), F29
-	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 2512(R15), F29
-	WORD $0x4e72ce1d // fmla v29.2d, v16.2d, v18.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 2512(R15), F29
-	WORD $0x4e6fcd9d // fmla v29.2d, v12.2d, v15.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 2512(R15), F29
-	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2512(R15), F29
-	WORD $0x4e7bcd3d // fmla v29.2d, v9.2d, v27.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 2512(R15), F29
-	WORD $0x4e7acd5d // fmla v29.2d, v10.2d, v26.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 2512(R15), F29
-	WORD $0x4e79ccdd // fmla v29.2d, v6.2d, v25.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2512(R15), F29
-	WORD $0x4e78cedd // fmla v29.2d, v22.2d, v24.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 2528(R15), F29
-	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 2528(R15), F29
-	WORD $0x4e72ce1d // fmla v29.2d, v16.2d, v18.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 2528(R15), F29
-	WORD $0x4e6fcd9d // fmla v29.2d, v12.2d, v15.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 2528(R15), F29
-	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2528(R15), F29
-	WORD $0x4e7bcd3d // fmla v29.2d, v9.2d, v27.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 2528(R15), F29
-	WORD $0x4e7acd5d // fmla v29.2d, v10.2d, v26.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 2528(R15), F29
-	WORD $0x4e79ccdd // fmla v29.2d, v6.2d, v25.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2528(R15), F29
-	WORD $0x4e78cedd // fmla v29.2d, v22.2d, v24.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 2544(R15), F29
-	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 2544(R15), F29
-	WORD $0x4e72ce1d // fmla v29.2d, v16.2d, v18.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 2544(R15), F29
-	WORD $0x4e6fcd9d // fmla v29.2d, v12.2d, v15.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 2544(R15), F29
-	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2544(R15), F29
-	WORD $0x4e7bcd3d // fmla v29.2d, v9.2d, v27.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 2544(R15), F29
-	WORD $0x4e7acd5d // fmla v29.2d, v10.2d, v26.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 2544(R15), F29
-	WORD $0x4e79ccdd // fmla v29.2d, v6.2d, v25.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2544(R15), F29
-	WORD $0x4e78cedd // fmla v29.2d, v22.2d, v24.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 2560(R15), F29
-	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 2560(R15), F29
-	WORD $0x4e72ce1d // fmla v29.2d, v16.2d, v18.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 2560(R15), F29
-	WORD $0x4e6fcd9d // fmla v29.2d, v12.2d, v15.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 2560(R15), F29
-	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2560(R15), F29
-	WORD $0x4e7bcd3d // fmla v29.2d, v9.2d, v27.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 2560(R15), F29
-	WORD $0x4e7acd5d // fmla v29.2d, v10.2d, v26.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 2560(R15), F29
-	WORD $0x4e79ccdd // fmla v29.2d, v6.2d, v25.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2560(R15), F29
-	WORD $0x4e78cedd // fmla v29.2d, v22.2d, v24.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 2576(R15), F29
-	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 2576(R15), F29
-	WORD $0x4e72ce1d // fmla v29.2d, v16.2d, v18.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 2576(R15), F29
-	WORD $0x4e6fcd9d // fmla v29.2d, v12.2d, v15.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 2576(R15), F29
-	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2576(R15), F29
-	WORD $0x4e7bcd3d // fmla v29.2d, v9.2d, v27.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 2576(R15), F29
-	WORD $0x4e7acd5d // fmla v29.2d, v10.2d, v26.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 2576(R15), F29
-	WORD $0x4e79ccdd // fmla v29.2d, v6.2d, v25.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2576(R15), F29
-	WORD $0x4e78cedd // fmla v29.2d, v22.2d, v24.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 2592(R15), F29
-	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 2592(R15), F29
-	WORD $0x4e72ce1d // fmla v29.2d, v16.2d, v18.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 2592(R15), F29
-	WORD $0x4e6fcd9d // fmla v29.2d, v12.2d, v15.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 2592(R15), F29
-	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2592(R15), F29
-	WORD $0x4e7bcd3d // fmla v29.2d, v9.2d, v27.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 2592(R15), F29
-	WORD $0x4e7acd5d // fmla v29.2d, v10.2d, v26.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 2592(R15), F29
-	WORD $0x4e79ccdd // fmla v29.2d, v6.2d, v25.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2592(R15), F29
-	WORD $0x4e78cedd // fmla v29.2d, v22.2d, v24.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 2608(R15), F29
-	WORD $0x4e75ce7d // fmla v29.2d, v19.2d, v21.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 2608(R15), F29
-	WORD $0x4e72ce1d // fmla v29.2d, v16.2d, v18.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 2608(R15), F29
-	WORD $0x4e6fcd9d // fmla v29.2d, v12.2d, v15.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 2608(R15), F29
-	WORD $0x4e7ccdbd // fmla v29.2d, v13.2d, v28.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2608(R15), F29
-	WORD $0x4e7bcd3d // fmla v29.2d, v9.2d, v27.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 2608(R15), F29
-	WORD $0x4e7acd5d // fmla v29.2d, v10.2d, v26.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 2608(R15), F29
-	WORD $0x4e79ccdd // fmla v29.2d, v6.2d, v25.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2608(R15), F29
-	WORD $0x4e78cedd // fmla v29.2d, v22.2d, v24.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	WORD $0x4ef5d447 // fsub v7.2d, v2.2d, v21.2d
-	WORD $0x4ef2d4a3 // fsub v3.2d, v5.2d, v18.2d
-	WORD $0x4eefd504 // fsub v4.2d, v8.2d, v15.2d
-	WORD $0x4efcd560 // fsub v0.2d, v11.2d, v28.2d
-	WORD $0x4efbd5c1 // fsub v1.2d, v14.2d, v27.2d
-	FMOVQ F22, 16(RSP)
-	WORD $0x4efad636 // fsub v22.2d, v17.2d, v26.2d
-	FMOVQ F6, 32(RSP)
-	WORD $0x4ef9d686 // fsub v6.2d, v20.2d, v25.2d
-	FMOVQ F10, 48(RSP)
-	WORD $0x4ef8d6ea // fsub v10.2d, v23.2d, v24.2d
-	WORD $0x4ee2cc47 // fmls v7.2d, v2.2d, v2.2d
-	WORD $0x4ee5cca3 // fmls v3.2d, v5.2d, v5.2d
-	WORD $0x4ee8cd04 // fmls v4.2d, v8.2d, v8.2d
-	WORD $0x4eebcd60 // fmls v0.2d, v11.2d, v11.2d
-	WORD $0x4eeecdc1 // fmls v1.2d, v14.2d, v14.2d
-	WORD $0x4ef1ce36 // fmls v22.2d, v17.2d, v17.2d
-	WORD $0x4ef4ce86 // fmls v6.2d, v20.2d, v20.2d
-	WORD $0x4ef7ceea // fmls v10.2d, v23.2d, v23.2d
-	FMOVQ F23, 64(RSP)
-	FMOVQ 48(R15), F23
-	FMOVQ F20, 80(RSP)
-	WORD $0x6e75fef4 // fdiv v20.2d, v23.2d, v21.2d
-	FMOVQ F17, 96(RSP)
-	WORD $0x6e72fef1 // fdiv v17.2d, v23.2d, v18.2d
-	FMOVQ F14, 112(RSP)
-	WORD $0x6e6ffeee // fdiv v14.2d, v23.2d, v15.2d
-	FMOVQ F11, 128(RSP)
-	WORD $0x6e7cfeeb // fdiv v11.2d, v23.2d, v28.2d
-	FMOVQ F8, 144(RSP)
-	WORD $0x6e7bfee8 // fdiv v8.2d, v23.2d, v27.2d
-	FMOVQ F5, 160(RSP)
-	WORD $0x6e7afee5 // fdiv v5.2d, v23.2d, v26.2d
-	FMOVQ F2, 176(RSP)
-	WORD $0x6e79fee2 // fdiv v2.2d, v23.2d, v25.2d
-	WORD $0x6e78fef7 // fdiv v23.2d, v23.2d, v24.2d
-	FMOVQ 48(R15), F29
-	WORD $0x4ef5ce9d // fmls v29.2d, v20.2d, v21.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 48(R15), F29
-	WORD $0x4ef2ce3d // fmls v29.2d, v17.2d, v18.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 48(R15), F29
-	WORD $0x4eefcddd // fmls v29.2d, v14.2d, v15.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 48(R15), F29
-	WORD $0x4efccd7d // fmls v29.2d, v11.2d, v28.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 48(R15), F29
-	WORD $0x4efbcd1d // fmls v29.2d, v8.2d, v27.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 48(R15), F29
-	WORD $0x4efaccbd // fmls v29.2d, v5.2d, v26.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ 48(R15), F29
-	WORD $0x4ef9cc5d // fmls v29.2d, v2.2d, v25.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
-	FMOVQ 48(R15), F29
-	WORD $0x4ef8cefd // fmls v29.2d, v23.2d, v24.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	WORD $0x4ee7ce95 // fmls v21.2d, v20.2d, v7.2d
-	WORD $0x4ee3ce32 // fmls v18.2d, v17.2d, v3.2d
-	WORD $0x4ee4cdcf // fmls v15.2d, v14.2d, v4.2d
-	WORD $0x4ee0cd7c // fmls v28.2d, v11.2d, v0.2d
-	WORD $0x4ee1cd1b // fmls v27.2d, v8.2d, v1.2d
-	WORD $0x4ef6ccba // fmls v26.2d, v5.2d, v22.2d
-	WORD $0x4ee6cc59 // fmls v25.2d, v2.2d, v6.2d
-	WORD $0x4eeacef8 // fmls v24.2d, v23.2d, v10.2d
-	FMOVQ 2608(R15), F10
-	FMOVQ 2624(R15), F6
-	WORD $0x4e6acea6 // fmla v6.2d, v21.2d, v10.2d
-	FMOVQ 2624(R15), F21
-	WORD $0x4e6ace55 // fmla v21.2d, v18.2d, v10.2d
-	FMOVQ 2624(R15), F18
-	WORD $0x4e6acdf2 // fmla v18.2d, v15.2d, v10.2d
-	FMOVQ 2624(R15), F15
-	WORD $0x4e6acf8f // fmla v15.2d, v28.2d, v10.2d
-	FMOVQ 2624(R15), F28
-	WORD $0x4e6acf7c // fmla v28.2d, v27.2d, v10.2d
-	FMOVQ 2624(R15), F27
-	WORD $0x4e6acf5b // fmla v27.2d, v26.2d, v10.2d
-	FMOVQ 2624(R15), F26
-	WORD $0x4e6acf3a // fmla v26.2d, v25.2d, v10.2d
-	FMOVQ 2624(R15), F25
-	WORD $0x4e6acf19 // fmla v25.2d, v24.2d, v10.2d
-	WORD $0x4e66ce93 // fmla v19.2d, v20.2d, v6.2d
-	WORD $0x4e75ce30 // fmla v16.2d, v17.2d, v21.2d
-	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
-	WORD $0x4e6fcd6d // fmla v13.2d, v11.2d, v15.2d
-	WORD $0x4e7ccd09 // fmla v9.2d, v8.2d, v28.2d
-	FMOVQ 48(RSP), F28
-	WORD $0x4e7bccbc // fmla v28.2d, v5.2d, v27.2d
-	FMOVQ 32(RSP), F27
-	WORD $0x4e7acc5b // fmla v27.2d, v2.2d, v26.2d
-	FMOVQ 16(RSP), F26
-	WORD $0x4e79cefa // fmla v26.2d, v23.2d, v25.2d
-	WORD $0x4e6ace93 // fmla v19.2d, v20.2d, v10.2d
-	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
-	WORD $0x4e6acdcc // fmla v12.2d, v14.2d, v10.2d
-	WORD $0x4e6acd6d // fmla v13.2d, v11.2d, v10.2d
-	WORD $0x4e6acd09 // fmla v9.2d, v8.2d, v10.2d
-	WORD $0x4e6accbc // fmla v28.2d, v5.2d, v10.2d
-	WORD $0x4e6acc5b // fmla v27.2d, v2.2d, v10.2d
-	WORD $0x4e6acefa // fmla v26.2d, v23.2d, v10.2d
-	FMOVQ 176(RSP), F23
-	WORD $0x4e77d6ea // fadd v10.2d, v23.2d, v23.2d
-	FMOVQ 160(RSP), F2
-	WORD $0x4e62d445 // fadd v5.2d, v2.2d, v2.2d
-	FMOVQ 144(RSP), F8
-	WORD $0x4e68d50b // fadd v11.2d, v8.2d, v8.2d
-	FMOVQ 128(RSP), F14
-	WORD $0x4e6ed5d1 // fadd v17.2d, v14.2d, v14.2d
-	FMOVQ 112(RSP), F20
-	WORD $0x4e74d699 // fadd v25.2d, v20.2d, v20.2d
-	FMOVQ 96(RSP), F15
-	WORD $0x4e6fd5f2 // fadd v18.2d, v15.2d, v15.2d
-	FMOVQ 80(RSP), F21
-	WORD $0x4e75d6a6 // fadd v6.2d, v21.2d, v21.2d
-	FMOVQ 64(RSP), F24
-	WORD $0x4e78d716 // fadd v22.2d, v24.2d, v24.2d
-	WORD $0x4eb31e61 // orr v1.16b, v19.16b, v19.16b
-	WORD $0x4ef3cd41 // fmls v1.2d, v10.2d, v19.2d
-	WORD $0x4eb01e0a // orr v10.16b, v16.16b, v16.16b
-	WORD $0x4ef0ccaa // fmls v10.2d, v5.2d, v16.2d
-	WORD $0x4eac1d85 // orr v5.16b, v12.16b, v12.16b
-	WORD $0x4eeccd65 // fmls v5.2d, v11.2d, v12.2d
-	WORD $0x4ead1dab // orr v11.16b, v13.16b, v13.16b
-	WORD $0x4eedce2b // fmls v11.2d, v17.2d, v13.2d
-	WORD $0x4ea91d31 // orr v17.16b, v9.16b, v9.16b
-	WORD $0x4ee9cf31 // fmls v17.2d, v25.2d, v9.2d
-	WORD $0x4ebc1f99 // orr v25.16b, v28.16b, v28.16b
-	WORD $0x4efcce59 // fmls v25.2d, v18.2d, v28.2d
-	WORD $0x4ebb1f72 // orr v18.16b, v27.16b, v27.16b
-	WORD $0x4efbccd2 // fmls v18.2d, v6.2d, v27.2d
-	WORD $0x4eba1f46 // orr v6.16b, v26.16b, v26.16b
-	WORD $0x4efacec6 // fmls v6.2d, v22.2d, v26.2d
-	FMOVQ 0(R1), F22
-	FMOVQ 0(R2), F26
-	WORD $0x4efad6d6 // fsub v22.2d, v22.2d, v26.2d
-	FMOVQ 16(R1), F26
-	FMOVQ 16(R2), F27
-	WORD $0x4efbd75a // fsub v26.2d, v26.2d, v27.2d
-	FMOVQ 32(R1), F27
-	FMOVQ 32(R2), F28
-	WORD $0x4efcd77b // fsub v27.2d, v27.2d, v28.2d
-	FMOVQ 48(R1), F28
-	FMOVQ 48(R2), F9
-	WORD $0x4ee9d79c // fsub v28.2d, v28.2d, v9.2d
-	FMOVQ 64(R1), F9
-	FMOVQ 64(R2), F13
-	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
-	FMOVQ 80(R1), F13
-	FMOVQ 80(R2), F12
-	WORD $0x4eecd5ad // fsub v13.2d, v13.2d, v12.2d
-	FMOVQ 96(R1), F12
-	FMOVQ 96(R2), F16
-	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
-	FMOVQ 112(R1), F16
-	FMOVQ 112(R2), F19
-	WORD $0x4ef3d610 // fsub v16.2d, v16.2d, v19.2d
-	FMOVQ 0(R15), F19
-	WORD $0x4e331ed6 // and v22.16b, v22.16b, v19.16b
-	WORD $0x4e331f5a // and v26.16b, v26.16b, v19.16b
-	WORD $0x4e331f7b // and v27.16b, v27.16b, v19.16b
-	WORD $0x4e331f9c // and v28.16b, v28.16b, v19.16b
-	WORD $0x4e331d29 // and v9.16b, v9.16b, v19.16b
-	WORD $0x4e331dad // and v13.16b, v13.16b, v19.16b
-	WORD $0x4e331d8c // and v12.16b, v12.16b, v19.16b
-	WORD $0x4e331e10 // and v16.16b, v16.16b, v19.16b
-	WORD $0x6e361c21 // eor v1.16b, v1.16b, v22.16b
-	WORD $0x6e3a1d4a // eor v10.16b, v10.16b, v26.16b
-	WORD $0x6e3b1ca5 // eor v5.16b, v5.16b, v27.16b
-	WORD $0x6e3c1d6b // eor v11.16b, v11.16b, v28.16b
-	WORD $0x6e291e31 // eor v17.16b, v17.16b, v9.16b
-	WORD $0x6e2d1f39 // eor v25.16b, v25.16b, v13.16b
-	WORD $0x6e2c1e52 // eor v18.16b, v18.16b, v12.16b
-	WORD $0x6e301cc6 // eor v6.16b, v6.16b, v16.16b
-	FMOVQ 1280(R15), F16
-	WORD $0x6ef0e6ec // fcmgt v12.2d, v23.2d, v16.2d
-	WORD $0x6ef0e44d // fcmgt v13.2d, v2.2d, v16.2d
-	WORD $0x6ef0e509 // fcmgt v9.2d, v8.2d, v16.2d
-	WORD $0x6ef0e5dc // fcmgt v28.2d, v14.2d, v16.2d
-	WORD $0x6ef0e69b // fcmgt v27.2d, v20.2d, v16.2d
-	WORD $0x6ef0e5fa // fcmgt v26.2d, v15.2d, v16.2d
-	WORD $0x6ef0e6b6 // fcmgt v22.2d, v21.2d, v16.2d
-	WORD $0x6ef0e713 // fcmgt v19.2d, v24.2d, v16.2d
-	FMOVQ 0(R0), F0
 	WORD $0x6e601c2c // bsl v12.16b, v1.16b, v0.16b
-	FMOVQ 16(R0), F1
-	WORD $0x6e611d4d // bsl v13.16b, v10.16b, v1.16b
-	FMOVQ 32(R0), F10
-	WORD $0x6e6a1ca9 // bsl v9.16b, v5.16b, v10.16b
-	FMOVQ 48(R0), F5
-	WORD $0x6e651d7c // bsl v28.16b, v11.16b, v5.16b
-	FMOVQ 64(R0), F11
-	WORD $0x6e6b1e3b // bsl v27.16b, v17.16b, v11.16b
-	FMOVQ 80(R0), F17
-	WORD $0x6e711f3a // bsl v26.16b, v25.16b, v17.16b
-	FMOVQ 96(R0), F25
-	WORD $0x6e791e56 // bsl v22.16b, v18.16b, v25.16b
-	FMOVQ 112(R0), F18
-	WORD $0x6e721cd3 // bsl v19.16b, v6.16b, v18.16b
-	WORD $0x6ef0e6f7 // fcmgt v23.2d, v23.2d, v16.2d
-	WORD $0x6e205af7 // mvn v23.16b, v23.16b
-	WORD $0x6ef0e442 // fcmgt v2.2d, v2.2d, v16.2d
-	WORD $0x6e205842 // mvn v2.16b, v2.16b
-	WORD $0x6ef0e508 // fcmgt v8.2d, v8.2d, v16.2d
-	WORD $0x6e205908 // mvn v8.16b, v8.16b
-	WORD $0x6ef0e5ce // fcmgt v14.2d, v14.2d, v16.2d
-	WORD $0x6e2059ce // mvn v14.16b, v14.16b
-	WORD $0x6ef0e694 // fcmgt v20.2d, v20.2d, v16.2d
-	WORD $0x6e205a94 // mvn v20.16b, v20.16b
-	WORD $0x6ef0e5ef // fcmgt v15.2d, v15.2d, v16.2d
-	WORD $0x6e2059ef // mvn v15.16b, v15.16b
-	WORD $0x6ef0e6b5 // fcmgt v21.2d, v21.2d, v16.2d
-	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
-	WORD $0x6ef0e710 // fcmgt v16.2d, v24.2d, v16.2d
-	WORD $0x6e205a10 // mvn v16.16b, v16.16b
-	FMOVQ 976(R15), F29
-	WORD $0x6ebd1eff // bit v31.16b, v23.16b, v29.16b
-	FMOVQ F12, 0(R0)
-	FMOVQ 992(R15), F29
-	WORD $0x6ebd1c5f // bit v31.16b, v2.16b, v29.16b
-	FMOVQ F13, 16(R0)
-	FMOVQ 1008(R15), F29
-	WORD $0x6ebd1d1f // bit v31.16b, v8.16b, v29.16b
-	FMOVQ F9, 32(R0)
-	FMOVQ 1024(R15), F29
-	WORD $0x6ebd1ddf // bit v31.16b, v14.16b, v29.16b
-	FMOVQ F28, 48(R0)
-	FMOVQ 128(R15), F29
-	WORD $0x6ebd1e9f // bit v31.16b, v20.16b, v29.16b
-	FMOVQ F27, 64(R0)
-	FMOVQ 144(R15), F29
-	WORD $0x6ebd1dff // bit v31.16b, v15.16b, v29.16b
-	FMOVQ F26, 80(R0)
-	FMOVQ 160(R15), F29
-	WORD $0x6ebd1ebf // bit v31.16b, v21.16b, v29.16b
-	FMOVQ F22, 96(R0)
-	FMOVQ 176(R15), F29
-	WORD $0x6ebd1e1f // bit v31.16b, v16.16b, v29.16b
-	FMOVQ F19, 112(R0)
-	ADD $128, R0
-	ADD $128, R1
-	ADD $128, R2
-	ADD $16, R16
-	WORD $0x5ef1bbfd // addp d29, v31.2d
-	FMOVD F29, R20
-	CBNZ R20, end
-by8Test:
-	ADD $16, R16, R19
-	CMP R17, R19
-	BLE by8
-	FMOVQ 2448(R15), F0
-	FMOVQ 48(R15), F1
-	FMOVQ 2608(R15), F2
-	FMOVQ 0(R15), F3
-	FMOVQ 1280(R15), F4
-	B by2Test
-by2:
-	FMOVQ 0(R2), F5
-	FMOVQ 0(R1), F6
-	WORD $0x6ee5e4dd // fcmgt v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	WORD $0x6e661ca7 // bsl v7.16b, v5.16b, v6.16b
-	FMOVQ 16(R2), F8
-	FMOVQ 16(R1), F9
-	WORD $0x6ee8e53d // fcmgt v29.2d, v9.2d, v8.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	WORD $0x6e691d0a // bsl v10.16b, v8.16b, v9.16b
-	WORD $0x6ee6e4bd // fcmgt v29.2d, v5.2d, v6.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	WORD $0x6e651ccb // bsl v11.16b, v6.16b, v5.16b
-	WORD $0x6ee9e51d // fcmgt v29.2d, v8.2d, v9.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	WORD $0x6e681d2c // bsl v12.16b, v9.16b, v8.16b
-	WORD $0x4eab1ce7 // orr v7.16b, v7.16b, v11.16b
-	WORD $0x4eac1d4a // orr v10.16b, v10.16b, v12.16b
-	WORD $0x4ea71cec // orr v12.16b, v7.16b, v7.16b
-	WORD $0x4ee7ccec // fmls v12.2d, v7.2d, v7.2d
-	WORD $0x4eaa1d4b // orr v11.16b, v10.16b, v10.16b
-	WORD $0x4eeacd4b // fmls v11.2d, v10.2d, v10.2d
-	FMOVQ 2464(R15), F13
-	WORD $0x4e6ccc0d // fmla v13.2d, v0.2d, v12.2d
-	FMOVQ 2464(R15), F14
-	WORD $0x4e6bcc0e // fmla v14.2d, v0.2d, v11.2d
-	FMOVQ 2480(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 2480(R15), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 2496(R15), F14
-	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 2496(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
-	FMOVQ 2512(R15), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 2512(R15), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 2528(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 2528(R15), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 2544(R15), F14
-	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 2544(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
-	FMOVQ 2560(R15), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
+	WORD $0x6ee4e47d // fcmgt v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	WORD $0x6e631c8d // bsl v13.16b, v4.16b, v3.16b
+	WORD $0x6ee7e4dd // fcmgt v29.2d, v6.2d, v7.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	WORD $0x6e661cee // bsl v14.16b, v7.16b, v6.16b
+	WORD $0x6eeae53d // fcmgt v29.2d, v9.2d, v10.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	WORD $0x6e691d4f // bsl v15.16b, v10.16b, v9.16b
+	WORD $0x4eac1c42 // orr v2.16b, v2.16b, v12.16b
+	WORD $0x4ead1ca5 // orr v5.16b, v5.16b, v13.16b
+	WORD $0x4eae1d08 // orr v8.16b, v8.16b, v14.16b
+	WORD $0x4eaf1d6b // orr v11.16b, v11.16b, v15.16b
+	WORD $0x4ea21c4f // orr v15.16b, v2.16b, v2.16b
+	WORD $0x4ee2cc4f // fmls v15.2d, v2.2d, v2.2d
+	WORD $0x4ea51cae // orr v14.16b, v5.16b, v5.16b
+	WORD $0x4ee5ccae // fmls v14.2d, v5.2d, v5.2d
+	WORD $0x4ea81d0d // orr v13.16b, v8.16b, v8.16b
+	WORD $0x4ee8cd0d // fmls v13.2d, v8.2d, v8.2d
+	WORD $0x4eab1d6c // orr v12.16b, v11.16b, v11.16b
+	WORD $0x4eebcd6c // fmls v12.2d, v11.2d, v11.2d
+	FMOVQ 2384(R15), F16
+	FMOVQ 2400(R15), F17
+	WORD $0x4e6fce11 // fmla v17.2d, v16.2d, v15.2d
+	FMOVQ 2400(R15), F18
+	WORD $0x4e6ece12 // fmla v18.2d, v16.2d, v14.2d
+	FMOVQ 2400(R15), F19
+	WORD $0x4e6dce13 // fmla v19.2d, v16.2d, v13.2d
+	FMOVQ 2400(R15), F20
+	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
+	FMOVQ 2416(R15), F16
+	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
+	FMOVQ 2416(R15), F17
+	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	FMOVQ 2416(R15), F18
+	WORD $0x4e6dce72 // fmla v18.2d, v19.2d, v13.2d
+	FMOVQ 2416(R15), F19
+	WORD $0x4e6cce93 // fmla v19.2d, v20.2d, v12.2d
+	FMOVQ 2432(R15), F20
+	WORD $0x4e6fce14 // fmla v20.2d, v16.2d, v15.2d
+	FMOVQ 2432(R15), F16
+	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	FMOVQ 2432(R15), F17
+	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
+	FMOVQ 2432(R15), F18
+	WORD $0x4e6cce72 // fmla v18.2d, v19.2d, v12.2d
+	FMOVQ 2448(R15), F19
+	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
+	FMOVQ 2448(R15), F20
+	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
+	FMOVQ 2448(R15), F16
+	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
+	FMOVQ 2448(R15), F17
+	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 2464(R15), F18
+	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	FMOVQ 2464(R15), F19
+	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
+	FMOVQ 2464(R15), F20
+	WORD $0x4e6dce14 // fmla v20.2d, v16.2d, v13.2d
+	FMOVQ 2464(R15), F16
+	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	FMOVQ 2480(R15), F17
+	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
+	FMOVQ 2480(R15), F18
+	WORD $0x4e6ece72 // fmla v18.2d, v19.2d, v14.2d
+	FMOVQ 2480(R15), F19
+	WORD $0x4e6dce93 // fmla v19.2d, v20.2d, v13.2d
+	FMOVQ 2480(R15), F20
+	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
+	FMOVQ 2496(R15), F16
+	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
+	FMOVQ 2496(R15), F17
+	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	FMOVQ 2496(R15), F18
+	WORD $0x4e6dce72 // fmla v18.2d, v19.2d, v13.2d
+	FMOVQ 2496(R15), F19
+	WORD $0x4e6cce93 // fmla v19.2d, v20.2d, v12.2d
+	FMOVQ 2512(R15), F20
+	WORD $0x4e6fce14 // fmla v20.2d, v16.2d, v15.2d
+	FMOVQ 2512(R15), F16
+	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	FMOVQ 2512(R15), F17
+	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
+	FMOVQ 2512(R15), F18
+	WORD $0x4e6cce72 // fmla v18.2d, v19.2d, v12.2d
+	FMOVQ 2528(R15), F19
+	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
+	FMOVQ 2528(R15), F20
+	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
+	FMOVQ 2528(R15), F16
+	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
+	FMOVQ 2528(R15), F17
+	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 2544(R15), F18
+	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	FMOVQ 2544(R15), F19
+	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
+	FMOVQ 2544(R15), F20
+	WORD $0x4e6dce14 // fmla v20.2d, v16.2d, v13.2d
+	FMOVQ 2544(R15), F16
+	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	WORD $0x4eefd451 // fsub v17.2d, v2.2d, v15.2d
+	WORD $0x4eeed4b5 // fsub v21.2d, v5.2d, v14.2d
+	WORD $0x4eedd516 // fsub v22.2d, v8.2d, v13.2d
+	WORD $0x4eecd577 // fsub v23.2d, v11.2d, v12.2d
+	WORD $0x4ee2cc51 // fmls v17.2d, v2.2d, v2.2d
+	WORD $0x4ee5ccb5 // fmls v21.2d, v5.2d, v5.2d
+	WORD $0x4ee8cd16 // fmls v22.2d, v8.2d, v8.2d
+	WORD $0x4eebcd77 // fmls v23.2d, v11.2d, v11.2d
+	FMOVQ 48(R15), F24
+	WORD $0x6e6fff19 // fdiv v25.2d, v24.2d, v15.2d
+	WORD $0x6e6eff1a // fdiv v26.2d, v24.2d, v14.2d
+	WORD $0x6e6dff1b // fdiv v27.2d, v24.2d, v13.2d
+	WORD $0x6e6cff18 // fdiv v24.2d, v24.2d, v12.2d
+	FMOVQ 48(R15), F28
+	WORD $0x4eefcf3c // fmls v28.2d, v25.2d, v15.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4eeecf4f // fmls v15.2d, v26.2d, v14.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4eedcf6e // fmls v14.2d, v27.2d, v13.2d
+	FMOVQ 48(R15), F13
+	WORD $0x4eeccf0d // fmls v13.2d, v24.2d, v12.2d
+	WORD $0x4ef1cf3c // fmls v28.2d, v25.2d, v17.2d
+	WORD $0x4ef5cf4f // fmls v15.2d, v26.2d, v21.2d
+	WORD $0x4ef6cf6e // fmls v14.2d, v27.2d, v22.2d
+	WORD $0x4ef7cf0d // fmls v13.2d, v24.2d, v23.2d
+	FMOVQ 2544(R15), F23
+	FMOVQ 2560(R15), F22
+	WORD $0x4e77cf96 // fmla v22.2d, v28.2d, v23.2d
+	FMOVQ 2560(R15), F28
+	WORD $0x4e77cdfc // fmla v28.2d, v15.2d, v23.2d
+	FMOVQ 2560(R15), F15
+	WORD $0x4e77cdcf // fmla v15.2d, v14.2d, v23.2d
 	FMOVQ 2560(R15), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 2576(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 2576(R15), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 2592(R15), F14
-	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 2592(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
-	FMOVQ 2608(R15), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 2608(R15), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	WORD $0x4eecd4ef // fsub v15.2d, v7.2d, v12.2d
-	WORD $0x4eebd550 // fsub v16.2d, v10.2d, v11.2d
-	WORD $0x4ee7ccef // fmls v15.2d, v7.2d, v7.2d
-	WORD $0x4eeacd50 // fmls v16.2d, v10.2d, v10.2d
-	WORD $0x6e6cfc31 // fdiv v17.2d, v1.2d, v12.2d
-	WORD $0x6e6bfc32 // fdiv v18.2d, v1.2d, v11.2d
-	FMOVQ 48(R15), F19
-	WORD $0x4eecce33 // fmls v19.2d, v17.2d, v12.2d
-	FMOVQ 48(R15), F12
-	WORD $0x4eebce4c // fmls v12.2d, v18.2d, v11.2d
-	WORD $0x4eefce33 // fmls v19.2d, v17.2d, v15.2d
-	WORD $0x4ef0ce4c // fmls v12.2d, v18.2d, v16.2d
-	FMOVQ 2624(R15), F16
-	WORD $0x4e62ce70 // fmla v16.2d, v19.2d, v2.2d
-	FMOVQ 2624(R15), F19
-	WORD $0x4e62cd93 // fmla v19.2d, v12.2d, v2.2d
-	WORD $0x4e70ce2d // fmla v13.2d, v17.2d, v16.2d
-	WORD $0x4e73ce4e // fmla v14.2d, v18.2d, v19.2d
-	WORD $0x4e62ce2d // fmla v13.2d, v17.2d, v2.2d
-	WORD $0x4e62ce4e // fmla v14.2d, v18.2d, v2.2d
-	WORD $0x4e67d4f2 // fadd v18.2d, v7.2d, v7.2d
-	WORD $0x4e6ad551 // fadd v17.2d, v10.2d, v10.2d
-	WORD $0x4ead1db3 // orr v19.16b, v13.16b, v13.16b
-	WORD $0x4eedce53 // fmls v19.2d, v18.2d, v13.2d
-	WORD $0x4eae1dd2 // orr v18.16b, v14.16b, v14.16b
-	WORD $0x4eeece32 // fmls v18.2d, v17.2d, v14.2d
-	WORD $0x4ee5d4c6 // fsub v6.2d, v6.2d, v5.2d
-	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
-	WORD $0x4e231cc6 // and v6.16b, v6.16b, v3.16b
-	WORD $0x4e231d29 // and v9.16b, v9.16b, v3.16b
-	WORD $0x6e261e73 // eor v19.16b, v19.16b, v6.16b
-	WORD $0x6e291e52 // eor v18.16b, v18.16b, v9.16b
-	WORD $0x6ee4e4e9 // fcmgt v9.2d, v7.2d, v4.2d
-	WORD $0x6ee4e546 // fcmgt v6.2d, v10.2d, v4.2d
-	FMOVQ 0(R0), F8
-	WORD $0x6e681e69 // bsl v9.16b, v19.16b, v8.16b
-	FMOVQ 16(R0), F19
-	WORD $0x6e731e46 // bsl v6.16b, v18.16b, v19.16b
-	WORD $0x6ee4e4e7 // fcmgt v7.2d, v7.2d, v4.2d
-	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
-	WORD $0x6ee4e54a // fcmgt v10.2d, v10.2d, v4.2d
+	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
+	WORD $0x4e76cf32 // fmla v18.2d, v25.2d, v22.2d
+	WORD $0x4e7ccf53 // fmla v19.2d, v26.2d, v28.2d
+	WORD $0x4e6fcf74 // fmla v20.2d, v27.2d, v15.2d
+	WORD $0x4e6ecf10 // fmla v16.2d, v24.2d, v14.2d
+	WORD $0x4e77cf32 // fmla v18.2d, v25.2d, v23.2d
+	WORD $0x4e77cf53 // fmla v19.2d, v26.2d, v23.2d
+	WORD $0x4e77cf74 // fmla v20.2d, v27.2d, v23.2d
+	WORD $0x4e77cf10 // fmla v16.2d, v24.2d, v23.2d
+	WORD $0x4e62d458 // fadd v24.2d, v2.2d, v2.2d
+	WORD $0x4e65d4b7 // fadd v23.2d, v5.2d, v5.2d
+	WORD $0x4e68d51b // fadd v27.2d, v8.2d, v8.2d
+	WORD $0x4e6bd57a // fadd v26.2d, v11.2d, v11.2d
+	WORD $0x4eb21e59 // orr v25.16b, v18.16b, v18.16b
+	WORD $0x4ef2cf19 // fmls v25.2d, v24.2d, v18.2d
+	WORD $0x4eb31e78 // orr v24.16b, v19.16b, v19.16b
+	WORD $0x4ef3cef8 // fmls v24.2d, v23.2d, v19.2d
+	WORD $0x4eb41e97 // orr v23.16b, v20.16b, v20.16b
+	WORD $0x4ef4cf77 // fmls v23.2d, v27.2d, v20.2d
+	WORD $0x4eb01e1b // orr v27.16b, v16.16b, v16.16b
+	WORD $0x4ef0cf5b // fmls v27.2d, v26.2d, v16.2d
+	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
+	WORD $0x4ee3d484 // fsub v4.2d, v4.2d, v3.2d
+	WORD $0x4ee6d4e7 // fsub v7.2d, v7.2d, v6.2d
+	WORD $0x4ee9d54a // fsub v10.2d, v10.2d, v9.2d
+	FMOVQ 0(R15), F9
+	WORD $0x4e291c21 // and v1.16b, v1.16b, v9.16b
+	WORD $0x4e291c84 // and v4.16b, v4.16b, v9.16b
+	WORD $0x4e291ce7 // and v7.16b, v7.16b, v9.16b
+	WORD $0x4e291d4a // and v10.16b, v10.16b, v9.16b
+	WORD $0x6e211f39 // eor v25.16b, v25.16b, v1.16b
+	WORD $0x6e241f18 // eor v24.16b, v24.16b, v4.16b
+	WORD $0x6e271ef7 // eor v23.16b, v23.16b, v7.16b
+	WORD $0x6e2a1f7b // eor v27.16b, v27.16b, v10.16b
+	FMOVQ 1216(R15), F10
+	WORD $0x6eeae447 // fcmgt v7.2d, v2.2d, v10.2d
+	WORD $0x6eeae4a4 // fcmgt v4.2d, v5.2d, v10.2d
+	WORD $0x6eeae501 // fcmgt v1.2d, v8.2d, v10.2d
+	WORD $0x6eeae569 // fcmgt v9.2d, v11.2d, v10.2d
+	FMOVQ 0(R0), F6
+	WORD $0x6e661f27 // bsl v7.16b, v25.16b, v6.16b
+	FMOVQ 16(R0), F25
+	WORD $0x6e791f04 // bsl v4.16b, v24.16b, v25.16b
+	FMOVQ 32(R0), F24
+	WORD $0x6e781ee1 // bsl v1.16b, v23.16b, v24.16b
+	FMOVQ 48(R0), F23
+	WORD $0x6e771f69 // bsl v9.16b, v27.16b, v23.16b
+	WORD $0x6eeae442 // fcmgt v2.2d, v2.2d, v10.2d
+	WORD $0x6e205842 // mvn v2.16b, v2.16b
+	WORD $0x6eeae4a5 // fcmgt v5.2d, v5.2d, v10.2d
+	WORD $0x6e2058a5 // mvn v5.16b, v5.16b
+	WORD $0x6eeae508 // fcmgt v8.2d, v8.2d, v10.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
+	WORD $0x6eeae56a // fcmgt v10.2d, v11.2d, v10.2d
 	WORD $0x6e20594a // mvn v10.16b, v10.16b
+	FMOVQ 128(R15), F29
+	WORD $0x6ebd1c5f // bit v31.16b, v2.16b, v29.16b
+	FMOVQ F7, 0(R0)
+	FMOVQ 144(R15), F29
+	WORD $0x6ebd1cbf // bit v31.16b, v5.16b, v29.16b
+	FMOVQ F4, 16(R0)
 	FMOVQ 160(R15), F29
-	WORD $0x6ebd1cff // bit v31.16b, v7.16b, v29.16b
-	FMOVQ F9, 0(R0)
+	WORD $0x6ebd1d1f // bit v31.16b, v8.16b, v29.16b
+	FMOVQ F1, 32(R0)
 	FMOVQ 176(R15), F29
 	WORD $0x6ebd1d5f // bit v31.16b, v10.16b, v29.16b
-	FMOVQ F6, 16(R0)
-	ADD $32, R0
-	ADD $32, R1
-	ADD $32, R2
-	ADD $4, R16
+	FMOVQ F9, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $8, R16
 	WORD $0x5ef1bbfd // addp d29, v31.2d
 	FMOVD F29, R20
 	CBNZ R20, end
-by2Test:
-	ADD $4, R16, R19
+by4Test:
+	ADD $8, R16, R19
 	CMP R17, R19
-	BLE by2
-	FMOVQ 2448(R15), F0
+	BLE by4
+	FMOVQ 2384(R15), F0
 	FMOVQ 48(R15), F1
-	FMOVQ 2608(R15), F2
+	FMOVQ 2544(R15), F2
 	FMOVQ 0(R15), F3
-	FMOVQ 1280(R15), F4
+	FMOVQ 1216(R15), F4
 	B by1Test
 by1:
 	FMOVQ 0(R2), F5
@@ -21364,8 +18467,16 @@ by1:
 	WORD $0x4ea81ce7 // orr v7.16b, v7.16b, v8.16b
 	WORD $0x4ea71ce8 // orr v8.16b, v7.16b, v7.16b
 	WORD $0x4ee7cce8 // fmls v8.2d, v7.2d, v7.2d
-	FMOVQ 2464(R15), F9
+	FMOVQ 2400(R15), F9
 	WORD $0x4e68cc09 // fmla v9.2d, v0.2d, v8.2d
+	FMOVQ 2416(R15), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2432(R15), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 2448(R15), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 2464(R15), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 2480(R15), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	FMOVQ 2496(R15), F9
@@ -21376,21 +18487,13 @@ by1:
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
 	FMOVQ 2544(R15), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2560(R15), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 2576(R15), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2592(R15), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 2608(R15), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
 	WORD $0x4ee7cce9 // fmls v9.2d, v7.2d, v7.2d
 	WORD $0x6e68fc2b // fdiv v11.2d, v1.2d, v8.2d
 	FMOVQ 48(R15), F12
 	WORD $0x4ee8cd6c // fmls v12.2d, v11.2d, v8.2d
 	WORD $0x4ee9cd6c // fmls v12.2d, v11.2d, v9.2d
-	FMOVQ 2624(R15), F9
+	FMOVQ 2560(R15), F9
 	WORD $0x4e62cd89 // fmla v9.2d, v12.2d, v2.2d
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
@@ -21444,12 +18547,12 @@ by4:
 	WORD $0x4e211ca6 // and v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R1), F7
 	WORD $0x4e211ce1 // and v1.16b, v7.16b, v1.16b
-	FMOVQ 2640(R15), F8
+	FMOVQ 2576(R15), F8
 	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
 	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
 	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
 	WORD $0x4ee1f508 // fmin v8.2d, v8.2d, v1.2d
-	FMOVQ 2656(R15), F1
+	FMOVQ 2592(R15), F1
 	WORD $0x4e61d449 // fadd v9.2d, v2.2d, v1.2d
 	WORD $0x4e61d48a // fadd v10.2d, v4.2d, v1.2d
 	WORD $0x4e61d4cb // fadd v11.2d, v6.2d, v1.2d
@@ -21487,182 +18590,182 @@ by4:
 	WORD $0x4e6ace4f // fmla v15.2d, v18.2d, v10.2d
 	WORD $0x4e6bce70 // fmla v16.2d, v19.2d, v11.2d
 	WORD $0x4e6cce91 // fmla v17.2d, v20.2d, v12.2d
-	FMOVQ 2672(R15), F20
-	FMOVQ 2688(R15), F12
+	FMOVQ 2608(R15), F20
+	FMOVQ 2624(R15), F12
 	WORD $0x4e6ece8c // fmla v12.2d, v20.2d, v14.2d
-	FMOVQ 2688(R15), F19
+	FMOVQ 2624(R15), F19
 	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
-	FMOVQ 2688(R15), F11
+	FMOVQ 2624(R15), F11
 	WORD $0x4e70ce8b // fmla v11.2d, v20.2d, v16.2d
+	FMOVQ 2624(R15), F18
+	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
+	FMOVQ 2640(R15), F20
+	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
+	FMOVQ 2640(R15), F12
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	FMOVQ 2640(R15), F19
+	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	FMOVQ 2640(R15), F11
+	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
+	FMOVQ 2656(R15), F18
+	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
+	FMOVQ 2656(R15), F20
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	FMOVQ 2656(R15), F12
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	FMOVQ 2656(R15), F19
+	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
+	FMOVQ 2672(R15), F11
+	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
+	FMOVQ 2672(R15), F18
+	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
+	FMOVQ 2672(R15), F20
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	FMOVQ 2672(R15), F12
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	FMOVQ 2688(R15), F19
+	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
+	FMOVQ 2688(R15), F11
+	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
 	FMOVQ 2688(R15), F18
-	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2704(R15), F20
-	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
+	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
+	FMOVQ 2688(R15), F20
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
 	FMOVQ 2704(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
 	FMOVQ 2704(R15), F19
-	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
 	FMOVQ 2704(R15), F11
-	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
-	FMOVQ 2720(R15), F18
-	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
+	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
+	FMOVQ 2704(R15), F18
+	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
 	FMOVQ 2720(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
 	FMOVQ 2720(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
 	FMOVQ 2720(R15), F19
-	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
-	FMOVQ 2736(R15), F11
-	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
+	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	FMOVQ 2720(R15), F11
+	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
 	FMOVQ 2736(R15), F18
-	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
+	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	FMOVQ 2736(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
 	FMOVQ 2736(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2752(R15), F19
-	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	FMOVQ 2736(R15), F19
+	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
 	FMOVQ 2752(R15), F11
-	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
+	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
 	FMOVQ 2752(R15), F18
-	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
+	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
 	FMOVQ 2752(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 2768(R15), F12
-	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	FMOVQ 2752(R15), F12
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
 	FMOVQ 2768(R15), F19
-	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
+	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
 	FMOVQ 2768(R15), F11
-	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
+	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
 	FMOVQ 2768(R15), F18
-	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2784(R15), F20
-	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
+	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
+	FMOVQ 2768(R15), F20
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
 	FMOVQ 2784(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
 	FMOVQ 2784(R15), F19
-	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
 	FMOVQ 2784(R15), F11
-	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
-	FMOVQ 2800(R15), F18
-	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
+	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
+	FMOVQ 2784(R15), F18
+	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
 	FMOVQ 2800(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
 	FMOVQ 2800(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
 	FMOVQ 2800(R15), F19
-	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
-	FMOVQ 2816(R15), F11
-	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
+	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	FMOVQ 2800(R15), F11
+	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
 	FMOVQ 2816(R15), F18
-	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
+	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	FMOVQ 2816(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
 	FMOVQ 2816(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2832(R15), F19
-	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	FMOVQ 2816(R15), F19
+	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
 	FMOVQ 2832(R15), F11
-	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
+	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
 	FMOVQ 2832(R15), F18
-	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
+	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
 	FMOVQ 2832(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 2848(R15), F12
-	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	FMOVQ 2832(R15), F12
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
 	FMOVQ 2848(R15), F19
-	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
+	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
 	FMOVQ 2848(R15), F11
-	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
+	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
 	FMOVQ 2848(R15), F18
-	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2864(R15), F20
-	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
+	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
+	FMOVQ 2848(R15), F20
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
 	FMOVQ 2864(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
 	FMOVQ 2864(R15), F19
-	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
 	FMOVQ 2864(R15), F11
-	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
-	FMOVQ 2880(R15), F18
-	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
+	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
+	FMOVQ 2864(R15), F18
+	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
 	FMOVQ 2880(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
 	FMOVQ 2880(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
 	FMOVQ 2880(R15), F19
-	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
-	FMOVQ 2896(R15), F11
-	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
-	FMOVQ 2896(R15), F18
-	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
-	FMOVQ 2896(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
-	FMOVQ 2896(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2912(R15), F19
-	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
-	FMOVQ 2912(R15), F11
-	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
-	FMOVQ 2912(R15), F18
-	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
-	FMOVQ 2912(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 2928(R15), F12
-	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
-	FMOVQ 2928(R15), F19
-	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
-	FMOVQ 2928(R15), F11
-	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
-	FMOVQ 2928(R15), F18
-	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2944(R15), F20
-	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
-	FMOVQ 2944(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
-	FMOVQ 2944(R15), F19
 	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
-	FMOVQ 2944(R15), F11
+	FMOVQ 2880(R15), F11
 	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
-	FMOVQ 2960(R15), F18
+	FMOVQ 2896(R15), F18
 	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
-	FMOVQ 2960(R15), F20
+	FMOVQ 2896(R15), F20
 	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
-	FMOVQ 2960(R15), F12
+	FMOVQ 2896(R15), F12
 	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
-	FMOVQ 2960(R15), F19
+	FMOVQ 2896(R15), F19
 	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
-	FMOVQ 2976(R15), F11
+	FMOVQ 2912(R15), F11
 	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
-	FMOVQ 2976(R15), F18
+	FMOVQ 2912(R15), F18
 	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
-	FMOVQ 2976(R15), F20
+	FMOVQ 2912(R15), F20
 	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
-	FMOVQ 2976(R15), F12
+	FMOVQ 2912(R15), F12
 	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2992(R15), F19
+	FMOVQ 2928(R15), F19
 	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
-	FMOVQ 2992(R15), F11
+	FMOVQ 2928(R15), F11
 	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
-	FMOVQ 2992(R15), F18
+	FMOVQ 2928(R15), F18
 	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
-	FMOVQ 2992(R15), F20
+	FMOVQ 2928(R15), F20
 	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 3008(R15), F12
+	FMOVQ 2944(R15), F12
 	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
-	FMOVQ 3008(R15), F19
+	FMOVQ 2944(R15), F19
 	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
-	FMOVQ 3008(R15), F11
+	FMOVQ 2944(R15), F11
 	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
-	FMOVQ 3008(R15), F18
+	FMOVQ 2944(R15), F18
 	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 3024(R15), F20
+	FMOVQ 2960(R15), F20
 	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
-	FMOVQ 3024(R15), F12
+	FMOVQ 2960(R15), F12
 	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
-	FMOVQ 3024(R15), F19
+	FMOVQ 2960(R15), F19
 	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
-	FMOVQ 3024(R15), F11
+	FMOVQ 2960(R15), F11
 	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
 	FMOVQ 784(R15), F18
 	FMOVQ 48(R15), F17
@@ -21942,10 +19045,10 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 2640(R15), F1
-	FMOVQ 2656(R15), F2
+	FMOVQ 2576(R15), F1
+	FMOVQ 2592(R15), F2
 	FMOVQ 48(R15), F3
-	FMOVQ 2672(R15), F4
+	FMOVQ 2608(R15), F4
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
 	FMOVQ 0(R15), F7
@@ -21970,8 +19073,16 @@ by1:
 	WORD $0x4ee2ce74 // fmls v20.2d, v19.2d, v2.2d
 	WORD $0x4ef0ce54 // fmls v20.2d, v18.2d, v16.2d
 	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2688(R15), F20
+	FMOVQ 2624(R15), F20
 	WORD $0x4e72cc94 // fmla v20.2d, v4.2d, v18.2d
+	FMOVQ 2640(R15), F17
+	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
+	FMOVQ 2656(R15), F20
+	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
+	FMOVQ 2672(R15), F17
+	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
+	FMOVQ 2688(R15), F20
+	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
 	FMOVQ 2704(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
 	FMOVQ 2720(R15), F20
@@ -22005,14 +19116,6 @@ by1:
 	FMOVQ 2944(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
 	FMOVQ 2960(R15), F17
-	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2976(R15), F20
-	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2992(R15), F17
-	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 3008(R15), F20
-	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 3024(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
 	FMOVQ 48(R15), F20
 	WORD $0x4e65ce14 // fmla v20.2d, v16.2d, v5.2d
@@ -22108,12 +19211,12 @@ by4:
 	WORD $0x4e211ca6 // and v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R1), F7
 	WORD $0x4e211ce8 // and v8.16b, v7.16b, v1.16b
-	FMOVQ 2640(R15), F9
+	FMOVQ 2576(R15), F9
 	WORD $0x4ee2f522 // fmin v2.2d, v9.2d, v2.2d
 	WORD $0x4ee4f524 // fmin v4.2d, v9.2d, v4.2d
 	WORD $0x4ee6f526 // fmin v6.2d, v9.2d, v6.2d
 	WORD $0x4ee8f529 // fmin v9.2d, v9.2d, v8.2d
-	FMOVQ 2656(R15), F8
+	FMOVQ 2592(R15), F8
 	WORD $0x4e68d44a // fadd v10.2d, v2.2d, v8.2d
 	WORD $0x4e68d48b // fadd v11.2d, v4.2d, v8.2d
 	WORD $0x4e68d4cc // fadd v12.2d, v6.2d, v8.2d
@@ -22151,182 +19254,182 @@ by4:
 	WORD $0x4e6bce70 // fmla v16.2d, v19.2d, v11.2d
 	WORD $0x4e6cce91 // fmla v17.2d, v20.2d, v12.2d
 	WORD $0x4e6dceb2 // fmla v18.2d, v21.2d, v13.2d
-	FMOVQ 2672(R15), F21
-	FMOVQ 2688(R15), F13
+	FMOVQ 2608(R15), F21
+	FMOVQ 2624(R15), F13
 	WORD $0x4e6fcead // fmla v13.2d, v21.2d, v15.2d
-	FMOVQ 2688(R15), F20
+	FMOVQ 2624(R15), F20
 	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
-	FMOVQ 2688(R15), F12
+	FMOVQ 2624(R15), F12
 	WORD $0x4e71ceac // fmla v12.2d, v21.2d, v17.2d
+	FMOVQ 2624(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
+	FMOVQ 2640(R15), F21
+	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
+	FMOVQ 2640(R15), F13
+	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
+	FMOVQ 2640(R15), F20
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	FMOVQ 2640(R15), F12
+	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
+	FMOVQ 2656(R15), F19
+	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
+	FMOVQ 2656(R15), F21
+	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
+	FMOVQ 2656(R15), F13
+	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	FMOVQ 2656(R15), F20
+	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
+	FMOVQ 2672(R15), F12
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	FMOVQ 2672(R15), F19
+	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
+	FMOVQ 2672(R15), F21
+	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
+	FMOVQ 2672(R15), F13
+	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
+	FMOVQ 2688(R15), F20
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	FMOVQ 2688(R15), F12
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
 	FMOVQ 2688(R15), F19
-	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2704(R15), F21
-	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
+	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	FMOVQ 2688(R15), F21
+	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
 	FMOVQ 2704(R15), F13
-	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
+	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
 	FMOVQ 2704(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
 	FMOVQ 2704(R15), F12
-	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
-	FMOVQ 2720(R15), F19
-	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	FMOVQ 2704(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
 	FMOVQ 2720(R15), F21
-	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
+	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
 	FMOVQ 2720(R15), F13
-	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
 	FMOVQ 2720(R15), F20
-	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
-	FMOVQ 2736(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	FMOVQ 2720(R15), F12
+	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
 	FMOVQ 2736(R15), F19
-	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
+	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
 	FMOVQ 2736(R15), F21
-	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
+	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
 	FMOVQ 2736(R15), F13
-	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
-	FMOVQ 2752(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	FMOVQ 2736(R15), F20
+	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
 	FMOVQ 2752(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
 	FMOVQ 2752(R15), F19
-	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
 	FMOVQ 2752(R15), F21
-	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
-	FMOVQ 2768(R15), F13
-	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
+	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
+	FMOVQ 2752(R15), F13
+	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
 	FMOVQ 2768(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
 	FMOVQ 2768(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
 	FMOVQ 2768(R15), F19
-	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2784(R15), F21
-	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
+	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	FMOVQ 2768(R15), F21
+	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
 	FMOVQ 2784(R15), F13
-	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
+	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
 	FMOVQ 2784(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
 	FMOVQ 2784(R15), F12
-	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
-	FMOVQ 2800(R15), F19
-	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	FMOVQ 2784(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
 	FMOVQ 2800(R15), F21
-	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
+	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
 	FMOVQ 2800(R15), F13
-	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
 	FMOVQ 2800(R15), F20
-	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
-	FMOVQ 2816(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	FMOVQ 2800(R15), F12
+	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
 	FMOVQ 2816(R15), F19
-	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
+	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
 	FMOVQ 2816(R15), F21
-	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
+	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
 	FMOVQ 2816(R15), F13
-	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
-	FMOVQ 2832(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	FMOVQ 2816(R15), F20
+	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
 	FMOVQ 2832(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
 	FMOVQ 2832(R15), F19
-	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
 	FMOVQ 2832(R15), F21
-	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
-	FMOVQ 2848(R15), F13
-	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
+	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
+	FMOVQ 2832(R15), F13
+	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
 	FMOVQ 2848(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
 	FMOVQ 2848(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
 	FMOVQ 2848(R15), F19
-	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2864(R15), F21
-	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
+	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	FMOVQ 2848(R15), F21
+	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
 	FMOVQ 2864(R15), F13
-	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
+	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
 	FMOVQ 2864(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
 	FMOVQ 2864(R15), F12
-	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
-	FMOVQ 2880(R15), F19
-	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	FMOVQ 2864(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
 	FMOVQ 2880(R15), F21
-	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
+	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
 	FMOVQ 2880(R15), F13
-	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
 	FMOVQ 2880(R15), F20
-	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
-	FMOVQ 2896(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
-	FMOVQ 2896(R15), F19
-	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
-	FMOVQ 2896(R15), F21
-	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
-	FMOVQ 2896(R15), F13
-	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
-	FMOVQ 2912(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
-	FMOVQ 2912(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
-	FMOVQ 2912(R15), F19
-	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
-	FMOVQ 2912(R15), F21
-	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
-	FMOVQ 2928(R15), F13
-	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
-	FMOVQ 2928(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
-	FMOVQ 2928(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2928(R15), F19
-	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2944(R15), F21
-	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
-	FMOVQ 2944(R15), F13
-	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
-	FMOVQ 2944(R15), F20
 	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 2944(R15), F12
+	FMOVQ 2880(R15), F12
 	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
-	FMOVQ 2960(R15), F19
+	FMOVQ 2896(R15), F19
 	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
-	FMOVQ 2960(R15), F21
+	FMOVQ 2896(R15), F21
 	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
-	FMOVQ 2960(R15), F13
+	FMOVQ 2896(R15), F13
 	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
-	FMOVQ 2960(R15), F20
+	FMOVQ 2896(R15), F20
 	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
-	FMOVQ 2976(R15), F12
+	FMOVQ 2912(R15), F12
 	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
-	FMOVQ 2976(R15), F19
+	FMOVQ 2912(R15), F19
 	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
-	FMOVQ 2976(R15), F21
+	FMOVQ 2912(R15), F21
 	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
-	FMOVQ 2976(R15), F13
+	FMOVQ 2912(R15), F13
 	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
-	FMOVQ 2992(R15), F20
+	FMOVQ 2928(R15), F20
 	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
-	FMOVQ 2992(R15), F12
+	FMOVQ 2928(R15), F12
 	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
-	FMOVQ 2992(R15), F19
+	FMOVQ 2928(R15), F19
 	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
-	FMOVQ 2992(R15), F21
+	FMOVQ 2928(R15), F21
 	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
-	FMOVQ 3008(R15), F13
+	FMOVQ 2944(R15), F13
 	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
-	FMOVQ 3008(R15), F20
+	FMOVQ 2944(R15), F20
 	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
-	FMOVQ 3008(R15), F12
+	FMOVQ 2944(R15), F12
 	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 3008(R15), F19
+	FMOVQ 2944(R15), F19
 	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 3024(R15), F21
+	FMOVQ 2960(R15), F21
 	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
-	FMOVQ 3024(R15), F13
+	FMOVQ 2960(R15), F13
 	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
-	FMOVQ 3024(R15), F20
+	FMOVQ 2960(R15), F20
 	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 3024(R15), F12
+	FMOVQ 2960(R15), F12
 	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
 	FMOVQ 784(R15), F19
 	FMOVQ 48(R15), F18
@@ -22598,94 +19701,94 @@ by4:
 	WORD $0x6e65dcbc // fmul v28.2d, v5.2d, v5.2d
 	WORD $0x6e7adf47 // fmul v7.2d, v26.2d, v26.2d
 	WORD $0x6e61dc3b // fmul v27.2d, v1.2d, v1.2d
-	FMOVQ 3040(R15), F21
-	FMOVQ 3056(R15), F13
+	FMOVQ 2976(R15), F21
+	FMOVQ 2992(R15), F13
 	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
-	FMOVQ 3056(R15), F20
+	FMOVQ 2992(R15), F20
 	WORD $0x4e7cceb4 // fmla v20.2d, v21.2d, v28.2d
-	FMOVQ 3056(R15), F17
+	FMOVQ 2992(R15), F17
 	WORD $0x4e67ceb1 // fmla v17.2d, v21.2d, v7.2d
+	FMOVQ 2992(R15), F16
+	WORD $0x4e7bceb0 // fmla v16.2d, v21.2d, v27.2d
+	FMOVQ 3008(R15), F21
+	WORD $0x4e79cdb5 // fmla v21.2d, v13.2d, v25.2d
+	FMOVQ 3008(R15), F13
+	WORD $0x4e7cce8d // fmla v13.2d, v20.2d, v28.2d
+	FMOVQ 3008(R15), F20
+	WORD $0x4e67ce34 // fmla v20.2d, v17.2d, v7.2d
+	FMOVQ 3008(R15), F17
+	WORD $0x4e7bce11 // fmla v17.2d, v16.2d, v27.2d
+	FMOVQ 3024(R15), F16
+	WORD $0x4e79ceb0 // fmla v16.2d, v21.2d, v25.2d
+	FMOVQ 3024(R15), F21
+	WORD $0x4e7ccdb5 // fmla v21.2d, v13.2d, v28.2d
+	FMOVQ 3024(R15), F13
+	WORD $0x4e67ce8d // fmla v13.2d, v20.2d, v7.2d
+	FMOVQ 3024(R15), F20
+	WORD $0x4e7bce34 // fmla v20.2d, v17.2d, v27.2d
+	FMOVQ 3040(R15), F17
+	WORD $0x4e79ce11 // fmla v17.2d, v16.2d, v25.2d
+	FMOVQ 3040(R15), F16
+	WORD $0x4e7cceb0 // fmla v16.2d, v21.2d, v28.2d
+	FMOVQ 3040(R15), F21
+	WORD $0x4e67cdb5 // fmla v21.2d, v13.2d, v7.2d
+	FMOVQ 3040(R15), F13
+	WORD $0x4e7bce8d // fmla v13.2d, v20.2d, v27.2d
+	FMOVQ 3056(R15), F20
+	WORD $0x4e79ce34 // fmla v20.2d, v17.2d, v25.2d
+	FMOVQ 3056(R15), F17
+	WORD $0x4e7cce11 // fmla v17.2d, v16.2d, v28.2d
 	FMOVQ 3056(R15), F16
-	WORD $0x4e7bceb0 // fmla v16.2d, v21.2d, v27.2d
-	FMOVQ 3072(R15), F21
-	WORD $0x4e79cdb5 // fmla v21.2d, v13.2d, v25.2d
+	WORD $0x4e67ceb0 // fmla v16.2d, v21.2d, v7.2d
+	FMOVQ 3056(R15), F21
+	WORD $0x4e7bcdb5 // fmla v21.2d, v13.2d, v27.2d
 	FMOVQ 3072(R15), F13
-	WORD $0x4e7cce8d // fmla v13.2d, v20.2d, v28.2d
+	WORD $0x4e79ce8d // fmla v13.2d, v20.2d, v25.2d
 	FMOVQ 3072(R15), F20
-	WORD $0x4e67ce34 // fmla v20.2d, v17.2d, v7.2d
+	WORD $0x4e7cce34 // fmla v20.2d, v17.2d, v28.2d
 	FMOVQ 3072(R15), F17
-	WORD $0x4e7bce11 // fmla v17.2d, v16.2d, v27.2d
-	FMOVQ 3088(R15), F16
-	WORD $0x4e79ceb0 // fmla v16.2d, v21.2d, v25.2d
-	FMOVQ 3088(R15), F21
-	WORD $0x4e7ccdb5 // fmla v21.2d, v13.2d, v28.2d
-	FMOVQ 3088(R15), F13
-	WORD $0x4e67ce8d // fmla v13.2d, v20.2d, v7.2d
-	FMOVQ 3088(R15), F20
-	WORD $0x4e7bce34 // fmla v20.2d, v17.2d, v27.2d
-	FMOVQ 3104(R15), F17
-	WORD $0x4e79ce11 // fmla v17.2d, v16.2d, v25.2d
-	FMOVQ 3104(R15), F16
-	WORD $0x4e7cceb0 // fmla v16.2d, v21.2d, v28.2d
-	FMOVQ 3104(R15), F21
-	WORD $0x4e67cdb5 // fmla v21.2d, v13.2d, v7.2d
-	FMOVQ 3104(R15), F13
-	WORD $0x4e7bce8d // fmla v13.2d, v20.2d, v27.2d
-	FMOVQ 3120(R15), F20
-	WORD $0x4e79ce34 // fmla v20.2d, v17.2d, v25.2d
-	FMOVQ 3120(R15), F17
-	WORD $0x4e7cce11 // fmla v17.2d, v16.2d, v28.2d
-	FMOVQ 3120(R15), F16
-	WORD $0x4e67ceb0 // fmla v16.2d, v21.2d, v7.2d
-	FMOVQ 3120(R15), F21
-	WORD $0x4e7bcdb5 // fmla v21.2d, v13.2d, v27.2d
-	FMOVQ 3136(R15), F13
-	WORD $0x4e79ce8d // fmla v13.2d, v20.2d, v25.2d
-	FMOVQ 3136(R15), F20
-	WORD $0x4e7cce34 // fmla v20.2d, v17.2d, v28.2d
-	FMOVQ 3136(R15), F17
 	WORD $0x4e67ce11 // fmla v17.2d, v16.2d, v7.2d
-	FMOVQ 3136(R15), F16
+	FMOVQ 3072(R15), F16
 	WORD $0x4e7bceb0 // fmla v16.2d, v21.2d, v27.2d
-	FMOVQ 3152(R15), F21
+	FMOVQ 3088(R15), F21
 	WORD $0x4e79cdb5 // fmla v21.2d, v13.2d, v25.2d
-	FMOVQ 3152(R15), F13
+	FMOVQ 3088(R15), F13
 	WORD $0x4e7cce8d // fmla v13.2d, v20.2d, v28.2d
-	FMOVQ 3152(R15), F20
+	FMOVQ 3088(R15), F20
 	WORD $0x4e67ce34 // fmla v20.2d, v17.2d, v7.2d
-	FMOVQ 3152(R15), F17
+	FMOVQ 3088(R15), F17
 	WORD $0x4e7bce11 // fmla v17.2d, v16.2d, v27.2d
-	FMOVQ 3168(R15), F16
+	FMOVQ 3104(R15), F16
 	WORD $0x4e79ceb0 // fmla v16.2d, v21.2d, v25.2d
-	FMOVQ 3168(R15), F21
+	FMOVQ 3104(R15), F21
 	WORD $0x4e7ccdb5 // fmla v21.2d, v13.2d, v28.2d
-	FMOVQ 3168(R15), F13
+	FMOVQ 3104(R15), F13
 	WORD $0x4e67ce8d // fmla v13.2d, v20.2d, v7.2d
-	FMOVQ 3168(R15), F20
+	FMOVQ 3104(R15), F20
 	WORD $0x4e7bce34 // fmla v20.2d, v17.2d, v27.2d
-	FMOVQ 3184(R15), F17
+	FMOVQ 3120(R15), F17
 	WORD $0x4e79ce11 // fmla v17.2d, v16.2d, v25.2d
-	FMOVQ 3184(R15), F16
+	FMOVQ 3120(R15), F16
 	WORD $0x4e7cceb0 // fmla v16.2d, v21.2d, v28.2d
-	FMOVQ 3184(R15), F21
+	FMOVQ 3120(R15), F21
 	WORD $0x4e67cdb5 // fmla v21.2d, v13.2d, v7.2d
-	FMOVQ 3184(R15), F13
+	FMOVQ 3120(R15), F13
 	WORD $0x4e7bce8d // fmla v13.2d, v20.2d, v27.2d
-	FMOVQ 3200(R15), F20
+	FMOVQ 3136(R15), F20
 	WORD $0x4e79ce34 // fmla v20.2d, v17.2d, v25.2d
-	FMOVQ 3200(R15), F17
+	FMOVQ 3136(R15), F17
 	WORD $0x4e7cce11 // fmla v17.2d, v16.2d, v28.2d
-	FMOVQ 3200(R15), F16
+	FMOVQ 3136(R15), F16
 	WORD $0x4e67ceb0 // fmla v16.2d, v21.2d, v7.2d
-	FMOVQ 3200(R15), F21
+	FMOVQ 3136(R15), F21
 	WORD $0x4e7bcdb5 // fmla v21.2d, v13.2d, v27.2d
-	FMOVQ 3216(R15), F13
+	FMOVQ 3152(R15), F13
 	WORD $0x4e79ce8d // fmla v13.2d, v20.2d, v25.2d
-	FMOVQ 3216(R15), F20
+	FMOVQ 3152(R15), F20
 	WORD $0x4e7cce34 // fmla v20.2d, v17.2d, v28.2d
-	FMOVQ 3216(R15), F17
+	FMOVQ 3152(R15), F17
 	WORD $0x4e67ce11 // fmla v17.2d, v16.2d, v7.2d
-	FMOVQ 3216(R15), F16
+	FMOVQ 3152(R15), F16
 	WORD $0x4e7bceb0 // fmla v16.2d, v21.2d, v27.2d
 	WORD $0x4ea01c15 // orr v21.16b, v0.16b, v0.16b
 	WORD $0x4e6dcc15 // fmla v21.2d, v0.2d, v13.2d
@@ -22720,10 +19823,10 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 2640(R15), F1
-	FMOVQ 2656(R15), F2
+	FMOVQ 2576(R15), F1
+	FMOVQ 2592(R15), F2
 	FMOVQ 48(R15), F3
-	FMOVQ 2672(R15), F4
+	FMOVQ 2608(R15), F4
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
 	FMOVQ 0(R15), F7
@@ -22734,7 +19837,7 @@ by4Test:
 	FMOVQ 320(R15), F12
 	FMOVQ 480(R15), F13
 	FMOVQ 496(R15), F14
-	FMOVQ 3040(R15), F15
+	FMOVQ 2976(R15), F15
 	B by1Test
 by1:
 	FMOVQ 0(R1), F16
@@ -22749,8 +19852,16 @@ by1:
 	WORD $0x4ee2ce95 // fmls v21.2d, v20.2d, v2.2d
 	WORD $0x4ef1ce75 // fmls v21.2d, v19.2d, v17.2d
 	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2688(R15), F21
+	FMOVQ 2624(R15), F21
 	WORD $0x4e73cc95 // fmla v21.2d, v4.2d, v19.2d
+	FMOVQ 2640(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
+	FMOVQ 2656(R15), F21
+	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
+	FMOVQ 2672(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
+	FMOVQ 2688(R15), F21
+	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
 	FMOVQ 2704(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
 	FMOVQ 2720(R15), F21
@@ -22784,14 +19895,6 @@ by1:
 	FMOVQ 2944(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
 	FMOVQ 2960(R15), F18
-	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2976(R15), F21
-	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2992(R15), F18
-	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 3008(R15), F21
-	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 3024(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
 	FMOVQ 48(R15), F21
 	WORD $0x4e65ce35 // fmla v21.2d, v17.2d, v5.2d
@@ -22857,8 +19960,16 @@ by1:
 	WORD $0x4e271e16 // and v22.16b, v16.16b, v7.16b
 	WORD $0x4eb61e73 // orr v19.16b, v19.16b, v22.16b
 	WORD $0x6e70de16 // fmul v22.2d, v16.2d, v16.2d
-	FMOVQ 3056(R15), F20
+	FMOVQ 2992(R15), F20
 	WORD $0x4e76cdf4 // fmla v20.2d, v15.2d, v22.2d
+	FMOVQ 3008(R15), F21
+	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
+	FMOVQ 3024(R15), F20
+	WORD $0x4e76ceb4 // fmla v20.2d, v21.2d, v22.2d
+	FMOVQ 3040(R15), F21
+	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
+	FMOVQ 3056(R15), F20
+	WORD $0x4e76ceb4 // fmla v20.2d, v21.2d, v22.2d
 	FMOVQ 3072(R15), F21
 	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
 	FMOVQ 3088(R15), F20
@@ -22870,14 +19981,6 @@ by1:
 	FMOVQ 3136(R15), F21
 	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
 	FMOVQ 3152(R15), F20
-	WORD $0x4e76ceb4 // fmla v20.2d, v21.2d, v22.2d
-	FMOVQ 3168(R15), F21
-	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
-	FMOVQ 3184(R15), F20
-	WORD $0x4e76ceb4 // fmla v20.2d, v21.2d, v22.2d
-	FMOVQ 3200(R15), F21
-	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
-	FMOVQ 3216(R15), F20
 	WORD $0x4e76ceb4 // fmla v20.2d, v21.2d, v22.2d
 	WORD $0x4eb01e15 // orr v21.16b, v16.16b, v16.16b
 	WORD $0x4e74ce15 // fmla v21.2d, v16.2d, v20.2d
@@ -22896,7 +19999,7 @@ by1Test:
 	RET
 
 // func normalCDFNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·normalCDFNEON(SB), $328-64
+TEXT ·normalCDFNEON(SB), $760-64
 	MOVD $constants<>(SB), R15
 	MOVD from+48(FP), R16
 	MOVD dst_len+8(FP), R17
@@ -22904,8 +20007,8 @@ TEXT ·normalCDFNEON(SB), $328-64
 	ADD R16<<3, R0
 	MOVD x_base+24(FP), R1
 	ADD R16<<3, R1
-	B by4Test
-by4:
+	B by8Test
+by8:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R15), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
@@ -22914,548 +20017,1461 @@ by4:
 	FMOVQ 32(R1), F5
 	WORD $0x4e211ca6 // and v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R1), F7
-	WORD $0x4e211ce1 // and v1.16b, v7.16b, v1.16b
-	FMOVQ 3232(R15), F8
-	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
-	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
-	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
-	WORD $0x4ee1f508 // fmin v8.2d, v8.2d, v1.2d
-	FMOVQ 3248(R15), F1
-	WORD $0x6e61dc49 // fmul v9.2d, v2.2d, v1.2d
-	WORD $0x6e61dc8a // fmul v10.2d, v4.2d, v1.2d
-	WORD $0x6e61dccb // fmul v11.2d, v6.2d, v1.2d
-	WORD $0x6e61dd0c // fmul v12.2d, v8.2d, v1.2d
-	FMOVQ 2656(R15), F13
-	WORD $0x4e6dd52e // fadd v14.2d, v9.2d, v13.2d
-	WORD $0x4e6dd54f // fadd v15.2d, v10.2d, v13.2d
-	WORD $0x4e6dd570 // fadd v16.2d, v11.2d, v13.2d
-	WORD $0x4e6dd591 // fadd v17.2d, v12.2d, v13.2d
-	FMOVQ 48(R15), F18
-	WORD $0x6e6efe4e // fdiv v14.2d, v18.2d, v14.2d
-	WORD $0x6e6ffe4f // fdiv v15.2d, v18.2d, v15.2d
-	WORD $0x6e70fe50 // fdiv v16.2d, v18.2d, v16.2d
-	WORD $0x6e71fe51 // fdiv v17.2d, v18.2d, v17.2d
-	WORD $0x4eedd533 // fsub v19.2d, v9.2d, v13.2d
-	WORD $0x4eedd554 // fsub v20.2d, v10.2d, v13.2d
-	WORD $0x4eedd575 // fsub v21.2d, v11.2d, v13.2d
-	WORD $0x4eedd596 // fsub v22.2d, v12.2d, v13.2d
-	WORD $0x6e6ede73 // fmul v19.2d, v19.2d, v14.2d
-	WORD $0x6e6fde94 // fmul v20.2d, v20.2d, v15.2d
-	WORD $0x6e70deb5 // fmul v21.2d, v21.2d, v16.2d
-	WORD $0x6e71ded6 // fmul v22.2d, v22.2d, v17.2d
-	WORD $0x4e72d677 // fadd v23.2d, v19.2d, v18.2d
-	WORD $0x4e72d698 // fadd v24.2d, v20.2d, v18.2d
-	WORD $0x4e72d6b9 // fadd v25.2d, v21.2d, v18.2d
-	WORD $0x4e72d6da // fadd v26.2d, v22.2d, v18.2d
-	WORD $0x4ea91d3b // orr v27.16b, v9.16b, v9.16b
-	WORD $0x4eedcefb // fmls v27.2d, v23.2d, v13.2d
-	WORD $0x4eaa1d57 // orr v23.16b, v10.16b, v10.16b
-	WORD $0x4eedcf17 // fmls v23.2d, v24.2d, v13.2d
-	WORD $0x4eab1d78 // orr v24.16b, v11.16b, v11.16b
-	WORD $0x4eedcf38 // fmls v24.2d, v25.2d, v13.2d
-	WORD $0x4eac1d99 // orr v25.16b, v12.16b, v12.16b
-	WORD $0x4eedcf59 // fmls v25.2d, v26.2d, v13.2d
-	WORD $0x4ee9ce7b // fmls v27.2d, v19.2d, v9.2d
-	WORD $0x4eeace97 // fmls v23.2d, v20.2d, v10.2d
-	WORD $0x4eebceb8 // fmls v24.2d, v21.2d, v11.2d
-	WORD $0x4eecced9 // fmls v25.2d, v22.2d, v12.2d
-	WORD $0x4e6ecf73 // fmla v19.2d, v27.2d, v14.2d
-	WORD $0x4e6fcef4 // fmla v20.2d, v23.2d, v15.2d
-	WORD $0x4e70cf15 // fmla v21.2d, v24.2d, v16.2d
-	WORD $0x4e71cf36 // fmla v22.2d, v25.2d, v17.2d
-	FMOVQ 2672(R15), F25
-	FMOVQ 2688(R15), F17
-	WORD $0x4e73cf31 // fmla v17.2d, v25.2d, v19.2d
-	FMOVQ 2688(R15), F24
-	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
-	FMOVQ 2688(R15), F16
-	WORD $0x4e75cf30 // fmla v16.2d, v25.2d, v21.2d
-	FMOVQ 2688(R15), F23
-	WORD $0x4e76cf37 // fmla v23.2d, v25.2d, v22.2d
-	FMOVQ 2704(R15), F25
-	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
-	FMOVQ 2704(R15), F17
-	WORD $0x4e74cf11 // fmla v17.2d, v24.2d, v20.2d
-	FMOVQ 2704(R15), F24
-	WORD $0x4e75ce18 // fmla v24.2d, v16.2d, v21.2d
-	FMOVQ 2704(R15), F16
-	WORD $0x4e76cef0 // fmla v16.2d, v23.2d, v22.2d
-	FMOVQ 2720(R15), F23
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FMOVQ 2720(R15), F25
-	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
-	FMOVQ 2720(R15), F17
-	WORD $0x4e75cf11 // fmla v17.2d, v24.2d, v21.2d
-	FMOVQ 2720(R15), F24
-	WORD $0x4e76ce18 // fmla v24.2d, v16.2d, v22.2d
-	FMOVQ 2736(R15), F16
-	WORD $0x4e73cef0 // fmla v16.2d, v23.2d, v19.2d
-	FMOVQ 2736(R15), F23
-	WORD $0x4e74cf37 // fmla v23.2d, v25.2d, v20.2d
-	FMOVQ 2736(R15), F25
-	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
-	FMOVQ 2736(R15), F17
-	WORD $0x4e76cf11 // fmla v17.2d, v24.2d, v22.2d
-	FMOVQ 2752(R15), F24
-	WORD $0x4e73ce18 // fmla v24.2d, v16.2d, v19.2d
-	FMOVQ 2752(R15), F16
-	WORD $0x4e74cef0 // fmla v16.2d, v23.2d, v20.2d
-	FMOVQ 2752(R15), F23
-	WORD $0x4e75cf37 // fmla v23.2d, v25.2d, v21.2d
-	FMOVQ 2752(R15), F25
-	WORD $0x4e76ce39 // fmla v25.2d, v17.2d, v22.2d
-	FMOVQ 2768(R15), F17
-	WORD $0x4e73cf11 // fmla v17.2d, v24.2d, v19.2d
-	FMOVQ 2768(R15), F24
-	WORD $0x4e74ce18 // fmla v24.2d, v16.2d, v20.2d
-	FMOVQ 2768(R15), F16
-	WORD $0x4e75cef0 // fmla v16.2d, v23.2d, v21.2d
-	FMOVQ 2768(R15), F23
-	WORD $0x4e76cf37 // fmla v23.2d, v25.2d, v22.2d
-	FMOVQ 2784(R15), F25
-	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
-	FMOVQ 2784(R15), F17
-	WORD $0x4e74cf11 // fmla v17.2d, v24.2d, v20.2d
-	FMOVQ 2784(R15), F24
-	WORD $0x4e75ce18 // fmla v24.2d, v16.2d, v21.2d
-	FMOVQ 2784(R15), F16
-	WORD $0x4e76cef0 // fmla v16.2d, v23.2d, v22.2d
-	FMOVQ 2800(R15), F23
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FMOVQ 2800(R15), F25
-	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
-	FMOVQ 2800(R15), F17
-	WORD $0x4e75cf11 // fmla v17.2d, v24.2d, v21.2d
-	FMOVQ 2800(R15), F24
-	WORD $0x4e76ce18 // fmla v24.2d, v16.2d, v22.2d
-	FMOVQ 2816(R15), F16
-	WORD $0x4e73cef0 // fmla v16.2d, v23.2d, v19.2d
-	FMOVQ 2816(R15), F23
-	WORD $0x4e74cf37 // fmla v23.2d, v25.2d, v20.2d
-	FMOVQ 2816(R15), F25
-	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
-	FMOVQ 2816(R15), F17
-	WORD $0x4e76cf11 // fmla v17.2d, v24.2d, v22.2d
-	FMOVQ 2832(R15), F24
-	WORD $0x4e73ce18 // fmla v24.2d, v16.2d, v19.2d
-	FMOVQ 2832(R15), F16
-	WORD $0x4e74cef0 // fmla v16.2d, v23.2d, v20.2d
-	FMOVQ 2832(R15), F23
-	WORD $0x4e75cf37 // fmla v23.2d, v25.2d, v21.2d
-	FMOVQ 2832(R15), F25
-	WORD $0x4e76ce39 // fmla v25.2d, v17.2d, v22.2d
-	FMOVQ 2848(R15), F17
-	WORD $0x4e73cf11 // fmla v17.2d, v24.2d, v19.2d
-	FMOVQ 2848(R15), F24
-	WORD $0x4e74ce18 // fmla v24.2d, v16.2d, v20.2d
-	FMOVQ 2848(R15), F16
-	WORD $0x4e75cef0 // fmla v16.2d, v23.2d, v21.2d
-	FMOVQ 2848(R15), F23
-	WORD $0x4e76cf37 // fmla v23.2d, v25.2d, v22.2d
-	FMOVQ 2864(R15), F25
-	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
-	FMOVQ 2864(R15), F17
-	WORD $0x4e74cf11 // fmla v17.2d, v24.2d, v20.2d
-	FMOVQ 2864(R15), F24
-	WORD $0x4e75ce18 // fmla v24.2d, v16.2d, v21.2d
-	FMOVQ 2864(R15), F16
-	WORD $0x4e76cef0 // fmla v16.2d, v23.2d, v22.2d
-	FMOVQ 2880(R15), F23
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FMOVQ 2880(R15), F25
-	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
-	FMOVQ 2880(R15), F17
-	WORD $0x4e75cf11 // fmla v17.2d, v24.2d, v21.2d
-	FMOVQ 2880(R15), F24
-	WORD $0x4e76ce18 // fmla v24.2d, v16.2d, v22.2d
-	FMOVQ 2896(R15), F16
-	WORD $0x4e73cef0 // fmla v16.2d, v23.2d, v19.2d
-	FMOVQ 2896(R15), F23
-	WORD $0x4e74cf37 // fmla v23.2d, v25.2d, v20.2d
-	FMOVQ 2896(R15), F25
-	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
-	FMOVQ 2896(R15), F17
-	WORD $0x4e76cf11 // fmla v17.2d, v24.2d, v22.2d
-	FMOVQ 2912(R15), F24
-	WORD $0x4e73ce18 // fmla v24.2d, v16.2d, v19.2d
-	FMOVQ 2912(R15), F16
-	WORD $0x4e74cef0 // fmla v16.2d, v23.2d, v20.2d
-	FMOVQ 2912(R15), F23
-	WORD $0x4e75cf37 // fmla v23.2d, v25.2d, v21.2d
-	FMOVQ 2912(R15), F25
-	WORD $0x4e76ce39 // fmla v25.2d, v17.2d, v22.2d
-	FMOVQ 2928(R15), F17
-	WORD $0x4e73cf11 // fmla v17.2d, v24.2d, v19.2d
-	FMOVQ 2928(R15), F24
-	WORD $0x4e74ce18 // fmla v24.2d, v16.2d, v20.2d
-	FMOVQ 2928(R15), F16
-	WORD $0x4e75cef0 // fmla v16.2d, v23.2d, v21.2d
-	FMOVQ 2928(R15), F23
-	WORD $0x4e76cf37 // fmla v23.2d, v25.2d, v22.2d
-	FMOVQ 2944(R15), F25
-	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
-	FMOVQ 2944(R15), F17
-	WORD $0x4e74cf11 // fmla v17.2d, v24.2d, v20.2d
-	FMOVQ 2944(R15), F24
-	WORD $0x4e75ce18 // fmla v24.2d, v16.2d, v21.2d
-	FMOVQ 2944(R15), F16
-	WORD $0x4e76cef0 // fmla v16.2d, v23.2d, v22.2d
-	FMOVQ 2960(R15), F23
-	WORD $0x4e73cf37 // fmla v23.2d, v25.2d, v19.2d
-	FMOVQ 2960(R15), F25
-	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
-	FMOVQ 2960(R15), F17
-	WORD $0x4e75cf11 // fmla v17.2d, v24.2d, v21.2d
-	FMOVQ 2960(R15), F24
-	WORD $0x4e76ce18 // fmla v24.2d, v16.2d, v22.2d
-	FMOVQ 2976(R15), F16
-	WORD $0x4e73cef0 // fmla v16.2d, v23.2d, v19.2d
-	FMOVQ 2976(R15), F23
-	WORD $0x4e74cf37 // fmla v23.2d, v25.2d, v20.2d
-	FMOVQ 2976(R15), F25
-	WORD $0x4e75ce39 // fmla v25.2d, v17.2d, v21.2d
-	FMOVQ 2976(R15), F17
-	WORD $0x4e76cf11 // fmla v17.2d, v24.2d, v22.2d
-	FMOVQ 2992(R15), F24
-	WORD $0x4e73ce18 // fmla v24.2d, v16.2d, v19.2d
-	FMOVQ 2992(R15), F16
-	WORD $0x4e74cef0 // fmla v16.2d, v23.2d, v20.2d
-	FMOVQ 2992(R15), F23
-	WORD $0x4e75cf37 // fmla v23.2d, v25.2d, v21.2d
-	FMOVQ 2992(R15), F25
-	WORD $0x4e76ce39 // fmla v25.2d, v17.2d, v22.2d
-	FMOVQ 3008(R15), F17
-	WORD $0x4e73cf11 // fmla v17.2d, v24.2d, v19.2d
-	FMOVQ 3008(R15), F24
-	WORD $0x4e74ce18 // fmla v24.2d, v16.2d, v20.2d
-	FMOVQ 3008(R15), F16
-	WORD $0x4e75cef0 // fmla v16.2d, v23.2d, v21.2d
-	FMOVQ 3008(R15), F23
-	WORD $0x4e76cf37 // fmla v23.2d, v25.2d, v22.2d
-	FMOVQ 3024(R15), F25
-	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
-	FMOVQ 3024(R15), F17
-	WORD $0x4e74cf11 // fmla v17.2d, v24.2d, v20.2d
-	FMOVQ 3024(R15), F24
-	WORD $0x4e75ce18 // fmla v24.2d, v16.2d, v21.2d
-	FMOVQ 3024(R15), F16
-	WORD $0x4e76cef0 // fmla v16.2d, v23.2d, v22.2d
-	FMOVQ 784(R15), F23
-	FMOVQ 48(R15), F22
-	WORD $0x4e77cd36 // fmla v22.2d, v9.2d, v23.2d
-	FMOVQ 48(R15), F21
-	WORD $0x4e77cd55 // fmla v21.2d, v10.2d, v23.2d
-	FMOVQ 48(R15), F20
-	WORD $0x4e77cd74 // fmla v20.2d, v11.2d, v23.2d
-	FMOVQ 48(R15), F19
-	WORD $0x4e77cd93 // fmla v19.2d, v12.2d, v23.2d
-	WORD $0x6e76fe56 // fdiv v22.2d, v18.2d, v22.2d
-	WORD $0x6e75fe55 // fdiv v21.2d, v18.2d, v21.2d
-	WORD $0x6e74fe54 // fdiv v20.2d, v18.2d, v20.2d
-	WORD $0x6e73fe53 // fdiv v19.2d, v18.2d, v19.2d
-	WORD $0x4eb61ed7 // orr v23.16b, v22.16b, v22.16b
-	WORD $0x4e76cf37 // fmla v23.2d, v25.2d, v22.2d
-	WORD $0x4eb51eaf // orr v15.16b, v21.16b, v21.16b
-	WORD $0x4e75ce2f // fmla v15.2d, v17.2d, v21.2d
-	WORD $0x4eb41e9b // orr v27.16b, v20.16b, v20.16b
-	WORD $0x4e74cf1b // fmla v27.2d, v24.2d, v20.2d
-	WORD $0x4eb31e6e // orr v14.16b, v19.16b, v19.16b
-	WORD $0x4e73ce0e // fmla v14.2d, v16.2d, v19.2d
-	WORD $0x4e77d6fa // fadd v26.2d, v23.2d, v23.2d
-	WORD $0x4e6fd5ed // fadd v13.2d, v15.2d, v15.2d
-	WORD $0x4e7bd77c // fadd v28.2d, v27.2d, v27.2d
-	WORD $0x4e6ed5c7 // fadd v7.2d, v14.2d, v14.2d
+	WORD $0x4e211ce8 // and v8.16b, v7.16b, v1.16b
+	FMOVQ 64(R1), F9
+	WORD $0x4e211d2a // and v10.16b, v9.16b, v1.16b
+	FMOVQ 80(R1), F11
+	WORD $0x4e211d6c // and v12.16b, v11.16b, v1.16b
+	FMOVQ 96(R1), F13
+	WORD $0x4e211dae // and v14.16b, v13.16b, v1.16b
+	FMOVQ 112(R1), F15
+	WORD $0x4e211de1 // and v1.16b, v15.16b, v1.16b
+	FMOVQ 3168(R15), F16
+	WORD $0x4ee2f602 // fmin v2.2d, v16.2d, v2.2d
+	WORD $0x4ee4f604 // fmin v4.2d, v16.2d, v4.2d
+	WORD $0x4ee6f606 // fmin v6.2d, v16.2d, v6.2d
+	WORD $0x4ee8f608 // fmin v8.2d, v16.2d, v8.2d
+	WORD $0x4eeaf60a // fmin v10.2d, v16.2d, v10.2d
+	WORD $0x4eecf60c // fmin v12.2d, v16.2d, v12.2d
+	WORD $0x4eeef60e // fmin v14.2d, v16.2d, v14.2d
+	WORD $0x4ee1f610 // fmin v16.2d, v16.2d, v1.2d
+	FMOVQ 3184(R15), F1
+	WORD $0x6e61dc51 // fmul v17.2d, v2.2d, v1.2d
+	WORD $0x6e61dc92 // fmul v18.2d, v4.2d, v1.2d
+	WORD $0x6e61dcd3 // fmul v19.2d, v6.2d, v1.2d
+	WORD $0x6e61dd14 // fmul v20.2d, v8.2d, v1.2d
+	WORD $0x6e61dd55 // fmul v21.2d, v10.2d, v1.2d
+	WORD $0x6e61dd96 // fmul v22.2d, v12.2d, v1.2d
+	WORD $0x6e61ddd7 // fmul v23.2d, v14.2d, v1.2d
+	WORD $0x6e61de18 // fmul v24.2d, v16.2d, v1.2d
+	FMOVQ 2592(R15), F25
+	WORD $0x4e79d63a // fadd v26.2d, v17.2d, v25.2d
+	WORD $0x4e79d65b // fadd v27.2d, v18.2d, v25.2d
+	WORD $0x4e79d67c // fadd v28.2d, v19.2d, v25.2d
+	WORD $0x4e79d68f // fadd v15.2d, v20.2d, v25.2d
+	WORD $0x4e79d6ad // fadd v13.2d, v21.2d, v25.2d
+	WORD $0x4e79d6cb // fadd v11.2d, v22.2d, v25.2d
+	WORD $0x4e79d6e9 // fadd v9.2d, v23.2d, v25.2d
+	WORD $0x4e79d707 // fadd v7.2d, v24.2d, v25.2d
 	FMOVQ 48(R15), F5
-	WORD $0x4ee9cf45 // fmls v5.2d, v26.2d, v9.2d
-	FMOVQ 48(R15), F3
-	WORD $0x4eeacda3 // fmls v3.2d, v13.2d, v10.2d
-	FMOVQ 48(R15), F0
-	WORD $0x4eebcf80 // fmls v0.2d, v28.2d, v11.2d
-	FMOVQ 48(R15), F18
-	WORD $0x4eecccf2 // fmls v18.2d, v7.2d, v12.2d
-	WORD $0x4ef7d739 // fsub v25.2d, v25.2d, v23.2d
-	WORD $0x4eefd631 // fsub v17.2d, v17.2d, v15.2d
-	WORD $0x4efbd718 // fsub v24.2d, v24.2d, v27.2d
-	WORD $0x4eeed610 // fsub v16.2d, v16.2d, v14.2d
-	WORD $0x4e65d739 // fadd v25.2d, v25.2d, v5.2d
-	WORD $0x4e63d631 // fadd v17.2d, v17.2d, v3.2d
-	WORD $0x4e60d718 // fadd v24.2d, v24.2d, v0.2d
-	WORD $0x4e72d610 // fadd v16.2d, v16.2d, v18.2d
-	FMOVQ 0(R15), F18
-	WORD $0x6e321d29 // eor v9.16b, v9.16b, v18.16b
-	WORD $0x6e321d4a // eor v10.16b, v10.16b, v18.16b
-	WORD $0x6e321d6b // eor v11.16b, v11.16b, v18.16b
-	WORD $0x6e321d8c // eor v12.16b, v12.16b, v18.16b
-	WORD $0x4e61cc49 // fmla v9.2d, v2.2d, v1.2d
-	WORD $0x4e61cc8a // fmla v10.2d, v4.2d, v1.2d
-	WORD $0x4e61cccb // fmla v11.2d, v6.2d, v1.2d
-	WORD $0x4e61cd0c // fmla v12.2d, v8.2d, v1.2d
-	FMOVQ 3264(R15), F1
-	WORD $0x4e61cc49 // fmla v9.2d, v2.2d, v1.2d
-	WORD $0x4e61cc8a // fmla v10.2d, v4.2d, v1.2d
-	WORD $0x4e61cccb // fmla v11.2d, v6.2d, v1.2d
-	WORD $0x4e61cd0c // fmla v12.2d, v8.2d, v1.2d
-	WORD $0x4ee9cf59 // fmls v25.2d, v26.2d, v9.2d
-	WORD $0x4eeacdb1 // fmls v17.2d, v13.2d, v10.2d
-	WORD $0x4eebcf98 // fmls v24.2d, v28.2d, v11.2d
-	WORD $0x4eecccf0 // fmls v16.2d, v7.2d, v12.2d
-	WORD $0x6e76df39 // fmul v25.2d, v25.2d, v22.2d
-	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
-	WORD $0x6e74df18 // fmul v24.2d, v24.2d, v20.2d
-	WORD $0x6e73de10 // fmul v16.2d, v16.2d, v19.2d
-	FMOVQ 480(R15), F19
-	WORD $0x6e73dc54 // fmul v20.2d, v2.2d, v19.2d
-	WORD $0x6e73dc95 // fmul v21.2d, v4.2d, v19.2d
-	WORD $0x6e73dcd6 // fmul v22.2d, v6.2d, v19.2d
-	WORD $0x6e73dd07 // fmul v7.2d, v8.2d, v19.2d
-	WORD $0x6e74dc4c // fmul v12.2d, v2.2d, v20.2d
-	WORD $0x6e75dc9c // fmul v28.2d, v4.2d, v21.2d
-	WORD $0x6e76dccb // fmul v11.2d, v6.2d, v22.2d
-	WORD $0x6e67dd0d // fmul v13.2d, v8.2d, v7.2d
-	WORD $0x6e321d8a // eor v10.16b, v12.16b, v18.16b
-	WORD $0x6e321f9a // eor v26.16b, v28.16b, v18.16b
-	WORD $0x6e321d69 // eor v9.16b, v11.16b, v18.16b
-	WORD $0x6e321da1 // eor v1.16b, v13.16b, v18.16b
-	FMOVQ 256(R15), F0
-	FMOVQ 272(R15), F3
-	WORD $0x4e60cd43 // fmla v3.2d, v10.2d, v0.2d
-	FMOVQ 272(R15), F5
-	WORD $0x4e60cf45 // fmla v5.2d, v26.2d, v0.2d
-	FMOVQ 272(R15), F19
-	WORD $0x4e60cd33 // fmla v19.2d, v9.2d, v0.2d
-	FMOVQ 272(R15), F29
-	WORD $0x4e60cc3d // fmla v29.2d, v1.2d, v0.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ F14, 16(RSP)
-	FMOVQ 272(R15), F14
-	WORD $0x4eeed463 // fsub v3.2d, v3.2d, v14.2d
-	WORD $0x4eeed4a5 // fsub v5.2d, v5.2d, v14.2d
-	WORD $0x4eeed673 // fsub v19.2d, v19.2d, v14.2d
-	WORD $0x4eeed400 // fsub v0.2d, v0.2d, v14.2d
-	FMOVQ 288(R15), F14
-	WORD $0x4eeecc6a // fmls v10.2d, v3.2d, v14.2d
-	WORD $0x4eeeccba // fmls v26.2d, v5.2d, v14.2d
-	WORD $0x4eeece69 // fmls v9.2d, v19.2d, v14.2d
-	WORD $0x4eeecc01 // fmls v1.2d, v0.2d, v14.2d
-	FMOVQ 304(R15), F14
-	WORD $0x4eeecc6a // fmls v10.2d, v3.2d, v14.2d
-	WORD $0x4eeeccba // fmls v26.2d, v5.2d, v14.2d
-	WORD $0x4eeece69 // fmls v9.2d, v19.2d, v14.2d
-	WORD $0x4eeecc01 // fmls v1.2d, v0.2d, v14.2d
-	WORD $0x6e321d8c // eor v12.16b, v12.16b, v18.16b
-	WORD $0x6e321f9c // eor v28.16b, v28.16b, v18.16b
-	WORD $0x6e321d6b // eor v11.16b, v11.16b, v18.16b
-	WORD $0x6e321dad // eor v13.16b, v13.16b, v18.16b
-	WORD $0x4e74cc4c // fmla v12.2d, v2.2d, v20.2d
-	WORD $0x4e75cc9c // fmla v28.2d, v4.2d, v21.2d
-	WORD $0x4e76cccb // fmla v11.2d, v6.2d, v22.2d
-	WORD $0x4e67cd0d // fmla v13.2d, v8.2d, v7.2d
-	WORD $0x6e321d8c // eor v12.16b, v12.16b, v18.16b
-	WORD $0x6e321f9c // eor v28.16b, v28.16b, v18.16b
-	WORD $0x6e321d6b // eor v11.16b, v11.16b, v18.16b
-	WORD $0x6e321dad // eor v13.16b, v13.16b, v18.16b
-	WORD $0x4e6cd54a // fadd v10.2d, v10.2d, v12.2d
-	WORD $0x4e7cd75a // fadd v26.2d, v26.2d, v28.2d
-	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
-	WORD $0x4e6dd421 // fadd v1.2d, v1.2d, v13.2d
-	FMOVQ 320(R15), F13
-	FMOVQ 336(R15), F11
-	WORD $0x4e6acdab // fmla v11.2d, v13.2d, v10.2d
-	FMOVQ 336(R15), F28
-	WORD $0x4e7acdbc // fmla v28.2d, v13.2d, v26.2d
-	FMOVQ 336(R15), F12
-	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 336(R15), F18
-	WORD $0x4e61cdb2 // fmla v18.2d, v13.2d, v1.2d
-	FMOVQ 352(R15), F13
+	WORD $0x6e7afcba // fdiv v26.2d, v5.2d, v26.2d
+	WORD $0x6e7bfcbb // fdiv v27.2d, v5.2d, v27.2d
+	WORD $0x6e7cfcbc // fdiv v28.2d, v5.2d, v28.2d
+	WORD $0x6e6ffcaf // fdiv v15.2d, v5.2d, v15.2d
+	WORD $0x6e6dfcad // fdiv v13.2d, v5.2d, v13.2d
+	WORD $0x6e6bfcab // fdiv v11.2d, v5.2d, v11.2d
+	WORD $0x6e69fca9 // fdiv v9.2d, v5.2d, v9.2d
+	WORD $0x6e67fca7 // fdiv v7.2d, v5.2d, v7.2d
+	WORD $0x4ef9d623 // fsub v3.2d, v17.2d, v25.2d
+	WORD $0x4ef9d640 // fsub v0.2d, v18.2d, v25.2d
+	FMOVQ F16, 16(RSP)
+	WORD $0x4ef9d670 // fsub v16.2d, v19.2d, v25.2d
+	FMOVQ F14, 32(RSP)
+	WORD $0x4ef9d68e // fsub v14.2d, v20.2d, v25.2d
+	FMOVQ F12, 48(RSP)
+	WORD $0x4ef9d6ac // fsub v12.2d, v21.2d, v25.2d
+	FMOVQ F10, 64(RSP)
+	WORD $0x4ef9d6ca // fsub v10.2d, v22.2d, v25.2d
+	FMOVQ F8, 80(RSP)
+	WORD $0x4ef9d6e8 // fsub v8.2d, v23.2d, v25.2d
+	FMOVQ F6, 96(RSP)
+	WORD $0x4ef9d706 // fsub v6.2d, v24.2d, v25.2d
+	WORD $0x6e7adc63 // fmul v3.2d, v3.2d, v26.2d
+	WORD $0x6e7bdc00 // fmul v0.2d, v0.2d, v27.2d
+	WORD $0x6e7cde10 // fmul v16.2d, v16.2d, v28.2d
+	WORD $0x6e6fddce // fmul v14.2d, v14.2d, v15.2d
+	WORD $0x6e6ddd8c // fmul v12.2d, v12.2d, v13.2d
+	WORD $0x6e6bdd4a // fmul v10.2d, v10.2d, v11.2d
+	WORD $0x6e69dd08 // fmul v8.2d, v8.2d, v9.2d
+	WORD $0x6e67dcc6 // fmul v6.2d, v6.2d, v7.2d
+	FMOVQ F4, 112(RSP)
+	WORD $0x4e65d464 // fadd v4.2d, v3.2d, v5.2d
+	WORD $0x4e65d401 // fadd v1.2d, v0.2d, v5.2d
+	FMOVQ F2, 128(RSP)
+	WORD $0x4e65d602 // fadd v2.2d, v16.2d, v5.2d
+	FMOVQ F7, 144(RSP)
+	WORD $0x4e65d5c7 // fadd v7.2d, v14.2d, v5.2d
+	FMOVQ F9, 160(RSP)
+	WORD $0x4e65d589 // fadd v9.2d, v12.2d, v5.2d
+	FMOVQ F11, 176(RSP)
+	WORD $0x4e65d54b // fadd v11.2d, v10.2d, v5.2d
+	FMOVQ F13, 192(RSP)
+	WORD $0x4e65d50d // fadd v13.2d, v8.2d, v5.2d
+	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
+	WORD $0x4eb11e3d // orr v29.16b, v17.16b, v17.16b
+	WORD $0x4ef9cc9d // fmls v29.2d, v4.2d, v25.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	WORD $0x4eb21e5d // orr v29.16b, v18.16b, v18.16b
+	WORD $0x4ef9cc3d // fmls v29.2d, v1.2d, v25.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	WORD $0x4eb31e7d // orr v29.16b, v19.16b, v19.16b
+	WORD $0x4ef9cc5d // fmls v29.2d, v2.2d, v25.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	WORD $0x4eb41e9d // orr v29.16b, v20.16b, v20.16b
+	WORD $0x4ef9ccfd // fmls v29.2d, v7.2d, v25.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	WORD $0x4eb51ebd // orr v29.16b, v21.16b, v21.16b
+	WORD $0x4ef9cd3d // fmls v29.2d, v9.2d, v25.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	WORD $0x4eb61edd // orr v29.16b, v22.16b, v22.16b
+	WORD $0x4ef9cd7d // fmls v29.2d, v11.2d, v25.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x4eb71efd // orr v29.16b, v23.16b, v23.16b
+	WORD $0x4ef9cdbd // fmls v29.2d, v13.2d, v25.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
+	WORD $0x4ef9ccbd // fmls v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4ef1cc64 // fmls v4.2d, v3.2d, v17.2d
+	WORD $0x4ef2cc01 // fmls v1.2d, v0.2d, v18.2d
+	WORD $0x4ef3ce02 // fmls v2.2d, v16.2d, v19.2d
+	WORD $0x4ef4cdc7 // fmls v7.2d, v14.2d, v20.2d
+	WORD $0x4ef5cd89 // fmls v9.2d, v12.2d, v21.2d
+	WORD $0x4ef6cd4b // fmls v11.2d, v10.2d, v22.2d
+	WORD $0x4ef7cd0d // fmls v13.2d, v8.2d, v23.2d
+	WORD $0x4ef8ccd9 // fmls v25.2d, v6.2d, v24.2d
+	WORD $0x4e7acc83 // fmla v3.2d, v4.2d, v26.2d
+	WORD $0x4e7bcc20 // fmla v0.2d, v1.2d, v27.2d
+	WORD $0x4e7ccc50 // fmla v16.2d, v2.2d, v28.2d
+	WORD $0x4e6fccee // fmla v14.2d, v7.2d, v15.2d
+	FMOVQ 192(RSP), F7
+	WORD $0x4e67cd2c // fmla v12.2d, v9.2d, v7.2d
+	FMOVQ 176(RSP), F9
+	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
+	FMOVQ 160(RSP), F11
+	WORD $0x4e6bcda8 // fmla v8.2d, v13.2d, v11.2d
+	FMOVQ 144(RSP), F13
+	WORD $0x4e6dcf26 // fmla v6.2d, v25.2d, v13.2d
+	FMOVQ 2608(R15), F25
+	FMOVQ 2624(R15), F13
+	WORD $0x4e63cf2d // fmla v13.2d, v25.2d, v3.2d
+	FMOVQ 2624(R15), F11
+	WORD $0x4e60cf2b // fmla v11.2d, v25.2d, v0.2d
+	FMOVQ 2624(R15), F9
+	WORD $0x4e70cf29 // fmla v9.2d, v25.2d, v16.2d
+	FMOVQ 2624(R15), F7
+	WORD $0x4e6ecf27 // fmla v7.2d, v25.2d, v14.2d
+	FMOVQ 2624(R15), F15
+	WORD $0x4e6ccf2f // fmla v15.2d, v25.2d, v12.2d
+	FMOVQ 2624(R15), F2
+	WORD $0x4e6acf22 // fmla v2.2d, v25.2d, v10.2d
+	FMOVQ 2624(R15), F28
+	WORD $0x4e68cf3c // fmla v28.2d, v25.2d, v8.2d
+	FMOVQ 2624(R15), F1
+	WORD $0x4e66cf21 // fmla v1.2d, v25.2d, v6.2d
+	FMOVQ 2640(R15), F25
+	WORD $0x4e63cdb9 // fmla v25.2d, v13.2d, v3.2d
+	FMOVQ 2640(R15), F13
+	WORD $0x4e60cd6d // fmla v13.2d, v11.2d, v0.2d
+	FMOVQ 2640(R15), F11
+	WORD $0x4e70cd2b // fmla v11.2d, v9.2d, v16.2d
+	FMOVQ 2640(R15), F9
+	WORD $0x4e6ecce9 // fmla v9.2d, v7.2d, v14.2d
+	FMOVQ 2640(R15), F7
+	WORD $0x4e6ccde7 // fmla v7.2d, v15.2d, v12.2d
+	FMOVQ 2640(R15), F15
+	WORD $0x4e6acc4f // fmla v15.2d, v2.2d, v10.2d
+	FMOVQ 2640(R15), F2
+	WORD $0x4e68cf82 // fmla v2.2d, v28.2d, v8.2d
+	FMOVQ 2640(R15), F28
+	WORD $0x4e66cc3c // fmla v28.2d, v1.2d, v6.2d
+	FMOVQ 2656(R15), F1
+	WORD $0x4e63cf21 // fmla v1.2d, v25.2d, v3.2d
+	FMOVQ 2656(R15), F25
+	WORD $0x4e60cdb9 // fmla v25.2d, v13.2d, v0.2d
+	FMOVQ 2656(R15), F13
+	WORD $0x4e70cd6d // fmla v13.2d, v11.2d, v16.2d
+	FMOVQ 2656(R15), F11
+	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
+	FMOVQ 2656(R15), F9
+	WORD $0x4e6ccce9 // fmla v9.2d, v7.2d, v12.2d
+	FMOVQ 2656(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 2656(R15), F15
+	WORD $0x4e68cc4f // fmla v15.2d, v2.2d, v8.2d
+	FMOVQ 2656(R15), F2
+	WORD $0x4e66cf82 // fmla v2.2d, v28.2d, v6.2d
+	FMOVQ 2672(R15), F28
+	WORD $0x4e63cc3c // fmla v28.2d, v1.2d, v3.2d
+	FMOVQ 2672(R15), F1
+	WORD $0x4e60cf21 // fmla v1.2d, v25.2d, v0.2d
+	FMOVQ 2672(R15), F25
+	WORD $0x4e70cdb9 // fmla v25.2d, v13.2d, v16.2d
+	FMOVQ 2672(R15), F13
+	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
+	FMOVQ 2672(R15), F11
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 2672(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 2672(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 2672(R15), F15
+	WORD $0x4e66cc4f // fmla v15.2d, v2.2d, v6.2d
+	FMOVQ 2688(R15), F2
+	WORD $0x4e63cf82 // fmla v2.2d, v28.2d, v3.2d
+	FMOVQ 2688(R15), F28
+	WORD $0x4e60cc3c // fmla v28.2d, v1.2d, v0.2d
+	FMOVQ 2688(R15), F1
+	WORD $0x4e70cf21 // fmla v1.2d, v25.2d, v16.2d
+	FMOVQ 2688(R15), F25
+	WORD $0x4e6ecdb9 // fmla v25.2d, v13.2d, v14.2d
+	FMOVQ 2688(R15), F13
+	WORD $0x4e6ccd6d // fmla v13.2d, v11.2d, v12.2d
+	FMOVQ 2688(R15), F11
+	WORD $0x4e6acd2b // fmla v11.2d, v9.2d, v10.2d
+	FMOVQ 2688(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 2688(R15), F7
+	WORD $0x4e66cde7 // fmla v7.2d, v15.2d, v6.2d
+	FMOVQ 2704(R15), F15
+	WORD $0x4e63cc4f // fmla v15.2d, v2.2d, v3.2d
+	FMOVQ 2704(R15), F2
+	WORD $0x4e60cf82 // fmla v2.2d, v28.2d, v0.2d
+	FMOVQ 2704(R15), F28
+	WORD $0x4e70cc3c // fmla v28.2d, v1.2d, v16.2d
+	FMOVQ 2704(R15), F1
+	WORD $0x4e6ecf21 // fmla v1.2d, v25.2d, v14.2d
+	FMOVQ 2704(R15), F25
+	WORD $0x4e6ccdb9 // fmla v25.2d, v13.2d, v12.2d
+	FMOVQ 2704(R15), F13
 	WORD $0x4e6acd6d // fmla v13.2d, v11.2d, v10.2d
-	FMOVQ 352(R15), F11
-	WORD $0x4e7acf8b // fmla v11.2d, v28.2d, v26.2d
-	FMOVQ 352(R15), F28
-	WORD $0x4e69cd9c // fmla v28.2d, v12.2d, v9.2d
-	FMOVQ 352(R15), F12
-	WORD $0x4e61ce4c // fmla v12.2d, v18.2d, v1.2d
-	FMOVQ 368(R15), F18
-	WORD $0x4e6acdb2 // fmla v18.2d, v13.2d, v10.2d
-	FMOVQ 368(R15), F13
-	WORD $0x4e7acd6d // fmla v13.2d, v11.2d, v26.2d
-	FMOVQ 368(R15), F11
-	WORD $0x4e69cf8b // fmla v11.2d, v28.2d, v9.2d
-	FMOVQ 368(R15), F28
-	WORD $0x4e61cd9c // fmla v28.2d, v12.2d, v1.2d
-	FMOVQ 384(R15), F12
-	WORD $0x4e6ace4c // fmla v12.2d, v18.2d, v10.2d
-	FMOVQ 384(R15), F18
-	WORD $0x4e7acdb2 // fmla v18.2d, v13.2d, v26.2d
-	FMOVQ 384(R15), F13
-	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
-	FMOVQ 384(R15), F11
-	WORD $0x4e61cf8b // fmla v11.2d, v28.2d, v1.2d
-	FMOVQ 400(R15), F28
-	WORD $0x4e6acd9c // fmla v28.2d, v12.2d, v10.2d
-	FMOVQ 400(R15), F12
-	WORD $0x4e7ace4c // fmla v12.2d, v18.2d, v26.2d
-	FMOVQ 400(R15), F18
-	WORD $0x4e69cdb2 // fmla v18.2d, v13.2d, v9.2d
-	FMOVQ 400(R15), F13
-	WORD $0x4e61cd6d // fmla v13.2d, v11.2d, v1.2d
-	FMOVQ 416(R15), F11
-	WORD $0x4e6acf8b // fmla v11.2d, v28.2d, v10.2d
-	FMOVQ 416(R15), F28
-	WORD $0x4e7acd9c // fmla v28.2d, v12.2d, v26.2d
-	FMOVQ 416(R15), F12
-	WORD $0x4e69ce4c // fmla v12.2d, v18.2d, v9.2d
-	FMOVQ 416(R15), F18
-	WORD $0x4e61cdb2 // fmla v18.2d, v13.2d, v1.2d
-	FMOVQ 432(R15), F13
+	FMOVQ 2704(R15), F11
+	WORD $0x4e68cd2b // fmla v11.2d, v9.2d, v8.2d
+	FMOVQ 2704(R15), F9
+	WORD $0x4e66cce9 // fmla v9.2d, v7.2d, v6.2d
+	FMOVQ 2720(R15), F7
+	WORD $0x4e63cde7 // fmla v7.2d, v15.2d, v3.2d
+	FMOVQ 2720(R15), F15
+	WORD $0x4e60cc4f // fmla v15.2d, v2.2d, v0.2d
+	FMOVQ 2720(R15), F2
+	WORD $0x4e70cf82 // fmla v2.2d, v28.2d, v16.2d
+	FMOVQ 2720(R15), F28
+	WORD $0x4e6ecc3c // fmla v28.2d, v1.2d, v14.2d
+	FMOVQ 2720(R15), F1
+	WORD $0x4e6ccf21 // fmla v1.2d, v25.2d, v12.2d
+	FMOVQ 2720(R15), F25
+	WORD $0x4e6acdb9 // fmla v25.2d, v13.2d, v10.2d
+	FMOVQ 2720(R15), F13
+	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
+	FMOVQ 2720(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 2736(R15), F9
+	WORD $0x4e63cce9 // fmla v9.2d, v7.2d, v3.2d
+	FMOVQ 2736(R15), F7
+	WORD $0x4e60cde7 // fmla v7.2d, v15.2d, v0.2d
+	FMOVQ 2736(R15), F15
+	WORD $0x4e70cc4f // fmla v15.2d, v2.2d, v16.2d
+	FMOVQ 2736(R15), F2
+	WORD $0x4e6ecf82 // fmla v2.2d, v28.2d, v14.2d
+	FMOVQ 2736(R15), F28
+	WORD $0x4e6ccc3c // fmla v28.2d, v1.2d, v12.2d
+	FMOVQ 2736(R15), F1
+	WORD $0x4e6acf21 // fmla v1.2d, v25.2d, v10.2d
+	FMOVQ 2736(R15), F25
+	WORD $0x4e68cdb9 // fmla v25.2d, v13.2d, v8.2d
+	FMOVQ 2736(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 2752(R15), F11
+	WORD $0x4e63cd2b // fmla v11.2d, v9.2d, v3.2d
+	FMOVQ 2752(R15), F9
+	WORD $0x4e60cce9 // fmla v9.2d, v7.2d, v0.2d
+	FMOVQ 2752(R15), F7
+	WORD $0x4e70cde7 // fmla v7.2d, v15.2d, v16.2d
+	FMOVQ 2752(R15), F15
+	WORD $0x4e6ecc4f // fmla v15.2d, v2.2d, v14.2d
+	FMOVQ 2752(R15), F2
+	WORD $0x4e6ccf82 // fmla v2.2d, v28.2d, v12.2d
+	FMOVQ 2752(R15), F28
+	WORD $0x4e6acc3c // fmla v28.2d, v1.2d, v10.2d
+	FMOVQ 2752(R15), F1
+	WORD $0x4e68cf21 // fmla v1.2d, v25.2d, v8.2d
+	FMOVQ 2752(R15), F25
+	WORD $0x4e66cdb9 // fmla v25.2d, v13.2d, v6.2d
+	FMOVQ 2768(R15), F13
+	WORD $0x4e63cd6d // fmla v13.2d, v11.2d, v3.2d
+	FMOVQ 2768(R15), F11
+	WORD $0x4e60cd2b // fmla v11.2d, v9.2d, v0.2d
+	FMOVQ 2768(R15), F9
+	WORD $0x4e70cce9 // fmla v9.2d, v7.2d, v16.2d
+	FMOVQ 2768(R15), F7
+	WORD $0x4e6ecde7 // fmla v7.2d, v15.2d, v14.2d
+	FMOVQ 2768(R15), F15
+	WORD $0x4e6ccc4f // fmla v15.2d, v2.2d, v12.2d
+	FMOVQ 2768(R15), F2
+	WORD $0x4e6acf82 // fmla v2.2d, v28.2d, v10.2d
+	FMOVQ 2768(R15), F28
+	WORD $0x4e68cc3c // fmla v28.2d, v1.2d, v8.2d
+	FMOVQ 2768(R15), F1
+	WORD $0x4e66cf21 // fmla v1.2d, v25.2d, v6.2d
+	FMOVQ 2784(R15), F25
+	WORD $0x4e63cdb9 // fmla v25.2d, v13.2d, v3.2d
+	FMOVQ 2784(R15), F13
+	WORD $0x4e60cd6d // fmla v13.2d, v11.2d, v0.2d
+	FMOVQ 2784(R15), F11
+	WORD $0x4e70cd2b // fmla v11.2d, v9.2d, v16.2d
+	FMOVQ 2784(R15), F9
+	WORD $0x4e6ecce9 // fmla v9.2d, v7.2d, v14.2d
+	FMOVQ 2784(R15), F7
+	WORD $0x4e6ccde7 // fmla v7.2d, v15.2d, v12.2d
+	FMOVQ 2784(R15), F15
+	WORD $0x4e6acc4f // fmla v15.2d, v2.2d, v10.2d
+	FMOVQ 2784(R15), F2
+	WORD $0x4e68cf82 // fmla v2.2d, v28.2d, v8.2d
+	FMOVQ 2784(R15), F28
+	WORD $0x4e66cc3c // fmla v28.2d, v1.2d, v6.2d
+	FMOVQ 2800(R15), F1
+	WORD $0x4e63cf21 // fmla v1.2d, v25.2d, v3.2d
+	FMOVQ 2800(R15), F25
+	WORD $0x4e60cdb9 // fmla v25.2d, v13.2d, v0.2d
+	FMOVQ 2800(R15), F13
+	WORD $0x4e70cd6d // fmla v13.2d, v11.2d, v16.2d
+	FMOVQ 2800(R15), F11
+	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
+	FMOVQ 2800(R15), F9
+	WORD $0x4e6ccce9 // fmla v9.2d, v7.2d, v12.2d
+	FMOVQ 2800(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 2800(R15), F15
+	WORD $0x4e68cc4f // fmla v15.2d, v2.2d, v8.2d
+	FMOVQ 2800(R15), F2
+	WORD $0x4e66cf82 // fmla v2.2d, v28.2d, v6.2d
+	FMOVQ 2816(R15), F28
+	WORD $0x4e63cc3c // fmla v28.2d, v1.2d, v3.2d
+	FMOVQ 2816(R15), F1
+	WORD $0x4e60cf21 // fmla v1.2d, v25.2d, v0.2d
+	FMOVQ 2816(R15), F25
+	WORD $0x4e70cdb9 // fmla v25.2d, v13.2d, v16.2d
+	FMOVQ 2816(R15), F13
+	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
+	FMOVQ 2816(R15), F11
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 2816(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 2816(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 2816(R15), F15
+	WORD $0x4e66cc4f // fmla v15.2d, v2.2d, v6.2d
+	FMOVQ 2832(R15), F2
+	WORD $0x4e63cf82 // fmla v2.2d, v28.2d, v3.2d
+	FMOVQ 2832(R15), F28
+	WORD $0x4e60cc3c // fmla v28.2d, v1.2d, v0.2d
+	FMOVQ 2832(R15), F1
+	WORD $0x4e70cf21 // fmla v1.2d, v25.2d, v16.2d
+	FMOVQ 2832(R15), F25
+	WORD $0x4e6ecdb9 // fmla v25.2d, v13.2d, v14.2d
+	FMOVQ 2832(R15), F13
+	WORD $0x4e6ccd6d // fmla v13.2d, v11.2d, v12.2d
+	FMOVQ 2832(R15), F11
+	WORD $0x4e6acd2b // fmla v11.2d, v9.2d, v10.2d
+	FMOVQ 2832(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 2832(R15), F7
+	WORD $0x4e66cde7 // fmla v7.2d, v15.2d, v6.2d
+	FMOVQ 2848(R15), F15
+	WORD $0x4e63cc4f // fmla v15.2d, v2.2d, v3.2d
+	FMOVQ 2848(R15), F2
+	WORD $0x4e60cf82 // fmla v2.2d, v28.2d, v0.2d
+	FMOVQ 2848(R15), F28
+	WORD $0x4e70cc3c // fmla v28.2d, v1.2d, v16.2d
+	FMOVQ 2848(R15), F1
+	WORD $0x4e6ecf21 // fmla v1.2d, v25.2d, v14.2d
+	FMOVQ 2848(R15), F25
+	WORD $0x4e6ccdb9 // fmla v25.2d, v13.2d, v12.2d
+	FMOVQ 2848(R15), F13
 	WORD $0x4e6acd6d // fmla v13.2d, v11.2d, v10.2d
-	FMOVQ 432(R15), F11
-	WORD $0x4e7acf8b // fmla v11.2d, v28.2d, v26.2d
-	FMOVQ 432(R15), F28
-	WORD $0x4e69cd9c // fmla v28.2d, v12.2d, v9.2d
-	FMOVQ 432(R15), F12
-	WORD $0x4e61ce4c // fmla v12.2d, v18.2d, v1.2d
-	FMOVQ 448(R15), F18
-	WORD $0x4e6acdb2 // fmla v18.2d, v13.2d, v10.2d
-	FMOVQ 448(R15), F13
-	WORD $0x4e7acd6d // fmla v13.2d, v11.2d, v26.2d
-	FMOVQ 448(R15), F11
-	WORD $0x4e69cf8b // fmla v11.2d, v28.2d, v9.2d
-	FMOVQ 448(R15), F28
-	WORD $0x4e61cd9c // fmla v28.2d, v12.2d, v1.2d
-	FMOVQ 464(R15), F12
-	WORD $0x4e6ace4c // fmla v12.2d, v18.2d, v10.2d
-	FMOVQ 464(R15), F18
-	WORD $0x4e7acdb2 // fmla v18.2d, v13.2d, v26.2d
-	FMOVQ 464(R15), F13
-	WORD $0x4e69cd6d // fmla v13.2d, v11.2d, v9.2d
-	FMOVQ 464(R15), F11
-	WORD $0x4e61cf8b // fmla v11.2d, v28.2d, v1.2d
-	FMOVQ 480(R15), F28
-	WORD $0x4e6acd9c // fmla v28.2d, v12.2d, v10.2d
-	FMOVQ 480(R15), F12
-	WORD $0x4e7ace4c // fmla v12.2d, v18.2d, v26.2d
-	FMOVQ 480(R15), F18
-	WORD $0x4e69cdb2 // fmla v18.2d, v13.2d, v9.2d
-	FMOVQ 480(R15), F13
-	WORD $0x4e61cd6d // fmla v13.2d, v11.2d, v1.2d
-	FMOVQ 48(R15), F11
-	WORD $0x4e6acf8b // fmla v11.2d, v28.2d, v10.2d
-	FMOVQ 48(R15), F28
-	WORD $0x4e7acd9c // fmla v28.2d, v12.2d, v26.2d
+	FMOVQ 2848(R15), F11
+	WORD $0x4e68cd2b // fmla v11.2d, v9.2d, v8.2d
+	FMOVQ 2848(R15), F9
+	WORD $0x4e66cce9 // fmla v9.2d, v7.2d, v6.2d
+	FMOVQ 2864(R15), F7
+	WORD $0x4e63cde7 // fmla v7.2d, v15.2d, v3.2d
+	FMOVQ 2864(R15), F15
+	WORD $0x4e60cc4f // fmla v15.2d, v2.2d, v0.2d
+	FMOVQ 2864(R15), F2
+	WORD $0x4e70cf82 // fmla v2.2d, v28.2d, v16.2d
+	FMOVQ 2864(R15), F28
+	WORD $0x4e6ecc3c // fmla v28.2d, v1.2d, v14.2d
+	FMOVQ 2864(R15), F1
+	WORD $0x4e6ccf21 // fmla v1.2d, v25.2d, v12.2d
+	FMOVQ 2864(R15), F25
+	WORD $0x4e6acdb9 // fmla v25.2d, v13.2d, v10.2d
+	FMOVQ 2864(R15), F13
+	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
+	FMOVQ 2864(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 2880(R15), F9
+	WORD $0x4e63cce9 // fmla v9.2d, v7.2d, v3.2d
+	FMOVQ 2880(R15), F7
+	WORD $0x4e60cde7 // fmla v7.2d, v15.2d, v0.2d
+	FMOVQ 2880(R15), F15
+	WORD $0x4e70cc4f // fmla v15.2d, v2.2d, v16.2d
+	FMOVQ 2880(R15), F2
+	WORD $0x4e6ecf82 // fmla v2.2d, v28.2d, v14.2d
+	FMOVQ 2880(R15), F28
+	WORD $0x4e6ccc3c // fmla v28.2d, v1.2d, v12.2d
+	FMOVQ 2880(R15), F1
+	WORD $0x4e6acf21 // fmla v1.2d, v25.2d, v10.2d
+	FMOVQ 2880(R15), F25
+	WORD $0x4e68cdb9 // fmla v25.2d, v13.2d, v8.2d
+	FMOVQ 2880(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 2896(R15), F11
+	WORD $0x4e63cd2b // fmla v11.2d, v9.2d, v3.2d
+	FMOVQ 2896(R15), F9
+	WORD $0x4e60cce9 // fmla v9.2d, v7.2d, v0.2d
+	FMOVQ 2896(R15), F7
+	WORD $0x4e70cde7 // fmla v7.2d, v15.2d, v16.2d
+	FMOVQ 2896(R15), F15
+	WORD $0x4e6ecc4f // fmla v15.2d, v2.2d, v14.2d
+	FMOVQ 2896(R15), F2
+	WORD $0x4e6ccf82 // fmla v2.2d, v28.2d, v12.2d
+	FMOVQ 2896(R15), F28
+	WORD $0x4e6acc3c // fmla v28.2d, v1.2d, v10.2d
+	FMOVQ 2896(R15), F1
+	WORD $0x4e68cf21 // fmla v1.2d, v25.2d, v8.2d
+	FMOVQ 2896(R15), F25
+	WORD $0x4e66cdb9 // fmla v25.2d, v13.2d, v6.2d
+	FMOVQ 2912(R15), F13
+	WORD $0x4e63cd6d // fmla v13.2d, v11.2d, v3.2d
+	FMOVQ 2912(R15), F11
+	WORD $0x4e60cd2b // fmla v11.2d, v9.2d, v0.2d
+	FMOVQ 2912(R15), F9
+	WORD $0x4e70cce9 // fmla v9.2d, v7.2d, v16.2d
+	FMOVQ 2912(R15), F7
+	WORD $0x4e6ecde7 // fmla v7.2d, v15.2d, v14.2d
+	FMOVQ 2912(R15), F15
+	WORD $0x4e6ccc4f // fmla v15.2d, v2.2d, v12.2d
+	FMOVQ 2912(R15), F2
+	WORD $0x4e6acf82 // fmla v2.2d, v28.2d, v10.2d
+	FMOVQ 2912(R15), F28
+	WORD $0x4e68cc3c // fmla v28.2d, v1.2d, v8.2d
+	FMOVQ 2912(R15), F1
+	WORD $0x4e66cf21 // fmla v1.2d, v25.2d, v6.2d
+	FMOVQ 2928(R15), F25
+	WORD $0x4e63cdb9 // fmla v25.2d, v13.2d, v3.2d
+	FMOVQ 2928(R15), F13
+	WORD $0x4e60cd6d // fmla v13.2d, v11.2d, v0.2d
+	FMOVQ 2928(R15), F11
+	WORD $0x4e70cd2b // fmla v11.2d, v9.2d, v16.2d
+	FMOVQ 2928(R15), F9
+	WORD $0x4e6ecce9 // fmla v9.2d, v7.2d, v14.2d
+	FMOVQ 2928(R15), F7
+	WORD $0x4e6ccde7 // fmla v7.2d, v15.2d, v12.2d
+	FMOVQ 2928(R15), F15
+	WORD $0x4e6acc4f // fmla v15.2d, v2.2d, v10.2d
+	FMOVQ 2928(R15), F2
+	WORD $0x4e68cf82 // fmla v2.2d, v28.2d, v8.2d
+	FMOVQ 2928(R15), F28
+	WORD $0x4e66cc3c // fmla v28.2d, v1.2d, v6.2d
+	FMOVQ 2944(R15), F1
+	WORD $0x4e63cf21 // fmla v1.2d, v25.2d, v3.2d
+	FMOVQ 2944(R15), F25
+	WORD $0x4e60cdb9 // fmla v25.2d, v13.2d, v0.2d
+	FMOVQ 2944(R15), F13
+	WORD $0x4e70cd6d // fmla v13.2d, v11.2d, v16.2d
+	FMOVQ 2944(R15), F11
+	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
+	FMOVQ 2944(R15), F9
+	WORD $0x4e6ccce9 // fmla v9.2d, v7.2d, v12.2d
+	FMOVQ 2944(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 2944(R15), F15
+	WORD $0x4e68cc4f // fmla v15.2d, v2.2d, v8.2d
+	FMOVQ 2944(R15), F2
+	WORD $0x4e66cf82 // fmla v2.2d, v28.2d, v6.2d
+	FMOVQ 2960(R15), F28
+	WORD $0x4e63cc3c // fmla v28.2d, v1.2d, v3.2d
+	FMOVQ 2960(R15), F1
+	WORD $0x4e60cf21 // fmla v1.2d, v25.2d, v0.2d
+	FMOVQ 2960(R15), F25
+	WORD $0x4e70cdb9 // fmla v25.2d, v13.2d, v16.2d
+	FMOVQ 2960(R15), F13
+	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
+	FMOVQ 2960(R15), F11
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 2960(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 2960(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 2960(R15), F15
+	WORD $0x4e66cc4f // fmla v15.2d, v2.2d, v6.2d
+	FMOVQ 784(R15), F2
+	FMOVQ 48(R15), F6
+	WORD $0x4e62ce26 // fmla v6.2d, v17.2d, v2.2d
+	FMOVQ 48(R15), F8
+	WORD $0x4e62ce48 // fmla v8.2d, v18.2d, v2.2d
+	FMOVQ 48(R15), F10
+	WORD $0x4e62ce6a // fmla v10.2d, v19.2d, v2.2d
 	FMOVQ 48(R15), F12
-	WORD $0x4e69ce4c // fmla v12.2d, v18.2d, v9.2d
-	FMOVQ 48(R15), F18
-	WORD $0x4e61cdb2 // fmla v18.2d, v13.2d, v1.2d
-	WORD $0x6e6add6b // fmul v11.2d, v11.2d, v10.2d
-	WORD $0x6e7adf9c // fmul v28.2d, v28.2d, v26.2d
-	WORD $0x6e69dd8c // fmul v12.2d, v12.2d, v9.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x4eb91f21 // orr v1.16b, v25.16b, v25.16b
-	WORD $0x4e6bcf21 // fmla v1.2d, v25.2d, v11.2d
-	WORD $0x4eb11e39 // orr v25.16b, v17.16b, v17.16b
-	WORD $0x4e7cce39 // fmla v25.2d, v17.2d, v28.2d
-	WORD $0x4eb81f11 // orr v17.16b, v24.16b, v24.16b
-	WORD $0x4e6ccf11 // fmla v17.2d, v24.2d, v12.2d
-	WORD $0x4eb01e18 // orr v24.16b, v16.16b, v16.16b
-	WORD $0x4e72ce18 // fmla v24.2d, v16.2d, v18.2d
-	WORD $0x4e6bcee1 // fmla v1.2d, v23.2d, v11.2d
-	WORD $0x4e7ccdf9 // fmla v25.2d, v15.2d, v28.2d
-	WORD $0x4e6ccf71 // fmla v17.2d, v27.2d, v12.2d
-	FMOVQ 16(RSP), F12
-	WORD $0x4e72cd98 // fmla v24.2d, v12.2d, v18.2d
-	WORD $0x4e61d6f7 // fadd v23.2d, v23.2d, v1.2d
-	WORD $0x4e79d5ef // fadd v15.2d, v15.2d, v25.2d
-	WORD $0x4e71d77b // fadd v27.2d, v27.2d, v17.2d
-	WORD $0x4e78d58c // fadd v12.2d, v12.2d, v24.2d
-	FMOVQ 2032(R15), F24
-	WORD $0x4e78d463 // fadd v3.2d, v3.2d, v24.2d
-	WORD $0x4e78d4a5 // fadd v5.2d, v5.2d, v24.2d
-	WORD $0x4e78d673 // fadd v19.2d, v19.2d, v24.2d
-	WORD $0x4e78d400 // fadd v0.2d, v0.2d, v24.2d
-	FMOVQ 480(R15), F24
-	WORD $0x6e78dc71 // fmul v17.2d, v3.2d, v24.2d
-	WORD $0x6e78dcb9 // fmul v25.2d, v5.2d, v24.2d
-	WORD $0x6e78de61 // fmul v1.2d, v19.2d, v24.2d
-	WORD $0x6e78dc18 // fmul v24.2d, v0.2d, v24.2d
-	WORD $0x4e619a31 // frintm v17.2d, v17.2d
+	WORD $0x4e62ce8c // fmla v12.2d, v20.2d, v2.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4e62ced0 // fmla v16.2d, v22.2d, v2.2d
+	FMOVQ 48(R15), F0
+	WORD $0x4e62cee0 // fmla v0.2d, v23.2d, v2.2d
+	FMOVQ 48(R15), F3
+	WORD $0x4e62cf03 // fmla v3.2d, v24.2d, v2.2d
+	FMOVQ 48(R15), F2
+	WORD $0x6e66fc46 // fdiv v6.2d, v2.2d, v6.2d
+	WORD $0x6e68fc48 // fdiv v8.2d, v2.2d, v8.2d
+	WORD $0x6e6afc4a // fdiv v10.2d, v2.2d, v10.2d
+	WORD $0x6e6cfc4c // fdiv v12.2d, v2.2d, v12.2d
+	WORD $0x6e6efc4e // fdiv v14.2d, v2.2d, v14.2d
+	WORD $0x6e70fc50 // fdiv v16.2d, v2.2d, v16.2d
+	WORD $0x6e60fc40 // fdiv v0.2d, v2.2d, v0.2d
+	WORD $0x6e63fc43 // fdiv v3.2d, v2.2d, v3.2d
+	WORD $0x4ea61cdb // orr v27.16b, v6.16b, v6.16b
+	WORD $0x4e66cf9b // fmla v27.2d, v28.2d, v6.2d
+	WORD $0x4ea81d04 // orr v4.16b, v8.16b, v8.16b
+	WORD $0x4e68cc24 // fmla v4.2d, v1.2d, v8.2d
+	WORD $0x4eaa1d5a // orr v26.16b, v10.16b, v10.16b
+	WORD $0x4e6acf3a // fmla v26.2d, v25.2d, v10.2d
+	WORD $0x4eac1d85 // orr v5.16b, v12.16b, v12.16b
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	WORD $0x4eae1dc2 // orr v2.16b, v14.16b, v14.16b
+	WORD $0x4e6ecd62 // fmla v2.2d, v11.2d, v14.2d
+	FMOVQ F16, 144(RSP)
+	WORD $0x4e70cd30 // fmla v16.2d, v9.2d, v16.2d
+	FMOVQ F0, 160(RSP)
+	WORD $0x4e60cce0 // fmla v0.2d, v7.2d, v0.2d
+	FMOVQ F3, 176(RSP)
+	WORD $0x4e63cde3 // fmla v3.2d, v15.2d, v3.2d
+	FMOVQ F14, 192(RSP)
+	WORD $0x4e7bd76e // fadd v14.2d, v27.2d, v27.2d
+	FMOVQ F12, 208(RSP)
+	WORD $0x4e64d48c // fadd v12.2d, v4.2d, v4.2d
+	FMOVQ F10, 224(RSP)
+	WORD $0x4e7ad74a // fadd v10.2d, v26.2d, v26.2d
+	FMOVQ F8, 240(RSP)
+	WORD $0x4e65d4a8 // fadd v8.2d, v5.2d, v5.2d
+	FMOVQ F6, 256(RSP)
+	WORD $0x4e62d446 // fadd v6.2d, v2.2d, v2.2d
+	FMOVQ F15, 272(RSP)
+	WORD $0x4e70d60f // fadd v15.2d, v16.2d, v16.2d
+	FMOVQ F7, 288(RSP)
+	WORD $0x4e60d407 // fadd v7.2d, v0.2d, v0.2d
+	FMOVQ F3, 304(RSP)
+	WORD $0x4e63d463 // fadd v3.2d, v3.2d, v3.2d
+	FMOVQ F14, 320(RSP)
+	FMOVQ 48(R15), F29
+	WORD $0x4ef1cddd // fmls v29.2d, v14.2d, v17.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ F12, 336(RSP)
+	FMOVQ 48(R15), F29
+	WORD $0x4ef2cd9d // fmls v29.2d, v12.2d, v18.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ F10, 352(RSP)
+	FMOVQ 48(R15), F29
+	WORD $0x4ef3cd5d // fmls v29.2d, v10.2d, v19.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ F8, 368(RSP)
+	FMOVQ 48(R15), F29
+	WORD $0x4ef4cd1d // fmls v29.2d, v8.2d, v20.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ F6, 384(RSP)
+	FMOVQ 48(R15), F29
+	WORD $0x4ef5ccdd // fmls v29.2d, v6.2d, v21.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ F15, 400(RSP)
+	FMOVQ 48(R15), F29
+	WORD $0x4ef6cdfd // fmls v29.2d, v15.2d, v22.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ F7, 416(RSP)
+	FMOVQ 48(R15), F29
+	WORD $0x4ef7ccfd // fmls v29.2d, v7.2d, v23.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ F3, 432(RSP)
+	FMOVQ 48(R15), F29
+	WORD $0x4ef8cc7d // fmls v29.2d, v3.2d, v24.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	WORD $0x4efbd79c // fsub v28.2d, v28.2d, v27.2d
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	WORD $0x4efad739 // fsub v25.2d, v25.2d, v26.2d
+	WORD $0x4ee5d5ad // fsub v13.2d, v13.2d, v5.2d
+	WORD $0x4ee2d56b // fsub v11.2d, v11.2d, v2.2d
+	WORD $0x4ef0d529 // fsub v9.2d, v9.2d, v16.2d
+	FMOVQ F16, 448(RSP)
+	FMOVQ 288(RSP), F16
+	WORD $0x4ee0d610 // fsub v16.2d, v16.2d, v0.2d
+	FMOVQ F0, 288(RSP)
+	FMOVQ 272(RSP), F0
+	FMOVQ F2, 464(RSP)
+	FMOVQ 304(RSP), F2
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4e6ed79c // fadd v28.2d, v28.2d, v14.2d
+	WORD $0x4e6cd421 // fadd v1.2d, v1.2d, v12.2d
+	WORD $0x4e6ad739 // fadd v25.2d, v25.2d, v10.2d
+	WORD $0x4e68d5ad // fadd v13.2d, v13.2d, v8.2d
+	WORD $0x4e66d56b // fadd v11.2d, v11.2d, v6.2d
+	WORD $0x4e6fd529 // fadd v9.2d, v9.2d, v15.2d
+	WORD $0x4e67d610 // fadd v16.2d, v16.2d, v7.2d
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	FMOVQ 0(R15), F3
+	WORD $0x6e231e31 // eor v17.16b, v17.16b, v3.16b
+	WORD $0x6e231e52 // eor v18.16b, v18.16b, v3.16b
+	WORD $0x6e231e73 // eor v19.16b, v19.16b, v3.16b
+	WORD $0x6e231e94 // eor v20.16b, v20.16b, v3.16b
+	WORD $0x6e231eb5 // eor v21.16b, v21.16b, v3.16b
+	WORD $0x6e231ed6 // eor v22.16b, v22.16b, v3.16b
+	WORD $0x6e231ef7 // eor v23.16b, v23.16b, v3.16b
+	WORD $0x6e231f18 // eor v24.16b, v24.16b, v3.16b
+	FMOVQ 128(RSP), F7
+	FMOVQ 3184(R15), F15
+	WORD $0x4e6fccf1 // fmla v17.2d, v7.2d, v15.2d
+	FMOVQ 112(RSP), F6
+	WORD $0x4e6fccd2 // fmla v18.2d, v6.2d, v15.2d
+	FMOVQ 96(RSP), F8
+	WORD $0x4e6fcd13 // fmla v19.2d, v8.2d, v15.2d
+	FMOVQ 80(RSP), F10
+	WORD $0x4e6fcd54 // fmla v20.2d, v10.2d, v15.2d
+	FMOVQ 64(RSP), F12
+	WORD $0x4e6fcd95 // fmla v21.2d, v12.2d, v15.2d
+	FMOVQ 48(RSP), F14
+	WORD $0x4e6fcdd6 // fmla v22.2d, v14.2d, v15.2d
+	FMOVQ 32(RSP), F2
+	WORD $0x4e6fcc57 // fmla v23.2d, v2.2d, v15.2d
+	FMOVQ F5, 272(RSP)
+	FMOVQ 16(RSP), F5
+	WORD $0x4e6fccb8 // fmla v24.2d, v5.2d, v15.2d
+	FMOVQ 3200(R15), F15
+	WORD $0x4e6fccf1 // fmla v17.2d, v7.2d, v15.2d
+	WORD $0x4e6fccd2 // fmla v18.2d, v6.2d, v15.2d
+	WORD $0x4e6fcd13 // fmla v19.2d, v8.2d, v15.2d
+	WORD $0x4e6fcd54 // fmla v20.2d, v10.2d, v15.2d
+	WORD $0x4e6fcd95 // fmla v21.2d, v12.2d, v15.2d
+	WORD $0x4e6fcdd6 // fmla v22.2d, v14.2d, v15.2d
+	WORD $0x4e6fcc57 // fmla v23.2d, v2.2d, v15.2d
+	WORD $0x4e6fccb8 // fmla v24.2d, v5.2d, v15.2d
+	FMOVQ 320(RSP), F15
+	WORD $0x4ef1cdfc // fmls v28.2d, v15.2d, v17.2d
+	FMOVQ 336(RSP), F15
+	WORD $0x4ef2cde1 // fmls v1.2d, v15.2d, v18.2d
+	FMOVQ 352(RSP), F15
+	WORD $0x4ef3cdf9 // fmls v25.2d, v15.2d, v19.2d
+	FMOVQ 368(RSP), F15
+	WORD $0x4ef4cded // fmls v13.2d, v15.2d, v20.2d
+	FMOVQ 384(RSP), F15
+	WORD $0x4ef5cdeb // fmls v11.2d, v15.2d, v21.2d
+	FMOVQ 400(RSP), F15
+	WORD $0x4ef6cde9 // fmls v9.2d, v15.2d, v22.2d
+	FMOVQ 416(RSP), F15
+	WORD $0x4ef7cdf0 // fmls v16.2d, v15.2d, v23.2d
+	FMOVQ 432(RSP), F15
+	WORD $0x4ef8cde0 // fmls v0.2d, v15.2d, v24.2d
+	FMOVQ 256(RSP), F15
+	WORD $0x6e6fdf9c // fmul v28.2d, v28.2d, v15.2d
+	FMOVQ 240(RSP), F15
+	WORD $0x6e6fdc21 // fmul v1.2d, v1.2d, v15.2d
+	FMOVQ 224(RSP), F15
+	WORD $0x6e6fdf39 // fmul v25.2d, v25.2d, v15.2d
+	FMOVQ 208(RSP), F15
+	WORD $0x6e6fddad // fmul v13.2d, v13.2d, v15.2d
+	FMOVQ 192(RSP), F15
+	WORD $0x6e6fdd6b // fmul v11.2d, v11.2d, v15.2d
+	FMOVQ 144(RSP), F15
+	WORD $0x6e6fdd29 // fmul v9.2d, v9.2d, v15.2d
+	FMOVQ 160(RSP), F15
+	WORD $0x6e6fde10 // fmul v16.2d, v16.2d, v15.2d
+	FMOVQ 176(RSP), F15
+	WORD $0x6e6fdc00 // fmul v0.2d, v0.2d, v15.2d
+	FMOVQ 480(R15), F15
+	WORD $0x6e6fdcf8 // fmul v24.2d, v7.2d, v15.2d
+	WORD $0x6e6fdcd7 // fmul v23.2d, v6.2d, v15.2d
+	WORD $0x6e6fdd16 // fmul v22.2d, v8.2d, v15.2d
+	WORD $0x6e6fdd55 // fmul v21.2d, v10.2d, v15.2d
+	WORD $0x6e6fdd94 // fmul v20.2d, v12.2d, v15.2d
+	WORD $0x6e6fddd3 // fmul v19.2d, v14.2d, v15.2d
+	WORD $0x6e6fdc52 // fmul v18.2d, v2.2d, v15.2d
+	WORD $0x6e6fdcb1 // fmul v17.2d, v5.2d, v15.2d
+	WORD $0x6e78dcef // fmul v15.2d, v7.2d, v24.2d
+	FMOVQ F26, 176(RSP)
+	WORD $0x6e77dcda // fmul v26.2d, v6.2d, v23.2d
+	FMOVQ F4, 160(RSP)
+	WORD $0x6e76dd04 // fmul v4.2d, v8.2d, v22.2d
+	FMOVQ F27, 144(RSP)
+	WORD $0x6e75dd5b // fmul v27.2d, v10.2d, v21.2d
+	FMOVQ F0, 192(RSP)
+	WORD $0x6e74dd80 // fmul v0.2d, v12.2d, v20.2d
+	FMOVQ F16, 208(RSP)
+	WORD $0x6e73ddd0 // fmul v16.2d, v14.2d, v19.2d
+	FMOVQ F9, 224(RSP)
+	WORD $0x6e72dc49 // fmul v9.2d, v2.2d, v18.2d
+	FMOVQ F11, 240(RSP)
+	WORD $0x6e71dcab // fmul v11.2d, v5.2d, v17.2d
+	FMOVQ F13, 256(RSP)
+	WORD $0x6e231ded // eor v13.16b, v15.16b, v3.16b
+	FMOVQ F25, 432(RSP)
+	WORD $0x6e231f59 // eor v25.16b, v26.16b, v3.16b
+	FMOVQ F1, 416(RSP)
+	WORD $0x6e231c81 // eor v1.16b, v4.16b, v3.16b
+	FMOVQ F28, 400(RSP)
+	WORD $0x6e231f7c // eor v28.16b, v27.16b, v3.16b
+	WORD $0x6e231c05 // eor v5.16b, v0.16b, v3.16b
+	FMOVQ F17, 384(RSP)
+	WORD $0x6e231e11 // eor v17.16b, v16.16b, v3.16b
+	WORD $0x6e231d22 // eor v2.16b, v9.16b, v3.16b
+	FMOVQ F18, 368(RSP)
+	WORD $0x6e231d72 // eor v18.16b, v11.16b, v3.16b
+	FMOVQ 256(R15), F14
+	FMOVQ F19, 352(RSP)
+	FMOVQ 272(R15), F19
+	WORD $0x4e6ecdb3 // fmla v19.2d, v13.2d, v14.2d
+	FMOVQ 272(R15), F12
+	WORD $0x4e6ecf2c // fmla v12.2d, v25.2d, v14.2d
+	FMOVQ F20, 336(RSP)
+	FMOVQ 272(R15), F20
+	WORD $0x4e6ecc34 // fmla v20.2d, v1.2d, v14.2d
+	FMOVQ 272(R15), F10
+	WORD $0x4e6ecf8a // fmla v10.2d, v28.2d, v14.2d
+	FMOVQ F21, 320(RSP)
+	FMOVQ 272(R15), F21
+	WORD $0x4e6eccb5 // fmla v21.2d, v5.2d, v14.2d
+	FMOVQ 272(R15), F8
+	WORD $0x4e6ece28 // fmla v8.2d, v17.2d, v14.2d
+	FMOVQ F22, 480(RSP)
+	FMOVQ 272(R15), F22
+	WORD $0x4e6ecc56 // fmla v22.2d, v2.2d, v14.2d
+	FMOVQ 272(R15), F29
+	WORD $0x4e6ece5d // fmla v29.2d, v18.2d, v14.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 272(R15), F6
+	WORD $0x4ee6d673 // fsub v19.2d, v19.2d, v6.2d
+	WORD $0x4ee6d58c // fsub v12.2d, v12.2d, v6.2d
+	WORD $0x4ee6d694 // fsub v20.2d, v20.2d, v6.2d
+	WORD $0x4ee6d54a // fsub v10.2d, v10.2d, v6.2d
+	WORD $0x4ee6d6b5 // fsub v21.2d, v21.2d, v6.2d
+	WORD $0x4ee6d508 // fsub v8.2d, v8.2d, v6.2d
+	WORD $0x4ee6d6d6 // fsub v22.2d, v22.2d, v6.2d
+	WORD $0x4ee6d5ce // fsub v14.2d, v14.2d, v6.2d
+	FMOVQ 288(R15), F6
+	WORD $0x4ee6ce6d // fmls v13.2d, v19.2d, v6.2d
+	WORD $0x4ee6cd99 // fmls v25.2d, v12.2d, v6.2d
+	WORD $0x4ee6ce81 // fmls v1.2d, v20.2d, v6.2d
+	WORD $0x4ee6cd5c // fmls v28.2d, v10.2d, v6.2d
+	WORD $0x4ee6cea5 // fmls v5.2d, v21.2d, v6.2d
+	WORD $0x4ee6cd11 // fmls v17.2d, v8.2d, v6.2d
+	WORD $0x4ee6cec2 // fmls v2.2d, v22.2d, v6.2d
+	WORD $0x4ee6cdd2 // fmls v18.2d, v14.2d, v6.2d
+	FMOVQ 304(R15), F6
+	WORD $0x4ee6ce6d // fmls v13.2d, v19.2d, v6.2d
+	WORD $0x4ee6cd99 // fmls v25.2d, v12.2d, v6.2d
+	WORD $0x4ee6ce81 // fmls v1.2d, v20.2d, v6.2d
+	WORD $0x4ee6cd5c // fmls v28.2d, v10.2d, v6.2d
+	WORD $0x4ee6cea5 // fmls v5.2d, v21.2d, v6.2d
+	WORD $0x4ee6cd11 // fmls v17.2d, v8.2d, v6.2d
+	WORD $0x4ee6cec2 // fmls v2.2d, v22.2d, v6.2d
+	WORD $0x4ee6cdd2 // fmls v18.2d, v14.2d, v6.2d
+	WORD $0x6e231def // eor v15.16b, v15.16b, v3.16b
+	WORD $0x6e231f5a // eor v26.16b, v26.16b, v3.16b
+	WORD $0x6e231c84 // eor v4.16b, v4.16b, v3.16b
+	WORD $0x6e231f7b // eor v27.16b, v27.16b, v3.16b
+	WORD $0x6e231c00 // eor v0.16b, v0.16b, v3.16b
+	WORD $0x6e231e10 // eor v16.16b, v16.16b, v3.16b
+	WORD $0x6e231d29 // eor v9.16b, v9.16b, v3.16b
+	WORD $0x6e231d6b // eor v11.16b, v11.16b, v3.16b
+	WORD $0x4e78ccef // fmla v15.2d, v7.2d, v24.2d
+	FMOVQ 112(RSP), F7
+	WORD $0x4e77ccfa // fmla v26.2d, v7.2d, v23.2d
+	FMOVQ 96(RSP), F7
+	FMOVQ 480(RSP), F23
+	WORD $0x4e77cce4 // fmla v4.2d, v7.2d, v23.2d
+	FMOVQ 80(RSP), F7
+	FMOVQ 320(RSP), F23
+	WORD $0x4e77ccfb // fmla v27.2d, v7.2d, v23.2d
+	FMOVQ 64(RSP), F7
+	FMOVQ 336(RSP), F23
+	WORD $0x4e77cce0 // fmla v0.2d, v7.2d, v23.2d
+	FMOVQ 48(RSP), F7
+	FMOVQ 352(RSP), F23
+	WORD $0x4e77ccf0 // fmla v16.2d, v7.2d, v23.2d
+	FMOVQ 32(RSP), F7
+	FMOVQ 368(RSP), F23
+	WORD $0x4e77cce9 // fmla v9.2d, v7.2d, v23.2d
+	FMOVQ 16(RSP), F7
+	FMOVQ 384(RSP), F23
+	WORD $0x4e77cceb // fmla v11.2d, v7.2d, v23.2d
+	WORD $0x6e231def // eor v15.16b, v15.16b, v3.16b
+	WORD $0x6e231f5a // eor v26.16b, v26.16b, v3.16b
+	WORD $0x6e231c84 // eor v4.16b, v4.16b, v3.16b
+	WORD $0x6e231f7b // eor v27.16b, v27.16b, v3.16b
+	WORD $0x6e231c00 // eor v0.16b, v0.16b, v3.16b
+	WORD $0x6e231e10 // eor v16.16b, v16.16b, v3.16b
+	WORD $0x6e231d29 // eor v9.16b, v9.16b, v3.16b
+	WORD $0x6e231d6b // eor v11.16b, v11.16b, v3.16b
+	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
+	WORD $0x4e7ad739 // fadd v25.2d, v25.2d, v26.2d
+	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
+	WORD $0x4e7bd79c // fadd v28.2d, v28.2d, v27.2d
+	WORD $0x4e60d4a5 // fadd v5.2d, v5.2d, v0.2d
+	WORD $0x4e70d631 // fadd v17.2d, v17.2d, v16.2d
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	WORD $0x4e6bd652 // fadd v18.2d, v18.2d, v11.2d
+	FMOVQ 320(R15), F11
+	FMOVQ 336(R15), F9
+	WORD $0x4e6dcd69 // fmla v9.2d, v11.2d, v13.2d
+	FMOVQ 336(R15), F16
+	WORD $0x4e79cd70 // fmla v16.2d, v11.2d, v25.2d
+	FMOVQ 336(R15), F0
+	WORD $0x4e61cd60 // fmla v0.2d, v11.2d, v1.2d
+	FMOVQ 336(R15), F27
+	WORD $0x4e7ccd7b // fmla v27.2d, v11.2d, v28.2d
+	FMOVQ 336(R15), F4
+	WORD $0x4e65cd64 // fmla v4.2d, v11.2d, v5.2d
+	FMOVQ 336(R15), F26
+	WORD $0x4e71cd7a // fmla v26.2d, v11.2d, v17.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e62cd6f // fmla v15.2d, v11.2d, v2.2d
+	FMOVQ 336(R15), F3
+	WORD $0x4e72cd63 // fmla v3.2d, v11.2d, v18.2d
+	FMOVQ 352(R15), F11
+	WORD $0x4e6dcd2b // fmla v11.2d, v9.2d, v13.2d
+	FMOVQ 352(R15), F9
+	WORD $0x4e79ce09 // fmla v9.2d, v16.2d, v25.2d
+	FMOVQ 352(R15), F16
+	WORD $0x4e61cc10 // fmla v16.2d, v0.2d, v1.2d
+	FMOVQ 352(R15), F0
+	WORD $0x4e7ccf60 // fmla v0.2d, v27.2d, v28.2d
+	FMOVQ 352(R15), F27
+	WORD $0x4e65cc9b // fmla v27.2d, v4.2d, v5.2d
+	FMOVQ 352(R15), F4
+	WORD $0x4e71cf44 // fmla v4.2d, v26.2d, v17.2d
+	FMOVQ 352(R15), F26
+	WORD $0x4e62cdfa // fmla v26.2d, v15.2d, v2.2d
+	FMOVQ 352(R15), F15
+	WORD $0x4e72cc6f // fmla v15.2d, v3.2d, v18.2d
+	FMOVQ 368(R15), F3
+	WORD $0x4e6dcd63 // fmla v3.2d, v11.2d, v13.2d
+	FMOVQ 368(R15), F11
+	WORD $0x4e79cd2b // fmla v11.2d, v9.2d, v25.2d
+	FMOVQ 368(R15), F9
+	WORD $0x4e61ce09 // fmla v9.2d, v16.2d, v1.2d
+	FMOVQ 368(R15), F16
+	WORD $0x4e7ccc10 // fmla v16.2d, v0.2d, v28.2d
+	FMOVQ 368(R15), F0
+	WORD $0x4e65cf60 // fmla v0.2d, v27.2d, v5.2d
+	FMOVQ 368(R15), F27
+	WORD $0x4e71cc9b // fmla v27.2d, v4.2d, v17.2d
+	FMOVQ 368(R15), F4
+	WORD $0x4e62cf44 // fmla v4.2d, v26.2d, v2.2d
+	FMOVQ 368(R15), F26
+	WORD $0x4e72cdfa // fmla v26.2d, v15.2d, v18.2d
+	FMOVQ 384(R15), F15
+	WORD $0x4e6dcc6f // fmla v15.2d, v3.2d, v13.2d
+	FMOVQ 384(R15), F3
+	WORD $0x4e79cd63 // fmla v3.2d, v11.2d, v25.2d
+	FMOVQ 384(R15), F11
+	WORD $0x4e61cd2b // fmla v11.2d, v9.2d, v1.2d
+	FMOVQ 384(R15), F9
+	WORD $0x4e7cce09 // fmla v9.2d, v16.2d, v28.2d
+	FMOVQ 384(R15), F16
+	WORD $0x4e65cc10 // fmla v16.2d, v0.2d, v5.2d
+	FMOVQ 384(R15), F0
+	WORD $0x4e71cf60 // fmla v0.2d, v27.2d, v17.2d
+	FMOVQ 384(R15), F27
+	WORD $0x4e62cc9b // fmla v27.2d, v4.2d, v2.2d
+	FMOVQ 384(R15), F4
+	WORD $0x4e72cf44 // fmla v4.2d, v26.2d, v18.2d
+	FMOVQ 400(R15), F26
+	WORD $0x4e6dcdfa // fmla v26.2d, v15.2d, v13.2d
+	FMOVQ 400(R15), F15
+	WORD $0x4e79cc6f // fmla v15.2d, v3.2d, v25.2d
+	FMOVQ 400(R15), F3
+	WORD $0x4e61cd63 // fmla v3.2d, v11.2d, v1.2d
+	FMOVQ 400(R15), F11
+	WORD $0x4e7ccd2b // fmla v11.2d, v9.2d, v28.2d
+	FMOVQ 400(R15), F9
+	WORD $0x4e65ce09 // fmla v9.2d, v16.2d, v5.2d
+	FMOVQ 400(R15), F16
+	WORD $0x4e71cc10 // fmla v16.2d, v0.2d, v17.2d
+	FMOVQ 400(R15), F0
+	WORD $0x4e62cf60 // fmla v0.2d, v27.2d, v2.2d
+	FMOVQ 400(R15), F27
+	WORD $0x4e72cc9b // fmla v27.2d, v4.2d, v18.2d
+	FMOVQ 416(R15), F4
+	WORD $0x4e6dcf44 // fmla v4.2d, v26.2d, v13.2d
+	FMOVQ 416(R15), F26
+	WORD $0x4e79cdfa // fmla v26.2d, v15.2d, v25.2d
+	FMOVQ 416(R15), F15
+	WORD $0x4e61cc6f // fmla v15.2d, v3.2d, v1.2d
+	FMOVQ 416(R15), F3
+	WORD $0x4e7ccd63 // fmla v3.2d, v11.2d, v28.2d
+	FMOVQ 416(R15), F11
+	WORD $0x4e65cd2b // fmla v11.2d, v9.2d, v5.2d
+	FMOVQ 416(R15), F9
+	WORD $0x4e71ce09 // fmla v9.2d, v16.2d, v17.2d
+	FMOVQ 416(R15), F16
+	WORD $0x4e62cc10 // fmla v16.2d, v0.2d, v2.2d
+	FMOVQ 416(R15), F0
+	WORD $0x4e72cf60 // fmla v0.2d, v27.2d, v18.2d
+	FMOVQ 432(R15), F27
+	WORD $0x4e6dcc9b // fmla v27.2d, v4.2d, v13.2d
+	FMOVQ 432(R15), F4
+	WORD $0x4e79cf44 // fmla v4.2d, v26.2d, v25.2d
+	FMOVQ 432(R15), F26
+	WORD $0x4e61cdfa // fmla v26.2d, v15.2d, v1.2d
+	FMOVQ 432(R15), F15
+	WORD $0x4e7ccc6f // fmla v15.2d, v3.2d, v28.2d
+	FMOVQ 432(R15), F3
+	WORD $0x4e65cd63 // fmla v3.2d, v11.2d, v5.2d
+	FMOVQ 432(R15), F11
+	WORD $0x4e71cd2b // fmla v11.2d, v9.2d, v17.2d
+	FMOVQ 432(R15), F9
+	WORD $0x4e62ce09 // fmla v9.2d, v16.2d, v2.2d
+	FMOVQ 432(R15), F16
+	WORD $0x4e72cc10 // fmla v16.2d, v0.2d, v18.2d
+	FMOVQ 448(R15), F0
+	WORD $0x4e6dcf60 // fmla v0.2d, v27.2d, v13.2d
+	FMOVQ 448(R15), F27
+	WORD $0x4e79cc9b // fmla v27.2d, v4.2d, v25.2d
+	FMOVQ 448(R15), F4
+	WORD $0x4e61cf44 // fmla v4.2d, v26.2d, v1.2d
+	FMOVQ 448(R15), F26
+	WORD $0x4e7ccdfa // fmla v26.2d, v15.2d, v28.2d
+	FMOVQ 448(R15), F15
+	WORD $0x4e65cc6f // fmla v15.2d, v3.2d, v5.2d
+	FMOVQ 448(R15), F3
+	WORD $0x4e71cd63 // fmla v3.2d, v11.2d, v17.2d
+	FMOVQ 448(R15), F11
+	WORD $0x4e62cd2b // fmla v11.2d, v9.2d, v2.2d
+	FMOVQ 448(R15), F9
+	WORD $0x4e72ce09 // fmla v9.2d, v16.2d, v18.2d
+	FMOVQ 464(R15), F16
+	WORD $0x4e6dcc10 // fmla v16.2d, v0.2d, v13.2d
+	FMOVQ 464(R15), F0
+	WORD $0x4e79cf60 // fmla v0.2d, v27.2d, v25.2d
+	FMOVQ 464(R15), F27
+	WORD $0x4e61cc9b // fmla v27.2d, v4.2d, v1.2d
+	FMOVQ 464(R15), F4
+	WORD $0x4e7ccf44 // fmla v4.2d, v26.2d, v28.2d
+	FMOVQ 464(R15), F26
+	WORD $0x4e65cdfa // fmla v26.2d, v15.2d, v5.2d
+	FMOVQ 464(R15), F15
+	WORD $0x4e71cc6f // fmla v15.2d, v3.2d, v17.2d
+	FMOVQ 464(R15), F3
+	WORD $0x4e62cd63 // fmla v3.2d, v11.2d, v2.2d
+	FMOVQ 464(R15), F11
+	WORD $0x4e72cd2b // fmla v11.2d, v9.2d, v18.2d
+	FMOVQ 480(R15), F9
+	WORD $0x4e6dce09 // fmla v9.2d, v16.2d, v13.2d
+	FMOVQ 480(R15), F16
+	WORD $0x4e79cc10 // fmla v16.2d, v0.2d, v25.2d
+	FMOVQ 480(R15), F0
+	WORD $0x4e61cf60 // fmla v0.2d, v27.2d, v1.2d
+	FMOVQ 480(R15), F27
+	WORD $0x4e7ccc9b // fmla v27.2d, v4.2d, v28.2d
+	FMOVQ 480(R15), F4
+	WORD $0x4e65cf44 // fmla v4.2d, v26.2d, v5.2d
+	FMOVQ 480(R15), F26
+	WORD $0x4e71cdfa // fmla v26.2d, v15.2d, v17.2d
+	FMOVQ 480(R15), F15
+	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
+	FMOVQ 480(R15), F3
+	WORD $0x4e72cd63 // fmla v3.2d, v11.2d, v18.2d
+	FMOVQ 48(R15), F11
+	WORD $0x4e6dcd2b // fmla v11.2d, v9.2d, v13.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e79ce09 // fmla v9.2d, v16.2d, v25.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4e61cc10 // fmla v16.2d, v0.2d, v1.2d
+	FMOVQ 48(R15), F0
+	WORD $0x4e7ccf60 // fmla v0.2d, v27.2d, v28.2d
+	FMOVQ 48(R15), F27
+	WORD $0x4e65cc9b // fmla v27.2d, v4.2d, v5.2d
+	FMOVQ 48(R15), F4
+	WORD $0x4e71cf44 // fmla v4.2d, v26.2d, v17.2d
+	FMOVQ 48(R15), F26
+	WORD $0x4e62cdfa // fmla v26.2d, v15.2d, v2.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e72cc6f // fmla v15.2d, v3.2d, v18.2d
+	WORD $0x6e6ddd6b // fmul v11.2d, v11.2d, v13.2d
+	WORD $0x6e79dd29 // fmul v9.2d, v9.2d, v25.2d
+	WORD $0x6e61de10 // fmul v16.2d, v16.2d, v1.2d
+	WORD $0x6e7cdc00 // fmul v0.2d, v0.2d, v28.2d
+	WORD $0x6e65df7b // fmul v27.2d, v27.2d, v5.2d
+	WORD $0x6e71dc84 // fmul v4.2d, v4.2d, v17.2d
+	WORD $0x6e62df5a // fmul v26.2d, v26.2d, v2.2d
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	FMOVQ 400(RSP), F18
+	WORD $0x4eb21e42 // orr v2.16b, v18.16b, v18.16b
+	WORD $0x4e6bce42 // fmla v2.2d, v18.2d, v11.2d
+	FMOVQ 416(RSP), F18
+	WORD $0x4eb21e51 // orr v17.16b, v18.16b, v18.16b
+	WORD $0x4e69ce51 // fmla v17.2d, v18.2d, v9.2d
+	FMOVQ 432(RSP), F18
+	WORD $0x4eb21e45 // orr v5.16b, v18.16b, v18.16b
+	WORD $0x4e70ce45 // fmla v5.2d, v18.2d, v16.2d
+	FMOVQ 256(RSP), F18
+	WORD $0x4eb21e5c // orr v28.16b, v18.16b, v18.16b
+	WORD $0x4e60ce5c // fmla v28.2d, v18.2d, v0.2d
+	FMOVQ 240(RSP), F18
+	WORD $0x4eb21e41 // orr v1.16b, v18.16b, v18.16b
+	WORD $0x4e7bce41 // fmla v1.2d, v18.2d, v27.2d
+	FMOVQ 224(RSP), F18
+	WORD $0x4eb21e59 // orr v25.16b, v18.16b, v18.16b
+	WORD $0x4e64ce59 // fmla v25.2d, v18.2d, v4.2d
+	FMOVQ 208(RSP), F18
+	WORD $0x4eb21e4d // orr v13.16b, v18.16b, v18.16b
+	WORD $0x4e7ace4d // fmla v13.2d, v18.2d, v26.2d
+	FMOVQ 192(RSP), F18
+	WORD $0x4eb21e43 // orr v3.16b, v18.16b, v18.16b
+	WORD $0x4e6fce43 // fmla v3.2d, v18.2d, v15.2d
+	FMOVQ 144(RSP), F18
+	WORD $0x4e6bce42 // fmla v2.2d, v18.2d, v11.2d
+	FMOVQ 160(RSP), F11
+	WORD $0x4e69cd71 // fmla v17.2d, v11.2d, v9.2d
+	FMOVQ 176(RSP), F9
+	WORD $0x4e70cd25 // fmla v5.2d, v9.2d, v16.2d
+	FMOVQ 272(RSP), F16
+	WORD $0x4e60ce1c // fmla v28.2d, v16.2d, v0.2d
+	FMOVQ 464(RSP), F0
+	WORD $0x4e7bcc01 // fmla v1.2d, v0.2d, v27.2d
+	FMOVQ 448(RSP), F27
+	WORD $0x4e64cf79 // fmla v25.2d, v27.2d, v4.2d
+	FMOVQ 288(RSP), F4
+	WORD $0x4e7acc8d // fmla v13.2d, v4.2d, v26.2d
+	FMOVQ 304(RSP), F26
+	WORD $0x4e6fcf43 // fmla v3.2d, v26.2d, v15.2d
+	WORD $0x4e62d652 // fadd v18.2d, v18.2d, v2.2d
+	WORD $0x4e71d56b // fadd v11.2d, v11.2d, v17.2d
+	WORD $0x4e65d529 // fadd v9.2d, v9.2d, v5.2d
+	WORD $0x4e7cd610 // fadd v16.2d, v16.2d, v28.2d
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	WORD $0x4e79d77b // fadd v27.2d, v27.2d, v25.2d
+	WORD $0x4e6dd484 // fadd v4.2d, v4.2d, v13.2d
+	WORD $0x4e63d75a // fadd v26.2d, v26.2d, v3.2d
+	FMOVQ 1968(R15), F3
+	WORD $0x4e63d673 // fadd v19.2d, v19.2d, v3.2d
+	WORD $0x4e63d58c // fadd v12.2d, v12.2d, v3.2d
+	WORD $0x4e63d694 // fadd v20.2d, v20.2d, v3.2d
+	WORD $0x4e63d54a // fadd v10.2d, v10.2d, v3.2d
+	WORD $0x4e63d6b5 // fadd v21.2d, v21.2d, v3.2d
+	WORD $0x4e63d508 // fadd v8.2d, v8.2d, v3.2d
+	WORD $0x4e63d6d6 // fadd v22.2d, v22.2d, v3.2d
+	WORD $0x4e63d5ce // fadd v14.2d, v14.2d, v3.2d
+	FMOVQ 480(R15), F3
+	WORD $0x6e63de6d // fmul v13.2d, v19.2d, v3.2d
+	WORD $0x6e63dd99 // fmul v25.2d, v12.2d, v3.2d
+	WORD $0x6e63de81 // fmul v1.2d, v20.2d, v3.2d
+	WORD $0x6e63dd5c // fmul v28.2d, v10.2d, v3.2d
+	WORD $0x6e63dea5 // fmul v5.2d, v21.2d, v3.2d
+	WORD $0x6e63dd11 // fmul v17.2d, v8.2d, v3.2d
+	WORD $0x6e63dec2 // fmul v2.2d, v22.2d, v3.2d
+	WORD $0x6e63ddc3 // fmul v3.2d, v14.2d, v3.2d
+	WORD $0x4e6199ad // frintm v13.2d, v13.2d
 	WORD $0x4e619b39 // frintm v25.2d, v25.2d
 	WORD $0x4e619821 // frintm v1.2d, v1.2d
-	WORD $0x4e619b18 // frintm v24.2d, v24.2d
-	FMOVQ 496(R15), F18
-	WORD $0x4e72d63c // fadd v28.2d, v17.2d, v18.2d
-	WORD $0x4e72d72b // fadd v11.2d, v25.2d, v18.2d
-	WORD $0x4e72d430 // fadd v16.2d, v1.2d, v18.2d
-	WORD $0x4e72d709 // fadd v9.2d, v24.2d, v18.2d
-	WORD $0x4f74579c // shl v28.2d, v28.2d, #52
-	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
-	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
-	WORD $0x4f745529 // shl v9.2d, v9.2d, #52
-	WORD $0x6e7cdef7 // fmul v23.2d, v23.2d, v28.2d
-	WORD $0x6e6bddef // fmul v15.2d, v15.2d, v11.2d
-	WORD $0x6e70df7b // fmul v27.2d, v27.2d, v16.2d
-	WORD $0x6e69dd8c // fmul v12.2d, v12.2d, v9.2d
-	WORD $0x4ef1d463 // fsub v3.2d, v3.2d, v17.2d
-	WORD $0x4ef9d4a5 // fsub v5.2d, v5.2d, v25.2d
-	WORD $0x4ee1d673 // fsub v19.2d, v19.2d, v1.2d
-	WORD $0x4ef8d400 // fsub v0.2d, v0.2d, v24.2d
-	WORD $0x4e72d463 // fadd v3.2d, v3.2d, v18.2d
-	WORD $0x4e72d4a5 // fadd v5.2d, v5.2d, v18.2d
-	WORD $0x4e72d673 // fadd v19.2d, v19.2d, v18.2d
-	WORD $0x4e72d400 // fadd v0.2d, v0.2d, v18.2d
-	WORD $0x4f745463 // shl v3.2d, v3.2d, #52
-	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
+	WORD $0x4e619b9c // frintm v28.2d, v28.2d
+	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
+	WORD $0x4e619a31 // frintm v17.2d, v17.2d
+	WORD $0x4e619842 // frintm v2.2d, v2.2d
+	WORD $0x4e619863 // frintm v3.2d, v3.2d
+	FMOVQ 496(R15), F15
+	WORD $0x4e6fd5a7 // fadd v7.2d, v13.2d, v15.2d
+	WORD $0x4e6fd737 // fadd v23.2d, v25.2d, v15.2d
+	WORD $0x4e6fd438 // fadd v24.2d, v1.2d, v15.2d
+	WORD $0x4e6fd786 // fadd v6.2d, v28.2d, v15.2d
+	FMOVQ F14, 304(RSP)
+	WORD $0x4e6fd4ae // fadd v14.2d, v5.2d, v15.2d
+	FMOVQ F22, 288(RSP)
+	WORD $0x4e6fd636 // fadd v22.2d, v17.2d, v15.2d
+	FMOVQ F2, 448(RSP)
+	WORD $0x4e6fd442 // fadd v2.2d, v2.2d, v15.2d
+	WORD $0x4e6fd46f // fadd v15.2d, v3.2d, v15.2d
+	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
+	WORD $0x4f7456f7 // shl v23.2d, v23.2d, #52
+	WORD $0x4f745718 // shl v24.2d, v24.2d, #52
+	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
+	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
+	WORD $0x4f7456d6 // shl v22.2d, v22.2d, #52
+	WORD $0x4f745442 // shl v2.2d, v2.2d, #52
+	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
+	WORD $0x6e67de52 // fmul v18.2d, v18.2d, v7.2d
+	WORD $0x6e77dd6b // fmul v11.2d, v11.2d, v23.2d
+	WORD $0x6e78dd29 // fmul v9.2d, v9.2d, v24.2d
+	WORD $0x6e66de10 // fmul v16.2d, v16.2d, v6.2d
+	WORD $0x6e6edc00 // fmul v0.2d, v0.2d, v14.2d
+	WORD $0x6e76df7b // fmul v27.2d, v27.2d, v22.2d
+	WORD $0x6e62dc84 // fmul v4.2d, v4.2d, v2.2d
+	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
+	WORD $0x4eedd673 // fsub v19.2d, v19.2d, v13.2d
+	WORD $0x4ef9d58c // fsub v12.2d, v12.2d, v25.2d
+	WORD $0x4ee1d694 // fsub v20.2d, v20.2d, v1.2d
+	WORD $0x4efcd54a // fsub v10.2d, v10.2d, v28.2d
+	WORD $0x4ee5d6b5 // fsub v21.2d, v21.2d, v5.2d
+	WORD $0x4ef1d508 // fsub v8.2d, v8.2d, v17.2d
+	FMOVQ 288(RSP), F17
+	FMOVQ 448(RSP), F5
+	WORD $0x4ee5d631 // fsub v17.2d, v17.2d, v5.2d
+	FMOVQ 304(RSP), F5
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	FMOVQ 496(R15), F3
+	WORD $0x4e63d673 // fadd v19.2d, v19.2d, v3.2d
+	WORD $0x4e63d58c // fadd v12.2d, v12.2d, v3.2d
+	WORD $0x4e63d694 // fadd v20.2d, v20.2d, v3.2d
+	WORD $0x4e63d54a // fadd v10.2d, v10.2d, v3.2d
+	WORD $0x4e63d6b5 // fadd v21.2d, v21.2d, v3.2d
+	WORD $0x4e63d508 // fadd v8.2d, v8.2d, v3.2d
+	WORD $0x4e63d631 // fadd v17.2d, v17.2d, v3.2d
+	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
 	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
-	WORD $0x4f745400 // shl v0.2d, v0.2d, #52
-	WORD $0x6e63def7 // fmul v23.2d, v23.2d, v3.2d
-	WORD $0x6e65ddef // fmul v15.2d, v15.2d, v5.2d
-	WORD $0x6e73df7b // fmul v27.2d, v27.2d, v19.2d
-	WORD $0x6e60dd8c // fmul v12.2d, v12.2d, v0.2d
-	FMOVQ 48(R15), F0
-	WORD $0x4ef7d413 // fsub v19.2d, v0.2d, v23.2d
-	WORD $0x4eefd405 // fsub v5.2d, v0.2d, v15.2d
-	WORD $0x4efbd403 // fsub v3.2d, v0.2d, v27.2d
-	WORD $0x4eecd400 // fsub v0.2d, v0.2d, v12.2d
-	FMOVQ 0(R1), F18
-	FMOVQ 32(R15), F24
-	WORD $0x6ef2e712 // fcmgt v18.2d, v24.2d, v18.2d
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4f7456b5 // shl v21.2d, v21.2d, #52
+	WORD $0x4f745508 // shl v8.2d, v8.2d, #52
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
+	WORD $0x6e73de52 // fmul v18.2d, v18.2d, v19.2d
+	WORD $0x6e6cdd6b // fmul v11.2d, v11.2d, v12.2d
+	WORD $0x6e74dd29 // fmul v9.2d, v9.2d, v20.2d
+	WORD $0x6e6ade10 // fmul v16.2d, v16.2d, v10.2d
+	WORD $0x6e75dc00 // fmul v0.2d, v0.2d, v21.2d
+	WORD $0x6e68df7b // fmul v27.2d, v27.2d, v8.2d
+	WORD $0x6e71dc84 // fmul v4.2d, v4.2d, v17.2d
+	WORD $0x6e65df5a // fmul v26.2d, v26.2d, v5.2d
+	FMOVQ 48(R15), F5
+	WORD $0x4ef2d4b1 // fsub v17.2d, v5.2d, v18.2d
+	WORD $0x4eebd4a8 // fsub v8.2d, v5.2d, v11.2d
+	WORD $0x4ee9d4b5 // fsub v21.2d, v5.2d, v9.2d
+	WORD $0x4ef0d4aa // fsub v10.2d, v5.2d, v16.2d
+	WORD $0x4ee0d4b4 // fsub v20.2d, v5.2d, v0.2d
+	WORD $0x4efbd4ac // fsub v12.2d, v5.2d, v27.2d
+	WORD $0x4ee4d4b3 // fsub v19.2d, v5.2d, v4.2d
+	WORD $0x4efad4a5 // fsub v5.2d, v5.2d, v26.2d
+	FMOVQ 0(R1), F3
+	FMOVQ 32(R15), F28
+	WORD $0x6ee3e783 // fcmgt v3.2d, v28.2d, v3.2d
 	FMOVQ 16(R1), F1
-	WORD $0x6ee1e701 // fcmgt v1.2d, v24.2d, v1.2d
+	WORD $0x6ee1e781 // fcmgt v1.2d, v28.2d, v1.2d
 	FMOVQ 32(R1), F25
-	WORD $0x6ef9e719 // fcmgt v25.2d, v24.2d, v25.2d
-	FMOVQ 48(R1), F17
-	WORD $0x6ef1e711 // fcmgt v17.2d, v24.2d, v17.2d
-	WORD $0x6e731ef2 // bsl v18.16b, v23.16b, v19.16b
-	WORD $0x6e651de1 // bsl v1.16b, v15.16b, v5.16b
-	WORD $0x6e631f79 // bsl v25.16b, v27.16b, v3.16b
-	WORD $0x6e601d91 // bsl v17.16b, v12.16b, v0.16b
-	FMOVQ F18, 0(R0)
+	WORD $0x6ef9e799 // fcmgt v25.2d, v28.2d, v25.2d
+	FMOVQ 48(R1), F13
+	WORD $0x6eede78d // fcmgt v13.2d, v28.2d, v13.2d
+	FMOVQ 64(R1), F15
+	WORD $0x6eefe78f // fcmgt v15.2d, v28.2d, v15.2d
+	FMOVQ 80(R1), F2
+	WORD $0x6ee2e782 // fcmgt v2.2d, v28.2d, v2.2d
+	FMOVQ 96(R1), F22
+	WORD $0x6ef6e796 // fcmgt v22.2d, v28.2d, v22.2d
+	FMOVQ 112(R1), F14
+	WORD $0x6eeee78e // fcmgt v14.2d, v28.2d, v14.2d
+	WORD $0x6e711e43 // bsl v3.16b, v18.16b, v17.16b
+	WORD $0x6e681d61 // bsl v1.16b, v11.16b, v8.16b
+	WORD $0x6e751d39 // bsl v25.16b, v9.16b, v21.16b
+	WORD $0x6e6a1e0d // bsl v13.16b, v16.16b, v10.16b
+	WORD $0x6e741c0f // bsl v15.16b, v0.16b, v20.16b
+	WORD $0x6e6c1f62 // bsl v2.16b, v27.16b, v12.16b
+	WORD $0x6e731c96 // bsl v22.16b, v4.16b, v19.16b
+	WORD $0x6e651f4e // bsl v14.16b, v26.16b, v5.16b
+	FMOVQ F3, 0(R0)
 	FMOVQ F1, 16(R0)
 	FMOVQ F25, 32(R0)
-	FMOVQ F17, 48(R0)
-	ADD $64, R0
-	ADD $64, R1
-	ADD $8, R16
-by4Test:
-	ADD $8, R16, R19
+	FMOVQ F13, 48(R0)
+	FMOVQ F15, 64(R0)
+	FMOVQ F2, 80(R0)
+	FMOVQ F22, 96(R0)
+	FMOVQ F14, 112(R0)
+	ADD $128, R0
+	ADD $128, R1
+	ADD $16, R16
+by8Test:
+	ADD $16, R16, R19
 	CMP R17, R19
-	BLE by4
+	BLE by8
+	B by2Test
+by2:
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R15), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	FMOVQ 16(R1), F3
+	WORD $0x4e211c61 // and v1.16b, v3.16b, v1.16b
+	FMOVQ 3168(R15), F4
+	WORD $0x4ee2f482 // fmin v2.2d, v4.2d, v2.2d
+	WORD $0x4ee1f484 // fmin v4.2d, v4.2d, v1.2d
+	FMOVQ 3184(R15), F1
+	WORD $0x6e61dc45 // fmul v5.2d, v2.2d, v1.2d
+	WORD $0x6e61dc86 // fmul v6.2d, v4.2d, v1.2d
+	FMOVQ 2592(R15), F7
+	WORD $0x4e67d4a8 // fadd v8.2d, v5.2d, v7.2d
+	WORD $0x4e67d4c9 // fadd v9.2d, v6.2d, v7.2d
+	FMOVQ 48(R15), F10
+	WORD $0x6e68fd48 // fdiv v8.2d, v10.2d, v8.2d
+	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
+	WORD $0x4ee7d4ab // fsub v11.2d, v5.2d, v7.2d
+	WORD $0x4ee7d4cc // fsub v12.2d, v6.2d, v7.2d
+	WORD $0x6e68dd6b // fmul v11.2d, v11.2d, v8.2d
+	WORD $0x6e69dd8c // fmul v12.2d, v12.2d, v9.2d
+	WORD $0x4e6ad56d // fadd v13.2d, v11.2d, v10.2d
+	WORD $0x4e6ad58e // fadd v14.2d, v12.2d, v10.2d
+	WORD $0x4ea51caf // orr v15.16b, v5.16b, v5.16b
+	WORD $0x4ee7cdaf // fmls v15.2d, v13.2d, v7.2d
+	WORD $0x4ea61ccd // orr v13.16b, v6.16b, v6.16b
+	WORD $0x4ee7cdcd // fmls v13.2d, v14.2d, v7.2d
+	WORD $0x4ee5cd6f // fmls v15.2d, v11.2d, v5.2d
+	WORD $0x4ee6cd8d // fmls v13.2d, v12.2d, v6.2d
+	WORD $0x4e68cdeb // fmla v11.2d, v15.2d, v8.2d
+	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
+	FMOVQ 2608(R15), F13
+	FMOVQ 2624(R15), F9
+	WORD $0x4e6bcda9 // fmla v9.2d, v13.2d, v11.2d
+	FMOVQ 2624(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
+	FMOVQ 2640(R15), F13
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2640(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
+	FMOVQ 2656(R15), F15
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2656(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
+	FMOVQ 2672(R15), F9
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2672(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
+	FMOVQ 2688(R15), F13
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2688(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
+	FMOVQ 2704(R15), F15
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2704(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
+	FMOVQ 2720(R15), F9
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2720(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
+	FMOVQ 2736(R15), F13
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2736(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
+	FMOVQ 2752(R15), F15
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2752(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
+	FMOVQ 2768(R15), F9
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2768(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
+	FMOVQ 2784(R15), F13
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2784(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
+	FMOVQ 2800(R15), F15
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2800(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
+	FMOVQ 2816(R15), F9
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2816(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
+	FMOVQ 2832(R15), F13
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2832(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
+	FMOVQ 2848(R15), F15
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2848(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
+	FMOVQ 2864(R15), F9
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2864(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
+	FMOVQ 2880(R15), F13
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2880(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
+	FMOVQ 2896(R15), F15
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2896(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
+	FMOVQ 2912(R15), F9
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2912(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
+	FMOVQ 2928(R15), F13
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2928(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
+	FMOVQ 2944(R15), F15
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2944(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
+	FMOVQ 2960(R15), F9
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2960(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
+	FMOVQ 784(R15), F13
+	FMOVQ 48(R15), F12
+	WORD $0x4e6dccac // fmla v12.2d, v5.2d, v13.2d
+	FMOVQ 48(R15), F11
+	WORD $0x4e6dcccb // fmla v11.2d, v6.2d, v13.2d
+	WORD $0x6e6cfd4c // fdiv v12.2d, v10.2d, v12.2d
+	WORD $0x6e6bfd4b // fdiv v11.2d, v10.2d, v11.2d
+	WORD $0x4eac1d8d // orr v13.16b, v12.16b, v12.16b
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
+	WORD $0x4eab1d68 // orr v8.16b, v11.16b, v11.16b
+	WORD $0x4e6bcde8 // fmla v8.2d, v15.2d, v11.2d
+	WORD $0x4e6dd5ae // fadd v14.2d, v13.2d, v13.2d
+	WORD $0x4e68d507 // fadd v7.2d, v8.2d, v8.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4ee5cdd0 // fmls v16.2d, v14.2d, v5.2d
+	FMOVQ 48(R15), F17
+	WORD $0x4ee6ccf1 // fmls v17.2d, v7.2d, v6.2d
+	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
+	WORD $0x4ee8d5ef // fsub v15.2d, v15.2d, v8.2d
+	WORD $0x4e70d529 // fadd v9.2d, v9.2d, v16.2d
+	WORD $0x4e71d5ef // fadd v15.2d, v15.2d, v17.2d
+	FMOVQ 0(R15), F17
+	WORD $0x6e311ca5 // eor v5.16b, v5.16b, v17.16b
+	WORD $0x6e311cc6 // eor v6.16b, v6.16b, v17.16b
+	WORD $0x4e61cc45 // fmla v5.2d, v2.2d, v1.2d
+	WORD $0x4e61cc86 // fmla v6.2d, v4.2d, v1.2d
+	FMOVQ 3200(R15), F1
+	WORD $0x4e61cc45 // fmla v5.2d, v2.2d, v1.2d
+	WORD $0x4e61cc86 // fmla v6.2d, v4.2d, v1.2d
+	WORD $0x4ee5cdc9 // fmls v9.2d, v14.2d, v5.2d
+	WORD $0x4ee6ccef // fmls v15.2d, v7.2d, v6.2d
+	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
+	WORD $0x6e6bddef // fmul v15.2d, v15.2d, v11.2d
+	FMOVQ 480(R15), F11
+	WORD $0x6e6bdc4c // fmul v12.2d, v2.2d, v11.2d
+	WORD $0x6e6bdc87 // fmul v7.2d, v4.2d, v11.2d
+	WORD $0x6e6cdc46 // fmul v6.2d, v2.2d, v12.2d
+	WORD $0x6e67dc8e // fmul v14.2d, v4.2d, v7.2d
+	WORD $0x6e311cc5 // eor v5.16b, v6.16b, v17.16b
+	WORD $0x6e311dc1 // eor v1.16b, v14.16b, v17.16b
+	FMOVQ 256(R15), F16
+	FMOVQ 272(R15), F18
+	WORD $0x4e70ccb2 // fmla v18.2d, v5.2d, v16.2d
+	FMOVQ 272(R15), F19
+	WORD $0x4e70cc33 // fmla v19.2d, v1.2d, v16.2d
+	FMOVQ 272(R15), F16
+	WORD $0x4ef0d652 // fsub v18.2d, v18.2d, v16.2d
+	WORD $0x4ef0d673 // fsub v19.2d, v19.2d, v16.2d
+	FMOVQ 288(R15), F16
+	WORD $0x4ef0ce45 // fmls v5.2d, v18.2d, v16.2d
+	WORD $0x4ef0ce61 // fmls v1.2d, v19.2d, v16.2d
+	FMOVQ 304(R15), F16
+	WORD $0x4ef0ce45 // fmls v5.2d, v18.2d, v16.2d
+	WORD $0x4ef0ce61 // fmls v1.2d, v19.2d, v16.2d
+	WORD $0x6e311cc6 // eor v6.16b, v6.16b, v17.16b
+	WORD $0x6e311dce // eor v14.16b, v14.16b, v17.16b
+	WORD $0x4e6ccc46 // fmla v6.2d, v2.2d, v12.2d
+	WORD $0x4e67cc8e // fmla v14.2d, v4.2d, v7.2d
+	WORD $0x6e311cc6 // eor v6.16b, v6.16b, v17.16b
+	WORD $0x6e311dce // eor v14.16b, v14.16b, v17.16b
+	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
+	WORD $0x4e6ed421 // fadd v1.2d, v1.2d, v14.2d
+	FMOVQ 320(R15), F14
+	FMOVQ 336(R15), F6
+	WORD $0x4e65cdc6 // fmla v6.2d, v14.2d, v5.2d
+	FMOVQ 336(R15), F17
+	WORD $0x4e61cdd1 // fmla v17.2d, v14.2d, v1.2d
+	FMOVQ 352(R15), F14
+	WORD $0x4e65ccce // fmla v14.2d, v6.2d, v5.2d
+	FMOVQ 352(R15), F6
+	WORD $0x4e61ce26 // fmla v6.2d, v17.2d, v1.2d
+	FMOVQ 368(R15), F17
+	WORD $0x4e65cdd1 // fmla v17.2d, v14.2d, v5.2d
+	FMOVQ 368(R15), F14
+	WORD $0x4e61ccce // fmla v14.2d, v6.2d, v1.2d
+	FMOVQ 384(R15), F6
+	WORD $0x4e65ce26 // fmla v6.2d, v17.2d, v5.2d
+	FMOVQ 384(R15), F17
+	WORD $0x4e61cdd1 // fmla v17.2d, v14.2d, v1.2d
+	FMOVQ 400(R15), F14
+	WORD $0x4e65ccce // fmla v14.2d, v6.2d, v5.2d
+	FMOVQ 400(R15), F6
+	WORD $0x4e61ce26 // fmla v6.2d, v17.2d, v1.2d
+	FMOVQ 416(R15), F17
+	WORD $0x4e65cdd1 // fmla v17.2d, v14.2d, v5.2d
+	FMOVQ 416(R15), F14
+	WORD $0x4e61ccce // fmla v14.2d, v6.2d, v1.2d
+	FMOVQ 432(R15), F6
+	WORD $0x4e65ce26 // fmla v6.2d, v17.2d, v5.2d
+	FMOVQ 432(R15), F17
+	WORD $0x4e61cdd1 // fmla v17.2d, v14.2d, v1.2d
+	FMOVQ 448(R15), F14
+	WORD $0x4e65ccce // fmla v14.2d, v6.2d, v5.2d
+	FMOVQ 448(R15), F6
+	WORD $0x4e61ce26 // fmla v6.2d, v17.2d, v1.2d
+	FMOVQ 464(R15), F17
+	WORD $0x4e65cdd1 // fmla v17.2d, v14.2d, v5.2d
+	FMOVQ 464(R15), F14
+	WORD $0x4e61ccce // fmla v14.2d, v6.2d, v1.2d
+	FMOVQ 480(R15), F6
+	WORD $0x4e65ce26 // fmla v6.2d, v17.2d, v5.2d
+	FMOVQ 480(R15), F17
+	WORD $0x4e61cdd1 // fmla v17.2d, v14.2d, v1.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4e65ccce // fmla v14.2d, v6.2d, v5.2d
+	FMOVQ 48(R15), F6
+	WORD $0x4e61ce26 // fmla v6.2d, v17.2d, v1.2d
+	WORD $0x6e65ddce // fmul v14.2d, v14.2d, v5.2d
+	WORD $0x6e61dcc6 // fmul v6.2d, v6.2d, v1.2d
+	WORD $0x4ea91d21 // orr v1.16b, v9.16b, v9.16b
+	WORD $0x4e6ecd21 // fmla v1.2d, v9.2d, v14.2d
+	WORD $0x4eaf1de9 // orr v9.16b, v15.16b, v15.16b
+	WORD $0x4e66cde9 // fmla v9.2d, v15.2d, v6.2d
+	WORD $0x4e6ecda1 // fmla v1.2d, v13.2d, v14.2d
+	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
+	WORD $0x4e61d5ad // fadd v13.2d, v13.2d, v1.2d
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+	FMOVQ 1968(R15), F9
+	WORD $0x4e69d652 // fadd v18.2d, v18.2d, v9.2d
+	WORD $0x4e69d673 // fadd v19.2d, v19.2d, v9.2d
+	WORD $0x6e6bde49 // fmul v9.2d, v18.2d, v11.2d
+	WORD $0x6e6bde6b // fmul v11.2d, v19.2d, v11.2d
+	WORD $0x4e619929 // frintm v9.2d, v9.2d
+	WORD $0x4e61996b // frintm v11.2d, v11.2d
+	FMOVQ 496(R15), F1
+	WORD $0x4e61d526 // fadd v6.2d, v9.2d, v1.2d
+	WORD $0x4e61d56e // fadd v14.2d, v11.2d, v1.2d
+	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
+	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
+	WORD $0x6e66ddad // fmul v13.2d, v13.2d, v6.2d
+	WORD $0x6e6edd08 // fmul v8.2d, v8.2d, v14.2d
+	WORD $0x4ee9d652 // fsub v18.2d, v18.2d, v9.2d
+	WORD $0x4eebd673 // fsub v19.2d, v19.2d, v11.2d
+	WORD $0x4e61d652 // fadd v18.2d, v18.2d, v1.2d
+	WORD $0x4e61d673 // fadd v19.2d, v19.2d, v1.2d
+	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
+	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
+	WORD $0x6e72ddad // fmul v13.2d, v13.2d, v18.2d
+	WORD $0x6e73dd08 // fmul v8.2d, v8.2d, v19.2d
+	WORD $0x4eedd553 // fsub v19.2d, v10.2d, v13.2d
+	WORD $0x4ee8d54a // fsub v10.2d, v10.2d, v8.2d
+	FMOVQ 32(R15), F18
+	WORD $0x6ee0e640 // fcmgt v0.2d, v18.2d, v0.2d
+	WORD $0x6ee3e643 // fcmgt v3.2d, v18.2d, v3.2d
+	WORD $0x6e731da0 // bsl v0.16b, v13.16b, v19.16b
+	WORD $0x6e6a1d03 // bsl v3.16b, v8.16b, v10.16b
+	FMOVQ F0, 0(R0)
+	FMOVQ F3, 16(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $4, R16
+by2Test:
+	ADD $4, R16, R19
+	CMP R17, R19
+	BLE by2
 	FMOVQ 16(R15), F0
-	FMOVQ 3232(R15), F1
-	FMOVQ 3248(R15), F2
-	FMOVQ 2656(R15), F3
+	FMOVQ 3168(R15), F1
+	FMOVQ 3184(R15), F2
+	FMOVQ 2592(R15), F3
 	FMOVQ 48(R15), F4
-	FMOVQ 2672(R15), F5
+	FMOVQ 2608(R15), F5
 	FMOVQ 784(R15), F6
 	FMOVQ 0(R15), F7
-	FMOVQ 3264(R15), F8
+	FMOVQ 3200(R15), F8
 	FMOVQ 480(R15), F9
 	FMOVQ 256(R15), F10
 	FMOVQ 272(R15), F11
 	FMOVQ 288(R15), F12
 	FMOVQ 304(R15), F13
 	FMOVQ 320(R15), F14
-	FMOVQ 2032(R15), F15
+	FMOVQ 1968(R15), F15
 	FMOVQ 496(R15), F16
 	FMOVQ 32(R15), F17
 	B by1Test
@@ -23473,8 +21489,16 @@ by1:
 	WORD $0x4ee3cef8 // fmls v24.2d, v23.2d, v3.2d
 	WORD $0x4ef4ced8 // fmls v24.2d, v22.2d, v20.2d
 	WORD $0x4e75cf16 // fmla v22.2d, v24.2d, v21.2d
-	FMOVQ 2688(R15), F24
+	FMOVQ 2624(R15), F24
 	WORD $0x4e76ccb8 // fmla v24.2d, v5.2d, v22.2d
+	FMOVQ 2640(R15), F21
+	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
+	FMOVQ 2656(R15), F24
+	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
+	FMOVQ 2672(R15), F21
+	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
+	FMOVQ 2688(R15), F24
+	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
 	FMOVQ 2704(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
 	FMOVQ 2720(R15), F24
@@ -23508,14 +21532,6 @@ by1:
 	FMOVQ 2944(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
 	FMOVQ 2960(R15), F21
-	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2976(R15), F24
-	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2992(R15), F21
-	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 3008(R15), F24
-	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 3024(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
 	FMOVQ 48(R15), F24
 	WORD $0x4e66ce98 // fmla v24.2d, v20.2d, v6.2d
@@ -23688,7 +21704,7 @@ by8:
 	WORD $0x4ef1f6b1 // fmin v17.2d, v21.2d, v17.2d
 	WORD $0x4ef4f6b4 // fmin v20.2d, v21.2d, v20.2d
 	WORD $0x4ef7f6b5 // fmin v21.2d, v21.2d, v23.2d
-	FMOVQ 2656(R15), F23
+	FMOVQ 2592(R15), F23
 	WORD $0x6e77dc52 // fmul v18.2d, v2.2d, v23.2d
 	WORD $0x6e77dcaf // fmul v15.2d, v5.2d, v23.2d
 	WORD $0x6e77dd1c // fmul v28.2d, v8.2d, v23.2d
@@ -24027,7 +22043,7 @@ by8:
 	WORD $0x4e78cdc7 // fmla v7.2d, v14.2d, v24.2d
 	WORD $0x4e78cf24 // fmla v4.2d, v25.2d, v24.2d
 	WORD $0x4e78ce36 // fmla v22.2d, v17.2d, v24.2d
-	FMOVQ 3280(R15), F17
+	FMOVQ 3216(R15), F17
 	WORD $0x4ee0d620 // fsub v0.2d, v17.2d, v0.2d
 	WORD $0x4ef4d634 // fsub v20.2d, v17.2d, v20.2d
 	WORD $0x4ef7d637 // fsub v23.2d, v17.2d, v23.2d
@@ -24036,374 +22052,374 @@ by8:
 	WORD $0x4ee7d627 // fsub v7.2d, v17.2d, v7.2d
 	WORD $0x4ee4d624 // fsub v4.2d, v17.2d, v4.2d
 	WORD $0x4ef6d631 // fsub v17.2d, v17.2d, v22.2d
-	FMOVQ 3296(R15), F22
-	FMOVQ 3312(R15), F24
+	FMOVQ 3232(R15), F22
+	FMOVQ 3248(R15), F24
 	WORD $0x4e60ced8 // fmla v24.2d, v22.2d, v0.2d
-	FMOVQ 3312(R15), F25
+	FMOVQ 3248(R15), F25
 	WORD $0x4e74ced9 // fmla v25.2d, v22.2d, v20.2d
-	FMOVQ 3312(R15), F14
+	FMOVQ 3248(R15), F14
 	WORD $0x4e77cece // fmla v14.2d, v22.2d, v23.2d
-	FMOVQ 3312(R15), F21
+	FMOVQ 3248(R15), F21
 	WORD $0x4e62ced5 // fmla v21.2d, v22.2d, v2.2d
-	FMOVQ 3312(R15), F27
+	FMOVQ 3248(R15), F27
 	WORD $0x4e63cedb // fmla v27.2d, v22.2d, v3.2d
-	FMOVQ 3312(R15), F28
+	FMOVQ 3248(R15), F28
 	WORD $0x4e67cedc // fmla v28.2d, v22.2d, v7.2d
-	FMOVQ 3312(R15), F15
+	FMOVQ 3248(R15), F15
 	WORD $0x4e64cecf // fmla v15.2d, v22.2d, v4.2d
+	FMOVQ 3248(R15), F18
+	WORD $0x4e71ced2 // fmla v18.2d, v22.2d, v17.2d
+	FMOVQ 3264(R15), F22
+	WORD $0x4e60cf16 // fmla v22.2d, v24.2d, v0.2d
+	FMOVQ 3264(R15), F24
+	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
+	FMOVQ 3264(R15), F25
+	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
+	FMOVQ 3264(R15), F14
+	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
+	FMOVQ 3264(R15), F21
+	WORD $0x4e63cf75 // fmla v21.2d, v27.2d, v3.2d
+	FMOVQ 3264(R15), F27
+	WORD $0x4e67cf9b // fmla v27.2d, v28.2d, v7.2d
+	FMOVQ 3264(R15), F28
+	WORD $0x4e64cdfc // fmla v28.2d, v15.2d, v4.2d
+	FMOVQ 3264(R15), F15
+	WORD $0x4e71ce4f // fmla v15.2d, v18.2d, v17.2d
+	FMOVQ 3280(R15), F18
+	WORD $0x4e60ced2 // fmla v18.2d, v22.2d, v0.2d
+	FMOVQ 3280(R15), F22
+	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
+	FMOVQ 3280(R15), F24
+	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
+	FMOVQ 3280(R15), F25
+	WORD $0x4e62cdd9 // fmla v25.2d, v14.2d, v2.2d
+	FMOVQ 3280(R15), F14
+	WORD $0x4e63ceae // fmla v14.2d, v21.2d, v3.2d
+	FMOVQ 3280(R15), F21
+	WORD $0x4e67cf75 // fmla v21.2d, v27.2d, v7.2d
+	FMOVQ 3280(R15), F27
+	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
+	FMOVQ 3280(R15), F28
+	WORD $0x4e71cdfc // fmla v28.2d, v15.2d, v17.2d
+	FMOVQ 3296(R15), F15
+	WORD $0x4e60ce4f // fmla v15.2d, v18.2d, v0.2d
+	FMOVQ 3296(R15), F18
+	WORD $0x4e74ced2 // fmla v18.2d, v22.2d, v20.2d
+	FMOVQ 3296(R15), F22
+	WORD $0x4e77cf16 // fmla v22.2d, v24.2d, v23.2d
+	FMOVQ 3296(R15), F24
+	WORD $0x4e62cf38 // fmla v24.2d, v25.2d, v2.2d
+	FMOVQ 3296(R15), F25
+	WORD $0x4e63cdd9 // fmla v25.2d, v14.2d, v3.2d
+	FMOVQ 3296(R15), F14
+	WORD $0x4e67ceae // fmla v14.2d, v21.2d, v7.2d
+	FMOVQ 3296(R15), F21
+	WORD $0x4e64cf75 // fmla v21.2d, v27.2d, v4.2d
+	FMOVQ 3296(R15), F27
+	WORD $0x4e71cf9b // fmla v27.2d, v28.2d, v17.2d
+	FMOVQ 3312(R15), F28
+	WORD $0x4e60cdfc // fmla v28.2d, v15.2d, v0.2d
+	FMOVQ 3312(R15), F15
+	WORD $0x4e74ce4f // fmla v15.2d, v18.2d, v20.2d
 	FMOVQ 3312(R15), F18
-	WORD $0x4e71ced2 // fmla v18.2d, v22.2d, v17.2d
-	FMOVQ 3328(R15), F22
-	WORD $0x4e60cf16 // fmla v22.2d, v24.2d, v0.2d
-	FMOVQ 3328(R15), F24
-	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
-	FMOVQ 3328(R15), F25
-	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
-	FMOVQ 3328(R15), F14
-	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
-	FMOVQ 3328(R15), F21
-	WORD $0x4e63cf75 // fmla v21.2d, v27.2d, v3.2d
+	WORD $0x4e77ced2 // fmla v18.2d, v22.2d, v23.2d
+	FMOVQ 3312(R15), F22
+	WORD $0x4e62cf16 // fmla v22.2d, v24.2d, v2.2d
+	FMOVQ 3312(R15), F24
+	WORD $0x4e63cf38 // fmla v24.2d, v25.2d, v3.2d
+	FMOVQ 3312(R15), F25
+	WORD $0x4e67cdd9 // fmla v25.2d, v14.2d, v7.2d
+	FMOVQ 3312(R15), F14
+	WORD $0x4e64ceae // fmla v14.2d, v21.2d, v4.2d
+	FMOVQ 3312(R15), F21
+	WORD $0x4e71cf75 // fmla v21.2d, v27.2d, v17.2d
 	FMOVQ 3328(R15), F27
-	WORD $0x4e67cf9b // fmla v27.2d, v28.2d, v7.2d
+	WORD $0x4e60cf9b // fmla v27.2d, v28.2d, v0.2d
 	FMOVQ 3328(R15), F28
-	WORD $0x4e64cdfc // fmla v28.2d, v15.2d, v4.2d
+	WORD $0x4e74cdfc // fmla v28.2d, v15.2d, v20.2d
 	FMOVQ 3328(R15), F15
-	WORD $0x4e71ce4f // fmla v15.2d, v18.2d, v17.2d
-	FMOVQ 3344(R15), F18
-	WORD $0x4e60ced2 // fmla v18.2d, v22.2d, v0.2d
-	FMOVQ 3344(R15), F22
-	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
-	FMOVQ 3344(R15), F24
-	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
-	FMOVQ 3344(R15), F25
-	WORD $0x4e62cdd9 // fmla v25.2d, v14.2d, v2.2d
-	FMOVQ 3344(R15), F14
-	WORD $0x4e63ceae // fmla v14.2d, v21.2d, v3.2d
+	WORD $0x4e77ce4f // fmla v15.2d, v18.2d, v23.2d
+	FMOVQ 3328(R15), F18
+	WORD $0x4e62ced2 // fmla v18.2d, v22.2d, v2.2d
+	FMOVQ 3328(R15), F22
+	WORD $0x4e63cf16 // fmla v22.2d, v24.2d, v3.2d
+	FMOVQ 3328(R15), F24
+	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
+	FMOVQ 3328(R15), F25
+	WORD $0x4e64cdd9 // fmla v25.2d, v14.2d, v4.2d
+	FMOVQ 3328(R15), F14
+	WORD $0x4e71ceae // fmla v14.2d, v21.2d, v17.2d
 	FMOVQ 3344(R15), F21
-	WORD $0x4e67cf75 // fmla v21.2d, v27.2d, v7.2d
+	WORD $0x4e60cf75 // fmla v21.2d, v27.2d, v0.2d
 	FMOVQ 3344(R15), F27
-	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
+	WORD $0x4e74cf9b // fmla v27.2d, v28.2d, v20.2d
 	FMOVQ 3344(R15), F28
-	WORD $0x4e71cdfc // fmla v28.2d, v15.2d, v17.2d
-	FMOVQ 3360(R15), F15
-	WORD $0x4e60ce4f // fmla v15.2d, v18.2d, v0.2d
-	FMOVQ 3360(R15), F18
-	WORD $0x4e74ced2 // fmla v18.2d, v22.2d, v20.2d
-	FMOVQ 3360(R15), F22
-	WORD $0x4e77cf16 // fmla v22.2d, v24.2d, v23.2d
-	FMOVQ 3360(R15), F24
-	WORD $0x4e62cf38 // fmla v24.2d, v25.2d, v2.2d
-	FMOVQ 3360(R15), F25
-	WORD $0x4e63cdd9 // fmla v25.2d, v14.2d, v3.2d
+	WORD $0x4e77cdfc // fmla v28.2d, v15.2d, v23.2d
+	FMOVQ 3344(R15), F15
+	WORD $0x4e62ce4f // fmla v15.2d, v18.2d, v2.2d
+	FMOVQ 3344(R15), F18
+	WORD $0x4e63ced2 // fmla v18.2d, v22.2d, v3.2d
+	FMOVQ 3344(R15), F22
+	WORD $0x4e67cf16 // fmla v22.2d, v24.2d, v7.2d
+	FMOVQ 3344(R15), F24
+	WORD $0x4e64cf38 // fmla v24.2d, v25.2d, v4.2d
+	FMOVQ 3344(R15), F25
+	WORD $0x4e71cdd9 // fmla v25.2d, v14.2d, v17.2d
 	FMOVQ 3360(R15), F14
-	WORD $0x4e67ceae // fmla v14.2d, v21.2d, v7.2d
+	WORD $0x4e60ceae // fmla v14.2d, v21.2d, v0.2d
 	FMOVQ 3360(R15), F21
-	WORD $0x4e64cf75 // fmla v21.2d, v27.2d, v4.2d
+	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
 	FMOVQ 3360(R15), F27
-	WORD $0x4e71cf9b // fmla v27.2d, v28.2d, v17.2d
-	FMOVQ 3376(R15), F28
-	WORD $0x4e60cdfc // fmla v28.2d, v15.2d, v0.2d
-	FMOVQ 3376(R15), F15
-	WORD $0x4e74ce4f // fmla v15.2d, v18.2d, v20.2d
-	FMOVQ 3376(R15), F18
-	WORD $0x4e77ced2 // fmla v18.2d, v22.2d, v23.2d
-	FMOVQ 3376(R15), F22
-	WORD $0x4e62cf16 // fmla v22.2d, v24.2d, v2.2d
-	FMOVQ 3376(R15), F24
-	WORD $0x4e63cf38 // fmla v24.2d, v25.2d, v3.2d
+	WORD $0x4e77cf9b // fmla v27.2d, v28.2d, v23.2d
+	FMOVQ 3360(R15), F28
+	WORD $0x4e62cdfc // fmla v28.2d, v15.2d, v2.2d
+	FMOVQ 3360(R15), F15
+	WORD $0x4e63ce4f // fmla v15.2d, v18.2d, v3.2d
+	FMOVQ 3360(R15), F18
+	WORD $0x4e67ced2 // fmla v18.2d, v22.2d, v7.2d
+	FMOVQ 3360(R15), F22
+	WORD $0x4e64cf16 // fmla v22.2d, v24.2d, v4.2d
+	FMOVQ 3360(R15), F24
+	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
 	FMOVQ 3376(R15), F25
-	WORD $0x4e67cdd9 // fmla v25.2d, v14.2d, v7.2d
+	WORD $0x4e60cdd9 // fmla v25.2d, v14.2d, v0.2d
 	FMOVQ 3376(R15), F14
-	WORD $0x4e64ceae // fmla v14.2d, v21.2d, v4.2d
+	WORD $0x4e74ceae // fmla v14.2d, v21.2d, v20.2d
 	FMOVQ 3376(R15), F21
-	WORD $0x4e71cf75 // fmla v21.2d, v27.2d, v17.2d
-	FMOVQ 3392(R15), F27
-	WORD $0x4e60cf9b // fmla v27.2d, v28.2d, v0.2d
-	FMOVQ 3392(R15), F28
-	WORD $0x4e74cdfc // fmla v28.2d, v15.2d, v20.2d
-	FMOVQ 3392(R15), F15
-	WORD $0x4e77ce4f // fmla v15.2d, v18.2d, v23.2d
-	FMOVQ 3392(R15), F18
-	WORD $0x4e62ced2 // fmla v18.2d, v22.2d, v2.2d
-	FMOVQ 3392(R15), F22
-	WORD $0x4e63cf16 // fmla v22.2d, v24.2d, v3.2d
+	WORD $0x4e77cf75 // fmla v21.2d, v27.2d, v23.2d
+	FMOVQ 3376(R15), F27
+	WORD $0x4e62cf9b // fmla v27.2d, v28.2d, v2.2d
+	FMOVQ 3376(R15), F28
+	WORD $0x4e63cdfc // fmla v28.2d, v15.2d, v3.2d
+	FMOVQ 3376(R15), F15
+	WORD $0x4e67ce4f // fmla v15.2d, v18.2d, v7.2d
+	FMOVQ 3376(R15), F18
+	WORD $0x4e64ced2 // fmla v18.2d, v22.2d, v4.2d
+	FMOVQ 3376(R15), F22
+	WORD $0x4e71cf16 // fmla v22.2d, v24.2d, v17.2d
 	FMOVQ 3392(R15), F24
-	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
+	WORD $0x4e60cf38 // fmla v24.2d, v25.2d, v0.2d
 	FMOVQ 3392(R15), F25
-	WORD $0x4e64cdd9 // fmla v25.2d, v14.2d, v4.2d
+	WORD $0x4e74cdd9 // fmla v25.2d, v14.2d, v20.2d
 	FMOVQ 3392(R15), F14
-	WORD $0x4e71ceae // fmla v14.2d, v21.2d, v17.2d
-	FMOVQ 3408(R15), F21
-	WORD $0x4e60cf75 // fmla v21.2d, v27.2d, v0.2d
-	FMOVQ 3408(R15), F27
-	WORD $0x4e74cf9b // fmla v27.2d, v28.2d, v20.2d
-	FMOVQ 3408(R15), F28
-	WORD $0x4e77cdfc // fmla v28.2d, v15.2d, v23.2d
-	FMOVQ 3408(R15), F15
-	WORD $0x4e62ce4f // fmla v15.2d, v18.2d, v2.2d
-	FMOVQ 3408(R15), F18
-	WORD $0x4e63ced2 // fmla v18.2d, v22.2d, v3.2d
+	WORD $0x4e77ceae // fmla v14.2d, v21.2d, v23.2d
+	FMOVQ 3392(R15), F21
+	WORD $0x4e62cf75 // fmla v21.2d, v27.2d, v2.2d
+	FMOVQ 3392(R15), F27
+	WORD $0x4e63cf9b // fmla v27.2d, v28.2d, v3.2d
+	FMOVQ 3392(R15), F28
+	WORD $0x4e67cdfc // fmla v28.2d, v15.2d, v7.2d
+	FMOVQ 3392(R15), F15
+	WORD $0x4e64ce4f // fmla v15.2d, v18.2d, v4.2d
+	FMOVQ 3392(R15), F18
+	WORD $0x4e71ced2 // fmla v18.2d, v22.2d, v17.2d
 	FMOVQ 3408(R15), F22
-	WORD $0x4e67cf16 // fmla v22.2d, v24.2d, v7.2d
+	WORD $0x4e60cf16 // fmla v22.2d, v24.2d, v0.2d
 	FMOVQ 3408(R15), F24
-	WORD $0x4e64cf38 // fmla v24.2d, v25.2d, v4.2d
+	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
 	FMOVQ 3408(R15), F25
-	WORD $0x4e71cdd9 // fmla v25.2d, v14.2d, v17.2d
-	FMOVQ 3424(R15), F14
-	WORD $0x4e60ceae // fmla v14.2d, v21.2d, v0.2d
-	FMOVQ 3424(R15), F21
-	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
-	FMOVQ 3424(R15), F27
-	WORD $0x4e77cf9b // fmla v27.2d, v28.2d, v23.2d
-	FMOVQ 3424(R15), F28
-	WORD $0x4e62cdfc // fmla v28.2d, v15.2d, v2.2d
-	FMOVQ 3424(R15), F15
-	WORD $0x4e63ce4f // fmla v15.2d, v18.2d, v3.2d
+	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
+	FMOVQ 3408(R15), F14
+	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
+	FMOVQ 3408(R15), F21
+	WORD $0x4e63cf75 // fmla v21.2d, v27.2d, v3.2d
+	FMOVQ 3408(R15), F27
+	WORD $0x4e67cf9b // fmla v27.2d, v28.2d, v7.2d
+	FMOVQ 3408(R15), F28
+	WORD $0x4e64cdfc // fmla v28.2d, v15.2d, v4.2d
+	FMOVQ 3408(R15), F15
+	WORD $0x4e71ce4f // fmla v15.2d, v18.2d, v17.2d
 	FMOVQ 3424(R15), F18
-	WORD $0x4e67ced2 // fmla v18.2d, v22.2d, v7.2d
+	WORD $0x4e60ced2 // fmla v18.2d, v22.2d, v0.2d
 	FMOVQ 3424(R15), F22
-	WORD $0x4e64cf16 // fmla v22.2d, v24.2d, v4.2d
+	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
 	FMOVQ 3424(R15), F24
-	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 3440(R15), F25
-	WORD $0x4e60cdd9 // fmla v25.2d, v14.2d, v0.2d
-	FMOVQ 3440(R15), F14
-	WORD $0x4e74ceae // fmla v14.2d, v21.2d, v20.2d
-	FMOVQ 3440(R15), F21
-	WORD $0x4e77cf75 // fmla v21.2d, v27.2d, v23.2d
-	FMOVQ 3440(R15), F27
-	WORD $0x4e62cf9b // fmla v27.2d, v28.2d, v2.2d
-	FMOVQ 3440(R15), F28
-	WORD $0x4e63cdfc // fmla v28.2d, v15.2d, v3.2d
+	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
+	FMOVQ 3424(R15), F25
+	WORD $0x4e62cdd9 // fmla v25.2d, v14.2d, v2.2d
+	FMOVQ 3424(R15), F14
+	WORD $0x4e63ceae // fmla v14.2d, v21.2d, v3.2d
+	FMOVQ 3424(R15), F21
+	WORD $0x4e67cf75 // fmla v21.2d, v27.2d, v7.2d
+	FMOVQ 3424(R15), F27
+	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
+	FMOVQ 3424(R15), F28
+	WORD $0x4e71cdfc // fmla v28.2d, v15.2d, v17.2d
 	FMOVQ 3440(R15), F15
-	WORD $0x4e67ce4f // fmla v15.2d, v18.2d, v7.2d
+	WORD $0x4e60ce4f // fmla v15.2d, v18.2d, v0.2d
 	FMOVQ 3440(R15), F18
-	WORD $0x4e64ced2 // fmla v18.2d, v22.2d, v4.2d
+	WORD $0x4e74ced2 // fmla v18.2d, v22.2d, v20.2d
 	FMOVQ 3440(R15), F22
-	WORD $0x4e71cf16 // fmla v22.2d, v24.2d, v17.2d
-	FMOVQ 3456(R15), F24
-	WORD $0x4e60cf38 // fmla v24.2d, v25.2d, v0.2d
-	FMOVQ 3456(R15), F25
-	WORD $0x4e74cdd9 // fmla v25.2d, v14.2d, v20.2d
-	FMOVQ 3456(R15), F14
-	WORD $0x4e77ceae // fmla v14.2d, v21.2d, v23.2d
-	FMOVQ 3456(R15), F21
-	WORD $0x4e62cf75 // fmla v21.2d, v27.2d, v2.2d
-	FMOVQ 3456(R15), F27
-	WORD $0x4e63cf9b // fmla v27.2d, v28.2d, v3.2d
+	WORD $0x4e77cf16 // fmla v22.2d, v24.2d, v23.2d
+	FMOVQ 3440(R15), F24
+	WORD $0x4e62cf38 // fmla v24.2d, v25.2d, v2.2d
+	FMOVQ 3440(R15), F25
+	WORD $0x4e63cdd9 // fmla v25.2d, v14.2d, v3.2d
+	FMOVQ 3440(R15), F14
+	WORD $0x4e67ceae // fmla v14.2d, v21.2d, v7.2d
+	FMOVQ 3440(R15), F21
+	WORD $0x4e64cf75 // fmla v21.2d, v27.2d, v4.2d
+	FMOVQ 3440(R15), F27
+	WORD $0x4e71cf9b // fmla v27.2d, v28.2d, v17.2d
 	FMOVQ 3456(R15), F28
-	WORD $0x4e67cdfc // fmla v28.2d, v15.2d, v7.2d
+	WORD $0x4e60cdfc // fmla v28.2d, v15.2d, v0.2d
 	FMOVQ 3456(R15), F15
-	WORD $0x4e64ce4f // fmla v15.2d, v18.2d, v4.2d
+	WORD $0x4e74ce4f // fmla v15.2d, v18.2d, v20.2d
 	FMOVQ 3456(R15), F18
-	WORD $0x4e71ced2 // fmla v18.2d, v22.2d, v17.2d
-	FMOVQ 3472(R15), F22
-	WORD $0x4e60cf16 // fmla v22.2d, v24.2d, v0.2d
-	FMOVQ 3472(R15), F24
-	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
-	FMOVQ 3472(R15), F25
-	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
-	FMOVQ 3472(R15), F14
-	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
-	FMOVQ 3472(R15), F21
-	WORD $0x4e63cf75 // fmla v21.2d, v27.2d, v3.2d
-	FMOVQ 3472(R15), F27
-	WORD $0x4e67cf9b // fmla v27.2d, v28.2d, v7.2d
-	FMOVQ 3472(R15), F28
-	WORD $0x4e64cdfc // fmla v28.2d, v15.2d, v4.2d
-	FMOVQ 3472(R15), F15
-	WORD $0x4e71ce4f // fmla v15.2d, v18.2d, v17.2d
-	FMOVQ 3488(R15), F18
-	WORD $0x4e60ced2 // fmla v18.2d, v22.2d, v0.2d
-	FMOVQ 3488(R15), F22
-	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
-	FMOVQ 3488(R15), F24
-	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
-	FMOVQ 3488(R15), F25
-	WORD $0x4e62cdd9 // fmla v25.2d, v14.2d, v2.2d
-	FMOVQ 3488(R15), F14
-	WORD $0x4e63ceae // fmla v14.2d, v21.2d, v3.2d
-	FMOVQ 3488(R15), F21
-	WORD $0x4e67cf75 // fmla v21.2d, v27.2d, v7.2d
-	FMOVQ 3488(R15), F27
-	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
-	FMOVQ 3488(R15), F28
-	WORD $0x4e71cdfc // fmla v28.2d, v15.2d, v17.2d
-	FMOVQ 3504(R15), F15
-	WORD $0x4e60ce4f // fmla v15.2d, v18.2d, v0.2d
-	FMOVQ 3504(R15), F18
-	WORD $0x4e74ced2 // fmla v18.2d, v22.2d, v20.2d
-	FMOVQ 3504(R15), F22
-	WORD $0x4e77cf16 // fmla v22.2d, v24.2d, v23.2d
-	FMOVQ 3504(R15), F24
-	WORD $0x4e62cf38 // fmla v24.2d, v25.2d, v2.2d
-	FMOVQ 3504(R15), F25
-	WORD $0x4e63cdd9 // fmla v25.2d, v14.2d, v3.2d
-	FMOVQ 3504(R15), F14
-	WORD $0x4e67ceae // fmla v14.2d, v21.2d, v7.2d
-	FMOVQ 3504(R15), F21
-	WORD $0x4e64cf75 // fmla v21.2d, v27.2d, v4.2d
-	FMOVQ 3504(R15), F27
-	WORD $0x4e71cf9b // fmla v27.2d, v28.2d, v17.2d
-	FMOVQ 3520(R15), F28
-	WORD $0x4e60cdfc // fmla v28.2d, v15.2d, v0.2d
-	FMOVQ 3520(R15), F15
-	WORD $0x4e74ce4f // fmla v15.2d, v18.2d, v20.2d
-	FMOVQ 3520(R15), F18
 	WORD $0x4e77ced2 // fmla v18.2d, v22.2d, v23.2d
-	FMOVQ 3520(R15), F22
+	FMOVQ 3456(R15), F22
 	WORD $0x4e62cf16 // fmla v22.2d, v24.2d, v2.2d
-	FMOVQ 3520(R15), F24
+	FMOVQ 3456(R15), F24
 	WORD $0x4e63cf38 // fmla v24.2d, v25.2d, v3.2d
-	FMOVQ 3520(R15), F25
+	FMOVQ 3456(R15), F25
 	WORD $0x4e67cdd9 // fmla v25.2d, v14.2d, v7.2d
-	FMOVQ 3520(R15), F14
+	FMOVQ 3456(R15), F14
 	WORD $0x4e64ceae // fmla v14.2d, v21.2d, v4.2d
-	FMOVQ 3520(R15), F21
+	FMOVQ 3456(R15), F21
 	WORD $0x4e71cf75 // fmla v21.2d, v27.2d, v17.2d
-	FMOVQ 3536(R15), F27
+	FMOVQ 3472(R15), F27
 	WORD $0x4e60cf9b // fmla v27.2d, v28.2d, v0.2d
-	FMOVQ 3536(R15), F28
+	FMOVQ 3472(R15), F28
 	WORD $0x4e74cdfc // fmla v28.2d, v15.2d, v20.2d
-	FMOVQ 3536(R15), F15
+	FMOVQ 3472(R15), F15
 	WORD $0x4e77ce4f // fmla v15.2d, v18.2d, v23.2d
-	FMOVQ 3536(R15), F18
+	FMOVQ 3472(R15), F18
 	WORD $0x4e62ced2 // fmla v18.2d, v22.2d, v2.2d
-	FMOVQ 3536(R15), F22
+	FMOVQ 3472(R15), F22
 	WORD $0x4e63cf16 // fmla v22.2d, v24.2d, v3.2d
-	FMOVQ 3536(R15), F24
+	FMOVQ 3472(R15), F24
 	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
-	FMOVQ 3536(R15), F25
+	FMOVQ 3472(R15), F25
 	WORD $0x4e64cdd9 // fmla v25.2d, v14.2d, v4.2d
-	FMOVQ 3536(R15), F14
+	FMOVQ 3472(R15), F14
 	WORD $0x4e71ceae // fmla v14.2d, v21.2d, v17.2d
-	FMOVQ 3552(R15), F21
+	FMOVQ 3488(R15), F21
 	WORD $0x4e60cf75 // fmla v21.2d, v27.2d, v0.2d
-	FMOVQ 3552(R15), F27
+	FMOVQ 3488(R15), F27
 	WORD $0x4e74cf9b // fmla v27.2d, v28.2d, v20.2d
-	FMOVQ 3552(R15), F28
+	FMOVQ 3488(R15), F28
 	WORD $0x4e77cdfc // fmla v28.2d, v15.2d, v23.2d
-	FMOVQ 3552(R15), F15
+	FMOVQ 3488(R15), F15
 	WORD $0x4e62ce4f // fmla v15.2d, v18.2d, v2.2d
-	FMOVQ 3552(R15), F18
+	FMOVQ 3488(R15), F18
 	WORD $0x4e63ced2 // fmla v18.2d, v22.2d, v3.2d
-	FMOVQ 3552(R15), F22
+	FMOVQ 3488(R15), F22
 	WORD $0x4e67cf16 // fmla v22.2d, v24.2d, v7.2d
-	FMOVQ 3552(R15), F24
+	FMOVQ 3488(R15), F24
 	WORD $0x4e64cf38 // fmla v24.2d, v25.2d, v4.2d
-	FMOVQ 3552(R15), F25
+	FMOVQ 3488(R15), F25
 	WORD $0x4e71cdd9 // fmla v25.2d, v14.2d, v17.2d
-	FMOVQ 3568(R15), F14
+	FMOVQ 3504(R15), F14
 	WORD $0x4e60ceae // fmla v14.2d, v21.2d, v0.2d
-	FMOVQ 3568(R15), F21
+	FMOVQ 3504(R15), F21
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
-	FMOVQ 3568(R15), F27
+	FMOVQ 3504(R15), F27
 	WORD $0x4e77cf9b // fmla v27.2d, v28.2d, v23.2d
-	FMOVQ 3568(R15), F28
+	FMOVQ 3504(R15), F28
 	WORD $0x4e62cdfc // fmla v28.2d, v15.2d, v2.2d
-	FMOVQ 3568(R15), F15
+	FMOVQ 3504(R15), F15
 	WORD $0x4e63ce4f // fmla v15.2d, v18.2d, v3.2d
-	FMOVQ 3568(R15), F18
+	FMOVQ 3504(R15), F18
 	WORD $0x4e67ced2 // fmla v18.2d, v22.2d, v7.2d
-	FMOVQ 3568(R15), F22
+	FMOVQ 3504(R15), F22
 	WORD $0x4e64cf16 // fmla v22.2d, v24.2d, v4.2d
-	FMOVQ 3568(R15), F24
+	FMOVQ 3504(R15), F24
 	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 3584(R15), F25
+	FMOVQ 3520(R15), F25
 	WORD $0x4e60cdd9 // fmla v25.2d, v14.2d, v0.2d
-	FMOVQ 3584(R15), F14
+	FMOVQ 3520(R15), F14
 	WORD $0x4e74ceae // fmla v14.2d, v21.2d, v20.2d
-	FMOVQ 3584(R15), F21
+	FMOVQ 3520(R15), F21
 	WORD $0x4e77cf75 // fmla v21.2d, v27.2d, v23.2d
-	FMOVQ 3584(R15), F27
+	FMOVQ 3520(R15), F27
 	WORD $0x4e62cf9b // fmla v27.2d, v28.2d, v2.2d
-	FMOVQ 3584(R15), F28
+	FMOVQ 3520(R15), F28
 	WORD $0x4e63cdfc // fmla v28.2d, v15.2d, v3.2d
-	FMOVQ 3584(R15), F15
+	FMOVQ 3520(R15), F15
 	WORD $0x4e67ce4f // fmla v15.2d, v18.2d, v7.2d
-	FMOVQ 3584(R15), F18
+	FMOVQ 3520(R15), F18
 	WORD $0x4e64ced2 // fmla v18.2d, v22.2d, v4.2d
-	FMOVQ 3584(R15), F22
+	FMOVQ 3520(R15), F22
 	WORD $0x4e71cf16 // fmla v22.2d, v24.2d, v17.2d
-	FMOVQ 3600(R15), F24
+	FMOVQ 3536(R15), F24
 	WORD $0x4e60cf38 // fmla v24.2d, v25.2d, v0.2d
-	FMOVQ 3600(R15), F25
+	FMOVQ 3536(R15), F25
 	WORD $0x4e74cdd9 // fmla v25.2d, v14.2d, v20.2d
-	FMOVQ 3600(R15), F14
+	FMOVQ 3536(R15), F14
 	WORD $0x4e77ceae // fmla v14.2d, v21.2d, v23.2d
-	FMOVQ 3600(R15), F21
+	FMOVQ 3536(R15), F21
 	WORD $0x4e62cf75 // fmla v21.2d, v27.2d, v2.2d
-	FMOVQ 3600(R15), F27
+	FMOVQ 3536(R15), F27
 	WORD $0x4e63cf9b // fmla v27.2d, v28.2d, v3.2d
-	FMOVQ 3600(R15), F28
+	FMOVQ 3536(R15), F28
 	WORD $0x4e67cdfc // fmla v28.2d, v15.2d, v7.2d
-	FMOVQ 3600(R15), F15
+	FMOVQ 3536(R15), F15
 	WORD $0x4e64ce4f // fmla v15.2d, v18.2d, v4.2d
-	FMOVQ 3600(R15), F18
+	FMOVQ 3536(R15), F18
 	WORD $0x4e71ced2 // fmla v18.2d, v22.2d, v17.2d
-	FMOVQ 3616(R15), F22
+	FMOVQ 3552(R15), F22
 	WORD $0x4e60cf16 // fmla v22.2d, v24.2d, v0.2d
-	FMOVQ 3616(R15), F24
+	FMOVQ 3552(R15), F24
 	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
-	FMOVQ 3616(R15), F25
+	FMOVQ 3552(R15), F25
 	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
-	FMOVQ 3616(R15), F14
+	FMOVQ 3552(R15), F14
 	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
-	FMOVQ 3616(R15), F21
+	FMOVQ 3552(R15), F21
 	WORD $0x4e63cf75 // fmla v21.2d, v27.2d, v3.2d
-	FMOVQ 3616(R15), F27
+	FMOVQ 3552(R15), F27
 	WORD $0x4e67cf9b // fmla v27.2d, v28.2d, v7.2d
-	FMOVQ 3616(R15), F28
+	FMOVQ 3552(R15), F28
 	WORD $0x4e64cdfc // fmla v28.2d, v15.2d, v4.2d
-	FMOVQ 3616(R15), F15
+	FMOVQ 3552(R15), F15
 	WORD $0x4e71ce4f // fmla v15.2d, v18.2d, v17.2d
-	FMOVQ 3632(R15), F18
+	FMOVQ 3568(R15), F18
 	WORD $0x4e60ced2 // fmla v18.2d, v22.2d, v0.2d
-	FMOVQ 3632(R15), F22
+	FMOVQ 3568(R15), F22
 	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
-	FMOVQ 3632(R15), F24
+	FMOVQ 3568(R15), F24
 	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
-	FMOVQ 3632(R15), F25
+	FMOVQ 3568(R15), F25
 	WORD $0x4e62cdd9 // fmla v25.2d, v14.2d, v2.2d
-	FMOVQ 3632(R15), F14
+	FMOVQ 3568(R15), F14
 	WORD $0x4e63ceae // fmla v14.2d, v21.2d, v3.2d
-	FMOVQ 3632(R15), F21
+	FMOVQ 3568(R15), F21
 	WORD $0x4e67cf75 // fmla v21.2d, v27.2d, v7.2d
-	FMOVQ 3632(R15), F27
+	FMOVQ 3568(R15), F27
 	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
-	FMOVQ 3632(R15), F28
+	FMOVQ 3568(R15), F28
 	WORD $0x4e71cdfc // fmla v28.2d, v15.2d, v17.2d
-	FMOVQ 3648(R15), F15
+	FMOVQ 3584(R15), F15
 	WORD $0x4e60ce4f // fmla v15.2d, v18.2d, v0.2d
-	FMOVQ 3648(R15), F18
+	FMOVQ 3584(R15), F18
 	WORD $0x4e74ced2 // fmla v18.2d, v22.2d, v20.2d
-	FMOVQ 3648(R15), F22
+	FMOVQ 3584(R15), F22
 	WORD $0x4e77cf16 // fmla v22.2d, v24.2d, v23.2d
-	FMOVQ 3648(R15), F24
+	FMOVQ 3584(R15), F24
 	WORD $0x4e62cf38 // fmla v24.2d, v25.2d, v2.2d
-	FMOVQ 3648(R15), F25
+	FMOVQ 3584(R15), F25
 	WORD $0x4e63cdd9 // fmla v25.2d, v14.2d, v3.2d
-	FMOVQ 3648(R15), F14
+	FMOVQ 3584(R15), F14
 	WORD $0x4e67ceae // fmla v14.2d, v21.2d, v7.2d
-	FMOVQ 3648(R15), F21
+	FMOVQ 3584(R15), F21
 	WORD $0x4e64cf75 // fmla v21.2d, v27.2d, v4.2d
-	FMOVQ 3648(R15), F27
+	FMOVQ 3584(R15), F27
 	WORD $0x4e71cf9b // fmla v27.2d, v28.2d, v17.2d
-	FMOVQ 3664(R15), F28
+	FMOVQ 3600(R15), F28
 	WORD $0x4e60cdfc // fmla v28.2d, v15.2d, v0.2d
-	FMOVQ 3664(R15), F15
+	FMOVQ 3600(R15), F15
 	WORD $0x4e74ce4f // fmla v15.2d, v18.2d, v20.2d
-	FMOVQ 3664(R15), F18
+	FMOVQ 3600(R15), F18
 	WORD $0x4e77ced2 // fmla v18.2d, v22.2d, v23.2d
-	FMOVQ 3664(R15), F22
+	FMOVQ 3600(R15), F22
 	WORD $0x4e62cf16 // fmla v22.2d, v24.2d, v2.2d
-	FMOVQ 3664(R15), F24
+	FMOVQ 3600(R15), F24
 	WORD $0x4e63cf38 // fmla v24.2d, v25.2d, v3.2d
-	FMOVQ 3664(R15), F25
+	FMOVQ 3600(R15), F25
 	WORD $0x4e67cdd9 // fmla v25.2d, v14.2d, v7.2d
-	FMOVQ 3664(R15), F14
+	FMOVQ 3600(R15), F14
 	WORD $0x4e64ceae // fmla v14.2d, v21.2d, v4.2d
-	FMOVQ 3664(R15), F21
+	FMOVQ 3600(R15), F21
 	WORD $0x4e71cf75 // fmla v21.2d, v27.2d, v17.2d
 	FMOVQ 128(RSP), F27
 	FMOVQ 784(R15), F17
@@ -24479,7 +22495,7 @@ by8:
 	WORD $0x6e321d4a // eor v10.16b, v10.16b, v18.16b
 	WORD $0x6e2f1dad // eor v13.16b, v13.16b, v15.16b
 	WORD $0x6e3c1e10 // eor v16.16b, v16.16b, v28.16b
-	FMOVQ 3680(R15), F28
+	FMOVQ 3616(R15), F28
 	WORD $0x6efce76f // fcmgt v15.2d, v27.2d, v28.2d
 	WORD $0x6efce4f2 // fcmgt v18.2d, v7.2d, v28.2d
 	WORD $0x6efce456 // fcmgt v22.2d, v2.2d, v28.2d
@@ -24520,16 +22536,16 @@ by8:
 	WORD $0x6e205929 // mvn v9.16b, v9.16b
 	WORD $0x6efce59c // fcmgt v28.2d, v12.2d, v28.2d
 	WORD $0x6e205b9c // mvn v28.16b, v28.16b
-	FMOVQ 976(R15), F29
+	FMOVQ 3632(R15), F29
 	WORD $0x6ebd1f7f // bit v31.16b, v27.16b, v29.16b
 	FMOVQ F15, 0(R0)
-	FMOVQ 992(R15), F29
+	FMOVQ 3648(R15), F29
 	WORD $0x6ebd1cff // bit v31.16b, v7.16b, v29.16b
 	FMOVQ F18, 16(R0)
-	FMOVQ 1008(R15), F29
+	FMOVQ 3664(R15), F29
 	WORD $0x6ebd1c5f // bit v31.16b, v2.16b, v29.16b
 	FMOVQ F22, 32(R0)
-	FMOVQ 1024(R15), F29
+	FMOVQ 3680(R15), F29
 	WORD $0x6ebd1e9f // bit v31.16b, v20.16b, v29.16b
 	FMOVQ F24, 48(R0)
 	FMOVQ 128(R15), F29
@@ -24578,7 +22594,7 @@ by2:
 	FMOVQ 480(R15), F7
 	WORD $0x4ee2f4e2 // fmin v2.2d, v7.2d, v2.2d
 	WORD $0x4ee5f4e7 // fmin v7.2d, v7.2d, v5.2d
-	FMOVQ 2656(R15), F5
+	FMOVQ 2592(R15), F5
 	WORD $0x6e65dc46 // fmul v6.2d, v2.2d, v5.2d
 	WORD $0x6e65dce5 // fmul v5.2d, v7.2d, v5.2d
 	WORD $0x4ea61cc8 // orr v8.16b, v6.16b, v6.16b
@@ -24652,101 +22668,101 @@ by2:
 	FMOVQ 960(R15), F15
 	WORD $0x4e6fcd09 // fmla v9.2d, v8.2d, v15.2d
 	WORD $0x4e6fccc5 // fmla v5.2d, v6.2d, v15.2d
-	FMOVQ 3280(R15), F6
+	FMOVQ 3216(R15), F6
 	WORD $0x4ee9d4c9 // fsub v9.2d, v6.2d, v9.2d
 	WORD $0x4ee5d4c6 // fsub v6.2d, v6.2d, v5.2d
-	FMOVQ 3296(R15), F5
-	FMOVQ 3312(R15), F15
+	FMOVQ 3232(R15), F5
+	FMOVQ 3248(R15), F15
 	WORD $0x4e69ccaf // fmla v15.2d, v5.2d, v9.2d
-	FMOVQ 3312(R15), F8
+	FMOVQ 3248(R15), F8
 	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	FMOVQ 3264(R15), F5
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	FMOVQ 3264(R15), F15
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	FMOVQ 3280(R15), F8
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 3280(R15), F5
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	FMOVQ 3296(R15), F15
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	FMOVQ 3296(R15), F8
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	FMOVQ 3312(R15), F5
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	FMOVQ 3312(R15), F15
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	FMOVQ 3328(R15), F8
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
 	FMOVQ 3328(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
-	FMOVQ 3328(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	FMOVQ 3344(R15), F15
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
 	FMOVQ 3344(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 3344(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	FMOVQ 3360(R15), F5
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
 	FMOVQ 3360(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
-	FMOVQ 3360(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	FMOVQ 3376(R15), F8
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
 	FMOVQ 3376(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
-	FMOVQ 3376(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	FMOVQ 3392(R15), F15
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
 	FMOVQ 3392(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 3392(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	FMOVQ 3408(R15), F5
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
 	FMOVQ 3408(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
-	FMOVQ 3408(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	FMOVQ 3424(R15), F8
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
 	FMOVQ 3424(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
-	FMOVQ 3424(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	FMOVQ 3440(R15), F15
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
 	FMOVQ 3440(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 3440(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	FMOVQ 3456(R15), F5
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
 	FMOVQ 3456(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
-	FMOVQ 3456(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	FMOVQ 3472(R15), F8
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
 	FMOVQ 3472(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
-	FMOVQ 3472(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	FMOVQ 3488(R15), F15
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
 	FMOVQ 3488(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 3488(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	FMOVQ 3504(R15), F5
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
 	FMOVQ 3504(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
-	FMOVQ 3504(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	FMOVQ 3520(R15), F8
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
 	FMOVQ 3520(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
-	FMOVQ 3520(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	FMOVQ 3536(R15), F15
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
 	FMOVQ 3536(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 3536(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	FMOVQ 3552(R15), F5
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
 	FMOVQ 3552(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
-	FMOVQ 3552(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	FMOVQ 3568(R15), F8
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
 	FMOVQ 3568(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
-	FMOVQ 3568(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	FMOVQ 3584(R15), F15
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
 	FMOVQ 3584(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 3584(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	FMOVQ 3600(R15), F5
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
 	FMOVQ 3600(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
-	FMOVQ 3600(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
-	FMOVQ 3616(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
-	FMOVQ 3616(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
-	FMOVQ 3632(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 3632(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
-	FMOVQ 3648(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
-	FMOVQ 3648(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
-	FMOVQ 3664(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
-	FMOVQ 3664(R15), F15
 	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
 	FMOVQ 48(R15), F8
 	WORD $0x4eeacc48 // fmls v8.2d, v2.2d, v10.2d
@@ -24760,7 +22776,7 @@ by2:
 	WORD $0x4e301c84 // and v4.16b, v4.16b, v16.16b
 	WORD $0x6e211d08 // eor v8.16b, v8.16b, v1.16b
 	WORD $0x6e241cc6 // eor v6.16b, v6.16b, v4.16b
-	FMOVQ 3680(R15), F4
+	FMOVQ 3616(R15), F4
 	WORD $0x6ee4e441 // fcmgt v1.2d, v2.2d, v4.2d
 	WORD $0x6ee4e4f0 // fcmgt v16.2d, v7.2d, v4.2d
 	FMOVQ 0(R0), F3
@@ -24789,7 +22805,7 @@ by2Test:
 	CMP R17, R19
 	BLE by2
 	FMOVQ 480(R15), F0
-	FMOVQ 2656(R15), F1
+	FMOVQ 2592(R15), F1
 	FMOVQ 736(R15), F2
 	FMOVQ 752(R15), F3
 	FMOVQ 768(R15), F4
@@ -24801,9 +22817,9 @@ by2Test:
 	FMOVQ 912(R15), F10
 	FMOVQ 944(R15), F11
 	FMOVQ 960(R15), F12
-	FMOVQ 3280(R15), F13
-	FMOVQ 3296(R15), F14
-	FMOVQ 3680(R15), F15
+	FMOVQ 3216(R15), F13
+	FMOVQ 3232(R15), F14
+	FMOVQ 3616(R15), F15
 	B by1Test
 by1:
 	FMOVQ 0(R2), F16
@@ -24848,8 +22864,16 @@ by1:
 	WORD $0x4e78d673 // fadd v19.2d, v19.2d, v24.2d
 	WORD $0x4e6cce93 // fmla v19.2d, v20.2d, v12.2d
 	WORD $0x4ef3d5b3 // fsub v19.2d, v13.2d, v19.2d
-	FMOVQ 3312(R15), F20
+	FMOVQ 3248(R15), F20
 	WORD $0x4e73cdd4 // fmla v20.2d, v14.2d, v19.2d
+	FMOVQ 3264(R15), F24
+	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
+	FMOVQ 3280(R15), F20
+	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
+	FMOVQ 3296(R15), F24
+	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
+	FMOVQ 3312(R15), F20
+	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
 	FMOVQ 3328(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
 	FMOVQ 3344(R15), F20
@@ -24885,14 +22909,6 @@ by1:
 	FMOVQ 3584(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
 	FMOVQ 3600(R15), F20
-	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3616(R15), F24
-	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3632(R15), F20
-	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3648(R15), F24
-	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3664(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
 	FMOVQ 48(R15), F24
 	WORD $0x4ee6ce58 // fmls v24.2d, v18.2d, v6.2d
@@ -24978,7 +22994,7 @@ by8:
 	WORD $0x6ef0e5fd // fcmgt v29.2d, v15.2d, v16.2d
 	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
 	WORD $0x6e6f1e18 // bsl v24.16b, v16.16b, v15.16b
-	FMOVQ 2656(R15), F25
+	FMOVQ 2592(R15), F25
 	WORD $0x6e79de3a // fmul v26.2d, v17.2d, v25.2d
 	WORD $0x6e79de5b // fmul v27.2d, v18.2d, v25.2d
 	WORD $0x6e79de7c // fmul v28.2d, v19.2d, v25.2d
@@ -25324,7 +23340,7 @@ by8:
 	WORD $0x4e6ecea0 // fmla v0.2d, v21.2d, v14.2d
 	WORD $0x4e6ecda4 // fmla v4.2d, v13.2d, v14.2d
 	WORD $0x4e6ececb // fmla v11.2d, v22.2d, v14.2d
-	FMOVQ 3280(R15), F22
+	FMOVQ 3216(R15), F22
 	WORD $0x4ee1d6c1 // fsub v1.2d, v22.2d, v1.2d
 	WORD $0x4ef7d6d7 // fsub v23.2d, v22.2d, v23.2d
 	WORD $0x4ef9d6d9 // fsub v25.2d, v22.2d, v25.2d
@@ -25333,374 +23349,374 @@ by8:
 	WORD $0x4ee0d6c0 // fsub v0.2d, v22.2d, v0.2d
 	WORD $0x4ee4d6c4 // fsub v4.2d, v22.2d, v4.2d
 	WORD $0x4eebd6d6 // fsub v22.2d, v22.2d, v11.2d
-	FMOVQ 3296(R15), F11
-	FMOVQ 3312(R15), F14
+	FMOVQ 3232(R15), F11
+	FMOVQ 3248(R15), F14
 	WORD $0x4e61cd6e // fmla v14.2d, v11.2d, v1.2d
-	FMOVQ 3312(R15), F13
+	FMOVQ 3248(R15), F13
 	WORD $0x4e77cd6d // fmla v13.2d, v11.2d, v23.2d
-	FMOVQ 3312(R15), F21
+	FMOVQ 3248(R15), F21
 	WORD $0x4e79cd75 // fmla v21.2d, v11.2d, v25.2d
-	FMOVQ 3312(R15), F24
+	FMOVQ 3248(R15), F24
 	WORD $0x4e71cd78 // fmla v24.2d, v11.2d, v17.2d
-	FMOVQ 3312(R15), F15
+	FMOVQ 3248(R15), F15
 	WORD $0x4e63cd6f // fmla v15.2d, v11.2d, v3.2d
-	FMOVQ 3312(R15), F28
+	FMOVQ 3248(R15), F28
 	WORD $0x4e60cd7c // fmla v28.2d, v11.2d, v0.2d
-	FMOVQ 3312(R15), F27
+	FMOVQ 3248(R15), F27
 	WORD $0x4e64cd7b // fmla v27.2d, v11.2d, v4.2d
+	FMOVQ 3248(R15), F26
+	WORD $0x4e76cd7a // fmla v26.2d, v11.2d, v22.2d
+	FMOVQ 3264(R15), F11
+	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
+	FMOVQ 3264(R15), F14
+	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
+	FMOVQ 3264(R15), F13
+	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
+	FMOVQ 3264(R15), F21
+	WORD $0x4e71cf15 // fmla v21.2d, v24.2d, v17.2d
+	FMOVQ 3264(R15), F24
+	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
+	FMOVQ 3264(R15), F15
+	WORD $0x4e60cf8f // fmla v15.2d, v28.2d, v0.2d
+	FMOVQ 3264(R15), F28
+	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
+	FMOVQ 3264(R15), F27
+	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
+	FMOVQ 3280(R15), F26
+	WORD $0x4e61cd7a // fmla v26.2d, v11.2d, v1.2d
+	FMOVQ 3280(R15), F11
+	WORD $0x4e77cdcb // fmla v11.2d, v14.2d, v23.2d
+	FMOVQ 3280(R15), F14
+	WORD $0x4e79cdae // fmla v14.2d, v13.2d, v25.2d
+	FMOVQ 3280(R15), F13
+	WORD $0x4e71cead // fmla v13.2d, v21.2d, v17.2d
+	FMOVQ 3280(R15), F21
+	WORD $0x4e63cf15 // fmla v21.2d, v24.2d, v3.2d
+	FMOVQ 3280(R15), F24
+	WORD $0x4e60cdf8 // fmla v24.2d, v15.2d, v0.2d
+	FMOVQ 3280(R15), F15
+	WORD $0x4e64cf8f // fmla v15.2d, v28.2d, v4.2d
+	FMOVQ 3280(R15), F28
+	WORD $0x4e76cf7c // fmla v28.2d, v27.2d, v22.2d
+	FMOVQ 3296(R15), F27
+	WORD $0x4e61cf5b // fmla v27.2d, v26.2d, v1.2d
+	FMOVQ 3296(R15), F26
+	WORD $0x4e77cd7a // fmla v26.2d, v11.2d, v23.2d
+	FMOVQ 3296(R15), F11
+	WORD $0x4e79cdcb // fmla v11.2d, v14.2d, v25.2d
+	FMOVQ 3296(R15), F14
+	WORD $0x4e71cdae // fmla v14.2d, v13.2d, v17.2d
+	FMOVQ 3296(R15), F13
+	WORD $0x4e63cead // fmla v13.2d, v21.2d, v3.2d
+	FMOVQ 3296(R15), F21
+	WORD $0x4e60cf15 // fmla v21.2d, v24.2d, v0.2d
+	FMOVQ 3296(R15), F24
+	WORD $0x4e64cdf8 // fmla v24.2d, v15.2d, v4.2d
+	FMOVQ 3296(R15), F15
+	WORD $0x4e76cf8f // fmla v15.2d, v28.2d, v22.2d
+	FMOVQ 3312(R15), F28
+	WORD $0x4e61cf7c // fmla v28.2d, v27.2d, v1.2d
+	FMOVQ 3312(R15), F27
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
 	FMOVQ 3312(R15), F26
-	WORD $0x4e76cd7a // fmla v26.2d, v11.2d, v22.2d
-	FMOVQ 3328(R15), F11
-	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
-	FMOVQ 3328(R15), F14
-	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
-	FMOVQ 3328(R15), F13
-	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
-	FMOVQ 3328(R15), F21
-	WORD $0x4e71cf15 // fmla v21.2d, v24.2d, v17.2d
-	FMOVQ 3328(R15), F24
-	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
+	WORD $0x4e79cd7a // fmla v26.2d, v11.2d, v25.2d
+	FMOVQ 3312(R15), F11
+	WORD $0x4e71cdcb // fmla v11.2d, v14.2d, v17.2d
+	FMOVQ 3312(R15), F14
+	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
+	FMOVQ 3312(R15), F13
+	WORD $0x4e60cead // fmla v13.2d, v21.2d, v0.2d
+	FMOVQ 3312(R15), F21
+	WORD $0x4e64cf15 // fmla v21.2d, v24.2d, v4.2d
+	FMOVQ 3312(R15), F24
+	WORD $0x4e76cdf8 // fmla v24.2d, v15.2d, v22.2d
 	FMOVQ 3328(R15), F15
-	WORD $0x4e60cf8f // fmla v15.2d, v28.2d, v0.2d
+	WORD $0x4e61cf8f // fmla v15.2d, v28.2d, v1.2d
 	FMOVQ 3328(R15), F28
-	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
+	WORD $0x4e77cf7c // fmla v28.2d, v27.2d, v23.2d
 	FMOVQ 3328(R15), F27
-	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
-	FMOVQ 3344(R15), F26
-	WORD $0x4e61cd7a // fmla v26.2d, v11.2d, v1.2d
-	FMOVQ 3344(R15), F11
-	WORD $0x4e77cdcb // fmla v11.2d, v14.2d, v23.2d
-	FMOVQ 3344(R15), F14
-	WORD $0x4e79cdae // fmla v14.2d, v13.2d, v25.2d
-	FMOVQ 3344(R15), F13
-	WORD $0x4e71cead // fmla v13.2d, v21.2d, v17.2d
-	FMOVQ 3344(R15), F21
-	WORD $0x4e63cf15 // fmla v21.2d, v24.2d, v3.2d
+	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
+	FMOVQ 3328(R15), F26
+	WORD $0x4e71cd7a // fmla v26.2d, v11.2d, v17.2d
+	FMOVQ 3328(R15), F11
+	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
+	FMOVQ 3328(R15), F14
+	WORD $0x4e60cdae // fmla v14.2d, v13.2d, v0.2d
+	FMOVQ 3328(R15), F13
+	WORD $0x4e64cead // fmla v13.2d, v21.2d, v4.2d
+	FMOVQ 3328(R15), F21
+	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
 	FMOVQ 3344(R15), F24
-	WORD $0x4e60cdf8 // fmla v24.2d, v15.2d, v0.2d
+	WORD $0x4e61cdf8 // fmla v24.2d, v15.2d, v1.2d
 	FMOVQ 3344(R15), F15
-	WORD $0x4e64cf8f // fmla v15.2d, v28.2d, v4.2d
+	WORD $0x4e77cf8f // fmla v15.2d, v28.2d, v23.2d
 	FMOVQ 3344(R15), F28
-	WORD $0x4e76cf7c // fmla v28.2d, v27.2d, v22.2d
-	FMOVQ 3360(R15), F27
-	WORD $0x4e61cf5b // fmla v27.2d, v26.2d, v1.2d
-	FMOVQ 3360(R15), F26
-	WORD $0x4e77cd7a // fmla v26.2d, v11.2d, v23.2d
-	FMOVQ 3360(R15), F11
-	WORD $0x4e79cdcb // fmla v11.2d, v14.2d, v25.2d
-	FMOVQ 3360(R15), F14
-	WORD $0x4e71cdae // fmla v14.2d, v13.2d, v17.2d
-	FMOVQ 3360(R15), F13
-	WORD $0x4e63cead // fmla v13.2d, v21.2d, v3.2d
+	WORD $0x4e79cf7c // fmla v28.2d, v27.2d, v25.2d
+	FMOVQ 3344(R15), F27
+	WORD $0x4e71cf5b // fmla v27.2d, v26.2d, v17.2d
+	FMOVQ 3344(R15), F26
+	WORD $0x4e63cd7a // fmla v26.2d, v11.2d, v3.2d
+	FMOVQ 3344(R15), F11
+	WORD $0x4e60cdcb // fmla v11.2d, v14.2d, v0.2d
+	FMOVQ 3344(R15), F14
+	WORD $0x4e64cdae // fmla v14.2d, v13.2d, v4.2d
+	FMOVQ 3344(R15), F13
+	WORD $0x4e76cead // fmla v13.2d, v21.2d, v22.2d
 	FMOVQ 3360(R15), F21
-	WORD $0x4e60cf15 // fmla v21.2d, v24.2d, v0.2d
+	WORD $0x4e61cf15 // fmla v21.2d, v24.2d, v1.2d
 	FMOVQ 3360(R15), F24
-	WORD $0x4e64cdf8 // fmla v24.2d, v15.2d, v4.2d
+	WORD $0x4e77cdf8 // fmla v24.2d, v15.2d, v23.2d
 	FMOVQ 3360(R15), F15
-	WORD $0x4e76cf8f // fmla v15.2d, v28.2d, v22.2d
-	FMOVQ 3376(R15), F28
-	WORD $0x4e61cf7c // fmla v28.2d, v27.2d, v1.2d
-	FMOVQ 3376(R15), F27
-	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
-	FMOVQ 3376(R15), F26
-	WORD $0x4e79cd7a // fmla v26.2d, v11.2d, v25.2d
-	FMOVQ 3376(R15), F11
-	WORD $0x4e71cdcb // fmla v11.2d, v14.2d, v17.2d
-	FMOVQ 3376(R15), F14
-	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
+	WORD $0x4e79cf8f // fmla v15.2d, v28.2d, v25.2d
+	FMOVQ 3360(R15), F28
+	WORD $0x4e71cf7c // fmla v28.2d, v27.2d, v17.2d
+	FMOVQ 3360(R15), F27
+	WORD $0x4e63cf5b // fmla v27.2d, v26.2d, v3.2d
+	FMOVQ 3360(R15), F26
+	WORD $0x4e60cd7a // fmla v26.2d, v11.2d, v0.2d
+	FMOVQ 3360(R15), F11
+	WORD $0x4e64cdcb // fmla v11.2d, v14.2d, v4.2d
+	FMOVQ 3360(R15), F14
+	WORD $0x4e76cdae // fmla v14.2d, v13.2d, v22.2d
 	FMOVQ 3376(R15), F13
-	WORD $0x4e60cead // fmla v13.2d, v21.2d, v0.2d
+	WORD $0x4e61cead // fmla v13.2d, v21.2d, v1.2d
 	FMOVQ 3376(R15), F21
-	WORD $0x4e64cf15 // fmla v21.2d, v24.2d, v4.2d
+	WORD $0x4e77cf15 // fmla v21.2d, v24.2d, v23.2d
 	FMOVQ 3376(R15), F24
-	WORD $0x4e76cdf8 // fmla v24.2d, v15.2d, v22.2d
-	FMOVQ 3392(R15), F15
-	WORD $0x4e61cf8f // fmla v15.2d, v28.2d, v1.2d
-	FMOVQ 3392(R15), F28
-	WORD $0x4e77cf7c // fmla v28.2d, v27.2d, v23.2d
-	FMOVQ 3392(R15), F27
-	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
-	FMOVQ 3392(R15), F26
-	WORD $0x4e71cd7a // fmla v26.2d, v11.2d, v17.2d
-	FMOVQ 3392(R15), F11
-	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
+	WORD $0x4e79cdf8 // fmla v24.2d, v15.2d, v25.2d
+	FMOVQ 3376(R15), F15
+	WORD $0x4e71cf8f // fmla v15.2d, v28.2d, v17.2d
+	FMOVQ 3376(R15), F28
+	WORD $0x4e63cf7c // fmla v28.2d, v27.2d, v3.2d
+	FMOVQ 3376(R15), F27
+	WORD $0x4e60cf5b // fmla v27.2d, v26.2d, v0.2d
+	FMOVQ 3376(R15), F26
+	WORD $0x4e64cd7a // fmla v26.2d, v11.2d, v4.2d
+	FMOVQ 3376(R15), F11
+	WORD $0x4e76cdcb // fmla v11.2d, v14.2d, v22.2d
 	FMOVQ 3392(R15), F14
-	WORD $0x4e60cdae // fmla v14.2d, v13.2d, v0.2d
+	WORD $0x4e61cdae // fmla v14.2d, v13.2d, v1.2d
 	FMOVQ 3392(R15), F13
-	WORD $0x4e64cead // fmla v13.2d, v21.2d, v4.2d
+	WORD $0x4e77cead // fmla v13.2d, v21.2d, v23.2d
 	FMOVQ 3392(R15), F21
-	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 3408(R15), F24
-	WORD $0x4e61cdf8 // fmla v24.2d, v15.2d, v1.2d
-	FMOVQ 3408(R15), F15
-	WORD $0x4e77cf8f // fmla v15.2d, v28.2d, v23.2d
-	FMOVQ 3408(R15), F28
-	WORD $0x4e79cf7c // fmla v28.2d, v27.2d, v25.2d
-	FMOVQ 3408(R15), F27
-	WORD $0x4e71cf5b // fmla v27.2d, v26.2d, v17.2d
-	FMOVQ 3408(R15), F26
-	WORD $0x4e63cd7a // fmla v26.2d, v11.2d, v3.2d
+	WORD $0x4e79cf15 // fmla v21.2d, v24.2d, v25.2d
+	FMOVQ 3392(R15), F24
+	WORD $0x4e71cdf8 // fmla v24.2d, v15.2d, v17.2d
+	FMOVQ 3392(R15), F15
+	WORD $0x4e63cf8f // fmla v15.2d, v28.2d, v3.2d
+	FMOVQ 3392(R15), F28
+	WORD $0x4e60cf7c // fmla v28.2d, v27.2d, v0.2d
+	FMOVQ 3392(R15), F27
+	WORD $0x4e64cf5b // fmla v27.2d, v26.2d, v4.2d
+	FMOVQ 3392(R15), F26
+	WORD $0x4e76cd7a // fmla v26.2d, v11.2d, v22.2d
 	FMOVQ 3408(R15), F11
-	WORD $0x4e60cdcb // fmla v11.2d, v14.2d, v0.2d
+	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
 	FMOVQ 3408(R15), F14
-	WORD $0x4e64cdae // fmla v14.2d, v13.2d, v4.2d
+	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
 	FMOVQ 3408(R15), F13
-	WORD $0x4e76cead // fmla v13.2d, v21.2d, v22.2d
-	FMOVQ 3424(R15), F21
-	WORD $0x4e61cf15 // fmla v21.2d, v24.2d, v1.2d
-	FMOVQ 3424(R15), F24
-	WORD $0x4e77cdf8 // fmla v24.2d, v15.2d, v23.2d
-	FMOVQ 3424(R15), F15
-	WORD $0x4e79cf8f // fmla v15.2d, v28.2d, v25.2d
-	FMOVQ 3424(R15), F28
-	WORD $0x4e71cf7c // fmla v28.2d, v27.2d, v17.2d
-	FMOVQ 3424(R15), F27
-	WORD $0x4e63cf5b // fmla v27.2d, v26.2d, v3.2d
+	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
+	FMOVQ 3408(R15), F21
+	WORD $0x4e71cf15 // fmla v21.2d, v24.2d, v17.2d
+	FMOVQ 3408(R15), F24
+	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
+	FMOVQ 3408(R15), F15
+	WORD $0x4e60cf8f // fmla v15.2d, v28.2d, v0.2d
+	FMOVQ 3408(R15), F28
+	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
+	FMOVQ 3408(R15), F27
+	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
 	FMOVQ 3424(R15), F26
-	WORD $0x4e60cd7a // fmla v26.2d, v11.2d, v0.2d
+	WORD $0x4e61cd7a // fmla v26.2d, v11.2d, v1.2d
 	FMOVQ 3424(R15), F11
-	WORD $0x4e64cdcb // fmla v11.2d, v14.2d, v4.2d
+	WORD $0x4e77cdcb // fmla v11.2d, v14.2d, v23.2d
 	FMOVQ 3424(R15), F14
-	WORD $0x4e76cdae // fmla v14.2d, v13.2d, v22.2d
-	FMOVQ 3440(R15), F13
-	WORD $0x4e61cead // fmla v13.2d, v21.2d, v1.2d
-	FMOVQ 3440(R15), F21
-	WORD $0x4e77cf15 // fmla v21.2d, v24.2d, v23.2d
-	FMOVQ 3440(R15), F24
-	WORD $0x4e79cdf8 // fmla v24.2d, v15.2d, v25.2d
-	FMOVQ 3440(R15), F15
-	WORD $0x4e71cf8f // fmla v15.2d, v28.2d, v17.2d
-	FMOVQ 3440(R15), F28
-	WORD $0x4e63cf7c // fmla v28.2d, v27.2d, v3.2d
+	WORD $0x4e79cdae // fmla v14.2d, v13.2d, v25.2d
+	FMOVQ 3424(R15), F13
+	WORD $0x4e71cead // fmla v13.2d, v21.2d, v17.2d
+	FMOVQ 3424(R15), F21
+	WORD $0x4e63cf15 // fmla v21.2d, v24.2d, v3.2d
+	FMOVQ 3424(R15), F24
+	WORD $0x4e60cdf8 // fmla v24.2d, v15.2d, v0.2d
+	FMOVQ 3424(R15), F15
+	WORD $0x4e64cf8f // fmla v15.2d, v28.2d, v4.2d
+	FMOVQ 3424(R15), F28
+	WORD $0x4e76cf7c // fmla v28.2d, v27.2d, v22.2d
 	FMOVQ 3440(R15), F27
-	WORD $0x4e60cf5b // fmla v27.2d, v26.2d, v0.2d
+	WORD $0x4e61cf5b // fmla v27.2d, v26.2d, v1.2d
 	FMOVQ 3440(R15), F26
-	WORD $0x4e64cd7a // fmla v26.2d, v11.2d, v4.2d
+	WORD $0x4e77cd7a // fmla v26.2d, v11.2d, v23.2d
 	FMOVQ 3440(R15), F11
-	WORD $0x4e76cdcb // fmla v11.2d, v14.2d, v22.2d
-	FMOVQ 3456(R15), F14
-	WORD $0x4e61cdae // fmla v14.2d, v13.2d, v1.2d
-	FMOVQ 3456(R15), F13
-	WORD $0x4e77cead // fmla v13.2d, v21.2d, v23.2d
-	FMOVQ 3456(R15), F21
-	WORD $0x4e79cf15 // fmla v21.2d, v24.2d, v25.2d
-	FMOVQ 3456(R15), F24
-	WORD $0x4e71cdf8 // fmla v24.2d, v15.2d, v17.2d
-	FMOVQ 3456(R15), F15
-	WORD $0x4e63cf8f // fmla v15.2d, v28.2d, v3.2d
+	WORD $0x4e79cdcb // fmla v11.2d, v14.2d, v25.2d
+	FMOVQ 3440(R15), F14
+	WORD $0x4e71cdae // fmla v14.2d, v13.2d, v17.2d
+	FMOVQ 3440(R15), F13
+	WORD $0x4e63cead // fmla v13.2d, v21.2d, v3.2d
+	FMOVQ 3440(R15), F21
+	WORD $0x4e60cf15 // fmla v21.2d, v24.2d, v0.2d
+	FMOVQ 3440(R15), F24
+	WORD $0x4e64cdf8 // fmla v24.2d, v15.2d, v4.2d
+	FMOVQ 3440(R15), F15
+	WORD $0x4e76cf8f // fmla v15.2d, v28.2d, v22.2d
 	FMOVQ 3456(R15), F28
-	WORD $0x4e60cf7c // fmla v28.2d, v27.2d, v0.2d
+	WORD $0x4e61cf7c // fmla v28.2d, v27.2d, v1.2d
 	FMOVQ 3456(R15), F27
-	WORD $0x4e64cf5b // fmla v27.2d, v26.2d, v4.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
 	FMOVQ 3456(R15), F26
-	WORD $0x4e76cd7a // fmla v26.2d, v11.2d, v22.2d
-	FMOVQ 3472(R15), F11
-	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
-	FMOVQ 3472(R15), F14
-	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
-	FMOVQ 3472(R15), F13
-	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
-	FMOVQ 3472(R15), F21
-	WORD $0x4e71cf15 // fmla v21.2d, v24.2d, v17.2d
-	FMOVQ 3472(R15), F24
-	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
-	FMOVQ 3472(R15), F15
-	WORD $0x4e60cf8f // fmla v15.2d, v28.2d, v0.2d
-	FMOVQ 3472(R15), F28
-	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
-	FMOVQ 3472(R15), F27
-	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
-	FMOVQ 3488(R15), F26
-	WORD $0x4e61cd7a // fmla v26.2d, v11.2d, v1.2d
-	FMOVQ 3488(R15), F11
-	WORD $0x4e77cdcb // fmla v11.2d, v14.2d, v23.2d
-	FMOVQ 3488(R15), F14
-	WORD $0x4e79cdae // fmla v14.2d, v13.2d, v25.2d
-	FMOVQ 3488(R15), F13
-	WORD $0x4e71cead // fmla v13.2d, v21.2d, v17.2d
-	FMOVQ 3488(R15), F21
-	WORD $0x4e63cf15 // fmla v21.2d, v24.2d, v3.2d
-	FMOVQ 3488(R15), F24
-	WORD $0x4e60cdf8 // fmla v24.2d, v15.2d, v0.2d
-	FMOVQ 3488(R15), F15
-	WORD $0x4e64cf8f // fmla v15.2d, v28.2d, v4.2d
-	FMOVQ 3488(R15), F28
-	WORD $0x4e76cf7c // fmla v28.2d, v27.2d, v22.2d
-	FMOVQ 3504(R15), F27
-	WORD $0x4e61cf5b // fmla v27.2d, v26.2d, v1.2d
-	FMOVQ 3504(R15), F26
-	WORD $0x4e77cd7a // fmla v26.2d, v11.2d, v23.2d
-	FMOVQ 3504(R15), F11
-	WORD $0x4e79cdcb // fmla v11.2d, v14.2d, v25.2d
-	FMOVQ 3504(R15), F14
-	WORD $0x4e71cdae // fmla v14.2d, v13.2d, v17.2d
-	FMOVQ 3504(R15), F13
-	WORD $0x4e63cead // fmla v13.2d, v21.2d, v3.2d
-	FMOVQ 3504(R15), F21
-	WORD $0x4e60cf15 // fmla v21.2d, v24.2d, v0.2d
-	FMOVQ 3504(R15), F24
-	WORD $0x4e64cdf8 // fmla v24.2d, v15.2d, v4.2d
-	FMOVQ 3504(R15), F15
-	WORD $0x4e76cf8f // fmla v15.2d, v28.2d, v22.2d
-	FMOVQ 3520(R15), F28
-	WORD $0x4e61cf7c // fmla v28.2d, v27.2d, v1.2d
-	FMOVQ 3520(R15), F27
-	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
-	FMOVQ 3520(R15), F26
 	WORD $0x4e79cd7a // fmla v26.2d, v11.2d, v25.2d
-	FMOVQ 3520(R15), F11
+	FMOVQ 3456(R15), F11
 	WORD $0x4e71cdcb // fmla v11.2d, v14.2d, v17.2d
-	FMOVQ 3520(R15), F14
+	FMOVQ 3456(R15), F14
 	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
-	FMOVQ 3520(R15), F13
+	FMOVQ 3456(R15), F13
 	WORD $0x4e60cead // fmla v13.2d, v21.2d, v0.2d
-	FMOVQ 3520(R15), F21
+	FMOVQ 3456(R15), F21
 	WORD $0x4e64cf15 // fmla v21.2d, v24.2d, v4.2d
-	FMOVQ 3520(R15), F24
+	FMOVQ 3456(R15), F24
 	WORD $0x4e76cdf8 // fmla v24.2d, v15.2d, v22.2d
-	FMOVQ 3536(R15), F15
+	FMOVQ 3472(R15), F15
 	WORD $0x4e61cf8f // fmla v15.2d, v28.2d, v1.2d
-	FMOVQ 3536(R15), F28
+	FMOVQ 3472(R15), F28
 	WORD $0x4e77cf7c // fmla v28.2d, v27.2d, v23.2d
-	FMOVQ 3536(R15), F27
+	FMOVQ 3472(R15), F27
 	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
-	FMOVQ 3536(R15), F26
+	FMOVQ 3472(R15), F26
 	WORD $0x4e71cd7a // fmla v26.2d, v11.2d, v17.2d
-	FMOVQ 3536(R15), F11
+	FMOVQ 3472(R15), F11
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
-	FMOVQ 3536(R15), F14
+	FMOVQ 3472(R15), F14
 	WORD $0x4e60cdae // fmla v14.2d, v13.2d, v0.2d
-	FMOVQ 3536(R15), F13
+	FMOVQ 3472(R15), F13
 	WORD $0x4e64cead // fmla v13.2d, v21.2d, v4.2d
-	FMOVQ 3536(R15), F21
+	FMOVQ 3472(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 3552(R15), F24
+	FMOVQ 3488(R15), F24
 	WORD $0x4e61cdf8 // fmla v24.2d, v15.2d, v1.2d
-	FMOVQ 3552(R15), F15
+	FMOVQ 3488(R15), F15
 	WORD $0x4e77cf8f // fmla v15.2d, v28.2d, v23.2d
-	FMOVQ 3552(R15), F28
+	FMOVQ 3488(R15), F28
 	WORD $0x4e79cf7c // fmla v28.2d, v27.2d, v25.2d
-	FMOVQ 3552(R15), F27
+	FMOVQ 3488(R15), F27
 	WORD $0x4e71cf5b // fmla v27.2d, v26.2d, v17.2d
-	FMOVQ 3552(R15), F26
+	FMOVQ 3488(R15), F26
 	WORD $0x4e63cd7a // fmla v26.2d, v11.2d, v3.2d
-	FMOVQ 3552(R15), F11
+	FMOVQ 3488(R15), F11
 	WORD $0x4e60cdcb // fmla v11.2d, v14.2d, v0.2d
-	FMOVQ 3552(R15), F14
+	FMOVQ 3488(R15), F14
 	WORD $0x4e64cdae // fmla v14.2d, v13.2d, v4.2d
-	FMOVQ 3552(R15), F13
+	FMOVQ 3488(R15), F13
 	WORD $0x4e76cead // fmla v13.2d, v21.2d, v22.2d
-	FMOVQ 3568(R15), F21
+	FMOVQ 3504(R15), F21
 	WORD $0x4e61cf15 // fmla v21.2d, v24.2d, v1.2d
-	FMOVQ 3568(R15), F24
+	FMOVQ 3504(R15), F24
 	WORD $0x4e77cdf8 // fmla v24.2d, v15.2d, v23.2d
-	FMOVQ 3568(R15), F15
+	FMOVQ 3504(R15), F15
 	WORD $0x4e79cf8f // fmla v15.2d, v28.2d, v25.2d
-	FMOVQ 3568(R15), F28
+	FMOVQ 3504(R15), F28
 	WORD $0x4e71cf7c // fmla v28.2d, v27.2d, v17.2d
-	FMOVQ 3568(R15), F27
+	FMOVQ 3504(R15), F27
 	WORD $0x4e63cf5b // fmla v27.2d, v26.2d, v3.2d
-	FMOVQ 3568(R15), F26
+	FMOVQ 3504(R15), F26
 	WORD $0x4e60cd7a // fmla v26.2d, v11.2d, v0.2d
-	FMOVQ 3568(R15), F11
+	FMOVQ 3504(R15), F11
 	WORD $0x4e64cdcb // fmla v11.2d, v14.2d, v4.2d
-	FMOVQ 3568(R15), F14
+	FMOVQ 3504(R15), F14
 	WORD $0x4e76cdae // fmla v14.2d, v13.2d, v22.2d
-	FMOVQ 3584(R15), F13
+	FMOVQ 3520(R15), F13
 	WORD $0x4e61cead // fmla v13.2d, v21.2d, v1.2d
-	FMOVQ 3584(R15), F21
+	FMOVQ 3520(R15), F21
 	WORD $0x4e77cf15 // fmla v21.2d, v24.2d, v23.2d
-	FMOVQ 3584(R15), F24
+	FMOVQ 3520(R15), F24
 	WORD $0x4e79cdf8 // fmla v24.2d, v15.2d, v25.2d
-	FMOVQ 3584(R15), F15
+	FMOVQ 3520(R15), F15
 	WORD $0x4e71cf8f // fmla v15.2d, v28.2d, v17.2d
-	FMOVQ 3584(R15), F28
+	FMOVQ 3520(R15), F28
 	WORD $0x4e63cf7c // fmla v28.2d, v27.2d, v3.2d
-	FMOVQ 3584(R15), F27
+	FMOVQ 3520(R15), F27
 	WORD $0x4e60cf5b // fmla v27.2d, v26.2d, v0.2d
-	FMOVQ 3584(R15), F26
+	FMOVQ 3520(R15), F26
 	WORD $0x4e64cd7a // fmla v26.2d, v11.2d, v4.2d
-	FMOVQ 3584(R15), F11
+	FMOVQ 3520(R15), F11
 	WORD $0x4e76cdcb // fmla v11.2d, v14.2d, v22.2d
-	FMOVQ 3600(R15), F14
+	FMOVQ 3536(R15), F14
 	WORD $0x4e61cdae // fmla v14.2d, v13.2d, v1.2d
-	FMOVQ 3600(R15), F13
+	FMOVQ 3536(R15), F13
 	WORD $0x4e77cead // fmla v13.2d, v21.2d, v23.2d
-	FMOVQ 3600(R15), F21
+	FMOVQ 3536(R15), F21
 	WORD $0x4e79cf15 // fmla v21.2d, v24.2d, v25.2d
-	FMOVQ 3600(R15), F24
+	FMOVQ 3536(R15), F24
 	WORD $0x4e71cdf8 // fmla v24.2d, v15.2d, v17.2d
-	FMOVQ 3600(R15), F15
+	FMOVQ 3536(R15), F15
 	WORD $0x4e63cf8f // fmla v15.2d, v28.2d, v3.2d
-	FMOVQ 3600(R15), F28
+	FMOVQ 3536(R15), F28
 	WORD $0x4e60cf7c // fmla v28.2d, v27.2d, v0.2d
-	FMOVQ 3600(R15), F27
+	FMOVQ 3536(R15), F27
 	WORD $0x4e64cf5b // fmla v27.2d, v26.2d, v4.2d
-	FMOVQ 3600(R15), F26
+	FMOVQ 3536(R15), F26
 	WORD $0x4e76cd7a // fmla v26.2d, v11.2d, v22.2d
-	FMOVQ 3616(R15), F11
+	FMOVQ 3552(R15), F11
 	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
-	FMOVQ 3616(R15), F14
+	FMOVQ 3552(R15), F14
 	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
-	FMOVQ 3616(R15), F13
+	FMOVQ 3552(R15), F13
 	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
-	FMOVQ 3616(R15), F21
+	FMOVQ 3552(R15), F21
 	WORD $0x4e71cf15 // fmla v21.2d, v24.2d, v17.2d
-	FMOVQ 3616(R15), F24
+	FMOVQ 3552(R15), F24
 	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
-	FMOVQ 3616(R15), F15
+	FMOVQ 3552(R15), F15
 	WORD $0x4e60cf8f // fmla v15.2d, v28.2d, v0.2d
-	FMOVQ 3616(R15), F28
+	FMOVQ 3552(R15), F28
 	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
-	FMOVQ 3616(R15), F27
+	FMOVQ 3552(R15), F27
 	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
-	FMOVQ 3632(R15), F26
+	FMOVQ 3568(R15), F26
 	WORD $0x4e61cd7a // fmla v26.2d, v11.2d, v1.2d
-	FMOVQ 3632(R15), F11
+	FMOVQ 3568(R15), F11
 	WORD $0x4e77cdcb // fmla v11.2d, v14.2d, v23.2d
-	FMOVQ 3632(R15), F14
+	FMOVQ 3568(R15), F14
 	WORD $0x4e79cdae // fmla v14.2d, v13.2d, v25.2d
-	FMOVQ 3632(R15), F13
+	FMOVQ 3568(R15), F13
 	WORD $0x4e71cead // fmla v13.2d, v21.2d, v17.2d
-	FMOVQ 3632(R15), F21
+	FMOVQ 3568(R15), F21
 	WORD $0x4e63cf15 // fmla v21.2d, v24.2d, v3.2d
-	FMOVQ 3632(R15), F24
+	FMOVQ 3568(R15), F24
 	WORD $0x4e60cdf8 // fmla v24.2d, v15.2d, v0.2d
-	FMOVQ 3632(R15), F15
+	FMOVQ 3568(R15), F15
 	WORD $0x4e64cf8f // fmla v15.2d, v28.2d, v4.2d
-	FMOVQ 3632(R15), F28
+	FMOVQ 3568(R15), F28
 	WORD $0x4e76cf7c // fmla v28.2d, v27.2d, v22.2d
-	FMOVQ 3648(R15), F27
+	FMOVQ 3584(R15), F27
 	WORD $0x4e61cf5b // fmla v27.2d, v26.2d, v1.2d
-	FMOVQ 3648(R15), F26
+	FMOVQ 3584(R15), F26
 	WORD $0x4e77cd7a // fmla v26.2d, v11.2d, v23.2d
-	FMOVQ 3648(R15), F11
+	FMOVQ 3584(R15), F11
 	WORD $0x4e79cdcb // fmla v11.2d, v14.2d, v25.2d
-	FMOVQ 3648(R15), F14
+	FMOVQ 3584(R15), F14
 	WORD $0x4e71cdae // fmla v14.2d, v13.2d, v17.2d
-	FMOVQ 3648(R15), F13
+	FMOVQ 3584(R15), F13
 	WORD $0x4e63cead // fmla v13.2d, v21.2d, v3.2d
-	FMOVQ 3648(R15), F21
+	FMOVQ 3584(R15), F21
 	WORD $0x4e60cf15 // fmla v21.2d, v24.2d, v0.2d
-	FMOVQ 3648(R15), F24
+	FMOVQ 3584(R15), F24
 	WORD $0x4e64cdf8 // fmla v24.2d, v15.2d, v4.2d
-	FMOVQ 3648(R15), F15
+	FMOVQ 3584(R15), F15
 	WORD $0x4e76cf8f // fmla v15.2d, v28.2d, v22.2d
-	FMOVQ 3664(R15), F28
+	FMOVQ 3600(R15), F28
 	WORD $0x4e61cf7c // fmla v28.2d, v27.2d, v1.2d
-	FMOVQ 3664(R15), F27
+	FMOVQ 3600(R15), F27
 	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
-	FMOVQ 3664(R15), F26
+	FMOVQ 3600(R15), F26
 	WORD $0x4e79cd7a // fmla v26.2d, v11.2d, v25.2d
-	FMOVQ 3664(R15), F11
+	FMOVQ 3600(R15), F11
 	WORD $0x4e71cdcb // fmla v11.2d, v14.2d, v17.2d
-	FMOVQ 3664(R15), F14
+	FMOVQ 3600(R15), F14
 	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
-	FMOVQ 3664(R15), F13
+	FMOVQ 3600(R15), F13
 	WORD $0x4e60cead // fmla v13.2d, v21.2d, v0.2d
-	FMOVQ 3664(R15), F21
+	FMOVQ 3600(R15), F21
 	WORD $0x4e64cf15 // fmla v21.2d, v24.2d, v4.2d
-	FMOVQ 3664(R15), F24
+	FMOVQ 3600(R15), F24
 	WORD $0x4e76cdf8 // fmla v24.2d, v15.2d, v22.2d
 	FMOVQ 256(RSP), F15
 	FMOVQ 784(R15), F22
@@ -25796,7 +23812,7 @@ by8:
 	WORD $0x4e7cd4a5 // fadd v5.2d, v5.2d, v28.2d
 	WORD $0x4e7cd4e7 // fadd v7.2d, v7.2d, v28.2d
 	WORD $0x4e7cd529 // fadd v9.2d, v9.2d, v28.2d
-	FMOVQ 3680(R15), F28
+	FMOVQ 3616(R15), F28
 	WORD $0x6efce5fb // fcmgt v27.2d, v15.2d, v28.2d
 	WORD $0x6efce41a // fcmgt v26.2d, v0.2d, v28.2d
 	WORD $0x6efce62b // fcmgt v11.2d, v17.2d, v28.2d
@@ -25837,16 +23853,16 @@ by8:
 	WORD $0x6e205908 // mvn v8.16b, v8.16b
 	WORD $0x6efce55c // fcmgt v28.2d, v10.2d, v28.2d
 	WORD $0x6e205b9c // mvn v28.16b, v28.16b
-	FMOVQ 976(R15), F29
+	FMOVQ 3632(R15), F29
 	WORD $0x6ebd1dff // bit v31.16b, v15.16b, v29.16b
 	FMOVQ F27, 0(R0)
-	FMOVQ 992(R15), F29
+	FMOVQ 3648(R15), F29
 	WORD $0x6ebd1c1f // bit v31.16b, v0.16b, v29.16b
 	FMOVQ F26, 16(R0)
-	FMOVQ 1008(R15), F29
+	FMOVQ 3664(R15), F29
 	WORD $0x6ebd1e3f // bit v31.16b, v17.16b, v29.16b
 	FMOVQ F11, 32(R0)
-	FMOVQ 1024(R15), F29
+	FMOVQ 3680(R15), F29
 	WORD $0x6ebd1eff // bit v31.16b, v23.16b, v29.16b
 	FMOVQ F14, 48(R0)
 	FMOVQ 128(R15), F29
@@ -25884,7 +23900,7 @@ by2:
 	WORD $0x6ee4e47d // fcmgt v29.2d, v3.2d, v4.2d
 	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	WORD $0x6e631c86 // bsl v6.16b, v4.16b, v3.16b
-	FMOVQ 2656(R15), F7
+	FMOVQ 2592(R15), F7
 	WORD $0x6e67dca8 // fmul v8.2d, v5.2d, v7.2d
 	WORD $0x6e67dcc7 // fmul v7.2d, v6.2d, v7.2d
 	WORD $0x4ea81d09 // orr v9.16b, v8.16b, v8.16b
@@ -25957,101 +23973,101 @@ by2:
 	FMOVQ 960(R15), F15
 	WORD $0x4e6fcd2a // fmla v10.2d, v9.2d, v15.2d
 	WORD $0x4e6fcd07 // fmla v7.2d, v8.2d, v15.2d
-	FMOVQ 3280(R15), F8
+	FMOVQ 3216(R15), F8
 	WORD $0x4eead50a // fsub v10.2d, v8.2d, v10.2d
 	WORD $0x4ee7d508 // fsub v8.2d, v8.2d, v7.2d
-	FMOVQ 3296(R15), F7
-	FMOVQ 3312(R15), F15
+	FMOVQ 3232(R15), F7
+	FMOVQ 3248(R15), F15
 	WORD $0x4e6accef // fmla v15.2d, v7.2d, v10.2d
-	FMOVQ 3312(R15), F9
+	FMOVQ 3248(R15), F9
 	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 3264(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 3264(R15), F15
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	FMOVQ 3280(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 3280(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 3296(R15), F15
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	FMOVQ 3296(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 3312(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 3312(R15), F15
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	FMOVQ 3328(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
 	FMOVQ 3328(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 3328(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 3344(R15), F15
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
 	FMOVQ 3344(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 3344(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 3360(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
 	FMOVQ 3360(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
-	FMOVQ 3360(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	FMOVQ 3376(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
 	FMOVQ 3376(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 3376(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 3392(R15), F15
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
 	FMOVQ 3392(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 3392(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 3408(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
 	FMOVQ 3408(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
-	FMOVQ 3408(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	FMOVQ 3424(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
 	FMOVQ 3424(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 3424(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 3440(R15), F15
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
 	FMOVQ 3440(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 3440(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 3456(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
 	FMOVQ 3456(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
-	FMOVQ 3456(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	FMOVQ 3472(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
 	FMOVQ 3472(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 3472(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 3488(R15), F15
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
 	FMOVQ 3488(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 3488(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 3504(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
 	FMOVQ 3504(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
-	FMOVQ 3504(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	FMOVQ 3520(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
 	FMOVQ 3520(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 3520(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 3536(R15), F15
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
 	FMOVQ 3536(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 3536(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 3552(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
 	FMOVQ 3552(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
-	FMOVQ 3552(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	FMOVQ 3568(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
 	FMOVQ 3568(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 3568(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 3584(R15), F15
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
 	FMOVQ 3584(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 3584(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 3600(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
 	FMOVQ 3600(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
-	FMOVQ 3600(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 3616(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 3616(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
-	FMOVQ 3632(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 3632(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
-	FMOVQ 3648(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
-	FMOVQ 3648(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 3664(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 3664(R15), F15
 	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
 	FMOVQ 48(R15), F9
 	WORD $0x4ee0cca9 // fmls v9.2d, v5.2d, v0.2d
@@ -26073,7 +24089,7 @@ by2:
 	VLD1R (R19), [V3.D2]
 	WORD $0x4e63d529 // fadd v9.2d, v9.2d, v3.2d
 	WORD $0x4e63d508 // fadd v8.2d, v8.2d, v3.2d
-	FMOVQ 3680(R15), F3
+	FMOVQ 3616(R15), F3
 	WORD $0x6ee3e4a1 // fcmgt v1.2d, v5.2d, v3.2d
 	WORD $0x6ee3e4d0 // fcmgt v16.2d, v6.2d, v3.2d
 	FMOVQ 0(R0), F4
@@ -26101,7 +24117,7 @@ by2Test:
 	CMP R17, R19
 	BLE by2
 	FMOVQ 48(R15), F0
-	FMOVQ 2656(R15), F1
+	FMOVQ 2592(R15), F1
 	FMOVQ 736(R15), F2
 	FMOVQ 752(R15), F3
 	FMOVQ 768(R15), F4
@@ -26112,13 +24128,13 @@ by2Test:
 	FMOVQ 912(R15), F9
 	FMOVQ 944(R15), F10
 	FMOVQ 960(R15), F11
-	FMOVQ 3280(R15), F12
-	FMOVQ 3296(R15), F13
+	FMOVQ 3216(R15), F12
+	FMOVQ 3232(R15), F13
 	MOVD $scale+56(FP), R19
 	VLD1R (R19), [V14.D2]
 	MOVD $shift+48(FP), R19
 	VLD1R (R19), [V15.D2]
-	FMOVQ 3680(R15), F16
+	FMOVQ 3616(R15), F16
 	B by1Test
 by1:
 	FMOVQ 0(R1), F17
@@ -26158,8 +24174,16 @@ by1:
 	WORD $0x4e79d694 // fadd v20.2d, v20.2d, v25.2d
 	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
 	WORD $0x4ef4d594 // fsub v20.2d, v12.2d, v20.2d
-	FMOVQ 3312(R15), F21
+	FMOVQ 3248(R15), F21
 	WORD $0x4e74cdb5 // fmla v21.2d, v13.2d, v20.2d
+	FMOVQ 3264(R15), F25
+	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
+	FMOVQ 3280(R15), F21
+	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
+	FMOVQ 3296(R15), F25
+	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
+	FMOVQ 3312(R15), F21
+	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
 	FMOVQ 3328(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
 	FMOVQ 3344(R15), F21
@@ -26195,14 +24219,6 @@ by1:
 	FMOVQ 3584(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
 	FMOVQ 3600(R15), F21
-	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3616(R15), F25
-	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3632(R15), F21
-	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3648(R15), F25
-	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3664(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
 	FMOVQ 48(R15), F25
 	WORD $0x4ee5ce79 // fmls v25.2d, v19.2d, v5.2d
@@ -26289,7 +24305,7 @@ by4:
 	WORD $0x4ee5f5e5 // fmin v5.2d, v15.2d, v5.2d
 	WORD $0x4ee8f5e8 // fmin v8.2d, v15.2d, v8.2d
 	WORD $0x4eebf5ef // fmin v15.2d, v15.2d, v11.2d
-	FMOVQ 2656(R15), F11
+	FMOVQ 2592(R15), F11
 	WORD $0x6e6bdc4e // fmul v14.2d, v2.2d, v11.2d
 	WORD $0x6e6bdcad // fmul v13.2d, v5.2d, v11.2d
 	WORD $0x6e6bdd0c // fmul v12.2d, v8.2d, v11.2d
@@ -27164,7 +25180,7 @@ by1:
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	FMOVQ 480(R15), F3
 	WORD $0x4ee2f463 // fmin v3.2d, v3.2d, v2.2d
-	FMOVQ 2656(R15), F2
+	FMOVQ 2592(R15), F2
 	WORD $0x6e62dc64 // fmul v4.2d, v3.2d, v2.2d
 	WORD $0x6e62dc65 // fmul v5.2d, v3.2d, v2.2d
 	WORD $0x4ee3cc85 // fmls v5.2d, v4.2d, v3.2d
@@ -31936,13 +29952,13 @@ by4:
 	WORD $0x6e6bfc0c // fdiv v12.2d, v0.2d, v11.2d
 	FMOVQ 48(R2), F13
 	WORD $0x6e6dfc0e // fdiv v14.2d, v0.2d, v13.2d
-	FMOVQ 2032(R15), F15
+	FMOVQ 1968(R15), F15
 	WORD $0x4e61cd0f // fmla v15.2d, v8.2d, v1.2d
-	FMOVQ 2032(R15), F16
+	FMOVQ 1968(R15), F16
 	WORD $0x4e61cd50 // fmla v16.2d, v10.2d, v1.2d
-	FMOVQ 2032(R15), F17
+	FMOVQ 1968(R15), F17
 	WORD $0x4e61cd91 // fmla v17.2d, v12.2d, v1.2d
-	FMOVQ 2032(R15), F18
+	FMOVQ 1968(R15), F18
 	WORD $0x4e61cdd2 // fmla v18.2d, v14.2d, v1.2d
 	FMOVQ 5680(R15), F19
 	WORD $0x4e6fcc53 // fmla v19.2d, v2.2d, v15.2d
@@ -32183,7 +30199,7 @@ by4Test:
 by1:
 	FMOVQ 0(R2), F7
 	WORD $0x6e67fc08 // fdiv v8.2d, v0.2d, v7.2d
-	FMOVQ 2032(R15), F9
+	FMOVQ 1968(R15), F9
 	WORD $0x4e61cd09 // fmla v9.2d, v8.2d, v1.2d
 	FMOVQ 5680(R15), F10
 	WORD $0x4e69cc4a // fmla v10.2d, v2.2d, v9.2d
@@ -32276,13 +30292,13 @@ by4:
 	WORD $0x6e66fc26 // fdiv v6.2d, v1.2d, v6.2d
 	WORD $0x6e68fc28 // fdiv v8.2d, v1.2d, v8.2d
 	FMOVQ 784(R15), F9
-	FMOVQ 2032(R15), F10
+	FMOVQ 1968(R15), F10
 	WORD $0x4e69cc4a // fmla v10.2d, v2.2d, v9.2d
-	FMOVQ 2032(R15), F11
+	FMOVQ 1968(R15), F11
 	WORD $0x4e69cc8b // fmla v11.2d, v4.2d, v9.2d
-	FMOVQ 2032(R15), F12
+	FMOVQ 1968(R15), F12
 	WORD $0x4e69cccc // fmla v12.2d, v6.2d, v9.2d
-	FMOVQ 2032(R15), F13
+	FMOVQ 1968(R15), F13
 	WORD $0x4e69cd0d // fmla v13.2d, v8.2d, v9.2d
 	FMOVQ 5632(R15), F14
 	FMOVQ 5680(R15), F15
@@ -32676,13 +30692,13 @@ by4:
 	WORD $0x4e78d631 // fadd v17.2d, v17.2d, v24.2d
 	FMOVQ 48(R1), F7
 	WORD $0x4e78d4e7 // fadd v7.2d, v7.2d, v24.2d
-	FMOVQ 2032(R15), F24
+	FMOVQ 1968(R15), F24
 	WORD $0x4e6ecc38 // fmla v24.2d, v1.2d, v14.2d
-	FMOVQ 2032(R15), F1
+	FMOVQ 1968(R15), F1
 	WORD $0x4e6dcf21 // fmla v1.2d, v25.2d, v13.2d
-	FMOVQ 2032(R15), F25
+	FMOVQ 1968(R15), F25
 	WORD $0x4e6cce39 // fmla v25.2d, v17.2d, v12.2d
-	FMOVQ 2032(R15), F17
+	FMOVQ 1968(R15), F17
 	WORD $0x4e7accf1 // fmla v17.2d, v7.2d, v26.2d
 	FMOVQ 128(RSP), F7
 	FMOVQ 112(RSP), F26
@@ -32729,7 +30745,7 @@ by1:
 	FMOVQ 0(R1), F17
 	WORD $0x4e60d632 // fadd v18.2d, v17.2d, v0.2d
 	WORD $0x6e72fc12 // fdiv v18.2d, v0.2d, v18.2d
-	FMOVQ 2032(R15), F19
+	FMOVQ 1968(R15), F19
 	WORD $0x4e61ce53 // fmla v19.2d, v18.2d, v1.2d
 	FMOVQ 5680(R15), F20
 	WORD $0x4e73cc54 // fmla v20.2d, v2.2d, v19.2d
@@ -32815,7 +30831,7 @@ by1:
 	WORD $0x6eede6b5 // fcmgt v21.2d, v21.2d, v13.2d
 	WORD $0x6e771ed5 // bsl v21.16b, v22.16b, v23.16b
 	WORD $0x4e70d631 // fadd v17.2d, v17.2d, v16.2d
-	FMOVQ 2032(R15), F22
+	FMOVQ 1968(R15), F22
 	WORD $0x4e75ce36 // fmla v22.2d, v17.2d, v21.2d
 	WORD $0x4e72ce96 // fmla v22.2d, v20.2d, v18.2d
 	FMOVQ F22, 0(R0)
@@ -33359,13 +31375,13 @@ by4:
 	WORD $0x4e6acf56 // fmla v22.2d, v26.2d, v10.2d
 	FMOVQ 6208(R15), F26
 	WORD $0x4e72ceba // fmla v26.2d, v21.2d, v18.2d
-	FMOVQ 2016(R15), F21
+	FMOVQ 1952(R15), F21
 	WORD $0x4e66cd35 // fmla v21.2d, v9.2d, v6.2d
-	FMOVQ 2016(R15), F9
+	FMOVQ 1952(R15), F9
 	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
-	FMOVQ 2016(R15), F27
+	FMOVQ 1952(R15), F27
 	WORD $0x4e6acedb // fmla v27.2d, v22.2d, v10.2d
-	FMOVQ 2016(R15), F22
+	FMOVQ 1952(R15), F22
 	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
 	WORD $0x4e60d41a // fadd v26.2d, v0.2d, v0.2d
 	WORD $0x4e63d463 // fadd v3.2d, v3.2d, v3.2d
@@ -33388,7 +31404,7 @@ by4:
 	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
 	WORD $0x6e6edc63 // fmul v3.2d, v3.2d, v14.2d
 	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
-	FMOVQ 1264(R15), F13
+	FMOVQ 1200(R15), F13
 	WORD $0x6ee6e5a6 // fcmgt v6.2d, v13.2d, v6.2d
 	WORD $0x6ef3e5b3 // fcmgt v19.2d, v13.2d, v19.2d
 	WORD $0x6eeae5aa // fcmgt v10.2d, v13.2d, v10.2d
@@ -33444,7 +31460,7 @@ by4:
 	WORD $0x6ef2e492 // fcmgt v18.2d, v4.2d, v18.2d
 	WORD $0x6eeae4ea // fcmgt v10.2d, v7.2d, v10.2d
 	WORD $0x6ef3e6f3 // fcmgt v19.2d, v23.2d, v19.2d
-	FMOVQ 2032(R15), F23
+	FMOVQ 1968(R15), F23
 	WORD $0x4ea01c07 // orr v7.16b, v0.16b, v0.16b
 	WORD $0x6e681ee7 // bsl v7.16b, v23.16b, v8.16b
 	WORD $0x4eb21e44 // orr v4.16b, v18.16b, v18.16b
@@ -33495,11 +31511,11 @@ by4Test:
 	FMOVQ 944(R15), F9
 	FMOVQ 960(R15), F10
 	FMOVQ 6016(R15), F11
-	FMOVQ 1264(R15), F12
+	FMOVQ 1200(R15), F12
 	FMOVQ 6224(R15), F13
 	FMOVQ 6240(R15), F14
 	FMOVQ 64(R15), F15
-	FMOVQ 2032(R15), F16
+	FMOVQ 1968(R15), F16
 	B by1Test
 by1:
 	FMOVQ 0(R3), F17
@@ -33563,7 +31579,7 @@ by1:
 	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
 	FMOVQ 6208(R15), F22
 	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
-	FMOVQ 2016(R15), F23
+	FMOVQ 1952(R15), F23
 	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
 	WORD $0x4e71d636 // fadd v22.2d, v17.2d, v17.2d
 	WORD $0x6e75ded6 // fmul v22.2d, v22.2d, v21.2d
@@ -33776,7 +31792,7 @@ by4:
 	WORD $0x4e7acc27 // fmla v7.2d, v1.2d, v26.2d
 	MOVD $taken+120(FP), R19
 	VLD1R (R19), [V1.D2]
-	FMOVQ 1184(R15), F23
+	FMOVQ 1120(R15), F23
 	WORD $0x4e77d42b // fadd v11.2d, v1.2d, v23.2d
 	WORD $0x4e77d436 // fadd v22.2d, v1.2d, v23.2d
 	FMOVQ F7, 80(RSP)
@@ -33857,7 +31873,7 @@ by4:
 	WORD $0x4e63cf05 // fmla v5.2d, v24.2d, v3.2d
 	MOVD $taken+120(FP), R19
 	VLD1R (R19), [V24.D2]
-	FMOVQ 2656(R15), F9
+	FMOVQ 2592(R15), F9
 	WORD $0x4e69d716 // fadd v22.2d, v24.2d, v9.2d
 	WORD $0x4e69d701 // fadd v1.2d, v24.2d, v9.2d
 	WORD $0x4e69d70b // fadd v11.2d, v24.2d, v9.2d
@@ -34361,8 +32377,8 @@ by4Test:
 	VLD1R (R19), [V1.D2]
 	FMOVQ 32(R15), F2
 	FMOVQ 784(R15), F3
-	FMOVQ 1184(R15), F4
-	FMOVQ 2656(R15), F5
+	FMOVQ 1120(R15), F4
+	FMOVQ 2592(R15), F5
 	FMOVQ 6256(R15), F6
 	FMOVQ 6272(R15), F7
 	FMOVQ 3696(R15), F8
@@ -34862,16 +32878,16 @@ by4:
 	FMOVQ 6208(R15), F29
 	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
 	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
 	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
 	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
 	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
 	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	WORD $0x4e60d400 // fadd v0.2d, v0.2d, v0.2d
@@ -34890,7 +32906,7 @@ by4:
 	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
 	WORD $0x6e6edca5 // fmul v5.2d, v5.2d, v14.2d
 	WORD $0x6e6dde31 // fmul v17.2d, v17.2d, v13.2d
-	FMOVQ 1264(R15), F13
+	FMOVQ 1200(R15), F13
 	WORD $0x6ef3e5b3 // fcmgt v19.2d, v13.2d, v19.2d
 	WORD $0x6eeae5aa // fcmgt v10.2d, v13.2d, v10.2d
 	WORD $0x6ef2e5b2 // fcmgt v18.2d, v13.2d, v18.2d
@@ -34935,12 +32951,12 @@ by4:
 	WORD $0x4e331d29 // and v9.16b, v9.16b, v19.16b
 	WORD $0x4e331e52 // and v18.16b, v18.16b, v19.16b
 	WORD $0x4e331d4a // and v10.16b, v10.16b, v19.16b
-	FMOVQ 2640(R15), F19
+	FMOVQ 2576(R15), F19
 	WORD $0x4efaf67a // fmin v26.2d, v19.2d, v26.2d
 	WORD $0x4ee9f669 // fmin v9.2d, v19.2d, v9.2d
 	WORD $0x4ef2f672 // fmin v18.2d, v19.2d, v18.2d
 	WORD $0x4eeaf673 // fmin v19.2d, v19.2d, v10.2d
-	FMOVQ 2656(R15), F10
+	FMOVQ 2592(R15), F10
 	WORD $0x4e6ad755 // fadd v21.2d, v26.2d, v10.2d
 	WORD $0x4e6ad52b // fadd v11.2d, v9.2d, v10.2d
 	WORD $0x4e6ad650 // fadd v16.2d, v18.2d, v10.2d
@@ -34978,182 +32994,182 @@ by4:
 	WORD $0x4e6bcd0c // fmla v12.2d, v8.2d, v11.2d
 	WORD $0x4e70cec2 // fmla v2.2d, v22.2d, v16.2d
 	WORD $0x4e6dcc7c // fmla v28.2d, v3.2d, v13.2d
-	FMOVQ 2672(R15), F3
-	FMOVQ 2688(R15), F13
+	FMOVQ 2608(R15), F3
+	FMOVQ 2624(R15), F13
 	WORD $0x4e6fcc6d // fmla v13.2d, v3.2d, v15.2d
-	FMOVQ 2688(R15), F22
+	FMOVQ 2624(R15), F22
 	WORD $0x4e6ccc76 // fmla v22.2d, v3.2d, v12.2d
-	FMOVQ 2688(R15), F16
+	FMOVQ 2624(R15), F16
 	WORD $0x4e62cc70 // fmla v16.2d, v3.2d, v2.2d
+	FMOVQ 2624(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
+	FMOVQ 2640(R15), F3
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	FMOVQ 2640(R15), F13
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	FMOVQ 2640(R15), F22
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2640(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
+	FMOVQ 2656(R15), F8
+	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	FMOVQ 2656(R15), F3
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	FMOVQ 2656(R15), F13
+	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	FMOVQ 2656(R15), F22
+	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
+	FMOVQ 2672(R15), F16
+	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
+	FMOVQ 2672(R15), F8
+	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
+	FMOVQ 2672(R15), F3
+	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	FMOVQ 2672(R15), F13
+	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
+	FMOVQ 2688(R15), F22
+	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
+	FMOVQ 2688(R15), F16
+	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
 	FMOVQ 2688(R15), F8
-	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
-	FMOVQ 2704(R15), F3
-	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	FMOVQ 2688(R15), F3
+	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
 	FMOVQ 2704(R15), F13
-	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
 	FMOVQ 2704(R15), F22
-	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
 	FMOVQ 2704(R15), F16
-	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
-	FMOVQ 2720(R15), F8
-	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 2704(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
 	FMOVQ 2720(R15), F3
-	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
 	FMOVQ 2720(R15), F13
-	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
 	FMOVQ 2720(R15), F22
-	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
-	FMOVQ 2736(R15), F16
-	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2720(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
 	FMOVQ 2736(R15), F8
-	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
+	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
 	FMOVQ 2736(R15), F3
-	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
 	FMOVQ 2736(R15), F13
-	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
-	FMOVQ 2752(R15), F22
-	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
+	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	FMOVQ 2736(R15), F22
+	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
 	FMOVQ 2752(R15), F16
-	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
+	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
 	FMOVQ 2752(R15), F8
-	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
 	FMOVQ 2752(R15), F3
-	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
-	FMOVQ 2768(R15), F13
-	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
+	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	FMOVQ 2752(R15), F13
+	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
 	FMOVQ 2768(R15), F22
-	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
+	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
 	FMOVQ 2768(R15), F16
-	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
 	FMOVQ 2768(R15), F8
-	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
-	FMOVQ 2784(R15), F3
-	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	FMOVQ 2768(R15), F3
+	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
 	FMOVQ 2784(R15), F13
-	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
 	FMOVQ 2784(R15), F22
-	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
 	FMOVQ 2784(R15), F16
-	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
-	FMOVQ 2800(R15), F8
-	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 2784(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
 	FMOVQ 2800(R15), F3
-	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
 	FMOVQ 2800(R15), F13
-	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
 	FMOVQ 2800(R15), F22
-	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
-	FMOVQ 2816(R15), F16
-	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2800(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
 	FMOVQ 2816(R15), F8
-	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
+	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
 	FMOVQ 2816(R15), F3
-	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
 	FMOVQ 2816(R15), F13
-	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
-	FMOVQ 2832(R15), F22
-	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
+	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	FMOVQ 2816(R15), F22
+	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
 	FMOVQ 2832(R15), F16
-	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
+	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
 	FMOVQ 2832(R15), F8
-	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
 	FMOVQ 2832(R15), F3
-	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
-	FMOVQ 2848(R15), F13
-	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
+	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	FMOVQ 2832(R15), F13
+	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
 	FMOVQ 2848(R15), F22
-	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
+	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
 	FMOVQ 2848(R15), F16
-	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
 	FMOVQ 2848(R15), F8
-	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
-	FMOVQ 2864(R15), F3
-	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	FMOVQ 2848(R15), F3
+	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
 	FMOVQ 2864(R15), F13
-	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
 	FMOVQ 2864(R15), F22
-	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
 	FMOVQ 2864(R15), F16
-	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
-	FMOVQ 2880(R15), F8
-	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 2864(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
 	FMOVQ 2880(R15), F3
-	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
 	FMOVQ 2880(R15), F13
-	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
 	FMOVQ 2880(R15), F22
-	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
-	FMOVQ 2896(R15), F16
-	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
-	FMOVQ 2896(R15), F8
-	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
-	FMOVQ 2896(R15), F3
-	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
-	FMOVQ 2896(R15), F13
-	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
-	FMOVQ 2912(R15), F22
-	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
-	FMOVQ 2912(R15), F16
-	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
-	FMOVQ 2912(R15), F8
-	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
-	FMOVQ 2912(R15), F3
-	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
-	FMOVQ 2928(R15), F13
-	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
-	FMOVQ 2928(R15), F22
-	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
-	FMOVQ 2928(R15), F16
-	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
-	FMOVQ 2928(R15), F8
-	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
-	FMOVQ 2944(R15), F3
-	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
-	FMOVQ 2944(R15), F13
-	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
-	FMOVQ 2944(R15), F22
 	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
-	FMOVQ 2944(R15), F16
+	FMOVQ 2880(R15), F16
 	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
-	FMOVQ 2960(R15), F8
+	FMOVQ 2896(R15), F8
 	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
-	FMOVQ 2960(R15), F3
+	FMOVQ 2896(R15), F3
 	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
-	FMOVQ 2960(R15), F13
+	FMOVQ 2896(R15), F13
 	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
-	FMOVQ 2960(R15), F22
+	FMOVQ 2896(R15), F22
 	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
-	FMOVQ 2976(R15), F16
+	FMOVQ 2912(R15), F16
 	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
-	FMOVQ 2976(R15), F8
+	FMOVQ 2912(R15), F8
 	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
-	FMOVQ 2976(R15), F3
+	FMOVQ 2912(R15), F3
 	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
-	FMOVQ 2976(R15), F13
+	FMOVQ 2912(R15), F13
 	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
-	FMOVQ 2992(R15), F22
+	FMOVQ 2928(R15), F22
 	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
-	FMOVQ 2992(R15), F16
+	FMOVQ 2928(R15), F16
 	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
-	FMOVQ 2992(R15), F8
+	FMOVQ 2928(R15), F8
 	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
-	FMOVQ 2992(R15), F3
+	FMOVQ 2928(R15), F3
 	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
-	FMOVQ 3008(R15), F13
+	FMOVQ 2944(R15), F13
 	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
-	FMOVQ 3008(R15), F22
+	FMOVQ 2944(R15), F22
 	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
-	FMOVQ 3008(R15), F16
+	FMOVQ 2944(R15), F16
 	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
-	FMOVQ 3008(R15), F8
+	FMOVQ 2944(R15), F8
 	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
-	FMOVQ 3024(R15), F3
+	FMOVQ 2960(R15), F3
 	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
-	FMOVQ 3024(R15), F13
+	FMOVQ 2960(R15), F13
 	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
-	FMOVQ 3024(R15), F22
+	FMOVQ 2960(R15), F22
 	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
-	FMOVQ 3024(R15), F16
+	FMOVQ 2960(R15), F16
 	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
 	FMOVQ 784(R15), F8
 	FMOVQ 48(R15), F28
@@ -36141,13 +34157,13 @@ by4:
 	WORD $0x4e6bccc7 // fmla v7.2d, v6.2d, v11.2d
 	FMOVQ 7376(R15), F6
 	WORD $0x4e6ecc26 // fmla v6.2d, v1.2d, v14.2d
-	FMOVQ 2368(R15), F1
+	FMOVQ 2304(R15), F1
 	WORD $0x4e60cf01 // fmla v1.2d, v24.2d, v0.2d
-	FMOVQ 2368(R15), F24
+	FMOVQ 2304(R15), F24
 	WORD $0x4e6dcf78 // fmla v24.2d, v27.2d, v13.2d
-	FMOVQ 2368(R15), F27
+	FMOVQ 2304(R15), F27
 	WORD $0x4e6bccfb // fmla v27.2d, v7.2d, v11.2d
-	FMOVQ 2368(R15), F7
+	FMOVQ 2304(R15), F7
 	WORD $0x4e6eccc7 // fmla v7.2d, v6.2d, v14.2d
 	WORD $0x4e73cd01 // fmla v1.2d, v8.2d, v19.2d
 	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
@@ -36266,13 +34282,13 @@ by1:
 	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
 	FMOVQ 6208(R15), F10
 	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
-	FMOVQ 2016(R15), F7
+	FMOVQ 1952(R15), F7
 	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
 	WORD $0x4e60d40a // fadd v10.2d, v0.2d, v0.2d
 	WORD $0x6e66dd4a // fmul v10.2d, v10.2d, v6.2d
 	WORD $0x4e67cd42 // fmla v2.2d, v10.2d, v7.2d
 	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
-	FMOVQ 1264(R15), F3
+	FMOVQ 1200(R15), F3
 	WORD $0x6ee6e466 // fcmgt v6.2d, v3.2d, v6.2d
 	WORD $0x6e681c46 // bsl v6.16b, v2.16b, v8.16b
 	FMOVQ 6224(R15), F2
@@ -36287,9 +34303,9 @@ by1:
 	WORD $0x6ee1f848 // fsqrt v8.2d, v2.2d
 	FMOVQ 16(R15), F6
 	WORD $0x4e261d08 // and v8.16b, v8.16b, v6.16b
-	FMOVQ 2640(R15), F6
+	FMOVQ 2576(R15), F6
 	WORD $0x4ee8f4c6 // fmin v6.2d, v6.2d, v8.2d
-	FMOVQ 2656(R15), F8
+	FMOVQ 2592(R15), F8
 	WORD $0x4e68d4c3 // fadd v3.2d, v6.2d, v8.2d
 	WORD $0x6e63fc83 // fdiv v3.2d, v4.2d, v3.2d
 	WORD $0x4ee8d4ca // fsub v10.2d, v6.2d, v8.2d
@@ -36299,7 +34315,15 @@ by1:
 	WORD $0x4ee8cceb // fmls v11.2d, v7.2d, v8.2d
 	WORD $0x4ee6cd4b // fmls v11.2d, v10.2d, v6.2d
 	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
+	FMOVQ 2608(R15), F11
+	FMOVQ 2624(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
+	FMOVQ 2640(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
+	FMOVQ 2656(R15), F3
+	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
 	FMOVQ 2672(R15), F11
+	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
 	FMOVQ 2688(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
 	FMOVQ 2704(R15), F11
@@ -36335,14 +34359,6 @@ by1:
 	FMOVQ 2944(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
 	FMOVQ 2960(R15), F11
-	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2976(R15), F3
-	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2992(R15), F11
-	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 3008(R15), F3
-	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 3024(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
 	FMOVQ 48(R15), F3
 	WORD $0x4e65ccc3 // fmla v3.2d, v6.2d, v5.2d
@@ -36604,7 +34620,7 @@ by1:
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
 	FMOVQ 7376(R15), F10
 	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 2368(R15), F11
+	FMOVQ 2304(R15), F11
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
 	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
 	WORD $0x6e6bdc63 // fmul v3.2d, v3.2d, v11.2d
@@ -37577,7 +35593,7 @@ by4:
 	WORD $0x6e3b1e94 // eor v20.16b, v20.16b, v27.16b
 	WORD $0x6e3b1dce // eor v14.16b, v14.16b, v27.16b
 	WORD $0x6e3b1ce7 // eor v7.16b, v7.16b, v27.16b
-	FMOVQ 1456(R15), F27
+	FMOVQ 1392(R15), F27
 	WORD $0x6ee2e76d // fcmgt v13.2d, v27.2d, v2.2d
 	WORD $0x6ef9e761 // fcmgt v1.2d, v27.2d, v25.2d
 	WORD $0x6ef7e768 // fcmgt v8.2d, v27.2d, v23.2d
@@ -37821,7 +35837,7 @@ by1:
 	WORD $0x4f745739 // shl v25.2d, v25.2d, #52
 	WORD $0x6e79de52 // fmul v18.2d, v18.2d, v25.2d
 	WORD $0x6e2b1e52 // eor v18.16b, v18.16b, v11.16b
-	FMOVQ 1456(R15), F11
+	FMOVQ 1392(R15), F11
 	WORD $0x6ee2e56b // fcmgt v11.2d, v11.2d, v2.2d
 	WORD $0x6e771e4b // bsl v11.16b, v18.16b, v23.16b
 	FMOVQ 0(R3), F18
@@ -37907,14 +35923,14 @@ by4:
 	WORD $0x4e6bd570 // fadd v16.2d, v11.2d, v11.2d
 	FMOVQ F14, 64(RSP)
 	WORD $0x4e6cd58e // fadd v14.2d, v12.2d, v12.2d
-	FMOVQ 2032(R15), F29
+	FMOVQ 1968(R15), F29
 	WORD $0x4e69ce9d // fmla v29.2d, v20.2d, v9.2d
 	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 2032(R15), F20
+	FMOVQ 1968(R15), F20
 	WORD $0x4e6ace54 // fmla v20.2d, v18.2d, v10.2d
-	FMOVQ 2032(R15), F18
+	FMOVQ 1968(R15), F18
 	WORD $0x4e6bce12 // fmla v18.2d, v16.2d, v11.2d
-	FMOVQ 2032(R15), F16
+	FMOVQ 1968(R15), F16
 	WORD $0x4e6ccdd0 // fmla v16.2d, v14.2d, v12.2d
 	FMOVQ 7488(R15), F14
 	FMOVQ 7504(R15), F12
@@ -41183,7 +39199,7 @@ by1:
 	FMOVQ 7472(R15), F6
 	WORD $0x6e66dce6 // fmul v6.2d, v7.2d, v6.2d
 	WORD $0x4e63d468 // fadd v8.2d, v3.2d, v3.2d
-	FMOVQ 2032(R15), F9
+	FMOVQ 1968(R15), F9
 	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
 	FMOVQ 7488(R15), F8
 	FMOVQ 7504(R15), F3
@@ -42082,7 +40098,7 @@ by4:
 	WORD $0x4ef2cd2f // fmls v15.2d, v9.2d, v18.2d
 	WORD $0x4eebcd4e // fmls v14.2d, v10.2d, v11.2d
 	WORD $0x4ef3cc6d // fmls v13.2d, v3.2d, v19.2d
-	FMOVQ 1184(R15), F19
+	FMOVQ 1120(R15), F19
 	WORD $0x4eb81f0b // orr v11.16b, v24.16b, v24.16b
 	WORD $0x4e73cf6b // fmla v11.2d, v27.2d, v19.2d
 	WORD $0x4eb11e32 // orr v18.16b, v17.16b, v17.16b
@@ -42157,7 +40173,7 @@ by4:
 	WORD $0x6e73dcc6 // fmul v6.2d, v6.2d, v19.2d
 	WORD $0x6e73dc42 // fmul v2.2d, v2.2d, v19.2d
 	WORD $0x6e73df9c // fmul v28.2d, v28.2d, v19.2d
-	FMOVQ 1264(R15), F19
+	FMOVQ 1200(R15), F19
 	WORD $0x6e73df09 // fmul v9.2d, v24.2d, v19.2d
 	WORD $0x6e73de2a // fmul v10.2d, v17.2d, v19.2d
 	WORD $0x6e73de03 // fmul v3.2d, v16.2d, v19.2d
@@ -42175,7 +40191,7 @@ by4:
 	WORD $0x6e6adf2a // fmul v10.2d, v25.2d, v10.2d
 	WORD $0x6e63dc83 // fmul v3.2d, v4.2d, v3.2d
 	WORD $0x6e67dee7 // fmul v7.2d, v23.2d, v7.2d
-	FMOVQ 1616(R15), F18
+	FMOVQ 1552(R15), F18
 	WORD $0x4ef2cd89 // fmls v9.2d, v12.2d, v18.2d
 	WORD $0x4ef2cdea // fmls v10.2d, v15.2d, v18.2d
 	WORD $0x4ef2cdc3 // fmls v3.2d, v14.2d, v18.2d
@@ -42197,7 +40213,7 @@ by4:
 	WORD $0x6e251ed6 // eor v22.16b, v22.16b, v5.16b
 	WORD $0x6e251f5a // eor v26.16b, v26.16b, v5.16b
 	WORD $0x6e251eb5 // eor v21.16b, v21.16b, v5.16b
-	FMOVQ 2016(R15), F5
+	FMOVQ 1952(R15), F5
 	WORD $0x4e65cf1b // fmla v27.2d, v24.2d, v5.2d
 	WORD $0x4e65ce36 // fmla v22.2d, v17.2d, v5.2d
 	WORD $0x4e65ce1a // fmla v26.2d, v16.2d, v5.2d
@@ -42206,7 +40222,7 @@ by4:
 	WORD $0x4e61cd56 // fmla v22.2d, v10.2d, v1.2d
 	WORD $0x4e66cc7a // fmla v26.2d, v3.2d, v6.2d
 	WORD $0x4e62ccf5 // fmla v21.2d, v7.2d, v2.2d
-	FMOVQ 1632(R15), F7
+	FMOVQ 1568(R15), F7
 	WORD $0x6e67dc03 // fmul v3.2d, v0.2d, v7.2d
 	WORD $0x6e67df2a // fmul v10.2d, v25.2d, v7.2d
 	WORD $0x6e67dc89 // fmul v9.2d, v4.2d, v7.2d
@@ -42385,7 +40401,7 @@ by1:
 	WORD $0x4e69d4e6 // fadd v6.2d, v7.2d, v9.2d
 	WORD $0x6e281c2a // eor v10.16b, v1.16b, v8.16b
 	WORD $0x4ee6cc4a // fmls v10.2d, v2.2d, v6.2d
-	FMOVQ 1184(R15), F6
+	FMOVQ 1120(R15), F6
 	WORD $0x4ea71ceb // orr v11.16b, v7.16b, v7.16b
 	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
 	WORD $0x4eaa1d46 // orr v6.16b, v10.16b, v10.16b
@@ -42407,22 +40423,22 @@ by1:
 	WORD $0x4e62cce1 // fmla v1.2d, v7.2d, v2.2d
 	FMOVQ 640(R15), F2
 	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	FMOVQ 1264(R15), F2
+	FMOVQ 1200(R15), F2
 	WORD $0x6e62dce6 // fmul v6.2d, v7.2d, v2.2d
 	WORD $0x6e281cc6 // eor v6.16b, v6.16b, v8.16b
 	FMOVQ 11936(R15), F11
 	WORD $0x4e6bcd26 // fmla v6.2d, v9.2d, v11.2d
 	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
-	FMOVQ 1616(R15), F11
+	FMOVQ 1552(R15), F11
 	WORD $0x4eebcd46 // fmls v6.2d, v10.2d, v11.2d
 	WORD $0x4e63cc26 // fmla v6.2d, v1.2d, v3.2d
 	FMOVQ 656(R15), F1
 	WORD $0x6e61dd29 // fmul v9.2d, v9.2d, v1.2d
 	WORD $0x6e281d29 // eor v9.16b, v9.16b, v8.16b
-	FMOVQ 2016(R15), F8
+	FMOVQ 1952(R15), F8
 	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	FMOVQ 1632(R15), F6
+	FMOVQ 1568(R15), F6
 	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
 	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
 	FMOVQ 48(R15), F9
@@ -43094,16 +41110,16 @@ by4:
 	FMOVQ 6208(R15), F29
 	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
 	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
 	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	WORD $0x4e60d410 // fadd v16.2d, v0.2d, v0.2d
@@ -43301,7 +41317,7 @@ by4:
 	FMOVQ 48(R4), F28
 	WORD $0x4e72cf98 // fmla v24.2d, v28.2d, v18.2d
 	FMOVQ 256(RSP), F28
-	FMOVQ 1264(R15), F18
+	FMOVQ 1200(R15), F18
 	WORD $0x6efce65c // fcmgt v28.2d, v18.2d, v28.2d
 	FMOVQ 240(RSP), F20
 	WORD $0x6ef4e654 // fcmgt v20.2d, v18.2d, v20.2d
@@ -43538,16 +41554,16 @@ by4:
 	FMOVQ 6208(R15), F29
 	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
 	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
+	FMOVQ 1952(R15), F29
 	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	WORD $0x4e68d504 // fadd v4.2d, v8.2d, v8.2d
@@ -43743,7 +41759,7 @@ by4:
 	FMOVQ 48(R5), F5
 	WORD $0x4e61ccbc // fmla v28.2d, v5.2d, v1.2d
 	FMOVQ 384(RSP), F5
-	FMOVQ 1264(R15), F1
+	FMOVQ 1200(R15), F1
 	WORD $0x6ee5e425 // fcmgt v5.2d, v1.2d, v5.2d
 	FMOVQ 368(RSP), F7
 	WORD $0x6ee7e427 // fcmgt v7.2d, v1.2d, v7.2d
@@ -43818,7 +41834,7 @@ by4:
 	WORD $0x6ef8e75a // fcmgt v26.2d, v26.2d, v24.2d
 	FMOVQ 80(RSP), F2
 	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
-	FMOVQ 2032(R15), F14
+	FMOVQ 1968(R15), F14
 	FMOVQ 48(R15), F16
 	WORD $0x6e701dd2 // bsl v18.16b, v14.16b, v16.16b
 	WORD $0x6e701dcc // bsl v12.16b, v14.16b, v16.16b
@@ -43934,7 +41950,7 @@ by1:
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
 	FMOVQ 6208(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 2016(R15), F11
+	FMOVQ 1952(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
 	WORD $0x4e60d40c // fadd v12.2d, v0.2d, v0.2d
 	WORD $0x6e69dd8c // fmul v12.2d, v12.2d, v9.2d
@@ -43982,7 +41998,7 @@ by1:
 	WORD $0x4e78ccee // fmla v14.2d, v7.2d, v24.2d
 	WORD $0x6e221c87 // eor v7.16b, v4.16b, v2.16b
 	WORD $0x4e6ecc07 // fmla v7.2d, v0.2d, v14.2d
-	FMOVQ 1264(R15), F0
+	FMOVQ 1200(R15), F0
 	WORD $0x6ee9e409 // fcmgt v9.2d, v0.2d, v9.2d
 	WORD $0x6e671da9 // bsl v9.16b, v13.16b, v7.16b
 	FMOVQ 6224(R15), F13
@@ -44025,7 +42041,7 @@ by1:
 	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
 	FMOVQ 6208(R15), F10
 	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
-	FMOVQ 2016(R15), F26
+	FMOVQ 1952(R15), F26
 	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
 	WORD $0x4e61d42a // fadd v10.2d, v1.2d, v1.2d
 	WORD $0x6e79dd4a // fmul v10.2d, v10.2d, v25.2d
@@ -44074,7 +42090,7 @@ by1:
 	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
 	WORD $0x4ee3d4cd // fsub v13.2d, v6.2d, v3.2d
 	WORD $0x6ee4e5ad // fcmgt v13.2d, v13.2d, v4.2d
-	FMOVQ 2032(R15), F8
+	FMOVQ 1968(R15), F8
 	WORD $0x6e701d0d // bsl v13.16b, v8.16b, v16.16b
 	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
 	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
@@ -44608,7 +42624,7 @@ by4:
 	WORD $0x4e7cccc4 // fmla v4.2d, v6.2d, v28.2d
 	MOVD $taken+216(FP), R19
 	VLD1R (R19), [V6.D2]
-	FMOVQ 1184(R15), F19
+	FMOVQ 1120(R15), F19
 	WORD $0x4e73d4da // fadd v26.2d, v6.2d, v19.2d
 	WORD $0x4e73d4d4 // fadd v20.2d, v6.2d, v19.2d
 	WORD $0x4e73d4d6 // fadd v22.2d, v6.2d, v19.2d
@@ -44750,7 +42766,7 @@ by4:
 	WORD $0x4e76ce7c // fmla v28.2d, v19.2d, v22.2d
 	MOVD $taken+216(FP), R19
 	VLD1R (R19), [V19.D2]
-	FMOVQ 2656(R15), F2
+	FMOVQ 2592(R15), F2
 	WORD $0x4e62d679 // fadd v25.2d, v19.2d, v2.2d
 	WORD $0x4e62d669 // fadd v9.2d, v19.2d, v2.2d
 	WORD $0x4e62d66d // fadd v13.2d, v19.2d, v2.2d
@@ -44989,8 +43005,8 @@ by4Test:
 	MOVD $taken+216(FP), R19
 	VLD1R (R19), [V2.D2]
 	FMOVQ 784(R15), F3
-	FMOVQ 1184(R15), F4
-	FMOVQ 2656(R15), F5
+	FMOVQ 1120(R15), F4
+	FMOVQ 2592(R15), F5
 	MOVD $tolerance+224(FP), R19
 	VLD1R (R19), [V6.D2]
 	FMOVQ 16(R15), F7
@@ -45328,13 +43344,13 @@ by4:
 	WORD $0x4e66f606 // fmax v6.2d, v16.2d, v6.2d
 	WORD $0x4e69f609 // fmax v9.2d, v16.2d, v9.2d
 	FMOVQ 784(R15), F11
-	FMOVQ 2032(R15), F26
+	FMOVQ 1968(R15), F26
 	WORD $0x4e6bcc1a // fmla v26.2d, v0.2d, v11.2d
-	FMOVQ 2032(R15), F0
+	FMOVQ 1968(R15), F0
 	WORD $0x4e6bcc60 // fmla v0.2d, v3.2d, v11.2d
-	FMOVQ 2032(R15), F3
+	FMOVQ 1968(R15), F3
 	WORD $0x4e6bccc3 // fmla v3.2d, v6.2d, v11.2d
-	FMOVQ 2032(R15), F6
+	FMOVQ 1968(R15), F6
 	WORD $0x4e6bcd26 // fmla v6.2d, v9.2d, v11.2d
 	WORD $0x6e7afe1a // fdiv v26.2d, v16.2d, v26.2d
 	WORD $0x6e60fe00 // fdiv v0.2d, v16.2d, v0.2d
@@ -45348,13 +43364,13 @@ by4:
 	WORD $0x4e65f605 // fmax v5.2d, v16.2d, v5.2d
 	FMOVQ 48(R2), F2
 	WORD $0x4e62f602 // fmax v2.2d, v16.2d, v2.2d
-	FMOVQ 2032(R15), F24
+	FMOVQ 1968(R15), F24
 	WORD $0x4e6bcd38 // fmla v24.2d, v9.2d, v11.2d
-	FMOVQ 2032(R15), F9
+	FMOVQ 1968(R15), F9
 	WORD $0x4e6bcd09 // fmla v9.2d, v8.2d, v11.2d
-	FMOVQ 2032(R15), F8
+	FMOVQ 1968(R15), F8
 	WORD $0x4e6bcca8 // fmla v8.2d, v5.2d, v11.2d
-	FMOVQ 2032(R15), F5
+	FMOVQ 1968(R15), F5
 	WORD $0x4e6bcc45 // fmla v5.2d, v2.2d, v11.2d
 	WORD $0x6e78fe18 // fdiv v24.2d, v16.2d, v24.2d
 	WORD $0x6e69fe09 // fdiv v9.2d, v16.2d, v9.2d
@@ -45373,20 +43389,20 @@ by4:
 	FMOVQ 48(R3), F18
 	WORD $0x6e72de44 // fmul v4.2d, v18.2d, v18.2d
 	FMOVQ 656(R15), F28
-	FMOVQ 1632(R15), F23
+	FMOVQ 1568(R15), F23
 	WORD $0x4e7cccf7 // fmla v23.2d, v7.2d, v28.2d
-	FMOVQ 1632(R15), F7
+	FMOVQ 1568(R15), F7
 	WORD $0x4e7cce27 // fmla v7.2d, v17.2d, v28.2d
-	FMOVQ 1632(R15), F17
+	FMOVQ 1568(R15), F17
 	WORD $0x4e7ccc31 // fmla v17.2d, v1.2d, v28.2d
-	FMOVQ 1632(R15), F1
+	FMOVQ 1568(R15), F1
 	WORD $0x4e7ccc81 // fmla v1.2d, v4.2d, v28.2d
 	FMOVQ 11968(R15), F4
 	WORD $0x4e64d6fc // fadd v28.2d, v23.2d, v4.2d
 	WORD $0x4e64d4fb // fadd v27.2d, v7.2d, v4.2d
 	WORD $0x4e64d636 // fadd v22.2d, v17.2d, v4.2d
 	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
-	FMOVQ 2016(R15), F18
+	FMOVQ 1952(R15), F18
 	WORD $0x4ef2ccbc // fmls v28.2d, v5.2d, v18.2d
 	WORD $0x4ef2cc5b // fmls v27.2d, v2.2d, v18.2d
 	WORD $0x4ef2cd56 // fmls v22.2d, v10.2d, v18.2d
@@ -45465,7 +43481,7 @@ by4Test:
 	FMOVQ 960(R15), F10
 	FMOVQ 656(R15), F11
 	FMOVQ 11968(R15), F12
-	FMOVQ 2016(R15), F13
+	FMOVQ 1952(R15), F13
 	FMOVQ 16(R15), F14
 	FMOVQ 11872(R15), F15
 	FMOVQ 64(R15), F16
@@ -45503,17 +43519,17 @@ by1:
 	WORD $0x4e78d694 // fadd v20.2d, v20.2d, v24.2d
 	WORD $0x4e6ace74 // fmla v20.2d, v19.2d, v10.2d
 	WORD $0x4e71f471 // fmax v17.2d, v3.2d, v17.2d
-	FMOVQ 2032(R15), F19
+	FMOVQ 1968(R15), F19
 	WORD $0x4e64ce33 // fmla v19.2d, v17.2d, v4.2d
 	WORD $0x6e73fc73 // fdiv v19.2d, v3.2d, v19.2d
 	WORD $0x4e72f472 // fmax v18.2d, v3.2d, v18.2d
-	FMOVQ 2032(R15), F17
+	FMOVQ 1968(R15), F17
 	WORD $0x4e64ce51 // fmla v17.2d, v18.2d, v4.2d
 	WORD $0x6e71fc71 // fdiv v17.2d, v3.2d, v17.2d
 	WORD $0x4e71d672 // fadd v18.2d, v19.2d, v17.2d
 	FMOVQ 0(R3), F24
 	WORD $0x6e78df15 // fmul v21.2d, v24.2d, v24.2d
-	FMOVQ 1632(R15), F23
+	FMOVQ 1568(R15), F23
 	WORD $0x4e6bceb7 // fmla v23.2d, v21.2d, v11.2d
 	WORD $0x4e6cd6f5 // fadd v21.2d, v23.2d, v12.2d
 	WORD $0x4eedce55 // fmls v21.2d, v18.2d, v13.2d
@@ -45816,7 +43832,7 @@ by4:
 	WORD $0x4efbcd2e // fmls v14.2d, v9.2d, v27.2d
 	WORD $0x4ef6cd46 // fmls v6.2d, v10.2d, v22.2d
 	WORD $0x4efacc61 // fmls v1.2d, v3.2d, v26.2d
-	FMOVQ 1184(R15), F26
+	FMOVQ 1120(R15), F26
 	WORD $0x4ea41c96 // orr v22.16b, v4.16b, v4.16b
 	WORD $0x4e7ace36 // fmla v22.2d, v17.2d, v26.2d
 	WORD $0x4ea21c5b // orr v27.16b, v2.16b, v2.16b
@@ -45924,7 +43940,7 @@ by4:
 	WORD $0x6e6addef // fmul v15.2d, v15.2d, v10.2d
 	WORD $0x6e6addad // fmul v13.2d, v13.2d, v10.2d
 	WORD $0x6e6adeb5 // fmul v21.2d, v21.2d, v10.2d
-	FMOVQ 1264(R15), F10
+	FMOVQ 1200(R15), F10
 	WORD $0x6e6add3b // fmul v27.2d, v9.2d, v10.2d
 	WORD $0x6e6adec7 // fmul v7.2d, v22.2d, v10.2d
 	WORD $0x6e6adf3a // fmul v26.2d, v25.2d, v10.2d
@@ -45942,7 +43958,7 @@ by4:
 	WORD $0x6e67df87 // fmul v7.2d, v28.2d, v7.2d
 	WORD $0x6e7adefa // fmul v26.2d, v23.2d, v26.2d
 	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
-	FMOVQ 1616(R15), F10
+	FMOVQ 1552(R15), F10
 	WORD $0x4eeacd9b // fmls v27.2d, v12.2d, v10.2d
 	WORD $0x4eeacdc7 // fmls v7.2d, v14.2d, v10.2d
 	WORD $0x4eeaccda // fmls v26.2d, v6.2d, v10.2d
@@ -45964,7 +43980,7 @@ by4:
 	WORD $0x6e231e94 // eor v20.16b, v20.16b, v3.16b
 	WORD $0x6e231e73 // eor v19.16b, v19.16b, v3.16b
 	WORD $0x6e231e52 // eor v18.16b, v18.16b, v3.16b
-	FMOVQ 2016(R15), F3
+	FMOVQ 1952(R15), F3
 	WORD $0x4e63cd31 // fmla v17.2d, v9.2d, v3.2d
 	WORD $0x4e63ced4 // fmla v20.2d, v22.2d, v3.2d
 	WORD $0x4e63cf33 // fmla v19.2d, v25.2d, v3.2d
@@ -45973,7 +43989,7 @@ by4:
 	WORD $0x4e64ccf4 // fmla v20.2d, v7.2d, v4.2d
 	WORD $0x4e6fcf53 // fmla v19.2d, v26.2d, v15.2d
 	WORD $0x4e6dcd12 // fmla v18.2d, v8.2d, v13.2d
-	FMOVQ 1632(R15), F8
+	FMOVQ 1568(R15), F8
 	WORD $0x6e68dc1a // fmul v26.2d, v0.2d, v8.2d
 	WORD $0x6e68df87 // fmul v7.2d, v28.2d, v8.2d
 	WORD $0x6e68defb // fmul v27.2d, v23.2d, v8.2d
@@ -46017,7 +44033,7 @@ by4:
 	WORD $0x6e70de73 // fmul v19.2d, v19.2d, v16.2d
 	WORD $0x6e65de94 // fmul v20.2d, v20.2d, v5.2d
 	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
-	FMOVQ 1264(R15), F21
+	FMOVQ 1200(R15), F21
 	WORD $0x6ee8e6a5 // fcmgt v5.2d, v21.2d, v8.2d
 	WORD $0x6ef3e6b0 // fcmgt v16.2d, v21.2d, v19.2d
 	WORD $0x6ef4e6b8 // fcmgt v24.2d, v21.2d, v20.2d
@@ -46152,7 +44168,7 @@ by1:
 	WORD $0x4ee6d54b // fsub v11.2d, v10.2d, v6.2d
 	WORD $0x6e6bdceb // fmul v11.2d, v7.2d, v11.2d
 	WORD $0x4ee9cc4b // fmls v11.2d, v2.2d, v9.2d
-	FMOVQ 1184(R15), F9
+	FMOVQ 1120(R15), F9
 	WORD $0x4ea11c2c // orr v12.16b, v1.16b, v1.16b
 	WORD $0x4e69ccac // fmla v12.2d, v5.2d, v9.2d
 	WORD $0x4eab1d69 // orr v9.16b, v11.16b, v11.16b
@@ -46178,22 +44194,22 @@ by1:
 	WORD $0x4e62cc2c // fmla v12.2d, v1.2d, v2.2d
 	FMOVQ 640(R15), F2
 	WORD $0x6e62dd8c // fmul v12.2d, v12.2d, v2.2d
-	FMOVQ 1264(R15), F2
+	FMOVQ 1200(R15), F2
 	WORD $0x6e62dc29 // fmul v9.2d, v1.2d, v2.2d
 	WORD $0x6e281d29 // eor v9.16b, v9.16b, v8.16b
 	FMOVQ 11936(R15), F6
 	WORD $0x4e66cca9 // fmla v9.2d, v5.2d, v6.2d
 	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
-	FMOVQ 1616(R15), F6
+	FMOVQ 1552(R15), F6
 	WORD $0x4ee6cd69 // fmls v9.2d, v11.2d, v6.2d
 	WORD $0x4e63cd89 // fmla v9.2d, v12.2d, v3.2d
 	FMOVQ 656(R15), F12
 	WORD $0x6e6cdca5 // fmul v5.2d, v5.2d, v12.2d
 	WORD $0x6e281ca5 // eor v5.16b, v5.16b, v8.16b
-	FMOVQ 2016(R15), F8
+	FMOVQ 1952(R15), F8
 	WORD $0x4e68cc25 // fmla v5.2d, v1.2d, v8.2d
 	WORD $0x4e63cd25 // fmla v5.2d, v9.2d, v3.2d
-	FMOVQ 1632(R15), F9
+	FMOVQ 1568(R15), F9
 	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
 	WORD $0x4e63cca9 // fmla v9.2d, v5.2d, v3.2d
 	FMOVQ 48(R15), F5
@@ -46473,7 +44489,7 @@ by4:
 	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
 	WORD $0x6ee1fad6 // fsqrt v22.2d, v22.2d
 	WORD $0x6ee1f908 // fsqrt v8.2d, v8.2d
-	FMOVQ 2656(R15), F24
+	FMOVQ 2592(R15), F24
 	WORD $0x4e78ce74 // fmla v20.2d, v19.2d, v24.2d
 	WORD $0x4e78ce32 // fmla v18.2d, v17.2d, v24.2d
 	WORD $0x4e78ced5 // fmla v21.2d, v22.2d, v24.2d
@@ -46483,7 +44499,7 @@ by4:
 	WORD $0x6ef2e512 // fcmgt v18.2d, v8.2d, v18.2d
 	WORD $0x6ef5e515 // fcmgt v21.2d, v8.2d, v21.2d
 	WORD $0x6ef7e517 // fcmgt v23.2d, v8.2d, v23.2d
-	FMOVQ 1456(R15), F8
+	FMOVQ 1392(R15), F8
 	WORD $0x6ee8e421 // fcmgt v1.2d, v1.2d, v8.2d
 	WORD $0x6ee8e463 // fcmgt v3.2d, v3.2d, v8.2d
 	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
@@ -46549,9 +44565,9 @@ by4Test:
 	FMOVQ 480(R15), F7
 	FMOVQ 496(R15), F8
 	FMOVQ 48(R15), F9
-	FMOVQ 2656(R15), F10
+	FMOVQ 2592(R15), F10
 	FMOVQ 11984(R15), F11
-	FMOVQ 1456(R15), F12
+	FMOVQ 1392(R15), F12
 	FMOVQ 12000(R15), F13
 	FMOVQ 32(R15), F14
 	FMOVQ 64(R15), F15
@@ -47911,7 +45927,7 @@ TEXT ·matchGammaNEON(SB), NOSPLIT, $0-184
 	MOVD q_base+144(FP), R6
 	ADD R16<<3, R6
 	FMOVQ 48(R15), F0
-	FMOVQ 2656(R15), F1
+	FMOVQ 2592(R15), F1
 	FMOVQ 12016(R15), F2
 	FMOVQ 32(R15), F3
 	B by4Test
@@ -48021,7 +46037,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 48(R15), F0
-	FMOVQ 2656(R15), F1
+	FMOVQ 2592(R15), F1
 	FMOVQ 12016(R15), F2
 	FMOVQ 32(R15), F3
 	B by1Test
@@ -50023,346 +48039,346 @@ DATA constants<>+944(SB)/8, $0x3d2ef35793c76730
 DATA constants<>+952(SB)/8, $0x3d2ef35793c76730
 DATA constants<>+960(SB)/8, $0x3fe62e42fefa3800
 DATA constants<>+968(SB)/8, $0x3fe62e42fefa3800
-DATA constants<>+976(SB)/8, $0x0001000000000000
-DATA constants<>+984(SB)/8, $0x0002000000000000
-DATA constants<>+992(SB)/8, $0x0004000000000000
-DATA constants<>+1000(SB)/8, $0x0008000000000000
-DATA constants<>+1008(SB)/8, $0x0010000000000000
-DATA constants<>+1016(SB)/8, $0x0020000000000000
-DATA constants<>+1024(SB)/8, $0x0040000000000000
-DATA constants<>+1032(SB)/8, $0x0080000000000000
-DATA constants<>+1040(SB)/8, $0x3fbe02d46641d99c
-DATA constants<>+1048(SB)/8, $0x3fbe02d46641d99c
-DATA constants<>+1056(SB)/8, $0x3fbdf7ce55b7639e
-DATA constants<>+1064(SB)/8, $0x3fbdf7ce55b7639e
-DATA constants<>+1072(SB)/8, $0x3fc1118c75ca9a7a
-DATA constants<>+1080(SB)/8, $0x3fc1118c75ca9a7a
-DATA constants<>+1088(SB)/8, $0x3fc3b1395d4994d7
-DATA constants<>+1096(SB)/8, $0x3fc3b1395d4994d7
-DATA constants<>+1104(SB)/8, $0x3fc745d177a90076
-DATA constants<>+1112(SB)/8, $0x3fc745d177a90076
-DATA constants<>+1120(SB)/8, $0x3fcc71c71c6eaa7c
-DATA constants<>+1128(SB)/8, $0x3fcc71c71c6eaa7c
-DATA constants<>+1136(SB)/8, $0x3fd2492492492521
-DATA constants<>+1144(SB)/8, $0x3fd2492492492521
-DATA constants<>+1152(SB)/8, $0x3fd999999999999a
-DATA constants<>+1160(SB)/8, $0x3fd999999999999a
-DATA constants<>+1168(SB)/8, $0x3c85555555555555
-DATA constants<>+1176(SB)/8, $0x3c85555555555555
-DATA constants<>+1184(SB)/8, $0x4008000000000000
-DATA constants<>+1192(SB)/8, $0x4008000000000000
-DATA constants<>+1200(SB)/8, $0x3fe5555555555555
-DATA constants<>+1208(SB)/8, $0x3fe5555555555555
-DATA constants<>+1216(SB)/8, $0x3c7777d0ffda0d24
-DATA constants<>+1224(SB)/8, $0x3c7777d0ffda0d24
-DATA constants<>+1232(SB)/8, $0x3fdbcb7b1526e50e
-DATA constants<>+1240(SB)/8, $0x3fdbcb7b1526e50e
-DATA constants<>+1248(SB)/8, $0x3c695355baaafad3
-DATA constants<>+1256(SB)/8, $0x3c695355baaafad3
-DATA constants<>+1264(SB)/8, $0x3fd0000000000000
-DATA constants<>+1272(SB)/8, $0x3fd0000000000000
-DATA constants<>+1280(SB)/8, $0x0170000000000000
-DATA constants<>+1288(SB)/8, $0x0170000000000000
-DATA constants<>+1296(SB)/8, $0x4086380000000000
-DATA constants<>+1304(SB)/8, $0x4086380000000000
-DATA constants<>+1312(SB)/8, $0x3c63c8f304ad4164
-DATA constants<>+1320(SB)/8, $0x3c63c8f304ad4164
-DATA constants<>+1328(SB)/8, $0x3ce94c84002588cf
-DATA constants<>+1336(SB)/8, $0x3ce94c84002588cf
-DATA constants<>+1344(SB)/8, $0x3d6ae80d51c27f67
-DATA constants<>+1352(SB)/8, $0x3d6ae80d51c27f67
-DATA constants<>+1360(SB)/8, $0x3de61245d7a2331e
-DATA constants<>+1368(SB)/8, $0x3de61245d7a2331e
-DATA constants<>+1376(SB)/8, $0x3e5ae645689bb04c
-DATA constants<>+1384(SB)/8, $0x3e5ae645689bb04c
-DATA constants<>+1392(SB)/8, $0x3ec71de3a555c421
-DATA constants<>+1400(SB)/8, $0x3ec71de3a555c421
-DATA constants<>+1408(SB)/8, $0x3f2a01a01a01a1ae
-DATA constants<>+1416(SB)/8, $0x3f2a01a01a01a1ae
-DATA constants<>+1424(SB)/8, $0x3f81111111111110
-DATA constants<>+1432(SB)/8, $0x3f81111111111110
-DATA constants<>+1440(SB)/8, $0x5f30000000000000
-DATA constants<>+1448(SB)/8, $0x5f30000000000000
-DATA constants<>+1456(SB)/8, $0xc082c00000000000
-DATA constants<>+1464(SB)/8, $0xc082c00000000000
-DATA constants<>+1472(SB)/8, $0x4034000000000000
-DATA constants<>+1480(SB)/8, $0x4034000000000000
-DATA constants<>+1488(SB)/8, $0x3fe45f306dc9c883
-DATA constants<>+1496(SB)/8, $0x3fe45f306dc9c883
-DATA constants<>+1504(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+1512(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+1520(SB)/8, $0x3c91a62633145c07
-DATA constants<>+1528(SB)/8, $0x3c91a62633145c07
-DATA constants<>+1536(SB)/8, $0xbda907d6ee97cd28
-DATA constants<>+1544(SB)/8, $0xbda907d6ee97cd28
-DATA constants<>+1552(SB)/8, $0x3e21eeb68a05cf19
-DATA constants<>+1560(SB)/8, $0x3e21eeb68a05cf19
-DATA constants<>+1568(SB)/8, $0xbe927e4fa17941a8
-DATA constants<>+1576(SB)/8, $0xbe927e4fa17941a8
-DATA constants<>+1584(SB)/8, $0x3efa01a019f4e7a2
-DATA constants<>+1592(SB)/8, $0x3efa01a019f4e7a2
-DATA constants<>+1600(SB)/8, $0xbf56c16c16c16966
-DATA constants<>+1608(SB)/8, $0xbf56c16c16c16966
-DATA constants<>+1616(SB)/8, $0x3fa5555555555555
-DATA constants<>+1624(SB)/8, $0x3fa5555555555555
-DATA constants<>+1632(SB)/8, $0xbfe0000000000000
-DATA constants<>+1640(SB)/8, $0xbfe0000000000000
-DATA constants<>+1648(SB)/8, $0xb91f1976b7ed8fbc
-DATA constants<>+1656(SB)/8, $0xb91f1976b7ed8fbc
-DATA constants<>+1664(SB)/8, $0x3de5e0ae5873e651
-DATA constants<>+1672(SB)/8, $0x3de5e0ae5873e651
-DATA constants<>+1680(SB)/8, $0xbe5ae600a711c40e
-DATA constants<>+1688(SB)/8, $0xbe5ae600a711c40e
-DATA constants<>+1696(SB)/8, $0x3ec71de3795fe529
-DATA constants<>+1704(SB)/8, $0x3ec71de3795fe529
-DATA constants<>+1712(SB)/8, $0xbf2a01a019e833f2
-DATA constants<>+1720(SB)/8, $0xbf2a01a019e833f2
-DATA constants<>+1728(SB)/8, $0x3f81111111110bb1
-DATA constants<>+1736(SB)/8, $0x3f81111111110bb1
-DATA constants<>+1744(SB)/8, $0xbfc5555555555555
-DATA constants<>+1752(SB)/8, $0xbfc5555555555555
-DATA constants<>+1760(SB)/8, $0x4230000000000000
-DATA constants<>+1768(SB)/8, $0x4230000000000000
-DATA constants<>+1776(SB)/8, $0x0000000000000001
-DATA constants<>+1784(SB)/8, $0x0000000000000001
-DATA constants<>+1792(SB)/8, $0x3ee1cd3445547c44
-DATA constants<>+1800(SB)/8, $0x3ee1cd3445547c44
-DATA constants<>+1808(SB)/8, $0xbef33a2e5884be83
-DATA constants<>+1816(SB)/8, $0xbef33a2e5884be83
-DATA constants<>+1824(SB)/8, $0x3f032a6396558329
-DATA constants<>+1832(SB)/8, $0x3f032a6396558329
-DATA constants<>+1840(SB)/8, $0xbee72fd39f3e6553
-DATA constants<>+1848(SB)/8, $0xbee72fd39f3e6553
-DATA constants<>+1856(SB)/8, $0x3f0d28f2777d7e2d
-DATA constants<>+1864(SB)/8, $0x3f0d28f2777d7e2d
-DATA constants<>+1872(SB)/8, $0x3f1795d054928481
-DATA constants<>+1880(SB)/8, $0x3f1795d054928481
-DATA constants<>+1888(SB)/8, $0x3f2f9e61cefe0a1a
-DATA constants<>+1896(SB)/8, $0x3f2f9e61cefe0a1a
-DATA constants<>+1904(SB)/8, $0x3f4351b56354fc63
-DATA constants<>+1912(SB)/8, $0x3f4351b56354fc63
-DATA constants<>+1920(SB)/8, $0x3f57da7fe0a959e2
-DATA constants<>+1928(SB)/8, $0x3f57da7fe0a959e2
-DATA constants<>+1936(SB)/8, $0x3f6d6d39413777f6
-DATA constants<>+1944(SB)/8, $0x3f6d6d39413777f6
-DATA constants<>+1952(SB)/8, $0x3f8226e3663ad73f
-DATA constants<>+1960(SB)/8, $0x3f8226e3663ad73f
-DATA constants<>+1968(SB)/8, $0x3f9664f487d7d600
-DATA constants<>+1976(SB)/8, $0x3f9664f487d7d600
-DATA constants<>+1984(SB)/8, $0x3faba1ba1ba29d07
-DATA constants<>+1992(SB)/8, $0x3faba1ba1ba29d07
-DATA constants<>+2000(SB)/8, $0x3fc1111111111099
-DATA constants<>+2008(SB)/8, $0x3fc1111111111099
-DATA constants<>+2016(SB)/8, $0x3fd5555555555555
-DATA constants<>+2024(SB)/8, $0x3fd5555555555555
-DATA constants<>+2032(SB)/8, $0xbff0000000000000
-DATA constants<>+2040(SB)/8, $0xbff0000000000000
-DATA constants<>+2048(SB)/8, $0xbee8d087295ab9f4
-DATA constants<>+2056(SB)/8, $0xbee8d087295ab9f4
-DATA constants<>+2064(SB)/8, $0x3f21f0adb240a1fb
-DATA constants<>+2072(SB)/8, $0x3f21f0adb240a1fb
-DATA constants<>+2080(SB)/8, $0xbf48a2f3ae537bb1
-DATA constants<>+2088(SB)/8, $0xbf48a2f3ae537bb1
-DATA constants<>+2096(SB)/8, $0x3f657cc888719aa0
-DATA constants<>+2104(SB)/8, $0x3f657cc888719aa0
-DATA constants<>+2112(SB)/8, $0xbf7aef1a8e977bf8
-DATA constants<>+2120(SB)/8, $0xbf7aef1a8e977bf8
-DATA constants<>+2128(SB)/8, $0x3f8a1fe88baf72d4
-DATA constants<>+2136(SB)/8, $0x3f8a1fe88baf72d4
-DATA constants<>+2144(SB)/8, $0xbf94b974a27ac39f
-DATA constants<>+2152(SB)/8, $0xbf94b974a27ac39f
-DATA constants<>+2160(SB)/8, $0x3f9c3ac54a572735
-DATA constants<>+2168(SB)/8, $0x3f9c3ac54a572735
-DATA constants<>+2176(SB)/8, $0xbfa147b2825d82f6
-DATA constants<>+2184(SB)/8, $0xbfa147b2825d82f6
-DATA constants<>+2192(SB)/8, $0x3fa3d3f26d5ea7ff
-DATA constants<>+2200(SB)/8, $0x3fa3d3f26d5ea7ff
-DATA constants<>+2208(SB)/8, $0xbfa60ebd1489b946
-DATA constants<>+2216(SB)/8, $0xbfa60ebd1489b946
-DATA constants<>+2224(SB)/8, $0x3fa854a7b99af61d
-DATA constants<>+2232(SB)/8, $0x3fa854a7b99af61d
-DATA constants<>+2240(SB)/8, $0xbfaaf00bd568a3d2
-DATA constants<>+2248(SB)/8, $0xbfaaf00bd568a3d2
-DATA constants<>+2256(SB)/8, $0x3fae1dc0d7679adc
-DATA constants<>+2264(SB)/8, $0x3fae1dc0d7679adc
-DATA constants<>+2272(SB)/8, $0xbfb1110bfea8ed5e
-DATA constants<>+2280(SB)/8, $0xbfb1110bfea8ed5e
-DATA constants<>+2288(SB)/8, $0x3fb3b13aaf4aba4a
-DATA constants<>+2296(SB)/8, $0x3fb3b13aaf4aba4a
-DATA constants<>+2304(SB)/8, $0xbfb745d16f26d0a3
-DATA constants<>+2312(SB)/8, $0xbfb745d16f26d0a3
-DATA constants<>+2320(SB)/8, $0x3fbc71c71c472843
-DATA constants<>+2328(SB)/8, $0x3fbc71c71c472843
-DATA constants<>+2336(SB)/8, $0xbfc249249248c7da
-DATA constants<>+2344(SB)/8, $0xbfc249249248c7da
-DATA constants<>+2352(SB)/8, $0x3fc99999999998f9
-DATA constants<>+2360(SB)/8, $0x3fc99999999998f9
-DATA constants<>+2368(SB)/8, $0xbfd5555555555555
-DATA constants<>+2376(SB)/8, $0xbfd5555555555555
-DATA constants<>+2384(SB)/8, $0x7830000000000000
-DATA constants<>+2392(SB)/8, $0x7830000000000000
-DATA constants<>+2400(SB)/8, $0x07b0000000000000
-DATA constants<>+2408(SB)/8, $0x07b0000000000000
-DATA constants<>+2416(SB)/8, $0x46293e5939a08cea
-DATA constants<>+2424(SB)/8, $0x46293e5939a08cea
-DATA constants<>+2432(SB)/8, $0xc6293e5939a08cea
-DATA constants<>+2440(SB)/8, $0xc6293e5939a08cea
-DATA constants<>+2448(SB)/8, $0x3f151d5868868aa9
-DATA constants<>+2456(SB)/8, $0x3f151d5868868aa9
-DATA constants<>+2464(SB)/8, $0xbf31d0cea3a50e04
-DATA constants<>+2472(SB)/8, $0xbf31d0cea3a50e04
-DATA constants<>+2480(SB)/8, $0x3f43f899c05bcca7
-DATA constants<>+2488(SB)/8, $0x3f43f899c05bcca7
-DATA constants<>+2496(SB)/8, $0xbf5455ac8eea869f
-DATA constants<>+2504(SB)/8, $0xbf5455ac8eea869f
-DATA constants<>+2512(SB)/8, $0x3f6460eb65545c6e
-DATA constants<>+2520(SB)/8, $0x3f6460eb65545c6e
-DATA constants<>+2528(SB)/8, $0xbf74666e9ff3f191
-DATA constants<>+2536(SB)/8, $0xbf74666e9ff3f191
-DATA constants<>+2544(SB)/8, $0x3f847561aaf46880
-DATA constants<>+2552(SB)/8, $0x3f847561aaf46880
-DATA constants<>+2560(SB)/8, $0xbf94a4437fb13661
-DATA constants<>+2568(SB)/8, $0xbf94a4437fb13661
-DATA constants<>+2576(SB)/8, $0x3fa5404d3e01d250
-DATA constants<>+2584(SB)/8, $0x3fa5404d3e01d250
-DATA constants<>+2592(SB)/8, $0xbfb79ede5d61cef9
-DATA constants<>+2600(SB)/8, $0xbfb79ede5d61cef9
-DATA constants<>+2608(SB)/8, $0x3fd45f306dc9c883
-DATA constants<>+2616(SB)/8, $0x3fd45f306dc9c883
-DATA constants<>+2624(SB)/8, $0xbc76b01ec5417056
-DATA constants<>+2632(SB)/8, $0xbc76b01ec5417056
-DATA constants<>+2640(SB)/8, $0x403b800000000000
-DATA constants<>+2648(SB)/8, $0x403b800000000000
-DATA constants<>+2656(SB)/8, $0x4010000000000000
-DATA constants<>+2664(SB)/8, $0x4010000000000000
-DATA constants<>+2672(SB)/8, $0xbe1f47207b168acd
-DATA constants<>+2680(SB)/8, $0xbe1f47207b168acd
-DATA constants<>+2688(SB)/8, $0xbe4d5bb4c6d5b92d
-DATA constants<>+2696(SB)/8, $0xbe4d5bb4c6d5b92d
-DATA constants<>+2704(SB)/8, $0xbe409198a32cd9a9
-DATA constants<>+2712(SB)/8, $0xbe409198a32cd9a9
-DATA constants<>+2720(SB)/8, $0x3e7ef6c0c38d1a2b
-DATA constants<>+2728(SB)/8, $0x3e7ef6c0c38d1a2b
-DATA constants<>+2736(SB)/8, $0x3e70d535fce28f99
-DATA constants<>+2744(SB)/8, $0x3e70d535fce28f99
-DATA constants<>+2752(SB)/8, $0xbeac05fc977974ea
-DATA constants<>+2760(SB)/8, $0xbeac05fc977974ea
-DATA constants<>+2768(SB)/8, $0x3e94392983419edd
-DATA constants<>+2776(SB)/8, $0x3e94392983419edd
-DATA constants<>+2784(SB)/8, $0x3ed7fb88e391a9fe
-DATA constants<>+2792(SB)/8, $0x3ed7fb88e391a9fe
-DATA constants<>+2800(SB)/8, $0xbee78a43458cca4b
-DATA constants<>+2808(SB)/8, $0xbee78a43458cca4b
-DATA constants<>+2816(SB)/8, $0xbef996ad056e530b
-DATA constants<>+2824(SB)/8, $0xbef996ad056e530b
-DATA constants<>+2832(SB)/8, $0x3f23be0b393ee921
-DATA constants<>+2840(SB)/8, $0x3f23be0b393ee921
-DATA constants<>+2848(SB)/8, $0xbf2a1de7c6e9ac9c
-DATA constants<>+2856(SB)/8, $0xbf2a1de7c6e9ac9c
-DATA constants<>+2864(SB)/8, $0xbf48d4a9dc0d22f3
-DATA constants<>+2872(SB)/8, $0xbf48d4a9dc0d22f3
-DATA constants<>+2880(SB)/8, $0x3f749c671893963f
-DATA constants<>+2888(SB)/8, $0x3f749c671893963f
-DATA constants<>+2896(SB)/8, $0xbf90962388367b2f
-DATA constants<>+2904(SB)/8, $0xbf90962388367b2f
-DATA constants<>+2912(SB)/8, $0x3fa3079edfa1033f
-DATA constants<>+2920(SB)/8, $0x3fa3079edfa1033f
-DATA constants<>+2928(SB)/8, $0xbfb0fb06dfe46987
-DATA constants<>+2936(SB)/8, $0xbfb0fb06dfe46987
-DATA constants<>+2944(SB)/8, $0x3fb7fee004df6263
-DATA constants<>+2952(SB)/8, $0x3fb7fee004df6263
-DATA constants<>+2960(SB)/8, $0xbfb9ddb23c3e98a6
-DATA constants<>+2968(SB)/8, $0xbfb9ddb23c3e98a6
-DATA constants<>+2976(SB)/8, $0x3fb16ecefcfa6077
-DATA constants<>+2984(SB)/8, $0x3fb16ecefcfa6077
-DATA constants<>+2992(SB)/8, $0x3f8f7f5df66fd951
-DATA constants<>+3000(SB)/8, $0x3f8f7f5df66fd951
-DATA constants<>+3008(SB)/8, $0xbfc1df1ad154a29c
-DATA constants<>+3016(SB)/8, $0xbfc1df1ad154a29c
-DATA constants<>+3024(SB)/8, $0x3fcdd2c8b74febf6
-DATA constants<>+3032(SB)/8, $0x3fcdd2c8b74febf6
-DATA constants<>+3040(SB)/8, $0xbe0ac9585a44fe29
-DATA constants<>+3048(SB)/8, $0xbe0ac9585a44fe29
-DATA constants<>+3056(SB)/8, $0x3e4d76af6ca49787
-DATA constants<>+3064(SB)/8, $0x3e4d76af6ca49787
-DATA constants<>+3072(SB)/8, $0xbe85c131500d3f88
-DATA constants<>+3080(SB)/8, $0xbe85c131500d3f88
-DATA constants<>+3088(SB)/8, $0x3ebb981d78881a5d
-DATA constants<>+3096(SB)/8, $0x3ebb981d78881a5d
-DATA constants<>+3104(SB)/8, $0xbeef4ca838adb73b
-DATA constants<>+3112(SB)/8, $0xbeef4ca838adb73b
-DATA constants<>+3120(SB)/8, $0x3f1f9a2be4f731a1
-DATA constants<>+3128(SB)/8, $0x3f1f9a2be4f731a1
-DATA constants<>+3136(SB)/8, $0xbf4c02db0665e53d
-DATA constants<>+3144(SB)/8, $0xbf4c02db0665e53d
-DATA constants<>+3152(SB)/8, $0x3f7565bccfa44156
-DATA constants<>+3160(SB)/8, $0x3f7565bccfa44156
-DATA constants<>+3168(SB)/8, $0xbf9b82ce31203772
-DATA constants<>+3176(SB)/8, $0xbf9b82ce31203772
-DATA constants<>+3184(SB)/8, $0x3fbce2f21a040f66
-DATA constants<>+3192(SB)/8, $0x3fbce2f21a040f66
-DATA constants<>+3200(SB)/8, $0xbfd812746b0379c1
-DATA constants<>+3208(SB)/8, $0xbfd812746b0379c1
-DATA constants<>+3216(SB)/8, $0x3fc06eba8214db68
-DATA constants<>+3224(SB)/8, $0x3fc06eba8214db68
-DATA constants<>+3232(SB)/8, $0x4043666666666666
-DATA constants<>+3240(SB)/8, $0x4043666666666666
-DATA constants<>+3248(SB)/8, $0x3fe6a09e667f3bcd
-DATA constants<>+3256(SB)/8, $0x3fe6a09e667f3bcd
-DATA constants<>+3264(SB)/8, $0xbc8bdd3413b26456
-DATA constants<>+3272(SB)/8, $0xbc8bdd3413b26456
-DATA constants<>+3280(SB)/8, $0xc009000000000000
-DATA constants<>+3288(SB)/8, $0xc009000000000000
-DATA constants<>+3296(SB)/8, $0x3bb5a490b7731a15
-DATA constants<>+3304(SB)/8, $0x3bb5a490b7731a15
-DATA constants<>+3312(SB)/8, $0xbb9dbeccf1c596c1
-DATA constants<>+3320(SB)/8, $0xbb9dbeccf1c596c1
-DATA constants<>+3328(SB)/8, $0xbc2242603ecc64df
-DATA constants<>+3336(SB)/8, $0xbc2242603ecc64df
-DATA constants<>+3344(SB)/8, $0x3c3e00593a36d4b8
-DATA constants<>+3352(SB)/8, $0x3c3e00593a36d4b8
-DATA constants<>+3360(SB)/8, $0x3c7964c14c7e5669
-DATA constants<>+3368(SB)/8, $0x3c7964c14c7e5669
-DATA constants<>+3376(SB)/8, $0xbcaa879e14feca93
-DATA constants<>+3384(SB)/8, $0xbcaa879e14feca93
-DATA constants<>+3392(SB)/8, $0xbc906b76f40aecac
-DATA constants<>+3400(SB)/8, $0xbc906b76f40aecac
-DATA constants<>+3408(SB)/8, $0x3d0501a572b2af16
-DATA constants<>+3416(SB)/8, $0x3d0501a572b2af16
-DATA constants<>+3424(SB)/8, $0xbd2fdae8a4c93954
-DATA constants<>+3432(SB)/8, $0xbd2fdae8a4c93954
-DATA constants<>+3440(SB)/8, $0xbd4028853bd2f0d2
-DATA constants<>+3448(SB)/8, $0xbd4028853bd2f0d2
-DATA constants<>+3456(SB)/8, $0x3d905c6bd9d338b9
-DATA constants<>+3464(SB)/8, $0x3d905c6bd9d338b9
-DATA constants<>+3472(SB)/8, $0xbdb42da7457f1ed4
-DATA constants<>+3480(SB)/8, $0xbdb42da7457f1ed4
-DATA constants<>+3488(SB)/8, $0xbdd50c1aff54493d
-DATA constants<>+3496(SB)/8, $0xbdd50c1aff54493d
-DATA constants<>+3504(SB)/8, $0x3e198a57af79a002
-DATA constants<>+3512(SB)/8, $0x3e198a57af79a002
-DATA constants<>+3520(SB)/8, $0xbe38faf5546388a4
-DATA constants<>+3528(SB)/8, $0xbe38faf5546388a4
-DATA constants<>+3536(SB)/8, $0xbe66125a5d8b9a27
-DATA constants<>+3544(SB)/8, $0xbe66125a5d8b9a27
-DATA constants<>+3552(SB)/8, $0x3ea4186be8c34437
-DATA constants<>+3560(SB)/8, $0x3ea4186be8c34437
-DATA constants<>+3568(SB)/8, $0xbec032ee3ba720eb
-DATA constants<>+3576(SB)/8, $0xbec032ee3ba720eb
-DATA constants<>+3584(SB)/8, $0xbef49627602c03ee
-DATA constants<>+3592(SB)/8, $0xbef49627602c03ee
-DATA constants<>+3600(SB)/8, $0x3f314e8fc42a1299
-DATA constants<>+3608(SB)/8, $0x3f314e8fc42a1299
-DATA constants<>+3616(SB)/8, $0xbf512994fbb84299
-DATA constants<>+3624(SB)/8, $0xbf512994fbb84299
-DATA constants<>+3632(SB)/8, $0xbf8179b2574060cb
-DATA constants<>+3640(SB)/8, $0xbf8179b2574060cb
-DATA constants<>+3648(SB)/8, $0x3fd5bc94440cc7ec
-DATA constants<>+3656(SB)/8, $0x3fd5bc94440cc7ec
-DATA constants<>+3664(SB)/8, $0x4002b57ec65a8009
-DATA constants<>+3672(SB)/8, $0x4002b57ec65a8009
-DATA constants<>+3680(SB)/8, $0x3f3fa76534373f31
-DATA constants<>+3688(SB)/8, $0x3f3fa76534373f31
+DATA constants<>+976(SB)/8, $0x3fbe02d46641d99c
+DATA constants<>+984(SB)/8, $0x3fbe02d46641d99c
+DATA constants<>+992(SB)/8, $0x3fbdf7ce55b7639e
+DATA constants<>+1000(SB)/8, $0x3fbdf7ce55b7639e
+DATA constants<>+1008(SB)/8, $0x3fc1118c75ca9a7a
+DATA constants<>+1016(SB)/8, $0x3fc1118c75ca9a7a
+DATA constants<>+1024(SB)/8, $0x3fc3b1395d4994d7
+DATA constants<>+1032(SB)/8, $0x3fc3b1395d4994d7
+DATA constants<>+1040(SB)/8, $0x3fc745d177a90076
+DATA constants<>+1048(SB)/8, $0x3fc745d177a90076
+DATA constants<>+1056(SB)/8, $0x3fcc71c71c6eaa7c
+DATA constants<>+1064(SB)/8, $0x3fcc71c71c6eaa7c
+DATA constants<>+1072(SB)/8, $0x3fd2492492492521
+DATA constants<>+1080(SB)/8, $0x3fd2492492492521
+DATA constants<>+1088(SB)/8, $0x3fd999999999999a
+DATA constants<>+1096(SB)/8, $0x3fd999999999999a
+DATA constants<>+1104(SB)/8, $0x3c85555555555555
+DATA constants<>+1112(SB)/8, $0x3c85555555555555
+DATA constants<>+1120(SB)/8, $0x4008000000000000
+DATA constants<>+1128(SB)/8, $0x4008000000000000
+DATA constants<>+1136(SB)/8, $0x3fe5555555555555
+DATA constants<>+1144(SB)/8, $0x3fe5555555555555
+DATA constants<>+1152(SB)/8, $0x3c7777d0ffda0d24
+DATA constants<>+1160(SB)/8, $0x3c7777d0ffda0d24
+DATA constants<>+1168(SB)/8, $0x3fdbcb7b1526e50e
+DATA constants<>+1176(SB)/8, $0x3fdbcb7b1526e50e
+DATA constants<>+1184(SB)/8, $0x3c695355baaafad3
+DATA constants<>+1192(SB)/8, $0x3c695355baaafad3
+DATA constants<>+1200(SB)/8, $0x3fd0000000000000
+DATA constants<>+1208(SB)/8, $0x3fd0000000000000
+DATA constants<>+1216(SB)/8, $0x0170000000000000
+DATA constants<>+1224(SB)/8, $0x0170000000000000
+DATA constants<>+1232(SB)/8, $0x4086380000000000
+DATA constants<>+1240(SB)/8, $0x4086380000000000
+DATA constants<>+1248(SB)/8, $0x3c63c8f304ad4164
+DATA constants<>+1256(SB)/8, $0x3c63c8f304ad4164
+DATA constants<>+1264(SB)/8, $0x3ce94c84002588cf
+DATA constants<>+1272(SB)/8, $0x3ce94c84002588cf
+DATA constants<>+1280(SB)/8, $0x3d6ae80d51c27f67
+DATA constants<>+1288(SB)/8, $0x3d6ae80d51c27f67
+DATA constants<>+1296(SB)/8, $0x3de61245d7a2331e
+DATA constants<>+1304(SB)/8, $0x3de61245d7a2331e
+DATA constants<>+1312(SB)/8, $0x3e5ae645689bb04c
+DATA constants<>+1320(SB)/8, $0x3e5ae645689bb04c
+DATA constants<>+1328(SB)/8, $0x3ec71de3a555c421
+DATA constants<>+1336(SB)/8, $0x3ec71de3a555c421
+DATA constants<>+1344(SB)/8, $0x3f2a01a01a01a1ae
+DATA constants<>+1352(SB)/8, $0x3f2a01a01a01a1ae
+DATA constants<>+1360(SB)/8, $0x3f81111111111110
+DATA constants<>+1368(SB)/8, $0x3f81111111111110
+DATA constants<>+1376(SB)/8, $0x5f30000000000000
+DATA constants<>+1384(SB)/8, $0x5f30000000000000
+DATA constants<>+1392(SB)/8, $0xc082c00000000000
+DATA constants<>+1400(SB)/8, $0xc082c00000000000
+DATA constants<>+1408(SB)/8, $0x4034000000000000
+DATA constants<>+1416(SB)/8, $0x4034000000000000
+DATA constants<>+1424(SB)/8, $0x3fe45f306dc9c883
+DATA constants<>+1432(SB)/8, $0x3fe45f306dc9c883
+DATA constants<>+1440(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+1448(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+1456(SB)/8, $0x3c91a62633145c07
+DATA constants<>+1464(SB)/8, $0x3c91a62633145c07
+DATA constants<>+1472(SB)/8, $0xbda907d6ee97cd28
+DATA constants<>+1480(SB)/8, $0xbda907d6ee97cd28
+DATA constants<>+1488(SB)/8, $0x3e21eeb68a05cf19
+DATA constants<>+1496(SB)/8, $0x3e21eeb68a05cf19
+DATA constants<>+1504(SB)/8, $0xbe927e4fa17941a8
+DATA constants<>+1512(SB)/8, $0xbe927e4fa17941a8
+DATA constants<>+1520(SB)/8, $0x3efa01a019f4e7a2
+DATA constants<>+1528(SB)/8, $0x3efa01a019f4e7a2
+DATA constants<>+1536(SB)/8, $0xbf56c16c16c16966
+DATA constants<>+1544(SB)/8, $0xbf56c16c16c16966
+DATA constants<>+1552(SB)/8, $0x3fa5555555555555
+DATA constants<>+1560(SB)/8, $0x3fa5555555555555
+DATA constants<>+1568(SB)/8, $0xbfe0000000000000
+DATA constants<>+1576(SB)/8, $0xbfe0000000000000
+DATA constants<>+1584(SB)/8, $0xb91f1976b7ed8fbc
+DATA constants<>+1592(SB)/8, $0xb91f1976b7ed8fbc
+DATA constants<>+1600(SB)/8, $0x3de5e0ae5873e651
+DATA constants<>+1608(SB)/8, $0x3de5e0ae5873e651
+DATA constants<>+1616(SB)/8, $0xbe5ae600a711c40e
+DATA constants<>+1624(SB)/8, $0xbe5ae600a711c40e
+DATA constants<>+1632(SB)/8, $0x3ec71de3795fe529
+DATA constants<>+1640(SB)/8, $0x3ec71de3795fe529
+DATA constants<>+1648(SB)/8, $0xbf2a01a019e833f2
+DATA constants<>+1656(SB)/8, $0xbf2a01a019e833f2
+DATA constants<>+1664(SB)/8, $0x3f81111111110bb1
+DATA constants<>+1672(SB)/8, $0x3f81111111110bb1
+DATA constants<>+1680(SB)/8, $0xbfc5555555555555
+DATA constants<>+1688(SB)/8, $0xbfc5555555555555
+DATA constants<>+1696(SB)/8, $0x4230000000000000
+DATA constants<>+1704(SB)/8, $0x4230000000000000
+DATA constants<>+1712(SB)/8, $0x0000000000000001
+DATA constants<>+1720(SB)/8, $0x0000000000000001
+DATA constants<>+1728(SB)/8, $0x3ee1cd3445547c44
+DATA constants<>+1736(SB)/8, $0x3ee1cd3445547c44
+DATA constants<>+1744(SB)/8, $0xbef33a2e5884be83
+DATA constants<>+1752(SB)/8, $0xbef33a2e5884be83
+DATA constants<>+1760(SB)/8, $0x3f032a6396558329
+DATA constants<>+1768(SB)/8, $0x3f032a6396558329
+DATA constants<>+1776(SB)/8, $0xbee72fd39f3e6553
+DATA constants<>+1784(SB)/8, $0xbee72fd39f3e6553
+DATA constants<>+1792(SB)/8, $0x3f0d28f2777d7e2d
+DATA constants<>+1800(SB)/8, $0x3f0d28f2777d7e2d
+DATA constants<>+1808(SB)/8, $0x3f1795d054928481
+DATA constants<>+1816(SB)/8, $0x3f1795d054928481
+DATA constants<>+1824(SB)/8, $0x3f2f9e61cefe0a1a
+DATA constants<>+1832(SB)/8, $0x3f2f9e61cefe0a1a
+DATA constants<>+1840(SB)/8, $0x3f4351b56354fc63
+DATA constants<>+1848(SB)/8, $0x3f4351b56354fc63
+DATA constants<>+1856(SB)/8, $0x3f57da7fe0a959e2
+DATA constants<>+1864(SB)/8, $0x3f57da7fe0a959e2
+DATA constants<>+1872(SB)/8, $0x3f6d6d39413777f6
+DATA constants<>+1880(SB)/8, $0x3f6d6d39413777f6
+DATA constants<>+1888(SB)/8, $0x3f8226e3663ad73f
+DATA constants<>+1896(SB)/8, $0x3f8226e3663ad73f
+DATA constants<>+1904(SB)/8, $0x3f9664f487d7d600
+DATA constants<>+1912(SB)/8, $0x3f9664f487d7d600
+DATA constants<>+1920(SB)/8, $0x3faba1ba1ba29d07
+DATA constants<>+1928(SB)/8, $0x3faba1ba1ba29d07
+DATA constants<>+1936(SB)/8, $0x3fc1111111111099
+DATA constants<>+1944(SB)/8, $0x3fc1111111111099
+DATA constants<>+1952(SB)/8, $0x3fd5555555555555
+DATA constants<>+1960(SB)/8, $0x3fd5555555555555
+DATA constants<>+1968(SB)/8, $0xbff0000000000000
+DATA constants<>+1976(SB)/8, $0xbff0000000000000
+DATA constants<>+1984(SB)/8, $0xbee8d087295ab9f4
+DATA constants<>+1992(SB)/8, $0xbee8d087295ab9f4
+DATA constants<>+2000(SB)/8, $0x3f21f0adb240a1fb
+DATA constants<>+2008(SB)/8, $0x3f21f0adb240a1fb
+DATA constants<>+2016(SB)/8, $0xbf48a2f3ae537bb1
+DATA constants<>+2024(SB)/8, $0xbf48a2f3ae537bb1
+DATA constants<>+2032(SB)/8, $0x3f657cc888719aa0
+DATA constants<>+2040(SB)/8, $0x3f657cc888719aa0
+DATA constants<>+2048(SB)/8, $0xbf7aef1a8e977bf8
+DATA constants<>+2056(SB)/8, $0xbf7aef1a8e977bf8
+DATA constants<>+2064(SB)/8, $0x3f8a1fe88baf72d4
+DATA constants<>+2072(SB)/8, $0x3f8a1fe88baf72d4
+DATA constants<>+2080(SB)/8, $0xbf94b974a27ac39f
+DATA constants<>+2088(SB)/8, $0xbf94b974a27ac39f
+DATA constants<>+2096(SB)/8, $0x3f9c3ac54a572735
+DATA constants<>+2104(SB)/8, $0x3f9c3ac54a572735
+DATA constants<>+2112(SB)/8, $0xbfa147b2825d82f6
+DATA constants<>+2120(SB)/8, $0xbfa147b2825d82f6
+DATA constants<>+2128(SB)/8, $0x3fa3d3f26d5ea7ff
+DATA constants<>+2136(SB)/8, $0x3fa3d3f26d5ea7ff
+DATA constants<>+2144(SB)/8, $0xbfa60ebd1489b946
+DATA constants<>+2152(SB)/8, $0xbfa60ebd1489b946
+DATA constants<>+2160(SB)/8, $0x3fa854a7b99af61d
+DATA constants<>+2168(SB)/8, $0x3fa854a7b99af61d
+DATA constants<>+2176(SB)/8, $0xbfaaf00bd568a3d2
+DATA constants<>+2184(SB)/8, $0xbfaaf00bd568a3d2
+DATA constants<>+2192(SB)/8, $0x3fae1dc0d7679adc
+DATA constants<>+2200(SB)/8, $0x3fae1dc0d7679adc
+DATA constants<>+2208(SB)/8, $0xbfb1110bfea8ed5e
+DATA constants<>+2216(SB)/8, $0xbfb1110bfea8ed5e
+DATA constants<>+2224(SB)/8, $0x3fb3b13aaf4aba4a
+DATA constants<>+2232(SB)/8, $0x3fb3b13aaf4aba4a
+DATA constants<>+2240(SB)/8, $0xbfb745d16f26d0a3
+DATA constants<>+2248(SB)/8, $0xbfb745d16f26d0a3
+DATA constants<>+2256(SB)/8, $0x3fbc71c71c472843
+DATA constants<>+2264(SB)/8, $0x3fbc71c71c472843
+DATA constants<>+2272(SB)/8, $0xbfc249249248c7da
+DATA constants<>+2280(SB)/8, $0xbfc249249248c7da
+DATA constants<>+2288(SB)/8, $0x3fc99999999998f9
+DATA constants<>+2296(SB)/8, $0x3fc99999999998f9
+DATA constants<>+2304(SB)/8, $0xbfd5555555555555
+DATA constants<>+2312(SB)/8, $0xbfd5555555555555
+DATA constants<>+2320(SB)/8, $0x7830000000000000
+DATA constants<>+2328(SB)/8, $0x7830000000000000
+DATA constants<>+2336(SB)/8, $0x07b0000000000000
+DATA constants<>+2344(SB)/8, $0x07b0000000000000
+DATA constants<>+2352(SB)/8, $0x46293e5939a08cea
+DATA constants<>+2360(SB)/8, $0x46293e5939a08cea
+DATA constants<>+2368(SB)/8, $0xc6293e5939a08cea
+DATA constants<>+2376(SB)/8, $0xc6293e5939a08cea
+DATA constants<>+2384(SB)/8, $0x3f151d5868868aa9
+DATA constants<>+2392(SB)/8, $0x3f151d5868868aa9
+DATA constants<>+2400(SB)/8, $0xbf31d0cea3a50e04
+DATA constants<>+2408(SB)/8, $0xbf31d0cea3a50e04
+DATA constants<>+2416(SB)/8, $0x3f43f899c05bcca7
+DATA constants<>+2424(SB)/8, $0x3f43f899c05bcca7
+DATA constants<>+2432(SB)/8, $0xbf5455ac8eea869f
+DATA constants<>+2440(SB)/8, $0xbf5455ac8eea869f
+DATA constants<>+2448(SB)/8, $0x3f6460eb65545c6e
+DATA constants<>+2456(SB)/8, $0x3f6460eb65545c6e
+DATA constants<>+2464(SB)/8, $0xbf74666e9ff3f191
+DATA constants<>+2472(SB)/8, $0xbf74666e9ff3f191
+DATA constants<>+2480(SB)/8, $0x3f847561aaf46880
+DATA constants<>+2488(SB)/8, $0x3f847561aaf46880
+DATA constants<>+2496(SB)/8, $0xbf94a4437fb13661
+DATA constants<>+2504(SB)/8, $0xbf94a4437fb13661
+DATA constants<>+2512(SB)/8, $0x3fa5404d3e01d250
+DATA constants<>+2520(SB)/8, $0x3fa5404d3e01d250
+DATA constants<>+2528(SB)/8, $0xbfb79ede5d61cef9
+DATA constants<>+2536(SB)/8, $0xbfb79ede5d61cef9
+DATA constants<>+2544(SB)/8, $0x3fd45f306dc9c883
+DATA constants<>+2552(SB)/8, $0x3fd45f306dc9c883
+DATA constants<>+2560(SB)/8, $0xbc76b01ec5417056
+DATA constants<>+2568(SB)/8, $0xbc76b01ec5417056
+DATA constants<>+2576(SB)/8, $0x403b800000000000
+DATA constants<>+2584(SB)/8, $0x403b800000000000
+DATA constants<>+2592(SB)/8, $0x4010000000000000
+DATA constants<>+2600(SB)/8, $0x4010000000000000
+DATA constants<>+2608(SB)/8, $0xbe1f47207b168acd
+DATA constants<>+2616(SB)/8, $0xbe1f47207b168acd
+DATA constants<>+2624(SB)/8, $0xbe4d5bb4c6d5b92d
+DATA constants<>+2632(SB)/8, $0xbe4d5bb4c6d5b92d
+DATA constants<>+2640(SB)/8, $0xbe409198a32cd9a9
+DATA constants<>+2648(SB)/8, $0xbe409198a32cd9a9
+DATA constants<>+2656(SB)/8, $0x3e7ef6c0c38d1a2b
+DATA constants<>+2664(SB)/8, $0x3e7ef6c0c38d1a2b
+DATA constants<>+2672(SB)/8, $0x3e70d535fce28f99
+DATA constants<>+2680(SB)/8, $0x3e70d535fce28f99
+DATA constants<>+2688(SB)/8, $0xbeac05fc977974ea
+DATA constants<>+2696(SB)/8, $0xbeac05fc977974ea
+DATA constants<>+2704(SB)/8, $0x3e94392983419edd
+DATA constants<>+2712(SB)/8, $0x3e94392983419edd
+DATA constants<>+2720(SB)/8, $0x3ed7fb88e391a9fe
+DATA constants<>+2728(SB)/8, $0x3ed7fb88e391a9fe
+DATA constants<>+2736(SB)/8, $0xbee78a43458cca4b
+DATA constants<>+2744(SB)/8, $0xbee78a43458cca4b
+DATA constants<>+2752(SB)/8, $0xbef996ad056e530b
+DATA constants<>+2760(SB)/8, $0xbef996ad056e530b
+DATA constants<>+2768(SB)/8, $0x3f23be0b393ee921
+DATA constants<>+2776(SB)/8, $0x3f23be0b393ee921
+DATA constants<>+2784(SB)/8, $0xbf2a1de7c6e9ac9c
+DATA constants<>+2792(SB)/8, $0xbf2a1de7c6e9ac9c
+DATA constants<>+2800(SB)/8, $0xbf48d4a9dc0d22f3
+DATA constants<>+2808(SB)/8, $0xbf48d4a9dc0d22f3
+DATA constants<>+2816(SB)/8, $0x3f749c671893963f
+DATA constants<>+2824(SB)/8, $0x3f749c671893963f
+DATA constants<>+2832(SB)/8, $0xbf90962388367b2f
+DATA constants<>+2840(SB)/8, $0xbf90962388367b2f
+DATA constants<>+2848(SB)/8, $0x3fa3079edfa1033f
+DATA constants<>+2856(SB)/8, $0x3fa3079edfa1033f
+DATA constants<>+2864(SB)/8, $0xbfb0fb06dfe46987
+DATA constants<>+2872(SB)/8, $0xbfb0fb06dfe46987
+DATA constants<>+2880(SB)/8, $0x3fb7fee004df6263
+DATA constants<>+2888(SB)/8, $0x3fb7fee004df6263
+DATA constants<>+2896(SB)/8, $0xbfb9ddb23c3e98a6
+DATA constants<>+2904(SB)/8, $0xbfb9ddb23c3e98a6
+DATA constants<>+2912(SB)/8, $0x3fb16ecefcfa6077
+DATA constants<>+2920(SB)/8, $0x3fb16ecefcfa6077
+DATA constants<>+2928(SB)/8, $0x3f8f7f5df66fd951
+DATA constants<>+2936(SB)/8, $0x3f8f7f5df66fd951
+DATA constants<>+2944(SB)/8, $0xbfc1df1ad154a29c
+DATA constants<>+2952(SB)/8, $0xbfc1df1ad154a29c
+DATA constants<>+2960(SB)/8, $0x3fcdd2c8b74febf6
+DATA constants<>+2968(SB)/8, $0x3fcdd2c8b74febf6
+DATA constants<>+2976(SB)/8, $0xbe0ac9585a44fe29
+DATA constants<>+2984(SB)/8, $0xbe0ac9585a44fe29
+DATA constants<>+2992(SB)/8, $0x3e4d76af6ca49787
+DATA constants<>+3000(SB)/8, $0x3e4d76af6ca49787
+DATA constants<>+3008(SB)/8, $0xbe85c131500d3f88
+DATA constants<>+3016(SB)/8, $0xbe85c131500d3f88
+DATA constants<>+3024(SB)/8, $0x3ebb981d78881a5d
+DATA constants<>+3032(SB)/8, $0x3ebb981d78881a5d
+DATA constants<>+3040(SB)/8, $0xbeef4ca838adb73b
+DATA constants<>+3048(SB)/8, $0xbeef4ca838adb73b
+DATA constants<>+3056(SB)/8, $0x3f1f9a2be4f731a1
+DATA constants<>+3064(SB)/8, $0x3f1f9a2be4f731a1
+DATA constants<>+3072(SB)/8, $0xbf4c02db0665e53d
+DATA constants<>+3080(SB)/8, $0xbf4c02db0665e53d
+DATA constants<>+3088(SB)/8, $0x3f7565bccfa44156
+DATA constants<>+3096(SB)/8, $0x3f7565bccfa44156
+DATA constants<>+3104(SB)/8, $0xbf9b82ce31203772
+DATA constants<>+3112(SB)/8, $0xbf9b82ce31203772
+DATA constants<>+3120(SB)/8, $0x3fbce2f21a040f66
+DATA constants<>+3128(SB)/8, $0x3fbce2f21a040f66
+DATA constants<>+3136(SB)/8, $0xbfd812746b0379c1
+DATA constants<>+3144(SB)/8, $0xbfd812746b0379c1
+DATA constants<>+3152(SB)/8, $0x3fc06eba8214db68
+DATA constants<>+3160(SB)/8, $0x3fc06eba8214db68
+DATA constants<>+3168(SB)/8, $0x4043666666666666
+DATA constants<>+3176(SB)/8, $0x4043666666666666
+DATA constants<>+3184(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+3192(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+3200(SB)/8, $0xbc8bdd3413b26456
+DATA constants<>+3208(SB)/8, $0xbc8bdd3413b26456
+DATA constants<>+3216(SB)/8, $0xc009000000000000
+DATA constants<>+3224(SB)/8, $0xc009000000000000
+DATA constants<>+3232(SB)/8, $0x3bb5a490b7731a15
+DATA constants<>+3240(SB)/8, $0x3bb5a490b7731a15
+DATA constants<>+3248(SB)/8, $0xbb9dbeccf1c596c1
+DATA constants<>+3256(SB)/8, $0xbb9dbeccf1c596c1
+DATA constants<>+3264(SB)/8, $0xbc2242603ecc64df
+DATA constants<>+3272(SB)/8, $0xbc2242603ecc64df
+DATA constants<>+3280(SB)/8, $0x3c3e00593a36d4b8
+DATA constants<>+3288(SB)/8, $0x3c3e00593a36d4b8
+DATA constants<>+3296(SB)/8, $0x3c7964c14c7e5669
+DATA constants<>+3304(SB)/8, $0x3c7964c14c7e5669
+DATA constants<>+3312(SB)/8, $0xbcaa879e14feca93
+DATA constants<>+3320(SB)/8, $0xbcaa879e14feca93
+DATA constants<>+3328(SB)/8, $0xbc906b76f40aecac
+DATA constants<>+3336(SB)/8, $0xbc906b76f40aecac
+DATA constants<>+3344(SB)/8, $0x3d0501a572b2af16
+DATA constants<>+3352(SB)/8, $0x3d0501a572b2af16
+DATA constants<>+3360(SB)/8, $0xbd2fdae8a4c93954
+DATA constants<>+3368(SB)/8, $0xbd2fdae8a4c93954
+DATA constants<>+3376(SB)/8, $0xbd4028853bd2f0d2
+DATA constants<>+3384(SB)/8, $0xbd4028853bd2f0d2
+DATA constants<>+3392(SB)/8, $0x3d905c6bd9d338b9
+DATA constants<>+3400(SB)/8, $0x3d905c6bd9d338b9
+DATA constants<>+3408(SB)/8, $0xbdb42da7457f1ed4
+DATA constants<>+3416(SB)/8, $0xbdb42da7457f1ed4
+DATA constants<>+3424(SB)/8, $0xbdd50c1aff54493d
+DATA constants<>+3432(SB)/8, $0xbdd50c1aff54493d
+DATA constants<>+3440(SB)/8, $0x3e198a57af79a002
+DATA constants<>+3448(SB)/8, $0x3e198a57af79a002
+DATA constants<>+3456(SB)/8, $0xbe38faf5546388a4
+DATA constants<>+3464(SB)/8, $0xbe38faf5546388a4
+DATA constants<>+3472(SB)/8, $0xbe66125a5d8b9a27
+DATA constants<>+3480(SB)/8, $0xbe66125a5d8b9a27
+DATA constants<>+3488(SB)/8, $0x3ea4186be8c34437
+DATA constants<>+3496(SB)/8, $0x3ea4186be8c34437
+DATA constants<>+3504(SB)/8, $0xbec032ee3ba720eb
+DATA constants<>+3512(SB)/8, $0xbec032ee3ba720eb
+DATA constants<>+3520(SB)/8, $0xbef49627602c03ee
+DATA constants<>+3528(SB)/8, $0xbef49627602c03ee
+DATA constants<>+3536(SB)/8, $0x3f314e8fc42a1299
+DATA constants<>+3544(SB)/8, $0x3f314e8fc42a1299
+DATA constants<>+3552(SB)/8, $0xbf512994fbb84299
+DATA constants<>+3560(SB)/8, $0xbf512994fbb84299
+DATA constants<>+3568(SB)/8, $0xbf8179b2574060cb
+DATA constants<>+3576(SB)/8, $0xbf8179b2574060cb
+DATA constants<>+3584(SB)/8, $0x3fd5bc94440cc7ec
+DATA constants<>+3592(SB)/8, $0x3fd5bc94440cc7ec
+DATA constants<>+3600(SB)/8, $0x4002b57ec65a8009
+DATA constants<>+3608(SB)/8, $0x4002b57ec65a8009
+DATA constants<>+3616(SB)/8, $0x3f3fa76534373f31
+DATA constants<>+3624(SB)/8, $0x3f3fa76534373f31
+DATA constants<>+3632(SB)/8, $0x0001000000000000
+DATA constants<>+3640(SB)/8, $0x0002000000000000
+DATA constants<>+3648(SB)/8, $0x0004000000000000
+DATA constants<>+3656(SB)/8, $0x0008000000000000
+DATA constants<>+3664(SB)/8, $0x0010000000000000
+DATA constants<>+3672(SB)/8, $0x0020000000000000
+DATA constants<>+3680(SB)/8, $0x0040000000000000
+DATA constants<>+3688(SB)/8, $0x0080000000000000
 DATA constants<>+3696(SB)/8, $0x401c000000000000
 DATA constants<>+3704(SB)/8, $0x401c000000000000
 DATA constants<>+3712(SB)/8, $0x3b744a0da193bb47

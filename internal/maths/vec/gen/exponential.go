@@ -166,7 +166,7 @@ func power(x, y *value) *value {
 
 func exponentials() {
 	x, y, p, q := column("x"), column("y"), column("p"), column("q")
-	function("Exp", "computes eˣ.", exp(x), x).often()
+	function("Exp", "computes eˣ.", exp(x), x).often().waiting()
 	function("Expm1", "computes eˣ − 1.", throughZero(x, expm1(x)), x).unless(x.is(notLess, num(700)), "Exp")
 	m, k := reduceAnyLog(x)
 	function("Log", "computes the natural logarithm.", logOrLimit(x, logReduced(m, k, nil)), x).often()
@@ -184,7 +184,7 @@ func exponentials() {
 	slope, r, k := expParts(x.or(signBit).atLeast(num(-746)), nil)
 	small := fma(slope, r, one).scale(k)
 	function("Logistic", "computes 1/(1 + e⁻ˣ).", x.is(less, zero).pick(small, one).div(small.add(one)), x)
-	function("LogLogistic", "computes the logarithm of that.", x.atMost(zero).sub(log1pInside(small)), x).often()
+	function("LogLogistic", "computes the logarithm of that.", x.atMost(zero).sub(log1pInside(small)), x).often().waiting()
 	larger := greatest(x, y)
 	function("LogAddExp", "computes log(eˣ + eʸ).", larger.abs().is(equal, infinity).pick(larger, larger.add(log1p(exp(x.sub(y).or(signBit))))), x, y)
 	// The pair's own precision makes these exact at the powers of the base.

@@ -24,8 +24,10 @@ type kernel struct {
 	// mirrors says that the function of one number is written by hand.
 	mirrors bool
 	table   bool
-	// common says that most experiments spend their time here, which earns the kernel longer code.
+	// common says that most experiments spend their time here, which earns the kernel longer portable code.
 	common bool
+	// waits says that it is mostly one long polynomial, each term of which waits for the last. Twice the copies then pay, where for others they would spill.
+	waits bool
 	// recurs says that it is a recurrence on several values. Its operations then keep the order in which they were written, for one value's chain alone would need all the steps of the others at hand.
 	recurs bool
 
@@ -68,6 +70,11 @@ func helper(name, doc string, result *value, params ...*value) {
 
 func (k *kernel) often() *kernel {
 	k.common = true
+	return k
+}
+
+func (k *kernel) waiting() *kernel {
+	k.waits = true
 	return k
 }
 

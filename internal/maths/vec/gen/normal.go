@@ -33,16 +33,16 @@ func normal() {
 	scaled := exactProduct(size, num(rootHalf))
 	scaled.low = fma(size, num(1/math.Sqrt2-rootHalf), scaled.low)
 	beyond := gaussianTail(scaled, exactProduct(size, size.mul(half)), -1)
-	function("NormalCDF", "computes Φ(x), with full relative accuracy in the lower tail.", x.is(less, zero).pick(beyond, one.sub(beyond)), x)
+	function("NormalCDF", "computes Φ(x), with full relative accuracy in the lower tail.", x.is(less, zero).pick(beyond, one.sub(beyond)), x).waiting()
 
 	tail := least(p, q).atMost(half)
 	far := func(tail *value) *value { return num(4.83e-4).is(notLess, tail) }
-	function("NormalQuantile", "computes Φ⁻¹(p), from the smaller of p and q = 1−p.", middleScore(tail).xor(p.sub(q).and(signBit)), p, q).often().
+	function("NormalQuantile", "computes Φ⁻¹(p), from the smaller of p and q = 1−p.", middleScore(tail).xor(p.sub(q).and(signBit)), p, q).often().waiting().
 		unless(far(tail), "farNormalQuantile").packing("farQuantiles")
 
 	shift, scale, rest := scalar("shift"), scalar("scale"), one.sub(p)
 	nearer := p.atMost(rest)
-	function("NormalScore", "computes shift + scale·NormalQuantile(p, 1−p).", middleScore(nearer).xor(p.sub(rest).and(signBit)).mul(scale).add(shift), p, shift, scale).often().
+	function("NormalScore", "computes shift + scale·NormalQuantile(p, 1−p).", middleScore(nearer).xor(p.sub(rest).and(signBit)).mul(scale).add(shift), p, shift, scale).often().waiting().
 		unless(far(nearer), "farNormalScore").packing("farScores")
 
 	// Beyond that, |z|/((1 − 2p)·s) is a polynomial in s = √w over each of three ranges.

@@ -75,7 +75,7 @@ func (k *kernel) copies(t *target) []int {
 		return []int{k.granule(t) / t.width}
 	case k.table:
 		return []int{1}
-	case k.common:
+	case k.waits:
 		return []int{8, 2, 1}
 	case k.recurs:
 		return []int{(t.registers + 3) / 8, 1}
