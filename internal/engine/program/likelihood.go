@@ -43,6 +43,9 @@ func (s *shortcuts) checkedSum(x *Node) (c call, ok bool) {
 	}
 	valid, value := term.args[0], term.args[1]
 	if w, ok := s.test(valid); ok {
+		if c, ok := s.logisticTerm(total, value, w); ok {
+			return c, true
+		}
 		return s.by("add_within", constants{w.low, w.high}, func(dst []float64, args [][]float64) {
 			vec.AddWithin(dst, args[0], args[1], args[2], w.low, w.high)
 		}, total, value, w.of), true
@@ -55,4 +58,19 @@ func (s *shortcuts) checkedSum(x *Node) (c call, ok bool) {
 		}
 	}
 	return c, false
+}
+
+// logisticTerm adds a row of a logistic regression. Its only test is for NaN, which the kernel passes on anyway.
+func (s *shortcuts) logisticTerm(total, value *Node, test window) (c call, ok bool) {
+	if value.op != opLogLogistic || !s.inner(value) || !math.IsInf(test.low, -1) || !math.IsInf(test.high, 1) {
+		return c, false
+	}
+	x, sign := value.args[0], 1.0
+	if x != test.of && x.op == opNeg && !s.leaf(x) {
+		x, sign = x.args[0], -1
+	}
+	if x != test.of {
+		return c, false
+	}
+	return s.by("add_log_logistic", constants{sign}, func(dst []float64, args [][]float64) { vec.AddLogLogistic(dst, args[0], args[1], sign) }, total, x), true
 }

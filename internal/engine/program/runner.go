@@ -110,11 +110,8 @@ func (r *runner) start() {
 		r.body.pad(int32(input), r.body.width())
 	}
 	for lane, u := range r.args[0] {
-		r.origins[lane], r.masks[lane] = lane, 0
-		if u > 0.5 {
-			u, r.masks[lane] = 1-u, math.MaxUint64
-		}
-		z := math.Float64bits(u) * 0xbf58476d1ce4e5b9
+		r.origins[lane], r.masks[lane] = lane, -(math.Float64bits(choose(u > 0.5, -1, 1)) >> 63)
+		z := math.Float64bits(choose(u > 0.5, 1-u, u)) * 0xbf58476d1ce4e5b9
 		z = (z ^ z>>32) * 0x94d049bb133111eb
 		r.keys[lane] = z ^ z>>29
 	}

@@ -17,13 +17,21 @@ type shortcuts struct {
 	windows  map[*Node]window
 	tables   map[*Node]shortTable
 	products map[*Node]*product
-	ops      map[opKey]*Op
+	// places marks those that are read of each sorted vector.
+	places map[*Node][]bool
+	ops    map[opKey]*Op
 }
 
 func findShortcuts(f fuser, order []*Node) *shortcuts {
-	s := &shortcuts{fuser: f, windows: map[*Node]window{}, tables: map[*Node]shortTable{}, products: map[*Node]*product{}, ops: map[opKey]*Op{}}
+	s := &shortcuts{fuser: f, windows: map[*Node]window{}, tables: map[*Node]shortTable{}, products: map[*Node]*product{}, places: map[*Node][]bool{}, ops: map[opKey]*Op{}}
 	for _, x := range order {
-		if x.kind != opNode || f.leaf(x) {
+		if f.leaf(x) {
+			continue
+		} else if x.kind == groupNode && x.op.Name == "sort" {
+			s.places[x] = make([]bool, len(x.args))
+		} else if x.kind == memberNode && s.places[x.args[0]] != nil {
+			s.places[x.args[0]][x.input] = true
+		} else if x.kind != opNode {
 			continue
 		} else if t, ok := s.tableOf(x); ok {
 			s.tables[x] = t
@@ -58,6 +66,8 @@ func (s *shortcuts) by(name string, held constants, kernel Kernel, args ...*Node
 func (s *shortcuts) call(x *Node) call {
 	if p := s.products[x]; p != nil {
 		return p.call(x)
+	} else if wanted := s.places[x]; wanted != nil {
+		return call{kind: opStep, op: sortOp(wanted), args: x.args}
 	} else if t, ok := s.tables[x]; ok {
 		return s.lookUp(t)
 	} else if w, ok := s.windows[x]; ok {

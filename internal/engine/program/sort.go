@@ -19,7 +19,7 @@ func Sort(nodes []*Node) []*Node {
 		}
 		return sorted
 	}
-	whole := g.operation(opSort, nodes)
+	whole := g.operation(sortOp(slices.Repeat([]bool{true}, len(nodes))), nodes)
 	whole.kind, whole.input = groupNode, int32(len(nodes))
 	for i := range sorted {
 		sorted[i] = g.add(Node{kind: memberNode, args: []*Node{whole}, input: int32(i)})
@@ -29,8 +29,11 @@ func Sort(nodes []*Node) []*Node {
 
 var lanePool = sync.Pool{New: func() any { return new([]float64) }}
 
-// opSort gets its arguments, and then as many columns to write.
-var opSort = &Op{Name: "sort", Kernel: func(_ []float64, columns [][]float64) { vec.Sort(columns[len(columns)/2:], columns[:len(columns)/2]) }}
+// sortOp writes the wanted places. It gets its arguments, and then as many columns to write.
+func sortOp(wanted []bool) *Op {
+	network := sync.OnceValue(func() *vec.Network { return vec.NewNetwork(wanted) })
+	return &Op{Name: "sort", Kernel: func(_ []float64, columns [][]float64) { network().Sort(columns[len(wanted):], columns[:len(wanted)]) }}
+}
 
 func sortLane(values []float64) {
 	if slices.Sort(values); math.IsNaN(values[0]) { // NaN sorts first

@@ -69,3 +69,31 @@ func (s *Stream) Seed(key Key) {
 
 // Fill writes uniforms to dst, element i from lane i mod Lanes. They are never 0 or 1, and 1−u is exact.
 func (s *Stream) Fill(dst []float64) { vec.Xoshiro(dst, &s.state) }
+
+// Abreast is several streams, laid out so that one instruction advances the same generator of several.
+type Abreast struct {
+	words [Lanes][4][]float64 // their bits
+}
+
+// NewAbreast starts a stream for each key.
+func NewAbreast(keys []Key) *Abreast {
+	a, stride := &Abreast{}, vec.Stride(len(keys))
+	memory := vec.Aligned(4 * Lanes * stride)
+	for lane := range Lanes {
+		for word := range 4 {
+			a.words[lane][word], memory = memory[:len(keys)], memory[stride:]
+		}
+		for i, key := range keys {
+			for word, value := range key.Child(uint64(lane)) {
+				a.words[lane][word][i] = math.Float64frombits(value)
+			}
+		}
+	}
+	return a
+}
+
+// Next writes what each stream's Fill would write as its element number i. The elements must be asked for in order, from 0 for each Fill.
+func (a *Abreast) Next(dst []float64, i int) {
+	words := &a.words[i%Lanes]
+	vec.XoshiroAbreast(dst, words[0], words[1], words[2], words[3])
+}

@@ -86,3 +86,26 @@ func TestNeighbouringStreamsAreIndependent(t *testing.T) {
 		}
 	}
 }
+
+func TestStreamsAbreastAreTheStreamsAlone(t *testing.T) {
+	keys, alone := make([]Key, 37), make([]Stream, 37)
+	for k := range keys {
+		keys[k] = NewKey(int64(k), "abreast")
+		alone[k].Seed(keys[k])
+	}
+	abreast, got := NewAbreast(keys), make([]float64, len(keys))
+	for _, count := range []int{16, 3, 21, 1, 8} {
+		want := make([]float64, len(keys)*count)
+		for k := range alone {
+			alone[k].Fill(want[k*count:][:count])
+		}
+		for i := range count {
+			abreast.Next(got, i)
+			for k, u := range got {
+				if u != want[k*count+i] {
+					t.Fatalf("element %d of %d is %v in stream %d, and alone %v", i, count, u, k, want[k*count+i])
+				}
+			}
+		}
+	}
+}

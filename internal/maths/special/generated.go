@@ -463,6 +463,68 @@ func LogLogistic(x float64) float64 {
 	return v81
 }
 
+// AddLogLogistic computes total + LogLogistic(sign·x), for a sign of ±1.
+func AddLogLogistic(total float64, x float64, sign float64) float64 {
+	v0 := x
+	v2 := math.Float64bits(v0) | uint64(0x8000000000000000)
+	v4 := math.Float64frombits(v2)
+	if (-7.46e+02) > v4 {
+		v4 = (-7.46e+02)
+	}
+	v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
+	v8 := v7 - (6.755399441055744e+15)
+	v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
+	v12 := math.FMA(-v8, (2.3190468138462996e-17), v10)
+	v15 := math.FMA((2.0914680779919795e-09), v12, (2.5105208339987698e-08))
+	v17 := math.FMA(v15, v12, (2.7557273657978e-07))
+	v19 := math.FMA(v17, v12, (2.7557255421023506e-06))
+	v21 := math.FMA(v19, v12, (2.480158732553602e-05))
+	v23 := math.FMA(v21, v12, (1.9841269874804214e-04))
+	v25 := math.FMA(v23, v12, (1.3888888888883752e-03))
+	v27 := math.FMA(v25, v12, (8.33333333332614e-03))
+	v29 := math.FMA(v27, v12, (4.166666666666667e-02))
+	v31 := math.FMA(v29, v12, (1.666666666666667e-01))
+	v33 := math.FMA(v31, v12, (5e-01))
+	v35 := math.FMA(v33, v12, (1e+00))
+	v36 := math.FMA(v35, v12, (1e+00))
+	v37 := Scale(v36, v8)
+	v38 := v37 + (1e+00)
+	v40 := math.Float64bits(v38) + uint64(0x95f619980c433)
+	v42 := v40 & uint64(0xfffffffffffff)
+	v44 := v42 + uint64(0x3fe6a09e667f3bcd)
+	v45 := math.Float64frombits(v44) - (1e+00)
+	v47 := v45 + (2e+00)
+	v48 := v45 / v47
+	v49 := float64(v48 * v48)
+	v52 := math.FMA((1.461646748186761e-01), v49, (1.5331720160725443e-01))
+	v54 := math.FMA(v52, v49, (1.8182889168578373e-01))
+	v56 := math.FMA(v54, v49, (2.2222211134200548e-01))
+	v58 := math.FMA(v56, v49, (2.857142862597913e-01))
+	v60 := math.FMA(v58, v49, (3.9999999999899494e-01))
+	v62 := math.FMA(v60, v49, (6.66666666666667e-01))
+	v63 := math.FMA(v62, v49, -v45)
+	v64 := v40 >> 52
+	v66 := v64 | uint64(0x4330000000000000)
+	v68 := math.Float64frombits(v66) - (4.503599627371519e+15)
+	v70 := float64(v68 * (5.497923018708371e-14))
+	v71 := v38 - (1e+00)
+	v72 := v37 - v71
+	v73 := v72 / v38
+	v74 := v70 + v73
+	v75 := math.FMA(v48, v63, v74)
+	v76 := v45 + v75
+	v78 := math.FMA(v68, (6.931471805598903e-01), v76)
+	v80 := float64(v0 * sign)
+	v82 := v80
+	if (0e+00) < v82 {
+		v82 = (0e+00)
+	}
+	v83 := v82 - v78
+	v84 := total
+	v85 := v84 + v83
+	return v85
+}
+
 // LogAddExp computes log(eˣ + eʸ).
 func LogAddExp(x float64, y float64) float64 {
 	v0 := x

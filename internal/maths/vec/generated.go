@@ -1954,8 +1954,19 @@ func Logistic(dst []float64, x []float64) {
 func LogLogistic(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := logLogisticVector(dst, x, 0)
+	for i := done; i < len(dst); i++ {
+		dst[i] = special.LogLogistic(x[i])
+	}
+}
+
+// AddLogLogistic computes total + LogLogistic(sign·x), for a sign of ±1.
+func AddLogLogistic(dst []float64, total []float64, x []float64, sign float64) {
+	total = total[:len(dst)]
+	x = x[:len(dst)]
+	done := addLogLogisticVector(dst, total, x, sign, 0)
 	for ; done+4 <= len(dst); done += 4 {
 		dst4 := (*[4]float64)(dst[done:])
+		total4 := (*[4]float64)(total[done:])
 		x4 := (*[4]float64)(x[done:])
 		v0a := x4[0]
 		v0b := x4[1]
@@ -2153,30 +2164,42 @@ func LogLogistic(dst []float64, x []float64) {
 		v78b := math.FMA(v68b, (6.931471805598903e-01), v76b)
 		v78c := math.FMA(v68c, (6.931471805598903e-01), v76c)
 		v78d := math.FMA(v68d, (6.931471805598903e-01), v76d)
-		v80a := v0a
-		if (0e+00) < v80a {
-			v80a = (0e+00)
+		v80a := float64(v0a * sign)
+		v80b := float64(v0b * sign)
+		v80c := float64(v0c * sign)
+		v80d := float64(v0d * sign)
+		v82a := v80a
+		if (0e+00) < v82a {
+			v82a = (0e+00)
 		}
-		v80b := v0b
-		if (0e+00) < v80b {
-			v80b = (0e+00)
+		v82b := v80b
+		if (0e+00) < v82b {
+			v82b = (0e+00)
 		}
-		v80c := v0c
-		if (0e+00) < v80c {
-			v80c = (0e+00)
+		v82c := v80c
+		if (0e+00) < v82c {
+			v82c = (0e+00)
 		}
-		v80d := v0d
-		if (0e+00) < v80d {
-			v80d = (0e+00)
+		v82d := v80d
+		if (0e+00) < v82d {
+			v82d = (0e+00)
 		}
-		v81a := v80a - v78a
-		v81b := v80b - v78b
-		v81c := v80c - v78c
-		v81d := v80d - v78d
-		dst4[0], dst4[1], dst4[2], dst4[3] = v81a, v81b, v81c, v81d
+		v83a := v82a - v78a
+		v83b := v82b - v78b
+		v83c := v82c - v78c
+		v83d := v82d - v78d
+		v84a := total4[0]
+		v84b := total4[1]
+		v84c := total4[2]
+		v84d := total4[3]
+		v85a := v84a + v83a
+		v85b := v84b + v83b
+		v85c := v84c + v83c
+		v85d := v84d + v83d
+		dst4[0], dst4[1], dst4[2], dst4[3] = v85a, v85b, v85c, v85d
 	}
 	for i := done; i < len(dst); i++ {
-		dst[i] = special.LogLogistic(x[i])
+		dst[i] = special.AddLogLogistic(total[i], x[i], sign)
 	}
 }
 
@@ -5761,6 +5784,39 @@ func Xoshiro(dst []float64, state *[4][8]uint64) {
 		state[1][i&7] = v15
 		state[2][i&7] = v17
 		state[3][i&7] = v18
+	}
+}
+
+// XoshiroAbreast takes one step of a generator in each lane. The columns hold the bits of its four words.
+func XoshiroAbreast(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64) {
+	word0 = word0[:len(dst)]
+	word1 = word1[:len(dst)]
+	word2 = word2[:len(dst)]
+	word3 = word3[:len(dst)]
+	done := xoshiroAbreastVector(dst, word0, word1, word2, word3, 0)
+	for i := done; i < len(dst); i++ {
+		v0 := word0[i]
+		v1 := word3[i]
+		v2 := math.Float64bits(v0) + math.Float64bits(v1)
+		v3 := bits.RotateLeft64(v2, 23)
+		v4 := v3 + math.Float64bits(v0)
+		v5 := v4 >> 12
+		v7 := v5 | uint64(0x3ff0000000000000)
+		v9 := math.Float64frombits(v7) - (9.999999999999999e-01)
+		v10 := word1[i]
+		v11 := math.Float64bits(v1) ^ math.Float64bits(v10)
+		v12 := math.Float64bits(v0) ^ v11
+		v13 := word2[i]
+		v14 := math.Float64bits(v13) ^ math.Float64bits(v0)
+		v15 := math.Float64bits(v10) ^ v14
+		v16 := math.Float64bits(v10) << 17
+		v17 := v14 ^ v16
+		v18 := bits.RotateLeft64(v11, 45)
+		dst[i] = v9
+		word0[i] = math.Float64frombits(v12)
+		word1[i] = math.Float64frombits(v15)
+		word2[i] = math.Float64frombits(v17)
+		word3[i] = math.Float64frombits(v18)
 	}
 }
 

@@ -1141,6 +1141,23 @@ func logLogisticAVX512(dst []float64, x []float64, from int) (done int)
 //go:noescape
 func logLogisticAVX2(dst []float64, x []float64, from int) (done int)
 
+func addLogLogisticVector(dst []float64, total []float64, x []float64, sign float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return addLogLogisticAVX512(dst, total, x, sign, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return addLogLogisticAVX2(dst, total, x, sign, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func addLogLogisticAVX512(dst []float64, total []float64, x []float64, sign float64, from int) (done int)
+
+//go:noescape
+func addLogLogisticAVX2(dst []float64, total []float64, x []float64, sign float64, from int) (done int)
+
 func logAddExpVector(dst []float64, x []float64, y []float64, from int) (done int) {
 	if level == avx512 && len(dst) >= 8 {
 		return logAddExpAVX512(dst, x, y, from)
@@ -1990,6 +2007,23 @@ func xoshiroAVX512(dst []float64, state *[4][8]uint64, from int) (done int)
 
 //go:noescape
 func xoshiroAVX2(dst []float64, state *[4][8]uint64, from int) (done int)
+
+func xoshiroAbreastVector(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int) {
+	if level == avx512 && len(dst) >= 8 {
+		return xoshiroAbreastAVX512(dst, word0, word1, word2, word3, from)
+	}
+	if level == avx2 && len(dst) >= 4 {
+		return xoshiroAbreastAVX2(dst, word0, word1, word2, word3, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func xoshiroAbreastAVX512(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int)
+
+//go:noescape
+func xoshiroAbreastAVX2(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int)
 
 func splitMixVector(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int) {
 	if level == avx512 && len(dst) >= 8 {

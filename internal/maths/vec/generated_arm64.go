@@ -739,6 +739,17 @@ func logLogisticVector(dst []float64, x []float64, from int) (done int) {
 //go:noescape
 func logLogisticNEON(dst []float64, x []float64, from int) (done int)
 
+func addLogLogisticVector(dst []float64, total []float64, x []float64, sign float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return addLogLogisticNEON(dst, total, x, sign, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func addLogLogisticNEON(dst []float64, total []float64, x []float64, sign float64, from int) (done int)
+
 func logAddExpVector(dst []float64, x []float64, y []float64, from int) (done int) {
 	if level == neon && len(dst) >= 2 {
 		return logAddExpNEON(dst, x, y, from)
@@ -1288,6 +1299,17 @@ func xoshiroVector(dst []float64, state *[4][8]uint64, from int) (done int) {
 
 //go:noescape
 func xoshiroNEON(dst []float64, state *[4][8]uint64, from int) (done int)
+
+func xoshiroAbreastVector(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int) {
+	if level == neon && len(dst) >= 2 {
+		return xoshiroAbreastNEON(dst, word0, word1, word2, word3, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func xoshiroAbreastNEON(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int)
 
 func splitMixVector(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int) {
 	if level == neon && len(dst) >= 2 {

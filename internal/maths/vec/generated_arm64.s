@@ -10519,6 +10519,1243 @@ by1Test:
 	MOVD R16, done+56(FP)
 	RET
 
+// func addLogLogisticNEON(dst []float64, total []float64, x []float64, sign float64, from int) (done int)
+TEXT ·addLogLogisticNEON(SB), $920-96
+	MOVD $constants<>(SB), R15
+	MOVD from+80(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD total_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD x_base+48(FP), R2
+	ADD R16<<3, R2
+	B by8Test
+by8:
+	FMOVQ 0(R2), F0
+	FMOVQ 0(R15), F1
+	WORD $0x4ea11c02 // orr v2.16b, v0.16b, v1.16b
+	FMOVQ 16(R2), F3
+	WORD $0x4ea11c64 // orr v4.16b, v3.16b, v1.16b
+	FMOVQ 32(R2), F5
+	WORD $0x4ea11ca6 // orr v6.16b, v5.16b, v1.16b
+	FMOVQ 48(R2), F7
+	WORD $0x4ea11ce8 // orr v8.16b, v7.16b, v1.16b
+	FMOVQ 64(R2), F9
+	WORD $0x4ea11d2a // orr v10.16b, v9.16b, v1.16b
+	FMOVQ 80(R2), F11
+	WORD $0x4ea11d6c // orr v12.16b, v11.16b, v1.16b
+	FMOVQ 96(R2), F13
+	WORD $0x4ea11dae // orr v14.16b, v13.16b, v1.16b
+	FMOVQ 112(R2), F15
+	WORD $0x4ea11df0 // orr v16.16b, v15.16b, v1.16b
+	FMOVQ 224(R15), F17
+	WORD $0x4e62f622 // fmax v2.2d, v17.2d, v2.2d
+	WORD $0x4e64f624 // fmax v4.2d, v17.2d, v4.2d
+	WORD $0x4e66f626 // fmax v6.2d, v17.2d, v6.2d
+	WORD $0x4e68f628 // fmax v8.2d, v17.2d, v8.2d
+	WORD $0x4e6af62a // fmax v10.2d, v17.2d, v10.2d
+	WORD $0x4e6cf62c // fmax v12.2d, v17.2d, v12.2d
+	WORD $0x4e6ef62e // fmax v14.2d, v17.2d, v14.2d
+	WORD $0x4e70f631 // fmax v17.2d, v17.2d, v16.2d
+	FMOVQ 256(R15), F16
+	FMOVQ 272(R15), F18
+	WORD $0x4e70cc52 // fmla v18.2d, v2.2d, v16.2d
+	FMOVQ 272(R15), F19
+	WORD $0x4e70cc93 // fmla v19.2d, v4.2d, v16.2d
+	FMOVQ 272(R15), F20
+	WORD $0x4e70ccd4 // fmla v20.2d, v6.2d, v16.2d
+	FMOVQ 272(R15), F21
+	WORD $0x4e70cd15 // fmla v21.2d, v8.2d, v16.2d
+	FMOVQ 272(R15), F22
+	WORD $0x4e70cd56 // fmla v22.2d, v10.2d, v16.2d
+	FMOVQ 272(R15), F23
+	WORD $0x4e70cd97 // fmla v23.2d, v12.2d, v16.2d
+	FMOVQ 272(R15), F24
+	WORD $0x4e70cdd8 // fmla v24.2d, v14.2d, v16.2d
+	FMOVQ 272(R15), F25
+	WORD $0x4e70ce39 // fmla v25.2d, v17.2d, v16.2d
+	FMOVQ 272(R15), F16
+	WORD $0x4ef0d652 // fsub v18.2d, v18.2d, v16.2d
+	WORD $0x4ef0d673 // fsub v19.2d, v19.2d, v16.2d
+	WORD $0x4ef0d694 // fsub v20.2d, v20.2d, v16.2d
+	WORD $0x4ef0d6b5 // fsub v21.2d, v21.2d, v16.2d
+	WORD $0x4ef0d6d6 // fsub v22.2d, v22.2d, v16.2d
+	WORD $0x4ef0d6f7 // fsub v23.2d, v23.2d, v16.2d
+	WORD $0x4ef0d718 // fsub v24.2d, v24.2d, v16.2d
+	WORD $0x4ef0d739 // fsub v25.2d, v25.2d, v16.2d
+	FMOVQ 288(R15), F16
+	WORD $0x4ef0ce42 // fmls v2.2d, v18.2d, v16.2d
+	WORD $0x4ef0ce64 // fmls v4.2d, v19.2d, v16.2d
+	WORD $0x4ef0ce86 // fmls v6.2d, v20.2d, v16.2d
+	WORD $0x4ef0cea8 // fmls v8.2d, v21.2d, v16.2d
+	WORD $0x4ef0ceca // fmls v10.2d, v22.2d, v16.2d
+	WORD $0x4ef0ceec // fmls v12.2d, v23.2d, v16.2d
+	WORD $0x4ef0cf0e // fmls v14.2d, v24.2d, v16.2d
+	WORD $0x4ef0cf31 // fmls v17.2d, v25.2d, v16.2d
+	FMOVQ 304(R15), F16
+	WORD $0x4ef0ce42 // fmls v2.2d, v18.2d, v16.2d
+	WORD $0x4ef0ce64 // fmls v4.2d, v19.2d, v16.2d
+	WORD $0x4ef0ce86 // fmls v6.2d, v20.2d, v16.2d
+	WORD $0x4ef0cea8 // fmls v8.2d, v21.2d, v16.2d
+	WORD $0x4ef0ceca // fmls v10.2d, v22.2d, v16.2d
+	WORD $0x4ef0ceec // fmls v12.2d, v23.2d, v16.2d
+	WORD $0x4ef0cf0e // fmls v14.2d, v24.2d, v16.2d
+	WORD $0x4ef0cf31 // fmls v17.2d, v25.2d, v16.2d
+	FMOVQ 320(R15), F16
+	FMOVQ 336(R15), F26
+	WORD $0x4e62ce1a // fmla v26.2d, v16.2d, v2.2d
+	FMOVQ 336(R15), F27
+	WORD $0x4e64ce1b // fmla v27.2d, v16.2d, v4.2d
+	FMOVQ 336(R15), F28
+	WORD $0x4e66ce1c // fmla v28.2d, v16.2d, v6.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
+	FMOVQ 336(R15), F13
+	WORD $0x4e6ace0d // fmla v13.2d, v16.2d, v10.2d
+	FMOVQ 336(R15), F11
+	WORD $0x4e6cce0b // fmla v11.2d, v16.2d, v12.2d
+	FMOVQ 336(R15), F9
+	WORD $0x4e6ece09 // fmla v9.2d, v16.2d, v14.2d
+	FMOVQ 336(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 352(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 368(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 384(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 400(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 416(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 432(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 448(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 448(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 448(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 448(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 448(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 448(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 448(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 448(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 464(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 464(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 464(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 464(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 464(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 464(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 464(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 464(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 480(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 480(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 480(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 480(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 480(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 480(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 480(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 480(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 48(R15), F26
+	WORD $0x4e64cf7a // fmla v26.2d, v27.2d, v4.2d
+	FMOVQ 48(R15), F27
+	WORD $0x4e66cf9b // fmla v27.2d, v28.2d, v6.2d
+	FMOVQ 48(R15), F28
+	WORD $0x4e68cdfc // fmla v28.2d, v15.2d, v8.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e6acdaf // fmla v15.2d, v13.2d, v10.2d
+	FMOVQ 48(R15), F13
+	WORD $0x4e6ccd6d // fmla v13.2d, v11.2d, v12.2d
+	FMOVQ 48(R15), F11
+	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e71ce09 // fmla v9.2d, v16.2d, v17.2d
+	FMOVQ 480(R15), F16
+	WORD $0x6e70de51 // fmul v17.2d, v18.2d, v16.2d
+	WORD $0x6e70de6e // fmul v14.2d, v19.2d, v16.2d
+	WORD $0x6e70de8c // fmul v12.2d, v20.2d, v16.2d
+	WORD $0x6e70deaa // fmul v10.2d, v21.2d, v16.2d
+	WORD $0x6e70dec8 // fmul v8.2d, v22.2d, v16.2d
+	WORD $0x6e70dee6 // fmul v6.2d, v23.2d, v16.2d
+	WORD $0x6e70df04 // fmul v4.2d, v24.2d, v16.2d
+	WORD $0x6e70df30 // fmul v16.2d, v25.2d, v16.2d
+	WORD $0x4e619a31 // frintm v17.2d, v17.2d
+	WORD $0x4e6199ce // frintm v14.2d, v14.2d
+	WORD $0x4e61998c // frintm v12.2d, v12.2d
+	WORD $0x4e61994a // frintm v10.2d, v10.2d
+	WORD $0x4e619908 // frintm v8.2d, v8.2d
+	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
+	WORD $0x4e619884 // frintm v4.2d, v4.2d
+	WORD $0x4e619a10 // frintm v16.2d, v16.2d
+	FMOVQ 496(R15), F7
+	WORD $0x4e67d625 // fadd v5.2d, v17.2d, v7.2d
+	WORD $0x4e67d5c3 // fadd v3.2d, v14.2d, v7.2d
+	WORD $0x4e67d580 // fadd v0.2d, v12.2d, v7.2d
+	WORD $0x4e67d541 // fadd v1.2d, v10.2d, v7.2d
+	FMOVQ F25, 16(RSP)
+	WORD $0x4e67d519 // fadd v25.2d, v8.2d, v7.2d
+	FMOVQ F24, 32(RSP)
+	WORD $0x4e67d4d8 // fadd v24.2d, v6.2d, v7.2d
+	FMOVQ F4, 48(RSP)
+	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
+	WORD $0x4e67d607 // fadd v7.2d, v16.2d, v7.2d
+	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
+	WORD $0x4f745463 // shl v3.2d, v3.2d, #52
+	WORD $0x4f745400 // shl v0.2d, v0.2d, #52
+	WORD $0x4f745421 // shl v1.2d, v1.2d, #52
+	WORD $0x4f745739 // shl v25.2d, v25.2d, #52
+	WORD $0x4f745718 // shl v24.2d, v24.2d, #52
+	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
+	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
+	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
+	WORD $0x6e63df5a // fmul v26.2d, v26.2d, v3.2d
+	WORD $0x6e60df7b // fmul v27.2d, v27.2d, v0.2d
+	WORD $0x6e61df9c // fmul v28.2d, v28.2d, v1.2d
+	WORD $0x6e79ddef // fmul v15.2d, v15.2d, v25.2d
+	WORD $0x6e78ddad // fmul v13.2d, v13.2d, v24.2d
+	WORD $0x6e64dd6b // fmul v11.2d, v11.2d, v4.2d
+	WORD $0x6e67dd29 // fmul v9.2d, v9.2d, v7.2d
+	WORD $0x4ef1d652 // fsub v18.2d, v18.2d, v17.2d
+	WORD $0x4eeed673 // fsub v19.2d, v19.2d, v14.2d
+	WORD $0x4eecd694 // fsub v20.2d, v20.2d, v12.2d
+	WORD $0x4eead6b5 // fsub v21.2d, v21.2d, v10.2d
+	WORD $0x4ee8d6d6 // fsub v22.2d, v22.2d, v8.2d
+	WORD $0x4ee6d6f7 // fsub v23.2d, v23.2d, v6.2d
+	FMOVQ 32(RSP), F6
+	FMOVQ 48(RSP), F8
+	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
+	FMOVQ 16(RSP), F8
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	FMOVQ 496(R15), F16
+	WORD $0x4e70d652 // fadd v18.2d, v18.2d, v16.2d
+	WORD $0x4e70d673 // fadd v19.2d, v19.2d, v16.2d
+	WORD $0x4e70d694 // fadd v20.2d, v20.2d, v16.2d
+	WORD $0x4e70d6b5 // fadd v21.2d, v21.2d, v16.2d
+	WORD $0x4e70d6d6 // fadd v22.2d, v22.2d, v16.2d
+	WORD $0x4e70d6f7 // fadd v23.2d, v23.2d, v16.2d
+	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
+	WORD $0x4e70d508 // fadd v8.2d, v8.2d, v16.2d
+	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
+	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
+	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
+	WORD $0x4f7456b5 // shl v21.2d, v21.2d, #52
+	WORD $0x4f7456d6 // shl v22.2d, v22.2d, #52
+	WORD $0x4f7456f7 // shl v23.2d, v23.2d, #52
+	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
+	WORD $0x4f745508 // shl v8.2d, v8.2d, #52
+	WORD $0x6e72dc42 // fmul v2.2d, v2.2d, v18.2d
+	WORD $0x6e73df5a // fmul v26.2d, v26.2d, v19.2d
+	WORD $0x6e74df7b // fmul v27.2d, v27.2d, v20.2d
+	WORD $0x6e75df9c // fmul v28.2d, v28.2d, v21.2d
+	WORD $0x6e76ddef // fmul v15.2d, v15.2d, v22.2d
+	WORD $0x6e77ddad // fmul v13.2d, v13.2d, v23.2d
+	WORD $0x6e66dd6b // fmul v11.2d, v11.2d, v6.2d
+	WORD $0x6e68dd29 // fmul v9.2d, v9.2d, v8.2d
+	FMOVQ 48(R15), F8
+	WORD $0x4e68d446 // fadd v6.2d, v2.2d, v8.2d
+	WORD $0x4e68d757 // fadd v23.2d, v26.2d, v8.2d
+	WORD $0x4e68d776 // fadd v22.2d, v27.2d, v8.2d
+	WORD $0x4e68d795 // fadd v21.2d, v28.2d, v8.2d
+	WORD $0x4e68d5f4 // fadd v20.2d, v15.2d, v8.2d
+	WORD $0x4e68d5b3 // fadd v19.2d, v13.2d, v8.2d
+	WORD $0x4e68d572 // fadd v18.2d, v11.2d, v8.2d
+	WORD $0x4e68d530 // fadd v16.2d, v9.2d, v8.2d
+	FMOVQ 736(R15), F10
+	WORD $0x4eea84cc // add v12.2d, v6.2d, v10.2d
+	WORD $0x4eea86ee // add v14.2d, v23.2d, v10.2d
+	WORD $0x4eea86d1 // add v17.2d, v22.2d, v10.2d
+	WORD $0x4eea86a7 // add v7.2d, v21.2d, v10.2d
+	WORD $0x4eea8684 // add v4.2d, v20.2d, v10.2d
+	WORD $0x4eea8678 // add v24.2d, v19.2d, v10.2d
+	WORD $0x4eea8659 // add v25.2d, v18.2d, v10.2d
+	WORD $0x4eea860a // add v10.2d, v16.2d, v10.2d
+	FMOVQ 752(R15), F1
+	WORD $0x4e211d80 // and v0.16b, v12.16b, v1.16b
+	WORD $0x4e211dc3 // and v3.16b, v14.16b, v1.16b
+	WORD $0x4e211e25 // and v5.16b, v17.16b, v1.16b
+	FMOVQ F9, 16(RSP)
+	WORD $0x4e211ce9 // and v9.16b, v7.16b, v1.16b
+	FMOVQ F11, 32(RSP)
+	WORD $0x4e211c8b // and v11.16b, v4.16b, v1.16b
+	FMOVQ F13, 48(RSP)
+	WORD $0x4e211f0d // and v13.16b, v24.16b, v1.16b
+	FMOVQ F15, 64(RSP)
+	WORD $0x4e211f2f // and v15.16b, v25.16b, v1.16b
+	WORD $0x4e211d41 // and v1.16b, v10.16b, v1.16b
+	FMOVQ F28, 80(RSP)
+	FMOVQ 768(R15), F28
+	WORD $0x4efc8400 // add v0.2d, v0.2d, v28.2d
+	WORD $0x4efc8463 // add v3.2d, v3.2d, v28.2d
+	WORD $0x4efc84a5 // add v5.2d, v5.2d, v28.2d
+	WORD $0x4efc8529 // add v9.2d, v9.2d, v28.2d
+	WORD $0x4efc856b // add v11.2d, v11.2d, v28.2d
+	WORD $0x4efc85ad // add v13.2d, v13.2d, v28.2d
+	WORD $0x4efc85ef // add v15.2d, v15.2d, v28.2d
+	WORD $0x4efc8421 // add v1.2d, v1.2d, v28.2d
+	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
+	WORD $0x4ee8d463 // fsub v3.2d, v3.2d, v8.2d
+	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
+	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
+	WORD $0x4ee8d56b // fsub v11.2d, v11.2d, v8.2d
+	WORD $0x4ee8d5ad // fsub v13.2d, v13.2d, v8.2d
+	WORD $0x4ee8d5ef // fsub v15.2d, v15.2d, v8.2d
+	WORD $0x4ee8d421 // fsub v1.2d, v1.2d, v8.2d
+	FMOVQ 784(R15), F28
+	FMOVQ F27, 96(RSP)
+	WORD $0x4e7cd41b // fadd v27.2d, v0.2d, v28.2d
+	FMOVQ F26, 112(RSP)
+	WORD $0x4e7cd47a // fadd v26.2d, v3.2d, v28.2d
+	FMOVQ F2, 128(RSP)
+	WORD $0x4e7cd4a2 // fadd v2.2d, v5.2d, v28.2d
+	FMOVQ F16, 144(RSP)
+	WORD $0x4e7cd530 // fadd v16.2d, v9.2d, v28.2d
+	FMOVQ F18, 160(RSP)
+	WORD $0x4e7cd572 // fadd v18.2d, v11.2d, v28.2d
+	FMOVQ F19, 176(RSP)
+	WORD $0x4e7cd5b3 // fadd v19.2d, v13.2d, v28.2d
+	FMOVQ F20, 192(RSP)
+	WORD $0x4e7cd5f4 // fadd v20.2d, v15.2d, v28.2d
+	WORD $0x4e7cd43c // fadd v28.2d, v1.2d, v28.2d
+	WORD $0x6e7bfc1b // fdiv v27.2d, v0.2d, v27.2d
+	WORD $0x6e7afc7a // fdiv v26.2d, v3.2d, v26.2d
+	WORD $0x6e62fca2 // fdiv v2.2d, v5.2d, v2.2d
+	WORD $0x6e70fd30 // fdiv v16.2d, v9.2d, v16.2d
+	WORD $0x6e72fd72 // fdiv v18.2d, v11.2d, v18.2d
+	WORD $0x6e73fdb3 // fdiv v19.2d, v13.2d, v19.2d
+	WORD $0x6e74fdf4 // fdiv v20.2d, v15.2d, v20.2d
+	WORD $0x6e7cfc3c // fdiv v28.2d, v1.2d, v28.2d
+	FMOVQ F27, 208(RSP)
+	WORD $0x6e7bdf7b // fmul v27.2d, v27.2d, v27.2d
+	FMOVQ F26, 224(RSP)
+	WORD $0x6e7adf5a // fmul v26.2d, v26.2d, v26.2d
+	FMOVQ F2, 240(RSP)
+	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
+	FMOVQ F16, 256(RSP)
+	WORD $0x6e70de10 // fmul v16.2d, v16.2d, v16.2d
+	FMOVQ F18, 272(RSP)
+	WORD $0x6e72de52 // fmul v18.2d, v18.2d, v18.2d
+	FMOVQ F19, 288(RSP)
+	WORD $0x6e73de73 // fmul v19.2d, v19.2d, v19.2d
+	FMOVQ F20, 304(RSP)
+	WORD $0x6e74de94 // fmul v20.2d, v20.2d, v20.2d
+	FMOVQ F28, 320(RSP)
+	WORD $0x6e7cdf9c // fmul v28.2d, v28.2d, v28.2d
+	FMOVQ F21, 336(RSP)
+	FMOVQ 800(R15), F21
+	FMOVQ F22, 352(RSP)
+	FMOVQ 816(R15), F22
+	WORD $0x4e7bceb6 // fmla v22.2d, v21.2d, v27.2d
+	FMOVQ F23, 368(RSP)
+	FMOVQ 816(R15), F23
+	WORD $0x4e7aceb7 // fmla v23.2d, v21.2d, v26.2d
+	FMOVQ 816(R15), F8
+	WORD $0x4e62cea8 // fmla v8.2d, v21.2d, v2.2d
+	FMOVQ F6, 384(RSP)
+	FMOVQ 816(R15), F6
+	WORD $0x4e70cea6 // fmla v6.2d, v21.2d, v16.2d
+	FMOVQ F10, 400(RSP)
+	FMOVQ 816(R15), F10
+	WORD $0x4e72ceaa // fmla v10.2d, v21.2d, v18.2d
+	FMOVQ F25, 416(RSP)
+	FMOVQ 816(R15), F25
+	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
+	FMOVQ F24, 432(RSP)
+	FMOVQ 816(R15), F24
+	WORD $0x4e74ceb8 // fmla v24.2d, v21.2d, v20.2d
+	FMOVQ 816(R15), F29
+	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 896(R15), F29
+	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 896(R15), F29
+	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 896(R15), F29
+	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ 896(R15), F29
+	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 896(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 896(R15), F29
+	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
+	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	FMOVQ 896(R15), F29
+	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
+	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	FMOVQ 896(R15), F29
+	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ F4, 448(RSP)
+	FMOVQ 0(R15), F4
+	FMOVQ F0, 464(RSP)
+	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	FMOVQ F3, 480(RSP)
+	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
+	FMOVQ F5, 496(RSP)
+	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
+	FMOVQ F9, 512(RSP)
+	WORD $0x6e241d29 // eor v9.16b, v9.16b, v4.16b
+	FMOVQ F11, 528(RSP)
+	WORD $0x6e241d6b // eor v11.16b, v11.16b, v4.16b
+	FMOVQ F13, 544(RSP)
+	WORD $0x6e241dad // eor v13.16b, v13.16b, v4.16b
+	FMOVQ F15, 560(RSP)
+	WORD $0x6e241def // eor v15.16b, v15.16b, v4.16b
+	WORD $0x6e241c24 // eor v4.16b, v1.16b, v4.16b
+	WORD $0x4e7bcec0 // fmla v0.2d, v22.2d, v27.2d
+	WORD $0x4e7acee3 // fmla v3.2d, v23.2d, v26.2d
+	WORD $0x4e62cd05 // fmla v5.2d, v8.2d, v2.2d
+	WORD $0x4e70ccc9 // fmla v9.2d, v6.2d, v16.2d
+	WORD $0x4e72cd4b // fmla v11.2d, v10.2d, v18.2d
+	WORD $0x4e73cf2d // fmla v13.2d, v25.2d, v19.2d
+	WORD $0x4e74cf0f // fmla v15.2d, v24.2d, v20.2d
+	WORD $0x4e7ccea4 // fmla v4.2d, v21.2d, v28.2d
+	WORD $0x6f4c058c // ushr v12.2d, v12.2d, #52
+	WORD $0x6f4c05ce // ushr v14.2d, v14.2d, #52
+	WORD $0x6f4c0631 // ushr v17.2d, v17.2d, #52
+	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
+	FMOVQ 448(RSP), F21
+	WORD $0x6f4c06b5 // ushr v21.2d, v21.2d, #52
+	FMOVQ 432(RSP), F28
+	WORD $0x6f4c079c // ushr v28.2d, v28.2d, #52
+	FMOVQ 416(RSP), F24
+	WORD $0x6f4c0718 // ushr v24.2d, v24.2d, #52
+	FMOVQ 400(RSP), F20
+	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
+	FMOVQ 96(R15), F25
+	WORD $0x4eb91d8c // orr v12.16b, v12.16b, v25.16b
+	WORD $0x4eb91dce // orr v14.16b, v14.16b, v25.16b
+	WORD $0x4eb91e31 // orr v17.16b, v17.16b, v25.16b
+	WORD $0x4eb91ce7 // orr v7.16b, v7.16b, v25.16b
+	WORD $0x4eb91eb5 // orr v21.16b, v21.16b, v25.16b
+	WORD $0x4eb91f9c // orr v28.16b, v28.16b, v25.16b
+	WORD $0x4eb91f18 // orr v24.16b, v24.16b, v25.16b
+	WORD $0x4eb91e94 // orr v20.16b, v20.16b, v25.16b
+	FMOVQ 912(R15), F25
+	WORD $0x4ef9d58c // fsub v12.2d, v12.2d, v25.2d
+	WORD $0x4ef9d5ce // fsub v14.2d, v14.2d, v25.2d
+	WORD $0x4ef9d631 // fsub v17.2d, v17.2d, v25.2d
+	WORD $0x4ef9d4e7 // fsub v7.2d, v7.2d, v25.2d
+	WORD $0x4ef9d6b5 // fsub v21.2d, v21.2d, v25.2d
+	WORD $0x4ef9d79c // fsub v28.2d, v28.2d, v25.2d
+	WORD $0x4ef9d718 // fsub v24.2d, v24.2d, v25.2d
+	WORD $0x4ef9d694 // fsub v20.2d, v20.2d, v25.2d
+	FMOVQ 944(R15), F25
+	WORD $0x6e79dd93 // fmul v19.2d, v12.2d, v25.2d
+	WORD $0x6e79ddca // fmul v10.2d, v14.2d, v25.2d
+	WORD $0x6e79de32 // fmul v18.2d, v17.2d, v25.2d
+	WORD $0x6e79dce6 // fmul v6.2d, v7.2d, v25.2d
+	WORD $0x6e79deb0 // fmul v16.2d, v21.2d, v25.2d
+	WORD $0x6e79df88 // fmul v8.2d, v28.2d, v25.2d
+	WORD $0x6e79df02 // fmul v2.2d, v24.2d, v25.2d
+	WORD $0x6e79de99 // fmul v25.2d, v20.2d, v25.2d
+	FMOVQ 384(RSP), F23
+	FMOVQ 48(R15), F26
+	WORD $0x4efad6f6 // fsub v22.2d, v23.2d, v26.2d
+	FMOVQ 368(RSP), F27
+	FMOVQ F20, 400(RSP)
+	WORD $0x4efad774 // fsub v20.2d, v27.2d, v26.2d
+	FMOVQ F24, 416(RSP)
+	FMOVQ 352(RSP), F24
+	FMOVQ F28, 432(RSP)
+	WORD $0x4efad71c // fsub v28.2d, v24.2d, v26.2d
+	FMOVQ F21, 448(RSP)
+	FMOVQ 336(RSP), F21
+	FMOVQ F7, 576(RSP)
+	WORD $0x4efad6a7 // fsub v7.2d, v21.2d, v26.2d
+	FMOVQ F17, 592(RSP)
+	FMOVQ 192(RSP), F17
+	FMOVQ F14, 608(RSP)
+	WORD $0x4efad62e // fsub v14.2d, v17.2d, v26.2d
+	FMOVQ F12, 624(RSP)
+	FMOVQ 176(RSP), F12
+	FMOVQ F1, 640(RSP)
+	WORD $0x4efad581 // fsub v1.2d, v12.2d, v26.2d
+	FMOVQ F4, 656(RSP)
+	FMOVQ 160(RSP), F4
+	FMOVQ F15, 672(RSP)
+	WORD $0x4efad48f // fsub v15.2d, v4.2d, v26.2d
+	FMOVQ F13, 688(RSP)
+	FMOVQ 144(RSP), F13
+	WORD $0x4efad5ba // fsub v26.2d, v13.2d, v26.2d
+	FMOVQ F11, 704(RSP)
+	FMOVQ 128(RSP), F11
+	WORD $0x4ef6d56b // fsub v11.2d, v11.2d, v22.2d
+	FMOVQ 112(RSP), F22
+	WORD $0x4ef4d6d6 // fsub v22.2d, v22.2d, v20.2d
+	FMOVQ 96(RSP), F20
+	WORD $0x4efcd694 // fsub v20.2d, v20.2d, v28.2d
+	FMOVQ 80(RSP), F28
+	WORD $0x4ee7d79c // fsub v28.2d, v28.2d, v7.2d
+	FMOVQ 64(RSP), F7
+	WORD $0x4eeed4e7 // fsub v7.2d, v7.2d, v14.2d
+	FMOVQ 48(RSP), F14
+	WORD $0x4ee1d5ce // fsub v14.2d, v14.2d, v1.2d
+	FMOVQ 32(RSP), F1
+	WORD $0x4eefd421 // fsub v1.2d, v1.2d, v15.2d
+	FMOVQ 16(RSP), F15
+	WORD $0x4efad5ef // fsub v15.2d, v15.2d, v26.2d
+	WORD $0x6e77fd6b // fdiv v11.2d, v11.2d, v23.2d
+	WORD $0x6e7bfed6 // fdiv v22.2d, v22.2d, v27.2d
+	WORD $0x6e78fe94 // fdiv v20.2d, v20.2d, v24.2d
+	WORD $0x6e75ff9c // fdiv v28.2d, v28.2d, v21.2d
+	WORD $0x6e71fce7 // fdiv v7.2d, v7.2d, v17.2d
+	WORD $0x6e6cfdce // fdiv v14.2d, v14.2d, v12.2d
+	WORD $0x6e64fc21 // fdiv v1.2d, v1.2d, v4.2d
+	WORD $0x6e6dfdef // fdiv v15.2d, v15.2d, v13.2d
+	WORD $0x4e6bd673 // fadd v19.2d, v19.2d, v11.2d
+	WORD $0x4e76d54a // fadd v10.2d, v10.2d, v22.2d
+	WORD $0x4e74d652 // fadd v18.2d, v18.2d, v20.2d
+	WORD $0x4e7cd4c6 // fadd v6.2d, v6.2d, v28.2d
+	WORD $0x4e67d610 // fadd v16.2d, v16.2d, v7.2d
+	WORD $0x4e6ed508 // fadd v8.2d, v8.2d, v14.2d
+	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
+	WORD $0x4e6fd739 // fadd v25.2d, v25.2d, v15.2d
+	FMOVQ 208(RSP), F15
+	WORD $0x4e60cdf3 // fmla v19.2d, v15.2d, v0.2d
+	FMOVQ 224(RSP), F15
+	WORD $0x4e63cdea // fmla v10.2d, v15.2d, v3.2d
+	FMOVQ 240(RSP), F15
+	WORD $0x4e65cdf2 // fmla v18.2d, v15.2d, v5.2d
+	FMOVQ 256(RSP), F15
+	WORD $0x4e69cde6 // fmla v6.2d, v15.2d, v9.2d
+	FMOVQ 272(RSP), F15
+	FMOVQ 704(RSP), F9
+	WORD $0x4e69cdf0 // fmla v16.2d, v15.2d, v9.2d
+	FMOVQ 288(RSP), F15
+	FMOVQ 688(RSP), F9
+	WORD $0x4e69cde8 // fmla v8.2d, v15.2d, v9.2d
+	FMOVQ 304(RSP), F15
+	FMOVQ 672(RSP), F9
+	WORD $0x4e69cde2 // fmla v2.2d, v15.2d, v9.2d
+	FMOVQ 320(RSP), F15
+	FMOVQ 656(RSP), F9
+	WORD $0x4e69cdf9 // fmla v25.2d, v15.2d, v9.2d
+	FMOVQ 464(RSP), F15
+	WORD $0x4e73d5ef // fadd v15.2d, v15.2d, v19.2d
+	FMOVQ 480(RSP), F19
+	WORD $0x4e6ad673 // fadd v19.2d, v19.2d, v10.2d
+	FMOVQ 496(RSP), F10
+	WORD $0x4e72d54a // fadd v10.2d, v10.2d, v18.2d
+	FMOVQ 512(RSP), F18
+	WORD $0x4e66d652 // fadd v18.2d, v18.2d, v6.2d
+	FMOVQ 528(RSP), F6
+	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
+	FMOVQ 544(RSP), F16
+	WORD $0x4e68d610 // fadd v16.2d, v16.2d, v8.2d
+	FMOVQ 560(RSP), F8
+	WORD $0x4e62d508 // fadd v8.2d, v8.2d, v2.2d
+	FMOVQ 640(RSP), F2
+	WORD $0x4e79d442 // fadd v2.2d, v2.2d, v25.2d
+	FMOVQ 624(RSP), F25
+	FMOVQ 960(R15), F9
+	WORD $0x4e69cf2f // fmla v15.2d, v25.2d, v9.2d
+	FMOVQ 608(RSP), F25
+	WORD $0x4e69cf33 // fmla v19.2d, v25.2d, v9.2d
+	FMOVQ 592(RSP), F25
+	WORD $0x4e69cf2a // fmla v10.2d, v25.2d, v9.2d
+	FMOVQ 576(RSP), F25
+	WORD $0x4e69cf32 // fmla v18.2d, v25.2d, v9.2d
+	FMOVQ 448(RSP), F25
+	WORD $0x4e69cf26 // fmla v6.2d, v25.2d, v9.2d
+	FMOVQ 432(RSP), F25
+	WORD $0x4e69cf30 // fmla v16.2d, v25.2d, v9.2d
+	FMOVQ 416(RSP), F25
+	WORD $0x4e69cf28 // fmla v8.2d, v25.2d, v9.2d
+	FMOVQ 400(RSP), F25
+	WORD $0x4e69cf22 // fmla v2.2d, v25.2d, v9.2d
+	FMOVQ 0(R2), F25
+	MOVD $sign+72(FP), R19
+	VLD1R (R19), [V9.D2]
+	WORD $0x6e69df39 // fmul v25.2d, v25.2d, v9.2d
+	FMOVQ 16(R2), F5
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	FMOVQ 32(R2), F3
+	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
+	FMOVQ 48(R2), F0
+	WORD $0x6e69dc00 // fmul v0.2d, v0.2d, v9.2d
+	FMOVQ 64(R2), F1
+	WORD $0x6e69dc21 // fmul v1.2d, v1.2d, v9.2d
+	FMOVQ 80(R2), F14
+	WORD $0x6e69ddce // fmul v14.2d, v14.2d, v9.2d
+	FMOVQ 96(R2), F7
+	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
+	FMOVQ 112(R2), F28
+	WORD $0x6e69df9c // fmul v28.2d, v28.2d, v9.2d
+	FMOVQ 32(R15), F9
+	WORD $0x6ee9e73d // fcmgt v29.2d, v25.2d, v9.2d
+	WORD $0x6ebd1d39 // bit v25.16b, v9.16b, v29.16b
+	WORD $0x6ee9e4bd // fcmgt v29.2d, v5.2d, v9.2d
+	WORD $0x6ebd1d25 // bit v5.16b, v9.16b, v29.16b
+	WORD $0x6ee9e47d // fcmgt v29.2d, v3.2d, v9.2d
+	WORD $0x6ebd1d23 // bit v3.16b, v9.16b, v29.16b
+	WORD $0x6ee9e41d // fcmgt v29.2d, v0.2d, v9.2d
+	WORD $0x6ebd1d20 // bit v0.16b, v9.16b, v29.16b
+	WORD $0x6ee9e43d // fcmgt v29.2d, v1.2d, v9.2d
+	WORD $0x6ebd1d21 // bit v1.16b, v9.16b, v29.16b
+	WORD $0x6ee9e5dd // fcmgt v29.2d, v14.2d, v9.2d
+	WORD $0x6ebd1d2e // bit v14.16b, v9.16b, v29.16b
+	WORD $0x6ee9e4fd // fcmgt v29.2d, v7.2d, v9.2d
+	WORD $0x6ebd1d27 // bit v7.16b, v9.16b, v29.16b
+	WORD $0x6ee9e79d // fcmgt v29.2d, v28.2d, v9.2d
+	WORD $0x6efd1f89 // bif v9.16b, v28.16b, v29.16b
+	WORD $0x4eefd739 // fsub v25.2d, v25.2d, v15.2d
+	WORD $0x4ef3d4a5 // fsub v5.2d, v5.2d, v19.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4ef2d400 // fsub v0.2d, v0.2d, v18.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	WORD $0x4ee2d529 // fsub v9.2d, v9.2d, v2.2d
+	FMOVQ 0(R1), F2
+	WORD $0x4e79d442 // fadd v2.2d, v2.2d, v25.2d
+	FMOVQ 16(R1), F25
+	WORD $0x4e65d739 // fadd v25.2d, v25.2d, v5.2d
+	FMOVQ 32(R1), F5
+	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
+	FMOVQ 48(R1), F3
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+	FMOVQ 64(R1), F0
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	FMOVQ 80(R1), F1
+	WORD $0x4e6ed421 // fadd v1.2d, v1.2d, v14.2d
+	FMOVQ 96(R1), F14
+	WORD $0x4e67d5ce // fadd v14.2d, v14.2d, v7.2d
+	FMOVQ 112(R1), F7
+	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
+	FMOVQ F2, 0(R0)
+	FMOVQ F25, 16(R0)
+	FMOVQ F5, 32(R0)
+	FMOVQ F3, 48(R0)
+	FMOVQ F0, 64(R0)
+	FMOVQ F1, 80(R0)
+	FMOVQ F14, 96(R0)
+	FMOVQ F7, 112(R0)
+	ADD $128, R0
+	ADD $128, R1
+	ADD $128, R2
+	ADD $16, R16
+by8Test:
+	ADD $16, R16, R19
+	CMP R17, R19
+	BLE by8
+	B by2Test
+by2:
+	FMOVQ 0(R2), F0
+	FMOVQ 0(R15), F1
+	WORD $0x4ea11c02 // orr v2.16b, v0.16b, v1.16b
+	FMOVQ 16(R2), F3
+	WORD $0x4ea11c64 // orr v4.16b, v3.16b, v1.16b
+	FMOVQ 224(R15), F5
+	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
+	WORD $0x4e64f4a5 // fmax v5.2d, v5.2d, v4.2d
+	FMOVQ 256(R15), F4
+	FMOVQ 272(R15), F6
+	WORD $0x4e64cc46 // fmla v6.2d, v2.2d, v4.2d
+	FMOVQ 272(R15), F7
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	FMOVQ 272(R15), F4
+	WORD $0x4ee4d4c6 // fsub v6.2d, v6.2d, v4.2d
+	WORD $0x4ee4d4e7 // fsub v7.2d, v7.2d, v4.2d
+	FMOVQ 288(R15), F4
+	WORD $0x4ee4ccc2 // fmls v2.2d, v6.2d, v4.2d
+	WORD $0x4ee4cce5 // fmls v5.2d, v7.2d, v4.2d
+	FMOVQ 304(R15), F4
+	WORD $0x4ee4ccc2 // fmls v2.2d, v6.2d, v4.2d
+	WORD $0x4ee4cce5 // fmls v5.2d, v7.2d, v4.2d
+	FMOVQ 320(R15), F4
+	FMOVQ 336(R15), F8
+	WORD $0x4e62cc88 // fmla v8.2d, v4.2d, v2.2d
+	FMOVQ 336(R15), F9
+	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
+	FMOVQ 352(R15), F4
+	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
+	FMOVQ 352(R15), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 368(R15), F9
+	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
+	FMOVQ 368(R15), F4
+	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
+	FMOVQ 384(R15), F8
+	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
+	FMOVQ 384(R15), F9
+	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
+	FMOVQ 400(R15), F4
+	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
+	FMOVQ 400(R15), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 416(R15), F9
+	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
+	FMOVQ 416(R15), F4
+	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
+	FMOVQ 432(R15), F8
+	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
+	FMOVQ 432(R15), F9
+	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
+	FMOVQ 448(R15), F4
+	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
+	FMOVQ 448(R15), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 464(R15), F9
+	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
+	FMOVQ 464(R15), F4
+	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
+	FMOVQ 480(R15), F8
+	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
+	FMOVQ 480(R15), F9
+	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
+	FMOVQ 48(R15), F4
+	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
+	FMOVQ 48(R15), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
+	FMOVQ 48(R15), F4
+	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
+	FMOVQ 480(R15), F8
+	WORD $0x6e68dcc5 // fmul v5.2d, v6.2d, v8.2d
+	WORD $0x6e68dce8 // fmul v8.2d, v7.2d, v8.2d
+	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
+	WORD $0x4e619908 // frintm v8.2d, v8.2d
+	FMOVQ 496(R15), F2
+	WORD $0x4e62d4aa // fadd v10.2d, v5.2d, v2.2d
+	WORD $0x4e62d50b // fadd v11.2d, v8.2d, v2.2d
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
+	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
+	WORD $0x6e6bdc84 // fmul v4.2d, v4.2d, v11.2d
+	WORD $0x4ee5d4c6 // fsub v6.2d, v6.2d, v5.2d
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	WORD $0x4e62d4c6 // fadd v6.2d, v6.2d, v2.2d
+	WORD $0x4e62d4e7 // fadd v7.2d, v7.2d, v2.2d
+	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
+	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
+	WORD $0x6e66dd29 // fmul v9.2d, v9.2d, v6.2d
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	FMOVQ 48(R15), F7
+	WORD $0x4e67d526 // fadd v6.2d, v9.2d, v7.2d
+	WORD $0x4e67d482 // fadd v2.2d, v4.2d, v7.2d
+	FMOVQ 736(R15), F8
+	WORD $0x4ee884c5 // add v5.2d, v6.2d, v8.2d
+	WORD $0x4ee88448 // add v8.2d, v2.2d, v8.2d
+	FMOVQ 752(R15), F11
+	WORD $0x4e2b1caa // and v10.16b, v5.16b, v11.16b
+	WORD $0x4e2b1d0b // and v11.16b, v8.16b, v11.16b
+	FMOVQ 768(R15), F12
+	WORD $0x4eec854a // add v10.2d, v10.2d, v12.2d
+	WORD $0x4eec856b // add v11.2d, v11.2d, v12.2d
+	WORD $0x4ee7d54a // fsub v10.2d, v10.2d, v7.2d
+	WORD $0x4ee7d56b // fsub v11.2d, v11.2d, v7.2d
+	FMOVQ 784(R15), F12
+	WORD $0x4e6cd54d // fadd v13.2d, v10.2d, v12.2d
+	WORD $0x4e6cd56c // fadd v12.2d, v11.2d, v12.2d
+	WORD $0x6e6dfd4d // fdiv v13.2d, v10.2d, v13.2d
+	WORD $0x6e6cfd6c // fdiv v12.2d, v11.2d, v12.2d
+	WORD $0x6e6dddae // fmul v14.2d, v13.2d, v13.2d
+	WORD $0x6e6cdd8f // fmul v15.2d, v12.2d, v12.2d
+	FMOVQ 800(R15), F16
+	FMOVQ 816(R15), F17
+	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
+	FMOVQ 816(R15), F18
+	WORD $0x4e6fce12 // fmla v18.2d, v16.2d, v15.2d
+	FMOVQ 832(R15), F16
+	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	FMOVQ 832(R15), F17
+	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
+	FMOVQ 848(R15), F18
+	WORD $0x4e6ece12 // fmla v18.2d, v16.2d, v14.2d
+	FMOVQ 848(R15), F16
+	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
+	FMOVQ 864(R15), F17
+	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	FMOVQ 864(R15), F18
+	WORD $0x4e6fce12 // fmla v18.2d, v16.2d, v15.2d
+	FMOVQ 880(R15), F16
+	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	FMOVQ 880(R15), F17
+	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
+	FMOVQ 896(R15), F18
+	WORD $0x4e6ece12 // fmla v18.2d, v16.2d, v14.2d
+	FMOVQ 896(R15), F16
+	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
+	WORD $0x6e211d51 // eor v17.16b, v10.16b, v1.16b
+	WORD $0x6e211d61 // eor v1.16b, v11.16b, v1.16b
+	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	WORD $0x4e6fce01 // fmla v1.2d, v16.2d, v15.2d
+	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
+	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
+	FMOVQ 96(R15), F16
+	WORD $0x4eb01ca5 // orr v5.16b, v5.16b, v16.16b
+	WORD $0x4eb01d08 // orr v8.16b, v8.16b, v16.16b
+	FMOVQ 912(R15), F16
+	WORD $0x4ef0d4a5 // fsub v5.2d, v5.2d, v16.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	FMOVQ 944(R15), F16
+	WORD $0x6e70dcaf // fmul v15.2d, v5.2d, v16.2d
+	WORD $0x6e70dd10 // fmul v16.2d, v8.2d, v16.2d
+	WORD $0x4ee7d4d2 // fsub v18.2d, v6.2d, v7.2d
+	WORD $0x4ee7d447 // fsub v7.2d, v2.2d, v7.2d
+	WORD $0x4ef2d529 // fsub v9.2d, v9.2d, v18.2d
+	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
+	WORD $0x6e66fd29 // fdiv v9.2d, v9.2d, v6.2d
+	WORD $0x6e62fc84 // fdiv v4.2d, v4.2d, v2.2d
+	WORD $0x4e69d5ef // fadd v15.2d, v15.2d, v9.2d
+	WORD $0x4e64d610 // fadd v16.2d, v16.2d, v4.2d
+	WORD $0x4e71cdaf // fmla v15.2d, v13.2d, v17.2d
+	WORD $0x4e61cd90 // fmla v16.2d, v12.2d, v1.2d
+	WORD $0x4e6fd54a // fadd v10.2d, v10.2d, v15.2d
+	WORD $0x4e70d56b // fadd v11.2d, v11.2d, v16.2d
+	FMOVQ 960(R15), F16
+	WORD $0x4e70ccaa // fmla v10.2d, v5.2d, v16.2d
+	WORD $0x4e70cd0b // fmla v11.2d, v8.2d, v16.2d
+	MOVD $sign+72(FP), R19
+	VLD1R (R19), [V8.D2]
+	WORD $0x6e68dc00 // fmul v0.2d, v0.2d, v8.2d
+	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
+	FMOVQ 32(R15), F8
+	WORD $0x6ee8e41d // fcmgt v29.2d, v0.2d, v8.2d
+	WORD $0x6ebd1d00 // bit v0.16b, v8.16b, v29.16b
+	WORD $0x6ee8e47d // fcmgt v29.2d, v3.2d, v8.2d
+	WORD $0x6efd1c68 // bif v8.16b, v3.16b, v29.16b
+	WORD $0x4eead400 // fsub v0.2d, v0.2d, v10.2d
+	WORD $0x4eebd508 // fsub v8.2d, v8.2d, v11.2d
+	FMOVQ 0(R1), F11
+	WORD $0x4e60d56b // fadd v11.2d, v11.2d, v0.2d
+	FMOVQ 16(R1), F0
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	FMOVQ F11, 0(R0)
+	FMOVQ F0, 16(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $4, R16
+by2Test:
+	ADD $4, R16, R19
+	CMP R17, R19
+	BLE by2
+	B by1Test
+by1:
+	FMOVQ 0(R2), F0
+	FMOVQ 0(R15), F1
+	WORD $0x4ea11c02 // orr v2.16b, v0.16b, v1.16b
+	FMOVQ 224(R15), F3
+	WORD $0x4e62f463 // fmax v3.2d, v3.2d, v2.2d
+	FMOVQ 256(R15), F2
+	FMOVQ 272(R15), F4
+	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
+	FMOVQ 272(R15), F2
+	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	FMOVQ 288(R15), F2
+	WORD $0x4ee2cc83 // fmls v3.2d, v4.2d, v2.2d
+	FMOVQ 304(R15), F2
+	WORD $0x4ee2cc83 // fmls v3.2d, v4.2d, v2.2d
+	FMOVQ 320(R15), F2
+	FMOVQ 336(R15), F5
+	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
+	FMOVQ 352(R15), F2
+	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
+	FMOVQ 368(R15), F5
+	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
+	FMOVQ 384(R15), F2
+	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
+	FMOVQ 400(R15), F5
+	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
+	FMOVQ 416(R15), F2
+	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
+	FMOVQ 432(R15), F5
+	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
+	FMOVQ 448(R15), F2
+	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
+	FMOVQ 464(R15), F5
+	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
+	FMOVQ 480(R15), F2
+	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
+	FMOVQ 48(R15), F5
+	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
+	FMOVQ 48(R15), F2
+	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
+	FMOVQ 480(R15), F5
+	WORD $0x6e65dc85 // fmul v5.2d, v4.2d, v5.2d
+	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
+	FMOVQ 496(R15), F3
+	WORD $0x4e63d4a6 // fadd v6.2d, v5.2d, v3.2d
+	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
+	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
+	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
+	WORD $0x4e63d484 // fadd v4.2d, v4.2d, v3.2d
+	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	FMOVQ 48(R15), F4
+	WORD $0x4e64d443 // fadd v3.2d, v2.2d, v4.2d
+	FMOVQ 736(R15), F5
+	WORD $0x4ee58465 // add v5.2d, v3.2d, v5.2d
+	FMOVQ 752(R15), F6
+	WORD $0x4e261ca6 // and v6.16b, v5.16b, v6.16b
+	FMOVQ 768(R15), F7
+	WORD $0x4ee784c6 // add v6.2d, v6.2d, v7.2d
+	WORD $0x4ee4d4c6 // fsub v6.2d, v6.2d, v4.2d
+	FMOVQ 784(R15), F7
+	WORD $0x4e67d4c7 // fadd v7.2d, v6.2d, v7.2d
+	WORD $0x6e67fcc7 // fdiv v7.2d, v6.2d, v7.2d
+	WORD $0x6e67dce8 // fmul v8.2d, v7.2d, v7.2d
+	FMOVQ 800(R15), F9
+	FMOVQ 816(R15), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 832(R15), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 848(R15), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 864(R15), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	FMOVQ 880(R15), F10
+	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
+	FMOVQ 896(R15), F9
+	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
+	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
+	WORD $0x4e68cd21 // fmla v1.2d, v9.2d, v8.2d
+	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
+	FMOVQ 96(R15), F9
+	WORD $0x4ea91ca5 // orr v5.16b, v5.16b, v9.16b
+	FMOVQ 912(R15), F9
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	FMOVQ 944(R15), F9
+	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
+	WORD $0x4ee4d464 // fsub v4.2d, v3.2d, v4.2d
+	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	WORD $0x4e62d529 // fadd v9.2d, v9.2d, v2.2d
+	WORD $0x4e61cce9 // fmla v9.2d, v7.2d, v1.2d
+	WORD $0x4e69d4c6 // fadd v6.2d, v6.2d, v9.2d
+	FMOVQ 960(R15), F9
+	WORD $0x4e69cca6 // fmla v6.2d, v5.2d, v9.2d
+	MOVD $sign+72(FP), R19
+	VLD1R (R19), [V5.D2]
+	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
+	FMOVQ 32(R15), F5
+	WORD $0x6ee5e41d // fcmgt v29.2d, v0.2d, v5.2d
+	WORD $0x6efd1c05 // bif v5.16b, v0.16b, v29.16b
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	FMOVQ 0(R1), F6
+	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
+	FMOVQ F6, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+88(FP)
+	RET
+
 // func logAddExpNEON(dst []float64, x []float64, y []float64, from int) (done int)
 TEXT ·logAddExpNEON(SB), $488-88
 	MOVD $constants<>(SB), R15
@@ -47057,6 +48294,182 @@ by4Test:
 	FMOVQ F16, 224(R12)
 	FMOVQ F17, 240(R12)
 	MOVD R16, done+40(FP)
+	RET
+
+// func xoshiroAbreastNEON(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int)
+TEXT ·xoshiroAbreastNEON(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R15
+	MOVD from+120(FP), R16
+	MOVD dst_len+8(FP), R17
+	MOVD dst_base+0(FP), R0
+	ADD R16<<3, R0
+	MOVD word0_base+24(FP), R1
+	ADD R16<<3, R1
+	MOVD word1_base+48(FP), R2
+	ADD R16<<3, R2
+	MOVD word2_base+72(FP), R3
+	ADD R16<<3, R3
+	MOVD word3_base+96(FP), R4
+	ADD R16<<3, R4
+	FMOVQ 48(R15), F0
+	FMOVQ 80(R15), F1
+	B by4Test
+by4:
+	FMOVQ 0(R1), F2
+	FMOVQ 0(R4), F3
+	WORD $0x4ee38444 // add v4.2d, v2.2d, v3.2d
+	FMOVQ 16(R1), F5
+	FMOVQ 16(R4), F6
+	WORD $0x4ee684a7 // add v7.2d, v5.2d, v6.2d
+	FMOVQ 32(R1), F8
+	FMOVQ 32(R4), F9
+	WORD $0x4ee9850a // add v10.2d, v8.2d, v9.2d
+	FMOVQ 48(R1), F11
+	FMOVQ 48(R4), F12
+	WORD $0x4eec856d // add v13.2d, v11.2d, v12.2d
+	WORD $0x4f57548e // shl v14.2d, v4.2d, #23
+	WORD $0x4f5754ef // shl v15.2d, v7.2d, #23
+	WORD $0x4f575550 // shl v16.2d, v10.2d, #23
+	WORD $0x4f5755b1 // shl v17.2d, v13.2d, #23
+	WORD $0x6f570484 // ushr v4.2d, v4.2d, #41
+	WORD $0x6f5704e7 // ushr v7.2d, v7.2d, #41
+	WORD $0x6f57054a // ushr v10.2d, v10.2d, #41
+	WORD $0x6f5705ad // ushr v13.2d, v13.2d, #41
+	WORD $0x4ea41dce // orr v14.16b, v14.16b, v4.16b
+	WORD $0x4ea71def // orr v15.16b, v15.16b, v7.16b
+	WORD $0x4eaa1e10 // orr v16.16b, v16.16b, v10.16b
+	WORD $0x4ead1e31 // orr v17.16b, v17.16b, v13.16b
+	WORD $0x4ee285ce // add v14.2d, v14.2d, v2.2d
+	WORD $0x4ee585ef // add v15.2d, v15.2d, v5.2d
+	WORD $0x4ee88610 // add v16.2d, v16.2d, v8.2d
+	WORD $0x4eeb8631 // add v17.2d, v17.2d, v11.2d
+	WORD $0x6f7405ce // ushr v14.2d, v14.2d, #12
+	WORD $0x6f7405ef // ushr v15.2d, v15.2d, #12
+	WORD $0x6f740610 // ushr v16.2d, v16.2d, #12
+	WORD $0x6f740631 // ushr v17.2d, v17.2d, #12
+	WORD $0x4ea01dce // orr v14.16b, v14.16b, v0.16b
+	WORD $0x4ea01def // orr v15.16b, v15.16b, v0.16b
+	WORD $0x4ea01e10 // orr v16.16b, v16.16b, v0.16b
+	WORD $0x4ea01e31 // orr v17.16b, v17.16b, v0.16b
+	WORD $0x4ee1d5ce // fsub v14.2d, v14.2d, v1.2d
+	WORD $0x4ee1d5ef // fsub v15.2d, v15.2d, v1.2d
+	WORD $0x4ee1d610 // fsub v16.2d, v16.2d, v1.2d
+	WORD $0x4ee1d631 // fsub v17.2d, v17.2d, v1.2d
+	FMOVQ 0(R2), F13
+	WORD $0x6e2d1c63 // eor v3.16b, v3.16b, v13.16b
+	FMOVQ 16(R2), F10
+	WORD $0x6e2a1cc6 // eor v6.16b, v6.16b, v10.16b
+	FMOVQ 32(R2), F7
+	WORD $0x6e271d29 // eor v9.16b, v9.16b, v7.16b
+	FMOVQ 48(R2), F4
+	WORD $0x6e241d8c // eor v12.16b, v12.16b, v4.16b
+	WORD $0x6e231c52 // eor v18.16b, v2.16b, v3.16b
+	WORD $0x6e261cb3 // eor v19.16b, v5.16b, v6.16b
+	WORD $0x6e291d14 // eor v20.16b, v8.16b, v9.16b
+	WORD $0x6e2c1d75 // eor v21.16b, v11.16b, v12.16b
+	FMOVQ 0(R3), F22
+	WORD $0x6e221ed6 // eor v22.16b, v22.16b, v2.16b
+	FMOVQ 16(R3), F2
+	WORD $0x6e251c42 // eor v2.16b, v2.16b, v5.16b
+	FMOVQ 32(R3), F5
+	WORD $0x6e281ca5 // eor v5.16b, v5.16b, v8.16b
+	FMOVQ 48(R3), F8
+	WORD $0x6e2b1d08 // eor v8.16b, v8.16b, v11.16b
+	WORD $0x6e361dab // eor v11.16b, v13.16b, v22.16b
+	WORD $0x6e221d57 // eor v23.16b, v10.16b, v2.16b
+	WORD $0x6e251cf8 // eor v24.16b, v7.16b, v5.16b
+	WORD $0x6e281c99 // eor v25.16b, v4.16b, v8.16b
+	WORD $0x4f5155ad // shl v13.2d, v13.2d, #17
+	WORD $0x4f51554a // shl v10.2d, v10.2d, #17
+	WORD $0x4f5154e7 // shl v7.2d, v7.2d, #17
+	WORD $0x4f515484 // shl v4.2d, v4.2d, #17
+	WORD $0x6e2d1ed6 // eor v22.16b, v22.16b, v13.16b
+	WORD $0x6e2a1c42 // eor v2.16b, v2.16b, v10.16b
+	WORD $0x6e271ca5 // eor v5.16b, v5.16b, v7.16b
+	WORD $0x6e241d08 // eor v8.16b, v8.16b, v4.16b
+	WORD $0x4f6d5464 // shl v4.2d, v3.2d, #45
+	WORD $0x4f6d54c7 // shl v7.2d, v6.2d, #45
+	WORD $0x4f6d552a // shl v10.2d, v9.2d, #45
+	WORD $0x4f6d558d // shl v13.2d, v12.2d, #45
+	WORD $0x6f6d0463 // ushr v3.2d, v3.2d, #19
+	WORD $0x6f6d04c6 // ushr v6.2d, v6.2d, #19
+	WORD $0x6f6d0529 // ushr v9.2d, v9.2d, #19
+	WORD $0x6f6d058c // ushr v12.2d, v12.2d, #19
+	WORD $0x4ea31c84 // orr v4.16b, v4.16b, v3.16b
+	WORD $0x4ea61ce7 // orr v7.16b, v7.16b, v6.16b
+	WORD $0x4ea91d4a // orr v10.16b, v10.16b, v9.16b
+	WORD $0x4eac1dad // orr v13.16b, v13.16b, v12.16b
+	FMOVQ F14, 0(R0)
+	FMOVQ F18, 0(R1)
+	FMOVQ F11, 0(R2)
+	FMOVQ F22, 0(R3)
+	FMOVQ F4, 0(R4)
+	FMOVQ F15, 16(R0)
+	FMOVQ F19, 16(R1)
+	FMOVQ F23, 16(R2)
+	FMOVQ F2, 16(R3)
+	FMOVQ F7, 16(R4)
+	FMOVQ F16, 32(R0)
+	FMOVQ F20, 32(R1)
+	FMOVQ F24, 32(R2)
+	FMOVQ F5, 32(R3)
+	FMOVQ F10, 32(R4)
+	FMOVQ F17, 48(R0)
+	FMOVQ F21, 48(R1)
+	FMOVQ F25, 48(R2)
+	FMOVQ F8, 48(R3)
+	FMOVQ F13, 48(R4)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 48(R15), F0
+	FMOVQ 80(R15), F1
+	B by1Test
+by1:
+	FMOVQ 0(R1), F2
+	FMOVQ 0(R4), F3
+	WORD $0x4ee38444 // add v4.2d, v2.2d, v3.2d
+	WORD $0x4f575485 // shl v5.2d, v4.2d, #23
+	WORD $0x6f570484 // ushr v4.2d, v4.2d, #41
+	WORD $0x4ea41ca5 // orr v5.16b, v5.16b, v4.16b
+	WORD $0x4ee284a5 // add v5.2d, v5.2d, v2.2d
+	WORD $0x6f7404a5 // ushr v5.2d, v5.2d, #12
+	WORD $0x4ea01ca5 // orr v5.16b, v5.16b, v0.16b
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	FMOVQ 0(R2), F4
+	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
+	WORD $0x6e231c46 // eor v6.16b, v2.16b, v3.16b
+	FMOVQ 0(R3), F7
+	WORD $0x6e221ce7 // eor v7.16b, v7.16b, v2.16b
+	WORD $0x6e271c82 // eor v2.16b, v4.16b, v7.16b
+	WORD $0x4f515484 // shl v4.2d, v4.2d, #17
+	WORD $0x6e241ce7 // eor v7.16b, v7.16b, v4.16b
+	WORD $0x4f6d5464 // shl v4.2d, v3.2d, #45
+	WORD $0x6f6d0463 // ushr v3.2d, v3.2d, #19
+	WORD $0x4ea31c84 // orr v4.16b, v4.16b, v3.16b
+	FMOVQ F5, 0(R0)
+	FMOVQ F6, 0(R1)
+	FMOVQ F2, 0(R2)
+	FMOVQ F7, 0(R3)
+	FMOVQ F4, 0(R4)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+128(FP)
 	RET
 
 // func splitMixNEON(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)

@@ -339,6 +339,11 @@ func logLogisticVector(dst []float64, x []float64, from int) (done int) {
 	return
 }
 
+func addLogLogisticVector(dst []float64, total []float64, x []float64, sign float64, from int) (done int) {
+	done = from
+	return
+}
+
 func logAddExpVector(dst []float64, x []float64, y []float64, from int) (done int) {
 	done = from
 	return
@@ -585,6 +590,11 @@ func joinWalkVector(mass []float64, excess []float64, k []float64, a []float64, 
 }
 
 func xoshiroVector(dst []float64, state *[4][8]uint64, from int) (done int) {
+	done = from
+	return
+}
+
+func xoshiroAbreastVector(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int) {
 	done = from
 	return
 }

@@ -19,20 +19,20 @@ func Product(sums, terms [][]float64, starts [ProductRows]float64, weights [][Pr
 	}
 }
 
-// Transpose writes from[j][offset + i] to dst[i][at + j], for each row of both.
-func Transpose(dst [][]float64, at int, from [][]float64, offset int) {
+// Transpose writes from[j][i] to dst[i][at + j], for each row of both.
+func Transpose(dst [][]float64, at int, from [][]float64) {
 	j := 0
 	for ; j+8 <= len(from); j += 8 { // a cache line of dst at a time
 		rows := (*[8][]float64)(from[j:])
-		a, b, c, d := rows[0][offset:][:len(dst)], rows[1][offset:][:len(dst)], rows[2][offset:][:len(dst)], rows[3][offset:][:len(dst)]
-		e, f, g, h := rows[4][offset:][:len(dst)], rows[5][offset:][:len(dst)], rows[6][offset:][:len(dst)], rows[7][offset:][:len(dst)]
+		a, b, c, d := rows[0][:len(dst)], rows[1][:len(dst)], rows[2][:len(dst)], rows[3][:len(dst)]
+		e, f, g, h := rows[4][:len(dst)], rows[5][:len(dst)], rows[6][:len(dst)], rows[7][:len(dst)]
 		for i, row := range dst {
 			line := (*[8]float64)(row[at+j:])
 			line[0], line[1], line[2], line[3], line[4], line[5], line[6], line[7] = a[i], b[i], c[i], d[i], e[i], f[i], g[i], h[i]
 		}
 	}
 	for ; j < len(from); j++ {
-		for i, x := range from[j][offset:][:len(dst)] {
+		for i, x := range from[j][:len(dst)] {
 			dst[i][at+j] = x
 		}
 	}

@@ -10,7 +10,8 @@ import (
 // This file orders each lane's numbers across some columns. The comparisons are fixed beforehand, so all lanes make them together and nothing branches.
 
 // tileValues is about how many numbers are ordered at a time: few enough to stay in the first cache.
-const tileValues = 4096
+// A long vector takes up to 64 lanes all the same, to share the cost of each call, as far as mostValues allow.
+const tileValues, mostValues = 4096, 1 << 17
 
 // A sorter holds some lanes of each column, one column after another.
 type sorter struct {
@@ -28,13 +29,15 @@ func eachTile(results, args [][]float64, filler float64, order func(s *sorter, f
 	s := sorters.Get().(*sorter)
 	defer sorters.Put(s)
 	count := (len(args) + 3) &^ 3
-	most := max(32, tileValues/count&^15)
+	most := max(tileValues/count&^15, min(64, mostValues/count&^7), Line)
 	for from := 0; from < len(args[0]); from += most {
 		lanes := min(most, len(args[0])-from)
 		s.width = Padded(lanes)
 		s.memory = slices.Grow(s.memory[:0], (count+2)*s.width)[:(count+2)*s.width]
 		for i, arg := range args {
-			clear(s.column(i)[copy(s.column(i), arg[from:from+lanes]):])
+			if copy(s.column(i), arg[from:from+lanes]); lanes < s.width {
+				clear(s.column(i)[lanes:])
+			}
 		}
 		Fill(s.memory[len(args)*s.width:count*s.width], filler)
 		unknown := s.column(count + 1)
@@ -53,28 +56,57 @@ func eachTile(results, args [][]float64, filler float64, order func(s *sorter, f
 	}
 }
 
-// Sort writes each lane's numbers in ascending order. A result may be one of args.
+// Network sorts so many columns, as far as some places of the result need.
 //
 // It is Batcher's merge exchange (Knuth 1998, algorithm 5.2.2M) on sorted groups of four. A network that sorts numbers
 // also sorts such groups, if each comparison merges two groups and gives the first the lesser half.
-func Sort(results, args [][]float64) {
-	groups := (len(args) + 3) / 4
-	eachTile(results, args, math.Inf(1), func(s *sorter, from, lanes int) {
-		for i := 0; i < len(args); i += 4 {
-			sortFour(s.column(i), s.column(i+1), s.column(i+2), s.column(i+3))
-		}
-		top := 1 << bits.Len(uint(groups-1)) / 2
-		for p := top; p > 0; p /= 2 {
-			for q, r, d := top, 0, p; d > 0; q, r, d = q/2, p, q-p {
-				for group := range groups - d {
-					if i, j := 4*group, 4*(group+d); group&p == r {
-						mergeFours(s.column(i), s.column(i+1), s.column(i+2), s.column(i+3), s.column(j), s.column(j+1), s.column(j+2), s.column(j+3))
-					}
+type Network struct {
+	wanted []bool
+	merges [][2]int32
+}
+
+// NewNetwork leaves out the merges that no wanted place depends on.
+func NewNetwork(wanted []bool) *Network {
+	n, groups := &Network{wanted: wanted}, (len(wanted)+3)/4
+	top := 1 << bits.Len(uint(groups-1)) / 2
+	for p := top; p > 0; p /= 2 {
+		for q, r, d := top, 0, p; d > 0; q, r, d = q/2, p, q-p {
+			for group := range groups - d {
+				if group&p == r {
+					n.merges = append(n.merges, [2]int32{int32(group), int32(group + d)})
 				}
 			}
 		}
-		for i, result := range results {
-			copy(result[from:from+lanes], s.column(i))
+	}
+	needed, first := make([]bool, groups), len(n.merges)
+	for place, want := range wanted {
+		needed[place/4] = needed[place/4] || want
+	}
+	for _, pair := range slices.Backward(n.merges) {
+		if needed[pair[0]] || needed[pair[1]] {
+			first--
+			n.merges[first], needed[pair[0]], needed[pair[1]] = pair, true, true
+		}
+	}
+	n.merges = n.merges[first:]
+	return n
+}
+
+// Sort writes the wanted places of each lane's numbers in ascending order. A result may be one of args.
+func (n *Network) Sort(results, args [][]float64) {
+	eachTile(results, args, math.Inf(1), func(s *sorter, from, lanes int) {
+		w := s.width
+		for x := s.memory[:(len(args)+3)&^3*w]; len(x) > 0; x = x[4*w:] {
+			sortFour(x[:w], x[w:], x[2*w:], x[3*w:])
+		}
+		for _, pair := range n.merges {
+			x, y := s.memory[4*w*int(pair[0]):], s.memory[4*w*int(pair[1]):]
+			mergeFours(x[:w], x[w:], x[2*w:], x[3*w:], y, y[w:], y[2*w:], y[3*w:])
+		}
+		for i, want := range n.wanted {
+			if want {
+				copy(results[i][from:from+lanes], s.column(i))
+			}
 		}
 	})
 }

@@ -62,7 +62,13 @@ func TestOrderingAgreesWithTheLibrary(t *testing.T) {
 			for j := range args {
 				copy(sorted[j], args[count-1-j])
 			}
-			Sort(sorted, sorted)
+			NewNetwork(slices.Repeat([]bool{true}, count)).Sort(sorted, sorted)
+			wanted, picked := make([]bool, count), grid(count, lanes, r.Float64)
+			place := r.IntN(count)
+			wanted[place], wanted[r.IntN(count)] = true, true
+			if NewNetwork(wanted).Sort(picked, args); slices.Compare(picked[place], sorted[place]) != 0 {
+				t.Fatalf("%s finds %v at place %d of %d, want %v", set, picked[place], place, count, sorted[place])
+			}
 			for lane := range lanes {
 				got := slices.Concat(laneOf(sorted, lane), laneOf(ranks, lane), laneOf(order, lane))
 				wantSorted, wantRanks, wantOrder := orderedByHand(laneOf(args, lane))
@@ -93,10 +99,10 @@ func TestTranspose(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 6))
 	for rows := range 20 {
 		from, dst := grid(rows, 9, r.Float64), grid(5, rows+2, r.Float64)
-		Transpose(dst, 2, from, 3)
+		Transpose(dst, 2, from)
 		for i := range dst {
-			if !slices.Equal(dst[i][2:], laneOf(from, 3+i)) {
-				t.Fatalf("row %d is %v, want %v", i, dst[i][2:], laneOf(from, 3+i))
+			if !slices.Equal(dst[i][2:], laneOf(from, i)) {
+				t.Fatalf("row %d is %v, want %v", i, dst[i][2:], laneOf(from, i))
 			}
 		}
 	}

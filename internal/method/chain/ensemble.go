@@ -126,7 +126,9 @@ func (e *Ensemble) span(first, end int64) int64 {
 func (e *Ensemble) run(ctx context.Context, team trial.Team, end int64) {
 	lanes := len(e.Walks)
 	e.State, e.Noise, e.accepted = method.Grid(len(e.Labels), lanes), method.Grid(e.mover.Uniforms(), lanes), make([]float64, lanes)
+	keys := make([]rng.Key, lanes)
 	for lane, w := range e.Walks {
+		keys[lane] = w.key.Child(method.MainStreams)
 		for j, x := range w.start {
 			e.State[j][lane] = x
 		}
@@ -137,12 +139,13 @@ func (e *Ensemble) run(ctx context.Context, team trial.Team, end int64) {
 	if e.Uneven > 0 {
 		e.Fresh = make([]bool, lanes)
 	}
-	move, noise, record := e.mover.Begin(e), e.newNoise(), e.newRecord()
+	move, noise, record := e.mover.Begin(e), rng.NewAbreast(keys), e.newRecord()
 	for first, count, alive := e.Searched, 0, true; first < end && alive; first += int64(count) {
 		count = int(e.span(first, end))
-		noise.draw(count)
 		for i := range count {
-			noise.deal(i, count)
+			for slot, column := range e.Noise {
+				noise.Next(column, i*len(e.Noise)+slot)
+			}
 			move(first + int64(i))
 			record.add(i, count)
 		}

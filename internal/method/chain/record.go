@@ -1,49 +1,12 @@
 package chain
 
 import (
-	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
 )
 
-// A chain's uniforms and states lie one after another in time, but a move wants those of all the lanes side by side.
-// This file turns one order into the other, several evaluations at a time, which fills whole lines of the cache.
-const turned = 8
-
-// noise has the uniforms of a span of evaluations.
-type noise struct {
-	*Ensemble
-	streams []rng.Stream
-	byLane  [][]float64
-	ready   [][]float64 // by evaluation and slot, then lane
-}
-
-func (e *Ensemble) newNoise() *noise {
-	lanes := len(e.Walks)
-	n := &noise{e, make([]rng.Stream, lanes), method.Grid(lanes, e.recorded()*len(e.Noise)), method.Grid(turned*len(e.Noise), lanes)}
-	for lane, w := range e.Walks {
-		n.streams[lane].Seed(w.key.Child(method.MainStreams))
-	}
-	return n
-}
-
-// draw starts a span of count evaluations.
-func (n *noise) draw(count int) {
-	for lane := range n.streams {
-		n.streams[lane].Fill(n.byLane[lane][:count*len(n.Noise)])
-	}
-}
-
-// deal fills Noise for evaluation number i of the span.
-func (n *noise) deal(i, count int) {
-	slots := len(n.Noise)
-	if i%turned == 0 {
-		vec.Transpose(n.ready[:min(turned, count-i)*slots], 0, n.byLane, i*slots)
-	}
-	for slot, column := range n.Noise {
-		copy(column, n.ready[i%turned*slots+slot])
-	}
-}
+// turned evaluations' states go together from the order of the lanes to that of time, which fills whole lines of the cache.
+const turned = vec.Line
 
 // record has the draws of a span.
 type record struct {
@@ -78,7 +41,7 @@ func (r *record) add(i, count int) {
 	}
 	for j, column := range r.State {
 		if copy(r.recent[j][i%turned], column); i%turned == turned-1 || i == count-1 {
-			vec.Transpose(r.byLane[j], i-i%turned, r.recent[j][:i%turned+1], 0)
+			vec.Transpose(r.byLane[j], i-i%turned, r.recent[j][:i%turned+1])
 		}
 	}
 	for lane := 0; i == count-1 && lane < len(r.filled); lane++ {

@@ -35,11 +35,15 @@ func Ties(problem method.Problem, evaluations float64, settings []float64) []mod
 	if tie.Form == nil {
 		return found
 	}
-	strict, _ := tieTransform(&problem, problem.LaterScope(problem.Sampling))
 	count := min(maxTieDraws, int64(evaluations/32), 16*method.ChunkWork/int64(forgiving.Program.Steps()))
 	count = max(leastTieDraws, count)
-	before, after := drawOutputs(strict, settings, count, 2*len(found)), drawOutputs(forgiving, settings, count, 2*len(found)+3)
+	after := drawOutputs(forgiving, settings, count, 2*len(found)+3)
 	examples := after[2*len(found):]
+	if vec.CountNonZero(examples[0])+vec.CountNonZero(examples[1]) == 0 { // no draw has a tie
+		return found
+	}
+	strict, _ := tieTransform(&problem, problem.LaterScope(problem.Sampling))
+	before := drawOutputs(strict, settings, count, 2*len(found))
 	for i := range found {
 		differing, example := 0, 0
 		for lane, log := range before[2*i] {
@@ -85,13 +89,13 @@ func tieTransform(problem *method.Problem, scope *compiler.Scope) (method.Transf
 // drawOutputs returns the transform's first outputs at so many independent points, which are the same for every seed.
 func drawOutputs(s method.Transform, settings []float64, count int64, columns int) [][]float64 {
 	plan := &points.Plan{Runs: points.Even(1, count), Settings: settings}
-	machine, cursor, drawn := s.Program.NewMachine(s.Program.Lanes()), points.NewCursor(s.Inputs), make([][]float64, columns)
+	machine, cursor, drawn := s.Program.NewMachine(s.Program.Lanes()), points.NewCursor(s.Inputs), method.Grid(columns, int(count))
 	machine.Supervise(program.Hurried)
 	cursor.Start(plan, rng.NewKey(0, "ties"), plan.Runs[0].All())
 	for block := range plan.Runs[0].All().Split(int64(s.Program.Lanes())) {
 		machine.Run(cursor.Advance(block), cursor)
 		for j := range drawn {
-			drawn[j] = append(drawn[j], machine.Output(j)...)
+			copy(drawn[j][block.Start:], machine.Output(j))
 		}
 	}
 	return drawn

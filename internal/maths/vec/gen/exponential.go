@@ -184,7 +184,9 @@ func exponentials() {
 	slope, r, k := expParts(x.or(signBit).atLeast(num(-746)), nil)
 	small := fma(slope, r, one).scale(k)
 	function("Logistic", "computes 1/(1 + e⁻ˣ).", x.is(less, zero).pick(small, one).div(small.add(one)), x)
-	function("LogLogistic", "computes the logarithm of that.", x.atMost(zero).sub(log1pInside(small)), x).often().waiting()
+	function("LogLogistic", "computes the logarithm of that.", x.atMost(zero).sub(log1pInside(small)), x).waiting()
+	total, sign := column("total"), scalar("sign")
+	function("AddLogLogistic", "computes total + LogLogistic(sign·x), for a sign of ±1.", total.add(x.mul(sign).atMost(zero).sub(log1pInside(small))), total, x, sign).often().waiting()
 	larger := greatest(x, y)
 	function("LogAddExp", "computes log(eˣ + eʸ).", larger.abs().is(equal, infinity).pick(larger, larger.add(log1p(exp(x.sub(y).or(signBit))))), x, y)
 	// The pair's own precision makes these exact at the powers of the base.

@@ -5,15 +5,26 @@ import "strconv"
 // fraction maps a word's top 52 bits k to (k + ½)/2⁵², which is never 0 or 1 and makes 1−u exact.
 func fraction(bits *value) *value { return bits.right(12).or(one).sub(num(1 - 0x1p-53)) }
 
+// xoshiro is one step of xoshiro256++.
+func xoshiro(s []*value) (uniform *value, next [4]*value) {
+	mixed, crossed := s[2].xor(s[0]), s[3].xor(s[1])
+	return fraction(s[0].plus(s[3]).rotate(23).plus(s[0])), [4]*value{s[0].xor(crossed), s[1].xor(mixed), mixed.xor(s[1].left(17)), crossed.rotate(45)}
+}
+
 func random() {
 	var s [4]*value
 	for i := range s {
 		s[i] = &value{op: opState, bits: uint64(i)}
 	}
-	mixed, crossed := s[2].xor(s[0]), s[3].xor(s[1])
-	s[0].next, s[1].next, s[2].next, s[3].next = s[0].xor(crossed), s[1].xor(mixed), mixed.xor(s[1].left(17)), crossed.rotate(45)
-	define("Xoshiro", "writes uniforms from eight xoshiro256++ generators (Blackman and Vigna 2021), element i from generator i mod 8.",
-		fraction(s[0].plus(s[3]).rotate(23).plus(s[0]))).carrying(s[:]...)
+	uniform, next := xoshiro(s[:])
+	for i := range s {
+		s[i].next = next[i]
+	}
+	define("Xoshiro", "writes uniforms from eight xoshiro256++ generators (Blackman and Vigna 2021), element i from generator i mod 8.", uniform).carrying(s[:]...)
+	words := columns("word", 4)
+	uniform, next = xoshiro(words)
+	define("XoshiroAbreast", "takes one step of a generator in each lane. The columns hold the bits of its four words.", uniform, words...).
+		writing(words[0], next[0], words[1], next[1], words[2], next[2], words[3], next[3])
 
 	keys, masks, offset := param(opWordColumn, "keys"), param(opWordColumn, "masks"), param(opWordScalar, "offset")
 	z := keys.plus(offset)
