@@ -88,10 +88,12 @@ func (c *cloud) compare(i int, other *cloud, k int) int {
 // renew fills the cloud with copies of the kept points, and moves them among the ranks above that of the best one dropped.
 func (d *descent) renew(kept []int, dropped, moves int) {
 	bar := newCloud(d.Dimensions+1, 1)
-	bar.take(0, d.current, dropped)
-	for i := range d.next.probes {
-		d.next.take(i, d.current, kept[i%len(kept)])
+	bar.take([]int{0}, d.current, []int{dropped})
+	places, sources := make([]int, len(d.scratch)), make([]int, len(d.scratch))
+	for i := range places {
+		places[i], sources[i] = i, kept[i%len(kept)]
 	}
+	d.next.take(places, d.current, sources)
 	d.current, d.next = d.next, d.current
 	count := float64(len(d.scratch))
 	for j, column := range d.current.scores {
@@ -103,14 +105,14 @@ func (d *descent) renew(kept []int, dropped, moves int) {
 	for range moves {
 		d.propose()
 		d.evaluate(d.next)
-		accepted := 0.0
+		accepted := places[:0]
 		for i := range d.next.probes {
 			if d.next.compare(i, bar, 0) >= 0 {
-				d.current.take(i, d.next, i)
-				accepted++
+				accepted = append(accepted, i)
 			}
 		}
-		d.step = min(4, d.step*special.Exp(1.5*(accepted/count-wantedAcceptance)))
+		d.current.take(accepted, d.next, accepted)
+		d.step = min(4, d.step*special.Exp(1.5*(float64(len(accepted))/count-wantedAcceptance)))
 	}
 }
 
@@ -118,8 +120,7 @@ func (d *descent) renew(kept []int, dropped, moves int) {
 func (d *descent) propose() {
 	for j, column := range d.next.scores {
 		sigma := min(1, d.step*d.spreads[j])
-		fillNormal(column, d.scratch, &d.stream)
-		vec.Affine(column, column, 0, sigma)
+		fillNormal(column, sigma, &d.stream)
 		vec.AddScaled(column, column, d.current.scores[j], math.Sqrt(1-float64(sigma*sigma)))
 	}
 }

@@ -72,7 +72,7 @@ func newCloud(dimensions, count int) *cloud {
 func (c *cloud) draw(s Space, stream *rng.Stream) {
 	scratch := make([]float64, len(c.probes))
 	for _, column := range c.scores {
-		fillNormal(column, scratch, stream)
+		fillNormal(column, 1, stream)
 	}
 	stream.Fill(scratch)
 	for i, u := range scratch {
@@ -80,18 +80,22 @@ func (c *cloud) draw(s Space, stream *rng.Stream) {
 	}
 }
 
-func fillNormal(dst, scratch []float64, stream *rng.Stream) {
+func fillNormal(dst []float64, sd float64, stream *rng.Stream) {
 	stream.Fill(dst)
-	vec.Affine(scratch, dst, 1, -1)
-	vec.NormalQuantile(dst, dst, scratch)
+	vec.NormalScore(dst, dst, 0, sd)
 }
 
-// take copies one of another cloud's points into place i.
-func (c *cloud) take(i int, other *cloud, from int) {
+// take copies another cloud's point from[k] into each place to[k].
+func (c *cloud) take(to []int, other *cloud, from []int) {
 	for j, column := range c.scores {
-		column[i] = other.scores[j][from]
+		source := other.scores[j]
+		for k, i := range to {
+			column[i] = source[from[k]]
+		}
 	}
-	c.variants[i], c.probes[i] = other.variants[from], other.probes[from]
+	for k, i := range to {
+		c.variants[i], c.probes[i] = other.variants[from[k]], other.probes[from[k]]
+	}
 }
 
 // add counts a cloud's point as standing for the probability e^logShare.

@@ -68,15 +68,14 @@ func moved(from, direction []float64, by float64) []float64 {
 
 // Modes returns those that it finds within so many evaluations.
 func Modes(s Space, evaluations int, key rng.Key) (modes []Mode) {
-	a, scratch := &ascent{s, evaluations}, make([]float64, s.Dimensions)
+	a := &ascent{s, evaluations}
 	var stream rng.Stream
 	stream.Seed(key)
 	start := make([]float64, s.Dimensions)
 	for k := 0; k < maxStarts && a.left > 0; k++ {
 		// The first start is the centre. The others come in opposite pairs, from laws two and four times as wide as the normal one.
 		if vec.Neg(start, start); k%2 == 1 {
-			fillNormal(start, scratch, &stream)
-			vec.Affine(start, start, 0, float64(2+k/2%2*2))
+			fillNormal(start, float64(2+k/2%2*2), &stream)
 		}
 		if mode, found := a.climb(slices.Clone(start), modes); found {
 			modes = append(modes, mode)

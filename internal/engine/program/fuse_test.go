@@ -73,6 +73,10 @@ func TestFusingChangesNoBit(t *testing.T) {
 			p := y.Logistic()
 			return x.Add([]*Node{p, p.Complement()}[r.IntN(2)].Log().Where(p.Within(g.Const(0), g.Const(1)), math.NaN()))
 		},
+		func(x, _ *Node) *Node {
+			return g.Const(number()).Sub(x.Times(number()).Neg().Floor()).Plus(number()).Clamp(g.Const(number()), g.Const(number()))
+		},
+		func(x, y *Node) *Node { return x.Add(y.Exp().Mul(operand())) },
 		func(x, _ *Node) *Node { return score.Apply(x, x.Complement()) }, func(x, _ *Node) *Node { return logRest.Apply(x.Complement(), x) },
 	}
 	for range 30000 {
@@ -125,6 +129,8 @@ func TestShortcutsSavePassesAndAreNotCounted(t *testing.T) {
 		{y.Where(x.Within(g.Const(0), g.Const(1)), 7), "keep_within(r0, r1)", 4},
 		{x.Add(y.Where(y.Logistic().Within(g.Const(0), g.Const(1)), math.NaN())), "add_within(r0, r1, r1)", 6},
 		{x.Add(y.Logistic().Complement().Log().Where(y.Logistic().Within(g.Const(0), g.Const(1)), math.NaN())), "add_log_logistic(r0, r1)", 8},
+		{g.Const(1).Sub(x.Times(6).Neg().Floor()).Plus(-1).Clamp(g.Const(1), g.Const(6)), "whole(r0)", 7},
+		{x.Add(y.Exp().Times(3)), "add_exp(r0, r1)", 2},
 		{g.Const(3).Sub(x).Div(y).Square().Times(-0.5).Plus(1).Sub(x), "normal_term(r0, r1, r0)", 4},
 		{lookUp([]float64{1, 2}).Apply(x).Div(lookUp([]float64{3, 4}).Apply(x)).Exp(), "look_up_few(r0)", 4},
 		{x.Clamp(g.Const(1), g.Const(6)), "clamp(r0)", 2},

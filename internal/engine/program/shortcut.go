@@ -73,7 +73,7 @@ func (s *shortcuts) call(x *Node) call {
 	} else if w, ok := s.windows[x]; ok {
 		return s.window(w)
 	}
-	for _, shortcut := range [...]func(*Node) (call, bool){s.selection, s.checkedSum, s.normalTerm, s.clamp, s.quotient} {
+	for _, shortcut := range [...]func(*Node) (call, bool){s.selection, s.checkedSum, s.normalTerm, s.clamp, s.quotient, s.exponentialSum} {
 		if c, ok := shortcut(x); ok {
 			return c
 		}
@@ -136,7 +136,48 @@ func (s *shortcuts) clamp(x *Node) (c call, ok bool) {
 	if !ok {
 		return c, false
 	}
+	if c, ok := s.wholeNumber(x, low, high); ok {
+		return c, true
+	}
 	return s.by("clamp", constants{low, high}, func(dst []float64, args [][]float64) { vec.Clamp(dst, args[0], low, high) }, x), true
+}
+
+// wholeNumber clamps x = (start − ⌊scale·u⌋) + offset, which is how a uniform becomes a whole number.
+func (s *shortcuts) wholeNumber(x *Node, low, high float64) (c call, ok bool) {
+	if x.op != opAdd || !s.inner(x) || x.args[1].kind != constNode {
+		return c, false
+	}
+	counted := x.args[0]
+	if counted.op != opSub || !s.inner(counted) || counted.args[0].kind != constNode || counted.args[1].op != opFloor || !s.inner(counted.args[1]) {
+		return c, false
+	}
+	negated := counted.args[1].args[0]
+	if negated.op != opNeg || !s.inner(negated) || !s.inner(negated.args[0]) {
+		return c, false
+	}
+	u, factor, ok := constantFactor(negated.args[0])
+	if !ok {
+		return c, false
+	}
+	start, offset := counted.args[0].value, x.args[1].value
+	return s.by("whole", constants{factor, start, offset, low, high}, func(dst []float64, args [][]float64) {
+		vec.Whole(dst, args[0], -factor, start, offset, low, high)
+	}, u...), true
+}
+
+// exponentialSum adds a multiple of an exponential, as a sum of prices or of likelihoods does.
+func (s *shortcuts) exponentialSum(x *Node) (c call, ok bool) {
+	if x.op != opAdd && x.op != opSub {
+		return c, false
+	}
+	if c = s.fuser.call(x); c.kind == opStep && x.op == opAdd {
+		c.kind, c.scale = addScaledStep, 1
+	}
+	if c.kind != addScaledStep || c.args[1].op != opExp || !s.inner(c.args[1]) {
+		return c, false
+	}
+	scale := c.scale
+	return s.by("add_exp", constants{scale}, func(dst []float64, args [][]float64) { vec.AddExp(dst, args[0], args[1], scale) }, c.args[0], c.args[1].args[0]), true
 }
 
 // divides reports whether x is a quotient by a constant whose reciprocal is not exact.

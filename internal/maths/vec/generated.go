@@ -5,13 +5,14 @@ package vec
 import (
 	"math"
 	"math/bits"
+	"unsafe"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
 // Fill sets every element to value.
 func Fill(dst []float64, value float64) {
-	done := fillVector(dst, value, 0)
+	done := fillVector(unsafe.SliceData(dst), value, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = value
 	}
@@ -21,7 +22,7 @@ func Fill(dst []float64, value float64) {
 func Add(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := addVector(dst, a, b, 0)
+	done := addVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -34,7 +35,7 @@ func Add(dst []float64, a []float64, b []float64) {
 func Sub(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := subVector(dst, a, b, 0)
+	done := subVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -47,7 +48,7 @@ func Sub(dst []float64, a []float64, b []float64) {
 func Mul(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := mulVector(dst, a, b, 0)
+	done := mulVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -60,7 +61,7 @@ func Mul(dst []float64, a []float64, b []float64) {
 func Div(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := divVector(dst, a, b, 0)
+	done := divVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -72,7 +73,7 @@ func Div(dst []float64, a []float64, b []float64) {
 // Neg computes −a.
 func Neg(dst []float64, a []float64) {
 	a = a[:len(dst)]
-	done := negVector(dst, a, 0)
+	done := negVector(unsafe.SliceData(dst), unsafe.SliceData(a), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := math.Float64bits(v0) ^ uint64(0x8000000000000000)
@@ -83,7 +84,7 @@ func Neg(dst []float64, a []float64) {
 // Abs computes |a|.
 func Abs(dst []float64, a []float64) {
 	a = a[:len(dst)]
-	done := absVector(dst, a, 0)
+	done := absVector(unsafe.SliceData(dst), unsafe.SliceData(a), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
@@ -94,7 +95,7 @@ func Abs(dst []float64, a []float64) {
 // Sqrt computes √a.
 func Sqrt(dst []float64, a []float64) {
 	a = a[:len(dst)]
-	done := sqrtVector(dst, a, 0)
+	done := sqrtVector(unsafe.SliceData(dst), unsafe.SliceData(a), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := math.Sqrt(v0)
@@ -105,7 +106,7 @@ func Sqrt(dst []float64, a []float64) {
 // Floor rounds down.
 func Floor(dst []float64, a []float64) {
 	a = a[:len(dst)]
-	done := floorVector(dst, a, 0)
+	done := floorVector(unsafe.SliceData(dst), unsafe.SliceData(a), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := math.Floor(v0)
@@ -116,7 +117,7 @@ func Floor(dst []float64, a []float64) {
 // Ceil rounds up.
 func Ceil(dst []float64, a []float64) {
 	a = a[:len(dst)]
-	done := ceilVector(dst, a, 0)
+	done := ceilVector(unsafe.SliceData(dst), unsafe.SliceData(a), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := math.Ceil(v0)
@@ -127,7 +128,7 @@ func Ceil(dst []float64, a []float64) {
 // Sign computes −1, 0 or 1, and NaN for NaN.
 func Sign(dst []float64, a []float64) {
 	a = a[:len(dst)]
-	done := signVector(dst, a, 0)
+	done := signVector(unsafe.SliceData(dst), unsafe.SliceData(a), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
@@ -142,7 +143,7 @@ func Sign(dst []float64, a []float64) {
 // Round rounds to the nearest whole number, and halves to the even one.
 func Round(dst []float64, a []float64) {
 	a = a[:len(dst)]
-	done := roundVector(dst, a, 0)
+	done := roundVector(unsafe.SliceData(dst), unsafe.SliceData(a), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := math.RoundToEven(v0)
@@ -154,7 +155,7 @@ func Round(dst []float64, a []float64) {
 func Min(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := minVector(dst, a, b, 0)
+	done := minVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := b[i]
 		v1 := a[i]
@@ -169,7 +170,7 @@ func Min(dst []float64, a []float64, b []float64) {
 func Max(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := maxVector(dst, a, b, 0)
+	done := maxVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := b[i]
 		v1 := a[i]
@@ -185,7 +186,7 @@ func Max(dst []float64, a []float64, b []float64) {
 // Affine computes shift + scale·a.
 func Affine(dst []float64, a []float64, shift float64, scale float64) {
 	a = a[:len(dst)]
-	done := affineVector(dst, a, shift, scale, 0)
+	done := affineVector(unsafe.SliceData(dst), unsafe.SliceData(a), shift, scale, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := float64(v0 * scale)
@@ -198,7 +199,7 @@ func Affine(dst []float64, a []float64, shift float64, scale float64) {
 func AddScaled(dst []float64, a []float64, b []float64, scale float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := addScaledVector(dst, a, b, scale, 0)
+	done := addScaledVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), scale, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := b[i]
 		v2 := float64(v0 * scale)
@@ -211,7 +212,7 @@ func AddScaled(dst []float64, a []float64, b []float64, scale float64) {
 // Parabola computes shift + scale·(a − centre)².
 func Parabola(dst []float64, a []float64, centre float64, shift float64, scale float64) {
 	a = a[:len(dst)]
-	done := parabolaVector(dst, a, centre, shift, scale, 0)
+	done := parabolaVector(unsafe.SliceData(dst), unsafe.SliceData(a), centre, shift, scale, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := v0 - centre
@@ -227,7 +228,7 @@ func MulAdd(dst []float64, a []float64, b []float64, c []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
 	c = c[:len(dst)]
-	done := mulAddVector(dst, a, b, c, 0)
+	done := mulAddVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(c), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -241,7 +242,7 @@ func MulAdd(dst []float64, a []float64, b []float64, c []float64) {
 // Fraction computes a/divisor, but keeps it under 1.
 func Fraction(dst []float64, a []float64, divisor float64) {
 	a = a[:len(dst)]
-	done := fractionVector(dst, a, divisor, 0)
+	done := fractionVector(unsafe.SliceData(dst), unsafe.SliceData(a), divisor, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := v0 / divisor
@@ -259,7 +260,7 @@ func Mod(dst []float64, a []float64, b []float64) {
 	b = b[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = modVector(dst, a, b, done)
+		done, rare = modVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Mod(a[i], b[i])
@@ -274,7 +275,7 @@ func Mod(dst []float64, a []float64, b []float64) {
 func AddLogs(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := addLogsVector(dst, a, b, 0)
+	done := addLogsVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := b[i]
 		v2 := v0 == math.Float64frombits(0xfff0000000000000)
@@ -291,7 +292,7 @@ func AddLogs(dst []float64, a []float64, b []float64) {
 func SubLogs(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := subLogsVector(dst, a, b, 0)
+	done := subLogsVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := v0 == math.Float64frombits(0xfff0000000000000)
@@ -306,7 +307,7 @@ func SubLogs(dst []float64, a []float64, b []float64) {
 func Weigh(dst []float64, weight []float64, value []float64) {
 	weight = weight[:len(dst)]
 	value = value[:len(dst)]
-	done := weighVector(dst, weight, value, 0)
+	done := weighVector(unsafe.SliceData(dst), unsafe.SliceData(weight), unsafe.SliceData(value), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := weight[i]
 		v2 := v0 != (0e+00)
@@ -321,7 +322,7 @@ func Weigh(dst []float64, weight []float64, value []float64) {
 func Less(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := lessVector(dst, a, b, 0)
+	done := lessVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -337,7 +338,7 @@ func Less(dst []float64, a []float64, b []float64) {
 func LessEqual(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := lessEqualVector(dst, a, b, 0)
+	done := lessEqualVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -353,7 +354,7 @@ func LessEqual(dst []float64, a []float64, b []float64) {
 func Equal(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := equalVector(dst, a, b, 0)
+	done := equalVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -368,7 +369,7 @@ func Equal(dst []float64, a []float64, b []float64) {
 // IsNaN computes whether a is NaN.
 func IsNaN(dst []float64, a []float64) {
 	a = a[:len(dst)]
-	done := isNaNVector(dst, a, 0)
+	done := isNaNVector(unsafe.SliceData(dst), unsafe.SliceData(a), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := math.IsNaN(v0)
@@ -381,7 +382,7 @@ func IsNaN(dst []float64, a []float64) {
 func And(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := andVector(dst, a, b, 0)
+	done := andVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := b[i]
 		v2 := v0 == (0e+00)
@@ -398,7 +399,7 @@ func And(dst []float64, a []float64, b []float64) {
 func Or(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := orVector(dst, a, b, 0)
+	done := orVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := b[i]
 		v2 := v0 == (1e+00)
@@ -416,7 +417,7 @@ func Select(dst []float64, condition []float64, yes []float64, no []float64) {
 	condition = condition[:len(dst)]
 	yes = yes[:len(dst)]
 	no = no[:len(dst)]
-	done := selectVector(dst, condition, yes, no, 0)
+	done := selectVector(unsafe.SliceData(dst), unsafe.SliceData(condition), unsafe.SliceData(yes), unsafe.SliceData(no), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v1 := condition[i]
 		v2 := (0e+00) < v1
@@ -431,7 +432,7 @@ func Select(dst []float64, condition []float64, yes []float64, no []float64) {
 
 // Sum returns Σa.
 func Sum(a []float64) (sum float64) {
-	done, sum := sumVector(a, 0)
+	done, sum := sumVector(unsafe.SliceData(a), len(a), 0)
 	if done == 0 {
 		sum = (0e+00)
 	}
@@ -458,7 +459,7 @@ func Sum(a []float64) (sum float64) {
 // Dot returns Σa·b.
 func Dot(a []float64, b []float64) (sum float64) {
 	b = b[:len(a)]
-	done, sum := dotVector(a, b, 0)
+	done, sum := dotVector(unsafe.SliceData(a), unsafe.SliceData(b), len(a), 0)
 	if done == 0 {
 		sum = (0e+00)
 	}
@@ -486,7 +487,7 @@ func Dot(a []float64, b []float64) (sum float64) {
 
 // SumAndSquares returns Σa, Σa² and the number of elements other than ±0.
 func SumAndSquares(a []float64) (sum, squares, nonZero float64) {
-	done, sum, squares, nonZero := sumAndSquaresVector(a, 0)
+	done, sum, squares, nonZero := sumAndSquaresVector(unsafe.SliceData(a), len(a), 0)
 	if done == 0 {
 		sum = (0e+00)
 	}
@@ -538,7 +539,7 @@ func SumAndSquares(a []float64) (sum, squares, nonZero float64) {
 
 // Survey returns Σa, Σ|a|, which is finite only if every element is, and the number of elements other than ±0.
 func Survey(a []float64) (sum, size, nonZero float64) {
-	done, sum, size, nonZero := surveyVector(a, 0)
+	done, sum, size, nonZero := surveyVector(unsafe.SliceData(a), len(a), 0)
 	if done == 0 {
 		sum = (0e+00)
 	}
@@ -594,7 +595,7 @@ func Survey(a []float64) (sum, size, nonZero float64) {
 func WeighAndSurvey(dst []float64, weight []float64, a []float64, centre float64) (sum, size, nonZero float64) {
 	weight = weight[:len(dst)]
 	a = a[:len(dst)]
-	done, sum, size, nonZero := weighAndSurveyVector(dst, weight, a, centre, 0)
+	done, sum, size, nonZero := weighAndSurveyVector(unsafe.SliceData(dst), unsafe.SliceData(weight), unsafe.SliceData(a), centre, len(dst), 0)
 	if done == 0 {
 		sum = (0e+00)
 	}
@@ -661,7 +662,7 @@ func WeighAndSurvey(dst []float64, weight []float64, a []float64, centre float64
 // Centre computes a − mean, and returns the sum of that and of its squares.
 func Centre(dst []float64, a []float64, mean float64) (sum, squares float64) {
 	a = a[:len(dst)]
-	done, sum, squares := centreVector(dst, a, mean, 0)
+	done, sum, squares := centreVector(unsafe.SliceData(dst), unsafe.SliceData(a), mean, len(dst), 0)
 	if done == 0 {
 		sum = (0e+00)
 	}
@@ -702,7 +703,7 @@ func Centre(dst []float64, a []float64, mean float64) (sum, squares float64) {
 
 // FirstAbove returns the index of the first element with scale·a > bar, or the length.
 func FirstAbove(a []float64, scale float64, bar float64) int {
-	done, rare := firstAboveVector(a, scale, bar, 0)
+	done, rare := firstAboveVector(unsafe.SliceData(a), scale, bar, len(a), 0)
 	if rare != 0 {
 		return done - 64 + bits.TrailingZeros64(rare)
 	}
@@ -719,7 +720,7 @@ func FirstAbove(a []float64, scale float64, bar float64) int {
 
 // FirstNonZero returns the index of the first element that is not 0, which NaN is not, or the length.
 func FirstNonZero(a []float64) int {
-	done, rare := firstNonZeroVector(a, 0)
+	done, rare := firstNonZeroVector(unsafe.SliceData(a), len(a), 0)
 	if rare != 0 {
 		return done - 64 + bits.TrailingZeros64(rare)
 	}
@@ -735,7 +736,7 @@ func FirstNonZero(a []float64) int {
 
 // firstNaN returns the index of the first NaN, or the length.
 func firstNaN(a []float64) int {
-	done, rare := firstNaNVector(a, 0)
+	done, rare := firstNaNVector(unsafe.SliceData(a), len(a), 0)
 	if rare != 0 {
 		return done - 64 + bits.TrailingZeros64(rare)
 	}
@@ -751,7 +752,7 @@ func firstNaN(a []float64) int {
 
 // greatestEachWay returns the largest of a and the largest of −a, passing over NaN.
 func greatestEachWay(a []float64) (up, down float64) {
-	done, up, down := greatestEachWayVector(a, 0)
+	done, up, down := greatestEachWayVector(unsafe.SliceData(a), len(a), 0)
 	if done == 0 {
 		up = math.Float64frombits(0xfff0000000000000)
 	}
@@ -790,7 +791,7 @@ func greatestEachWay(a []float64) (up, down float64) {
 
 // greatestNumber returns the largest element that is not NaN, and NaN beside it if one is.
 func greatestNumber(a []float64) (largest, unknown float64) {
-	done, largest, unknown := greatestNumberVector(a, 0)
+	done, largest, unknown := greatestNumberVector(unsafe.SliceData(a), len(a), 0)
 	if done == 0 {
 		largest = math.Float64frombits(0xfff0000000000000)
 	}
@@ -830,7 +831,7 @@ func greatestNumber(a []float64) (largest, unknown float64) {
 // Clamp is Max with low, and then Min with high.
 func Clamp(dst []float64, a []float64, low float64, high float64) {
 	a = a[:len(dst)]
-	done := clampVector(dst, a, low, high, 0)
+	done := clampVector(unsafe.SliceData(dst), unsafe.SliceData(a), low, high, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v1 := a[i]
 		v2 := pick(low > v1, low, v1)
@@ -848,7 +849,7 @@ func Clamp(dst []float64, a []float64, low float64, high float64) {
 // Standardize computes (a − centre)/divisor.
 func Standardize(dst []float64, a []float64, centre float64, divisor float64) {
 	a = a[:len(dst)]
-	done := standardizeVector(dst, a, centre, divisor, 0)
+	done := standardizeVector(unsafe.SliceData(dst), unsafe.SliceData(a), centre, divisor, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := v0 - centre
@@ -861,7 +862,7 @@ func Standardize(dst []float64, a []float64, centre float64, divisor float64) {
 func AddQuotient(dst []float64, a []float64, b []float64, divisor float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	done := addQuotientVector(dst, a, b, divisor, 0)
+	done := addQuotientVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), divisor, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := b[i]
 		v2 := v0 / divisor
@@ -874,7 +875,7 @@ func AddQuotient(dst []float64, a []float64, b []float64, divisor float64) {
 // Window gives inside where low ≤ a ≤ high, unknown where a is NaN, and otherwise outside.
 func Window(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64) {
 	a = a[:len(dst)]
-	done := windowVector(dst, a, low, high, inside, outside, unknown, 0)
+	done := windowVector(unsafe.SliceData(dst), unsafe.SliceData(a), low, high, inside, outside, unknown, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v1 := a[i]
 		v2 := low <= v1
@@ -890,7 +891,7 @@ func Window(dst []float64, a []float64, low float64, high float64, inside float6
 // Threshold gives under where a < bar, over where a ≥ bar, and unknown where a is NaN.
 func Threshold(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64) {
 	a = a[:len(dst)]
-	done := thresholdVector(dst, a, bar, under, over, unknown, 0)
+	done := thresholdVector(unsafe.SliceData(dst), unsafe.SliceData(a), bar, under, over, unknown, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v1 := a[i]
 		v2 := bar <= v1
@@ -906,7 +907,7 @@ func SelectWithin(dst []float64, a []float64, yes []float64, no []float64, low f
 	a = a[:len(dst)]
 	yes = yes[:len(dst)]
 	no = no[:len(dst)]
-	done := selectWithinVector(dst, a, yes, no, low, high, 0)
+	done := selectWithinVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(yes), unsafe.SliceData(no), low, high, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v1 := a[i]
 		v2 := low <= v1
@@ -925,7 +926,7 @@ func SelectWithin(dst []float64, a []float64, yes []float64, no []float64, low f
 func KeepWithin(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64) {
 	a = a[:len(dst)]
 	yes = yes[:len(dst)]
-	done := keepWithinVector(dst, a, yes, low, high, outside, 0)
+	done := keepWithinVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(yes), low, high, outside, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v1 := a[i]
 		v2 := low <= v1
@@ -945,7 +946,7 @@ func SelectLess(dst []float64, a []float64, b []float64, yes []float64, no []flo
 	b = b[:len(dst)]
 	yes = yes[:len(dst)]
 	no = no[:len(dst)]
-	done := selectLessVector(dst, a, b, yes, no, 0)
+	done := selectLessVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(yes), unsafe.SliceData(no), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -964,7 +965,7 @@ func AddWithin(dst []float64, total []float64, yes []float64, a []float64, low f
 	total = total[:len(dst)]
 	yes = yes[:len(dst)]
 	a = a[:len(dst)]
-	done := addWithinVector(dst, total, yes, a, low, high, 0)
+	done := addWithinVector(unsafe.SliceData(dst), unsafe.SliceData(total), unsafe.SliceData(yes), unsafe.SliceData(a), low, high, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v1 := a[i]
 		v2 := low <= v1
@@ -984,7 +985,7 @@ func AddWithinIf(dst []float64, total []float64, yes []float64, a []float64, con
 	yes = yes[:len(dst)]
 	a = a[:len(dst)]
 	condition = condition[:len(dst)]
-	done := addWithinIfVector(dst, total, yes, a, condition, low, high, 0)
+	done := addWithinIfVector(unsafe.SliceData(dst), unsafe.SliceData(total), unsafe.SliceData(yes), unsafe.SliceData(a), unsafe.SliceData(condition), low, high, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v1 := a[i]
 		v2 := low <= v1
@@ -1006,7 +1007,7 @@ func NormalTerm(dst []float64, a []float64, sd []float64, logSD []float64, centr
 	a = a[:len(dst)]
 	sd = sd[:len(dst)]
 	logSD = logSD[:len(dst)]
-	done := normalTermVector(dst, a, sd, logSD, centre, shift, scale, 0)
+	done := normalTermVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(sd), unsafe.SliceData(logSD), centre, shift, scale, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := v0 - centre
@@ -1021,10 +1022,71 @@ func NormalTerm(dst []float64, a []float64, sd []float64, logSD []float64, centr
 	}
 }
 
+// AddExp computes total + scale·eᵃ.
+func AddExp(dst []float64, total []float64, a []float64, scale float64) {
+	total = total[:len(dst)]
+	a = a[:len(dst)]
+	done := addExpVector(unsafe.SliceData(dst), unsafe.SliceData(total), unsafe.SliceData(a), scale, len(dst), 0)
+	for i := done; i < len(dst); i++ {
+		v1 := a[i]
+		v2 := v1
+		if (-7.46e+02) > v2 {
+			v2 = (-7.46e+02)
+		}
+		v4 := v2
+		if (7.1e+02) < v4 {
+			v4 = (7.1e+02)
+		}
+		v7 := math.FMA(v4, (1.4426950408889634e+00), (6.755399441055744e+15))
+		v8 := v7 - (6.755399441055744e+15)
+		v10 := math.FMA(-v8, (6.931471805599453e-01), v4)
+		v12 := math.FMA(-v8, (2.3190468138462996e-17), v10)
+		v15 := math.FMA((2.0914680779919795e-09), v12, (2.5105208339987698e-08))
+		v17 := math.FMA(v15, v12, (2.7557273657978e-07))
+		v19 := math.FMA(v17, v12, (2.7557255421023506e-06))
+		v21 := math.FMA(v19, v12, (2.480158732553602e-05))
+		v23 := math.FMA(v21, v12, (1.9841269874804214e-04))
+		v25 := math.FMA(v23, v12, (1.3888888888883752e-03))
+		v27 := math.FMA(v25, v12, (8.33333333332614e-03))
+		v29 := math.FMA(v27, v12, (4.166666666666667e-02))
+		v31 := math.FMA(v29, v12, (1.666666666666667e-01))
+		v33 := math.FMA(v31, v12, (5e-01))
+		v35 := math.FMA(v33, v12, (1e+00))
+		v36 := math.FMA(v35, v12, (1e+00))
+		v37 := special.Scale(v36, v8)
+		v39 := float64(v37 * scale)
+		v40 := total[i]
+		v41 := v40 + v39
+		dst[i] = v41
+	}
+}
+
+// Whole computes (start − ⌊scale·a⌋) + offset, and then is Clamp.
+func Whole(dst []float64, a []float64, scale float64, start float64, offset float64, low float64, high float64) {
+	a = a[:len(dst)]
+	done := wholeVector(unsafe.SliceData(dst), unsafe.SliceData(a), scale, start, offset, low, high, len(dst), 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v2 := float64(v0 * scale)
+		v3 := math.Floor(v2)
+		v5 := start - v3
+		v7 := v5 + offset
+		v9 := pick(low > v7, low, v7)
+		v10 := pick(v7 > low, v7, low)
+		v11 := math.Float64bits(v9) & math.Float64bits(v10)
+		v12 := math.IsNaN(v7) || math.IsNaN(low)
+		v14 := pick(v12, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v11))
+		v16 := pick(high < v14, high, v14)
+		v17 := pick(v14 < high, v14, high)
+		v18 := math.Float64bits(v16) | math.Float64bits(v17)
+		dst[i] = math.Float64frombits(v18)
+	}
+}
+
 // LookUpFew gives entry number a, or outside unless that is a whole number from 1 to count.
 func LookUpFew(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64) {
 	a = a[:len(dst)]
-	done := lookUpFewVector(dst, a, entry1, entry2, entry3, entry4, entry5, entry6, entry7, entry8, count, outside, 0)
+	done := lookUpFewVector(unsafe.SliceData(dst), unsafe.SliceData(a), entry1, entry2, entry3, entry4, entry5, entry6, entry7, entry8, count, outside, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := v0 + (4.503599627370495e+15)
@@ -1062,7 +1124,7 @@ func addProducts(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64,
 	term1 = term1[:len(sum0)]
 	term2 = term2[:len(sum0)]
 	term3 = term3[:len(sum0)]
-	done := addProductsVector(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, 0)
+	done := addProductsVector(unsafe.SliceData(sum0), unsafe.SliceData(sum1), unsafe.SliceData(sum2), unsafe.SliceData(sum3), unsafe.SliceData(term0), unsafe.SliceData(term1), unsafe.SliceData(term2), unsafe.SliceData(term3), w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, len(sum0), 0)
 	for i := done; i < len(sum0); i++ {
 		v0 := term0[i]
 		v2 := float64(v0 * w0x0)
@@ -1116,7 +1178,7 @@ func sortFour(x0 []float64, x1 []float64, x2 []float64, x3 []float64) {
 	x1 = x1[:len(x0)]
 	x2 = x2[:len(x0)]
 	x3 = x3[:len(x0)]
-	done := sortFourVector(x0, x1, x2, x3, 0)
+	done := sortFourVector(unsafe.SliceData(x0), unsafe.SliceData(x1), unsafe.SliceData(x2), unsafe.SliceData(x3), len(x0), 0)
 	for i := done; i < len(x0); i++ {
 		v0 := x1[i]
 		v1 := x0[i]
@@ -1148,7 +1210,7 @@ func mergeFours(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []flo
 	x5 = x5[:len(x0)]
 	x6 = x6[:len(x0)]
 	x7 = x7[:len(x0)]
-	done := mergeFoursVector(x0, x1, x2, x3, x4, x5, x6, x7, 0)
+	done := mergeFoursVector(unsafe.SliceData(x0), unsafe.SliceData(x1), unsafe.SliceData(x2), unsafe.SliceData(x3), unsafe.SliceData(x4), unsafe.SliceData(x5), unsafe.SliceData(x6), unsafe.SliceData(x7), len(x0), 0)
 	for i := done; i < len(x0); i++ {
 		v0 := x4[i]
 		v1 := x0[i]
@@ -1195,7 +1257,7 @@ func countBelow(dst []float64, count []float64, x []float64, other0 []float64, o
 	other1 = other1[:len(dst)]
 	other2 = other2[:len(dst)]
 	other3 = other3[:len(dst)]
-	done := countBelowVector(dst, count, x, other0, other1, other2, other3, tie, 0)
+	done := countBelowVector(unsafe.SliceData(dst), unsafe.SliceData(count), unsafe.SliceData(x), unsafe.SliceData(other0), unsafe.SliceData(other1), unsafe.SliceData(other2), unsafe.SliceData(other3), tie, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := other0[i]
 		v1 := x[i]
@@ -1234,7 +1296,7 @@ func Accept(chance []float64, accepted []float64, current []float64, proposed []
 	proposed = proposed[:len(chance)]
 	correction = correction[:len(chance)]
 	u = u[:len(chance)]
-	done := acceptVector(chance, accepted, current, proposed, correction, u, 0)
+	done := acceptVector(unsafe.SliceData(chance), unsafe.SliceData(accepted), unsafe.SliceData(current), unsafe.SliceData(proposed), unsafe.SliceData(correction), unsafe.SliceData(u), len(chance), 0)
 	for i := done; i < len(chance); i++ {
 		v0 := proposed[i]
 		v2 := v0 == math.Float64frombits(0xfff0000000000000)
@@ -1291,7 +1353,7 @@ func Accept(chance []float64, accepted []float64, current []float64, proposed []
 // Exp computes eˣ.
 func Exp(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := expVector(dst, x, 0)
+	done := expVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for ; done+4 <= len(dst); done += 4 {
 		dst4 := (*[4]float64)(dst[done:])
 		x4 := (*[4]float64)(x[done:])
@@ -1411,7 +1473,7 @@ func Expm1(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = expm1Vector(dst, x, done)
+		done, rare = expm1Vector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Expm1(x[i])
@@ -1425,7 +1487,7 @@ func Expm1(dst []float64, x []float64) {
 // Log computes the natural logarithm.
 func Log(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := logVector(dst, x, 0)
+	done := logVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for ; done+4 <= len(dst); done += 4 {
 		dst4 := (*[4]float64)(dst[done:])
 		x4 := (*[4]float64)(x[done:])
@@ -1571,7 +1633,7 @@ func Log(dst []float64, x []float64) {
 // Log1p computes log(1 + x).
 func Log1p(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := log1pVector(dst, x, 0)
+	done := log1pVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Log1p(x[i])
 	}
@@ -1581,7 +1643,7 @@ func Log1p(dst []float64, x []float64) {
 func LogProbability(dst []float64, p []float64, q []float64) {
 	p = p[:len(dst)]
 	q = q[:len(dst)]
-	done := logProbabilityVector(dst, p, q, 0)
+	done := logProbabilityVector(unsafe.SliceData(dst), unsafe.SliceData(p), unsafe.SliceData(q), len(dst), 0)
 	for ; done+4 <= len(dst); done += 4 {
 		dst4 := (*[4]float64)(dst[done:])
 		p4 := (*[4]float64)(p[done:])
@@ -1766,7 +1828,7 @@ func LogComplement(dst []float64, p []float64, shift float64, scale float64) {
 	p = p[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = logComplementVector(dst, p, shift, scale, done)
+		done, rare = logComplementVector(unsafe.SliceData(dst), unsafe.SliceData(p), shift, scale, len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.LogComplement(p[i], shift, scale)
@@ -1930,7 +1992,7 @@ func Pow(dst []float64, x []float64, y []float64) {
 	y = y[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = powVector(dst, x, y, done)
+		done, rare = powVector(unsafe.SliceData(dst), unsafe.SliceData(x), unsafe.SliceData(y), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Pow(x[i], y[i])
@@ -1944,7 +2006,7 @@ func Pow(dst []float64, x []float64, y []float64) {
 // Logistic computes 1/(1 + e⁻ˣ).
 func Logistic(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := logisticVector(dst, x, 0)
+	done := logisticVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Logistic(x[i])
 	}
@@ -1953,7 +2015,7 @@ func Logistic(dst []float64, x []float64) {
 // LogLogistic computes the logarithm of that.
 func LogLogistic(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := logLogisticVector(dst, x, 0)
+	done := logLogisticVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.LogLogistic(x[i])
 	}
@@ -1963,7 +2025,7 @@ func LogLogistic(dst []float64, x []float64) {
 func AddLogLogistic(dst []float64, total []float64, x []float64, sign float64) {
 	total = total[:len(dst)]
 	x = x[:len(dst)]
-	done := addLogLogisticVector(dst, total, x, sign, 0)
+	done := addLogLogisticVector(unsafe.SliceData(dst), unsafe.SliceData(total), unsafe.SliceData(x), sign, len(dst), 0)
 	for ; done+4 <= len(dst); done += 4 {
 		dst4 := (*[4]float64)(dst[done:])
 		total4 := (*[4]float64)(total[done:])
@@ -2207,7 +2269,7 @@ func AddLogLogistic(dst []float64, total []float64, x []float64, sign float64) {
 func LogAddExp(dst []float64, x []float64, y []float64) {
 	x = x[:len(dst)]
 	y = y[:len(dst)]
-	done := logAddExpVector(dst, x, y, 0)
+	done := logAddExpVector(unsafe.SliceData(dst), unsafe.SliceData(x), unsafe.SliceData(y), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.LogAddExp(x[i], y[i])
 	}
@@ -2216,7 +2278,7 @@ func LogAddExp(dst []float64, x []float64, y []float64) {
 // Log2 computes the logarithm to base 2.
 func Log2(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := log2Vector(dst, x, 0)
+	done := log2Vector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Log2(x[i])
 	}
@@ -2225,7 +2287,7 @@ func Log2(dst []float64, x []float64) {
 // Log10 computes the logarithm to base 10.
 func Log10(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := log10Vector(dst, x, 0)
+	done := log10Vector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Log10(x[i])
 	}
@@ -2237,7 +2299,7 @@ func Logit(dst []float64, p []float64, q []float64) {
 	q = q[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = logitVector(dst, p, q, done)
+		done, rare = logitVector(unsafe.SliceData(dst), unsafe.SliceData(p), unsafe.SliceData(q), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Logit(p[i], q[i])
@@ -2251,7 +2313,7 @@ func Logit(dst []float64, p []float64, q []float64) {
 // Cosh computes the hyperbolic cosine.
 func Cosh(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := coshVector(dst, x, 0)
+	done := coshVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Cosh(x[i])
 	}
@@ -2260,7 +2322,7 @@ func Cosh(dst []float64, x []float64) {
 // Sinh computes the hyperbolic sine.
 func Sinh(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := sinhVector(dst, x, 0)
+	done := sinhVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Sinh(x[i])
 	}
@@ -2271,7 +2333,7 @@ func Log1pSquare(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = log1pSquareVector(dst, x, done)
+		done, rare = log1pSquareVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Log1pSquare(x[i])
@@ -2287,7 +2349,7 @@ func Log1mExp(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = log1mExpVector(dst, x, done)
+		done, rare = log1mExpVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Log1mExp(x[i])
@@ -2301,7 +2363,7 @@ func Log1mExp(dst []float64, x []float64) {
 // Tanh computes the hyperbolic tangent.
 func Tanh(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := tanhVector(dst, x, 0)
+	done := tanhVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Tanh(x[i])
 	}
@@ -2312,7 +2374,7 @@ func Sin(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = sinVector(dst, x, done)
+		done, rare = sinVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Sin(x[i])
@@ -2499,7 +2561,7 @@ func Cos(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = cosVector(dst, x, done)
+		done, rare = cosVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Cos(x[i])
@@ -2682,7 +2744,7 @@ func Tan(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = tanVector(dst, x, done)
+		done, rare = tanVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Tan(x[i])
@@ -2699,7 +2761,7 @@ func Atan2(dst []float64, y []float64, x []float64) {
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = atan2Vector(dst, y, x, done)
+		done, rare = atan2Vector(unsafe.SliceData(dst), unsafe.SliceData(y), unsafe.SliceData(x), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Atan2(y[i], x[i])
@@ -2713,7 +2775,7 @@ func Atan2(dst []float64, y []float64, x []float64) {
 // Asin computes the inverse sine.
 func Asin(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := asinVector(dst, x, 0)
+	done := asinVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Asin(x[i])
 	}
@@ -2722,7 +2784,7 @@ func Asin(dst []float64, x []float64) {
 // Acos computes the inverse cosine.
 func Acos(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := acosVector(dst, x, 0)
+	done := acosVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Acos(x[i])
 	}
@@ -2731,7 +2793,7 @@ func Acos(dst []float64, x []float64) {
 // Atan computes the inverse tangent.
 func Atan(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := atanVector(dst, x, 0)
+	done := atanVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Atan(x[i])
 	}
@@ -2743,7 +2805,7 @@ func CauchyQuantile(dst []float64, p []float64, q []float64) {
 	q = q[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = cauchyQuantileVector(dst, p, q, done)
+		done, rare = cauchyQuantileVector(unsafe.SliceData(dst), unsafe.SliceData(p), unsafe.SliceData(q), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.CauchyQuantile(p[i], q[i])
@@ -2889,7 +2951,7 @@ func CauchyQuantile(dst []float64, p []float64, q []float64) {
 // Erfc computes 1 − erf(x).
 func Erfc(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := erfcVector(dst, x, 0)
+	done := erfcVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Erfc(x[i])
 	}
@@ -2898,7 +2960,7 @@ func Erfc(dst []float64, x []float64) {
 // Erf computes the error function.
 func Erf(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := erfVector(dst, x, 0)
+	done := erfVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.Erf(x[i])
 	}
@@ -2907,7 +2969,7 @@ func Erf(dst []float64, x []float64) {
 // NormalCDF computes Φ(x), with full relative accuracy in the lower tail.
 func NormalCDF(dst []float64, x []float64) {
 	x = x[:len(dst)]
-	done := normalCDFVector(dst, x, 0)
+	done := normalCDFVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.NormalCDF(x[i])
 	}
@@ -2919,7 +2981,7 @@ func NormalQuantile(dst []float64, p []float64, q []float64) {
 	q = q[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = normalQuantileVector(dst, p, q, done)
+		done, rare = normalQuantileVector(unsafe.SliceData(dst), unsafe.SliceData(p), unsafe.SliceData(q), len(dst), done)
 		if bits.OnesCount64(rare) > fewLanes {
 			farQuantiles(done-64, rare, dst, p, q)
 			continue
@@ -3199,7 +3261,7 @@ func NormalScore(dst []float64, p []float64, shift float64, scale float64) {
 	p = p[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = normalScoreVector(dst, p, shift, scale, done)
+		done, rare = normalScoreVector(unsafe.SliceData(dst), unsafe.SliceData(p), shift, scale, len(dst), done)
 		if bits.OnesCount64(rare) > fewLanes {
 			farScores(done-64, rare, dst, p, shift, scale)
 			continue
@@ -3461,7 +3523,7 @@ func NormalScore(dst []float64, p []float64, shift float64, scale float64) {
 func farQuantile(dst []float64, p []float64, q []float64) {
 	p = p[:len(dst)]
 	q = q[:len(dst)]
-	done := farQuantileVector(dst, p, q, 0)
+	done := farQuantileVector(unsafe.SliceData(dst), unsafe.SliceData(p), unsafe.SliceData(q), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := q[i]
 		v1 := p[i]
@@ -3597,7 +3659,7 @@ func LogGamma(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = logGammaVector(dst, x, done)
+		done, rare = logGammaVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.LogGamma(x[i])
@@ -3613,7 +3675,7 @@ func Gamma(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = gammaVector(dst, x, done)
+		done, rare = gammaVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Gamma(x[i])
@@ -3629,7 +3691,7 @@ func Digamma(dst []float64, x []float64) {
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = digammaVector(dst, x, done)
+		done, rare = digammaVector(unsafe.SliceData(dst), unsafe.SliceData(x), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			dst[i] = special.Digamma(x[i])
@@ -3646,7 +3708,7 @@ func finishLogBeta(dst []float64, a []float64, b []float64, logGammaA []float64,
 	b = b[:len(dst)]
 	logGammaA = logGammaA[:len(dst)]
 	plain = plain[:len(dst)]
-	done := finishLogBetaVector(dst, a, b, logGammaA, plain, 0)
+	done := finishLogBetaVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(logGammaA), unsafe.SliceData(plain), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -3818,7 +3880,7 @@ func finishLogBeta(dst []float64, a []float64, b []float64, logGammaA []float64,
 func fitStirling(peak []float64, open []float64, a []float64) {
 	open = open[:len(peak)]
 	a = a[:len(peak)]
-	done := fitStirlingVector(peak, open, a, 0)
+	done := fitStirlingVector(unsafe.SliceData(peak), unsafe.SliceData(open), unsafe.SliceData(a), len(peak), 0)
 	for i := done; i < len(peak); i++ {
 		v1 := a[i]
 		v2 := (1e+00) / v1
@@ -3861,7 +3923,7 @@ func fitStirling(peak []float64, open []float64, a []float64) {
 // shiftStirling computes it from the error at a + 1.
 func shiftStirling(dst []float64, a []float64) {
 	a = a[:len(dst)]
-	done := shiftStirlingVector(dst, a, 0)
+	done := shiftStirlingVector(unsafe.SliceData(dst), unsafe.SliceData(a), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := v0 + (1e+00)
@@ -3933,7 +3995,7 @@ func shiftStirling(dst []float64, a []float64) {
 func logPeak(dst []float64, a []float64, stirling []float64) {
 	a = a[:len(dst)]
 	stirling = stirling[:len(dst)]
-	done := logPeakVector(dst, a, stirling, 0)
+	done := logPeakVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(stirling), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v2 := math.Float64bits(v0) + uint64(0x95f619980c433)
@@ -3971,7 +4033,7 @@ func startGamma(logKernel []float64, side []float64, sum []float64, a []float64,
 	a = a[:len(logKernel)]
 	x = x[:len(logKernel)]
 	peak = peak[:len(logKernel)]
-	done := startGammaVector(logKernel, side, sum, a, x, peak, 0)
+	done := startGammaVector(unsafe.SliceData(logKernel), unsafe.SliceData(side), unsafe.SliceData(sum), unsafe.SliceData(a), unsafe.SliceData(x), unsafe.SliceData(peak), len(logKernel), 0)
 	for i := done; i < len(logKernel); i++ {
 		v0 := a[i]
 		v1 := x[i]
@@ -4044,7 +4106,7 @@ func gammaRound(sum []float64, lagA []float64, lagB []float64, a []float64, x []
 	lagB = lagB[:len(sum)]
 	a = a[:len(sum)]
 	x = x[:len(sum)]
-	done := gammaRoundVector(sum, lagA, lagB, a, x, taken, tolerance, 0)
+	done := gammaRoundVector(unsafe.SliceData(sum), unsafe.SliceData(lagA), unsafe.SliceData(lagB), unsafe.SliceData(a), unsafe.SliceData(x), taken, tolerance, len(sum), 0)
 	for i := done; i < len(sum); i++ {
 		v0 := a[i]
 		v2 := v0 + (1e+00)
@@ -4183,7 +4245,7 @@ func LargeGammaTail(dst []float64, a []float64, x []float64, side []float64) {
 	a = a[:len(dst)]
 	x = x[:len(dst)]
 	side = side[:len(dst)]
-	done := largeGammaTailVector(dst, a, x, side, 0)
+	done := largeGammaTailVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(x), unsafe.SliceData(side), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		dst[i] = special.LargeGammaTail(a[i], x[i], side[i])
 	}
@@ -4193,7 +4255,7 @@ func LargeGammaTail(dst []float64, a []float64, x []float64, side []float64) {
 func nearLargeShape(dst []float64, a []float64, x []float64) {
 	a = a[:len(dst)]
 	x = x[:len(dst)]
-	done := nearLargeShapeVector(dst, a, x, 0)
+	done := nearLargeShapeVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(x), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := x[i]
@@ -4213,7 +4275,7 @@ func logTail(dst []float64, logKernel []float64, sum []float64, side []float64, 
 	logKernel = logKernel[:len(dst)]
 	sum = sum[:len(dst)]
 	side = side[:len(dst)]
-	done := logTailVector(dst, logKernel, sum, side, wanted, 0)
+	done := logTailVector(unsafe.SliceData(dst), unsafe.SliceData(logKernel), unsafe.SliceData(sum), unsafe.SliceData(side), wanted, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := sum[i]
 		v2 := math.Float64bits(v0) + uint64(0x95f619980c433)
@@ -4355,7 +4417,7 @@ func fitGammaQuantile(y []float64, open []float64, a []float64, z []float64) {
 	open = open[:len(y)]
 	a = a[:len(y)]
 	z = z[:len(y)]
-	done := fitGammaQuantileVector(y, open, a, z, 0)
+	done := fitGammaQuantileVector(unsafe.SliceData(y), unsafe.SliceData(open), unsafe.SliceData(a), unsafe.SliceData(z), len(y), 0)
 	for i := done; i < len(y); i++ {
 		v1 := a[i]
 		v2 := v1
@@ -4707,7 +4769,7 @@ func gammaStep(y []float64, open []float64, p []float64, q []float64, side []flo
 	sum = sum[:len(y)]
 	a = a[:len(y)]
 	x = x[:len(y)]
-	done := gammaStepVector(y, open, p, q, side, logKernel, sum, a, x, 0)
+	done := gammaStepVector(unsafe.SliceData(y), unsafe.SliceData(open), unsafe.SliceData(p), unsafe.SliceData(q), unsafe.SliceData(side), unsafe.SliceData(logKernel), unsafe.SliceData(sum), unsafe.SliceData(a), unsafe.SliceData(x), len(y), 0)
 	for i := done; i < len(y); i++ {
 		v0 := side[i]
 		v2 := v0 < (0e+00)
@@ -4804,7 +4866,7 @@ func gammaStep(y []float64, open []float64, p []float64, q []float64, side []flo
 func splitLogit(x []float64, y []float64, logit []float64) {
 	y = y[:len(x)]
 	logit = logit[:len(x)]
-	done := splitLogitVector(x, y, logit, 0)
+	done := splitLogitVector(unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(logit), len(x), 0)
 	for i := done; i < len(x); i++ {
 		v0 := logit[i]
 		v2 := math.Float64bits(v0) | uint64(0x8000000000000000)
@@ -4855,7 +4917,7 @@ func startBeta(logKernel []float64, side []float64, gap []float64, bend []float6
 	x = x[:len(logKernel)]
 	y = y[:len(logKernel)]
 	peak = peak[:len(logKernel)]
-	done := startBetaVector(logKernel, side, gap, bend, a, b, x, y, peak, 0)
+	done := startBetaVector(unsafe.SliceData(logKernel), unsafe.SliceData(side), unsafe.SliceData(gap), unsafe.SliceData(bend), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(peak), len(logKernel), 0)
 	for i := done; i < len(logKernel); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -5003,7 +5065,7 @@ func firstBetaTerm(dst []float64, a []float64, b []float64, gap []float64, side 
 	gap = gap[:len(dst)]
 	side = side[:len(dst)]
 	logKernel = logKernel[:len(dst)]
-	done := firstBetaTermVector(dst, a, b, gap, side, logKernel, 0)
+	done := firstBetaTermVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(gap), unsafe.SliceData(side), unsafe.SliceData(logKernel), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := side[i]
 		v2 := v0 < (0e+00)
@@ -5032,7 +5094,7 @@ func betaRound(sum []float64, lagA []float64, lagB []float64, a []float64, b []f
 	y = y[:len(sum)]
 	gap = gap[:len(sum)]
 	side = side[:len(sum)]
-	done := betaRoundVector(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, 0)
+	done := betaRoundVector(unsafe.SliceData(sum), unsafe.SliceData(lagA), unsafe.SliceData(lagB), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(gap), unsafe.SliceData(side), taken, tolerance, len(sum), 0)
 	for i := done; i < len(sum); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -5175,7 +5237,7 @@ func guessBetaQuantile(dst []float64, a []float64, b []float64, z []float64) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
 	z = z[:len(dst)]
-	done := guessBetaQuantileVector(dst, a, b, z, 0)
+	done := guessBetaQuantileVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(z), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := b[i]
@@ -5244,7 +5306,7 @@ func betaStep(logit []float64, open []float64, p []float64, q []float64, side []
 	gap = gap[:len(logit)]
 	bend = bend[:len(logit)]
 	x = x[:len(logit)]
-	done := betaStepVector(logit, open, p, q, side, logKernel, sum, gap, bend, x, 0)
+	done := betaStepVector(unsafe.SliceData(logit), unsafe.SliceData(open), unsafe.SliceData(p), unsafe.SliceData(q), unsafe.SliceData(side), unsafe.SliceData(logKernel), unsafe.SliceData(sum), unsafe.SliceData(gap), unsafe.SliceData(bend), unsafe.SliceData(x), len(logit), 0)
 	for i := done; i < len(logit); i++ {
 		v0 := side[i]
 		v2 := v0 < (0e+00)
@@ -5348,7 +5410,7 @@ func startWalk(mass []float64, excess []float64, a []float64, b []float64, logZe
 	logZero = logZero[:len(mass)]
 	p = p[:len(mass)]
 	q = q[:len(mass)]
-	done := startWalkVector(mass, excess, a, b, logZero, p, q, 0)
+	done := startWalkVector(unsafe.SliceData(mass), unsafe.SliceData(excess), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(logZero), unsafe.SliceData(p), unsafe.SliceData(q), len(mass), 0)
 	for i := done; i < len(mass); i++ {
 		v1 := logZero[i]
 		v2 := v1
@@ -5409,7 +5471,7 @@ func walk(k []float64, found []float64, mass []float64, excess []float64, open [
 	open = open[:len(k)]
 	a = a[:len(k)]
 	b = b[:len(k)]
-	done := walkVector(k, found, mass, excess, open, a, b, 0)
+	done := walkVector(unsafe.SliceData(k), unsafe.SliceData(found), unsafe.SliceData(mass), unsafe.SliceData(excess), unsafe.SliceData(open), unsafe.SliceData(a), unsafe.SliceData(b), len(k), 0)
 	for i := done; i < len(k); i++ {
 		v0 := a[i]
 		v1 := k[i]
@@ -5570,7 +5632,7 @@ func walk(k []float64, found []float64, mass []float64, excess []float64, open [
 func endWalk(dst []float64, found []float64, open []float64) {
 	found = found[:len(dst)]
 	open = open[:len(dst)]
-	done := endWalkVector(dst, found, open, 0)
+	done := endWalkVector(unsafe.SliceData(dst), unsafe.SliceData(found), unsafe.SliceData(open), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := open[i]
 		v2 := v0 == (0e+00)
@@ -5588,7 +5650,7 @@ func matchGamma(shape []float64, lower []float64, upper []float64, a []float64, 
 	b = b[:len(shape)]
 	p = p[:len(shape)]
 	q = q[:len(shape)]
-	done := matchGammaVector(shape, lower, upper, a, b, p, q, 0)
+	done := matchGammaVector(unsafe.SliceData(shape), unsafe.SliceData(lower), unsafe.SliceData(upper), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(p), unsafe.SliceData(q), len(shape), 0)
 	for i := done; i < len(shape); i++ {
 		v1 := a[i]
 		v2 := (1e+00) - v1
@@ -5625,7 +5687,7 @@ func guessCount(dst []float64, a []float64, b []float64, shape []float64, logGam
 	shape = shape[:len(dst)]
 	logGamma = logGamma[:len(dst)]
 	last = last[:len(dst)]
-	done := guessCountVector(dst, a, b, shape, logGamma, last, 0)
+	done := guessCountVector(unsafe.SliceData(dst), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(shape), unsafe.SliceData(logGamma), unsafe.SliceData(last), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v1 := logGamma[i]
 		v2 := v1
@@ -5696,7 +5758,7 @@ func joinWalk(mass []float64, excess []float64, k []float64, a []float64, b []fl
 	logKernel = logKernel[:len(mass)]
 	side = side[:len(mass)]
 	sum = sum[:len(mass)]
-	done := joinWalkVector(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, 0)
+	done := joinWalkVector(unsafe.SliceData(mass), unsafe.SliceData(excess), unsafe.SliceData(k), unsafe.SliceData(a), unsafe.SliceData(b), unsafe.SliceData(p), unsafe.SliceData(q), unsafe.SliceData(logKernel), unsafe.SliceData(side), unsafe.SliceData(sum), sideOfCDF, len(mass), 0)
 	for i := done; i < len(mass); i++ {
 		v1 := logKernel[i]
 		v2 := v1
@@ -5760,7 +5822,7 @@ func joinWalk(mass []float64, excess []float64, k []float64, a []float64, b []fl
 
 // Xoshiro writes uniforms from eight xoshiro256++ generators (Blackman and Vigna 2021), element i from generator i mod 8.
 func Xoshiro(dst []float64, state *[4][8]uint64) {
-	done := xoshiroVector(dst, state, 0)
+	done := xoshiroVector(unsafe.SliceData(dst), state, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := state[0][i&7]
 		v1 := state[3][i&7]
@@ -5793,7 +5855,7 @@ func XoshiroAbreast(dst []float64, word0 []float64, word1 []float64, word2 []flo
 	word1 = word1[:len(dst)]
 	word2 = word2[:len(dst)]
 	word3 = word3[:len(dst)]
-	done := xoshiroAbreastVector(dst, word0, word1, word2, word3, 0)
+	done := xoshiroAbreastVector(unsafe.SliceData(dst), unsafe.SliceData(word0), unsafe.SliceData(word1), unsafe.SliceData(word2), unsafe.SliceData(word3), len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := word0[i]
 		v1 := word3[i]
@@ -5824,7 +5886,7 @@ func XoshiroAbreast(dst []float64, word0 []float64, word1 []float64, word2 []flo
 func SplitMix(dst []float64, keys []uint64, masks []uint64, offset uint64) {
 	keys = keys[:len(dst)]
 	masks = masks[:len(dst)]
-	done := splitMixVector(dst, keys, masks, offset, 0)
+	done := splitMixVector(unsafe.SliceData(dst), unsafe.SliceData(keys), unsafe.SliceData(masks), offset, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := keys[i]
 		v2 := v0 + offset
@@ -5848,7 +5910,7 @@ func SplitMix(dst []float64, keys []uint64, masks []uint64, offset uint64) {
 // Scramble hashes binary digits, of which the first is the lowest bit, so that each flips according to those before it, and writes them as fractions.
 func Scramble(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64) {
 	digits = digits[:len(dst)]
-	done := scrambleVector(dst, digits, factor0, offset0, factor1, offset1, factor2, offset2, factor3, offset3, 0)
+	done := scrambleVector(unsafe.SliceData(dst), unsafe.SliceData(digits), factor0, offset0, factor1, offset1, factor2, offset2, factor3, offset3, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v0 := digits[i]
 		v2 := v0 * factor0
@@ -5879,7 +5941,7 @@ func Piecewise(dst []float64, p []float64, q []float64, floor float64, table []f
 	q = q[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = piecewiseVector(dst, p, q, floor, table, done)
+		done, rare = piecewiseVector(unsafe.SliceData(dst), unsafe.SliceData(p), unsafe.SliceData(q), floor, unsafe.SliceData(table), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			slow(i)
@@ -5938,7 +6000,7 @@ func Steps(dst []float64, p []float64, q []float64, table []float64, slow func(i
 	q = q[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = stepsVector(dst, p, q, table, done)
+		done, rare = stepsVector(unsafe.SliceData(dst), unsafe.SliceData(p), unsafe.SliceData(q), unsafe.SliceData(table), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			slow(i)
@@ -5979,7 +6041,7 @@ func LookUp(dst []float64, x []float64, first float64, count float64, table []fl
 	x = x[:len(dst)]
 	done := 0
 	for rare := uint64(1); rare != 0; {
-		done, rare = lookUpVector(dst, x, first, count, table, done)
+		done, rare = lookUpVector(unsafe.SliceData(dst), unsafe.SliceData(x), first, count, unsafe.SliceData(table), len(dst), done)
 		for left := rare; left != 0; left &= left - 1 {
 			i := done - 64 + bits.TrailingZeros64(left)
 			slow(i)

@@ -2,2110 +2,2144 @@
 
 package vec
 
-func fillVector(dst []float64, value float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return fillAVX512(dst, value, from)
+func fillVector(dst *float64, value float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return fillAVX512(dst, value, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return fillAVX2(dst, value, from)
+	if level == avx2 && length >= 4 {
+		return fillAVX2(dst, value, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func fillAVX512(dst []float64, value float64, from int) (done int)
+func fillAVX512(dst *float64, value float64, length int, from int) (done int)
 
 //go:noescape
-func fillAVX2(dst []float64, value float64, from int) (done int)
+func fillAVX2(dst *float64, value float64, length int, from int) (done int)
 
-func addVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return addAVX512(dst, a, b, from)
+func addVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return addAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return addAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return addAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func addAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func addAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func addAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func subVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return subAVX512(dst, a, b, from)
+func subVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return subAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return subAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return subAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func subAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func subAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func subAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func subAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func mulVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return mulAVX512(dst, a, b, from)
+func mulVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return mulAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return mulAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return mulAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func mulAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func mulAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func mulAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func mulAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func divVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return divAVX512(dst, a, b, from)
+func divVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return divAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return divAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return divAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func divAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func divAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func divAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func divAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func negVector(dst []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return negAVX512(dst, a, from)
+func negVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return negAVX512(dst, a, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return negAVX2(dst, a, from)
+	if level == avx2 && length >= 4 {
+		return negAVX2(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func negAVX512(dst []float64, a []float64, from int) (done int)
+func negAVX512(dst *float64, a *float64, length int, from int) (done int)
 
 //go:noescape
-func negAVX2(dst []float64, a []float64, from int) (done int)
+func negAVX2(dst *float64, a *float64, length int, from int) (done int)
 
-func absVector(dst []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return absAVX512(dst, a, from)
+func absVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return absAVX512(dst, a, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return absAVX2(dst, a, from)
+	if level == avx2 && length >= 4 {
+		return absAVX2(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func absAVX512(dst []float64, a []float64, from int) (done int)
+func absAVX512(dst *float64, a *float64, length int, from int) (done int)
 
 //go:noescape
-func absAVX2(dst []float64, a []float64, from int) (done int)
+func absAVX2(dst *float64, a *float64, length int, from int) (done int)
 
-func sqrtVector(dst []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return sqrtAVX512(dst, a, from)
+func sqrtVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return sqrtAVX512(dst, a, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return sqrtAVX2(dst, a, from)
+	if level == avx2 && length >= 4 {
+		return sqrtAVX2(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sqrtAVX512(dst []float64, a []float64, from int) (done int)
+func sqrtAVX512(dst *float64, a *float64, length int, from int) (done int)
 
 //go:noescape
-func sqrtAVX2(dst []float64, a []float64, from int) (done int)
+func sqrtAVX2(dst *float64, a *float64, length int, from int) (done int)
 
-func floorVector(dst []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return floorAVX512(dst, a, from)
+func floorVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return floorAVX512(dst, a, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return floorAVX2(dst, a, from)
+	if level == avx2 && length >= 4 {
+		return floorAVX2(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func floorAVX512(dst []float64, a []float64, from int) (done int)
+func floorAVX512(dst *float64, a *float64, length int, from int) (done int)
 
 //go:noescape
-func floorAVX2(dst []float64, a []float64, from int) (done int)
+func floorAVX2(dst *float64, a *float64, length int, from int) (done int)
 
-func ceilVector(dst []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return ceilAVX512(dst, a, from)
+func ceilVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return ceilAVX512(dst, a, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return ceilAVX2(dst, a, from)
+	if level == avx2 && length >= 4 {
+		return ceilAVX2(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func ceilAVX512(dst []float64, a []float64, from int) (done int)
+func ceilAVX512(dst *float64, a *float64, length int, from int) (done int)
 
 //go:noescape
-func ceilAVX2(dst []float64, a []float64, from int) (done int)
+func ceilAVX2(dst *float64, a *float64, length int, from int) (done int)
 
-func signVector(dst []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return signAVX512(dst, a, from)
+func signVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return signAVX512(dst, a, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return signAVX2(dst, a, from)
+	if level == avx2 && length >= 4 {
+		return signAVX2(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func signAVX512(dst []float64, a []float64, from int) (done int)
+func signAVX512(dst *float64, a *float64, length int, from int) (done int)
 
 //go:noescape
-func signAVX2(dst []float64, a []float64, from int) (done int)
+func signAVX2(dst *float64, a *float64, length int, from int) (done int)
 
-func roundVector(dst []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return roundAVX512(dst, a, from)
+func roundVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return roundAVX512(dst, a, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return roundAVX2(dst, a, from)
+	if level == avx2 && length >= 4 {
+		return roundAVX2(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func roundAVX512(dst []float64, a []float64, from int) (done int)
+func roundAVX512(dst *float64, a *float64, length int, from int) (done int)
 
 //go:noescape
-func roundAVX2(dst []float64, a []float64, from int) (done int)
+func roundAVX2(dst *float64, a *float64, length int, from int) (done int)
 
-func minVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return minAVX512(dst, a, b, from)
+func minVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return minAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return minAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return minAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func minAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func minAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func minAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func minAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func maxVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return maxAVX512(dst, a, b, from)
+func maxVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return maxAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return maxAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return maxAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func maxAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func maxAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func maxAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func maxAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func affineVector(dst []float64, a []float64, shift float64, scale float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return affineAVX512(dst, a, shift, scale, from)
+func affineVector(dst *float64, a *float64, shift float64, scale float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return affineAVX512(dst, a, shift, scale, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return affineAVX2(dst, a, shift, scale, from)
+	if level == avx2 && length >= 4 {
+		return affineAVX2(dst, a, shift, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func affineAVX512(dst []float64, a []float64, shift float64, scale float64, from int) (done int)
+func affineAVX512(dst *float64, a *float64, shift float64, scale float64, length int, from int) (done int)
 
 //go:noescape
-func affineAVX2(dst []float64, a []float64, shift float64, scale float64, from int) (done int)
+func affineAVX2(dst *float64, a *float64, shift float64, scale float64, length int, from int) (done int)
 
-func addScaledVector(dst []float64, a []float64, b []float64, scale float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return addScaledAVX512(dst, a, b, scale, from)
+func addScaledVector(dst *float64, a *float64, b *float64, scale float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return addScaledAVX512(dst, a, b, scale, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return addScaledAVX2(dst, a, b, scale, from)
+	if level == avx2 && length >= 4 {
+		return addScaledAVX2(dst, a, b, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addScaledAVX512(dst []float64, a []float64, b []float64, scale float64, from int) (done int)
+func addScaledAVX512(dst *float64, a *float64, b *float64, scale float64, length int, from int) (done int)
 
 //go:noescape
-func addScaledAVX2(dst []float64, a []float64, b []float64, scale float64, from int) (done int)
+func addScaledAVX2(dst *float64, a *float64, b *float64, scale float64, length int, from int) (done int)
 
-func parabolaVector(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return parabolaAVX512(dst, a, centre, shift, scale, from)
+func parabolaVector(dst *float64, a *float64, centre float64, shift float64, scale float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return parabolaAVX512(dst, a, centre, shift, scale, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return parabolaAVX2(dst, a, centre, shift, scale, from)
+	if level == avx2 && length >= 4 {
+		return parabolaAVX2(dst, a, centre, shift, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func parabolaAVX512(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int)
+func parabolaAVX512(dst *float64, a *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 
 //go:noescape
-func parabolaAVX2(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int)
+func parabolaAVX2(dst *float64, a *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 
-func mulAddVector(dst []float64, a []float64, b []float64, c []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return mulAddAVX512(dst, a, b, c, from)
+func mulAddVector(dst *float64, a *float64, b *float64, c *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return mulAddAVX512(dst, a, b, c, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return mulAddAVX2(dst, a, b, c, from)
+	if level == avx2 && length >= 4 {
+		return mulAddAVX2(dst, a, b, c, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func mulAddAVX512(dst []float64, a []float64, b []float64, c []float64, from int) (done int)
+func mulAddAVX512(dst *float64, a *float64, b *float64, c *float64, length int, from int) (done int)
 
 //go:noescape
-func mulAddAVX2(dst []float64, a []float64, b []float64, c []float64, from int) (done int)
+func mulAddAVX2(dst *float64, a *float64, b *float64, c *float64, length int, from int) (done int)
 
-func fractionVector(dst []float64, a []float64, divisor float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return fractionAVX512(dst, a, divisor, from)
+func fractionVector(dst *float64, a *float64, divisor float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return fractionAVX512(dst, a, divisor, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return fractionAVX2(dst, a, divisor, from)
+	if level == avx2 && length >= 4 {
+		return fractionAVX2(dst, a, divisor, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func fractionAVX512(dst []float64, a []float64, divisor float64, from int) (done int)
+func fractionAVX512(dst *float64, a *float64, divisor float64, length int, from int) (done int)
 
 //go:noescape
-func fractionAVX2(dst []float64, a []float64, divisor float64, from int) (done int)
+func fractionAVX2(dst *float64, a *float64, divisor float64, length int, from int) (done int)
 
-func modVector(dst []float64, a []float64, b []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return modAVX512(dst, a, b, from)
+func modVector(dst *float64, a *float64, b *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return modAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return modAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return modAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func modAVX512(dst []float64, a []float64, b []float64, from int) (done int, rare uint64)
+func modAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func modAVX2(dst []float64, a []float64, b []float64, from int) (done int, rare uint64)
+func modAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int, rare uint64)
 
-func addLogsVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return addLogsAVX512(dst, a, b, from)
+func addLogsVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return addLogsAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return addLogsAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return addLogsAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addLogsAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func addLogsAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func addLogsAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func addLogsAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func subLogsVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return subLogsAVX512(dst, a, b, from)
+func subLogsVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return subLogsAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return subLogsAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return subLogsAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func subLogsAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func subLogsAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func subLogsAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func subLogsAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func weighVector(dst []float64, weight []float64, value []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return weighAVX512(dst, weight, value, from)
+func weighVector(dst *float64, weight *float64, value *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return weighAVX512(dst, weight, value, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return weighAVX2(dst, weight, value, from)
+	if level == avx2 && length >= 4 {
+		return weighAVX2(dst, weight, value, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func weighAVX512(dst []float64, weight []float64, value []float64, from int) (done int)
+func weighAVX512(dst *float64, weight *float64, value *float64, length int, from int) (done int)
 
 //go:noescape
-func weighAVX2(dst []float64, weight []float64, value []float64, from int) (done int)
+func weighAVX2(dst *float64, weight *float64, value *float64, length int, from int) (done int)
 
-func lessVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return lessAVX512(dst, a, b, from)
+func lessVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return lessAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return lessAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return lessAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func lessAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func lessAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func lessAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func lessAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func lessEqualVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return lessEqualAVX512(dst, a, b, from)
+func lessEqualVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return lessEqualAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return lessEqualAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return lessEqualAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func lessEqualAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func lessEqualAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func lessEqualAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func lessEqualAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func equalVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return equalAVX512(dst, a, b, from)
+func equalVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return equalAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return equalAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return equalAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func equalAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func equalAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func equalAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func equalAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func isNaNVector(dst []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return isNaNAVX512(dst, a, from)
+func isNaNVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return isNaNAVX512(dst, a, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return isNaNAVX2(dst, a, from)
+	if level == avx2 && length >= 4 {
+		return isNaNAVX2(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func isNaNAVX512(dst []float64, a []float64, from int) (done int)
+func isNaNAVX512(dst *float64, a *float64, length int, from int) (done int)
 
 //go:noescape
-func isNaNAVX2(dst []float64, a []float64, from int) (done int)
+func isNaNAVX2(dst *float64, a *float64, length int, from int) (done int)
 
-func andVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return andAVX512(dst, a, b, from)
+func andVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return andAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return andAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return andAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func andAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func andAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func andAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func andAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func orVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return orAVX512(dst, a, b, from)
+func orVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return orAVX512(dst, a, b, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return orAVX2(dst, a, b, from)
+	if level == avx2 && length >= 4 {
+		return orAVX2(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func orAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+func orAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func orAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+func orAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func selectVector(dst []float64, condition []float64, yes []float64, no []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return selectAVX512(dst, condition, yes, no, from)
+func selectVector(dst *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return selectAVX512(dst, condition, yes, no, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return selectAVX2(dst, condition, yes, no, from)
+	if level == avx2 && length >= 4 {
+		return selectAVX2(dst, condition, yes, no, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func selectAVX512(dst []float64, condition []float64, yes []float64, no []float64, from int) (done int)
+func selectAVX512(dst *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int)
 
 //go:noescape
-func selectAVX2(dst []float64, condition []float64, yes []float64, no []float64, from int) (done int)
+func selectAVX2(dst *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int)
 
-func sumVector(a []float64, from int) (done int, sum float64) {
-	if level == avx512 && len(a) >= 16 {
-		return sumAVX512(a, from)
+func sumVector(a *float64, length int, from int) (done int, sum float64) {
+	if level == avx512 && length >= 16 {
+		return sumAVX512(a, length, from)
 	}
-	if level == avx2 && len(a) >= 16 {
-		return sumAVX2(a, from)
+	if level == avx2 && length >= 16 {
+		return sumAVX2(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sumAVX512(a []float64, from int) (done int, sum float64)
+func sumAVX512(a *float64, length int, from int) (done int, sum float64)
 
 //go:noescape
-func sumAVX2(a []float64, from int) (done int, sum float64)
+func sumAVX2(a *float64, length int, from int) (done int, sum float64)
 
-func dotVector(a []float64, b []float64, from int) (done int, sum float64) {
-	if level == avx512 && len(a) >= 16 {
-		return dotAVX512(a, b, from)
+func dotVector(a *float64, b *float64, length int, from int) (done int, sum float64) {
+	if level == avx512 && length >= 16 {
+		return dotAVX512(a, b, length, from)
 	}
-	if level == avx2 && len(a) >= 16 {
-		return dotAVX2(a, b, from)
+	if level == avx2 && length >= 16 {
+		return dotAVX2(a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func dotAVX512(a []float64, b []float64, from int) (done int, sum float64)
+func dotAVX512(a *float64, b *float64, length int, from int) (done int, sum float64)
 
 //go:noescape
-func dotAVX2(a []float64, b []float64, from int) (done int, sum float64)
+func dotAVX2(a *float64, b *float64, length int, from int) (done int, sum float64)
 
-func sumAndSquaresVector(a []float64, from int) (done int, sum float64, squares float64, nonZero float64) {
-	if level == avx512 && len(a) >= 16 {
-		return sumAndSquaresAVX512(a, from)
+func sumAndSquaresVector(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64) {
+	if level == avx512 && length >= 16 {
+		return sumAndSquaresAVX512(a, length, from)
 	}
-	if level == avx2 && len(a) >= 16 {
-		return sumAndSquaresAVX2(a, from)
+	if level == avx2 && length >= 16 {
+		return sumAndSquaresAVX2(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sumAndSquaresAVX512(a []float64, from int) (done int, sum float64, squares float64, nonZero float64)
+func sumAndSquaresAVX512(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64)
 
 //go:noescape
-func sumAndSquaresAVX2(a []float64, from int) (done int, sum float64, squares float64, nonZero float64)
+func sumAndSquaresAVX2(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64)
 
-func surveyVector(a []float64, from int) (done int, sum float64, size float64, nonZero float64) {
-	if level == avx512 && len(a) >= 16 {
-		return surveyAVX512(a, from)
+func surveyVector(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
+	if level == avx512 && length >= 16 {
+		return surveyAVX512(a, length, from)
 	}
-	if level == avx2 && len(a) >= 16 {
-		return surveyAVX2(a, from)
+	if level == avx2 && length >= 16 {
+		return surveyAVX2(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func surveyAVX512(a []float64, from int) (done int, sum float64, size float64, nonZero float64)
+func surveyAVX512(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
 //go:noescape
-func surveyAVX2(a []float64, from int) (done int, sum float64, size float64, nonZero float64)
+func surveyAVX2(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
-func weighAndSurveyVector(dst []float64, weight []float64, a []float64, centre float64, from int) (done int, sum float64, size float64, nonZero float64) {
-	if level == avx512 && len(dst) >= 16 {
-		return weighAndSurveyAVX512(dst, weight, a, centre, from)
+func weighAndSurveyVector(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
+	if level == avx512 && length >= 16 {
+		return weighAndSurveyAVX512(dst, weight, a, centre, length, from)
 	}
-	if level == avx2 && len(dst) >= 16 {
-		return weighAndSurveyAVX2(dst, weight, a, centre, from)
+	if level == avx2 && length >= 16 {
+		return weighAndSurveyAVX2(dst, weight, a, centre, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func weighAndSurveyAVX512(dst []float64, weight []float64, a []float64, centre float64, from int) (done int, sum float64, size float64, nonZero float64)
+func weighAndSurveyAVX512(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
 //go:noescape
-func weighAndSurveyAVX2(dst []float64, weight []float64, a []float64, centre float64, from int) (done int, sum float64, size float64, nonZero float64)
+func weighAndSurveyAVX2(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
-func centreVector(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64) {
-	if level == avx512 && len(dst) >= 16 {
-		return centreAVX512(dst, a, mean, from)
+func centreVector(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64) {
+	if level == avx512 && length >= 16 {
+		return centreAVX512(dst, a, mean, length, from)
 	}
-	if level == avx2 && len(dst) >= 16 {
-		return centreAVX2(dst, a, mean, from)
+	if level == avx2 && length >= 16 {
+		return centreAVX2(dst, a, mean, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func centreAVX512(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64)
+func centreAVX512(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64)
 
 //go:noescape
-func centreAVX2(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64)
+func centreAVX2(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64)
 
-func firstAboveVector(a []float64, scale float64, bar float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(a) >= 8 {
-		return firstAboveAVX512(a, scale, bar, from)
+func firstAboveVector(a *float64, scale float64, bar float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return firstAboveAVX512(a, scale, bar, length, from)
 	}
-	if level == avx2 && len(a) >= 4 {
-		return firstAboveAVX2(a, scale, bar, from)
+	if level == avx2 && length >= 4 {
+		return firstAboveAVX2(a, scale, bar, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func firstAboveAVX512(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
+func firstAboveAVX512(a *float64, scale float64, bar float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func firstAboveAVX2(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
+func firstAboveAVX2(a *float64, scale float64, bar float64, length int, from int) (done int, rare uint64)
 
-func firstNonZeroVector(a []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(a) >= 8 {
-		return firstNonZeroAVX512(a, from)
+func firstNonZeroVector(a *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return firstNonZeroAVX512(a, length, from)
 	}
-	if level == avx2 && len(a) >= 4 {
-		return firstNonZeroAVX2(a, from)
+	if level == avx2 && length >= 4 {
+		return firstNonZeroAVX2(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func firstNonZeroAVX512(a []float64, from int) (done int, rare uint64)
+func firstNonZeroAVX512(a *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func firstNonZeroAVX2(a []float64, from int) (done int, rare uint64)
+func firstNonZeroAVX2(a *float64, length int, from int) (done int, rare uint64)
 
-func firstNaNVector(a []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(a) >= 8 {
-		return firstNaNAVX512(a, from)
+func firstNaNVector(a *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return firstNaNAVX512(a, length, from)
 	}
-	if level == avx2 && len(a) >= 4 {
-		return firstNaNAVX2(a, from)
+	if level == avx2 && length >= 4 {
+		return firstNaNAVX2(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func firstNaNAVX512(a []float64, from int) (done int, rare uint64)
+func firstNaNAVX512(a *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func firstNaNAVX2(a []float64, from int) (done int, rare uint64)
+func firstNaNAVX2(a *float64, length int, from int) (done int, rare uint64)
 
-func greatestEachWayVector(a []float64, from int) (done int, up float64, down float64) {
-	if level == avx512 && len(a) >= 16 {
-		return greatestEachWayAVX512(a, from)
+func greatestEachWayVector(a *float64, length int, from int) (done int, up float64, down float64) {
+	if level == avx512 && length >= 16 {
+		return greatestEachWayAVX512(a, length, from)
 	}
-	if level == avx2 && len(a) >= 16 {
-		return greatestEachWayAVX2(a, from)
+	if level == avx2 && length >= 16 {
+		return greatestEachWayAVX2(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func greatestEachWayAVX512(a []float64, from int) (done int, up float64, down float64)
+func greatestEachWayAVX512(a *float64, length int, from int) (done int, up float64, down float64)
 
 //go:noescape
-func greatestEachWayAVX2(a []float64, from int) (done int, up float64, down float64)
+func greatestEachWayAVX2(a *float64, length int, from int) (done int, up float64, down float64)
 
-func greatestNumberVector(a []float64, from int) (done int, largest float64, unknown float64) {
-	if level == avx512 && len(a) >= 16 {
-		return greatestNumberAVX512(a, from)
+func greatestNumberVector(a *float64, length int, from int) (done int, largest float64, unknown float64) {
+	if level == avx512 && length >= 16 {
+		return greatestNumberAVX512(a, length, from)
 	}
-	if level == avx2 && len(a) >= 16 {
-		return greatestNumberAVX2(a, from)
+	if level == avx2 && length >= 16 {
+		return greatestNumberAVX2(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func greatestNumberAVX512(a []float64, from int) (done int, largest float64, unknown float64)
+func greatestNumberAVX512(a *float64, length int, from int) (done int, largest float64, unknown float64)
 
 //go:noescape
-func greatestNumberAVX2(a []float64, from int) (done int, largest float64, unknown float64)
+func greatestNumberAVX2(a *float64, length int, from int) (done int, largest float64, unknown float64)
 
-func clampVector(dst []float64, a []float64, low float64, high float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return clampAVX512(dst, a, low, high, from)
+func clampVector(dst *float64, a *float64, low float64, high float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return clampAVX512(dst, a, low, high, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return clampAVX2(dst, a, low, high, from)
+	if level == avx2 && length >= 4 {
+		return clampAVX2(dst, a, low, high, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func clampAVX512(dst []float64, a []float64, low float64, high float64, from int) (done int)
+func clampAVX512(dst *float64, a *float64, low float64, high float64, length int, from int) (done int)
 
 //go:noescape
-func clampAVX2(dst []float64, a []float64, low float64, high float64, from int) (done int)
+func clampAVX2(dst *float64, a *float64, low float64, high float64, length int, from int) (done int)
 
-func standardizeVector(dst []float64, a []float64, centre float64, divisor float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return standardizeAVX512(dst, a, centre, divisor, from)
+func standardizeVector(dst *float64, a *float64, centre float64, divisor float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return standardizeAVX512(dst, a, centre, divisor, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return standardizeAVX2(dst, a, centre, divisor, from)
+	if level == avx2 && length >= 4 {
+		return standardizeAVX2(dst, a, centre, divisor, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func standardizeAVX512(dst []float64, a []float64, centre float64, divisor float64, from int) (done int)
+func standardizeAVX512(dst *float64, a *float64, centre float64, divisor float64, length int, from int) (done int)
 
 //go:noescape
-func standardizeAVX2(dst []float64, a []float64, centre float64, divisor float64, from int) (done int)
+func standardizeAVX2(dst *float64, a *float64, centre float64, divisor float64, length int, from int) (done int)
 
-func addQuotientVector(dst []float64, a []float64, b []float64, divisor float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return addQuotientAVX512(dst, a, b, divisor, from)
+func addQuotientVector(dst *float64, a *float64, b *float64, divisor float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return addQuotientAVX512(dst, a, b, divisor, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return addQuotientAVX2(dst, a, b, divisor, from)
+	if level == avx2 && length >= 4 {
+		return addQuotientAVX2(dst, a, b, divisor, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addQuotientAVX512(dst []float64, a []float64, b []float64, divisor float64, from int) (done int)
+func addQuotientAVX512(dst *float64, a *float64, b *float64, divisor float64, length int, from int) (done int)
 
 //go:noescape
-func addQuotientAVX2(dst []float64, a []float64, b []float64, divisor float64, from int) (done int)
+func addQuotientAVX2(dst *float64, a *float64, b *float64, divisor float64, length int, from int) (done int)
 
-func windowVector(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return windowAVX512(dst, a, low, high, inside, outside, unknown, from)
+func windowVector(dst *float64, a *float64, low float64, high float64, inside float64, outside float64, unknown float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return windowAVX512(dst, a, low, high, inside, outside, unknown, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return windowAVX2(dst, a, low, high, inside, outside, unknown, from)
+	if level == avx2 && length >= 4 {
+		return windowAVX2(dst, a, low, high, inside, outside, unknown, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func windowAVX512(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int)
+func windowAVX512(dst *float64, a *float64, low float64, high float64, inside float64, outside float64, unknown float64, length int, from int) (done int)
 
 //go:noescape
-func windowAVX2(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int)
+func windowAVX2(dst *float64, a *float64, low float64, high float64, inside float64, outside float64, unknown float64, length int, from int) (done int)
 
-func thresholdVector(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return thresholdAVX512(dst, a, bar, under, over, unknown, from)
+func thresholdVector(dst *float64, a *float64, bar float64, under float64, over float64, unknown float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return thresholdAVX512(dst, a, bar, under, over, unknown, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return thresholdAVX2(dst, a, bar, under, over, unknown, from)
+	if level == avx2 && length >= 4 {
+		return thresholdAVX2(dst, a, bar, under, over, unknown, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func thresholdAVX512(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int)
+func thresholdAVX512(dst *float64, a *float64, bar float64, under float64, over float64, unknown float64, length int, from int) (done int)
 
 //go:noescape
-func thresholdAVX2(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int)
+func thresholdAVX2(dst *float64, a *float64, bar float64, under float64, over float64, unknown float64, length int, from int) (done int)
 
-func selectWithinVector(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return selectWithinAVX512(dst, a, yes, no, low, high, from)
+func selectWithinVector(dst *float64, a *float64, yes *float64, no *float64, low float64, high float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return selectWithinAVX512(dst, a, yes, no, low, high, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return selectWithinAVX2(dst, a, yes, no, low, high, from)
+	if level == avx2 && length >= 4 {
+		return selectWithinAVX2(dst, a, yes, no, low, high, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func selectWithinAVX512(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int)
+func selectWithinAVX512(dst *float64, a *float64, yes *float64, no *float64, low float64, high float64, length int, from int) (done int)
 
 //go:noescape
-func selectWithinAVX2(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int)
+func selectWithinAVX2(dst *float64, a *float64, yes *float64, no *float64, low float64, high float64, length int, from int) (done int)
 
-func keepWithinVector(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return keepWithinAVX512(dst, a, yes, low, high, outside, from)
+func keepWithinVector(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return keepWithinAVX512(dst, a, yes, low, high, outside, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return keepWithinAVX2(dst, a, yes, low, high, outside, from)
+	if level == avx2 && length >= 4 {
+		return keepWithinAVX2(dst, a, yes, low, high, outside, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func keepWithinAVX512(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int)
+func keepWithinAVX512(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int)
 
 //go:noescape
-func keepWithinAVX2(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int)
+func keepWithinAVX2(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int)
 
-func selectLessVector(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return selectLessAVX512(dst, a, b, yes, no, from)
+func selectLessVector(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return selectLessAVX512(dst, a, b, yes, no, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return selectLessAVX2(dst, a, b, yes, no, from)
+	if level == avx2 && length >= 4 {
+		return selectLessAVX2(dst, a, b, yes, no, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func selectLessAVX512(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int)
+func selectLessAVX512(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int)
 
 //go:noescape
-func selectLessAVX2(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int)
+func selectLessAVX2(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int)
 
-func addWithinVector(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return addWithinAVX512(dst, total, yes, a, low, high, from)
+func addWithinVector(dst *float64, total *float64, yes *float64, a *float64, low float64, high float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return addWithinAVX512(dst, total, yes, a, low, high, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return addWithinAVX2(dst, total, yes, a, low, high, from)
+	if level == avx2 && length >= 4 {
+		return addWithinAVX2(dst, total, yes, a, low, high, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addWithinAVX512(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int)
+func addWithinAVX512(dst *float64, total *float64, yes *float64, a *float64, low float64, high float64, length int, from int) (done int)
 
 //go:noescape
-func addWithinAVX2(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int)
+func addWithinAVX2(dst *float64, total *float64, yes *float64, a *float64, low float64, high float64, length int, from int) (done int)
 
-func addWithinIfVector(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return addWithinIfAVX512(dst, total, yes, a, condition, low, high, from)
+func addWithinIfVector(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return addWithinIfAVX512(dst, total, yes, a, condition, low, high, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return addWithinIfAVX2(dst, total, yes, a, condition, low, high, from)
+	if level == avx2 && length >= 4 {
+		return addWithinIfAVX2(dst, total, yes, a, condition, low, high, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addWithinIfAVX512(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int)
+func addWithinIfAVX512(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int)
 
 //go:noescape
-func addWithinIfAVX2(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int)
+func addWithinIfAVX2(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int)
 
-func normalTermVector(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return normalTermAVX512(dst, a, sd, logSD, centre, shift, scale, from)
+func normalTermVector(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return normalTermAVX512(dst, a, sd, logSD, centre, shift, scale, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return normalTermAVX2(dst, a, sd, logSD, centre, shift, scale, from)
+	if level == avx2 && length >= 4 {
+		return normalTermAVX2(dst, a, sd, logSD, centre, shift, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func normalTermAVX512(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int)
+func normalTermAVX512(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 
 //go:noescape
-func normalTermAVX2(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int)
+func normalTermAVX2(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 
-func lookUpFewVector(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return lookUpFewAVX512(dst, a, entry1, entry2, entry3, entry4, entry5, entry6, entry7, entry8, count, outside, from)
+func addExpVector(dst *float64, total *float64, a *float64, scale float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return addExpAVX512(dst, total, a, scale, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return lookUpFewAVX2(dst, a, entry1, entry2, entry3, entry4, entry5, entry6, entry7, entry8, count, outside, from)
+	if level == avx2 && length >= 4 {
+		return addExpAVX2(dst, total, a, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func lookUpFewAVX512(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int)
+func addExpAVX512(dst *float64, total *float64, a *float64, scale float64, length int, from int) (done int)
 
 //go:noescape
-func lookUpFewAVX2(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int)
+func addExpAVX2(dst *float64, total *float64, a *float64, scale float64, length int, from int) (done int)
 
-func addProductsVector(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int) {
-	if level == avx512 && len(sum0) >= 8 {
-		return addProductsAVX512(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, from)
+func wholeVector(dst *float64, a *float64, scale float64, start float64, offset float64, low float64, high float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return wholeAVX512(dst, a, scale, start, offset, low, high, length, from)
 	}
-	if level == avx2 && len(sum0) >= 4 {
-		return addProductsAVX2(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, from)
+	if level == avx2 && length >= 4 {
+		return wholeAVX2(dst, a, scale, start, offset, low, high, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addProductsAVX512(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int)
+func wholeAVX512(dst *float64, a *float64, scale float64, start float64, offset float64, low float64, high float64, length int, from int) (done int)
 
 //go:noescape
-func addProductsAVX2(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int)
+func wholeAVX2(dst *float64, a *float64, scale float64, start float64, offset float64, low float64, high float64, length int, from int) (done int)
 
-func sortFourVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int) {
-	if level == avx512 && len(x0) >= 8 {
-		return sortFourAVX512(x0, x1, x2, x3, from)
+func lookUpFewVector(dst *float64, a *float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return lookUpFewAVX512(dst, a, entry1, entry2, entry3, entry4, entry5, entry6, entry7, entry8, count, outside, length, from)
 	}
-	if level == avx2 && len(x0) >= 4 {
-		return sortFourAVX2(x0, x1, x2, x3, from)
+	if level == avx2 && length >= 4 {
+		return lookUpFewAVX2(dst, a, entry1, entry2, entry3, entry4, entry5, entry6, entry7, entry8, count, outside, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sortFourAVX512(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int)
+func lookUpFewAVX512(dst *float64, a *float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, length int, from int) (done int)
 
 //go:noescape
-func sortFourAVX2(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int)
+func lookUpFewAVX2(dst *float64, a *float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, length int, from int) (done int)
 
-func mergeFoursVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int) {
-	if level == avx512 && len(x0) >= 8 {
-		return mergeFoursAVX512(x0, x1, x2, x3, x4, x5, x6, x7, from)
+func addProductsVector(sum0 *float64, sum1 *float64, sum2 *float64, sum3 *float64, term0 *float64, term1 *float64, term2 *float64, term3 *float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return addProductsAVX512(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, length, from)
 	}
-	if level == avx2 && len(x0) >= 4 {
-		return mergeFoursAVX2(x0, x1, x2, x3, x4, x5, x6, x7, from)
+	if level == avx2 && length >= 4 {
+		return addProductsAVX2(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func mergeFoursAVX512(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int)
+func addProductsAVX512(sum0 *float64, sum1 *float64, sum2 *float64, sum3 *float64, term0 *float64, term1 *float64, term2 *float64, term3 *float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, length int, from int) (done int)
 
 //go:noescape
-func mergeFoursAVX2(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int)
+func addProductsAVX2(sum0 *float64, sum1 *float64, sum2 *float64, sum3 *float64, term0 *float64, term1 *float64, term2 *float64, term3 *float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, length int, from int) (done int)
 
-func countBelowVector(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return countBelowAVX512(dst, count, x, other0, other1, other2, other3, tie, from)
+func sortFourVector(x0 *float64, x1 *float64, x2 *float64, x3 *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return sortFourAVX512(x0, x1, x2, x3, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return countBelowAVX2(dst, count, x, other0, other1, other2, other3, tie, from)
+	if level == avx2 && length >= 4 {
+		return sortFourAVX2(x0, x1, x2, x3, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func countBelowAVX512(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int)
+func sortFourAVX512(x0 *float64, x1 *float64, x2 *float64, x3 *float64, length int, from int) (done int)
 
 //go:noescape
-func countBelowAVX2(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int)
+func sortFourAVX2(x0 *float64, x1 *float64, x2 *float64, x3 *float64, length int, from int) (done int)
 
-func acceptVector(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int) {
-	if level == avx512 && len(chance) >= 8 {
-		return acceptAVX512(chance, accepted, current, proposed, correction, u, from)
+func mergeFoursVector(x0 *float64, x1 *float64, x2 *float64, x3 *float64, x4 *float64, x5 *float64, x6 *float64, x7 *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return mergeFoursAVX512(x0, x1, x2, x3, x4, x5, x6, x7, length, from)
 	}
-	if level == avx2 && len(chance) >= 4 {
-		return acceptAVX2(chance, accepted, current, proposed, correction, u, from)
+	if level == avx2 && length >= 4 {
+		return mergeFoursAVX2(x0, x1, x2, x3, x4, x5, x6, x7, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func acceptAVX512(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int)
+func mergeFoursAVX512(x0 *float64, x1 *float64, x2 *float64, x3 *float64, x4 *float64, x5 *float64, x6 *float64, x7 *float64, length int, from int) (done int)
 
 //go:noescape
-func acceptAVX2(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int)
+func mergeFoursAVX2(x0 *float64, x1 *float64, x2 *float64, x3 *float64, x4 *float64, x5 *float64, x6 *float64, x7 *float64, length int, from int) (done int)
 
-func expVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return expAVX512(dst, x, from)
+func countBelowVector(dst *float64, count *float64, x *float64, other0 *float64, other1 *float64, other2 *float64, other3 *float64, tie float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return countBelowAVX512(dst, count, x, other0, other1, other2, other3, tie, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return expAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return countBelowAVX2(dst, count, x, other0, other1, other2, other3, tie, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func expAVX512(dst []float64, x []float64, from int) (done int)
+func countBelowAVX512(dst *float64, count *float64, x *float64, other0 *float64, other1 *float64, other2 *float64, other3 *float64, tie float64, length int, from int) (done int)
 
 //go:noescape
-func expAVX2(dst []float64, x []float64, from int) (done int)
+func countBelowAVX2(dst *float64, count *float64, x *float64, other0 *float64, other1 *float64, other2 *float64, other3 *float64, tie float64, length int, from int) (done int)
 
-func expm1Vector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return expm1AVX512(dst, x, from)
+func acceptVector(chance *float64, accepted *float64, current *float64, proposed *float64, correction *float64, u *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return acceptAVX512(chance, accepted, current, proposed, correction, u, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return expm1AVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return acceptAVX2(chance, accepted, current, proposed, correction, u, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func expm1AVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+func acceptAVX512(chance *float64, accepted *float64, current *float64, proposed *float64, correction *float64, u *float64, length int, from int) (done int)
 
 //go:noescape
-func expm1AVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+func acceptAVX2(chance *float64, accepted *float64, current *float64, proposed *float64, correction *float64, u *float64, length int, from int) (done int)
 
-func logVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return logAVX512(dst, x, from)
+func expVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return expAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return expAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logAVX512(dst []float64, x []float64, from int) (done int)
+func expAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func logAVX2(dst []float64, x []float64, from int) (done int)
+func expAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func log1pVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return log1pAVX512(dst, x, from)
+func expm1Vector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return expm1AVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return log1pAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return expm1AVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func log1pAVX512(dst []float64, x []float64, from int) (done int)
+func expm1AVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func log1pAVX2(dst []float64, x []float64, from int) (done int)
+func expm1AVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func logProbabilityVector(dst []float64, p []float64, q []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return logProbabilityAVX512(dst, p, q, from)
+func logVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return logAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logProbabilityAVX2(dst, p, q, from)
+	if level == avx2 && length >= 4 {
+		return logAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logProbabilityAVX512(dst []float64, p []float64, q []float64, from int) (done int)
+func logAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func logProbabilityAVX2(dst []float64, p []float64, q []float64, from int) (done int)
+func logAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func logComplementVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return logComplementAVX512(dst, p, shift, scale, from)
+func log1pVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return log1pAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logComplementAVX2(dst, p, shift, scale, from)
+	if level == avx2 && length >= 4 {
+		return log1pAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logComplementAVX512(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+func log1pAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func logComplementAVX2(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+func log1pAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func powVector(dst []float64, x []float64, y []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return powAVX512(dst, x, y, from)
+func logProbabilityVector(dst *float64, p *float64, q *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return logProbabilityAVX512(dst, p, q, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return powAVX2(dst, x, y, from)
+	if level == avx2 && length >= 4 {
+		return logProbabilityAVX2(dst, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func powAVX512(dst []float64, x []float64, y []float64, from int) (done int, rare uint64)
+func logProbabilityAVX512(dst *float64, p *float64, q *float64, length int, from int) (done int)
 
 //go:noescape
-func powAVX2(dst []float64, x []float64, y []float64, from int) (done int, rare uint64)
+func logProbabilityAVX2(dst *float64, p *float64, q *float64, length int, from int) (done int)
 
-func logisticVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return logisticAVX512(dst, x, from)
+func logComplementVector(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return logComplementAVX512(dst, p, shift, scale, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logisticAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return logComplementAVX2(dst, p, shift, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logisticAVX512(dst []float64, x []float64, from int) (done int)
+func logComplementAVX512(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func logisticAVX2(dst []float64, x []float64, from int) (done int)
+func logComplementAVX2(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
 
-func logLogisticVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return logLogisticAVX512(dst, x, from)
+func powVector(dst *float64, x *float64, y *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return powAVX512(dst, x, y, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logLogisticAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return powAVX2(dst, x, y, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logLogisticAVX512(dst []float64, x []float64, from int) (done int)
+func powAVX512(dst *float64, x *float64, y *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func logLogisticAVX2(dst []float64, x []float64, from int) (done int)
+func powAVX2(dst *float64, x *float64, y *float64, length int, from int) (done int, rare uint64)
 
-func addLogLogisticVector(dst []float64, total []float64, x []float64, sign float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return addLogLogisticAVX512(dst, total, x, sign, from)
+func logisticVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return logisticAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return addLogLogisticAVX2(dst, total, x, sign, from)
+	if level == avx2 && length >= 4 {
+		return logisticAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addLogLogisticAVX512(dst []float64, total []float64, x []float64, sign float64, from int) (done int)
+func logisticAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func addLogLogisticAVX2(dst []float64, total []float64, x []float64, sign float64, from int) (done int)
+func logisticAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func logAddExpVector(dst []float64, x []float64, y []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return logAddExpAVX512(dst, x, y, from)
+func logLogisticVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return logLogisticAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logAddExpAVX2(dst, x, y, from)
+	if level == avx2 && length >= 4 {
+		return logLogisticAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logAddExpAVX512(dst []float64, x []float64, y []float64, from int) (done int)
+func logLogisticAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func logAddExpAVX2(dst []float64, x []float64, y []float64, from int) (done int)
+func logLogisticAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func log2Vector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return log2AVX512(dst, x, from)
+func addLogLogisticVector(dst *float64, total *float64, x *float64, sign float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return addLogLogisticAVX512(dst, total, x, sign, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return log2AVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return addLogLogisticAVX2(dst, total, x, sign, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func log2AVX512(dst []float64, x []float64, from int) (done int)
+func addLogLogisticAVX512(dst *float64, total *float64, x *float64, sign float64, length int, from int) (done int)
 
 //go:noescape
-func log2AVX2(dst []float64, x []float64, from int) (done int)
+func addLogLogisticAVX2(dst *float64, total *float64, x *float64, sign float64, length int, from int) (done int)
 
-func log10Vector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return log10AVX512(dst, x, from)
+func logAddExpVector(dst *float64, x *float64, y *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return logAddExpAVX512(dst, x, y, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return log10AVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return logAddExpAVX2(dst, x, y, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func log10AVX512(dst []float64, x []float64, from int) (done int)
+func logAddExpAVX512(dst *float64, x *float64, y *float64, length int, from int) (done int)
 
 //go:noescape
-func log10AVX2(dst []float64, x []float64, from int) (done int)
+func logAddExpAVX2(dst *float64, x *float64, y *float64, length int, from int) (done int)
 
-func logitVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return logitAVX512(dst, p, q, from)
+func log2Vector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return log2AVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logitAVX2(dst, p, q, from)
+	if level == avx2 && length >= 4 {
+		return log2AVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logitAVX512(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+func log2AVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func logitAVX2(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+func log2AVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func coshVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return coshAVX512(dst, x, from)
+func log10Vector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return log10AVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return coshAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return log10AVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func coshAVX512(dst []float64, x []float64, from int) (done int)
+func log10AVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func coshAVX2(dst []float64, x []float64, from int) (done int)
+func log10AVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func sinhVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return sinhAVX512(dst, x, from)
+func logitVector(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return logitAVX512(dst, p, q, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return sinhAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return logitAVX2(dst, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sinhAVX512(dst []float64, x []float64, from int) (done int)
+func logitAVX512(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func sinhAVX2(dst []float64, x []float64, from int) (done int)
+func logitAVX2(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 
-func log1pSquareVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return log1pSquareAVX512(dst, x, from)
+func coshVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return coshAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return log1pSquareAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return coshAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func log1pSquareAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+func coshAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func log1pSquareAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+func coshAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func log1mExpVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return log1mExpAVX512(dst, x, from)
+func sinhVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return sinhAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return log1mExpAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return sinhAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func log1mExpAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+func sinhAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func log1mExpAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+func sinhAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func tanhVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return tanhAVX512(dst, x, from)
+func log1pSquareVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return log1pSquareAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return tanhAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return log1pSquareAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func tanhAVX512(dst []float64, x []float64, from int) (done int)
+func log1pSquareAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func tanhAVX2(dst []float64, x []float64, from int) (done int)
+func log1pSquareAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func sinVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return sinAVX512(dst, x, from)
+func log1mExpVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return log1mExpAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return sinAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return log1mExpAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sinAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+func log1mExpAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func sinAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+func log1mExpAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func cosVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return cosAVX512(dst, x, from)
+func tanhVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return tanhAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return cosAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return tanhAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func cosAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+func tanhAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func cosAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+func tanhAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func tanVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return tanAVX512(dst, x, from)
+func sinVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return sinAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return tanAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return sinAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func tanAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+func sinAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func tanAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+func sinAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func atan2Vector(dst []float64, y []float64, x []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return atan2AVX512(dst, y, x, from)
+func cosVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return cosAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return atan2AVX2(dst, y, x, from)
+	if level == avx2 && length >= 4 {
+		return cosAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func atan2AVX512(dst []float64, y []float64, x []float64, from int) (done int, rare uint64)
+func cosAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func atan2AVX2(dst []float64, y []float64, x []float64, from int) (done int, rare uint64)
+func cosAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func asinVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return asinAVX512(dst, x, from)
+func tanVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return tanAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return asinAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return tanAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func asinAVX512(dst []float64, x []float64, from int) (done int)
+func tanAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func asinAVX2(dst []float64, x []float64, from int) (done int)
+func tanAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func acosVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return acosAVX512(dst, x, from)
+func atan2Vector(dst *float64, y *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return atan2AVX512(dst, y, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return acosAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return atan2AVX2(dst, y, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func acosAVX512(dst []float64, x []float64, from int) (done int)
+func atan2AVX512(dst *float64, y *float64, x *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func acosAVX2(dst []float64, x []float64, from int) (done int)
+func atan2AVX2(dst *float64, y *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func atanVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return atanAVX512(dst, x, from)
+func asinVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return asinAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return atanAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return asinAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func atanAVX512(dst []float64, x []float64, from int) (done int)
+func asinAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func atanAVX2(dst []float64, x []float64, from int) (done int)
+func asinAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func cauchyQuantileVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return cauchyQuantileAVX512(dst, p, q, from)
+func acosVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return acosAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return cauchyQuantileAVX2(dst, p, q, from)
+	if level == avx2 && length >= 4 {
+		return acosAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func cauchyQuantileAVX512(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+func acosAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func cauchyQuantileAVX2(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+func acosAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func erfcVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return erfcAVX512(dst, x, from)
+func atanVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return atanAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return erfcAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return atanAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func erfcAVX512(dst []float64, x []float64, from int) (done int)
+func atanAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func erfcAVX2(dst []float64, x []float64, from int) (done int)
+func atanAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func erfVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return erfAVX512(dst, x, from)
+func cauchyQuantileVector(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return cauchyQuantileAVX512(dst, p, q, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return erfAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return cauchyQuantileAVX2(dst, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func erfAVX512(dst []float64, x []float64, from int) (done int)
+func cauchyQuantileAVX512(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func erfAVX2(dst []float64, x []float64, from int) (done int)
+func cauchyQuantileAVX2(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 
-func normalCDFVector(dst []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return normalCDFAVX512(dst, x, from)
+func erfcVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return erfcAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return normalCDFAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return erfcAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func normalCDFAVX512(dst []float64, x []float64, from int) (done int)
+func erfcAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func normalCDFAVX2(dst []float64, x []float64, from int) (done int)
+func erfcAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func normalQuantileVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return normalQuantileAVX512(dst, p, q, from)
+func erfVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return erfAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return normalQuantileAVX2(dst, p, q, from)
+	if level == avx2 && length >= 4 {
+		return erfAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func normalQuantileAVX512(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+func erfAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func normalQuantileAVX2(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+func erfAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func normalScoreVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return normalScoreAVX512(dst, p, shift, scale, from)
+func normalCDFVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return normalCDFAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return normalScoreAVX2(dst, p, shift, scale, from)
+	if level == avx2 && length >= 4 {
+		return normalCDFAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func normalScoreAVX512(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+func normalCDFAVX512(dst *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func normalScoreAVX2(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+func normalCDFAVX2(dst *float64, x *float64, length int, from int) (done int)
 
-func farQuantileVector(dst []float64, p []float64, q []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return farQuantileAVX512(dst, p, q, from)
+func normalQuantileVector(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return normalQuantileAVX512(dst, p, q, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return farQuantileAVX2(dst, p, q, from)
+	if level == avx2 && length >= 4 {
+		return normalQuantileAVX2(dst, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func farQuantileAVX512(dst []float64, p []float64, q []float64, from int) (done int)
+func normalQuantileAVX512(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func farQuantileAVX2(dst []float64, p []float64, q []float64, from int) (done int)
+func normalQuantileAVX2(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 
-func logGammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return logGammaAVX512(dst, x, from)
+func normalScoreVector(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return normalScoreAVX512(dst, p, shift, scale, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logGammaAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return normalScoreAVX2(dst, p, shift, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logGammaAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+func normalScoreAVX512(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func logGammaAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+func normalScoreAVX2(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
 
-func gammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return gammaAVX512(dst, x, from)
+func farQuantileVector(dst *float64, p *float64, q *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return farQuantileAVX512(dst, p, q, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return gammaAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return farQuantileAVX2(dst, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func gammaAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+func farQuantileAVX512(dst *float64, p *float64, q *float64, length int, from int) (done int)
 
 //go:noescape
-func gammaAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+func farQuantileAVX2(dst *float64, p *float64, q *float64, length int, from int) (done int)
 
-func digammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return digammaAVX512(dst, x, from)
+func logGammaVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return logGammaAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return digammaAVX2(dst, x, from)
+	if level == avx2 && length >= 4 {
+		return logGammaAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func digammaAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+func logGammaAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func digammaAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+func logGammaAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func finishLogBetaVector(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return finishLogBetaAVX512(dst, a, b, logGammaA, plain, from)
+func gammaVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return gammaAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return finishLogBetaAVX2(dst, a, b, logGammaA, plain, from)
+	if level == avx2 && length >= 4 {
+		return gammaAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func finishLogBetaAVX512(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
+func gammaAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func finishLogBetaAVX2(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
+func gammaAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func fitStirlingVector(peak []float64, open []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(peak) >= 8 {
-		return fitStirlingAVX512(peak, open, a, from)
+func digammaVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return digammaAVX512(dst, x, length, from)
 	}
-	if level == avx2 && len(peak) >= 4 {
-		return fitStirlingAVX2(peak, open, a, from)
+	if level == avx2 && length >= 4 {
+		return digammaAVX2(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func fitStirlingAVX512(peak []float64, open []float64, a []float64, from int) (done int)
+func digammaAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func fitStirlingAVX2(peak []float64, open []float64, a []float64, from int) (done int)
+func digammaAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func shiftStirlingVector(dst []float64, a []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return shiftStirlingAVX512(dst, a, from)
+func finishLogBetaVector(dst *float64, a *float64, b *float64, logGammaA *float64, plain *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return finishLogBetaAVX512(dst, a, b, logGammaA, plain, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return shiftStirlingAVX2(dst, a, from)
+	if level == avx2 && length >= 4 {
+		return finishLogBetaAVX2(dst, a, b, logGammaA, plain, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func shiftStirlingAVX512(dst []float64, a []float64, from int) (done int)
+func finishLogBetaAVX512(dst *float64, a *float64, b *float64, logGammaA *float64, plain *float64, length int, from int) (done int)
 
 //go:noescape
-func shiftStirlingAVX2(dst []float64, a []float64, from int) (done int)
+func finishLogBetaAVX2(dst *float64, a *float64, b *float64, logGammaA *float64, plain *float64, length int, from int) (done int)
 
-func logPeakVector(dst []float64, a []float64, stirling []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return logPeakAVX512(dst, a, stirling, from)
+func fitStirlingVector(peak *float64, open *float64, a *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return fitStirlingAVX512(peak, open, a, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logPeakAVX2(dst, a, stirling, from)
+	if level == avx2 && length >= 4 {
+		return fitStirlingAVX2(peak, open, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logPeakAVX512(dst []float64, a []float64, stirling []float64, from int) (done int)
+func fitStirlingAVX512(peak *float64, open *float64, a *float64, length int, from int) (done int)
 
 //go:noescape
-func logPeakAVX2(dst []float64, a []float64, stirling []float64, from int) (done int)
+func fitStirlingAVX2(peak *float64, open *float64, a *float64, length int, from int) (done int)
 
-func startGammaVector(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int) {
-	if level == avx512 && len(logKernel) >= 8 {
-		return startGammaAVX512(logKernel, side, sum, a, x, peak, from)
+func shiftStirlingVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return shiftStirlingAVX512(dst, a, length, from)
 	}
-	if level == avx2 && len(logKernel) >= 4 {
-		return startGammaAVX2(logKernel, side, sum, a, x, peak, from)
+	if level == avx2 && length >= 4 {
+		return shiftStirlingAVX2(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func startGammaAVX512(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int)
+func shiftStirlingAVX512(dst *float64, a *float64, length int, from int) (done int)
 
 //go:noescape
-func startGammaAVX2(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int)
+func shiftStirlingAVX2(dst *float64, a *float64, length int, from int) (done int)
 
-func gammaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int) {
-	if level == avx512 && len(sum) >= 8 {
-		return gammaRoundAVX512(sum, lagA, lagB, a, x, taken, tolerance, from)
+func logPeakVector(dst *float64, a *float64, stirling *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return logPeakAVX512(dst, a, stirling, length, from)
 	}
-	if level == avx2 && len(sum) >= 4 {
-		return gammaRoundAVX2(sum, lagA, lagB, a, x, taken, tolerance, from)
+	if level == avx2 && length >= 4 {
+		return logPeakAVX2(dst, a, stirling, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func gammaRoundAVX512(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int)
+func logPeakAVX512(dst *float64, a *float64, stirling *float64, length int, from int) (done int)
 
 //go:noescape
-func gammaRoundAVX2(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int)
+func logPeakAVX2(dst *float64, a *float64, stirling *float64, length int, from int) (done int)
 
-func largeGammaTailVector(dst []float64, a []float64, x []float64, side []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return largeGammaTailAVX512(dst, a, x, side, from)
+func startGammaVector(logKernel *float64, side *float64, sum *float64, a *float64, x *float64, peak *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return startGammaAVX512(logKernel, side, sum, a, x, peak, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return largeGammaTailAVX2(dst, a, x, side, from)
+	if level == avx2 && length >= 4 {
+		return startGammaAVX2(logKernel, side, sum, a, x, peak, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func largeGammaTailAVX512(dst []float64, a []float64, x []float64, side []float64, from int) (done int)
+func startGammaAVX512(logKernel *float64, side *float64, sum *float64, a *float64, x *float64, peak *float64, length int, from int) (done int)
 
 //go:noescape
-func largeGammaTailAVX2(dst []float64, a []float64, x []float64, side []float64, from int) (done int)
+func startGammaAVX2(logKernel *float64, side *float64, sum *float64, a *float64, x *float64, peak *float64, length int, from int) (done int)
 
-func nearLargeShapeVector(dst []float64, a []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return nearLargeShapeAVX512(dst, a, x, from)
+func gammaRoundVector(sum *float64, lagA *float64, lagB *float64, a *float64, x *float64, taken float64, tolerance float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return gammaRoundAVX512(sum, lagA, lagB, a, x, taken, tolerance, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return nearLargeShapeAVX2(dst, a, x, from)
+	if level == avx2 && length >= 4 {
+		return gammaRoundAVX2(sum, lagA, lagB, a, x, taken, tolerance, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func nearLargeShapeAVX512(dst []float64, a []float64, x []float64, from int) (done int)
+func gammaRoundAVX512(sum *float64, lagA *float64, lagB *float64, a *float64, x *float64, taken float64, tolerance float64, length int, from int) (done int)
 
 //go:noescape
-func nearLargeShapeAVX2(dst []float64, a []float64, x []float64, from int) (done int)
+func gammaRoundAVX2(sum *float64, lagA *float64, lagB *float64, a *float64, x *float64, taken float64, tolerance float64, length int, from int) (done int)
 
-func logTailVector(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return logTailAVX512(dst, logKernel, sum, side, wanted, from)
+func largeGammaTailVector(dst *float64, a *float64, x *float64, side *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return largeGammaTailAVX512(dst, a, x, side, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return logTailAVX2(dst, logKernel, sum, side, wanted, from)
+	if level == avx2 && length >= 4 {
+		return largeGammaTailAVX2(dst, a, x, side, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logTailAVX512(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int)
+func largeGammaTailAVX512(dst *float64, a *float64, x *float64, side *float64, length int, from int) (done int)
 
 //go:noescape
-func logTailAVX2(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int)
+func largeGammaTailAVX2(dst *float64, a *float64, x *float64, side *float64, length int, from int) (done int)
 
-func fitGammaQuantileVector(y []float64, open []float64, a []float64, z []float64, from int) (done int) {
-	if level == avx512 && len(y) >= 8 {
-		return fitGammaQuantileAVX512(y, open, a, z, from)
+func nearLargeShapeVector(dst *float64, a *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return nearLargeShapeAVX512(dst, a, x, length, from)
 	}
-	if level == avx2 && len(y) >= 4 {
-		return fitGammaQuantileAVX2(y, open, a, z, from)
+	if level == avx2 && length >= 4 {
+		return nearLargeShapeAVX2(dst, a, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func fitGammaQuantileAVX512(y []float64, open []float64, a []float64, z []float64, from int) (done int)
+func nearLargeShapeAVX512(dst *float64, a *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func fitGammaQuantileAVX2(y []float64, open []float64, a []float64, z []float64, from int) (done int)
+func nearLargeShapeAVX2(dst *float64, a *float64, x *float64, length int, from int) (done int)
 
-func gammaStepVector(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(y) >= 8 {
-		return gammaStepAVX512(y, open, p, q, side, logKernel, sum, a, x, from)
+func logTailVector(dst *float64, logKernel *float64, sum *float64, side *float64, wanted float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return logTailAVX512(dst, logKernel, sum, side, wanted, length, from)
 	}
-	if level == avx2 && len(y) >= 4 {
-		return gammaStepAVX2(y, open, p, q, side, logKernel, sum, a, x, from)
+	if level == avx2 && length >= 4 {
+		return logTailAVX2(dst, logKernel, sum, side, wanted, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func gammaStepAVX512(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int)
+func logTailAVX512(dst *float64, logKernel *float64, sum *float64, side *float64, wanted float64, length int, from int) (done int)
 
 //go:noescape
-func gammaStepAVX2(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int)
+func logTailAVX2(dst *float64, logKernel *float64, sum *float64, side *float64, wanted float64, length int, from int) (done int)
 
-func splitLogitVector(x []float64, y []float64, logit []float64, from int) (done int) {
-	if level == avx512 && len(x) >= 8 {
-		return splitLogitAVX512(x, y, logit, from)
+func fitGammaQuantileVector(y *float64, open *float64, a *float64, z *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return fitGammaQuantileAVX512(y, open, a, z, length, from)
 	}
-	if level == avx2 && len(x) >= 4 {
-		return splitLogitAVX2(x, y, logit, from)
+	if level == avx2 && length >= 4 {
+		return fitGammaQuantileAVX2(y, open, a, z, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func splitLogitAVX512(x []float64, y []float64, logit []float64, from int) (done int)
+func fitGammaQuantileAVX512(y *float64, open *float64, a *float64, z *float64, length int, from int) (done int)
 
 //go:noescape
-func splitLogitAVX2(x []float64, y []float64, logit []float64, from int) (done int)
+func fitGammaQuantileAVX2(y *float64, open *float64, a *float64, z *float64, length int, from int) (done int)
 
-func startBetaVector(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int) {
-	if level == avx512 && len(logKernel) >= 8 {
-		return startBetaAVX512(logKernel, side, gap, bend, a, b, x, y, peak, from)
+func gammaStepVector(y *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, a *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return gammaStepAVX512(y, open, p, q, side, logKernel, sum, a, x, length, from)
 	}
-	if level == avx2 && len(logKernel) >= 4 {
-		return startBetaAVX2(logKernel, side, gap, bend, a, b, x, y, peak, from)
+	if level == avx2 && length >= 4 {
+		return gammaStepAVX2(y, open, p, q, side, logKernel, sum, a, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func startBetaAVX512(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int)
+func gammaStepAVX512(y *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, a *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func startBetaAVX2(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int)
+func gammaStepAVX2(y *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, a *float64, x *float64, length int, from int) (done int)
 
-func firstBetaTermVector(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return firstBetaTermAVX512(dst, a, b, gap, side, logKernel, from)
+func splitLogitVector(x *float64, y *float64, logit *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return splitLogitAVX512(x, y, logit, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return firstBetaTermAVX2(dst, a, b, gap, side, logKernel, from)
+	if level == avx2 && length >= 4 {
+		return splitLogitAVX2(x, y, logit, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func firstBetaTermAVX512(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int)
+func splitLogitAVX512(x *float64, y *float64, logit *float64, length int, from int) (done int)
 
 //go:noescape
-func firstBetaTermAVX2(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int)
+func splitLogitAVX2(x *float64, y *float64, logit *float64, length int, from int) (done int)
 
-func betaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int) {
-	if level == avx512 && len(sum) >= 8 {
-		return betaRoundAVX512(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, from)
+func startBetaVector(logKernel *float64, side *float64, gap *float64, bend *float64, a *float64, b *float64, x *float64, y *float64, peak *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return startBetaAVX512(logKernel, side, gap, bend, a, b, x, y, peak, length, from)
 	}
-	if level == avx2 && len(sum) >= 4 {
-		return betaRoundAVX2(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, from)
+	if level == avx2 && length >= 4 {
+		return startBetaAVX2(logKernel, side, gap, bend, a, b, x, y, peak, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func betaRoundAVX512(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int)
+func startBetaAVX512(logKernel *float64, side *float64, gap *float64, bend *float64, a *float64, b *float64, x *float64, y *float64, peak *float64, length int, from int) (done int)
 
 //go:noescape
-func betaRoundAVX2(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int)
+func startBetaAVX2(logKernel *float64, side *float64, gap *float64, bend *float64, a *float64, b *float64, x *float64, y *float64, peak *float64, length int, from int) (done int)
 
-func guessBetaQuantileVector(dst []float64, a []float64, b []float64, z []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return guessBetaQuantileAVX512(dst, a, b, z, from)
+func firstBetaTermVector(dst *float64, a *float64, b *float64, gap *float64, side *float64, logKernel *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return firstBetaTermAVX512(dst, a, b, gap, side, logKernel, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return guessBetaQuantileAVX2(dst, a, b, z, from)
+	if level == avx2 && length >= 4 {
+		return firstBetaTermAVX2(dst, a, b, gap, side, logKernel, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func guessBetaQuantileAVX512(dst []float64, a []float64, b []float64, z []float64, from int) (done int)
+func firstBetaTermAVX512(dst *float64, a *float64, b *float64, gap *float64, side *float64, logKernel *float64, length int, from int) (done int)
 
 //go:noescape
-func guessBetaQuantileAVX2(dst []float64, a []float64, b []float64, z []float64, from int) (done int)
+func firstBetaTermAVX2(dst *float64, a *float64, b *float64, gap *float64, side *float64, logKernel *float64, length int, from int) (done int)
 
-func betaStepVector(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int) {
-	if level == avx512 && len(logit) >= 8 {
-		return betaStepAVX512(logit, open, p, q, side, logKernel, sum, gap, bend, x, from)
+func betaRoundVector(sum *float64, lagA *float64, lagB *float64, a *float64, b *float64, x *float64, y *float64, gap *float64, side *float64, taken float64, tolerance float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return betaRoundAVX512(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, length, from)
 	}
-	if level == avx2 && len(logit) >= 4 {
-		return betaStepAVX2(logit, open, p, q, side, logKernel, sum, gap, bend, x, from)
+	if level == avx2 && length >= 4 {
+		return betaRoundAVX2(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func betaStepAVX512(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int)
+func betaRoundAVX512(sum *float64, lagA *float64, lagB *float64, a *float64, b *float64, x *float64, y *float64, gap *float64, side *float64, taken float64, tolerance float64, length int, from int) (done int)
 
 //go:noescape
-func betaStepAVX2(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int)
+func betaRoundAVX2(sum *float64, lagA *float64, lagB *float64, a *float64, b *float64, x *float64, y *float64, gap *float64, side *float64, taken float64, tolerance float64, length int, from int) (done int)
 
-func startWalkVector(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int) {
-	if level == avx512 && len(mass) >= 8 {
-		return startWalkAVX512(mass, excess, a, b, logZero, p, q, from)
+func guessBetaQuantileVector(dst *float64, a *float64, b *float64, z *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return guessBetaQuantileAVX512(dst, a, b, z, length, from)
 	}
-	if level == avx2 && len(mass) >= 4 {
-		return startWalkAVX2(mass, excess, a, b, logZero, p, q, from)
+	if level == avx2 && length >= 4 {
+		return guessBetaQuantileAVX2(dst, a, b, z, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func startWalkAVX512(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int)
+func guessBetaQuantileAVX512(dst *float64, a *float64, b *float64, z *float64, length int, from int) (done int)
 
 //go:noescape
-func startWalkAVX2(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int)
+func guessBetaQuantileAVX2(dst *float64, a *float64, b *float64, z *float64, length int, from int) (done int)
 
-func walkVector(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int) {
-	if level == avx512 && len(k) >= 8 {
-		return walkAVX512(k, found, mass, excess, open, a, b, from)
+func betaStepVector(logit *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, gap *float64, bend *float64, x *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return betaStepAVX512(logit, open, p, q, side, logKernel, sum, gap, bend, x, length, from)
 	}
-	if level == avx2 && len(k) >= 4 {
-		return walkAVX2(k, found, mass, excess, open, a, b, from)
+	if level == avx2 && length >= 4 {
+		return betaStepAVX2(logit, open, p, q, side, logKernel, sum, gap, bend, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func walkAVX512(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
+func betaStepAVX512(logit *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, gap *float64, bend *float64, x *float64, length int, from int) (done int)
 
 //go:noescape
-func walkAVX2(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
+func betaStepAVX2(logit *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, gap *float64, bend *float64, x *float64, length int, from int) (done int)
 
-func endWalkVector(dst []float64, found []float64, open []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return endWalkAVX512(dst, found, open, from)
+func startWalkVector(mass *float64, excess *float64, a *float64, b *float64, logZero *float64, p *float64, q *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return startWalkAVX512(mass, excess, a, b, logZero, p, q, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return endWalkAVX2(dst, found, open, from)
+	if level == avx2 && length >= 4 {
+		return startWalkAVX2(mass, excess, a, b, logZero, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func endWalkAVX512(dst []float64, found []float64, open []float64, from int) (done int)
+func startWalkAVX512(mass *float64, excess *float64, a *float64, b *float64, logZero *float64, p *float64, q *float64, length int, from int) (done int)
 
 //go:noescape
-func endWalkAVX2(dst []float64, found []float64, open []float64, from int) (done int)
+func startWalkAVX2(mass *float64, excess *float64, a *float64, b *float64, logZero *float64, p *float64, q *float64, length int, from int) (done int)
 
-func matchGammaVector(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int) {
-	if level == avx512 && len(shape) >= 8 {
-		return matchGammaAVX512(shape, lower, upper, a, b, p, q, from)
+func walkVector(k *float64, found *float64, mass *float64, excess *float64, open *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return walkAVX512(k, found, mass, excess, open, a, b, length, from)
 	}
-	if level == avx2 && len(shape) >= 4 {
-		return matchGammaAVX2(shape, lower, upper, a, b, p, q, from)
+	if level == avx2 && length >= 4 {
+		return walkAVX2(k, found, mass, excess, open, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func matchGammaAVX512(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int)
+func walkAVX512(k *float64, found *float64, mass *float64, excess *float64, open *float64, a *float64, b *float64, length int, from int) (done int)
 
 //go:noescape
-func matchGammaAVX2(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int)
+func walkAVX2(k *float64, found *float64, mass *float64, excess *float64, open *float64, a *float64, b *float64, length int, from int) (done int)
 
-func guessCountVector(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return guessCountAVX512(dst, a, b, shape, logGamma, last, from)
+func endWalkVector(dst *float64, found *float64, open *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return endWalkAVX512(dst, found, open, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return guessCountAVX2(dst, a, b, shape, logGamma, last, from)
+	if level == avx2 && length >= 4 {
+		return endWalkAVX2(dst, found, open, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func guessCountAVX512(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int)
+func endWalkAVX512(dst *float64, found *float64, open *float64, length int, from int) (done int)
 
 //go:noescape
-func guessCountAVX2(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int)
+func endWalkAVX2(dst *float64, found *float64, open *float64, length int, from int) (done int)
 
-func joinWalkVector(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int) {
-	if level == avx512 && len(mass) >= 8 {
-		return joinWalkAVX512(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, from)
+func matchGammaVector(shape *float64, lower *float64, upper *float64, a *float64, b *float64, p *float64, q *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return matchGammaAVX512(shape, lower, upper, a, b, p, q, length, from)
 	}
-	if level == avx2 && len(mass) >= 4 {
-		return joinWalkAVX2(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, from)
+	if level == avx2 && length >= 4 {
+		return matchGammaAVX2(shape, lower, upper, a, b, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func joinWalkAVX512(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int)
+func matchGammaAVX512(shape *float64, lower *float64, upper *float64, a *float64, b *float64, p *float64, q *float64, length int, from int) (done int)
 
 //go:noescape
-func joinWalkAVX2(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int)
+func matchGammaAVX2(shape *float64, lower *float64, upper *float64, a *float64, b *float64, p *float64, q *float64, length int, from int) (done int)
 
-func xoshiroVector(dst []float64, state *[4][8]uint64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return xoshiroAVX512(dst, state, from)
+func guessCountVector(dst *float64, a *float64, b *float64, shape *float64, logGamma *float64, last *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return guessCountAVX512(dst, a, b, shape, logGamma, last, length, from)
 	}
-	if level == avx2 && len(dst) >= 8 {
-		return xoshiroAVX2(dst, state, from)
+	if level == avx2 && length >= 4 {
+		return guessCountAVX2(dst, a, b, shape, logGamma, last, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func xoshiroAVX512(dst []float64, state *[4][8]uint64, from int) (done int)
+func guessCountAVX512(dst *float64, a *float64, b *float64, shape *float64, logGamma *float64, last *float64, length int, from int) (done int)
 
 //go:noescape
-func xoshiroAVX2(dst []float64, state *[4][8]uint64, from int) (done int)
+func guessCountAVX2(dst *float64, a *float64, b *float64, shape *float64, logGamma *float64, last *float64, length int, from int) (done int)
 
-func xoshiroAbreastVector(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return xoshiroAbreastAVX512(dst, word0, word1, word2, word3, from)
+func joinWalkVector(mass *float64, excess *float64, k *float64, a *float64, b *float64, p *float64, q *float64, logKernel *float64, side *float64, sum *float64, sideOfCDF float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return joinWalkAVX512(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return xoshiroAbreastAVX2(dst, word0, word1, word2, word3, from)
+	if level == avx2 && length >= 4 {
+		return joinWalkAVX2(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func xoshiroAbreastAVX512(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int)
+func joinWalkAVX512(mass *float64, excess *float64, k *float64, a *float64, b *float64, p *float64, q *float64, logKernel *float64, side *float64, sum *float64, sideOfCDF float64, length int, from int) (done int)
 
 //go:noescape
-func xoshiroAbreastAVX2(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int)
+func joinWalkAVX2(mass *float64, excess *float64, k *float64, a *float64, b *float64, p *float64, q *float64, logKernel *float64, side *float64, sum *float64, sideOfCDF float64, length int, from int) (done int)
 
-func splitMixVector(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return splitMixAVX512(dst, keys, masks, offset, from)
+func xoshiroVector(dst *float64, state *[4][8]uint64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return xoshiroAVX512(dst, state, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return splitMixAVX2(dst, keys, masks, offset, from)
+	if level == avx2 && length >= 8 {
+		return xoshiroAVX2(dst, state, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func splitMixAVX512(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)
+func xoshiroAVX512(dst *float64, state *[4][8]uint64, length int, from int) (done int)
 
 //go:noescape
-func splitMixAVX2(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)
+func xoshiroAVX2(dst *float64, state *[4][8]uint64, length int, from int) (done int)
 
-func scrambleVector(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int) {
-	if level == avx512 && len(dst) >= 8 {
-		return scrambleAVX512(dst, digits, factor0, offset0, factor1, offset1, factor2, offset2, factor3, offset3, from)
+func xoshiroAbreastVector(dst *float64, word0 *float64, word1 *float64, word2 *float64, word3 *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return xoshiroAbreastAVX512(dst, word0, word1, word2, word3, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return scrambleAVX2(dst, digits, factor0, offset0, factor1, offset1, factor2, offset2, factor3, offset3, from)
+	if level == avx2 && length >= 4 {
+		return xoshiroAbreastAVX2(dst, word0, word1, word2, word3, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func scrambleAVX512(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int)
+func xoshiroAbreastAVX512(dst *float64, word0 *float64, word1 *float64, word2 *float64, word3 *float64, length int, from int) (done int)
 
 //go:noescape
-func scrambleAVX2(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int)
+func xoshiroAbreastAVX2(dst *float64, word0 *float64, word1 *float64, word2 *float64, word3 *float64, length int, from int) (done int)
 
-func piecewiseVector(dst []float64, p []float64, q []float64, floor float64, table []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return piecewiseAVX512(dst, p, q, floor, table, from)
+func splitMixVector(dst *float64, keys *uint64, masks *uint64, offset uint64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return splitMixAVX512(dst, keys, masks, offset, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return piecewiseAVX2(dst, p, q, floor, table, from)
+	if level == avx2 && length >= 4 {
+		return splitMixAVX2(dst, keys, masks, offset, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func piecewiseAVX512(dst []float64, p []float64, q []float64, floor float64, table []float64, from int) (done int, rare uint64)
+func splitMixAVX512(dst *float64, keys *uint64, masks *uint64, offset uint64, length int, from int) (done int)
 
 //go:noescape
-func piecewiseAVX2(dst []float64, p []float64, q []float64, floor float64, table []float64, from int) (done int, rare uint64)
+func splitMixAVX2(dst *float64, keys *uint64, masks *uint64, offset uint64, length int, from int) (done int)
 
-func stepsVector(dst []float64, p []float64, q []float64, table []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return stepsAVX512(dst, p, q, table, from)
+func scrambleVector(dst *float64, digits *uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return scrambleAVX512(dst, digits, factor0, offset0, factor1, offset1, factor2, offset2, factor3, offset3, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return stepsAVX2(dst, p, q, table, from)
+	if level == avx2 && length >= 4 {
+		return scrambleAVX2(dst, digits, factor0, offset0, factor1, offset1, factor2, offset2, factor3, offset3, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func stepsAVX512(dst []float64, p []float64, q []float64, table []float64, from int) (done int, rare uint64)
+func scrambleAVX512(dst *float64, digits *uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, length int, from int) (done int)
 
 //go:noescape
-func stepsAVX2(dst []float64, p []float64, q []float64, table []float64, from int) (done int, rare uint64)
+func scrambleAVX2(dst *float64, digits *uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, length int, from int) (done int)
 
-func lookUpVector(dst []float64, x []float64, first float64, count float64, table []float64, from int) (done int, rare uint64) {
-	if level == avx512 && len(dst) >= 8 {
-		return lookUpAVX512(dst, x, first, count, table, from)
+func piecewiseVector(dst *float64, p *float64, q *float64, floor float64, table *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return piecewiseAVX512(dst, p, q, floor, table, length, from)
 	}
-	if level == avx2 && len(dst) >= 4 {
-		return lookUpAVX2(dst, x, first, count, table, from)
+	if level == avx2 && length >= 4 {
+		return piecewiseAVX2(dst, p, q, floor, table, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func lookUpAVX512(dst []float64, x []float64, first float64, count float64, table []float64, from int) (done int, rare uint64)
+func piecewiseAVX512(dst *float64, p *float64, q *float64, floor float64, table *float64, length int, from int) (done int, rare uint64)
 
 //go:noescape
-func lookUpAVX2(dst []float64, x []float64, first float64, count float64, table []float64, from int) (done int, rare uint64)
+func piecewiseAVX2(dst *float64, p *float64, q *float64, floor float64, table *float64, length int, from int) (done int, rare uint64)
+
+func stepsVector(dst *float64, p *float64, q *float64, table *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return stepsAVX512(dst, p, q, table, length, from)
+	}
+	if level == avx2 && length >= 4 {
+		return stepsAVX2(dst, p, q, table, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func stepsAVX512(dst *float64, p *float64, q *float64, table *float64, length int, from int) (done int, rare uint64)
+
+//go:noescape
+func stepsAVX2(dst *float64, p *float64, q *float64, table *float64, length int, from int) (done int, rare uint64)
+
+func lookUpVector(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64) {
+	if level == avx512 && length >= 8 {
+		return lookUpAVX512(dst, x, first, count, table, length, from)
+	}
+	if level == avx2 && length >= 4 {
+		return lookUpAVX2(dst, x, first, count, table, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func lookUpAVX512(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64)
+
+//go:noescape
+func lookUpAVX2(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64)

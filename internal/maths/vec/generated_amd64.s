@@ -2,12 +2,12 @@
 
 #include "textflag.h"
 
-// func fillAVX512(dst []float64, value float64, from int) (done int)
+// func fillAVX512(dst *float64, value float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·fillAVX512(SB), NOSPLIT, $0-48
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         from+32(FP), AX
-	VBROADCASTSD value+24(FP), Z0
+TEXT ·fillAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         from+24(FP), AX
+	VBROADCASTSD value+8(FP), Z0
 	JMP          by4Test
 
 by4:
@@ -19,9 +19,9 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DX
-	CMPQ         DX, dst_len+8(FP)
+	CMPQ         DX, length+16(FP)
 	JLE          by4
-	VBROADCASTSD value+24(FP), Z0
+	VBROADCASTSD value+8(FP), Z0
 	JMP          by1Test
 
 by1:
@@ -30,18 +30,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func fillAVX2(dst []float64, value float64, from int) (done int)
+// func fillAVX2(dst *float64, value float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·fillAVX2(SB), NOSPLIT, $0-48
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         from+32(FP), AX
-	VBROADCASTSD value+24(FP), Y0
+TEXT ·fillAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         from+24(FP), AX
+	VBROADCASTSD value+8(FP), Y0
 	JMP          by4Test
 
 by4:
@@ -53,9 +53,9 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), DX
-	CMPQ         DX, dst_len+8(FP)
+	CMPQ         DX, length+16(FP)
 	JLE          by4
-	VBROADCASTSD value+24(FP), Y0
+	VBROADCASTSD value+8(FP), Y0
 	JMP          by1Test
 
 by1:
@@ -64,19 +64,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func addAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func addAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·addAVX512(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·addAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -100,7 +100,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -113,19 +113,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func addAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func addAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·addAVX2(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·addAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -149,7 +149,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -162,19 +162,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func subAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func subAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·subAVX512(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·subAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -198,7 +198,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -211,19 +211,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func subAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func subAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·subAVX2(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·subAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -247,7 +247,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -260,19 +260,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func mulAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func mulAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·mulAVX512(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·mulAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -296,7 +296,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -309,19 +309,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func mulAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func mulAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·mulAVX2(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·mulAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -345,7 +345,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -358,19 +358,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func divAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func divAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·divAVX512(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·divAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -394,7 +394,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -407,19 +407,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func divAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func divAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·divAVX2(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·divAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -443,7 +443,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -456,18 +456,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func negAVX512(dst []float64, a []float64, from int) (done int)
+// func negAVX512(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·negAVX512(SB), NOSPLIT, $0-64
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·negAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+0(SB), Z0
 	JMP          by4Test
 
@@ -488,7 +488,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+0(SB), Z0
 	JMP          by1Test
@@ -501,18 +501,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func negAVX2(dst []float64, a []float64, from int) (done int)
+// func negAVX2(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·negAVX2(SB), NOSPLIT, $0-64
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·negAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+0(SB), Y0
 	JMP          by4Test
 
@@ -533,7 +533,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+0(SB), Y0
 	JMP          by1Test
@@ -546,18 +546,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func absAVX512(dst []float64, a []float64, from int) (done int)
+// func absAVX512(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·absAVX512(SB), NOSPLIT, $0-64
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·absAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+8(SB), Z0
 	JMP          by4Test
 
@@ -578,7 +578,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+8(SB), Z0
 	JMP          by1Test
@@ -591,18 +591,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func absAVX2(dst []float64, a []float64, from int) (done int)
+// func absAVX2(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·absAVX2(SB), NOSPLIT, $0-64
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·absAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+8(SB), Y0
 	JMP          by4Test
 
@@ -623,7 +623,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+8(SB), Y0
 	JMP          by1Test
@@ -636,18 +636,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func sqrtAVX512(dst []float64, a []float64, from int) (done int)
+// func sqrtAVX512(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·sqrtAVX512(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·sqrtAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -667,7 +667,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -679,18 +679,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func sqrtAVX2(dst []float64, a []float64, from int) (done int)
+// func sqrtAVX2(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·sqrtAVX2(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·sqrtAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -710,7 +710,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -722,18 +722,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func floorAVX512(dst []float64, a []float64, from int) (done int)
+// func floorAVX512(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·floorAVX512(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·floorAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -753,7 +753,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -765,18 +765,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func floorAVX2(dst []float64, a []float64, from int) (done int)
+// func floorAVX2(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·floorAVX2(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·floorAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -796,7 +796,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -808,18 +808,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func ceilAVX512(dst []float64, a []float64, from int) (done int)
+// func ceilAVX512(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·ceilAVX512(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·ceilAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -839,7 +839,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -851,18 +851,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func ceilAVX2(dst []float64, a []float64, from int) (done int)
+// func ceilAVX2(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·ceilAVX2(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·ceilAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -882,7 +882,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -894,18 +894,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func signAVX512(dst []float64, a []float64, from int) (done int)
+// func signAVX512(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·signAVX512(SB), NOSPLIT, $0-64
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·signAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+8(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	VBROADCASTSD constants<>+0(SB), Z2
@@ -945,7 +945,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+8(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
@@ -965,18 +965,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func signAVX2(dst []float64, a []float64, from int) (done int)
+// func signAVX2(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·signAVX2(SB), NOSPLIT, $0-64
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·signAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+8(SB), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
 	VBROADCASTSD constants<>+0(SB), Y2
@@ -1016,7 +1016,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+8(SB), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
@@ -1036,18 +1036,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func roundAVX512(dst []float64, a []float64, from int) (done int)
+// func roundAVX512(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·roundAVX512(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·roundAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -1067,7 +1067,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -1079,18 +1079,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func roundAVX2(dst []float64, a []float64, from int) (done int)
+// func roundAVX2(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·roundAVX2(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·roundAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -1110,7 +1110,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -1122,19 +1122,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func minAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func minAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·minAVX512(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·minAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -1166,7 +1166,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -1181,19 +1181,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func minAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func minAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·minAVX2(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·minAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -1225,7 +1225,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -1240,19 +1240,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func maxAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func maxAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·maxAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·maxAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+32(SB), Z0
 	JMP          by4Test
 
@@ -1293,7 +1293,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+32(SB), Z0
 	JMP          by1Test
@@ -1311,19 +1311,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func maxAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func maxAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·maxAVX2(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·maxAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -1364,7 +1364,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+32(SB), Y0
 	JMP          by1Test
@@ -1382,20 +1382,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func affineAVX512(dst []float64, a []float64, shift float64, scale float64, from int) (done int)
+// func affineAVX512(dst *float64, a *float64, shift float64, scale float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·affineAVX512(SB), NOSPLIT, $0-80
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+64(FP), AX
-	VBROADCASTSD scale+56(FP), Z0
-	VBROADCASTSD shift+48(FP), Z1
+TEXT ·affineAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD scale+24(FP), Z0
+	VBROADCASTSD shift+16(FP), Z1
 	JMP          by4Test
 
 by4:
@@ -1419,10 +1419,10 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+32(FP)
 	JLE          by4
-	VBROADCASTSD scale+56(FP), Z0
-	VBROADCASTSD shift+48(FP), Z1
+	VBROADCASTSD scale+24(FP), Z0
+	VBROADCASTSD shift+16(FP), Z1
 	JMP          by1Test
 
 by1:
@@ -1434,20 +1434,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+72(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func affineAVX2(dst []float64, a []float64, shift float64, scale float64, from int) (done int)
+// func affineAVX2(dst *float64, a *float64, shift float64, scale float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·affineAVX2(SB), NOSPLIT, $0-80
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+64(FP), AX
-	VBROADCASTSD scale+56(FP), Y0
-	VBROADCASTSD shift+48(FP), Y1
+TEXT ·affineAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD scale+24(FP), Y0
+	VBROADCASTSD shift+16(FP), Y1
 	JMP          by4Test
 
 by4:
@@ -1471,10 +1471,10 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+32(FP)
 	JLE          by4
-	VBROADCASTSD scale+56(FP), Y0
-	VBROADCASTSD shift+48(FP), Y1
+	VBROADCASTSD scale+24(FP), Y0
+	VBROADCASTSD shift+16(FP), Y1
 	JMP          by1Test
 
 by1:
@@ -1486,20 +1486,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+72(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func addScaledAVX512(dst []float64, a []float64, b []float64, scale float64, from int) (done int)
+// func addScaledAVX512(dst *float64, a *float64, b *float64, scale float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·addScaledAVX512(SB), NOSPLIT, $0-96
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+80(FP), AX
-	VBROADCASTSD scale+72(FP), Z0
+TEXT ·addScaledAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD scale+24(FP), Z0
 	JMP          by4Test
 
 by4:
@@ -1527,9 +1527,9 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+32(FP)
 	JLE          by4
-	VBROADCASTSD scale+72(FP), Z0
+	VBROADCASTSD scale+24(FP), Z0
 	JMP          by1Test
 
 by1:
@@ -1542,20 +1542,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+88(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func addScaledAVX2(dst []float64, a []float64, b []float64, scale float64, from int) (done int)
+// func addScaledAVX2(dst *float64, a *float64, b *float64, scale float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·addScaledAVX2(SB), NOSPLIT, $0-96
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+80(FP), AX
-	VBROADCASTSD scale+72(FP), Y0
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD scale+24(FP), Y0
 	JMP          by4Test
 
 by4:
@@ -1583,9 +1583,9 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+32(FP)
 	JLE          by4
-	VBROADCASTSD scale+72(FP), Y0
+	VBROADCASTSD scale+24(FP), Y0
 	JMP          by1Test
 
 by1:
@@ -1598,21 +1598,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+88(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func parabolaAVX512(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int)
+// func parabolaAVX512(dst *float64, a *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·parabolaAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+72(FP), AX
-	VBROADCASTSD centre+48(FP), Z0
-	VBROADCASTSD scale+64(FP), Z1
-	VBROADCASTSD shift+56(FP), Z2
+TEXT ·parabolaAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+48(FP), AX
+	VBROADCASTSD centre+16(FP), Z0
+	VBROADCASTSD scale+32(FP), Z1
+	VBROADCASTSD shift+24(FP), Z2
 	JMP          by4Test
 
 by4:
@@ -1644,11 +1644,11 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+40(FP)
 	JLE          by4
-	VBROADCASTSD centre+48(FP), Z0
-	VBROADCASTSD scale+64(FP), Z1
-	VBROADCASTSD shift+56(FP), Z2
+	VBROADCASTSD centre+16(FP), Z0
+	VBROADCASTSD scale+32(FP), Z1
+	VBROADCASTSD shift+24(FP), Z2
 	JMP          by1Test
 
 by1:
@@ -1662,21 +1662,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+40(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func parabolaAVX2(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int)
+// func parabolaAVX2(dst *float64, a *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·parabolaAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+72(FP), AX
-	VBROADCASTSD centre+48(FP), Y0
-	VBROADCASTSD scale+64(FP), Y1
-	VBROADCASTSD shift+56(FP), Y2
+TEXT ·parabolaAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+48(FP), AX
+	VBROADCASTSD centre+16(FP), Y0
+	VBROADCASTSD scale+32(FP), Y1
+	VBROADCASTSD shift+24(FP), Y2
 	JMP          by4Test
 
 by4:
@@ -1708,11 +1708,11 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+40(FP)
 	JLE          by4
-	VBROADCASTSD centre+48(FP), Y0
-	VBROADCASTSD scale+64(FP), Y1
-	VBROADCASTSD shift+56(FP), Y2
+	VBROADCASTSD centre+16(FP), Y0
+	VBROADCASTSD scale+32(FP), Y1
+	VBROADCASTSD shift+24(FP), Y2
 	JMP          by1Test
 
 by1:
@@ -1726,20 +1726,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+40(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func mulAddAVX512(dst []float64, a []float64, b []float64, c []float64, from int) (done int)
+// func mulAddAVX512(dst *float64, a *float64, b *float64, c *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·mulAddAVX512(SB), NOSPLIT, $0-112
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ c_base+72(FP), SI
-	MOVQ from+96(FP), AX
+TEXT ·mulAddAVX512(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ c+24(FP), SI
+	MOVQ from+40(FP), AX
 	JMP  by4Test
 
 by4:
@@ -1771,7 +1771,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -1786,20 +1786,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func mulAddAVX2(dst []float64, a []float64, b []float64, c []float64, from int) (done int)
+// func mulAddAVX2(dst *float64, a *float64, b *float64, c *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·mulAddAVX2(SB), NOSPLIT, $0-112
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ c_base+72(FP), SI
-	MOVQ from+96(FP), AX
+TEXT ·mulAddAVX2(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ c+24(FP), SI
+	MOVQ from+40(FP), AX
 	JMP  by4Test
 
 by4:
@@ -1831,7 +1831,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -1846,19 +1846,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func fractionAVX512(dst []float64, a []float64, divisor float64, from int) (done int)
+// func fractionAVX512(dst *float64, a *float64, divisor float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·fractionAVX512(SB), NOSPLIT, $0-72
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+56(FP), AX
-	VBROADCASTSD divisor+48(FP), Z0
+TEXT ·fractionAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+32(FP), AX
+	VBROADCASTSD divisor+16(FP), Z0
 	VBROADCASTSD constants<>+40(SB), Z1
 	JMP          by4Test
 
@@ -1883,9 +1883,9 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+24(FP)
 	JLE          by4
-	VBROADCASTSD divisor+48(FP), Z0
+	VBROADCASTSD divisor+16(FP), Z0
 	VBROADCASTSD constants<>+40(SB), Z1
 	JMP          by1Test
 
@@ -1898,19 +1898,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+64(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func fractionAVX2(dst []float64, a []float64, divisor float64, from int) (done int)
+// func fractionAVX2(dst *float64, a *float64, divisor float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·fractionAVX2(SB), NOSPLIT, $0-72
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+56(FP), AX
-	VBROADCASTSD divisor+48(FP), Y0
+TEXT ·fractionAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+32(FP), AX
+	VBROADCASTSD divisor+16(FP), Y0
 	VBROADCASTSD constants<>+40(SB), Y1
 	JMP          by4Test
 
@@ -1935,9 +1935,9 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+24(FP)
 	JLE          by4
-	VBROADCASTSD divisor+48(FP), Y0
+	VBROADCASTSD divisor+16(FP), Y0
 	VBROADCASTSD constants<>+40(SB), Y1
 	JMP          by1Test
 
@@ -1950,19 +1950,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+64(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func modAVX512(dst []float64, a []float64, b []float64, from int) (done int, rare uint64)
+// func modAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·modAVX512(SB), $128-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ a_base+24(FP), SI
-	MOVQ b_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·modAVX512(SB), $128-56
+	MOVQ dst+0(FP), BX
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -2090,7 +2090,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R8
-	CMPQ         R8, dst_len+8(FP)
+	CMPQ         R8, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+8(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
@@ -2133,22 +2133,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func modAVX2(dst []float64, a []float64, b []float64, from int) (done int, rare uint64)
+// func modAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, FMA3
-TEXT ·modAVX2(SB), $544-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ a_base+24(FP), SI
-	MOVQ b_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·modAVX2(SB), $544-56
+	MOVQ dst+0(FP), BX
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -2303,7 +2303,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), R8
-	CMPQ         R8, dst_len+8(FP)
+	CMPQ         R8, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+8(SB), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
@@ -2346,22 +2346,22 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func addLogsAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func addLogsAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·addLogsAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·addLogsAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+64(SB), Z0
 	JMP          by4Test
 
@@ -2402,7 +2402,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+64(SB), Z0
 	JMP          by1Test
@@ -2420,19 +2420,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func addLogsAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func addLogsAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·addLogsAVX2(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ b_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·addLogsAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ b+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -2474,7 +2474,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+64(SB), Y0
 	JMP          by1Test
@@ -2492,19 +2492,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func subLogsAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func subLogsAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·subLogsAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·subLogsAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+64(SB), Z0
 	JMP          by4Test
 
@@ -2537,7 +2537,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+64(SB), Z0
 	JMP          by1Test
@@ -2553,19 +2553,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func subLogsAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func subLogsAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·subLogsAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·subLogsAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+64(SB), Y0
 	JMP          by4Test
 
@@ -2598,7 +2598,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+64(SB), Y0
 	JMP          by1Test
@@ -2614,19 +2614,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func weighAVX512(dst []float64, weight []float64, value []float64, from int) (done int)
+// func weighAVX512(dst *float64, weight *float64, value *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·weighAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         weight_base+24(FP), DX
-	MOVQ         value_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·weighAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         weight+8(FP), DX
+	MOVQ         value+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+16(SB), Z0
 	JMP          by4Test
 
@@ -2659,7 +2659,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Z0
 	JMP          by1Test
@@ -2675,19 +2675,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func weighAVX2(dst []float64, weight []float64, value []float64, from int) (done int)
+// func weighAVX2(dst *float64, weight *float64, value *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·weighAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         weight_base+24(FP), DX
-	MOVQ         value_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·weighAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         weight+8(FP), DX
+	MOVQ         value+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
 	JMP          by4Test
 
@@ -2720,7 +2720,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Y0
 	JMP          by1Test
@@ -2736,19 +2736,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func lessAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func lessAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·lessAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·lessAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	VBROADCASTSD constants<>+32(SB), Z2
@@ -2787,7 +2787,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
@@ -2806,19 +2806,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func lessAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func lessAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·lessAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·lessAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+24(SB), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
 	JMP          by4Test
@@ -2856,7 +2856,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
@@ -2874,19 +2874,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func lessEqualAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func lessEqualAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·lessEqualAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·lessEqualAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	VBROADCASTSD constants<>+32(SB), Z2
@@ -2925,7 +2925,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
@@ -2944,19 +2944,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func lessEqualAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func lessEqualAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·lessEqualAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·lessEqualAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+24(SB), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
 	JMP          by4Test
@@ -2994,7 +2994,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
@@ -3012,19 +3012,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func equalAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func equalAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·equalAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·equalAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	VBROADCASTSD constants<>+32(SB), Z2
@@ -3063,7 +3063,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
@@ -3082,19 +3082,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func equalAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func equalAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·equalAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·equalAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+24(SB), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
 	JMP          by4Test
@@ -3132,7 +3132,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
@@ -3150,18 +3150,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func isNaNAVX512(dst []float64, a []float64, from int) (done int)
+// func isNaNAVX512(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·isNaNAVX512(SB), NOSPLIT, $0-64
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·isNaNAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	JMP          by4Test
@@ -3187,7 +3187,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
@@ -3202,18 +3202,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func isNaNAVX2(dst []float64, a []float64, from int) (done int)
+// func isNaNAVX2(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·isNaNAVX2(SB), NOSPLIT, $0-64
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·isNaNAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+24(SB), Y0
 	JMP          by4Test
 
@@ -3238,7 +3238,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Y0
 	JMP          by1Test
@@ -3252,19 +3252,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func andAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func andAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·andAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·andAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+16(SB), Z0
 	JMP          by4Test
 
@@ -3305,7 +3305,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Z0
 	JMP          by1Test
@@ -3323,19 +3323,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func andAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func andAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·andAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·andAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
 	JMP          by4Test
 
@@ -3376,7 +3376,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Y0
 	JMP          by1Test
@@ -3394,19 +3394,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func orAVX512(dst []float64, a []float64, b []float64, from int) (done int)
+// func orAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·orAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·orAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+24(SB), Z0
 	JMP          by4Test
 
@@ -3447,7 +3447,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	JMP          by1Test
@@ -3465,19 +3465,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func orAVX2(dst []float64, a []float64, b []float64, from int) (done int)
+// func orAVX2(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·orAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·orAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+24(SB), Y0
 	JMP          by4Test
 
@@ -3518,7 +3518,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Y0
 	JMP          by1Test
@@ -3536,20 +3536,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func selectAVX512(dst []float64, condition []float64, yes []float64, no []float64, from int) (done int)
+// func selectAVX512(dst *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·selectAVX512(SB), NOSPLIT, $0-112
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         condition_base+24(FP), DX
-	MOVQ         yes_base+48(FP), BX
-	MOVQ         no_base+72(FP), SI
-	MOVQ         from+96(FP), AX
+TEXT ·selectAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         condition+8(FP), DX
+	MOVQ         yes+16(FP), BX
+	MOVQ         no+24(FP), SI
+	MOVQ         from+40(FP), AX
 	VBROADCASTSD constants<>+16(SB), Z0
 	JMP          by4Test
 
@@ -3590,7 +3590,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DI
-	CMPQ         DI, dst_len+8(FP)
+	CMPQ         DI, length+32(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Z0
 	JMP          by1Test
@@ -3608,20 +3608,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func selectAVX2(dst []float64, condition []float64, yes []float64, no []float64, from int) (done int)
+// func selectAVX2(dst *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·selectAVX2(SB), NOSPLIT, $0-112
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         condition_base+24(FP), DX
-	MOVQ         yes_base+48(FP), BX
-	MOVQ         no_base+72(FP), SI
-	MOVQ         from+96(FP), AX
+TEXT ·selectAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         condition+8(FP), DX
+	MOVQ         yes+16(FP), BX
+	MOVQ         no+24(FP), SI
+	MOVQ         from+40(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
 	JMP          by4Test
 
@@ -3662,7 +3662,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), DI
-	CMPQ         DI, dst_len+8(FP)
+	CMPQ         DI, length+32(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Y0
 	JMP          by1Test
@@ -3680,17 +3680,17 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func sumAVX512(a []float64, from int) (done int, sum float64)
+// func sumAVX512(a *float64, length int, from int) (done int, sum float64)
 // Requires: AVX, AVX512F
-TEXT ·sumAVX512(SB), NOSPLIT, $0-48
-	MOVQ         a_base+0(FP), CX
-	MOVQ         from+24(FP), AX
+TEXT ·sumAVX512(SB), NOSPLIT, $0-40
+	MOVQ         a+0(FP), CX
+	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+16(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	JMP          by2Test
@@ -3704,7 +3704,7 @@ by2:
 
 by2Test:
 	LEAQ          16(AX), DX
-	CMPQ          DX, a_len+8(FP)
+	CMPQ          DX, length+8(FP)
 	JLE           by2
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -3713,16 +3713,16 @@ by2Test:
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDPD        X1, X0, X0
-	VMOVSD        X0, sum+40(FP)
-	MOVQ          AX, done+32(FP)
+	VMOVSD        X0, sum+32(FP)
+	MOVQ          AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func sumAVX2(a []float64, from int) (done int, sum float64)
+// func sumAVX2(a *float64, length int, from int) (done int, sum float64)
 // Requires: AVX
-TEXT ·sumAVX2(SB), NOSPLIT, $0-48
-	MOVQ         a_base+0(FP), CX
-	MOVQ         from+24(FP), AX
+TEXT ·sumAVX2(SB), NOSPLIT, $0-40
+	MOVQ         a+0(FP), CX
+	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
 	VBROADCASTSD constants<>+16(SB), Y2
@@ -3742,7 +3742,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), DX
-	CMPQ         DX, a_len+8(FP)
+	CMPQ         DX, length+8(FP)
 	JLE          by4
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
@@ -3751,17 +3751,17 @@ by4Test:
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X1, X0, X0
-	VMOVSD       X0, sum+40(FP)
-	MOVQ         AX, done+32(FP)
+	VMOVSD       X0, sum+32(FP)
+	MOVQ         AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func dotAVX512(a []float64, b []float64, from int) (done int, sum float64)
+// func dotAVX512(a *float64, b *float64, length int, from int) (done int, sum float64)
 // Requires: AVX, AVX512F
-TEXT ·dotAVX512(SB), NOSPLIT, $0-72
-	MOVQ         a_base+0(FP), CX
-	MOVQ         b_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·dotAVX512(SB), NOSPLIT, $0-48
+	MOVQ         a+0(FP), CX
+	MOVQ         b+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+16(SB), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	JMP          by2Test
@@ -3777,7 +3777,7 @@ by2:
 
 by2Test:
 	LEAQ          16(AX), BX
-	CMPQ          BX, a_len+8(FP)
+	CMPQ          BX, length+16(FP)
 	JLE           by2
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -3786,17 +3786,17 @@ by2Test:
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDPD        X1, X0, X0
-	VMOVSD        X0, sum+64(FP)
-	MOVQ          AX, done+56(FP)
+	VMOVSD        X0, sum+40(FP)
+	MOVQ          AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func dotAVX2(a []float64, b []float64, from int) (done int, sum float64)
+// func dotAVX2(a *float64, b *float64, length int, from int) (done int, sum float64)
 // Requires: AVX, FMA3
-TEXT ·dotAVX2(SB), NOSPLIT, $0-72
-	MOVQ         a_base+0(FP), CX
-	MOVQ         b_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·dotAVX2(SB), NOSPLIT, $0-48
+	MOVQ         a+0(FP), CX
+	MOVQ         b+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
 	VBROADCASTSD constants<>+16(SB), Y2
@@ -3820,7 +3820,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, a_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
@@ -3829,16 +3829,16 @@ by4Test:
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X1, X0, X0
-	VMOVSD       X0, sum+64(FP)
-	MOVQ         AX, done+56(FP)
+	VMOVSD       X0, sum+40(FP)
+	MOVQ         AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func sumAndSquaresAVX512(a []float64, from int) (done int, sum float64, squares float64, nonZero float64)
+// func sumAndSquaresAVX512(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64)
 // Requires: AVX, AVX512F
-TEXT ·sumAndSquaresAVX512(SB), NOSPLIT, $0-64
-	MOVQ         a_base+0(FP), CX
-	MOVQ         from+24(FP), AX
+TEXT ·sumAndSquaresAVX512(SB), NOSPLIT, $0-56
+	MOVQ         a+0(FP), CX
+	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+16(SB), Z0
 	VBROADCASTSD constants<>+24(SB), Z1
 	VBROADCASTSD constants<>+16(SB), Z2
@@ -3866,7 +3866,7 @@ by2:
 
 by2Test:
 	LEAQ          16(AX), DX
-	CMPQ          DX, a_len+8(FP)
+	CMPQ          DX, length+8(FP)
 	JLE           by2
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y3
@@ -3875,7 +3875,7 @@ by2Test:
 	VADDPD        X3, X2, X2
 	VUNPCKHPD     X2, X2, X3
 	VADDPD        X3, X2, X2
-	VMOVSD        X2, sum+40(FP)
+	VMOVSD        X2, sum+32(FP)
 	VADDPD        Z5, Z4, Z4
 	VEXTRACTF64X4 $0x01, Z4, Y5
 	VADDPD        Y5, Y4, Y4
@@ -3883,7 +3883,7 @@ by2Test:
 	VADDPD        X5, X4, X4
 	VUNPCKHPD     X4, X4, X5
 	VADDPD        X5, X4, X4
-	VMOVSD        X4, squares+48(FP)
+	VMOVSD        X4, squares+40(FP)
 	VADDPD        Z7, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y7
 	VADDPD        Y7, Y6, Y6
@@ -3891,16 +3891,16 @@ by2Test:
 	VADDPD        X7, X6, X6
 	VUNPCKHPD     X6, X6, X7
 	VADDPD        X7, X6, X6
-	VMOVSD        X6, nonZero+56(FP)
-	MOVQ          AX, done+32(FP)
+	VMOVSD        X6, nonZero+48(FP)
+	MOVQ          AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func sumAndSquaresAVX2(a []float64, from int) (done int, sum float64, squares float64, nonZero float64)
+// func sumAndSquaresAVX2(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64)
 // Requires: AVX, FMA3
-TEXT ·sumAndSquaresAVX2(SB), NOSPLIT, $0-64
-	MOVQ         a_base+0(FP), CX
-	MOVQ         from+24(FP), AX
+TEXT ·sumAndSquaresAVX2(SB), NOSPLIT, $0-56
+	MOVQ         a+0(FP), CX
+	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
 	VBROADCASTSD constants<>+16(SB), Y2
@@ -3946,7 +3946,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), DX
-	CMPQ         DX, a_len+8(FP)
+	CMPQ         DX, length+8(FP)
 	JLE          by4
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
@@ -3955,7 +3955,7 @@ by4Test:
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X1, X0, X0
-	VMOVSD       X0, sum+40(FP)
+	VMOVSD       X0, sum+32(FP)
 	VADDPD       Y6, Y4, Y4
 	VADDPD       Y7, Y5, Y5
 	VADDPD       Y5, Y4, Y4
@@ -3963,7 +3963,7 @@ by4Test:
 	VADDPD       X5, X4, X4
 	VUNPCKHPD    X4, X4, X5
 	VADDPD       X5, X4, X4
-	VMOVSD       X4, squares+48(FP)
+	VMOVSD       X4, squares+40(FP)
 	VADDPD       Y10, Y8, Y8
 	VADDPD       Y11, Y9, Y9
 	VADDPD       Y9, Y8, Y8
@@ -3971,16 +3971,16 @@ by4Test:
 	VADDPD       X9, X8, X8
 	VUNPCKHPD    X8, X8, X9
 	VADDPD       X9, X8, X8
-	VMOVSD       X8, nonZero+56(FP)
-	MOVQ         AX, done+32(FP)
+	VMOVSD       X8, nonZero+48(FP)
+	MOVQ         AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func surveyAVX512(a []float64, from int) (done int, sum float64, size float64, nonZero float64)
+// func surveyAVX512(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·surveyAVX512(SB), NOSPLIT, $0-64
-	MOVQ         a_base+0(FP), CX
-	MOVQ         from+24(FP), AX
+TEXT ·surveyAVX512(SB), NOSPLIT, $0-56
+	MOVQ         a+0(FP), CX
+	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+16(SB), Z0
 	VBROADCASTSD constants<>+24(SB), Z1
 	VBROADCASTSD constants<>+8(SB), Z2
@@ -4011,7 +4011,7 @@ by2:
 
 by2Test:
 	LEAQ          16(AX), DX
-	CMPQ          DX, a_len+8(FP)
+	CMPQ          DX, length+8(FP)
 	JLE           by2
 	VADDPD        Z4, Z3, Z3
 	VEXTRACTF64X4 $0x01, Z3, Y4
@@ -4020,7 +4020,7 @@ by2Test:
 	VADDPD        X4, X3, X3
 	VUNPCKHPD     X3, X3, X4
 	VADDPD        X4, X3, X3
-	VMOVSD        X3, sum+40(FP)
+	VMOVSD        X3, sum+32(FP)
 	VADDPD        Z6, Z5, Z5
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VADDPD        Y6, Y5, Y5
@@ -4028,7 +4028,7 @@ by2Test:
 	VADDPD        X6, X5, X5
 	VUNPCKHPD     X5, X5, X6
 	VADDPD        X6, X5, X5
-	VMOVSD        X5, size+48(FP)
+	VMOVSD        X5, size+40(FP)
 	VADDPD        Z8, Z7, Z7
 	VEXTRACTF64X4 $0x01, Z7, Y8
 	VADDPD        Y8, Y7, Y7
@@ -4036,16 +4036,16 @@ by2Test:
 	VADDPD        X8, X7, X7
 	VUNPCKHPD     X7, X7, X8
 	VADDPD        X8, X7, X7
-	VMOVSD        X7, nonZero+56(FP)
-	MOVQ          AX, done+32(FP)
+	VMOVSD        X7, nonZero+48(FP)
+	MOVQ          AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func surveyAVX2(a []float64, from int) (done int, sum float64, size float64, nonZero float64)
+// func surveyAVX2(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 // Requires: AVX
-TEXT ·surveyAVX2(SB), NOSPLIT, $0-64
-	MOVQ         a_base+0(FP), CX
-	MOVQ         from+24(FP), AX
+TEXT ·surveyAVX2(SB), NOSPLIT, $0-56
+	MOVQ         a+0(FP), CX
+	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
 	VBROADCASTSD constants<>+16(SB), Y2
@@ -4099,7 +4099,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), DX
-	CMPQ         DX, a_len+8(FP)
+	CMPQ         DX, length+8(FP)
 	JLE          by4
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
@@ -4108,7 +4108,7 @@ by4Test:
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X1, X0, X0
-	VMOVSD       X0, sum+40(FP)
+	VMOVSD       X0, sum+32(FP)
 	VADDPD       Y6, Y4, Y4
 	VADDPD       Y7, Y5, Y5
 	VADDPD       Y5, Y4, Y4
@@ -4116,7 +4116,7 @@ by4Test:
 	VADDPD       X5, X4, X4
 	VUNPCKHPD    X4, X4, X5
 	VADDPD       X5, X4, X4
-	VMOVSD       X4, size+48(FP)
+	VMOVSD       X4, size+40(FP)
 	VADDPD       Y10, Y8, Y8
 	VADDPD       Y11, Y9, Y9
 	VADDPD       Y9, Y8, Y8
@@ -4124,19 +4124,19 @@ by4Test:
 	VADDPD       X9, X8, X8
 	VUNPCKHPD    X8, X8, X9
 	VADDPD       X9, X8, X8
-	VMOVSD       X8, nonZero+56(FP)
-	MOVQ         AX, done+32(FP)
+	VMOVSD       X8, nonZero+48(FP)
+	MOVQ         AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func weighAndSurveyAVX512(dst []float64, weight []float64, a []float64, centre float64, from int) (done int, sum float64, size float64, nonZero float64)
+// func weighAndSurveyAVX512(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·weighAndSurveyAVX512(SB), NOSPLIT, $0-120
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         weight_base+24(FP), DX
-	MOVQ         a_base+48(FP), BX
-	MOVQ         from+80(FP), AX
-	VBROADCASTSD centre+72(FP), Z0
+TEXT ·weighAndSurveyAVX512(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), CX
+	MOVQ         weight+8(FP), DX
+	MOVQ         a+16(FP), BX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD centre+24(FP), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	VBROADCASTSD constants<>+24(SB), Z2
 	VBROADCASTSD constants<>+8(SB), Z3
@@ -4179,7 +4179,7 @@ by2:
 
 by2Test:
 	LEAQ          16(AX), SI
-	CMPQ          SI, dst_len+8(FP)
+	CMPQ          SI, length+32(FP)
 	JLE           by2
 	VADDPD        Z5, Z4, Z4
 	VEXTRACTF64X4 $0x01, Z4, Y5
@@ -4188,7 +4188,7 @@ by2Test:
 	VADDPD        X5, X4, X4
 	VUNPCKHPD     X4, X4, X5
 	VADDPD        X5, X4, X4
-	VMOVSD        X4, sum+96(FP)
+	VMOVSD        X4, sum+56(FP)
 	VADDPD        Z7, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y7
 	VADDPD        Y7, Y6, Y6
@@ -4196,7 +4196,7 @@ by2Test:
 	VADDPD        X7, X6, X6
 	VUNPCKHPD     X6, X6, X7
 	VADDPD        X7, X6, X6
-	VMOVSD        X6, size+104(FP)
+	VMOVSD        X6, size+64(FP)
 	VADDPD        Z9, Z8, Z8
 	VEXTRACTF64X4 $0x01, Z8, Y9
 	VADDPD        Y9, Y8, Y8
@@ -4204,18 +4204,18 @@ by2Test:
 	VADDPD        X9, X8, X8
 	VUNPCKHPD     X8, X8, X9
 	VADDPD        X9, X8, X8
-	VMOVSD        X8, nonZero+112(FP)
-	MOVQ          AX, done+88(FP)
+	VMOVSD        X8, nonZero+72(FP)
+	MOVQ          AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func weighAndSurveyAVX2(dst []float64, weight []float64, a []float64, centre float64, from int) (done int, sum float64, size float64, nonZero float64)
+// func weighAndSurveyAVX2(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 // Requires: AVX
-TEXT ·weighAndSurveyAVX2(SB), NOSPLIT, $0-120
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         weight_base+24(FP), DX
-	MOVQ         a_base+48(FP), BX
-	MOVQ         from+80(FP), AX
+TEXT ·weighAndSurveyAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), CX
+	MOVQ         weight+8(FP), DX
+	MOVQ         a+16(FP), BX
+	MOVQ         from+40(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
 	VBROADCASTSD constants<>+16(SB), Y2
@@ -4232,7 +4232,7 @@ TEXT ·weighAndSurveyAVX2(SB), NOSPLIT, $0-120
 
 by4:
 	VMOVUPD      (BX)(AX*8), Y12
-	VBROADCASTSD centre+72(FP), Y13
+	VBROADCASTSD centre+24(FP), Y13
 	VSUBPD       Y13, Y12, Y12
 	VMOVUPD      (DX)(AX*8), Y14
 	VMULPD       Y12, Y14, Y12
@@ -4264,7 +4264,7 @@ by4:
 	VADDPD       Y12, Y1, Y1
 	VMOVUPD      Y12, 32(CX)(AX*8)
 	VMOVUPD      64(BX)(AX*8), Y12
-	VBROADCASTSD centre+72(FP), Y14
+	VBROADCASTSD centre+24(FP), Y14
 	VSUBPD       Y14, Y12, Y12
 	VMOVUPD      64(DX)(AX*8), Y14
 	VMULPD       Y12, Y14, Y12
@@ -4279,7 +4279,7 @@ by4:
 	VADDPD       Y14, Y2, Y2
 	VMOVUPD      Y14, 64(CX)(AX*8)
 	VMOVUPD      96(BX)(AX*8), Y14
-	VBROADCASTSD centre+72(FP), Y12
+	VBROADCASTSD centre+24(FP), Y12
 	VSUBPD       Y12, Y14, Y14
 	VMOVUPD      96(DX)(AX*8), Y12
 	VMULPD       Y14, Y12, Y14
@@ -4297,7 +4297,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+32(FP)
 	JLE          by4
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
@@ -4306,7 +4306,7 @@ by4Test:
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X1, X0, X0
-	VMOVSD       X0, sum+96(FP)
+	VMOVSD       X0, sum+56(FP)
 	VADDPD       Y6, Y4, Y4
 	VADDPD       Y7, Y5, Y5
 	VADDPD       Y5, Y4, Y4
@@ -4314,7 +4314,7 @@ by4Test:
 	VADDPD       X5, X4, X4
 	VUNPCKHPD    X4, X4, X5
 	VADDPD       X5, X4, X4
-	VMOVSD       X4, size+104(FP)
+	VMOVSD       X4, size+64(FP)
 	VADDPD       Y10, Y8, Y8
 	VADDPD       Y11, Y9, Y9
 	VADDPD       Y9, Y8, Y8
@@ -4322,18 +4322,18 @@ by4Test:
 	VADDPD       X9, X8, X8
 	VUNPCKHPD    X8, X8, X9
 	VADDPD       X9, X8, X8
-	VMOVSD       X8, nonZero+112(FP)
-	MOVQ         AX, done+88(FP)
+	VMOVSD       X8, nonZero+72(FP)
+	MOVQ         AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func centreAVX512(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64)
+// func centreAVX512(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64)
 // Requires: AVX, AVX512F
-TEXT ·centreAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+56(FP), AX
-	VBROADCASTSD mean+48(FP), Z0
+TEXT ·centreAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+32(FP), AX
+	VBROADCASTSD mean+16(FP), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	VBROADCASTSD constants<>+16(SB), Z2
 	VBROADCASTSD constants<>+16(SB), Z3
@@ -4355,7 +4355,7 @@ by2:
 
 by2Test:
 	LEAQ          16(AX), BX
-	CMPQ          BX, dst_len+8(FP)
+	CMPQ          BX, length+24(FP)
 	JLE           by2
 	VADDPD        Z2, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y2
@@ -4364,7 +4364,7 @@ by2Test:
 	VADDPD        X2, X1, X1
 	VUNPCKHPD     X1, X1, X2
 	VADDPD        X2, X1, X1
-	VMOVSD        X1, sum+72(FP)
+	VMOVSD        X1, sum+48(FP)
 	VADDPD        Z4, Z3, Z3
 	VEXTRACTF64X4 $0x01, Z3, Y4
 	VADDPD        Y4, Y3, Y3
@@ -4372,18 +4372,18 @@ by2Test:
 	VADDPD        X4, X3, X3
 	VUNPCKHPD     X3, X3, X4
 	VADDPD        X4, X3, X3
-	VMOVSD        X3, squares+80(FP)
-	MOVQ          AX, done+64(FP)
+	VMOVSD        X3, squares+56(FP)
+	MOVQ          AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func centreAVX2(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64)
+// func centreAVX2(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64)
 // Requires: AVX, FMA3
-TEXT ·centreAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+56(FP), AX
-	VBROADCASTSD mean+48(FP), Y0
+TEXT ·centreAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+32(FP), AX
+	VBROADCASTSD mean+16(FP), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
 	VBROADCASTSD constants<>+16(SB), Y2
 	VBROADCASTSD constants<>+16(SB), Y3
@@ -4419,7 +4419,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+24(FP)
 	JLE          by4
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y4, Y2, Y2
@@ -4428,7 +4428,7 @@ by4Test:
 	VADDPD       X2, X1, X1
 	VUNPCKHPD    X1, X1, X2
 	VADDPD       X2, X1, X1
-	VMOVSD       X1, sum+72(FP)
+	VMOVSD       X1, sum+48(FP)
 	VADDPD       Y7, Y5, Y5
 	VADDPD       Y8, Y6, Y6
 	VADDPD       Y6, Y5, Y5
@@ -4436,19 +4436,19 @@ by4Test:
 	VADDPD       X6, X5, X5
 	VUNPCKHPD    X5, X5, X6
 	VADDPD       X6, X5, X5
-	VMOVSD       X5, squares+80(FP)
-	MOVQ         AX, done+64(FP)
+	VMOVSD       X5, squares+56(FP)
+	MOVQ         AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func firstAboveAVX512(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
+// func firstAboveAVX512(a *float64, scale float64, bar float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·firstAboveAVX512(SB), NOSPLIT, $0-64
-	MOVQ         a_base+0(FP), DX
-	MOVQ         from+40(FP), AX
+TEXT ·firstAboveAVX512(SB), NOSPLIT, $0-56
+	MOVQ         a+0(FP), DX
+	MOVQ         from+32(FP), AX
 	XORQ         CX, CX
-	VBROADCASTSD scale+24(FP), Z0
-	VBROADCASTSD bar+32(FP), Z1
+	VBROADCASTSD scale+8(FP), Z0
+	VBROADCASTSD bar+16(FP), Z1
 	JMP          by4Test
 
 by4:
@@ -4482,10 +4482,10 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, a_len+8(FP)
+	CMPQ         BX, length+24(FP)
 	JLE          by4
-	VBROADCASTSD scale+24(FP), Z0
-	VBROADCASTSD bar+32(FP), Z1
+	VBROADCASTSD scale+8(FP), Z0
+	VBROADCASTSD bar+16(FP), Z1
 	JMP          by1Test
 
 by1:
@@ -4501,23 +4501,23 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, a_len+8(FP)
+	CMPQ BX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+56(FP)
-	MOVQ AX, done+48(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func firstAboveAVX2(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
+// func firstAboveAVX2(a *float64, scale float64, bar float64, length int, from int) (done int, rare uint64)
 // Requires: AVX
-TEXT ·firstAboveAVX2(SB), NOSPLIT, $0-64
-	MOVQ         a_base+0(FP), DX
-	MOVQ         from+40(FP), AX
+TEXT ·firstAboveAVX2(SB), NOSPLIT, $0-56
+	MOVQ         a+0(FP), DX
+	MOVQ         from+32(FP), AX
 	XORQ         CX, CX
-	VBROADCASTSD scale+24(FP), Y0
-	VBROADCASTSD bar+32(FP), Y1
+	VBROADCASTSD scale+8(FP), Y0
+	VBROADCASTSD bar+16(FP), Y1
 	JMP          by4Test
 
 by4:
@@ -4551,10 +4551,10 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, a_len+8(FP)
+	CMPQ         BX, length+24(FP)
 	JLE          by4
-	VBROADCASTSD scale+24(FP), Y0
-	VBROADCASTSD bar+32(FP), Y1
+	VBROADCASTSD scale+8(FP), Y0
+	VBROADCASTSD bar+16(FP), Y1
 	JMP          by1Test
 
 by1:
@@ -4570,20 +4570,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, a_len+8(FP)
+	CMPQ BX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+56(FP)
-	MOVQ AX, done+48(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func firstNonZeroAVX512(a []float64, from int) (done int, rare uint64)
+// func firstNonZeroAVX512(a *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·firstNonZeroAVX512(SB), NOSPLIT, $0-48
-	MOVQ         a_base+0(FP), DX
-	MOVQ         from+24(FP), AX
+TEXT ·firstNonZeroAVX512(SB), NOSPLIT, $0-40
+	MOVQ         a+0(FP), DX
+	MOVQ         from+16(FP), AX
 	XORQ         CX, CX
 	VBROADCASTSD constants<>+16(SB), Z0
 	JMP          by4Test
@@ -4615,7 +4615,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, a_len+8(FP)
+	CMPQ         BX, length+8(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Z0
 	JMP          by1Test
@@ -4632,20 +4632,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, a_len+8(FP)
+	CMPQ BX, length+8(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+40(FP)
-	MOVQ AX, done+32(FP)
+	MOVQ CX, rare+32(FP)
+	MOVQ AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func firstNonZeroAVX2(a []float64, from int) (done int, rare uint64)
+// func firstNonZeroAVX2(a *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX
-TEXT ·firstNonZeroAVX2(SB), NOSPLIT, $0-48
-	MOVQ         a_base+0(FP), DX
-	MOVQ         from+24(FP), AX
+TEXT ·firstNonZeroAVX2(SB), NOSPLIT, $0-40
+	MOVQ         a+0(FP), DX
+	MOVQ         from+16(FP), AX
 	XORQ         CX, CX
 	VBROADCASTSD constants<>+16(SB), Y0
 	JMP          by4Test
@@ -4677,7 +4677,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, a_len+8(FP)
+	CMPQ         BX, length+8(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Y0
 	JMP          by1Test
@@ -4694,20 +4694,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, a_len+8(FP)
+	CMPQ BX, length+8(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+40(FP)
-	MOVQ AX, done+32(FP)
+	MOVQ CX, rare+32(FP)
+	MOVQ AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func firstNaNAVX512(a []float64, from int) (done int, rare uint64)
+// func firstNaNAVX512(a *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·firstNaNAVX512(SB), NOSPLIT, $0-48
-	MOVQ a_base+0(FP), DX
-	MOVQ from+24(FP), AX
+TEXT ·firstNaNAVX512(SB), NOSPLIT, $0-40
+	MOVQ a+0(FP), DX
+	MOVQ from+16(FP), AX
 	XORQ CX, CX
 	JMP  by4Test
 
@@ -4738,7 +4738,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), BX
-	CMPQ BX, a_len+8(FP)
+	CMPQ BX, length+8(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -4754,20 +4754,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, a_len+8(FP)
+	CMPQ BX, length+8(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+40(FP)
-	MOVQ AX, done+32(FP)
+	MOVQ CX, rare+32(FP)
+	MOVQ AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func firstNaNAVX2(a []float64, from int) (done int, rare uint64)
+// func firstNaNAVX2(a *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX
-TEXT ·firstNaNAVX2(SB), NOSPLIT, $0-48
-	MOVQ a_base+0(FP), DX
-	MOVQ from+24(FP), AX
+TEXT ·firstNaNAVX2(SB), NOSPLIT, $0-40
+	MOVQ a+0(FP), DX
+	MOVQ from+16(FP), AX
 	XORQ CX, CX
 	JMP  by4Test
 
@@ -4798,7 +4798,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), BX
-	CMPQ BX, a_len+8(FP)
+	CMPQ BX, length+8(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -4814,20 +4814,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, a_len+8(FP)
+	CMPQ BX, length+8(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+40(FP)
-	MOVQ AX, done+32(FP)
+	MOVQ CX, rare+32(FP)
+	MOVQ AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func greatestEachWayAVX512(a []float64, from int) (done int, up float64, down float64)
+// func greatestEachWayAVX512(a *float64, length int, from int) (done int, up float64, down float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·greatestEachWayAVX512(SB), NOSPLIT, $0-56
-	MOVQ         a_base+0(FP), CX
-	MOVQ         from+24(FP), AX
+TEXT ·greatestEachWayAVX512(SB), NOSPLIT, $0-48
+	MOVQ         a+0(FP), CX
+	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+0(SB), Z0
 	VBROADCASTSD constants<>+64(SB), Z1
 	VBROADCASTSD constants<>+64(SB), Z2
@@ -4848,7 +4848,7 @@ by2:
 
 by2Test:
 	LEAQ          16(AX), DX
-	CMPQ          DX, a_len+8(FP)
+	CMPQ          DX, length+8(FP)
 	JLE           by2
 	VMAXPD        Z2, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y2
@@ -4857,7 +4857,7 @@ by2Test:
 	VMAXPD        X2, X1, X1
 	VUNPCKHPD     X1, X1, X2
 	VMAXPD        X2, X1, X1
-	VMOVSD        X1, up+40(FP)
+	VMOVSD        X1, up+32(FP)
 	VMAXPD        Z4, Z3, Z3
 	VEXTRACTF64X4 $0x01, Z3, Y4
 	VMAXPD        Y4, Y3, Y3
@@ -4865,16 +4865,16 @@ by2Test:
 	VMAXPD        X4, X3, X3
 	VUNPCKHPD     X3, X3, X4
 	VMAXPD        X4, X3, X3
-	VMOVSD        X3, down+48(FP)
-	MOVQ          AX, done+32(FP)
+	VMOVSD        X3, down+40(FP)
+	MOVQ          AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func greatestEachWayAVX2(a []float64, from int) (done int, up float64, down float64)
+// func greatestEachWayAVX2(a *float64, length int, from int) (done int, up float64, down float64)
 // Requires: AVX
-TEXT ·greatestEachWayAVX2(SB), NOSPLIT, $0-56
-	MOVQ         a_base+0(FP), CX
-	MOVQ         from+24(FP), AX
+TEXT ·greatestEachWayAVX2(SB), NOSPLIT, $0-48
+	MOVQ         a+0(FP), CX
+	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+0(SB), Y0
 	VBROADCASTSD constants<>+64(SB), Y1
 	VBROADCASTSD constants<>+64(SB), Y2
@@ -4907,7 +4907,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), DX
-	CMPQ         DX, a_len+8(FP)
+	CMPQ         DX, length+8(FP)
 	JLE          by4
 	VMAXPD       Y3, Y1, Y1
 	VMAXPD       Y4, Y2, Y2
@@ -4916,7 +4916,7 @@ by4Test:
 	VMAXPD       X2, X1, X1
 	VUNPCKHPD    X1, X1, X2
 	VMAXPD       X2, X1, X1
-	VMOVSD       X1, up+40(FP)
+	VMOVSD       X1, up+32(FP)
 	VMAXPD       Y7, Y5, Y5
 	VMAXPD       Y8, Y6, Y6
 	VMAXPD       Y6, Y5, Y5
@@ -4924,16 +4924,16 @@ by4Test:
 	VMAXPD       X6, X5, X5
 	VUNPCKHPD    X5, X5, X6
 	VMAXPD       X6, X5, X5
-	VMOVSD       X5, down+48(FP)
-	MOVQ         AX, done+32(FP)
+	VMOVSD       X5, down+40(FP)
+	MOVQ         AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func greatestNumberAVX512(a []float64, from int) (done int, largest float64, unknown float64)
+// func greatestNumberAVX512(a *float64, length int, from int) (done int, largest float64, unknown float64)
 // Requires: AVX, AVX512F
-TEXT ·greatestNumberAVX512(SB), NOSPLIT, $0-56
-	MOVQ         a_base+0(FP), CX
-	MOVQ         from+24(FP), AX
+TEXT ·greatestNumberAVX512(SB), NOSPLIT, $0-48
+	MOVQ         a+0(FP), CX
+	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+64(SB), Z0
 	VBROADCASTSD constants<>+64(SB), Z1
 	VBROADCASTSD constants<>+16(SB), Z2
@@ -4953,7 +4953,7 @@ by2:
 
 by2Test:
 	LEAQ          16(AX), DX
-	CMPQ          DX, a_len+8(FP)
+	CMPQ          DX, length+8(FP)
 	JLE           by2
 	VMAXPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -4962,7 +4962,7 @@ by2Test:
 	VMAXPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VMAXPD        X1, X0, X0
-	VMOVSD        X0, largest+40(FP)
+	VMOVSD        X0, largest+32(FP)
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VADDPD        Y3, Y2, Y2
@@ -4970,16 +4970,16 @@ by2Test:
 	VADDPD        X3, X2, X2
 	VUNPCKHPD     X2, X2, X3
 	VADDPD        X3, X2, X2
-	VMOVSD        X2, unknown+48(FP)
-	MOVQ          AX, done+32(FP)
+	VMOVSD        X2, unknown+40(FP)
+	MOVQ          AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func greatestNumberAVX2(a []float64, from int) (done int, largest float64, unknown float64)
+// func greatestNumberAVX2(a *float64, length int, from int) (done int, largest float64, unknown float64)
 // Requires: AVX
-TEXT ·greatestNumberAVX2(SB), NOSPLIT, $0-56
-	MOVQ         a_base+0(FP), CX
-	MOVQ         from+24(FP), AX
+TEXT ·greatestNumberAVX2(SB), NOSPLIT, $0-48
+	MOVQ         a+0(FP), CX
+	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+64(SB), Y0
 	VBROADCASTSD constants<>+64(SB), Y1
 	VBROADCASTSD constants<>+64(SB), Y2
@@ -5011,7 +5011,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), DX
-	CMPQ         DX, a_len+8(FP)
+	CMPQ         DX, length+8(FP)
 	JLE          by4
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y3, Y1, Y1
@@ -5020,7 +5020,7 @@ by4Test:
 	VMAXPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMAXPD       X1, X0, X0
-	VMOVSD       X0, largest+40(FP)
+	VMOVSD       X0, largest+32(FP)
 	VADDPD       Y6, Y4, Y4
 	VADDPD       Y7, Y5, Y5
 	VADDPD       Y5, Y4, Y4
@@ -5028,20 +5028,20 @@ by4Test:
 	VADDPD       X5, X4, X4
 	VUNPCKHPD    X4, X4, X5
 	VADDPD       X5, X4, X4
-	VMOVSD       X4, unknown+48(FP)
-	MOVQ         AX, done+32(FP)
+	VMOVSD       X4, unknown+40(FP)
+	MOVQ         AX, done+24(FP)
 	VZEROUPPER
 	RET
 
-// func clampAVX512(dst []float64, a []float64, low float64, high float64, from int) (done int)
+// func clampAVX512(dst *float64, a *float64, low float64, high float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·clampAVX512(SB), NOSPLIT, $0-80
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+64(FP), AX
-	VBROADCASTSD low+48(FP), Z0
+TEXT ·clampAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD low+16(FP), Z0
 	VBROADCASTSD constants<>+32(SB), Z1
-	VBROADCASTSD high+56(FP), Z2
+	VBROADCASTSD high+24(FP), Z2
 	JMP          by4Test
 
 by4:
@@ -5089,11 +5089,11 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+32(FP)
 	JLE          by4
-	VBROADCASTSD low+48(FP), Z0
+	VBROADCASTSD low+16(FP), Z0
 	VBROADCASTSD constants<>+32(SB), Z1
-	VBROADCASTSD high+56(FP), Z2
+	VBROADCASTSD high+24(FP), Z2
 	JMP          by1Test
 
 by1:
@@ -5111,21 +5111,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+72(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func clampAVX2(dst []float64, a []float64, low float64, high float64, from int) (done int)
+// func clampAVX2(dst *float64, a *float64, low float64, high float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·clampAVX2(SB), NOSPLIT, $0-80
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+64(FP), AX
-	VBROADCASTSD low+48(FP), Y0
+TEXT ·clampAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD low+16(FP), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
-	VBROADCASTSD high+56(FP), Y2
+	VBROADCASTSD high+24(FP), Y2
 	JMP          by4Test
 
 by4:
@@ -5173,11 +5173,11 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+32(FP)
 	JLE          by4
-	VBROADCASTSD low+48(FP), Y0
+	VBROADCASTSD low+16(FP), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
-	VBROADCASTSD high+56(FP), Y2
+	VBROADCASTSD high+24(FP), Y2
 	JMP          by1Test
 
 by1:
@@ -5195,20 +5195,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+72(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func standardizeAVX512(dst []float64, a []float64, centre float64, divisor float64, from int) (done int)
+// func standardizeAVX512(dst *float64, a *float64, centre float64, divisor float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·standardizeAVX512(SB), NOSPLIT, $0-80
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+64(FP), AX
-	VBROADCASTSD centre+48(FP), Z0
-	VBROADCASTSD divisor+56(FP), Z1
+TEXT ·standardizeAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD centre+16(FP), Z0
+	VBROADCASTSD divisor+24(FP), Z1
 	JMP          by4Test
 
 by4:
@@ -5232,10 +5232,10 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+32(FP)
 	JLE          by4
-	VBROADCASTSD centre+48(FP), Z0
-	VBROADCASTSD divisor+56(FP), Z1
+	VBROADCASTSD centre+16(FP), Z0
+	VBROADCASTSD divisor+24(FP), Z1
 	JMP          by1Test
 
 by1:
@@ -5247,20 +5247,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+72(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func standardizeAVX2(dst []float64, a []float64, centre float64, divisor float64, from int) (done int)
+// func standardizeAVX2(dst *float64, a *float64, centre float64, divisor float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·standardizeAVX2(SB), NOSPLIT, $0-80
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+64(FP), AX
-	VBROADCASTSD centre+48(FP), Y0
-	VBROADCASTSD divisor+56(FP), Y1
+TEXT ·standardizeAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD centre+16(FP), Y0
+	VBROADCASTSD divisor+24(FP), Y1
 	JMP          by4Test
 
 by4:
@@ -5284,10 +5284,10 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+32(FP)
 	JLE          by4
-	VBROADCASTSD centre+48(FP), Y0
-	VBROADCASTSD divisor+56(FP), Y1
+	VBROADCASTSD centre+16(FP), Y0
+	VBROADCASTSD divisor+24(FP), Y1
 	JMP          by1Test
 
 by1:
@@ -5299,20 +5299,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+72(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func addQuotientAVX512(dst []float64, a []float64, b []float64, divisor float64, from int) (done int)
+// func addQuotientAVX512(dst *float64, a *float64, b *float64, divisor float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·addQuotientAVX512(SB), NOSPLIT, $0-96
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+80(FP), AX
-	VBROADCASTSD divisor+72(FP), Z0
+TEXT ·addQuotientAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD divisor+24(FP), Z0
 	JMP          by4Test
 
 by4:
@@ -5340,9 +5340,9 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+32(FP)
 	JLE          by4
-	VBROADCASTSD divisor+72(FP), Z0
+	VBROADCASTSD divisor+24(FP), Z0
 	JMP          by1Test
 
 by1:
@@ -5355,20 +5355,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+88(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func addQuotientAVX2(dst []float64, a []float64, b []float64, divisor float64, from int) (done int)
+// func addQuotientAVX2(dst *float64, a *float64, b *float64, divisor float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·addQuotientAVX2(SB), NOSPLIT, $0-96
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         from+80(FP), AX
-	VBROADCASTSD divisor+72(FP), Y0
+TEXT ·addQuotientAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD divisor+24(FP), Y0
 	JMP          by4Test
 
 by4:
@@ -5396,9 +5396,9 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+32(FP)
 	JLE          by4
-	VBROADCASTSD divisor+72(FP), Y0
+	VBROADCASTSD divisor+24(FP), Y0
 	JMP          by1Test
 
 by1:
@@ -5411,24 +5411,24 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+88(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func windowAVX512(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int)
+// func windowAVX512(dst *float64, a *float64, low float64, high float64, inside float64, outside float64, unknown float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·windowAVX512(SB), $128-104
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ from+88(FP), AX
+TEXT ·windowAVX512(SB), $128-80
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ from+64(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD low+48(FP), Z0
+	VBROADCASTSD low+16(FP), Z0
 	VMOVUPD      (BX)(AX*8), Z1
 	VCMPPD       $0x12, Z1, Z0, K7
 	VMOVUPD      64(BX)(AX*8), Z2
@@ -5437,7 +5437,7 @@ by4:
 	VCMPPD       $0x12, Z3, Z0, K5
 	VMOVUPD      192(BX)(AX*8), Z4
 	VCMPPD       $0x12, Z4, Z0, K4
-	VBROADCASTSD high+56(FP), Z0
+	VBROADCASTSD high+24(FP), Z0
 	VCMPPD       $0x12, Z0, Z1, K3
 	VCMPPD       $0x12, Z0, Z2, K2
 	VCMPPD       $0x12, Z0, Z3, K1
@@ -5448,8 +5448,8 @@ by4:
 	KANDB        K1, K5, K5
 	KMOVB        (CX), K1
 	KANDB        K4, K1, K1
-	VBROADCASTSD inside+64(FP), Z0
-	VBROADCASTSD outside+72(FP), Z5
+	VBROADCASTSD inside+32(FP), Z0
+	VBROADCASTSD outside+40(FP), Z5
 	VBLENDMPD    Z0, Z5, K7, Z6
 	VBLENDMPD    Z0, Z5, K6, Z7
 	VBLENDMPD    Z0, Z5, K5, Z8
@@ -5458,7 +5458,7 @@ by4:
 	VCMPPD       $0x03, Z2, Z2, K5
 	VCMPPD       $0x03, Z3, Z3, K6
 	VCMPPD       $0x03, Z4, Z4, K7
-	VBROADCASTSD unknown+80(FP), Z4
+	VBROADCASTSD unknown+48(FP), Z4
 	VBLENDMPD    Z4, Z6, K1, Z6
 	VBLENDMPD    Z4, Z7, K5, Z7
 	VBLENDMPD    Z4, Z8, K6, Z8
@@ -5471,13 +5471,13 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+56(FP)
 	JLE          by4
-	VBROADCASTSD low+48(FP), Z0
-	VBROADCASTSD high+56(FP), Z1
-	VBROADCASTSD inside+64(FP), Z2
-	VBROADCASTSD outside+72(FP), Z3
-	VBROADCASTSD unknown+80(FP), Z4
+	VBROADCASTSD low+16(FP), Z0
+	VBROADCASTSD high+24(FP), Z1
+	VBROADCASTSD inside+32(FP), Z2
+	VBROADCASTSD outside+40(FP), Z3
+	VBROADCASTSD unknown+48(FP), Z4
 	JMP          by1Test
 
 by1:
@@ -5493,22 +5493,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+96(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func windowAVX2(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int)
+// func windowAVX2(dst *float64, a *float64, low float64, high float64, inside float64, outside float64, unknown float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·windowAVX2(SB), NOSPLIT, $0-104
-	MOVQ dst_base+0(FP), CX
-	MOVQ a_base+24(FP), DX
-	MOVQ from+88(FP), AX
+TEXT ·windowAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), CX
+	MOVQ a+8(FP), DX
+	MOVQ from+64(FP), AX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD low+48(FP), Y0
+	VBROADCASTSD low+16(FP), Y0
 	VMOVUPD      (DX)(AX*8), Y1
 	VCMPPD       $0x12, Y1, Y0, Y2
 	VMOVUPD      32(DX)(AX*8), Y3
@@ -5517,7 +5517,7 @@ by4:
 	VCMPPD       $0x12, Y5, Y0, Y6
 	VMOVUPD      96(DX)(AX*8), Y7
 	VCMPPD       $0x12, Y7, Y0, Y0
-	VBROADCASTSD high+56(FP), Y8
+	VBROADCASTSD high+24(FP), Y8
 	VCMPPD       $0x12, Y8, Y1, Y9
 	VCMPPD       $0x12, Y8, Y3, Y10
 	VCMPPD       $0x12, Y8, Y5, Y11
@@ -5526,8 +5526,8 @@ by4:
 	VANDPD       Y10, Y4, Y4
 	VANDPD       Y11, Y6, Y6
 	VANDPD       Y8, Y0, Y0
-	VBROADCASTSD inside+64(FP), Y8
-	VBROADCASTSD outside+72(FP), Y11
+	VBROADCASTSD inside+32(FP), Y8
+	VBROADCASTSD outside+40(FP), Y11
 	VBLENDVPD    Y2, Y8, Y11, Y2
 	VBLENDVPD    Y4, Y8, Y11, Y4
 	VBLENDVPD    Y6, Y8, Y11, Y6
@@ -5536,7 +5536,7 @@ by4:
 	VCMPPD       $0x03, Y3, Y3, Y3
 	VCMPPD       $0x03, Y5, Y5, Y5
 	VCMPPD       $0x03, Y7, Y7, Y7
-	VBROADCASTSD unknown+80(FP), Y8
+	VBROADCASTSD unknown+48(FP), Y8
 	VBLENDVPD    Y1, Y8, Y2, Y1
 	VBLENDVPD    Y3, Y8, Y4, Y3
 	VBLENDVPD    Y5, Y8, Y6, Y5
@@ -5549,13 +5549,13 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+56(FP)
 	JLE          by4
-	VBROADCASTSD low+48(FP), Y0
-	VBROADCASTSD high+56(FP), Y1
-	VBROADCASTSD inside+64(FP), Y2
-	VBROADCASTSD outside+72(FP), Y3
-	VBROADCASTSD unknown+80(FP), Y4
+	VBROADCASTSD low+16(FP), Y0
+	VBROADCASTSD high+24(FP), Y1
+	VBROADCASTSD inside+32(FP), Y2
+	VBROADCASTSD outside+40(FP), Y3
+	VBROADCASTSD unknown+48(FP), Y4
 	JMP          by1Test
 
 by1:
@@ -5571,22 +5571,22 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+96(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func thresholdAVX512(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int)
+// func thresholdAVX512(dst *float64, a *float64, bar float64, under float64, over float64, unknown float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·thresholdAVX512(SB), NOSPLIT, $0-96
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+80(FP), AX
-	VBROADCASTSD bar+48(FP), Z0
-	VBROADCASTSD over+64(FP), Z1
-	VBROADCASTSD unknown+72(FP), Z2
-	VBROADCASTSD under+56(FP), Z3
+TEXT ·thresholdAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+56(FP), AX
+	VBROADCASTSD bar+16(FP), Z0
+	VBROADCASTSD over+32(FP), Z1
+	VBROADCASTSD unknown+40(FP), Z2
+	VBROADCASTSD under+24(FP), Z3
 	JMP          by4Test
 
 by4:
@@ -5618,12 +5618,12 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+48(FP)
 	JLE          by4
-	VBROADCASTSD bar+48(FP), Z0
-	VBROADCASTSD over+64(FP), Z1
-	VBROADCASTSD unknown+72(FP), Z2
-	VBROADCASTSD under+56(FP), Z3
+	VBROADCASTSD bar+16(FP), Z0
+	VBROADCASTSD over+32(FP), Z1
+	VBROADCASTSD unknown+40(FP), Z2
+	VBROADCASTSD under+24(FP), Z3
 	JMP          by1Test
 
 by1:
@@ -5637,22 +5637,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+88(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func thresholdAVX2(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int)
+// func thresholdAVX2(dst *float64, a *float64, bar float64, under float64, over float64, unknown float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·thresholdAVX2(SB), NOSPLIT, $0-96
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         from+80(FP), AX
-	VBROADCASTSD bar+48(FP), Y0
-	VBROADCASTSD over+64(FP), Y1
-	VBROADCASTSD unknown+72(FP), Y2
-	VBROADCASTSD under+56(FP), Y3
+TEXT ·thresholdAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+56(FP), AX
+	VBROADCASTSD bar+16(FP), Y0
+	VBROADCASTSD over+32(FP), Y1
+	VBROADCASTSD unknown+40(FP), Y2
+	VBROADCASTSD under+24(FP), Y3
 	JMP          by4Test
 
 by4:
@@ -5684,12 +5684,12 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+48(FP)
 	JLE          by4
-	VBROADCASTSD bar+48(FP), Y0
-	VBROADCASTSD over+64(FP), Y1
-	VBROADCASTSD unknown+72(FP), Y2
-	VBROADCASTSD under+56(FP), Y3
+	VBROADCASTSD bar+16(FP), Y0
+	VBROADCASTSD over+32(FP), Y1
+	VBROADCASTSD unknown+40(FP), Y2
+	VBROADCASTSD under+24(FP), Y3
 	JMP          by1Test
 
 by1:
@@ -5703,26 +5703,26 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+88(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func selectWithinAVX512(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int)
+// func selectWithinAVX512(dst *float64, a *float64, yes *float64, no *float64, low float64, high float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·selectWithinAVX512(SB), $128-128
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ yes_base+48(FP), SI
-	MOVQ no_base+72(FP), DI
-	MOVQ from+112(FP), AX
+TEXT ·selectWithinAVX512(SB), $128-72
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ yes+16(FP), SI
+	MOVQ no+24(FP), DI
+	MOVQ from+56(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD low+96(FP), Z0
+	VBROADCASTSD low+32(FP), Z0
 	VMOVUPD      (BX)(AX*8), Z1
 	VCMPPD       $0x12, Z1, Z0, K7
 	VMOVUPD      64(BX)(AX*8), Z2
@@ -5731,7 +5731,7 @@ by4:
 	VCMPPD       $0x12, Z3, Z0, K5
 	VMOVUPD      192(BX)(AX*8), Z4
 	VCMPPD       $0x12, Z4, Z0, K4
-	VBROADCASTSD high+104(FP), Z0
+	VBROADCASTSD high+40(FP), Z0
 	VCMPPD       $0x12, Z0, Z1, K3
 	VCMPPD       $0x12, Z0, Z2, K2
 	VCMPPD       $0x12, Z0, Z3, K1
@@ -5770,10 +5770,10 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R8
-	CMPQ         R8, dst_len+8(FP)
+	CMPQ         R8, length+48(FP)
 	JLE          by4
-	VBROADCASTSD low+96(FP), Z0
-	VBROADCASTSD high+104(FP), Z1
+	VBROADCASTSD low+32(FP), Z0
+	VBROADCASTSD high+40(FP), Z1
 	JMP          by1Test
 
 by1:
@@ -5791,22 +5791,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+120(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func selectWithinAVX2(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int)
+// func selectWithinAVX2(dst *float64, a *float64, yes *float64, no *float64, low float64, high float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·selectWithinAVX2(SB), NOSPLIT, $0-128
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         yes_base+48(FP), BX
-	MOVQ         no_base+72(FP), SI
-	MOVQ         from+112(FP), AX
-	VBROADCASTSD low+96(FP), Y0
-	VBROADCASTSD high+104(FP), Y1
+TEXT ·selectWithinAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         yes+16(FP), BX
+	MOVQ         no+24(FP), SI
+	MOVQ         from+56(FP), AX
+	VBROADCASTSD low+32(FP), Y0
+	VBROADCASTSD high+40(FP), Y1
 	JMP          by4Test
 
 by4:
@@ -5854,10 +5854,10 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), DI
-	CMPQ         DI, dst_len+8(FP)
+	CMPQ         DI, length+48(FP)
 	JLE          by4
-	VBROADCASTSD low+96(FP), Y0
-	VBROADCASTSD high+104(FP), Y1
+	VBROADCASTSD low+32(FP), Y0
+	VBROADCASTSD high+40(FP), Y1
 	JMP          by1Test
 
 by1:
@@ -5875,25 +5875,25 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+120(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func keepWithinAVX512(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int)
+// func keepWithinAVX512(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·keepWithinAVX512(SB), $128-112
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ yes_base+48(FP), SI
-	MOVQ from+96(FP), AX
+TEXT ·keepWithinAVX512(SB), $128-72
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ yes+16(FP), SI
+	MOVQ from+56(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD low+72(FP), Z0
+	VBROADCASTSD low+24(FP), Z0
 	VMOVUPD      (BX)(AX*8), Z1
 	VCMPPD       $0x12, Z1, Z0, K7
 	VMOVUPD      64(BX)(AX*8), Z2
@@ -5902,7 +5902,7 @@ by4:
 	VCMPPD       $0x12, Z3, Z0, K5
 	VMOVUPD      192(BX)(AX*8), Z4
 	VCMPPD       $0x12, Z4, Z0, K4
-	VBROADCASTSD high+80(FP), Z0
+	VBROADCASTSD high+32(FP), Z0
 	VCMPPD       $0x12, Z0, Z1, K3
 	VCMPPD       $0x12, Z0, Z2, K2
 	VCMPPD       $0x12, Z0, Z3, K1
@@ -5914,7 +5914,7 @@ by4:
 	KMOVB        (CX), K1
 	KANDB        K4, K1, K1
 	VMOVUPD      (SI)(AX*8), Z0
-	VBROADCASTSD outside+88(FP), Z5
+	VBROADCASTSD outside+40(FP), Z5
 	VBLENDMPD    Z0, Z5, K7, Z0
 	VMOVUPD      64(SI)(AX*8), Z6
 	VBLENDMPD    Z6, Z5, K6, Z6
@@ -5938,11 +5938,11 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DI
-	CMPQ         DI, dst_len+8(FP)
+	CMPQ         DI, length+48(FP)
 	JLE          by4
-	VBROADCASTSD low+72(FP), Z0
-	VBROADCASTSD high+80(FP), Z1
-	VBROADCASTSD outside+88(FP), Z2
+	VBROADCASTSD low+24(FP), Z0
+	VBROADCASTSD high+32(FP), Z1
+	VBROADCASTSD outside+40(FP), Z2
 	JMP          by1Test
 
 by1:
@@ -5959,22 +5959,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func keepWithinAVX2(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int)
+// func keepWithinAVX2(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·keepWithinAVX2(SB), NOSPLIT, $0-112
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         yes_base+48(FP), BX
-	MOVQ         from+96(FP), AX
-	VBROADCASTSD low+72(FP), Y0
-	VBROADCASTSD high+80(FP), Y1
-	VBROADCASTSD outside+88(FP), Y2
+TEXT ·keepWithinAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         yes+16(FP), BX
+	MOVQ         from+56(FP), AX
+	VBROADCASTSD low+24(FP), Y0
+	VBROADCASTSD high+32(FP), Y1
+	VBROADCASTSD outside+40(FP), Y2
 	JMP          by4Test
 
 by4:
@@ -6018,11 +6018,11 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+48(FP)
 	JLE          by4
-	VBROADCASTSD low+72(FP), Y0
-	VBROADCASTSD high+80(FP), Y1
-	VBROADCASTSD outside+88(FP), Y2
+	VBROADCASTSD low+24(FP), Y0
+	VBROADCASTSD high+32(FP), Y1
+	VBROADCASTSD outside+40(FP), Y2
 	JMP          by1Test
 
 by1:
@@ -6039,21 +6039,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func selectLessAVX512(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int)
+// func selectLessAVX512(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·selectLessAVX512(SB), NOSPLIT, $0-136
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         yes_base+72(FP), SI
-	MOVQ         no_base+96(FP), DI
-	MOVQ         from+120(FP), AX
+TEXT ·selectLessAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         yes+24(FP), SI
+	MOVQ         no+32(FP), DI
+	MOVQ         from+48(FP), AX
 	VBROADCASTSD constants<>+32(SB), Z0
 	JMP          by4Test
 
@@ -6098,7 +6098,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R8
-	CMPQ         R8, dst_len+8(FP)
+	CMPQ         R8, length+40(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+32(SB), Z0
 	JMP          by1Test
@@ -6117,21 +6117,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+40(FP)
 	JLE  by1
-	MOVQ AX, done+128(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func selectLessAVX2(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int)
+// func selectLessAVX2(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·selectLessAVX2(SB), NOSPLIT, $0-136
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         yes_base+72(FP), SI
-	MOVQ         no_base+96(FP), DI
-	MOVQ         from+120(FP), AX
+TEXT ·selectLessAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         yes+24(FP), SI
+	MOVQ         no+32(FP), DI
+	MOVQ         from+48(FP), AX
 	VBROADCASTSD constants<>+32(SB), Y0
 	JMP          by4Test
 
@@ -6176,7 +6176,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), R8
-	CMPQ         R8, dst_len+8(FP)
+	CMPQ         R8, length+40(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+32(SB), Y0
 	JMP          by1Test
@@ -6195,26 +6195,26 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+40(FP)
 	JLE  by1
-	MOVQ AX, done+128(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func addWithinAVX512(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int)
+// func addWithinAVX512(dst *float64, total *float64, yes *float64, a *float64, low float64, high float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·addWithinAVX512(SB), $128-128
-	MOVQ dst_base+0(FP), DX
-	MOVQ total_base+24(FP), BX
-	MOVQ yes_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ from+112(FP), AX
+TEXT ·addWithinAVX512(SB), $128-72
+	MOVQ dst+0(FP), DX
+	MOVQ total+8(FP), BX
+	MOVQ yes+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ from+56(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD low+96(FP), Z0
+	VBROADCASTSD low+32(FP), Z0
 	VMOVUPD      (DI)(AX*8), Z1
 	VCMPPD       $0x12, Z1, Z0, K7
 	VMOVUPD      64(DI)(AX*8), Z2
@@ -6223,7 +6223,7 @@ by4:
 	VCMPPD       $0x12, Z3, Z0, K5
 	VMOVUPD      192(DI)(AX*8), Z4
 	VCMPPD       $0x12, Z4, Z0, K4
-	VBROADCASTSD high+104(FP), Z0
+	VBROADCASTSD high+40(FP), Z0
 	VCMPPD       $0x12, Z0, Z1, K3
 	VCMPPD       $0x12, Z0, Z2, K2
 	VCMPPD       $0x12, Z0, Z3, K1
@@ -6259,10 +6259,10 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R8
-	CMPQ         R8, dst_len+8(FP)
+	CMPQ         R8, length+48(FP)
 	JLE          by4
-	VBROADCASTSD low+96(FP), Z0
-	VBROADCASTSD high+104(FP), Z1
+	VBROADCASTSD low+32(FP), Z0
+	VBROADCASTSD high+40(FP), Z1
 	VBROADCASTSD constants<>+32(SB), Z2
 	JMP          by1Test
 
@@ -6280,22 +6280,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+120(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func addWithinAVX2(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int)
+// func addWithinAVX2(dst *float64, total *float64, yes *float64, a *float64, low float64, high float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·addWithinAVX2(SB), NOSPLIT, $0-128
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         total_base+24(FP), DX
-	MOVQ         yes_base+48(FP), BX
-	MOVQ         a_base+72(FP), SI
-	MOVQ         from+112(FP), AX
-	VBROADCASTSD low+96(FP), Y0
-	VBROADCASTSD high+104(FP), Y1
+TEXT ·addWithinAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), CX
+	MOVQ         total+8(FP), DX
+	MOVQ         yes+16(FP), BX
+	MOVQ         a+24(FP), SI
+	MOVQ         from+56(FP), AX
+	VBROADCASTSD low+32(FP), Y0
+	VBROADCASTSD high+40(FP), Y1
 	VBROADCASTSD constants<>+32(SB), Y2
 	JMP          by4Test
 
@@ -6340,10 +6340,10 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), DI
-	CMPQ         DI, dst_len+8(FP)
+	CMPQ         DI, length+48(FP)
 	JLE          by4
-	VBROADCASTSD low+96(FP), Y0
-	VBROADCASTSD high+104(FP), Y1
+	VBROADCASTSD low+32(FP), Y0
+	VBROADCASTSD high+40(FP), Y1
 	VBROADCASTSD constants<>+32(SB), Y2
 	JMP          by1Test
 
@@ -6361,27 +6361,27 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+120(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func addWithinIfAVX512(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int)
+// func addWithinIfAVX512(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·addWithinIfAVX512(SB), $128-152
-	MOVQ dst_base+0(FP), DX
-	MOVQ total_base+24(FP), BX
-	MOVQ yes_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ condition_base+96(FP), R8
-	MOVQ from+136(FP), AX
+TEXT ·addWithinIfAVX512(SB), $128-80
+	MOVQ dst+0(FP), DX
+	MOVQ total+8(FP), BX
+	MOVQ yes+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ condition+32(FP), R8
+	MOVQ from+64(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD low+120(FP), Z0
+	VBROADCASTSD low+40(FP), Z0
 	VMOVUPD      (DI)(AX*8), Z1
 	VCMPPD       $0x12, Z1, Z0, K7
 	VMOVUPD      64(DI)(AX*8), Z2
@@ -6390,7 +6390,7 @@ by4:
 	VCMPPD       $0x12, Z3, Z0, K5
 	VMOVUPD      192(DI)(AX*8), Z4
 	VCMPPD       $0x12, Z4, Z0, K4
-	VBROADCASTSD high+128(FP), Z0
+	VBROADCASTSD high+48(FP), Z0
 	VCMPPD       $0x12, Z0, Z1, K3
 	VCMPPD       $0x12, Z0, Z2, K2
 	VCMPPD       $0x12, Z0, Z3, K1
@@ -6441,10 +6441,10 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R9
-	CMPQ         R9, dst_len+8(FP)
+	CMPQ         R9, length+56(FP)
 	JLE          by4
-	VBROADCASTSD low+120(FP), Z0
-	VBROADCASTSD high+128(FP), Z1
+	VBROADCASTSD low+40(FP), Z0
+	VBROADCASTSD high+48(FP), Z1
 	VBROADCASTSD constants<>+16(SB), Z2
 	VBROADCASTSD constants<>+32(SB), Z3
 	JMP          by1Test
@@ -6466,23 +6466,23 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+144(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func addWithinIfAVX2(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int)
+// func addWithinIfAVX2(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·addWithinIfAVX2(SB), NOSPLIT, $0-152
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         total_base+24(FP), DX
-	MOVQ         yes_base+48(FP), BX
-	MOVQ         a_base+72(FP), SI
-	MOVQ         condition_base+96(FP), DI
-	MOVQ         from+136(FP), AX
-	VBROADCASTSD low+120(FP), Y0
-	VBROADCASTSD high+128(FP), Y1
+TEXT ·addWithinIfAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), CX
+	MOVQ         total+8(FP), DX
+	MOVQ         yes+16(FP), BX
+	MOVQ         a+24(FP), SI
+	MOVQ         condition+32(FP), DI
+	MOVQ         from+64(FP), AX
+	VBROADCASTSD low+40(FP), Y0
+	VBROADCASTSD high+48(FP), Y1
 	VBROADCASTSD constants<>+16(SB), Y2
 	VBROADCASTSD constants<>+32(SB), Y3
 	JMP          by4Test
@@ -6540,10 +6540,10 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), R8
-	CMPQ         R8, dst_len+8(FP)
+	CMPQ         R8, length+56(FP)
 	JLE          by4
-	VBROADCASTSD low+120(FP), Y0
-	VBROADCASTSD high+128(FP), Y1
+	VBROADCASTSD low+40(FP), Y0
+	VBROADCASTSD high+48(FP), Y1
 	VBROADCASTSD constants<>+16(SB), Y2
 	VBROADCASTSD constants<>+32(SB), Y3
 	JMP          by1Test
@@ -6565,23 +6565,23 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+144(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func normalTermAVX512(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int)
+// func normalTermAVX512(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·normalTermAVX512(SB), NOSPLIT, $0-136
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         sd_base+48(FP), BX
-	MOVQ         logSD_base+72(FP), SI
-	MOVQ         from+120(FP), AX
-	VBROADCASTSD centre+96(FP), Z0
-	VBROADCASTSD scale+112(FP), Z1
-	VBROADCASTSD shift+104(FP), Z2
+TEXT ·normalTermAVX512(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         sd+16(FP), BX
+	MOVQ         logSD+24(FP), SI
+	MOVQ         from+64(FP), AX
+	VBROADCASTSD centre+32(FP), Z0
+	VBROADCASTSD scale+48(FP), Z1
+	VBROADCASTSD shift+40(FP), Z2
 	JMP          by4Test
 
 by4:
@@ -6629,11 +6629,11 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DI
-	CMPQ         DI, dst_len+8(FP)
+	CMPQ         DI, length+56(FP)
 	JLE          by4
-	VBROADCASTSD centre+96(FP), Z0
-	VBROADCASTSD scale+112(FP), Z1
-	VBROADCASTSD shift+104(FP), Z2
+	VBROADCASTSD centre+32(FP), Z0
+	VBROADCASTSD scale+48(FP), Z1
+	VBROADCASTSD shift+40(FP), Z2
 	JMP          by1Test
 
 by1:
@@ -6651,23 +6651,23 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+128(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func normalTermAVX2(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int)
+// func normalTermAVX2(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·normalTermAVX2(SB), NOSPLIT, $0-136
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         sd_base+48(FP), BX
-	MOVQ         logSD_base+72(FP), SI
-	MOVQ         from+120(FP), AX
-	VBROADCASTSD centre+96(FP), Y0
-	VBROADCASTSD scale+112(FP), Y1
-	VBROADCASTSD shift+104(FP), Y2
+TEXT ·normalTermAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         sd+16(FP), BX
+	MOVQ         logSD+24(FP), SI
+	MOVQ         from+64(FP), AX
+	VBROADCASTSD centre+32(FP), Y0
+	VBROADCASTSD scale+48(FP), Y1
+	VBROADCASTSD shift+40(FP), Y2
 	JMP          by4Test
 
 by4:
@@ -6715,11 +6715,11 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), DI
-	CMPQ         DI, dst_len+8(FP)
+	CMPQ         DI, length+56(FP)
 	JLE          by4
-	VBROADCASTSD centre+96(FP), Y0
-	VBROADCASTSD scale+112(FP), Y1
-	VBROADCASTSD shift+104(FP), Y2
+	VBROADCASTSD centre+32(FP), Y0
+	VBROADCASTSD scale+48(FP), Y1
+	VBROADCASTSD shift+40(FP), Y2
 	JMP          by1Test
 
 by1:
@@ -6737,25 +6737,1161 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+128(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func lookUpFewAVX512(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int)
+// func addExpAVX512(dst *float64, total *float64, a *float64, scale float64, length int, from int) (done int)
+// Requires: AVX, AVX512F
+TEXT ·addExpAVX512(SB), $1088-56
+	MOVQ dst+0(FP), DX
+	MOVQ total+8(FP), BX
+	MOVQ a+16(FP), SI
+	MOVQ from+40(FP), AX
+	LEAQ 64(SP), CX
+	ANDQ $-64, CX
+	JMP  by8Test
+
+by8:
+	VBROADCASTSD constants<>+72(SB), Z0
+	VMOVUPD      (SI)(AX*8), Z1
+	VMAXPD       Z1, Z0, Z1
+	VMOVUPD      64(SI)(AX*8), Z2
+	VMAXPD       Z2, Z0, Z2
+	VMOVUPD      128(SI)(AX*8), Z3
+	VMAXPD       Z3, Z0, Z3
+	VMOVUPD      192(SI)(AX*8), Z4
+	VMAXPD       Z4, Z0, Z4
+	VMOVUPD      256(SI)(AX*8), Z5
+	VMAXPD       Z5, Z0, Z5
+	VMOVUPD      320(SI)(AX*8), Z6
+	VMAXPD       Z6, Z0, Z6
+	VMOVUPD      384(SI)(AX*8), Z7
+	VMAXPD       Z7, Z0, Z7
+	VMOVUPD      448(SI)(AX*8), Z8
+	VMAXPD       Z8, Z0, Z0
+	VBROADCASTSD constants<>+80(SB), Z8
+	VMINPD       Z1, Z8, Z1
+	VMINPD       Z2, Z8, Z2
+	VMINPD       Z3, Z8, Z3
+	VMINPD       Z4, Z8, Z4
+	VMINPD       Z5, Z8, Z5
+	VMINPD       Z6, Z8, Z6
+	VMINPD       Z7, Z8, Z7
+	VMINPD       Z0, Z8, Z8
+	VBROADCASTSD constants<>+88(SB), Z0
+	VBROADCASTSD constants<>+96(SB), Z9
+	VMOVAPD      Z9, Z10
+	VFMADD231PD  Z1, Z0, Z10
+	VMOVAPD      Z9, Z11
+	VFMADD231PD  Z2, Z0, Z11
+	VMOVAPD      Z9, Z12
+	VFMADD231PD  Z3, Z0, Z12
+	VMOVAPD      Z9, Z13
+	VFMADD231PD  Z4, Z0, Z13
+	VMOVAPD      Z9, Z14
+	VFMADD231PD  Z5, Z0, Z14
+	VMOVAPD      Z9, Z15
+	VFMADD231PD  Z6, Z0, Z15
+	VMOVAPD      Z9, Z16
+	VFMADD231PD  Z7, Z0, Z16
+	VFMADD213PD  Z9, Z8, Z0
+	VSUBPD       Z9, Z10, Z10
+	VSUBPD       Z9, Z11, Z11
+	VSUBPD       Z9, Z12, Z12
+	VSUBPD       Z9, Z13, Z13
+	VSUBPD       Z9, Z14, Z14
+	VSUBPD       Z9, Z15, Z15
+	VSUBPD       Z9, Z16, Z16
+	VSUBPD       Z9, Z0, Z0
+	VBROADCASTSD constants<>+104(SB), Z9
+	VFNMADD231PD Z10, Z9, Z1
+	VFNMADD231PD Z11, Z9, Z2
+	VFNMADD231PD Z12, Z9, Z3
+	VFNMADD231PD Z13, Z9, Z4
+	VFNMADD231PD Z14, Z9, Z5
+	VFNMADD231PD Z15, Z9, Z6
+	VFNMADD231PD Z16, Z9, Z7
+	VFNMADD213PD Z8, Z0, Z9
+	VBROADCASTSD constants<>+112(SB), Z8
+	VFNMADD231PD Z10, Z8, Z1
+	VFNMADD231PD Z11, Z8, Z2
+	VFNMADD231PD Z12, Z8, Z3
+	VFNMADD231PD Z13, Z8, Z4
+	VFNMADD231PD Z14, Z8, Z5
+	VFNMADD231PD Z15, Z8, Z6
+	VFNMADD231PD Z16, Z8, Z7
+	VFNMADD213PD Z9, Z0, Z8
+	VBROADCASTSD constants<>+120(SB), Z9
+	VBROADCASTSD constants<>+128(SB), Z17
+	VMOVAPD      Z17, Z18
+	VFMADD231PD  Z9, Z1, Z18
+	VMOVAPD      Z17, Z19
+	VFMADD231PD  Z9, Z2, Z19
+	VMOVAPD      Z17, Z20
+	VFMADD231PD  Z9, Z3, Z20
+	VMOVAPD      Z17, Z21
+	VFMADD231PD  Z9, Z4, Z21
+	VMOVAPD      Z17, Z22
+	VFMADD231PD  Z9, Z5, Z22
+	VMOVAPD      Z17, Z23
+	VFMADD231PD  Z9, Z6, Z23
+	VMOVAPD      Z17, Z24
+	VFMADD231PD  Z9, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+136(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+144(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+152(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+160(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+168(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+176(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+184(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+192(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+200(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+24(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VSCALEFPD    Z10, Z18, Z18
+	VSCALEFPD    Z11, Z19, Z19
+	VSCALEFPD    Z12, Z20, Z20
+	VSCALEFPD    Z13, Z21, Z21
+	VSCALEFPD    Z14, Z22, Z22
+	VSCALEFPD    Z15, Z23, Z23
+	VSCALEFPD    Z16, Z24, Z24
+	VSCALEFPD    Z0, Z9, Z9
+	VBROADCASTSD scale+24(FP), Z0
+	VMULPD       Z0, Z18, Z18
+	VMULPD       Z0, Z19, Z19
+	VMULPD       Z0, Z20, Z20
+	VMULPD       Z0, Z21, Z21
+	VMULPD       Z0, Z22, Z22
+	VMULPD       Z0, Z23, Z23
+	VMULPD       Z0, Z24, Z24
+	VMULPD       Z0, Z9, Z9
+	VMOVUPD      (BX)(AX*8), Z0
+	VADDPD       Z18, Z0, Z0
+	VMOVUPD      64(BX)(AX*8), Z18
+	VADDPD       Z19, Z18, Z18
+	VMOVUPD      128(BX)(AX*8), Z19
+	VADDPD       Z20, Z19, Z19
+	VMOVUPD      192(BX)(AX*8), Z20
+	VADDPD       Z21, Z20, Z20
+	VMOVUPD      256(BX)(AX*8), Z21
+	VADDPD       Z22, Z21, Z21
+	VMOVUPD      320(BX)(AX*8), Z22
+	VADDPD       Z23, Z22, Z22
+	VMOVUPD      384(BX)(AX*8), Z23
+	VADDPD       Z24, Z23, Z23
+	VMOVUPD      448(BX)(AX*8), Z24
+	VADDPD       Z9, Z24, Z24
+	VMOVUPD      Z0, (DX)(AX*8)
+	VMOVUPD      Z18, 64(DX)(AX*8)
+	VMOVUPD      Z19, 128(DX)(AX*8)
+	VMOVUPD      Z20, 192(DX)(AX*8)
+	VMOVUPD      Z21, 256(DX)(AX*8)
+	VMOVUPD      Z22, 320(DX)(AX*8)
+	VMOVUPD      Z23, 384(DX)(AX*8)
+	VMOVUPD      Z24, 448(DX)(AX*8)
+	ADDQ         $0x40, AX
+
+by8Test:
+	LEAQ         64(AX), CX
+	CMPQ         CX, length+32(FP)
+	JLE          by8
+	VBROADCASTSD constants<>+72(SB), Z0
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
+	VBROADCASTSD constants<>+24(SB), Z17
+	VBROADCASTSD scale+24(FP), Z18
+	JMP          by2Test
+
+by2:
+	VMOVUPD      (SI)(AX*8), Z19
+	VMAXPD       Z19, Z0, Z19
+	VMOVUPD      64(SI)(AX*8), Z20
+	VMAXPD       Z20, Z0, Z20
+	VMINPD       Z19, Z1, Z19
+	VMINPD       Z20, Z1, Z20
+	VMOVAPD      Z3, Z21
+	VFMADD231PD  Z19, Z2, Z21
+	VMOVAPD      Z3, Z22
+	VFMADD231PD  Z20, Z2, Z22
+	VSUBPD       Z3, Z21, Z21
+	VSUBPD       Z3, Z22, Z22
+	VFNMADD231PD Z21, Z4, Z19
+	VFNMADD231PD Z22, Z4, Z20
+	VFNMADD231PD Z21, Z5, Z19
+	VFNMADD231PD Z22, Z5, Z20
+	VMOVAPD      Z7, Z23
+	VFMADD231PD  Z6, Z19, Z23
+	VMOVAPD      Z7, Z24
+	VFMADD231PD  Z6, Z20, Z24
+	VFMADD213PD  Z8, Z19, Z23
+	VFMADD213PD  Z8, Z20, Z24
+	VFMADD213PD  Z9, Z19, Z23
+	VFMADD213PD  Z9, Z20, Z24
+	VFMADD213PD  Z10, Z19, Z23
+	VFMADD213PD  Z10, Z20, Z24
+	VFMADD213PD  Z11, Z19, Z23
+	VFMADD213PD  Z11, Z20, Z24
+	VFMADD213PD  Z12, Z19, Z23
+	VFMADD213PD  Z12, Z20, Z24
+	VFMADD213PD  Z13, Z19, Z23
+	VFMADD213PD  Z13, Z20, Z24
+	VFMADD213PD  Z14, Z19, Z23
+	VFMADD213PD  Z14, Z20, Z24
+	VFMADD213PD  Z15, Z19, Z23
+	VFMADD213PD  Z15, Z20, Z24
+	VFMADD213PD  Z16, Z19, Z23
+	VFMADD213PD  Z16, Z20, Z24
+	VFMADD213PD  Z17, Z19, Z23
+	VFMADD213PD  Z17, Z20, Z24
+	VFMADD213PD  Z17, Z19, Z23
+	VFMADD213PD  Z17, Z20, Z24
+	VSCALEFPD    Z21, Z23, Z23
+	VSCALEFPD    Z22, Z24, Z24
+	VMULPD       Z18, Z23, Z23
+	VMULPD       Z18, Z24, Z24
+	VMOVUPD      (BX)(AX*8), Z22
+	VADDPD       Z23, Z22, Z22
+	VMOVUPD      64(BX)(AX*8), Z23
+	VADDPD       Z24, Z23, Z23
+	VMOVUPD      Z22, (DX)(AX*8)
+	VMOVUPD      Z23, 64(DX)(AX*8)
+	ADDQ         $0x10, AX
+
+by2Test:
+	LEAQ         16(AX), CX
+	CMPQ         CX, length+32(FP)
+	JLE          by2
+	VBROADCASTSD constants<>+72(SB), Z0
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
+	VBROADCASTSD constants<>+24(SB), Z17
+	VBROADCASTSD scale+24(FP), Z18
+	JMP          by1Test
+
+by1:
+	VMOVUPD      (SI)(AX*8), Z19
+	VMAXPD       Z19, Z0, Z19
+	VMINPD       Z19, Z1, Z19
+	VMOVAPD      Z3, Z20
+	VFMADD231PD  Z19, Z2, Z20
+	VSUBPD       Z3, Z20, Z20
+	VFNMADD231PD Z20, Z4, Z19
+	VFNMADD231PD Z20, Z5, Z19
+	VMOVAPD      Z7, Z21
+	VFMADD231PD  Z6, Z19, Z21
+	VFMADD213PD  Z8, Z19, Z21
+	VFMADD213PD  Z9, Z19, Z21
+	VFMADD213PD  Z10, Z19, Z21
+	VFMADD213PD  Z11, Z19, Z21
+	VFMADD213PD  Z12, Z19, Z21
+	VFMADD213PD  Z13, Z19, Z21
+	VFMADD213PD  Z14, Z19, Z21
+	VFMADD213PD  Z15, Z19, Z21
+	VFMADD213PD  Z16, Z19, Z21
+	VFMADD213PD  Z17, Z19, Z21
+	VFMADD213PD  Z17, Z19, Z21
+	VSCALEFPD    Z20, Z21, Z21
+	VMULPD       Z18, Z21, Z21
+	VMOVUPD      (BX)(AX*8), Z20
+	VADDPD       Z21, Z20, Z20
+	VMOVUPD      Z20, (DX)(AX*8)
+	ADDQ         $0x08, AX
+
+by1Test:
+	LEAQ 8(AX), CX
+	CMPQ CX, length+32(FP)
+	JLE  by1
+	MOVQ AX, done+48(FP)
+	VZEROUPPER
+	RET
+
+// func addExpAVX2(dst *float64, total *float64, a *float64, scale float64, length int, from int) (done int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·addExpAVX2(SB), $544-56
+	MOVQ dst+0(FP), DX
+	MOVQ total+8(FP), BX
+	MOVQ a+16(FP), SI
+	MOVQ from+40(FP), AX
+	LEAQ 32(SP), CX
+	ANDQ $-32, CX
+	JMP  by8Test
+
+by8:
+	VBROADCASTSD constants<>+72(SB), Y0
+	VMOVUPD      (SI)(AX*8), Y1
+	VMAXPD       Y1, Y0, Y1
+	VMOVUPD      32(SI)(AX*8), Y2
+	VMAXPD       Y2, Y0, Y2
+	VMOVUPD      64(SI)(AX*8), Y3
+	VMAXPD       Y3, Y0, Y3
+	VMOVUPD      96(SI)(AX*8), Y4
+	VMAXPD       Y4, Y0, Y4
+	VMOVUPD      128(SI)(AX*8), Y5
+	VMAXPD       Y5, Y0, Y5
+	VMOVUPD      160(SI)(AX*8), Y6
+	VMAXPD       Y6, Y0, Y6
+	VMOVUPD      192(SI)(AX*8), Y7
+	VMAXPD       Y7, Y0, Y7
+	VMOVUPD      224(SI)(AX*8), Y8
+	VMAXPD       Y8, Y0, Y0
+	VBROADCASTSD constants<>+80(SB), Y8
+	VMINPD       Y1, Y8, Y1
+	VMINPD       Y2, Y8, Y2
+	VMINPD       Y3, Y8, Y3
+	VMINPD       Y4, Y8, Y4
+	VMINPD       Y5, Y8, Y5
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y7, Y8, Y7
+	VMINPD       Y0, Y8, Y8
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y9
+	VMOVAPD      Y9, Y10
+	VFMADD231PD  Y1, Y0, Y10
+	VMOVAPD      Y9, Y11
+	VFMADD231PD  Y2, Y0, Y11
+	VMOVAPD      Y9, Y12
+	VFMADD231PD  Y3, Y0, Y12
+	VMOVAPD      Y9, Y13
+	VFMADD231PD  Y4, Y0, Y13
+	VMOVAPD      Y9, Y14
+	VFMADD231PD  Y5, Y0, Y14
+	VMOVAPD      Y9, Y15
+	VFMADD231PD  Y6, Y0, Y15
+	VMOVUPD      Y7, (CX)
+	VFMADD213PD  Y9, Y0, Y7
+	VFMADD213PD  Y9, Y8, Y0
+	VSUBPD       Y9, Y10, Y10
+	VSUBPD       Y9, Y11, Y11
+	VSUBPD       Y9, Y12, Y12
+	VSUBPD       Y9, Y13, Y13
+	VSUBPD       Y9, Y14, Y14
+	VSUBPD       Y9, Y15, Y15
+	VSUBPD       Y9, Y7, Y7
+	VSUBPD       Y9, Y0, Y0
+	VBROADCASTSD constants<>+104(SB), Y9
+	VFNMADD231PD Y10, Y9, Y1
+	VFNMADD231PD Y11, Y9, Y2
+	VFNMADD231PD Y12, Y9, Y3
+	VFNMADD231PD Y13, Y9, Y4
+	VFNMADD231PD Y14, Y9, Y5
+	VFNMADD231PD Y15, Y9, Y6
+	VMOVUPD      Y15, 32(CX)
+	VMOVUPD      (CX), Y15
+	VFNMADD231PD Y7, Y9, Y15
+	VFNMADD213PD Y8, Y0, Y9
+	VBROADCASTSD constants<>+112(SB), Y8
+	VFNMADD231PD Y10, Y8, Y1
+	VFNMADD231PD Y11, Y8, Y2
+	VFNMADD231PD Y12, Y8, Y3
+	VFNMADD231PD Y13, Y8, Y4
+	VFNMADD231PD Y14, Y8, Y5
+	VMOVUPD      Y14, (CX)
+	VMOVUPD      32(CX), Y14
+	VFNMADD231PD Y14, Y8, Y6
+	VFNMADD231PD Y7, Y8, Y15
+	VFNMADD213PD Y9, Y0, Y8
+	VBROADCASTSD constants<>+120(SB), Y9
+	VMOVUPD      Y0, 64(CX)
+	VBROADCASTSD constants<>+128(SB), Y0
+	VMOVUPD      Y7, 96(CX)
+	VMOVAPD      Y0, Y7
+	VFMADD231PD  Y9, Y1, Y7
+	VMOVAPD      Y0, Y14
+	VFMADD231PD  Y9, Y2, Y14
+	VMOVUPD      Y13, 128(CX)
+	VMOVAPD      Y0, Y13
+	VFMADD231PD  Y9, Y3, Y13
+	VMOVUPD      Y12, 160(CX)
+	VMOVAPD      Y0, Y12
+	VFMADD231PD  Y9, Y4, Y12
+	VMOVUPD      Y11, 192(CX)
+	VMOVAPD      Y0, Y11
+	VFMADD231PD  Y9, Y5, Y11
+	VMOVUPD      Y10, 224(CX)
+	VMOVAPD      Y0, Y10
+	VFMADD231PD  Y9, Y6, Y10
+	VMOVUPD      Y15, 256(CX)
+	VFMADD213PD  Y0, Y9, Y15
+	VFMADD213PD  Y0, Y8, Y9
+	VBROADCASTSD constants<>+136(SB), Y0
+	VFMADD213PD  Y0, Y1, Y7
+	VFMADD213PD  Y0, Y2, Y14
+	VFMADD213PD  Y0, Y3, Y13
+	VFMADD213PD  Y0, Y4, Y12
+	VFMADD213PD  Y0, Y5, Y11
+	VFMADD213PD  Y0, Y6, Y10
+	VMOVUPD      Y6, 288(CX)
+	VMOVUPD      256(CX), Y6
+	VFMADD213PD  Y0, Y6, Y15
+	VFMADD213PD  Y0, Y8, Y9
+	VBROADCASTSD constants<>+144(SB), Y0
+	VFMADD213PD  Y0, Y1, Y7
+	VFMADD213PD  Y0, Y2, Y14
+	VFMADD213PD  Y0, Y3, Y13
+	VFMADD213PD  Y0, Y4, Y12
+	VFMADD213PD  Y0, Y5, Y11
+	VMOVUPD      Y5, 320(CX)
+	VMOVUPD      288(CX), Y5
+	VFMADD213PD  Y0, Y5, Y10
+	VFMADD213PD  Y0, Y6, Y15
+	VFMADD213PD  Y0, Y8, Y9
+	VBROADCASTSD constants<>+152(SB), Y0
+	VFMADD213PD  Y0, Y1, Y7
+	VFMADD213PD  Y0, Y2, Y14
+	VFMADD213PD  Y0, Y3, Y13
+	VFMADD213PD  Y0, Y4, Y12
+	VMOVUPD      Y4, 352(CX)
+	VMOVUPD      320(CX), Y4
+	VFMADD213PD  Y0, Y4, Y11
+	VFMADD213PD  Y0, Y5, Y10
+	VFMADD213PD  Y0, Y6, Y15
+	VFMADD213PD  Y0, Y8, Y9
+	VBROADCASTSD constants<>+160(SB), Y0
+	VFMADD213PD  Y0, Y1, Y7
+	VFMADD213PD  Y0, Y2, Y14
+	VFMADD213PD  Y0, Y3, Y13
+	VMOVUPD      Y3, 384(CX)
+	VMOVUPD      352(CX), Y3
+	VFMADD213PD  Y0, Y3, Y12
+	VFMADD213PD  Y0, Y4, Y11
+	VFMADD213PD  Y0, Y5, Y10
+	VFMADD213PD  Y0, Y6, Y15
+	VFMADD213PD  Y0, Y8, Y9
+	VBROADCASTSD constants<>+168(SB), Y0
+	VFMADD213PD  Y0, Y1, Y7
+	VFMADD213PD  Y0, Y2, Y14
+	VMOVUPD      Y2, 416(CX)
+	VMOVUPD      384(CX), Y2
+	VFMADD213PD  Y0, Y2, Y13
+	VFMADD213PD  Y0, Y3, Y12
+	VFMADD213PD  Y0, Y4, Y11
+	VFMADD213PD  Y0, Y5, Y10
+	VFMADD213PD  Y0, Y6, Y15
+	VFMADD213PD  Y0, Y8, Y9
+	VBROADCASTSD constants<>+176(SB), Y0
+	VFMADD213PD  Y0, Y1, Y7
+	VMOVUPD      Y1, 448(CX)
+	VMOVUPD      416(CX), Y1
+	VFMADD213PD  Y0, Y1, Y14
+	VFMADD213PD  Y0, Y2, Y13
+	VFMADD213PD  Y0, Y3, Y12
+	VFMADD213PD  Y0, Y4, Y11
+	VFMADD213PD  Y0, Y5, Y10
+	VFMADD213PD  Y0, Y6, Y15
+	VFMADD213PD  Y0, Y8, Y9
+	VMOVUPD      448(CX), Y0
+	VMOVUPD      Y8, 480(CX)
+	VBROADCASTSD constants<>+184(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VFMADD213PD  Y8, Y1, Y14
+	VFMADD213PD  Y8, Y2, Y13
+	VFMADD213PD  Y8, Y3, Y12
+	VFMADD213PD  Y8, Y4, Y11
+	VFMADD213PD  Y8, Y5, Y10
+	VFMADD213PD  Y8, Y6, Y15
+	VMOVUPD      480(CX), Y6
+	VFMADD213PD  Y8, Y6, Y9
+	VBROADCASTSD constants<>+192(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VFMADD213PD  Y8, Y1, Y14
+	VFMADD213PD  Y8, Y2, Y13
+	VFMADD213PD  Y8, Y3, Y12
+	VFMADD213PD  Y8, Y4, Y11
+	VFMADD213PD  Y8, Y5, Y10
+	VMOVUPD      256(CX), Y5
+	VFMADD213PD  Y8, Y5, Y15
+	VFMADD213PD  Y8, Y6, Y9
+	VBROADCASTSD constants<>+200(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VFMADD213PD  Y8, Y1, Y14
+	VFMADD213PD  Y8, Y2, Y13
+	VFMADD213PD  Y8, Y3, Y12
+	VFMADD213PD  Y8, Y4, Y11
+	VMOVUPD      288(CX), Y4
+	VFMADD213PD  Y8, Y4, Y10
+	VFMADD213PD  Y8, Y5, Y15
+	VFMADD213PD  Y8, Y6, Y9
+	VBROADCASTSD constants<>+24(SB), Y8
+	VFMADD213PD  Y8, Y0, Y7
+	VFMADD213PD  Y8, Y1, Y14
+	VFMADD213PD  Y8, Y2, Y13
+	VFMADD213PD  Y8, Y3, Y12
+	VMOVUPD      320(CX), Y3
+	VFMADD213PD  Y8, Y3, Y11
+	VFMADD213PD  Y8, Y4, Y10
+	VFMADD213PD  Y8, Y5, Y15
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y8, Y0, Y7
+	VFMADD213PD  Y8, Y1, Y14
+	VFMADD213PD  Y8, Y2, Y13
+	VMOVUPD      352(CX), Y2
+	VFMADD213PD  Y8, Y2, Y12
+	VFMADD213PD  Y8, Y3, Y11
+	VFMADD213PD  Y8, Y4, Y10
+	VFMADD213PD  Y8, Y5, Y15
+	VFMADD213PD  Y8, Y6, Y9
+	VMOVUPD      224(CX), Y6
+	VBROADCASTSD constants<>+200(SB), Y8
+	VMULPD       Y8, Y6, Y5
+	VMOVUPD      192(CX), Y4
+	VMULPD       Y8, Y4, Y3
+	VMOVUPD      160(CX), Y2
+	VMULPD       Y8, Y2, Y1
+	VMOVUPD      128(CX), Y0
+	VMULPD       Y8, Y0, Y0
+	VMOVUPD      (CX), Y2
+	VMULPD       Y8, Y2, Y2
+	VMOVUPD      32(CX), Y4
+	VMULPD       Y8, Y4, Y4
+	VMOVUPD      96(CX), Y6
+	VMULPD       Y8, Y6, Y6
+	VMOVUPD      Y9, 480(CX)
+	VMOVUPD      64(CX), Y9
+	VMULPD       Y8, Y9, Y8
+	VROUNDPD     $0x09, Y5, Y5
+	VROUNDPD     $0x09, Y3, Y3
+	VROUNDPD     $0x09, Y1, Y1
+	VROUNDPD     $0x09, Y0, Y0
+	VROUNDPD     $0x09, Y2, Y2
+	VROUNDPD     $0x09, Y4, Y4
+	VROUNDPD     $0x09, Y6, Y6
+	VROUNDPD     $0x09, Y8, Y8
+	VBROADCASTSD constants<>+208(SB), Y9
+	VMOVUPD      Y5, 256(CX)
+	VADDPD       Y9, Y5, Y5
+	VMOVUPD      Y3, 288(CX)
+	VADDPD       Y9, Y3, Y3
+	VMOVUPD      Y1, 320(CX)
+	VADDPD       Y9, Y1, Y1
+	VMOVUPD      Y0, 352(CX)
+	VADDPD       Y9, Y0, Y0
+	VMOVUPD      Y2, 384(CX)
+	VADDPD       Y9, Y2, Y2
+	VMOVUPD      Y4, 416(CX)
+	VADDPD       Y9, Y4, Y4
+	VMOVUPD      Y6, 448(CX)
+	VADDPD       Y9, Y6, Y6
+	VADDPD       Y9, Y8, Y9
+	VPSLLQ       $0x34, Y5, Y5
+	VPSLLQ       $0x34, Y3, Y3
+	VPSLLQ       $0x34, Y1, Y1
+	VPSLLQ       $0x34, Y0, Y0
+	VPSLLQ       $0x34, Y2, Y2
+	VPSLLQ       $0x34, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y5, Y7, Y7
+	VMULPD       Y3, Y14, Y14
+	VMULPD       Y1, Y13, Y13
+	VMULPD       Y0, Y12, Y12
+	VMULPD       Y2, Y11, Y11
+	VMULPD       Y4, Y10, Y10
+	VMULPD       Y6, Y15, Y15
+	VMOVUPD      480(CX), Y6
+	VMULPD       Y9, Y6, Y6
+	VMOVUPD      224(CX), Y9
+	VMOVUPD      256(CX), Y4
+	VSUBPD       Y4, Y9, Y9
+	VMOVUPD      192(CX), Y4
+	VMOVUPD      288(CX), Y2
+	VSUBPD       Y2, Y4, Y4
+	VMOVUPD      160(CX), Y2
+	VMOVUPD      320(CX), Y0
+	VSUBPD       Y0, Y2, Y2
+	VMOVUPD      128(CX), Y0
+	VMOVUPD      352(CX), Y1
+	VSUBPD       Y1, Y0, Y0
+	VMOVUPD      (CX), Y1
+	VMOVUPD      384(CX), Y3
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      32(CX), Y3
+	VMOVUPD      416(CX), Y5
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPD      96(CX), Y5
+	VMOVUPD      Y6, 32(CX)
+	VMOVUPD      448(CX), Y6
+	VSUBPD       Y6, Y5, Y5
+	VMOVUPD      64(CX), Y6
+	VSUBPD       Y8, Y6, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VADDPD       Y8, Y9, Y9
+	VADDPD       Y8, Y4, Y4
+	VADDPD       Y8, Y2, Y2
+	VADDPD       Y8, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y8, Y3, Y3
+	VADDPD       Y8, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	VPSLLQ       $0x34, Y9, Y9
+	VPSLLQ       $0x34, Y4, Y4
+	VPSLLQ       $0x34, Y2, Y2
+	VPSLLQ       $0x34, Y0, Y0
+	VPSLLQ       $0x34, Y1, Y1
+	VPSLLQ       $0x34, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VMULPD       Y9, Y7, Y7
+	VMULPD       Y4, Y14, Y14
+	VMULPD       Y2, Y13, Y13
+	VMULPD       Y0, Y12, Y12
+	VMULPD       Y1, Y11, Y11
+	VMULPD       Y3, Y10, Y10
+	VMULPD       Y5, Y15, Y15
+	VMOVUPD      32(CX), Y5
+	VMULPD       Y6, Y5, Y5
+	VBROADCASTSD scale+24(FP), Y6
+	VMULPD       Y6, Y7, Y7
+	VMULPD       Y6, Y14, Y14
+	VMULPD       Y6, Y13, Y13
+	VMULPD       Y6, Y12, Y12
+	VMULPD       Y6, Y11, Y11
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y6, Y15, Y15
+	VMULPD       Y6, Y5, Y5
+	VMOVUPD      (BX)(AX*8), Y6
+	VADDPD       Y7, Y6, Y6
+	VMOVUPD      32(BX)(AX*8), Y7
+	VADDPD       Y14, Y7, Y7
+	VMOVUPD      64(BX)(AX*8), Y14
+	VADDPD       Y13, Y14, Y14
+	VMOVUPD      96(BX)(AX*8), Y13
+	VADDPD       Y12, Y13, Y13
+	VMOVUPD      128(BX)(AX*8), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      160(BX)(AX*8), Y11
+	VADDPD       Y10, Y11, Y11
+	VMOVUPD      192(BX)(AX*8), Y10
+	VADDPD       Y15, Y10, Y10
+	VMOVUPD      224(BX)(AX*8), Y15
+	VADDPD       Y5, Y15, Y15
+	VMOVUPD      Y6, (DX)(AX*8)
+	VMOVUPD      Y7, 32(DX)(AX*8)
+	VMOVUPD      Y14, 64(DX)(AX*8)
+	VMOVUPD      Y13, 96(DX)(AX*8)
+	VMOVUPD      Y12, 128(DX)(AX*8)
+	VMOVUPD      Y11, 160(DX)(AX*8)
+	VMOVUPD      Y10, 192(DX)(AX*8)
+	VMOVUPD      Y15, 224(DX)(AX*8)
+	ADDQ         $0x20, AX
+
+by8Test:
+	LEAQ 32(AX), DI
+	CMPQ DI, length+32(FP)
+	JLE  by8
+	JMP  by2Test
+
+by2:
+	VBROADCASTSD constants<>+72(SB), Y0
+	VMOVUPD      (SI)(AX*8), Y1
+	VMAXPD       Y1, Y0, Y1
+	VMOVUPD      32(SI)(AX*8), Y2
+	VMAXPD       Y2, Y0, Y0
+	VBROADCASTSD constants<>+80(SB), Y2
+	VMINPD       Y1, Y2, Y1
+	VMINPD       Y0, Y2, Y2
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y3
+	VMOVAPD      Y3, Y4
+	VFMADD231PD  Y1, Y0, Y4
+	VFMADD213PD  Y3, Y2, Y0
+	VSUBPD       Y3, Y4, Y4
+	VSUBPD       Y3, Y0, Y0
+	VBROADCASTSD constants<>+104(SB), Y3
+	VFNMADD231PD Y4, Y3, Y1
+	VFNMADD213PD Y2, Y0, Y3
+	VBROADCASTSD constants<>+112(SB), Y2
+	VFNMADD231PD Y4, Y2, Y1
+	VFNMADD213PD Y3, Y0, Y2
+	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+128(SB), Y5
+	VMOVAPD      Y5, Y6
+	VFMADD231PD  Y3, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+136(SB), Y5
+	VFMADD213PD  Y5, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+144(SB), Y5
+	VFMADD213PD  Y5, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+152(SB), Y5
+	VFMADD213PD  Y5, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+160(SB), Y5
+	VFMADD213PD  Y5, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+168(SB), Y5
+	VFMADD213PD  Y5, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+176(SB), Y5
+	VFMADD213PD  Y5, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+184(SB), Y5
+	VFMADD213PD  Y5, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+192(SB), Y5
+	VFMADD213PD  Y5, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+200(SB), Y5
+	VFMADD213PD  Y5, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+24(SB), Y7
+	VFMADD213PD  Y7, Y1, Y6
+	VFMADD213PD  Y7, Y2, Y3
+	VFMADD213PD  Y7, Y1, Y6
+	VFMADD213PD  Y7, Y2, Y3
+	VMULPD       Y5, Y4, Y2
+	VMULPD       Y5, Y0, Y5
+	VROUNDPD     $0x09, Y2, Y2
+	VROUNDPD     $0x09, Y5, Y5
+	VBROADCASTSD constants<>+208(SB), Y7
+	VADDPD       Y7, Y2, Y1
+	VADDPD       Y7, Y5, Y8
+	VPSLLQ       $0x34, Y1, Y1
+	VPSLLQ       $0x34, Y8, Y8
+	VMULPD       Y1, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       Y5, Y0, Y0
+	VADDPD       Y7, Y4, Y4
+	VADDPD       Y7, Y0, Y0
+	VPSLLQ       $0x34, Y4, Y4
+	VPSLLQ       $0x34, Y0, Y0
+	VMULPD       Y4, Y6, Y6
+	VMULPD       Y0, Y3, Y3
+	VBROADCASTSD scale+24(FP), Y0
+	VMULPD       Y0, Y6, Y6
+	VMULPD       Y0, Y3, Y3
+	VMOVUPD      (BX)(AX*8), Y0
+	VADDPD       Y6, Y0, Y0
+	VMOVUPD      32(BX)(AX*8), Y6
+	VADDPD       Y3, Y6, Y6
+	VMOVUPD      Y0, (DX)(AX*8)
+	VMOVUPD      Y6, 32(DX)(AX*8)
+	ADDQ         $0x08, AX
+
+by2Test:
+	LEAQ 8(AX), CX
+	CMPQ CX, length+32(FP)
+	JLE  by2
+	JMP  by1Test
+
+by1:
+	VBROADCASTSD constants<>+72(SB), Y0
+	VMOVUPD      (SI)(AX*8), Y1
+	VMAXPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+80(SB), Y1
+	VMINPD       Y0, Y1, Y1
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y2
+	VFMADD213PD  Y2, Y1, Y0
+	VSUBPD       Y2, Y0, Y0
+	VBROADCASTSD constants<>+104(SB), Y2
+	VFNMADD213PD Y1, Y0, Y2
+	VBROADCASTSD constants<>+112(SB), Y1
+	VFNMADD213PD Y2, Y0, Y1
+	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+136(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+144(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+152(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+160(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+168(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+176(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+184(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+192(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+200(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+24(SB), Y4
+	VFMADD213PD  Y4, Y1, Y2
+	VFMADD213PD  Y4, Y1, Y2
+	VMULPD       Y3, Y0, Y3
+	VROUNDPD     $0x09, Y3, Y3
+	VBROADCASTSD constants<>+208(SB), Y1
+	VADDPD       Y1, Y3, Y4
+	VPSLLQ       $0x34, Y4, Y4
+	VMULPD       Y4, Y2, Y2
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VPSLLQ       $0x34, Y0, Y0
+	VMULPD       Y0, Y2, Y2
+	VBROADCASTSD scale+24(FP), Y0
+	VMULPD       Y0, Y2, Y2
+	VMOVUPD      (BX)(AX*8), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (DX)(AX*8)
+	ADDQ         $0x04, AX
+
+by1Test:
+	LEAQ 4(AX), CX
+	CMPQ CX, length+32(FP)
+	JLE  by1
+	MOVQ AX, done+48(FP)
+	VZEROUPPER
+	RET
+
+// func wholeAVX512(dst *float64, a *float64, scale float64, start float64, offset float64, low float64, high float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·lookUpFewAVX512(SB), $192-144
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ from+128(FP), AX
+TEXT ·wholeAVX512(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         from+64(FP), AX
+	VBROADCASTSD scale+16(FP), Z0
+	VBROADCASTSD start+24(FP), Z1
+	VBROADCASTSD offset+32(FP), Z2
+	VBROADCASTSD low+40(FP), Z3
+	VBROADCASTSD constants<>+32(SB), Z4
+	VBROADCASTSD high+48(FP), Z5
+	JMP          by4Test
+
+by4:
+	VMOVUPD     (DX)(AX*8), Z6
+	VMULPD      Z0, Z6, Z6
+	VMOVUPD     64(DX)(AX*8), Z7
+	VMULPD      Z0, Z7, Z7
+	VMOVUPD     128(DX)(AX*8), Z8
+	VMULPD      Z0, Z8, Z8
+	VMOVUPD     192(DX)(AX*8), Z9
+	VMULPD      Z0, Z9, Z9
+	VRNDSCALEPD $0x09, Z6, Z6
+	VRNDSCALEPD $0x09, Z7, Z7
+	VRNDSCALEPD $0x09, Z8, Z8
+	VRNDSCALEPD $0x09, Z9, Z9
+	VSUBPD      Z6, Z1, Z6
+	VSUBPD      Z7, Z1, Z7
+	VSUBPD      Z8, Z1, Z8
+	VSUBPD      Z9, Z1, Z9
+	VADDPD      Z2, Z6, Z6
+	VADDPD      Z2, Z7, Z7
+	VADDPD      Z2, Z8, Z8
+	VADDPD      Z2, Z9, Z9
+	VMAXPD      Z6, Z3, Z10
+	VMAXPD      Z7, Z3, Z11
+	VMAXPD      Z8, Z3, Z12
+	VMAXPD      Z9, Z3, Z13
+	VMAXPD      Z3, Z6, Z14
+	VMAXPD      Z3, Z7, Z15
+	VMAXPD      Z3, Z8, Z16
+	VMAXPD      Z3, Z9, Z17
+	VANDPD      Z14, Z10, Z10
+	VANDPD      Z15, Z11, Z11
+	VANDPD      Z16, Z12, Z12
+	VANDPD      Z17, Z13, Z13
+	VCMPPD      $0x03, Z3, Z6, K7
+	VCMPPD      $0x03, Z3, Z7, K6
+	VCMPPD      $0x03, Z3, Z8, K5
+	VCMPPD      $0x03, Z3, Z9, K4
+	VBLENDMPD   Z4, Z10, K7, Z10
+	VBLENDMPD   Z4, Z11, K6, Z11
+	VBLENDMPD   Z4, Z12, K5, Z12
+	VBLENDMPD   Z4, Z13, K4, Z13
+	VMINPD      Z10, Z5, Z9
+	VMINPD      Z11, Z5, Z8
+	VMINPD      Z12, Z5, Z7
+	VMINPD      Z13, Z5, Z6
+	VMINPD      Z5, Z10, Z10
+	VMINPD      Z5, Z11, Z11
+	VMINPD      Z5, Z12, Z12
+	VMINPD      Z5, Z13, Z13
+	VORPD       Z10, Z9, Z9
+	VORPD       Z11, Z8, Z8
+	VORPD       Z12, Z7, Z7
+	VORPD       Z13, Z6, Z6
+	VMOVUPD     Z9, (CX)(AX*8)
+	VMOVUPD     Z8, 64(CX)(AX*8)
+	VMOVUPD     Z7, 128(CX)(AX*8)
+	VMOVUPD     Z6, 192(CX)(AX*8)
+	ADDQ        $0x20, AX
+
+by4Test:
+	LEAQ         32(AX), BX
+	CMPQ         BX, length+56(FP)
+	JLE          by4
+	VBROADCASTSD scale+16(FP), Z0
+	VBROADCASTSD start+24(FP), Z1
+	VBROADCASTSD offset+32(FP), Z2
+	VBROADCASTSD low+40(FP), Z3
+	VBROADCASTSD constants<>+32(SB), Z4
+	VBROADCASTSD high+48(FP), Z5
+	JMP          by1Test
+
+by1:
+	VMOVUPD     (DX)(AX*8), Z6
+	VMULPD      Z0, Z6, Z6
+	VRNDSCALEPD $0x09, Z6, Z6
+	VSUBPD      Z6, Z1, Z6
+	VADDPD      Z2, Z6, Z6
+	VMAXPD      Z6, Z3, Z7
+	VMAXPD      Z3, Z6, Z8
+	VANDPD      Z8, Z7, Z7
+	VCMPPD      $0x03, Z3, Z6, K7
+	VBLENDMPD   Z4, Z7, K7, Z7
+	VMINPD      Z7, Z5, Z6
+	VMINPD      Z5, Z7, Z7
+	VORPD       Z7, Z6, Z6
+	VMOVUPD     Z6, (CX)(AX*8)
+	ADDQ        $0x08, AX
+
+by1Test:
+	LEAQ 8(AX), BX
+	CMPQ BX, length+56(FP)
+	JLE  by1
+	MOVQ AX, done+72(FP)
+	VZEROUPPER
+	RET
+
+// func wholeAVX2(dst *float64, a *float64, scale float64, start float64, offset float64, low float64, high float64, length int, from int) (done int)
+// Requires: AVX
+TEXT ·wholeAVX2(SB), $96-80
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ from+64(FP), AX
+	LEAQ 32(SP), CX
+	ANDQ $-32, CX
+	JMP  by4Test
+
+by4:
+	VMOVUPD      (BX)(AX*8), Y0
+	VBROADCASTSD scale+16(FP), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      32(BX)(AX*8), Y2
+	VMULPD       Y1, Y2, Y2
+	VMOVUPD      64(BX)(AX*8), Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVUPD      96(BX)(AX*8), Y4
+	VMULPD       Y1, Y4, Y4
+	VROUNDPD     $0x09, Y0, Y0
+	VROUNDPD     $0x09, Y2, Y2
+	VROUNDPD     $0x09, Y3, Y3
+	VROUNDPD     $0x09, Y4, Y4
+	VBROADCASTSD start+24(FP), Y1
+	VSUBPD       Y0, Y1, Y0
+	VSUBPD       Y2, Y1, Y2
+	VSUBPD       Y3, Y1, Y3
+	VSUBPD       Y4, Y1, Y1
+	VBROADCASTSD offset+32(FP), Y4
+	VADDPD       Y4, Y0, Y0
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y4, Y3, Y3
+	VADDPD       Y4, Y1, Y1
+	VBROADCASTSD low+40(FP), Y4
+	VMAXPD       Y0, Y4, Y5
+	VMAXPD       Y2, Y4, Y6
+	VMAXPD       Y3, Y4, Y7
+	VMAXPD       Y1, Y4, Y8
+	VMAXPD       Y4, Y0, Y9
+	VMAXPD       Y4, Y2, Y10
+	VMAXPD       Y4, Y3, Y11
+	VMAXPD       Y4, Y1, Y12
+	VANDPD       Y9, Y5, Y5
+	VANDPD       Y10, Y6, Y6
+	VANDPD       Y11, Y7, Y7
+	VANDPD       Y12, Y8, Y8
+	VCMPPD       $0x03, Y4, Y0, Y0
+	VCMPPD       $0x03, Y4, Y2, Y2
+	VCMPPD       $0x03, Y4, Y3, Y3
+	VCMPPD       $0x03, Y4, Y1, Y1
+	VBROADCASTSD constants<>+32(SB), Y4
+	VBLENDVPD    Y0, Y4, Y5, Y0
+	VBLENDVPD    Y2, Y4, Y6, Y2
+	VBLENDVPD    Y3, Y4, Y7, Y3
+	VBLENDVPD    Y1, Y4, Y8, Y1
+	VBROADCASTSD high+48(FP), Y4
+	VMINPD       Y0, Y4, Y8
+	VMINPD       Y2, Y4, Y7
+	VMINPD       Y3, Y4, Y6
+	VMINPD       Y1, Y4, Y5
+	VMINPD       Y4, Y0, Y0
+	VMINPD       Y4, Y2, Y2
+	VMINPD       Y4, Y3, Y3
+	VMINPD       Y4, Y1, Y1
+	VORPD        Y0, Y8, Y8
+	VORPD        Y2, Y7, Y7
+	VORPD        Y3, Y6, Y6
+	VORPD        Y1, Y5, Y5
+	VMOVUPD      Y8, (DX)(AX*8)
+	VMOVUPD      Y7, 32(DX)(AX*8)
+	VMOVUPD      Y6, 64(DX)(AX*8)
+	VMOVUPD      Y5, 96(DX)(AX*8)
+	ADDQ         $0x10, AX
+
+by4Test:
+	LEAQ         16(AX), CX
+	CMPQ         CX, length+56(FP)
+	JLE          by4
+	VBROADCASTSD scale+16(FP), Y0
+	VBROADCASTSD start+24(FP), Y1
+	VBROADCASTSD offset+32(FP), Y2
+	VBROADCASTSD low+40(FP), Y3
+	VBROADCASTSD constants<>+32(SB), Y4
+	VBROADCASTSD high+48(FP), Y5
+	JMP          by1Test
+
+by1:
+	VMOVUPD   (BX)(AX*8), Y6
+	VMULPD    Y0, Y6, Y6
+	VROUNDPD  $0x09, Y6, Y6
+	VSUBPD    Y6, Y1, Y6
+	VADDPD    Y2, Y6, Y6
+	VMAXPD    Y6, Y3, Y7
+	VMAXPD    Y3, Y6, Y8
+	VANDPD    Y8, Y7, Y7
+	VCMPPD    $0x03, Y3, Y6, Y6
+	VBLENDVPD Y6, Y4, Y7, Y6
+	VMINPD    Y6, Y5, Y7
+	VMINPD    Y5, Y6, Y6
+	VORPD     Y6, Y7, Y7
+	VMOVUPD   Y7, (DX)(AX*8)
+	ADDQ      $0x04, AX
+
+by1Test:
+	LEAQ 4(AX), CX
+	CMPQ CX, length+56(FP)
+	JLE  by1
+	MOVQ AX, done+72(FP)
+	VZEROUPPER
+	RET
+
+// func lookUpFewAVX512(dst *float64, a *float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, length int, from int) (done int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·lookUpFewAVX512(SB), $192-120
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ from+104(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
 
 by4:
 	VMOVUPD      (BX)(AX*8), Z0
-	VBROADCASTSD constants<>+72(SB), Z1
+	VBROADCASTSD constants<>+216(SB), Z1
 	VADDPD       Z1, Z0, Z2
 	VMOVUPD      64(BX)(AX*8), Z3
 	VADDPD       Z1, Z3, Z4
@@ -6771,14 +7907,14 @@ by4:
 	VPMOVQ2M     Z10, K6
 	VPMOVQ2M     Z11, K5
 	VPMOVQ2M     Z12, K4
-	VBROADCASTSD entry8+104(FP), Z12
-	VBROADCASTSD entry7+96(FP), Z11
+	VBROADCASTSD entry8+72(FP), Z12
+	VBROADCASTSD entry7+64(FP), Z11
 	VBLENDMPD    Z12, Z11, K7, Z10
 	VBLENDMPD    Z12, Z11, K6, Z9
 	VBLENDMPD    Z12, Z11, K5, Z13
 	VBLENDMPD    Z12, Z11, K4, Z12
-	VBROADCASTSD entry6+88(FP), Z11
-	VBROADCASTSD entry5+80(FP), Z14
+	VBROADCASTSD entry6+56(FP), Z11
+	VBROADCASTSD entry5+48(FP), Z14
 	VBLENDMPD    Z11, Z14, K7, Z15
 	VBLENDMPD    Z11, Z14, K6, Z16
 	VBLENDMPD    Z11, Z14, K5, Z17
@@ -6796,16 +7932,16 @@ by4:
 	VBLENDMPD    Z9, Z16, K2, Z9
 	VBLENDMPD    Z13, Z17, K1, Z13
 	VBLENDMPD    Z12, Z11, K4, Z12
-	VBROADCASTSD entry4+72(FP), Z11
-	VBROADCASTSD entry3+64(FP), Z17
+	VBROADCASTSD entry4+40(FP), Z11
+	VBROADCASTSD entry3+32(FP), Z17
 	VBLENDMPD    Z11, Z17, K7, Z16
 	VBLENDMPD    Z11, Z17, K6, Z15
 	VBLENDMPD    Z11, Z17, K5, Z20
 	KMOVB        K4, 64(CX)
 	KMOVB        (CX), K4
 	VBLENDMPD    Z11, Z17, K4, Z11
-	VBROADCASTSD entry2+56(FP), Z17
-	VBROADCASTSD entry1+48(FP), Z19
+	VBROADCASTSD entry2+24(FP), Z17
+	VBROADCASTSD entry1+16(FP), Z19
 	VBLENDMPD    Z17, Z19, K7, Z18
 	VBLENDMPD    Z17, Z19, K6, Z14
 	VBLENDMPD    Z17, Z19, K5, Z21
@@ -6836,7 +7972,7 @@ by4:
 	VMAXPD       Z4, Z1, Z4
 	VMAXPD       Z6, Z1, Z6
 	VMAXPD       Z8, Z1, Z1
-	VBROADCASTSD count+112(FP), Z8
+	VBROADCASTSD count+80(FP), Z8
 	VMINPD       Z2, Z8, Z2
 	VMINPD       Z4, Z8, Z4
 	VMINPD       Z6, Z8, Z6
@@ -6845,7 +7981,7 @@ by4:
 	VCMPPD       $0x00, Z3, Z4, K3
 	VCMPPD       $0x00, Z5, Z6, K2
 	VCMPPD       $0x00, Z7, Z8, K1
-	VBROADCASTSD outside+120(FP), Z8
+	VBROADCASTSD outside+88(FP), Z8
 	VBLENDMPD    Z10, Z8, K4, Z10
 	VBLENDMPD    Z9, Z8, K3, Z9
 	VBLENDMPD    Z13, Z8, K2, Z13
@@ -6858,20 +7994,20 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+96(FP)
 	JLE          by4
-	VBROADCASTSD constants<>+72(SB), Z0
-	VBROADCASTSD entry8+104(FP), Z1
-	VBROADCASTSD entry7+96(FP), Z2
-	VBROADCASTSD entry6+88(FP), Z3
-	VBROADCASTSD entry5+80(FP), Z4
-	VBROADCASTSD entry4+72(FP), Z5
-	VBROADCASTSD entry3+64(FP), Z6
-	VBROADCASTSD entry2+56(FP), Z7
-	VBROADCASTSD entry1+48(FP), Z8
+	VBROADCASTSD constants<>+216(SB), Z0
+	VBROADCASTSD entry8+72(FP), Z1
+	VBROADCASTSD entry7+64(FP), Z2
+	VBROADCASTSD entry6+56(FP), Z3
+	VBROADCASTSD entry5+48(FP), Z4
+	VBROADCASTSD entry4+40(FP), Z5
+	VBROADCASTSD entry3+32(FP), Z6
+	VBROADCASTSD entry2+24(FP), Z7
+	VBROADCASTSD entry1+16(FP), Z8
 	VBROADCASTSD constants<>+24(SB), Z9
-	VBROADCASTSD count+112(FP), Z10
-	VBROADCASTSD outside+120(FP), Z11
+	VBROADCASTSD count+80(FP), Z10
+	VBROADCASTSD outside+88(FP), Z11
 	JMP          by1Test
 
 by1:
@@ -6900,25 +8036,25 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+96(FP)
 	JLE  by1
-	MOVQ AX, done+136(FP)
+	MOVQ AX, done+112(FP)
 	VZEROUPPER
 	RET
 
-// func lookUpFewAVX2(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int)
+// func lookUpFewAVX2(dst *float64, a *float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, length int, from int) (done int)
 // Requires: AVX, AVX2
-TEXT ·lookUpFewAVX2(SB), $640-144
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ from+128(FP), AX
+TEXT ·lookUpFewAVX2(SB), $640-120
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ from+104(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
 
 by4:
 	VMOVUPD      (BX)(AX*8), Y0
-	VBROADCASTSD constants<>+72(SB), Y1
+	VBROADCASTSD constants<>+216(SB), Y1
 	VADDPD       Y1, Y0, Y2
 	VMOVUPD      32(BX)(AX*8), Y3
 	VADDPD       Y1, Y3, Y4
@@ -6934,14 +8070,14 @@ by4:
 	VMOVAPD      Y10, Y10
 	VMOVAPD      Y11, Y11
 	VMOVAPD      Y12, Y12
-	VBROADCASTSD entry8+104(FP), Y13
-	VBROADCASTSD entry7+96(FP), Y14
+	VBROADCASTSD entry8+72(FP), Y13
+	VBROADCASTSD entry7+64(FP), Y14
 	VBLENDVPD    Y9, Y13, Y14, Y15
 	VBLENDVPD    Y10, Y13, Y14, Y7
 	VBLENDVPD    Y11, Y13, Y14, Y5
 	VBLENDVPD    Y12, Y13, Y14, Y13
-	VBROADCASTSD entry6+88(FP), Y14
-	VBROADCASTSD entry5+80(FP), Y3
+	VBROADCASTSD entry6+56(FP), Y14
+	VBROADCASTSD entry5+48(FP), Y3
 	VBLENDVPD    Y9, Y14, Y3, Y0
 	VBLENDVPD    Y10, Y14, Y3, Y1
 	VMOVUPD      Y11, (CX)
@@ -6962,8 +8098,8 @@ by4:
 	VBLENDVPD    Y4, Y7, Y1, Y7
 	VBLENDVPD    Y6, Y5, Y11, Y5
 	VBLENDVPD    Y8, Y13, Y14, Y13
-	VBROADCASTSD entry4+72(FP), Y14
-	VBROADCASTSD entry3+64(FP), Y11
+	VBROADCASTSD entry4+40(FP), Y14
+	VBROADCASTSD entry3+32(FP), Y11
 	VBLENDVPD    Y9, Y14, Y11, Y1
 	VBLENDVPD    Y10, Y14, Y11, Y0
 	VMOVUPD      Y13, 128(CX)
@@ -6971,9 +8107,9 @@ by4:
 	VMOVUPD      Y5, 160(CX)
 	VBLENDVPD    Y13, Y14, Y11, Y5
 	VBLENDVPD    Y12, Y14, Y11, Y14
-	VBROADCASTSD entry2+56(FP), Y11
+	VBROADCASTSD entry2+24(FP), Y11
 	VMOVUPD      Y7, 192(CX)
-	VBROADCASTSD entry1+48(FP), Y7
+	VBROADCASTSD entry1+16(FP), Y7
 	VBLENDVPD    Y9, Y11, Y7, Y9
 	VBLENDVPD    Y10, Y11, Y7, Y10
 	VBLENDVPD    Y13, Y11, Y7, Y13
@@ -7000,7 +8136,7 @@ by4:
 	VBLENDVPD    Y0, Y15, Y6, Y0
 	VMOVUPD      128(CX), Y15
 	VBLENDVPD    Y1, Y15, Y8, Y1
-	VBROADCASTSD constants<>+72(SB), Y15
+	VBROADCASTSD constants<>+216(SB), Y15
 	VSUBPD       Y15, Y2, Y2
 	VSUBPD       Y15, Y12, Y12
 	VSUBPD       Y15, Y13, Y13
@@ -7010,7 +8146,7 @@ by4:
 	VMAXPD       Y12, Y15, Y12
 	VMAXPD       Y13, Y15, Y13
 	VMAXPD       Y10, Y15, Y15
-	VBROADCASTSD count+112(FP), Y10
+	VBROADCASTSD count+80(FP), Y10
 	VMINPD       Y2, Y10, Y2
 	VMINPD       Y12, Y10, Y12
 	VMINPD       Y13, Y10, Y13
@@ -7023,7 +8159,7 @@ by4:
 	VCMPPD       $0x00, Y15, Y13, Y13
 	VMOVUPD      96(BX)(AX*8), Y15
 	VCMPPD       $0x00, Y15, Y10, Y10
-	VBROADCASTSD outside+120(FP), Y15
+	VBROADCASTSD outside+88(FP), Y15
 	VBLENDVPD    Y2, Y14, Y15, Y2
 	VBLENDVPD    Y12, Y5, Y15, Y12
 	VBLENDVPD    Y13, Y0, Y15, Y13
@@ -7036,30 +8172,30 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+96(FP)
 	JLE  by4
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (BX)(AX*8), Y0
-	VBROADCASTSD constants<>+72(SB), Y1
+	VBROADCASTSD constants<>+216(SB), Y1
 	VADDPD       Y1, Y0, Y2
 	VPSLLQ       $0x3f, Y2, Y3
 	VMOVAPD      Y3, Y3
-	VBROADCASTSD entry8+104(FP), Y4
-	VBROADCASTSD entry7+96(FP), Y5
+	VBROADCASTSD entry8+72(FP), Y4
+	VBROADCASTSD entry7+64(FP), Y5
 	VBLENDVPD    Y3, Y4, Y5, Y4
-	VBROADCASTSD entry6+88(FP), Y5
-	VBROADCASTSD entry5+80(FP), Y6
+	VBROADCASTSD entry6+56(FP), Y5
+	VBROADCASTSD entry5+48(FP), Y6
 	VBLENDVPD    Y3, Y5, Y6, Y5
 	VPSLLQ       $0x3e, Y2, Y6
 	VMOVAPD      Y6, Y6
 	VBLENDVPD    Y6, Y4, Y5, Y4
-	VBROADCASTSD entry4+72(FP), Y5
-	VBROADCASTSD entry3+64(FP), Y7
+	VBROADCASTSD entry4+40(FP), Y5
+	VBROADCASTSD entry3+32(FP), Y7
 	VBLENDVPD    Y3, Y5, Y7, Y5
-	VBROADCASTSD entry2+56(FP), Y7
-	VBROADCASTSD entry1+48(FP), Y8
+	VBROADCASTSD entry2+24(FP), Y7
+	VBROADCASTSD entry1+16(FP), Y8
 	VBLENDVPD    Y3, Y7, Y8, Y3
 	VBLENDVPD    Y6, Y5, Y3, Y6
 	VPSLLQ       $0x3d, Y2, Y5
@@ -7068,271 +8204,68 @@ by1:
 	VSUBPD       Y1, Y2, Y2
 	VBROADCASTSD constants<>+24(SB), Y1
 	VMAXPD       Y2, Y1, Y1
-	VBROADCASTSD count+112(FP), Y2
+	VBROADCASTSD count+80(FP), Y2
 	VMINPD       Y1, Y2, Y2
 	VCMPPD       $0x00, Y0, Y2, Y2
-	VBROADCASTSD outside+120(FP), Y0
+	VBROADCASTSD outside+88(FP), Y0
 	VBLENDVPD    Y2, Y5, Y0, Y2
 	VMOVUPD      Y2, (DX)(AX*8)
 	ADDQ         $0x04, AX
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+96(FP)
 	JLE  by1
-	MOVQ AX, done+136(FP)
+	MOVQ AX, done+112(FP)
 	VZEROUPPER
 	RET
 
-// func addProductsAVX512(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int)
+// func addProductsAVX512(sum0 *float64, sum1 *float64, sum2 *float64, sum3 *float64, term0 *float64, term1 *float64, term2 *float64, term3 *float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·addProductsAVX512(SB), $576-336
-	MOVQ sum0_base+0(FP), DX
-	MOVQ sum1_base+24(FP), BX
-	MOVQ sum2_base+48(FP), SI
-	MOVQ sum3_base+72(FP), DI
-	MOVQ term0_base+96(FP), R8
-	MOVQ term1_base+120(FP), R9
-	MOVQ term2_base+144(FP), R10
-	MOVQ term3_base+168(FP), R11
-	MOVQ from+320(FP), AX
-	LEAQ 64(SP), CX
-	ANDQ $-64, CX
-	JMP  by4Test
-
-by4:
-	VMOVUPD      (R8)(AX*8), Z0
-	VBROADCASTSD w0x0+192(FP), Z1
-	VMULPD       Z1, Z0, Z2
-	VMOVUPD      64(R8)(AX*8), Z3
-	VMULPD       Z1, Z3, Z4
-	VMOVUPD      128(R8)(AX*8), Z5
-	VMULPD       Z1, Z5, Z6
-	VMOVUPD      192(R8)(AX*8), Z7
-	VMULPD       Z1, Z7, Z1
-	VMOVUPD      (DX)(AX*8), Z8
-	VADDPD       Z2, Z8, Z8
-	VMOVUPD      64(DX)(AX*8), Z2
-	VADDPD       Z4, Z2, Z2
-	VMOVUPD      128(DX)(AX*8), Z4
-	VADDPD       Z6, Z4, Z4
-	VMOVUPD      192(DX)(AX*8), Z6
-	VADDPD       Z1, Z6, Z6
-	VMOVUPD      (R9)(AX*8), Z1
-	VBROADCASTSD w0x1+200(FP), Z9
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      64(R9)(AX*8), Z11
-	VMULPD       Z9, Z11, Z12
-	VMOVUPD      128(R9)(AX*8), Z13
-	VMULPD       Z9, Z13, Z14
-	VMOVUPD      192(R9)(AX*8), Z15
-	VMULPD       Z9, Z15, Z9
-	VADDPD       Z10, Z8, Z8
-	VADDPD       Z12, Z2, Z2
-	VADDPD       Z14, Z4, Z4
-	VADDPD       Z9, Z6, Z6
-	VMOVUPD      (R10)(AX*8), Z9
-	VBROADCASTSD w0x2+208(FP), Z14
-	VMULPD       Z14, Z9, Z12
-	VMOVUPD      64(R10)(AX*8), Z10
-	VMULPD       Z14, Z10, Z16
-	VMOVUPD      128(R10)(AX*8), Z17
-	VMULPD       Z14, Z17, Z18
-	VMOVUPD      192(R10)(AX*8), Z19
-	VMULPD       Z14, Z19, Z14
-	VADDPD       Z12, Z8, Z8
-	VADDPD       Z16, Z2, Z2
-	VADDPD       Z18, Z4, Z4
-	VADDPD       Z14, Z6, Z6
-	VMOVUPD      (R11)(AX*8), Z14
-	VBROADCASTSD w0x3+216(FP), Z18
-	VMULPD       Z18, Z14, Z16
-	VMOVUPD      64(R11)(AX*8), Z12
-	VMULPD       Z18, Z12, Z20
-	VMOVUPD      128(R11)(AX*8), Z21
-	VMULPD       Z18, Z21, Z22
-	VMOVUPD      192(R11)(AX*8), Z23
-	VMULPD       Z18, Z23, Z18
-	VADDPD       Z16, Z8, Z8
-	VADDPD       Z20, Z2, Z2
-	VADDPD       Z22, Z4, Z4
-	VADDPD       Z18, Z6, Z6
-	VBROADCASTSD w1x0+224(FP), Z18
-	VMULPD       Z18, Z0, Z22
-	VMULPD       Z18, Z3, Z20
-	VMULPD       Z18, Z5, Z16
-	VMULPD       Z18, Z7, Z18
-	VMOVUPD      (BX)(AX*8), Z24
-	VADDPD       Z22, Z24, Z24
-	VMOVUPD      64(BX)(AX*8), Z22
-	VADDPD       Z20, Z22, Z22
-	VMOVUPD      128(BX)(AX*8), Z20
-	VADDPD       Z16, Z20, Z20
-	VMOVUPD      192(BX)(AX*8), Z16
-	VADDPD       Z18, Z16, Z16
-	VBROADCASTSD w1x1+232(FP), Z18
-	VMULPD       Z18, Z1, Z25
-	VMULPD       Z18, Z11, Z26
-	VMULPD       Z18, Z13, Z27
-	VMULPD       Z18, Z15, Z18
-	VADDPD       Z25, Z24, Z24
-	VADDPD       Z26, Z22, Z22
-	VADDPD       Z27, Z20, Z20
-	VADDPD       Z18, Z16, Z16
-	VBROADCASTSD w1x2+240(FP), Z18
-	VMULPD       Z18, Z9, Z27
-	VMULPD       Z18, Z10, Z26
-	VMULPD       Z18, Z17, Z25
-	VMULPD       Z18, Z19, Z18
-	VADDPD       Z27, Z24, Z24
-	VADDPD       Z26, Z22, Z22
-	VADDPD       Z25, Z20, Z20
-	VADDPD       Z18, Z16, Z16
-	VBROADCASTSD w1x3+248(FP), Z18
-	VMULPD       Z18, Z14, Z25
-	VMULPD       Z18, Z12, Z26
-	VMULPD       Z18, Z21, Z27
-	VMULPD       Z18, Z23, Z18
-	VADDPD       Z25, Z24, Z24
-	VADDPD       Z26, Z22, Z22
-	VADDPD       Z27, Z20, Z20
-	VADDPD       Z18, Z16, Z16
-	VBROADCASTSD w2x0+256(FP), Z18
-	VMULPD       Z18, Z0, Z27
-	VMULPD       Z18, Z3, Z26
-	VMULPD       Z18, Z5, Z25
-	VMULPD       Z18, Z7, Z18
-	VMOVUPD      (SI)(AX*8), Z28
-	VADDPD       Z27, Z28, Z28
-	VMOVUPD      64(SI)(AX*8), Z27
-	VADDPD       Z26, Z27, Z27
-	VMOVUPD      128(SI)(AX*8), Z26
-	VADDPD       Z25, Z26, Z26
-	VMOVUPD      192(SI)(AX*8), Z25
-	VADDPD       Z18, Z25, Z25
-	VBROADCASTSD w2x1+264(FP), Z18
-	VMULPD       Z18, Z1, Z29
-	VMULPD       Z18, Z11, Z30
-	VMULPD       Z18, Z13, Z31
-	VMULPD       Z18, Z15, Z18
-	VADDPD       Z29, Z28, Z28
-	VADDPD       Z30, Z27, Z27
-	VADDPD       Z31, Z26, Z26
-	VADDPD       Z18, Z25, Z25
-	VBROADCASTSD w2x2+272(FP), Z18
-	VMULPD       Z18, Z9, Z31
-	VMULPD       Z18, Z10, Z30
-	VMULPD       Z18, Z17, Z29
-	VMULPD       Z18, Z19, Z18
-	VADDPD       Z31, Z28, Z28
-	VADDPD       Z30, Z27, Z27
-	VADDPD       Z29, Z26, Z26
-	VADDPD       Z18, Z25, Z25
-	VBROADCASTSD w2x3+280(FP), Z18
-	VMULPD       Z18, Z14, Z29
-	VMULPD       Z18, Z12, Z30
-	VMULPD       Z18, Z21, Z31
-	VMULPD       Z18, Z23, Z18
-	VADDPD       Z29, Z28, Z28
-	VADDPD       Z30, Z27, Z27
-	VADDPD       Z31, Z26, Z26
-	VADDPD       Z18, Z25, Z25
-	VBROADCASTSD w3x0+288(FP), Z18
-	VMULPD       Z18, Z0, Z0
-	VMULPD       Z18, Z3, Z3
-	VMULPD       Z18, Z5, Z5
-	VMULPD       Z18, Z7, Z7
-	VMOVUPD      (DI)(AX*8), Z18
-	VADDPD       Z0, Z18, Z18
-	VMOVUPD      64(DI)(AX*8), Z0
-	VADDPD       Z3, Z0, Z0
-	VMOVUPD      128(DI)(AX*8), Z3
-	VADDPD       Z5, Z3, Z3
-	VMOVUPD      192(DI)(AX*8), Z5
-	VADDPD       Z7, Z5, Z5
-	VBROADCASTSD w3x1+296(FP), Z7
-	VMULPD       Z7, Z1, Z1
-	VMULPD       Z7, Z11, Z11
-	VMULPD       Z7, Z13, Z13
-	VMULPD       Z7, Z15, Z15
-	VADDPD       Z1, Z18, Z18
-	VADDPD       Z11, Z0, Z0
-	VADDPD       Z13, Z3, Z3
-	VADDPD       Z15, Z5, Z5
-	VBROADCASTSD w3x2+304(FP), Z15
-	VMULPD       Z15, Z9, Z9
-	VMULPD       Z15, Z10, Z10
-	VMULPD       Z15, Z17, Z17
-	VMULPD       Z15, Z19, Z19
-	VADDPD       Z9, Z18, Z18
-	VADDPD       Z10, Z0, Z0
-	VADDPD       Z17, Z3, Z3
-	VADDPD       Z19, Z5, Z5
-	VBROADCASTSD w3x3+312(FP), Z19
-	VMULPD       Z19, Z14, Z14
-	VMULPD       Z19, Z12, Z12
-	VMULPD       Z19, Z21, Z21
-	VMULPD       Z19, Z23, Z23
-	VADDPD       Z14, Z18, Z18
-	VADDPD       Z12, Z0, Z0
-	VADDPD       Z21, Z3, Z3
-	VADDPD       Z23, Z5, Z5
-	VMOVUPD      Z8, (DX)(AX*8)
-	VMOVUPD      Z24, (BX)(AX*8)
-	VMOVUPD      Z28, (SI)(AX*8)
-	VMOVUPD      Z18, (DI)(AX*8)
-	VMOVUPD      Z2, 64(DX)(AX*8)
-	VMOVUPD      Z22, 64(BX)(AX*8)
-	VMOVUPD      Z27, 64(SI)(AX*8)
-	VMOVUPD      Z0, 64(DI)(AX*8)
-	VMOVUPD      Z4, 128(DX)(AX*8)
-	VMOVUPD      Z20, 128(BX)(AX*8)
-	VMOVUPD      Z26, 128(SI)(AX*8)
-	VMOVUPD      Z3, 128(DI)(AX*8)
-	VMOVUPD      Z6, 192(DX)(AX*8)
-	VMOVUPD      Z16, 192(BX)(AX*8)
-	VMOVUPD      Z25, 192(SI)(AX*8)
-	VMOVUPD      Z5, 192(DI)(AX*8)
-	ADDQ         $0x20, AX
-
-by4Test:
-	LEAQ         32(AX), CX
-	CMPQ         CX, sum0_len+8(FP)
-	JLE          by4
-	VBROADCASTSD w0x0+192(FP), Z0
-	VBROADCASTSD w0x1+200(FP), Z1
-	VBROADCASTSD w0x2+208(FP), Z2
-	VBROADCASTSD w0x3+216(FP), Z3
-	VBROADCASTSD w1x0+224(FP), Z4
-	VBROADCASTSD w1x1+232(FP), Z5
-	VBROADCASTSD w1x2+240(FP), Z6
-	VBROADCASTSD w1x3+248(FP), Z7
-	VBROADCASTSD w2x0+256(FP), Z8
-	VBROADCASTSD w2x1+264(FP), Z9
-	VBROADCASTSD w2x2+272(FP), Z10
-	VBROADCASTSD w2x3+280(FP), Z11
-	VBROADCASTSD w3x0+288(FP), Z12
-	VBROADCASTSD w3x1+296(FP), Z13
-	VBROADCASTSD w3x2+304(FP), Z14
-	VBROADCASTSD w3x3+312(FP), Z15
+TEXT ·addProductsAVX512(SB), NOSPLIT, $0-216
+	MOVQ         sum0+0(FP), CX
+	MOVQ         sum1+8(FP), DX
+	MOVQ         sum2+16(FP), BX
+	MOVQ         sum3+24(FP), SI
+	MOVQ         term0+32(FP), DI
+	MOVQ         term1+40(FP), R8
+	MOVQ         term2+48(FP), R9
+	MOVQ         term3+56(FP), R10
+	MOVQ         from+200(FP), AX
+	VBROADCASTSD w0x0+64(FP), Z0
+	VBROADCASTSD w0x1+72(FP), Z1
+	VBROADCASTSD w0x2+80(FP), Z2
+	VBROADCASTSD w0x3+88(FP), Z3
+	VBROADCASTSD w1x0+96(FP), Z4
+	VBROADCASTSD w1x1+104(FP), Z5
+	VBROADCASTSD w1x2+112(FP), Z6
+	VBROADCASTSD w1x3+120(FP), Z7
+	VBROADCASTSD w2x0+128(FP), Z8
+	VBROADCASTSD w2x1+136(FP), Z9
+	VBROADCASTSD w2x2+144(FP), Z10
+	VBROADCASTSD w2x3+152(FP), Z11
+	VBROADCASTSD w3x0+160(FP), Z12
+	VBROADCASTSD w3x1+168(FP), Z13
+	VBROADCASTSD w3x2+176(FP), Z14
+	VBROADCASTSD w3x3+184(FP), Z15
 	JMP          by1Test
 
 by1:
-	VMOVUPD (R8)(AX*8), Z16
+	VMOVUPD (DI)(AX*8), Z16
 	VMULPD  Z0, Z16, Z17
-	VMOVUPD (DX)(AX*8), Z18
+	VMOVUPD (CX)(AX*8), Z18
 	VADDPD  Z17, Z18, Z18
-	VMOVUPD (R9)(AX*8), Z17
+	VMOVUPD (R8)(AX*8), Z17
 	VMULPD  Z1, Z17, Z19
 	VADDPD  Z19, Z18, Z18
-	VMOVUPD (R10)(AX*8), Z19
+	VMOVUPD (R9)(AX*8), Z19
 	VMULPD  Z2, Z19, Z20
 	VADDPD  Z20, Z18, Z18
-	VMOVUPD (R11)(AX*8), Z20
+	VMOVUPD (R10)(AX*8), Z20
 	VMULPD  Z3, Z20, Z21
 	VADDPD  Z21, Z18, Z18
 	VMULPD  Z4, Z16, Z21
-	VMOVUPD (BX)(AX*8), Z22
+	VMOVUPD (DX)(AX*8), Z22
 	VADDPD  Z21, Z22, Z22
 	VMULPD  Z5, Z17, Z21
 	VADDPD  Z21, Z22, Z22
@@ -7341,7 +8274,7 @@ by1:
 	VMULPD  Z7, Z20, Z21
 	VADDPD  Z21, Z22, Z22
 	VMULPD  Z8, Z16, Z21
-	VMOVUPD (SI)(AX*8), Z23
+	VMOVUPD (BX)(AX*8), Z23
 	VADDPD  Z21, Z23, Z23
 	VMULPD  Z9, Z17, Z21
 	VADDPD  Z21, Z23, Z23
@@ -7350,7 +8283,7 @@ by1:
 	VMULPD  Z11, Z20, Z21
 	VADDPD  Z21, Z23, Z23
 	VMULPD  Z12, Z16, Z16
-	VMOVUPD (DI)(AX*8), Z21
+	VMOVUPD (SI)(AX*8), Z21
 	VADDPD  Z16, Z21, Z21
 	VMULPD  Z13, Z17, Z17
 	VADDPD  Z17, Z21, Z21
@@ -7358,202 +8291,89 @@ by1:
 	VADDPD  Z19, Z21, Z21
 	VMULPD  Z15, Z20, Z20
 	VADDPD  Z20, Z21, Z21
-	VMOVUPD Z18, (DX)(AX*8)
-	VMOVUPD Z22, (BX)(AX*8)
-	VMOVUPD Z23, (SI)(AX*8)
-	VMOVUPD Z21, (DI)(AX*8)
+	VMOVUPD Z18, (CX)(AX*8)
+	VMOVUPD Z22, (DX)(AX*8)
+	VMOVUPD Z23, (BX)(AX*8)
+	VMOVUPD Z21, (SI)(AX*8)
 	ADDQ    $0x08, AX
 
 by1Test:
-	LEAQ 8(AX), CX
-	CMPQ CX, sum0_len+8(FP)
+	LEAQ 8(AX), R11
+	CMPQ R11, length+192(FP)
 	JLE  by1
-	MOVQ AX, done+328(FP)
+	MOVQ AX, done+208(FP)
 	VZEROUPPER
 	RET
 
-// func addProductsAVX2(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int)
+// func addProductsAVX2(sum0 *float64, sum1 *float64, sum2 *float64, sum3 *float64, term0 *float64, term1 *float64, term2 *float64, term3 *float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·addProductsAVX2(SB), NOSPLIT, $0-336
-	MOVQ sum0_base+0(FP), CX
-	MOVQ sum1_base+24(FP), DX
-	MOVQ sum2_base+48(FP), BX
-	MOVQ sum3_base+72(FP), SI
-	MOVQ term0_base+96(FP), DI
-	MOVQ term1_base+120(FP), R8
-	MOVQ term2_base+144(FP), R9
-	MOVQ term3_base+168(FP), R10
-	MOVQ from+320(FP), AX
-	JMP  by2Test
-
-by2:
-	VMOVUPD      (DI)(AX*8), Y0
-	VBROADCASTSD w0x0+192(FP), Y1
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      32(DI)(AX*8), Y3
-	VMULPD       Y1, Y3, Y1
-	VMOVUPD      (CX)(AX*8), Y4
-	VADDPD       Y2, Y4, Y4
-	VMOVUPD      32(CX)(AX*8), Y2
-	VADDPD       Y1, Y2, Y2
-	VMOVUPD      (R8)(AX*8), Y1
-	VBROADCASTSD w0x1+200(FP), Y5
-	VMULPD       Y5, Y1, Y6
-	VMOVUPD      32(R8)(AX*8), Y7
-	VMULPD       Y5, Y7, Y5
-	VADDPD       Y6, Y4, Y4
-	VADDPD       Y5, Y2, Y2
-	VMOVUPD      (R9)(AX*8), Y5
-	VBROADCASTSD w0x2+208(FP), Y6
-	VMULPD       Y6, Y5, Y8
-	VMOVUPD      32(R9)(AX*8), Y9
-	VMULPD       Y6, Y9, Y6
-	VADDPD       Y8, Y4, Y4
-	VADDPD       Y6, Y2, Y2
-	VMOVUPD      (R10)(AX*8), Y6
-	VBROADCASTSD w0x3+216(FP), Y8
-	VMULPD       Y8, Y6, Y10
-	VMOVUPD      32(R10)(AX*8), Y11
-	VMULPD       Y8, Y11, Y8
-	VADDPD       Y10, Y4, Y4
-	VADDPD       Y8, Y2, Y2
-	VBROADCASTSD w1x0+224(FP), Y8
-	VMULPD       Y8, Y0, Y10
-	VMULPD       Y8, Y3, Y8
-	VMOVUPD      (DX)(AX*8), Y12
-	VADDPD       Y10, Y12, Y12
-	VMOVUPD      32(DX)(AX*8), Y10
-	VADDPD       Y8, Y10, Y10
-	VBROADCASTSD w1x1+232(FP), Y8
-	VMULPD       Y8, Y1, Y13
-	VMULPD       Y8, Y7, Y8
-	VADDPD       Y13, Y12, Y12
-	VADDPD       Y8, Y10, Y10
-	VBROADCASTSD w1x2+240(FP), Y8
-	VMULPD       Y8, Y5, Y13
-	VMULPD       Y8, Y9, Y8
-	VADDPD       Y13, Y12, Y12
-	VADDPD       Y8, Y10, Y10
-	VBROADCASTSD w1x3+248(FP), Y8
-	VMULPD       Y8, Y6, Y13
-	VMULPD       Y8, Y11, Y8
-	VADDPD       Y13, Y12, Y12
-	VADDPD       Y8, Y10, Y10
-	VBROADCASTSD w2x0+256(FP), Y8
-	VMULPD       Y8, Y0, Y13
-	VMULPD       Y8, Y3, Y8
-	VMOVUPD      (BX)(AX*8), Y14
-	VADDPD       Y13, Y14, Y14
-	VMOVUPD      32(BX)(AX*8), Y13
-	VADDPD       Y8, Y13, Y13
-	VBROADCASTSD w2x1+264(FP), Y8
-	VMULPD       Y8, Y1, Y15
-	VMULPD       Y8, Y7, Y8
-	VADDPD       Y15, Y14, Y14
-	VADDPD       Y8, Y13, Y13
-	VBROADCASTSD w2x2+272(FP), Y8
-	VMULPD       Y8, Y5, Y15
-	VMULPD       Y8, Y9, Y8
-	VADDPD       Y15, Y14, Y14
-	VADDPD       Y8, Y13, Y13
-	VBROADCASTSD w2x3+280(FP), Y8
-	VMULPD       Y8, Y6, Y15
-	VMULPD       Y8, Y11, Y8
-	VADDPD       Y15, Y14, Y14
-	VADDPD       Y8, Y13, Y13
-	VBROADCASTSD w3x0+288(FP), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y3, Y3
-	VMOVUPD      (SI)(AX*8), Y8
-	VADDPD       Y0, Y8, Y8
-	VMOVUPD      32(SI)(AX*8), Y0
-	VADDPD       Y3, Y0, Y0
-	VBROADCASTSD w3x1+296(FP), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y7, Y7
-	VADDPD       Y1, Y8, Y8
-	VADDPD       Y7, Y0, Y0
-	VBROADCASTSD w3x2+304(FP), Y7
-	VMULPD       Y7, Y5, Y5
-	VMULPD       Y7, Y9, Y9
-	VADDPD       Y5, Y8, Y8
-	VADDPD       Y9, Y0, Y0
-	VBROADCASTSD w3x3+312(FP), Y9
-	VMULPD       Y9, Y6, Y6
-	VMULPD       Y9, Y11, Y11
-	VADDPD       Y6, Y8, Y8
-	VADDPD       Y11, Y0, Y0
-	VMOVUPD      Y4, (CX)(AX*8)
-	VMOVUPD      Y12, (DX)(AX*8)
-	VMOVUPD      Y14, (BX)(AX*8)
-	VMOVUPD      Y8, (SI)(AX*8)
-	VMOVUPD      Y2, 32(CX)(AX*8)
-	VMOVUPD      Y10, 32(DX)(AX*8)
-	VMOVUPD      Y13, 32(BX)(AX*8)
-	VMOVUPD      Y0, 32(SI)(AX*8)
-	ADDQ         $0x08, AX
-
-by2Test:
-	LEAQ 8(AX), R11
-	CMPQ R11, sum0_len+8(FP)
-	JLE  by2
+TEXT ·addProductsAVX2(SB), NOSPLIT, $0-216
+	MOVQ sum0+0(FP), CX
+	MOVQ sum1+8(FP), DX
+	MOVQ sum2+16(FP), BX
+	MOVQ sum3+24(FP), SI
+	MOVQ term0+32(FP), DI
+	MOVQ term1+40(FP), R8
+	MOVQ term2+48(FP), R9
+	MOVQ term3+56(FP), R10
+	MOVQ from+200(FP), AX
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (DI)(AX*8), Y0
-	VBROADCASTSD w0x0+192(FP), Y1
+	VBROADCASTSD w0x0+64(FP), Y1
 	VMULPD       Y1, Y0, Y1
 	VMOVUPD      (CX)(AX*8), Y2
 	VADDPD       Y1, Y2, Y2
 	VMOVUPD      (R8)(AX*8), Y1
-	VBROADCASTSD w0x1+200(FP), Y3
+	VBROADCASTSD w0x1+72(FP), Y3
 	VMULPD       Y3, Y1, Y3
 	VADDPD       Y3, Y2, Y2
 	VMOVUPD      (R9)(AX*8), Y3
-	VBROADCASTSD w0x2+208(FP), Y4
+	VBROADCASTSD w0x2+80(FP), Y4
 	VMULPD       Y4, Y3, Y4
 	VADDPD       Y4, Y2, Y2
 	VMOVUPD      (R10)(AX*8), Y4
-	VBROADCASTSD w0x3+216(FP), Y5
+	VBROADCASTSD w0x3+88(FP), Y5
 	VMULPD       Y5, Y4, Y5
 	VADDPD       Y5, Y2, Y2
-	VBROADCASTSD w1x0+224(FP), Y5
+	VBROADCASTSD w1x0+96(FP), Y5
 	VMULPD       Y5, Y0, Y5
 	VMOVUPD      (DX)(AX*8), Y6
 	VADDPD       Y5, Y6, Y6
-	VBROADCASTSD w1x1+232(FP), Y5
+	VBROADCASTSD w1x1+104(FP), Y5
 	VMULPD       Y5, Y1, Y5
 	VADDPD       Y5, Y6, Y6
-	VBROADCASTSD w1x2+240(FP), Y5
+	VBROADCASTSD w1x2+112(FP), Y5
 	VMULPD       Y5, Y3, Y5
 	VADDPD       Y5, Y6, Y6
-	VBROADCASTSD w1x3+248(FP), Y5
+	VBROADCASTSD w1x3+120(FP), Y5
 	VMULPD       Y5, Y4, Y5
 	VADDPD       Y5, Y6, Y6
-	VBROADCASTSD w2x0+256(FP), Y5
+	VBROADCASTSD w2x0+128(FP), Y5
 	VMULPD       Y5, Y0, Y5
 	VMOVUPD      (BX)(AX*8), Y7
 	VADDPD       Y5, Y7, Y7
-	VBROADCASTSD w2x1+264(FP), Y5
+	VBROADCASTSD w2x1+136(FP), Y5
 	VMULPD       Y5, Y1, Y5
 	VADDPD       Y5, Y7, Y7
-	VBROADCASTSD w2x2+272(FP), Y5
+	VBROADCASTSD w2x2+144(FP), Y5
 	VMULPD       Y5, Y3, Y5
 	VADDPD       Y5, Y7, Y7
-	VBROADCASTSD w2x3+280(FP), Y5
+	VBROADCASTSD w2x3+152(FP), Y5
 	VMULPD       Y5, Y4, Y5
 	VADDPD       Y5, Y7, Y7
-	VBROADCASTSD w3x0+288(FP), Y5
+	VBROADCASTSD w3x0+160(FP), Y5
 	VMULPD       Y5, Y0, Y0
 	VMOVUPD      (SI)(AX*8), Y5
 	VADDPD       Y0, Y5, Y5
-	VBROADCASTSD w3x1+296(FP), Y0
+	VBROADCASTSD w3x1+168(FP), Y0
 	VMULPD       Y0, Y1, Y1
 	VADDPD       Y1, Y5, Y5
-	VBROADCASTSD w3x2+304(FP), Y1
+	VBROADCASTSD w3x2+176(FP), Y1
 	VMULPD       Y1, Y3, Y3
 	VADDPD       Y3, Y5, Y5
-	VBROADCASTSD w3x3+312(FP), Y3
+	VBROADCASTSD w3x3+184(FP), Y3
 	VMULPD       Y3, Y4, Y4
 	VADDPD       Y4, Y5, Y5
 	VMOVUPD      Y2, (CX)(AX*8)
@@ -7564,101 +8384,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R11
-	CMPQ R11, sum0_len+8(FP)
+	CMPQ R11, length+192(FP)
 	JLE  by1
-	MOVQ AX, done+328(FP)
+	MOVQ AX, done+208(FP)
 	VZEROUPPER
 	RET
 
-// func sortFourAVX512(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int)
+// func sortFourAVX512(x0 *float64, x1 *float64, x2 *float64, x3 *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·sortFourAVX512(SB), NOSPLIT, $0-112
-	MOVQ x0_base+0(FP), CX
-	MOVQ x1_base+24(FP), DX
-	MOVQ x2_base+48(FP), BX
-	MOVQ x3_base+72(FP), SI
-	MOVQ from+96(FP), AX
-	JMP  by4Test
-
-by4:
-	VMOVUPD (DX)(AX*8), Z0
-	VMOVUPD (CX)(AX*8), Z1
-	VMINPD  Z1, Z0, Z2
-	VMOVUPD 64(DX)(AX*8), Z3
-	VMOVUPD 64(CX)(AX*8), Z4
-	VMINPD  Z4, Z3, Z5
-	VMOVUPD 128(DX)(AX*8), Z6
-	VMOVUPD 128(CX)(AX*8), Z7
-	VMINPD  Z7, Z6, Z8
-	VMOVUPD 192(DX)(AX*8), Z9
-	VMOVUPD 192(CX)(AX*8), Z10
-	VMINPD  Z10, Z9, Z11
-	VMAXPD  Z0, Z1, Z1
-	VMAXPD  Z3, Z4, Z4
-	VMAXPD  Z6, Z7, Z7
-	VMAXPD  Z9, Z10, Z10
-	VMOVUPD (SI)(AX*8), Z9
-	VMOVUPD (BX)(AX*8), Z6
-	VMINPD  Z6, Z9, Z3
-	VMOVUPD 64(SI)(AX*8), Z0
-	VMOVUPD 64(BX)(AX*8), Z12
-	VMINPD  Z12, Z0, Z13
-	VMOVUPD 128(SI)(AX*8), Z14
-	VMOVUPD 128(BX)(AX*8), Z15
-	VMINPD  Z15, Z14, Z16
-	VMOVUPD 192(SI)(AX*8), Z17
-	VMOVUPD 192(BX)(AX*8), Z18
-	VMINPD  Z18, Z17, Z19
-	VMAXPD  Z9, Z6, Z6
-	VMAXPD  Z0, Z12, Z12
-	VMAXPD  Z14, Z15, Z15
-	VMAXPD  Z17, Z18, Z18
-	VMINPD  Z2, Z3, Z17
-	VMINPD  Z5, Z13, Z14
-	VMINPD  Z8, Z16, Z0
-	VMINPD  Z11, Z19, Z9
-	VMAXPD  Z3, Z2, Z2
-	VMAXPD  Z13, Z5, Z5
-	VMAXPD  Z16, Z8, Z8
-	VMAXPD  Z19, Z11, Z11
-	VMINPD  Z1, Z6, Z19
-	VMINPD  Z4, Z12, Z16
-	VMINPD  Z7, Z15, Z13
-	VMINPD  Z10, Z18, Z3
-	VMAXPD  Z6, Z1, Z1
-	VMAXPD  Z12, Z4, Z4
-	VMAXPD  Z15, Z7, Z7
-	VMAXPD  Z18, Z10, Z10
-	VMINPD  Z19, Z2, Z18
-	VMINPD  Z16, Z5, Z15
-	VMINPD  Z13, Z8, Z12
-	VMINPD  Z3, Z11, Z6
-	VMAXPD  Z2, Z19, Z19
-	VMAXPD  Z5, Z16, Z16
-	VMAXPD  Z8, Z13, Z13
-	VMAXPD  Z11, Z3, Z3
-	VMOVUPD Z17, (CX)(AX*8)
-	VMOVUPD Z18, (DX)(AX*8)
-	VMOVUPD Z19, (BX)(AX*8)
-	VMOVUPD Z1, (SI)(AX*8)
-	VMOVUPD Z14, 64(CX)(AX*8)
-	VMOVUPD Z15, 64(DX)(AX*8)
-	VMOVUPD Z16, 64(BX)(AX*8)
-	VMOVUPD Z4, 64(SI)(AX*8)
-	VMOVUPD Z0, 128(CX)(AX*8)
-	VMOVUPD Z12, 128(DX)(AX*8)
-	VMOVUPD Z13, 128(BX)(AX*8)
-	VMOVUPD Z7, 128(SI)(AX*8)
-	VMOVUPD Z9, 192(CX)(AX*8)
-	VMOVUPD Z6, 192(DX)(AX*8)
-	VMOVUPD Z3, 192(BX)(AX*8)
-	VMOVUPD Z10, 192(SI)(AX*8)
-	ADDQ    $0x20, AX
-
-by4Test:
-	LEAQ 32(AX), DI
-	CMPQ DI, x0_len+8(FP)
-	JLE  by4
+TEXT ·sortFourAVX512(SB), NOSPLIT, $0-56
+	MOVQ x0+0(FP), CX
+	MOVQ x1+8(FP), DX
+	MOVQ x2+16(FP), BX
+	MOVQ x3+24(FP), SI
+	MOVQ from+40(FP), AX
 	JMP  by1Test
 
 by1:
@@ -7684,65 +8423,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DI
-	CMPQ DI, x0_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func sortFourAVX2(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int)
+// func sortFourAVX2(x0 *float64, x1 *float64, x2 *float64, x3 *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·sortFourAVX2(SB), NOSPLIT, $0-112
-	MOVQ x0_base+0(FP), CX
-	MOVQ x1_base+24(FP), DX
-	MOVQ x2_base+48(FP), BX
-	MOVQ x3_base+72(FP), SI
-	MOVQ from+96(FP), AX
-	JMP  by2Test
-
-by2:
-	VMOVUPD (DX)(AX*8), Y0
-	VMOVUPD (CX)(AX*8), Y1
-	VMINPD  Y1, Y0, Y2
-	VMOVUPD 32(DX)(AX*8), Y3
-	VMOVUPD 32(CX)(AX*8), Y4
-	VMINPD  Y4, Y3, Y5
-	VMAXPD  Y0, Y1, Y1
-	VMAXPD  Y3, Y4, Y4
-	VMOVUPD (SI)(AX*8), Y3
-	VMOVUPD (BX)(AX*8), Y0
-	VMINPD  Y0, Y3, Y6
-	VMOVUPD 32(SI)(AX*8), Y7
-	VMOVUPD 32(BX)(AX*8), Y8
-	VMINPD  Y8, Y7, Y9
-	VMAXPD  Y3, Y0, Y0
-	VMAXPD  Y7, Y8, Y8
-	VMINPD  Y2, Y6, Y7
-	VMINPD  Y5, Y9, Y3
-	VMAXPD  Y6, Y2, Y2
-	VMAXPD  Y9, Y5, Y5
-	VMINPD  Y1, Y0, Y9
-	VMINPD  Y4, Y8, Y6
-	VMAXPD  Y0, Y1, Y1
-	VMAXPD  Y8, Y4, Y4
-	VMINPD  Y9, Y2, Y8
-	VMINPD  Y6, Y5, Y0
-	VMAXPD  Y2, Y9, Y9
-	VMAXPD  Y5, Y6, Y6
-	VMOVUPD Y7, (CX)(AX*8)
-	VMOVUPD Y8, (DX)(AX*8)
-	VMOVUPD Y9, (BX)(AX*8)
-	VMOVUPD Y1, (SI)(AX*8)
-	VMOVUPD Y3, 32(CX)(AX*8)
-	VMOVUPD Y0, 32(DX)(AX*8)
-	VMOVUPD Y6, 32(BX)(AX*8)
-	VMOVUPD Y4, 32(SI)(AX*8)
-	ADDQ    $0x08, AX
-
-by2Test:
-	LEAQ 8(AX), DI
-	CMPQ DI, x0_len+8(FP)
-	JLE  by2
+TEXT ·sortFourAVX2(SB), NOSPLIT, $0-56
+	MOVQ x0+0(FP), CX
+	MOVQ x1+8(FP), DX
+	MOVQ x2+16(FP), BX
+	MOVQ x3+24(FP), SI
+	MOVQ from+40(FP), AX
 	JMP  by1Test
 
 by1:
@@ -7768,196 +8462,41 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DI
-	CMPQ DI, x0_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func mergeFoursAVX512(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int)
+// func mergeFoursAVX512(x0 *float64, x1 *float64, x2 *float64, x3 *float64, x4 *float64, x5 *float64, x6 *float64, x7 *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·mergeFoursAVX512(SB), $320-208
-	MOVQ x0_base+0(FP), DX
-	MOVQ x1_base+24(FP), BX
-	MOVQ x2_base+48(FP), SI
-	MOVQ x3_base+72(FP), DI
-	MOVQ x4_base+96(FP), R8
-	MOVQ x5_base+120(FP), R9
-	MOVQ x6_base+144(FP), R10
-	MOVQ x7_base+168(FP), R11
-	MOVQ from+192(FP), AX
-	LEAQ 64(SP), CX
-	ANDQ $-64, CX
-	JMP  by4Test
-
-by4:
-	VMOVUPD (R8)(AX*8), Z0
-	VMOVUPD (DX)(AX*8), Z1
-	VMINPD  Z1, Z0, Z2
-	VMOVUPD 64(R8)(AX*8), Z3
-	VMOVUPD 64(DX)(AX*8), Z4
-	VMINPD  Z4, Z3, Z5
-	VMOVUPD 128(R8)(AX*8), Z6
-	VMOVUPD 128(DX)(AX*8), Z7
-	VMINPD  Z7, Z6, Z8
-	VMOVUPD 192(R8)(AX*8), Z9
-	VMOVUPD 192(DX)(AX*8), Z10
-	VMINPD  Z10, Z9, Z11
-	VMAXPD  Z0, Z1, Z1
-	VMAXPD  Z3, Z4, Z4
-	VMAXPD  Z6, Z7, Z7
-	VMAXPD  Z9, Z10, Z10
-	VMOVUPD (R9)(AX*8), Z9
-	VMOVUPD (BX)(AX*8), Z6
-	VMINPD  Z6, Z9, Z3
-	VMOVUPD 64(R9)(AX*8), Z0
-	VMOVUPD 64(BX)(AX*8), Z12
-	VMINPD  Z12, Z0, Z13
-	VMOVUPD 128(R9)(AX*8), Z14
-	VMOVUPD 128(BX)(AX*8), Z15
-	VMINPD  Z15, Z14, Z16
-	VMOVUPD 192(R9)(AX*8), Z17
-	VMOVUPD 192(BX)(AX*8), Z18
-	VMINPD  Z18, Z17, Z19
-	VMAXPD  Z9, Z6, Z6
-	VMAXPD  Z0, Z12, Z12
-	VMAXPD  Z14, Z15, Z15
-	VMAXPD  Z17, Z18, Z18
-	VMOVUPD (R10)(AX*8), Z17
-	VMOVUPD (SI)(AX*8), Z14
-	VMINPD  Z14, Z17, Z0
-	VMOVUPD 64(R10)(AX*8), Z9
-	VMOVUPD 64(SI)(AX*8), Z20
-	VMINPD  Z20, Z9, Z21
-	VMOVUPD 128(R10)(AX*8), Z22
-	VMOVUPD 128(SI)(AX*8), Z23
-	VMINPD  Z23, Z22, Z24
-	VMOVUPD 192(R10)(AX*8), Z25
-	VMOVUPD 192(SI)(AX*8), Z26
-	VMINPD  Z26, Z25, Z27
-	VMAXPD  Z17, Z14, Z14
-	VMAXPD  Z9, Z20, Z20
-	VMAXPD  Z22, Z23, Z23
-	VMAXPD  Z25, Z26, Z26
-	VMOVUPD (R11)(AX*8), Z25
-	VMOVUPD (DI)(AX*8), Z22
-	VMINPD  Z22, Z25, Z9
-	VMOVUPD 64(R11)(AX*8), Z17
-	VMOVUPD 64(DI)(AX*8), Z28
-	VMINPD  Z28, Z17, Z29
-	VMOVUPD 128(R11)(AX*8), Z30
-	VMOVUPD 128(DI)(AX*8), Z31
-	VMOVUPD Z11, (CX)
-	VMINPD  Z31, Z30, Z11
-	VMOVUPD Z8, 64(CX)
-	VMOVUPD 192(R11)(AX*8), Z8
-	VMOVUPD Z5, 128(CX)
-	VMOVUPD 192(DI)(AX*8), Z5
-	VMOVUPD Z2, 192(CX)
-	VMINPD  Z5, Z8, Z2
-	VMAXPD  Z25, Z22, Z22
-	VMAXPD  Z17, Z28, Z28
-	VMAXPD  Z30, Z31, Z31
-	VMAXPD  Z8, Z5, Z5
-	VMINPD  Z0, Z1, Z8
-	VMINPD  Z21, Z4, Z30
-	VMINPD  Z24, Z7, Z17
-	VMINPD  Z27, Z10, Z25
-	VMAXPD  Z1, Z0, Z0
-	VMAXPD  Z4, Z21, Z21
-	VMAXPD  Z7, Z24, Z24
-	VMAXPD  Z10, Z27, Z27
-	VMINPD  Z9, Z6, Z10
-	VMINPD  Z29, Z12, Z7
-	VMINPD  Z11, Z15, Z4
-	VMINPD  Z2, Z18, Z1
-	VMAXPD  Z6, Z9, Z9
-	VMAXPD  Z12, Z29, Z29
-	VMAXPD  Z15, Z11, Z11
-	VMAXPD  Z18, Z2, Z2
-	VMINPD  Z3, Z8, Z18
-	VMINPD  Z13, Z30, Z15
-	VMINPD  Z16, Z17, Z12
-	VMINPD  Z19, Z25, Z6
-	VMAXPD  Z8, Z3, Z3
-	VMAXPD  Z30, Z13, Z13
-	VMAXPD  Z17, Z16, Z16
-	VMAXPD  Z25, Z19, Z19
-	VMINPD  Z10, Z0, Z25
-	VMINPD  Z7, Z21, Z17
-	VMINPD  Z4, Z24, Z30
-	VMINPD  Z1, Z27, Z8
-	VMAXPD  Z0, Z10, Z10
-	VMAXPD  Z21, Z7, Z7
-	VMAXPD  Z24, Z4, Z4
-	VMAXPD  Z27, Z1, Z1
-	VMINPD  Z9, Z14, Z27
-	VMINPD  Z29, Z20, Z24
-	VMINPD  Z11, Z23, Z21
-	VMINPD  Z2, Z26, Z0
-	VMAXPD  Z14, Z9, Z9
-	VMAXPD  Z20, Z29, Z29
-	VMAXPD  Z23, Z11, Z11
-	VMAXPD  Z26, Z2, Z2
-	VMOVUPD 192(CX), Z26
-	VMOVUPD Z26, (DX)(AX*8)
-	VMOVUPD Z18, (BX)(AX*8)
-	VMOVUPD Z3, (SI)(AX*8)
-	VMOVUPD Z25, (DI)(AX*8)
-	VMOVUPD Z10, (R8)(AX*8)
-	VMOVUPD Z27, (R9)(AX*8)
-	VMOVUPD Z9, (R10)(AX*8)
-	VMOVUPD Z22, (R11)(AX*8)
-	VMOVUPD 128(CX), Z22
-	VMOVUPD Z22, 64(DX)(AX*8)
-	VMOVUPD Z15, 64(BX)(AX*8)
-	VMOVUPD Z13, 64(SI)(AX*8)
-	VMOVUPD Z17, 64(DI)(AX*8)
-	VMOVUPD Z7, 64(R8)(AX*8)
-	VMOVUPD Z24, 64(R9)(AX*8)
-	VMOVUPD Z29, 64(R10)(AX*8)
-	VMOVUPD Z28, 64(R11)(AX*8)
-	VMOVUPD 64(CX), Z28
-	VMOVUPD Z28, 128(DX)(AX*8)
-	VMOVUPD Z12, 128(BX)(AX*8)
-	VMOVUPD Z16, 128(SI)(AX*8)
-	VMOVUPD Z30, 128(DI)(AX*8)
-	VMOVUPD Z4, 128(R8)(AX*8)
-	VMOVUPD Z21, 128(R9)(AX*8)
-	VMOVUPD Z11, 128(R10)(AX*8)
-	VMOVUPD Z31, 128(R11)(AX*8)
-	VMOVUPD (CX), Z31
-	VMOVUPD Z31, 192(DX)(AX*8)
-	VMOVUPD Z6, 192(BX)(AX*8)
-	VMOVUPD Z19, 192(SI)(AX*8)
-	VMOVUPD Z8, 192(DI)(AX*8)
-	VMOVUPD Z1, 192(R8)(AX*8)
-	VMOVUPD Z0, 192(R9)(AX*8)
-	VMOVUPD Z2, 192(R10)(AX*8)
-	VMOVUPD Z5, 192(R11)(AX*8)
-	ADDQ    $0x20, AX
-
-by4Test:
-	LEAQ 32(AX), R12
-	CMPQ R12, x0_len+8(FP)
-	JLE  by4
+TEXT ·mergeFoursAVX512(SB), NOSPLIT, $0-88
+	MOVQ x0+0(FP), CX
+	MOVQ x1+8(FP), DX
+	MOVQ x2+16(FP), BX
+	MOVQ x3+24(FP), SI
+	MOVQ x4+32(FP), DI
+	MOVQ x5+40(FP), R8
+	MOVQ x6+48(FP), R9
+	MOVQ x7+56(FP), R10
+	MOVQ from+72(FP), AX
 	JMP  by1Test
 
 by1:
-	VMOVUPD (R8)(AX*8), Z0
-	VMOVUPD (DX)(AX*8), Z1
+	VMOVUPD (DI)(AX*8), Z0
+	VMOVUPD (CX)(AX*8), Z1
 	VMINPD  Z1, Z0, Z2
 	VMAXPD  Z0, Z1, Z1
-	VMOVUPD (R9)(AX*8), Z0
-	VMOVUPD (BX)(AX*8), Z3
+	VMOVUPD (R8)(AX*8), Z0
+	VMOVUPD (DX)(AX*8), Z3
 	VMINPD  Z3, Z0, Z4
 	VMAXPD  Z0, Z3, Z3
-	VMOVUPD (R10)(AX*8), Z0
-	VMOVUPD (SI)(AX*8), Z5
+	VMOVUPD (R9)(AX*8), Z0
+	VMOVUPD (BX)(AX*8), Z5
 	VMINPD  Z5, Z0, Z6
 	VMAXPD  Z0, Z5, Z5
-	VMOVUPD (R11)(AX*8), Z0
-	VMOVUPD (DI)(AX*8), Z7
+	VMOVUPD (R10)(AX*8), Z0
+	VMOVUPD (SI)(AX*8), Z7
 	VMINPD  Z7, Z0, Z8
 	VMAXPD  Z0, Z7, Z7
 	VMINPD  Z6, Z1, Z0
@@ -7970,136 +8509,53 @@ by1:
 	VMAXPD  Z6, Z1, Z1
 	VMINPD  Z8, Z5, Z6
 	VMAXPD  Z5, Z8, Z8
-	VMOVUPD Z2, (DX)(AX*8)
-	VMOVUPD Z3, (BX)(AX*8)
-	VMOVUPD Z4, (SI)(AX*8)
-	VMOVUPD Z0, (DI)(AX*8)
-	VMOVUPD Z1, (R8)(AX*8)
-	VMOVUPD Z6, (R9)(AX*8)
-	VMOVUPD Z8, (R10)(AX*8)
-	VMOVUPD Z7, (R11)(AX*8)
+	VMOVUPD Z2, (CX)(AX*8)
+	VMOVUPD Z3, (DX)(AX*8)
+	VMOVUPD Z4, (BX)(AX*8)
+	VMOVUPD Z0, (SI)(AX*8)
+	VMOVUPD Z1, (DI)(AX*8)
+	VMOVUPD Z6, (R8)(AX*8)
+	VMOVUPD Z8, (R9)(AX*8)
+	VMOVUPD Z7, (R10)(AX*8)
 	ADDQ    $0x08, AX
 
 by1Test:
-	LEAQ 8(AX), CX
-	CMPQ CX, x0_len+8(FP)
+	LEAQ 8(AX), R11
+	CMPQ R11, length+64(FP)
 	JLE  by1
-	MOVQ AX, done+200(FP)
+	MOVQ AX, done+80(FP)
 	VZEROUPPER
 	RET
 
-// func mergeFoursAVX2(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int)
+// func mergeFoursAVX2(x0 *float64, x1 *float64, x2 *float64, x3 *float64, x4 *float64, x5 *float64, x6 *float64, x7 *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·mergeFoursAVX2(SB), $96-208
-	MOVQ x0_base+0(FP), DX
-	MOVQ x1_base+24(FP), BX
-	MOVQ x2_base+48(FP), SI
-	MOVQ x3_base+72(FP), DI
-	MOVQ x4_base+96(FP), R8
-	MOVQ x5_base+120(FP), R9
-	MOVQ x6_base+144(FP), R10
-	MOVQ x7_base+168(FP), R11
-	MOVQ from+192(FP), AX
-	LEAQ 32(SP), CX
-	ANDQ $-32, CX
-	JMP  by2Test
-
-by2:
-	VMOVUPD (R8)(AX*8), Y0
-	VMOVUPD (DX)(AX*8), Y1
-	VMINPD  Y1, Y0, Y2
-	VMOVUPD 32(R8)(AX*8), Y3
-	VMOVUPD 32(DX)(AX*8), Y4
-	VMINPD  Y4, Y3, Y5
-	VMAXPD  Y0, Y1, Y1
-	VMAXPD  Y3, Y4, Y4
-	VMOVUPD (R9)(AX*8), Y3
-	VMOVUPD (BX)(AX*8), Y0
-	VMINPD  Y0, Y3, Y6
-	VMOVUPD 32(R9)(AX*8), Y7
-	VMOVUPD 32(BX)(AX*8), Y8
-	VMINPD  Y8, Y7, Y9
-	VMAXPD  Y3, Y0, Y0
-	VMAXPD  Y7, Y8, Y8
-	VMOVUPD (R10)(AX*8), Y7
-	VMOVUPD (SI)(AX*8), Y3
-	VMINPD  Y3, Y7, Y10
-	VMOVUPD 32(R10)(AX*8), Y11
-	VMOVUPD 32(SI)(AX*8), Y12
-	VMINPD  Y12, Y11, Y13
-	VMAXPD  Y7, Y3, Y3
-	VMAXPD  Y11, Y12, Y12
-	VMOVUPD (R11)(AX*8), Y11
-	VMOVUPD (DI)(AX*8), Y7
-	VMINPD  Y7, Y11, Y14
-	VMOVUPD 32(R11)(AX*8), Y15
-	VMOVUPD Y5, (CX)
-	VMOVUPD 32(DI)(AX*8), Y5
-	VMOVUPD Y2, 32(CX)
-	VMINPD  Y5, Y15, Y2
-	VMAXPD  Y11, Y7, Y7
-	VMAXPD  Y15, Y5, Y5
-	VMINPD  Y10, Y1, Y15
-	VMINPD  Y13, Y4, Y11
-	VMAXPD  Y1, Y10, Y10
-	VMAXPD  Y4, Y13, Y13
-	VMINPD  Y14, Y0, Y4
-	VMINPD  Y2, Y8, Y1
-	VMAXPD  Y0, Y14, Y14
-	VMAXPD  Y8, Y2, Y2
-	VMINPD  Y6, Y15, Y8
-	VMINPD  Y9, Y11, Y0
-	VMAXPD  Y15, Y6, Y6
-	VMAXPD  Y11, Y9, Y9
-	VMINPD  Y4, Y10, Y11
-	VMINPD  Y1, Y13, Y15
-	VMAXPD  Y10, Y4, Y4
-	VMAXPD  Y13, Y1, Y1
-	VMINPD  Y14, Y3, Y13
-	VMINPD  Y2, Y12, Y10
-	VMAXPD  Y3, Y14, Y14
-	VMAXPD  Y12, Y2, Y2
-	VMOVUPD 32(CX), Y12
-	VMOVUPD Y12, (DX)(AX*8)
-	VMOVUPD Y8, (BX)(AX*8)
-	VMOVUPD Y6, (SI)(AX*8)
-	VMOVUPD Y11, (DI)(AX*8)
-	VMOVUPD Y4, (R8)(AX*8)
-	VMOVUPD Y13, (R9)(AX*8)
-	VMOVUPD Y14, (R10)(AX*8)
-	VMOVUPD Y7, (R11)(AX*8)
-	VMOVUPD (CX), Y7
-	VMOVUPD Y7, 32(DX)(AX*8)
-	VMOVUPD Y0, 32(BX)(AX*8)
-	VMOVUPD Y9, 32(SI)(AX*8)
-	VMOVUPD Y15, 32(DI)(AX*8)
-	VMOVUPD Y1, 32(R8)(AX*8)
-	VMOVUPD Y10, 32(R9)(AX*8)
-	VMOVUPD Y2, 32(R10)(AX*8)
-	VMOVUPD Y5, 32(R11)(AX*8)
-	ADDQ    $0x08, AX
-
-by2Test:
-	LEAQ 8(AX), R12
-	CMPQ R12, x0_len+8(FP)
-	JLE  by2
+TEXT ·mergeFoursAVX2(SB), NOSPLIT, $0-88
+	MOVQ x0+0(FP), CX
+	MOVQ x1+8(FP), DX
+	MOVQ x2+16(FP), BX
+	MOVQ x3+24(FP), SI
+	MOVQ x4+32(FP), DI
+	MOVQ x5+40(FP), R8
+	MOVQ x6+48(FP), R9
+	MOVQ x7+56(FP), R10
+	MOVQ from+72(FP), AX
 	JMP  by1Test
 
 by1:
-	VMOVUPD (R8)(AX*8), Y0
-	VMOVUPD (DX)(AX*8), Y1
+	VMOVUPD (DI)(AX*8), Y0
+	VMOVUPD (CX)(AX*8), Y1
 	VMINPD  Y1, Y0, Y2
 	VMAXPD  Y0, Y1, Y1
-	VMOVUPD (R9)(AX*8), Y0
-	VMOVUPD (BX)(AX*8), Y3
+	VMOVUPD (R8)(AX*8), Y0
+	VMOVUPD (DX)(AX*8), Y3
 	VMINPD  Y3, Y0, Y4
 	VMAXPD  Y0, Y3, Y3
-	VMOVUPD (R10)(AX*8), Y0
-	VMOVUPD (SI)(AX*8), Y5
+	VMOVUPD (R9)(AX*8), Y0
+	VMOVUPD (BX)(AX*8), Y5
 	VMINPD  Y5, Y0, Y6
 	VMAXPD  Y0, Y5, Y5
-	VMOVUPD (R11)(AX*8), Y0
-	VMOVUPD (DI)(AX*8), Y7
+	VMOVUPD (R10)(AX*8), Y0
+	VMOVUPD (SI)(AX*8), Y7
 	VMINPD  Y7, Y0, Y8
 	VMAXPD  Y0, Y7, Y7
 	VMINPD  Y6, Y1, Y0
@@ -8112,36 +8568,36 @@ by1:
 	VMAXPD  Y6, Y1, Y1
 	VMINPD  Y8, Y5, Y6
 	VMAXPD  Y5, Y8, Y8
-	VMOVUPD Y2, (DX)(AX*8)
-	VMOVUPD Y3, (BX)(AX*8)
-	VMOVUPD Y4, (SI)(AX*8)
-	VMOVUPD Y0, (DI)(AX*8)
-	VMOVUPD Y1, (R8)(AX*8)
-	VMOVUPD Y6, (R9)(AX*8)
-	VMOVUPD Y8, (R10)(AX*8)
-	VMOVUPD Y7, (R11)(AX*8)
+	VMOVUPD Y2, (CX)(AX*8)
+	VMOVUPD Y3, (DX)(AX*8)
+	VMOVUPD Y4, (BX)(AX*8)
+	VMOVUPD Y0, (SI)(AX*8)
+	VMOVUPD Y1, (DI)(AX*8)
+	VMOVUPD Y6, (R8)(AX*8)
+	VMOVUPD Y8, (R9)(AX*8)
+	VMOVUPD Y7, (R10)(AX*8)
 	ADDQ    $0x04, AX
 
 by1Test:
-	LEAQ 4(AX), CX
-	CMPQ CX, x0_len+8(FP)
+	LEAQ 4(AX), R11
+	CMPQ R11, length+64(FP)
 	JLE  by1
-	MOVQ AX, done+200(FP)
+	MOVQ AX, done+80(FP)
 	VZEROUPPER
 	RET
 
-// func countBelowAVX512(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int)
+// func countBelowAVX512(dst *float64, count *float64, x *float64, other0 *float64, other1 *float64, other2 *float64, other3 *float64, tie float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·countBelowAVX512(SB), NOSPLIT, $0-192
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         count_base+24(FP), DX
-	MOVQ         x_base+48(FP), BX
-	MOVQ         other0_base+72(FP), SI
-	MOVQ         other1_base+96(FP), DI
-	MOVQ         other2_base+120(FP), R8
-	MOVQ         other3_base+144(FP), R9
-	MOVQ         from+176(FP), AX
-	VBROADCASTSD tie+168(FP), Z0
+TEXT ·countBelowAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), CX
+	MOVQ         count+8(FP), DX
+	MOVQ         x+16(FP), BX
+	MOVQ         other0+24(FP), SI
+	MOVQ         other1+32(FP), DI
+	MOVQ         other2+40(FP), R8
+	MOVQ         other3+48(FP), R9
+	MOVQ         from+72(FP), AX
+	VBROADCASTSD tie+56(FP), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	VBROADCASTSD constants<>+24(SB), Z2
 	JMP          by4Test
@@ -8259,9 +8715,9 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R10
-	CMPQ         R10, dst_len+8(FP)
+	CMPQ         R10, length+64(FP)
 	JLE          by4
-	VBROADCASTSD tie+168(FP), Z0
+	VBROADCASTSD tie+56(FP), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
 	VBROADCASTSD constants<>+24(SB), Z2
 	JMP          by1Test
@@ -8298,23 +8754,23 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), R10
-	CMPQ R10, dst_len+8(FP)
+	CMPQ R10, length+64(FP)
 	JLE  by1
-	MOVQ AX, done+184(FP)
+	MOVQ AX, done+80(FP)
 	VZEROUPPER
 	RET
 
-// func countBelowAVX2(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int)
+// func countBelowAVX2(dst *float64, count *float64, x *float64, other0 *float64, other1 *float64, other2 *float64, other3 *float64, tie float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·countBelowAVX2(SB), $96-192
-	MOVQ dst_base+0(FP), DX
-	MOVQ count_base+24(FP), BX
-	MOVQ x_base+48(FP), SI
-	MOVQ other0_base+72(FP), DI
-	MOVQ other1_base+96(FP), R8
-	MOVQ other2_base+120(FP), R9
-	MOVQ other3_base+144(FP), R10
-	MOVQ from+176(FP), AX
+TEXT ·countBelowAVX2(SB), $96-88
+	MOVQ dst+0(FP), DX
+	MOVQ count+8(FP), BX
+	MOVQ x+16(FP), SI
+	MOVQ other0+24(FP), DI
+	MOVQ other1+32(FP), R8
+	MOVQ other2+40(FP), R9
+	MOVQ other3+48(FP), R10
+	MOVQ from+72(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -8332,7 +8788,7 @@ by4:
 	VMOVUPD      96(DI)(AX*8), Y9
 	VMOVUPD      96(SI)(AX*8), Y10
 	VCMPPD       $0x00, Y10, Y9, Y11
-	VBROADCASTSD tie+168(FP), Y12
+	VBROADCASTSD tie+56(FP), Y12
 	VANDPD       Y12, Y2, Y2
 	VANDPD       Y12, Y5, Y5
 	VANDPD       Y12, Y8, Y8
@@ -8446,9 +8902,9 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), R11
-	CMPQ         R11, dst_len+8(FP)
+	CMPQ         R11, length+64(FP)
 	JLE          by4
-	VBROADCASTSD tie+168(FP), Y0
+	VBROADCASTSD tie+56(FP), Y0
 	VBROADCASTSD constants<>+24(SB), Y1
 	JMP          by1Test
 
@@ -8484,22 +8940,22 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+64(FP)
 	JLE  by1
-	MOVQ AX, done+184(FP)
+	MOVQ AX, done+80(FP)
 	VZEROUPPER
 	RET
 
-// func acceptAVX512(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int)
+// func acceptAVX512(chance *float64, accepted *float64, current *float64, proposed *float64, correction *float64, u *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·acceptAVX512(SB), $128-160
-	MOVQ chance_base+0(FP), DX
-	MOVQ accepted_base+24(FP), BX
-	MOVQ current_base+48(FP), SI
-	MOVQ proposed_base+72(FP), DI
-	MOVQ correction_base+96(FP), R8
-	MOVQ u_base+120(FP), R9
-	MOVQ from+144(FP), AX
+TEXT ·acceptAVX512(SB), $128-72
+	MOVQ chance+0(FP), DX
+	MOVQ accepted+8(FP), BX
+	MOVQ current+16(FP), SI
+	MOVQ proposed+24(FP), DI
+	MOVQ correction+32(FP), R8
+	MOVQ u+40(FP), R9
+	MOVQ from+56(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -8550,18 +9006,18 @@ by4:
 	VBLENDMPD    Z8, Z15, K6, Z8
 	VBLENDMPD    Z10, Z17, K5, Z10
 	VBLENDMPD    Z12, Z19, K4, Z12
-	VBROADCASTSD constants<>+80(SB), Z19
+	VBROADCASTSD constants<>+72(SB), Z19
 	VMAXPD       Z6, Z19, Z6
 	VMAXPD       Z8, Z19, Z8
 	VMAXPD       Z10, Z19, Z10
 	VMAXPD       Z12, Z19, Z19
-	VBROADCASTSD constants<>+88(SB), Z12
+	VBROADCASTSD constants<>+80(SB), Z12
 	VMINPD       Z6, Z12, Z6
 	VMINPD       Z8, Z12, Z8
 	VMINPD       Z10, Z12, Z10
 	VMINPD       Z19, Z12, Z12
-	VBROADCASTSD constants<>+96(SB), Z19
-	VBROADCASTSD constants<>+104(SB), Z17
+	VBROADCASTSD constants<>+88(SB), Z19
+	VBROADCASTSD constants<>+96(SB), Z17
 	VMOVAPD      Z17, Z15
 	VFMADD231PD  Z6, Z19, Z15
 	VMOVAPD      Z17, Z13
@@ -8573,24 +9029,29 @@ by4:
 	VSUBPD       Z17, Z13, Z13
 	VSUBPD       Z17, Z1, Z1
 	VSUBPD       Z17, Z19, Z19
-	VBROADCASTSD constants<>+112(SB), Z17
+	VBROADCASTSD constants<>+104(SB), Z17
 	VFNMADD231PD Z15, Z17, Z6
 	VFNMADD231PD Z13, Z17, Z8
 	VFNMADD231PD Z1, Z17, Z10
 	VFNMADD213PD Z12, Z19, Z17
-	VBROADCASTSD constants<>+120(SB), Z12
+	VBROADCASTSD constants<>+112(SB), Z12
 	VFNMADD231PD Z15, Z12, Z6
 	VFNMADD231PD Z13, Z12, Z8
 	VFNMADD231PD Z1, Z12, Z10
 	VFNMADD213PD Z17, Z19, Z12
-	VBROADCASTSD constants<>+128(SB), Z17
-	VBROADCASTSD constants<>+136(SB), Z20
+	VBROADCASTSD constants<>+120(SB), Z17
+	VBROADCASTSD constants<>+128(SB), Z20
 	VMOVAPD      Z20, Z18
 	VFMADD231PD  Z17, Z6, Z18
 	VMOVAPD      Z20, Z16
 	VFMADD231PD  Z17, Z8, Z16
 	VMOVAPD      Z20, Z14
 	VFMADD231PD  Z17, Z10, Z14
+	VFMADD213PD  Z20, Z12, Z17
+	VBROADCASTSD constants<>+136(SB), Z20
+	VFMADD213PD  Z20, Z6, Z18
+	VFMADD213PD  Z20, Z8, Z16
+	VFMADD213PD  Z20, Z10, Z14
 	VFMADD213PD  Z20, Z12, Z17
 	VBROADCASTSD constants<>+144(SB), Z20
 	VFMADD213PD  Z20, Z6, Z18
@@ -8628,11 +9089,6 @@ by4:
 	VFMADD213PD  Z20, Z10, Z14
 	VFMADD213PD  Z20, Z12, Z17
 	VBROADCASTSD constants<>+200(SB), Z20
-	VFMADD213PD  Z20, Z6, Z18
-	VFMADD213PD  Z20, Z8, Z16
-	VFMADD213PD  Z20, Z10, Z14
-	VFMADD213PD  Z20, Z12, Z17
-	VBROADCASTSD constants<>+208(SB), Z20
 	VFMADD213PD  Z20, Z6, Z18
 	VFMADD213PD  Z20, Z8, Z16
 	VFMADD213PD  Z20, Z10, Z14
@@ -8695,26 +9151,26 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), CX
-	CMPQ         CX, chance_len+8(FP)
+	CMPQ         CX, length+48(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+64(SB), Z0
-	VBROADCASTSD constants<>+80(SB), Z1
-	VBROADCASTSD constants<>+88(SB), Z2
-	VBROADCASTSD constants<>+96(SB), Z3
-	VBROADCASTSD constants<>+104(SB), Z4
-	VBROADCASTSD constants<>+112(SB), Z5
-	VBROADCASTSD constants<>+120(SB), Z6
-	VBROADCASTSD constants<>+128(SB), Z7
-	VBROADCASTSD constants<>+136(SB), Z8
-	VBROADCASTSD constants<>+144(SB), Z9
-	VBROADCASTSD constants<>+152(SB), Z10
-	VBROADCASTSD constants<>+160(SB), Z11
-	VBROADCASTSD constants<>+168(SB), Z12
-	VBROADCASTSD constants<>+176(SB), Z13
-	VBROADCASTSD constants<>+184(SB), Z14
-	VBROADCASTSD constants<>+192(SB), Z15
-	VBROADCASTSD constants<>+200(SB), Z16
-	VBROADCASTSD constants<>+208(SB), Z17
+	VBROADCASTSD constants<>+72(SB), Z1
+	VBROADCASTSD constants<>+80(SB), Z2
+	VBROADCASTSD constants<>+88(SB), Z3
+	VBROADCASTSD constants<>+96(SB), Z4
+	VBROADCASTSD constants<>+104(SB), Z5
+	VBROADCASTSD constants<>+112(SB), Z6
+	VBROADCASTSD constants<>+120(SB), Z7
+	VBROADCASTSD constants<>+128(SB), Z8
+	VBROADCASTSD constants<>+136(SB), Z9
+	VBROADCASTSD constants<>+144(SB), Z10
+	VBROADCASTSD constants<>+152(SB), Z11
+	VBROADCASTSD constants<>+160(SB), Z12
+	VBROADCASTSD constants<>+168(SB), Z13
+	VBROADCASTSD constants<>+176(SB), Z14
+	VBROADCASTSD constants<>+184(SB), Z15
+	VBROADCASTSD constants<>+192(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z17
 	VBROADCASTSD constants<>+24(SB), Z18
 	VBROADCASTSD constants<>+16(SB), Z19
 	JMP          by1Test
@@ -8766,22 +9222,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, chance_len+8(FP)
+	CMPQ CX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+152(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func acceptAVX2(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int)
+// func acceptAVX2(chance *float64, accepted *float64, current *float64, proposed *float64, correction *float64, u *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·acceptAVX2(SB), $64-160
-	MOVQ chance_base+0(FP), DX
-	MOVQ accepted_base+24(FP), BX
-	MOVQ current_base+48(FP), SI
-	MOVQ proposed_base+72(FP), DI
-	MOVQ correction_base+96(FP), R8
-	MOVQ u_base+120(FP), R9
-	MOVQ from+144(FP), AX
+TEXT ·acceptAVX2(SB), $64-72
+	MOVQ chance+0(FP), DX
+	MOVQ accepted+8(FP), BX
+	MOVQ current+16(FP), SI
+	MOVQ proposed+24(FP), DI
+	MOVQ correction+32(FP), R8
+	MOVQ u+40(FP), R9
+	MOVQ from+56(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -8834,18 +9290,18 @@ by4:
 	VBLENDVPD    Y3, Y4, Y0, Y3
 	VBLENDVPD    Y7, Y6, Y9, Y7
 	VBLENDVPD    Y1, Y5, Y8, Y1
-	VBROADCASTSD constants<>+80(SB), Y5
+	VBROADCASTSD constants<>+72(SB), Y5
 	VMAXPD       Y13, Y5, Y13
 	VMAXPD       Y3, Y5, Y3
 	VMAXPD       Y7, Y5, Y7
 	VMAXPD       Y1, Y5, Y5
-	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+80(SB), Y1
 	VMINPD       Y13, Y1, Y13
 	VMINPD       Y3, Y1, Y3
 	VMINPD       Y7, Y1, Y7
 	VMINPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+96(SB), Y5
-	VBROADCASTSD constants<>+104(SB), Y8
+	VBROADCASTSD constants<>+88(SB), Y5
+	VBROADCASTSD constants<>+96(SB), Y8
 	VMOVAPD      Y8, Y6
 	VFMADD231PD  Y13, Y5, Y6
 	VMOVAPD      Y8, Y9
@@ -8857,24 +9313,29 @@ by4:
 	VSUBPD       Y8, Y9, Y9
 	VSUBPD       Y8, Y4, Y4
 	VSUBPD       Y8, Y5, Y5
-	VBROADCASTSD constants<>+112(SB), Y8
+	VBROADCASTSD constants<>+104(SB), Y8
 	VFNMADD231PD Y6, Y8, Y13
 	VFNMADD231PD Y9, Y8, Y3
 	VFNMADD231PD Y4, Y8, Y7
 	VFNMADD213PD Y1, Y5, Y8
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFNMADD231PD Y6, Y1, Y13
 	VFNMADD231PD Y9, Y1, Y3
 	VFNMADD231PD Y4, Y1, Y7
 	VFNMADD213PD Y8, Y5, Y1
-	VBROADCASTSD constants<>+128(SB), Y8
-	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+128(SB), Y0
 	VMOVAPD      Y0, Y2
 	VFMADD231PD  Y8, Y13, Y2
 	VMOVAPD      Y0, Y11
 	VFMADD231PD  Y8, Y3, Y11
 	VMOVAPD      Y0, Y12
 	VFMADD231PD  Y8, Y7, Y12
+	VFMADD213PD  Y0, Y1, Y8
+	VBROADCASTSD constants<>+136(SB), Y0
+	VFMADD213PD  Y0, Y13, Y2
+	VFMADD213PD  Y0, Y3, Y11
+	VFMADD213PD  Y0, Y7, Y12
 	VFMADD213PD  Y0, Y1, Y8
 	VBROADCASTSD constants<>+144(SB), Y0
 	VFMADD213PD  Y0, Y13, Y2
@@ -8916,11 +9377,6 @@ by4:
 	VFMADD213PD  Y0, Y3, Y11
 	VFMADD213PD  Y0, Y7, Y12
 	VFMADD213PD  Y0, Y1, Y8
-	VBROADCASTSD constants<>+208(SB), Y0
-	VFMADD213PD  Y0, Y13, Y2
-	VFMADD213PD  Y0, Y3, Y11
-	VFMADD213PD  Y0, Y7, Y12
-	VFMADD213PD  Y0, Y1, Y8
 	VBROADCASTSD constants<>+24(SB), Y10
 	VFMADD213PD  Y10, Y13, Y2
 	VFMADD213PD  Y10, Y3, Y11
@@ -8938,7 +9394,7 @@ by4:
 	VROUNDPD     $0x09, Y7, Y7
 	VROUNDPD     $0x09, Y3, Y3
 	VROUNDPD     $0x09, Y0, Y0
-	VBROADCASTSD constants<>+216(SB), Y13
+	VBROADCASTSD constants<>+208(SB), Y13
 	VADDPD       Y13, Y1, Y15
 	VADDPD       Y13, Y7, Y14
 	VADDPD       Y13, Y3, Y10
@@ -8955,7 +9411,7 @@ by4:
 	VSUBPD       Y7, Y9, Y9
 	VSUBPD       Y3, Y4, Y4
 	VSUBPD       Y0, Y5, Y5
-	VBROADCASTSD constants<>+216(SB), Y0
+	VBROADCASTSD constants<>+208(SB), Y0
 	VADDPD       Y0, Y6, Y6
 	VADDPD       Y0, Y9, Y9
 	VADDPD       Y0, Y4, Y4
@@ -9022,7 +9478,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R10
-	CMPQ R10, chance_len+8(FP)
+	CMPQ R10, length+48(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -9039,19 +9495,21 @@ by1:
 	VBLENDVPD    Y6, Y4, Y5, Y6
 	VCMPPD       $0x00, Y1, Y2, Y1
 	VBLENDVPD    Y1, Y2, Y6, Y1
-	VBROADCASTSD constants<>+80(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VMAXPD       Y1, Y2, Y2
-	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+80(SB), Y1
 	VMINPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+96(SB), Y2
-	VBROADCASTSD constants<>+104(SB), Y6
+	VBROADCASTSD constants<>+88(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y6
 	VFMADD213PD  Y6, Y1, Y2
 	VSUBPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+112(SB), Y6
+	VBROADCASTSD constants<>+104(SB), Y6
 	VFNMADD213PD Y1, Y2, Y6
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFNMADD213PD Y6, Y2, Y1
-	VBROADCASTSD constants<>+128(SB), Y6
+	VBROADCASTSD constants<>+120(SB), Y6
+	VBROADCASTSD constants<>+128(SB), Y4
+	VFMADD213PD  Y4, Y1, Y6
 	VBROADCASTSD constants<>+136(SB), Y4
 	VFMADD213PD  Y4, Y1, Y6
 	VBROADCASTSD constants<>+144(SB), Y4
@@ -9070,14 +9528,12 @@ by1:
 	VFMADD213PD  Y4, Y1, Y6
 	VBROADCASTSD constants<>+200(SB), Y4
 	VFMADD213PD  Y4, Y1, Y6
-	VBROADCASTSD constants<>+208(SB), Y4
-	VFMADD213PD  Y4, Y1, Y6
 	VBROADCASTSD constants<>+24(SB), Y5
 	VFMADD213PD  Y5, Y1, Y6
 	VFMADD213PD  Y5, Y1, Y6
 	VMULPD       Y4, Y2, Y4
 	VROUNDPD     $0x09, Y4, Y4
-	VBROADCASTSD constants<>+216(SB), Y1
+	VBROADCASTSD constants<>+208(SB), Y1
 	VADDPD       Y1, Y4, Y7
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y6, Y6
@@ -9100,24 +9556,24 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, chance_len+8(FP)
+	CMPQ CX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+152(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func expAVX512(dst []float64, x []float64, from int) (done int)
+// func expAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·expAVX512(SB), $1088-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·expAVX512(SB), $1088-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by8Test
 
 by8:
-	VBROADCASTSD constants<>+80(SB), Z0
+	VBROADCASTSD constants<>+72(SB), Z0
 	VMOVUPD      (BX)(AX*8), Z1
 	VMAXPD       Z1, Z0, Z1
 	VMOVUPD      64(BX)(AX*8), Z2
@@ -9134,7 +9590,7 @@ by8:
 	VMAXPD       Z7, Z0, Z7
 	VMOVUPD      448(BX)(AX*8), Z8
 	VMAXPD       Z8, Z0, Z0
-	VBROADCASTSD constants<>+88(SB), Z8
+	VBROADCASTSD constants<>+80(SB), Z8
 	VMINPD       Z1, Z8, Z1
 	VMINPD       Z2, Z8, Z2
 	VMINPD       Z3, Z8, Z3
@@ -9143,8 +9599,8 @@ by8:
 	VMINPD       Z6, Z8, Z6
 	VMINPD       Z7, Z8, Z7
 	VMINPD       Z0, Z8, Z8
-	VBROADCASTSD constants<>+96(SB), Z0
-	VBROADCASTSD constants<>+104(SB), Z9
+	VBROADCASTSD constants<>+88(SB), Z0
+	VBROADCASTSD constants<>+96(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z1, Z0, Z10
 	VMOVAPD      Z9, Z11
@@ -9168,7 +9624,7 @@ by8:
 	VSUBPD       Z9, Z15, Z15
 	VSUBPD       Z9, Z16, Z16
 	VSUBPD       Z9, Z0, Z0
-	VBROADCASTSD constants<>+112(SB), Z9
+	VBROADCASTSD constants<>+104(SB), Z9
 	VFNMADD231PD Z10, Z9, Z1
 	VFNMADD231PD Z11, Z9, Z2
 	VFNMADD231PD Z12, Z9, Z3
@@ -9177,7 +9633,7 @@ by8:
 	VFNMADD231PD Z15, Z9, Z6
 	VFNMADD231PD Z16, Z9, Z7
 	VFNMADD213PD Z8, Z0, Z9
-	VBROADCASTSD constants<>+120(SB), Z8
+	VBROADCASTSD constants<>+112(SB), Z8
 	VFNMADD231PD Z10, Z8, Z1
 	VFNMADD231PD Z11, Z8, Z2
 	VFNMADD231PD Z12, Z8, Z3
@@ -9186,8 +9642,8 @@ by8:
 	VFNMADD231PD Z15, Z8, Z6
 	VFNMADD231PD Z16, Z8, Z7
 	VFNMADD213PD Z9, Z0, Z8
-	VBROADCASTSD constants<>+128(SB), Z9
-	VBROADCASTSD constants<>+136(SB), Z17
+	VBROADCASTSD constants<>+120(SB), Z9
+	VBROADCASTSD constants<>+128(SB), Z17
 	VMOVAPD      Z17, Z18
 	VFMADD231PD  Z9, Z1, Z18
 	VMOVAPD      Z17, Z19
@@ -9202,6 +9658,15 @@ by8:
 	VFMADD231PD  Z9, Z6, Z23
 	VMOVAPD      Z17, Z24
 	VFMADD231PD  Z9, Z7, Z24
+	VFMADD213PD  Z17, Z8, Z9
+	VBROADCASTSD constants<>+136(SB), Z17
+	VFMADD213PD  Z17, Z1, Z18
+	VFMADD213PD  Z17, Z2, Z19
+	VFMADD213PD  Z17, Z3, Z20
+	VFMADD213PD  Z17, Z4, Z21
+	VFMADD213PD  Z17, Z5, Z22
+	VFMADD213PD  Z17, Z6, Z23
+	VFMADD213PD  Z17, Z7, Z24
 	VFMADD213PD  Z17, Z8, Z9
 	VBROADCASTSD constants<>+144(SB), Z17
 	VFMADD213PD  Z17, Z1, Z18
@@ -9275,15 +9740,6 @@ by8:
 	VFMADD213PD  Z17, Z6, Z23
 	VFMADD213PD  Z17, Z7, Z24
 	VFMADD213PD  Z17, Z8, Z9
-	VBROADCASTSD constants<>+208(SB), Z17
-	VFMADD213PD  Z17, Z1, Z18
-	VFMADD213PD  Z17, Z2, Z19
-	VFMADD213PD  Z17, Z3, Z20
-	VFMADD213PD  Z17, Z4, Z21
-	VFMADD213PD  Z17, Z5, Z22
-	VFMADD213PD  Z17, Z6, Z23
-	VFMADD213PD  Z17, Z7, Z24
-	VFMADD213PD  Z17, Z8, Z9
 	VBROADCASTSD constants<>+24(SB), Z17
 	VFMADD213PD  Z17, Z1, Z18
 	VFMADD213PD  Z17, Z2, Z19
@@ -9321,25 +9777,25 @@ by8:
 
 by8Test:
 	LEAQ         64(AX), CX
-	CMPQ         CX, dst_len+8(FP)
+	CMPQ         CX, length+16(FP)
 	JLE          by8
-	VBROADCASTSD constants<>+80(SB), Z0
-	VBROADCASTSD constants<>+88(SB), Z1
-	VBROADCASTSD constants<>+96(SB), Z2
-	VBROADCASTSD constants<>+104(SB), Z3
-	VBROADCASTSD constants<>+112(SB), Z4
-	VBROADCASTSD constants<>+120(SB), Z5
-	VBROADCASTSD constants<>+128(SB), Z6
-	VBROADCASTSD constants<>+136(SB), Z7
-	VBROADCASTSD constants<>+144(SB), Z8
-	VBROADCASTSD constants<>+152(SB), Z9
-	VBROADCASTSD constants<>+160(SB), Z10
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
-	VBROADCASTSD constants<>+184(SB), Z13
-	VBROADCASTSD constants<>+192(SB), Z14
-	VBROADCASTSD constants<>+200(SB), Z15
-	VBROADCASTSD constants<>+208(SB), Z16
+	VBROADCASTSD constants<>+72(SB), Z0
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
 	VBROADCASTSD constants<>+24(SB), Z17
 	JMP          by2Test
 
@@ -9394,25 +9850,25 @@ by2:
 
 by2Test:
 	LEAQ         16(AX), CX
-	CMPQ         CX, dst_len+8(FP)
+	CMPQ         CX, length+16(FP)
 	JLE          by2
-	VBROADCASTSD constants<>+80(SB), Z0
-	VBROADCASTSD constants<>+88(SB), Z1
-	VBROADCASTSD constants<>+96(SB), Z2
-	VBROADCASTSD constants<>+104(SB), Z3
-	VBROADCASTSD constants<>+112(SB), Z4
-	VBROADCASTSD constants<>+120(SB), Z5
-	VBROADCASTSD constants<>+128(SB), Z6
-	VBROADCASTSD constants<>+136(SB), Z7
-	VBROADCASTSD constants<>+144(SB), Z8
-	VBROADCASTSD constants<>+152(SB), Z9
-	VBROADCASTSD constants<>+160(SB), Z10
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
-	VBROADCASTSD constants<>+184(SB), Z13
-	VBROADCASTSD constants<>+192(SB), Z14
-	VBROADCASTSD constants<>+200(SB), Z15
-	VBROADCASTSD constants<>+208(SB), Z16
+	VBROADCASTSD constants<>+72(SB), Z0
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
 	VBROADCASTSD constants<>+24(SB), Z17
 	JMP          by1Test
 
@@ -9444,24 +9900,24 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func expAVX2(dst []float64, x []float64, from int) (done int)
+// func expAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·expAVX2(SB), $544-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·expAVX2(SB), $544-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by8Test
 
 by8:
-	VBROADCASTSD constants<>+80(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	VMOVUPD      (BX)(AX*8), Y1
 	VMAXPD       Y1, Y0, Y1
 	VMOVUPD      32(BX)(AX*8), Y2
@@ -9478,7 +9934,7 @@ by8:
 	VMAXPD       Y7, Y0, Y7
 	VMOVUPD      224(BX)(AX*8), Y8
 	VMAXPD       Y8, Y0, Y0
-	VBROADCASTSD constants<>+88(SB), Y8
+	VBROADCASTSD constants<>+80(SB), Y8
 	VMINPD       Y1, Y8, Y1
 	VMINPD       Y2, Y8, Y2
 	VMINPD       Y3, Y8, Y3
@@ -9487,8 +9943,8 @@ by8:
 	VMINPD       Y6, Y8, Y6
 	VMINPD       Y7, Y8, Y7
 	VMINPD       Y0, Y8, Y8
-	VBROADCASTSD constants<>+96(SB), Y0
-	VBROADCASTSD constants<>+104(SB), Y9
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y1, Y0, Y10
 	VMOVAPD      Y9, Y11
@@ -9512,7 +9968,7 @@ by8:
 	VSUBPD       Y9, Y15, Y15
 	VSUBPD       Y9, Y7, Y7
 	VSUBPD       Y9, Y0, Y0
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+104(SB), Y9
 	VFNMADD231PD Y10, Y9, Y1
 	VFNMADD231PD Y11, Y9, Y2
 	VFNMADD231PD Y12, Y9, Y3
@@ -9523,7 +9979,7 @@ by8:
 	VMOVUPD      (CX), Y15
 	VFNMADD231PD Y7, Y9, Y15
 	VFNMADD213PD Y8, Y0, Y9
-	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+112(SB), Y8
 	VFNMADD231PD Y10, Y8, Y1
 	VFNMADD231PD Y11, Y8, Y2
 	VFNMADD231PD Y12, Y8, Y3
@@ -9534,9 +9990,9 @@ by8:
 	VFNMADD231PD Y14, Y8, Y6
 	VFNMADD231PD Y7, Y8, Y15
 	VFNMADD213PD Y9, Y0, Y8
-	VBROADCASTSD constants<>+128(SB), Y9
+	VBROADCASTSD constants<>+120(SB), Y9
 	VMOVUPD      Y0, 64(CX)
-	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+128(SB), Y0
 	VMOVUPD      Y7, 96(CX)
 	VMOVAPD      Y0, Y7
 	VFMADD231PD  Y9, Y1, Y7
@@ -9557,7 +10013,7 @@ by8:
 	VMOVUPD      Y15, 256(CX)
 	VFMADD213PD  Y0, Y9, Y15
 	VFMADD213PD  Y0, Y8, Y9
-	VBROADCASTSD constants<>+144(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y0
 	VFMADD213PD  Y0, Y1, Y7
 	VFMADD213PD  Y0, Y2, Y14
 	VFMADD213PD  Y0, Y3, Y13
@@ -9568,7 +10024,7 @@ by8:
 	VMOVUPD      256(CX), Y6
 	VFMADD213PD  Y0, Y6, Y15
 	VFMADD213PD  Y0, Y8, Y9
-	VBROADCASTSD constants<>+152(SB), Y0
+	VBROADCASTSD constants<>+144(SB), Y0
 	VFMADD213PD  Y0, Y1, Y7
 	VFMADD213PD  Y0, Y2, Y14
 	VFMADD213PD  Y0, Y3, Y13
@@ -9579,7 +10035,7 @@ by8:
 	VFMADD213PD  Y0, Y5, Y10
 	VFMADD213PD  Y0, Y6, Y15
 	VFMADD213PD  Y0, Y8, Y9
-	VBROADCASTSD constants<>+160(SB), Y0
+	VBROADCASTSD constants<>+152(SB), Y0
 	VFMADD213PD  Y0, Y1, Y7
 	VFMADD213PD  Y0, Y2, Y14
 	VFMADD213PD  Y0, Y3, Y13
@@ -9590,7 +10046,7 @@ by8:
 	VFMADD213PD  Y0, Y5, Y10
 	VFMADD213PD  Y0, Y6, Y15
 	VFMADD213PD  Y0, Y8, Y9
-	VBROADCASTSD constants<>+168(SB), Y0
+	VBROADCASTSD constants<>+160(SB), Y0
 	VFMADD213PD  Y0, Y1, Y7
 	VFMADD213PD  Y0, Y2, Y14
 	VFMADD213PD  Y0, Y3, Y13
@@ -9601,7 +10057,7 @@ by8:
 	VFMADD213PD  Y0, Y5, Y10
 	VFMADD213PD  Y0, Y6, Y15
 	VFMADD213PD  Y0, Y8, Y9
-	VBROADCASTSD constants<>+176(SB), Y0
+	VBROADCASTSD constants<>+168(SB), Y0
 	VFMADD213PD  Y0, Y1, Y7
 	VFMADD213PD  Y0, Y2, Y14
 	VMOVUPD      Y2, 416(CX)
@@ -9612,7 +10068,7 @@ by8:
 	VFMADD213PD  Y0, Y5, Y10
 	VFMADD213PD  Y0, Y6, Y15
 	VFMADD213PD  Y0, Y8, Y9
-	VBROADCASTSD constants<>+184(SB), Y0
+	VBROADCASTSD constants<>+176(SB), Y0
 	VFMADD213PD  Y0, Y1, Y7
 	VMOVUPD      Y1, 448(CX)
 	VMOVUPD      416(CX), Y1
@@ -9625,7 +10081,7 @@ by8:
 	VFMADD213PD  Y0, Y8, Y9
 	VMOVUPD      448(CX), Y0
 	VMOVUPD      Y8, 480(CX)
-	VBROADCASTSD constants<>+192(SB), Y8
+	VBROADCASTSD constants<>+184(SB), Y8
 	VFMADD213PD  Y8, Y0, Y7
 	VFMADD213PD  Y8, Y1, Y14
 	VFMADD213PD  Y8, Y2, Y13
@@ -9635,7 +10091,7 @@ by8:
 	VFMADD213PD  Y8, Y6, Y15
 	VMOVUPD      480(CX), Y6
 	VFMADD213PD  Y8, Y6, Y9
-	VBROADCASTSD constants<>+200(SB), Y8
+	VBROADCASTSD constants<>+192(SB), Y8
 	VFMADD213PD  Y8, Y0, Y7
 	VFMADD213PD  Y8, Y1, Y14
 	VFMADD213PD  Y8, Y2, Y13
@@ -9645,7 +10101,7 @@ by8:
 	VMOVUPD      256(CX), Y5
 	VFMADD213PD  Y8, Y5, Y15
 	VFMADD213PD  Y8, Y6, Y9
-	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y8
 	VFMADD213PD  Y8, Y0, Y7
 	VFMADD213PD  Y8, Y1, Y14
 	VFMADD213PD  Y8, Y2, Y13
@@ -9675,7 +10131,7 @@ by8:
 	VFMADD213PD  Y8, Y5, Y15
 	VFMADD213PD  Y8, Y6, Y9
 	VMOVUPD      224(CX), Y6
-	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y8
 	VMULPD       Y8, Y6, Y5
 	VMOVUPD      192(CX), Y4
 	VMULPD       Y8, Y4, Y3
@@ -9700,7 +10156,7 @@ by8:
 	VROUNDPD     $0x09, Y4, Y4
 	VROUNDPD     $0x09, Y6, Y6
 	VROUNDPD     $0x09, Y8, Y8
-	VBROADCASTSD constants<>+216(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y9
 	VMOVUPD      Y5, 256(CX)
 	VADDPD       Y9, Y5, Y5
 	VMOVUPD      Y3, 288(CX)
@@ -9757,7 +10213,7 @@ by8:
 	VSUBPD       Y6, Y5, Y5
 	VMOVUPD      64(CX), Y6
 	VSUBPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+216(SB), Y8
+	VBROADCASTSD constants<>+208(SB), Y8
 	VADDPD       Y8, Y9, Y9
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y8, Y2, Y2
@@ -9795,36 +10251,39 @@ by8:
 
 by8Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by8
 	JMP  by2Test
 
 by2:
-	VBROADCASTSD constants<>+80(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	VMOVUPD      (BX)(AX*8), Y1
 	VMAXPD       Y1, Y0, Y1
 	VMOVUPD      32(BX)(AX*8), Y2
 	VMAXPD       Y2, Y0, Y0
-	VBROADCASTSD constants<>+88(SB), Y2
+	VBROADCASTSD constants<>+80(SB), Y2
 	VMINPD       Y1, Y2, Y1
 	VMINPD       Y0, Y2, Y2
-	VBROADCASTSD constants<>+96(SB), Y0
-	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y3
 	VMOVAPD      Y3, Y4
 	VFMADD231PD  Y1, Y0, Y4
 	VFMADD213PD  Y3, Y2, Y0
 	VSUBPD       Y3, Y4, Y4
 	VSUBPD       Y3, Y0, Y0
-	VBROADCASTSD constants<>+112(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VFNMADD231PD Y4, Y3, Y1
 	VFNMADD213PD Y2, Y0, Y3
-	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+112(SB), Y2
 	VFNMADD231PD Y4, Y2, Y1
 	VFNMADD213PD Y3, Y0, Y2
-	VBROADCASTSD constants<>+128(SB), Y3
-	VBROADCASTSD constants<>+136(SB), Y5
+	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+128(SB), Y5
 	VMOVAPD      Y5, Y6
 	VFMADD231PD  Y3, Y1, Y6
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD constants<>+136(SB), Y5
+	VFMADD213PD  Y5, Y1, Y6
 	VFMADD213PD  Y5, Y2, Y3
 	VBROADCASTSD constants<>+144(SB), Y5
 	VFMADD213PD  Y5, Y1, Y6
@@ -9850,9 +10309,6 @@ by2:
 	VBROADCASTSD constants<>+200(SB), Y5
 	VFMADD213PD  Y5, Y1, Y6
 	VFMADD213PD  Y5, Y2, Y3
-	VBROADCASTSD constants<>+208(SB), Y5
-	VFMADD213PD  Y5, Y1, Y6
-	VFMADD213PD  Y5, Y2, Y3
 	VBROADCASTSD constants<>+24(SB), Y7
 	VFMADD213PD  Y7, Y1, Y6
 	VFMADD213PD  Y7, Y2, Y3
@@ -9862,7 +10318,7 @@ by2:
 	VMULPD       Y5, Y0, Y5
 	VROUNDPD     $0x09, Y2, Y2
 	VROUNDPD     $0x09, Y5, Y5
-	VBROADCASTSD constants<>+216(SB), Y7
+	VBROADCASTSD constants<>+208(SB), Y7
 	VADDPD       Y7, Y2, Y1
 	VADDPD       Y7, Y5, Y8
 	VPSLLQ       $0x34, Y1, Y1
@@ -9883,25 +10339,27 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by2
 	JMP  by1Test
 
 by1:
-	VBROADCASTSD constants<>+80(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	VMOVUPD      (BX)(AX*8), Y1
 	VMAXPD       Y1, Y0, Y0
-	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+80(SB), Y1
 	VMINPD       Y0, Y1, Y1
-	VBROADCASTSD constants<>+96(SB), Y0
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y2
 	VFMADD213PD  Y2, Y1, Y0
 	VSUBPD       Y2, Y0, Y0
-	VBROADCASTSD constants<>+112(SB), Y2
+	VBROADCASTSD constants<>+104(SB), Y2
 	VFNMADD213PD Y1, Y0, Y2
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFNMADD213PD Y2, Y0, Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+136(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+144(SB), Y3
@@ -9920,14 +10378,12 @@ by1:
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+200(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+208(SB), Y3
-	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+24(SB), Y4
 	VFMADD213PD  Y4, Y1, Y2
 	VFMADD213PD  Y4, Y1, Y2
 	VMULPD       Y3, Y0, Y3
 	VROUNDPD     $0x09, Y3, Y3
-	VBROADCASTSD constants<>+216(SB), Y1
+	VBROADCASTSD constants<>+208(SB), Y1
 	VADDPD       Y1, Y3, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y2, Y2
@@ -9940,18 +10396,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func expm1AVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+// func expm1AVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·expm1AVX512(SB), $640-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·expm1AVX512(SB), $640-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -9967,8 +10423,8 @@ by4:
 	VMAXPD       Z5, Z0, Z6
 	VMOVUPD      192(SI)(AX*8), Z7
 	VMAXPD       Z7, Z0, Z0
-	VBROADCASTSD constants<>+96(SB), Z8
-	VBROADCASTSD constants<>+104(SB), Z9
+	VBROADCASTSD constants<>+88(SB), Z8
+	VBROADCASTSD constants<>+96(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z2, Z8, Z10
 	VMOVAPD      Z9, Z11
@@ -9980,7 +10436,7 @@ by4:
 	VSUBPD       Z9, Z11, Z11
 	VSUBPD       Z9, Z12, Z12
 	VSUBPD       Z9, Z8, Z8
-	VBROADCASTSD constants<>+112(SB), Z9
+	VBROADCASTSD constants<>+104(SB), Z9
 	VFNMADD231PD Z10, Z9, Z2
 	VFNMADD231PD Z11, Z9, Z4
 	VFNMADD231PD Z12, Z9, Z6
@@ -10019,7 +10475,7 @@ by4:
 	VFMADD213PD  Z13, Z4, Z15
 	VFMADD213PD  Z13, Z6, Z16
 	VFMADD213PD  Z13, Z9, Z0
-	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+168(SB), Z13
 	VFMADD213PD  Z13, Z2, Z14
 	VFMADD213PD  Z13, Z4, Z15
 	VFMADD213PD  Z13, Z6, Z16
@@ -10029,7 +10485,7 @@ by4:
 	VFMADD213PD  Z13, Z4, Z15
 	VFMADD213PD  Z13, Z6, Z16
 	VFMADD213PD  Z13, Z9, Z0
-	VBROADCASTSD constants<>+192(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z13
 	VFMADD213PD  Z13, Z2, Z14
 	VFMADD213PD  Z13, Z4, Z15
 	VFMADD213PD  Z13, Z6, Z16
@@ -10039,7 +10495,7 @@ by4:
 	VFMADD213PD  Z13, Z4, Z15
 	VFMADD213PD  Z13, Z6, Z16
 	VFMADD213PD  Z13, Z9, Z0
-	VBROADCASTSD constants<>+208(SB), Z13
+	VBROADCASTSD constants<>+200(SB), Z13
 	VFMADD213PD  Z13, Z2, Z14
 	VFMADD213PD  Z13, Z4, Z15
 	VFMADD213PD  Z13, Z6, Z16
@@ -10069,7 +10525,7 @@ by4:
 	VADDPD       Z22, Z17, Z17
 	VADDPD       Z23, Z18, Z18
 	VADDPD       Z20, Z19, Z19
-	VBROADCASTSD constants<>+216(SB), Z20
+	VBROADCASTSD constants<>+208(SB), Z20
 	VADDPD       Z20, Z10, Z10
 	VADDPD       Z20, Z11, Z11
 	VADDPD       Z20, Z12, Z12
@@ -10135,12 +10591,12 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DX
-	CMPQ         DX, dst_len+8(FP)
+	CMPQ         DX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+224(SB), Z0
-	VBROADCASTSD constants<>+96(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z2
-	VBROADCASTSD constants<>+112(SB), Z3
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z2
+	VBROADCASTSD constants<>+104(SB), Z3
 	VBROADCASTSD constants<>+232(SB), Z4
 	VBROADCASTSD constants<>+240(SB), Z5
 	VBROADCASTSD constants<>+248(SB), Z6
@@ -10148,13 +10604,13 @@ by4Test:
 	VBROADCASTSD constants<>+264(SB), Z8
 	VBROADCASTSD constants<>+272(SB), Z9
 	VBROADCASTSD constants<>+280(SB), Z10
-	VBROADCASTSD constants<>+176(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z11
 	VBROADCASTSD constants<>+288(SB), Z12
-	VBROADCASTSD constants<>+192(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z13
 	VBROADCASTSD constants<>+296(SB), Z14
-	VBROADCASTSD constants<>+208(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z15
 	VBROADCASTSD constants<>+304(SB), Z16
-	VBROADCASTSD constants<>+216(SB), Z17
+	VBROADCASTSD constants<>+208(SB), Z17
 	VBROADCASTSD constants<>+24(SB), Z18
 	VBROADCASTSD constants<>+16(SB), Z19
 	VBROADCASTSD constants<>+312(SB), Z20
@@ -10205,21 +10661,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func expm1AVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+// func expm1AVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·expm1AVX2(SB), $160-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·expm1AVX2(SB), $160-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -10235,8 +10691,8 @@ by4:
 	VMAXPD       Y5, Y0, Y6
 	VMOVUPD      96(SI)(AX*8), Y7
 	VMAXPD       Y7, Y0, Y0
-	VBROADCASTSD constants<>+96(SB), Y8
-	VBROADCASTSD constants<>+104(SB), Y9
+	VBROADCASTSD constants<>+88(SB), Y8
+	VBROADCASTSD constants<>+96(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y2, Y8, Y10
 	VMOVAPD      Y9, Y11
@@ -10248,7 +10704,7 @@ by4:
 	VSUBPD       Y9, Y11, Y11
 	VSUBPD       Y9, Y12, Y12
 	VSUBPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+104(SB), Y9
 	VFNMADD231PD Y10, Y9, Y2
 	VFNMADD231PD Y11, Y9, Y4
 	VFNMADD231PD Y12, Y9, Y6
@@ -10287,7 +10743,7 @@ by4:
 	VFMADD213PD  Y13, Y4, Y15
 	VFMADD213PD  Y13, Y6, Y7
 	VFMADD213PD  Y13, Y9, Y0
-	VBROADCASTSD constants<>+176(SB), Y13
+	VBROADCASTSD constants<>+168(SB), Y13
 	VFMADD213PD  Y13, Y2, Y14
 	VFMADD213PD  Y13, Y4, Y15
 	VFMADD213PD  Y13, Y6, Y7
@@ -10297,7 +10753,7 @@ by4:
 	VFMADD213PD  Y13, Y4, Y15
 	VFMADD213PD  Y13, Y6, Y7
 	VFMADD213PD  Y13, Y9, Y0
-	VBROADCASTSD constants<>+192(SB), Y13
+	VBROADCASTSD constants<>+184(SB), Y13
 	VFMADD213PD  Y13, Y2, Y14
 	VFMADD213PD  Y13, Y4, Y15
 	VFMADD213PD  Y13, Y6, Y7
@@ -10307,7 +10763,7 @@ by4:
 	VFMADD213PD  Y13, Y4, Y15
 	VFMADD213PD  Y13, Y6, Y7
 	VFMADD213PD  Y13, Y9, Y0
-	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+200(SB), Y13
 	VFMADD213PD  Y13, Y2, Y14
 	VFMADD213PD  Y13, Y4, Y15
 	VFMADD213PD  Y13, Y6, Y7
@@ -10341,7 +10797,7 @@ by4:
 	VADDPD       Y4, Y5, Y5
 	VADDPD       Y2, Y3, Y3
 	VADDPD       Y9, Y1, Y1
-	VBROADCASTSD constants<>+216(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y9
 	VADDPD       Y9, Y10, Y10
 	VADDPD       Y9, Y11, Y11
 	VADDPD       Y9, Y12, Y12
@@ -10415,7 +10871,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -10423,11 +10879,11 @@ by1:
 	VBROADCASTSD constants<>+224(SB), Y0
 	VMOVUPD      (SI)(AX*8), Y1
 	VMAXPD       Y1, Y0, Y0
-	VBROADCASTSD constants<>+96(SB), Y2
-	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
 	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+112(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VFNMADD213PD Y0, Y2, Y3
 	VBROADCASTSD constants<>+232(SB), Y0
 	VBROADCASTSD constants<>+240(SB), Y4
@@ -10442,15 +10898,15 @@ by1:
 	VFMADD213PD  Y4, Y3, Y0
 	VBROADCASTSD constants<>+280(SB), Y4
 	VFMADD213PD  Y4, Y3, Y0
-	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+168(SB), Y4
 	VFMADD213PD  Y4, Y3, Y0
 	VBROADCASTSD constants<>+288(SB), Y4
 	VFMADD213PD  Y4, Y3, Y0
-	VBROADCASTSD constants<>+192(SB), Y4
+	VBROADCASTSD constants<>+184(SB), Y4
 	VFMADD213PD  Y4, Y3, Y0
 	VBROADCASTSD constants<>+296(SB), Y4
 	VFMADD213PD  Y4, Y3, Y0
-	VBROADCASTSD constants<>+208(SB), Y4
+	VBROADCASTSD constants<>+200(SB), Y4
 	VFMADD213PD  Y4, Y3, Y0
 	VMULPD       Y3, Y3, Y4
 	VMULPD       Y0, Y4, Y4
@@ -10459,7 +10915,7 @@ by1:
 	VMULPD       Y5, Y2, Y5
 	VFMADD213PD  Y5, Y0, Y5
 	VADDPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+216(SB), Y5
+	VBROADCASTSD constants<>+208(SB), Y5
 	VADDPD       Y5, Y2, Y2
 	VPSLLQ       $0x34, Y2, Y2
 	VBROADCASTSD constants<>+24(SB), Y5
@@ -10483,21 +10939,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func logAVX512(dst []float64, x []float64, from int) (done int)
+// func logAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logAVX512(SB), $832-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·logAVX512(SB), $832-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -10669,7 +11125,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), CX
-	CMPQ         CX, dst_len+8(FP)
+	CMPQ         CX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+320(SB), Z0
 	VBROADCASTSD constants<>+328(SB), Z1
@@ -10736,18 +11192,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func logAVX2(dst []float64, x []float64, from int) (done int)
+// func logAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logAVX2(SB), $320-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·logAVX2(SB), $320-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -10943,7 +11399,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -11009,18 +11465,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func log1pAVX512(dst []float64, x []float64, from int) (done int)
+// func log1pAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·log1pAVX512(SB), $1408-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·log1pAVX512(SB), $1408-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -11202,7 +11658,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), CX
-	CMPQ         CX, dst_len+8(FP)
+	CMPQ         CX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+336(SB), Z1
@@ -11269,18 +11725,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func log1pAVX2(dst []float64, x []float64, from int) (done int)
+// func log1pAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·log1pAVX2(SB), $576-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·log1pAVX2(SB), $576-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -11509,7 +11965,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -11575,26 +12031,26 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func logProbabilityAVX512(dst []float64, p []float64, q []float64, from int) (done int)
+// func logProbabilityAVX512(dst *float64, p *float64, q *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logProbabilityAVX512(SB), $1664-88
-	MOVQ dst_base+0(FP), DX
-	MOVQ p_base+24(FP), BX
-	MOVQ q_base+48(FP), SI
-	MOVQ from+72(FP), AX
+TEXT ·logProbabilityAVX512(SB), $1664-48
+	MOVQ dst+0(FP), DX
+	MOVQ p+8(FP), BX
+	MOVQ q+16(FP), SI
+	MOVQ from+32(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
 
 by4:
 	VMOVUPD      (SI)(AX*8), Z0
-	VBROADCASTSD constants<>+208(SB), Z1
+	VBROADCASTSD constants<>+200(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K7
 	VMOVUPD      64(SI)(AX*8), Z2
 	VCMPPD       $0x11, Z1, Z2, K6
@@ -11800,9 +12256,9 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DI
-	CMPQ         DI, dst_len+8(FP)
+	CMPQ         DI, length+24(FP)
 	JLE          by4
-	VBROADCASTSD constants<>+208(SB), Z0
+	VBROADCASTSD constants<>+200(SB), Z0
 	VBROADCASTSD constants<>+24(SB), Z1
 	VBROADCASTSD constants<>+320(SB), Z2
 	VBROADCASTSD constants<>+328(SB), Z3
@@ -11877,26 +12333,26 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func logProbabilityAVX2(dst []float64, p []float64, q []float64, from int) (done int)
+// func logProbabilityAVX2(dst *float64, p *float64, q *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logProbabilityAVX2(SB), $704-88
-	MOVQ dst_base+0(FP), DX
-	MOVQ p_base+24(FP), BX
-	MOVQ q_base+48(FP), SI
-	MOVQ from+72(FP), AX
+TEXT ·logProbabilityAVX2(SB), $704-48
+	MOVQ dst+0(FP), DX
+	MOVQ p+8(FP), BX
+	MOVQ q+16(FP), SI
+	MOVQ from+32(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
 
 by4:
 	VMOVUPD      (SI)(AX*8), Y0
-	VBROADCASTSD constants<>+208(SB), Y1
+	VBROADCASTSD constants<>+200(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y2
 	VMOVUPD      32(SI)(AX*8), Y3
 	VCMPPD       $0x11, Y1, Y3, Y4
@@ -12155,13 +12611,13 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (SI)(AX*8), Y0
-	VBROADCASTSD constants<>+208(SB), Y1
+	VBROADCASTSD constants<>+200(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y1
 	VBROADCASTSD constants<>+24(SB), Y2
 	VSUBPD       Y0, Y2, Y3
@@ -12231,18 +12687,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func logComplementAVX512(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+// func logComplementAVX512(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logComplementAVX512(SB), $1600-88
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ from+64(FP), AX
+TEXT ·logComplementAVX512(SB), $1600-64
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ from+40(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -12359,7 +12815,7 @@ by4:
 	VDIVPD       Z4, Z30, Z30
 	VDIVPD       Z6, Z31, Z31
 	VDIVPD       Z8, Z0, Z0
-	VBROADCASTSD constants<>+208(SB), Z8
+	VBROADCASTSD constants<>+200(SB), Z8
 	VCMPPD       $0x11, Z8, Z1, K7
 	VCMPPD       $0x11, Z8, Z3, K6
 	VCMPPD       $0x11, Z8, Z5, K5
@@ -12386,12 +12842,12 @@ by4:
 	VFMADD213PD  Z15, Z17, Z11
 	VFMADD213PD  Z16, Z17, Z12
 	VFMADD213PD  Z13, Z17, Z9
-	VBROADCASTSD scale+56(FP), Z17
+	VBROADCASTSD scale+24(FP), Z17
 	VMULPD       Z17, Z10, Z10
 	VMULPD       Z17, Z11, Z11
 	VMULPD       Z17, Z12, Z12
 	VMULPD       Z17, Z9, Z9
-	VBROADCASTSD shift+48(FP), Z17
+	VBROADCASTSD shift+16(FP), Z17
 	VADDPD       Z17, Z10, Z10
 	VADDPD       Z17, Z11, Z11
 	VADDPD       Z17, Z12, Z12
@@ -12441,7 +12897,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DI
-	CMPQ         DI, dst_len+8(FP)
+	CMPQ         DI, length+32(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+336(SB), Z1
@@ -12458,11 +12914,11 @@ by4Test:
 	VBROADCASTSD constants<>+48(SB), Z12
 	VBROADCASTSD constants<>+424(SB), Z13
 	VBROADCASTSD constants<>+440(SB), Z14
-	VBROADCASTSD constants<>+208(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z15
 	VBROADCASTSD constants<>+16(SB), Z16
 	VBROADCASTSD constants<>+448(SB), Z17
-	VBROADCASTSD scale+56(FP), Z18
-	VBROADCASTSD shift+48(FP), Z19
+	VBROADCASTSD scale+24(FP), Z18
+	VBROADCASTSD shift+16(FP), Z19
 	JMP          by1Test
 
 by1:
@@ -12513,21 +12969,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+32(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+80(FP)
-	MOVQ AX, done+72(FP)
+	MOVQ CX, rare+56(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func logComplementAVX2(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+// func logComplementAVX2(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logComplementAVX2(SB), $672-88
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ from+64(FP), AX
+TEXT ·logComplementAVX2(SB), $672-64
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ from+40(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -12675,7 +13131,7 @@ by4:
 	VDIVPD       Y10, Y13, Y13
 	VDIVPD       Y7, Y15, Y15
 	VDIVPD       Y14, Y5, Y5
-	VBROADCASTSD constants<>+208(SB), Y14
+	VBROADCASTSD constants<>+200(SB), Y14
 	VCMPPD       $0x11, Y14, Y6, Y7
 	VCMPPD       $0x11, Y14, Y9, Y10
 	VCMPPD       $0x11, Y14, Y2, Y12
@@ -12717,12 +13173,12 @@ by4:
 	VFMADD213PD  Y12, Y8, Y14
 	VMOVUPD      256(DX), Y12
 	VFMADD213PD  Y1, Y8, Y12
-	VBROADCASTSD scale+56(FP), Y8
+	VBROADCASTSD scale+24(FP), Y8
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y4, Y4
 	VMULPD       Y8, Y14, Y14
 	VMULPD       Y8, Y12, Y12
-	VBROADCASTSD shift+48(FP), Y8
+	VBROADCASTSD shift+16(FP), Y8
 	VADDPD       Y8, Y3, Y3
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y8, Y14, Y14
@@ -12771,7 +13227,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -12814,7 +13270,7 @@ by1:
 	VSUBPD       Y2, Y0, Y8
 	VSUBPD       Y1, Y8, Y8
 	VDIVPD       Y2, Y8, Y8
-	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VCMPPD       $0x11, Y2, Y1, Y2
 	VANDPD       Y8, Y2, Y2
 	VADDPD       Y2, Y6, Y6
@@ -12822,9 +13278,9 @@ by1:
 	VADDPD       Y5, Y4, Y4
 	VBROADCASTSD constants<>+448(SB), Y5
 	VFMADD213PD  Y4, Y5, Y3
-	VBROADCASTSD scale+56(FP), Y5
+	VBROADCASTSD scale+24(FP), Y5
 	VMULPD       Y5, Y3, Y3
-	VBROADCASTSD shift+48(FP), Y5
+	VBROADCASTSD shift+16(FP), Y5
 	VADDPD       Y5, Y3, Y3
 	VBROADCASTSD constants<>+16(SB), Y5
 	VCMPPD       $0x15, Y1, Y5, Y5
@@ -12842,22 +13298,22 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+32(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+80(FP)
-	MOVQ AX, done+72(FP)
+	MOVQ CX, rare+56(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func powAVX512(dst []float64, x []float64, y []float64, from int) (done int, rare uint64)
+// func powAVX512(dst *float64, x *float64, y *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·powAVX512(SB), $1664-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ y_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·powAVX512(SB), $1664-56
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ y+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -13152,18 +13608,18 @@ by4:
 	VMULPD       Z27, Z20, Z1
 	VMOVUPD      192(DI)(AX*8), Z31
 	VMULPD       Z26, Z31, Z30
-	VBROADCASTSD constants<>+80(SB), Z16
+	VBROADCASTSD constants<>+72(SB), Z16
 	VMAXPD       Z19, Z16, Z17
 	VMAXPD       Z3, Z16, Z22
 	VMAXPD       Z1, Z16, Z23
 	VMAXPD       Z30, Z16, Z16
-	VBROADCASTSD constants<>+88(SB), Z15
+	VBROADCASTSD constants<>+80(SB), Z15
 	VMINPD       Z17, Z15, Z17
 	VMINPD       Z22, Z15, Z22
 	VMINPD       Z23, Z15, Z23
 	VMINPD       Z16, Z15, Z15
-	VBROADCASTSD constants<>+96(SB), Z16
-	VBROADCASTSD constants<>+104(SB), Z14
+	VBROADCASTSD constants<>+88(SB), Z16
+	VBROADCASTSD constants<>+96(SB), Z14
 	VMOVAPD      Z14, Z5
 	VFMADD231PD  Z17, Z16, Z5
 	VMOVAPD      Z14, Z0
@@ -13175,7 +13631,7 @@ by4:
 	VSUBPD       Z14, Z0, Z0
 	VSUBPD       Z14, Z9, Z9
 	VSUBPD       Z14, Z16, Z16
-	VBROADCASTSD constants<>+112(SB), Z14
+	VBROADCASTSD constants<>+104(SB), Z14
 	VMOVAPD      Z17, Z12
 	VFNMADD231PD Z5, Z14, Z12
 	VMOVUPD      Z0, (DX)
@@ -13219,7 +13675,7 @@ by4:
 	VFMADD213PD  Z5, Z0, Z31
 	VFMADD213PD  Z5, Z9, Z20
 	VFMADD213PD  Z5, Z14, Z16
-	VBROADCASTSD constants<>+176(SB), Z5
+	VBROADCASTSD constants<>+168(SB), Z5
 	VFMADD213PD  Z5, Z12, Z18
 	VFMADD213PD  Z5, Z0, Z31
 	VFMADD213PD  Z5, Z9, Z20
@@ -13229,7 +13685,7 @@ by4:
 	VFMADD213PD  Z5, Z0, Z31
 	VFMADD213PD  Z5, Z9, Z20
 	VFMADD213PD  Z5, Z14, Z16
-	VBROADCASTSD constants<>+192(SB), Z5
+	VBROADCASTSD constants<>+184(SB), Z5
 	VFMADD213PD  Z5, Z12, Z18
 	VFMADD213PD  Z5, Z0, Z31
 	VFMADD213PD  Z5, Z9, Z20
@@ -13252,7 +13708,7 @@ by4:
 	VMULPD       Z31, Z25, Z25
 	VMULPD       Z20, Z10, Z10
 	VMULPD       Z16, Z6, Z6
-	VBROADCASTSD constants<>+208(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z16
 	VMULPD       Z16, Z12, Z20
 	VMULPD       Z16, Z0, Z31
 	VMULPD       Z16, Z9, Z18
@@ -13372,7 +13828,7 @@ by4:
 	VBLENDMPD    Z1, Z7, K6, Z1
 	VBLENDMPD    Z3, Z7, K7, Z3
 	VMOVUPD      192(DX), Z23
-	VBROADCASTSD constants<>+120(SB), Z13
+	VBROADCASTSD constants<>+112(SB), Z13
 	VFNMADD231PD Z23, Z13, Z22
 	VMOVUPD      (DX), Z0
 	VFNMADD231PD Z0, Z13, Z12
@@ -13401,7 +13857,7 @@ by4:
 	VXORPD       Z11, Z29, Z0
 	VXORPD       Z11, Z24, Z23
 	VXORPD       Z11, Z30, Z11
-	VBROADCASTSD constants<>+208(SB), Z13
+	VBROADCASTSD constants<>+200(SB), Z13
 	VMULPD       Z13, Z27, Z1
 	VMULPD       Z13, Z19, Z12
 	VMULPD       Z13, Z17, Z22
@@ -13507,7 +13963,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -13596,15 +14052,15 @@ by1:
 	VADDPD       Z3, Z8, Z2
 	VMOVUPD      (DI)(AX*8), Z10
 	VMULPD       Z2, Z10, Z11
-	VBROADCASTSD constants<>+80(SB), Z9
+	VBROADCASTSD constants<>+72(SB), Z9
 	VMAXPD       Z11, Z9, Z9
-	VBROADCASTSD constants<>+88(SB), Z13
+	VBROADCASTSD constants<>+80(SB), Z13
 	VMINPD       Z9, Z13, Z13
-	VBROADCASTSD constants<>+96(SB), Z9
-	VBROADCASTSD constants<>+104(SB), Z7
+	VBROADCASTSD constants<>+88(SB), Z9
+	VBROADCASTSD constants<>+96(SB), Z7
 	VFMADD213PD  Z7, Z13, Z9
 	VSUBPD       Z7, Z9, Z9
-	VBROADCASTSD constants<>+112(SB), Z7
+	VBROADCASTSD constants<>+104(SB), Z7
 	VFNMADD213PD Z13, Z9, Z7
 	VBROADCASTSD constants<>+232(SB), Z5
 	VBROADCASTSD constants<>+240(SB), Z12
@@ -13619,18 +14075,18 @@ by1:
 	VFMADD213PD  Z12, Z7, Z5
 	VBROADCASTSD constants<>+280(SB), Z12
 	VFMADD213PD  Z12, Z7, Z5
-	VBROADCASTSD constants<>+176(SB), Z12
+	VBROADCASTSD constants<>+168(SB), Z12
 	VFMADD213PD  Z12, Z7, Z5
 	VBROADCASTSD constants<>+288(SB), Z12
 	VFMADD213PD  Z12, Z7, Z5
-	VBROADCASTSD constants<>+192(SB), Z12
+	VBROADCASTSD constants<>+184(SB), Z12
 	VFMADD213PD  Z12, Z7, Z5
 	VBROADCASTSD constants<>+296(SB), Z12
 	VFMADD213PD  Z12, Z7, Z5
 	VMULPD       Z7, Z7, Z12
 	VMULPD       Z7, Z12, Z12
 	VMULPD       Z5, Z12, Z12
-	VBROADCASTSD constants<>+208(SB), Z5
+	VBROADCASTSD constants<>+200(SB), Z5
 	VMULPD       Z5, Z7, Z14
 	VMULPD       Z14, Z7, Z15
 	VADDPD       Z15, Z7, Z16
@@ -13650,7 +14106,7 @@ by1:
 	VFMSUB213PD  Z11, Z10, Z2
 	VFMADD213PD  Z2, Z10, Z8
 	VBLENDMPD    Z8, Z6, K7, Z8
-	VBROADCASTSD constants<>+120(SB), Z2
+	VBROADCASTSD constants<>+112(SB), Z2
 	VFNMADD213PD Z8, Z9, Z2
 	VFMADD213PD  Z12, Z18, Z2
 	VADDPD       Z2, Z17, Z17
@@ -13687,22 +14143,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func powAVX2(dst []float64, x []float64, y []float64, from int) (done int, rare uint64)
+// func powAVX2(dst *float64, x *float64, y *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·powAVX2(SB), $1472-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ y_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·powAVX2(SB), $1472-56
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ y+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -14052,7 +14508,7 @@ by4:
 	VMOVUPD      96(DI)(AX*8), Y13
 	VMULPD       Y8, Y13, Y13
 	VMOVUPD      Y6, 32(DX)
-	VBROADCASTSD constants<>+80(SB), Y6
+	VBROADCASTSD constants<>+72(SB), Y6
 	VMOVUPD      Y5, (DX)
 	VMAXPD       Y11, Y6, Y5
 	VMOVUPD      Y14, 64(DX)
@@ -14061,14 +14517,14 @@ by4:
 	VMAXPD       Y2, Y6, Y10
 	VMAXPD       Y13, Y6, Y6
 	VMOVUPD      Y3, 128(DX)
-	VBROADCASTSD constants<>+88(SB), Y3
+	VBROADCASTSD constants<>+80(SB), Y3
 	VMINPD       Y5, Y3, Y5
 	VMINPD       Y14, Y3, Y14
 	VMINPD       Y10, Y3, Y10
 	VMINPD       Y6, Y3, Y3
-	VBROADCASTSD constants<>+96(SB), Y6
+	VBROADCASTSD constants<>+88(SB), Y6
 	VMOVUPD      Y8, 160(DX)
-	VBROADCASTSD constants<>+104(SB), Y8
+	VBROADCASTSD constants<>+96(SB), Y8
 	VMOVUPD      Y9, 192(DX)
 	VMOVAPD      Y8, Y9
 	VFMADD231PD  Y5, Y6, Y9
@@ -14083,7 +14539,7 @@ by4:
 	VSUBPD       Y8, Y12, Y12
 	VSUBPD       Y8, Y1, Y1
 	VSUBPD       Y8, Y6, Y6
-	VBROADCASTSD constants<>+112(SB), Y8
+	VBROADCASTSD constants<>+104(SB), Y8
 	VMOVUPD      Y9, 320(DX)
 	VFNMADD213PD Y5, Y8, Y9
 	VMOVUPD      Y12, 352(DX)
@@ -14130,7 +14586,7 @@ by4:
 	VFMADD213PD  Y0, Y12, Y7
 	VFMADD213PD  Y0, Y1, Y13
 	VFMADD213PD  Y0, Y8, Y6
-	VBROADCASTSD constants<>+176(SB), Y0
+	VBROADCASTSD constants<>+168(SB), Y0
 	VFMADD213PD  Y0, Y9, Y4
 	VFMADD213PD  Y0, Y12, Y7
 	VFMADD213PD  Y0, Y1, Y13
@@ -14140,7 +14596,7 @@ by4:
 	VFMADD213PD  Y0, Y12, Y7
 	VFMADD213PD  Y0, Y1, Y13
 	VFMADD213PD  Y0, Y8, Y6
-	VBROADCASTSD constants<>+192(SB), Y0
+	VBROADCASTSD constants<>+184(SB), Y0
 	VFMADD213PD  Y0, Y9, Y4
 	VFMADD213PD  Y0, Y12, Y7
 	VFMADD213PD  Y0, Y1, Y13
@@ -14165,7 +14621,7 @@ by4:
 	VMULPD       Y7, Y3, Y3
 	VMULPD       Y13, Y2, Y2
 	VMULPD       Y6, Y10, Y10
-	VBROADCASTSD constants<>+208(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y6
 	VMULPD       Y6, Y9, Y13
 	VMULPD       Y6, Y12, Y7
 	VMULPD       Y6, Y1, Y4
@@ -14320,7 +14776,7 @@ by4:
 	VMOVUPD      128(DX), Y1
 	VANDPD       Y9, Y1, Y1
 	VMOVUPD      320(DX), Y9
-	VBROADCASTSD constants<>+120(SB), Y14
+	VBROADCASTSD constants<>+112(SB), Y14
 	VFNMADD231PD Y9, Y14, Y8
 	VMOVUPD      352(DX), Y5
 	VFNMADD231PD Y5, Y14, Y10
@@ -14348,7 +14804,7 @@ by4:
 	VADDPD       Y6, Y10, Y10
 	VMOVUPD      1408(DX), Y6
 	VADDPD       Y14, Y6, Y6
-	VBROADCASTSD constants<>+208(SB), Y14
+	VBROADCASTSD constants<>+200(SB), Y14
 	VMULPD       Y14, Y9, Y11
 	VMULPD       Y14, Y5, Y15
 	VMULPD       Y14, Y3, Y13
@@ -14357,7 +14813,7 @@ by4:
 	VROUNDPD     $0x09, Y15, Y15
 	VROUNDPD     $0x09, Y13, Y13
 	VROUNDPD     $0x09, Y4, Y4
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y11, Y0
 	VADDPD       Y2, Y15, Y7
 	VADDPD       Y2, Y13, Y14
@@ -14374,7 +14830,7 @@ by4:
 	VSUBPD       Y15, Y5, Y5
 	VSUBPD       Y13, Y3, Y3
 	VSUBPD       Y4, Y12, Y12
-	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+208(SB), Y4
 	VADDPD       Y4, Y9, Y9
 	VADDPD       Y4, Y5, Y5
 	VADDPD       Y4, Y3, Y3
@@ -14393,7 +14849,7 @@ by4:
 	VXORPD       Y12, Y10, Y9
 	VXORPD       Y12, Y6, Y12
 	VMOVUPD      (DI)(AX*8), Y4
-	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+200(SB), Y13
 	VMULPD       Y13, Y4, Y15
 	VMOVUPD      32(DI)(AX*8), Y11
 	VMULPD       Y13, Y11, Y2
@@ -14508,7 +14964,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -14596,15 +15052,15 @@ by1:
 	VADDPD       Y4, Y9, Y3
 	VMOVUPD      (DI)(AX*8), Y11
 	VMULPD       Y3, Y11, Y2
-	VBROADCASTSD constants<>+80(SB), Y7
+	VBROADCASTSD constants<>+72(SB), Y7
 	VMAXPD       Y2, Y7, Y7
-	VBROADCASTSD constants<>+88(SB), Y12
+	VBROADCASTSD constants<>+80(SB), Y12
 	VMINPD       Y7, Y12, Y12
-	VBROADCASTSD constants<>+96(SB), Y7
-	VBROADCASTSD constants<>+104(SB), Y10
+	VBROADCASTSD constants<>+88(SB), Y7
+	VBROADCASTSD constants<>+96(SB), Y10
 	VFMADD213PD  Y10, Y12, Y7
 	VSUBPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+112(SB), Y10
+	VBROADCASTSD constants<>+104(SB), Y10
 	VFNMADD213PD Y12, Y7, Y10
 	VBROADCASTSD constants<>+232(SB), Y14
 	VBROADCASTSD constants<>+240(SB), Y8
@@ -14619,18 +15075,18 @@ by1:
 	VFMADD213PD  Y8, Y10, Y14
 	VBROADCASTSD constants<>+280(SB), Y8
 	VFMADD213PD  Y8, Y10, Y14
-	VBROADCASTSD constants<>+176(SB), Y8
+	VBROADCASTSD constants<>+168(SB), Y8
 	VFMADD213PD  Y8, Y10, Y14
 	VBROADCASTSD constants<>+288(SB), Y8
 	VFMADD213PD  Y8, Y10, Y14
-	VBROADCASTSD constants<>+192(SB), Y8
+	VBROADCASTSD constants<>+184(SB), Y8
 	VFMADD213PD  Y8, Y10, Y14
 	VBROADCASTSD constants<>+296(SB), Y8
 	VFMADD213PD  Y8, Y10, Y14
 	VMULPD       Y10, Y10, Y8
 	VMULPD       Y10, Y8, Y8
 	VMULPD       Y14, Y8, Y8
-	VBROADCASTSD constants<>+208(SB), Y14
+	VBROADCASTSD constants<>+200(SB), Y14
 	VMULPD       Y14, Y10, Y6
 	VMULPD       Y6, Y10, Y13
 	VADDPD       Y13, Y10, Y15
@@ -14650,14 +15106,14 @@ by1:
 	VFMSUB213PD  Y2, Y11, Y3
 	VFMADD213PD  Y3, Y11, Y9
 	VANDPD       Y9, Y12, Y12
-	VBROADCASTSD constants<>+120(SB), Y9
+	VBROADCASTSD constants<>+112(SB), Y9
 	VFNMADD213PD Y12, Y7, Y9
 	VFMADD213PD  Y8, Y0, Y9
 	VADDPD       Y9, Y1, Y1
-	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+200(SB), Y9
 	VMULPD       Y9, Y7, Y0
 	VROUNDPD     $0x09, Y0, Y0
-	VBROADCASTSD constants<>+216(SB), Y8
+	VBROADCASTSD constants<>+208(SB), Y8
 	VADDPD       Y8, Y0, Y12
 	VPSLLQ       $0x34, Y12, Y12
 	VMULPD       Y12, Y1, Y1
@@ -14700,21 +15156,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func logisticAVX512(dst []float64, x []float64, from int) (done int)
+// func logisticAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logisticAVX512(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·logisticAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ x+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -14727,13 +15183,13 @@ by4:
 	VORPD        Z1, Z5, Z6
 	VMOVUPD      192(DX)(AX*8), Z7
 	VORPD        Z1, Z7, Z1
-	VBROADCASTSD constants<>+80(SB), Z8
+	VBROADCASTSD constants<>+72(SB), Z8
 	VMAXPD       Z2, Z8, Z2
 	VMAXPD       Z4, Z8, Z4
 	VMAXPD       Z6, Z8, Z6
 	VMAXPD       Z1, Z8, Z8
-	VBROADCASTSD constants<>+96(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z9
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z2, Z1, Z10
 	VMOVAPD      Z9, Z11
@@ -14745,24 +15201,29 @@ by4:
 	VSUBPD       Z9, Z11, Z11
 	VSUBPD       Z9, Z12, Z12
 	VSUBPD       Z9, Z1, Z1
-	VBROADCASTSD constants<>+112(SB), Z9
+	VBROADCASTSD constants<>+104(SB), Z9
 	VFNMADD231PD Z10, Z9, Z2
 	VFNMADD231PD Z11, Z9, Z4
 	VFNMADD231PD Z12, Z9, Z6
 	VFNMADD213PD Z8, Z1, Z9
-	VBROADCASTSD constants<>+120(SB), Z8
+	VBROADCASTSD constants<>+112(SB), Z8
 	VFNMADD231PD Z10, Z8, Z2
 	VFNMADD231PD Z11, Z8, Z4
 	VFNMADD231PD Z12, Z8, Z6
 	VFNMADD213PD Z9, Z1, Z8
-	VBROADCASTSD constants<>+128(SB), Z9
-	VBROADCASTSD constants<>+136(SB), Z13
+	VBROADCASTSD constants<>+120(SB), Z9
+	VBROADCASTSD constants<>+128(SB), Z13
 	VMOVAPD      Z13, Z14
 	VFMADD231PD  Z9, Z2, Z14
 	VMOVAPD      Z13, Z15
 	VFMADD231PD  Z9, Z4, Z15
 	VMOVAPD      Z13, Z16
 	VFMADD231PD  Z9, Z6, Z16
+	VFMADD213PD  Z13, Z8, Z9
+	VBROADCASTSD constants<>+136(SB), Z13
+	VFMADD213PD  Z13, Z2, Z14
+	VFMADD213PD  Z13, Z4, Z15
+	VFMADD213PD  Z13, Z6, Z16
 	VFMADD213PD  Z13, Z8, Z9
 	VBROADCASTSD constants<>+144(SB), Z13
 	VFMADD213PD  Z13, Z2, Z14
@@ -14800,11 +15261,6 @@ by4:
 	VFMADD213PD  Z13, Z6, Z16
 	VFMADD213PD  Z13, Z8, Z9
 	VBROADCASTSD constants<>+200(SB), Z13
-	VFMADD213PD  Z13, Z2, Z14
-	VFMADD213PD  Z13, Z4, Z15
-	VFMADD213PD  Z13, Z6, Z16
-	VFMADD213PD  Z13, Z8, Z9
-	VBROADCASTSD constants<>+208(SB), Z13
 	VFMADD213PD  Z13, Z2, Z14
 	VFMADD213PD  Z13, Z4, Z15
 	VFMADD213PD  Z13, Z6, Z16
@@ -14847,25 +15303,25 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+80(SB), Z1
-	VBROADCASTSD constants<>+96(SB), Z2
-	VBROADCASTSD constants<>+104(SB), Z3
-	VBROADCASTSD constants<>+112(SB), Z4
-	VBROADCASTSD constants<>+120(SB), Z5
-	VBROADCASTSD constants<>+128(SB), Z6
-	VBROADCASTSD constants<>+136(SB), Z7
-	VBROADCASTSD constants<>+144(SB), Z8
-	VBROADCASTSD constants<>+152(SB), Z9
-	VBROADCASTSD constants<>+160(SB), Z10
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
-	VBROADCASTSD constants<>+184(SB), Z13
-	VBROADCASTSD constants<>+192(SB), Z14
-	VBROADCASTSD constants<>+200(SB), Z15
-	VBROADCASTSD constants<>+208(SB), Z16
+	VBROADCASTSD constants<>+72(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
 	VBROADCASTSD constants<>+24(SB), Z17
 	VBROADCASTSD constants<>+16(SB), Z18
 	JMP          by1Test
@@ -14902,18 +15358,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func logisticAVX2(dst []float64, x []float64, from int) (done int)
+// func logisticAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logisticAVX2(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·logisticAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ x+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -14926,13 +15382,13 @@ by4:
 	VORPD        Y1, Y5, Y6
 	VMOVUPD      96(DX)(AX*8), Y7
 	VORPD        Y1, Y7, Y1
-	VBROADCASTSD constants<>+80(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y8
 	VMAXPD       Y2, Y8, Y2
 	VMAXPD       Y4, Y8, Y4
 	VMAXPD       Y6, Y8, Y6
 	VMAXPD       Y1, Y8, Y8
-	VBROADCASTSD constants<>+96(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y9
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y2, Y1, Y10
 	VMOVAPD      Y9, Y11
@@ -14944,24 +15400,29 @@ by4:
 	VSUBPD       Y9, Y11, Y11
 	VSUBPD       Y9, Y12, Y12
 	VSUBPD       Y9, Y1, Y1
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+104(SB), Y9
 	VFNMADD231PD Y10, Y9, Y2
 	VFNMADD231PD Y11, Y9, Y4
 	VFNMADD231PD Y12, Y9, Y6
 	VFNMADD213PD Y8, Y1, Y9
-	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+112(SB), Y8
 	VFNMADD231PD Y10, Y8, Y2
 	VFNMADD231PD Y11, Y8, Y4
 	VFNMADD231PD Y12, Y8, Y6
 	VFNMADD213PD Y9, Y1, Y8
-	VBROADCASTSD constants<>+128(SB), Y9
-	VBROADCASTSD constants<>+136(SB), Y13
+	VBROADCASTSD constants<>+120(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y9, Y2, Y14
 	VMOVAPD      Y13, Y15
 	VFMADD231PD  Y9, Y4, Y15
 	VMOVAPD      Y13, Y7
 	VFMADD231PD  Y9, Y6, Y7
+	VFMADD213PD  Y13, Y8, Y9
+	VBROADCASTSD constants<>+136(SB), Y13
+	VFMADD213PD  Y13, Y2, Y14
+	VFMADD213PD  Y13, Y4, Y15
+	VFMADD213PD  Y13, Y6, Y7
 	VFMADD213PD  Y13, Y8, Y9
 	VBROADCASTSD constants<>+144(SB), Y13
 	VFMADD213PD  Y13, Y2, Y14
@@ -15003,11 +15464,6 @@ by4:
 	VFMADD213PD  Y13, Y4, Y15
 	VFMADD213PD  Y13, Y6, Y7
 	VFMADD213PD  Y13, Y8, Y9
-	VBROADCASTSD constants<>+208(SB), Y13
-	VFMADD213PD  Y13, Y2, Y14
-	VFMADD213PD  Y13, Y4, Y15
-	VFMADD213PD  Y13, Y6, Y7
-	VFMADD213PD  Y13, Y8, Y9
 	VBROADCASTSD constants<>+24(SB), Y5
 	VFMADD213PD  Y5, Y2, Y14
 	VFMADD213PD  Y5, Y4, Y15
@@ -15025,7 +15481,7 @@ by4:
 	VROUNDPD     $0x09, Y6, Y6
 	VROUNDPD     $0x09, Y4, Y4
 	VROUNDPD     $0x09, Y13, Y13
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y8, Y5
 	VADDPD       Y2, Y6, Y3
 	VADDPD       Y2, Y4, Y0
@@ -15042,7 +15498,7 @@ by4:
 	VSUBPD       Y6, Y11, Y11
 	VSUBPD       Y4, Y12, Y12
 	VSUBPD       Y13, Y1, Y1
-	VBROADCASTSD constants<>+216(SB), Y13
+	VBROADCASTSD constants<>+208(SB), Y13
 	VADDPD       Y13, Y10, Y10
 	VADDPD       Y13, Y11, Y11
 	VADDPD       Y13, Y12, Y12
@@ -15085,7 +15541,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -15093,17 +15549,19 @@ by1:
 	VMOVUPD      (DX)(AX*8), Y0
 	VBROADCASTSD constants<>+0(SB), Y1
 	VORPD        Y1, Y0, Y1
-	VBROADCASTSD constants<>+80(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VMAXPD       Y1, Y2, Y2
-	VBROADCASTSD constants<>+96(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y3
 	VFMADD213PD  Y3, Y2, Y1
 	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+112(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VFNMADD213PD Y2, Y1, Y3
-	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+112(SB), Y2
 	VFNMADD213PD Y3, Y1, Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+128(SB), Y4
+	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+136(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+144(SB), Y4
@@ -15122,14 +15580,12 @@ by1:
 	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+200(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+208(SB), Y4
-	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+24(SB), Y5
 	VFMADD213PD  Y5, Y2, Y3
 	VFMADD213PD  Y5, Y2, Y3
 	VMULPD       Y4, Y1, Y4
 	VROUNDPD     $0x09, Y4, Y4
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y4, Y6
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y3, Y3
@@ -15147,18 +15603,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func logLogisticAVX512(dst []float64, x []float64, from int) (done int)
+// func logLogisticAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logLogisticAVX512(SB), $2688-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·logLogisticAVX512(SB), $2688-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by8Test
@@ -15181,7 +15637,7 @@ by8:
 	VORPD        Z1, Z13, Z14
 	VMOVUPD      448(BX)(AX*8), Z15
 	VORPD        Z1, Z15, Z1
-	VBROADCASTSD constants<>+80(SB), Z16
+	VBROADCASTSD constants<>+72(SB), Z16
 	VMAXPD       Z2, Z16, Z2
 	VMAXPD       Z4, Z16, Z4
 	VMAXPD       Z6, Z16, Z6
@@ -15190,8 +15646,8 @@ by8:
 	VMAXPD       Z12, Z16, Z12
 	VMAXPD       Z14, Z16, Z14
 	VMAXPD       Z1, Z16, Z16
-	VBROADCASTSD constants<>+96(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z17
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z17
 	VMOVAPD      Z17, Z18
 	VFMADD231PD  Z2, Z1, Z18
 	VMOVAPD      Z17, Z19
@@ -15215,7 +15671,7 @@ by8:
 	VSUBPD       Z17, Z23, Z23
 	VSUBPD       Z17, Z24, Z24
 	VSUBPD       Z17, Z1, Z1
-	VBROADCASTSD constants<>+112(SB), Z17
+	VBROADCASTSD constants<>+104(SB), Z17
 	VFNMADD231PD Z18, Z17, Z2
 	VFNMADD231PD Z19, Z17, Z4
 	VFNMADD231PD Z20, Z17, Z6
@@ -15224,7 +15680,7 @@ by8:
 	VFNMADD231PD Z23, Z17, Z12
 	VFNMADD231PD Z24, Z17, Z14
 	VFNMADD213PD Z16, Z1, Z17
-	VBROADCASTSD constants<>+120(SB), Z16
+	VBROADCASTSD constants<>+112(SB), Z16
 	VFNMADD231PD Z18, Z16, Z2
 	VFNMADD231PD Z19, Z16, Z4
 	VFNMADD231PD Z20, Z16, Z6
@@ -15233,8 +15689,8 @@ by8:
 	VFNMADD231PD Z23, Z16, Z12
 	VFNMADD231PD Z24, Z16, Z14
 	VFNMADD213PD Z17, Z1, Z16
-	VBROADCASTSD constants<>+128(SB), Z17
-	VBROADCASTSD constants<>+136(SB), Z25
+	VBROADCASTSD constants<>+120(SB), Z17
+	VBROADCASTSD constants<>+128(SB), Z25
 	VMOVAPD      Z25, Z26
 	VFMADD231PD  Z17, Z2, Z26
 	VMOVAPD      Z25, Z27
@@ -15249,6 +15705,15 @@ by8:
 	VFMADD231PD  Z17, Z12, Z31
 	VMOVAPD      Z25, Z15
 	VFMADD231PD  Z17, Z14, Z15
+	VFMADD213PD  Z25, Z16, Z17
+	VBROADCASTSD constants<>+136(SB), Z25
+	VFMADD213PD  Z25, Z2, Z26
+	VFMADD213PD  Z25, Z4, Z27
+	VFMADD213PD  Z25, Z6, Z28
+	VFMADD213PD  Z25, Z8, Z29
+	VFMADD213PD  Z25, Z10, Z30
+	VFMADD213PD  Z25, Z12, Z31
+	VFMADD213PD  Z25, Z14, Z15
 	VFMADD213PD  Z25, Z16, Z17
 	VBROADCASTSD constants<>+144(SB), Z25
 	VFMADD213PD  Z25, Z2, Z26
@@ -15314,15 +15779,6 @@ by8:
 	VFMADD213PD  Z25, Z14, Z15
 	VFMADD213PD  Z25, Z16, Z17
 	VBROADCASTSD constants<>+200(SB), Z25
-	VFMADD213PD  Z25, Z2, Z26
-	VFMADD213PD  Z25, Z4, Z27
-	VFMADD213PD  Z25, Z6, Z28
-	VFMADD213PD  Z25, Z8, Z29
-	VFMADD213PD  Z25, Z10, Z30
-	VFMADD213PD  Z25, Z12, Z31
-	VFMADD213PD  Z25, Z14, Z15
-	VFMADD213PD  Z25, Z16, Z17
-	VBROADCASTSD constants<>+208(SB), Z25
 	VFMADD213PD  Z25, Z2, Z26
 	VFMADD213PD  Z25, Z4, Z27
 	VFMADD213PD  Z25, Z6, Z28
@@ -15708,7 +16164,7 @@ by8:
 
 by8Test:
 	LEAQ 64(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by8
 	JMP  by2Test
 
@@ -15718,26 +16174,29 @@ by2:
 	VORPD        Z1, Z0, Z2
 	VMOVUPD      64(BX)(AX*8), Z3
 	VORPD        Z1, Z3, Z1
-	VBROADCASTSD constants<>+80(SB), Z4
+	VBROADCASTSD constants<>+72(SB), Z4
 	VMAXPD       Z2, Z4, Z2
 	VMAXPD       Z1, Z4, Z4
-	VBROADCASTSD constants<>+96(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z5
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z5
 	VMOVAPD      Z5, Z6
 	VFMADD231PD  Z2, Z1, Z6
 	VFMADD213PD  Z5, Z4, Z1
 	VSUBPD       Z5, Z6, Z6
 	VSUBPD       Z5, Z1, Z1
-	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+104(SB), Z5
 	VFNMADD231PD Z6, Z5, Z2
 	VFNMADD213PD Z4, Z1, Z5
-	VBROADCASTSD constants<>+120(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z4
 	VFNMADD231PD Z6, Z4, Z2
 	VFNMADD213PD Z5, Z1, Z4
-	VBROADCASTSD constants<>+128(SB), Z5
-	VBROADCASTSD constants<>+136(SB), Z7
+	VBROADCASTSD constants<>+120(SB), Z5
+	VBROADCASTSD constants<>+128(SB), Z7
 	VMOVAPD      Z7, Z8
 	VFMADD231PD  Z5, Z2, Z8
+	VFMADD213PD  Z7, Z4, Z5
+	VBROADCASTSD constants<>+136(SB), Z7
+	VFMADD213PD  Z7, Z2, Z8
 	VFMADD213PD  Z7, Z4, Z5
 	VBROADCASTSD constants<>+144(SB), Z7
 	VFMADD213PD  Z7, Z2, Z8
@@ -15761,9 +16220,6 @@ by2:
 	VFMADD213PD  Z7, Z2, Z8
 	VFMADD213PD  Z7, Z4, Z5
 	VBROADCASTSD constants<>+200(SB), Z7
-	VFMADD213PD  Z7, Z2, Z8
-	VFMADD213PD  Z7, Z4, Z5
-	VBROADCASTSD constants<>+208(SB), Z7
 	VFMADD213PD  Z7, Z2, Z8
 	VFMADD213PD  Z7, Z4, Z5
 	VBROADCASTSD constants<>+24(SB), Z7
@@ -15852,7 +16308,7 @@ by2:
 
 by2Test:
 	LEAQ 16(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -15860,17 +16316,19 @@ by1:
 	VMOVUPD      (BX)(AX*8), Z0
 	VBROADCASTSD constants<>+0(SB), Z1
 	VORPD        Z1, Z0, Z1
-	VBROADCASTSD constants<>+80(SB), Z2
+	VBROADCASTSD constants<>+72(SB), Z2
 	VMAXPD       Z1, Z2, Z2
-	VBROADCASTSD constants<>+96(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z3
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z3
 	VFMADD213PD  Z3, Z2, Z1
 	VSUBPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+112(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+120(SB), Z2
+	VBROADCASTSD constants<>+112(SB), Z2
 	VFNMADD213PD Z3, Z1, Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+120(SB), Z3
+	VBROADCASTSD constants<>+128(SB), Z4
+	VFMADD213PD  Z4, Z2, Z3
 	VBROADCASTSD constants<>+136(SB), Z4
 	VFMADD213PD  Z4, Z2, Z3
 	VBROADCASTSD constants<>+144(SB), Z4
@@ -15888,8 +16346,6 @@ by1:
 	VBROADCASTSD constants<>+192(SB), Z4
 	VFMADD213PD  Z4, Z2, Z3
 	VBROADCASTSD constants<>+200(SB), Z4
-	VFMADD213PD  Z4, Z2, Z3
-	VBROADCASTSD constants<>+208(SB), Z4
 	VFMADD213PD  Z4, Z2, Z3
 	VBROADCASTSD constants<>+24(SB), Z4
 	VFMADD213PD  Z4, Z2, Z3
@@ -15944,18 +16400,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func logLogisticAVX2(dst []float64, x []float64, from int) (done int)
+// func logLogisticAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logLogisticAVX2(SB), $1824-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·logLogisticAVX2(SB), $1824-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by8Test
@@ -15978,7 +16434,7 @@ by8:
 	VORPD        Y1, Y13, Y14
 	VMOVUPD      224(BX)(AX*8), Y15
 	VORPD        Y1, Y15, Y1
-	VBROADCASTSD constants<>+80(SB), Y15
+	VBROADCASTSD constants<>+72(SB), Y15
 	VMAXPD       Y2, Y15, Y2
 	VMAXPD       Y4, Y15, Y4
 	VMAXPD       Y6, Y15, Y6
@@ -15987,8 +16443,8 @@ by8:
 	VMAXPD       Y12, Y15, Y12
 	VMAXPD       Y14, Y15, Y14
 	VMAXPD       Y1, Y15, Y15
-	VBROADCASTSD constants<>+96(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y13
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y13
 	VMOVAPD      Y13, Y11
 	VFMADD231PD  Y2, Y1, Y11
 	VMOVAPD      Y13, Y9
@@ -16012,7 +16468,7 @@ by8:
 	VSUBPD       Y13, Y0, Y0
 	VSUBPD       Y13, Y14, Y14
 	VSUBPD       Y13, Y1, Y1
-	VBROADCASTSD constants<>+112(SB), Y13
+	VBROADCASTSD constants<>+104(SB), Y13
 	VFNMADD231PD Y11, Y13, Y2
 	VFNMADD231PD Y9, Y13, Y4
 	VFNMADD231PD Y7, Y13, Y6
@@ -16023,7 +16479,7 @@ by8:
 	VMOVUPD      (CX), Y0
 	VFNMADD231PD Y14, Y13, Y0
 	VFNMADD213PD Y15, Y1, Y13
-	VBROADCASTSD constants<>+120(SB), Y15
+	VBROADCASTSD constants<>+112(SB), Y15
 	VFNMADD231PD Y11, Y15, Y2
 	VFNMADD231PD Y9, Y15, Y4
 	VFNMADD231PD Y7, Y15, Y6
@@ -16034,9 +16490,9 @@ by8:
 	VFNMADD231PD Y3, Y15, Y12
 	VFNMADD231PD Y14, Y15, Y0
 	VFNMADD213PD Y13, Y1, Y15
-	VBROADCASTSD constants<>+128(SB), Y13
+	VBROADCASTSD constants<>+120(SB), Y13
 	VMOVUPD      Y1, 64(CX)
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+128(SB), Y1
 	VMOVUPD      Y14, 96(CX)
 	VMOVAPD      Y1, Y14
 	VFMADD231PD  Y13, Y2, Y14
@@ -16057,7 +16513,7 @@ by8:
 	VMOVUPD      Y0, 256(CX)
 	VFMADD213PD  Y1, Y13, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+144(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VFMADD213PD  Y1, Y4, Y3
 	VFMADD213PD  Y1, Y6, Y5
@@ -16068,7 +16524,7 @@ by8:
 	VMOVUPD      256(CX), Y12
 	VFMADD213PD  Y1, Y12, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VFMADD213PD  Y1, Y4, Y3
 	VFMADD213PD  Y1, Y6, Y5
@@ -16079,7 +16535,7 @@ by8:
 	VFMADD213PD  Y1, Y10, Y11
 	VFMADD213PD  Y1, Y12, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+160(SB), Y1
+	VBROADCASTSD constants<>+152(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VFMADD213PD  Y1, Y4, Y3
 	VFMADD213PD  Y1, Y6, Y5
@@ -16090,7 +16546,7 @@ by8:
 	VFMADD213PD  Y1, Y10, Y11
 	VFMADD213PD  Y1, Y12, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+168(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VFMADD213PD  Y1, Y4, Y3
 	VFMADD213PD  Y1, Y6, Y5
@@ -16101,7 +16557,7 @@ by8:
 	VFMADD213PD  Y1, Y10, Y11
 	VFMADD213PD  Y1, Y12, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+176(SB), Y1
+	VBROADCASTSD constants<>+168(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VFMADD213PD  Y1, Y4, Y3
 	VMOVUPD      Y4, 416(CX)
@@ -16112,7 +16568,7 @@ by8:
 	VFMADD213PD  Y1, Y10, Y11
 	VFMADD213PD  Y1, Y12, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+184(SB), Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VMOVUPD      Y2, 448(CX)
 	VMOVUPD      416(CX), Y2
@@ -16125,7 +16581,7 @@ by8:
 	VFMADD213PD  Y1, Y15, Y13
 	VMOVUPD      448(CX), Y1
 	VMOVUPD      Y15, 480(CX)
-	VBROADCASTSD constants<>+192(SB), Y15
+	VBROADCASTSD constants<>+184(SB), Y15
 	VFMADD213PD  Y15, Y1, Y14
 	VFMADD213PD  Y15, Y2, Y3
 	VFMADD213PD  Y15, Y4, Y5
@@ -16135,7 +16591,7 @@ by8:
 	VFMADD213PD  Y15, Y12, Y0
 	VMOVUPD      480(CX), Y12
 	VFMADD213PD  Y15, Y12, Y13
-	VBROADCASTSD constants<>+200(SB), Y15
+	VBROADCASTSD constants<>+192(SB), Y15
 	VFMADD213PD  Y15, Y1, Y14
 	VFMADD213PD  Y15, Y2, Y3
 	VFMADD213PD  Y15, Y4, Y5
@@ -16145,7 +16601,7 @@ by8:
 	VMOVUPD      256(CX), Y10
 	VFMADD213PD  Y15, Y10, Y0
 	VFMADD213PD  Y15, Y12, Y13
-	VBROADCASTSD constants<>+208(SB), Y15
+	VBROADCASTSD constants<>+200(SB), Y15
 	VFMADD213PD  Y15, Y1, Y14
 	VFMADD213PD  Y15, Y2, Y3
 	VFMADD213PD  Y15, Y4, Y5
@@ -16175,7 +16631,7 @@ by8:
 	VFMADD213PD  Y15, Y10, Y0
 	VFMADD213PD  Y15, Y12, Y13
 	VMOVUPD      224(CX), Y12
-	VBROADCASTSD constants<>+208(SB), Y10
+	VBROADCASTSD constants<>+200(SB), Y10
 	VMULPD       Y10, Y12, Y8
 	VMOVUPD      192(CX), Y6
 	VMULPD       Y10, Y6, Y4
@@ -16200,7 +16656,7 @@ by8:
 	VROUNDPD     $0x09, Y6, Y6
 	VROUNDPD     $0x09, Y12, Y12
 	VROUNDPD     $0x09, Y10, Y10
-	VBROADCASTSD constants<>+216(SB), Y13
+	VBROADCASTSD constants<>+208(SB), Y13
 	VMOVUPD      Y8, 256(CX)
 	VADDPD       Y13, Y8, Y8
 	VMOVUPD      Y4, 288(CX)
@@ -16257,7 +16713,7 @@ by8:
 	VSUBPD       Y12, Y8, Y8
 	VMOVUPD      64(CX), Y12
 	VSUBPD       Y10, Y12, Y12
-	VBROADCASTSD constants<>+216(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y10
 	VADDPD       Y10, Y13, Y13
 	VADDPD       Y10, Y6, Y6
 	VADDPD       Y10, Y2, Y2
@@ -16702,7 +17158,7 @@ by8:
 
 by8Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by8
 	JMP  by2Test
 
@@ -16712,26 +17168,29 @@ by2:
 	VORPD        Y1, Y0, Y2
 	VMOVUPD      32(BX)(AX*8), Y3
 	VORPD        Y1, Y3, Y1
-	VBROADCASTSD constants<>+80(SB), Y4
+	VBROADCASTSD constants<>+72(SB), Y4
 	VMAXPD       Y2, Y4, Y2
 	VMAXPD       Y1, Y4, Y4
-	VBROADCASTSD constants<>+96(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y5
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y5
 	VMOVAPD      Y5, Y6
 	VFMADD231PD  Y2, Y1, Y6
 	VFMADD213PD  Y5, Y4, Y1
 	VSUBPD       Y5, Y6, Y6
 	VSUBPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+112(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y5
 	VFNMADD231PD Y6, Y5, Y2
 	VFNMADD213PD Y4, Y1, Y5
-	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+112(SB), Y4
 	VFNMADD231PD Y6, Y4, Y2
 	VFNMADD213PD Y5, Y1, Y4
-	VBROADCASTSD constants<>+128(SB), Y5
-	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+120(SB), Y5
+	VBROADCASTSD constants<>+128(SB), Y7
 	VMOVAPD      Y7, Y8
 	VFMADD231PD  Y5, Y2, Y8
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+136(SB), Y7
+	VFMADD213PD  Y7, Y2, Y8
 	VFMADD213PD  Y7, Y4, Y5
 	VBROADCASTSD constants<>+144(SB), Y7
 	VFMADD213PD  Y7, Y2, Y8
@@ -16757,9 +17216,6 @@ by2:
 	VBROADCASTSD constants<>+200(SB), Y7
 	VFMADD213PD  Y7, Y2, Y8
 	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+208(SB), Y7
-	VFMADD213PD  Y7, Y2, Y8
-	VFMADD213PD  Y7, Y4, Y5
 	VBROADCASTSD constants<>+24(SB), Y9
 	VFMADD213PD  Y9, Y2, Y8
 	VFMADD213PD  Y9, Y4, Y5
@@ -16769,7 +17225,7 @@ by2:
 	VMULPD       Y7, Y1, Y7
 	VROUNDPD     $0x09, Y4, Y4
 	VROUNDPD     $0x09, Y7, Y7
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y4, Y10
 	VADDPD       Y2, Y7, Y11
 	VPSLLQ       $0x34, Y10, Y10
@@ -16865,7 +17321,7 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -16873,17 +17329,19 @@ by1:
 	VMOVUPD      (BX)(AX*8), Y0
 	VBROADCASTSD constants<>+0(SB), Y1
 	VORPD        Y1, Y0, Y1
-	VBROADCASTSD constants<>+80(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VMAXPD       Y1, Y2, Y2
-	VBROADCASTSD constants<>+96(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y3
 	VFMADD213PD  Y3, Y2, Y1
 	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+112(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VFNMADD213PD Y2, Y1, Y3
-	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+112(SB), Y2
 	VFNMADD213PD Y3, Y1, Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+128(SB), Y4
+	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+136(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+144(SB), Y4
@@ -16902,14 +17360,12 @@ by1:
 	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+200(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+208(SB), Y4
-	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+24(SB), Y5
 	VFMADD213PD  Y5, Y2, Y3
 	VFMADD213PD  Y5, Y2, Y3
 	VMULPD       Y4, Y1, Y4
 	VROUNDPD     $0x09, Y4, Y4
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y4, Y6
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y3, Y3
@@ -16966,19 +17422,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func addLogLogisticAVX512(dst []float64, total []float64, x []float64, sign float64, from int) (done int)
+// func addLogLogisticAVX512(dst *float64, total *float64, x *float64, sign float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·addLogLogisticAVX512(SB), $2688-96
-	MOVQ dst_base+0(FP), DX
-	MOVQ total_base+24(FP), BX
-	MOVQ x_base+48(FP), SI
-	MOVQ from+80(FP), AX
+TEXT ·addLogLogisticAVX512(SB), $2688-56
+	MOVQ dst+0(FP), DX
+	MOVQ total+8(FP), BX
+	MOVQ x+16(FP), SI
+	MOVQ from+40(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by8Test
@@ -17001,7 +17457,7 @@ by8:
 	VORPD        Z1, Z13, Z14
 	VMOVUPD      448(SI)(AX*8), Z15
 	VORPD        Z1, Z15, Z1
-	VBROADCASTSD constants<>+80(SB), Z16
+	VBROADCASTSD constants<>+72(SB), Z16
 	VMAXPD       Z2, Z16, Z2
 	VMAXPD       Z4, Z16, Z4
 	VMAXPD       Z6, Z16, Z6
@@ -17010,8 +17466,8 @@ by8:
 	VMAXPD       Z12, Z16, Z12
 	VMAXPD       Z14, Z16, Z14
 	VMAXPD       Z1, Z16, Z16
-	VBROADCASTSD constants<>+96(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z17
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z17
 	VMOVAPD      Z17, Z18
 	VFMADD231PD  Z2, Z1, Z18
 	VMOVAPD      Z17, Z19
@@ -17035,7 +17491,7 @@ by8:
 	VSUBPD       Z17, Z23, Z23
 	VSUBPD       Z17, Z24, Z24
 	VSUBPD       Z17, Z1, Z1
-	VBROADCASTSD constants<>+112(SB), Z17
+	VBROADCASTSD constants<>+104(SB), Z17
 	VFNMADD231PD Z18, Z17, Z2
 	VFNMADD231PD Z19, Z17, Z4
 	VFNMADD231PD Z20, Z17, Z6
@@ -17044,7 +17500,7 @@ by8:
 	VFNMADD231PD Z23, Z17, Z12
 	VFNMADD231PD Z24, Z17, Z14
 	VFNMADD213PD Z16, Z1, Z17
-	VBROADCASTSD constants<>+120(SB), Z16
+	VBROADCASTSD constants<>+112(SB), Z16
 	VFNMADD231PD Z18, Z16, Z2
 	VFNMADD231PD Z19, Z16, Z4
 	VFNMADD231PD Z20, Z16, Z6
@@ -17053,8 +17509,8 @@ by8:
 	VFNMADD231PD Z23, Z16, Z12
 	VFNMADD231PD Z24, Z16, Z14
 	VFNMADD213PD Z17, Z1, Z16
-	VBROADCASTSD constants<>+128(SB), Z17
-	VBROADCASTSD constants<>+136(SB), Z25
+	VBROADCASTSD constants<>+120(SB), Z17
+	VBROADCASTSD constants<>+128(SB), Z25
 	VMOVAPD      Z25, Z26
 	VFMADD231PD  Z17, Z2, Z26
 	VMOVAPD      Z25, Z27
@@ -17069,6 +17525,15 @@ by8:
 	VFMADD231PD  Z17, Z12, Z31
 	VMOVAPD      Z25, Z15
 	VFMADD231PD  Z17, Z14, Z15
+	VFMADD213PD  Z25, Z16, Z17
+	VBROADCASTSD constants<>+136(SB), Z25
+	VFMADD213PD  Z25, Z2, Z26
+	VFMADD213PD  Z25, Z4, Z27
+	VFMADD213PD  Z25, Z6, Z28
+	VFMADD213PD  Z25, Z8, Z29
+	VFMADD213PD  Z25, Z10, Z30
+	VFMADD213PD  Z25, Z12, Z31
+	VFMADD213PD  Z25, Z14, Z15
 	VFMADD213PD  Z25, Z16, Z17
 	VBROADCASTSD constants<>+144(SB), Z25
 	VFMADD213PD  Z25, Z2, Z26
@@ -17134,15 +17599,6 @@ by8:
 	VFMADD213PD  Z25, Z14, Z15
 	VFMADD213PD  Z25, Z16, Z17
 	VBROADCASTSD constants<>+200(SB), Z25
-	VFMADD213PD  Z25, Z2, Z26
-	VFMADD213PD  Z25, Z4, Z27
-	VFMADD213PD  Z25, Z6, Z28
-	VFMADD213PD  Z25, Z8, Z29
-	VFMADD213PD  Z25, Z10, Z30
-	VFMADD213PD  Z25, Z12, Z31
-	VFMADD213PD  Z25, Z14, Z15
-	VFMADD213PD  Z25, Z16, Z17
-	VBROADCASTSD constants<>+208(SB), Z25
 	VFMADD213PD  Z25, Z2, Z26
 	VFMADD213PD  Z25, Z4, Z27
 	VFMADD213PD  Z25, Z6, Z28
@@ -17492,7 +17948,7 @@ by8:
 	VMOVUPD      1536(CX), Z25
 	VFMADD213PD  Z1, Z18, Z25
 	VMOVUPD      (SI)(AX*8), Z18
-	VBROADCASTSD sign+72(FP), Z1
+	VBROADCASTSD sign+24(FP), Z1
 	VMULPD       Z1, Z18, Z18
 	VMOVUPD      64(SI)(AX*8), Z31
 	VMULPD       Z1, Z31, Z31
@@ -17553,7 +18009,7 @@ by8:
 
 by8Test:
 	LEAQ 64(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by8
 	JMP  by2Test
 
@@ -17563,26 +18019,29 @@ by2:
 	VORPD        Z1, Z0, Z2
 	VMOVUPD      64(SI)(AX*8), Z3
 	VORPD        Z1, Z3, Z1
-	VBROADCASTSD constants<>+80(SB), Z4
+	VBROADCASTSD constants<>+72(SB), Z4
 	VMAXPD       Z2, Z4, Z2
 	VMAXPD       Z1, Z4, Z4
-	VBROADCASTSD constants<>+96(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z5
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z5
 	VMOVAPD      Z5, Z6
 	VFMADD231PD  Z2, Z1, Z6
 	VFMADD213PD  Z5, Z4, Z1
 	VSUBPD       Z5, Z6, Z6
 	VSUBPD       Z5, Z1, Z1
-	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+104(SB), Z5
 	VFNMADD231PD Z6, Z5, Z2
 	VFNMADD213PD Z4, Z1, Z5
-	VBROADCASTSD constants<>+120(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z4
 	VFNMADD231PD Z6, Z4, Z2
 	VFNMADD213PD Z5, Z1, Z4
-	VBROADCASTSD constants<>+128(SB), Z5
-	VBROADCASTSD constants<>+136(SB), Z7
+	VBROADCASTSD constants<>+120(SB), Z5
+	VBROADCASTSD constants<>+128(SB), Z7
 	VMOVAPD      Z7, Z8
 	VFMADD231PD  Z5, Z2, Z8
+	VFMADD213PD  Z7, Z4, Z5
+	VBROADCASTSD constants<>+136(SB), Z7
+	VFMADD213PD  Z7, Z2, Z8
 	VFMADD213PD  Z7, Z4, Z5
 	VBROADCASTSD constants<>+144(SB), Z7
 	VFMADD213PD  Z7, Z2, Z8
@@ -17606,9 +18065,6 @@ by2:
 	VFMADD213PD  Z7, Z2, Z8
 	VFMADD213PD  Z7, Z4, Z5
 	VBROADCASTSD constants<>+200(SB), Z7
-	VFMADD213PD  Z7, Z2, Z8
-	VFMADD213PD  Z7, Z4, Z5
-	VBROADCASTSD constants<>+208(SB), Z7
 	VFMADD213PD  Z7, Z2, Z8
 	VFMADD213PD  Z7, Z4, Z5
 	VBROADCASTSD constants<>+24(SB), Z7
@@ -17686,7 +18142,7 @@ by2:
 	VBROADCASTSD constants<>+448(SB), Z11
 	VFMADD213PD  Z10, Z11, Z2
 	VFMADD213PD  Z9, Z11, Z4
-	VBROADCASTSD sign+72(FP), Z11
+	VBROADCASTSD sign+24(FP), Z11
 	VMULPD       Z11, Z0, Z0
 	VMULPD       Z11, Z3, Z3
 	VBROADCASTSD constants<>+16(SB), Z11
@@ -17704,7 +18160,7 @@ by2:
 
 by2Test:
 	LEAQ 16(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -17712,17 +18168,19 @@ by1:
 	VMOVUPD      (SI)(AX*8), Z0
 	VBROADCASTSD constants<>+0(SB), Z1
 	VORPD        Z1, Z0, Z1
-	VBROADCASTSD constants<>+80(SB), Z2
+	VBROADCASTSD constants<>+72(SB), Z2
 	VMAXPD       Z1, Z2, Z2
-	VBROADCASTSD constants<>+96(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z3
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z3
 	VFMADD213PD  Z3, Z2, Z1
 	VSUBPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+112(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+120(SB), Z2
+	VBROADCASTSD constants<>+112(SB), Z2
 	VFNMADD213PD Z3, Z1, Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+120(SB), Z3
+	VBROADCASTSD constants<>+128(SB), Z4
+	VFMADD213PD  Z4, Z2, Z3
 	VBROADCASTSD constants<>+136(SB), Z4
 	VFMADD213PD  Z4, Z2, Z3
 	VBROADCASTSD constants<>+144(SB), Z4
@@ -17740,8 +18198,6 @@ by1:
 	VBROADCASTSD constants<>+192(SB), Z4
 	VFMADD213PD  Z4, Z2, Z3
 	VBROADCASTSD constants<>+200(SB), Z4
-	VFMADD213PD  Z4, Z2, Z3
-	VBROADCASTSD constants<>+208(SB), Z4
 	VFMADD213PD  Z4, Z2, Z3
 	VBROADCASTSD constants<>+24(SB), Z4
 	VFMADD213PD  Z4, Z2, Z3
@@ -17788,7 +18244,7 @@ by1:
 	VADDPD       Z6, Z5, Z5
 	VBROADCASTSD constants<>+448(SB), Z6
 	VFMADD213PD  Z5, Z6, Z2
-	VBROADCASTSD sign+72(FP), Z6
+	VBROADCASTSD sign+24(FP), Z6
 	VMULPD       Z6, Z0, Z0
 	VBROADCASTSD constants<>+16(SB), Z6
 	VMINPD       Z0, Z6, Z6
@@ -17800,19 +18256,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+88(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func addLogLogisticAVX2(dst []float64, total []float64, x []float64, sign float64, from int) (done int)
+// func addLogLogisticAVX2(dst *float64, total *float64, x *float64, sign float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·addLogLogisticAVX2(SB), $1824-96
-	MOVQ dst_base+0(FP), DX
-	MOVQ total_base+24(FP), BX
-	MOVQ x_base+48(FP), SI
-	MOVQ from+80(FP), AX
+TEXT ·addLogLogisticAVX2(SB), $1824-56
+	MOVQ dst+0(FP), DX
+	MOVQ total+8(FP), BX
+	MOVQ x+16(FP), SI
+	MOVQ from+40(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by8Test
@@ -17835,7 +18291,7 @@ by8:
 	VORPD        Y1, Y13, Y14
 	VMOVUPD      224(SI)(AX*8), Y15
 	VORPD        Y1, Y15, Y1
-	VBROADCASTSD constants<>+80(SB), Y15
+	VBROADCASTSD constants<>+72(SB), Y15
 	VMAXPD       Y2, Y15, Y2
 	VMAXPD       Y4, Y15, Y4
 	VMAXPD       Y6, Y15, Y6
@@ -17844,8 +18300,8 @@ by8:
 	VMAXPD       Y12, Y15, Y12
 	VMAXPD       Y14, Y15, Y14
 	VMAXPD       Y1, Y15, Y15
-	VBROADCASTSD constants<>+96(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y13
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y13
 	VMOVAPD      Y13, Y11
 	VFMADD231PD  Y2, Y1, Y11
 	VMOVAPD      Y13, Y9
@@ -17869,7 +18325,7 @@ by8:
 	VSUBPD       Y13, Y0, Y0
 	VSUBPD       Y13, Y14, Y14
 	VSUBPD       Y13, Y1, Y1
-	VBROADCASTSD constants<>+112(SB), Y13
+	VBROADCASTSD constants<>+104(SB), Y13
 	VFNMADD231PD Y11, Y13, Y2
 	VFNMADD231PD Y9, Y13, Y4
 	VFNMADD231PD Y7, Y13, Y6
@@ -17880,7 +18336,7 @@ by8:
 	VMOVUPD      (CX), Y0
 	VFNMADD231PD Y14, Y13, Y0
 	VFNMADD213PD Y15, Y1, Y13
-	VBROADCASTSD constants<>+120(SB), Y15
+	VBROADCASTSD constants<>+112(SB), Y15
 	VFNMADD231PD Y11, Y15, Y2
 	VFNMADD231PD Y9, Y15, Y4
 	VFNMADD231PD Y7, Y15, Y6
@@ -17891,9 +18347,9 @@ by8:
 	VFNMADD231PD Y3, Y15, Y12
 	VFNMADD231PD Y14, Y15, Y0
 	VFNMADD213PD Y13, Y1, Y15
-	VBROADCASTSD constants<>+128(SB), Y13
+	VBROADCASTSD constants<>+120(SB), Y13
 	VMOVUPD      Y1, 64(CX)
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+128(SB), Y1
 	VMOVUPD      Y14, 96(CX)
 	VMOVAPD      Y1, Y14
 	VFMADD231PD  Y13, Y2, Y14
@@ -17914,7 +18370,7 @@ by8:
 	VMOVUPD      Y0, 256(CX)
 	VFMADD213PD  Y1, Y13, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+144(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VFMADD213PD  Y1, Y4, Y3
 	VFMADD213PD  Y1, Y6, Y5
@@ -17925,7 +18381,7 @@ by8:
 	VMOVUPD      256(CX), Y12
 	VFMADD213PD  Y1, Y12, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VFMADD213PD  Y1, Y4, Y3
 	VFMADD213PD  Y1, Y6, Y5
@@ -17936,7 +18392,7 @@ by8:
 	VFMADD213PD  Y1, Y10, Y11
 	VFMADD213PD  Y1, Y12, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+160(SB), Y1
+	VBROADCASTSD constants<>+152(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VFMADD213PD  Y1, Y4, Y3
 	VFMADD213PD  Y1, Y6, Y5
@@ -17947,7 +18403,7 @@ by8:
 	VFMADD213PD  Y1, Y10, Y11
 	VFMADD213PD  Y1, Y12, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+168(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VFMADD213PD  Y1, Y4, Y3
 	VFMADD213PD  Y1, Y6, Y5
@@ -17958,7 +18414,7 @@ by8:
 	VFMADD213PD  Y1, Y10, Y11
 	VFMADD213PD  Y1, Y12, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+176(SB), Y1
+	VBROADCASTSD constants<>+168(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VFMADD213PD  Y1, Y4, Y3
 	VMOVUPD      Y4, 416(CX)
@@ -17969,7 +18425,7 @@ by8:
 	VFMADD213PD  Y1, Y10, Y11
 	VFMADD213PD  Y1, Y12, Y0
 	VFMADD213PD  Y1, Y15, Y13
-	VBROADCASTSD constants<>+184(SB), Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VFMADD213PD  Y1, Y2, Y14
 	VMOVUPD      Y2, 448(CX)
 	VMOVUPD      416(CX), Y2
@@ -17982,7 +18438,7 @@ by8:
 	VFMADD213PD  Y1, Y15, Y13
 	VMOVUPD      448(CX), Y1
 	VMOVUPD      Y15, 480(CX)
-	VBROADCASTSD constants<>+192(SB), Y15
+	VBROADCASTSD constants<>+184(SB), Y15
 	VFMADD213PD  Y15, Y1, Y14
 	VFMADD213PD  Y15, Y2, Y3
 	VFMADD213PD  Y15, Y4, Y5
@@ -17992,7 +18448,7 @@ by8:
 	VFMADD213PD  Y15, Y12, Y0
 	VMOVUPD      480(CX), Y12
 	VFMADD213PD  Y15, Y12, Y13
-	VBROADCASTSD constants<>+200(SB), Y15
+	VBROADCASTSD constants<>+192(SB), Y15
 	VFMADD213PD  Y15, Y1, Y14
 	VFMADD213PD  Y15, Y2, Y3
 	VFMADD213PD  Y15, Y4, Y5
@@ -18002,7 +18458,7 @@ by8:
 	VMOVUPD      256(CX), Y10
 	VFMADD213PD  Y15, Y10, Y0
 	VFMADD213PD  Y15, Y12, Y13
-	VBROADCASTSD constants<>+208(SB), Y15
+	VBROADCASTSD constants<>+200(SB), Y15
 	VFMADD213PD  Y15, Y1, Y14
 	VFMADD213PD  Y15, Y2, Y3
 	VFMADD213PD  Y15, Y4, Y5
@@ -18032,7 +18488,7 @@ by8:
 	VFMADD213PD  Y15, Y10, Y0
 	VFMADD213PD  Y15, Y12, Y13
 	VMOVUPD      224(CX), Y12
-	VBROADCASTSD constants<>+208(SB), Y10
+	VBROADCASTSD constants<>+200(SB), Y10
 	VMULPD       Y10, Y12, Y8
 	VMOVUPD      192(CX), Y6
 	VMULPD       Y10, Y6, Y4
@@ -18057,7 +18513,7 @@ by8:
 	VROUNDPD     $0x09, Y6, Y6
 	VROUNDPD     $0x09, Y12, Y12
 	VROUNDPD     $0x09, Y10, Y10
-	VBROADCASTSD constants<>+216(SB), Y13
+	VBROADCASTSD constants<>+208(SB), Y13
 	VMOVUPD      Y8, 256(CX)
 	VADDPD       Y13, Y8, Y8
 	VMOVUPD      Y4, 288(CX)
@@ -18114,7 +18570,7 @@ by8:
 	VSUBPD       Y12, Y8, Y8
 	VMOVUPD      64(CX), Y12
 	VSUBPD       Y10, Y12, Y12
-	VBROADCASTSD constants<>+216(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y10
 	VADDPD       Y10, Y13, Y13
 	VADDPD       Y10, Y6, Y6
 	VADDPD       Y10, Y2, Y2
@@ -18521,7 +18977,7 @@ by8:
 	VMOVUPD      1280(CX), Y2
 	VFMADD213PD  Y1, Y5, Y2
 	VMOVUPD      (SI)(AX*8), Y5
-	VBROADCASTSD sign+72(FP), Y1
+	VBROADCASTSD sign+24(FP), Y1
 	VMULPD       Y1, Y5, Y5
 	VMOVUPD      32(SI)(AX*8), Y12
 	VMULPD       Y1, Y12, Y12
@@ -18584,7 +19040,7 @@ by8:
 
 by8Test:
 	LEAQ 32(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by8
 	JMP  by2Test
 
@@ -18594,26 +19050,29 @@ by2:
 	VORPD        Y1, Y0, Y2
 	VMOVUPD      32(SI)(AX*8), Y3
 	VORPD        Y1, Y3, Y1
-	VBROADCASTSD constants<>+80(SB), Y4
+	VBROADCASTSD constants<>+72(SB), Y4
 	VMAXPD       Y2, Y4, Y2
 	VMAXPD       Y1, Y4, Y4
-	VBROADCASTSD constants<>+96(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y5
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y5
 	VMOVAPD      Y5, Y6
 	VFMADD231PD  Y2, Y1, Y6
 	VFMADD213PD  Y5, Y4, Y1
 	VSUBPD       Y5, Y6, Y6
 	VSUBPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+112(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y5
 	VFNMADD231PD Y6, Y5, Y2
 	VFNMADD213PD Y4, Y1, Y5
-	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+112(SB), Y4
 	VFNMADD231PD Y6, Y4, Y2
 	VFNMADD213PD Y5, Y1, Y4
-	VBROADCASTSD constants<>+128(SB), Y5
-	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+120(SB), Y5
+	VBROADCASTSD constants<>+128(SB), Y7
 	VMOVAPD      Y7, Y8
 	VFMADD231PD  Y5, Y2, Y8
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+136(SB), Y7
+	VFMADD213PD  Y7, Y2, Y8
 	VFMADD213PD  Y7, Y4, Y5
 	VBROADCASTSD constants<>+144(SB), Y7
 	VFMADD213PD  Y7, Y2, Y8
@@ -18639,9 +19098,6 @@ by2:
 	VBROADCASTSD constants<>+200(SB), Y7
 	VFMADD213PD  Y7, Y2, Y8
 	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+208(SB), Y7
-	VFMADD213PD  Y7, Y2, Y8
-	VFMADD213PD  Y7, Y4, Y5
 	VBROADCASTSD constants<>+24(SB), Y9
 	VFMADD213PD  Y9, Y2, Y8
 	VFMADD213PD  Y9, Y4, Y5
@@ -18651,7 +19107,7 @@ by2:
 	VMULPD       Y7, Y1, Y7
 	VROUNDPD     $0x09, Y4, Y4
 	VROUNDPD     $0x09, Y7, Y7
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y4, Y10
 	VADDPD       Y2, Y7, Y11
 	VPSLLQ       $0x34, Y10, Y10
@@ -18735,7 +19191,7 @@ by2:
 	VFMADD213PD  Y11, Y10, Y7
 	VFMADD213PD  Y4, Y10, Y2
 	VMOVUPD      (SI)(AX*8), Y10
-	VBROADCASTSD sign+72(FP), Y4
+	VBROADCASTSD sign+24(FP), Y4
 	VMULPD       Y4, Y10, Y10
 	VMOVUPD      32(SI)(AX*8), Y11
 	VMULPD       Y4, Y11, Y11
@@ -18754,7 +19210,7 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -18762,17 +19218,19 @@ by1:
 	VMOVUPD      (SI)(AX*8), Y0
 	VBROADCASTSD constants<>+0(SB), Y1
 	VORPD        Y1, Y0, Y1
-	VBROADCASTSD constants<>+80(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VMAXPD       Y1, Y2, Y2
-	VBROADCASTSD constants<>+96(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y3
 	VFMADD213PD  Y3, Y2, Y1
 	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+112(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VFNMADD213PD Y2, Y1, Y3
-	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+112(SB), Y2
 	VFNMADD213PD Y3, Y1, Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+128(SB), Y4
+	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+136(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+144(SB), Y4
@@ -18791,14 +19249,12 @@ by1:
 	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+200(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+208(SB), Y4
-	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+24(SB), Y5
 	VFMADD213PD  Y5, Y2, Y3
 	VFMADD213PD  Y5, Y2, Y3
 	VMULPD       Y4, Y1, Y4
 	VROUNDPD     $0x09, Y4, Y4
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y4, Y6
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y3, Y3
@@ -18847,7 +19303,7 @@ by1:
 	VADDPD       Y6, Y4, Y4
 	VBROADCASTSD constants<>+448(SB), Y6
 	VFMADD213PD  Y4, Y6, Y2
-	VBROADCASTSD sign+72(FP), Y6
+	VBROADCASTSD sign+24(FP), Y6
 	VMULPD       Y6, Y0, Y0
 	VBROADCASTSD constants<>+16(SB), Y6
 	VMINPD       Y0, Y6, Y6
@@ -18859,19 +19315,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+88(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func logAddExpAVX512(dst []float64, x []float64, y []float64, from int) (done int)
+// func logAddExpAVX512(dst *float64, x *float64, y *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logAddExpAVX512(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_base+24(FP), DX
-	MOVQ y_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·logAddExpAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ x+8(FP), DX
+	MOVQ y+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -18892,18 +19348,18 @@ by4:
 	VORPD        Z12, Z5, Z5
 	VORPD        Z12, Z8, Z8
 	VORPD        Z12, Z11, Z11
-	VBROADCASTSD constants<>+80(SB), Z12
+	VBROADCASTSD constants<>+72(SB), Z12
 	VMAXPD       Z2, Z12, Z2
 	VMAXPD       Z5, Z12, Z5
 	VMAXPD       Z8, Z12, Z8
 	VMAXPD       Z11, Z12, Z12
-	VBROADCASTSD constants<>+88(SB), Z11
+	VBROADCASTSD constants<>+80(SB), Z11
 	VMINPD       Z2, Z11, Z2
 	VMINPD       Z5, Z11, Z5
 	VMINPD       Z8, Z11, Z8
 	VMINPD       Z12, Z11, Z11
-	VBROADCASTSD constants<>+96(SB), Z12
-	VBROADCASTSD constants<>+104(SB), Z13
+	VBROADCASTSD constants<>+88(SB), Z12
+	VBROADCASTSD constants<>+96(SB), Z13
 	VMOVAPD      Z13, Z14
 	VFMADD231PD  Z2, Z12, Z14
 	VMOVAPD      Z13, Z15
@@ -18915,24 +19371,29 @@ by4:
 	VSUBPD       Z13, Z15, Z15
 	VSUBPD       Z13, Z16, Z16
 	VSUBPD       Z13, Z12, Z12
-	VBROADCASTSD constants<>+112(SB), Z13
+	VBROADCASTSD constants<>+104(SB), Z13
 	VFNMADD231PD Z14, Z13, Z2
 	VFNMADD231PD Z15, Z13, Z5
 	VFNMADD231PD Z16, Z13, Z8
 	VFNMADD213PD Z11, Z12, Z13
-	VBROADCASTSD constants<>+120(SB), Z11
+	VBROADCASTSD constants<>+112(SB), Z11
 	VFNMADD231PD Z14, Z11, Z2
 	VFNMADD231PD Z15, Z11, Z5
 	VFNMADD231PD Z16, Z11, Z8
 	VFNMADD213PD Z13, Z12, Z11
-	VBROADCASTSD constants<>+128(SB), Z13
-	VBROADCASTSD constants<>+136(SB), Z17
+	VBROADCASTSD constants<>+120(SB), Z13
+	VBROADCASTSD constants<>+128(SB), Z17
 	VMOVAPD      Z17, Z18
 	VFMADD231PD  Z13, Z2, Z18
 	VMOVAPD      Z17, Z19
 	VFMADD231PD  Z13, Z5, Z19
 	VMOVAPD      Z17, Z20
 	VFMADD231PD  Z13, Z8, Z20
+	VFMADD213PD  Z17, Z11, Z13
+	VBROADCASTSD constants<>+136(SB), Z17
+	VFMADD213PD  Z17, Z2, Z18
+	VFMADD213PD  Z17, Z5, Z19
+	VFMADD213PD  Z17, Z8, Z20
 	VFMADD213PD  Z17, Z11, Z13
 	VBROADCASTSD constants<>+144(SB), Z17
 	VFMADD213PD  Z17, Z2, Z18
@@ -18970,11 +19431,6 @@ by4:
 	VFMADD213PD  Z17, Z8, Z20
 	VFMADD213PD  Z17, Z11, Z13
 	VBROADCASTSD constants<>+200(SB), Z17
-	VFMADD213PD  Z17, Z2, Z18
-	VFMADD213PD  Z17, Z5, Z19
-	VFMADD213PD  Z17, Z8, Z20
-	VFMADD213PD  Z17, Z11, Z13
-	VBROADCASTSD constants<>+208(SB), Z17
 	VFMADD213PD  Z17, Z2, Z18
 	VFMADD213PD  Z17, Z5, Z19
 	VFMADD213PD  Z17, Z8, Z20
@@ -19200,7 +19656,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -19210,19 +19666,21 @@ by1:
 	VSUBPD       Z1, Z0, Z2
 	VBROADCASTSD constants<>+0(SB), Z3
 	VORPD        Z3, Z2, Z2
-	VBROADCASTSD constants<>+80(SB), Z3
+	VBROADCASTSD constants<>+72(SB), Z3
 	VMAXPD       Z2, Z3, Z3
-	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+80(SB), Z2
 	VMINPD       Z3, Z2, Z2
-	VBROADCASTSD constants<>+96(SB), Z3
-	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+88(SB), Z3
+	VBROADCASTSD constants<>+96(SB), Z4
 	VFMADD213PD  Z4, Z2, Z3
 	VSUBPD       Z4, Z3, Z3
-	VBROADCASTSD constants<>+112(SB), Z4
+	VBROADCASTSD constants<>+104(SB), Z4
 	VFNMADD213PD Z2, Z3, Z4
-	VBROADCASTSD constants<>+120(SB), Z2
+	VBROADCASTSD constants<>+112(SB), Z2
 	VFNMADD213PD Z4, Z3, Z2
-	VBROADCASTSD constants<>+128(SB), Z4
+	VBROADCASTSD constants<>+120(SB), Z4
+	VBROADCASTSD constants<>+128(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+136(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+144(SB), Z5
@@ -19240,8 +19698,6 @@ by1:
 	VBROADCASTSD constants<>+192(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+200(SB), Z5
-	VFMADD213PD  Z5, Z2, Z4
-	VBROADCASTSD constants<>+208(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+24(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
@@ -19314,19 +19770,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func logAddExpAVX2(dst []float64, x []float64, y []float64, from int) (done int)
+// func logAddExpAVX2(dst *float64, x *float64, y *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logAddExpAVX2(SB), $704-88
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ y_base+48(FP), SI
-	MOVQ from+72(FP), AX
+TEXT ·logAddExpAVX2(SB), $704-48
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), SI
+	MOVQ from+32(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -19349,18 +19805,18 @@ by4:
 	VORPD        Y12, Y5, Y5
 	VORPD        Y12, Y8, Y8
 	VORPD        Y12, Y11, Y11
-	VBROADCASTSD constants<>+80(SB), Y12
+	VBROADCASTSD constants<>+72(SB), Y12
 	VMAXPD       Y2, Y12, Y2
 	VMAXPD       Y5, Y12, Y5
 	VMAXPD       Y8, Y12, Y8
 	VMAXPD       Y11, Y12, Y12
-	VBROADCASTSD constants<>+88(SB), Y11
+	VBROADCASTSD constants<>+80(SB), Y11
 	VMINPD       Y2, Y11, Y2
 	VMINPD       Y5, Y11, Y5
 	VMINPD       Y8, Y11, Y8
 	VMINPD       Y12, Y11, Y11
-	VBROADCASTSD constants<>+96(SB), Y12
-	VBROADCASTSD constants<>+104(SB), Y13
+	VBROADCASTSD constants<>+88(SB), Y12
+	VBROADCASTSD constants<>+96(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y2, Y12, Y14
 	VMOVAPD      Y13, Y15
@@ -19372,24 +19828,29 @@ by4:
 	VSUBPD       Y13, Y15, Y15
 	VSUBPD       Y13, Y9, Y9
 	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+112(SB), Y13
+	VBROADCASTSD constants<>+104(SB), Y13
 	VFNMADD231PD Y14, Y13, Y2
 	VFNMADD231PD Y15, Y13, Y5
 	VFNMADD231PD Y9, Y13, Y8
 	VFNMADD213PD Y11, Y12, Y13
-	VBROADCASTSD constants<>+120(SB), Y11
+	VBROADCASTSD constants<>+112(SB), Y11
 	VFNMADD231PD Y14, Y11, Y2
 	VFNMADD231PD Y15, Y11, Y5
 	VFNMADD231PD Y9, Y11, Y8
 	VFNMADD213PD Y13, Y12, Y11
-	VBROADCASTSD constants<>+128(SB), Y13
-	VBROADCASTSD constants<>+136(SB), Y10
+	VBROADCASTSD constants<>+120(SB), Y13
+	VBROADCASTSD constants<>+128(SB), Y10
 	VMOVAPD      Y10, Y6
 	VFMADD231PD  Y13, Y2, Y6
 	VMOVAPD      Y10, Y7
 	VFMADD231PD  Y13, Y5, Y7
 	VMOVAPD      Y10, Y3
 	VFMADD231PD  Y13, Y8, Y3
+	VFMADD213PD  Y10, Y11, Y13
+	VBROADCASTSD constants<>+136(SB), Y10
+	VFMADD213PD  Y10, Y2, Y6
+	VFMADD213PD  Y10, Y5, Y7
+	VFMADD213PD  Y10, Y8, Y3
 	VFMADD213PD  Y10, Y11, Y13
 	VBROADCASTSD constants<>+144(SB), Y10
 	VFMADD213PD  Y10, Y2, Y6
@@ -19431,11 +19892,6 @@ by4:
 	VFMADD213PD  Y10, Y5, Y7
 	VFMADD213PD  Y10, Y8, Y3
 	VFMADD213PD  Y10, Y11, Y13
-	VBROADCASTSD constants<>+208(SB), Y10
-	VFMADD213PD  Y10, Y2, Y6
-	VFMADD213PD  Y10, Y5, Y7
-	VFMADD213PD  Y10, Y8, Y3
-	VFMADD213PD  Y10, Y11, Y13
 	VBROADCASTSD constants<>+24(SB), Y4
 	VFMADD213PD  Y4, Y2, Y6
 	VFMADD213PD  Y4, Y5, Y7
@@ -19453,7 +19909,7 @@ by4:
 	VROUNDPD     $0x09, Y8, Y8
 	VROUNDPD     $0x09, Y5, Y5
 	VROUNDPD     $0x09, Y10, Y10
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y11, Y0
 	VADDPD       Y2, Y8, Y1
 	VADDPD       Y2, Y5, Y4
@@ -19470,7 +19926,7 @@ by4:
 	VSUBPD       Y8, Y15, Y15
 	VSUBPD       Y5, Y9, Y9
 	VSUBPD       Y10, Y12, Y12
-	VBROADCASTSD constants<>+216(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y10
 	VADDPD       Y10, Y14, Y14
 	VADDPD       Y10, Y15, Y15
 	VADDPD       Y10, Y9, Y9
@@ -19750,7 +20206,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -19760,19 +20216,21 @@ by1:
 	VSUBPD       Y1, Y0, Y2
 	VBROADCASTSD constants<>+0(SB), Y3
 	VORPD        Y3, Y2, Y2
-	VBROADCASTSD constants<>+80(SB), Y3
+	VBROADCASTSD constants<>+72(SB), Y3
 	VMAXPD       Y2, Y3, Y3
-	VBROADCASTSD constants<>+88(SB), Y2
+	VBROADCASTSD constants<>+80(SB), Y2
 	VMINPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+96(SB), Y3
-	VBROADCASTSD constants<>+104(SB), Y4
+	VBROADCASTSD constants<>+88(SB), Y3
+	VBROADCASTSD constants<>+96(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VSUBPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+112(SB), Y4
+	VBROADCASTSD constants<>+104(SB), Y4
 	VFNMADD213PD Y2, Y3, Y4
-	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+112(SB), Y2
 	VFNMADD213PD Y4, Y3, Y2
-	VBROADCASTSD constants<>+128(SB), Y4
+	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+128(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
 	VBROADCASTSD constants<>+136(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
 	VBROADCASTSD constants<>+144(SB), Y5
@@ -19791,14 +20249,12 @@ by1:
 	VFMADD213PD  Y5, Y2, Y4
 	VBROADCASTSD constants<>+200(SB), Y5
 	VFMADD213PD  Y5, Y2, Y4
-	VBROADCASTSD constants<>+208(SB), Y5
-	VFMADD213PD  Y5, Y2, Y4
 	VBROADCASTSD constants<>+24(SB), Y6
 	VFMADD213PD  Y6, Y2, Y4
 	VFMADD213PD  Y6, Y2, Y4
 	VMULPD       Y5, Y3, Y5
 	VROUNDPD     $0x09, Y5, Y5
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y5, Y7
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y4, Y4
@@ -19873,18 +20329,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func log2AVX512(dst []float64, x []float64, from int) (done int)
+// func log2AVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·log2AVX512(SB), $896-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·log2AVX512(SB), $896-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -20173,7 +20629,7 @@ by4:
 	VADDPD       Z11, Z4, Z4
 	VADDPD       Z10, Z6, Z6
 	VADDPD       Z9, Z20, Z20
-	VBROADCASTSD constants<>+96(SB), Z9
+	VBROADCASTSD constants<>+88(SB), Z9
 	VMULPD       Z9, Z28, Z28
 	VMULPD       Z9, Z4, Z4
 	VMULPD       Z9, Z6, Z6
@@ -20226,7 +20682,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -20313,7 +20769,7 @@ by1:
 	VADDPD       Z1, Z7, Z2
 	VSUBPD       Z2, Z7, Z7
 	VADDPD       Z1, Z7, Z7
-	VBROADCASTSD constants<>+96(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z1
 	VMULPD       Z1, Z7, Z7
 	VBROADCASTSD constants<>+544(SB), Z9
 	VFMADD213PD  Z7, Z2, Z9
@@ -20332,18 +20788,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func log2AVX2(dst []float64, x []float64, from int) (done int)
+// func log2AVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·log2AVX2(SB), $1056-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·log2AVX2(SB), $1056-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -20686,7 +21142,7 @@ by4:
 	VADDPD       Y9, Y11, Y11
 	VADDPD       Y5, Y1, Y1
 	VADDPD       Y13, Y3, Y3
-	VBROADCASTSD constants<>+96(SB), Y13
+	VBROADCASTSD constants<>+88(SB), Y13
 	VMULPD       Y13, Y14, Y14
 	VMULPD       Y13, Y11, Y11
 	VMULPD       Y13, Y1, Y1
@@ -20740,7 +21196,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -20826,7 +21282,7 @@ by1:
 	VADDPD       Y2, Y8, Y1
 	VSUBPD       Y1, Y8, Y8
 	VADDPD       Y2, Y8, Y8
-	VBROADCASTSD constants<>+96(SB), Y2
+	VBROADCASTSD constants<>+88(SB), Y2
 	VMULPD       Y2, Y8, Y8
 	VBROADCASTSD constants<>+544(SB), Y10
 	VFMADD213PD  Y8, Y1, Y10
@@ -20846,18 +21302,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func log10AVX512(dst []float64, x []float64, from int) (done int)
+// func log10AVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·log10AVX512(SB), $896-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·log10AVX512(SB), $896-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -21199,7 +21655,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -21305,18 +21761,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func log10AVX2(dst []float64, x []float64, from int) (done int)
+// func log10AVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·log10AVX2(SB), $1056-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·log10AVX2(SB), $1056-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -21713,7 +22169,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -21819,19 +22275,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func logitAVX512(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+// func logitAVX512(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logitAVX512(SB), $2112-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ q_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·logitAVX512(SB), $2112-56
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ q+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -22124,7 +22580,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -22217,22 +22673,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func logitAVX2(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+// func logitAVX2(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logitAVX2(SB), $832-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ q_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·logitAVX2(SB), $832-56
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ q+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -22574,7 +23030,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -22667,38 +23123,38 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func coshAVX512(dst []float64, x []float64, from int) (done int)
+// func coshAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·coshAVX512(SB), NOSPLIT, $0-64
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         x_base+24(FP), DX
-	MOVQ         from+48(FP), AX
+TEXT ·coshAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         x+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+8(SB), Z0
 	VBROADCASTSD constants<>+584(SB), Z1
-	VBROADCASTSD constants<>+96(SB), Z2
-	VBROADCASTSD constants<>+104(SB), Z3
-	VBROADCASTSD constants<>+112(SB), Z4
-	VBROADCASTSD constants<>+120(SB), Z5
-	VBROADCASTSD constants<>+128(SB), Z6
-	VBROADCASTSD constants<>+136(SB), Z7
-	VBROADCASTSD constants<>+144(SB), Z8
-	VBROADCASTSD constants<>+152(SB), Z9
-	VBROADCASTSD constants<>+160(SB), Z10
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
-	VBROADCASTSD constants<>+184(SB), Z13
-	VBROADCASTSD constants<>+192(SB), Z14
-	VBROADCASTSD constants<>+200(SB), Z15
-	VBROADCASTSD constants<>+208(SB), Z16
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
 	VBROADCASTSD constants<>+24(SB), Z17
 	VBROADCASTSD constants<>+568(SB), Z18
 	JMP          by4Test
@@ -22812,25 +23268,25 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), BX
-	CMPQ         BX, dst_len+8(FP)
+	CMPQ         BX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+8(SB), Z0
 	VBROADCASTSD constants<>+584(SB), Z1
-	VBROADCASTSD constants<>+96(SB), Z2
-	VBROADCASTSD constants<>+104(SB), Z3
-	VBROADCASTSD constants<>+112(SB), Z4
-	VBROADCASTSD constants<>+120(SB), Z5
-	VBROADCASTSD constants<>+128(SB), Z6
-	VBROADCASTSD constants<>+136(SB), Z7
-	VBROADCASTSD constants<>+144(SB), Z8
-	VBROADCASTSD constants<>+152(SB), Z9
-	VBROADCASTSD constants<>+160(SB), Z10
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
-	VBROADCASTSD constants<>+184(SB), Z13
-	VBROADCASTSD constants<>+192(SB), Z14
-	VBROADCASTSD constants<>+200(SB), Z15
-	VBROADCASTSD constants<>+208(SB), Z16
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
 	VBROADCASTSD constants<>+24(SB), Z17
 	VBROADCASTSD constants<>+568(SB), Z18
 	JMP          by1Test
@@ -22866,18 +23322,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func coshAVX2(dst []float64, x []float64, from int) (done int)
+// func coshAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·coshAVX2(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·coshAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ x+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -22895,8 +23351,8 @@ by4:
 	VMINPD       Y2, Y1, Y2
 	VMINPD       Y3, Y1, Y3
 	VMINPD       Y4, Y1, Y1
-	VBROADCASTSD constants<>+96(SB), Y4
-	VBROADCASTSD constants<>+104(SB), Y5
+	VBROADCASTSD constants<>+88(SB), Y4
+	VBROADCASTSD constants<>+96(SB), Y5
 	VMOVAPD      Y5, Y6
 	VFMADD231PD  Y0, Y4, Y6
 	VMOVAPD      Y5, Y7
@@ -22908,24 +23364,29 @@ by4:
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       Y5, Y8, Y8
 	VSUBPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+112(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y5
 	VFNMADD231PD Y6, Y5, Y0
 	VFNMADD231PD Y7, Y5, Y2
 	VFNMADD231PD Y8, Y5, Y3
 	VFNMADD213PD Y1, Y4, Y5
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFNMADD231PD Y6, Y1, Y0
 	VFNMADD231PD Y7, Y1, Y2
 	VFNMADD231PD Y8, Y1, Y3
 	VFNMADD213PD Y5, Y4, Y1
-	VBROADCASTSD constants<>+128(SB), Y5
-	VBROADCASTSD constants<>+136(SB), Y9
+	VBROADCASTSD constants<>+120(SB), Y5
+	VBROADCASTSD constants<>+128(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y5, Y0, Y10
 	VMOVAPD      Y9, Y11
 	VFMADD231PD  Y5, Y2, Y11
 	VMOVAPD      Y9, Y12
 	VFMADD231PD  Y5, Y3, Y12
+	VFMADD213PD  Y9, Y1, Y5
+	VBROADCASTSD constants<>+136(SB), Y9
+	VFMADD213PD  Y9, Y0, Y10
+	VFMADD213PD  Y9, Y2, Y11
+	VFMADD213PD  Y9, Y3, Y12
 	VFMADD213PD  Y9, Y1, Y5
 	VBROADCASTSD constants<>+144(SB), Y9
 	VFMADD213PD  Y9, Y0, Y10
@@ -22967,11 +23428,6 @@ by4:
 	VFMADD213PD  Y9, Y2, Y11
 	VFMADD213PD  Y9, Y3, Y12
 	VFMADD213PD  Y9, Y1, Y5
-	VBROADCASTSD constants<>+208(SB), Y9
-	VFMADD213PD  Y9, Y0, Y10
-	VFMADD213PD  Y9, Y2, Y11
-	VFMADD213PD  Y9, Y3, Y12
-	VFMADD213PD  Y9, Y1, Y5
 	VBROADCASTSD constants<>+24(SB), Y13
 	VFMADD213PD  Y13, Y0, Y10
 	VFMADD213PD  Y13, Y2, Y11
@@ -22993,7 +23449,7 @@ by4:
 	VROUNDPD     $0x09, Y1, Y1
 	VROUNDPD     $0x09, Y3, Y3
 	VROUNDPD     $0x09, Y9, Y9
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y13, Y0
 	VADDPD       Y2, Y1, Y14
 	VADDPD       Y2, Y3, Y15
@@ -23010,7 +23466,7 @@ by4:
 	VSUBPD       Y1, Y7, Y7
 	VSUBPD       Y3, Y8, Y8
 	VSUBPD       Y9, Y4, Y4
-	VBROADCASTSD constants<>+216(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y9
 	VADDPD       Y9, Y6, Y6
 	VADDPD       Y9, Y7, Y7
 	VADDPD       Y9, Y8, Y8
@@ -23040,7 +23496,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -23050,15 +23506,17 @@ by1:
 	VANDPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+584(SB), Y1
 	VMINPD       Y0, Y1, Y1
-	VBROADCASTSD constants<>+96(SB), Y0
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y2
 	VFMADD213PD  Y2, Y1, Y0
 	VSUBPD       Y2, Y0, Y0
-	VBROADCASTSD constants<>+112(SB), Y2
+	VBROADCASTSD constants<>+104(SB), Y2
 	VFNMADD213PD Y1, Y0, Y2
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFNMADD213PD Y2, Y0, Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+136(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+144(SB), Y3
@@ -23077,15 +23535,13 @@ by1:
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+200(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+208(SB), Y3
-	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+24(SB), Y4
 	VFMADD213PD  Y4, Y1, Y2
 	VFMADD213PD  Y4, Y1, Y2
 	VSUBPD       Y4, Y0, Y0
 	VMULPD       Y3, Y0, Y3
 	VROUNDPD     $0x09, Y3, Y3
-	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+208(SB), Y4
 	VADDPD       Y4, Y3, Y1
 	VPSLLQ       $0x34, Y1, Y1
 	VMULPD       Y1, Y2, Y2
@@ -23101,18 +23557,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func sinhAVX512(dst []float64, x []float64, from int) (done int)
+// func sinhAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·sinhAVX512(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·sinhAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ x+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -23130,8 +23586,8 @@ by4:
 	VMINPD       Z4, Z8, Z4
 	VMINPD       Z6, Z8, Z6
 	VMINPD       Z1, Z8, Z8
-	VBROADCASTSD constants<>+96(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z9
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z2, Z1, Z10
 	VMOVAPD      Z9, Z11
@@ -23143,7 +23599,7 @@ by4:
 	VSUBPD       Z9, Z11, Z11
 	VSUBPD       Z9, Z12, Z12
 	VSUBPD       Z9, Z1, Z1
-	VBROADCASTSD constants<>+112(SB), Z9
+	VBROADCASTSD constants<>+104(SB), Z9
 	VMOVAPD      Z2, Z13
 	VFNMADD231PD Z10, Z9, Z13
 	VMOVAPD      Z4, Z14
@@ -23151,19 +23607,24 @@ by4:
 	VMOVAPD      Z6, Z15
 	VFNMADD231PD Z12, Z9, Z15
 	VFNMADD213PD Z8, Z1, Z9
-	VBROADCASTSD constants<>+120(SB), Z16
+	VBROADCASTSD constants<>+112(SB), Z16
 	VFNMADD231PD Z10, Z16, Z13
 	VFNMADD231PD Z11, Z16, Z14
 	VFNMADD231PD Z12, Z16, Z15
 	VFNMADD213PD Z9, Z1, Z16
-	VBROADCASTSD constants<>+128(SB), Z9
-	VBROADCASTSD constants<>+136(SB), Z17
+	VBROADCASTSD constants<>+120(SB), Z9
+	VBROADCASTSD constants<>+128(SB), Z17
 	VMOVAPD      Z17, Z18
 	VFMADD231PD  Z9, Z13, Z18
 	VMOVAPD      Z17, Z19
 	VFMADD231PD  Z9, Z14, Z19
 	VMOVAPD      Z17, Z20
 	VFMADD231PD  Z9, Z15, Z20
+	VFMADD213PD  Z17, Z16, Z9
+	VBROADCASTSD constants<>+136(SB), Z17
+	VFMADD213PD  Z17, Z13, Z18
+	VFMADD213PD  Z17, Z14, Z19
+	VFMADD213PD  Z17, Z15, Z20
 	VFMADD213PD  Z17, Z16, Z9
 	VBROADCASTSD constants<>+144(SB), Z17
 	VFMADD213PD  Z17, Z13, Z18
@@ -23201,11 +23662,6 @@ by4:
 	VFMADD213PD  Z17, Z15, Z20
 	VFMADD213PD  Z17, Z16, Z9
 	VBROADCASTSD constants<>+200(SB), Z17
-	VFMADD213PD  Z17, Z13, Z18
-	VFMADD213PD  Z17, Z14, Z19
-	VFMADD213PD  Z17, Z15, Z20
-	VFMADD213PD  Z17, Z16, Z9
-	VBROADCASTSD constants<>+208(SB), Z17
 	VFMADD213PD  Z17, Z13, Z18
 	VFMADD213PD  Z17, Z14, Z19
 	VFMADD213PD  Z17, Z15, Z20
@@ -23322,7 +23778,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -23332,15 +23788,17 @@ by1:
 	VANDPD       Z1, Z0, Z1
 	VBROADCASTSD constants<>+584(SB), Z2
 	VMINPD       Z1, Z2, Z2
-	VBROADCASTSD constants<>+96(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z3
+	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z3
 	VFMADD213PD  Z3, Z2, Z1
 	VSUBPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+112(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+120(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z4
 	VFNMADD213PD Z3, Z1, Z4
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+120(SB), Z3
+	VBROADCASTSD constants<>+128(SB), Z5
+	VFMADD213PD  Z5, Z4, Z3
 	VBROADCASTSD constants<>+136(SB), Z5
 	VFMADD213PD  Z5, Z4, Z3
 	VBROADCASTSD constants<>+144(SB), Z5
@@ -23358,8 +23816,6 @@ by1:
 	VBROADCASTSD constants<>+192(SB), Z5
 	VFMADD213PD  Z5, Z4, Z3
 	VBROADCASTSD constants<>+200(SB), Z5
-	VFMADD213PD  Z5, Z4, Z3
-	VBROADCASTSD constants<>+208(SB), Z5
 	VFMADD213PD  Z5, Z4, Z3
 	VBROADCASTSD constants<>+24(SB), Z5
 	VFMADD213PD  Z5, Z4, Z3
@@ -23401,18 +23857,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func sinhAVX2(dst []float64, x []float64, from int) (done int)
+// func sinhAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·sinhAVX2(SB), $192-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·sinhAVX2(SB), $192-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -23432,8 +23888,8 @@ by4:
 	VMINPD       Y4, Y8, Y4
 	VMINPD       Y6, Y8, Y6
 	VMINPD       Y1, Y8, Y8
-	VBROADCASTSD constants<>+96(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y9
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y2, Y1, Y10
 	VMOVAPD      Y9, Y11
@@ -23445,7 +23901,7 @@ by4:
 	VSUBPD       Y9, Y11, Y11
 	VSUBPD       Y9, Y12, Y12
 	VSUBPD       Y9, Y1, Y1
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+104(SB), Y9
 	VMOVAPD      Y2, Y13
 	VFNMADD231PD Y10, Y9, Y13
 	VMOVAPD      Y4, Y14
@@ -23453,13 +23909,13 @@ by4:
 	VMOVAPD      Y6, Y15
 	VFNMADD231PD Y12, Y9, Y15
 	VFNMADD213PD Y8, Y1, Y9
-	VBROADCASTSD constants<>+120(SB), Y7
+	VBROADCASTSD constants<>+112(SB), Y7
 	VFNMADD231PD Y10, Y7, Y13
 	VFNMADD231PD Y11, Y7, Y14
 	VFNMADD231PD Y12, Y7, Y15
 	VFNMADD213PD Y9, Y1, Y7
-	VBROADCASTSD constants<>+128(SB), Y9
-	VBROADCASTSD constants<>+136(SB), Y5
+	VBROADCASTSD constants<>+120(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y5
 	VMOVAPD      Y5, Y3
 	VFMADD231PD  Y9, Y13, Y3
 	VMOVAPD      Y5, Y0
@@ -23467,6 +23923,11 @@ by4:
 	VMOVUPD      Y8, (CX)
 	VMOVAPD      Y5, Y8
 	VFMADD231PD  Y9, Y15, Y8
+	VFMADD213PD  Y5, Y7, Y9
+	VBROADCASTSD constants<>+136(SB), Y5
+	VFMADD213PD  Y5, Y13, Y3
+	VFMADD213PD  Y5, Y14, Y0
+	VFMADD213PD  Y5, Y15, Y8
 	VFMADD213PD  Y5, Y7, Y9
 	VBROADCASTSD constants<>+144(SB), Y5
 	VFMADD213PD  Y5, Y13, Y3
@@ -23508,11 +23969,6 @@ by4:
 	VFMADD213PD  Y5, Y14, Y0
 	VFMADD213PD  Y5, Y15, Y8
 	VFMADD213PD  Y5, Y7, Y9
-	VBROADCASTSD constants<>+208(SB), Y5
-	VFMADD213PD  Y5, Y13, Y3
-	VFMADD213PD  Y5, Y14, Y0
-	VFMADD213PD  Y5, Y15, Y8
-	VFMADD213PD  Y5, Y7, Y9
 	VMOVUPD      Y6, 32(CX)
 	VBROADCASTSD constants<>+24(SB), Y6
 	VFMADD213PD  Y6, Y13, Y3
@@ -23535,7 +23991,7 @@ by4:
 	VROUNDPD     $0x09, Y7, Y7
 	VROUNDPD     $0x09, Y15, Y15
 	VROUNDPD     $0x09, Y5, Y5
-	VBROADCASTSD constants<>+216(SB), Y14
+	VBROADCASTSD constants<>+208(SB), Y14
 	VADDPD       Y14, Y6, Y13
 	VMOVUPD      Y4, 64(CX)
 	VADDPD       Y14, Y7, Y4
@@ -23554,7 +24010,7 @@ by4:
 	VSUBPD       Y7, Y11, Y11
 	VSUBPD       Y15, Y12, Y12
 	VSUBPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+216(SB), Y5
+	VBROADCASTSD constants<>+208(SB), Y5
 	VADDPD       Y5, Y10, Y10
 	VADDPD       Y5, Y11, Y11
 	VADDPD       Y5, Y12, Y12
@@ -23672,7 +24128,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -23682,15 +24138,17 @@ by1:
 	VANDPD       Y1, Y0, Y1
 	VBROADCASTSD constants<>+584(SB), Y2
 	VMINPD       Y1, Y2, Y2
-	VBROADCASTSD constants<>+96(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+96(SB), Y3
 	VFMADD213PD  Y3, Y2, Y1
 	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+112(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VFNMADD213PD Y2, Y1, Y3
-	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+112(SB), Y4
 	VFNMADD213PD Y3, Y1, Y4
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+128(SB), Y5
+	VFMADD213PD  Y5, Y4, Y3
 	VBROADCASTSD constants<>+136(SB), Y5
 	VFMADD213PD  Y5, Y4, Y3
 	VBROADCASTSD constants<>+144(SB), Y5
@@ -23709,15 +24167,13 @@ by1:
 	VFMADD213PD  Y5, Y4, Y3
 	VBROADCASTSD constants<>+200(SB), Y5
 	VFMADD213PD  Y5, Y4, Y3
-	VBROADCASTSD constants<>+208(SB), Y5
-	VFMADD213PD  Y5, Y4, Y3
 	VBROADCASTSD constants<>+24(SB), Y6
 	VFMADD213PD  Y6, Y4, Y3
 	VFMADD213PD  Y6, Y4, Y3
 	VSUBPD       Y6, Y1, Y1
 	VMULPD       Y5, Y1, Y5
 	VROUNDPD     $0x09, Y5, Y5
-	VBROADCASTSD constants<>+216(SB), Y6
+	VBROADCASTSD constants<>+208(SB), Y6
 	VADDPD       Y6, Y5, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y3, Y3
@@ -23760,18 +24216,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func log1pSquareAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+// func log1pSquareAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·log1pSquareAVX512(SB), $1792-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·log1pSquareAVX512(SB), $1792-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -23986,7 +24442,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DX
-	CMPQ         DX, dst_len+8(FP)
+	CMPQ         DX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+336(SB), Z1
@@ -24063,21 +24519,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func log1pSquareAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+// func log1pSquareAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·log1pSquareAVX2(SB), $704-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·log1pSquareAVX2(SB), $704-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -24340,7 +24796,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -24416,21 +24872,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func log1mExpAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+// func log1mExpAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·log1mExpAVX512(SB), $1088-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·log1mExpAVX512(SB), $1088-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -24446,8 +24902,8 @@ by4:
 	VMINPD       Z5, Z0, Z6
 	VMOVUPD      192(SI)(AX*8), Z7
 	VMINPD       Z7, Z0, Z8
-	VBROADCASTSD constants<>+96(SB), Z9
-	VBROADCASTSD constants<>+104(SB), Z10
+	VBROADCASTSD constants<>+88(SB), Z9
+	VBROADCASTSD constants<>+96(SB), Z10
 	VMOVAPD      Z10, Z11
 	VFMADD231PD  Z2, Z9, Z11
 	VMOVAPD      Z10, Z12
@@ -24459,7 +24915,7 @@ by4:
 	VSUBPD       Z10, Z12, Z12
 	VSUBPD       Z10, Z13, Z13
 	VSUBPD       Z10, Z9, Z9
-	VBROADCASTSD constants<>+112(SB), Z10
+	VBROADCASTSD constants<>+104(SB), Z10
 	VFNMADD231PD Z11, Z10, Z2
 	VFNMADD231PD Z12, Z10, Z4
 	VFNMADD231PD Z13, Z10, Z6
@@ -24498,7 +24954,7 @@ by4:
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
 	VFMADD213PD  Z14, Z10, Z8
-	VBROADCASTSD constants<>+176(SB), Z14
+	VBROADCASTSD constants<>+168(SB), Z14
 	VFMADD213PD  Z14, Z2, Z15
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
@@ -24508,7 +24964,7 @@ by4:
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
 	VFMADD213PD  Z14, Z10, Z8
-	VBROADCASTSD constants<>+192(SB), Z14
+	VBROADCASTSD constants<>+184(SB), Z14
 	VFMADD213PD  Z14, Z2, Z15
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
@@ -24518,7 +24974,7 @@ by4:
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
 	VFMADD213PD  Z14, Z10, Z8
-	VBROADCASTSD constants<>+208(SB), Z14
+	VBROADCASTSD constants<>+200(SB), Z14
 	VFMADD213PD  Z14, Z2, Z15
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
@@ -24548,7 +25004,7 @@ by4:
 	VADDPD       Z23, Z18, Z18
 	VADDPD       Z24, Z19, Z19
 	VADDPD       Z21, Z20, Z20
-	VBROADCASTSD constants<>+216(SB), Z21
+	VBROADCASTSD constants<>+208(SB), Z21
 	VADDPD       Z21, Z11, Z11
 	VADDPD       Z21, Z12, Z12
 	VADDPD       Z21, Z13, Z13
@@ -24848,7 +25304,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -24856,11 +25312,11 @@ by1:
 	VBROADCASTSD constants<>+16(SB), Z0
 	VMOVUPD      (SI)(AX*8), Z1
 	VMINPD       Z1, Z0, Z2
-	VBROADCASTSD constants<>+96(SB), Z3
-	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+88(SB), Z3
+	VBROADCASTSD constants<>+96(SB), Z4
 	VFMADD213PD  Z4, Z2, Z3
 	VSUBPD       Z4, Z3, Z3
-	VBROADCASTSD constants<>+112(SB), Z4
+	VBROADCASTSD constants<>+104(SB), Z4
 	VFNMADD213PD Z2, Z3, Z4
 	VBROADCASTSD constants<>+232(SB), Z2
 	VBROADCASTSD constants<>+240(SB), Z5
@@ -24875,15 +25331,15 @@ by1:
 	VFMADD213PD  Z5, Z4, Z2
 	VBROADCASTSD constants<>+280(SB), Z5
 	VFMADD213PD  Z5, Z4, Z2
-	VBROADCASTSD constants<>+176(SB), Z5
+	VBROADCASTSD constants<>+168(SB), Z5
 	VFMADD213PD  Z5, Z4, Z2
 	VBROADCASTSD constants<>+288(SB), Z5
 	VFMADD213PD  Z5, Z4, Z2
-	VBROADCASTSD constants<>+192(SB), Z5
+	VBROADCASTSD constants<>+184(SB), Z5
 	VFMADD213PD  Z5, Z4, Z2
 	VBROADCASTSD constants<>+296(SB), Z5
 	VFMADD213PD  Z5, Z4, Z2
-	VBROADCASTSD constants<>+208(SB), Z5
+	VBROADCASTSD constants<>+200(SB), Z5
 	VFMADD213PD  Z5, Z4, Z2
 	VMULPD       Z4, Z4, Z5
 	VMULPD       Z2, Z5, Z5
@@ -24892,7 +25348,7 @@ by1:
 	VMULPD       Z6, Z3, Z6
 	VFMADD213PD  Z6, Z2, Z6
 	VADDPD       Z6, Z5, Z5
-	VBROADCASTSD constants<>+216(SB), Z6
+	VBROADCASTSD constants<>+208(SB), Z6
 	VADDPD       Z6, Z3, Z3
 	VPSLLQ       $0x34, Z3, Z3
 	VBROADCASTSD constants<>+0(SB), Z6
@@ -24980,21 +25436,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func log1mExpAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+// func log1mExpAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·log1mExpAVX2(SB), $1344-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·log1mExpAVX2(SB), $1344-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -25010,8 +25466,8 @@ by4:
 	VMINPD       Y5, Y0, Y6
 	VMOVUPD      96(SI)(AX*8), Y7
 	VMINPD       Y7, Y0, Y8
-	VBROADCASTSD constants<>+96(SB), Y9
-	VBROADCASTSD constants<>+104(SB), Y10
+	VBROADCASTSD constants<>+88(SB), Y9
+	VBROADCASTSD constants<>+96(SB), Y10
 	VMOVAPD      Y10, Y11
 	VFMADD231PD  Y2, Y9, Y11
 	VMOVAPD      Y10, Y12
@@ -25023,7 +25479,7 @@ by4:
 	VSUBPD       Y10, Y12, Y12
 	VSUBPD       Y10, Y13, Y13
 	VSUBPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+112(SB), Y10
+	VBROADCASTSD constants<>+104(SB), Y10
 	VFNMADD231PD Y11, Y10, Y2
 	VFNMADD231PD Y12, Y10, Y4
 	VFNMADD231PD Y13, Y10, Y6
@@ -25062,7 +25518,7 @@ by4:
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
 	VFMADD213PD  Y14, Y10, Y8
-	VBROADCASTSD constants<>+176(SB), Y14
+	VBROADCASTSD constants<>+168(SB), Y14
 	VFMADD213PD  Y14, Y2, Y15
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
@@ -25072,7 +25528,7 @@ by4:
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
 	VFMADD213PD  Y14, Y10, Y8
-	VBROADCASTSD constants<>+192(SB), Y14
+	VBROADCASTSD constants<>+184(SB), Y14
 	VFMADD213PD  Y14, Y2, Y15
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
@@ -25082,7 +25538,7 @@ by4:
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
 	VFMADD213PD  Y14, Y10, Y8
-	VBROADCASTSD constants<>+208(SB), Y14
+	VBROADCASTSD constants<>+200(SB), Y14
 	VFMADD213PD  Y14, Y2, Y15
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
@@ -25116,7 +25572,7 @@ by4:
 	VADDPD       Y4, Y3, Y3
 	VADDPD       Y2, Y1, Y1
 	VADDPD       Y10, Y0, Y0
-	VBROADCASTSD constants<>+216(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y10
 	VADDPD       Y10, Y11, Y11
 	VADDPD       Y10, Y12, Y12
 	VADDPD       Y10, Y13, Y13
@@ -25487,7 +25943,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -25495,11 +25951,11 @@ by1:
 	VBROADCASTSD constants<>+16(SB), Y0
 	VMOVUPD      (SI)(AX*8), Y1
 	VMINPD       Y1, Y0, Y2
-	VBROADCASTSD constants<>+96(SB), Y3
-	VBROADCASTSD constants<>+104(SB), Y4
+	VBROADCASTSD constants<>+88(SB), Y3
+	VBROADCASTSD constants<>+96(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VSUBPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+112(SB), Y4
+	VBROADCASTSD constants<>+104(SB), Y4
 	VFNMADD213PD Y2, Y3, Y4
 	VBROADCASTSD constants<>+232(SB), Y2
 	VBROADCASTSD constants<>+240(SB), Y5
@@ -25514,15 +25970,15 @@ by1:
 	VFMADD213PD  Y5, Y4, Y2
 	VBROADCASTSD constants<>+280(SB), Y5
 	VFMADD213PD  Y5, Y4, Y2
-	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+168(SB), Y5
 	VFMADD213PD  Y5, Y4, Y2
 	VBROADCASTSD constants<>+288(SB), Y5
 	VFMADD213PD  Y5, Y4, Y2
-	VBROADCASTSD constants<>+192(SB), Y5
+	VBROADCASTSD constants<>+184(SB), Y5
 	VFMADD213PD  Y5, Y4, Y2
 	VBROADCASTSD constants<>+296(SB), Y5
 	VFMADD213PD  Y5, Y4, Y2
-	VBROADCASTSD constants<>+208(SB), Y5
+	VBROADCASTSD constants<>+200(SB), Y5
 	VFMADD213PD  Y5, Y4, Y2
 	VMULPD       Y4, Y4, Y5
 	VMULPD       Y2, Y5, Y5
@@ -25531,7 +25987,7 @@ by1:
 	VMULPD       Y6, Y3, Y6
 	VFMADD213PD  Y6, Y2, Y6
 	VADDPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+216(SB), Y6
+	VBROADCASTSD constants<>+208(SB), Y6
 	VADDPD       Y6, Y3, Y3
 	VPSLLQ       $0x34, Y3, Y3
 	VBROADCASTSD constants<>+0(SB), Y6
@@ -25619,21 +26075,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func tanhAVX512(dst []float64, x []float64, from int) (done int)
+// func tanhAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tanhAVX512(SB), $768-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·tanhAVX512(SB), $768-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -25663,8 +26119,8 @@ by4:
 	VMAXPD       Z4, Z9, Z4
 	VMAXPD       Z6, Z9, Z6
 	VMAXPD       Z8, Z9, Z9
-	VBROADCASTSD constants<>+96(SB), Z8
-	VBROADCASTSD constants<>+104(SB), Z10
+	VBROADCASTSD constants<>+88(SB), Z8
+	VBROADCASTSD constants<>+96(SB), Z10
 	VMOVAPD      Z10, Z11
 	VFMADD231PD  Z2, Z8, Z11
 	VMOVAPD      Z10, Z12
@@ -25676,7 +26132,7 @@ by4:
 	VSUBPD       Z10, Z12, Z12
 	VSUBPD       Z10, Z13, Z13
 	VSUBPD       Z10, Z8, Z8
-	VBROADCASTSD constants<>+112(SB), Z10
+	VBROADCASTSD constants<>+104(SB), Z10
 	VFNMADD231PD Z11, Z10, Z2
 	VFNMADD231PD Z12, Z10, Z4
 	VFNMADD231PD Z13, Z10, Z6
@@ -25715,7 +26171,7 @@ by4:
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
 	VFMADD213PD  Z14, Z10, Z9
-	VBROADCASTSD constants<>+176(SB), Z14
+	VBROADCASTSD constants<>+168(SB), Z14
 	VFMADD213PD  Z14, Z2, Z15
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
@@ -25725,7 +26181,7 @@ by4:
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
 	VFMADD213PD  Z14, Z10, Z9
-	VBROADCASTSD constants<>+192(SB), Z14
+	VBROADCASTSD constants<>+184(SB), Z14
 	VFMADD213PD  Z14, Z2, Z15
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
@@ -25735,7 +26191,7 @@ by4:
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
 	VFMADD213PD  Z14, Z10, Z9
-	VBROADCASTSD constants<>+208(SB), Z14
+	VBROADCASTSD constants<>+200(SB), Z14
 	VFMADD213PD  Z14, Z2, Z15
 	VFMADD213PD  Z14, Z4, Z16
 	VFMADD213PD  Z14, Z6, Z17
@@ -25765,7 +26221,7 @@ by4:
 	VADDPD       Z23, Z18, Z18
 	VADDPD       Z24, Z19, Z19
 	VADDPD       Z21, Z20, Z20
-	VBROADCASTSD constants<>+216(SB), Z21
+	VBROADCASTSD constants<>+208(SB), Z21
 	VADDPD       Z21, Z11, Z11
 	VADDPD       Z21, Z12, Z12
 	VADDPD       Z21, Z13, Z13
@@ -25812,15 +26268,15 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), CX
-	CMPQ         CX, dst_len+8(FP)
+	CMPQ         CX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+8(SB), Z0
 	VBROADCASTSD constants<>+672(SB), Z1
 	VBROADCASTSD constants<>+360(SB), Z2
 	VBROADCASTSD constants<>+224(SB), Z3
-	VBROADCASTSD constants<>+96(SB), Z4
-	VBROADCASTSD constants<>+104(SB), Z5
-	VBROADCASTSD constants<>+112(SB), Z6
+	VBROADCASTSD constants<>+88(SB), Z4
+	VBROADCASTSD constants<>+96(SB), Z5
+	VBROADCASTSD constants<>+104(SB), Z6
 	VBROADCASTSD constants<>+232(SB), Z7
 	VBROADCASTSD constants<>+240(SB), Z8
 	VBROADCASTSD constants<>+248(SB), Z9
@@ -25828,13 +26284,13 @@ by4Test:
 	VBROADCASTSD constants<>+264(SB), Z11
 	VBROADCASTSD constants<>+272(SB), Z12
 	VBROADCASTSD constants<>+280(SB), Z13
-	VBROADCASTSD constants<>+176(SB), Z14
+	VBROADCASTSD constants<>+168(SB), Z14
 	VBROADCASTSD constants<>+288(SB), Z15
-	VBROADCASTSD constants<>+192(SB), Z16
+	VBROADCASTSD constants<>+184(SB), Z16
 	VBROADCASTSD constants<>+296(SB), Z17
-	VBROADCASTSD constants<>+208(SB), Z18
+	VBROADCASTSD constants<>+200(SB), Z18
 	VBROADCASTSD constants<>+304(SB), Z19
-	VBROADCASTSD constants<>+216(SB), Z20
+	VBROADCASTSD constants<>+208(SB), Z20
 	VBROADCASTSD constants<>+24(SB), Z21
 	VBROADCASTSD constants<>+0(SB), Z22
 	JMP          by1Test
@@ -25881,18 +26337,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func tanhAVX2(dst []float64, x []float64, from int) (done int)
+// func tanhAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tanhAVX2(SB), $160-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·tanhAVX2(SB), $160-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -25922,8 +26378,8 @@ by4:
 	VMAXPD       Y4, Y9, Y4
 	VMAXPD       Y6, Y9, Y6
 	VMAXPD       Y8, Y9, Y9
-	VBROADCASTSD constants<>+96(SB), Y8
-	VBROADCASTSD constants<>+104(SB), Y10
+	VBROADCASTSD constants<>+88(SB), Y8
+	VBROADCASTSD constants<>+96(SB), Y10
 	VMOVAPD      Y10, Y11
 	VFMADD231PD  Y2, Y8, Y11
 	VMOVAPD      Y10, Y12
@@ -25935,7 +26391,7 @@ by4:
 	VSUBPD       Y10, Y12, Y12
 	VSUBPD       Y10, Y13, Y13
 	VSUBPD       Y10, Y8, Y8
-	VBROADCASTSD constants<>+112(SB), Y10
+	VBROADCASTSD constants<>+104(SB), Y10
 	VFNMADD231PD Y11, Y10, Y2
 	VFNMADD231PD Y12, Y10, Y4
 	VFNMADD231PD Y13, Y10, Y6
@@ -25974,7 +26430,7 @@ by4:
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
 	VFMADD213PD  Y14, Y10, Y9
-	VBROADCASTSD constants<>+176(SB), Y14
+	VBROADCASTSD constants<>+168(SB), Y14
 	VFMADD213PD  Y14, Y2, Y15
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
@@ -25984,7 +26440,7 @@ by4:
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
 	VFMADD213PD  Y14, Y10, Y9
-	VBROADCASTSD constants<>+192(SB), Y14
+	VBROADCASTSD constants<>+184(SB), Y14
 	VFMADD213PD  Y14, Y2, Y15
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
@@ -25994,7 +26450,7 @@ by4:
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
 	VFMADD213PD  Y14, Y10, Y9
-	VBROADCASTSD constants<>+208(SB), Y14
+	VBROADCASTSD constants<>+200(SB), Y14
 	VFMADD213PD  Y14, Y2, Y15
 	VFMADD213PD  Y14, Y4, Y7
 	VFMADD213PD  Y14, Y6, Y5
@@ -26028,7 +26484,7 @@ by4:
 	VADDPD       Y4, Y3, Y3
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD constants<>+216(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y10
 	VADDPD       Y10, Y11, Y11
 	VADDPD       Y10, Y12, Y12
 	VADDPD       Y10, Y13, Y13
@@ -26084,7 +26540,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -26098,11 +26554,11 @@ by1:
 	VMULPD       Y1, Y2, Y2
 	VBROADCASTSD constants<>+224(SB), Y3
 	VMAXPD       Y2, Y3, Y3
-	VBROADCASTSD constants<>+96(SB), Y2
-	VBROADCASTSD constants<>+104(SB), Y4
+	VBROADCASTSD constants<>+88(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y4
 	VFMADD213PD  Y4, Y3, Y2
 	VSUBPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+112(SB), Y4
+	VBROADCASTSD constants<>+104(SB), Y4
 	VFNMADD213PD Y3, Y2, Y4
 	VBROADCASTSD constants<>+232(SB), Y3
 	VBROADCASTSD constants<>+240(SB), Y5
@@ -26117,15 +26573,15 @@ by1:
 	VFMADD213PD  Y5, Y4, Y3
 	VBROADCASTSD constants<>+280(SB), Y5
 	VFMADD213PD  Y5, Y4, Y3
-	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+168(SB), Y5
 	VFMADD213PD  Y5, Y4, Y3
 	VBROADCASTSD constants<>+288(SB), Y5
 	VFMADD213PD  Y5, Y4, Y3
-	VBROADCASTSD constants<>+192(SB), Y5
+	VBROADCASTSD constants<>+184(SB), Y5
 	VFMADD213PD  Y5, Y4, Y3
 	VBROADCASTSD constants<>+296(SB), Y5
 	VFMADD213PD  Y5, Y4, Y3
-	VBROADCASTSD constants<>+208(SB), Y5
+	VBROADCASTSD constants<>+200(SB), Y5
 	VFMADD213PD  Y5, Y4, Y3
 	VMULPD       Y4, Y4, Y5
 	VMULPD       Y3, Y5, Y5
@@ -26134,7 +26590,7 @@ by1:
 	VMULPD       Y6, Y2, Y6
 	VFMADD213PD  Y6, Y3, Y6
 	VADDPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+216(SB), Y6
+	VBROADCASTSD constants<>+208(SB), Y6
 	VADDPD       Y6, Y2, Y2
 	VPSLLQ       $0x34, Y2, Y2
 	VBROADCASTSD constants<>+24(SB), Y6
@@ -26151,18 +26607,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func sinAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+// func sinAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·sinAVX512(SB), $1600-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·sinAVX512(SB), $1600-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -26171,7 +26627,7 @@ TEXT ·sinAVX512(SB), $1600-72
 by4:
 	VMOVUPD      (SI)(AX*8), Z0
 	VBROADCASTSD constants<>+680(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z2
 	VMOVAPD      Z2, Z3
 	VFMADD231PD  Z0, Z1, Z3
 	VMOVUPD      64(SI)(AX*8), Z4
@@ -26236,7 +26692,7 @@ by4:
 	VFMADD213PD  Z30, Z26, Z8
 	VFMADD213PD  Z30, Z27, Z6
 	VFMADD213PD  Z30, Z28, Z29
-	VBROADCASTSD constants<>+208(SB), Z30
+	VBROADCASTSD constants<>+200(SB), Z30
 	VFMSUB213PD  Z30, Z25, Z31
 	VFMSUB213PD  Z30, Z26, Z8
 	VFMSUB213PD  Z30, Z27, Z6
@@ -26396,10 +26852,10 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DX
-	CMPQ         DX, dst_len+8(FP)
+	CMPQ         DX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+680(SB), Z0
-	VBROADCASTSD constants<>+104(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z1
 	VBROADCASTSD constants<>+688(SB), Z2
 	VBROADCASTSD constants<>+696(SB), Z3
 	VBROADCASTSD constants<>+704(SB), Z4
@@ -26408,7 +26864,7 @@ by4Test:
 	VBROADCASTSD constants<>+728(SB), Z7
 	VBROADCASTSD constants<>+736(SB), Z8
 	VBROADCASTSD constants<>+744(SB), Z9
-	VBROADCASTSD constants<>+208(SB), Z10
+	VBROADCASTSD constants<>+200(SB), Z10
 	VBROADCASTSD constants<>+752(SB), Z11
 	VBROADCASTSD constants<>+24(SB), Z12
 	VBROADCASTSD constants<>+760(SB), Z13
@@ -26480,21 +26936,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func sinAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+// func sinAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·sinAVX2(SB), $608-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·sinAVX2(SB), $608-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -26503,7 +26959,7 @@ TEXT ·sinAVX2(SB), $608-72
 by4:
 	VMOVUPD      (SI)(AX*8), Y0
 	VBROADCASTSD constants<>+680(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y2
 	VMOVAPD      Y2, Y3
 	VFMADD231PD  Y0, Y1, Y3
 	VMOVUPD      32(SI)(AX*8), Y4
@@ -26581,7 +27037,7 @@ by4:
 	VFMADD213PD  Y0, Y10, Y6
 	VFMADD213PD  Y0, Y8, Y12
 	VFMADD213PD  Y0, Y9, Y1
-	VBROADCASTSD constants<>+208(SB), Y0
+	VBROADCASTSD constants<>+200(SB), Y0
 	VFMSUB213PD  Y0, Y11, Y4
 	VFMSUB213PD  Y0, Y10, Y6
 	VFMSUB213PD  Y0, Y8, Y12
@@ -26681,7 +27137,7 @@ by4:
 	VFMADD213PD  Y13, Y6, Y9
 	VFMADD213PD  Y13, Y0, Y1
 	VFMADD213PD  Y13, Y15, Y14
-	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+200(SB), Y13
 	VMULPD       Y13, Y10, Y15
 	VMULPD       Y13, Y11, Y0
 	VMOVUPD      Y4, 128(DX)
@@ -26789,14 +27245,14 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (SI)(AX*8), Y0
 	VBROADCASTSD constants<>+680(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VSUBPD       Y2, Y1, Y2
 	VBROADCASTSD constants<>+688(SB), Y3
@@ -26816,7 +27272,7 @@ by1:
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+744(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+200(SB), Y9
 	VFMSUB213PD  Y9, Y7, Y8
 	VSUBPD       Y6, Y3, Y3
 	VSUBPD       Y5, Y3, Y3
@@ -26869,21 +27325,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func cosAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+// func cosAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·cosAVX512(SB), $1600-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·cosAVX512(SB), $1600-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -26892,7 +27348,7 @@ TEXT ·cosAVX512(SB), $1600-72
 by4:
 	VMOVUPD      (SI)(AX*8), Z0
 	VBROADCASTSD constants<>+680(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z2
 	VMOVAPD      Z2, Z3
 	VFMADD231PD  Z0, Z1, Z3
 	VMOVUPD      64(SI)(AX*8), Z4
@@ -26957,7 +27413,7 @@ by4:
 	VFMADD213PD  Z30, Z26, Z8
 	VFMADD213PD  Z30, Z27, Z6
 	VFMADD213PD  Z30, Z28, Z29
-	VBROADCASTSD constants<>+208(SB), Z30
+	VBROADCASTSD constants<>+200(SB), Z30
 	VFMSUB213PD  Z30, Z25, Z31
 	VFMSUB213PD  Z30, Z26, Z8
 	VFMSUB213PD  Z30, Z27, Z6
@@ -27113,10 +27569,10 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DX
-	CMPQ         DX, dst_len+8(FP)
+	CMPQ         DX, length+16(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+680(SB), Z0
-	VBROADCASTSD constants<>+104(SB), Z1
+	VBROADCASTSD constants<>+96(SB), Z1
 	VBROADCASTSD constants<>+688(SB), Z2
 	VBROADCASTSD constants<>+696(SB), Z3
 	VBROADCASTSD constants<>+704(SB), Z4
@@ -27125,7 +27581,7 @@ by4Test:
 	VBROADCASTSD constants<>+728(SB), Z7
 	VBROADCASTSD constants<>+736(SB), Z8
 	VBROADCASTSD constants<>+744(SB), Z9
-	VBROADCASTSD constants<>+208(SB), Z10
+	VBROADCASTSD constants<>+200(SB), Z10
 	VBROADCASTSD constants<>+752(SB), Z11
 	VBROADCASTSD constants<>+24(SB), Z12
 	VBROADCASTSD constants<>+760(SB), Z13
@@ -27196,21 +27652,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func cosAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+// func cosAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·cosAVX2(SB), $608-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·cosAVX2(SB), $608-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -27219,7 +27675,7 @@ TEXT ·cosAVX2(SB), $608-72
 by4:
 	VMOVUPD      (SI)(AX*8), Y0
 	VBROADCASTSD constants<>+680(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y2
 	VMOVAPD      Y2, Y3
 	VFMADD231PD  Y0, Y1, Y3
 	VMOVUPD      32(SI)(AX*8), Y4
@@ -27297,7 +27753,7 @@ by4:
 	VFMADD213PD  Y0, Y10, Y6
 	VFMADD213PD  Y0, Y8, Y12
 	VFMADD213PD  Y0, Y9, Y1
-	VBROADCASTSD constants<>+208(SB), Y0
+	VBROADCASTSD constants<>+200(SB), Y0
 	VFMSUB213PD  Y0, Y11, Y4
 	VFMSUB213PD  Y0, Y10, Y6
 	VFMSUB213PD  Y0, Y8, Y12
@@ -27397,7 +27853,7 @@ by4:
 	VFMADD213PD  Y13, Y6, Y9
 	VFMADD213PD  Y13, Y0, Y1
 	VFMADD213PD  Y13, Y15, Y14
-	VBROADCASTSD constants<>+208(SB), Y13
+	VBROADCASTSD constants<>+200(SB), Y13
 	VMULPD       Y13, Y10, Y15
 	VMULPD       Y13, Y11, Y0
 	VMOVUPD      Y4, 128(DX)
@@ -27501,14 +27957,14 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (SI)(AX*8), Y0
 	VBROADCASTSD constants<>+680(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VSUBPD       Y2, Y1, Y2
 	VBROADCASTSD constants<>+688(SB), Y3
@@ -27528,7 +27984,7 @@ by1:
 	VFMADD213PD  Y9, Y7, Y8
 	VBROADCASTSD constants<>+744(SB), Y9
 	VFMADD213PD  Y9, Y7, Y8
-	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+200(SB), Y9
 	VFMSUB213PD  Y9, Y7, Y8
 	VSUBPD       Y6, Y3, Y3
 	VSUBPD       Y5, Y3, Y3
@@ -27580,21 +28036,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func tanAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+// func tanAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tanAVX512(SB), $1728-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·tanAVX512(SB), $1728-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -27603,7 +28059,7 @@ TEXT ·tanAVX512(SB), $1728-72
 by4:
 	VMOVUPD      (SI)(AX*8), Z0
 	VBROADCASTSD constants<>+680(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z2
 	VMOVAPD      Z2, Z3
 	VFMADD231PD  Z0, Z1, Z3
 	VMOVUPD      64(SI)(AX*8), Z4
@@ -27838,14 +28294,14 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (SI)(AX*8), Z0
 	VBROADCASTSD constants<>+680(SB), Z1
-	VBROADCASTSD constants<>+104(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z2
 	VFMADD213PD  Z2, Z0, Z1
 	VSUBPD       Z2, Z1, Z2
 	VBROADCASTSD constants<>+688(SB), Z3
@@ -27922,21 +28378,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func tanAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+// func tanAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tanAVX2(SB), $608-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·tanAVX2(SB), $608-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -27945,7 +28401,7 @@ TEXT ·tanAVX2(SB), $608-72
 by4:
 	VMOVUPD      (SI)(AX*8), Y0
 	VBROADCASTSD constants<>+680(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y2
 	VMOVAPD      Y2, Y3
 	VFMADD231PD  Y0, Y1, Y3
 	VMOVUPD      32(SI)(AX*8), Y4
@@ -28227,14 +28683,14 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (SI)(AX*8), Y0
 	VBROADCASTSD constants<>+680(SB), Y1
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VSUBPD       Y2, Y1, Y2
 	VBROADCASTSD constants<>+688(SB), Y3
@@ -28311,22 +28767,22 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func atan2AVX512(dst []float64, y []float64, x []float64, from int) (done int, rare uint64)
+// func atan2AVX512(dst *float64, y *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·atan2AVX512(SB), $128-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ y_base+24(FP), SI
-	MOVQ x_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·atan2AVX512(SB), $128-56
+	MOVQ dst+0(FP), BX
+	MOVQ y+8(FP), SI
+	MOVQ x+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -28638,7 +29094,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -28743,22 +29199,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func atan2AVX2(dst []float64, y []float64, x []float64, from int) (done int, rare uint64)
+// func atan2AVX2(dst *float64, y *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, FMA3
-TEXT ·atan2AVX2(SB), $704-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ y_base+24(FP), SI
-	MOVQ x_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·atan2AVX2(SB), $704-56
+	MOVQ dst+0(FP), BX
+	MOVQ y+8(FP), SI
+	MOVQ x+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -29138,7 +29594,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -29243,21 +29699,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func asinAVX512(dst []float64, x []float64, from int) (done int)
+// func asinAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·asinAVX512(SB), $320-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·asinAVX512(SB), $320-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -29530,7 +29986,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -29622,18 +30078,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func asinAVX2(dst []float64, x []float64, from int) (done int)
+// func asinAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, FMA3
-TEXT ·asinAVX2(SB), $832-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·asinAVX2(SB), $832-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -29972,7 +30428,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -30064,18 +30520,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func acosAVX512(dst []float64, x []float64, from int) (done int)
+// func acosAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·acosAVX512(SB), $384-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·acosAVX512(SB), $384-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -30348,7 +30804,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -30440,18 +30896,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func acosAVX2(dst []float64, x []float64, from int) (done int)
+// func acosAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, FMA3
-TEXT ·acosAVX2(SB), $832-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·acosAVX2(SB), $832-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -30790,7 +31246,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -30882,18 +31338,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func atanAVX512(dst []float64, x []float64, from int) (done int)
+// func atanAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·atanAVX512(SB), $384-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·atanAVX512(SB), $384-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -31160,7 +31616,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -31253,18 +31709,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func atanAVX2(dst []float64, x []float64, from int) (done int)
+// func atanAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, FMA3
-TEXT ·atanAVX2(SB), $832-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·atanAVX2(SB), $832-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -31590,7 +32046,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -31683,19 +32139,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func cauchyQuantileAVX512(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+// func cauchyQuantileAVX512(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·cauchyQuantileAVX512(SB), $256-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ q_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·cauchyQuantileAVX512(SB), $256-56
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ q+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -31874,7 +32330,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DX
-	CMPQ         DX, dst_len+8(FP)
+	CMPQ         DX, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+1152(SB), Z0
 	VBROADCASTSD constants<>+1160(SB), Z1
@@ -31938,22 +32394,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func cauchyQuantileAVX2(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+// func cauchyQuantileAVX2(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, FMA3
-TEXT ·cauchyQuantileAVX2(SB), $224-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ q_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·cauchyQuantileAVX2(SB), $224-56
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ q+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -32152,7 +32608,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -32215,21 +32671,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func erfcAVX512(dst []float64, x []float64, from int) (done int)
+// func erfcAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·erfcAVX512(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·erfcAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ x+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -32454,8 +32910,8 @@ by4:
 	VXORPD       Z12, Z19, Z16
 	VXORPD       Z12, Z20, Z11
 	VXORPD       Z12, Z17, Z28
-	VBROADCASTSD constants<>+96(SB), Z27
-	VBROADCASTSD constants<>+104(SB), Z26
+	VBROADCASTSD constants<>+88(SB), Z27
+	VBROADCASTSD constants<>+96(SB), Z26
 	VMOVAPD      Z26, Z30
 	VFMADD231PD  Z10, Z27, Z30
 	VMOVAPD      Z26, Z31
@@ -32467,12 +32923,12 @@ by4:
 	VSUBPD       Z26, Z31, Z31
 	VSUBPD       Z26, Z7, Z7
 	VSUBPD       Z26, Z27, Z27
-	VBROADCASTSD constants<>+112(SB), Z26
+	VBROADCASTSD constants<>+104(SB), Z26
 	VFNMADD231PD Z30, Z26, Z10
 	VFNMADD231PD Z31, Z26, Z16
 	VFNMADD231PD Z7, Z26, Z11
 	VFNMADD213PD Z28, Z27, Z26
-	VBROADCASTSD constants<>+120(SB), Z28
+	VBROADCASTSD constants<>+112(SB), Z28
 	VFNMADD231PD Z30, Z28, Z10
 	VFNMADD231PD Z31, Z28, Z16
 	VFNMADD231PD Z7, Z28, Z11
@@ -32489,14 +32945,19 @@ by4:
 	VADDPD       Z4, Z16, Z16
 	VADDPD       Z6, Z11, Z11
 	VADDPD       Z8, Z28, Z28
-	VBROADCASTSD constants<>+128(SB), Z8
-	VBROADCASTSD constants<>+136(SB), Z6
+	VBROADCASTSD constants<>+120(SB), Z8
+	VBROADCASTSD constants<>+128(SB), Z6
 	VMOVAPD      Z6, Z4
 	VFMADD231PD  Z8, Z10, Z4
 	VMOVAPD      Z6, Z2
 	VFMADD231PD  Z8, Z16, Z2
 	VMOVAPD      Z6, Z12
 	VFMADD231PD  Z8, Z11, Z12
+	VFMADD213PD  Z6, Z28, Z8
+	VBROADCASTSD constants<>+136(SB), Z6
+	VFMADD213PD  Z6, Z10, Z4
+	VFMADD213PD  Z6, Z16, Z2
+	VFMADD213PD  Z6, Z11, Z12
 	VFMADD213PD  Z6, Z28, Z8
 	VBROADCASTSD constants<>+144(SB), Z6
 	VFMADD213PD  Z6, Z10, Z4
@@ -32534,11 +32995,6 @@ by4:
 	VFMADD213PD  Z6, Z11, Z12
 	VFMADD213PD  Z6, Z28, Z8
 	VBROADCASTSD constants<>+200(SB), Z6
-	VFMADD213PD  Z6, Z10, Z4
-	VFMADD213PD  Z6, Z16, Z2
-	VFMADD213PD  Z6, Z11, Z12
-	VFMADD213PD  Z6, Z28, Z8
-	VBROADCASTSD constants<>+208(SB), Z6
 	VFMADD213PD  Z6, Z10, Z4
 	VFMADD213PD  Z6, Z16, Z2
 	VFMADD213PD  Z6, Z11, Z12
@@ -32592,7 +33048,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -32674,18 +33130,20 @@ by1:
 	VMULPD       Z2, Z2, Z5
 	VBROADCASTSD constants<>+0(SB), Z3
 	VXORPD       Z3, Z5, Z9
-	VBROADCASTSD constants<>+96(SB), Z10
-	VBROADCASTSD constants<>+104(SB), Z11
+	VBROADCASTSD constants<>+88(SB), Z10
+	VBROADCASTSD constants<>+96(SB), Z11
 	VFMADD213PD  Z11, Z9, Z10
 	VSUBPD       Z11, Z10, Z10
-	VBROADCASTSD constants<>+112(SB), Z11
+	VBROADCASTSD constants<>+104(SB), Z11
 	VFNMADD213PD Z9, Z10, Z11
-	VBROADCASTSD constants<>+120(SB), Z9
+	VBROADCASTSD constants<>+112(SB), Z9
 	VFNMADD213PD Z11, Z10, Z9
 	VFMSUB213PD  Z5, Z2, Z2
 	VXORPD       Z3, Z2, Z2
 	VADDPD       Z2, Z9, Z9
-	VBROADCASTSD constants<>+128(SB), Z2
+	VBROADCASTSD constants<>+120(SB), Z2
+	VBROADCASTSD constants<>+128(SB), Z3
+	VFMADD213PD  Z3, Z9, Z2
 	VBROADCASTSD constants<>+136(SB), Z3
 	VFMADD213PD  Z3, Z9, Z2
 	VBROADCASTSD constants<>+144(SB), Z3
@@ -32704,8 +33162,6 @@ by1:
 	VFMADD213PD  Z3, Z9, Z2
 	VBROADCASTSD constants<>+200(SB), Z3
 	VFMADD213PD  Z3, Z9, Z2
-	VBROADCASTSD constants<>+208(SB), Z3
-	VFMADD213PD  Z3, Z9, Z2
 	VFMADD213PD  Z4, Z9, Z2
 	VMULPD       Z9, Z2, Z2
 	VFMADD213PD  Z7, Z2, Z7
@@ -32721,18 +33177,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func erfcAVX2(dst []float64, x []float64, from int) (done int)
+// func erfcAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·erfcAVX2(SB), $416-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·erfcAVX2(SB), $416-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -32979,9 +33435,9 @@ by4:
 	VMOVUPD      Y11, 96(CX)
 	VXORPD       Y5, Y2, Y11
 	VMOVUPD      Y12, 128(CX)
-	VBROADCASTSD constants<>+96(SB), Y12
+	VBROADCASTSD constants<>+88(SB), Y12
 	VMOVUPD      Y0, 288(CX)
-	VBROADCASTSD constants<>+104(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y0
 	VMOVUPD      Y3, 320(CX)
 	VMOVAPD      Y0, Y3
 	VFMADD231PD  Y9, Y12, Y3
@@ -32995,12 +33451,12 @@ by4:
 	VSUBPD       Y0, Y5, Y5
 	VSUBPD       Y0, Y8, Y8
 	VSUBPD       Y0, Y12, Y12
-	VBROADCASTSD constants<>+112(SB), Y0
+	VBROADCASTSD constants<>+104(SB), Y0
 	VFNMADD231PD Y3, Y0, Y9
 	VFNMADD231PD Y5, Y0, Y1
 	VFNMADD231PD Y8, Y0, Y14
 	VFNMADD213PD Y11, Y12, Y0
-	VBROADCASTSD constants<>+120(SB), Y11
+	VBROADCASTSD constants<>+112(SB), Y11
 	VFNMADD231PD Y3, Y11, Y9
 	VFNMADD231PD Y5, Y11, Y1
 	VFNMADD231PD Y8, Y11, Y14
@@ -33019,14 +33475,19 @@ by4:
 	VADDPD       Y10, Y1, Y1
 	VADDPD       Y6, Y14, Y14
 	VADDPD       Y4, Y11, Y11
-	VBROADCASTSD constants<>+128(SB), Y4
-	VBROADCASTSD constants<>+136(SB), Y6
+	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+128(SB), Y6
 	VMOVAPD      Y6, Y10
 	VFMADD231PD  Y4, Y9, Y10
 	VMOVAPD      Y6, Y13
 	VFMADD231PD  Y4, Y1, Y13
 	VMOVAPD      Y6, Y2
 	VFMADD231PD  Y4, Y14, Y2
+	VFMADD213PD  Y6, Y11, Y4
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y9, Y10
+	VFMADD213PD  Y6, Y1, Y13
+	VFMADD213PD  Y6, Y14, Y2
 	VFMADD213PD  Y6, Y11, Y4
 	VBROADCASTSD constants<>+144(SB), Y6
 	VFMADD213PD  Y6, Y9, Y10
@@ -33064,11 +33525,6 @@ by4:
 	VFMADD213PD  Y6, Y14, Y2
 	VFMADD213PD  Y6, Y11, Y4
 	VBROADCASTSD constants<>+200(SB), Y6
-	VFMADD213PD  Y6, Y9, Y10
-	VFMADD213PD  Y6, Y1, Y13
-	VFMADD213PD  Y6, Y14, Y2
-	VFMADD213PD  Y6, Y11, Y4
-	VBROADCASTSD constants<>+208(SB), Y6
 	VFMADD213PD  Y6, Y9, Y10
 	VFMADD213PD  Y6, Y1, Y13
 	VFMADD213PD  Y6, Y14, Y2
@@ -33115,7 +33571,7 @@ by4:
 	VROUNDPD     $0x09, Y13, Y13
 	VROUNDPD     $0x09, Y10, Y10
 	VROUNDPD     $0x09, Y6, Y6
-	VBROADCASTSD constants<>+216(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y9
 	VADDPD       Y9, Y2, Y15
 	VADDPD       Y9, Y13, Y0
 	VADDPD       Y9, Y10, Y4
@@ -33132,7 +33588,7 @@ by4:
 	VSUBPD       Y13, Y5, Y5
 	VSUBPD       Y10, Y8, Y8
 	VSUBPD       Y6, Y12, Y12
-	VBROADCASTSD constants<>+216(SB), Y6
+	VBROADCASTSD constants<>+208(SB), Y6
 	VADDPD       Y6, Y3, Y3
 	VADDPD       Y6, Y5, Y5
 	VADDPD       Y6, Y8, Y8
@@ -33171,7 +33627,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -33253,18 +33709,20 @@ by1:
 	VMULPD       Y2, Y2, Y5
 	VBROADCASTSD constants<>+0(SB), Y3
 	VXORPD       Y3, Y5, Y9
-	VBROADCASTSD constants<>+96(SB), Y10
-	VBROADCASTSD constants<>+104(SB), Y11
+	VBROADCASTSD constants<>+88(SB), Y10
+	VBROADCASTSD constants<>+96(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VSUBPD       Y11, Y10, Y10
-	VBROADCASTSD constants<>+112(SB), Y11
+	VBROADCASTSD constants<>+104(SB), Y11
 	VFNMADD213PD Y9, Y10, Y11
-	VBROADCASTSD constants<>+120(SB), Y9
+	VBROADCASTSD constants<>+112(SB), Y9
 	VFNMADD213PD Y11, Y10, Y9
 	VFMSUB213PD  Y5, Y2, Y2
 	VXORPD       Y3, Y2, Y2
 	VADDPD       Y2, Y9, Y9
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y3
+	VFMADD213PD  Y3, Y9, Y2
 	VBROADCASTSD constants<>+136(SB), Y3
 	VFMADD213PD  Y3, Y9, Y2
 	VBROADCASTSD constants<>+144(SB), Y3
@@ -33283,8 +33741,6 @@ by1:
 	VFMADD213PD  Y3, Y9, Y2
 	VBROADCASTSD constants<>+200(SB), Y3
 	VFMADD213PD  Y3, Y9, Y2
-	VBROADCASTSD constants<>+208(SB), Y3
-	VFMADD213PD  Y3, Y9, Y2
 	VFMADD213PD  Y4, Y9, Y2
 	VMULPD       Y9, Y2, Y2
 	VFMADD213PD  Y7, Y2, Y7
@@ -33293,7 +33749,7 @@ by1:
 	VADDPD       Y8, Y10, Y10
 	VMULPD       Y3, Y10, Y3
 	VROUNDPD     $0x09, Y3, Y3
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y3, Y7
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y1, Y1
@@ -33309,18 +33765,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func erfAVX512(dst []float64, x []float64, from int) (done int)
+// func erfAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·erfAVX512(SB), NOSPLIT, $0-64
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_base+24(FP), DX
-	MOVQ from+48(FP), AX
+TEXT ·erfAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), CX
+	MOVQ x+8(FP), DX
+	MOVQ from+24(FP), AX
 	JMP  by4Test
 
 by4:
@@ -33544,8 +34000,8 @@ by4:
 	VXORPD       Z13, Z20, Z17
 	VXORPD       Z13, Z21, Z12
 	VXORPD       Z13, Z18, Z28
-	VBROADCASTSD constants<>+96(SB), Z27
-	VBROADCASTSD constants<>+104(SB), Z26
+	VBROADCASTSD constants<>+88(SB), Z27
+	VBROADCASTSD constants<>+96(SB), Z26
 	VMOVAPD      Z26, Z30
 	VFMADD231PD  Z11, Z27, Z30
 	VMOVAPD      Z26, Z31
@@ -33557,12 +34013,12 @@ by4:
 	VSUBPD       Z26, Z31, Z31
 	VSUBPD       Z26, Z1, Z1
 	VSUBPD       Z26, Z27, Z27
-	VBROADCASTSD constants<>+112(SB), Z26
+	VBROADCASTSD constants<>+104(SB), Z26
 	VFNMADD231PD Z30, Z26, Z11
 	VFNMADD231PD Z31, Z26, Z17
 	VFNMADD231PD Z1, Z26, Z12
 	VFNMADD213PD Z28, Z27, Z26
-	VBROADCASTSD constants<>+120(SB), Z28
+	VBROADCASTSD constants<>+112(SB), Z28
 	VFNMADD231PD Z30, Z28, Z11
 	VFNMADD231PD Z31, Z28, Z17
 	VFNMADD231PD Z1, Z28, Z12
@@ -33579,14 +34035,19 @@ by4:
 	VADDPD       Z4, Z17, Z17
 	VADDPD       Z6, Z12, Z12
 	VADDPD       Z9, Z28, Z28
-	VBROADCASTSD constants<>+128(SB), Z9
-	VBROADCASTSD constants<>+136(SB), Z6
+	VBROADCASTSD constants<>+120(SB), Z9
+	VBROADCASTSD constants<>+128(SB), Z6
 	VMOVAPD      Z6, Z4
 	VFMADD231PD  Z9, Z11, Z4
 	VMOVAPD      Z6, Z2
 	VFMADD231PD  Z9, Z17, Z2
 	VMOVAPD      Z6, Z18
 	VFMADD231PD  Z9, Z12, Z18
+	VFMADD213PD  Z6, Z28, Z9
+	VBROADCASTSD constants<>+136(SB), Z6
+	VFMADD213PD  Z6, Z11, Z4
+	VFMADD213PD  Z6, Z17, Z2
+	VFMADD213PD  Z6, Z12, Z18
 	VFMADD213PD  Z6, Z28, Z9
 	VBROADCASTSD constants<>+144(SB), Z6
 	VFMADD213PD  Z6, Z11, Z4
@@ -33624,11 +34085,6 @@ by4:
 	VFMADD213PD  Z6, Z12, Z18
 	VFMADD213PD  Z6, Z28, Z9
 	VBROADCASTSD constants<>+200(SB), Z6
-	VFMADD213PD  Z6, Z11, Z4
-	VFMADD213PD  Z6, Z17, Z2
-	VFMADD213PD  Z6, Z12, Z18
-	VFMADD213PD  Z6, Z28, Z9
-	VBROADCASTSD constants<>+208(SB), Z6
 	VFMADD213PD  Z6, Z11, Z4
 	VFMADD213PD  Z6, Z17, Z2
 	VFMADD213PD  Z6, Z12, Z18
@@ -33761,7 +34217,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -33842,18 +34298,20 @@ by1:
 	VMULPD       Z3, Z3, Z7
 	VBROADCASTSD constants<>+0(SB), Z4
 	VXORPD       Z4, Z7, Z9
-	VBROADCASTSD constants<>+96(SB), Z10
-	VBROADCASTSD constants<>+104(SB), Z11
+	VBROADCASTSD constants<>+88(SB), Z10
+	VBROADCASTSD constants<>+96(SB), Z11
 	VFMADD213PD  Z11, Z9, Z10
 	VSUBPD       Z11, Z10, Z10
-	VBROADCASTSD constants<>+112(SB), Z11
+	VBROADCASTSD constants<>+104(SB), Z11
 	VFNMADD213PD Z9, Z10, Z11
-	VBROADCASTSD constants<>+120(SB), Z9
+	VBROADCASTSD constants<>+112(SB), Z9
 	VFNMADD213PD Z11, Z10, Z9
 	VFMSUB213PD  Z7, Z3, Z3
 	VXORPD       Z4, Z3, Z3
 	VADDPD       Z3, Z9, Z9
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+120(SB), Z3
+	VBROADCASTSD constants<>+128(SB), Z7
+	VFMADD213PD  Z7, Z9, Z3
 	VBROADCASTSD constants<>+136(SB), Z7
 	VFMADD213PD  Z7, Z9, Z3
 	VBROADCASTSD constants<>+144(SB), Z7
@@ -33871,8 +34329,6 @@ by1:
 	VBROADCASTSD constants<>+192(SB), Z7
 	VFMADD213PD  Z7, Z9, Z3
 	VBROADCASTSD constants<>+200(SB), Z7
-	VFMADD213PD  Z7, Z9, Z3
-	VBROADCASTSD constants<>+208(SB), Z7
 	VFMADD213PD  Z7, Z9, Z3
 	VFMADD213PD  Z5, Z9, Z3
 	VMULPD       Z9, Z3, Z3
@@ -33917,18 +34373,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func erfAVX2(dst []float64, x []float64, from int) (done int)
+// func erfAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·erfAVX2(SB), $416-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·erfAVX2(SB), $416-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -34174,9 +34630,9 @@ by4:
 	VMOVUPD      Y12, 96(CX)
 	VXORPD       Y5, Y2, Y12
 	VMOVUPD      Y13, 128(CX)
-	VBROADCASTSD constants<>+96(SB), Y13
+	VBROADCASTSD constants<>+88(SB), Y13
 	VMOVUPD      Y0, 288(CX)
-	VBROADCASTSD constants<>+104(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y0
 	VMOVUPD      Y3, 320(CX)
 	VMOVAPD      Y0, Y3
 	VFMADD231PD  Y14, Y13, Y3
@@ -34190,12 +34646,12 @@ by4:
 	VSUBPD       Y0, Y5, Y5
 	VSUBPD       Y0, Y9, Y9
 	VSUBPD       Y0, Y13, Y13
-	VBROADCASTSD constants<>+112(SB), Y0
+	VBROADCASTSD constants<>+104(SB), Y0
 	VFNMADD231PD Y3, Y0, Y14
 	VFNMADD231PD Y5, Y0, Y15
 	VFNMADD231PD Y9, Y0, Y10
 	VFNMADD213PD Y12, Y13, Y0
-	VBROADCASTSD constants<>+120(SB), Y12
+	VBROADCASTSD constants<>+112(SB), Y12
 	VFNMADD231PD Y3, Y12, Y14
 	VFNMADD231PD Y5, Y12, Y15
 	VFNMADD231PD Y9, Y12, Y10
@@ -34214,14 +34670,19 @@ by4:
 	VADDPD       Y11, Y15, Y15
 	VADDPD       Y6, Y10, Y10
 	VADDPD       Y4, Y12, Y12
-	VBROADCASTSD constants<>+128(SB), Y4
-	VBROADCASTSD constants<>+136(SB), Y6
+	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+128(SB), Y6
 	VMOVAPD      Y6, Y11
 	VFMADD231PD  Y4, Y14, Y11
 	VMOVAPD      Y6, Y8
 	VFMADD231PD  Y4, Y15, Y8
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y4, Y10, Y7
+	VFMADD213PD  Y6, Y12, Y4
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y14, Y11
+	VFMADD213PD  Y6, Y15, Y8
+	VFMADD213PD  Y6, Y10, Y7
 	VFMADD213PD  Y6, Y12, Y4
 	VBROADCASTSD constants<>+144(SB), Y6
 	VFMADD213PD  Y6, Y14, Y11
@@ -34259,11 +34720,6 @@ by4:
 	VFMADD213PD  Y6, Y10, Y7
 	VFMADD213PD  Y6, Y12, Y4
 	VBROADCASTSD constants<>+200(SB), Y6
-	VFMADD213PD  Y6, Y14, Y11
-	VFMADD213PD  Y6, Y15, Y8
-	VFMADD213PD  Y6, Y10, Y7
-	VFMADD213PD  Y6, Y12, Y4
-	VBROADCASTSD constants<>+208(SB), Y6
 	VFMADD213PD  Y6, Y14, Y11
 	VFMADD213PD  Y6, Y15, Y8
 	VFMADD213PD  Y6, Y10, Y7
@@ -34310,7 +34766,7 @@ by4:
 	VROUNDPD     $0x09, Y7, Y7
 	VROUNDPD     $0x09, Y8, Y8
 	VROUNDPD     $0x09, Y6, Y6
-	VBROADCASTSD constants<>+216(SB), Y11
+	VBROADCASTSD constants<>+208(SB), Y11
 	VADDPD       Y11, Y4, Y14
 	VADDPD       Y11, Y7, Y2
 	VADDPD       Y11, Y8, Y1
@@ -34327,7 +34783,7 @@ by4:
 	VSUBPD       Y7, Y5, Y5
 	VSUBPD       Y8, Y9, Y9
 	VSUBPD       Y6, Y13, Y13
-	VBROADCASTSD constants<>+216(SB), Y6
+	VBROADCASTSD constants<>+208(SB), Y6
 	VADDPD       Y6, Y3, Y3
 	VADDPD       Y6, Y5, Y5
 	VADDPD       Y6, Y9, Y9
@@ -34450,7 +34906,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -34531,18 +34987,20 @@ by1:
 	VMULPD       Y3, Y3, Y7
 	VBROADCASTSD constants<>+0(SB), Y4
 	VXORPD       Y4, Y7, Y9
-	VBROADCASTSD constants<>+96(SB), Y10
-	VBROADCASTSD constants<>+104(SB), Y11
+	VBROADCASTSD constants<>+88(SB), Y10
+	VBROADCASTSD constants<>+96(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VSUBPD       Y11, Y10, Y10
-	VBROADCASTSD constants<>+112(SB), Y11
+	VBROADCASTSD constants<>+104(SB), Y11
 	VFNMADD213PD Y9, Y10, Y11
-	VBROADCASTSD constants<>+120(SB), Y9
+	VBROADCASTSD constants<>+112(SB), Y9
 	VFNMADD213PD Y11, Y10, Y9
 	VFMSUB213PD  Y7, Y3, Y3
 	VXORPD       Y4, Y3, Y3
 	VADDPD       Y3, Y9, Y9
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+128(SB), Y7
+	VFMADD213PD  Y7, Y9, Y3
 	VBROADCASTSD constants<>+136(SB), Y7
 	VFMADD213PD  Y7, Y9, Y3
 	VBROADCASTSD constants<>+144(SB), Y7
@@ -34561,8 +35019,6 @@ by1:
 	VFMADD213PD  Y7, Y9, Y3
 	VBROADCASTSD constants<>+200(SB), Y7
 	VFMADD213PD  Y7, Y9, Y3
-	VBROADCASTSD constants<>+208(SB), Y7
-	VFMADD213PD  Y7, Y9, Y3
 	VFMADD213PD  Y5, Y9, Y3
 	VMULPD       Y9, Y3, Y3
 	VFMADD213PD  Y2, Y3, Y2
@@ -34571,7 +35027,7 @@ by1:
 	VADDPD       Y8, Y10, Y10
 	VMULPD       Y7, Y10, Y7
 	VROUNDPD     $0x09, Y7, Y7
-	VBROADCASTSD constants<>+216(SB), Y8
+	VBROADCASTSD constants<>+208(SB), Y8
 	VADDPD       Y8, Y7, Y3
 	VPSLLQ       $0x34, Y3, Y3
 	VMULPD       Y3, Y6, Y6
@@ -34615,18 +35071,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func normalCDFAVX512(dst []float64, x []float64, from int) (done int)
+// func normalCDFAVX512(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·normalCDFAVX512(SB), $1984-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·normalCDFAVX512(SB), $1984-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by8Test
@@ -35097,7 +35553,7 @@ by8:
 	VMULPD       Z24, Z22, Z22
 	VMOVUPD      512(CX), Z24
 	VMULPD       Z24, Z15, Z15
-	VBROADCASTSD constants<>+208(SB), Z24
+	VBROADCASTSD constants<>+200(SB), Z24
 	VMULPD       Z24, Z12, Z25
 	VMULPD       Z24, Z2, Z23
 	VMULPD       Z24, Z1, Z3
@@ -35137,9 +35593,9 @@ by8:
 	VXORPD       Z22, Z5, Z13
 	VXORPD       Z22, Z28, Z24
 	VXORPD       Z22, Z15, Z22
-	VBROADCASTSD constants<>+96(SB), Z11
+	VBROADCASTSD constants<>+88(SB), Z11
 	VMOVUPD      Z31, 1088(CX)
-	VBROADCASTSD constants<>+104(SB), Z31
+	VBROADCASTSD constants<>+96(SB), Z31
 	VMOVUPD      Z15, 1600(CX)
 	VMOVAPD      Z31, Z15
 	VFMADD231PD  Z21, Z11, Z15
@@ -35168,7 +35624,7 @@ by8:
 	VSUBPD       Z31, Z30, Z30
 	VSUBPD       Z31, Z5, Z5
 	VSUBPD       Z31, Z11, Z11
-	VBROADCASTSD constants<>+112(SB), Z31
+	VBROADCASTSD constants<>+104(SB), Z31
 	VFNMADD231PD Z15, Z31, Z21
 	VFNMADD231PD Z10, Z31, Z20
 	VFNMADD231PD Z16, Z31, Z19
@@ -35177,7 +35633,7 @@ by8:
 	VFNMADD231PD Z30, Z31, Z13
 	VFNMADD231PD Z5, Z31, Z24
 	VFNMADD213PD Z22, Z11, Z31
-	VBROADCASTSD constants<>+120(SB), Z22
+	VBROADCASTSD constants<>+112(SB), Z22
 	VFNMADD231PD Z15, Z22, Z21
 	VFNMADD231PD Z10, Z22, Z20
 	VFNMADD231PD Z16, Z22, Z19
@@ -35220,8 +35676,8 @@ by8:
 	VADDPD       Z0, Z13, Z13
 	VADDPD       Z27, Z24, Z24
 	VADDPD       Z29, Z22, Z22
-	VBROADCASTSD constants<>+128(SB), Z29
-	VBROADCASTSD constants<>+136(SB), Z27
+	VBROADCASTSD constants<>+120(SB), Z29
+	VBROADCASTSD constants<>+128(SB), Z27
 	VMOVAPD      Z27, Z0
 	VFMADD231PD  Z29, Z21, Z0
 	VMOVAPD      Z27, Z6
@@ -35236,6 +35692,15 @@ by8:
 	VFMADD231PD  Z29, Z13, Z12
 	VMOVAPD      Z27, Z7
 	VFMADD231PD  Z29, Z24, Z7
+	VFMADD213PD  Z27, Z22, Z29
+	VBROADCASTSD constants<>+136(SB), Z27
+	VFMADD213PD  Z27, Z21, Z0
+	VFMADD213PD  Z27, Z20, Z6
+	VFMADD213PD  Z27, Z19, Z4
+	VFMADD213PD  Z27, Z18, Z1
+	VFMADD213PD  Z27, Z17, Z2
+	VFMADD213PD  Z27, Z13, Z12
+	VFMADD213PD  Z27, Z24, Z7
 	VFMADD213PD  Z27, Z22, Z29
 	VBROADCASTSD constants<>+144(SB), Z27
 	VFMADD213PD  Z27, Z21, Z0
@@ -35301,15 +35766,6 @@ by8:
 	VFMADD213PD  Z27, Z24, Z7
 	VFMADD213PD  Z27, Z22, Z29
 	VBROADCASTSD constants<>+200(SB), Z27
-	VFMADD213PD  Z27, Z21, Z0
-	VFMADD213PD  Z27, Z20, Z6
-	VFMADD213PD  Z27, Z19, Z4
-	VFMADD213PD  Z27, Z18, Z1
-	VFMADD213PD  Z27, Z17, Z2
-	VFMADD213PD  Z27, Z13, Z12
-	VFMADD213PD  Z27, Z24, Z7
-	VFMADD213PD  Z27, Z22, Z29
-	VBROADCASTSD constants<>+208(SB), Z27
 	VFMADD213PD  Z27, Z21, Z0
 	VFMADD213PD  Z27, Z20, Z6
 	VFMADD213PD  Z27, Z19, Z4
@@ -35439,7 +35895,7 @@ by8:
 
 by8Test:
 	LEAQ 64(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by8
 	JMP  by2Test
 
@@ -35570,7 +36026,7 @@ by2:
 	VFNMADD213PD Z9, Z6, Z15
 	VMULPD       Z12, Z7, Z7
 	VMULPD       Z14, Z15, Z15
-	VBROADCASTSD constants<>+208(SB), Z14
+	VBROADCASTSD constants<>+200(SB), Z14
 	VMULPD       Z14, Z2, Z12
 	VMULPD       Z14, Z4, Z6
 	VMULPD       Z12, Z2, Z9
@@ -35578,17 +36034,17 @@ by2:
 	VBROADCASTSD constants<>+0(SB), Z8
 	VXORPD       Z8, Z9, Z1
 	VXORPD       Z8, Z5, Z17
-	VBROADCASTSD constants<>+96(SB), Z16
-	VBROADCASTSD constants<>+104(SB), Z18
+	VBROADCASTSD constants<>+88(SB), Z16
+	VBROADCASTSD constants<>+96(SB), Z18
 	VMOVAPD      Z18, Z19
 	VFMADD231PD  Z1, Z16, Z19
 	VFMADD213PD  Z18, Z17, Z16
 	VSUBPD       Z18, Z19, Z19
 	VSUBPD       Z18, Z16, Z16
-	VBROADCASTSD constants<>+112(SB), Z18
+	VBROADCASTSD constants<>+104(SB), Z18
 	VFNMADD231PD Z19, Z18, Z1
 	VFNMADD213PD Z17, Z16, Z18
-	VBROADCASTSD constants<>+120(SB), Z17
+	VBROADCASTSD constants<>+112(SB), Z17
 	VFNMADD231PD Z19, Z17, Z1
 	VFNMADD213PD Z18, Z16, Z17
 	VFMSUB213PD  Z9, Z12, Z2
@@ -35597,10 +36053,13 @@ by2:
 	VXORPD       Z8, Z4, Z4
 	VADDPD       Z2, Z1, Z1
 	VADDPD       Z4, Z17, Z17
-	VBROADCASTSD constants<>+128(SB), Z4
-	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+120(SB), Z4
+	VBROADCASTSD constants<>+128(SB), Z2
 	VMOVAPD      Z2, Z8
 	VFMADD231PD  Z4, Z1, Z8
+	VFMADD213PD  Z2, Z17, Z4
+	VBROADCASTSD constants<>+136(SB), Z2
+	VFMADD213PD  Z2, Z1, Z8
 	VFMADD213PD  Z2, Z17, Z4
 	VBROADCASTSD constants<>+144(SB), Z2
 	VFMADD213PD  Z2, Z1, Z8
@@ -35621,9 +36080,6 @@ by2:
 	VFMADD213PD  Z2, Z1, Z8
 	VFMADD213PD  Z2, Z17, Z4
 	VBROADCASTSD constants<>+192(SB), Z2
-	VFMADD213PD  Z2, Z1, Z8
-	VFMADD213PD  Z2, Z17, Z4
-	VBROADCASTSD constants<>+200(SB), Z2
 	VFMADD213PD  Z2, Z1, Z8
 	VFMADD213PD  Z2, Z17, Z4
 	VFMADD213PD  Z14, Z1, Z8
@@ -35656,7 +36112,7 @@ by2:
 
 by2Test:
 	LEAQ 16(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -35738,23 +36194,25 @@ by1:
 	VFMADD213PD  Z1, Z2, Z3
 	VFNMADD213PD Z5, Z3, Z4
 	VMULPD       Z8, Z4, Z4
-	VBROADCASTSD constants<>+208(SB), Z8
+	VBROADCASTSD constants<>+200(SB), Z8
 	VMULPD       Z8, Z2, Z3
 	VMULPD       Z3, Z2, Z5
 	VBROADCASTSD constants<>+0(SB), Z1
 	VXORPD       Z1, Z5, Z9
-	VBROADCASTSD constants<>+96(SB), Z10
-	VBROADCASTSD constants<>+104(SB), Z11
+	VBROADCASTSD constants<>+88(SB), Z10
+	VBROADCASTSD constants<>+96(SB), Z11
 	VFMADD213PD  Z11, Z9, Z10
 	VSUBPD       Z11, Z10, Z10
-	VBROADCASTSD constants<>+112(SB), Z11
+	VBROADCASTSD constants<>+104(SB), Z11
 	VFNMADD213PD Z9, Z10, Z11
-	VBROADCASTSD constants<>+120(SB), Z9
+	VBROADCASTSD constants<>+112(SB), Z9
 	VFNMADD213PD Z11, Z10, Z9
 	VFMSUB213PD  Z5, Z3, Z2
 	VXORPD       Z1, Z2, Z2
 	VADDPD       Z2, Z9, Z9
-	VBROADCASTSD constants<>+128(SB), Z2
+	VBROADCASTSD constants<>+120(SB), Z2
+	VBROADCASTSD constants<>+128(SB), Z1
+	VFMADD213PD  Z1, Z9, Z2
 	VBROADCASTSD constants<>+136(SB), Z1
 	VFMADD213PD  Z1, Z9, Z2
 	VBROADCASTSD constants<>+144(SB), Z1
@@ -35770,8 +36228,6 @@ by1:
 	VBROADCASTSD constants<>+184(SB), Z1
 	VFMADD213PD  Z1, Z9, Z2
 	VBROADCASTSD constants<>+192(SB), Z1
-	VFMADD213PD  Z1, Z9, Z2
-	VBROADCASTSD constants<>+200(SB), Z1
 	VFMADD213PD  Z1, Z9, Z2
 	VFMADD213PD  Z8, Z9, Z2
 	VFMADD213PD  Z6, Z9, Z2
@@ -35791,18 +36247,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func normalCDFAVX2(dst []float64, x []float64, from int) (done int)
+// func normalCDFAVX2(dst *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·normalCDFAVX2(SB), $1440-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ x_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·normalCDFAVX2(SB), $1440-40
+	MOVQ dst+0(FP), DX
+	MOVQ x+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by8Test
@@ -36409,7 +36865,7 @@ by8:
 	VMULPD       Y3, Y12, Y12
 	VMOVUPD      672(CX), Y3
 	VMULPD       Y3, Y5, Y5
-	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+200(SB), Y3
 	VMULPD       Y3, Y7, Y15
 	VMOVUPD      Y5, 672(CX)
 	VMULPD       Y3, Y2, Y5
@@ -36454,9 +36910,9 @@ by8:
 	VXORPD       Y3, Y4, Y4
 	VXORPD       Y3, Y8, Y3
 	VMOVUPD      Y8, 1216(CX)
-	VBROADCASTSD constants<>+96(SB), Y8
+	VBROADCASTSD constants<>+88(SB), Y8
 	VMOVUPD      Y6, 320(CX)
-	VBROADCASTSD constants<>+104(SB), Y6
+	VBROADCASTSD constants<>+96(SB), Y6
 	VMOVUPD      Y12, 1184(CX)
 	VMOVAPD      Y6, Y12
 	VFMADD231PD  Y1, Y8, Y12
@@ -36486,7 +36942,7 @@ by8:
 	VSUBPD       Y6, Y7, Y7
 	VSUBPD       Y6, Y4, Y4
 	VSUBPD       Y6, Y8, Y8
-	VBROADCASTSD constants<>+112(SB), Y6
+	VBROADCASTSD constants<>+104(SB), Y6
 	VFNMADD231PD Y12, Y6, Y1
 	VFNMADD231PD Y11, Y6, Y9
 	VFNMADD231PD Y5, Y6, Y14
@@ -36497,7 +36953,7 @@ by8:
 	VMOVUPD      256(CX), Y7
 	VFNMADD231PD Y4, Y6, Y7
 	VFNMADD213PD Y3, Y8, Y6
-	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+112(SB), Y3
 	VFNMADD231PD Y12, Y3, Y1
 	VFNMADD231PD Y11, Y3, Y9
 	VFNMADD231PD Y5, Y3, Y14
@@ -36567,8 +37023,8 @@ by8:
 	VADDPD       Y11, Y5, Y5
 	VMOVUPD      64(CX), Y11
 	VADDPD       Y12, Y11, Y11
-	VBROADCASTSD constants<>+128(SB), Y12
-	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+120(SB), Y12
+	VBROADCASTSD constants<>+128(SB), Y2
 	VMOVAPD      Y2, Y15
 	VFMADD231PD  Y12, Y1, Y15
 	VMOVAPD      Y2, Y4
@@ -36584,7 +37040,7 @@ by8:
 	VMOVUPD      Y5, 64(CX)
 	VFMADD213PD  Y2, Y12, Y5
 	VFMADD213PD  Y2, Y11, Y12
-	VBROADCASTSD constants<>+144(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y2
 	VFMADD213PD  Y2, Y1, Y15
 	VFMADD213PD  Y2, Y9, Y4
 	VFMADD213PD  Y2, Y14, Y8
@@ -36595,7 +37051,7 @@ by8:
 	VMOVUPD      64(CX), Y13
 	VFMADD213PD  Y2, Y13, Y5
 	VFMADD213PD  Y2, Y11, Y12
-	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+144(SB), Y2
 	VFMADD213PD  Y2, Y1, Y15
 	VFMADD213PD  Y2, Y9, Y4
 	VFMADD213PD  Y2, Y14, Y8
@@ -36606,7 +37062,7 @@ by8:
 	VFMADD213PD  Y2, Y0, Y7
 	VFMADD213PD  Y2, Y13, Y5
 	VFMADD213PD  Y2, Y11, Y12
-	VBROADCASTSD constants<>+160(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y2
 	VFMADD213PD  Y2, Y1, Y15
 	VFMADD213PD  Y2, Y9, Y4
 	VFMADD213PD  Y2, Y14, Y8
@@ -36617,7 +37073,7 @@ by8:
 	VFMADD213PD  Y2, Y0, Y7
 	VFMADD213PD  Y2, Y13, Y5
 	VFMADD213PD  Y2, Y11, Y12
-	VBROADCASTSD constants<>+168(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y2
 	VFMADD213PD  Y2, Y1, Y15
 	VFMADD213PD  Y2, Y9, Y4
 	VFMADD213PD  Y2, Y14, Y8
@@ -36628,7 +37084,7 @@ by8:
 	VFMADD213PD  Y2, Y0, Y7
 	VFMADD213PD  Y2, Y13, Y5
 	VFMADD213PD  Y2, Y11, Y12
-	VBROADCASTSD constants<>+176(SB), Y2
+	VBROADCASTSD constants<>+168(SB), Y2
 	VFMADD213PD  Y2, Y1, Y15
 	VFMADD213PD  Y2, Y9, Y4
 	VMOVUPD      Y9, 384(CX)
@@ -36639,7 +37095,7 @@ by8:
 	VFMADD213PD  Y2, Y0, Y7
 	VFMADD213PD  Y2, Y13, Y5
 	VFMADD213PD  Y2, Y11, Y12
-	VBROADCASTSD constants<>+184(SB), Y2
+	VBROADCASTSD constants<>+176(SB), Y2
 	VFMADD213PD  Y2, Y1, Y15
 	VMOVUPD      Y1, 448(CX)
 	VMOVUPD      384(CX), Y1
@@ -36652,7 +37108,7 @@ by8:
 	VFMADD213PD  Y2, Y11, Y12
 	VMOVUPD      448(CX), Y2
 	VMOVUPD      Y11, 1312(CX)
-	VBROADCASTSD constants<>+192(SB), Y11
+	VBROADCASTSD constants<>+184(SB), Y11
 	VFMADD213PD  Y11, Y2, Y15
 	VFMADD213PD  Y11, Y1, Y4
 	VFMADD213PD  Y11, Y9, Y8
@@ -36662,7 +37118,7 @@ by8:
 	VFMADD213PD  Y11, Y13, Y5
 	VMOVUPD      1312(CX), Y13
 	VFMADD213PD  Y11, Y13, Y12
-	VBROADCASTSD constants<>+200(SB), Y11
+	VBROADCASTSD constants<>+192(SB), Y11
 	VFMADD213PD  Y11, Y2, Y15
 	VFMADD213PD  Y11, Y1, Y4
 	VFMADD213PD  Y11, Y9, Y8
@@ -36672,7 +37128,7 @@ by8:
 	VMOVUPD      64(CX), Y0
 	VFMADD213PD  Y11, Y0, Y5
 	VFMADD213PD  Y11, Y13, Y12
-	VBROADCASTSD constants<>+208(SB), Y11
+	VBROADCASTSD constants<>+200(SB), Y11
 	VFMADD213PD  Y11, Y2, Y15
 	VFMADD213PD  Y11, Y1, Y4
 	VFMADD213PD  Y11, Y9, Y8
@@ -36762,7 +37218,7 @@ by8:
 	VMOVUPD      Y2, 704(CX)
 	VMOVUPD      640(CX), Y2
 	VADDPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+208(SB), Y5
+	VBROADCASTSD constants<>+200(SB), Y5
 	VMOVUPD      Y1, 640(CX)
 	VMULPD       Y5, Y1, Y1
 	VMOVUPD      Y3, 864(CX)
@@ -36787,7 +37243,7 @@ by8:
 	VROUNDPD     $0x09, Y11, Y11
 	VROUNDPD     $0x09, Y5, Y5
 	VMOVUPD      Y2, 1056(CX)
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VMOVUPD      Y1, 1024(CX)
 	VADDPD       Y2, Y1, Y1
 	VMOVUPD      Y3, 992(CX)
@@ -36844,7 +37300,7 @@ by8:
 	VSUBPD       Y11, Y1, Y1
 	VMOVUPD      1056(CX), Y11
 	VSUBPD       Y5, Y11, Y11
-	VBROADCASTSD constants<>+216(SB), Y5
+	VBROADCASTSD constants<>+208(SB), Y5
 	VADDPD       Y5, Y2, Y2
 	VADDPD       Y5, Y15, Y15
 	VADDPD       Y5, Y4, Y4
@@ -36934,7 +37390,7 @@ by8:
 
 by8Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by8
 	JMP  by2Test
 
@@ -37065,7 +37521,7 @@ by2:
 	VFNMADD213PD Y9, Y6, Y15
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y14, Y15, Y15
-	VBROADCASTSD constants<>+208(SB), Y14
+	VBROADCASTSD constants<>+200(SB), Y14
 	VMULPD       Y14, Y2, Y12
 	VMULPD       Y14, Y4, Y6
 	VMULPD       Y12, Y2, Y9
@@ -37073,19 +37529,19 @@ by2:
 	VBROADCASTSD constants<>+0(SB), Y8
 	VXORPD       Y8, Y9, Y1
 	VXORPD       Y8, Y5, Y0
-	VBROADCASTSD constants<>+96(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y3
 	VMOVUPD      Y11, (CX)
-	VBROADCASTSD constants<>+104(SB), Y11
+	VBROADCASTSD constants<>+96(SB), Y11
 	VMOVUPD      Y13, 32(CX)
 	VMOVAPD      Y11, Y13
 	VFMADD231PD  Y1, Y3, Y13
 	VFMADD213PD  Y11, Y0, Y3
 	VSUBPD       Y11, Y13, Y13
 	VSUBPD       Y11, Y3, Y3
-	VBROADCASTSD constants<>+112(SB), Y11
+	VBROADCASTSD constants<>+104(SB), Y11
 	VFNMADD231PD Y13, Y11, Y1
 	VFNMADD213PD Y0, Y3, Y11
-	VBROADCASTSD constants<>+120(SB), Y0
+	VBROADCASTSD constants<>+112(SB), Y0
 	VFNMADD231PD Y13, Y0, Y1
 	VFNMADD213PD Y11, Y3, Y0
 	VFMSUB213PD  Y9, Y12, Y2
@@ -37094,10 +37550,13 @@ by2:
 	VXORPD       Y8, Y4, Y4
 	VADDPD       Y2, Y1, Y1
 	VADDPD       Y4, Y0, Y0
-	VBROADCASTSD constants<>+128(SB), Y4
-	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+128(SB), Y2
 	VMOVAPD      Y2, Y8
 	VFMADD231PD  Y4, Y1, Y8
+	VFMADD213PD  Y2, Y0, Y4
+	VBROADCASTSD constants<>+136(SB), Y2
+	VFMADD213PD  Y2, Y1, Y8
 	VFMADD213PD  Y2, Y0, Y4
 	VBROADCASTSD constants<>+144(SB), Y2
 	VFMADD213PD  Y2, Y1, Y8
@@ -37118,9 +37577,6 @@ by2:
 	VFMADD213PD  Y2, Y1, Y8
 	VFMADD213PD  Y2, Y0, Y4
 	VBROADCASTSD constants<>+192(SB), Y2
-	VFMADD213PD  Y2, Y1, Y8
-	VFMADD213PD  Y2, Y0, Y4
-	VBROADCASTSD constants<>+200(SB), Y2
 	VFMADD213PD  Y2, Y1, Y8
 	VFMADD213PD  Y2, Y0, Y4
 	VFMADD213PD  Y14, Y1, Y8
@@ -37144,7 +37600,7 @@ by2:
 	VMULPD       Y14, Y3, Y14
 	VROUNDPD     $0x09, Y4, Y4
 	VROUNDPD     $0x09, Y14, Y14
-	VBROADCASTSD constants<>+216(SB), Y8
+	VBROADCASTSD constants<>+208(SB), Y8
 	VADDPD       Y8, Y4, Y15
 	VADDPD       Y8, Y14, Y1
 	VPSLLQ       $0x34, Y15, Y15
@@ -37174,7 +37630,7 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -37256,23 +37712,25 @@ by1:
 	VFMADD213PD  Y1, Y2, Y3
 	VFNMADD213PD Y5, Y3, Y4
 	VMULPD       Y8, Y4, Y4
-	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y8
 	VMULPD       Y8, Y2, Y3
 	VMULPD       Y3, Y2, Y5
 	VBROADCASTSD constants<>+0(SB), Y1
 	VXORPD       Y1, Y5, Y9
-	VBROADCASTSD constants<>+96(SB), Y10
-	VBROADCASTSD constants<>+104(SB), Y11
+	VBROADCASTSD constants<>+88(SB), Y10
+	VBROADCASTSD constants<>+96(SB), Y11
 	VFMADD213PD  Y11, Y9, Y10
 	VSUBPD       Y11, Y10, Y10
-	VBROADCASTSD constants<>+112(SB), Y11
+	VBROADCASTSD constants<>+104(SB), Y11
 	VFNMADD213PD Y9, Y10, Y11
-	VBROADCASTSD constants<>+120(SB), Y9
+	VBROADCASTSD constants<>+112(SB), Y9
 	VFNMADD213PD Y11, Y10, Y9
 	VFMSUB213PD  Y5, Y3, Y2
 	VXORPD       Y1, Y2, Y2
 	VADDPD       Y2, Y9, Y9
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y1
+	VFMADD213PD  Y1, Y9, Y2
 	VBROADCASTSD constants<>+136(SB), Y1
 	VFMADD213PD  Y1, Y9, Y2
 	VBROADCASTSD constants<>+144(SB), Y1
@@ -37289,8 +37747,6 @@ by1:
 	VFMADD213PD  Y1, Y9, Y2
 	VBROADCASTSD constants<>+192(SB), Y1
 	VFMADD213PD  Y1, Y9, Y2
-	VBROADCASTSD constants<>+200(SB), Y1
-	VFMADD213PD  Y1, Y9, Y2
 	VFMADD213PD  Y8, Y9, Y2
 	VFMADD213PD  Y6, Y9, Y2
 	VMULPD       Y9, Y2, Y2
@@ -37301,7 +37757,7 @@ by1:
 	VADDPD       Y2, Y10, Y10
 	VMULPD       Y8, Y10, Y8
 	VROUNDPD     $0x09, Y8, Y8
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y8, Y4
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y7, Y7
@@ -37318,19 +37774,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func normalQuantileAVX512(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+// func normalQuantileAVX512(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·normalQuantileAVX512(SB), $1152-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ q_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·normalQuantileAVX512(SB), $1152-56
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ q+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -37377,7 +37833,7 @@ by8:
 	VORPD        Z29, Z17, Z17
 	VORPD        Z30, Z20, Z20
 	VORPD        Z31, Z23, Z23
-	VBROADCASTSD constants<>+208(SB), Z31
+	VBROADCASTSD constants<>+200(SB), Z31
 	VMINPD       Z2, Z31, Z2
 	VMINPD       Z5, Z31, Z5
 	VMINPD       Z8, Z31, Z8
@@ -37987,7 +38443,7 @@ by8:
 
 by8Test:
 	LEAQ 64(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+24(FP)
 	JLE  by8
 	JMP  by2Test
 
@@ -38002,7 +38458,7 @@ by2:
 	VMINPD       Z3, Z4, Z7
 	VORPD        Z6, Z2, Z2
 	VORPD        Z7, Z5, Z5
-	VBROADCASTSD constants<>+208(SB), Z7
+	VBROADCASTSD constants<>+200(SB), Z7
 	VMINPD       Z2, Z7, Z2
 	VMINPD       Z5, Z7, Z7
 	VBROADCASTSD constants<>+1256(SB), Z5
@@ -38176,7 +38632,7 @@ by2:
 
 by2Test:
 	LEAQ 16(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -38186,7 +38642,7 @@ by1:
 	VMINPD       Z1, Z0, Z2
 	VMINPD       Z0, Z1, Z3
 	VORPD        Z3, Z2, Z2
-	VBROADCASTSD constants<>+208(SB), Z3
+	VBROADCASTSD constants<>+200(SB), Z3
 	VMINPD       Z2, Z3, Z3
 	VBROADCASTSD constants<>+1256(SB), Z2
 	VMULPD       Z2, Z3, Z2
@@ -38297,22 +38753,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func normalQuantileAVX2(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+// func normalQuantileAVX2(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·normalQuantileAVX2(SB), $1248-96
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ q_base+48(FP), DI
-	MOVQ from+72(FP), AX
+TEXT ·normalQuantileAVX2(SB), $1248-56
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ q+16(FP), DI
+	MOVQ from+32(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -38374,7 +38830,7 @@ by8:
 	VMOVUPD      160(DX), Y15
 	VORPD        Y11, Y15, Y15
 	VORPD        Y2, Y5, Y5
-	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VMINPD       Y8, Y2, Y8
 	VMINPD       Y0, Y2, Y0
 	VMINPD       Y3, Y2, Y3
@@ -39091,7 +39547,7 @@ by8:
 
 by8Test:
 	LEAQ 32(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+24(FP)
 	JLE  by8
 	JMP  by2Test
 
@@ -39106,7 +39562,7 @@ by2:
 	VMINPD       Y3, Y4, Y7
 	VORPD        Y6, Y2, Y2
 	VORPD        Y7, Y5, Y5
-	VBROADCASTSD constants<>+208(SB), Y7
+	VBROADCASTSD constants<>+200(SB), Y7
 	VMINPD       Y2, Y7, Y2
 	VMINPD       Y5, Y7, Y7
 	VBROADCASTSD constants<>+1256(SB), Y5
@@ -39283,7 +39739,7 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -39293,7 +39749,7 @@ by1:
 	VMINPD       Y1, Y0, Y2
 	VMINPD       Y0, Y1, Y3
 	VORPD        Y3, Y2, Y2
-	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+200(SB), Y3
 	VMINPD       Y2, Y3, Y3
 	VBROADCASTSD constants<>+1256(SB), Y2
 	VMULPD       Y2, Y3, Y2
@@ -39404,21 +39860,21 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+24(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+88(FP)
-	MOVQ AX, done+80(FP)
+	MOVQ CX, rare+48(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func normalScoreAVX512(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+// func normalScoreAVX512(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·normalScoreAVX512(SB), $1664-88
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ from+64(FP), AX
+TEXT ·normalScoreAVX512(SB), $1664-64
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ from+40(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
@@ -39991,7 +40447,7 @@ by8:
 	VXORPD       Z12, Z2, Z2
 	VXORPD       Z9, Z23, Z23
 	VXORPD       Z10, Z16, Z16
-	VBROADCASTSD scale+56(FP), Z10
+	VBROADCASTSD scale+24(FP), Z10
 	VMULPD       Z10, Z31, Z31
 	VMULPD       Z10, Z29, Z29
 	VMULPD       Z10, Z27, Z27
@@ -40000,7 +40456,7 @@ by8:
 	VMULPD       Z10, Z2, Z2
 	VMULPD       Z10, Z23, Z23
 	VMULPD       Z10, Z16, Z16
-	VBROADCASTSD shift+48(FP), Z10
+	VBROADCASTSD shift+16(FP), Z10
 	VADDPD       Z10, Z31, Z31
 	VADDPD       Z10, Z29, Z29
 	VADDPD       Z10, Z27, Z27
@@ -40076,7 +40532,7 @@ by8:
 
 by8Test:
 	LEAQ 64(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by8
 	JMP  by2Test
 
@@ -40237,10 +40693,10 @@ by2:
 	VANDPD       Z4, Z3, Z3
 	VXORPD       Z1, Z13, Z13
 	VXORPD       Z3, Z11, Z11
-	VBROADCASTSD scale+56(FP), Z3
+	VBROADCASTSD scale+24(FP), Z3
 	VMULPD       Z3, Z13, Z13
 	VMULPD       Z3, Z11, Z11
-	VBROADCASTSD shift+48(FP), Z3
+	VBROADCASTSD shift+16(FP), Z3
 	VADDPD       Z3, Z13, Z13
 	VADDPD       Z3, Z11, Z11
 	VBROADCASTSD constants<>+1768(SB), Z3
@@ -40264,7 +40720,7 @@ by2:
 
 by2Test:
 	LEAQ 16(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+32(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -40367,9 +40823,9 @@ by1:
 	VBROADCASTSD constants<>+0(SB), Z2
 	VANDPD       Z2, Z1, Z1
 	VXORPD       Z1, Z6, Z6
-	VBROADCASTSD scale+56(FP), Z1
+	VBROADCASTSD scale+24(FP), Z1
 	VMULPD       Z1, Z6, Z6
-	VBROADCASTSD shift+48(FP), Z1
+	VBROADCASTSD shift+16(FP), Z1
 	VADDPD       Z1, Z6, Z6
 	VBROADCASTSD constants<>+1768(SB), Z1
 	VCMPPD       $0x15, Z3, Z1, K7
@@ -40385,21 +40841,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+32(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+80(FP)
-	MOVQ AX, done+72(FP)
+	MOVQ CX, rare+56(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func normalScoreAVX2(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+// func normalScoreAVX2(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·normalScoreAVX2(SB), $1504-88
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ from+64(FP), AX
+TEXT ·normalScoreAVX2(SB), $1504-64
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ from+40(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -41072,7 +41528,7 @@ by8:
 	VXORPD       Y1, Y0, Y0
 	VMOVUPD      32(DX), Y1
 	VXORPD       Y11, Y1, Y1
-	VBROADCASTSD scale+56(FP), Y11
+	VBROADCASTSD scale+24(FP), Y11
 	VMULPD       Y11, Y2, Y2
 	VMULPD       Y11, Y13, Y13
 	VMULPD       Y11, Y7, Y7
@@ -41081,7 +41537,7 @@ by8:
 	VMULPD       Y11, Y3, Y3
 	VMULPD       Y11, Y0, Y0
 	VMULPD       Y11, Y1, Y1
-	VBROADCASTSD shift+48(FP), Y11
+	VBROADCASTSD shift+16(FP), Y11
 	VADDPD       Y11, Y2, Y2
 	VADDPD       Y11, Y13, Y13
 	VADDPD       Y11, Y7, Y7
@@ -41165,7 +41621,7 @@ by8:
 
 by8Test:
 	LEAQ 32(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by8
 	JMP  by2Test
 
@@ -41330,10 +41786,10 @@ by2:
 	VANDPD       Y10, Y2, Y2
 	VXORPD       Y7, Y13, Y13
 	VXORPD       Y2, Y11, Y11
-	VBROADCASTSD scale+56(FP), Y2
+	VBROADCASTSD scale+24(FP), Y2
 	VMULPD       Y2, Y13, Y13
 	VMULPD       Y2, Y11, Y11
-	VBROADCASTSD shift+48(FP), Y2
+	VBROADCASTSD shift+16(FP), Y2
 	VADDPD       Y2, Y13, Y13
 	VADDPD       Y2, Y11, Y11
 	VBROADCASTSD constants<>+1768(SB), Y2
@@ -41357,7 +41813,7 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+32(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -41460,9 +41916,9 @@ by1:
 	VBROADCASTSD constants<>+0(SB), Y2
 	VANDPD       Y2, Y1, Y1
 	VXORPD       Y1, Y6, Y6
-	VBROADCASTSD scale+56(FP), Y1
+	VBROADCASTSD scale+24(FP), Y1
 	VMULPD       Y1, Y6, Y6
-	VBROADCASTSD shift+48(FP), Y1
+	VBROADCASTSD shift+16(FP), Y1
 	VADDPD       Y1, Y6, Y6
 	VBROADCASTSD constants<>+1768(SB), Y1
 	VCMPPD       $0x15, Y3, Y1, Y1
@@ -41478,22 +41934,22 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+32(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+80(FP)
-	MOVQ AX, done+72(FP)
+	MOVQ CX, rare+56(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func farQuantileAVX512(dst []float64, p []float64, q []float64, from int) (done int)
+// func farQuantileAVX512(dst *float64, p *float64, q *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·farQuantileAVX512(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), CX
-	MOVQ p_base+24(FP), DX
-	MOVQ q_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·farQuantileAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), CX
+	MOVQ p+8(FP), DX
+	MOVQ q+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -41517,7 +41973,7 @@ by4:
 	VORPD        Z13, Z5, Z5
 	VORPD        Z14, Z8, Z8
 	VORPD        Z15, Z11, Z11
-	VBROADCASTSD constants<>+208(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z15
 	VMINPD       Z2, Z15, Z2
 	VMINPD       Z5, Z15, Z5
 	VMINPD       Z8, Z15, Z8
@@ -42111,7 +42567,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -42121,7 +42577,7 @@ by1:
 	VMINPD       Z1, Z0, Z2
 	VMINPD       Z0, Z1, Z3
 	VORPD        Z3, Z2, Z2
-	VBROADCASTSD constants<>+208(SB), Z3
+	VBROADCASTSD constants<>+200(SB), Z3
 	VMINPD       Z2, Z3, Z3
 	VBROADCASTSD constants<>+1256(SB), Z2
 	VMULPD       Z2, Z3, Z4
@@ -42346,19 +42802,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func farQuantileAVX2(dst []float64, p []float64, q []float64, from int) (done int)
+// func farQuantileAVX2(dst *float64, p *float64, q *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·farQuantileAVX2(SB), $320-88
-	MOVQ dst_base+0(FP), DX
-	MOVQ p_base+24(FP), BX
-	MOVQ q_base+48(FP), SI
-	MOVQ from+72(FP), AX
+TEXT ·farQuantileAVX2(SB), $320-48
+	MOVQ dst+0(FP), DX
+	MOVQ p+8(FP), BX
+	MOVQ q+16(FP), SI
+	MOVQ from+32(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -42384,7 +42840,7 @@ by4:
 	VORPD        Y13, Y5, Y5
 	VORPD        Y14, Y8, Y8
 	VORPD        Y15, Y11, Y11
-	VBROADCASTSD constants<>+208(SB), Y15
+	VBROADCASTSD constants<>+200(SB), Y15
 	VMINPD       Y2, Y15, Y2
 	VMINPD       Y5, Y15, Y5
 	VMINPD       Y8, Y15, Y8
@@ -43010,7 +43466,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -43020,7 +43476,7 @@ by1:
 	VMINPD       Y1, Y0, Y2
 	VMINPD       Y0, Y1, Y3
 	VORPD        Y3, Y2, Y2
-	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+200(SB), Y3
 	VMINPD       Y2, Y3, Y3
 	VBROADCASTSD constants<>+1256(SB), Y2
 	VMULPD       Y2, Y3, Y4
@@ -43245,907 +43701,679 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func logGammaAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+// func logGammaAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logGammaAVX512(SB), $1600-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·logGammaAVX512(SB), $768-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
-	JMP  by4Test
+	JMP  by3Test
 
-by4:
+by3:
 	VMOVUPD      (SI)(AX*8), Z0
-	VBROADCASTSD constants<>+208(SB), Z1
+	VBROADCASTSD constants<>+200(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K7
 	VMOVUPD      64(SI)(AX*8), Z2
 	VCMPPD       $0x11, Z1, Z2, K6
 	VMOVUPD      128(SI)(AX*8), Z3
 	VCMPPD       $0x11, Z1, Z3, K5
-	VMOVUPD      192(SI)(AX*8), Z4
-	VCMPPD       $0x11, Z1, Z4, K4
-	VBROADCASTSD constants<>+2432(SB), Z5
-	VCMPPD       $0x11, Z5, Z0, K3
+	VBROADCASTSD constants<>+2432(SB), Z4
+	VCMPPD       $0x11, Z4, Z0, K4
+	VCMPPD       $0x11, Z4, Z2, K3
+	VCMPPD       $0x11, Z4, Z3, K2
+	VBROADCASTSD constants<>+2440(SB), Z5
+	VCMPPD       $0x12, Z0, Z5, K1
+	KMOVB        K5, (DX)
+	VCMPPD       $0x12, Z2, Z5, K5
+	KMOVB        K6, 64(DX)
+	VCMPPD       $0x12, Z3, Z5, K6
+	VBROADCASTSD constants<>+2448(SB), Z5
+	KMOVB        K7, 128(DX)
+	VCMPPD       $0x11, Z5, Z0, K7
+	KMOVB        K2, 192(DX)
 	VCMPPD       $0x11, Z5, Z2, K2
-	VCMPPD       $0x11, Z5, Z3, K1
-	KMOVB        K4, (DX)
-	VCMPPD       $0x11, Z5, Z4, K4
-	VBROADCASTSD constants<>+2440(SB), Z6
-	KMOVB        K5, 64(DX)
-	VCMPPD       $0x12, Z0, Z6, K5
-	KMOVB        K6, 128(DX)
-	VCMPPD       $0x12, Z2, Z6, K6
-	KMOVB        K7, 192(DX)
-	VCMPPD       $0x12, Z3, Z6, K7
-	KMOVB        K4, 256(DX)
-	VCMPPD       $0x12, Z4, Z6, K4
-	VBROADCASTSD constants<>+2448(SB), Z6
-	KMOVB        K4, 320(DX)
-	VCMPPD       $0x11, Z6, Z0, K4
-	KMOVB        K1, 384(DX)
-	VCMPPD       $0x11, Z6, Z2, K1
-	KMOVB        K7, 448(DX)
-	VCMPPD       $0x11, Z6, Z3, K7
-	KMOVB        K2, 512(DX)
-	VCMPPD       $0x11, Z6, Z4, K2
-	VBROADCASTSD constants<>+24(SB), Z7
-	VSUBPD       Z7, Z0, Z8
-	VSUBPD       Z7, Z2, Z9
-	VSUBPD       Z7, Z3, Z10
-	VSUBPD       Z7, Z4, Z11
-	VBLENDMPD    Z7, Z8, K4, Z12
-	VBLENDMPD    Z7, Z9, K1, Z13
-	VBLENDMPD    Z7, Z10, K7, Z14
-	VBLENDMPD    Z7, Z11, K2, Z15
-	VMULPD       Z12, Z7, Z12
-	VMULPD       Z13, Z7, Z13
-	VMULPD       Z14, Z7, Z14
-	VMULPD       Z15, Z7, Z15
-	VBLENDMPD    Z0, Z8, K4, Z8
-	VBLENDMPD    Z2, Z9, K1, Z9
-	VBLENDMPD    Z3, Z10, K7, Z10
-	VBLENDMPD    Z4, Z11, K2, Z11
-	VCMPPD       $0x11, Z6, Z8, K2
-	VCMPPD       $0x11, Z6, Z9, K7
-	VCMPPD       $0x11, Z6, Z10, K1
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K2, Z8
-	VBLENDMPD    Z9, Z17, K7, Z9
-	VBLENDMPD    Z10, Z18, K1, Z10
-	VBLENDMPD    Z11, Z19, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K1
-	VCMPPD       $0x11, Z6, Z10, K7
-	VCMPPD       $0x11, Z6, Z11, K2
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K4, Z8
-	VBLENDMPD    Z9, Z18, K1, Z9
-	VBLENDMPD    Z10, Z17, K7, Z10
-	VBLENDMPD    Z11, Z16, K2, Z11
-	VCMPPD       $0x11, Z6, Z8, K2
-	VCMPPD       $0x11, Z6, Z9, K7
-	VCMPPD       $0x11, Z6, Z10, K1
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K2, Z8
-	VBLENDMPD    Z9, Z17, K7, Z9
-	VBLENDMPD    Z10, Z18, K1, Z10
-	VBLENDMPD    Z11, Z19, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K1
-	VCMPPD       $0x11, Z6, Z10, K7
-	VCMPPD       $0x11, Z6, Z11, K2
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K4, Z8
-	VBLENDMPD    Z9, Z18, K1, Z9
-	VBLENDMPD    Z10, Z17, K7, Z10
-	VBLENDMPD    Z11, Z16, K2, Z11
-	VCMPPD       $0x11, Z6, Z8, K2
-	VCMPPD       $0x11, Z6, Z9, K7
-	VCMPPD       $0x11, Z6, Z10, K1
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K2, Z8
-	VBLENDMPD    Z9, Z17, K7, Z9
-	VBLENDMPD    Z10, Z18, K1, Z10
-	VBLENDMPD    Z11, Z19, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K1
-	VCMPPD       $0x11, Z6, Z10, K7
-	VCMPPD       $0x11, Z6, Z11, K2
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K4, Z8
-	VBLENDMPD    Z9, Z18, K1, Z9
-	VBLENDMPD    Z10, Z17, K7, Z10
-	VBLENDMPD    Z11, Z16, K2, Z11
-	VCMPPD       $0x11, Z6, Z8, K2
-	VCMPPD       $0x11, Z6, Z9, K7
-	VCMPPD       $0x11, Z6, Z10, K1
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K2, Z8
-	VBLENDMPD    Z9, Z17, K7, Z9
-	VBLENDMPD    Z10, Z18, K1, Z10
-	VBLENDMPD    Z11, Z19, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K1
-	VCMPPD       $0x11, Z6, Z10, K7
-	VCMPPD       $0x11, Z6, Z11, K2
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K4, Z8
-	VBLENDMPD    Z9, Z18, K1, Z9
-	VBLENDMPD    Z10, Z17, K7, Z10
-	VBLENDMPD    Z11, Z16, K2, Z11
-	VCMPPD       $0x11, Z6, Z8, K2
-	VCMPPD       $0x11, Z6, Z9, K7
-	VCMPPD       $0x11, Z6, Z10, K1
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K2, Z8
-	VBLENDMPD    Z9, Z17, K7, Z9
-	VBLENDMPD    Z10, Z18, K1, Z10
-	VBLENDMPD    Z11, Z19, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K1
-	VCMPPD       $0x11, Z6, Z10, K7
-	VCMPPD       $0x11, Z6, Z11, K2
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K4, Z8
-	VBLENDMPD    Z9, Z18, K1, Z9
-	VBLENDMPD    Z10, Z17, K7, Z10
-	VBLENDMPD    Z11, Z16, K2, Z11
-	VCMPPD       $0x11, Z6, Z8, K2
-	VCMPPD       $0x11, Z6, Z9, K7
-	VCMPPD       $0x11, Z6, Z10, K1
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K2, Z20
-	VBLENDMPD    Z7, Z17, K7, Z21
-	VBLENDMPD    Z7, Z18, K1, Z22
-	VBLENDMPD    Z7, Z19, K4, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K2, Z8
-	VBLENDMPD    Z9, Z17, K7, Z9
-	VBLENDMPD    Z10, Z18, K1, Z10
-	VBLENDMPD    Z11, Z19, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K1
-	VCMPPD       $0x11, Z6, Z10, K7
-	VCMPPD       $0x11, Z6, Z11, K2
-	VSUBPD       Z7, Z8, Z6
-	VSUBPD       Z7, Z9, Z19
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z17
-	VBLENDMPD    Z7, Z6, K4, Z16
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VBLENDMPD    Z7, Z18, K7, Z22
-	VBLENDMPD    Z7, Z17, K2, Z21
+	KMOVB        K6, 256(DX)
+	VCMPPD       $0x11, Z5, Z3, K6
+	VBROADCASTSD constants<>+24(SB), Z6
+	VSUBPD       Z6, Z0, Z7
+	VSUBPD       Z6, Z2, Z8
+	VSUBPD       Z6, Z3, Z9
+	VBLENDMPD    Z6, Z7, K7, Z10
+	VBLENDMPD    Z6, Z8, K2, Z11
+	VBLENDMPD    Z6, Z9, K6, Z12
+	VMULPD       Z10, Z6, Z10
+	VMULPD       Z11, Z6, Z11
+	VMULPD       Z12, Z6, Z12
+	VBLENDMPD    Z0, Z7, K7, Z7
+	VBLENDMPD    Z2, Z8, K2, Z8
+	VBLENDMPD    Z3, Z9, K6, Z9
+	VCMPPD       $0x11, Z5, Z7, K6
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K7
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K6, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K7, Z9
+	VCMPPD       $0x11, Z5, Z7, K7
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K6
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
 	VMULPD       Z16, Z12, Z12
-	VMULPD       Z23, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z21, Z15, Z15
-	VBLENDMPD    Z8, Z6, K4, Z8
-	VBLENDMPD    Z9, Z19, K1, Z9
-	VBLENDMPD    Z10, Z18, K7, Z10
-	VBLENDMPD    Z11, Z17, K2, Z11
-	VCMPPD       $0x11, Z1, Z0, K2
-	VCMPPD       $0x11, Z1, Z2, K7
-	VCMPPD       $0x11, Z1, Z3, K1
-	VCMPPD       $0x11, Z1, Z4, K4
-	KMOVB        K6, 576(DX)
-	VCMPPD       $0x11, Z5, Z0, K6
-	KMOVB        K3, 640(DX)
-	VCMPPD       $0x11, Z5, Z2, K3
-	KMOVB        K5, 704(DX)
-	VCMPPD       $0x11, Z5, Z3, K5
-	KMOVB        K4, 768(DX)
-	VCMPPD       $0x11, Z5, Z4, K4
-	VSUBPD       Z7, Z0, Z5
-	VSUBPD       Z7, Z2, Z17
-	VSUBPD       Z7, Z3, Z18
-	VSUBPD       Z7, Z4, Z19
-	VBROADCASTSD constants<>+360(SB), Z6
-	VSUBPD       Z6, Z8, Z8
-	VSUBPD       Z6, Z9, Z9
-	VSUBPD       Z6, Z10, Z10
-	VSUBPD       Z6, Z11, Z11
-	VBLENDMPD    Z5, Z8, K6, Z5
-	VBLENDMPD    Z17, Z9, K3, Z17
-	VBLENDMPD    Z18, Z10, K5, Z18
-	VBLENDMPD    Z19, Z11, K4, Z19
-	VBLENDMPD    Z0, Z5, K2, Z5
-	VBLENDMPD    Z2, Z17, K7, Z17
-	VBLENDMPD    Z3, Z18, K1, Z18
-	KMOVB        768(DX), K1
-	VBLENDMPD    Z4, Z19, K1, Z19
-	VBROADCASTSD constants<>+2456(SB), Z11
-	VBROADCASTSD constants<>+2464(SB), Z10
-	VMOVAPD      Z10, Z9
-	VFMADD231PD  Z11, Z5, Z9
-	VMOVAPD      Z10, Z8
-	VFMADD231PD  Z11, Z17, Z8
-	VMOVAPD      Z10, Z21
-	VFMADD231PD  Z11, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2472(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2480(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2488(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2496(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2504(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2512(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2520(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2528(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2536(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2544(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2552(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2560(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2568(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2576(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2584(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2592(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2600(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z21
-	VFMADD213PD  Z10, Z19, Z11
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z17, Z8, Z8
-	VMULPD       Z18, Z21, Z21
-	VMULPD       Z19, Z11, Z11
-	KMOVB        640(DX), K1
-	KMOVB        704(DX), K7
-	KORB         K7, K1, K2
-	KMOVB        512(DX), K4
-	KMOVB        576(DX), K5
-	KORB         K5, K4, K3
-	KMOVB        384(DX), K6
-	KMOVB        448(DX), K4
-	KORB         K4, K6, K6
-	KMOVB        256(DX), K1
-	KMOVB        320(DX), K4
-	KORB         K4, K1, K1
-	VBLENDMPD    Z0, Z12, K2, Z12
-	VBLENDMPD    Z2, Z13, K3, Z13
-	VBLENDMPD    Z3, Z14, K6, Z14
-	VBLENDMPD    Z4, Z15, K1, Z15
-	VBROADCASTSD constants<>+336(SB), Z19
-	VPADDQ       Z19, Z12, Z12
-	VPADDQ       Z19, Z13, Z13
-	VPADDQ       Z19, Z14, Z14
-	VPADDQ       Z19, Z15, Z15
-	VBROADCASTSD constants<>+344(SB), Z18
-	VANDPD       Z18, Z12, Z17
-	VANDPD       Z18, Z13, Z5
-	VANDPD       Z18, Z14, Z10
-	VANDPD       Z18, Z15, Z22
-	VBROADCASTSD constants<>+352(SB), Z23
-	VPADDQ       Z23, Z17, Z17
-	VPADDQ       Z23, Z5, Z5
-	VPADDQ       Z23, Z10, Z10
-	VPADDQ       Z23, Z22, Z22
-	VPSRLQ       $0x34, Z12, Z12
-	VPSRLQ       $0x34, Z13, Z13
-	VPSRLQ       $0x34, Z14, Z14
-	VPSRLQ       $0x34, Z15, Z15
-	VBROADCASTSD constants<>+48(SB), Z16
-	VORPD        Z16, Z12, Z12
-	VORPD        Z16, Z13, Z13
-	VORPD        Z16, Z14, Z14
-	VORPD        Z16, Z15, Z15
-	VBROADCASTSD constants<>+424(SB), Z20
-	VSUBPD       Z20, Z12, Z12
-	VSUBPD       Z20, Z13, Z13
-	VSUBPD       Z20, Z14, Z14
-	VSUBPD       Z20, Z15, Z15
-	VSUBPD       Z7, Z17, Z17
-	VSUBPD       Z7, Z5, Z5
-	VSUBPD       Z7, Z10, Z10
-	VSUBPD       Z7, Z22, Z22
-	VADDPD       Z6, Z17, Z24
-	VADDPD       Z6, Z5, Z25
-	VADDPD       Z6, Z10, Z26
-	VADDPD       Z6, Z22, Z27
-	VDIVPD       Z24, Z17, Z24
-	VDIVPD       Z25, Z5, Z25
-	VDIVPD       Z26, Z10, Z26
-	VDIVPD       Z27, Z22, Z27
-	VMULPD       Z24, Z24, Z28
-	VMULPD       Z25, Z25, Z29
-	VMULPD       Z26, Z26, Z30
-	VMULPD       Z27, Z27, Z31
-	VMOVUPD      Z11, 768(DX)
-	VBROADCASTSD constants<>+440(SB), Z11
-	VMOVUPD      Z21, 832(DX)
-	VMULPD       Z11, Z12, Z21
-	VMOVUPD      Z8, 896(DX)
-	VMULPD       Z11, Z13, Z8
-	VMOVUPD      Z9, 960(DX)
-	VMULPD       Z11, Z14, Z9
-	VMULPD       Z11, Z15, Z11
-	VBROADCASTSD constants<>+368(SB), Z6
-	VBROADCASTSD constants<>+376(SB), Z20
-	VMOVAPD      Z20, Z16
-	VFMADD231PD  Z6, Z28, Z16
-	VMOVAPD      Z20, Z23
-	VFMADD231PD  Z6, Z29, Z23
-	VMOVAPD      Z20, Z18
-	VFMADD231PD  Z6, Z30, Z18
-	VFMADD213PD  Z20, Z31, Z6
-	VBROADCASTSD constants<>+384(SB), Z20
-	VFMADD213PD  Z20, Z28, Z16
-	VFMADD213PD  Z20, Z29, Z23
-	VFMADD213PD  Z20, Z30, Z18
-	VFMADD213PD  Z20, Z31, Z6
-	VBROADCASTSD constants<>+392(SB), Z20
-	VFMADD213PD  Z20, Z28, Z16
-	VFMADD213PD  Z20, Z29, Z23
-	VFMADD213PD  Z20, Z30, Z18
-	VFMADD213PD  Z20, Z31, Z6
-	VBROADCASTSD constants<>+400(SB), Z20
-	VFMADD213PD  Z20, Z28, Z16
-	VFMADD213PD  Z20, Z29, Z23
-	VFMADD213PD  Z20, Z30, Z18
-	VFMADD213PD  Z20, Z31, Z6
-	VBROADCASTSD constants<>+408(SB), Z20
-	VFMADD213PD  Z20, Z28, Z16
-	VFMADD213PD  Z20, Z29, Z23
-	VFMADD213PD  Z20, Z30, Z18
-	VFMADD213PD  Z20, Z31, Z6
-	VBROADCASTSD constants<>+416(SB), Z20
-	VFMADD213PD  Z20, Z28, Z16
-	VFMADD213PD  Z20, Z29, Z23
-	VFMADD213PD  Z20, Z30, Z18
-	VFMADD213PD  Z20, Z31, Z6
-	VFMSUB213PD  Z17, Z28, Z16
-	VFMSUB213PD  Z5, Z29, Z23
-	VFMSUB213PD  Z10, Z30, Z18
-	VFMSUB213PD  Z22, Z31, Z6
-	VFMADD213PD  Z21, Z16, Z24
-	VFMADD213PD  Z8, Z23, Z25
-	VFMADD213PD  Z9, Z18, Z26
-	VFMADD213PD  Z11, Z6, Z27
-	VADDPD       Z24, Z17, Z17
-	VADDPD       Z25, Z5, Z5
-	VADDPD       Z26, Z10, Z10
-	VADDPD       Z27, Z22, Z22
-	VBROADCASTSD constants<>+448(SB), Z27
-	VFMADD213PD  Z17, Z27, Z12
-	VFMADD213PD  Z5, Z27, Z13
-	VFMADD213PD  Z10, Z27, Z14
-	VFMADD213PD  Z22, Z27, Z15
-	VSUBPD       Z1, Z0, Z22
-	VSUBPD       Z1, Z2, Z10
-	VSUBPD       Z1, Z3, Z5
-	VSUBPD       Z1, Z4, Z1
-	VSUBPD       Z7, Z12, Z17
-	VSUBPD       Z7, Z13, Z26
-	VSUBPD       Z7, Z14, Z25
-	VSUBPD       Z7, Z15, Z24
-	VMULPD       Z0, Z0, Z6
-	VMULPD       Z2, Z2, Z11
-	VMULPD       Z3, Z3, Z18
-	VMULPD       Z4, Z4, Z9
-	VDIVPD       Z6, Z7, Z6
-	VDIVPD       Z11, Z7, Z11
-	VDIVPD       Z18, Z7, Z18
-	VDIVPD       Z9, Z7, Z9
-	VBROADCASTSD constants<>+2608(SB), Z23
-	VMULPD       Z23, Z6, Z8
-	VMULPD       Z23, Z11, Z16
-	VMULPD       Z23, Z18, Z21
-	VMULPD       Z23, Z9, Z23
-	VBROADCASTSD constants<>+2616(SB), Z31
-	VDIVPD       Z31, Z8, Z8
-	VDIVPD       Z31, Z16, Z16
-	VDIVPD       Z31, Z21, Z21
-	VDIVPD       Z31, Z23, Z23
-	VBROADCASTSD constants<>+2624(SB), Z31
-	VSUBPD       Z8, Z31, Z8
-	VSUBPD       Z16, Z31, Z16
-	VSUBPD       Z21, Z31, Z21
-	VSUBPD       Z23, Z31, Z31
-	VMULPD       Z8, Z6, Z8
-	VMULPD       Z16, Z11, Z16
-	VMULPD       Z21, Z18, Z21
-	VMULPD       Z31, Z9, Z31
-	VBROADCASTSD constants<>+2632(SB), Z23
-	VSUBPD       Z8, Z23, Z8
-	VSUBPD       Z16, Z23, Z16
-	VSUBPD       Z21, Z23, Z21
-	VSUBPD       Z31, Z23, Z23
-	VMULPD       Z8, Z6, Z8
-	VMULPD       Z16, Z11, Z16
-	VMULPD       Z21, Z18, Z21
-	VMULPD       Z23, Z9, Z23
-	VBROADCASTSD constants<>+2640(SB), Z31
-	VSUBPD       Z8, Z31, Z8
-	VSUBPD       Z16, Z31, Z16
-	VSUBPD       Z21, Z31, Z21
-	VSUBPD       Z23, Z31, Z31
-	VMULPD       Z8, Z6, Z8
-	VMULPD       Z16, Z11, Z16
-	VMULPD       Z21, Z18, Z21
-	VMULPD       Z31, Z9, Z31
-	VBROADCASTSD constants<>+2648(SB), Z23
-	VSUBPD       Z8, Z23, Z8
-	VSUBPD       Z16, Z23, Z16
-	VSUBPD       Z21, Z23, Z21
-	VSUBPD       Z31, Z23, Z23
-	VMULPD       Z8, Z6, Z6
-	VMULPD       Z16, Z11, Z11
-	VMULPD       Z21, Z18, Z18
-	VMULPD       Z23, Z9, Z9
-	VBROADCASTSD constants<>+2656(SB), Z23
-	VSUBPD       Z6, Z23, Z6
-	VSUBPD       Z11, Z23, Z11
-	VSUBPD       Z18, Z23, Z18
-	VSUBPD       Z9, Z23, Z23
-	VDIVPD       Z0, Z6, Z6
-	VDIVPD       Z2, Z11, Z11
-	VDIVPD       Z3, Z18, Z18
-	VDIVPD       Z4, Z23, Z23
-	VBROADCASTSD constants<>+2664(SB), Z9
-	VADDPD       Z9, Z6, Z6
-	VADDPD       Z9, Z11, Z11
-	VADDPD       Z9, Z18, Z18
-	VADDPD       Z9, Z23, Z23
-	VFMADD213PD  Z6, Z17, Z22
-	VFMADD213PD  Z11, Z26, Z10
-	VFMADD213PD  Z18, Z25, Z5
-	VFMADD213PD  Z23, Z24, Z1
-	VADDPD       Z7, Z0, Z24
-	VADDPD       Z7, Z2, Z23
-	VADDPD       Z7, Z3, Z25
-	VADDPD       Z7, Z4, Z18
-	VADDPD       Z7, Z0, Z26
-	VADDPD       Z7, Z2, Z11
-	VADDPD       Z7, Z3, Z17
-	VADDPD       Z7, Z4, Z6
-	VPADDQ       Z19, Z26, Z9
-	VPADDQ       Z19, Z11, Z21
-	VPADDQ       Z19, Z17, Z16
-	VPADDQ       Z19, Z6, Z19
-	VBROADCASTSD constants<>+344(SB), Z8
-	VANDPD       Z8, Z9, Z31
-	VANDPD       Z8, Z21, Z30
-	VANDPD       Z8, Z16, Z29
-	VANDPD       Z8, Z19, Z8
-	VBROADCASTSD constants<>+352(SB), Z28
-	VPADDQ       Z28, Z31, Z31
-	VPADDQ       Z28, Z30, Z30
-	VPADDQ       Z28, Z29, Z29
-	VPADDQ       Z28, Z8, Z8
-	VPSRLQ       $0x34, Z9, Z9
-	VPSRLQ       $0x34, Z21, Z21
-	VPSRLQ       $0x34, Z16, Z16
-	VPSRLQ       $0x34, Z19, Z19
-	VBROADCASTSD constants<>+48(SB), Z28
-	VORPD        Z28, Z9, Z9
-	VORPD        Z28, Z21, Z21
-	VORPD        Z28, Z16, Z16
-	VORPD        Z28, Z19, Z19
-	VBROADCASTSD constants<>+424(SB), Z28
-	VSUBPD       Z28, Z9, Z9
-	VSUBPD       Z28, Z21, Z21
-	VSUBPD       Z28, Z16, Z16
-	VSUBPD       Z28, Z19, Z19
-	VSUBPD       Z7, Z26, Z28
-	VMOVUPD      Z1, 1024(DX)
-	VSUBPD       Z7, Z11, Z1
-	VMOVUPD      Z5, 1088(DX)
-	VSUBPD       Z7, Z17, Z5
-	VMOVUPD      Z10, 1152(DX)
-	VSUBPD       Z7, Z6, Z10
-	VSUBPD       Z28, Z0, Z28
-	VSUBPD       Z1, Z2, Z1
-	VSUBPD       Z5, Z3, Z5
-	VSUBPD       Z10, Z4, Z10
-	VDIVPD       Z26, Z28, Z28
-	VDIVPD       Z11, Z1, Z1
-	VDIVPD       Z17, Z5, Z5
-	VDIVPD       Z6, Z10, Z10
-	VSUBPD       Z7, Z31, Z31
-	VSUBPD       Z7, Z30, Z30
-	VSUBPD       Z7, Z29, Z29
-	VSUBPD       Z7, Z8, Z8
-	VBROADCASTSD constants<>+360(SB), Z7
-	VADDPD       Z7, Z31, Z6
-	VADDPD       Z7, Z30, Z17
-	VADDPD       Z7, Z29, Z11
-	VADDPD       Z7, Z8, Z7
-	VDIVPD       Z6, Z31, Z6
-	VDIVPD       Z17, Z30, Z17
-	VDIVPD       Z11, Z29, Z11
-	VDIVPD       Z7, Z8, Z7
-	VMULPD       Z6, Z6, Z26
-	VMULPD       Z17, Z17, Z4
-	VMULPD       Z11, Z11, Z3
-	VMULPD       Z7, Z7, Z2
-	VBROADCASTSD constants<>+440(SB), Z0
-	VMOVUPD      Z22, 1216(DX)
-	VMULPD       Z0, Z9, Z22
-	VMOVUPD      Z15, 1280(DX)
-	VMULPD       Z0, Z21, Z15
-	VMOVUPD      Z14, 1344(DX)
-	VMULPD       Z0, Z16, Z14
-	VMULPD       Z0, Z19, Z0
-	VADDPD       Z28, Z22, Z22
-	VADDPD       Z1, Z15, Z15
-	VADDPD       Z5, Z14, Z14
-	VADDPD       Z10, Z0, Z0
-	VBROADCASTSD constants<>+368(SB), Z10
-	VBROADCASTSD constants<>+376(SB), Z5
-	VMOVAPD      Z5, Z1
-	VFMADD231PD  Z10, Z26, Z1
-	VMOVAPD      Z5, Z28
-	VFMADD231PD  Z10, Z4, Z28
-	VMOVUPD      Z13, 1408(DX)
-	VMOVAPD      Z5, Z13
-	VFMADD231PD  Z10, Z3, Z13
-	VFMADD213PD  Z5, Z2, Z10
-	VBROADCASTSD constants<>+384(SB), Z5
-	VFMADD213PD  Z5, Z26, Z1
-	VFMADD213PD  Z5, Z4, Z28
-	VFMADD213PD  Z5, Z3, Z13
-	VFMADD213PD  Z5, Z2, Z10
-	VBROADCASTSD constants<>+392(SB), Z5
-	VFMADD213PD  Z5, Z26, Z1
-	VFMADD213PD  Z5, Z4, Z28
-	VFMADD213PD  Z5, Z3, Z13
-	VFMADD213PD  Z5, Z2, Z10
-	VBROADCASTSD constants<>+400(SB), Z5
-	VFMADD213PD  Z5, Z26, Z1
-	VFMADD213PD  Z5, Z4, Z28
-	VFMADD213PD  Z5, Z3, Z13
-	VFMADD213PD  Z5, Z2, Z10
-	VBROADCASTSD constants<>+408(SB), Z5
-	VFMADD213PD  Z5, Z26, Z1
-	VFMADD213PD  Z5, Z4, Z28
-	VFMADD213PD  Z5, Z3, Z13
-	VFMADD213PD  Z5, Z2, Z10
-	VFMADD213PD  Z20, Z26, Z1
-	VFMADD213PD  Z20, Z4, Z28
-	VFMADD213PD  Z20, Z3, Z13
-	VFMADD213PD  Z20, Z2, Z10
-	VFMSUB213PD  Z31, Z26, Z1
-	VFMSUB213PD  Z30, Z4, Z28
-	VFMSUB213PD  Z29, Z3, Z13
-	VFMSUB213PD  Z8, Z2, Z10
-	VFMADD213PD  Z22, Z1, Z6
-	VFMADD213PD  Z15, Z28, Z17
-	VFMADD213PD  Z14, Z13, Z11
-	VFMADD213PD  Z0, Z10, Z7
-	VADDPD       Z6, Z31, Z31
-	VADDPD       Z17, Z30, Z30
-	VADDPD       Z11, Z29, Z29
-	VADDPD       Z7, Z8, Z8
-	VFMADD213PD  Z31, Z27, Z9
-	VFMADD213PD  Z30, Z27, Z21
-	VFMADD213PD  Z29, Z27, Z16
-	VFMADD213PD  Z8, Z27, Z19
-	VBROADCASTSD constants<>+16(SB), Z27
-	VCMPPD       $0x00, Z27, Z24, K1
-	VCMPPD       $0x00, Z27, Z23, K6
-	VCMPPD       $0x00, Z27, Z25, K3
-	VCMPPD       $0x00, Z27, Z18, K2
-	VBROADCASTSD constants<>+64(SB), Z8
-	VBROADCASTSD constants<>+32(SB), Z29
-	VBLENDMPD    Z8, Z29, K1, Z30
-	VBLENDMPD    Z8, Z29, K6, Z31
-	VBLENDMPD    Z8, Z29, K3, Z7
-	VBLENDMPD    Z8, Z29, K2, Z8
-	VCMPPD       $0x11, Z24, Z27, K2
-	VCMPPD       $0x11, Z23, Z27, K3
-	VCMPPD       $0x11, Z25, Z27, K6
-	VCMPPD       $0x11, Z18, Z27, K1
-	VBROADCASTSD constants<>+56(SB), Z27
-	VCMPPD       $0x11, Z27, Z24, K4
-	VCMPPD       $0x11, Z27, Z23, K5
-	VCMPPD       $0x11, Z27, Z25, K7
-	KMOVB        K1, 1472(DX)
-	VCMPPD       $0x11, Z27, Z18, K1
-	VBLENDMPD    Z9, Z24, K4, Z9
-	VBLENDMPD    Z21, Z23, K5, Z21
-	VBLENDMPD    Z16, Z25, K7, Z16
-	VBLENDMPD    Z19, Z18, K1, Z19
-	VBLENDMPD    Z9, Z30, K2, Z9
-	VBLENDMPD    Z21, Z31, K3, Z21
-	VBLENDMPD    Z16, Z7, K6, Z16
-	KMOVB        1472(DX), K6
-	VBLENDMPD    Z19, Z8, K6, Z19
-	VMOVUPD      960(DX), Z8
-	VSUBPD       Z9, Z8, Z9
-	VMOVUPD      896(DX), Z7
-	VSUBPD       Z21, Z7, Z21
-	VMOVUPD      832(DX), Z31
-	VSUBPD       Z16, Z31, Z16
-	VMOVUPD      768(DX), Z30
-	VSUBPD       Z19, Z30, Z19
-	KMOVB        192(DX), K6
-	VBLENDMPD    Z9, Z8, K6, Z9
-	KMOVB        128(DX), K6
-	VBLENDMPD    Z21, Z7, K6, Z21
-	KMOVB        64(DX), K6
-	VBLENDMPD    Z16, Z31, K6, Z16
-	KMOVB        (DX), K6
-	VBLENDMPD    Z19, Z30, K6, Z19
-	VSUBPD       Z12, Z9, Z9
-	VMOVUPD      1408(DX), Z18
-	VSUBPD       Z18, Z21, Z21
-	VMOVUPD      1344(DX), Z25
-	VSUBPD       Z25, Z16, Z16
-	VMOVUPD      1280(DX), Z23
-	VSUBPD       Z23, Z19, Z19
-	VADDPD       Z8, Z12, Z12
-	VADDPD       Z7, Z18, Z18
-	VADDPD       Z31, Z25, Z25
-	VADDPD       Z30, Z23, Z23
-	KMOVB        704(DX), K6
-	VMOVUPD      1216(DX), Z30
-	VBLENDMPD    Z30, Z12, K6, Z30
-	KMOVB        576(DX), K6
-	VMOVUPD      1152(DX), Z12
-	VBLENDMPD    Z12, Z18, K6, Z12
-	KMOVB        448(DX), K6
-	VMOVUPD      1088(DX), Z18
-	VBLENDMPD    Z18, Z25, K6, Z18
+	VBLENDMPD    Z7, Z15, K7, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K6, Z9
+	VCMPPD       $0x11, Z5, Z7, K6
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K7
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K6, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K7, Z9
+	VCMPPD       $0x11, Z5, Z7, K7
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K6
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K7, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K6, Z9
+	VCMPPD       $0x11, Z5, Z7, K6
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K7
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K6, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K7, Z9
+	VCMPPD       $0x11, Z5, Z7, K7
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K6
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K7, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K6, Z9
+	VCMPPD       $0x11, Z5, Z7, K6
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K7
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K6, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K7, Z9
+	VCMPPD       $0x11, Z5, Z7, K7
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K6
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K7, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K6, Z9
+	VCMPPD       $0x11, Z5, Z7, K6
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K7
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K6, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K7, Z9
+	VCMPPD       $0x11, Z5, Z7, K7
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K6
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K7, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K6, Z9
+	VCMPPD       $0x11, Z5, Z7, K6
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K7
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K6, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K7, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K6, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K7, Z9
+	VCMPPD       $0x11, Z5, Z7, K7
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K6
+	VSUBPD       Z6, Z7, Z5
+	VSUBPD       Z6, Z8, Z15
+	VSUBPD       Z6, Z9, Z14
+	VBLENDMPD    Z6, Z5, K7, Z13
+	VBLENDMPD    Z6, Z15, K2, Z18
+	VBLENDMPD    Z6, Z14, K6, Z17
+	VMULPD       Z13, Z10, Z10
+	VMULPD       Z18, Z11, Z11
+	VMULPD       Z17, Z12, Z12
+	VBLENDMPD    Z7, Z5, K7, Z7
+	VBLENDMPD    Z8, Z15, K2, Z8
+	VBLENDMPD    Z9, Z14, K6, Z9
+	VCMPPD       $0x11, Z1, Z0, K6
+	VCMPPD       $0x11, Z1, Z2, K2
+	VCMPPD       $0x11, Z1, Z3, K7
+	KMOVB        K3, 320(DX)
+	VCMPPD       $0x11, Z4, Z0, K3
+	KMOVB        K5, 384(DX)
+	VCMPPD       $0x11, Z4, Z2, K5
+	KMOVB        K4, 448(DX)
+	VCMPPD       $0x11, Z4, Z3, K4
+	VSUBPD       Z6, Z0, Z4
+	VSUBPD       Z6, Z2, Z14
+	VSUBPD       Z6, Z3, Z15
+	VBROADCASTSD constants<>+360(SB), Z5
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       Z5, Z8, Z8
+	VSUBPD       Z5, Z9, Z9
+	VBLENDMPD    Z4, Z7, K3, Z4
+	VBLENDMPD    Z14, Z8, K5, Z14
+	VBLENDMPD    Z15, Z9, K4, Z15
+	VBLENDMPD    Z0, Z4, K6, Z4
+	VBLENDMPD    Z2, Z14, K2, Z14
+	VBLENDMPD    Z3, Z15, K7, Z15
+	VBROADCASTSD constants<>+2456(SB), Z9
+	VBROADCASTSD constants<>+2464(SB), Z8
+	VMOVAPD      Z8, Z7
+	VFMADD231PD  Z9, Z4, Z7
+	VMOVAPD      Z8, Z17
+	VFMADD231PD  Z9, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2472(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2480(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2488(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2496(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2504(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2512(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2520(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2528(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2536(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2544(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2552(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2560(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2568(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2576(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2584(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2592(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2600(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z17
+	VFMADD213PD  Z8, Z15, Z9
+	VMULPD       Z4, Z7, Z7
+	VMULPD       Z14, Z17, Z17
+	VMULPD       Z15, Z9, Z9
+	KMOVB        448(DX), K7
+	KORB         K1, K7, K2
 	KMOVB        320(DX), K6
-	VMOVUPD      1024(DX), Z25
-	VBLENDMPD    Z25, Z23, K6, Z25
-	KMOVB        640(DX), K6
-	VBLENDMPD    Z9, Z30, K6, Z9
-	KMOVB        512(DX), K6
-	VBLENDMPD    Z21, Z12, K6, Z21
-	KMOVB        384(DX), K6
-	VBLENDMPD    Z16, Z18, K6, Z16
+	KMOVB        384(DX), K4
+	KORB         K4, K6, K5
+	KMOVB        192(DX), K3
 	KMOVB        256(DX), K6
-	VBLENDMPD    Z19, Z25, K6, Z19
-	VBROADCASTSD constants<>+2672(SB), Z25
-	VMOVUPD      (SI)(AX*8), Z18
-	VCMPPD       $0x15, Z18, Z25, K6
-	VMOVUPD      64(SI)(AX*8), Z12
-	VCMPPD       $0x15, Z12, Z25, K3
-	VMOVUPD      128(SI)(AX*8), Z30
-	VCMPPD       $0x15, Z30, Z25, K2
-	VMOVUPD      192(SI)(AX*8), Z23
-	VCMPPD       $0x15, Z23, Z25, K1
-	VBROADCASTSD constants<>+2680(SB), Z25
-	VCMPPD       $0x15, Z25, Z18, K7
-	VCMPPD       $0x15, Z25, Z12, K5
-	VCMPPD       $0x15, Z25, Z30, K4
-	KMOVB        K1, 256(DX)
-	VCMPPD       $0x15, Z25, Z23, K1
-	KORB         K7, K6, K6
-	KORB         K5, K3, K3
-	KORB         K4, K2, K2
-	KMOVB        256(DX), K4
-	KORB         K1, K4, K4
-	VMOVUPD      (BX)(AX*8), Z23
-	VBLENDMPD    Z23, Z9, K6, Z23
-	VMOVUPD      64(BX)(AX*8), Z9
-	VBLENDMPD    Z9, Z21, K3, Z9
-	VMOVUPD      128(BX)(AX*8), Z21
-	VBLENDMPD    Z21, Z16, K2, Z21
-	VMOVUPD      192(BX)(AX*8), Z16
-	VBLENDMPD    Z16, Z19, K4, Z16
-	KMOVB        K6, DI
-	SHLQ         $0x20, DI
-	ORQ          DI, CX
-	VMOVUPD      Z23, (BX)(AX*8)
-	KMOVB        K3, DI
+	KORB         K6, K3, K3
+	VBLENDMPD    Z0, Z10, K2, Z10
+	VBLENDMPD    Z2, Z11, K5, Z11
+	VBLENDMPD    Z3, Z12, K3, Z12
+	VBROADCASTSD constants<>+336(SB), Z15
+	VPADDQ       Z15, Z10, Z10
+	VPADDQ       Z15, Z11, Z11
+	VPADDQ       Z15, Z12, Z12
+	VBROADCASTSD constants<>+344(SB), Z14
+	VANDPD       Z14, Z10, Z4
+	VANDPD       Z14, Z11, Z8
+	VANDPD       Z14, Z12, Z18
+	VBROADCASTSD constants<>+352(SB), Z13
+	VPADDQ       Z13, Z4, Z4
+	VPADDQ       Z13, Z8, Z8
+	VPADDQ       Z13, Z18, Z18
+	VPSRLQ       $0x34, Z10, Z10
+	VPSRLQ       $0x34, Z11, Z11
+	VPSRLQ       $0x34, Z12, Z12
+	VBROADCASTSD constants<>+48(SB), Z16
+	VORPD        Z16, Z10, Z10
+	VORPD        Z16, Z11, Z11
+	VORPD        Z16, Z12, Z12
+	VBROADCASTSD constants<>+424(SB), Z19
+	VSUBPD       Z19, Z10, Z10
+	VSUBPD       Z19, Z11, Z11
+	VSUBPD       Z19, Z12, Z12
+	VSUBPD       Z6, Z4, Z4
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       Z6, Z18, Z18
+	VADDPD       Z5, Z4, Z20
+	VADDPD       Z5, Z8, Z21
+	VADDPD       Z5, Z18, Z22
+	VDIVPD       Z20, Z4, Z20
+	VDIVPD       Z21, Z8, Z21
+	VDIVPD       Z22, Z18, Z22
+	VMULPD       Z20, Z20, Z23
+	VMULPD       Z21, Z21, Z24
+	VMULPD       Z22, Z22, Z25
+	VBROADCASTSD constants<>+440(SB), Z26
+	VMULPD       Z26, Z10, Z27
+	VMULPD       Z26, Z11, Z28
+	VMULPD       Z26, Z12, Z29
+	VBROADCASTSD constants<>+368(SB), Z30
+	VBROADCASTSD constants<>+376(SB), Z31
+	VMOVUPD      Z9, 512(DX)
+	VMOVAPD      Z31, Z9
+	VFMADD231PD  Z30, Z23, Z9
+	VMOVUPD      Z17, 576(DX)
+	VMOVAPD      Z31, Z17
+	VFMADD231PD  Z30, Z24, Z17
+	VMOVUPD      Z7, 640(DX)
+	VMOVAPD      Z31, Z7
+	VFMADD231PD  Z30, Z25, Z7
+	VBROADCASTSD constants<>+384(SB), Z30
+	VFMADD213PD  Z30, Z23, Z9
+	VFMADD213PD  Z30, Z24, Z17
+	VFMADD213PD  Z30, Z25, Z7
+	VBROADCASTSD constants<>+392(SB), Z30
+	VFMADD213PD  Z30, Z23, Z9
+	VFMADD213PD  Z30, Z24, Z17
+	VFMADD213PD  Z30, Z25, Z7
+	VBROADCASTSD constants<>+400(SB), Z30
+	VFMADD213PD  Z30, Z23, Z9
+	VFMADD213PD  Z30, Z24, Z17
+	VFMADD213PD  Z30, Z25, Z7
+	VBROADCASTSD constants<>+408(SB), Z30
+	VFMADD213PD  Z30, Z23, Z9
+	VFMADD213PD  Z30, Z24, Z17
+	VFMADD213PD  Z30, Z25, Z7
+	VBROADCASTSD constants<>+416(SB), Z30
+	VFMADD213PD  Z30, Z23, Z9
+	VFMADD213PD  Z30, Z24, Z17
+	VFMADD213PD  Z30, Z25, Z7
+	VFMSUB213PD  Z4, Z23, Z9
+	VFMSUB213PD  Z8, Z24, Z17
+	VFMSUB213PD  Z18, Z25, Z7
+	VFMADD213PD  Z27, Z9, Z20
+	VFMADD213PD  Z28, Z17, Z21
+	VFMADD213PD  Z29, Z7, Z22
+	VADDPD       Z20, Z4, Z4
+	VADDPD       Z21, Z8, Z8
+	VADDPD       Z22, Z18, Z18
+	VBROADCASTSD constants<>+448(SB), Z22
+	VFMADD213PD  Z4, Z22, Z10
+	VFMADD213PD  Z8, Z22, Z11
+	VFMADD213PD  Z18, Z22, Z12
+	VSUBPD       Z1, Z0, Z18
+	VSUBPD       Z1, Z2, Z8
+	VSUBPD       Z1, Z3, Z1
+	VSUBPD       Z6, Z10, Z4
+	VSUBPD       Z6, Z11, Z21
+	VSUBPD       Z6, Z12, Z20
+	VMULPD       Z0, Z0, Z7
+	VMULPD       Z2, Z2, Z29
+	VMULPD       Z3, Z3, Z17
+	VDIVPD       Z7, Z6, Z7
+	VDIVPD       Z29, Z6, Z29
+	VDIVPD       Z17, Z6, Z17
+	VBROADCASTSD constants<>+2608(SB), Z28
+	VMULPD       Z28, Z7, Z9
+	VMULPD       Z28, Z29, Z27
+	VMULPD       Z28, Z17, Z28
+	VBROADCASTSD constants<>+2616(SB), Z25
+	VDIVPD       Z25, Z9, Z9
+	VDIVPD       Z25, Z27, Z27
+	VDIVPD       Z25, Z28, Z28
+	VBROADCASTSD constants<>+2624(SB), Z25
+	VSUBPD       Z9, Z25, Z9
+	VSUBPD       Z27, Z25, Z27
+	VSUBPD       Z28, Z25, Z25
+	VMULPD       Z9, Z7, Z9
+	VMULPD       Z27, Z29, Z27
+	VMULPD       Z25, Z17, Z25
+	VBROADCASTSD constants<>+2632(SB), Z28
+	VSUBPD       Z9, Z28, Z9
+	VSUBPD       Z27, Z28, Z27
+	VSUBPD       Z25, Z28, Z28
+	VMULPD       Z9, Z7, Z9
+	VMULPD       Z27, Z29, Z27
+	VMULPD       Z28, Z17, Z28
+	VBROADCASTSD constants<>+2640(SB), Z25
+	VSUBPD       Z9, Z25, Z9
+	VSUBPD       Z27, Z25, Z27
+	VSUBPD       Z28, Z25, Z25
+	VMULPD       Z9, Z7, Z9
+	VMULPD       Z27, Z29, Z27
+	VMULPD       Z25, Z17, Z25
+	VBROADCASTSD constants<>+2648(SB), Z28
+	VSUBPD       Z9, Z28, Z9
+	VSUBPD       Z27, Z28, Z27
+	VSUBPD       Z25, Z28, Z28
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z27, Z29, Z29
+	VMULPD       Z28, Z17, Z17
+	VBROADCASTSD constants<>+2656(SB), Z28
+	VSUBPD       Z7, Z28, Z7
+	VSUBPD       Z29, Z28, Z29
+	VSUBPD       Z17, Z28, Z28
+	VDIVPD       Z0, Z7, Z7
+	VDIVPD       Z2, Z29, Z29
+	VDIVPD       Z3, Z28, Z28
+	VBROADCASTSD constants<>+2664(SB), Z17
+	VADDPD       Z17, Z7, Z7
+	VADDPD       Z17, Z29, Z29
+	VADDPD       Z17, Z28, Z28
+	VFMADD213PD  Z7, Z4, Z18
+	VFMADD213PD  Z29, Z21, Z8
+	VFMADD213PD  Z28, Z20, Z1
+	VADDPD       Z6, Z0, Z20
+	VADDPD       Z6, Z2, Z28
+	VADDPD       Z6, Z3, Z21
+	VADDPD       Z6, Z0, Z29
+	VADDPD       Z6, Z2, Z4
+	VADDPD       Z6, Z3, Z7
+	VPADDQ       Z15, Z29, Z17
+	VPADDQ       Z15, Z4, Z27
+	VPADDQ       Z15, Z7, Z15
+	VANDPD       Z14, Z17, Z9
+	VANDPD       Z14, Z27, Z25
+	VANDPD       Z14, Z15, Z14
+	VPADDQ       Z13, Z9, Z9
+	VPADDQ       Z13, Z25, Z25
+	VPADDQ       Z13, Z14, Z14
+	VPSRLQ       $0x34, Z17, Z17
+	VPSRLQ       $0x34, Z27, Z27
+	VPSRLQ       $0x34, Z15, Z15
+	VORPD        Z16, Z17, Z17
+	VORPD        Z16, Z27, Z27
+	VORPD        Z16, Z15, Z15
+	VSUBPD       Z19, Z17, Z17
+	VSUBPD       Z19, Z27, Z27
+	VSUBPD       Z19, Z15, Z15
+	VSUBPD       Z6, Z29, Z19
+	VSUBPD       Z6, Z4, Z16
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z19, Z0, Z19
+	VSUBPD       Z16, Z2, Z16
+	VSUBPD       Z13, Z3, Z13
+	VDIVPD       Z29, Z19, Z19
+	VDIVPD       Z4, Z16, Z16
+	VDIVPD       Z7, Z13, Z13
+	VSUBPD       Z6, Z9, Z9
+	VSUBPD       Z6, Z25, Z25
+	VSUBPD       Z6, Z14, Z14
+	VADDPD       Z5, Z9, Z6
+	VADDPD       Z5, Z25, Z7
+	VADDPD       Z5, Z14, Z5
+	VDIVPD       Z6, Z9, Z6
+	VDIVPD       Z7, Z25, Z7
+	VDIVPD       Z5, Z14, Z5
+	VMULPD       Z6, Z6, Z4
+	VMULPD       Z7, Z7, Z29
+	VMULPD       Z5, Z5, Z24
+	VMULPD       Z26, Z17, Z23
+	VMULPD       Z26, Z27, Z3
+	VMULPD       Z26, Z15, Z26
+	VADDPD       Z19, Z23, Z23
+	VADDPD       Z16, Z3, Z3
+	VADDPD       Z13, Z26, Z26
+	VBROADCASTSD constants<>+368(SB), Z13
+	VMOVAPD      Z31, Z16
+	VFMADD231PD  Z13, Z4, Z16
+	VMOVAPD      Z31, Z19
+	VFMADD231PD  Z13, Z29, Z19
+	VFMADD213PD  Z31, Z24, Z13
+	VBROADCASTSD constants<>+384(SB), Z31
+	VFMADD213PD  Z31, Z4, Z16
+	VFMADD213PD  Z31, Z29, Z19
+	VFMADD213PD  Z31, Z24, Z13
+	VBROADCASTSD constants<>+392(SB), Z31
+	VFMADD213PD  Z31, Z4, Z16
+	VFMADD213PD  Z31, Z29, Z19
+	VFMADD213PD  Z31, Z24, Z13
+	VBROADCASTSD constants<>+400(SB), Z31
+	VFMADD213PD  Z31, Z4, Z16
+	VFMADD213PD  Z31, Z29, Z19
+	VFMADD213PD  Z31, Z24, Z13
+	VBROADCASTSD constants<>+408(SB), Z31
+	VFMADD213PD  Z31, Z4, Z16
+	VFMADD213PD  Z31, Z29, Z19
+	VFMADD213PD  Z31, Z24, Z13
+	VFMADD213PD  Z30, Z4, Z16
+	VFMADD213PD  Z30, Z29, Z19
+	VFMADD213PD  Z30, Z24, Z13
+	VFMSUB213PD  Z9, Z4, Z16
+	VFMSUB213PD  Z25, Z29, Z19
+	VFMSUB213PD  Z14, Z24, Z13
+	VFMADD213PD  Z23, Z16, Z6
+	VFMADD213PD  Z3, Z19, Z7
+	VFMADD213PD  Z26, Z13, Z5
+	VADDPD       Z6, Z9, Z9
+	VADDPD       Z7, Z25, Z25
+	VADDPD       Z5, Z14, Z14
+	VFMADD213PD  Z9, Z22, Z17
+	VFMADD213PD  Z25, Z22, Z27
+	VFMADD213PD  Z14, Z22, Z15
+	VBROADCASTSD constants<>+16(SB), Z22
+	VCMPPD       $0x00, Z22, Z20, K3
+	VCMPPD       $0x00, Z22, Z28, K5
+	VCMPPD       $0x00, Z22, Z21, K2
+	VBROADCASTSD constants<>+64(SB), Z14
+	VBROADCASTSD constants<>+32(SB), Z25
+	VBLENDMPD    Z14, Z25, K3, Z9
+	VBLENDMPD    Z14, Z25, K5, Z5
+	VBLENDMPD    Z14, Z25, K2, Z14
+	VCMPPD       $0x11, Z20, Z22, K2
+	VCMPPD       $0x11, Z28, Z22, K5
+	VCMPPD       $0x11, Z21, Z22, K3
+	VBROADCASTSD constants<>+56(SB), Z22
+	VCMPPD       $0x11, Z22, Z20, K7
+	VCMPPD       $0x11, Z22, Z28, K6
+	VCMPPD       $0x11, Z22, Z21, K4
+	VBLENDMPD    Z17, Z20, K7, Z17
+	VBLENDMPD    Z27, Z28, K6, Z27
+	VBLENDMPD    Z15, Z21, K4, Z15
+	VBLENDMPD    Z17, Z9, K2, Z17
+	VBLENDMPD    Z27, Z5, K5, Z27
+	VBLENDMPD    Z15, Z14, K3, Z15
+	VMOVUPD      640(DX), Z14
+	VSUBPD       Z17, Z14, Z17
+	VMOVUPD      576(DX), Z5
+	VSUBPD       Z27, Z5, Z27
+	VMOVUPD      512(DX), Z9
+	VSUBPD       Z15, Z9, Z15
+	KMOVB        128(DX), K3
+	VBLENDMPD    Z17, Z14, K3, Z17
+	KMOVB        64(DX), K3
+	VBLENDMPD    Z27, Z5, K3, Z27
+	KMOVB        (DX), K3
+	VBLENDMPD    Z15, Z9, K3, Z15
+	VSUBPD       Z10, Z17, Z17
+	VSUBPD       Z11, Z27, Z27
+	VSUBPD       Z12, Z15, Z15
+	VADDPD       Z14, Z10, Z10
+	VADDPD       Z5, Z11, Z11
+	VADDPD       Z9, Z12, Z12
+	VBLENDMPD    Z18, Z10, K1, Z18
+	KMOVB        384(DX), K1
+	VBLENDMPD    Z8, Z11, K1, Z8
+	KMOVB        256(DX), K1
+	VBLENDMPD    Z1, Z12, K1, Z1
+	KMOVB        448(DX), K1
+	VBLENDMPD    Z17, Z18, K1, Z17
+	KMOVB        320(DX), K1
+	VBLENDMPD    Z27, Z8, K1, Z27
+	KMOVB        192(DX), K1
+	VBLENDMPD    Z15, Z1, K1, Z15
+	VBROADCASTSD constants<>+2672(SB), Z1
+	VCMPPD       $0x15, Z0, Z1, K1
+	VCMPPD       $0x15, Z2, Z1, K3
+	VMOVUPD      128(SI)(AX*8), Z8
+	VCMPPD       $0x15, Z8, Z1, K5
+	VBROADCASTSD constants<>+2680(SB), Z1
+	VCMPPD       $0x15, Z1, Z0, K2
+	VCMPPD       $0x15, Z1, Z2, K4
+	VCMPPD       $0x15, Z1, Z8, K6
+	KORB         K2, K1, K1
+	KORB         K4, K3, K3
+	KORB         K6, K5, K5
+	VMOVUPD      (BX)(AX*8), Z8
+	VBLENDMPD    Z8, Z17, K1, Z8
+	VMOVUPD      64(BX)(AX*8), Z17
+	VBLENDMPD    Z17, Z27, K3, Z17
+	VMOVUPD      128(BX)(AX*8), Z27
+	VBLENDMPD    Z27, Z15, K5, Z27
+	KMOVB        K1, DI
 	SHLQ         $0x28, DI
 	ORQ          DI, CX
-	VMOVUPD      Z9, 64(BX)(AX*8)
-	KMOVB        K2, DI
+	VMOVUPD      Z8, (BX)(AX*8)
+	KMOVB        K3, DI
 	SHLQ         $0x30, DI
 	ORQ          DI, CX
-	VMOVUPD      Z21, 128(BX)(AX*8)
-	KMOVB        K4, DI
+	VMOVUPD      Z17, 64(BX)(AX*8)
+	KMOVB        K5, DI
 	SHLQ         $0x38, DI
 	ORQ          DI, CX
-	VMOVUPD      Z16, 192(BX)(AX*8)
-	ADDQ         $0x20, AX
+	VMOVUPD      Z27, 128(BX)(AX*8)
+	ADDQ         $0x18, AX
 	TESTQ        CX, CX
 	JNE          end
 
-by4Test:
-	LEAQ 32(AX), DI
-	CMPQ DI, dst_len+8(FP)
-	JLE  by4
+by3Test:
+	LEAQ 24(AX), DI
+	CMPQ DI, length+16(FP)
+	JLE  by3
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (SI)(AX*8), Z0
-	VBROADCASTSD constants<>+208(SB), Z1
+	VBROADCASTSD constants<>+200(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K7
 	VBROADCASTSD constants<>+2432(SB), Z2
 	VCMPPD       $0x11, Z2, Z0, K6
@@ -44387,21 +44615,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func logGammaAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+// func logGammaAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logGammaAVX2(SB), $448-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·logGammaAVX2(SB), $448-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -44409,7 +44637,7 @@ TEXT ·logGammaAVX2(SB), $448-72
 
 by2:
 	VMOVUPD      (SI)(AX*8), Y0
-	VBROADCASTSD constants<>+208(SB), Y1
+	VBROADCASTSD constants<>+200(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y2
 	VMOVUPD      32(SI)(AX*8), Y3
 	VCMPPD       $0x11, Y1, Y3, Y4
@@ -44882,13 +45110,13 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by2
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (SI)(AX*8), Y0
-	VBROADCASTSD constants<>+208(SB), Y1
+	VBROADCASTSD constants<>+200(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y2
 	VBROADCASTSD constants<>+2432(SB), Y3
 	VCMPPD       $0x11, Y3, Y0, Y4
@@ -45144,779 +45372,599 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func gammaAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+// func gammaAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·gammaAVX512(SB), $640-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·gammaAVX512(SB), $384-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
-	JMP  by4Test
+	JMP  by3Test
 
-by4:
+by3:
 	VMOVUPD      (SI)(AX*8), Z0
-	VBROADCASTSD constants<>+208(SB), Z1
+	VBROADCASTSD constants<>+200(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K7
 	VMOVUPD      64(SI)(AX*8), Z2
 	VCMPPD       $0x11, Z1, Z2, K6
 	VMOVUPD      128(SI)(AX*8), Z3
 	VCMPPD       $0x11, Z1, Z3, K5
-	VMOVUPD      192(SI)(AX*8), Z4
-	VCMPPD       $0x11, Z1, Z4, K4
-	VBROADCASTSD constants<>+2432(SB), Z5
-	VCMPPD       $0x11, Z5, Z0, K3
+	VBROADCASTSD constants<>+2432(SB), Z4
+	VCMPPD       $0x11, Z4, Z0, K4
+	VCMPPD       $0x11, Z4, Z2, K3
+	VCMPPD       $0x11, Z4, Z3, K2
+	VBROADCASTSD constants<>+2448(SB), Z5
+	VCMPPD       $0x11, Z5, Z0, K1
+	KMOVB        K2, (DX)
 	VCMPPD       $0x11, Z5, Z2, K2
-	VCMPPD       $0x11, Z5, Z3, K1
-	KMOVB        K1, (DX)
-	VCMPPD       $0x11, Z5, Z4, K1
-	VBROADCASTSD constants<>+2448(SB), Z6
-	KMOVB        K1, 64(DX)
-	VCMPPD       $0x11, Z6, Z0, K1
-	KMOVB        K2, 128(DX)
-	VCMPPD       $0x11, Z6, Z2, K2
-	KMOVB        K3, 192(DX)
-	VCMPPD       $0x11, Z6, Z3, K3
-	KMOVB        K4, 256(DX)
-	VCMPPD       $0x11, Z6, Z4, K4
-	VBROADCASTSD constants<>+24(SB), Z7
-	VSUBPD       Z7, Z0, Z8
-	VSUBPD       Z7, Z2, Z9
-	VSUBPD       Z7, Z3, Z10
-	VSUBPD       Z7, Z4, Z11
-	VBLENDMPD    Z7, Z8, K1, Z12
-	VBLENDMPD    Z7, Z9, K2, Z13
-	VBLENDMPD    Z7, Z10, K3, Z14
-	VBLENDMPD    Z7, Z11, K4, Z15
-	VMULPD       Z12, Z7, Z12
-	VMULPD       Z13, Z7, Z13
-	VMULPD       Z14, Z7, Z14
-	VMULPD       Z15, Z7, Z15
-	VBLENDMPD    Z0, Z8, K1, Z8
-	VBLENDMPD    Z2, Z9, K2, Z9
-	VBLENDMPD    Z3, Z10, K3, Z10
-	VBLENDMPD    Z4, Z11, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K3
-	VCMPPD       $0x11, Z6, Z10, K2
-	VCMPPD       $0x11, Z6, Z11, K1
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K4, Z8
-	VBLENDMPD    Z9, Z17, K3, Z9
-	VBLENDMPD    Z10, Z18, K2, Z10
-	VBLENDMPD    Z11, Z19, K1, Z11
-	VCMPPD       $0x11, Z6, Z8, K1
-	VCMPPD       $0x11, Z6, Z9, K2
-	VCMPPD       $0x11, Z6, Z10, K3
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K1, Z8
-	VBLENDMPD    Z9, Z18, K2, Z9
-	VBLENDMPD    Z10, Z17, K3, Z10
-	VBLENDMPD    Z11, Z16, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K3
-	VCMPPD       $0x11, Z6, Z10, K2
-	VCMPPD       $0x11, Z6, Z11, K1
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K4, Z8
-	VBLENDMPD    Z9, Z17, K3, Z9
-	VBLENDMPD    Z10, Z18, K2, Z10
-	VBLENDMPD    Z11, Z19, K1, Z11
-	VCMPPD       $0x11, Z6, Z8, K1
-	VCMPPD       $0x11, Z6, Z9, K2
-	VCMPPD       $0x11, Z6, Z10, K3
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K1, Z8
-	VBLENDMPD    Z9, Z18, K2, Z9
-	VBLENDMPD    Z10, Z17, K3, Z10
-	VBLENDMPD    Z11, Z16, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K3
-	VCMPPD       $0x11, Z6, Z10, K2
-	VCMPPD       $0x11, Z6, Z11, K1
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K4, Z8
-	VBLENDMPD    Z9, Z17, K3, Z9
-	VBLENDMPD    Z10, Z18, K2, Z10
-	VBLENDMPD    Z11, Z19, K1, Z11
-	VCMPPD       $0x11, Z6, Z8, K1
-	VCMPPD       $0x11, Z6, Z9, K2
-	VCMPPD       $0x11, Z6, Z10, K3
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K1, Z8
-	VBLENDMPD    Z9, Z18, K2, Z9
-	VBLENDMPD    Z10, Z17, K3, Z10
-	VBLENDMPD    Z11, Z16, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K3
-	VCMPPD       $0x11, Z6, Z10, K2
-	VCMPPD       $0x11, Z6, Z11, K1
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K4, Z8
-	VBLENDMPD    Z9, Z17, K3, Z9
-	VBLENDMPD    Z10, Z18, K2, Z10
-	VBLENDMPD    Z11, Z19, K1, Z11
-	VCMPPD       $0x11, Z6, Z8, K1
-	VCMPPD       $0x11, Z6, Z9, K2
-	VCMPPD       $0x11, Z6, Z10, K3
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K1, Z8
-	VBLENDMPD    Z9, Z18, K2, Z9
-	VBLENDMPD    Z10, Z17, K3, Z10
-	VBLENDMPD    Z11, Z16, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K3
-	VCMPPD       $0x11, Z6, Z10, K2
-	VCMPPD       $0x11, Z6, Z11, K1
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K4, Z8
-	VBLENDMPD    Z9, Z17, K3, Z9
-	VBLENDMPD    Z10, Z18, K2, Z10
-	VBLENDMPD    Z11, Z19, K1, Z11
-	VCMPPD       $0x11, Z6, Z8, K1
-	VCMPPD       $0x11, Z6, Z9, K2
-	VCMPPD       $0x11, Z6, Z10, K3
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K1, Z8
-	VBLENDMPD    Z9, Z18, K2, Z9
-	VBLENDMPD    Z10, Z17, K3, Z10
-	VBLENDMPD    Z11, Z16, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K3
-	VCMPPD       $0x11, Z6, Z10, K2
-	VCMPPD       $0x11, Z6, Z11, K1
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K4, Z8
-	VBLENDMPD    Z9, Z17, K3, Z9
-	VBLENDMPD    Z10, Z18, K2, Z10
-	VBLENDMPD    Z11, Z19, K1, Z11
-	VCMPPD       $0x11, Z6, Z8, K1
-	VCMPPD       $0x11, Z6, Z9, K2
-	VCMPPD       $0x11, Z6, Z10, K3
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K1, Z8
-	VBLENDMPD    Z9, Z18, K2, Z9
-	VBLENDMPD    Z10, Z17, K3, Z10
-	VBLENDMPD    Z11, Z16, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K3
-	VCMPPD       $0x11, Z6, Z10, K2
-	VCMPPD       $0x11, Z6, Z11, K1
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K4, Z8
-	VBLENDMPD    Z9, Z17, K3, Z9
-	VBLENDMPD    Z10, Z18, K2, Z10
-	VBLENDMPD    Z11, Z19, K1, Z11
-	VCMPPD       $0x11, Z6, Z8, K1
-	VCMPPD       $0x11, Z6, Z9, K2
-	VCMPPD       $0x11, Z6, Z10, K3
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K1, Z8
-	VBLENDMPD    Z9, Z18, K2, Z9
-	VBLENDMPD    Z10, Z17, K3, Z10
-	VBLENDMPD    Z11, Z16, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K3
-	VCMPPD       $0x11, Z6, Z10, K2
-	VCMPPD       $0x11, Z6, Z11, K1
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K4, Z8
-	VBLENDMPD    Z9, Z17, K3, Z9
-	VBLENDMPD    Z10, Z18, K2, Z10
-	VBLENDMPD    Z11, Z19, K1, Z11
-	VCMPPD       $0x11, Z6, Z8, K1
-	VCMPPD       $0x11, Z6, Z9, K2
-	VCMPPD       $0x11, Z6, Z10, K3
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K1, Z8
-	VBLENDMPD    Z9, Z18, K2, Z9
-	VBLENDMPD    Z10, Z17, K3, Z10
-	VBLENDMPD    Z11, Z16, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K3
-	VCMPPD       $0x11, Z6, Z10, K2
-	VCMPPD       $0x11, Z6, Z11, K1
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K4, Z8
-	VBLENDMPD    Z9, Z17, K3, Z9
-	VBLENDMPD    Z10, Z18, K2, Z10
-	VBLENDMPD    Z11, Z19, K1, Z11
-	VCMPPD       $0x11, Z6, Z8, K1
-	VCMPPD       $0x11, Z6, Z9, K2
-	VCMPPD       $0x11, Z6, Z10, K3
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z19
-	VSUBPD       Z7, Z9, Z18
-	VSUBPD       Z7, Z10, Z17
-	VSUBPD       Z7, Z11, Z16
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z22, Z13, Z13
-	VMULPD       Z21, Z14, Z14
-	VMULPD       Z20, Z15, Z15
-	VBLENDMPD    Z8, Z19, K1, Z8
-	VBLENDMPD    Z9, Z18, K2, Z9
-	VBLENDMPD    Z10, Z17, K3, Z10
-	VBLENDMPD    Z11, Z16, K4, Z11
-	VCMPPD       $0x11, Z6, Z8, K4
-	VCMPPD       $0x11, Z6, Z9, K3
-	VCMPPD       $0x11, Z6, Z10, K2
-	VCMPPD       $0x11, Z6, Z11, K1
-	VSUBPD       Z7, Z8, Z16
-	VSUBPD       Z7, Z9, Z17
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z19
-	VBLENDMPD    Z7, Z16, K4, Z20
-	VBLENDMPD    Z7, Z17, K3, Z21
-	VBLENDMPD    Z7, Z18, K2, Z22
-	VBLENDMPD    Z7, Z19, K1, Z23
-	VMULPD       Z20, Z12, Z12
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z23, Z15, Z15
-	VBLENDMPD    Z8, Z16, K4, Z8
-	VBLENDMPD    Z9, Z17, K3, Z9
-	VBLENDMPD    Z10, Z18, K2, Z10
-	VBLENDMPD    Z11, Z19, K1, Z11
-	VCMPPD       $0x11, Z6, Z8, K1
-	VCMPPD       $0x11, Z6, Z9, K2
-	VCMPPD       $0x11, Z6, Z10, K3
-	VCMPPD       $0x11, Z6, Z11, K4
-	VSUBPD       Z7, Z8, Z6
-	VSUBPD       Z7, Z9, Z19
-	VSUBPD       Z7, Z10, Z18
-	VSUBPD       Z7, Z11, Z17
-	VBLENDMPD    Z7, Z6, K1, Z16
-	VBLENDMPD    Z7, Z19, K2, Z23
-	VBLENDMPD    Z7, Z18, K3, Z22
-	VBLENDMPD    Z7, Z17, K4, Z21
+	KMOVB        K3, 64(DX)
+	VCMPPD       $0x11, Z5, Z3, K3
+	VBROADCASTSD constants<>+24(SB), Z6
+	VSUBPD       Z6, Z0, Z7
+	VSUBPD       Z6, Z2, Z8
+	VSUBPD       Z6, Z3, Z9
+	VBLENDMPD    Z6, Z7, K1, Z10
+	VBLENDMPD    Z6, Z8, K2, Z11
+	VBLENDMPD    Z6, Z9, K3, Z12
+	VMULPD       Z10, Z6, Z10
+	VMULPD       Z11, Z6, Z11
+	VMULPD       Z12, Z6, Z12
+	VBLENDMPD    Z0, Z7, K1, Z7
+	VBLENDMPD    Z2, Z8, K2, Z8
+	VBLENDMPD    Z3, Z9, K3, Z9
+	VCMPPD       $0x11, Z5, Z7, K3
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K1
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K3, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K1, Z9
+	VCMPPD       $0x11, Z5, Z7, K1
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K3
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
 	VMULPD       Z16, Z12, Z12
-	VMULPD       Z23, Z13, Z13
-	VMULPD       Z22, Z14, Z14
-	VMULPD       Z21, Z15, Z15
-	VBLENDMPD    Z8, Z6, K1, Z8
-	VBLENDMPD    Z9, Z19, K2, Z9
-	VBLENDMPD    Z10, Z18, K3, Z10
-	VBLENDMPD    Z11, Z17, K4, Z11
-	VCMPPD       $0x11, Z1, Z0, K4
-	VCMPPD       $0x11, Z1, Z2, K3
-	VCMPPD       $0x11, Z1, Z3, K2
-	VCMPPD       $0x11, Z1, Z4, K1
-	KMOVB        K5, 320(DX)
-	VCMPPD       $0x11, Z5, Z0, K5
-	KMOVB        K6, 384(DX)
-	VCMPPD       $0x11, Z5, Z2, K6
-	KMOVB        K7, 448(DX)
-	VCMPPD       $0x11, Z5, Z3, K7
-	KMOVB        K1, 512(DX)
-	VCMPPD       $0x11, Z5, Z4, K1
-	VSUBPD       Z7, Z0, Z5
-	VSUBPD       Z7, Z2, Z17
-	VSUBPD       Z7, Z3, Z18
-	VSUBPD       Z7, Z4, Z19
-	VBROADCASTSD constants<>+360(SB), Z6
-	VSUBPD       Z6, Z8, Z8
-	VSUBPD       Z6, Z9, Z9
-	VSUBPD       Z6, Z10, Z10
-	VSUBPD       Z6, Z11, Z11
-	VBLENDMPD    Z5, Z8, K5, Z5
-	VBLENDMPD    Z17, Z9, K6, Z17
-	VBLENDMPD    Z18, Z10, K7, Z18
-	VBLENDMPD    Z19, Z11, K1, Z19
-	VBLENDMPD    Z0, Z5, K4, Z5
-	VBLENDMPD    Z2, Z17, K3, Z17
-	VBLENDMPD    Z3, Z18, K2, Z18
-	KMOVB        512(DX), K2
-	VBLENDMPD    Z4, Z19, K2, Z19
-	VBROADCASTSD constants<>+2456(SB), Z11
-	VBROADCASTSD constants<>+2464(SB), Z10
-	VMOVAPD      Z10, Z9
-	VFMADD231PD  Z11, Z5, Z9
-	VMOVAPD      Z10, Z8
-	VFMADD231PD  Z11, Z17, Z8
-	VMOVAPD      Z10, Z6
-	VFMADD231PD  Z11, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2472(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2480(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2488(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2496(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2504(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2512(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2520(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2528(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2536(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2544(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2552(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2560(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2568(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2576(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2584(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2592(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VBROADCASTSD constants<>+2600(SB), Z10
-	VFMADD213PD  Z10, Z5, Z9
-	VFMADD213PD  Z10, Z17, Z8
-	VFMADD213PD  Z10, Z18, Z6
-	VFMADD213PD  Z10, Z19, Z11
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z17, Z8, Z8
-	VMULPD       Z18, Z6, Z6
-	VMULPD       Z19, Z11, Z11
-	VBROADCASTSD constants<>+80(SB), Z19
-	VMAXPD       Z9, Z19, Z9
-	VMAXPD       Z8, Z19, Z8
-	VMAXPD       Z6, Z19, Z6
-	VMAXPD       Z11, Z19, Z19
-	VBROADCASTSD constants<>+88(SB), Z11
-	VMINPD       Z9, Z11, Z9
-	VMINPD       Z8, Z11, Z8
-	VMINPD       Z6, Z11, Z6
-	VMINPD       Z19, Z11, Z11
-	VBROADCASTSD constants<>+96(SB), Z19
-	VBROADCASTSD constants<>+104(SB), Z18
-	VMOVAPD      Z18, Z17
-	VFMADD231PD  Z9, Z19, Z17
-	VMOVAPD      Z18, Z5
-	VFMADD231PD  Z8, Z19, Z5
-	VMOVAPD      Z18, Z10
-	VFMADD231PD  Z6, Z19, Z10
-	VFMADD213PD  Z18, Z11, Z19
-	VSUBPD       Z18, Z17, Z17
-	VSUBPD       Z18, Z5, Z5
-	VSUBPD       Z18, Z10, Z10
-	VSUBPD       Z18, Z19, Z19
-	VBROADCASTSD constants<>+112(SB), Z18
-	VFNMADD231PD Z17, Z18, Z9
-	VFNMADD231PD Z5, Z18, Z8
-	VFNMADD231PD Z10, Z18, Z6
-	VFNMADD213PD Z11, Z19, Z18
-	VBROADCASTSD constants<>+120(SB), Z11
-	VFNMADD231PD Z17, Z11, Z9
-	VFNMADD231PD Z5, Z11, Z8
-	VFNMADD231PD Z10, Z11, Z6
-	VFNMADD213PD Z18, Z19, Z11
-	VBROADCASTSD constants<>+128(SB), Z18
-	VBROADCASTSD constants<>+136(SB), Z21
-	VMOVAPD      Z21, Z22
-	VFMADD231PD  Z18, Z9, Z22
-	VMOVAPD      Z21, Z23
-	VFMADD231PD  Z18, Z8, Z23
-	VMOVAPD      Z21, Z16
-	VFMADD231PD  Z18, Z6, Z16
-	VFMADD213PD  Z21, Z11, Z18
-	VBROADCASTSD constants<>+144(SB), Z21
-	VFMADD213PD  Z21, Z9, Z22
-	VFMADD213PD  Z21, Z8, Z23
-	VFMADD213PD  Z21, Z6, Z16
-	VFMADD213PD  Z21, Z11, Z18
-	VBROADCASTSD constants<>+152(SB), Z21
-	VFMADD213PD  Z21, Z9, Z22
-	VFMADD213PD  Z21, Z8, Z23
-	VFMADD213PD  Z21, Z6, Z16
-	VFMADD213PD  Z21, Z11, Z18
-	VBROADCASTSD constants<>+160(SB), Z21
-	VFMADD213PD  Z21, Z9, Z22
-	VFMADD213PD  Z21, Z8, Z23
-	VFMADD213PD  Z21, Z6, Z16
-	VFMADD213PD  Z21, Z11, Z18
-	VBROADCASTSD constants<>+168(SB), Z21
-	VFMADD213PD  Z21, Z9, Z22
-	VFMADD213PD  Z21, Z8, Z23
-	VFMADD213PD  Z21, Z6, Z16
-	VFMADD213PD  Z21, Z11, Z18
-	VBROADCASTSD constants<>+176(SB), Z21
-	VFMADD213PD  Z21, Z9, Z22
-	VFMADD213PD  Z21, Z8, Z23
-	VFMADD213PD  Z21, Z6, Z16
-	VFMADD213PD  Z21, Z11, Z18
-	VBROADCASTSD constants<>+184(SB), Z21
-	VFMADD213PD  Z21, Z9, Z22
-	VFMADD213PD  Z21, Z8, Z23
-	VFMADD213PD  Z21, Z6, Z16
-	VFMADD213PD  Z21, Z11, Z18
-	VBROADCASTSD constants<>+192(SB), Z21
-	VFMADD213PD  Z21, Z9, Z22
-	VFMADD213PD  Z21, Z8, Z23
-	VFMADD213PD  Z21, Z6, Z16
-	VFMADD213PD  Z21, Z11, Z18
-	VBROADCASTSD constants<>+200(SB), Z21
-	VFMADD213PD  Z21, Z9, Z22
-	VFMADD213PD  Z21, Z8, Z23
-	VFMADD213PD  Z21, Z6, Z16
-	VFMADD213PD  Z21, Z11, Z18
-	VFMADD213PD  Z1, Z9, Z22
-	VFMADD213PD  Z1, Z8, Z23
-	VFMADD213PD  Z1, Z6, Z16
-	VFMADD213PD  Z1, Z11, Z18
-	VFMADD213PD  Z7, Z9, Z22
-	VFMADD213PD  Z7, Z8, Z23
-	VFMADD213PD  Z7, Z6, Z16
-	VFMADD213PD  Z7, Z11, Z18
-	VFMADD213PD  Z7, Z9, Z22
-	VFMADD213PD  Z7, Z8, Z23
-	VFMADD213PD  Z7, Z6, Z16
-	VFMADD213PD  Z7, Z11, Z18
-	VSCALEFPD    Z17, Z22, Z22
-	VSCALEFPD    Z5, Z23, Z23
-	VSCALEFPD    Z10, Z16, Z16
-	VSCALEFPD    Z19, Z18, Z18
-	VADDPD       Z7, Z0, Z19
-	VADDPD       Z7, Z2, Z10
-	VADDPD       Z7, Z3, Z5
-	VADDPD       Z7, Z4, Z7
-	VDIVPD       Z19, Z22, Z19
-	VDIVPD       Z10, Z23, Z10
-	VDIVPD       Z5, Z16, Z5
-	VDIVPD       Z7, Z18, Z7
-	KMOVB        448(DX), K2
-	VBLENDMPD    Z19, Z22, K2, Z19
-	KMOVB        384(DX), K2
-	VBLENDMPD    Z10, Z23, K2, Z10
-	KMOVB        320(DX), K2
-	VBLENDMPD    Z5, Z16, K2, Z5
-	KMOVB        256(DX), K2
-	VBLENDMPD    Z7, Z18, K2, Z7
-	VDIVPD       Z0, Z19, Z19
-	VDIVPD       Z2, Z10, Z10
-	VDIVPD       Z3, Z5, Z5
-	VDIVPD       Z4, Z7, Z7
-	VMULPD       Z22, Z12, Z12
-	VMULPD       Z23, Z13, Z13
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z18, Z15, Z15
-	KMOVB        192(DX), K2
-	VBLENDMPD    Z19, Z12, K2, Z19
-	KMOVB        128(DX), K2
-	VBLENDMPD    Z10, Z13, K2, Z10
-	KMOVB        (DX), K2
-	VBLENDMPD    Z5, Z14, K2, Z5
-	KMOVB        64(DX), K2
-	VBLENDMPD    Z7, Z15, K2, Z7
-	VBROADCASTSD constants<>+16(SB), Z15
-	VCMPPD       $0x15, Z0, Z15, K2
-	VCMPPD       $0x15, Z2, Z15, K3
-	VCMPPD       $0x15, Z3, Z15, K4
-	VCMPPD       $0x15, Z4, Z15, K1
-	VBROADCASTSD constants<>+2688(SB), Z15
-	VCMPPD       $0x15, Z15, Z0, K7
-	VCMPPD       $0x15, Z15, Z2, K6
-	VCMPPD       $0x15, Z15, Z3, K5
-	KMOVB        K1, 64(DX)
-	VCMPPD       $0x15, Z15, Z4, K1
-	KORB         K7, K2, K2
-	KORB         K6, K3, K3
-	KORB         K5, K4, K4
-	KMOVB        64(DX), K5
-	KORB         K1, K5, K5
-	VMOVUPD      (BX)(AX*8), Z4
-	VBLENDMPD    Z4, Z19, K2, Z4
-	VMOVUPD      64(BX)(AX*8), Z19
-	VBLENDMPD    Z19, Z10, K3, Z19
-	VMOVUPD      128(BX)(AX*8), Z10
-	VBLENDMPD    Z10, Z5, K4, Z10
-	VMOVUPD      192(BX)(AX*8), Z5
-	VBLENDMPD    Z5, Z7, K5, Z5
-	KMOVB        K2, DI
-	SHLQ         $0x20, DI
-	ORQ          DI, CX
-	VMOVUPD      Z4, (BX)(AX*8)
-	KMOVB        K3, DI
+	VBLENDMPD    Z7, Z15, K1, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K3, Z9
+	VCMPPD       $0x11, Z5, Z7, K3
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K1
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K3, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K1, Z9
+	VCMPPD       $0x11, Z5, Z7, K1
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K3
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K1, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K3, Z9
+	VCMPPD       $0x11, Z5, Z7, K3
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K1
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K3, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K1, Z9
+	VCMPPD       $0x11, Z5, Z7, K1
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K3
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K1, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K3, Z9
+	VCMPPD       $0x11, Z5, Z7, K3
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K1
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K3, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K1, Z9
+	VCMPPD       $0x11, Z5, Z7, K1
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K3
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K1, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K3, Z9
+	VCMPPD       $0x11, Z5, Z7, K3
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K1
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K3, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K1, Z9
+	VCMPPD       $0x11, Z5, Z7, K1
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K3
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K1, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K3, Z9
+	VCMPPD       $0x11, Z5, Z7, K3
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K1
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K3, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K1, Z9
+	VCMPPD       $0x11, Z5, Z7, K1
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K3
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K1, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K3, Z9
+	VCMPPD       $0x11, Z5, Z7, K3
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K1
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K3, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K1, Z9
+	VCMPPD       $0x11, Z5, Z7, K1
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K3
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K1, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K3, Z9
+	VCMPPD       $0x11, Z5, Z7, K3
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K1
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K3, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K1, Z9
+	VCMPPD       $0x11, Z5, Z7, K1
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K3
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K1, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K3, Z9
+	VCMPPD       $0x11, Z5, Z7, K3
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K1
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K3, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K1, Z9
+	VCMPPD       $0x11, Z5, Z7, K1
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K3
+	VSUBPD       Z6, Z7, Z15
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z13
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z16, Z12, Z12
+	VBLENDMPD    Z7, Z15, K1, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z13, K3, Z9
+	VCMPPD       $0x11, Z5, Z7, K3
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K1
+	VSUBPD       Z6, Z7, Z13
+	VSUBPD       Z6, Z8, Z14
+	VSUBPD       Z6, Z9, Z15
+	VBLENDMPD    Z6, Z13, K3, Z16
+	VBLENDMPD    Z6, Z14, K2, Z17
+	VBLENDMPD    Z6, Z15, K1, Z18
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z17, Z11, Z11
+	VMULPD       Z18, Z12, Z12
+	VBLENDMPD    Z7, Z13, K3, Z7
+	VBLENDMPD    Z8, Z14, K2, Z8
+	VBLENDMPD    Z9, Z15, K1, Z9
+	VCMPPD       $0x11, Z5, Z7, K1
+	VCMPPD       $0x11, Z5, Z8, K2
+	VCMPPD       $0x11, Z5, Z9, K3
+	VSUBPD       Z6, Z7, Z5
+	VSUBPD       Z6, Z8, Z15
+	VSUBPD       Z6, Z9, Z14
+	VBLENDMPD    Z6, Z5, K1, Z13
+	VBLENDMPD    Z6, Z15, K2, Z18
+	VBLENDMPD    Z6, Z14, K3, Z17
+	VMULPD       Z13, Z10, Z10
+	VMULPD       Z18, Z11, Z11
+	VMULPD       Z17, Z12, Z12
+	VBLENDMPD    Z7, Z5, K1, Z7
+	VBLENDMPD    Z8, Z15, K2, Z8
+	VBLENDMPD    Z9, Z14, K3, Z9
+	VCMPPD       $0x11, Z1, Z0, K3
+	VCMPPD       $0x11, Z1, Z2, K2
+	VCMPPD       $0x11, Z1, Z3, K1
+	KMOVB        K4, 128(DX)
+	VCMPPD       $0x11, Z4, Z0, K4
+	KMOVB        K5, 192(DX)
+	VCMPPD       $0x11, Z4, Z2, K5
+	KMOVB        K6, 256(DX)
+	VCMPPD       $0x11, Z4, Z3, K6
+	VSUBPD       Z6, Z0, Z4
+	VSUBPD       Z6, Z2, Z14
+	VSUBPD       Z6, Z3, Z15
+	VBROADCASTSD constants<>+360(SB), Z5
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       Z5, Z8, Z8
+	VSUBPD       Z5, Z9, Z9
+	VBLENDMPD    Z4, Z7, K4, Z4
+	VBLENDMPD    Z14, Z8, K5, Z14
+	VBLENDMPD    Z15, Z9, K6, Z15
+	VBLENDMPD    Z0, Z4, K3, Z4
+	VBLENDMPD    Z2, Z14, K2, Z14
+	VBLENDMPD    Z3, Z15, K1, Z15
+	VBROADCASTSD constants<>+2456(SB), Z9
+	VBROADCASTSD constants<>+2464(SB), Z8
+	VMOVAPD      Z8, Z7
+	VFMADD231PD  Z9, Z4, Z7
+	VMOVAPD      Z8, Z5
+	VFMADD231PD  Z9, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2472(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2480(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2488(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2496(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2504(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2512(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2520(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2528(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2536(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2544(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2552(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2560(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2568(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2576(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2584(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2592(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VBROADCASTSD constants<>+2600(SB), Z8
+	VFMADD213PD  Z8, Z4, Z7
+	VFMADD213PD  Z8, Z14, Z5
+	VFMADD213PD  Z8, Z15, Z9
+	VMULPD       Z4, Z7, Z7
+	VMULPD       Z14, Z5, Z5
+	VMULPD       Z15, Z9, Z9
+	VBROADCASTSD constants<>+72(SB), Z15
+	VMAXPD       Z7, Z15, Z7
+	VMAXPD       Z5, Z15, Z5
+	VMAXPD       Z9, Z15, Z15
+	VBROADCASTSD constants<>+80(SB), Z9
+	VMINPD       Z7, Z9, Z7
+	VMINPD       Z5, Z9, Z5
+	VMINPD       Z15, Z9, Z9
+	VBROADCASTSD constants<>+88(SB), Z15
+	VBROADCASTSD constants<>+96(SB), Z14
+	VMOVAPD      Z14, Z4
+	VFMADD231PD  Z7, Z15, Z4
+	VMOVAPD      Z14, Z8
+	VFMADD231PD  Z5, Z15, Z8
+	VFMADD213PD  Z14, Z9, Z15
+	VSUBPD       Z14, Z4, Z4
+	VSUBPD       Z14, Z8, Z8
+	VSUBPD       Z14, Z15, Z15
+	VBROADCASTSD constants<>+104(SB), Z14
+	VFNMADD231PD Z4, Z14, Z7
+	VFNMADD231PD Z8, Z14, Z5
+	VFNMADD213PD Z9, Z15, Z14
+	VBROADCASTSD constants<>+112(SB), Z9
+	VFNMADD231PD Z4, Z9, Z7
+	VFNMADD231PD Z8, Z9, Z5
+	VFNMADD213PD Z14, Z15, Z9
+	VBROADCASTSD constants<>+120(SB), Z14
+	VBROADCASTSD constants<>+128(SB), Z17
+	VMOVAPD      Z17, Z18
+	VFMADD231PD  Z14, Z7, Z18
+	VMOVAPD      Z17, Z13
+	VFMADD231PD  Z14, Z5, Z13
+	VFMADD213PD  Z17, Z9, Z14
+	VBROADCASTSD constants<>+136(SB), Z17
+	VFMADD213PD  Z17, Z7, Z18
+	VFMADD213PD  Z17, Z5, Z13
+	VFMADD213PD  Z17, Z9, Z14
+	VBROADCASTSD constants<>+144(SB), Z17
+	VFMADD213PD  Z17, Z7, Z18
+	VFMADD213PD  Z17, Z5, Z13
+	VFMADD213PD  Z17, Z9, Z14
+	VBROADCASTSD constants<>+152(SB), Z17
+	VFMADD213PD  Z17, Z7, Z18
+	VFMADD213PD  Z17, Z5, Z13
+	VFMADD213PD  Z17, Z9, Z14
+	VBROADCASTSD constants<>+160(SB), Z17
+	VFMADD213PD  Z17, Z7, Z18
+	VFMADD213PD  Z17, Z5, Z13
+	VFMADD213PD  Z17, Z9, Z14
+	VBROADCASTSD constants<>+168(SB), Z17
+	VFMADD213PD  Z17, Z7, Z18
+	VFMADD213PD  Z17, Z5, Z13
+	VFMADD213PD  Z17, Z9, Z14
+	VBROADCASTSD constants<>+176(SB), Z17
+	VFMADD213PD  Z17, Z7, Z18
+	VFMADD213PD  Z17, Z5, Z13
+	VFMADD213PD  Z17, Z9, Z14
+	VBROADCASTSD constants<>+184(SB), Z17
+	VFMADD213PD  Z17, Z7, Z18
+	VFMADD213PD  Z17, Z5, Z13
+	VFMADD213PD  Z17, Z9, Z14
+	VBROADCASTSD constants<>+192(SB), Z17
+	VFMADD213PD  Z17, Z7, Z18
+	VFMADD213PD  Z17, Z5, Z13
+	VFMADD213PD  Z17, Z9, Z14
+	VFMADD213PD  Z1, Z7, Z18
+	VFMADD213PD  Z1, Z5, Z13
+	VFMADD213PD  Z1, Z9, Z14
+	VFMADD213PD  Z6, Z7, Z18
+	VFMADD213PD  Z6, Z5, Z13
+	VFMADD213PD  Z6, Z9, Z14
+	VFMADD213PD  Z6, Z7, Z18
+	VFMADD213PD  Z6, Z5, Z13
+	VFMADD213PD  Z6, Z9, Z14
+	VSCALEFPD    Z4, Z18, Z18
+	VSCALEFPD    Z8, Z13, Z13
+	VSCALEFPD    Z15, Z14, Z14
+	VADDPD       Z6, Z0, Z15
+	VADDPD       Z6, Z2, Z8
+	VADDPD       Z6, Z3, Z6
+	VDIVPD       Z15, Z18, Z15
+	VDIVPD       Z8, Z13, Z8
+	VDIVPD       Z6, Z14, Z6
+	VBLENDMPD    Z15, Z18, K7, Z15
+	KMOVB        256(DX), K7
+	VBLENDMPD    Z8, Z13, K7, Z8
+	KMOVB        192(DX), K7
+	VBLENDMPD    Z6, Z14, K7, Z6
+	VDIVPD       Z0, Z15, Z15
+	VDIVPD       Z2, Z8, Z8
+	VDIVPD       Z3, Z6, Z6
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z13, Z11, Z11
+	VMULPD       Z14, Z12, Z12
+	KMOVB        128(DX), K7
+	VBLENDMPD    Z15, Z10, K7, Z15
+	KMOVB        64(DX), K7
+	VBLENDMPD    Z8, Z11, K7, Z8
+	KMOVB        (DX), K7
+	VBLENDMPD    Z6, Z12, K7, Z6
+	VBROADCASTSD constants<>+16(SB), Z12
+	VCMPPD       $0x15, Z0, Z12, K7
+	VCMPPD       $0x15, Z2, Z12, K1
+	VCMPPD       $0x15, Z3, Z12, K2
+	VBROADCASTSD constants<>+2688(SB), Z12
+	VCMPPD       $0x15, Z12, Z0, K3
+	VCMPPD       $0x15, Z12, Z2, K6
+	VCMPPD       $0x15, Z12, Z3, K5
+	KORB         K3, K7, K7
+	KORB         K6, K1, K1
+	KORB         K5, K2, K2
+	VMOVUPD      (BX)(AX*8), Z3
+	VBLENDMPD    Z3, Z15, K7, Z3
+	VMOVUPD      64(BX)(AX*8), Z15
+	VBLENDMPD    Z15, Z8, K1, Z15
+	VMOVUPD      128(BX)(AX*8), Z8
+	VBLENDMPD    Z8, Z6, K2, Z8
+	KMOVB        K7, DI
 	SHLQ         $0x28, DI
 	ORQ          DI, CX
-	VMOVUPD      Z19, 64(BX)(AX*8)
-	KMOVB        K4, DI
+	VMOVUPD      Z3, (BX)(AX*8)
+	KMOVB        K1, DI
 	SHLQ         $0x30, DI
 	ORQ          DI, CX
-	VMOVUPD      Z10, 128(BX)(AX*8)
-	KMOVB        K5, DI
+	VMOVUPD      Z15, 64(BX)(AX*8)
+	KMOVB        K2, DI
 	SHLQ         $0x38, DI
 	ORQ          DI, CX
-	VMOVUPD      Z5, 192(BX)(AX*8)
-	ADDQ         $0x20, AX
+	VMOVUPD      Z8, 128(BX)(AX*8)
+	ADDQ         $0x18, AX
 	TESTQ        CX, CX
 	JNE          end
 
-by4Test:
-	LEAQ 32(AX), DI
-	CMPQ DI, dst_len+8(FP)
-	JLE  by4
+by3Test:
+	LEAQ 24(AX), DI
+	CMPQ DI, length+16(FP)
+	JLE  by3
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (SI)(AX*8), Z0
-	VBROADCASTSD constants<>+208(SB), Z1
+	VBROADCASTSD constants<>+200(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K7
 	VBROADCASTSD constants<>+2432(SB), Z2
 	VCMPPD       $0x11, Z2, Z0, K6
@@ -46072,19 +46120,21 @@ by1:
 	VBROADCASTSD constants<>+2600(SB), Z3
 	VFMADD213PD  Z3, Z2, Z5
 	VMULPD       Z2, Z5, Z5
-	VBROADCASTSD constants<>+80(SB), Z2
+	VBROADCASTSD constants<>+72(SB), Z2
 	VMAXPD       Z5, Z2, Z2
-	VBROADCASTSD constants<>+88(SB), Z5
+	VBROADCASTSD constants<>+80(SB), Z5
 	VMINPD       Z2, Z5, Z5
-	VBROADCASTSD constants<>+96(SB), Z2
-	VBROADCASTSD constants<>+104(SB), Z3
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
 	VFMADD213PD  Z3, Z5, Z2
 	VSUBPD       Z3, Z2, Z2
-	VBROADCASTSD constants<>+112(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z3
 	VFNMADD213PD Z5, Z2, Z3
-	VBROADCASTSD constants<>+120(SB), Z5
+	VBROADCASTSD constants<>+112(SB), Z5
 	VFNMADD213PD Z3, Z2, Z5
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+120(SB), Z3
+	VBROADCASTSD constants<>+128(SB), Z7
+	VFMADD213PD  Z7, Z5, Z3
 	VBROADCASTSD constants<>+136(SB), Z7
 	VFMADD213PD  Z7, Z5, Z3
 	VBROADCASTSD constants<>+144(SB), Z7
@@ -46100,8 +46150,6 @@ by1:
 	VBROADCASTSD constants<>+184(SB), Z7
 	VFMADD213PD  Z7, Z5, Z3
 	VBROADCASTSD constants<>+192(SB), Z7
-	VFMADD213PD  Z7, Z5, Z3
-	VBROADCASTSD constants<>+200(SB), Z7
 	VFMADD213PD  Z7, Z5, Z3
 	VFMADD213PD  Z1, Z5, Z3
 	VFMADD213PD  Z4, Z5, Z3
@@ -46130,21 +46178,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func gammaAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+// func gammaAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gammaAVX2(SB), $160-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·gammaAVX2(SB), $160-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -46152,7 +46200,7 @@ TEXT ·gammaAVX2(SB), $160-72
 
 by2:
 	VMOVUPD      (SI)(AX*8), Y0
-	VBROADCASTSD constants<>+208(SB), Y1
+	VBROADCASTSD constants<>+200(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y2
 	VMOVUPD      32(SI)(AX*8), Y3
 	VCMPPD       $0x11, Y1, Y3, Y4
@@ -46446,29 +46494,32 @@ by2:
 	VFMADD213PD  Y13, Y9, Y5
 	VMULPD       Y12, Y2, Y2
 	VMULPD       Y9, Y5, Y5
-	VBROADCASTSD constants<>+80(SB), Y9
+	VBROADCASTSD constants<>+72(SB), Y9
 	VMAXPD       Y2, Y9, Y2
 	VMAXPD       Y5, Y9, Y9
-	VBROADCASTSD constants<>+88(SB), Y5
+	VBROADCASTSD constants<>+80(SB), Y5
 	VMINPD       Y2, Y5, Y2
 	VMINPD       Y9, Y5, Y5
-	VBROADCASTSD constants<>+96(SB), Y9
-	VBROADCASTSD constants<>+104(SB), Y12
+	VBROADCASTSD constants<>+88(SB), Y9
+	VBROADCASTSD constants<>+96(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y2, Y9, Y13
 	VFMADD213PD  Y12, Y5, Y9
 	VSUBPD       Y12, Y13, Y13
 	VSUBPD       Y12, Y9, Y9
-	VBROADCASTSD constants<>+112(SB), Y12
+	VBROADCASTSD constants<>+104(SB), Y12
 	VFNMADD231PD Y13, Y12, Y2
 	VFNMADD213PD Y5, Y9, Y12
-	VBROADCASTSD constants<>+120(SB), Y5
+	VBROADCASTSD constants<>+112(SB), Y5
 	VFNMADD231PD Y13, Y5, Y2
 	VFNMADD213PD Y12, Y9, Y5
-	VBROADCASTSD constants<>+128(SB), Y12
-	VBROADCASTSD constants<>+136(SB), Y8
+	VBROADCASTSD constants<>+120(SB), Y12
+	VBROADCASTSD constants<>+128(SB), Y8
 	VMOVAPD      Y8, Y6
 	VFMADD231PD  Y12, Y2, Y6
+	VFMADD213PD  Y8, Y5, Y12
+	VBROADCASTSD constants<>+136(SB), Y8
+	VFMADD213PD  Y8, Y2, Y6
 	VFMADD213PD  Y8, Y5, Y12
 	VBROADCASTSD constants<>+144(SB), Y8
 	VFMADD213PD  Y8, Y2, Y6
@@ -46491,9 +46542,6 @@ by2:
 	VBROADCASTSD constants<>+192(SB), Y8
 	VFMADD213PD  Y8, Y2, Y6
 	VFMADD213PD  Y8, Y5, Y12
-	VBROADCASTSD constants<>+200(SB), Y8
-	VFMADD213PD  Y8, Y2, Y6
-	VFMADD213PD  Y8, Y5, Y12
 	VFMADD213PD  Y1, Y2, Y6
 	VFMADD213PD  Y1, Y5, Y12
 	VFMADD213PD  Y11, Y2, Y6
@@ -46504,7 +46552,7 @@ by2:
 	VMULPD       Y1, Y9, Y1
 	VROUNDPD     $0x09, Y5, Y5
 	VROUNDPD     $0x09, Y1, Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y5, Y8
 	VADDPD       Y2, Y1, Y10
 	VPSLLQ       $0x34, Y8, Y8
@@ -46561,13 +46609,13 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by2
 	JMP  by1Test
 
 by1:
 	VMOVUPD      (SI)(AX*8), Y0
-	VBROADCASTSD constants<>+208(SB), Y1
+	VBROADCASTSD constants<>+200(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y2
 	VBROADCASTSD constants<>+2432(SB), Y3
 	VCMPPD       $0x11, Y3, Y0, Y4
@@ -46723,19 +46771,21 @@ by1:
 	VBROADCASTSD constants<>+2600(SB), Y6
 	VFMADD213PD  Y6, Y8, Y3
 	VMULPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+80(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y8
 	VMAXPD       Y3, Y8, Y8
-	VBROADCASTSD constants<>+88(SB), Y3
+	VBROADCASTSD constants<>+80(SB), Y3
 	VMINPD       Y8, Y3, Y3
-	VBROADCASTSD constants<>+96(SB), Y8
-	VBROADCASTSD constants<>+104(SB), Y6
+	VBROADCASTSD constants<>+88(SB), Y8
+	VBROADCASTSD constants<>+96(SB), Y6
 	VFMADD213PD  Y6, Y3, Y8
 	VSUBPD       Y6, Y8, Y8
-	VBROADCASTSD constants<>+112(SB), Y6
+	VBROADCASTSD constants<>+104(SB), Y6
 	VFNMADD213PD Y3, Y8, Y6
-	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+112(SB), Y3
 	VFNMADD213PD Y6, Y8, Y3
-	VBROADCASTSD constants<>+128(SB), Y6
+	VBROADCASTSD constants<>+120(SB), Y6
+	VBROADCASTSD constants<>+128(SB), Y5
+	VFMADD213PD  Y5, Y3, Y6
 	VBROADCASTSD constants<>+136(SB), Y5
 	VFMADD213PD  Y5, Y3, Y6
 	VBROADCASTSD constants<>+144(SB), Y5
@@ -46752,14 +46802,12 @@ by1:
 	VFMADD213PD  Y5, Y3, Y6
 	VBROADCASTSD constants<>+192(SB), Y5
 	VFMADD213PD  Y5, Y3, Y6
-	VBROADCASTSD constants<>+200(SB), Y5
-	VFMADD213PD  Y5, Y3, Y6
 	VFMADD213PD  Y1, Y3, Y6
 	VFMADD213PD  Y7, Y3, Y6
 	VFMADD213PD  Y7, Y3, Y6
 	VMULPD       Y1, Y8, Y1
 	VROUNDPD     $0x09, Y1, Y1
-	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+208(SB), Y3
 	VADDPD       Y3, Y1, Y5
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y6, Y6
@@ -46790,27 +46838,27 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func digammaAVX512(dst []float64, x []float64, from int) (done int, rare uint64)
+// func digammaAVX512(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·digammaAVX512(SB), $2176-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·digammaAVX512(SB), $1600-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 64(SP), DX
 	ANDQ $-64, DX
-	JMP  by4Test
+	JMP  by3Test
 
-by4:
+by3:
 	VMOVUPD      (SI)(AX*8), Z0
 	VBROADCASTSD constants<>+2424(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K7
@@ -46818,494 +46866,366 @@ by4:
 	VCMPPD       $0x11, Z1, Z2, K6
 	VMOVUPD      128(SI)(AX*8), Z3
 	VCMPPD       $0x11, Z1, Z3, K5
-	VMOVUPD      192(SI)(AX*8), Z4
-	VCMPPD       $0x11, Z1, Z4, K4
-	VBROADCASTSD constants<>+24(SB), Z5
-	VDIVPD       Z0, Z5, Z6
-	VDIVPD       Z2, Z5, Z7
-	VDIVPD       Z3, Z5, Z8
-	VDIVPD       Z4, Z5, Z9
-	VBROADCASTSD constants<>+16(SB), Z10
-	VBLENDMPD    Z6, Z10, K7, Z6
-	VBLENDMPD    Z7, Z10, K6, Z7
-	VBLENDMPD    Z8, Z10, K5, Z8
-	VBLENDMPD    Z9, Z10, K4, Z9
-	VSUBPD       Z6, Z10, Z6
-	VSUBPD       Z7, Z10, Z7
-	VSUBPD       Z8, Z10, Z8
-	VSUBPD       Z9, Z10, Z9
-	VBLENDMPD    Z5, Z10, K7, Z11
-	VBLENDMPD    Z5, Z10, K6, Z12
-	VBLENDMPD    Z5, Z10, K5, Z13
-	VBLENDMPD    Z5, Z10, K4, Z14
-	VADDPD       Z11, Z0, Z11
-	VADDPD       Z12, Z2, Z12
-	VADDPD       Z13, Z3, Z13
-	VADDPD       Z14, Z4, Z14
-	VCMPPD       $0x11, Z1, Z11, K4
-	VCMPPD       $0x11, Z1, Z12, K5
-	VCMPPD       $0x11, Z1, Z13, K6
-	VCMPPD       $0x11, Z1, Z14, K7
-	VDIVPD       Z11, Z5, Z15
-	VDIVPD       Z12, Z5, Z16
-	VDIVPD       Z13, Z5, Z17
-	VDIVPD       Z14, Z5, Z18
-	VBLENDMPD    Z15, Z10, K4, Z15
-	VBLENDMPD    Z16, Z10, K5, Z16
-	VBLENDMPD    Z17, Z10, K6, Z17
-	VBLENDMPD    Z18, Z10, K7, Z18
-	VSUBPD       Z15, Z6, Z6
-	VSUBPD       Z16, Z7, Z7
-	VSUBPD       Z17, Z8, Z8
-	VSUBPD       Z18, Z9, Z9
-	VBLENDMPD    Z5, Z10, K4, Z18
-	VBLENDMPD    Z5, Z10, K5, Z17
-	VBLENDMPD    Z5, Z10, K6, Z16
-	VBLENDMPD    Z5, Z10, K7, Z15
-	VADDPD       Z18, Z11, Z11
-	VADDPD       Z17, Z12, Z12
-	VADDPD       Z16, Z13, Z13
-	VADDPD       Z15, Z14, Z14
-	VCMPPD       $0x11, Z1, Z11, K7
-	VCMPPD       $0x11, Z1, Z12, K6
-	VCMPPD       $0x11, Z1, Z13, K5
-	VCMPPD       $0x11, Z1, Z14, K4
-	VDIVPD       Z11, Z5, Z15
-	VDIVPD       Z12, Z5, Z16
-	VDIVPD       Z13, Z5, Z17
-	VDIVPD       Z14, Z5, Z18
-	VBLENDMPD    Z15, Z10, K7, Z15
-	VBLENDMPD    Z16, Z10, K6, Z16
-	VBLENDMPD    Z17, Z10, K5, Z17
-	VBLENDMPD    Z18, Z10, K4, Z18
-	VSUBPD       Z15, Z6, Z6
-	VSUBPD       Z16, Z7, Z7
-	VSUBPD       Z17, Z8, Z8
-	VSUBPD       Z18, Z9, Z9
-	VBLENDMPD    Z5, Z10, K7, Z18
-	VBLENDMPD    Z5, Z10, K6, Z17
-	VBLENDMPD    Z5, Z10, K5, Z16
-	VBLENDMPD    Z5, Z10, K4, Z15
-	VADDPD       Z18, Z11, Z11
-	VADDPD       Z17, Z12, Z12
-	VADDPD       Z16, Z13, Z13
-	VADDPD       Z15, Z14, Z14
-	VCMPPD       $0x11, Z1, Z11, K4
-	VCMPPD       $0x11, Z1, Z12, K5
-	VCMPPD       $0x11, Z1, Z13, K6
-	VCMPPD       $0x11, Z1, Z14, K7
-	VDIVPD       Z11, Z5, Z15
-	VDIVPD       Z12, Z5, Z16
-	VDIVPD       Z13, Z5, Z17
-	VDIVPD       Z14, Z5, Z18
-	VBLENDMPD    Z15, Z10, K4, Z15
-	VBLENDMPD    Z16, Z10, K5, Z16
-	VBLENDMPD    Z17, Z10, K6, Z17
-	VBLENDMPD    Z18, Z10, K7, Z18
-	VSUBPD       Z15, Z6, Z6
-	VSUBPD       Z16, Z7, Z7
-	VSUBPD       Z17, Z8, Z8
-	VSUBPD       Z18, Z9, Z9
-	VBLENDMPD    Z5, Z10, K4, Z18
-	VBLENDMPD    Z5, Z10, K5, Z17
-	VBLENDMPD    Z5, Z10, K6, Z16
-	VBLENDMPD    Z5, Z10, K7, Z15
-	VADDPD       Z18, Z11, Z11
-	VADDPD       Z17, Z12, Z12
-	VADDPD       Z16, Z13, Z13
-	VADDPD       Z15, Z14, Z14
-	VCMPPD       $0x11, Z1, Z11, K7
-	VCMPPD       $0x11, Z1, Z12, K6
-	VCMPPD       $0x11, Z1, Z13, K5
-	VCMPPD       $0x11, Z1, Z14, K4
-	VDIVPD       Z11, Z5, Z15
-	VDIVPD       Z12, Z5, Z16
-	VDIVPD       Z13, Z5, Z17
-	VDIVPD       Z14, Z5, Z18
-	VBLENDMPD    Z15, Z10, K7, Z15
-	VBLENDMPD    Z16, Z10, K6, Z16
-	VBLENDMPD    Z17, Z10, K5, Z17
-	VBLENDMPD    Z18, Z10, K4, Z18
-	VSUBPD       Z15, Z6, Z6
-	VSUBPD       Z16, Z7, Z7
-	VSUBPD       Z17, Z8, Z8
-	VSUBPD       Z18, Z9, Z9
-	VBLENDMPD    Z5, Z10, K7, Z18
-	VBLENDMPD    Z5, Z10, K6, Z17
-	VBLENDMPD    Z5, Z10, K5, Z16
-	VBLENDMPD    Z5, Z10, K4, Z15
-	VADDPD       Z18, Z11, Z11
-	VADDPD       Z17, Z12, Z12
-	VADDPD       Z16, Z13, Z13
-	VADDPD       Z15, Z14, Z14
-	VCMPPD       $0x11, Z1, Z11, K4
-	VCMPPD       $0x11, Z1, Z12, K5
-	VCMPPD       $0x11, Z1, Z13, K6
-	VCMPPD       $0x11, Z1, Z14, K7
-	VDIVPD       Z11, Z5, Z15
-	VDIVPD       Z12, Z5, Z16
-	VDIVPD       Z13, Z5, Z17
-	VDIVPD       Z14, Z5, Z18
-	VBLENDMPD    Z15, Z10, K4, Z15
-	VBLENDMPD    Z16, Z10, K5, Z16
-	VBLENDMPD    Z17, Z10, K6, Z17
-	VBLENDMPD    Z18, Z10, K7, Z18
-	VSUBPD       Z15, Z6, Z6
-	VSUBPD       Z16, Z7, Z7
-	VSUBPD       Z17, Z8, Z8
-	VSUBPD       Z18, Z9, Z9
-	VBLENDMPD    Z5, Z10, K4, Z18
-	VBLENDMPD    Z5, Z10, K5, Z17
-	VBLENDMPD    Z5, Z10, K6, Z16
-	VBLENDMPD    Z5, Z10, K7, Z15
-	VADDPD       Z18, Z11, Z11
-	VADDPD       Z17, Z12, Z12
-	VADDPD       Z16, Z13, Z13
-	VADDPD       Z15, Z14, Z14
-	VCMPPD       $0x11, Z1, Z11, K7
-	VCMPPD       $0x11, Z1, Z12, K6
-	VCMPPD       $0x11, Z1, Z13, K5
-	VCMPPD       $0x11, Z1, Z14, K4
-	VDIVPD       Z11, Z5, Z15
-	VDIVPD       Z12, Z5, Z16
-	VDIVPD       Z13, Z5, Z17
-	VDIVPD       Z14, Z5, Z18
-	VBLENDMPD    Z15, Z10, K7, Z15
-	VBLENDMPD    Z16, Z10, K6, Z16
-	VBLENDMPD    Z17, Z10, K5, Z17
-	VBLENDMPD    Z18, Z10, K4, Z18
-	VSUBPD       Z15, Z6, Z6
-	VSUBPD       Z16, Z7, Z7
-	VSUBPD       Z17, Z8, Z8
-	VSUBPD       Z18, Z9, Z9
-	VBLENDMPD    Z5, Z10, K7, Z18
-	VBLENDMPD    Z5, Z10, K6, Z17
-	VBLENDMPD    Z5, Z10, K5, Z16
-	VBLENDMPD    Z5, Z10, K4, Z15
-	VADDPD       Z18, Z11, Z11
-	VADDPD       Z17, Z12, Z12
-	VADDPD       Z16, Z13, Z13
-	VADDPD       Z15, Z14, Z14
-	VCMPPD       $0x11, Z1, Z11, K4
-	VCMPPD       $0x11, Z1, Z12, K5
-	VCMPPD       $0x11, Z1, Z13, K6
-	VCMPPD       $0x11, Z1, Z14, K7
-	VDIVPD       Z11, Z5, Z15
-	VDIVPD       Z12, Z5, Z16
-	VDIVPD       Z13, Z5, Z17
-	VDIVPD       Z14, Z5, Z18
-	VBLENDMPD    Z15, Z10, K4, Z15
-	VBLENDMPD    Z16, Z10, K5, Z16
-	VBLENDMPD    Z17, Z10, K6, Z17
-	VBLENDMPD    Z18, Z10, K7, Z18
-	VSUBPD       Z15, Z6, Z6
-	VSUBPD       Z16, Z7, Z7
-	VSUBPD       Z17, Z8, Z8
-	VSUBPD       Z18, Z9, Z9
-	VBLENDMPD    Z5, Z10, K4, Z18
-	VBLENDMPD    Z5, Z10, K5, Z17
-	VBLENDMPD    Z5, Z10, K6, Z16
-	VBLENDMPD    Z5, Z10, K7, Z15
-	VADDPD       Z18, Z11, Z11
-	VADDPD       Z17, Z12, Z12
-	VADDPD       Z16, Z13, Z13
-	VADDPD       Z15, Z14, Z14
-	VCMPPD       $0x11, Z1, Z11, K7
-	VCMPPD       $0x11, Z1, Z12, K6
-	VCMPPD       $0x11, Z1, Z13, K5
-	VCMPPD       $0x11, Z1, Z14, K4
-	VDIVPD       Z11, Z5, Z15
-	VDIVPD       Z12, Z5, Z16
-	VDIVPD       Z13, Z5, Z17
-	VDIVPD       Z14, Z5, Z18
-	VBLENDMPD    Z15, Z10, K7, Z15
-	VBLENDMPD    Z16, Z10, K6, Z16
-	VBLENDMPD    Z17, Z10, K5, Z17
-	VBLENDMPD    Z18, Z10, K4, Z18
-	VSUBPD       Z15, Z6, Z6
-	VSUBPD       Z16, Z7, Z7
-	VSUBPD       Z17, Z8, Z8
-	VSUBPD       Z18, Z9, Z9
-	VBLENDMPD    Z5, Z10, K7, Z18
-	VBLENDMPD    Z5, Z10, K6, Z17
-	VBLENDMPD    Z5, Z10, K5, Z16
-	VBLENDMPD    Z5, Z10, K4, Z15
-	VADDPD       Z18, Z11, Z11
-	VADDPD       Z17, Z12, Z12
-	VADDPD       Z16, Z13, Z13
-	VADDPD       Z15, Z14, Z14
-	VCMPPD       $0x11, Z1, Z11, K4
-	VCMPPD       $0x11, Z1, Z12, K5
-	VCMPPD       $0x11, Z1, Z13, K6
-	VCMPPD       $0x11, Z1, Z14, K7
-	VDIVPD       Z11, Z5, Z1
-	VDIVPD       Z12, Z5, Z15
-	VDIVPD       Z13, Z5, Z16
-	VDIVPD       Z14, Z5, Z17
-	VBLENDMPD    Z1, Z10, K4, Z1
-	VBLENDMPD    Z15, Z10, K5, Z15
-	VBLENDMPD    Z16, Z10, K6, Z16
-	VBLENDMPD    Z17, Z10, K7, Z17
-	VSUBPD       Z1, Z6, Z6
-	VSUBPD       Z15, Z7, Z7
-	VSUBPD       Z16, Z8, Z8
-	VSUBPD       Z17, Z9, Z9
-	VBLENDMPD    Z5, Z10, K4, Z17
-	VBLENDMPD    Z5, Z10, K5, Z16
-	VBLENDMPD    Z5, Z10, K6, Z15
-	VBLENDMPD    Z5, Z10, K7, Z1
-	VADDPD       Z17, Z11, Z11
-	VADDPD       Z16, Z12, Z12
-	VADDPD       Z15, Z13, Z13
-	VADDPD       Z1, Z14, Z14
-	VMULPD       Z11, Z11, Z1
-	VMULPD       Z12, Z12, Z15
-	VMULPD       Z13, Z13, Z16
-	VMULPD       Z14, Z14, Z17
-	VDIVPD       Z1, Z5, Z1
-	VDIVPD       Z15, Z5, Z15
-	VDIVPD       Z16, Z5, Z16
-	VDIVPD       Z17, Z5, Z17
-	VBROADCASTSD constants<>+2696(SB), Z18
-	VDIVPD       Z18, Z1, Z19
-	VDIVPD       Z18, Z15, Z20
-	VDIVPD       Z18, Z16, Z21
-	VDIVPD       Z18, Z17, Z18
-	VBROADCASTSD constants<>+2704(SB), Z22
-	VSUBPD       Z19, Z22, Z19
-	VSUBPD       Z20, Z22, Z20
-	VSUBPD       Z21, Z22, Z21
-	VSUBPD       Z18, Z22, Z22
-	VMULPD       Z19, Z1, Z19
-	VMULPD       Z20, Z15, Z20
-	VMULPD       Z21, Z16, Z21
-	VMULPD       Z22, Z17, Z22
-	VBROADCASTSD constants<>+2712(SB), Z18
-	VSUBPD       Z19, Z18, Z19
-	VSUBPD       Z20, Z18, Z20
-	VSUBPD       Z21, Z18, Z21
-	VSUBPD       Z22, Z18, Z18
-	VMULPD       Z19, Z1, Z19
-	VMULPD       Z20, Z15, Z20
-	VMULPD       Z21, Z16, Z21
-	VMULPD       Z18, Z17, Z18
-	VBROADCASTSD constants<>+2720(SB), Z22
-	VSUBPD       Z19, Z22, Z19
-	VSUBPD       Z20, Z22, Z20
-	VSUBPD       Z21, Z22, Z21
-	VSUBPD       Z18, Z22, Z22
-	VMULPD       Z19, Z1, Z19
-	VMULPD       Z20, Z15, Z20
-	VMULPD       Z21, Z16, Z21
-	VMULPD       Z22, Z17, Z22
-	VBROADCASTSD constants<>+2728(SB), Z18
-	VSUBPD       Z19, Z18, Z19
-	VSUBPD       Z20, Z18, Z20
-	VSUBPD       Z21, Z18, Z21
-	VSUBPD       Z22, Z18, Z18
-	VMULPD       Z19, Z1, Z19
-	VMULPD       Z20, Z15, Z20
-	VMULPD       Z21, Z16, Z21
-	VMULPD       Z18, Z17, Z18
-	VBROADCASTSD constants<>+288(SB), Z22
-	VSUBPD       Z19, Z22, Z19
-	VSUBPD       Z20, Z22, Z20
-	VSUBPD       Z21, Z22, Z21
-	VSUBPD       Z18, Z22, Z22
-	VMULPD       Z19, Z1, Z19
-	VMULPD       Z20, Z15, Z20
-	VMULPD       Z21, Z16, Z21
-	VMULPD       Z22, Z17, Z22
-	VBROADCASTSD constants<>+2656(SB), Z18
-	VSUBPD       Z19, Z18, Z19
-	VSUBPD       Z20, Z18, Z20
-	VSUBPD       Z21, Z18, Z21
-	VSUBPD       Z22, Z18, Z18
-	VMULPD       Z19, Z1, Z1
-	VMULPD       Z20, Z15, Z15
-	VMULPD       Z21, Z16, Z16
-	VMULPD       Z18, Z17, Z17
-	VBROADCASTSD constants<>+336(SB), Z18
-	VPADDQ       Z18, Z11, Z21
-	VPADDQ       Z18, Z12, Z20
-	VPADDQ       Z18, Z13, Z19
-	VPADDQ       Z18, Z14, Z18
-	VBROADCASTSD constants<>+344(SB), Z22
-	VANDPD       Z22, Z21, Z23
-	VANDPD       Z22, Z20, Z24
-	VANDPD       Z22, Z19, Z25
-	VANDPD       Z22, Z18, Z22
-	VBROADCASTSD constants<>+352(SB), Z26
-	VPADDQ       Z26, Z23, Z23
-	VPADDQ       Z26, Z24, Z24
-	VPADDQ       Z26, Z25, Z25
-	VPADDQ       Z26, Z22, Z22
-	VPSRLQ       $0x34, Z21, Z21
-	VPSRLQ       $0x34, Z20, Z20
-	VPSRLQ       $0x34, Z19, Z19
-	VPSRLQ       $0x34, Z18, Z18
-	VBROADCASTSD constants<>+48(SB), Z26
-	VORPD        Z26, Z21, Z21
-	VORPD        Z26, Z20, Z20
-	VORPD        Z26, Z19, Z19
-	VORPD        Z26, Z18, Z18
-	VBROADCASTSD constants<>+424(SB), Z26
-	VSUBPD       Z26, Z21, Z21
-	VSUBPD       Z26, Z20, Z20
-	VSUBPD       Z26, Z19, Z19
-	VSUBPD       Z26, Z18, Z18
-	VSUBPD       Z5, Z23, Z23
-	VSUBPD       Z5, Z24, Z24
-	VSUBPD       Z5, Z25, Z25
-	VSUBPD       Z5, Z22, Z22
-	VBROADCASTSD constants<>+360(SB), Z5
-	VADDPD       Z5, Z23, Z26
-	VADDPD       Z5, Z24, Z27
-	VADDPD       Z5, Z25, Z28
-	VADDPD       Z5, Z22, Z5
-	VDIVPD       Z26, Z23, Z26
-	VDIVPD       Z27, Z24, Z27
-	VDIVPD       Z28, Z25, Z28
-	VDIVPD       Z5, Z22, Z5
-	VMULPD       Z26, Z26, Z29
-	VMULPD       Z27, Z27, Z30
-	VMULPD       Z28, Z28, Z31
-	VMULPD       Z5, Z5, Z4
-	VBROADCASTSD constants<>+440(SB), Z3
-	VMULPD       Z3, Z21, Z2
-	VMULPD       Z3, Z20, Z0
-	VMULPD       Z3, Z19, Z10
-	VMULPD       Z3, Z18, Z3
-	VMOVUPD      Z17, (DX)
-	VBROADCASTSD constants<>+368(SB), Z17
-	VMOVUPD      Z16, 64(DX)
-	VBROADCASTSD constants<>+376(SB), Z16
-	VMOVUPD      Z15, 128(DX)
-	VMOVAPD      Z16, Z15
-	VFMADD231PD  Z17, Z29, Z15
-	VMOVUPD      Z1, 192(DX)
-	VMOVAPD      Z16, Z1
-	VFMADD231PD  Z17, Z30, Z1
-	VMOVUPD      Z14, 256(DX)
-	VMOVAPD      Z16, Z14
-	VFMADD231PD  Z17, Z31, Z14
-	VFMADD213PD  Z16, Z4, Z17
-	VBROADCASTSD constants<>+384(SB), Z16
-	VFMADD213PD  Z16, Z29, Z15
-	VFMADD213PD  Z16, Z30, Z1
-	VFMADD213PD  Z16, Z31, Z14
-	VFMADD213PD  Z16, Z4, Z17
-	VBROADCASTSD constants<>+392(SB), Z16
-	VFMADD213PD  Z16, Z29, Z15
-	VFMADD213PD  Z16, Z30, Z1
-	VFMADD213PD  Z16, Z31, Z14
-	VFMADD213PD  Z16, Z4, Z17
-	VBROADCASTSD constants<>+400(SB), Z16
-	VFMADD213PD  Z16, Z29, Z15
-	VFMADD213PD  Z16, Z30, Z1
-	VFMADD213PD  Z16, Z31, Z14
-	VFMADD213PD  Z16, Z4, Z17
-	VBROADCASTSD constants<>+408(SB), Z16
-	VFMADD213PD  Z16, Z29, Z15
-	VFMADD213PD  Z16, Z30, Z1
-	VFMADD213PD  Z16, Z31, Z14
-	VFMADD213PD  Z16, Z4, Z17
-	VBROADCASTSD constants<>+416(SB), Z16
-	VFMADD213PD  Z16, Z29, Z15
-	VFMADD213PD  Z16, Z30, Z1
-	VFMADD213PD  Z16, Z31, Z14
-	VFMADD213PD  Z16, Z4, Z17
-	VFMSUB213PD  Z23, Z29, Z15
-	VFMSUB213PD  Z24, Z30, Z1
-	VFMSUB213PD  Z25, Z31, Z14
-	VFMSUB213PD  Z22, Z4, Z17
-	VFMADD213PD  Z2, Z15, Z26
-	VFMADD213PD  Z0, Z1, Z27
-	VFMADD213PD  Z10, Z14, Z28
-	VFMADD213PD  Z3, Z17, Z5
-	VADDPD       Z26, Z23, Z23
-	VADDPD       Z27, Z24, Z24
-	VADDPD       Z28, Z25, Z25
-	VADDPD       Z5, Z22, Z22
-	VBROADCASTSD constants<>+448(SB), Z5
-	VFMADD213PD  Z23, Z5, Z21
-	VFMADD213PD  Z24, Z5, Z20
-	VFMADD213PD  Z25, Z5, Z19
-	VFMADD213PD  Z22, Z5, Z18
-	VADDPD       Z21, Z6, Z6
-	VADDPD       Z20, Z7, Z7
-	VADDPD       Z19, Z8, Z8
-	VADDPD       Z18, Z9, Z9
-	VBROADCASTSD constants<>+208(SB), Z18
-	VDIVPD       Z11, Z18, Z11
-	VDIVPD       Z12, Z18, Z12
-	VDIVPD       Z13, Z18, Z13
-	VMOVUPD      256(DX), Z19
-	VDIVPD       Z19, Z18, Z18
-	VSUBPD       Z11, Z6, Z6
-	VSUBPD       Z12, Z7, Z7
-	VSUBPD       Z13, Z8, Z8
-	VSUBPD       Z18, Z9, Z9
-	VMOVUPD      192(DX), Z18
-	VSUBPD       Z18, Z6, Z6
-	VMOVUPD      128(DX), Z18
-	VSUBPD       Z18, Z7, Z7
-	VMOVUPD      64(DX), Z18
-	VSUBPD       Z18, Z8, Z8
-	VMOVUPD      (DX), Z18
-	VSUBPD       Z18, Z9, Z9
-	VBROADCASTSD constants<>+16(SB), Z18
-	VMOVUPD      (SI)(AX*8), Z13
-	VCMPPD       $0x15, Z13, Z18, K7
-	VMOVUPD      64(SI)(AX*8), Z12
-	VCMPPD       $0x15, Z12, Z18, K6
-	VMOVUPD      128(SI)(AX*8), Z11
-	VCMPPD       $0x15, Z11, Z18, K5
-	VMOVUPD      192(SI)(AX*8), Z19
-	VCMPPD       $0x15, Z19, Z18, K4
-	VBROADCASTSD constants<>+56(SB), Z18
-	VCMPPD       $0x15, Z18, Z13, K3
-	VCMPPD       $0x15, Z18, Z12, K2
-	VCMPPD       $0x15, Z18, Z11, K1
-	KMOVB        K4, (DX)
-	VCMPPD       $0x15, Z18, Z19, K4
-	KORB         K3, K7, K7
-	KORB         K2, K6, K6
-	KORB         K1, K5, K5
-	KMOVB        (DX), K1
-	KORB         K4, K1, K1
-	VMOVUPD      (BX)(AX*8), Z19
-	VBLENDMPD    Z19, Z6, K7, Z19
-	VMOVUPD      64(BX)(AX*8), Z6
-	VBLENDMPD    Z6, Z7, K6, Z6
-	VMOVUPD      128(BX)(AX*8), Z7
+	VBROADCASTSD constants<>+24(SB), Z4
+	VDIVPD       Z0, Z4, Z5
+	VDIVPD       Z2, Z4, Z6
+	VDIVPD       Z3, Z4, Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBLENDMPD    Z5, Z8, K7, Z5
+	VBLENDMPD    Z6, Z8, K6, Z6
 	VBLENDMPD    Z7, Z8, K5, Z7
-	VMOVUPD      192(BX)(AX*8), Z8
-	VBLENDMPD    Z8, Z9, K1, Z8
-	KMOVB        K7, DI
-	SHLQ         $0x20, DI
-	ORQ          DI, CX
-	VMOVUPD      Z19, (BX)(AX*8)
-	KMOVB        K6, DI
-	SHLQ         $0x28, DI
-	ORQ          DI, CX
-	VMOVUPD      Z6, 64(BX)(AX*8)
-	KMOVB        K5, DI
-	SHLQ         $0x30, DI
-	ORQ          DI, CX
-	VMOVUPD      Z7, 128(BX)(AX*8)
-	KMOVB        K1, DI
-	SHLQ         $0x38, DI
-	ORQ          DI, CX
-	VMOVUPD      Z8, 192(BX)(AX*8)
-	ADDQ         $0x20, AX
+	VSUBPD       Z5, Z8, Z5
+	VSUBPD       Z6, Z8, Z6
+	VSUBPD       Z7, Z8, Z7
+	VBLENDMPD    Z4, Z8, K7, Z9
+	VBLENDMPD    Z4, Z8, K6, Z10
+	VBLENDMPD    Z4, Z8, K5, Z11
+	VADDPD       Z9, Z0, Z9
+	VADDPD       Z10, Z2, Z10
+	VADDPD       Z11, Z3, Z11
+	VCMPPD       $0x11, Z1, Z9, K5
+	VCMPPD       $0x11, Z1, Z10, K6
+	VCMPPD       $0x11, Z1, Z11, K7
+	VDIVPD       Z9, Z4, Z12
+	VDIVPD       Z10, Z4, Z13
+	VDIVPD       Z11, Z4, Z14
+	VBLENDMPD    Z12, Z8, K5, Z12
+	VBLENDMPD    Z13, Z8, K6, Z13
+	VBLENDMPD    Z14, Z8, K7, Z14
+	VSUBPD       Z12, Z5, Z5
+	VSUBPD       Z13, Z6, Z6
+	VSUBPD       Z14, Z7, Z7
+	VBLENDMPD    Z4, Z8, K5, Z14
+	VBLENDMPD    Z4, Z8, K6, Z13
+	VBLENDMPD    Z4, Z8, K7, Z12
+	VADDPD       Z14, Z9, Z9
+	VADDPD       Z13, Z10, Z10
+	VADDPD       Z12, Z11, Z11
+	VCMPPD       $0x11, Z1, Z9, K7
+	VCMPPD       $0x11, Z1, Z10, K6
+	VCMPPD       $0x11, Z1, Z11, K5
+	VDIVPD       Z9, Z4, Z12
+	VDIVPD       Z10, Z4, Z13
+	VDIVPD       Z11, Z4, Z14
+	VBLENDMPD    Z12, Z8, K7, Z12
+	VBLENDMPD    Z13, Z8, K6, Z13
+	VBLENDMPD    Z14, Z8, K5, Z14
+	VSUBPD       Z12, Z5, Z5
+	VSUBPD       Z13, Z6, Z6
+	VSUBPD       Z14, Z7, Z7
+	VBLENDMPD    Z4, Z8, K7, Z14
+	VBLENDMPD    Z4, Z8, K6, Z13
+	VBLENDMPD    Z4, Z8, K5, Z12
+	VADDPD       Z14, Z9, Z9
+	VADDPD       Z13, Z10, Z10
+	VADDPD       Z12, Z11, Z11
+	VCMPPD       $0x11, Z1, Z9, K5
+	VCMPPD       $0x11, Z1, Z10, K6
+	VCMPPD       $0x11, Z1, Z11, K7
+	VDIVPD       Z9, Z4, Z12
+	VDIVPD       Z10, Z4, Z13
+	VDIVPD       Z11, Z4, Z14
+	VBLENDMPD    Z12, Z8, K5, Z12
+	VBLENDMPD    Z13, Z8, K6, Z13
+	VBLENDMPD    Z14, Z8, K7, Z14
+	VSUBPD       Z12, Z5, Z5
+	VSUBPD       Z13, Z6, Z6
+	VSUBPD       Z14, Z7, Z7
+	VBLENDMPD    Z4, Z8, K5, Z14
+	VBLENDMPD    Z4, Z8, K6, Z13
+	VBLENDMPD    Z4, Z8, K7, Z12
+	VADDPD       Z14, Z9, Z9
+	VADDPD       Z13, Z10, Z10
+	VADDPD       Z12, Z11, Z11
+	VCMPPD       $0x11, Z1, Z9, K7
+	VCMPPD       $0x11, Z1, Z10, K6
+	VCMPPD       $0x11, Z1, Z11, K5
+	VDIVPD       Z9, Z4, Z12
+	VDIVPD       Z10, Z4, Z13
+	VDIVPD       Z11, Z4, Z14
+	VBLENDMPD    Z12, Z8, K7, Z12
+	VBLENDMPD    Z13, Z8, K6, Z13
+	VBLENDMPD    Z14, Z8, K5, Z14
+	VSUBPD       Z12, Z5, Z5
+	VSUBPD       Z13, Z6, Z6
+	VSUBPD       Z14, Z7, Z7
+	VBLENDMPD    Z4, Z8, K7, Z14
+	VBLENDMPD    Z4, Z8, K6, Z13
+	VBLENDMPD    Z4, Z8, K5, Z12
+	VADDPD       Z14, Z9, Z9
+	VADDPD       Z13, Z10, Z10
+	VADDPD       Z12, Z11, Z11
+	VCMPPD       $0x11, Z1, Z9, K5
+	VCMPPD       $0x11, Z1, Z10, K6
+	VCMPPD       $0x11, Z1, Z11, K7
+	VDIVPD       Z9, Z4, Z12
+	VDIVPD       Z10, Z4, Z13
+	VDIVPD       Z11, Z4, Z14
+	VBLENDMPD    Z12, Z8, K5, Z12
+	VBLENDMPD    Z13, Z8, K6, Z13
+	VBLENDMPD    Z14, Z8, K7, Z14
+	VSUBPD       Z12, Z5, Z5
+	VSUBPD       Z13, Z6, Z6
+	VSUBPD       Z14, Z7, Z7
+	VBLENDMPD    Z4, Z8, K5, Z14
+	VBLENDMPD    Z4, Z8, K6, Z13
+	VBLENDMPD    Z4, Z8, K7, Z12
+	VADDPD       Z14, Z9, Z9
+	VADDPD       Z13, Z10, Z10
+	VADDPD       Z12, Z11, Z11
+	VCMPPD       $0x11, Z1, Z9, K7
+	VCMPPD       $0x11, Z1, Z10, K6
+	VCMPPD       $0x11, Z1, Z11, K5
+	VDIVPD       Z9, Z4, Z12
+	VDIVPD       Z10, Z4, Z13
+	VDIVPD       Z11, Z4, Z14
+	VBLENDMPD    Z12, Z8, K7, Z12
+	VBLENDMPD    Z13, Z8, K6, Z13
+	VBLENDMPD    Z14, Z8, K5, Z14
+	VSUBPD       Z12, Z5, Z5
+	VSUBPD       Z13, Z6, Z6
+	VSUBPD       Z14, Z7, Z7
+	VBLENDMPD    Z4, Z8, K7, Z14
+	VBLENDMPD    Z4, Z8, K6, Z13
+	VBLENDMPD    Z4, Z8, K5, Z12
+	VADDPD       Z14, Z9, Z9
+	VADDPD       Z13, Z10, Z10
+	VADDPD       Z12, Z11, Z11
+	VCMPPD       $0x11, Z1, Z9, K5
+	VCMPPD       $0x11, Z1, Z10, K6
+	VCMPPD       $0x11, Z1, Z11, K7
+	VDIVPD       Z9, Z4, Z12
+	VDIVPD       Z10, Z4, Z13
+	VDIVPD       Z11, Z4, Z14
+	VBLENDMPD    Z12, Z8, K5, Z12
+	VBLENDMPD    Z13, Z8, K6, Z13
+	VBLENDMPD    Z14, Z8, K7, Z14
+	VSUBPD       Z12, Z5, Z5
+	VSUBPD       Z13, Z6, Z6
+	VSUBPD       Z14, Z7, Z7
+	VBLENDMPD    Z4, Z8, K5, Z14
+	VBLENDMPD    Z4, Z8, K6, Z13
+	VBLENDMPD    Z4, Z8, K7, Z12
+	VADDPD       Z14, Z9, Z9
+	VADDPD       Z13, Z10, Z10
+	VADDPD       Z12, Z11, Z11
+	VCMPPD       $0x11, Z1, Z9, K7
+	VCMPPD       $0x11, Z1, Z10, K6
+	VCMPPD       $0x11, Z1, Z11, K5
+	VDIVPD       Z9, Z4, Z12
+	VDIVPD       Z10, Z4, Z13
+	VDIVPD       Z11, Z4, Z14
+	VBLENDMPD    Z12, Z8, K7, Z12
+	VBLENDMPD    Z13, Z8, K6, Z13
+	VBLENDMPD    Z14, Z8, K5, Z14
+	VSUBPD       Z12, Z5, Z5
+	VSUBPD       Z13, Z6, Z6
+	VSUBPD       Z14, Z7, Z7
+	VBLENDMPD    Z4, Z8, K7, Z14
+	VBLENDMPD    Z4, Z8, K6, Z13
+	VBLENDMPD    Z4, Z8, K5, Z12
+	VADDPD       Z14, Z9, Z9
+	VADDPD       Z13, Z10, Z10
+	VADDPD       Z12, Z11, Z11
+	VCMPPD       $0x11, Z1, Z9, K5
+	VCMPPD       $0x11, Z1, Z10, K6
+	VCMPPD       $0x11, Z1, Z11, K7
+	VDIVPD       Z9, Z4, Z1
+	VDIVPD       Z10, Z4, Z12
+	VDIVPD       Z11, Z4, Z13
+	VBLENDMPD    Z1, Z8, K5, Z1
+	VBLENDMPD    Z12, Z8, K6, Z12
+	VBLENDMPD    Z13, Z8, K7, Z13
+	VSUBPD       Z1, Z5, Z5
+	VSUBPD       Z12, Z6, Z6
+	VSUBPD       Z13, Z7, Z7
+	VBLENDMPD    Z4, Z8, K5, Z13
+	VBLENDMPD    Z4, Z8, K6, Z12
+	VBLENDMPD    Z4, Z8, K7, Z1
+	VADDPD       Z13, Z9, Z9
+	VADDPD       Z12, Z10, Z10
+	VADDPD       Z1, Z11, Z11
+	VMULPD       Z9, Z9, Z1
+	VMULPD       Z10, Z10, Z12
+	VMULPD       Z11, Z11, Z13
+	VDIVPD       Z1, Z4, Z1
+	VDIVPD       Z12, Z4, Z12
+	VDIVPD       Z13, Z4, Z13
+	VBROADCASTSD constants<>+2696(SB), Z14
+	VDIVPD       Z14, Z1, Z15
+	VDIVPD       Z14, Z12, Z16
+	VDIVPD       Z14, Z13, Z14
+	VBROADCASTSD constants<>+2704(SB), Z17
+	VSUBPD       Z15, Z17, Z15
+	VSUBPD       Z16, Z17, Z16
+	VSUBPD       Z14, Z17, Z17
+	VMULPD       Z15, Z1, Z15
+	VMULPD       Z16, Z12, Z16
+	VMULPD       Z17, Z13, Z17
+	VBROADCASTSD constants<>+2712(SB), Z14
+	VSUBPD       Z15, Z14, Z15
+	VSUBPD       Z16, Z14, Z16
+	VSUBPD       Z17, Z14, Z14
+	VMULPD       Z15, Z1, Z15
+	VMULPD       Z16, Z12, Z16
+	VMULPD       Z14, Z13, Z14
+	VBROADCASTSD constants<>+2720(SB), Z17
+	VSUBPD       Z15, Z17, Z15
+	VSUBPD       Z16, Z17, Z16
+	VSUBPD       Z14, Z17, Z17
+	VMULPD       Z15, Z1, Z15
+	VMULPD       Z16, Z12, Z16
+	VMULPD       Z17, Z13, Z17
+	VBROADCASTSD constants<>+2728(SB), Z14
+	VSUBPD       Z15, Z14, Z15
+	VSUBPD       Z16, Z14, Z16
+	VSUBPD       Z17, Z14, Z14
+	VMULPD       Z15, Z1, Z15
+	VMULPD       Z16, Z12, Z16
+	VMULPD       Z14, Z13, Z14
+	VBROADCASTSD constants<>+288(SB), Z17
+	VSUBPD       Z15, Z17, Z15
+	VSUBPD       Z16, Z17, Z16
+	VSUBPD       Z14, Z17, Z17
+	VMULPD       Z15, Z1, Z15
+	VMULPD       Z16, Z12, Z16
+	VMULPD       Z17, Z13, Z17
+	VBROADCASTSD constants<>+2656(SB), Z14
+	VSUBPD       Z15, Z14, Z15
+	VSUBPD       Z16, Z14, Z16
+	VSUBPD       Z17, Z14, Z14
+	VMULPD       Z15, Z1, Z1
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z14, Z13, Z13
+	VBROADCASTSD constants<>+336(SB), Z14
+	VPADDQ       Z14, Z9, Z16
+	VPADDQ       Z14, Z10, Z15
+	VPADDQ       Z14, Z11, Z14
+	VBROADCASTSD constants<>+344(SB), Z17
+	VANDPD       Z17, Z16, Z18
+	VANDPD       Z17, Z15, Z19
+	VANDPD       Z17, Z14, Z17
+	VBROADCASTSD constants<>+352(SB), Z20
+	VPADDQ       Z20, Z18, Z18
+	VPADDQ       Z20, Z19, Z19
+	VPADDQ       Z20, Z17, Z17
+	VPSRLQ       $0x34, Z16, Z16
+	VPSRLQ       $0x34, Z15, Z15
+	VPSRLQ       $0x34, Z14, Z14
+	VBROADCASTSD constants<>+48(SB), Z20
+	VORPD        Z20, Z16, Z16
+	VORPD        Z20, Z15, Z15
+	VORPD        Z20, Z14, Z14
+	VBROADCASTSD constants<>+424(SB), Z20
+	VSUBPD       Z20, Z16, Z16
+	VSUBPD       Z20, Z15, Z15
+	VSUBPD       Z20, Z14, Z14
+	VSUBPD       Z4, Z18, Z18
+	VSUBPD       Z4, Z19, Z19
+	VSUBPD       Z4, Z17, Z17
+	VBROADCASTSD constants<>+360(SB), Z4
+	VADDPD       Z4, Z18, Z20
+	VADDPD       Z4, Z19, Z21
+	VADDPD       Z4, Z17, Z4
+	VDIVPD       Z20, Z18, Z20
+	VDIVPD       Z21, Z19, Z21
+	VDIVPD       Z4, Z17, Z4
+	VMULPD       Z20, Z20, Z22
+	VMULPD       Z21, Z21, Z23
+	VMULPD       Z4, Z4, Z24
+	VBROADCASTSD constants<>+440(SB), Z25
+	VMULPD       Z25, Z16, Z26
+	VMULPD       Z25, Z15, Z27
+	VMULPD       Z25, Z14, Z25
+	VBROADCASTSD constants<>+368(SB), Z28
+	VBROADCASTSD constants<>+376(SB), Z29
+	VMOVAPD      Z29, Z30
+	VFMADD231PD  Z28, Z22, Z30
+	VMOVAPD      Z29, Z31
+	VFMADD231PD  Z28, Z23, Z31
+	VFMADD213PD  Z29, Z24, Z28
+	VBROADCASTSD constants<>+384(SB), Z29
+	VFMADD213PD  Z29, Z22, Z30
+	VFMADD213PD  Z29, Z23, Z31
+	VFMADD213PD  Z29, Z24, Z28
+	VBROADCASTSD constants<>+392(SB), Z29
+	VFMADD213PD  Z29, Z22, Z30
+	VFMADD213PD  Z29, Z23, Z31
+	VFMADD213PD  Z29, Z24, Z28
+	VBROADCASTSD constants<>+400(SB), Z29
+	VFMADD213PD  Z29, Z22, Z30
+	VFMADD213PD  Z29, Z23, Z31
+	VFMADD213PD  Z29, Z24, Z28
+	VBROADCASTSD constants<>+408(SB), Z29
+	VFMADD213PD  Z29, Z22, Z30
+	VFMADD213PD  Z29, Z23, Z31
+	VFMADD213PD  Z29, Z24, Z28
+	VBROADCASTSD constants<>+416(SB), Z29
+	VFMADD213PD  Z29, Z22, Z30
+	VFMADD213PD  Z29, Z23, Z31
+	VFMADD213PD  Z29, Z24, Z28
+	VFMSUB213PD  Z18, Z22, Z30
+	VFMSUB213PD  Z19, Z23, Z31
+	VFMSUB213PD  Z17, Z24, Z28
+	VFMADD213PD  Z26, Z30, Z20
+	VFMADD213PD  Z27, Z31, Z21
+	VFMADD213PD  Z25, Z28, Z4
+	VADDPD       Z20, Z18, Z18
+	VADDPD       Z21, Z19, Z19
+	VADDPD       Z4, Z17, Z17
+	VBROADCASTSD constants<>+448(SB), Z4
+	VFMADD213PD  Z18, Z4, Z16
+	VFMADD213PD  Z19, Z4, Z15
+	VFMADD213PD  Z17, Z4, Z14
+	VADDPD       Z16, Z5, Z5
+	VADDPD       Z15, Z6, Z6
+	VADDPD       Z14, Z7, Z7
+	VBROADCASTSD constants<>+200(SB), Z14
+	VDIVPD       Z9, Z14, Z9
+	VDIVPD       Z10, Z14, Z10
+	VDIVPD       Z11, Z14, Z14
+	VSUBPD       Z9, Z5, Z5
+	VSUBPD       Z10, Z6, Z6
+	VSUBPD       Z14, Z7, Z7
+	VSUBPD       Z1, Z5, Z5
+	VSUBPD       Z12, Z6, Z6
+	VSUBPD       Z13, Z7, Z7
+	VCMPPD       $0x15, Z0, Z8, K7
+	VCMPPD       $0x15, Z2, Z8, K6
+	VCMPPD       $0x15, Z3, Z8, K5
+	VBROADCASTSD constants<>+56(SB), Z8
+	VCMPPD       $0x15, Z8, Z0, K4
+	VCMPPD       $0x15, Z8, Z2, K3
+	VCMPPD       $0x15, Z8, Z3, K2
+	KORB         K4, K7, K7
+	KORB         K3, K6, K6
+	KORB         K2, K5, K5
+	VMOVUPD      (BX)(AX*8), Z3
+	VBLENDMPD    Z3, Z5, K7, Z3
+	VMOVUPD      64(BX)(AX*8), Z5
+	VBLENDMPD    Z5, Z6, K6, Z5
+	VMOVUPD      128(BX)(AX*8), Z6
+	VBLENDMPD    Z6, Z7, K5, Z6
+	KMOVB        K7, DX
+	SHLQ         $0x28, DX
+	ORQ          DX, CX
+	VMOVUPD      Z3, (BX)(AX*8)
+	KMOVB        K6, DX
+	SHLQ         $0x30, DX
+	ORQ          DX, CX
+	VMOVUPD      Z5, 64(BX)(AX*8)
+	KMOVB        K5, DX
+	SHLQ         $0x38, DX
+	ORQ          DX, CX
+	VMOVUPD      Z6, 128(BX)(AX*8)
+	ADDQ         $0x18, AX
 	TESTQ        CX, CX
 	JNE          end
 
-by4Test:
-	LEAQ 32(AX), DI
-	CMPQ DI, dst_len+8(FP)
-	JLE  by4
+by3Test:
+	LEAQ 24(AX), DX
+	CMPQ DX, length+16(FP)
+	JLE  by3
 	JMP  by1Test
 
 by1:
@@ -47432,7 +47352,7 @@ by1:
 	VBROADCASTSD constants<>+448(SB), Z2
 	VFMADD213PD  Z7, Z2, Z6
 	VADDPD       Z6, Z3, Z3
-	VBROADCASTSD constants<>+208(SB), Z6
+	VBROADCASTSD constants<>+200(SB), Z6
 	VDIVPD       Z5, Z6, Z6
 	VSUBPD       Z6, Z3, Z3
 	VSUBPD       Z1, Z3, Z3
@@ -47452,21 +47372,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func digammaAVX2(dst []float64, x []float64, from int) (done int, rare uint64)
+// func digammaAVX2(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·digammaAVX2(SB), $128-72
-	MOVQ dst_base+0(FP), BX
-	MOVQ x_base+24(FP), SI
-	MOVQ from+48(FP), AX
+TEXT ·digammaAVX2(SB), $128-48
+	MOVQ dst+0(FP), BX
+	MOVQ x+8(FP), SI
+	MOVQ from+24(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -47698,7 +47618,7 @@ by2:
 	VFMADD213PD  Y12, Y5, Y11
 	VADDPD       Y10, Y6, Y6
 	VADDPD       Y11, Y7, Y7
-	VBROADCASTSD constants<>+208(SB), Y11
+	VBROADCASTSD constants<>+200(SB), Y11
 	VDIVPD       Y2, Y11, Y2
 	VMOVUPD      64(DX), Y10
 	VDIVPD       Y10, Y11, Y11
@@ -47736,7 +47656,7 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+16(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -47864,7 +47784,7 @@ by1:
 	VBROADCASTSD constants<>+448(SB), Y3
 	VFMADD213PD  Y7, Y3, Y6
 	VADDPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+208(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y6
 	VDIVPD       Y2, Y6, Y6
 	VSUBPD       Y6, Y4, Y4
 	VSUBPD       Y1, Y4, Y4
@@ -47884,24 +47804,24 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), DX
-	CMPQ DX, dst_len+8(FP)
+	CMPQ DX, length+16(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+64(FP)
-	MOVQ AX, done+56(FP)
+	MOVQ CX, rare+40(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func finishLogBetaAVX512(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
+// func finishLogBetaAVX512(dst *float64, a *float64, b *float64, logGammaA *float64, plain *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·finishLogBetaAVX512(SB), $896-136
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ b_base+48(FP), SI
-	MOVQ logGammaA_base+72(FP), DI
-	MOVQ plain_base+96(FP), R8
-	MOVQ from+120(FP), AX
+TEXT ·finishLogBetaAVX512(SB), $896-64
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ logGammaA+24(FP), DI
+	MOVQ plain+32(FP), R8
+	MOVQ from+48(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -48076,7 +47996,7 @@ by4:
 	VBLENDMPD    Z20, Z6, K5, Z20
 	VBLENDMPD    Z21, Z22, K4, Z21
 	VMOVUPD      (SI)(AX*8), Z22
-	VBROADCASTSD constants<>+208(SB), Z6
+	VBROADCASTSD constants<>+200(SB), Z6
 	VSUBPD       Z6, Z22, Z29
 	VMOVUPD      64(SI)(AX*8), Z30
 	VSUBPD       Z6, Z30, Z11
@@ -48407,7 +48327,7 @@ by4:
 	VFMADD213PD  Z3, Z20, Z12
 	VFMADD213PD  Z23, Z20, Z1
 	VFMADD213PD  Z27, Z20, Z4
-	VBROADCASTSD constants<>+208(SB), Z27
+	VBROADCASTSD constants<>+200(SB), Z27
 	VMULPD       Z6, Z27, Z23
 	VMULPD       Z12, Z27, Z3
 	VMULPD       Z1, Z27, Z31
@@ -48689,7 +48609,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R9
-	CMPQ R9, dst_len+8(FP)
+	CMPQ R9, length+40(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -48751,7 +48671,7 @@ by1:
 	VBLENDMPD    Z23, Z24, K7, Z4
 	VCMPPD       $0x11, Z2, Z15, K7
 	VBLENDMPD    Z6, Z4, K7, Z6
-	VBROADCASTSD constants<>+208(SB), Z4
+	VBROADCASTSD constants<>+200(SB), Z4
 	VSUBPD       Z4, Z1, Z2
 	VMULPD       Z6, Z2, Z2
 	VADDPD       Z1, Z0, Z6
@@ -48896,21 +48816,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+40(FP)
 	JLE  by1
-	MOVQ AX, done+128(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func finishLogBetaAVX2(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
+// func finishLogBetaAVX2(dst *float64, a *float64, b *float64, logGammaA *float64, plain *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·finishLogBetaAVX2(SB), $1216-136
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ b_base+48(FP), SI
-	MOVQ logGammaA_base+72(FP), DI
-	MOVQ plain_base+96(FP), R8
-	MOVQ from+120(FP), AX
+TEXT ·finishLogBetaAVX2(SB), $1216-64
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ logGammaA+24(FP), DI
+	MOVQ plain+32(FP), R8
+	MOVQ from+48(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -49133,7 +49053,7 @@ by4:
 	VBLENDVPD    Y1, Y11, Y6, Y1
 	VBLENDVPD    Y15, Y3, Y8, Y15
 	VMOVUPD      (SI)(AX*8), Y3
-	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y8
 	VSUBPD       Y8, Y3, Y11
 	VMOVUPD      32(SI)(AX*8), Y6
 	VSUBPD       Y8, Y6, Y4
@@ -49523,7 +49443,7 @@ by4:
 	VFMADD213PD  Y9, Y13, Y10
 	VMOVUPD      160(CX), Y9
 	VFMADD213PD  Y8, Y13, Y9
-	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y8
 	VMULPD       Y12, Y8, Y2
 	VMULPD       Y6, Y8, Y3
 	VMULPD       Y10, Y8, Y11
@@ -49865,7 +49785,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R9
-	CMPQ R9, dst_len+8(FP)
+	CMPQ R9, length+40(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -49927,7 +49847,7 @@ by1:
 	VBLENDVPD    Y12, Y13, Y4, Y12
 	VCMPPD       $0x11, Y2, Y6, Y2
 	VBLENDVPD    Y2, Y15, Y12, Y2
-	VBROADCASTSD constants<>+208(SB), Y15
+	VBROADCASTSD constants<>+200(SB), Y15
 	VSUBPD       Y15, Y1, Y12
 	VMULPD       Y2, Y12, Y12
 	VADDPD       Y1, Y0, Y2
@@ -50026,7 +49946,7 @@ by1:
 	VADDPD       Y8, Y11, Y11
 	VBROADCASTSD constants<>+448(SB), Y8
 	VFMADD213PD  Y11, Y8, Y14
-	VBROADCASTSD constants<>+208(SB), Y11
+	VBROADCASTSD constants<>+200(SB), Y11
 	VMULPD       Y14, Y11, Y11
 	VSUBPD       Y11, Y6, Y6
 	VDIVPD       Y0, Y1, Y11
@@ -50100,19 +50020,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R9
-	CMPQ R9, dst_len+8(FP)
+	CMPQ R9, length+40(FP)
 	JLE  by1
-	MOVQ AX, done+128(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func fitStirlingAVX512(peak []float64, open []float64, a []float64, from int) (done int)
+// func fitStirlingAVX512(peak *float64, open *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·fitStirlingAVX512(SB), $704-88
-	MOVQ peak_base+0(FP), DX
-	MOVQ open_base+24(FP), BX
-	MOVQ a_base+48(FP), SI
-	MOVQ from+72(FP), AX
+TEXT ·fitStirlingAVX512(SB), $704-48
+	MOVQ peak+0(FP), DX
+	MOVQ open+8(FP), BX
+	MOVQ a+16(FP), SI
+	MOVQ from+32(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -50300,7 +50220,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DI
-	CMPQ         DI, peak_len+8(FP)
+	CMPQ         DI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+360(SB), Z1
@@ -50374,19 +50294,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, peak_len+8(FP)
+	CMPQ CX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func fitStirlingAVX2(peak []float64, open []float64, a []float64, from int) (done int)
+// func fitStirlingAVX2(peak *float64, open *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, FMA3
-TEXT ·fitStirlingAVX2(SB), NOSPLIT, $0-88
-	MOVQ peak_base+0(FP), CX
-	MOVQ open_base+24(FP), DX
-	MOVQ a_base+48(FP), BX
-	MOVQ from+72(FP), AX
+TEXT ·fitStirlingAVX2(SB), NOSPLIT, $0-48
+	MOVQ peak+0(FP), CX
+	MOVQ open+8(FP), DX
+	MOVQ a+16(FP), BX
+	MOVQ from+32(FP), AX
 	JMP  by4Test
 
 by4:
@@ -50571,7 +50491,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, peak_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -50643,18 +50563,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, peak_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func shiftStirlingAVX512(dst []float64, a []float64, from int) (done int)
+// func shiftStirlingAVX512(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·shiftStirlingAVX512(SB), $576-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·shiftStirlingAVX512(SB), $576-40
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -50958,7 +50878,7 @@ by4:
 	VBLENDMPD    Z25, Z31, K5, Z25
 	VBLENDMPD    Z22, Z29, K4, Z22
 	VMOVUPD      (BX)(AX*8), Z29
-	VBROADCASTSD constants<>+208(SB), Z31
+	VBROADCASTSD constants<>+200(SB), Z31
 	VADDPD       Z31, Z29, Z29
 	VMOVUPD      64(BX)(AX*8), Z8
 	VADDPD       Z31, Z8, Z8
@@ -50990,7 +50910,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -51097,7 +51017,7 @@ by1:
 	VBLENDMPD    Z8, Z10, K7, Z8
 	VCMPPD       $0x11, Z4, Z3, K7
 	VBLENDMPD    Z7, Z8, K7, Z7
-	VBROADCASTSD constants<>+208(SB), Z8
+	VBROADCASTSD constants<>+200(SB), Z8
 	VADDPD       Z8, Z0, Z0
 	VFMSUB213PD  Z1, Z7, Z0
 	VFMADD213PD  Z0, Z2, Z5
@@ -51106,18 +51026,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func shiftStirlingAVX2(dst []float64, a []float64, from int) (done int)
+// func shiftStirlingAVX2(dst *float64, a *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·shiftStirlingAVX2(SB), $960-64
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ from+48(FP), AX
+TEXT ·shiftStirlingAVX2(SB), $960-40
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ from+24(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -51469,7 +51389,7 @@ by4:
 	VBLENDVPD    Y13, Y0, Y2, Y13
 	VBLENDVPD    Y1, Y11, Y12, Y1
 	VMOVUPD      (BX)(AX*8), Y11
-	VBROADCASTSD constants<>+208(SB), Y12
+	VBROADCASTSD constants<>+200(SB), Y12
 	VADDPD       Y12, Y11, Y11
 	VMOVUPD      32(BX)(AX*8), Y0
 	VADDPD       Y12, Y0, Y0
@@ -51501,7 +51421,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+16(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -51608,7 +51528,7 @@ by1:
 	VBLENDVPD    Y8, Y10, Y9, Y8
 	VCMPPD       $0x11, Y4, Y7, Y7
 	VBLENDVPD    Y7, Y3, Y8, Y7
-	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+200(SB), Y3
 	VADDPD       Y3, Y0, Y0
 	VFMSUB213PD  Y1, Y7, Y0
 	VFMADD213PD  Y0, Y2, Y5
@@ -51617,19 +51537,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+16(FP)
 	JLE  by1
-	MOVQ AX, done+56(FP)
+	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func logPeakAVX512(dst []float64, a []float64, stirling []float64, from int) (done int)
+// func logPeakAVX512(dst *float64, a *float64, stirling *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logPeakAVX512(SB), $512-88
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ stirling_base+48(FP), SI
-	MOVQ from+72(FP), AX
+TEXT ·logPeakAVX512(SB), $512-48
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ stirling+16(FP), SI
+	MOVQ from+32(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -51751,7 +51671,7 @@ by4:
 	VADDPD       Z1, Z6, Z6
 	VMOVUPD      192(SI)(AX*8), Z5
 	VADDPD       Z1, Z5, Z5
-	VBROADCASTSD constants<>+208(SB), Z1
+	VBROADCASTSD constants<>+200(SB), Z1
 	VFMSUB213PD  Z8, Z1, Z0
 	VFMSUB213PD  Z7, Z1, Z2
 	VFMSUB213PD  Z6, Z1, Z3
@@ -51764,7 +51684,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), CX
-	CMPQ         CX, dst_len+8(FP)
+	CMPQ         CX, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+336(SB), Z0
 	VBROADCASTSD constants<>+344(SB), Z1
@@ -51783,7 +51703,7 @@ by4Test:
 	VBROADCASTSD constants<>+440(SB), Z14
 	VBROADCASTSD constants<>+448(SB), Z15
 	VBROADCASTSD constants<>+2736(SB), Z16
-	VBROADCASTSD constants<>+208(SB), Z17
+	VBROADCASTSD constants<>+200(SB), Z17
 	JMP          by1Test
 
 by1:
@@ -51818,19 +51738,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func logPeakAVX2(dst []float64, a []float64, stirling []float64, from int) (done int)
+// func logPeakAVX2(dst *float64, a *float64, stirling *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logPeakAVX2(SB), $192-88
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ stirling_base+48(FP), SI
-	MOVQ from+72(FP), AX
+TEXT ·logPeakAVX2(SB), $192-48
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ stirling+16(FP), SI
+	MOVQ from+32(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -51964,7 +51884,7 @@ by4:
 	VADDPD       Y1, Y5, Y5
 	VMOVUPD      96(SI)(AX*8), Y9
 	VADDPD       Y1, Y9, Y9
-	VBROADCASTSD constants<>+208(SB), Y1
+	VBROADCASTSD constants<>+200(SB), Y1
 	VFMSUB213PD  Y4, Y1, Y0
 	VFMSUB213PD  Y6, Y1, Y2
 	VFMSUB213PD  Y5, Y1, Y3
@@ -51977,7 +51897,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, dst_len+8(FP)
+	CMPQ DI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -52023,29 +51943,29 @@ by1:
 	VMOVUPD      (SI)(AX*8), Y2
 	VBROADCASTSD constants<>+2736(SB), Y1
 	VADDPD       Y1, Y2, Y2
-	VBROADCASTSD constants<>+208(SB), Y1
+	VBROADCASTSD constants<>+200(SB), Y1
 	VFMSUB213PD  Y2, Y1, Y0
 	VMOVUPD      Y0, (DX)(AX*8)
 	ADDQ         $0x04, AX
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func startGammaAVX512(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int)
+// func startGammaAVX512(logKernel *float64, side *float64, sum *float64, a *float64, x *float64, peak *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·startGammaAVX512(SB), $128-160
-	MOVQ logKernel_base+0(FP), DX
-	MOVQ side_base+24(FP), BX
-	MOVQ sum_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ x_base+96(FP), R8
-	MOVQ peak_base+120(FP), R9
-	MOVQ from+144(FP), AX
+TEXT ·startGammaAVX512(SB), $128-72
+	MOVQ logKernel+0(FP), DX
+	MOVQ side+8(FP), BX
+	MOVQ sum+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ x+32(FP), R8
+	MOVQ peak+40(FP), R9
+	MOVQ from+56(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -52347,7 +52267,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R10
-	CMPQ R10, logKernel_len+8(FP)
+	CMPQ R10, length+48(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -52453,22 +52373,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, logKernel_len+8(FP)
+	CMPQ CX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+152(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func startGammaAVX2(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int)
+// func startGammaAVX2(logKernel *float64, side *float64, sum *float64, a *float64, x *float64, peak *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·startGammaAVX2(SB), $320-160
-	MOVQ logKernel_base+0(FP), DX
-	MOVQ side_base+24(FP), BX
-	MOVQ sum_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ x_base+96(FP), R8
-	MOVQ peak_base+120(FP), R9
-	MOVQ from+144(FP), AX
+TEXT ·startGammaAVX2(SB), $320-72
+	MOVQ logKernel+0(FP), DX
+	MOVQ side+8(FP), BX
+	MOVQ sum+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ x+32(FP), R8
+	MOVQ peak+40(FP), R9
+	MOVQ from+56(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -52829,7 +52749,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R10
-	CMPQ R10, logKernel_len+8(FP)
+	CMPQ R10, length+48(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -52935,26 +52855,26 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, logKernel_len+8(FP)
+	CMPQ CX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+152(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func gammaRoundAVX512(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int)
+// func gammaRoundAVX512(sum *float64, lagA *float64, lagB *float64, a *float64, x *float64, taken float64, tolerance float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·gammaRoundAVX512(SB), $1216-152
-	MOVQ sum_base+0(FP), DX
-	MOVQ lagA_base+24(FP), BX
-	MOVQ lagB_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ x_base+96(FP), R8
-	MOVQ from+136(FP), AX
+TEXT ·gammaRoundAVX512(SB), $576-80
+	MOVQ sum+0(FP), DX
+	MOVQ lagA+8(FP), BX
+	MOVQ lagB+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ x+32(FP), R8
+	MOVQ from+64(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
-	JMP  by4Test
+	JMP  by3Test
 
-by4:
+by3:
 	VMOVUPD      (DI)(AX*8), Z0
 	VBROADCASTSD constants<>+24(SB), Z1
 	VADDPD       Z1, Z0, Z2
@@ -52962,651 +52882,429 @@ by4:
 	VADDPD       Z1, Z3, Z4
 	VMOVUPD      128(DI)(AX*8), Z5
 	VADDPD       Z1, Z5, Z6
-	VMOVUPD      192(DI)(AX*8), Z7
-	VADDPD       Z1, Z7, Z8
-	VMOVUPD      (R8)(AX*8), Z9
-	VCMPPD       $0x11, Z9, Z2, K7
+	VMOVUPD      (R8)(AX*8), Z7
+	VCMPPD       $0x11, Z7, Z2, K7
 	VMOVUPD      64(R8)(AX*8), Z2
 	VCMPPD       $0x11, Z2, Z4, K6
 	VMOVUPD      128(R8)(AX*8), Z4
 	VCMPPD       $0x11, Z4, Z6, K5
-	VMOVUPD      192(R8)(AX*8), Z6
-	VCMPPD       $0x11, Z6, Z8, K4
-	VSUBPD       Z9, Z0, Z8
-	VSUBPD       Z2, Z3, Z10
-	VSUBPD       Z4, Z5, Z11
-	VSUBPD       Z6, Z7, Z12
-	VBROADCASTSD taken+120(FP), Z13
-	VADDPD       Z1, Z13, Z14
-	VADDPD       Z1, Z13, Z15
-	VADDPD       Z1, Z13, Z16
-	VADDPD       Z1, Z13, Z17
-	VBROADCASTSD constants<>+16(SB), Z18
-	VBLENDMPD    Z1, Z18, K7, Z19
-	VBLENDMPD    Z1, Z18, K6, Z20
-	VBLENDMPD    Z1, Z18, K5, Z21
-	VBLENDMPD    Z1, Z18, K4, Z22
-	VBLENDMPD    Z0, Z9, K7, Z23
-	VBLENDMPD    Z3, Z2, K6, Z24
-	VBLENDMPD    Z5, Z4, K5, Z25
-	VBLENDMPD    Z7, Z6, K4, Z26
-	VFNMADD231PD Z19, Z14, Z23
-	VFNMADD231PD Z20, Z15, Z24
-	VFNMADD231PD Z21, Z16, Z25
-	VFNMADD231PD Z22, Z17, Z26
-	VMULPD       Z23, Z14, Z23
-	VMULPD       Z24, Z15, Z24
-	VMULPD       Z25, Z16, Z25
-	VMULPD       Z26, Z17, Z26
-	VADDPD       Z1, Z19, Z19
-	VADDPD       Z1, Z20, Z20
-	VADDPD       Z1, Z21, Z21
-	VADDPD       Z1, Z22, Z22
-	VSUBPD       Z8, Z1, Z27
-	VSUBPD       Z10, Z1, Z28
-	VSUBPD       Z11, Z1, Z29
-	VSUBPD       Z12, Z1, Z30
-	VBLENDMPD    Z27, Z8, K7, Z27
-	VBLENDMPD    Z28, Z10, K6, Z28
-	VBLENDMPD    Z29, Z11, K5, Z29
-	VBLENDMPD    Z30, Z12, K4, Z30
-	VFMADD213PD  Z27, Z14, Z19
-	VFMADD213PD  Z28, Z15, Z20
-	VFMADD213PD  Z29, Z16, Z21
-	VFMADD213PD  Z30, Z17, Z22
-	VMOVUPD      (BX)(AX*8), Z17
-	VMULPD       Z17, Z23, Z30
-	VMOVUPD      64(BX)(AX*8), Z16
-	VMULPD       Z16, Z24, Z29
-	VMOVUPD      128(BX)(AX*8), Z15
-	VMULPD       Z15, Z25, Z28
-	VMOVUPD      192(BX)(AX*8), Z14
-	VMULPD       Z14, Z26, Z27
-	VFMADD231PD  Z19, Z18, Z30
-	VFMADD231PD  Z20, Z18, Z29
-	VFMADD231PD  Z21, Z18, Z28
-	VFMADD231PD  Z22, Z18, Z27
-	VMOVUPD      (SI)(AX*8), Z31
-	VMULPD       Z31, Z23, Z23
-	VMOVUPD      64(SI)(AX*8), Z31
-	VMULPD       Z31, Z24, Z24
-	VMOVUPD      128(SI)(AX*8), Z31
-	VMULPD       Z31, Z25, Z25
-	VMOVUPD      192(SI)(AX*8), Z31
-	VMULPD       Z31, Z26, Z26
-	VFMADD213PD  Z23, Z1, Z19
-	VFMADD213PD  Z24, Z1, Z20
-	VFMADD213PD  Z25, Z1, Z21
-	VFMADD213PD  Z26, Z1, Z22
-	VBROADCASTSD constants<>+360(SB), Z26
-	VADDPD       Z26, Z13, Z25
-	VADDPD       Z26, Z13, Z24
-	VADDPD       Z26, Z13, Z23
-	VADDPD       Z26, Z13, Z26
-	VBLENDMPD    Z1, Z18, K7, Z31
-	VBLENDMPD    Z1, Z18, K6, Z14
-	VBLENDMPD    Z1, Z18, K5, Z15
-	VBLENDMPD    Z1, Z18, K4, Z16
-	VBLENDMPD    Z0, Z9, K7, Z17
-	VBLENDMPD    Z3, Z2, K6, Z3
-	VBLENDMPD    Z5, Z4, K5, Z5
-	VBLENDMPD    Z7, Z6, K4, Z7
-	VFNMADD231PD Z31, Z25, Z17
-	VFNMADD231PD Z14, Z24, Z3
-	VFNMADD231PD Z15, Z23, Z5
-	VFNMADD231PD Z16, Z26, Z7
-	VMULPD       Z17, Z25, Z17
-	VMULPD       Z3, Z24, Z3
-	VMULPD       Z5, Z23, Z5
-	VMULPD       Z7, Z26, Z7
-	VADDPD       Z1, Z31, Z31
-	VADDPD       Z1, Z14, Z14
+	VSUBPD       Z7, Z0, Z6
+	VSUBPD       Z2, Z3, Z8
+	VSUBPD       Z4, Z5, Z9
+	VBROADCASTSD taken+40(FP), Z10
+	VADDPD       Z1, Z10, Z11
+	VADDPD       Z1, Z10, Z12
+	VADDPD       Z1, Z10, Z13
+	VBROADCASTSD constants<>+16(SB), Z14
+	VBLENDMPD    Z1, Z14, K7, Z15
+	VBLENDMPD    Z1, Z14, K6, Z16
+	VBLENDMPD    Z1, Z14, K5, Z17
+	VBLENDMPD    Z0, Z7, K7, Z18
+	VBLENDMPD    Z3, Z2, K6, Z19
+	VBLENDMPD    Z5, Z4, K5, Z20
+	VFNMADD231PD Z15, Z11, Z18
+	VFNMADD231PD Z16, Z12, Z19
+	VFNMADD231PD Z17, Z13, Z20
+	VMULPD       Z18, Z11, Z18
+	VMULPD       Z19, Z12, Z19
+	VMULPD       Z20, Z13, Z20
 	VADDPD       Z1, Z15, Z15
 	VADDPD       Z1, Z16, Z16
-	VSUBPD       Z8, Z1, Z6
-	VSUBPD       Z10, Z1, Z4
-	VSUBPD       Z11, Z1, Z2
-	VSUBPD       Z12, Z1, Z0
-	VBLENDMPD    Z6, Z8, K7, Z6
-	VBLENDMPD    Z4, Z10, K6, Z4
-	VBLENDMPD    Z2, Z11, K5, Z2
-	VBLENDMPD    Z0, Z12, K4, Z0
-	VFMADD213PD  Z6, Z25, Z31
-	VFMADD213PD  Z4, Z24, Z14
-	VFMADD213PD  Z2, Z23, Z15
-	VFMADD213PD  Z0, Z26, Z16
-	VMULPD       Z18, Z17, Z26
-	VMULPD       Z18, Z3, Z0
-	VMULPD       Z18, Z5, Z23
-	VMULPD       Z18, Z7, Z2
-	VFMADD231PD  Z31, Z30, Z26
-	VFMADD231PD  Z14, Z29, Z0
-	VFMADD231PD  Z15, Z28, Z23
-	VFMADD231PD  Z16, Z27, Z2
-	VMULPD       Z1, Z17, Z17
-	VMULPD       Z1, Z3, Z3
-	VMULPD       Z1, Z5, Z5
-	VMULPD       Z1, Z7, Z7
-	VFMADD213PD  Z17, Z19, Z31
-	VFMADD213PD  Z3, Z20, Z14
-	VFMADD213PD  Z5, Z21, Z15
-	VFMADD213PD  Z7, Z22, Z16
-	VBROADCASTSD constants<>+528(SB), Z7
-	VADDPD       Z7, Z13, Z5
-	VADDPD       Z7, Z13, Z3
-	VADDPD       Z7, Z13, Z17
-	VADDPD       Z7, Z13, Z7
-	VBLENDMPD    Z1, Z18, K7, Z24
-	VBLENDMPD    Z1, Z18, K6, Z4
-	VBLENDMPD    Z1, Z18, K5, Z25
-	VBLENDMPD    Z1, Z18, K4, Z6
-	VMOVUPD      (DI)(AX*8), Z18
-	VBLENDMPD    Z18, Z9, K7, Z9
-	VMOVUPD      64(DI)(AX*8), Z18
-	VMOVUPD      64(R8)(AX*8), Z13
-	VBLENDMPD    Z18, Z13, K6, Z18
-	VMOVUPD      128(DI)(AX*8), Z13
-	VMOVUPD      Z16, (CX)
-	VMOVUPD      128(R8)(AX*8), Z16
-	VBLENDMPD    Z13, Z16, K5, Z13
-	VMOVUPD      192(DI)(AX*8), Z16
-	VMOVUPD      Z15, 64(CX)
-	VMOVUPD      192(R8)(AX*8), Z15
-	VBLENDMPD    Z16, Z15, K4, Z16
-	VFNMADD231PD Z24, Z5, Z9
-	VFNMADD231PD Z4, Z3, Z18
-	VFNMADD231PD Z25, Z17, Z13
-	VFNMADD231PD Z6, Z7, Z16
-	VMULPD       Z9, Z5, Z9
-	VMULPD       Z18, Z3, Z18
-	VMULPD       Z13, Z17, Z13
-	VMULPD       Z16, Z7, Z16
+	VADDPD       Z1, Z17, Z17
+	VSUBPD       Z6, Z1, Z21
+	VSUBPD       Z8, Z1, Z22
+	VSUBPD       Z9, Z1, Z23
+	VBLENDMPD    Z21, Z6, K7, Z21
+	VBLENDMPD    Z22, Z8, K6, Z22
+	VBLENDMPD    Z23, Z9, K5, Z23
+	VFMADD213PD  Z21, Z11, Z15
+	VFMADD213PD  Z22, Z12, Z16
+	VFMADD213PD  Z23, Z13, Z17
+	VMOVUPD      (BX)(AX*8), Z13
+	VMULPD       Z13, Z18, Z23
+	VMOVUPD      64(BX)(AX*8), Z12
+	VMULPD       Z12, Z19, Z22
+	VMOVUPD      128(BX)(AX*8), Z11
+	VMULPD       Z11, Z20, Z21
+	VFMADD231PD  Z15, Z14, Z23
+	VFMADD231PD  Z16, Z14, Z22
+	VFMADD231PD  Z17, Z14, Z21
+	VMOVUPD      (SI)(AX*8), Z24
+	VMULPD       Z24, Z18, Z18
+	VMOVUPD      64(SI)(AX*8), Z24
+	VMULPD       Z24, Z19, Z19
+	VMOVUPD      128(SI)(AX*8), Z24
+	VMULPD       Z24, Z20, Z20
+	VFMADD213PD  Z18, Z1, Z15
+	VFMADD213PD  Z19, Z1, Z16
+	VFMADD213PD  Z20, Z1, Z17
+	VBROADCASTSD constants<>+360(SB), Z20
+	VADDPD       Z20, Z10, Z19
+	VADDPD       Z20, Z10, Z18
+	VADDPD       Z20, Z10, Z20
+	VBLENDMPD    Z1, Z14, K7, Z24
+	VBLENDMPD    Z1, Z14, K6, Z25
+	VBLENDMPD    Z1, Z14, K5, Z26
+	VBLENDMPD    Z0, Z7, K7, Z27
+	VBLENDMPD    Z3, Z2, K6, Z28
+	VBLENDMPD    Z5, Z4, K5, Z29
+	VFNMADD231PD Z24, Z19, Z27
+	VFNMADD231PD Z25, Z18, Z28
+	VFNMADD231PD Z26, Z20, Z29
+	VMULPD       Z27, Z19, Z27
+	VMULPD       Z28, Z18, Z28
+	VMULPD       Z29, Z20, Z29
 	VADDPD       Z1, Z24, Z24
-	VADDPD       Z1, Z4, Z4
 	VADDPD       Z1, Z25, Z25
-	VADDPD       Z1, Z6, Z6
-	VSUBPD       Z8, Z1, Z15
-	VMOVUPD      Z14, 128(CX)
-	VSUBPD       Z10, Z1, Z14
-	VMOVUPD      Z31, 192(CX)
-	VSUBPD       Z11, Z1, Z31
-	VSUBPD       Z12, Z1, Z1
-	VBLENDMPD    Z15, Z8, K7, Z15
-	VBLENDMPD    Z14, Z10, K6, Z14
-	VBLENDMPD    Z31, Z11, K5, Z31
-	VBLENDMPD    Z1, Z12, K4, Z1
-	VFMADD213PD  Z15, Z5, Z24
-	VFMADD213PD  Z14, Z3, Z4
-	VFMADD213PD  Z31, Z17, Z25
-	VFMADD213PD  Z1, Z7, Z6
-	VMULPD       Z30, Z9, Z30
-	VMULPD       Z29, Z18, Z29
-	VMULPD       Z28, Z13, Z28
-	VMULPD       Z27, Z16, Z27
-	VFMADD231PD  Z24, Z26, Z30
-	VFMADD231PD  Z4, Z0, Z29
-	VFMADD231PD  Z25, Z23, Z28
-	VFMADD231PD  Z6, Z2, Z27
-	VMULPD       Z19, Z9, Z9
-	VMULPD       Z20, Z18, Z18
-	VMULPD       Z21, Z13, Z13
-	VMULPD       Z22, Z16, Z16
-	VMOVUPD      192(CX), Z22
-	VFMADD213PD  Z9, Z22, Z24
-	VMOVUPD      128(CX), Z9
-	VFMADD213PD  Z18, Z9, Z4
-	VMOVUPD      64(CX), Z18
-	VFMADD213PD  Z13, Z18, Z25
-	VMOVUPD      (CX), Z13
-	VFMADD213PD  Z16, Z13, Z6
-	VBROADCASTSD taken+120(FP), Z16
-	VBROADCASTSD constants<>+1256(SB), Z21
-	VADDPD       Z21, Z16, Z20
-	VADDPD       Z21, Z16, Z19
-	VADDPD       Z21, Z16, Z7
-	VADDPD       Z21, Z16, Z21
-	VBROADCASTSD constants<>+24(SB), Z1
-	VBROADCASTSD constants<>+16(SB), Z17
-	VBLENDMPD    Z1, Z17, K7, Z31
-	VBLENDMPD    Z1, Z17, K6, Z3
-	VBLENDMPD    Z1, Z17, K5, Z14
-	VBLENDMPD    Z1, Z17, K4, Z5
-	VMOVUPD      (DI)(AX*8), Z15
-	VMOVUPD      (R8)(AX*8), Z17
-	VBLENDMPD    Z15, Z17, K7, Z15
-	VMOVUPD      64(DI)(AX*8), Z17
-	VMOVUPD      64(R8)(AX*8), Z16
-	VBLENDMPD    Z17, Z16, K6, Z17
-	VMOVUPD      128(DI)(AX*8), Z16
-	VMOVUPD      Z6, 256(CX)
-	VMOVUPD      128(R8)(AX*8), Z6
-	VBLENDMPD    Z16, Z6, K5, Z16
-	VMOVUPD      192(DI)(AX*8), Z6
-	VMOVUPD      Z25, 320(CX)
-	VMOVUPD      192(R8)(AX*8), Z25
-	VBLENDMPD    Z6, Z25, K4, Z6
-	VFNMADD231PD Z31, Z20, Z15
-	VFNMADD231PD Z3, Z19, Z17
-	VFNMADD231PD Z14, Z7, Z16
-	VFNMADD231PD Z5, Z21, Z6
-	VMULPD       Z15, Z20, Z15
-	VMULPD       Z17, Z19, Z17
-	VMULPD       Z16, Z7, Z16
-	VMULPD       Z6, Z21, Z6
+	VADDPD       Z1, Z26, Z26
+	VSUBPD       Z6, Z1, Z30
+	VSUBPD       Z8, Z1, Z31
+	VSUBPD       Z9, Z1, Z11
+	VBLENDMPD    Z30, Z6, K7, Z30
+	VBLENDMPD    Z31, Z8, K6, Z31
+	VBLENDMPD    Z11, Z9, K5, Z11
+	VFMADD213PD  Z30, Z19, Z24
+	VFMADD213PD  Z31, Z18, Z25
+	VFMADD213PD  Z11, Z20, Z26
+	VMULPD       Z14, Z27, Z20
+	VMULPD       Z14, Z28, Z11
+	VMULPD       Z14, Z29, Z18
+	VFMADD231PD  Z24, Z23, Z20
+	VFMADD231PD  Z25, Z22, Z11
+	VFMADD231PD  Z26, Z21, Z18
+	VMULPD       Z1, Z27, Z27
+	VMULPD       Z1, Z28, Z28
+	VMULPD       Z1, Z29, Z29
+	VFMADD213PD  Z27, Z15, Z24
+	VFMADD213PD  Z28, Z16, Z25
+	VFMADD213PD  Z29, Z17, Z26
+	VBROADCASTSD constants<>+528(SB), Z29
+	VADDPD       Z29, Z10, Z28
+	VADDPD       Z29, Z10, Z27
+	VADDPD       Z29, Z10, Z29
+	VBLENDMPD    Z1, Z14, K7, Z31
+	VBLENDMPD    Z1, Z14, K6, Z19
+	VBLENDMPD    Z1, Z14, K5, Z30
+	VBLENDMPD    Z0, Z7, K7, Z12
+	VBLENDMPD    Z3, Z2, K6, Z13
+	VBLENDMPD    Z5, Z4, K5, Z5
+	VFNMADD231PD Z31, Z28, Z12
+	VFNMADD231PD Z19, Z27, Z13
+	VFNMADD231PD Z30, Z29, Z5
+	VMULPD       Z12, Z28, Z12
+	VMULPD       Z13, Z27, Z13
+	VMULPD       Z5, Z29, Z5
 	VADDPD       Z1, Z31, Z31
-	VADDPD       Z1, Z3, Z3
-	VADDPD       Z1, Z14, Z14
-	VADDPD       Z1, Z5, Z5
-	VSUBPD       Z8, Z1, Z25
-	VMOVUPD      Z4, 384(CX)
-	VSUBPD       Z10, Z1, Z4
-	VMOVUPD      Z24, 448(CX)
-	VSUBPD       Z11, Z1, Z24
-	VSUBPD       Z12, Z1, Z1
-	VBLENDMPD    Z25, Z8, K7, Z25
-	VBLENDMPD    Z4, Z10, K6, Z4
-	VBLENDMPD    Z24, Z11, K5, Z24
-	VBLENDMPD    Z1, Z12, K4, Z1
-	VFMADD213PD  Z25, Z20, Z31
-	VFMADD213PD  Z4, Z19, Z3
-	VFMADD213PD  Z24, Z7, Z14
-	VFMADD213PD  Z1, Z21, Z5
-	VMULPD       Z26, Z15, Z26
-	VMULPD       Z0, Z17, Z0
-	VMULPD       Z23, Z16, Z23
-	VMULPD       Z2, Z6, Z2
-	VFMADD231PD  Z31, Z30, Z26
-	VFMADD231PD  Z3, Z29, Z0
-	VFMADD231PD  Z14, Z28, Z23
-	VFMADD231PD  Z5, Z27, Z2
-	VMULPD       Z22, Z15, Z15
-	VMULPD       Z9, Z17, Z17
-	VMULPD       Z18, Z16, Z16
-	VMULPD       Z13, Z6, Z6
-	VMOVUPD      448(CX), Z13
-	VFMADD213PD  Z15, Z13, Z31
-	VMOVUPD      384(CX), Z15
-	VFMADD213PD  Z17, Z15, Z3
-	VMOVUPD      320(CX), Z17
-	VFMADD213PD  Z16, Z17, Z14
-	VMOVUPD      256(CX), Z16
-	VFMADD213PD  Z6, Z16, Z5
-	VBROADCASTSD taken+120(FP), Z6
-	VBROADCASTSD constants<>+3056(SB), Z18
-	VADDPD       Z18, Z6, Z9
-	VADDPD       Z18, Z6, Z22
-	VADDPD       Z18, Z6, Z21
-	VADDPD       Z18, Z6, Z18
-	VBROADCASTSD constants<>+24(SB), Z1
-	VBROADCASTSD constants<>+16(SB), Z7
-	VBLENDMPD    Z1, Z7, K7, Z24
-	VBLENDMPD    Z1, Z7, K6, Z19
-	VBLENDMPD    Z1, Z7, K5, Z4
-	VBLENDMPD    Z1, Z7, K4, Z20
-	VMOVUPD      (DI)(AX*8), Z25
-	VMOVUPD      (R8)(AX*8), Z7
-	VBLENDMPD    Z25, Z7, K7, Z25
-	VMOVUPD      64(DI)(AX*8), Z7
-	VMOVUPD      64(R8)(AX*8), Z6
-	VBLENDMPD    Z7, Z6, K6, Z7
-	VMOVUPD      128(DI)(AX*8), Z6
-	VMOVUPD      Z5, (CX)
-	VMOVUPD      128(R8)(AX*8), Z5
-	VBLENDMPD    Z6, Z5, K5, Z6
-	VMOVUPD      192(DI)(AX*8), Z5
-	VMOVUPD      Z14, 64(CX)
-	VMOVUPD      192(R8)(AX*8), Z14
-	VBLENDMPD    Z5, Z14, K4, Z5
-	VFNMADD231PD Z24, Z9, Z25
-	VFNMADD231PD Z19, Z22, Z7
-	VFNMADD231PD Z4, Z21, Z6
-	VFNMADD231PD Z20, Z18, Z5
-	VMULPD       Z25, Z9, Z25
-	VMULPD       Z7, Z22, Z7
-	VMULPD       Z6, Z21, Z6
-	VMULPD       Z5, Z18, Z5
-	VADDPD       Z1, Z24, Z24
 	VADDPD       Z1, Z19, Z19
-	VADDPD       Z1, Z4, Z4
-	VADDPD       Z1, Z20, Z20
-	VSUBPD       Z8, Z1, Z14
-	VMOVUPD      Z3, 128(CX)
-	VSUBPD       Z10, Z1, Z3
-	VMOVUPD      Z31, 192(CX)
-	VSUBPD       Z11, Z1, Z31
-	VSUBPD       Z12, Z1, Z1
-	VBLENDMPD    Z14, Z8, K7, Z14
-	VBLENDMPD    Z3, Z10, K6, Z3
-	VBLENDMPD    Z31, Z11, K5, Z31
-	VBLENDMPD    Z1, Z12, K4, Z1
-	VFMADD213PD  Z14, Z9, Z24
-	VFMADD213PD  Z3, Z22, Z19
-	VFMADD213PD  Z31, Z21, Z4
-	VFMADD213PD  Z1, Z18, Z20
-	VMULPD       Z30, Z25, Z30
-	VMULPD       Z29, Z7, Z29
-	VMULPD       Z28, Z6, Z28
-	VMULPD       Z27, Z5, Z27
-	VFMADD231PD  Z24, Z26, Z30
-	VFMADD231PD  Z19, Z0, Z29
-	VFMADD231PD  Z4, Z23, Z28
-	VFMADD231PD  Z20, Z2, Z27
-	VMULPD       Z13, Z25, Z25
-	VMULPD       Z15, Z7, Z7
-	VMULPD       Z17, Z6, Z6
-	VMULPD       Z16, Z5, Z5
-	VMOVUPD      192(CX), Z16
-	VFMADD213PD  Z25, Z16, Z24
-	VMOVUPD      128(CX), Z25
-	VFMADD213PD  Z7, Z25, Z19
-	VMOVUPD      64(CX), Z7
-	VFMADD213PD  Z6, Z7, Z4
-	VMOVUPD      (CX), Z6
-	VFMADD213PD  Z5, Z6, Z20
-	VBROADCASTSD taken+120(FP), Z5
-	VBROADCASTSD constants<>+3064(SB), Z17
-	VADDPD       Z17, Z5, Z15
-	VADDPD       Z17, Z5, Z13
-	VADDPD       Z17, Z5, Z18
-	VADDPD       Z17, Z5, Z17
-	VBROADCASTSD constants<>+24(SB), Z1
-	VBROADCASTSD constants<>+16(SB), Z21
-	VBLENDMPD    Z1, Z21, K7, Z31
-	VBLENDMPD    Z1, Z21, K6, Z22
-	VBLENDMPD    Z1, Z21, K5, Z3
-	VBLENDMPD    Z1, Z21, K4, Z9
-	VMOVUPD      (DI)(AX*8), Z14
-	VMOVUPD      (R8)(AX*8), Z21
-	VBLENDMPD    Z14, Z21, K7, Z14
-	VMOVUPD      64(DI)(AX*8), Z21
-	VMOVUPD      64(R8)(AX*8), Z5
-	VBLENDMPD    Z21, Z5, K6, Z21
-	VMOVUPD      128(DI)(AX*8), Z5
-	VMOVUPD      Z20, 256(CX)
-	VMOVUPD      128(R8)(AX*8), Z20
-	VBLENDMPD    Z5, Z20, K5, Z5
-	VMOVUPD      192(DI)(AX*8), Z20
-	VMOVUPD      Z4, 320(CX)
-	VMOVUPD      192(R8)(AX*8), Z4
-	VBLENDMPD    Z20, Z4, K4, Z20
-	VFNMADD231PD Z31, Z15, Z14
-	VFNMADD231PD Z22, Z13, Z21
-	VFNMADD231PD Z3, Z18, Z5
-	VFNMADD231PD Z9, Z17, Z20
-	VMULPD       Z14, Z15, Z14
-	VMULPD       Z21, Z13, Z21
-	VMULPD       Z5, Z18, Z5
-	VMULPD       Z20, Z17, Z20
-	VADDPD       Z1, Z31, Z31
-	VADDPD       Z1, Z22, Z22
-	VADDPD       Z1, Z3, Z3
-	VADDPD       Z1, Z9, Z9
-	VSUBPD       Z8, Z1, Z4
-	VMOVUPD      Z19, 384(CX)
-	VSUBPD       Z10, Z1, Z19
-	VMOVUPD      Z24, 448(CX)
-	VSUBPD       Z11, Z1, Z24
-	VSUBPD       Z12, Z1, Z1
-	VBLENDMPD    Z4, Z8, K7, Z4
-	VBLENDMPD    Z19, Z10, K6, Z19
-	VBLENDMPD    Z24, Z11, K5, Z24
-	VBLENDMPD    Z1, Z12, K4, Z1
-	VFMADD213PD  Z4, Z15, Z31
-	VFMADD213PD  Z19, Z13, Z22
-	VFMADD213PD  Z24, Z18, Z3
-	VFMADD213PD  Z1, Z17, Z9
-	VMULPD       Z26, Z14, Z26
-	VMULPD       Z0, Z21, Z0
-	VMULPD       Z23, Z5, Z23
-	VMULPD       Z2, Z20, Z2
-	VFMADD231PD  Z31, Z30, Z26
-	VFMADD231PD  Z22, Z29, Z0
-	VFMADD231PD  Z3, Z28, Z23
-	VFMADD231PD  Z9, Z27, Z2
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z25, Z21, Z21
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z6, Z20, Z20
-	VMOVUPD      448(CX), Z6
-	VFMADD213PD  Z14, Z6, Z31
-	VMOVUPD      384(CX), Z14
-	VFMADD213PD  Z21, Z14, Z22
-	VMOVUPD      320(CX), Z21
-	VFMADD213PD  Z5, Z21, Z3
-	VMOVUPD      256(CX), Z5
-	VFMADD213PD  Z20, Z5, Z9
-	VBROADCASTSD taken+120(FP), Z20
-	VBROADCASTSD constants<>+1776(SB), Z7
-	VADDPD       Z7, Z20, Z25
-	VADDPD       Z7, Z20, Z16
-	VADDPD       Z7, Z20, Z17
-	VADDPD       Z7, Z20, Z7
-	VBROADCASTSD constants<>+24(SB), Z1
-	VBROADCASTSD constants<>+16(SB), Z18
-	VBLENDMPD    Z1, Z18, K7, Z24
-	VBLENDMPD    Z1, Z18, K6, Z13
-	VBLENDMPD    Z1, Z18, K5, Z19
-	VBLENDMPD    Z1, Z18, K4, Z15
-	VMOVUPD      (DI)(AX*8), Z4
-	VMOVUPD      (R8)(AX*8), Z18
-	VBLENDMPD    Z4, Z18, K7, Z4
-	VMOVUPD      64(DI)(AX*8), Z18
-	VMOVUPD      64(R8)(AX*8), Z20
-	VBLENDMPD    Z18, Z20, K6, Z18
-	VMOVUPD      128(DI)(AX*8), Z20
-	VMOVUPD      Z9, (CX)
-	VMOVUPD      128(R8)(AX*8), Z9
-	VBLENDMPD    Z20, Z9, K5, Z20
-	VMOVUPD      192(DI)(AX*8), Z9
-	VMOVUPD      Z3, 64(CX)
-	VMOVUPD      192(R8)(AX*8), Z3
-	VBLENDMPD    Z9, Z3, K4, Z9
-	VFNMADD231PD Z24, Z25, Z4
-	VFNMADD231PD Z13, Z16, Z18
-	VFNMADD231PD Z19, Z17, Z20
-	VFNMADD231PD Z15, Z7, Z9
-	VMULPD       Z4, Z25, Z4
-	VMULPD       Z18, Z16, Z18
-	VMULPD       Z20, Z17, Z20
-	VMULPD       Z9, Z7, Z9
-	VADDPD       Z1, Z24, Z24
-	VADDPD       Z1, Z13, Z13
-	VADDPD       Z1, Z19, Z19
-	VADDPD       Z1, Z15, Z15
+	VADDPD       Z1, Z30, Z30
+	VSUBPD       Z6, Z1, Z4
 	VSUBPD       Z8, Z1, Z3
-	VMOVUPD      Z22, 128(CX)
-	VSUBPD       Z10, Z1, Z22
-	VMOVUPD      Z31, 192(CX)
-	VSUBPD       Z11, Z1, Z31
-	VSUBPD       Z12, Z1, Z1
-	VBLENDMPD    Z3, Z8, K7, Z3
-	VBLENDMPD    Z22, Z10, K6, Z22
-	VBLENDMPD    Z31, Z11, K5, Z31
-	VBLENDMPD    Z1, Z12, K4, Z1
-	VFMADD213PD  Z3, Z25, Z24
-	VFMADD213PD  Z22, Z16, Z13
-	VFMADD213PD  Z31, Z17, Z19
-	VFMADD213PD  Z1, Z7, Z15
-	VMULPD       Z30, Z4, Z30
-	VMULPD       Z29, Z18, Z29
-	VMULPD       Z28, Z20, Z28
-	VMULPD       Z27, Z9, Z27
-	VFMADD231PD  Z24, Z26, Z30
-	VFMADD231PD  Z13, Z0, Z29
-	VFMADD231PD  Z19, Z23, Z28
-	VFMADD231PD  Z15, Z2, Z27
-	VMULPD       Z6, Z4, Z4
-	VMULPD       Z14, Z18, Z18
-	VMULPD       Z21, Z20, Z20
-	VMULPD       Z5, Z9, Z9
-	VMOVUPD      192(CX), Z5
-	VFMADD213PD  Z4, Z5, Z24
-	VMOVUPD      128(CX), Z4
-	VFMADD213PD  Z18, Z4, Z13
-	VMOVUPD      64(CX), Z18
-	VFMADD213PD  Z20, Z18, Z19
-	VMOVUPD      (CX), Z20
-	VFMADD213PD  Z9, Z20, Z15
-	VBROADCASTSD taken+120(FP), Z9
-	VBROADCASTSD constants<>+3072(SB), Z21
-	VADDPD       Z21, Z9, Z14
-	VADDPD       Z21, Z9, Z6
-	VADDPD       Z21, Z9, Z7
-	VADDPD       Z21, Z9, Z9
-	VBROADCASTSD constants<>+24(SB), Z21
-	VBROADCASTSD constants<>+16(SB), Z1
-	VBLENDMPD    Z21, Z1, K7, Z17
-	VBLENDMPD    Z21, Z1, K6, Z31
-	VBLENDMPD    Z21, Z1, K5, Z16
-	VBLENDMPD    Z21, Z1, K4, Z22
-	VMOVUPD      (DI)(AX*8), Z25
-	VMOVUPD      (R8)(AX*8), Z3
-	VBLENDMPD    Z25, Z3, K7, Z25
-	VMOVUPD      64(DI)(AX*8), Z3
-	VMOVUPD      64(R8)(AX*8), Z1
-	VBLENDMPD    Z3, Z1, K6, Z3
-	VMOVUPD      128(DI)(AX*8), Z1
-	VMOVUPD      Z15, 256(CX)
-	VMOVUPD      128(R8)(AX*8), Z15
-	VBLENDMPD    Z1, Z15, K5, Z1
-	VMOVUPD      192(DI)(AX*8), Z15
-	VMOVUPD      Z19, 320(CX)
-	VMOVUPD      192(R8)(AX*8), Z19
-	VBLENDMPD    Z15, Z19, K4, Z15
-	VFNMADD231PD Z17, Z14, Z25
-	VFNMADD231PD Z31, Z6, Z3
-	VFNMADD231PD Z16, Z7, Z1
-	VFNMADD231PD Z22, Z9, Z15
-	VMULPD       Z25, Z14, Z25
-	VMULPD       Z3, Z6, Z3
-	VMULPD       Z1, Z7, Z1
-	VMULPD       Z15, Z9, Z15
-	VADDPD       Z21, Z17, Z17
-	VADDPD       Z21, Z31, Z31
-	VADDPD       Z21, Z16, Z16
-	VADDPD       Z21, Z22, Z22
-	VSUBPD       Z8, Z21, Z19
-	VMOVUPD      Z13, 384(CX)
-	VSUBPD       Z10, Z21, Z13
-	VMOVUPD      Z24, 448(CX)
-	VSUBPD       Z11, Z21, Z24
-	VSUBPD       Z12, Z21, Z21
-	VBLENDMPD    Z19, Z8, K7, Z19
-	VBLENDMPD    Z13, Z10, K6, Z13
-	VBLENDMPD    Z24, Z11, K5, Z24
-	VBLENDMPD    Z21, Z12, K4, Z21
-	VFMADD213PD  Z19, Z14, Z17
-	VFMADD213PD  Z13, Z6, Z31
-	VFMADD213PD  Z24, Z7, Z16
-	VFMADD213PD  Z21, Z9, Z22
-	VMULPD       Z26, Z25, Z26
-	VMULPD       Z0, Z3, Z0
-	VMULPD       Z23, Z1, Z23
-	VMULPD       Z2, Z15, Z2
-	VFMADD231PD  Z17, Z30, Z26
-	VFMADD231PD  Z31, Z29, Z0
-	VFMADD231PD  Z16, Z28, Z23
-	VFMADD231PD  Z22, Z27, Z2
-	VMULPD       Z5, Z25, Z25
-	VMULPD       Z4, Z3, Z3
-	VMULPD       Z18, Z1, Z1
-	VMULPD       Z20, Z15, Z15
-	VMOVUPD      448(CX), Z20
-	VFMADD213PD  Z25, Z20, Z17
-	VMOVUPD      384(CX), Z25
-	VFMADD213PD  Z3, Z25, Z31
-	VMOVUPD      320(CX), Z3
-	VFMADD213PD  Z1, Z3, Z16
-	VMOVUPD      256(CX), Z1
-	VFMADD213PD  Z15, Z1, Z22
-	VBROADCASTSD constants<>+24(SB), Z15
-	VDIVPD       Z17, Z15, Z17
-	VDIVPD       Z31, Z15, Z31
-	VDIVPD       Z16, Z15, Z16
-	VDIVPD       Z22, Z15, Z15
-	VMOVUPD      (BX)(AX*8), Z22
-	VBROADCASTSD constants<>+16(SB), Z18
-	VCMPPD       $0x00, Z18, Z22, K4
-	VMOVUPD      64(BX)(AX*8), Z22
-	VCMPPD       $0x00, Z18, Z22, K5
-	VMOVUPD      128(BX)(AX*8), Z22
-	VCMPPD       $0x00, Z18, Z22, K6
-	VMOVUPD      192(BX)(AX*8), Z22
-	VCMPPD       $0x00, Z18, Z22, K7
-	VMULPD       Z17, Z26, Z26
-	VMULPD       Z31, Z0, Z0
-	VMULPD       Z16, Z23, Z23
-	VMULPD       Z15, Z2, Z2
-	VBLENDMPD    Z18, Z26, K4, Z26
-	VBLENDMPD    Z18, Z0, K5, Z0
-	VBLENDMPD    Z18, Z23, K6, Z23
-	VBLENDMPD    Z18, Z2, K7, Z2
-	VMOVUPD      (DX)(AX*8), Z22
-	VADDPD       Z26, Z22, Z22
-	VMOVUPD      64(DX)(AX*8), Z4
-	VADDPD       Z0, Z4, Z4
-	VMOVUPD      128(DX)(AX*8), Z5
-	VADDPD       Z23, Z5, Z5
-	VMOVUPD      192(DX)(AX*8), Z9
-	VADDPD       Z2, Z9, Z9
-	VFNMADD213PD Z30, Z20, Z26
-	VFNMADD213PD Z29, Z25, Z0
-	VFNMADD213PD Z28, Z3, Z23
-	VFNMADD213PD Z27, Z1, Z2
-	VMULPD       Z17, Z26, Z26
-	VMULPD       Z31, Z0, Z0
-	VMULPD       Z16, Z23, Z23
-	VMULPD       Z15, Z2, Z2
-	VMULPD       Z17, Z20, Z20
-	VMULPD       Z31, Z25, Z25
-	VMULPD       Z16, Z3, Z3
-	VMULPD       Z15, Z1, Z1
-	VMULPD       Z20, Z22, Z15
-	VMULPD       Z25, Z4, Z16
-	VMULPD       Z3, Z5, Z31
-	VMULPD       Z1, Z9, Z17
-	VBROADCASTSD tolerance+128(FP), Z27
-	VMULPD       Z27, Z15, Z15
-	VMULPD       Z27, Z16, Z16
-	VMULPD       Z27, Z31, Z31
-	VMULPD       Z27, Z17, Z17
-	VBROADCASTSD constants<>+8(SB), Z27
-	VANDPD       Z27, Z15, Z15
-	VANDPD       Z27, Z16, Z16
-	VANDPD       Z27, Z31, Z31
-	VANDPD       Z27, Z17, Z17
-	VANDPD       Z27, Z26, Z28
-	VANDPD       Z27, Z0, Z29
-	VANDPD       Z27, Z23, Z30
-	VANDPD       Z27, Z2, Z27
-	VCMPPD       $0x11, Z28, Z15, K7
-	VCMPPD       $0x11, Z29, Z16, K6
-	VCMPPD       $0x11, Z30, Z31, K5
-	VCMPPD       $0x11, Z27, Z17, K4
-	VBLENDMPD    Z26, Z18, K7, Z26
-	VBLENDMPD    Z0, Z18, K6, Z0
-	VBLENDMPD    Z23, Z18, K5, Z23
-	VBLENDMPD    Z2, Z18, K4, Z2
-	VMOVUPD      Z22, (DX)(AX*8)
-	VMOVUPD      Z26, (BX)(AX*8)
-	VMOVUPD      Z20, (SI)(AX*8)
-	VMOVUPD      Z4, 64(DX)(AX*8)
-	VMOVUPD      Z0, 64(BX)(AX*8)
-	VMOVUPD      Z25, 64(SI)(AX*8)
-	VMOVUPD      Z5, 128(DX)(AX*8)
-	VMOVUPD      Z23, 128(BX)(AX*8)
-	VMOVUPD      Z3, 128(SI)(AX*8)
-	VMOVUPD      Z9, 192(DX)(AX*8)
-	VMOVUPD      Z2, 192(BX)(AX*8)
-	VMOVUPD      Z1, 192(SI)(AX*8)
-	ADDQ         $0x20, AX
+	VSUBPD       Z9, Z1, Z2
+	VBLENDMPD    Z4, Z6, K7, Z4
+	VBLENDMPD    Z3, Z8, K6, Z3
+	VBLENDMPD    Z2, Z9, K5, Z2
+	VFMADD213PD  Z4, Z28, Z31
+	VFMADD213PD  Z3, Z27, Z19
+	VFMADD213PD  Z2, Z29, Z30
+	VMULPD       Z23, Z12, Z23
+	VMULPD       Z22, Z13, Z22
+	VMULPD       Z21, Z5, Z21
+	VFMADD231PD  Z31, Z20, Z23
+	VFMADD231PD  Z19, Z11, Z22
+	VFMADD231PD  Z30, Z18, Z21
+	VMULPD       Z15, Z12, Z12
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z17, Z5, Z5
+	VFMADD213PD  Z12, Z24, Z31
+	VFMADD213PD  Z13, Z25, Z19
+	VFMADD213PD  Z5, Z26, Z30
+	VBROADCASTSD constants<>+1256(SB), Z5
+	VADDPD       Z5, Z10, Z13
+	VADDPD       Z5, Z10, Z12
+	VADDPD       Z5, Z10, Z5
+	VBLENDMPD    Z1, Z14, K7, Z17
+	VBLENDMPD    Z1, Z14, K6, Z16
+	VBLENDMPD    Z1, Z14, K5, Z15
+	VBLENDMPD    Z0, Z7, K7, Z29
+	VMOVUPD      64(DI)(AX*8), Z2
+	VMOVUPD      64(R8)(AX*8), Z27
+	VBLENDMPD    Z2, Z27, K6, Z3
+	VMOVUPD      128(DI)(AX*8), Z28
+	VMOVUPD      128(R8)(AX*8), Z4
+	VBLENDMPD    Z28, Z4, K5, Z28
+	VFNMADD231PD Z17, Z13, Z29
+	VFNMADD231PD Z16, Z12, Z3
+	VFNMADD231PD Z15, Z5, Z28
+	VMULPD       Z29, Z13, Z29
+	VMULPD       Z3, Z12, Z3
+	VMULPD       Z28, Z5, Z28
+	VADDPD       Z1, Z17, Z17
+	VADDPD       Z1, Z16, Z16
+	VADDPD       Z1, Z15, Z15
+	VSUBPD       Z6, Z1, Z4
+	VSUBPD       Z8, Z1, Z2
+	VSUBPD       Z9, Z1, Z27
+	VBLENDMPD    Z4, Z6, K7, Z4
+	VBLENDMPD    Z2, Z8, K6, Z2
+	VBLENDMPD    Z27, Z9, K5, Z27
+	VFMADD213PD  Z4, Z13, Z17
+	VFMADD213PD  Z2, Z12, Z16
+	VFMADD213PD  Z27, Z5, Z15
+	VMULPD       Z20, Z29, Z20
+	VMULPD       Z11, Z3, Z11
+	VMULPD       Z18, Z28, Z18
+	VFMADD231PD  Z17, Z23, Z20
+	VFMADD231PD  Z16, Z22, Z11
+	VFMADD231PD  Z15, Z21, Z18
+	VMULPD       Z24, Z29, Z29
+	VMULPD       Z25, Z3, Z3
+	VMULPD       Z26, Z28, Z28
+	VFMADD213PD  Z29, Z31, Z17
+	VFMADD213PD  Z3, Z19, Z16
+	VFMADD213PD  Z28, Z30, Z15
+	VBROADCASTSD constants<>+3056(SB), Z28
+	VADDPD       Z28, Z10, Z3
+	VADDPD       Z28, Z10, Z29
+	VADDPD       Z28, Z10, Z28
+	VBLENDMPD    Z1, Z14, K7, Z26
+	VBLENDMPD    Z1, Z14, K6, Z25
+	VBLENDMPD    Z1, Z14, K5, Z24
+	VBLENDMPD    Z0, Z7, K7, Z5
+	VMOVUPD      64(DI)(AX*8), Z27
+	VMOVUPD      64(R8)(AX*8), Z12
+	VBLENDMPD    Z27, Z12, K6, Z2
+	VMOVUPD      128(DI)(AX*8), Z13
+	VMOVUPD      128(R8)(AX*8), Z4
+	VBLENDMPD    Z13, Z4, K5, Z13
+	VFNMADD231PD Z26, Z3, Z5
+	VFNMADD231PD Z25, Z29, Z2
+	VFNMADD231PD Z24, Z28, Z13
+	VMULPD       Z5, Z3, Z5
+	VMULPD       Z2, Z29, Z2
+	VMULPD       Z13, Z28, Z13
+	VADDPD       Z1, Z26, Z26
+	VADDPD       Z1, Z25, Z25
+	VADDPD       Z1, Z24, Z24
+	VSUBPD       Z6, Z1, Z4
+	VSUBPD       Z8, Z1, Z27
+	VSUBPD       Z9, Z1, Z12
+	VBLENDMPD    Z4, Z6, K7, Z4
+	VBLENDMPD    Z27, Z8, K6, Z27
+	VBLENDMPD    Z12, Z9, K5, Z12
+	VFMADD213PD  Z4, Z3, Z26
+	VFMADD213PD  Z27, Z29, Z25
+	VFMADD213PD  Z12, Z28, Z24
+	VMULPD       Z23, Z5, Z23
+	VMULPD       Z22, Z2, Z22
+	VMULPD       Z21, Z13, Z21
+	VFMADD231PD  Z26, Z20, Z23
+	VFMADD231PD  Z25, Z11, Z22
+	VFMADD231PD  Z24, Z18, Z21
+	VMULPD       Z31, Z5, Z5
+	VMULPD       Z19, Z2, Z2
+	VMULPD       Z30, Z13, Z13
+	VFMADD213PD  Z5, Z17, Z26
+	VFMADD213PD  Z2, Z16, Z25
+	VFMADD213PD  Z13, Z15, Z24
+	VBROADCASTSD constants<>+3064(SB), Z13
+	VADDPD       Z13, Z10, Z2
+	VADDPD       Z13, Z10, Z5
+	VADDPD       Z13, Z10, Z13
+	VBLENDMPD    Z1, Z14, K7, Z30
+	VBLENDMPD    Z1, Z14, K6, Z19
+	VBLENDMPD    Z1, Z14, K5, Z31
+	VBLENDMPD    Z0, Z7, K7, Z28
+	VMOVUPD      64(DI)(AX*8), Z12
+	VMOVUPD      64(R8)(AX*8), Z29
+	VBLENDMPD    Z12, Z29, K6, Z27
+	VMOVUPD      128(DI)(AX*8), Z3
+	VMOVUPD      128(R8)(AX*8), Z4
+	VBLENDMPD    Z3, Z4, K5, Z3
+	VFNMADD231PD Z30, Z2, Z28
+	VFNMADD231PD Z19, Z5, Z27
+	VFNMADD231PD Z31, Z13, Z3
+	VMULPD       Z28, Z2, Z28
+	VMULPD       Z27, Z5, Z27
+	VMULPD       Z3, Z13, Z3
+	VADDPD       Z1, Z30, Z30
+	VADDPD       Z1, Z19, Z19
+	VADDPD       Z1, Z31, Z31
+	VSUBPD       Z6, Z1, Z4
+	VSUBPD       Z8, Z1, Z12
+	VSUBPD       Z9, Z1, Z29
+	VBLENDMPD    Z4, Z6, K7, Z4
+	VBLENDMPD    Z12, Z8, K6, Z12
+	VBLENDMPD    Z29, Z9, K5, Z29
+	VFMADD213PD  Z4, Z2, Z30
+	VFMADD213PD  Z12, Z5, Z19
+	VFMADD213PD  Z29, Z13, Z31
+	VMULPD       Z20, Z28, Z20
+	VMULPD       Z11, Z27, Z11
+	VMULPD       Z18, Z3, Z18
+	VFMADD231PD  Z30, Z23, Z20
+	VFMADD231PD  Z19, Z22, Z11
+	VFMADD231PD  Z31, Z21, Z18
+	VMULPD       Z17, Z28, Z28
+	VMULPD       Z16, Z27, Z27
+	VMULPD       Z15, Z3, Z3
+	VFMADD213PD  Z28, Z26, Z30
+	VFMADD213PD  Z27, Z25, Z19
+	VFMADD213PD  Z3, Z24, Z31
+	VBROADCASTSD constants<>+1776(SB), Z3
+	VADDPD       Z3, Z10, Z27
+	VADDPD       Z3, Z10, Z28
+	VADDPD       Z3, Z10, Z3
+	VBLENDMPD    Z1, Z14, K7, Z15
+	VBLENDMPD    Z1, Z14, K6, Z16
+	VBLENDMPD    Z1, Z14, K5, Z17
+	VBLENDMPD    Z0, Z7, K7, Z13
+	VMOVUPD      64(DI)(AX*8), Z29
+	VMOVUPD      64(R8)(AX*8), Z5
+	VBLENDMPD    Z29, Z5, K6, Z12
+	VMOVUPD      128(DI)(AX*8), Z2
+	VMOVUPD      128(R8)(AX*8), Z4
+	VBLENDMPD    Z2, Z4, K5, Z2
+	VFNMADD231PD Z15, Z27, Z13
+	VFNMADD231PD Z16, Z28, Z12
+	VFNMADD231PD Z17, Z3, Z2
+	VMULPD       Z13, Z27, Z13
+	VMULPD       Z12, Z28, Z12
+	VMULPD       Z2, Z3, Z2
+	VADDPD       Z1, Z15, Z15
+	VADDPD       Z1, Z16, Z16
+	VADDPD       Z1, Z17, Z17
+	VSUBPD       Z6, Z1, Z4
+	VSUBPD       Z8, Z1, Z29
+	VSUBPD       Z9, Z1, Z5
+	VBLENDMPD    Z4, Z6, K7, Z4
+	VBLENDMPD    Z29, Z8, K6, Z29
+	VBLENDMPD    Z5, Z9, K5, Z5
+	VFMADD213PD  Z4, Z27, Z15
+	VFMADD213PD  Z29, Z28, Z16
+	VFMADD213PD  Z5, Z3, Z17
+	VMULPD       Z23, Z13, Z23
+	VMULPD       Z22, Z12, Z22
+	VMULPD       Z21, Z2, Z21
+	VFMADD231PD  Z15, Z20, Z23
+	VFMADD231PD  Z16, Z11, Z22
+	VFMADD231PD  Z17, Z18, Z21
+	VMULPD       Z26, Z13, Z13
+	VMULPD       Z25, Z12, Z12
+	VMULPD       Z24, Z2, Z2
+	VFMADD213PD  Z13, Z30, Z15
+	VFMADD213PD  Z12, Z19, Z16
+	VFMADD213PD  Z2, Z31, Z17
+	VBROADCASTSD constants<>+3072(SB), Z2
+	VADDPD       Z2, Z10, Z12
+	VADDPD       Z2, Z10, Z13
+	VADDPD       Z2, Z10, Z10
+	VBLENDMPD    Z1, Z14, K7, Z2
+	VBLENDMPD    Z1, Z14, K6, Z24
+	VBLENDMPD    Z1, Z14, K5, Z25
+	VBLENDMPD    Z0, Z7, K7, Z0
+	VMOVUPD      64(DI)(AX*8), Z7
+	VMOVUPD      64(R8)(AX*8), Z26
+	VBLENDMPD    Z7, Z26, K6, Z7
+	VMOVUPD      128(DI)(AX*8), Z26
+	VMOVUPD      128(R8)(AX*8), Z3
+	VBLENDMPD    Z26, Z3, K5, Z26
+	VFNMADD231PD Z2, Z12, Z0
+	VFNMADD231PD Z24, Z13, Z7
+	VFNMADD231PD Z25, Z10, Z26
+	VMULPD       Z0, Z12, Z0
+	VMULPD       Z7, Z13, Z7
+	VMULPD       Z26, Z10, Z26
+	VADDPD       Z1, Z2, Z2
+	VADDPD       Z1, Z24, Z24
+	VADDPD       Z1, Z25, Z25
+	VSUBPD       Z6, Z1, Z3
+	VSUBPD       Z8, Z1, Z5
+	VSUBPD       Z9, Z1, Z28
+	VBLENDMPD    Z3, Z6, K7, Z3
+	VBLENDMPD    Z5, Z8, K6, Z5
+	VBLENDMPD    Z28, Z9, K5, Z28
+	VFMADD213PD  Z3, Z12, Z2
+	VFMADD213PD  Z5, Z13, Z24
+	VFMADD213PD  Z28, Z10, Z25
+	VMULPD       Z20, Z0, Z20
+	VMULPD       Z11, Z7, Z11
+	VMULPD       Z18, Z26, Z18
+	VFMADD231PD  Z2, Z23, Z20
+	VFMADD231PD  Z24, Z22, Z11
+	VFMADD231PD  Z25, Z21, Z18
+	VMULPD       Z30, Z0, Z0
+	VMULPD       Z19, Z7, Z7
+	VMULPD       Z31, Z26, Z26
+	VFMADD213PD  Z0, Z15, Z2
+	VFMADD213PD  Z7, Z16, Z24
+	VFMADD213PD  Z26, Z17, Z25
+	VDIVPD       Z2, Z1, Z2
+	VDIVPD       Z24, Z1, Z24
+	VDIVPD       Z25, Z1, Z1
+	VMOVUPD      (BX)(AX*8), Z25
+	VCMPPD       $0x00, Z14, Z25, K5
+	VMOVUPD      64(BX)(AX*8), Z25
+	VCMPPD       $0x00, Z14, Z25, K6
+	VMOVUPD      128(BX)(AX*8), Z25
+	VCMPPD       $0x00, Z14, Z25, K7
+	VMULPD       Z2, Z20, Z20
+	VMULPD       Z24, Z11, Z11
+	VMULPD       Z1, Z18, Z18
+	VBLENDMPD    Z14, Z20, K5, Z20
+	VBLENDMPD    Z14, Z11, K6, Z11
+	VBLENDMPD    Z14, Z18, K7, Z18
+	VMOVUPD      (DX)(AX*8), Z25
+	VADDPD       Z20, Z25, Z25
+	VMOVUPD      64(DX)(AX*8), Z26
+	VADDPD       Z11, Z26, Z26
+	VMOVUPD      128(DX)(AX*8), Z7
+	VADDPD       Z18, Z7, Z7
+	VFNMADD213PD Z23, Z15, Z20
+	VFNMADD213PD Z22, Z16, Z11
+	VFNMADD213PD Z21, Z17, Z18
+	VMULPD       Z2, Z20, Z20
+	VMULPD       Z24, Z11, Z11
+	VMULPD       Z1, Z18, Z18
+	VMULPD       Z2, Z15, Z15
+	VMULPD       Z24, Z16, Z16
+	VMULPD       Z1, Z17, Z17
+	VMULPD       Z15, Z25, Z1
+	VMULPD       Z16, Z26, Z24
+	VMULPD       Z17, Z7, Z2
+	VBROADCASTSD tolerance+48(FP), Z21
+	VMULPD       Z21, Z1, Z1
+	VMULPD       Z21, Z24, Z24
+	VMULPD       Z21, Z2, Z2
+	VBROADCASTSD constants<>+8(SB), Z21
+	VANDPD       Z21, Z1, Z1
+	VANDPD       Z21, Z24, Z24
+	VANDPD       Z21, Z2, Z2
+	VANDPD       Z21, Z20, Z22
+	VANDPD       Z21, Z11, Z23
+	VANDPD       Z21, Z18, Z21
+	VCMPPD       $0x11, Z22, Z1, K7
+	VCMPPD       $0x11, Z23, Z24, K6
+	VCMPPD       $0x11, Z21, Z2, K5
+	VBLENDMPD    Z20, Z14, K7, Z20
+	VBLENDMPD    Z11, Z14, K6, Z11
+	VBLENDMPD    Z18, Z14, K5, Z18
+	VMOVUPD      Z25, (DX)(AX*8)
+	VMOVUPD      Z20, (BX)(AX*8)
+	VMOVUPD      Z15, (SI)(AX*8)
+	VMOVUPD      Z26, 64(DX)(AX*8)
+	VMOVUPD      Z11, 64(BX)(AX*8)
+	VMOVUPD      Z16, 64(SI)(AX*8)
+	VMOVUPD      Z7, 128(DX)(AX*8)
+	VMOVUPD      Z18, 128(BX)(AX*8)
+	VMOVUPD      Z17, 128(SI)(AX*8)
+	ADDQ         $0x18, AX
 
-by4Test:
-	LEAQ         32(AX), R9
-	CMPQ         R9, sum_len+8(FP)
-	JLE          by4
+by3Test:
+	LEAQ         24(AX), CX
+	CMPQ         CX, length+56(FP)
+	JLE          by3
 	VBROADCASTSD constants<>+24(SB), Z0
-	VBROADCASTSD taken+120(FP), Z1
+	VBROADCASTSD taken+40(FP), Z1
 	VBROADCASTSD constants<>+16(SB), Z2
 	VBROADCASTSD constants<>+360(SB), Z3
 	VBROADCASTSD constants<>+528(SB), Z4
@@ -53615,7 +53313,7 @@ by4Test:
 	VBROADCASTSD constants<>+3064(SB), Z7
 	VBROADCASTSD constants<>+1776(SB), Z8
 	VBROADCASTSD constants<>+3072(SB), Z9
-	VBROADCASTSD tolerance+128(FP), Z10
+	VBROADCASTSD tolerance+48(FP), Z10
 	VBROADCASTSD constants<>+8(SB), Z11
 	JMP          by1Test
 
@@ -53753,21 +53451,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, sum_len+8(FP)
+	CMPQ CX, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+144(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func gammaRoundAVX2(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int)
+// func gammaRoundAVX2(sum *float64, lagA *float64, lagB *float64, a *float64, x *float64, taken float64, tolerance float64, length int, from int) (done int)
 // Requires: AVX, FMA3
-TEXT ·gammaRoundAVX2(SB), $608-152
-	MOVQ sum_base+0(FP), DX
-	MOVQ lagA_base+24(FP), BX
-	MOVQ lagB_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ x_base+96(FP), R8
-	MOVQ from+136(FP), AX
+TEXT ·gammaRoundAVX2(SB), $608-80
+	MOVQ sum+0(FP), DX
+	MOVQ lagA+8(FP), BX
+	MOVQ lagB+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ x+32(FP), R8
+	MOVQ from+64(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by2Test
@@ -53784,7 +53482,7 @@ by2:
 	VCMPPD       $0x11, Y6, Y4, Y4
 	VSUBPD       Y5, Y0, Y7
 	VSUBPD       Y6, Y3, Y8
-	VBROADCASTSD taken+120(FP), Y9
+	VBROADCASTSD taken+40(FP), Y9
 	VADDPD       Y1, Y9, Y10
 	VADDPD       Y1, Y9, Y11
 	VANDPD       Y1, Y2, Y12
@@ -53849,7 +53547,7 @@ by2:
 	VFMADD213PD  Y0, Y14, Y11
 	VMOVUPD      (CX), Y0
 	VFMADD213PD  Y5, Y0, Y9
-	VBROADCASTSD taken+120(FP), Y5
+	VBROADCASTSD taken+40(FP), Y5
 	VBROADCASTSD constants<>+528(SB), Y13
 	VADDPD       Y13, Y5, Y10
 	VADDPD       Y13, Y5, Y13
@@ -53887,7 +53585,7 @@ by2:
 	VFMADD213PD  Y11, Y13, Y5
 	VMOVUPD      64(CX), Y11
 	VFMADD213PD  Y0, Y11, Y9
-	VBROADCASTSD taken+120(FP), Y0
+	VBROADCASTSD taken+40(FP), Y0
 	VBROADCASTSD constants<>+1256(SB), Y1
 	VADDPD       Y1, Y0, Y10
 	VADDPD       Y1, Y0, Y1
@@ -53926,7 +53624,7 @@ by2:
 	VFMADD213PD  Y5, Y1, Y0
 	VMOVUPD      (CX), Y5
 	VFMADD213PD  Y11, Y5, Y9
-	VBROADCASTSD taken+120(FP), Y11
+	VBROADCASTSD taken+40(FP), Y11
 	VBROADCASTSD constants<>+3056(SB), Y14
 	VADDPD       Y14, Y11, Y10
 	VADDPD       Y14, Y11, Y14
@@ -53965,7 +53663,7 @@ by2:
 	VFMADD213PD  Y0, Y14, Y11
 	VMOVUPD      64(CX), Y0
 	VFMADD213PD  Y5, Y0, Y9
-	VBROADCASTSD taken+120(FP), Y5
+	VBROADCASTSD taken+40(FP), Y5
 	VBROADCASTSD constants<>+3064(SB), Y13
 	VADDPD       Y13, Y5, Y10
 	VADDPD       Y13, Y5, Y13
@@ -54004,7 +53702,7 @@ by2:
 	VFMADD213PD  Y11, Y13, Y5
 	VMOVUPD      (CX), Y11
 	VFMADD213PD  Y0, Y11, Y9
-	VBROADCASTSD taken+120(FP), Y0
+	VBROADCASTSD taken+40(FP), Y0
 	VBROADCASTSD constants<>+1776(SB), Y1
 	VADDPD       Y1, Y0, Y10
 	VADDPD       Y1, Y0, Y1
@@ -54043,7 +53741,7 @@ by2:
 	VFMADD213PD  Y5, Y1, Y0
 	VMOVUPD      64(CX), Y5
 	VFMADD213PD  Y11, Y5, Y9
-	VBROADCASTSD taken+120(FP), Y11
+	VBROADCASTSD taken+40(FP), Y11
 	VBROADCASTSD constants<>+3072(SB), Y14
 	VADDPD       Y14, Y11, Y10
 	VADDPD       Y14, Y11, Y11
@@ -54106,7 +53804,7 @@ by2:
 	VMULPD       Y5, Y0, Y0
 	VMULPD       Y11, Y4, Y5
 	VMULPD       Y0, Y12, Y13
-	VBROADCASTSD tolerance+128(FP), Y3
+	VBROADCASTSD tolerance+48(FP), Y3
 	VMULPD       Y3, Y5, Y5
 	VMULPD       Y3, Y13, Y13
 	VBROADCASTSD constants<>+8(SB), Y3
@@ -54128,7 +53826,7 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), R9
-	CMPQ R9, sum_len+8(FP)
+	CMPQ R9, length+56(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -54139,7 +53837,7 @@ by1:
 	VMOVUPD      (R8)(AX*8), Y3
 	VCMPPD       $0x11, Y3, Y2, Y2
 	VSUBPD       Y3, Y0, Y4
-	VBROADCASTSD taken+120(FP), Y5
+	VBROADCASTSD taken+40(FP), Y5
 	VADDPD       Y1, Y5, Y6
 	VANDPD       Y1, Y2, Y7
 	VBLENDVPD    Y2, Y0, Y3, Y8
@@ -54264,7 +53962,7 @@ by1:
 	VMULPD       Y1, Y6, Y6
 	VMULPD       Y1, Y7, Y7
 	VMULPD       Y7, Y10, Y1
-	VBROADCASTSD tolerance+128(FP), Y9
+	VBROADCASTSD tolerance+48(FP), Y9
 	VMULPD       Y9, Y1, Y1
 	VBROADCASTSD constants<>+8(SB), Y9
 	VANDPD       Y9, Y1, Y1
@@ -54278,20 +53976,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, sum_len+8(FP)
+	CMPQ CX, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+144(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func largeGammaTailAVX512(dst []float64, a []float64, x []float64, side []float64, from int) (done int)
+// func largeGammaTailAVX512(dst *float64, a *float64, x *float64, side *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·largeGammaTailAVX512(SB), $128-112
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ x_base+48(FP), SI
-	MOVQ side_base+72(FP), DI
-	MOVQ from+96(FP), AX
+TEXT ·largeGammaTailAVX512(SB), $128-56
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ x+16(FP), SI
+	MOVQ side+24(FP), DI
+	MOVQ from+40(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -54765,8 +54463,8 @@ by4:
 	VXORPD       Z26, Z15, Z13
 	VXORPD       Z26, Z29, Z25
 	VXORPD       Z26, Z24, Z7
-	VBROADCASTSD constants<>+96(SB), Z10
-	VBROADCASTSD constants<>+104(SB), Z21
+	VBROADCASTSD constants<>+88(SB), Z10
+	VBROADCASTSD constants<>+96(SB), Z21
 	VMOVAPD      Z21, Z1
 	VFMADD231PD  Z30, Z10, Z1
 	VMOVAPD      Z21, Z3
@@ -54778,12 +54476,12 @@ by4:
 	VSUBPD       Z21, Z3, Z3
 	VSUBPD       Z21, Z0, Z0
 	VSUBPD       Z21, Z10, Z10
-	VBROADCASTSD constants<>+112(SB), Z21
+	VBROADCASTSD constants<>+104(SB), Z21
 	VFNMADD231PD Z1, Z21, Z30
 	VFNMADD231PD Z3, Z21, Z13
 	VFNMADD231PD Z0, Z21, Z25
 	VFNMADD231PD Z10, Z21, Z7
-	VBROADCASTSD constants<>+120(SB), Z21
+	VBROADCASTSD constants<>+112(SB), Z21
 	VFNMADD231PD Z1, Z21, Z30
 	VFNMADD231PD Z3, Z21, Z13
 	VFNMADD231PD Z0, Z21, Z25
@@ -54800,8 +54498,8 @@ by4:
 	VADDPD       Z8, Z13, Z13
 	VADDPD       Z5, Z25, Z25
 	VADDPD       Z22, Z7, Z7
-	VBROADCASTSD constants<>+128(SB), Z22
-	VBROADCASTSD constants<>+136(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z22
+	VBROADCASTSD constants<>+128(SB), Z5
 	VMOVAPD      Z5, Z8
 	VFMADD231PD  Z22, Z30, Z8
 	VMOVAPD      Z5, Z9
@@ -54810,11 +54508,16 @@ by4:
 	VFMADD231PD  Z22, Z25, Z24
 	VMOVAPD      Z5, Z29
 	VFMADD231PD  Z22, Z7, Z29
-	VBROADCASTSD constants<>+144(SB), Z15
+	VBROADCASTSD constants<>+136(SB), Z15
 	VFMADD213PD  Z15, Z30, Z8
 	VFMADD213PD  Z15, Z13, Z9
 	VFMADD213PD  Z15, Z25, Z24
 	VFMADD213PD  Z15, Z7, Z29
+	VBROADCASTSD constants<>+144(SB), Z17
+	VFMADD213PD  Z17, Z30, Z8
+	VFMADD213PD  Z17, Z13, Z9
+	VFMADD213PD  Z17, Z25, Z24
+	VFMADD213PD  Z17, Z7, Z29
 	VBROADCASTSD constants<>+152(SB), Z17
 	VFMADD213PD  Z17, Z30, Z8
 	VFMADD213PD  Z17, Z13, Z9
@@ -54846,11 +54549,6 @@ by4:
 	VFMADD213PD  Z17, Z25, Z24
 	VFMADD213PD  Z17, Z7, Z29
 	VBROADCASTSD constants<>+200(SB), Z17
-	VFMADD213PD  Z17, Z30, Z8
-	VFMADD213PD  Z17, Z13, Z9
-	VFMADD213PD  Z17, Z25, Z24
-	VFMADD213PD  Z17, Z7, Z29
-	VBROADCASTSD constants<>+208(SB), Z17
 	VFMADD213PD  Z17, Z30, Z8
 	VFMADD213PD  Z17, Z13, Z9
 	VFMADD213PD  Z17, Z25, Z24
@@ -54943,18 +54641,18 @@ by4:
 	VXORPD       Z26, Z31, Z31
 	VXORPD       Z26, Z6, Z6
 	VXORPD       Z26, Z11, Z11
-	VBROADCASTSD constants<>+80(SB), Z26
+	VBROADCASTSD constants<>+72(SB), Z26
 	VMAXPD       Z23, Z26, Z23
 	VMAXPD       Z31, Z26, Z31
 	VMAXPD       Z6, Z26, Z6
 	VMAXPD       Z11, Z26, Z26
-	VBROADCASTSD constants<>+88(SB), Z11
+	VBROADCASTSD constants<>+80(SB), Z11
 	VMINPD       Z23, Z11, Z23
 	VMINPD       Z31, Z11, Z31
 	VMINPD       Z6, Z11, Z6
 	VMINPD       Z26, Z11, Z11
-	VBROADCASTSD constants<>+96(SB), Z26
-	VBROADCASTSD constants<>+104(SB), Z18
+	VBROADCASTSD constants<>+88(SB), Z26
+	VBROADCASTSD constants<>+96(SB), Z18
 	VMOVAPD      Z18, Z20
 	VFMADD231PD  Z23, Z26, Z20
 	VMOVAPD      Z18, Z14
@@ -54966,7 +54664,7 @@ by4:
 	VSUBPD       Z18, Z14, Z14
 	VSUBPD       Z18, Z27, Z27
 	VSUBPD       Z18, Z26, Z26
-	VBROADCASTSD constants<>+112(SB), Z18
+	VBROADCASTSD constants<>+104(SB), Z18
 	VFNMADD231PD Z20, Z18, Z23
 	VFNMADD231PD Z14, Z18, Z31
 	VFNMADD231PD Z27, Z18, Z6
@@ -54982,6 +54680,11 @@ by4:
 	VMOVAPD      Z5, Z4
 	VFMADD231PD  Z22, Z6, Z4
 	VFMADD213PD  Z5, Z21, Z22
+	VFMADD213PD  Z15, Z23, Z18
+	VFMADD213PD  Z15, Z31, Z11
+	VFMADD213PD  Z15, Z6, Z4
+	VFMADD213PD  Z15, Z21, Z22
+	VBROADCASTSD constants<>+144(SB), Z15
 	VFMADD213PD  Z15, Z23, Z18
 	VFMADD213PD  Z15, Z31, Z11
 	VFMADD213PD  Z15, Z6, Z4
@@ -55012,11 +54715,6 @@ by4:
 	VFMADD213PD  Z15, Z6, Z4
 	VFMADD213PD  Z15, Z21, Z22
 	VBROADCASTSD constants<>+192(SB), Z15
-	VFMADD213PD  Z15, Z23, Z18
-	VFMADD213PD  Z15, Z31, Z11
-	VFMADD213PD  Z15, Z6, Z4
-	VFMADD213PD  Z15, Z21, Z22
-	VBROADCASTSD constants<>+200(SB), Z15
 	VFMADD213PD  Z15, Z23, Z18
 	VFMADD213PD  Z15, Z31, Z11
 	VFMADD213PD  Z15, Z6, Z4
@@ -55465,7 +55163,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+32(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -55630,39 +55328,39 @@ by1:
 	VMULPD       Z8, Z8, Z5
 	VBROADCASTSD constants<>+0(SB), Z3
 	VXORPD       Z3, Z5, Z10
-	VBROADCASTSD constants<>+96(SB), Z11
-	VBROADCASTSD constants<>+104(SB), Z12
+	VBROADCASTSD constants<>+88(SB), Z11
+	VBROADCASTSD constants<>+96(SB), Z12
 	VMOVAPD      Z12, Z13
 	VFMADD231PD  Z10, Z11, Z13
 	VSUBPD       Z12, Z13, Z13
-	VBROADCASTSD constants<>+112(SB), Z14
+	VBROADCASTSD constants<>+104(SB), Z14
 	VFNMADD231PD Z13, Z14, Z10
-	VBROADCASTSD constants<>+120(SB), Z15
+	VBROADCASTSD constants<>+112(SB), Z15
 	VFNMADD231PD Z13, Z15, Z10
 	VFMSUB213PD  Z5, Z8, Z8
 	VXORPD       Z3, Z8, Z8
 	VADDPD       Z8, Z10, Z10
-	VBROADCASTSD constants<>+128(SB), Z8
-	VBROADCASTSD constants<>+136(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z8
+	VBROADCASTSD constants<>+128(SB), Z5
 	VMOVAPD      Z5, Z16
 	VFMADD231PD  Z8, Z10, Z16
-	VBROADCASTSD constants<>+144(SB), Z17
+	VBROADCASTSD constants<>+136(SB), Z17
 	VFMADD213PD  Z17, Z10, Z16
-	VBROADCASTSD constants<>+152(SB), Z18
+	VBROADCASTSD constants<>+144(SB), Z18
 	VFMADD213PD  Z18, Z10, Z16
-	VBROADCASTSD constants<>+160(SB), Z19
+	VBROADCASTSD constants<>+152(SB), Z19
 	VFMADD213PD  Z19, Z10, Z16
-	VBROADCASTSD constants<>+168(SB), Z20
+	VBROADCASTSD constants<>+160(SB), Z20
 	VFMADD213PD  Z20, Z10, Z16
-	VBROADCASTSD constants<>+176(SB), Z21
+	VBROADCASTSD constants<>+168(SB), Z21
 	VFMADD213PD  Z21, Z10, Z16
-	VBROADCASTSD constants<>+184(SB), Z22
+	VBROADCASTSD constants<>+176(SB), Z22
 	VFMADD213PD  Z22, Z10, Z16
-	VBROADCASTSD constants<>+192(SB), Z23
+	VBROADCASTSD constants<>+184(SB), Z23
 	VFMADD213PD  Z23, Z10, Z16
-	VBROADCASTSD constants<>+200(SB), Z24
+	VBROADCASTSD constants<>+192(SB), Z24
 	VFMADD213PD  Z24, Z10, Z16
-	VBROADCASTSD constants<>+208(SB), Z25
+	VBROADCASTSD constants<>+200(SB), Z25
 	VFMADD213PD  Z25, Z10, Z16
 	VFMADD213PD  Z4, Z10, Z16
 	VMULPD       Z10, Z16, Z16
@@ -55684,9 +55382,9 @@ by1:
 	VCMPPD       $0x11, Z7, Z9, K7
 	VBLENDMPD    Z13, Z6, K7, Z13
 	VXORPD       Z3, Z2, Z2
-	VBROADCASTSD constants<>+80(SB), Z3
+	VBROADCASTSD constants<>+72(SB), Z3
 	VMAXPD       Z2, Z3, Z3
-	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+80(SB), Z2
 	VMINPD       Z3, Z2, Z2
 	VFMADD213PD  Z12, Z2, Z11
 	VSUBPD       Z12, Z11, Z11
@@ -55856,20 +55554,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func largeGammaTailAVX2(dst []float64, a []float64, x []float64, side []float64, from int) (done int)
+// func largeGammaTailAVX2(dst *float64, a *float64, x *float64, side *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·largeGammaTailAVX2(SB), $544-112
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ x_base+48(FP), SI
-	MOVQ side_base+72(FP), DI
-	MOVQ from+96(FP), AX
+TEXT ·largeGammaTailAVX2(SB), $544-56
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ x+16(FP), SI
+	MOVQ side+24(FP), DI
+	MOVQ from+40(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -56409,9 +56107,9 @@ by4:
 	VMOVUPD      Y10, 224(CX)
 	VXORPD       Y0, Y6, Y10
 	VMOVUPD      Y12, 256(CX)
-	VBROADCASTSD constants<>+96(SB), Y12
+	VBROADCASTSD constants<>+88(SB), Y12
 	VMOVUPD      Y13, 416(CX)
-	VBROADCASTSD constants<>+104(SB), Y13
+	VBROADCASTSD constants<>+96(SB), Y13
 	VMOVUPD      Y3, 448(CX)
 	VMOVAPD      Y13, Y3
 	VFMADD231PD  Y9, Y12, Y3
@@ -56425,12 +56123,12 @@ by4:
 	VSUBPD       Y13, Y0, Y0
 	VSUBPD       Y13, Y15, Y15
 	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+112(SB), Y13
+	VBROADCASTSD constants<>+104(SB), Y13
 	VFNMADD231PD Y3, Y13, Y9
 	VFNMADD231PD Y0, Y13, Y1
 	VFNMADD231PD Y15, Y13, Y4
 	VFNMADD231PD Y12, Y13, Y10
-	VBROADCASTSD constants<>+120(SB), Y13
+	VBROADCASTSD constants<>+112(SB), Y13
 	VFNMADD231PD Y3, Y13, Y9
 	VFNMADD231PD Y0, Y13, Y1
 	VFNMADD231PD Y15, Y13, Y4
@@ -56449,8 +56147,8 @@ by4:
 	VADDPD       Y14, Y1, Y1
 	VADDPD       Y5, Y4, Y4
 	VADDPD       Y2, Y10, Y10
-	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+136(SB), Y5
+	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y5
 	VMOVAPD      Y5, Y14
 	VFMADD231PD  Y2, Y9, Y14
 	VMOVAPD      Y5, Y8
@@ -56459,6 +56157,11 @@ by4:
 	VFMADD231PD  Y2, Y4, Y7
 	VMOVAPD      Y5, Y11
 	VFMADD231PD  Y2, Y10, Y11
+	VBROADCASTSD constants<>+136(SB), Y2
+	VFMADD213PD  Y2, Y9, Y14
+	VFMADD213PD  Y2, Y1, Y8
+	VFMADD213PD  Y2, Y4, Y7
+	VFMADD213PD  Y2, Y10, Y11
 	VBROADCASTSD constants<>+144(SB), Y2
 	VFMADD213PD  Y2, Y9, Y14
 	VFMADD213PD  Y2, Y1, Y8
@@ -56495,11 +56198,6 @@ by4:
 	VFMADD213PD  Y2, Y4, Y7
 	VFMADD213PD  Y2, Y10, Y11
 	VBROADCASTSD constants<>+200(SB), Y2
-	VFMADD213PD  Y2, Y9, Y14
-	VFMADD213PD  Y2, Y1, Y8
-	VFMADD213PD  Y2, Y4, Y7
-	VFMADD213PD  Y2, Y10, Y11
-	VBROADCASTSD constants<>+208(SB), Y2
 	VFMADD213PD  Y2, Y9, Y14
 	VFMADD213PD  Y2, Y1, Y8
 	VFMADD213PD  Y2, Y4, Y7
@@ -56546,7 +56244,7 @@ by4:
 	VROUNDPD     $0x09, Y8, Y8
 	VROUNDPD     $0x09, Y14, Y14
 	VROUNDPD     $0x09, Y9, Y9
-	VBROADCASTSD constants<>+216(SB), Y11
+	VBROADCASTSD constants<>+208(SB), Y11
 	VADDPD       Y11, Y7, Y6
 	VADDPD       Y11, Y8, Y5
 	VADDPD       Y11, Y14, Y2
@@ -56563,7 +56261,7 @@ by4:
 	VSUBPD       Y8, Y0, Y0
 	VSUBPD       Y14, Y15, Y15
 	VSUBPD       Y9, Y12, Y12
-	VBROADCASTSD constants<>+216(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y9
 	VADDPD       Y9, Y3, Y3
 	VADDPD       Y9, Y0, Y0
 	VADDPD       Y9, Y15, Y15
@@ -56576,7 +56274,7 @@ by4:
 	VMULPD       Y0, Y10, Y10
 	VMULPD       Y15, Y4, Y4
 	VMULPD       Y12, Y1, Y1
-	VBROADCASTSD constants<>+208(SB), Y12
+	VBROADCASTSD constants<>+200(SB), Y12
 	VMULPD       Y12, Y13, Y13
 	VMULPD       Y12, Y10, Y10
 	VMULPD       Y12, Y4, Y4
@@ -56651,18 +56349,18 @@ by4:
 	VXORPD       Y7, Y4, Y4
 	VMOVUPD      128(CX), Y3
 	VXORPD       Y7, Y3, Y3
-	VBROADCASTSD constants<>+80(SB), Y7
+	VBROADCASTSD constants<>+72(SB), Y7
 	VMAXPD       Y8, Y7, Y8
 	VMAXPD       Y14, Y7, Y14
 	VMAXPD       Y4, Y7, Y4
 	VMAXPD       Y3, Y7, Y7
-	VBROADCASTSD constants<>+88(SB), Y3
+	VBROADCASTSD constants<>+80(SB), Y3
 	VMINPD       Y8, Y3, Y8
 	VMINPD       Y14, Y3, Y14
 	VMINPD       Y4, Y3, Y4
 	VMINPD       Y7, Y3, Y3
-	VBROADCASTSD constants<>+96(SB), Y7
-	VBROADCASTSD constants<>+104(SB), Y10
+	VBROADCASTSD constants<>+88(SB), Y7
+	VBROADCASTSD constants<>+96(SB), Y10
 	VMOVAPD      Y10, Y0
 	VFMADD231PD  Y8, Y7, Y0
 	VMOVAPD      Y10, Y13
@@ -56674,19 +56372,19 @@ by4:
 	VSUBPD       Y10, Y13, Y13
 	VSUBPD       Y10, Y2, Y2
 	VSUBPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+112(SB), Y10
+	VBROADCASTSD constants<>+104(SB), Y10
 	VFNMADD231PD Y0, Y10, Y8
 	VFNMADD231PD Y13, Y10, Y14
 	VFNMADD231PD Y2, Y10, Y4
 	VFNMADD213PD Y3, Y7, Y10
-	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+112(SB), Y3
 	VFNMADD231PD Y0, Y3, Y8
 	VFNMADD231PD Y13, Y3, Y14
 	VFNMADD231PD Y2, Y3, Y4
 	VFNMADD213PD Y10, Y7, Y3
-	VBROADCASTSD constants<>+128(SB), Y10
+	VBROADCASTSD constants<>+120(SB), Y10
 	VMOVUPD      Y12, 128(CX)
-	VBROADCASTSD constants<>+136(SB), Y12
+	VBROADCASTSD constants<>+128(SB), Y12
 	VMOVUPD      Y15, (CX)
 	VMOVAPD      Y12, Y15
 	VFMADD231PD  Y10, Y8, Y15
@@ -56696,6 +56394,11 @@ by4:
 	VMOVUPD      Y6, 64(CX)
 	VMOVAPD      Y12, Y6
 	VFMADD231PD  Y10, Y4, Y6
+	VFMADD213PD  Y12, Y3, Y10
+	VBROADCASTSD constants<>+136(SB), Y12
+	VFMADD213PD  Y12, Y8, Y15
+	VFMADD213PD  Y12, Y14, Y1
+	VFMADD213PD  Y12, Y4, Y6
 	VFMADD213PD  Y12, Y3, Y10
 	VBROADCASTSD constants<>+144(SB), Y12
 	VFMADD213PD  Y12, Y8, Y15
@@ -56737,11 +56440,6 @@ by4:
 	VFMADD213PD  Y12, Y14, Y1
 	VFMADD213PD  Y12, Y4, Y6
 	VFMADD213PD  Y12, Y3, Y10
-	VBROADCASTSD constants<>+208(SB), Y12
-	VFMADD213PD  Y12, Y8, Y15
-	VFMADD213PD  Y12, Y14, Y1
-	VFMADD213PD  Y12, Y4, Y6
-	VFMADD213PD  Y12, Y3, Y10
 	VMOVUPD      Y9, 96(CX)
 	VBROADCASTSD constants<>+24(SB), Y9
 	VFMADD213PD  Y9, Y8, Y15
@@ -56760,7 +56458,7 @@ by4:
 	VROUNDPD     $0x09, Y4, Y4
 	VROUNDPD     $0x09, Y14, Y14
 	VROUNDPD     $0x09, Y12, Y12
-	VBROADCASTSD constants<>+216(SB), Y8
+	VBROADCASTSD constants<>+208(SB), Y8
 	VADDPD       Y8, Y3, Y9
 	VMOVUPD      Y5, 160(CX)
 	VADDPD       Y8, Y4, Y5
@@ -56779,7 +56477,7 @@ by4:
 	VSUBPD       Y4, Y13, Y13
 	VSUBPD       Y14, Y2, Y2
 	VSUBPD       Y12, Y7, Y7
-	VBROADCASTSD constants<>+216(SB), Y12
+	VBROADCASTSD constants<>+208(SB), Y12
 	VADDPD       Y12, Y0, Y0
 	VADDPD       Y12, Y13, Y13
 	VADDPD       Y12, Y2, Y2
@@ -57258,7 +56956,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+32(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -57423,19 +57121,21 @@ by1:
 	VMULPD       Y8, Y8, Y5
 	VBROADCASTSD constants<>+0(SB), Y3
 	VXORPD       Y3, Y5, Y10
-	VBROADCASTSD constants<>+96(SB), Y11
-	VBROADCASTSD constants<>+104(SB), Y12
+	VBROADCASTSD constants<>+88(SB), Y11
+	VBROADCASTSD constants<>+96(SB), Y12
 	VMOVAPD      Y12, Y13
 	VFMADD231PD  Y10, Y11, Y13
 	VSUBPD       Y12, Y13, Y13
-	VBROADCASTSD constants<>+112(SB), Y14
+	VBROADCASTSD constants<>+104(SB), Y14
 	VFNMADD231PD Y13, Y14, Y10
-	VBROADCASTSD constants<>+120(SB), Y15
+	VBROADCASTSD constants<>+112(SB), Y15
 	VFNMADD231PD Y13, Y15, Y10
 	VFMSUB213PD  Y5, Y8, Y8
 	VXORPD       Y3, Y8, Y8
 	VADDPD       Y8, Y10, Y10
-	VBROADCASTSD constants<>+128(SB), Y8
+	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+128(SB), Y5
+	VFMADD213PD  Y5, Y10, Y8
 	VBROADCASTSD constants<>+136(SB), Y5
 	VFMADD213PD  Y5, Y10, Y8
 	VBROADCASTSD constants<>+144(SB), Y5
@@ -57454,8 +57154,6 @@ by1:
 	VFMADD213PD  Y5, Y10, Y8
 	VBROADCASTSD constants<>+200(SB), Y5
 	VFMADD213PD  Y5, Y10, Y8
-	VBROADCASTSD constants<>+208(SB), Y5
-	VFMADD213PD  Y5, Y10, Y8
 	VFMADD213PD  Y4, Y10, Y8
 	VMULPD       Y10, Y8, Y8
 	VFMADD213PD  Y7, Y8, Y7
@@ -57464,7 +57162,7 @@ by1:
 	VADDPD       Y2, Y13, Y13
 	VMULPD       Y5, Y13, Y8
 	VROUNDPD     $0x09, Y8, Y8
-	VBROADCASTSD constants<>+216(SB), Y7
+	VBROADCASTSD constants<>+208(SB), Y7
 	VADDPD       Y7, Y8, Y10
 	VPSLLQ       $0x34, Y10, Y10
 	VMULPD       Y10, Y6, Y6
@@ -57485,15 +57183,17 @@ by1:
 	VCMPPD       $0x11, Y10, Y2, Y2
 	VBLENDVPD    Y2, Y13, Y6, Y2
 	VXORPD       Y3, Y9, Y9
-	VBROADCASTSD constants<>+80(SB), Y3
+	VBROADCASTSD constants<>+72(SB), Y3
 	VMAXPD       Y9, Y3, Y3
-	VBROADCASTSD constants<>+88(SB), Y9
+	VBROADCASTSD constants<>+80(SB), Y9
 	VMINPD       Y3, Y9, Y9
 	VFMADD213PD  Y12, Y9, Y11
 	VSUBPD       Y12, Y11, Y11
 	VFNMADD213PD Y9, Y11, Y14
 	VFNMADD213PD Y14, Y11, Y15
-	VBROADCASTSD constants<>+128(SB), Y14
+	VBROADCASTSD constants<>+120(SB), Y14
+	VBROADCASTSD constants<>+128(SB), Y9
+	VFMADD213PD  Y9, Y15, Y14
 	VBROADCASTSD constants<>+136(SB), Y9
 	VFMADD213PD  Y9, Y15, Y14
 	VBROADCASTSD constants<>+144(SB), Y9
@@ -57509,8 +57209,6 @@ by1:
 	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y15, Y14
 	VBROADCASTSD constants<>+192(SB), Y9
-	VFMADD213PD  Y9, Y15, Y14
-	VBROADCASTSD constants<>+200(SB), Y9
 	VFMADD213PD  Y9, Y15, Y14
 	VFMADD213PD  Y5, Y15, Y14
 	VFMADD213PD  Y4, Y15, Y14
@@ -57675,19 +57373,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func nearLargeShapeAVX512(dst []float64, a []float64, x []float64, from int) (done int)
+// func nearLargeShapeAVX512(dst *float64, a *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·nearLargeShapeAVX512(SB), $128-88
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ x_base+48(FP), SI
-	MOVQ from+72(FP), AX
+TEXT ·nearLargeShapeAVX512(SB), $128-48
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ x+16(FP), SI
+	MOVQ from+32(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -57743,7 +57441,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), DI
-	CMPQ         DI, dst_len+8(FP)
+	CMPQ         DI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+3632(SB), Z0
 	VBROADCASTSD constants<>+3640(SB), Z1
@@ -57766,19 +57464,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func nearLargeShapeAVX2(dst []float64, a []float64, x []float64, from int) (done int)
+// func nearLargeShapeAVX2(dst *float64, a *float64, x *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·nearLargeShapeAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         x_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·nearLargeShapeAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         x+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+3632(SB), Y0
 	VBROADCASTSD constants<>+3640(SB), Y1
 	VBROADCASTSD constants<>+24(SB), Y2
@@ -57830,7 +57528,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+3632(SB), Y0
 	VBROADCASTSD constants<>+3640(SB), Y1
@@ -57853,20 +57551,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func logTailAVX512(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int)
+// func logTailAVX512(dst *float64, logKernel *float64, sum *float64, side *float64, wanted float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logTailAVX512(SB), $1472-120
-	MOVQ dst_base+0(FP), DX
-	MOVQ logKernel_base+24(FP), BX
-	MOVQ sum_base+48(FP), SI
-	MOVQ side_base+72(FP), DI
-	MOVQ from+104(FP), AX
+TEXT ·logTailAVX512(SB), $1472-64
+	MOVQ dst+0(FP), DX
+	MOVQ logKernel+8(FP), BX
+	MOVQ sum+16(FP), SI
+	MOVQ side+24(FP), DI
+	MOVQ from+48(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -57993,8 +57691,8 @@ by4:
 	VMINPD       Z2, Z8, Z11
 	VMINPD       Z4, Z8, Z10
 	VMINPD       Z6, Z8, Z19
-	VBROADCASTSD constants<>+96(SB), Z18
-	VBROADCASTSD constants<>+104(SB), Z17
+	VBROADCASTSD constants<>+88(SB), Z18
+	VBROADCASTSD constants<>+96(SB), Z17
 	VMOVAPD      Z17, Z30
 	VFMADD231PD  Z12, Z18, Z30
 	VMOVAPD      Z17, Z22
@@ -58007,7 +57705,7 @@ by4:
 	VSUBPD       Z17, Z22, Z22
 	VSUBPD       Z17, Z29, Z29
 	VSUBPD       Z17, Z24, Z24
-	VBROADCASTSD constants<>+112(SB), Z28
+	VBROADCASTSD constants<>+104(SB), Z28
 	VFNMADD231PD Z30, Z28, Z12
 	VFNMADD231PD Z22, Z28, Z11
 	VFNMADD231PD Z29, Z28, Z10
@@ -58046,7 +57744,7 @@ by4:
 	VFMADD213PD  Z27, Z11, Z28
 	VFMADD213PD  Z27, Z10, Z18
 	VFMADD213PD  Z27, Z19, Z23
-	VBROADCASTSD constants<>+176(SB), Z27
+	VBROADCASTSD constants<>+168(SB), Z27
 	VFMADD213PD  Z27, Z12, Z21
 	VFMADD213PD  Z27, Z11, Z28
 	VFMADD213PD  Z27, Z10, Z18
@@ -58056,7 +57754,7 @@ by4:
 	VFMADD213PD  Z27, Z11, Z28
 	VFMADD213PD  Z27, Z10, Z18
 	VFMADD213PD  Z27, Z19, Z23
-	VBROADCASTSD constants<>+192(SB), Z27
+	VBROADCASTSD constants<>+184(SB), Z27
 	VFMADD213PD  Z27, Z12, Z21
 	VFMADD213PD  Z27, Z11, Z28
 	VFMADD213PD  Z27, Z10, Z18
@@ -58066,7 +57764,7 @@ by4:
 	VFMADD213PD  Z27, Z11, Z28
 	VFMADD213PD  Z27, Z10, Z18
 	VFMADD213PD  Z27, Z19, Z23
-	VBROADCASTSD constants<>+208(SB), Z27
+	VBROADCASTSD constants<>+200(SB), Z27
 	VFMADD213PD  Z27, Z12, Z21
 	VFMADD213PD  Z27, Z11, Z28
 	VFMADD213PD  Z27, Z10, Z18
@@ -58100,7 +57798,7 @@ by4:
 	VADDPD       Z20, Z17, Z17
 	VADDPD       Z8, Z6, Z6
 	VADDPD       Z2, Z4, Z4
-	VBROADCASTSD constants<>+216(SB), Z2
+	VBROADCASTSD constants<>+208(SB), Z2
 	VADDPD       Z2, Z30, Z30
 	VADDPD       Z2, Z22, Z22
 	VADDPD       Z2, Z29, Z29
@@ -58356,7 +58054,7 @@ by4:
 	VBLENDMPD    Z11, Z4, K5, Z11
 	VBLENDMPD    Z12, Z8, K6, Z12
 	VBLENDMPD    Z13, Z9, K7, Z13
-	VBROADCASTSD constants<>+80(SB), Z9
+	VBROADCASTSD constants<>+72(SB), Z9
 	VMOVUPD      192(CX), Z8
 	VMAXPD       Z8, Z9, Z4
 	VMOVUPD      128(CX), Z1
@@ -58365,13 +58063,13 @@ by4:
 	VMAXPD       Z22, Z9, Z29
 	VMOVUPD      (CX), Z24
 	VMAXPD       Z24, Z9, Z9
-	VBROADCASTSD constants<>+88(SB), Z20
+	VBROADCASTSD constants<>+80(SB), Z20
 	VMINPD       Z4, Z20, Z4
 	VMINPD       Z30, Z20, Z30
 	VMINPD       Z29, Z20, Z29
 	VMINPD       Z9, Z20, Z20
-	VBROADCASTSD constants<>+96(SB), Z9
-	VBROADCASTSD constants<>+104(SB), Z25
+	VBROADCASTSD constants<>+88(SB), Z9
+	VBROADCASTSD constants<>+96(SB), Z25
 	VMOVAPD      Z25, Z16
 	VFMADD231PD  Z4, Z9, Z16
 	VMOVAPD      Z25, Z15
@@ -58383,24 +58081,29 @@ by4:
 	VSUBPD       Z25, Z15, Z15
 	VSUBPD       Z25, Z14, Z14
 	VSUBPD       Z25, Z9, Z9
-	VBROADCASTSD constants<>+112(SB), Z25
+	VBROADCASTSD constants<>+104(SB), Z25
 	VFNMADD231PD Z16, Z25, Z4
 	VFNMADD231PD Z15, Z25, Z30
 	VFNMADD231PD Z14, Z25, Z29
 	VFNMADD213PD Z20, Z9, Z25
-	VBROADCASTSD constants<>+120(SB), Z20
+	VBROADCASTSD constants<>+112(SB), Z20
 	VFNMADD231PD Z16, Z20, Z4
 	VFNMADD231PD Z15, Z20, Z30
 	VFNMADD231PD Z14, Z20, Z29
 	VFNMADD213PD Z25, Z9, Z20
-	VBROADCASTSD constants<>+128(SB), Z25
-	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+120(SB), Z25
+	VBROADCASTSD constants<>+128(SB), Z0
 	VMOVAPD      Z0, Z26
 	VFMADD231PD  Z25, Z4, Z26
 	VMOVAPD      Z0, Z27
 	VFMADD231PD  Z25, Z30, Z27
 	VMOVAPD      Z0, Z17
 	VFMADD231PD  Z25, Z29, Z17
+	VFMADD213PD  Z0, Z20, Z25
+	VBROADCASTSD constants<>+136(SB), Z0
+	VFMADD213PD  Z0, Z4, Z26
+	VFMADD213PD  Z0, Z30, Z27
+	VFMADD213PD  Z0, Z29, Z17
 	VFMADD213PD  Z0, Z20, Z25
 	VBROADCASTSD constants<>+144(SB), Z0
 	VFMADD213PD  Z0, Z4, Z26
@@ -58442,11 +58145,6 @@ by4:
 	VFMADD213PD  Z0, Z30, Z27
 	VFMADD213PD  Z0, Z29, Z17
 	VFMADD213PD  Z0, Z20, Z25
-	VBROADCASTSD constants<>+208(SB), Z0
-	VFMADD213PD  Z0, Z4, Z26
-	VFMADD213PD  Z0, Z30, Z27
-	VFMADD213PD  Z0, Z29, Z17
-	VFMADD213PD  Z0, Z20, Z25
 	VFMADD213PD  Z31, Z4, Z26
 	VFMADD213PD  Z31, Z30, Z27
 	VFMADD213PD  Z31, Z29, Z17
@@ -58474,7 +58172,7 @@ by4:
 	VBLENDMPD    Z17, Z12, K5, Z17
 	VBLENDMPD    Z25, Z13, K4, Z25
 	VMOVUPD      (DI)(AX*8), Z13
-	VBROADCASTSD wanted+96(FP), Z12
+	VBROADCASTSD wanted+32(FP), Z12
 	VCMPPD       $0x00, Z12, Z13, K4
 	VMOVUPD      64(DI)(AX*8), Z13
 	VCMPPD       $0x00, Z12, Z13, K5
@@ -58506,7 +58204,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+40(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -58554,12 +58252,12 @@ by1:
 	VSUBPD       Z2, Z4, Z4
 	VBROADCASTSD constants<>+16(SB), Z2
 	VMINPD       Z4, Z2, Z12
-	VBROADCASTSD constants<>+96(SB), Z20
-	VBROADCASTSD constants<>+104(SB), Z21
+	VBROADCASTSD constants<>+88(SB), Z20
+	VBROADCASTSD constants<>+96(SB), Z21
 	VMOVAPD      Z21, Z22
 	VFMADD231PD  Z12, Z20, Z22
 	VSUBPD       Z21, Z22, Z22
-	VBROADCASTSD constants<>+112(SB), Z23
+	VBROADCASTSD constants<>+104(SB), Z23
 	VFNMADD231PD Z22, Z23, Z12
 	VBROADCASTSD constants<>+232(SB), Z24
 	VBROADCASTSD constants<>+240(SB), Z25
@@ -58574,15 +58272,15 @@ by1:
 	VFMADD213PD  Z25, Z12, Z24
 	VBROADCASTSD constants<>+280(SB), Z25
 	VFMADD213PD  Z25, Z12, Z24
-	VBROADCASTSD constants<>+176(SB), Z25
+	VBROADCASTSD constants<>+168(SB), Z25
 	VFMADD213PD  Z25, Z12, Z24
 	VBROADCASTSD constants<>+288(SB), Z26
 	VFMADD213PD  Z26, Z12, Z24
-	VBROADCASTSD constants<>+192(SB), Z26
+	VBROADCASTSD constants<>+184(SB), Z26
 	VFMADD213PD  Z26, Z12, Z24
 	VBROADCASTSD constants<>+296(SB), Z27
 	VFMADD213PD  Z27, Z12, Z24
-	VBROADCASTSD constants<>+208(SB), Z27
+	VBROADCASTSD constants<>+200(SB), Z27
 	VFMADD213PD  Z27, Z12, Z24
 	VMULPD       Z12, Z12, Z28
 	VMULPD       Z24, Z28, Z28
@@ -58591,7 +58289,7 @@ by1:
 	VMULPD       Z29, Z22, Z29
 	VFMADD213PD  Z29, Z24, Z29
 	VADDPD       Z29, Z28, Z28
-	VBROADCASTSD constants<>+216(SB), Z29
+	VBROADCASTSD constants<>+208(SB), Z29
 	VADDPD       Z29, Z22, Z22
 	VPSLLQ       $0x34, Z22, Z22
 	VBROADCASTSD constants<>+0(SB), Z29
@@ -58649,16 +58347,18 @@ by1:
 	VBLENDMPD    Z8, Z3, K7, Z8
 	VCMPPD       $0x11, Z31, Z2, K7
 	VBLENDMPD    Z0, Z8, K7, Z0
-	VBROADCASTSD constants<>+80(SB), Z8
+	VBROADCASTSD constants<>+72(SB), Z8
 	VMAXPD       Z4, Z8, Z8
-	VBROADCASTSD constants<>+88(SB), Z31
+	VBROADCASTSD constants<>+80(SB), Z31
 	VMINPD       Z8, Z31, Z31
 	VFMADD213PD  Z21, Z31, Z20
 	VSUBPD       Z21, Z20, Z20
 	VFNMADD213PD Z31, Z20, Z23
-	VBROADCASTSD constants<>+120(SB), Z31
+	VBROADCASTSD constants<>+112(SB), Z31
 	VFNMADD213PD Z23, Z20, Z31
-	VBROADCASTSD constants<>+128(SB), Z23
+	VBROADCASTSD constants<>+120(SB), Z23
+	VBROADCASTSD constants<>+128(SB), Z21
+	VFMADD213PD  Z21, Z31, Z23
 	VBROADCASTSD constants<>+136(SB), Z21
 	VFMADD213PD  Z21, Z31, Z23
 	VBROADCASTSD constants<>+144(SB), Z21
@@ -58667,13 +58367,11 @@ by1:
 	VFMADD213PD  Z21, Z31, Z23
 	VBROADCASTSD constants<>+160(SB), Z21
 	VFMADD213PD  Z21, Z31, Z23
-	VBROADCASTSD constants<>+168(SB), Z21
-	VFMADD213PD  Z21, Z31, Z23
 	VFMADD213PD  Z25, Z31, Z23
-	VBROADCASTSD constants<>+184(SB), Z25
+	VBROADCASTSD constants<>+176(SB), Z25
 	VFMADD213PD  Z25, Z31, Z23
 	VFMADD213PD  Z26, Z31, Z23
-	VBROADCASTSD constants<>+200(SB), Z26
+	VBROADCASTSD constants<>+192(SB), Z26
 	VFMADD213PD  Z26, Z31, Z23
 	VFMADD213PD  Z27, Z31, Z23
 	VFMADD213PD  Z6, Z31, Z23
@@ -58684,7 +58382,7 @@ by1:
 	VCMPPD       $0x11, Z29, Z4, K7
 	VBLENDMPD    Z23, Z0, K7, Z23
 	VMOVUPD      (DI)(AX*8), Z0
-	VBROADCASTSD wanted+96(FP), Z29
+	VBROADCASTSD wanted+32(FP), Z29
 	VCMPPD       $0x00, Z29, Z0, K7
 	VBLENDMPD    Z4, Z23, K7, Z4
 	VMOVUPD      (SI)(AX*8), Z23
@@ -58695,20 +58393,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+40(FP)
 	JLE  by1
-	MOVQ AX, done+112(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func logTailAVX2(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int)
+// func logTailAVX2(dst *float64, logKernel *float64, sum *float64, side *float64, wanted float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logTailAVX2(SB), $1472-120
-	MOVQ dst_base+0(FP), DX
-	MOVQ logKernel_base+24(FP), BX
-	MOVQ sum_base+48(FP), SI
-	MOVQ side_base+72(FP), DI
-	MOVQ from+104(FP), AX
+TEXT ·logTailAVX2(SB), $1472-64
+	MOVQ dst+0(FP), DX
+	MOVQ logKernel+8(FP), BX
+	MOVQ sum+16(FP), SI
+	MOVQ side+24(FP), DI
+	MOVQ from+48(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -58846,8 +58544,8 @@ by4:
 	VMINPD       Y2, Y12, Y10
 	VMINPD       Y4, Y12, Y5
 	VMINPD       Y6, Y12, Y3
-	VBROADCASTSD constants<>+96(SB), Y15
-	VBROADCASTSD constants<>+104(SB), Y7
+	VBROADCASTSD constants<>+88(SB), Y15
+	VBROADCASTSD constants<>+96(SB), Y7
 	VMOVAPD      Y7, Y14
 	VFMADD231PD  Y11, Y15, Y14
 	VMOVAPD      Y7, Y0
@@ -58860,7 +58558,7 @@ by4:
 	VSUBPD       Y7, Y0, Y0
 	VSUBPD       Y7, Y1, Y1
 	VSUBPD       Y7, Y9, Y9
-	VBROADCASTSD constants<>+112(SB), Y15
+	VBROADCASTSD constants<>+104(SB), Y15
 	VFNMADD231PD Y14, Y15, Y11
 	VFNMADD231PD Y0, Y15, Y10
 	VFNMADD231PD Y1, Y15, Y5
@@ -58902,7 +58600,7 @@ by4:
 	VFMADD213PD  Y7, Y10, Y4
 	VFMADD213PD  Y7, Y5, Y2
 	VFMADD213PD  Y7, Y3, Y15
-	VBROADCASTSD constants<>+176(SB), Y7
+	VBROADCASTSD constants<>+168(SB), Y7
 	VFMADD213PD  Y7, Y11, Y6
 	VFMADD213PD  Y7, Y10, Y4
 	VFMADD213PD  Y7, Y5, Y2
@@ -58912,7 +58610,7 @@ by4:
 	VFMADD213PD  Y7, Y10, Y4
 	VFMADD213PD  Y7, Y5, Y2
 	VFMADD213PD  Y7, Y3, Y15
-	VBROADCASTSD constants<>+192(SB), Y7
+	VBROADCASTSD constants<>+184(SB), Y7
 	VFMADD213PD  Y7, Y11, Y6
 	VFMADD213PD  Y7, Y10, Y4
 	VFMADD213PD  Y7, Y5, Y2
@@ -58922,7 +58620,7 @@ by4:
 	VFMADD213PD  Y7, Y10, Y4
 	VFMADD213PD  Y7, Y5, Y2
 	VFMADD213PD  Y7, Y3, Y15
-	VBROADCASTSD constants<>+208(SB), Y7
+	VBROADCASTSD constants<>+200(SB), Y7
 	VFMADD213PD  Y7, Y11, Y6
 	VFMADD213PD  Y7, Y10, Y4
 	VFMADD213PD  Y7, Y5, Y2
@@ -58957,7 +58655,7 @@ by4:
 	VADDPD       Y10, Y13, Y13
 	VADDPD       Y11, Y12, Y12
 	VADDPD       Y3, Y8, Y8
-	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+208(SB), Y3
 	VADDPD       Y3, Y14, Y14
 	VADDPD       Y3, Y0, Y0
 	VADDPD       Y3, Y1, Y1
@@ -59289,7 +58987,7 @@ by4:
 	VBLENDVPD    Y13, Y9, Y3, Y13
 	VBLENDVPD    Y14, Y4, Y2, Y14
 	VBLENDVPD    Y12, Y10, Y0, Y12
-	VBROADCASTSD constants<>+80(SB), Y10
+	VBROADCASTSD constants<>+72(SB), Y10
 	VMOVUPD      64(CX), Y0
 	VMAXPD       Y0, Y10, Y4
 	VMOVUPD      32(CX), Y2
@@ -59298,13 +58996,13 @@ by4:
 	VMAXPD       Y3, Y10, Y15
 	VMOVUPD      128(CX), Y8
 	VMAXPD       Y8, Y10, Y10
-	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+80(SB), Y1
 	VMINPD       Y4, Y1, Y4
 	VMINPD       Y9, Y1, Y9
 	VMINPD       Y15, Y1, Y15
 	VMINPD       Y10, Y1, Y1
-	VBROADCASTSD constants<>+96(SB), Y10
-	VBROADCASTSD constants<>+104(SB), Y6
+	VBROADCASTSD constants<>+88(SB), Y10
+	VBROADCASTSD constants<>+96(SB), Y6
 	VMOVAPD      Y6, Y7
 	VFMADD231PD  Y4, Y10, Y7
 	VMOVUPD      Y12, 672(CX)
@@ -59318,19 +59016,19 @@ by4:
 	VSUBPD       Y6, Y12, Y12
 	VSUBPD       Y6, Y14, Y14
 	VSUBPD       Y6, Y10, Y10
-	VBROADCASTSD constants<>+112(SB), Y6
+	VBROADCASTSD constants<>+104(SB), Y6
 	VFNMADD231PD Y7, Y6, Y4
 	VFNMADD231PD Y12, Y6, Y9
 	VFNMADD231PD Y14, Y6, Y15
 	VFNMADD213PD Y1, Y10, Y6
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFNMADD231PD Y7, Y1, Y4
 	VFNMADD231PD Y12, Y1, Y9
 	VFNMADD231PD Y14, Y1, Y15
 	VFNMADD213PD Y6, Y10, Y1
-	VBROADCASTSD constants<>+128(SB), Y6
+	VBROADCASTSD constants<>+120(SB), Y6
 	VMOVUPD      Y13, 800(CX)
-	VBROADCASTSD constants<>+136(SB), Y13
+	VBROADCASTSD constants<>+128(SB), Y13
 	VMOVUPD      Y11, 864(CX)
 	VMOVAPD      Y13, Y11
 	VFMADD231PD  Y6, Y4, Y11
@@ -59338,6 +59036,11 @@ by4:
 	VFMADD231PD  Y6, Y9, Y8
 	VMOVAPD      Y13, Y3
 	VFMADD231PD  Y6, Y15, Y3
+	VFMADD213PD  Y13, Y1, Y6
+	VBROADCASTSD constants<>+136(SB), Y13
+	VFMADD213PD  Y13, Y4, Y11
+	VFMADD213PD  Y13, Y9, Y8
+	VFMADD213PD  Y13, Y15, Y3
 	VFMADD213PD  Y13, Y1, Y6
 	VBROADCASTSD constants<>+144(SB), Y13
 	VFMADD213PD  Y13, Y4, Y11
@@ -59379,11 +59082,6 @@ by4:
 	VFMADD213PD  Y13, Y9, Y8
 	VFMADD213PD  Y13, Y15, Y3
 	VFMADD213PD  Y13, Y1, Y6
-	VBROADCASTSD constants<>+208(SB), Y13
-	VFMADD213PD  Y13, Y4, Y11
-	VFMADD213PD  Y13, Y9, Y8
-	VFMADD213PD  Y13, Y15, Y3
-	VFMADD213PD  Y13, Y1, Y6
 	VFMADD213PD  Y5, Y4, Y11
 	VFMADD213PD  Y5, Y9, Y8
 	VFMADD213PD  Y5, Y15, Y3
@@ -59400,7 +59098,7 @@ by4:
 	VROUNDPD     $0x09, Y5, Y5
 	VROUNDPD     $0x09, Y15, Y15
 	VROUNDPD     $0x09, Y13, Y13
-	VBROADCASTSD constants<>+216(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y9
 	VADDPD       Y9, Y1, Y4
 	VADDPD       Y9, Y5, Y2
 	VADDPD       Y9, Y15, Y0
@@ -59417,7 +59115,7 @@ by4:
 	VSUBPD       Y5, Y12, Y12
 	VSUBPD       Y15, Y14, Y14
 	VSUBPD       Y13, Y10, Y10
-	VBROADCASTSD constants<>+216(SB), Y13
+	VBROADCASTSD constants<>+208(SB), Y13
 	VADDPD       Y13, Y7, Y7
 	VADDPD       Y13, Y12, Y12
 	VADDPD       Y13, Y14, Y14
@@ -59453,7 +59151,7 @@ by4:
 	VMOVUPD      672(CX), Y3
 	VBLENDVPD    Y14, Y6, Y3, Y14
 	VMOVUPD      (DI)(AX*8), Y6
-	VBROADCASTSD wanted+96(FP), Y3
+	VBROADCASTSD wanted+32(FP), Y3
 	VCMPPD       $0x00, Y3, Y6, Y6
 	VMOVUPD      32(DI)(AX*8), Y8
 	VCMPPD       $0x00, Y3, Y8, Y8
@@ -59487,7 +59185,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+40(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -59535,12 +59233,12 @@ by1:
 	VSUBPD       Y2, Y4, Y4
 	VBROADCASTSD constants<>+16(SB), Y2
 	VMINPD       Y4, Y2, Y12
-	VBROADCASTSD constants<>+96(SB), Y9
+	VBROADCASTSD constants<>+88(SB), Y9
 	VMOVUPD      Y4, (CX)
-	VBROADCASTSD constants<>+104(SB), Y4
+	VBROADCASTSD constants<>+96(SB), Y4
 	VFMADD213PD  Y4, Y12, Y9
 	VSUBPD       Y4, Y9, Y9
-	VBROADCASTSD constants<>+112(SB), Y4
+	VBROADCASTSD constants<>+104(SB), Y4
 	VFNMADD231PD Y9, Y4, Y12
 	VBROADCASTSD constants<>+232(SB), Y4
 	VBROADCASTSD constants<>+240(SB), Y2
@@ -59555,15 +59253,15 @@ by1:
 	VFMADD213PD  Y2, Y12, Y4
 	VBROADCASTSD constants<>+280(SB), Y2
 	VFMADD213PD  Y2, Y12, Y4
-	VBROADCASTSD constants<>+176(SB), Y2
+	VBROADCASTSD constants<>+168(SB), Y2
 	VFMADD213PD  Y2, Y12, Y4
 	VBROADCASTSD constants<>+288(SB), Y2
 	VFMADD213PD  Y2, Y12, Y4
-	VBROADCASTSD constants<>+192(SB), Y2
+	VBROADCASTSD constants<>+184(SB), Y2
 	VFMADD213PD  Y2, Y12, Y4
 	VBROADCASTSD constants<>+296(SB), Y2
 	VFMADD213PD  Y2, Y12, Y4
-	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VFMADD213PD  Y2, Y12, Y4
 	VMULPD       Y12, Y12, Y2
 	VMULPD       Y4, Y2, Y2
@@ -59572,7 +59270,7 @@ by1:
 	VMULPD       Y8, Y9, Y8
 	VFMADD213PD  Y8, Y4, Y8
 	VADDPD       Y8, Y2, Y2
-	VBROADCASTSD constants<>+216(SB), Y8
+	VBROADCASTSD constants<>+208(SB), Y8
 	VADDPD       Y8, Y9, Y9
 	VPSLLQ       $0x34, Y9, Y9
 	VBROADCASTSD constants<>+0(SB), Y4
@@ -59642,20 +59340,22 @@ by1:
 	VBLENDVPD    Y3, Y10, Y12, Y3
 	VCMPPD       $0x11, Y9, Y4, Y9
 	VBLENDVPD    Y9, Y7, Y3, Y9
-	VBROADCASTSD constants<>+80(SB), Y7
+	VBROADCASTSD constants<>+72(SB), Y7
 	VMOVUPD      (CX), Y3
 	VMAXPD       Y3, Y7, Y7
-	VBROADCASTSD constants<>+88(SB), Y10
+	VBROADCASTSD constants<>+80(SB), Y10
 	VMINPD       Y7, Y10, Y10
-	VBROADCASTSD constants<>+96(SB), Y7
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+88(SB), Y7
+	VBROADCASTSD constants<>+96(SB), Y2
 	VFMADD213PD  Y2, Y10, Y7
 	VSUBPD       Y2, Y7, Y7
-	VBROADCASTSD constants<>+112(SB), Y2
+	VBROADCASTSD constants<>+104(SB), Y2
 	VFNMADD213PD Y10, Y7, Y2
-	VBROADCASTSD constants<>+120(SB), Y10
+	VBROADCASTSD constants<>+112(SB), Y10
 	VFNMADD213PD Y2, Y7, Y10
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y10, Y2
 	VBROADCASTSD constants<>+136(SB), Y8
 	VFMADD213PD  Y8, Y10, Y2
 	VBROADCASTSD constants<>+144(SB), Y8
@@ -59674,13 +59374,11 @@ by1:
 	VFMADD213PD  Y8, Y10, Y2
 	VBROADCASTSD constants<>+200(SB), Y8
 	VFMADD213PD  Y8, Y10, Y2
-	VBROADCASTSD constants<>+208(SB), Y8
-	VFMADD213PD  Y8, Y10, Y2
 	VFMADD213PD  Y6, Y10, Y2
 	VFMADD213PD  Y6, Y10, Y2
 	VMULPD       Y8, Y7, Y8
 	VROUNDPD     $0x09, Y8, Y8
-	VBROADCASTSD constants<>+216(SB), Y10
+	VBROADCASTSD constants<>+208(SB), Y10
 	VADDPD       Y10, Y8, Y6
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y2, Y2
@@ -59694,7 +59392,7 @@ by1:
 	VCMPPD       $0x11, Y7, Y3, Y7
 	VBLENDVPD    Y7, Y2, Y9, Y7
 	VMOVUPD      (DI)(AX*8), Y2
-	VBROADCASTSD wanted+96(FP), Y9
+	VBROADCASTSD wanted+32(FP), Y9
 	VCMPPD       $0x00, Y9, Y2, Y2
 	VBLENDVPD    Y2, Y3, Y7, Y2
 	VMOVUPD      (SI)(AX*8), Y3
@@ -59705,20 +59403,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+40(FP)
 	JLE  by1
-	MOVQ AX, done+112(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func fitGammaQuantileAVX512(y []float64, open []float64, a []float64, z []float64, from int) (done int)
+// func fitGammaQuantileAVX512(y *float64, open *float64, a *float64, z *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·fitGammaQuantileAVX512(SB), $384-112
-	MOVQ y_base+0(FP), DX
-	MOVQ open_base+24(FP), BX
-	MOVQ a_base+48(FP), SI
-	MOVQ z_base+72(FP), DI
-	MOVQ from+96(FP), AX
+TEXT ·fitGammaQuantileAVX512(SB), $384-56
+	MOVQ y+0(FP), DX
+	MOVQ open+8(FP), BX
+	MOVQ a+16(FP), SI
+	MOVQ z+24(FP), DI
+	MOVQ from+40(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -61443,7 +61141,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R8
-	CMPQ R8, y_len+8(FP)
+	CMPQ R8, length+32(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -62075,20 +61773,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, y_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func fitGammaQuantileAVX2(y []float64, open []float64, a []float64, z []float64, from int) (done int)
+// func fitGammaQuantileAVX2(y *float64, open *float64, a *float64, z *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·fitGammaQuantileAVX2(SB), $576-112
-	MOVQ y_base+0(FP), DX
-	MOVQ open_base+24(FP), BX
-	MOVQ a_base+48(FP), SI
-	MOVQ z_base+72(FP), DI
-	MOVQ from+96(FP), AX
+TEXT ·fitGammaQuantileAVX2(SB), $576-56
+	MOVQ y+0(FP), DX
+	MOVQ open+8(FP), BX
+	MOVQ a+16(FP), SI
+	MOVQ z+24(FP), DI
+	MOVQ from+40(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -63886,7 +63584,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R8
-	CMPQ R8, y_len+8(FP)
+	CMPQ R8, length+32(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -64518,25 +64216,25 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, y_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func gammaStepAVX512(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int)
+// func gammaStepAVX512(y *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, a *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·gammaStepAVX512(SB), $384-232
-	MOVQ y_base+0(FP), DX
-	MOVQ open_base+24(FP), BX
-	MOVQ p_base+48(FP), SI
-	MOVQ q_base+72(FP), DI
-	MOVQ side_base+96(FP), R8
-	MOVQ logKernel_base+120(FP), R9
-	MOVQ sum_base+144(FP), R10
-	MOVQ a_base+168(FP), R11
-	MOVQ x_base+192(FP), R12
-	MOVQ from+216(FP), AX
+TEXT ·gammaStepAVX512(SB), $384-96
+	MOVQ y+0(FP), DX
+	MOVQ open+8(FP), BX
+	MOVQ p+16(FP), SI
+	MOVQ q+24(FP), DI
+	MOVQ side+32(FP), R8
+	MOVQ logKernel+40(FP), R9
+	MOVQ sum+48(FP), R10
+	MOVQ a+56(FP), R11
+	MOVQ x+64(FP), R12
+	MOVQ from+80(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -64878,7 +64576,7 @@ by4:
 	VCMPPD       $0x11, Z10, Z28, K5
 	VCMPPD       $0x11, Z10, Z24, K6
 	VCMPPD       $0x11, Z10, Z27, K7
-	VBROADCASTSD constants<>+208(SB), Z10
+	VBROADCASTSD constants<>+200(SB), Z10
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z2, Z2
 	VMULPD       Z10, Z18, Z18
@@ -64929,7 +64627,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R13
-	CMPQ R13, y_len+8(FP)
+	CMPQ R13, length+72(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -65037,7 +64735,7 @@ by1:
 	VMAXPD       Z7, Z5, Z7
 	VMULPD       Z7, Z10, Z10
 	VCMPPD       $0x11, Z6, Z10, K7
-	VBROADCASTSD constants<>+208(SB), Z6
+	VBROADCASTSD constants<>+200(SB), Z6
 	VMULPD       Z6, Z0, Z0
 	VFMADD213PD  Z5, Z2, Z0
 	VMAXPD       Z0, Z6, Z6
@@ -65054,25 +64752,25 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, y_len+8(FP)
+	CMPQ CX, length+72(FP)
 	JLE  by1
-	MOVQ AX, done+224(FP)
+	MOVQ AX, done+88(FP)
 	VZEROUPPER
 	RET
 
-// func gammaStepAVX2(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int)
+// func gammaStepAVX2(y *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, a *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gammaStepAVX2(SB), $800-232
-	MOVQ y_base+0(FP), DX
-	MOVQ open_base+24(FP), BX
-	MOVQ p_base+48(FP), SI
-	MOVQ q_base+72(FP), DI
-	MOVQ side_base+96(FP), R8
-	MOVQ logKernel_base+120(FP), R9
-	MOVQ sum_base+144(FP), R10
-	MOVQ a_base+168(FP), R11
-	MOVQ x_base+192(FP), R12
-	MOVQ from+216(FP), AX
+TEXT ·gammaStepAVX2(SB), $800-96
+	MOVQ y+0(FP), DX
+	MOVQ open+8(FP), BX
+	MOVQ p+16(FP), SI
+	MOVQ q+24(FP), DI
+	MOVQ side+32(FP), R8
+	MOVQ logKernel+40(FP), R9
+	MOVQ sum+48(FP), R10
+	MOVQ a+56(FP), R11
+	MOVQ x+64(FP), R12
+	MOVQ from+80(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -65504,7 +65202,7 @@ by4:
 	VCMPPD       $0x11, Y11, Y14, Y15
 	VCMPPD       $0x11, Y11, Y8, Y11
 	VMOVUPD      384(CX), Y3
-	VBROADCASTSD constants<>+208(SB), Y4
+	VBROADCASTSD constants<>+200(SB), Y4
 	VMULPD       Y4, Y3, Y3
 	VMOVUPD      352(CX), Y6
 	VMULPD       Y4, Y6, Y6
@@ -65566,7 +65264,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R13
-	CMPQ R13, y_len+8(FP)
+	CMPQ R13, length+72(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -65674,7 +65372,7 @@ by1:
 	VMAXPD       Y6, Y4, Y6
 	VMULPD       Y6, Y9, Y9
 	VCMPPD       $0x11, Y5, Y9, Y5
-	VBROADCASTSD constants<>+208(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y6
 	VMULPD       Y6, Y0, Y0
 	VFMADD213PD  Y4, Y1, Y0
 	VMAXPD       Y0, Y6, Y6
@@ -65691,19 +65389,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, y_len+8(FP)
+	CMPQ CX, length+72(FP)
 	JLE  by1
-	MOVQ AX, done+224(FP)
+	MOVQ AX, done+88(FP)
 	VZEROUPPER
 	RET
 
-// func splitLogitAVX512(x []float64, y []float64, logit []float64, from int) (done int)
+// func splitLogitAVX512(x *float64, y *float64, logit *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·splitLogitAVX512(SB), $128-88
-	MOVQ x_base+0(FP), DX
-	MOVQ y_base+24(FP), BX
-	MOVQ logit_base+48(FP), SI
-	MOVQ from+72(FP), AX
+TEXT ·splitLogitAVX512(SB), $128-48
+	MOVQ x+0(FP), DX
+	MOVQ y+8(FP), BX
+	MOVQ logit+16(FP), SI
+	MOVQ from+32(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -65718,18 +65416,18 @@ by4:
 	VORPD        Z1, Z5, Z6
 	VMOVUPD      192(SI)(AX*8), Z7
 	VORPD        Z1, Z7, Z1
-	VBROADCASTSD constants<>+80(SB), Z8
+	VBROADCASTSD constants<>+72(SB), Z8
 	VMAXPD       Z2, Z8, Z2
 	VMAXPD       Z4, Z8, Z4
 	VMAXPD       Z6, Z8, Z6
 	VMAXPD       Z1, Z8, Z8
-	VBROADCASTSD constants<>+88(SB), Z1
+	VBROADCASTSD constants<>+80(SB), Z1
 	VMINPD       Z2, Z1, Z2
 	VMINPD       Z4, Z1, Z4
 	VMINPD       Z6, Z1, Z6
 	VMINPD       Z8, Z1, Z1
-	VBROADCASTSD constants<>+96(SB), Z8
-	VBROADCASTSD constants<>+104(SB), Z9
+	VBROADCASTSD constants<>+88(SB), Z8
+	VBROADCASTSD constants<>+96(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z2, Z8, Z10
 	VMOVAPD      Z9, Z11
@@ -65741,24 +65439,29 @@ by4:
 	VSUBPD       Z9, Z11, Z11
 	VSUBPD       Z9, Z12, Z12
 	VSUBPD       Z9, Z8, Z8
-	VBROADCASTSD constants<>+112(SB), Z9
+	VBROADCASTSD constants<>+104(SB), Z9
 	VFNMADD231PD Z10, Z9, Z2
 	VFNMADD231PD Z11, Z9, Z4
 	VFNMADD231PD Z12, Z9, Z6
 	VFNMADD213PD Z1, Z8, Z9
-	VBROADCASTSD constants<>+120(SB), Z1
+	VBROADCASTSD constants<>+112(SB), Z1
 	VFNMADD231PD Z10, Z1, Z2
 	VFNMADD231PD Z11, Z1, Z4
 	VFNMADD231PD Z12, Z1, Z6
 	VFNMADD213PD Z9, Z8, Z1
-	VBROADCASTSD constants<>+128(SB), Z9
-	VBROADCASTSD constants<>+136(SB), Z13
+	VBROADCASTSD constants<>+120(SB), Z9
+	VBROADCASTSD constants<>+128(SB), Z13
 	VMOVAPD      Z13, Z14
 	VFMADD231PD  Z9, Z2, Z14
 	VMOVAPD      Z13, Z15
 	VFMADD231PD  Z9, Z4, Z15
 	VMOVAPD      Z13, Z16
 	VFMADD231PD  Z9, Z6, Z16
+	VFMADD213PD  Z13, Z1, Z9
+	VBROADCASTSD constants<>+136(SB), Z13
+	VFMADD213PD  Z13, Z2, Z14
+	VFMADD213PD  Z13, Z4, Z15
+	VFMADD213PD  Z13, Z6, Z16
 	VFMADD213PD  Z13, Z1, Z9
 	VBROADCASTSD constants<>+144(SB), Z13
 	VFMADD213PD  Z13, Z2, Z14
@@ -65796,11 +65499,6 @@ by4:
 	VFMADD213PD  Z13, Z6, Z16
 	VFMADD213PD  Z13, Z1, Z9
 	VBROADCASTSD constants<>+200(SB), Z13
-	VFMADD213PD  Z13, Z2, Z14
-	VFMADD213PD  Z13, Z4, Z15
-	VFMADD213PD  Z13, Z6, Z16
-	VFMADD213PD  Z13, Z1, Z9
-	VBROADCASTSD constants<>+208(SB), Z13
 	VFMADD213PD  Z13, Z2, Z14
 	VFMADD213PD  Z13, Z4, Z15
 	VFMADD213PD  Z13, Z6, Z16
@@ -65859,26 +65557,26 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), CX
-	CMPQ         CX, x_len+8(FP)
+	CMPQ         CX, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+80(SB), Z1
-	VBROADCASTSD constants<>+88(SB), Z2
-	VBROADCASTSD constants<>+96(SB), Z3
-	VBROADCASTSD constants<>+104(SB), Z4
-	VBROADCASTSD constants<>+112(SB), Z5
-	VBROADCASTSD constants<>+120(SB), Z6
-	VBROADCASTSD constants<>+128(SB), Z7
-	VBROADCASTSD constants<>+136(SB), Z8
-	VBROADCASTSD constants<>+144(SB), Z9
-	VBROADCASTSD constants<>+152(SB), Z10
-	VBROADCASTSD constants<>+160(SB), Z11
-	VBROADCASTSD constants<>+168(SB), Z12
-	VBROADCASTSD constants<>+176(SB), Z13
-	VBROADCASTSD constants<>+184(SB), Z14
-	VBROADCASTSD constants<>+192(SB), Z15
-	VBROADCASTSD constants<>+200(SB), Z16
-	VBROADCASTSD constants<>+208(SB), Z17
+	VBROADCASTSD constants<>+72(SB), Z1
+	VBROADCASTSD constants<>+80(SB), Z2
+	VBROADCASTSD constants<>+88(SB), Z3
+	VBROADCASTSD constants<>+96(SB), Z4
+	VBROADCASTSD constants<>+104(SB), Z5
+	VBROADCASTSD constants<>+112(SB), Z6
+	VBROADCASTSD constants<>+120(SB), Z7
+	VBROADCASTSD constants<>+128(SB), Z8
+	VBROADCASTSD constants<>+136(SB), Z9
+	VBROADCASTSD constants<>+144(SB), Z10
+	VBROADCASTSD constants<>+152(SB), Z11
+	VBROADCASTSD constants<>+160(SB), Z12
+	VBROADCASTSD constants<>+168(SB), Z13
+	VBROADCASTSD constants<>+176(SB), Z14
+	VBROADCASTSD constants<>+184(SB), Z15
+	VBROADCASTSD constants<>+192(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z17
 	VBROADCASTSD constants<>+24(SB), Z18
 	VBROADCASTSD constants<>+16(SB), Z19
 	JMP          by1Test
@@ -65920,19 +65618,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, x_len+8(FP)
+	CMPQ CX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func splitLogitAVX2(x []float64, y []float64, logit []float64, from int) (done int)
+// func splitLogitAVX2(x *float64, y *float64, logit *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·splitLogitAVX2(SB), $64-88
-	MOVQ x_base+0(FP), DX
-	MOVQ y_base+24(FP), BX
-	MOVQ logit_base+48(FP), SI
-	MOVQ from+72(FP), AX
+TEXT ·splitLogitAVX2(SB), $64-48
+	MOVQ x+0(FP), DX
+	MOVQ y+8(FP), BX
+	MOVQ logit+16(FP), SI
+	MOVQ from+32(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -65947,18 +65645,18 @@ by4:
 	VORPD        Y1, Y5, Y6
 	VMOVUPD      96(SI)(AX*8), Y7
 	VORPD        Y1, Y7, Y1
-	VBROADCASTSD constants<>+80(SB), Y8
+	VBROADCASTSD constants<>+72(SB), Y8
 	VMAXPD       Y2, Y8, Y2
 	VMAXPD       Y4, Y8, Y4
 	VMAXPD       Y6, Y8, Y6
 	VMAXPD       Y1, Y8, Y8
-	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+80(SB), Y1
 	VMINPD       Y2, Y1, Y2
 	VMINPD       Y4, Y1, Y4
 	VMINPD       Y6, Y1, Y6
 	VMINPD       Y8, Y1, Y1
-	VBROADCASTSD constants<>+96(SB), Y8
-	VBROADCASTSD constants<>+104(SB), Y9
+	VBROADCASTSD constants<>+88(SB), Y8
+	VBROADCASTSD constants<>+96(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y2, Y8, Y10
 	VMOVAPD      Y9, Y11
@@ -65970,24 +65668,29 @@ by4:
 	VSUBPD       Y9, Y11, Y11
 	VSUBPD       Y9, Y12, Y12
 	VSUBPD       Y9, Y8, Y8
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+104(SB), Y9
 	VFNMADD231PD Y10, Y9, Y2
 	VFNMADD231PD Y11, Y9, Y4
 	VFNMADD231PD Y12, Y9, Y6
 	VFNMADD213PD Y1, Y8, Y9
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFNMADD231PD Y10, Y1, Y2
 	VFNMADD231PD Y11, Y1, Y4
 	VFNMADD231PD Y12, Y1, Y6
 	VFNMADD213PD Y9, Y8, Y1
-	VBROADCASTSD constants<>+128(SB), Y9
-	VBROADCASTSD constants<>+136(SB), Y13
+	VBROADCASTSD constants<>+120(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y9, Y2, Y14
 	VMOVAPD      Y13, Y15
 	VFMADD231PD  Y9, Y4, Y15
 	VMOVAPD      Y13, Y7
 	VFMADD231PD  Y9, Y6, Y7
+	VFMADD213PD  Y13, Y1, Y9
+	VBROADCASTSD constants<>+136(SB), Y13
+	VFMADD213PD  Y13, Y2, Y14
+	VFMADD213PD  Y13, Y4, Y15
+	VFMADD213PD  Y13, Y6, Y7
 	VFMADD213PD  Y13, Y1, Y9
 	VBROADCASTSD constants<>+144(SB), Y13
 	VFMADD213PD  Y13, Y2, Y14
@@ -66029,11 +65732,6 @@ by4:
 	VFMADD213PD  Y13, Y4, Y15
 	VFMADD213PD  Y13, Y6, Y7
 	VFMADD213PD  Y13, Y1, Y9
-	VBROADCASTSD constants<>+208(SB), Y13
-	VFMADD213PD  Y13, Y2, Y14
-	VFMADD213PD  Y13, Y4, Y15
-	VFMADD213PD  Y13, Y6, Y7
-	VFMADD213PD  Y13, Y1, Y9
 	VBROADCASTSD constants<>+24(SB), Y5
 	VFMADD213PD  Y5, Y2, Y14
 	VFMADD213PD  Y5, Y4, Y15
@@ -66051,7 +65749,7 @@ by4:
 	VROUNDPD     $0x09, Y6, Y6
 	VROUNDPD     $0x09, Y4, Y4
 	VROUNDPD     $0x09, Y13, Y13
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y1, Y3
 	VADDPD       Y2, Y6, Y0
 	VADDPD       Y2, Y4, Y5
@@ -66068,7 +65766,7 @@ by4:
 	VSUBPD       Y6, Y11, Y11
 	VSUBPD       Y4, Y12, Y12
 	VSUBPD       Y13, Y8, Y8
-	VBROADCASTSD constants<>+216(SB), Y13
+	VBROADCASTSD constants<>+208(SB), Y13
 	VADDPD       Y13, Y10, Y10
 	VADDPD       Y13, Y11, Y11
 	VADDPD       Y13, Y12, Y12
@@ -66129,7 +65827,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), DI
-	CMPQ DI, x_len+8(FP)
+	CMPQ DI, length+24(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -66137,19 +65835,21 @@ by1:
 	VMOVUPD      (SI)(AX*8), Y0
 	VBROADCASTSD constants<>+0(SB), Y1
 	VORPD        Y1, Y0, Y1
-	VBROADCASTSD constants<>+80(SB), Y2
+	VBROADCASTSD constants<>+72(SB), Y2
 	VMAXPD       Y1, Y2, Y2
-	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+80(SB), Y1
 	VMINPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+96(SB), Y2
-	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y2
+	VBROADCASTSD constants<>+96(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+112(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VFNMADD213PD Y1, Y2, Y3
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFNMADD213PD Y3, Y2, Y1
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+128(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+136(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+144(SB), Y4
@@ -66168,14 +65868,12 @@ by1:
 	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+200(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+208(SB), Y4
-	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+24(SB), Y5
 	VFMADD213PD  Y5, Y1, Y3
 	VFMADD213PD  Y5, Y1, Y3
 	VMULPD       Y4, Y2, Y4
 	VROUNDPD     $0x09, Y4, Y4
-	VBROADCASTSD constants<>+216(SB), Y1
+	VBROADCASTSD constants<>+208(SB), Y1
 	VADDPD       Y1, Y4, Y6
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y3, Y3
@@ -66197,25 +65895,25 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, x_len+8(FP)
+	CMPQ CX, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func startBetaAVX512(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int)
+// func startBetaAVX512(logKernel *float64, side *float64, gap *float64, bend *float64, a *float64, b *float64, x *float64, y *float64, peak *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·startBetaAVX512(SB), $1536-232
-	MOVQ logKernel_base+0(FP), DX
-	MOVQ side_base+24(FP), BX
-	MOVQ gap_base+48(FP), SI
-	MOVQ bend_base+72(FP), DI
-	MOVQ a_base+96(FP), R8
-	MOVQ b_base+120(FP), R9
-	MOVQ x_base+144(FP), R10
-	MOVQ y_base+168(FP), R11
-	MOVQ peak_base+192(FP), R12
-	MOVQ from+216(FP), AX
+TEXT ·startBetaAVX512(SB), $1536-96
+	MOVQ logKernel+0(FP), DX
+	MOVQ side+8(FP), BX
+	MOVQ gap+16(FP), SI
+	MOVQ bend+24(FP), DI
+	MOVQ a+32(FP), R8
+	MOVQ b+40(FP), R9
+	MOVQ x+48(FP), R10
+	MOVQ y+56(FP), R11
+	MOVQ peak+64(FP), R12
+	MOVQ from+80(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -66940,7 +66638,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R13
-	CMPQ R13, logKernel_len+8(FP)
+	CMPQ R13, length+72(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -67135,25 +66833,25 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, logKernel_len+8(FP)
+	CMPQ CX, length+72(FP)
 	JLE  by1
-	MOVQ AX, done+224(FP)
+	MOVQ AX, done+88(FP)
 	VZEROUPPER
 	RET
 
-// func startBetaAVX2(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int)
+// func startBetaAVX2(logKernel *float64, side *float64, gap *float64, bend *float64, a *float64, b *float64, x *float64, y *float64, peak *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·startBetaAVX2(SB), $1088-232
-	MOVQ logKernel_base+0(FP), DX
-	MOVQ side_base+24(FP), BX
-	MOVQ gap_base+48(FP), SI
-	MOVQ bend_base+72(FP), DI
-	MOVQ a_base+96(FP), R8
-	MOVQ b_base+120(FP), R9
-	MOVQ x_base+144(FP), R10
-	MOVQ y_base+168(FP), R11
-	MOVQ peak_base+192(FP), R12
-	MOVQ from+216(FP), AX
+TEXT ·startBetaAVX2(SB), $1088-96
+	MOVQ logKernel+0(FP), DX
+	MOVQ side+8(FP), BX
+	MOVQ gap+16(FP), SI
+	MOVQ bend+24(FP), DI
+	MOVQ a+32(FP), R8
+	MOVQ b+40(FP), R9
+	MOVQ x+48(FP), R10
+	MOVQ y+56(FP), R11
+	MOVQ peak+64(FP), R12
+	MOVQ from+80(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -67991,7 +67689,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R13
-	CMPQ R13, logKernel_len+8(FP)
+	CMPQ R13, length+72(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -68211,22 +67909,22 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R13
-	CMPQ R13, logKernel_len+8(FP)
+	CMPQ R13, length+72(FP)
 	JLE  by1
-	MOVQ AX, done+224(FP)
+	MOVQ AX, done+88(FP)
 	VZEROUPPER
 	RET
 
-// func firstBetaTermAVX512(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int)
+// func firstBetaTermAVX512(dst *float64, a *float64, b *float64, gap *float64, side *float64, logKernel *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·firstBetaTermAVX512(SB), NOSPLIT, $0-160
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         gap_base+72(FP), SI
-	MOVQ         side_base+96(FP), DI
-	MOVQ         logKernel_base+120(FP), R8
-	MOVQ         from+144(FP), AX
+TEXT ·firstBetaTermAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         gap+24(FP), SI
+	MOVQ         side+32(FP), DI
+	MOVQ         logKernel+40(FP), R8
+	MOVQ         from+56(FP), AX
 	VBROADCASTSD constants<>+16(SB), Z0
 	VBROADCASTSD constants<>+24(SB), Z1
 	VBROADCASTSD constants<>+32(SB), Z2
@@ -68293,7 +67991,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R9
-	CMPQ         R9, dst_len+8(FP)
+	CMPQ         R9, length+48(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Z0
 	VBROADCASTSD constants<>+24(SB), Z1
@@ -68319,22 +68017,22 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), R9
-	CMPQ R9, dst_len+8(FP)
+	CMPQ R9, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+152(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func firstBetaTermAVX2(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int)
+// func firstBetaTermAVX2(dst *float64, a *float64, b *float64, gap *float64, side *float64, logKernel *float64, length int, from int) (done int)
 // Requires: AVX, FMA3
-TEXT ·firstBetaTermAVX2(SB), NOSPLIT, $0-160
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), BX
-	MOVQ         gap_base+72(FP), SI
-	MOVQ         side_base+96(FP), DI
-	MOVQ         logKernel_base+120(FP), R8
-	MOVQ         from+144(FP), AX
+TEXT ·firstBetaTermAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), CX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         gap+24(FP), SI
+	MOVQ         side+32(FP), DI
+	MOVQ         logKernel+40(FP), R8
+	MOVQ         from+56(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
 	VBROADCASTSD constants<>+24(SB), Y1
 	VBROADCASTSD constants<>+32(SB), Y2
@@ -68401,7 +68099,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), R9
-	CMPQ         R9, dst_len+8(FP)
+	CMPQ         R9, length+48(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Y0
 	VBROADCASTSD constants<>+24(SB), Y1
@@ -68427,30 +68125,30 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R9
-	CMPQ R9, dst_len+8(FP)
+	CMPQ R9, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+152(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func betaRoundAVX512(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int)
+// func betaRoundAVX512(sum *float64, lagA *float64, lagB *float64, a *float64, b *float64, x *float64, y *float64, gap *float64, side *float64, taken float64, tolerance float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·betaRoundAVX512(SB), $2688-248
-	MOVQ sum_base+0(FP), DX
-	MOVQ lagA_base+24(FP), BX
-	MOVQ lagB_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ b_base+96(FP), R8
-	MOVQ x_base+120(FP), R9
-	MOVQ y_base+144(FP), R10
-	MOVQ gap_base+168(FP), R11
-	MOVQ side_base+192(FP), R12
-	MOVQ from+232(FP), AX
+TEXT ·betaRoundAVX512(SB), $1600-112
+	MOVQ sum+0(FP), DX
+	MOVQ lagA+8(FP), BX
+	MOVQ lagB+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ b+32(FP), R8
+	MOVQ x+40(FP), R9
+	MOVQ y+48(FP), R10
+	MOVQ gap+56(FP), R11
+	MOVQ side+64(FP), R12
+	MOVQ from+96(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
-	JMP  by4Test
+	JMP  by3Test
 
-by4:
+by3:
 	VMOVUPD      (DI)(AX*8), Z0
 	VMOVUPD      (R8)(AX*8), Z1
 	VADDPD       Z1, Z0, Z2
@@ -68460,685 +68158,479 @@ by4:
 	VMOVUPD      128(DI)(AX*8), Z6
 	VMOVUPD      128(R8)(AX*8), Z7
 	VADDPD       Z7, Z6, Z8
-	VMOVUPD      192(DI)(AX*8), Z9
-	VMOVUPD      192(R8)(AX*8), Z10
-	VADDPD       Z10, Z9, Z11
-	VMOVUPD      (R12)(AX*8), Z12
-	VBROADCASTSD constants<>+16(SB), Z13
-	VCMPPD       $0x11, Z13, Z12, K7
-	VMOVUPD      64(R12)(AX*8), Z14
-	VCMPPD       $0x11, Z13, Z14, K6
-	VMOVUPD      128(R12)(AX*8), Z15
-	VCMPPD       $0x11, Z13, Z15, K5
-	VMOVUPD      192(R12)(AX*8), Z16
-	VCMPPD       $0x11, Z13, Z16, K4
-	VBLENDMPD    Z1, Z0, K7, Z17
-	VBLENDMPD    Z4, Z3, K6, Z18
-	VBLENDMPD    Z7, Z6, K5, Z19
-	VBLENDMPD    Z10, Z9, K4, Z20
+	VMOVUPD      (R12)(AX*8), Z9
+	VBROADCASTSD constants<>+16(SB), Z10
+	VCMPPD       $0x11, Z10, Z9, K7
+	VMOVUPD      64(R12)(AX*8), Z11
+	VCMPPD       $0x11, Z10, Z11, K6
+	VMOVUPD      128(R12)(AX*8), Z12
+	VCMPPD       $0x11, Z10, Z12, K5
+	VBLENDMPD    Z1, Z0, K7, Z13
+	VBLENDMPD    Z4, Z3, K6, Z14
+	VBLENDMPD    Z7, Z6, K5, Z15
 	VBLENDMPD    Z0, Z1, K7, Z0
 	VBLENDMPD    Z3, Z4, K6, Z3
 	VBLENDMPD    Z6, Z7, K5, Z6
-	VBLENDMPD    Z9, Z10, K4, Z9
-	VMOVUPD      (R10)(AX*8), Z10
-	VMOVUPD      (R9)(AX*8), Z7
-	VBLENDMPD    Z10, Z7, K7, Z4
-	VMOVUPD      64(R10)(AX*8), Z1
-	VMOVUPD      64(R9)(AX*8), Z21
-	VBLENDMPD    Z1, Z21, K6, Z22
-	VMOVUPD      128(R10)(AX*8), Z23
-	VMOVUPD      128(R9)(AX*8), Z24
-	VBLENDMPD    Z23, Z24, K5, Z25
-	VMOVUPD      192(R10)(AX*8), Z26
-	VMOVUPD      192(R9)(AX*8), Z27
-	VBLENDMPD    Z26, Z27, K4, Z28
-	VMOVUPD      (R11)(AX*8), Z29
-	VBROADCASTSD constants<>+24(SB), Z30
-	VFMADD213PD  Z30, Z12, Z29
-	VMOVUPD      64(R11)(AX*8), Z12
-	VFMADD213PD  Z30, Z14, Z12
-	VMOVUPD      128(R11)(AX*8), Z14
-	VFMADD213PD  Z30, Z15, Z14
-	VMOVUPD      192(R11)(AX*8), Z15
-	VFMADD213PD  Z30, Z16, Z15
-	VBLENDMPD    Z7, Z10, K7, Z7
-	VBLENDMPD    Z21, Z1, K6, Z21
-	VBLENDMPD    Z24, Z23, K5, Z24
-	VBLENDMPD    Z27, Z26, K4, Z27
-	VADDPD       Z7, Z30, Z7
-	VADDPD       Z21, Z30, Z21
-	VADDPD       Z24, Z30, Z24
-	VADDPD       Z27, Z30, Z27
-	VBROADCASTSD taken+216(FP), Z26
-	VADDPD       Z30, Z26, Z23
-	VADDPD       Z30, Z26, Z1
-	VADDPD       Z30, Z26, Z10
-	VADDPD       Z30, Z26, Z16
-	VSUBPD       Z30, Z17, Z31
-	VSUBPD       Z30, Z18, Z26
-	VSUBPD       Z30, Z19, Z13
-	VMOVUPD      Z15, (CX)
-	VSUBPD       Z30, Z20, Z15
-	VMOVUPD      Z27, 64(CX)
+	VMOVUPD      (R10)(AX*8), Z7
+	VMOVUPD      (R9)(AX*8), Z4
+	VBLENDMPD    Z7, Z4, K7, Z1
+	VMOVUPD      64(R10)(AX*8), Z16
+	VMOVUPD      64(R9)(AX*8), Z17
+	VBLENDMPD    Z16, Z17, K6, Z18
+	VMOVUPD      128(R10)(AX*8), Z19
+	VMOVUPD      128(R9)(AX*8), Z20
+	VBLENDMPD    Z19, Z20, K5, Z21
+	VMOVUPD      (R11)(AX*8), Z22
+	VBROADCASTSD constants<>+24(SB), Z23
+	VFMADD213PD  Z23, Z9, Z22
+	VMOVUPD      64(R11)(AX*8), Z9
+	VFMADD213PD  Z23, Z11, Z9
+	VMOVUPD      128(R11)(AX*8), Z11
+	VFMADD213PD  Z23, Z12, Z11
+	VBLENDMPD    Z4, Z7, K7, Z4
+	VBLENDMPD    Z17, Z16, K6, Z17
+	VBLENDMPD    Z20, Z19, K5, Z20
+	VADDPD       Z4, Z23, Z4
+	VADDPD       Z17, Z23, Z17
+	VADDPD       Z20, Z23, Z20
+	VBROADCASTSD taken+72(FP), Z19
+	VADDPD       Z23, Z19, Z16
+	VADDPD       Z23, Z19, Z7
+	VADDPD       Z23, Z19, Z12
+	VSUBPD       Z23, Z13, Z24
+	VSUBPD       Z23, Z14, Z25
+	VSUBPD       Z23, Z15, Z26
 	VBROADCASTSD constants<>+360(SB), Z27
-	VFMADD231PD  Z23, Z27, Z31
-	VFMADD231PD  Z1, Z27, Z26
-	VFMADD231PD  Z10, Z27, Z13
-	VFMADD231PD  Z16, Z27, Z15
-	VDIVPD       Z31, Z30, Z31
-	VDIVPD       Z26, Z30, Z26
-	VDIVPD       Z13, Z30, Z13
-	VDIVPD       Z15, Z30, Z15
-	VMULPD       Z4, Z31, Z31
-	VMULPD       Z22, Z26, Z26
-	VMULPD       Z25, Z13, Z13
-	VMULPD       Z28, Z15, Z15
-	VMOVUPD      Z0, 128(CX)
-	VSUBPD       Z23, Z0, Z0
-	VMOVUPD      Z3, 192(CX)
-	VSUBPD       Z1, Z3, Z3
-	VMOVUPD      Z6, 256(CX)
-	VSUBPD       Z10, Z6, Z6
-	VMOVUPD      Z9, 320(CX)
-	VSUBPD       Z16, Z9, Z9
-	VMULPD       Z0, Z23, Z0
-	VMULPD       Z3, Z1, Z3
-	VMULPD       Z6, Z10, Z6
-	VMULPD       Z9, Z16, Z9
-	VMULPD       Z31, Z0, Z0
-	VMULPD       Z26, Z3, Z3
-	VMULPD       Z13, Z6, Z6
-	VMULPD       Z15, Z9, Z9
-	VMOVUPD      Z28, 384(CX)
-	VSUBPD       Z30, Z23, Z28
-	VMOVUPD      Z25, 448(CX)
-	VSUBPD       Z30, Z1, Z25
-	VMOVUPD      Z22, 512(CX)
-	VSUBPD       Z30, Z10, Z22
-	VMOVUPD      Z4, 576(CX)
-	VSUBPD       Z30, Z16, Z4
-	VADDPD       Z28, Z17, Z28
-	VADDPD       Z25, Z18, Z25
-	VADDPD       Z22, Z19, Z22
-	VADDPD       Z4, Z20, Z4
-	VMULPD       Z31, Z28, Z28
-	VMULPD       Z26, Z25, Z25
-	VMULPD       Z13, Z22, Z22
-	VMULPD       Z15, Z4, Z4
-	VSUBPD       Z30, Z23, Z15
-	VSUBPD       Z30, Z1, Z13
-	VSUBPD       Z30, Z10, Z26
-	VSUBPD       Z30, Z16, Z31
-	VADDPD       Z15, Z2, Z15
-	VADDPD       Z13, Z5, Z13
-	VADDPD       Z26, Z8, Z26
-	VADDPD       Z31, Z11, Z31
-	VMULPD       Z15, Z28, Z28
-	VMULPD       Z13, Z25, Z25
-	VMULPD       Z26, Z22, Z22
-	VMULPD       Z31, Z4, Z4
-	VMULPD       Z0, Z28, Z28
-	VMULPD       Z3, Z25, Z25
-	VMULPD       Z6, Z22, Z22
-	VMULPD       Z9, Z4, Z4
-	VADDPD       Z30, Z17, Z31
-	VADDPD       Z30, Z18, Z26
-	VADDPD       Z30, Z19, Z13
-	VADDPD       Z30, Z20, Z15
-	VFMADD231PD  Z23, Z27, Z31
-	VFMADD231PD  Z1, Z27, Z26
-	VFMADD231PD  Z10, Z27, Z13
-	VFMADD231PD  Z16, Z27, Z15
-	VDIVPD       Z31, Z30, Z31
-	VDIVPD       Z26, Z30, Z26
-	VDIVPD       Z13, Z30, Z13
-	VDIVPD       Z15, Z30, Z15
-	VMOVUPD      Z11, 640(CX)
-	VADDPD       Z23, Z17, Z11
-	VMOVUPD      Z8, 704(CX)
-	VADDPD       Z1, Z18, Z8
-	VMOVUPD      Z5, 768(CX)
-	VADDPD       Z10, Z19, Z5
-	VMOVUPD      Z2, 832(CX)
-	VADDPD       Z16, Z20, Z2
-	VMULPD       Z31, Z11, Z11
-	VMULPD       Z26, Z8, Z8
-	VMULPD       Z13, Z5, Z5
-	VMULPD       Z15, Z2, Z2
-	VMOVUPD      Z29, 896(CX)
-	VFMADD231PD  Z23, Z7, Z29
-	VMOVUPD      Z12, 960(CX)
-	VFMADD231PD  Z1, Z21, Z12
-	VMOVUPD      Z14, 1024(CX)
-	VFMADD231PD  Z10, Z24, Z14
-	VMOVUPD      Z24, 1088(CX)
-	VMOVUPD      64(CX), Z24
-	VMOVUPD      Z21, 1152(CX)
-	VMOVUPD      (CX), Z21
-	VFMADD231PD  Z16, Z24, Z21
-	VADDPD       Z0, Z23, Z23
-	VADDPD       Z3, Z1, Z1
-	VADDPD       Z6, Z10, Z10
-	VADDPD       Z9, Z16, Z16
-	VFMADD213PD  Z23, Z29, Z11
-	VFMADD213PD  Z1, Z12, Z8
-	VFMADD213PD  Z10, Z14, Z5
-	VFMADD213PD  Z16, Z21, Z2
-	VMOVUPD      (BX)(AX*8), Z21
-	VMULPD       Z21, Z28, Z16
-	VMOVUPD      64(BX)(AX*8), Z14
-	VMULPD       Z14, Z25, Z10
-	VMOVUPD      128(BX)(AX*8), Z12
-	VMULPD       Z12, Z22, Z1
-	VMOVUPD      192(BX)(AX*8), Z29
-	VMULPD       Z29, Z4, Z23
-	VBROADCASTSD constants<>+16(SB), Z9
-	VFMADD231PD  Z11, Z9, Z16
-	VFMADD231PD  Z8, Z9, Z10
-	VFMADD231PD  Z5, Z9, Z1
-	VFMADD231PD  Z2, Z9, Z23
-	VMOVUPD      (SI)(AX*8), Z6
-	VMULPD       Z6, Z28, Z28
-	VMOVUPD      64(SI)(AX*8), Z6
-	VMULPD       Z6, Z25, Z25
-	VMOVUPD      128(SI)(AX*8), Z6
-	VMULPD       Z6, Z22, Z22
-	VMOVUPD      192(SI)(AX*8), Z6
-	VMULPD       Z6, Z4, Z4
-	VFMADD213PD  Z28, Z30, Z11
-	VFMADD213PD  Z25, Z30, Z8
-	VFMADD213PD  Z22, Z30, Z5
-	VFMADD213PD  Z4, Z30, Z2
-	VBROADCASTSD taken+216(FP), Z4
-	VADDPD       Z27, Z4, Z22
-	VADDPD       Z27, Z4, Z25
-	VADDPD       Z27, Z4, Z28
-	VADDPD       Z27, Z4, Z6
-	VMOVUPD      576(CX), Z3
-	VMULPD       Z3, Z31, Z31
-	VMOVUPD      512(CX), Z0
-	VMULPD       Z0, Z26, Z26
-	VMOVUPD      448(CX), Z29
-	VMULPD       Z29, Z13, Z13
-	VMOVUPD      384(CX), Z12
-	VMULPD       Z12, Z15, Z15
-	VMOVUPD      128(CX), Z14
-	VSUBPD       Z22, Z14, Z21
-	VMOVUPD      192(CX), Z14
-	VSUBPD       Z25, Z14, Z14
-	VMOVUPD      256(CX), Z12
-	VSUBPD       Z28, Z12, Z12
-	VMOVUPD      320(CX), Z29
-	VSUBPD       Z6, Z29, Z29
-	VMULPD       Z21, Z22, Z21
-	VMULPD       Z14, Z25, Z14
-	VMULPD       Z12, Z28, Z12
-	VMULPD       Z29, Z6, Z29
-	VMULPD       Z31, Z21, Z21
-	VMULPD       Z26, Z14, Z14
-	VMULPD       Z13, Z12, Z12
-	VMULPD       Z15, Z29, Z29
-	VSUBPD       Z30, Z22, Z0
-	VSUBPD       Z30, Z25, Z3
-	VSUBPD       Z30, Z28, Z4
-	VMOVUPD      Z2, 1216(CX)
-	VSUBPD       Z30, Z6, Z2
-	VADDPD       Z0, Z17, Z0
-	VADDPD       Z3, Z18, Z3
-	VADDPD       Z4, Z19, Z4
-	VADDPD       Z2, Z20, Z2
-	VMULPD       Z31, Z0, Z0
-	VMULPD       Z26, Z3, Z3
-	VMULPD       Z13, Z4, Z4
-	VMULPD       Z15, Z2, Z2
-	VSUBPD       Z30, Z22, Z15
-	VSUBPD       Z30, Z25, Z13
-	VSUBPD       Z30, Z28, Z26
-	VSUBPD       Z30, Z6, Z31
-	VMOVUPD      Z5, 1280(CX)
-	VMOVUPD      832(CX), Z5
-	VADDPD       Z15, Z5, Z15
-	VMOVUPD      768(CX), Z5
-	VADDPD       Z13, Z5, Z13
-	VMOVUPD      704(CX), Z5
-	VADDPD       Z26, Z5, Z26
-	VMOVUPD      640(CX), Z5
-	VADDPD       Z31, Z5, Z31
-	VMULPD       Z15, Z0, Z0
-	VMULPD       Z13, Z3, Z3
-	VMULPD       Z26, Z4, Z4
-	VMULPD       Z31, Z2, Z2
-	VMULPD       Z21, Z0, Z0
-	VMULPD       Z14, Z3, Z3
-	VMULPD       Z12, Z4, Z4
-	VMULPD       Z29, Z2, Z2
-	VADDPD       Z30, Z17, Z31
-	VADDPD       Z30, Z18, Z26
-	VADDPD       Z30, Z19, Z13
-	VADDPD       Z30, Z20, Z15
-	VFMADD231PD  Z22, Z27, Z31
-	VFMADD231PD  Z25, Z27, Z26
-	VFMADD231PD  Z28, Z27, Z13
-	VFMADD231PD  Z6, Z27, Z15
-	VDIVPD       Z31, Z30, Z31
-	VDIVPD       Z26, Z30, Z26
-	VDIVPD       Z13, Z30, Z13
-	VDIVPD       Z15, Z30, Z15
-	VADDPD       Z22, Z17, Z27
-	VADDPD       Z25, Z18, Z5
-	VMOVUPD      Z19, 1344(CX)
-	VADDPD       Z28, Z19, Z19
-	VMOVUPD      Z20, 1408(CX)
-	VADDPD       Z6, Z20, Z20
-	VMULPD       Z31, Z27, Z27
-	VMULPD       Z26, Z5, Z5
-	VMULPD       Z13, Z19, Z19
-	VMULPD       Z15, Z20, Z20
-	VMOVUPD      Z18, 1472(CX)
-	VMOVUPD      896(CX), Z18
-	VFMADD231PD  Z22, Z7, Z18
-	VMOVUPD      Z7, 1536(CX)
-	VMOVUPD      1152(CX), Z7
-	VMOVUPD      Z17, 1600(CX)
-	VMOVUPD      960(CX), Z17
-	VFMADD231PD  Z25, Z7, Z17
-	VMOVUPD      1088(CX), Z7
-	VMOVUPD      Z15, 1664(CX)
-	VMOVUPD      1024(CX), Z15
-	VFMADD231PD  Z28, Z7, Z15
-	VMOVUPD      (CX), Z7
-	VFMADD231PD  Z6, Z24, Z7
-	VADDPD       Z21, Z22, Z22
-	VADDPD       Z14, Z25, Z25
-	VADDPD       Z12, Z28, Z28
-	VADDPD       Z29, Z6, Z6
-	VFMADD213PD  Z22, Z18, Z27
-	VFMADD213PD  Z25, Z17, Z5
-	VFMADD213PD  Z28, Z15, Z19
-	VFMADD213PD  Z6, Z7, Z20
-	VMULPD       Z9, Z0, Z7
-	VMULPD       Z9, Z3, Z6
-	VMULPD       Z9, Z4, Z15
-	VMULPD       Z9, Z2, Z28
-	VFMADD231PD  Z27, Z16, Z7
-	VFMADD231PD  Z5, Z10, Z6
-	VFMADD231PD  Z19, Z1, Z15
-	VFMADD231PD  Z20, Z23, Z28
-	VMULPD       Z30, Z0, Z0
-	VMULPD       Z30, Z3, Z3
-	VMULPD       Z30, Z4, Z4
-	VMULPD       Z30, Z2, Z2
-	VFMADD213PD  Z0, Z11, Z27
-	VFMADD213PD  Z3, Z8, Z5
-	VMOVUPD      1280(CX), Z3
-	VFMADD213PD  Z4, Z3, Z19
-	VMOVUPD      1216(CX), Z4
-	VFMADD213PD  Z2, Z4, Z20
-	VBROADCASTSD taken+216(FP), Z2
-	VBROADCASTSD constants<>+528(SB), Z0
-	VADDPD       Z0, Z2, Z17
-	VADDPD       Z0, Z2, Z25
-	VADDPD       Z0, Z2, Z18
-	VADDPD       Z0, Z2, Z0
-	VMOVUPD      576(CX), Z22
-	VMULPD       Z22, Z31, Z31
-	VMOVUPD      512(CX), Z29
-	VMULPD       Z29, Z26, Z26
-	VMOVUPD      448(CX), Z12
-	VMULPD       Z12, Z13, Z13
-	VMOVUPD      1664(CX), Z14
-	VMOVUPD      384(CX), Z21
-	VMULPD       Z21, Z14, Z14
-	VMOVUPD      128(CX), Z9
-	VSUBPD       Z17, Z9, Z9
-	VMOVUPD      192(CX), Z21
-	VSUBPD       Z25, Z21, Z21
-	VMOVUPD      256(CX), Z12
-	VSUBPD       Z18, Z12, Z12
-	VMOVUPD      320(CX), Z29
-	VSUBPD       Z0, Z29, Z29
-	VMULPD       Z9, Z17, Z9
-	VMULPD       Z21, Z25, Z21
-	VMULPD       Z12, Z18, Z12
-	VMULPD       Z29, Z0, Z29
-	VMULPD       Z31, Z9, Z9
-	VMULPD       Z26, Z21, Z21
-	VMULPD       Z13, Z12, Z12
-	VMULPD       Z14, Z29, Z29
-	VSUBPD       Z30, Z17, Z22
-	VSUBPD       Z30, Z25, Z2
-	VMOVUPD      Z20, 1664(CX)
-	VSUBPD       Z30, Z18, Z20
-	VMOVUPD      Z19, 1728(CX)
-	VSUBPD       Z30, Z0, Z19
-	VMOVUPD      Z5, 1792(CX)
-	VMOVUPD      1600(CX), Z5
-	VADDPD       Z22, Z5, Z22
-	VMOVUPD      Z27, 1856(CX)
-	VMOVUPD      1472(CX), Z27
-	VADDPD       Z2, Z27, Z2
-	VMOVUPD      1344(CX), Z4
-	VADDPD       Z20, Z4, Z20
-	VMOVUPD      1408(CX), Z3
-	VADDPD       Z19, Z3, Z19
-	VMULPD       Z31, Z22, Z22
-	VMULPD       Z26, Z2, Z2
-	VMULPD       Z13, Z20, Z20
-	VMULPD       Z14, Z19, Z19
-	VSUBPD       Z30, Z17, Z14
-	VSUBPD       Z30, Z25, Z13
-	VSUBPD       Z30, Z18, Z26
-	VSUBPD       Z30, Z0, Z31
-	VMOVUPD      Z8, 1920(CX)
-	VMOVUPD      832(CX), Z8
-	VADDPD       Z14, Z8, Z14
-	VMOVUPD      768(CX), Z8
-	VADDPD       Z13, Z8, Z13
-	VMOVUPD      704(CX), Z8
-	VADDPD       Z26, Z8, Z26
-	VMOVUPD      640(CX), Z8
-	VADDPD       Z31, Z8, Z31
-	VMULPD       Z14, Z22, Z22
-	VMULPD       Z13, Z2, Z2
-	VMULPD       Z26, Z20, Z20
-	VMULPD       Z31, Z19, Z19
-	VMULPD       Z9, Z22, Z22
-	VMULPD       Z21, Z2, Z2
-	VMULPD       Z12, Z20, Z20
-	VMULPD       Z29, Z19, Z19
-	VADDPD       Z30, Z5, Z31
-	VADDPD       Z30, Z27, Z26
-	VADDPD       Z30, Z4, Z13
-	VADDPD       Z30, Z3, Z14
-	VBROADCASTSD constants<>+360(SB), Z8
-	VFMADD231PD  Z17, Z8, Z31
-	VFMADD231PD  Z25, Z8, Z26
-	VFMADD231PD  Z18, Z8, Z13
-	VFMADD231PD  Z0, Z8, Z14
-	VDIVPD       Z31, Z30, Z31
-	VDIVPD       Z26, Z30, Z26
-	VDIVPD       Z13, Z30, Z13
-	VDIVPD       Z14, Z30, Z14
-	VADDPD       Z17, Z5, Z8
-	VADDPD       Z25, Z27, Z27
-	VADDPD       Z18, Z4, Z4
-	VADDPD       Z0, Z3, Z3
-	VMULPD       Z31, Z8, Z8
-	VMULPD       Z26, Z27, Z27
-	VMULPD       Z13, Z4, Z4
-	VMULPD       Z14, Z3, Z3
-	VMOVUPD      1536(CX), Z5
-	VMOVUPD      896(CX), Z30
-	VFMADD231PD  Z17, Z5, Z30
-	VMOVUPD      1152(CX), Z5
-	VMOVUPD      Z14, 1984(CX)
-	VMOVUPD      960(CX), Z14
-	VFMADD231PD  Z25, Z5, Z14
-	VMOVUPD      1088(CX), Z5
-	VMOVUPD      Z13, 2048(CX)
-	VMOVUPD      1024(CX), Z13
-	VFMADD231PD  Z18, Z5, Z13
-	VMOVUPD      (CX), Z5
-	VFMADD231PD  Z0, Z24, Z5
-	VADDPD       Z9, Z17, Z17
-	VADDPD       Z21, Z25, Z25
-	VADDPD       Z12, Z18, Z18
-	VADDPD       Z29, Z0, Z0
-	VFMADD213PD  Z17, Z30, Z8
-	VFMADD213PD  Z25, Z14, Z27
-	VFMADD213PD  Z18, Z13, Z4
-	VFMADD213PD  Z0, Z5, Z3
-	VMULPD       Z16, Z22, Z16
-	VMULPD       Z10, Z2, Z10
-	VMULPD       Z1, Z20, Z1
-	VMULPD       Z23, Z19, Z23
-	VFMADD231PD  Z8, Z7, Z16
-	VFMADD231PD  Z27, Z6, Z10
-	VFMADD231PD  Z4, Z15, Z1
-	VFMADD231PD  Z3, Z28, Z23
-	VMULPD       Z11, Z22, Z22
-	VMOVUPD      1920(CX), Z11
-	VMULPD       Z11, Z2, Z2
-	VMOVUPD      1280(CX), Z11
-	VMULPD       Z11, Z20, Z20
-	VMOVUPD      1216(CX), Z11
-	VMULPD       Z11, Z19, Z19
-	VMOVUPD      1856(CX), Z11
-	VFMADD213PD  Z22, Z11, Z8
-	VMOVUPD      1792(CX), Z22
-	VFMADD213PD  Z2, Z22, Z27
-	VMOVUPD      1728(CX), Z2
-	VFMADD213PD  Z20, Z2, Z4
-	VMOVUPD      1664(CX), Z20
-	VFMADD213PD  Z19, Z20, Z3
-	VBROADCASTSD taken+216(FP), Z19
-	VBROADCASTSD constants<>+1256(SB), Z5
-	VADDPD       Z5, Z19, Z0
-	VADDPD       Z5, Z19, Z13
-	VADDPD       Z5, Z19, Z18
-	VADDPD       Z5, Z19, Z19
-	VMOVUPD      576(CX), Z5
-	VMULPD       Z5, Z31, Z31
-	VMOVUPD      512(CX), Z5
-	VMULPD       Z5, Z26, Z26
-	VMOVUPD      2048(CX), Z5
-	VMOVUPD      448(CX), Z14
-	VMULPD       Z14, Z5, Z5
-	VMOVUPD      1984(CX), Z14
-	VMOVUPD      384(CX), Z25
-	VMULPD       Z25, Z14, Z14
-	VMOVUPD      128(CX), Z25
-	VSUBPD       Z0, Z25, Z25
-	VMOVUPD      192(CX), Z30
-	VSUBPD       Z13, Z30, Z30
-	VMOVUPD      256(CX), Z17
-	VSUBPD       Z18, Z17, Z17
-	VMOVUPD      320(CX), Z29
-	VSUBPD       Z19, Z29, Z29
-	VMULPD       Z25, Z0, Z25
-	VMULPD       Z30, Z13, Z30
-	VMULPD       Z17, Z18, Z17
-	VMULPD       Z29, Z19, Z29
-	VMULPD       Z31, Z25, Z25
+	VFMADD231PD  Z16, Z27, Z24
+	VFMADD231PD  Z7, Z27, Z25
+	VFMADD231PD  Z12, Z27, Z26
+	VDIVPD       Z24, Z23, Z24
+	VDIVPD       Z25, Z23, Z25
+	VDIVPD       Z26, Z23, Z26
+	VMULPD       Z1, Z24, Z24
+	VMULPD       Z18, Z25, Z25
+	VMULPD       Z21, Z26, Z26
+	VSUBPD       Z16, Z0, Z28
+	VSUBPD       Z7, Z3, Z29
+	VSUBPD       Z12, Z6, Z30
+	VMULPD       Z28, Z16, Z28
+	VMULPD       Z29, Z7, Z29
+	VMULPD       Z30, Z12, Z30
+	VMULPD       Z24, Z28, Z28
+	VMULPD       Z25, Z29, Z29
 	VMULPD       Z26, Z30, Z30
-	VMULPD       Z5, Z17, Z17
-	VMULPD       Z14, Z29, Z29
-	VBROADCASTSD constants<>+24(SB), Z12
-	VSUBPD       Z12, Z0, Z21
-	VSUBPD       Z12, Z13, Z9
-	VMOVUPD      Z3, 320(CX)
-	VSUBPD       Z12, Z18, Z3
-	VMOVUPD      Z4, 256(CX)
-	VSUBPD       Z12, Z19, Z4
-	VMOVUPD      Z27, 192(CX)
-	VMOVUPD      1600(CX), Z27
-	VADDPD       Z21, Z27, Z21
+	VSUBPD       Z23, Z16, Z31
+	VMOVUPD      Z6, (CX)
+	VSUBPD       Z23, Z7, Z6
+	VMOVUPD      Z3, 64(CX)
+	VSUBPD       Z23, Z12, Z3
+	VADDPD       Z31, Z13, Z31
+	VADDPD       Z6, Z14, Z6
+	VADDPD       Z3, Z15, Z3
+	VMULPD       Z24, Z31, Z31
+	VMULPD       Z25, Z6, Z6
+	VMULPD       Z26, Z3, Z3
+	VSUBPD       Z23, Z16, Z26
+	VSUBPD       Z23, Z7, Z25
+	VSUBPD       Z23, Z12, Z24
+	VADDPD       Z26, Z2, Z26
+	VADDPD       Z25, Z5, Z25
+	VADDPD       Z24, Z8, Z24
+	VMULPD       Z26, Z31, Z31
+	VMULPD       Z25, Z6, Z6
+	VMULPD       Z24, Z3, Z3
+	VMULPD       Z28, Z31, Z31
+	VMULPD       Z29, Z6, Z6
+	VMULPD       Z30, Z3, Z3
+	VADDPD       Z23, Z13, Z24
+	VADDPD       Z23, Z14, Z25
+	VADDPD       Z23, Z15, Z26
+	VFMADD231PD  Z16, Z27, Z24
+	VFMADD231PD  Z7, Z27, Z25
+	VFMADD231PD  Z12, Z27, Z26
+	VDIVPD       Z24, Z23, Z24
+	VDIVPD       Z25, Z23, Z25
+	VDIVPD       Z26, Z23, Z26
 	VMOVUPD      Z8, 128(CX)
-	VMOVUPD      1472(CX), Z8
-	VADDPD       Z9, Z8, Z9
-	VMOVUPD      1344(CX), Z20
-	VADDPD       Z3, Z20, Z3
-	VMOVUPD      1408(CX), Z2
-	VADDPD       Z4, Z2, Z4
-	VMULPD       Z31, Z21, Z21
+	VADDPD       Z16, Z13, Z8
+	VMOVUPD      Z5, 192(CX)
+	VADDPD       Z7, Z14, Z5
+	VMOVUPD      Z2, 256(CX)
+	VADDPD       Z12, Z15, Z2
+	VMULPD       Z24, Z8, Z8
+	VMULPD       Z25, Z5, Z5
+	VMULPD       Z26, Z2, Z2
+	VMOVUPD      Z22, 320(CX)
+	VFMADD231PD  Z16, Z4, Z22
+	VMOVUPD      Z9, 384(CX)
+	VFMADD231PD  Z7, Z17, Z9
+	VMOVUPD      Z11, 448(CX)
+	VFMADD231PD  Z12, Z20, Z11
+	VADDPD       Z28, Z16, Z16
+	VADDPD       Z29, Z7, Z7
+	VADDPD       Z30, Z12, Z12
+	VFMADD213PD  Z16, Z22, Z8
+	VFMADD213PD  Z7, Z9, Z5
+	VFMADD213PD  Z12, Z11, Z2
+	VMOVUPD      (BX)(AX*8), Z11
+	VMULPD       Z11, Z31, Z12
+	VMOVUPD      64(BX)(AX*8), Z9
+	VMULPD       Z9, Z6, Z7
+	VMOVUPD      128(BX)(AX*8), Z22
+	VMULPD       Z22, Z3, Z16
+	VFMADD231PD  Z8, Z10, Z12
+	VFMADD231PD  Z5, Z10, Z7
+	VFMADD231PD  Z2, Z10, Z16
+	VMOVUPD      (SI)(AX*8), Z30
+	VMULPD       Z30, Z31, Z31
+	VMOVUPD      64(SI)(AX*8), Z30
+	VMULPD       Z30, Z6, Z6
+	VMOVUPD      128(SI)(AX*8), Z30
+	VMULPD       Z30, Z3, Z3
+	VFMADD213PD  Z31, Z23, Z8
+	VFMADD213PD  Z6, Z23, Z5
+	VFMADD213PD  Z3, Z23, Z2
+	VADDPD       Z27, Z19, Z3
+	VADDPD       Z27, Z19, Z6
+	VADDPD       Z27, Z19, Z31
+	VMULPD       Z1, Z24, Z24
+	VMULPD       Z18, Z25, Z25
+	VMULPD       Z21, Z26, Z26
+	VSUBPD       Z3, Z0, Z30
+	VMOVUPD      64(CX), Z29
+	VSUBPD       Z6, Z29, Z28
+	VMOVUPD      (CX), Z22
+	VSUBPD       Z31, Z22, Z9
+	VMULPD       Z30, Z3, Z30
+	VMULPD       Z28, Z6, Z28
+	VMULPD       Z9, Z31, Z9
+	VMULPD       Z24, Z30, Z30
+	VMULPD       Z25, Z28, Z28
 	VMULPD       Z26, Z9, Z9
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z14, Z4, Z4
-	VSUBPD       Z12, Z0, Z14
-	VSUBPD       Z12, Z13, Z5
-	VSUBPD       Z12, Z18, Z26
-	VSUBPD       Z12, Z19, Z31
-	VMOVUPD      832(CX), Z22
+	VSUBPD       Z23, Z3, Z11
+	VSUBPD       Z23, Z6, Z22
+	VSUBPD       Z23, Z31, Z29
+	VADDPD       Z11, Z13, Z11
+	VADDPD       Z22, Z14, Z22
+	VADDPD       Z29, Z15, Z29
+	VMULPD       Z24, Z11, Z11
+	VMULPD       Z25, Z22, Z22
+	VMULPD       Z26, Z29, Z29
+	VSUBPD       Z23, Z3, Z26
+	VSUBPD       Z23, Z6, Z25
+	VSUBPD       Z23, Z31, Z24
+	VMOVUPD      Z0, 512(CX)
+	VMOVUPD      256(CX), Z0
+	VADDPD       Z26, Z0, Z26
+	VMOVUPD      192(CX), Z0
+	VADDPD       Z25, Z0, Z25
+	VMOVUPD      128(CX), Z0
+	VADDPD       Z24, Z0, Z24
+	VMULPD       Z26, Z11, Z11
+	VMULPD       Z25, Z22, Z22
+	VMULPD       Z24, Z29, Z29
+	VMULPD       Z30, Z11, Z11
+	VMULPD       Z28, Z22, Z22
+	VMULPD       Z9, Z29, Z29
+	VADDPD       Z23, Z13, Z24
+	VADDPD       Z23, Z14, Z25
+	VADDPD       Z23, Z15, Z26
+	VFMADD231PD  Z3, Z27, Z24
+	VFMADD231PD  Z6, Z27, Z25
+	VFMADD231PD  Z31, Z27, Z26
+	VDIVPD       Z24, Z23, Z24
+	VDIVPD       Z25, Z23, Z25
+	VDIVPD       Z26, Z23, Z26
+	VADDPD       Z3, Z13, Z27
+	VADDPD       Z6, Z14, Z0
+	VMOVUPD      Z15, 576(CX)
+	VADDPD       Z31, Z15, Z15
+	VMULPD       Z24, Z27, Z27
+	VMULPD       Z25, Z0, Z0
+	VMULPD       Z26, Z15, Z15
+	VMOVUPD      Z14, 640(CX)
+	VMOVUPD      320(CX), Z14
+	VFMADD231PD  Z3, Z4, Z14
+	VMOVUPD      Z4, 704(CX)
+	VMOVUPD      384(CX), Z4
+	VFMADD231PD  Z6, Z17, Z4
+	VMOVUPD      Z17, 768(CX)
+	VMOVUPD      448(CX), Z17
+	VFMADD231PD  Z31, Z20, Z17
+	VADDPD       Z30, Z3, Z3
+	VADDPD       Z28, Z6, Z6
+	VADDPD       Z9, Z31, Z31
+	VFMADD213PD  Z3, Z14, Z27
+	VFMADD213PD  Z6, Z4, Z0
+	VFMADD213PD  Z31, Z17, Z15
+	VMULPD       Z10, Z11, Z17
+	VMULPD       Z10, Z22, Z31
+	VMULPD       Z10, Z29, Z4
+	VFMADD231PD  Z27, Z12, Z17
+	VFMADD231PD  Z0, Z7, Z31
+	VFMADD231PD  Z15, Z16, Z4
+	VMULPD       Z23, Z11, Z11
+	VMULPD       Z23, Z22, Z22
+	VMULPD       Z23, Z29, Z29
+	VFMADD213PD  Z11, Z8, Z27
+	VFMADD213PD  Z22, Z5, Z0
+	VFMADD213PD  Z29, Z2, Z15
+	VBROADCASTSD constants<>+528(SB), Z29
+	VADDPD       Z29, Z19, Z22
+	VADDPD       Z29, Z19, Z11
+	VADDPD       Z29, Z19, Z29
+	VMULPD       Z1, Z24, Z24
+	VMULPD       Z18, Z25, Z25
+	VMULPD       Z21, Z26, Z26
+	VMOVUPD      512(CX), Z6
+	VSUBPD       Z22, Z6, Z14
+	VMOVUPD      64(CX), Z3
+	VSUBPD       Z11, Z3, Z9
+	VMOVUPD      (CX), Z28
+	VSUBPD       Z29, Z28, Z30
+	VMULPD       Z14, Z22, Z14
+	VMULPD       Z9, Z11, Z9
+	VMULPD       Z30, Z29, Z30
+	VMULPD       Z24, Z14, Z14
+	VMULPD       Z25, Z9, Z9
+	VMULPD       Z26, Z30, Z30
+	VSUBPD       Z23, Z22, Z10
+	VSUBPD       Z23, Z11, Z28
+	VSUBPD       Z23, Z29, Z3
+	VADDPD       Z10, Z13, Z10
+	VMOVUPD      640(CX), Z6
+	VADDPD       Z28, Z6, Z28
+	VMOVUPD      Z21, 832(CX)
+	VMOVUPD      576(CX), Z21
+	VADDPD       Z3, Z21, Z3
+	VMULPD       Z24, Z10, Z10
+	VMULPD       Z25, Z28, Z28
+	VMULPD       Z26, Z3, Z3
+	VSUBPD       Z23, Z22, Z26
+	VSUBPD       Z23, Z11, Z25
+	VSUBPD       Z23, Z29, Z24
+	VMOVUPD      Z18, 896(CX)
+	VMOVUPD      256(CX), Z18
+	VADDPD       Z26, Z18, Z26
+	VMOVUPD      192(CX), Z18
+	VADDPD       Z25, Z18, Z25
+	VMOVUPD      128(CX), Z18
+	VADDPD       Z24, Z18, Z24
+	VMULPD       Z26, Z10, Z10
+	VMULPD       Z25, Z28, Z28
+	VMULPD       Z24, Z3, Z3
+	VMULPD       Z14, Z10, Z10
+	VMULPD       Z9, Z28, Z28
+	VMULPD       Z30, Z3, Z3
+	VADDPD       Z23, Z13, Z24
+	VADDPD       Z23, Z6, Z25
+	VADDPD       Z23, Z21, Z26
+	VBROADCASTSD constants<>+360(SB), Z18
+	VFMADD231PD  Z22, Z18, Z24
+	VFMADD231PD  Z11, Z18, Z25
+	VFMADD231PD  Z29, Z18, Z26
+	VDIVPD       Z24, Z23, Z24
+	VDIVPD       Z25, Z23, Z25
+	VDIVPD       Z26, Z23, Z26
+	VADDPD       Z22, Z13, Z18
+	VADDPD       Z11, Z6, Z6
+	VADDPD       Z29, Z21, Z21
+	VMULPD       Z24, Z18, Z18
+	VMULPD       Z25, Z6, Z6
+	VMULPD       Z26, Z21, Z21
+	VMOVUPD      Z13, 960(CX)
+	VMOVUPD      704(CX), Z13
+	VMOVUPD      320(CX), Z23
+	VFMADD231PD  Z22, Z13, Z23
+	VMOVUPD      768(CX), Z13
+	VMOVUPD      Z26, 1024(CX)
+	VMOVUPD      384(CX), Z26
+	VFMADD231PD  Z11, Z13, Z26
+	VMOVUPD      448(CX), Z13
+	VFMADD231PD  Z29, Z20, Z13
 	VADDPD       Z14, Z22, Z22
-	VMOVUPD      768(CX), Z14
-	VADDPD       Z5, Z14, Z14
-	VMOVUPD      704(CX), Z5
-	VADDPD       Z26, Z5, Z5
-	VMOVUPD      640(CX), Z26
-	VADDPD       Z31, Z26, Z26
-	VMULPD       Z22, Z21, Z21
-	VMULPD       Z14, Z9, Z9
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z26, Z4, Z4
-	VMULPD       Z25, Z21, Z21
-	VMULPD       Z30, Z9, Z9
-	VMULPD       Z17, Z3, Z3
-	VMULPD       Z29, Z4, Z4
-	VADDPD       Z12, Z27, Z26
-	VADDPD       Z12, Z8, Z5
-	VADDPD       Z12, Z20, Z14
-	VADDPD       Z12, Z2, Z22
-	VBROADCASTSD constants<>+360(SB), Z31
-	VFMADD231PD  Z0, Z31, Z26
-	VFMADD231PD  Z13, Z31, Z5
-	VFMADD231PD  Z18, Z31, Z14
-	VFMADD213PD  Z22, Z19, Z31
-	VDIVPD       Z26, Z12, Z26
-	VDIVPD       Z5, Z12, Z5
-	VDIVPD       Z14, Z12, Z14
-	VDIVPD       Z31, Z12, Z31
-	VADDPD       Z0, Z27, Z27
-	VADDPD       Z13, Z8, Z8
-	VADDPD       Z18, Z20, Z20
-	VADDPD       Z19, Z2, Z2
-	VMULPD       Z26, Z27, Z27
-	VMULPD       Z5, Z8, Z8
-	VMULPD       Z14, Z20, Z20
-	VMULPD       Z31, Z2, Z2
-	VMOVUPD      1536(CX), Z31
-	VMOVUPD      896(CX), Z14
-	VFMADD213PD  Z14, Z0, Z31
-	VMOVUPD      1152(CX), Z14
-	VMOVUPD      960(CX), Z5
-	VFMADD213PD  Z5, Z13, Z14
-	VMOVUPD      1088(CX), Z5
-	VMOVUPD      1024(CX), Z26
-	VFMADD213PD  Z26, Z18, Z5
-	VMOVUPD      (CX), Z26
-	VFMADD213PD  Z26, Z19, Z24
-	VADDPD       Z25, Z0, Z0
-	VADDPD       Z30, Z13, Z13
-	VADDPD       Z17, Z18, Z18
-	VADDPD       Z29, Z19, Z19
-	VFMADD213PD  Z0, Z31, Z27
-	VFMADD213PD  Z13, Z14, Z8
-	VFMADD213PD  Z18, Z5, Z20
-	VFMADD213PD  Z19, Z24, Z2
-	VMULPD       Z7, Z21, Z7
-	VMULPD       Z6, Z9, Z6
-	VMULPD       Z15, Z3, Z15
-	VMULPD       Z28, Z4, Z28
-	VFMADD231PD  Z27, Z16, Z7
-	VFMADD231PD  Z8, Z10, Z6
-	VFMADD231PD  Z20, Z1, Z15
-	VFMADD231PD  Z2, Z23, Z28
-	VMULPD       Z11, Z21, Z21
-	VMOVUPD      1792(CX), Z11
-	VMULPD       Z11, Z9, Z9
-	VMOVUPD      1728(CX), Z11
-	VMULPD       Z11, Z3, Z3
-	VMOVUPD      1664(CX), Z11
-	VMULPD       Z11, Z4, Z4
-	VMOVUPD      128(CX), Z11
-	VFMADD213PD  Z21, Z11, Z27
-	VMOVUPD      192(CX), Z21
-	VFMADD213PD  Z9, Z21, Z8
-	VMOVUPD      256(CX), Z9
-	VFMADD213PD  Z3, Z9, Z20
-	VMOVUPD      320(CX), Z3
-	VFMADD213PD  Z4, Z3, Z2
-	VDIVPD       Z27, Z12, Z27
-	VDIVPD       Z8, Z12, Z8
-	VDIVPD       Z20, Z12, Z20
-	VDIVPD       Z2, Z12, Z12
-	VMOVUPD      (BX)(AX*8), Z2
-	VBROADCASTSD constants<>+16(SB), Z4
-	VCMPPD       $0x00, Z4, Z2, K4
-	VMOVUPD      64(BX)(AX*8), Z2
-	VCMPPD       $0x00, Z4, Z2, K5
-	VMOVUPD      128(BX)(AX*8), Z2
-	VCMPPD       $0x00, Z4, Z2, K6
-	VMOVUPD      192(BX)(AX*8), Z2
-	VCMPPD       $0x00, Z4, Z2, K7
-	VMULPD       Z27, Z7, Z7
-	VMULPD       Z8, Z6, Z6
-	VMULPD       Z20, Z15, Z15
-	VMULPD       Z12, Z28, Z28
-	VBLENDMPD    Z4, Z7, K4, Z7
-	VBLENDMPD    Z4, Z6, K5, Z6
-	VBLENDMPD    Z4, Z15, K6, Z15
-	VBLENDMPD    Z4, Z28, K7, Z28
-	VMOVUPD      (DX)(AX*8), Z2
-	VADDPD       Z7, Z2, Z2
-	VMOVUPD      64(DX)(AX*8), Z24
-	VADDPD       Z6, Z24, Z24
-	VMOVUPD      128(DX)(AX*8), Z19
-	VADDPD       Z15, Z19, Z19
-	VMOVUPD      192(DX)(AX*8), Z5
-	VADDPD       Z28, Z5, Z5
-	VFNMADD213PD Z16, Z11, Z7
-	VFNMADD213PD Z10, Z21, Z6
-	VFNMADD213PD Z1, Z9, Z15
-	VFNMADD213PD Z23, Z3, Z28
-	VMULPD       Z27, Z7, Z7
-	VMULPD       Z8, Z6, Z6
-	VMULPD       Z20, Z15, Z15
-	VMULPD       Z12, Z28, Z28
-	VMULPD       Z27, Z11, Z11
+	VADDPD       Z9, Z11, Z11
+	VADDPD       Z30, Z29, Z29
+	VFMADD213PD  Z22, Z23, Z18
+	VFMADD213PD  Z11, Z26, Z6
+	VFMADD213PD  Z29, Z13, Z21
+	VMULPD       Z12, Z10, Z12
+	VMULPD       Z7, Z28, Z7
+	VMULPD       Z16, Z3, Z16
+	VFMADD231PD  Z18, Z17, Z12
+	VFMADD231PD  Z6, Z31, Z7
+	VFMADD231PD  Z21, Z4, Z16
+	VMULPD       Z8, Z10, Z10
+	VMULPD       Z5, Z28, Z28
+	VMULPD       Z2, Z3, Z3
+	VFMADD213PD  Z10, Z27, Z18
+	VFMADD213PD  Z28, Z0, Z6
+	VFMADD213PD  Z3, Z15, Z21
+	VBROADCASTSD constants<>+1256(SB), Z3
+	VADDPD       Z3, Z19, Z28
+	VADDPD       Z3, Z19, Z10
+	VADDPD       Z3, Z19, Z19
+	VMULPD       Z1, Z24, Z24
+	VMOVUPD      896(CX), Z1
+	VMULPD       Z1, Z25, Z25
+	VMOVUPD      1024(CX), Z1
+	VMOVUPD      832(CX), Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      512(CX), Z3
+	VSUBPD       Z28, Z3, Z3
+	VMOVUPD      64(CX), Z2
+	VSUBPD       Z10, Z2, Z2
+	VMOVUPD      (CX), Z5
+	VSUBPD       Z19, Z5, Z5
+	VMULPD       Z3, Z28, Z3
+	VMULPD       Z2, Z10, Z2
+	VMULPD       Z5, Z19, Z5
+	VMULPD       Z24, Z3, Z3
+	VMULPD       Z25, Z2, Z2
+	VMULPD       Z1, Z5, Z5
+	VBROADCASTSD constants<>+24(SB), Z8
+	VSUBPD       Z8, Z28, Z13
+	VSUBPD       Z8, Z10, Z29
+	VSUBPD       Z8, Z19, Z26
+	VMOVUPD      960(CX), Z11
+	VADDPD       Z13, Z11, Z13
+	VMOVUPD      640(CX), Z23
+	VADDPD       Z29, Z23, Z29
+	VMOVUPD      576(CX), Z22
+	VADDPD       Z26, Z22, Z26
+	VMULPD       Z24, Z13, Z13
+	VMULPD       Z25, Z29, Z29
+	VMULPD       Z1, Z26, Z26
+	VSUBPD       Z8, Z28, Z1
+	VSUBPD       Z8, Z10, Z25
+	VSUBPD       Z8, Z19, Z24
+	VMOVUPD      256(CX), Z30
+	VADDPD       Z1, Z30, Z30
+	VMOVUPD      192(CX), Z1
+	VADDPD       Z25, Z1, Z1
+	VMOVUPD      128(CX), Z25
+	VADDPD       Z24, Z25, Z25
+	VMULPD       Z30, Z13, Z13
+	VMULPD       Z1, Z29, Z29
+	VMULPD       Z25, Z26, Z26
+	VMULPD       Z3, Z13, Z13
+	VMULPD       Z2, Z29, Z29
+	VMULPD       Z5, Z26, Z26
+	VADDPD       Z8, Z11, Z25
+	VADDPD       Z8, Z23, Z1
+	VADDPD       Z8, Z22, Z30
+	VBROADCASTSD constants<>+360(SB), Z24
+	VFMADD231PD  Z28, Z24, Z25
+	VFMADD231PD  Z10, Z24, Z1
+	VFMADD213PD  Z30, Z19, Z24
+	VDIVPD       Z25, Z8, Z25
+	VDIVPD       Z1, Z8, Z1
+	VDIVPD       Z24, Z8, Z24
+	VADDPD       Z28, Z11, Z11
+	VADDPD       Z10, Z23, Z23
+	VADDPD       Z19, Z22, Z22
+	VMULPD       Z25, Z11, Z11
+	VMULPD       Z1, Z23, Z23
+	VMULPD       Z24, Z22, Z22
+	VMOVUPD      704(CX), Z24
+	VMOVUPD      320(CX), Z1
+	VFMADD213PD  Z1, Z28, Z24
+	VMOVUPD      768(CX), Z1
+	VMOVUPD      384(CX), Z25
+	VFMADD213PD  Z25, Z10, Z1
+	VMOVUPD      448(CX), Z25
+	VFMADD213PD  Z25, Z19, Z20
+	VADDPD       Z3, Z28, Z28
+	VADDPD       Z2, Z10, Z10
+	VADDPD       Z5, Z19, Z19
+	VFMADD213PD  Z28, Z24, Z11
+	VFMADD213PD  Z10, Z1, Z23
+	VFMADD213PD  Z19, Z20, Z22
+	VMULPD       Z17, Z13, Z17
+	VMULPD       Z31, Z29, Z31
+	VMULPD       Z4, Z26, Z4
+	VFMADD231PD  Z11, Z12, Z17
+	VFMADD231PD  Z23, Z7, Z31
+	VFMADD231PD  Z22, Z16, Z4
+	VMULPD       Z27, Z13, Z13
+	VMULPD       Z0, Z29, Z29
+	VMULPD       Z15, Z26, Z26
+	VFMADD213PD  Z13, Z18, Z11
+	VFMADD213PD  Z29, Z6, Z23
+	VFMADD213PD  Z26, Z21, Z22
+	VDIVPD       Z11, Z8, Z11
+	VDIVPD       Z23, Z8, Z23
+	VDIVPD       Z22, Z8, Z8
+	VMOVUPD      (BX)(AX*8), Z22
+	VBROADCASTSD constants<>+16(SB), Z26
+	VCMPPD       $0x00, Z26, Z22, K5
+	VMOVUPD      64(BX)(AX*8), Z22
+	VCMPPD       $0x00, Z26, Z22, K6
+	VMOVUPD      128(BX)(AX*8), Z22
+	VCMPPD       $0x00, Z26, Z22, K7
+	VMULPD       Z11, Z17, Z17
+	VMULPD       Z23, Z31, Z31
+	VMULPD       Z8, Z4, Z4
+	VBLENDMPD    Z26, Z17, K5, Z17
+	VBLENDMPD    Z26, Z31, K6, Z31
+	VBLENDMPD    Z26, Z4, K7, Z4
+	VMOVUPD      (DX)(AX*8), Z22
+	VADDPD       Z17, Z22, Z22
+	VMOVUPD      64(DX)(AX*8), Z29
+	VADDPD       Z31, Z29, Z29
+	VMOVUPD      128(DX)(AX*8), Z13
+	VADDPD       Z4, Z13, Z13
+	VFNMADD213PD Z12, Z18, Z17
+	VFNMADD213PD Z7, Z6, Z31
+	VFNMADD213PD Z16, Z21, Z4
+	VMULPD       Z11, Z17, Z17
+	VMULPD       Z23, Z31, Z31
+	VMULPD       Z8, Z4, Z4
+	VMULPD       Z11, Z18, Z18
+	VMULPD       Z23, Z6, Z6
 	VMULPD       Z8, Z21, Z21
-	VMULPD       Z20, Z9, Z9
-	VMULPD       Z12, Z3, Z3
-	VMULPD       Z11, Z2, Z12
-	VMULPD       Z21, Z24, Z20
-	VMULPD       Z9, Z19, Z8
-	VMULPD       Z3, Z5, Z27
-	VBROADCASTSD tolerance+224(FP), Z23
-	VMULPD       Z23, Z12, Z12
-	VMULPD       Z23, Z20, Z20
-	VMULPD       Z23, Z8, Z8
-	VMULPD       Z23, Z27, Z27
-	VBROADCASTSD constants<>+8(SB), Z23
-	VANDPD       Z23, Z12, Z12
-	VANDPD       Z23, Z20, Z20
-	VANDPD       Z23, Z8, Z8
-	VANDPD       Z23, Z27, Z27
-	VANDPD       Z23, Z7, Z1
-	VANDPD       Z23, Z6, Z10
-	VANDPD       Z23, Z15, Z16
-	VANDPD       Z23, Z28, Z23
-	VCMPPD       $0x11, Z1, Z12, K7
-	VCMPPD       $0x11, Z10, Z20, K6
-	VCMPPD       $0x11, Z16, Z8, K5
-	VCMPPD       $0x11, Z23, Z27, K4
-	VBLENDMPD    Z7, Z4, K7, Z7
-	VBLENDMPD    Z6, Z4, K6, Z6
-	VBLENDMPD    Z15, Z4, K5, Z15
-	VBLENDMPD    Z28, Z4, K4, Z28
-	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z7, (BX)(AX*8)
-	VMOVUPD      Z11, (SI)(AX*8)
-	VMOVUPD      Z24, 64(DX)(AX*8)
-	VMOVUPD      Z6, 64(BX)(AX*8)
-	VMOVUPD      Z21, 64(SI)(AX*8)
-	VMOVUPD      Z19, 128(DX)(AX*8)
-	VMOVUPD      Z15, 128(BX)(AX*8)
-	VMOVUPD      Z9, 128(SI)(AX*8)
-	VMOVUPD      Z5, 192(DX)(AX*8)
-	VMOVUPD      Z28, 192(BX)(AX*8)
-	VMOVUPD      Z3, 192(SI)(AX*8)
-	ADDQ         $0x20, AX
+	VMULPD       Z18, Z22, Z8
+	VMULPD       Z6, Z29, Z23
+	VMULPD       Z21, Z13, Z11
+	VBROADCASTSD tolerance+80(FP), Z16
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z23, Z23
+	VMULPD       Z16, Z11, Z11
+	VBROADCASTSD constants<>+8(SB), Z16
+	VANDPD       Z16, Z8, Z8
+	VANDPD       Z16, Z23, Z23
+	VANDPD       Z16, Z11, Z11
+	VANDPD       Z16, Z17, Z7
+	VANDPD       Z16, Z31, Z12
+	VANDPD       Z16, Z4, Z16
+	VCMPPD       $0x11, Z7, Z8, K7
+	VCMPPD       $0x11, Z12, Z23, K6
+	VCMPPD       $0x11, Z16, Z11, K5
+	VBLENDMPD    Z17, Z26, K7, Z17
+	VBLENDMPD    Z31, Z26, K6, Z31
+	VBLENDMPD    Z4, Z26, K5, Z4
+	VMOVUPD      Z22, (DX)(AX*8)
+	VMOVUPD      Z17, (BX)(AX*8)
+	VMOVUPD      Z18, (SI)(AX*8)
+	VMOVUPD      Z29, 64(DX)(AX*8)
+	VMOVUPD      Z31, 64(BX)(AX*8)
+	VMOVUPD      Z6, 64(SI)(AX*8)
+	VMOVUPD      Z13, 128(DX)(AX*8)
+	VMOVUPD      Z4, 128(BX)(AX*8)
+	VMOVUPD      Z21, 128(SI)(AX*8)
+	ADDQ         $0x18, AX
 
-by4Test:
-	LEAQ         32(AX), R13
-	CMPQ         R13, sum_len+8(FP)
-	JLE          by4
+by3Test:
+	LEAQ         24(AX), R13
+	CMPQ         R13, length+88(FP)
+	JLE          by3
 	VBROADCASTSD constants<>+16(SB), Z0
 	VBROADCASTSD constants<>+24(SB), Z1
-	VBROADCASTSD taken+216(FP), Z2
+	VBROADCASTSD taken+72(FP), Z2
 	VBROADCASTSD constants<>+360(SB), Z3
 	VBROADCASTSD constants<>+528(SB), Z4
 	VBROADCASTSD constants<>+1256(SB), Z5
-	VBROADCASTSD tolerance+224(FP), Z6
+	VBROADCASTSD tolerance+80(FP), Z6
 	VBROADCASTSD constants<>+8(SB), Z7
 	JMP          by1Test
 
@@ -69283,25 +68775,25 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, sum_len+8(FP)
+	CMPQ CX, length+88(FP)
 	JLE  by1
-	MOVQ AX, done+240(FP)
+	MOVQ AX, done+104(FP)
 	VZEROUPPER
 	RET
 
-// func betaRoundAVX2(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int)
+// func betaRoundAVX2(sum *float64, lagA *float64, lagB *float64, a *float64, b *float64, x *float64, y *float64, gap *float64, side *float64, taken float64, tolerance float64, length int, from int) (done int)
 // Requires: AVX, FMA3
-TEXT ·betaRoundAVX2(SB), $896-248
-	MOVQ sum_base+0(FP), DX
-	MOVQ lagA_base+24(FP), BX
-	MOVQ lagB_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ b_base+96(FP), R8
-	MOVQ x_base+120(FP), R9
-	MOVQ y_base+144(FP), R10
-	MOVQ gap_base+168(FP), R11
-	MOVQ side_base+192(FP), R12
-	MOVQ from+232(FP), AX
+TEXT ·betaRoundAVX2(SB), $896-112
+	MOVQ sum+0(FP), DX
+	MOVQ lagA+8(FP), BX
+	MOVQ lagB+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ b+32(FP), R8
+	MOVQ x+40(FP), R9
+	MOVQ y+48(FP), R10
+	MOVQ gap+56(FP), R11
+	MOVQ side+64(FP), R12
+	MOVQ from+96(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by2Test
@@ -69339,7 +68831,7 @@ by2:
 	VBLENDVPD    Y10, Y15, Y14, Y10
 	VADDPD       Y8, Y2, Y8
 	VADDPD       Y10, Y2, Y10
-	VBROADCASTSD taken+216(FP), Y15
+	VBROADCASTSD taken+72(FP), Y15
 	VADDPD       Y2, Y15, Y14
 	VADDPD       Y2, Y15, Y1
 	VSUBPD       Y2, Y11, Y4
@@ -69411,7 +68903,7 @@ by2:
 	VMULPD       Y0, Y13, Y13
 	VFMADD213PD  Y7, Y2, Y6
 	VFMADD213PD  Y13, Y2, Y12
-	VBROADCASTSD taken+216(FP), Y13
+	VBROADCASTSD taken+72(FP), Y13
 	VADDPD       Y15, Y13, Y7
 	VADDPD       Y15, Y13, Y0
 	VMOVUPD      160(CX), Y5
@@ -69477,7 +68969,7 @@ by2:
 	VFMADD213PD  Y13, Y7, Y15
 	VMOVUPD      320(CX), Y13
 	VFMADD213PD  Y12, Y13, Y14
-	VBROADCASTSD taken+216(FP), Y12
+	VBROADCASTSD taken+72(FP), Y12
 	VBROADCASTSD constants<>+528(SB), Y5
 	VADDPD       Y5, Y12, Y8
 	VADDPD       Y5, Y12, Y5
@@ -69547,7 +69039,7 @@ by2:
 	VFMADD213PD  Y14, Y5, Y0
 	VMOVUPD      448(CX), Y14
 	VFMADD213PD  Y15, Y14, Y7
-	VBROADCASTSD taken+216(FP), Y15
+	VBROADCASTSD taken+72(FP), Y15
 	VBROADCASTSD constants<>+1256(SB), Y2
 	VADDPD       Y2, Y15, Y8
 	VADDPD       Y2, Y15, Y15
@@ -69641,7 +69133,7 @@ by2:
 	VMULPD       Y3, Y7, Y7
 	VMULPD       Y15, Y0, Y3
 	VMULPD       Y7, Y13, Y14
-	VBROADCASTSD tolerance+224(FP), Y10
+	VBROADCASTSD tolerance+80(FP), Y10
 	VMULPD       Y10, Y3, Y3
 	VMULPD       Y10, Y14, Y14
 	VBROADCASTSD constants<>+8(SB), Y10
@@ -69663,7 +69155,7 @@ by2:
 
 by2Test:
 	LEAQ 8(AX), R13
-	CMPQ R13, sum_len+8(FP)
+	CMPQ R13, length+88(FP)
 	JLE  by2
 	JMP  by1Test
 
@@ -69684,7 +69176,7 @@ by1:
 	VFMADD213PD  Y10, Y3, Y9
 	VBLENDVPD    Y5, Y7, Y1, Y5
 	VADDPD       Y5, Y10, Y5
-	VBROADCASTSD taken+216(FP), Y7
+	VBROADCASTSD taken+72(FP), Y7
 	VADDPD       Y10, Y7, Y1
 	VSUBPD       Y10, Y6, Y3
 	VBROADCASTSD constants<>+360(SB), Y11
@@ -69809,7 +69301,7 @@ by1:
 	VMULPD       Y10, Y6, Y6
 	VMULPD       Y10, Y4, Y4
 	VMULPD       Y4, Y8, Y10
-	VBROADCASTSD tolerance+224(FP), Y1
+	VBROADCASTSD tolerance+80(FP), Y1
 	VMULPD       Y1, Y10, Y10
 	VBROADCASTSD constants<>+8(SB), Y1
 	VANDPD       Y1, Y10, Y10
@@ -69823,20 +69315,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R13
-	CMPQ R13, sum_len+8(FP)
+	CMPQ R13, length+88(FP)
 	JLE  by1
-	MOVQ AX, done+240(FP)
+	MOVQ AX, done+104(FP)
 	VZEROUPPER
 	RET
 
-// func guessBetaQuantileAVX512(dst []float64, a []float64, b []float64, z []float64, from int) (done int)
+// func guessBetaQuantileAVX512(dst *float64, a *float64, b *float64, z *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·guessBetaQuantileAVX512(SB), $1088-112
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ b_base+48(FP), SI
-	MOVQ z_base+72(FP), DI
-	MOVQ from+96(FP), AX
+TEXT ·guessBetaQuantileAVX512(SB), $1088-56
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ z+24(FP), DI
+	MOVQ from+40(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -69994,7 +69486,7 @@ by4:
 	VMOVUPD      192(DI)(AX*8), Z25
 	VMULPD       Z25, Z25, Z30
 	VBROADCASTSD constants<>+296(SB), Z22
-	VBROADCASTSD constants<>+208(SB), Z29
+	VBROADCASTSD constants<>+200(SB), Z29
 	VFMSUB213PD  Z29, Z22, Z13
 	VFMSUB213PD  Z29, Z22, Z19
 	VFMSUB213PD  Z29, Z22, Z26
@@ -70060,7 +69552,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), CX
-	CMPQ         CX, dst_len+8(FP)
+	CMPQ         CX, length+32(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+336(SB), Z0
 	VBROADCASTSD constants<>+344(SB), Z1
@@ -70079,7 +69571,7 @@ by4Test:
 	VBROADCASTSD constants<>+440(SB), Z14
 	VBROADCASTSD constants<>+448(SB), Z15
 	VBROADCASTSD constants<>+296(SB), Z16
-	VBROADCASTSD constants<>+208(SB), Z17
+	VBROADCASTSD constants<>+200(SB), Z17
 	VBROADCASTSD constants<>+5920(SB), Z18
 	VBROADCASTSD constants<>+936(SB), Z19
 	VBROADCASTSD constants<>+8(SB), Z20
@@ -70140,20 +69632,20 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func guessBetaQuantileAVX2(dst []float64, a []float64, b []float64, z []float64, from int) (done int)
+// func guessBetaQuantileAVX2(dst *float64, a *float64, b *float64, z *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·guessBetaQuantileAVX2(SB), $320-112
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ b_base+48(FP), SI
-	MOVQ z_base+72(FP), DI
-	MOVQ from+96(FP), AX
+TEXT ·guessBetaQuantileAVX2(SB), $320-56
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ z+24(FP), DI
+	MOVQ from+40(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -70339,7 +69831,7 @@ by4:
 	VMOVUPD      Y4, 96(CX)
 	VBROADCASTSD constants<>+296(SB), Y4
 	VMOVUPD      Y11, 160(CX)
-	VBROADCASTSD constants<>+208(SB), Y11
+	VBROADCASTSD constants<>+200(SB), Y11
 	VFMSUB213PD  Y11, Y4, Y8
 	VFMSUB213PD  Y11, Y4, Y5
 	VFMSUB213PD  Y11, Y4, Y1
@@ -70422,7 +69914,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+32(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -70477,7 +69969,7 @@ by1:
 	VMOVUPD      (DI)(AX*8), Y6
 	VMULPD       Y6, Y6, Y3
 	VBROADCASTSD constants<>+296(SB), Y8
-	VBROADCASTSD constants<>+208(SB), Y7
+	VBROADCASTSD constants<>+200(SB), Y7
 	VFMSUB213PD  Y7, Y8, Y3
 	VBROADCASTSD constants<>+5920(SB), Y8
 	VADDPD       Y8, Y3, Y8
@@ -70501,26 +69993,26 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+104(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func betaStepAVX512(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int)
+// func betaStepAVX512(logit *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, gap *float64, bend *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·betaStepAVX512(SB), $448-256
-	MOVQ logit_base+0(FP), DX
-	MOVQ open_base+24(FP), BX
-	MOVQ p_base+48(FP), SI
-	MOVQ q_base+72(FP), DI
-	MOVQ side_base+96(FP), R8
-	MOVQ logKernel_base+120(FP), R9
-	MOVQ sum_base+144(FP), R10
-	MOVQ gap_base+168(FP), R11
-	MOVQ bend_base+192(FP), R12
-	MOVQ x_base+216(FP), R13
-	MOVQ from+240(FP), AX
+TEXT ·betaStepAVX512(SB), $448-104
+	MOVQ logit+0(FP), DX
+	MOVQ open+8(FP), BX
+	MOVQ p+16(FP), SI
+	MOVQ q+24(FP), DI
+	MOVQ side+32(FP), R8
+	MOVQ logKernel+40(FP), R9
+	MOVQ sum+48(FP), R10
+	MOVQ gap+56(FP), R11
+	MOVQ bend+64(FP), R12
+	MOVQ x+72(FP), R13
+	MOVQ from+88(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
@@ -70880,7 +70372,7 @@ by4:
 	VCMPPD       $0x11, Z10, Z21, K5
 	VCMPPD       $0x11, Z10, Z19, K6
 	VCMPPD       $0x11, Z10, Z25, K7
-	VBROADCASTSD constants<>+208(SB), Z10
+	VBROADCASTSD constants<>+200(SB), Z10
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z3, Z3
 	VMULPD       Z10, Z2, Z2
@@ -70931,7 +70423,7 @@ by4:
 
 by4Test:
 	LEAQ 32(AX), R14
-	CMPQ R14, logit_len+8(FP)
+	CMPQ R14, length+80(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -71042,7 +70534,7 @@ by1:
 	VMAXPD       Z4, Z5, Z4
 	VMULPD       Z4, Z7, Z7
 	VCMPPD       $0x11, Z9, Z7, K7
-	VBROADCASTSD constants<>+208(SB), Z9
+	VBROADCASTSD constants<>+200(SB), Z9
 	VMULPD       Z9, Z0, Z0
 	VFMADD213PD  Z5, Z2, Z0
 	VMAXPD       Z0, Z9, Z9
@@ -71059,26 +70551,26 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, logit_len+8(FP)
+	CMPQ CX, length+80(FP)
 	JLE  by1
-	MOVQ AX, done+248(FP)
+	MOVQ AX, done+96(FP)
 	VZEROUPPER
 	RET
 
-// func betaStepAVX2(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int)
+// func betaStepAVX2(logit *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, gap *float64, bend *float64, x *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·betaStepAVX2(SB), $704-256
-	MOVQ logit_base+0(FP), DX
-	MOVQ open_base+24(FP), BX
-	MOVQ p_base+48(FP), SI
-	MOVQ q_base+72(FP), DI
-	MOVQ side_base+96(FP), R8
-	MOVQ logKernel_base+120(FP), R9
-	MOVQ sum_base+144(FP), R10
-	MOVQ gap_base+168(FP), R11
-	MOVQ bend_base+192(FP), R12
-	MOVQ x_base+216(FP), R13
-	MOVQ from+240(FP), AX
+TEXT ·betaStepAVX2(SB), $704-104
+	MOVQ logit+0(FP), DX
+	MOVQ open+8(FP), BX
+	MOVQ p+16(FP), SI
+	MOVQ q+24(FP), DI
+	MOVQ side+32(FP), R8
+	MOVQ logKernel+40(FP), R9
+	MOVQ sum+48(FP), R10
+	MOVQ gap+56(FP), R11
+	MOVQ bend+64(FP), R12
+	MOVQ x+72(FP), R13
+	MOVQ from+88(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -71533,7 +71025,7 @@ by4:
 	VCMPPD       $0x11, Y8, Y1, Y13
 	VCMPPD       $0x11, Y8, Y2, Y8
 	VMOVUPD      192(CX), Y0
-	VBROADCASTSD constants<>+208(SB), Y14
+	VBROADCASTSD constants<>+200(SB), Y14
 	VMULPD       Y14, Y0, Y0
 	VMOVUPD      96(CX), Y9
 	VMULPD       Y14, Y9, Y9
@@ -71595,7 +71087,7 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R14
-	CMPQ R14, logit_len+8(FP)
+	CMPQ R14, length+80(FP)
 	JLE  by4
 	JMP  by1Test
 
@@ -71706,7 +71198,7 @@ by1:
 	VMAXPD       Y3, Y4, Y3
 	VMULPD       Y3, Y6, Y6
 	VCMPPD       $0x11, Y8, Y6, Y8
-	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+200(SB), Y3
 	VMULPD       Y3, Y0, Y0
 	VFMADD213PD  Y4, Y1, Y0
 	VMAXPD       Y0, Y3, Y3
@@ -71723,29 +71215,29 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, logit_len+8(FP)
+	CMPQ CX, length+80(FP)
 	JLE  by1
-	MOVQ AX, done+248(FP)
+	MOVQ AX, done+96(FP)
 	VZEROUPPER
 	RET
 
-// func startWalkAVX512(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int)
+// func startWalkAVX512(mass *float64, excess *float64, a *float64, b *float64, logZero *float64, p *float64, q *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·startWalkAVX512(SB), $640-184
-	MOVQ mass_base+0(FP), DX
-	MOVQ excess_base+24(FP), BX
-	MOVQ a_base+48(FP), SI
-	MOVQ b_base+72(FP), DI
-	MOVQ logZero_base+96(FP), R8
-	MOVQ p_base+120(FP), R9
-	MOVQ q_base+144(FP), R10
-	MOVQ from+168(FP), AX
+TEXT ·startWalkAVX512(SB), $640-80
+	MOVQ mass+0(FP), DX
+	MOVQ excess+8(FP), BX
+	MOVQ a+16(FP), SI
+	MOVQ b+24(FP), DI
+	MOVQ logZero+32(FP), R8
+	MOVQ p+40(FP), R9
+	MOVQ q+48(FP), R10
+	MOVQ from+64(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD constants<>+80(SB), Z0
+	VBROADCASTSD constants<>+72(SB), Z0
 	VMOVUPD      (R8)(AX*8), Z1
 	VMAXPD       Z1, Z0, Z2
 	VMOVUPD      64(R8)(AX*8), Z3
@@ -71754,13 +71246,13 @@ by4:
 	VMAXPD       Z5, Z0, Z6
 	VMOVUPD      192(R8)(AX*8), Z7
 	VMAXPD       Z7, Z0, Z0
-	VBROADCASTSD constants<>+88(SB), Z8
+	VBROADCASTSD constants<>+80(SB), Z8
 	VMINPD       Z2, Z8, Z2
 	VMINPD       Z4, Z8, Z4
 	VMINPD       Z6, Z8, Z6
 	VMINPD       Z0, Z8, Z8
-	VBROADCASTSD constants<>+96(SB), Z0
-	VBROADCASTSD constants<>+104(SB), Z9
+	VBROADCASTSD constants<>+88(SB), Z0
+	VBROADCASTSD constants<>+96(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z2, Z0, Z10
 	VMOVAPD      Z9, Z11
@@ -71772,24 +71264,29 @@ by4:
 	VSUBPD       Z9, Z11, Z11
 	VSUBPD       Z9, Z12, Z12
 	VSUBPD       Z9, Z0, Z0
-	VBROADCASTSD constants<>+112(SB), Z9
+	VBROADCASTSD constants<>+104(SB), Z9
 	VFNMADD231PD Z10, Z9, Z2
 	VFNMADD231PD Z11, Z9, Z4
 	VFNMADD231PD Z12, Z9, Z6
 	VFNMADD213PD Z8, Z0, Z9
-	VBROADCASTSD constants<>+120(SB), Z8
+	VBROADCASTSD constants<>+112(SB), Z8
 	VFNMADD231PD Z10, Z8, Z2
 	VFNMADD231PD Z11, Z8, Z4
 	VFNMADD231PD Z12, Z8, Z6
 	VFNMADD213PD Z9, Z0, Z8
-	VBROADCASTSD constants<>+128(SB), Z9
-	VBROADCASTSD constants<>+136(SB), Z13
+	VBROADCASTSD constants<>+120(SB), Z9
+	VBROADCASTSD constants<>+128(SB), Z13
 	VMOVAPD      Z13, Z14
 	VFMADD231PD  Z9, Z2, Z14
 	VMOVAPD      Z13, Z15
 	VFMADD231PD  Z9, Z4, Z15
 	VMOVAPD      Z13, Z16
 	VFMADD231PD  Z9, Z6, Z16
+	VFMADD213PD  Z13, Z8, Z9
+	VBROADCASTSD constants<>+136(SB), Z13
+	VFMADD213PD  Z13, Z2, Z14
+	VFMADD213PD  Z13, Z4, Z15
+	VFMADD213PD  Z13, Z6, Z16
 	VFMADD213PD  Z13, Z8, Z9
 	VBROADCASTSD constants<>+144(SB), Z13
 	VFMADD213PD  Z13, Z2, Z14
@@ -71827,11 +71324,6 @@ by4:
 	VFMADD213PD  Z13, Z6, Z16
 	VFMADD213PD  Z13, Z8, Z9
 	VBROADCASTSD constants<>+200(SB), Z13
-	VFMADD213PD  Z13, Z2, Z14
-	VFMADD213PD  Z13, Z4, Z15
-	VFMADD213PD  Z13, Z6, Z16
-	VFMADD213PD  Z13, Z8, Z9
-	VBROADCASTSD constants<>+208(SB), Z13
 	VFMADD213PD  Z13, Z2, Z14
 	VFMADD213PD  Z13, Z4, Z15
 	VFMADD213PD  Z13, Z6, Z16
@@ -71953,25 +71445,25 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R11
-	CMPQ         R11, mass_len+8(FP)
+	CMPQ         R11, length+56(FP)
 	JLE          by4
-	VBROADCASTSD constants<>+80(SB), Z0
-	VBROADCASTSD constants<>+88(SB), Z1
-	VBROADCASTSD constants<>+96(SB), Z2
-	VBROADCASTSD constants<>+104(SB), Z3
-	VBROADCASTSD constants<>+112(SB), Z4
-	VBROADCASTSD constants<>+120(SB), Z5
-	VBROADCASTSD constants<>+128(SB), Z6
-	VBROADCASTSD constants<>+136(SB), Z7
-	VBROADCASTSD constants<>+144(SB), Z8
-	VBROADCASTSD constants<>+152(SB), Z9
-	VBROADCASTSD constants<>+160(SB), Z10
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
-	VBROADCASTSD constants<>+184(SB), Z13
-	VBROADCASTSD constants<>+192(SB), Z14
-	VBROADCASTSD constants<>+200(SB), Z15
-	VBROADCASTSD constants<>+208(SB), Z16
+	VBROADCASTSD constants<>+72(SB), Z0
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
 	VBROADCASTSD constants<>+24(SB), Z17
 	VBROADCASTSD constants<>+1256(SB), Z18
 	VBROADCASTSD constants<>+5928(SB), Z19
@@ -72030,29 +71522,29 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, mass_len+8(FP)
+	CMPQ CX, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+176(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func startWalkAVX2(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int)
+// func startWalkAVX2(mass *float64, excess *float64, a *float64, b *float64, logZero *float64, p *float64, q *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·startWalkAVX2(SB), $192-184
-	MOVQ mass_base+0(FP), DX
-	MOVQ excess_base+24(FP), BX
-	MOVQ a_base+48(FP), SI
-	MOVQ b_base+72(FP), DI
-	MOVQ logZero_base+96(FP), R8
-	MOVQ p_base+120(FP), R9
-	MOVQ q_base+144(FP), R10
-	MOVQ from+168(FP), AX
+TEXT ·startWalkAVX2(SB), $192-80
+	MOVQ mass+0(FP), DX
+	MOVQ excess+8(FP), BX
+	MOVQ a+16(FP), SI
+	MOVQ b+24(FP), DI
+	MOVQ logZero+32(FP), R8
+	MOVQ p+40(FP), R9
+	MOVQ q+48(FP), R10
+	MOVQ from+64(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD constants<>+80(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	VMOVUPD      (R8)(AX*8), Y1
 	VMAXPD       Y1, Y0, Y2
 	VMOVUPD      32(R8)(AX*8), Y3
@@ -72061,13 +71553,13 @@ by4:
 	VMAXPD       Y5, Y0, Y6
 	VMOVUPD      96(R8)(AX*8), Y7
 	VMAXPD       Y7, Y0, Y0
-	VBROADCASTSD constants<>+88(SB), Y8
+	VBROADCASTSD constants<>+80(SB), Y8
 	VMINPD       Y2, Y8, Y2
 	VMINPD       Y4, Y8, Y4
 	VMINPD       Y6, Y8, Y6
 	VMINPD       Y0, Y8, Y8
-	VBROADCASTSD constants<>+96(SB), Y0
-	VBROADCASTSD constants<>+104(SB), Y9
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y2, Y0, Y10
 	VMOVAPD      Y9, Y11
@@ -72079,24 +71571,29 @@ by4:
 	VSUBPD       Y9, Y11, Y11
 	VSUBPD       Y9, Y12, Y12
 	VSUBPD       Y9, Y0, Y0
-	VBROADCASTSD constants<>+112(SB), Y9
+	VBROADCASTSD constants<>+104(SB), Y9
 	VFNMADD231PD Y10, Y9, Y2
 	VFNMADD231PD Y11, Y9, Y4
 	VFNMADD231PD Y12, Y9, Y6
 	VFNMADD213PD Y8, Y0, Y9
-	VBROADCASTSD constants<>+120(SB), Y8
+	VBROADCASTSD constants<>+112(SB), Y8
 	VFNMADD231PD Y10, Y8, Y2
 	VFNMADD231PD Y11, Y8, Y4
 	VFNMADD231PD Y12, Y8, Y6
 	VFNMADD213PD Y9, Y0, Y8
-	VBROADCASTSD constants<>+128(SB), Y9
-	VBROADCASTSD constants<>+136(SB), Y13
+	VBROADCASTSD constants<>+120(SB), Y9
+	VBROADCASTSD constants<>+128(SB), Y13
 	VMOVAPD      Y13, Y14
 	VFMADD231PD  Y9, Y2, Y14
 	VMOVAPD      Y13, Y15
 	VFMADD231PD  Y9, Y4, Y15
 	VMOVAPD      Y13, Y7
 	VFMADD231PD  Y9, Y6, Y7
+	VFMADD213PD  Y13, Y8, Y9
+	VBROADCASTSD constants<>+136(SB), Y13
+	VFMADD213PD  Y13, Y2, Y14
+	VFMADD213PD  Y13, Y4, Y15
+	VFMADD213PD  Y13, Y6, Y7
 	VFMADD213PD  Y13, Y8, Y9
 	VBROADCASTSD constants<>+144(SB), Y13
 	VFMADD213PD  Y13, Y2, Y14
@@ -72138,11 +71635,6 @@ by4:
 	VFMADD213PD  Y13, Y4, Y15
 	VFMADD213PD  Y13, Y6, Y7
 	VFMADD213PD  Y13, Y8, Y9
-	VBROADCASTSD constants<>+208(SB), Y13
-	VFMADD213PD  Y13, Y2, Y14
-	VFMADD213PD  Y13, Y4, Y15
-	VFMADD213PD  Y13, Y6, Y7
-	VFMADD213PD  Y13, Y8, Y9
 	VBROADCASTSD constants<>+24(SB), Y5
 	VFMADD213PD  Y5, Y2, Y14
 	VFMADD213PD  Y5, Y4, Y15
@@ -72160,7 +71652,7 @@ by4:
 	VROUNDPD     $0x09, Y6, Y6
 	VROUNDPD     $0x09, Y4, Y4
 	VROUNDPD     $0x09, Y13, Y13
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y8, Y3
 	VADDPD       Y2, Y6, Y1
 	VADDPD       Y2, Y4, Y5
@@ -72177,7 +71669,7 @@ by4:
 	VSUBPD       Y6, Y11, Y11
 	VSUBPD       Y4, Y12, Y12
 	VSUBPD       Y13, Y0, Y0
-	VBROADCASTSD constants<>+216(SB), Y13
+	VBROADCASTSD constants<>+208(SB), Y13
 	VADDPD       Y13, Y10, Y10
 	VADDPD       Y13, Y11, Y11
 	VADDPD       Y13, Y12, Y12
@@ -72303,25 +71795,27 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R11
-	CMPQ R11, mass_len+8(FP)
+	CMPQ R11, length+56(FP)
 	JLE  by4
 	JMP  by1Test
 
 by1:
-	VBROADCASTSD constants<>+80(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	VMOVUPD      (R8)(AX*8), Y1
 	VMAXPD       Y1, Y0, Y0
-	VBROADCASTSD constants<>+88(SB), Y2
+	VBROADCASTSD constants<>+80(SB), Y2
 	VMINPD       Y0, Y2, Y2
-	VBROADCASTSD constants<>+96(SB), Y0
-	VBROADCASTSD constants<>+104(SB), Y3
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y3
 	VFMADD213PD  Y3, Y2, Y0
 	VSUBPD       Y3, Y0, Y0
-	VBROADCASTSD constants<>+112(SB), Y3
+	VBROADCASTSD constants<>+104(SB), Y3
 	VFNMADD213PD Y2, Y0, Y3
-	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+112(SB), Y2
 	VFNMADD213PD Y3, Y0, Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+128(SB), Y4
+	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+136(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+144(SB), Y4
@@ -72340,14 +71834,12 @@ by1:
 	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+200(SB), Y4
 	VFMADD213PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+208(SB), Y4
-	VFMADD213PD  Y4, Y2, Y3
 	VBROADCASTSD constants<>+24(SB), Y5
 	VFMADD213PD  Y5, Y2, Y3
 	VFMADD213PD  Y5, Y2, Y3
 	VMULPD       Y4, Y0, Y4
 	VROUNDPD     $0x09, Y4, Y4
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y2
 	VADDPD       Y2, Y4, Y6
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y3, Y3
@@ -72387,803 +71879,495 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, mass_len+8(FP)
+	CMPQ CX, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+176(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func walkAVX512(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
+// func walkAVX512(k *float64, found *float64, mass *float64, excess *float64, open *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·walkAVX512(SB), $576-184
-	MOVQ k_base+0(FP), DX
-	MOVQ found_base+24(FP), BX
-	MOVQ mass_base+48(FP), SI
-	MOVQ excess_base+72(FP), DI
-	MOVQ open_base+96(FP), R8
-	MOVQ a_base+120(FP), R9
-	MOVQ b_base+144(FP), R10
-	MOVQ from+168(FP), AX
-	LEAQ 64(SP), CX
-	ANDQ $-64, CX
-	JMP  by4Test
+TEXT ·walkAVX512(SB), NOSPLIT, $0-80
+	MOVQ         k+0(FP), CX
+	MOVQ         found+8(FP), DX
+	MOVQ         mass+16(FP), BX
+	MOVQ         excess+24(FP), SI
+	MOVQ         open+32(FP), DI
+	MOVQ         a+40(FP), R8
+	MOVQ         b+48(FP), R9
+	MOVQ         from+64(FP), AX
+	VBROADCASTSD constants<>+48(SB), Z0
+	VBROADCASTSD constants<>+24(SB), Z1
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+32(SB), Z3
+	JMP          by3Test
 
-by4:
-	VMOVUPD      (R9)(AX*8), Z0
-	VMOVUPD      (DX)(AX*8), Z1
-	VMOVUPD      (R10)(AX*8), Z2
-	VFMADD231PD  Z0, Z1, Z2
-	VMOVUPD      64(R9)(AX*8), Z3
-	VMOVUPD      64(DX)(AX*8), Z4
-	VMOVUPD      64(R10)(AX*8), Z5
-	VFMADD231PD  Z3, Z4, Z5
-	VMOVUPD      128(R9)(AX*8), Z6
-	VMOVUPD      128(DX)(AX*8), Z7
-	VMOVUPD      128(R10)(AX*8), Z8
-	VFMADD231PD  Z6, Z7, Z8
-	VMOVUPD      192(R9)(AX*8), Z9
-	VMOVUPD      192(DX)(AX*8), Z10
-	VMOVUPD      192(R10)(AX*8), Z11
-	VFMADD231PD  Z9, Z10, Z11
-	VMOVUPD      (DI)(AX*8), Z12
-	VPSRLQ       $0x3f, Z12, Z13
-	VMOVUPD      64(DI)(AX*8), Z14
-	VPSRLQ       $0x3f, Z14, Z15
-	VMOVUPD      128(DI)(AX*8), Z16
-	VPSRLQ       $0x3f, Z16, Z17
-	VMOVUPD      192(DI)(AX*8), Z18
-	VPSRLQ       $0x3f, Z18, Z19
-	VBROADCASTSD constants<>+48(SB), Z20
-	VPADDQ       Z13, Z20, Z13
-	VPADDQ       Z15, Z20, Z15
-	VPADDQ       Z17, Z20, Z17
-	VPADDQ       Z19, Z20, Z19
-	VBROADCASTSD constants<>+24(SB), Z21
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMOVUPD      (SI)(AX*8), Z22
-	VMULPD       Z2, Z22, Z22
-	VMOVUPD      64(SI)(AX*8), Z23
-	VMULPD       Z5, Z23, Z23
-	VMOVUPD      128(SI)(AX*8), Z24
-	VMULPD       Z8, Z24, Z24
-	VMOVUPD      192(SI)(AX*8), Z25
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z21, Z26
-	VMULPD       Z4, Z21, Z27
-	VMULPD       Z7, Z21, Z28
-	VMULPD       Z10, Z21, Z29
-	VMOVAPD      Z22, Z30
-	VFMADD231PD  Z12, Z1, Z30
-	VMOVAPD      Z23, Z31
-	VFMADD231PD  Z14, Z4, Z31
-	VMOVAPD      Z24, Z20
-	VFMADD231PD  Z16, Z7, Z20
-	VMOVUPD      Z29, (CX)
-	VMOVAPD      Z25, Z29
-	VFMADD231PD  Z18, Z10, Z29
-	VANDPD       Z30, Z12, Z12
-	VANDPD       Z31, Z14, Z14
-	VANDPD       Z20, Z16, Z16
-	VANDPD       Z29, Z18, Z18
-	VMOVUPD      Z12, 64(CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z16, 192(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z18, 256(CX)
-	VPSRLQ       $0x3f, Z18, Z18
-	VPADDQ       Z12, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z16, Z17, Z17
-	VPADDQ       Z18, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMOVUPD      (CX), Z18
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      64(CX), Z16
-	VANDPD       Z30, Z16, Z16
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      192(CX), Z12
-	VANDPD       Z20, Z12, Z12
-	VMOVUPD      Z20, 192(CX)
-	VMOVUPD      256(CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z16, 256(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z12, 64(CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z20, (CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z16, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z12, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      192(CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      256(CX), Z12
-	VANDPD       Z30, Z12, Z12
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      64(CX), Z16
-	VANDPD       Z20, Z16, Z16
-	VMOVUPD      Z20, 64(CX)
-	VMOVUPD      (CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z12, (CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z16, 256(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z20, 192(CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z12, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z16, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      64(CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      (CX), Z16
-	VANDPD       Z30, Z16, Z16
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      256(CX), Z12
-	VANDPD       Z20, Z12, Z12
-	VMOVUPD      Z20, 256(CX)
-	VMOVUPD      192(CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z16, 192(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z12, (CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z20, 64(CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z16, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z12, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      256(CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      192(CX), Z12
-	VANDPD       Z30, Z12, Z12
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      (CX), Z16
-	VANDPD       Z20, Z16, Z16
-	VMOVUPD      Z20, (CX)
-	VMOVUPD      64(CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z12, 64(CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z16, 192(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z20, 256(CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z12, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z16, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      (CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      64(CX), Z16
-	VANDPD       Z30, Z16, Z16
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      192(CX), Z12
-	VANDPD       Z20, Z12, Z12
-	VMOVUPD      Z20, 192(CX)
-	VMOVUPD      256(CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z16, 256(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z12, 64(CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z20, (CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z16, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z12, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      192(CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      256(CX), Z12
-	VANDPD       Z30, Z12, Z12
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      64(CX), Z16
-	VANDPD       Z20, Z16, Z16
-	VMOVUPD      Z20, 64(CX)
-	VMOVUPD      (CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z12, (CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z16, 256(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z20, 192(CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z12, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z16, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      64(CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      (CX), Z16
-	VANDPD       Z30, Z16, Z16
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      256(CX), Z12
-	VANDPD       Z20, Z12, Z12
-	VMOVUPD      Z20, 256(CX)
-	VMOVUPD      192(CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z16, 192(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z12, (CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z20, 64(CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z16, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z12, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      256(CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      192(CX), Z12
-	VANDPD       Z30, Z12, Z12
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      (CX), Z16
-	VANDPD       Z20, Z16, Z16
-	VMOVUPD      Z20, (CX)
-	VMOVUPD      64(CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z12, 64(CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z16, 192(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z20, 256(CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z12, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z16, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      (CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      64(CX), Z16
-	VANDPD       Z30, Z16, Z16
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      192(CX), Z12
-	VANDPD       Z20, Z12, Z12
-	VMOVUPD      Z20, 192(CX)
-	VMOVUPD      256(CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z16, 256(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z12, 64(CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z20, (CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z16, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z12, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      192(CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      256(CX), Z12
-	VANDPD       Z30, Z12, Z12
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      64(CX), Z16
-	VANDPD       Z20, Z16, Z16
-	VMOVUPD      Z20, 64(CX)
-	VMOVUPD      (CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z12, (CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z16, 256(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z20, 192(CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z12, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z16, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      64(CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      (CX), Z16
-	VANDPD       Z30, Z16, Z16
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      256(CX), Z12
-	VANDPD       Z20, Z12, Z12
-	VMOVUPD      Z20, 256(CX)
-	VMOVUPD      192(CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z16, 192(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z12, (CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z20, 64(CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z16, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z12, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      256(CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      192(CX), Z12
-	VANDPD       Z30, Z12, Z12
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      (CX), Z16
-	VANDPD       Z20, Z16, Z16
-	VMOVUPD      Z20, (CX)
-	VMOVUPD      64(CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z12, 64(CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z16, 192(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z20, 256(CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z12, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z16, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      (CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      64(CX), Z16
-	VANDPD       Z30, Z16, Z16
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      192(CX), Z12
-	VANDPD       Z20, Z12, Z12
-	VMOVUPD      Z20, 192(CX)
-	VMOVUPD      256(CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z16, 256(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z12, 64(CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z20, (CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z16, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z12, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      192(CX), Z20
-	VFMADD213PD  Z24, Z7, Z20
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      256(CX), Z12
-	VANDPD       Z30, Z12, Z12
-	VMOVUPD      128(CX), Z14
-	VANDPD       Z31, Z14, Z14
-	VMOVUPD      64(CX), Z16
-	VANDPD       Z20, Z16, Z16
-	VMOVUPD      Z20, 64(CX)
-	VMOVUPD      (CX), Z20
-	VANDPD       Z29, Z20, Z20
-	VMOVUPD      Z12, (CX)
-	VPSRLQ       $0x3f, Z12, Z12
-	VMOVUPD      Z14, 128(CX)
-	VPSRLQ       $0x3f, Z14, Z14
-	VMOVUPD      Z16, 256(CX)
-	VPSRLQ       $0x3f, Z16, Z16
-	VMOVUPD      Z20, 192(CX)
-	VPSRLQ       $0x3f, Z20, Z20
-	VPADDQ       Z12, Z13, Z13
-	VPADDQ       Z14, Z15, Z15
-	VPADDQ       Z16, Z17, Z17
-	VPADDQ       Z20, Z19, Z19
-	VADDPD       Z21, Z1, Z1
-	VADDPD       Z21, Z4, Z4
-	VADDPD       Z21, Z7, Z7
-	VADDPD       Z21, Z10, Z10
-	VADDPD       Z0, Z2, Z2
-	VADDPD       Z3, Z5, Z5
-	VADDPD       Z6, Z8, Z8
-	VADDPD       Z9, Z11, Z11
-	VMULPD       Z2, Z22, Z22
-	VMULPD       Z5, Z23, Z23
-	VMULPD       Z8, Z24, Z24
-	VMULPD       Z11, Z25, Z25
-	VMULPD       Z1, Z26, Z26
-	VMULPD       Z4, Z27, Z27
-	VMULPD       Z7, Z28, Z28
-	VMULPD       Z10, Z18, Z18
-	VFMADD213PD  Z22, Z1, Z30
-	VFMADD213PD  Z23, Z4, Z31
-	VMOVUPD      64(CX), Z11
-	VFMADD213PD  Z24, Z7, Z11
-	VFMADD213PD  Z25, Z10, Z29
-	VMOVUPD      (CX), Z8
-	VANDPD       Z30, Z8, Z8
-	VMOVUPD      128(CX), Z5
-	VANDPD       Z31, Z5, Z5
-	VMOVUPD      256(CX), Z2
-	VANDPD       Z11, Z2, Z2
-	VMOVUPD      192(CX), Z9
-	VANDPD       Z29, Z9, Z9
-	VDIVPD       Z26, Z21, Z26
-	VDIVPD       Z27, Z21, Z27
-	VDIVPD       Z28, Z21, Z28
-	VDIVPD       Z18, Z21, Z18
-	VCMPPD       $0x03, Z30, Z30, K7
-	VCMPPD       $0x03, Z31, Z31, K6
-	VCMPPD       $0x03, Z11, Z11, K5
-	VCMPPD       $0x03, Z29, Z29, K4
-	VBROADCASTSD constants<>+16(SB), Z6
-	VBLENDMPD    Z6, Z8, K7, Z8
-	VBLENDMPD    Z6, Z5, K6, Z5
-	VBLENDMPD    Z6, Z2, K5, Z2
-	VBLENDMPD    Z6, Z9, K4, Z9
-	VPMOVQ2M     Z8, K3
-	VPMOVQ2M     Z5, K2
-	VPMOVQ2M     Z2, K1
-	KMOVB        K1, 192(CX)
-	VPMOVQ2M     Z9, K1
-	VBROADCASTSD constants<>+48(SB), Z9
-	VSUBPD       Z9, Z13, Z13
-	VSUBPD       Z9, Z15, Z15
-	VSUBPD       Z9, Z17, Z17
-	VSUBPD       Z9, Z19, Z19
-	VMOVUPD      (BX)(AX*8), Z9
-	VADDPD       Z9, Z13, Z13
-	VMOVUPD      64(BX)(AX*8), Z9
-	VADDPD       Z9, Z15, Z15
-	VMOVUPD      128(BX)(AX*8), Z9
-	VADDPD       Z9, Z17, Z17
-	VMOVUPD      192(BX)(AX*8), Z9
-	VADDPD       Z9, Z19, Z19
-	VBROADCASTSD constants<>+32(SB), Z9
-	VBLENDMPD    Z9, Z13, K7, Z13
-	VBLENDMPD    Z9, Z15, K6, Z15
-	VBLENDMPD    Z9, Z17, K5, Z17
-	VBLENDMPD    Z9, Z19, K4, Z9
-	VMULPD       Z26, Z22, Z22
-	VMULPD       Z27, Z23, Z23
-	VMULPD       Z28, Z24, Z24
-	VMULPD       Z18, Z25, Z25
-	VBLENDMPD    Z22, Z6, K3, Z22
-	VBLENDMPD    Z23, Z6, K2, Z23
-	KMOVB        192(CX), K4
-	VBLENDMPD    Z24, Z6, K4, Z24
-	VBLENDMPD    Z25, Z6, K1, Z25
-	VMULPD       Z26, Z30, Z30
-	VMULPD       Z27, Z31, Z31
-	VMULPD       Z28, Z11, Z11
-	VMULPD       Z18, Z29, Z29
-	VBLENDMPD    Z30, Z6, K3, Z30
-	VBLENDMPD    Z31, Z6, K2, Z31
-	VBLENDMPD    Z11, Z6, K4, Z11
-	VBLENDMPD    Z29, Z6, K1, Z29
-	VBLENDMPD    Z21, Z6, K3, Z18
-	VBLENDMPD    Z21, Z6, K2, Z28
-	VBLENDMPD    Z21, Z6, K4, Z27
-	VBLENDMPD    Z21, Z6, K1, Z21
-	VMOVUPD      Z1, (DX)(AX*8)
-	VMOVUPD      Z13, (BX)(AX*8)
-	VMOVUPD      Z22, (SI)(AX*8)
-	VMOVUPD      Z30, (DI)(AX*8)
-	VMOVUPD      Z18, (R8)(AX*8)
-	VMOVUPD      Z4, 64(DX)(AX*8)
-	VMOVUPD      Z15, 64(BX)(AX*8)
-	VMOVUPD      Z23, 64(SI)(AX*8)
-	VMOVUPD      Z31, 64(DI)(AX*8)
-	VMOVUPD      Z28, 64(R8)(AX*8)
-	VMOVUPD      Z7, 128(DX)(AX*8)
-	VMOVUPD      Z17, 128(BX)(AX*8)
-	VMOVUPD      Z24, 128(SI)(AX*8)
-	VMOVUPD      Z11, 128(DI)(AX*8)
-	VMOVUPD      Z27, 128(R8)(AX*8)
-	VMOVUPD      Z10, 192(DX)(AX*8)
-	VMOVUPD      Z9, 192(BX)(AX*8)
-	VMOVUPD      Z25, 192(SI)(AX*8)
-	VMOVUPD      Z29, 192(DI)(AX*8)
-	VMOVUPD      Z21, 192(R8)(AX*8)
-	ADDQ         $0x20, AX
+by3:
+	VMOVUPD     (R8)(AX*8), Z4
+	VMOVUPD     (CX)(AX*8), Z5
+	VMOVUPD     (R9)(AX*8), Z6
+	VFMADD231PD Z4, Z5, Z6
+	VMOVUPD     64(R8)(AX*8), Z7
+	VMOVUPD     64(CX)(AX*8), Z8
+	VMOVUPD     64(R9)(AX*8), Z9
+	VFMADD231PD Z7, Z8, Z9
+	VMOVUPD     128(R8)(AX*8), Z10
+	VMOVUPD     128(CX)(AX*8), Z11
+	VMOVUPD     128(R9)(AX*8), Z12
+	VFMADD231PD Z10, Z11, Z12
+	VMOVUPD     (SI)(AX*8), Z13
+	VPSRLQ      $0x3f, Z13, Z14
+	VMOVUPD     64(SI)(AX*8), Z15
+	VPSRLQ      $0x3f, Z15, Z16
+	VMOVUPD     128(SI)(AX*8), Z17
+	VPSRLQ      $0x3f, Z17, Z18
+	VPADDQ      Z14, Z0, Z14
+	VPADDQ      Z16, Z0, Z16
+	VPADDQ      Z18, Z0, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMOVUPD     (BX)(AX*8), Z19
+	VMULPD      Z6, Z19, Z19
+	VMOVUPD     64(BX)(AX*8), Z20
+	VMULPD      Z9, Z20, Z20
+	VMOVUPD     128(BX)(AX*8), Z21
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z1, Z22
+	VMULPD      Z8, Z1, Z23
+	VMULPD      Z11, Z1, Z24
+	VMOVAPD     Z19, Z25
+	VFMADD231PD Z13, Z5, Z25
+	VMOVAPD     Z20, Z26
+	VFMADD231PD Z15, Z8, Z26
+	VMOVAPD     Z21, Z27
+	VFMADD231PD Z17, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z28
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z30
+	VPADDQ      Z28, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z30, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z30
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z28
+	VPADDQ      Z30, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z28, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z28
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z30
+	VPADDQ      Z28, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z30, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z30
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z28
+	VPADDQ      Z30, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z28, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z28
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z30
+	VPADDQ      Z28, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z30, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z30
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z28
+	VPADDQ      Z30, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z28, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z28
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z30
+	VPADDQ      Z28, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z30, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z30
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z28
+	VPADDQ      Z30, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z28, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z28
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z30
+	VPADDQ      Z28, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z30, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z30
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z28
+	VPADDQ      Z30, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z28, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z28
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z30
+	VPADDQ      Z28, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z30, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z30
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z28
+	VPADDQ      Z30, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z28, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z28
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z30
+	VPADDQ      Z28, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z30, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z30
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z28
+	VPADDQ      Z30, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z28, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VPSRLQ      $0x3f, Z13, Z28
+	VPSRLQ      $0x3f, Z15, Z29
+	VPSRLQ      $0x3f, Z17, Z30
+	VPADDQ      Z28, Z14, Z14
+	VPADDQ      Z29, Z16, Z16
+	VPADDQ      Z30, Z18, Z18
+	VADDPD      Z1, Z5, Z5
+	VADDPD      Z1, Z8, Z8
+	VADDPD      Z1, Z11, Z11
+	VADDPD      Z4, Z6, Z6
+	VADDPD      Z7, Z9, Z9
+	VADDPD      Z10, Z12, Z12
+	VMULPD      Z6, Z19, Z19
+	VMULPD      Z9, Z20, Z20
+	VMULPD      Z12, Z21, Z21
+	VMULPD      Z5, Z22, Z22
+	VMULPD      Z8, Z23, Z23
+	VMULPD      Z11, Z24, Z24
+	VFMADD213PD Z19, Z5, Z25
+	VFMADD213PD Z20, Z8, Z26
+	VFMADD213PD Z21, Z11, Z27
+	VANDPD      Z25, Z13, Z13
+	VANDPD      Z26, Z15, Z15
+	VANDPD      Z27, Z17, Z17
+	VDIVPD      Z22, Z1, Z22
+	VDIVPD      Z23, Z1, Z23
+	VDIVPD      Z24, Z1, Z24
+	VCMPPD      $0x03, Z25, Z25, K7
+	VCMPPD      $0x03, Z26, Z26, K6
+	VCMPPD      $0x03, Z27, Z27, K5
+	VBLENDMPD   Z2, Z13, K7, Z13
+	VBLENDMPD   Z2, Z15, K6, Z15
+	VBLENDMPD   Z2, Z17, K5, Z17
+	VPMOVQ2M    Z13, K4
+	VPMOVQ2M    Z15, K3
+	VPMOVQ2M    Z17, K2
+	VSUBPD      Z0, Z14, Z14
+	VSUBPD      Z0, Z16, Z16
+	VSUBPD      Z0, Z18, Z18
+	VMOVUPD     (DX)(AX*8), Z17
+	VADDPD      Z17, Z14, Z14
+	VMOVUPD     64(DX)(AX*8), Z17
+	VADDPD      Z17, Z16, Z16
+	VMOVUPD     128(DX)(AX*8), Z17
+	VADDPD      Z17, Z18, Z18
+	VBLENDMPD   Z3, Z14, K7, Z14
+	VBLENDMPD   Z3, Z16, K6, Z16
+	VBLENDMPD   Z3, Z18, K5, Z18
+	VMULPD      Z22, Z19, Z19
+	VMULPD      Z23, Z20, Z20
+	VMULPD      Z24, Z21, Z21
+	VBLENDMPD   Z19, Z2, K4, Z19
+	VBLENDMPD   Z20, Z2, K3, Z20
+	VBLENDMPD   Z21, Z2, K2, Z21
+	VMULPD      Z22, Z25, Z25
+	VMULPD      Z23, Z26, Z26
+	VMULPD      Z24, Z27, Z27
+	VBLENDMPD   Z25, Z2, K4, Z25
+	VBLENDMPD   Z26, Z2, K3, Z26
+	VBLENDMPD   Z27, Z2, K2, Z27
+	VBLENDMPD   Z1, Z2, K4, Z24
+	VBLENDMPD   Z1, Z2, K3, Z23
+	VBLENDMPD   Z1, Z2, K2, Z22
+	VMOVUPD     Z5, (CX)(AX*8)
+	VMOVUPD     Z14, (DX)(AX*8)
+	VMOVUPD     Z19, (BX)(AX*8)
+	VMOVUPD     Z25, (SI)(AX*8)
+	VMOVUPD     Z24, (DI)(AX*8)
+	VMOVUPD     Z8, 64(CX)(AX*8)
+	VMOVUPD     Z16, 64(DX)(AX*8)
+	VMOVUPD     Z20, 64(BX)(AX*8)
+	VMOVUPD     Z26, 64(SI)(AX*8)
+	VMOVUPD     Z23, 64(DI)(AX*8)
+	VMOVUPD     Z11, 128(CX)(AX*8)
+	VMOVUPD     Z18, 128(DX)(AX*8)
+	VMOVUPD     Z21, 128(BX)(AX*8)
+	VMOVUPD     Z27, 128(SI)(AX*8)
+	VMOVUPD     Z22, 128(DI)(AX*8)
+	ADDQ        $0x18, AX
 
-by4Test:
-	LEAQ         32(AX), R11
-	CMPQ         R11, k_len+8(FP)
-	JLE          by4
+by3Test:
+	LEAQ         24(AX), R10
+	CMPQ         R10, length+56(FP)
+	JLE          by3
 	VBROADCASTSD constants<>+48(SB), Z0
 	VBROADCASTSD constants<>+24(SB), Z1
 	VBROADCASTSD constants<>+16(SB), Z2
@@ -73191,16 +72375,16 @@ by4Test:
 	JMP          by1Test
 
 by1:
-	VMOVUPD     (R9)(AX*8), Z4
-	VMOVUPD     (DX)(AX*8), Z5
-	VMOVUPD     (R10)(AX*8), Z6
+	VMOVUPD     (R8)(AX*8), Z4
+	VMOVUPD     (CX)(AX*8), Z5
+	VMOVUPD     (R9)(AX*8), Z6
 	VFMADD231PD Z4, Z5, Z6
-	VMOVUPD     (DI)(AX*8), Z7
+	VMOVUPD     (SI)(AX*8), Z7
 	VPSRLQ      $0x3f, Z7, Z8
 	VPADDQ      Z8, Z0, Z8
 	VADDPD      Z1, Z5, Z5
 	VADDPD      Z4, Z6, Z6
-	VMOVUPD     (SI)(AX*8), Z9
+	VMOVUPD     (BX)(AX*8), Z9
 	VMULPD      Z6, Z9, Z9
 	VMULPD      Z5, Z1, Z10
 	VMOVAPD     Z9, Z11
@@ -73331,7 +72515,7 @@ by1:
 	VBLENDMPD   Z2, Z7, K7, Z7
 	VPMOVQ2M    Z7, K6
 	VSUBPD      Z0, Z8, Z8
-	VMOVUPD     (BX)(AX*8), Z7
+	VMOVUPD     (DX)(AX*8), Z7
 	VADDPD      Z7, Z8, Z8
 	VBLENDMPD   Z3, Z8, K7, Z8
 	VMULPD      Z10, Z9, Z9
@@ -73339,32 +72523,32 @@ by1:
 	VMULPD      Z10, Z11, Z11
 	VBLENDMPD   Z11, Z2, K6, Z11
 	VBLENDMPD   Z1, Z2, K6, Z10
-	VMOVUPD     Z5, (DX)(AX*8)
-	VMOVUPD     Z8, (BX)(AX*8)
-	VMOVUPD     Z9, (SI)(AX*8)
-	VMOVUPD     Z11, (DI)(AX*8)
-	VMOVUPD     Z10, (R8)(AX*8)
+	VMOVUPD     Z5, (CX)(AX*8)
+	VMOVUPD     Z8, (DX)(AX*8)
+	VMOVUPD     Z9, (BX)(AX*8)
+	VMOVUPD     Z11, (SI)(AX*8)
+	VMOVUPD     Z10, (DI)(AX*8)
 	ADDQ        $0x08, AX
 
 by1Test:
-	LEAQ 8(AX), CX
-	CMPQ CX, k_len+8(FP)
+	LEAQ 8(AX), R10
+	CMPQ R10, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+176(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func walkAVX2(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
+// func walkAVX2(k *float64, found *float64, mass *float64, excess *float64, open *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·walkAVX2(SB), $224-184
-	MOVQ k_base+0(FP), DX
-	MOVQ found_base+24(FP), BX
-	MOVQ mass_base+48(FP), SI
-	MOVQ excess_base+72(FP), DI
-	MOVQ open_base+96(FP), R8
-	MOVQ a_base+120(FP), R9
-	MOVQ b_base+144(FP), R10
-	MOVQ from+168(FP), AX
+TEXT ·walkAVX2(SB), $224-80
+	MOVQ k+0(FP), DX
+	MOVQ found+8(FP), BX
+	MOVQ mass+16(FP), SI
+	MOVQ excess+24(FP), DI
+	MOVQ open+32(FP), R8
+	MOVQ a+40(FP), R9
+	MOVQ b+48(FP), R10
+	MOVQ from+64(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by2Test
@@ -73777,7 +72961,7 @@ by2:
 
 by2Test:
 	LEAQ         8(AX), R11
-	CMPQ         R11, k_len+8(FP)
+	CMPQ         R11, length+56(FP)
 	JLE          by2
 	VBROADCASTSD constants<>+48(SB), Y0
 	VBROADCASTSD constants<>+24(SB), Y1
@@ -73943,19 +73127,19 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, k_len+8(FP)
+	CMPQ CX, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+176(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func endWalkAVX512(dst []float64, found []float64, open []float64, from int) (done int)
+// func endWalkAVX512(dst *float64, found *float64, open *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·endWalkAVX512(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         found_base+24(FP), DX
-	MOVQ         open_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·endWalkAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         found+8(FP), DX
+	MOVQ         open+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+16(SB), Z0
 	VBROADCASTSD constants<>+32(SB), Z1
 	JMP          by4Test
@@ -73985,7 +73169,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Z0
 	VBROADCASTSD constants<>+32(SB), Z1
@@ -74001,19 +73185,19 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func endWalkAVX2(dst []float64, found []float64, open []float64, from int) (done int)
+// func endWalkAVX2(dst *float64, found *float64, open *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·endWalkAVX2(SB), NOSPLIT, $0-88
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         found_base+24(FP), DX
-	MOVQ         open_base+48(FP), BX
-	MOVQ         from+72(FP), AX
+TEXT ·endWalkAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), CX
+	MOVQ         found+8(FP), DX
+	MOVQ         open+16(FP), BX
+	MOVQ         from+32(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
 	JMP          by4Test
@@ -74043,7 +73227,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+24(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+16(SB), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
@@ -74059,23 +73243,23 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+24(FP)
 	JLE  by1
-	MOVQ AX, done+80(FP)
+	MOVQ AX, done+40(FP)
 	VZEROUPPER
 	RET
 
-// func matchGammaAVX512(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int)
+// func matchGammaAVX512(shape *float64, lower *float64, upper *float64, a *float64, b *float64, p *float64, q *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
-TEXT ·matchGammaAVX512(SB), NOSPLIT, $0-184
-	MOVQ         shape_base+0(FP), CX
-	MOVQ         lower_base+24(FP), DX
-	MOVQ         upper_base+48(FP), BX
-	MOVQ         a_base+72(FP), SI
-	MOVQ         b_base+96(FP), DI
-	MOVQ         p_base+120(FP), R8
-	MOVQ         q_base+144(FP), R9
-	MOVQ         from+168(FP), AX
+TEXT ·matchGammaAVX512(SB), NOSPLIT, $0-80
+	MOVQ         shape+0(FP), CX
+	MOVQ         lower+8(FP), DX
+	MOVQ         upper+16(FP), BX
+	MOVQ         a+24(FP), SI
+	MOVQ         b+32(FP), DI
+	MOVQ         p+40(FP), R8
+	MOVQ         q+48(FP), R9
+	MOVQ         from+64(FP), AX
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+1256(SB), Z1
 	VBROADCASTSD constants<>+5944(SB), Z2
@@ -74175,7 +73359,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R10
-	CMPQ         R10, shape_len+8(FP)
+	CMPQ         R10, length+56(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+1256(SB), Z1
@@ -74210,23 +73394,23 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), R10
-	CMPQ R10, shape_len+8(FP)
+	CMPQ R10, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+176(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func matchGammaAVX2(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int)
+// func matchGammaAVX2(shape *float64, lower *float64, upper *float64, a *float64, b *float64, p *float64, q *float64, length int, from int) (done int)
 // Requires: AVX
-TEXT ·matchGammaAVX2(SB), $256-184
-	MOVQ shape_base+0(FP), DX
-	MOVQ lower_base+24(FP), BX
-	MOVQ upper_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ b_base+96(FP), R8
-	MOVQ p_base+120(FP), R9
-	MOVQ q_base+144(FP), R10
-	MOVQ from+168(FP), AX
+TEXT ·matchGammaAVX2(SB), $256-80
+	MOVQ shape+0(FP), DX
+	MOVQ lower+8(FP), BX
+	MOVQ upper+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ b+32(FP), R8
+	MOVQ p+40(FP), R9
+	MOVQ q+48(FP), R10
+	MOVQ from+64(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -74336,7 +73520,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), R11
-	CMPQ         R11, shape_len+8(FP)
+	CMPQ         R11, length+56(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Y0
 	VBROADCASTSD constants<>+1256(SB), Y1
@@ -74371,28 +73555,28 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, shape_len+8(FP)
+	CMPQ CX, length+56(FP)
 	JLE  by1
-	MOVQ AX, done+176(FP)
+	MOVQ AX, done+72(FP)
 	VZEROUPPER
 	RET
 
-// func guessCountAVX512(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int)
+// func guessCountAVX512(dst *float64, a *float64, b *float64, shape *float64, logGamma *float64, last *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·guessCountAVX512(SB), $896-160
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ b_base+48(FP), SI
-	MOVQ shape_base+72(FP), DI
-	MOVQ logGamma_base+96(FP), R8
-	MOVQ last_base+120(FP), R9
-	MOVQ from+144(FP), AX
+TEXT ·guessCountAVX512(SB), $896-72
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ shape+24(FP), DI
+	MOVQ logGamma+32(FP), R8
+	MOVQ last+40(FP), R9
+	MOVQ from+56(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD constants<>+80(SB), Z0
+	VBROADCASTSD constants<>+72(SB), Z0
 	VMOVUPD      (R8)(AX*8), Z1
 	VMAXPD       Z1, Z0, Z1
 	VMOVUPD      64(R8)(AX*8), Z2
@@ -74401,13 +73585,13 @@ by4:
 	VMAXPD       Z3, Z0, Z3
 	VMOVUPD      192(R8)(AX*8), Z4
 	VMAXPD       Z4, Z0, Z0
-	VBROADCASTSD constants<>+88(SB), Z4
+	VBROADCASTSD constants<>+80(SB), Z4
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
 	VMINPD       Z0, Z4, Z4
-	VBROADCASTSD constants<>+96(SB), Z0
-	VBROADCASTSD constants<>+104(SB), Z5
+	VBROADCASTSD constants<>+88(SB), Z0
+	VBROADCASTSD constants<>+96(SB), Z5
 	VMOVAPD      Z5, Z6
 	VFMADD231PD  Z1, Z0, Z6
 	VMOVAPD      Z5, Z7
@@ -74419,24 +73603,29 @@ by4:
 	VSUBPD       Z5, Z7, Z7
 	VSUBPD       Z5, Z8, Z8
 	VSUBPD       Z5, Z0, Z0
-	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+104(SB), Z5
 	VFNMADD231PD Z6, Z5, Z1
 	VFNMADD231PD Z7, Z5, Z2
 	VFNMADD231PD Z8, Z5, Z3
 	VFNMADD213PD Z4, Z0, Z5
-	VBROADCASTSD constants<>+120(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z4
 	VFNMADD231PD Z6, Z4, Z1
 	VFNMADD231PD Z7, Z4, Z2
 	VFNMADD231PD Z8, Z4, Z3
 	VFNMADD213PD Z5, Z0, Z4
-	VBROADCASTSD constants<>+128(SB), Z5
-	VBROADCASTSD constants<>+136(SB), Z9
+	VBROADCASTSD constants<>+120(SB), Z5
+	VBROADCASTSD constants<>+128(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z5, Z1, Z10
 	VMOVAPD      Z9, Z11
 	VFMADD231PD  Z5, Z2, Z11
 	VMOVAPD      Z9, Z12
 	VFMADD231PD  Z5, Z3, Z12
+	VFMADD213PD  Z9, Z4, Z5
+	VBROADCASTSD constants<>+136(SB), Z9
+	VFMADD213PD  Z9, Z1, Z10
+	VFMADD213PD  Z9, Z2, Z11
+	VFMADD213PD  Z9, Z3, Z12
 	VFMADD213PD  Z9, Z4, Z5
 	VBROADCASTSD constants<>+144(SB), Z9
 	VFMADD213PD  Z9, Z1, Z10
@@ -74474,11 +73663,6 @@ by4:
 	VFMADD213PD  Z9, Z3, Z12
 	VFMADD213PD  Z9, Z4, Z5
 	VBROADCASTSD constants<>+200(SB), Z9
-	VFMADD213PD  Z9, Z1, Z10
-	VFMADD213PD  Z9, Z2, Z11
-	VFMADD213PD  Z9, Z3, Z12
-	VFMADD213PD  Z9, Z4, Z5
-	VBROADCASTSD constants<>+208(SB), Z9
 	VFMADD213PD  Z9, Z1, Z10
 	VFMADD213PD  Z9, Z2, Z11
 	VFMADD213PD  Z9, Z3, Z12
@@ -74607,25 +73791,25 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), CX
-	CMPQ         CX, dst_len+8(FP)
+	CMPQ         CX, length+48(FP)
 	JLE          by4
-	VBROADCASTSD constants<>+80(SB), Z0
-	VBROADCASTSD constants<>+88(SB), Z1
-	VBROADCASTSD constants<>+96(SB), Z2
-	VBROADCASTSD constants<>+104(SB), Z3
-	VBROADCASTSD constants<>+112(SB), Z4
-	VBROADCASTSD constants<>+120(SB), Z5
-	VBROADCASTSD constants<>+128(SB), Z6
-	VBROADCASTSD constants<>+136(SB), Z7
-	VBROADCASTSD constants<>+144(SB), Z8
-	VBROADCASTSD constants<>+152(SB), Z9
-	VBROADCASTSD constants<>+160(SB), Z10
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
-	VBROADCASTSD constants<>+184(SB), Z13
-	VBROADCASTSD constants<>+192(SB), Z14
-	VBROADCASTSD constants<>+200(SB), Z15
-	VBROADCASTSD constants<>+208(SB), Z16
+	VBROADCASTSD constants<>+72(SB), Z0
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
 	VBROADCASTSD constants<>+24(SB), Z17
 	VBROADCASTSD constants<>+0(SB), Z18
 	VBROADCASTSD constants<>+16(SB), Z19
@@ -74685,28 +73869,28 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+152(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func guessCountAVX2(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int)
+// func guessCountAVX2(dst *float64, a *float64, b *float64, shape *float64, logGamma *float64, last *float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·guessCountAVX2(SB), $320-160
-	MOVQ dst_base+0(FP), DX
-	MOVQ a_base+24(FP), BX
-	MOVQ b_base+48(FP), SI
-	MOVQ shape_base+72(FP), DI
-	MOVQ logGamma_base+96(FP), R8
-	MOVQ last_base+120(FP), R9
-	MOVQ from+144(FP), AX
+TEXT ·guessCountAVX2(SB), $320-72
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ shape+24(FP), DI
+	MOVQ logGamma+32(FP), R8
+	MOVQ last+40(FP), R9
+	MOVQ from+56(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD constants<>+80(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	VMOVUPD      (R8)(AX*8), Y1
 	VMAXPD       Y1, Y0, Y1
 	VMOVUPD      32(R8)(AX*8), Y2
@@ -74715,13 +73899,13 @@ by4:
 	VMAXPD       Y3, Y0, Y3
 	VMOVUPD      96(R8)(AX*8), Y4
 	VMAXPD       Y4, Y0, Y0
-	VBROADCASTSD constants<>+88(SB), Y4
+	VBROADCASTSD constants<>+80(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMINPD       Y2, Y4, Y2
 	VMINPD       Y3, Y4, Y3
 	VMINPD       Y0, Y4, Y4
-	VBROADCASTSD constants<>+96(SB), Y0
-	VBROADCASTSD constants<>+104(SB), Y5
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y5
 	VMOVAPD      Y5, Y6
 	VFMADD231PD  Y1, Y0, Y6
 	VMOVAPD      Y5, Y7
@@ -74733,24 +73917,29 @@ by4:
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       Y5, Y8, Y8
 	VSUBPD       Y5, Y0, Y0
-	VBROADCASTSD constants<>+112(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y5
 	VFNMADD231PD Y6, Y5, Y1
 	VFNMADD231PD Y7, Y5, Y2
 	VFNMADD231PD Y8, Y5, Y3
 	VFNMADD213PD Y4, Y0, Y5
-	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+112(SB), Y4
 	VFNMADD231PD Y6, Y4, Y1
 	VFNMADD231PD Y7, Y4, Y2
 	VFNMADD231PD Y8, Y4, Y3
 	VFNMADD213PD Y5, Y0, Y4
-	VBROADCASTSD constants<>+128(SB), Y5
-	VBROADCASTSD constants<>+136(SB), Y9
+	VBROADCASTSD constants<>+120(SB), Y5
+	VBROADCASTSD constants<>+128(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y5, Y1, Y10
 	VMOVAPD      Y9, Y11
 	VFMADD231PD  Y5, Y2, Y11
 	VMOVAPD      Y9, Y12
 	VFMADD231PD  Y5, Y3, Y12
+	VFMADD213PD  Y9, Y4, Y5
+	VBROADCASTSD constants<>+136(SB), Y9
+	VFMADD213PD  Y9, Y1, Y10
+	VFMADD213PD  Y9, Y2, Y11
+	VFMADD213PD  Y9, Y3, Y12
 	VFMADD213PD  Y9, Y4, Y5
 	VBROADCASTSD constants<>+144(SB), Y9
 	VFMADD213PD  Y9, Y1, Y10
@@ -74792,11 +73981,6 @@ by4:
 	VFMADD213PD  Y9, Y2, Y11
 	VFMADD213PD  Y9, Y3, Y12
 	VFMADD213PD  Y9, Y4, Y5
-	VBROADCASTSD constants<>+208(SB), Y9
-	VFMADD213PD  Y9, Y1, Y10
-	VFMADD213PD  Y9, Y2, Y11
-	VFMADD213PD  Y9, Y3, Y12
-	VFMADD213PD  Y9, Y4, Y5
 	VBROADCASTSD constants<>+24(SB), Y13
 	VFMADD213PD  Y13, Y1, Y10
 	VFMADD213PD  Y13, Y2, Y11
@@ -74814,7 +73998,7 @@ by4:
 	VROUNDPD     $0x09, Y3, Y3
 	VROUNDPD     $0x09, Y2, Y2
 	VROUNDPD     $0x09, Y9, Y9
-	VBROADCASTSD constants<>+216(SB), Y1
+	VBROADCASTSD constants<>+208(SB), Y1
 	VADDPD       Y1, Y4, Y14
 	VADDPD       Y1, Y3, Y15
 	VADDPD       Y1, Y2, Y13
@@ -74831,7 +74015,7 @@ by4:
 	VSUBPD       Y3, Y7, Y7
 	VSUBPD       Y2, Y8, Y8
 	VSUBPD       Y9, Y0, Y0
-	VBROADCASTSD constants<>+216(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y9
 	VADDPD       Y9, Y6, Y6
 	VADDPD       Y9, Y7, Y7
 	VADDPD       Y9, Y8, Y8
@@ -74974,25 +74158,27 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R10
-	CMPQ R10, dst_len+8(FP)
+	CMPQ R10, length+48(FP)
 	JLE  by4
 	JMP  by1Test
 
 by1:
-	VBROADCASTSD constants<>+80(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	VMOVUPD      (R8)(AX*8), Y1
 	VMAXPD       Y1, Y0, Y0
-	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+80(SB), Y1
 	VMINPD       Y0, Y1, Y1
-	VBROADCASTSD constants<>+96(SB), Y0
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y2
 	VFMADD213PD  Y2, Y1, Y0
 	VSUBPD       Y2, Y0, Y0
-	VBROADCASTSD constants<>+112(SB), Y2
+	VBROADCASTSD constants<>+104(SB), Y2
 	VFNMADD213PD Y1, Y0, Y2
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFNMADD213PD Y2, Y0, Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+136(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+144(SB), Y3
@@ -75011,14 +74197,12 @@ by1:
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+200(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+208(SB), Y3
-	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+24(SB), Y4
 	VFMADD213PD  Y4, Y1, Y2
 	VFMADD213PD  Y4, Y1, Y2
 	VMULPD       Y3, Y0, Y3
 	VROUNDPD     $0x09, Y3, Y3
-	VBROADCASTSD constants<>+216(SB), Y1
+	VBROADCASTSD constants<>+208(SB), Y1
 	VADDPD       Y1, Y3, Y5
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y2, Y2
@@ -75059,32 +74243,32 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+48(FP)
 	JLE  by1
-	MOVQ AX, done+152(FP)
+	MOVQ AX, done+64(FP)
 	VZEROUPPER
 	RET
 
-// func joinWalkAVX512(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int)
+// func joinWalkAVX512(mass *float64, excess *float64, k *float64, a *float64, b *float64, p *float64, q *float64, logKernel *float64, side *float64, sum *float64, sideOfCDF float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·joinWalkAVX512(SB), $576-264
-	MOVQ mass_base+0(FP), DX
-	MOVQ excess_base+24(FP), BX
-	MOVQ k_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ b_base+96(FP), R8
-	MOVQ p_base+120(FP), R9
-	MOVQ q_base+144(FP), R10
-	MOVQ logKernel_base+168(FP), R11
-	MOVQ side_base+192(FP), R12
-	MOVQ sum_base+216(FP), R13
-	MOVQ from+248(FP), AX
+TEXT ·joinWalkAVX512(SB), $576-112
+	MOVQ mass+0(FP), DX
+	MOVQ excess+8(FP), BX
+	MOVQ k+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ b+32(FP), R8
+	MOVQ p+40(FP), R9
+	MOVQ q+48(FP), R10
+	MOVQ logKernel+56(FP), R11
+	MOVQ side+64(FP), R12
+	MOVQ sum+72(FP), R13
+	MOVQ from+96(FP), AX
 	LEAQ 64(SP), CX
 	ANDQ $-64, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD constants<>+80(SB), Z0
+	VBROADCASTSD constants<>+72(SB), Z0
 	VMOVUPD      (R11)(AX*8), Z1
 	VMAXPD       Z1, Z0, Z1
 	VMOVUPD      64(R11)(AX*8), Z2
@@ -75093,13 +74277,13 @@ by4:
 	VMAXPD       Z3, Z0, Z3
 	VMOVUPD      192(R11)(AX*8), Z4
 	VMAXPD       Z4, Z0, Z0
-	VBROADCASTSD constants<>+88(SB), Z4
+	VBROADCASTSD constants<>+80(SB), Z4
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
 	VMINPD       Z0, Z4, Z4
-	VBROADCASTSD constants<>+96(SB), Z0
-	VBROADCASTSD constants<>+104(SB), Z5
+	VBROADCASTSD constants<>+88(SB), Z0
+	VBROADCASTSD constants<>+96(SB), Z5
 	VMOVAPD      Z5, Z6
 	VFMADD231PD  Z1, Z0, Z6
 	VMOVAPD      Z5, Z7
@@ -75111,24 +74295,29 @@ by4:
 	VSUBPD       Z5, Z7, Z7
 	VSUBPD       Z5, Z8, Z8
 	VSUBPD       Z5, Z0, Z0
-	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+104(SB), Z5
 	VFNMADD231PD Z6, Z5, Z1
 	VFNMADD231PD Z7, Z5, Z2
 	VFNMADD231PD Z8, Z5, Z3
 	VFNMADD213PD Z4, Z0, Z5
-	VBROADCASTSD constants<>+120(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z4
 	VFNMADD231PD Z6, Z4, Z1
 	VFNMADD231PD Z7, Z4, Z2
 	VFNMADD231PD Z8, Z4, Z3
 	VFNMADD213PD Z5, Z0, Z4
-	VBROADCASTSD constants<>+128(SB), Z5
-	VBROADCASTSD constants<>+136(SB), Z9
+	VBROADCASTSD constants<>+120(SB), Z5
+	VBROADCASTSD constants<>+128(SB), Z9
 	VMOVAPD      Z9, Z10
 	VFMADD231PD  Z5, Z1, Z10
 	VMOVAPD      Z9, Z11
 	VFMADD231PD  Z5, Z2, Z11
 	VMOVAPD      Z9, Z12
 	VFMADD231PD  Z5, Z3, Z12
+	VFMADD213PD  Z9, Z4, Z5
+	VBROADCASTSD constants<>+136(SB), Z9
+	VFMADD213PD  Z9, Z1, Z10
+	VFMADD213PD  Z9, Z2, Z11
+	VFMADD213PD  Z9, Z3, Z12
 	VFMADD213PD  Z9, Z4, Z5
 	VBROADCASTSD constants<>+144(SB), Z9
 	VFMADD213PD  Z9, Z1, Z10
@@ -75166,11 +74355,6 @@ by4:
 	VFMADD213PD  Z9, Z3, Z12
 	VFMADD213PD  Z9, Z4, Z5
 	VBROADCASTSD constants<>+200(SB), Z9
-	VFMADD213PD  Z9, Z1, Z10
-	VFMADD213PD  Z9, Z2, Z11
-	VFMADD213PD  Z9, Z3, Z12
-	VFMADD213PD  Z9, Z4, Z5
-	VBROADCASTSD constants<>+208(SB), Z9
 	VFMADD213PD  Z9, Z1, Z10
 	VFMADD213PD  Z9, Z2, Z11
 	VFMADD213PD  Z9, Z3, Z12
@@ -75253,7 +74437,7 @@ by4:
 	VMOVUPD      192(R10)(AX*8), Z2
 	VSUBPD       Z5, Z2, Z5
 	VMOVUPD      (R12)(AX*8), Z20
-	VBROADCASTSD sideOfCDF+240(FP), Z21
+	VBROADCASTSD sideOfCDF+80(FP), Z21
 	VCMPPD       $0x00, Z21, Z20, K7
 	VMOVUPD      64(R12)(AX*8), Z20
 	VCMPPD       $0x00, Z21, Z20, K6
@@ -75312,27 +74496,27 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R14
-	CMPQ         R14, mass_len+8(FP)
+	CMPQ         R14, length+88(FP)
 	JLE          by4
-	VBROADCASTSD constants<>+80(SB), Z0
-	VBROADCASTSD constants<>+88(SB), Z1
-	VBROADCASTSD constants<>+96(SB), Z2
-	VBROADCASTSD constants<>+104(SB), Z3
-	VBROADCASTSD constants<>+112(SB), Z4
-	VBROADCASTSD constants<>+120(SB), Z5
-	VBROADCASTSD constants<>+128(SB), Z6
-	VBROADCASTSD constants<>+136(SB), Z7
-	VBROADCASTSD constants<>+144(SB), Z8
-	VBROADCASTSD constants<>+152(SB), Z9
-	VBROADCASTSD constants<>+160(SB), Z10
-	VBROADCASTSD constants<>+168(SB), Z11
-	VBROADCASTSD constants<>+176(SB), Z12
-	VBROADCASTSD constants<>+184(SB), Z13
-	VBROADCASTSD constants<>+192(SB), Z14
-	VBROADCASTSD constants<>+200(SB), Z15
-	VBROADCASTSD constants<>+208(SB), Z16
+	VBROADCASTSD constants<>+72(SB), Z0
+	VBROADCASTSD constants<>+80(SB), Z1
+	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+104(SB), Z4
+	VBROADCASTSD constants<>+112(SB), Z5
+	VBROADCASTSD constants<>+120(SB), Z6
+	VBROADCASTSD constants<>+128(SB), Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VBROADCASTSD constants<>+160(SB), Z11
+	VBROADCASTSD constants<>+168(SB), Z12
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
 	VBROADCASTSD constants<>+24(SB), Z17
-	VBROADCASTSD sideOfCDF+240(FP), Z18
+	VBROADCASTSD sideOfCDF+80(FP), Z18
 	VBROADCASTSD constants<>+16(SB), Z19
 	VBROADCASTSD constants<>+5952(SB), Z20
 	VBROADCASTSD constants<>+32(SB), Z21
@@ -75393,32 +74577,32 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), CX
-	CMPQ CX, mass_len+8(FP)
+	CMPQ CX, length+88(FP)
 	JLE  by1
-	MOVQ AX, done+256(FP)
+	MOVQ AX, done+104(FP)
 	VZEROUPPER
 	RET
 
-// func joinWalkAVX2(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int)
+// func joinWalkAVX2(mass *float64, excess *float64, k *float64, a *float64, b *float64, p *float64, q *float64, logKernel *float64, side *float64, sum *float64, sideOfCDF float64, length int, from int) (done int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·joinWalkAVX2(SB), $160-264
-	MOVQ mass_base+0(FP), DX
-	MOVQ excess_base+24(FP), BX
-	MOVQ k_base+48(FP), SI
-	MOVQ a_base+72(FP), DI
-	MOVQ b_base+96(FP), R8
-	MOVQ p_base+120(FP), R9
-	MOVQ q_base+144(FP), R10
-	MOVQ logKernel_base+168(FP), R11
-	MOVQ side_base+192(FP), R12
-	MOVQ sum_base+216(FP), R13
-	MOVQ from+248(FP), AX
+TEXT ·joinWalkAVX2(SB), $160-112
+	MOVQ mass+0(FP), DX
+	MOVQ excess+8(FP), BX
+	MOVQ k+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ b+32(FP), R8
+	MOVQ p+40(FP), R9
+	MOVQ q+48(FP), R10
+	MOVQ logKernel+56(FP), R11
+	MOVQ side+64(FP), R12
+	MOVQ sum+72(FP), R13
+	MOVQ from+96(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
 
 by4:
-	VBROADCASTSD constants<>+80(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	VMOVUPD      (R11)(AX*8), Y1
 	VMAXPD       Y1, Y0, Y1
 	VMOVUPD      32(R11)(AX*8), Y2
@@ -75427,13 +74611,13 @@ by4:
 	VMAXPD       Y3, Y0, Y3
 	VMOVUPD      96(R11)(AX*8), Y4
 	VMAXPD       Y4, Y0, Y0
-	VBROADCASTSD constants<>+88(SB), Y4
+	VBROADCASTSD constants<>+80(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMINPD       Y2, Y4, Y2
 	VMINPD       Y3, Y4, Y3
 	VMINPD       Y0, Y4, Y4
-	VBROADCASTSD constants<>+96(SB), Y0
-	VBROADCASTSD constants<>+104(SB), Y5
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y5
 	VMOVAPD      Y5, Y6
 	VFMADD231PD  Y1, Y0, Y6
 	VMOVAPD      Y5, Y7
@@ -75445,24 +74629,29 @@ by4:
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       Y5, Y8, Y8
 	VSUBPD       Y5, Y0, Y0
-	VBROADCASTSD constants<>+112(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y5
 	VFNMADD231PD Y6, Y5, Y1
 	VFNMADD231PD Y7, Y5, Y2
 	VFNMADD231PD Y8, Y5, Y3
 	VFNMADD213PD Y4, Y0, Y5
-	VBROADCASTSD constants<>+120(SB), Y4
+	VBROADCASTSD constants<>+112(SB), Y4
 	VFNMADD231PD Y6, Y4, Y1
 	VFNMADD231PD Y7, Y4, Y2
 	VFNMADD231PD Y8, Y4, Y3
 	VFNMADD213PD Y5, Y0, Y4
-	VBROADCASTSD constants<>+128(SB), Y5
-	VBROADCASTSD constants<>+136(SB), Y9
+	VBROADCASTSD constants<>+120(SB), Y5
+	VBROADCASTSD constants<>+128(SB), Y9
 	VMOVAPD      Y9, Y10
 	VFMADD231PD  Y5, Y1, Y10
 	VMOVAPD      Y9, Y11
 	VFMADD231PD  Y5, Y2, Y11
 	VMOVAPD      Y9, Y12
 	VFMADD231PD  Y5, Y3, Y12
+	VFMADD213PD  Y9, Y4, Y5
+	VBROADCASTSD constants<>+136(SB), Y9
+	VFMADD213PD  Y9, Y1, Y10
+	VFMADD213PD  Y9, Y2, Y11
+	VFMADD213PD  Y9, Y3, Y12
 	VFMADD213PD  Y9, Y4, Y5
 	VBROADCASTSD constants<>+144(SB), Y9
 	VFMADD213PD  Y9, Y1, Y10
@@ -75504,11 +74693,6 @@ by4:
 	VFMADD213PD  Y9, Y2, Y11
 	VFMADD213PD  Y9, Y3, Y12
 	VFMADD213PD  Y9, Y4, Y5
-	VBROADCASTSD constants<>+208(SB), Y9
-	VFMADD213PD  Y9, Y1, Y10
-	VFMADD213PD  Y9, Y2, Y11
-	VFMADD213PD  Y9, Y3, Y12
-	VFMADD213PD  Y9, Y4, Y5
 	VBROADCASTSD constants<>+24(SB), Y13
 	VFMADD213PD  Y13, Y1, Y10
 	VFMADD213PD  Y13, Y2, Y11
@@ -75526,7 +74710,7 @@ by4:
 	VROUNDPD     $0x09, Y3, Y3
 	VROUNDPD     $0x09, Y2, Y2
 	VROUNDPD     $0x09, Y9, Y9
-	VBROADCASTSD constants<>+216(SB), Y1
+	VBROADCASTSD constants<>+208(SB), Y1
 	VADDPD       Y1, Y4, Y14
 	VADDPD       Y1, Y3, Y15
 	VADDPD       Y1, Y2, Y13
@@ -75543,7 +74727,7 @@ by4:
 	VSUBPD       Y3, Y7, Y7
 	VSUBPD       Y2, Y8, Y8
 	VSUBPD       Y9, Y0, Y0
-	VBROADCASTSD constants<>+216(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y9
 	VADDPD       Y9, Y6, Y6
 	VADDPD       Y9, Y7, Y7
 	VADDPD       Y9, Y8, Y8
@@ -75626,7 +74810,7 @@ by4:
 	VSUBPD       Y14, Y4, Y14
 	VMOVUPD      (R12)(AX*8), Y1
 	VMOVUPD      Y3, (CX)
-	VBROADCASTSD sideOfCDF+240(FP), Y3
+	VBROADCASTSD sideOfCDF+80(FP), Y3
 	VCMPPD       $0x00, Y3, Y1, Y1
 	VMOVUPD      Y9, 64(CX)
 	VMOVUPD      32(R12)(AX*8), Y9
@@ -75692,25 +74876,27 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), R14
-	CMPQ R14, mass_len+8(FP)
+	CMPQ R14, length+88(FP)
 	JLE  by4
 	JMP  by1Test
 
 by1:
-	VBROADCASTSD constants<>+80(SB), Y0
+	VBROADCASTSD constants<>+72(SB), Y0
 	VMOVUPD      (R11)(AX*8), Y1
 	VMAXPD       Y1, Y0, Y0
-	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+80(SB), Y1
 	VMINPD       Y0, Y1, Y1
-	VBROADCASTSD constants<>+96(SB), Y0
-	VBROADCASTSD constants<>+104(SB), Y2
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+96(SB), Y2
 	VFMADD213PD  Y2, Y1, Y0
 	VSUBPD       Y2, Y0, Y0
-	VBROADCASTSD constants<>+112(SB), Y2
+	VBROADCASTSD constants<>+104(SB), Y2
 	VFNMADD213PD Y1, Y0, Y2
-	VBROADCASTSD constants<>+120(SB), Y1
+	VBROADCASTSD constants<>+112(SB), Y1
 	VFNMADD213PD Y2, Y0, Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+128(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+136(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+144(SB), Y3
@@ -75729,14 +74915,12 @@ by1:
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+200(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+208(SB), Y3
-	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+24(SB), Y4
 	VFMADD213PD  Y4, Y1, Y2
 	VFMADD213PD  Y4, Y1, Y2
 	VMULPD       Y3, Y0, Y3
 	VROUNDPD     $0x09, Y3, Y3
-	VBROADCASTSD constants<>+216(SB), Y1
+	VBROADCASTSD constants<>+208(SB), Y1
 	VADDPD       Y1, Y3, Y5
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y2, Y2
@@ -75761,7 +74945,7 @@ by1:
 	VMOVUPD      (R10)(AX*8), Y0
 	VSUBPD       Y2, Y0, Y2
 	VMOVUPD      (R12)(AX*8), Y5
-	VBROADCASTSD sideOfCDF+240(FP), Y6
+	VBROADCASTSD sideOfCDF+80(FP), Y6
 	VCMPPD       $0x00, Y6, Y5, Y5
 	VBLENDVPD    Y5, Y4, Y2, Y5
 	VBROADCASTSD constants<>+16(SB), Y4
@@ -75780,18 +74964,18 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, mass_len+8(FP)
+	CMPQ CX, length+88(FP)
 	JLE  by1
-	MOVQ AX, done+256(FP)
+	MOVQ AX, done+104(FP)
 	VZEROUPPER
 	RET
 
-// func xoshiroAVX512(dst []float64, state *[4][8]uint64, from int) (done int)
+// func xoshiroAVX512(dst *float64, state *[4][8]uint64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·xoshiroAVX512(SB), NOSPLIT, $0-48
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         state+24(FP), DX
-	MOVQ         from+32(FP), AX
+TEXT ·xoshiroAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         state+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+40(SB), Z1
 	VMOVUPD      (DX), Z2
@@ -75819,22 +75003,22 @@ by1:
 
 by1Test:
 	LEAQ    8(AX), BX
-	CMPQ    BX, dst_len+8(FP)
+	CMPQ    BX, length+16(FP)
 	JLE     by1
 	VMOVUPD Z2, (DX)
 	VMOVUPD Z3, 64(DX)
 	VMOVUPD Z4, 128(DX)
 	VMOVUPD Z5, 192(DX)
-	MOVQ    AX, done+40(FP)
+	MOVQ    AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func xoshiroAVX2(dst []float64, state *[4][8]uint64, from int) (done int)
+// func xoshiroAVX2(dst *float64, state *[4][8]uint64, length int, from int) (done int)
 // Requires: AVX, AVX2
-TEXT ·xoshiroAVX2(SB), NOSPLIT, $0-48
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         state+24(FP), DX
-	MOVQ         from+32(FP), AX
+TEXT ·xoshiroAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), CX
+	MOVQ         state+8(FP), DX
+	MOVQ         from+24(FP), AX
 	VBROADCASTSD constants<>+24(SB), Y0
 	VBROADCASTSD constants<>+40(SB), Y1
 	VMOVUPD      (DX), Y2
@@ -75888,7 +75072,7 @@ by2:
 
 by2Test:
 	LEAQ    8(AX), BX
-	CMPQ    BX, dst_len+8(FP)
+	CMPQ    BX, length+16(FP)
 	JLE     by2
 	VMOVUPD Y2, (DX)
 	VMOVUPD Y3, 32(DX)
@@ -75898,19 +75082,19 @@ by2Test:
 	VMOVUPD Y7, 160(DX)
 	VMOVUPD Y8, 192(DX)
 	VMOVUPD Y9, 224(DX)
-	MOVQ    AX, done+40(FP)
+	MOVQ    AX, done+32(FP)
 	VZEROUPPER
 	RET
 
-// func xoshiroAbreastAVX512(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int)
+// func xoshiroAbreastAVX512(dst *float64, word0 *float64, word1 *float64, word2 *float64, word3 *float64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·xoshiroAbreastAVX512(SB), NOSPLIT, $0-136
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         word0_base+24(FP), DX
-	MOVQ         word1_base+48(FP), BX
-	MOVQ         word2_base+72(FP), SI
-	MOVQ         word3_base+96(FP), DI
-	MOVQ         from+120(FP), AX
+TEXT ·xoshiroAbreastAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), CX
+	MOVQ         word0+8(FP), DX
+	MOVQ         word1+16(FP), BX
+	MOVQ         word2+24(FP), SI
+	MOVQ         word3+32(FP), DI
+	MOVQ         from+48(FP), AX
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+40(SB), Z1
 	JMP          by4Test
@@ -76008,7 +75192,7 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), R8
-	CMPQ         R8, dst_len+8(FP)
+	CMPQ         R8, length+40(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Z0
 	VBROADCASTSD constants<>+40(SB), Z1
@@ -76041,21 +75225,21 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+40(FP)
 	JLE  by1
-	MOVQ AX, done+128(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func xoshiroAbreastAVX2(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int)
+// func xoshiroAbreastAVX2(dst *float64, word0 *float64, word1 *float64, word2 *float64, word3 *float64, length int, from int) (done int)
 // Requires: AVX, AVX2
-TEXT ·xoshiroAbreastAVX2(SB), $352-136
-	MOVQ dst_base+0(FP), DX
-	MOVQ word0_base+24(FP), BX
-	MOVQ word1_base+48(FP), SI
-	MOVQ word2_base+72(FP), DI
-	MOVQ word3_base+96(FP), R8
-	MOVQ from+120(FP), AX
+TEXT ·xoshiroAbreastAVX2(SB), $352-64
+	MOVQ dst+0(FP), DX
+	MOVQ word0+8(FP), BX
+	MOVQ word1+16(FP), SI
+	MOVQ word2+24(FP), DI
+	MOVQ word3+32(FP), R8
+	MOVQ from+48(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
@@ -76187,7 +75371,7 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), R9
-	CMPQ         R9, dst_len+8(FP)
+	CMPQ         R9, length+40(FP)
 	JLE          by4
 	VBROADCASTSD constants<>+24(SB), Y0
 	VBROADCASTSD constants<>+40(SB), Y1
@@ -76224,20 +75408,20 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+40(FP)
 	JLE  by1
-	MOVQ AX, done+128(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func splitMixAVX512(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)
+// func splitMixAVX512(dst *float64, keys *uint64, masks *uint64, offset uint64, length int, from int) (done int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·splitMixAVX512(SB), NOSPLIT, $0-96
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         keys_base+24(FP), DX
-	MOVQ         masks_base+48(FP), BX
-	MOVQ         from+80(FP), AX
-	VBROADCASTSD offset+72(FP), Z0
+TEXT ·splitMixAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), CX
+	MOVQ         keys+8(FP), DX
+	MOVQ         masks+16(FP), BX
+	MOVQ         from+40(FP), AX
+	VBROADCASTSD offset+24(FP), Z0
 	VBROADCASTSD constants<>+5960(SB), Z1
 	VBROADCASTSD constants<>+5968(SB), Z2
 	VBROADCASTSD constants<>+24(SB), Z3
@@ -76313,9 +75497,9 @@ by4:
 
 by4Test:
 	LEAQ         32(AX), SI
-	CMPQ         SI, dst_len+8(FP)
+	CMPQ         SI, length+32(FP)
 	JLE          by4
-	VBROADCASTSD offset+72(FP), Z0
+	VBROADCASTSD offset+24(FP), Z0
 	VBROADCASTSD constants<>+5960(SB), Z1
 	VBROADCASTSD constants<>+5968(SB), Z2
 	VBROADCASTSD constants<>+24(SB), Z3
@@ -76343,26 +75527,26 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), SI
-	CMPQ SI, dst_len+8(FP)
+	CMPQ SI, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+88(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func splitMixAVX2(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)
+// func splitMixAVX2(dst *float64, keys *uint64, masks *uint64, offset uint64, length int, from int) (done int)
 // Requires: AVX, AVX2
-TEXT ·splitMixAVX2(SB), $64-96
-	MOVQ dst_base+0(FP), DX
-	MOVQ keys_base+24(FP), BX
-	MOVQ masks_base+48(FP), SI
-	MOVQ from+80(FP), AX
+TEXT ·splitMixAVX2(SB), $64-56
+	MOVQ dst+0(FP), DX
+	MOVQ keys+8(FP), BX
+	MOVQ masks+16(FP), SI
+	MOVQ from+40(FP), AX
 	LEAQ 32(SP), CX
 	ANDQ $-32, CX
 	JMP  by4Test
 
 by4:
 	VMOVUPD      (BX)(AX*8), Y0
-	VBROADCASTSD offset+72(FP), Y1
+	VBROADCASTSD offset+24(FP), Y1
 	VPADDQ       Y1, Y0, Y0
 	VMOVUPD      32(BX)(AX*8), Y2
 	VPADDQ       Y1, Y2, Y2
@@ -76490,9 +75674,9 @@ by4:
 
 by4Test:
 	LEAQ         16(AX), CX
-	CMPQ         CX, dst_len+8(FP)
+	CMPQ         CX, length+32(FP)
 	JLE          by4
-	VBROADCASTSD offset+72(FP), Y0
+	VBROADCASTSD offset+24(FP), Y0
 	VBROADCASTSD constants<>+5960(SB), Y1
 	VBROADCASTSD constants<>+5968(SB), Y2
 	VBROADCASTSD constants<>+24(SB), Y3
@@ -76534,27 +75718,27 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), CX
-	CMPQ CX, dst_len+8(FP)
+	CMPQ CX, length+32(FP)
 	JLE  by1
-	MOVQ AX, done+88(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func scrambleAVX512(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int)
+// func scrambleAVX512(dst *float64, digits *uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, length int, from int) (done int)
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·scrambleAVX512(SB), NOSPLIT, $0-128
-	MOVQ            dst_base+0(FP), CX
-	MOVQ            digits_base+24(FP), DX
-	MOVQ            from+112(FP), AX
-	VBROADCASTSD    factor0+48(FP), Z0
-	VBROADCASTSD    offset0+56(FP), Z1
+TEXT ·scrambleAVX512(SB), NOSPLIT, $0-104
+	MOVQ            dst+0(FP), CX
+	MOVQ            digits+8(FP), DX
+	MOVQ            from+88(FP), AX
+	VBROADCASTSD    factor0+16(FP), Z0
+	VBROADCASTSD    offset0+24(FP), Z1
 	VBROADCASTSD    constants<>+5976(SB), Z2
-	VBROADCASTSD    factor1+64(FP), Z3
-	VBROADCASTSD    offset1+72(FP), Z4
-	VBROADCASTSD    factor2+80(FP), Z5
-	VBROADCASTSD    offset2+88(FP), Z6
-	VBROADCASTSD    factor3+96(FP), Z7
-	VBROADCASTSD    offset3+104(FP), Z8
+	VBROADCASTSD    factor1+32(FP), Z3
+	VBROADCASTSD    offset1+40(FP), Z4
+	VBROADCASTSD    factor2+48(FP), Z5
+	VBROADCASTSD    offset2+56(FP), Z6
+	VBROADCASTSD    factor3+64(FP), Z7
+	VBROADCASTSD    offset3+72(FP), Z8
 	VBROADCASTSD    constants<>+5984(SB), Z9
 	VBROADCASTI32X4 constants<>+5992(SB), Z10
 	VBROADCASTI32X4 constants<>+6008(SB), Z11
@@ -76675,17 +75859,17 @@ by4:
 
 by4Test:
 	LEAQ            32(AX), BX
-	CMPQ            BX, dst_len+8(FP)
+	CMPQ            BX, length+80(FP)
 	JLE             by4
-	VBROADCASTSD    factor0+48(FP), Z0
-	VBROADCASTSD    offset0+56(FP), Z1
+	VBROADCASTSD    factor0+16(FP), Z0
+	VBROADCASTSD    offset0+24(FP), Z1
 	VBROADCASTSD    constants<>+5976(SB), Z2
-	VBROADCASTSD    factor1+64(FP), Z3
-	VBROADCASTSD    offset1+72(FP), Z4
-	VBROADCASTSD    factor2+80(FP), Z5
-	VBROADCASTSD    offset2+88(FP), Z6
-	VBROADCASTSD    factor3+96(FP), Z7
-	VBROADCASTSD    offset3+104(FP), Z8
+	VBROADCASTSD    factor1+32(FP), Z3
+	VBROADCASTSD    offset1+40(FP), Z4
+	VBROADCASTSD    factor2+48(FP), Z5
+	VBROADCASTSD    offset2+56(FP), Z6
+	VBROADCASTSD    factor3+64(FP), Z7
+	VBROADCASTSD    offset3+72(FP), Z8
 	VBROADCASTSD    constants<>+5984(SB), Z9
 	VBROADCASTI32X4 constants<>+5992(SB), Z10
 	VBROADCASTI32X4 constants<>+6008(SB), Z11
@@ -76725,18 +75909,18 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+80(FP)
 	JLE  by1
-	MOVQ AX, done+120(FP)
+	MOVQ AX, done+96(FP)
 	VZEROUPPER
 	RET
 
-// func scrambleAVX2(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int)
+// func scrambleAVX2(dst *float64, digits *uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, length int, from int) (done int)
 // Requires: AVX, AVX2
-TEXT ·scrambleAVX2(SB), NOSPLIT, $0-128
-	MOVQ dst_base+0(FP), CX
-	MOVQ digits_base+24(FP), DX
-	MOVQ from+112(FP), AX
+TEXT ·scrambleAVX2(SB), NOSPLIT, $0-104
+	MOVQ dst+0(FP), CX
+	MOVQ digits+8(FP), DX
+	MOVQ from+88(FP), AX
 	JMP  by4Test
 
 by4:
@@ -76748,7 +75932,7 @@ by4:
 	VPSRLQ         $0x20, Y4, Y5
 	VMOVUPD        96(DX)(AX*8), Y6
 	VPSRLQ         $0x20, Y6, Y7
-	VBROADCASTSD   factor0+48(FP), Y8
+	VBROADCASTSD   factor0+16(FP), Y8
 	VPMULUDQ       Y8, Y1, Y1
 	VPMULUDQ       Y8, Y3, Y3
 	VPMULUDQ       Y8, Y5, Y5
@@ -76777,7 +75961,7 @@ by4:
 	VPADDQ         Y2, Y3, Y3
 	VPADDQ         Y4, Y5, Y5
 	VPADDQ         Y6, Y7, Y7
-	VBROADCASTSD   offset0+56(FP), Y6
+	VBROADCASTSD   offset0+24(FP), Y6
 	VPADDQ         Y6, Y1, Y1
 	VPADDQ         Y6, Y3, Y3
 	VPADDQ         Y6, Y5, Y5
@@ -76823,7 +76007,7 @@ by4:
 	VPSRLQ         $0x20, Y3, Y2
 	VPSRLQ         $0x20, Y5, Y4
 	VPSRLQ         $0x20, Y7, Y6
-	VBROADCASTSD   factor1+64(FP), Y12
+	VBROADCASTSD   factor1+32(FP), Y12
 	VPMULUDQ       Y12, Y0, Y0
 	VPMULUDQ       Y12, Y2, Y2
 	VPMULUDQ       Y12, Y4, Y4
@@ -76852,7 +76036,7 @@ by4:
 	VPADDQ         Y3, Y2, Y2
 	VPADDQ         Y5, Y4, Y4
 	VPADDQ         Y7, Y6, Y6
-	VBROADCASTSD   offset1+72(FP), Y7
+	VBROADCASTSD   offset1+40(FP), Y7
 	VPADDQ         Y7, Y0, Y0
 	VPADDQ         Y7, Y2, Y2
 	VPADDQ         Y7, Y4, Y4
@@ -76897,7 +76081,7 @@ by4:
 	VPSRLQ         $0x20, Y2, Y3
 	VPSRLQ         $0x20, Y4, Y5
 	VPSRLQ         $0x20, Y6, Y7
-	VBROADCASTSD   factor2+80(FP), Y12
+	VBROADCASTSD   factor2+48(FP), Y12
 	VPMULUDQ       Y12, Y1, Y1
 	VPMULUDQ       Y12, Y3, Y3
 	VPMULUDQ       Y12, Y5, Y5
@@ -76926,7 +76110,7 @@ by4:
 	VPADDQ         Y2, Y3, Y3
 	VPADDQ         Y4, Y5, Y5
 	VPADDQ         Y6, Y7, Y7
-	VBROADCASTSD   offset2+88(FP), Y6
+	VBROADCASTSD   offset2+56(FP), Y6
 	VPADDQ         Y6, Y1, Y1
 	VPADDQ         Y6, Y3, Y3
 	VPADDQ         Y6, Y5, Y5
@@ -76971,7 +76155,7 @@ by4:
 	VPSRLQ         $0x20, Y3, Y2
 	VPSRLQ         $0x20, Y5, Y4
 	VPSRLQ         $0x20, Y7, Y6
-	VBROADCASTSD   factor3+96(FP), Y8
+	VBROADCASTSD   factor3+64(FP), Y8
 	VPMULUDQ       Y8, Y0, Y0
 	VPMULUDQ       Y8, Y2, Y2
 	VPMULUDQ       Y8, Y4, Y4
@@ -77000,7 +76184,7 @@ by4:
 	VPADDQ         Y3, Y2, Y2
 	VPADDQ         Y5, Y4, Y4
 	VPADDQ         Y7, Y6, Y6
-	VBROADCASTSD   offset3+104(FP), Y7
+	VBROADCASTSD   offset3+72(FP), Y7
 	VPADDQ         Y7, Y0, Y0
 	VPADDQ         Y7, Y2, Y2
 	VPADDQ         Y7, Y4, Y4
@@ -77062,14 +76246,14 @@ by4:
 
 by4Test:
 	LEAQ 16(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+80(FP)
 	JLE  by4
 	JMP  by1Test
 
 by1:
 	VMOVUPD        (DX)(AX*8), Y0
 	VPSRLQ         $0x20, Y0, Y1
-	VBROADCASTSD   factor0+48(FP), Y2
+	VBROADCASTSD   factor0+16(FP), Y2
 	VPMULUDQ       Y2, Y1, Y1
 	VPSRLQ         $0x20, Y2, Y3
 	VPMULUDQ       Y3, Y0, Y3
@@ -77077,7 +76261,7 @@ by1:
 	VPSLLQ         $0x20, Y1, Y1
 	VPMULUDQ       Y2, Y0, Y0
 	VPADDQ         Y0, Y1, Y1
-	VBROADCASTSD   offset0+56(FP), Y0
+	VBROADCASTSD   offset0+24(FP), Y0
 	VPADDQ         Y0, Y1, Y1
 	VPSRLQ         $0x20, Y1, Y0
 	VBROADCASTSD   constants<>+5976(SB), Y2
@@ -77090,7 +76274,7 @@ by1:
 	VPADDQ         Y3, Y0, Y0
 	VXORPD         Y0, Y1, Y1
 	VPSRLQ         $0x20, Y1, Y0
-	VBROADCASTSD   factor1+64(FP), Y3
+	VBROADCASTSD   factor1+32(FP), Y3
 	VPMULUDQ       Y3, Y0, Y0
 	VPSRLQ         $0x20, Y3, Y4
 	VPMULUDQ       Y4, Y1, Y4
@@ -77098,7 +76282,7 @@ by1:
 	VPSLLQ         $0x20, Y0, Y0
 	VPMULUDQ       Y3, Y1, Y1
 	VPADDQ         Y1, Y0, Y0
-	VBROADCASTSD   offset1+72(FP), Y1
+	VBROADCASTSD   offset1+40(FP), Y1
 	VPADDQ         Y1, Y0, Y0
 	VPSRLQ         $0x20, Y0, Y1
 	VPMULUDQ       Y2, Y1, Y1
@@ -77110,7 +76294,7 @@ by1:
 	VPADDQ         Y3, Y1, Y1
 	VXORPD         Y1, Y0, Y0
 	VPSRLQ         $0x20, Y0, Y1
-	VBROADCASTSD   factor2+80(FP), Y3
+	VBROADCASTSD   factor2+48(FP), Y3
 	VPMULUDQ       Y3, Y1, Y1
 	VPSRLQ         $0x20, Y3, Y4
 	VPMULUDQ       Y4, Y0, Y4
@@ -77118,7 +76302,7 @@ by1:
 	VPSLLQ         $0x20, Y1, Y1
 	VPMULUDQ       Y3, Y0, Y0
 	VPADDQ         Y0, Y1, Y1
-	VBROADCASTSD   offset2+88(FP), Y0
+	VBROADCASTSD   offset2+56(FP), Y0
 	VPADDQ         Y0, Y1, Y1
 	VPSRLQ         $0x20, Y1, Y0
 	VPMULUDQ       Y2, Y0, Y0
@@ -77130,7 +76314,7 @@ by1:
 	VPADDQ         Y2, Y0, Y0
 	VXORPD         Y0, Y1, Y1
 	VPSRLQ         $0x20, Y1, Y0
-	VBROADCASTSD   factor3+96(FP), Y2
+	VBROADCASTSD   factor3+64(FP), Y2
 	VPMULUDQ       Y2, Y0, Y0
 	VPSRLQ         $0x20, Y2, Y3
 	VPMULUDQ       Y3, Y1, Y3
@@ -77138,7 +76322,7 @@ by1:
 	VPSLLQ         $0x20, Y0, Y0
 	VPMULUDQ       Y2, Y1, Y1
 	VPADDQ         Y1, Y0, Y0
-	VBROADCASTSD   offset3+104(FP), Y1
+	VBROADCASTSD   offset3+72(FP), Y1
 	VPADDQ         Y1, Y0, Y0
 	VBROADCASTSD   constants<>+5984(SB), Y1
 	VANDPD         Y1, Y0, Y2
@@ -77161,25 +76345,25 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), BX
-	CMPQ BX, dst_len+8(FP)
+	CMPQ BX, length+80(FP)
 	JLE  by1
-	MOVQ AX, done+120(FP)
+	MOVQ AX, done+96(FP)
 	VZEROUPPER
 	RET
 
-// func piecewiseAVX512(dst []float64, p []float64, q []float64, floor float64, table []float64, from int) (done int, rare uint64)
+// func piecewiseAVX512(dst *float64, p *float64, q *float64, floor float64, table *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·piecewiseAVX512(SB), $128-128
-	MOVQ         dst_base+0(FP), BX
-	MOVQ         p_base+24(FP), SI
-	MOVQ         q_base+48(FP), DI
-	MOVQ         table_base+80(FP), R8
-	MOVQ         from+104(FP), AX
+TEXT ·piecewiseAVX512(SB), $128-72
+	MOVQ         dst+0(FP), BX
+	MOVQ         p+8(FP), SI
+	MOVQ         q+16(FP), DI
+	MOVQ         table+32(FP), R8
+	MOVQ         from+48(FP), AX
 	XORQ         CX, CX
 	LEAQ         64(SP), DX
 	ANDQ         $-64, DX
-	VBROADCASTSD floor+72(FP), Z0
-	VBROADCASTSD constants<>+208(SB), Z1
+	VBROADCASTSD floor+24(FP), Z0
+	VBROADCASTSD constants<>+200(SB), Z1
 	VBROADCASTSD constants<>+6024(SB), Z2
 	VBROADCASTSD constants<>+6032(SB), Z3
 	VBROADCASTSD constants<>+6040(SB), Z4
@@ -77281,23 +76465,23 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), R9
-	CMPQ R9, dst_len+8(FP)
+	CMPQ R9, length+40(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+120(FP)
-	MOVQ AX, done+112(FP)
+	MOVQ CX, rare+64(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func piecewiseAVX2(dst []float64, p []float64, q []float64, floor float64, table []float64, from int) (done int, rare uint64)
+// func piecewiseAVX2(dst *float64, p *float64, q *float64, floor float64, table *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·piecewiseAVX2(SB), $96-128
-	MOVQ dst_base+0(FP), BX
-	MOVQ p_base+24(FP), SI
-	MOVQ q_base+48(FP), DI
-	MOVQ table_base+80(FP), R8
-	MOVQ from+104(FP), AX
+TEXT ·piecewiseAVX2(SB), $96-72
+	MOVQ dst+0(FP), BX
+	MOVQ p+8(FP), SI
+	MOVQ q+16(FP), DI
+	MOVQ table+32(FP), R8
+	MOVQ from+48(FP), AX
 	XORQ CX, CX
 	LEAQ 32(SP), DX
 	ANDQ $-32, DX
@@ -77309,9 +76493,9 @@ by1:
 	VMINPD       Y1, Y0, Y2
 	VMINPD       Y0, Y1, Y3
 	VORPD        Y3, Y2, Y2
-	VBROADCASTSD floor+72(FP), Y3
+	VBROADCASTSD floor+24(FP), Y3
 	VCMPPD       $0x12, Y2, Y3, Y3
-	VBROADCASTSD constants<>+208(SB), Y4
+	VBROADCASTSD constants<>+200(SB), Y4
 	VCMPPD       $0x11, Y4, Y2, Y4
 	VANDPD       Y4, Y3, Y3
 	VBROADCASTSD constants<>+6024(SB), Y4
@@ -77384,23 +76568,23 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R9
-	CMPQ R9, dst_len+8(FP)
+	CMPQ R9, length+40(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+120(FP)
-	MOVQ AX, done+112(FP)
+	MOVQ CX, rare+64(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func stepsAVX512(dst []float64, p []float64, q []float64, table []float64, from int) (done int, rare uint64)
+// func stepsAVX512(dst *float64, p *float64, q *float64, table *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepsAVX512(SB), $128-120
-	MOVQ         dst_base+0(FP), BX
-	MOVQ         p_base+24(FP), SI
-	MOVQ         q_base+48(FP), DI
-	MOVQ         table_base+72(FP), R8
-	MOVQ         from+96(FP), AX
+TEXT ·stepsAVX512(SB), $128-64
+	MOVQ         dst+0(FP), BX
+	MOVQ         p+8(FP), SI
+	MOVQ         q+16(FP), DI
+	MOVQ         table+24(FP), R8
+	MOVQ         from+40(FP), AX
 	XORQ         CX, CX
 	LEAQ         64(SP), DX
 	ANDQ         $-64, DX
@@ -77471,23 +76655,23 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), R9
-	CMPQ R9, dst_len+8(FP)
+	CMPQ R9, length+32(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+112(FP)
-	MOVQ AX, done+104(FP)
+	MOVQ CX, rare+56(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func stepsAVX2(dst []float64, p []float64, q []float64, table []float64, from int) (done int, rare uint64)
+// func stepsAVX2(dst *float64, p *float64, q *float64, table *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2
-TEXT ·stepsAVX2(SB), $64-120
-	MOVQ         dst_base+0(FP), BX
-	MOVQ         p_base+24(FP), SI
-	MOVQ         q_base+48(FP), DI
-	MOVQ         table_base+72(FP), R8
-	MOVQ         from+96(FP), AX
+TEXT ·stepsAVX2(SB), $64-64
+	MOVQ         dst+0(FP), BX
+	MOVQ         p+8(FP), SI
+	MOVQ         q+16(FP), DI
+	MOVQ         table+24(FP), R8
+	MOVQ         from+40(FP), AX
 	XORQ         CX, CX
 	LEAQ         32(SP), DX
 	ANDQ         $-32, DX
@@ -77546,28 +76730,28 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R9
-	CMPQ R9, dst_len+8(FP)
+	CMPQ R9, length+32(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+112(FP)
-	MOVQ AX, done+104(FP)
+	MOVQ CX, rare+56(FP)
+	MOVQ AX, done+48(FP)
 	VZEROUPPER
 	RET
 
-// func lookUpAVX512(dst []float64, x []float64, first float64, count float64, table []float64, from int) (done int, rare uint64)
+// func lookUpAVX512(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·lookUpAVX512(SB), $128-112
-	MOVQ         dst_base+0(FP), BX
-	MOVQ         x_base+24(FP), SI
-	MOVQ         table_base+64(FP), DI
-	MOVQ         from+88(FP), AX
+TEXT ·lookUpAVX512(SB), $128-72
+	MOVQ         dst+0(FP), BX
+	MOVQ         x+8(FP), SI
+	MOVQ         table+32(FP), DI
+	MOVQ         from+48(FP), AX
 	XORQ         CX, CX
 	LEAQ         64(SP), DX
 	ANDQ         $-64, DX
-	VBROADCASTSD first+48(FP), Z0
+	VBROADCASTSD first+16(FP), Z0
 	VBROADCASTSD constants<>+16(SB), Z1
-	VBROADCASTSD count+56(FP), Z2
+	VBROADCASTSD count+24(FP), Z2
 	VBROADCASTSD constants<>+48(SB), Z3
 	VBROADCASTSD constants<>+6064(SB), Z4
 	VBROADCASTSD constants<>+32(SB), Z5
@@ -77619,28 +76803,28 @@ by1:
 
 by1Test:
 	LEAQ 8(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+40(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+104(FP)
-	MOVQ AX, done+96(FP)
+	MOVQ CX, rare+64(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
-// func lookUpAVX2(dst []float64, x []float64, first float64, count float64, table []float64, from int) (done int, rare uint64)
+// func lookUpAVX2(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64)
 // Requires: AVX, AVX2
-TEXT ·lookUpAVX2(SB), $64-112
-	MOVQ         dst_base+0(FP), BX
-	MOVQ         x_base+24(FP), SI
-	MOVQ         table_base+64(FP), DI
-	MOVQ         from+88(FP), AX
+TEXT ·lookUpAVX2(SB), $64-72
+	MOVQ         dst+0(FP), BX
+	MOVQ         x+8(FP), SI
+	MOVQ         table+32(FP), DI
+	MOVQ         from+48(FP), AX
 	XORQ         CX, CX
 	LEAQ         32(SP), DX
 	ANDQ         $-32, DX
-	VBROADCASTSD first+48(FP), Y0
+	VBROADCASTSD first+16(FP), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
-	VBROADCASTSD count+56(FP), Y2
+	VBROADCASTSD count+24(FP), Y2
 	VBROADCASTSD constants<>+48(SB), Y3
 	VBROADCASTSD constants<>+6064(SB), Y4
 	VBROADCASTSD constants<>+32(SB), Y5
@@ -77684,12 +76868,12 @@ by1:
 
 by1Test:
 	LEAQ 4(AX), R8
-	CMPQ R8, dst_len+8(FP)
+	CMPQ R8, length+40(FP)
 	JLE  by1
 
 end:
-	MOVQ CX, rare+104(FP)
-	MOVQ AX, done+96(FP)
+	MOVQ CX, rare+64(FP)
+	MOVQ AX, done+56(FP)
 	VZEROUPPER
 	RET
 
@@ -77702,25 +76886,25 @@ DATA constants<>+40(SB)/8, $0x3fefffffffffffff
 DATA constants<>+48(SB)/8, $0x4330000000000000
 DATA constants<>+56(SB)/8, $0x7ff0000000000000
 DATA constants<>+64(SB)/8, $0xfff0000000000000
-DATA constants<>+72(SB)/8, $0x432ffffffffffffe
-DATA constants<>+80(SB)/8, $0xc087500000000000
-DATA constants<>+88(SB)/8, $0x4086300000000000
-DATA constants<>+96(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+104(SB)/8, $0x4338000000000000
-DATA constants<>+112(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+120(SB)/8, $0x3c7abc9e3b39803f
-DATA constants<>+128(SB)/8, $0x3e21f72fdb6a1a3e
-DATA constants<>+136(SB)/8, $0x3e5af4ddfbb33a59
-DATA constants<>+144(SB)/8, $0x3e927e4db6718bec
-DATA constants<>+152(SB)/8, $0x3ec71de02364614a
-DATA constants<>+160(SB)/8, $0x3efa01a01a6d7b18
-DATA constants<>+168(SB)/8, $0x3f2a01a01abe683a
-DATA constants<>+176(SB)/8, $0x3f56c16c16c162d6
-DATA constants<>+184(SB)/8, $0x3f811111111100de
-DATA constants<>+192(SB)/8, $0x3fa5555555555556
-DATA constants<>+200(SB)/8, $0x3fc5555555555557
-DATA constants<>+208(SB)/8, $0x3fe0000000000000
-DATA constants<>+216(SB)/8, $0x43380000000003ff
+DATA constants<>+72(SB)/8, $0xc087500000000000
+DATA constants<>+80(SB)/8, $0x4086300000000000
+DATA constants<>+88(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+96(SB)/8, $0x4338000000000000
+DATA constants<>+104(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+112(SB)/8, $0x3c7abc9e3b39803f
+DATA constants<>+120(SB)/8, $0x3e21f72fdb6a1a3e
+DATA constants<>+128(SB)/8, $0x3e5af4ddfbb33a59
+DATA constants<>+136(SB)/8, $0x3e927e4db6718bec
+DATA constants<>+144(SB)/8, $0x3ec71de02364614a
+DATA constants<>+152(SB)/8, $0x3efa01a01a6d7b18
+DATA constants<>+160(SB)/8, $0x3f2a01a01abe683a
+DATA constants<>+168(SB)/8, $0x3f56c16c16c162d6
+DATA constants<>+176(SB)/8, $0x3f811111111100de
+DATA constants<>+184(SB)/8, $0x3fa5555555555556
+DATA constants<>+192(SB)/8, $0x3fc5555555555557
+DATA constants<>+200(SB)/8, $0x3fe0000000000000
+DATA constants<>+208(SB)/8, $0x43380000000003ff
+DATA constants<>+216(SB)/8, $0x432ffffffffffffe
 DATA constants<>+224(SB)/8, $0xc049000000000000
 DATA constants<>+232(SB)/8, $0x3de61b2b16f54def
 DATA constants<>+240(SB)/8, $0x3e21f72fdb6c6442

@@ -2,1366 +2,1388 @@
 
 package vec
 
-func fillVector(dst []float64, value float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return fillNEON(dst, value, from)
+func fillVector(dst *float64, value float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return fillNEON(dst, value, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func fillNEON(dst []float64, value float64, from int) (done int)
+func fillNEON(dst *float64, value float64, length int, from int) (done int)
 
-func addVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return addNEON(dst, a, b, from)
+func addVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return addNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func addNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func subVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return subNEON(dst, a, b, from)
+func subVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return subNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func subNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func subNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func mulVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return mulNEON(dst, a, b, from)
+func mulVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return mulNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func mulNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func mulNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func divVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return divNEON(dst, a, b, from)
+func divVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return divNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func divNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func divNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func negVector(dst []float64, a []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return negNEON(dst, a, from)
+func negVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return negNEON(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func negNEON(dst []float64, a []float64, from int) (done int)
+func negNEON(dst *float64, a *float64, length int, from int) (done int)
 
-func absVector(dst []float64, a []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return absNEON(dst, a, from)
+func absVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return absNEON(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func absNEON(dst []float64, a []float64, from int) (done int)
+func absNEON(dst *float64, a *float64, length int, from int) (done int)
 
-func sqrtVector(dst []float64, a []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return sqrtNEON(dst, a, from)
+func sqrtVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return sqrtNEON(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sqrtNEON(dst []float64, a []float64, from int) (done int)
+func sqrtNEON(dst *float64, a *float64, length int, from int) (done int)
 
-func floorVector(dst []float64, a []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return floorNEON(dst, a, from)
+func floorVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return floorNEON(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func floorNEON(dst []float64, a []float64, from int) (done int)
+func floorNEON(dst *float64, a *float64, length int, from int) (done int)
 
-func ceilVector(dst []float64, a []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return ceilNEON(dst, a, from)
+func ceilVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return ceilNEON(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func ceilNEON(dst []float64, a []float64, from int) (done int)
+func ceilNEON(dst *float64, a *float64, length int, from int) (done int)
 
-func signVector(dst []float64, a []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return signNEON(dst, a, from)
+func signVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return signNEON(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func signNEON(dst []float64, a []float64, from int) (done int)
+func signNEON(dst *float64, a *float64, length int, from int) (done int)
 
-func roundVector(dst []float64, a []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return roundNEON(dst, a, from)
+func roundVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return roundNEON(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func roundNEON(dst []float64, a []float64, from int) (done int)
+func roundNEON(dst *float64, a *float64, length int, from int) (done int)
 
-func minVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return minNEON(dst, a, b, from)
+func minVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return minNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func minNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func minNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func maxVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return maxNEON(dst, a, b, from)
+func maxVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return maxNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func maxNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func maxNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func affineVector(dst []float64, a []float64, shift float64, scale float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return affineNEON(dst, a, shift, scale, from)
+func affineVector(dst *float64, a *float64, shift float64, scale float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return affineNEON(dst, a, shift, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func affineNEON(dst []float64, a []float64, shift float64, scale float64, from int) (done int)
+func affineNEON(dst *float64, a *float64, shift float64, scale float64, length int, from int) (done int)
 
-func addScaledVector(dst []float64, a []float64, b []float64, scale float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return addScaledNEON(dst, a, b, scale, from)
+func addScaledVector(dst *float64, a *float64, b *float64, scale float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return addScaledNEON(dst, a, b, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addScaledNEON(dst []float64, a []float64, b []float64, scale float64, from int) (done int)
+func addScaledNEON(dst *float64, a *float64, b *float64, scale float64, length int, from int) (done int)
 
-func parabolaVector(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return parabolaNEON(dst, a, centre, shift, scale, from)
+func parabolaVector(dst *float64, a *float64, centre float64, shift float64, scale float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return parabolaNEON(dst, a, centre, shift, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func parabolaNEON(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int)
+func parabolaNEON(dst *float64, a *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 
-func mulAddVector(dst []float64, a []float64, b []float64, c []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return mulAddNEON(dst, a, b, c, from)
+func mulAddVector(dst *float64, a *float64, b *float64, c *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return mulAddNEON(dst, a, b, c, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func mulAddNEON(dst []float64, a []float64, b []float64, c []float64, from int) (done int)
+func mulAddNEON(dst *float64, a *float64, b *float64, c *float64, length int, from int) (done int)
 
-func fractionVector(dst []float64, a []float64, divisor float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return fractionNEON(dst, a, divisor, from)
+func fractionVector(dst *float64, a *float64, divisor float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return fractionNEON(dst, a, divisor, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func fractionNEON(dst []float64, a []float64, divisor float64, from int) (done int)
+func fractionNEON(dst *float64, a *float64, divisor float64, length int, from int) (done int)
 
-func modVector(dst []float64, a []float64, b []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return modNEON(dst, a, b, from)
+func modVector(dst *float64, a *float64, b *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return modNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func modNEON(dst []float64, a []float64, b []float64, from int) (done int, rare uint64)
+func modNEON(dst *float64, a *float64, b *float64, length int, from int) (done int, rare uint64)
 
-func addLogsVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return addLogsNEON(dst, a, b, from)
+func addLogsVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return addLogsNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addLogsNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func addLogsNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func subLogsVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return subLogsNEON(dst, a, b, from)
+func subLogsVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return subLogsNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func subLogsNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func subLogsNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func weighVector(dst []float64, weight []float64, value []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return weighNEON(dst, weight, value, from)
+func weighVector(dst *float64, weight *float64, value *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return weighNEON(dst, weight, value, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func weighNEON(dst []float64, weight []float64, value []float64, from int) (done int)
+func weighNEON(dst *float64, weight *float64, value *float64, length int, from int) (done int)
 
-func lessVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return lessNEON(dst, a, b, from)
+func lessVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return lessNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func lessNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func lessNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func lessEqualVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return lessEqualNEON(dst, a, b, from)
+func lessEqualVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return lessEqualNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func lessEqualNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func lessEqualNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func equalVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return equalNEON(dst, a, b, from)
+func equalVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return equalNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func equalNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func equalNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func isNaNVector(dst []float64, a []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return isNaNNEON(dst, a, from)
+func isNaNVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return isNaNNEON(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func isNaNNEON(dst []float64, a []float64, from int) (done int)
+func isNaNNEON(dst *float64, a *float64, length int, from int) (done int)
 
-func andVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return andNEON(dst, a, b, from)
+func andVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return andNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func andNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func andNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func orVector(dst []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return orNEON(dst, a, b, from)
+func orVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return orNEON(dst, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func orNEON(dst []float64, a []float64, b []float64, from int) (done int)
+func orNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 
-func selectVector(dst []float64, condition []float64, yes []float64, no []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return selectNEON(dst, condition, yes, no, from)
+func selectVector(dst *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return selectNEON(dst, condition, yes, no, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func selectNEON(dst []float64, condition []float64, yes []float64, no []float64, from int) (done int)
+func selectNEON(dst *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int)
 
-func sumVector(a []float64, from int) (done int, sum float64) {
-	if level == neon && len(a) >= 16 {
-		return sumNEON(a, from)
+func sumVector(a *float64, length int, from int) (done int, sum float64) {
+	if level == neon && length >= 16 {
+		return sumNEON(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sumNEON(a []float64, from int) (done int, sum float64)
+func sumNEON(a *float64, length int, from int) (done int, sum float64)
 
-func dotVector(a []float64, b []float64, from int) (done int, sum float64) {
-	if level == neon && len(a) >= 16 {
-		return dotNEON(a, b, from)
+func dotVector(a *float64, b *float64, length int, from int) (done int, sum float64) {
+	if level == neon && length >= 16 {
+		return dotNEON(a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func dotNEON(a []float64, b []float64, from int) (done int, sum float64)
+func dotNEON(a *float64, b *float64, length int, from int) (done int, sum float64)
 
-func sumAndSquaresVector(a []float64, from int) (done int, sum float64, squares float64, nonZero float64) {
-	if level == neon && len(a) >= 16 {
-		return sumAndSquaresNEON(a, from)
+func sumAndSquaresVector(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64) {
+	if level == neon && length >= 16 {
+		return sumAndSquaresNEON(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sumAndSquaresNEON(a []float64, from int) (done int, sum float64, squares float64, nonZero float64)
+func sumAndSquaresNEON(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64)
 
-func surveyVector(a []float64, from int) (done int, sum float64, size float64, nonZero float64) {
-	if level == neon && len(a) >= 16 {
-		return surveyNEON(a, from)
+func surveyVector(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
+	if level == neon && length >= 16 {
+		return surveyNEON(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func surveyNEON(a []float64, from int) (done int, sum float64, size float64, nonZero float64)
+func surveyNEON(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
-func weighAndSurveyVector(dst []float64, weight []float64, a []float64, centre float64, from int) (done int, sum float64, size float64, nonZero float64) {
-	if level == neon && len(dst) >= 16 {
-		return weighAndSurveyNEON(dst, weight, a, centre, from)
+func weighAndSurveyVector(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
+	if level == neon && length >= 16 {
+		return weighAndSurveyNEON(dst, weight, a, centre, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func weighAndSurveyNEON(dst []float64, weight []float64, a []float64, centre float64, from int) (done int, sum float64, size float64, nonZero float64)
+func weighAndSurveyNEON(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
-func centreVector(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64) {
-	if level == neon && len(dst) >= 16 {
-		return centreNEON(dst, a, mean, from)
+func centreVector(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64) {
+	if level == neon && length >= 16 {
+		return centreNEON(dst, a, mean, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func centreNEON(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64)
+func centreNEON(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64)
 
-func firstAboveVector(a []float64, scale float64, bar float64, from int) (done int, rare uint64) {
-	if level == neon && len(a) >= 2 {
-		return firstAboveNEON(a, scale, bar, from)
+func firstAboveVector(a *float64, scale float64, bar float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return firstAboveNEON(a, scale, bar, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func firstAboveNEON(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
+func firstAboveNEON(a *float64, scale float64, bar float64, length int, from int) (done int, rare uint64)
 
-func firstNonZeroVector(a []float64, from int) (done int, rare uint64) {
-	if level == neon && len(a) >= 2 {
-		return firstNonZeroNEON(a, from)
+func firstNonZeroVector(a *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return firstNonZeroNEON(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func firstNonZeroNEON(a []float64, from int) (done int, rare uint64)
+func firstNonZeroNEON(a *float64, length int, from int) (done int, rare uint64)
 
-func firstNaNVector(a []float64, from int) (done int, rare uint64) {
-	if level == neon && len(a) >= 2 {
-		return firstNaNNEON(a, from)
+func firstNaNVector(a *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return firstNaNNEON(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func firstNaNNEON(a []float64, from int) (done int, rare uint64)
+func firstNaNNEON(a *float64, length int, from int) (done int, rare uint64)
 
-func greatestEachWayVector(a []float64, from int) (done int, up float64, down float64) {
-	if level == neon && len(a) >= 16 {
-		return greatestEachWayNEON(a, from)
+func greatestEachWayVector(a *float64, length int, from int) (done int, up float64, down float64) {
+	if level == neon && length >= 16 {
+		return greatestEachWayNEON(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func greatestEachWayNEON(a []float64, from int) (done int, up float64, down float64)
+func greatestEachWayNEON(a *float64, length int, from int) (done int, up float64, down float64)
 
-func greatestNumberVector(a []float64, from int) (done int, largest float64, unknown float64) {
-	if level == neon && len(a) >= 16 {
-		return greatestNumberNEON(a, from)
+func greatestNumberVector(a *float64, length int, from int) (done int, largest float64, unknown float64) {
+	if level == neon && length >= 16 {
+		return greatestNumberNEON(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func greatestNumberNEON(a []float64, from int) (done int, largest float64, unknown float64)
+func greatestNumberNEON(a *float64, length int, from int) (done int, largest float64, unknown float64)
 
-func clampVector(dst []float64, a []float64, low float64, high float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return clampNEON(dst, a, low, high, from)
+func clampVector(dst *float64, a *float64, low float64, high float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return clampNEON(dst, a, low, high, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func clampNEON(dst []float64, a []float64, low float64, high float64, from int) (done int)
+func clampNEON(dst *float64, a *float64, low float64, high float64, length int, from int) (done int)
 
-func standardizeVector(dst []float64, a []float64, centre float64, divisor float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return standardizeNEON(dst, a, centre, divisor, from)
+func standardizeVector(dst *float64, a *float64, centre float64, divisor float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return standardizeNEON(dst, a, centre, divisor, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func standardizeNEON(dst []float64, a []float64, centre float64, divisor float64, from int) (done int)
+func standardizeNEON(dst *float64, a *float64, centre float64, divisor float64, length int, from int) (done int)
 
-func addQuotientVector(dst []float64, a []float64, b []float64, divisor float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return addQuotientNEON(dst, a, b, divisor, from)
+func addQuotientVector(dst *float64, a *float64, b *float64, divisor float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return addQuotientNEON(dst, a, b, divisor, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addQuotientNEON(dst []float64, a []float64, b []float64, divisor float64, from int) (done int)
+func addQuotientNEON(dst *float64, a *float64, b *float64, divisor float64, length int, from int) (done int)
 
-func windowVector(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return windowNEON(dst, a, low, high, inside, outside, unknown, from)
+func windowVector(dst *float64, a *float64, low float64, high float64, inside float64, outside float64, unknown float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return windowNEON(dst, a, low, high, inside, outside, unknown, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func windowNEON(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int)
+func windowNEON(dst *float64, a *float64, low float64, high float64, inside float64, outside float64, unknown float64, length int, from int) (done int)
 
-func thresholdVector(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return thresholdNEON(dst, a, bar, under, over, unknown, from)
+func thresholdVector(dst *float64, a *float64, bar float64, under float64, over float64, unknown float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return thresholdNEON(dst, a, bar, under, over, unknown, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func thresholdNEON(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int)
+func thresholdNEON(dst *float64, a *float64, bar float64, under float64, over float64, unknown float64, length int, from int) (done int)
 
-func selectWithinVector(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return selectWithinNEON(dst, a, yes, no, low, high, from)
+func selectWithinVector(dst *float64, a *float64, yes *float64, no *float64, low float64, high float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return selectWithinNEON(dst, a, yes, no, low, high, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func selectWithinNEON(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int)
+func selectWithinNEON(dst *float64, a *float64, yes *float64, no *float64, low float64, high float64, length int, from int) (done int)
 
-func keepWithinVector(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return keepWithinNEON(dst, a, yes, low, high, outside, from)
+func keepWithinVector(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return keepWithinNEON(dst, a, yes, low, high, outside, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func keepWithinNEON(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int)
+func keepWithinNEON(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int)
 
-func selectLessVector(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return selectLessNEON(dst, a, b, yes, no, from)
+func selectLessVector(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return selectLessNEON(dst, a, b, yes, no, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func selectLessNEON(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int)
+func selectLessNEON(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int)
 
-func addWithinVector(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return addWithinNEON(dst, total, yes, a, low, high, from)
+func addWithinVector(dst *float64, total *float64, yes *float64, a *float64, low float64, high float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return addWithinNEON(dst, total, yes, a, low, high, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addWithinNEON(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int)
+func addWithinNEON(dst *float64, total *float64, yes *float64, a *float64, low float64, high float64, length int, from int) (done int)
 
-func addWithinIfVector(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return addWithinIfNEON(dst, total, yes, a, condition, low, high, from)
+func addWithinIfVector(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return addWithinIfNEON(dst, total, yes, a, condition, low, high, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addWithinIfNEON(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int)
+func addWithinIfNEON(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int)
 
-func normalTermVector(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return normalTermNEON(dst, a, sd, logSD, centre, shift, scale, from)
+func normalTermVector(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return normalTermNEON(dst, a, sd, logSD, centre, shift, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func normalTermNEON(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int)
+func normalTermNEON(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 
-func lookUpFewVector(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return lookUpFewNEON(dst, a, entry1, entry2, entry3, entry4, entry5, entry6, entry7, entry8, count, outside, from)
+func addExpVector(dst *float64, total *float64, a *float64, scale float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return addExpNEON(dst, total, a, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func lookUpFewNEON(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int)
+func addExpNEON(dst *float64, total *float64, a *float64, scale float64, length int, from int) (done int)
 
-func addProductsVector(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int) {
-	if level == neon && len(sum0) >= 2 {
-		return addProductsNEON(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, from)
+func wholeVector(dst *float64, a *float64, scale float64, start float64, offset float64, low float64, high float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return wholeNEON(dst, a, scale, start, offset, low, high, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addProductsNEON(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int)
+func wholeNEON(dst *float64, a *float64, scale float64, start float64, offset float64, low float64, high float64, length int, from int) (done int)
 
-func sortFourVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int) {
-	if level == neon && len(x0) >= 2 {
-		return sortFourNEON(x0, x1, x2, x3, from)
+func lookUpFewVector(dst *float64, a *float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return lookUpFewNEON(dst, a, entry1, entry2, entry3, entry4, entry5, entry6, entry7, entry8, count, outside, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sortFourNEON(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int)
+func lookUpFewNEON(dst *float64, a *float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, length int, from int) (done int)
 
-func mergeFoursVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int) {
-	if level == neon && len(x0) >= 2 {
-		return mergeFoursNEON(x0, x1, x2, x3, x4, x5, x6, x7, from)
+func addProductsVector(sum0 *float64, sum1 *float64, sum2 *float64, sum3 *float64, term0 *float64, term1 *float64, term2 *float64, term3 *float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return addProductsNEON(sum0, sum1, sum2, sum3, term0, term1, term2, term3, w0x0, w0x1, w0x2, w0x3, w1x0, w1x1, w1x2, w1x3, w2x0, w2x1, w2x2, w2x3, w3x0, w3x1, w3x2, w3x3, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func mergeFoursNEON(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int)
+func addProductsNEON(sum0 *float64, sum1 *float64, sum2 *float64, sum3 *float64, term0 *float64, term1 *float64, term2 *float64, term3 *float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, length int, from int) (done int)
 
-func countBelowVector(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return countBelowNEON(dst, count, x, other0, other1, other2, other3, tie, from)
+func sortFourVector(x0 *float64, x1 *float64, x2 *float64, x3 *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return sortFourNEON(x0, x1, x2, x3, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func countBelowNEON(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int)
+func sortFourNEON(x0 *float64, x1 *float64, x2 *float64, x3 *float64, length int, from int) (done int)
 
-func acceptVector(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int) {
-	if level == neon && len(chance) >= 2 {
-		return acceptNEON(chance, accepted, current, proposed, correction, u, from)
+func mergeFoursVector(x0 *float64, x1 *float64, x2 *float64, x3 *float64, x4 *float64, x5 *float64, x6 *float64, x7 *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return mergeFoursNEON(x0, x1, x2, x3, x4, x5, x6, x7, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func acceptNEON(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int)
+func mergeFoursNEON(x0 *float64, x1 *float64, x2 *float64, x3 *float64, x4 *float64, x5 *float64, x6 *float64, x7 *float64, length int, from int) (done int)
 
-func expVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return expNEON(dst, x, from)
+func countBelowVector(dst *float64, count *float64, x *float64, other0 *float64, other1 *float64, other2 *float64, other3 *float64, tie float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return countBelowNEON(dst, count, x, other0, other1, other2, other3, tie, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func expNEON(dst []float64, x []float64, from int) (done int)
+func countBelowNEON(dst *float64, count *float64, x *float64, other0 *float64, other1 *float64, other2 *float64, other3 *float64, tie float64, length int, from int) (done int)
 
-func expm1Vector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return expm1NEON(dst, x, from)
+func acceptVector(chance *float64, accepted *float64, current *float64, proposed *float64, correction *float64, u *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return acceptNEON(chance, accepted, current, proposed, correction, u, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func expm1NEON(dst []float64, x []float64, from int) (done int, rare uint64)
+func acceptNEON(chance *float64, accepted *float64, current *float64, proposed *float64, correction *float64, u *float64, length int, from int) (done int)
 
-func logVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return logNEON(dst, x, from)
+func expVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return expNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logNEON(dst []float64, x []float64, from int) (done int)
+func expNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func log1pVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return log1pNEON(dst, x, from)
+func expm1Vector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return expm1NEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func log1pNEON(dst []float64, x []float64, from int) (done int)
+func expm1NEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func logProbabilityVector(dst []float64, p []float64, q []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return logProbabilityNEON(dst, p, q, from)
+func logVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return logNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logProbabilityNEON(dst []float64, p []float64, q []float64, from int) (done int)
+func logNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func logComplementVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return logComplementNEON(dst, p, shift, scale, from)
+func log1pVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return log1pNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logComplementNEON(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+func log1pNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func powVector(dst []float64, x []float64, y []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return powNEON(dst, x, y, from)
+func logProbabilityVector(dst *float64, p *float64, q *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return logProbabilityNEON(dst, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func powNEON(dst []float64, x []float64, y []float64, from int) (done int, rare uint64)
+func logProbabilityNEON(dst *float64, p *float64, q *float64, length int, from int) (done int)
 
-func logisticVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return logisticNEON(dst, x, from)
+func logComplementVector(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return logComplementNEON(dst, p, shift, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logisticNEON(dst []float64, x []float64, from int) (done int)
+func logComplementNEON(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
 
-func logLogisticVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return logLogisticNEON(dst, x, from)
+func powVector(dst *float64, x *float64, y *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return powNEON(dst, x, y, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logLogisticNEON(dst []float64, x []float64, from int) (done int)
+func powNEON(dst *float64, x *float64, y *float64, length int, from int) (done int, rare uint64)
 
-func addLogLogisticVector(dst []float64, total []float64, x []float64, sign float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return addLogLogisticNEON(dst, total, x, sign, from)
+func logisticVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return logisticNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func addLogLogisticNEON(dst []float64, total []float64, x []float64, sign float64, from int) (done int)
+func logisticNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func logAddExpVector(dst []float64, x []float64, y []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return logAddExpNEON(dst, x, y, from)
+func logLogisticVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return logLogisticNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logAddExpNEON(dst []float64, x []float64, y []float64, from int) (done int)
+func logLogisticNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func log2Vector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return log2NEON(dst, x, from)
+func addLogLogisticVector(dst *float64, total *float64, x *float64, sign float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return addLogLogisticNEON(dst, total, x, sign, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func log2NEON(dst []float64, x []float64, from int) (done int)
+func addLogLogisticNEON(dst *float64, total *float64, x *float64, sign float64, length int, from int) (done int)
 
-func log10Vector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return log10NEON(dst, x, from)
+func logAddExpVector(dst *float64, x *float64, y *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return logAddExpNEON(dst, x, y, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func log10NEON(dst []float64, x []float64, from int) (done int)
+func logAddExpNEON(dst *float64, x *float64, y *float64, length int, from int) (done int)
 
-func logitVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return logitNEON(dst, p, q, from)
+func log2Vector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return log2NEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logitNEON(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+func log2NEON(dst *float64, x *float64, length int, from int) (done int)
 
-func coshVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return coshNEON(dst, x, from)
+func log10Vector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return log10NEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func coshNEON(dst []float64, x []float64, from int) (done int)
+func log10NEON(dst *float64, x *float64, length int, from int) (done int)
 
-func sinhVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return sinhNEON(dst, x, from)
+func logitVector(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return logitNEON(dst, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sinhNEON(dst []float64, x []float64, from int) (done int)
+func logitNEON(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 
-func log1pSquareVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return log1pSquareNEON(dst, x, from)
+func coshVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return coshNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func log1pSquareNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+func coshNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func log1mExpVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return log1mExpNEON(dst, x, from)
+func sinhVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return sinhNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func log1mExpNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+func sinhNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func tanhVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return tanhNEON(dst, x, from)
+func log1pSquareVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return log1pSquareNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func tanhNEON(dst []float64, x []float64, from int) (done int)
+func log1pSquareNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func sinVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return sinNEON(dst, x, from)
+func log1mExpVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return log1mExpNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func sinNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+func log1mExpNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func cosVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return cosNEON(dst, x, from)
+func tanhVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return tanhNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func cosNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+func tanhNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func tanVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return tanNEON(dst, x, from)
+func sinVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return sinNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func tanNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+func sinNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func atan2Vector(dst []float64, y []float64, x []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return atan2NEON(dst, y, x, from)
+func cosVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return cosNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func atan2NEON(dst []float64, y []float64, x []float64, from int) (done int, rare uint64)
+func cosNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func asinVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return asinNEON(dst, x, from)
+func tanVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return tanNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func asinNEON(dst []float64, x []float64, from int) (done int)
+func tanNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func acosVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return acosNEON(dst, x, from)
+func atan2Vector(dst *float64, y *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return atan2NEON(dst, y, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func acosNEON(dst []float64, x []float64, from int) (done int)
+func atan2NEON(dst *float64, y *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func atanVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return atanNEON(dst, x, from)
+func asinVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return asinNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func atanNEON(dst []float64, x []float64, from int) (done int)
+func asinNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func cauchyQuantileVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return cauchyQuantileNEON(dst, p, q, from)
+func acosVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return acosNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func cauchyQuantileNEON(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+func acosNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func erfcVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return erfcNEON(dst, x, from)
+func atanVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return atanNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func erfcNEON(dst []float64, x []float64, from int) (done int)
+func atanNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func erfVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return erfNEON(dst, x, from)
+func cauchyQuantileVector(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return cauchyQuantileNEON(dst, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func erfNEON(dst []float64, x []float64, from int) (done int)
+func cauchyQuantileNEON(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 
-func normalCDFVector(dst []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return normalCDFNEON(dst, x, from)
+func erfcVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return erfcNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func normalCDFNEON(dst []float64, x []float64, from int) (done int)
+func erfcNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func normalQuantileVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return normalQuantileNEON(dst, p, q, from)
+func erfVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return erfNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func normalQuantileNEON(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
+func erfNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func normalScoreVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return normalScoreNEON(dst, p, shift, scale, from)
+func normalCDFVector(dst *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return normalCDFNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func normalScoreNEON(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
+func normalCDFNEON(dst *float64, x *float64, length int, from int) (done int)
 
-func farQuantileVector(dst []float64, p []float64, q []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return farQuantileNEON(dst, p, q, from)
+func normalQuantileVector(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return normalQuantileNEON(dst, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func farQuantileNEON(dst []float64, p []float64, q []float64, from int) (done int)
+func normalQuantileNEON(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
 
-func logGammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return logGammaNEON(dst, x, from)
+func normalScoreVector(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return normalScoreNEON(dst, p, shift, scale, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logGammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+func normalScoreNEON(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
 
-func gammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return gammaNEON(dst, x, from)
+func farQuantileVector(dst *float64, p *float64, q *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return farQuantileNEON(dst, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func gammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+func farQuantileNEON(dst *float64, p *float64, q *float64, length int, from int) (done int)
 
-func digammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return digammaNEON(dst, x, from)
+func logGammaVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return logGammaNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func digammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
+func logGammaNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func finishLogBetaVector(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return finishLogBetaNEON(dst, a, b, logGammaA, plain, from)
+func gammaVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return gammaNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func finishLogBetaNEON(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
+func gammaNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func fitStirlingVector(peak []float64, open []float64, a []float64, from int) (done int) {
-	if level == neon && len(peak) >= 2 {
-		return fitStirlingNEON(peak, open, a, from)
+func digammaVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return digammaNEON(dst, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func fitStirlingNEON(peak []float64, open []float64, a []float64, from int) (done int)
+func digammaNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
 
-func shiftStirlingVector(dst []float64, a []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return shiftStirlingNEON(dst, a, from)
+func finishLogBetaVector(dst *float64, a *float64, b *float64, logGammaA *float64, plain *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return finishLogBetaNEON(dst, a, b, logGammaA, plain, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func shiftStirlingNEON(dst []float64, a []float64, from int) (done int)
+func finishLogBetaNEON(dst *float64, a *float64, b *float64, logGammaA *float64, plain *float64, length int, from int) (done int)
 
-func logPeakVector(dst []float64, a []float64, stirling []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return logPeakNEON(dst, a, stirling, from)
+func fitStirlingVector(peak *float64, open *float64, a *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return fitStirlingNEON(peak, open, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logPeakNEON(dst []float64, a []float64, stirling []float64, from int) (done int)
+func fitStirlingNEON(peak *float64, open *float64, a *float64, length int, from int) (done int)
 
-func startGammaVector(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int) {
-	if level == neon && len(logKernel) >= 2 {
-		return startGammaNEON(logKernel, side, sum, a, x, peak, from)
+func shiftStirlingVector(dst *float64, a *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return shiftStirlingNEON(dst, a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func startGammaNEON(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int)
+func shiftStirlingNEON(dst *float64, a *float64, length int, from int) (done int)
 
-func gammaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int) {
-	if level == neon && len(sum) >= 2 {
-		return gammaRoundNEON(sum, lagA, lagB, a, x, taken, tolerance, from)
+func logPeakVector(dst *float64, a *float64, stirling *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return logPeakNEON(dst, a, stirling, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func gammaRoundNEON(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int)
+func logPeakNEON(dst *float64, a *float64, stirling *float64, length int, from int) (done int)
 
-func largeGammaTailVector(dst []float64, a []float64, x []float64, side []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return largeGammaTailNEON(dst, a, x, side, from)
+func startGammaVector(logKernel *float64, side *float64, sum *float64, a *float64, x *float64, peak *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return startGammaNEON(logKernel, side, sum, a, x, peak, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func largeGammaTailNEON(dst []float64, a []float64, x []float64, side []float64, from int) (done int)
+func startGammaNEON(logKernel *float64, side *float64, sum *float64, a *float64, x *float64, peak *float64, length int, from int) (done int)
 
-func nearLargeShapeVector(dst []float64, a []float64, x []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return nearLargeShapeNEON(dst, a, x, from)
+func gammaRoundVector(sum *float64, lagA *float64, lagB *float64, a *float64, x *float64, taken float64, tolerance float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return gammaRoundNEON(sum, lagA, lagB, a, x, taken, tolerance, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func nearLargeShapeNEON(dst []float64, a []float64, x []float64, from int) (done int)
+func gammaRoundNEON(sum *float64, lagA *float64, lagB *float64, a *float64, x *float64, taken float64, tolerance float64, length int, from int) (done int)
 
-func logTailVector(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return logTailNEON(dst, logKernel, sum, side, wanted, from)
+func largeGammaTailVector(dst *float64, a *float64, x *float64, side *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return largeGammaTailNEON(dst, a, x, side, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func logTailNEON(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int)
+func largeGammaTailNEON(dst *float64, a *float64, x *float64, side *float64, length int, from int) (done int)
 
-func fitGammaQuantileVector(y []float64, open []float64, a []float64, z []float64, from int) (done int) {
-	if level == neon && len(y) >= 2 {
-		return fitGammaQuantileNEON(y, open, a, z, from)
+func nearLargeShapeVector(dst *float64, a *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return nearLargeShapeNEON(dst, a, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func fitGammaQuantileNEON(y []float64, open []float64, a []float64, z []float64, from int) (done int)
+func nearLargeShapeNEON(dst *float64, a *float64, x *float64, length int, from int) (done int)
 
-func gammaStepVector(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int) {
-	if level == neon && len(y) >= 2 {
-		return gammaStepNEON(y, open, p, q, side, logKernel, sum, a, x, from)
+func logTailVector(dst *float64, logKernel *float64, sum *float64, side *float64, wanted float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return logTailNEON(dst, logKernel, sum, side, wanted, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func gammaStepNEON(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int)
+func logTailNEON(dst *float64, logKernel *float64, sum *float64, side *float64, wanted float64, length int, from int) (done int)
 
-func splitLogitVector(x []float64, y []float64, logit []float64, from int) (done int) {
-	if level == neon && len(x) >= 2 {
-		return splitLogitNEON(x, y, logit, from)
+func fitGammaQuantileVector(y *float64, open *float64, a *float64, z *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return fitGammaQuantileNEON(y, open, a, z, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func splitLogitNEON(x []float64, y []float64, logit []float64, from int) (done int)
+func fitGammaQuantileNEON(y *float64, open *float64, a *float64, z *float64, length int, from int) (done int)
 
-func startBetaVector(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int) {
-	if level == neon && len(logKernel) >= 2 {
-		return startBetaNEON(logKernel, side, gap, bend, a, b, x, y, peak, from)
+func gammaStepVector(y *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, a *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return gammaStepNEON(y, open, p, q, side, logKernel, sum, a, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func startBetaNEON(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int)
+func gammaStepNEON(y *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, a *float64, x *float64, length int, from int) (done int)
 
-func firstBetaTermVector(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return firstBetaTermNEON(dst, a, b, gap, side, logKernel, from)
+func splitLogitVector(x *float64, y *float64, logit *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return splitLogitNEON(x, y, logit, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func firstBetaTermNEON(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int)
+func splitLogitNEON(x *float64, y *float64, logit *float64, length int, from int) (done int)
 
-func betaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int) {
-	if level == neon && len(sum) >= 2 {
-		return betaRoundNEON(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, from)
+func startBetaVector(logKernel *float64, side *float64, gap *float64, bend *float64, a *float64, b *float64, x *float64, y *float64, peak *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return startBetaNEON(logKernel, side, gap, bend, a, b, x, y, peak, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func betaRoundNEON(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int)
+func startBetaNEON(logKernel *float64, side *float64, gap *float64, bend *float64, a *float64, b *float64, x *float64, y *float64, peak *float64, length int, from int) (done int)
 
-func guessBetaQuantileVector(dst []float64, a []float64, b []float64, z []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return guessBetaQuantileNEON(dst, a, b, z, from)
+func firstBetaTermVector(dst *float64, a *float64, b *float64, gap *float64, side *float64, logKernel *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return firstBetaTermNEON(dst, a, b, gap, side, logKernel, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func guessBetaQuantileNEON(dst []float64, a []float64, b []float64, z []float64, from int) (done int)
+func firstBetaTermNEON(dst *float64, a *float64, b *float64, gap *float64, side *float64, logKernel *float64, length int, from int) (done int)
 
-func betaStepVector(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int) {
-	if level == neon && len(logit) >= 2 {
-		return betaStepNEON(logit, open, p, q, side, logKernel, sum, gap, bend, x, from)
+func betaRoundVector(sum *float64, lagA *float64, lagB *float64, a *float64, b *float64, x *float64, y *float64, gap *float64, side *float64, taken float64, tolerance float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return betaRoundNEON(sum, lagA, lagB, a, b, x, y, gap, side, taken, tolerance, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func betaStepNEON(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int)
+func betaRoundNEON(sum *float64, lagA *float64, lagB *float64, a *float64, b *float64, x *float64, y *float64, gap *float64, side *float64, taken float64, tolerance float64, length int, from int) (done int)
 
-func startWalkVector(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int) {
-	if level == neon && len(mass) >= 2 {
-		return startWalkNEON(mass, excess, a, b, logZero, p, q, from)
+func guessBetaQuantileVector(dst *float64, a *float64, b *float64, z *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return guessBetaQuantileNEON(dst, a, b, z, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func startWalkNEON(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int)
+func guessBetaQuantileNEON(dst *float64, a *float64, b *float64, z *float64, length int, from int) (done int)
 
-func walkVector(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int) {
-	if level == neon && len(k) >= 2 {
-		return walkNEON(k, found, mass, excess, open, a, b, from)
+func betaStepVector(logit *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, gap *float64, bend *float64, x *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return betaStepNEON(logit, open, p, q, side, logKernel, sum, gap, bend, x, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func walkNEON(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
+func betaStepNEON(logit *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, gap *float64, bend *float64, x *float64, length int, from int) (done int)
 
-func endWalkVector(dst []float64, found []float64, open []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return endWalkNEON(dst, found, open, from)
+func startWalkVector(mass *float64, excess *float64, a *float64, b *float64, logZero *float64, p *float64, q *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return startWalkNEON(mass, excess, a, b, logZero, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func endWalkNEON(dst []float64, found []float64, open []float64, from int) (done int)
+func startWalkNEON(mass *float64, excess *float64, a *float64, b *float64, logZero *float64, p *float64, q *float64, length int, from int) (done int)
 
-func matchGammaVector(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int) {
-	if level == neon && len(shape) >= 2 {
-		return matchGammaNEON(shape, lower, upper, a, b, p, q, from)
+func walkVector(k *float64, found *float64, mass *float64, excess *float64, open *float64, a *float64, b *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return walkNEON(k, found, mass, excess, open, a, b, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func matchGammaNEON(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int)
+func walkNEON(k *float64, found *float64, mass *float64, excess *float64, open *float64, a *float64, b *float64, length int, from int) (done int)
 
-func guessCountVector(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return guessCountNEON(dst, a, b, shape, logGamma, last, from)
+func endWalkVector(dst *float64, found *float64, open *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return endWalkNEON(dst, found, open, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func guessCountNEON(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int)
+func endWalkNEON(dst *float64, found *float64, open *float64, length int, from int) (done int)
 
-func joinWalkVector(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int) {
-	if level == neon && len(mass) >= 2 {
-		return joinWalkNEON(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, from)
+func matchGammaVector(shape *float64, lower *float64, upper *float64, a *float64, b *float64, p *float64, q *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return matchGammaNEON(shape, lower, upper, a, b, p, q, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func joinWalkNEON(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int)
+func matchGammaNEON(shape *float64, lower *float64, upper *float64, a *float64, b *float64, p *float64, q *float64, length int, from int) (done int)
 
-func xoshiroVector(dst []float64, state *[4][8]uint64, from int) (done int) {
-	if level == neon && len(dst) >= 8 {
-		return xoshiroNEON(dst, state, from)
+func guessCountVector(dst *float64, a *float64, b *float64, shape *float64, logGamma *float64, last *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return guessCountNEON(dst, a, b, shape, logGamma, last, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func xoshiroNEON(dst []float64, state *[4][8]uint64, from int) (done int)
+func guessCountNEON(dst *float64, a *float64, b *float64, shape *float64, logGamma *float64, last *float64, length int, from int) (done int)
 
-func xoshiroAbreastVector(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return xoshiroAbreastNEON(dst, word0, word1, word2, word3, from)
+func joinWalkVector(mass *float64, excess *float64, k *float64, a *float64, b *float64, p *float64, q *float64, logKernel *float64, side *float64, sum *float64, sideOfCDF float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return joinWalkNEON(mass, excess, k, a, b, p, q, logKernel, side, sum, sideOfCDF, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func xoshiroAbreastNEON(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int)
+func joinWalkNEON(mass *float64, excess *float64, k *float64, a *float64, b *float64, p *float64, q *float64, logKernel *float64, side *float64, sum *float64, sideOfCDF float64, length int, from int) (done int)
 
-func splitMixVector(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return splitMixNEON(dst, keys, masks, offset, from)
+func xoshiroVector(dst *float64, state *[4][8]uint64, length int, from int) (done int) {
+	if level == neon && length >= 8 {
+		return xoshiroNEON(dst, state, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func splitMixNEON(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)
+func xoshiroNEON(dst *float64, state *[4][8]uint64, length int, from int) (done int)
 
-func scrambleVector(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int) {
-	if level == neon && len(dst) >= 2 {
-		return scrambleNEON(dst, digits, factor0, offset0, factor1, offset1, factor2, offset2, factor3, offset3, from)
+func xoshiroAbreastVector(dst *float64, word0 *float64, word1 *float64, word2 *float64, word3 *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return xoshiroAbreastNEON(dst, word0, word1, word2, word3, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func scrambleNEON(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int)
+func xoshiroAbreastNEON(dst *float64, word0 *float64, word1 *float64, word2 *float64, word3 *float64, length int, from int) (done int)
 
-func piecewiseVector(dst []float64, p []float64, q []float64, floor float64, table []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return piecewiseNEON(dst, p, q, floor, table, from)
+func splitMixVector(dst *float64, keys *uint64, masks *uint64, offset uint64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return splitMixNEON(dst, keys, masks, offset, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func piecewiseNEON(dst []float64, p []float64, q []float64, floor float64, table []float64, from int) (done int, rare uint64)
+func splitMixNEON(dst *float64, keys *uint64, masks *uint64, offset uint64, length int, from int) (done int)
 
-func stepsVector(dst []float64, p []float64, q []float64, table []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return stepsNEON(dst, p, q, table, from)
+func scrambleVector(dst *float64, digits *uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return scrambleNEON(dst, digits, factor0, offset0, factor1, offset1, factor2, offset2, factor3, offset3, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func stepsNEON(dst []float64, p []float64, q []float64, table []float64, from int) (done int, rare uint64)
+func scrambleNEON(dst *float64, digits *uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, length int, from int) (done int)
 
-func lookUpVector(dst []float64, x []float64, first float64, count float64, table []float64, from int) (done int, rare uint64) {
-	if level == neon && len(dst) >= 2 {
-		return lookUpNEON(dst, x, first, count, table, from)
+func piecewiseVector(dst *float64, p *float64, q *float64, floor float64, table *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return piecewiseNEON(dst, p, q, floor, table, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func lookUpNEON(dst []float64, x []float64, first float64, count float64, table []float64, from int) (done int, rare uint64)
+func piecewiseNEON(dst *float64, p *float64, q *float64, floor float64, table *float64, length int, from int) (done int, rare uint64)
+
+func stepsVector(dst *float64, p *float64, q *float64, table *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return stepsNEON(dst, p, q, table, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func stepsNEON(dst *float64, p *float64, q *float64, table *float64, length int, from int) (done int, rare uint64)
+
+func lookUpVector(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64) {
+	if level == neon && length >= 2 {
+		return lookUpNEON(dst, x, first, count, table, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func lookUpNEON(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64)

@@ -2,14 +2,14 @@
 
 #include "textflag.h"
 
-// func fillNEON(dst []float64, value float64, from int) (done int)
-TEXT ·fillNEON(SB), NOSPLIT, $0-48
+// func fillNEON(dst *float64, value float64, length int, from int) (done int)
+TEXT ·fillNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+32(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD $value+24(FP), R19
+	MOVD $value+8(FP), R19
 	VLD1R (R19), [V0.D2]
 	B by4Test
 by4:
@@ -23,7 +23,7 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $value+24(FP), R19
+	MOVD $value+8(FP), R19
 	VLD1R (R19), [V0.D2]
 	B by1Test
 by1:
@@ -34,19 +34,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func addNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·addNEON(SB), NOSPLIT, $0-88
+// func addNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·addNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	B by4Test
 by4:
@@ -88,19 +88,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func subNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·subNEON(SB), NOSPLIT, $0-88
+// func subNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·subNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	B by4Test
 by4:
@@ -142,19 +142,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func mulNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·mulNEON(SB), NOSPLIT, $0-88
+// func mulNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·mulNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	B by4Test
 by4:
@@ -196,19 +196,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func divNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·divNEON(SB), NOSPLIT, $0-88
+// func divNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·divNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	B by4Test
 by4:
@@ -250,17 +250,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func negNEON(dst []float64, a []float64, from int) (done int)
-TEXT ·negNEON(SB), NOSPLIT, $0-64
+// func negNEON(dst *float64, a *float64, length int, from int) (done int)
+TEXT ·negNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
 	FMOVQ 0(R15), F0
 	B by4Test
@@ -297,17 +297,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func absNEON(dst []float64, a []float64, from int) (done int)
-TEXT ·absNEON(SB), NOSPLIT, $0-64
+// func absNEON(dst *float64, a *float64, length int, from int) (done int)
+TEXT ·absNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
 	FMOVQ 16(R15), F0
 	B by4Test
@@ -344,17 +344,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func sqrtNEON(dst []float64, a []float64, from int) (done int)
-TEXT ·sqrtNEON(SB), NOSPLIT, $0-64
+// func sqrtNEON(dst *float64, a *float64, length int, from int) (done int)
+TEXT ·sqrtNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -389,17 +389,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func floorNEON(dst []float64, a []float64, from int) (done int)
-TEXT ·floorNEON(SB), NOSPLIT, $0-64
+// func floorNEON(dst *float64, a *float64, length int, from int) (done int)
+TEXT ·floorNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -434,17 +434,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func ceilNEON(dst []float64, a []float64, from int) (done int)
-TEXT ·ceilNEON(SB), NOSPLIT, $0-64
+// func ceilNEON(dst *float64, a *float64, length int, from int) (done int)
+TEXT ·ceilNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -479,17 +479,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func signNEON(dst []float64, a []float64, from int) (done int)
-TEXT ·signNEON(SB), NOSPLIT, $0-64
+// func signNEON(dst *float64, a *float64, length int, from int) (done int)
+TEXT ·signNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
 	FMOVQ 16(R15), F0
 	FMOVQ 32(R15), F1
@@ -552,17 +552,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func roundNEON(dst []float64, a []float64, from int) (done int)
-TEXT ·roundNEON(SB), NOSPLIT, $0-64
+// func roundNEON(dst *float64, a *float64, length int, from int) (done int)
+TEXT ·roundNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -597,19 +597,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func minNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·minNEON(SB), NOSPLIT, $0-88
+// func minNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·minNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	B by4Test
 by4:
@@ -676,19 +676,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func maxNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·maxNEON(SB), NOSPLIT, $0-88
+// func maxNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·maxNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 64(R15), F0
 	B by4Test
@@ -782,21 +782,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func affineNEON(dst []float64, a []float64, shift float64, scale float64, from int) (done int)
-TEXT ·affineNEON(SB), NOSPLIT, $0-80
+// func affineNEON(dst *float64, a *float64, shift float64, scale float64, length int, from int) (done int)
+TEXT ·affineNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+64(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD $scale+56(FP), R19
+	MOVD $scale+24(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $shift+48(FP), R19
+	MOVD $shift+16(FP), R19
 	VLD1R (R19), [V1.D2]
 	B by4Test
 by4:
@@ -823,9 +823,9 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $scale+56(FP), R19
+	MOVD $scale+24(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $shift+48(FP), R19
+	MOVD $shift+16(FP), R19
 	VLD1R (R19), [V1.D2]
 	B by1Test
 by1:
@@ -840,21 +840,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+72(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func addScaledNEON(dst []float64, a []float64, b []float64, scale float64, from int) (done int)
-TEXT ·addScaledNEON(SB), NOSPLIT, $0-96
+// func addScaledNEON(dst *float64, a *float64, b *float64, scale float64, length int, from int) (done int)
+TEXT ·addScaledNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+80(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
-	MOVD $scale+72(FP), R19
+	MOVD $scale+24(FP), R19
 	VLD1R (R19), [V0.D2]
 	B by4Test
 by4:
@@ -886,7 +886,7 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $scale+72(FP), R19
+	MOVD $scale+24(FP), R19
 	VLD1R (R19), [V0.D2]
 	B by1Test
 by1:
@@ -903,23 +903,23 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+88(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func parabolaNEON(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int)
-TEXT ·parabolaNEON(SB), NOSPLIT, $0-88
+// func parabolaNEON(dst *float64, a *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
+TEXT ·parabolaNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+48(FP), R16
+	MOVD length+40(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD $centre+48(FP), R19
+	MOVD $centre+16(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $scale+64(FP), R19
+	MOVD $scale+32(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $shift+56(FP), R19
+	MOVD $shift+24(FP), R19
 	VLD1R (R19), [V2.D2]
 	B by4Test
 by4:
@@ -954,11 +954,11 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $centre+48(FP), R19
+	MOVD $centre+16(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $scale+64(FP), R19
+	MOVD $scale+32(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $shift+56(FP), R19
+	MOVD $shift+24(FP), R19
 	VLD1R (R19), [V2.D2]
 	B by1Test
 by1:
@@ -975,21 +975,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+56(FP)
 	RET
 
-// func mulAddNEON(dst []float64, a []float64, b []float64, c []float64, from int) (done int)
-TEXT ·mulAddNEON(SB), NOSPLIT, $0-112
+// func mulAddNEON(dst *float64, a *float64, b *float64, c *float64, length int, from int) (done int)
+TEXT ·mulAddNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+96(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
-	MOVD c_base+72(FP), R3
+	MOVD c+24(FP), R3
 	ADD R16<<3, R3
 	B by4Test
 by4:
@@ -1043,19 +1043,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+104(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func fractionNEON(dst []float64, a []float64, divisor float64, from int) (done int)
-TEXT ·fractionNEON(SB), NOSPLIT, $0-72
+// func fractionNEON(dst *float64, a *float64, divisor float64, length int, from int) (done int)
+TEXT ·fractionNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+56(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD $divisor+48(FP), R19
+	MOVD $divisor+16(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 80(R15), F1
 	B by4Test
@@ -1083,7 +1083,7 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $divisor+48(FP), R19
+	MOVD $divisor+16(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 80(R15), F1
 	B by1Test
@@ -1099,19 +1099,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+64(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func modNEON(dst []float64, a []float64, b []float64, from int) (done int, rare uint64)
-TEXT ·modNEON(SB), $72-96
+// func modNEON(dst *float64, a *float64, b *float64, length int, from int) (done int, rare uint64)
+TEXT ·modNEON(SB), $72-56
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -1292,20 +1292,20 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+88(FP)
-	MOVD R16, done+80(FP)
+	MOVD R20, rare+48(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func addLogsNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·addLogsNEON(SB), NOSPLIT, $0-88
+// func addLogsNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·addLogsNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 192(R15), F0
 	B by4Test
@@ -1369,19 +1369,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func subLogsNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·subLogsNEON(SB), NOSPLIT, $0-88
+// func subLogsNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·subLogsNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 192(R15), F0
 	B by4Test
@@ -1435,19 +1435,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func weighNEON(dst []float64, weight []float64, value []float64, from int) (done int)
-TEXT ·weighNEON(SB), NOSPLIT, $0-88
+// func weighNEON(dst *float64, weight *float64, value *float64, length int, from int) (done int)
+TEXT ·weighNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD weight_base+24(FP), R1
+	MOVD weight+8(FP), R1
 	ADD R16<<3, R1
-	MOVD value_base+48(FP), R2
+	MOVD value+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 32(R15), F0
 	B by4Test
@@ -1506,19 +1506,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func lessNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·lessNEON(SB), NOSPLIT, $0-88
+// func lessNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·lessNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 48(R15), F0
 	FMOVQ 64(R15), F1
@@ -1589,19 +1589,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func lessEqualNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·lessEqualNEON(SB), NOSPLIT, $0-88
+// func lessEqualNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·lessEqualNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 48(R15), F0
 	FMOVQ 64(R15), F1
@@ -1672,19 +1672,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func equalNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·equalNEON(SB), NOSPLIT, $0-88
+// func equalNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·equalNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 48(R15), F0
 	FMOVQ 64(R15), F1
@@ -1755,17 +1755,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func isNaNNEON(dst []float64, a []float64, from int) (done int)
-TEXT ·isNaNNEON(SB), NOSPLIT, $0-64
+// func isNaNNEON(dst *float64, a *float64, length int, from int) (done int)
+TEXT ·isNaNNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
 	FMOVQ 48(R15), F0
 	B by4Test
@@ -1812,19 +1812,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func andNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·andNEON(SB), NOSPLIT, $0-88
+// func andNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·andNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 32(R15), F0
 	B by4Test
@@ -1888,19 +1888,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func orNEON(dst []float64, a []float64, b []float64, from int) (done int)
-TEXT ·orNEON(SB), NOSPLIT, $0-88
+// func orNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·orNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 48(R15), F0
 	B by4Test
@@ -1964,21 +1964,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func selectNEON(dst []float64, condition []float64, yes []float64, no []float64, from int) (done int)
-TEXT ·selectNEON(SB), NOSPLIT, $0-112
+// func selectNEON(dst *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int)
+TEXT ·selectNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+96(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD condition_base+24(FP), R1
+	MOVD condition+8(FP), R1
 	ADD R16<<3, R1
-	MOVD yes_base+48(FP), R2
+	MOVD yes+16(FP), R2
 	ADD R16<<3, R2
-	MOVD no_base+72(FP), R3
+	MOVD no+24(FP), R3
 	ADD R16<<3, R3
 	FMOVQ 32(R15), F0
 	B by4Test
@@ -2044,15 +2044,15 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+104(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func sumNEON(a []float64, from int) (done int, sum float64)
-TEXT ·sumNEON(SB), NOSPLIT, $0-48
+// func sumNEON(a *float64, length int, from int) (done int, sum float64)
+TEXT ·sumNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+24(FP), R16
-	MOVD a_len+8(FP), R17
-	MOVD a_base+0(FP), R0
+	MOVD from+16(FP), R16
+	MOVD length+8(FP), R17
+	MOVD a+0(FP), R0
 	ADD R16<<3, R0
 	FMOVQ 32(R15), F0
 	FMOVQ 32(R15), F1
@@ -2095,18 +2095,18 @@ by8Test:
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 	WORD $0x4ec07801 // zip2 v1.2d, v0.2d, v0.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	FMOVD F0, sum+40(FP)
-	MOVD R16, done+32(FP)
+	FMOVD F0, sum+32(FP)
+	MOVD R16, done+24(FP)
 	RET
 
-// func dotNEON(a []float64, b []float64, from int) (done int, sum float64)
-TEXT ·dotNEON(SB), NOSPLIT, $0-72
+// func dotNEON(a *float64, b *float64, length int, from int) (done int, sum float64)
+TEXT ·dotNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD a_len+8(FP), R17
-	MOVD a_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD a+0(FP), R0
 	ADD R16<<3, R0
-	MOVD b_base+24(FP), R1
+	MOVD b+8(FP), R1
 	ADD R16<<3, R1
 	FMOVQ 32(R15), F0
 	FMOVQ 32(R15), F1
@@ -2158,16 +2158,16 @@ by8Test:
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 	WORD $0x4ec07801 // zip2 v1.2d, v0.2d, v0.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	FMOVD F0, sum+64(FP)
-	MOVD R16, done+56(FP)
+	FMOVD F0, sum+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func sumAndSquaresNEON(a []float64, from int) (done int, sum float64, squares float64, nonZero float64)
-TEXT ·sumAndSquaresNEON(SB), NOSPLIT, $0-64
+// func sumAndSquaresNEON(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64)
+TEXT ·sumAndSquaresNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+24(FP), R16
-	MOVD a_len+8(FP), R17
-	MOVD a_base+0(FP), R0
+	MOVD from+16(FP), R16
+	MOVD length+8(FP), R17
+	MOVD a+0(FP), R0
 	ADD R16<<3, R0
 	FMOVQ 32(R15), F0
 	FMOVQ 32(R15), F1
@@ -2268,7 +2268,7 @@ by8Test:
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 	WORD $0x4ec07801 // zip2 v1.2d, v0.2d, v0.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	FMOVD F0, sum+40(FP)
+	FMOVD F0, sum+32(FP)
 	WORD $0x4e6cd508 // fadd v8.2d, v8.2d, v12.2d
 	WORD $0x4e6dd529 // fadd v9.2d, v9.2d, v13.2d
 	WORD $0x4e6ed54a // fadd v10.2d, v10.2d, v14.2d
@@ -2278,7 +2278,7 @@ by8Test:
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
 	WORD $0x4ec87909 // zip2 v9.2d, v8.2d, v8.2d
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-	FMOVD F8, squares+48(FP)
+	FMOVD F8, squares+40(FP)
 	WORD $0x4e74d610 // fadd v16.2d, v16.2d, v20.2d
 	WORD $0x4e75d631 // fadd v17.2d, v17.2d, v21.2d
 	WORD $0x4e76d652 // fadd v18.2d, v18.2d, v22.2d
@@ -2288,16 +2288,16 @@ by8Test:
 	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
 	WORD $0x4ed07a11 // zip2 v17.2d, v16.2d, v16.2d
 	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
-	FMOVD F16, nonZero+56(FP)
-	MOVD R16, done+32(FP)
+	FMOVD F16, nonZero+48(FP)
+	MOVD R16, done+24(FP)
 	RET
 
-// func surveyNEON(a []float64, from int) (done int, sum float64, size float64, nonZero float64)
-TEXT ·surveyNEON(SB), NOSPLIT, $0-64
+// func surveyNEON(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+TEXT ·surveyNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+24(FP), R16
-	MOVD a_len+8(FP), R17
-	MOVD a_base+0(FP), R0
+	MOVD from+16(FP), R16
+	MOVD length+8(FP), R17
+	MOVD a+0(FP), R0
 	ADD R16<<3, R0
 	FMOVQ 32(R15), F0
 	FMOVQ 32(R15), F1
@@ -2407,7 +2407,7 @@ by8Test:
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 	WORD $0x4ec07801 // zip2 v1.2d, v0.2d, v0.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	FMOVD F0, sum+40(FP)
+	FMOVD F0, sum+32(FP)
 	WORD $0x4e6cd508 // fadd v8.2d, v8.2d, v12.2d
 	WORD $0x4e6dd529 // fadd v9.2d, v9.2d, v13.2d
 	WORD $0x4e6ed54a // fadd v10.2d, v10.2d, v14.2d
@@ -2417,7 +2417,7 @@ by8Test:
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
 	WORD $0x4ec87909 // zip2 v9.2d, v8.2d, v8.2d
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-	FMOVD F8, size+48(FP)
+	FMOVD F8, size+40(FP)
 	WORD $0x4e74d610 // fadd v16.2d, v16.2d, v20.2d
 	WORD $0x4e75d631 // fadd v17.2d, v17.2d, v21.2d
 	WORD $0x4e76d652 // fadd v18.2d, v18.2d, v22.2d
@@ -2427,20 +2427,20 @@ by8Test:
 	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
 	WORD $0x4ed07a11 // zip2 v17.2d, v16.2d, v16.2d
 	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
-	FMOVD F16, nonZero+56(FP)
-	MOVD R16, done+32(FP)
+	FMOVD F16, nonZero+48(FP)
+	MOVD R16, done+24(FP)
 	RET
 
-// func weighAndSurveyNEON(dst []float64, weight []float64, a []float64, centre float64, from int) (done int, sum float64, size float64, nonZero float64)
-TEXT ·weighAndSurveyNEON(SB), NOSPLIT, $0-120
+// func weighAndSurveyNEON(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+TEXT ·weighAndSurveyNEON(SB), NOSPLIT, $0-80
 	MOVD $constants<>(SB), R15
-	MOVD from+80(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD weight_base+24(FP), R1
+	MOVD weight+8(FP), R1
 	ADD R16<<3, R1
-	MOVD a_base+48(FP), R2
+	MOVD a+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 32(R15), F0
 	FMOVQ 32(R15), F1
@@ -2469,7 +2469,7 @@ TEXT ·weighAndSurveyNEON(SB), NOSPLIT, $0-120
 	B by8Test
 by8:
 	FMOVQ 0(R2), F24
-	MOVD $centre+72(FP), R19
+	MOVD $centre+24(FP), R19
 	VLD1R (R19), [V25.D2]
 	WORD $0x4ef9d718 // fsub v24.2d, v24.2d, v25.2d
 	FMOVQ 0(R1), F26
@@ -2617,7 +2617,7 @@ by8Test:
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 	WORD $0x4ec07801 // zip2 v1.2d, v0.2d, v0.2d
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	FMOVD F0, sum+96(FP)
+	FMOVD F0, sum+56(FP)
 	WORD $0x4e6cd508 // fadd v8.2d, v8.2d, v12.2d
 	WORD $0x4e6dd529 // fadd v9.2d, v9.2d, v13.2d
 	WORD $0x4e6ed54a // fadd v10.2d, v10.2d, v14.2d
@@ -2627,7 +2627,7 @@ by8Test:
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
 	WORD $0x4ec87909 // zip2 v9.2d, v8.2d, v8.2d
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-	FMOVD F8, size+104(FP)
+	FMOVD F8, size+64(FP)
 	WORD $0x4e74d610 // fadd v16.2d, v16.2d, v20.2d
 	WORD $0x4e75d631 // fadd v17.2d, v17.2d, v21.2d
 	WORD $0x4e76d652 // fadd v18.2d, v18.2d, v22.2d
@@ -2637,20 +2637,20 @@ by8Test:
 	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
 	WORD $0x4ed07a11 // zip2 v17.2d, v16.2d, v16.2d
 	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
-	FMOVD F16, nonZero+112(FP)
-	MOVD R16, done+88(FP)
+	FMOVD F16, nonZero+72(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func centreNEON(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64)
-TEXT ·centreNEON(SB), NOSPLIT, $0-88
+// func centreNEON(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64)
+TEXT ·centreNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R15
-	MOVD from+56(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD $mean+48(FP), R19
+	MOVD $mean+16(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 32(R15), F1
 	FMOVQ 32(R15), F2
@@ -2726,7 +2726,7 @@ by8Test:
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 	WORD $0x4ec17822 // zip2 v2.2d, v1.2d, v1.2d
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
-	FMOVD F1, sum+72(FP)
+	FMOVD F1, sum+48(FP)
 	WORD $0x4e6dd529 // fadd v9.2d, v9.2d, v13.2d
 	WORD $0x4e6ed54a // fadd v10.2d, v10.2d, v14.2d
 	WORD $0x4e6fd56b // fadd v11.2d, v11.2d, v15.2d
@@ -2736,22 +2736,22 @@ by8Test:
 	WORD $0x4e6ad529 // fadd v9.2d, v9.2d, v10.2d
 	WORD $0x4ec9792a // zip2 v10.2d, v9.2d, v9.2d
 	WORD $0x4e6ad529 // fadd v9.2d, v9.2d, v10.2d
-	FMOVD F9, squares+80(FP)
-	MOVD R16, done+64(FP)
+	FMOVD F9, squares+56(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func firstAboveNEON(a []float64, scale float64, bar float64, from int) (done int, rare uint64)
-TEXT ·firstAboveNEON(SB), NOSPLIT, $0-64
+// func firstAboveNEON(a *float64, scale float64, bar float64, length int, from int) (done int, rare uint64)
+TEXT ·firstAboveNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+40(FP), R16
-	MOVD a_len+8(FP), R17
-	MOVD a_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD a+0(FP), R0
 	ADD R16<<3, R0
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
-	MOVD $scale+24(FP), R19
+	MOVD $scale+8(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $bar+32(FP), R19
+	MOVD $bar+16(FP), R19
 	VLD1R (R19), [V1.D2]
 	B by4Test
 by4:
@@ -2784,9 +2784,9 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $scale+24(FP), R19
+	MOVD $scale+8(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $bar+32(FP), R19
+	MOVD $bar+16(FP), R19
 	VLD1R (R19), [V1.D2]
 	B by1Test
 by1:
@@ -2805,16 +2805,16 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+56(FP)
-	MOVD R16, done+48(FP)
+	MOVD R20, rare+48(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func firstNonZeroNEON(a []float64, from int) (done int, rare uint64)
-TEXT ·firstNonZeroNEON(SB), NOSPLIT, $0-48
+// func firstNonZeroNEON(a *float64, length int, from int) (done int, rare uint64)
+TEXT ·firstNonZeroNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+24(FP), R16
-	MOVD a_len+8(FP), R17
-	MOVD a_base+0(FP), R0
+	MOVD from+16(FP), R16
+	MOVD length+8(FP), R17
+	MOVD a+0(FP), R0
 	ADD R16<<3, R0
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -2868,16 +2868,16 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+40(FP)
-	MOVD R16, done+32(FP)
+	MOVD R20, rare+32(FP)
+	MOVD R16, done+24(FP)
 	RET
 
-// func firstNaNNEON(a []float64, from int) (done int, rare uint64)
-TEXT ·firstNaNNEON(SB), NOSPLIT, $0-48
+// func firstNaNNEON(a *float64, length int, from int) (done int, rare uint64)
+TEXT ·firstNaNNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+24(FP), R16
-	MOVD a_len+8(FP), R17
-	MOVD a_base+0(FP), R0
+	MOVD from+16(FP), R16
+	MOVD length+8(FP), R17
+	MOVD a+0(FP), R0
 	ADD R16<<3, R0
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -2929,16 +2929,16 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+40(FP)
-	MOVD R16, done+32(FP)
+	MOVD R20, rare+32(FP)
+	MOVD R16, done+24(FP)
 	RET
 
-// func greatestEachWayNEON(a []float64, from int) (done int, up float64, down float64)
-TEXT ·greatestEachWayNEON(SB), NOSPLIT, $0-56
+// func greatestEachWayNEON(a *float64, length int, from int) (done int, up float64, down float64)
+TEXT ·greatestEachWayNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+24(FP), R16
-	MOVD a_len+8(FP), R17
-	MOVD a_base+0(FP), R0
+	MOVD from+16(FP), R16
+	MOVD length+8(FP), R17
+	MOVD a+0(FP), R0
 	ADD R16<<3, R0
 	FMOVQ 0(R15), F0
 	FMOVQ 192(R15), F1
@@ -3030,7 +3030,7 @@ by8Test:
 	WORD $0x4ec17822 // zip2 v2.2d, v1.2d, v1.2d
 	WORD $0x6ee2e43d // fcmgt v29.2d, v1.2d, v2.2d
 	WORD $0x6efd1c41 // bif v1.16b, v2.16b, v29.16b
-	FMOVD F1, up+40(FP)
+	FMOVD F1, up+32(FP)
 	WORD $0x6eede53d // fcmgt v29.2d, v9.2d, v13.2d
 	WORD $0x6efd1da9 // bif v9.16b, v13.16b, v29.16b
 	WORD $0x6eeee55d // fcmgt v29.2d, v10.2d, v14.2d
@@ -3048,16 +3048,16 @@ by8Test:
 	WORD $0x4ec9792a // zip2 v10.2d, v9.2d, v9.2d
 	WORD $0x6eeae53d // fcmgt v29.2d, v9.2d, v10.2d
 	WORD $0x6efd1d49 // bif v9.16b, v10.16b, v29.16b
-	FMOVD F9, down+48(FP)
-	MOVD R16, done+32(FP)
+	FMOVD F9, down+40(FP)
+	MOVD R16, done+24(FP)
 	RET
 
-// func greatestNumberNEON(a []float64, from int) (done int, largest float64, unknown float64)
-TEXT ·greatestNumberNEON(SB), NOSPLIT, $0-56
+// func greatestNumberNEON(a *float64, length int, from int) (done int, largest float64, unknown float64)
+TEXT ·greatestNumberNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+24(FP), R16
-	MOVD a_len+8(FP), R17
-	MOVD a_base+0(FP), R0
+	MOVD from+16(FP), R16
+	MOVD length+8(FP), R17
+	MOVD a+0(FP), R0
 	ADD R16<<3, R0
 	FMOVQ 192(R15), F0
 	FMOVQ 192(R15), F1
@@ -3140,7 +3140,7 @@ by8Test:
 	WORD $0x4ec07801 // zip2 v1.2d, v0.2d, v0.2d
 	WORD $0x6ee1e41d // fcmgt v29.2d, v0.2d, v1.2d
 	WORD $0x6efd1c20 // bif v0.16b, v1.16b, v29.16b
-	FMOVD F0, largest+40(FP)
+	FMOVD F0, largest+32(FP)
 	WORD $0x4e6cd508 // fadd v8.2d, v8.2d, v12.2d
 	WORD $0x4e6dd529 // fadd v9.2d, v9.2d, v13.2d
 	WORD $0x4e6ed54a // fadd v10.2d, v10.2d, v14.2d
@@ -3150,23 +3150,23 @@ by8Test:
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
 	WORD $0x4ec87909 // zip2 v9.2d, v8.2d, v8.2d
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-	FMOVD F8, unknown+48(FP)
-	MOVD R16, done+32(FP)
+	FMOVD F8, unknown+40(FP)
+	MOVD R16, done+24(FP)
 	RET
 
-// func clampNEON(dst []float64, a []float64, low float64, high float64, from int) (done int)
-TEXT ·clampNEON(SB), NOSPLIT, $0-80
+// func clampNEON(dst *float64, a *float64, low float64, high float64, length int, from int) (done int)
+TEXT ·clampNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+64(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD $low+48(FP), R19
+	MOVD $low+16(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 64(R15), F1
-	MOVD $high+56(FP), R19
+	MOVD $high+24(FP), R19
 	VLD1R (R19), [V2.D2]
 	B by4Test
 by4:
@@ -3253,10 +3253,10 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $low+48(FP), R19
+	MOVD $low+16(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 64(R15), F1
-	MOVD $high+56(FP), R19
+	MOVD $high+24(FP), R19
 	VLD1R (R19), [V2.D2]
 	B by1Test
 by1:
@@ -3286,21 +3286,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+72(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func standardizeNEON(dst []float64, a []float64, centre float64, divisor float64, from int) (done int)
-TEXT ·standardizeNEON(SB), NOSPLIT, $0-80
+// func standardizeNEON(dst *float64, a *float64, centre float64, divisor float64, length int, from int) (done int)
+TEXT ·standardizeNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+64(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD $centre+48(FP), R19
+	MOVD $centre+16(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $divisor+56(FP), R19
+	MOVD $divisor+24(FP), R19
 	VLD1R (R19), [V1.D2]
 	B by4Test
 by4:
@@ -3327,9 +3327,9 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $centre+48(FP), R19
+	MOVD $centre+16(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $divisor+56(FP), R19
+	MOVD $divisor+24(FP), R19
 	VLD1R (R19), [V1.D2]
 	B by1Test
 by1:
@@ -3344,21 +3344,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+72(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func addQuotientNEON(dst []float64, a []float64, b []float64, divisor float64, from int) (done int)
-TEXT ·addQuotientNEON(SB), NOSPLIT, $0-96
+// func addQuotientNEON(dst *float64, a *float64, b *float64, divisor float64, length int, from int) (done int)
+TEXT ·addQuotientNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+80(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
-	MOVD $divisor+72(FP), R19
+	MOVD $divisor+24(FP), R19
 	VLD1R (R19), [V0.D2]
 	B by4Test
 by4:
@@ -3390,7 +3390,7 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $divisor+72(FP), R19
+	MOVD $divisor+24(FP), R19
 	VLD1R (R19), [V0.D2]
 	B by1Test
 by1:
@@ -3407,27 +3407,27 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+88(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func windowNEON(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int)
-TEXT ·windowNEON(SB), NOSPLIT, $0-104
+// func windowNEON(dst *float64, a *float64, low float64, high float64, inside float64, outside float64, unknown float64, length int, from int) (done int)
+TEXT ·windowNEON(SB), NOSPLIT, $0-80
 	MOVD $constants<>(SB), R15
-	MOVD from+88(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+64(FP), R16
+	MOVD length+56(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD $low+48(FP), R19
+	MOVD $low+16(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $high+56(FP), R19
+	MOVD $high+24(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $inside+64(FP), R19
+	MOVD $inside+32(FP), R19
 	VLD1R (R19), [V2.D2]
-	MOVD $outside+72(FP), R19
+	MOVD $outside+40(FP), R19
 	VLD1R (R19), [V3.D2]
-	MOVD $unknown+80(FP), R19
+	MOVD $unknown+48(FP), R19
 	VLD1R (R19), [V4.D2]
 	B by4Test
 by4:
@@ -3470,15 +3470,15 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $low+48(FP), R19
+	MOVD $low+16(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $high+56(FP), R19
+	MOVD $high+24(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $inside+64(FP), R19
+	MOVD $inside+32(FP), R19
 	VLD1R (R19), [V2.D2]
-	MOVD $outside+72(FP), R19
+	MOVD $outside+40(FP), R19
 	VLD1R (R19), [V3.D2]
-	MOVD $unknown+80(FP), R19
+	MOVD $unknown+48(FP), R19
 	VLD1R (R19), [V4.D2]
 	B by1Test
 by1:
@@ -3497,25 +3497,25 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+96(FP)
+	MOVD R16, done+72(FP)
 	RET
 
-// func thresholdNEON(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int)
-TEXT ·thresholdNEON(SB), NOSPLIT, $0-96
+// func thresholdNEON(dst *float64, a *float64, bar float64, under float64, over float64, unknown float64, length int, from int) (done int)
+TEXT ·thresholdNEON(SB), NOSPLIT, $0-72
 	MOVD $constants<>(SB), R15
-	MOVD from+80(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+56(FP), R16
+	MOVD length+48(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD $bar+48(FP), R19
+	MOVD $bar+16(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $over+64(FP), R19
+	MOVD $over+32(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $unknown+72(FP), R19
+	MOVD $unknown+40(FP), R19
 	VLD1R (R19), [V2.D2]
-	MOVD $under+56(FP), R19
+	MOVD $under+24(FP), R19
 	VLD1R (R19), [V3.D2]
 	B by4Test
 by4:
@@ -3550,13 +3550,13 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $bar+48(FP), R19
+	MOVD $bar+16(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $over+64(FP), R19
+	MOVD $over+32(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $unknown+72(FP), R19
+	MOVD $unknown+40(FP), R19
 	VLD1R (R19), [V2.D2]
-	MOVD $under+56(FP), R19
+	MOVD $under+24(FP), R19
 	VLD1R (R19), [V3.D2]
 	B by1Test
 by1:
@@ -3573,25 +3573,25 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+88(FP)
+	MOVD R16, done+64(FP)
 	RET
 
-// func selectWithinNEON(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int)
-TEXT ·selectWithinNEON(SB), NOSPLIT, $0-128
+// func selectWithinNEON(dst *float64, a *float64, yes *float64, no *float64, low float64, high float64, length int, from int) (done int)
+TEXT ·selectWithinNEON(SB), NOSPLIT, $0-72
 	MOVD $constants<>(SB), R15
-	MOVD from+112(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+56(FP), R16
+	MOVD length+48(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD yes_base+48(FP), R2
+	MOVD yes+16(FP), R2
 	ADD R16<<3, R2
-	MOVD no_base+72(FP), R3
+	MOVD no+24(FP), R3
 	ADD R16<<3, R3
-	MOVD $low+96(FP), R19
+	MOVD $low+32(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $high+104(FP), R19
+	MOVD $high+40(FP), R19
 	VLD1R (R19), [V1.D2]
 	B by4Test
 by4:
@@ -3644,9 +3644,9 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $low+96(FP), R19
+	MOVD $low+32(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $high+104(FP), R19
+	MOVD $high+40(FP), R19
 	VLD1R (R19), [V1.D2]
 	B by1Test
 by1:
@@ -3669,25 +3669,25 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+120(FP)
+	MOVD R16, done+64(FP)
 	RET
 
-// func keepWithinNEON(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int)
-TEXT ·keepWithinNEON(SB), NOSPLIT, $0-112
+// func keepWithinNEON(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int)
+TEXT ·keepWithinNEON(SB), NOSPLIT, $0-72
 	MOVD $constants<>(SB), R15
-	MOVD from+96(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+56(FP), R16
+	MOVD length+48(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD yes_base+48(FP), R2
+	MOVD yes+16(FP), R2
 	ADD R16<<3, R2
-	MOVD $low+72(FP), R19
+	MOVD $low+24(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $high+80(FP), R19
+	MOVD $high+32(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $outside+88(FP), R19
+	MOVD $outside+40(FP), R19
 	VLD1R (R19), [V2.D2]
 	B by4Test
 by4:
@@ -3735,11 +3735,11 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $low+72(FP), R19
+	MOVD $low+24(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $high+80(FP), R19
+	MOVD $high+32(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $outside+88(FP), R19
+	MOVD $outside+40(FP), R19
 	VLD1R (R19), [V2.D2]
 	B by1Test
 by1:
@@ -3760,23 +3760,23 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+104(FP)
+	MOVD R16, done+64(FP)
 	RET
 
-// func selectLessNEON(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int)
-TEXT ·selectLessNEON(SB), NOSPLIT, $0-136
+// func selectLessNEON(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int)
+TEXT ·selectLessNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R15
-	MOVD from+120(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+48(FP), R16
+	MOVD length+40(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
-	MOVD yes_base+72(FP), R3
+	MOVD yes+24(FP), R3
 	ADD R16<<3, R3
-	MOVD no_base+96(FP), R4
+	MOVD no+32(FP), R4
 	ADD R16<<3, R4
 	FMOVQ 64(R15), F0
 	B by4Test
@@ -3859,25 +3859,25 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+128(FP)
+	MOVD R16, done+56(FP)
 	RET
 
-// func addWithinNEON(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int)
-TEXT ·addWithinNEON(SB), NOSPLIT, $0-128
+// func addWithinNEON(dst *float64, total *float64, yes *float64, a *float64, low float64, high float64, length int, from int) (done int)
+TEXT ·addWithinNEON(SB), NOSPLIT, $0-72
 	MOVD $constants<>(SB), R15
-	MOVD from+112(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+56(FP), R16
+	MOVD length+48(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD total_base+24(FP), R1
+	MOVD total+8(FP), R1
 	ADD R16<<3, R1
-	MOVD yes_base+48(FP), R2
+	MOVD yes+16(FP), R2
 	ADD R16<<3, R2
-	MOVD a_base+72(FP), R3
+	MOVD a+24(FP), R3
 	ADD R16<<3, R3
-	MOVD $low+96(FP), R19
+	MOVD $low+32(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $high+104(FP), R19
+	MOVD $high+40(FP), R19
 	VLD1R (R19), [V1.D2]
 	FMOVQ 64(R15), F2
 	B by4Test
@@ -3927,9 +3927,9 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $low+96(FP), R19
+	MOVD $low+32(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $high+104(FP), R19
+	MOVD $high+40(FP), R19
 	VLD1R (R19), [V1.D2]
 	FMOVQ 64(R15), F2
 	B by1Test
@@ -3952,27 +3952,27 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+120(FP)
+	MOVD R16, done+64(FP)
 	RET
 
-// func addWithinIfNEON(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int)
-TEXT ·addWithinIfNEON(SB), NOSPLIT, $0-152
+// func addWithinIfNEON(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int)
+TEXT ·addWithinIfNEON(SB), NOSPLIT, $0-80
 	MOVD $constants<>(SB), R15
-	MOVD from+136(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+64(FP), R16
+	MOVD length+56(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD total_base+24(FP), R1
+	MOVD total+8(FP), R1
 	ADD R16<<3, R1
-	MOVD yes_base+48(FP), R2
+	MOVD yes+16(FP), R2
 	ADD R16<<3, R2
-	MOVD a_base+72(FP), R3
+	MOVD a+24(FP), R3
 	ADD R16<<3, R3
-	MOVD condition_base+96(FP), R4
+	MOVD condition+32(FP), R4
 	ADD R16<<3, R4
-	MOVD $low+120(FP), R19
+	MOVD $low+40(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $high+128(FP), R19
+	MOVD $high+48(FP), R19
 	VLD1R (R19), [V1.D2]
 	FMOVQ 32(R15), F2
 	FMOVQ 64(R15), F3
@@ -4036,9 +4036,9 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $low+120(FP), R19
+	MOVD $low+40(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $high+128(FP), R19
+	MOVD $high+48(FP), R19
 	VLD1R (R19), [V1.D2]
 	FMOVQ 32(R15), F2
 	FMOVQ 64(R15), F3
@@ -4066,27 +4066,27 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+144(FP)
+	MOVD R16, done+72(FP)
 	RET
 
-// func normalTermNEON(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int)
-TEXT ·normalTermNEON(SB), NOSPLIT, $0-136
+// func normalTermNEON(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
+TEXT ·normalTermNEON(SB), NOSPLIT, $0-80
 	MOVD $constants<>(SB), R15
-	MOVD from+120(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+64(FP), R16
+	MOVD length+56(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD sd_base+48(FP), R2
+	MOVD sd+16(FP), R2
 	ADD R16<<3, R2
-	MOVD logSD_base+72(FP), R3
+	MOVD logSD+24(FP), R3
 	ADD R16<<3, R3
-	MOVD $centre+96(FP), R19
+	MOVD $centre+32(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $scale+112(FP), R19
+	MOVD $scale+48(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $shift+104(FP), R19
+	MOVD $shift+40(FP), R19
 	VLD1R (R19), [V2.D2]
 	B by4Test
 by4:
@@ -4139,11 +4139,11 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $centre+96(FP), R19
+	MOVD $centre+32(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $scale+112(FP), R19
+	MOVD $scale+48(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $shift+104(FP), R19
+	MOVD $shift+40(FP), R19
 	VLD1R (R19), [V2.D2]
 	B by1Test
 by1:
@@ -4166,22 +4166,768 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+128(FP)
+	MOVD R16, done+72(FP)
 	RET
 
-// func lookUpFewNEON(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int)
-TEXT ·lookUpFewNEON(SB), $56-144
+// func addExpNEON(dst *float64, total *float64, a *float64, scale float64, length int, from int) (done int)
+TEXT ·addExpNEON(SB), $216-56
 	MOVD $constants<>(SB), R15
-	MOVD from+128(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD total+8(FP), R1
+	ADD R16<<3, R1
+	MOVD a+16(FP), R2
+	ADD R16<<3, R2
+	B by8Test
+by8:
+	FMOVQ 208(R15), F0
+	FMOVQ 0(R2), F1
+	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
+	FMOVQ 16(R2), F2
+	WORD $0x4e62f402 // fmax v2.2d, v0.2d, v2.2d
+	FMOVQ 32(R2), F3
+	WORD $0x4e63f403 // fmax v3.2d, v0.2d, v3.2d
+	FMOVQ 48(R2), F4
+	WORD $0x4e64f404 // fmax v4.2d, v0.2d, v4.2d
+	FMOVQ 64(R2), F5
+	WORD $0x4e65f405 // fmax v5.2d, v0.2d, v5.2d
+	FMOVQ 80(R2), F6
+	WORD $0x4e66f406 // fmax v6.2d, v0.2d, v6.2d
+	FMOVQ 96(R2), F7
+	WORD $0x4e67f407 // fmax v7.2d, v0.2d, v7.2d
+	FMOVQ 112(R2), F8
+	WORD $0x4e68f400 // fmax v0.2d, v0.2d, v8.2d
+	FMOVQ 224(R15), F8
+	WORD $0x4ee1f501 // fmin v1.2d, v8.2d, v1.2d
+	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
+	WORD $0x4ee3f503 // fmin v3.2d, v8.2d, v3.2d
+	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
+	WORD $0x4ee5f505 // fmin v5.2d, v8.2d, v5.2d
+	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
+	WORD $0x4ee7f507 // fmin v7.2d, v8.2d, v7.2d
+	WORD $0x4ee0f508 // fmin v8.2d, v8.2d, v0.2d
+	FMOVQ 240(R15), F0
+	FMOVQ 256(R15), F9
+	WORD $0x4e60cc29 // fmla v9.2d, v1.2d, v0.2d
+	FMOVQ 256(R15), F10
+	WORD $0x4e60cc4a // fmla v10.2d, v2.2d, v0.2d
+	FMOVQ 256(R15), F11
+	WORD $0x4e60cc6b // fmla v11.2d, v3.2d, v0.2d
+	FMOVQ 256(R15), F12
+	WORD $0x4e60cc8c // fmla v12.2d, v4.2d, v0.2d
+	FMOVQ 256(R15), F13
+	WORD $0x4e60ccad // fmla v13.2d, v5.2d, v0.2d
+	FMOVQ 256(R15), F14
+	WORD $0x4e60ccce // fmla v14.2d, v6.2d, v0.2d
+	FMOVQ 256(R15), F15
+	WORD $0x4e60ccef // fmla v15.2d, v7.2d, v0.2d
+	FMOVQ 256(R15), F16
+	WORD $0x4e60cd10 // fmla v16.2d, v8.2d, v0.2d
+	FMOVQ 256(R15), F0
+	WORD $0x4ee0d529 // fsub v9.2d, v9.2d, v0.2d
+	WORD $0x4ee0d54a // fsub v10.2d, v10.2d, v0.2d
+	WORD $0x4ee0d56b // fsub v11.2d, v11.2d, v0.2d
+	WORD $0x4ee0d58c // fsub v12.2d, v12.2d, v0.2d
+	WORD $0x4ee0d5ad // fsub v13.2d, v13.2d, v0.2d
+	WORD $0x4ee0d5ce // fsub v14.2d, v14.2d, v0.2d
+	WORD $0x4ee0d5ef // fsub v15.2d, v15.2d, v0.2d
+	WORD $0x4ee0d610 // fsub v16.2d, v16.2d, v0.2d
+	FMOVQ 272(R15), F0
+	WORD $0x4ee0cd21 // fmls v1.2d, v9.2d, v0.2d
+	WORD $0x4ee0cd42 // fmls v2.2d, v10.2d, v0.2d
+	WORD $0x4ee0cd63 // fmls v3.2d, v11.2d, v0.2d
+	WORD $0x4ee0cd84 // fmls v4.2d, v12.2d, v0.2d
+	WORD $0x4ee0cda5 // fmls v5.2d, v13.2d, v0.2d
+	WORD $0x4ee0cdc6 // fmls v6.2d, v14.2d, v0.2d
+	WORD $0x4ee0cde7 // fmls v7.2d, v15.2d, v0.2d
+	WORD $0x4ee0ce08 // fmls v8.2d, v16.2d, v0.2d
+	FMOVQ 288(R15), F0
+	WORD $0x4ee0cd21 // fmls v1.2d, v9.2d, v0.2d
+	WORD $0x4ee0cd42 // fmls v2.2d, v10.2d, v0.2d
+	WORD $0x4ee0cd63 // fmls v3.2d, v11.2d, v0.2d
+	WORD $0x4ee0cd84 // fmls v4.2d, v12.2d, v0.2d
+	WORD $0x4ee0cda5 // fmls v5.2d, v13.2d, v0.2d
+	WORD $0x4ee0cdc6 // fmls v6.2d, v14.2d, v0.2d
+	WORD $0x4ee0cde7 // fmls v7.2d, v15.2d, v0.2d
+	WORD $0x4ee0ce08 // fmls v8.2d, v16.2d, v0.2d
+	FMOVQ 304(R15), F0
+	FMOVQ 320(R15), F17
+	WORD $0x4e61cc11 // fmla v17.2d, v0.2d, v1.2d
+	FMOVQ 320(R15), F18
+	WORD $0x4e62cc12 // fmla v18.2d, v0.2d, v2.2d
+	FMOVQ 320(R15), F19
+	WORD $0x4e63cc13 // fmla v19.2d, v0.2d, v3.2d
+	FMOVQ 320(R15), F20
+	WORD $0x4e64cc14 // fmla v20.2d, v0.2d, v4.2d
+	FMOVQ 320(R15), F21
+	WORD $0x4e65cc15 // fmla v21.2d, v0.2d, v5.2d
+	FMOVQ 320(R15), F22
+	WORD $0x4e66cc16 // fmla v22.2d, v0.2d, v6.2d
+	FMOVQ 320(R15), F23
+	WORD $0x4e67cc17 // fmla v23.2d, v0.2d, v7.2d
+	FMOVQ 320(R15), F24
+	WORD $0x4e68cc18 // fmla v24.2d, v0.2d, v8.2d
+	FMOVQ 336(R15), F0
+	WORD $0x4e61ce20 // fmla v0.2d, v17.2d, v1.2d
+	FMOVQ 336(R15), F17
+	WORD $0x4e62ce51 // fmla v17.2d, v18.2d, v2.2d
+	FMOVQ 336(R15), F18
+	WORD $0x4e63ce72 // fmla v18.2d, v19.2d, v3.2d
+	FMOVQ 336(R15), F19
+	WORD $0x4e64ce93 // fmla v19.2d, v20.2d, v4.2d
+	FMOVQ 336(R15), F20
+	WORD $0x4e65ceb4 // fmla v20.2d, v21.2d, v5.2d
+	FMOVQ 336(R15), F21
+	WORD $0x4e66ced5 // fmla v21.2d, v22.2d, v6.2d
+	FMOVQ 336(R15), F22
+	WORD $0x4e67cef6 // fmla v22.2d, v23.2d, v7.2d
+	FMOVQ 336(R15), F23
+	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
+	FMOVQ 352(R15), F24
+	WORD $0x4e61cc18 // fmla v24.2d, v0.2d, v1.2d
+	FMOVQ 352(R15), F0
+	WORD $0x4e62ce20 // fmla v0.2d, v17.2d, v2.2d
+	FMOVQ 352(R15), F17
+	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
+	FMOVQ 352(R15), F18
+	WORD $0x4e64ce72 // fmla v18.2d, v19.2d, v4.2d
+	FMOVQ 352(R15), F19
+	WORD $0x4e65ce93 // fmla v19.2d, v20.2d, v5.2d
+	FMOVQ 352(R15), F20
+	WORD $0x4e66ceb4 // fmla v20.2d, v21.2d, v6.2d
+	FMOVQ 352(R15), F21
+	WORD $0x4e67ced5 // fmla v21.2d, v22.2d, v7.2d
+	FMOVQ 352(R15), F22
+	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
+	FMOVQ 368(R15), F23
+	WORD $0x4e61cf17 // fmla v23.2d, v24.2d, v1.2d
+	FMOVQ 368(R15), F24
+	WORD $0x4e62cc18 // fmla v24.2d, v0.2d, v2.2d
+	FMOVQ 368(R15), F0
+	WORD $0x4e63ce20 // fmla v0.2d, v17.2d, v3.2d
+	FMOVQ 368(R15), F17
+	WORD $0x4e64ce51 // fmla v17.2d, v18.2d, v4.2d
+	FMOVQ 368(R15), F18
+	WORD $0x4e65ce72 // fmla v18.2d, v19.2d, v5.2d
+	FMOVQ 368(R15), F19
+	WORD $0x4e66ce93 // fmla v19.2d, v20.2d, v6.2d
+	FMOVQ 368(R15), F20
+	WORD $0x4e67ceb4 // fmla v20.2d, v21.2d, v7.2d
+	FMOVQ 368(R15), F21
+	WORD $0x4e68ced5 // fmla v21.2d, v22.2d, v8.2d
+	FMOVQ 384(R15), F22
+	WORD $0x4e61cef6 // fmla v22.2d, v23.2d, v1.2d
+	FMOVQ 384(R15), F23
+	WORD $0x4e62cf17 // fmla v23.2d, v24.2d, v2.2d
+	FMOVQ 384(R15), F24
+	WORD $0x4e63cc18 // fmla v24.2d, v0.2d, v3.2d
+	FMOVQ 384(R15), F0
+	WORD $0x4e64ce20 // fmla v0.2d, v17.2d, v4.2d
+	FMOVQ 384(R15), F17
+	WORD $0x4e65ce51 // fmla v17.2d, v18.2d, v5.2d
+	FMOVQ 384(R15), F18
+	WORD $0x4e66ce72 // fmla v18.2d, v19.2d, v6.2d
+	FMOVQ 384(R15), F19
+	WORD $0x4e67ce93 // fmla v19.2d, v20.2d, v7.2d
+	FMOVQ 384(R15), F20
+	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
+	FMOVQ 400(R15), F21
+	WORD $0x4e61ced5 // fmla v21.2d, v22.2d, v1.2d
+	FMOVQ 400(R15), F22
+	WORD $0x4e62cef6 // fmla v22.2d, v23.2d, v2.2d
+	FMOVQ 400(R15), F23
+	WORD $0x4e63cf17 // fmla v23.2d, v24.2d, v3.2d
+	FMOVQ 400(R15), F24
+	WORD $0x4e64cc18 // fmla v24.2d, v0.2d, v4.2d
+	FMOVQ 400(R15), F0
+	WORD $0x4e65ce20 // fmla v0.2d, v17.2d, v5.2d
+	FMOVQ 400(R15), F17
+	WORD $0x4e66ce51 // fmla v17.2d, v18.2d, v6.2d
+	FMOVQ 400(R15), F18
+	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
+	FMOVQ 400(R15), F19
+	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
+	FMOVQ 416(R15), F20
+	WORD $0x4e61ceb4 // fmla v20.2d, v21.2d, v1.2d
+	FMOVQ 416(R15), F21
+	WORD $0x4e62ced5 // fmla v21.2d, v22.2d, v2.2d
+	FMOVQ 416(R15), F22
+	WORD $0x4e63cef6 // fmla v22.2d, v23.2d, v3.2d
+	FMOVQ 416(R15), F23
+	WORD $0x4e64cf17 // fmla v23.2d, v24.2d, v4.2d
+	FMOVQ 416(R15), F24
+	WORD $0x4e65cc18 // fmla v24.2d, v0.2d, v5.2d
+	FMOVQ 416(R15), F0
+	WORD $0x4e66ce20 // fmla v0.2d, v17.2d, v6.2d
+	FMOVQ 416(R15), F17
+	WORD $0x4e67ce51 // fmla v17.2d, v18.2d, v7.2d
+	FMOVQ 416(R15), F18
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
+	FMOVQ 432(R15), F19
+	WORD $0x4e61ce93 // fmla v19.2d, v20.2d, v1.2d
+	FMOVQ 432(R15), F20
+	WORD $0x4e62ceb4 // fmla v20.2d, v21.2d, v2.2d
+	FMOVQ 432(R15), F21
+	WORD $0x4e63ced5 // fmla v21.2d, v22.2d, v3.2d
+	FMOVQ 432(R15), F22
+	WORD $0x4e64cef6 // fmla v22.2d, v23.2d, v4.2d
+	FMOVQ 432(R15), F23
+	WORD $0x4e65cf17 // fmla v23.2d, v24.2d, v5.2d
+	FMOVQ 432(R15), F24
+	WORD $0x4e66cc18 // fmla v24.2d, v0.2d, v6.2d
+	FMOVQ 432(R15), F0
+	WORD $0x4e67ce20 // fmla v0.2d, v17.2d, v7.2d
+	FMOVQ 432(R15), F17
+	WORD $0x4e68ce51 // fmla v17.2d, v18.2d, v8.2d
+	FMOVQ 448(R15), F18
+	WORD $0x4e61ce72 // fmla v18.2d, v19.2d, v1.2d
+	FMOVQ 448(R15), F19
+	WORD $0x4e62ce93 // fmla v19.2d, v20.2d, v2.2d
+	FMOVQ 448(R15), F20
+	WORD $0x4e63ceb4 // fmla v20.2d, v21.2d, v3.2d
+	FMOVQ 448(R15), F21
+	WORD $0x4e64ced5 // fmla v21.2d, v22.2d, v4.2d
+	FMOVQ 448(R15), F22
+	WORD $0x4e65cef6 // fmla v22.2d, v23.2d, v5.2d
+	FMOVQ 448(R15), F23
+	WORD $0x4e66cf17 // fmla v23.2d, v24.2d, v6.2d
+	FMOVQ 448(R15), F24
+	WORD $0x4e67cc18 // fmla v24.2d, v0.2d, v7.2d
+	FMOVQ 448(R15), F0
+	WORD $0x4e68ce20 // fmla v0.2d, v17.2d, v8.2d
+	FMOVQ 464(R15), F17
+	WORD $0x4e61ce51 // fmla v17.2d, v18.2d, v1.2d
+	FMOVQ 464(R15), F18
+	WORD $0x4e62ce72 // fmla v18.2d, v19.2d, v2.2d
+	FMOVQ 464(R15), F19
+	WORD $0x4e63ce93 // fmla v19.2d, v20.2d, v3.2d
+	FMOVQ 464(R15), F20
+	WORD $0x4e64ceb4 // fmla v20.2d, v21.2d, v4.2d
+	FMOVQ 464(R15), F21
+	WORD $0x4e65ced5 // fmla v21.2d, v22.2d, v5.2d
+	FMOVQ 464(R15), F22
+	WORD $0x4e66cef6 // fmla v22.2d, v23.2d, v6.2d
+	FMOVQ 464(R15), F23
+	WORD $0x4e67cf17 // fmla v23.2d, v24.2d, v7.2d
+	FMOVQ 464(R15), F24
+	WORD $0x4e68cc18 // fmla v24.2d, v0.2d, v8.2d
+	FMOVQ 48(R15), F0
+	WORD $0x4e61ce20 // fmla v0.2d, v17.2d, v1.2d
+	FMOVQ 48(R15), F17
+	WORD $0x4e62ce51 // fmla v17.2d, v18.2d, v2.2d
+	FMOVQ 48(R15), F18
+	WORD $0x4e63ce72 // fmla v18.2d, v19.2d, v3.2d
+	FMOVQ 48(R15), F19
+	WORD $0x4e64ce93 // fmla v19.2d, v20.2d, v4.2d
+	FMOVQ 48(R15), F20
+	WORD $0x4e65ceb4 // fmla v20.2d, v21.2d, v5.2d
+	FMOVQ 48(R15), F21
+	WORD $0x4e66ced5 // fmla v21.2d, v22.2d, v6.2d
+	FMOVQ 48(R15), F22
+	WORD $0x4e67cef6 // fmla v22.2d, v23.2d, v7.2d
+	FMOVQ 48(R15), F23
+	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
+	FMOVQ 48(R15), F24
+	WORD $0x4e61cc18 // fmla v24.2d, v0.2d, v1.2d
+	FMOVQ 48(R15), F0
+	WORD $0x4e62ce20 // fmla v0.2d, v17.2d, v2.2d
+	FMOVQ 48(R15), F17
+	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
+	FMOVQ 48(R15), F18
+	WORD $0x4e64ce72 // fmla v18.2d, v19.2d, v4.2d
+	FMOVQ 48(R15), F19
+	WORD $0x4e65ce93 // fmla v19.2d, v20.2d, v5.2d
+	FMOVQ 48(R15), F20
+	WORD $0x4e66ceb4 // fmla v20.2d, v21.2d, v6.2d
+	FMOVQ 48(R15), F21
+	WORD $0x4e67ced5 // fmla v21.2d, v22.2d, v7.2d
+	FMOVQ 48(R15), F22
+	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
+	FMOVQ 464(R15), F23
+	WORD $0x6e77dd28 // fmul v8.2d, v9.2d, v23.2d
+	WORD $0x6e77dd47 // fmul v7.2d, v10.2d, v23.2d
+	WORD $0x6e77dd66 // fmul v6.2d, v11.2d, v23.2d
+	WORD $0x6e77dd85 // fmul v5.2d, v12.2d, v23.2d
+	WORD $0x6e77dda4 // fmul v4.2d, v13.2d, v23.2d
+	WORD $0x6e77ddc3 // fmul v3.2d, v14.2d, v23.2d
+	WORD $0x6e77dde2 // fmul v2.2d, v15.2d, v23.2d
+	WORD $0x6e77de17 // fmul v23.2d, v16.2d, v23.2d
+	WORD $0x4e619908 // frintm v8.2d, v8.2d
+	WORD $0x4e6198e7 // frintm v7.2d, v7.2d
+	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
+	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
+	WORD $0x4e619884 // frintm v4.2d, v4.2d
+	WORD $0x4e619863 // frintm v3.2d, v3.2d
+	WORD $0x4e619842 // frintm v2.2d, v2.2d
+	WORD $0x4e619af7 // frintm v23.2d, v23.2d
+	FMOVQ 480(R15), F1
+	WORD $0x4e61d519 // fadd v25.2d, v8.2d, v1.2d
+	WORD $0x4e61d4fa // fadd v26.2d, v7.2d, v1.2d
+	WORD $0x4e61d4db // fadd v27.2d, v6.2d, v1.2d
+	WORD $0x4e61d4bc // fadd v28.2d, v5.2d, v1.2d
+	FMOVQ F16, 16(RSP)
+	WORD $0x4e61d490 // fadd v16.2d, v4.2d, v1.2d
+	FMOVQ F15, 32(RSP)
+	WORD $0x4e61d46f // fadd v15.2d, v3.2d, v1.2d
+	FMOVQ F2, 48(RSP)
+	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
+	WORD $0x4e61d6e1 // fadd v1.2d, v23.2d, v1.2d
+	WORD $0x4f745739 // shl v25.2d, v25.2d, #52
+	WORD $0x4f74575a // shl v26.2d, v26.2d, #52
+	WORD $0x4f74577b // shl v27.2d, v27.2d, #52
+	WORD $0x4f74579c // shl v28.2d, v28.2d, #52
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
+	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
+	WORD $0x4f745442 // shl v2.2d, v2.2d, #52
+	WORD $0x4f745421 // shl v1.2d, v1.2d, #52
+	WORD $0x6e79df18 // fmul v24.2d, v24.2d, v25.2d
+	WORD $0x6e7adc00 // fmul v0.2d, v0.2d, v26.2d
+	WORD $0x6e7bde31 // fmul v17.2d, v17.2d, v27.2d
+	WORD $0x6e7cde52 // fmul v18.2d, v18.2d, v28.2d
+	WORD $0x6e70de73 // fmul v19.2d, v19.2d, v16.2d
+	WORD $0x6e6fde94 // fmul v20.2d, v20.2d, v15.2d
+	WORD $0x6e62deb5 // fmul v21.2d, v21.2d, v2.2d
+	WORD $0x6e61ded6 // fmul v22.2d, v22.2d, v1.2d
+	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
+	WORD $0x4ee7d54a // fsub v10.2d, v10.2d, v7.2d
+	WORD $0x4ee6d56b // fsub v11.2d, v11.2d, v6.2d
+	WORD $0x4ee5d58c // fsub v12.2d, v12.2d, v5.2d
+	WORD $0x4ee4d5ad // fsub v13.2d, v13.2d, v4.2d
+	WORD $0x4ee3d5ce // fsub v14.2d, v14.2d, v3.2d
+	FMOVQ 32(RSP), F3
+	FMOVQ 48(RSP), F4
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	FMOVQ 16(RSP), F4
+	WORD $0x4ef7d484 // fsub v4.2d, v4.2d, v23.2d
+	FMOVQ 480(R15), F23
+	WORD $0x4e77d529 // fadd v9.2d, v9.2d, v23.2d
+	WORD $0x4e77d54a // fadd v10.2d, v10.2d, v23.2d
+	WORD $0x4e77d56b // fadd v11.2d, v11.2d, v23.2d
+	WORD $0x4e77d58c // fadd v12.2d, v12.2d, v23.2d
+	WORD $0x4e77d5ad // fadd v13.2d, v13.2d, v23.2d
+	WORD $0x4e77d5ce // fadd v14.2d, v14.2d, v23.2d
+	WORD $0x4e77d463 // fadd v3.2d, v3.2d, v23.2d
+	WORD $0x4e77d484 // fadd v4.2d, v4.2d, v23.2d
+	WORD $0x4f745529 // shl v9.2d, v9.2d, #52
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
+	WORD $0x4f7455ce // shl v14.2d, v14.2d, #52
+	WORD $0x4f745463 // shl v3.2d, v3.2d, #52
+	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
+	WORD $0x6e69df18 // fmul v24.2d, v24.2d, v9.2d
+	WORD $0x6e6adc00 // fmul v0.2d, v0.2d, v10.2d
+	WORD $0x6e6bde31 // fmul v17.2d, v17.2d, v11.2d
+	WORD $0x6e6cde52 // fmul v18.2d, v18.2d, v12.2d
+	WORD $0x6e6dde73 // fmul v19.2d, v19.2d, v13.2d
+	WORD $0x6e6ede94 // fmul v20.2d, v20.2d, v14.2d
+	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
+	WORD $0x6e64ded6 // fmul v22.2d, v22.2d, v4.2d
+	MOVD $scale+24(FP), R19
+	VLD1R (R19), [V4.D2]
+	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
+	WORD $0x6e64dc00 // fmul v0.2d, v0.2d, v4.2d
+	WORD $0x6e64de31 // fmul v17.2d, v17.2d, v4.2d
+	WORD $0x6e64de52 // fmul v18.2d, v18.2d, v4.2d
+	WORD $0x6e64de73 // fmul v19.2d, v19.2d, v4.2d
+	WORD $0x6e64de94 // fmul v20.2d, v20.2d, v4.2d
+	WORD $0x6e64deb5 // fmul v21.2d, v21.2d, v4.2d
+	WORD $0x6e64ded6 // fmul v22.2d, v22.2d, v4.2d
+	FMOVQ 0(R1), F4
+	WORD $0x4e78d484 // fadd v4.2d, v4.2d, v24.2d
+	FMOVQ 16(R1), F24
+	WORD $0x4e60d718 // fadd v24.2d, v24.2d, v0.2d
+	FMOVQ 32(R1), F0
+	WORD $0x4e71d400 // fadd v0.2d, v0.2d, v17.2d
+	FMOVQ 48(R1), F17
+	WORD $0x4e72d631 // fadd v17.2d, v17.2d, v18.2d
+	FMOVQ 64(R1), F18
+	WORD $0x4e73d652 // fadd v18.2d, v18.2d, v19.2d
+	FMOVQ 80(R1), F19
+	WORD $0x4e74d673 // fadd v19.2d, v19.2d, v20.2d
+	FMOVQ 96(R1), F20
+	WORD $0x4e75d694 // fadd v20.2d, v20.2d, v21.2d
+	FMOVQ 112(R1), F21
+	WORD $0x4e76d6b5 // fadd v21.2d, v21.2d, v22.2d
+	FMOVQ F4, 0(R0)
+	FMOVQ F24, 16(R0)
+	FMOVQ F0, 32(R0)
+	FMOVQ F17, 48(R0)
+	FMOVQ F18, 64(R0)
+	FMOVQ F19, 80(R0)
+	FMOVQ F20, 96(R0)
+	FMOVQ F21, 112(R0)
+	ADD $128, R0
+	ADD $128, R1
+	ADD $128, R2
+	ADD $16, R16
+by8Test:
+	ADD $16, R16, R19
+	CMP R17, R19
+	BLE by8
+	FMOVQ 208(R15), F0
+	FMOVQ 224(R15), F1
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
+	FMOVQ 464(R15), F7
+	FMOVQ 480(R15), F8
+	MOVD $scale+24(FP), R19
+	VLD1R (R19), [V9.D2]
+	B by2Test
+by2:
+	FMOVQ 0(R2), F10
+	WORD $0x4e6af40a // fmax v10.2d, v0.2d, v10.2d
+	FMOVQ 16(R2), F11
+	WORD $0x4e6bf40b // fmax v11.2d, v0.2d, v11.2d
+	WORD $0x4eeaf42a // fmin v10.2d, v1.2d, v10.2d
+	WORD $0x4eebf42b // fmin v11.2d, v1.2d, v11.2d
+	FMOVQ 256(R15), F12
+	WORD $0x4e62cd4c // fmla v12.2d, v10.2d, v2.2d
+	FMOVQ 256(R15), F13
+	WORD $0x4e62cd6d // fmla v13.2d, v11.2d, v2.2d
+	WORD $0x4ee3d58c // fsub v12.2d, v12.2d, v3.2d
+	WORD $0x4ee3d5ad // fsub v13.2d, v13.2d, v3.2d
+	WORD $0x4ee4cd8a // fmls v10.2d, v12.2d, v4.2d
+	WORD $0x4ee4cdab // fmls v11.2d, v13.2d, v4.2d
+	WORD $0x4ee5cd8a // fmls v10.2d, v12.2d, v5.2d
+	WORD $0x4ee5cdab // fmls v11.2d, v13.2d, v5.2d
+	FMOVQ 320(R15), F14
+	WORD $0x4e6accce // fmla v14.2d, v6.2d, v10.2d
+	FMOVQ 320(R15), F15
+	WORD $0x4e6bcccf // fmla v15.2d, v6.2d, v11.2d
+	FMOVQ 336(R15), F16
+	WORD $0x4e6acdd0 // fmla v16.2d, v14.2d, v10.2d
+	FMOVQ 336(R15), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 352(R15), F15
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	FMOVQ 352(R15), F16
+	WORD $0x4e6bcdd0 // fmla v16.2d, v14.2d, v11.2d
+	FMOVQ 368(R15), F14
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 368(R15), F15
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	FMOVQ 384(R15), F16
+	WORD $0x4e6acdd0 // fmla v16.2d, v14.2d, v10.2d
+	FMOVQ 384(R15), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 400(R15), F15
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	FMOVQ 400(R15), F16
+	WORD $0x4e6bcdd0 // fmla v16.2d, v14.2d, v11.2d
+	FMOVQ 416(R15), F14
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 416(R15), F15
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	FMOVQ 432(R15), F16
+	WORD $0x4e6acdd0 // fmla v16.2d, v14.2d, v10.2d
+	FMOVQ 432(R15), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 448(R15), F15
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	FMOVQ 448(R15), F16
+	WORD $0x4e6bcdd0 // fmla v16.2d, v14.2d, v11.2d
+	FMOVQ 464(R15), F14
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 464(R15), F15
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4e6acdd0 // fmla v16.2d, v14.2d, v10.2d
+	FMOVQ 48(R15), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 48(R15), F15
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	FMOVQ 48(R15), F16
+	WORD $0x4e6bcdd0 // fmla v16.2d, v14.2d, v11.2d
+	WORD $0x6e67dd8e // fmul v14.2d, v12.2d, v7.2d
+	WORD $0x6e67ddab // fmul v11.2d, v13.2d, v7.2d
+	WORD $0x4e6199ce // frintm v14.2d, v14.2d
+	WORD $0x4e61996b // frintm v11.2d, v11.2d
+	WORD $0x4e68d5ca // fadd v10.2d, v14.2d, v8.2d
+	WORD $0x4e68d571 // fadd v17.2d, v11.2d, v8.2d
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x6e6addef // fmul v15.2d, v15.2d, v10.2d
+	WORD $0x6e71de10 // fmul v16.2d, v16.2d, v17.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	WORD $0x4eebd5ad // fsub v13.2d, v13.2d, v11.2d
+	WORD $0x4e68d58c // fadd v12.2d, v12.2d, v8.2d
+	WORD $0x4e68d5ad // fadd v13.2d, v13.2d, v8.2d
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
+	WORD $0x6e6cddef // fmul v15.2d, v15.2d, v12.2d
+	WORD $0x6e6dde10 // fmul v16.2d, v16.2d, v13.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e69de10 // fmul v16.2d, v16.2d, v9.2d
+	FMOVQ 0(R1), F13
+	WORD $0x4e6fd5ad // fadd v13.2d, v13.2d, v15.2d
+	FMOVQ 16(R1), F15
+	WORD $0x4e70d5ef // fadd v15.2d, v15.2d, v16.2d
+	FMOVQ F13, 0(R0)
+	FMOVQ F15, 16(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $4, R16
+by2Test:
+	ADD $4, R16, R19
+	CMP R17, R19
+	BLE by2
+	FMOVQ 208(R15), F0
+	FMOVQ 224(R15), F1
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
+	FMOVQ 464(R15), F7
+	FMOVQ 480(R15), F8
+	MOVD $scale+24(FP), R19
+	VLD1R (R19), [V9.D2]
+	B by1Test
+by1:
+	FMOVQ 0(R2), F10
+	WORD $0x4e6af40a // fmax v10.2d, v0.2d, v10.2d
+	WORD $0x4eeaf42a // fmin v10.2d, v1.2d, v10.2d
+	FMOVQ 256(R15), F11
+	WORD $0x4e62cd4b // fmla v11.2d, v10.2d, v2.2d
+	WORD $0x4ee3d56b // fsub v11.2d, v11.2d, v3.2d
+	WORD $0x4ee4cd6a // fmls v10.2d, v11.2d, v4.2d
+	WORD $0x4ee5cd6a // fmls v10.2d, v11.2d, v5.2d
+	FMOVQ 320(R15), F12
+	WORD $0x4e6acccc // fmla v12.2d, v6.2d, v10.2d
+	FMOVQ 336(R15), F13
+	WORD $0x4e6acd8d // fmla v13.2d, v12.2d, v10.2d
+	FMOVQ 352(R15), F12
+	WORD $0x4e6acdac // fmla v12.2d, v13.2d, v10.2d
+	FMOVQ 368(R15), F13
+	WORD $0x4e6acd8d // fmla v13.2d, v12.2d, v10.2d
+	FMOVQ 384(R15), F12
+	WORD $0x4e6acdac // fmla v12.2d, v13.2d, v10.2d
+	FMOVQ 400(R15), F13
+	WORD $0x4e6acd8d // fmla v13.2d, v12.2d, v10.2d
+	FMOVQ 416(R15), F12
+	WORD $0x4e6acdac // fmla v12.2d, v13.2d, v10.2d
+	FMOVQ 432(R15), F13
+	WORD $0x4e6acd8d // fmla v13.2d, v12.2d, v10.2d
+	FMOVQ 448(R15), F12
+	WORD $0x4e6acdac // fmla v12.2d, v13.2d, v10.2d
+	FMOVQ 464(R15), F13
+	WORD $0x4e6acd8d // fmla v13.2d, v12.2d, v10.2d
+	FMOVQ 48(R15), F12
+	WORD $0x4e6acdac // fmla v12.2d, v13.2d, v10.2d
+	FMOVQ 48(R15), F13
+	WORD $0x4e6acd8d // fmla v13.2d, v12.2d, v10.2d
+	WORD $0x6e67dd6c // fmul v12.2d, v11.2d, v7.2d
+	WORD $0x4e61998c // frintm v12.2d, v12.2d
+	WORD $0x4e68d58a // fadd v10.2d, v12.2d, v8.2d
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x6e6addad // fmul v13.2d, v13.2d, v10.2d
+	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
+	WORD $0x4e68d56b // fadd v11.2d, v11.2d, v8.2d
+	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
+	WORD $0x6e6bddad // fmul v13.2d, v13.2d, v11.2d
+	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
+	FMOVQ 0(R1), F11
+	WORD $0x4e6dd56b // fadd v11.2d, v11.2d, v13.2d
+	FMOVQ F11, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+48(FP)
+	RET
+
+// func wholeNEON(dst *float64, a *float64, scale float64, start float64, offset float64, low float64, high float64, length int, from int) (done int)
+TEXT ·wholeNEON(SB), NOSPLIT, $0-80
+	MOVD $constants<>(SB), R15
+	MOVD from+64(FP), R16
+	MOVD length+56(FP), R17
+	MOVD dst+0(FP), R0
+	ADD R16<<3, R0
+	MOVD a+8(FP), R1
+	ADD R16<<3, R1
+	MOVD $scale+16(FP), R19
+	VLD1R (R19), [V0.D2]
+	MOVD $start+24(FP), R19
+	VLD1R (R19), [V1.D2]
+	MOVD $offset+32(FP), R19
+	VLD1R (R19), [V2.D2]
+	MOVD $low+40(FP), R19
+	VLD1R (R19), [V3.D2]
+	FMOVQ 64(R15), F4
+	MOVD $high+48(FP), R19
+	VLD1R (R19), [V5.D2]
+	B by4Test
+by4:
+	FMOVQ 0(R1), F6
+	WORD $0x6e60dcc6 // fmul v6.2d, v6.2d, v0.2d
+	FMOVQ 16(R1), F7
+	WORD $0x6e60dce7 // fmul v7.2d, v7.2d, v0.2d
+	FMOVQ 32(R1), F8
+	WORD $0x6e60dd08 // fmul v8.2d, v8.2d, v0.2d
+	FMOVQ 48(R1), F9
+	WORD $0x6e60dd29 // fmul v9.2d, v9.2d, v0.2d
+	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
+	WORD $0x4e6198e7 // frintm v7.2d, v7.2d
+	WORD $0x4e619908 // frintm v8.2d, v8.2d
+	WORD $0x4e619929 // frintm v9.2d, v9.2d
+	WORD $0x4ee6d426 // fsub v6.2d, v1.2d, v6.2d
+	WORD $0x4ee7d427 // fsub v7.2d, v1.2d, v7.2d
+	WORD $0x4ee8d428 // fsub v8.2d, v1.2d, v8.2d
+	WORD $0x4ee9d429 // fsub v9.2d, v1.2d, v9.2d
+	WORD $0x4e62d4c6 // fadd v6.2d, v6.2d, v2.2d
+	WORD $0x4e62d4e7 // fadd v7.2d, v7.2d, v2.2d
+	WORD $0x4e62d508 // fadd v8.2d, v8.2d, v2.2d
+	WORD $0x4e62d529 // fadd v9.2d, v9.2d, v2.2d
+	WORD $0x6ee6e47d // fcmgt v29.2d, v3.2d, v6.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x6e661c6a // bsl v10.16b, v3.16b, v6.16b
+	WORD $0x6ee7e47d // fcmgt v29.2d, v3.2d, v7.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x6e671c6b // bsl v11.16b, v3.16b, v7.16b
+	WORD $0x6ee8e47d // fcmgt v29.2d, v3.2d, v8.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	WORD $0x6e681c6c // bsl v12.16b, v3.16b, v8.16b
+	WORD $0x6ee9e47d // fcmgt v29.2d, v3.2d, v9.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	WORD $0x6e691c6d // bsl v13.16b, v3.16b, v9.16b
+	WORD $0x6ee3e4dd // fcmgt v29.2d, v6.2d, v3.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	WORD $0x6e631cce // bsl v14.16b, v6.16b, v3.16b
+	WORD $0x6ee3e4fd // fcmgt v29.2d, v7.2d, v3.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	WORD $0x6e631cef // bsl v15.16b, v7.16b, v3.16b
+	WORD $0x6ee3e51d // fcmgt v29.2d, v8.2d, v3.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	WORD $0x6e631d10 // bsl v16.16b, v8.16b, v3.16b
+	WORD $0x6ee3e53d // fcmgt v29.2d, v9.2d, v3.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	WORD $0x6e631d31 // bsl v17.16b, v9.16b, v3.16b
+	WORD $0x4e2e1d4a // and v10.16b, v10.16b, v14.16b
+	WORD $0x4e2f1d6b // and v11.16b, v11.16b, v15.16b
+	WORD $0x4e301d8c // and v12.16b, v12.16b, v16.16b
+	WORD $0x4e311dad // and v13.16b, v13.16b, v17.16b
+	WORD $0x4e66e4dd // fcmeq v29.2d, v6.2d, v6.2d
+	WORD $0x4e63e466 // fcmeq v6.2d, v3.2d, v3.2d
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	WORD $0x4e67e4fd // fcmeq v29.2d, v7.2d, v7.2d
+	WORD $0x4e63e467 // fcmeq v7.2d, v3.2d, v3.2d
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	WORD $0x4e68e51d // fcmeq v29.2d, v8.2d, v8.2d
+	WORD $0x4e63e468 // fcmeq v8.2d, v3.2d, v3.2d
+	WORD $0x4e3d1d08 // and v8.16b, v8.16b, v29.16b
+	WORD $0x4e69e53d // fcmeq v29.2d, v9.2d, v9.2d
+	WORD $0x4e63e469 // fcmeq v9.2d, v3.2d, v3.2d
+	WORD $0x4e3d1d29 // and v9.16b, v9.16b, v29.16b
+	WORD $0x6e641d46 // bsl v6.16b, v10.16b, v4.16b
+	WORD $0x6e641d67 // bsl v7.16b, v11.16b, v4.16b
+	WORD $0x6e641d88 // bsl v8.16b, v12.16b, v4.16b
+	WORD $0x6e641da9 // bsl v9.16b, v13.16b, v4.16b
+	WORD $0x6ee5e4dd // fcmgt v29.2d, v6.2d, v5.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	WORD $0x6e661cad // bsl v13.16b, v5.16b, v6.16b
+	WORD $0x6ee5e4fd // fcmgt v29.2d, v7.2d, v5.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	WORD $0x6e671cac // bsl v12.16b, v5.16b, v7.16b
+	WORD $0x6ee5e51d // fcmgt v29.2d, v8.2d, v5.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x6e681cab // bsl v11.16b, v5.16b, v8.16b
+	WORD $0x6ee5e53d // fcmgt v29.2d, v9.2d, v5.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x6e691caa // bsl v10.16b, v5.16b, v9.16b
+	WORD $0x6ee6e4bd // fcmgt v29.2d, v5.2d, v6.2d
+	WORD $0x6efd1ca6 // bif v6.16b, v5.16b, v29.16b
+	WORD $0x6ee7e4bd // fcmgt v29.2d, v5.2d, v7.2d
+	WORD $0x6efd1ca7 // bif v7.16b, v5.16b, v29.16b
+	WORD $0x6ee8e4bd // fcmgt v29.2d, v5.2d, v8.2d
+	WORD $0x6efd1ca8 // bif v8.16b, v5.16b, v29.16b
+	WORD $0x6ee9e4bd // fcmgt v29.2d, v5.2d, v9.2d
+	WORD $0x6efd1ca9 // bif v9.16b, v5.16b, v29.16b
+	WORD $0x4ea61dad // orr v13.16b, v13.16b, v6.16b
+	WORD $0x4ea71d8c // orr v12.16b, v12.16b, v7.16b
+	WORD $0x4ea81d6b // orr v11.16b, v11.16b, v8.16b
+	WORD $0x4ea91d4a // orr v10.16b, v10.16b, v9.16b
+	FMOVQ F13, 0(R0)
+	FMOVQ F12, 16(R0)
+	FMOVQ F11, 32(R0)
+	FMOVQ F10, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	MOVD $scale+16(FP), R19
+	VLD1R (R19), [V0.D2]
+	MOVD $start+24(FP), R19
+	VLD1R (R19), [V1.D2]
+	MOVD $offset+32(FP), R19
+	VLD1R (R19), [V2.D2]
+	MOVD $low+40(FP), R19
+	VLD1R (R19), [V3.D2]
+	FMOVQ 64(R15), F4
+	MOVD $high+48(FP), R19
+	VLD1R (R19), [V5.D2]
+	B by1Test
+by1:
+	FMOVQ 0(R1), F6
+	WORD $0x6e60dcc6 // fmul v6.2d, v6.2d, v0.2d
+	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
+	WORD $0x4ee6d426 // fsub v6.2d, v1.2d, v6.2d
+	WORD $0x4e62d4c6 // fadd v6.2d, v6.2d, v2.2d
+	WORD $0x6ee6e47d // fcmgt v29.2d, v3.2d, v6.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	WORD $0x6e661c67 // bsl v7.16b, v3.16b, v6.16b
+	WORD $0x6ee3e4dd // fcmgt v29.2d, v6.2d, v3.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x6e631cc8 // bsl v8.16b, v6.16b, v3.16b
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e66e4dd // fcmeq v29.2d, v6.2d, v6.2d
+	WORD $0x4e63e466 // fcmeq v6.2d, v3.2d, v3.2d
+	WORD $0x4e3d1cc6 // and v6.16b, v6.16b, v29.16b
+	WORD $0x6e641ce6 // bsl v6.16b, v7.16b, v4.16b
+	WORD $0x6ee5e4dd // fcmgt v29.2d, v6.2d, v5.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	WORD $0x6e661ca7 // bsl v7.16b, v5.16b, v6.16b
+	WORD $0x6ee6e4bd // fcmgt v29.2d, v5.2d, v6.2d
+	WORD $0x6efd1ca6 // bif v6.16b, v5.16b, v29.16b
+	WORD $0x4ea61ce7 // orr v7.16b, v7.16b, v6.16b
+	FMOVQ F7, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+72(FP)
+	RET
+
+// func lookUpFewNEON(dst *float64, a *float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, length int, from int) (done int)
+TEXT ·lookUpFewNEON(SB), $56-120
+	MOVD $constants<>(SB), R15
+	MOVD from+104(FP), R16
+	MOVD length+96(FP), R17
+	MOVD dst+0(FP), R0
+	ADD R16<<3, R0
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
 	FMOVQ 0(R1), F0
-	FMOVQ 208(R15), F1
+	FMOVQ 496(R15), F1
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F3
 	WORD $0x4e61d464 // fadd v4.2d, v3.2d, v1.2d
@@ -4197,9 +4943,9 @@ by4:
 	WORD $0x4ee0a94a // cmlt v10.2d, v10.2d, #0
 	WORD $0x4ee0a96b // cmlt v11.2d, v11.2d, #0
 	WORD $0x4ee0a98c // cmlt v12.2d, v12.2d, #0
-	MOVD $entry8+104(FP), R19
+	MOVD $entry8+72(FP), R19
 	VLD1R (R19), [V13.D2]
-	MOVD $entry7+96(FP), R19
+	MOVD $entry7+64(FP), R19
 	VLD1R (R19), [V14.D2]
 	WORD $0x4ea91d2f // orr v15.16b, v9.16b, v9.16b
 	WORD $0x6e6e1daf // bsl v15.16b, v13.16b, v14.16b
@@ -4208,9 +4954,9 @@ by4:
 	WORD $0x4eab1d71 // orr v17.16b, v11.16b, v11.16b
 	WORD $0x6e6e1db1 // bsl v17.16b, v13.16b, v14.16b
 	WORD $0x6eec1dcd // bif v13.16b, v14.16b, v12.16b
-	MOVD $entry6+88(FP), R19
+	MOVD $entry6+56(FP), R19
 	VLD1R (R19), [V14.D2]
-	MOVD $entry5+80(FP), R19
+	MOVD $entry5+48(FP), R19
 	VLD1R (R19), [V18.D2]
 	WORD $0x4ea91d33 // orr v19.16b, v9.16b, v9.16b
 	WORD $0x6e721dd3 // bsl v19.16b, v14.16b, v18.16b
@@ -4231,9 +4977,9 @@ by4:
 	WORD $0x6ef61e90 // bif v16.16b, v20.16b, v22.16b
 	WORD $0x6ef71eb1 // bif v17.16b, v21.16b, v23.16b
 	WORD $0x6ef81dcd // bif v13.16b, v14.16b, v24.16b
-	MOVD $entry4+72(FP), R19
+	MOVD $entry4+40(FP), R19
 	VLD1R (R19), [V14.D2]
-	MOVD $entry3+64(FP), R19
+	MOVD $entry3+32(FP), R19
 	VLD1R (R19), [V21.D2]
 	WORD $0x4ea91d34 // orr v20.16b, v9.16b, v9.16b
 	WORD $0x6e751dd4 // bsl v20.16b, v14.16b, v21.16b
@@ -4242,9 +4988,9 @@ by4:
 	WORD $0x4eab1d79 // orr v25.16b, v11.16b, v11.16b
 	WORD $0x6e751dd9 // bsl v25.16b, v14.16b, v21.16b
 	WORD $0x6eec1eae // bif v14.16b, v21.16b, v12.16b
-	MOVD $entry2+56(FP), R19
+	MOVD $entry2+24(FP), R19
 	VLD1R (R19), [V21.D2]
-	MOVD $entry1+48(FP), R19
+	MOVD $entry1+16(FP), R19
 	VLD1R (R19), [V26.D2]
 	WORD $0x6e7a1ea9 // bsl v9.16b, v21.16b, v26.16b
 	WORD $0x6e7a1eaa // bsl v10.16b, v21.16b, v26.16b
@@ -4275,7 +5021,7 @@ by4:
 	WORD $0x4e64f424 // fmax v4.2d, v1.2d, v4.2d
 	WORD $0x4e66f426 // fmax v6.2d, v1.2d, v6.2d
 	WORD $0x4e68f421 // fmax v1.2d, v1.2d, v8.2d
-	MOVD $count+112(FP), R19
+	MOVD $count+80(FP), R19
 	VLD1R (R19), [V8.D2]
 	WORD $0x6ee8e45d // fcmgt v29.2d, v2.2d, v8.2d
 	WORD $0x6ebd1d02 // bit v2.16b, v8.16b, v29.16b
@@ -4289,7 +5035,7 @@ by4:
 	WORD $0x4e63e484 // fcmeq v4.2d, v4.2d, v3.2d
 	WORD $0x4e65e4c6 // fcmeq v6.2d, v6.2d, v5.2d
 	WORD $0x4e67e508 // fcmeq v8.2d, v8.2d, v7.2d
-	MOVD $outside+120(FP), R19
+	MOVD $outside+88(FP), R19
 	VLD1R (R19), [V7.D2]
 	WORD $0x6e671dc2 // bsl v2.16b, v14.16b, v7.16b
 	WORD $0x6e671d84 // bsl v4.16b, v12.16b, v7.16b
@@ -4306,27 +5052,27 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 208(R15), F0
-	MOVD $entry8+104(FP), R19
+	FMOVQ 496(R15), F0
+	MOVD $entry8+72(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $entry7+96(FP), R19
+	MOVD $entry7+64(FP), R19
 	VLD1R (R19), [V2.D2]
-	MOVD $entry6+88(FP), R19
+	MOVD $entry6+56(FP), R19
 	VLD1R (R19), [V3.D2]
-	MOVD $entry5+80(FP), R19
+	MOVD $entry5+48(FP), R19
 	VLD1R (R19), [V4.D2]
-	MOVD $entry4+72(FP), R19
+	MOVD $entry4+40(FP), R19
 	VLD1R (R19), [V5.D2]
-	MOVD $entry3+64(FP), R19
+	MOVD $entry3+32(FP), R19
 	VLD1R (R19), [V6.D2]
-	MOVD $entry2+56(FP), R19
+	MOVD $entry2+24(FP), R19
 	VLD1R (R19), [V7.D2]
-	MOVD $entry1+48(FP), R19
+	MOVD $entry1+16(FP), R19
 	VLD1R (R19), [V8.D2]
 	FMOVQ 48(R15), F9
-	MOVD $count+112(FP), R19
+	MOVD $count+80(FP), R19
 	VLD1R (R19), [V10.D2]
-	MOVD $outside+120(FP), R19
+	MOVD $outside+88(FP), R19
 	VLD1R (R19), [V11.D2]
 	B by1Test
 by1:
@@ -4362,290 +5108,61 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+136(FP)
+	MOVD R16, done+112(FP)
 	RET
 
-// func addProductsNEON(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int)
-TEXT ·addProductsNEON(SB), $136-336
+// func addProductsNEON(sum0 *float64, sum1 *float64, sum2 *float64, sum3 *float64, term0 *float64, term1 *float64, term2 *float64, term3 *float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, length int, from int) (done int)
+TEXT ·addProductsNEON(SB), NOSPLIT, $0-216
 	MOVD $constants<>(SB), R15
-	MOVD from+320(FP), R16
-	MOVD sum0_len+8(FP), R17
-	MOVD sum0_base+0(FP), R0
+	MOVD from+200(FP), R16
+	MOVD length+192(FP), R17
+	MOVD sum0+0(FP), R0
 	ADD R16<<3, R0
-	MOVD sum1_base+24(FP), R1
+	MOVD sum1+8(FP), R1
 	ADD R16<<3, R1
-	MOVD sum2_base+48(FP), R2
+	MOVD sum2+16(FP), R2
 	ADD R16<<3, R2
-	MOVD sum3_base+72(FP), R3
+	MOVD sum3+24(FP), R3
 	ADD R16<<3, R3
-	MOVD term0_base+96(FP), R4
+	MOVD term0+32(FP), R4
 	ADD R16<<3, R4
-	MOVD term1_base+120(FP), R5
+	MOVD term1+40(FP), R5
 	ADD R16<<3, R5
-	MOVD term2_base+144(FP), R6
+	MOVD term2+48(FP), R6
 	ADD R16<<3, R6
-	MOVD term3_base+168(FP), R7
+	MOVD term3+56(FP), R7
 	ADD R16<<3, R7
-	B by4Test
-by4:
-	FMOVQ 0(R4), F0
-	MOVD $w0x0+192(FP), R19
-	VLD1R (R19), [V1.D2]
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 16(R4), F3
-	WORD $0x6e61dc64 // fmul v4.2d, v3.2d, v1.2d
-	FMOVQ 32(R4), F5
-	WORD $0x6e61dca6 // fmul v6.2d, v5.2d, v1.2d
-	FMOVQ 48(R4), F7
-	WORD $0x6e61dce1 // fmul v1.2d, v7.2d, v1.2d
-	FMOVQ 0(R0), F8
-	WORD $0x4e62d508 // fadd v8.2d, v8.2d, v2.2d
-	FMOVQ 16(R0), F2
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	FMOVQ 32(R0), F4
-	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
-	FMOVQ 48(R0), F6
-	WORD $0x4e61d4c6 // fadd v6.2d, v6.2d, v1.2d
-	FMOVQ 0(R5), F1
-	MOVD $w0x1+200(FP), R19
-	VLD1R (R19), [V9.D2]
-	WORD $0x6e69dc2a // fmul v10.2d, v1.2d, v9.2d
-	FMOVQ 16(R5), F11
-	WORD $0x6e69dd6c // fmul v12.2d, v11.2d, v9.2d
-	FMOVQ 32(R5), F13
-	WORD $0x6e69ddae // fmul v14.2d, v13.2d, v9.2d
-	FMOVQ 48(R5), F15
-	WORD $0x6e69dde9 // fmul v9.2d, v15.2d, v9.2d
-	WORD $0x4e6ad508 // fadd v8.2d, v8.2d, v10.2d
-	WORD $0x4e6cd442 // fadd v2.2d, v2.2d, v12.2d
-	WORD $0x4e6ed484 // fadd v4.2d, v4.2d, v14.2d
-	WORD $0x4e69d4c6 // fadd v6.2d, v6.2d, v9.2d
-	FMOVQ 0(R6), F9
-	MOVD $w0x2+208(FP), R19
-	VLD1R (R19), [V14.D2]
-	WORD $0x6e6edd2c // fmul v12.2d, v9.2d, v14.2d
-	FMOVQ 16(R6), F10
-	WORD $0x6e6edd50 // fmul v16.2d, v10.2d, v14.2d
-	FMOVQ 32(R6), F17
-	WORD $0x6e6ede32 // fmul v18.2d, v17.2d, v14.2d
-	FMOVQ 48(R6), F19
-	WORD $0x6e6ede6e // fmul v14.2d, v19.2d, v14.2d
-	WORD $0x4e6cd508 // fadd v8.2d, v8.2d, v12.2d
-	WORD $0x4e70d442 // fadd v2.2d, v2.2d, v16.2d
-	WORD $0x4e72d484 // fadd v4.2d, v4.2d, v18.2d
-	WORD $0x4e6ed4c6 // fadd v6.2d, v6.2d, v14.2d
-	FMOVQ 0(R7), F14
-	MOVD $w0x3+216(FP), R19
-	VLD1R (R19), [V18.D2]
-	WORD $0x6e72ddd0 // fmul v16.2d, v14.2d, v18.2d
-	FMOVQ 16(R7), F12
-	WORD $0x6e72dd94 // fmul v20.2d, v12.2d, v18.2d
-	FMOVQ 32(R7), F21
-	WORD $0x6e72deb6 // fmul v22.2d, v21.2d, v18.2d
-	FMOVQ 48(R7), F23
-	WORD $0x6e72def2 // fmul v18.2d, v23.2d, v18.2d
-	WORD $0x4e70d508 // fadd v8.2d, v8.2d, v16.2d
-	WORD $0x4e74d442 // fadd v2.2d, v2.2d, v20.2d
-	WORD $0x4e76d484 // fadd v4.2d, v4.2d, v22.2d
-	WORD $0x4e72d4c6 // fadd v6.2d, v6.2d, v18.2d
-	MOVD $w1x0+224(FP), R19
-	VLD1R (R19), [V18.D2]
-	WORD $0x6e72dc16 // fmul v22.2d, v0.2d, v18.2d
-	WORD $0x6e72dc74 // fmul v20.2d, v3.2d, v18.2d
-	WORD $0x6e72dcb0 // fmul v16.2d, v5.2d, v18.2d
-	WORD $0x6e72dcf2 // fmul v18.2d, v7.2d, v18.2d
-	FMOVQ 0(R1), F24
-	WORD $0x4e76d718 // fadd v24.2d, v24.2d, v22.2d
-	FMOVQ 16(R1), F22
-	WORD $0x4e74d6d6 // fadd v22.2d, v22.2d, v20.2d
-	FMOVQ 32(R1), F20
-	WORD $0x4e70d694 // fadd v20.2d, v20.2d, v16.2d
-	FMOVQ 48(R1), F16
-	WORD $0x4e72d610 // fadd v16.2d, v16.2d, v18.2d
-	MOVD $w1x1+232(FP), R19
-	VLD1R (R19), [V18.D2]
-	WORD $0x6e72dc39 // fmul v25.2d, v1.2d, v18.2d
-	WORD $0x6e72dd7a // fmul v26.2d, v11.2d, v18.2d
-	WORD $0x6e72ddbb // fmul v27.2d, v13.2d, v18.2d
-	WORD $0x6e72ddf2 // fmul v18.2d, v15.2d, v18.2d
-	WORD $0x4e79d718 // fadd v24.2d, v24.2d, v25.2d
-	WORD $0x4e7ad6d6 // fadd v22.2d, v22.2d, v26.2d
-	WORD $0x4e7bd694 // fadd v20.2d, v20.2d, v27.2d
-	WORD $0x4e72d610 // fadd v16.2d, v16.2d, v18.2d
-	MOVD $w1x2+240(FP), R19
-	VLD1R (R19), [V18.D2]
-	WORD $0x6e72dd3b // fmul v27.2d, v9.2d, v18.2d
-	WORD $0x6e72dd5a // fmul v26.2d, v10.2d, v18.2d
-	WORD $0x6e72de39 // fmul v25.2d, v17.2d, v18.2d
-	WORD $0x6e72de72 // fmul v18.2d, v19.2d, v18.2d
-	WORD $0x4e7bd718 // fadd v24.2d, v24.2d, v27.2d
-	WORD $0x4e7ad6d6 // fadd v22.2d, v22.2d, v26.2d
-	WORD $0x4e79d694 // fadd v20.2d, v20.2d, v25.2d
-	WORD $0x4e72d610 // fadd v16.2d, v16.2d, v18.2d
-	MOVD $w1x3+248(FP), R19
-	VLD1R (R19), [V18.D2]
-	WORD $0x6e72ddd9 // fmul v25.2d, v14.2d, v18.2d
-	WORD $0x6e72dd9a // fmul v26.2d, v12.2d, v18.2d
-	WORD $0x6e72debb // fmul v27.2d, v21.2d, v18.2d
-	WORD $0x6e72def2 // fmul v18.2d, v23.2d, v18.2d
-	WORD $0x4e79d718 // fadd v24.2d, v24.2d, v25.2d
-	WORD $0x4e7ad6d6 // fadd v22.2d, v22.2d, v26.2d
-	WORD $0x4e7bd694 // fadd v20.2d, v20.2d, v27.2d
-	WORD $0x4e72d610 // fadd v16.2d, v16.2d, v18.2d
-	MOVD $w2x0+256(FP), R19
-	VLD1R (R19), [V18.D2]
-	WORD $0x6e72dc1b // fmul v27.2d, v0.2d, v18.2d
-	WORD $0x6e72dc7a // fmul v26.2d, v3.2d, v18.2d
-	WORD $0x6e72dcb9 // fmul v25.2d, v5.2d, v18.2d
-	WORD $0x6e72dcf2 // fmul v18.2d, v7.2d, v18.2d
-	FMOVQ 0(R2), F28
-	WORD $0x4e7bd79c // fadd v28.2d, v28.2d, v27.2d
-	FMOVQ 16(R2), F27
-	WORD $0x4e7ad77b // fadd v27.2d, v27.2d, v26.2d
-	FMOVQ 32(R2), F26
-	WORD $0x4e79d75a // fadd v26.2d, v26.2d, v25.2d
-	FMOVQ 48(R2), F25
-	WORD $0x4e72d739 // fadd v25.2d, v25.2d, v18.2d
-	MOVD $w2x1+264(FP), R19
-	VLD1R (R19), [V18.D2]
-	FMOVQ F16, 16(RSP)
-	WORD $0x6e72dc30 // fmul v16.2d, v1.2d, v18.2d
-	FMOVQ F6, 32(RSP)
-	WORD $0x6e72dd66 // fmul v6.2d, v11.2d, v18.2d
-	FMOVQ F20, 48(RSP)
-	WORD $0x6e72ddb4 // fmul v20.2d, v13.2d, v18.2d
-	WORD $0x6e72ddf2 // fmul v18.2d, v15.2d, v18.2d
-	WORD $0x4e70d79c // fadd v28.2d, v28.2d, v16.2d
-	WORD $0x4e66d77b // fadd v27.2d, v27.2d, v6.2d
-	WORD $0x4e74d75a // fadd v26.2d, v26.2d, v20.2d
-	WORD $0x4e72d739 // fadd v25.2d, v25.2d, v18.2d
-	MOVD $w2x2+272(FP), R19
-	VLD1R (R19), [V18.D2]
-	WORD $0x6e72dd34 // fmul v20.2d, v9.2d, v18.2d
-	WORD $0x6e72dd46 // fmul v6.2d, v10.2d, v18.2d
-	WORD $0x6e72de30 // fmul v16.2d, v17.2d, v18.2d
-	WORD $0x6e72de72 // fmul v18.2d, v19.2d, v18.2d
-	WORD $0x4e74d79c // fadd v28.2d, v28.2d, v20.2d
-	WORD $0x4e66d77b // fadd v27.2d, v27.2d, v6.2d
-	WORD $0x4e70d75a // fadd v26.2d, v26.2d, v16.2d
-	WORD $0x4e72d739 // fadd v25.2d, v25.2d, v18.2d
-	MOVD $w2x3+280(FP), R19
-	VLD1R (R19), [V18.D2]
-	WORD $0x6e72ddd0 // fmul v16.2d, v14.2d, v18.2d
-	WORD $0x6e72dd86 // fmul v6.2d, v12.2d, v18.2d
-	WORD $0x6e72deb4 // fmul v20.2d, v21.2d, v18.2d
-	WORD $0x6e72def2 // fmul v18.2d, v23.2d, v18.2d
-	WORD $0x4e70d79c // fadd v28.2d, v28.2d, v16.2d
-	WORD $0x4e66d77b // fadd v27.2d, v27.2d, v6.2d
-	WORD $0x4e74d75a // fadd v26.2d, v26.2d, v20.2d
-	WORD $0x4e72d739 // fadd v25.2d, v25.2d, v18.2d
-	MOVD $w3x0+288(FP), R19
-	VLD1R (R19), [V18.D2]
-	WORD $0x6e72dc00 // fmul v0.2d, v0.2d, v18.2d
-	WORD $0x6e72dc63 // fmul v3.2d, v3.2d, v18.2d
-	WORD $0x6e72dca5 // fmul v5.2d, v5.2d, v18.2d
-	WORD $0x6e72dce7 // fmul v7.2d, v7.2d, v18.2d
-	FMOVQ 0(R3), F18
-	WORD $0x4e60d652 // fadd v18.2d, v18.2d, v0.2d
-	FMOVQ 16(R3), F0
-	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
-	FMOVQ 32(R3), F3
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FMOVQ 48(R3), F5
-	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
-	MOVD $w3x1+296(FP), R19
-	VLD1R (R19), [V7.D2]
-	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
-	WORD $0x6e67dd6b // fmul v11.2d, v11.2d, v7.2d
-	WORD $0x6e67ddad // fmul v13.2d, v13.2d, v7.2d
-	WORD $0x6e67ddef // fmul v15.2d, v15.2d, v7.2d
-	WORD $0x4e61d652 // fadd v18.2d, v18.2d, v1.2d
-	WORD $0x4e6bd400 // fadd v0.2d, v0.2d, v11.2d
-	WORD $0x4e6dd463 // fadd v3.2d, v3.2d, v13.2d
-	WORD $0x4e6fd4a5 // fadd v5.2d, v5.2d, v15.2d
-	MOVD $w3x2+304(FP), R19
-	VLD1R (R19), [V15.D2]
-	WORD $0x6e6fdd29 // fmul v9.2d, v9.2d, v15.2d
-	WORD $0x6e6fdd4a // fmul v10.2d, v10.2d, v15.2d
-	WORD $0x6e6fde31 // fmul v17.2d, v17.2d, v15.2d
-	WORD $0x6e6fde73 // fmul v19.2d, v19.2d, v15.2d
-	WORD $0x4e69d652 // fadd v18.2d, v18.2d, v9.2d
-	WORD $0x4e6ad400 // fadd v0.2d, v0.2d, v10.2d
-	WORD $0x4e71d463 // fadd v3.2d, v3.2d, v17.2d
-	WORD $0x4e73d4a5 // fadd v5.2d, v5.2d, v19.2d
-	MOVD $w3x3+312(FP), R19
-	VLD1R (R19), [V19.D2]
-	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
-	WORD $0x6e73dd8c // fmul v12.2d, v12.2d, v19.2d
-	WORD $0x6e73deb5 // fmul v21.2d, v21.2d, v19.2d
-	WORD $0x6e73def7 // fmul v23.2d, v23.2d, v19.2d
-	WORD $0x4e6ed652 // fadd v18.2d, v18.2d, v14.2d
-	WORD $0x4e6cd400 // fadd v0.2d, v0.2d, v12.2d
-	WORD $0x4e75d463 // fadd v3.2d, v3.2d, v21.2d
-	WORD $0x4e77d4a5 // fadd v5.2d, v5.2d, v23.2d
-	FMOVQ F8, 0(R0)
-	FMOVQ F24, 0(R1)
-	FMOVQ F28, 0(R2)
-	FMOVQ F18, 0(R3)
-	FMOVQ F2, 16(R0)
-	FMOVQ F22, 16(R1)
-	FMOVQ F27, 16(R2)
-	FMOVQ F0, 16(R3)
-	FMOVQ F4, 32(R0)
-	FMOVQ 48(RSP), F4
-	FMOVQ F4, 32(R1)
-	FMOVQ F26, 32(R2)
-	FMOVQ F3, 32(R3)
-	FMOVQ 32(RSP), F3
-	FMOVQ F3, 48(R0)
-	FMOVQ 16(RSP), F3
-	FMOVQ F3, 48(R1)
-	FMOVQ F25, 48(R2)
-	FMOVQ F5, 48(R3)
-	ADD $64, R0
-	ADD $64, R1
-	ADD $64, R2
-	ADD $64, R3
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	ADD $64, R7
-	ADD $8, R16
-by4Test:
-	ADD $8, R16, R19
-	CMP R17, R19
-	BLE by4
-	MOVD $w0x0+192(FP), R19
+	MOVD $w0x0+64(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $w0x1+200(FP), R19
+	MOVD $w0x1+72(FP), R19
 	VLD1R (R19), [V1.D2]
-	MOVD $w0x2+208(FP), R19
+	MOVD $w0x2+80(FP), R19
 	VLD1R (R19), [V2.D2]
-	MOVD $w0x3+216(FP), R19
+	MOVD $w0x3+88(FP), R19
 	VLD1R (R19), [V3.D2]
-	MOVD $w1x0+224(FP), R19
+	MOVD $w1x0+96(FP), R19
 	VLD1R (R19), [V4.D2]
-	MOVD $w1x1+232(FP), R19
+	MOVD $w1x1+104(FP), R19
 	VLD1R (R19), [V5.D2]
-	MOVD $w1x2+240(FP), R19
+	MOVD $w1x2+112(FP), R19
 	VLD1R (R19), [V6.D2]
-	MOVD $w1x3+248(FP), R19
+	MOVD $w1x3+120(FP), R19
 	VLD1R (R19), [V7.D2]
-	MOVD $w2x0+256(FP), R19
+	MOVD $w2x0+128(FP), R19
 	VLD1R (R19), [V8.D2]
-	MOVD $w2x1+264(FP), R19
+	MOVD $w2x1+136(FP), R19
 	VLD1R (R19), [V9.D2]
-	MOVD $w2x2+272(FP), R19
+	MOVD $w2x2+144(FP), R19
 	VLD1R (R19), [V10.D2]
-	MOVD $w2x3+280(FP), R19
+	MOVD $w2x3+152(FP), R19
 	VLD1R (R19), [V11.D2]
-	MOVD $w3x0+288(FP), R19
+	MOVD $w3x0+160(FP), R19
 	VLD1R (R19), [V12.D2]
-	MOVD $w3x1+296(FP), R19
+	MOVD $w3x1+168(FP), R19
 	VLD1R (R19), [V13.D2]
-	MOVD $w3x2+304(FP), R19
+	MOVD $w3x2+176(FP), R19
 	VLD1R (R19), [V14.D2]
-	MOVD $w3x3+312(FP), R19
+	MOVD $w3x3+184(FP), R19
 	VLD1R (R19), [V15.D2]
 	B by1Test
 by1:
@@ -4706,165 +5223,22 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+328(FP)
+	MOVD R16, done+208(FP)
 	RET
 
-// func sortFourNEON(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int)
-TEXT ·sortFourNEON(SB), NOSPLIT, $0-112
+// func sortFourNEON(x0 *float64, x1 *float64, x2 *float64, x3 *float64, length int, from int) (done int)
+TEXT ·sortFourNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+96(FP), R16
-	MOVD x0_len+8(FP), R17
-	MOVD x0_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD x0+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x1_base+24(FP), R1
+	MOVD x1+8(FP), R1
 	ADD R16<<3, R1
-	MOVD x2_base+48(FP), R2
+	MOVD x2+16(FP), R2
 	ADD R16<<3, R2
-	MOVD x3_base+72(FP), R3
+	MOVD x3+24(FP), R3
 	ADD R16<<3, R3
-	B by4Test
-by4:
-	FMOVQ 0(R1), F0
-	FMOVQ 0(R0), F1
-	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	WORD $0x6e611c02 // bsl v2.16b, v0.16b, v1.16b
-	FMOVQ 16(R1), F3
-	FMOVQ 16(R0), F4
-	WORD $0x6ee3e49d // fcmgt v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	WORD $0x6e641c65 // bsl v5.16b, v3.16b, v4.16b
-	FMOVQ 32(R1), F6
-	FMOVQ 32(R0), F7
-	WORD $0x6ee6e4fd // fcmgt v29.2d, v7.2d, v6.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	WORD $0x6e671cc8 // bsl v8.16b, v6.16b, v7.16b
-	FMOVQ 48(R1), F9
-	FMOVQ 48(R0), F10
-	WORD $0x6ee9e55d // fcmgt v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	WORD $0x6e6a1d2b // bsl v11.16b, v9.16b, v10.16b
-	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
-	WORD $0x6efd1c01 // bif v1.16b, v0.16b, v29.16b
-	WORD $0x6ee3e49d // fcmgt v29.2d, v4.2d, v3.2d
-	WORD $0x6efd1c64 // bif v4.16b, v3.16b, v29.16b
-	WORD $0x6ee6e4fd // fcmgt v29.2d, v7.2d, v6.2d
-	WORD $0x6efd1cc7 // bif v7.16b, v6.16b, v29.16b
-	WORD $0x6ee9e55d // fcmgt v29.2d, v10.2d, v9.2d
-	WORD $0x6efd1d2a // bif v10.16b, v9.16b, v29.16b
-	FMOVQ 0(R3), F9
-	FMOVQ 0(R2), F6
-	WORD $0x6ee9e4dd // fcmgt v29.2d, v6.2d, v9.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	WORD $0x6e661d23 // bsl v3.16b, v9.16b, v6.16b
-	FMOVQ 16(R3), F0
-	FMOVQ 16(R2), F12
-	WORD $0x6ee0e59d // fcmgt v29.2d, v12.2d, v0.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	WORD $0x6e6c1c0d // bsl v13.16b, v0.16b, v12.16b
-	FMOVQ 32(R3), F14
-	FMOVQ 32(R2), F15
-	WORD $0x6eeee5fd // fcmgt v29.2d, v15.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	WORD $0x6e6f1dd0 // bsl v16.16b, v14.16b, v15.16b
-	FMOVQ 48(R3), F17
-	FMOVQ 48(R2), F18
-	WORD $0x6ef1e65d // fcmgt v29.2d, v18.2d, v17.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	WORD $0x6e721e33 // bsl v19.16b, v17.16b, v18.16b
-	WORD $0x6ee9e4dd // fcmgt v29.2d, v6.2d, v9.2d
-	WORD $0x6efd1d26 // bif v6.16b, v9.16b, v29.16b
-	WORD $0x6ee0e59d // fcmgt v29.2d, v12.2d, v0.2d
-	WORD $0x6efd1c0c // bif v12.16b, v0.16b, v29.16b
-	WORD $0x6eeee5fd // fcmgt v29.2d, v15.2d, v14.2d
-	WORD $0x6efd1dcf // bif v15.16b, v14.16b, v29.16b
-	WORD $0x6ef1e65d // fcmgt v29.2d, v18.2d, v17.2d
-	WORD $0x6efd1e32 // bif v18.16b, v17.16b, v29.16b
-	WORD $0x6ee3e45d // fcmgt v29.2d, v2.2d, v3.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	WORD $0x6e621c71 // bsl v17.16b, v3.16b, v2.16b
-	WORD $0x6eede4bd // fcmgt v29.2d, v5.2d, v13.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	WORD $0x6e651dae // bsl v14.16b, v13.16b, v5.16b
-	WORD $0x6ef0e51d // fcmgt v29.2d, v8.2d, v16.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	WORD $0x6e681e00 // bsl v0.16b, v16.16b, v8.16b
-	WORD $0x6ef3e57d // fcmgt v29.2d, v11.2d, v19.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	WORD $0x6e6b1e69 // bsl v9.16b, v19.16b, v11.16b
-	WORD $0x6ee3e45d // fcmgt v29.2d, v2.2d, v3.2d
-	WORD $0x6efd1c62 // bif v2.16b, v3.16b, v29.16b
-	WORD $0x6eede4bd // fcmgt v29.2d, v5.2d, v13.2d
-	WORD $0x6efd1da5 // bif v5.16b, v13.16b, v29.16b
-	WORD $0x6ef0e51d // fcmgt v29.2d, v8.2d, v16.2d
-	WORD $0x6efd1e08 // bif v8.16b, v16.16b, v29.16b
-	WORD $0x6ef3e57d // fcmgt v29.2d, v11.2d, v19.2d
-	WORD $0x6efd1e6b // bif v11.16b, v19.16b, v29.16b
-	WORD $0x6ee6e43d // fcmgt v29.2d, v1.2d, v6.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	WORD $0x6e611cd3 // bsl v19.16b, v6.16b, v1.16b
-	WORD $0x6eece49d // fcmgt v29.2d, v4.2d, v12.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	WORD $0x6e641d90 // bsl v16.16b, v12.16b, v4.16b
-	WORD $0x6eefe4fd // fcmgt v29.2d, v7.2d, v15.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	WORD $0x6e671ded // bsl v13.16b, v15.16b, v7.16b
-	WORD $0x6ef2e55d // fcmgt v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	WORD $0x6e6a1e43 // bsl v3.16b, v18.16b, v10.16b
-	WORD $0x6ee6e43d // fcmgt v29.2d, v1.2d, v6.2d
-	WORD $0x6efd1cc1 // bif v1.16b, v6.16b, v29.16b
-	WORD $0x6eece49d // fcmgt v29.2d, v4.2d, v12.2d
-	WORD $0x6efd1d84 // bif v4.16b, v12.16b, v29.16b
-	WORD $0x6eefe4fd // fcmgt v29.2d, v7.2d, v15.2d
-	WORD $0x6efd1de7 // bif v7.16b, v15.16b, v29.16b
-	WORD $0x6ef2e55d // fcmgt v29.2d, v10.2d, v18.2d
-	WORD $0x6efd1e4a // bif v10.16b, v18.16b, v29.16b
-	WORD $0x6ee2e67d // fcmgt v29.2d, v19.2d, v2.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	WORD $0x6e731c52 // bsl v18.16b, v2.16b, v19.16b
-	WORD $0x6ee5e61d // fcmgt v29.2d, v16.2d, v5.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	WORD $0x6e701caf // bsl v15.16b, v5.16b, v16.16b
-	WORD $0x6ee8e5bd // fcmgt v29.2d, v13.2d, v8.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	WORD $0x6e6d1d0c // bsl v12.16b, v8.16b, v13.16b
-	WORD $0x6eebe47d // fcmgt v29.2d, v3.2d, v11.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	WORD $0x6e631d66 // bsl v6.16b, v11.16b, v3.16b
-	WORD $0x6ee2e67d // fcmgt v29.2d, v19.2d, v2.2d
-	WORD $0x6efd1c53 // bif v19.16b, v2.16b, v29.16b
-	WORD $0x6ee5e61d // fcmgt v29.2d, v16.2d, v5.2d
-	WORD $0x6efd1cb0 // bif v16.16b, v5.16b, v29.16b
-	WORD $0x6ee8e5bd // fcmgt v29.2d, v13.2d, v8.2d
-	WORD $0x6efd1d0d // bif v13.16b, v8.16b, v29.16b
-	WORD $0x6eebe47d // fcmgt v29.2d, v3.2d, v11.2d
-	WORD $0x6efd1d63 // bif v3.16b, v11.16b, v29.16b
-	FMOVQ F17, 0(R0)
-	FMOVQ F18, 0(R1)
-	FMOVQ F19, 0(R2)
-	FMOVQ F1, 0(R3)
-	FMOVQ F14, 16(R0)
-	FMOVQ F15, 16(R1)
-	FMOVQ F16, 16(R2)
-	FMOVQ F4, 16(R3)
-	FMOVQ F0, 32(R0)
-	FMOVQ F12, 32(R1)
-	FMOVQ F13, 32(R2)
-	FMOVQ F7, 32(R3)
-	FMOVQ F9, 48(R0)
-	FMOVQ F6, 48(R1)
-	FMOVQ F3, 48(R2)
-	FMOVQ F10, 48(R3)
-	ADD $64, R0
-	ADD $64, R1
-	ADD $64, R2
-	ADD $64, R3
-	ADD $8, R16
-by4Test:
-	ADD $8, R16, R19
-	CMP R17, R19
-	BLE by4
 	B by1Test
 by1:
 	FMOVQ 0(R1), F0
@@ -4909,309 +5283,30 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+104(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func mergeFoursNEON(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int)
-TEXT ·mergeFoursNEON(SB), $168-208
+// func mergeFoursNEON(x0 *float64, x1 *float64, x2 *float64, x3 *float64, x4 *float64, x5 *float64, x6 *float64, x7 *float64, length int, from int) (done int)
+TEXT ·mergeFoursNEON(SB), NOSPLIT, $0-88
 	MOVD $constants<>(SB), R15
-	MOVD from+192(FP), R16
-	MOVD x0_len+8(FP), R17
-	MOVD x0_base+0(FP), R0
+	MOVD from+72(FP), R16
+	MOVD length+64(FP), R17
+	MOVD x0+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x1_base+24(FP), R1
+	MOVD x1+8(FP), R1
 	ADD R16<<3, R1
-	MOVD x2_base+48(FP), R2
+	MOVD x2+16(FP), R2
 	ADD R16<<3, R2
-	MOVD x3_base+72(FP), R3
+	MOVD x3+24(FP), R3
 	ADD R16<<3, R3
-	MOVD x4_base+96(FP), R4
+	MOVD x4+32(FP), R4
 	ADD R16<<3, R4
-	MOVD x5_base+120(FP), R5
+	MOVD x5+40(FP), R5
 	ADD R16<<3, R5
-	MOVD x6_base+144(FP), R6
+	MOVD x6+48(FP), R6
 	ADD R16<<3, R6
-	MOVD x7_base+168(FP), R7
+	MOVD x7+56(FP), R7
 	ADD R16<<3, R7
-	B by4Test
-by4:
-	FMOVQ 0(R4), F0
-	FMOVQ 0(R0), F1
-	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	WORD $0x6e611c02 // bsl v2.16b, v0.16b, v1.16b
-	FMOVQ 16(R4), F3
-	FMOVQ 16(R0), F4
-	WORD $0x6ee3e49d // fcmgt v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	WORD $0x6e641c65 // bsl v5.16b, v3.16b, v4.16b
-	FMOVQ 32(R4), F6
-	FMOVQ 32(R0), F7
-	WORD $0x6ee6e4fd // fcmgt v29.2d, v7.2d, v6.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	WORD $0x6e671cc8 // bsl v8.16b, v6.16b, v7.16b
-	FMOVQ 48(R4), F9
-	FMOVQ 48(R0), F10
-	WORD $0x6ee9e55d // fcmgt v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	WORD $0x6e6a1d2b // bsl v11.16b, v9.16b, v10.16b
-	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
-	WORD $0x6efd1c01 // bif v1.16b, v0.16b, v29.16b
-	WORD $0x6ee3e49d // fcmgt v29.2d, v4.2d, v3.2d
-	WORD $0x6efd1c64 // bif v4.16b, v3.16b, v29.16b
-	WORD $0x6ee6e4fd // fcmgt v29.2d, v7.2d, v6.2d
-	WORD $0x6efd1cc7 // bif v7.16b, v6.16b, v29.16b
-	WORD $0x6ee9e55d // fcmgt v29.2d, v10.2d, v9.2d
-	WORD $0x6efd1d2a // bif v10.16b, v9.16b, v29.16b
-	FMOVQ 0(R5), F9
-	FMOVQ 0(R1), F6
-	WORD $0x6ee9e4dd // fcmgt v29.2d, v6.2d, v9.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	WORD $0x6e661d23 // bsl v3.16b, v9.16b, v6.16b
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R1), F12
-	WORD $0x6ee0e59d // fcmgt v29.2d, v12.2d, v0.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	WORD $0x6e6c1c0d // bsl v13.16b, v0.16b, v12.16b
-	FMOVQ 32(R5), F14
-	FMOVQ 32(R1), F15
-	WORD $0x6eeee5fd // fcmgt v29.2d, v15.2d, v14.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	WORD $0x6e6f1dd0 // bsl v16.16b, v14.16b, v15.16b
-	FMOVQ 48(R5), F17
-	FMOVQ 48(R1), F18
-	WORD $0x6ef1e65d // fcmgt v29.2d, v18.2d, v17.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	WORD $0x6e721e33 // bsl v19.16b, v17.16b, v18.16b
-	WORD $0x6ee9e4dd // fcmgt v29.2d, v6.2d, v9.2d
-	WORD $0x6efd1d26 // bif v6.16b, v9.16b, v29.16b
-	WORD $0x6ee0e59d // fcmgt v29.2d, v12.2d, v0.2d
-	WORD $0x6efd1c0c // bif v12.16b, v0.16b, v29.16b
-	WORD $0x6eeee5fd // fcmgt v29.2d, v15.2d, v14.2d
-	WORD $0x6efd1dcf // bif v15.16b, v14.16b, v29.16b
-	WORD $0x6ef1e65d // fcmgt v29.2d, v18.2d, v17.2d
-	WORD $0x6efd1e32 // bif v18.16b, v17.16b, v29.16b
-	FMOVQ 0(R6), F17
-	FMOVQ 0(R2), F14
-	WORD $0x6ef1e5dd // fcmgt v29.2d, v14.2d, v17.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	WORD $0x6e6e1e20 // bsl v0.16b, v17.16b, v14.16b
-	FMOVQ 16(R6), F9
-	FMOVQ 16(R2), F20
-	WORD $0x6ee9e69d // fcmgt v29.2d, v20.2d, v9.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	WORD $0x6e741d35 // bsl v21.16b, v9.16b, v20.16b
-	FMOVQ 32(R6), F22
-	FMOVQ 32(R2), F23
-	WORD $0x6ef6e6fd // fcmgt v29.2d, v23.2d, v22.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	WORD $0x6e771ed8 // bsl v24.16b, v22.16b, v23.16b
-	FMOVQ 48(R6), F25
-	FMOVQ 48(R2), F26
-	WORD $0x6ef9e75d // fcmgt v29.2d, v26.2d, v25.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	WORD $0x6e7a1f3b // bsl v27.16b, v25.16b, v26.16b
-	WORD $0x6ef1e5dd // fcmgt v29.2d, v14.2d, v17.2d
-	WORD $0x6efd1e2e // bif v14.16b, v17.16b, v29.16b
-	WORD $0x6ee9e69d // fcmgt v29.2d, v20.2d, v9.2d
-	WORD $0x6efd1d34 // bif v20.16b, v9.16b, v29.16b
-	WORD $0x6ef6e6fd // fcmgt v29.2d, v23.2d, v22.2d
-	WORD $0x6efd1ed7 // bif v23.16b, v22.16b, v29.16b
-	WORD $0x6ef9e75d // fcmgt v29.2d, v26.2d, v25.2d
-	WORD $0x6efd1f3a // bif v26.16b, v25.16b, v29.16b
-	FMOVQ 0(R7), F25
-	FMOVQ 0(R3), F22
-	WORD $0x6ef9e6dd // fcmgt v29.2d, v22.2d, v25.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	WORD $0x6e761f29 // bsl v9.16b, v25.16b, v22.16b
-	FMOVQ 16(R7), F17
-	FMOVQ 16(R3), F28
-	FMOVQ F11, 16(RSP)
-	WORD $0x6ef1e79d // fcmgt v29.2d, v28.2d, v17.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	WORD $0x6e7c1e2b // bsl v11.16b, v17.16b, v28.16b
-	FMOVQ F8, 32(RSP)
-	FMOVQ 32(R7), F8
-	FMOVQ F5, 48(RSP)
-	FMOVQ 32(R3), F5
-	FMOVQ F2, 64(RSP)
-	WORD $0x6ee8e4bd // fcmgt v29.2d, v5.2d, v8.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	WORD $0x6e651d02 // bsl v2.16b, v8.16b, v5.16b
-	FMOVQ F26, 80(RSP)
-	FMOVQ 48(R7), F26
-	FMOVQ F23, 96(RSP)
-	FMOVQ 48(R3), F23
-	FMOVQ F20, 112(RSP)
-	WORD $0x6efae6fd // fcmgt v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	WORD $0x6e771f54 // bsl v20.16b, v26.16b, v23.16b
-	WORD $0x6ef9e6dd // fcmgt v29.2d, v22.2d, v25.2d
-	WORD $0x6efd1f36 // bif v22.16b, v25.16b, v29.16b
-	WORD $0x6ef1e79d // fcmgt v29.2d, v28.2d, v17.2d
-	WORD $0x6efd1e3c // bif v28.16b, v17.16b, v29.16b
-	WORD $0x6ee8e4bd // fcmgt v29.2d, v5.2d, v8.2d
-	WORD $0x6efd1d05 // bif v5.16b, v8.16b, v29.16b
-	WORD $0x6efae6fd // fcmgt v29.2d, v23.2d, v26.2d
-	WORD $0x6efd1f57 // bif v23.16b, v26.16b, v29.16b
-	WORD $0x6ee1e41d // fcmgt v29.2d, v0.2d, v1.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	WORD $0x6e601c3a // bsl v26.16b, v1.16b, v0.16b
-	WORD $0x6ee4e6bd // fcmgt v29.2d, v21.2d, v4.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	WORD $0x6e751c88 // bsl v8.16b, v4.16b, v21.16b
-	WORD $0x6ee7e71d // fcmgt v29.2d, v24.2d, v7.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	WORD $0x6e781cf1 // bsl v17.16b, v7.16b, v24.16b
-	WORD $0x6eeae77d // fcmgt v29.2d, v27.2d, v10.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
-	WORD $0x6e7b1d59 // bsl v25.16b, v10.16b, v27.16b
-	WORD $0x6ee1e41d // fcmgt v29.2d, v0.2d, v1.2d
-	WORD $0x6efd1c20 // bif v0.16b, v1.16b, v29.16b
-	WORD $0x6ee4e6bd // fcmgt v29.2d, v21.2d, v4.2d
-	WORD $0x6efd1c95 // bif v21.16b, v4.16b, v29.16b
-	WORD $0x6ee7e71d // fcmgt v29.2d, v24.2d, v7.2d
-	WORD $0x6efd1cf8 // bif v24.16b, v7.16b, v29.16b
-	WORD $0x6eeae77d // fcmgt v29.2d, v27.2d, v10.2d
-	WORD $0x6efd1d5b // bif v27.16b, v10.16b, v29.16b
-	WORD $0x6ee6e53d // fcmgt v29.2d, v9.2d, v6.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	WORD $0x6e691cca // bsl v10.16b, v6.16b, v9.16b
-	WORD $0x6eece57d // fcmgt v29.2d, v11.2d, v12.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	WORD $0x6e6b1d87 // bsl v7.16b, v12.16b, v11.16b
-	WORD $0x6eefe45d // fcmgt v29.2d, v2.2d, v15.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	WORD $0x6e621de4 // bsl v4.16b, v15.16b, v2.16b
-	WORD $0x6ef2e69d // fcmgt v29.2d, v20.2d, v18.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	WORD $0x6e741e41 // bsl v1.16b, v18.16b, v20.16b
-	WORD $0x6ee6e53d // fcmgt v29.2d, v9.2d, v6.2d
-	WORD $0x6efd1cc9 // bif v9.16b, v6.16b, v29.16b
-	WORD $0x6eece57d // fcmgt v29.2d, v11.2d, v12.2d
-	WORD $0x6efd1d8b // bif v11.16b, v12.16b, v29.16b
-	WORD $0x6eefe45d // fcmgt v29.2d, v2.2d, v15.2d
-	WORD $0x6efd1de2 // bif v2.16b, v15.16b, v29.16b
-	WORD $0x6ef2e69d // fcmgt v29.2d, v20.2d, v18.2d
-	WORD $0x6efd1e54 // bif v20.16b, v18.16b, v29.16b
-	WORD $0x6efae47d // fcmgt v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	WORD $0x6e631f52 // bsl v18.16b, v26.16b, v3.16b
-	WORD $0x6ee8e5bd // fcmgt v29.2d, v13.2d, v8.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	WORD $0x6e6d1d0f // bsl v15.16b, v8.16b, v13.16b
-	WORD $0x6ef1e61d // fcmgt v29.2d, v16.2d, v17.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	WORD $0x6e701e2c // bsl v12.16b, v17.16b, v16.16b
-	WORD $0x6ef9e67d // fcmgt v29.2d, v19.2d, v25.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	WORD $0x6e731f26 // bsl v6.16b, v25.16b, v19.16b
-	WORD $0x6efae47d // fcmgt v29.2d, v3.2d, v26.2d
-	WORD $0x6efd1f43 // bif v3.16b, v26.16b, v29.16b
-	WORD $0x6ee8e5bd // fcmgt v29.2d, v13.2d, v8.2d
-	WORD $0x6efd1d0d // bif v13.16b, v8.16b, v29.16b
-	WORD $0x6ef1e61d // fcmgt v29.2d, v16.2d, v17.2d
-	WORD $0x6efd1e30 // bif v16.16b, v17.16b, v29.16b
-	WORD $0x6ef9e67d // fcmgt v29.2d, v19.2d, v25.2d
-	WORD $0x6efd1f33 // bif v19.16b, v25.16b, v29.16b
-	WORD $0x6ee0e55d // fcmgt v29.2d, v10.2d, v0.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
-	WORD $0x6e6a1c19 // bsl v25.16b, v0.16b, v10.16b
-	WORD $0x6ef5e4fd // fcmgt v29.2d, v7.2d, v21.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	WORD $0x6e671eb1 // bsl v17.16b, v21.16b, v7.16b
-	WORD $0x6ef8e49d // fcmgt v29.2d, v4.2d, v24.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	WORD $0x6e641f08 // bsl v8.16b, v24.16b, v4.16b
-	WORD $0x6efbe43d // fcmgt v29.2d, v1.2d, v27.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	WORD $0x6e611f7a // bsl v26.16b, v27.16b, v1.16b
-	WORD $0x6ee0e55d // fcmgt v29.2d, v10.2d, v0.2d
-	WORD $0x6efd1c0a // bif v10.16b, v0.16b, v29.16b
-	WORD $0x6ef5e4fd // fcmgt v29.2d, v7.2d, v21.2d
-	WORD $0x6efd1ea7 // bif v7.16b, v21.16b, v29.16b
-	WORD $0x6ef8e49d // fcmgt v29.2d, v4.2d, v24.2d
-	WORD $0x6efd1f04 // bif v4.16b, v24.16b, v29.16b
-	WORD $0x6efbe43d // fcmgt v29.2d, v1.2d, v27.2d
-	WORD $0x6efd1f61 // bif v1.16b, v27.16b, v29.16b
-	WORD $0x6eeee53d // fcmgt v29.2d, v9.2d, v14.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	WORD $0x6e691ddb // bsl v27.16b, v14.16b, v9.16b
-	FMOVQ 112(RSP), F24
-	WORD $0x6ef8e57d // fcmgt v29.2d, v11.2d, v24.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	WORD $0x6e6b1f15 // bsl v21.16b, v24.16b, v11.16b
-	FMOVQ 96(RSP), F0
-	FMOVQ F23, 128(RSP)
-	WORD $0x6ee0e45d // fcmgt v29.2d, v2.2d, v0.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	WORD $0x6e621c17 // bsl v23.16b, v0.16b, v2.16b
-	FMOVQ F1, 144(RSP)
-	FMOVQ 80(RSP), F1
-	FMOVQ F26, 160(RSP)
-	WORD $0x6ee1e69d // fcmgt v29.2d, v20.2d, v1.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	WORD $0x6e741c3a // bsl v26.16b, v1.16b, v20.16b
-	WORD $0x6eeee53d // fcmgt v29.2d, v9.2d, v14.2d
-	WORD $0x6efd1dc9 // bif v9.16b, v14.16b, v29.16b
-	WORD $0x6ef8e57d // fcmgt v29.2d, v11.2d, v24.2d
-	WORD $0x6efd1f0b // bif v11.16b, v24.16b, v29.16b
-	WORD $0x6ee0e45d // fcmgt v29.2d, v2.2d, v0.2d
-	WORD $0x6efd1c02 // bif v2.16b, v0.16b, v29.16b
-	WORD $0x6ee1e69d // fcmgt v29.2d, v20.2d, v1.2d
-	WORD $0x6efd1c34 // bif v20.16b, v1.16b, v29.16b
-	FMOVQ 64(RSP), F1
-	FMOVQ F1, 0(R0)
-	FMOVQ F18, 0(R1)
-	FMOVQ F3, 0(R2)
-	FMOVQ F25, 0(R3)
-	FMOVQ F10, 0(R4)
-	FMOVQ F27, 0(R5)
-	FMOVQ F9, 0(R6)
-	FMOVQ F22, 0(R7)
-	FMOVQ 48(RSP), F22
-	FMOVQ F22, 16(R0)
-	FMOVQ F15, 16(R1)
-	FMOVQ F13, 16(R2)
-	FMOVQ F17, 16(R3)
-	FMOVQ F7, 16(R4)
-	FMOVQ F21, 16(R5)
-	FMOVQ F11, 16(R6)
-	FMOVQ F28, 16(R7)
-	FMOVQ 32(RSP), F28
-	FMOVQ F28, 32(R0)
-	FMOVQ F12, 32(R1)
-	FMOVQ F16, 32(R2)
-	FMOVQ F8, 32(R3)
-	FMOVQ F4, 32(R4)
-	FMOVQ F23, 32(R5)
-	FMOVQ F2, 32(R6)
-	FMOVQ F5, 32(R7)
-	FMOVQ 16(RSP), F5
-	FMOVQ F5, 48(R0)
-	FMOVQ F6, 48(R1)
-	FMOVQ F19, 48(R2)
-	FMOVQ 160(RSP), F19
-	FMOVQ F19, 48(R3)
-	FMOVQ 144(RSP), F19
-	FMOVQ F19, 48(R4)
-	FMOVQ F26, 48(R5)
-	FMOVQ F20, 48(R6)
-	FMOVQ 128(RSP), F20
-	FMOVQ F20, 48(R7)
-	ADD $64, R0
-	ADD $64, R1
-	ADD $64, R2
-	ADD $64, R3
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	ADD $64, R7
-	ADD $8, R16
-by4Test:
-	ADD $8, R16, R19
-	CMP R17, R19
-	BLE by4
 	B by1Test
 by1:
 	FMOVQ 0(R4), F0
@@ -5288,29 +5383,29 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+200(FP)
+	MOVD R16, done+80(FP)
 	RET
 
-// func countBelowNEON(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int)
-TEXT ·countBelowNEON(SB), NOSPLIT, $0-192
+// func countBelowNEON(dst *float64, count *float64, x *float64, other0 *float64, other1 *float64, other2 *float64, other3 *float64, tie float64, length int, from int) (done int)
+TEXT ·countBelowNEON(SB), NOSPLIT, $0-88
 	MOVD $constants<>(SB), R15
-	MOVD from+176(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+72(FP), R16
+	MOVD length+64(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD count_base+24(FP), R1
+	MOVD count+8(FP), R1
 	ADD R16<<3, R1
-	MOVD x_base+48(FP), R2
+	MOVD x+16(FP), R2
 	ADD R16<<3, R2
-	MOVD other0_base+72(FP), R3
+	MOVD other0+24(FP), R3
 	ADD R16<<3, R3
-	MOVD other1_base+96(FP), R4
+	MOVD other1+32(FP), R4
 	ADD R16<<3, R4
-	MOVD other2_base+120(FP), R5
+	MOVD other2+40(FP), R5
 	ADD R16<<3, R5
-	MOVD other3_base+144(FP), R6
+	MOVD other3+48(FP), R6
 	ADD R16<<3, R6
-	MOVD $tie+168(FP), R19
+	MOVD $tie+56(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 48(R15), F1
 	B by4Test
@@ -5435,7 +5530,7 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $tie+168(FP), R19
+	MOVD $tie+56(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 48(R15), F1
 	B by1Test
@@ -5479,25 +5574,25 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+184(FP)
+	MOVD R16, done+80(FP)
 	RET
 
-// func acceptNEON(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int)
-TEXT ·acceptNEON(SB), NOSPLIT, $0-160
+// func acceptNEON(chance *float64, accepted *float64, current *float64, proposed *float64, correction *float64, u *float64, length int, from int) (done int)
+TEXT ·acceptNEON(SB), NOSPLIT, $0-72
 	MOVD $constants<>(SB), R15
-	MOVD from+144(FP), R16
-	MOVD chance_len+8(FP), R17
-	MOVD chance_base+0(FP), R0
+	MOVD from+56(FP), R16
+	MOVD length+48(FP), R17
+	MOVD chance+0(FP), R0
 	ADD R16<<3, R0
-	MOVD accepted_base+24(FP), R1
+	MOVD accepted+8(FP), R1
 	ADD R16<<3, R1
-	MOVD current_base+48(FP), R2
+	MOVD current+16(FP), R2
 	ADD R16<<3, R2
-	MOVD proposed_base+72(FP), R3
+	MOVD proposed+24(FP), R3
 	ADD R16<<3, R3
-	MOVD correction_base+96(FP), R4
+	MOVD correction+32(FP), R4
 	ADD R16<<3, R4
-	MOVD u_base+120(FP), R5
+	MOVD u+40(FP), R5
 	ADD R16<<3, R5
 	B by4Test
 by4:
@@ -5546,120 +5641,120 @@ by4:
 	WORD $0x6e761c94 // bsl v20.16b, v4.16b, v22.16b
 	WORD $0x6e771cd1 // bsl v17.16b, v6.16b, v23.16b
 	WORD $0x6e781d01 // bsl v1.16b, v8.16b, v24.16b
-	FMOVQ 224(R15), F8
+	FMOVQ 208(R15), F8
 	WORD $0x4e73f513 // fmax v19.2d, v8.2d, v19.2d
 	WORD $0x4e74f514 // fmax v20.2d, v8.2d, v20.2d
 	WORD $0x4e71f511 // fmax v17.2d, v8.2d, v17.2d
 	WORD $0x4e61f508 // fmax v8.2d, v8.2d, v1.2d
-	FMOVQ 240(R15), F1
+	FMOVQ 224(R15), F1
 	WORD $0x4ef3f433 // fmin v19.2d, v1.2d, v19.2d
 	WORD $0x4ef4f434 // fmin v20.2d, v1.2d, v20.2d
 	WORD $0x4ef1f431 // fmin v17.2d, v1.2d, v17.2d
 	WORD $0x4ee8f421 // fmin v1.2d, v1.2d, v8.2d
-	FMOVQ 256(R15), F8
-	FMOVQ 272(R15), F24
+	FMOVQ 240(R15), F8
+	FMOVQ 256(R15), F24
 	WORD $0x4e68ce78 // fmla v24.2d, v19.2d, v8.2d
-	FMOVQ 272(R15), F6
+	FMOVQ 256(R15), F6
 	WORD $0x4e68ce86 // fmla v6.2d, v20.2d, v8.2d
-	FMOVQ 272(R15), F23
+	FMOVQ 256(R15), F23
 	WORD $0x4e68ce37 // fmla v23.2d, v17.2d, v8.2d
-	FMOVQ 272(R15), F4
+	FMOVQ 256(R15), F4
 	WORD $0x4e68cc24 // fmla v4.2d, v1.2d, v8.2d
-	FMOVQ 272(R15), F8
+	FMOVQ 256(R15), F8
 	WORD $0x4ee8d718 // fsub v24.2d, v24.2d, v8.2d
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	WORD $0x4ee8d6f7 // fsub v23.2d, v23.2d, v8.2d
 	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	FMOVQ 272(R15), F8
+	WORD $0x4ee8cf13 // fmls v19.2d, v24.2d, v8.2d
+	WORD $0x4ee8ccd4 // fmls v20.2d, v6.2d, v8.2d
+	WORD $0x4ee8cef1 // fmls v17.2d, v23.2d, v8.2d
+	WORD $0x4ee8cc81 // fmls v1.2d, v4.2d, v8.2d
 	FMOVQ 288(R15), F8
 	WORD $0x4ee8cf13 // fmls v19.2d, v24.2d, v8.2d
 	WORD $0x4ee8ccd4 // fmls v20.2d, v6.2d, v8.2d
 	WORD $0x4ee8cef1 // fmls v17.2d, v23.2d, v8.2d
 	WORD $0x4ee8cc81 // fmls v1.2d, v4.2d, v8.2d
 	FMOVQ 304(R15), F8
-	WORD $0x4ee8cf13 // fmls v19.2d, v24.2d, v8.2d
-	WORD $0x4ee8ccd4 // fmls v20.2d, v6.2d, v8.2d
-	WORD $0x4ee8cef1 // fmls v17.2d, v23.2d, v8.2d
-	WORD $0x4ee8cc81 // fmls v1.2d, v4.2d, v8.2d
-	FMOVQ 320(R15), F8
-	FMOVQ 336(R15), F22
+	FMOVQ 320(R15), F22
 	WORD $0x4e73cd16 // fmla v22.2d, v8.2d, v19.2d
-	FMOVQ 336(R15), F2
+	FMOVQ 320(R15), F2
 	WORD $0x4e74cd02 // fmla v2.2d, v8.2d, v20.2d
-	FMOVQ 336(R15), F21
+	FMOVQ 320(R15), F21
 	WORD $0x4e71cd15 // fmla v21.2d, v8.2d, v17.2d
-	FMOVQ 336(R15), F18
+	FMOVQ 320(R15), F18
 	WORD $0x4e61cd12 // fmla v18.2d, v8.2d, v1.2d
+	FMOVQ 336(R15), F8
+	WORD $0x4e73cec8 // fmla v8.2d, v22.2d, v19.2d
+	FMOVQ 336(R15), F22
+	WORD $0x4e74cc56 // fmla v22.2d, v2.2d, v20.2d
+	FMOVQ 336(R15), F2
+	WORD $0x4e71cea2 // fmla v2.2d, v21.2d, v17.2d
+	FMOVQ 336(R15), F21
+	WORD $0x4e61ce55 // fmla v21.2d, v18.2d, v1.2d
+	FMOVQ 352(R15), F18
+	WORD $0x4e73cd12 // fmla v18.2d, v8.2d, v19.2d
 	FMOVQ 352(R15), F8
-	WORD $0x4e73cec8 // fmla v8.2d, v22.2d, v19.2d
+	WORD $0x4e74cec8 // fmla v8.2d, v22.2d, v20.2d
 	FMOVQ 352(R15), F22
-	WORD $0x4e74cc56 // fmla v22.2d, v2.2d, v20.2d
+	WORD $0x4e71cc56 // fmla v22.2d, v2.2d, v17.2d
 	FMOVQ 352(R15), F2
-	WORD $0x4e71cea2 // fmla v2.2d, v21.2d, v17.2d
-	FMOVQ 352(R15), F21
-	WORD $0x4e61ce55 // fmla v21.2d, v18.2d, v1.2d
+	WORD $0x4e61cea2 // fmla v2.2d, v21.2d, v1.2d
+	FMOVQ 368(R15), F21
+	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
 	FMOVQ 368(R15), F18
-	WORD $0x4e73cd12 // fmla v18.2d, v8.2d, v19.2d
+	WORD $0x4e74cd12 // fmla v18.2d, v8.2d, v20.2d
 	FMOVQ 368(R15), F8
-	WORD $0x4e74cec8 // fmla v8.2d, v22.2d, v20.2d
+	WORD $0x4e71cec8 // fmla v8.2d, v22.2d, v17.2d
 	FMOVQ 368(R15), F22
-	WORD $0x4e71cc56 // fmla v22.2d, v2.2d, v17.2d
-	FMOVQ 368(R15), F2
-	WORD $0x4e61cea2 // fmla v2.2d, v21.2d, v1.2d
+	WORD $0x4e61cc56 // fmla v22.2d, v2.2d, v1.2d
+	FMOVQ 384(R15), F2
+	WORD $0x4e73cea2 // fmla v2.2d, v21.2d, v19.2d
 	FMOVQ 384(R15), F21
-	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
+	WORD $0x4e74ce55 // fmla v21.2d, v18.2d, v20.2d
 	FMOVQ 384(R15), F18
-	WORD $0x4e74cd12 // fmla v18.2d, v8.2d, v20.2d
+	WORD $0x4e71cd12 // fmla v18.2d, v8.2d, v17.2d
 	FMOVQ 384(R15), F8
-	WORD $0x4e71cec8 // fmla v8.2d, v22.2d, v17.2d
-	FMOVQ 384(R15), F22
-	WORD $0x4e61cc56 // fmla v22.2d, v2.2d, v1.2d
-	FMOVQ 400(R15), F2
-	WORD $0x4e73cea2 // fmla v2.2d, v21.2d, v19.2d
-	FMOVQ 400(R15), F21
-	WORD $0x4e74ce55 // fmla v21.2d, v18.2d, v20.2d
-	FMOVQ 400(R15), F18
-	WORD $0x4e71cd12 // fmla v18.2d, v8.2d, v17.2d
-	FMOVQ 400(R15), F8
 	WORD $0x4e61cec8 // fmla v8.2d, v22.2d, v1.2d
-	FMOVQ 416(R15), F22
+	FMOVQ 400(R15), F22
 	WORD $0x4e73cc56 // fmla v22.2d, v2.2d, v19.2d
-	FMOVQ 416(R15), F2
+	FMOVQ 400(R15), F2
 	WORD $0x4e74cea2 // fmla v2.2d, v21.2d, v20.2d
-	FMOVQ 416(R15), F21
+	FMOVQ 400(R15), F21
 	WORD $0x4e71ce55 // fmla v21.2d, v18.2d, v17.2d
-	FMOVQ 416(R15), F18
+	FMOVQ 400(R15), F18
 	WORD $0x4e61cd12 // fmla v18.2d, v8.2d, v1.2d
-	FMOVQ 432(R15), F8
+	FMOVQ 416(R15), F8
 	WORD $0x4e73cec8 // fmla v8.2d, v22.2d, v19.2d
-	FMOVQ 432(R15), F22
+	FMOVQ 416(R15), F22
 	WORD $0x4e74cc56 // fmla v22.2d, v2.2d, v20.2d
-	FMOVQ 432(R15), F2
+	FMOVQ 416(R15), F2
 	WORD $0x4e71cea2 // fmla v2.2d, v21.2d, v17.2d
-	FMOVQ 432(R15), F21
+	FMOVQ 416(R15), F21
 	WORD $0x4e61ce55 // fmla v21.2d, v18.2d, v1.2d
-	FMOVQ 448(R15), F18
+	FMOVQ 432(R15), F18
 	WORD $0x4e73cd12 // fmla v18.2d, v8.2d, v19.2d
-	FMOVQ 448(R15), F8
+	FMOVQ 432(R15), F8
 	WORD $0x4e74cec8 // fmla v8.2d, v22.2d, v20.2d
-	FMOVQ 448(R15), F22
+	FMOVQ 432(R15), F22
 	WORD $0x4e71cc56 // fmla v22.2d, v2.2d, v17.2d
-	FMOVQ 448(R15), F2
+	FMOVQ 432(R15), F2
 	WORD $0x4e61cea2 // fmla v2.2d, v21.2d, v1.2d
-	FMOVQ 464(R15), F21
+	FMOVQ 448(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 464(R15), F18
+	FMOVQ 448(R15), F18
 	WORD $0x4e74cd12 // fmla v18.2d, v8.2d, v20.2d
-	FMOVQ 464(R15), F8
+	FMOVQ 448(R15), F8
 	WORD $0x4e71cec8 // fmla v8.2d, v22.2d, v17.2d
-	FMOVQ 464(R15), F22
+	FMOVQ 448(R15), F22
 	WORD $0x4e61cc56 // fmla v22.2d, v2.2d, v1.2d
-	FMOVQ 480(R15), F2
+	FMOVQ 464(R15), F2
 	WORD $0x4e73cea2 // fmla v2.2d, v21.2d, v19.2d
-	FMOVQ 480(R15), F21
+	FMOVQ 464(R15), F21
 	WORD $0x4e74ce55 // fmla v21.2d, v18.2d, v20.2d
-	FMOVQ 480(R15), F18
+	FMOVQ 464(R15), F18
 	WORD $0x4e71cd12 // fmla v18.2d, v8.2d, v17.2d
-	FMOVQ 480(R15), F8
+	FMOVQ 464(R15), F8
 	WORD $0x4e61cec8 // fmla v8.2d, v22.2d, v1.2d
 	FMOVQ 48(R15), F22
 	WORD $0x4e73cc56 // fmla v22.2d, v2.2d, v19.2d
@@ -5677,7 +5772,7 @@ by4:
 	WORD $0x4e71cea2 // fmla v2.2d, v21.2d, v17.2d
 	FMOVQ 48(R15), F21
 	WORD $0x4e61ce55 // fmla v21.2d, v18.2d, v1.2d
-	FMOVQ 480(R15), F18
+	FMOVQ 464(R15), F18
 	WORD $0x6e72df01 // fmul v1.2d, v24.2d, v18.2d
 	WORD $0x6e72dcd1 // fmul v17.2d, v6.2d, v18.2d
 	WORD $0x6e72def4 // fmul v20.2d, v23.2d, v18.2d
@@ -5686,7 +5781,7 @@ by4:
 	WORD $0x4e619a31 // frintm v17.2d, v17.2d
 	WORD $0x4e619a94 // frintm v20.2d, v20.2d
 	WORD $0x4e619a52 // frintm v18.2d, v18.2d
-	FMOVQ 496(R15), F19
+	FMOVQ 480(R15), F19
 	WORD $0x4e73d42c // fadd v12.2d, v1.2d, v19.2d
 	WORD $0x4e73d62a // fadd v10.2d, v17.2d, v19.2d
 	WORD $0x4e73d690 // fadd v16.2d, v20.2d, v19.2d
@@ -5768,15 +5863,15 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 192(R15), F0
-	FMOVQ 224(R15), F1
-	FMOVQ 240(R15), F2
-	FMOVQ 256(R15), F3
-	FMOVQ 272(R15), F4
-	FMOVQ 288(R15), F5
-	FMOVQ 304(R15), F6
-	FMOVQ 320(R15), F7
-	FMOVQ 480(R15), F8
-	FMOVQ 496(R15), F9
+	FMOVQ 208(R15), F1
+	FMOVQ 224(R15), F2
+	FMOVQ 240(R15), F3
+	FMOVQ 256(R15), F4
+	FMOVQ 272(R15), F5
+	FMOVQ 288(R15), F6
+	FMOVQ 304(R15), F7
+	FMOVQ 464(R15), F8
+	FMOVQ 480(R15), F9
 	FMOVQ 48(R15), F10
 	B by1Test
 by1:
@@ -5793,30 +5888,30 @@ by1:
 	WORD $0x6e701d8e // bsl v14.16b, v12.16b, v16.16b
 	WORD $0x4e6ef42e // fmax v14.2d, v1.2d, v14.2d
 	WORD $0x4eeef44e // fmin v14.2d, v2.2d, v14.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e63cdcc // fmla v12.2d, v14.2d, v3.2d
 	WORD $0x4ee4d58c // fsub v12.2d, v12.2d, v4.2d
 	WORD $0x4ee5cd8e // fmls v14.2d, v12.2d, v5.2d
 	WORD $0x4ee6cd8e // fmls v14.2d, v12.2d, v6.2d
-	FMOVQ 336(R15), F16
+	FMOVQ 320(R15), F16
 	WORD $0x4e6eccf0 // fmla v16.2d, v7.2d, v14.2d
-	FMOVQ 352(R15), F15
+	FMOVQ 336(R15), F15
 	WORD $0x4e6ece0f // fmla v15.2d, v16.2d, v14.2d
-	FMOVQ 368(R15), F16
+	FMOVQ 352(R15), F16
 	WORD $0x4e6ecdf0 // fmla v16.2d, v15.2d, v14.2d
-	FMOVQ 384(R15), F15
+	FMOVQ 368(R15), F15
 	WORD $0x4e6ece0f // fmla v15.2d, v16.2d, v14.2d
-	FMOVQ 400(R15), F16
+	FMOVQ 384(R15), F16
 	WORD $0x4e6ecdf0 // fmla v16.2d, v15.2d, v14.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e6ece0f // fmla v15.2d, v16.2d, v14.2d
-	FMOVQ 432(R15), F16
+	FMOVQ 416(R15), F16
 	WORD $0x4e6ecdf0 // fmla v16.2d, v15.2d, v14.2d
-	FMOVQ 448(R15), F15
+	FMOVQ 432(R15), F15
 	WORD $0x4e6ece0f // fmla v15.2d, v16.2d, v14.2d
-	FMOVQ 464(R15), F16
+	FMOVQ 448(R15), F16
 	WORD $0x4e6ecdf0 // fmla v16.2d, v15.2d, v14.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e6ece0f // fmla v15.2d, v16.2d, v14.2d
 	FMOVQ 48(R15), F16
 	WORD $0x4e6ecdf0 // fmla v16.2d, v15.2d, v14.2d
@@ -5852,21 +5947,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+152(FP)
+	MOVD R16, done+64(FP)
 	RET
 
-// func expNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·expNEON(SB), $200-64
+// func expNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·expNEON(SB), $200-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by8Test
 by8:
-	FMOVQ 224(R15), F0
+	FMOVQ 208(R15), F0
 	FMOVQ 0(R1), F1
 	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F2
@@ -5883,7 +5978,7 @@ by8:
 	WORD $0x4e67f407 // fmax v7.2d, v0.2d, v7.2d
 	FMOVQ 112(R1), F8
 	WORD $0x4e68f400 // fmax v0.2d, v0.2d, v8.2d
-	FMOVQ 240(R15), F8
+	FMOVQ 224(R15), F8
 	WORD $0x4ee1f501 // fmin v1.2d, v8.2d, v1.2d
 	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
 	WORD $0x4ee3f503 // fmin v3.2d, v8.2d, v3.2d
@@ -5892,24 +5987,24 @@ by8:
 	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
 	WORD $0x4ee7f507 // fmin v7.2d, v8.2d, v7.2d
 	WORD $0x4ee0f508 // fmin v8.2d, v8.2d, v0.2d
-	FMOVQ 256(R15), F0
-	FMOVQ 272(R15), F9
+	FMOVQ 240(R15), F0
+	FMOVQ 256(R15), F9
 	WORD $0x4e60cc29 // fmla v9.2d, v1.2d, v0.2d
-	FMOVQ 272(R15), F10
+	FMOVQ 256(R15), F10
 	WORD $0x4e60cc4a // fmla v10.2d, v2.2d, v0.2d
-	FMOVQ 272(R15), F11
+	FMOVQ 256(R15), F11
 	WORD $0x4e60cc6b // fmla v11.2d, v3.2d, v0.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e60cc8c // fmla v12.2d, v4.2d, v0.2d
-	FMOVQ 272(R15), F13
+	FMOVQ 256(R15), F13
 	WORD $0x4e60ccad // fmla v13.2d, v5.2d, v0.2d
-	FMOVQ 272(R15), F14
+	FMOVQ 256(R15), F14
 	WORD $0x4e60ccce // fmla v14.2d, v6.2d, v0.2d
-	FMOVQ 272(R15), F15
+	FMOVQ 256(R15), F15
 	WORD $0x4e60ccef // fmla v15.2d, v7.2d, v0.2d
-	FMOVQ 272(R15), F16
+	FMOVQ 256(R15), F16
 	WORD $0x4e60cd10 // fmla v16.2d, v8.2d, v0.2d
-	FMOVQ 272(R15), F0
+	FMOVQ 256(R15), F0
 	WORD $0x4ee0d529 // fsub v9.2d, v9.2d, v0.2d
 	WORD $0x4ee0d54a // fsub v10.2d, v10.2d, v0.2d
 	WORD $0x4ee0d56b // fsub v11.2d, v11.2d, v0.2d
@@ -5918,6 +6013,15 @@ by8:
 	WORD $0x4ee0d5ce // fsub v14.2d, v14.2d, v0.2d
 	WORD $0x4ee0d5ef // fsub v15.2d, v15.2d, v0.2d
 	WORD $0x4ee0d610 // fsub v16.2d, v16.2d, v0.2d
+	FMOVQ 272(R15), F0
+	WORD $0x4ee0cd21 // fmls v1.2d, v9.2d, v0.2d
+	WORD $0x4ee0cd42 // fmls v2.2d, v10.2d, v0.2d
+	WORD $0x4ee0cd63 // fmls v3.2d, v11.2d, v0.2d
+	WORD $0x4ee0cd84 // fmls v4.2d, v12.2d, v0.2d
+	WORD $0x4ee0cda5 // fmls v5.2d, v13.2d, v0.2d
+	WORD $0x4ee0cdc6 // fmls v6.2d, v14.2d, v0.2d
+	WORD $0x4ee0cde7 // fmls v7.2d, v15.2d, v0.2d
+	WORD $0x4ee0ce08 // fmls v8.2d, v16.2d, v0.2d
 	FMOVQ 288(R15), F0
 	WORD $0x4ee0cd21 // fmls v1.2d, v9.2d, v0.2d
 	WORD $0x4ee0cd42 // fmls v2.2d, v10.2d, v0.2d
@@ -5928,174 +6032,165 @@ by8:
 	WORD $0x4ee0cde7 // fmls v7.2d, v15.2d, v0.2d
 	WORD $0x4ee0ce08 // fmls v8.2d, v16.2d, v0.2d
 	FMOVQ 304(R15), F0
-	WORD $0x4ee0cd21 // fmls v1.2d, v9.2d, v0.2d
-	WORD $0x4ee0cd42 // fmls v2.2d, v10.2d, v0.2d
-	WORD $0x4ee0cd63 // fmls v3.2d, v11.2d, v0.2d
-	WORD $0x4ee0cd84 // fmls v4.2d, v12.2d, v0.2d
-	WORD $0x4ee0cda5 // fmls v5.2d, v13.2d, v0.2d
-	WORD $0x4ee0cdc6 // fmls v6.2d, v14.2d, v0.2d
-	WORD $0x4ee0cde7 // fmls v7.2d, v15.2d, v0.2d
-	WORD $0x4ee0ce08 // fmls v8.2d, v16.2d, v0.2d
-	FMOVQ 320(R15), F0
-	FMOVQ 336(R15), F17
+	FMOVQ 320(R15), F17
 	WORD $0x4e61cc11 // fmla v17.2d, v0.2d, v1.2d
-	FMOVQ 336(R15), F18
+	FMOVQ 320(R15), F18
 	WORD $0x4e62cc12 // fmla v18.2d, v0.2d, v2.2d
-	FMOVQ 336(R15), F19
+	FMOVQ 320(R15), F19
 	WORD $0x4e63cc13 // fmla v19.2d, v0.2d, v3.2d
-	FMOVQ 336(R15), F20
+	FMOVQ 320(R15), F20
 	WORD $0x4e64cc14 // fmla v20.2d, v0.2d, v4.2d
-	FMOVQ 336(R15), F21
+	FMOVQ 320(R15), F21
 	WORD $0x4e65cc15 // fmla v21.2d, v0.2d, v5.2d
-	FMOVQ 336(R15), F22
+	FMOVQ 320(R15), F22
 	WORD $0x4e66cc16 // fmla v22.2d, v0.2d, v6.2d
-	FMOVQ 336(R15), F23
+	FMOVQ 320(R15), F23
 	WORD $0x4e67cc17 // fmla v23.2d, v0.2d, v7.2d
-	FMOVQ 336(R15), F24
+	FMOVQ 320(R15), F24
 	WORD $0x4e68cc18 // fmla v24.2d, v0.2d, v8.2d
-	FMOVQ 352(R15), F0
+	FMOVQ 336(R15), F0
 	WORD $0x4e61ce20 // fmla v0.2d, v17.2d, v1.2d
-	FMOVQ 352(R15), F17
+	FMOVQ 336(R15), F17
 	WORD $0x4e62ce51 // fmla v17.2d, v18.2d, v2.2d
-	FMOVQ 352(R15), F18
+	FMOVQ 336(R15), F18
 	WORD $0x4e63ce72 // fmla v18.2d, v19.2d, v3.2d
-	FMOVQ 352(R15), F19
+	FMOVQ 336(R15), F19
 	WORD $0x4e64ce93 // fmla v19.2d, v20.2d, v4.2d
-	FMOVQ 352(R15), F20
+	FMOVQ 336(R15), F20
 	WORD $0x4e65ceb4 // fmla v20.2d, v21.2d, v5.2d
-	FMOVQ 352(R15), F21
+	FMOVQ 336(R15), F21
 	WORD $0x4e66ced5 // fmla v21.2d, v22.2d, v6.2d
-	FMOVQ 352(R15), F22
+	FMOVQ 336(R15), F22
 	WORD $0x4e67cef6 // fmla v22.2d, v23.2d, v7.2d
-	FMOVQ 352(R15), F23
+	FMOVQ 336(R15), F23
 	WORD $0x4e68cf17 // fmla v23.2d, v24.2d, v8.2d
-	FMOVQ 368(R15), F24
+	FMOVQ 352(R15), F24
 	WORD $0x4e61cc18 // fmla v24.2d, v0.2d, v1.2d
-	FMOVQ 368(R15), F0
+	FMOVQ 352(R15), F0
 	WORD $0x4e62ce20 // fmla v0.2d, v17.2d, v2.2d
-	FMOVQ 368(R15), F17
+	FMOVQ 352(R15), F17
 	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
-	FMOVQ 368(R15), F18
+	FMOVQ 352(R15), F18
 	WORD $0x4e64ce72 // fmla v18.2d, v19.2d, v4.2d
-	FMOVQ 368(R15), F19
+	FMOVQ 352(R15), F19
 	WORD $0x4e65ce93 // fmla v19.2d, v20.2d, v5.2d
-	FMOVQ 368(R15), F20
+	FMOVQ 352(R15), F20
 	WORD $0x4e66ceb4 // fmla v20.2d, v21.2d, v6.2d
-	FMOVQ 368(R15), F21
+	FMOVQ 352(R15), F21
 	WORD $0x4e67ced5 // fmla v21.2d, v22.2d, v7.2d
-	FMOVQ 368(R15), F22
+	FMOVQ 352(R15), F22
 	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
-	FMOVQ 384(R15), F23
+	FMOVQ 368(R15), F23
 	WORD $0x4e61cf17 // fmla v23.2d, v24.2d, v1.2d
-	FMOVQ 384(R15), F24
+	FMOVQ 368(R15), F24
 	WORD $0x4e62cc18 // fmla v24.2d, v0.2d, v2.2d
-	FMOVQ 384(R15), F0
+	FMOVQ 368(R15), F0
 	WORD $0x4e63ce20 // fmla v0.2d, v17.2d, v3.2d
-	FMOVQ 384(R15), F17
+	FMOVQ 368(R15), F17
 	WORD $0x4e64ce51 // fmla v17.2d, v18.2d, v4.2d
-	FMOVQ 384(R15), F18
+	FMOVQ 368(R15), F18
 	WORD $0x4e65ce72 // fmla v18.2d, v19.2d, v5.2d
-	FMOVQ 384(R15), F19
+	FMOVQ 368(R15), F19
 	WORD $0x4e66ce93 // fmla v19.2d, v20.2d, v6.2d
-	FMOVQ 384(R15), F20
+	FMOVQ 368(R15), F20
 	WORD $0x4e67ceb4 // fmla v20.2d, v21.2d, v7.2d
-	FMOVQ 384(R15), F21
+	FMOVQ 368(R15), F21
 	WORD $0x4e68ced5 // fmla v21.2d, v22.2d, v8.2d
-	FMOVQ 400(R15), F22
+	FMOVQ 384(R15), F22
 	WORD $0x4e61cef6 // fmla v22.2d, v23.2d, v1.2d
-	FMOVQ 400(R15), F23
+	FMOVQ 384(R15), F23
 	WORD $0x4e62cf17 // fmla v23.2d, v24.2d, v2.2d
-	FMOVQ 400(R15), F24
+	FMOVQ 384(R15), F24
 	WORD $0x4e63cc18 // fmla v24.2d, v0.2d, v3.2d
-	FMOVQ 400(R15), F0
+	FMOVQ 384(R15), F0
 	WORD $0x4e64ce20 // fmla v0.2d, v17.2d, v4.2d
-	FMOVQ 400(R15), F17
+	FMOVQ 384(R15), F17
 	WORD $0x4e65ce51 // fmla v17.2d, v18.2d, v5.2d
-	FMOVQ 400(R15), F18
+	FMOVQ 384(R15), F18
 	WORD $0x4e66ce72 // fmla v18.2d, v19.2d, v6.2d
-	FMOVQ 400(R15), F19
+	FMOVQ 384(R15), F19
 	WORD $0x4e67ce93 // fmla v19.2d, v20.2d, v7.2d
-	FMOVQ 400(R15), F20
+	FMOVQ 384(R15), F20
 	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
-	FMOVQ 416(R15), F21
+	FMOVQ 400(R15), F21
 	WORD $0x4e61ced5 // fmla v21.2d, v22.2d, v1.2d
-	FMOVQ 416(R15), F22
+	FMOVQ 400(R15), F22
 	WORD $0x4e62cef6 // fmla v22.2d, v23.2d, v2.2d
-	FMOVQ 416(R15), F23
+	FMOVQ 400(R15), F23
 	WORD $0x4e63cf17 // fmla v23.2d, v24.2d, v3.2d
-	FMOVQ 416(R15), F24
+	FMOVQ 400(R15), F24
 	WORD $0x4e64cc18 // fmla v24.2d, v0.2d, v4.2d
-	FMOVQ 416(R15), F0
+	FMOVQ 400(R15), F0
 	WORD $0x4e65ce20 // fmla v0.2d, v17.2d, v5.2d
-	FMOVQ 416(R15), F17
+	FMOVQ 400(R15), F17
 	WORD $0x4e66ce51 // fmla v17.2d, v18.2d, v6.2d
-	FMOVQ 416(R15), F18
+	FMOVQ 400(R15), F18
 	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
-	FMOVQ 416(R15), F19
+	FMOVQ 400(R15), F19
 	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
-	FMOVQ 432(R15), F20
+	FMOVQ 416(R15), F20
 	WORD $0x4e61ceb4 // fmla v20.2d, v21.2d, v1.2d
-	FMOVQ 432(R15), F21
+	FMOVQ 416(R15), F21
 	WORD $0x4e62ced5 // fmla v21.2d, v22.2d, v2.2d
-	FMOVQ 432(R15), F22
+	FMOVQ 416(R15), F22
 	WORD $0x4e63cef6 // fmla v22.2d, v23.2d, v3.2d
-	FMOVQ 432(R15), F23
+	FMOVQ 416(R15), F23
 	WORD $0x4e64cf17 // fmla v23.2d, v24.2d, v4.2d
-	FMOVQ 432(R15), F24
+	FMOVQ 416(R15), F24
 	WORD $0x4e65cc18 // fmla v24.2d, v0.2d, v5.2d
-	FMOVQ 432(R15), F0
+	FMOVQ 416(R15), F0
 	WORD $0x4e66ce20 // fmla v0.2d, v17.2d, v6.2d
-	FMOVQ 432(R15), F17
+	FMOVQ 416(R15), F17
 	WORD $0x4e67ce51 // fmla v17.2d, v18.2d, v7.2d
-	FMOVQ 432(R15), F18
+	FMOVQ 416(R15), F18
 	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
-	FMOVQ 448(R15), F19
+	FMOVQ 432(R15), F19
 	WORD $0x4e61ce93 // fmla v19.2d, v20.2d, v1.2d
-	FMOVQ 448(R15), F20
+	FMOVQ 432(R15), F20
 	WORD $0x4e62ceb4 // fmla v20.2d, v21.2d, v2.2d
-	FMOVQ 448(R15), F21
+	FMOVQ 432(R15), F21
 	WORD $0x4e63ced5 // fmla v21.2d, v22.2d, v3.2d
-	FMOVQ 448(R15), F22
+	FMOVQ 432(R15), F22
 	WORD $0x4e64cef6 // fmla v22.2d, v23.2d, v4.2d
-	FMOVQ 448(R15), F23
+	FMOVQ 432(R15), F23
 	WORD $0x4e65cf17 // fmla v23.2d, v24.2d, v5.2d
-	FMOVQ 448(R15), F24
+	FMOVQ 432(R15), F24
 	WORD $0x4e66cc18 // fmla v24.2d, v0.2d, v6.2d
-	FMOVQ 448(R15), F0
+	FMOVQ 432(R15), F0
 	WORD $0x4e67ce20 // fmla v0.2d, v17.2d, v7.2d
-	FMOVQ 448(R15), F17
+	FMOVQ 432(R15), F17
 	WORD $0x4e68ce51 // fmla v17.2d, v18.2d, v8.2d
-	FMOVQ 464(R15), F18
+	FMOVQ 448(R15), F18
 	WORD $0x4e61ce72 // fmla v18.2d, v19.2d, v1.2d
-	FMOVQ 464(R15), F19
+	FMOVQ 448(R15), F19
 	WORD $0x4e62ce93 // fmla v19.2d, v20.2d, v2.2d
-	FMOVQ 464(R15), F20
+	FMOVQ 448(R15), F20
 	WORD $0x4e63ceb4 // fmla v20.2d, v21.2d, v3.2d
-	FMOVQ 464(R15), F21
+	FMOVQ 448(R15), F21
 	WORD $0x4e64ced5 // fmla v21.2d, v22.2d, v4.2d
-	FMOVQ 464(R15), F22
+	FMOVQ 448(R15), F22
 	WORD $0x4e65cef6 // fmla v22.2d, v23.2d, v5.2d
-	FMOVQ 464(R15), F23
+	FMOVQ 448(R15), F23
 	WORD $0x4e66cf17 // fmla v23.2d, v24.2d, v6.2d
-	FMOVQ 464(R15), F24
+	FMOVQ 448(R15), F24
 	WORD $0x4e67cc18 // fmla v24.2d, v0.2d, v7.2d
-	FMOVQ 464(R15), F0
+	FMOVQ 448(R15), F0
 	WORD $0x4e68ce20 // fmla v0.2d, v17.2d, v8.2d
-	FMOVQ 480(R15), F17
+	FMOVQ 464(R15), F17
 	WORD $0x4e61ce51 // fmla v17.2d, v18.2d, v1.2d
-	FMOVQ 480(R15), F18
+	FMOVQ 464(R15), F18
 	WORD $0x4e62ce72 // fmla v18.2d, v19.2d, v2.2d
-	FMOVQ 480(R15), F19
+	FMOVQ 464(R15), F19
 	WORD $0x4e63ce93 // fmla v19.2d, v20.2d, v3.2d
-	FMOVQ 480(R15), F20
+	FMOVQ 464(R15), F20
 	WORD $0x4e64ceb4 // fmla v20.2d, v21.2d, v4.2d
-	FMOVQ 480(R15), F21
+	FMOVQ 464(R15), F21
 	WORD $0x4e65ced5 // fmla v21.2d, v22.2d, v5.2d
-	FMOVQ 480(R15), F22
+	FMOVQ 464(R15), F22
 	WORD $0x4e66cef6 // fmla v22.2d, v23.2d, v6.2d
-	FMOVQ 480(R15), F23
+	FMOVQ 464(R15), F23
 	WORD $0x4e67cf17 // fmla v23.2d, v24.2d, v7.2d
-	FMOVQ 480(R15), F24
+	FMOVQ 464(R15), F24
 	WORD $0x4e68cc18 // fmla v24.2d, v0.2d, v8.2d
 	FMOVQ 48(R15), F0
 	WORD $0x4e61ce20 // fmla v0.2d, v17.2d, v1.2d
@@ -6129,7 +6224,7 @@ by8:
 	WORD $0x4e67ced5 // fmla v21.2d, v22.2d, v7.2d
 	FMOVQ 48(R15), F22
 	WORD $0x4e68cef6 // fmla v22.2d, v23.2d, v8.2d
-	FMOVQ 480(R15), F23
+	FMOVQ 464(R15), F23
 	WORD $0x6e77dd28 // fmul v8.2d, v9.2d, v23.2d
 	WORD $0x6e77dd47 // fmul v7.2d, v10.2d, v23.2d
 	WORD $0x6e77dd66 // fmul v6.2d, v11.2d, v23.2d
@@ -6146,7 +6241,7 @@ by8:
 	WORD $0x4e619863 // frintm v3.2d, v3.2d
 	WORD $0x4e619842 // frintm v2.2d, v2.2d
 	WORD $0x4e619af7 // frintm v23.2d, v23.2d
-	FMOVQ 496(R15), F1
+	FMOVQ 480(R15), F1
 	WORD $0x4e61d519 // fadd v25.2d, v8.2d, v1.2d
 	WORD $0x4e61d4fa // fadd v26.2d, v7.2d, v1.2d
 	WORD $0x4e61d4db // fadd v27.2d, v6.2d, v1.2d
@@ -6185,7 +6280,7 @@ by8:
 	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
 	FMOVQ 16(RSP), F4
 	WORD $0x4ef7d484 // fsub v4.2d, v4.2d, v23.2d
-	FMOVQ 496(R15), F23
+	FMOVQ 480(R15), F23
 	WORD $0x4e77d529 // fadd v9.2d, v9.2d, v23.2d
 	WORD $0x4e77d54a // fadd v10.2d, v10.2d, v23.2d
 	WORD $0x4e77d56b // fadd v11.2d, v11.2d, v23.2d
@@ -6225,15 +6320,15 @@ by8Test:
 	ADD $16, R16, R19
 	CMP R17, R19
 	BLE by8
-	FMOVQ 224(R15), F0
-	FMOVQ 240(R15), F1
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F3
-	FMOVQ 288(R15), F4
-	FMOVQ 304(R15), F5
-	FMOVQ 320(R15), F6
-	FMOVQ 480(R15), F7
-	FMOVQ 496(R15), F8
+	FMOVQ 208(R15), F0
+	FMOVQ 224(R15), F1
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
+	FMOVQ 464(R15), F7
+	FMOVQ 480(R15), F8
 	B by2Test
 by2:
 	FMOVQ 0(R1), F9
@@ -6242,9 +6337,9 @@ by2:
 	WORD $0x4e6af40a // fmax v10.2d, v0.2d, v10.2d
 	WORD $0x4ee9f429 // fmin v9.2d, v1.2d, v9.2d
 	WORD $0x4eeaf42a // fmin v10.2d, v1.2d, v10.2d
-	FMOVQ 272(R15), F11
+	FMOVQ 256(R15), F11
 	WORD $0x4e62cd2b // fmla v11.2d, v9.2d, v2.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e62cd4c // fmla v12.2d, v10.2d, v2.2d
 	WORD $0x4ee3d56b // fsub v11.2d, v11.2d, v3.2d
 	WORD $0x4ee3d58c // fsub v12.2d, v12.2d, v3.2d
@@ -6252,45 +6347,45 @@ by2:
 	WORD $0x4ee4cd8a // fmls v10.2d, v12.2d, v4.2d
 	WORD $0x4ee5cd69 // fmls v9.2d, v11.2d, v5.2d
 	WORD $0x4ee5cd8a // fmls v10.2d, v12.2d, v5.2d
-	FMOVQ 336(R15), F13
+	FMOVQ 320(R15), F13
 	WORD $0x4e69cccd // fmla v13.2d, v6.2d, v9.2d
-	FMOVQ 336(R15), F14
+	FMOVQ 320(R15), F14
 	WORD $0x4e6accce // fmla v14.2d, v6.2d, v10.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e69cdaf // fmla v15.2d, v13.2d, v9.2d
+	FMOVQ 336(R15), F13
+	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
+	FMOVQ 352(R15), F14
+	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
 	FMOVQ 352(R15), F15
-	WORD $0x4e69cdaf // fmla v15.2d, v13.2d, v9.2d
-	FMOVQ 352(R15), F13
-	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
+	WORD $0x4e6acdaf // fmla v15.2d, v13.2d, v10.2d
+	FMOVQ 368(R15), F13
+	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
 	FMOVQ 368(R15), F14
-	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
-	FMOVQ 368(R15), F15
-	WORD $0x4e6acdaf // fmla v15.2d, v13.2d, v10.2d
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 384(R15), F15
+	WORD $0x4e69cdaf // fmla v15.2d, v13.2d, v9.2d
 	FMOVQ 384(R15), F13
-	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 384(R15), F14
-	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
+	FMOVQ 400(R15), F14
+	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
 	FMOVQ 400(R15), F15
-	WORD $0x4e69cdaf // fmla v15.2d, v13.2d, v9.2d
-	FMOVQ 400(R15), F13
-	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
+	WORD $0x4e6acdaf // fmla v15.2d, v13.2d, v10.2d
+	FMOVQ 416(R15), F13
+	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
 	FMOVQ 416(R15), F14
-	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
-	FMOVQ 416(R15), F15
-	WORD $0x4e6acdaf // fmla v15.2d, v13.2d, v10.2d
-	FMOVQ 432(R15), F13
-	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 432(R15), F14
 	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
-	FMOVQ 448(R15), F15
+	FMOVQ 432(R15), F15
 	WORD $0x4e69cdaf // fmla v15.2d, v13.2d, v9.2d
-	FMOVQ 448(R15), F13
+	FMOVQ 432(R15), F13
 	WORD $0x4e6acdcd // fmla v13.2d, v14.2d, v10.2d
-	FMOVQ 464(R15), F14
+	FMOVQ 448(R15), F14
 	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
-	FMOVQ 464(R15), F15
+	FMOVQ 448(R15), F15
 	WORD $0x4e6acdaf // fmla v15.2d, v13.2d, v10.2d
-	FMOVQ 480(R15), F13
+	FMOVQ 464(R15), F13
 	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 480(R15), F14
+	FMOVQ 464(R15), F14
 	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
 	FMOVQ 48(R15), F15
 	WORD $0x4e69cdaf // fmla v15.2d, v13.2d, v9.2d
@@ -6327,44 +6422,44 @@ by2Test:
 	ADD $4, R16, R19
 	CMP R17, R19
 	BLE by2
-	FMOVQ 224(R15), F0
-	FMOVQ 240(R15), F1
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F3
-	FMOVQ 288(R15), F4
-	FMOVQ 304(R15), F5
-	FMOVQ 320(R15), F6
-	FMOVQ 480(R15), F7
-	FMOVQ 496(R15), F8
+	FMOVQ 208(R15), F0
+	FMOVQ 224(R15), F1
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
+	FMOVQ 464(R15), F7
+	FMOVQ 480(R15), F8
 	B by1Test
 by1:
 	FMOVQ 0(R1), F9
 	WORD $0x4e69f409 // fmax v9.2d, v0.2d, v9.2d
 	WORD $0x4ee9f429 // fmin v9.2d, v1.2d, v9.2d
-	FMOVQ 272(R15), F10
+	FMOVQ 256(R15), F10
 	WORD $0x4e62cd2a // fmla v10.2d, v9.2d, v2.2d
 	WORD $0x4ee3d54a // fsub v10.2d, v10.2d, v3.2d
 	WORD $0x4ee4cd49 // fmls v9.2d, v10.2d, v4.2d
 	WORD $0x4ee5cd49 // fmls v9.2d, v10.2d, v5.2d
-	FMOVQ 336(R15), F11
+	FMOVQ 320(R15), F11
 	WORD $0x4e69cccb // fmla v11.2d, v6.2d, v9.2d
-	FMOVQ 352(R15), F12
+	FMOVQ 336(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 368(R15), F11
+	FMOVQ 352(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
-	FMOVQ 384(R15), F12
+	FMOVQ 368(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 400(R15), F11
+	FMOVQ 384(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
-	FMOVQ 416(R15), F12
+	FMOVQ 400(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 432(R15), F11
+	FMOVQ 416(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
-	FMOVQ 448(R15), F12
+	FMOVQ 432(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 464(R15), F11
+	FMOVQ 448(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
-	FMOVQ 480(R15), F12
+	FMOVQ 464(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
 	FMOVQ 48(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
@@ -6387,17 +6482,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func expm1NEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·expm1NEON(SB), $24-72
+// func expm1NEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
+TEXT ·expm1NEON(SB), $24-48
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -6412,21 +6507,21 @@ by4:
 	WORD $0x4e65f406 // fmax v6.2d, v0.2d, v5.2d
 	FMOVQ 48(R1), F7
 	WORD $0x4e67f400 // fmax v0.2d, v0.2d, v7.2d
-	FMOVQ 256(R15), F8
-	FMOVQ 272(R15), F9
+	FMOVQ 240(R15), F8
+	FMOVQ 256(R15), F9
 	WORD $0x4e68cc49 // fmla v9.2d, v2.2d, v8.2d
-	FMOVQ 272(R15), F10
+	FMOVQ 256(R15), F10
 	WORD $0x4e68cc8a // fmla v10.2d, v4.2d, v8.2d
-	FMOVQ 272(R15), F11
+	FMOVQ 256(R15), F11
 	WORD $0x4e68cccb // fmla v11.2d, v6.2d, v8.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e68cc0c // fmla v12.2d, v0.2d, v8.2d
-	FMOVQ 272(R15), F8
+	FMOVQ 256(R15), F8
 	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
 	WORD $0x4ee8d54a // fsub v10.2d, v10.2d, v8.2d
 	WORD $0x4ee8d56b // fsub v11.2d, v11.2d, v8.2d
 	WORD $0x4ee8d58c // fsub v12.2d, v12.2d, v8.2d
-	FMOVQ 288(R15), F8
+	FMOVQ 272(R15), F8
 	WORD $0x4ee8cd22 // fmls v2.2d, v9.2d, v8.2d
 	WORD $0x4ee8cd44 // fmls v4.2d, v10.2d, v8.2d
 	WORD $0x4ee8cd66 // fmls v6.2d, v11.2d, v8.2d
@@ -6480,13 +6575,13 @@ by4:
 	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
 	FMOVQ 624(R15), F16
 	WORD $0x4e60cd10 // fmla v16.2d, v8.2d, v0.2d
-	FMOVQ 416(R15), F8
+	FMOVQ 400(R15), F8
 	WORD $0x4e62cda8 // fmla v8.2d, v13.2d, v2.2d
-	FMOVQ 416(R15), F13
+	FMOVQ 400(R15), F13
 	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
-	FMOVQ 416(R15), F14
+	FMOVQ 400(R15), F14
 	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e60ce0f // fmla v15.2d, v16.2d, v0.2d
 	FMOVQ 640(R15), F16
 	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
@@ -6496,13 +6591,13 @@ by4:
 	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
 	FMOVQ 640(R15), F14
 	WORD $0x4e60cdee // fmla v14.2d, v15.2d, v0.2d
-	FMOVQ 448(R15), F15
+	FMOVQ 432(R15), F15
 	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e64cd10 // fmla v16.2d, v8.2d, v4.2d
-	FMOVQ 448(R15), F8
+	FMOVQ 432(R15), F8
 	WORD $0x4e66cda8 // fmla v8.2d, v13.2d, v6.2d
-	FMOVQ 448(R15), F13
+	FMOVQ 432(R15), F13
 	WORD $0x4e60cdcd // fmla v13.2d, v14.2d, v0.2d
 	FMOVQ 656(R15), F14
 	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
@@ -6512,13 +6607,13 @@ by4:
 	WORD $0x4e66cd10 // fmla v16.2d, v8.2d, v6.2d
 	FMOVQ 656(R15), F8
 	WORD $0x4e60cda8 // fmla v8.2d, v13.2d, v0.2d
-	FMOVQ 480(R15), F13
+	FMOVQ 464(R15), F13
 	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
-	FMOVQ 480(R15), F14
+	FMOVQ 464(R15), F14
 	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e60cd10 // fmla v16.2d, v8.2d, v0.2d
 	WORD $0x6e62dc48 // fmul v8.2d, v2.2d, v2.2d
 	WORD $0x6e64dc91 // fmul v17.2d, v4.2d, v4.2d
@@ -6549,7 +6644,7 @@ by4:
 	WORD $0x4e75d631 // fadd v17.2d, v17.2d, v21.2d
 	WORD $0x4e76d652 // fadd v18.2d, v18.2d, v22.2d
 	WORD $0x4e77d673 // fadd v19.2d, v19.2d, v23.2d
-	FMOVQ 496(R15), F23
+	FMOVQ 480(R15), F23
 	WORD $0x4e77d529 // fadd v9.2d, v9.2d, v23.2d
 	WORD $0x4e77d54a // fadd v10.2d, v10.2d, v23.2d
 	WORD $0x4e77d56b // fadd v11.2d, v11.2d, v23.2d
@@ -6624,12 +6719,12 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 512(R15), F0
-	FMOVQ 256(R15), F1
-	FMOVQ 272(R15), F2
-	FMOVQ 288(R15), F3
+	FMOVQ 240(R15), F1
+	FMOVQ 256(R15), F2
+	FMOVQ 272(R15), F3
 	FMOVQ 528(R15), F4
 	FMOVQ 672(R15), F5
-	FMOVQ 496(R15), F6
+	FMOVQ 480(R15), F6
 	FMOVQ 48(R15), F7
 	FMOVQ 32(R15), F8
 	FMOVQ 688(R15), F9
@@ -6637,7 +6732,7 @@ by4Test:
 by1:
 	FMOVQ 0(R1), F10
 	WORD $0x4e6af40b // fmax v11.2d, v0.2d, v10.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e61cd6c // fmla v12.2d, v11.2d, v1.2d
 	WORD $0x4ee2d58c // fsub v12.2d, v12.2d, v2.2d
 	WORD $0x4ee3cd8b // fmls v11.2d, v12.2d, v3.2d
@@ -6653,15 +6748,15 @@ by1:
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
 	FMOVQ 624(R15), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 416(R15), F13
+	FMOVQ 400(R15), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
 	FMOVQ 640(R15), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 448(R15), F13
+	FMOVQ 432(R15), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
 	FMOVQ 656(R15), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 480(R15), F13
+	FMOVQ 464(R15), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
 	WORD $0x6e6bdd6e // fmul v14.2d, v11.2d, v11.2d
 	WORD $0x6e6dddce // fmul v14.2d, v14.2d, v13.2d
@@ -6696,18 +6791,18 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+64(FP)
-	MOVD R16, done+56(FP)
+	MOVD R20, rare+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func logNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·logNEON(SB), $280-64
+// func logNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·logNEON(SB), $280-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -6971,17 +7066,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func log1pNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·log1pNEON(SB), $312-64
+// func log1pNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·log1pNEON(SB), $312-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -7280,24 +7375,24 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func logProbabilityNEON(dst []float64, p []float64, q []float64, from int) (done int)
-TEXT ·logProbabilityNEON(SB), $440-88
+// func logProbabilityNEON(dst *float64, p *float64, q *float64, length int, from int) (done int)
+TEXT ·logProbabilityNEON(SB), $440-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD p_base+24(FP), R1
+	MOVD p+8(FP), R1
 	ADD R16<<3, R1
-	MOVD q_base+48(FP), R2
+	MOVD q+16(FP), R2
 	ADD R16<<3, R2
 	B by4Test
 by4:
 	FMOVQ 0(R2), F0
-	FMOVQ 480(R15), F1
+	FMOVQ 464(R15), F1
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
 	FMOVQ 16(R2), F3
 	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
@@ -7567,7 +7662,7 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 480(R15), F0
+	FMOVQ 464(R15), F0
 	FMOVQ 48(R15), F1
 	FMOVQ 704(R15), F2
 	FMOVQ 720(R15), F3
@@ -7646,17 +7741,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func logComplementNEON(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
-TEXT ·logComplementNEON(SB), $360-88
+// func logComplementNEON(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
+TEXT ·logComplementNEON(SB), $360-64
 	MOVD $constants<>(SB), R15
-	MOVD from+64(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD p_base+24(FP), R1
+	MOVD p+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -7817,7 +7912,7 @@ by4:
 	WORD $0x6e64fed6 // fdiv v22.2d, v22.2d, v4.2d
 	WORD $0x6e66ff5a // fdiv v26.2d, v26.2d, v6.2d
 	WORD $0x6e68feb5 // fdiv v21.2d, v21.2d, v8.2d
-	FMOVQ 480(R15), F8
+	FMOVQ 464(R15), F8
 	WORD $0x6ee1e506 // fcmgt v6.2d, v8.2d, v1.2d
 	WORD $0x6ee3e504 // fcmgt v4.2d, v8.2d, v3.2d
 	WORD $0x6ee5e502 // fcmgt v2.2d, v8.2d, v5.2d
@@ -7847,13 +7942,13 @@ by4:
 	WORD $0x4e79cd78 // fmla v24.2d, v11.2d, v25.2d
 	WORD $0x4e79cd9c // fmla v28.2d, v12.2d, v25.2d
 	WORD $0x4e79cd2d // fmla v13.2d, v9.2d, v25.2d
-	MOVD $scale+56(FP), R19
+	MOVD $scale+24(FP), R19
 	VLD1R (R19), [V9.D2]
 	WORD $0x6e69de94 // fmul v20.2d, v20.2d, v9.2d
 	WORD $0x6e69df18 // fmul v24.2d, v24.2d, v9.2d
 	WORD $0x6e69df9c // fmul v28.2d, v28.2d, v9.2d
 	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
-	MOVD $shift+48(FP), R19
+	MOVD $shift+16(FP), R19
 	VLD1R (R19), [V9.D2]
 	WORD $0x4e69d694 // fadd v20.2d, v20.2d, v9.2d
 	WORD $0x4e69d718 // fadd v24.2d, v24.2d, v9.2d
@@ -7920,11 +8015,11 @@ by4Test:
 	FMOVQ 96(R15), F7
 	FMOVQ 912(R15), F8
 	FMOVQ 944(R15), F9
-	FMOVQ 480(R15), F10
+	FMOVQ 464(R15), F10
 	FMOVQ 960(R15), F11
-	MOVD $scale+56(FP), R19
+	MOVD $scale+24(FP), R19
 	VLD1R (R19), [V12.D2]
-	MOVD $shift+48(FP), R19
+	MOVD $shift+16(FP), R19
 	VLD1R (R19), [V13.D2]
 	FMOVQ 32(R15), F14
 	B by1Test
@@ -7988,20 +8083,20 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+80(FP)
-	MOVD R16, done+72(FP)
+	MOVD R20, rare+56(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func powNEON(dst []float64, x []float64, y []float64, from int) (done int, rare uint64)
-TEXT ·powNEON(SB), $472-96
+// func powNEON(dst *float64, x *float64, y *float64, length int, from int) (done int, rare uint64)
+TEXT ·powNEON(SB), $472-56
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
-	MOVD y_base+48(FP), R2
+	MOVD y+16(FP), R2
 	ADD R16<<3, R2
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -8362,32 +8457,32 @@ by4:
 	WORD $0x6e65dc82 // fmul v2.2d, v4.2d, v5.2d
 	FMOVQ 48(R2), F24
 	WORD $0x6e67df0a // fmul v10.2d, v24.2d, v7.2d
-	FMOVQ 224(R15), F16
+	FMOVQ 208(R15), F16
 	WORD $0x4e7cf608 // fmax v8.2d, v16.2d, v28.2d
 	WORD $0x4e61f60f // fmax v15.2d, v16.2d, v1.2d
 	WORD $0x4e62f60e // fmax v14.2d, v16.2d, v2.2d
 	WORD $0x4e6af610 // fmax v16.2d, v16.2d, v10.2d
-	FMOVQ 240(R15), F13
+	FMOVQ 224(R15), F13
 	WORD $0x4ee8f5a8 // fmin v8.2d, v13.2d, v8.2d
 	WORD $0x4eeff5af // fmin v15.2d, v13.2d, v15.2d
 	WORD $0x4eeef5ae // fmin v14.2d, v13.2d, v14.2d
 	WORD $0x4ef0f5ad // fmin v13.2d, v13.2d, v16.2d
-	FMOVQ 256(R15), F16
-	FMOVQ 272(R15), F12
+	FMOVQ 240(R15), F16
+	FMOVQ 256(R15), F12
 	WORD $0x4e70cd0c // fmla v12.2d, v8.2d, v16.2d
-	FMOVQ 272(R15), F9
+	FMOVQ 256(R15), F9
 	WORD $0x4e70cde9 // fmla v9.2d, v15.2d, v16.2d
-	FMOVQ 272(R15), F24
+	FMOVQ 256(R15), F24
 	WORD $0x4e70cdd8 // fmla v24.2d, v14.2d, v16.2d
-	FMOVQ 272(R15), F29
+	FMOVQ 256(R15), F29
 	WORD $0x4e70cdbd // fmla v29.2d, v13.2d, v16.2d
 	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 272(R15), F4
+	FMOVQ 256(R15), F4
 	WORD $0x4ee4d58c // fsub v12.2d, v12.2d, v4.2d
 	WORD $0x4ee4d529 // fsub v9.2d, v9.2d, v4.2d
 	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
 	WORD $0x4ee4d610 // fsub v16.2d, v16.2d, v4.2d
-	FMOVQ 288(R15), F4
+	FMOVQ 272(R15), F4
 	FMOVQ F12, 16(RSP)
 	WORD $0x4ea81d1d // orr v29.16b, v8.16b, v8.16b
 	WORD $0x4ee4cd9d // fmls v29.2d, v12.2d, v4.2d
@@ -8475,16 +8570,16 @@ by4:
 	FMOVQ 624(R15), F29
 	WORD $0x4e64ce1d // fmla v29.2d, v16.2d, v4.2d
 	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 416(R15), F29
+	FMOVQ 400(R15), F29
 	WORD $0x4e6cccdd // fmla v29.2d, v6.2d, v12.2d
 	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 416(R15), F29
+	FMOVQ 400(R15), F29
 	WORD $0x4e69cf7d // fmla v29.2d, v27.2d, v9.2d
 	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 416(R15), F29
+	FMOVQ 400(R15), F29
 	WORD $0x4e78ce7d // fmla v29.2d, v19.2d, v24.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 416(R15), F29
+	FMOVQ 400(R15), F29
 	WORD $0x4e64ce1d // fmla v29.2d, v16.2d, v4.2d
 	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
 	FMOVQ 640(R15), F29
@@ -8499,16 +8594,16 @@ by4:
 	FMOVQ 640(R15), F29
 	WORD $0x4e64ce1d // fmla v29.2d, v16.2d, v4.2d
 	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 448(R15), F29
+	FMOVQ 432(R15), F29
 	WORD $0x4e6cccdd // fmla v29.2d, v6.2d, v12.2d
 	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 448(R15), F29
+	FMOVQ 432(R15), F29
 	WORD $0x4e69cf7d // fmla v29.2d, v27.2d, v9.2d
 	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 448(R15), F29
+	FMOVQ 432(R15), F29
 	WORD $0x4e78ce7d // fmla v29.2d, v19.2d, v24.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 448(R15), F29
+	FMOVQ 432(R15), F29
 	WORD $0x4e64ce1d // fmla v29.2d, v16.2d, v4.2d
 	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
 	FMOVQ 656(R15), F29
@@ -8539,7 +8634,7 @@ by4:
 	WORD $0x6e7bdf39 // fmul v25.2d, v25.2d, v27.2d
 	WORD $0x6e73dd6b // fmul v11.2d, v11.2d, v19.2d
 	WORD $0x6e70deb5 // fmul v21.2d, v21.2d, v16.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x6e70dd93 // fmul v19.2d, v12.2d, v16.2d
 	WORD $0x6e70dd3b // fmul v27.2d, v9.2d, v16.2d
 	WORD $0x6e70df06 // fmul v6.2d, v24.2d, v16.2d
@@ -8670,7 +8765,7 @@ by4:
 	WORD $0x4e281f9c // and v28.16b, v28.16b, v8.16b
 	WORD $0x4e2a1eb5 // and v21.16b, v21.16b, v10.16b
 	FMOVQ 16(RSP), F10
-	FMOVQ 304(R15), F8
+	FMOVQ 288(R15), F8
 	WORD $0x4ee8cd56 // fmls v22.2d, v10.2d, v8.2d
 	FMOVQ 32(RSP), F17
 	WORD $0x4ee8ce27 // fmls v7.2d, v17.2d, v8.2d
@@ -8690,7 +8785,7 @@ by4:
 	WORD $0x4e79d442 // fadd v2.2d, v2.2d, v25.2d
 	WORD $0x4e6bd5ce // fadd v14.2d, v14.2d, v11.2d
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	FMOVQ 480(R15), F5
+	FMOVQ 464(R15), F5
 	WORD $0x6e65dd4b // fmul v11.2d, v10.2d, v5.2d
 	WORD $0x6e65de39 // fmul v25.2d, v17.2d, v5.2d
 	WORD $0x6e65def2 // fmul v18.2d, v23.2d, v5.2d
@@ -8699,7 +8794,7 @@ by4:
 	WORD $0x4e619b39 // frintm v25.2d, v25.2d
 	WORD $0x4e619a52 // frintm v18.2d, v18.2d
 	WORD $0x4e619ab5 // frintm v21.2d, v21.2d
-	FMOVQ 496(R15), F28
+	FMOVQ 480(R15), F28
 	WORD $0x4e7cd567 // fadd v7.2d, v11.2d, v28.2d
 	WORD $0x4e7cd736 // fadd v22.2d, v25.2d, v28.2d
 	WORD $0x4e7cd648 // fadd v8.2d, v18.2d, v28.2d
@@ -8929,16 +9024,16 @@ by1:
 	WORD $0x4e64d469 // fadd v9.2d, v3.2d, v4.2d
 	FMOVQ 0(R2), F8
 	WORD $0x6e69dd02 // fmul v2.2d, v8.2d, v9.2d
-	FMOVQ 224(R15), F7
+	FMOVQ 208(R15), F7
 	WORD $0x4e62f4e7 // fmax v7.2d, v7.2d, v2.2d
-	FMOVQ 240(R15), F12
+	FMOVQ 224(R15), F12
 	WORD $0x4ee7f58c // fmin v12.2d, v12.2d, v7.2d
-	FMOVQ 256(R15), F7
-	FMOVQ 272(R15), F11
+	FMOVQ 240(R15), F7
+	FMOVQ 256(R15), F11
 	WORD $0x4e67cd8b // fmla v11.2d, v12.2d, v7.2d
-	FMOVQ 272(R15), F7
+	FMOVQ 256(R15), F7
 	WORD $0x4ee7d56b // fsub v11.2d, v11.2d, v7.2d
-	FMOVQ 288(R15), F7
+	FMOVQ 272(R15), F7
 	WORD $0x4eac1d8e // orr v14.16b, v12.16b, v12.16b
 	WORD $0x4ee7cd6e // fmls v14.2d, v11.2d, v7.2d
 	FMOVQ 528(R15), F7
@@ -8954,18 +9049,18 @@ by1:
 	WORD $0x4e6eccea // fmla v10.2d, v7.2d, v14.2d
 	FMOVQ 624(R15), F7
 	WORD $0x4e6ecd47 // fmla v7.2d, v10.2d, v14.2d
-	FMOVQ 416(R15), F10
+	FMOVQ 400(R15), F10
 	WORD $0x4e6eccea // fmla v10.2d, v7.2d, v14.2d
 	FMOVQ 640(R15), F7
 	WORD $0x4e6ecd47 // fmla v7.2d, v10.2d, v14.2d
-	FMOVQ 448(R15), F10
+	FMOVQ 432(R15), F10
 	WORD $0x4e6eccea // fmla v10.2d, v7.2d, v14.2d
 	FMOVQ 656(R15), F7
 	WORD $0x4e6ecd47 // fmla v7.2d, v10.2d, v14.2d
 	WORD $0x6e6eddca // fmul v10.2d, v14.2d, v14.2d
 	WORD $0x6e6edd4a // fmul v10.2d, v10.2d, v14.2d
 	WORD $0x6e67dd4a // fmul v10.2d, v10.2d, v7.2d
-	FMOVQ 480(R15), F7
+	FMOVQ 464(R15), F7
 	WORD $0x6e67ddc6 // fmul v6.2d, v14.2d, v7.2d
 	WORD $0x6e66ddcf // fmul v15.2d, v14.2d, v6.2d
 	WORD $0x4e6fd5d0 // fadd v16.2d, v14.2d, v15.2d
@@ -8987,13 +9082,13 @@ by1:
 	WORD $0x4e69cd02 // fmla v2.2d, v8.2d, v9.2d
 	WORD $0x4e63cd02 // fmla v2.2d, v8.2d, v3.2d
 	WORD $0x4e221d8c // and v12.16b, v12.16b, v2.16b
-	FMOVQ 304(R15), F2
+	FMOVQ 288(R15), F2
 	WORD $0x4ee2cd6c // fmls v12.2d, v11.2d, v2.2d
 	WORD $0x4e72cd8a // fmla v10.2d, v12.2d, v18.2d
 	WORD $0x4e6ad631 // fadd v17.2d, v17.2d, v10.2d
 	WORD $0x6e67dd6a // fmul v10.2d, v11.2d, v7.2d
 	WORD $0x4e61994a // frintm v10.2d, v10.2d
-	FMOVQ 496(R15), F12
+	FMOVQ 480(R15), F12
 	WORD $0x4e6cd552 // fadd v18.2d, v10.2d, v12.2d
 	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
 	WORD $0x6e72de31 // fmul v17.2d, v17.2d, v18.2d
@@ -9040,18 +9135,18 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+88(FP)
-	MOVD R16, done+80(FP)
+	MOVD R20, rare+48(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func logisticNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·logisticNEON(SB), NOSPLIT, $0-64
+// func logisticNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·logisticNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -9064,115 +9159,115 @@ by4:
 	WORD $0x4ea11ca6 // orr v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R1), F7
 	WORD $0x4ea11ce1 // orr v1.16b, v7.16b, v1.16b
-	FMOVQ 224(R15), F8
+	FMOVQ 208(R15), F8
 	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
 	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
 	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
 	WORD $0x4e61f508 // fmax v8.2d, v8.2d, v1.2d
-	FMOVQ 256(R15), F1
-	FMOVQ 272(R15), F9
+	FMOVQ 240(R15), F1
+	FMOVQ 256(R15), F9
 	WORD $0x4e61cc49 // fmla v9.2d, v2.2d, v1.2d
-	FMOVQ 272(R15), F10
+	FMOVQ 256(R15), F10
 	WORD $0x4e61cc8a // fmla v10.2d, v4.2d, v1.2d
-	FMOVQ 272(R15), F11
+	FMOVQ 256(R15), F11
 	WORD $0x4e61cccb // fmla v11.2d, v6.2d, v1.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e61cd0c // fmla v12.2d, v8.2d, v1.2d
-	FMOVQ 272(R15), F1
+	FMOVQ 256(R15), F1
 	WORD $0x4ee1d529 // fsub v9.2d, v9.2d, v1.2d
 	WORD $0x4ee1d54a // fsub v10.2d, v10.2d, v1.2d
 	WORD $0x4ee1d56b // fsub v11.2d, v11.2d, v1.2d
 	WORD $0x4ee1d58c // fsub v12.2d, v12.2d, v1.2d
+	FMOVQ 272(R15), F1
+	WORD $0x4ee1cd22 // fmls v2.2d, v9.2d, v1.2d
+	WORD $0x4ee1cd44 // fmls v4.2d, v10.2d, v1.2d
+	WORD $0x4ee1cd66 // fmls v6.2d, v11.2d, v1.2d
+	WORD $0x4ee1cd88 // fmls v8.2d, v12.2d, v1.2d
 	FMOVQ 288(R15), F1
 	WORD $0x4ee1cd22 // fmls v2.2d, v9.2d, v1.2d
 	WORD $0x4ee1cd44 // fmls v4.2d, v10.2d, v1.2d
 	WORD $0x4ee1cd66 // fmls v6.2d, v11.2d, v1.2d
 	WORD $0x4ee1cd88 // fmls v8.2d, v12.2d, v1.2d
 	FMOVQ 304(R15), F1
-	WORD $0x4ee1cd22 // fmls v2.2d, v9.2d, v1.2d
-	WORD $0x4ee1cd44 // fmls v4.2d, v10.2d, v1.2d
-	WORD $0x4ee1cd66 // fmls v6.2d, v11.2d, v1.2d
-	WORD $0x4ee1cd88 // fmls v8.2d, v12.2d, v1.2d
-	FMOVQ 320(R15), F1
-	FMOVQ 336(R15), F13
+	FMOVQ 320(R15), F13
 	WORD $0x4e62cc2d // fmla v13.2d, v1.2d, v2.2d
-	FMOVQ 336(R15), F14
+	FMOVQ 320(R15), F14
 	WORD $0x4e64cc2e // fmla v14.2d, v1.2d, v4.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e66cc2f // fmla v15.2d, v1.2d, v6.2d
-	FMOVQ 336(R15), F16
+	FMOVQ 320(R15), F16
 	WORD $0x4e68cc30 // fmla v16.2d, v1.2d, v8.2d
+	FMOVQ 336(R15), F1
+	WORD $0x4e62cda1 // fmla v1.2d, v13.2d, v2.2d
+	FMOVQ 336(R15), F13
+	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	FMOVQ 336(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
+	FMOVQ 352(R15), F16
+	WORD $0x4e62cc30 // fmla v16.2d, v1.2d, v2.2d
 	FMOVQ 352(R15), F1
-	WORD $0x4e62cda1 // fmla v1.2d, v13.2d, v2.2d
+	WORD $0x4e64cda1 // fmla v1.2d, v13.2d, v4.2d
 	FMOVQ 352(R15), F13
-	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
 	FMOVQ 352(R15), F14
-	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
-	FMOVQ 352(R15), F15
-	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FMOVQ 368(R15), F15
+	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
 	FMOVQ 368(R15), F16
-	WORD $0x4e62cc30 // fmla v16.2d, v1.2d, v2.2d
+	WORD $0x4e64cc30 // fmla v16.2d, v1.2d, v4.2d
 	FMOVQ 368(R15), F1
-	WORD $0x4e64cda1 // fmla v1.2d, v13.2d, v4.2d
+	WORD $0x4e66cda1 // fmla v1.2d, v13.2d, v6.2d
 	FMOVQ 368(R15), F13
-	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
-	FMOVQ 368(R15), F14
-	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 384(R15), F14
+	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
 	FMOVQ 384(R15), F15
-	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
+	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
 	FMOVQ 384(R15), F16
-	WORD $0x4e64cc30 // fmla v16.2d, v1.2d, v4.2d
+	WORD $0x4e66cc30 // fmla v16.2d, v1.2d, v6.2d
 	FMOVQ 384(R15), F1
-	WORD $0x4e66cda1 // fmla v1.2d, v13.2d, v6.2d
-	FMOVQ 384(R15), F13
-	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 400(R15), F14
-	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
-	FMOVQ 400(R15), F15
-	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
-	FMOVQ 400(R15), F16
-	WORD $0x4e66cc30 // fmla v16.2d, v1.2d, v6.2d
-	FMOVQ 400(R15), F1
 	WORD $0x4e68cda1 // fmla v1.2d, v13.2d, v8.2d
-	FMOVQ 416(R15), F13
+	FMOVQ 400(R15), F13
 	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
-	FMOVQ 416(R15), F14
+	FMOVQ 400(R15), F14
 	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e68cc30 // fmla v16.2d, v1.2d, v8.2d
-	FMOVQ 432(R15), F1
+	FMOVQ 416(R15), F1
 	WORD $0x4e62cda1 // fmla v1.2d, v13.2d, v2.2d
-	FMOVQ 432(R15), F13
+	FMOVQ 416(R15), F13
 	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
-	FMOVQ 432(R15), F14
+	FMOVQ 416(R15), F14
 	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
-	FMOVQ 432(R15), F15
+	FMOVQ 416(R15), F15
 	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e62cc30 // fmla v16.2d, v1.2d, v2.2d
-	FMOVQ 448(R15), F1
+	FMOVQ 432(R15), F1
 	WORD $0x4e64cda1 // fmla v1.2d, v13.2d, v4.2d
-	FMOVQ 448(R15), F13
+	FMOVQ 432(R15), F13
 	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
-	FMOVQ 448(R15), F14
+	FMOVQ 432(R15), F14
 	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
-	FMOVQ 464(R15), F15
+	FMOVQ 448(R15), F15
 	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
-	FMOVQ 464(R15), F16
+	FMOVQ 448(R15), F16
 	WORD $0x4e64cc30 // fmla v16.2d, v1.2d, v4.2d
-	FMOVQ 464(R15), F1
+	FMOVQ 448(R15), F1
 	WORD $0x4e66cda1 // fmla v1.2d, v13.2d, v6.2d
-	FMOVQ 464(R15), F13
+	FMOVQ 448(R15), F13
 	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 480(R15), F14
+	FMOVQ 464(R15), F14
 	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e66cc30 // fmla v16.2d, v1.2d, v6.2d
-	FMOVQ 480(R15), F1
+	FMOVQ 464(R15), F1
 	WORD $0x4e68cda1 // fmla v1.2d, v13.2d, v8.2d
 	FMOVQ 48(R15), F13
 	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
@@ -9190,7 +9285,7 @@ by4:
 	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
 	FMOVQ 48(R15), F15
 	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x6e70dd28 // fmul v8.2d, v9.2d, v16.2d
 	WORD $0x6e70dd46 // fmul v6.2d, v10.2d, v16.2d
 	WORD $0x6e70dd64 // fmul v4.2d, v11.2d, v16.2d
@@ -9199,7 +9294,7 @@ by4:
 	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
 	WORD $0x4e619884 // frintm v4.2d, v4.2d
 	WORD $0x4e619a10 // frintm v16.2d, v16.2d
-	FMOVQ 496(R15), F2
+	FMOVQ 480(R15), F2
 	WORD $0x4e62d511 // fadd v17.2d, v8.2d, v2.2d
 	WORD $0x4e62d4d2 // fadd v18.2d, v6.2d, v2.2d
 	WORD $0x4e62d493 // fadd v19.2d, v4.2d, v2.2d
@@ -9258,14 +9353,14 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 0(R15), F0
-	FMOVQ 224(R15), F1
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F3
-	FMOVQ 288(R15), F4
-	FMOVQ 304(R15), F5
-	FMOVQ 320(R15), F6
-	FMOVQ 480(R15), F7
-	FMOVQ 496(R15), F8
+	FMOVQ 208(R15), F1
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
+	FMOVQ 464(R15), F7
+	FMOVQ 480(R15), F8
 	FMOVQ 32(R15), F9
 	FMOVQ 48(R15), F10
 	B by1Test
@@ -9273,30 +9368,30 @@ by1:
 	FMOVQ 0(R1), F11
 	WORD $0x4ea01d6c // orr v12.16b, v11.16b, v0.16b
 	WORD $0x4e6cf42c // fmax v12.2d, v1.2d, v12.2d
-	FMOVQ 272(R15), F13
+	FMOVQ 256(R15), F13
 	WORD $0x4e62cd8d // fmla v13.2d, v12.2d, v2.2d
 	WORD $0x4ee3d5ad // fsub v13.2d, v13.2d, v3.2d
 	WORD $0x4ee4cdac // fmls v12.2d, v13.2d, v4.2d
 	WORD $0x4ee5cdac // fmls v12.2d, v13.2d, v5.2d
-	FMOVQ 336(R15), F14
+	FMOVQ 320(R15), F14
 	WORD $0x4e6cccce // fmla v14.2d, v6.2d, v12.2d
-	FMOVQ 352(R15), F15
+	FMOVQ 336(R15), F15
 	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
-	FMOVQ 368(R15), F14
+	FMOVQ 352(R15), F14
 	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 384(R15), F15
+	FMOVQ 368(R15), F15
 	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
-	FMOVQ 400(R15), F14
+	FMOVQ 384(R15), F14
 	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
-	FMOVQ 432(R15), F14
+	FMOVQ 416(R15), F14
 	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 448(R15), F15
+	FMOVQ 432(R15), F15
 	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
-	FMOVQ 464(R15), F14
+	FMOVQ 448(R15), F14
 	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
 	FMOVQ 48(R15), F14
 	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
@@ -9323,17 +9418,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func logLogisticNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·logLogisticNEON(SB), $904-64
+// func logLogisticNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·logLogisticNEON(SB), $904-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by8Test
 by8:
@@ -9354,7 +9449,7 @@ by8:
 	WORD $0x4ea11dae // orr v14.16b, v13.16b, v1.16b
 	FMOVQ 112(R1), F15
 	WORD $0x4ea11df0 // orr v16.16b, v15.16b, v1.16b
-	FMOVQ 224(R15), F17
+	FMOVQ 208(R15), F17
 	WORD $0x4e62f622 // fmax v2.2d, v17.2d, v2.2d
 	WORD $0x4e64f624 // fmax v4.2d, v17.2d, v4.2d
 	WORD $0x4e66f626 // fmax v6.2d, v17.2d, v6.2d
@@ -9363,24 +9458,24 @@ by8:
 	WORD $0x4e6cf62c // fmax v12.2d, v17.2d, v12.2d
 	WORD $0x4e6ef62e // fmax v14.2d, v17.2d, v14.2d
 	WORD $0x4e70f631 // fmax v17.2d, v17.2d, v16.2d
-	FMOVQ 256(R15), F16
-	FMOVQ 272(R15), F18
+	FMOVQ 240(R15), F16
+	FMOVQ 256(R15), F18
 	WORD $0x4e70cc52 // fmla v18.2d, v2.2d, v16.2d
-	FMOVQ 272(R15), F19
+	FMOVQ 256(R15), F19
 	WORD $0x4e70cc93 // fmla v19.2d, v4.2d, v16.2d
-	FMOVQ 272(R15), F20
+	FMOVQ 256(R15), F20
 	WORD $0x4e70ccd4 // fmla v20.2d, v6.2d, v16.2d
-	FMOVQ 272(R15), F21
+	FMOVQ 256(R15), F21
 	WORD $0x4e70cd15 // fmla v21.2d, v8.2d, v16.2d
-	FMOVQ 272(R15), F22
+	FMOVQ 256(R15), F22
 	WORD $0x4e70cd56 // fmla v22.2d, v10.2d, v16.2d
-	FMOVQ 272(R15), F23
+	FMOVQ 256(R15), F23
 	WORD $0x4e70cd97 // fmla v23.2d, v12.2d, v16.2d
-	FMOVQ 272(R15), F24
+	FMOVQ 256(R15), F24
 	WORD $0x4e70cdd8 // fmla v24.2d, v14.2d, v16.2d
-	FMOVQ 272(R15), F25
+	FMOVQ 256(R15), F25
 	WORD $0x4e70ce39 // fmla v25.2d, v17.2d, v16.2d
-	FMOVQ 272(R15), F16
+	FMOVQ 256(R15), F16
 	WORD $0x4ef0d652 // fsub v18.2d, v18.2d, v16.2d
 	WORD $0x4ef0d673 // fsub v19.2d, v19.2d, v16.2d
 	WORD $0x4ef0d694 // fsub v20.2d, v20.2d, v16.2d
@@ -9389,6 +9484,15 @@ by8:
 	WORD $0x4ef0d6f7 // fsub v23.2d, v23.2d, v16.2d
 	WORD $0x4ef0d718 // fsub v24.2d, v24.2d, v16.2d
 	WORD $0x4ef0d739 // fsub v25.2d, v25.2d, v16.2d
+	FMOVQ 272(R15), F16
+	WORD $0x4ef0ce42 // fmls v2.2d, v18.2d, v16.2d
+	WORD $0x4ef0ce64 // fmls v4.2d, v19.2d, v16.2d
+	WORD $0x4ef0ce86 // fmls v6.2d, v20.2d, v16.2d
+	WORD $0x4ef0cea8 // fmls v8.2d, v21.2d, v16.2d
+	WORD $0x4ef0ceca // fmls v10.2d, v22.2d, v16.2d
+	WORD $0x4ef0ceec // fmls v12.2d, v23.2d, v16.2d
+	WORD $0x4ef0cf0e // fmls v14.2d, v24.2d, v16.2d
+	WORD $0x4ef0cf31 // fmls v17.2d, v25.2d, v16.2d
 	FMOVQ 288(R15), F16
 	WORD $0x4ef0ce42 // fmls v2.2d, v18.2d, v16.2d
 	WORD $0x4ef0ce64 // fmls v4.2d, v19.2d, v16.2d
@@ -9399,29 +9503,44 @@ by8:
 	WORD $0x4ef0cf0e // fmls v14.2d, v24.2d, v16.2d
 	WORD $0x4ef0cf31 // fmls v17.2d, v25.2d, v16.2d
 	FMOVQ 304(R15), F16
-	WORD $0x4ef0ce42 // fmls v2.2d, v18.2d, v16.2d
-	WORD $0x4ef0ce64 // fmls v4.2d, v19.2d, v16.2d
-	WORD $0x4ef0ce86 // fmls v6.2d, v20.2d, v16.2d
-	WORD $0x4ef0cea8 // fmls v8.2d, v21.2d, v16.2d
-	WORD $0x4ef0ceca // fmls v10.2d, v22.2d, v16.2d
-	WORD $0x4ef0ceec // fmls v12.2d, v23.2d, v16.2d
-	WORD $0x4ef0cf0e // fmls v14.2d, v24.2d, v16.2d
-	WORD $0x4ef0cf31 // fmls v17.2d, v25.2d, v16.2d
-	FMOVQ 320(R15), F16
-	FMOVQ 336(R15), F26
+	FMOVQ 320(R15), F26
 	WORD $0x4e62ce1a // fmla v26.2d, v16.2d, v2.2d
-	FMOVQ 336(R15), F27
+	FMOVQ 320(R15), F27
 	WORD $0x4e64ce1b // fmla v27.2d, v16.2d, v4.2d
-	FMOVQ 336(R15), F28
+	FMOVQ 320(R15), F28
 	WORD $0x4e66ce1c // fmla v28.2d, v16.2d, v6.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
-	FMOVQ 336(R15), F13
+	FMOVQ 320(R15), F13
 	WORD $0x4e6ace0d // fmla v13.2d, v16.2d, v10.2d
-	FMOVQ 336(R15), F11
+	FMOVQ 320(R15), F11
 	WORD $0x4e6cce0b // fmla v11.2d, v16.2d, v12.2d
-	FMOVQ 336(R15), F9
+	FMOVQ 320(R15), F9
 	WORD $0x4e6ece09 // fmla v9.2d, v16.2d, v14.2d
+	FMOVQ 320(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
 	FMOVQ 336(R15), F29
 	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
 	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
@@ -9617,30 +9736,6 @@ by8:
 	FMOVQ 464(R15), F29
 	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
 	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
 	FMOVQ 48(R15), F29
 	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
 	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
@@ -9682,7 +9777,7 @@ by8:
 	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
 	FMOVQ 48(R15), F9
 	WORD $0x4e71ce09 // fmla v9.2d, v16.2d, v17.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x6e70de51 // fmul v17.2d, v18.2d, v16.2d
 	WORD $0x6e70de6e // fmul v14.2d, v19.2d, v16.2d
 	WORD $0x6e70de8c // fmul v12.2d, v20.2d, v16.2d
@@ -9699,7 +9794,7 @@ by8:
 	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
 	WORD $0x4e619884 // frintm v4.2d, v4.2d
 	WORD $0x4e619a10 // frintm v16.2d, v16.2d
-	FMOVQ 496(R15), F7
+	FMOVQ 480(R15), F7
 	WORD $0x4e67d625 // fadd v5.2d, v17.2d, v7.2d
 	WORD $0x4e67d5c3 // fadd v3.2d, v14.2d, v7.2d
 	WORD $0x4e67d580 // fadd v0.2d, v12.2d, v7.2d
@@ -9738,7 +9833,7 @@ by8:
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	FMOVQ 16(RSP), F8
 	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	FMOVQ 496(R15), F16
+	FMOVQ 480(R15), F16
 	WORD $0x4e70d652 // fadd v18.2d, v18.2d, v16.2d
 	WORD $0x4e70d673 // fadd v19.2d, v19.2d, v16.2d
 	WORD $0x4e70d694 // fadd v20.2d, v20.2d, v16.2d
@@ -10231,63 +10326,63 @@ by2:
 	WORD $0x4ea11c02 // orr v2.16b, v0.16b, v1.16b
 	FMOVQ 16(R1), F3
 	WORD $0x4ea11c64 // orr v4.16b, v3.16b, v1.16b
-	FMOVQ 224(R15), F5
+	FMOVQ 208(R15), F5
 	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
 	WORD $0x4e64f4a5 // fmax v5.2d, v5.2d, v4.2d
-	FMOVQ 256(R15), F4
-	FMOVQ 272(R15), F6
+	FMOVQ 240(R15), F4
+	FMOVQ 256(R15), F6
 	WORD $0x4e64cc46 // fmla v6.2d, v2.2d, v4.2d
-	FMOVQ 272(R15), F7
+	FMOVQ 256(R15), F7
 	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
-	FMOVQ 272(R15), F4
+	FMOVQ 256(R15), F4
 	WORD $0x4ee4d4c6 // fsub v6.2d, v6.2d, v4.2d
 	WORD $0x4ee4d4e7 // fsub v7.2d, v7.2d, v4.2d
+	FMOVQ 272(R15), F4
+	WORD $0x4ee4ccc2 // fmls v2.2d, v6.2d, v4.2d
+	WORD $0x4ee4cce5 // fmls v5.2d, v7.2d, v4.2d
 	FMOVQ 288(R15), F4
 	WORD $0x4ee4ccc2 // fmls v2.2d, v6.2d, v4.2d
 	WORD $0x4ee4cce5 // fmls v5.2d, v7.2d, v4.2d
 	FMOVQ 304(R15), F4
-	WORD $0x4ee4ccc2 // fmls v2.2d, v6.2d, v4.2d
-	WORD $0x4ee4cce5 // fmls v5.2d, v7.2d, v4.2d
-	FMOVQ 320(R15), F4
-	FMOVQ 336(R15), F8
+	FMOVQ 320(R15), F8
 	WORD $0x4e62cc88 // fmla v8.2d, v4.2d, v2.2d
-	FMOVQ 336(R15), F9
+	FMOVQ 320(R15), F9
 	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
+	FMOVQ 336(R15), F4
+	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
+	FMOVQ 336(R15), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 352(R15), F9
+	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
 	FMOVQ 352(R15), F4
-	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
-	FMOVQ 352(R15), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
+	FMOVQ 368(R15), F8
+	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
 	FMOVQ 368(R15), F9
-	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
-	FMOVQ 368(R15), F4
-	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
+	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
+	FMOVQ 384(R15), F4
+	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
 	FMOVQ 384(R15), F8
-	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
-	FMOVQ 384(R15), F9
-	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 400(R15), F9
+	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
 	FMOVQ 400(R15), F4
-	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
-	FMOVQ 400(R15), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
+	FMOVQ 416(R15), F8
+	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
 	FMOVQ 416(R15), F9
-	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
-	FMOVQ 416(R15), F4
-	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
-	FMOVQ 432(R15), F8
-	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
-	FMOVQ 432(R15), F9
 	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
-	FMOVQ 448(R15), F4
+	FMOVQ 432(R15), F4
 	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
-	FMOVQ 448(R15), F8
+	FMOVQ 432(R15), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 464(R15), F9
+	FMOVQ 448(R15), F9
 	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
-	FMOVQ 464(R15), F4
+	FMOVQ 448(R15), F4
 	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
-	FMOVQ 480(R15), F8
+	FMOVQ 464(R15), F8
 	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
-	FMOVQ 480(R15), F9
+	FMOVQ 464(R15), F9
 	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
 	FMOVQ 48(R15), F4
 	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
@@ -10297,12 +10392,12 @@ by2:
 	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
 	FMOVQ 48(R15), F4
 	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
-	FMOVQ 480(R15), F8
+	FMOVQ 464(R15), F8
 	WORD $0x6e68dcc5 // fmul v5.2d, v6.2d, v8.2d
 	WORD $0x6e68dce8 // fmul v8.2d, v7.2d, v8.2d
 	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
 	WORD $0x4e619908 // frintm v8.2d, v8.2d
-	FMOVQ 496(R15), F2
+	FMOVQ 480(R15), F2
 	WORD $0x4e62d4aa // fadd v10.2d, v5.2d, v2.2d
 	WORD $0x4e62d50b // fadd v11.2d, v8.2d, v2.2d
 	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
@@ -10410,14 +10505,14 @@ by2Test:
 	CMP R17, R19
 	BLE by2
 	FMOVQ 0(R15), F0
-	FMOVQ 224(R15), F1
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F3
-	FMOVQ 288(R15), F4
-	FMOVQ 304(R15), F5
-	FMOVQ 320(R15), F6
-	FMOVQ 480(R15), F7
-	FMOVQ 496(R15), F8
+	FMOVQ 208(R15), F1
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
+	FMOVQ 464(R15), F7
+	FMOVQ 480(R15), F8
 	FMOVQ 48(R15), F9
 	FMOVQ 736(R15), F10
 	FMOVQ 752(R15), F11
@@ -10434,30 +10529,30 @@ by1:
 	FMOVQ 0(R1), F20
 	WORD $0x4ea01e95 // orr v21.16b, v20.16b, v0.16b
 	WORD $0x4e75f435 // fmax v21.2d, v1.2d, v21.2d
-	FMOVQ 272(R15), F22
+	FMOVQ 256(R15), F22
 	WORD $0x4e62ceb6 // fmla v22.2d, v21.2d, v2.2d
 	WORD $0x4ee3d6d6 // fsub v22.2d, v22.2d, v3.2d
 	WORD $0x4ee4ced5 // fmls v21.2d, v22.2d, v4.2d
 	WORD $0x4ee5ced5 // fmls v21.2d, v22.2d, v5.2d
-	FMOVQ 336(R15), F23
+	FMOVQ 320(R15), F23
 	WORD $0x4e75ccd7 // fmla v23.2d, v6.2d, v21.2d
-	FMOVQ 352(R15), F24
+	FMOVQ 336(R15), F24
 	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
-	FMOVQ 368(R15), F23
+	FMOVQ 352(R15), F23
 	WORD $0x4e75cf17 // fmla v23.2d, v24.2d, v21.2d
-	FMOVQ 384(R15), F24
+	FMOVQ 368(R15), F24
 	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
-	FMOVQ 400(R15), F23
+	FMOVQ 384(R15), F23
 	WORD $0x4e75cf17 // fmla v23.2d, v24.2d, v21.2d
-	FMOVQ 416(R15), F24
+	FMOVQ 400(R15), F24
 	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
-	FMOVQ 432(R15), F23
+	FMOVQ 416(R15), F23
 	WORD $0x4e75cf17 // fmla v23.2d, v24.2d, v21.2d
-	FMOVQ 448(R15), F24
+	FMOVQ 432(R15), F24
 	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
-	FMOVQ 464(R15), F23
+	FMOVQ 448(R15), F23
 	WORD $0x4e75cf17 // fmla v23.2d, v24.2d, v21.2d
-	FMOVQ 480(R15), F24
+	FMOVQ 464(R15), F24
 	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
 	FMOVQ 48(R15), F23
 	WORD $0x4e75cf17 // fmla v23.2d, v24.2d, v21.2d
@@ -10516,19 +10611,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func addLogLogisticNEON(dst []float64, total []float64, x []float64, sign float64, from int) (done int)
-TEXT ·addLogLogisticNEON(SB), $920-96
+// func addLogLogisticNEON(dst *float64, total *float64, x *float64, sign float64, length int, from int) (done int)
+TEXT ·addLogLogisticNEON(SB), $920-56
 	MOVD $constants<>(SB), R15
-	MOVD from+80(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD total_base+24(FP), R1
+	MOVD total+8(FP), R1
 	ADD R16<<3, R1
-	MOVD x_base+48(FP), R2
+	MOVD x+16(FP), R2
 	ADD R16<<3, R2
 	B by8Test
 by8:
@@ -10549,7 +10644,7 @@ by8:
 	WORD $0x4ea11dae // orr v14.16b, v13.16b, v1.16b
 	FMOVQ 112(R2), F15
 	WORD $0x4ea11df0 // orr v16.16b, v15.16b, v1.16b
-	FMOVQ 224(R15), F17
+	FMOVQ 208(R15), F17
 	WORD $0x4e62f622 // fmax v2.2d, v17.2d, v2.2d
 	WORD $0x4e64f624 // fmax v4.2d, v17.2d, v4.2d
 	WORD $0x4e66f626 // fmax v6.2d, v17.2d, v6.2d
@@ -10558,24 +10653,24 @@ by8:
 	WORD $0x4e6cf62c // fmax v12.2d, v17.2d, v12.2d
 	WORD $0x4e6ef62e // fmax v14.2d, v17.2d, v14.2d
 	WORD $0x4e70f631 // fmax v17.2d, v17.2d, v16.2d
-	FMOVQ 256(R15), F16
-	FMOVQ 272(R15), F18
+	FMOVQ 240(R15), F16
+	FMOVQ 256(R15), F18
 	WORD $0x4e70cc52 // fmla v18.2d, v2.2d, v16.2d
-	FMOVQ 272(R15), F19
+	FMOVQ 256(R15), F19
 	WORD $0x4e70cc93 // fmla v19.2d, v4.2d, v16.2d
-	FMOVQ 272(R15), F20
+	FMOVQ 256(R15), F20
 	WORD $0x4e70ccd4 // fmla v20.2d, v6.2d, v16.2d
-	FMOVQ 272(R15), F21
+	FMOVQ 256(R15), F21
 	WORD $0x4e70cd15 // fmla v21.2d, v8.2d, v16.2d
-	FMOVQ 272(R15), F22
+	FMOVQ 256(R15), F22
 	WORD $0x4e70cd56 // fmla v22.2d, v10.2d, v16.2d
-	FMOVQ 272(R15), F23
+	FMOVQ 256(R15), F23
 	WORD $0x4e70cd97 // fmla v23.2d, v12.2d, v16.2d
-	FMOVQ 272(R15), F24
+	FMOVQ 256(R15), F24
 	WORD $0x4e70cdd8 // fmla v24.2d, v14.2d, v16.2d
-	FMOVQ 272(R15), F25
+	FMOVQ 256(R15), F25
 	WORD $0x4e70ce39 // fmla v25.2d, v17.2d, v16.2d
-	FMOVQ 272(R15), F16
+	FMOVQ 256(R15), F16
 	WORD $0x4ef0d652 // fsub v18.2d, v18.2d, v16.2d
 	WORD $0x4ef0d673 // fsub v19.2d, v19.2d, v16.2d
 	WORD $0x4ef0d694 // fsub v20.2d, v20.2d, v16.2d
@@ -10584,6 +10679,15 @@ by8:
 	WORD $0x4ef0d6f7 // fsub v23.2d, v23.2d, v16.2d
 	WORD $0x4ef0d718 // fsub v24.2d, v24.2d, v16.2d
 	WORD $0x4ef0d739 // fsub v25.2d, v25.2d, v16.2d
+	FMOVQ 272(R15), F16
+	WORD $0x4ef0ce42 // fmls v2.2d, v18.2d, v16.2d
+	WORD $0x4ef0ce64 // fmls v4.2d, v19.2d, v16.2d
+	WORD $0x4ef0ce86 // fmls v6.2d, v20.2d, v16.2d
+	WORD $0x4ef0cea8 // fmls v8.2d, v21.2d, v16.2d
+	WORD $0x4ef0ceca // fmls v10.2d, v22.2d, v16.2d
+	WORD $0x4ef0ceec // fmls v12.2d, v23.2d, v16.2d
+	WORD $0x4ef0cf0e // fmls v14.2d, v24.2d, v16.2d
+	WORD $0x4ef0cf31 // fmls v17.2d, v25.2d, v16.2d
 	FMOVQ 288(R15), F16
 	WORD $0x4ef0ce42 // fmls v2.2d, v18.2d, v16.2d
 	WORD $0x4ef0ce64 // fmls v4.2d, v19.2d, v16.2d
@@ -10594,29 +10698,44 @@ by8:
 	WORD $0x4ef0cf0e // fmls v14.2d, v24.2d, v16.2d
 	WORD $0x4ef0cf31 // fmls v17.2d, v25.2d, v16.2d
 	FMOVQ 304(R15), F16
-	WORD $0x4ef0ce42 // fmls v2.2d, v18.2d, v16.2d
-	WORD $0x4ef0ce64 // fmls v4.2d, v19.2d, v16.2d
-	WORD $0x4ef0ce86 // fmls v6.2d, v20.2d, v16.2d
-	WORD $0x4ef0cea8 // fmls v8.2d, v21.2d, v16.2d
-	WORD $0x4ef0ceca // fmls v10.2d, v22.2d, v16.2d
-	WORD $0x4ef0ceec // fmls v12.2d, v23.2d, v16.2d
-	WORD $0x4ef0cf0e // fmls v14.2d, v24.2d, v16.2d
-	WORD $0x4ef0cf31 // fmls v17.2d, v25.2d, v16.2d
-	FMOVQ 320(R15), F16
-	FMOVQ 336(R15), F26
+	FMOVQ 320(R15), F26
 	WORD $0x4e62ce1a // fmla v26.2d, v16.2d, v2.2d
-	FMOVQ 336(R15), F27
+	FMOVQ 320(R15), F27
 	WORD $0x4e64ce1b // fmla v27.2d, v16.2d, v4.2d
-	FMOVQ 336(R15), F28
+	FMOVQ 320(R15), F28
 	WORD $0x4e66ce1c // fmla v28.2d, v16.2d, v6.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
-	FMOVQ 336(R15), F13
+	FMOVQ 320(R15), F13
 	WORD $0x4e6ace0d // fmla v13.2d, v16.2d, v10.2d
-	FMOVQ 336(R15), F11
+	FMOVQ 320(R15), F11
 	WORD $0x4e6cce0b // fmla v11.2d, v16.2d, v12.2d
-	FMOVQ 336(R15), F9
+	FMOVQ 320(R15), F9
 	WORD $0x4e6ece09 // fmla v9.2d, v16.2d, v14.2d
+	FMOVQ 320(R15), F29
+	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
+	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 336(R15), F29
+	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
+	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
 	FMOVQ 336(R15), F29
 	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
 	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
@@ -10812,30 +10931,6 @@ by8:
 	FMOVQ 464(R15), F29
 	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
 	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e64cf7d // fmla v29.2d, v27.2d, v4.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e66cf9d // fmla v29.2d, v28.2d, v6.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e68cdfd // fmla v29.2d, v15.2d, v8.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e6acdbd // fmla v29.2d, v13.2d, v10.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e6ccd7d // fmla v29.2d, v11.2d, v12.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e6ecd3d // fmla v29.2d, v9.2d, v14.2d
-	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
-	WORD $0x4e71ce1d // fmla v29.2d, v16.2d, v17.2d
-	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
 	FMOVQ 48(R15), F29
 	WORD $0x4e62cf5d // fmla v29.2d, v26.2d, v2.2d
 	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
@@ -10877,7 +10972,7 @@ by8:
 	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
 	FMOVQ 48(R15), F9
 	WORD $0x4e71ce09 // fmla v9.2d, v16.2d, v17.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x6e70de51 // fmul v17.2d, v18.2d, v16.2d
 	WORD $0x6e70de6e // fmul v14.2d, v19.2d, v16.2d
 	WORD $0x6e70de8c // fmul v12.2d, v20.2d, v16.2d
@@ -10894,7 +10989,7 @@ by8:
 	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
 	WORD $0x4e619884 // frintm v4.2d, v4.2d
 	WORD $0x4e619a10 // frintm v16.2d, v16.2d
-	FMOVQ 496(R15), F7
+	FMOVQ 480(R15), F7
 	WORD $0x4e67d625 // fadd v5.2d, v17.2d, v7.2d
 	WORD $0x4e67d5c3 // fadd v3.2d, v14.2d, v7.2d
 	WORD $0x4e67d580 // fadd v0.2d, v12.2d, v7.2d
@@ -10933,7 +11028,7 @@ by8:
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	FMOVQ 16(RSP), F8
 	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	FMOVQ 496(R15), F16
+	FMOVQ 480(R15), F16
 	WORD $0x4e70d652 // fadd v18.2d, v18.2d, v16.2d
 	WORD $0x4e70d673 // fadd v19.2d, v19.2d, v16.2d
 	WORD $0x4e70d694 // fadd v20.2d, v20.2d, v16.2d
@@ -11372,7 +11467,7 @@ by8:
 	FMOVQ 400(RSP), F25
 	WORD $0x4e69cf22 // fmla v2.2d, v25.2d, v9.2d
 	FMOVQ 0(R2), F25
-	MOVD $sign+72(FP), R19
+	MOVD $sign+24(FP), R19
 	VLD1R (R19), [V9.D2]
 	WORD $0x6e69df39 // fmul v25.2d, v25.2d, v9.2d
 	FMOVQ 16(R2), F5
@@ -11453,63 +11548,63 @@ by2:
 	WORD $0x4ea11c02 // orr v2.16b, v0.16b, v1.16b
 	FMOVQ 16(R2), F3
 	WORD $0x4ea11c64 // orr v4.16b, v3.16b, v1.16b
-	FMOVQ 224(R15), F5
+	FMOVQ 208(R15), F5
 	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
 	WORD $0x4e64f4a5 // fmax v5.2d, v5.2d, v4.2d
-	FMOVQ 256(R15), F4
-	FMOVQ 272(R15), F6
+	FMOVQ 240(R15), F4
+	FMOVQ 256(R15), F6
 	WORD $0x4e64cc46 // fmla v6.2d, v2.2d, v4.2d
-	FMOVQ 272(R15), F7
+	FMOVQ 256(R15), F7
 	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
-	FMOVQ 272(R15), F4
+	FMOVQ 256(R15), F4
 	WORD $0x4ee4d4c6 // fsub v6.2d, v6.2d, v4.2d
 	WORD $0x4ee4d4e7 // fsub v7.2d, v7.2d, v4.2d
+	FMOVQ 272(R15), F4
+	WORD $0x4ee4ccc2 // fmls v2.2d, v6.2d, v4.2d
+	WORD $0x4ee4cce5 // fmls v5.2d, v7.2d, v4.2d
 	FMOVQ 288(R15), F4
 	WORD $0x4ee4ccc2 // fmls v2.2d, v6.2d, v4.2d
 	WORD $0x4ee4cce5 // fmls v5.2d, v7.2d, v4.2d
 	FMOVQ 304(R15), F4
-	WORD $0x4ee4ccc2 // fmls v2.2d, v6.2d, v4.2d
-	WORD $0x4ee4cce5 // fmls v5.2d, v7.2d, v4.2d
-	FMOVQ 320(R15), F4
-	FMOVQ 336(R15), F8
+	FMOVQ 320(R15), F8
 	WORD $0x4e62cc88 // fmla v8.2d, v4.2d, v2.2d
-	FMOVQ 336(R15), F9
+	FMOVQ 320(R15), F9
 	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
+	FMOVQ 336(R15), F4
+	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
+	FMOVQ 336(R15), F8
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 352(R15), F9
+	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
 	FMOVQ 352(R15), F4
-	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
-	FMOVQ 352(R15), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
+	FMOVQ 368(R15), F8
+	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
 	FMOVQ 368(R15), F9
-	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
-	FMOVQ 368(R15), F4
-	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
+	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
+	FMOVQ 384(R15), F4
+	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
 	FMOVQ 384(R15), F8
-	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
-	FMOVQ 384(R15), F9
-	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
+	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	FMOVQ 400(R15), F9
+	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
 	FMOVQ 400(R15), F4
-	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
-	FMOVQ 400(R15), F8
-	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
+	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
+	FMOVQ 416(R15), F8
+	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
 	FMOVQ 416(R15), F9
-	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
-	FMOVQ 416(R15), F4
-	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
-	FMOVQ 432(R15), F8
-	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
-	FMOVQ 432(R15), F9
 	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
-	FMOVQ 448(R15), F4
+	FMOVQ 432(R15), F4
 	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
-	FMOVQ 448(R15), F8
+	FMOVQ 432(R15), F8
 	WORD $0x4e65cd28 // fmla v8.2d, v9.2d, v5.2d
-	FMOVQ 464(R15), F9
+	FMOVQ 448(R15), F9
 	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
-	FMOVQ 464(R15), F4
+	FMOVQ 448(R15), F4
 	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
-	FMOVQ 480(R15), F8
+	FMOVQ 464(R15), F8
 	WORD $0x4e62cd28 // fmla v8.2d, v9.2d, v2.2d
-	FMOVQ 480(R15), F9
+	FMOVQ 464(R15), F9
 	WORD $0x4e65cc89 // fmla v9.2d, v4.2d, v5.2d
 	FMOVQ 48(R15), F4
 	WORD $0x4e62cd04 // fmla v4.2d, v8.2d, v2.2d
@@ -11519,12 +11614,12 @@ by2:
 	WORD $0x4e62cc89 // fmla v9.2d, v4.2d, v2.2d
 	FMOVQ 48(R15), F4
 	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
-	FMOVQ 480(R15), F8
+	FMOVQ 464(R15), F8
 	WORD $0x6e68dcc5 // fmul v5.2d, v6.2d, v8.2d
 	WORD $0x6e68dce8 // fmul v8.2d, v7.2d, v8.2d
 	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
 	WORD $0x4e619908 // frintm v8.2d, v8.2d
-	FMOVQ 496(R15), F2
+	FMOVQ 480(R15), F2
 	WORD $0x4e62d4aa // fadd v10.2d, v5.2d, v2.2d
 	WORD $0x4e62d50b // fadd v11.2d, v8.2d, v2.2d
 	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
@@ -11615,7 +11710,7 @@ by2:
 	FMOVQ 960(R15), F16
 	WORD $0x4e70ccaa // fmla v10.2d, v5.2d, v16.2d
 	WORD $0x4e70cd0b // fmla v11.2d, v8.2d, v16.2d
-	MOVD $sign+72(FP), R19
+	MOVD $sign+24(FP), R19
 	VLD1R (R19), [V8.D2]
 	WORD $0x6e68dc00 // fmul v0.2d, v0.2d, v8.2d
 	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
@@ -11645,46 +11740,46 @@ by1:
 	FMOVQ 0(R2), F0
 	FMOVQ 0(R15), F1
 	WORD $0x4ea11c02 // orr v2.16b, v0.16b, v1.16b
-	FMOVQ 224(R15), F3
+	FMOVQ 208(R15), F3
 	WORD $0x4e62f463 // fmax v3.2d, v3.2d, v2.2d
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F4
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F4
 	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	FMOVQ 272(R15), F2
+	FMOVQ 256(R15), F2
 	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	FMOVQ 272(R15), F2
+	WORD $0x4ee2cc83 // fmls v3.2d, v4.2d, v2.2d
 	FMOVQ 288(R15), F2
 	WORD $0x4ee2cc83 // fmls v3.2d, v4.2d, v2.2d
 	FMOVQ 304(R15), F2
-	WORD $0x4ee2cc83 // fmls v3.2d, v4.2d, v2.2d
-	FMOVQ 320(R15), F2
-	FMOVQ 336(R15), F5
+	FMOVQ 320(R15), F5
 	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 352(R15), F2
+	FMOVQ 336(R15), F2
 	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 368(R15), F5
+	FMOVQ 352(R15), F5
 	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 384(R15), F2
+	FMOVQ 368(R15), F2
 	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 400(R15), F5
+	FMOVQ 384(R15), F5
 	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 416(R15), F2
+	FMOVQ 400(R15), F2
 	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 432(R15), F5
+	FMOVQ 416(R15), F5
 	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 448(R15), F2
+	FMOVQ 432(R15), F2
 	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 464(R15), F5
+	FMOVQ 448(R15), F5
 	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 480(R15), F2
+	FMOVQ 464(R15), F2
 	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
 	FMOVQ 48(R15), F5
 	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
 	FMOVQ 48(R15), F2
 	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 480(R15), F5
+	FMOVQ 464(R15), F5
 	WORD $0x6e65dc85 // fmul v5.2d, v4.2d, v5.2d
 	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
-	FMOVQ 496(R15), F3
+	FMOVQ 480(R15), F3
 	WORD $0x4e63d4a6 // fadd v6.2d, v5.2d, v3.2d
 	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
 	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
@@ -11735,7 +11830,7 @@ by1:
 	WORD $0x4e69d4c6 // fadd v6.2d, v6.2d, v9.2d
 	FMOVQ 960(R15), F9
 	WORD $0x4e69cca6 // fmla v6.2d, v5.2d, v9.2d
-	MOVD $sign+72(FP), R19
+	MOVD $sign+24(FP), R19
 	VLD1R (R19), [V5.D2]
 	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
 	FMOVQ 32(R15), F5
@@ -11753,19 +11848,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+88(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func logAddExpNEON(dst []float64, x []float64, y []float64, from int) (done int)
-TEXT ·logAddExpNEON(SB), $488-88
+// func logAddExpNEON(dst *float64, x *float64, y *float64, length int, from int) (done int)
+TEXT ·logAddExpNEON(SB), $488-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
-	MOVD y_base+48(FP), R2
+	MOVD y+16(FP), R2
 	ADD R16<<3, R2
 	B by4Test
 by4:
@@ -11786,120 +11881,120 @@ by4:
 	WORD $0x4eac1ca5 // orr v5.16b, v5.16b, v12.16b
 	WORD $0x4eac1d08 // orr v8.16b, v8.16b, v12.16b
 	WORD $0x4eac1d6b // orr v11.16b, v11.16b, v12.16b
-	FMOVQ 224(R15), F13
+	FMOVQ 208(R15), F13
 	WORD $0x4e62f5a2 // fmax v2.2d, v13.2d, v2.2d
 	WORD $0x4e65f5a5 // fmax v5.2d, v13.2d, v5.2d
 	WORD $0x4e68f5a8 // fmax v8.2d, v13.2d, v8.2d
 	WORD $0x4e6bf5ad // fmax v13.2d, v13.2d, v11.2d
-	FMOVQ 240(R15), F11
+	FMOVQ 224(R15), F11
 	WORD $0x4ee2f562 // fmin v2.2d, v11.2d, v2.2d
 	WORD $0x4ee5f565 // fmin v5.2d, v11.2d, v5.2d
 	WORD $0x4ee8f568 // fmin v8.2d, v11.2d, v8.2d
 	WORD $0x4eedf56b // fmin v11.2d, v11.2d, v13.2d
-	FMOVQ 256(R15), F13
-	FMOVQ 272(R15), F14
+	FMOVQ 240(R15), F13
+	FMOVQ 256(R15), F14
 	WORD $0x4e6dcc4e // fmla v14.2d, v2.2d, v13.2d
-	FMOVQ 272(R15), F15
+	FMOVQ 256(R15), F15
 	WORD $0x4e6dccaf // fmla v15.2d, v5.2d, v13.2d
-	FMOVQ 272(R15), F16
+	FMOVQ 256(R15), F16
 	WORD $0x4e6dcd10 // fmla v16.2d, v8.2d, v13.2d
-	FMOVQ 272(R15), F17
+	FMOVQ 256(R15), F17
 	WORD $0x4e6dcd71 // fmla v17.2d, v11.2d, v13.2d
-	FMOVQ 272(R15), F13
+	FMOVQ 256(R15), F13
 	WORD $0x4eedd5ce // fsub v14.2d, v14.2d, v13.2d
 	WORD $0x4eedd5ef // fsub v15.2d, v15.2d, v13.2d
 	WORD $0x4eedd610 // fsub v16.2d, v16.2d, v13.2d
 	WORD $0x4eedd631 // fsub v17.2d, v17.2d, v13.2d
+	FMOVQ 272(R15), F13
+	WORD $0x4eedcdc2 // fmls v2.2d, v14.2d, v13.2d
+	WORD $0x4eedcde5 // fmls v5.2d, v15.2d, v13.2d
+	WORD $0x4eedce08 // fmls v8.2d, v16.2d, v13.2d
+	WORD $0x4eedce2b // fmls v11.2d, v17.2d, v13.2d
 	FMOVQ 288(R15), F13
 	WORD $0x4eedcdc2 // fmls v2.2d, v14.2d, v13.2d
 	WORD $0x4eedcde5 // fmls v5.2d, v15.2d, v13.2d
 	WORD $0x4eedce08 // fmls v8.2d, v16.2d, v13.2d
 	WORD $0x4eedce2b // fmls v11.2d, v17.2d, v13.2d
 	FMOVQ 304(R15), F13
-	WORD $0x4eedcdc2 // fmls v2.2d, v14.2d, v13.2d
-	WORD $0x4eedcde5 // fmls v5.2d, v15.2d, v13.2d
-	WORD $0x4eedce08 // fmls v8.2d, v16.2d, v13.2d
-	WORD $0x4eedce2b // fmls v11.2d, v17.2d, v13.2d
-	FMOVQ 320(R15), F13
-	FMOVQ 336(R15), F18
+	FMOVQ 320(R15), F18
 	WORD $0x4e62cdb2 // fmla v18.2d, v13.2d, v2.2d
-	FMOVQ 336(R15), F19
+	FMOVQ 320(R15), F19
 	WORD $0x4e65cdb3 // fmla v19.2d, v13.2d, v5.2d
-	FMOVQ 336(R15), F20
+	FMOVQ 320(R15), F20
 	WORD $0x4e68cdb4 // fmla v20.2d, v13.2d, v8.2d
-	FMOVQ 336(R15), F21
+	FMOVQ 320(R15), F21
 	WORD $0x4e6bcdb5 // fmla v21.2d, v13.2d, v11.2d
+	FMOVQ 336(R15), F13
+	WORD $0x4e62ce4d // fmla v13.2d, v18.2d, v2.2d
+	FMOVQ 336(R15), F18
+	WORD $0x4e65ce72 // fmla v18.2d, v19.2d, v5.2d
+	FMOVQ 336(R15), F19
+	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
+	FMOVQ 336(R15), F20
+	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
+	FMOVQ 352(R15), F21
+	WORD $0x4e62cdb5 // fmla v21.2d, v13.2d, v2.2d
 	FMOVQ 352(R15), F13
-	WORD $0x4e62ce4d // fmla v13.2d, v18.2d, v2.2d
+	WORD $0x4e65ce4d // fmla v13.2d, v18.2d, v5.2d
 	FMOVQ 352(R15), F18
-	WORD $0x4e65ce72 // fmla v18.2d, v19.2d, v5.2d
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
 	FMOVQ 352(R15), F19
-	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
-	FMOVQ 352(R15), F20
-	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
+	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
+	FMOVQ 368(R15), F20
+	WORD $0x4e62ceb4 // fmla v20.2d, v21.2d, v2.2d
 	FMOVQ 368(R15), F21
-	WORD $0x4e62cdb5 // fmla v21.2d, v13.2d, v2.2d
+	WORD $0x4e65cdb5 // fmla v21.2d, v13.2d, v5.2d
 	FMOVQ 368(R15), F13
-	WORD $0x4e65ce4d // fmla v13.2d, v18.2d, v5.2d
+	WORD $0x4e68ce4d // fmla v13.2d, v18.2d, v8.2d
 	FMOVQ 368(R15), F18
-	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
-	FMOVQ 368(R15), F19
-	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
+	WORD $0x4e6bce72 // fmla v18.2d, v19.2d, v11.2d
+	FMOVQ 384(R15), F19
+	WORD $0x4e62ce93 // fmla v19.2d, v20.2d, v2.2d
 	FMOVQ 384(R15), F20
-	WORD $0x4e62ceb4 // fmla v20.2d, v21.2d, v2.2d
+	WORD $0x4e65ceb4 // fmla v20.2d, v21.2d, v5.2d
 	FMOVQ 384(R15), F21
-	WORD $0x4e65cdb5 // fmla v21.2d, v13.2d, v5.2d
+	WORD $0x4e68cdb5 // fmla v21.2d, v13.2d, v8.2d
 	FMOVQ 384(R15), F13
-	WORD $0x4e68ce4d // fmla v13.2d, v18.2d, v8.2d
-	FMOVQ 384(R15), F18
-	WORD $0x4e6bce72 // fmla v18.2d, v19.2d, v11.2d
-	FMOVQ 400(R15), F19
-	WORD $0x4e62ce93 // fmla v19.2d, v20.2d, v2.2d
-	FMOVQ 400(R15), F20
-	WORD $0x4e65ceb4 // fmla v20.2d, v21.2d, v5.2d
-	FMOVQ 400(R15), F21
-	WORD $0x4e68cdb5 // fmla v21.2d, v13.2d, v8.2d
-	FMOVQ 400(R15), F13
 	WORD $0x4e6bce4d // fmla v13.2d, v18.2d, v11.2d
-	FMOVQ 416(R15), F18
+	FMOVQ 400(R15), F18
 	WORD $0x4e62ce72 // fmla v18.2d, v19.2d, v2.2d
-	FMOVQ 416(R15), F19
+	FMOVQ 400(R15), F19
 	WORD $0x4e65ce93 // fmla v19.2d, v20.2d, v5.2d
-	FMOVQ 416(R15), F20
+	FMOVQ 400(R15), F20
 	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
-	FMOVQ 416(R15), F21
+	FMOVQ 400(R15), F21
 	WORD $0x4e6bcdb5 // fmla v21.2d, v13.2d, v11.2d
-	FMOVQ 432(R15), F13
+	FMOVQ 416(R15), F13
 	WORD $0x4e62ce4d // fmla v13.2d, v18.2d, v2.2d
-	FMOVQ 432(R15), F18
+	FMOVQ 416(R15), F18
 	WORD $0x4e65ce72 // fmla v18.2d, v19.2d, v5.2d
-	FMOVQ 432(R15), F19
+	FMOVQ 416(R15), F19
 	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
-	FMOVQ 432(R15), F20
+	FMOVQ 416(R15), F20
 	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
-	FMOVQ 448(R15), F21
+	FMOVQ 432(R15), F21
 	WORD $0x4e62cdb5 // fmla v21.2d, v13.2d, v2.2d
-	FMOVQ 448(R15), F13
+	FMOVQ 432(R15), F13
 	WORD $0x4e65ce4d // fmla v13.2d, v18.2d, v5.2d
-	FMOVQ 448(R15), F18
+	FMOVQ 432(R15), F18
 	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
-	FMOVQ 448(R15), F19
+	FMOVQ 432(R15), F19
 	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
-	FMOVQ 464(R15), F20
+	FMOVQ 448(R15), F20
 	WORD $0x4e62ceb4 // fmla v20.2d, v21.2d, v2.2d
-	FMOVQ 464(R15), F21
+	FMOVQ 448(R15), F21
 	WORD $0x4e65cdb5 // fmla v21.2d, v13.2d, v5.2d
-	FMOVQ 464(R15), F13
+	FMOVQ 448(R15), F13
 	WORD $0x4e68ce4d // fmla v13.2d, v18.2d, v8.2d
-	FMOVQ 464(R15), F18
+	FMOVQ 448(R15), F18
 	WORD $0x4e6bce72 // fmla v18.2d, v19.2d, v11.2d
-	FMOVQ 480(R15), F19
+	FMOVQ 464(R15), F19
 	WORD $0x4e62ce93 // fmla v19.2d, v20.2d, v2.2d
-	FMOVQ 480(R15), F20
+	FMOVQ 464(R15), F20
 	WORD $0x4e65ceb4 // fmla v20.2d, v21.2d, v5.2d
-	FMOVQ 480(R15), F21
+	FMOVQ 464(R15), F21
 	WORD $0x4e68cdb5 // fmla v21.2d, v13.2d, v8.2d
-	FMOVQ 480(R15), F13
+	FMOVQ 464(R15), F13
 	WORD $0x4e6bce4d // fmla v13.2d, v18.2d, v11.2d
 	FMOVQ 48(R15), F18
 	WORD $0x4e62ce72 // fmla v18.2d, v19.2d, v2.2d
@@ -11917,7 +12012,7 @@ by4:
 	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
 	FMOVQ 48(R15), F20
 	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
-	FMOVQ 480(R15), F21
+	FMOVQ 464(R15), F21
 	WORD $0x6e75ddcb // fmul v11.2d, v14.2d, v21.2d
 	WORD $0x6e75dde8 // fmul v8.2d, v15.2d, v21.2d
 	WORD $0x6e75de05 // fmul v5.2d, v16.2d, v21.2d
@@ -11926,7 +12021,7 @@ by4:
 	WORD $0x4e619908 // frintm v8.2d, v8.2d
 	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
 	WORD $0x4e619ab5 // frintm v21.2d, v21.2d
-	FMOVQ 496(R15), F2
+	FMOVQ 480(R15), F2
 	WORD $0x4e62d576 // fadd v22.2d, v11.2d, v2.2d
 	WORD $0x4e62d517 // fadd v23.2d, v8.2d, v2.2d
 	WORD $0x4e62d4b8 // fadd v24.2d, v5.2d, v2.2d
@@ -12246,48 +12341,48 @@ by1:
 	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
 	FMOVQ 0(R15), F3
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	FMOVQ 224(R15), F4
+	FMOVQ 208(R15), F4
 	WORD $0x4e62f484 // fmax v4.2d, v4.2d, v2.2d
-	FMOVQ 240(R15), F2
+	FMOVQ 224(R15), F2
 	WORD $0x4ee4f442 // fmin v2.2d, v2.2d, v4.2d
-	FMOVQ 256(R15), F4
-	FMOVQ 272(R15), F5
+	FMOVQ 240(R15), F4
+	FMOVQ 256(R15), F5
 	WORD $0x4e64cc45 // fmla v5.2d, v2.2d, v4.2d
-	FMOVQ 272(R15), F4
+	FMOVQ 256(R15), F4
 	WORD $0x4ee4d4a5 // fsub v5.2d, v5.2d, v4.2d
+	FMOVQ 272(R15), F4
+	WORD $0x4ee4cca2 // fmls v2.2d, v5.2d, v4.2d
 	FMOVQ 288(R15), F4
 	WORD $0x4ee4cca2 // fmls v2.2d, v5.2d, v4.2d
 	FMOVQ 304(R15), F4
-	WORD $0x4ee4cca2 // fmls v2.2d, v5.2d, v4.2d
-	FMOVQ 320(R15), F4
-	FMOVQ 336(R15), F6
+	FMOVQ 320(R15), F6
 	WORD $0x4e62cc86 // fmla v6.2d, v4.2d, v2.2d
-	FMOVQ 352(R15), F4
+	FMOVQ 336(R15), F4
 	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
-	FMOVQ 368(R15), F6
+	FMOVQ 352(R15), F6
 	WORD $0x4e62cc86 // fmla v6.2d, v4.2d, v2.2d
-	FMOVQ 384(R15), F4
+	FMOVQ 368(R15), F4
 	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
-	FMOVQ 400(R15), F6
+	FMOVQ 384(R15), F6
 	WORD $0x4e62cc86 // fmla v6.2d, v4.2d, v2.2d
-	FMOVQ 416(R15), F4
+	FMOVQ 400(R15), F4
 	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
-	FMOVQ 432(R15), F6
+	FMOVQ 416(R15), F6
 	WORD $0x4e62cc86 // fmla v6.2d, v4.2d, v2.2d
-	FMOVQ 448(R15), F4
+	FMOVQ 432(R15), F4
 	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
-	FMOVQ 464(R15), F6
+	FMOVQ 448(R15), F6
 	WORD $0x4e62cc86 // fmla v6.2d, v4.2d, v2.2d
-	FMOVQ 480(R15), F4
+	FMOVQ 464(R15), F4
 	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
 	FMOVQ 48(R15), F6
 	WORD $0x4e62cc86 // fmla v6.2d, v4.2d, v2.2d
 	FMOVQ 48(R15), F4
 	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
-	FMOVQ 480(R15), F6
+	FMOVQ 464(R15), F6
 	WORD $0x6e66dca6 // fmul v6.2d, v5.2d, v6.2d
 	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
-	FMOVQ 496(R15), F2
+	FMOVQ 480(R15), F2
 	WORD $0x4e62d4c7 // fadd v7.2d, v6.2d, v2.2d
 	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
@@ -12374,17 +12469,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func log2NEON(dst []float64, x []float64, from int) (done int)
-TEXT ·log2NEON(SB), $728-64
+// func log2NEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·log2NEON(SB), $728-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -12738,7 +12833,7 @@ by4:
 	WORD $0x4e70d6b5 // fadd v21.2d, v21.2d, v16.2d
 	WORD $0x4e71d6d6 // fadd v22.2d, v22.2d, v17.2d
 	WORD $0x4e72d694 // fadd v20.2d, v20.2d, v18.2d
-	FMOVQ 256(R15), F18
+	FMOVQ 240(R15), F18
 	WORD $0x6e72df39 // fmul v25.2d, v25.2d, v18.2d
 	WORD $0x6e72deb5 // fmul v21.2d, v21.2d, v18.2d
 	WORD $0x6e72ded6 // fmul v22.2d, v22.2d, v18.2d
@@ -12879,7 +12974,7 @@ by1:
 	WORD $0x4e62d428 // fadd v8.2d, v1.2d, v2.2d
 	WORD $0x4ee8d421 // fsub v1.2d, v1.2d, v8.2d
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
-	FMOVQ 256(R15), F2
+	FMOVQ 240(R15), F2
 	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
 	FMOVQ 1152(R15), F7
 	WORD $0x4e67cd01 // fmla v1.2d, v8.2d, v7.2d
@@ -12902,17 +12997,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func log10NEON(dst []float64, x []float64, from int) (done int)
-TEXT ·log10NEON(SB), $728-64
+// func log10NEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·log10NEON(SB), $728-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -13430,19 +13525,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func logitNEON(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
-TEXT ·logitNEON(SB), $472-96
+// func logitNEON(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
+TEXT ·logitNEON(SB), $472-56
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD p_base+24(FP), R1
+	MOVD p+8(FP), R1
 	ADD R16<<3, R1
-	MOVD q_base+48(FP), R2
+	MOVD q+16(FP), R2
 	ADD R16<<3, R2
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -13939,29 +14034,29 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+88(FP)
-	MOVD R16, done+80(FP)
+	MOVD R20, rare+48(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func coshNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·coshNEON(SB), NOSPLIT, $0-64
+// func coshNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·coshNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	FMOVQ 16(R15), F0
 	FMOVQ 1232(R15), F1
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F3
-	FMOVQ 288(R15), F4
-	FMOVQ 304(R15), F5
-	FMOVQ 320(R15), F6
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
 	FMOVQ 48(R15), F7
-	FMOVQ 480(R15), F8
-	FMOVQ 496(R15), F9
+	FMOVQ 464(R15), F8
+	FMOVQ 480(R15), F9
 	FMOVQ 1200(R15), F10
 	B by4Test
 by4:
@@ -13977,13 +14072,13 @@ by4:
 	WORD $0x4eecf42c // fmin v12.2d, v1.2d, v12.2d
 	WORD $0x4eedf42d // fmin v13.2d, v1.2d, v13.2d
 	WORD $0x4eeef42e // fmin v14.2d, v1.2d, v14.2d
-	FMOVQ 272(R15), F15
+	FMOVQ 256(R15), F15
 	WORD $0x4e62cd6f // fmla v15.2d, v11.2d, v2.2d
-	FMOVQ 272(R15), F16
+	FMOVQ 256(R15), F16
 	WORD $0x4e62cd90 // fmla v16.2d, v12.2d, v2.2d
-	FMOVQ 272(R15), F17
+	FMOVQ 256(R15), F17
 	WORD $0x4e62cdb1 // fmla v17.2d, v13.2d, v2.2d
-	FMOVQ 272(R15), F18
+	FMOVQ 256(R15), F18
 	WORD $0x4e62cdd2 // fmla v18.2d, v14.2d, v2.2d
 	WORD $0x4ee3d5ef // fsub v15.2d, v15.2d, v3.2d
 	WORD $0x4ee3d610 // fsub v16.2d, v16.2d, v3.2d
@@ -13997,85 +14092,85 @@ by4:
 	WORD $0x4ee5ce0c // fmls v12.2d, v16.2d, v5.2d
 	WORD $0x4ee5ce2d // fmls v13.2d, v17.2d, v5.2d
 	WORD $0x4ee5ce4e // fmls v14.2d, v18.2d, v5.2d
-	FMOVQ 336(R15), F19
+	FMOVQ 320(R15), F19
 	WORD $0x4e6bccd3 // fmla v19.2d, v6.2d, v11.2d
-	FMOVQ 336(R15), F20
+	FMOVQ 320(R15), F20
 	WORD $0x4e6cccd4 // fmla v20.2d, v6.2d, v12.2d
-	FMOVQ 336(R15), F21
+	FMOVQ 320(R15), F21
 	WORD $0x4e6dccd5 // fmla v21.2d, v6.2d, v13.2d
-	FMOVQ 336(R15), F22
+	FMOVQ 320(R15), F22
 	WORD $0x4e6eccd6 // fmla v22.2d, v6.2d, v14.2d
+	FMOVQ 336(R15), F23
+	WORD $0x4e6bce77 // fmla v23.2d, v19.2d, v11.2d
+	FMOVQ 336(R15), F19
+	WORD $0x4e6cce93 // fmla v19.2d, v20.2d, v12.2d
+	FMOVQ 336(R15), F20
+	WORD $0x4e6dceb4 // fmla v20.2d, v21.2d, v13.2d
+	FMOVQ 336(R15), F21
+	WORD $0x4e6eced5 // fmla v21.2d, v22.2d, v14.2d
+	FMOVQ 352(R15), F22
+	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
 	FMOVQ 352(R15), F23
-	WORD $0x4e6bce77 // fmla v23.2d, v19.2d, v11.2d
+	WORD $0x4e6cce77 // fmla v23.2d, v19.2d, v12.2d
 	FMOVQ 352(R15), F19
-	WORD $0x4e6cce93 // fmla v19.2d, v20.2d, v12.2d
+	WORD $0x4e6dce93 // fmla v19.2d, v20.2d, v13.2d
 	FMOVQ 352(R15), F20
-	WORD $0x4e6dceb4 // fmla v20.2d, v21.2d, v13.2d
-	FMOVQ 352(R15), F21
-	WORD $0x4e6eced5 // fmla v21.2d, v22.2d, v14.2d
+	WORD $0x4e6eceb4 // fmla v20.2d, v21.2d, v14.2d
+	FMOVQ 368(R15), F21
+	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
 	FMOVQ 368(R15), F22
-	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
+	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
 	FMOVQ 368(R15), F23
-	WORD $0x4e6cce77 // fmla v23.2d, v19.2d, v12.2d
+	WORD $0x4e6dce77 // fmla v23.2d, v19.2d, v13.2d
 	FMOVQ 368(R15), F19
-	WORD $0x4e6dce93 // fmla v19.2d, v20.2d, v13.2d
-	FMOVQ 368(R15), F20
-	WORD $0x4e6eceb4 // fmla v20.2d, v21.2d, v14.2d
+	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
+	FMOVQ 384(R15), F20
+	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
 	FMOVQ 384(R15), F21
-	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
+	WORD $0x4e6cced5 // fmla v21.2d, v22.2d, v12.2d
 	FMOVQ 384(R15), F22
-	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
+	WORD $0x4e6dcef6 // fmla v22.2d, v23.2d, v13.2d
 	FMOVQ 384(R15), F23
-	WORD $0x4e6dce77 // fmla v23.2d, v19.2d, v13.2d
-	FMOVQ 384(R15), F19
-	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
-	FMOVQ 400(R15), F20
-	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
-	FMOVQ 400(R15), F21
-	WORD $0x4e6cced5 // fmla v21.2d, v22.2d, v12.2d
-	FMOVQ 400(R15), F22
-	WORD $0x4e6dcef6 // fmla v22.2d, v23.2d, v13.2d
-	FMOVQ 400(R15), F23
 	WORD $0x4e6ece77 // fmla v23.2d, v19.2d, v14.2d
-	FMOVQ 416(R15), F19
+	FMOVQ 400(R15), F19
 	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
-	FMOVQ 416(R15), F20
+	FMOVQ 400(R15), F20
 	WORD $0x4e6cceb4 // fmla v20.2d, v21.2d, v12.2d
-	FMOVQ 416(R15), F21
+	FMOVQ 400(R15), F21
 	WORD $0x4e6dced5 // fmla v21.2d, v22.2d, v13.2d
-	FMOVQ 416(R15), F22
+	FMOVQ 400(R15), F22
 	WORD $0x4e6ecef6 // fmla v22.2d, v23.2d, v14.2d
-	FMOVQ 432(R15), F23
+	FMOVQ 416(R15), F23
 	WORD $0x4e6bce77 // fmla v23.2d, v19.2d, v11.2d
-	FMOVQ 432(R15), F19
+	FMOVQ 416(R15), F19
 	WORD $0x4e6cce93 // fmla v19.2d, v20.2d, v12.2d
-	FMOVQ 432(R15), F20
+	FMOVQ 416(R15), F20
 	WORD $0x4e6dceb4 // fmla v20.2d, v21.2d, v13.2d
-	FMOVQ 432(R15), F21
+	FMOVQ 416(R15), F21
 	WORD $0x4e6eced5 // fmla v21.2d, v22.2d, v14.2d
-	FMOVQ 448(R15), F22
+	FMOVQ 432(R15), F22
 	WORD $0x4e6bcef6 // fmla v22.2d, v23.2d, v11.2d
-	FMOVQ 448(R15), F23
+	FMOVQ 432(R15), F23
 	WORD $0x4e6cce77 // fmla v23.2d, v19.2d, v12.2d
-	FMOVQ 448(R15), F19
+	FMOVQ 432(R15), F19
 	WORD $0x4e6dce93 // fmla v19.2d, v20.2d, v13.2d
-	FMOVQ 448(R15), F20
+	FMOVQ 432(R15), F20
 	WORD $0x4e6eceb4 // fmla v20.2d, v21.2d, v14.2d
-	FMOVQ 464(R15), F21
+	FMOVQ 448(R15), F21
 	WORD $0x4e6bced5 // fmla v21.2d, v22.2d, v11.2d
-	FMOVQ 464(R15), F22
+	FMOVQ 448(R15), F22
 	WORD $0x4e6ccef6 // fmla v22.2d, v23.2d, v12.2d
-	FMOVQ 464(R15), F23
+	FMOVQ 448(R15), F23
 	WORD $0x4e6dce77 // fmla v23.2d, v19.2d, v13.2d
-	FMOVQ 464(R15), F19
+	FMOVQ 448(R15), F19
 	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
-	FMOVQ 480(R15), F20
+	FMOVQ 464(R15), F20
 	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
-	FMOVQ 480(R15), F21
+	FMOVQ 464(R15), F21
 	WORD $0x4e6cced5 // fmla v21.2d, v22.2d, v12.2d
-	FMOVQ 480(R15), F22
+	FMOVQ 464(R15), F22
 	WORD $0x4e6dcef6 // fmla v22.2d, v23.2d, v13.2d
-	FMOVQ 480(R15), F23
+	FMOVQ 464(R15), F23
 	WORD $0x4e6ece77 // fmla v23.2d, v19.2d, v14.2d
 	FMOVQ 48(R15), F19
 	WORD $0x4e6bce93 // fmla v19.2d, v20.2d, v11.2d
@@ -14154,44 +14249,44 @@ by4Test:
 	BLE by4
 	FMOVQ 16(R15), F0
 	FMOVQ 1232(R15), F1
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F3
-	FMOVQ 288(R15), F4
-	FMOVQ 304(R15), F5
-	FMOVQ 320(R15), F6
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
 	FMOVQ 48(R15), F7
-	FMOVQ 480(R15), F8
-	FMOVQ 496(R15), F9
+	FMOVQ 464(R15), F8
+	FMOVQ 480(R15), F9
 	FMOVQ 1200(R15), F10
 	B by1Test
 by1:
 	FMOVQ 0(R1), F11
 	WORD $0x4e201d6b // and v11.16b, v11.16b, v0.16b
 	WORD $0x4eebf42b // fmin v11.2d, v1.2d, v11.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e62cd6c // fmla v12.2d, v11.2d, v2.2d
 	WORD $0x4ee3d58c // fsub v12.2d, v12.2d, v3.2d
 	WORD $0x4ee4cd8b // fmls v11.2d, v12.2d, v4.2d
 	WORD $0x4ee5cd8b // fmls v11.2d, v12.2d, v5.2d
-	FMOVQ 336(R15), F13
+	FMOVQ 320(R15), F13
 	WORD $0x4e6bcccd // fmla v13.2d, v6.2d, v11.2d
-	FMOVQ 352(R15), F14
+	FMOVQ 336(R15), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 368(R15), F13
+	FMOVQ 352(R15), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 384(R15), F14
+	FMOVQ 368(R15), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 400(R15), F13
+	FMOVQ 384(R15), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 416(R15), F14
+	FMOVQ 400(R15), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 432(R15), F13
+	FMOVQ 416(R15), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 448(R15), F14
+	FMOVQ 432(R15), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
-	FMOVQ 464(R15), F13
+	FMOVQ 448(R15), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 480(R15), F14
+	FMOVQ 464(R15), F14
 	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
 	FMOVQ 48(R15), F13
 	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
@@ -14217,17 +14312,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func sinhNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·sinhNEON(SB), $88-64
+// func sinhNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·sinhNEON(SB), $88-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -14245,21 +14340,21 @@ by4:
 	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
 	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
 	WORD $0x4ee1f508 // fmin v8.2d, v8.2d, v1.2d
-	FMOVQ 256(R15), F1
-	FMOVQ 272(R15), F9
+	FMOVQ 240(R15), F1
+	FMOVQ 256(R15), F9
 	WORD $0x4e61cc49 // fmla v9.2d, v2.2d, v1.2d
-	FMOVQ 272(R15), F10
+	FMOVQ 256(R15), F10
 	WORD $0x4e61cc8a // fmla v10.2d, v4.2d, v1.2d
-	FMOVQ 272(R15), F11
+	FMOVQ 256(R15), F11
 	WORD $0x4e61cccb // fmla v11.2d, v6.2d, v1.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e61cd0c // fmla v12.2d, v8.2d, v1.2d
-	FMOVQ 272(R15), F1
+	FMOVQ 256(R15), F1
 	WORD $0x4ee1d529 // fsub v9.2d, v9.2d, v1.2d
 	WORD $0x4ee1d54a // fsub v10.2d, v10.2d, v1.2d
 	WORD $0x4ee1d56b // fsub v11.2d, v11.2d, v1.2d
 	WORD $0x4ee1d58c // fsub v12.2d, v12.2d, v1.2d
-	FMOVQ 288(R15), F1
+	FMOVQ 272(R15), F1
 	WORD $0x4ea21c4d // orr v13.16b, v2.16b, v2.16b
 	WORD $0x4ee1cd2d // fmls v13.2d, v9.2d, v1.2d
 	WORD $0x4ea41c8e // orr v14.16b, v4.16b, v4.16b
@@ -14268,91 +14363,91 @@ by4:
 	WORD $0x4ee1cd6f // fmls v15.2d, v11.2d, v1.2d
 	WORD $0x4ea81d10 // orr v16.16b, v8.16b, v8.16b
 	WORD $0x4ee1cd90 // fmls v16.2d, v12.2d, v1.2d
-	FMOVQ 304(R15), F1
+	FMOVQ 288(R15), F1
 	WORD $0x4ee1cd2d // fmls v13.2d, v9.2d, v1.2d
 	WORD $0x4ee1cd4e // fmls v14.2d, v10.2d, v1.2d
 	WORD $0x4ee1cd6f // fmls v15.2d, v11.2d, v1.2d
 	WORD $0x4ee1cd90 // fmls v16.2d, v12.2d, v1.2d
-	FMOVQ 320(R15), F1
-	FMOVQ 336(R15), F17
+	FMOVQ 304(R15), F1
+	FMOVQ 320(R15), F17
 	WORD $0x4e6dcc31 // fmla v17.2d, v1.2d, v13.2d
-	FMOVQ 336(R15), F18
+	FMOVQ 320(R15), F18
 	WORD $0x4e6ecc32 // fmla v18.2d, v1.2d, v14.2d
-	FMOVQ 336(R15), F19
+	FMOVQ 320(R15), F19
 	WORD $0x4e6fcc33 // fmla v19.2d, v1.2d, v15.2d
-	FMOVQ 336(R15), F20
+	FMOVQ 320(R15), F20
 	WORD $0x4e70cc34 // fmla v20.2d, v1.2d, v16.2d
+	FMOVQ 336(R15), F1
+	WORD $0x4e6dce21 // fmla v1.2d, v17.2d, v13.2d
+	FMOVQ 336(R15), F17
+	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	FMOVQ 336(R15), F18
+	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	FMOVQ 336(R15), F19
+	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
+	FMOVQ 352(R15), F20
+	WORD $0x4e6dcc34 // fmla v20.2d, v1.2d, v13.2d
 	FMOVQ 352(R15), F1
-	WORD $0x4e6dce21 // fmla v1.2d, v17.2d, v13.2d
+	WORD $0x4e6ece21 // fmla v1.2d, v17.2d, v14.2d
 	FMOVQ 352(R15), F17
-	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
 	FMOVQ 352(R15), F18
-	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 352(R15), F19
-	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
+	WORD $0x4e70ce72 // fmla v18.2d, v19.2d, v16.2d
+	FMOVQ 368(R15), F19
+	WORD $0x4e6dce93 // fmla v19.2d, v20.2d, v13.2d
 	FMOVQ 368(R15), F20
-	WORD $0x4e6dcc34 // fmla v20.2d, v1.2d, v13.2d
+	WORD $0x4e6ecc34 // fmla v20.2d, v1.2d, v14.2d
 	FMOVQ 368(R15), F1
-	WORD $0x4e6ece21 // fmla v1.2d, v17.2d, v14.2d
+	WORD $0x4e6fce21 // fmla v1.2d, v17.2d, v15.2d
 	FMOVQ 368(R15), F17
-	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
-	FMOVQ 368(R15), F18
-	WORD $0x4e70ce72 // fmla v18.2d, v19.2d, v16.2d
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
+	FMOVQ 384(R15), F18
+	WORD $0x4e6dce72 // fmla v18.2d, v19.2d, v13.2d
 	FMOVQ 384(R15), F19
-	WORD $0x4e6dce93 // fmla v19.2d, v20.2d, v13.2d
+	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
 	FMOVQ 384(R15), F20
-	WORD $0x4e6ecc34 // fmla v20.2d, v1.2d, v14.2d
+	WORD $0x4e6fcc34 // fmla v20.2d, v1.2d, v15.2d
 	FMOVQ 384(R15), F1
-	WORD $0x4e6fce21 // fmla v1.2d, v17.2d, v15.2d
-	FMOVQ 384(R15), F17
-	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 400(R15), F18
-	WORD $0x4e6dce72 // fmla v18.2d, v19.2d, v13.2d
-	FMOVQ 400(R15), F19
-	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
-	FMOVQ 400(R15), F20
-	WORD $0x4e6fcc34 // fmla v20.2d, v1.2d, v15.2d
-	FMOVQ 400(R15), F1
 	WORD $0x4e70ce21 // fmla v1.2d, v17.2d, v16.2d
-	FMOVQ 416(R15), F17
+	FMOVQ 400(R15), F17
 	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
-	FMOVQ 416(R15), F18
+	FMOVQ 400(R15), F18
 	WORD $0x4e6ece72 // fmla v18.2d, v19.2d, v14.2d
-	FMOVQ 416(R15), F19
+	FMOVQ 400(R15), F19
 	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
-	FMOVQ 416(R15), F20
+	FMOVQ 400(R15), F20
 	WORD $0x4e70cc34 // fmla v20.2d, v1.2d, v16.2d
-	FMOVQ 432(R15), F1
+	FMOVQ 416(R15), F1
 	WORD $0x4e6dce21 // fmla v1.2d, v17.2d, v13.2d
-	FMOVQ 432(R15), F17
+	FMOVQ 416(R15), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
-	FMOVQ 432(R15), F18
+	FMOVQ 416(R15), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 432(R15), F19
+	FMOVQ 416(R15), F19
 	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
-	FMOVQ 448(R15), F20
+	FMOVQ 432(R15), F20
 	WORD $0x4e6dcc34 // fmla v20.2d, v1.2d, v13.2d
-	FMOVQ 448(R15), F1
+	FMOVQ 432(R15), F1
 	WORD $0x4e6ece21 // fmla v1.2d, v17.2d, v14.2d
-	FMOVQ 448(R15), F17
+	FMOVQ 432(R15), F17
 	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
-	FMOVQ 448(R15), F18
+	FMOVQ 432(R15), F18
 	WORD $0x4e70ce72 // fmla v18.2d, v19.2d, v16.2d
-	FMOVQ 464(R15), F19
+	FMOVQ 448(R15), F19
 	WORD $0x4e6dce93 // fmla v19.2d, v20.2d, v13.2d
-	FMOVQ 464(R15), F20
+	FMOVQ 448(R15), F20
 	WORD $0x4e6ecc34 // fmla v20.2d, v1.2d, v14.2d
-	FMOVQ 464(R15), F1
+	FMOVQ 448(R15), F1
 	WORD $0x4e6fce21 // fmla v1.2d, v17.2d, v15.2d
-	FMOVQ 464(R15), F17
+	FMOVQ 448(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 480(R15), F18
+	FMOVQ 464(R15), F18
 	WORD $0x4e6dce72 // fmla v18.2d, v19.2d, v13.2d
-	FMOVQ 480(R15), F19
+	FMOVQ 464(R15), F19
 	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
-	FMOVQ 480(R15), F20
+	FMOVQ 464(R15), F20
 	WORD $0x4e6fcc34 // fmla v20.2d, v1.2d, v15.2d
-	FMOVQ 480(R15), F1
+	FMOVQ 464(R15), F1
 	WORD $0x4e70ce21 // fmla v1.2d, v17.2d, v16.2d
 	FMOVQ 48(R15), F17
 	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
@@ -14375,7 +14470,7 @@ by4:
 	WORD $0x4ef4d54a // fsub v10.2d, v10.2d, v20.2d
 	WORD $0x4ef4d56b // fsub v11.2d, v11.2d, v20.2d
 	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	FMOVQ 480(R15), F20
+	FMOVQ 464(R15), F20
 	WORD $0x6e74dd30 // fmul v16.2d, v9.2d, v20.2d
 	WORD $0x6e74dd4f // fmul v15.2d, v10.2d, v20.2d
 	WORD $0x6e74dd6e // fmul v14.2d, v11.2d, v20.2d
@@ -14384,7 +14479,7 @@ by4:
 	WORD $0x4e6199ef // frintm v15.2d, v15.2d
 	WORD $0x4e6199ce // frintm v14.2d, v14.2d
 	WORD $0x4e619a94 // frintm v20.2d, v20.2d
-	FMOVQ 496(R15), F13
+	FMOVQ 480(R15), F13
 	WORD $0x4e6dd615 // fadd v21.2d, v16.2d, v13.2d
 	WORD $0x4e6dd5f6 // fadd v22.2d, v15.2d, v13.2d
 	WORD $0x4e6dd5d7 // fadd v23.2d, v14.2d, v13.2d
@@ -14538,14 +14633,14 @@ by4Test:
 	BLE by4
 	FMOVQ 16(R15), F0
 	FMOVQ 1232(R15), F1
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F3
-	FMOVQ 288(R15), F4
-	FMOVQ 304(R15), F5
-	FMOVQ 320(R15), F6
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
 	FMOVQ 48(R15), F7
-	FMOVQ 480(R15), F8
-	FMOVQ 496(R15), F9
+	FMOVQ 464(R15), F8
+	FMOVQ 480(R15), F9
 	FMOVQ 1200(R15), F10
 	FMOVQ 1248(R15), F11
 	FMOVQ 784(R15), F12
@@ -14555,31 +14650,31 @@ by1:
 	FMOVQ 0(R1), F14
 	WORD $0x4e201dcf // and v15.16b, v14.16b, v0.16b
 	WORD $0x4eeff42f // fmin v15.2d, v1.2d, v15.2d
-	FMOVQ 272(R15), F16
+	FMOVQ 256(R15), F16
 	WORD $0x4e62cdf0 // fmla v16.2d, v15.2d, v2.2d
 	WORD $0x4ee3d610 // fsub v16.2d, v16.2d, v3.2d
 	WORD $0x4eaf1df1 // orr v17.16b, v15.16b, v15.16b
 	WORD $0x4ee4ce11 // fmls v17.2d, v16.2d, v4.2d
 	WORD $0x4ee5ce11 // fmls v17.2d, v16.2d, v5.2d
-	FMOVQ 336(R15), F18
+	FMOVQ 320(R15), F18
 	WORD $0x4e71ccd2 // fmla v18.2d, v6.2d, v17.2d
-	FMOVQ 352(R15), F19
+	FMOVQ 336(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 368(R15), F18
+	FMOVQ 352(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 384(R15), F19
+	FMOVQ 368(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 400(R15), F18
+	FMOVQ 384(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 416(R15), F19
+	FMOVQ 400(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 432(R15), F18
+	FMOVQ 416(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 448(R15), F19
+	FMOVQ 432(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 464(R15), F18
+	FMOVQ 448(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 480(R15), F19
+	FMOVQ 464(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
 	FMOVQ 48(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
@@ -14630,17 +14725,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func log1pSquareNEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·log1pSquareNEON(SB), $408-72
+// func log1pSquareNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
+TEXT ·log1pSquareNEON(SB), $408-48
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -14991,18 +15086,18 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+64(FP)
-	MOVD R16, done+56(FP)
+	MOVD R20, rare+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func log1mExpNEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·log1mExpNEON(SB), $792-72
+// func log1mExpNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
+TEXT ·log1mExpNEON(SB), $792-48
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -15025,21 +15120,21 @@ by4:
 	WORD $0x6ee0e4fd // fcmgt v29.2d, v7.2d, v0.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	WORD $0x6e671c08 // bsl v8.16b, v0.16b, v7.16b
-	FMOVQ 256(R15), F9
-	FMOVQ 272(R15), F10
+	FMOVQ 240(R15), F9
+	FMOVQ 256(R15), F10
 	WORD $0x4e69cc4a // fmla v10.2d, v2.2d, v9.2d
-	FMOVQ 272(R15), F11
+	FMOVQ 256(R15), F11
 	WORD $0x4e69cc8b // fmla v11.2d, v4.2d, v9.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e69cccc // fmla v12.2d, v6.2d, v9.2d
-	FMOVQ 272(R15), F13
+	FMOVQ 256(R15), F13
 	WORD $0x4e69cd0d // fmla v13.2d, v8.2d, v9.2d
-	FMOVQ 272(R15), F9
+	FMOVQ 256(R15), F9
 	WORD $0x4ee9d54a // fsub v10.2d, v10.2d, v9.2d
 	WORD $0x4ee9d56b // fsub v11.2d, v11.2d, v9.2d
 	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
 	WORD $0x4ee9d5ad // fsub v13.2d, v13.2d, v9.2d
-	FMOVQ 288(R15), F9
+	FMOVQ 272(R15), F9
 	WORD $0x4ee9cd42 // fmls v2.2d, v10.2d, v9.2d
 	WORD $0x4ee9cd64 // fmls v4.2d, v11.2d, v9.2d
 	WORD $0x4ee9cd86 // fmls v6.2d, v12.2d, v9.2d
@@ -15093,13 +15188,13 @@ by4:
 	WORD $0x4e66ce30 // fmla v16.2d, v17.2d, v6.2d
 	FMOVQ 624(R15), F17
 	WORD $0x4e68cd31 // fmla v17.2d, v9.2d, v8.2d
-	FMOVQ 416(R15), F9
+	FMOVQ 400(R15), F9
 	WORD $0x4e62cdc9 // fmla v9.2d, v14.2d, v2.2d
-	FMOVQ 416(R15), F14
+	FMOVQ 400(R15), F14
 	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e68ce30 // fmla v16.2d, v17.2d, v8.2d
 	FMOVQ 640(R15), F17
 	WORD $0x4e62cd31 // fmla v17.2d, v9.2d, v2.2d
@@ -15109,13 +15204,13 @@ by4:
 	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
 	FMOVQ 640(R15), F15
 	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e62ce30 // fmla v16.2d, v17.2d, v2.2d
-	FMOVQ 448(R15), F17
+	FMOVQ 432(R15), F17
 	WORD $0x4e64cd31 // fmla v17.2d, v9.2d, v4.2d
-	FMOVQ 448(R15), F9
+	FMOVQ 432(R15), F9
 	WORD $0x4e66cdc9 // fmla v9.2d, v14.2d, v6.2d
-	FMOVQ 448(R15), F14
+	FMOVQ 432(R15), F14
 	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
 	FMOVQ 656(R15), F15
 	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
@@ -15125,13 +15220,13 @@ by4:
 	WORD $0x4e66cd31 // fmla v17.2d, v9.2d, v6.2d
 	FMOVQ 656(R15), F9
 	WORD $0x4e68cdc9 // fmla v9.2d, v14.2d, v8.2d
-	FMOVQ 480(R15), F14
+	FMOVQ 464(R15), F14
 	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e66ce30 // fmla v16.2d, v17.2d, v6.2d
-	FMOVQ 480(R15), F17
+	FMOVQ 464(R15), F17
 	WORD $0x4e68cd31 // fmla v17.2d, v9.2d, v8.2d
 	WORD $0x6e62dc49 // fmul v9.2d, v2.2d, v2.2d
 	WORD $0x6e64dc92 // fmul v18.2d, v4.2d, v4.2d
@@ -15162,7 +15257,7 @@ by4:
 	WORD $0x4e76d652 // fadd v18.2d, v18.2d, v22.2d
 	WORD $0x4e77d673 // fadd v19.2d, v19.2d, v23.2d
 	WORD $0x4e78d694 // fadd v20.2d, v20.2d, v24.2d
-	FMOVQ 496(R15), F24
+	FMOVQ 480(R15), F24
 	WORD $0x4e78d54a // fadd v10.2d, v10.2d, v24.2d
 	WORD $0x4e78d56b // fadd v11.2d, v11.2d, v24.2d
 	WORD $0x4e78d58c // fadd v12.2d, v12.2d, v24.2d
@@ -15525,12 +15620,12 @@ by1:
 	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
 	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
 	WORD $0x6e611c02 // bsl v2.16b, v0.16b, v1.16b
-	FMOVQ 256(R15), F3
-	FMOVQ 272(R15), F4
+	FMOVQ 240(R15), F3
+	FMOVQ 256(R15), F4
 	WORD $0x4e63cc44 // fmla v4.2d, v2.2d, v3.2d
-	FMOVQ 272(R15), F3
+	FMOVQ 256(R15), F3
 	WORD $0x4ee3d484 // fsub v4.2d, v4.2d, v3.2d
-	FMOVQ 288(R15), F3
+	FMOVQ 272(R15), F3
 	WORD $0x4ee3cc82 // fmls v2.2d, v4.2d, v3.2d
 	FMOVQ 528(R15), F3
 	FMOVQ 544(R15), F5
@@ -15545,15 +15640,15 @@ by1:
 	WORD $0x4e62cc65 // fmla v5.2d, v3.2d, v2.2d
 	FMOVQ 624(R15), F3
 	WORD $0x4e62cca3 // fmla v3.2d, v5.2d, v2.2d
-	FMOVQ 416(R15), F5
+	FMOVQ 400(R15), F5
 	WORD $0x4e62cc65 // fmla v5.2d, v3.2d, v2.2d
 	FMOVQ 640(R15), F3
 	WORD $0x4e62cca3 // fmla v3.2d, v5.2d, v2.2d
-	FMOVQ 448(R15), F5
+	FMOVQ 432(R15), F5
 	WORD $0x4e62cc65 // fmla v5.2d, v3.2d, v2.2d
 	FMOVQ 656(R15), F3
 	WORD $0x4e62cca3 // fmla v3.2d, v5.2d, v2.2d
-	FMOVQ 480(R15), F5
+	FMOVQ 464(R15), F5
 	WORD $0x4e62cc65 // fmla v5.2d, v3.2d, v2.2d
 	WORD $0x6e62dc43 // fmul v3.2d, v2.2d, v2.2d
 	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
@@ -15563,7 +15658,7 @@ by1:
 	WORD $0x4ea61cc7 // orr v7.16b, v6.16b, v6.16b
 	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
-	FMOVQ 496(R15), F7
+	FMOVQ 480(R15), F7
 	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
 	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
 	FMOVQ 0(R15), F7
@@ -15656,18 +15751,18 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+64(FP)
-	MOVD R16, done+56(FP)
+	MOVD R20, rare+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func tanhNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·tanhNEON(SB), $56-64
+// func tanhNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·tanhNEON(SB), $56-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -15695,21 +15790,21 @@ by4:
 	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
 	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
 	WORD $0x4e68f529 // fmax v9.2d, v9.2d, v8.2d
-	FMOVQ 256(R15), F8
-	FMOVQ 272(R15), F10
+	FMOVQ 240(R15), F8
+	FMOVQ 256(R15), F10
 	WORD $0x4e68cc4a // fmla v10.2d, v2.2d, v8.2d
-	FMOVQ 272(R15), F11
+	FMOVQ 256(R15), F11
 	WORD $0x4e68cc8b // fmla v11.2d, v4.2d, v8.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e68cccc // fmla v12.2d, v6.2d, v8.2d
-	FMOVQ 272(R15), F13
+	FMOVQ 256(R15), F13
 	WORD $0x4e68cd2d // fmla v13.2d, v9.2d, v8.2d
-	FMOVQ 272(R15), F8
+	FMOVQ 256(R15), F8
 	WORD $0x4ee8d54a // fsub v10.2d, v10.2d, v8.2d
 	WORD $0x4ee8d56b // fsub v11.2d, v11.2d, v8.2d
 	WORD $0x4ee8d58c // fsub v12.2d, v12.2d, v8.2d
 	WORD $0x4ee8d5ad // fsub v13.2d, v13.2d, v8.2d
-	FMOVQ 288(R15), F8
+	FMOVQ 272(R15), F8
 	WORD $0x4ee8cd42 // fmls v2.2d, v10.2d, v8.2d
 	WORD $0x4ee8cd64 // fmls v4.2d, v11.2d, v8.2d
 	WORD $0x4ee8cd86 // fmls v6.2d, v12.2d, v8.2d
@@ -15763,13 +15858,13 @@ by4:
 	WORD $0x4e66ce30 // fmla v16.2d, v17.2d, v6.2d
 	FMOVQ 624(R15), F17
 	WORD $0x4e69cd11 // fmla v17.2d, v8.2d, v9.2d
-	FMOVQ 416(R15), F8
+	FMOVQ 400(R15), F8
 	WORD $0x4e62cdc8 // fmla v8.2d, v14.2d, v2.2d
-	FMOVQ 416(R15), F14
+	FMOVQ 400(R15), F14
 	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e69ce30 // fmla v16.2d, v17.2d, v9.2d
 	FMOVQ 640(R15), F17
 	WORD $0x4e62cd11 // fmla v17.2d, v8.2d, v2.2d
@@ -15779,13 +15874,13 @@ by4:
 	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
 	FMOVQ 640(R15), F15
 	WORD $0x4e69ce0f // fmla v15.2d, v16.2d, v9.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e62ce30 // fmla v16.2d, v17.2d, v2.2d
-	FMOVQ 448(R15), F17
+	FMOVQ 432(R15), F17
 	WORD $0x4e64cd11 // fmla v17.2d, v8.2d, v4.2d
-	FMOVQ 448(R15), F8
+	FMOVQ 432(R15), F8
 	WORD $0x4e66cdc8 // fmla v8.2d, v14.2d, v6.2d
-	FMOVQ 448(R15), F14
+	FMOVQ 432(R15), F14
 	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
 	FMOVQ 656(R15), F15
 	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
@@ -15795,13 +15890,13 @@ by4:
 	WORD $0x4e66cd11 // fmla v17.2d, v8.2d, v6.2d
 	FMOVQ 656(R15), F8
 	WORD $0x4e69cdc8 // fmla v8.2d, v14.2d, v9.2d
-	FMOVQ 480(R15), F14
+	FMOVQ 464(R15), F14
 	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e66ce30 // fmla v16.2d, v17.2d, v6.2d
-	FMOVQ 480(R15), F17
+	FMOVQ 464(R15), F17
 	WORD $0x4e69cd11 // fmla v17.2d, v8.2d, v9.2d
 	WORD $0x6e62dc48 // fmul v8.2d, v2.2d, v2.2d
 	WORD $0x6e64dc92 // fmul v18.2d, v4.2d, v4.2d
@@ -15832,7 +15927,7 @@ by4:
 	WORD $0x4e76d652 // fadd v18.2d, v18.2d, v22.2d
 	WORD $0x4e77d673 // fadd v19.2d, v19.2d, v23.2d
 	WORD $0x4e78d694 // fadd v20.2d, v20.2d, v24.2d
-	FMOVQ 496(R15), F24
+	FMOVQ 480(R15), F24
 	WORD $0x4e78d54a // fadd v10.2d, v10.2d, v24.2d
 	WORD $0x4e78d56b // fadd v11.2d, v11.2d, v24.2d
 	WORD $0x4e78d58c // fadd v12.2d, v12.2d, v24.2d
@@ -15886,12 +15981,12 @@ by4Test:
 	FMOVQ 1408(R15), F1
 	FMOVQ 784(R15), F2
 	FMOVQ 512(R15), F3
-	FMOVQ 256(R15), F4
-	FMOVQ 272(R15), F5
-	FMOVQ 288(R15), F6
+	FMOVQ 240(R15), F4
+	FMOVQ 256(R15), F5
+	FMOVQ 272(R15), F6
 	FMOVQ 528(R15), F7
 	FMOVQ 672(R15), F8
-	FMOVQ 496(R15), F9
+	FMOVQ 480(R15), F9
 	FMOVQ 48(R15), F10
 	FMOVQ 0(R15), F11
 	B by1Test
@@ -15901,7 +15996,7 @@ by1:
 	WORD $0x4eedf42d // fmin v13.2d, v1.2d, v13.2d
 	WORD $0x6e62ddad // fmul v13.2d, v13.2d, v2.2d
 	WORD $0x4e6df46d // fmax v13.2d, v3.2d, v13.2d
-	FMOVQ 272(R15), F14
+	FMOVQ 256(R15), F14
 	WORD $0x4e64cdae // fmla v14.2d, v13.2d, v4.2d
 	WORD $0x4ee5d5ce // fsub v14.2d, v14.2d, v5.2d
 	WORD $0x4ee6cdcd // fmls v13.2d, v14.2d, v6.2d
@@ -15917,15 +16012,15 @@ by1:
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
 	FMOVQ 624(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
 	FMOVQ 640(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 448(R15), F15
+	FMOVQ 432(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
 	FMOVQ 656(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
 	WORD $0x6e6dddb0 // fmul v16.2d, v13.2d, v13.2d
 	WORD $0x6e6fde10 // fmul v16.2d, v16.2d, v15.2d
@@ -15951,17 +16046,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func sinNEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·sinNEON(SB), $264-72
+// func sinNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
+TEXT ·sinNEON(SB), $264-48
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -15969,18 +16064,18 @@ TEXT ·sinNEON(SB), $264-72
 by4:
 	FMOVQ 0(R1), F0
 	FMOVQ 1424(R15), F1
-	FMOVQ 272(R15), F2
+	FMOVQ 256(R15), F2
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F3
-	FMOVQ 272(R15), F4
+	FMOVQ 256(R15), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 32(R1), F5
-	FMOVQ 272(R15), F6
+	FMOVQ 256(R15), F6
 	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
 	FMOVQ 48(R1), F7
-	FMOVQ 272(R15), F8
+	FMOVQ 256(R15), F8
 	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
-	FMOVQ 272(R15), F1
+	FMOVQ 256(R15), F1
 	WORD $0x4ee1d449 // fsub v9.2d, v2.2d, v1.2d
 	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
 	WORD $0x4ee1d4cb // fsub v11.2d, v6.2d, v1.2d
@@ -16162,7 +16257,7 @@ by4:
 	WORD $0x4e7bcd49 // fmla v9.2d, v10.2d, v27.2d
 	FMOVQ 1680(R15), F10
 	WORD $0x4e7ccc0a // fmla v10.2d, v0.2d, v28.2d
-	FMOVQ 480(R15), F0
+	FMOVQ 464(R15), F0
 	WORD $0x6e60ddb3 // fmul v19.2d, v13.2d, v0.2d
 	WORD $0x6e60ddd2 // fmul v18.2d, v14.2d, v0.2d
 	WORD $0x6e60ddf1 // fmul v17.2d, v15.2d, v0.2d
@@ -16270,7 +16365,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 1424(R15), F0
-	FMOVQ 272(R15), F1
+	FMOVQ 256(R15), F1
 	FMOVQ 1440(R15), F2
 	FMOVQ 1456(R15), F3
 	FMOVQ 1472(R15), F4
@@ -16278,14 +16373,14 @@ by4Test:
 	FMOVQ 1584(R15), F6
 	FMOVQ 48(R15), F7
 	FMOVQ 1600(R15), F8
-	FMOVQ 480(R15), F9
+	FMOVQ 464(R15), F9
 	FMOVQ 32(R15), F10
 	FMOVQ 16(R15), F11
 	FMOVQ 1696(R15), F12
 	B by1Test
 by1:
 	FMOVQ 0(R1), F13
-	FMOVQ 272(R15), F14
+	FMOVQ 256(R15), F14
 	WORD $0x4e60cdae // fmla v14.2d, v13.2d, v0.2d
 	WORD $0x4ee1d5cf // fsub v15.2d, v14.2d, v1.2d
 	WORD $0x4ead1db0 // orr v16.16b, v13.16b, v13.16b
@@ -16358,18 +16453,18 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+64(FP)
-	MOVD R16, done+56(FP)
+	MOVD R20, rare+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func cosNEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·cosNEON(SB), $264-72
+// func cosNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
+TEXT ·cosNEON(SB), $264-48
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -16377,18 +16472,18 @@ TEXT ·cosNEON(SB), $264-72
 by4:
 	FMOVQ 0(R1), F0
 	FMOVQ 1424(R15), F1
-	FMOVQ 272(R15), F2
+	FMOVQ 256(R15), F2
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F3
-	FMOVQ 272(R15), F4
+	FMOVQ 256(R15), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 32(R1), F5
-	FMOVQ 272(R15), F6
+	FMOVQ 256(R15), F6
 	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
 	FMOVQ 48(R1), F7
-	FMOVQ 272(R15), F8
+	FMOVQ 256(R15), F8
 	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
-	FMOVQ 272(R15), F1
+	FMOVQ 256(R15), F1
 	WORD $0x4ee1d449 // fsub v9.2d, v2.2d, v1.2d
 	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
 	WORD $0x4ee1d4cb // fsub v11.2d, v6.2d, v1.2d
@@ -16570,7 +16665,7 @@ by4:
 	WORD $0x4e7bcd49 // fmla v9.2d, v10.2d, v27.2d
 	FMOVQ 1680(R15), F10
 	WORD $0x4e7ccc0a // fmla v10.2d, v0.2d, v28.2d
-	FMOVQ 480(R15), F0
+	FMOVQ 464(R15), F0
 	WORD $0x6e60ddb3 // fmul v19.2d, v13.2d, v0.2d
 	WORD $0x6e60ddd2 // fmul v18.2d, v14.2d, v0.2d
 	WORD $0x6e60ddf1 // fmul v17.2d, v15.2d, v0.2d
@@ -16674,7 +16769,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 1424(R15), F0
-	FMOVQ 272(R15), F1
+	FMOVQ 256(R15), F1
 	FMOVQ 1440(R15), F2
 	FMOVQ 1456(R15), F3
 	FMOVQ 1472(R15), F4
@@ -16682,14 +16777,14 @@ by4Test:
 	FMOVQ 1584(R15), F6
 	FMOVQ 48(R15), F7
 	FMOVQ 1600(R15), F8
-	FMOVQ 480(R15), F9
+	FMOVQ 464(R15), F9
 	FMOVQ 1712(R15), F10
 	FMOVQ 16(R15), F11
 	FMOVQ 1696(R15), F12
 	B by1Test
 by1:
 	FMOVQ 0(R1), F13
-	FMOVQ 272(R15), F14
+	FMOVQ 256(R15), F14
 	WORD $0x4e60cdae // fmla v14.2d, v13.2d, v0.2d
 	WORD $0x4ee1d5cf // fsub v15.2d, v14.2d, v1.2d
 	WORD $0x4ead1db0 // orr v16.16b, v13.16b, v13.16b
@@ -16761,18 +16856,18 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+64(FP)
-	MOVD R16, done+56(FP)
+	MOVD R20, rare+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func tanNEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·tanNEON(SB), $232-72
+// func tanNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
+TEXT ·tanNEON(SB), $232-48
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -16780,18 +16875,18 @@ TEXT ·tanNEON(SB), $232-72
 by4:
 	FMOVQ 0(R1), F0
 	FMOVQ 1424(R15), F1
-	FMOVQ 272(R15), F2
+	FMOVQ 256(R15), F2
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F3
-	FMOVQ 272(R15), F4
+	FMOVQ 256(R15), F4
 	WORD $0x4e61cc64 // fmla v4.2d, v3.2d, v1.2d
 	FMOVQ 32(R1), F5
-	FMOVQ 272(R15), F6
+	FMOVQ 256(R15), F6
 	WORD $0x4e61cca6 // fmla v6.2d, v5.2d, v1.2d
 	FMOVQ 48(R1), F7
-	FMOVQ 272(R15), F8
+	FMOVQ 256(R15), F8
 	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
-	FMOVQ 272(R15), F1
+	FMOVQ 256(R15), F1
 	WORD $0x4ee1d449 // fsub v9.2d, v2.2d, v1.2d
 	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
 	WORD $0x4ee1d4cb // fsub v11.2d, v6.2d, v1.2d
@@ -17135,7 +17230,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 1424(R15), F0
-	FMOVQ 272(R15), F1
+	FMOVQ 256(R15), F1
 	FMOVQ 1440(R15), F2
 	FMOVQ 1456(R15), F3
 	FMOVQ 1728(R15), F4
@@ -17148,7 +17243,7 @@ by4Test:
 	B by1Test
 by1:
 	FMOVQ 0(R1), F11
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e60cd6c // fmla v12.2d, v11.2d, v0.2d
 	WORD $0x4ee1d58d // fsub v13.2d, v12.2d, v1.2d
 	WORD $0x4eab1d6e // orr v14.16b, v11.16b, v11.16b
@@ -17227,20 +17322,20 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+64(FP)
-	MOVD R16, done+56(FP)
+	MOVD R20, rare+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func atan2NEON(dst []float64, y []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·atan2NEON(SB), $264-96
+// func atan2NEON(dst *float64, y *float64, x *float64, length int, from int) (done int, rare uint64)
+TEXT ·atan2NEON(SB), $264-56
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD y_base+24(FP), R1
+	MOVD y+8(FP), R1
 	ADD R16<<3, R1
-	MOVD x_base+48(FP), R2
+	MOVD x+16(FP), R2
 	ADD R16<<3, R2
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -17824,18 +17919,18 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+88(FP)
-	MOVD R16, done+80(FP)
+	MOVD R20, rare+48(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func asinNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·asinNEON(SB), $264-64
+// func asinNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·asinNEON(SB), $264-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -18362,17 +18457,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func acosNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·acosNEON(SB), $264-64
+// func acosNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·acosNEON(SB), $264-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -18899,17 +18994,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func atanNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·atanNEON(SB), $328-64
+// func atanNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·atanNEON(SB), $328-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -19432,19 +19527,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func cauchyQuantileNEON(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
-TEXT ·cauchyQuantileNEON(SB), NOSPLIT, $0-96
+// func cauchyQuantileNEON(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
+TEXT ·cauchyQuantileNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD p_base+24(FP), R1
+	MOVD p+8(FP), R1
 	ADD R16<<3, R1
-	MOVD q_base+48(FP), R2
+	MOVD q+16(FP), R2
 	ADD R16<<3, R2
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -19760,18 +19855,18 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+88(FP)
-	MOVD R16, done+80(FP)
+	MOVD R20, rare+48(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func erfcNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·erfcNEON(SB), $200-64
+// func erfcNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·erfcNEON(SB), $200-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -20063,27 +20158,27 @@ by4:
 	WORD $0x6e381de1 // eor v1.16b, v15.16b, v24.16b
 	WORD $0x6e381e15 // eor v21.16b, v16.16b, v24.16b
 	WORD $0x6e381e3b // eor v27.16b, v17.16b, v24.16b
-	FMOVQ 256(R15), F26
-	FMOVQ 272(R15), F25
+	FMOVQ 240(R15), F26
+	FMOVQ 256(R15), F25
 	WORD $0x4e7acef9 // fmla v25.2d, v23.2d, v26.2d
-	FMOVQ 272(R15), F7
+	FMOVQ 256(R15), F7
 	WORD $0x4e7acc27 // fmla v7.2d, v1.2d, v26.2d
-	FMOVQ 272(R15), F5
+	FMOVQ 256(R15), F5
 	WORD $0x4e7acea5 // fmla v5.2d, v21.2d, v26.2d
-	FMOVQ 272(R15), F29
+	FMOVQ 256(R15), F29
 	WORD $0x4e7acf7d // fmla v29.2d, v27.2d, v26.2d
 	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ 272(R15), F3
+	FMOVQ 256(R15), F3
 	WORD $0x4ee3d739 // fsub v25.2d, v25.2d, v3.2d
 	WORD $0x4ee3d4e7 // fsub v7.2d, v7.2d, v3.2d
 	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
 	WORD $0x4ee3d75a // fsub v26.2d, v26.2d, v3.2d
-	FMOVQ 288(R15), F3
+	FMOVQ 272(R15), F3
 	WORD $0x4ee3cf37 // fmls v23.2d, v25.2d, v3.2d
 	WORD $0x4ee3cce1 // fmls v1.2d, v7.2d, v3.2d
 	WORD $0x4ee3ccb5 // fmls v21.2d, v5.2d, v3.2d
 	WORD $0x4ee3cf5b // fmls v27.2d, v26.2d, v3.2d
-	FMOVQ 304(R15), F3
+	FMOVQ 288(R15), F3
 	WORD $0x4ee3cf37 // fmls v23.2d, v25.2d, v3.2d
 	WORD $0x4ee3cce1 // fmls v1.2d, v7.2d, v3.2d
 	WORD $0x4ee3ccb5 // fmls v21.2d, v5.2d, v3.2d
@@ -20104,86 +20199,86 @@ by4:
 	WORD $0x4e6fd421 // fadd v1.2d, v1.2d, v15.2d
 	WORD $0x4e70d6b5 // fadd v21.2d, v21.2d, v16.2d
 	WORD $0x4e71d77b // fadd v27.2d, v27.2d, v17.2d
-	FMOVQ 320(R15), F17
-	FMOVQ 336(R15), F16
+	FMOVQ 304(R15), F17
+	FMOVQ 320(R15), F16
 	WORD $0x4e77ce30 // fmla v16.2d, v17.2d, v23.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e61ce2f // fmla v15.2d, v17.2d, v1.2d
-	FMOVQ 336(R15), F13
+	FMOVQ 320(R15), F13
 	WORD $0x4e75ce2d // fmla v13.2d, v17.2d, v21.2d
-	FMOVQ 336(R15), F24
+	FMOVQ 320(R15), F24
 	WORD $0x4e7bce38 // fmla v24.2d, v17.2d, v27.2d
+	FMOVQ 336(R15), F17
+	WORD $0x4e77ce11 // fmla v17.2d, v16.2d, v23.2d
+	FMOVQ 336(R15), F16
+	WORD $0x4e61cdf0 // fmla v16.2d, v15.2d, v1.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e75cdaf // fmla v15.2d, v13.2d, v21.2d
+	FMOVQ 336(R15), F13
+	WORD $0x4e7bcf0d // fmla v13.2d, v24.2d, v27.2d
+	FMOVQ 352(R15), F24
+	WORD $0x4e77ce38 // fmla v24.2d, v17.2d, v23.2d
 	FMOVQ 352(R15), F17
-	WORD $0x4e77ce11 // fmla v17.2d, v16.2d, v23.2d
+	WORD $0x4e61ce11 // fmla v17.2d, v16.2d, v1.2d
 	FMOVQ 352(R15), F16
-	WORD $0x4e61cdf0 // fmla v16.2d, v15.2d, v1.2d
+	WORD $0x4e75cdf0 // fmla v16.2d, v15.2d, v21.2d
 	FMOVQ 352(R15), F15
-	WORD $0x4e75cdaf // fmla v15.2d, v13.2d, v21.2d
-	FMOVQ 352(R15), F13
-	WORD $0x4e7bcf0d // fmla v13.2d, v24.2d, v27.2d
+	WORD $0x4e7bcdaf // fmla v15.2d, v13.2d, v27.2d
+	FMOVQ 368(R15), F13
+	WORD $0x4e77cf0d // fmla v13.2d, v24.2d, v23.2d
 	FMOVQ 368(R15), F24
-	WORD $0x4e77ce38 // fmla v24.2d, v17.2d, v23.2d
+	WORD $0x4e61ce38 // fmla v24.2d, v17.2d, v1.2d
 	FMOVQ 368(R15), F17
-	WORD $0x4e61ce11 // fmla v17.2d, v16.2d, v1.2d
+	WORD $0x4e75ce11 // fmla v17.2d, v16.2d, v21.2d
 	FMOVQ 368(R15), F16
-	WORD $0x4e75cdf0 // fmla v16.2d, v15.2d, v21.2d
-	FMOVQ 368(R15), F15
-	WORD $0x4e7bcdaf // fmla v15.2d, v13.2d, v27.2d
+	WORD $0x4e7bcdf0 // fmla v16.2d, v15.2d, v27.2d
+	FMOVQ 384(R15), F15
+	WORD $0x4e77cdaf // fmla v15.2d, v13.2d, v23.2d
 	FMOVQ 384(R15), F13
-	WORD $0x4e77cf0d // fmla v13.2d, v24.2d, v23.2d
+	WORD $0x4e61cf0d // fmla v13.2d, v24.2d, v1.2d
 	FMOVQ 384(R15), F24
-	WORD $0x4e61ce38 // fmla v24.2d, v17.2d, v1.2d
+	WORD $0x4e75ce38 // fmla v24.2d, v17.2d, v21.2d
 	FMOVQ 384(R15), F17
-	WORD $0x4e75ce11 // fmla v17.2d, v16.2d, v21.2d
-	FMOVQ 384(R15), F16
-	WORD $0x4e7bcdf0 // fmla v16.2d, v15.2d, v27.2d
-	FMOVQ 400(R15), F15
-	WORD $0x4e77cdaf // fmla v15.2d, v13.2d, v23.2d
-	FMOVQ 400(R15), F13
-	WORD $0x4e61cf0d // fmla v13.2d, v24.2d, v1.2d
-	FMOVQ 400(R15), F24
-	WORD $0x4e75ce38 // fmla v24.2d, v17.2d, v21.2d
-	FMOVQ 400(R15), F17
 	WORD $0x4e7bce11 // fmla v17.2d, v16.2d, v27.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e77cdf0 // fmla v16.2d, v15.2d, v23.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e61cdaf // fmla v15.2d, v13.2d, v1.2d
-	FMOVQ 416(R15), F13
+	FMOVQ 400(R15), F13
 	WORD $0x4e75cf0d // fmla v13.2d, v24.2d, v21.2d
-	FMOVQ 416(R15), F24
+	FMOVQ 400(R15), F24
 	WORD $0x4e7bce38 // fmla v24.2d, v17.2d, v27.2d
-	FMOVQ 432(R15), F17
+	FMOVQ 416(R15), F17
 	WORD $0x4e77ce11 // fmla v17.2d, v16.2d, v23.2d
-	FMOVQ 432(R15), F16
+	FMOVQ 416(R15), F16
 	WORD $0x4e61cdf0 // fmla v16.2d, v15.2d, v1.2d
-	FMOVQ 432(R15), F15
+	FMOVQ 416(R15), F15
 	WORD $0x4e75cdaf // fmla v15.2d, v13.2d, v21.2d
-	FMOVQ 432(R15), F13
+	FMOVQ 416(R15), F13
 	WORD $0x4e7bcf0d // fmla v13.2d, v24.2d, v27.2d
-	FMOVQ 448(R15), F24
+	FMOVQ 432(R15), F24
 	WORD $0x4e77ce38 // fmla v24.2d, v17.2d, v23.2d
-	FMOVQ 448(R15), F17
+	FMOVQ 432(R15), F17
 	WORD $0x4e61ce11 // fmla v17.2d, v16.2d, v1.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e75cdf0 // fmla v16.2d, v15.2d, v21.2d
-	FMOVQ 448(R15), F15
+	FMOVQ 432(R15), F15
 	WORD $0x4e7bcdaf // fmla v15.2d, v13.2d, v27.2d
-	FMOVQ 464(R15), F13
+	FMOVQ 448(R15), F13
 	WORD $0x4e77cf0d // fmla v13.2d, v24.2d, v23.2d
-	FMOVQ 464(R15), F24
+	FMOVQ 448(R15), F24
 	WORD $0x4e61ce38 // fmla v24.2d, v17.2d, v1.2d
-	FMOVQ 464(R15), F17
+	FMOVQ 448(R15), F17
 	WORD $0x4e75ce11 // fmla v17.2d, v16.2d, v21.2d
-	FMOVQ 464(R15), F16
+	FMOVQ 448(R15), F16
 	WORD $0x4e7bcdf0 // fmla v16.2d, v15.2d, v27.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e77cdaf // fmla v15.2d, v13.2d, v23.2d
-	FMOVQ 480(R15), F13
+	FMOVQ 464(R15), F13
 	WORD $0x4e61cf0d // fmla v13.2d, v24.2d, v1.2d
-	FMOVQ 480(R15), F24
+	FMOVQ 464(R15), F24
 	WORD $0x4e75ce38 // fmla v24.2d, v17.2d, v21.2d
-	FMOVQ 480(R15), F17
+	FMOVQ 464(R15), F17
 	WORD $0x4e7bce11 // fmla v17.2d, v16.2d, v27.2d
 	FMOVQ 48(R15), F16
 	WORD $0x4e77cdf0 // fmla v16.2d, v15.2d, v23.2d
@@ -20217,7 +20312,7 @@ by4:
 	WORD $0x4e7cd4e7 // fadd v7.2d, v7.2d, v28.2d
 	WORD $0x4e7cd4a5 // fadd v5.2d, v5.2d, v28.2d
 	WORD $0x4e7cd75a // fadd v26.2d, v26.2d, v28.2d
-	FMOVQ 480(R15), F19
+	FMOVQ 464(R15), F19
 	WORD $0x6e73df2c // fmul v12.2d, v25.2d, v19.2d
 	WORD $0x6e73dcf4 // fmul v20.2d, v7.2d, v19.2d
 	WORD $0x6e73dcbb // fmul v27.2d, v5.2d, v19.2d
@@ -20226,7 +20321,7 @@ by4:
 	WORD $0x4e619a94 // frintm v20.2d, v20.2d
 	WORD $0x4e619b7b // frintm v27.2d, v27.2d
 	WORD $0x4e619a73 // frintm v19.2d, v19.2d
-	FMOVQ 496(R15), F24
+	FMOVQ 480(R15), F24
 	WORD $0x4e78d58d // fadd v13.2d, v12.2d, v24.2d
 	WORD $0x4e78d68f // fadd v15.2d, v20.2d, v24.2d
 	WORD $0x4e78d770 // fadd v16.2d, v27.2d, v24.2d
@@ -20289,13 +20384,13 @@ by4Test:
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
 	FMOVQ 0(R15), F7
-	FMOVQ 256(R15), F8
-	FMOVQ 272(R15), F9
-	FMOVQ 288(R15), F10
-	FMOVQ 304(R15), F11
-	FMOVQ 320(R15), F12
-	FMOVQ 480(R15), F13
-	FMOVQ 496(R15), F14
+	FMOVQ 240(R15), F8
+	FMOVQ 256(R15), F9
+	FMOVQ 272(R15), F10
+	FMOVQ 288(R15), F11
+	FMOVQ 304(R15), F12
+	FMOVQ 464(R15), F13
+	FMOVQ 480(R15), F14
 	B by1Test
 by1:
 	FMOVQ 0(R1), F15
@@ -20368,7 +20463,7 @@ by1:
 	WORD $0x6e74de31 // fmul v17.2d, v17.2d, v20.2d
 	WORD $0x6e70de14 // fmul v20.2d, v16.2d, v16.2d
 	WORD $0x6e271e93 // eor v19.16b, v20.16b, v7.16b
-	FMOVQ 272(R15), F21
+	FMOVQ 256(R15), F21
 	WORD $0x4e68ce75 // fmla v21.2d, v19.2d, v8.2d
 	WORD $0x4ee9d6b5 // fsub v21.2d, v21.2d, v9.2d
 	WORD $0x4eeaceb3 // fmls v19.2d, v21.2d, v10.2d
@@ -20377,25 +20472,25 @@ by1:
 	WORD $0x4e70ce14 // fmla v20.2d, v16.2d, v16.2d
 	WORD $0x6e271e94 // eor v20.16b, v20.16b, v7.16b
 	WORD $0x4e74d673 // fadd v19.2d, v19.2d, v20.2d
-	FMOVQ 336(R15), F20
+	FMOVQ 320(R15), F20
 	WORD $0x4e73cd94 // fmla v20.2d, v12.2d, v19.2d
-	FMOVQ 352(R15), F16
+	FMOVQ 336(R15), F16
 	WORD $0x4e73ce90 // fmla v16.2d, v20.2d, v19.2d
-	FMOVQ 368(R15), F20
+	FMOVQ 352(R15), F20
 	WORD $0x4e73ce14 // fmla v20.2d, v16.2d, v19.2d
-	FMOVQ 384(R15), F16
+	FMOVQ 368(R15), F16
 	WORD $0x4e73ce90 // fmla v16.2d, v20.2d, v19.2d
-	FMOVQ 400(R15), F20
+	FMOVQ 384(R15), F20
 	WORD $0x4e73ce14 // fmla v20.2d, v16.2d, v19.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e73ce90 // fmla v16.2d, v20.2d, v19.2d
-	FMOVQ 432(R15), F20
+	FMOVQ 416(R15), F20
 	WORD $0x4e73ce14 // fmla v20.2d, v16.2d, v19.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e73ce90 // fmla v16.2d, v20.2d, v19.2d
-	FMOVQ 464(R15), F20
+	FMOVQ 448(R15), F20
 	WORD $0x4e73ce14 // fmla v20.2d, v16.2d, v19.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e73ce90 // fmla v16.2d, v20.2d, v19.2d
 	FMOVQ 48(R15), F20
 	WORD $0x4e73ce14 // fmla v20.2d, v16.2d, v19.2d
@@ -20425,17 +20520,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func erfNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·erfNEON(SB), $216-64
+// func erfNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·erfNEON(SB), $216-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -20727,27 +20822,27 @@ by4:
 	WORD $0x6e391e08 // eor v8.16b, v16.16b, v25.16b
 	WORD $0x6e391e36 // eor v22.16b, v17.16b, v25.16b
 	WORD $0x6e391e5c // eor v28.16b, v18.16b, v25.16b
-	FMOVQ 256(R15), F27
-	FMOVQ 272(R15), F26
+	FMOVQ 240(R15), F27
+	FMOVQ 256(R15), F26
 	WORD $0x4e7bcf1a // fmla v26.2d, v24.2d, v27.2d
-	FMOVQ 272(R15), F7
+	FMOVQ 256(R15), F7
 	WORD $0x4e7bcd07 // fmla v7.2d, v8.2d, v27.2d
-	FMOVQ 272(R15), F5
+	FMOVQ 256(R15), F5
 	WORD $0x4e7bcec5 // fmla v5.2d, v22.2d, v27.2d
-	FMOVQ 272(R15), F29
+	FMOVQ 256(R15), F29
 	WORD $0x4e7bcf9d // fmla v29.2d, v28.2d, v27.2d
 	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 272(R15), F3
+	FMOVQ 256(R15), F3
 	WORD $0x4ee3d75a // fsub v26.2d, v26.2d, v3.2d
 	WORD $0x4ee3d4e7 // fsub v7.2d, v7.2d, v3.2d
 	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
 	WORD $0x4ee3d77b // fsub v27.2d, v27.2d, v3.2d
-	FMOVQ 288(R15), F3
+	FMOVQ 272(R15), F3
 	WORD $0x4ee3cf58 // fmls v24.2d, v26.2d, v3.2d
 	WORD $0x4ee3cce8 // fmls v8.2d, v7.2d, v3.2d
 	WORD $0x4ee3ccb6 // fmls v22.2d, v5.2d, v3.2d
 	WORD $0x4ee3cf7c // fmls v28.2d, v27.2d, v3.2d
-	FMOVQ 304(R15), F3
+	FMOVQ 288(R15), F3
 	WORD $0x4ee3cf58 // fmls v24.2d, v26.2d, v3.2d
 	WORD $0x4ee3cce8 // fmls v8.2d, v7.2d, v3.2d
 	WORD $0x4ee3ccb6 // fmls v22.2d, v5.2d, v3.2d
@@ -20768,86 +20863,86 @@ by4:
 	WORD $0x4e70d508 // fadd v8.2d, v8.2d, v16.2d
 	WORD $0x4e71d6d6 // fadd v22.2d, v22.2d, v17.2d
 	WORD $0x4e72d79c // fadd v28.2d, v28.2d, v18.2d
-	FMOVQ 320(R15), F18
-	FMOVQ 336(R15), F17
+	FMOVQ 304(R15), F18
+	FMOVQ 320(R15), F17
 	WORD $0x4e78ce51 // fmla v17.2d, v18.2d, v24.2d
-	FMOVQ 336(R15), F16
+	FMOVQ 320(R15), F16
 	WORD $0x4e68ce50 // fmla v16.2d, v18.2d, v8.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e76ce4f // fmla v15.2d, v18.2d, v22.2d
-	FMOVQ 336(R15), F9
+	FMOVQ 320(R15), F9
 	WORD $0x4e7cce49 // fmla v9.2d, v18.2d, v28.2d
+	FMOVQ 336(R15), F18
+	WORD $0x4e78ce32 // fmla v18.2d, v17.2d, v24.2d
+	FMOVQ 336(R15), F17
+	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
+	FMOVQ 336(R15), F16
+	WORD $0x4e76cdf0 // fmla v16.2d, v15.2d, v22.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e7ccd2f // fmla v15.2d, v9.2d, v28.2d
+	FMOVQ 352(R15), F9
+	WORD $0x4e78ce49 // fmla v9.2d, v18.2d, v24.2d
 	FMOVQ 352(R15), F18
-	WORD $0x4e78ce32 // fmla v18.2d, v17.2d, v24.2d
+	WORD $0x4e68ce32 // fmla v18.2d, v17.2d, v8.2d
 	FMOVQ 352(R15), F17
-	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
 	FMOVQ 352(R15), F16
-	WORD $0x4e76cdf0 // fmla v16.2d, v15.2d, v22.2d
-	FMOVQ 352(R15), F15
-	WORD $0x4e7ccd2f // fmla v15.2d, v9.2d, v28.2d
+	WORD $0x4e7ccdf0 // fmla v16.2d, v15.2d, v28.2d
+	FMOVQ 368(R15), F15
+	WORD $0x4e78cd2f // fmla v15.2d, v9.2d, v24.2d
 	FMOVQ 368(R15), F9
-	WORD $0x4e78ce49 // fmla v9.2d, v18.2d, v24.2d
+	WORD $0x4e68ce49 // fmla v9.2d, v18.2d, v8.2d
 	FMOVQ 368(R15), F18
-	WORD $0x4e68ce32 // fmla v18.2d, v17.2d, v8.2d
+	WORD $0x4e76ce32 // fmla v18.2d, v17.2d, v22.2d
 	FMOVQ 368(R15), F17
-	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
-	FMOVQ 368(R15), F16
-	WORD $0x4e7ccdf0 // fmla v16.2d, v15.2d, v28.2d
+	WORD $0x4e7cce11 // fmla v17.2d, v16.2d, v28.2d
+	FMOVQ 384(R15), F16
+	WORD $0x4e78cdf0 // fmla v16.2d, v15.2d, v24.2d
 	FMOVQ 384(R15), F15
-	WORD $0x4e78cd2f // fmla v15.2d, v9.2d, v24.2d
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
 	FMOVQ 384(R15), F9
-	WORD $0x4e68ce49 // fmla v9.2d, v18.2d, v8.2d
+	WORD $0x4e76ce49 // fmla v9.2d, v18.2d, v22.2d
 	FMOVQ 384(R15), F18
-	WORD $0x4e76ce32 // fmla v18.2d, v17.2d, v22.2d
-	FMOVQ 384(R15), F17
-	WORD $0x4e7cce11 // fmla v17.2d, v16.2d, v28.2d
-	FMOVQ 400(R15), F16
-	WORD $0x4e78cdf0 // fmla v16.2d, v15.2d, v24.2d
-	FMOVQ 400(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
-	FMOVQ 400(R15), F9
-	WORD $0x4e76ce49 // fmla v9.2d, v18.2d, v22.2d
-	FMOVQ 400(R15), F18
 	WORD $0x4e7cce32 // fmla v18.2d, v17.2d, v28.2d
-	FMOVQ 416(R15), F17
+	FMOVQ 400(R15), F17
 	WORD $0x4e78ce11 // fmla v17.2d, v16.2d, v24.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e68cdf0 // fmla v16.2d, v15.2d, v8.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e76cd2f // fmla v15.2d, v9.2d, v22.2d
-	FMOVQ 416(R15), F9
+	FMOVQ 400(R15), F9
 	WORD $0x4e7cce49 // fmla v9.2d, v18.2d, v28.2d
-	FMOVQ 432(R15), F18
+	FMOVQ 416(R15), F18
 	WORD $0x4e78ce32 // fmla v18.2d, v17.2d, v24.2d
-	FMOVQ 432(R15), F17
+	FMOVQ 416(R15), F17
 	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
-	FMOVQ 432(R15), F16
+	FMOVQ 416(R15), F16
 	WORD $0x4e76cdf0 // fmla v16.2d, v15.2d, v22.2d
-	FMOVQ 432(R15), F15
+	FMOVQ 416(R15), F15
 	WORD $0x4e7ccd2f // fmla v15.2d, v9.2d, v28.2d
-	FMOVQ 448(R15), F9
+	FMOVQ 432(R15), F9
 	WORD $0x4e78ce49 // fmla v9.2d, v18.2d, v24.2d
-	FMOVQ 448(R15), F18
+	FMOVQ 432(R15), F18
 	WORD $0x4e68ce32 // fmla v18.2d, v17.2d, v8.2d
-	FMOVQ 448(R15), F17
+	FMOVQ 432(R15), F17
 	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e7ccdf0 // fmla v16.2d, v15.2d, v28.2d
-	FMOVQ 464(R15), F15
+	FMOVQ 448(R15), F15
 	WORD $0x4e78cd2f // fmla v15.2d, v9.2d, v24.2d
-	FMOVQ 464(R15), F9
+	FMOVQ 448(R15), F9
 	WORD $0x4e68ce49 // fmla v9.2d, v18.2d, v8.2d
-	FMOVQ 464(R15), F18
+	FMOVQ 448(R15), F18
 	WORD $0x4e76ce32 // fmla v18.2d, v17.2d, v22.2d
-	FMOVQ 464(R15), F17
+	FMOVQ 448(R15), F17
 	WORD $0x4e7cce11 // fmla v17.2d, v16.2d, v28.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e78cdf0 // fmla v16.2d, v15.2d, v24.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
-	FMOVQ 480(R15), F9
+	FMOVQ 464(R15), F9
 	WORD $0x4e76ce49 // fmla v9.2d, v18.2d, v22.2d
-	FMOVQ 480(R15), F18
+	FMOVQ 464(R15), F18
 	WORD $0x4e7cce32 // fmla v18.2d, v17.2d, v28.2d
 	FMOVQ 48(R15), F17
 	WORD $0x4e78ce11 // fmla v17.2d, v16.2d, v24.2d
@@ -20881,7 +20976,7 @@ by4:
 	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
 	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
 	WORD $0x4e61d77b // fadd v27.2d, v27.2d, v1.2d
-	FMOVQ 480(R15), F1
+	FMOVQ 464(R15), F1
 	WORD $0x6e61df54 // fmul v20.2d, v26.2d, v1.2d
 	WORD $0x6e61dced // fmul v13.2d, v7.2d, v1.2d
 	WORD $0x6e61dcb5 // fmul v21.2d, v5.2d, v1.2d
@@ -20890,7 +20985,7 @@ by4:
 	WORD $0x4e6199ad // frintm v13.2d, v13.2d
 	WORD $0x4e619ab5 // frintm v21.2d, v21.2d
 	WORD $0x4e619821 // frintm v1.2d, v1.2d
-	FMOVQ 496(R15), F28
+	FMOVQ 480(R15), F28
 	WORD $0x4e7cd689 // fadd v9.2d, v20.2d, v28.2d
 	WORD $0x4e7cd5af // fadd v15.2d, v13.2d, v28.2d
 	WORD $0x4e7cd6b0 // fadd v16.2d, v21.2d, v28.2d
@@ -21067,13 +21162,13 @@ by4Test:
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
 	FMOVQ 0(R15), F7
-	FMOVQ 256(R15), F8
-	FMOVQ 272(R15), F9
-	FMOVQ 288(R15), F10
-	FMOVQ 304(R15), F11
-	FMOVQ 320(R15), F12
-	FMOVQ 480(R15), F13
-	FMOVQ 496(R15), F14
+	FMOVQ 240(R15), F8
+	FMOVQ 256(R15), F9
+	FMOVQ 272(R15), F10
+	FMOVQ 288(R15), F11
+	FMOVQ 304(R15), F12
+	FMOVQ 464(R15), F13
+	FMOVQ 480(R15), F14
 	FMOVQ 2976(R15), F15
 	B by1Test
 by1:
@@ -21147,7 +21242,7 @@ by1:
 	WORD $0x6e75de52 // fmul v18.2d, v18.2d, v21.2d
 	WORD $0x6e71de35 // fmul v21.2d, v17.2d, v17.2d
 	WORD $0x6e271eb4 // eor v20.16b, v21.16b, v7.16b
-	FMOVQ 272(R15), F22
+	FMOVQ 256(R15), F22
 	WORD $0x4e68ce96 // fmla v22.2d, v20.2d, v8.2d
 	WORD $0x4ee9d6d6 // fsub v22.2d, v22.2d, v9.2d
 	WORD $0x4eeaced4 // fmls v20.2d, v22.2d, v10.2d
@@ -21156,25 +21251,25 @@ by1:
 	WORD $0x4e71ce35 // fmla v21.2d, v17.2d, v17.2d
 	WORD $0x6e271eb5 // eor v21.16b, v21.16b, v7.16b
 	WORD $0x4e75d694 // fadd v20.2d, v20.2d, v21.2d
-	FMOVQ 336(R15), F21
+	FMOVQ 320(R15), F21
 	WORD $0x4e74cd95 // fmla v21.2d, v12.2d, v20.2d
-	FMOVQ 352(R15), F17
+	FMOVQ 336(R15), F17
 	WORD $0x4e74ceb1 // fmla v17.2d, v21.2d, v20.2d
-	FMOVQ 368(R15), F21
+	FMOVQ 352(R15), F21
 	WORD $0x4e74ce35 // fmla v21.2d, v17.2d, v20.2d
-	FMOVQ 384(R15), F17
+	FMOVQ 368(R15), F17
 	WORD $0x4e74ceb1 // fmla v17.2d, v21.2d, v20.2d
-	FMOVQ 400(R15), F21
+	FMOVQ 384(R15), F21
 	WORD $0x4e74ce35 // fmla v21.2d, v17.2d, v20.2d
-	FMOVQ 416(R15), F17
+	FMOVQ 400(R15), F17
 	WORD $0x4e74ceb1 // fmla v17.2d, v21.2d, v20.2d
-	FMOVQ 432(R15), F21
+	FMOVQ 416(R15), F21
 	WORD $0x4e74ce35 // fmla v21.2d, v17.2d, v20.2d
-	FMOVQ 448(R15), F17
+	FMOVQ 432(R15), F17
 	WORD $0x4e74ceb1 // fmla v17.2d, v21.2d, v20.2d
-	FMOVQ 464(R15), F21
+	FMOVQ 448(R15), F21
 	WORD $0x4e74ce35 // fmla v21.2d, v17.2d, v20.2d
-	FMOVQ 480(R15), F17
+	FMOVQ 464(R15), F17
 	WORD $0x4e74ceb1 // fmla v17.2d, v21.2d, v20.2d
 	FMOVQ 48(R15), F21
 	WORD $0x4e74ce35 // fmla v21.2d, v17.2d, v20.2d
@@ -21232,17 +21327,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func normalCDFNEON(dst []float64, x []float64, from int) (done int)
-TEXT ·normalCDFNEON(SB), $760-64
+// func normalCDFNEON(dst *float64, x *float64, length int, from int) (done int)
+TEXT ·normalCDFNEON(SB), $760-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	B by8Test
 by8:
@@ -21912,7 +22007,7 @@ by8:
 	WORD $0x6e6fde10 // fmul v16.2d, v16.2d, v15.2d
 	FMOVQ 176(RSP), F15
 	WORD $0x6e6fdc00 // fmul v0.2d, v0.2d, v15.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x6e6fdcf8 // fmul v24.2d, v7.2d, v15.2d
 	WORD $0x6e6fdcd7 // fmul v23.2d, v6.2d, v15.2d
 	WORD $0x6e6fdd16 // fmul v22.2d, v8.2d, v15.2d
@@ -21950,29 +22045,29 @@ by8:
 	WORD $0x6e231d22 // eor v2.16b, v9.16b, v3.16b
 	FMOVQ F18, 368(RSP)
 	WORD $0x6e231d72 // eor v18.16b, v11.16b, v3.16b
-	FMOVQ 256(R15), F14
+	FMOVQ 240(R15), F14
 	FMOVQ F19, 352(RSP)
-	FMOVQ 272(R15), F19
+	FMOVQ 256(R15), F19
 	WORD $0x4e6ecdb3 // fmla v19.2d, v13.2d, v14.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e6ecf2c // fmla v12.2d, v25.2d, v14.2d
 	FMOVQ F20, 336(RSP)
-	FMOVQ 272(R15), F20
+	FMOVQ 256(R15), F20
 	WORD $0x4e6ecc34 // fmla v20.2d, v1.2d, v14.2d
-	FMOVQ 272(R15), F10
+	FMOVQ 256(R15), F10
 	WORD $0x4e6ecf8a // fmla v10.2d, v28.2d, v14.2d
 	FMOVQ F21, 320(RSP)
-	FMOVQ 272(R15), F21
+	FMOVQ 256(R15), F21
 	WORD $0x4e6eccb5 // fmla v21.2d, v5.2d, v14.2d
-	FMOVQ 272(R15), F8
+	FMOVQ 256(R15), F8
 	WORD $0x4e6ece28 // fmla v8.2d, v17.2d, v14.2d
 	FMOVQ F22, 480(RSP)
-	FMOVQ 272(R15), F22
+	FMOVQ 256(R15), F22
 	WORD $0x4e6ecc56 // fmla v22.2d, v2.2d, v14.2d
-	FMOVQ 272(R15), F29
+	FMOVQ 256(R15), F29
 	WORD $0x4e6ece5d // fmla v29.2d, v18.2d, v14.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 272(R15), F6
+	FMOVQ 256(R15), F6
 	WORD $0x4ee6d673 // fsub v19.2d, v19.2d, v6.2d
 	WORD $0x4ee6d58c // fsub v12.2d, v12.2d, v6.2d
 	WORD $0x4ee6d694 // fsub v20.2d, v20.2d, v6.2d
@@ -21981,7 +22076,7 @@ by8:
 	WORD $0x4ee6d508 // fsub v8.2d, v8.2d, v6.2d
 	WORD $0x4ee6d6d6 // fsub v22.2d, v22.2d, v6.2d
 	WORD $0x4ee6d5ce // fsub v14.2d, v14.2d, v6.2d
-	FMOVQ 288(R15), F6
+	FMOVQ 272(R15), F6
 	WORD $0x4ee6ce6d // fmls v13.2d, v19.2d, v6.2d
 	WORD $0x4ee6cd99 // fmls v25.2d, v12.2d, v6.2d
 	WORD $0x4ee6ce81 // fmls v1.2d, v20.2d, v6.2d
@@ -21990,7 +22085,7 @@ by8:
 	WORD $0x4ee6cd11 // fmls v17.2d, v8.2d, v6.2d
 	WORD $0x4ee6cec2 // fmls v2.2d, v22.2d, v6.2d
 	WORD $0x4ee6cdd2 // fmls v18.2d, v14.2d, v6.2d
-	FMOVQ 304(R15), F6
+	FMOVQ 288(R15), F6
 	WORD $0x4ee6ce6d // fmls v13.2d, v19.2d, v6.2d
 	WORD $0x4ee6cd99 // fmls v25.2d, v12.2d, v6.2d
 	WORD $0x4ee6ce81 // fmls v1.2d, v20.2d, v6.2d
@@ -22044,166 +22139,166 @@ by8:
 	WORD $0x4e70d631 // fadd v17.2d, v17.2d, v16.2d
 	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
 	WORD $0x4e6bd652 // fadd v18.2d, v18.2d, v11.2d
-	FMOVQ 320(R15), F11
-	FMOVQ 336(R15), F9
+	FMOVQ 304(R15), F11
+	FMOVQ 320(R15), F9
 	WORD $0x4e6dcd69 // fmla v9.2d, v11.2d, v13.2d
-	FMOVQ 336(R15), F16
+	FMOVQ 320(R15), F16
 	WORD $0x4e79cd70 // fmla v16.2d, v11.2d, v25.2d
-	FMOVQ 336(R15), F0
+	FMOVQ 320(R15), F0
 	WORD $0x4e61cd60 // fmla v0.2d, v11.2d, v1.2d
-	FMOVQ 336(R15), F27
+	FMOVQ 320(R15), F27
 	WORD $0x4e7ccd7b // fmla v27.2d, v11.2d, v28.2d
-	FMOVQ 336(R15), F4
+	FMOVQ 320(R15), F4
 	WORD $0x4e65cd64 // fmla v4.2d, v11.2d, v5.2d
-	FMOVQ 336(R15), F26
+	FMOVQ 320(R15), F26
 	WORD $0x4e71cd7a // fmla v26.2d, v11.2d, v17.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e62cd6f // fmla v15.2d, v11.2d, v2.2d
-	FMOVQ 336(R15), F3
+	FMOVQ 320(R15), F3
 	WORD $0x4e72cd63 // fmla v3.2d, v11.2d, v18.2d
-	FMOVQ 352(R15), F11
+	FMOVQ 336(R15), F11
 	WORD $0x4e6dcd2b // fmla v11.2d, v9.2d, v13.2d
-	FMOVQ 352(R15), F9
+	FMOVQ 336(R15), F9
 	WORD $0x4e79ce09 // fmla v9.2d, v16.2d, v25.2d
-	FMOVQ 352(R15), F16
+	FMOVQ 336(R15), F16
 	WORD $0x4e61cc10 // fmla v16.2d, v0.2d, v1.2d
-	FMOVQ 352(R15), F0
+	FMOVQ 336(R15), F0
 	WORD $0x4e7ccf60 // fmla v0.2d, v27.2d, v28.2d
-	FMOVQ 352(R15), F27
+	FMOVQ 336(R15), F27
 	WORD $0x4e65cc9b // fmla v27.2d, v4.2d, v5.2d
-	FMOVQ 352(R15), F4
+	FMOVQ 336(R15), F4
 	WORD $0x4e71cf44 // fmla v4.2d, v26.2d, v17.2d
-	FMOVQ 352(R15), F26
+	FMOVQ 336(R15), F26
 	WORD $0x4e62cdfa // fmla v26.2d, v15.2d, v2.2d
-	FMOVQ 352(R15), F15
+	FMOVQ 336(R15), F15
 	WORD $0x4e72cc6f // fmla v15.2d, v3.2d, v18.2d
-	FMOVQ 368(R15), F3
+	FMOVQ 352(R15), F3
 	WORD $0x4e6dcd63 // fmla v3.2d, v11.2d, v13.2d
-	FMOVQ 368(R15), F11
+	FMOVQ 352(R15), F11
 	WORD $0x4e79cd2b // fmla v11.2d, v9.2d, v25.2d
-	FMOVQ 368(R15), F9
+	FMOVQ 352(R15), F9
 	WORD $0x4e61ce09 // fmla v9.2d, v16.2d, v1.2d
-	FMOVQ 368(R15), F16
+	FMOVQ 352(R15), F16
 	WORD $0x4e7ccc10 // fmla v16.2d, v0.2d, v28.2d
-	FMOVQ 368(R15), F0
+	FMOVQ 352(R15), F0
 	WORD $0x4e65cf60 // fmla v0.2d, v27.2d, v5.2d
-	FMOVQ 368(R15), F27
+	FMOVQ 352(R15), F27
 	WORD $0x4e71cc9b // fmla v27.2d, v4.2d, v17.2d
-	FMOVQ 368(R15), F4
+	FMOVQ 352(R15), F4
 	WORD $0x4e62cf44 // fmla v4.2d, v26.2d, v2.2d
-	FMOVQ 368(R15), F26
+	FMOVQ 352(R15), F26
 	WORD $0x4e72cdfa // fmla v26.2d, v15.2d, v18.2d
-	FMOVQ 384(R15), F15
+	FMOVQ 368(R15), F15
 	WORD $0x4e6dcc6f // fmla v15.2d, v3.2d, v13.2d
-	FMOVQ 384(R15), F3
+	FMOVQ 368(R15), F3
 	WORD $0x4e79cd63 // fmla v3.2d, v11.2d, v25.2d
-	FMOVQ 384(R15), F11
+	FMOVQ 368(R15), F11
 	WORD $0x4e61cd2b // fmla v11.2d, v9.2d, v1.2d
-	FMOVQ 384(R15), F9
+	FMOVQ 368(R15), F9
 	WORD $0x4e7cce09 // fmla v9.2d, v16.2d, v28.2d
-	FMOVQ 384(R15), F16
+	FMOVQ 368(R15), F16
 	WORD $0x4e65cc10 // fmla v16.2d, v0.2d, v5.2d
-	FMOVQ 384(R15), F0
+	FMOVQ 368(R15), F0
 	WORD $0x4e71cf60 // fmla v0.2d, v27.2d, v17.2d
-	FMOVQ 384(R15), F27
+	FMOVQ 368(R15), F27
 	WORD $0x4e62cc9b // fmla v27.2d, v4.2d, v2.2d
-	FMOVQ 384(R15), F4
+	FMOVQ 368(R15), F4
 	WORD $0x4e72cf44 // fmla v4.2d, v26.2d, v18.2d
-	FMOVQ 400(R15), F26
+	FMOVQ 384(R15), F26
 	WORD $0x4e6dcdfa // fmla v26.2d, v15.2d, v13.2d
-	FMOVQ 400(R15), F15
+	FMOVQ 384(R15), F15
 	WORD $0x4e79cc6f // fmla v15.2d, v3.2d, v25.2d
-	FMOVQ 400(R15), F3
+	FMOVQ 384(R15), F3
 	WORD $0x4e61cd63 // fmla v3.2d, v11.2d, v1.2d
-	FMOVQ 400(R15), F11
+	FMOVQ 384(R15), F11
 	WORD $0x4e7ccd2b // fmla v11.2d, v9.2d, v28.2d
-	FMOVQ 400(R15), F9
+	FMOVQ 384(R15), F9
 	WORD $0x4e65ce09 // fmla v9.2d, v16.2d, v5.2d
-	FMOVQ 400(R15), F16
+	FMOVQ 384(R15), F16
 	WORD $0x4e71cc10 // fmla v16.2d, v0.2d, v17.2d
-	FMOVQ 400(R15), F0
+	FMOVQ 384(R15), F0
 	WORD $0x4e62cf60 // fmla v0.2d, v27.2d, v2.2d
-	FMOVQ 400(R15), F27
+	FMOVQ 384(R15), F27
 	WORD $0x4e72cc9b // fmla v27.2d, v4.2d, v18.2d
-	FMOVQ 416(R15), F4
+	FMOVQ 400(R15), F4
 	WORD $0x4e6dcf44 // fmla v4.2d, v26.2d, v13.2d
-	FMOVQ 416(R15), F26
+	FMOVQ 400(R15), F26
 	WORD $0x4e79cdfa // fmla v26.2d, v15.2d, v25.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e61cc6f // fmla v15.2d, v3.2d, v1.2d
-	FMOVQ 416(R15), F3
+	FMOVQ 400(R15), F3
 	WORD $0x4e7ccd63 // fmla v3.2d, v11.2d, v28.2d
-	FMOVQ 416(R15), F11
+	FMOVQ 400(R15), F11
 	WORD $0x4e65cd2b // fmla v11.2d, v9.2d, v5.2d
-	FMOVQ 416(R15), F9
+	FMOVQ 400(R15), F9
 	WORD $0x4e71ce09 // fmla v9.2d, v16.2d, v17.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e62cc10 // fmla v16.2d, v0.2d, v2.2d
-	FMOVQ 416(R15), F0
+	FMOVQ 400(R15), F0
 	WORD $0x4e72cf60 // fmla v0.2d, v27.2d, v18.2d
-	FMOVQ 432(R15), F27
+	FMOVQ 416(R15), F27
 	WORD $0x4e6dcc9b // fmla v27.2d, v4.2d, v13.2d
-	FMOVQ 432(R15), F4
+	FMOVQ 416(R15), F4
 	WORD $0x4e79cf44 // fmla v4.2d, v26.2d, v25.2d
-	FMOVQ 432(R15), F26
+	FMOVQ 416(R15), F26
 	WORD $0x4e61cdfa // fmla v26.2d, v15.2d, v1.2d
-	FMOVQ 432(R15), F15
+	FMOVQ 416(R15), F15
 	WORD $0x4e7ccc6f // fmla v15.2d, v3.2d, v28.2d
-	FMOVQ 432(R15), F3
+	FMOVQ 416(R15), F3
 	WORD $0x4e65cd63 // fmla v3.2d, v11.2d, v5.2d
-	FMOVQ 432(R15), F11
+	FMOVQ 416(R15), F11
 	WORD $0x4e71cd2b // fmla v11.2d, v9.2d, v17.2d
-	FMOVQ 432(R15), F9
+	FMOVQ 416(R15), F9
 	WORD $0x4e62ce09 // fmla v9.2d, v16.2d, v2.2d
-	FMOVQ 432(R15), F16
+	FMOVQ 416(R15), F16
 	WORD $0x4e72cc10 // fmla v16.2d, v0.2d, v18.2d
-	FMOVQ 448(R15), F0
+	FMOVQ 432(R15), F0
 	WORD $0x4e6dcf60 // fmla v0.2d, v27.2d, v13.2d
-	FMOVQ 448(R15), F27
+	FMOVQ 432(R15), F27
 	WORD $0x4e79cc9b // fmla v27.2d, v4.2d, v25.2d
-	FMOVQ 448(R15), F4
+	FMOVQ 432(R15), F4
 	WORD $0x4e61cf44 // fmla v4.2d, v26.2d, v1.2d
-	FMOVQ 448(R15), F26
+	FMOVQ 432(R15), F26
 	WORD $0x4e7ccdfa // fmla v26.2d, v15.2d, v28.2d
-	FMOVQ 448(R15), F15
+	FMOVQ 432(R15), F15
 	WORD $0x4e65cc6f // fmla v15.2d, v3.2d, v5.2d
-	FMOVQ 448(R15), F3
+	FMOVQ 432(R15), F3
 	WORD $0x4e71cd63 // fmla v3.2d, v11.2d, v17.2d
-	FMOVQ 448(R15), F11
+	FMOVQ 432(R15), F11
 	WORD $0x4e62cd2b // fmla v11.2d, v9.2d, v2.2d
-	FMOVQ 448(R15), F9
+	FMOVQ 432(R15), F9
 	WORD $0x4e72ce09 // fmla v9.2d, v16.2d, v18.2d
-	FMOVQ 464(R15), F16
+	FMOVQ 448(R15), F16
 	WORD $0x4e6dcc10 // fmla v16.2d, v0.2d, v13.2d
-	FMOVQ 464(R15), F0
+	FMOVQ 448(R15), F0
 	WORD $0x4e79cf60 // fmla v0.2d, v27.2d, v25.2d
-	FMOVQ 464(R15), F27
+	FMOVQ 448(R15), F27
 	WORD $0x4e61cc9b // fmla v27.2d, v4.2d, v1.2d
-	FMOVQ 464(R15), F4
+	FMOVQ 448(R15), F4
 	WORD $0x4e7ccf44 // fmla v4.2d, v26.2d, v28.2d
-	FMOVQ 464(R15), F26
+	FMOVQ 448(R15), F26
 	WORD $0x4e65cdfa // fmla v26.2d, v15.2d, v5.2d
-	FMOVQ 464(R15), F15
+	FMOVQ 448(R15), F15
 	WORD $0x4e71cc6f // fmla v15.2d, v3.2d, v17.2d
-	FMOVQ 464(R15), F3
+	FMOVQ 448(R15), F3
 	WORD $0x4e62cd63 // fmla v3.2d, v11.2d, v2.2d
-	FMOVQ 464(R15), F11
+	FMOVQ 448(R15), F11
 	WORD $0x4e72cd2b // fmla v11.2d, v9.2d, v18.2d
-	FMOVQ 480(R15), F9
+	FMOVQ 464(R15), F9
 	WORD $0x4e6dce09 // fmla v9.2d, v16.2d, v13.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e79cc10 // fmla v16.2d, v0.2d, v25.2d
-	FMOVQ 480(R15), F0
+	FMOVQ 464(R15), F0
 	WORD $0x4e61cf60 // fmla v0.2d, v27.2d, v1.2d
-	FMOVQ 480(R15), F27
+	FMOVQ 464(R15), F27
 	WORD $0x4e7ccc9b // fmla v27.2d, v4.2d, v28.2d
-	FMOVQ 480(R15), F4
+	FMOVQ 464(R15), F4
 	WORD $0x4e65cf44 // fmla v4.2d, v26.2d, v5.2d
-	FMOVQ 480(R15), F26
+	FMOVQ 464(R15), F26
 	WORD $0x4e71cdfa // fmla v26.2d, v15.2d, v17.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
-	FMOVQ 480(R15), F3
+	FMOVQ 464(R15), F3
 	WORD $0x4e72cd63 // fmla v3.2d, v11.2d, v18.2d
 	FMOVQ 48(R15), F11
 	WORD $0x4e6dcd2b // fmla v11.2d, v9.2d, v13.2d
@@ -22286,7 +22381,7 @@ by8:
 	WORD $0x4e63d508 // fadd v8.2d, v8.2d, v3.2d
 	WORD $0x4e63d6d6 // fadd v22.2d, v22.2d, v3.2d
 	WORD $0x4e63d5ce // fadd v14.2d, v14.2d, v3.2d
-	FMOVQ 480(R15), F3
+	FMOVQ 464(R15), F3
 	WORD $0x6e63de6d // fmul v13.2d, v19.2d, v3.2d
 	WORD $0x6e63dd99 // fmul v25.2d, v12.2d, v3.2d
 	WORD $0x6e63de81 // fmul v1.2d, v20.2d, v3.2d
@@ -22303,7 +22398,7 @@ by8:
 	WORD $0x4e619a31 // frintm v17.2d, v17.2d
 	WORD $0x4e619842 // frintm v2.2d, v2.2d
 	WORD $0x4e619863 // frintm v3.2d, v3.2d
-	FMOVQ 496(R15), F15
+	FMOVQ 480(R15), F15
 	WORD $0x4e6fd5a7 // fadd v7.2d, v13.2d, v15.2d
 	WORD $0x4e6fd737 // fadd v23.2d, v25.2d, v15.2d
 	WORD $0x4e6fd438 // fadd v24.2d, v1.2d, v15.2d
@@ -22342,7 +22437,7 @@ by8:
 	WORD $0x4ee5d631 // fsub v17.2d, v17.2d, v5.2d
 	FMOVQ 304(RSP), F5
 	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
-	FMOVQ 496(R15), F3
+	FMOVQ 480(R15), F3
 	WORD $0x4e63d673 // fadd v19.2d, v19.2d, v3.2d
 	WORD $0x4e63d58c // fadd v12.2d, v12.2d, v3.2d
 	WORD $0x4e63d694 // fadd v20.2d, v20.2d, v3.2d
@@ -22571,25 +22666,25 @@ by2:
 	WORD $0x4ee6ccef // fmls v15.2d, v7.2d, v6.2d
 	WORD $0x6e6cdd29 // fmul v9.2d, v9.2d, v12.2d
 	WORD $0x6e6bddef // fmul v15.2d, v15.2d, v11.2d
-	FMOVQ 480(R15), F11
+	FMOVQ 464(R15), F11
 	WORD $0x6e6bdc4c // fmul v12.2d, v2.2d, v11.2d
 	WORD $0x6e6bdc87 // fmul v7.2d, v4.2d, v11.2d
 	WORD $0x6e6cdc46 // fmul v6.2d, v2.2d, v12.2d
 	WORD $0x6e67dc8e // fmul v14.2d, v4.2d, v7.2d
 	WORD $0x6e311cc5 // eor v5.16b, v6.16b, v17.16b
 	WORD $0x6e311dc1 // eor v1.16b, v14.16b, v17.16b
-	FMOVQ 256(R15), F16
-	FMOVQ 272(R15), F18
+	FMOVQ 240(R15), F16
+	FMOVQ 256(R15), F18
 	WORD $0x4e70ccb2 // fmla v18.2d, v5.2d, v16.2d
-	FMOVQ 272(R15), F19
+	FMOVQ 256(R15), F19
 	WORD $0x4e70cc33 // fmla v19.2d, v1.2d, v16.2d
-	FMOVQ 272(R15), F16
+	FMOVQ 256(R15), F16
 	WORD $0x4ef0d652 // fsub v18.2d, v18.2d, v16.2d
 	WORD $0x4ef0d673 // fsub v19.2d, v19.2d, v16.2d
-	FMOVQ 288(R15), F16
+	FMOVQ 272(R15), F16
 	WORD $0x4ef0ce45 // fmls v5.2d, v18.2d, v16.2d
 	WORD $0x4ef0ce61 // fmls v1.2d, v19.2d, v16.2d
-	FMOVQ 304(R15), F16
+	FMOVQ 288(R15), F16
 	WORD $0x4ef0ce45 // fmls v5.2d, v18.2d, v16.2d
 	WORD $0x4ef0ce61 // fmls v1.2d, v19.2d, v16.2d
 	WORD $0x6e311cc6 // eor v6.16b, v6.16b, v17.16b
@@ -22600,46 +22695,46 @@ by2:
 	WORD $0x6e311dce // eor v14.16b, v14.16b, v17.16b
 	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
 	WORD $0x4e6ed421 // fadd v1.2d, v1.2d, v14.2d
-	FMOVQ 320(R15), F14
-	FMOVQ 336(R15), F6
+	FMOVQ 304(R15), F14
+	FMOVQ 320(R15), F6
 	WORD $0x4e65cdc6 // fmla v6.2d, v14.2d, v5.2d
-	FMOVQ 336(R15), F17
+	FMOVQ 320(R15), F17
 	WORD $0x4e61cdd1 // fmla v17.2d, v14.2d, v1.2d
+	FMOVQ 336(R15), F14
+	WORD $0x4e65ccce // fmla v14.2d, v6.2d, v5.2d
+	FMOVQ 336(R15), F6
+	WORD $0x4e61ce26 // fmla v6.2d, v17.2d, v1.2d
+	FMOVQ 352(R15), F17
+	WORD $0x4e65cdd1 // fmla v17.2d, v14.2d, v5.2d
 	FMOVQ 352(R15), F14
-	WORD $0x4e65ccce // fmla v14.2d, v6.2d, v5.2d
-	FMOVQ 352(R15), F6
-	WORD $0x4e61ce26 // fmla v6.2d, v17.2d, v1.2d
+	WORD $0x4e61ccce // fmla v14.2d, v6.2d, v1.2d
+	FMOVQ 368(R15), F6
+	WORD $0x4e65ce26 // fmla v6.2d, v17.2d, v5.2d
 	FMOVQ 368(R15), F17
-	WORD $0x4e65cdd1 // fmla v17.2d, v14.2d, v5.2d
-	FMOVQ 368(R15), F14
-	WORD $0x4e61ccce // fmla v14.2d, v6.2d, v1.2d
+	WORD $0x4e61cdd1 // fmla v17.2d, v14.2d, v1.2d
+	FMOVQ 384(R15), F14
+	WORD $0x4e65ccce // fmla v14.2d, v6.2d, v5.2d
 	FMOVQ 384(R15), F6
-	WORD $0x4e65ce26 // fmla v6.2d, v17.2d, v5.2d
-	FMOVQ 384(R15), F17
-	WORD $0x4e61cdd1 // fmla v17.2d, v14.2d, v1.2d
+	WORD $0x4e61ce26 // fmla v6.2d, v17.2d, v1.2d
+	FMOVQ 400(R15), F17
+	WORD $0x4e65cdd1 // fmla v17.2d, v14.2d, v5.2d
 	FMOVQ 400(R15), F14
-	WORD $0x4e65ccce // fmla v14.2d, v6.2d, v5.2d
-	FMOVQ 400(R15), F6
-	WORD $0x4e61ce26 // fmla v6.2d, v17.2d, v1.2d
+	WORD $0x4e61ccce // fmla v14.2d, v6.2d, v1.2d
+	FMOVQ 416(R15), F6
+	WORD $0x4e65ce26 // fmla v6.2d, v17.2d, v5.2d
 	FMOVQ 416(R15), F17
-	WORD $0x4e65cdd1 // fmla v17.2d, v14.2d, v5.2d
-	FMOVQ 416(R15), F14
-	WORD $0x4e61ccce // fmla v14.2d, v6.2d, v1.2d
-	FMOVQ 432(R15), F6
-	WORD $0x4e65ce26 // fmla v6.2d, v17.2d, v5.2d
-	FMOVQ 432(R15), F17
 	WORD $0x4e61cdd1 // fmla v17.2d, v14.2d, v1.2d
-	FMOVQ 448(R15), F14
+	FMOVQ 432(R15), F14
 	WORD $0x4e65ccce // fmla v14.2d, v6.2d, v5.2d
-	FMOVQ 448(R15), F6
+	FMOVQ 432(R15), F6
 	WORD $0x4e61ce26 // fmla v6.2d, v17.2d, v1.2d
-	FMOVQ 464(R15), F17
+	FMOVQ 448(R15), F17
 	WORD $0x4e65cdd1 // fmla v17.2d, v14.2d, v5.2d
-	FMOVQ 464(R15), F14
+	FMOVQ 448(R15), F14
 	WORD $0x4e61ccce // fmla v14.2d, v6.2d, v1.2d
-	FMOVQ 480(R15), F6
+	FMOVQ 464(R15), F6
 	WORD $0x4e65ce26 // fmla v6.2d, v17.2d, v5.2d
-	FMOVQ 480(R15), F17
+	FMOVQ 464(R15), F17
 	WORD $0x4e61cdd1 // fmla v17.2d, v14.2d, v1.2d
 	FMOVQ 48(R15), F14
 	WORD $0x4e65ccce // fmla v14.2d, v6.2d, v5.2d
@@ -22662,7 +22757,7 @@ by2:
 	WORD $0x6e6bde6b // fmul v11.2d, v19.2d, v11.2d
 	WORD $0x4e619929 // frintm v9.2d, v9.2d
 	WORD $0x4e61996b // frintm v11.2d, v11.2d
-	FMOVQ 496(R15), F1
+	FMOVQ 480(R15), F1
 	WORD $0x4e61d526 // fadd v6.2d, v9.2d, v1.2d
 	WORD $0x4e61d56e // fadd v14.2d, v11.2d, v1.2d
 	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
@@ -22702,14 +22797,14 @@ by2Test:
 	FMOVQ 784(R15), F6
 	FMOVQ 0(R15), F7
 	FMOVQ 3200(R15), F8
-	FMOVQ 480(R15), F9
-	FMOVQ 256(R15), F10
-	FMOVQ 272(R15), F11
-	FMOVQ 288(R15), F12
-	FMOVQ 304(R15), F13
-	FMOVQ 320(R15), F14
+	FMOVQ 464(R15), F9
+	FMOVQ 240(R15), F10
+	FMOVQ 256(R15), F11
+	FMOVQ 272(R15), F12
+	FMOVQ 288(R15), F13
+	FMOVQ 304(R15), F14
 	FMOVQ 1968(R15), F15
-	FMOVQ 496(R15), F16
+	FMOVQ 480(R15), F16
 	FMOVQ 32(R15), F17
 	B by1Test
 by1:
@@ -22788,7 +22883,7 @@ by1:
 	WORD $0x6e69de78 // fmul v24.2d, v19.2d, v9.2d
 	WORD $0x6e78de77 // fmul v23.2d, v19.2d, v24.2d
 	WORD $0x6e271ef4 // eor v20.16b, v23.16b, v7.16b
-	FMOVQ 272(R15), F25
+	FMOVQ 256(R15), F25
 	WORD $0x4e6ace99 // fmla v25.2d, v20.2d, v10.2d
 	WORD $0x4eebd739 // fsub v25.2d, v25.2d, v11.2d
 	WORD $0x4eeccf34 // fmls v20.2d, v25.2d, v12.2d
@@ -22797,25 +22892,25 @@ by1:
 	WORD $0x4e78ce77 // fmla v23.2d, v19.2d, v24.2d
 	WORD $0x6e271ef7 // eor v23.16b, v23.16b, v7.16b
 	WORD $0x4e77d694 // fadd v20.2d, v20.2d, v23.2d
-	FMOVQ 336(R15), F23
+	FMOVQ 320(R15), F23
 	WORD $0x4e74cdd7 // fmla v23.2d, v14.2d, v20.2d
-	FMOVQ 352(R15), F19
+	FMOVQ 336(R15), F19
 	WORD $0x4e74cef3 // fmla v19.2d, v23.2d, v20.2d
-	FMOVQ 368(R15), F23
+	FMOVQ 352(R15), F23
 	WORD $0x4e74ce77 // fmla v23.2d, v19.2d, v20.2d
-	FMOVQ 384(R15), F19
+	FMOVQ 368(R15), F19
 	WORD $0x4e74cef3 // fmla v19.2d, v23.2d, v20.2d
-	FMOVQ 400(R15), F23
+	FMOVQ 384(R15), F23
 	WORD $0x4e74ce77 // fmla v23.2d, v19.2d, v20.2d
-	FMOVQ 416(R15), F19
+	FMOVQ 400(R15), F19
 	WORD $0x4e74cef3 // fmla v19.2d, v23.2d, v20.2d
-	FMOVQ 432(R15), F23
+	FMOVQ 416(R15), F23
 	WORD $0x4e74ce77 // fmla v23.2d, v19.2d, v20.2d
-	FMOVQ 448(R15), F19
+	FMOVQ 432(R15), F19
 	WORD $0x4e74cef3 // fmla v19.2d, v23.2d, v20.2d
-	FMOVQ 464(R15), F23
+	FMOVQ 448(R15), F23
 	WORD $0x4e74ce77 // fmla v23.2d, v19.2d, v20.2d
-	FMOVQ 480(R15), F19
+	FMOVQ 464(R15), F19
 	WORD $0x4e74cef3 // fmla v19.2d, v23.2d, v20.2d
 	FMOVQ 48(R15), F23
 	WORD $0x4e74ce77 // fmla v23.2d, v19.2d, v20.2d
@@ -22845,19 +22940,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func normalQuantileNEON(dst []float64, p []float64, q []float64, from int) (done int, rare uint64)
-TEXT ·normalQuantileNEON(SB), $744-96
+// func normalQuantileNEON(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64)
+TEXT ·normalQuantileNEON(SB), $744-56
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD p_base+24(FP), R1
+	MOVD p+8(FP), R1
 	ADD R16<<3, R1
-	MOVD q_base+48(FP), R2
+	MOVD q+16(FP), R2
 	ADD R16<<3, R2
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -22932,7 +23027,7 @@ by8:
 	WORD $0x4eaf1e31 // orr v17.16b, v17.16b, v15.16b
 	WORD $0x4eb21e94 // orr v20.16b, v20.16b, v18.16b
 	WORD $0x4eb51ef7 // orr v23.16b, v23.16b, v21.16b
-	FMOVQ 480(R15), F21
+	FMOVQ 464(R15), F21
 	WORD $0x4ee2f6a2 // fmin v2.2d, v21.2d, v2.2d
 	WORD $0x4ee5f6a5 // fmin v5.2d, v21.2d, v5.2d
 	WORD $0x4ee8f6a8 // fmin v8.2d, v21.2d, v8.2d
@@ -23828,7 +23923,7 @@ by2:
 	WORD $0x6e631c87 // bsl v7.16b, v4.16b, v3.16b
 	WORD $0x4ea61c42 // orr v2.16b, v2.16b, v6.16b
 	WORD $0x4ea71ca5 // orr v5.16b, v5.16b, v7.16b
-	FMOVQ 480(R15), F7
+	FMOVQ 464(R15), F7
 	WORD $0x4ee2f4e2 // fmin v2.2d, v7.2d, v2.2d
 	WORD $0x4ee5f4e7 // fmin v7.2d, v7.2d, v5.2d
 	FMOVQ 2592(R15), F5
@@ -24041,7 +24136,7 @@ by2Test:
 	ADD $4, R16, R19
 	CMP R17, R19
 	BLE by2
-	FMOVQ 480(R15), F0
+	FMOVQ 464(R15), F0
 	FMOVQ 2592(R15), F1
 	FMOVQ 736(R15), F2
 	FMOVQ 752(R15), F3
@@ -24173,18 +24268,18 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+88(FP)
-	MOVD R16, done+80(FP)
+	MOVD R20, rare+48(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func normalScoreNEON(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64)
-TEXT ·normalScoreNEON(SB), $888-88
+// func normalScoreNEON(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64)
+TEXT ·normalScoreNEON(SB), $888-64
 	MOVD $constants<>(SB), R15
-	MOVD from+64(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD p_base+24(FP), R1
+	MOVD p+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
@@ -25029,7 +25124,7 @@ by8:
 	WORD $0x6e3a1ca5 // eor v5.16b, v5.16b, v26.16b
 	WORD $0x6e3b1ce7 // eor v7.16b, v7.16b, v27.16b
 	WORD $0x6e3c1d29 // eor v9.16b, v9.16b, v28.16b
-	MOVD $scale+56(FP), R19
+	MOVD $scale+24(FP), R19
 	VLD1R (R19), [V28.D2]
 	WORD $0x6e7cdc84 // fmul v4.2d, v4.2d, v28.2d
 	WORD $0x6e7cdc63 // fmul v3.2d, v3.2d, v28.2d
@@ -25039,7 +25134,7 @@ by8:
 	WORD $0x6e7cdca5 // fmul v5.2d, v5.2d, v28.2d
 	WORD $0x6e7cdce7 // fmul v7.2d, v7.2d, v28.2d
 	WORD $0x6e7cdd29 // fmul v9.2d, v9.2d, v28.2d
-	MOVD $shift+48(FP), R19
+	MOVD $shift+16(FP), R19
 	VLD1R (R19), [V28.D2]
 	WORD $0x4e7cd484 // fadd v4.2d, v4.2d, v28.2d
 	WORD $0x4e7cd463 // fadd v3.2d, v3.2d, v28.2d
@@ -25318,11 +25413,11 @@ by2:
 	WORD $0x4e301c63 // and v3.16b, v3.16b, v16.16b
 	WORD $0x6e211d29 // eor v9.16b, v9.16b, v1.16b
 	WORD $0x6e231d08 // eor v8.16b, v8.16b, v3.16b
-	MOVD $scale+56(FP), R19
+	MOVD $scale+24(FP), R19
 	VLD1R (R19), [V3.D2]
 	WORD $0x6e63dd29 // fmul v9.2d, v9.2d, v3.2d
 	WORD $0x6e63dd08 // fmul v8.2d, v8.2d, v3.2d
-	MOVD $shift+48(FP), R19
+	MOVD $shift+16(FP), R19
 	VLD1R (R19), [V3.D2]
 	WORD $0x4e63d529 // fadd v9.2d, v9.2d, v3.2d
 	WORD $0x4e63d508 // fadd v8.2d, v8.2d, v3.2d
@@ -25367,9 +25462,9 @@ by2Test:
 	FMOVQ 960(R15), F11
 	FMOVQ 3216(R15), F12
 	FMOVQ 3232(R15), F13
-	MOVD $scale+56(FP), R19
+	MOVD $scale+24(FP), R19
 	VLD1R (R19), [V14.D2]
-	MOVD $shift+48(FP), R19
+	MOVD $shift+16(FP), R19
 	VLD1R (R19), [V15.D2]
 	FMOVQ 3616(R15), F16
 	B by1Test
@@ -25484,20 +25579,20 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+80(FP)
-	MOVD R16, done+72(FP)
+	MOVD R20, rare+56(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func farQuantileNEON(dst []float64, p []float64, q []float64, from int) (done int)
-TEXT ·farQuantileNEON(SB), $360-88
+// func farQuantileNEON(dst *float64, p *float64, q *float64, length int, from int) (done int)
+TEXT ·farQuantileNEON(SB), $360-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD p_base+24(FP), R1
+	MOVD p+8(FP), R1
 	ADD R16<<3, R1
-	MOVD q_base+48(FP), R2
+	MOVD q+16(FP), R2
 	ADD R16<<3, R2
 	B by4Test
 by4:
@@ -25537,7 +25632,7 @@ by4:
 	WORD $0x4ead1ca5 // orr v5.16b, v5.16b, v13.16b
 	WORD $0x4eae1d08 // orr v8.16b, v8.16b, v14.16b
 	WORD $0x4eaf1d6b // orr v11.16b, v11.16b, v15.16b
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4ee2f5e2 // fmin v2.2d, v15.2d, v2.2d
 	WORD $0x4ee5f5e5 // fmin v5.2d, v15.2d, v5.2d
 	WORD $0x4ee8f5e8 // fmin v8.2d, v15.2d, v8.2d
@@ -26415,7 +26510,7 @@ by1:
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
 	WORD $0x6e601c23 // bsl v3.16b, v1.16b, v0.16b
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
-	FMOVQ 480(R15), F3
+	FMOVQ 464(R15), F3
 	WORD $0x4ee2f463 // fmin v3.2d, v3.2d, v2.2d
 	FMOVQ 2592(R15), F2
 	WORD $0x6e62dc64 // fmul v4.2d, v3.2d, v2.2d
@@ -26646,1105 +26741,546 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func logGammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·logGammaNEON(SB), $456-72
+// func logGammaNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
+TEXT ·logGammaNEON(SB), $104-48
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
-	B by4Test
-by4:
+	B by2Test
+by2:
 	FMOVQ 0(R1), F0
-	FMOVQ 480(R15), F1
+	FMOVQ 464(R15), F1
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
 	FMOVQ 16(R1), F3
 	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
-	FMOVQ 32(R1), F5
-	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
-	FMOVQ 48(R1), F7
-	WORD $0x6ee7e428 // fcmgt v8.2d, v1.2d, v7.2d
-	FMOVQ 5008(R15), F9
-	WORD $0x6ee0e52a // fcmgt v10.2d, v9.2d, v0.2d
-	WORD $0x6ee3e52b // fcmgt v11.2d, v9.2d, v3.2d
-	WORD $0x6ee5e52c // fcmgt v12.2d, v9.2d, v5.2d
-	WORD $0x6ee7e52d // fcmgt v13.2d, v9.2d, v7.2d
-	FMOVQ 5024(R15), F14
-	WORD $0x6e6ee40f // fcmge v15.2d, v0.2d, v14.2d
-	WORD $0x6e6ee470 // fcmge v16.2d, v3.2d, v14.2d
-	WORD $0x6e6ee4b1 // fcmge v17.2d, v5.2d, v14.2d
-	WORD $0x6e6ee4ee // fcmge v14.2d, v7.2d, v14.2d
-	FMOVQ 5040(R15), F18
-	WORD $0x6ee0e653 // fcmgt v19.2d, v18.2d, v0.2d
-	WORD $0x6ee3e654 // fcmgt v20.2d, v18.2d, v3.2d
-	WORD $0x6ee5e655 // fcmgt v21.2d, v18.2d, v5.2d
-	WORD $0x6ee7e656 // fcmgt v22.2d, v18.2d, v7.2d
-	FMOVQ 48(R15), F23
-	WORD $0x4ef7d418 // fsub v24.2d, v0.2d, v23.2d
-	WORD $0x4ef7d479 // fsub v25.2d, v3.2d, v23.2d
-	WORD $0x4ef7d4ba // fsub v26.2d, v5.2d, v23.2d
-	WORD $0x4ef7d4fb // fsub v27.2d, v7.2d, v23.2d
-	WORD $0x4eb31e7c // orr v28.16b, v19.16b, v19.16b
-	WORD $0x6e781efc // bsl v28.16b, v23.16b, v24.16b
-	FMOVQ F8, 16(RSP)
-	WORD $0x4eb41e88 // orr v8.16b, v20.16b, v20.16b
-	WORD $0x6e791ee8 // bsl v8.16b, v23.16b, v25.16b
-	FMOVQ F6, 32(RSP)
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e7a1ee6 // bsl v6.16b, v23.16b, v26.16b
-	FMOVQ F4, 48(RSP)
-	WORD $0x4eb61ec4 // orr v4.16b, v22.16b, v22.16b
-	WORD $0x6e7b1ee4 // bsl v4.16b, v23.16b, v27.16b
-	WORD $0x6e7cdefc // fmul v28.2d, v23.2d, v28.2d
-	WORD $0x6e68dee8 // fmul v8.2d, v23.2d, v8.2d
-	WORD $0x6e66dee6 // fmul v6.2d, v23.2d, v6.2d
-	WORD $0x6e64dee4 // fmul v4.2d, v23.2d, v4.2d
-	WORD $0x6e781c13 // bsl v19.16b, v0.16b, v24.16b
-	WORD $0x6e791c74 // bsl v20.16b, v3.16b, v25.16b
-	WORD $0x6e7a1cb5 // bsl v21.16b, v5.16b, v26.16b
-	WORD $0x6e7b1cf6 // bsl v22.16b, v7.16b, v27.16b
-	WORD $0x6ef3e65b // fcmgt v27.2d, v18.2d, v19.2d
-	WORD $0x6ef4e65a // fcmgt v26.2d, v18.2d, v20.2d
-	WORD $0x6ef5e659 // fcmgt v25.2d, v18.2d, v21.2d
-	WORD $0x6ef6e658 // fcmgt v24.2d, v18.2d, v22.2d
-	FMOVQ F2, 64(RSP)
-	WORD $0x4ef7d662 // fsub v2.2d, v19.2d, v23.2d
-	FMOVQ F13, 80(RSP)
-	WORD $0x4ef7d68d // fsub v13.2d, v20.2d, v23.2d
-	FMOVQ F14, 96(RSP)
-	WORD $0x4ef7d6ae // fsub v14.2d, v21.2d, v23.2d
-	FMOVQ F12, 112(RSP)
-	WORD $0x4ef7d6cc // fsub v12.2d, v22.2d, v23.2d
-	FMOVQ F17, 128(RSP)
-	WORD $0x4ebb1f71 // orr v17.16b, v27.16b, v27.16b
-	WORD $0x6e621ef1 // bsl v17.16b, v23.16b, v2.16b
-	FMOVQ F11, 144(RSP)
-	WORD $0x4eba1f4b // orr v11.16b, v26.16b, v26.16b
-	WORD $0x6e6d1eeb // bsl v11.16b, v23.16b, v13.16b
-	FMOVQ F16, 160(RSP)
-	WORD $0x4eb91f30 // orr v16.16b, v25.16b, v25.16b
-	WORD $0x6e6e1ef0 // bsl v16.16b, v23.16b, v14.16b
-	FMOVQ F10, 176(RSP)
-	WORD $0x4eb81f0a // orr v10.16b, v24.16b, v24.16b
-	WORD $0x6e6c1eea // bsl v10.16b, v23.16b, v12.16b
-	WORD $0x6e71df9c // fmul v28.2d, v28.2d, v17.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	WORD $0x6e70dcc6 // fmul v6.2d, v6.2d, v16.2d
-	WORD $0x6e6adc84 // fmul v4.2d, v4.2d, v10.2d
-	WORD $0x6e621e7b // bsl v27.16b, v19.16b, v2.16b
-	WORD $0x6e6d1e9a // bsl v26.16b, v20.16b, v13.16b
-	WORD $0x6e6e1eb9 // bsl v25.16b, v21.16b, v14.16b
-	WORD $0x6e6c1ed8 // bsl v24.16b, v22.16b, v12.16b
-	WORD $0x6efbe656 // fcmgt v22.2d, v18.2d, v27.2d
-	WORD $0x6efae64c // fcmgt v12.2d, v18.2d, v26.2d
-	WORD $0x6ef9e655 // fcmgt v21.2d, v18.2d, v25.2d
-	WORD $0x6ef8e64e // fcmgt v14.2d, v18.2d, v24.2d
-	WORD $0x4ef7d774 // fsub v20.2d, v27.2d, v23.2d
-	WORD $0x4ef7d74d // fsub v13.2d, v26.2d, v23.2d
-	WORD $0x4ef7d733 // fsub v19.2d, v25.2d, v23.2d
-	WORD $0x4ef7d702 // fsub v2.2d, v24.2d, v23.2d
-	WORD $0x4eb61eca // orr v10.16b, v22.16b, v22.16b
-	WORD $0x6e741eea // bsl v10.16b, v23.16b, v20.16b
-	WORD $0x4eac1d90 // orr v16.16b, v12.16b, v12.16b
-	WORD $0x6e6d1ef0 // bsl v16.16b, v23.16b, v13.16b
-	WORD $0x4eb51eab // orr v11.16b, v21.16b, v21.16b
-	WORD $0x6e731eeb // bsl v11.16b, v23.16b, v19.16b
-	WORD $0x4eae1dd1 // orr v17.16b, v14.16b, v14.16b
-	WORD $0x6e621ef1 // bsl v17.16b, v23.16b, v2.16b
-	WORD $0x6e6adf9c // fmul v28.2d, v28.2d, v10.2d
-	WORD $0x6e70dd08 // fmul v8.2d, v8.2d, v16.2d
-	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
-	WORD $0x6e71dc84 // fmul v4.2d, v4.2d, v17.2d
-	WORD $0x6e741f76 // bsl v22.16b, v27.16b, v20.16b
-	WORD $0x6e6d1f4c // bsl v12.16b, v26.16b, v13.16b
-	WORD $0x6e731f35 // bsl v21.16b, v25.16b, v19.16b
-	WORD $0x6e621f0e // bsl v14.16b, v24.16b, v2.16b
-	WORD $0x6ef6e658 // fcmgt v24.2d, v18.2d, v22.2d
-	WORD $0x6eece642 // fcmgt v2.2d, v18.2d, v12.2d
-	WORD $0x6ef5e659 // fcmgt v25.2d, v18.2d, v21.2d
-	WORD $0x6eeee653 // fcmgt v19.2d, v18.2d, v14.2d
-	WORD $0x4ef7d6da // fsub v26.2d, v22.2d, v23.2d
-	WORD $0x4ef7d58d // fsub v13.2d, v12.2d, v23.2d
-	WORD $0x4ef7d6bb // fsub v27.2d, v21.2d, v23.2d
-	WORD $0x4ef7d5d4 // fsub v20.2d, v14.2d, v23.2d
-	WORD $0x4eb81f11 // orr v17.16b, v24.16b, v24.16b
-	WORD $0x6e7a1ef1 // bsl v17.16b, v23.16b, v26.16b
-	WORD $0x4ea21c4b // orr v11.16b, v2.16b, v2.16b
-	WORD $0x6e6d1eeb // bsl v11.16b, v23.16b, v13.16b
-	WORD $0x4eb91f30 // orr v16.16b, v25.16b, v25.16b
-	WORD $0x6e7b1ef0 // bsl v16.16b, v23.16b, v27.16b
-	WORD $0x4eb31e6a // orr v10.16b, v19.16b, v19.16b
-	WORD $0x6e741eea // bsl v10.16b, v23.16b, v20.16b
-	WORD $0x6e71df9c // fmul v28.2d, v28.2d, v17.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	WORD $0x6e70dcc6 // fmul v6.2d, v6.2d, v16.2d
-	WORD $0x6e6adc84 // fmul v4.2d, v4.2d, v10.2d
-	WORD $0x6e7a1ed8 // bsl v24.16b, v22.16b, v26.16b
-	WORD $0x6e6d1d82 // bsl v2.16b, v12.16b, v13.16b
-	WORD $0x6e7b1eb9 // bsl v25.16b, v21.16b, v27.16b
-	WORD $0x6e741dd3 // bsl v19.16b, v14.16b, v20.16b
-	WORD $0x6ef8e64e // fcmgt v14.2d, v18.2d, v24.2d
-	WORD $0x6ee2e654 // fcmgt v20.2d, v18.2d, v2.2d
-	WORD $0x6ef9e655 // fcmgt v21.2d, v18.2d, v25.2d
-	WORD $0x6ef3e65b // fcmgt v27.2d, v18.2d, v19.2d
-	WORD $0x4ef7d70c // fsub v12.2d, v24.2d, v23.2d
-	WORD $0x4ef7d44d // fsub v13.2d, v2.2d, v23.2d
-	WORD $0x4ef7d736 // fsub v22.2d, v25.2d, v23.2d
-	WORD $0x4ef7d67a // fsub v26.2d, v19.2d, v23.2d
-	WORD $0x4eae1dca // orr v10.16b, v14.16b, v14.16b
-	WORD $0x6e6c1eea // bsl v10.16b, v23.16b, v12.16b
-	WORD $0x4eb41e90 // orr v16.16b, v20.16b, v20.16b
-	WORD $0x6e6d1ef0 // bsl v16.16b, v23.16b, v13.16b
-	WORD $0x4eb51eab // orr v11.16b, v21.16b, v21.16b
-	WORD $0x6e761eeb // bsl v11.16b, v23.16b, v22.16b
-	WORD $0x4ebb1f71 // orr v17.16b, v27.16b, v27.16b
-	WORD $0x6e7a1ef1 // bsl v17.16b, v23.16b, v26.16b
-	WORD $0x6e6adf9c // fmul v28.2d, v28.2d, v10.2d
-	WORD $0x6e70dd08 // fmul v8.2d, v8.2d, v16.2d
-	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
-	WORD $0x6e71dc84 // fmul v4.2d, v4.2d, v17.2d
-	WORD $0x6e6c1f0e // bsl v14.16b, v24.16b, v12.16b
-	WORD $0x6e6d1c54 // bsl v20.16b, v2.16b, v13.16b
-	WORD $0x6e761f35 // bsl v21.16b, v25.16b, v22.16b
-	WORD $0x6e7a1e7b // bsl v27.16b, v19.16b, v26.16b
-	WORD $0x6eeee653 // fcmgt v19.2d, v18.2d, v14.2d
-	WORD $0x6ef4e65a // fcmgt v26.2d, v18.2d, v20.2d
-	WORD $0x6ef5e659 // fcmgt v25.2d, v18.2d, v21.2d
-	WORD $0x6efbe656 // fcmgt v22.2d, v18.2d, v27.2d
-	WORD $0x4ef7d5c2 // fsub v2.2d, v14.2d, v23.2d
-	WORD $0x4ef7d68d // fsub v13.2d, v20.2d, v23.2d
-	WORD $0x4ef7d6b8 // fsub v24.2d, v21.2d, v23.2d
-	WORD $0x4ef7d76c // fsub v12.2d, v27.2d, v23.2d
-	WORD $0x4eb31e71 // orr v17.16b, v19.16b, v19.16b
-	WORD $0x6e621ef1 // bsl v17.16b, v23.16b, v2.16b
-	WORD $0x4eba1f4b // orr v11.16b, v26.16b, v26.16b
-	WORD $0x6e6d1eeb // bsl v11.16b, v23.16b, v13.16b
-	WORD $0x4eb91f30 // orr v16.16b, v25.16b, v25.16b
-	WORD $0x6e781ef0 // bsl v16.16b, v23.16b, v24.16b
-	WORD $0x4eb61eca // orr v10.16b, v22.16b, v22.16b
-	WORD $0x6e6c1eea // bsl v10.16b, v23.16b, v12.16b
-	WORD $0x6e71df9c // fmul v28.2d, v28.2d, v17.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	WORD $0x6e70dcc6 // fmul v6.2d, v6.2d, v16.2d
-	WORD $0x6e6adc84 // fmul v4.2d, v4.2d, v10.2d
-	WORD $0x6e621dd3 // bsl v19.16b, v14.16b, v2.16b
-	WORD $0x6e6d1e9a // bsl v26.16b, v20.16b, v13.16b
-	WORD $0x6e781eb9 // bsl v25.16b, v21.16b, v24.16b
-	WORD $0x6e6c1f76 // bsl v22.16b, v27.16b, v12.16b
-	WORD $0x6ef3e65b // fcmgt v27.2d, v18.2d, v19.2d
-	WORD $0x6efae64c // fcmgt v12.2d, v18.2d, v26.2d
-	WORD $0x6ef9e655 // fcmgt v21.2d, v18.2d, v25.2d
-	WORD $0x6ef6e658 // fcmgt v24.2d, v18.2d, v22.2d
-	WORD $0x4ef7d674 // fsub v20.2d, v19.2d, v23.2d
-	WORD $0x4ef7d74d // fsub v13.2d, v26.2d, v23.2d
-	WORD $0x4ef7d72e // fsub v14.2d, v25.2d, v23.2d
-	WORD $0x4ef7d6c2 // fsub v2.2d, v22.2d, v23.2d
-	WORD $0x4ebb1f6a // orr v10.16b, v27.16b, v27.16b
-	WORD $0x6e741eea // bsl v10.16b, v23.16b, v20.16b
-	WORD $0x4eac1d90 // orr v16.16b, v12.16b, v12.16b
-	WORD $0x6e6d1ef0 // bsl v16.16b, v23.16b, v13.16b
-	WORD $0x4eb51eab // orr v11.16b, v21.16b, v21.16b
-	WORD $0x6e6e1eeb // bsl v11.16b, v23.16b, v14.16b
-	WORD $0x4eb81f11 // orr v17.16b, v24.16b, v24.16b
-	WORD $0x6e621ef1 // bsl v17.16b, v23.16b, v2.16b
-	WORD $0x6e6adf9c // fmul v28.2d, v28.2d, v10.2d
-	WORD $0x6e70dd08 // fmul v8.2d, v8.2d, v16.2d
-	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
-	WORD $0x6e71dc84 // fmul v4.2d, v4.2d, v17.2d
-	WORD $0x6e741e7b // bsl v27.16b, v19.16b, v20.16b
-	WORD $0x6e6d1f4c // bsl v12.16b, v26.16b, v13.16b
-	WORD $0x6e6e1f35 // bsl v21.16b, v25.16b, v14.16b
-	WORD $0x6e621ed8 // bsl v24.16b, v22.16b, v2.16b
-	WORD $0x6efbe656 // fcmgt v22.2d, v18.2d, v27.2d
-	WORD $0x6eece642 // fcmgt v2.2d, v18.2d, v12.2d
-	WORD $0x6ef5e659 // fcmgt v25.2d, v18.2d, v21.2d
-	WORD $0x6ef8e64e // fcmgt v14.2d, v18.2d, v24.2d
-	WORD $0x4ef7d77a // fsub v26.2d, v27.2d, v23.2d
-	WORD $0x4ef7d58d // fsub v13.2d, v12.2d, v23.2d
-	WORD $0x4ef7d6b3 // fsub v19.2d, v21.2d, v23.2d
-	WORD $0x4ef7d714 // fsub v20.2d, v24.2d, v23.2d
-	WORD $0x4eb61ed1 // orr v17.16b, v22.16b, v22.16b
-	WORD $0x6e7a1ef1 // bsl v17.16b, v23.16b, v26.16b
-	WORD $0x4ea21c4b // orr v11.16b, v2.16b, v2.16b
-	WORD $0x6e6d1eeb // bsl v11.16b, v23.16b, v13.16b
-	WORD $0x4eb91f30 // orr v16.16b, v25.16b, v25.16b
-	WORD $0x6e731ef0 // bsl v16.16b, v23.16b, v19.16b
-	WORD $0x4eae1dca // orr v10.16b, v14.16b, v14.16b
-	WORD $0x6e741eea // bsl v10.16b, v23.16b, v20.16b
-	WORD $0x6e71df9c // fmul v28.2d, v28.2d, v17.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	WORD $0x6e70dcc6 // fmul v6.2d, v6.2d, v16.2d
-	WORD $0x6e6adc84 // fmul v4.2d, v4.2d, v10.2d
-	WORD $0x6e7a1f76 // bsl v22.16b, v27.16b, v26.16b
-	WORD $0x6e6d1d82 // bsl v2.16b, v12.16b, v13.16b
-	WORD $0x6e731eb9 // bsl v25.16b, v21.16b, v19.16b
-	WORD $0x6e741f0e // bsl v14.16b, v24.16b, v20.16b
-	WORD $0x6ef6e658 // fcmgt v24.2d, v18.2d, v22.2d
-	WORD $0x6ee2e654 // fcmgt v20.2d, v18.2d, v2.2d
-	WORD $0x6ef9e655 // fcmgt v21.2d, v18.2d, v25.2d
-	WORD $0x6eeee653 // fcmgt v19.2d, v18.2d, v14.2d
-	WORD $0x4ef7d6cc // fsub v12.2d, v22.2d, v23.2d
-	WORD $0x4ef7d44d // fsub v13.2d, v2.2d, v23.2d
-	WORD $0x4ef7d73b // fsub v27.2d, v25.2d, v23.2d
-	WORD $0x4ef7d5da // fsub v26.2d, v14.2d, v23.2d
-	WORD $0x4eb81f0a // orr v10.16b, v24.16b, v24.16b
-	WORD $0x6e6c1eea // bsl v10.16b, v23.16b, v12.16b
-	WORD $0x4eb41e90 // orr v16.16b, v20.16b, v20.16b
-	WORD $0x6e6d1ef0 // bsl v16.16b, v23.16b, v13.16b
-	WORD $0x4eb51eab // orr v11.16b, v21.16b, v21.16b
-	WORD $0x6e7b1eeb // bsl v11.16b, v23.16b, v27.16b
-	WORD $0x4eb31e71 // orr v17.16b, v19.16b, v19.16b
-	WORD $0x6e7a1ef1 // bsl v17.16b, v23.16b, v26.16b
-	WORD $0x6e6adf9c // fmul v28.2d, v28.2d, v10.2d
-	WORD $0x6e70dd08 // fmul v8.2d, v8.2d, v16.2d
-	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
-	WORD $0x6e71dc84 // fmul v4.2d, v4.2d, v17.2d
-	WORD $0x6e6c1ed8 // bsl v24.16b, v22.16b, v12.16b
-	WORD $0x6e6d1c54 // bsl v20.16b, v2.16b, v13.16b
-	WORD $0x6e7b1f35 // bsl v21.16b, v25.16b, v27.16b
-	WORD $0x6e7a1dd3 // bsl v19.16b, v14.16b, v26.16b
-	WORD $0x6ef8e64e // fcmgt v14.2d, v18.2d, v24.2d
-	WORD $0x6ef4e65a // fcmgt v26.2d, v18.2d, v20.2d
-	WORD $0x6ef5e659 // fcmgt v25.2d, v18.2d, v21.2d
-	WORD $0x6ef3e65b // fcmgt v27.2d, v18.2d, v19.2d
-	WORD $0x4ef7d702 // fsub v2.2d, v24.2d, v23.2d
-	WORD $0x4ef7d68d // fsub v13.2d, v20.2d, v23.2d
-	WORD $0x4ef7d6b6 // fsub v22.2d, v21.2d, v23.2d
-	WORD $0x4ef7d66c // fsub v12.2d, v19.2d, v23.2d
-	WORD $0x4eae1dd1 // orr v17.16b, v14.16b, v14.16b
-	WORD $0x6e621ef1 // bsl v17.16b, v23.16b, v2.16b
-	WORD $0x4eba1f4b // orr v11.16b, v26.16b, v26.16b
-	WORD $0x6e6d1eeb // bsl v11.16b, v23.16b, v13.16b
-	WORD $0x4eb91f30 // orr v16.16b, v25.16b, v25.16b
-	WORD $0x6e761ef0 // bsl v16.16b, v23.16b, v22.16b
-	WORD $0x4ebb1f6a // orr v10.16b, v27.16b, v27.16b
-	WORD $0x6e6c1eea // bsl v10.16b, v23.16b, v12.16b
-	WORD $0x6e71df9c // fmul v28.2d, v28.2d, v17.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	WORD $0x6e70dcc6 // fmul v6.2d, v6.2d, v16.2d
-	WORD $0x6e6adc84 // fmul v4.2d, v4.2d, v10.2d
-	WORD $0x6e621f0e // bsl v14.16b, v24.16b, v2.16b
-	WORD $0x6e6d1e9a // bsl v26.16b, v20.16b, v13.16b
-	WORD $0x6e761eb9 // bsl v25.16b, v21.16b, v22.16b
-	WORD $0x6e6c1e7b // bsl v27.16b, v19.16b, v12.16b
-	WORD $0x6eeee653 // fcmgt v19.2d, v18.2d, v14.2d
-	WORD $0x6efae64c // fcmgt v12.2d, v18.2d, v26.2d
-	WORD $0x6ef9e655 // fcmgt v21.2d, v18.2d, v25.2d
-	WORD $0x6efbe656 // fcmgt v22.2d, v18.2d, v27.2d
-	WORD $0x4ef7d5d4 // fsub v20.2d, v14.2d, v23.2d
-	WORD $0x4ef7d74d // fsub v13.2d, v26.2d, v23.2d
-	WORD $0x4ef7d738 // fsub v24.2d, v25.2d, v23.2d
-	WORD $0x4ef7d762 // fsub v2.2d, v27.2d, v23.2d
-	WORD $0x4eb31e6a // orr v10.16b, v19.16b, v19.16b
-	WORD $0x6e741eea // bsl v10.16b, v23.16b, v20.16b
-	WORD $0x4eac1d90 // orr v16.16b, v12.16b, v12.16b
-	WORD $0x6e6d1ef0 // bsl v16.16b, v23.16b, v13.16b
-	WORD $0x4eb51eab // orr v11.16b, v21.16b, v21.16b
-	WORD $0x6e781eeb // bsl v11.16b, v23.16b, v24.16b
-	WORD $0x4eb61ed1 // orr v17.16b, v22.16b, v22.16b
-	WORD $0x6e621ef1 // bsl v17.16b, v23.16b, v2.16b
-	WORD $0x6e6adf9c // fmul v28.2d, v28.2d, v10.2d
-	WORD $0x6e70dd08 // fmul v8.2d, v8.2d, v16.2d
-	WORD $0x6e6bdcc6 // fmul v6.2d, v6.2d, v11.2d
-	WORD $0x6e71dc84 // fmul v4.2d, v4.2d, v17.2d
-	WORD $0x6e741dd3 // bsl v19.16b, v14.16b, v20.16b
-	WORD $0x6e6d1f4c // bsl v12.16b, v26.16b, v13.16b
-	WORD $0x6e781f35 // bsl v21.16b, v25.16b, v24.16b
-	WORD $0x6e621f76 // bsl v22.16b, v27.16b, v2.16b
-	WORD $0x6ef3e65b // fcmgt v27.2d, v18.2d, v19.2d
-	WORD $0x6eece642 // fcmgt v2.2d, v18.2d, v12.2d
-	WORD $0x6ef5e659 // fcmgt v25.2d, v18.2d, v21.2d
-	WORD $0x6ef6e658 // fcmgt v24.2d, v18.2d, v22.2d
-	WORD $0x4ef7d67a // fsub v26.2d, v19.2d, v23.2d
-	WORD $0x4ef7d58d // fsub v13.2d, v12.2d, v23.2d
-	WORD $0x4ef7d6ae // fsub v14.2d, v21.2d, v23.2d
-	WORD $0x4ef7d6d4 // fsub v20.2d, v22.2d, v23.2d
-	WORD $0x4ebb1f71 // orr v17.16b, v27.16b, v27.16b
-	WORD $0x6e7a1ef1 // bsl v17.16b, v23.16b, v26.16b
-	WORD $0x4ea21c4b // orr v11.16b, v2.16b, v2.16b
-	WORD $0x6e6d1eeb // bsl v11.16b, v23.16b, v13.16b
-	WORD $0x4eb91f30 // orr v16.16b, v25.16b, v25.16b
-	WORD $0x6e6e1ef0 // bsl v16.16b, v23.16b, v14.16b
-	WORD $0x4eb81f0a // orr v10.16b, v24.16b, v24.16b
-	WORD $0x6e741eea // bsl v10.16b, v23.16b, v20.16b
-	WORD $0x6e71df9c // fmul v28.2d, v28.2d, v17.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	WORD $0x6e70dcc6 // fmul v6.2d, v6.2d, v16.2d
-	WORD $0x6e6adc84 // fmul v4.2d, v4.2d, v10.2d
-	WORD $0x6e7a1e7b // bsl v27.16b, v19.16b, v26.16b
-	WORD $0x6e6d1d82 // bsl v2.16b, v12.16b, v13.16b
-	WORD $0x6e6e1eb9 // bsl v25.16b, v21.16b, v14.16b
-	WORD $0x6e741ed8 // bsl v24.16b, v22.16b, v20.16b
-	WORD $0x6efbe656 // fcmgt v22.2d, v18.2d, v27.2d
-	WORD $0x6ee2e654 // fcmgt v20.2d, v18.2d, v2.2d
-	WORD $0x6ef9e655 // fcmgt v21.2d, v18.2d, v25.2d
-	WORD $0x6ef8e652 // fcmgt v18.2d, v18.2d, v24.2d
-	WORD $0x4ef7d76e // fsub v14.2d, v27.2d, v23.2d
-	WORD $0x4ef7d44c // fsub v12.2d, v2.2d, v23.2d
-	WORD $0x4ef7d72d // fsub v13.2d, v25.2d, v23.2d
-	WORD $0x4ef7d713 // fsub v19.2d, v24.2d, v23.2d
-	WORD $0x4eb61eda // orr v26.16b, v22.16b, v22.16b
-	WORD $0x6e6e1efa // bsl v26.16b, v23.16b, v14.16b
-	WORD $0x4eb41e8a // orr v10.16b, v20.16b, v20.16b
-	WORD $0x6e6c1eea // bsl v10.16b, v23.16b, v12.16b
-	WORD $0x4eb51eb0 // orr v16.16b, v21.16b, v21.16b
-	WORD $0x6e6d1ef0 // bsl v16.16b, v23.16b, v13.16b
-	WORD $0x4eb21e4b // orr v11.16b, v18.16b, v18.16b
-	WORD $0x6e731eeb // bsl v11.16b, v23.16b, v19.16b
-	WORD $0x6e7adf9c // fmul v28.2d, v28.2d, v26.2d
-	WORD $0x6e6add08 // fmul v8.2d, v8.2d, v10.2d
-	WORD $0x6e70dcc6 // fmul v6.2d, v6.2d, v16.2d
-	WORD $0x6e6bdc84 // fmul v4.2d, v4.2d, v11.2d
-	WORD $0x6e6e1f76 // bsl v22.16b, v27.16b, v14.16b
-	WORD $0x6e6c1c54 // bsl v20.16b, v2.16b, v12.16b
-	WORD $0x6e6d1f35 // bsl v21.16b, v25.16b, v13.16b
-	WORD $0x6e731f12 // bsl v18.16b, v24.16b, v19.16b
-	WORD $0x6ee0e438 // fcmgt v24.2d, v1.2d, v0.2d
+	FMOVQ 5008(R15), F5
+	WORD $0x6ee0e4a6 // fcmgt v6.2d, v5.2d, v0.2d
+	WORD $0x6ee3e4a7 // fcmgt v7.2d, v5.2d, v3.2d
+	FMOVQ 5024(R15), F8
+	WORD $0x6e68e409 // fcmge v9.2d, v0.2d, v8.2d
+	WORD $0x6e68e468 // fcmge v8.2d, v3.2d, v8.2d
+	FMOVQ 5040(R15), F10
+	WORD $0x6ee0e54b // fcmgt v11.2d, v10.2d, v0.2d
+	WORD $0x6ee3e54c // fcmgt v12.2d, v10.2d, v3.2d
+	FMOVQ 48(R15), F13
+	WORD $0x4eedd40e // fsub v14.2d, v0.2d, v13.2d
+	WORD $0x4eedd46f // fsub v15.2d, v3.2d, v13.2d
+	WORD $0x4eab1d70 // orr v16.16b, v11.16b, v11.16b
+	WORD $0x6e6e1db0 // bsl v16.16b, v13.16b, v14.16b
+	WORD $0x4eac1d91 // orr v17.16b, v12.16b, v12.16b
+	WORD $0x6e6f1db1 // bsl v17.16b, v13.16b, v15.16b
+	WORD $0x6e70ddb0 // fmul v16.2d, v13.2d, v16.2d
+	WORD $0x6e71ddb1 // fmul v17.2d, v13.2d, v17.2d
+	WORD $0x6e6e1c0b // bsl v11.16b, v0.16b, v14.16b
+	WORD $0x6e6f1c6c // bsl v12.16b, v3.16b, v15.16b
+	WORD $0x6eebe54f // fcmgt v15.2d, v10.2d, v11.2d
+	WORD $0x6eece54e // fcmgt v14.2d, v10.2d, v12.2d
+	WORD $0x4eedd572 // fsub v18.2d, v11.2d, v13.2d
+	WORD $0x4eedd593 // fsub v19.2d, v12.2d, v13.2d
+	WORD $0x4eaf1df4 // orr v20.16b, v15.16b, v15.16b
+	WORD $0x6e721db4 // bsl v20.16b, v13.16b, v18.16b
+	WORD $0x4eae1dd5 // orr v21.16b, v14.16b, v14.16b
+	WORD $0x6e731db5 // bsl v21.16b, v13.16b, v19.16b
+	WORD $0x6e74de10 // fmul v16.2d, v16.2d, v20.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x6e721d6f // bsl v15.16b, v11.16b, v18.16b
+	WORD $0x6e731d8e // bsl v14.16b, v12.16b, v19.16b
+	WORD $0x6eefe54c // fcmgt v12.2d, v10.2d, v15.2d
+	WORD $0x6eeee553 // fcmgt v19.2d, v10.2d, v14.2d
+	WORD $0x4eedd5eb // fsub v11.2d, v15.2d, v13.2d
+	WORD $0x4eedd5d2 // fsub v18.2d, v14.2d, v13.2d
+	WORD $0x4eac1d95 // orr v21.16b, v12.16b, v12.16b
+	WORD $0x6e6b1db5 // bsl v21.16b, v13.16b, v11.16b
+	WORD $0x4eb31e74 // orr v20.16b, v19.16b, v19.16b
+	WORD $0x6e721db4 // bsl v20.16b, v13.16b, v18.16b
+	WORD $0x6e75de10 // fmul v16.2d, v16.2d, v21.2d
+	WORD $0x6e74de31 // fmul v17.2d, v17.2d, v20.2d
+	WORD $0x6e6b1dec // bsl v12.16b, v15.16b, v11.16b
+	WORD $0x6e721dd3 // bsl v19.16b, v14.16b, v18.16b
+	WORD $0x6eece54e // fcmgt v14.2d, v10.2d, v12.2d
+	WORD $0x6ef3e552 // fcmgt v18.2d, v10.2d, v19.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x4eedd66b // fsub v11.2d, v19.2d, v13.2d
+	WORD $0x4eae1dd4 // orr v20.16b, v14.16b, v14.16b
+	WORD $0x6e6f1db4 // bsl v20.16b, v13.16b, v15.16b
+	WORD $0x4eb21e55 // orr v21.16b, v18.16b, v18.16b
+	WORD $0x6e6b1db5 // bsl v21.16b, v13.16b, v11.16b
+	WORD $0x6e74de10 // fmul v16.2d, v16.2d, v20.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x6e6f1d8e // bsl v14.16b, v12.16b, v15.16b
+	WORD $0x6e6b1e72 // bsl v18.16b, v19.16b, v11.16b
+	WORD $0x6eeee553 // fcmgt v19.2d, v10.2d, v14.2d
+	WORD $0x6ef2e54b // fcmgt v11.2d, v10.2d, v18.2d
+	WORD $0x4eedd5cc // fsub v12.2d, v14.2d, v13.2d
+	WORD $0x4eedd64f // fsub v15.2d, v18.2d, v13.2d
+	WORD $0x4eb31e75 // orr v21.16b, v19.16b, v19.16b
+	WORD $0x6e6c1db5 // bsl v21.16b, v13.16b, v12.16b
+	WORD $0x4eab1d74 // orr v20.16b, v11.16b, v11.16b
+	WORD $0x6e6f1db4 // bsl v20.16b, v13.16b, v15.16b
+	WORD $0x6e75de10 // fmul v16.2d, v16.2d, v21.2d
+	WORD $0x6e74de31 // fmul v17.2d, v17.2d, v20.2d
+	WORD $0x6e6c1dd3 // bsl v19.16b, v14.16b, v12.16b
+	WORD $0x6e6f1e4b // bsl v11.16b, v18.16b, v15.16b
+	WORD $0x6ef3e552 // fcmgt v18.2d, v10.2d, v19.2d
+	WORD $0x6eebe54f // fcmgt v15.2d, v10.2d, v11.2d
+	WORD $0x4eedd66e // fsub v14.2d, v19.2d, v13.2d
+	WORD $0x4eedd56c // fsub v12.2d, v11.2d, v13.2d
+	WORD $0x4eb21e54 // orr v20.16b, v18.16b, v18.16b
+	WORD $0x6e6e1db4 // bsl v20.16b, v13.16b, v14.16b
+	WORD $0x4eaf1df5 // orr v21.16b, v15.16b, v15.16b
+	WORD $0x6e6c1db5 // bsl v21.16b, v13.16b, v12.16b
+	WORD $0x6e74de10 // fmul v16.2d, v16.2d, v20.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x6e6e1e72 // bsl v18.16b, v19.16b, v14.16b
+	WORD $0x6e6c1d6f // bsl v15.16b, v11.16b, v12.16b
+	WORD $0x6ef2e54b // fcmgt v11.2d, v10.2d, v18.2d
+	WORD $0x6eefe54c // fcmgt v12.2d, v10.2d, v15.2d
+	WORD $0x4eedd653 // fsub v19.2d, v18.2d, v13.2d
+	WORD $0x4eedd5ee // fsub v14.2d, v15.2d, v13.2d
+	WORD $0x4eab1d75 // orr v21.16b, v11.16b, v11.16b
+	WORD $0x6e731db5 // bsl v21.16b, v13.16b, v19.16b
+	WORD $0x4eac1d94 // orr v20.16b, v12.16b, v12.16b
+	WORD $0x6e6e1db4 // bsl v20.16b, v13.16b, v14.16b
+	WORD $0x6e75de10 // fmul v16.2d, v16.2d, v21.2d
+	WORD $0x6e74de31 // fmul v17.2d, v17.2d, v20.2d
+	WORD $0x6e731e4b // bsl v11.16b, v18.16b, v19.16b
+	WORD $0x6e6e1dec // bsl v12.16b, v15.16b, v14.16b
+	WORD $0x6eebe54f // fcmgt v15.2d, v10.2d, v11.2d
+	WORD $0x6eece54e // fcmgt v14.2d, v10.2d, v12.2d
+	WORD $0x4eedd572 // fsub v18.2d, v11.2d, v13.2d
+	WORD $0x4eedd593 // fsub v19.2d, v12.2d, v13.2d
+	WORD $0x4eaf1df4 // orr v20.16b, v15.16b, v15.16b
+	WORD $0x6e721db4 // bsl v20.16b, v13.16b, v18.16b
+	WORD $0x4eae1dd5 // orr v21.16b, v14.16b, v14.16b
+	WORD $0x6e731db5 // bsl v21.16b, v13.16b, v19.16b
+	WORD $0x6e74de10 // fmul v16.2d, v16.2d, v20.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x6e721d6f // bsl v15.16b, v11.16b, v18.16b
+	WORD $0x6e731d8e // bsl v14.16b, v12.16b, v19.16b
+	WORD $0x6eefe54c // fcmgt v12.2d, v10.2d, v15.2d
+	WORD $0x6eeee553 // fcmgt v19.2d, v10.2d, v14.2d
+	WORD $0x4eedd5eb // fsub v11.2d, v15.2d, v13.2d
+	WORD $0x4eedd5d2 // fsub v18.2d, v14.2d, v13.2d
+	WORD $0x4eac1d95 // orr v21.16b, v12.16b, v12.16b
+	WORD $0x6e6b1db5 // bsl v21.16b, v13.16b, v11.16b
+	WORD $0x4eb31e74 // orr v20.16b, v19.16b, v19.16b
+	WORD $0x6e721db4 // bsl v20.16b, v13.16b, v18.16b
+	WORD $0x6e75de10 // fmul v16.2d, v16.2d, v21.2d
+	WORD $0x6e74de31 // fmul v17.2d, v17.2d, v20.2d
+	WORD $0x6e6b1dec // bsl v12.16b, v15.16b, v11.16b
+	WORD $0x6e721dd3 // bsl v19.16b, v14.16b, v18.16b
+	WORD $0x6eece54e // fcmgt v14.2d, v10.2d, v12.2d
+	WORD $0x6ef3e552 // fcmgt v18.2d, v10.2d, v19.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x4eedd66b // fsub v11.2d, v19.2d, v13.2d
+	WORD $0x4eae1dd4 // orr v20.16b, v14.16b, v14.16b
+	WORD $0x6e6f1db4 // bsl v20.16b, v13.16b, v15.16b
+	WORD $0x4eb21e55 // orr v21.16b, v18.16b, v18.16b
+	WORD $0x6e6b1db5 // bsl v21.16b, v13.16b, v11.16b
+	WORD $0x6e74de10 // fmul v16.2d, v16.2d, v20.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x6e6f1d8e // bsl v14.16b, v12.16b, v15.16b
+	WORD $0x6e6b1e72 // bsl v18.16b, v19.16b, v11.16b
+	WORD $0x6eeee553 // fcmgt v19.2d, v10.2d, v14.2d
+	WORD $0x6ef2e54b // fcmgt v11.2d, v10.2d, v18.2d
+	WORD $0x4eedd5cc // fsub v12.2d, v14.2d, v13.2d
+	WORD $0x4eedd64f // fsub v15.2d, v18.2d, v13.2d
+	WORD $0x4eb31e75 // orr v21.16b, v19.16b, v19.16b
+	WORD $0x6e6c1db5 // bsl v21.16b, v13.16b, v12.16b
+	WORD $0x4eab1d74 // orr v20.16b, v11.16b, v11.16b
+	WORD $0x6e6f1db4 // bsl v20.16b, v13.16b, v15.16b
+	WORD $0x6e75de10 // fmul v16.2d, v16.2d, v21.2d
+	WORD $0x6e74de31 // fmul v17.2d, v17.2d, v20.2d
+	WORD $0x6e6c1dd3 // bsl v19.16b, v14.16b, v12.16b
+	WORD $0x6e6f1e4b // bsl v11.16b, v18.16b, v15.16b
+	WORD $0x6ef3e552 // fcmgt v18.2d, v10.2d, v19.2d
+	WORD $0x6eebe54f // fcmgt v15.2d, v10.2d, v11.2d
+	WORD $0x4eedd66e // fsub v14.2d, v19.2d, v13.2d
+	WORD $0x4eedd56c // fsub v12.2d, v11.2d, v13.2d
+	WORD $0x4eb21e54 // orr v20.16b, v18.16b, v18.16b
+	WORD $0x6e6e1db4 // bsl v20.16b, v13.16b, v14.16b
+	WORD $0x4eaf1df5 // orr v21.16b, v15.16b, v15.16b
+	WORD $0x6e6c1db5 // bsl v21.16b, v13.16b, v12.16b
+	WORD $0x6e74de10 // fmul v16.2d, v16.2d, v20.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x6e6e1e72 // bsl v18.16b, v19.16b, v14.16b
+	WORD $0x6e6c1d6f // bsl v15.16b, v11.16b, v12.16b
+	WORD $0x6ef2e54b // fcmgt v11.2d, v10.2d, v18.2d
+	WORD $0x6eefe54a // fcmgt v10.2d, v10.2d, v15.2d
+	WORD $0x4eedd64c // fsub v12.2d, v18.2d, v13.2d
+	WORD $0x4eedd5f3 // fsub v19.2d, v15.2d, v13.2d
+	WORD $0x4eab1d6e // orr v14.16b, v11.16b, v11.16b
+	WORD $0x6e6c1dae // bsl v14.16b, v13.16b, v12.16b
+	WORD $0x4eaa1d55 // orr v21.16b, v10.16b, v10.16b
+	WORD $0x6e731db5 // bsl v21.16b, v13.16b, v19.16b
+	WORD $0x6e6ede10 // fmul v16.2d, v16.2d, v14.2d
+	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
+	WORD $0x6e6c1e4b // bsl v11.16b, v18.16b, v12.16b
+	WORD $0x6e731dea // bsl v10.16b, v15.16b, v19.16b
+	WORD $0x6ee0e42f // fcmgt v15.2d, v1.2d, v0.2d
 	WORD $0x6ee3e433 // fcmgt v19.2d, v1.2d, v3.2d
-	WORD $0x6ee5e439 // fcmgt v25.2d, v1.2d, v5.2d
-	WORD $0x6ee7e42d // fcmgt v13.2d, v1.2d, v7.2d
-	WORD $0x6ee0e522 // fcmgt v2.2d, v9.2d, v0.2d
-	WORD $0x6ee3e52c // fcmgt v12.2d, v9.2d, v3.2d
-	WORD $0x6ee5e53b // fcmgt v27.2d, v9.2d, v5.2d
-	WORD $0x6ee7e529 // fcmgt v9.2d, v9.2d, v7.2d
-	WORD $0x4ef7d40e // fsub v14.2d, v0.2d, v23.2d
-	WORD $0x4ef7d46b // fsub v11.2d, v3.2d, v23.2d
-	WORD $0x4ef7d4b0 // fsub v16.2d, v5.2d, v23.2d
-	WORD $0x4ef7d4ea // fsub v10.2d, v7.2d, v23.2d
-	FMOVQ 784(R15), F26
-	WORD $0x4efad6d6 // fsub v22.2d, v22.2d, v26.2d
-	WORD $0x4efad694 // fsub v20.2d, v20.2d, v26.2d
-	WORD $0x4efad6b5 // fsub v21.2d, v21.2d, v26.2d
-	WORD $0x4efad652 // fsub v18.2d, v18.2d, v26.2d
-	WORD $0x6e761dc2 // bsl v2.16b, v14.16b, v22.16b
-	WORD $0x6e741d6c // bsl v12.16b, v11.16b, v20.16b
-	WORD $0x6e751e1b // bsl v27.16b, v16.16b, v21.16b
-	WORD $0x6e721d49 // bsl v9.16b, v10.16b, v18.16b
-	WORD $0x6e621c18 // bsl v24.16b, v0.16b, v2.16b
-	WORD $0x6e6c1c73 // bsl v19.16b, v3.16b, v12.16b
-	WORD $0x6e7b1cb9 // bsl v25.16b, v5.16b, v27.16b
-	WORD $0x6e691ced // bsl v13.16b, v7.16b, v9.16b
-	FMOVQ 5056(R15), F9
-	FMOVQ 5072(R15), F27
-	WORD $0x4e78cd3b // fmla v27.2d, v9.2d, v24.2d
-	FMOVQ 5072(R15), F12
-	WORD $0x4e73cd2c // fmla v12.2d, v9.2d, v19.2d
-	FMOVQ 5072(R15), F2
-	WORD $0x4e79cd22 // fmla v2.2d, v9.2d, v25.2d
-	FMOVQ 5072(R15), F10
-	WORD $0x4e6dcd2a // fmla v10.2d, v9.2d, v13.2d
-	FMOVQ 5088(R15), F9
-	WORD $0x4e78cf69 // fmla v9.2d, v27.2d, v24.2d
-	FMOVQ 5088(R15), F27
-	WORD $0x4e73cd9b // fmla v27.2d, v12.2d, v19.2d
-	FMOVQ 5088(R15), F12
-	WORD $0x4e79cc4c // fmla v12.2d, v2.2d, v25.2d
-	FMOVQ 5088(R15), F2
-	WORD $0x4e6dcd42 // fmla v2.2d, v10.2d, v13.2d
-	FMOVQ 5104(R15), F10
-	WORD $0x4e78cd2a // fmla v10.2d, v9.2d, v24.2d
-	FMOVQ 5104(R15), F9
-	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
-	FMOVQ 5104(R15), F27
-	WORD $0x4e79cd9b // fmla v27.2d, v12.2d, v25.2d
-	FMOVQ 5104(R15), F12
-	WORD $0x4e6dcc4c // fmla v12.2d, v2.2d, v13.2d
-	FMOVQ 5120(R15), F2
-	WORD $0x4e78cd42 // fmla v2.2d, v10.2d, v24.2d
-	FMOVQ 5120(R15), F10
-	WORD $0x4e73cd2a // fmla v10.2d, v9.2d, v19.2d
-	FMOVQ 5120(R15), F9
-	WORD $0x4e79cf69 // fmla v9.2d, v27.2d, v25.2d
-	FMOVQ 5120(R15), F27
-	WORD $0x4e6dcd9b // fmla v27.2d, v12.2d, v13.2d
-	FMOVQ 5136(R15), F12
-	WORD $0x4e78cc4c // fmla v12.2d, v2.2d, v24.2d
-	FMOVQ 5136(R15), F2
-	WORD $0x4e73cd42 // fmla v2.2d, v10.2d, v19.2d
-	FMOVQ 5136(R15), F10
-	WORD $0x4e79cd2a // fmla v10.2d, v9.2d, v25.2d
-	FMOVQ 5136(R15), F9
-	WORD $0x4e6dcf69 // fmla v9.2d, v27.2d, v13.2d
-	FMOVQ 5152(R15), F27
-	WORD $0x4e78cd9b // fmla v27.2d, v12.2d, v24.2d
-	FMOVQ 5152(R15), F12
-	WORD $0x4e73cc4c // fmla v12.2d, v2.2d, v19.2d
-	FMOVQ 5152(R15), F2
-	WORD $0x4e79cd42 // fmla v2.2d, v10.2d, v25.2d
-	FMOVQ 5152(R15), F10
-	WORD $0x4e6dcd2a // fmla v10.2d, v9.2d, v13.2d
-	FMOVQ 5168(R15), F9
-	WORD $0x4e78cf69 // fmla v9.2d, v27.2d, v24.2d
-	FMOVQ 5168(R15), F27
-	WORD $0x4e73cd9b // fmla v27.2d, v12.2d, v19.2d
-	FMOVQ 5168(R15), F12
-	WORD $0x4e79cc4c // fmla v12.2d, v2.2d, v25.2d
-	FMOVQ 5168(R15), F2
-	WORD $0x4e6dcd42 // fmla v2.2d, v10.2d, v13.2d
-	FMOVQ 5184(R15), F10
-	WORD $0x4e78cd2a // fmla v10.2d, v9.2d, v24.2d
-	FMOVQ 5184(R15), F9
-	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
-	FMOVQ 5184(R15), F27
-	WORD $0x4e79cd9b // fmla v27.2d, v12.2d, v25.2d
-	FMOVQ 5184(R15), F12
-	WORD $0x4e6dcc4c // fmla v12.2d, v2.2d, v13.2d
-	FMOVQ 5200(R15), F2
-	WORD $0x4e78cd42 // fmla v2.2d, v10.2d, v24.2d
-	FMOVQ 5200(R15), F10
-	WORD $0x4e73cd2a // fmla v10.2d, v9.2d, v19.2d
-	FMOVQ 5200(R15), F9
-	WORD $0x4e79cf69 // fmla v9.2d, v27.2d, v25.2d
-	FMOVQ 5200(R15), F27
-	WORD $0x4e6dcd9b // fmla v27.2d, v12.2d, v13.2d
-	FMOVQ 5216(R15), F12
-	WORD $0x4e78cc4c // fmla v12.2d, v2.2d, v24.2d
-	FMOVQ 5216(R15), F2
-	WORD $0x4e73cd42 // fmla v2.2d, v10.2d, v19.2d
-	FMOVQ 5216(R15), F10
-	WORD $0x4e79cd2a // fmla v10.2d, v9.2d, v25.2d
-	FMOVQ 5216(R15), F9
-	WORD $0x4e6dcf69 // fmla v9.2d, v27.2d, v13.2d
-	FMOVQ 5232(R15), F27
-	WORD $0x4e78cd9b // fmla v27.2d, v12.2d, v24.2d
-	FMOVQ 5232(R15), F12
-	WORD $0x4e73cc4c // fmla v12.2d, v2.2d, v19.2d
-	FMOVQ 5232(R15), F2
-	WORD $0x4e79cd42 // fmla v2.2d, v10.2d, v25.2d
-	FMOVQ 5232(R15), F10
-	WORD $0x4e6dcd2a // fmla v10.2d, v9.2d, v13.2d
-	FMOVQ 5248(R15), F9
-	WORD $0x4e78cf69 // fmla v9.2d, v27.2d, v24.2d
-	FMOVQ 5248(R15), F27
-	WORD $0x4e73cd9b // fmla v27.2d, v12.2d, v19.2d
-	FMOVQ 5248(R15), F12
-	WORD $0x4e79cc4c // fmla v12.2d, v2.2d, v25.2d
-	FMOVQ 5248(R15), F2
-	WORD $0x4e6dcd42 // fmla v2.2d, v10.2d, v13.2d
-	FMOVQ 5264(R15), F10
-	WORD $0x4e78cd2a // fmla v10.2d, v9.2d, v24.2d
-	FMOVQ 5264(R15), F9
-	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
-	FMOVQ 5264(R15), F27
-	WORD $0x4e79cd9b // fmla v27.2d, v12.2d, v25.2d
-	FMOVQ 5264(R15), F12
-	WORD $0x4e6dcc4c // fmla v12.2d, v2.2d, v13.2d
-	FMOVQ 5280(R15), F2
-	WORD $0x4e78cd42 // fmla v2.2d, v10.2d, v24.2d
-	FMOVQ 5280(R15), F10
-	WORD $0x4e73cd2a // fmla v10.2d, v9.2d, v19.2d
-	FMOVQ 5280(R15), F9
-	WORD $0x4e79cf69 // fmla v9.2d, v27.2d, v25.2d
-	FMOVQ 5280(R15), F27
-	WORD $0x4e6dcd9b // fmla v27.2d, v12.2d, v13.2d
-	FMOVQ 5296(R15), F12
-	WORD $0x4e78cc4c // fmla v12.2d, v2.2d, v24.2d
-	FMOVQ 5296(R15), F2
-	WORD $0x4e73cd42 // fmla v2.2d, v10.2d, v19.2d
-	FMOVQ 5296(R15), F10
-	WORD $0x4e79cd2a // fmla v10.2d, v9.2d, v25.2d
-	FMOVQ 5296(R15), F9
-	WORD $0x4e6dcf69 // fmla v9.2d, v27.2d, v13.2d
-	FMOVQ 5312(R15), F27
-	WORD $0x4e78cd9b // fmla v27.2d, v12.2d, v24.2d
-	FMOVQ 5312(R15), F12
-	WORD $0x4e73cc4c // fmla v12.2d, v2.2d, v19.2d
-	FMOVQ 5312(R15), F2
-	WORD $0x4e79cd42 // fmla v2.2d, v10.2d, v25.2d
-	FMOVQ 5312(R15), F10
-	WORD $0x4e6dcd2a // fmla v10.2d, v9.2d, v13.2d
-	FMOVQ 5328(R15), F9
-	WORD $0x4e78cf69 // fmla v9.2d, v27.2d, v24.2d
-	FMOVQ 5328(R15), F27
-	WORD $0x4e73cd9b // fmla v27.2d, v12.2d, v19.2d
-	FMOVQ 5328(R15), F12
-	WORD $0x4e79cc4c // fmla v12.2d, v2.2d, v25.2d
-	FMOVQ 5328(R15), F2
-	WORD $0x4e6dcd42 // fmla v2.2d, v10.2d, v13.2d
-	FMOVQ 5344(R15), F10
-	WORD $0x4e78cd2a // fmla v10.2d, v9.2d, v24.2d
-	FMOVQ 5344(R15), F9
-	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
-	FMOVQ 5344(R15), F27
-	WORD $0x4e79cd9b // fmla v27.2d, v12.2d, v25.2d
-	FMOVQ 5344(R15), F12
-	WORD $0x4e6dcc4c // fmla v12.2d, v2.2d, v13.2d
-	WORD $0x6e78dd4a // fmul v10.2d, v10.2d, v24.2d
-	WORD $0x6e73dd29 // fmul v9.2d, v9.2d, v19.2d
-	WORD $0x6e79df7b // fmul v27.2d, v27.2d, v25.2d
-	WORD $0x6e6ddd8c // fmul v12.2d, v12.2d, v13.2d
-	FMOVQ 176(RSP), F13
-	WORD $0x4eaf1db9 // orr v25.16b, v13.16b, v15.16b
-	FMOVQ 144(RSP), F19
-	FMOVQ 160(RSP), F24
-	WORD $0x4eb81e62 // orr v2.16b, v19.16b, v24.16b
-	FMOVQ 112(RSP), F18
-	FMOVQ 128(RSP), F16
-	WORD $0x4eb01e55 // orr v21.16b, v18.16b, v16.16b
-	FMOVQ 80(RSP), F11
-	FMOVQ 96(RSP), F20
-	WORD $0x4eb41d6e // orr v14.16b, v11.16b, v20.16b
-	WORD $0x6e7c1c19 // bsl v25.16b, v0.16b, v28.16b
-	WORD $0x6e681c62 // bsl v2.16b, v3.16b, v8.16b
-	WORD $0x6e661cb5 // bsl v21.16b, v5.16b, v6.16b
-	WORD $0x6e641cee // bsl v14.16b, v7.16b, v4.16b
-	FMOVQ 736(R15), F4
-	WORD $0x4ee48739 // add v25.2d, v25.2d, v4.2d
-	WORD $0x4ee48442 // add v2.2d, v2.2d, v4.2d
-	WORD $0x4ee486b5 // add v21.2d, v21.2d, v4.2d
-	WORD $0x4ee485ce // add v14.2d, v14.2d, v4.2d
-	FMOVQ 752(R15), F6
-	WORD $0x4e261f28 // and v8.16b, v25.16b, v6.16b
-	WORD $0x4e261c5c // and v28.16b, v2.16b, v6.16b
-	WORD $0x4e261eb6 // and v22.16b, v21.16b, v6.16b
-	WORD $0x4e261dd1 // and v17.16b, v14.16b, v6.16b
-	FMOVQ 768(R15), F11
-	WORD $0x4eeb8508 // add v8.2d, v8.2d, v11.2d
-	WORD $0x4eeb879c // add v28.2d, v28.2d, v11.2d
-	WORD $0x4eeb86d6 // add v22.2d, v22.2d, v11.2d
-	WORD $0x4eeb8631 // add v17.2d, v17.2d, v11.2d
-	WORD $0x6f4c0739 // ushr v25.2d, v25.2d, #52
-	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
-	WORD $0x6f4c06b5 // ushr v21.2d, v21.2d, #52
-	WORD $0x6f4c05ce // ushr v14.2d, v14.2d, #52
-	FMOVQ 96(R15), F18
-	WORD $0x4eb21f39 // orr v25.16b, v25.16b, v18.16b
-	WORD $0x4eb21c42 // orr v2.16b, v2.16b, v18.16b
-	WORD $0x4eb21eb5 // orr v21.16b, v21.16b, v18.16b
-	WORD $0x4eb21dce // orr v14.16b, v14.16b, v18.16b
-	FMOVQ 912(R15), F19
-	WORD $0x4ef3d739 // fsub v25.2d, v25.2d, v19.2d
-	WORD $0x4ef3d442 // fsub v2.2d, v2.2d, v19.2d
-	WORD $0x4ef3d6b5 // fsub v21.2d, v21.2d, v19.2d
-	WORD $0x4ef3d5ce // fsub v14.2d, v14.2d, v19.2d
-	WORD $0x4ef7d508 // fsub v8.2d, v8.2d, v23.2d
-	WORD $0x4ef7d79c // fsub v28.2d, v28.2d, v23.2d
-	WORD $0x4ef7d6d6 // fsub v22.2d, v22.2d, v23.2d
-	WORD $0x4ef7d631 // fsub v17.2d, v17.2d, v23.2d
-	WORD $0x4e7ad50d // fadd v13.2d, v8.2d, v26.2d
-	WORD $0x4e7ad794 // fadd v20.2d, v28.2d, v26.2d
-	WORD $0x4e7ad6d0 // fadd v16.2d, v22.2d, v26.2d
-	WORD $0x4e7ad638 // fadd v24.2d, v17.2d, v26.2d
-	WORD $0x6e6dfd0d // fdiv v13.2d, v8.2d, v13.2d
-	WORD $0x6e74ff94 // fdiv v20.2d, v28.2d, v20.2d
-	WORD $0x6e70fed0 // fdiv v16.2d, v22.2d, v16.2d
-	WORD $0x6e78fe38 // fdiv v24.2d, v17.2d, v24.2d
-	FMOVQ F15, 192(RSP)
-	WORD $0x6e6dddaf // fmul v15.2d, v13.2d, v13.2d
-	FMOVQ F12, 208(RSP)
-	WORD $0x6e74de8c // fmul v12.2d, v20.2d, v20.2d
-	FMOVQ F27, 224(RSP)
-	WORD $0x6e70de1b // fmul v27.2d, v16.2d, v16.2d
-	FMOVQ F9, 240(RSP)
-	WORD $0x6e78df09 // fmul v9.2d, v24.2d, v24.2d
-	FMOVQ F10, 256(RSP)
-	FMOVQ 944(R15), F10
-	WORD $0x6e6adf3a // fmul v26.2d, v25.2d, v10.2d
-	WORD $0x6e6adc53 // fmul v19.2d, v2.2d, v10.2d
-	WORD $0x6e6adeb2 // fmul v18.2d, v21.2d, v10.2d
-	WORD $0x6e6addca // fmul v10.2d, v14.2d, v10.2d
-	FMOVQ 800(R15), F11
+	WORD $0x6ee0e4b2 // fcmgt v18.2d, v5.2d, v0.2d
+	WORD $0x6ee3e4a5 // fcmgt v5.2d, v5.2d, v3.2d
+	WORD $0x4eedd40c // fsub v12.2d, v0.2d, v13.2d
+	WORD $0x4eedd475 // fsub v21.2d, v3.2d, v13.2d
+	FMOVQ 784(R15), F14
+	WORD $0x4eeed56b // fsub v11.2d, v11.2d, v14.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x6e6b1d92 // bsl v18.16b, v12.16b, v11.16b
+	WORD $0x6e6a1ea5 // bsl v5.16b, v21.16b, v10.16b
+	WORD $0x6e721c0f // bsl v15.16b, v0.16b, v18.16b
+	WORD $0x6e651c73 // bsl v19.16b, v3.16b, v5.16b
+	FMOVQ 5056(R15), F5
+	FMOVQ 5072(R15), F18
+	WORD $0x4e6fccb2 // fmla v18.2d, v5.2d, v15.2d
+	FMOVQ 5072(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
+	FMOVQ 5088(R15), F5
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5088(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
+	FMOVQ 5104(R15), F21
+	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5104(R15), F5
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
+	FMOVQ 5120(R15), F18
+	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	FMOVQ 5120(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
+	FMOVQ 5136(R15), F5
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5136(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
+	FMOVQ 5152(R15), F21
+	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5152(R15), F5
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
+	FMOVQ 5168(R15), F18
+	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	FMOVQ 5168(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
+	FMOVQ 5184(R15), F5
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5184(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
+	FMOVQ 5200(R15), F21
+	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5200(R15), F5
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
+	FMOVQ 5216(R15), F18
+	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	FMOVQ 5216(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
+	FMOVQ 5232(R15), F5
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5232(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
+	FMOVQ 5248(R15), F21
+	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5248(R15), F5
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
+	FMOVQ 5264(R15), F18
+	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	FMOVQ 5264(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
+	FMOVQ 5280(R15), F5
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5280(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
+	FMOVQ 5296(R15), F21
+	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5296(R15), F5
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
+	FMOVQ 5312(R15), F18
+	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	FMOVQ 5312(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
+	FMOVQ 5328(R15), F5
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5328(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
+	FMOVQ 5344(R15), F21
+	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5344(R15), F5
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
+	WORD $0x6e6fdeb5 // fmul v21.2d, v21.2d, v15.2d
+	WORD $0x6e73dca5 // fmul v5.2d, v5.2d, v19.2d
+	WORD $0x4ea91cd3 // orr v19.16b, v6.16b, v9.16b
+	WORD $0x4ea81cef // orr v15.16b, v7.16b, v8.16b
+	WORD $0x6e701c13 // bsl v19.16b, v0.16b, v16.16b
+	WORD $0x6e711c6f // bsl v15.16b, v3.16b, v17.16b
+	FMOVQ 736(R15), F17
+	WORD $0x4ef18673 // add v19.2d, v19.2d, v17.2d
+	WORD $0x4ef185ef // add v15.2d, v15.2d, v17.2d
+	FMOVQ 752(R15), F16
+	WORD $0x4e301e72 // and v18.16b, v19.16b, v16.16b
+	WORD $0x4e301dea // and v10.16b, v15.16b, v16.16b
+	FMOVQ 768(R15), F12
+	WORD $0x4eec8652 // add v18.2d, v18.2d, v12.2d
+	WORD $0x4eec854a // add v10.2d, v10.2d, v12.2d
+	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
+	WORD $0x6f4c05ef // ushr v15.2d, v15.2d, #52
+	FMOVQ 96(R15), F11
+	WORD $0x4eab1e73 // orr v19.16b, v19.16b, v11.16b
+	WORD $0x4eab1def // orr v15.16b, v15.16b, v11.16b
+	FMOVQ 912(R15), F20
+	WORD $0x4ef4d673 // fsub v19.2d, v19.2d, v20.2d
+	WORD $0x4ef4d5ef // fsub v15.2d, v15.2d, v20.2d
+	WORD $0x4eedd652 // fsub v18.2d, v18.2d, v13.2d
+	WORD $0x4eedd54a // fsub v10.2d, v10.2d, v13.2d
+	WORD $0x4e6ed656 // fadd v22.2d, v18.2d, v14.2d
+	WORD $0x4e6ed557 // fadd v23.2d, v10.2d, v14.2d
+	WORD $0x6e76fe56 // fdiv v22.2d, v18.2d, v22.2d
+	WORD $0x6e77fd57 // fdiv v23.2d, v10.2d, v23.2d
+	WORD $0x6e76ded8 // fmul v24.2d, v22.2d, v22.2d
+	WORD $0x6e77def9 // fmul v25.2d, v23.2d, v23.2d
+	FMOVQ 944(R15), F26
+	WORD $0x6e7ade7b // fmul v27.2d, v19.2d, v26.2d
+	WORD $0x6e7addfc // fmul v28.2d, v15.2d, v26.2d
+	FMOVQ F7, 16(RSP)
+	FMOVQ 800(R15), F7
+	FMOVQ F6, 32(RSP)
 	FMOVQ 816(R15), F6
-	WORD $0x4e6fcd66 // fmla v6.2d, v11.2d, v15.2d
-	FMOVQ 816(R15), F4
-	WORD $0x4e6ccd64 // fmla v4.2d, v11.2d, v12.2d
-	FMOVQ 816(R15), F23
-	WORD $0x4e7bcd77 // fmla v23.2d, v11.2d, v27.2d
-	FMOVQ 816(R15), F29
-	WORD $0x4e69cd7d // fmla v29.2d, v11.2d, v9.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x4e78cce6 // fmla v6.2d, v7.2d, v24.2d
+	FMOVQ F8, 48(RSP)
+	FMOVQ 816(R15), F8
+	WORD $0x4e79cce8 // fmla v8.2d, v7.2d, v25.2d
 	FMOVQ 832(R15), F29
-	WORD $0x4e6fccdd // fmla v29.2d, v6.2d, v15.2d
+	WORD $0x4e78ccdd // fmla v29.2d, v6.2d, v24.2d
 	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e6ccc9d // fmla v29.2d, v4.2d, v12.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e69cd7d // fmla v29.2d, v11.2d, v9.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e6fccdd // fmla v29.2d, v6.2d, v15.2d
+	WORD $0x4e78ccdd // fmla v29.2d, v6.2d, v24.2d
 	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e6ccc9d // fmla v29.2d, v4.2d, v12.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e69cd7d // fmla v29.2d, v11.2d, v9.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e6fccdd // fmla v29.2d, v6.2d, v15.2d
+	WORD $0x4e78ccdd // fmla v29.2d, v6.2d, v24.2d
 	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e6ccc9d // fmla v29.2d, v4.2d, v12.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e69cd7d // fmla v29.2d, v11.2d, v9.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e6fccdd // fmla v29.2d, v6.2d, v15.2d
+	WORD $0x4e78ccdd // fmla v29.2d, v6.2d, v24.2d
 	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e6ccc9d // fmla v29.2d, v4.2d, v12.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e69cd7d // fmla v29.2d, v11.2d, v9.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e6fccdd // fmla v29.2d, v6.2d, v15.2d
+	WORD $0x4e78ccdd // fmla v29.2d, v6.2d, v24.2d
 	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e6ccc9d // fmla v29.2d, v4.2d, v12.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e7bcefd // fmla v29.2d, v23.2d, v27.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e69cd7d // fmla v29.2d, v11.2d, v9.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 0(R15), F7
-	WORD $0x6e271d05 // eor v5.16b, v8.16b, v7.16b
-	WORD $0x6e271f83 // eor v3.16b, v28.16b, v7.16b
-	WORD $0x6e271ec0 // eor v0.16b, v22.16b, v7.16b
-	WORD $0x6e271e27 // eor v7.16b, v17.16b, v7.16b
-	WORD $0x4e6fccc5 // fmla v5.2d, v6.2d, v15.2d
-	WORD $0x4e6ccc83 // fmla v3.2d, v4.2d, v12.2d
-	WORD $0x4e7bcee0 // fmla v0.2d, v23.2d, v27.2d
-	WORD $0x4e69cd67 // fmla v7.2d, v11.2d, v9.2d
-	WORD $0x4e65cdba // fmla v26.2d, v13.2d, v5.2d
-	WORD $0x4e63ce93 // fmla v19.2d, v20.2d, v3.2d
-	WORD $0x4e60ce12 // fmla v18.2d, v16.2d, v0.2d
-	WORD $0x4e67cf0a // fmla v10.2d, v24.2d, v7.2d
-	WORD $0x4e7ad508 // fadd v8.2d, v8.2d, v26.2d
-	WORD $0x4e73d79c // fadd v28.2d, v28.2d, v19.2d
-	WORD $0x4e72d6d6 // fadd v22.2d, v22.2d, v18.2d
-	WORD $0x4e6ad631 // fadd v17.2d, v17.2d, v10.2d
-	FMOVQ 960(R15), F10
-	WORD $0x4e6acf28 // fmla v8.2d, v25.2d, v10.2d
-	WORD $0x4e6acc5c // fmla v28.2d, v2.2d, v10.2d
-	WORD $0x4e6aceb6 // fmla v22.2d, v21.2d, v10.2d
-	WORD $0x4e6acdd1 // fmla v17.2d, v14.2d, v10.2d
-	FMOVQ 0(R1), F14
-	WORD $0x4ee1d5d5 // fsub v21.2d, v14.2d, v1.2d
-	FMOVQ 16(R1), F2
-	WORD $0x4ee1d459 // fsub v25.2d, v2.2d, v1.2d
-	FMOVQ 32(R1), F18
-	WORD $0x4ee1d653 // fsub v19.2d, v18.2d, v1.2d
-	FMOVQ 48(R1), F26
-	WORD $0x4ee1d741 // fsub v1.2d, v26.2d, v1.2d
-	FMOVQ 48(R15), F24
-	WORD $0x4ef8d507 // fsub v7.2d, v8.2d, v24.2d
-	WORD $0x4ef8d790 // fsub v16.2d, v28.2d, v24.2d
-	WORD $0x4ef8d6c0 // fsub v0.2d, v22.2d, v24.2d
-	WORD $0x4ef8d634 // fsub v20.2d, v17.2d, v24.2d
-	WORD $0x6e6eddc3 // fmul v3.2d, v14.2d, v14.2d
-	WORD $0x6e62dc4d // fmul v13.2d, v2.2d, v2.2d
-	WORD $0x6e72de45 // fmul v5.2d, v18.2d, v18.2d
-	WORD $0x6e7adf4b // fmul v11.2d, v26.2d, v26.2d
-	WORD $0x6e63ff03 // fdiv v3.2d, v24.2d, v3.2d
-	WORD $0x6e6dff0d // fdiv v13.2d, v24.2d, v13.2d
-	WORD $0x6e65ff05 // fdiv v5.2d, v24.2d, v5.2d
-	WORD $0x6e6bff0b // fdiv v11.2d, v24.2d, v11.2d
-	FMOVQ 5360(R15), F9
-	WORD $0x6e69dc77 // fmul v23.2d, v3.2d, v9.2d
-	WORD $0x6e69ddbb // fmul v27.2d, v13.2d, v9.2d
-	WORD $0x6e69dca4 // fmul v4.2d, v5.2d, v9.2d
-	WORD $0x6e69dd69 // fmul v9.2d, v11.2d, v9.2d
-	FMOVQ 5376(R15), F12
-	WORD $0x6e6cfef7 // fdiv v23.2d, v23.2d, v12.2d
-	WORD $0x6e6cff7b // fdiv v27.2d, v27.2d, v12.2d
-	WORD $0x6e6cfc84 // fdiv v4.2d, v4.2d, v12.2d
-	WORD $0x6e6cfd29 // fdiv v9.2d, v9.2d, v12.2d
-	FMOVQ 5392(R15), F12
-	WORD $0x4ef7d597 // fsub v23.2d, v12.2d, v23.2d
-	WORD $0x4efbd59b // fsub v27.2d, v12.2d, v27.2d
-	WORD $0x4ee4d584 // fsub v4.2d, v12.2d, v4.2d
-	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
-	WORD $0x6e77dc77 // fmul v23.2d, v3.2d, v23.2d
-	WORD $0x6e7bddbb // fmul v27.2d, v13.2d, v27.2d
-	WORD $0x6e64dca4 // fmul v4.2d, v5.2d, v4.2d
-	WORD $0x6e6cdd6c // fmul v12.2d, v11.2d, v12.2d
-	FMOVQ 5408(R15), F9
-	WORD $0x4ef7d537 // fsub v23.2d, v9.2d, v23.2d
-	WORD $0x4efbd53b // fsub v27.2d, v9.2d, v27.2d
-	WORD $0x4ee4d524 // fsub v4.2d, v9.2d, v4.2d
-	WORD $0x4eecd529 // fsub v9.2d, v9.2d, v12.2d
-	WORD $0x6e77dc77 // fmul v23.2d, v3.2d, v23.2d
-	WORD $0x6e7bddbb // fmul v27.2d, v13.2d, v27.2d
-	WORD $0x6e64dca4 // fmul v4.2d, v5.2d, v4.2d
-	WORD $0x6e69dd69 // fmul v9.2d, v11.2d, v9.2d
-	FMOVQ 5424(R15), F12
-	WORD $0x4ef7d597 // fsub v23.2d, v12.2d, v23.2d
-	WORD $0x4efbd59b // fsub v27.2d, v12.2d, v27.2d
-	WORD $0x4ee4d584 // fsub v4.2d, v12.2d, v4.2d
-	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
-	WORD $0x6e77dc77 // fmul v23.2d, v3.2d, v23.2d
-	WORD $0x6e7bddbb // fmul v27.2d, v13.2d, v27.2d
-	WORD $0x6e64dca4 // fmul v4.2d, v5.2d, v4.2d
-	WORD $0x6e6cdd6c // fmul v12.2d, v11.2d, v12.2d
-	FMOVQ 5440(R15), F9
-	WORD $0x4ef7d537 // fsub v23.2d, v9.2d, v23.2d
-	WORD $0x4efbd53b // fsub v27.2d, v9.2d, v27.2d
-	WORD $0x4ee4d524 // fsub v4.2d, v9.2d, v4.2d
-	WORD $0x4eecd529 // fsub v9.2d, v9.2d, v12.2d
-	WORD $0x6e77dc63 // fmul v3.2d, v3.2d, v23.2d
-	WORD $0x6e7bddad // fmul v13.2d, v13.2d, v27.2d
-	WORD $0x6e64dca5 // fmul v5.2d, v5.2d, v4.2d
-	WORD $0x6e69dd6b // fmul v11.2d, v11.2d, v9.2d
-	FMOVQ 5456(R15), F9
-	WORD $0x4ee3d523 // fsub v3.2d, v9.2d, v3.2d
-	WORD $0x4eedd52d // fsub v13.2d, v9.2d, v13.2d
-	WORD $0x4ee5d525 // fsub v5.2d, v9.2d, v5.2d
-	WORD $0x4eebd529 // fsub v9.2d, v9.2d, v11.2d
-	WORD $0x6e6efc63 // fdiv v3.2d, v3.2d, v14.2d
-	WORD $0x6e62fdad // fdiv v13.2d, v13.2d, v2.2d
-	WORD $0x6e72fca5 // fdiv v5.2d, v5.2d, v18.2d
-	WORD $0x6e7afd29 // fdiv v9.2d, v9.2d, v26.2d
-	FMOVQ 5472(R15), F11
-	WORD $0x4e6bd463 // fadd v3.2d, v3.2d, v11.2d
-	WORD $0x4e6bd5ad // fadd v13.2d, v13.2d, v11.2d
-	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
-	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
-	WORD $0x4e67cea3 // fmla v3.2d, v21.2d, v7.2d
-	WORD $0x4e70cf2d // fmla v13.2d, v25.2d, v16.2d
-	WORD $0x4e60ce65 // fmla v5.2d, v19.2d, v0.2d
-	WORD $0x4e74cc29 // fmla v9.2d, v1.2d, v20.2d
-	WORD $0x4e78d5c1 // fadd v1.2d, v14.2d, v24.2d
-	WORD $0x4e78d454 // fadd v20.2d, v2.2d, v24.2d
-	WORD $0x4e78d653 // fadd v19.2d, v18.2d, v24.2d
-	WORD $0x4e78d740 // fadd v0.2d, v26.2d, v24.2d
-	WORD $0x4e78d5d9 // fadd v25.2d, v14.2d, v24.2d
-	WORD $0x4e78d450 // fadd v16.2d, v2.2d, v24.2d
-	WORD $0x4e78d655 // fadd v21.2d, v18.2d, v24.2d
-	WORD $0x4e78d747 // fadd v7.2d, v26.2d, v24.2d
-	FMOVQ 736(R15), F11
-	WORD $0x4eeb8724 // add v4.2d, v25.2d, v11.2d
-	WORD $0x4eeb861b // add v27.2d, v16.2d, v11.2d
-	WORD $0x4eeb86b7 // add v23.2d, v21.2d, v11.2d
-	WORD $0x4eeb84eb // add v11.2d, v7.2d, v11.2d
-	FMOVQ 752(R15), F12
-	WORD $0x4e2c1c86 // and v6.16b, v4.16b, v12.16b
-	WORD $0x4e2c1f6f // and v15.16b, v27.16b, v12.16b
-	FMOVQ F9, 272(RSP)
-	WORD $0x4e2c1ee9 // and v9.16b, v23.16b, v12.16b
-	WORD $0x4e2c1d6c // and v12.16b, v11.16b, v12.16b
-	FMOVQ F5, 288(RSP)
-	FMOVQ 768(R15), F5
-	WORD $0x4ee584c6 // add v6.2d, v6.2d, v5.2d
-	WORD $0x4ee585ef // add v15.2d, v15.2d, v5.2d
-	WORD $0x4ee58529 // add v9.2d, v9.2d, v5.2d
-	WORD $0x4ee5858c // add v12.2d, v12.2d, v5.2d
-	WORD $0x6f4c0484 // ushr v4.2d, v4.2d, #52
-	WORD $0x6f4c077b // ushr v27.2d, v27.2d, #52
-	WORD $0x6f4c06f7 // ushr v23.2d, v23.2d, #52
-	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
-	FMOVQ 96(R15), F5
-	WORD $0x4ea51c84 // orr v4.16b, v4.16b, v5.16b
-	WORD $0x4ea51f7b // orr v27.16b, v27.16b, v5.16b
-	WORD $0x4ea51ef7 // orr v23.16b, v23.16b, v5.16b
-	WORD $0x4ea51d6b // orr v11.16b, v11.16b, v5.16b
-	FMOVQ 912(R15), F5
-	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
-	WORD $0x4ee5d77b // fsub v27.2d, v27.2d, v5.2d
-	WORD $0x4ee5d6f7 // fsub v23.2d, v23.2d, v5.2d
-	WORD $0x4ee5d56b // fsub v11.2d, v11.2d, v5.2d
-	WORD $0x4ef8d725 // fsub v5.2d, v25.2d, v24.2d
-	FMOVQ F13, 304(RSP)
-	WORD $0x4ef8d60d // fsub v13.2d, v16.2d, v24.2d
-	FMOVQ F3, 320(RSP)
-	WORD $0x4ef8d6a3 // fsub v3.2d, v21.2d, v24.2d
-	FMOVQ F17, 336(RSP)
-	WORD $0x4ef8d4f1 // fsub v17.2d, v7.2d, v24.2d
-	WORD $0x4ee5d5c5 // fsub v5.2d, v14.2d, v5.2d
-	WORD $0x4eedd44d // fsub v13.2d, v2.2d, v13.2d
-	WORD $0x4ee3d643 // fsub v3.2d, v18.2d, v3.2d
-	WORD $0x4ef1d751 // fsub v17.2d, v26.2d, v17.2d
-	WORD $0x6e79fca5 // fdiv v5.2d, v5.2d, v25.2d
-	WORD $0x6e70fdad // fdiv v13.2d, v13.2d, v16.2d
-	WORD $0x6e75fc63 // fdiv v3.2d, v3.2d, v21.2d
-	WORD $0x6e67fe31 // fdiv v17.2d, v17.2d, v7.2d
-	WORD $0x4ef8d4c6 // fsub v6.2d, v6.2d, v24.2d
-	WORD $0x4ef8d5ef // fsub v15.2d, v15.2d, v24.2d
-	WORD $0x4ef8d529 // fsub v9.2d, v9.2d, v24.2d
-	WORD $0x4ef8d58c // fsub v12.2d, v12.2d, v24.2d
-	FMOVQ 784(R15), F24
-	WORD $0x4e78d4c7 // fadd v7.2d, v6.2d, v24.2d
-	WORD $0x4e78d5f5 // fadd v21.2d, v15.2d, v24.2d
-	WORD $0x4e78d530 // fadd v16.2d, v9.2d, v24.2d
-	WORD $0x4e78d598 // fadd v24.2d, v12.2d, v24.2d
-	WORD $0x6e67fcc7 // fdiv v7.2d, v6.2d, v7.2d
-	WORD $0x6e75fdf5 // fdiv v21.2d, v15.2d, v21.2d
-	WORD $0x6e70fd30 // fdiv v16.2d, v9.2d, v16.2d
-	WORD $0x6e78fd98 // fdiv v24.2d, v12.2d, v24.2d
-	WORD $0x6e67dcf9 // fmul v25.2d, v7.2d, v7.2d
-	WORD $0x6e75deba // fmul v26.2d, v21.2d, v21.2d
-	WORD $0x6e70de12 // fmul v18.2d, v16.2d, v16.2d
-	WORD $0x6e78df02 // fmul v2.2d, v24.2d, v24.2d
-	FMOVQ 944(R15), F14
-	FMOVQ F22, 352(RSP)
-	WORD $0x6e6edc96 // fmul v22.2d, v4.2d, v14.2d
-	FMOVQ F28, 368(RSP)
-	WORD $0x6e6edf7c // fmul v28.2d, v27.2d, v14.2d
-	FMOVQ F8, 384(RSP)
-	WORD $0x6e6edee8 // fmul v8.2d, v23.2d, v14.2d
-	WORD $0x6e6edd6e // fmul v14.2d, v11.2d, v14.2d
-	WORD $0x4e65d6d6 // fadd v22.2d, v22.2d, v5.2d
-	WORD $0x4e6dd79c // fadd v28.2d, v28.2d, v13.2d
-	WORD $0x4e63d508 // fadd v8.2d, v8.2d, v3.2d
-	WORD $0x4e71d5ce // fadd v14.2d, v14.2d, v17.2d
-	FMOVQ 800(R15), F17
-	FMOVQ 816(R15), F3
-	WORD $0x4e79ce23 // fmla v3.2d, v17.2d, v25.2d
-	FMOVQ 816(R15), F13
-	WORD $0x4e7ace2d // fmla v13.2d, v17.2d, v26.2d
-	FMOVQ 816(R15), F5
-	WORD $0x4e72ce25 // fmla v5.2d, v17.2d, v18.2d
-	FMOVQ 816(R15), F29
-	WORD $0x4e62ce3d // fmla v29.2d, v17.2d, v2.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e7acdbd // fmla v29.2d, v13.2d, v26.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e62ce3d // fmla v29.2d, v17.2d, v2.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e7acdbd // fmla v29.2d, v13.2d, v26.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e62ce3d // fmla v29.2d, v17.2d, v2.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e7acdbd // fmla v29.2d, v13.2d, v26.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e62ce3d // fmla v29.2d, v17.2d, v2.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e7acdbd // fmla v29.2d, v13.2d, v26.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e62ce3d // fmla v29.2d, v17.2d, v2.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e7acdbd // fmla v29.2d, v13.2d, v26.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e72ccbd // fmla v29.2d, v5.2d, v18.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e62ce3d // fmla v29.2d, v17.2d, v2.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ F0, 400(RSP)
-	FMOVQ 0(R15), F0
-	FMOVQ F19, 416(RSP)
-	WORD $0x6e201cd3 // eor v19.16b, v6.16b, v0.16b
-	FMOVQ F20, 432(RSP)
-	WORD $0x6e201df4 // eor v20.16b, v15.16b, v0.16b
-	FMOVQ F1, 448(RSP)
-	WORD $0x6e201d21 // eor v1.16b, v9.16b, v0.16b
-	WORD $0x6e201d80 // eor v0.16b, v12.16b, v0.16b
-	WORD $0x4e79cc73 // fmla v19.2d, v3.2d, v25.2d
-	WORD $0x4e7acdb4 // fmla v20.2d, v13.2d, v26.2d
-	WORD $0x4e72cca1 // fmla v1.2d, v5.2d, v18.2d
-	WORD $0x4e62ce20 // fmla v0.2d, v17.2d, v2.2d
-	WORD $0x4e73ccf6 // fmla v22.2d, v7.2d, v19.2d
-	WORD $0x4e74cebc // fmla v28.2d, v21.2d, v20.2d
-	WORD $0x4e61ce08 // fmla v8.2d, v16.2d, v1.2d
-	WORD $0x4e60cf0e // fmla v14.2d, v24.2d, v0.2d
-	WORD $0x4e76d4c6 // fadd v6.2d, v6.2d, v22.2d
-	WORD $0x4e7cd5ef // fadd v15.2d, v15.2d, v28.2d
-	WORD $0x4e68d529 // fadd v9.2d, v9.2d, v8.2d
-	WORD $0x4e6ed58c // fadd v12.2d, v12.2d, v14.2d
-	WORD $0x4e6acc86 // fmla v6.2d, v4.2d, v10.2d
-	WORD $0x4e6acf6f // fmla v15.2d, v27.2d, v10.2d
-	WORD $0x4e6acee9 // fmla v9.2d, v23.2d, v10.2d
-	WORD $0x4e6acd6c // fmla v12.2d, v11.2d, v10.2d
-	FMOVQ 448(RSP), F11
-	FMOVQ 32(R15), F10
-	WORD $0x4e6ae577 // fcmeq v23.2d, v11.2d, v10.2d
-	FMOVQ 432(RSP), F27
-	WORD $0x4e6ae764 // fcmeq v4.2d, v27.2d, v10.2d
-	FMOVQ 416(RSP), F14
-	WORD $0x4e6ae5c8 // fcmeq v8.2d, v14.2d, v10.2d
-	FMOVQ 400(RSP), F28
-	WORD $0x4e6ae796 // fcmeq v22.2d, v28.2d, v10.2d
-	FMOVQ 192(R15), F24
-	FMOVQ 64(R15), F0
-	WORD $0x6e601f17 // bsl v23.16b, v24.16b, v0.16b
-	WORD $0x6e601f04 // bsl v4.16b, v24.16b, v0.16b
-	WORD $0x6e601f08 // bsl v8.16b, v24.16b, v0.16b
-	WORD $0x6e601f16 // bsl v22.16b, v24.16b, v0.16b
-	WORD $0x6eeae578 // fcmgt v24.2d, v11.2d, v10.2d
-	WORD $0x6eeae760 // fcmgt v0.2d, v27.2d, v10.2d
-	WORD $0x6eeae5d0 // fcmgt v16.2d, v14.2d, v10.2d
-	WORD $0x6eeae78a // fcmgt v10.2d, v28.2d, v10.2d
-	FMOVQ 112(R15), F1
-	WORD $0x6eebe435 // fcmgt v21.2d, v1.2d, v11.2d
-	WORD $0x6efbe434 // fcmgt v20.2d, v1.2d, v27.2d
-	WORD $0x6eeee427 // fcmgt v7.2d, v1.2d, v14.2d
-	WORD $0x6efce421 // fcmgt v1.2d, v1.2d, v28.2d
-	WORD $0x6e6b1cd5 // bsl v21.16b, v6.16b, v11.16b
-	WORD $0x6e7b1df4 // bsl v20.16b, v15.16b, v27.16b
-	WORD $0x6e6e1d27 // bsl v7.16b, v9.16b, v14.16b
-	WORD $0x6e7c1d81 // bsl v1.16b, v12.16b, v28.16b
-	WORD $0x6e771eb8 // bsl v24.16b, v21.16b, v23.16b
-	WORD $0x6e641e80 // bsl v0.16b, v20.16b, v4.16b
-	WORD $0x6e681cf0 // bsl v16.16b, v7.16b, v8.16b
-	WORD $0x6e761c2a // bsl v10.16b, v1.16b, v22.16b
-	FMOVQ 256(RSP), F1
-	WORD $0x4ef8d438 // fsub v24.2d, v1.2d, v24.2d
-	FMOVQ 240(RSP), F22
-	WORD $0x4ee0d6c0 // fsub v0.2d, v22.2d, v0.2d
-	FMOVQ 224(RSP), F7
-	WORD $0x4ef0d4f0 // fsub v16.2d, v7.2d, v16.2d
-	FMOVQ 208(RSP), F8
-	WORD $0x4eead50a // fsub v10.2d, v8.2d, v10.2d
-	FMOVQ 64(RSP), F20
-	WORD $0x6e611f14 // bsl v20.16b, v24.16b, v1.16b
-	FMOVQ 48(RSP), F24
-	WORD $0x6e761c18 // bsl v24.16b, v0.16b, v22.16b
-	FMOVQ 32(RSP), F0
-	WORD $0x6e671e00 // bsl v0.16b, v16.16b, v7.16b
-	FMOVQ 16(RSP), F16
-	WORD $0x6e681d50 // bsl v16.16b, v10.16b, v8.16b
-	FMOVQ 384(RSP), F10
-	WORD $0x4eead694 // fsub v20.2d, v20.2d, v10.2d
-	FMOVQ 368(RSP), F4
-	WORD $0x4ee4d718 // fsub v24.2d, v24.2d, v4.2d
-	FMOVQ 352(RSP), F21
-	WORD $0x4ef5d400 // fsub v0.2d, v0.2d, v21.2d
-	FMOVQ 336(RSP), F23
-	WORD $0x4ef7d610 // fsub v16.2d, v16.2d, v23.2d
-	WORD $0x4e61d54a // fadd v10.2d, v10.2d, v1.2d
-	WORD $0x4e76d484 // fadd v4.2d, v4.2d, v22.2d
-	WORD $0x4e67d6b5 // fadd v21.2d, v21.2d, v7.2d
-	WORD $0x4e68d6f7 // fadd v23.2d, v23.2d, v8.2d
-	FMOVQ 192(RSP), F8
-	FMOVQ 320(RSP), F7
-	WORD $0x6e6a1ce8 // bsl v8.16b, v7.16b, v10.16b
-	FMOVQ 160(RSP), F7
-	FMOVQ 304(RSP), F10
-	WORD $0x6e641d47 // bsl v7.16b, v10.16b, v4.16b
-	FMOVQ 128(RSP), F10
-	FMOVQ 288(RSP), F4
-	WORD $0x6e751c8a // bsl v10.16b, v4.16b, v21.16b
-	FMOVQ 96(RSP), F4
-	FMOVQ 272(RSP), F21
-	WORD $0x6e771ea4 // bsl v4.16b, v21.16b, v23.16b
-	FMOVQ 176(RSP), F21
-	WORD $0x6e681e95 // bsl v21.16b, v20.16b, v8.16b
-	FMOVQ 144(RSP), F20
-	WORD $0x6e671f14 // bsl v20.16b, v24.16b, v7.16b
-	FMOVQ 112(RSP), F24
-	WORD $0x6e6a1c18 // bsl v24.16b, v0.16b, v10.16b
-	FMOVQ 80(RSP), F0
-	WORD $0x6e641e00 // bsl v0.16b, v16.16b, v4.16b
-	FMOVQ 5488(R15), F16
-	FMOVQ 0(R1), F4
-	WORD $0x6ef0e48a // fcmgt v10.2d, v4.2d, v16.2d
-	WORD $0x6e20594a // mvn v10.16b, v10.16b
-	FMOVQ 16(R1), F7
-	WORD $0x6ef0e4e8 // fcmgt v8.2d, v7.2d, v16.2d
-	WORD $0x6e205908 // mvn v8.16b, v8.16b
-	FMOVQ 32(R1), F23
-	WORD $0x6ef0e6f6 // fcmgt v22.2d, v23.2d, v16.2d
-	WORD $0x6e205ad6 // mvn v22.16b, v22.16b
-	FMOVQ 48(R1), F1
-	WORD $0x6ef0e430 // fcmgt v16.2d, v1.2d, v16.2d
-	WORD $0x6e205a10 // mvn v16.16b, v16.16b
-	FMOVQ 5504(R15), F12
-	WORD $0x6ee4e584 // fcmgt v4.2d, v12.2d, v4.2d
-	WORD $0x6e205884 // mvn v4.16b, v4.16b
-	WORD $0x6ee7e587 // fcmgt v7.2d, v12.2d, v7.2d
-	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
-	WORD $0x6ef7e597 // fcmgt v23.2d, v12.2d, v23.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	FMOVQ F9, 64(RSP)
+	FMOVQ 0(R15), F9
+	FMOVQ F4, 80(RSP)
+	WORD $0x6e291e44 // eor v4.16b, v18.16b, v9.16b
+	FMOVQ F2, 96(RSP)
+	WORD $0x6e291d42 // eor v2.16b, v10.16b, v9.16b
+	WORD $0x4e78ccc4 // fmla v4.2d, v6.2d, v24.2d
+	WORD $0x4e79cd02 // fmla v2.2d, v8.2d, v25.2d
+	WORD $0x4e64cedb // fmla v27.2d, v22.2d, v4.2d
+	WORD $0x4e62cefc // fmla v28.2d, v23.2d, v2.2d
+	WORD $0x4e7bd652 // fadd v18.2d, v18.2d, v27.2d
+	WORD $0x4e7cd54a // fadd v10.2d, v10.2d, v28.2d
+	FMOVQ 960(R15), F28
+	WORD $0x4e7cce72 // fmla v18.2d, v19.2d, v28.2d
+	WORD $0x4e7ccdea // fmla v10.2d, v15.2d, v28.2d
+	WORD $0x4ee1d40f // fsub v15.2d, v0.2d, v1.2d
+	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
+	WORD $0x4eedd653 // fsub v19.2d, v18.2d, v13.2d
+	WORD $0x4eedd55b // fsub v27.2d, v10.2d, v13.2d
+	WORD $0x6e60dc17 // fmul v23.2d, v0.2d, v0.2d
+	WORD $0x6e63dc62 // fmul v2.2d, v3.2d, v3.2d
+	WORD $0x6e77fdb7 // fdiv v23.2d, v13.2d, v23.2d
+	WORD $0x6e62fda2 // fdiv v2.2d, v13.2d, v2.2d
+	FMOVQ 5360(R15), F22
+	WORD $0x6e76dee4 // fmul v4.2d, v23.2d, v22.2d
+	WORD $0x6e76dc56 // fmul v22.2d, v2.2d, v22.2d
+	FMOVQ 5376(R15), F8
+	WORD $0x6e68fc84 // fdiv v4.2d, v4.2d, v8.2d
+	WORD $0x6e68fed6 // fdiv v22.2d, v22.2d, v8.2d
+	FMOVQ 5392(R15), F8
+	WORD $0x4ee4d504 // fsub v4.2d, v8.2d, v4.2d
+	WORD $0x4ef6d508 // fsub v8.2d, v8.2d, v22.2d
+	WORD $0x6e64dee4 // fmul v4.2d, v23.2d, v4.2d
+	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
+	FMOVQ 5408(R15), F22
+	WORD $0x4ee4d6c4 // fsub v4.2d, v22.2d, v4.2d
+	WORD $0x4ee8d6d6 // fsub v22.2d, v22.2d, v8.2d
+	WORD $0x6e64dee4 // fmul v4.2d, v23.2d, v4.2d
+	WORD $0x6e76dc56 // fmul v22.2d, v2.2d, v22.2d
+	FMOVQ 5424(R15), F8
+	WORD $0x4ee4d504 // fsub v4.2d, v8.2d, v4.2d
+	WORD $0x4ef6d508 // fsub v8.2d, v8.2d, v22.2d
+	WORD $0x6e64dee4 // fmul v4.2d, v23.2d, v4.2d
+	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
+	FMOVQ 5440(R15), F22
+	WORD $0x4ee4d6c4 // fsub v4.2d, v22.2d, v4.2d
+	WORD $0x4ee8d6d6 // fsub v22.2d, v22.2d, v8.2d
+	WORD $0x6e64def7 // fmul v23.2d, v23.2d, v4.2d
+	WORD $0x6e76dc42 // fmul v2.2d, v2.2d, v22.2d
+	FMOVQ 5456(R15), F22
+	WORD $0x4ef7d6d7 // fsub v23.2d, v22.2d, v23.2d
+	WORD $0x4ee2d6d6 // fsub v22.2d, v22.2d, v2.2d
+	WORD $0x6e60fef7 // fdiv v23.2d, v23.2d, v0.2d
+	WORD $0x6e63fed6 // fdiv v22.2d, v22.2d, v3.2d
+	FMOVQ 5472(R15), F2
+	WORD $0x4e62d6f7 // fadd v23.2d, v23.2d, v2.2d
+	WORD $0x4e62d6d6 // fadd v22.2d, v22.2d, v2.2d
+	WORD $0x4e73cdf7 // fmla v23.2d, v15.2d, v19.2d
+	WORD $0x4e7bcc36 // fmla v22.2d, v1.2d, v27.2d
+	WORD $0x4e6dd401 // fadd v1.2d, v0.2d, v13.2d
+	WORD $0x4e6dd47b // fadd v27.2d, v3.2d, v13.2d
+	WORD $0x4e6dd40f // fadd v15.2d, v0.2d, v13.2d
+	WORD $0x4e6dd473 // fadd v19.2d, v3.2d, v13.2d
+	WORD $0x4ef185e2 // add v2.2d, v15.2d, v17.2d
+	WORD $0x4ef18671 // add v17.2d, v19.2d, v17.2d
+	WORD $0x4e301c44 // and v4.16b, v2.16b, v16.16b
+	WORD $0x4e301e30 // and v16.16b, v17.16b, v16.16b
+	WORD $0x4eec8484 // add v4.2d, v4.2d, v12.2d
+	WORD $0x4eec8610 // add v16.2d, v16.2d, v12.2d
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	WORD $0x6f4c0631 // ushr v17.2d, v17.2d, #52
+	WORD $0x4eab1c42 // orr v2.16b, v2.16b, v11.16b
+	WORD $0x4eab1e31 // orr v17.16b, v17.16b, v11.16b
+	WORD $0x4ef4d442 // fsub v2.2d, v2.2d, v20.2d
+	WORD $0x4ef4d631 // fsub v17.2d, v17.2d, v20.2d
+	WORD $0x4eedd5f4 // fsub v20.2d, v15.2d, v13.2d
+	WORD $0x4eedd66b // fsub v11.2d, v19.2d, v13.2d
+	WORD $0x4ef4d414 // fsub v20.2d, v0.2d, v20.2d
+	WORD $0x4eebd46b // fsub v11.2d, v3.2d, v11.2d
+	WORD $0x6e6ffe94 // fdiv v20.2d, v20.2d, v15.2d
+	WORD $0x6e73fd6b // fdiv v11.2d, v11.2d, v19.2d
+	WORD $0x4eedd484 // fsub v4.2d, v4.2d, v13.2d
+	WORD $0x4eedd610 // fsub v16.2d, v16.2d, v13.2d
+	WORD $0x4e6ed48d // fadd v13.2d, v4.2d, v14.2d
+	WORD $0x4e6ed60e // fadd v14.2d, v16.2d, v14.2d
+	WORD $0x6e6dfc8d // fdiv v13.2d, v4.2d, v13.2d
+	WORD $0x6e6efe0e // fdiv v14.2d, v16.2d, v14.2d
+	WORD $0x6e6dddb3 // fmul v19.2d, v13.2d, v13.2d
+	WORD $0x6e6eddcf // fmul v15.2d, v14.2d, v14.2d
+	WORD $0x6e7adc4c // fmul v12.2d, v2.2d, v26.2d
+	WORD $0x6e7ade3a // fmul v26.2d, v17.2d, v26.2d
+	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
+	WORD $0x4e6bd75a // fadd v26.2d, v26.2d, v11.2d
+	FMOVQ 816(R15), F11
+	WORD $0x4e73cceb // fmla v11.2d, v7.2d, v19.2d
+	FMOVQ 816(R15), F20
+	WORD $0x4e6fccf4 // fmla v20.2d, v7.2d, v15.2d
+	FMOVQ 832(R15), F7
+	WORD $0x4e73cd67 // fmla v7.2d, v11.2d, v19.2d
+	FMOVQ 832(R15), F11
+	WORD $0x4e6fce8b // fmla v11.2d, v20.2d, v15.2d
+	FMOVQ 848(R15), F20
+	WORD $0x4e73ccf4 // fmla v20.2d, v7.2d, v19.2d
+	FMOVQ 848(R15), F7
+	WORD $0x4e6fcd67 // fmla v7.2d, v11.2d, v15.2d
+	FMOVQ 864(R15), F11
+	WORD $0x4e73ce8b // fmla v11.2d, v20.2d, v19.2d
+	FMOVQ 864(R15), F20
+	WORD $0x4e6fccf4 // fmla v20.2d, v7.2d, v15.2d
+	FMOVQ 880(R15), F7
+	WORD $0x4e73cd67 // fmla v7.2d, v11.2d, v19.2d
+	FMOVQ 880(R15), F11
+	WORD $0x4e6fce8b // fmla v11.2d, v20.2d, v15.2d
+	FMOVQ 896(R15), F20
+	WORD $0x4e73ccf4 // fmla v20.2d, v7.2d, v19.2d
+	FMOVQ 896(R15), F7
+	WORD $0x4e6fcd67 // fmla v7.2d, v11.2d, v15.2d
+	WORD $0x6e291c8b // eor v11.16b, v4.16b, v9.16b
+	WORD $0x6e291e09 // eor v9.16b, v16.16b, v9.16b
+	WORD $0x4e73ce8b // fmla v11.2d, v20.2d, v19.2d
+	WORD $0x4e6fcce9 // fmla v9.2d, v7.2d, v15.2d
+	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x4e69cdda // fmla v26.2d, v14.2d, v9.2d
+	WORD $0x4e6cd484 // fadd v4.2d, v4.2d, v12.2d
+	WORD $0x4e7ad610 // fadd v16.2d, v16.2d, v26.2d
+	WORD $0x4e7ccc44 // fmla v4.2d, v2.2d, v28.2d
+	WORD $0x4e7cce30 // fmla v16.2d, v17.2d, v28.2d
+	FMOVQ 32(R15), F17
+	WORD $0x4e71e43c // fcmeq v28.2d, v1.2d, v17.2d
+	WORD $0x4e71e762 // fcmeq v2.2d, v27.2d, v17.2d
+	FMOVQ 192(R15), F26
+	FMOVQ 64(R15), F12
+	WORD $0x6e6c1f5c // bsl v28.16b, v26.16b, v12.16b
+	WORD $0x6e6c1f42 // bsl v2.16b, v26.16b, v12.16b
+	WORD $0x6ef1e43a // fcmgt v26.2d, v1.2d, v17.2d
+	WORD $0x6ef1e771 // fcmgt v17.2d, v27.2d, v17.2d
+	FMOVQ 112(R15), F12
+	WORD $0x6ee1e58e // fcmgt v14.2d, v12.2d, v1.2d
+	WORD $0x6efbe58c // fcmgt v12.2d, v12.2d, v27.2d
+	WORD $0x6e611c8e // bsl v14.16b, v4.16b, v1.16b
+	WORD $0x6e7b1e0c // bsl v12.16b, v16.16b, v27.16b
+	WORD $0x6e7c1dda // bsl v26.16b, v14.16b, v28.16b
+	WORD $0x6e621d91 // bsl v17.16b, v12.16b, v2.16b
+	WORD $0x4efad6ba // fsub v26.2d, v21.2d, v26.2d
+	WORD $0x4ef1d4b1 // fsub v17.2d, v5.2d, v17.2d
+	FMOVQ 96(RSP), F12
+	WORD $0x6e751f4c // bsl v12.16b, v26.16b, v21.16b
+	FMOVQ 80(RSP), F26
+	WORD $0x6e651e3a // bsl v26.16b, v17.16b, v5.16b
+	WORD $0x4ef2d58c // fsub v12.2d, v12.2d, v18.2d
+	WORD $0x4eead75a // fsub v26.2d, v26.2d, v10.2d
+	WORD $0x4e75d652 // fadd v18.2d, v18.2d, v21.2d
+	WORD $0x4e65d54a // fadd v10.2d, v10.2d, v5.2d
+	FMOVQ 64(RSP), F5
+	WORD $0x6e721ee5 // bsl v5.16b, v23.16b, v18.16b
+	FMOVQ 48(RSP), F23
+	WORD $0x6e6a1ed7 // bsl v23.16b, v22.16b, v10.16b
+	FMOVQ 32(RSP), F22
+	WORD $0x6e651d96 // bsl v22.16b, v12.16b, v5.16b
+	FMOVQ 16(RSP), F12
+	WORD $0x6e771f4c // bsl v12.16b, v26.16b, v23.16b
+	FMOVQ 5488(R15), F26
+	WORD $0x6efae417 // fcmgt v23.2d, v0.2d, v26.2d
 	WORD $0x6e205af7 // mvn v23.16b, v23.16b
-	WORD $0x6ee1e581 // fcmgt v1.2d, v12.2d, v1.2d
-	WORD $0x6e205821 // mvn v1.16b, v1.16b
-	WORD $0x4ea41d4a // orr v10.16b, v10.16b, v4.16b
-	WORD $0x4ea71d08 // orr v8.16b, v8.16b, v7.16b
-	WORD $0x4eb71ed6 // orr v22.16b, v22.16b, v23.16b
-	WORD $0x4ea11e10 // orr v16.16b, v16.16b, v1.16b
-	FMOVQ 0(R0), F1
-	WORD $0x6eea1ea1 // bif v1.16b, v21.16b, v10.16b
-	FMOVQ 16(R0), F21
-	WORD $0x6ee81e95 // bif v21.16b, v20.16b, v8.16b
-	FMOVQ 32(R0), F20
-	WORD $0x6ef61f14 // bif v20.16b, v24.16b, v22.16b
-	FMOVQ 48(R0), F24
-	WORD $0x6ef01c18 // bif v24.16b, v0.16b, v16.16b
-	FMOVQ 128(R15), F29
-	WORD $0x6ebd1d5f // bit v31.16b, v10.16b, v29.16b
-	FMOVQ F1, 0(R0)
-	FMOVQ 144(R15), F29
-	WORD $0x6ebd1d1f // bit v31.16b, v8.16b, v29.16b
-	FMOVQ F21, 16(R0)
+	WORD $0x6efae47a // fcmgt v26.2d, v3.2d, v26.2d
+	WORD $0x6e205b5a // mvn v26.16b, v26.16b
+	FMOVQ 5504(R15), F5
+	WORD $0x6ee0e4a0 // fcmgt v0.2d, v5.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	WORD $0x6ee3e4a3 // fcmgt v3.2d, v5.2d, v3.2d
+	WORD $0x6e205863 // mvn v3.16b, v3.16b
+	WORD $0x4ea01ef7 // orr v23.16b, v23.16b, v0.16b
+	WORD $0x4ea31f5a // orr v26.16b, v26.16b, v3.16b
+	FMOVQ 0(R0), F3
+	WORD $0x6ef71ec3 // bif v3.16b, v22.16b, v23.16b
+	FMOVQ 16(R0), F22
+	WORD $0x6efa1d96 // bif v22.16b, v12.16b, v26.16b
 	FMOVQ 160(R15), F29
-	WORD $0x6ebd1edf // bit v31.16b, v22.16b, v29.16b
-	FMOVQ F20, 32(R0)
+	WORD $0x6ebd1eff // bit v31.16b, v23.16b, v29.16b
+	FMOVQ F3, 0(R0)
 	FMOVQ 176(R15), F29
-	WORD $0x6ebd1e1f // bit v31.16b, v16.16b, v29.16b
-	FMOVQ F24, 48(R0)
-	ADD $64, R0
-	ADD $64, R1
-	ADD $8, R16
+	WORD $0x6ebd1f5f // bit v31.16b, v26.16b, v29.16b
+	FMOVQ F22, 16(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $4, R16
 	WORD $0x5ef1bbfd // addp d29, v31.2d
 	FMOVD F29, R20
 	CBNZ R20, end
-by4Test:
-	ADD $8, R16, R19
+by2Test:
+	ADD $4, R16, R19
 	CMP R17, R19
-	BLE by4
+	BLE by2
 	B by1Test
 by1:
 	FMOVQ 0(R1), F0
-	FMOVQ 480(R15), F1
+	FMOVQ 464(R15), F1
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
 	FMOVQ 5008(R15), F3
 	WORD $0x6ee0e464 // fcmgt v4.2d, v3.2d, v0.2d
@@ -28013,989 +27549,519 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+64(FP)
-	MOVD R16, done+56(FP)
+	MOVD R20, rare+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func gammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·gammaNEON(SB), $248-72
+// func gammaNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
+TEXT ·gammaNEON(SB), $56-48
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
-	B by4Test
-by4:
+	B by2Test
+by2:
 	FMOVQ 0(R1), F0
-	FMOVQ 480(R15), F1
+	FMOVQ 464(R15), F1
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
 	FMOVQ 16(R1), F3
 	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
-	FMOVQ 32(R1), F5
-	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
-	FMOVQ 48(R1), F7
-	WORD $0x6ee7e428 // fcmgt v8.2d, v1.2d, v7.2d
-	FMOVQ 5008(R15), F9
-	WORD $0x6ee0e52a // fcmgt v10.2d, v9.2d, v0.2d
-	WORD $0x6ee3e52b // fcmgt v11.2d, v9.2d, v3.2d
-	WORD $0x6ee5e52c // fcmgt v12.2d, v9.2d, v5.2d
-	WORD $0x6ee7e52d // fcmgt v13.2d, v9.2d, v7.2d
-	FMOVQ 5040(R15), F14
-	WORD $0x6ee0e5cf // fcmgt v15.2d, v14.2d, v0.2d
-	WORD $0x6ee3e5d0 // fcmgt v16.2d, v14.2d, v3.2d
-	WORD $0x6ee5e5d1 // fcmgt v17.2d, v14.2d, v5.2d
-	WORD $0x6ee7e5d2 // fcmgt v18.2d, v14.2d, v7.2d
-	FMOVQ 48(R15), F19
-	WORD $0x4ef3d414 // fsub v20.2d, v0.2d, v19.2d
-	WORD $0x4ef3d475 // fsub v21.2d, v3.2d, v19.2d
-	WORD $0x4ef3d4b6 // fsub v22.2d, v5.2d, v19.2d
-	WORD $0x4ef3d4f7 // fsub v23.2d, v7.2d, v19.2d
-	WORD $0x4eaf1df8 // orr v24.16b, v15.16b, v15.16b
-	WORD $0x6e741e78 // bsl v24.16b, v19.16b, v20.16b
-	WORD $0x4eb01e19 // orr v25.16b, v16.16b, v16.16b
-	WORD $0x6e751e79 // bsl v25.16b, v19.16b, v21.16b
-	WORD $0x4eb11e3a // orr v26.16b, v17.16b, v17.16b
-	WORD $0x6e761e7a // bsl v26.16b, v19.16b, v22.16b
-	WORD $0x4eb21e5b // orr v27.16b, v18.16b, v18.16b
-	WORD $0x6e771e7b // bsl v27.16b, v19.16b, v23.16b
-	WORD $0x6e78de78 // fmul v24.2d, v19.2d, v24.2d
-	WORD $0x6e79de79 // fmul v25.2d, v19.2d, v25.2d
-	WORD $0x6e7ade7a // fmul v26.2d, v19.2d, v26.2d
-	WORD $0x6e7bde7b // fmul v27.2d, v19.2d, v27.2d
-	WORD $0x6e741c0f // bsl v15.16b, v0.16b, v20.16b
-	WORD $0x6e751c70 // bsl v16.16b, v3.16b, v21.16b
-	WORD $0x6e761cb1 // bsl v17.16b, v5.16b, v22.16b
-	WORD $0x6e771cf2 // bsl v18.16b, v7.16b, v23.16b
-	WORD $0x6eefe5d7 // fcmgt v23.2d, v14.2d, v15.2d
-	WORD $0x6ef0e5d6 // fcmgt v22.2d, v14.2d, v16.2d
-	WORD $0x6ef1e5d5 // fcmgt v21.2d, v14.2d, v17.2d
-	WORD $0x6ef2e5d4 // fcmgt v20.2d, v14.2d, v18.2d
-	WORD $0x4ef3d5fc // fsub v28.2d, v15.2d, v19.2d
-	FMOVQ F13, 16(RSP)
-	WORD $0x4ef3d60d // fsub v13.2d, v16.2d, v19.2d
-	FMOVQ F12, 32(RSP)
-	WORD $0x4ef3d62c // fsub v12.2d, v17.2d, v19.2d
-	FMOVQ F11, 48(RSP)
-	WORD $0x4ef3d64b // fsub v11.2d, v18.2d, v19.2d
-	FMOVQ F10, 64(RSP)
-	WORD $0x4eb71eea // orr v10.16b, v23.16b, v23.16b
-	WORD $0x6e7c1e6a // bsl v10.16b, v19.16b, v28.16b
-	FMOVQ F8, 80(RSP)
-	WORD $0x4eb61ec8 // orr v8.16b, v22.16b, v22.16b
-	WORD $0x6e6d1e68 // bsl v8.16b, v19.16b, v13.16b
-	FMOVQ F6, 96(RSP)
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e6c1e66 // bsl v6.16b, v19.16b, v12.16b
-	FMOVQ F4, 112(RSP)
-	WORD $0x4eb41e84 // orr v4.16b, v20.16b, v20.16b
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x6e6adf18 // fmul v24.2d, v24.2d, v10.2d
-	WORD $0x6e68df39 // fmul v25.2d, v25.2d, v8.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
-	WORD $0x6e7c1df7 // bsl v23.16b, v15.16b, v28.16b
-	WORD $0x6e6d1e16 // bsl v22.16b, v16.16b, v13.16b
-	WORD $0x6e6c1e35 // bsl v21.16b, v17.16b, v12.16b
-	WORD $0x6e6b1e54 // bsl v20.16b, v18.16b, v11.16b
-	WORD $0x6ef7e5d2 // fcmgt v18.2d, v14.2d, v23.2d
-	WORD $0x6ef6e5cb // fcmgt v11.2d, v14.2d, v22.2d
-	WORD $0x6ef5e5d1 // fcmgt v17.2d, v14.2d, v21.2d
-	WORD $0x6ef4e5cc // fcmgt v12.2d, v14.2d, v20.2d
-	WORD $0x4ef3d6f0 // fsub v16.2d, v23.2d, v19.2d
-	WORD $0x4ef3d6cd // fsub v13.2d, v22.2d, v19.2d
-	WORD $0x4ef3d6af // fsub v15.2d, v21.2d, v19.2d
-	WORD $0x4ef3d69c // fsub v28.2d, v20.2d, v19.2d
-	WORD $0x4eb21e44 // orr v4.16b, v18.16b, v18.16b
-	WORD $0x6e701e64 // bsl v4.16b, v19.16b, v16.16b
-	WORD $0x4eab1d66 // orr v6.16b, v11.16b, v11.16b
-	WORD $0x6e6d1e66 // bsl v6.16b, v19.16b, v13.16b
-	WORD $0x4eb11e28 // orr v8.16b, v17.16b, v17.16b
-	WORD $0x6e6f1e68 // bsl v8.16b, v19.16b, v15.16b
-	WORD $0x4eac1d8a // orr v10.16b, v12.16b, v12.16b
-	WORD $0x6e7c1e6a // bsl v10.16b, v19.16b, v28.16b
-	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
-	WORD $0x6e66df39 // fmul v25.2d, v25.2d, v6.2d
-	WORD $0x6e68df5a // fmul v26.2d, v26.2d, v8.2d
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	WORD $0x6e701ef2 // bsl v18.16b, v23.16b, v16.16b
-	WORD $0x6e6d1ecb // bsl v11.16b, v22.16b, v13.16b
-	WORD $0x6e6f1eb1 // bsl v17.16b, v21.16b, v15.16b
-	WORD $0x6e7c1e8c // bsl v12.16b, v20.16b, v28.16b
-	WORD $0x6ef2e5d4 // fcmgt v20.2d, v14.2d, v18.2d
-	WORD $0x6eebe5dc // fcmgt v28.2d, v14.2d, v11.2d
-	WORD $0x6ef1e5d5 // fcmgt v21.2d, v14.2d, v17.2d
-	WORD $0x6eece5cf // fcmgt v15.2d, v14.2d, v12.2d
-	WORD $0x4ef3d656 // fsub v22.2d, v18.2d, v19.2d
-	WORD $0x4ef3d56d // fsub v13.2d, v11.2d, v19.2d
-	WORD $0x4ef3d637 // fsub v23.2d, v17.2d, v19.2d
-	WORD $0x4ef3d590 // fsub v16.2d, v12.2d, v19.2d
-	WORD $0x4eb41e8a // orr v10.16b, v20.16b, v20.16b
-	WORD $0x6e761e6a // bsl v10.16b, v19.16b, v22.16b
-	WORD $0x4ebc1f88 // orr v8.16b, v28.16b, v28.16b
-	WORD $0x6e6d1e68 // bsl v8.16b, v19.16b, v13.16b
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e771e66 // bsl v6.16b, v19.16b, v23.16b
-	WORD $0x4eaf1de4 // orr v4.16b, v15.16b, v15.16b
-	WORD $0x6e701e64 // bsl v4.16b, v19.16b, v16.16b
-	WORD $0x6e6adf18 // fmul v24.2d, v24.2d, v10.2d
-	WORD $0x6e68df39 // fmul v25.2d, v25.2d, v8.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
-	WORD $0x6e761e54 // bsl v20.16b, v18.16b, v22.16b
-	WORD $0x6e6d1d7c // bsl v28.16b, v11.16b, v13.16b
-	WORD $0x6e771e35 // bsl v21.16b, v17.16b, v23.16b
-	WORD $0x6e701d8f // bsl v15.16b, v12.16b, v16.16b
-	WORD $0x6ef4e5cc // fcmgt v12.2d, v14.2d, v20.2d
-	WORD $0x6efce5d0 // fcmgt v16.2d, v14.2d, v28.2d
-	WORD $0x6ef5e5d1 // fcmgt v17.2d, v14.2d, v21.2d
-	WORD $0x6eefe5d7 // fcmgt v23.2d, v14.2d, v15.2d
-	WORD $0x4ef3d68b // fsub v11.2d, v20.2d, v19.2d
-	WORD $0x4ef3d78d // fsub v13.2d, v28.2d, v19.2d
-	WORD $0x4ef3d6b2 // fsub v18.2d, v21.2d, v19.2d
-	WORD $0x4ef3d5f6 // fsub v22.2d, v15.2d, v19.2d
-	WORD $0x4eac1d84 // orr v4.16b, v12.16b, v12.16b
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x4eb01e06 // orr v6.16b, v16.16b, v16.16b
-	WORD $0x6e6d1e66 // bsl v6.16b, v19.16b, v13.16b
-	WORD $0x4eb11e28 // orr v8.16b, v17.16b, v17.16b
-	WORD $0x6e721e68 // bsl v8.16b, v19.16b, v18.16b
-	WORD $0x4eb71eea // orr v10.16b, v23.16b, v23.16b
-	WORD $0x6e761e6a // bsl v10.16b, v19.16b, v22.16b
-	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
-	WORD $0x6e66df39 // fmul v25.2d, v25.2d, v6.2d
-	WORD $0x6e68df5a // fmul v26.2d, v26.2d, v8.2d
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	WORD $0x6e6b1e8c // bsl v12.16b, v20.16b, v11.16b
-	WORD $0x6e6d1f90 // bsl v16.16b, v28.16b, v13.16b
-	WORD $0x6e721eb1 // bsl v17.16b, v21.16b, v18.16b
-	WORD $0x6e761df7 // bsl v23.16b, v15.16b, v22.16b
-	WORD $0x6eece5cf // fcmgt v15.2d, v14.2d, v12.2d
-	WORD $0x6ef0e5d6 // fcmgt v22.2d, v14.2d, v16.2d
-	WORD $0x6ef1e5d5 // fcmgt v21.2d, v14.2d, v17.2d
-	WORD $0x6ef7e5d2 // fcmgt v18.2d, v14.2d, v23.2d
-	WORD $0x4ef3d59c // fsub v28.2d, v12.2d, v19.2d
-	WORD $0x4ef3d60d // fsub v13.2d, v16.2d, v19.2d
-	WORD $0x4ef3d634 // fsub v20.2d, v17.2d, v19.2d
-	WORD $0x4ef3d6eb // fsub v11.2d, v23.2d, v19.2d
-	WORD $0x4eaf1dea // orr v10.16b, v15.16b, v15.16b
-	WORD $0x6e7c1e6a // bsl v10.16b, v19.16b, v28.16b
-	WORD $0x4eb61ec8 // orr v8.16b, v22.16b, v22.16b
-	WORD $0x6e6d1e68 // bsl v8.16b, v19.16b, v13.16b
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e741e66 // bsl v6.16b, v19.16b, v20.16b
-	WORD $0x4eb21e44 // orr v4.16b, v18.16b, v18.16b
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x6e6adf18 // fmul v24.2d, v24.2d, v10.2d
-	WORD $0x6e68df39 // fmul v25.2d, v25.2d, v8.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
-	WORD $0x6e7c1d8f // bsl v15.16b, v12.16b, v28.16b
-	WORD $0x6e6d1e16 // bsl v22.16b, v16.16b, v13.16b
-	WORD $0x6e741e35 // bsl v21.16b, v17.16b, v20.16b
-	WORD $0x6e6b1ef2 // bsl v18.16b, v23.16b, v11.16b
-	WORD $0x6eefe5d7 // fcmgt v23.2d, v14.2d, v15.2d
-	WORD $0x6ef6e5cb // fcmgt v11.2d, v14.2d, v22.2d
-	WORD $0x6ef5e5d1 // fcmgt v17.2d, v14.2d, v21.2d
-	WORD $0x6ef2e5d4 // fcmgt v20.2d, v14.2d, v18.2d
-	WORD $0x4ef3d5f0 // fsub v16.2d, v15.2d, v19.2d
-	WORD $0x4ef3d6cd // fsub v13.2d, v22.2d, v19.2d
-	WORD $0x4ef3d6ac // fsub v12.2d, v21.2d, v19.2d
-	WORD $0x4ef3d65c // fsub v28.2d, v18.2d, v19.2d
-	WORD $0x4eb71ee4 // orr v4.16b, v23.16b, v23.16b
-	WORD $0x6e701e64 // bsl v4.16b, v19.16b, v16.16b
-	WORD $0x4eab1d66 // orr v6.16b, v11.16b, v11.16b
-	WORD $0x6e6d1e66 // bsl v6.16b, v19.16b, v13.16b
-	WORD $0x4eb11e28 // orr v8.16b, v17.16b, v17.16b
-	WORD $0x6e6c1e68 // bsl v8.16b, v19.16b, v12.16b
-	WORD $0x4eb41e8a // orr v10.16b, v20.16b, v20.16b
-	WORD $0x6e7c1e6a // bsl v10.16b, v19.16b, v28.16b
-	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
-	WORD $0x6e66df39 // fmul v25.2d, v25.2d, v6.2d
-	WORD $0x6e68df5a // fmul v26.2d, v26.2d, v8.2d
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	WORD $0x6e701df7 // bsl v23.16b, v15.16b, v16.16b
-	WORD $0x6e6d1ecb // bsl v11.16b, v22.16b, v13.16b
-	WORD $0x6e6c1eb1 // bsl v17.16b, v21.16b, v12.16b
-	WORD $0x6e7c1e54 // bsl v20.16b, v18.16b, v28.16b
-	WORD $0x6ef7e5d2 // fcmgt v18.2d, v14.2d, v23.2d
-	WORD $0x6eebe5dc // fcmgt v28.2d, v14.2d, v11.2d
-	WORD $0x6ef1e5d5 // fcmgt v21.2d, v14.2d, v17.2d
-	WORD $0x6ef4e5cc // fcmgt v12.2d, v14.2d, v20.2d
-	WORD $0x4ef3d6f6 // fsub v22.2d, v23.2d, v19.2d
-	WORD $0x4ef3d56d // fsub v13.2d, v11.2d, v19.2d
-	WORD $0x4ef3d62f // fsub v15.2d, v17.2d, v19.2d
-	WORD $0x4ef3d690 // fsub v16.2d, v20.2d, v19.2d
-	WORD $0x4eb21e4a // orr v10.16b, v18.16b, v18.16b
-	WORD $0x6e761e6a // bsl v10.16b, v19.16b, v22.16b
-	WORD $0x4ebc1f88 // orr v8.16b, v28.16b, v28.16b
-	WORD $0x6e6d1e68 // bsl v8.16b, v19.16b, v13.16b
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e6f1e66 // bsl v6.16b, v19.16b, v15.16b
-	WORD $0x4eac1d84 // orr v4.16b, v12.16b, v12.16b
-	WORD $0x6e701e64 // bsl v4.16b, v19.16b, v16.16b
-	WORD $0x6e6adf18 // fmul v24.2d, v24.2d, v10.2d
-	WORD $0x6e68df39 // fmul v25.2d, v25.2d, v8.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
-	WORD $0x6e761ef2 // bsl v18.16b, v23.16b, v22.16b
-	WORD $0x6e6d1d7c // bsl v28.16b, v11.16b, v13.16b
-	WORD $0x6e6f1e35 // bsl v21.16b, v17.16b, v15.16b
-	WORD $0x6e701e8c // bsl v12.16b, v20.16b, v16.16b
-	WORD $0x6ef2e5d4 // fcmgt v20.2d, v14.2d, v18.2d
-	WORD $0x6efce5d0 // fcmgt v16.2d, v14.2d, v28.2d
-	WORD $0x6ef5e5d1 // fcmgt v17.2d, v14.2d, v21.2d
-	WORD $0x6eece5cf // fcmgt v15.2d, v14.2d, v12.2d
-	WORD $0x4ef3d64b // fsub v11.2d, v18.2d, v19.2d
-	WORD $0x4ef3d78d // fsub v13.2d, v28.2d, v19.2d
-	WORD $0x4ef3d6b7 // fsub v23.2d, v21.2d, v19.2d
-	WORD $0x4ef3d596 // fsub v22.2d, v12.2d, v19.2d
-	WORD $0x4eb41e84 // orr v4.16b, v20.16b, v20.16b
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x4eb01e06 // orr v6.16b, v16.16b, v16.16b
-	WORD $0x6e6d1e66 // bsl v6.16b, v19.16b, v13.16b
-	WORD $0x4eb11e28 // orr v8.16b, v17.16b, v17.16b
-	WORD $0x6e771e68 // bsl v8.16b, v19.16b, v23.16b
-	WORD $0x4eaf1dea // orr v10.16b, v15.16b, v15.16b
-	WORD $0x6e761e6a // bsl v10.16b, v19.16b, v22.16b
-	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
-	WORD $0x6e66df39 // fmul v25.2d, v25.2d, v6.2d
-	WORD $0x6e68df5a // fmul v26.2d, v26.2d, v8.2d
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	WORD $0x6e6b1e54 // bsl v20.16b, v18.16b, v11.16b
-	WORD $0x6e6d1f90 // bsl v16.16b, v28.16b, v13.16b
-	WORD $0x6e771eb1 // bsl v17.16b, v21.16b, v23.16b
-	WORD $0x6e761d8f // bsl v15.16b, v12.16b, v22.16b
-	WORD $0x6ef4e5cc // fcmgt v12.2d, v14.2d, v20.2d
-	WORD $0x6ef0e5d6 // fcmgt v22.2d, v14.2d, v16.2d
-	WORD $0x6ef1e5d5 // fcmgt v21.2d, v14.2d, v17.2d
-	WORD $0x6eefe5d7 // fcmgt v23.2d, v14.2d, v15.2d
-	WORD $0x4ef3d69c // fsub v28.2d, v20.2d, v19.2d
-	WORD $0x4ef3d60d // fsub v13.2d, v16.2d, v19.2d
-	WORD $0x4ef3d632 // fsub v18.2d, v17.2d, v19.2d
-	WORD $0x4ef3d5eb // fsub v11.2d, v15.2d, v19.2d
-	WORD $0x4eac1d8a // orr v10.16b, v12.16b, v12.16b
-	WORD $0x6e7c1e6a // bsl v10.16b, v19.16b, v28.16b
-	WORD $0x4eb61ec8 // orr v8.16b, v22.16b, v22.16b
-	WORD $0x6e6d1e68 // bsl v8.16b, v19.16b, v13.16b
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e721e66 // bsl v6.16b, v19.16b, v18.16b
-	WORD $0x4eb71ee4 // orr v4.16b, v23.16b, v23.16b
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x6e6adf18 // fmul v24.2d, v24.2d, v10.2d
-	WORD $0x6e68df39 // fmul v25.2d, v25.2d, v8.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
-	WORD $0x6e7c1e8c // bsl v12.16b, v20.16b, v28.16b
-	WORD $0x6e6d1e16 // bsl v22.16b, v16.16b, v13.16b
-	WORD $0x6e721e35 // bsl v21.16b, v17.16b, v18.16b
-	WORD $0x6e6b1df7 // bsl v23.16b, v15.16b, v11.16b
-	WORD $0x6eece5cf // fcmgt v15.2d, v14.2d, v12.2d
-	WORD $0x6ef6e5cb // fcmgt v11.2d, v14.2d, v22.2d
-	WORD $0x6ef5e5d1 // fcmgt v17.2d, v14.2d, v21.2d
-	WORD $0x6ef7e5d2 // fcmgt v18.2d, v14.2d, v23.2d
-	WORD $0x4ef3d590 // fsub v16.2d, v12.2d, v19.2d
-	WORD $0x4ef3d6cd // fsub v13.2d, v22.2d, v19.2d
-	WORD $0x4ef3d6b4 // fsub v20.2d, v21.2d, v19.2d
-	WORD $0x4ef3d6fc // fsub v28.2d, v23.2d, v19.2d
-	WORD $0x4eaf1de4 // orr v4.16b, v15.16b, v15.16b
-	WORD $0x6e701e64 // bsl v4.16b, v19.16b, v16.16b
-	WORD $0x4eab1d66 // orr v6.16b, v11.16b, v11.16b
-	WORD $0x6e6d1e66 // bsl v6.16b, v19.16b, v13.16b
-	WORD $0x4eb11e28 // orr v8.16b, v17.16b, v17.16b
-	WORD $0x6e741e68 // bsl v8.16b, v19.16b, v20.16b
-	WORD $0x4eb21e4a // orr v10.16b, v18.16b, v18.16b
-	WORD $0x6e7c1e6a // bsl v10.16b, v19.16b, v28.16b
-	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
-	WORD $0x6e66df39 // fmul v25.2d, v25.2d, v6.2d
-	WORD $0x6e68df5a // fmul v26.2d, v26.2d, v8.2d
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	WORD $0x6e701d8f // bsl v15.16b, v12.16b, v16.16b
-	WORD $0x6e6d1ecb // bsl v11.16b, v22.16b, v13.16b
-	WORD $0x6e741eb1 // bsl v17.16b, v21.16b, v20.16b
-	WORD $0x6e7c1ef2 // bsl v18.16b, v23.16b, v28.16b
-	WORD $0x6eefe5d7 // fcmgt v23.2d, v14.2d, v15.2d
-	WORD $0x6eebe5dc // fcmgt v28.2d, v14.2d, v11.2d
-	WORD $0x6ef1e5d5 // fcmgt v21.2d, v14.2d, v17.2d
-	WORD $0x6ef2e5d4 // fcmgt v20.2d, v14.2d, v18.2d
-	WORD $0x4ef3d5f6 // fsub v22.2d, v15.2d, v19.2d
-	WORD $0x4ef3d56d // fsub v13.2d, v11.2d, v19.2d
-	WORD $0x4ef3d62c // fsub v12.2d, v17.2d, v19.2d
-	WORD $0x4ef3d650 // fsub v16.2d, v18.2d, v19.2d
-	WORD $0x4eb71eea // orr v10.16b, v23.16b, v23.16b
-	WORD $0x6e761e6a // bsl v10.16b, v19.16b, v22.16b
-	WORD $0x4ebc1f88 // orr v8.16b, v28.16b, v28.16b
-	WORD $0x6e6d1e68 // bsl v8.16b, v19.16b, v13.16b
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e6c1e66 // bsl v6.16b, v19.16b, v12.16b
-	WORD $0x4eb41e84 // orr v4.16b, v20.16b, v20.16b
-	WORD $0x6e701e64 // bsl v4.16b, v19.16b, v16.16b
-	WORD $0x6e6adf18 // fmul v24.2d, v24.2d, v10.2d
-	WORD $0x6e68df39 // fmul v25.2d, v25.2d, v8.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
-	WORD $0x6e761df7 // bsl v23.16b, v15.16b, v22.16b
-	WORD $0x6e6d1d7c // bsl v28.16b, v11.16b, v13.16b
-	WORD $0x6e6c1e35 // bsl v21.16b, v17.16b, v12.16b
-	WORD $0x6e701e54 // bsl v20.16b, v18.16b, v16.16b
-	WORD $0x6ef7e5d2 // fcmgt v18.2d, v14.2d, v23.2d
-	WORD $0x6efce5d0 // fcmgt v16.2d, v14.2d, v28.2d
-	WORD $0x6ef5e5d1 // fcmgt v17.2d, v14.2d, v21.2d
-	WORD $0x6ef4e5cc // fcmgt v12.2d, v14.2d, v20.2d
-	WORD $0x4ef3d6eb // fsub v11.2d, v23.2d, v19.2d
-	WORD $0x4ef3d78d // fsub v13.2d, v28.2d, v19.2d
-	WORD $0x4ef3d6af // fsub v15.2d, v21.2d, v19.2d
-	WORD $0x4ef3d696 // fsub v22.2d, v20.2d, v19.2d
-	WORD $0x4eb21e44 // orr v4.16b, v18.16b, v18.16b
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x4eb01e06 // orr v6.16b, v16.16b, v16.16b
-	WORD $0x6e6d1e66 // bsl v6.16b, v19.16b, v13.16b
-	WORD $0x4eb11e28 // orr v8.16b, v17.16b, v17.16b
-	WORD $0x6e6f1e68 // bsl v8.16b, v19.16b, v15.16b
-	WORD $0x4eac1d8a // orr v10.16b, v12.16b, v12.16b
-	WORD $0x6e761e6a // bsl v10.16b, v19.16b, v22.16b
-	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
-	WORD $0x6e66df39 // fmul v25.2d, v25.2d, v6.2d
-	WORD $0x6e68df5a // fmul v26.2d, v26.2d, v8.2d
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	WORD $0x6e6b1ef2 // bsl v18.16b, v23.16b, v11.16b
-	WORD $0x6e6d1f90 // bsl v16.16b, v28.16b, v13.16b
-	WORD $0x6e6f1eb1 // bsl v17.16b, v21.16b, v15.16b
-	WORD $0x6e761e8c // bsl v12.16b, v20.16b, v22.16b
-	WORD $0x6ef2e5d4 // fcmgt v20.2d, v14.2d, v18.2d
-	WORD $0x6ef0e5d6 // fcmgt v22.2d, v14.2d, v16.2d
-	WORD $0x6ef1e5d5 // fcmgt v21.2d, v14.2d, v17.2d
-	WORD $0x6eece5cf // fcmgt v15.2d, v14.2d, v12.2d
-	WORD $0x4ef3d65c // fsub v28.2d, v18.2d, v19.2d
-	WORD $0x4ef3d60d // fsub v13.2d, v16.2d, v19.2d
-	WORD $0x4ef3d637 // fsub v23.2d, v17.2d, v19.2d
-	WORD $0x4ef3d58b // fsub v11.2d, v12.2d, v19.2d
-	WORD $0x4eb41e8a // orr v10.16b, v20.16b, v20.16b
-	WORD $0x6e7c1e6a // bsl v10.16b, v19.16b, v28.16b
-	WORD $0x4eb61ec8 // orr v8.16b, v22.16b, v22.16b
-	WORD $0x6e6d1e68 // bsl v8.16b, v19.16b, v13.16b
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e771e66 // bsl v6.16b, v19.16b, v23.16b
-	WORD $0x4eaf1de4 // orr v4.16b, v15.16b, v15.16b
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x6e6adf18 // fmul v24.2d, v24.2d, v10.2d
-	WORD $0x6e68df39 // fmul v25.2d, v25.2d, v8.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
-	WORD $0x6e7c1e54 // bsl v20.16b, v18.16b, v28.16b
-	WORD $0x6e6d1e16 // bsl v22.16b, v16.16b, v13.16b
-	WORD $0x6e771e35 // bsl v21.16b, v17.16b, v23.16b
-	WORD $0x6e6b1d8f // bsl v15.16b, v12.16b, v11.16b
-	WORD $0x6ef4e5cc // fcmgt v12.2d, v14.2d, v20.2d
-	WORD $0x6ef6e5cb // fcmgt v11.2d, v14.2d, v22.2d
-	WORD $0x6ef5e5d1 // fcmgt v17.2d, v14.2d, v21.2d
-	WORD $0x6eefe5d7 // fcmgt v23.2d, v14.2d, v15.2d
-	WORD $0x4ef3d690 // fsub v16.2d, v20.2d, v19.2d
-	WORD $0x4ef3d6cd // fsub v13.2d, v22.2d, v19.2d
-	WORD $0x4ef3d6b2 // fsub v18.2d, v21.2d, v19.2d
-	WORD $0x4ef3d5fc // fsub v28.2d, v15.2d, v19.2d
-	WORD $0x4eac1d84 // orr v4.16b, v12.16b, v12.16b
-	WORD $0x6e701e64 // bsl v4.16b, v19.16b, v16.16b
-	WORD $0x4eab1d66 // orr v6.16b, v11.16b, v11.16b
-	WORD $0x6e6d1e66 // bsl v6.16b, v19.16b, v13.16b
-	WORD $0x4eb11e28 // orr v8.16b, v17.16b, v17.16b
-	WORD $0x6e721e68 // bsl v8.16b, v19.16b, v18.16b
-	WORD $0x4eb71eea // orr v10.16b, v23.16b, v23.16b
-	WORD $0x6e7c1e6a // bsl v10.16b, v19.16b, v28.16b
-	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
-	WORD $0x6e66df39 // fmul v25.2d, v25.2d, v6.2d
-	WORD $0x6e68df5a // fmul v26.2d, v26.2d, v8.2d
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	WORD $0x6e701e8c // bsl v12.16b, v20.16b, v16.16b
-	WORD $0x6e6d1ecb // bsl v11.16b, v22.16b, v13.16b
-	WORD $0x6e721eb1 // bsl v17.16b, v21.16b, v18.16b
-	WORD $0x6e7c1df7 // bsl v23.16b, v15.16b, v28.16b
-	WORD $0x6eece5cf // fcmgt v15.2d, v14.2d, v12.2d
-	WORD $0x6eebe5dc // fcmgt v28.2d, v14.2d, v11.2d
-	WORD $0x6ef1e5d5 // fcmgt v21.2d, v14.2d, v17.2d
-	WORD $0x6ef7e5d2 // fcmgt v18.2d, v14.2d, v23.2d
-	WORD $0x4ef3d596 // fsub v22.2d, v12.2d, v19.2d
-	WORD $0x4ef3d56d // fsub v13.2d, v11.2d, v19.2d
-	WORD $0x4ef3d634 // fsub v20.2d, v17.2d, v19.2d
-	WORD $0x4ef3d6f0 // fsub v16.2d, v23.2d, v19.2d
-	WORD $0x4eaf1dea // orr v10.16b, v15.16b, v15.16b
-	WORD $0x6e761e6a // bsl v10.16b, v19.16b, v22.16b
-	WORD $0x4ebc1f88 // orr v8.16b, v28.16b, v28.16b
-	WORD $0x6e6d1e68 // bsl v8.16b, v19.16b, v13.16b
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e741e66 // bsl v6.16b, v19.16b, v20.16b
-	WORD $0x4eb21e44 // orr v4.16b, v18.16b, v18.16b
-	WORD $0x6e701e64 // bsl v4.16b, v19.16b, v16.16b
-	WORD $0x6e6adf18 // fmul v24.2d, v24.2d, v10.2d
-	WORD $0x6e68df39 // fmul v25.2d, v25.2d, v8.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
-	WORD $0x6e761d8f // bsl v15.16b, v12.16b, v22.16b
-	WORD $0x6e6d1d7c // bsl v28.16b, v11.16b, v13.16b
-	WORD $0x6e741e35 // bsl v21.16b, v17.16b, v20.16b
-	WORD $0x6e701ef2 // bsl v18.16b, v23.16b, v16.16b
-	WORD $0x6eefe5d7 // fcmgt v23.2d, v14.2d, v15.2d
-	WORD $0x6efce5d0 // fcmgt v16.2d, v14.2d, v28.2d
-	WORD $0x6ef5e5d1 // fcmgt v17.2d, v14.2d, v21.2d
-	WORD $0x6ef2e5d4 // fcmgt v20.2d, v14.2d, v18.2d
-	WORD $0x4ef3d5eb // fsub v11.2d, v15.2d, v19.2d
-	WORD $0x4ef3d78d // fsub v13.2d, v28.2d, v19.2d
-	WORD $0x4ef3d6ac // fsub v12.2d, v21.2d, v19.2d
-	WORD $0x4ef3d656 // fsub v22.2d, v18.2d, v19.2d
-	WORD $0x4eb71ee4 // orr v4.16b, v23.16b, v23.16b
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x4eb01e06 // orr v6.16b, v16.16b, v16.16b
-	WORD $0x6e6d1e66 // bsl v6.16b, v19.16b, v13.16b
-	WORD $0x4eb11e28 // orr v8.16b, v17.16b, v17.16b
-	WORD $0x6e6c1e68 // bsl v8.16b, v19.16b, v12.16b
-	WORD $0x4eb41e8a // orr v10.16b, v20.16b, v20.16b
-	WORD $0x6e761e6a // bsl v10.16b, v19.16b, v22.16b
-	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
-	WORD $0x6e66df39 // fmul v25.2d, v25.2d, v6.2d
-	WORD $0x6e68df5a // fmul v26.2d, v26.2d, v8.2d
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	WORD $0x6e6b1df7 // bsl v23.16b, v15.16b, v11.16b
-	WORD $0x6e6d1f90 // bsl v16.16b, v28.16b, v13.16b
-	WORD $0x6e6c1eb1 // bsl v17.16b, v21.16b, v12.16b
-	WORD $0x6e761e54 // bsl v20.16b, v18.16b, v22.16b
-	WORD $0x6ef7e5d2 // fcmgt v18.2d, v14.2d, v23.2d
-	WORD $0x6ef0e5d6 // fcmgt v22.2d, v14.2d, v16.2d
-	WORD $0x6ef1e5d5 // fcmgt v21.2d, v14.2d, v17.2d
-	WORD $0x6ef4e5cc // fcmgt v12.2d, v14.2d, v20.2d
-	WORD $0x4ef3d6fc // fsub v28.2d, v23.2d, v19.2d
-	WORD $0x4ef3d60d // fsub v13.2d, v16.2d, v19.2d
-	WORD $0x4ef3d62f // fsub v15.2d, v17.2d, v19.2d
-	WORD $0x4ef3d68b // fsub v11.2d, v20.2d, v19.2d
-	WORD $0x4eb21e4a // orr v10.16b, v18.16b, v18.16b
-	WORD $0x6e7c1e6a // bsl v10.16b, v19.16b, v28.16b
-	WORD $0x4eb61ec8 // orr v8.16b, v22.16b, v22.16b
-	WORD $0x6e6d1e68 // bsl v8.16b, v19.16b, v13.16b
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e6f1e66 // bsl v6.16b, v19.16b, v15.16b
-	WORD $0x4eac1d84 // orr v4.16b, v12.16b, v12.16b
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x6e6adf18 // fmul v24.2d, v24.2d, v10.2d
-	WORD $0x6e68df39 // fmul v25.2d, v25.2d, v8.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
-	WORD $0x6e7c1ef2 // bsl v18.16b, v23.16b, v28.16b
-	WORD $0x6e6d1e16 // bsl v22.16b, v16.16b, v13.16b
-	WORD $0x6e6f1e35 // bsl v21.16b, v17.16b, v15.16b
-	WORD $0x6e6b1e8c // bsl v12.16b, v20.16b, v11.16b
-	WORD $0x6ef2e5d4 // fcmgt v20.2d, v14.2d, v18.2d
-	WORD $0x6ef6e5cb // fcmgt v11.2d, v14.2d, v22.2d
-	WORD $0x6ef5e5d1 // fcmgt v17.2d, v14.2d, v21.2d
-	WORD $0x6eece5cf // fcmgt v15.2d, v14.2d, v12.2d
-	WORD $0x4ef3d650 // fsub v16.2d, v18.2d, v19.2d
-	WORD $0x4ef3d6cd // fsub v13.2d, v22.2d, v19.2d
-	WORD $0x4ef3d6b7 // fsub v23.2d, v21.2d, v19.2d
-	WORD $0x4ef3d59c // fsub v28.2d, v12.2d, v19.2d
-	WORD $0x4eb41e84 // orr v4.16b, v20.16b, v20.16b
-	WORD $0x6e701e64 // bsl v4.16b, v19.16b, v16.16b
-	WORD $0x4eab1d66 // orr v6.16b, v11.16b, v11.16b
-	WORD $0x6e6d1e66 // bsl v6.16b, v19.16b, v13.16b
-	WORD $0x4eb11e28 // orr v8.16b, v17.16b, v17.16b
-	WORD $0x6e771e68 // bsl v8.16b, v19.16b, v23.16b
-	WORD $0x4eaf1dea // orr v10.16b, v15.16b, v15.16b
-	WORD $0x6e7c1e6a // bsl v10.16b, v19.16b, v28.16b
-	WORD $0x6e64df18 // fmul v24.2d, v24.2d, v4.2d
-	WORD $0x6e66df39 // fmul v25.2d, v25.2d, v6.2d
-	WORD $0x6e68df5a // fmul v26.2d, v26.2d, v8.2d
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	WORD $0x6e701e54 // bsl v20.16b, v18.16b, v16.16b
-	WORD $0x6e6d1ecb // bsl v11.16b, v22.16b, v13.16b
-	WORD $0x6e771eb1 // bsl v17.16b, v21.16b, v23.16b
-	WORD $0x6e7c1d8f // bsl v15.16b, v12.16b, v28.16b
-	WORD $0x6ef4e5cc // fcmgt v12.2d, v14.2d, v20.2d
-	WORD $0x6eebe5dc // fcmgt v28.2d, v14.2d, v11.2d
-	WORD $0x6ef1e5d5 // fcmgt v21.2d, v14.2d, v17.2d
-	WORD $0x6eefe5d7 // fcmgt v23.2d, v14.2d, v15.2d
-	WORD $0x4ef3d696 // fsub v22.2d, v20.2d, v19.2d
-	WORD $0x4ef3d56d // fsub v13.2d, v11.2d, v19.2d
-	WORD $0x4ef3d632 // fsub v18.2d, v17.2d, v19.2d
-	WORD $0x4ef3d5f0 // fsub v16.2d, v15.2d, v19.2d
-	WORD $0x4eac1d8a // orr v10.16b, v12.16b, v12.16b
-	WORD $0x6e761e6a // bsl v10.16b, v19.16b, v22.16b
-	WORD $0x4ebc1f88 // orr v8.16b, v28.16b, v28.16b
-	WORD $0x6e6d1e68 // bsl v8.16b, v19.16b, v13.16b
-	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x6e721e66 // bsl v6.16b, v19.16b, v18.16b
-	WORD $0x4eb71ee4 // orr v4.16b, v23.16b, v23.16b
-	WORD $0x6e701e64 // bsl v4.16b, v19.16b, v16.16b
-	WORD $0x6e6adf18 // fmul v24.2d, v24.2d, v10.2d
-	WORD $0x6e68df39 // fmul v25.2d, v25.2d, v8.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e64df7b // fmul v27.2d, v27.2d, v4.2d
-	WORD $0x6e761e8c // bsl v12.16b, v20.16b, v22.16b
-	WORD $0x6e6d1d7c // bsl v28.16b, v11.16b, v13.16b
-	WORD $0x6e721e35 // bsl v21.16b, v17.16b, v18.16b
-	WORD $0x6e701df7 // bsl v23.16b, v15.16b, v16.16b
-	WORD $0x6eece5cf // fcmgt v15.2d, v14.2d, v12.2d
-	WORD $0x6efce5d0 // fcmgt v16.2d, v14.2d, v28.2d
-	WORD $0x6ef5e5d1 // fcmgt v17.2d, v14.2d, v21.2d
-	WORD $0x6ef7e5ce // fcmgt v14.2d, v14.2d, v23.2d
-	WORD $0x4ef3d592 // fsub v18.2d, v12.2d, v19.2d
-	WORD $0x4ef3d78b // fsub v11.2d, v28.2d, v19.2d
-	WORD $0x4ef3d6ad // fsub v13.2d, v21.2d, v19.2d
-	WORD $0x4ef3d6f4 // fsub v20.2d, v23.2d, v19.2d
-	WORD $0x4eaf1df6 // orr v22.16b, v15.16b, v15.16b
-	WORD $0x6e721e76 // bsl v22.16b, v19.16b, v18.16b
-	WORD $0x4eb01e04 // orr v4.16b, v16.16b, v16.16b
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x4eb11e26 // orr v6.16b, v17.16b, v17.16b
-	WORD $0x6e6d1e66 // bsl v6.16b, v19.16b, v13.16b
-	WORD $0x4eae1dc8 // orr v8.16b, v14.16b, v14.16b
-	WORD $0x6e741e68 // bsl v8.16b, v19.16b, v20.16b
-	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
-	WORD $0x6e64df39 // fmul v25.2d, v25.2d, v4.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e68df7b // fmul v27.2d, v27.2d, v8.2d
-	WORD $0x6e721d8f // bsl v15.16b, v12.16b, v18.16b
-	WORD $0x6e6b1f90 // bsl v16.16b, v28.16b, v11.16b
-	WORD $0x6e6d1eb1 // bsl v17.16b, v21.16b, v13.16b
-	WORD $0x6e741eee // bsl v14.16b, v23.16b, v20.16b
-	WORD $0x6ee0e437 // fcmgt v23.2d, v1.2d, v0.2d
-	WORD $0x6ee3e434 // fcmgt v20.2d, v1.2d, v3.2d
-	WORD $0x6ee5e435 // fcmgt v21.2d, v1.2d, v5.2d
-	WORD $0x6ee7e42d // fcmgt v13.2d, v1.2d, v7.2d
-	WORD $0x6ee0e53c // fcmgt v28.2d, v9.2d, v0.2d
-	WORD $0x6ee3e52b // fcmgt v11.2d, v9.2d, v3.2d
-	WORD $0x6ee5e52c // fcmgt v12.2d, v9.2d, v5.2d
-	WORD $0x6ee7e529 // fcmgt v9.2d, v9.2d, v7.2d
-	WORD $0x4ef3d412 // fsub v18.2d, v0.2d, v19.2d
-	WORD $0x4ef3d468 // fsub v8.2d, v3.2d, v19.2d
-	WORD $0x4ef3d4a6 // fsub v6.2d, v5.2d, v19.2d
-	WORD $0x4ef3d4e4 // fsub v4.2d, v7.2d, v19.2d
-	FMOVQ 784(R15), F22
-	WORD $0x4ef6d5ef // fsub v15.2d, v15.2d, v22.2d
-	WORD $0x4ef6d610 // fsub v16.2d, v16.2d, v22.2d
-	WORD $0x4ef6d631 // fsub v17.2d, v17.2d, v22.2d
-	WORD $0x4ef6d5ce // fsub v14.2d, v14.2d, v22.2d
-	WORD $0x6e6f1e5c // bsl v28.16b, v18.16b, v15.16b
-	WORD $0x6e701d0b // bsl v11.16b, v8.16b, v16.16b
-	WORD $0x6e711ccc // bsl v12.16b, v6.16b, v17.16b
-	WORD $0x6e6e1c89 // bsl v9.16b, v4.16b, v14.16b
-	WORD $0x6e7c1c17 // bsl v23.16b, v0.16b, v28.16b
-	WORD $0x6e6b1c74 // bsl v20.16b, v3.16b, v11.16b
-	WORD $0x6e6c1cb5 // bsl v21.16b, v5.16b, v12.16b
-	WORD $0x6e691ced // bsl v13.16b, v7.16b, v9.16b
-	FMOVQ 5056(R15), F9
-	FMOVQ 5072(R15), F12
-	WORD $0x4e77cd2c // fmla v12.2d, v9.2d, v23.2d
-	FMOVQ 5072(R15), F11
-	WORD $0x4e74cd2b // fmla v11.2d, v9.2d, v20.2d
-	FMOVQ 5072(R15), F28
-	WORD $0x4e75cd3c // fmla v28.2d, v9.2d, v21.2d
-	FMOVQ 5072(R15), F4
-	WORD $0x4e6dcd24 // fmla v4.2d, v9.2d, v13.2d
-	FMOVQ 5088(R15), F9
-	WORD $0x4e77cd89 // fmla v9.2d, v12.2d, v23.2d
-	FMOVQ 5088(R15), F12
-	WORD $0x4e74cd6c // fmla v12.2d, v11.2d, v20.2d
-	FMOVQ 5088(R15), F11
-	WORD $0x4e75cf8b // fmla v11.2d, v28.2d, v21.2d
-	FMOVQ 5088(R15), F28
-	WORD $0x4e6dcc9c // fmla v28.2d, v4.2d, v13.2d
-	FMOVQ 5104(R15), F4
-	WORD $0x4e77cd24 // fmla v4.2d, v9.2d, v23.2d
-	FMOVQ 5104(R15), F9
-	WORD $0x4e74cd89 // fmla v9.2d, v12.2d, v20.2d
-	FMOVQ 5104(R15), F12
-	WORD $0x4e75cd6c // fmla v12.2d, v11.2d, v21.2d
-	FMOVQ 5104(R15), F11
-	WORD $0x4e6dcf8b // fmla v11.2d, v28.2d, v13.2d
-	FMOVQ 5120(R15), F28
-	WORD $0x4e77cc9c // fmla v28.2d, v4.2d, v23.2d
-	FMOVQ 5120(R15), F4
-	WORD $0x4e74cd24 // fmla v4.2d, v9.2d, v20.2d
-	FMOVQ 5120(R15), F9
-	WORD $0x4e75cd89 // fmla v9.2d, v12.2d, v21.2d
-	FMOVQ 5120(R15), F12
-	WORD $0x4e6dcd6c // fmla v12.2d, v11.2d, v13.2d
-	FMOVQ 5136(R15), F11
-	WORD $0x4e77cf8b // fmla v11.2d, v28.2d, v23.2d
-	FMOVQ 5136(R15), F28
-	WORD $0x4e74cc9c // fmla v28.2d, v4.2d, v20.2d
-	FMOVQ 5136(R15), F4
-	WORD $0x4e75cd24 // fmla v4.2d, v9.2d, v21.2d
-	FMOVQ 5136(R15), F9
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 5152(R15), F12
-	WORD $0x4e77cd6c // fmla v12.2d, v11.2d, v23.2d
-	FMOVQ 5152(R15), F11
-	WORD $0x4e74cf8b // fmla v11.2d, v28.2d, v20.2d
-	FMOVQ 5152(R15), F28
-	WORD $0x4e75cc9c // fmla v28.2d, v4.2d, v21.2d
-	FMOVQ 5152(R15), F4
-	WORD $0x4e6dcd24 // fmla v4.2d, v9.2d, v13.2d
-	FMOVQ 5168(R15), F9
-	WORD $0x4e77cd89 // fmla v9.2d, v12.2d, v23.2d
-	FMOVQ 5168(R15), F12
-	WORD $0x4e74cd6c // fmla v12.2d, v11.2d, v20.2d
-	FMOVQ 5168(R15), F11
-	WORD $0x4e75cf8b // fmla v11.2d, v28.2d, v21.2d
-	FMOVQ 5168(R15), F28
-	WORD $0x4e6dcc9c // fmla v28.2d, v4.2d, v13.2d
-	FMOVQ 5184(R15), F4
-	WORD $0x4e77cd24 // fmla v4.2d, v9.2d, v23.2d
-	FMOVQ 5184(R15), F9
-	WORD $0x4e74cd89 // fmla v9.2d, v12.2d, v20.2d
-	FMOVQ 5184(R15), F12
-	WORD $0x4e75cd6c // fmla v12.2d, v11.2d, v21.2d
-	FMOVQ 5184(R15), F11
-	WORD $0x4e6dcf8b // fmla v11.2d, v28.2d, v13.2d
-	FMOVQ 5200(R15), F28
-	WORD $0x4e77cc9c // fmla v28.2d, v4.2d, v23.2d
-	FMOVQ 5200(R15), F4
-	WORD $0x4e74cd24 // fmla v4.2d, v9.2d, v20.2d
-	FMOVQ 5200(R15), F9
-	WORD $0x4e75cd89 // fmla v9.2d, v12.2d, v21.2d
-	FMOVQ 5200(R15), F12
-	WORD $0x4e6dcd6c // fmla v12.2d, v11.2d, v13.2d
-	FMOVQ 5216(R15), F11
-	WORD $0x4e77cf8b // fmla v11.2d, v28.2d, v23.2d
-	FMOVQ 5216(R15), F28
-	WORD $0x4e74cc9c // fmla v28.2d, v4.2d, v20.2d
-	FMOVQ 5216(R15), F4
-	WORD $0x4e75cd24 // fmla v4.2d, v9.2d, v21.2d
-	FMOVQ 5216(R15), F9
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 5232(R15), F12
-	WORD $0x4e77cd6c // fmla v12.2d, v11.2d, v23.2d
-	FMOVQ 5232(R15), F11
-	WORD $0x4e74cf8b // fmla v11.2d, v28.2d, v20.2d
-	FMOVQ 5232(R15), F28
-	WORD $0x4e75cc9c // fmla v28.2d, v4.2d, v21.2d
-	FMOVQ 5232(R15), F4
-	WORD $0x4e6dcd24 // fmla v4.2d, v9.2d, v13.2d
-	FMOVQ 5248(R15), F9
-	WORD $0x4e77cd89 // fmla v9.2d, v12.2d, v23.2d
-	FMOVQ 5248(R15), F12
-	WORD $0x4e74cd6c // fmla v12.2d, v11.2d, v20.2d
-	FMOVQ 5248(R15), F11
-	WORD $0x4e75cf8b // fmla v11.2d, v28.2d, v21.2d
-	FMOVQ 5248(R15), F28
-	WORD $0x4e6dcc9c // fmla v28.2d, v4.2d, v13.2d
-	FMOVQ 5264(R15), F4
-	WORD $0x4e77cd24 // fmla v4.2d, v9.2d, v23.2d
-	FMOVQ 5264(R15), F9
-	WORD $0x4e74cd89 // fmla v9.2d, v12.2d, v20.2d
-	FMOVQ 5264(R15), F12
-	WORD $0x4e75cd6c // fmla v12.2d, v11.2d, v21.2d
-	FMOVQ 5264(R15), F11
-	WORD $0x4e6dcf8b // fmla v11.2d, v28.2d, v13.2d
-	FMOVQ 5280(R15), F28
-	WORD $0x4e77cc9c // fmla v28.2d, v4.2d, v23.2d
-	FMOVQ 5280(R15), F4
-	WORD $0x4e74cd24 // fmla v4.2d, v9.2d, v20.2d
-	FMOVQ 5280(R15), F9
-	WORD $0x4e75cd89 // fmla v9.2d, v12.2d, v21.2d
-	FMOVQ 5280(R15), F12
-	WORD $0x4e6dcd6c // fmla v12.2d, v11.2d, v13.2d
-	FMOVQ 5296(R15), F11
-	WORD $0x4e77cf8b // fmla v11.2d, v28.2d, v23.2d
-	FMOVQ 5296(R15), F28
-	WORD $0x4e74cc9c // fmla v28.2d, v4.2d, v20.2d
-	FMOVQ 5296(R15), F4
-	WORD $0x4e75cd24 // fmla v4.2d, v9.2d, v21.2d
-	FMOVQ 5296(R15), F9
-	WORD $0x4e6dcd89 // fmla v9.2d, v12.2d, v13.2d
-	FMOVQ 5312(R15), F12
-	WORD $0x4e77cd6c // fmla v12.2d, v11.2d, v23.2d
-	FMOVQ 5312(R15), F11
-	WORD $0x4e74cf8b // fmla v11.2d, v28.2d, v20.2d
-	FMOVQ 5312(R15), F28
-	WORD $0x4e75cc9c // fmla v28.2d, v4.2d, v21.2d
-	FMOVQ 5312(R15), F4
-	WORD $0x4e6dcd24 // fmla v4.2d, v9.2d, v13.2d
-	FMOVQ 5328(R15), F9
-	WORD $0x4e77cd89 // fmla v9.2d, v12.2d, v23.2d
-	FMOVQ 5328(R15), F12
-	WORD $0x4e74cd6c // fmla v12.2d, v11.2d, v20.2d
-	FMOVQ 5328(R15), F11
-	WORD $0x4e75cf8b // fmla v11.2d, v28.2d, v21.2d
-	FMOVQ 5328(R15), F28
-	WORD $0x4e6dcc9c // fmla v28.2d, v4.2d, v13.2d
-	FMOVQ 5344(R15), F4
-	WORD $0x4e77cd24 // fmla v4.2d, v9.2d, v23.2d
-	FMOVQ 5344(R15), F9
-	WORD $0x4e74cd89 // fmla v9.2d, v12.2d, v20.2d
-	FMOVQ 5344(R15), F12
-	WORD $0x4e75cd6c // fmla v12.2d, v11.2d, v21.2d
-	FMOVQ 5344(R15), F11
-	WORD $0x4e6dcf8b // fmla v11.2d, v28.2d, v13.2d
-	WORD $0x6e77dc84 // fmul v4.2d, v4.2d, v23.2d
-	WORD $0x6e74dd29 // fmul v9.2d, v9.2d, v20.2d
-	WORD $0x6e75dd8c // fmul v12.2d, v12.2d, v21.2d
-	WORD $0x6e6ddd6b // fmul v11.2d, v11.2d, v13.2d
-	FMOVQ 224(R15), F13
-	WORD $0x4e64f5a4 // fmax v4.2d, v13.2d, v4.2d
-	WORD $0x4e69f5a9 // fmax v9.2d, v13.2d, v9.2d
-	WORD $0x4e6cf5ac // fmax v12.2d, v13.2d, v12.2d
-	WORD $0x4e6bf5ad // fmax v13.2d, v13.2d, v11.2d
-	FMOVQ 240(R15), F11
-	WORD $0x4ee4f564 // fmin v4.2d, v11.2d, v4.2d
-	WORD $0x4ee9f569 // fmin v9.2d, v11.2d, v9.2d
-	WORD $0x4eecf56c // fmin v12.2d, v11.2d, v12.2d
-	WORD $0x4eedf56b // fmin v11.2d, v11.2d, v13.2d
-	FMOVQ 256(R15), F13
-	FMOVQ 272(R15), F21
-	WORD $0x4e6dcc95 // fmla v21.2d, v4.2d, v13.2d
-	FMOVQ 272(R15), F20
-	WORD $0x4e6dcd34 // fmla v20.2d, v9.2d, v13.2d
-	FMOVQ 272(R15), F23
-	WORD $0x4e6dcd97 // fmla v23.2d, v12.2d, v13.2d
-	FMOVQ 272(R15), F28
-	WORD $0x4e6dcd7c // fmla v28.2d, v11.2d, v13.2d
-	FMOVQ 272(R15), F13
-	WORD $0x4eedd6b5 // fsub v21.2d, v21.2d, v13.2d
-	WORD $0x4eedd694 // fsub v20.2d, v20.2d, v13.2d
-	WORD $0x4eedd6f7 // fsub v23.2d, v23.2d, v13.2d
-	WORD $0x4eedd79c // fsub v28.2d, v28.2d, v13.2d
-	FMOVQ 288(R15), F13
-	WORD $0x4eedcea4 // fmls v4.2d, v21.2d, v13.2d
-	WORD $0x4eedce89 // fmls v9.2d, v20.2d, v13.2d
-	WORD $0x4eedceec // fmls v12.2d, v23.2d, v13.2d
-	WORD $0x4eedcf8b // fmls v11.2d, v28.2d, v13.2d
-	FMOVQ 304(R15), F13
-	WORD $0x4eedcea4 // fmls v4.2d, v21.2d, v13.2d
-	WORD $0x4eedce89 // fmls v9.2d, v20.2d, v13.2d
-	WORD $0x4eedceec // fmls v12.2d, v23.2d, v13.2d
-	WORD $0x4eedcf8b // fmls v11.2d, v28.2d, v13.2d
-	FMOVQ 320(R15), F13
-	FMOVQ 336(R15), F14
-	WORD $0x4e64cdae // fmla v14.2d, v13.2d, v4.2d
-	FMOVQ 336(R15), F6
-	WORD $0x4e69cda6 // fmla v6.2d, v13.2d, v9.2d
-	FMOVQ 336(R15), F17
-	WORD $0x4e6ccdb1 // fmla v17.2d, v13.2d, v12.2d
-	FMOVQ 336(R15), F8
-	WORD $0x4e6bcda8 // fmla v8.2d, v13.2d, v11.2d
-	FMOVQ 352(R15), F13
-	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
-	FMOVQ 352(R15), F14
-	WORD $0x4e69ccce // fmla v14.2d, v6.2d, v9.2d
-	FMOVQ 352(R15), F6
-	WORD $0x4e6cce26 // fmla v6.2d, v17.2d, v12.2d
-	FMOVQ 352(R15), F17
-	WORD $0x4e6bcd11 // fmla v17.2d, v8.2d, v11.2d
-	FMOVQ 368(R15), F8
-	WORD $0x4e64cda8 // fmla v8.2d, v13.2d, v4.2d
-	FMOVQ 368(R15), F13
-	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 368(R15), F14
-	WORD $0x4e6cccce // fmla v14.2d, v6.2d, v12.2d
-	FMOVQ 368(R15), F6
-	WORD $0x4e6bce26 // fmla v6.2d, v17.2d, v11.2d
-	FMOVQ 384(R15), F17
-	WORD $0x4e64cd11 // fmla v17.2d, v8.2d, v4.2d
-	FMOVQ 384(R15), F8
-	WORD $0x4e69cda8 // fmla v8.2d, v13.2d, v9.2d
-	FMOVQ 384(R15), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 384(R15), F14
-	WORD $0x4e6bccce // fmla v14.2d, v6.2d, v11.2d
-	FMOVQ 400(R15), F6
-	WORD $0x4e64ce26 // fmla v6.2d, v17.2d, v4.2d
-	FMOVQ 400(R15), F17
-	WORD $0x4e69cd11 // fmla v17.2d, v8.2d, v9.2d
-	FMOVQ 400(R15), F8
-	WORD $0x4e6ccda8 // fmla v8.2d, v13.2d, v12.2d
-	FMOVQ 400(R15), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 416(R15), F14
-	WORD $0x4e64ccce // fmla v14.2d, v6.2d, v4.2d
-	FMOVQ 416(R15), F6
-	WORD $0x4e69ce26 // fmla v6.2d, v17.2d, v9.2d
-	FMOVQ 416(R15), F17
-	WORD $0x4e6ccd11 // fmla v17.2d, v8.2d, v12.2d
-	FMOVQ 416(R15), F8
-	WORD $0x4e6bcda8 // fmla v8.2d, v13.2d, v11.2d
-	FMOVQ 432(R15), F13
-	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
-	FMOVQ 432(R15), F14
-	WORD $0x4e69ccce // fmla v14.2d, v6.2d, v9.2d
-	FMOVQ 432(R15), F6
-	WORD $0x4e6cce26 // fmla v6.2d, v17.2d, v12.2d
-	FMOVQ 432(R15), F17
-	WORD $0x4e6bcd11 // fmla v17.2d, v8.2d, v11.2d
-	FMOVQ 448(R15), F8
-	WORD $0x4e64cda8 // fmla v8.2d, v13.2d, v4.2d
-	FMOVQ 448(R15), F13
-	WORD $0x4e69cdcd // fmla v13.2d, v14.2d, v9.2d
-	FMOVQ 448(R15), F14
-	WORD $0x4e6cccce // fmla v14.2d, v6.2d, v12.2d
-	FMOVQ 448(R15), F6
-	WORD $0x4e6bce26 // fmla v6.2d, v17.2d, v11.2d
-	FMOVQ 464(R15), F17
-	WORD $0x4e64cd11 // fmla v17.2d, v8.2d, v4.2d
-	FMOVQ 464(R15), F8
-	WORD $0x4e69cda8 // fmla v8.2d, v13.2d, v9.2d
-	FMOVQ 464(R15), F13
-	WORD $0x4e6ccdcd // fmla v13.2d, v14.2d, v12.2d
-	FMOVQ 464(R15), F14
-	WORD $0x4e6bccce // fmla v14.2d, v6.2d, v11.2d
-	FMOVQ 480(R15), F6
-	WORD $0x4e64ce26 // fmla v6.2d, v17.2d, v4.2d
-	FMOVQ 480(R15), F17
-	WORD $0x4e69cd11 // fmla v17.2d, v8.2d, v9.2d
-	FMOVQ 480(R15), F8
-	WORD $0x4e6ccda8 // fmla v8.2d, v13.2d, v12.2d
-	FMOVQ 480(R15), F13
-	WORD $0x4e6bcdcd // fmla v13.2d, v14.2d, v11.2d
-	FMOVQ 48(R15), F14
-	WORD $0x4e64ccce // fmla v14.2d, v6.2d, v4.2d
-	FMOVQ 48(R15), F6
-	WORD $0x4e69ce26 // fmla v6.2d, v17.2d, v9.2d
-	FMOVQ 48(R15), F17
-	WORD $0x4e6ccd11 // fmla v17.2d, v8.2d, v12.2d
-	FMOVQ 48(R15), F8
-	WORD $0x4e6bcda8 // fmla v8.2d, v13.2d, v11.2d
-	FMOVQ 48(R15), F13
-	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
-	FMOVQ 48(R15), F14
-	WORD $0x4e69ccce // fmla v14.2d, v6.2d, v9.2d
-	FMOVQ 48(R15), F6
-	WORD $0x4e6cce26 // fmla v6.2d, v17.2d, v12.2d
-	FMOVQ 48(R15), F17
-	WORD $0x4e6bcd11 // fmla v17.2d, v8.2d, v11.2d
-	WORD $0x6e61dea8 // fmul v8.2d, v21.2d, v1.2d
-	WORD $0x6e61de8b // fmul v11.2d, v20.2d, v1.2d
-	WORD $0x6e61deec // fmul v12.2d, v23.2d, v1.2d
-	WORD $0x6e61df81 // fmul v1.2d, v28.2d, v1.2d
-	WORD $0x4e619908 // frintm v8.2d, v8.2d
-	WORD $0x4e61996b // frintm v11.2d, v11.2d
-	WORD $0x4e61998c // frintm v12.2d, v12.2d
-	WORD $0x4e619821 // frintm v1.2d, v1.2d
-	FMOVQ 496(R15), F9
-	WORD $0x4e69d504 // fadd v4.2d, v8.2d, v9.2d
-	WORD $0x4e69d570 // fadd v16.2d, v11.2d, v9.2d
-	WORD $0x4e69d592 // fadd v18.2d, v12.2d, v9.2d
-	WORD $0x4e69d42f // fadd v15.2d, v1.2d, v9.2d
-	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
-	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
-	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
-	WORD $0x4f7455ef // shl v15.2d, v15.2d, #52
-	WORD $0x6e64ddad // fmul v13.2d, v13.2d, v4.2d
+	FMOVQ 5008(R15), F5
+	WORD $0x6ee0e4a6 // fcmgt v6.2d, v5.2d, v0.2d
+	WORD $0x6ee3e4a7 // fcmgt v7.2d, v5.2d, v3.2d
+	FMOVQ 5040(R15), F8
+	WORD $0x6ee0e509 // fcmgt v9.2d, v8.2d, v0.2d
+	WORD $0x6ee3e50a // fcmgt v10.2d, v8.2d, v3.2d
+	FMOVQ 48(R15), F11
+	WORD $0x4eebd40c // fsub v12.2d, v0.2d, v11.2d
+	WORD $0x4eebd46d // fsub v13.2d, v3.2d, v11.2d
+	WORD $0x4ea91d2e // orr v14.16b, v9.16b, v9.16b
+	WORD $0x6e6c1d6e // bsl v14.16b, v11.16b, v12.16b
+	WORD $0x4eaa1d4f // orr v15.16b, v10.16b, v10.16b
+	WORD $0x6e6d1d6f // bsl v15.16b, v11.16b, v13.16b
+	WORD $0x6e6edd6e // fmul v14.2d, v11.2d, v14.2d
+	WORD $0x6e6fdd6f // fmul v15.2d, v11.2d, v15.2d
+	WORD $0x6e6c1c09 // bsl v9.16b, v0.16b, v12.16b
+	WORD $0x6e6d1c6a // bsl v10.16b, v3.16b, v13.16b
+	WORD $0x6ee9e50d // fcmgt v13.2d, v8.2d, v9.2d
+	WORD $0x6eeae50c // fcmgt v12.2d, v8.2d, v10.2d
+	WORD $0x4eebd530 // fsub v16.2d, v9.2d, v11.2d
+	WORD $0x4eebd551 // fsub v17.2d, v10.2d, v11.2d
+	WORD $0x4ead1db2 // orr v18.16b, v13.16b, v13.16b
+	WORD $0x6e701d72 // bsl v18.16b, v11.16b, v16.16b
+	WORD $0x4eac1d93 // orr v19.16b, v12.16b, v12.16b
+	WORD $0x6e711d73 // bsl v19.16b, v11.16b, v17.16b
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e701d2d // bsl v13.16b, v9.16b, v16.16b
+	WORD $0x6e711d4c // bsl v12.16b, v10.16b, v17.16b
+	WORD $0x6eede50a // fcmgt v10.2d, v8.2d, v13.2d
+	WORD $0x6eece511 // fcmgt v17.2d, v8.2d, v12.2d
+	WORD $0x4eebd5a9 // fsub v9.2d, v13.2d, v11.2d
+	WORD $0x4eebd590 // fsub v16.2d, v12.2d, v11.2d
+	WORD $0x4eaa1d53 // orr v19.16b, v10.16b, v10.16b
+	WORD $0x6e691d73 // bsl v19.16b, v11.16b, v9.16b
+	WORD $0x4eb11e32 // orr v18.16b, v17.16b, v17.16b
+	WORD $0x6e701d72 // bsl v18.16b, v11.16b, v16.16b
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	WORD $0x6e691daa // bsl v10.16b, v13.16b, v9.16b
+	WORD $0x6e701d91 // bsl v17.16b, v12.16b, v16.16b
+	WORD $0x6eeae50c // fcmgt v12.2d, v8.2d, v10.2d
+	WORD $0x6ef1e510 // fcmgt v16.2d, v8.2d, v17.2d
+	WORD $0x4eebd54d // fsub v13.2d, v10.2d, v11.2d
+	WORD $0x4eebd629 // fsub v9.2d, v17.2d, v11.2d
+	WORD $0x4eac1d92 // orr v18.16b, v12.16b, v12.16b
+	WORD $0x6e6d1d72 // bsl v18.16b, v11.16b, v13.16b
+	WORD $0x4eb01e13 // orr v19.16b, v16.16b, v16.16b
+	WORD $0x6e691d73 // bsl v19.16b, v11.16b, v9.16b
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e6d1d4c // bsl v12.16b, v10.16b, v13.16b
+	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
+	WORD $0x6eece511 // fcmgt v17.2d, v8.2d, v12.2d
+	WORD $0x6ef0e509 // fcmgt v9.2d, v8.2d, v16.2d
+	WORD $0x4eebd58a // fsub v10.2d, v12.2d, v11.2d
+	WORD $0x4eebd60d // fsub v13.2d, v16.2d, v11.2d
+	WORD $0x4eb11e33 // orr v19.16b, v17.16b, v17.16b
+	WORD $0x6e6a1d73 // bsl v19.16b, v11.16b, v10.16b
+	WORD $0x4ea91d32 // orr v18.16b, v9.16b, v9.16b
+	WORD $0x6e6d1d72 // bsl v18.16b, v11.16b, v13.16b
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	WORD $0x6e6a1d91 // bsl v17.16b, v12.16b, v10.16b
+	WORD $0x6e6d1e09 // bsl v9.16b, v16.16b, v13.16b
+	WORD $0x6ef1e510 // fcmgt v16.2d, v8.2d, v17.2d
+	WORD $0x6ee9e50d // fcmgt v13.2d, v8.2d, v9.2d
+	WORD $0x4eebd62c // fsub v12.2d, v17.2d, v11.2d
+	WORD $0x4eebd52a // fsub v10.2d, v9.2d, v11.2d
+	WORD $0x4eb01e12 // orr v18.16b, v16.16b, v16.16b
+	WORD $0x6e6c1d72 // bsl v18.16b, v11.16b, v12.16b
+	WORD $0x4ead1db3 // orr v19.16b, v13.16b, v13.16b
+	WORD $0x6e6a1d73 // bsl v19.16b, v11.16b, v10.16b
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e6c1e30 // bsl v16.16b, v17.16b, v12.16b
+	WORD $0x6e6a1d2d // bsl v13.16b, v9.16b, v10.16b
+	WORD $0x6ef0e509 // fcmgt v9.2d, v8.2d, v16.2d
+	WORD $0x6eede50a // fcmgt v10.2d, v8.2d, v13.2d
+	WORD $0x4eebd611 // fsub v17.2d, v16.2d, v11.2d
+	WORD $0x4eebd5ac // fsub v12.2d, v13.2d, v11.2d
+	WORD $0x4ea91d33 // orr v19.16b, v9.16b, v9.16b
+	WORD $0x6e711d73 // bsl v19.16b, v11.16b, v17.16b
+	WORD $0x4eaa1d52 // orr v18.16b, v10.16b, v10.16b
+	WORD $0x6e6c1d72 // bsl v18.16b, v11.16b, v12.16b
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	WORD $0x6e711e09 // bsl v9.16b, v16.16b, v17.16b
+	WORD $0x6e6c1daa // bsl v10.16b, v13.16b, v12.16b
+	WORD $0x6ee9e50d // fcmgt v13.2d, v8.2d, v9.2d
+	WORD $0x6eeae50c // fcmgt v12.2d, v8.2d, v10.2d
+	WORD $0x4eebd530 // fsub v16.2d, v9.2d, v11.2d
+	WORD $0x4eebd551 // fsub v17.2d, v10.2d, v11.2d
+	WORD $0x4ead1db2 // orr v18.16b, v13.16b, v13.16b
+	WORD $0x6e701d72 // bsl v18.16b, v11.16b, v16.16b
+	WORD $0x4eac1d93 // orr v19.16b, v12.16b, v12.16b
+	WORD $0x6e711d73 // bsl v19.16b, v11.16b, v17.16b
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e701d2d // bsl v13.16b, v9.16b, v16.16b
+	WORD $0x6e711d4c // bsl v12.16b, v10.16b, v17.16b
+	WORD $0x6eede50a // fcmgt v10.2d, v8.2d, v13.2d
+	WORD $0x6eece511 // fcmgt v17.2d, v8.2d, v12.2d
+	WORD $0x4eebd5a9 // fsub v9.2d, v13.2d, v11.2d
+	WORD $0x4eebd590 // fsub v16.2d, v12.2d, v11.2d
+	WORD $0x4eaa1d53 // orr v19.16b, v10.16b, v10.16b
+	WORD $0x6e691d73 // bsl v19.16b, v11.16b, v9.16b
+	WORD $0x4eb11e32 // orr v18.16b, v17.16b, v17.16b
+	WORD $0x6e701d72 // bsl v18.16b, v11.16b, v16.16b
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	WORD $0x6e691daa // bsl v10.16b, v13.16b, v9.16b
+	WORD $0x6e701d91 // bsl v17.16b, v12.16b, v16.16b
+	WORD $0x6eeae50c // fcmgt v12.2d, v8.2d, v10.2d
+	WORD $0x6ef1e510 // fcmgt v16.2d, v8.2d, v17.2d
+	WORD $0x4eebd54d // fsub v13.2d, v10.2d, v11.2d
+	WORD $0x4eebd629 // fsub v9.2d, v17.2d, v11.2d
+	WORD $0x4eac1d92 // orr v18.16b, v12.16b, v12.16b
+	WORD $0x6e6d1d72 // bsl v18.16b, v11.16b, v13.16b
+	WORD $0x4eb01e13 // orr v19.16b, v16.16b, v16.16b
+	WORD $0x6e691d73 // bsl v19.16b, v11.16b, v9.16b
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e6d1d4c // bsl v12.16b, v10.16b, v13.16b
+	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
+	WORD $0x6eece511 // fcmgt v17.2d, v8.2d, v12.2d
+	WORD $0x6ef0e509 // fcmgt v9.2d, v8.2d, v16.2d
+	WORD $0x4eebd58a // fsub v10.2d, v12.2d, v11.2d
+	WORD $0x4eebd60d // fsub v13.2d, v16.2d, v11.2d
+	WORD $0x4eb11e33 // orr v19.16b, v17.16b, v17.16b
+	WORD $0x6e6a1d73 // bsl v19.16b, v11.16b, v10.16b
+	WORD $0x4ea91d32 // orr v18.16b, v9.16b, v9.16b
+	WORD $0x6e6d1d72 // bsl v18.16b, v11.16b, v13.16b
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	WORD $0x6e6a1d91 // bsl v17.16b, v12.16b, v10.16b
+	WORD $0x6e6d1e09 // bsl v9.16b, v16.16b, v13.16b
+	WORD $0x6ef1e510 // fcmgt v16.2d, v8.2d, v17.2d
+	WORD $0x6ee9e50d // fcmgt v13.2d, v8.2d, v9.2d
+	WORD $0x4eebd62c // fsub v12.2d, v17.2d, v11.2d
+	WORD $0x4eebd52a // fsub v10.2d, v9.2d, v11.2d
+	WORD $0x4eb01e12 // orr v18.16b, v16.16b, v16.16b
+	WORD $0x6e6c1d72 // bsl v18.16b, v11.16b, v12.16b
+	WORD $0x4ead1db3 // orr v19.16b, v13.16b, v13.16b
+	WORD $0x6e6a1d73 // bsl v19.16b, v11.16b, v10.16b
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e6c1e30 // bsl v16.16b, v17.16b, v12.16b
+	WORD $0x6e6a1d2d // bsl v13.16b, v9.16b, v10.16b
+	WORD $0x6ef0e509 // fcmgt v9.2d, v8.2d, v16.2d
+	WORD $0x6eede50a // fcmgt v10.2d, v8.2d, v13.2d
+	WORD $0x4eebd611 // fsub v17.2d, v16.2d, v11.2d
+	WORD $0x4eebd5ac // fsub v12.2d, v13.2d, v11.2d
+	WORD $0x4ea91d33 // orr v19.16b, v9.16b, v9.16b
+	WORD $0x6e711d73 // bsl v19.16b, v11.16b, v17.16b
+	WORD $0x4eaa1d52 // orr v18.16b, v10.16b, v10.16b
+	WORD $0x6e6c1d72 // bsl v18.16b, v11.16b, v12.16b
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	WORD $0x6e711e09 // bsl v9.16b, v16.16b, v17.16b
+	WORD $0x6e6c1daa // bsl v10.16b, v13.16b, v12.16b
+	WORD $0x6ee9e50d // fcmgt v13.2d, v8.2d, v9.2d
+	WORD $0x6eeae50c // fcmgt v12.2d, v8.2d, v10.2d
+	WORD $0x4eebd530 // fsub v16.2d, v9.2d, v11.2d
+	WORD $0x4eebd551 // fsub v17.2d, v10.2d, v11.2d
+	WORD $0x4ead1db2 // orr v18.16b, v13.16b, v13.16b
+	WORD $0x6e701d72 // bsl v18.16b, v11.16b, v16.16b
+	WORD $0x4eac1d93 // orr v19.16b, v12.16b, v12.16b
+	WORD $0x6e711d73 // bsl v19.16b, v11.16b, v17.16b
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e701d2d // bsl v13.16b, v9.16b, v16.16b
+	WORD $0x6e711d4c // bsl v12.16b, v10.16b, v17.16b
+	WORD $0x6eede50a // fcmgt v10.2d, v8.2d, v13.2d
+	WORD $0x6eece511 // fcmgt v17.2d, v8.2d, v12.2d
+	WORD $0x4eebd5a9 // fsub v9.2d, v13.2d, v11.2d
+	WORD $0x4eebd590 // fsub v16.2d, v12.2d, v11.2d
+	WORD $0x4eaa1d53 // orr v19.16b, v10.16b, v10.16b
+	WORD $0x6e691d73 // bsl v19.16b, v11.16b, v9.16b
+	WORD $0x4eb11e32 // orr v18.16b, v17.16b, v17.16b
+	WORD $0x6e701d72 // bsl v18.16b, v11.16b, v16.16b
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	WORD $0x6e691daa // bsl v10.16b, v13.16b, v9.16b
+	WORD $0x6e701d91 // bsl v17.16b, v12.16b, v16.16b
+	WORD $0x6eeae50c // fcmgt v12.2d, v8.2d, v10.2d
+	WORD $0x6ef1e510 // fcmgt v16.2d, v8.2d, v17.2d
+	WORD $0x4eebd54d // fsub v13.2d, v10.2d, v11.2d
+	WORD $0x4eebd629 // fsub v9.2d, v17.2d, v11.2d
+	WORD $0x4eac1d92 // orr v18.16b, v12.16b, v12.16b
+	WORD $0x6e6d1d72 // bsl v18.16b, v11.16b, v13.16b
+	WORD $0x4eb01e13 // orr v19.16b, v16.16b, v16.16b
+	WORD $0x6e691d73 // bsl v19.16b, v11.16b, v9.16b
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e6d1d4c // bsl v12.16b, v10.16b, v13.16b
+	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
+	WORD $0x6eece511 // fcmgt v17.2d, v8.2d, v12.2d
+	WORD $0x6ef0e509 // fcmgt v9.2d, v8.2d, v16.2d
+	WORD $0x4eebd58a // fsub v10.2d, v12.2d, v11.2d
+	WORD $0x4eebd60d // fsub v13.2d, v16.2d, v11.2d
+	WORD $0x4eb11e33 // orr v19.16b, v17.16b, v17.16b
+	WORD $0x6e6a1d73 // bsl v19.16b, v11.16b, v10.16b
+	WORD $0x4ea91d32 // orr v18.16b, v9.16b, v9.16b
+	WORD $0x6e6d1d72 // bsl v18.16b, v11.16b, v13.16b
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	WORD $0x6e6a1d91 // bsl v17.16b, v12.16b, v10.16b
+	WORD $0x6e6d1e09 // bsl v9.16b, v16.16b, v13.16b
+	WORD $0x6ef1e510 // fcmgt v16.2d, v8.2d, v17.2d
+	WORD $0x6ee9e50d // fcmgt v13.2d, v8.2d, v9.2d
+	WORD $0x4eebd62c // fsub v12.2d, v17.2d, v11.2d
+	WORD $0x4eebd52a // fsub v10.2d, v9.2d, v11.2d
+	WORD $0x4eb01e12 // orr v18.16b, v16.16b, v16.16b
+	WORD $0x6e6c1d72 // bsl v18.16b, v11.16b, v12.16b
+	WORD $0x4ead1db3 // orr v19.16b, v13.16b, v13.16b
+	WORD $0x6e6a1d73 // bsl v19.16b, v11.16b, v10.16b
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e6c1e30 // bsl v16.16b, v17.16b, v12.16b
+	WORD $0x6e6a1d2d // bsl v13.16b, v9.16b, v10.16b
+	WORD $0x6ef0e509 // fcmgt v9.2d, v8.2d, v16.2d
+	WORD $0x6eede50a // fcmgt v10.2d, v8.2d, v13.2d
+	WORD $0x4eebd611 // fsub v17.2d, v16.2d, v11.2d
+	WORD $0x4eebd5ac // fsub v12.2d, v13.2d, v11.2d
+	WORD $0x4ea91d33 // orr v19.16b, v9.16b, v9.16b
+	WORD $0x6e711d73 // bsl v19.16b, v11.16b, v17.16b
+	WORD $0x4eaa1d52 // orr v18.16b, v10.16b, v10.16b
+	WORD $0x6e6c1d72 // bsl v18.16b, v11.16b, v12.16b
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
+	WORD $0x6e711e09 // bsl v9.16b, v16.16b, v17.16b
+	WORD $0x6e6c1daa // bsl v10.16b, v13.16b, v12.16b
+	WORD $0x6ee9e50d // fcmgt v13.2d, v8.2d, v9.2d
+	WORD $0x6eeae50c // fcmgt v12.2d, v8.2d, v10.2d
+	WORD $0x4eebd530 // fsub v16.2d, v9.2d, v11.2d
+	WORD $0x4eebd551 // fsub v17.2d, v10.2d, v11.2d
+	WORD $0x4ead1db2 // orr v18.16b, v13.16b, v13.16b
+	WORD $0x6e701d72 // bsl v18.16b, v11.16b, v16.16b
+	WORD $0x4eac1d93 // orr v19.16b, v12.16b, v12.16b
+	WORD $0x6e711d73 // bsl v19.16b, v11.16b, v17.16b
+	WORD $0x6e72ddce // fmul v14.2d, v14.2d, v18.2d
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e701d2d // bsl v13.16b, v9.16b, v16.16b
+	WORD $0x6e711d4c // bsl v12.16b, v10.16b, v17.16b
+	WORD $0x6eede50a // fcmgt v10.2d, v8.2d, v13.2d
+	WORD $0x6eece508 // fcmgt v8.2d, v8.2d, v12.2d
+	WORD $0x4eebd5b1 // fsub v17.2d, v13.2d, v11.2d
+	WORD $0x4eebd589 // fsub v9.2d, v12.2d, v11.2d
+	WORD $0x4eaa1d50 // orr v16.16b, v10.16b, v10.16b
+	WORD $0x6e711d70 // bsl v16.16b, v11.16b, v17.16b
+	WORD $0x4ea81d13 // orr v19.16b, v8.16b, v8.16b
+	WORD $0x6e691d73 // bsl v19.16b, v11.16b, v9.16b
 	WORD $0x6e70ddce // fmul v14.2d, v14.2d, v16.2d
-	WORD $0x6e72dcc6 // fmul v6.2d, v6.2d, v18.2d
-	WORD $0x6e6fde31 // fmul v17.2d, v17.2d, v15.2d
-	WORD $0x4ee8d6b5 // fsub v21.2d, v21.2d, v8.2d
-	WORD $0x4eebd694 // fsub v20.2d, v20.2d, v11.2d
-	WORD $0x4eecd6f7 // fsub v23.2d, v23.2d, v12.2d
-	WORD $0x4ee1d79c // fsub v28.2d, v28.2d, v1.2d
-	WORD $0x4e69d6b5 // fadd v21.2d, v21.2d, v9.2d
-	WORD $0x4e69d694 // fadd v20.2d, v20.2d, v9.2d
-	WORD $0x4e69d6f7 // fadd v23.2d, v23.2d, v9.2d
-	WORD $0x4e69d79c // fadd v28.2d, v28.2d, v9.2d
-	WORD $0x4f7456b5 // shl v21.2d, v21.2d, #52
-	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
-	WORD $0x4f7456f7 // shl v23.2d, v23.2d, #52
-	WORD $0x4f74579c // shl v28.2d, v28.2d, #52
-	WORD $0x6e75ddad // fmul v13.2d, v13.2d, v21.2d
-	WORD $0x6e74ddce // fmul v14.2d, v14.2d, v20.2d
-	WORD $0x6e77dcc6 // fmul v6.2d, v6.2d, v23.2d
-	WORD $0x6e7cde31 // fmul v17.2d, v17.2d, v28.2d
-	WORD $0x4e73d41c // fadd v28.2d, v0.2d, v19.2d
-	WORD $0x4e73d477 // fadd v23.2d, v3.2d, v19.2d
-	WORD $0x4e73d4b4 // fadd v20.2d, v5.2d, v19.2d
-	WORD $0x4e73d4f3 // fadd v19.2d, v7.2d, v19.2d
-	WORD $0x6e7cfdbc // fdiv v28.2d, v13.2d, v28.2d
-	WORD $0x6e77fdd7 // fdiv v23.2d, v14.2d, v23.2d
-	WORD $0x6e74fcd4 // fdiv v20.2d, v6.2d, v20.2d
-	WORD $0x6e73fe33 // fdiv v19.2d, v17.2d, v19.2d
-	WORD $0x6e6d1f82 // bsl v2.16b, v28.16b, v13.16b
-	FMOVQ 112(RSP), F28
-	WORD $0x6e6e1efc // bsl v28.16b, v23.16b, v14.16b
-	FMOVQ 96(RSP), F23
-	WORD $0x6e661e97 // bsl v23.16b, v20.16b, v6.16b
-	FMOVQ 80(RSP), F20
-	WORD $0x6e711e74 // bsl v20.16b, v19.16b, v17.16b
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x6e711daa // bsl v10.16b, v13.16b, v17.16b
+	WORD $0x6e691d88 // bsl v8.16b, v12.16b, v9.16b
+	WORD $0x6ee0e42c // fcmgt v12.2d, v1.2d, v0.2d
+	WORD $0x6ee3e429 // fcmgt v9.2d, v1.2d, v3.2d
+	WORD $0x6ee0e4ad // fcmgt v13.2d, v5.2d, v0.2d
+	WORD $0x6ee3e4a5 // fcmgt v5.2d, v5.2d, v3.2d
+	WORD $0x4eebd411 // fsub v17.2d, v0.2d, v11.2d
+	WORD $0x4eebd473 // fsub v19.2d, v3.2d, v11.2d
+	FMOVQ 784(R15), F16
+	WORD $0x4ef0d54a // fsub v10.2d, v10.2d, v16.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x6e6a1e2d // bsl v13.16b, v17.16b, v10.16b
+	WORD $0x6e681e65 // bsl v5.16b, v19.16b, v8.16b
+	WORD $0x6e6d1c0c // bsl v12.16b, v0.16b, v13.16b
+	WORD $0x6e651c69 // bsl v9.16b, v3.16b, v5.16b
+	FMOVQ 5056(R15), F5
+	FMOVQ 5072(R15), F13
+	WORD $0x4e6cccad // fmla v13.2d, v5.2d, v12.2d
+	FMOVQ 5072(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
+	FMOVQ 5088(R15), F5
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5088(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
+	FMOVQ 5104(R15), F19
+	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5104(R15), F5
+	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
+	FMOVQ 5120(R15), F13
+	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	FMOVQ 5120(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
+	FMOVQ 5136(R15), F5
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5136(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
+	FMOVQ 5152(R15), F19
+	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5152(R15), F5
+	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
+	FMOVQ 5168(R15), F13
+	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	FMOVQ 5168(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
+	FMOVQ 5184(R15), F5
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5184(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
+	FMOVQ 5200(R15), F19
+	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5200(R15), F5
+	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
+	FMOVQ 5216(R15), F13
+	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	FMOVQ 5216(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
+	FMOVQ 5232(R15), F5
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5232(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
+	FMOVQ 5248(R15), F19
+	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5248(R15), F5
+	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
+	FMOVQ 5264(R15), F13
+	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	FMOVQ 5264(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
+	FMOVQ 5280(R15), F5
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5280(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
+	FMOVQ 5296(R15), F19
+	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5296(R15), F5
+	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
+	FMOVQ 5312(R15), F13
+	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	FMOVQ 5312(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
+	FMOVQ 5328(R15), F5
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5328(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
+	FMOVQ 5344(R15), F19
+	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5344(R15), F5
+	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
+	WORD $0x6e6cde73 // fmul v19.2d, v19.2d, v12.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	FMOVQ 208(R15), F9
+	WORD $0x4e73f533 // fmax v19.2d, v9.2d, v19.2d
+	WORD $0x4e65f529 // fmax v9.2d, v9.2d, v5.2d
+	FMOVQ 224(R15), F5
+	WORD $0x4ef3f4b3 // fmin v19.2d, v5.2d, v19.2d
+	WORD $0x4ee9f4a5 // fmin v5.2d, v5.2d, v9.2d
+	FMOVQ 240(R15), F9
+	FMOVQ 256(R15), F12
+	WORD $0x4e69ce6c // fmla v12.2d, v19.2d, v9.2d
+	FMOVQ 256(R15), F13
+	WORD $0x4e69ccad // fmla v13.2d, v5.2d, v9.2d
+	FMOVQ 256(R15), F9
+	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
+	WORD $0x4ee9d5ad // fsub v13.2d, v13.2d, v9.2d
+	FMOVQ 272(R15), F9
+	WORD $0x4ee9cd93 // fmls v19.2d, v12.2d, v9.2d
+	WORD $0x4ee9cda5 // fmls v5.2d, v13.2d, v9.2d
+	FMOVQ 288(R15), F9
+	WORD $0x4ee9cd93 // fmls v19.2d, v12.2d, v9.2d
+	WORD $0x4ee9cda5 // fmls v5.2d, v13.2d, v9.2d
+	FMOVQ 304(R15), F9
+	FMOVQ 320(R15), F8
+	WORD $0x4e73cd28 // fmla v8.2d, v9.2d, v19.2d
+	FMOVQ 320(R15), F17
+	WORD $0x4e65cd31 // fmla v17.2d, v9.2d, v5.2d
+	FMOVQ 336(R15), F9
+	WORD $0x4e73cd09 // fmla v9.2d, v8.2d, v19.2d
+	FMOVQ 336(R15), F8
+	WORD $0x4e65ce28 // fmla v8.2d, v17.2d, v5.2d
+	FMOVQ 352(R15), F17
+	WORD $0x4e73cd31 // fmla v17.2d, v9.2d, v19.2d
+	FMOVQ 352(R15), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 368(R15), F8
+	WORD $0x4e73ce28 // fmla v8.2d, v17.2d, v19.2d
+	FMOVQ 368(R15), F17
+	WORD $0x4e65cd31 // fmla v17.2d, v9.2d, v5.2d
+	FMOVQ 384(R15), F9
+	WORD $0x4e73cd09 // fmla v9.2d, v8.2d, v19.2d
+	FMOVQ 384(R15), F8
+	WORD $0x4e65ce28 // fmla v8.2d, v17.2d, v5.2d
+	FMOVQ 400(R15), F17
+	WORD $0x4e73cd31 // fmla v17.2d, v9.2d, v19.2d
+	FMOVQ 400(R15), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 416(R15), F8
+	WORD $0x4e73ce28 // fmla v8.2d, v17.2d, v19.2d
+	FMOVQ 416(R15), F17
+	WORD $0x4e65cd31 // fmla v17.2d, v9.2d, v5.2d
+	FMOVQ 432(R15), F9
+	WORD $0x4e73cd09 // fmla v9.2d, v8.2d, v19.2d
+	FMOVQ 432(R15), F8
+	WORD $0x4e65ce28 // fmla v8.2d, v17.2d, v5.2d
+	FMOVQ 448(R15), F17
+	WORD $0x4e73cd31 // fmla v17.2d, v9.2d, v19.2d
+	FMOVQ 448(R15), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	FMOVQ 464(R15), F8
+	WORD $0x4e73ce28 // fmla v8.2d, v17.2d, v19.2d
+	FMOVQ 464(R15), F17
+	WORD $0x4e65cd31 // fmla v17.2d, v9.2d, v5.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e73cd09 // fmla v9.2d, v8.2d, v19.2d
+	FMOVQ 48(R15), F8
+	WORD $0x4e65ce28 // fmla v8.2d, v17.2d, v5.2d
+	FMOVQ 48(R15), F17
+	WORD $0x4e73cd31 // fmla v17.2d, v9.2d, v19.2d
+	FMOVQ 48(R15), F9
+	WORD $0x4e65cd09 // fmla v9.2d, v8.2d, v5.2d
+	WORD $0x6e61dd88 // fmul v8.2d, v12.2d, v1.2d
+	WORD $0x6e61dda1 // fmul v1.2d, v13.2d, v1.2d
+	WORD $0x4e619908 // frintm v8.2d, v8.2d
+	WORD $0x4e619821 // frintm v1.2d, v1.2d
+	FMOVQ 480(R15), F5
+	WORD $0x4e65d513 // fadd v19.2d, v8.2d, v5.2d
+	WORD $0x4e65d42a // fadd v10.2d, v1.2d, v5.2d
+	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
+	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x6e73de31 // fmul v17.2d, v17.2d, v19.2d
+	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
+	WORD $0x4ee8d58c // fsub v12.2d, v12.2d, v8.2d
+	WORD $0x4ee1d5ad // fsub v13.2d, v13.2d, v1.2d
+	WORD $0x4e65d58c // fadd v12.2d, v12.2d, v5.2d
+	WORD $0x4e65d5ad // fadd v13.2d, v13.2d, v5.2d
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x4f7455ad // shl v13.2d, v13.2d, #52
+	WORD $0x6e6cde31 // fmul v17.2d, v17.2d, v12.2d
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	WORD $0x4e6bd40d // fadd v13.2d, v0.2d, v11.2d
+	WORD $0x4e6bd46b // fadd v11.2d, v3.2d, v11.2d
+	WORD $0x6e6dfe2d // fdiv v13.2d, v17.2d, v13.2d
+	WORD $0x6e6bfd2b // fdiv v11.2d, v9.2d, v11.2d
+	WORD $0x6e711da2 // bsl v2.16b, v13.16b, v17.16b
+	WORD $0x6e691d64 // bsl v4.16b, v11.16b, v9.16b
 	WORD $0x6e60fc42 // fdiv v2.2d, v2.2d, v0.2d
-	WORD $0x6e63ff9c // fdiv v28.2d, v28.2d, v3.2d
-	WORD $0x6e65fef7 // fdiv v23.2d, v23.2d, v5.2d
-	WORD $0x6e67fe94 // fdiv v20.2d, v20.2d, v7.2d
-	WORD $0x6e6ddf18 // fmul v24.2d, v24.2d, v13.2d
-	WORD $0x6e6edf39 // fmul v25.2d, v25.2d, v14.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e71df7b // fmul v27.2d, v27.2d, v17.2d
-	FMOVQ 64(RSP), F17
-	WORD $0x6e781c51 // bsl v17.16b, v2.16b, v24.16b
-	FMOVQ 48(RSP), F2
-	WORD $0x6e791f82 // bsl v2.16b, v28.16b, v25.16b
-	FMOVQ 32(RSP), F28
-	WORD $0x6e7a1efc // bsl v28.16b, v23.16b, v26.16b
-	FMOVQ 16(RSP), F23
-	WORD $0x6e7b1e97 // bsl v23.16b, v20.16b, v27.16b
-	FMOVQ 32(R15), F20
-	WORD $0x6ef4e41b // fcmgt v27.2d, v0.2d, v20.2d
-	WORD $0x6e205b7b // mvn v27.16b, v27.16b
-	WORD $0x6ef4e47a // fcmgt v26.2d, v3.2d, v20.2d
-	WORD $0x6e205b5a // mvn v26.16b, v26.16b
-	WORD $0x6ef4e4b9 // fcmgt v25.2d, v5.2d, v20.2d
-	WORD $0x6e205b39 // mvn v25.16b, v25.16b
-	WORD $0x6ef4e4f4 // fcmgt v20.2d, v7.2d, v20.2d
-	WORD $0x6e205a94 // mvn v20.16b, v20.16b
-	FMOVQ 5520(R15), F24
-	WORD $0x6ee0e700 // fcmgt v0.2d, v24.2d, v0.2d
+	WORD $0x6e63fc84 // fdiv v4.2d, v4.2d, v3.2d
+	WORD $0x6e71ddce // fmul v14.2d, v14.2d, v17.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e6e1c46 // bsl v6.16b, v2.16b, v14.16b
+	WORD $0x6e6f1c87 // bsl v7.16b, v4.16b, v15.16b
+	FMOVQ 32(R15), F4
+	WORD $0x6ee4e40f // fcmgt v15.2d, v0.2d, v4.2d
+	WORD $0x6e2059ef // mvn v15.16b, v15.16b
+	WORD $0x6ee4e464 // fcmgt v4.2d, v3.2d, v4.2d
+	WORD $0x6e205884 // mvn v4.16b, v4.16b
+	FMOVQ 5520(R15), F2
+	WORD $0x6ee0e440 // fcmgt v0.2d, v2.2d, v0.2d
 	WORD $0x6e205800 // mvn v0.16b, v0.16b
-	WORD $0x6ee3e703 // fcmgt v3.2d, v24.2d, v3.2d
+	WORD $0x6ee3e443 // fcmgt v3.2d, v2.2d, v3.2d
 	WORD $0x6e205863 // mvn v3.16b, v3.16b
-	WORD $0x6ee5e705 // fcmgt v5.2d, v24.2d, v5.2d
-	WORD $0x6e2058a5 // mvn v5.16b, v5.16b
-	WORD $0x6ee7e707 // fcmgt v7.2d, v24.2d, v7.2d
-	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
-	WORD $0x4ea01f7b // orr v27.16b, v27.16b, v0.16b
-	WORD $0x4ea31f5a // orr v26.16b, v26.16b, v3.16b
-	WORD $0x4ea51f39 // orr v25.16b, v25.16b, v5.16b
-	WORD $0x4ea71e94 // orr v20.16b, v20.16b, v7.16b
-	FMOVQ 0(R0), F7
-	WORD $0x6efb1e27 // bif v7.16b, v17.16b, v27.16b
-	FMOVQ 16(R0), F17
-	WORD $0x6efa1c51 // bif v17.16b, v2.16b, v26.16b
-	FMOVQ 32(R0), F2
-	WORD $0x6ef91f82 // bif v2.16b, v28.16b, v25.16b
-	FMOVQ 48(R0), F28
-	WORD $0x6ef41efc // bif v28.16b, v23.16b, v20.16b
-	FMOVQ 128(R15), F29
-	WORD $0x6ebd1f7f // bit v31.16b, v27.16b, v29.16b
-	FMOVQ F7, 0(R0)
-	FMOVQ 144(R15), F29
-	WORD $0x6ebd1f5f // bit v31.16b, v26.16b, v29.16b
-	FMOVQ F17, 16(R0)
+	WORD $0x4ea01def // orr v15.16b, v15.16b, v0.16b
+	WORD $0x4ea31c84 // orr v4.16b, v4.16b, v3.16b
+	FMOVQ 0(R0), F3
+	WORD $0x6eef1cc3 // bif v3.16b, v6.16b, v15.16b
+	FMOVQ 16(R0), F6
+	WORD $0x6ee41ce6 // bif v6.16b, v7.16b, v4.16b
 	FMOVQ 160(R15), F29
-	WORD $0x6ebd1f3f // bit v31.16b, v25.16b, v29.16b
-	FMOVQ F2, 32(R0)
+	WORD $0x6ebd1dff // bit v31.16b, v15.16b, v29.16b
+	FMOVQ F3, 0(R0)
 	FMOVQ 176(R15), F29
-	WORD $0x6ebd1e9f // bit v31.16b, v20.16b, v29.16b
-	FMOVQ F28, 48(R0)
-	ADD $64, R0
-	ADD $64, R1
-	ADD $8, R16
+	WORD $0x6ebd1c9f // bit v31.16b, v4.16b, v29.16b
+	FMOVQ F6, 16(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $4, R16
 	WORD $0x5ef1bbfd // addp d29, v31.2d
 	FMOVD F29, R20
 	CBNZ R20, end
-by4Test:
-	ADD $8, R16, R19
+by2Test:
+	ADD $4, R16, R19
 	CMP R17, R19
-	BLE by4
-	FMOVQ 480(R15), F0
+	BLE by2
+	FMOVQ 464(R15), F0
 	FMOVQ 5008(R15), F1
 	FMOVQ 5040(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 784(R15), F4
 	FMOVQ 5056(R15), F5
-	FMOVQ 224(R15), F6
-	FMOVQ 240(R15), F7
-	FMOVQ 256(R15), F8
-	FMOVQ 272(R15), F9
-	FMOVQ 288(R15), F10
-	FMOVQ 304(R15), F11
-	FMOVQ 320(R15), F12
-	FMOVQ 496(R15), F13
+	FMOVQ 208(R15), F6
+	FMOVQ 224(R15), F7
+	FMOVQ 240(R15), F8
+	FMOVQ 256(R15), F9
+	FMOVQ 272(R15), F10
+	FMOVQ 288(R15), F11
+	FMOVQ 304(R15), F12
+	FMOVQ 480(R15), F13
 	FMOVQ 32(R15), F14
 	FMOVQ 5520(R15), F15
 	B by1Test
@@ -29174,30 +28240,30 @@ by1:
 	WORD $0x6e74def7 // fmul v23.2d, v23.2d, v20.2d
 	WORD $0x4e77f4d7 // fmax v23.2d, v6.2d, v23.2d
 	WORD $0x4ef7f4f7 // fmin v23.2d, v7.2d, v23.2d
-	FMOVQ 272(R15), F20
+	FMOVQ 256(R15), F20
 	WORD $0x4e68cef4 // fmla v20.2d, v23.2d, v8.2d
 	WORD $0x4ee9d694 // fsub v20.2d, v20.2d, v9.2d
 	WORD $0x4eeace97 // fmls v23.2d, v20.2d, v10.2d
 	WORD $0x4eebce97 // fmls v23.2d, v20.2d, v11.2d
-	FMOVQ 336(R15), F22
+	FMOVQ 320(R15), F22
 	WORD $0x4e77cd96 // fmla v22.2d, v12.2d, v23.2d
-	FMOVQ 352(R15), F19
+	FMOVQ 336(R15), F19
 	WORD $0x4e77ced3 // fmla v19.2d, v22.2d, v23.2d
-	FMOVQ 368(R15), F22
+	FMOVQ 352(R15), F22
 	WORD $0x4e77ce76 // fmla v22.2d, v19.2d, v23.2d
-	FMOVQ 384(R15), F19
+	FMOVQ 368(R15), F19
 	WORD $0x4e77ced3 // fmla v19.2d, v22.2d, v23.2d
-	FMOVQ 400(R15), F22
+	FMOVQ 384(R15), F22
 	WORD $0x4e77ce76 // fmla v22.2d, v19.2d, v23.2d
-	FMOVQ 416(R15), F19
+	FMOVQ 400(R15), F19
 	WORD $0x4e77ced3 // fmla v19.2d, v22.2d, v23.2d
-	FMOVQ 432(R15), F22
+	FMOVQ 416(R15), F22
 	WORD $0x4e77ce76 // fmla v22.2d, v19.2d, v23.2d
-	FMOVQ 448(R15), F19
+	FMOVQ 432(R15), F19
 	WORD $0x4e77ced3 // fmla v19.2d, v22.2d, v23.2d
-	FMOVQ 464(R15), F22
+	FMOVQ 448(R15), F22
 	WORD $0x4e77ce76 // fmla v22.2d, v19.2d, v23.2d
-	FMOVQ 480(R15), F19
+	FMOVQ 464(R15), F19
 	WORD $0x4e77ced3 // fmla v19.2d, v22.2d, v23.2d
 	FMOVQ 48(R15), F22
 	WORD $0x4e77ce76 // fmla v22.2d, v19.2d, v23.2d
@@ -29239,575 +28305,291 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+64(FP)
-	MOVD R16, done+56(FP)
+	MOVD R20, rare+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func digammaNEON(dst []float64, x []float64, from int) (done int, rare uint64)
-TEXT ·digammaNEON(SB), $552-72
+// func digammaNEON(dst *float64, x *float64, length int, from int) (done int, rare uint64)
+TEXT ·digammaNEON(SB), $216-48
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
-	B by4Test
-by4:
+	B by2Test
+by2:
 	FMOVQ 0(R1), F0
 	FMOVQ 4992(R15), F1
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
 	FMOVQ 16(R1), F3
 	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
-	FMOVQ 32(R1), F5
-	WORD $0x6ee5e426 // fcmgt v6.2d, v1.2d, v5.2d
-	FMOVQ 48(R1), F7
-	WORD $0x6ee7e428 // fcmgt v8.2d, v1.2d, v7.2d
-	FMOVQ 48(R15), F9
-	WORD $0x6e60fd2a // fdiv v10.2d, v9.2d, v0.2d
-	WORD $0x6e63fd2b // fdiv v11.2d, v9.2d, v3.2d
-	WORD $0x6e65fd2c // fdiv v12.2d, v9.2d, v5.2d
-	WORD $0x6e67fd2d // fdiv v13.2d, v9.2d, v7.2d
-	WORD $0x4e2a1c4a // and v10.16b, v2.16b, v10.16b
-	WORD $0x4e2b1c8b // and v11.16b, v4.16b, v11.16b
-	WORD $0x4e2c1ccc // and v12.16b, v6.16b, v12.16b
-	WORD $0x4e2d1d0d // and v13.16b, v8.16b, v13.16b
-	FMOVQ 32(R15), F14
-	WORD $0x4eead5ca // fsub v10.2d, v14.2d, v10.2d
-	WORD $0x4eebd5cb // fsub v11.2d, v14.2d, v11.2d
-	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
-	WORD $0x4eedd5cd // fsub v13.2d, v14.2d, v13.2d
-	WORD $0x4e291c42 // and v2.16b, v2.16b, v9.16b
-	WORD $0x4e291c84 // and v4.16b, v4.16b, v9.16b
-	WORD $0x4e291cc6 // and v6.16b, v6.16b, v9.16b
-	WORD $0x4e291d08 // and v8.16b, v8.16b, v9.16b
+	FMOVQ 48(R15), F5
+	WORD $0x6e60fca6 // fdiv v6.2d, v5.2d, v0.2d
+	WORD $0x6e63fca7 // fdiv v7.2d, v5.2d, v3.2d
+	WORD $0x4e261c46 // and v6.16b, v2.16b, v6.16b
+	WORD $0x4e271c87 // and v7.16b, v4.16b, v7.16b
+	FMOVQ 32(R15), F8
+	WORD $0x4ee6d506 // fsub v6.2d, v8.2d, v6.2d
+	WORD $0x4ee7d507 // fsub v7.2d, v8.2d, v7.2d
+	WORD $0x4e251c42 // and v2.16b, v2.16b, v5.16b
+	WORD $0x4e251c84 // and v4.16b, v4.16b, v5.16b
 	WORD $0x4e62d402 // fadd v2.2d, v0.2d, v2.2d
 	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
-	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
-	WORD $0x4e68d4e8 // fadd v8.2d, v7.2d, v8.2d
-	WORD $0x6ee2e42f // fcmgt v15.2d, v1.2d, v2.2d
-	WORD $0x6ee4e430 // fcmgt v16.2d, v1.2d, v4.2d
-	WORD $0x6ee6e431 // fcmgt v17.2d, v1.2d, v6.2d
-	WORD $0x6ee8e432 // fcmgt v18.2d, v1.2d, v8.2d
-	WORD $0x6e62fd33 // fdiv v19.2d, v9.2d, v2.2d
-	WORD $0x6e64fd34 // fdiv v20.2d, v9.2d, v4.2d
-	WORD $0x6e66fd35 // fdiv v21.2d, v9.2d, v6.2d
-	WORD $0x6e68fd36 // fdiv v22.2d, v9.2d, v8.2d
-	WORD $0x4e331df3 // and v19.16b, v15.16b, v19.16b
-	WORD $0x4e341e14 // and v20.16b, v16.16b, v20.16b
-	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
-	WORD $0x4e361e56 // and v22.16b, v18.16b, v22.16b
-	WORD $0x4ef3d54a // fsub v10.2d, v10.2d, v19.2d
-	WORD $0x4ef4d56b // fsub v11.2d, v11.2d, v20.2d
-	WORD $0x4ef5d58c // fsub v12.2d, v12.2d, v21.2d
-	WORD $0x4ef6d5ad // fsub v13.2d, v13.2d, v22.2d
-	WORD $0x4e291def // and v15.16b, v15.16b, v9.16b
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x4e6fd442 // fadd v2.2d, v2.2d, v15.2d
-	WORD $0x4e70d484 // fadd v4.2d, v4.2d, v16.2d
-	WORD $0x4e71d4c6 // fadd v6.2d, v6.2d, v17.2d
-	WORD $0x4e72d508 // fadd v8.2d, v8.2d, v18.2d
-	WORD $0x6ee2e432 // fcmgt v18.2d, v1.2d, v2.2d
-	WORD $0x6ee4e431 // fcmgt v17.2d, v1.2d, v4.2d
-	WORD $0x6ee6e430 // fcmgt v16.2d, v1.2d, v6.2d
-	WORD $0x6ee8e42f // fcmgt v15.2d, v1.2d, v8.2d
-	WORD $0x6e62fd36 // fdiv v22.2d, v9.2d, v2.2d
-	WORD $0x6e64fd35 // fdiv v21.2d, v9.2d, v4.2d
-	WORD $0x6e66fd34 // fdiv v20.2d, v9.2d, v6.2d
-	WORD $0x6e68fd33 // fdiv v19.2d, v9.2d, v8.2d
-	WORD $0x4e361e56 // and v22.16b, v18.16b, v22.16b
-	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
-	WORD $0x4e341e14 // and v20.16b, v16.16b, v20.16b
-	WORD $0x4e331df3 // and v19.16b, v15.16b, v19.16b
-	WORD $0x4ef6d54a // fsub v10.2d, v10.2d, v22.2d
-	WORD $0x4ef5d56b // fsub v11.2d, v11.2d, v21.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef3d5ad // fsub v13.2d, v13.2d, v19.2d
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x4e291def // and v15.16b, v15.16b, v9.16b
-	WORD $0x4e72d442 // fadd v2.2d, v2.2d, v18.2d
-	WORD $0x4e71d484 // fadd v4.2d, v4.2d, v17.2d
-	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
-	WORD $0x4e6fd508 // fadd v8.2d, v8.2d, v15.2d
-	WORD $0x6ee2e42f // fcmgt v15.2d, v1.2d, v2.2d
-	WORD $0x6ee4e430 // fcmgt v16.2d, v1.2d, v4.2d
-	WORD $0x6ee6e431 // fcmgt v17.2d, v1.2d, v6.2d
-	WORD $0x6ee8e432 // fcmgt v18.2d, v1.2d, v8.2d
-	WORD $0x6e62fd33 // fdiv v19.2d, v9.2d, v2.2d
-	WORD $0x6e64fd34 // fdiv v20.2d, v9.2d, v4.2d
-	WORD $0x6e66fd35 // fdiv v21.2d, v9.2d, v6.2d
-	WORD $0x6e68fd36 // fdiv v22.2d, v9.2d, v8.2d
-	WORD $0x4e331df3 // and v19.16b, v15.16b, v19.16b
-	WORD $0x4e341e14 // and v20.16b, v16.16b, v20.16b
-	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
-	WORD $0x4e361e56 // and v22.16b, v18.16b, v22.16b
-	WORD $0x4ef3d54a // fsub v10.2d, v10.2d, v19.2d
-	WORD $0x4ef4d56b // fsub v11.2d, v11.2d, v20.2d
-	WORD $0x4ef5d58c // fsub v12.2d, v12.2d, v21.2d
-	WORD $0x4ef6d5ad // fsub v13.2d, v13.2d, v22.2d
-	WORD $0x4e291def // and v15.16b, v15.16b, v9.16b
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x4e6fd442 // fadd v2.2d, v2.2d, v15.2d
-	WORD $0x4e70d484 // fadd v4.2d, v4.2d, v16.2d
-	WORD $0x4e71d4c6 // fadd v6.2d, v6.2d, v17.2d
-	WORD $0x4e72d508 // fadd v8.2d, v8.2d, v18.2d
-	WORD $0x6ee2e432 // fcmgt v18.2d, v1.2d, v2.2d
-	WORD $0x6ee4e431 // fcmgt v17.2d, v1.2d, v4.2d
-	WORD $0x6ee6e430 // fcmgt v16.2d, v1.2d, v6.2d
-	WORD $0x6ee8e42f // fcmgt v15.2d, v1.2d, v8.2d
-	WORD $0x6e62fd36 // fdiv v22.2d, v9.2d, v2.2d
-	WORD $0x6e64fd35 // fdiv v21.2d, v9.2d, v4.2d
-	WORD $0x6e66fd34 // fdiv v20.2d, v9.2d, v6.2d
-	WORD $0x6e68fd33 // fdiv v19.2d, v9.2d, v8.2d
-	WORD $0x4e361e56 // and v22.16b, v18.16b, v22.16b
-	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
-	WORD $0x4e341e14 // and v20.16b, v16.16b, v20.16b
-	WORD $0x4e331df3 // and v19.16b, v15.16b, v19.16b
-	WORD $0x4ef6d54a // fsub v10.2d, v10.2d, v22.2d
-	WORD $0x4ef5d56b // fsub v11.2d, v11.2d, v21.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef3d5ad // fsub v13.2d, v13.2d, v19.2d
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x4e291def // and v15.16b, v15.16b, v9.16b
-	WORD $0x4e72d442 // fadd v2.2d, v2.2d, v18.2d
-	WORD $0x4e71d484 // fadd v4.2d, v4.2d, v17.2d
-	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
-	WORD $0x4e6fd508 // fadd v8.2d, v8.2d, v15.2d
-	WORD $0x6ee2e42f // fcmgt v15.2d, v1.2d, v2.2d
-	WORD $0x6ee4e430 // fcmgt v16.2d, v1.2d, v4.2d
-	WORD $0x6ee6e431 // fcmgt v17.2d, v1.2d, v6.2d
-	WORD $0x6ee8e432 // fcmgt v18.2d, v1.2d, v8.2d
-	WORD $0x6e62fd33 // fdiv v19.2d, v9.2d, v2.2d
-	WORD $0x6e64fd34 // fdiv v20.2d, v9.2d, v4.2d
-	WORD $0x6e66fd35 // fdiv v21.2d, v9.2d, v6.2d
-	WORD $0x6e68fd36 // fdiv v22.2d, v9.2d, v8.2d
-	WORD $0x4e331df3 // and v19.16b, v15.16b, v19.16b
-	WORD $0x4e341e14 // and v20.16b, v16.16b, v20.16b
-	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
-	WORD $0x4e361e56 // and v22.16b, v18.16b, v22.16b
-	WORD $0x4ef3d54a // fsub v10.2d, v10.2d, v19.2d
-	WORD $0x4ef4d56b // fsub v11.2d, v11.2d, v20.2d
-	WORD $0x4ef5d58c // fsub v12.2d, v12.2d, v21.2d
-	WORD $0x4ef6d5ad // fsub v13.2d, v13.2d, v22.2d
-	WORD $0x4e291def // and v15.16b, v15.16b, v9.16b
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x4e6fd442 // fadd v2.2d, v2.2d, v15.2d
-	WORD $0x4e70d484 // fadd v4.2d, v4.2d, v16.2d
-	WORD $0x4e71d4c6 // fadd v6.2d, v6.2d, v17.2d
-	WORD $0x4e72d508 // fadd v8.2d, v8.2d, v18.2d
-	WORD $0x6ee2e432 // fcmgt v18.2d, v1.2d, v2.2d
-	WORD $0x6ee4e431 // fcmgt v17.2d, v1.2d, v4.2d
-	WORD $0x6ee6e430 // fcmgt v16.2d, v1.2d, v6.2d
-	WORD $0x6ee8e42f // fcmgt v15.2d, v1.2d, v8.2d
-	WORD $0x6e62fd36 // fdiv v22.2d, v9.2d, v2.2d
-	WORD $0x6e64fd35 // fdiv v21.2d, v9.2d, v4.2d
-	WORD $0x6e66fd34 // fdiv v20.2d, v9.2d, v6.2d
-	WORD $0x6e68fd33 // fdiv v19.2d, v9.2d, v8.2d
-	WORD $0x4e361e56 // and v22.16b, v18.16b, v22.16b
-	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
-	WORD $0x4e341e14 // and v20.16b, v16.16b, v20.16b
-	WORD $0x4e331df3 // and v19.16b, v15.16b, v19.16b
-	WORD $0x4ef6d54a // fsub v10.2d, v10.2d, v22.2d
-	WORD $0x4ef5d56b // fsub v11.2d, v11.2d, v21.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef3d5ad // fsub v13.2d, v13.2d, v19.2d
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x4e291def // and v15.16b, v15.16b, v9.16b
-	WORD $0x4e72d442 // fadd v2.2d, v2.2d, v18.2d
-	WORD $0x4e71d484 // fadd v4.2d, v4.2d, v17.2d
-	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
-	WORD $0x4e6fd508 // fadd v8.2d, v8.2d, v15.2d
-	WORD $0x6ee2e42f // fcmgt v15.2d, v1.2d, v2.2d
-	WORD $0x6ee4e430 // fcmgt v16.2d, v1.2d, v4.2d
-	WORD $0x6ee6e431 // fcmgt v17.2d, v1.2d, v6.2d
-	WORD $0x6ee8e432 // fcmgt v18.2d, v1.2d, v8.2d
-	WORD $0x6e62fd33 // fdiv v19.2d, v9.2d, v2.2d
-	WORD $0x6e64fd34 // fdiv v20.2d, v9.2d, v4.2d
-	WORD $0x6e66fd35 // fdiv v21.2d, v9.2d, v6.2d
-	WORD $0x6e68fd36 // fdiv v22.2d, v9.2d, v8.2d
-	WORD $0x4e331df3 // and v19.16b, v15.16b, v19.16b
-	WORD $0x4e341e14 // and v20.16b, v16.16b, v20.16b
-	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
-	WORD $0x4e361e56 // and v22.16b, v18.16b, v22.16b
-	WORD $0x4ef3d54a // fsub v10.2d, v10.2d, v19.2d
-	WORD $0x4ef4d56b // fsub v11.2d, v11.2d, v20.2d
-	WORD $0x4ef5d58c // fsub v12.2d, v12.2d, v21.2d
-	WORD $0x4ef6d5ad // fsub v13.2d, v13.2d, v22.2d
-	WORD $0x4e291def // and v15.16b, v15.16b, v9.16b
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x4e6fd442 // fadd v2.2d, v2.2d, v15.2d
-	WORD $0x4e70d484 // fadd v4.2d, v4.2d, v16.2d
-	WORD $0x4e71d4c6 // fadd v6.2d, v6.2d, v17.2d
-	WORD $0x4e72d508 // fadd v8.2d, v8.2d, v18.2d
-	WORD $0x6ee2e432 // fcmgt v18.2d, v1.2d, v2.2d
-	WORD $0x6ee4e431 // fcmgt v17.2d, v1.2d, v4.2d
-	WORD $0x6ee6e430 // fcmgt v16.2d, v1.2d, v6.2d
-	WORD $0x6ee8e42f // fcmgt v15.2d, v1.2d, v8.2d
-	WORD $0x6e62fd36 // fdiv v22.2d, v9.2d, v2.2d
-	WORD $0x6e64fd35 // fdiv v21.2d, v9.2d, v4.2d
-	WORD $0x6e66fd34 // fdiv v20.2d, v9.2d, v6.2d
-	WORD $0x6e68fd33 // fdiv v19.2d, v9.2d, v8.2d
-	WORD $0x4e361e56 // and v22.16b, v18.16b, v22.16b
-	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
-	WORD $0x4e341e14 // and v20.16b, v16.16b, v20.16b
-	WORD $0x4e331df3 // and v19.16b, v15.16b, v19.16b
-	WORD $0x4ef6d54a // fsub v10.2d, v10.2d, v22.2d
-	WORD $0x4ef5d56b // fsub v11.2d, v11.2d, v21.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef3d5ad // fsub v13.2d, v13.2d, v19.2d
-	WORD $0x4e291e52 // and v18.16b, v18.16b, v9.16b
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x4e291def // and v15.16b, v15.16b, v9.16b
-	WORD $0x4e72d442 // fadd v2.2d, v2.2d, v18.2d
-	WORD $0x4e71d484 // fadd v4.2d, v4.2d, v17.2d
-	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
-	WORD $0x4e6fd508 // fadd v8.2d, v8.2d, v15.2d
-	WORD $0x6ee2e42f // fcmgt v15.2d, v1.2d, v2.2d
-	WORD $0x6ee4e430 // fcmgt v16.2d, v1.2d, v4.2d
-	WORD $0x6ee6e431 // fcmgt v17.2d, v1.2d, v6.2d
-	WORD $0x6ee8e421 // fcmgt v1.2d, v1.2d, v8.2d
-	WORD $0x6e62fd32 // fdiv v18.2d, v9.2d, v2.2d
-	WORD $0x6e64fd33 // fdiv v19.2d, v9.2d, v4.2d
-	WORD $0x6e66fd34 // fdiv v20.2d, v9.2d, v6.2d
-	WORD $0x6e68fd35 // fdiv v21.2d, v9.2d, v8.2d
-	WORD $0x4e321df2 // and v18.16b, v15.16b, v18.16b
-	WORD $0x4e331e13 // and v19.16b, v16.16b, v19.16b
-	WORD $0x4e341e34 // and v20.16b, v17.16b, v20.16b
-	WORD $0x4e351c35 // and v21.16b, v1.16b, v21.16b
-	WORD $0x4ef2d54a // fsub v10.2d, v10.2d, v18.2d
-	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
-	WORD $0x4e291def // and v15.16b, v15.16b, v9.16b
-	WORD $0x4e291e10 // and v16.16b, v16.16b, v9.16b
-	WORD $0x4e291e31 // and v17.16b, v17.16b, v9.16b
-	WORD $0x4e291c21 // and v1.16b, v1.16b, v9.16b
-	WORD $0x4e6fd442 // fadd v2.2d, v2.2d, v15.2d
-	WORD $0x4e70d484 // fadd v4.2d, v4.2d, v16.2d
-	WORD $0x4e71d4c6 // fadd v6.2d, v6.2d, v17.2d
-	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x6ee2e429 // fcmgt v9.2d, v1.2d, v2.2d
+	WORD $0x6ee4e42a // fcmgt v10.2d, v1.2d, v4.2d
+	WORD $0x6e62fcab // fdiv v11.2d, v5.2d, v2.2d
+	WORD $0x6e64fcac // fdiv v12.2d, v5.2d, v4.2d
+	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
+	WORD $0x4e2c1d4c // and v12.16b, v10.16b, v12.16b
+	WORD $0x4eebd4c6 // fsub v6.2d, v6.2d, v11.2d
+	WORD $0x4eecd4e7 // fsub v7.2d, v7.2d, v12.2d
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e251d4a // and v10.16b, v10.16b, v5.16b
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
+	WORD $0x6ee2e42a // fcmgt v10.2d, v1.2d, v2.2d
+	WORD $0x6ee4e429 // fcmgt v9.2d, v1.2d, v4.2d
+	WORD $0x6e62fcac // fdiv v12.2d, v5.2d, v2.2d
+	WORD $0x6e64fcab // fdiv v11.2d, v5.2d, v4.2d
+	WORD $0x4e2c1d4c // and v12.16b, v10.16b, v12.16b
+	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
+	WORD $0x4eecd4c6 // fsub v6.2d, v6.2d, v12.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x4e251d4a // and v10.16b, v10.16b, v5.16b
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
+	WORD $0x4e69d484 // fadd v4.2d, v4.2d, v9.2d
+	WORD $0x6ee2e429 // fcmgt v9.2d, v1.2d, v2.2d
+	WORD $0x6ee4e42a // fcmgt v10.2d, v1.2d, v4.2d
+	WORD $0x6e62fcab // fdiv v11.2d, v5.2d, v2.2d
+	WORD $0x6e64fcac // fdiv v12.2d, v5.2d, v4.2d
+	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
+	WORD $0x4e2c1d4c // and v12.16b, v10.16b, v12.16b
+	WORD $0x4eebd4c6 // fsub v6.2d, v6.2d, v11.2d
+	WORD $0x4eecd4e7 // fsub v7.2d, v7.2d, v12.2d
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e251d4a // and v10.16b, v10.16b, v5.16b
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
+	WORD $0x6ee2e42a // fcmgt v10.2d, v1.2d, v2.2d
+	WORD $0x6ee4e429 // fcmgt v9.2d, v1.2d, v4.2d
+	WORD $0x6e62fcac // fdiv v12.2d, v5.2d, v2.2d
+	WORD $0x6e64fcab // fdiv v11.2d, v5.2d, v4.2d
+	WORD $0x4e2c1d4c // and v12.16b, v10.16b, v12.16b
+	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
+	WORD $0x4eecd4c6 // fsub v6.2d, v6.2d, v12.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x4e251d4a // and v10.16b, v10.16b, v5.16b
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
+	WORD $0x4e69d484 // fadd v4.2d, v4.2d, v9.2d
+	WORD $0x6ee2e429 // fcmgt v9.2d, v1.2d, v2.2d
+	WORD $0x6ee4e42a // fcmgt v10.2d, v1.2d, v4.2d
+	WORD $0x6e62fcab // fdiv v11.2d, v5.2d, v2.2d
+	WORD $0x6e64fcac // fdiv v12.2d, v5.2d, v4.2d
+	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
+	WORD $0x4e2c1d4c // and v12.16b, v10.16b, v12.16b
+	WORD $0x4eebd4c6 // fsub v6.2d, v6.2d, v11.2d
+	WORD $0x4eecd4e7 // fsub v7.2d, v7.2d, v12.2d
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e251d4a // and v10.16b, v10.16b, v5.16b
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
+	WORD $0x6ee2e42a // fcmgt v10.2d, v1.2d, v2.2d
+	WORD $0x6ee4e429 // fcmgt v9.2d, v1.2d, v4.2d
+	WORD $0x6e62fcac // fdiv v12.2d, v5.2d, v2.2d
+	WORD $0x6e64fcab // fdiv v11.2d, v5.2d, v4.2d
+	WORD $0x4e2c1d4c // and v12.16b, v10.16b, v12.16b
+	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
+	WORD $0x4eecd4c6 // fsub v6.2d, v6.2d, v12.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x4e251d4a // and v10.16b, v10.16b, v5.16b
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
+	WORD $0x4e69d484 // fadd v4.2d, v4.2d, v9.2d
+	WORD $0x6ee2e429 // fcmgt v9.2d, v1.2d, v2.2d
+	WORD $0x6ee4e42a // fcmgt v10.2d, v1.2d, v4.2d
+	WORD $0x6e62fcab // fdiv v11.2d, v5.2d, v2.2d
+	WORD $0x6e64fcac // fdiv v12.2d, v5.2d, v4.2d
+	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
+	WORD $0x4e2c1d4c // and v12.16b, v10.16b, v12.16b
+	WORD $0x4eebd4c6 // fsub v6.2d, v6.2d, v11.2d
+	WORD $0x4eecd4e7 // fsub v7.2d, v7.2d, v12.2d
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e251d4a // and v10.16b, v10.16b, v5.16b
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
+	WORD $0x6ee2e42a // fcmgt v10.2d, v1.2d, v2.2d
+	WORD $0x6ee4e429 // fcmgt v9.2d, v1.2d, v4.2d
+	WORD $0x6e62fcac // fdiv v12.2d, v5.2d, v2.2d
+	WORD $0x6e64fcab // fdiv v11.2d, v5.2d, v4.2d
+	WORD $0x4e2c1d4c // and v12.16b, v10.16b, v12.16b
+	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
+	WORD $0x4eecd4c6 // fsub v6.2d, v6.2d, v12.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x4e251d4a // and v10.16b, v10.16b, v5.16b
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
+	WORD $0x4e69d484 // fadd v4.2d, v4.2d, v9.2d
+	WORD $0x6ee2e429 // fcmgt v9.2d, v1.2d, v2.2d
+	WORD $0x6ee4e421 // fcmgt v1.2d, v1.2d, v4.2d
+	WORD $0x6e62fcaa // fdiv v10.2d, v5.2d, v2.2d
+	WORD $0x6e64fcab // fdiv v11.2d, v5.2d, v4.2d
+	WORD $0x4e2a1d2a // and v10.16b, v9.16b, v10.16b
+	WORD $0x4e2b1c2b // and v11.16b, v1.16b, v11.16b
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e251c21 // and v1.16b, v1.16b, v5.16b
+	WORD $0x4e69d442 // fadd v2.2d, v2.2d, v9.2d
+	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
 	WORD $0x6e62dc41 // fmul v1.2d, v2.2d, v2.2d
-	WORD $0x6e64dc91 // fmul v17.2d, v4.2d, v4.2d
-	WORD $0x6e66dcd0 // fmul v16.2d, v6.2d, v6.2d
-	WORD $0x6e68dd0f // fmul v15.2d, v8.2d, v8.2d
-	WORD $0x6e61fd21 // fdiv v1.2d, v9.2d, v1.2d
-	WORD $0x6e71fd31 // fdiv v17.2d, v9.2d, v17.2d
-	WORD $0x6e70fd30 // fdiv v16.2d, v9.2d, v16.2d
-	WORD $0x6e6ffd2f // fdiv v15.2d, v9.2d, v15.2d
-	FMOVQ 5536(R15), F21
-	WORD $0x6e75fc34 // fdiv v20.2d, v1.2d, v21.2d
-	WORD $0x6e75fe33 // fdiv v19.2d, v17.2d, v21.2d
-	WORD $0x6e75fe12 // fdiv v18.2d, v16.2d, v21.2d
-	WORD $0x6e75fdf5 // fdiv v21.2d, v15.2d, v21.2d
-	FMOVQ 5552(R15), F22
-	WORD $0x4ef4d6d4 // fsub v20.2d, v22.2d, v20.2d
-	WORD $0x4ef3d6d3 // fsub v19.2d, v22.2d, v19.2d
-	WORD $0x4ef2d6d2 // fsub v18.2d, v22.2d, v18.2d
-	WORD $0x4ef5d6d6 // fsub v22.2d, v22.2d, v21.2d
-	WORD $0x6e74dc34 // fmul v20.2d, v1.2d, v20.2d
-	WORD $0x6e73de33 // fmul v19.2d, v17.2d, v19.2d
-	WORD $0x6e72de12 // fmul v18.2d, v16.2d, v18.2d
-	WORD $0x6e76ddf6 // fmul v22.2d, v15.2d, v22.2d
-	FMOVQ 5568(R15), F21
-	WORD $0x4ef4d6b4 // fsub v20.2d, v21.2d, v20.2d
-	WORD $0x4ef3d6b3 // fsub v19.2d, v21.2d, v19.2d
-	WORD $0x4ef2d6b2 // fsub v18.2d, v21.2d, v18.2d
-	WORD $0x4ef6d6b5 // fsub v21.2d, v21.2d, v22.2d
-	WORD $0x6e74dc34 // fmul v20.2d, v1.2d, v20.2d
-	WORD $0x6e73de33 // fmul v19.2d, v17.2d, v19.2d
-	WORD $0x6e72de12 // fmul v18.2d, v16.2d, v18.2d
-	WORD $0x6e75ddf5 // fmul v21.2d, v15.2d, v21.2d
-	FMOVQ 5584(R15), F22
-	WORD $0x4ef4d6d4 // fsub v20.2d, v22.2d, v20.2d
-	WORD $0x4ef3d6d3 // fsub v19.2d, v22.2d, v19.2d
-	WORD $0x4ef2d6d2 // fsub v18.2d, v22.2d, v18.2d
-	WORD $0x4ef5d6d6 // fsub v22.2d, v22.2d, v21.2d
-	WORD $0x6e74dc34 // fmul v20.2d, v1.2d, v20.2d
-	WORD $0x6e73de33 // fmul v19.2d, v17.2d, v19.2d
-	WORD $0x6e72de12 // fmul v18.2d, v16.2d, v18.2d
-	WORD $0x6e76ddf6 // fmul v22.2d, v15.2d, v22.2d
-	FMOVQ 5600(R15), F21
-	WORD $0x4ef4d6b4 // fsub v20.2d, v21.2d, v20.2d
-	WORD $0x4ef3d6b3 // fsub v19.2d, v21.2d, v19.2d
-	WORD $0x4ef2d6b2 // fsub v18.2d, v21.2d, v18.2d
-	WORD $0x4ef6d6b5 // fsub v21.2d, v21.2d, v22.2d
-	WORD $0x6e74dc34 // fmul v20.2d, v1.2d, v20.2d
-	WORD $0x6e73de33 // fmul v19.2d, v17.2d, v19.2d
-	WORD $0x6e72de12 // fmul v18.2d, v16.2d, v18.2d
-	WORD $0x6e75ddf5 // fmul v21.2d, v15.2d, v21.2d
-	FMOVQ 640(R15), F22
-	WORD $0x4ef4d6d4 // fsub v20.2d, v22.2d, v20.2d
-	WORD $0x4ef3d6d3 // fsub v19.2d, v22.2d, v19.2d
-	WORD $0x4ef2d6d2 // fsub v18.2d, v22.2d, v18.2d
-	WORD $0x4ef5d6d6 // fsub v22.2d, v22.2d, v21.2d
-	WORD $0x6e74dc34 // fmul v20.2d, v1.2d, v20.2d
-	WORD $0x6e73de33 // fmul v19.2d, v17.2d, v19.2d
-	WORD $0x6e72de12 // fmul v18.2d, v16.2d, v18.2d
-	WORD $0x6e76ddf6 // fmul v22.2d, v15.2d, v22.2d
-	FMOVQ 5456(R15), F21
-	WORD $0x4ef4d6b4 // fsub v20.2d, v21.2d, v20.2d
-	WORD $0x4ef3d6b3 // fsub v19.2d, v21.2d, v19.2d
-	WORD $0x4ef2d6b2 // fsub v18.2d, v21.2d, v18.2d
-	WORD $0x4ef6d6b5 // fsub v21.2d, v21.2d, v22.2d
-	WORD $0x6e74dc21 // fmul v1.2d, v1.2d, v20.2d
-	WORD $0x6e73de31 // fmul v17.2d, v17.2d, v19.2d
-	WORD $0x6e72de10 // fmul v16.2d, v16.2d, v18.2d
-	WORD $0x6e75ddef // fmul v15.2d, v15.2d, v21.2d
-	FMOVQ 736(R15), F21
-	WORD $0x4ef58452 // add v18.2d, v2.2d, v21.2d
-	WORD $0x4ef58493 // add v19.2d, v4.2d, v21.2d
-	WORD $0x4ef584d4 // add v20.2d, v6.2d, v21.2d
-	WORD $0x4ef58515 // add v21.2d, v8.2d, v21.2d
-	FMOVQ 752(R15), F22
-	WORD $0x4e361e57 // and v23.16b, v18.16b, v22.16b
-	WORD $0x4e361e78 // and v24.16b, v19.16b, v22.16b
-	WORD $0x4e361e99 // and v25.16b, v20.16b, v22.16b
-	WORD $0x4e361eb6 // and v22.16b, v21.16b, v22.16b
-	FMOVQ 768(R15), F26
-	WORD $0x4efa86f7 // add v23.2d, v23.2d, v26.2d
-	WORD $0x4efa8718 // add v24.2d, v24.2d, v26.2d
-	WORD $0x4efa8739 // add v25.2d, v25.2d, v26.2d
-	WORD $0x4efa86d6 // add v22.2d, v22.2d, v26.2d
-	WORD $0x6f4c0652 // ushr v18.2d, v18.2d, #52
-	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
-	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
-	WORD $0x6f4c06b5 // ushr v21.2d, v21.2d, #52
-	FMOVQ 96(R15), F26
-	WORD $0x4eba1e52 // orr v18.16b, v18.16b, v26.16b
-	WORD $0x4eba1e73 // orr v19.16b, v19.16b, v26.16b
-	WORD $0x4eba1e94 // orr v20.16b, v20.16b, v26.16b
-	WORD $0x4eba1eb5 // orr v21.16b, v21.16b, v26.16b
-	FMOVQ 912(R15), F26
-	WORD $0x4efad652 // fsub v18.2d, v18.2d, v26.2d
-	WORD $0x4efad673 // fsub v19.2d, v19.2d, v26.2d
-	WORD $0x4efad694 // fsub v20.2d, v20.2d, v26.2d
-	WORD $0x4efad6b5 // fsub v21.2d, v21.2d, v26.2d
-	WORD $0x4ee9d6f7 // fsub v23.2d, v23.2d, v9.2d
-	WORD $0x4ee9d718 // fsub v24.2d, v24.2d, v9.2d
-	WORD $0x4ee9d739 // fsub v25.2d, v25.2d, v9.2d
-	WORD $0x4ee9d6d6 // fsub v22.2d, v22.2d, v9.2d
-	FMOVQ 784(R15), F9
-	WORD $0x4e69d6fa // fadd v26.2d, v23.2d, v9.2d
-	WORD $0x4e69d71b // fadd v27.2d, v24.2d, v9.2d
-	WORD $0x4e69d73c // fadd v28.2d, v25.2d, v9.2d
-	WORD $0x4e69d6c9 // fadd v9.2d, v22.2d, v9.2d
-	WORD $0x6e7afefa // fdiv v26.2d, v23.2d, v26.2d
-	WORD $0x6e7bff1b // fdiv v27.2d, v24.2d, v27.2d
-	WORD $0x6e7cff3c // fdiv v28.2d, v25.2d, v28.2d
-	WORD $0x6e69fec9 // fdiv v9.2d, v22.2d, v9.2d
-	WORD $0x6e7adf47 // fmul v7.2d, v26.2d, v26.2d
-	WORD $0x6e7bdf65 // fmul v5.2d, v27.2d, v27.2d
-	WORD $0x6e7cdf83 // fmul v3.2d, v28.2d, v28.2d
-	WORD $0x6e69dd20 // fmul v0.2d, v9.2d, v9.2d
-	FMOVQ 944(R15), F14
-	FMOVQ F15, 16(RSP)
-	WORD $0x6e6ede4f // fmul v15.2d, v18.2d, v14.2d
-	FMOVQ F16, 32(RSP)
-	WORD $0x6e6ede70 // fmul v16.2d, v19.2d, v14.2d
-	FMOVQ F17, 48(RSP)
-	WORD $0x6e6ede91 // fmul v17.2d, v20.2d, v14.2d
-	WORD $0x6e6edeae // fmul v14.2d, v21.2d, v14.2d
-	FMOVQ F1, 64(RSP)
-	FMOVQ 800(R15), F1
-	FMOVQ F8, 80(RSP)
-	FMOVQ 816(R15), F8
-	WORD $0x4e67cc28 // fmla v8.2d, v1.2d, v7.2d
-	FMOVQ F6, 96(RSP)
-	FMOVQ 816(R15), F6
-	WORD $0x4e65cc26 // fmla v6.2d, v1.2d, v5.2d
-	FMOVQ F4, 112(RSP)
-	FMOVQ 816(R15), F4
-	WORD $0x4e63cc24 // fmla v4.2d, v1.2d, v3.2d
-	FMOVQ 816(R15), F29
-	WORD $0x4e60cc3d // fmla v29.2d, v1.2d, v0.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e60cc3d // fmla v29.2d, v1.2d, v0.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e60cc3d // fmla v29.2d, v1.2d, v0.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e60cc3d // fmla v29.2d, v1.2d, v0.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e60cc3d // fmla v29.2d, v1.2d, v0.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e65ccdd // fmla v29.2d, v6.2d, v5.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e63cc9d // fmla v29.2d, v4.2d, v3.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e60cc3d // fmla v29.2d, v1.2d, v0.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ F2, 128(RSP)
-	FMOVQ 0(R15), F2
-	FMOVQ F13, 144(RSP)
-	WORD $0x6e221eed // eor v13.16b, v23.16b, v2.16b
-	FMOVQ F12, 160(RSP)
-	WORD $0x6e221f0c // eor v12.16b, v24.16b, v2.16b
-	FMOVQ F11, 176(RSP)
-	WORD $0x6e221f2b // eor v11.16b, v25.16b, v2.16b
-	WORD $0x6e221ec2 // eor v2.16b, v22.16b, v2.16b
-	WORD $0x4e67cd0d // fmla v13.2d, v8.2d, v7.2d
-	WORD $0x4e65cccc // fmla v12.2d, v6.2d, v5.2d
-	WORD $0x4e63cc8b // fmla v11.2d, v4.2d, v3.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	WORD $0x4e6dcf4f // fmla v15.2d, v26.2d, v13.2d
-	WORD $0x4e6ccf70 // fmla v16.2d, v27.2d, v12.2d
-	WORD $0x4e6bcf91 // fmla v17.2d, v28.2d, v11.2d
-	WORD $0x4e62cd2e // fmla v14.2d, v9.2d, v2.2d
-	WORD $0x4e6fd6f7 // fadd v23.2d, v23.2d, v15.2d
-	WORD $0x4e70d718 // fadd v24.2d, v24.2d, v16.2d
-	WORD $0x4e71d739 // fadd v25.2d, v25.2d, v17.2d
-	WORD $0x4e6ed6d6 // fadd v22.2d, v22.2d, v14.2d
-	FMOVQ 960(R15), F14
-	WORD $0x4e6ece57 // fmla v23.2d, v18.2d, v14.2d
-	WORD $0x4e6ece78 // fmla v24.2d, v19.2d, v14.2d
-	WORD $0x4e6ece99 // fmla v25.2d, v20.2d, v14.2d
-	WORD $0x4e6eceb6 // fmla v22.2d, v21.2d, v14.2d
-	WORD $0x4e77d54a // fadd v10.2d, v10.2d, v23.2d
-	FMOVQ 176(RSP), F23
-	WORD $0x4e78d6f7 // fadd v23.2d, v23.2d, v24.2d
-	FMOVQ 160(RSP), F24
-	WORD $0x4e79d718 // fadd v24.2d, v24.2d, v25.2d
-	FMOVQ 144(RSP), F25
-	WORD $0x4e76d739 // fadd v25.2d, v25.2d, v22.2d
-	FMOVQ 480(R15), F22
-	FMOVQ 128(RSP), F21
-	WORD $0x6e75fed5 // fdiv v21.2d, v22.2d, v21.2d
-	FMOVQ 112(RSP), F14
-	WORD $0x6e6efece // fdiv v14.2d, v22.2d, v14.2d
-	FMOVQ 96(RSP), F20
-	WORD $0x6e74fed4 // fdiv v20.2d, v22.2d, v20.2d
-	FMOVQ 80(RSP), F19
-	WORD $0x6e73fed6 // fdiv v22.2d, v22.2d, v19.2d
-	WORD $0x4ef5d54a // fsub v10.2d, v10.2d, v21.2d
-	WORD $0x4eeed6f7 // fsub v23.2d, v23.2d, v14.2d
-	WORD $0x4ef4d718 // fsub v24.2d, v24.2d, v20.2d
-	WORD $0x4ef6d739 // fsub v25.2d, v25.2d, v22.2d
-	FMOVQ 64(RSP), F22
-	WORD $0x4ef6d54a // fsub v10.2d, v10.2d, v22.2d
-	FMOVQ 48(RSP), F22
-	WORD $0x4ef6d6f7 // fsub v23.2d, v23.2d, v22.2d
-	FMOVQ 32(RSP), F22
-	WORD $0x4ef6d718 // fsub v24.2d, v24.2d, v22.2d
-	FMOVQ 16(RSP), F22
-	WORD $0x4ef6d739 // fsub v25.2d, v25.2d, v22.2d
-	FMOVQ 32(R15), F22
-	FMOVQ 0(R1), F20
-	WORD $0x6ef6e68e // fcmgt v14.2d, v20.2d, v22.2d
-	WORD $0x6e2059ce // mvn v14.16b, v14.16b
-	FMOVQ 16(R1), F21
-	WORD $0x6ef6e6b3 // fcmgt v19.2d, v21.2d, v22.2d
-	WORD $0x6e205a73 // mvn v19.16b, v19.16b
-	FMOVQ 32(R1), F18
-	WORD $0x6ef6e651 // fcmgt v17.2d, v18.2d, v22.2d
-	WORD $0x6e205a31 // mvn v17.16b, v17.16b
-	FMOVQ 48(R1), F16
-	WORD $0x6ef6e616 // fcmgt v22.2d, v16.2d, v22.2d
-	WORD $0x6e205ad6 // mvn v22.16b, v22.16b
-	FMOVQ 112(R15), F15
-	WORD $0x6ef4e5f4 // fcmgt v20.2d, v15.2d, v20.2d
-	WORD $0x6e205a94 // mvn v20.16b, v20.16b
-	WORD $0x6ef5e5f5 // fcmgt v21.2d, v15.2d, v21.2d
-	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
-	WORD $0x6ef2e5f2 // fcmgt v18.2d, v15.2d, v18.2d
-	WORD $0x6e205a52 // mvn v18.16b, v18.16b
-	WORD $0x6ef0e5f0 // fcmgt v16.2d, v15.2d, v16.2d
-	WORD $0x6e205a10 // mvn v16.16b, v16.16b
-	WORD $0x4eb41dce // orr v14.16b, v14.16b, v20.16b
-	WORD $0x4eb51e73 // orr v19.16b, v19.16b, v21.16b
-	WORD $0x4eb21e31 // orr v17.16b, v17.16b, v18.16b
-	WORD $0x4eb01ed6 // orr v22.16b, v22.16b, v16.16b
-	FMOVQ 0(R0), F16
-	WORD $0x6eee1d50 // bif v16.16b, v10.16b, v14.16b
-	FMOVQ 16(R0), F10
-	WORD $0x6ef31eea // bif v10.16b, v23.16b, v19.16b
-	FMOVQ 32(R0), F23
-	WORD $0x6ef11f17 // bif v23.16b, v24.16b, v17.16b
-	FMOVQ 48(R0), F24
-	WORD $0x6ef61f38 // bif v24.16b, v25.16b, v22.16b
-	FMOVQ 128(R15), F29
-	WORD $0x6ebd1ddf // bit v31.16b, v14.16b, v29.16b
-	FMOVQ F16, 0(R0)
-	FMOVQ 144(R15), F29
-	WORD $0x6ebd1e7f // bit v31.16b, v19.16b, v29.16b
-	FMOVQ F10, 16(R0)
+	WORD $0x6e64dc89 // fmul v9.2d, v4.2d, v4.2d
+	WORD $0x6e61fca1 // fdiv v1.2d, v5.2d, v1.2d
+	WORD $0x6e69fca9 // fdiv v9.2d, v5.2d, v9.2d
+	FMOVQ 5536(R15), F11
+	WORD $0x6e6bfc2a // fdiv v10.2d, v1.2d, v11.2d
+	WORD $0x6e6bfd2b // fdiv v11.2d, v9.2d, v11.2d
+	FMOVQ 5552(R15), F12
+	WORD $0x4eead58a // fsub v10.2d, v12.2d, v10.2d
+	WORD $0x4eebd58c // fsub v12.2d, v12.2d, v11.2d
+	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
+	WORD $0x6e6cdd2c // fmul v12.2d, v9.2d, v12.2d
+	FMOVQ 5568(R15), F11
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
+	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
+	WORD $0x6e6bdd2b // fmul v11.2d, v9.2d, v11.2d
+	FMOVQ 5584(R15), F12
+	WORD $0x4eead58a // fsub v10.2d, v12.2d, v10.2d
+	WORD $0x4eebd58c // fsub v12.2d, v12.2d, v11.2d
+	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
+	WORD $0x6e6cdd2c // fmul v12.2d, v9.2d, v12.2d
+	FMOVQ 5600(R15), F11
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
+	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
+	WORD $0x6e6bdd2b // fmul v11.2d, v9.2d, v11.2d
+	FMOVQ 640(R15), F12
+	WORD $0x4eead58a // fsub v10.2d, v12.2d, v10.2d
+	WORD $0x4eebd58c // fsub v12.2d, v12.2d, v11.2d
+	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
+	WORD $0x6e6cdd2c // fmul v12.2d, v9.2d, v12.2d
+	FMOVQ 5456(R15), F11
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
+	WORD $0x6e6adc21 // fmul v1.2d, v1.2d, v10.2d
+	WORD $0x6e6bdd29 // fmul v9.2d, v9.2d, v11.2d
+	FMOVQ 736(R15), F11
+	WORD $0x4eeb844a // add v10.2d, v2.2d, v11.2d
+	WORD $0x4eeb848b // add v11.2d, v4.2d, v11.2d
+	FMOVQ 752(R15), F12
+	WORD $0x4e2c1d4d // and v13.16b, v10.16b, v12.16b
+	WORD $0x4e2c1d6c // and v12.16b, v11.16b, v12.16b
+	FMOVQ 768(R15), F14
+	WORD $0x4eee85ad // add v13.2d, v13.2d, v14.2d
+	WORD $0x4eee858c // add v12.2d, v12.2d, v14.2d
+	WORD $0x6f4c054a // ushr v10.2d, v10.2d, #52
+	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
+	FMOVQ 96(R15), F14
+	WORD $0x4eae1d4a // orr v10.16b, v10.16b, v14.16b
+	WORD $0x4eae1d6b // orr v11.16b, v11.16b, v14.16b
+	FMOVQ 912(R15), F14
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eeed56b // fsub v11.2d, v11.2d, v14.2d
+	WORD $0x4ee5d5ad // fsub v13.2d, v13.2d, v5.2d
+	WORD $0x4ee5d58c // fsub v12.2d, v12.2d, v5.2d
+	FMOVQ 784(R15), F5
+	WORD $0x4e65d5ae // fadd v14.2d, v13.2d, v5.2d
+	WORD $0x4e65d585 // fadd v5.2d, v12.2d, v5.2d
+	WORD $0x6e6efdae // fdiv v14.2d, v13.2d, v14.2d
+	WORD $0x6e65fd85 // fdiv v5.2d, v12.2d, v5.2d
+	WORD $0x6e6eddcf // fmul v15.2d, v14.2d, v14.2d
+	WORD $0x6e65dcb0 // fmul v16.2d, v5.2d, v5.2d
+	FMOVQ 944(R15), F17
+	WORD $0x6e71dd52 // fmul v18.2d, v10.2d, v17.2d
+	WORD $0x6e71dd71 // fmul v17.2d, v11.2d, v17.2d
+	FMOVQ 800(R15), F19
+	FMOVQ 816(R15), F20
+	WORD $0x4e6fce74 // fmla v20.2d, v19.2d, v15.2d
+	FMOVQ 816(R15), F21
+	WORD $0x4e70ce75 // fmla v21.2d, v19.2d, v16.2d
+	FMOVQ 832(R15), F19
+	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
+	FMOVQ 832(R15), F20
+	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
+	FMOVQ 848(R15), F21
+	WORD $0x4e6fce75 // fmla v21.2d, v19.2d, v15.2d
+	FMOVQ 848(R15), F19
+	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
+	FMOVQ 864(R15), F20
+	WORD $0x4e6fceb4 // fmla v20.2d, v21.2d, v15.2d
+	FMOVQ 864(R15), F21
+	WORD $0x4e70ce75 // fmla v21.2d, v19.2d, v16.2d
+	FMOVQ 880(R15), F19
+	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
+	FMOVQ 880(R15), F20
+	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
+	FMOVQ 896(R15), F21
+	WORD $0x4e6fce75 // fmla v21.2d, v19.2d, v15.2d
+	FMOVQ 896(R15), F19
+	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
+	FMOVQ 0(R15), F20
+	WORD $0x6e341db6 // eor v22.16b, v13.16b, v20.16b
+	WORD $0x6e341d94 // eor v20.16b, v12.16b, v20.16b
+	WORD $0x4e6fceb6 // fmla v22.2d, v21.2d, v15.2d
+	WORD $0x4e70ce74 // fmla v20.2d, v19.2d, v16.2d
+	WORD $0x4e76cdd2 // fmla v18.2d, v14.2d, v22.2d
+	WORD $0x4e74ccb1 // fmla v17.2d, v5.2d, v20.2d
+	WORD $0x4e72d5ad // fadd v13.2d, v13.2d, v18.2d
+	WORD $0x4e71d58c // fadd v12.2d, v12.2d, v17.2d
+	FMOVQ 960(R15), F17
+	WORD $0x4e71cd4d // fmla v13.2d, v10.2d, v17.2d
+	WORD $0x4e71cd6c // fmla v12.2d, v11.2d, v17.2d
+	WORD $0x4e6dd4c6 // fadd v6.2d, v6.2d, v13.2d
+	WORD $0x4e6cd4e7 // fadd v7.2d, v7.2d, v12.2d
+	FMOVQ 464(R15), F12
+	WORD $0x6e62fd82 // fdiv v2.2d, v12.2d, v2.2d
+	WORD $0x6e64fd8c // fdiv v12.2d, v12.2d, v4.2d
+	WORD $0x4ee2d4c6 // fsub v6.2d, v6.2d, v2.2d
+	WORD $0x4eecd4e7 // fsub v7.2d, v7.2d, v12.2d
+	WORD $0x4ee1d4c6 // fsub v6.2d, v6.2d, v1.2d
+	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
+	WORD $0x6ee8e409 // fcmgt v9.2d, v0.2d, v8.2d
+	WORD $0x6e205929 // mvn v9.16b, v9.16b
+	WORD $0x6ee8e468 // fcmgt v8.2d, v3.2d, v8.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
+	FMOVQ 112(R15), F1
+	WORD $0x6ee0e420 // fcmgt v0.2d, v1.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	WORD $0x6ee3e423 // fcmgt v3.2d, v1.2d, v3.2d
+	WORD $0x6e205863 // mvn v3.16b, v3.16b
+	WORD $0x4ea01d29 // orr v9.16b, v9.16b, v0.16b
+	WORD $0x4ea31d08 // orr v8.16b, v8.16b, v3.16b
+	FMOVQ 0(R0), F3
+	WORD $0x6ee91cc3 // bif v3.16b, v6.16b, v9.16b
+	FMOVQ 16(R0), F6
+	WORD $0x6ee81ce6 // bif v6.16b, v7.16b, v8.16b
 	FMOVQ 160(R15), F29
-	WORD $0x6ebd1e3f // bit v31.16b, v17.16b, v29.16b
-	FMOVQ F23, 32(R0)
+	WORD $0x6ebd1d3f // bit v31.16b, v9.16b, v29.16b
+	FMOVQ F3, 0(R0)
 	FMOVQ 176(R15), F29
-	WORD $0x6ebd1edf // bit v31.16b, v22.16b, v29.16b
-	FMOVQ F24, 48(R0)
-	ADD $64, R0
-	ADD $64, R1
-	ADD $8, R16
+	WORD $0x6ebd1d1f // bit v31.16b, v8.16b, v29.16b
+	FMOVQ F6, 16(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $4, R16
 	WORD $0x5ef1bbfd // addp d29, v31.2d
 	FMOVD F29, R20
 	CBNZ R20, end
-by4Test:
-	ADD $8, R16, R19
+by2Test:
+	ADD $4, R16, R19
 	CMP R17, R19
-	BLE by4
+	BLE by2
 	B by1Test
 by1:
 	FMOVQ 0(R1), F0
@@ -29935,7 +28717,7 @@ by1:
 	FMOVQ 960(R15), F9
 	WORD $0x4e69ccc7 // fmla v7.2d, v6.2d, v9.2d
 	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
-	FMOVQ 480(R15), F7
+	FMOVQ 464(R15), F7
 	WORD $0x6e62fce7 // fdiv v7.2d, v7.2d, v2.2d
 	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
 	WORD $0x4ee1d484 // fsub v4.2d, v4.2d, v1.2d
@@ -29961,24 +28743,24 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+64(FP)
-	MOVD R16, done+56(FP)
+	MOVD R20, rare+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func finishLogBetaNEON(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int)
-TEXT ·finishLogBetaNEON(SB), $376-136
+// func finishLogBetaNEON(dst *float64, a *float64, b *float64, logGammaA *float64, plain *float64, length int, from int) (done int)
+TEXT ·finishLogBetaNEON(SB), $376-64
 	MOVD $constants<>(SB), R15
-	MOVD from+120(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+48(FP), R16
+	MOVD length+40(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
-	MOVD logGammaA_base+72(FP), R3
+	MOVD logGammaA+24(FP), R3
 	ADD R16<<3, R3
-	MOVD plain_base+96(FP), R4
+	MOVD plain+32(FP), R4
 	ADD R16<<3, R4
 	B by4Test
 by4:
@@ -30199,7 +28981,7 @@ by4:
 	WORD $0x6e711e48 // bsl v8.16b, v18.16b, v17.16b
 	WORD $0x6e7c1ccb // bsl v11.16b, v6.16b, v28.16b
 	FMOVQ 0(R2), F6
-	FMOVQ 480(R15), F28
+	FMOVQ 464(R15), F28
 	WORD $0x4efcd4d2 // fsub v18.2d, v6.2d, v28.2d
 	FMOVQ 16(R2), F17
 	WORD $0x4efcd633 // fsub v19.2d, v17.2d, v28.2d
@@ -30578,7 +29360,7 @@ by4:
 	WORD $0x4e64ccf0 // fmla v16.2d, v7.2d, v4.2d
 	WORD $0x4e64cf81 // fmla v1.2d, v28.2d, v4.2d
 	WORD $0x4e64cd2e // fmla v14.2d, v9.2d, v4.2d
-	FMOVQ 480(R15), F9
+	FMOVQ 464(R15), F9
 	WORD $0x6e76dd3c // fmul v28.2d, v9.2d, v22.2d
 	WORD $0x6e70dd27 // fmul v7.2d, v9.2d, v16.2d
 	WORD $0x6e61dd2a // fmul v10.2d, v9.2d, v1.2d
@@ -30993,7 +29775,7 @@ by1:
 	WORD $0x6e641e70 // bsl v16.16b, v19.16b, v4.16b
 	WORD $0x6ee8e442 // fcmgt v2.2d, v2.2d, v8.2d
 	WORD $0x6e701d62 // bsl v2.16b, v11.16b, v16.16b
-	FMOVQ 480(R15), F11
+	FMOVQ 464(R15), F11
 	WORD $0x4eebd430 // fsub v16.2d, v1.2d, v11.2d
 	WORD $0x6e62de10 // fmul v16.2d, v16.2d, v2.2d
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
@@ -31158,19 +29940,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+128(FP)
+	MOVD R16, done+56(FP)
 	RET
 
-// func fitStirlingNEON(peak []float64, open []float64, a []float64, from int) (done int)
-TEXT ·fitStirlingNEON(SB), NOSPLIT, $0-88
+// func fitStirlingNEON(peak *float64, open *float64, a *float64, length int, from int) (done int)
+TEXT ·fitStirlingNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD peak_len+8(FP), R17
-	MOVD peak_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD peak+0(FP), R0
 	ADD R16<<3, R0
-	MOVD open_base+24(FP), R1
+	MOVD open+8(FP), R1
 	ADD R16<<3, R1
-	MOVD a_base+48(FP), R2
+	MOVD a+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 48(R15), F0
 	FMOVQ 784(R15), F1
@@ -31501,17 +30283,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func shiftStirlingNEON(dst []float64, a []float64, from int) (done int)
-TEXT ·shiftStirlingNEON(SB), $536-64
+// func shiftStirlingNEON(dst *float64, a *float64, length int, from int) (done int)
+TEXT ·shiftStirlingNEON(SB), $536-40
 	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
 	B by4Test
 by4:
@@ -31921,7 +30703,7 @@ by4:
 	WORD $0x6e711f2c // bsl v12.16b, v25.16b, v17.16b
 	WORD $0x6e781c3a // bsl v26.16b, v1.16b, v24.16b
 	FMOVQ 0(R1), F1
-	FMOVQ 480(R15), F24
+	FMOVQ 464(R15), F24
 	WORD $0x4e78d421 // fadd v1.2d, v1.2d, v24.2d
 	FMOVQ 16(R1), F25
 	WORD $0x4e78d739 // fadd v25.2d, v25.2d, v24.2d
@@ -31976,7 +30758,7 @@ by4Test:
 	FMOVQ 32(R15), F13
 	FMOVQ 192(R15), F14
 	FMOVQ 64(R15), F15
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	B by1Test
 by1:
 	FMOVQ 0(R1), F17
@@ -32079,19 +30861,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+56(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func logPeakNEON(dst []float64, a []float64, stirling []float64, from int) (done int)
-TEXT ·logPeakNEON(SB), $136-88
+// func logPeakNEON(dst *float64, a *float64, stirling *float64, length int, from int) (done int)
+TEXT ·logPeakNEON(SB), $136-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD stirling_base+48(FP), R2
+	MOVD stirling+16(FP), R2
 	ADD R16<<3, R2
 	B by4Test
 by4:
@@ -32235,7 +31017,7 @@ by4:
 	WORD $0x6e301c63 // eor v3.16b, v3.16b, v16.16b
 	WORD $0x6e301c42 // eor v2.16b, v2.16b, v16.16b
 	WORD $0x6e301c00 // eor v0.16b, v0.16b, v16.16b
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e70cca4 // fmla v4.2d, v5.2d, v16.2d
 	WORD $0x4e70ccc3 // fmla v3.2d, v6.2d, v16.2d
 	WORD $0x4e70cce2 // fmla v2.2d, v7.2d, v16.2d
@@ -32264,7 +31046,7 @@ by4Test:
 	FMOVQ 944(R15), F9
 	FMOVQ 960(R15), F10
 	FMOVQ 5616(R15), F11
-	FMOVQ 480(R15), F12
+	FMOVQ 464(R15), F12
 	B by1Test
 by1:
 	FMOVQ 0(R1), F13
@@ -32309,25 +31091,25 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func startGammaNEON(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int)
-TEXT ·startGammaNEON(SB), $216-160
+// func startGammaNEON(logKernel *float64, side *float64, sum *float64, a *float64, x *float64, peak *float64, length int, from int) (done int)
+TEXT ·startGammaNEON(SB), $216-72
 	MOVD $constants<>(SB), R15
-	MOVD from+144(FP), R16
-	MOVD logKernel_len+8(FP), R17
-	MOVD logKernel_base+0(FP), R0
+	MOVD from+56(FP), R16
+	MOVD length+48(FP), R17
+	MOVD logKernel+0(FP), R0
 	ADD R16<<3, R0
-	MOVD side_base+24(FP), R1
+	MOVD side+8(FP), R1
 	ADD R16<<3, R1
-	MOVD sum_base+48(FP), R2
+	MOVD sum+16(FP), R2
 	ADD R16<<3, R2
-	MOVD a_base+72(FP), R3
+	MOVD a+24(FP), R3
 	ADD R16<<3, R3
-	MOVD x_base+96(FP), R4
+	MOVD x+32(FP), R4
 	ADD R16<<3, R4
-	MOVD peak_base+120(FP), R5
+	MOVD peak+40(FP), R5
 	ADD R16<<3, R5
 	B by4Test
 by4:
@@ -32853,764 +31635,324 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+152(FP)
+	MOVD R16, done+64(FP)
 	RET
 
-// func gammaRoundNEON(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int)
-TEXT ·gammaRoundNEON(SB), $456-152
+// func gammaRoundNEON(sum *float64, lagA *float64, lagB *float64, a *float64, x *float64, taken float64, tolerance float64, length int, from int) (done int)
+TEXT ·gammaRoundNEON(SB), $72-80
 	MOVD $constants<>(SB), R15
-	MOVD from+136(FP), R16
-	MOVD sum_len+8(FP), R17
-	MOVD sum_base+0(FP), R0
+	MOVD from+64(FP), R16
+	MOVD length+56(FP), R17
+	MOVD sum+0(FP), R0
 	ADD R16<<3, R0
-	MOVD lagA_base+24(FP), R1
+	MOVD lagA+8(FP), R1
 	ADD R16<<3, R1
-	MOVD lagB_base+48(FP), R2
+	MOVD lagB+16(FP), R2
 	ADD R16<<3, R2
-	MOVD a_base+72(FP), R3
+	MOVD a+24(FP), R3
 	ADD R16<<3, R3
-	MOVD x_base+96(FP), R4
+	MOVD x+32(FP), R4
 	ADD R16<<3, R4
-	B by4Test
-by4:
+	B by2Test
+by2:
 	FMOVQ 0(R3), F0
 	FMOVQ 48(R15), F1
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R3), F3
 	WORD $0x4e61d464 // fadd v4.2d, v3.2d, v1.2d
-	FMOVQ 32(R3), F5
-	WORD $0x4e61d4a6 // fadd v6.2d, v5.2d, v1.2d
-	FMOVQ 48(R3), F7
-	WORD $0x4e61d4e8 // fadd v8.2d, v7.2d, v1.2d
-	FMOVQ 0(R4), F9
-	WORD $0x6ee2e522 // fcmgt v2.2d, v9.2d, v2.2d
-	FMOVQ 16(R4), F10
-	WORD $0x6ee4e544 // fcmgt v4.2d, v10.2d, v4.2d
-	FMOVQ 32(R4), F11
-	WORD $0x6ee6e566 // fcmgt v6.2d, v11.2d, v6.2d
-	FMOVQ 48(R4), F12
-	WORD $0x6ee8e588 // fcmgt v8.2d, v12.2d, v8.2d
-	WORD $0x4ee9d40d // fsub v13.2d, v0.2d, v9.2d
-	WORD $0x4eead46e // fsub v14.2d, v3.2d, v10.2d
-	WORD $0x4eebd4af // fsub v15.2d, v5.2d, v11.2d
-	WORD $0x4eecd4f0 // fsub v16.2d, v7.2d, v12.2d
-	MOVD $taken+120(FP), R19
-	VLD1R (R19), [V17.D2]
-	WORD $0x4e61d632 // fadd v18.2d, v17.2d, v1.2d
-	WORD $0x4e61d633 // fadd v19.2d, v17.2d, v1.2d
-	WORD $0x4e61d634 // fadd v20.2d, v17.2d, v1.2d
-	WORD $0x4e61d635 // fadd v21.2d, v17.2d, v1.2d
-	WORD $0x4e211c56 // and v22.16b, v2.16b, v1.16b
-	WORD $0x4e211c97 // and v23.16b, v4.16b, v1.16b
-	WORD $0x4e211cd8 // and v24.16b, v6.16b, v1.16b
-	WORD $0x4e211d19 // and v25.16b, v8.16b, v1.16b
-	WORD $0x4ea21c5a // orr v26.16b, v2.16b, v2.16b
-	WORD $0x6e691c1a // bsl v26.16b, v0.16b, v9.16b
-	WORD $0x4ea41c9b // orr v27.16b, v4.16b, v4.16b
-	WORD $0x6e6a1c7b // bsl v27.16b, v3.16b, v10.16b
-	WORD $0x4ea61cdc // orr v28.16b, v6.16b, v6.16b
-	WORD $0x6e6b1cbc // bsl v28.16b, v5.16b, v11.16b
-	WORD $0x6ee81d87 // bif v7.16b, v12.16b, v8.16b
-	WORD $0x4ef2ceda // fmls v26.2d, v22.2d, v18.2d
-	WORD $0x4ef3cefb // fmls v27.2d, v23.2d, v19.2d
-	WORD $0x4ef4cf1c // fmls v28.2d, v24.2d, v20.2d
-	WORD $0x4ef5cf27 // fmls v7.2d, v25.2d, v21.2d
-	WORD $0x6e7ade5a // fmul v26.2d, v18.2d, v26.2d
-	WORD $0x6e7bde7b // fmul v27.2d, v19.2d, v27.2d
-	WORD $0x6e7cde9c // fmul v28.2d, v20.2d, v28.2d
-	WORD $0x6e67dea7 // fmul v7.2d, v21.2d, v7.2d
-	WORD $0x4e61d6d6 // fadd v22.2d, v22.2d, v1.2d
-	WORD $0x4e61d6f7 // fadd v23.2d, v23.2d, v1.2d
-	WORD $0x4e61d718 // fadd v24.2d, v24.2d, v1.2d
-	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
-	WORD $0x4eedd42c // fsub v12.2d, v1.2d, v13.2d
-	WORD $0x4eeed425 // fsub v5.2d, v1.2d, v14.2d
-	WORD $0x4eefd42b // fsub v11.2d, v1.2d, v15.2d
-	WORD $0x4ef0d423 // fsub v3.2d, v1.2d, v16.2d
-	WORD $0x6ee21dac // bif v12.16b, v13.16b, v2.16b
-	WORD $0x6ee41dc5 // bif v5.16b, v14.16b, v4.16b
-	WORD $0x6ee61deb // bif v11.16b, v15.16b, v6.16b
-	WORD $0x6ee81e03 // bif v3.16b, v16.16b, v8.16b
-	WORD $0x4e72cecc // fmla v12.2d, v22.2d, v18.2d
-	WORD $0x4e73cee5 // fmla v5.2d, v23.2d, v19.2d
-	WORD $0x4e74cf0b // fmla v11.2d, v24.2d, v20.2d
-	WORD $0x4e75cf23 // fmla v3.2d, v25.2d, v21.2d
-	FMOVQ 0(R1), F25
-	WORD $0x6e79df55 // fmul v21.2d, v26.2d, v25.2d
-	FMOVQ 16(R1), F24
-	WORD $0x6e78df74 // fmul v20.2d, v27.2d, v24.2d
-	FMOVQ 32(R1), F23
-	WORD $0x6e77df93 // fmul v19.2d, v28.2d, v23.2d
-	FMOVQ 48(R1), F22
-	WORD $0x6e76dcf2 // fmul v18.2d, v7.2d, v22.2d
-	FMOVQ 32(R15), F22
-	WORD $0x4e76cd95 // fmla v21.2d, v12.2d, v22.2d
-	WORD $0x4e76ccb4 // fmla v20.2d, v5.2d, v22.2d
-	WORD $0x4e76cd73 // fmla v19.2d, v11.2d, v22.2d
-	WORD $0x4e76cc72 // fmla v18.2d, v3.2d, v22.2d
-	FMOVQ 0(R2), F23
-	WORD $0x6e77df5a // fmul v26.2d, v26.2d, v23.2d
-	FMOVQ 16(R2), F23
-	WORD $0x6e77df7b // fmul v27.2d, v27.2d, v23.2d
-	FMOVQ 32(R2), F23
-	WORD $0x6e77df9c // fmul v28.2d, v28.2d, v23.2d
-	FMOVQ 48(R2), F23
-	WORD $0x6e77dce7 // fmul v7.2d, v7.2d, v23.2d
-	WORD $0x4e61cd9a // fmla v26.2d, v12.2d, v1.2d
-	WORD $0x4e61ccbb // fmla v27.2d, v5.2d, v1.2d
-	WORD $0x4e61cd7c // fmla v28.2d, v11.2d, v1.2d
-	WORD $0x4e61cc67 // fmla v7.2d, v3.2d, v1.2d
-	FMOVQ 784(R15), F3
-	WORD $0x4e63d62b // fadd v11.2d, v17.2d, v3.2d
-	WORD $0x4e63d625 // fadd v5.2d, v17.2d, v3.2d
-	WORD $0x4e63d62c // fadd v12.2d, v17.2d, v3.2d
-	WORD $0x4e63d623 // fadd v3.2d, v17.2d, v3.2d
-	WORD $0x4e211c57 // and v23.16b, v2.16b, v1.16b
-	WORD $0x4e211c98 // and v24.16b, v4.16b, v1.16b
-	WORD $0x4e211cd9 // and v25.16b, v6.16b, v1.16b
-	WORD $0x4e211d11 // and v17.16b, v8.16b, v1.16b
-	WORD $0x6ee21d20 // bif v0.16b, v9.16b, v2.16b
-	FMOVQ 16(R3), F9
-	WORD $0x6ea41d2a // bit v10.16b, v9.16b, v4.16b
-	FMOVQ 32(R3), F9
-	FMOVQ F7, 16(RSP)
-	FMOVQ 32(R4), F7
-	WORD $0x6ee61ce9 // bif v9.16b, v7.16b, v6.16b
-	FMOVQ 48(R3), F7
-	FMOVQ F28, 32(RSP)
-	FMOVQ 48(R4), F28
-	WORD $0x6ee81f87 // bif v7.16b, v28.16b, v8.16b
-	WORD $0x4eebcee0 // fmls v0.2d, v23.2d, v11.2d
-	WORD $0x4ee5cf0a // fmls v10.2d, v24.2d, v5.2d
-	WORD $0x4eeccf29 // fmls v9.2d, v25.2d, v12.2d
-	WORD $0x4ee3ce27 // fmls v7.2d, v17.2d, v3.2d
-	WORD $0x6e60dd60 // fmul v0.2d, v11.2d, v0.2d
-	WORD $0x6e6adcaa // fmul v10.2d, v5.2d, v10.2d
-	WORD $0x6e69dd89 // fmul v9.2d, v12.2d, v9.2d
-	WORD $0x6e67dc67 // fmul v7.2d, v3.2d, v7.2d
-	WORD $0x4e61d6f7 // fadd v23.2d, v23.2d, v1.2d
-	WORD $0x4e61d718 // fadd v24.2d, v24.2d, v1.2d
-	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
-	WORD $0x4e61d631 // fadd v17.2d, v17.2d, v1.2d
-	WORD $0x4eedd43c // fsub v28.2d, v1.2d, v13.2d
-	FMOVQ F27, 48(RSP)
-	WORD $0x4eeed43b // fsub v27.2d, v1.2d, v14.2d
-	FMOVQ F26, 64(RSP)
-	WORD $0x4eefd43a // fsub v26.2d, v1.2d, v15.2d
-	WORD $0x4ef0d421 // fsub v1.2d, v1.2d, v16.2d
-	WORD $0x6ee21dbc // bif v28.16b, v13.16b, v2.16b
-	WORD $0x6ee41ddb // bif v27.16b, v14.16b, v4.16b
-	WORD $0x6ee61dfa // bif v26.16b, v15.16b, v6.16b
-	WORD $0x6ee81e01 // bif v1.16b, v16.16b, v8.16b
-	WORD $0x4e6bcefc // fmla v28.2d, v23.2d, v11.2d
-	WORD $0x4e65cf1b // fmla v27.2d, v24.2d, v5.2d
-	WORD $0x4e6ccf3a // fmla v26.2d, v25.2d, v12.2d
-	WORD $0x4e63ce21 // fmla v1.2d, v17.2d, v3.2d
-	WORD $0x6e76dc11 // fmul v17.2d, v0.2d, v22.2d
-	WORD $0x6e76dd43 // fmul v3.2d, v10.2d, v22.2d
-	WORD $0x6e76dd39 // fmul v25.2d, v9.2d, v22.2d
-	WORD $0x6e76dcec // fmul v12.2d, v7.2d, v22.2d
-	WORD $0x4e75cf91 // fmla v17.2d, v28.2d, v21.2d
-	WORD $0x4e74cf63 // fmla v3.2d, v27.2d, v20.2d
-	WORD $0x4e73cf59 // fmla v25.2d, v26.2d, v19.2d
-	WORD $0x4e72cc2c // fmla v12.2d, v1.2d, v18.2d
-	FMOVQ 48(R15), F24
-	WORD $0x6e78dc00 // fmul v0.2d, v0.2d, v24.2d
-	WORD $0x6e78dd4a // fmul v10.2d, v10.2d, v24.2d
-	WORD $0x6e78dd29 // fmul v9.2d, v9.2d, v24.2d
-	WORD $0x6e78dce7 // fmul v7.2d, v7.2d, v24.2d
-	FMOVQ 64(RSP), F5
-	WORD $0x4e65cf80 // fmla v0.2d, v28.2d, v5.2d
-	FMOVQ 48(RSP), F28
-	WORD $0x4e7ccf6a // fmla v10.2d, v27.2d, v28.2d
-	FMOVQ 32(RSP), F27
-	WORD $0x4e7bcf49 // fmla v9.2d, v26.2d, v27.2d
-	FMOVQ 16(RSP), F26
-	WORD $0x4e7acc27 // fmla v7.2d, v1.2d, v26.2d
-	MOVD $taken+120(FP), R19
-	VLD1R (R19), [V1.D2]
-	FMOVQ 1120(R15), F23
-	WORD $0x4e77d42b // fadd v11.2d, v1.2d, v23.2d
-	WORD $0x4e77d436 // fadd v22.2d, v1.2d, v23.2d
-	FMOVQ F7, 80(RSP)
-	WORD $0x4e77d427 // fadd v7.2d, v1.2d, v23.2d
-	WORD $0x4e77d437 // fadd v23.2d, v1.2d, v23.2d
-	WORD $0x4e381c41 // and v1.16b, v2.16b, v24.16b
-	FMOVQ F9, 96(RSP)
-	WORD $0x4e381c89 // and v9.16b, v4.16b, v24.16b
-	FMOVQ F10, 112(RSP)
-	WORD $0x4e381cca // and v10.16b, v6.16b, v24.16b
-	FMOVQ F0, 128(RSP)
-	WORD $0x4e381d00 // and v0.16b, v8.16b, v24.16b
-	FMOVQ 0(R3), F26
-	FMOVQ 0(R4), F27
-	WORD $0x6ee21f7a // bif v26.16b, v27.16b, v2.16b
-	FMOVQ 16(R3), F27
-	FMOVQ 16(R4), F28
-	WORD $0x6ee41f9b // bif v27.16b, v28.16b, v4.16b
-	FMOVQ 32(R3), F28
-	FMOVQ 32(R4), F5
-	WORD $0x6ee61cbc // bif v28.16b, v5.16b, v6.16b
-	FMOVQ 48(R3), F5
-	FMOVQ F12, 144(RSP)
-	FMOVQ 48(R4), F12
-	WORD $0x6ee81d85 // bif v5.16b, v12.16b, v8.16b
-	WORD $0x4eebcc3a // fmls v26.2d, v1.2d, v11.2d
-	WORD $0x4ef6cd3b // fmls v27.2d, v9.2d, v22.2d
-	WORD $0x4ee7cd5c // fmls v28.2d, v10.2d, v7.2d
-	WORD $0x4ef7cc05 // fmls v5.2d, v0.2d, v23.2d
-	WORD $0x6e7add7a // fmul v26.2d, v11.2d, v26.2d
-	WORD $0x6e7bdedb // fmul v27.2d, v22.2d, v27.2d
-	WORD $0x6e7cdcfc // fmul v28.2d, v7.2d, v28.2d
-	WORD $0x6e65dee5 // fmul v5.2d, v23.2d, v5.2d
-	WORD $0x4e78d421 // fadd v1.2d, v1.2d, v24.2d
-	WORD $0x4e78d529 // fadd v9.2d, v9.2d, v24.2d
-	WORD $0x4e78d54a // fadd v10.2d, v10.2d, v24.2d
-	WORD $0x4e78d400 // fadd v0.2d, v0.2d, v24.2d
-	WORD $0x4eedd70c // fsub v12.2d, v24.2d, v13.2d
-	FMOVQ F25, 160(RSP)
-	WORD $0x4eeed719 // fsub v25.2d, v24.2d, v14.2d
-	FMOVQ F3, 176(RSP)
-	WORD $0x4eefd703 // fsub v3.2d, v24.2d, v15.2d
-	WORD $0x4ef0d718 // fsub v24.2d, v24.2d, v16.2d
-	WORD $0x6ee21dac // bif v12.16b, v13.16b, v2.16b
-	WORD $0x6ee41dd9 // bif v25.16b, v14.16b, v4.16b
-	WORD $0x6ee61de3 // bif v3.16b, v15.16b, v6.16b
-	WORD $0x6ee81e18 // bif v24.16b, v16.16b, v8.16b
-	WORD $0x4e6bcc2c // fmla v12.2d, v1.2d, v11.2d
-	WORD $0x4e76cd39 // fmla v25.2d, v9.2d, v22.2d
-	WORD $0x4e67cd43 // fmla v3.2d, v10.2d, v7.2d
-	WORD $0x4e77cc18 // fmla v24.2d, v0.2d, v23.2d
-	WORD $0x6e75df55 // fmul v21.2d, v26.2d, v21.2d
-	WORD $0x6e74df74 // fmul v20.2d, v27.2d, v20.2d
-	WORD $0x6e73df93 // fmul v19.2d, v28.2d, v19.2d
-	WORD $0x6e72dcb2 // fmul v18.2d, v5.2d, v18.2d
-	WORD $0x4e71cd95 // fmla v21.2d, v12.2d, v17.2d
-	FMOVQ 176(RSP), F0
-	WORD $0x4e60cf34 // fmla v20.2d, v25.2d, v0.2d
-	FMOVQ 160(RSP), F23
-	WORD $0x4e77cc73 // fmla v19.2d, v3.2d, v23.2d
-	FMOVQ 144(RSP), F10
-	WORD $0x4e6acf12 // fmla v18.2d, v24.2d, v10.2d
-	FMOVQ 64(RSP), F7
-	WORD $0x6e67df5a // fmul v26.2d, v26.2d, v7.2d
-	FMOVQ 48(RSP), F7
-	WORD $0x6e67df7b // fmul v27.2d, v27.2d, v7.2d
-	FMOVQ 32(RSP), F7
-	WORD $0x6e67df9c // fmul v28.2d, v28.2d, v7.2d
-	FMOVQ 16(RSP), F7
-	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
-	FMOVQ 128(RSP), F7
-	WORD $0x4e67cd9a // fmla v26.2d, v12.2d, v7.2d
-	FMOVQ 112(RSP), F12
-	WORD $0x4e6ccf3b // fmla v27.2d, v25.2d, v12.2d
-	FMOVQ 96(RSP), F25
-	WORD $0x4e79cc7c // fmla v28.2d, v3.2d, v25.2d
-	FMOVQ 80(RSP), F3
-	WORD $0x4e63cf05 // fmla v5.2d, v24.2d, v3.2d
-	MOVD $taken+120(FP), R19
-	VLD1R (R19), [V24.D2]
-	FMOVQ 2592(R15), F9
-	WORD $0x4e69d716 // fadd v22.2d, v24.2d, v9.2d
-	WORD $0x4e69d701 // fadd v1.2d, v24.2d, v9.2d
-	WORD $0x4e69d70b // fadd v11.2d, v24.2d, v9.2d
-	WORD $0x4e69d709 // fadd v9.2d, v24.2d, v9.2d
-	FMOVQ 48(R15), F24
-	FMOVQ F5, 16(RSP)
-	WORD $0x4e381c45 // and v5.16b, v2.16b, v24.16b
-	FMOVQ F28, 32(RSP)
-	WORD $0x4e381c9c // and v28.16b, v4.16b, v24.16b
-	FMOVQ F27, 48(RSP)
-	WORD $0x4e381cdb // and v27.16b, v6.16b, v24.16b
-	FMOVQ F26, 64(RSP)
-	WORD $0x4e381d1a // and v26.16b, v8.16b, v24.16b
-	FMOVQ 0(R3), F3
-	FMOVQ 0(R4), F25
-	WORD $0x6ee21f23 // bif v3.16b, v25.16b, v2.16b
-	FMOVQ 16(R3), F25
-	FMOVQ 16(R4), F12
-	WORD $0x6ee41d99 // bif v25.16b, v12.16b, v4.16b
-	FMOVQ 32(R3), F12
-	FMOVQ 32(R4), F7
-	WORD $0x6ee61cec // bif v12.16b, v7.16b, v6.16b
-	FMOVQ 48(R3), F7
-	FMOVQ F18, 192(RSP)
-	FMOVQ 48(R4), F18
-	WORD $0x6ee81e47 // bif v7.16b, v18.16b, v8.16b
-	WORD $0x4ef6cca3 // fmls v3.2d, v5.2d, v22.2d
-	WORD $0x4ee1cf99 // fmls v25.2d, v28.2d, v1.2d
-	WORD $0x4eebcf6c // fmls v12.2d, v27.2d, v11.2d
-	WORD $0x4ee9cf47 // fmls v7.2d, v26.2d, v9.2d
-	WORD $0x6e63dec3 // fmul v3.2d, v22.2d, v3.2d
-	WORD $0x6e79dc39 // fmul v25.2d, v1.2d, v25.2d
-	WORD $0x6e6cdd6c // fmul v12.2d, v11.2d, v12.2d
-	WORD $0x6e67dd27 // fmul v7.2d, v9.2d, v7.2d
-	WORD $0x4e78d4a5 // fadd v5.2d, v5.2d, v24.2d
-	WORD $0x4e78d79c // fadd v28.2d, v28.2d, v24.2d
-	WORD $0x4e78d77b // fadd v27.2d, v27.2d, v24.2d
-	WORD $0x4e78d75a // fadd v26.2d, v26.2d, v24.2d
-	WORD $0x4eedd712 // fsub v18.2d, v24.2d, v13.2d
-	FMOVQ F19, 208(RSP)
-	WORD $0x4eeed713 // fsub v19.2d, v24.2d, v14.2d
-	FMOVQ F20, 224(RSP)
-	WORD $0x4eefd714 // fsub v20.2d, v24.2d, v15.2d
-	WORD $0x4ef0d718 // fsub v24.2d, v24.2d, v16.2d
-	WORD $0x6ee21db2 // bif v18.16b, v13.16b, v2.16b
-	WORD $0x6ee41dd3 // bif v19.16b, v14.16b, v4.16b
-	WORD $0x6ee61df4 // bif v20.16b, v15.16b, v6.16b
-	WORD $0x6ee81e18 // bif v24.16b, v16.16b, v8.16b
-	WORD $0x4e76ccb2 // fmla v18.2d, v5.2d, v22.2d
-	WORD $0x4e61cf93 // fmla v19.2d, v28.2d, v1.2d
-	WORD $0x4e6bcf74 // fmla v20.2d, v27.2d, v11.2d
-	WORD $0x4e69cf58 // fmla v24.2d, v26.2d, v9.2d
-	WORD $0x6e71dc71 // fmul v17.2d, v3.2d, v17.2d
-	WORD $0x6e60df20 // fmul v0.2d, v25.2d, v0.2d
-	WORD $0x6e77dd97 // fmul v23.2d, v12.2d, v23.2d
-	WORD $0x6e6adcea // fmul v10.2d, v7.2d, v10.2d
-	WORD $0x4e75ce51 // fmla v17.2d, v18.2d, v21.2d
-	FMOVQ 224(RSP), F26
-	WORD $0x4e7ace60 // fmla v0.2d, v19.2d, v26.2d
-	FMOVQ 208(RSP), F9
-	WORD $0x4e69ce97 // fmla v23.2d, v20.2d, v9.2d
-	FMOVQ 192(RSP), F27
-	WORD $0x4e7bcf0a // fmla v10.2d, v24.2d, v27.2d
-	FMOVQ 128(RSP), F11
-	WORD $0x6e6bdc63 // fmul v3.2d, v3.2d, v11.2d
-	FMOVQ 112(RSP), F11
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	FMOVQ 96(RSP), F11
-	WORD $0x6e6bdd8c // fmul v12.2d, v12.2d, v11.2d
-	FMOVQ 80(RSP), F11
-	WORD $0x6e6bdce7 // fmul v7.2d, v7.2d, v11.2d
-	FMOVQ 64(RSP), F11
-	WORD $0x4e6bce43 // fmla v3.2d, v18.2d, v11.2d
-	FMOVQ 48(RSP), F18
-	WORD $0x4e72ce79 // fmla v25.2d, v19.2d, v18.2d
-	FMOVQ 32(RSP), F19
-	WORD $0x4e73ce8c // fmla v12.2d, v20.2d, v19.2d
-	FMOVQ 16(RSP), F20
-	WORD $0x4e74cf07 // fmla v7.2d, v24.2d, v20.2d
-	MOVD $taken+120(FP), R19
-	VLD1R (R19), [V24.D2]
-	FMOVQ 6256(R15), F28
-	WORD $0x4e7cd701 // fadd v1.2d, v24.2d, v28.2d
-	WORD $0x4e7cd705 // fadd v5.2d, v24.2d, v28.2d
-	WORD $0x4e7cd716 // fadd v22.2d, v24.2d, v28.2d
-	WORD $0x4e7cd71c // fadd v28.2d, v24.2d, v28.2d
-	FMOVQ 48(R15), F24
-	FMOVQ F7, 80(RSP)
-	WORD $0x4e381c47 // and v7.16b, v2.16b, v24.16b
-	FMOVQ F12, 96(RSP)
-	WORD $0x4e381c8c // and v12.16b, v4.16b, v24.16b
-	FMOVQ F25, 112(RSP)
-	WORD $0x4e381cd9 // and v25.16b, v6.16b, v24.16b
-	FMOVQ F3, 128(RSP)
-	WORD $0x4e381d03 // and v3.16b, v8.16b, v24.16b
-	FMOVQ 0(R3), F20
-	FMOVQ 0(R4), F19
-	WORD $0x6ee21e74 // bif v20.16b, v19.16b, v2.16b
-	FMOVQ 16(R3), F19
-	FMOVQ 16(R4), F18
-	WORD $0x6ee41e53 // bif v19.16b, v18.16b, v4.16b
-	FMOVQ 32(R3), F18
-	FMOVQ 32(R4), F11
-	WORD $0x6ee61d72 // bif v18.16b, v11.16b, v6.16b
-	FMOVQ 48(R3), F11
-	FMOVQ F10, 144(RSP)
-	FMOVQ 48(R4), F10
-	WORD $0x6ee81d4b // bif v11.16b, v10.16b, v8.16b
-	WORD $0x4ee1ccf4 // fmls v20.2d, v7.2d, v1.2d
-	WORD $0x4ee5cd93 // fmls v19.2d, v12.2d, v5.2d
-	WORD $0x4ef6cf32 // fmls v18.2d, v25.2d, v22.2d
-	WORD $0x4efccc6b // fmls v11.2d, v3.2d, v28.2d
-	WORD $0x6e74dc34 // fmul v20.2d, v1.2d, v20.2d
-	WORD $0x6e73dcb3 // fmul v19.2d, v5.2d, v19.2d
-	WORD $0x6e72ded2 // fmul v18.2d, v22.2d, v18.2d
-	WORD $0x6e6bdf8b // fmul v11.2d, v28.2d, v11.2d
-	WORD $0x4e78d4e7 // fadd v7.2d, v7.2d, v24.2d
-	WORD $0x4e78d58c // fadd v12.2d, v12.2d, v24.2d
-	WORD $0x4e78d739 // fadd v25.2d, v25.2d, v24.2d
-	WORD $0x4e78d463 // fadd v3.2d, v3.2d, v24.2d
-	WORD $0x4eedd70a // fsub v10.2d, v24.2d, v13.2d
-	FMOVQ F23, 160(RSP)
-	WORD $0x4eeed717 // fsub v23.2d, v24.2d, v14.2d
-	FMOVQ F0, 176(RSP)
-	WORD $0x4eefd700 // fsub v0.2d, v24.2d, v15.2d
-	WORD $0x4ef0d718 // fsub v24.2d, v24.2d, v16.2d
-	WORD $0x6ee21daa // bif v10.16b, v13.16b, v2.16b
-	WORD $0x6ee41dd7 // bif v23.16b, v14.16b, v4.16b
-	WORD $0x6ee61de0 // bif v0.16b, v15.16b, v6.16b
-	WORD $0x6ee81e18 // bif v24.16b, v16.16b, v8.16b
-	WORD $0x4e61ccea // fmla v10.2d, v7.2d, v1.2d
-	WORD $0x4e65cd97 // fmla v23.2d, v12.2d, v5.2d
-	WORD $0x4e76cf20 // fmla v0.2d, v25.2d, v22.2d
-	WORD $0x4e7ccc78 // fmla v24.2d, v3.2d, v28.2d
-	WORD $0x6e75de95 // fmul v21.2d, v20.2d, v21.2d
-	WORD $0x6e7ade7a // fmul v26.2d, v19.2d, v26.2d
-	WORD $0x6e69de49 // fmul v9.2d, v18.2d, v9.2d
-	WORD $0x6e7bdd7b // fmul v27.2d, v11.2d, v27.2d
-	WORD $0x4e71cd55 // fmla v21.2d, v10.2d, v17.2d
-	FMOVQ 176(RSP), F3
-	WORD $0x4e63cefa // fmla v26.2d, v23.2d, v3.2d
-	FMOVQ 160(RSP), F28
-	WORD $0x4e7ccc09 // fmla v9.2d, v0.2d, v28.2d
-	FMOVQ 144(RSP), F25
-	WORD $0x4e79cf1b // fmla v27.2d, v24.2d, v25.2d
-	FMOVQ 64(RSP), F22
-	WORD $0x6e76de94 // fmul v20.2d, v20.2d, v22.2d
-	FMOVQ 48(RSP), F22
-	WORD $0x6e76de73 // fmul v19.2d, v19.2d, v22.2d
-	FMOVQ 32(RSP), F22
-	WORD $0x6e76de52 // fmul v18.2d, v18.2d, v22.2d
-	FMOVQ 16(RSP), F22
-	WORD $0x6e76dd6b // fmul v11.2d, v11.2d, v22.2d
-	FMOVQ 128(RSP), F22
-	WORD $0x4e76cd54 // fmla v20.2d, v10.2d, v22.2d
-	FMOVQ 112(RSP), F10
-	WORD $0x4e6acef3 // fmla v19.2d, v23.2d, v10.2d
-	FMOVQ 96(RSP), F23
-	WORD $0x4e77cc12 // fmla v18.2d, v0.2d, v23.2d
-	FMOVQ 80(RSP), F0
-	WORD $0x4e60cf0b // fmla v11.2d, v24.2d, v0.2d
-	MOVD $taken+120(FP), R19
-	VLD1R (R19), [V24.D2]
-	FMOVQ 6272(R15), F12
-	WORD $0x4e6cd705 // fadd v5.2d, v24.2d, v12.2d
-	WORD $0x4e6cd707 // fadd v7.2d, v24.2d, v12.2d
-	WORD $0x4e6cd701 // fadd v1.2d, v24.2d, v12.2d
-	WORD $0x4e6cd70c // fadd v12.2d, v24.2d, v12.2d
-	FMOVQ 48(R15), F24
-	FMOVQ F11, 16(RSP)
-	WORD $0x4e381c4b // and v11.16b, v2.16b, v24.16b
-	FMOVQ F18, 32(RSP)
-	WORD $0x4e381c92 // and v18.16b, v4.16b, v24.16b
-	FMOVQ F19, 48(RSP)
-	WORD $0x4e381cd3 // and v19.16b, v6.16b, v24.16b
-	FMOVQ F20, 64(RSP)
-	WORD $0x4e381d14 // and v20.16b, v8.16b, v24.16b
-	FMOVQ 0(R3), F0
-	FMOVQ 0(R4), F23
-	WORD $0x6ee21ee0 // bif v0.16b, v23.16b, v2.16b
-	FMOVQ 16(R3), F23
-	FMOVQ 16(R4), F10
-	WORD $0x6ee41d57 // bif v23.16b, v10.16b, v4.16b
-	FMOVQ 32(R3), F10
-	FMOVQ 32(R4), F22
-	WORD $0x6ee61eca // bif v10.16b, v22.16b, v6.16b
-	FMOVQ 48(R3), F22
-	FMOVQ F27, 192(RSP)
-	FMOVQ 48(R4), F27
-	WORD $0x6ee81f76 // bif v22.16b, v27.16b, v8.16b
-	WORD $0x4ee5cd60 // fmls v0.2d, v11.2d, v5.2d
-	WORD $0x4ee7ce57 // fmls v23.2d, v18.2d, v7.2d
-	WORD $0x4ee1ce6a // fmls v10.2d, v19.2d, v1.2d
-	WORD $0x4eecce96 // fmls v22.2d, v20.2d, v12.2d
-	WORD $0x6e60dca0 // fmul v0.2d, v5.2d, v0.2d
-	WORD $0x6e77dcf7 // fmul v23.2d, v7.2d, v23.2d
-	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
-	WORD $0x6e76dd96 // fmul v22.2d, v12.2d, v22.2d
-	WORD $0x4e78d56b // fadd v11.2d, v11.2d, v24.2d
-	WORD $0x4e78d652 // fadd v18.2d, v18.2d, v24.2d
-	WORD $0x4e78d673 // fadd v19.2d, v19.2d, v24.2d
-	WORD $0x4e78d694 // fadd v20.2d, v20.2d, v24.2d
-	WORD $0x4eedd71b // fsub v27.2d, v24.2d, v13.2d
-	FMOVQ F9, 208(RSP)
-	WORD $0x4eeed709 // fsub v9.2d, v24.2d, v14.2d
-	FMOVQ F26, 224(RSP)
-	WORD $0x4eefd71a // fsub v26.2d, v24.2d, v15.2d
-	WORD $0x4ef0d718 // fsub v24.2d, v24.2d, v16.2d
-	WORD $0x6ee21dbb // bif v27.16b, v13.16b, v2.16b
-	WORD $0x6ee41dc9 // bif v9.16b, v14.16b, v4.16b
-	WORD $0x6ee61dfa // bif v26.16b, v15.16b, v6.16b
-	WORD $0x6ee81e18 // bif v24.16b, v16.16b, v8.16b
-	WORD $0x4e65cd7b // fmla v27.2d, v11.2d, v5.2d
-	WORD $0x4e67ce49 // fmla v9.2d, v18.2d, v7.2d
-	WORD $0x4e61ce7a // fmla v26.2d, v19.2d, v1.2d
-	WORD $0x4e6cce98 // fmla v24.2d, v20.2d, v12.2d
-	WORD $0x6e71dc11 // fmul v17.2d, v0.2d, v17.2d
-	WORD $0x6e63dee3 // fmul v3.2d, v23.2d, v3.2d
-	WORD $0x6e7cdd5c // fmul v28.2d, v10.2d, v28.2d
-	WORD $0x6e79ded9 // fmul v25.2d, v22.2d, v25.2d
-	WORD $0x4e75cf71 // fmla v17.2d, v27.2d, v21.2d
-	FMOVQ 224(RSP), F20
-	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
-	FMOVQ 208(RSP), F12
-	WORD $0x4e6ccf5c // fmla v28.2d, v26.2d, v12.2d
-	FMOVQ 192(RSP), F19
-	WORD $0x4e73cf19 // fmla v25.2d, v24.2d, v19.2d
-	FMOVQ 128(RSP), F1
-	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
-	FMOVQ 112(RSP), F1
-	WORD $0x6e61def7 // fmul v23.2d, v23.2d, v1.2d
-	FMOVQ 96(RSP), F1
-	WORD $0x6e61dd4a // fmul v10.2d, v10.2d, v1.2d
-	FMOVQ 80(RSP), F1
+	FMOVQ 0(R4), F5
+	WORD $0x6ee2e4a2 // fcmgt v2.2d, v5.2d, v2.2d
+	FMOVQ 16(R4), F6
+	WORD $0x6ee4e4c4 // fcmgt v4.2d, v6.2d, v4.2d
+	WORD $0x4ee5d407 // fsub v7.2d, v0.2d, v5.2d
+	WORD $0x4ee6d468 // fsub v8.2d, v3.2d, v6.2d
+	MOVD $taken+40(FP), R19
+	VLD1R (R19), [V9.D2]
+	WORD $0x4e61d52a // fadd v10.2d, v9.2d, v1.2d
+	WORD $0x4e61d52b // fadd v11.2d, v9.2d, v1.2d
+	WORD $0x4e211c4c // and v12.16b, v2.16b, v1.16b
+	WORD $0x4e211c8d // and v13.16b, v4.16b, v1.16b
+	WORD $0x4ea21c4e // orr v14.16b, v2.16b, v2.16b
+	WORD $0x6e651c0e // bsl v14.16b, v0.16b, v5.16b
+	WORD $0x4ea41c8f // orr v15.16b, v4.16b, v4.16b
+	WORD $0x6e661c6f // bsl v15.16b, v3.16b, v6.16b
+	WORD $0x4eeacd8e // fmls v14.2d, v12.2d, v10.2d
+	WORD $0x4eebcdaf // fmls v15.2d, v13.2d, v11.2d
+	WORD $0x6e6edd4e // fmul v14.2d, v10.2d, v14.2d
+	WORD $0x6e6fdd6f // fmul v15.2d, v11.2d, v15.2d
+	WORD $0x4e61d58c // fadd v12.2d, v12.2d, v1.2d
+	WORD $0x4e61d5ad // fadd v13.2d, v13.2d, v1.2d
+	WORD $0x4ee7d430 // fsub v16.2d, v1.2d, v7.2d
+	WORD $0x4ee8d431 // fsub v17.2d, v1.2d, v8.2d
+	WORD $0x6ee21cf0 // bif v16.16b, v7.16b, v2.16b
+	WORD $0x6ee41d11 // bif v17.16b, v8.16b, v4.16b
+	WORD $0x4e6acd90 // fmla v16.2d, v12.2d, v10.2d
+	WORD $0x4e6bcdb1 // fmla v17.2d, v13.2d, v11.2d
+	FMOVQ 0(R1), F13
+	WORD $0x6e6dddcb // fmul v11.2d, v14.2d, v13.2d
+	FMOVQ 16(R1), F12
+	WORD $0x6e6cddea // fmul v10.2d, v15.2d, v12.2d
+	FMOVQ 32(R15), F18
+	WORD $0x4e72ce0b // fmla v11.2d, v16.2d, v18.2d
+	WORD $0x4e72ce2a // fmla v10.2d, v17.2d, v18.2d
+	FMOVQ 0(R2), F19
+	WORD $0x6e73ddce // fmul v14.2d, v14.2d, v19.2d
+	FMOVQ 16(R2), F19
+	WORD $0x6e73ddef // fmul v15.2d, v15.2d, v19.2d
+	WORD $0x4e61ce0e // fmla v14.2d, v16.2d, v1.2d
+	WORD $0x4e61ce2f // fmla v15.2d, v17.2d, v1.2d
+	FMOVQ 784(R15), F17
+	WORD $0x4e71d530 // fadd v16.2d, v9.2d, v17.2d
+	WORD $0x4e71d531 // fadd v17.2d, v9.2d, v17.2d
+	WORD $0x4e211c53 // and v19.16b, v2.16b, v1.16b
+	WORD $0x4e211c94 // and v20.16b, v4.16b, v1.16b
+	WORD $0x4ea21c55 // orr v21.16b, v2.16b, v2.16b
+	WORD $0x6e651c15 // bsl v21.16b, v0.16b, v5.16b
+	WORD $0x4ea41c96 // orr v22.16b, v4.16b, v4.16b
+	WORD $0x6e661c76 // bsl v22.16b, v3.16b, v6.16b
+	WORD $0x4ef0ce75 // fmls v21.2d, v19.2d, v16.2d
+	WORD $0x4ef1ce96 // fmls v22.2d, v20.2d, v17.2d
+	WORD $0x6e75de15 // fmul v21.2d, v16.2d, v21.2d
+	WORD $0x6e76de36 // fmul v22.2d, v17.2d, v22.2d
+	WORD $0x4e61d673 // fadd v19.2d, v19.2d, v1.2d
+	WORD $0x4e61d694 // fadd v20.2d, v20.2d, v1.2d
+	WORD $0x4ee7d437 // fsub v23.2d, v1.2d, v7.2d
+	WORD $0x4ee8d438 // fsub v24.2d, v1.2d, v8.2d
+	WORD $0x6ee21cf7 // bif v23.16b, v7.16b, v2.16b
+	WORD $0x6ee41d18 // bif v24.16b, v8.16b, v4.16b
+	WORD $0x4e70ce77 // fmla v23.2d, v19.2d, v16.2d
+	WORD $0x4e71ce98 // fmla v24.2d, v20.2d, v17.2d
+	WORD $0x6e72deb4 // fmul v20.2d, v21.2d, v18.2d
+	WORD $0x6e72ded1 // fmul v17.2d, v22.2d, v18.2d
+	WORD $0x4e6bcef4 // fmla v20.2d, v23.2d, v11.2d
+	WORD $0x4e6acf11 // fmla v17.2d, v24.2d, v10.2d
+	WORD $0x6e61deb5 // fmul v21.2d, v21.2d, v1.2d
 	WORD $0x6e61ded6 // fmul v22.2d, v22.2d, v1.2d
-	FMOVQ 64(RSP), F1
-	WORD $0x4e61cf60 // fmla v0.2d, v27.2d, v1.2d
-	FMOVQ 48(RSP), F27
-	WORD $0x4e7bcd37 // fmla v23.2d, v9.2d, v27.2d
-	FMOVQ 32(RSP), F9
-	WORD $0x4e69cf4a // fmla v10.2d, v26.2d, v9.2d
-	FMOVQ 16(RSP), F26
-	WORD $0x4e7acf16 // fmla v22.2d, v24.2d, v26.2d
-	MOVD $taken+120(FP), R19
-	VLD1R (R19), [V24.D2]
-	FMOVQ 3696(R15), F18
-	WORD $0x4e72d707 // fadd v7.2d, v24.2d, v18.2d
-	WORD $0x4e72d70b // fadd v11.2d, v24.2d, v18.2d
-	WORD $0x4e72d705 // fadd v5.2d, v24.2d, v18.2d
-	WORD $0x4e72d712 // fadd v18.2d, v24.2d, v18.2d
-	FMOVQ 48(R15), F24
-	FMOVQ F22, 80(RSP)
-	WORD $0x4e381c56 // and v22.16b, v2.16b, v24.16b
-	FMOVQ F10, 96(RSP)
-	WORD $0x4e381c8a // and v10.16b, v4.16b, v24.16b
-	FMOVQ F23, 112(RSP)
-	WORD $0x4e381cd7 // and v23.16b, v6.16b, v24.16b
-	FMOVQ F0, 128(RSP)
-	WORD $0x4e381d00 // and v0.16b, v8.16b, v24.16b
-	FMOVQ 0(R3), F26
-	FMOVQ 0(R4), F9
-	WORD $0x6ee21d3a // bif v26.16b, v9.16b, v2.16b
-	FMOVQ 16(R3), F9
-	FMOVQ 16(R4), F27
-	WORD $0x6ee41f69 // bif v9.16b, v27.16b, v4.16b
-	FMOVQ 32(R3), F27
-	FMOVQ 32(R4), F1
-	WORD $0x6ee61c3b // bif v27.16b, v1.16b, v6.16b
-	FMOVQ 48(R3), F1
-	FMOVQ F25, 144(RSP)
-	FMOVQ 48(R4), F25
-	WORD $0x6ee81f21 // bif v1.16b, v25.16b, v8.16b
-	WORD $0x4ee7ceda // fmls v26.2d, v22.2d, v7.2d
-	WORD $0x4eebcd49 // fmls v9.2d, v10.2d, v11.2d
-	WORD $0x4ee5cefb // fmls v27.2d, v23.2d, v5.2d
-	WORD $0x4ef2cc01 // fmls v1.2d, v0.2d, v18.2d
-	WORD $0x6e7adcfa // fmul v26.2d, v7.2d, v26.2d
-	WORD $0x6e69dd69 // fmul v9.2d, v11.2d, v9.2d
-	WORD $0x6e7bdcbb // fmul v27.2d, v5.2d, v27.2d
-	WORD $0x6e61de41 // fmul v1.2d, v18.2d, v1.2d
-	WORD $0x4e78d6d6 // fadd v22.2d, v22.2d, v24.2d
-	WORD $0x4e78d54a // fadd v10.2d, v10.2d, v24.2d
-	WORD $0x4e78d6f7 // fadd v23.2d, v23.2d, v24.2d
-	WORD $0x4e78d400 // fadd v0.2d, v0.2d, v24.2d
-	WORD $0x4eedd719 // fsub v25.2d, v24.2d, v13.2d
-	FMOVQ F28, 160(RSP)
-	WORD $0x4eeed71c // fsub v28.2d, v24.2d, v14.2d
-	FMOVQ F3, 176(RSP)
-	WORD $0x4eefd703 // fsub v3.2d, v24.2d, v15.2d
-	WORD $0x4ef0d718 // fsub v24.2d, v24.2d, v16.2d
-	WORD $0x6ee21db9 // bif v25.16b, v13.16b, v2.16b
-	WORD $0x6ee41ddc // bif v28.16b, v14.16b, v4.16b
-	WORD $0x6ee61de3 // bif v3.16b, v15.16b, v6.16b
-	WORD $0x6ee81e18 // bif v24.16b, v16.16b, v8.16b
-	WORD $0x4e67ced9 // fmla v25.2d, v22.2d, v7.2d
-	WORD $0x4e6bcd5c // fmla v28.2d, v10.2d, v11.2d
-	WORD $0x4e65cee3 // fmla v3.2d, v23.2d, v5.2d
-	WORD $0x4e72cc18 // fmla v24.2d, v0.2d, v18.2d
-	WORD $0x6e75df55 // fmul v21.2d, v26.2d, v21.2d
-	WORD $0x6e74dd34 // fmul v20.2d, v9.2d, v20.2d
-	WORD $0x6e6cdf6c // fmul v12.2d, v27.2d, v12.2d
-	WORD $0x6e73dc33 // fmul v19.2d, v1.2d, v19.2d
-	WORD $0x4e71cf35 // fmla v21.2d, v25.2d, v17.2d
-	FMOVQ 176(RSP), F0
-	WORD $0x4e60cf94 // fmla v20.2d, v28.2d, v0.2d
-	FMOVQ 160(RSP), F18
-	WORD $0x4e72cc6c // fmla v12.2d, v3.2d, v18.2d
-	FMOVQ 144(RSP), F23
-	WORD $0x4e77cf13 // fmla v19.2d, v24.2d, v23.2d
-	FMOVQ 64(RSP), F5
-	WORD $0x6e65df5a // fmul v26.2d, v26.2d, v5.2d
-	FMOVQ 48(RSP), F5
-	WORD $0x6e65dd29 // fmul v9.2d, v9.2d, v5.2d
-	FMOVQ 32(RSP), F5
-	WORD $0x6e65df7b // fmul v27.2d, v27.2d, v5.2d
-	FMOVQ 16(RSP), F5
-	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
-	FMOVQ 128(RSP), F5
-	WORD $0x4e65cf3a // fmla v26.2d, v25.2d, v5.2d
-	FMOVQ 112(RSP), F25
-	WORD $0x4e79cf89 // fmla v9.2d, v28.2d, v25.2d
-	FMOVQ 96(RSP), F28
-	WORD $0x4e7ccc7b // fmla v27.2d, v3.2d, v28.2d
-	FMOVQ 80(RSP), F3
-	WORD $0x4e63cf01 // fmla v1.2d, v24.2d, v3.2d
-	MOVD $taken+120(FP), R19
-	VLD1R (R19), [V24.D2]
-	FMOVQ 6288(R15), F10
-	WORD $0x4e6ad70b // fadd v11.2d, v24.2d, v10.2d
-	WORD $0x4e6ad716 // fadd v22.2d, v24.2d, v10.2d
-	WORD $0x4e6ad707 // fadd v7.2d, v24.2d, v10.2d
-	WORD $0x4e6ad718 // fadd v24.2d, v24.2d, v10.2d
-	FMOVQ 48(R15), F10
-	FMOVQ F1, 16(RSP)
-	WORD $0x4e2a1c41 // and v1.16b, v2.16b, v10.16b
-	FMOVQ F27, 32(RSP)
-	WORD $0x4e2a1c9b // and v27.16b, v4.16b, v10.16b
-	FMOVQ F9, 48(RSP)
-	WORD $0x4e2a1cc9 // and v9.16b, v6.16b, v10.16b
-	FMOVQ F26, 64(RSP)
-	WORD $0x4e2a1d1a // and v26.16b, v8.16b, v10.16b
-	FMOVQ 0(R3), F3
-	FMOVQ 0(R4), F28
-	WORD $0x6ee21f83 // bif v3.16b, v28.16b, v2.16b
-	FMOVQ 16(R3), F28
-	FMOVQ 16(R4), F25
-	WORD $0x6ee41f3c // bif v28.16b, v25.16b, v4.16b
-	FMOVQ 32(R3), F25
-	FMOVQ 32(R4), F5
-	WORD $0x6ee61cb9 // bif v25.16b, v5.16b, v6.16b
-	FMOVQ 48(R3), F5
-	FMOVQ F19, 192(RSP)
-	FMOVQ 48(R4), F19
-	WORD $0x6ee81e65 // bif v5.16b, v19.16b, v8.16b
-	WORD $0x4eebcc23 // fmls v3.2d, v1.2d, v11.2d
-	WORD $0x4ef6cf7c // fmls v28.2d, v27.2d, v22.2d
-	WORD $0x4ee7cd39 // fmls v25.2d, v9.2d, v7.2d
-	WORD $0x4ef8cf45 // fmls v5.2d, v26.2d, v24.2d
-	WORD $0x6e63dd63 // fmul v3.2d, v11.2d, v3.2d
-	WORD $0x6e7cdedc // fmul v28.2d, v22.2d, v28.2d
-	WORD $0x6e79dcf9 // fmul v25.2d, v7.2d, v25.2d
-	WORD $0x6e65df05 // fmul v5.2d, v24.2d, v5.2d
-	WORD $0x4e6ad421 // fadd v1.2d, v1.2d, v10.2d
-	WORD $0x4e6ad77b // fadd v27.2d, v27.2d, v10.2d
-	WORD $0x4e6ad529 // fadd v9.2d, v9.2d, v10.2d
-	WORD $0x4e6ad75a // fadd v26.2d, v26.2d, v10.2d
-	WORD $0x4eedd553 // fsub v19.2d, v10.2d, v13.2d
-	FMOVQ F12, 208(RSP)
-	WORD $0x4eeed54c // fsub v12.2d, v10.2d, v14.2d
-	FMOVQ F20, 224(RSP)
-	WORD $0x4eefd554 // fsub v20.2d, v10.2d, v15.2d
-	WORD $0x4ef0d54a // fsub v10.2d, v10.2d, v16.2d
-	WORD $0x6e6d1e62 // bsl v2.16b, v19.16b, v13.16b
-	WORD $0x6e6e1d84 // bsl v4.16b, v12.16b, v14.16b
-	WORD $0x6e6f1e86 // bsl v6.16b, v20.16b, v15.16b
-	WORD $0x6e701d48 // bsl v8.16b, v10.16b, v16.16b
-	WORD $0x4e6bcc22 // fmla v2.2d, v1.2d, v11.2d
-	WORD $0x4e76cf64 // fmla v4.2d, v27.2d, v22.2d
-	WORD $0x4e67cd26 // fmla v6.2d, v9.2d, v7.2d
-	WORD $0x4e78cf48 // fmla v8.2d, v26.2d, v24.2d
+	WORD $0x4e6ecef5 // fmla v21.2d, v23.2d, v14.2d
+	WORD $0x4e6fcf16 // fmla v22.2d, v24.2d, v15.2d
+	FMOVQ 1120(R15), F24
+	WORD $0x4e78d537 // fadd v23.2d, v9.2d, v24.2d
+	WORD $0x4e78d538 // fadd v24.2d, v9.2d, v24.2d
+	WORD $0x4e211c53 // and v19.16b, v2.16b, v1.16b
+	WORD $0x4e211c90 // and v16.16b, v4.16b, v1.16b
+	WORD $0x4ea21c59 // orr v25.16b, v2.16b, v2.16b
+	WORD $0x6e651c19 // bsl v25.16b, v0.16b, v5.16b
+	WORD $0x4ea41c9a // orr v26.16b, v4.16b, v4.16b
+	WORD $0x6e661c7a // bsl v26.16b, v3.16b, v6.16b
+	WORD $0x4ef7ce79 // fmls v25.2d, v19.2d, v23.2d
+	WORD $0x4ef8ce1a // fmls v26.2d, v16.2d, v24.2d
+	WORD $0x6e79def9 // fmul v25.2d, v23.2d, v25.2d
+	WORD $0x6e7adf1a // fmul v26.2d, v24.2d, v26.2d
+	WORD $0x4e61d673 // fadd v19.2d, v19.2d, v1.2d
+	WORD $0x4e61d610 // fadd v16.2d, v16.2d, v1.2d
+	WORD $0x4ee7d43b // fsub v27.2d, v1.2d, v7.2d
+	WORD $0x4ee8d43c // fsub v28.2d, v1.2d, v8.2d
+	WORD $0x6ee21cfb // bif v27.16b, v7.16b, v2.16b
+	WORD $0x6ee41d1c // bif v28.16b, v8.16b, v4.16b
+	WORD $0x4e77ce7b // fmla v27.2d, v19.2d, v23.2d
+	WORD $0x4e78ce1c // fmla v28.2d, v16.2d, v24.2d
+	WORD $0x6e6bdf2b // fmul v11.2d, v25.2d, v11.2d
+	WORD $0x6e6adf4a // fmul v10.2d, v26.2d, v10.2d
+	WORD $0x4e74cf6b // fmla v11.2d, v27.2d, v20.2d
+	WORD $0x4e71cf8a // fmla v10.2d, v28.2d, v17.2d
+	WORD $0x6e6edf39 // fmul v25.2d, v25.2d, v14.2d
+	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
+	WORD $0x4e75cf79 // fmla v25.2d, v27.2d, v21.2d
+	WORD $0x4e76cf9a // fmla v26.2d, v28.2d, v22.2d
+	FMOVQ 2592(R15), F28
+	WORD $0x4e7cd53b // fadd v27.2d, v9.2d, v28.2d
+	WORD $0x4e7cd53c // fadd v28.2d, v9.2d, v28.2d
+	WORD $0x4e211c4f // and v15.16b, v2.16b, v1.16b
+	WORD $0x4e211c8e // and v14.16b, v4.16b, v1.16b
+	WORD $0x4ea21c50 // orr v16.16b, v2.16b, v2.16b
+	WORD $0x6e651c10 // bsl v16.16b, v0.16b, v5.16b
+	WORD $0x4ea41c98 // orr v24.16b, v4.16b, v4.16b
+	WORD $0x6e661c78 // bsl v24.16b, v3.16b, v6.16b
+	WORD $0x4efbcdf0 // fmls v16.2d, v15.2d, v27.2d
+	WORD $0x4efccdd8 // fmls v24.2d, v14.2d, v28.2d
+	WORD $0x6e70df70 // fmul v16.2d, v27.2d, v16.2d
+	WORD $0x6e78df98 // fmul v24.2d, v28.2d, v24.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	WORD $0x4e61d5ce // fadd v14.2d, v14.2d, v1.2d
+	WORD $0x4ee7d433 // fsub v19.2d, v1.2d, v7.2d
+	WORD $0x4ee8d437 // fsub v23.2d, v1.2d, v8.2d
+	WORD $0x6ee21cf3 // bif v19.16b, v7.16b, v2.16b
+	WORD $0x6ee41d17 // bif v23.16b, v8.16b, v4.16b
+	WORD $0x4e7bcdf3 // fmla v19.2d, v15.2d, v27.2d
+	WORD $0x4e7ccdd7 // fmla v23.2d, v14.2d, v28.2d
+	WORD $0x6e74de14 // fmul v20.2d, v16.2d, v20.2d
+	WORD $0x6e71df11 // fmul v17.2d, v24.2d, v17.2d
+	WORD $0x4e6bce74 // fmla v20.2d, v19.2d, v11.2d
+	WORD $0x4e6acef1 // fmla v17.2d, v23.2d, v10.2d
+	WORD $0x6e75de10 // fmul v16.2d, v16.2d, v21.2d
+	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
+	WORD $0x4e79ce70 // fmla v16.2d, v19.2d, v25.2d
+	WORD $0x4e7acef8 // fmla v24.2d, v23.2d, v26.2d
+	FMOVQ 6256(R15), F23
+	WORD $0x4e77d533 // fadd v19.2d, v9.2d, v23.2d
+	WORD $0x4e77d537 // fadd v23.2d, v9.2d, v23.2d
+	WORD $0x4e211c56 // and v22.16b, v2.16b, v1.16b
+	WORD $0x4e211c95 // and v21.16b, v4.16b, v1.16b
+	WORD $0x4ea21c4e // orr v14.16b, v2.16b, v2.16b
+	WORD $0x6e651c0e // bsl v14.16b, v0.16b, v5.16b
+	WORD $0x4ea41c9c // orr v28.16b, v4.16b, v4.16b
+	WORD $0x6e661c7c // bsl v28.16b, v3.16b, v6.16b
+	WORD $0x4ef3cece // fmls v14.2d, v22.2d, v19.2d
+	WORD $0x4ef7cebc // fmls v28.2d, v21.2d, v23.2d
+	WORD $0x6e6ede6e // fmul v14.2d, v19.2d, v14.2d
+	WORD $0x6e7cdefc // fmul v28.2d, v23.2d, v28.2d
+	WORD $0x4e61d6d6 // fadd v22.2d, v22.2d, v1.2d
+	WORD $0x4e61d6b5 // fadd v21.2d, v21.2d, v1.2d
+	WORD $0x4ee7d42f // fsub v15.2d, v1.2d, v7.2d
+	WORD $0x4ee8d43b // fsub v27.2d, v1.2d, v8.2d
+	WORD $0x6ee21cef // bif v15.16b, v7.16b, v2.16b
+	WORD $0x6ee41d1b // bif v27.16b, v8.16b, v4.16b
+	WORD $0x4e73cecf // fmla v15.2d, v22.2d, v19.2d
+	WORD $0x4e77cebb // fmla v27.2d, v21.2d, v23.2d
+	WORD $0x6e6bddcb // fmul v11.2d, v14.2d, v11.2d
+	WORD $0x6e6adf8a // fmul v10.2d, v28.2d, v10.2d
+	WORD $0x4e74cdeb // fmla v11.2d, v15.2d, v20.2d
+	WORD $0x4e71cf6a // fmla v10.2d, v27.2d, v17.2d
+	WORD $0x6e79ddce // fmul v14.2d, v14.2d, v25.2d
+	WORD $0x6e7adf9c // fmul v28.2d, v28.2d, v26.2d
+	WORD $0x4e70cdee // fmla v14.2d, v15.2d, v16.2d
+	WORD $0x4e78cf7c // fmla v28.2d, v27.2d, v24.2d
+	FMOVQ 6272(R15), F27
+	WORD $0x4e7bd52f // fadd v15.2d, v9.2d, v27.2d
+	WORD $0x4e7bd53b // fadd v27.2d, v9.2d, v27.2d
+	WORD $0x4e211c5a // and v26.16b, v2.16b, v1.16b
+	WORD $0x4e211c99 // and v25.16b, v4.16b, v1.16b
+	WORD $0x4ea21c55 // orr v21.16b, v2.16b, v2.16b
+	WORD $0x6e651c15 // bsl v21.16b, v0.16b, v5.16b
+	WORD $0x4ea41c97 // orr v23.16b, v4.16b, v4.16b
+	WORD $0x6e661c77 // bsl v23.16b, v3.16b, v6.16b
+	WORD $0x4eefcf55 // fmls v21.2d, v26.2d, v15.2d
+	WORD $0x4efbcf37 // fmls v23.2d, v25.2d, v27.2d
+	WORD $0x6e75ddf5 // fmul v21.2d, v15.2d, v21.2d
+	WORD $0x6e77df77 // fmul v23.2d, v27.2d, v23.2d
+	WORD $0x4e61d75a // fadd v26.2d, v26.2d, v1.2d
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
+	WORD $0x4ee7d436 // fsub v22.2d, v1.2d, v7.2d
+	WORD $0x4ee8d433 // fsub v19.2d, v1.2d, v8.2d
+	WORD $0x6ee21cf6 // bif v22.16b, v7.16b, v2.16b
+	WORD $0x6ee41d13 // bif v19.16b, v8.16b, v4.16b
+	WORD $0x4e6fcf56 // fmla v22.2d, v26.2d, v15.2d
+	WORD $0x4e7bcf33 // fmla v19.2d, v25.2d, v27.2d
+	WORD $0x6e74deb4 // fmul v20.2d, v21.2d, v20.2d
+	WORD $0x6e71def1 // fmul v17.2d, v23.2d, v17.2d
+	WORD $0x4e6bced4 // fmla v20.2d, v22.2d, v11.2d
+	WORD $0x4e6ace71 // fmla v17.2d, v19.2d, v10.2d
+	WORD $0x6e70deb5 // fmul v21.2d, v21.2d, v16.2d
+	WORD $0x6e78def7 // fmul v23.2d, v23.2d, v24.2d
+	WORD $0x4e6eced5 // fmla v21.2d, v22.2d, v14.2d
+	WORD $0x4e7cce77 // fmla v23.2d, v19.2d, v28.2d
+	FMOVQ 3696(R15), F19
+	WORD $0x4e73d536 // fadd v22.2d, v9.2d, v19.2d
+	WORD $0x4e73d533 // fadd v19.2d, v9.2d, v19.2d
+	WORD $0x4e211c58 // and v24.16b, v2.16b, v1.16b
+	WORD $0x4e211c90 // and v16.16b, v4.16b, v1.16b
+	WORD $0x4ea21c59 // orr v25.16b, v2.16b, v2.16b
+	WORD $0x6e651c19 // bsl v25.16b, v0.16b, v5.16b
+	WORD $0x4ea41c9b // orr v27.16b, v4.16b, v4.16b
+	WORD $0x6e661c7b // bsl v27.16b, v3.16b, v6.16b
+	WORD $0x4ef6cf19 // fmls v25.2d, v24.2d, v22.2d
+	WORD $0x4ef3ce1b // fmls v27.2d, v16.2d, v19.2d
+	WORD $0x6e79ded9 // fmul v25.2d, v22.2d, v25.2d
+	WORD $0x6e7bde7b // fmul v27.2d, v19.2d, v27.2d
+	WORD $0x4e61d718 // fadd v24.2d, v24.2d, v1.2d
+	WORD $0x4e61d610 // fadd v16.2d, v16.2d, v1.2d
+	WORD $0x4ee7d43a // fsub v26.2d, v1.2d, v7.2d
+	WORD $0x4ee8d42f // fsub v15.2d, v1.2d, v8.2d
+	WORD $0x6ee21cfa // bif v26.16b, v7.16b, v2.16b
+	WORD $0x6ee41d0f // bif v15.16b, v8.16b, v4.16b
+	WORD $0x4e76cf1a // fmla v26.2d, v24.2d, v22.2d
+	WORD $0x4e73ce0f // fmla v15.2d, v16.2d, v19.2d
+	WORD $0x6e6bdf2b // fmul v11.2d, v25.2d, v11.2d
+	WORD $0x6e6adf6a // fmul v10.2d, v27.2d, v10.2d
+	WORD $0x4e74cf4b // fmla v11.2d, v26.2d, v20.2d
+	WORD $0x4e71cdea // fmla v10.2d, v15.2d, v17.2d
+	WORD $0x6e6edf39 // fmul v25.2d, v25.2d, v14.2d
+	WORD $0x6e7cdf7b // fmul v27.2d, v27.2d, v28.2d
+	WORD $0x4e75cf59 // fmla v25.2d, v26.2d, v21.2d
+	WORD $0x4e77cdfb // fmla v27.2d, v15.2d, v23.2d
+	FMOVQ 6288(R15), F15
+	WORD $0x4e6fd53a // fadd v26.2d, v9.2d, v15.2d
+	WORD $0x4e6fd529 // fadd v9.2d, v9.2d, v15.2d
+	WORD $0x4e211c4f // and v15.16b, v2.16b, v1.16b
+	WORD $0x4e211c9c // and v28.16b, v4.16b, v1.16b
+	WORD $0x6ee21ca0 // bif v0.16b, v5.16b, v2.16b
+	WORD $0x6ee41cc3 // bif v3.16b, v6.16b, v4.16b
+	WORD $0x4efacde0 // fmls v0.2d, v15.2d, v26.2d
+	WORD $0x4ee9cf83 // fmls v3.2d, v28.2d, v9.2d
+	WORD $0x6e60df40 // fmul v0.2d, v26.2d, v0.2d
+	WORD $0x6e63dd23 // fmul v3.2d, v9.2d, v3.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	WORD $0x4e61d79c // fadd v28.2d, v28.2d, v1.2d
+	WORD $0x4ee7d426 // fsub v6.2d, v1.2d, v7.2d
+	WORD $0x4ee8d425 // fsub v5.2d, v1.2d, v8.2d
+	WORD $0x6e671cc2 // bsl v2.16b, v6.16b, v7.16b
+	WORD $0x6e681ca4 // bsl v4.16b, v5.16b, v8.16b
+	WORD $0x4e7acde2 // fmla v2.2d, v15.2d, v26.2d
+	WORD $0x4e69cf84 // fmla v4.2d, v28.2d, v9.2d
+	WORD $0x6e74dc14 // fmul v20.2d, v0.2d, v20.2d
 	WORD $0x6e71dc71 // fmul v17.2d, v3.2d, v17.2d
-	WORD $0x6e60df80 // fmul v0.2d, v28.2d, v0.2d
-	WORD $0x6e72df32 // fmul v18.2d, v25.2d, v18.2d
-	WORD $0x6e77dcb7 // fmul v23.2d, v5.2d, v23.2d
-	WORD $0x4e75cc51 // fmla v17.2d, v2.2d, v21.2d
-	FMOVQ 224(RSP), F26
-	WORD $0x4e7acc80 // fmla v0.2d, v4.2d, v26.2d
-	FMOVQ 208(RSP), F24
-	WORD $0x4e78ccd2 // fmla v18.2d, v6.2d, v24.2d
-	FMOVQ 192(RSP), F9
-	WORD $0x4e69cd17 // fmla v23.2d, v8.2d, v9.2d
-	FMOVQ 128(RSP), F7
-	WORD $0x6e67dc63 // fmul v3.2d, v3.2d, v7.2d
-	FMOVQ 112(RSP), F7
-	WORD $0x6e67df9c // fmul v28.2d, v28.2d, v7.2d
-	FMOVQ 96(RSP), F7
-	WORD $0x6e67df39 // fmul v25.2d, v25.2d, v7.2d
-	FMOVQ 80(RSP), F7
-	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
-	FMOVQ 64(RSP), F7
-	WORD $0x4e67cc43 // fmla v3.2d, v2.2d, v7.2d
-	FMOVQ 48(RSP), F2
-	WORD $0x4e62cc9c // fmla v28.2d, v4.2d, v2.2d
-	FMOVQ 32(RSP), F4
-	WORD $0x4e64ccd9 // fmla v25.2d, v6.2d, v4.2d
-	FMOVQ 16(RSP), F6
-	WORD $0x4e66cd05 // fmla v5.2d, v8.2d, v6.2d
-	FMOVQ 48(R15), F8
-	WORD $0x6e63fd03 // fdiv v3.2d, v8.2d, v3.2d
-	WORD $0x6e7cfd1c // fdiv v28.2d, v8.2d, v28.2d
-	WORD $0x6e79fd19 // fdiv v25.2d, v8.2d, v25.2d
-	WORD $0x6e65fd08 // fdiv v8.2d, v8.2d, v5.2d
-	FMOVQ 0(R1), F5
-	FMOVQ 32(R15), F27
-	WORD $0x4e7be4a5 // fcmeq v5.2d, v5.2d, v27.2d
-	FMOVQ 16(R1), F22
-	WORD $0x4e7be6d6 // fcmeq v22.2d, v22.2d, v27.2d
-	FMOVQ 32(R1), F1
-	WORD $0x4e7be421 // fcmeq v1.2d, v1.2d, v27.2d
-	FMOVQ 48(R1), F11
-	WORD $0x4e7be56b // fcmeq v11.2d, v11.2d, v27.2d
-	WORD $0x6e63de31 // fmul v17.2d, v17.2d, v3.2d
-	WORD $0x6e7cdc00 // fmul v0.2d, v0.2d, v28.2d
-	WORD $0x6e79de52 // fmul v18.2d, v18.2d, v25.2d
-	WORD $0x6e68def7 // fmul v23.2d, v23.2d, v8.2d
-	WORD $0x6e711f65 // bsl v5.16b, v27.16b, v17.16b
-	WORD $0x6e601f76 // bsl v22.16b, v27.16b, v0.16b
-	WORD $0x6e721f61 // bsl v1.16b, v27.16b, v18.16b
-	WORD $0x6e771f6b // bsl v11.16b, v27.16b, v23.16b
-	FMOVQ 0(R0), F27
-	WORD $0x4e65d77b // fadd v27.2d, v27.2d, v5.2d
-	FMOVQ 16(R0), F23
-	WORD $0x4e76d6f7 // fadd v23.2d, v23.2d, v22.2d
-	FMOVQ 32(R0), F18
-	WORD $0x4e61d652 // fadd v18.2d, v18.2d, v1.2d
-	FMOVQ 48(R0), F0
-	WORD $0x4e6bd400 // fadd v0.2d, v0.2d, v11.2d
-	WORD $0x4ee7ccb5 // fmls v21.2d, v5.2d, v7.2d
-	WORD $0x4ee2ceda // fmls v26.2d, v22.2d, v2.2d
-	WORD $0x4ee4cc38 // fmls v24.2d, v1.2d, v4.2d
-	WORD $0x4ee6cd69 // fmls v9.2d, v11.2d, v6.2d
-	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
-	WORD $0x6e7cdf5a // fmul v26.2d, v26.2d, v28.2d
-	WORD $0x6e79df18 // fmul v24.2d, v24.2d, v25.2d
-	WORD $0x6e68dd29 // fmul v9.2d, v9.2d, v8.2d
-	WORD $0x6e63dce7 // fmul v7.2d, v7.2d, v3.2d
-	WORD $0x6e7cdc42 // fmul v2.2d, v2.2d, v28.2d
-	WORD $0x6e79dc84 // fmul v4.2d, v4.2d, v25.2d
-	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
-	WORD $0x6e67df68 // fmul v8.2d, v27.2d, v7.2d
-	WORD $0x6e62def9 // fmul v25.2d, v23.2d, v2.2d
-	WORD $0x6e64de5c // fmul v28.2d, v18.2d, v4.2d
-	WORD $0x6e66dc03 // fmul v3.2d, v0.2d, v6.2d
-	MOVD $tolerance+128(FP), R19
-	VLD1R (R19), [V11.D2]
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e6bdf9c // fmul v28.2d, v28.2d, v11.2d
-	WORD $0x6e6bdc63 // fmul v3.2d, v3.2d, v11.2d
-	FMOVQ 16(R15), F11
-	WORD $0x4e2b1d08 // and v8.16b, v8.16b, v11.16b
-	WORD $0x4e2b1f39 // and v25.16b, v25.16b, v11.16b
-	WORD $0x4e2b1f9c // and v28.16b, v28.16b, v11.16b
-	WORD $0x4e2b1c63 // and v3.16b, v3.16b, v11.16b
-	WORD $0x4e2b1ea1 // and v1.16b, v21.16b, v11.16b
-	WORD $0x4e2b1f56 // and v22.16b, v26.16b, v11.16b
-	WORD $0x4e2b1f05 // and v5.16b, v24.16b, v11.16b
-	WORD $0x4e2b1d2b // and v11.16b, v9.16b, v11.16b
-	WORD $0x6ee8e428 // fcmgt v8.2d, v1.2d, v8.2d
-	WORD $0x6ef9e6d9 // fcmgt v25.2d, v22.2d, v25.2d
-	WORD $0x6efce4bc // fcmgt v28.2d, v5.2d, v28.2d
-	WORD $0x6ee3e563 // fcmgt v3.2d, v11.2d, v3.2d
-	WORD $0x4e351d08 // and v8.16b, v8.16b, v21.16b
-	WORD $0x4e3a1f39 // and v25.16b, v25.16b, v26.16b
-	WORD $0x4e381f9c // and v28.16b, v28.16b, v24.16b
-	WORD $0x4e291c63 // and v3.16b, v3.16b, v9.16b
-	FMOVQ F27, 0(R0)
-	FMOVQ F8, 0(R1)
-	FMOVQ F7, 0(R2)
-	FMOVQ F23, 16(R0)
-	FMOVQ F25, 16(R1)
-	FMOVQ F2, 16(R2)
-	FMOVQ F18, 32(R0)
-	FMOVQ F28, 32(R1)
-	FMOVQ F4, 32(R2)
-	FMOVQ F0, 48(R0)
-	FMOVQ F3, 48(R1)
-	FMOVQ F6, 48(R2)
-	ADD $64, R0
-	ADD $64, R1
-	ADD $64, R2
-	ADD $64, R3
-	ADD $64, R4
-	ADD $8, R16
-by4Test:
-	ADD $8, R16, R19
+	WORD $0x4e6bcc54 // fmla v20.2d, v2.2d, v11.2d
+	WORD $0x4e6acc91 // fmla v17.2d, v4.2d, v10.2d
+	WORD $0x6e75dc00 // fmul v0.2d, v0.2d, v21.2d
+	WORD $0x6e77dc63 // fmul v3.2d, v3.2d, v23.2d
+	WORD $0x4e79cc40 // fmla v0.2d, v2.2d, v25.2d
+	WORD $0x4e7bcc83 // fmla v3.2d, v4.2d, v27.2d
+	WORD $0x6e60fc20 // fdiv v0.2d, v1.2d, v0.2d
+	WORD $0x6e63fc21 // fdiv v1.2d, v1.2d, v3.2d
+	WORD $0x4e72e5ad // fcmeq v13.2d, v13.2d, v18.2d
+	WORD $0x4e72e58c // fcmeq v12.2d, v12.2d, v18.2d
+	WORD $0x6e60de94 // fmul v20.2d, v20.2d, v0.2d
+	WORD $0x6e61de31 // fmul v17.2d, v17.2d, v1.2d
+	WORD $0x6e741e4d // bsl v13.16b, v18.16b, v20.16b
+	WORD $0x6e711e4c // bsl v12.16b, v18.16b, v17.16b
+	FMOVQ 0(R0), F18
+	WORD $0x4e6dd652 // fadd v18.2d, v18.2d, v13.2d
+	FMOVQ 16(R0), F17
+	WORD $0x4e6cd631 // fadd v17.2d, v17.2d, v12.2d
+	WORD $0x4ef9cdab // fmls v11.2d, v13.2d, v25.2d
+	WORD $0x4efbcd8a // fmls v10.2d, v12.2d, v27.2d
+	WORD $0x6e60dd6b // fmul v11.2d, v11.2d, v0.2d
+	WORD $0x6e61dd4a // fmul v10.2d, v10.2d, v1.2d
+	WORD $0x6e60df39 // fmul v25.2d, v25.2d, v0.2d
+	WORD $0x6e61df7b // fmul v27.2d, v27.2d, v1.2d
+	WORD $0x6e79de41 // fmul v1.2d, v18.2d, v25.2d
+	WORD $0x6e7bde20 // fmul v0.2d, v17.2d, v27.2d
+	MOVD $tolerance+48(FP), R19
+	VLD1R (R19), [V12.D2]
+	WORD $0x6e6cdc21 // fmul v1.2d, v1.2d, v12.2d
+	WORD $0x6e6cdc00 // fmul v0.2d, v0.2d, v12.2d
+	FMOVQ 16(R15), F12
+	WORD $0x4e2c1c21 // and v1.16b, v1.16b, v12.16b
+	WORD $0x4e2c1c00 // and v0.16b, v0.16b, v12.16b
+	WORD $0x4e2c1d6d // and v13.16b, v11.16b, v12.16b
+	WORD $0x4e2c1d4c // and v12.16b, v10.16b, v12.16b
+	WORD $0x6ee1e5a1 // fcmgt v1.2d, v13.2d, v1.2d
+	WORD $0x6ee0e580 // fcmgt v0.2d, v12.2d, v0.2d
+	WORD $0x4e2b1c21 // and v1.16b, v1.16b, v11.16b
+	WORD $0x4e2a1c00 // and v0.16b, v0.16b, v10.16b
+	FMOVQ F18, 0(R0)
+	FMOVQ F1, 0(R1)
+	FMOVQ F25, 0(R2)
+	FMOVQ F17, 16(R0)
+	FMOVQ F0, 16(R1)
+	FMOVQ F27, 16(R2)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $4, R16
+by2Test:
+	ADD $4, R16, R19
 	CMP R17, R19
-	BLE by4
+	BLE by2
 	FMOVQ 48(R15), F0
-	MOVD $taken+120(FP), R19
+	MOVD $taken+40(FP), R19
 	VLD1R (R19), [V1.D2]
 	FMOVQ 32(R15), F2
 	FMOVQ 784(R15), F3
@@ -33620,7 +31962,7 @@ by4Test:
 	FMOVQ 6272(R15), F7
 	FMOVQ 3696(R15), F8
 	FMOVQ 6288(R15), F9
-	MOVD $tolerance+128(FP), R19
+	MOVD $tolerance+48(FP), R19
 	VLD1R (R19), [V10.D2]
 	FMOVQ 16(R15), F11
 	B by1Test
@@ -33771,21 +32113,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+144(FP)
+	MOVD R16, done+72(FP)
 	RET
 
-// func largeGammaTailNEON(dst []float64, a []float64, x []float64, side []float64, from int) (done int)
-TEXT ·largeGammaTailNEON(SB), $56-112
+// func largeGammaTailNEON(dst *float64, a *float64, x *float64, side *float64, length int, from int) (done int)
+TEXT ·largeGammaTailNEON(SB), $56-56
 	MOVD $constants<>(SB), R15
-	MOVD from+96(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD x_base+48(FP), R2
+	MOVD x+16(FP), R2
 	ADD R16<<3, R2
-	MOVD side_base+72(FP), R3
+	MOVD side+24(FP), R3
 	ADD R16<<3, R3
 	B by4Test
 by4:
@@ -34467,29 +32809,29 @@ by4:
 	WORD $0x6e391d97 // eor v23.16b, v12.16b, v25.16b
 	WORD $0x6e391c4a // eor v10.16b, v2.16b, v25.16b
 	WORD $0x6e391f9b // eor v27.16b, v28.16b, v25.16b
-	FMOVQ 256(R15), F1
-	FMOVQ 272(R15), F4
+	FMOVQ 240(R15), F1
+	FMOVQ 256(R15), F4
 	WORD $0x4e61cf04 // fmla v4.2d, v24.2d, v1.2d
-	FMOVQ 272(R15), F7
+	FMOVQ 256(R15), F7
 	WORD $0x4e61cee7 // fmla v7.2d, v23.2d, v1.2d
 	FMOVQ F20, 32(RSP)
-	FMOVQ 272(R15), F20
+	FMOVQ 256(R15), F20
 	WORD $0x4e61cd54 // fmla v20.2d, v10.2d, v1.2d
-	FMOVQ 272(R15), F29
+	FMOVQ 256(R15), F29
 	WORD $0x4e61cf7d // fmla v29.2d, v27.2d, v1.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	FMOVQ F5, 48(RSP)
-	FMOVQ 272(R15), F5
+	FMOVQ 256(R15), F5
 	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
 	WORD $0x4ee5d4e7 // fsub v7.2d, v7.2d, v5.2d
 	WORD $0x4ee5d694 // fsub v20.2d, v20.2d, v5.2d
 	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	FMOVQ 288(R15), F5
+	FMOVQ 272(R15), F5
 	WORD $0x4ee5cc98 // fmls v24.2d, v4.2d, v5.2d
 	WORD $0x4ee5ccf7 // fmls v23.2d, v7.2d, v5.2d
 	WORD $0x4ee5ce8a // fmls v10.2d, v20.2d, v5.2d
 	WORD $0x4ee5cc3b // fmls v27.2d, v1.2d, v5.2d
-	FMOVQ 304(R15), F5
+	FMOVQ 288(R15), F5
 	WORD $0x4ee5cc98 // fmls v24.2d, v4.2d, v5.2d
 	WORD $0x4ee5ccf7 // fmls v23.2d, v7.2d, v5.2d
 	WORD $0x4ee5ce8a // fmls v10.2d, v20.2d, v5.2d
@@ -34510,86 +32852,86 @@ by4:
 	WORD $0x4e6cd6f7 // fadd v23.2d, v23.2d, v12.2d
 	WORD $0x4e62d54a // fadd v10.2d, v10.2d, v2.2d
 	WORD $0x4e7cd77b // fadd v27.2d, v27.2d, v28.2d
-	FMOVQ 320(R15), F28
-	FMOVQ 336(R15), F2
+	FMOVQ 304(R15), F28
+	FMOVQ 320(R15), F2
 	WORD $0x4e78cf82 // fmla v2.2d, v28.2d, v24.2d
-	FMOVQ 336(R15), F12
+	FMOVQ 320(R15), F12
 	WORD $0x4e77cf8c // fmla v12.2d, v28.2d, v23.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e6acf8f // fmla v15.2d, v28.2d, v10.2d
-	FMOVQ 336(R15), F19
+	FMOVQ 320(R15), F19
 	WORD $0x4e7bcf93 // fmla v19.2d, v28.2d, v27.2d
+	FMOVQ 336(R15), F18
+	WORD $0x4e78cc52 // fmla v18.2d, v2.2d, v24.2d
+	FMOVQ 336(R15), F2
+	WORD $0x4e77cd82 // fmla v2.2d, v12.2d, v23.2d
+	FMOVQ 336(R15), F12
+	WORD $0x4e6acdec // fmla v12.2d, v15.2d, v10.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e7bce6f // fmla v15.2d, v19.2d, v27.2d
+	FMOVQ 352(R15), F19
+	WORD $0x4e78ce53 // fmla v19.2d, v18.2d, v24.2d
 	FMOVQ 352(R15), F18
-	WORD $0x4e78cc52 // fmla v18.2d, v2.2d, v24.2d
+	WORD $0x4e77cc52 // fmla v18.2d, v2.2d, v23.2d
 	FMOVQ 352(R15), F2
-	WORD $0x4e77cd82 // fmla v2.2d, v12.2d, v23.2d
+	WORD $0x4e6acd82 // fmla v2.2d, v12.2d, v10.2d
 	FMOVQ 352(R15), F12
-	WORD $0x4e6acdec // fmla v12.2d, v15.2d, v10.2d
-	FMOVQ 352(R15), F15
-	WORD $0x4e7bce6f // fmla v15.2d, v19.2d, v27.2d
+	WORD $0x4e7bcdec // fmla v12.2d, v15.2d, v27.2d
+	FMOVQ 368(R15), F15
+	WORD $0x4e78ce6f // fmla v15.2d, v19.2d, v24.2d
 	FMOVQ 368(R15), F19
-	WORD $0x4e78ce53 // fmla v19.2d, v18.2d, v24.2d
+	WORD $0x4e77ce53 // fmla v19.2d, v18.2d, v23.2d
 	FMOVQ 368(R15), F18
-	WORD $0x4e77cc52 // fmla v18.2d, v2.2d, v23.2d
+	WORD $0x4e6acc52 // fmla v18.2d, v2.2d, v10.2d
 	FMOVQ 368(R15), F2
-	WORD $0x4e6acd82 // fmla v2.2d, v12.2d, v10.2d
-	FMOVQ 368(R15), F12
-	WORD $0x4e7bcdec // fmla v12.2d, v15.2d, v27.2d
+	WORD $0x4e7bcd82 // fmla v2.2d, v12.2d, v27.2d
+	FMOVQ 384(R15), F12
+	WORD $0x4e78cdec // fmla v12.2d, v15.2d, v24.2d
 	FMOVQ 384(R15), F15
-	WORD $0x4e78ce6f // fmla v15.2d, v19.2d, v24.2d
+	WORD $0x4e77ce6f // fmla v15.2d, v19.2d, v23.2d
 	FMOVQ 384(R15), F19
-	WORD $0x4e77ce53 // fmla v19.2d, v18.2d, v23.2d
+	WORD $0x4e6ace53 // fmla v19.2d, v18.2d, v10.2d
 	FMOVQ 384(R15), F18
-	WORD $0x4e6acc52 // fmla v18.2d, v2.2d, v10.2d
-	FMOVQ 384(R15), F2
-	WORD $0x4e7bcd82 // fmla v2.2d, v12.2d, v27.2d
-	FMOVQ 400(R15), F12
-	WORD $0x4e78cdec // fmla v12.2d, v15.2d, v24.2d
-	FMOVQ 400(R15), F15
-	WORD $0x4e77ce6f // fmla v15.2d, v19.2d, v23.2d
-	FMOVQ 400(R15), F19
-	WORD $0x4e6ace53 // fmla v19.2d, v18.2d, v10.2d
-	FMOVQ 400(R15), F18
 	WORD $0x4e7bcc52 // fmla v18.2d, v2.2d, v27.2d
-	FMOVQ 416(R15), F2
+	FMOVQ 400(R15), F2
 	WORD $0x4e78cd82 // fmla v2.2d, v12.2d, v24.2d
-	FMOVQ 416(R15), F12
+	FMOVQ 400(R15), F12
 	WORD $0x4e77cdec // fmla v12.2d, v15.2d, v23.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e6ace6f // fmla v15.2d, v19.2d, v10.2d
-	FMOVQ 416(R15), F19
+	FMOVQ 400(R15), F19
 	WORD $0x4e7bce53 // fmla v19.2d, v18.2d, v27.2d
-	FMOVQ 432(R15), F18
+	FMOVQ 416(R15), F18
 	WORD $0x4e78cc52 // fmla v18.2d, v2.2d, v24.2d
-	FMOVQ 432(R15), F2
+	FMOVQ 416(R15), F2
 	WORD $0x4e77cd82 // fmla v2.2d, v12.2d, v23.2d
-	FMOVQ 432(R15), F12
+	FMOVQ 416(R15), F12
 	WORD $0x4e6acdec // fmla v12.2d, v15.2d, v10.2d
-	FMOVQ 432(R15), F15
+	FMOVQ 416(R15), F15
 	WORD $0x4e7bce6f // fmla v15.2d, v19.2d, v27.2d
-	FMOVQ 448(R15), F19
+	FMOVQ 432(R15), F19
 	WORD $0x4e78ce53 // fmla v19.2d, v18.2d, v24.2d
-	FMOVQ 448(R15), F18
+	FMOVQ 432(R15), F18
 	WORD $0x4e77cc52 // fmla v18.2d, v2.2d, v23.2d
-	FMOVQ 448(R15), F2
+	FMOVQ 432(R15), F2
 	WORD $0x4e6acd82 // fmla v2.2d, v12.2d, v10.2d
-	FMOVQ 448(R15), F12
+	FMOVQ 432(R15), F12
 	WORD $0x4e7bcdec // fmla v12.2d, v15.2d, v27.2d
-	FMOVQ 464(R15), F15
+	FMOVQ 448(R15), F15
 	WORD $0x4e78ce6f // fmla v15.2d, v19.2d, v24.2d
-	FMOVQ 464(R15), F19
+	FMOVQ 448(R15), F19
 	WORD $0x4e77ce53 // fmla v19.2d, v18.2d, v23.2d
-	FMOVQ 464(R15), F18
+	FMOVQ 448(R15), F18
 	WORD $0x4e6acc52 // fmla v18.2d, v2.2d, v10.2d
-	FMOVQ 464(R15), F2
+	FMOVQ 448(R15), F2
 	WORD $0x4e7bcd82 // fmla v2.2d, v12.2d, v27.2d
-	FMOVQ 480(R15), F12
+	FMOVQ 464(R15), F12
 	WORD $0x4e78cdec // fmla v12.2d, v15.2d, v24.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e77ce6f // fmla v15.2d, v19.2d, v23.2d
-	FMOVQ 480(R15), F19
+	FMOVQ 464(R15), F19
 	WORD $0x4e6ace53 // fmla v19.2d, v18.2d, v10.2d
-	FMOVQ 480(R15), F18
+	FMOVQ 464(R15), F18
 	WORD $0x4e7bcc52 // fmla v18.2d, v2.2d, v27.2d
 	FMOVQ 48(R15), F2
 	WORD $0x4e78cd82 // fmla v2.2d, v12.2d, v24.2d
@@ -34623,7 +32965,7 @@ by4:
 	WORD $0x4e71d4e7 // fadd v7.2d, v7.2d, v17.2d
 	WORD $0x4e71d694 // fadd v20.2d, v20.2d, v17.2d
 	WORD $0x4e71d421 // fadd v1.2d, v1.2d, v17.2d
-	FMOVQ 480(R15), F22
+	FMOVQ 464(R15), F22
 	WORD $0x6e76dc8d // fmul v13.2d, v4.2d, v22.2d
 	WORD $0x6e76dce3 // fmul v3.2d, v7.2d, v22.2d
 	WORD $0x6e76de9b // fmul v27.2d, v20.2d, v22.2d
@@ -34632,7 +32974,7 @@ by4:
 	WORD $0x4e619863 // frintm v3.2d, v3.2d
 	WORD $0x4e619b7b // frintm v27.2d, v27.2d
 	WORD $0x4e619a73 // frintm v19.2d, v19.2d
-	FMOVQ 496(R15), F15
+	FMOVQ 480(R15), F15
 	WORD $0x4e6fd5ac // fadd v12.2d, v13.2d, v15.2d
 	WORD $0x4e6fd462 // fadd v2.2d, v3.2d, v15.2d
 	WORD $0x4e6fd770 // fadd v16.2d, v27.2d, v15.2d
@@ -34724,31 +33066,31 @@ by4:
 	WORD $0x6e391f7b // eor v27.16b, v27.16b, v25.16b
 	WORD $0x6e391dad // eor v13.16b, v13.16b, v25.16b
 	WORD $0x6e391e10 // eor v16.16b, v16.16b, v25.16b
-	FMOVQ 224(R15), F25
+	FMOVQ 208(R15), F25
 	WORD $0x4e66f726 // fmax v6.2d, v25.2d, v6.2d
 	WORD $0x4e7bf73b // fmax v27.2d, v25.2d, v27.2d
 	WORD $0x4e6df72d // fmax v13.2d, v25.2d, v13.2d
 	WORD $0x4e70f739 // fmax v25.2d, v25.2d, v16.2d
-	FMOVQ 240(R15), F16
+	FMOVQ 224(R15), F16
 	WORD $0x4ee6f606 // fmin v6.2d, v16.2d, v6.2d
 	WORD $0x4efbf61b // fmin v27.2d, v16.2d, v27.2d
 	WORD $0x4eedf60d // fmin v13.2d, v16.2d, v13.2d
 	WORD $0x4ef9f610 // fmin v16.2d, v16.2d, v25.2d
-	FMOVQ 256(R15), F25
-	FMOVQ 272(R15), F4
+	FMOVQ 240(R15), F25
+	FMOVQ 256(R15), F4
 	WORD $0x4e79ccc4 // fmla v4.2d, v6.2d, v25.2d
-	FMOVQ 272(R15), F21
+	FMOVQ 256(R15), F21
 	WORD $0x4e79cf75 // fmla v21.2d, v27.2d, v25.2d
-	FMOVQ 272(R15), F7
+	FMOVQ 256(R15), F7
 	WORD $0x4e79cda7 // fmla v7.2d, v13.2d, v25.2d
-	FMOVQ 272(R15), F0
+	FMOVQ 256(R15), F0
 	WORD $0x4e79ce00 // fmla v0.2d, v16.2d, v25.2d
-	FMOVQ 272(R15), F25
+	FMOVQ 256(R15), F25
 	WORD $0x4ef9d484 // fsub v4.2d, v4.2d, v25.2d
 	WORD $0x4ef9d6b5 // fsub v21.2d, v21.2d, v25.2d
 	WORD $0x4ef9d4e7 // fsub v7.2d, v7.2d, v25.2d
 	WORD $0x4ef9d400 // fsub v0.2d, v0.2d, v25.2d
-	FMOVQ 288(R15), F25
+	FMOVQ 272(R15), F25
 	WORD $0x4ef9cc86 // fmls v6.2d, v4.2d, v25.2d
 	WORD $0x4ef9cebb // fmls v27.2d, v21.2d, v25.2d
 	WORD $0x4ef9cced // fmls v13.2d, v7.2d, v25.2d
@@ -34757,85 +33099,85 @@ by4:
 	WORD $0x4ee5cebb // fmls v27.2d, v21.2d, v5.2d
 	WORD $0x4ee5cced // fmls v13.2d, v7.2d, v5.2d
 	WORD $0x4ee5cc10 // fmls v16.2d, v0.2d, v5.2d
-	FMOVQ 336(R15), F5
+	FMOVQ 320(R15), F5
 	WORD $0x4e66cf85 // fmla v5.2d, v28.2d, v6.2d
-	FMOVQ 336(R15), F25
+	FMOVQ 320(R15), F25
 	WORD $0x4e7bcf99 // fmla v25.2d, v28.2d, v27.2d
-	FMOVQ 336(R15), F20
+	FMOVQ 320(R15), F20
 	WORD $0x4e6dcf94 // fmla v20.2d, v28.2d, v13.2d
-	FMOVQ 336(R15), F11
+	FMOVQ 320(R15), F11
 	WORD $0x4e70cf8b // fmla v11.2d, v28.2d, v16.2d
+	FMOVQ 336(R15), F28
+	WORD $0x4e66ccbc // fmla v28.2d, v5.2d, v6.2d
+	FMOVQ 336(R15), F5
+	WORD $0x4e7bcf25 // fmla v5.2d, v25.2d, v27.2d
+	FMOVQ 336(R15), F25
+	WORD $0x4e6dce99 // fmla v25.2d, v20.2d, v13.2d
+	FMOVQ 336(R15), F20
+	WORD $0x4e70cd74 // fmla v20.2d, v11.2d, v16.2d
+	FMOVQ 352(R15), F11
+	WORD $0x4e66cf8b // fmla v11.2d, v28.2d, v6.2d
 	FMOVQ 352(R15), F28
-	WORD $0x4e66ccbc // fmla v28.2d, v5.2d, v6.2d
+	WORD $0x4e7bccbc // fmla v28.2d, v5.2d, v27.2d
 	FMOVQ 352(R15), F5
-	WORD $0x4e7bcf25 // fmla v5.2d, v25.2d, v27.2d
+	WORD $0x4e6dcf25 // fmla v5.2d, v25.2d, v13.2d
 	FMOVQ 352(R15), F25
-	WORD $0x4e6dce99 // fmla v25.2d, v20.2d, v13.2d
-	FMOVQ 352(R15), F20
-	WORD $0x4e70cd74 // fmla v20.2d, v11.2d, v16.2d
+	WORD $0x4e70ce99 // fmla v25.2d, v20.2d, v16.2d
+	FMOVQ 368(R15), F20
+	WORD $0x4e66cd74 // fmla v20.2d, v11.2d, v6.2d
 	FMOVQ 368(R15), F11
-	WORD $0x4e66cf8b // fmla v11.2d, v28.2d, v6.2d
+	WORD $0x4e7bcf8b // fmla v11.2d, v28.2d, v27.2d
 	FMOVQ 368(R15), F28
-	WORD $0x4e7bccbc // fmla v28.2d, v5.2d, v27.2d
+	WORD $0x4e6dccbc // fmla v28.2d, v5.2d, v13.2d
 	FMOVQ 368(R15), F5
-	WORD $0x4e6dcf25 // fmla v5.2d, v25.2d, v13.2d
-	FMOVQ 368(R15), F25
-	WORD $0x4e70ce99 // fmla v25.2d, v20.2d, v16.2d
+	WORD $0x4e70cf25 // fmla v5.2d, v25.2d, v16.2d
+	FMOVQ 384(R15), F25
+	WORD $0x4e66ce99 // fmla v25.2d, v20.2d, v6.2d
 	FMOVQ 384(R15), F20
-	WORD $0x4e66cd74 // fmla v20.2d, v11.2d, v6.2d
+	WORD $0x4e7bcd74 // fmla v20.2d, v11.2d, v27.2d
 	FMOVQ 384(R15), F11
-	WORD $0x4e7bcf8b // fmla v11.2d, v28.2d, v27.2d
+	WORD $0x4e6dcf8b // fmla v11.2d, v28.2d, v13.2d
 	FMOVQ 384(R15), F28
-	WORD $0x4e6dccbc // fmla v28.2d, v5.2d, v13.2d
-	FMOVQ 384(R15), F5
-	WORD $0x4e70cf25 // fmla v5.2d, v25.2d, v16.2d
-	FMOVQ 400(R15), F25
-	WORD $0x4e66ce99 // fmla v25.2d, v20.2d, v6.2d
-	FMOVQ 400(R15), F20
-	WORD $0x4e7bcd74 // fmla v20.2d, v11.2d, v27.2d
-	FMOVQ 400(R15), F11
-	WORD $0x4e6dcf8b // fmla v11.2d, v28.2d, v13.2d
-	FMOVQ 400(R15), F28
 	WORD $0x4e70ccbc // fmla v28.2d, v5.2d, v16.2d
-	FMOVQ 416(R15), F5
+	FMOVQ 400(R15), F5
 	WORD $0x4e66cf25 // fmla v5.2d, v25.2d, v6.2d
-	FMOVQ 416(R15), F25
+	FMOVQ 400(R15), F25
 	WORD $0x4e7bce99 // fmla v25.2d, v20.2d, v27.2d
-	FMOVQ 416(R15), F20
+	FMOVQ 400(R15), F20
 	WORD $0x4e6dcd74 // fmla v20.2d, v11.2d, v13.2d
-	FMOVQ 416(R15), F11
+	FMOVQ 400(R15), F11
 	WORD $0x4e70cf8b // fmla v11.2d, v28.2d, v16.2d
-	FMOVQ 432(R15), F28
+	FMOVQ 416(R15), F28
 	WORD $0x4e66ccbc // fmla v28.2d, v5.2d, v6.2d
-	FMOVQ 432(R15), F5
+	FMOVQ 416(R15), F5
 	WORD $0x4e7bcf25 // fmla v5.2d, v25.2d, v27.2d
-	FMOVQ 432(R15), F25
+	FMOVQ 416(R15), F25
 	WORD $0x4e6dce99 // fmla v25.2d, v20.2d, v13.2d
-	FMOVQ 432(R15), F20
+	FMOVQ 416(R15), F20
 	WORD $0x4e70cd74 // fmla v20.2d, v11.2d, v16.2d
-	FMOVQ 448(R15), F11
+	FMOVQ 432(R15), F11
 	WORD $0x4e66cf8b // fmla v11.2d, v28.2d, v6.2d
-	FMOVQ 448(R15), F28
+	FMOVQ 432(R15), F28
 	WORD $0x4e7bccbc // fmla v28.2d, v5.2d, v27.2d
-	FMOVQ 448(R15), F5
+	FMOVQ 432(R15), F5
 	WORD $0x4e6dcf25 // fmla v5.2d, v25.2d, v13.2d
-	FMOVQ 448(R15), F25
+	FMOVQ 432(R15), F25
 	WORD $0x4e70ce99 // fmla v25.2d, v20.2d, v16.2d
-	FMOVQ 464(R15), F20
+	FMOVQ 448(R15), F20
 	WORD $0x4e66cd74 // fmla v20.2d, v11.2d, v6.2d
-	FMOVQ 464(R15), F11
+	FMOVQ 448(R15), F11
 	WORD $0x4e7bcf8b // fmla v11.2d, v28.2d, v27.2d
-	FMOVQ 464(R15), F28
+	FMOVQ 448(R15), F28
 	WORD $0x4e6dccbc // fmla v28.2d, v5.2d, v13.2d
-	FMOVQ 464(R15), F5
+	FMOVQ 448(R15), F5
 	WORD $0x4e70cf25 // fmla v5.2d, v25.2d, v16.2d
-	FMOVQ 480(R15), F25
+	FMOVQ 464(R15), F25
 	WORD $0x4e66ce99 // fmla v25.2d, v20.2d, v6.2d
-	FMOVQ 480(R15), F20
+	FMOVQ 464(R15), F20
 	WORD $0x4e7bcd74 // fmla v20.2d, v11.2d, v27.2d
-	FMOVQ 480(R15), F11
+	FMOVQ 464(R15), F11
 	WORD $0x4e6dcf8b // fmla v11.2d, v28.2d, v13.2d
-	FMOVQ 480(R15), F28
+	FMOVQ 464(R15), F28
 	WORD $0x4e70ccbc // fmla v28.2d, v5.2d, v16.2d
 	FMOVQ 48(R15), F5
 	WORD $0x4e66cf25 // fmla v5.2d, v25.2d, v6.2d
@@ -35612,39 +33954,39 @@ by1:
 	WORD $0x6e63dd6b // fmul v11.2d, v11.2d, v3.2d
 	WORD $0x6e66dcc3 // fmul v3.2d, v6.2d, v6.2d
 	WORD $0x6e291c6a // eor v10.16b, v3.16b, v9.16b
-	FMOVQ 256(R15), F8
-	FMOVQ 272(R15), F12
+	FMOVQ 240(R15), F8
+	FMOVQ 256(R15), F12
 	WORD $0x4e68cd4c // fmla v12.2d, v10.2d, v8.2d
-	FMOVQ 272(R15), F13
+	FMOVQ 256(R15), F13
 	WORD $0x4eedd58c // fsub v12.2d, v12.2d, v13.2d
-	FMOVQ 288(R15), F14
+	FMOVQ 272(R15), F14
 	WORD $0x4eeecd8a // fmls v10.2d, v12.2d, v14.2d
-	FMOVQ 304(R15), F15
+	FMOVQ 288(R15), F15
 	WORD $0x4eefcd8a // fmls v10.2d, v12.2d, v15.2d
 	WORD $0x6e291c63 // eor v3.16b, v3.16b, v9.16b
 	WORD $0x4e66ccc3 // fmla v3.2d, v6.2d, v6.2d
 	WORD $0x6e291c63 // eor v3.16b, v3.16b, v9.16b
 	WORD $0x4e63d54a // fadd v10.2d, v10.2d, v3.2d
-	FMOVQ 320(R15), F3
-	FMOVQ 336(R15), F6
+	FMOVQ 304(R15), F3
+	FMOVQ 320(R15), F6
 	WORD $0x4e6acc66 // fmla v6.2d, v3.2d, v10.2d
-	FMOVQ 352(R15), F16
+	FMOVQ 336(R15), F16
 	WORD $0x4e6accd0 // fmla v16.2d, v6.2d, v10.2d
-	FMOVQ 368(R15), F6
+	FMOVQ 352(R15), F6
 	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
-	FMOVQ 384(R15), F16
+	FMOVQ 368(R15), F16
 	WORD $0x4e6accd0 // fmla v16.2d, v6.2d, v10.2d
-	FMOVQ 400(R15), F6
+	FMOVQ 384(R15), F6
 	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e6accd0 // fmla v16.2d, v6.2d, v10.2d
-	FMOVQ 432(R15), F6
+	FMOVQ 416(R15), F6
 	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e6accd0 // fmla v16.2d, v6.2d, v10.2d
-	FMOVQ 464(R15), F6
+	FMOVQ 448(R15), F6
 	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e6accd0 // fmla v16.2d, v6.2d, v10.2d
 	FMOVQ 48(R15), F6
 	WORD $0x4e6ace06 // fmla v6.2d, v16.2d, v10.2d
@@ -35654,10 +33996,10 @@ by1:
 	WORD $0x4e66ccaa // fmla v10.2d, v5.2d, v6.2d
 	WORD $0x4e6ad4a5 // fadd v5.2d, v5.2d, v10.2d
 	WORD $0x4e67d58c // fadd v12.2d, v12.2d, v7.2d
-	FMOVQ 480(R15), F10
+	FMOVQ 464(R15), F10
 	WORD $0x6e6add86 // fmul v6.2d, v12.2d, v10.2d
 	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
-	FMOVQ 496(R15), F11
+	FMOVQ 480(R15), F11
 	WORD $0x4e6bd4d0 // fadd v16.2d, v6.2d, v11.2d
 	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
 	WORD $0x6e70dca5 // fmul v5.2d, v5.2d, v16.2d
@@ -35678,34 +34020,34 @@ by1:
 	WORD $0x6ee7e607 // fcmgt v7.2d, v16.2d, v7.2d
 	WORD $0x6e651d87 // bsl v7.16b, v12.16b, v5.16b
 	WORD $0x6e291c42 // eor v2.16b, v2.16b, v9.16b
-	FMOVQ 224(R15), F9
+	FMOVQ 208(R15), F9
 	WORD $0x4e62f529 // fmax v9.2d, v9.2d, v2.2d
-	FMOVQ 240(R15), F2
+	FMOVQ 224(R15), F2
 	WORD $0x4ee9f442 // fmin v2.2d, v2.2d, v9.2d
-	FMOVQ 272(R15), F9
+	FMOVQ 256(R15), F9
 	WORD $0x4e68cc49 // fmla v9.2d, v2.2d, v8.2d
 	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
 	WORD $0x4eeecd22 // fmls v2.2d, v9.2d, v14.2d
 	WORD $0x4eefcd22 // fmls v2.2d, v9.2d, v15.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
-	FMOVQ 352(R15), F3
+	FMOVQ 336(R15), F3
 	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
-	FMOVQ 368(R15), F15
+	FMOVQ 352(R15), F15
 	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
-	FMOVQ 384(R15), F3
+	FMOVQ 368(R15), F3
 	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
-	FMOVQ 400(R15), F15
+	FMOVQ 384(R15), F15
 	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
-	FMOVQ 416(R15), F3
+	FMOVQ 400(R15), F3
 	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
-	FMOVQ 432(R15), F15
+	FMOVQ 416(R15), F15
 	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
-	FMOVQ 448(R15), F3
+	FMOVQ 432(R15), F3
 	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
-	FMOVQ 464(R15), F15
+	FMOVQ 448(R15), F15
 	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
-	FMOVQ 480(R15), F3
+	FMOVQ 464(R15), F3
 	WORD $0x4e62cde3 // fmla v3.2d, v15.2d, v2.2d
 	FMOVQ 48(R15), F15
 	WORD $0x4e62cc6f // fmla v15.2d, v3.2d, v2.2d
@@ -35876,19 +34218,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+104(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func nearLargeShapeNEON(dst []float64, a []float64, x []float64, from int) (done int)
-TEXT ·nearLargeShapeNEON(SB), NOSPLIT, $0-88
+// func nearLargeShapeNEON(dst *float64, a *float64, x *float64, length int, from int) (done int)
+TEXT ·nearLargeShapeNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD x_base+48(FP), R2
+	MOVD x+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 7408(R15), F0
 	FMOVQ 7424(R15), F1
@@ -35968,21 +34310,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func logTailNEON(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int)
-TEXT ·logTailNEON(SB), $488-120
+// func logTailNEON(dst *float64, logKernel *float64, sum *float64, side *float64, wanted float64, length int, from int) (done int)
+TEXT ·logTailNEON(SB), $488-64
 	MOVD $constants<>(SB), R15
-	MOVD from+104(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+48(FP), R16
+	MOVD length+40(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD logKernel_base+24(FP), R1
+	MOVD logKernel+8(FP), R1
 	ADD R16<<3, R1
-	MOVD sum_base+48(FP), R2
+	MOVD sum+16(FP), R2
 	ADD R16<<3, R2
-	MOVD side_base+72(FP), R3
+	MOVD side+24(FP), R3
 	ADD R16<<3, R3
 	B by4Test
 by4:
@@ -36154,21 +34496,21 @@ by4:
 	WORD $0x6eede59d // fcmgt v29.2d, v12.2d, v13.2d
 	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
 	WORD $0x6e6c1db6 // bsl v22.16b, v13.16b, v12.16b
-	FMOVQ 256(R15), F27
-	FMOVQ 272(R15), F23
+	FMOVQ 240(R15), F27
+	FMOVQ 256(R15), F23
 	WORD $0x4e7bccd7 // fmla v23.2d, v6.2d, v27.2d
-	FMOVQ 272(R15), F20
+	FMOVQ 256(R15), F20
 	WORD $0x4e7bcc94 // fmla v20.2d, v4.2d, v27.2d
-	FMOVQ 272(R15), F16
+	FMOVQ 256(R15), F16
 	WORD $0x4e7bcc50 // fmla v16.2d, v2.2d, v27.2d
-	FMOVQ 272(R15), F19
+	FMOVQ 256(R15), F19
 	WORD $0x4e7bced3 // fmla v19.2d, v22.2d, v27.2d
-	FMOVQ 272(R15), F25
+	FMOVQ 256(R15), F25
 	WORD $0x4ef9d6f7 // fsub v23.2d, v23.2d, v25.2d
 	WORD $0x4ef9d694 // fsub v20.2d, v20.2d, v25.2d
 	WORD $0x4ef9d610 // fsub v16.2d, v16.2d, v25.2d
 	WORD $0x4ef9d673 // fsub v19.2d, v19.2d, v25.2d
-	FMOVQ 288(R15), F18
+	FMOVQ 272(R15), F18
 	WORD $0x4ef2cee6 // fmls v6.2d, v23.2d, v18.2d
 	WORD $0x4ef2ce84 // fmls v4.2d, v20.2d, v18.2d
 	WORD $0x4ef2ce02 // fmls v2.2d, v16.2d, v18.2d
@@ -36243,16 +34585,16 @@ by4:
 	FMOVQ 624(R15), F29
 	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 416(R15), F29
+	FMOVQ 400(R15), F29
 	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 416(R15), F29
+	FMOVQ 400(R15), F29
 	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 416(R15), F29
+	FMOVQ 400(R15), F29
 	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 416(R15), F29
+	FMOVQ 400(R15), F29
 	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 640(R15), F29
@@ -36267,16 +34609,16 @@ by4:
 	FMOVQ 640(R15), F29
 	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 448(R15), F29
+	FMOVQ 432(R15), F29
 	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 448(R15), F29
+	FMOVQ 432(R15), F29
 	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 448(R15), F29
+	FMOVQ 432(R15), F29
 	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 448(R15), F29
+	FMOVQ 432(R15), F29
 	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 656(R15), F29
@@ -36291,16 +34633,16 @@ by4:
 	FMOVQ 656(R15), F29
 	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
+	FMOVQ 464(R15), F29
 	WORD $0x4e66ce3d // fmla v29.2d, v17.2d, v6.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
+	FMOVQ 464(R15), F29
 	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
+	FMOVQ 464(R15), F29
 	WORD $0x4e62cebd // fmla v29.2d, v21.2d, v2.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 480(R15), F29
+	FMOVQ 464(R15), F29
 	WORD $0x4e76cc1d // fmla v29.2d, v0.2d, v22.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	WORD $0x6e66dcd2 // fmul v18.2d, v6.2d, v6.2d
@@ -36337,7 +34679,7 @@ by4:
 	WORD $0x4e6ad739 // fadd v25.2d, v25.2d, v10.2d
 	WORD $0x4e68d77b // fadd v27.2d, v27.2d, v8.2d
 	WORD $0x4e6dd58c // fadd v12.2d, v12.2d, v13.2d
-	FMOVQ 496(R15), F13
+	FMOVQ 480(R15), F13
 	WORD $0x4e6dd6f7 // fadd v23.2d, v23.2d, v13.2d
 	WORD $0x4e6dd694 // fadd v20.2d, v20.2d, v13.2d
 	WORD $0x4e6dd610 // fadd v16.2d, v16.2d, v13.2d
@@ -36652,7 +34994,7 @@ by4:
 	WORD $0x6e771c13 // bsl v19.16b, v0.16b, v23.16b
 	WORD $0x6e791d70 // bsl v16.16b, v11.16b, v25.16b
 	WORD $0x6e621d55 // bsl v21.16b, v10.16b, v2.16b
-	FMOVQ 224(R15), F10
+	FMOVQ 208(R15), F10
 	FMOVQ 64(RSP), F2
 	WORD $0x4e62f54b // fmax v11.2d, v10.2d, v2.2d
 	FMOVQ 48(RSP), F25
@@ -36661,115 +35003,115 @@ by4:
 	WORD $0x4e77f55c // fmax v28.2d, v10.2d, v23.2d
 	FMOVQ 16(RSP), F4
 	WORD $0x4e64f54a // fmax v10.2d, v10.2d, v4.2d
-	FMOVQ 240(R15), F5
+	FMOVQ 224(R15), F5
 	WORD $0x4eebf4ab // fmin v11.2d, v5.2d, v11.2d
 	WORD $0x4ee0f4a0 // fmin v0.2d, v5.2d, v0.2d
 	WORD $0x4efcf4bc // fmin v28.2d, v5.2d, v28.2d
 	WORD $0x4eeaf4a5 // fmin v5.2d, v5.2d, v10.2d
-	FMOVQ 256(R15), F10
-	FMOVQ 272(R15), F8
+	FMOVQ 240(R15), F10
+	FMOVQ 256(R15), F8
 	WORD $0x4e6acd68 // fmla v8.2d, v11.2d, v10.2d
-	FMOVQ 272(R15), F1
+	FMOVQ 256(R15), F1
 	WORD $0x4e6acc01 // fmla v1.2d, v0.2d, v10.2d
-	FMOVQ 272(R15), F13
+	FMOVQ 256(R15), F13
 	WORD $0x4e6acf8d // fmla v13.2d, v28.2d, v10.2d
-	FMOVQ 272(R15), F27
+	FMOVQ 256(R15), F27
 	WORD $0x4e6accbb // fmla v27.2d, v5.2d, v10.2d
-	FMOVQ 272(R15), F10
+	FMOVQ 256(R15), F10
 	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
 	WORD $0x4eead421 // fsub v1.2d, v1.2d, v10.2d
 	WORD $0x4eead5ad // fsub v13.2d, v13.2d, v10.2d
 	WORD $0x4eead77b // fsub v27.2d, v27.2d, v10.2d
+	FMOVQ 272(R15), F10
+	WORD $0x4eeacd0b // fmls v11.2d, v8.2d, v10.2d
+	WORD $0x4eeacc20 // fmls v0.2d, v1.2d, v10.2d
+	WORD $0x4eeacdbc // fmls v28.2d, v13.2d, v10.2d
+	WORD $0x4eeacf65 // fmls v5.2d, v27.2d, v10.2d
 	FMOVQ 288(R15), F10
 	WORD $0x4eeacd0b // fmls v11.2d, v8.2d, v10.2d
 	WORD $0x4eeacc20 // fmls v0.2d, v1.2d, v10.2d
 	WORD $0x4eeacdbc // fmls v28.2d, v13.2d, v10.2d
 	WORD $0x4eeacf65 // fmls v5.2d, v27.2d, v10.2d
 	FMOVQ 304(R15), F10
-	WORD $0x4eeacd0b // fmls v11.2d, v8.2d, v10.2d
-	WORD $0x4eeacc20 // fmls v0.2d, v1.2d, v10.2d
-	WORD $0x4eeacdbc // fmls v28.2d, v13.2d, v10.2d
-	WORD $0x4eeacf65 // fmls v5.2d, v27.2d, v10.2d
-	FMOVQ 320(R15), F10
-	FMOVQ 336(R15), F20
+	FMOVQ 320(R15), F20
 	WORD $0x4e6bcd54 // fmla v20.2d, v10.2d, v11.2d
-	FMOVQ 336(R15), F14
+	FMOVQ 320(R15), F14
 	WORD $0x4e60cd4e // fmla v14.2d, v10.2d, v0.2d
-	FMOVQ 336(R15), F7
+	FMOVQ 320(R15), F7
 	WORD $0x4e7ccd47 // fmla v7.2d, v10.2d, v28.2d
-	FMOVQ 336(R15), F3
+	FMOVQ 320(R15), F3
 	WORD $0x4e65cd43 // fmla v3.2d, v10.2d, v5.2d
+	FMOVQ 336(R15), F10
+	WORD $0x4e6bce8a // fmla v10.2d, v20.2d, v11.2d
+	FMOVQ 336(R15), F20
+	WORD $0x4e60cdd4 // fmla v20.2d, v14.2d, v0.2d
+	FMOVQ 336(R15), F14
+	WORD $0x4e7cccee // fmla v14.2d, v7.2d, v28.2d
+	FMOVQ 336(R15), F7
+	WORD $0x4e65cc67 // fmla v7.2d, v3.2d, v5.2d
+	FMOVQ 352(R15), F3
+	WORD $0x4e6bcd43 // fmla v3.2d, v10.2d, v11.2d
 	FMOVQ 352(R15), F10
-	WORD $0x4e6bce8a // fmla v10.2d, v20.2d, v11.2d
+	WORD $0x4e60ce8a // fmla v10.2d, v20.2d, v0.2d
 	FMOVQ 352(R15), F20
-	WORD $0x4e60cdd4 // fmla v20.2d, v14.2d, v0.2d
+	WORD $0x4e7ccdd4 // fmla v20.2d, v14.2d, v28.2d
 	FMOVQ 352(R15), F14
-	WORD $0x4e7cccee // fmla v14.2d, v7.2d, v28.2d
-	FMOVQ 352(R15), F7
-	WORD $0x4e65cc67 // fmla v7.2d, v3.2d, v5.2d
+	WORD $0x4e65ccee // fmla v14.2d, v7.2d, v5.2d
+	FMOVQ 368(R15), F7
+	WORD $0x4e6bcc67 // fmla v7.2d, v3.2d, v11.2d
 	FMOVQ 368(R15), F3
-	WORD $0x4e6bcd43 // fmla v3.2d, v10.2d, v11.2d
+	WORD $0x4e60cd43 // fmla v3.2d, v10.2d, v0.2d
 	FMOVQ 368(R15), F10
-	WORD $0x4e60ce8a // fmla v10.2d, v20.2d, v0.2d
+	WORD $0x4e7cce8a // fmla v10.2d, v20.2d, v28.2d
 	FMOVQ 368(R15), F20
-	WORD $0x4e7ccdd4 // fmla v20.2d, v14.2d, v28.2d
-	FMOVQ 368(R15), F14
-	WORD $0x4e65ccee // fmla v14.2d, v7.2d, v5.2d
+	WORD $0x4e65cdd4 // fmla v20.2d, v14.2d, v5.2d
+	FMOVQ 384(R15), F14
+	WORD $0x4e6bccee // fmla v14.2d, v7.2d, v11.2d
 	FMOVQ 384(R15), F7
-	WORD $0x4e6bcc67 // fmla v7.2d, v3.2d, v11.2d
+	WORD $0x4e60cc67 // fmla v7.2d, v3.2d, v0.2d
 	FMOVQ 384(R15), F3
-	WORD $0x4e60cd43 // fmla v3.2d, v10.2d, v0.2d
+	WORD $0x4e7ccd43 // fmla v3.2d, v10.2d, v28.2d
 	FMOVQ 384(R15), F10
-	WORD $0x4e7cce8a // fmla v10.2d, v20.2d, v28.2d
-	FMOVQ 384(R15), F20
-	WORD $0x4e65cdd4 // fmla v20.2d, v14.2d, v5.2d
-	FMOVQ 400(R15), F14
-	WORD $0x4e6bccee // fmla v14.2d, v7.2d, v11.2d
-	FMOVQ 400(R15), F7
-	WORD $0x4e60cc67 // fmla v7.2d, v3.2d, v0.2d
-	FMOVQ 400(R15), F3
-	WORD $0x4e7ccd43 // fmla v3.2d, v10.2d, v28.2d
-	FMOVQ 400(R15), F10
 	WORD $0x4e65ce8a // fmla v10.2d, v20.2d, v5.2d
-	FMOVQ 416(R15), F20
+	FMOVQ 400(R15), F20
 	WORD $0x4e6bcdd4 // fmla v20.2d, v14.2d, v11.2d
-	FMOVQ 416(R15), F14
+	FMOVQ 400(R15), F14
 	WORD $0x4e60ccee // fmla v14.2d, v7.2d, v0.2d
-	FMOVQ 416(R15), F7
+	FMOVQ 400(R15), F7
 	WORD $0x4e7ccc67 // fmla v7.2d, v3.2d, v28.2d
-	FMOVQ 416(R15), F3
+	FMOVQ 400(R15), F3
 	WORD $0x4e65cd43 // fmla v3.2d, v10.2d, v5.2d
-	FMOVQ 432(R15), F10
+	FMOVQ 416(R15), F10
 	WORD $0x4e6bce8a // fmla v10.2d, v20.2d, v11.2d
-	FMOVQ 432(R15), F20
+	FMOVQ 416(R15), F20
 	WORD $0x4e60cdd4 // fmla v20.2d, v14.2d, v0.2d
-	FMOVQ 432(R15), F14
+	FMOVQ 416(R15), F14
 	WORD $0x4e7cccee // fmla v14.2d, v7.2d, v28.2d
-	FMOVQ 432(R15), F7
+	FMOVQ 416(R15), F7
 	WORD $0x4e65cc67 // fmla v7.2d, v3.2d, v5.2d
-	FMOVQ 448(R15), F3
+	FMOVQ 432(R15), F3
 	WORD $0x4e6bcd43 // fmla v3.2d, v10.2d, v11.2d
-	FMOVQ 448(R15), F10
+	FMOVQ 432(R15), F10
 	WORD $0x4e60ce8a // fmla v10.2d, v20.2d, v0.2d
-	FMOVQ 448(R15), F20
+	FMOVQ 432(R15), F20
 	WORD $0x4e7ccdd4 // fmla v20.2d, v14.2d, v28.2d
-	FMOVQ 448(R15), F14
+	FMOVQ 432(R15), F14
 	WORD $0x4e65ccee // fmla v14.2d, v7.2d, v5.2d
-	FMOVQ 464(R15), F7
+	FMOVQ 448(R15), F7
 	WORD $0x4e6bcc67 // fmla v7.2d, v3.2d, v11.2d
-	FMOVQ 464(R15), F3
+	FMOVQ 448(R15), F3
 	WORD $0x4e60cd43 // fmla v3.2d, v10.2d, v0.2d
-	FMOVQ 464(R15), F10
+	FMOVQ 448(R15), F10
 	WORD $0x4e7cce8a // fmla v10.2d, v20.2d, v28.2d
-	FMOVQ 464(R15), F20
+	FMOVQ 448(R15), F20
 	WORD $0x4e65cdd4 // fmla v20.2d, v14.2d, v5.2d
-	FMOVQ 480(R15), F14
+	FMOVQ 464(R15), F14
 	WORD $0x4e6bccee // fmla v14.2d, v7.2d, v11.2d
-	FMOVQ 480(R15), F7
+	FMOVQ 464(R15), F7
 	WORD $0x4e60cc67 // fmla v7.2d, v3.2d, v0.2d
-	FMOVQ 480(R15), F3
+	FMOVQ 464(R15), F3
 	WORD $0x4e7ccd43 // fmla v3.2d, v10.2d, v28.2d
-	FMOVQ 480(R15), F10
+	FMOVQ 464(R15), F10
 	WORD $0x4e65ce8a // fmla v10.2d, v20.2d, v5.2d
 	FMOVQ 48(R15), F20
 	WORD $0x4e6bcdd4 // fmla v20.2d, v14.2d, v11.2d
@@ -36787,7 +35129,7 @@ by4:
 	WORD $0x4e7cccee // fmla v14.2d, v7.2d, v28.2d
 	FMOVQ 48(R15), F7
 	WORD $0x4e65cc67 // fmla v7.2d, v3.2d, v5.2d
-	FMOVQ 480(R15), F3
+	FMOVQ 464(R15), F3
 	WORD $0x6e63dd05 // fmul v5.2d, v8.2d, v3.2d
 	WORD $0x6e63dc3c // fmul v28.2d, v1.2d, v3.2d
 	WORD $0x6e63dda0 // fmul v0.2d, v13.2d, v3.2d
@@ -36796,7 +35138,7 @@ by4:
 	WORD $0x4e619b9c // frintm v28.2d, v28.2d
 	WORD $0x4e619800 // frintm v0.2d, v0.2d
 	WORD $0x4e619863 // frintm v3.2d, v3.2d
-	FMOVQ 496(R15), F11
+	FMOVQ 480(R15), F11
 	WORD $0x4e6bd4b1 // fadd v17.2d, v5.2d, v11.2d
 	WORD $0x4e6bd78f // fadd v15.2d, v28.2d, v11.2d
 	WORD $0x4e6bd412 // fadd v18.2d, v0.2d, v11.2d
@@ -36840,7 +35182,7 @@ by4:
 	WORD $0x6e701dc8 // bsl v8.16b, v14.16b, v16.16b
 	WORD $0x6e751cfb // bsl v27.16b, v7.16b, v21.16b
 	FMOVQ 0(R3), F7
-	MOVD $wanted+96(FP), R19
+	MOVD $wanted+32(FP), R19
 	VLD1R (R19), [V21.D2]
 	WORD $0x4e75e4e7 // fcmeq v7.2d, v7.2d, v21.2d
 	FMOVQ 16(R3), F14
@@ -36926,12 +35268,12 @@ by1:
 	WORD $0x6ee4e45d // fcmgt v29.2d, v2.2d, v4.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	WORD $0x6e621c88 // bsl v8.16b, v4.16b, v2.16b
-	FMOVQ 256(R15), F13
-	FMOVQ 272(R15), F16
+	FMOVQ 240(R15), F13
+	FMOVQ 256(R15), F16
 	WORD $0x4e6dcd10 // fmla v16.2d, v8.2d, v13.2d
-	FMOVQ 272(R15), F17
+	FMOVQ 256(R15), F17
 	WORD $0x4ef1d610 // fsub v16.2d, v16.2d, v17.2d
-	FMOVQ 288(R15), F18
+	FMOVQ 272(R15), F18
 	WORD $0x4ef2ce08 // fmls v8.2d, v16.2d, v18.2d
 	FMOVQ 528(R15), F19
 	FMOVQ 544(R15), F20
@@ -36946,15 +35288,15 @@ by1:
 	WORD $0x4e68ce74 // fmla v20.2d, v19.2d, v8.2d
 	FMOVQ 624(R15), F19
 	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
-	FMOVQ 416(R15), F20
+	FMOVQ 400(R15), F20
 	WORD $0x4e68ce74 // fmla v20.2d, v19.2d, v8.2d
 	FMOVQ 640(R15), F19
 	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
-	FMOVQ 448(R15), F20
+	FMOVQ 432(R15), F20
 	WORD $0x4e68ce74 // fmla v20.2d, v19.2d, v8.2d
 	FMOVQ 656(R15), F19
 	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
-	FMOVQ 480(R15), F20
+	FMOVQ 464(R15), F20
 	WORD $0x4e68ce74 // fmla v20.2d, v19.2d, v8.2d
 	WORD $0x6e68dd13 // fmul v19.2d, v8.2d, v8.2d
 	WORD $0x6e74de73 // fmul v19.2d, v19.2d, v20.2d
@@ -36964,7 +35306,7 @@ by1:
 	WORD $0x4eb51eb6 // orr v22.16b, v21.16b, v21.16b
 	WORD $0x4e74ceb6 // fmla v22.2d, v21.2d, v20.2d
 	WORD $0x4e76d673 // fadd v19.2d, v19.2d, v22.2d
-	FMOVQ 496(R15), F22
+	FMOVQ 480(R15), F22
 	WORD $0x4e76d610 // fadd v16.2d, v16.2d, v22.2d
 	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
 	WORD $0x6e2b1e10 // eor v16.16b, v16.16b, v11.16b
@@ -37028,42 +35370,42 @@ by1:
 	WORD $0x6e6e1de3 // bsl v3.16b, v15.16b, v14.16b
 	WORD $0x6ee4e6f7 // fcmgt v23.2d, v23.2d, v4.2d
 	WORD $0x6e631f37 // bsl v23.16b, v25.16b, v3.16b
-	FMOVQ 224(R15), F25
+	FMOVQ 208(R15), F25
 	WORD $0x4e62f739 // fmax v25.2d, v25.2d, v2.2d
-	FMOVQ 240(R15), F3
+	FMOVQ 224(R15), F3
 	WORD $0x4ef9f463 // fmin v3.2d, v3.2d, v25.2d
-	FMOVQ 272(R15), F25
+	FMOVQ 256(R15), F25
 	WORD $0x4e6dcc79 // fmla v25.2d, v3.2d, v13.2d
 	WORD $0x4ef1d739 // fsub v25.2d, v25.2d, v17.2d
 	WORD $0x4ef2cf23 // fmls v3.2d, v25.2d, v18.2d
-	FMOVQ 304(R15), F18
+	FMOVQ 288(R15), F18
 	WORD $0x4ef2cf23 // fmls v3.2d, v25.2d, v18.2d
-	FMOVQ 320(R15), F18
-	FMOVQ 336(R15), F17
+	FMOVQ 304(R15), F18
+	FMOVQ 320(R15), F17
 	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
-	FMOVQ 352(R15), F18
+	FMOVQ 336(R15), F18
 	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
-	FMOVQ 368(R15), F17
+	FMOVQ 352(R15), F17
 	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
-	FMOVQ 384(R15), F18
+	FMOVQ 368(R15), F18
 	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
-	FMOVQ 400(R15), F17
+	FMOVQ 384(R15), F17
 	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
-	FMOVQ 416(R15), F18
+	FMOVQ 400(R15), F18
 	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
-	FMOVQ 432(R15), F17
+	FMOVQ 416(R15), F17
 	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
-	FMOVQ 448(R15), F18
+	FMOVQ 432(R15), F18
 	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
-	FMOVQ 464(R15), F17
+	FMOVQ 448(R15), F17
 	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
-	FMOVQ 480(R15), F18
+	FMOVQ 464(R15), F18
 	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
 	FMOVQ 48(R15), F17
 	WORD $0x4e63ce51 // fmla v17.2d, v18.2d, v3.2d
 	FMOVQ 48(R15), F18
 	WORD $0x4e63ce32 // fmla v18.2d, v17.2d, v3.2d
-	FMOVQ 480(R15), F17
+	FMOVQ 464(R15), F17
 	WORD $0x6e71df31 // fmul v17.2d, v25.2d, v17.2d
 	WORD $0x4e619a31 // frintm v17.2d, v17.2d
 	WORD $0x4e76d623 // fadd v3.2d, v17.2d, v22.2d
@@ -37078,7 +35420,7 @@ by1:
 	WORD $0x6ee2e56b // fcmgt v11.2d, v11.2d, v2.2d
 	WORD $0x6e771e4b // bsl v11.16b, v18.16b, v23.16b
 	FMOVQ 0(R3), F18
-	MOVD $wanted+96(FP), R19
+	MOVD $wanted+32(FP), R19
 	VLD1R (R19), [V23.D2]
 	WORD $0x4e77e652 // fcmeq v18.2d, v18.2d, v23.2d
 	WORD $0x6e6b1c52 // bsl v18.16b, v2.16b, v11.16b
@@ -37094,21 +35436,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+112(FP)
+	MOVD R16, done+56(FP)
 	RET
 
-// func fitGammaQuantileNEON(y []float64, open []float64, a []float64, z []float64, from int) (done int)
-TEXT ·fitGammaQuantileNEON(SB), $120-112
+// func fitGammaQuantileNEON(y *float64, open *float64, a *float64, z *float64, length int, from int) (done int)
+TEXT ·fitGammaQuantileNEON(SB), $120-56
 	MOVD $constants<>(SB), R15
-	MOVD from+96(FP), R16
-	MOVD y_len+8(FP), R17
-	MOVD y_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD y+0(FP), R0
 	ADD R16<<3, R0
-	MOVD open_base+24(FP), R1
+	MOVD open+8(FP), R1
 	ADD R16<<3, R1
-	MOVD a_base+48(FP), R2
+	MOVD a+16(FP), R2
 	ADD R16<<3, R2
-	MOVD z_base+72(FP), R3
+	MOVD z+24(FP), R3
 	ADD R16<<3, R3
 	B by4Test
 by4:
@@ -41062,31 +39404,31 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+104(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func gammaStepNEON(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int)
-TEXT ·gammaStepNEON(SB), $136-232
+// func gammaStepNEON(y *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, a *float64, x *float64, length int, from int) (done int)
+TEXT ·gammaStepNEON(SB), $136-96
 	MOVD $constants<>(SB), R15
-	MOVD from+216(FP), R16
-	MOVD y_len+8(FP), R17
-	MOVD y_base+0(FP), R0
+	MOVD from+80(FP), R16
+	MOVD length+72(FP), R17
+	MOVD y+0(FP), R0
 	ADD R16<<3, R0
-	MOVD open_base+24(FP), R1
+	MOVD open+8(FP), R1
 	ADD R16<<3, R1
-	MOVD p_base+48(FP), R2
+	MOVD p+16(FP), R2
 	ADD R16<<3, R2
-	MOVD q_base+72(FP), R3
+	MOVD q+24(FP), R3
 	ADD R16<<3, R3
-	MOVD side_base+96(FP), R4
+	MOVD side+32(FP), R4
 	ADD R16<<3, R4
-	MOVD logKernel_base+120(FP), R5
+	MOVD logKernel+40(FP), R5
 	ADD R16<<3, R5
-	MOVD sum_base+144(FP), R6
+	MOVD sum+48(FP), R6
 	ADD R16<<3, R6
-	MOVD a_base+168(FP), R7
+	MOVD a+56(FP), R7
 	ADD R16<<3, R7
-	MOVD x_base+192(FP), R8
+	MOVD x+64(FP), R8
 	ADD R16<<3, R8
 	B by4Test
 by4:
@@ -41510,7 +39852,7 @@ by4:
 	WORD $0x6efae66e // fcmgt v14.2d, v19.2d, v26.2d
 	WORD $0x6ef6e672 // fcmgt v18.2d, v19.2d, v22.2d
 	WORD $0x6efbe673 // fcmgt v19.2d, v19.2d, v27.2d
-	FMOVQ 480(R15), F5
+	FMOVQ 464(R15), F5
 	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
 	WORD $0x6e65df39 // fmul v25.2d, v25.2d, v5.2d
 	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
@@ -41688,7 +40030,7 @@ by1:
 	WORD $0x4e65f485 // fmax v5.2d, v4.2d, v5.2d
 	WORD $0x6e65dcc6 // fmul v6.2d, v6.2d, v5.2d
 	WORD $0x6ee6e442 // fcmgt v2.2d, v2.2d, v6.2d
-	FMOVQ 480(R15), F5
+	FMOVQ 464(R15), F5
 	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
 	FMOVQ 48(R15), F7
 	WORD $0x4e63cc07 // fmla v7.2d, v0.2d, v3.2d
@@ -41716,19 +40058,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+224(FP)
+	MOVD R16, done+88(FP)
 	RET
 
-// func splitLogitNEON(x []float64, y []float64, logit []float64, from int) (done int)
-TEXT ·splitLogitNEON(SB), NOSPLIT, $0-88
+// func splitLogitNEON(x *float64, y *float64, logit *float64, length int, from int) (done int)
+TEXT ·splitLogitNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD x_len+8(FP), R17
-	MOVD x_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD x+0(FP), R0
 	ADD R16<<3, R0
-	MOVD y_base+24(FP), R1
+	MOVD y+8(FP), R1
 	ADD R16<<3, R1
-	MOVD logit_base+48(FP), R2
+	MOVD logit+16(FP), R2
 	ADD R16<<3, R2
 	B by4Test
 by4:
@@ -41741,120 +40083,120 @@ by4:
 	WORD $0x4ea11ca6 // orr v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R2), F7
 	WORD $0x4ea11ce1 // orr v1.16b, v7.16b, v1.16b
-	FMOVQ 224(R15), F8
+	FMOVQ 208(R15), F8
 	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
 	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
 	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
 	WORD $0x4e61f508 // fmax v8.2d, v8.2d, v1.2d
-	FMOVQ 240(R15), F1
+	FMOVQ 224(R15), F1
 	WORD $0x4ee2f422 // fmin v2.2d, v1.2d, v2.2d
 	WORD $0x4ee4f424 // fmin v4.2d, v1.2d, v4.2d
 	WORD $0x4ee6f426 // fmin v6.2d, v1.2d, v6.2d
 	WORD $0x4ee8f421 // fmin v1.2d, v1.2d, v8.2d
-	FMOVQ 256(R15), F8
-	FMOVQ 272(R15), F9
+	FMOVQ 240(R15), F8
+	FMOVQ 256(R15), F9
 	WORD $0x4e68cc49 // fmla v9.2d, v2.2d, v8.2d
-	FMOVQ 272(R15), F10
+	FMOVQ 256(R15), F10
 	WORD $0x4e68cc8a // fmla v10.2d, v4.2d, v8.2d
-	FMOVQ 272(R15), F11
+	FMOVQ 256(R15), F11
 	WORD $0x4e68cccb // fmla v11.2d, v6.2d, v8.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e68cc2c // fmla v12.2d, v1.2d, v8.2d
-	FMOVQ 272(R15), F8
+	FMOVQ 256(R15), F8
 	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
 	WORD $0x4ee8d54a // fsub v10.2d, v10.2d, v8.2d
 	WORD $0x4ee8d56b // fsub v11.2d, v11.2d, v8.2d
 	WORD $0x4ee8d58c // fsub v12.2d, v12.2d, v8.2d
+	FMOVQ 272(R15), F8
+	WORD $0x4ee8cd22 // fmls v2.2d, v9.2d, v8.2d
+	WORD $0x4ee8cd44 // fmls v4.2d, v10.2d, v8.2d
+	WORD $0x4ee8cd66 // fmls v6.2d, v11.2d, v8.2d
+	WORD $0x4ee8cd81 // fmls v1.2d, v12.2d, v8.2d
 	FMOVQ 288(R15), F8
 	WORD $0x4ee8cd22 // fmls v2.2d, v9.2d, v8.2d
 	WORD $0x4ee8cd44 // fmls v4.2d, v10.2d, v8.2d
 	WORD $0x4ee8cd66 // fmls v6.2d, v11.2d, v8.2d
 	WORD $0x4ee8cd81 // fmls v1.2d, v12.2d, v8.2d
 	FMOVQ 304(R15), F8
-	WORD $0x4ee8cd22 // fmls v2.2d, v9.2d, v8.2d
-	WORD $0x4ee8cd44 // fmls v4.2d, v10.2d, v8.2d
-	WORD $0x4ee8cd66 // fmls v6.2d, v11.2d, v8.2d
-	WORD $0x4ee8cd81 // fmls v1.2d, v12.2d, v8.2d
-	FMOVQ 320(R15), F8
-	FMOVQ 336(R15), F13
+	FMOVQ 320(R15), F13
 	WORD $0x4e62cd0d // fmla v13.2d, v8.2d, v2.2d
-	FMOVQ 336(R15), F14
+	FMOVQ 320(R15), F14
 	WORD $0x4e64cd0e // fmla v14.2d, v8.2d, v4.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
-	FMOVQ 336(R15), F16
+	FMOVQ 320(R15), F16
 	WORD $0x4e61cd10 // fmla v16.2d, v8.2d, v1.2d
+	FMOVQ 336(R15), F8
+	WORD $0x4e62cda8 // fmla v8.2d, v13.2d, v2.2d
+	FMOVQ 336(R15), F13
+	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	FMOVQ 336(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e61ce0f // fmla v15.2d, v16.2d, v1.2d
+	FMOVQ 352(R15), F16
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
 	FMOVQ 352(R15), F8
-	WORD $0x4e62cda8 // fmla v8.2d, v13.2d, v2.2d
+	WORD $0x4e64cda8 // fmla v8.2d, v13.2d, v4.2d
 	FMOVQ 352(R15), F13
-	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
 	FMOVQ 352(R15), F14
-	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
-	FMOVQ 352(R15), F15
-	WORD $0x4e61ce0f // fmla v15.2d, v16.2d, v1.2d
+	WORD $0x4e61cdee // fmla v14.2d, v15.2d, v1.2d
+	FMOVQ 368(R15), F15
+	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
 	FMOVQ 368(R15), F16
-	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	WORD $0x4e64cd10 // fmla v16.2d, v8.2d, v4.2d
 	FMOVQ 368(R15), F8
-	WORD $0x4e64cda8 // fmla v8.2d, v13.2d, v4.2d
+	WORD $0x4e66cda8 // fmla v8.2d, v13.2d, v6.2d
 	FMOVQ 368(R15), F13
-	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
-	FMOVQ 368(R15), F14
-	WORD $0x4e61cdee // fmla v14.2d, v15.2d, v1.2d
+	WORD $0x4e61cdcd // fmla v13.2d, v14.2d, v1.2d
+	FMOVQ 384(R15), F14
+	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
 	FMOVQ 384(R15), F15
-	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
+	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
 	FMOVQ 384(R15), F16
-	WORD $0x4e64cd10 // fmla v16.2d, v8.2d, v4.2d
+	WORD $0x4e66cd10 // fmla v16.2d, v8.2d, v6.2d
 	FMOVQ 384(R15), F8
-	WORD $0x4e66cda8 // fmla v8.2d, v13.2d, v6.2d
-	FMOVQ 384(R15), F13
-	WORD $0x4e61cdcd // fmla v13.2d, v14.2d, v1.2d
-	FMOVQ 400(R15), F14
-	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
-	FMOVQ 400(R15), F15
-	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
-	FMOVQ 400(R15), F16
-	WORD $0x4e66cd10 // fmla v16.2d, v8.2d, v6.2d
-	FMOVQ 400(R15), F8
 	WORD $0x4e61cda8 // fmla v8.2d, v13.2d, v1.2d
-	FMOVQ 416(R15), F13
+	FMOVQ 400(R15), F13
 	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
-	FMOVQ 416(R15), F14
+	FMOVQ 400(R15), F14
 	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e61cd10 // fmla v16.2d, v8.2d, v1.2d
-	FMOVQ 432(R15), F8
+	FMOVQ 416(R15), F8
 	WORD $0x4e62cda8 // fmla v8.2d, v13.2d, v2.2d
-	FMOVQ 432(R15), F13
+	FMOVQ 416(R15), F13
 	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
-	FMOVQ 432(R15), F14
+	FMOVQ 416(R15), F14
 	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
-	FMOVQ 432(R15), F15
+	FMOVQ 416(R15), F15
 	WORD $0x4e61ce0f // fmla v15.2d, v16.2d, v1.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
-	FMOVQ 448(R15), F8
+	FMOVQ 432(R15), F8
 	WORD $0x4e64cda8 // fmla v8.2d, v13.2d, v4.2d
-	FMOVQ 448(R15), F13
+	FMOVQ 432(R15), F13
 	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
-	FMOVQ 448(R15), F14
+	FMOVQ 432(R15), F14
 	WORD $0x4e61cdee // fmla v14.2d, v15.2d, v1.2d
-	FMOVQ 464(R15), F15
+	FMOVQ 448(R15), F15
 	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
-	FMOVQ 464(R15), F16
+	FMOVQ 448(R15), F16
 	WORD $0x4e64cd10 // fmla v16.2d, v8.2d, v4.2d
-	FMOVQ 464(R15), F8
+	FMOVQ 448(R15), F8
 	WORD $0x4e66cda8 // fmla v8.2d, v13.2d, v6.2d
-	FMOVQ 464(R15), F13
+	FMOVQ 448(R15), F13
 	WORD $0x4e61cdcd // fmla v13.2d, v14.2d, v1.2d
-	FMOVQ 480(R15), F14
+	FMOVQ 464(R15), F14
 	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e66cd10 // fmla v16.2d, v8.2d, v6.2d
-	FMOVQ 480(R15), F8
+	FMOVQ 464(R15), F8
 	WORD $0x4e61cda8 // fmla v8.2d, v13.2d, v1.2d
 	FMOVQ 48(R15), F13
 	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
@@ -41872,7 +40214,7 @@ by4:
 	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
 	FMOVQ 48(R15), F15
 	WORD $0x4e61ce0f // fmla v15.2d, v16.2d, v1.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x6e70dd21 // fmul v1.2d, v9.2d, v16.2d
 	WORD $0x6e70dd46 // fmul v6.2d, v10.2d, v16.2d
 	WORD $0x6e70dd64 // fmul v4.2d, v11.2d, v16.2d
@@ -41881,7 +40223,7 @@ by4:
 	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
 	WORD $0x4e619884 // frintm v4.2d, v4.2d
 	WORD $0x4e619a10 // frintm v16.2d, v16.2d
-	FMOVQ 496(R15), F2
+	FMOVQ 480(R15), F2
 	WORD $0x4e62d431 // fadd v17.2d, v1.2d, v2.2d
 	WORD $0x4e62d4d2 // fadd v18.2d, v6.2d, v2.2d
 	WORD $0x4e62d493 // fadd v19.2d, v4.2d, v2.2d
@@ -41957,15 +40299,15 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 0(R15), F0
-	FMOVQ 224(R15), F1
-	FMOVQ 240(R15), F2
-	FMOVQ 256(R15), F3
-	FMOVQ 272(R15), F4
-	FMOVQ 288(R15), F5
-	FMOVQ 304(R15), F6
-	FMOVQ 320(R15), F7
-	FMOVQ 480(R15), F8
-	FMOVQ 496(R15), F9
+	FMOVQ 208(R15), F1
+	FMOVQ 224(R15), F2
+	FMOVQ 240(R15), F3
+	FMOVQ 256(R15), F4
+	FMOVQ 272(R15), F5
+	FMOVQ 288(R15), F6
+	FMOVQ 304(R15), F7
+	FMOVQ 464(R15), F8
+	FMOVQ 480(R15), F9
 	FMOVQ 48(R15), F10
 	FMOVQ 32(R15), F11
 	B by1Test
@@ -41974,30 +40316,30 @@ by1:
 	WORD $0x4ea01d8d // orr v13.16b, v12.16b, v0.16b
 	WORD $0x4e6df42d // fmax v13.2d, v1.2d, v13.2d
 	WORD $0x4eedf44d // fmin v13.2d, v2.2d, v13.2d
-	FMOVQ 272(R15), F14
+	FMOVQ 256(R15), F14
 	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
 	WORD $0x4ee4d5ce // fsub v14.2d, v14.2d, v4.2d
 	WORD $0x4ee5cdcd // fmls v13.2d, v14.2d, v5.2d
 	WORD $0x4ee6cdcd // fmls v13.2d, v14.2d, v6.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e6dccef // fmla v15.2d, v7.2d, v13.2d
-	FMOVQ 352(R15), F16
+	FMOVQ 336(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 368(R15), F15
+	FMOVQ 352(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 384(R15), F16
+	FMOVQ 368(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 400(R15), F15
+	FMOVQ 384(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 432(R15), F15
+	FMOVQ 416(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 464(R15), F15
+	FMOVQ 448(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
 	FMOVQ 48(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
@@ -42029,31 +40371,31 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func startBetaNEON(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int)
-TEXT ·startBetaNEON(SB), $648-232
+// func startBetaNEON(logKernel *float64, side *float64, gap *float64, bend *float64, a *float64, b *float64, x *float64, y *float64, peak *float64, length int, from int) (done int)
+TEXT ·startBetaNEON(SB), $648-96
 	MOVD $constants<>(SB), R15
-	MOVD from+216(FP), R16
-	MOVD logKernel_len+8(FP), R17
-	MOVD logKernel_base+0(FP), R0
+	MOVD from+80(FP), R16
+	MOVD length+72(FP), R17
+	MOVD logKernel+0(FP), R0
 	ADD R16<<3, R0
-	MOVD side_base+24(FP), R1
+	MOVD side+8(FP), R1
 	ADD R16<<3, R1
-	MOVD gap_base+48(FP), R2
+	MOVD gap+16(FP), R2
 	ADD R16<<3, R2
-	MOVD bend_base+72(FP), R3
+	MOVD bend+24(FP), R3
 	ADD R16<<3, R3
-	MOVD a_base+96(FP), R4
+	MOVD a+32(FP), R4
 	ADD R16<<3, R4
-	MOVD b_base+120(FP), R5
+	MOVD b+40(FP), R5
 	ADD R16<<3, R5
-	MOVD x_base+144(FP), R6
+	MOVD x+48(FP), R6
 	ADD R16<<3, R6
-	MOVD y_base+168(FP), R7
+	MOVD y+56(FP), R7
 	ADD R16<<3, R7
-	MOVD peak_base+192(FP), R8
+	MOVD peak+64(FP), R8
 	ADD R16<<3, R8
 	B by4Test
 by4:
@@ -43350,25 +41692,25 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+224(FP)
+	MOVD R16, done+88(FP)
 	RET
 
-// func firstBetaTermNEON(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int)
-TEXT ·firstBetaTermNEON(SB), NOSPLIT, $0-160
+// func firstBetaTermNEON(dst *float64, a *float64, b *float64, gap *float64, side *float64, logKernel *float64, length int, from int) (done int)
+TEXT ·firstBetaTermNEON(SB), NOSPLIT, $0-72
 	MOVD $constants<>(SB), R15
-	MOVD from+144(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+56(FP), R16
+	MOVD length+48(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
-	MOVD gap_base+72(FP), R3
+	MOVD gap+24(FP), R3
 	ADD R16<<3, R3
-	MOVD side_base+96(FP), R4
+	MOVD side+32(FP), R4
 	ADD R16<<3, R4
-	MOVD logKernel_base+120(FP), R5
+	MOVD logKernel+40(FP), R5
 	ADD R16<<3, R5
 	FMOVQ 32(R15), F0
 	FMOVQ 48(R15), F1
@@ -43477,774 +41819,357 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+152(FP)
+	MOVD R16, done+64(FP)
 	RET
 
-// func betaRoundNEON(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int)
-TEXT ·betaRoundNEON(SB), $712-248
+// func betaRoundNEON(sum *float64, lagA *float64, lagB *float64, a *float64, b *float64, x *float64, y *float64, gap *float64, side *float64, taken float64, tolerance float64, length int, from int) (done int)
+TEXT ·betaRoundNEON(SB), $184-112
 	MOVD $constants<>(SB), R15
-	MOVD from+232(FP), R16
-	MOVD sum_len+8(FP), R17
-	MOVD sum_base+0(FP), R0
+	MOVD from+96(FP), R16
+	MOVD length+88(FP), R17
+	MOVD sum+0(FP), R0
 	ADD R16<<3, R0
-	MOVD lagA_base+24(FP), R1
+	MOVD lagA+8(FP), R1
 	ADD R16<<3, R1
-	MOVD lagB_base+48(FP), R2
+	MOVD lagB+16(FP), R2
 	ADD R16<<3, R2
-	MOVD a_base+72(FP), R3
+	MOVD a+24(FP), R3
 	ADD R16<<3, R3
-	MOVD b_base+96(FP), R4
+	MOVD b+32(FP), R4
 	ADD R16<<3, R4
-	MOVD x_base+120(FP), R5
+	MOVD x+40(FP), R5
 	ADD R16<<3, R5
-	MOVD y_base+144(FP), R6
+	MOVD y+48(FP), R6
 	ADD R16<<3, R6
-	MOVD gap_base+168(FP), R7
+	MOVD gap+56(FP), R7
 	ADD R16<<3, R7
-	MOVD side_base+192(FP), R8
+	MOVD side+64(FP), R8
 	ADD R16<<3, R8
-	B by4Test
-by4:
+	B by2Test
+by2:
 	FMOVQ 0(R3), F0
 	FMOVQ 0(R4), F1
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R3), F3
 	FMOVQ 16(R4), F4
 	WORD $0x4e64d465 // fadd v5.2d, v3.2d, v4.2d
-	FMOVQ 32(R3), F6
-	FMOVQ 32(R4), F7
-	WORD $0x4e67d4c8 // fadd v8.2d, v6.2d, v7.2d
-	FMOVQ 48(R3), F9
-	FMOVQ 48(R4), F10
-	WORD $0x4e6ad52b // fadd v11.2d, v9.2d, v10.2d
-	FMOVQ 0(R8), F12
-	FMOVQ 32(R15), F13
-	WORD $0x6eece5ae // fcmgt v14.2d, v13.2d, v12.2d
-	FMOVQ 16(R8), F15
-	WORD $0x6eefe5b0 // fcmgt v16.2d, v13.2d, v15.2d
-	FMOVQ 32(R8), F17
-	WORD $0x6ef1e5b2 // fcmgt v18.2d, v13.2d, v17.2d
-	FMOVQ 48(R8), F19
-	WORD $0x6ef3e5b4 // fcmgt v20.2d, v13.2d, v19.2d
-	WORD $0x4eae1dd5 // orr v21.16b, v14.16b, v14.16b
-	WORD $0x6e601c35 // bsl v21.16b, v1.16b, v0.16b
-	WORD $0x4eb01e16 // orr v22.16b, v16.16b, v16.16b
-	WORD $0x6e631c96 // bsl v22.16b, v4.16b, v3.16b
-	WORD $0x4eb21e57 // orr v23.16b, v18.16b, v18.16b
-	WORD $0x6e661cf7 // bsl v23.16b, v7.16b, v6.16b
-	WORD $0x4eb41e98 // orr v24.16b, v20.16b, v20.16b
-	WORD $0x6e691d58 // bsl v24.16b, v10.16b, v9.16b
-	WORD $0x6eee1c20 // bif v0.16b, v1.16b, v14.16b
-	WORD $0x6ef01c83 // bif v3.16b, v4.16b, v16.16b
-	WORD $0x6ef21ce6 // bif v6.16b, v7.16b, v18.16b
-	WORD $0x6ef41d49 // bif v9.16b, v10.16b, v20.16b
-	FMOVQ 0(R6), F10
-	FMOVQ 0(R5), F7
-	WORD $0x4eae1dc4 // orr v4.16b, v14.16b, v14.16b
-	WORD $0x6e671d44 // bsl v4.16b, v10.16b, v7.16b
-	FMOVQ 16(R6), F1
-	FMOVQ 16(R5), F25
-	WORD $0x4eb01e1a // orr v26.16b, v16.16b, v16.16b
-	WORD $0x6e791c3a // bsl v26.16b, v1.16b, v25.16b
-	FMOVQ 32(R6), F27
-	FMOVQ 32(R5), F28
-	WORD $0x4eb21e4d // orr v13.16b, v18.16b, v18.16b
-	WORD $0x6e7c1f6d // bsl v13.16b, v27.16b, v28.16b
-	FMOVQ F11, 16(RSP)
-	FMOVQ 48(R6), F11
-	FMOVQ F8, 32(RSP)
-	FMOVQ 48(R5), F8
-	FMOVQ F5, 48(RSP)
-	WORD $0x4eb41e85 // orr v5.16b, v20.16b, v20.16b
-	WORD $0x6e681d65 // bsl v5.16b, v11.16b, v8.16b
-	FMOVQ F2, 64(RSP)
-	FMOVQ 0(R7), F2
-	FMOVQ 48(R15), F29
-	WORD $0x4e6ccc5d // fmla v29.2d, v2.2d, v12.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 16(R7), F2
-	FMOVQ 48(R15), F29
-	WORD $0x4e6fcc5d // fmla v29.2d, v2.2d, v15.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 32(R7), F2
-	FMOVQ 48(R15), F29
-	WORD $0x4e71cc5d // fmla v29.2d, v2.2d, v17.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 48(R7), F2
-	FMOVQ 48(R15), F29
-	WORD $0x4e73cc5d // fmla v29.2d, v2.2d, v19.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	WORD $0x6e6a1cee // bsl v14.16b, v7.16b, v10.16b
-	WORD $0x6e611f30 // bsl v16.16b, v25.16b, v1.16b
-	WORD $0x6e7b1f92 // bsl v18.16b, v28.16b, v27.16b
-	WORD $0x6e6b1d14 // bsl v20.16b, v8.16b, v11.16b
-	FMOVQ 48(R15), F8
-	WORD $0x4e6ed50e // fadd v14.2d, v8.2d, v14.2d
-	WORD $0x4e70d510 // fadd v16.2d, v8.2d, v16.2d
-	WORD $0x4e72d512 // fadd v18.2d, v8.2d, v18.2d
-	WORD $0x4e74d514 // fadd v20.2d, v8.2d, v20.2d
-	MOVD $taken+216(FP), R19
-	VLD1R (R19), [V11.D2]
-	WORD $0x4e68d57c // fadd v28.2d, v11.2d, v8.2d
-	WORD $0x4e68d57b // fadd v27.2d, v11.2d, v8.2d
-	WORD $0x4e68d579 // fadd v25.2d, v11.2d, v8.2d
-	WORD $0x4e68d561 // fadd v1.2d, v11.2d, v8.2d
-	WORD $0x4ee8d6a7 // fsub v7.2d, v21.2d, v8.2d
-	WORD $0x4ee8d6ca // fsub v10.2d, v22.2d, v8.2d
-	WORD $0x4ee8d6e2 // fsub v2.2d, v23.2d, v8.2d
-	WORD $0x4ee8d70b // fsub v11.2d, v24.2d, v8.2d
-	FMOVQ F19, 80(RSP)
+	FMOVQ 0(R8), F6
+	FMOVQ 32(R15), F7
+	WORD $0x6ee6e4e8 // fcmgt v8.2d, v7.2d, v6.2d
+	FMOVQ 16(R8), F9
+	WORD $0x6ee9e4ea // fcmgt v10.2d, v7.2d, v9.2d
+	WORD $0x4ea81d0b // orr v11.16b, v8.16b, v8.16b
+	WORD $0x6e601c2b // bsl v11.16b, v1.16b, v0.16b
+	WORD $0x4eaa1d4c // orr v12.16b, v10.16b, v10.16b
+	WORD $0x6e631c8c // bsl v12.16b, v4.16b, v3.16b
+	WORD $0x6ee81c20 // bif v0.16b, v1.16b, v8.16b
+	WORD $0x6eea1c83 // bif v3.16b, v4.16b, v10.16b
+	FMOVQ 0(R6), F4
+	FMOVQ 0(R5), F1
+	WORD $0x4ea81d0d // orr v13.16b, v8.16b, v8.16b
+	WORD $0x6e611c8d // bsl v13.16b, v4.16b, v1.16b
+	FMOVQ 16(R6), F14
+	FMOVQ 16(R5), F15
+	WORD $0x4eaa1d50 // orr v16.16b, v10.16b, v10.16b
+	WORD $0x6e6f1dd0 // bsl v16.16b, v14.16b, v15.16b
+	FMOVQ 0(R7), F17
+	FMOVQ 48(R15), F18
+	WORD $0x4e66ce32 // fmla v18.2d, v17.2d, v6.2d
+	FMOVQ 16(R7), F17
+	FMOVQ 48(R15), F6
+	WORD $0x4e69ce26 // fmla v6.2d, v17.2d, v9.2d
+	WORD $0x6e641c28 // bsl v8.16b, v1.16b, v4.16b
+	WORD $0x6e6e1dea // bsl v10.16b, v15.16b, v14.16b
+	FMOVQ 48(R15), F15
+	WORD $0x4e68d5e8 // fadd v8.2d, v15.2d, v8.2d
+	WORD $0x4e6ad5ea // fadd v10.2d, v15.2d, v10.2d
+	MOVD $taken+72(FP), R19
+	VLD1R (R19), [V14.D2]
+	WORD $0x4e6fd5c1 // fadd v1.2d, v14.2d, v15.2d
+	WORD $0x4e6fd5c4 // fadd v4.2d, v14.2d, v15.2d
+	WORD $0x4eefd571 // fsub v17.2d, v11.2d, v15.2d
+	WORD $0x4eefd589 // fsub v9.2d, v12.2d, v15.2d
 	FMOVQ 784(R15), F19
-	WORD $0x4e73cf87 // fmla v7.2d, v28.2d, v19.2d
-	WORD $0x4e73cf6a // fmla v10.2d, v27.2d, v19.2d
-	WORD $0x4e73cf22 // fmla v2.2d, v25.2d, v19.2d
-	WORD $0x4e73cc2b // fmla v11.2d, v1.2d, v19.2d
-	WORD $0x6e67fd07 // fdiv v7.2d, v8.2d, v7.2d
-	WORD $0x6e6afd0a // fdiv v10.2d, v8.2d, v10.2d
-	WORD $0x6e62fd02 // fdiv v2.2d, v8.2d, v2.2d
-	WORD $0x6e6bfd0b // fdiv v11.2d, v8.2d, v11.2d
-	WORD $0x6e64dce7 // fmul v7.2d, v7.2d, v4.2d
-	WORD $0x6e7add4a // fmul v10.2d, v10.2d, v26.2d
-	WORD $0x6e6ddc42 // fmul v2.2d, v2.2d, v13.2d
-	WORD $0x6e65dd6b // fmul v11.2d, v11.2d, v5.2d
-	FMOVQ F0, 96(RSP)
-	WORD $0x4efcd400 // fsub v0.2d, v0.2d, v28.2d
-	FMOVQ F3, 112(RSP)
-	WORD $0x4efbd463 // fsub v3.2d, v3.2d, v27.2d
-	FMOVQ F6, 128(RSP)
-	WORD $0x4ef9d4c6 // fsub v6.2d, v6.2d, v25.2d
-	FMOVQ F9, 144(RSP)
-	WORD $0x4ee1d529 // fsub v9.2d, v9.2d, v1.2d
-	WORD $0x6e60df80 // fmul v0.2d, v28.2d, v0.2d
-	WORD $0x6e63df63 // fmul v3.2d, v27.2d, v3.2d
-	WORD $0x6e66df26 // fmul v6.2d, v25.2d, v6.2d
-	WORD $0x6e69dc29 // fmul v9.2d, v1.2d, v9.2d
-	WORD $0x6e67dc00 // fmul v0.2d, v0.2d, v7.2d
-	WORD $0x6e6adc63 // fmul v3.2d, v3.2d, v10.2d
-	WORD $0x6e62dcc6 // fmul v6.2d, v6.2d, v2.2d
-	WORD $0x6e6bdd29 // fmul v9.2d, v9.2d, v11.2d
-	FMOVQ F5, 160(RSP)
-	WORD $0x4ee8d785 // fsub v5.2d, v28.2d, v8.2d
-	FMOVQ F13, 176(RSP)
-	WORD $0x4ee8d76d // fsub v13.2d, v27.2d, v8.2d
-	FMOVQ F26, 192(RSP)
-	WORD $0x4ee8d73a // fsub v26.2d, v25.2d, v8.2d
-	FMOVQ F4, 208(RSP)
-	WORD $0x4ee8d424 // fsub v4.2d, v1.2d, v8.2d
-	WORD $0x4e65d6a5 // fadd v5.2d, v21.2d, v5.2d
-	WORD $0x4e6dd6cd // fadd v13.2d, v22.2d, v13.2d
-	WORD $0x4e7ad6fa // fadd v26.2d, v23.2d, v26.2d
-	WORD $0x4e64d704 // fadd v4.2d, v24.2d, v4.2d
-	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
-	WORD $0x6e6addad // fmul v13.2d, v13.2d, v10.2d
-	WORD $0x6e62df5a // fmul v26.2d, v26.2d, v2.2d
-	WORD $0x6e6bdc84 // fmul v4.2d, v4.2d, v11.2d
-	WORD $0x4ee8d78b // fsub v11.2d, v28.2d, v8.2d
-	WORD $0x4ee8d762 // fsub v2.2d, v27.2d, v8.2d
-	WORD $0x4ee8d72a // fsub v10.2d, v25.2d, v8.2d
-	WORD $0x4ee8d427 // fsub v7.2d, v1.2d, v8.2d
-	FMOVQ F20, 224(RSP)
-	FMOVQ 64(RSP), F20
-	WORD $0x4e6bd68b // fadd v11.2d, v20.2d, v11.2d
-	FMOVQ 48(RSP), F20
-	WORD $0x4e62d682 // fadd v2.2d, v20.2d, v2.2d
-	FMOVQ 32(RSP), F20
-	WORD $0x4e6ad68a // fadd v10.2d, v20.2d, v10.2d
-	FMOVQ 16(RSP), F20
-	WORD $0x4e67d687 // fadd v7.2d, v20.2d, v7.2d
-	WORD $0x6e6bdca5 // fmul v5.2d, v5.2d, v11.2d
-	WORD $0x6e62ddad // fmul v13.2d, v13.2d, v2.2d
-	WORD $0x6e6adf5a // fmul v26.2d, v26.2d, v10.2d
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
-	WORD $0x6e63ddad // fmul v13.2d, v13.2d, v3.2d
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
-	WORD $0x4e68d6a7 // fadd v7.2d, v21.2d, v8.2d
-	WORD $0x4e68d6ca // fadd v10.2d, v22.2d, v8.2d
-	WORD $0x4e68d6e2 // fadd v2.2d, v23.2d, v8.2d
-	WORD $0x4e68d70b // fadd v11.2d, v24.2d, v8.2d
-	WORD $0x4e73cf87 // fmla v7.2d, v28.2d, v19.2d
-	WORD $0x4e73cf6a // fmla v10.2d, v27.2d, v19.2d
-	WORD $0x4e73cf22 // fmla v2.2d, v25.2d, v19.2d
-	WORD $0x4e73cc2b // fmla v11.2d, v1.2d, v19.2d
-	WORD $0x6e67fd07 // fdiv v7.2d, v8.2d, v7.2d
-	WORD $0x6e6afd0a // fdiv v10.2d, v8.2d, v10.2d
-	WORD $0x6e62fd02 // fdiv v2.2d, v8.2d, v2.2d
-	WORD $0x6e6bfd0b // fdiv v11.2d, v8.2d, v11.2d
-	WORD $0x4e7cd6b4 // fadd v20.2d, v21.2d, v28.2d
-	FMOVQ F22, 240(RSP)
-	WORD $0x4e7bd6d6 // fadd v22.2d, v22.2d, v27.2d
-	FMOVQ F23, 256(RSP)
-	WORD $0x4e79d6f7 // fadd v23.2d, v23.2d, v25.2d
-	FMOVQ F24, 272(RSP)
-	WORD $0x4e61d718 // fadd v24.2d, v24.2d, v1.2d
-	WORD $0x6e67de94 // fmul v20.2d, v20.2d, v7.2d
-	WORD $0x6e6aded6 // fmul v22.2d, v22.2d, v10.2d
-	WORD $0x6e62def7 // fmul v23.2d, v23.2d, v2.2d
-	WORD $0x6e6bdf18 // fmul v24.2d, v24.2d, v11.2d
-	FMOVQ F12, 288(RSP)
-	WORD $0x4e6ecf8c // fmla v12.2d, v28.2d, v14.2d
-	FMOVQ F15, 304(RSP)
-	WORD $0x4e70cf6f // fmla v15.2d, v27.2d, v16.2d
-	FMOVQ F17, 320(RSP)
-	WORD $0x4e72cf31 // fmla v17.2d, v25.2d, v18.2d
-	FMOVQ F18, 336(RSP)
-	FMOVQ 224(RSP), F18
-	FMOVQ F16, 352(RSP)
-	FMOVQ 80(RSP), F16
-	WORD $0x4e72cc30 // fmla v16.2d, v1.2d, v18.2d
-	WORD $0x4e60d79c // fadd v28.2d, v28.2d, v0.2d
-	WORD $0x4e63d77b // fadd v27.2d, v27.2d, v3.2d
-	WORD $0x4e66d739 // fadd v25.2d, v25.2d, v6.2d
-	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
-	WORD $0x4e6cce9c // fmla v28.2d, v20.2d, v12.2d
-	WORD $0x4e6fcedb // fmla v27.2d, v22.2d, v15.2d
-	WORD $0x4e71cef9 // fmla v25.2d, v23.2d, v17.2d
-	WORD $0x4e70cf01 // fmla v1.2d, v24.2d, v16.2d
-	FMOVQ 0(R1), F24
-	WORD $0x6e78dcb0 // fmul v16.2d, v5.2d, v24.2d
-	FMOVQ 16(R1), F23
-	WORD $0x6e77ddb1 // fmul v17.2d, v13.2d, v23.2d
-	FMOVQ 32(R1), F22
-	WORD $0x6e76df4f // fmul v15.2d, v26.2d, v22.2d
-	FMOVQ 48(R1), F20
-	WORD $0x6e74dc8c // fmul v12.2d, v4.2d, v20.2d
-	FMOVQ 32(R15), F9
-	WORD $0x4e69cf90 // fmla v16.2d, v28.2d, v9.2d
-	WORD $0x4e69cf71 // fmla v17.2d, v27.2d, v9.2d
-	WORD $0x4e69cf2f // fmla v15.2d, v25.2d, v9.2d
-	WORD $0x4e69cc2c // fmla v12.2d, v1.2d, v9.2d
-	FMOVQ 0(R2), F6
-	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
-	FMOVQ 16(R2), F6
-	WORD $0x6e66ddad // fmul v13.2d, v13.2d, v6.2d
-	FMOVQ 32(R2), F6
-	WORD $0x6e66df5a // fmul v26.2d, v26.2d, v6.2d
-	FMOVQ 48(R2), F6
-	WORD $0x6e66dc84 // fmul v4.2d, v4.2d, v6.2d
-	WORD $0x4e68cf85 // fmla v5.2d, v28.2d, v8.2d
-	WORD $0x4e68cf6d // fmla v13.2d, v27.2d, v8.2d
-	WORD $0x4e68cf3a // fmla v26.2d, v25.2d, v8.2d
-	WORD $0x4e68cc24 // fmla v4.2d, v1.2d, v8.2d
-	MOVD $taken+216(FP), R19
-	VLD1R (R19), [V1.D2]
-	WORD $0x4e73d439 // fadd v25.2d, v1.2d, v19.2d
-	WORD $0x4e73d43b // fadd v27.2d, v1.2d, v19.2d
-	WORD $0x4e73d43c // fadd v28.2d, v1.2d, v19.2d
-	WORD $0x4e73d426 // fadd v6.2d, v1.2d, v19.2d
-	FMOVQ 208(RSP), F3
-	WORD $0x6e63dce7 // fmul v7.2d, v7.2d, v3.2d
-	FMOVQ 192(RSP), F0
-	WORD $0x6e60dd4a // fmul v10.2d, v10.2d, v0.2d
-	FMOVQ 176(RSP), F20
-	WORD $0x6e74dc42 // fmul v2.2d, v2.2d, v20.2d
-	FMOVQ 160(RSP), F22
-	WORD $0x6e76dd6b // fmul v11.2d, v11.2d, v22.2d
-	FMOVQ 96(RSP), F23
-	WORD $0x4ef9d6f8 // fsub v24.2d, v23.2d, v25.2d
-	FMOVQ 112(RSP), F23
-	WORD $0x4efbd6f7 // fsub v23.2d, v23.2d, v27.2d
-	FMOVQ 128(RSP), F22
-	WORD $0x4efcd6d6 // fsub v22.2d, v22.2d, v28.2d
-	FMOVQ 144(RSP), F20
-	WORD $0x4ee6d694 // fsub v20.2d, v20.2d, v6.2d
-	WORD $0x6e78df38 // fmul v24.2d, v25.2d, v24.2d
-	WORD $0x6e77df77 // fmul v23.2d, v27.2d, v23.2d
-	WORD $0x6e76df96 // fmul v22.2d, v28.2d, v22.2d
-	WORD $0x6e74dcd4 // fmul v20.2d, v6.2d, v20.2d
-	WORD $0x6e67df18 // fmul v24.2d, v24.2d, v7.2d
-	WORD $0x6e6adef7 // fmul v23.2d, v23.2d, v10.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e6bde94 // fmul v20.2d, v20.2d, v11.2d
-	WORD $0x4ee8d720 // fsub v0.2d, v25.2d, v8.2d
-	WORD $0x4ee8d763 // fsub v3.2d, v27.2d, v8.2d
-	WORD $0x4ee8d781 // fsub v1.2d, v28.2d, v8.2d
-	FMOVQ F4, 368(RSP)
-	WORD $0x4ee8d4c4 // fsub v4.2d, v6.2d, v8.2d
-	WORD $0x4e60d6a0 // fadd v0.2d, v21.2d, v0.2d
-	FMOVQ F26, 384(RSP)
-	FMOVQ 240(RSP), F26
-	WORD $0x4e63d743 // fadd v3.2d, v26.2d, v3.2d
-	FMOVQ F13, 400(RSP)
-	FMOVQ 256(RSP), F13
-	WORD $0x4e61d5a1 // fadd v1.2d, v13.2d, v1.2d
-	FMOVQ F5, 416(RSP)
-	FMOVQ 272(RSP), F5
-	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
-	WORD $0x6e67dc00 // fmul v0.2d, v0.2d, v7.2d
-	WORD $0x6e6adc63 // fmul v3.2d, v3.2d, v10.2d
-	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	WORD $0x6e6bdc84 // fmul v4.2d, v4.2d, v11.2d
-	WORD $0x4ee8d72b // fsub v11.2d, v25.2d, v8.2d
-	WORD $0x4ee8d762 // fsub v2.2d, v27.2d, v8.2d
-	WORD $0x4ee8d78a // fsub v10.2d, v28.2d, v8.2d
-	WORD $0x4ee8d4c7 // fsub v7.2d, v6.2d, v8.2d
-	FMOVQ F12, 432(RSP)
-	FMOVQ 64(RSP), F12
-	WORD $0x4e6bd58b // fadd v11.2d, v12.2d, v11.2d
-	FMOVQ 48(RSP), F12
-	WORD $0x4e62d582 // fadd v2.2d, v12.2d, v2.2d
-	FMOVQ 32(RSP), F12
-	WORD $0x4e6ad58a // fadd v10.2d, v12.2d, v10.2d
-	FMOVQ 16(RSP), F12
-	WORD $0x4e67d587 // fadd v7.2d, v12.2d, v7.2d
-	WORD $0x6e6bdc00 // fmul v0.2d, v0.2d, v11.2d
-	WORD $0x6e62dc63 // fmul v3.2d, v3.2d, v2.2d
-	WORD $0x6e6adc21 // fmul v1.2d, v1.2d, v10.2d
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	WORD $0x6e78dc00 // fmul v0.2d, v0.2d, v24.2d
-	WORD $0x6e77dc63 // fmul v3.2d, v3.2d, v23.2d
-	WORD $0x6e76dc21 // fmul v1.2d, v1.2d, v22.2d
-	WORD $0x6e74dc84 // fmul v4.2d, v4.2d, v20.2d
-	WORD $0x4e68d6a7 // fadd v7.2d, v21.2d, v8.2d
-	WORD $0x4e68d74a // fadd v10.2d, v26.2d, v8.2d
-	WORD $0x4e68d5a2 // fadd v2.2d, v13.2d, v8.2d
-	WORD $0x4e68d4ab // fadd v11.2d, v5.2d, v8.2d
-	WORD $0x4e73cf27 // fmla v7.2d, v25.2d, v19.2d
-	WORD $0x4e73cf6a // fmla v10.2d, v27.2d, v19.2d
-	WORD $0x4e73cf82 // fmla v2.2d, v28.2d, v19.2d
-	WORD $0x4e73cccb // fmla v11.2d, v6.2d, v19.2d
-	WORD $0x6e67fd07 // fdiv v7.2d, v8.2d, v7.2d
-	WORD $0x6e6afd0a // fdiv v10.2d, v8.2d, v10.2d
-	WORD $0x6e62fd02 // fdiv v2.2d, v8.2d, v2.2d
-	WORD $0x6e6bfd0b // fdiv v11.2d, v8.2d, v11.2d
-	WORD $0x4e79d6b3 // fadd v19.2d, v21.2d, v25.2d
-	WORD $0x4e7bd74c // fadd v12.2d, v26.2d, v27.2d
-	WORD $0x4e7cd5ad // fadd v13.2d, v13.2d, v28.2d
-	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
-	WORD $0x6e67de73 // fmul v19.2d, v19.2d, v7.2d
-	WORD $0x6e6add8c // fmul v12.2d, v12.2d, v10.2d
-	WORD $0x6e62ddad // fmul v13.2d, v13.2d, v2.2d
-	WORD $0x6e6bdca5 // fmul v5.2d, v5.2d, v11.2d
-	FMOVQ 288(RSP), F26
-	WORD $0x4e6ecf3a // fmla v26.2d, v25.2d, v14.2d
-	FMOVQ F14, 448(RSP)
-	FMOVQ 352(RSP), F14
-	FMOVQ F21, 464(RSP)
-	FMOVQ 304(RSP), F21
-	WORD $0x4e6ecf75 // fmla v21.2d, v27.2d, v14.2d
-	FMOVQ 336(RSP), F14
-	FMOVQ F11, 480(RSP)
-	FMOVQ 320(RSP), F11
-	WORD $0x4e6ecf8b // fmla v11.2d, v28.2d, v14.2d
-	FMOVQ 80(RSP), F14
-	WORD $0x4e72ccce // fmla v14.2d, v6.2d, v18.2d
-	WORD $0x4e78d739 // fadd v25.2d, v25.2d, v24.2d
-	WORD $0x4e77d77b // fadd v27.2d, v27.2d, v23.2d
-	WORD $0x4e76d79c // fadd v28.2d, v28.2d, v22.2d
-	WORD $0x4e74d4c6 // fadd v6.2d, v6.2d, v20.2d
-	WORD $0x4e7ace79 // fmla v25.2d, v19.2d, v26.2d
-	WORD $0x4e75cd9b // fmla v27.2d, v12.2d, v21.2d
-	WORD $0x4e6bcdbc // fmla v28.2d, v13.2d, v11.2d
-	WORD $0x4e6ecca6 // fmla v6.2d, v5.2d, v14.2d
-	WORD $0x6e69dc05 // fmul v5.2d, v0.2d, v9.2d
-	WORD $0x6e69dc6e // fmul v14.2d, v3.2d, v9.2d
-	WORD $0x6e69dc2d // fmul v13.2d, v1.2d, v9.2d
-	WORD $0x6e69dc8b // fmul v11.2d, v4.2d, v9.2d
-	WORD $0x4e70cf25 // fmla v5.2d, v25.2d, v16.2d
-	WORD $0x4e71cf6e // fmla v14.2d, v27.2d, v17.2d
-	WORD $0x4e6fcf8d // fmla v13.2d, v28.2d, v15.2d
-	FMOVQ 432(RSP), F12
-	WORD $0x4e6ccccb // fmla v11.2d, v6.2d, v12.2d
-	WORD $0x6e68dc00 // fmul v0.2d, v0.2d, v8.2d
-	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
-	WORD $0x6e68dc21 // fmul v1.2d, v1.2d, v8.2d
-	WORD $0x6e68dc84 // fmul v4.2d, v4.2d, v8.2d
-	FMOVQ 416(RSP), F21
-	WORD $0x4e75cf20 // fmla v0.2d, v25.2d, v21.2d
-	FMOVQ 400(RSP), F25
-	WORD $0x4e79cf63 // fmla v3.2d, v27.2d, v25.2d
-	FMOVQ 384(RSP), F27
-	WORD $0x4e7bcf81 // fmla v1.2d, v28.2d, v27.2d
-	FMOVQ 368(RSP), F28
-	WORD $0x4e7cccc4 // fmla v4.2d, v6.2d, v28.2d
-	MOVD $taken+216(FP), R19
-	VLD1R (R19), [V6.D2]
-	FMOVQ 1120(R15), F19
-	WORD $0x4e73d4da // fadd v26.2d, v6.2d, v19.2d
-	WORD $0x4e73d4d4 // fadd v20.2d, v6.2d, v19.2d
-	WORD $0x4e73d4d6 // fadd v22.2d, v6.2d, v19.2d
-	WORD $0x4e73d4d3 // fadd v19.2d, v6.2d, v19.2d
-	FMOVQ 208(RSP), F23
-	WORD $0x6e77dce7 // fmul v7.2d, v7.2d, v23.2d
-	FMOVQ 192(RSP), F24
-	WORD $0x6e78dd4a // fmul v10.2d, v10.2d, v24.2d
-	FMOVQ 176(RSP), F9
-	WORD $0x6e69dc42 // fmul v2.2d, v2.2d, v9.2d
-	FMOVQ 480(RSP), F9
-	FMOVQ 160(RSP), F24
-	WORD $0x6e78dd29 // fmul v9.2d, v9.2d, v24.2d
-	FMOVQ 96(RSP), F24
-	WORD $0x4efad718 // fsub v24.2d, v24.2d, v26.2d
-	FMOVQ 112(RSP), F23
-	WORD $0x4ef4d6f7 // fsub v23.2d, v23.2d, v20.2d
-	FMOVQ 128(RSP), F6
-	WORD $0x4ef6d4c6 // fsub v6.2d, v6.2d, v22.2d
-	FMOVQ F4, 480(RSP)
-	FMOVQ 144(RSP), F4
-	WORD $0x4ef3d484 // fsub v4.2d, v4.2d, v19.2d
-	WORD $0x6e78df58 // fmul v24.2d, v26.2d, v24.2d
-	WORD $0x6e77de97 // fmul v23.2d, v20.2d, v23.2d
-	WORD $0x6e66dec6 // fmul v6.2d, v22.2d, v6.2d
-	WORD $0x6e64de64 // fmul v4.2d, v19.2d, v4.2d
-	WORD $0x6e67df18 // fmul v24.2d, v24.2d, v7.2d
-	WORD $0x6e6adef7 // fmul v23.2d, v23.2d, v10.2d
-	WORD $0x6e62dcc6 // fmul v6.2d, v6.2d, v2.2d
-	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
-	FMOVQ F1, 496(RSP)
-	WORD $0x4ee8d741 // fsub v1.2d, v26.2d, v8.2d
-	FMOVQ F3, 512(RSP)
-	WORD $0x4ee8d683 // fsub v3.2d, v20.2d, v8.2d
-	FMOVQ F0, 528(RSP)
-	WORD $0x4ee8d6c0 // fsub v0.2d, v22.2d, v8.2d
-	WORD $0x4ee8d67c // fsub v28.2d, v19.2d, v8.2d
-	FMOVQ 464(RSP), F27
-	WORD $0x4e61d761 // fadd v1.2d, v27.2d, v1.2d
-	FMOVQ 240(RSP), F25
-	WORD $0x4e63d723 // fadd v3.2d, v25.2d, v3.2d
-	FMOVQ 256(RSP), F21
-	WORD $0x4e60d6a0 // fadd v0.2d, v21.2d, v0.2d
-	FMOVQ F11, 544(RSP)
-	FMOVQ 272(RSP), F11
-	WORD $0x4e7cd57c // fadd v28.2d, v11.2d, v28.2d
-	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
-	WORD $0x6e6adc63 // fmul v3.2d, v3.2d, v10.2d
-	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
-	WORD $0x6e69df9c // fmul v28.2d, v28.2d, v9.2d
-	WORD $0x4ee8d749 // fsub v9.2d, v26.2d, v8.2d
-	WORD $0x4ee8d682 // fsub v2.2d, v20.2d, v8.2d
-	WORD $0x4ee8d6ca // fsub v10.2d, v22.2d, v8.2d
-	WORD $0x4ee8d667 // fsub v7.2d, v19.2d, v8.2d
-	FMOVQ F13, 560(RSP)
-	FMOVQ 64(RSP), F13
-	WORD $0x4e69d5a9 // fadd v9.2d, v13.2d, v9.2d
-	FMOVQ 48(RSP), F13
-	WORD $0x4e62d5a2 // fadd v2.2d, v13.2d, v2.2d
-	FMOVQ 32(RSP), F13
-	WORD $0x4e6ad5aa // fadd v10.2d, v13.2d, v10.2d
-	FMOVQ 16(RSP), F13
-	WORD $0x4e67d5a7 // fadd v7.2d, v13.2d, v7.2d
-	WORD $0x6e69dc21 // fmul v1.2d, v1.2d, v9.2d
-	WORD $0x6e62dc63 // fmul v3.2d, v3.2d, v2.2d
-	WORD $0x6e6adc00 // fmul v0.2d, v0.2d, v10.2d
-	WORD $0x6e67df9c // fmul v28.2d, v28.2d, v7.2d
-	WORD $0x6e78dc21 // fmul v1.2d, v1.2d, v24.2d
-	WORD $0x6e77dc63 // fmul v3.2d, v3.2d, v23.2d
-	WORD $0x6e66dc00 // fmul v0.2d, v0.2d, v6.2d
-	WORD $0x6e64df9c // fmul v28.2d, v28.2d, v4.2d
-	WORD $0x4e68d767 // fadd v7.2d, v27.2d, v8.2d
-	WORD $0x4e68d72a // fadd v10.2d, v25.2d, v8.2d
-	WORD $0x4e68d6a2 // fadd v2.2d, v21.2d, v8.2d
-	WORD $0x4e68d569 // fadd v9.2d, v11.2d, v8.2d
-	FMOVQ 784(R15), F13
-	WORD $0x4e6dcf47 // fmla v7.2d, v26.2d, v13.2d
-	WORD $0x4e6dce8a // fmla v10.2d, v20.2d, v13.2d
-	WORD $0x4e6dcec2 // fmla v2.2d, v22.2d, v13.2d
-	WORD $0x4e6dce69 // fmla v9.2d, v19.2d, v13.2d
-	WORD $0x6e67fd07 // fdiv v7.2d, v8.2d, v7.2d
-	WORD $0x6e6afd0a // fdiv v10.2d, v8.2d, v10.2d
-	WORD $0x6e62fd02 // fdiv v2.2d, v8.2d, v2.2d
-	WORD $0x6e69fd09 // fdiv v9.2d, v8.2d, v9.2d
-	WORD $0x4e7ad76d // fadd v13.2d, v27.2d, v26.2d
-	WORD $0x4e74d739 // fadd v25.2d, v25.2d, v20.2d
-	WORD $0x4e76d6b5 // fadd v21.2d, v21.2d, v22.2d
-	WORD $0x4e73d56b // fadd v11.2d, v11.2d, v19.2d
-	WORD $0x6e67ddad // fmul v13.2d, v13.2d, v7.2d
-	WORD $0x6e6adf39 // fmul v25.2d, v25.2d, v10.2d
-	WORD $0x6e62deb5 // fmul v21.2d, v21.2d, v2.2d
-	WORD $0x6e69dd6b // fmul v11.2d, v11.2d, v9.2d
-	FMOVQ 448(RSP), F27
-	FMOVQ 288(RSP), F8
-	WORD $0x4e7bcf48 // fmla v8.2d, v26.2d, v27.2d
-	FMOVQ 352(RSP), F27
-	FMOVQ F9, 576(RSP)
-	FMOVQ 304(RSP), F9
-	WORD $0x4e7bce89 // fmla v9.2d, v20.2d, v27.2d
-	FMOVQ 336(RSP), F27
-	FMOVQ F2, 592(RSP)
-	FMOVQ 320(RSP), F2
-	WORD $0x4e7bcec2 // fmla v2.2d, v22.2d, v27.2d
-	FMOVQ 80(RSP), F27
-	WORD $0x4e72ce7b // fmla v27.2d, v19.2d, v18.2d
-	WORD $0x4e78d75a // fadd v26.2d, v26.2d, v24.2d
-	WORD $0x4e77d694 // fadd v20.2d, v20.2d, v23.2d
-	WORD $0x4e66d6d6 // fadd v22.2d, v22.2d, v6.2d
-	WORD $0x4e64d673 // fadd v19.2d, v19.2d, v4.2d
-	WORD $0x4e68cdba // fmla v26.2d, v13.2d, v8.2d
-	WORD $0x4e69cf34 // fmla v20.2d, v25.2d, v9.2d
-	WORD $0x4e62ceb6 // fmla v22.2d, v21.2d, v2.2d
-	WORD $0x4e7bcd73 // fmla v19.2d, v11.2d, v27.2d
-	WORD $0x6e70dc30 // fmul v16.2d, v1.2d, v16.2d
-	WORD $0x6e71dc71 // fmul v17.2d, v3.2d, v17.2d
-	WORD $0x6e6fdc0f // fmul v15.2d, v0.2d, v15.2d
-	WORD $0x6e6cdf8c // fmul v12.2d, v28.2d, v12.2d
-	WORD $0x4e65cf50 // fmla v16.2d, v26.2d, v5.2d
-	WORD $0x4e6ece91 // fmla v17.2d, v20.2d, v14.2d
-	FMOVQ 560(RSP), F11
-	WORD $0x4e6bcecf // fmla v15.2d, v22.2d, v11.2d
-	FMOVQ 544(RSP), F27
-	WORD $0x4e7bce6c // fmla v12.2d, v19.2d, v27.2d
-	FMOVQ 416(RSP), F21
-	WORD $0x6e75dc21 // fmul v1.2d, v1.2d, v21.2d
-	FMOVQ 400(RSP), F21
-	WORD $0x6e75dc63 // fmul v3.2d, v3.2d, v21.2d
-	FMOVQ 384(RSP), F21
-	WORD $0x6e75dc00 // fmul v0.2d, v0.2d, v21.2d
-	FMOVQ 368(RSP), F21
-	WORD $0x6e75df9c // fmul v28.2d, v28.2d, v21.2d
-	FMOVQ 528(RSP), F21
-	WORD $0x4e75cf41 // fmla v1.2d, v26.2d, v21.2d
-	FMOVQ 512(RSP), F26
-	WORD $0x4e7ace83 // fmla v3.2d, v20.2d, v26.2d
-	FMOVQ 496(RSP), F20
-	WORD $0x4e74cec0 // fmla v0.2d, v22.2d, v20.2d
-	FMOVQ 480(RSP), F22
-	WORD $0x4e76ce7c // fmla v28.2d, v19.2d, v22.2d
-	MOVD $taken+216(FP), R19
-	VLD1R (R19), [V19.D2]
-	FMOVQ 2592(R15), F2
-	WORD $0x4e62d679 // fadd v25.2d, v19.2d, v2.2d
-	WORD $0x4e62d669 // fadd v9.2d, v19.2d, v2.2d
-	WORD $0x4e62d66d // fadd v13.2d, v19.2d, v2.2d
-	WORD $0x4e62d673 // fadd v19.2d, v19.2d, v2.2d
-	FMOVQ 208(RSP), F2
-	WORD $0x6e62dce7 // fmul v7.2d, v7.2d, v2.2d
-	FMOVQ 192(RSP), F2
-	WORD $0x6e62dd4a // fmul v10.2d, v10.2d, v2.2d
-	FMOVQ 592(RSP), F2
-	FMOVQ 176(RSP), F8
-	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
-	FMOVQ 576(RSP), F8
-	FMOVQ 160(RSP), F4
-	WORD $0x6e64dd08 // fmul v8.2d, v8.2d, v4.2d
-	FMOVQ 96(RSP), F4
-	WORD $0x4ef9d484 // fsub v4.2d, v4.2d, v25.2d
-	FMOVQ 112(RSP), F6
-	WORD $0x4ee9d4c6 // fsub v6.2d, v6.2d, v9.2d
-	FMOVQ 128(RSP), F23
-	WORD $0x4eedd6f7 // fsub v23.2d, v23.2d, v13.2d
-	FMOVQ 144(RSP), F24
-	WORD $0x4ef3d718 // fsub v24.2d, v24.2d, v19.2d
-	WORD $0x6e64df24 // fmul v4.2d, v25.2d, v4.2d
-	WORD $0x6e66dd26 // fmul v6.2d, v9.2d, v6.2d
-	WORD $0x6e77ddb7 // fmul v23.2d, v13.2d, v23.2d
-	WORD $0x6e78de78 // fmul v24.2d, v19.2d, v24.2d
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	WORD $0x6e62def7 // fmul v23.2d, v23.2d, v2.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	FMOVQ F28, 144(RSP)
-	FMOVQ 48(R15), F28
-	FMOVQ F0, 128(RSP)
-	WORD $0x4efcd720 // fsub v0.2d, v25.2d, v28.2d
-	FMOVQ F3, 112(RSP)
-	WORD $0x4efcd523 // fsub v3.2d, v9.2d, v28.2d
-	FMOVQ F1, 96(RSP)
-	WORD $0x4efcd5a1 // fsub v1.2d, v13.2d, v28.2d
-	WORD $0x4efcd676 // fsub v22.2d, v19.2d, v28.2d
-	FMOVQ 464(RSP), F20
-	WORD $0x4e60d680 // fadd v0.2d, v20.2d, v0.2d
-	FMOVQ 240(RSP), F26
-	WORD $0x4e63d743 // fadd v3.2d, v26.2d, v3.2d
-	FMOVQ 256(RSP), F21
-	WORD $0x4e61d6a1 // fadd v1.2d, v21.2d, v1.2d
-	FMOVQ F12, 576(RSP)
-	FMOVQ 272(RSP), F12
-	WORD $0x4e76d596 // fadd v22.2d, v12.2d, v22.2d
-	WORD $0x6e67dc00 // fmul v0.2d, v0.2d, v7.2d
-	WORD $0x6e6adc63 // fmul v3.2d, v3.2d, v10.2d
-	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	WORD $0x6e68ded6 // fmul v22.2d, v22.2d, v8.2d
-	WORD $0x4efcd728 // fsub v8.2d, v25.2d, v28.2d
-	WORD $0x4efcd522 // fsub v2.2d, v9.2d, v28.2d
-	WORD $0x4efcd5aa // fsub v10.2d, v13.2d, v28.2d
-	WORD $0x4efcd667 // fsub v7.2d, v19.2d, v28.2d
-	FMOVQ F15, 160(RSP)
-	FMOVQ 64(RSP), F15
-	WORD $0x4e68d5ef // fadd v15.2d, v15.2d, v8.2d
-	FMOVQ 48(RSP), F8
-	WORD $0x4e62d508 // fadd v8.2d, v8.2d, v2.2d
-	FMOVQ 32(RSP), F2
-	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
-	FMOVQ 16(RSP), F10
-	WORD $0x4e67d54a // fadd v10.2d, v10.2d, v7.2d
-	WORD $0x6e6fdc00 // fmul v0.2d, v0.2d, v15.2d
-	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
-	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	WORD $0x6e6aded6 // fmul v22.2d, v22.2d, v10.2d
-	WORD $0x6e64dc00 // fmul v0.2d, v0.2d, v4.2d
-	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
-	WORD $0x6e77dc21 // fmul v1.2d, v1.2d, v23.2d
-	WORD $0x6e78ded6 // fmul v22.2d, v22.2d, v24.2d
-	WORD $0x4e7cd68a // fadd v10.2d, v20.2d, v28.2d
-	WORD $0x4e7cd742 // fadd v2.2d, v26.2d, v28.2d
-	WORD $0x4e7cd6a8 // fadd v8.2d, v21.2d, v28.2d
-	WORD $0x4e7cd58f // fadd v15.2d, v12.2d, v28.2d
-	FMOVQ 784(R15), F7
-	WORD $0x4e67cf2a // fmla v10.2d, v25.2d, v7.2d
-	WORD $0x4e67cd22 // fmla v2.2d, v9.2d, v7.2d
-	WORD $0x4e67cda8 // fmla v8.2d, v13.2d, v7.2d
-	WORD $0x4e67ce6f // fmla v15.2d, v19.2d, v7.2d
-	WORD $0x6e6aff8a // fdiv v10.2d, v28.2d, v10.2d
-	WORD $0x6e62ff82 // fdiv v2.2d, v28.2d, v2.2d
-	WORD $0x6e68ff88 // fdiv v8.2d, v28.2d, v8.2d
-	WORD $0x6e6fff8f // fdiv v15.2d, v28.2d, v15.2d
-	WORD $0x4e79d694 // fadd v20.2d, v20.2d, v25.2d
-	WORD $0x4e69d75a // fadd v26.2d, v26.2d, v9.2d
-	WORD $0x4e6dd6b5 // fadd v21.2d, v21.2d, v13.2d
-	WORD $0x4e73d58c // fadd v12.2d, v12.2d, v19.2d
-	WORD $0x6e6ade94 // fmul v20.2d, v20.2d, v10.2d
-	WORD $0x6e62df5a // fmul v26.2d, v26.2d, v2.2d
-	WORD $0x6e68deb5 // fmul v21.2d, v21.2d, v8.2d
-	WORD $0x6e6fdd8c // fmul v12.2d, v12.2d, v15.2d
-	FMOVQ 448(RSP), F15
-	FMOVQ 288(RSP), F8
-	WORD $0x4e6fcf28 // fmla v8.2d, v25.2d, v15.2d
-	FMOVQ 352(RSP), F15
-	FMOVQ 304(RSP), F2
-	WORD $0x4e6fcd22 // fmla v2.2d, v9.2d, v15.2d
-	FMOVQ 336(RSP), F15
-	FMOVQ 320(RSP), F10
-	WORD $0x4e6fcdaa // fmla v10.2d, v13.2d, v15.2d
-	FMOVQ 80(RSP), F15
-	WORD $0x4e72ce6f // fmla v15.2d, v19.2d, v18.2d
-	WORD $0x4e64d739 // fadd v25.2d, v25.2d, v4.2d
-	WORD $0x4e66d529 // fadd v9.2d, v9.2d, v6.2d
-	WORD $0x4e77d5ad // fadd v13.2d, v13.2d, v23.2d
-	WORD $0x4e78d673 // fadd v19.2d, v19.2d, v24.2d
-	WORD $0x4e68ce99 // fmla v25.2d, v20.2d, v8.2d
-	WORD $0x4e62cf49 // fmla v9.2d, v26.2d, v2.2d
-	WORD $0x4e6acead // fmla v13.2d, v21.2d, v10.2d
-	WORD $0x4e6fcd93 // fmla v19.2d, v12.2d, v15.2d
-	WORD $0x6e65dc05 // fmul v5.2d, v0.2d, v5.2d
-	WORD $0x6e6edc6e // fmul v14.2d, v3.2d, v14.2d
-	WORD $0x6e6bdc2b // fmul v11.2d, v1.2d, v11.2d
-	WORD $0x6e7bdedb // fmul v27.2d, v22.2d, v27.2d
-	WORD $0x4e70cf25 // fmla v5.2d, v25.2d, v16.2d
-	WORD $0x4e71cd2e // fmla v14.2d, v9.2d, v17.2d
-	FMOVQ 160(RSP), F12
-	WORD $0x4e6ccdab // fmla v11.2d, v13.2d, v12.2d
-	FMOVQ 576(RSP), F15
-	WORD $0x4e6fce7b // fmla v27.2d, v19.2d, v15.2d
-	FMOVQ 528(RSP), F21
-	WORD $0x6e75dc00 // fmul v0.2d, v0.2d, v21.2d
-	FMOVQ 512(RSP), F21
-	WORD $0x6e75dc63 // fmul v3.2d, v3.2d, v21.2d
-	FMOVQ 496(RSP), F21
-	WORD $0x6e75dc21 // fmul v1.2d, v1.2d, v21.2d
-	FMOVQ 480(RSP), F21
+	WORD $0x4e73cc31 // fmla v17.2d, v1.2d, v19.2d
+	WORD $0x4e73cc89 // fmla v9.2d, v4.2d, v19.2d
+	WORD $0x6e71fdf1 // fdiv v17.2d, v15.2d, v17.2d
+	WORD $0x6e69fde9 // fdiv v9.2d, v15.2d, v9.2d
+	WORD $0x6e6dde31 // fmul v17.2d, v17.2d, v13.2d
+	WORD $0x6e70dd29 // fmul v9.2d, v9.2d, v16.2d
+	WORD $0x4ee1d414 // fsub v20.2d, v0.2d, v1.2d
+	WORD $0x4ee4d475 // fsub v21.2d, v3.2d, v4.2d
+	WORD $0x6e74dc34 // fmul v20.2d, v1.2d, v20.2d
+	WORD $0x6e75dc95 // fmul v21.2d, v4.2d, v21.2d
+	WORD $0x6e71de94 // fmul v20.2d, v20.2d, v17.2d
+	WORD $0x6e69deb5 // fmul v21.2d, v21.2d, v9.2d
+	WORD $0x4eefd436 // fsub v22.2d, v1.2d, v15.2d
+	WORD $0x4eefd497 // fsub v23.2d, v4.2d, v15.2d
+	WORD $0x4e76d576 // fadd v22.2d, v11.2d, v22.2d
+	WORD $0x4e77d597 // fadd v23.2d, v12.2d, v23.2d
+	WORD $0x6e71ded6 // fmul v22.2d, v22.2d, v17.2d
+	WORD $0x6e69def7 // fmul v23.2d, v23.2d, v9.2d
+	WORD $0x4eefd429 // fsub v9.2d, v1.2d, v15.2d
+	WORD $0x4eefd491 // fsub v17.2d, v4.2d, v15.2d
+	WORD $0x4e69d449 // fadd v9.2d, v2.2d, v9.2d
+	WORD $0x4e71d4b1 // fadd v17.2d, v5.2d, v17.2d
+	WORD $0x6e69ded6 // fmul v22.2d, v22.2d, v9.2d
+	WORD $0x6e71def7 // fmul v23.2d, v23.2d, v17.2d
+	WORD $0x6e74ded6 // fmul v22.2d, v22.2d, v20.2d
+	WORD $0x6e75def7 // fmul v23.2d, v23.2d, v21.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4e6fd589 // fadd v9.2d, v12.2d, v15.2d
+	WORD $0x4e73cc31 // fmla v17.2d, v1.2d, v19.2d
+	WORD $0x4e73cc89 // fmla v9.2d, v4.2d, v19.2d
+	WORD $0x6e71fdf1 // fdiv v17.2d, v15.2d, v17.2d
+	WORD $0x6e69fde9 // fdiv v9.2d, v15.2d, v9.2d
+	WORD $0x4e61d578 // fadd v24.2d, v11.2d, v1.2d
+	WORD $0x4e64d599 // fadd v25.2d, v12.2d, v4.2d
+	WORD $0x6e71df18 // fmul v24.2d, v24.2d, v17.2d
+	WORD $0x6e69df39 // fmul v25.2d, v25.2d, v9.2d
+	WORD $0x4eb21e5a // orr v26.16b, v18.16b, v18.16b
+	WORD $0x4e68cc3a // fmla v26.2d, v1.2d, v8.2d
+	WORD $0x4ea61cdb // orr v27.16b, v6.16b, v6.16b
+	WORD $0x4e6acc9b // fmla v27.2d, v4.2d, v10.2d
+	WORD $0x4e74d421 // fadd v1.2d, v1.2d, v20.2d
+	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
+	WORD $0x4e7acf01 // fmla v1.2d, v24.2d, v26.2d
+	WORD $0x4e7bcf24 // fmla v4.2d, v25.2d, v27.2d
+	FMOVQ 0(R1), F25
+	WORD $0x6e79dedb // fmul v27.2d, v22.2d, v25.2d
+	FMOVQ 16(R1), F24
+	WORD $0x6e78defa // fmul v26.2d, v23.2d, v24.2d
+	WORD $0x4e67cc3b // fmla v27.2d, v1.2d, v7.2d
+	WORD $0x4e67cc9a // fmla v26.2d, v4.2d, v7.2d
+	FMOVQ 0(R2), F21
 	WORD $0x6e75ded6 // fmul v22.2d, v22.2d, v21.2d
-	FMOVQ 96(RSP), F21
-	WORD $0x4e75cf20 // fmla v0.2d, v25.2d, v21.2d
-	FMOVQ 112(RSP), F25
-	WORD $0x4e79cd23 // fmla v3.2d, v9.2d, v25.2d
-	FMOVQ 128(RSP), F9
-	WORD $0x4e69cda1 // fmla v1.2d, v13.2d, v9.2d
-	FMOVQ 144(RSP), F13
-	WORD $0x4e6dce76 // fmla v22.2d, v19.2d, v13.2d
-	WORD $0x6e60ff80 // fdiv v0.2d, v28.2d, v0.2d
-	WORD $0x6e63ff83 // fdiv v3.2d, v28.2d, v3.2d
-	WORD $0x6e61ff81 // fdiv v1.2d, v28.2d, v1.2d
-	WORD $0x6e76ff9c // fdiv v28.2d, v28.2d, v22.2d
-	FMOVQ 0(R1), F22
-	FMOVQ 32(R15), F19
-	WORD $0x4e73e6d6 // fcmeq v22.2d, v22.2d, v19.2d
-	FMOVQ 16(R1), F10
-	WORD $0x4e73e54a // fcmeq v10.2d, v10.2d, v19.2d
-	FMOVQ 32(R1), F26
-	WORD $0x4e73e75a // fcmeq v26.2d, v26.2d, v19.2d
-	FMOVQ 48(R1), F2
-	WORD $0x4e73e442 // fcmeq v2.2d, v2.2d, v19.2d
-	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
-	WORD $0x6e63ddce // fmul v14.2d, v14.2d, v3.2d
-	WORD $0x6e61dd6b // fmul v11.2d, v11.2d, v1.2d
-	WORD $0x6e7cdf7b // fmul v27.2d, v27.2d, v28.2d
-	WORD $0x6e651e76 // bsl v22.16b, v19.16b, v5.16b
-	WORD $0x6e6e1e6a // bsl v10.16b, v19.16b, v14.16b
-	WORD $0x6e6b1e7a // bsl v26.16b, v19.16b, v11.16b
-	WORD $0x6e7b1e62 // bsl v2.16b, v19.16b, v27.16b
-	FMOVQ 0(R0), F19
-	WORD $0x4e76d673 // fadd v19.2d, v19.2d, v22.2d
-	FMOVQ 16(R0), F27
-	WORD $0x4e6ad77b // fadd v27.2d, v27.2d, v10.2d
-	FMOVQ 32(R0), F11
-	WORD $0x4e7ad56b // fadd v11.2d, v11.2d, v26.2d
-	FMOVQ 48(R0), F14
-	WORD $0x4e62d5ce // fadd v14.2d, v14.2d, v2.2d
-	WORD $0x4ef5ced0 // fmls v16.2d, v22.2d, v21.2d
-	WORD $0x4ef9cd51 // fmls v17.2d, v10.2d, v25.2d
-	WORD $0x4ee9cf4c // fmls v12.2d, v26.2d, v9.2d
-	WORD $0x4eedcc4f // fmls v15.2d, v2.2d, v13.2d
+	FMOVQ 16(R2), F21
+	WORD $0x6e75def7 // fmul v23.2d, v23.2d, v21.2d
+	WORD $0x4e6fcc36 // fmla v22.2d, v1.2d, v15.2d
+	WORD $0x4e6fcc97 // fmla v23.2d, v4.2d, v15.2d
+	WORD $0x4e73d5c4 // fadd v4.2d, v14.2d, v19.2d
+	WORD $0x4e73d5c1 // fadd v1.2d, v14.2d, v19.2d
+	WORD $0x6e6dde31 // fmul v17.2d, v17.2d, v13.2d
+	WORD $0x6e70dd29 // fmul v9.2d, v9.2d, v16.2d
+	WORD $0x4ee4d415 // fsub v21.2d, v0.2d, v4.2d
+	WORD $0x4ee1d474 // fsub v20.2d, v3.2d, v1.2d
+	WORD $0x6e75dc95 // fmul v21.2d, v4.2d, v21.2d
+	WORD $0x6e74dc34 // fmul v20.2d, v1.2d, v20.2d
+	WORD $0x6e71deb5 // fmul v21.2d, v21.2d, v17.2d
+	WORD $0x6e69de94 // fmul v20.2d, v20.2d, v9.2d
+	WORD $0x4eefd49c // fsub v28.2d, v4.2d, v15.2d
+	WORD $0x4eefd438 // fsub v24.2d, v1.2d, v15.2d
+	WORD $0x4e7cd57c // fadd v28.2d, v11.2d, v28.2d
+	WORD $0x4e78d598 // fadd v24.2d, v12.2d, v24.2d
+	WORD $0x6e71df9c // fmul v28.2d, v28.2d, v17.2d
+	WORD $0x6e69df18 // fmul v24.2d, v24.2d, v9.2d
+	WORD $0x4eefd489 // fsub v9.2d, v4.2d, v15.2d
+	WORD $0x4eefd431 // fsub v17.2d, v1.2d, v15.2d
+	WORD $0x4e69d449 // fadd v9.2d, v2.2d, v9.2d
+	WORD $0x4e71d4b1 // fadd v17.2d, v5.2d, v17.2d
+	WORD $0x6e69df9c // fmul v28.2d, v28.2d, v9.2d
+	WORD $0x6e71df18 // fmul v24.2d, v24.2d, v17.2d
+	WORD $0x6e75df9c // fmul v28.2d, v28.2d, v21.2d
+	WORD $0x6e74df18 // fmul v24.2d, v24.2d, v20.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4e6fd589 // fadd v9.2d, v12.2d, v15.2d
+	WORD $0x4e73cc91 // fmla v17.2d, v4.2d, v19.2d
+	WORD $0x4e73cc29 // fmla v9.2d, v1.2d, v19.2d
+	WORD $0x6e71fdf1 // fdiv v17.2d, v15.2d, v17.2d
+	WORD $0x6e69fde9 // fdiv v9.2d, v15.2d, v9.2d
+	WORD $0x4e64d579 // fadd v25.2d, v11.2d, v4.2d
+	WORD $0x4e61d593 // fadd v19.2d, v12.2d, v1.2d
+	WORD $0x6e71df39 // fmul v25.2d, v25.2d, v17.2d
+	WORD $0x6e69de73 // fmul v19.2d, v19.2d, v9.2d
+	FMOVQ F18, 16(RSP)
+	WORD $0x4e68cc92 // fmla v18.2d, v4.2d, v8.2d
+	FMOVQ F6, 32(RSP)
+	WORD $0x4e6acc26 // fmla v6.2d, v1.2d, v10.2d
+	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
+	WORD $0x4e74d421 // fadd v1.2d, v1.2d, v20.2d
+	WORD $0x4e72cf24 // fmla v4.2d, v25.2d, v18.2d
+	WORD $0x4e66ce61 // fmla v1.2d, v19.2d, v6.2d
+	WORD $0x6e67df93 // fmul v19.2d, v28.2d, v7.2d
+	WORD $0x6e67df06 // fmul v6.2d, v24.2d, v7.2d
+	WORD $0x4e7bcc93 // fmla v19.2d, v4.2d, v27.2d
+	WORD $0x4e7acc26 // fmla v6.2d, v1.2d, v26.2d
+	WORD $0x6e6fdf9c // fmul v28.2d, v28.2d, v15.2d
+	WORD $0x6e6fdf18 // fmul v24.2d, v24.2d, v15.2d
+	WORD $0x4e76cc9c // fmla v28.2d, v4.2d, v22.2d
+	WORD $0x4e77cc38 // fmla v24.2d, v1.2d, v23.2d
+	FMOVQ 1120(R15), F1
+	WORD $0x4e61d5c4 // fadd v4.2d, v14.2d, v1.2d
+	WORD $0x4e61d5c1 // fadd v1.2d, v14.2d, v1.2d
+	WORD $0x6e6dde31 // fmul v17.2d, v17.2d, v13.2d
+	WORD $0x6e70dd29 // fmul v9.2d, v9.2d, v16.2d
+	WORD $0x4ee4d419 // fsub v25.2d, v0.2d, v4.2d
+	WORD $0x4ee1d472 // fsub v18.2d, v3.2d, v1.2d
+	WORD $0x6e79dc99 // fmul v25.2d, v4.2d, v25.2d
+	WORD $0x6e72dc32 // fmul v18.2d, v1.2d, v18.2d
+	WORD $0x6e71df39 // fmul v25.2d, v25.2d, v17.2d
+	WORD $0x6e69de52 // fmul v18.2d, v18.2d, v9.2d
+	WORD $0x4eefd494 // fsub v20.2d, v4.2d, v15.2d
+	WORD $0x4eefd435 // fsub v21.2d, v1.2d, v15.2d
+	WORD $0x4e74d574 // fadd v20.2d, v11.2d, v20.2d
+	WORD $0x4e75d595 // fadd v21.2d, v12.2d, v21.2d
+	WORD $0x6e71de94 // fmul v20.2d, v20.2d, v17.2d
+	WORD $0x6e69deb5 // fmul v21.2d, v21.2d, v9.2d
+	WORD $0x4eefd489 // fsub v9.2d, v4.2d, v15.2d
+	WORD $0x4eefd431 // fsub v17.2d, v1.2d, v15.2d
+	WORD $0x4e69d449 // fadd v9.2d, v2.2d, v9.2d
+	WORD $0x4e71d4b1 // fadd v17.2d, v5.2d, v17.2d
+	WORD $0x6e69de94 // fmul v20.2d, v20.2d, v9.2d
+	WORD $0x6e71deb5 // fmul v21.2d, v21.2d, v17.2d
+	WORD $0x6e79de94 // fmul v20.2d, v20.2d, v25.2d
+	WORD $0x6e72deb5 // fmul v21.2d, v21.2d, v18.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4e6fd589 // fadd v9.2d, v12.2d, v15.2d
+	FMOVQ 784(R15), F7
+	WORD $0x4e67cc91 // fmla v17.2d, v4.2d, v7.2d
+	WORD $0x4e67cc29 // fmla v9.2d, v1.2d, v7.2d
+	WORD $0x6e71fdf1 // fdiv v17.2d, v15.2d, v17.2d
+	WORD $0x6e69fde9 // fdiv v9.2d, v15.2d, v9.2d
+	WORD $0x4e64d567 // fadd v7.2d, v11.2d, v4.2d
+	FMOVQ F5, 48(RSP)
+	WORD $0x4e61d585 // fadd v5.2d, v12.2d, v1.2d
+	WORD $0x6e71dce7 // fmul v7.2d, v7.2d, v17.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	FMOVQ F2, 64(RSP)
+	FMOVQ 16(RSP), F2
+	WORD $0x4e68cc82 // fmla v2.2d, v4.2d, v8.2d
+	FMOVQ F8, 80(RSP)
+	FMOVQ 32(RSP), F8
+	WORD $0x4e6acc28 // fmla v8.2d, v1.2d, v10.2d
+	WORD $0x4e79d484 // fadd v4.2d, v4.2d, v25.2d
+	WORD $0x4e72d421 // fadd v1.2d, v1.2d, v18.2d
+	WORD $0x4e62cce4 // fmla v4.2d, v7.2d, v2.2d
+	WORD $0x4e68cca1 // fmla v1.2d, v5.2d, v8.2d
+	WORD $0x6e7bde9b // fmul v27.2d, v20.2d, v27.2d
+	WORD $0x6e7adeba // fmul v26.2d, v21.2d, v26.2d
+	WORD $0x4e73cc9b // fmla v27.2d, v4.2d, v19.2d
+	WORD $0x4e66cc3a // fmla v26.2d, v1.2d, v6.2d
+	WORD $0x6e76de94 // fmul v20.2d, v20.2d, v22.2d
+	WORD $0x6e77deb5 // fmul v21.2d, v21.2d, v23.2d
+	WORD $0x4e7ccc94 // fmla v20.2d, v4.2d, v28.2d
+	WORD $0x4e78cc35 // fmla v21.2d, v1.2d, v24.2d
+	FMOVQ 2592(R15), F1
+	WORD $0x4e61d5c4 // fadd v4.2d, v14.2d, v1.2d
+	WORD $0x4e61d5ce // fadd v14.2d, v14.2d, v1.2d
+	WORD $0x6e6dde31 // fmul v17.2d, v17.2d, v13.2d
+	WORD $0x6e70dd29 // fmul v9.2d, v9.2d, v16.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4eeed463 // fsub v3.2d, v3.2d, v14.2d
+	WORD $0x6e60dc80 // fmul v0.2d, v4.2d, v0.2d
+	WORD $0x6e63ddc3 // fmul v3.2d, v14.2d, v3.2d
+	WORD $0x6e71dc00 // fmul v0.2d, v0.2d, v17.2d
+	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
+	WORD $0x4eefd490 // fsub v16.2d, v4.2d, v15.2d
+	WORD $0x4eefd5cd // fsub v13.2d, v14.2d, v15.2d
+	WORD $0x4e70d570 // fadd v16.2d, v11.2d, v16.2d
+	WORD $0x4e6dd58d // fadd v13.2d, v12.2d, v13.2d
+	WORD $0x6e71de10 // fmul v16.2d, v16.2d, v17.2d
+	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
+	WORD $0x4eefd489 // fsub v9.2d, v4.2d, v15.2d
+	WORD $0x4eefd5d1 // fsub v17.2d, v14.2d, v15.2d
+	FMOVQ 64(RSP), F1
+	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
+	FMOVQ 48(RSP), F9
+	WORD $0x4e71d529 // fadd v9.2d, v9.2d, v17.2d
+	WORD $0x6e61de10 // fmul v16.2d, v16.2d, v1.2d
+	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
 	WORD $0x6e60de10 // fmul v16.2d, v16.2d, v0.2d
-	WORD $0x6e63de31 // fmul v17.2d, v17.2d, v3.2d
+	WORD $0x6e63ddad // fmul v13.2d, v13.2d, v3.2d
+	WORD $0x4e6fd569 // fadd v9.2d, v11.2d, v15.2d
+	WORD $0x4e6fd581 // fadd v1.2d, v12.2d, v15.2d
+	FMOVQ 784(R15), F17
+	WORD $0x4e71cc89 // fmla v9.2d, v4.2d, v17.2d
+	WORD $0x4e71cdc1 // fmla v1.2d, v14.2d, v17.2d
+	WORD $0x6e69fde9 // fdiv v9.2d, v15.2d, v9.2d
+	WORD $0x6e61fde1 // fdiv v1.2d, v15.2d, v1.2d
+	WORD $0x4e64d56b // fadd v11.2d, v11.2d, v4.2d
+	WORD $0x4e6ed58c // fadd v12.2d, v12.2d, v14.2d
+	WORD $0x6e69dd6b // fmul v11.2d, v11.2d, v9.2d
 	WORD $0x6e61dd8c // fmul v12.2d, v12.2d, v1.2d
-	WORD $0x6e7cddef // fmul v15.2d, v15.2d, v28.2d
-	WORD $0x6e60deb5 // fmul v21.2d, v21.2d, v0.2d
-	WORD $0x6e63df39 // fmul v25.2d, v25.2d, v3.2d
-	WORD $0x6e61dd29 // fmul v9.2d, v9.2d, v1.2d
-	WORD $0x6e7cddad // fmul v13.2d, v13.2d, v28.2d
-	WORD $0x6e75de7c // fmul v28.2d, v19.2d, v21.2d
-	WORD $0x6e79df61 // fmul v1.2d, v27.2d, v25.2d
-	WORD $0x6e69dd63 // fmul v3.2d, v11.2d, v9.2d
-	WORD $0x6e6dddc0 // fmul v0.2d, v14.2d, v13.2d
-	MOVD $tolerance+224(FP), R19
-	VLD1R (R19), [V2.D2]
-	WORD $0x6e62df9c // fmul v28.2d, v28.2d, v2.2d
-	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	WORD $0x6e62dc63 // fmul v3.2d, v3.2d, v2.2d
-	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
-	FMOVQ 16(R15), F2
-	WORD $0x4e221f9c // and v28.16b, v28.16b, v2.16b
-	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
-	WORD $0x4e221c63 // and v3.16b, v3.16b, v2.16b
-	WORD $0x4e221c00 // and v0.16b, v0.16b, v2.16b
-	WORD $0x4e221e1a // and v26.16b, v16.16b, v2.16b
-	WORD $0x4e221e2a // and v10.16b, v17.16b, v2.16b
-	WORD $0x4e221d96 // and v22.16b, v12.16b, v2.16b
-	WORD $0x4e221de2 // and v2.16b, v15.16b, v2.16b
-	WORD $0x6efce75c // fcmgt v28.2d, v26.2d, v28.2d
-	WORD $0x6ee1e541 // fcmgt v1.2d, v10.2d, v1.2d
-	WORD $0x6ee3e6c3 // fcmgt v3.2d, v22.2d, v3.2d
-	WORD $0x6ee0e440 // fcmgt v0.2d, v2.2d, v0.2d
-	WORD $0x4e301f9c // and v28.16b, v28.16b, v16.16b
-	WORD $0x4e311c21 // and v1.16b, v1.16b, v17.16b
-	WORD $0x4e2c1c63 // and v3.16b, v3.16b, v12.16b
-	WORD $0x4e2f1c00 // and v0.16b, v0.16b, v15.16b
-	FMOVQ F19, 0(R0)
-	FMOVQ F28, 0(R1)
-	FMOVQ F21, 0(R2)
-	FMOVQ F27, 16(R0)
-	FMOVQ F1, 16(R1)
-	FMOVQ F25, 16(R2)
-	FMOVQ F11, 32(R0)
-	FMOVQ F3, 32(R1)
-	FMOVQ F9, 32(R2)
-	FMOVQ F14, 48(R0)
-	FMOVQ F0, 48(R1)
-	FMOVQ F13, 48(R2)
-	ADD $64, R0
-	ADD $64, R1
-	ADD $64, R2
-	ADD $64, R3
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	ADD $64, R7
-	ADD $64, R8
-	ADD $8, R16
-by4Test:
-	ADD $8, R16, R19
+	FMOVQ 80(RSP), F1
+	FMOVQ 16(RSP), F9
+	WORD $0x4e61cc89 // fmla v9.2d, v4.2d, v1.2d
+	FMOVQ 32(RSP), F1
+	WORD $0x4e6acdc1 // fmla v1.2d, v14.2d, v10.2d
+	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
+	WORD $0x4e63d5ce // fadd v14.2d, v14.2d, v3.2d
+	WORD $0x4e69cd64 // fmla v4.2d, v11.2d, v9.2d
+	WORD $0x4e61cd8e // fmla v14.2d, v12.2d, v1.2d
+	WORD $0x6e73de13 // fmul v19.2d, v16.2d, v19.2d
+	WORD $0x6e66dda6 // fmul v6.2d, v13.2d, v6.2d
+	WORD $0x4e7bcc93 // fmla v19.2d, v4.2d, v27.2d
+	WORD $0x4e7acdc6 // fmla v6.2d, v14.2d, v26.2d
+	WORD $0x6e7cde10 // fmul v16.2d, v16.2d, v28.2d
+	WORD $0x6e78ddad // fmul v13.2d, v13.2d, v24.2d
+	WORD $0x4e74cc90 // fmla v16.2d, v4.2d, v20.2d
+	WORD $0x4e75cdcd // fmla v13.2d, v14.2d, v21.2d
+	WORD $0x6e70fdf0 // fdiv v16.2d, v15.2d, v16.2d
+	WORD $0x6e6dfdef // fdiv v15.2d, v15.2d, v13.2d
+	FMOVQ 0(R1), F13
+	FMOVQ 32(R15), F14
+	WORD $0x4e6ee5ad // fcmeq v13.2d, v13.2d, v14.2d
+	FMOVQ 16(R1), F4
+	WORD $0x4e6ee484 // fcmeq v4.2d, v4.2d, v14.2d
+	WORD $0x6e70de73 // fmul v19.2d, v19.2d, v16.2d
+	WORD $0x6e6fdcc6 // fmul v6.2d, v6.2d, v15.2d
+	WORD $0x6e731dcd // bsl v13.16b, v14.16b, v19.16b
+	WORD $0x6e661dc4 // bsl v4.16b, v14.16b, v6.16b
+	FMOVQ 0(R0), F14
+	WORD $0x4e6dd5ce // fadd v14.2d, v14.2d, v13.2d
+	FMOVQ 16(R0), F6
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4ef4cdbb // fmls v27.2d, v13.2d, v20.2d
+	WORD $0x4ef5cc9a // fmls v26.2d, v4.2d, v21.2d
+	WORD $0x6e70df7b // fmul v27.2d, v27.2d, v16.2d
+	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
+	WORD $0x6e70de94 // fmul v20.2d, v20.2d, v16.2d
+	WORD $0x6e6fdeb5 // fmul v21.2d, v21.2d, v15.2d
+	WORD $0x6e74ddcf // fmul v15.2d, v14.2d, v20.2d
+	WORD $0x6e75dcd0 // fmul v16.2d, v6.2d, v21.2d
+	MOVD $tolerance+80(FP), R19
+	VLD1R (R19), [V4.D2]
+	WORD $0x6e64ddef // fmul v15.2d, v15.2d, v4.2d
+	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
+	FMOVQ 16(R15), F4
+	WORD $0x4e241def // and v15.16b, v15.16b, v4.16b
+	WORD $0x4e241e10 // and v16.16b, v16.16b, v4.16b
+	WORD $0x4e241f6d // and v13.16b, v27.16b, v4.16b
+	WORD $0x4e241f44 // and v4.16b, v26.16b, v4.16b
+	WORD $0x6eefe5af // fcmgt v15.2d, v13.2d, v15.2d
+	WORD $0x6ef0e490 // fcmgt v16.2d, v4.2d, v16.2d
+	WORD $0x4e3b1def // and v15.16b, v15.16b, v27.16b
+	WORD $0x4e3a1e10 // and v16.16b, v16.16b, v26.16b
+	FMOVQ F14, 0(R0)
+	FMOVQ F15, 0(R1)
+	FMOVQ F20, 0(R2)
+	FMOVQ F6, 16(R0)
+	FMOVQ F16, 16(R1)
+	FMOVQ F21, 16(R2)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	ADD $32, R7
+	ADD $32, R8
+	ADD $4, R16
+by2Test:
+	ADD $4, R16, R19
 	CMP R17, R19
-	BLE by4
+	BLE by2
 	FMOVQ 32(R15), F0
 	FMOVQ 48(R15), F1
-	MOVD $taken+216(FP), R19
+	MOVD $taken+72(FP), R19
 	VLD1R (R19), [V2.D2]
 	FMOVQ 784(R15), F3
 	FMOVQ 1120(R15), F4
 	FMOVQ 2592(R15), F5
-	MOVD $tolerance+224(FP), R19
+	MOVD $tolerance+80(FP), R19
 	VLD1R (R19), [V6.D2]
 	FMOVQ 16(R15), F7
 	B by1Test
@@ -44402,21 +42327,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+240(FP)
+	MOVD R16, done+104(FP)
 	RET
 
-// func guessBetaQuantileNEON(dst []float64, a []float64, b []float64, z []float64, from int) (done int)
-TEXT ·guessBetaQuantileNEON(SB), $200-112
+// func guessBetaQuantileNEON(dst *float64, a *float64, b *float64, z *float64, length int, from int) (done int)
+TEXT ·guessBetaQuantileNEON(SB), $200-56
 	MOVD $constants<>(SB), R15
-	MOVD from+96(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
-	MOVD z_base+72(FP), R3
+	MOVD z+24(FP), R3
 	ADD R16<<3, R3
 	B by4Test
 by4:
@@ -44791,33 +42716,33 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+104(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func betaStepNEON(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int)
-TEXT ·betaStepNEON(SB), $184-256
+// func betaStepNEON(logit *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, gap *float64, bend *float64, x *float64, length int, from int) (done int)
+TEXT ·betaStepNEON(SB), $184-104
 	MOVD $constants<>(SB), R15
-	MOVD from+240(FP), R16
-	MOVD logit_len+8(FP), R17
-	MOVD logit_base+0(FP), R0
+	MOVD from+88(FP), R16
+	MOVD length+80(FP), R17
+	MOVD logit+0(FP), R0
 	ADD R16<<3, R0
-	MOVD open_base+24(FP), R1
+	MOVD open+8(FP), R1
 	ADD R16<<3, R1
-	MOVD p_base+48(FP), R2
+	MOVD p+16(FP), R2
 	ADD R16<<3, R2
-	MOVD q_base+72(FP), R3
+	MOVD q+24(FP), R3
 	ADD R16<<3, R3
-	MOVD side_base+96(FP), R4
+	MOVD side+32(FP), R4
 	ADD R16<<3, R4
-	MOVD logKernel_base+120(FP), R5
+	MOVD logKernel+40(FP), R5
 	ADD R16<<3, R5
-	MOVD sum_base+144(FP), R6
+	MOVD sum+48(FP), R6
 	ADD R16<<3, R6
-	MOVD gap_base+168(FP), R7
+	MOVD gap+56(FP), R7
 	ADD R16<<3, R7
-	MOVD bend_base+192(FP), R8
+	MOVD bend+64(FP), R8
 	ADD R16<<3, R8
-	MOVD x_base+216(FP), R9
+	MOVD x+72(FP), R9
 	ADD R16<<3, R9
 	B by4Test
 by4:
@@ -45275,7 +43200,7 @@ by4:
 	WORD $0x6ef3e6b0 // fcmgt v16.2d, v21.2d, v19.2d
 	WORD $0x6ef4e6b8 // fcmgt v24.2d, v21.2d, v20.2d
 	WORD $0x6ef1e6b5 // fcmgt v21.2d, v21.2d, v17.2d
-	FMOVQ 480(R15), F25
+	FMOVQ 464(R15), F25
 	WORD $0x6e79dc00 // fmul v0.2d, v0.2d, v25.2d
 	WORD $0x6e79df9c // fmul v28.2d, v28.2d, v25.2d
 	WORD $0x6e79def7 // fmul v23.2d, v23.2d, v25.2d
@@ -45459,7 +43384,7 @@ by1:
 	WORD $0x4e67f487 // fmax v7.2d, v4.2d, v7.2d
 	WORD $0x6e67dd29 // fmul v9.2d, v9.2d, v7.2d
 	WORD $0x6ee9e442 // fcmgt v2.2d, v2.2d, v9.2d
-	FMOVQ 480(R15), F7
+	FMOVQ 464(R15), F7
 	WORD $0x6e67dc00 // fmul v0.2d, v0.2d, v7.2d
 	FMOVQ 48(R15), F1
 	WORD $0x4e63cc01 // fmla v1.2d, v0.2d, v3.2d
@@ -45488,31 +43413,31 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+248(FP)
+	MOVD R16, done+96(FP)
 	RET
 
-// func startWalkNEON(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int)
-TEXT ·startWalkNEON(SB), $136-184
+// func startWalkNEON(mass *float64, excess *float64, a *float64, b *float64, logZero *float64, p *float64, q *float64, length int, from int) (done int)
+TEXT ·startWalkNEON(SB), $136-80
 	MOVD $constants<>(SB), R15
-	MOVD from+168(FP), R16
-	MOVD mass_len+8(FP), R17
-	MOVD mass_base+0(FP), R0
+	MOVD from+64(FP), R16
+	MOVD length+56(FP), R17
+	MOVD mass+0(FP), R0
 	ADD R16<<3, R0
-	MOVD excess_base+24(FP), R1
+	MOVD excess+8(FP), R1
 	ADD R16<<3, R1
-	MOVD a_base+48(FP), R2
+	MOVD a+16(FP), R2
 	ADD R16<<3, R2
-	MOVD b_base+72(FP), R3
+	MOVD b+24(FP), R3
 	ADD R16<<3, R3
-	MOVD logZero_base+96(FP), R4
+	MOVD logZero+32(FP), R4
 	ADD R16<<3, R4
-	MOVD p_base+120(FP), R5
+	MOVD p+40(FP), R5
 	ADD R16<<3, R5
-	MOVD q_base+144(FP), R6
+	MOVD q+48(FP), R6
 	ADD R16<<3, R6
 	B by4Test
 by4:
-	FMOVQ 224(R15), F0
+	FMOVQ 208(R15), F0
 	FMOVQ 0(R4), F1
 	WORD $0x4e61f402 // fmax v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R4), F3
@@ -45521,115 +43446,115 @@ by4:
 	WORD $0x4e65f406 // fmax v6.2d, v0.2d, v5.2d
 	FMOVQ 48(R4), F7
 	WORD $0x4e67f400 // fmax v0.2d, v0.2d, v7.2d
-	FMOVQ 240(R15), F8
+	FMOVQ 224(R15), F8
 	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
 	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
 	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
 	WORD $0x4ee0f508 // fmin v8.2d, v8.2d, v0.2d
-	FMOVQ 256(R15), F0
-	FMOVQ 272(R15), F9
+	FMOVQ 240(R15), F0
+	FMOVQ 256(R15), F9
 	WORD $0x4e60cc49 // fmla v9.2d, v2.2d, v0.2d
-	FMOVQ 272(R15), F10
+	FMOVQ 256(R15), F10
 	WORD $0x4e60cc8a // fmla v10.2d, v4.2d, v0.2d
-	FMOVQ 272(R15), F11
+	FMOVQ 256(R15), F11
 	WORD $0x4e60cccb // fmla v11.2d, v6.2d, v0.2d
-	FMOVQ 272(R15), F12
+	FMOVQ 256(R15), F12
 	WORD $0x4e60cd0c // fmla v12.2d, v8.2d, v0.2d
-	FMOVQ 272(R15), F0
+	FMOVQ 256(R15), F0
 	WORD $0x4ee0d529 // fsub v9.2d, v9.2d, v0.2d
 	WORD $0x4ee0d54a // fsub v10.2d, v10.2d, v0.2d
 	WORD $0x4ee0d56b // fsub v11.2d, v11.2d, v0.2d
 	WORD $0x4ee0d58c // fsub v12.2d, v12.2d, v0.2d
+	FMOVQ 272(R15), F0
+	WORD $0x4ee0cd22 // fmls v2.2d, v9.2d, v0.2d
+	WORD $0x4ee0cd44 // fmls v4.2d, v10.2d, v0.2d
+	WORD $0x4ee0cd66 // fmls v6.2d, v11.2d, v0.2d
+	WORD $0x4ee0cd88 // fmls v8.2d, v12.2d, v0.2d
 	FMOVQ 288(R15), F0
 	WORD $0x4ee0cd22 // fmls v2.2d, v9.2d, v0.2d
 	WORD $0x4ee0cd44 // fmls v4.2d, v10.2d, v0.2d
 	WORD $0x4ee0cd66 // fmls v6.2d, v11.2d, v0.2d
 	WORD $0x4ee0cd88 // fmls v8.2d, v12.2d, v0.2d
 	FMOVQ 304(R15), F0
-	WORD $0x4ee0cd22 // fmls v2.2d, v9.2d, v0.2d
-	WORD $0x4ee0cd44 // fmls v4.2d, v10.2d, v0.2d
-	WORD $0x4ee0cd66 // fmls v6.2d, v11.2d, v0.2d
-	WORD $0x4ee0cd88 // fmls v8.2d, v12.2d, v0.2d
-	FMOVQ 320(R15), F0
-	FMOVQ 336(R15), F13
+	FMOVQ 320(R15), F13
 	WORD $0x4e62cc0d // fmla v13.2d, v0.2d, v2.2d
-	FMOVQ 336(R15), F14
+	FMOVQ 320(R15), F14
 	WORD $0x4e64cc0e // fmla v14.2d, v0.2d, v4.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e66cc0f // fmla v15.2d, v0.2d, v6.2d
-	FMOVQ 336(R15), F16
+	FMOVQ 320(R15), F16
 	WORD $0x4e68cc10 // fmla v16.2d, v0.2d, v8.2d
+	FMOVQ 336(R15), F0
+	WORD $0x4e62cda0 // fmla v0.2d, v13.2d, v2.2d
+	FMOVQ 336(R15), F13
+	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	FMOVQ 336(R15), F14
+	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
+	FMOVQ 336(R15), F15
+	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
+	FMOVQ 352(R15), F16
+	WORD $0x4e62cc10 // fmla v16.2d, v0.2d, v2.2d
 	FMOVQ 352(R15), F0
-	WORD $0x4e62cda0 // fmla v0.2d, v13.2d, v2.2d
+	WORD $0x4e64cda0 // fmla v0.2d, v13.2d, v4.2d
 	FMOVQ 352(R15), F13
-	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
+	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
 	FMOVQ 352(R15), F14
-	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
-	FMOVQ 352(R15), F15
-	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
+	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	FMOVQ 368(R15), F15
+	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
 	FMOVQ 368(R15), F16
-	WORD $0x4e62cc10 // fmla v16.2d, v0.2d, v2.2d
+	WORD $0x4e64cc10 // fmla v16.2d, v0.2d, v4.2d
 	FMOVQ 368(R15), F0
-	WORD $0x4e64cda0 // fmla v0.2d, v13.2d, v4.2d
+	WORD $0x4e66cda0 // fmla v0.2d, v13.2d, v6.2d
 	FMOVQ 368(R15), F13
-	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
-	FMOVQ 368(R15), F14
-	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
+	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
+	FMOVQ 384(R15), F14
+	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
 	FMOVQ 384(R15), F15
-	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
+	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
 	FMOVQ 384(R15), F16
-	WORD $0x4e64cc10 // fmla v16.2d, v0.2d, v4.2d
+	WORD $0x4e66cc10 // fmla v16.2d, v0.2d, v6.2d
 	FMOVQ 384(R15), F0
-	WORD $0x4e66cda0 // fmla v0.2d, v13.2d, v6.2d
-	FMOVQ 384(R15), F13
-	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 400(R15), F14
-	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
-	FMOVQ 400(R15), F15
-	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
-	FMOVQ 400(R15), F16
-	WORD $0x4e66cc10 // fmla v16.2d, v0.2d, v6.2d
-	FMOVQ 400(R15), F0
 	WORD $0x4e68cda0 // fmla v0.2d, v13.2d, v8.2d
-	FMOVQ 416(R15), F13
+	FMOVQ 400(R15), F13
 	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
-	FMOVQ 416(R15), F14
+	FMOVQ 400(R15), F14
 	WORD $0x4e64cdee // fmla v14.2d, v15.2d, v4.2d
-	FMOVQ 416(R15), F15
+	FMOVQ 400(R15), F15
 	WORD $0x4e66ce0f // fmla v15.2d, v16.2d, v6.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e68cc10 // fmla v16.2d, v0.2d, v8.2d
-	FMOVQ 432(R15), F0
+	FMOVQ 416(R15), F0
 	WORD $0x4e62cda0 // fmla v0.2d, v13.2d, v2.2d
-	FMOVQ 432(R15), F13
+	FMOVQ 416(R15), F13
 	WORD $0x4e64cdcd // fmla v13.2d, v14.2d, v4.2d
-	FMOVQ 432(R15), F14
+	FMOVQ 416(R15), F14
 	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
-	FMOVQ 432(R15), F15
+	FMOVQ 416(R15), F15
 	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e62cc10 // fmla v16.2d, v0.2d, v2.2d
-	FMOVQ 448(R15), F0
+	FMOVQ 432(R15), F0
 	WORD $0x4e64cda0 // fmla v0.2d, v13.2d, v4.2d
-	FMOVQ 448(R15), F13
+	FMOVQ 432(R15), F13
 	WORD $0x4e66cdcd // fmla v13.2d, v14.2d, v6.2d
-	FMOVQ 448(R15), F14
+	FMOVQ 432(R15), F14
 	WORD $0x4e68cdee // fmla v14.2d, v15.2d, v8.2d
-	FMOVQ 464(R15), F15
+	FMOVQ 448(R15), F15
 	WORD $0x4e62ce0f // fmla v15.2d, v16.2d, v2.2d
-	FMOVQ 464(R15), F16
+	FMOVQ 448(R15), F16
 	WORD $0x4e64cc10 // fmla v16.2d, v0.2d, v4.2d
-	FMOVQ 464(R15), F0
+	FMOVQ 448(R15), F0
 	WORD $0x4e66cda0 // fmla v0.2d, v13.2d, v6.2d
-	FMOVQ 464(R15), F13
+	FMOVQ 448(R15), F13
 	WORD $0x4e68cdcd // fmla v13.2d, v14.2d, v8.2d
-	FMOVQ 480(R15), F14
+	FMOVQ 464(R15), F14
 	WORD $0x4e62cdee // fmla v14.2d, v15.2d, v2.2d
-	FMOVQ 480(R15), F15
+	FMOVQ 464(R15), F15
 	WORD $0x4e64ce0f // fmla v15.2d, v16.2d, v4.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e66cc10 // fmla v16.2d, v0.2d, v6.2d
-	FMOVQ 480(R15), F0
+	FMOVQ 464(R15), F0
 	WORD $0x4e68cda0 // fmla v0.2d, v13.2d, v8.2d
 	FMOVQ 48(R15), F13
 	WORD $0x4e62cdcd // fmla v13.2d, v14.2d, v2.2d
@@ -45647,7 +43572,7 @@ by4:
 	WORD $0x4e66cdee // fmla v14.2d, v15.2d, v6.2d
 	FMOVQ 48(R15), F15
 	WORD $0x4e68ce0f // fmla v15.2d, v16.2d, v8.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x6e70dd28 // fmul v8.2d, v9.2d, v16.2d
 	WORD $0x6e70dd46 // fmul v6.2d, v10.2d, v16.2d
 	WORD $0x6e70dd64 // fmul v4.2d, v11.2d, v16.2d
@@ -45656,7 +43581,7 @@ by4:
 	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
 	WORD $0x4e619884 // frintm v4.2d, v4.2d
 	WORD $0x4e619a10 // frintm v16.2d, v16.2d
-	FMOVQ 496(R15), F2
+	FMOVQ 480(R15), F2
 	WORD $0x4e62d511 // fadd v17.2d, v8.2d, v2.2d
 	WORD $0x4e62d4d2 // fadd v18.2d, v6.2d, v2.2d
 	WORD $0x4e62d493 // fadd v19.2d, v4.2d, v2.2d
@@ -45792,15 +43717,15 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 224(R15), F0
-	FMOVQ 240(R15), F1
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F3
-	FMOVQ 288(R15), F4
-	FMOVQ 304(R15), F5
-	FMOVQ 320(R15), F6
-	FMOVQ 480(R15), F7
-	FMOVQ 496(R15), F8
+	FMOVQ 208(R15), F0
+	FMOVQ 224(R15), F1
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
+	FMOVQ 464(R15), F7
+	FMOVQ 480(R15), F8
 	FMOVQ 48(R15), F9
 	FMOVQ 2592(R15), F10
 	FMOVQ 11984(R15), F11
@@ -45813,30 +43738,30 @@ by1:
 	FMOVQ 0(R4), F16
 	WORD $0x4e70f411 // fmax v17.2d, v0.2d, v16.2d
 	WORD $0x4ef1f431 // fmin v17.2d, v1.2d, v17.2d
-	FMOVQ 272(R15), F18
+	FMOVQ 256(R15), F18
 	WORD $0x4e62ce32 // fmla v18.2d, v17.2d, v2.2d
 	WORD $0x4ee3d652 // fsub v18.2d, v18.2d, v3.2d
 	WORD $0x4ee4ce51 // fmls v17.2d, v18.2d, v4.2d
 	WORD $0x4ee5ce51 // fmls v17.2d, v18.2d, v5.2d
-	FMOVQ 336(R15), F19
+	FMOVQ 320(R15), F19
 	WORD $0x4e71ccd3 // fmla v19.2d, v6.2d, v17.2d
-	FMOVQ 352(R15), F20
+	FMOVQ 336(R15), F20
 	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
-	FMOVQ 368(R15), F19
+	FMOVQ 352(R15), F19
 	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
-	FMOVQ 384(R15), F20
+	FMOVQ 368(R15), F20
 	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
-	FMOVQ 400(R15), F19
+	FMOVQ 384(R15), F19
 	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
-	FMOVQ 416(R15), F20
+	FMOVQ 400(R15), F20
 	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
-	FMOVQ 432(R15), F19
+	FMOVQ 416(R15), F19
 	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
-	FMOVQ 448(R15), F20
+	FMOVQ 432(R15), F20
 	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
-	FMOVQ 464(R15), F19
+	FMOVQ 448(R15), F19
 	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
-	FMOVQ 480(R15), F20
+	FMOVQ 464(R15), F20
 	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
 	FMOVQ 48(R15), F19
 	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
@@ -45885,1010 +43810,388 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+176(FP)
+	MOVD R16, done+72(FP)
 	RET
 
-// func walkNEON(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int)
-TEXT ·walkNEON(SB), $184-184
+// func walkNEON(k *float64, found *float64, mass *float64, excess *float64, open *float64, a *float64, b *float64, length int, from int) (done int)
+TEXT ·walkNEON(SB), NOSPLIT, $0-80
 	MOVD $constants<>(SB), R15
-	MOVD from+168(FP), R16
-	MOVD k_len+8(FP), R17
-	MOVD k_base+0(FP), R0
+	MOVD from+64(FP), R16
+	MOVD length+56(FP), R17
+	MOVD k+0(FP), R0
 	ADD R16<<3, R0
-	MOVD found_base+24(FP), R1
+	MOVD found+8(FP), R1
 	ADD R16<<3, R1
-	MOVD mass_base+48(FP), R2
+	MOVD mass+16(FP), R2
 	ADD R16<<3, R2
-	MOVD excess_base+72(FP), R3
+	MOVD excess+24(FP), R3
 	ADD R16<<3, R3
-	MOVD open_base+96(FP), R4
+	MOVD open+32(FP), R4
 	ADD R16<<3, R4
-	MOVD a_base+120(FP), R5
+	MOVD a+40(FP), R5
 	ADD R16<<3, R5
-	MOVD b_base+144(FP), R6
+	MOVD b+48(FP), R6
 	ADD R16<<3, R6
-	B by4Test
-by4:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R0), F1
-	FMOVQ 0(R6), F2
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FMOVQ 16(R5), F3
-	FMOVQ 16(R0), F4
-	FMOVQ 16(R6), F5
-	WORD $0x4e64cc65 // fmla v5.2d, v3.2d, v4.2d
-	FMOVQ 32(R5), F6
-	FMOVQ 32(R0), F7
-	FMOVQ 32(R6), F8
-	WORD $0x4e67ccc8 // fmla v8.2d, v6.2d, v7.2d
-	FMOVQ 48(R5), F9
-	FMOVQ 48(R0), F10
-	FMOVQ 48(R6), F11
-	WORD $0x4e6acd2b // fmla v11.2d, v9.2d, v10.2d
-	FMOVQ 0(R3), F12
+	FMOVQ 96(R15), F0
+	FMOVQ 48(R15), F1
+	FMOVQ 64(R15), F2
+	FMOVQ 32(R15), F3
+	B by2Test
+by2:
+	FMOVQ 0(R5), F4
+	FMOVQ 0(R0), F5
+	FMOVQ 0(R6), F6
+	WORD $0x4e65cc86 // fmla v6.2d, v4.2d, v5.2d
+	FMOVQ 16(R5), F7
+	FMOVQ 16(R0), F8
+	FMOVQ 16(R6), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 0(R3), F10
+	WORD $0x6f41054b // ushr v11.2d, v10.2d, #63
+	FMOVQ 16(R3), F12
 	WORD $0x6f41058d // ushr v13.2d, v12.2d, #63
-	FMOVQ 16(R3), F14
-	WORD $0x6f4105cf // ushr v15.2d, v14.2d, #63
-	FMOVQ 32(R3), F16
-	WORD $0x6f410611 // ushr v17.2d, v16.2d, #63
-	FMOVQ 48(R3), F18
-	WORD $0x6f410653 // ushr v19.2d, v18.2d, #63
-	FMOVQ 96(R15), F20
-	WORD $0x4eed868d // add v13.2d, v20.2d, v13.2d
-	WORD $0x4eef868f // add v15.2d, v20.2d, v15.2d
-	WORD $0x4ef18691 // add v17.2d, v20.2d, v17.2d
-	WORD $0x4ef38693 // add v19.2d, v20.2d, v19.2d
-	FMOVQ 48(R15), F21
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	FMOVQ 0(R2), F22
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	FMOVQ 16(R2), F23
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	FMOVQ 32(R2), F24
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	FMOVQ 48(R2), F25
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61deba // fmul v26.2d, v21.2d, v1.2d
-	WORD $0x6e64debb // fmul v27.2d, v21.2d, v4.2d
-	WORD $0x6e67debc // fmul v28.2d, v21.2d, v7.2d
-	WORD $0x6e6adeb4 // fmul v20.2d, v21.2d, v10.2d
-	FMOVQ F20, 16(RSP)
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cd94 // fmla v20.2d, v12.2d, v1.2d
-	FMOVQ F28, 32(RSP)
-	WORD $0x4eb71efc // orr v28.16b, v23.16b, v23.16b
-	WORD $0x4e64cddc // fmla v28.2d, v14.2d, v4.2d
-	FMOVQ F27, 48(RSP)
-	WORD $0x4eb81f1b // orr v27.16b, v24.16b, v24.16b
-	WORD $0x4e67ce1b // fmla v27.2d, v16.2d, v7.2d
-	FMOVQ F26, 64(RSP)
-	WORD $0x4eb91f3a // orr v26.16b, v25.16b, v25.16b
-	WORD $0x4e6ace5a // fmla v26.2d, v18.2d, v10.2d
+	WORD $0x4eeb840b // add v11.2d, v0.2d, v11.2d
+	WORD $0x4eed840d // add v13.2d, v0.2d, v13.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	FMOVQ 0(R2), F14
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	FMOVQ 16(R2), F15
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65dc30 // fmul v16.2d, v1.2d, v5.2d
+	WORD $0x6e68dc31 // fmul v17.2d, v1.2d, v8.2d
+	WORD $0x4eae1dd2 // orr v18.16b, v14.16b, v14.16b
+	WORD $0x4e65cd52 // fmla v18.2d, v10.2d, v5.2d
+	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
+	WORD $0x4e68cd93 // fmla v19.2d, v12.2d, v8.2d
+	WORD $0x4e321d4a // and v10.16b, v10.16b, v18.16b
+	WORD $0x4e331d8c // and v12.16b, v12.16b, v19.16b
+	WORD $0x6f410554 // ushr v20.2d, v10.2d, #63
+	WORD $0x6f410595 // ushr v21.2d, v12.2d, #63
+	WORD $0x4ef4856b // add v11.2d, v11.2d, v20.2d
+	WORD $0x4ef585ad // add v13.2d, v13.2d, v21.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd5 // orr v21.16b, v14.16b, v14.16b
+	WORD $0x4e65ce55 // fmla v21.2d, v18.2d, v5.2d
+	WORD $0x4eaf1df2 // orr v18.16b, v15.16b, v15.16b
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
+	WORD $0x4e351d4a // and v10.16b, v10.16b, v21.16b
+	WORD $0x4e321d8c // and v12.16b, v12.16b, v18.16b
+	WORD $0x6f410553 // ushr v19.2d, v10.2d, #63
+	WORD $0x6f410594 // ushr v20.2d, v12.2d, #63
+	WORD $0x4ef3856b // add v11.2d, v11.2d, v19.2d
+	WORD $0x4ef485ad // add v13.2d, v13.2d, v20.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd4 // orr v20.16b, v14.16b, v14.16b
+	WORD $0x4e65ceb4 // fmla v20.2d, v21.2d, v5.2d
+	WORD $0x4eaf1df5 // orr v21.16b, v15.16b, v15.16b
+	WORD $0x4e68ce55 // fmla v21.2d, v18.2d, v8.2d
+	WORD $0x4e341d4a // and v10.16b, v10.16b, v20.16b
+	WORD $0x4e351d8c // and v12.16b, v12.16b, v21.16b
+	WORD $0x6f410552 // ushr v18.2d, v10.2d, #63
+	WORD $0x6f410593 // ushr v19.2d, v12.2d, #63
+	WORD $0x4ef2856b // add v11.2d, v11.2d, v18.2d
+	WORD $0x4ef385ad // add v13.2d, v13.2d, v19.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd3 // orr v19.16b, v14.16b, v14.16b
+	WORD $0x4e65ce93 // fmla v19.2d, v20.2d, v5.2d
+	WORD $0x4eaf1df4 // orr v20.16b, v15.16b, v15.16b
+	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
+	WORD $0x4e331d4a // and v10.16b, v10.16b, v19.16b
 	WORD $0x4e341d8c // and v12.16b, v12.16b, v20.16b
-	WORD $0x4e3c1dce // and v14.16b, v14.16b, v28.16b
-	WORD $0x4e3b1e10 // and v16.16b, v16.16b, v27.16b
-	WORD $0x4e3a1e52 // and v18.16b, v18.16b, v26.16b
-	FMOVQ F12, 80(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F14, 96(RSP)
-	WORD $0x6f4105ce // ushr v14.2d, v14.2d, #63
-	FMOVQ F16, 112(RSP)
-	WORD $0x6f410610 // ushr v16.2d, v16.2d, #63
-	FMOVQ F18, 128(RSP)
-	WORD $0x6f410652 // ushr v18.2d, v18.2d, #63
-	WORD $0x4eec85ad // add v13.2d, v13.2d, v12.2d
-	WORD $0x4eee85ef // add v15.2d, v15.2d, v14.2d
-	WORD $0x4ef08631 // add v17.2d, v17.2d, v16.2d
-	WORD $0x4ef28673 // add v19.2d, v19.2d, v18.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	FMOVQ 64(RSP), F18
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	FMOVQ 48(RSP), F16
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	FMOVQ 32(RSP), F14
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 16(RSP), F12
-	WORD $0x6e6add8c // fmul v12.2d, v12.2d, v10.2d
-	WORD $0x4eb61edd // orr v29.16b, v22.16b, v22.16b
-	WORD $0x4e61ce9d // fmla v29.2d, v20.2d, v1.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	WORD $0x4eb71efd // orr v29.16b, v23.16b, v23.16b
-	WORD $0x4e64cf9d // fmla v29.2d, v28.2d, v4.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cf7d // fmla v29.2d, v27.2d, v7.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F12, 16(RSP)
-	FMOVQ 80(RSP), F12
+	WORD $0x6f410555 // ushr v21.2d, v10.2d, #63
+	WORD $0x6f410592 // ushr v18.2d, v12.2d, #63
+	WORD $0x4ef5856b // add v11.2d, v11.2d, v21.2d
+	WORD $0x4ef285ad // add v13.2d, v13.2d, v18.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd2 // orr v18.16b, v14.16b, v14.16b
+	WORD $0x4e65ce72 // fmla v18.2d, v19.2d, v5.2d
+	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
+	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
+	WORD $0x4e321d4a // and v10.16b, v10.16b, v18.16b
+	WORD $0x4e331d8c // and v12.16b, v12.16b, v19.16b
+	WORD $0x6f410554 // ushr v20.2d, v10.2d, #63
+	WORD $0x6f410595 // ushr v21.2d, v12.2d, #63
+	WORD $0x4ef4856b // add v11.2d, v11.2d, v20.2d
+	WORD $0x4ef585ad // add v13.2d, v13.2d, v21.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd5 // orr v21.16b, v14.16b, v14.16b
+	WORD $0x4e65ce55 // fmla v21.2d, v18.2d, v5.2d
+	WORD $0x4eaf1df2 // orr v18.16b, v15.16b, v15.16b
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
+	WORD $0x4e351d4a // and v10.16b, v10.16b, v21.16b
+	WORD $0x4e321d8c // and v12.16b, v12.16b, v18.16b
+	WORD $0x6f410553 // ushr v19.2d, v10.2d, #63
+	WORD $0x6f410594 // ushr v20.2d, v12.2d, #63
+	WORD $0x4ef3856b // add v11.2d, v11.2d, v19.2d
+	WORD $0x4ef485ad // add v13.2d, v13.2d, v20.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd4 // orr v20.16b, v14.16b, v14.16b
+	WORD $0x4e65ceb4 // fmla v20.2d, v21.2d, v5.2d
+	WORD $0x4eaf1df5 // orr v21.16b, v15.16b, v15.16b
+	WORD $0x4e68ce55 // fmla v21.2d, v18.2d, v8.2d
+	WORD $0x4e341d4a // and v10.16b, v10.16b, v20.16b
+	WORD $0x4e351d8c // and v12.16b, v12.16b, v21.16b
+	WORD $0x6f410552 // ushr v18.2d, v10.2d, #63
+	WORD $0x6f410593 // ushr v19.2d, v12.2d, #63
+	WORD $0x4ef2856b // add v11.2d, v11.2d, v18.2d
+	WORD $0x4ef385ad // add v13.2d, v13.2d, v19.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd3 // orr v19.16b, v14.16b, v14.16b
+	WORD $0x4e65ce93 // fmla v19.2d, v20.2d, v5.2d
+	WORD $0x4eaf1df4 // orr v20.16b, v15.16b, v15.16b
+	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
+	WORD $0x4e331d4a // and v10.16b, v10.16b, v19.16b
 	WORD $0x4e341d8c // and v12.16b, v12.16b, v20.16b
-	FMOVQ F20, 80(RSP)
-	FMOVQ 96(RSP), F20
-	WORD $0x4e3c1e94 // and v20.16b, v20.16b, v28.16b
-	FMOVQ F28, 96(RSP)
-	FMOVQ 112(RSP), F28
-	WORD $0x4e3b1f9c // and v28.16b, v28.16b, v27.16b
-	FMOVQ F27, 112(RSP)
-	FMOVQ 128(RSP), F27
-	WORD $0x4e3a1f7b // and v27.16b, v27.16b, v26.16b
-	FMOVQ F12, 128(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F20, 32(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F28, 48(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	FMOVQ F27, 64(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	WORD $0x4eec85ad // add v13.2d, v13.2d, v12.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4efc8631 // add v17.2d, v17.2d, v28.2d
-	WORD $0x4efb8673 // add v19.2d, v19.2d, v27.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 16(RSP), F27
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	FMOVQ 80(RSP), F28
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cf94 // fmla v20.2d, v28.2d, v1.2d
-	FMOVQ 96(RSP), F28
-	WORD $0x4eb71eec // orr v12.16b, v23.16b, v23.16b
-	WORD $0x4e64cf8c // fmla v12.2d, v28.2d, v4.2d
-	FMOVQ 112(RSP), F28
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cf9d // fmla v29.2d, v28.2d, v7.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F27, 112(RSP)
-	FMOVQ 128(RSP), F27
-	WORD $0x4e341f7b // and v27.16b, v27.16b, v20.16b
-	FMOVQ F20, 128(RSP)
-	FMOVQ 32(RSP), F20
-	WORD $0x4e2c1e94 // and v20.16b, v20.16b, v12.16b
-	FMOVQ F12, 32(RSP)
-	FMOVQ 48(RSP), F12
-	WORD $0x4e3c1d8c // and v12.16b, v12.16b, v28.16b
-	FMOVQ F28, 48(RSP)
-	FMOVQ 64(RSP), F28
-	WORD $0x4e3a1f9c // and v28.16b, v28.16b, v26.16b
-	FMOVQ F27, 64(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	FMOVQ F20, 96(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F12, 80(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F28, 16(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	WORD $0x4efb85ad // add v13.2d, v13.2d, v27.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4eec8631 // add v17.2d, v17.2d, v12.2d
-	WORD $0x4efc8673 // add v19.2d, v19.2d, v28.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 112(RSP), F28
-	WORD $0x6e6adf9c // fmul v28.2d, v28.2d, v10.2d
-	FMOVQ 128(RSP), F12
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cd94 // fmla v20.2d, v12.2d, v1.2d
-	FMOVQ 32(RSP), F12
-	WORD $0x4eb71efb // orr v27.16b, v23.16b, v23.16b
-	WORD $0x4e64cd9b // fmla v27.2d, v12.2d, v4.2d
-	FMOVQ 48(RSP), F12
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cd9d // fmla v29.2d, v12.2d, v7.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F28, 48(RSP)
-	FMOVQ 64(RSP), F28
-	WORD $0x4e341f9c // and v28.16b, v28.16b, v20.16b
-	FMOVQ F20, 64(RSP)
-	FMOVQ 96(RSP), F20
-	WORD $0x4e3b1e94 // and v20.16b, v20.16b, v27.16b
-	FMOVQ F27, 96(RSP)
-	FMOVQ 80(RSP), F27
-	WORD $0x4e2c1f7b // and v27.16b, v27.16b, v12.16b
-	FMOVQ F12, 80(RSP)
-	FMOVQ 16(RSP), F12
-	WORD $0x4e3a1d8c // and v12.16b, v12.16b, v26.16b
-	FMOVQ F28, 16(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	FMOVQ F20, 32(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F27, 128(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	FMOVQ F12, 112(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	WORD $0x4efc85ad // add v13.2d, v13.2d, v28.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4efb8631 // add v17.2d, v17.2d, v27.2d
-	WORD $0x4eec8673 // add v19.2d, v19.2d, v12.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 48(RSP), F12
-	WORD $0x6e6add8c // fmul v12.2d, v12.2d, v10.2d
-	FMOVQ 64(RSP), F27
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cf74 // fmla v20.2d, v27.2d, v1.2d
-	FMOVQ 96(RSP), F27
-	WORD $0x4eb71efc // orr v28.16b, v23.16b, v23.16b
-	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
-	FMOVQ 80(RSP), F27
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cf7d // fmla v29.2d, v27.2d, v7.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F12, 80(RSP)
-	FMOVQ 16(RSP), F12
+	WORD $0x6f410555 // ushr v21.2d, v10.2d, #63
+	WORD $0x6f410592 // ushr v18.2d, v12.2d, #63
+	WORD $0x4ef5856b // add v11.2d, v11.2d, v21.2d
+	WORD $0x4ef285ad // add v13.2d, v13.2d, v18.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd2 // orr v18.16b, v14.16b, v14.16b
+	WORD $0x4e65ce72 // fmla v18.2d, v19.2d, v5.2d
+	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
+	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
+	WORD $0x4e321d4a // and v10.16b, v10.16b, v18.16b
+	WORD $0x4e331d8c // and v12.16b, v12.16b, v19.16b
+	WORD $0x6f410554 // ushr v20.2d, v10.2d, #63
+	WORD $0x6f410595 // ushr v21.2d, v12.2d, #63
+	WORD $0x4ef4856b // add v11.2d, v11.2d, v20.2d
+	WORD $0x4ef585ad // add v13.2d, v13.2d, v21.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd5 // orr v21.16b, v14.16b, v14.16b
+	WORD $0x4e65ce55 // fmla v21.2d, v18.2d, v5.2d
+	WORD $0x4eaf1df2 // orr v18.16b, v15.16b, v15.16b
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
+	WORD $0x4e351d4a // and v10.16b, v10.16b, v21.16b
+	WORD $0x4e321d8c // and v12.16b, v12.16b, v18.16b
+	WORD $0x6f410553 // ushr v19.2d, v10.2d, #63
+	WORD $0x6f410594 // ushr v20.2d, v12.2d, #63
+	WORD $0x4ef3856b // add v11.2d, v11.2d, v19.2d
+	WORD $0x4ef485ad // add v13.2d, v13.2d, v20.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd4 // orr v20.16b, v14.16b, v14.16b
+	WORD $0x4e65ceb4 // fmla v20.2d, v21.2d, v5.2d
+	WORD $0x4eaf1df5 // orr v21.16b, v15.16b, v15.16b
+	WORD $0x4e68ce55 // fmla v21.2d, v18.2d, v8.2d
+	WORD $0x4e341d4a // and v10.16b, v10.16b, v20.16b
+	WORD $0x4e351d8c // and v12.16b, v12.16b, v21.16b
+	WORD $0x6f410552 // ushr v18.2d, v10.2d, #63
+	WORD $0x6f410593 // ushr v19.2d, v12.2d, #63
+	WORD $0x4ef2856b // add v11.2d, v11.2d, v18.2d
+	WORD $0x4ef385ad // add v13.2d, v13.2d, v19.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd3 // orr v19.16b, v14.16b, v14.16b
+	WORD $0x4e65ce93 // fmla v19.2d, v20.2d, v5.2d
+	WORD $0x4eaf1df4 // orr v20.16b, v15.16b, v15.16b
+	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
+	WORD $0x4e331d4a // and v10.16b, v10.16b, v19.16b
 	WORD $0x4e341d8c // and v12.16b, v12.16b, v20.16b
-	FMOVQ F20, 16(RSP)
-	FMOVQ 32(RSP), F20
-	WORD $0x4e3c1e94 // and v20.16b, v20.16b, v28.16b
-	FMOVQ F28, 32(RSP)
-	FMOVQ 128(RSP), F28
-	WORD $0x4e3b1f9c // and v28.16b, v28.16b, v27.16b
-	FMOVQ F27, 128(RSP)
-	FMOVQ 112(RSP), F27
-	WORD $0x4e3a1f7b // and v27.16b, v27.16b, v26.16b
-	FMOVQ F12, 112(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F20, 96(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F28, 64(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	FMOVQ F27, 48(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	WORD $0x4eec85ad // add v13.2d, v13.2d, v12.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4efc8631 // add v17.2d, v17.2d, v28.2d
-	WORD $0x4efb8673 // add v19.2d, v19.2d, v27.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 80(RSP), F27
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	FMOVQ 16(RSP), F28
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cf94 // fmla v20.2d, v28.2d, v1.2d
-	FMOVQ 32(RSP), F28
-	WORD $0x4eb71eec // orr v12.16b, v23.16b, v23.16b
-	WORD $0x4e64cf8c // fmla v12.2d, v28.2d, v4.2d
-	FMOVQ 128(RSP), F28
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cf9d // fmla v29.2d, v28.2d, v7.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F27, 128(RSP)
-	FMOVQ 112(RSP), F27
-	WORD $0x4e341f7b // and v27.16b, v27.16b, v20.16b
-	FMOVQ F20, 112(RSP)
-	FMOVQ 96(RSP), F20
-	WORD $0x4e2c1e94 // and v20.16b, v20.16b, v12.16b
-	FMOVQ F12, 96(RSP)
-	FMOVQ 64(RSP), F12
-	WORD $0x4e3c1d8c // and v12.16b, v12.16b, v28.16b
-	FMOVQ F28, 64(RSP)
-	FMOVQ 48(RSP), F28
-	WORD $0x4e3a1f9c // and v28.16b, v28.16b, v26.16b
-	FMOVQ F27, 48(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	FMOVQ F20, 32(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F12, 16(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F28, 80(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	WORD $0x4efb85ad // add v13.2d, v13.2d, v27.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4eec8631 // add v17.2d, v17.2d, v12.2d
-	WORD $0x4efc8673 // add v19.2d, v19.2d, v28.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 128(RSP), F28
-	WORD $0x6e6adf9c // fmul v28.2d, v28.2d, v10.2d
-	FMOVQ 112(RSP), F12
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cd94 // fmla v20.2d, v12.2d, v1.2d
-	FMOVQ 96(RSP), F12
-	WORD $0x4eb71efb // orr v27.16b, v23.16b, v23.16b
-	WORD $0x4e64cd9b // fmla v27.2d, v12.2d, v4.2d
-	FMOVQ 64(RSP), F12
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cd9d // fmla v29.2d, v12.2d, v7.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F28, 64(RSP)
-	FMOVQ 48(RSP), F28
-	WORD $0x4e341f9c // and v28.16b, v28.16b, v20.16b
-	FMOVQ F20, 48(RSP)
-	FMOVQ 32(RSP), F20
-	WORD $0x4e3b1e94 // and v20.16b, v20.16b, v27.16b
-	FMOVQ F27, 32(RSP)
-	FMOVQ 16(RSP), F27
-	WORD $0x4e2c1f7b // and v27.16b, v27.16b, v12.16b
-	FMOVQ F12, 16(RSP)
-	FMOVQ 80(RSP), F12
-	WORD $0x4e3a1d8c // and v12.16b, v12.16b, v26.16b
-	FMOVQ F28, 80(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	FMOVQ F20, 96(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F27, 112(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	FMOVQ F12, 128(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	WORD $0x4efc85ad // add v13.2d, v13.2d, v28.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4efb8631 // add v17.2d, v17.2d, v27.2d
-	WORD $0x4eec8673 // add v19.2d, v19.2d, v12.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 64(RSP), F12
-	WORD $0x6e6add8c // fmul v12.2d, v12.2d, v10.2d
-	FMOVQ 48(RSP), F27
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cf74 // fmla v20.2d, v27.2d, v1.2d
-	FMOVQ 32(RSP), F27
-	WORD $0x4eb71efc // orr v28.16b, v23.16b, v23.16b
-	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
-	FMOVQ 16(RSP), F27
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cf7d // fmla v29.2d, v27.2d, v7.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F12, 16(RSP)
-	FMOVQ 80(RSP), F12
+	WORD $0x6f410555 // ushr v21.2d, v10.2d, #63
+	WORD $0x6f410592 // ushr v18.2d, v12.2d, #63
+	WORD $0x4ef5856b // add v11.2d, v11.2d, v21.2d
+	WORD $0x4ef285ad // add v13.2d, v13.2d, v18.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd2 // orr v18.16b, v14.16b, v14.16b
+	WORD $0x4e65ce72 // fmla v18.2d, v19.2d, v5.2d
+	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
+	WORD $0x4e68ce93 // fmla v19.2d, v20.2d, v8.2d
+	WORD $0x4e321d4a // and v10.16b, v10.16b, v18.16b
+	WORD $0x4e331d8c // and v12.16b, v12.16b, v19.16b
+	WORD $0x6f410554 // ushr v20.2d, v10.2d, #63
+	WORD $0x6f410595 // ushr v21.2d, v12.2d, #63
+	WORD $0x4ef4856b // add v11.2d, v11.2d, v20.2d
+	WORD $0x4ef585ad // add v13.2d, v13.2d, v21.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd5 // orr v21.16b, v14.16b, v14.16b
+	WORD $0x4e65ce55 // fmla v21.2d, v18.2d, v5.2d
+	WORD $0x4eaf1df2 // orr v18.16b, v15.16b, v15.16b
+	WORD $0x4e68ce72 // fmla v18.2d, v19.2d, v8.2d
+	WORD $0x4e351d4a // and v10.16b, v10.16b, v21.16b
+	WORD $0x4e321d8c // and v12.16b, v12.16b, v18.16b
+	WORD $0x6f410553 // ushr v19.2d, v10.2d, #63
+	WORD $0x6f410594 // ushr v20.2d, v12.2d, #63
+	WORD $0x4ef3856b // add v11.2d, v11.2d, v19.2d
+	WORD $0x4ef485ad // add v13.2d, v13.2d, v20.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dd4 // orr v20.16b, v14.16b, v14.16b
+	WORD $0x4e65ceb4 // fmla v20.2d, v21.2d, v5.2d
+	WORD $0x4eaf1df5 // orr v21.16b, v15.16b, v15.16b
+	WORD $0x4e68ce55 // fmla v21.2d, v18.2d, v8.2d
+	WORD $0x4e341d4a // and v10.16b, v10.16b, v20.16b
+	WORD $0x4e351d8c // and v12.16b, v12.16b, v21.16b
+	WORD $0x6f410552 // ushr v18.2d, v10.2d, #63
+	WORD $0x6f410593 // ushr v19.2d, v12.2d, #63
+	WORD $0x4ef2856b // add v11.2d, v11.2d, v18.2d
+	WORD $0x4ef385ad // add v13.2d, v13.2d, v19.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e61d508 // fadd v8.2d, v8.2d, v1.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	WORD $0x6e66ddce // fmul v14.2d, v14.2d, v6.2d
+	WORD $0x6e69ddef // fmul v15.2d, v15.2d, v9.2d
+	WORD $0x6e65de10 // fmul v16.2d, v16.2d, v5.2d
+	WORD $0x6e68de31 // fmul v17.2d, v17.2d, v8.2d
+	WORD $0x4eae1dc9 // orr v9.16b, v14.16b, v14.16b
+	WORD $0x4e65ce89 // fmla v9.2d, v20.2d, v5.2d
+	WORD $0x4eaf1df4 // orr v20.16b, v15.16b, v15.16b
+	WORD $0x4e68ceb4 // fmla v20.2d, v21.2d, v8.2d
+	WORD $0x4e291d4a // and v10.16b, v10.16b, v9.16b
 	WORD $0x4e341d8c // and v12.16b, v12.16b, v20.16b
-	FMOVQ F20, 80(RSP)
-	FMOVQ 96(RSP), F20
-	WORD $0x4e3c1e94 // and v20.16b, v20.16b, v28.16b
-	FMOVQ F28, 96(RSP)
-	FMOVQ 112(RSP), F28
-	WORD $0x4e3b1f9c // and v28.16b, v28.16b, v27.16b
-	FMOVQ F27, 112(RSP)
-	FMOVQ 128(RSP), F27
-	WORD $0x4e3a1f7b // and v27.16b, v27.16b, v26.16b
-	FMOVQ F12, 128(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F20, 32(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F28, 48(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	FMOVQ F27, 64(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	WORD $0x4eec85ad // add v13.2d, v13.2d, v12.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4efc8631 // add v17.2d, v17.2d, v28.2d
-	WORD $0x4efb8673 // add v19.2d, v19.2d, v27.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 16(RSP), F27
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	FMOVQ 80(RSP), F28
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cf94 // fmla v20.2d, v28.2d, v1.2d
-	FMOVQ 96(RSP), F28
-	WORD $0x4eb71eec // orr v12.16b, v23.16b, v23.16b
-	WORD $0x4e64cf8c // fmla v12.2d, v28.2d, v4.2d
-	FMOVQ 112(RSP), F28
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cf9d // fmla v29.2d, v28.2d, v7.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F27, 112(RSP)
-	FMOVQ 128(RSP), F27
-	WORD $0x4e341f7b // and v27.16b, v27.16b, v20.16b
-	FMOVQ F20, 128(RSP)
-	FMOVQ 32(RSP), F20
-	WORD $0x4e2c1e94 // and v20.16b, v20.16b, v12.16b
-	FMOVQ F12, 32(RSP)
-	FMOVQ 48(RSP), F12
-	WORD $0x4e3c1d8c // and v12.16b, v12.16b, v28.16b
-	FMOVQ F28, 48(RSP)
-	FMOVQ 64(RSP), F28
-	WORD $0x4e3a1f9c // and v28.16b, v28.16b, v26.16b
-	FMOVQ F27, 64(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	FMOVQ F20, 96(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F12, 80(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F28, 16(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	WORD $0x4efb85ad // add v13.2d, v13.2d, v27.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4eec8631 // add v17.2d, v17.2d, v12.2d
-	WORD $0x4efc8673 // add v19.2d, v19.2d, v28.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 112(RSP), F28
-	WORD $0x6e6adf9c // fmul v28.2d, v28.2d, v10.2d
-	FMOVQ 128(RSP), F12
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cd94 // fmla v20.2d, v12.2d, v1.2d
-	FMOVQ 32(RSP), F12
-	WORD $0x4eb71efb // orr v27.16b, v23.16b, v23.16b
-	WORD $0x4e64cd9b // fmla v27.2d, v12.2d, v4.2d
-	FMOVQ 48(RSP), F12
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cd9d // fmla v29.2d, v12.2d, v7.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F28, 48(RSP)
-	FMOVQ 64(RSP), F28
-	WORD $0x4e341f9c // and v28.16b, v28.16b, v20.16b
-	FMOVQ F20, 64(RSP)
-	FMOVQ 96(RSP), F20
-	WORD $0x4e3b1e94 // and v20.16b, v20.16b, v27.16b
-	FMOVQ F27, 96(RSP)
-	FMOVQ 80(RSP), F27
-	WORD $0x4e2c1f7b // and v27.16b, v27.16b, v12.16b
-	FMOVQ F12, 80(RSP)
-	FMOVQ 16(RSP), F12
-	WORD $0x4e3a1d8c // and v12.16b, v12.16b, v26.16b
-	FMOVQ F28, 16(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	FMOVQ F20, 32(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F27, 128(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	FMOVQ F12, 112(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	WORD $0x4efc85ad // add v13.2d, v13.2d, v28.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4efb8631 // add v17.2d, v17.2d, v27.2d
-	WORD $0x4eec8673 // add v19.2d, v19.2d, v12.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 48(RSP), F12
-	WORD $0x6e6add8c // fmul v12.2d, v12.2d, v10.2d
-	FMOVQ 64(RSP), F27
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cf74 // fmla v20.2d, v27.2d, v1.2d
-	FMOVQ 96(RSP), F27
-	WORD $0x4eb71efc // orr v28.16b, v23.16b, v23.16b
-	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
-	FMOVQ 80(RSP), F27
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cf7d // fmla v29.2d, v27.2d, v7.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F12, 80(RSP)
-	FMOVQ 16(RSP), F12
-	WORD $0x4e341d8c // and v12.16b, v12.16b, v20.16b
-	FMOVQ F20, 16(RSP)
-	FMOVQ 32(RSP), F20
-	WORD $0x4e3c1e94 // and v20.16b, v20.16b, v28.16b
-	FMOVQ F28, 32(RSP)
-	FMOVQ 128(RSP), F28
-	WORD $0x4e3b1f9c // and v28.16b, v28.16b, v27.16b
-	FMOVQ F27, 128(RSP)
-	FMOVQ 112(RSP), F27
-	WORD $0x4e3a1f7b // and v27.16b, v27.16b, v26.16b
-	FMOVQ F12, 112(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F20, 96(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F28, 64(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	FMOVQ F27, 48(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	WORD $0x4eec85ad // add v13.2d, v13.2d, v12.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4efc8631 // add v17.2d, v17.2d, v28.2d
-	WORD $0x4efb8673 // add v19.2d, v19.2d, v27.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 80(RSP), F27
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	FMOVQ 16(RSP), F28
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cf94 // fmla v20.2d, v28.2d, v1.2d
-	FMOVQ 32(RSP), F28
-	WORD $0x4eb71eec // orr v12.16b, v23.16b, v23.16b
-	WORD $0x4e64cf8c // fmla v12.2d, v28.2d, v4.2d
-	FMOVQ 128(RSP), F28
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cf9d // fmla v29.2d, v28.2d, v7.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F27, 128(RSP)
-	FMOVQ 112(RSP), F27
-	WORD $0x4e341f7b // and v27.16b, v27.16b, v20.16b
-	FMOVQ F20, 112(RSP)
-	FMOVQ 96(RSP), F20
-	WORD $0x4e2c1e94 // and v20.16b, v20.16b, v12.16b
-	FMOVQ F12, 96(RSP)
-	FMOVQ 64(RSP), F12
-	WORD $0x4e3c1d8c // and v12.16b, v12.16b, v28.16b
-	FMOVQ F28, 64(RSP)
-	FMOVQ 48(RSP), F28
-	WORD $0x4e3a1f9c // and v28.16b, v28.16b, v26.16b
-	FMOVQ F27, 48(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	FMOVQ F20, 32(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F12, 16(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F28, 80(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	WORD $0x4efb85ad // add v13.2d, v13.2d, v27.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4eec8631 // add v17.2d, v17.2d, v12.2d
-	WORD $0x4efc8673 // add v19.2d, v19.2d, v28.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 128(RSP), F28
-	WORD $0x6e6adf9c // fmul v28.2d, v28.2d, v10.2d
-	FMOVQ 112(RSP), F12
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cd94 // fmla v20.2d, v12.2d, v1.2d
-	FMOVQ 96(RSP), F12
-	WORD $0x4eb71efb // orr v27.16b, v23.16b, v23.16b
-	WORD $0x4e64cd9b // fmla v27.2d, v12.2d, v4.2d
-	FMOVQ 64(RSP), F12
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cd9d // fmla v29.2d, v12.2d, v7.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F28, 64(RSP)
-	FMOVQ 48(RSP), F28
-	WORD $0x4e341f9c // and v28.16b, v28.16b, v20.16b
-	FMOVQ F20, 48(RSP)
-	FMOVQ 32(RSP), F20
-	WORD $0x4e3b1e94 // and v20.16b, v20.16b, v27.16b
-	FMOVQ F27, 32(RSP)
-	FMOVQ 16(RSP), F27
-	WORD $0x4e2c1f7b // and v27.16b, v27.16b, v12.16b
-	FMOVQ F12, 16(RSP)
-	FMOVQ 80(RSP), F12
-	WORD $0x4e3a1d8c // and v12.16b, v12.16b, v26.16b
-	FMOVQ F28, 80(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	FMOVQ F20, 96(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F27, 112(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	FMOVQ F12, 128(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	WORD $0x4efc85ad // add v13.2d, v13.2d, v28.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4efb8631 // add v17.2d, v17.2d, v27.2d
-	WORD $0x4eec8673 // add v19.2d, v19.2d, v12.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 64(RSP), F12
-	WORD $0x6e6add8c // fmul v12.2d, v12.2d, v10.2d
-	FMOVQ 48(RSP), F27
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cf74 // fmla v20.2d, v27.2d, v1.2d
-	FMOVQ 32(RSP), F27
-	WORD $0x4eb71efc // orr v28.16b, v23.16b, v23.16b
-	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
-	FMOVQ 16(RSP), F27
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cf7d // fmla v29.2d, v27.2d, v7.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F12, 16(RSP)
-	FMOVQ 80(RSP), F12
-	WORD $0x4e341d8c // and v12.16b, v12.16b, v20.16b
-	FMOVQ F20, 80(RSP)
-	FMOVQ 96(RSP), F20
-	WORD $0x4e3c1e94 // and v20.16b, v20.16b, v28.16b
-	FMOVQ F28, 96(RSP)
-	FMOVQ 112(RSP), F28
-	WORD $0x4e3b1f9c // and v28.16b, v28.16b, v27.16b
-	FMOVQ F27, 112(RSP)
-	FMOVQ 128(RSP), F27
-	WORD $0x4e3a1f7b // and v27.16b, v27.16b, v26.16b
-	FMOVQ F12, 128(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F20, 32(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F28, 48(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	FMOVQ F27, 64(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	WORD $0x4eec85ad // add v13.2d, v13.2d, v12.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4efc8631 // add v17.2d, v17.2d, v28.2d
-	WORD $0x4efb8673 // add v19.2d, v19.2d, v27.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 16(RSP), F27
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	FMOVQ 80(RSP), F28
-	WORD $0x4eb61ed4 // orr v20.16b, v22.16b, v22.16b
-	WORD $0x4e61cf94 // fmla v20.2d, v28.2d, v1.2d
-	FMOVQ 96(RSP), F28
-	WORD $0x4eb71eec // orr v12.16b, v23.16b, v23.16b
-	WORD $0x4e64cf8c // fmla v12.2d, v28.2d, v4.2d
-	FMOVQ 112(RSP), F28
-	WORD $0x4eb81f1d // orr v29.16b, v24.16b, v24.16b
-	WORD $0x4e67cf9d // fmla v29.2d, v28.2d, v7.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	WORD $0x4eb91f3d // orr v29.16b, v25.16b, v25.16b
-	WORD $0x4e6acf5d // fmla v29.2d, v26.2d, v10.2d
-	WORD $0x4ebd1fba // orr v26.16b, v29.16b, v29.16b
-	FMOVQ F27, 112(RSP)
-	FMOVQ 128(RSP), F27
-	WORD $0x4e341f7b // and v27.16b, v27.16b, v20.16b
-	FMOVQ F20, 128(RSP)
-	FMOVQ 32(RSP), F20
-	WORD $0x4e2c1e94 // and v20.16b, v20.16b, v12.16b
-	FMOVQ F12, 32(RSP)
-	FMOVQ 48(RSP), F12
-	WORD $0x4e3c1d8c // and v12.16b, v12.16b, v28.16b
-	FMOVQ F28, 48(RSP)
-	FMOVQ 64(RSP), F28
-	WORD $0x4e3a1f9c // and v28.16b, v28.16b, v26.16b
-	FMOVQ F27, 64(RSP)
-	WORD $0x6f41077b // ushr v27.2d, v27.2d, #63
-	FMOVQ F20, 96(RSP)
-	WORD $0x6f410694 // ushr v20.2d, v20.2d, #63
-	FMOVQ F12, 80(RSP)
-	WORD $0x6f41058c // ushr v12.2d, v12.2d, #63
-	FMOVQ F28, 16(RSP)
-	WORD $0x6f41079c // ushr v28.2d, v28.2d, #63
-	WORD $0x4efb85ad // add v13.2d, v13.2d, v27.2d
-	WORD $0x4ef485ef // add v15.2d, v15.2d, v20.2d
-	WORD $0x4eec8631 // add v17.2d, v17.2d, v12.2d
-	WORD $0x4efc8673 // add v19.2d, v19.2d, v28.2d
-	WORD $0x4e75d421 // fadd v1.2d, v1.2d, v21.2d
-	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
-	WORD $0x4e75d4e7 // fadd v7.2d, v7.2d, v21.2d
-	WORD $0x4e75d54a // fadd v10.2d, v10.2d, v21.2d
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e69d56b // fadd v11.2d, v11.2d, v9.2d
-	WORD $0x6e62ded6 // fmul v22.2d, v22.2d, v2.2d
-	WORD $0x6e65def7 // fmul v23.2d, v23.2d, v5.2d
-	WORD $0x6e68df18 // fmul v24.2d, v24.2d, v8.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	WORD $0x6e61de52 // fmul v18.2d, v18.2d, v1.2d
-	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
-	WORD $0x6e67ddce // fmul v14.2d, v14.2d, v7.2d
-	FMOVQ 112(RSP), F11
-	WORD $0x6e6add6b // fmul v11.2d, v11.2d, v10.2d
-	FMOVQ 128(RSP), F8
-	WORD $0x4eb61ec5 // orr v5.16b, v22.16b, v22.16b
-	WORD $0x4e61cd05 // fmla v5.2d, v8.2d, v1.2d
-	FMOVQ 32(RSP), F8
-	WORD $0x4eb71ee2 // orr v2.16b, v23.16b, v23.16b
-	WORD $0x4e64cd02 // fmla v2.2d, v8.2d, v4.2d
-	FMOVQ 48(RSP), F8
-	WORD $0x4eb81f09 // orr v9.16b, v24.16b, v24.16b
-	WORD $0x4e67cd09 // fmla v9.2d, v8.2d, v7.2d
-	WORD $0x4eb91f28 // orr v8.16b, v25.16b, v25.16b
-	WORD $0x4e6acf48 // fmla v8.2d, v26.2d, v10.2d
-	FMOVQ 64(RSP), F26
-	WORD $0x4e251f5a // and v26.16b, v26.16b, v5.16b
-	FMOVQ 96(RSP), F6
-	WORD $0x4e221cc6 // and v6.16b, v6.16b, v2.16b
-	FMOVQ 80(RSP), F3
-	WORD $0x4e291c63 // and v3.16b, v3.16b, v9.16b
-	FMOVQ 16(RSP), F0
-	WORD $0x4e281c00 // and v0.16b, v0.16b, v8.16b
-	WORD $0x6e72feb2 // fdiv v18.2d, v21.2d, v18.2d
-	WORD $0x6e70feb0 // fdiv v16.2d, v21.2d, v16.2d
-	WORD $0x6e6efeae // fdiv v14.2d, v21.2d, v14.2d
-	WORD $0x6e6bfeab // fdiv v11.2d, v21.2d, v11.2d
-	WORD $0x4e65e4bc // fcmeq v28.2d, v5.2d, v5.2d
-	WORD $0x6e205b9c // mvn v28.16b, v28.16b
-	WORD $0x4e62e44c // fcmeq v12.2d, v2.2d, v2.2d
-	WORD $0x6e20598c // mvn v12.16b, v12.16b
-	WORD $0x4e69e534 // fcmeq v20.2d, v9.2d, v9.2d
-	WORD $0x6e205a94 // mvn v20.16b, v20.16b
-	WORD $0x4e68e51b // fcmeq v27.2d, v8.2d, v8.2d
-	WORD $0x6e205b7b // mvn v27.16b, v27.16b
-	FMOVQ F10, 16(RSP)
-	WORD $0x4e65e4aa // fcmeq v10.2d, v5.2d, v5.2d
-	FMOVQ F7, 80(RSP)
-	WORD $0x4e62e447 // fcmeq v7.2d, v2.2d, v2.2d
-	FMOVQ F4, 96(RSP)
-	WORD $0x4e69e524 // fcmeq v4.2d, v9.2d, v9.2d
-	FMOVQ F1, 64(RSP)
-	WORD $0x4e68e501 // fcmeq v1.2d, v8.2d, v8.2d
-	WORD $0x4e3a1d4a // and v10.16b, v10.16b, v26.16b
-	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
-	WORD $0x4e231c84 // and v4.16b, v4.16b, v3.16b
-	WORD $0x4e201c21 // and v1.16b, v1.16b, v0.16b
-	WORD $0x4ee0a94a // cmlt v10.2d, v10.2d, #0
+	WORD $0x6e70fc30 // fdiv v16.2d, v1.2d, v16.2d
+	WORD $0x6e71fc31 // fdiv v17.2d, v1.2d, v17.2d
+	WORD $0x4e69e535 // fcmeq v21.2d, v9.2d, v9.2d
+	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
+	WORD $0x4e74e686 // fcmeq v6.2d, v20.2d, v20.2d
+	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
+	WORD $0x4e69e527 // fcmeq v7.2d, v9.2d, v9.2d
+	WORD $0x4e74e684 // fcmeq v4.2d, v20.2d, v20.2d
+	WORD $0x4e2a1ce7 // and v7.16b, v7.16b, v10.16b
+	WORD $0x4e2c1c84 // and v4.16b, v4.16b, v12.16b
 	WORD $0x4ee0a8e7 // cmlt v7.2d, v7.2d, #0
 	WORD $0x4ee0a884 // cmlt v4.2d, v4.2d, #0
-	WORD $0x4ee0a821 // cmlt v1.2d, v1.2d, #0
-	FMOVQ 96(R15), F0
+	WORD $0x4ee0d56b // fsub v11.2d, v11.2d, v0.2d
 	WORD $0x4ee0d5ad // fsub v13.2d, v13.2d, v0.2d
-	WORD $0x4ee0d5ef // fsub v15.2d, v15.2d, v0.2d
-	WORD $0x4ee0d631 // fsub v17.2d, v17.2d, v0.2d
-	WORD $0x4ee0d673 // fsub v19.2d, v19.2d, v0.2d
-	FMOVQ 0(R1), F0
-	WORD $0x4e60d5ad // fadd v13.2d, v13.2d, v0.2d
-	FMOVQ 16(R1), F0
-	WORD $0x4e60d5ef // fadd v15.2d, v15.2d, v0.2d
-	FMOVQ 32(R1), F0
-	WORD $0x4e60d631 // fadd v17.2d, v17.2d, v0.2d
-	FMOVQ 48(R1), F0
-	WORD $0x4e60d673 // fadd v19.2d, v19.2d, v0.2d
-	WORD $0x4e65e4a0 // fcmeq v0.2d, v5.2d, v5.2d
-	WORD $0x4e62e443 // fcmeq v3.2d, v2.2d, v2.2d
-	WORD $0x4e69e526 // fcmeq v6.2d, v9.2d, v9.2d
-	WORD $0x4e68e51a // fcmeq v26.2d, v8.2d, v8.2d
-	FMOVQ 64(R15), F21
-	WORD $0x6e751da0 // bsl v0.16b, v13.16b, v21.16b
-	WORD $0x6e751de3 // bsl v3.16b, v15.16b, v21.16b
-	WORD $0x6e751e26 // bsl v6.16b, v17.16b, v21.16b
-	WORD $0x6e751e7a // bsl v26.16b, v19.16b, v21.16b
-	WORD $0x6e72ded6 // fmul v22.2d, v22.2d, v18.2d
-	WORD $0x6e70def7 // fmul v23.2d, v23.2d, v16.2d
-	WORD $0x6e6edf18 // fmul v24.2d, v24.2d, v14.2d
-	WORD $0x6e6bdf39 // fmul v25.2d, v25.2d, v11.2d
-	FMOVQ 32(R15), F19
-	WORD $0x6eea1e76 // bif v22.16b, v19.16b, v10.16b
-	WORD $0x6ee71e77 // bif v23.16b, v19.16b, v7.16b
-	WORD $0x6ee41e78 // bif v24.16b, v19.16b, v4.16b
-	WORD $0x6ee11e79 // bif v25.16b, v19.16b, v1.16b
-	WORD $0x6e72dca5 // fmul v5.2d, v5.2d, v18.2d
-	WORD $0x6e70dc42 // fmul v2.2d, v2.2d, v16.2d
-	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
-	WORD $0x6e6bdd08 // fmul v8.2d, v8.2d, v11.2d
-	WORD $0x6eea1e65 // bif v5.16b, v19.16b, v10.16b
-	WORD $0x6ee71e62 // bif v2.16b, v19.16b, v7.16b
-	WORD $0x6ee41e69 // bif v9.16b, v19.16b, v4.16b
-	WORD $0x6ee11e68 // bif v8.16b, v19.16b, v1.16b
-	FMOVQ 48(R15), F11
-	WORD $0x6e731d6a // bsl v10.16b, v11.16b, v19.16b
-	WORD $0x6e731d67 // bsl v7.16b, v11.16b, v19.16b
-	WORD $0x6e731d64 // bsl v4.16b, v11.16b, v19.16b
-	WORD $0x6e731d61 // bsl v1.16b, v11.16b, v19.16b
-	FMOVQ 64(RSP), F11
-	FMOVQ F11, 0(R0)
-	FMOVQ F0, 0(R1)
-	FMOVQ F22, 0(R2)
-	FMOVQ F5, 0(R3)
-	FMOVQ F10, 0(R4)
-	FMOVQ 96(RSP), F10
-	FMOVQ F10, 16(R0)
-	FMOVQ F3, 16(R1)
-	FMOVQ F23, 16(R2)
-	FMOVQ F2, 16(R3)
-	FMOVQ F7, 16(R4)
-	FMOVQ 80(RSP), F7
-	FMOVQ F7, 32(R0)
-	FMOVQ F6, 32(R1)
-	FMOVQ F24, 32(R2)
-	FMOVQ F9, 32(R3)
-	FMOVQ F4, 32(R4)
-	FMOVQ 16(RSP), F4
-	FMOVQ F4, 48(R0)
-	FMOVQ F26, 48(R1)
-	FMOVQ F25, 48(R2)
-	FMOVQ F8, 48(R3)
-	FMOVQ F1, 48(R4)
-	ADD $64, R0
-	ADD $64, R1
-	ADD $64, R2
-	ADD $64, R3
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	ADD $8, R16
-by4Test:
-	ADD $8, R16, R19
+	FMOVQ 0(R1), F12
+	WORD $0x4e6cd56b // fadd v11.2d, v11.2d, v12.2d
+	FMOVQ 16(R1), F12
+	WORD $0x4e6cd5ad // fadd v13.2d, v13.2d, v12.2d
+	WORD $0x4e69e52c // fcmeq v12.2d, v9.2d, v9.2d
+	WORD $0x4e74e68a // fcmeq v10.2d, v20.2d, v20.2d
+	WORD $0x6e621d6c // bsl v12.16b, v11.16b, v2.16b
+	WORD $0x6e621daa // bsl v10.16b, v13.16b, v2.16b
+	WORD $0x6e70ddce // fmul v14.2d, v14.2d, v16.2d
+	WORD $0x6e71ddef // fmul v15.2d, v15.2d, v17.2d
+	WORD $0x6ee71c6e // bif v14.16b, v3.16b, v7.16b
+	WORD $0x6ee41c6f // bif v15.16b, v3.16b, v4.16b
+	WORD $0x6e70dd29 // fmul v9.2d, v9.2d, v16.2d
+	WORD $0x6e71de94 // fmul v20.2d, v20.2d, v17.2d
+	WORD $0x6ee71c69 // bif v9.16b, v3.16b, v7.16b
+	WORD $0x6ee41c74 // bif v20.16b, v3.16b, v4.16b
+	WORD $0x6e631c27 // bsl v7.16b, v1.16b, v3.16b
+	WORD $0x6e631c24 // bsl v4.16b, v1.16b, v3.16b
+	FMOVQ F5, 0(R0)
+	FMOVQ F12, 0(R1)
+	FMOVQ F14, 0(R2)
+	FMOVQ F9, 0(R3)
+	FMOVQ F7, 0(R4)
+	FMOVQ F8, 16(R0)
+	FMOVQ F10, 16(R1)
+	FMOVQ F15, 16(R2)
+	FMOVQ F20, 16(R3)
+	FMOVQ F4, 16(R4)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	ADD $4, R16
+by2Test:
+	ADD $4, R16, R19
 	CMP R17, R19
-	BLE by4
+	BLE by2
 	FMOVQ 96(R15), F0
 	FMOVQ 48(R15), F1
 	FMOVQ 64(R15), F2
@@ -47078,19 +44381,19 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+176(FP)
+	MOVD R16, done+72(FP)
 	RET
 
-// func endWalkNEON(dst []float64, found []float64, open []float64, from int) (done int)
-TEXT ·endWalkNEON(SB), NOSPLIT, $0-88
+// func endWalkNEON(dst *float64, found *float64, open *float64, length int, from int) (done int)
+TEXT ·endWalkNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15
-	MOVD from+72(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD found_base+24(FP), R1
+	MOVD found+8(FP), R1
 	ADD R16<<3, R1
-	MOVD open_base+48(FP), R2
+	MOVD open+16(FP), R2
 	ADD R16<<3, R2
 	FMOVQ 32(R15), F0
 	FMOVQ 64(R15), F1
@@ -47141,27 +44444,27 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+80(FP)
+	MOVD R16, done+40(FP)
 	RET
 
-// func matchGammaNEON(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int)
-TEXT ·matchGammaNEON(SB), NOSPLIT, $0-184
+// func matchGammaNEON(shape *float64, lower *float64, upper *float64, a *float64, b *float64, p *float64, q *float64, length int, from int) (done int)
+TEXT ·matchGammaNEON(SB), NOSPLIT, $0-80
 	MOVD $constants<>(SB), R15
-	MOVD from+168(FP), R16
-	MOVD shape_len+8(FP), R17
-	MOVD shape_base+0(FP), R0
+	MOVD from+64(FP), R16
+	MOVD length+56(FP), R17
+	MOVD shape+0(FP), R0
 	ADD R16<<3, R0
-	MOVD lower_base+24(FP), R1
+	MOVD lower+8(FP), R1
 	ADD R16<<3, R1
-	MOVD upper_base+48(FP), R2
+	MOVD upper+16(FP), R2
 	ADD R16<<3, R2
-	MOVD a_base+72(FP), R3
+	MOVD a+24(FP), R3
 	ADD R16<<3, R3
-	MOVD b_base+96(FP), R4
+	MOVD b+32(FP), R4
 	ADD R16<<3, R4
-	MOVD p_base+120(FP), R5
+	MOVD p+40(FP), R5
 	ADD R16<<3, R5
-	MOVD q_base+144(FP), R6
+	MOVD q+48(FP), R6
 	ADD R16<<3, R6
 	FMOVQ 48(R15), F0
 	FMOVQ 2592(R15), F1
@@ -47314,29 +44617,29 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+176(FP)
+	MOVD R16, done+72(FP)
 	RET
 
-// func guessCountNEON(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int)
-TEXT ·guessCountNEON(SB), $136-160
+// func guessCountNEON(dst *float64, a *float64, b *float64, shape *float64, logGamma *float64, last *float64, length int, from int) (done int)
+TEXT ·guessCountNEON(SB), $136-72
 	MOVD $constants<>(SB), R15
-	MOVD from+144(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+56(FP), R16
+	MOVD length+48(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD a_base+24(FP), R1
+	MOVD a+8(FP), R1
 	ADD R16<<3, R1
-	MOVD b_base+48(FP), R2
+	MOVD b+16(FP), R2
 	ADD R16<<3, R2
-	MOVD shape_base+72(FP), R3
+	MOVD shape+24(FP), R3
 	ADD R16<<3, R3
-	MOVD logGamma_base+96(FP), R4
+	MOVD logGamma+32(FP), R4
 	ADD R16<<3, R4
-	MOVD last_base+120(FP), R5
+	MOVD last+40(FP), R5
 	ADD R16<<3, R5
 	B by4Test
 by4:
-	FMOVQ 224(R15), F0
+	FMOVQ 208(R15), F0
 	FMOVQ 0(R4), F1
 	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
 	FMOVQ 16(R4), F2
@@ -47345,115 +44648,115 @@ by4:
 	WORD $0x4e63f403 // fmax v3.2d, v0.2d, v3.2d
 	FMOVQ 48(R4), F4
 	WORD $0x4e64f400 // fmax v0.2d, v0.2d, v4.2d
-	FMOVQ 240(R15), F4
+	FMOVQ 224(R15), F4
 	WORD $0x4ee1f481 // fmin v1.2d, v4.2d, v1.2d
 	WORD $0x4ee2f482 // fmin v2.2d, v4.2d, v2.2d
 	WORD $0x4ee3f483 // fmin v3.2d, v4.2d, v3.2d
 	WORD $0x4ee0f484 // fmin v4.2d, v4.2d, v0.2d
-	FMOVQ 256(R15), F0
-	FMOVQ 272(R15), F5
+	FMOVQ 240(R15), F0
+	FMOVQ 256(R15), F5
 	WORD $0x4e60cc25 // fmla v5.2d, v1.2d, v0.2d
-	FMOVQ 272(R15), F6
+	FMOVQ 256(R15), F6
 	WORD $0x4e60cc46 // fmla v6.2d, v2.2d, v0.2d
-	FMOVQ 272(R15), F7
+	FMOVQ 256(R15), F7
 	WORD $0x4e60cc67 // fmla v7.2d, v3.2d, v0.2d
-	FMOVQ 272(R15), F8
+	FMOVQ 256(R15), F8
 	WORD $0x4e60cc88 // fmla v8.2d, v4.2d, v0.2d
-	FMOVQ 272(R15), F0
+	FMOVQ 256(R15), F0
 	WORD $0x4ee0d4a5 // fsub v5.2d, v5.2d, v0.2d
 	WORD $0x4ee0d4c6 // fsub v6.2d, v6.2d, v0.2d
 	WORD $0x4ee0d4e7 // fsub v7.2d, v7.2d, v0.2d
 	WORD $0x4ee0d508 // fsub v8.2d, v8.2d, v0.2d
+	FMOVQ 272(R15), F0
+	WORD $0x4ee0cca1 // fmls v1.2d, v5.2d, v0.2d
+	WORD $0x4ee0ccc2 // fmls v2.2d, v6.2d, v0.2d
+	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
+	WORD $0x4ee0cd04 // fmls v4.2d, v8.2d, v0.2d
 	FMOVQ 288(R15), F0
 	WORD $0x4ee0cca1 // fmls v1.2d, v5.2d, v0.2d
 	WORD $0x4ee0ccc2 // fmls v2.2d, v6.2d, v0.2d
 	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
 	WORD $0x4ee0cd04 // fmls v4.2d, v8.2d, v0.2d
 	FMOVQ 304(R15), F0
-	WORD $0x4ee0cca1 // fmls v1.2d, v5.2d, v0.2d
-	WORD $0x4ee0ccc2 // fmls v2.2d, v6.2d, v0.2d
-	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
-	WORD $0x4ee0cd04 // fmls v4.2d, v8.2d, v0.2d
-	FMOVQ 320(R15), F0
-	FMOVQ 336(R15), F9
+	FMOVQ 320(R15), F9
 	WORD $0x4e61cc09 // fmla v9.2d, v0.2d, v1.2d
-	FMOVQ 336(R15), F10
+	FMOVQ 320(R15), F10
 	WORD $0x4e62cc0a // fmla v10.2d, v0.2d, v2.2d
-	FMOVQ 336(R15), F11
+	FMOVQ 320(R15), F11
 	WORD $0x4e63cc0b // fmla v11.2d, v0.2d, v3.2d
-	FMOVQ 336(R15), F12
+	FMOVQ 320(R15), F12
 	WORD $0x4e64cc0c // fmla v12.2d, v0.2d, v4.2d
+	FMOVQ 336(R15), F0
+	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
+	FMOVQ 336(R15), F9
+	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
+	FMOVQ 336(R15), F10
+	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
+	FMOVQ 336(R15), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 352(R15), F12
+	WORD $0x4e61cc0c // fmla v12.2d, v0.2d, v1.2d
 	FMOVQ 352(R15), F0
-	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
+	WORD $0x4e62cd20 // fmla v0.2d, v9.2d, v2.2d
 	FMOVQ 352(R15), F9
-	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
+	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
 	FMOVQ 352(R15), F10
-	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
-	FMOVQ 352(R15), F11
-	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	FMOVQ 368(R15), F11
+	WORD $0x4e61cd8b // fmla v11.2d, v12.2d, v1.2d
 	FMOVQ 368(R15), F12
-	WORD $0x4e61cc0c // fmla v12.2d, v0.2d, v1.2d
+	WORD $0x4e62cc0c // fmla v12.2d, v0.2d, v2.2d
 	FMOVQ 368(R15), F0
-	WORD $0x4e62cd20 // fmla v0.2d, v9.2d, v2.2d
+	WORD $0x4e63cd20 // fmla v0.2d, v9.2d, v3.2d
 	FMOVQ 368(R15), F9
-	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 368(R15), F10
-	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 384(R15), F10
+	WORD $0x4e61cd6a // fmla v10.2d, v11.2d, v1.2d
 	FMOVQ 384(R15), F11
-	WORD $0x4e61cd8b // fmla v11.2d, v12.2d, v1.2d
+	WORD $0x4e62cd8b // fmla v11.2d, v12.2d, v2.2d
 	FMOVQ 384(R15), F12
-	WORD $0x4e62cc0c // fmla v12.2d, v0.2d, v2.2d
+	WORD $0x4e63cc0c // fmla v12.2d, v0.2d, v3.2d
 	FMOVQ 384(R15), F0
-	WORD $0x4e63cd20 // fmla v0.2d, v9.2d, v3.2d
-	FMOVQ 384(R15), F9
-	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 400(R15), F10
-	WORD $0x4e61cd6a // fmla v10.2d, v11.2d, v1.2d
-	FMOVQ 400(R15), F11
-	WORD $0x4e62cd8b // fmla v11.2d, v12.2d, v2.2d
-	FMOVQ 400(R15), F12
-	WORD $0x4e63cc0c // fmla v12.2d, v0.2d, v3.2d
-	FMOVQ 400(R15), F0
 	WORD $0x4e64cd20 // fmla v0.2d, v9.2d, v4.2d
-	FMOVQ 416(R15), F9
+	FMOVQ 400(R15), F9
 	WORD $0x4e61cd49 // fmla v9.2d, v10.2d, v1.2d
-	FMOVQ 416(R15), F10
+	FMOVQ 400(R15), F10
 	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
-	FMOVQ 416(R15), F11
+	FMOVQ 400(R15), F11
 	WORD $0x4e63cd8b // fmla v11.2d, v12.2d, v3.2d
-	FMOVQ 416(R15), F12
+	FMOVQ 400(R15), F12
 	WORD $0x4e64cc0c // fmla v12.2d, v0.2d, v4.2d
-	FMOVQ 432(R15), F0
+	FMOVQ 416(R15), F0
 	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
-	FMOVQ 432(R15), F9
+	FMOVQ 416(R15), F9
 	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
-	FMOVQ 432(R15), F10
+	FMOVQ 416(R15), F10
 	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
-	FMOVQ 432(R15), F11
+	FMOVQ 416(R15), F11
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
-	FMOVQ 448(R15), F12
+	FMOVQ 432(R15), F12
 	WORD $0x4e61cc0c // fmla v12.2d, v0.2d, v1.2d
-	FMOVQ 448(R15), F0
+	FMOVQ 432(R15), F0
 	WORD $0x4e62cd20 // fmla v0.2d, v9.2d, v2.2d
-	FMOVQ 448(R15), F9
+	FMOVQ 432(R15), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 448(R15), F10
+	FMOVQ 432(R15), F10
 	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 464(R15), F11
+	FMOVQ 448(R15), F11
 	WORD $0x4e61cd8b // fmla v11.2d, v12.2d, v1.2d
-	FMOVQ 464(R15), F12
+	FMOVQ 448(R15), F12
 	WORD $0x4e62cc0c // fmla v12.2d, v0.2d, v2.2d
-	FMOVQ 464(R15), F0
+	FMOVQ 448(R15), F0
 	WORD $0x4e63cd20 // fmla v0.2d, v9.2d, v3.2d
-	FMOVQ 464(R15), F9
+	FMOVQ 448(R15), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 480(R15), F10
+	FMOVQ 464(R15), F10
 	WORD $0x4e61cd6a // fmla v10.2d, v11.2d, v1.2d
-	FMOVQ 480(R15), F11
+	FMOVQ 464(R15), F11
 	WORD $0x4e62cd8b // fmla v11.2d, v12.2d, v2.2d
-	FMOVQ 480(R15), F12
+	FMOVQ 464(R15), F12
 	WORD $0x4e63cc0c // fmla v12.2d, v0.2d, v3.2d
-	FMOVQ 480(R15), F0
+	FMOVQ 464(R15), F0
 	WORD $0x4e64cd20 // fmla v0.2d, v9.2d, v4.2d
 	FMOVQ 48(R15), F9
 	WORD $0x4e61cd49 // fmla v9.2d, v10.2d, v1.2d
@@ -47471,7 +44774,7 @@ by4:
 	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
 	FMOVQ 48(R15), F11
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
-	FMOVQ 480(R15), F12
+	FMOVQ 464(R15), F12
 	WORD $0x6e6cdca4 // fmul v4.2d, v5.2d, v12.2d
 	WORD $0x6e6cdcc3 // fmul v3.2d, v6.2d, v12.2d
 	WORD $0x6e6cdce2 // fmul v2.2d, v7.2d, v12.2d
@@ -47480,7 +44783,7 @@ by4:
 	WORD $0x4e619863 // frintm v3.2d, v3.2d
 	WORD $0x4e619842 // frintm v2.2d, v2.2d
 	WORD $0x4e61998c // frintm v12.2d, v12.2d
-	FMOVQ 496(R15), F1
+	FMOVQ 480(R15), F1
 	WORD $0x4e61d48d // fadd v13.2d, v4.2d, v1.2d
 	WORD $0x4e61d46e // fadd v14.2d, v3.2d, v1.2d
 	WORD $0x4e61d44f // fadd v15.2d, v2.2d, v1.2d
@@ -47636,15 +44939,15 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 224(R15), F0
-	FMOVQ 240(R15), F1
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F3
-	FMOVQ 288(R15), F4
-	FMOVQ 304(R15), F5
-	FMOVQ 320(R15), F6
-	FMOVQ 480(R15), F7
-	FMOVQ 496(R15), F8
+	FMOVQ 208(R15), F0
+	FMOVQ 224(R15), F1
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
+	FMOVQ 464(R15), F7
+	FMOVQ 480(R15), F8
 	FMOVQ 0(R15), F9
 	FMOVQ 48(R15), F10
 	FMOVQ 32(R15), F11
@@ -47654,30 +44957,30 @@ by1:
 	FMOVQ 0(R4), F13
 	WORD $0x4e6df40d // fmax v13.2d, v0.2d, v13.2d
 	WORD $0x4eedf42d // fmin v13.2d, v1.2d, v13.2d
-	FMOVQ 272(R15), F14
+	FMOVQ 256(R15), F14
 	WORD $0x4e62cdae // fmla v14.2d, v13.2d, v2.2d
 	WORD $0x4ee3d5ce // fsub v14.2d, v14.2d, v3.2d
 	WORD $0x4ee4cdcd // fmls v13.2d, v14.2d, v4.2d
 	WORD $0x4ee5cdcd // fmls v13.2d, v14.2d, v5.2d
-	FMOVQ 336(R15), F15
+	FMOVQ 320(R15), F15
 	WORD $0x4e6dcccf // fmla v15.2d, v6.2d, v13.2d
-	FMOVQ 352(R15), F16
+	FMOVQ 336(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 368(R15), F15
+	FMOVQ 352(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 384(R15), F16
+	FMOVQ 368(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 400(R15), F15
+	FMOVQ 384(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 416(R15), F16
+	FMOVQ 400(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 432(R15), F15
+	FMOVQ 416(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 448(R15), F16
+	FMOVQ 432(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
-	FMOVQ 464(R15), F15
+	FMOVQ 448(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 480(R15), F16
+	FMOVQ 464(R15), F16
 	WORD $0x4e6dcdf0 // fmla v16.2d, v15.2d, v13.2d
 	FMOVQ 48(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
@@ -47731,37 +45034,37 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+152(FP)
+	MOVD R16, done+64(FP)
 	RET
 
-// func joinWalkNEON(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int)
-TEXT ·joinWalkNEON(SB), $72-264
+// func joinWalkNEON(mass *float64, excess *float64, k *float64, a *float64, b *float64, p *float64, q *float64, logKernel *float64, side *float64, sum *float64, sideOfCDF float64, length int, from int) (done int)
+TEXT ·joinWalkNEON(SB), $72-112
 	MOVD $constants<>(SB), R15
-	MOVD from+248(FP), R16
-	MOVD mass_len+8(FP), R17
-	MOVD mass_base+0(FP), R0
+	MOVD from+96(FP), R16
+	MOVD length+88(FP), R17
+	MOVD mass+0(FP), R0
 	ADD R16<<3, R0
-	MOVD excess_base+24(FP), R1
+	MOVD excess+8(FP), R1
 	ADD R16<<3, R1
-	MOVD k_base+48(FP), R2
+	MOVD k+16(FP), R2
 	ADD R16<<3, R2
-	MOVD a_base+72(FP), R3
+	MOVD a+24(FP), R3
 	ADD R16<<3, R3
-	MOVD b_base+96(FP), R4
+	MOVD b+32(FP), R4
 	ADD R16<<3, R4
-	MOVD p_base+120(FP), R5
+	MOVD p+40(FP), R5
 	ADD R16<<3, R5
-	MOVD q_base+144(FP), R6
+	MOVD q+48(FP), R6
 	ADD R16<<3, R6
-	MOVD logKernel_base+168(FP), R7
+	MOVD logKernel+56(FP), R7
 	ADD R16<<3, R7
-	MOVD side_base+192(FP), R8
+	MOVD side+64(FP), R8
 	ADD R16<<3, R8
-	MOVD sum_base+216(FP), R9
+	MOVD sum+72(FP), R9
 	ADD R16<<3, R9
 	B by4Test
 by4:
-	FMOVQ 224(R15), F0
+	FMOVQ 208(R15), F0
 	FMOVQ 0(R7), F1
 	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
 	FMOVQ 16(R7), F2
@@ -47770,115 +45073,115 @@ by4:
 	WORD $0x4e63f403 // fmax v3.2d, v0.2d, v3.2d
 	FMOVQ 48(R7), F4
 	WORD $0x4e64f400 // fmax v0.2d, v0.2d, v4.2d
-	FMOVQ 240(R15), F4
+	FMOVQ 224(R15), F4
 	WORD $0x4ee1f481 // fmin v1.2d, v4.2d, v1.2d
 	WORD $0x4ee2f482 // fmin v2.2d, v4.2d, v2.2d
 	WORD $0x4ee3f483 // fmin v3.2d, v4.2d, v3.2d
 	WORD $0x4ee0f484 // fmin v4.2d, v4.2d, v0.2d
-	FMOVQ 256(R15), F0
-	FMOVQ 272(R15), F5
+	FMOVQ 240(R15), F0
+	FMOVQ 256(R15), F5
 	WORD $0x4e60cc25 // fmla v5.2d, v1.2d, v0.2d
-	FMOVQ 272(R15), F6
+	FMOVQ 256(R15), F6
 	WORD $0x4e60cc46 // fmla v6.2d, v2.2d, v0.2d
-	FMOVQ 272(R15), F7
+	FMOVQ 256(R15), F7
 	WORD $0x4e60cc67 // fmla v7.2d, v3.2d, v0.2d
-	FMOVQ 272(R15), F8
+	FMOVQ 256(R15), F8
 	WORD $0x4e60cc88 // fmla v8.2d, v4.2d, v0.2d
-	FMOVQ 272(R15), F0
+	FMOVQ 256(R15), F0
 	WORD $0x4ee0d4a5 // fsub v5.2d, v5.2d, v0.2d
 	WORD $0x4ee0d4c6 // fsub v6.2d, v6.2d, v0.2d
 	WORD $0x4ee0d4e7 // fsub v7.2d, v7.2d, v0.2d
 	WORD $0x4ee0d508 // fsub v8.2d, v8.2d, v0.2d
+	FMOVQ 272(R15), F0
+	WORD $0x4ee0cca1 // fmls v1.2d, v5.2d, v0.2d
+	WORD $0x4ee0ccc2 // fmls v2.2d, v6.2d, v0.2d
+	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
+	WORD $0x4ee0cd04 // fmls v4.2d, v8.2d, v0.2d
 	FMOVQ 288(R15), F0
 	WORD $0x4ee0cca1 // fmls v1.2d, v5.2d, v0.2d
 	WORD $0x4ee0ccc2 // fmls v2.2d, v6.2d, v0.2d
 	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
 	WORD $0x4ee0cd04 // fmls v4.2d, v8.2d, v0.2d
 	FMOVQ 304(R15), F0
-	WORD $0x4ee0cca1 // fmls v1.2d, v5.2d, v0.2d
-	WORD $0x4ee0ccc2 // fmls v2.2d, v6.2d, v0.2d
-	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
-	WORD $0x4ee0cd04 // fmls v4.2d, v8.2d, v0.2d
-	FMOVQ 320(R15), F0
-	FMOVQ 336(R15), F9
+	FMOVQ 320(R15), F9
 	WORD $0x4e61cc09 // fmla v9.2d, v0.2d, v1.2d
-	FMOVQ 336(R15), F10
+	FMOVQ 320(R15), F10
 	WORD $0x4e62cc0a // fmla v10.2d, v0.2d, v2.2d
-	FMOVQ 336(R15), F11
+	FMOVQ 320(R15), F11
 	WORD $0x4e63cc0b // fmla v11.2d, v0.2d, v3.2d
-	FMOVQ 336(R15), F12
+	FMOVQ 320(R15), F12
 	WORD $0x4e64cc0c // fmla v12.2d, v0.2d, v4.2d
+	FMOVQ 336(R15), F0
+	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
+	FMOVQ 336(R15), F9
+	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
+	FMOVQ 336(R15), F10
+	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
+	FMOVQ 336(R15), F11
+	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	FMOVQ 352(R15), F12
+	WORD $0x4e61cc0c // fmla v12.2d, v0.2d, v1.2d
 	FMOVQ 352(R15), F0
-	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
+	WORD $0x4e62cd20 // fmla v0.2d, v9.2d, v2.2d
 	FMOVQ 352(R15), F9
-	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
+	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
 	FMOVQ 352(R15), F10
-	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
-	FMOVQ 352(R15), F11
-	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
+	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	FMOVQ 368(R15), F11
+	WORD $0x4e61cd8b // fmla v11.2d, v12.2d, v1.2d
 	FMOVQ 368(R15), F12
-	WORD $0x4e61cc0c // fmla v12.2d, v0.2d, v1.2d
+	WORD $0x4e62cc0c // fmla v12.2d, v0.2d, v2.2d
 	FMOVQ 368(R15), F0
-	WORD $0x4e62cd20 // fmla v0.2d, v9.2d, v2.2d
+	WORD $0x4e63cd20 // fmla v0.2d, v9.2d, v3.2d
 	FMOVQ 368(R15), F9
-	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 368(R15), F10
-	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 384(R15), F10
+	WORD $0x4e61cd6a // fmla v10.2d, v11.2d, v1.2d
 	FMOVQ 384(R15), F11
-	WORD $0x4e61cd8b // fmla v11.2d, v12.2d, v1.2d
+	WORD $0x4e62cd8b // fmla v11.2d, v12.2d, v2.2d
 	FMOVQ 384(R15), F12
-	WORD $0x4e62cc0c // fmla v12.2d, v0.2d, v2.2d
+	WORD $0x4e63cc0c // fmla v12.2d, v0.2d, v3.2d
 	FMOVQ 384(R15), F0
-	WORD $0x4e63cd20 // fmla v0.2d, v9.2d, v3.2d
-	FMOVQ 384(R15), F9
-	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 400(R15), F10
-	WORD $0x4e61cd6a // fmla v10.2d, v11.2d, v1.2d
-	FMOVQ 400(R15), F11
-	WORD $0x4e62cd8b // fmla v11.2d, v12.2d, v2.2d
-	FMOVQ 400(R15), F12
-	WORD $0x4e63cc0c // fmla v12.2d, v0.2d, v3.2d
-	FMOVQ 400(R15), F0
 	WORD $0x4e64cd20 // fmla v0.2d, v9.2d, v4.2d
-	FMOVQ 416(R15), F9
+	FMOVQ 400(R15), F9
 	WORD $0x4e61cd49 // fmla v9.2d, v10.2d, v1.2d
-	FMOVQ 416(R15), F10
+	FMOVQ 400(R15), F10
 	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
-	FMOVQ 416(R15), F11
+	FMOVQ 400(R15), F11
 	WORD $0x4e63cd8b // fmla v11.2d, v12.2d, v3.2d
-	FMOVQ 416(R15), F12
+	FMOVQ 400(R15), F12
 	WORD $0x4e64cc0c // fmla v12.2d, v0.2d, v4.2d
-	FMOVQ 432(R15), F0
+	FMOVQ 416(R15), F0
 	WORD $0x4e61cd20 // fmla v0.2d, v9.2d, v1.2d
-	FMOVQ 432(R15), F9
+	FMOVQ 416(R15), F9
 	WORD $0x4e62cd49 // fmla v9.2d, v10.2d, v2.2d
-	FMOVQ 432(R15), F10
+	FMOVQ 416(R15), F10
 	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
-	FMOVQ 432(R15), F11
+	FMOVQ 416(R15), F11
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
-	FMOVQ 448(R15), F12
+	FMOVQ 432(R15), F12
 	WORD $0x4e61cc0c // fmla v12.2d, v0.2d, v1.2d
-	FMOVQ 448(R15), F0
+	FMOVQ 432(R15), F0
 	WORD $0x4e62cd20 // fmla v0.2d, v9.2d, v2.2d
-	FMOVQ 448(R15), F9
+	FMOVQ 432(R15), F9
 	WORD $0x4e63cd49 // fmla v9.2d, v10.2d, v3.2d
-	FMOVQ 448(R15), F10
+	FMOVQ 432(R15), F10
 	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 464(R15), F11
+	FMOVQ 448(R15), F11
 	WORD $0x4e61cd8b // fmla v11.2d, v12.2d, v1.2d
-	FMOVQ 464(R15), F12
+	FMOVQ 448(R15), F12
 	WORD $0x4e62cc0c // fmla v12.2d, v0.2d, v2.2d
-	FMOVQ 464(R15), F0
+	FMOVQ 448(R15), F0
 	WORD $0x4e63cd20 // fmla v0.2d, v9.2d, v3.2d
-	FMOVQ 464(R15), F9
+	FMOVQ 448(R15), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 480(R15), F10
+	FMOVQ 464(R15), F10
 	WORD $0x4e61cd6a // fmla v10.2d, v11.2d, v1.2d
-	FMOVQ 480(R15), F11
+	FMOVQ 464(R15), F11
 	WORD $0x4e62cd8b // fmla v11.2d, v12.2d, v2.2d
-	FMOVQ 480(R15), F12
+	FMOVQ 464(R15), F12
 	WORD $0x4e63cc0c // fmla v12.2d, v0.2d, v3.2d
-	FMOVQ 480(R15), F0
+	FMOVQ 464(R15), F0
 	WORD $0x4e64cd20 // fmla v0.2d, v9.2d, v4.2d
 	FMOVQ 48(R15), F9
 	WORD $0x4e61cd49 // fmla v9.2d, v10.2d, v1.2d
@@ -47896,7 +45199,7 @@ by4:
 	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
 	FMOVQ 48(R15), F11
 	WORD $0x4e64cd8b // fmla v11.2d, v12.2d, v4.2d
-	FMOVQ 480(R15), F12
+	FMOVQ 464(R15), F12
 	WORD $0x6e6cdca4 // fmul v4.2d, v5.2d, v12.2d
 	WORD $0x6e6cdcc3 // fmul v3.2d, v6.2d, v12.2d
 	WORD $0x6e6cdce2 // fmul v2.2d, v7.2d, v12.2d
@@ -47905,7 +45208,7 @@ by4:
 	WORD $0x4e619863 // frintm v3.2d, v3.2d
 	WORD $0x4e619842 // frintm v2.2d, v2.2d
 	WORD $0x4e61998c // frintm v12.2d, v12.2d
-	FMOVQ 496(R15), F1
+	FMOVQ 480(R15), F1
 	WORD $0x4e61d48d // fadd v13.2d, v4.2d, v1.2d
 	WORD $0x4e61d46e // fadd v14.2d, v3.2d, v1.2d
 	WORD $0x4e61d44f // fadd v15.2d, v2.2d, v1.2d
@@ -48000,7 +45303,7 @@ by4:
 	FMOVQ 48(R6), F12
 	WORD $0x4eebd58b // fsub v11.2d, v12.2d, v11.2d
 	FMOVQ 0(R8), F15
-	MOVD $sideOfCDF+240(FP), R19
+	MOVD $sideOfCDF+80(FP), R19
 	VLD1R (R19), [V21.D2]
 	WORD $0x4e75e5ef // fcmeq v15.2d, v15.2d, v21.2d
 	FMOVQ 16(R8), F22
@@ -48067,17 +45370,17 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 224(R15), F0
-	FMOVQ 240(R15), F1
-	FMOVQ 256(R15), F2
-	FMOVQ 272(R15), F3
-	FMOVQ 288(R15), F4
-	FMOVQ 304(R15), F5
-	FMOVQ 320(R15), F6
-	FMOVQ 480(R15), F7
-	FMOVQ 496(R15), F8
+	FMOVQ 208(R15), F0
+	FMOVQ 224(R15), F1
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
+	FMOVQ 464(R15), F7
+	FMOVQ 480(R15), F8
 	FMOVQ 48(R15), F9
-	MOVD $sideOfCDF+240(FP), R19
+	MOVD $sideOfCDF+80(FP), R19
 	VLD1R (R19), [V10.D2]
 	FMOVQ 32(R15), F11
 	FMOVQ 12032(R15), F12
@@ -48087,30 +45390,30 @@ by1:
 	FMOVQ 0(R7), F14
 	WORD $0x4e6ef40e // fmax v14.2d, v0.2d, v14.2d
 	WORD $0x4eeef42e // fmin v14.2d, v1.2d, v14.2d
-	FMOVQ 272(R15), F15
+	FMOVQ 256(R15), F15
 	WORD $0x4e62cdcf // fmla v15.2d, v14.2d, v2.2d
 	WORD $0x4ee3d5ef // fsub v15.2d, v15.2d, v3.2d
 	WORD $0x4ee4cdee // fmls v14.2d, v15.2d, v4.2d
 	WORD $0x4ee5cdee // fmls v14.2d, v15.2d, v5.2d
-	FMOVQ 336(R15), F16
+	FMOVQ 320(R15), F16
 	WORD $0x4e6eccd0 // fmla v16.2d, v6.2d, v14.2d
-	FMOVQ 352(R15), F17
+	FMOVQ 336(R15), F17
 	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
-	FMOVQ 368(R15), F16
+	FMOVQ 352(R15), F16
 	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
-	FMOVQ 384(R15), F17
+	FMOVQ 368(R15), F17
 	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
-	FMOVQ 400(R15), F16
+	FMOVQ 384(R15), F16
 	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
-	FMOVQ 416(R15), F17
+	FMOVQ 400(R15), F17
 	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
-	FMOVQ 432(R15), F16
+	FMOVQ 416(R15), F16
 	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
-	FMOVQ 448(R15), F17
+	FMOVQ 432(R15), F17
 	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
-	FMOVQ 464(R15), F16
+	FMOVQ 448(R15), F16
 	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
-	FMOVQ 480(R15), F17
+	FMOVQ 464(R15), F17
 	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
 	FMOVQ 48(R15), F16
 	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
@@ -48168,17 +45471,17 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+256(FP)
+	MOVD R16, done+104(FP)
 	RET
 
-// func xoshiroNEON(dst []float64, state *[4][8]uint64, from int) (done int)
-TEXT ·xoshiroNEON(SB), NOSPLIT, $0-48
+// func xoshiroNEON(dst *float64, state *[4][8]uint64, length int, from int) (done int)
+TEXT ·xoshiroNEON(SB), NOSPLIT, $0-40
 	MOVD $constants<>(SB), R15
-	MOVD from+32(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+24(FP), R16
+	MOVD length+16(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD state+24(FP), R12
+	MOVD state+8(FP), R12
 	FMOVQ 48(R15), F0
 	FMOVQ 80(R15), F1
 	FMOVQ 0(R12), F2
@@ -48293,23 +45596,23 @@ by4Test:
 	FMOVQ F15, 208(R12)
 	FMOVQ F16, 224(R12)
 	FMOVQ F17, 240(R12)
-	MOVD R16, done+40(FP)
+	MOVD R16, done+32(FP)
 	RET
 
-// func xoshiroAbreastNEON(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int)
-TEXT ·xoshiroAbreastNEON(SB), NOSPLIT, $0-136
+// func xoshiroAbreastNEON(dst *float64, word0 *float64, word1 *float64, word2 *float64, word3 *float64, length int, from int) (done int)
+TEXT ·xoshiroAbreastNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R15
-	MOVD from+120(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+48(FP), R16
+	MOVD length+40(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD word0_base+24(FP), R1
+	MOVD word0+8(FP), R1
 	ADD R16<<3, R1
-	MOVD word1_base+48(FP), R2
+	MOVD word1+16(FP), R2
 	ADD R16<<3, R2
-	MOVD word2_base+72(FP), R3
+	MOVD word2+24(FP), R3
 	ADD R16<<3, R3
-	MOVD word3_base+96(FP), R4
+	MOVD word3+32(FP), R4
 	ADD R16<<3, R4
 	FMOVQ 48(R15), F0
 	FMOVQ 80(R15), F1
@@ -48469,21 +45772,21 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+128(FP)
+	MOVD R16, done+56(FP)
 	RET
 
-// func splitMixNEON(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int)
-TEXT ·splitMixNEON(SB), NOSPLIT, $0-96
+// func splitMixNEON(dst *float64, keys *uint64, masks *uint64, offset uint64, length int, from int) (done int)
+TEXT ·splitMixNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
-	MOVD from+80(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD keys_base+24(FP), R1
+	MOVD keys+8(FP), R1
 	ADD R16<<3, R1
-	MOVD masks_base+48(FP), R2
+	MOVD masks+16(FP), R2
 	ADD R16<<3, R2
-	MOVD $offset+72(FP), R19
+	MOVD $offset+24(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 12048(R15), F1
 	FMOVQ 12064(R15), F2
@@ -48619,7 +45922,7 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $offset+72(FP), R19
+	MOVD $offset+24(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 12048(R15), F1
 	FMOVQ 12064(R15), F2
@@ -48665,34 +45968,34 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+88(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func scrambleNEON(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int)
-TEXT ·scrambleNEON(SB), NOSPLIT, $0-128
+// func scrambleNEON(dst *float64, digits *uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, length int, from int) (done int)
+TEXT ·scrambleNEON(SB), NOSPLIT, $0-104
 	MOVD $constants<>(SB), R15
-	MOVD from+112(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+88(FP), R16
+	MOVD length+80(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD digits_base+24(FP), R1
+	MOVD digits+8(FP), R1
 	ADD R16<<3, R1
-	MOVD $factor0+48(FP), R19
+	MOVD $factor0+16(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $offset0+56(FP), R19
+	MOVD $offset0+24(FP), R19
 	VLD1R (R19), [V1.D2]
 	FMOVQ 12080(R15), F2
-	MOVD $factor1+64(FP), R19
+	MOVD $factor1+32(FP), R19
 	VLD1R (R19), [V3.D2]
-	MOVD $offset1+72(FP), R19
+	MOVD $offset1+40(FP), R19
 	VLD1R (R19), [V4.D2]
-	MOVD $factor2+80(FP), R19
+	MOVD $factor2+48(FP), R19
 	VLD1R (R19), [V5.D2]
-	MOVD $offset2+88(FP), R19
+	MOVD $offset2+56(FP), R19
 	VLD1R (R19), [V6.D2]
-	MOVD $factor3+96(FP), R19
+	MOVD $factor3+64(FP), R19
 	VLD1R (R19), [V7.D2]
-	MOVD $offset3+104(FP), R19
+	MOVD $offset3+72(FP), R19
 	VLD1R (R19), [V8.D2]
 	FMOVQ 48(R15), F9
 	FMOVQ 80(R15), F10
@@ -48985,22 +46288,22 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	MOVD $factor0+48(FP), R19
+	MOVD $factor0+16(FP), R19
 	VLD1R (R19), [V0.D2]
-	MOVD $offset0+56(FP), R19
+	MOVD $offset0+24(FP), R19
 	VLD1R (R19), [V1.D2]
 	FMOVQ 12080(R15), F2
-	MOVD $factor1+64(FP), R19
+	MOVD $factor1+32(FP), R19
 	VLD1R (R19), [V3.D2]
-	MOVD $offset1+72(FP), R19
+	MOVD $offset1+40(FP), R19
 	VLD1R (R19), [V4.D2]
-	MOVD $factor2+80(FP), R19
+	MOVD $factor2+48(FP), R19
 	VLD1R (R19), [V5.D2]
-	MOVD $offset2+88(FP), R19
+	MOVD $offset2+56(FP), R19
 	VLD1R (R19), [V6.D2]
-	MOVD $factor3+96(FP), R19
+	MOVD $factor3+64(FP), R19
 	VLD1R (R19), [V7.D2]
-	MOVD $offset3+104(FP), R19
+	MOVD $offset3+72(FP), R19
 	VLD1R (R19), [V8.D2]
 	FMOVQ 48(R15), F9
 	FMOVQ 80(R15), F10
@@ -49083,26 +46386,26 @@ by1Test:
 	ADD $2, R16, R19
 	CMP R17, R19
 	BLE by1
-	MOVD R16, done+120(FP)
+	MOVD R16, done+96(FP)
 	RET
 
-// func piecewiseNEON(dst []float64, p []float64, q []float64, floor float64, table []float64, from int) (done int, rare uint64)
-TEXT ·piecewiseNEON(SB), $24-128
+// func piecewiseNEON(dst *float64, p *float64, q *float64, floor float64, table *float64, length int, from int) (done int, rare uint64)
+TEXT ·piecewiseNEON(SB), $24-72
 	MOVD $constants<>(SB), R15
-	MOVD from+104(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+48(FP), R16
+	MOVD length+40(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD p_base+24(FP), R1
+	MOVD p+8(FP), R1
 	ADD R16<<3, R1
-	MOVD q_base+48(FP), R2
+	MOVD q+16(FP), R2
 	ADD R16<<3, R2
-	MOVD table_base+80(FP), R12
+	MOVD table+32(FP), R12
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
-	MOVD $floor+72(FP), R19
+	MOVD $floor+24(FP), R19
 	VLD1R (R19), [V0.D2]
-	FMOVQ 480(R15), F1
+	FMOVQ 464(R15), F1
 	FMOVQ 12096(R15), F2
 	FMOVQ 12112(R15), F3
 	FMOVQ 12128(R15), F4
@@ -49185,22 +46488,22 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+120(FP)
-	MOVD R16, done+112(FP)
+	MOVD R20, rare+64(FP)
+	MOVD R16, done+56(FP)
 	RET
 
-// func stepsNEON(dst []float64, p []float64, q []float64, table []float64, from int) (done int, rare uint64)
-TEXT ·stepsNEON(SB), $24-120
+// func stepsNEON(dst *float64, p *float64, q *float64, table *float64, length int, from int) (done int, rare uint64)
+TEXT ·stepsNEON(SB), $24-64
 	MOVD $constants<>(SB), R15
-	MOVD from+96(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+40(FP), R16
+	MOVD length+32(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD p_base+24(FP), R1
+	MOVD p+8(FP), R1
 	ADD R16<<3, R1
-	MOVD q_base+48(FP), R2
+	MOVD q+16(FP), R2
 	ADD R16<<3, R2
-	MOVD table_base+72(FP), R12
+	MOVD table+24(FP), R12
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
 	FMOVQ 48(R15), F0
@@ -49260,26 +46563,26 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+112(FP)
-	MOVD R16, done+104(FP)
+	MOVD R20, rare+56(FP)
+	MOVD R16, done+48(FP)
 	RET
 
-// func lookUpNEON(dst []float64, x []float64, first float64, count float64, table []float64, from int) (done int, rare uint64)
-TEXT ·lookUpNEON(SB), $24-112
+// func lookUpNEON(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64)
+TEXT ·lookUpNEON(SB), $24-72
 	MOVD $constants<>(SB), R15
-	MOVD from+88(FP), R16
-	MOVD dst_len+8(FP), R17
-	MOVD dst_base+0(FP), R0
+	MOVD from+48(FP), R16
+	MOVD length+40(FP), R17
+	MOVD dst+0(FP), R0
 	ADD R16<<3, R0
-	MOVD x_base+24(FP), R1
+	MOVD x+8(FP), R1
 	ADD R16<<3, R1
-	MOVD table_base+64(FP), R12
+	MOVD table+32(FP), R12
 	MOVD ZR, R20
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
-	MOVD $first+48(FP), R19
+	MOVD $first+16(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 32(R15), F1
-	MOVD $count+56(FP), R19
+	MOVD $count+24(FP), R19
 	VLD1R (R19), [V2.D2]
 	FMOVQ 96(R15), F3
 	FMOVQ 12176(R15), F4
@@ -49326,8 +46629,8 @@ by1Test:
 	CMP R17, R19
 	BLE by1
 end:
-	MOVD R20, rare+104(FP)
-	MOVD R16, done+96(FP)
+	MOVD R20, rare+64(FP)
+	MOVD R16, done+56(FP)
 	RET
 
 DATA constants<>+0(SB)/8, $0x8000000000000000
@@ -49356,44 +46659,44 @@ DATA constants<>+176(SB)/8, $0x4000000000000000
 DATA constants<>+184(SB)/8, $0x8000000000000000
 DATA constants<>+192(SB)/8, $0xfff0000000000000
 DATA constants<>+200(SB)/8, $0xfff0000000000000
-DATA constants<>+208(SB)/8, $0x432ffffffffffffe
-DATA constants<>+216(SB)/8, $0x432ffffffffffffe
-DATA constants<>+224(SB)/8, $0xc087500000000000
-DATA constants<>+232(SB)/8, $0xc087500000000000
-DATA constants<>+240(SB)/8, $0x4086300000000000
-DATA constants<>+248(SB)/8, $0x4086300000000000
-DATA constants<>+256(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+264(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+272(SB)/8, $0x4338000000000000
-DATA constants<>+280(SB)/8, $0x4338000000000000
-DATA constants<>+288(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+296(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+304(SB)/8, $0x3c7abc9e3b39803f
-DATA constants<>+312(SB)/8, $0x3c7abc9e3b39803f
-DATA constants<>+320(SB)/8, $0x3e21f72fdb6a1a3e
-DATA constants<>+328(SB)/8, $0x3e21f72fdb6a1a3e
-DATA constants<>+336(SB)/8, $0x3e5af4ddfbb33a59
-DATA constants<>+344(SB)/8, $0x3e5af4ddfbb33a59
-DATA constants<>+352(SB)/8, $0x3e927e4db6718bec
-DATA constants<>+360(SB)/8, $0x3e927e4db6718bec
-DATA constants<>+368(SB)/8, $0x3ec71de02364614a
-DATA constants<>+376(SB)/8, $0x3ec71de02364614a
-DATA constants<>+384(SB)/8, $0x3efa01a01a6d7b18
-DATA constants<>+392(SB)/8, $0x3efa01a01a6d7b18
-DATA constants<>+400(SB)/8, $0x3f2a01a01abe683a
-DATA constants<>+408(SB)/8, $0x3f2a01a01abe683a
-DATA constants<>+416(SB)/8, $0x3f56c16c16c162d6
-DATA constants<>+424(SB)/8, $0x3f56c16c16c162d6
-DATA constants<>+432(SB)/8, $0x3f811111111100de
-DATA constants<>+440(SB)/8, $0x3f811111111100de
-DATA constants<>+448(SB)/8, $0x3fa5555555555556
-DATA constants<>+456(SB)/8, $0x3fa5555555555556
-DATA constants<>+464(SB)/8, $0x3fc5555555555557
-DATA constants<>+472(SB)/8, $0x3fc5555555555557
-DATA constants<>+480(SB)/8, $0x3fe0000000000000
-DATA constants<>+488(SB)/8, $0x3fe0000000000000
-DATA constants<>+496(SB)/8, $0x43380000000003ff
-DATA constants<>+504(SB)/8, $0x43380000000003ff
+DATA constants<>+208(SB)/8, $0xc087500000000000
+DATA constants<>+216(SB)/8, $0xc087500000000000
+DATA constants<>+224(SB)/8, $0x4086300000000000
+DATA constants<>+232(SB)/8, $0x4086300000000000
+DATA constants<>+240(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+248(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+256(SB)/8, $0x4338000000000000
+DATA constants<>+264(SB)/8, $0x4338000000000000
+DATA constants<>+272(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+280(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+288(SB)/8, $0x3c7abc9e3b39803f
+DATA constants<>+296(SB)/8, $0x3c7abc9e3b39803f
+DATA constants<>+304(SB)/8, $0x3e21f72fdb6a1a3e
+DATA constants<>+312(SB)/8, $0x3e21f72fdb6a1a3e
+DATA constants<>+320(SB)/8, $0x3e5af4ddfbb33a59
+DATA constants<>+328(SB)/8, $0x3e5af4ddfbb33a59
+DATA constants<>+336(SB)/8, $0x3e927e4db6718bec
+DATA constants<>+344(SB)/8, $0x3e927e4db6718bec
+DATA constants<>+352(SB)/8, $0x3ec71de02364614a
+DATA constants<>+360(SB)/8, $0x3ec71de02364614a
+DATA constants<>+368(SB)/8, $0x3efa01a01a6d7b18
+DATA constants<>+376(SB)/8, $0x3efa01a01a6d7b18
+DATA constants<>+384(SB)/8, $0x3f2a01a01abe683a
+DATA constants<>+392(SB)/8, $0x3f2a01a01abe683a
+DATA constants<>+400(SB)/8, $0x3f56c16c16c162d6
+DATA constants<>+408(SB)/8, $0x3f56c16c16c162d6
+DATA constants<>+416(SB)/8, $0x3f811111111100de
+DATA constants<>+424(SB)/8, $0x3f811111111100de
+DATA constants<>+432(SB)/8, $0x3fa5555555555556
+DATA constants<>+440(SB)/8, $0x3fa5555555555556
+DATA constants<>+448(SB)/8, $0x3fc5555555555557
+DATA constants<>+456(SB)/8, $0x3fc5555555555557
+DATA constants<>+464(SB)/8, $0x3fe0000000000000
+DATA constants<>+472(SB)/8, $0x3fe0000000000000
+DATA constants<>+480(SB)/8, $0x43380000000003ff
+DATA constants<>+488(SB)/8, $0x43380000000003ff
+DATA constants<>+496(SB)/8, $0x432ffffffffffffe
+DATA constants<>+504(SB)/8, $0x432ffffffffffffe
 DATA constants<>+512(SB)/8, $0xc049000000000000
 DATA constants<>+520(SB)/8, $0xc049000000000000
 DATA constants<>+528(SB)/8, $0x3de61b2b16f54def

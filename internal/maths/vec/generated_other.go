@@ -4,622 +4,632 @@
 
 package vec
 
-func fillVector(dst []float64, value float64, from int) (done int) {
+func fillVector(dst *float64, value float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func addVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func addVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func subVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func subVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func mulVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func mulVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func divVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func divVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func negVector(dst []float64, a []float64, from int) (done int) {
+func negVector(dst *float64, a *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func absVector(dst []float64, a []float64, from int) (done int) {
+func absVector(dst *float64, a *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func sqrtVector(dst []float64, a []float64, from int) (done int) {
+func sqrtVector(dst *float64, a *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func floorVector(dst []float64, a []float64, from int) (done int) {
+func floorVector(dst *float64, a *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func ceilVector(dst []float64, a []float64, from int) (done int) {
+func ceilVector(dst *float64, a *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func signVector(dst []float64, a []float64, from int) (done int) {
+func signVector(dst *float64, a *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func roundVector(dst []float64, a []float64, from int) (done int) {
+func roundVector(dst *float64, a *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func minVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func minVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func maxVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func maxVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func affineVector(dst []float64, a []float64, shift float64, scale float64, from int) (done int) {
+func affineVector(dst *float64, a *float64, shift float64, scale float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func addScaledVector(dst []float64, a []float64, b []float64, scale float64, from int) (done int) {
+func addScaledVector(dst *float64, a *float64, b *float64, scale float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func parabolaVector(dst []float64, a []float64, centre float64, shift float64, scale float64, from int) (done int) {
+func parabolaVector(dst *float64, a *float64, centre float64, shift float64, scale float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func mulAddVector(dst []float64, a []float64, b []float64, c []float64, from int) (done int) {
+func mulAddVector(dst *float64, a *float64, b *float64, c *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func fractionVector(dst []float64, a []float64, divisor float64, from int) (done int) {
+func fractionVector(dst *float64, a *float64, divisor float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func modVector(dst []float64, a []float64, b []float64, from int) (done int, rare uint64) {
+func modVector(dst *float64, a *float64, b *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func addLogsVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func addLogsVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func subLogsVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func subLogsVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func weighVector(dst []float64, weight []float64, value []float64, from int) (done int) {
+func weighVector(dst *float64, weight *float64, value *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func lessVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func lessVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func lessEqualVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func lessEqualVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func equalVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func equalVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func isNaNVector(dst []float64, a []float64, from int) (done int) {
+func isNaNVector(dst *float64, a *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func andVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func andVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func orVector(dst []float64, a []float64, b []float64, from int) (done int) {
+func orVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func selectVector(dst []float64, condition []float64, yes []float64, no []float64, from int) (done int) {
+func selectVector(dst *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func sumVector(a []float64, from int) (done int, sum float64) {
+func sumVector(a *float64, length int, from int) (done int, sum float64) {
 	done = from
 	return
 }
 
-func dotVector(a []float64, b []float64, from int) (done int, sum float64) {
+func dotVector(a *float64, b *float64, length int, from int) (done int, sum float64) {
 	done = from
 	return
 }
 
-func sumAndSquaresVector(a []float64, from int) (done int, sum float64, squares float64, nonZero float64) {
+func sumAndSquaresVector(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64) {
 	done = from
 	return
 }
 
-func surveyVector(a []float64, from int) (done int, sum float64, size float64, nonZero float64) {
+func surveyVector(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
 	done = from
 	return
 }
 
-func weighAndSurveyVector(dst []float64, weight []float64, a []float64, centre float64, from int) (done int, sum float64, size float64, nonZero float64) {
+func weighAndSurveyVector(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
 	done = from
 	return
 }
 
-func centreVector(dst []float64, a []float64, mean float64, from int) (done int, sum float64, squares float64) {
+func centreVector(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64) {
 	done = from
 	return
 }
 
-func firstAboveVector(a []float64, scale float64, bar float64, from int) (done int, rare uint64) {
+func firstAboveVector(a *float64, scale float64, bar float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func firstNonZeroVector(a []float64, from int) (done int, rare uint64) {
+func firstNonZeroVector(a *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func firstNaNVector(a []float64, from int) (done int, rare uint64) {
+func firstNaNVector(a *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func greatestEachWayVector(a []float64, from int) (done int, up float64, down float64) {
+func greatestEachWayVector(a *float64, length int, from int) (done int, up float64, down float64) {
 	done = from
 	return
 }
 
-func greatestNumberVector(a []float64, from int) (done int, largest float64, unknown float64) {
+func greatestNumberVector(a *float64, length int, from int) (done int, largest float64, unknown float64) {
 	done = from
 	return
 }
 
-func clampVector(dst []float64, a []float64, low float64, high float64, from int) (done int) {
+func clampVector(dst *float64, a *float64, low float64, high float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func standardizeVector(dst []float64, a []float64, centre float64, divisor float64, from int) (done int) {
+func standardizeVector(dst *float64, a *float64, centre float64, divisor float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func addQuotientVector(dst []float64, a []float64, b []float64, divisor float64, from int) (done int) {
+func addQuotientVector(dst *float64, a *float64, b *float64, divisor float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func windowVector(dst []float64, a []float64, low float64, high float64, inside float64, outside float64, unknown float64, from int) (done int) {
+func windowVector(dst *float64, a *float64, low float64, high float64, inside float64, outside float64, unknown float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func thresholdVector(dst []float64, a []float64, bar float64, under float64, over float64, unknown float64, from int) (done int) {
+func thresholdVector(dst *float64, a *float64, bar float64, under float64, over float64, unknown float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func selectWithinVector(dst []float64, a []float64, yes []float64, no []float64, low float64, high float64, from int) (done int) {
+func selectWithinVector(dst *float64, a *float64, yes *float64, no *float64, low float64, high float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func keepWithinVector(dst []float64, a []float64, yes []float64, low float64, high float64, outside float64, from int) (done int) {
+func keepWithinVector(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func selectLessVector(dst []float64, a []float64, b []float64, yes []float64, no []float64, from int) (done int) {
+func selectLessVector(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func addWithinVector(dst []float64, total []float64, yes []float64, a []float64, low float64, high float64, from int) (done int) {
+func addWithinVector(dst *float64, total *float64, yes *float64, a *float64, low float64, high float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func addWithinIfVector(dst []float64, total []float64, yes []float64, a []float64, condition []float64, low float64, high float64, from int) (done int) {
+func addWithinIfVector(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func normalTermVector(dst []float64, a []float64, sd []float64, logSD []float64, centre float64, shift float64, scale float64, from int) (done int) {
+func normalTermVector(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func lookUpFewVector(dst []float64, a []float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, from int) (done int) {
+func addExpVector(dst *float64, total *float64, a *float64, scale float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func addProductsVector(sum0 []float64, sum1 []float64, sum2 []float64, sum3 []float64, term0 []float64, term1 []float64, term2 []float64, term3 []float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, from int) (done int) {
+func wholeVector(dst *float64, a *float64, scale float64, start float64, offset float64, low float64, high float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func sortFourVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, from int) (done int) {
+func lookUpFewVector(dst *float64, a *float64, entry1 float64, entry2 float64, entry3 float64, entry4 float64, entry5 float64, entry6 float64, entry7 float64, entry8 float64, count float64, outside float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func mergeFoursVector(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []float64, x5 []float64, x6 []float64, x7 []float64, from int) (done int) {
+func addProductsVector(sum0 *float64, sum1 *float64, sum2 *float64, sum3 *float64, term0 *float64, term1 *float64, term2 *float64, term3 *float64, w0x0 float64, w0x1 float64, w0x2 float64, w0x3 float64, w1x0 float64, w1x1 float64, w1x2 float64, w1x3 float64, w2x0 float64, w2x1 float64, w2x2 float64, w2x3 float64, w3x0 float64, w3x1 float64, w3x2 float64, w3x3 float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func countBelowVector(dst []float64, count []float64, x []float64, other0 []float64, other1 []float64, other2 []float64, other3 []float64, tie float64, from int) (done int) {
+func sortFourVector(x0 *float64, x1 *float64, x2 *float64, x3 *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func acceptVector(chance []float64, accepted []float64, current []float64, proposed []float64, correction []float64, u []float64, from int) (done int) {
+func mergeFoursVector(x0 *float64, x1 *float64, x2 *float64, x3 *float64, x4 *float64, x5 *float64, x6 *float64, x7 *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func expVector(dst []float64, x []float64, from int) (done int) {
+func countBelowVector(dst *float64, count *float64, x *float64, other0 *float64, other1 *float64, other2 *float64, other3 *float64, tie float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func expm1Vector(dst []float64, x []float64, from int) (done int, rare uint64) {
+func acceptVector(chance *float64, accepted *float64, current *float64, proposed *float64, correction *float64, u *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func logVector(dst []float64, x []float64, from int) (done int) {
+func expVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func log1pVector(dst []float64, x []float64, from int) (done int) {
+func expm1Vector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func logProbabilityVector(dst []float64, p []float64, q []float64, from int) (done int) {
+func logVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func logComplementVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
+func log1pVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func powVector(dst []float64, x []float64, y []float64, from int) (done int, rare uint64) {
+func logProbabilityVector(dst *float64, p *float64, q *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func logisticVector(dst []float64, x []float64, from int) (done int) {
+func logComplementVector(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func logLogisticVector(dst []float64, x []float64, from int) (done int) {
+func powVector(dst *float64, x *float64, y *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func addLogLogisticVector(dst []float64, total []float64, x []float64, sign float64, from int) (done int) {
+func logisticVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func logAddExpVector(dst []float64, x []float64, y []float64, from int) (done int) {
+func logLogisticVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func log2Vector(dst []float64, x []float64, from int) (done int) {
+func addLogLogisticVector(dst *float64, total *float64, x *float64, sign float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func log10Vector(dst []float64, x []float64, from int) (done int) {
+func logAddExpVector(dst *float64, x *float64, y *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func logitVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
+func log2Vector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func coshVector(dst []float64, x []float64, from int) (done int) {
+func log10Vector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func sinhVector(dst []float64, x []float64, from int) (done int) {
+func logitVector(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func log1pSquareVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+func coshVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func log1mExpVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+func sinhVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func tanhVector(dst []float64, x []float64, from int) (done int) {
+func log1pSquareVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func sinVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+func log1mExpVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func cosVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+func tanhVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func tanVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+func sinVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func atan2Vector(dst []float64, y []float64, x []float64, from int) (done int, rare uint64) {
+func cosVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func asinVector(dst []float64, x []float64, from int) (done int) {
+func tanVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func acosVector(dst []float64, x []float64, from int) (done int) {
+func atan2Vector(dst *float64, y *float64, x *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func atanVector(dst []float64, x []float64, from int) (done int) {
+func asinVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func cauchyQuantileVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
+func acosVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func erfcVector(dst []float64, x []float64, from int) (done int) {
+func atanVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func erfVector(dst []float64, x []float64, from int) (done int) {
+func cauchyQuantileVector(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func normalCDFVector(dst []float64, x []float64, from int) (done int) {
+func erfcVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func normalQuantileVector(dst []float64, p []float64, q []float64, from int) (done int, rare uint64) {
+func erfVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func normalScoreVector(dst []float64, p []float64, shift float64, scale float64, from int) (done int, rare uint64) {
+func normalCDFVector(dst *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func farQuantileVector(dst []float64, p []float64, q []float64, from int) (done int) {
+func normalQuantileVector(dst *float64, p *float64, q *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func logGammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+func normalScoreVector(dst *float64, p *float64, shift float64, scale float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func gammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+func farQuantileVector(dst *float64, p *float64, q *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func digammaVector(dst []float64, x []float64, from int) (done int, rare uint64) {
+func logGammaVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func finishLogBetaVector(dst []float64, a []float64, b []float64, logGammaA []float64, plain []float64, from int) (done int) {
+func gammaVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func fitStirlingVector(peak []float64, open []float64, a []float64, from int) (done int) {
+func digammaVector(dst *float64, x *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }
 
-func shiftStirlingVector(dst []float64, a []float64, from int) (done int) {
+func finishLogBetaVector(dst *float64, a *float64, b *float64, logGammaA *float64, plain *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func logPeakVector(dst []float64, a []float64, stirling []float64, from int) (done int) {
+func fitStirlingVector(peak *float64, open *float64, a *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func startGammaVector(logKernel []float64, side []float64, sum []float64, a []float64, x []float64, peak []float64, from int) (done int) {
+func shiftStirlingVector(dst *float64, a *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func gammaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, x []float64, taken float64, tolerance float64, from int) (done int) {
+func logPeakVector(dst *float64, a *float64, stirling *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func largeGammaTailVector(dst []float64, a []float64, x []float64, side []float64, from int) (done int) {
+func startGammaVector(logKernel *float64, side *float64, sum *float64, a *float64, x *float64, peak *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func nearLargeShapeVector(dst []float64, a []float64, x []float64, from int) (done int) {
+func gammaRoundVector(sum *float64, lagA *float64, lagB *float64, a *float64, x *float64, taken float64, tolerance float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func logTailVector(dst []float64, logKernel []float64, sum []float64, side []float64, wanted float64, from int) (done int) {
+func largeGammaTailVector(dst *float64, a *float64, x *float64, side *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func fitGammaQuantileVector(y []float64, open []float64, a []float64, z []float64, from int) (done int) {
+func nearLargeShapeVector(dst *float64, a *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func gammaStepVector(y []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, a []float64, x []float64, from int) (done int) {
+func logTailVector(dst *float64, logKernel *float64, sum *float64, side *float64, wanted float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func splitLogitVector(x []float64, y []float64, logit []float64, from int) (done int) {
+func fitGammaQuantileVector(y *float64, open *float64, a *float64, z *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func startBetaVector(logKernel []float64, side []float64, gap []float64, bend []float64, a []float64, b []float64, x []float64, y []float64, peak []float64, from int) (done int) {
+func gammaStepVector(y *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, a *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func firstBetaTermVector(dst []float64, a []float64, b []float64, gap []float64, side []float64, logKernel []float64, from int) (done int) {
+func splitLogitVector(x *float64, y *float64, logit *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func betaRoundVector(sum []float64, lagA []float64, lagB []float64, a []float64, b []float64, x []float64, y []float64, gap []float64, side []float64, taken float64, tolerance float64, from int) (done int) {
+func startBetaVector(logKernel *float64, side *float64, gap *float64, bend *float64, a *float64, b *float64, x *float64, y *float64, peak *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func guessBetaQuantileVector(dst []float64, a []float64, b []float64, z []float64, from int) (done int) {
+func firstBetaTermVector(dst *float64, a *float64, b *float64, gap *float64, side *float64, logKernel *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func betaStepVector(logit []float64, open []float64, p []float64, q []float64, side []float64, logKernel []float64, sum []float64, gap []float64, bend []float64, x []float64, from int) (done int) {
+func betaRoundVector(sum *float64, lagA *float64, lagB *float64, a *float64, b *float64, x *float64, y *float64, gap *float64, side *float64, taken float64, tolerance float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func startWalkVector(mass []float64, excess []float64, a []float64, b []float64, logZero []float64, p []float64, q []float64, from int) (done int) {
+func guessBetaQuantileVector(dst *float64, a *float64, b *float64, z *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func walkVector(k []float64, found []float64, mass []float64, excess []float64, open []float64, a []float64, b []float64, from int) (done int) {
+func betaStepVector(logit *float64, open *float64, p *float64, q *float64, side *float64, logKernel *float64, sum *float64, gap *float64, bend *float64, x *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func endWalkVector(dst []float64, found []float64, open []float64, from int) (done int) {
+func startWalkVector(mass *float64, excess *float64, a *float64, b *float64, logZero *float64, p *float64, q *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func matchGammaVector(shape []float64, lower []float64, upper []float64, a []float64, b []float64, p []float64, q []float64, from int) (done int) {
+func walkVector(k *float64, found *float64, mass *float64, excess *float64, open *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func guessCountVector(dst []float64, a []float64, b []float64, shape []float64, logGamma []float64, last []float64, from int) (done int) {
+func endWalkVector(dst *float64, found *float64, open *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func joinWalkVector(mass []float64, excess []float64, k []float64, a []float64, b []float64, p []float64, q []float64, logKernel []float64, side []float64, sum []float64, sideOfCDF float64, from int) (done int) {
+func matchGammaVector(shape *float64, lower *float64, upper *float64, a *float64, b *float64, p *float64, q *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func xoshiroVector(dst []float64, state *[4][8]uint64, from int) (done int) {
+func guessCountVector(dst *float64, a *float64, b *float64, shape *float64, logGamma *float64, last *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func xoshiroAbreastVector(dst []float64, word0 []float64, word1 []float64, word2 []float64, word3 []float64, from int) (done int) {
+func joinWalkVector(mass *float64, excess *float64, k *float64, a *float64, b *float64, p *float64, q *float64, logKernel *float64, side *float64, sum *float64, sideOfCDF float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func splitMixVector(dst []float64, keys []uint64, masks []uint64, offset uint64, from int) (done int) {
+func xoshiroVector(dst *float64, state *[4][8]uint64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func scrambleVector(dst []float64, digits []uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, from int) (done int) {
+func xoshiroAbreastVector(dst *float64, word0 *float64, word1 *float64, word2 *float64, word3 *float64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func piecewiseVector(dst []float64, p []float64, q []float64, floor float64, table []float64, from int) (done int, rare uint64) {
+func splitMixVector(dst *float64, keys *uint64, masks *uint64, offset uint64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func stepsVector(dst []float64, p []float64, q []float64, table []float64, from int) (done int, rare uint64) {
+func scrambleVector(dst *float64, digits *uint64, factor0 uint64, offset0 uint64, factor1 uint64, offset1 uint64, factor2 uint64, offset2 uint64, factor3 uint64, offset3 uint64, length int, from int) (done int) {
 	done = from
 	return
 }
 
-func lookUpVector(dst []float64, x []float64, first float64, count float64, table []float64, from int) (done int, rare uint64) {
+func piecewiseVector(dst *float64, p *float64, q *float64, floor float64, table *float64, length int, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
+func stepsVector(dst *float64, p *float64, q *float64, table *float64, length int, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
+func lookUpVector(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64) {
 	done = from
 	return
 }

@@ -25,7 +25,7 @@ var kernels = func() map[string]reflect.Value {
 		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic, LogAddExp, Logit,
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
 		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay, firstNaN,
-		Mod, Clamp, Standardize, AddQuotient, AddLogLogistic, XoshiroAbreast, AddWithin, AddWithinIf, NormalTerm, LookUpFew,
+		Mod, Clamp, Standardize, AddQuotient, AddLogLogistic, XoshiroAbreast, AddExp, Whole, AddWithin, AddWithinIf, NormalTerm, LookUpFew,
 		Window, Threshold, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour, mergeFours, countBelow,
 		LogComplement, NormalScore, farQuantile,
 		LogGamma, Gamma, Digamma, finishLogBeta, fitStirling, shiftStirling, logPeak, startGamma, gammaRound, LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,

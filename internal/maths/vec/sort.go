@@ -10,7 +10,7 @@ import (
 // This file orders each lane's numbers across some columns. The comparisons are fixed beforehand, so all lanes make them together and nothing branches.
 
 // tileValues is about how many numbers are ordered at a time: few enough to stay in the first cache.
-// A long vector takes up to 64 lanes all the same, to share the cost of each call, as far as mostValues allow.
+// A long vector takes up to 136 lanes all the same, to share the cost of each call, as far as mostValues allow.
 const tileValues, mostValues = 4096, 1 << 17
 
 // A sorter holds some lanes of each column, one column after another.
@@ -29,7 +29,7 @@ func eachTile(results, args [][]float64, filler float64, order func(s *sorter, f
 	s := sorters.Get().(*sorter)
 	defer sorters.Put(s)
 	count := (len(args) + 3) &^ 3
-	most := max(tileValues/count&^15, min(64, mostValues/count&^7), Line)
+	most := max(tileValues/count&^15, min(136, mostValues/count&^7), Line)
 	for from := 0; from < len(args[0]); from += most {
 		lanes := min(most, len(args[0])-from)
 		s.width = Padded(lanes)

@@ -99,7 +99,6 @@ type walkSteps struct {
 	size    []float64
 	shape   [][]float64 // by row and column, or by component if it is diagonal; then by lane
 	z, move [][]float64
-	scratch []float64
 	// Of its turns in the burn-in, the first few move one component alone.
 	alone, turns int64
 	// informed marks the lanes that know their scales from the start, and so skip those.
@@ -110,7 +109,7 @@ type walkSteps struct {
 func (m *randomWalk) begin(h *Hastings, turns int64) *walkSteps {
 	lanes, d := len(h.Walks), len(m.steps)
 	s := &walkSteps{randomWalk: m, Hastings: h, size: slices.Repeat([]float64{1}, lanes), turns: turns,
-		shape: method.Grid(d, lanes), z: method.Grid(d, lanes), move: method.Grid(d, lanes), scratch: make([]float64, lanes)}
+		shape: method.Grid(d, lanes), z: method.Grid(d, lanes), move: method.Grid(d, lanes)}
 	if s.shaped() {
 		s.shape = method.Grid(d*d, lanes)
 	}
@@ -179,12 +178,14 @@ func (s *walkSteps) propose(axis int) {
 				vec.MulAdd(move, entry, s.z[k], move)
 			}
 		}
-		if vec.Mul(s.scratch, move, s.size); s.whole[j] {
-			for lane, z := range s.z[j] {
-				s.scratch[lane] = math.Round(math.FMA(s.leastWhole, z, s.scratch[lane]))
-			}
+		candidates, state := s.Candidates[s.components[j]], s.State[s.components[j]]
+		if !s.whole[j] {
+			vec.MulAdd(candidates, move, s.size, state)
+			continue
 		}
-		vec.Add(s.Candidates[s.components[j]], s.State[s.components[j]], s.scratch)
+		for lane, z := range s.z[j] {
+			candidates[lane] = state[lane] + math.Round(math.FMA(s.leastWhole, z, float64(move[lane]*s.size[lane])))
+		}
 	}
 }
 

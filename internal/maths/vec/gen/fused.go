@@ -32,6 +32,10 @@ func fusions() {
 	z := a.sub(centre).div(sd)
 	define("NormalTerm", "computes shift + scale·((a − centre)/sd)² − logSD.", z.mul(z).mul(scale).add(shift).sub(logSD), a, sd, logSD, centre, shift, scale)
 
+	define("AddExp", "computes total + scale·eᵃ.", total.add(exp(a).mul(scale)), total, a, scale).waiting()
+	start, offset := scalar("start"), scalar("offset")
+	define("Whole", "computes (start − ⌊scale·a⌋) + offset, and then is Clamp.", least(greatest(start.sub(a.mul(scale).round(down)).add(offset), low), high), a, scale, start, offset, low, high)
+
 	// Each bit of the index halves the candidates, and no lane loads anything.
 	var entries []*value
 	for i := range 8 {
@@ -60,7 +64,7 @@ func fusions() {
 		}
 		updates = append(updates, sum, total)
 	}
-	define("addProducts", "adds to each sum its four weighted terms, in order.", nil, params...).stepwise().writing(updates...)
+	define("addProducts", "adds to each sum its four weighted terms, in order.", nil, params...).stepwise().alone().writing(updates...)
 }
 
 func columns(prefix string, count int) (all []*value) {

@@ -166,23 +166,22 @@ func (k *kernel) blockGo(out *strings.Builder) {
 	for _, name := range k.columns()[1:] {
 		printf("%s = %[1]s[:len(%s)]", name, first)
 	}
-	call := fmt.Sprintf("%sVector(%s, ", k.private(), strings.Join(k.parameters(false), ", "))
 	slow := "slow(i)"
 	if k.scalar {
 		slow = "dst[i] = special." + k.name + "(" + k.arguments("[i]") + ")"
 	}
 	switch {
 	case k.rare != nil:
-		printf("done := 0\nfor rare := uint64(1); rare != 0; {\ndone, rare = %sdone)", call)
+		printf("done := 0\nfor rare := uint64(1); rare != 0; {\ndone, rare = %s", k.vectorCall("done"))
 		if k.packed != "" {
 			printf("if bits.OnesCount64(rare) > fewLanes {\n%s(done-%d, rare, %s)\ncontinue\n}", k.packed, rareLanes, strings.Join(k.parameters(false), ", "))
 		}
 		printf("for left := rare; left != 0; left &= left - 1 {\ni := done - %d + bits.TrailingZeros64(left)\n%s\n}\n}", rareLanes, slow)
 	case k.reduces():
-		printf("done, %s := %s0)", strings.Join(names, ", "), call)
+		printf("done, %s := %s", strings.Join(names, ", "), k.vectorCall("0"))
 		k.partialsGo(out)
 	default:
-		printf("done := %s0)", call)
+		printf("done := %s", k.vectorCall("0"))
 	}
 	if k.common {
 		k.abreastGo(out, slow)
@@ -202,7 +201,7 @@ func (k *kernel) blockGo(out *strings.Builder) {
 // searchGo emits the function that returns the index of the first rare lane, or the length.
 func (k *kernel) searchGo(out *strings.Builder) {
 	fmt.Fprintf(out, "\n// %s %s\nfunc %[1]s(%[3]s) int {\n", k.name, k.doc, strings.Join(k.parameters(true), ", "))
-	fmt.Fprintf(out, "done, rare := %sVector(%s, 0)\n", k.private(), strings.Join(k.parameters(false), ", "))
+	fmt.Fprintf(out, "done, rare := %s\n", k.vectorCall("0"))
 	fmt.Fprintf(out, "if rare != 0 {\nreturn done - %d + bits.TrailingZeros64(rare)\n}\n", rareLanes)
 	fmt.Fprintf(out, "for i := done; i < len(%s); i++ {\n", k.columns()[0])
 	k.step(out, "", "return i")
@@ -280,8 +279,8 @@ func (k *kernel) partialsGo(out *strings.Builder) {
 func (k *kernel) dispatchGo(out *strings.Builder, targets []*target) {
 	fmt.Fprintf(out, "\nfunc %sVector%s {\n", k.private(), k.vectorSignature())
 	for _, t := range targets {
-		fmt.Fprintf(out, "if level == %s && len(%s) >= %d {\nreturn %s%s(%s, from)\n}\n",
-			strings.ToLower(t.name), k.columns()[0], k.granule(t), k.private(), t.name, strings.Join(k.parameters(false), ", "))
+		fmt.Fprintf(out, "if level == %s && length >= %d {\nreturn %s%s(%s, length, from)\n}\n",
+			strings.ToLower(t.name), k.granule(t), k.private(), t.name, strings.Join(k.parameters(false), ", "))
 	}
 	fmt.Fprintf(out, "done = from\nreturn\n}\n")
 }

@@ -30,6 +30,8 @@ type kernel struct {
 	waits bool
 	// recurs says that it is a recurrence on several values. Its operations then keep the order in which they were written, for one value's chain alone would need all the steps of the others at hand.
 	recurs bool
+	// broad says that one copy has enough independent work to fill the processor and its registers.
+	broad bool
 
 	// carried values pass from one iteration to the next: the partial results of a reduction, or a generator's state.
 	carried []*value
@@ -75,6 +77,11 @@ func (k *kernel) often() *kernel {
 
 func (k *kernel) waiting() *kernel {
 	k.waits = true
+	return k
+}
+
+func (k *kernel) alone() *kernel {
+	k.broad = true
 	return k
 }
 
@@ -181,6 +188,26 @@ func (k *kernel) parameters(declared bool) (list []string) {
 	return list
 }
 
+// vectorParameters are those of the kernel's assembly, as it declares them. Pointers and one length are far quicker to pass than slices.
+func (k *kernel) vectorParameters() []string {
+	list := k.parameters(true)
+	for i := range list {
+		list[i] = strings.Replace(list[i], "[]", "*", 1)
+	}
+	return append(list, "length int", "from int")
+}
+
+// vectorCall passes it the slices.
+func (k *kernel) vectorCall(from string) string {
+	list := k.parameters(false)
+	for i, declared := range k.parameters(true) {
+		if strings.Contains(declared, "[]") {
+			list[i] = "unsafe.SliceData(" + list[i] + ")"
+		}
+	}
+	return k.private() + "Vector(" + strings.Join(append(list, "len("+k.columns()[0]+")", from), ", ") + ")"
+}
+
 // vectorSignature is that of the kernel's assembly. It works from element from on, and returns where it
 // has stopped. It stops early after rare lanes, which bit 0 of rare counts from rareLanes before that place.
 func (k *kernel) vectorSignature() string {
@@ -193,5 +220,5 @@ func (k *kernel) vectorSignature() string {
 			results = append(results, v.name+" float64")
 		}
 	}
-	return "(" + strings.Join(slices.Concat(k.parameters(true), []string{"from int"}), ", ") + ") (" + strings.Join(results, ", ") + ")"
+	return "(" + strings.Join(k.vectorParameters(), ", ") + ") (" + strings.Join(results, ", ") + ")"
 }

@@ -63,7 +63,7 @@ func main() {
 		}
 	})
 	kernels = slices.DeleteFunc(kernels, func(k *kernel) bool { return k.scalarOnly })
-	writeGo("../generated.go", "package vec\nimport (\n\"math\"\n\"math/bits\"\n\n\"github.com/mcrun/mcrun/internal/maths/special\"\n)", (*kernel).blockGo)
+	writeGo("../generated.go", "package vec\nimport (\n\"math\"\n\"math/bits\"\n\"unsafe\"\n\n\"github.com/mcrun/mcrun/internal/maths/special\"\n)", (*kernel).blockGo)
 	for file, targets := range map[string][]*target{"other": nil, "amd64": {avx512, avx2}, "arm64": {neon}} {
 		start := "package vec"
 		if targets == nil {

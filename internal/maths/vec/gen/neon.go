@@ -31,11 +31,8 @@ func (a *arm) argument(name string) string { return fmt.Sprintf("%s+%d(FP)", nam
 // layOut finds the offsets of the signature's names, and returns the size of them all.
 func (a *arm) layOut(signature string) (size int) {
 	for declared := range strings.SplitSeq(strings.ReplaceAll(strings.Trim(signature, "()"), ") (", ", "), ", ") {
-		name, kind, _ := strings.Cut(declared, " ")
-		if a.arguments[name] = size; strings.HasPrefix(kind, "[]") {
-			a.arguments[name+"_base"], a.arguments[name+"_len"], size = size, size+8, size+16
-		}
-		size += 8
+		name, _, _ := strings.Cut(declared, " ")
+		a.arguments[name], size = size, size+8
 	}
 	return size
 }
@@ -50,14 +47,14 @@ func (k *kernel) assembleNEON(out *strings.Builder, constants *pool) {
 	fmt.Fprintf(out, "\n// func %sNEON%s\nTEXT ·%[1]sNEON(SB), %[3]s-%[4]d\n", k.private(), k.vectorSignature(), flags, size)
 	a.line("MOVD $constants<>(SB), %s", armPool)
 	a.line("MOVD %s, %s", a.argument("from"), armIndex)
-	a.line("MOVD %s, %s", a.argument(k.columns()[0]+"_len"), armLength)
+	a.line("MOVD %s, %s", a.argument("length"), armLength)
 	for i, name := range k.columns() {
 		a.pointers[name] = fmt.Sprint("R", i)
-		a.line("MOVD %s, R%d", a.argument(name+"_base"), i)
+		a.line("MOVD %s, R%d", a.argument(name), i)
 		a.line("ADD %s<<3, R%d", armIndex, i)
 	}
 	if k.table {
-		a.line("MOVD %s, %s", a.argument("table_base"), armState)
+		a.line("MOVD %s, %s", a.argument("table"), armState)
 	} else if k.generates() {
 		a.line("MOVD %s, %s", a.argument("state"), armState)
 	}

@@ -14,7 +14,7 @@ func network(name, doc string, size int, pairs ...[2]int) {
 	for i, place := range places {
 		updates = append(updates, place, held[i])
 	}
-	define(name, doc, nil, places...).stepwise().writing(updates...)
+	define(name, doc, nil, places...).stepwise().alone().writing(updates...)
 }
 
 // sorting has the parts of vec/sort.go.

@@ -73,12 +73,12 @@ func (k *kernel) copies(t *target) []int {
 	switch {
 	case len(k.carried) > 0:
 		return []int{k.granule(t) / t.width}
-	case k.table:
+	case k.table, k.broad:
 		return []int{1}
 	case k.waits:
 		return []int{8, 2, 1}
 	case k.recurs:
-		return []int{(t.registers + 3) / 8, 1}
+		return []int{t.registers/16 + 1, 1}
 	}
 	return []int{4, 1}
 }

@@ -46,10 +46,10 @@ func (k *kernel) assembleX86(t *target, constants *pool) {
 	build.TEXT(k.private()+t.name, 0, "func"+k.vectorSignature())
 	x := &x86{target: t, pool: constants, pointers: map[string]reg.Register{}, index: build.GP64(), rareBits: build.GP64(), stack: build.GP64()}
 	for _, name := range k.columns() {
-		x.pointers[name] = build.Load(build.Param(name).Base(), build.GP64())
+		x.pointers[name] = build.Load(build.Param(name), build.GP64())
 	}
 	if k.table {
-		x.pointers["table"] = build.Load(build.Param("table").Base(), build.GP64())
+		x.pointers["table"] = build.Load(build.Param("table"), build.GP64())
 	}
 	if k.generates() {
 		x.pointers["state"] = build.Load(build.Param("state"), build.GP64())
@@ -80,7 +80,7 @@ func (k *kernel) assembleX86(t *target, constants *pool) {
 
 func (x *x86) loop(b *body) {
 	label, stride, end := fmt.Sprint("by", b.copies), b.copies*b.width, build.GP64()
-	length, err := build.Param(b.columns()[0]).Len().Resolve()
+	length, err := build.Param("length").Resolve()
 	must(err)
 	run(b.before)
 	build.JMP(operand.LabelRef(label + "Test"))
