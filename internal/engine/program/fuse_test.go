@@ -77,6 +77,7 @@ func TestFusingChangesNoBit(t *testing.T) {
 			return g.Const(number()).Sub(x.Times(number()).Neg().Floor()).Plus(number()).Clamp(g.Const(number()), g.Const(number()))
 		},
 		func(x, y *Node) *Node { return x.Add(y.Exp().Mul(operand())) },
+		func(x, y *Node) *Node { return x.LessEqual(y).And(operand()).Select(operand(), operand()) },
 		func(x, _ *Node) *Node { return score.Apply(x, x.Complement()) }, func(x, _ *Node) *Node { return logRest.Apply(x.Complement(), x) },
 	}
 	for range 30000 {

@@ -143,16 +143,15 @@ func Log1p(x float64) float64 {
 	v39 := math.FMA(v12, v27, v38)
 	v40 := v9 + v39
 	v42 := math.FMA(v32, (6.931471805598903e-01), v40)
-	v43 := v0 + (1e+00)
-	v45 := v43 < math.Float64frombits(0x7ff0000000000000)
-	v46 := pick(v45, v42, v43)
-	v48 := v43 == (0e+00)
-	v51 := pick(v48, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v52 := (0e+00) < v43
-	v53 := pick(v52, v46, v51)
-	v54 := v0 == (0e+00)
-	v55 := pick(v54, v0, v53)
-	return v55
+	v44 := v2 < math.Float64frombits(0x7ff0000000000000)
+	v45 := pick(v44, v42, v2)
+	v47 := v2 == (0e+00)
+	v50 := pick(v47, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v51 := (0e+00) < v2
+	v52 := pick(v51, v45, v50)
+	v53 := v0 == (0e+00)
+	v54 := pick(v53, v0, v52)
+	return v54
 }
 
 // LogProbability computes log p from whichever of p and q = 1−p holds more digits.
@@ -430,37 +429,34 @@ func LogLogistic(x float64) float64 {
 	v36 := math.FMA(v35, v12, (1e+00))
 	v37 := Scale(v36, v8)
 	v38 := v37 + (1e+00)
-	v40 := math.Float64bits(v38) + uint64(0x95f619980c433)
-	v42 := v40 & uint64(0xfffffffffffff)
-	v44 := v42 + uint64(0x3fe6a09e667f3bcd)
-	v45 := math.Float64frombits(v44) - (1e+00)
-	v47 := v45 + (2e+00)
-	v48 := v45 / v47
-	v49 := float64(v48 * v48)
-	v52 := math.FMA((1.461646748186761e-01), v49, (1.5331720160725443e-01))
-	v54 := math.FMA(v52, v49, (1.8182889168578373e-01))
-	v56 := math.FMA(v54, v49, (2.2222211134200548e-01))
-	v58 := math.FMA(v56, v49, (2.857142862597913e-01))
-	v60 := math.FMA(v58, v49, (3.9999999999899494e-01))
-	v62 := math.FMA(v60, v49, (6.66666666666667e-01))
-	v63 := math.FMA(v62, v49, -v45)
-	v64 := v40 >> 52
-	v66 := v64 | uint64(0x4330000000000000)
-	v68 := math.Float64frombits(v66) - (4.503599627371519e+15)
-	v70 := float64(v68 * (5.497923018708371e-14))
-	v71 := v38 - (1e+00)
-	v72 := v37 - v71
-	v73 := v72 / v38
-	v74 := v70 + v73
-	v75 := math.FMA(v48, v63, v74)
-	v76 := v45 + v75
-	v78 := math.FMA(v68, (6.931471805598903e-01), v76)
-	v80 := v0
-	if (0e+00) < v80 {
-		v80 = (0e+00)
+	v40 := (1.4142135623730951e+00) <= v38
+	v41 := math.FMA(v38, (5e-01), -(1e+00))
+	v42 := v38 - (1e+00)
+	v43 := pick(v40, v41, v42)
+	v45 := v43 + (2e+00)
+	v46 := v43 / v45
+	v47 := float64(v46 * v46)
+	v50 := math.FMA((1.461646748186761e-01), v47, (1.5331720160725443e-01))
+	v52 := math.FMA(v50, v47, (1.8182889168578373e-01))
+	v54 := math.FMA(v52, v47, (2.2222211134200548e-01))
+	v56 := math.FMA(v54, v47, (2.857142862597913e-01))
+	v58 := math.FMA(v56, v47, (3.9999999999899494e-01))
+	v60 := math.FMA(v58, v47, (6.66666666666667e-01))
+	v61 := math.FMA(v60, v47, -v43)
+	v62 := v37 - v42
+	v63 := v62 / v38
+	v66 := pick(v40, (5.497923018708371e-14), (0e+00))
+	v67 := v66 + v63
+	v68 := math.FMA(v46, v61, v67)
+	v69 := v43 + v68
+	v71 := pick(v40, (6.931471805598903e-01), (0e+00))
+	v72 := v71 + v69
+	v73 := v0
+	if (0e+00) < v73 {
+		v73 = (0e+00)
 	}
-	v81 := v80 - v78
-	return v81
+	v74 := v73 - v72
+	return v74
 }
 
 // AddLogLogistic computes total + LogLogistic(sign·x), for a sign of ±1.
@@ -489,40 +485,37 @@ func AddLogLogistic(total float64, x float64, sign float64) float64 {
 	v36 := math.FMA(v35, v12, (1e+00))
 	v37 := Scale(v36, v8)
 	v38 := v37 + (1e+00)
-	v40 := math.Float64bits(v38) + uint64(0x95f619980c433)
-	v42 := v40 & uint64(0xfffffffffffff)
-	v44 := v42 + uint64(0x3fe6a09e667f3bcd)
-	v45 := math.Float64frombits(v44) - (1e+00)
-	v47 := v45 + (2e+00)
-	v48 := v45 / v47
-	v49 := float64(v48 * v48)
-	v52 := math.FMA((1.461646748186761e-01), v49, (1.5331720160725443e-01))
-	v54 := math.FMA(v52, v49, (1.8182889168578373e-01))
-	v56 := math.FMA(v54, v49, (2.2222211134200548e-01))
-	v58 := math.FMA(v56, v49, (2.857142862597913e-01))
-	v60 := math.FMA(v58, v49, (3.9999999999899494e-01))
-	v62 := math.FMA(v60, v49, (6.66666666666667e-01))
-	v63 := math.FMA(v62, v49, -v45)
-	v64 := v40 >> 52
-	v66 := v64 | uint64(0x4330000000000000)
-	v68 := math.Float64frombits(v66) - (4.503599627371519e+15)
-	v70 := float64(v68 * (5.497923018708371e-14))
-	v71 := v38 - (1e+00)
-	v72 := v37 - v71
-	v73 := v72 / v38
-	v74 := v70 + v73
-	v75 := math.FMA(v48, v63, v74)
-	v76 := v45 + v75
-	v78 := math.FMA(v68, (6.931471805598903e-01), v76)
-	v80 := float64(v0 * sign)
-	v82 := v80
-	if (0e+00) < v82 {
-		v82 = (0e+00)
+	v40 := (1.4142135623730951e+00) <= v38
+	v41 := math.FMA(v38, (5e-01), -(1e+00))
+	v42 := v38 - (1e+00)
+	v43 := pick(v40, v41, v42)
+	v45 := v43 + (2e+00)
+	v46 := v43 / v45
+	v47 := float64(v46 * v46)
+	v50 := math.FMA((1.461646748186761e-01), v47, (1.5331720160725443e-01))
+	v52 := math.FMA(v50, v47, (1.8182889168578373e-01))
+	v54 := math.FMA(v52, v47, (2.2222211134200548e-01))
+	v56 := math.FMA(v54, v47, (2.857142862597913e-01))
+	v58 := math.FMA(v56, v47, (3.9999999999899494e-01))
+	v60 := math.FMA(v58, v47, (6.66666666666667e-01))
+	v61 := math.FMA(v60, v47, -v43)
+	v62 := v37 - v42
+	v63 := v62 / v38
+	v66 := pick(v40, (5.497923018708371e-14), (0e+00))
+	v67 := v66 + v63
+	v68 := math.FMA(v46, v61, v67)
+	v69 := v43 + v68
+	v71 := pick(v40, (6.931471805598903e-01), (0e+00))
+	v72 := v71 + v69
+	v74 := float64(v0 * sign)
+	v75 := v74
+	if (0e+00) < v75 {
+		v75 = (0e+00)
 	}
-	v83 := v82 - v78
-	v84 := total
-	v85 := v84 + v83
-	return v85
+	v76 := v75 - v72
+	v77 := total
+	v78 := v77 + v76
+	return v78
 }
 
 // LogAddExp computes log(eˣ + eʸ).
@@ -582,23 +575,22 @@ func LogAddExp(x float64, y float64) float64 {
 	v79 := math.FMA(v52, v67, v78)
 	v80 := v49 + v79
 	v82 := math.FMA(v72, (6.931471805598903e-01), v80)
-	v83 := v41 + (1e+00)
-	v85 := v83 < math.Float64frombits(0x7ff0000000000000)
-	v86 := pick(v85, v82, v83)
-	v88 := v83 == (0e+00)
-	v91 := pick(v88, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v92 := (0e+00) < v83
-	v93 := pick(v92, v86, v91)
-	v94 := pick(v1 > v0, v1, v0)
-	v95 := pick(v0 > v1, v0, v1)
-	v96 := math.Float64bits(v94) & math.Float64bits(v95)
-	v97 := math.IsNaN(v0) || math.IsNaN(v1)
-	v98 := pick(v97, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v96))
-	v99 := v98 + v93
-	v101 := math.Float64bits(v98) & uint64(0x7fffffffffffffff)
-	v102 := math.Float64frombits(v101) == math.Float64frombits(0x7ff0000000000000)
-	v103 := pick(v102, v98, v99)
-	return v103
+	v84 := v42 < math.Float64frombits(0x7ff0000000000000)
+	v85 := pick(v84, v82, v42)
+	v87 := v42 == (0e+00)
+	v90 := pick(v87, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v91 := (0e+00) < v42
+	v92 := pick(v91, v85, v90)
+	v93 := pick(v1 > v0, v1, v0)
+	v94 := pick(v0 > v1, v0, v1)
+	v95 := math.Float64bits(v93) & math.Float64bits(v94)
+	v96 := math.IsNaN(v0) || math.IsNaN(v1)
+	v97 := pick(v96, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v95))
+	v98 := v97 + v92
+	v100 := math.Float64bits(v97) & uint64(0x7fffffffffffffff)
+	v101 := math.Float64frombits(v100) == math.Float64frombits(0x7ff0000000000000)
+	v102 := pick(v101, v97, v98)
+	return v102
 }
 
 // Log2 computes the logarithm to base 2.
@@ -786,17 +778,16 @@ func Logit(p float64, q float64) float64 {
 	v57 := math.FMA(v30, v45, v56)
 	v58 := v28 + v57
 	v60 := math.FMA(v50, (6.931471805598903e-01), v58)
-	v61 := v20 + (1e+00)
-	v63 := v61 < math.Float64frombits(0x7ff0000000000000)
-	v64 := pick(v63, v60, v61)
-	v66 := v61 == (0e+00)
-	v68 := pick(v66, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v69 := (0e+00) < v61
-	v70 := pick(v69, v64, v68)
-	v71 := v1 - v0
-	v73 := math.Float64bits(v71) & uint64(0x8000000000000000)
-	v74 := math.Float64bits(v70) ^ v73
-	return math.Float64frombits(v74)
+	v62 := v21 < math.Float64frombits(0x7ff0000000000000)
+	v63 := pick(v62, v60, v21)
+	v65 := v21 == (0e+00)
+	v67 := pick(v65, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v68 := (0e+00) < v21
+	v69 := pick(v68, v63, v67)
+	v70 := v1 - v0
+	v72 := math.Float64bits(v70) & uint64(0x8000000000000000)
+	v73 := math.Float64bits(v69) ^ v72
+	return math.Float64frombits(v73)
 }
 
 // Cosh computes the hyperbolic cosine.
@@ -912,14 +903,13 @@ func Log1pSquare(x float64) float64 {
 	v44 := math.FMA(v17, v32, v43)
 	v45 := v14 + v44
 	v47 := math.FMA(v37, (6.931471805598903e-01), v45)
-	v48 := v5 + (1e+00)
-	v50 := v48 < math.Float64frombits(0x7ff0000000000000)
-	v51 := pick(v50, v47, v48)
-	v53 := v48 == (0e+00)
-	v56 := pick(v53, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-	v57 := (0e+00) < v48
-	v58 := pick(v57, v51, v56)
-	return v58
+	v49 := v7 < math.Float64frombits(0x7ff0000000000000)
+	v50 := pick(v49, v47, v7)
+	v52 := v7 == (0e+00)
+	v55 := pick(v52, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v56 := (0e+00) < v7
+	v57 := pick(v56, v50, v55)
+	return v57
 }
 
 // Log1mExp computes log(1 − eˣ) for x ≤ 0.

@@ -136,9 +136,15 @@ func (s Split) gap(a, b float64) float64 {
 }
 
 // LogBetaKernel returns log XᵃYᵇ/B(a, b).
-func LogBetaKernel(a, b float64, s Split) float64 {
+func LogBetaKernel(a, b float64, s Split) float64 { return logBetaKernel(a, b, s, math.NaN()) }
+
+// logBetaKernel takes log B(a, b), or NaN if the caller does not have it at hand.
+func logBetaKernel(a, b float64, s Split, logBeta float64) float64 {
 	if min(a, b) < Large || min(s.X, s.Y) < 1e-300 {
-		return float64(a*s.LogX) + float64(b*s.LogY) - LogBeta(a, b)
+		if math.IsNaN(logBeta) {
+			logBeta = LogBeta(a, b)
+		}
+		return float64(a*s.LogX) + float64(b*s.LogY) - logBeta
 	}
 	n, gap := a+b, s.gap(a, b)
 	return float64(0.5*Log(a/n*b)) - LogSqrt2Pi + StirlingError(n) - StirlingError(a) - StirlingError(b) -
@@ -147,19 +153,21 @@ func LogBetaKernel(a, b float64, s Split) float64 {
 
 // BetaTails returns the tails of the beta law at a point, by the continued
 // fraction of DiDonato and Morris (1992), which stays accurate for huge shapes.
-func BetaTails(a, b float64, s Split) LogTails {
+func BetaTails(a, b float64, s Split) LogTails { return betaTails(a, b, s, math.NaN()) }
+
+func betaTails(a, b float64, s Split, logBeta float64) LogTails {
 	if !(a > 0 && b > 0 && s.X >= 0 && s.Y >= 0 && IsFinite(a+b)) {
 		return LogTails{math.NaN(), math.NaN()}
 	}
 	if s.gap(a+1, b+1) < 0 { // past about the mean, it is the other tail that converges
-		return fromLower(logBetaLower(b, a, s.swap())).Swap()
+		return fromLower(logBetaLower(b, a, s.swap(), logBeta)).Swap()
 	}
-	return fromLower(logBetaLower(a, b, s))
+	return fromLower(logBetaLower(a, b, s, logBeta))
 }
 
-func logBetaLower(a, b float64, s Split) float64 {
+func logBetaLower(a, b float64, s Split, logBeta float64) float64 {
 	gap := s.gap(a, b)
-	return overFraction(LogBetaKernel(a, b, s), a/(a+1)*(gap+1), func(m float64) (float64, float64) {
+	return overFraction(logBetaKernel(a, b, s, logBeta), a/(a+1)*(gap+1), func(m float64) (float64, float64) {
 		below := a + 2*m - 1
 		shared := m * (b - m) * s.X / below
 		return (a + m - 1) / below * (a + b + m - 1) * s.X * shared, m + shared + float64((a+m)/(below+2)*(gap+1+float64(m*(1+s.Y))))

@@ -22,10 +22,10 @@ func LogGammaQuantile(a, p, q float64) float64 {
 
 // LogitBetaQuantile returns the logit of the p-quantile of the beta law, where q = 1 − p.
 func LogitBetaQuantile(a, b, p, q float64) float64 {
-	spread := math.Sqrt(1/a + 1/b)
+	spread, logBeta := math.Sqrt(1/a+1/b), LogBeta(a, b)
 	return invertLogConcave(p, q, Log(a/b)+float64(spread*NormalQuantile(p, q)), spread, func(y float64) (LogTails, float64) {
 		s := SplitByOdds(Exp(y), y)
-		return BetaTails(a, b, s), LogBetaKernel(a, b, s)
+		return betaTails(a, b, s, logBeta), logBetaKernel(a, b, s, logBeta)
 	})
 }
 

@@ -869,6 +869,23 @@ func addWithinIfAVX512(dst *float64, total *float64, yes *float64, a *float64, c
 //go:noescape
 func addWithinIfAVX2(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int)
 
+func selectAtMostIfVector(dst *float64, a *float64, b *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return selectAtMostIfAVX512(dst, a, b, condition, yes, no, length, from)
+	}
+	if level == avx2 && length >= 4 {
+		return selectAtMostIfAVX2(dst, a, b, condition, yes, no, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func selectAtMostIfAVX512(dst *float64, a *float64, b *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int)
+
+//go:noescape
+func selectAtMostIfAVX2(dst *float64, a *float64, b *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int)
+
 func normalTermVector(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int) {
 	if level == avx512 && length >= 8 {
 		return normalTermAVX512(dst, a, sd, logSD, centre, shift, scale, length, from)

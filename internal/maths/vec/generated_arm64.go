@@ -563,6 +563,17 @@ func addWithinIfVector(dst *float64, total *float64, yes *float64, a *float64, c
 //go:noescape
 func addWithinIfNEON(dst *float64, total *float64, yes *float64, a *float64, condition *float64, low float64, high float64, length int, from int) (done int)
 
+func selectAtMostIfVector(dst *float64, a *float64, b *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return selectAtMostIfNEON(dst, a, b, condition, yes, no, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func selectAtMostIfNEON(dst *float64, a *float64, b *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int)
+
 func normalTermVector(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int) {
 	if level == neon && length >= 2 {
 		return normalTermNEON(dst, a, sd, logSD, centre, shift, scale, length, from)

@@ -4069,6 +4069,146 @@ by1Test:
 	MOVD R16, done+72(FP)
 	RET
 
+// func selectAtMostIfNEON(dst *float64, a *float64, b *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int)
+TEXT ·selectAtMostIfNEON(SB), NOSPLIT, $0-72
+	MOVD $constants<>(SB), R15
+	MOVD from+56(FP), R16
+	MOVD length+48(FP), R17
+	MOVD dst+0(FP), R0
+	ADD R16<<3, R0
+	MOVD a+8(FP), R1
+	ADD R16<<3, R1
+	MOVD b+16(FP), R2
+	ADD R16<<3, R2
+	MOVD condition+24(FP), R3
+	ADD R16<<3, R3
+	MOVD yes+32(FP), R4
+	ADD R16<<3, R4
+	MOVD no+40(FP), R5
+	ADD R16<<3, R5
+	FMOVQ 64(R15), F0
+	FMOVQ 32(R15), F1
+	B by4Test
+by4:
+	FMOVQ 0(R1), F2
+	FMOVQ 0(R2), F3
+	WORD $0x4e62e45d // fcmeq v29.2d, v2.2d, v2.2d
+	WORD $0x4e63e464 // fcmeq v4.2d, v3.2d, v3.2d
+	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
+	WORD $0x6e205884 // mvn v4.16b, v4.16b
+	FMOVQ 16(R1), F5
+	FMOVQ 16(R2), F6
+	WORD $0x4e65e4bd // fcmeq v29.2d, v5.2d, v5.2d
+	WORD $0x4e66e4c7 // fcmeq v7.2d, v6.2d, v6.2d
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
+	FMOVQ 32(R1), F8
+	FMOVQ 32(R2), F9
+	WORD $0x4e68e51d // fcmeq v29.2d, v8.2d, v8.2d
+	WORD $0x4e69e52a // fcmeq v10.2d, v9.2d, v9.2d
+	WORD $0x4e3d1d4a // and v10.16b, v10.16b, v29.16b
+	WORD $0x6e20594a // mvn v10.16b, v10.16b
+	FMOVQ 48(R1), F11
+	FMOVQ 48(R2), F12
+	WORD $0x4e6be57d // fcmeq v29.2d, v11.2d, v11.2d
+	WORD $0x4e6ce58d // fcmeq v13.2d, v12.2d, v12.2d
+	WORD $0x4e3d1dad // and v13.16b, v13.16b, v29.16b
+	WORD $0x6e2059ad // mvn v13.16b, v13.16b
+	FMOVQ 0(R3), F14
+	WORD $0x4e6ee5cf // fcmeq v15.2d, v14.2d, v14.2d
+	WORD $0x6e2059ef // mvn v15.16b, v15.16b
+	FMOVQ 16(R3), F16
+	WORD $0x4e70e611 // fcmeq v17.2d, v16.2d, v16.2d
+	WORD $0x6e205a31 // mvn v17.16b, v17.16b
+	FMOVQ 32(R3), F18
+	WORD $0x4e72e653 // fcmeq v19.2d, v18.2d, v18.2d
+	WORD $0x6e205a73 // mvn v19.16b, v19.16b
+	FMOVQ 48(R3), F20
+	WORD $0x4e74e695 // fcmeq v21.2d, v20.2d, v20.2d
+	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
+	WORD $0x4eaf1c84 // orr v4.16b, v4.16b, v15.16b
+	WORD $0x4eb11ce7 // orr v7.16b, v7.16b, v17.16b
+	WORD $0x4eb31d4a // orr v10.16b, v10.16b, v19.16b
+	WORD $0x4eb51dad // orr v13.16b, v13.16b, v21.16b
+	FMOVQ 0(R4), F21
+	WORD $0x6e751c04 // bsl v4.16b, v0.16b, v21.16b
+	FMOVQ 16(R4), F21
+	WORD $0x6e751c07 // bsl v7.16b, v0.16b, v21.16b
+	FMOVQ 32(R4), F21
+	WORD $0x6e751c0a // bsl v10.16b, v0.16b, v21.16b
+	FMOVQ 48(R4), F21
+	WORD $0x6e751c0d // bsl v13.16b, v0.16b, v21.16b
+	WORD $0x6ee3e443 // fcmgt v3.2d, v2.2d, v3.2d
+	WORD $0x6ee6e4a6 // fcmgt v6.2d, v5.2d, v6.2d
+	WORD $0x6ee9e509 // fcmgt v9.2d, v8.2d, v9.2d
+	WORD $0x6eece56c // fcmgt v12.2d, v11.2d, v12.2d
+	WORD $0x4e61e5ce // fcmeq v14.2d, v14.2d, v1.2d
+	WORD $0x4e61e610 // fcmeq v16.2d, v16.2d, v1.2d
+	WORD $0x4e61e652 // fcmeq v18.2d, v18.2d, v1.2d
+	WORD $0x4e61e694 // fcmeq v20.2d, v20.2d, v1.2d
+	WORD $0x4eae1c63 // orr v3.16b, v3.16b, v14.16b
+	WORD $0x4eb01cc6 // orr v6.16b, v6.16b, v16.16b
+	WORD $0x4eb21d29 // orr v9.16b, v9.16b, v18.16b
+	WORD $0x4eb41d8c // orr v12.16b, v12.16b, v20.16b
+	FMOVQ 0(R5), F20
+	WORD $0x6e641e83 // bsl v3.16b, v20.16b, v4.16b
+	FMOVQ 16(R5), F20
+	WORD $0x6e671e86 // bsl v6.16b, v20.16b, v7.16b
+	FMOVQ 32(R5), F20
+	WORD $0x6e6a1e89 // bsl v9.16b, v20.16b, v10.16b
+	FMOVQ 48(R5), F20
+	WORD $0x6e6d1e8c // bsl v12.16b, v20.16b, v13.16b
+	FMOVQ F3, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F9, 32(R0)
+	FMOVQ F12, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $64, R4
+	ADD $64, R5
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 64(R15), F0
+	FMOVQ 32(R15), F1
+	B by1Test
+by1:
+	FMOVQ 0(R1), F2
+	FMOVQ 0(R2), F3
+	WORD $0x4e62e45d // fcmeq v29.2d, v2.2d, v2.2d
+	WORD $0x4e63e464 // fcmeq v4.2d, v3.2d, v3.2d
+	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
+	WORD $0x6e205884 // mvn v4.16b, v4.16b
+	FMOVQ 0(R3), F5
+	WORD $0x4e65e4a6 // fcmeq v6.2d, v5.2d, v5.2d
+	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
+	WORD $0x4ea61c84 // orr v4.16b, v4.16b, v6.16b
+	FMOVQ 0(R4), F6
+	WORD $0x6e661c04 // bsl v4.16b, v0.16b, v6.16b
+	WORD $0x6ee3e443 // fcmgt v3.2d, v2.2d, v3.2d
+	WORD $0x4e61e4a5 // fcmeq v5.2d, v5.2d, v1.2d
+	WORD $0x4ea51c63 // orr v3.16b, v3.16b, v5.16b
+	FMOVQ 0(R5), F5
+	WORD $0x6e641ca3 // bsl v3.16b, v5.16b, v4.16b
+	FMOVQ F3, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	ADD $16, R4
+	ADD $16, R5
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+64(FP)
+	RET
+
 // func normalTermNEON(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int)
 TEXT ·normalTermNEON(SB), NOSPLIT, $0-80
 	MOVD $constants<>(SB), R15
@@ -7226,19 +7366,19 @@ by4:
 	WORD $0x4ee1d45b // fsub v27.2d, v2.2d, v1.2d
 	WORD $0x4ee1d496 // fsub v22.2d, v4.2d, v1.2d
 	WORD $0x4ee1d4da // fsub v26.2d, v6.2d, v1.2d
-	WORD $0x4ee1d515 // fsub v21.2d, v8.2d, v1.2d
+	WORD $0x4ee1d501 // fsub v1.2d, v8.2d, v1.2d
 	WORD $0x4efbd41b // fsub v27.2d, v0.2d, v27.2d
 	WORD $0x4ef6d476 // fsub v22.2d, v3.2d, v22.2d
 	WORD $0x4efad4ba // fsub v26.2d, v5.2d, v26.2d
-	WORD $0x4ef5d4f5 // fsub v21.2d, v7.2d, v21.2d
+	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
 	WORD $0x6e62ff7b // fdiv v27.2d, v27.2d, v2.2d
 	WORD $0x6e64fed6 // fdiv v22.2d, v22.2d, v4.2d
 	WORD $0x6e66ff5a // fdiv v26.2d, v26.2d, v6.2d
-	WORD $0x6e68feb5 // fdiv v21.2d, v21.2d, v8.2d
+	WORD $0x6e68fc21 // fdiv v1.2d, v1.2d, v8.2d
 	WORD $0x4e7bd718 // fadd v24.2d, v24.2d, v27.2d
 	WORD $0x4e76d79c // fadd v28.2d, v28.2d, v22.2d
 	WORD $0x4e7ad6f7 // fadd v23.2d, v23.2d, v26.2d
-	WORD $0x4e75d739 // fadd v25.2d, v25.2d, v21.2d
+	WORD $0x4e61d739 // fadd v25.2d, v25.2d, v1.2d
 	WORD $0x4e6ece58 // fmla v24.2d, v18.2d, v14.2d
 	WORD $0x4e6fce7c // fmla v28.2d, v19.2d, v15.2d
 	WORD $0x4e70ce97 // fmla v23.2d, v20.2d, v16.2d
@@ -7256,49 +7396,45 @@ by4:
 	WORD $0x4e79cd78 // fmla v24.2d, v11.2d, v25.2d
 	WORD $0x4e79cd9c // fmla v28.2d, v12.2d, v25.2d
 	WORD $0x4e79cd2d // fmla v13.2d, v9.2d, v25.2d
-	WORD $0x4e61d409 // fadd v9.2d, v0.2d, v1.2d
-	WORD $0x4e61d479 // fadd v25.2d, v3.2d, v1.2d
-	WORD $0x4e61d4ac // fadd v12.2d, v5.2d, v1.2d
-	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
-	FMOVQ 112(R15), F11
-	WORD $0x6ee9e56a // fcmgt v10.2d, v11.2d, v9.2d
-	WORD $0x6ef9e577 // fcmgt v23.2d, v11.2d, v25.2d
-	WORD $0x6eece571 // fcmgt v17.2d, v11.2d, v12.2d
-	WORD $0x6ee1e56b // fcmgt v11.2d, v11.2d, v1.2d
-	WORD $0x6e691e8a // bsl v10.16b, v20.16b, v9.16b
-	WORD $0x6e791f17 // bsl v23.16b, v24.16b, v25.16b
-	WORD $0x6e6c1f91 // bsl v17.16b, v28.16b, v12.16b
-	WORD $0x6e611dab // bsl v11.16b, v13.16b, v1.16b
+	FMOVQ 112(R15), F9
+	WORD $0x6ee2e539 // fcmgt v25.2d, v9.2d, v2.2d
+	WORD $0x6ee4e52c // fcmgt v12.2d, v9.2d, v4.2d
+	WORD $0x6ee6e52b // fcmgt v11.2d, v9.2d, v6.2d
+	WORD $0x6ee8e529 // fcmgt v9.2d, v9.2d, v8.2d
+	WORD $0x6e621e99 // bsl v25.16b, v20.16b, v2.16b
+	WORD $0x6e641f0c // bsl v12.16b, v24.16b, v4.16b
+	WORD $0x6e661f8b // bsl v11.16b, v28.16b, v6.16b
+	WORD $0x6e681da9 // bsl v9.16b, v13.16b, v8.16b
 	FMOVQ 32(R15), F13
-	WORD $0x4e6de53c // fcmeq v28.2d, v9.2d, v13.2d
-	WORD $0x4e6de738 // fcmeq v24.2d, v25.2d, v13.2d
-	WORD $0x4e6de594 // fcmeq v20.2d, v12.2d, v13.2d
-	WORD $0x4e6de430 // fcmeq v16.2d, v1.2d, v13.2d
-	FMOVQ 192(R15), F19
-	FMOVQ 64(R15), F15
-	WORD $0x6e6f1e7c // bsl v28.16b, v19.16b, v15.16b
-	WORD $0x6e6f1e78 // bsl v24.16b, v19.16b, v15.16b
-	WORD $0x6e6f1e74 // bsl v20.16b, v19.16b, v15.16b
-	WORD $0x6e6f1e70 // bsl v16.16b, v19.16b, v15.16b
-	WORD $0x6eede529 // fcmgt v9.2d, v9.2d, v13.2d
-	WORD $0x6eede739 // fcmgt v25.2d, v25.2d, v13.2d
-	WORD $0x6eede58c // fcmgt v12.2d, v12.2d, v13.2d
-	WORD $0x6eede421 // fcmgt v1.2d, v1.2d, v13.2d
-	WORD $0x6e7c1d49 // bsl v9.16b, v10.16b, v28.16b
-	WORD $0x6e781ef9 // bsl v25.16b, v23.16b, v24.16b
-	WORD $0x6e741e2c // bsl v12.16b, v17.16b, v20.16b
-	WORD $0x6e701d61 // bsl v1.16b, v11.16b, v16.16b
-	WORD $0x4e6de40b // fcmeq v11.2d, v0.2d, v13.2d
-	WORD $0x4e6de470 // fcmeq v16.2d, v3.2d, v13.2d
-	WORD $0x4e6de4b1 // fcmeq v17.2d, v5.2d, v13.2d
+	WORD $0x4e6de45c // fcmeq v28.2d, v2.2d, v13.2d
+	WORD $0x4e6de498 // fcmeq v24.2d, v4.2d, v13.2d
+	WORD $0x4e6de4d4 // fcmeq v20.2d, v6.2d, v13.2d
+	WORD $0x4e6de50a // fcmeq v10.2d, v8.2d, v13.2d
+	FMOVQ 192(R15), F23
+	FMOVQ 64(R15), F17
+	WORD $0x6e711efc // bsl v28.16b, v23.16b, v17.16b
+	WORD $0x6e711ef8 // bsl v24.16b, v23.16b, v17.16b
+	WORD $0x6e711ef4 // bsl v20.16b, v23.16b, v17.16b
+	WORD $0x6e711eea // bsl v10.16b, v23.16b, v17.16b
+	WORD $0x6eede442 // fcmgt v2.2d, v2.2d, v13.2d
+	WORD $0x6eede484 // fcmgt v4.2d, v4.2d, v13.2d
+	WORD $0x6eede4c6 // fcmgt v6.2d, v6.2d, v13.2d
+	WORD $0x6eede508 // fcmgt v8.2d, v8.2d, v13.2d
+	WORD $0x6e7c1f22 // bsl v2.16b, v25.16b, v28.16b
+	WORD $0x6e781d84 // bsl v4.16b, v12.16b, v24.16b
+	WORD $0x6e741d66 // bsl v6.16b, v11.16b, v20.16b
+	WORD $0x6e6a1d28 // bsl v8.16b, v9.16b, v10.16b
+	WORD $0x4e6de409 // fcmeq v9.2d, v0.2d, v13.2d
+	WORD $0x4e6de46a // fcmeq v10.2d, v3.2d, v13.2d
+	WORD $0x4e6de4ab // fcmeq v11.2d, v5.2d, v13.2d
 	WORD $0x4e6de4ed // fcmeq v13.2d, v7.2d, v13.2d
-	WORD $0x6e691c0b // bsl v11.16b, v0.16b, v9.16b
-	WORD $0x6e791c70 // bsl v16.16b, v3.16b, v25.16b
-	WORD $0x6e6c1cb1 // bsl v17.16b, v5.16b, v12.16b
-	WORD $0x6e611ced // bsl v13.16b, v7.16b, v1.16b
-	FMOVQ F11, 0(R0)
-	FMOVQ F16, 16(R0)
-	FMOVQ F17, 32(R0)
+	WORD $0x6e621c09 // bsl v9.16b, v0.16b, v2.16b
+	WORD $0x6e641c6a // bsl v10.16b, v3.16b, v4.16b
+	WORD $0x6e661cab // bsl v11.16b, v5.16b, v6.16b
+	WORD $0x6e681ced // bsl v13.16b, v7.16b, v8.16b
+	FMOVQ F9, 0(R0)
+	FMOVQ F10, 16(R0)
+	FMOVQ F11, 32(R0)
 	FMOVQ F13, 48(R0)
 	ADD $64, R0
 	ADD $64, R1
@@ -7358,16 +7494,15 @@ by1:
 	WORD $0x4e75ce76 // fmla v22.2d, v19.2d, v21.2d
 	WORD $0x4e76d652 // fadd v18.2d, v18.2d, v22.2d
 	WORD $0x4e6ace32 // fmla v18.2d, v17.2d, v10.2d
-	WORD $0x4e60d5f1 // fadd v17.2d, v15.2d, v0.2d
-	WORD $0x6ef1e576 // fcmgt v22.2d, v11.2d, v17.2d
-	WORD $0x6e711e56 // bsl v22.16b, v18.16b, v17.16b
-	WORD $0x4e6ce632 // fcmeq v18.2d, v17.2d, v12.2d
+	WORD $0x6ef0e571 // fcmgt v17.2d, v11.2d, v16.2d
+	WORD $0x6e701e51 // bsl v17.16b, v18.16b, v16.16b
+	WORD $0x4e6ce612 // fcmeq v18.2d, v16.2d, v12.2d
 	WORD $0x6e6e1db2 // bsl v18.16b, v13.16b, v14.16b
-	WORD $0x6eece631 // fcmgt v17.2d, v17.2d, v12.2d
-	WORD $0x6e721ed1 // bsl v17.16b, v22.16b, v18.16b
-	WORD $0x4e6ce5f6 // fcmeq v22.2d, v15.2d, v12.2d
-	WORD $0x6e711df6 // bsl v22.16b, v15.16b, v17.16b
-	FMOVQ F22, 0(R0)
+	WORD $0x6eece610 // fcmgt v16.2d, v16.2d, v12.2d
+	WORD $0x6e721e30 // bsl v16.16b, v17.16b, v18.16b
+	WORD $0x4e6ce5f1 // fcmeq v17.2d, v15.2d, v12.2d
+	WORD $0x6e701df1 // bsl v17.16b, v15.16b, v16.16b
+	FMOVQ F17, 0(R0)
 	ADD $16, R0
 	ADD $16, R1
 	ADD $2, R16
@@ -9422,7 +9557,7 @@ by1Test:
 	RET
 
 // func logLogisticNEON(dst *float64, x *float64, length int, from int) (done int)
-TEXT ·logLogisticNEON(SB), $904-40
+TEXT ·logLogisticNEON(SB), $1000-40
 	MOVD $constants<>(SB), R15
 	MOVD from+24(FP), R16
 	MOVD length+16(FP), R17
@@ -9785,7 +9920,7 @@ by8:
 	WORD $0x6e70dec8 // fmul v8.2d, v22.2d, v16.2d
 	WORD $0x6e70dee6 // fmul v6.2d, v23.2d, v16.2d
 	WORD $0x6e70df04 // fmul v4.2d, v24.2d, v16.2d
-	WORD $0x6e70df30 // fmul v16.2d, v25.2d, v16.2d
+	WORD $0x6e70df27 // fmul v7.2d, v25.2d, v16.2d
 	WORD $0x4e619a31 // frintm v17.2d, v17.2d
 	WORD $0x4e6199ce // frintm v14.2d, v14.2d
 	WORD $0x4e61998c // frintm v12.2d, v12.2d
@@ -9793,35 +9928,35 @@ by8:
 	WORD $0x4e619908 // frintm v8.2d, v8.2d
 	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
 	WORD $0x4e619884 // frintm v4.2d, v4.2d
-	WORD $0x4e619a10 // frintm v16.2d, v16.2d
-	FMOVQ 480(R15), F7
-	WORD $0x4e67d625 // fadd v5.2d, v17.2d, v7.2d
-	WORD $0x4e67d5c3 // fadd v3.2d, v14.2d, v7.2d
-	WORD $0x4e67d580 // fadd v0.2d, v12.2d, v7.2d
-	WORD $0x4e67d541 // fadd v1.2d, v10.2d, v7.2d
+	WORD $0x4e6198e7 // frintm v7.2d, v7.2d
+	FMOVQ 480(R15), F5
+	WORD $0x4e65d623 // fadd v3.2d, v17.2d, v5.2d
+	WORD $0x4e65d5c0 // fadd v0.2d, v14.2d, v5.2d
+	WORD $0x4e65d581 // fadd v1.2d, v12.2d, v5.2d
+	WORD $0x4e65d550 // fadd v16.2d, v10.2d, v5.2d
 	FMOVQ F25, 16(RSP)
-	WORD $0x4e67d519 // fadd v25.2d, v8.2d, v7.2d
+	WORD $0x4e65d519 // fadd v25.2d, v8.2d, v5.2d
 	FMOVQ F24, 32(RSP)
-	WORD $0x4e67d4d8 // fadd v24.2d, v6.2d, v7.2d
+	WORD $0x4e65d4d8 // fadd v24.2d, v6.2d, v5.2d
 	FMOVQ F4, 48(RSP)
-	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
-	WORD $0x4e67d607 // fadd v7.2d, v16.2d, v7.2d
-	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
 	WORD $0x4f745463 // shl v3.2d, v3.2d, #52
 	WORD $0x4f745400 // shl v0.2d, v0.2d, #52
 	WORD $0x4f745421 // shl v1.2d, v1.2d, #52
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
 	WORD $0x4f745739 // shl v25.2d, v25.2d, #52
 	WORD $0x4f745718 // shl v24.2d, v24.2d, #52
 	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
-	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
-	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
-	WORD $0x6e63df5a // fmul v26.2d, v26.2d, v3.2d
-	WORD $0x6e60df7b // fmul v27.2d, v27.2d, v0.2d
-	WORD $0x6e61df9c // fmul v28.2d, v28.2d, v1.2d
+	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	WORD $0x6e60df5a // fmul v26.2d, v26.2d, v0.2d
+	WORD $0x6e61df7b // fmul v27.2d, v27.2d, v1.2d
+	WORD $0x6e70df9c // fmul v28.2d, v28.2d, v16.2d
 	WORD $0x6e79ddef // fmul v15.2d, v15.2d, v25.2d
 	WORD $0x6e78ddad // fmul v13.2d, v13.2d, v24.2d
 	WORD $0x6e64dd6b // fmul v11.2d, v11.2d, v4.2d
-	WORD $0x6e67dd29 // fmul v9.2d, v9.2d, v7.2d
+	WORD $0x6e65dd29 // fmul v9.2d, v9.2d, v5.2d
 	WORD $0x4ef1d652 // fsub v18.2d, v18.2d, v17.2d
 	WORD $0x4eeed673 // fsub v19.2d, v19.2d, v14.2d
 	WORD $0x4eecd694 // fsub v20.2d, v20.2d, v12.2d
@@ -9832,16 +9967,16 @@ by8:
 	FMOVQ 48(RSP), F8
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	FMOVQ 16(RSP), F8
-	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	FMOVQ 480(R15), F16
-	WORD $0x4e70d652 // fadd v18.2d, v18.2d, v16.2d
-	WORD $0x4e70d673 // fadd v19.2d, v19.2d, v16.2d
-	WORD $0x4e70d694 // fadd v20.2d, v20.2d, v16.2d
-	WORD $0x4e70d6b5 // fadd v21.2d, v21.2d, v16.2d
-	WORD $0x4e70d6d6 // fadd v22.2d, v22.2d, v16.2d
-	WORD $0x4e70d6f7 // fadd v23.2d, v23.2d, v16.2d
-	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
-	WORD $0x4e70d508 // fadd v8.2d, v8.2d, v16.2d
+	WORD $0x4ee7d508 // fsub v8.2d, v8.2d, v7.2d
+	FMOVQ 480(R15), F7
+	WORD $0x4e67d652 // fadd v18.2d, v18.2d, v7.2d
+	WORD $0x4e67d673 // fadd v19.2d, v19.2d, v7.2d
+	WORD $0x4e67d694 // fadd v20.2d, v20.2d, v7.2d
+	WORD $0x4e67d6b5 // fadd v21.2d, v21.2d, v7.2d
+	WORD $0x4e67d6d6 // fadd v22.2d, v22.2d, v7.2d
+	WORD $0x4e67d6f7 // fadd v23.2d, v23.2d, v7.2d
+	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
+	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
 	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
 	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
 	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
@@ -9866,452 +10001,427 @@ by8:
 	WORD $0x4e68d5f4 // fadd v20.2d, v15.2d, v8.2d
 	WORD $0x4e68d5b3 // fadd v19.2d, v13.2d, v8.2d
 	WORD $0x4e68d572 // fadd v18.2d, v11.2d, v8.2d
-	WORD $0x4e68d530 // fadd v16.2d, v9.2d, v8.2d
-	FMOVQ 736(R15), F10
-	WORD $0x4eea84cc // add v12.2d, v6.2d, v10.2d
-	WORD $0x4eea86ee // add v14.2d, v23.2d, v10.2d
-	WORD $0x4eea86d1 // add v17.2d, v22.2d, v10.2d
-	WORD $0x4eea86a7 // add v7.2d, v21.2d, v10.2d
-	WORD $0x4eea8684 // add v4.2d, v20.2d, v10.2d
-	WORD $0x4eea8678 // add v24.2d, v19.2d, v10.2d
-	WORD $0x4eea8659 // add v25.2d, v18.2d, v10.2d
-	WORD $0x4eea860a // add v10.2d, v16.2d, v10.2d
-	FMOVQ 752(R15), F1
-	WORD $0x4e211d80 // and v0.16b, v12.16b, v1.16b
-	WORD $0x4e211dc3 // and v3.16b, v14.16b, v1.16b
-	WORD $0x4e211e25 // and v5.16b, v17.16b, v1.16b
+	WORD $0x4e68d527 // fadd v7.2d, v9.2d, v8.2d
+	FMOVQ 1152(R15), F10
+	WORD $0x6e6ae4cc // fcmge v12.2d, v6.2d, v10.2d
+	WORD $0x6e6ae6ee // fcmge v14.2d, v23.2d, v10.2d
+	WORD $0x6e6ae6d1 // fcmge v17.2d, v22.2d, v10.2d
+	WORD $0x6e6ae6a5 // fcmge v5.2d, v21.2d, v10.2d
+	WORD $0x6e6ae684 // fcmge v4.2d, v20.2d, v10.2d
+	WORD $0x6e6ae678 // fcmge v24.2d, v19.2d, v10.2d
+	WORD $0x6e6ae659 // fcmge v25.2d, v18.2d, v10.2d
+	WORD $0x6e6ae4ea // fcmge v10.2d, v7.2d, v10.2d
+	FMOVQ 464(R15), F16
+	FMOVQ 1168(R15), F1
+	WORD $0x4e70ccc1 // fmla v1.2d, v6.2d, v16.2d
+	FMOVQ 1168(R15), F0
+	WORD $0x4e70cee0 // fmla v0.2d, v23.2d, v16.2d
+	FMOVQ 1168(R15), F3
+	WORD $0x4e70cec3 // fmla v3.2d, v22.2d, v16.2d
 	FMOVQ F9, 16(RSP)
-	WORD $0x4e211ce9 // and v9.16b, v7.16b, v1.16b
+	FMOVQ 1168(R15), F9
+	WORD $0x4e70cea9 // fmla v9.2d, v21.2d, v16.2d
 	FMOVQ F11, 32(RSP)
-	WORD $0x4e211c8b // and v11.16b, v4.16b, v1.16b
+	FMOVQ 1168(R15), F11
+	WORD $0x4e70ce8b // fmla v11.2d, v20.2d, v16.2d
 	FMOVQ F13, 48(RSP)
-	WORD $0x4e211f0d // and v13.16b, v24.16b, v1.16b
+	FMOVQ 1168(R15), F13
+	WORD $0x4e70ce6d // fmla v13.2d, v19.2d, v16.2d
 	FMOVQ F15, 64(RSP)
-	WORD $0x4e211f2f // and v15.16b, v25.16b, v1.16b
-	WORD $0x4e211d41 // and v1.16b, v10.16b, v1.16b
-	FMOVQ F28, 80(RSP)
-	FMOVQ 768(R15), F28
-	WORD $0x4efc8400 // add v0.2d, v0.2d, v28.2d
-	WORD $0x4efc8463 // add v3.2d, v3.2d, v28.2d
-	WORD $0x4efc84a5 // add v5.2d, v5.2d, v28.2d
-	WORD $0x4efc8529 // add v9.2d, v9.2d, v28.2d
-	WORD $0x4efc856b // add v11.2d, v11.2d, v28.2d
-	WORD $0x4efc85ad // add v13.2d, v13.2d, v28.2d
-	WORD $0x4efc85ef // add v15.2d, v15.2d, v28.2d
-	WORD $0x4efc8421 // add v1.2d, v1.2d, v28.2d
-	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
-	WORD $0x4ee8d463 // fsub v3.2d, v3.2d, v8.2d
-	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
-	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
-	WORD $0x4ee8d56b // fsub v11.2d, v11.2d, v8.2d
-	WORD $0x4ee8d5ad // fsub v13.2d, v13.2d, v8.2d
-	WORD $0x4ee8d5ef // fsub v15.2d, v15.2d, v8.2d
-	WORD $0x4ee8d421 // fsub v1.2d, v1.2d, v8.2d
-	FMOVQ 784(R15), F28
-	FMOVQ F27, 96(RSP)
-	WORD $0x4e7cd41b // fadd v27.2d, v0.2d, v28.2d
-	FMOVQ F26, 112(RSP)
-	WORD $0x4e7cd47a // fadd v26.2d, v3.2d, v28.2d
-	FMOVQ F2, 128(RSP)
-	WORD $0x4e7cd4a2 // fadd v2.2d, v5.2d, v28.2d
-	FMOVQ F16, 144(RSP)
-	WORD $0x4e7cd530 // fadd v16.2d, v9.2d, v28.2d
-	FMOVQ F18, 160(RSP)
-	WORD $0x4e7cd572 // fadd v18.2d, v11.2d, v28.2d
-	FMOVQ F19, 176(RSP)
-	WORD $0x4e7cd5b3 // fadd v19.2d, v13.2d, v28.2d
-	FMOVQ F20, 192(RSP)
-	WORD $0x4e7cd5f4 // fadd v20.2d, v15.2d, v28.2d
-	WORD $0x4e7cd43c // fadd v28.2d, v1.2d, v28.2d
-	WORD $0x6e7bfc1b // fdiv v27.2d, v0.2d, v27.2d
-	WORD $0x6e7afc7a // fdiv v26.2d, v3.2d, v26.2d
-	WORD $0x6e62fca2 // fdiv v2.2d, v5.2d, v2.2d
-	WORD $0x6e70fd30 // fdiv v16.2d, v9.2d, v16.2d
-	WORD $0x6e72fd72 // fdiv v18.2d, v11.2d, v18.2d
-	WORD $0x6e73fdb3 // fdiv v19.2d, v13.2d, v19.2d
-	WORD $0x6e74fdf4 // fdiv v20.2d, v15.2d, v20.2d
-	WORD $0x6e7cfc3c // fdiv v28.2d, v1.2d, v28.2d
-	FMOVQ F27, 208(RSP)
-	WORD $0x6e7bdf7b // fmul v27.2d, v27.2d, v27.2d
-	FMOVQ F26, 224(RSP)
-	WORD $0x6e7adf5a // fmul v26.2d, v26.2d, v26.2d
-	FMOVQ F2, 240(RSP)
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	FMOVQ F16, 256(RSP)
-	WORD $0x6e70de10 // fmul v16.2d, v16.2d, v16.2d
-	FMOVQ F18, 272(RSP)
-	WORD $0x6e72de52 // fmul v18.2d, v18.2d, v18.2d
-	FMOVQ F19, 288(RSP)
-	WORD $0x6e73de73 // fmul v19.2d, v19.2d, v19.2d
-	FMOVQ F20, 304(RSP)
-	WORD $0x6e74de94 // fmul v20.2d, v20.2d, v20.2d
-	FMOVQ F28, 320(RSP)
-	WORD $0x6e7cdf9c // fmul v28.2d, v28.2d, v28.2d
-	FMOVQ F21, 336(RSP)
-	FMOVQ 800(R15), F21
-	FMOVQ F22, 352(RSP)
-	FMOVQ 816(R15), F22
-	WORD $0x4e7bceb6 // fmla v22.2d, v21.2d, v27.2d
-	FMOVQ F23, 368(RSP)
-	FMOVQ 816(R15), F23
-	WORD $0x4e7aceb7 // fmla v23.2d, v21.2d, v26.2d
+	FMOVQ 1168(R15), F15
+	WORD $0x4e70ce4f // fmla v15.2d, v18.2d, v16.2d
+	FMOVQ 1168(R15), F29
+	WORD $0x4e70ccfd // fmla v29.2d, v7.2d, v16.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ F6, 80(RSP)
+	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
+	FMOVQ F23, 96(RSP)
+	WORD $0x4ee8d6f7 // fsub v23.2d, v23.2d, v8.2d
+	FMOVQ F22, 112(RSP)
+	WORD $0x4ee8d6d6 // fsub v22.2d, v22.2d, v8.2d
+	FMOVQ F21, 128(RSP)
+	WORD $0x4ee8d6b5 // fsub v21.2d, v21.2d, v8.2d
+	FMOVQ F20, 144(RSP)
+	WORD $0x4ee8d694 // fsub v20.2d, v20.2d, v8.2d
+	FMOVQ F19, 160(RSP)
+	WORD $0x4ee8d673 // fsub v19.2d, v19.2d, v8.2d
+	FMOVQ F18, 176(RSP)
+	WORD $0x4ee8d652 // fsub v18.2d, v18.2d, v8.2d
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
+	WORD $0x6eec1cc1 // bif v1.16b, v6.16b, v12.16b
+	WORD $0x6eee1ee0 // bif v0.16b, v23.16b, v14.16b
+	WORD $0x6ef11ec3 // bif v3.16b, v22.16b, v17.16b
+	WORD $0x6ee51ea9 // bif v9.16b, v21.16b, v5.16b
+	WORD $0x6ee41e8b // bif v11.16b, v20.16b, v4.16b
+	WORD $0x6ef81e6d // bif v13.16b, v19.16b, v24.16b
+	WORD $0x6ef91e4f // bif v15.16b, v18.16b, v25.16b
+	WORD $0x6eea1d10 // bif v16.16b, v8.16b, v10.16b
+	FMOVQ F10, 192(RSP)
+	FMOVQ 784(R15), F10
+	FMOVQ F25, 208(RSP)
+	WORD $0x4e6ad439 // fadd v25.2d, v1.2d, v10.2d
+	FMOVQ F24, 224(RSP)
+	WORD $0x4e6ad418 // fadd v24.2d, v0.2d, v10.2d
+	FMOVQ F4, 240(RSP)
+	WORD $0x4e6ad464 // fadd v4.2d, v3.2d, v10.2d
+	FMOVQ F5, 256(RSP)
+	WORD $0x4e6ad525 // fadd v5.2d, v9.2d, v10.2d
+	FMOVQ F17, 272(RSP)
+	WORD $0x4e6ad571 // fadd v17.2d, v11.2d, v10.2d
+	FMOVQ F14, 288(RSP)
+	WORD $0x4e6ad5ae // fadd v14.2d, v13.2d, v10.2d
+	FMOVQ F12, 304(RSP)
+	WORD $0x4e6ad5ec // fadd v12.2d, v15.2d, v10.2d
+	WORD $0x4e6ad60a // fadd v10.2d, v16.2d, v10.2d
+	WORD $0x6e79fc39 // fdiv v25.2d, v1.2d, v25.2d
+	WORD $0x6e78fc18 // fdiv v24.2d, v0.2d, v24.2d
+	WORD $0x6e64fc64 // fdiv v4.2d, v3.2d, v4.2d
+	WORD $0x6e65fd25 // fdiv v5.2d, v9.2d, v5.2d
+	WORD $0x6e71fd71 // fdiv v17.2d, v11.2d, v17.2d
+	WORD $0x6e6efdae // fdiv v14.2d, v13.2d, v14.2d
+	WORD $0x6e6cfdec // fdiv v12.2d, v15.2d, v12.2d
+	WORD $0x6e6afe0a // fdiv v10.2d, v16.2d, v10.2d
+	FMOVQ F25, 320(RSP)
+	WORD $0x6e79df39 // fmul v25.2d, v25.2d, v25.2d
+	FMOVQ F24, 336(RSP)
+	WORD $0x6e78df18 // fmul v24.2d, v24.2d, v24.2d
+	FMOVQ F4, 352(RSP)
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	FMOVQ F5, 368(RSP)
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	FMOVQ F17, 384(RSP)
+	WORD $0x6e71de31 // fmul v17.2d, v17.2d, v17.2d
+	FMOVQ F14, 400(RSP)
+	WORD $0x6e6eddce // fmul v14.2d, v14.2d, v14.2d
+	FMOVQ F12, 416(RSP)
+	WORD $0x6e6cdd8c // fmul v12.2d, v12.2d, v12.2d
+	FMOVQ F10, 432(RSP)
+	WORD $0x6e6add4a // fmul v10.2d, v10.2d, v10.2d
+	FMOVQ F7, 448(RSP)
+	FMOVQ 800(R15), F7
+	FMOVQ F8, 464(RSP)
 	FMOVQ 816(R15), F8
-	WORD $0x4e62cea8 // fmla v8.2d, v21.2d, v2.2d
-	FMOVQ F6, 384(RSP)
-	FMOVQ 816(R15), F6
-	WORD $0x4e70cea6 // fmla v6.2d, v21.2d, v16.2d
-	FMOVQ F10, 400(RSP)
-	FMOVQ 816(R15), F10
-	WORD $0x4e72ceaa // fmla v10.2d, v21.2d, v18.2d
-	FMOVQ F25, 416(RSP)
-	FMOVQ 816(R15), F25
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FMOVQ F24, 432(RSP)
-	FMOVQ 816(R15), F24
-	WORD $0x4e74ceb8 // fmla v24.2d, v21.2d, v20.2d
+	WORD $0x4e79cce8 // fmla v8.2d, v7.2d, v25.2d
+	FMOVQ F18, 480(RSP)
+	FMOVQ 816(R15), F18
+	WORD $0x4e78ccf2 // fmla v18.2d, v7.2d, v24.2d
+	FMOVQ F19, 496(RSP)
+	FMOVQ 816(R15), F19
+	WORD $0x4e64ccf3 // fmla v19.2d, v7.2d, v4.2d
+	FMOVQ F20, 512(RSP)
+	FMOVQ 816(R15), F20
+	WORD $0x4e65ccf4 // fmla v20.2d, v7.2d, v5.2d
+	FMOVQ F28, 528(RSP)
+	FMOVQ 816(R15), F28
+	WORD $0x4e71ccfc // fmla v28.2d, v7.2d, v17.2d
+	FMOVQ F21, 544(RSP)
+	FMOVQ 816(R15), F21
+	WORD $0x4e6eccf5 // fmla v21.2d, v7.2d, v14.2d
+	FMOVQ F27, 560(RSP)
+	FMOVQ 816(R15), F27
+	WORD $0x4e6cccfb // fmla v27.2d, v7.2d, v12.2d
 	FMOVQ 816(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e78ce5d // fmla v29.2d, v18.2d, v24.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e71cf9d // fmla v29.2d, v28.2d, v17.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4e6ecebd // fmla v29.2d, v21.2d, v14.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6ccf7d // fmla v29.2d, v27.2d, v12.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e78ce5d // fmla v29.2d, v18.2d, v24.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e71cf9d // fmla v29.2d, v28.2d, v17.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4e6ecebd // fmla v29.2d, v21.2d, v14.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6ccf7d // fmla v29.2d, v27.2d, v12.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e78ce5d // fmla v29.2d, v18.2d, v24.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e71cf9d // fmla v29.2d, v28.2d, v17.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4e6ecebd // fmla v29.2d, v21.2d, v14.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e6ccf7d // fmla v29.2d, v27.2d, v12.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e78ce5d // fmla v29.2d, v18.2d, v24.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e71cf9d // fmla v29.2d, v28.2d, v17.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4e6ecebd // fmla v29.2d, v21.2d, v14.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e6ccf7d // fmla v29.2d, v27.2d, v12.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e78ce5d // fmla v29.2d, v18.2d, v24.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e71cf9d // fmla v29.2d, v28.2d, v17.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4e6ecebd // fmla v29.2d, v21.2d, v14.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ F4, 448(RSP)
-	FMOVQ 0(R15), F4
-	FMOVQ F0, 464(RSP)
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
-	FMOVQ F3, 480(RSP)
-	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
-	FMOVQ F5, 496(RSP)
-	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
-	FMOVQ F9, 512(RSP)
-	WORD $0x6e241d29 // eor v9.16b, v9.16b, v4.16b
-	FMOVQ F11, 528(RSP)
-	WORD $0x6e241d6b // eor v11.16b, v11.16b, v4.16b
-	FMOVQ F13, 544(RSP)
-	WORD $0x6e241dad // eor v13.16b, v13.16b, v4.16b
-	FMOVQ F15, 560(RSP)
-	WORD $0x6e241def // eor v15.16b, v15.16b, v4.16b
-	WORD $0x6e241c24 // eor v4.16b, v1.16b, v4.16b
-	WORD $0x4e7bcec0 // fmla v0.2d, v22.2d, v27.2d
-	WORD $0x4e7acee3 // fmla v3.2d, v23.2d, v26.2d
-	WORD $0x4e62cd05 // fmla v5.2d, v8.2d, v2.2d
-	WORD $0x4e70ccc9 // fmla v9.2d, v6.2d, v16.2d
-	WORD $0x4e72cd4b // fmla v11.2d, v10.2d, v18.2d
-	WORD $0x4e73cf2d // fmla v13.2d, v25.2d, v19.2d
-	WORD $0x4e74cf0f // fmla v15.2d, v24.2d, v20.2d
-	WORD $0x4e7ccea4 // fmla v4.2d, v21.2d, v28.2d
-	WORD $0x6f4c058c // ushr v12.2d, v12.2d, #52
-	WORD $0x6f4c05ce // ushr v14.2d, v14.2d, #52
-	WORD $0x6f4c0631 // ushr v17.2d, v17.2d, #52
-	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
-	FMOVQ 448(RSP), F21
-	WORD $0x6f4c06b5 // ushr v21.2d, v21.2d, #52
-	FMOVQ 432(RSP), F28
-	WORD $0x6f4c079c // ushr v28.2d, v28.2d, #52
-	FMOVQ 416(RSP), F24
-	WORD $0x6f4c0718 // ushr v24.2d, v24.2d, #52
-	FMOVQ 400(RSP), F20
-	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
-	FMOVQ 96(R15), F25
-	WORD $0x4eb91d8c // orr v12.16b, v12.16b, v25.16b
-	WORD $0x4eb91dce // orr v14.16b, v14.16b, v25.16b
-	WORD $0x4eb91e31 // orr v17.16b, v17.16b, v25.16b
-	WORD $0x4eb91ce7 // orr v7.16b, v7.16b, v25.16b
-	WORD $0x4eb91eb5 // orr v21.16b, v21.16b, v25.16b
-	WORD $0x4eb91f9c // orr v28.16b, v28.16b, v25.16b
-	WORD $0x4eb91f18 // orr v24.16b, v24.16b, v25.16b
-	WORD $0x4eb91e94 // orr v20.16b, v20.16b, v25.16b
-	FMOVQ 912(R15), F25
-	WORD $0x4ef9d58c // fsub v12.2d, v12.2d, v25.2d
-	WORD $0x4ef9d5ce // fsub v14.2d, v14.2d, v25.2d
-	WORD $0x4ef9d631 // fsub v17.2d, v17.2d, v25.2d
-	WORD $0x4ef9d4e7 // fsub v7.2d, v7.2d, v25.2d
-	WORD $0x4ef9d6b5 // fsub v21.2d, v21.2d, v25.2d
-	WORD $0x4ef9d79c // fsub v28.2d, v28.2d, v25.2d
-	WORD $0x4ef9d718 // fsub v24.2d, v24.2d, v25.2d
-	WORD $0x4ef9d694 // fsub v20.2d, v20.2d, v25.2d
-	FMOVQ 944(R15), F25
-	WORD $0x6e79dd93 // fmul v19.2d, v12.2d, v25.2d
-	WORD $0x6e79ddca // fmul v10.2d, v14.2d, v25.2d
-	WORD $0x6e79de32 // fmul v18.2d, v17.2d, v25.2d
-	WORD $0x6e79dce6 // fmul v6.2d, v7.2d, v25.2d
-	WORD $0x6e79deb0 // fmul v16.2d, v21.2d, v25.2d
-	WORD $0x6e79df88 // fmul v8.2d, v28.2d, v25.2d
-	WORD $0x6e79df02 // fmul v2.2d, v24.2d, v25.2d
-	WORD $0x6e79de99 // fmul v25.2d, v20.2d, v25.2d
-	FMOVQ 384(RSP), F23
-	FMOVQ 48(R15), F26
-	WORD $0x4efad6f6 // fsub v22.2d, v23.2d, v26.2d
-	FMOVQ 368(RSP), F27
-	FMOVQ F20, 400(RSP)
-	WORD $0x4efad774 // fsub v20.2d, v27.2d, v26.2d
-	FMOVQ F24, 416(RSP)
-	FMOVQ 352(RSP), F24
-	FMOVQ F28, 432(RSP)
-	WORD $0x4efad71c // fsub v28.2d, v24.2d, v26.2d
-	FMOVQ F21, 448(RSP)
-	FMOVQ 336(RSP), F21
-	FMOVQ F7, 576(RSP)
-	WORD $0x4efad6a7 // fsub v7.2d, v21.2d, v26.2d
-	FMOVQ F17, 592(RSP)
-	FMOVQ 192(RSP), F17
-	FMOVQ F14, 608(RSP)
-	WORD $0x4efad62e // fsub v14.2d, v17.2d, v26.2d
-	FMOVQ F12, 624(RSP)
-	FMOVQ 176(RSP), F12
-	FMOVQ F1, 640(RSP)
-	WORD $0x4efad581 // fsub v1.2d, v12.2d, v26.2d
-	FMOVQ F4, 656(RSP)
-	FMOVQ 160(RSP), F4
-	FMOVQ F15, 672(RSP)
-	WORD $0x4efad48f // fsub v15.2d, v4.2d, v26.2d
-	FMOVQ F13, 688(RSP)
-	FMOVQ 144(RSP), F13
-	WORD $0x4efad5ba // fsub v26.2d, v13.2d, v26.2d
-	FMOVQ F11, 704(RSP)
-	FMOVQ 128(RSP), F11
-	WORD $0x4ef6d56b // fsub v11.2d, v11.2d, v22.2d
-	FMOVQ 112(RSP), F22
-	WORD $0x4ef4d6d6 // fsub v22.2d, v22.2d, v20.2d
-	FMOVQ 96(RSP), F20
-	WORD $0x4efcd694 // fsub v20.2d, v20.2d, v28.2d
-	FMOVQ 80(RSP), F28
-	WORD $0x4ee7d79c // fsub v28.2d, v28.2d, v7.2d
-	FMOVQ 64(RSP), F7
-	WORD $0x4eeed4e7 // fsub v7.2d, v7.2d, v14.2d
-	FMOVQ 48(RSP), F14
-	WORD $0x4ee1d5ce // fsub v14.2d, v14.2d, v1.2d
-	FMOVQ 32(RSP), F1
-	WORD $0x4eefd421 // fsub v1.2d, v1.2d, v15.2d
-	FMOVQ 16(RSP), F15
-	WORD $0x4efad5ef // fsub v15.2d, v15.2d, v26.2d
-	WORD $0x6e77fd6b // fdiv v11.2d, v11.2d, v23.2d
-	WORD $0x6e7bfed6 // fdiv v22.2d, v22.2d, v27.2d
-	WORD $0x6e78fe94 // fdiv v20.2d, v20.2d, v24.2d
-	WORD $0x6e75ff9c // fdiv v28.2d, v28.2d, v21.2d
-	WORD $0x6e71fce7 // fdiv v7.2d, v7.2d, v17.2d
-	WORD $0x6e6cfdce // fdiv v14.2d, v14.2d, v12.2d
-	WORD $0x6e64fc21 // fdiv v1.2d, v1.2d, v4.2d
-	WORD $0x6e6dfdef // fdiv v15.2d, v15.2d, v13.2d
-	WORD $0x4e6bd673 // fadd v19.2d, v19.2d, v11.2d
-	WORD $0x4e76d54a // fadd v10.2d, v10.2d, v22.2d
-	WORD $0x4e74d652 // fadd v18.2d, v18.2d, v20.2d
-	WORD $0x4e7cd4c6 // fadd v6.2d, v6.2d, v28.2d
-	WORD $0x4e67d610 // fadd v16.2d, v16.2d, v7.2d
-	WORD $0x4e6ed508 // fadd v8.2d, v8.2d, v14.2d
-	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
-	WORD $0x4e6fd739 // fadd v25.2d, v25.2d, v15.2d
-	FMOVQ 208(RSP), F15
-	WORD $0x4e60cdf3 // fmla v19.2d, v15.2d, v0.2d
-	FMOVQ 224(RSP), F15
-	WORD $0x4e63cdea // fmla v10.2d, v15.2d, v3.2d
-	FMOVQ 240(RSP), F15
-	WORD $0x4e65cdf2 // fmla v18.2d, v15.2d, v5.2d
-	FMOVQ 256(RSP), F15
-	WORD $0x4e69cde6 // fmla v6.2d, v15.2d, v9.2d
-	FMOVQ 272(RSP), F15
-	FMOVQ 704(RSP), F9
-	WORD $0x4e69cdf0 // fmla v16.2d, v15.2d, v9.2d
-	FMOVQ 288(RSP), F15
-	FMOVQ 688(RSP), F9
-	WORD $0x4e69cde8 // fmla v8.2d, v15.2d, v9.2d
-	FMOVQ 304(RSP), F15
-	FMOVQ 672(RSP), F9
-	WORD $0x4e69cde2 // fmla v2.2d, v15.2d, v9.2d
-	FMOVQ 320(RSP), F15
-	FMOVQ 656(RSP), F9
-	WORD $0x4e69cdf9 // fmla v25.2d, v15.2d, v9.2d
-	FMOVQ 464(RSP), F15
-	WORD $0x4e73d5ef // fadd v15.2d, v15.2d, v19.2d
-	FMOVQ 480(RSP), F19
-	WORD $0x4e6ad673 // fadd v19.2d, v19.2d, v10.2d
-	FMOVQ 496(RSP), F10
-	WORD $0x4e72d54a // fadd v10.2d, v10.2d, v18.2d
-	FMOVQ 512(RSP), F18
-	WORD $0x4e66d652 // fadd v18.2d, v18.2d, v6.2d
+	FMOVQ 896(R15), F29
+	WORD $0x4e6ccf7d // fmla v29.2d, v27.2d, v12.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 896(R15), F29
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ F22, 576(RSP)
+	FMOVQ 0(R15), F22
+	FMOVQ F1, 592(RSP)
+	WORD $0x6e361c21 // eor v1.16b, v1.16b, v22.16b
+	FMOVQ F0, 608(RSP)
+	WORD $0x6e361c00 // eor v0.16b, v0.16b, v22.16b
+	FMOVQ F3, 624(RSP)
+	WORD $0x6e361c63 // eor v3.16b, v3.16b, v22.16b
+	FMOVQ F9, 640(RSP)
+	WORD $0x6e361d29 // eor v9.16b, v9.16b, v22.16b
+	FMOVQ F11, 656(RSP)
+	WORD $0x6e361d6b // eor v11.16b, v11.16b, v22.16b
+	FMOVQ F13, 672(RSP)
+	WORD $0x6e361dad // eor v13.16b, v13.16b, v22.16b
+	FMOVQ F15, 688(RSP)
+	WORD $0x6e361def // eor v15.16b, v15.16b, v22.16b
+	WORD $0x6e361e16 // eor v22.16b, v16.16b, v22.16b
+	WORD $0x4e79cd01 // fmla v1.2d, v8.2d, v25.2d
+	WORD $0x4e78ce40 // fmla v0.2d, v18.2d, v24.2d
+	WORD $0x4e64ce63 // fmla v3.2d, v19.2d, v4.2d
+	WORD $0x4e65ce89 // fmla v9.2d, v20.2d, v5.2d
+	WORD $0x4e71cf8b // fmla v11.2d, v28.2d, v17.2d
+	WORD $0x4e6ecead // fmla v13.2d, v21.2d, v14.2d
+	WORD $0x4e6ccf6f // fmla v15.2d, v27.2d, v12.2d
+	WORD $0x4e6accf6 // fmla v22.2d, v7.2d, v10.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ef7d75a // fsub v26.2d, v26.2d, v23.2d
+	FMOVQ 560(RSP), F23
+	FMOVQ 576(RSP), F6
+	WORD $0x4ee6d6f7 // fsub v23.2d, v23.2d, v6.2d
 	FMOVQ 528(RSP), F6
-	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
-	FMOVQ 544(RSP), F16
-	WORD $0x4e68d610 // fadd v16.2d, v16.2d, v8.2d
-	FMOVQ 560(RSP), F8
-	WORD $0x4e62d508 // fadd v8.2d, v8.2d, v2.2d
-	FMOVQ 640(RSP), F2
-	WORD $0x4e79d442 // fadd v2.2d, v2.2d, v25.2d
-	FMOVQ 624(RSP), F25
-	FMOVQ 960(R15), F9
-	WORD $0x4e69cf2f // fmla v15.2d, v25.2d, v9.2d
-	FMOVQ 608(RSP), F25
-	WORD $0x4e69cf33 // fmla v19.2d, v25.2d, v9.2d
-	FMOVQ 592(RSP), F25
-	WORD $0x4e69cf2a // fmla v10.2d, v25.2d, v9.2d
-	FMOVQ 576(RSP), F25
-	WORD $0x4e69cf32 // fmla v18.2d, v25.2d, v9.2d
-	FMOVQ 448(RSP), F25
-	WORD $0x4e69cf26 // fmla v6.2d, v25.2d, v9.2d
-	FMOVQ 432(RSP), F25
-	WORD $0x4e69cf30 // fmla v16.2d, v25.2d, v9.2d
-	FMOVQ 416(RSP), F25
-	WORD $0x4e69cf28 // fmla v8.2d, v25.2d, v9.2d
-	FMOVQ 400(RSP), F25
-	WORD $0x4e69cf22 // fmla v2.2d, v25.2d, v9.2d
-	FMOVQ 32(R15), F25
-	FMOVQ 0(R1), F9
-	WORD $0x6ef9e53d // fcmgt v29.2d, v9.2d, v25.2d
-	WORD $0x6ebd1f29 // bit v9.16b, v25.16b, v29.16b
-	FMOVQ 16(R1), F5
-	WORD $0x6ef9e4bd // fcmgt v29.2d, v5.2d, v25.2d
-	WORD $0x6ebd1f25 // bit v5.16b, v25.16b, v29.16b
-	FMOVQ 32(R1), F3
-	WORD $0x6ef9e47d // fcmgt v29.2d, v3.2d, v25.2d
-	WORD $0x6ebd1f23 // bit v3.16b, v25.16b, v29.16b
-	FMOVQ 48(R1), F0
-	WORD $0x6ef9e41d // fcmgt v29.2d, v0.2d, v25.2d
-	WORD $0x6ebd1f20 // bit v0.16b, v25.16b, v29.16b
-	FMOVQ 64(R1), F1
-	WORD $0x6ef9e43d // fcmgt v29.2d, v1.2d, v25.2d
-	WORD $0x6ebd1f21 // bit v1.16b, v25.16b, v29.16b
-	FMOVQ 80(R1), F14
-	WORD $0x6ef9e5dd // fcmgt v29.2d, v14.2d, v25.2d
-	WORD $0x6ebd1f2e // bit v14.16b, v25.16b, v29.16b
-	FMOVQ 96(R1), F7
-	WORD $0x6ef9e4fd // fcmgt v29.2d, v7.2d, v25.2d
-	WORD $0x6ebd1f27 // bit v7.16b, v25.16b, v29.16b
-	FMOVQ 112(R1), F28
-	WORD $0x6ef9e79d // fcmgt v29.2d, v28.2d, v25.2d
-	WORD $0x6efd1f99 // bif v25.16b, v28.16b, v29.16b
-	WORD $0x4eefd529 // fsub v9.2d, v9.2d, v15.2d
-	WORD $0x4ef3d4a5 // fsub v5.2d, v5.2d, v19.2d
-	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
-	WORD $0x4ef2d400 // fsub v0.2d, v0.2d, v18.2d
-	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
-	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
-	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
-	WORD $0x4ee2d739 // fsub v25.2d, v25.2d, v2.2d
-	FMOVQ F9, 0(R0)
-	FMOVQ F5, 16(R0)
-	FMOVQ F3, 32(R0)
-	FMOVQ F0, 48(R0)
-	FMOVQ F1, 64(R0)
-	FMOVQ F14, 80(R0)
-	FMOVQ F7, 96(R0)
-	FMOVQ F25, 112(R0)
+	FMOVQ 544(RSP), F7
+	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
+	FMOVQ 64(RSP), F7
+	FMOVQ 512(RSP), F10
+	WORD $0x4eead4e7 // fsub v7.2d, v7.2d, v10.2d
+	FMOVQ 48(RSP), F10
+	FMOVQ 496(RSP), F27
+	WORD $0x4efbd54a // fsub v10.2d, v10.2d, v27.2d
+	FMOVQ 32(RSP), F27
+	FMOVQ 480(RSP), F12
+	WORD $0x4eecd77b // fsub v27.2d, v27.2d, v12.2d
+	FMOVQ 16(RSP), F12
+	FMOVQ 464(RSP), F21
+	WORD $0x4ef5d58c // fsub v12.2d, v12.2d, v21.2d
+	FMOVQ 80(RSP), F21
+	WORD $0x6e75fc42 // fdiv v2.2d, v2.2d, v21.2d
+	FMOVQ 96(RSP), F21
+	WORD $0x6e75ff5a // fdiv v26.2d, v26.2d, v21.2d
+	FMOVQ 112(RSP), F21
+	WORD $0x6e75fef7 // fdiv v23.2d, v23.2d, v21.2d
+	FMOVQ 128(RSP), F21
+	WORD $0x6e75fcc6 // fdiv v6.2d, v6.2d, v21.2d
+	FMOVQ 144(RSP), F21
+	WORD $0x6e75fce7 // fdiv v7.2d, v7.2d, v21.2d
+	FMOVQ 160(RSP), F21
+	WORD $0x6e75fd4a // fdiv v10.2d, v10.2d, v21.2d
+	FMOVQ 176(RSP), F21
+	WORD $0x6e75ff7b // fdiv v27.2d, v27.2d, v21.2d
+	FMOVQ 448(RSP), F21
+	WORD $0x6e75fd8c // fdiv v12.2d, v12.2d, v21.2d
+	FMOVQ 304(RSP), F21
+	FMOVQ 944(R15), F14
+	WORD $0x4e2e1ebc // and v28.16b, v21.16b, v14.16b
+	FMOVQ 288(RSP), F17
+	WORD $0x4e2e1e34 // and v20.16b, v17.16b, v14.16b
+	FMOVQ 272(RSP), F5
+	WORD $0x4e2e1cb3 // and v19.16b, v5.16b, v14.16b
+	FMOVQ 256(RSP), F4
+	WORD $0x4e2e1c92 // and v18.16b, v4.16b, v14.16b
+	FMOVQ 240(RSP), F24
+	WORD $0x4e2e1f08 // and v8.16b, v24.16b, v14.16b
+	FMOVQ 224(RSP), F25
+	WORD $0x4e2e1f39 // and v25.16b, v25.16b, v14.16b
+	FMOVQ 208(RSP), F24
+	WORD $0x4e2e1f18 // and v24.16b, v24.16b, v14.16b
+	FMOVQ 192(RSP), F4
+	WORD $0x4e2e1c8e // and v14.16b, v4.16b, v14.16b
+	WORD $0x4e62d79c // fadd v28.2d, v28.2d, v2.2d
+	WORD $0x4e7ad694 // fadd v20.2d, v20.2d, v26.2d
+	WORD $0x4e77d673 // fadd v19.2d, v19.2d, v23.2d
+	WORD $0x4e66d652 // fadd v18.2d, v18.2d, v6.2d
+	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
+	WORD $0x4e6ad739 // fadd v25.2d, v25.2d, v10.2d
+	WORD $0x4e7bd718 // fadd v24.2d, v24.2d, v27.2d
+	WORD $0x4e6cd5ce // fadd v14.2d, v14.2d, v12.2d
+	FMOVQ 320(RSP), F12
+	WORD $0x4e61cd9c // fmla v28.2d, v12.2d, v1.2d
+	FMOVQ 336(RSP), F12
+	WORD $0x4e60cd94 // fmla v20.2d, v12.2d, v0.2d
+	FMOVQ 352(RSP), F12
+	WORD $0x4e63cd93 // fmla v19.2d, v12.2d, v3.2d
+	FMOVQ 368(RSP), F12
+	WORD $0x4e69cd92 // fmla v18.2d, v12.2d, v9.2d
+	FMOVQ 384(RSP), F12
+	WORD $0x4e6bcd88 // fmla v8.2d, v12.2d, v11.2d
+	FMOVQ 400(RSP), F12
+	WORD $0x4e6dcd99 // fmla v25.2d, v12.2d, v13.2d
+	FMOVQ 416(RSP), F12
+	WORD $0x4e6fcd98 // fmla v24.2d, v12.2d, v15.2d
+	FMOVQ 432(RSP), F12
+	WORD $0x4e76cd8e // fmla v14.2d, v12.2d, v22.2d
+	FMOVQ 592(RSP), F12
+	WORD $0x4e7cd58c // fadd v12.2d, v12.2d, v28.2d
+	FMOVQ 608(RSP), F28
+	WORD $0x4e74d79c // fadd v28.2d, v28.2d, v20.2d
+	FMOVQ 624(RSP), F20
+	WORD $0x4e73d694 // fadd v20.2d, v20.2d, v19.2d
+	FMOVQ 640(RSP), F19
+	WORD $0x4e72d673 // fadd v19.2d, v19.2d, v18.2d
+	FMOVQ 656(RSP), F18
+	WORD $0x4e68d652 // fadd v18.2d, v18.2d, v8.2d
+	FMOVQ 672(RSP), F8
+	WORD $0x4e79d508 // fadd v8.2d, v8.2d, v25.2d
+	FMOVQ 688(RSP), F25
+	WORD $0x4e78d739 // fadd v25.2d, v25.2d, v24.2d
+	WORD $0x4e6ed610 // fadd v16.2d, v16.2d, v14.2d
+	FMOVQ 960(R15), F14
+	WORD $0x4e2e1eb5 // and v21.16b, v21.16b, v14.16b
+	WORD $0x4e2e1e31 // and v17.16b, v17.16b, v14.16b
+	WORD $0x4e2e1ca5 // and v5.16b, v5.16b, v14.16b
+	FMOVQ 256(RSP), F24
+	WORD $0x4e2e1f18 // and v24.16b, v24.16b, v14.16b
+	FMOVQ 240(RSP), F22
+	WORD $0x4e2e1ed6 // and v22.16b, v22.16b, v14.16b
+	FMOVQ 224(RSP), F15
+	WORD $0x4e2e1def // and v15.16b, v15.16b, v14.16b
+	FMOVQ 208(RSP), F13
+	WORD $0x4e2e1dad // and v13.16b, v13.16b, v14.16b
+	WORD $0x4e2e1c84 // and v4.16b, v4.16b, v14.16b
+	WORD $0x4e6cd6b5 // fadd v21.2d, v21.2d, v12.2d
+	WORD $0x4e7cd631 // fadd v17.2d, v17.2d, v28.2d
+	WORD $0x4e74d4a5 // fadd v5.2d, v5.2d, v20.2d
+	WORD $0x4e73d718 // fadd v24.2d, v24.2d, v19.2d
+	WORD $0x4e72d6d6 // fadd v22.2d, v22.2d, v18.2d
+	WORD $0x4e68d5ef // fadd v15.2d, v15.2d, v8.2d
+	WORD $0x4e79d5ad // fadd v13.2d, v13.2d, v25.2d
+	WORD $0x4e70d484 // fadd v4.2d, v4.2d, v16.2d
+	FMOVQ 32(R15), F16
+	FMOVQ 0(R1), F25
+	WORD $0x6ef0e73d // fcmgt v29.2d, v25.2d, v16.2d
+	WORD $0x6ebd1e19 // bit v25.16b, v16.16b, v29.16b
+	FMOVQ 16(R1), F8
+	WORD $0x6ef0e51d // fcmgt v29.2d, v8.2d, v16.2d
+	WORD $0x6ebd1e08 // bit v8.16b, v16.16b, v29.16b
+	FMOVQ 32(R1), F18
+	WORD $0x6ef0e65d // fcmgt v29.2d, v18.2d, v16.2d
+	WORD $0x6ebd1e12 // bit v18.16b, v16.16b, v29.16b
+	FMOVQ 48(R1), F19
+	WORD $0x6ef0e67d // fcmgt v29.2d, v19.2d, v16.2d
+	WORD $0x6ebd1e13 // bit v19.16b, v16.16b, v29.16b
+	FMOVQ 64(R1), F20
+	WORD $0x6ef0e69d // fcmgt v29.2d, v20.2d, v16.2d
+	WORD $0x6ebd1e14 // bit v20.16b, v16.16b, v29.16b
+	FMOVQ 80(R1), F28
+	WORD $0x6ef0e79d // fcmgt v29.2d, v28.2d, v16.2d
+	WORD $0x6ebd1e1c // bit v28.16b, v16.16b, v29.16b
+	FMOVQ 96(R1), F12
+	WORD $0x6ef0e59d // fcmgt v29.2d, v12.2d, v16.2d
+	WORD $0x6ebd1e0c // bit v12.16b, v16.16b, v29.16b
+	FMOVQ 112(R1), F14
+	WORD $0x6ef0e5dd // fcmgt v29.2d, v14.2d, v16.2d
+	WORD $0x6efd1dd0 // bif v16.16b, v14.16b, v29.16b
+	WORD $0x4ef5d739 // fsub v25.2d, v25.2d, v21.2d
+	WORD $0x4ef1d508 // fsub v8.2d, v8.2d, v17.2d
+	WORD $0x4ee5d652 // fsub v18.2d, v18.2d, v5.2d
+	WORD $0x4ef8d673 // fsub v19.2d, v19.2d, v24.2d
+	WORD $0x4ef6d694 // fsub v20.2d, v20.2d, v22.2d
+	WORD $0x4eefd79c // fsub v28.2d, v28.2d, v15.2d
+	WORD $0x4eedd58c // fsub v12.2d, v12.2d, v13.2d
+	WORD $0x4ee4d610 // fsub v16.2d, v16.2d, v4.2d
+	FMOVQ F25, 0(R0)
+	FMOVQ F8, 16(R0)
+	FMOVQ F18, 32(R0)
+	FMOVQ F19, 48(R0)
+	FMOVQ F20, 64(R0)
+	FMOVQ F28, 80(R0)
+	FMOVQ F12, 96(R0)
+	FMOVQ F16, 112(R0)
 	ADD $128, R0
 	ADD $128, R1
 	ADD $16, R16
@@ -10394,109 +10504,101 @@ by2:
 	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
 	FMOVQ 464(R15), F8
 	WORD $0x6e68dcc5 // fmul v5.2d, v6.2d, v8.2d
-	WORD $0x6e68dce8 // fmul v8.2d, v7.2d, v8.2d
+	WORD $0x6e68dce2 // fmul v2.2d, v7.2d, v8.2d
 	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
-	WORD $0x4e619908 // frintm v8.2d, v8.2d
-	FMOVQ 480(R15), F2
-	WORD $0x4e62d4aa // fadd v10.2d, v5.2d, v2.2d
-	WORD $0x4e62d50b // fadd v11.2d, v8.2d, v2.2d
-	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4e619842 // frintm v2.2d, v2.2d
+	FMOVQ 480(R15), F10
+	WORD $0x4e6ad4ab // fadd v11.2d, v5.2d, v10.2d
+	WORD $0x4e6ad44c // fadd v12.2d, v2.2d, v10.2d
 	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
-	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
-	WORD $0x6e6bdc84 // fmul v4.2d, v4.2d, v11.2d
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x6e6bdd29 // fmul v9.2d, v9.2d, v11.2d
+	WORD $0x6e6cdc84 // fmul v4.2d, v4.2d, v12.2d
 	WORD $0x4ee5d4c6 // fsub v6.2d, v6.2d, v5.2d
-	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
-	WORD $0x4e62d4c6 // fadd v6.2d, v6.2d, v2.2d
-	WORD $0x4e62d4e7 // fadd v7.2d, v7.2d, v2.2d
+	WORD $0x4ee2d4e7 // fsub v7.2d, v7.2d, v2.2d
+	WORD $0x4e6ad4c6 // fadd v6.2d, v6.2d, v10.2d
+	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
 	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
 	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
 	WORD $0x6e66dd29 // fmul v9.2d, v9.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
 	FMOVQ 48(R15), F7
 	WORD $0x4e67d526 // fadd v6.2d, v9.2d, v7.2d
-	WORD $0x4e67d482 // fadd v2.2d, v4.2d, v7.2d
-	FMOVQ 736(R15), F8
-	WORD $0x4ee884c5 // add v5.2d, v6.2d, v8.2d
-	WORD $0x4ee88448 // add v8.2d, v2.2d, v8.2d
-	FMOVQ 752(R15), F11
-	WORD $0x4e2b1caa // and v10.16b, v5.16b, v11.16b
-	WORD $0x4e2b1d0b // and v11.16b, v8.16b, v11.16b
-	FMOVQ 768(R15), F12
-	WORD $0x4eec854a // add v10.2d, v10.2d, v12.2d
-	WORD $0x4eec856b // add v11.2d, v11.2d, v12.2d
-	WORD $0x4ee7d54a // fsub v10.2d, v10.2d, v7.2d
-	WORD $0x4ee7d56b // fsub v11.2d, v11.2d, v7.2d
-	FMOVQ 784(R15), F12
-	WORD $0x4e6cd54d // fadd v13.2d, v10.2d, v12.2d
-	WORD $0x4e6cd56c // fadd v12.2d, v11.2d, v12.2d
-	WORD $0x6e6dfd4d // fdiv v13.2d, v10.2d, v13.2d
-	WORD $0x6e6cfd6c // fdiv v12.2d, v11.2d, v12.2d
-	WORD $0x6e6dddae // fmul v14.2d, v13.2d, v13.2d
-	WORD $0x6e6cdd8f // fmul v15.2d, v12.2d, v12.2d
-	FMOVQ 800(R15), F16
-	FMOVQ 816(R15), F17
-	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
+	WORD $0x4e67d48a // fadd v10.2d, v4.2d, v7.2d
+	FMOVQ 1152(R15), F2
+	WORD $0x6e62e4c5 // fcmge v5.2d, v6.2d, v2.2d
+	WORD $0x6e62e542 // fcmge v2.2d, v10.2d, v2.2d
+	FMOVQ 1168(R15), F12
+	WORD $0x4e68cccc // fmla v12.2d, v6.2d, v8.2d
+	FMOVQ 1168(R15), F11
+	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
+	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
+	WORD $0x4ee7d547 // fsub v7.2d, v10.2d, v7.2d
+	WORD $0x6ee51d0c // bif v12.16b, v8.16b, v5.16b
+	WORD $0x6ee21ceb // bif v11.16b, v7.16b, v2.16b
+	FMOVQ 784(R15), F13
+	WORD $0x4e6dd58e // fadd v14.2d, v12.2d, v13.2d
+	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
+	WORD $0x6e6efd8e // fdiv v14.2d, v12.2d, v14.2d
+	WORD $0x6e6dfd6d // fdiv v13.2d, v11.2d, v13.2d
+	WORD $0x6e6eddcf // fmul v15.2d, v14.2d, v14.2d
+	WORD $0x6e6dddb0 // fmul v16.2d, v13.2d, v13.2d
+	FMOVQ 800(R15), F17
 	FMOVQ 816(R15), F18
-	WORD $0x4e6fce12 // fmla v18.2d, v16.2d, v15.2d
-	FMOVQ 832(R15), F16
-	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	WORD $0x4e6fce32 // fmla v18.2d, v17.2d, v15.2d
+	FMOVQ 816(R15), F19
+	WORD $0x4e70ce33 // fmla v19.2d, v17.2d, v16.2d
 	FMOVQ 832(R15), F17
 	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
-	FMOVQ 848(R15), F18
-	WORD $0x4e6ece12 // fmla v18.2d, v16.2d, v14.2d
-	FMOVQ 848(R15), F16
-	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
-	FMOVQ 864(R15), F17
-	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	FMOVQ 832(R15), F18
+	WORD $0x4e70ce72 // fmla v18.2d, v19.2d, v16.2d
+	FMOVQ 848(R15), F19
+	WORD $0x4e6fce33 // fmla v19.2d, v17.2d, v15.2d
+	FMOVQ 848(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
 	FMOVQ 864(R15), F18
-	WORD $0x4e6fce12 // fmla v18.2d, v16.2d, v15.2d
-	FMOVQ 880(R15), F16
-	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	FMOVQ 864(R15), F19
+	WORD $0x4e70ce33 // fmla v19.2d, v17.2d, v16.2d
 	FMOVQ 880(R15), F17
 	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
-	FMOVQ 896(R15), F18
-	WORD $0x4e6ece12 // fmla v18.2d, v16.2d, v14.2d
-	FMOVQ 896(R15), F16
-	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
-	WORD $0x6e211d51 // eor v17.16b, v10.16b, v1.16b
+	FMOVQ 880(R15), F18
+	WORD $0x4e70ce72 // fmla v18.2d, v19.2d, v16.2d
+	FMOVQ 896(R15), F19
+	WORD $0x4e6fce33 // fmla v19.2d, v17.2d, v15.2d
+	FMOVQ 896(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
+	WORD $0x6e211d92 // eor v18.16b, v12.16b, v1.16b
 	WORD $0x6e211d61 // eor v1.16b, v11.16b, v1.16b
-	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
-	WORD $0x4e6fce01 // fmla v1.2d, v16.2d, v15.2d
-	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
-	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
-	FMOVQ 96(R15), F16
-	WORD $0x4eb01ca5 // orr v5.16b, v5.16b, v16.16b
-	WORD $0x4eb01d08 // orr v8.16b, v8.16b, v16.16b
-	FMOVQ 912(R15), F16
-	WORD $0x4ef0d4a5 // fsub v5.2d, v5.2d, v16.2d
-	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	FMOVQ 944(R15), F16
-	WORD $0x6e70dcaf // fmul v15.2d, v5.2d, v16.2d
-	WORD $0x6e70dd10 // fmul v16.2d, v8.2d, v16.2d
-	WORD $0x4ee7d4d2 // fsub v18.2d, v6.2d, v7.2d
-	WORD $0x4ee7d447 // fsub v7.2d, v2.2d, v7.2d
-	WORD $0x4ef2d529 // fsub v9.2d, v9.2d, v18.2d
+	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	WORD $0x4e70ce21 // fmla v1.2d, v17.2d, v16.2d
+	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
 	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
 	WORD $0x6e66fd29 // fdiv v9.2d, v9.2d, v6.2d
-	WORD $0x6e62fc84 // fdiv v4.2d, v4.2d, v2.2d
-	WORD $0x4e69d5ef // fadd v15.2d, v15.2d, v9.2d
-	WORD $0x4e64d610 // fadd v16.2d, v16.2d, v4.2d
-	WORD $0x4e71cdaf // fmla v15.2d, v13.2d, v17.2d
-	WORD $0x4e61cd90 // fmla v16.2d, v12.2d, v1.2d
-	WORD $0x4e6fd54a // fadd v10.2d, v10.2d, v15.2d
-	WORD $0x4e70d56b // fadd v11.2d, v11.2d, v16.2d
-	FMOVQ 960(R15), F16
-	WORD $0x4e70ccaa // fmla v10.2d, v5.2d, v16.2d
-	WORD $0x4e70cd0b // fmla v11.2d, v8.2d, v16.2d
-	FMOVQ 32(R15), F8
-	WORD $0x6ee8e41d // fcmgt v29.2d, v0.2d, v8.2d
-	WORD $0x6ebd1d00 // bit v0.16b, v8.16b, v29.16b
-	WORD $0x6ee8e47d // fcmgt v29.2d, v3.2d, v8.2d
-	WORD $0x6efd1c68 // bif v8.16b, v3.16b, v29.16b
-	WORD $0x4eead400 // fsub v0.2d, v0.2d, v10.2d
-	WORD $0x4eebd508 // fsub v8.2d, v8.2d, v11.2d
+	WORD $0x6e6afc84 // fdiv v4.2d, v4.2d, v10.2d
+	FMOVQ 944(R15), F10
+	WORD $0x4e2a1ca6 // and v6.16b, v5.16b, v10.16b
+	WORD $0x4e2a1c4a // and v10.16b, v2.16b, v10.16b
+	WORD $0x4e69d4c6 // fadd v6.2d, v6.2d, v9.2d
+	WORD $0x4e64d54a // fadd v10.2d, v10.2d, v4.2d
+	WORD $0x4e72cdc6 // fmla v6.2d, v14.2d, v18.2d
+	WORD $0x4e61cdaa // fmla v10.2d, v13.2d, v1.2d
+	WORD $0x4e66d58c // fadd v12.2d, v12.2d, v6.2d
+	WORD $0x4e6ad56b // fadd v11.2d, v11.2d, v10.2d
+	FMOVQ 960(R15), F10
+	WORD $0x4e2a1ca5 // and v5.16b, v5.16b, v10.16b
+	WORD $0x4e2a1c42 // and v2.16b, v2.16b, v10.16b
+	WORD $0x4e6cd4a5 // fadd v5.2d, v5.2d, v12.2d
+	WORD $0x4e6bd442 // fadd v2.2d, v2.2d, v11.2d
+	FMOVQ 32(R15), F11
+	WORD $0x6eebe41d // fcmgt v29.2d, v0.2d, v11.2d
+	WORD $0x6ebd1d60 // bit v0.16b, v11.16b, v29.16b
+	WORD $0x6eebe47d // fcmgt v29.2d, v3.2d, v11.2d
+	WORD $0x6efd1c6b // bif v11.16b, v3.16b, v29.16b
+	WORD $0x4ee5d400 // fsub v0.2d, v0.2d, v5.2d
+	WORD $0x4ee2d56b // fsub v11.2d, v11.2d, v2.2d
 	FMOVQ F0, 0(R0)
-	FMOVQ F8, 16(R0)
+	FMOVQ F11, 16(R0)
 	ADD $32, R0
 	ADD $32, R1
 	ADD $4, R16
@@ -10514,96 +10616,90 @@ by2Test:
 	FMOVQ 464(R15), F7
 	FMOVQ 480(R15), F8
 	FMOVQ 48(R15), F9
-	FMOVQ 736(R15), F10
-	FMOVQ 752(R15), F11
-	FMOVQ 768(R15), F12
-	FMOVQ 784(R15), F13
-	FMOVQ 800(R15), F14
-	FMOVQ 96(R15), F15
-	FMOVQ 912(R15), F16
-	FMOVQ 944(R15), F17
-	FMOVQ 960(R15), F18
-	FMOVQ 32(R15), F19
+	FMOVQ 1152(R15), F10
+	FMOVQ 784(R15), F11
+	FMOVQ 800(R15), F12
+	FMOVQ 944(R15), F13
+	FMOVQ 960(R15), F14
+	FMOVQ 32(R15), F15
 	B by1Test
 by1:
-	FMOVQ 0(R1), F20
-	WORD $0x4ea01e95 // orr v21.16b, v20.16b, v0.16b
-	WORD $0x4e75f435 // fmax v21.2d, v1.2d, v21.2d
-	FMOVQ 256(R15), F22
-	WORD $0x4e62ceb6 // fmla v22.2d, v21.2d, v2.2d
-	WORD $0x4ee3d6d6 // fsub v22.2d, v22.2d, v3.2d
-	WORD $0x4ee4ced5 // fmls v21.2d, v22.2d, v4.2d
-	WORD $0x4ee5ced5 // fmls v21.2d, v22.2d, v5.2d
-	FMOVQ 320(R15), F23
-	WORD $0x4e75ccd7 // fmla v23.2d, v6.2d, v21.2d
-	FMOVQ 336(R15), F24
-	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
-	FMOVQ 352(R15), F23
-	WORD $0x4e75cf17 // fmla v23.2d, v24.2d, v21.2d
-	FMOVQ 368(R15), F24
-	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
-	FMOVQ 384(R15), F23
-	WORD $0x4e75cf17 // fmla v23.2d, v24.2d, v21.2d
-	FMOVQ 400(R15), F24
-	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
-	FMOVQ 416(R15), F23
-	WORD $0x4e75cf17 // fmla v23.2d, v24.2d, v21.2d
-	FMOVQ 432(R15), F24
-	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
-	FMOVQ 448(R15), F23
-	WORD $0x4e75cf17 // fmla v23.2d, v24.2d, v21.2d
-	FMOVQ 464(R15), F24
-	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
-	FMOVQ 48(R15), F23
-	WORD $0x4e75cf17 // fmla v23.2d, v24.2d, v21.2d
-	FMOVQ 48(R15), F24
-	WORD $0x4e75cef8 // fmla v24.2d, v23.2d, v21.2d
-	WORD $0x6e67ded7 // fmul v23.2d, v22.2d, v7.2d
-	WORD $0x4e619af7 // frintm v23.2d, v23.2d
-	WORD $0x4e68d6f5 // fadd v21.2d, v23.2d, v8.2d
-	WORD $0x4f7456b5 // shl v21.2d, v21.2d, #52
-	WORD $0x6e75df18 // fmul v24.2d, v24.2d, v21.2d
-	WORD $0x4ef7d6d6 // fsub v22.2d, v22.2d, v23.2d
-	WORD $0x4e68d6d6 // fadd v22.2d, v22.2d, v8.2d
-	WORD $0x4f7456d6 // shl v22.2d, v22.2d, #52
-	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
-	WORD $0x4e69d716 // fadd v22.2d, v24.2d, v9.2d
-	WORD $0x4eea86d7 // add v23.2d, v22.2d, v10.2d
-	WORD $0x4e2b1ef5 // and v21.16b, v23.16b, v11.16b
-	WORD $0x4eec86b5 // add v21.2d, v21.2d, v12.2d
-	WORD $0x4ee9d6b5 // fsub v21.2d, v21.2d, v9.2d
-	WORD $0x4e6dd6b9 // fadd v25.2d, v21.2d, v13.2d
-	WORD $0x6e79feb9 // fdiv v25.2d, v21.2d, v25.2d
-	WORD $0x6e79df3a // fmul v26.2d, v25.2d, v25.2d
-	FMOVQ 816(R15), F27
-	WORD $0x4e7acddb // fmla v27.2d, v14.2d, v26.2d
-	FMOVQ 832(R15), F28
-	WORD $0x4e7acf7c // fmla v28.2d, v27.2d, v26.2d
-	FMOVQ 848(R15), F27
-	WORD $0x4e7acf9b // fmla v27.2d, v28.2d, v26.2d
-	FMOVQ 864(R15), F28
-	WORD $0x4e7acf7c // fmla v28.2d, v27.2d, v26.2d
-	FMOVQ 880(R15), F27
-	WORD $0x4e7acf9b // fmla v27.2d, v28.2d, v26.2d
-	FMOVQ 896(R15), F28
-	WORD $0x4e7acf7c // fmla v28.2d, v27.2d, v26.2d
-	WORD $0x6e201ebb // eor v27.16b, v21.16b, v0.16b
-	WORD $0x4e7acf9b // fmla v27.2d, v28.2d, v26.2d
-	WORD $0x6f4c06f7 // ushr v23.2d, v23.2d, #52
-	WORD $0x4eaf1ef7 // orr v23.16b, v23.16b, v15.16b
-	WORD $0x4ef0d6f7 // fsub v23.2d, v23.2d, v16.2d
-	WORD $0x6e71defc // fmul v28.2d, v23.2d, v17.2d
-	WORD $0x4ee9d6da // fsub v26.2d, v22.2d, v9.2d
-	WORD $0x4efad718 // fsub v24.2d, v24.2d, v26.2d
-	WORD $0x6e76ff18 // fdiv v24.2d, v24.2d, v22.2d
-	WORD $0x4e78d79c // fadd v28.2d, v28.2d, v24.2d
-	WORD $0x4e7bcf3c // fmla v28.2d, v25.2d, v27.2d
-	WORD $0x4e7cd6b5 // fadd v21.2d, v21.2d, v28.2d
-	WORD $0x4e72cef5 // fmla v21.2d, v23.2d, v18.2d
-	WORD $0x6ef3e69d // fcmgt v29.2d, v20.2d, v19.2d
-	WORD $0x6ebd1e74 // bit v20.16b, v19.16b, v29.16b
+	FMOVQ 0(R1), F16
+	WORD $0x4ea01e11 // orr v17.16b, v16.16b, v0.16b
+	WORD $0x4e71f431 // fmax v17.2d, v1.2d, v17.2d
+	FMOVQ 256(R15), F18
+	WORD $0x4e62ce32 // fmla v18.2d, v17.2d, v2.2d
+	WORD $0x4ee3d652 // fsub v18.2d, v18.2d, v3.2d
+	WORD $0x4ee4ce51 // fmls v17.2d, v18.2d, v4.2d
+	WORD $0x4ee5ce51 // fmls v17.2d, v18.2d, v5.2d
+	FMOVQ 320(R15), F19
+	WORD $0x4e71ccd3 // fmla v19.2d, v6.2d, v17.2d
+	FMOVQ 336(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 352(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 368(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 384(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 400(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 416(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 432(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 448(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 464(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	FMOVQ 48(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 48(R15), F20
+	WORD $0x4e71ce74 // fmla v20.2d, v19.2d, v17.2d
+	WORD $0x6e67de53 // fmul v19.2d, v18.2d, v7.2d
+	WORD $0x4e619a73 // frintm v19.2d, v19.2d
+	WORD $0x4e68d671 // fadd v17.2d, v19.2d, v8.2d
+	WORD $0x4f745631 // shl v17.2d, v17.2d, #52
+	WORD $0x6e71de94 // fmul v20.2d, v20.2d, v17.2d
+	WORD $0x4ef3d652 // fsub v18.2d, v18.2d, v19.2d
+	WORD $0x4e68d652 // fadd v18.2d, v18.2d, v8.2d
+	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
+	WORD $0x6e72de94 // fmul v20.2d, v20.2d, v18.2d
+	WORD $0x4e69d692 // fadd v18.2d, v20.2d, v9.2d
+	WORD $0x6e6ae653 // fcmge v19.2d, v18.2d, v10.2d
+	FMOVQ 1168(R15), F17
+	WORD $0x4e67ce51 // fmla v17.2d, v18.2d, v7.2d
+	WORD $0x4ee9d655 // fsub v21.2d, v18.2d, v9.2d
+	WORD $0x6ef31eb1 // bif v17.16b, v21.16b, v19.16b
+	WORD $0x4e6bd636 // fadd v22.2d, v17.2d, v11.2d
+	WORD $0x6e76fe36 // fdiv v22.2d, v17.2d, v22.2d
+	WORD $0x6e76ded7 // fmul v23.2d, v22.2d, v22.2d
+	FMOVQ 816(R15), F24
+	WORD $0x4e77cd98 // fmla v24.2d, v12.2d, v23.2d
+	FMOVQ 832(R15), F25
+	WORD $0x4e77cf19 // fmla v25.2d, v24.2d, v23.2d
+	FMOVQ 848(R15), F24
+	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
+	FMOVQ 864(R15), F25
+	WORD $0x4e77cf19 // fmla v25.2d, v24.2d, v23.2d
+	FMOVQ 880(R15), F24
+	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
+	FMOVQ 896(R15), F25
+	WORD $0x4e77cf19 // fmla v25.2d, v24.2d, v23.2d
+	WORD $0x6e201e38 // eor v24.16b, v17.16b, v0.16b
+	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
 	WORD $0x4ef5d694 // fsub v20.2d, v20.2d, v21.2d
-	FMOVQ F20, 0(R0)
+	WORD $0x6e72fe94 // fdiv v20.2d, v20.2d, v18.2d
+	WORD $0x4e2d1e72 // and v18.16b, v19.16b, v13.16b
+	WORD $0x4e74d652 // fadd v18.2d, v18.2d, v20.2d
+	WORD $0x4e78ced2 // fmla v18.2d, v22.2d, v24.2d
+	WORD $0x4e72d631 // fadd v17.2d, v17.2d, v18.2d
+	WORD $0x4e2e1e73 // and v19.16b, v19.16b, v14.16b
+	WORD $0x4e71d673 // fadd v19.2d, v19.2d, v17.2d
+	WORD $0x6eefe61d // fcmgt v29.2d, v16.2d, v15.2d
+	WORD $0x6ebd1df0 // bit v16.16b, v15.16b, v29.16b
+	WORD $0x4ef3d610 // fsub v16.2d, v16.2d, v19.2d
+	FMOVQ F16, 0(R0)
 	ADD $16, R0
 	ADD $16, R1
 	ADD $2, R16
@@ -10615,7 +10711,7 @@ by1Test:
 	RET
 
 // func addLogLogisticNEON(dst *float64, total *float64, x *float64, sign float64, length int, from int) (done int)
-TEXT ·addLogLogisticNEON(SB), $920-56
+TEXT ·addLogLogisticNEON(SB), $1016-56
 	MOVD $constants<>(SB), R15
 	MOVD from+40(FP), R16
 	MOVD length+32(FP), R17
@@ -10980,7 +11076,7 @@ by8:
 	WORD $0x6e70dec8 // fmul v8.2d, v22.2d, v16.2d
 	WORD $0x6e70dee6 // fmul v6.2d, v23.2d, v16.2d
 	WORD $0x6e70df04 // fmul v4.2d, v24.2d, v16.2d
-	WORD $0x6e70df30 // fmul v16.2d, v25.2d, v16.2d
+	WORD $0x6e70df27 // fmul v7.2d, v25.2d, v16.2d
 	WORD $0x4e619a31 // frintm v17.2d, v17.2d
 	WORD $0x4e6199ce // frintm v14.2d, v14.2d
 	WORD $0x4e61998c // frintm v12.2d, v12.2d
@@ -10988,35 +11084,35 @@ by8:
 	WORD $0x4e619908 // frintm v8.2d, v8.2d
 	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
 	WORD $0x4e619884 // frintm v4.2d, v4.2d
-	WORD $0x4e619a10 // frintm v16.2d, v16.2d
-	FMOVQ 480(R15), F7
-	WORD $0x4e67d625 // fadd v5.2d, v17.2d, v7.2d
-	WORD $0x4e67d5c3 // fadd v3.2d, v14.2d, v7.2d
-	WORD $0x4e67d580 // fadd v0.2d, v12.2d, v7.2d
-	WORD $0x4e67d541 // fadd v1.2d, v10.2d, v7.2d
+	WORD $0x4e6198e7 // frintm v7.2d, v7.2d
+	FMOVQ 480(R15), F5
+	WORD $0x4e65d623 // fadd v3.2d, v17.2d, v5.2d
+	WORD $0x4e65d5c0 // fadd v0.2d, v14.2d, v5.2d
+	WORD $0x4e65d581 // fadd v1.2d, v12.2d, v5.2d
+	WORD $0x4e65d550 // fadd v16.2d, v10.2d, v5.2d
 	FMOVQ F25, 16(RSP)
-	WORD $0x4e67d519 // fadd v25.2d, v8.2d, v7.2d
+	WORD $0x4e65d519 // fadd v25.2d, v8.2d, v5.2d
 	FMOVQ F24, 32(RSP)
-	WORD $0x4e67d4d8 // fadd v24.2d, v6.2d, v7.2d
+	WORD $0x4e65d4d8 // fadd v24.2d, v6.2d, v5.2d
 	FMOVQ F4, 48(RSP)
-	WORD $0x4e67d484 // fadd v4.2d, v4.2d, v7.2d
-	WORD $0x4e67d607 // fadd v7.2d, v16.2d, v7.2d
-	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
 	WORD $0x4f745463 // shl v3.2d, v3.2d, #52
 	WORD $0x4f745400 // shl v0.2d, v0.2d, #52
 	WORD $0x4f745421 // shl v1.2d, v1.2d, #52
+	WORD $0x4f745610 // shl v16.2d, v16.2d, #52
 	WORD $0x4f745739 // shl v25.2d, v25.2d, #52
 	WORD $0x4f745718 // shl v24.2d, v24.2d, #52
 	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
-	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
-	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
-	WORD $0x6e63df5a // fmul v26.2d, v26.2d, v3.2d
-	WORD $0x6e60df7b // fmul v27.2d, v27.2d, v0.2d
-	WORD $0x6e61df9c // fmul v28.2d, v28.2d, v1.2d
+	WORD $0x4f7454a5 // shl v5.2d, v5.2d, #52
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	WORD $0x6e60df5a // fmul v26.2d, v26.2d, v0.2d
+	WORD $0x6e61df7b // fmul v27.2d, v27.2d, v1.2d
+	WORD $0x6e70df9c // fmul v28.2d, v28.2d, v16.2d
 	WORD $0x6e79ddef // fmul v15.2d, v15.2d, v25.2d
 	WORD $0x6e78ddad // fmul v13.2d, v13.2d, v24.2d
 	WORD $0x6e64dd6b // fmul v11.2d, v11.2d, v4.2d
-	WORD $0x6e67dd29 // fmul v9.2d, v9.2d, v7.2d
+	WORD $0x6e65dd29 // fmul v9.2d, v9.2d, v5.2d
 	WORD $0x4ef1d652 // fsub v18.2d, v18.2d, v17.2d
 	WORD $0x4eeed673 // fsub v19.2d, v19.2d, v14.2d
 	WORD $0x4eecd694 // fsub v20.2d, v20.2d, v12.2d
@@ -11027,16 +11123,16 @@ by8:
 	FMOVQ 48(RSP), F8
 	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
 	FMOVQ 16(RSP), F8
-	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	FMOVQ 480(R15), F16
-	WORD $0x4e70d652 // fadd v18.2d, v18.2d, v16.2d
-	WORD $0x4e70d673 // fadd v19.2d, v19.2d, v16.2d
-	WORD $0x4e70d694 // fadd v20.2d, v20.2d, v16.2d
-	WORD $0x4e70d6b5 // fadd v21.2d, v21.2d, v16.2d
-	WORD $0x4e70d6d6 // fadd v22.2d, v22.2d, v16.2d
-	WORD $0x4e70d6f7 // fadd v23.2d, v23.2d, v16.2d
-	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
-	WORD $0x4e70d508 // fadd v8.2d, v8.2d, v16.2d
+	WORD $0x4ee7d508 // fsub v8.2d, v8.2d, v7.2d
+	FMOVQ 480(R15), F7
+	WORD $0x4e67d652 // fadd v18.2d, v18.2d, v7.2d
+	WORD $0x4e67d673 // fadd v19.2d, v19.2d, v7.2d
+	WORD $0x4e67d694 // fadd v20.2d, v20.2d, v7.2d
+	WORD $0x4e67d6b5 // fadd v21.2d, v21.2d, v7.2d
+	WORD $0x4e67d6d6 // fadd v22.2d, v22.2d, v7.2d
+	WORD $0x4e67d6f7 // fadd v23.2d, v23.2d, v7.2d
+	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
+	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
 	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
 	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
 	WORD $0x4f745694 // shl v20.2d, v20.2d, #52
@@ -11061,478 +11157,453 @@ by8:
 	WORD $0x4e68d5f4 // fadd v20.2d, v15.2d, v8.2d
 	WORD $0x4e68d5b3 // fadd v19.2d, v13.2d, v8.2d
 	WORD $0x4e68d572 // fadd v18.2d, v11.2d, v8.2d
-	WORD $0x4e68d530 // fadd v16.2d, v9.2d, v8.2d
-	FMOVQ 736(R15), F10
-	WORD $0x4eea84cc // add v12.2d, v6.2d, v10.2d
-	WORD $0x4eea86ee // add v14.2d, v23.2d, v10.2d
-	WORD $0x4eea86d1 // add v17.2d, v22.2d, v10.2d
-	WORD $0x4eea86a7 // add v7.2d, v21.2d, v10.2d
-	WORD $0x4eea8684 // add v4.2d, v20.2d, v10.2d
-	WORD $0x4eea8678 // add v24.2d, v19.2d, v10.2d
-	WORD $0x4eea8659 // add v25.2d, v18.2d, v10.2d
-	WORD $0x4eea860a // add v10.2d, v16.2d, v10.2d
-	FMOVQ 752(R15), F1
-	WORD $0x4e211d80 // and v0.16b, v12.16b, v1.16b
-	WORD $0x4e211dc3 // and v3.16b, v14.16b, v1.16b
-	WORD $0x4e211e25 // and v5.16b, v17.16b, v1.16b
+	WORD $0x4e68d527 // fadd v7.2d, v9.2d, v8.2d
+	FMOVQ 1152(R15), F10
+	WORD $0x6e6ae4cc // fcmge v12.2d, v6.2d, v10.2d
+	WORD $0x6e6ae6ee // fcmge v14.2d, v23.2d, v10.2d
+	WORD $0x6e6ae6d1 // fcmge v17.2d, v22.2d, v10.2d
+	WORD $0x6e6ae6a5 // fcmge v5.2d, v21.2d, v10.2d
+	WORD $0x6e6ae684 // fcmge v4.2d, v20.2d, v10.2d
+	WORD $0x6e6ae678 // fcmge v24.2d, v19.2d, v10.2d
+	WORD $0x6e6ae659 // fcmge v25.2d, v18.2d, v10.2d
+	WORD $0x6e6ae4ea // fcmge v10.2d, v7.2d, v10.2d
+	FMOVQ 464(R15), F16
+	FMOVQ 1168(R15), F1
+	WORD $0x4e70ccc1 // fmla v1.2d, v6.2d, v16.2d
+	FMOVQ 1168(R15), F0
+	WORD $0x4e70cee0 // fmla v0.2d, v23.2d, v16.2d
+	FMOVQ 1168(R15), F3
+	WORD $0x4e70cec3 // fmla v3.2d, v22.2d, v16.2d
 	FMOVQ F9, 16(RSP)
-	WORD $0x4e211ce9 // and v9.16b, v7.16b, v1.16b
+	FMOVQ 1168(R15), F9
+	WORD $0x4e70cea9 // fmla v9.2d, v21.2d, v16.2d
 	FMOVQ F11, 32(RSP)
-	WORD $0x4e211c8b // and v11.16b, v4.16b, v1.16b
+	FMOVQ 1168(R15), F11
+	WORD $0x4e70ce8b // fmla v11.2d, v20.2d, v16.2d
 	FMOVQ F13, 48(RSP)
-	WORD $0x4e211f0d // and v13.16b, v24.16b, v1.16b
+	FMOVQ 1168(R15), F13
+	WORD $0x4e70ce6d // fmla v13.2d, v19.2d, v16.2d
 	FMOVQ F15, 64(RSP)
-	WORD $0x4e211f2f // and v15.16b, v25.16b, v1.16b
-	WORD $0x4e211d41 // and v1.16b, v10.16b, v1.16b
-	FMOVQ F28, 80(RSP)
-	FMOVQ 768(R15), F28
-	WORD $0x4efc8400 // add v0.2d, v0.2d, v28.2d
-	WORD $0x4efc8463 // add v3.2d, v3.2d, v28.2d
-	WORD $0x4efc84a5 // add v5.2d, v5.2d, v28.2d
-	WORD $0x4efc8529 // add v9.2d, v9.2d, v28.2d
-	WORD $0x4efc856b // add v11.2d, v11.2d, v28.2d
-	WORD $0x4efc85ad // add v13.2d, v13.2d, v28.2d
-	WORD $0x4efc85ef // add v15.2d, v15.2d, v28.2d
-	WORD $0x4efc8421 // add v1.2d, v1.2d, v28.2d
-	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
-	WORD $0x4ee8d463 // fsub v3.2d, v3.2d, v8.2d
-	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
-	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
-	WORD $0x4ee8d56b // fsub v11.2d, v11.2d, v8.2d
-	WORD $0x4ee8d5ad // fsub v13.2d, v13.2d, v8.2d
-	WORD $0x4ee8d5ef // fsub v15.2d, v15.2d, v8.2d
-	WORD $0x4ee8d421 // fsub v1.2d, v1.2d, v8.2d
-	FMOVQ 784(R15), F28
-	FMOVQ F27, 96(RSP)
-	WORD $0x4e7cd41b // fadd v27.2d, v0.2d, v28.2d
-	FMOVQ F26, 112(RSP)
-	WORD $0x4e7cd47a // fadd v26.2d, v3.2d, v28.2d
-	FMOVQ F2, 128(RSP)
-	WORD $0x4e7cd4a2 // fadd v2.2d, v5.2d, v28.2d
-	FMOVQ F16, 144(RSP)
-	WORD $0x4e7cd530 // fadd v16.2d, v9.2d, v28.2d
-	FMOVQ F18, 160(RSP)
-	WORD $0x4e7cd572 // fadd v18.2d, v11.2d, v28.2d
-	FMOVQ F19, 176(RSP)
-	WORD $0x4e7cd5b3 // fadd v19.2d, v13.2d, v28.2d
-	FMOVQ F20, 192(RSP)
-	WORD $0x4e7cd5f4 // fadd v20.2d, v15.2d, v28.2d
-	WORD $0x4e7cd43c // fadd v28.2d, v1.2d, v28.2d
-	WORD $0x6e7bfc1b // fdiv v27.2d, v0.2d, v27.2d
-	WORD $0x6e7afc7a // fdiv v26.2d, v3.2d, v26.2d
-	WORD $0x6e62fca2 // fdiv v2.2d, v5.2d, v2.2d
-	WORD $0x6e70fd30 // fdiv v16.2d, v9.2d, v16.2d
-	WORD $0x6e72fd72 // fdiv v18.2d, v11.2d, v18.2d
-	WORD $0x6e73fdb3 // fdiv v19.2d, v13.2d, v19.2d
-	WORD $0x6e74fdf4 // fdiv v20.2d, v15.2d, v20.2d
-	WORD $0x6e7cfc3c // fdiv v28.2d, v1.2d, v28.2d
-	FMOVQ F27, 208(RSP)
-	WORD $0x6e7bdf7b // fmul v27.2d, v27.2d, v27.2d
-	FMOVQ F26, 224(RSP)
-	WORD $0x6e7adf5a // fmul v26.2d, v26.2d, v26.2d
-	FMOVQ F2, 240(RSP)
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	FMOVQ F16, 256(RSP)
-	WORD $0x6e70de10 // fmul v16.2d, v16.2d, v16.2d
-	FMOVQ F18, 272(RSP)
-	WORD $0x6e72de52 // fmul v18.2d, v18.2d, v18.2d
-	FMOVQ F19, 288(RSP)
-	WORD $0x6e73de73 // fmul v19.2d, v19.2d, v19.2d
-	FMOVQ F20, 304(RSP)
-	WORD $0x6e74de94 // fmul v20.2d, v20.2d, v20.2d
-	FMOVQ F28, 320(RSP)
-	WORD $0x6e7cdf9c // fmul v28.2d, v28.2d, v28.2d
-	FMOVQ F21, 336(RSP)
-	FMOVQ 800(R15), F21
-	FMOVQ F22, 352(RSP)
-	FMOVQ 816(R15), F22
-	WORD $0x4e7bceb6 // fmla v22.2d, v21.2d, v27.2d
-	FMOVQ F23, 368(RSP)
-	FMOVQ 816(R15), F23
-	WORD $0x4e7aceb7 // fmla v23.2d, v21.2d, v26.2d
+	FMOVQ 1168(R15), F15
+	WORD $0x4e70ce4f // fmla v15.2d, v18.2d, v16.2d
+	FMOVQ 1168(R15), F29
+	WORD $0x4e70ccfd // fmla v29.2d, v7.2d, v16.2d
+	WORD $0x4ebd1fb0 // orr v16.16b, v29.16b, v29.16b
+	FMOVQ F6, 80(RSP)
+	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
+	FMOVQ F23, 96(RSP)
+	WORD $0x4ee8d6f7 // fsub v23.2d, v23.2d, v8.2d
+	FMOVQ F22, 112(RSP)
+	WORD $0x4ee8d6d6 // fsub v22.2d, v22.2d, v8.2d
+	FMOVQ F21, 128(RSP)
+	WORD $0x4ee8d6b5 // fsub v21.2d, v21.2d, v8.2d
+	FMOVQ F20, 144(RSP)
+	WORD $0x4ee8d694 // fsub v20.2d, v20.2d, v8.2d
+	FMOVQ F19, 160(RSP)
+	WORD $0x4ee8d673 // fsub v19.2d, v19.2d, v8.2d
+	FMOVQ F18, 176(RSP)
+	WORD $0x4ee8d652 // fsub v18.2d, v18.2d, v8.2d
+	WORD $0x4ee8d4e8 // fsub v8.2d, v7.2d, v8.2d
+	WORD $0x6eec1cc1 // bif v1.16b, v6.16b, v12.16b
+	WORD $0x6eee1ee0 // bif v0.16b, v23.16b, v14.16b
+	WORD $0x6ef11ec3 // bif v3.16b, v22.16b, v17.16b
+	WORD $0x6ee51ea9 // bif v9.16b, v21.16b, v5.16b
+	WORD $0x6ee41e8b // bif v11.16b, v20.16b, v4.16b
+	WORD $0x6ef81e6d // bif v13.16b, v19.16b, v24.16b
+	WORD $0x6ef91e4f // bif v15.16b, v18.16b, v25.16b
+	WORD $0x6eea1d10 // bif v16.16b, v8.16b, v10.16b
+	FMOVQ F10, 192(RSP)
+	FMOVQ 784(R15), F10
+	FMOVQ F25, 208(RSP)
+	WORD $0x4e6ad439 // fadd v25.2d, v1.2d, v10.2d
+	FMOVQ F24, 224(RSP)
+	WORD $0x4e6ad418 // fadd v24.2d, v0.2d, v10.2d
+	FMOVQ F4, 240(RSP)
+	WORD $0x4e6ad464 // fadd v4.2d, v3.2d, v10.2d
+	FMOVQ F5, 256(RSP)
+	WORD $0x4e6ad525 // fadd v5.2d, v9.2d, v10.2d
+	FMOVQ F17, 272(RSP)
+	WORD $0x4e6ad571 // fadd v17.2d, v11.2d, v10.2d
+	FMOVQ F14, 288(RSP)
+	WORD $0x4e6ad5ae // fadd v14.2d, v13.2d, v10.2d
+	FMOVQ F12, 304(RSP)
+	WORD $0x4e6ad5ec // fadd v12.2d, v15.2d, v10.2d
+	WORD $0x4e6ad60a // fadd v10.2d, v16.2d, v10.2d
+	WORD $0x6e79fc39 // fdiv v25.2d, v1.2d, v25.2d
+	WORD $0x6e78fc18 // fdiv v24.2d, v0.2d, v24.2d
+	WORD $0x6e64fc64 // fdiv v4.2d, v3.2d, v4.2d
+	WORD $0x6e65fd25 // fdiv v5.2d, v9.2d, v5.2d
+	WORD $0x6e71fd71 // fdiv v17.2d, v11.2d, v17.2d
+	WORD $0x6e6efdae // fdiv v14.2d, v13.2d, v14.2d
+	WORD $0x6e6cfdec // fdiv v12.2d, v15.2d, v12.2d
+	WORD $0x6e6afe0a // fdiv v10.2d, v16.2d, v10.2d
+	FMOVQ F25, 320(RSP)
+	WORD $0x6e79df39 // fmul v25.2d, v25.2d, v25.2d
+	FMOVQ F24, 336(RSP)
+	WORD $0x6e78df18 // fmul v24.2d, v24.2d, v24.2d
+	FMOVQ F4, 352(RSP)
+	WORD $0x6e64dc84 // fmul v4.2d, v4.2d, v4.2d
+	FMOVQ F5, 368(RSP)
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	FMOVQ F17, 384(RSP)
+	WORD $0x6e71de31 // fmul v17.2d, v17.2d, v17.2d
+	FMOVQ F14, 400(RSP)
+	WORD $0x6e6eddce // fmul v14.2d, v14.2d, v14.2d
+	FMOVQ F12, 416(RSP)
+	WORD $0x6e6cdd8c // fmul v12.2d, v12.2d, v12.2d
+	FMOVQ F10, 432(RSP)
+	WORD $0x6e6add4a // fmul v10.2d, v10.2d, v10.2d
+	FMOVQ F7, 448(RSP)
+	FMOVQ 800(R15), F7
+	FMOVQ F8, 464(RSP)
 	FMOVQ 816(R15), F8
-	WORD $0x4e62cea8 // fmla v8.2d, v21.2d, v2.2d
-	FMOVQ F6, 384(RSP)
-	FMOVQ 816(R15), F6
-	WORD $0x4e70cea6 // fmla v6.2d, v21.2d, v16.2d
-	FMOVQ F10, 400(RSP)
-	FMOVQ 816(R15), F10
-	WORD $0x4e72ceaa // fmla v10.2d, v21.2d, v18.2d
-	FMOVQ F25, 416(RSP)
-	FMOVQ 816(R15), F25
-	WORD $0x4e73ceb9 // fmla v25.2d, v21.2d, v19.2d
-	FMOVQ F24, 432(RSP)
-	FMOVQ 816(R15), F24
-	WORD $0x4e74ceb8 // fmla v24.2d, v21.2d, v20.2d
+	WORD $0x4e79cce8 // fmla v8.2d, v7.2d, v25.2d
+	FMOVQ F18, 480(RSP)
+	FMOVQ 816(R15), F18
+	WORD $0x4e78ccf2 // fmla v18.2d, v7.2d, v24.2d
+	FMOVQ F19, 496(RSP)
+	FMOVQ 816(R15), F19
+	WORD $0x4e64ccf3 // fmla v19.2d, v7.2d, v4.2d
+	FMOVQ F20, 512(RSP)
+	FMOVQ 816(R15), F20
+	WORD $0x4e65ccf4 // fmla v20.2d, v7.2d, v5.2d
+	FMOVQ F28, 528(RSP)
+	FMOVQ 816(R15), F28
+	WORD $0x4e71ccfc // fmla v28.2d, v7.2d, v17.2d
+	FMOVQ F21, 544(RSP)
+	FMOVQ 816(R15), F21
+	WORD $0x4e6eccf5 // fmla v21.2d, v7.2d, v14.2d
+	FMOVQ F27, 560(RSP)
+	FMOVQ 816(R15), F27
+	WORD $0x4e6cccfb // fmla v27.2d, v7.2d, v12.2d
 	FMOVQ 816(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 832(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e78ce5d // fmla v29.2d, v18.2d, v24.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e71cf9d // fmla v29.2d, v28.2d, v17.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4e6ecebd // fmla v29.2d, v21.2d, v14.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6ccf7d // fmla v29.2d, v27.2d, v12.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 832(R15), F29
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 848(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e78ce5d // fmla v29.2d, v18.2d, v24.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e71cf9d // fmla v29.2d, v28.2d, v17.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4e6ecebd // fmla v29.2d, v21.2d, v14.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6ccf7d // fmla v29.2d, v27.2d, v12.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 848(R15), F29
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 864(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e78ce5d // fmla v29.2d, v18.2d, v24.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e71cf9d // fmla v29.2d, v28.2d, v17.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4e6ecebd // fmla v29.2d, v21.2d, v14.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e6ccf7d // fmla v29.2d, v27.2d, v12.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 864(R15), F29
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 880(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e78ce5d // fmla v29.2d, v18.2d, v24.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e71cf9d // fmla v29.2d, v28.2d, v17.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4e6ecebd // fmla v29.2d, v21.2d, v14.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e6ccf7d // fmla v29.2d, v27.2d, v12.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 880(R15), F29
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e7bcedd // fmla v29.2d, v22.2d, v27.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e7acefd // fmla v29.2d, v23.2d, v26.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 896(R15), F29
-	WORD $0x4e62cd1d // fmla v29.2d, v8.2d, v2.2d
+	WORD $0x4e79cd1d // fmla v29.2d, v8.2d, v25.2d
 	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e70ccdd // fmla v29.2d, v6.2d, v16.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	WORD $0x4e78ce5d // fmla v29.2d, v18.2d, v24.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	WORD $0x4e64ce7d // fmla v29.2d, v19.2d, v4.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e73cf3d // fmla v29.2d, v25.2d, v19.2d
-	WORD $0x4ebd1fb9 // orr v25.16b, v29.16b, v29.16b
+	WORD $0x4e65ce9d // fmla v29.2d, v20.2d, v5.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e74cf1d // fmla v29.2d, v24.2d, v20.2d
-	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
+	WORD $0x4e71cf9d // fmla v29.2d, v28.2d, v17.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e7ccebd // fmla v29.2d, v21.2d, v28.2d
+	WORD $0x4e6ecebd // fmla v29.2d, v21.2d, v14.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ F4, 448(RSP)
-	FMOVQ 0(R15), F4
-	FMOVQ F0, 464(RSP)
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
-	FMOVQ F3, 480(RSP)
-	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
-	FMOVQ F5, 496(RSP)
-	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
-	FMOVQ F9, 512(RSP)
-	WORD $0x6e241d29 // eor v9.16b, v9.16b, v4.16b
-	FMOVQ F11, 528(RSP)
-	WORD $0x6e241d6b // eor v11.16b, v11.16b, v4.16b
-	FMOVQ F13, 544(RSP)
-	WORD $0x6e241dad // eor v13.16b, v13.16b, v4.16b
-	FMOVQ F15, 560(RSP)
-	WORD $0x6e241def // eor v15.16b, v15.16b, v4.16b
-	WORD $0x6e241c24 // eor v4.16b, v1.16b, v4.16b
-	WORD $0x4e7bcec0 // fmla v0.2d, v22.2d, v27.2d
-	WORD $0x4e7acee3 // fmla v3.2d, v23.2d, v26.2d
-	WORD $0x4e62cd05 // fmla v5.2d, v8.2d, v2.2d
-	WORD $0x4e70ccc9 // fmla v9.2d, v6.2d, v16.2d
-	WORD $0x4e72cd4b // fmla v11.2d, v10.2d, v18.2d
-	WORD $0x4e73cf2d // fmla v13.2d, v25.2d, v19.2d
-	WORD $0x4e74cf0f // fmla v15.2d, v24.2d, v20.2d
-	WORD $0x4e7ccea4 // fmla v4.2d, v21.2d, v28.2d
-	WORD $0x6f4c058c // ushr v12.2d, v12.2d, #52
-	WORD $0x6f4c05ce // ushr v14.2d, v14.2d, #52
-	WORD $0x6f4c0631 // ushr v17.2d, v17.2d, #52
-	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
-	FMOVQ 448(RSP), F21
-	WORD $0x6f4c06b5 // ushr v21.2d, v21.2d, #52
-	FMOVQ 432(RSP), F28
-	WORD $0x6f4c079c // ushr v28.2d, v28.2d, #52
-	FMOVQ 416(RSP), F24
-	WORD $0x6f4c0718 // ushr v24.2d, v24.2d, #52
-	FMOVQ 400(RSP), F20
-	WORD $0x6f4c0694 // ushr v20.2d, v20.2d, #52
-	FMOVQ 96(R15), F25
-	WORD $0x4eb91d8c // orr v12.16b, v12.16b, v25.16b
-	WORD $0x4eb91dce // orr v14.16b, v14.16b, v25.16b
-	WORD $0x4eb91e31 // orr v17.16b, v17.16b, v25.16b
-	WORD $0x4eb91ce7 // orr v7.16b, v7.16b, v25.16b
-	WORD $0x4eb91eb5 // orr v21.16b, v21.16b, v25.16b
-	WORD $0x4eb91f9c // orr v28.16b, v28.16b, v25.16b
-	WORD $0x4eb91f18 // orr v24.16b, v24.16b, v25.16b
-	WORD $0x4eb91e94 // orr v20.16b, v20.16b, v25.16b
-	FMOVQ 912(R15), F25
-	WORD $0x4ef9d58c // fsub v12.2d, v12.2d, v25.2d
-	WORD $0x4ef9d5ce // fsub v14.2d, v14.2d, v25.2d
-	WORD $0x4ef9d631 // fsub v17.2d, v17.2d, v25.2d
-	WORD $0x4ef9d4e7 // fsub v7.2d, v7.2d, v25.2d
-	WORD $0x4ef9d6b5 // fsub v21.2d, v21.2d, v25.2d
-	WORD $0x4ef9d79c // fsub v28.2d, v28.2d, v25.2d
-	WORD $0x4ef9d718 // fsub v24.2d, v24.2d, v25.2d
-	WORD $0x4ef9d694 // fsub v20.2d, v20.2d, v25.2d
-	FMOVQ 944(R15), F25
-	WORD $0x6e79dd93 // fmul v19.2d, v12.2d, v25.2d
-	WORD $0x6e79ddca // fmul v10.2d, v14.2d, v25.2d
-	WORD $0x6e79de32 // fmul v18.2d, v17.2d, v25.2d
-	WORD $0x6e79dce6 // fmul v6.2d, v7.2d, v25.2d
-	WORD $0x6e79deb0 // fmul v16.2d, v21.2d, v25.2d
-	WORD $0x6e79df88 // fmul v8.2d, v28.2d, v25.2d
-	WORD $0x6e79df02 // fmul v2.2d, v24.2d, v25.2d
-	WORD $0x6e79de99 // fmul v25.2d, v20.2d, v25.2d
-	FMOVQ 384(RSP), F23
-	FMOVQ 48(R15), F26
-	WORD $0x4efad6f6 // fsub v22.2d, v23.2d, v26.2d
-	FMOVQ 368(RSP), F27
-	FMOVQ F20, 400(RSP)
-	WORD $0x4efad774 // fsub v20.2d, v27.2d, v26.2d
-	FMOVQ F24, 416(RSP)
-	FMOVQ 352(RSP), F24
-	FMOVQ F28, 432(RSP)
-	WORD $0x4efad71c // fsub v28.2d, v24.2d, v26.2d
-	FMOVQ F21, 448(RSP)
-	FMOVQ 336(RSP), F21
-	FMOVQ F7, 576(RSP)
-	WORD $0x4efad6a7 // fsub v7.2d, v21.2d, v26.2d
-	FMOVQ F17, 592(RSP)
-	FMOVQ 192(RSP), F17
-	FMOVQ F14, 608(RSP)
-	WORD $0x4efad62e // fsub v14.2d, v17.2d, v26.2d
-	FMOVQ F12, 624(RSP)
-	FMOVQ 176(RSP), F12
-	FMOVQ F1, 640(RSP)
-	WORD $0x4efad581 // fsub v1.2d, v12.2d, v26.2d
-	FMOVQ F4, 656(RSP)
-	FMOVQ 160(RSP), F4
-	FMOVQ F15, 672(RSP)
-	WORD $0x4efad48f // fsub v15.2d, v4.2d, v26.2d
-	FMOVQ F13, 688(RSP)
-	FMOVQ 144(RSP), F13
-	WORD $0x4efad5ba // fsub v26.2d, v13.2d, v26.2d
-	FMOVQ F11, 704(RSP)
-	FMOVQ 128(RSP), F11
-	WORD $0x4ef6d56b // fsub v11.2d, v11.2d, v22.2d
-	FMOVQ 112(RSP), F22
-	WORD $0x4ef4d6d6 // fsub v22.2d, v22.2d, v20.2d
-	FMOVQ 96(RSP), F20
-	WORD $0x4efcd694 // fsub v20.2d, v20.2d, v28.2d
-	FMOVQ 80(RSP), F28
-	WORD $0x4ee7d79c // fsub v28.2d, v28.2d, v7.2d
-	FMOVQ 64(RSP), F7
-	WORD $0x4eeed4e7 // fsub v7.2d, v7.2d, v14.2d
-	FMOVQ 48(RSP), F14
-	WORD $0x4ee1d5ce // fsub v14.2d, v14.2d, v1.2d
-	FMOVQ 32(RSP), F1
-	WORD $0x4eefd421 // fsub v1.2d, v1.2d, v15.2d
-	FMOVQ 16(RSP), F15
-	WORD $0x4efad5ef // fsub v15.2d, v15.2d, v26.2d
-	WORD $0x6e77fd6b // fdiv v11.2d, v11.2d, v23.2d
-	WORD $0x6e7bfed6 // fdiv v22.2d, v22.2d, v27.2d
-	WORD $0x6e78fe94 // fdiv v20.2d, v20.2d, v24.2d
-	WORD $0x6e75ff9c // fdiv v28.2d, v28.2d, v21.2d
-	WORD $0x6e71fce7 // fdiv v7.2d, v7.2d, v17.2d
-	WORD $0x6e6cfdce // fdiv v14.2d, v14.2d, v12.2d
-	WORD $0x6e64fc21 // fdiv v1.2d, v1.2d, v4.2d
-	WORD $0x6e6dfdef // fdiv v15.2d, v15.2d, v13.2d
-	WORD $0x4e6bd673 // fadd v19.2d, v19.2d, v11.2d
-	WORD $0x4e76d54a // fadd v10.2d, v10.2d, v22.2d
-	WORD $0x4e74d652 // fadd v18.2d, v18.2d, v20.2d
-	WORD $0x4e7cd4c6 // fadd v6.2d, v6.2d, v28.2d
-	WORD $0x4e67d610 // fadd v16.2d, v16.2d, v7.2d
-	WORD $0x4e6ed508 // fadd v8.2d, v8.2d, v14.2d
-	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
-	WORD $0x4e6fd739 // fadd v25.2d, v25.2d, v15.2d
-	FMOVQ 208(RSP), F15
-	WORD $0x4e60cdf3 // fmla v19.2d, v15.2d, v0.2d
-	FMOVQ 224(RSP), F15
-	WORD $0x4e63cdea // fmla v10.2d, v15.2d, v3.2d
-	FMOVQ 240(RSP), F15
-	WORD $0x4e65cdf2 // fmla v18.2d, v15.2d, v5.2d
-	FMOVQ 256(RSP), F15
-	WORD $0x4e69cde6 // fmla v6.2d, v15.2d, v9.2d
-	FMOVQ 272(RSP), F15
-	FMOVQ 704(RSP), F9
-	WORD $0x4e69cdf0 // fmla v16.2d, v15.2d, v9.2d
-	FMOVQ 288(RSP), F15
-	FMOVQ 688(RSP), F9
-	WORD $0x4e69cde8 // fmla v8.2d, v15.2d, v9.2d
-	FMOVQ 304(RSP), F15
-	FMOVQ 672(RSP), F9
-	WORD $0x4e69cde2 // fmla v2.2d, v15.2d, v9.2d
-	FMOVQ 320(RSP), F15
-	FMOVQ 656(RSP), F9
-	WORD $0x4e69cdf9 // fmla v25.2d, v15.2d, v9.2d
-	FMOVQ 464(RSP), F15
-	WORD $0x4e73d5ef // fadd v15.2d, v15.2d, v19.2d
-	FMOVQ 480(RSP), F19
-	WORD $0x4e6ad673 // fadd v19.2d, v19.2d, v10.2d
-	FMOVQ 496(RSP), F10
-	WORD $0x4e72d54a // fadd v10.2d, v10.2d, v18.2d
-	FMOVQ 512(RSP), F18
-	WORD $0x4e66d652 // fadd v18.2d, v18.2d, v6.2d
+	FMOVQ 896(R15), F29
+	WORD $0x4e6ccf7d // fmla v29.2d, v27.2d, v12.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 896(R15), F29
+	WORD $0x4e6accfd // fmla v29.2d, v7.2d, v10.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ F22, 576(RSP)
+	FMOVQ 0(R15), F22
+	FMOVQ F1, 592(RSP)
+	WORD $0x6e361c21 // eor v1.16b, v1.16b, v22.16b
+	FMOVQ F0, 608(RSP)
+	WORD $0x6e361c00 // eor v0.16b, v0.16b, v22.16b
+	FMOVQ F3, 624(RSP)
+	WORD $0x6e361c63 // eor v3.16b, v3.16b, v22.16b
+	FMOVQ F9, 640(RSP)
+	WORD $0x6e361d29 // eor v9.16b, v9.16b, v22.16b
+	FMOVQ F11, 656(RSP)
+	WORD $0x6e361d6b // eor v11.16b, v11.16b, v22.16b
+	FMOVQ F13, 672(RSP)
+	WORD $0x6e361dad // eor v13.16b, v13.16b, v22.16b
+	FMOVQ F15, 688(RSP)
+	WORD $0x6e361def // eor v15.16b, v15.16b, v22.16b
+	WORD $0x6e361e16 // eor v22.16b, v16.16b, v22.16b
+	WORD $0x4e79cd01 // fmla v1.2d, v8.2d, v25.2d
+	WORD $0x4e78ce40 // fmla v0.2d, v18.2d, v24.2d
+	WORD $0x4e64ce63 // fmla v3.2d, v19.2d, v4.2d
+	WORD $0x4e65ce89 // fmla v9.2d, v20.2d, v5.2d
+	WORD $0x4e71cf8b // fmla v11.2d, v28.2d, v17.2d
+	WORD $0x4e6ecead // fmla v13.2d, v21.2d, v14.2d
+	WORD $0x4e6ccf6f // fmla v15.2d, v27.2d, v12.2d
+	WORD $0x4e6accf6 // fmla v22.2d, v7.2d, v10.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ef7d75a // fsub v26.2d, v26.2d, v23.2d
+	FMOVQ 560(RSP), F23
+	FMOVQ 576(RSP), F6
+	WORD $0x4ee6d6f7 // fsub v23.2d, v23.2d, v6.2d
 	FMOVQ 528(RSP), F6
-	WORD $0x4e70d4c6 // fadd v6.2d, v6.2d, v16.2d
-	FMOVQ 544(RSP), F16
-	WORD $0x4e68d610 // fadd v16.2d, v16.2d, v8.2d
-	FMOVQ 560(RSP), F8
-	WORD $0x4e62d508 // fadd v8.2d, v8.2d, v2.2d
-	FMOVQ 640(RSP), F2
-	WORD $0x4e79d442 // fadd v2.2d, v2.2d, v25.2d
-	FMOVQ 624(RSP), F25
-	FMOVQ 960(R15), F9
-	WORD $0x4e69cf2f // fmla v15.2d, v25.2d, v9.2d
-	FMOVQ 608(RSP), F25
-	WORD $0x4e69cf33 // fmla v19.2d, v25.2d, v9.2d
-	FMOVQ 592(RSP), F25
-	WORD $0x4e69cf2a // fmla v10.2d, v25.2d, v9.2d
-	FMOVQ 576(RSP), F25
-	WORD $0x4e69cf32 // fmla v18.2d, v25.2d, v9.2d
-	FMOVQ 448(RSP), F25
-	WORD $0x4e69cf26 // fmla v6.2d, v25.2d, v9.2d
-	FMOVQ 432(RSP), F25
-	WORD $0x4e69cf30 // fmla v16.2d, v25.2d, v9.2d
-	FMOVQ 416(RSP), F25
-	WORD $0x4e69cf28 // fmla v8.2d, v25.2d, v9.2d
-	FMOVQ 400(RSP), F25
-	WORD $0x4e69cf22 // fmla v2.2d, v25.2d, v9.2d
-	FMOVQ 0(R2), F25
+	FMOVQ 544(RSP), F7
+	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
+	FMOVQ 64(RSP), F7
+	FMOVQ 512(RSP), F10
+	WORD $0x4eead4e7 // fsub v7.2d, v7.2d, v10.2d
+	FMOVQ 48(RSP), F10
+	FMOVQ 496(RSP), F27
+	WORD $0x4efbd54a // fsub v10.2d, v10.2d, v27.2d
+	FMOVQ 32(RSP), F27
+	FMOVQ 480(RSP), F12
+	WORD $0x4eecd77b // fsub v27.2d, v27.2d, v12.2d
+	FMOVQ 16(RSP), F12
+	FMOVQ 464(RSP), F21
+	WORD $0x4ef5d58c // fsub v12.2d, v12.2d, v21.2d
+	FMOVQ 80(RSP), F21
+	WORD $0x6e75fc42 // fdiv v2.2d, v2.2d, v21.2d
+	FMOVQ 96(RSP), F21
+	WORD $0x6e75ff5a // fdiv v26.2d, v26.2d, v21.2d
+	FMOVQ 112(RSP), F21
+	WORD $0x6e75fef7 // fdiv v23.2d, v23.2d, v21.2d
+	FMOVQ 128(RSP), F21
+	WORD $0x6e75fcc6 // fdiv v6.2d, v6.2d, v21.2d
+	FMOVQ 144(RSP), F21
+	WORD $0x6e75fce7 // fdiv v7.2d, v7.2d, v21.2d
+	FMOVQ 160(RSP), F21
+	WORD $0x6e75fd4a // fdiv v10.2d, v10.2d, v21.2d
+	FMOVQ 176(RSP), F21
+	WORD $0x6e75ff7b // fdiv v27.2d, v27.2d, v21.2d
+	FMOVQ 448(RSP), F21
+	WORD $0x6e75fd8c // fdiv v12.2d, v12.2d, v21.2d
+	FMOVQ 304(RSP), F21
+	FMOVQ 944(R15), F14
+	WORD $0x4e2e1ebc // and v28.16b, v21.16b, v14.16b
+	FMOVQ 288(RSP), F17
+	WORD $0x4e2e1e34 // and v20.16b, v17.16b, v14.16b
+	FMOVQ 272(RSP), F5
+	WORD $0x4e2e1cb3 // and v19.16b, v5.16b, v14.16b
+	FMOVQ 256(RSP), F4
+	WORD $0x4e2e1c92 // and v18.16b, v4.16b, v14.16b
+	FMOVQ 240(RSP), F24
+	WORD $0x4e2e1f08 // and v8.16b, v24.16b, v14.16b
+	FMOVQ 224(RSP), F25
+	WORD $0x4e2e1f39 // and v25.16b, v25.16b, v14.16b
+	FMOVQ 208(RSP), F24
+	WORD $0x4e2e1f18 // and v24.16b, v24.16b, v14.16b
+	FMOVQ 192(RSP), F4
+	WORD $0x4e2e1c8e // and v14.16b, v4.16b, v14.16b
+	WORD $0x4e62d79c // fadd v28.2d, v28.2d, v2.2d
+	WORD $0x4e7ad694 // fadd v20.2d, v20.2d, v26.2d
+	WORD $0x4e77d673 // fadd v19.2d, v19.2d, v23.2d
+	WORD $0x4e66d652 // fadd v18.2d, v18.2d, v6.2d
+	WORD $0x4e67d508 // fadd v8.2d, v8.2d, v7.2d
+	WORD $0x4e6ad739 // fadd v25.2d, v25.2d, v10.2d
+	WORD $0x4e7bd718 // fadd v24.2d, v24.2d, v27.2d
+	WORD $0x4e6cd5ce // fadd v14.2d, v14.2d, v12.2d
+	FMOVQ 320(RSP), F12
+	WORD $0x4e61cd9c // fmla v28.2d, v12.2d, v1.2d
+	FMOVQ 336(RSP), F12
+	WORD $0x4e60cd94 // fmla v20.2d, v12.2d, v0.2d
+	FMOVQ 352(RSP), F12
+	WORD $0x4e63cd93 // fmla v19.2d, v12.2d, v3.2d
+	FMOVQ 368(RSP), F12
+	WORD $0x4e69cd92 // fmla v18.2d, v12.2d, v9.2d
+	FMOVQ 384(RSP), F12
+	WORD $0x4e6bcd88 // fmla v8.2d, v12.2d, v11.2d
+	FMOVQ 400(RSP), F12
+	WORD $0x4e6dcd99 // fmla v25.2d, v12.2d, v13.2d
+	FMOVQ 416(RSP), F12
+	WORD $0x4e6fcd98 // fmla v24.2d, v12.2d, v15.2d
+	FMOVQ 432(RSP), F12
+	WORD $0x4e76cd8e // fmla v14.2d, v12.2d, v22.2d
+	FMOVQ 592(RSP), F12
+	WORD $0x4e7cd58c // fadd v12.2d, v12.2d, v28.2d
+	FMOVQ 608(RSP), F28
+	WORD $0x4e74d79c // fadd v28.2d, v28.2d, v20.2d
+	FMOVQ 624(RSP), F20
+	WORD $0x4e73d694 // fadd v20.2d, v20.2d, v19.2d
+	FMOVQ 640(RSP), F19
+	WORD $0x4e72d673 // fadd v19.2d, v19.2d, v18.2d
+	FMOVQ 656(RSP), F18
+	WORD $0x4e68d652 // fadd v18.2d, v18.2d, v8.2d
+	FMOVQ 672(RSP), F8
+	WORD $0x4e79d508 // fadd v8.2d, v8.2d, v25.2d
+	FMOVQ 688(RSP), F25
+	WORD $0x4e78d739 // fadd v25.2d, v25.2d, v24.2d
+	WORD $0x4e6ed610 // fadd v16.2d, v16.2d, v14.2d
+	FMOVQ 960(R15), F14
+	WORD $0x4e2e1eb5 // and v21.16b, v21.16b, v14.16b
+	WORD $0x4e2e1e31 // and v17.16b, v17.16b, v14.16b
+	WORD $0x4e2e1ca5 // and v5.16b, v5.16b, v14.16b
+	FMOVQ 256(RSP), F24
+	WORD $0x4e2e1f18 // and v24.16b, v24.16b, v14.16b
+	FMOVQ 240(RSP), F22
+	WORD $0x4e2e1ed6 // and v22.16b, v22.16b, v14.16b
+	FMOVQ 224(RSP), F15
+	WORD $0x4e2e1def // and v15.16b, v15.16b, v14.16b
+	FMOVQ 208(RSP), F13
+	WORD $0x4e2e1dad // and v13.16b, v13.16b, v14.16b
+	WORD $0x4e2e1c84 // and v4.16b, v4.16b, v14.16b
+	WORD $0x4e6cd6b5 // fadd v21.2d, v21.2d, v12.2d
+	WORD $0x4e7cd631 // fadd v17.2d, v17.2d, v28.2d
+	WORD $0x4e74d4a5 // fadd v5.2d, v5.2d, v20.2d
+	WORD $0x4e73d718 // fadd v24.2d, v24.2d, v19.2d
+	WORD $0x4e72d6d6 // fadd v22.2d, v22.2d, v18.2d
+	WORD $0x4e68d5ef // fadd v15.2d, v15.2d, v8.2d
+	WORD $0x4e79d5ad // fadd v13.2d, v13.2d, v25.2d
+	WORD $0x4e70d484 // fadd v4.2d, v4.2d, v16.2d
+	FMOVQ 0(R2), F16
 	MOVD $sign+24(FP), R19
-	VLD1R (R19), [V9.D2]
-	WORD $0x6e69df39 // fmul v25.2d, v25.2d, v9.2d
-	FMOVQ 16(R2), F5
-	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 32(R2), F3
-	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
-	FMOVQ 48(R2), F0
-	WORD $0x6e69dc00 // fmul v0.2d, v0.2d, v9.2d
-	FMOVQ 64(R2), F1
-	WORD $0x6e69dc21 // fmul v1.2d, v1.2d, v9.2d
-	FMOVQ 80(R2), F14
-	WORD $0x6e69ddce // fmul v14.2d, v14.2d, v9.2d
-	FMOVQ 96(R2), F7
-	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
-	FMOVQ 112(R2), F28
-	WORD $0x6e69df9c // fmul v28.2d, v28.2d, v9.2d
-	FMOVQ 32(R15), F9
-	WORD $0x6ee9e73d // fcmgt v29.2d, v25.2d, v9.2d
-	WORD $0x6ebd1d39 // bit v25.16b, v9.16b, v29.16b
-	WORD $0x6ee9e4bd // fcmgt v29.2d, v5.2d, v9.2d
-	WORD $0x6ebd1d25 // bit v5.16b, v9.16b, v29.16b
-	WORD $0x6ee9e47d // fcmgt v29.2d, v3.2d, v9.2d
-	WORD $0x6ebd1d23 // bit v3.16b, v9.16b, v29.16b
-	WORD $0x6ee9e41d // fcmgt v29.2d, v0.2d, v9.2d
-	WORD $0x6ebd1d20 // bit v0.16b, v9.16b, v29.16b
-	WORD $0x6ee9e43d // fcmgt v29.2d, v1.2d, v9.2d
-	WORD $0x6ebd1d21 // bit v1.16b, v9.16b, v29.16b
-	WORD $0x6ee9e5dd // fcmgt v29.2d, v14.2d, v9.2d
-	WORD $0x6ebd1d2e // bit v14.16b, v9.16b, v29.16b
-	WORD $0x6ee9e4fd // fcmgt v29.2d, v7.2d, v9.2d
-	WORD $0x6ebd1d27 // bit v7.16b, v9.16b, v29.16b
-	WORD $0x6ee9e79d // fcmgt v29.2d, v28.2d, v9.2d
-	WORD $0x6efd1f89 // bif v9.16b, v28.16b, v29.16b
-	WORD $0x4eefd739 // fsub v25.2d, v25.2d, v15.2d
-	WORD $0x4ef3d4a5 // fsub v5.2d, v5.2d, v19.2d
-	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
-	WORD $0x4ef2d400 // fsub v0.2d, v0.2d, v18.2d
-	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
-	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
-	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
-	WORD $0x4ee2d529 // fsub v9.2d, v9.2d, v2.2d
-	FMOVQ 0(R1), F2
-	WORD $0x4e79d442 // fadd v2.2d, v2.2d, v25.2d
-	FMOVQ 16(R1), F25
-	WORD $0x4e65d739 // fadd v25.2d, v25.2d, v5.2d
-	FMOVQ 32(R1), F5
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	FMOVQ 48(R1), F3
-	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
-	FMOVQ 64(R1), F0
-	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	FMOVQ 80(R1), F1
-	WORD $0x4e6ed421 // fadd v1.2d, v1.2d, v14.2d
-	FMOVQ 96(R1), F14
-	WORD $0x4e67d5ce // fadd v14.2d, v14.2d, v7.2d
-	FMOVQ 112(R1), F7
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-	FMOVQ F2, 0(R0)
-	FMOVQ F25, 16(R0)
-	FMOVQ F5, 32(R0)
-	FMOVQ F3, 48(R0)
-	FMOVQ F0, 64(R0)
-	FMOVQ F1, 80(R0)
-	FMOVQ F14, 96(R0)
-	FMOVQ F7, 112(R0)
+	VLD1R (R19), [V25.D2]
+	WORD $0x6e79de10 // fmul v16.2d, v16.2d, v25.2d
+	FMOVQ 16(R2), F8
+	WORD $0x6e79dd08 // fmul v8.2d, v8.2d, v25.2d
+	FMOVQ 32(R2), F18
+	WORD $0x6e79de52 // fmul v18.2d, v18.2d, v25.2d
+	FMOVQ 48(R2), F19
+	WORD $0x6e79de73 // fmul v19.2d, v19.2d, v25.2d
+	FMOVQ 64(R2), F20
+	WORD $0x6e79de94 // fmul v20.2d, v20.2d, v25.2d
+	FMOVQ 80(R2), F28
+	WORD $0x6e79df9c // fmul v28.2d, v28.2d, v25.2d
+	FMOVQ 96(R2), F12
+	WORD $0x6e79dd8c // fmul v12.2d, v12.2d, v25.2d
+	FMOVQ 112(R2), F14
+	WORD $0x6e79ddce // fmul v14.2d, v14.2d, v25.2d
+	FMOVQ 32(R15), F25
+	WORD $0x6ef9e61d // fcmgt v29.2d, v16.2d, v25.2d
+	WORD $0x6ebd1f30 // bit v16.16b, v25.16b, v29.16b
+	WORD $0x6ef9e51d // fcmgt v29.2d, v8.2d, v25.2d
+	WORD $0x6ebd1f28 // bit v8.16b, v25.16b, v29.16b
+	WORD $0x6ef9e65d // fcmgt v29.2d, v18.2d, v25.2d
+	WORD $0x6ebd1f32 // bit v18.16b, v25.16b, v29.16b
+	WORD $0x6ef9e67d // fcmgt v29.2d, v19.2d, v25.2d
+	WORD $0x6ebd1f33 // bit v19.16b, v25.16b, v29.16b
+	WORD $0x6ef9e69d // fcmgt v29.2d, v20.2d, v25.2d
+	WORD $0x6ebd1f34 // bit v20.16b, v25.16b, v29.16b
+	WORD $0x6ef9e79d // fcmgt v29.2d, v28.2d, v25.2d
+	WORD $0x6ebd1f3c // bit v28.16b, v25.16b, v29.16b
+	WORD $0x6ef9e59d // fcmgt v29.2d, v12.2d, v25.2d
+	WORD $0x6ebd1f2c // bit v12.16b, v25.16b, v29.16b
+	WORD $0x6ef9e5dd // fcmgt v29.2d, v14.2d, v25.2d
+	WORD $0x6efd1dd9 // bif v25.16b, v14.16b, v29.16b
+	WORD $0x4ef5d610 // fsub v16.2d, v16.2d, v21.2d
+	WORD $0x4ef1d508 // fsub v8.2d, v8.2d, v17.2d
+	WORD $0x4ee5d652 // fsub v18.2d, v18.2d, v5.2d
+	WORD $0x4ef8d673 // fsub v19.2d, v19.2d, v24.2d
+	WORD $0x4ef6d694 // fsub v20.2d, v20.2d, v22.2d
+	WORD $0x4eefd79c // fsub v28.2d, v28.2d, v15.2d
+	WORD $0x4eedd58c // fsub v12.2d, v12.2d, v13.2d
+	WORD $0x4ee4d739 // fsub v25.2d, v25.2d, v4.2d
+	FMOVQ 0(R1), F4
+	WORD $0x4e70d484 // fadd v4.2d, v4.2d, v16.2d
+	FMOVQ 16(R1), F16
+	WORD $0x4e68d610 // fadd v16.2d, v16.2d, v8.2d
+	FMOVQ 32(R1), F8
+	WORD $0x4e72d508 // fadd v8.2d, v8.2d, v18.2d
+	FMOVQ 48(R1), F18
+	WORD $0x4e73d652 // fadd v18.2d, v18.2d, v19.2d
+	FMOVQ 64(R1), F19
+	WORD $0x4e74d673 // fadd v19.2d, v19.2d, v20.2d
+	FMOVQ 80(R1), F20
+	WORD $0x4e7cd694 // fadd v20.2d, v20.2d, v28.2d
+	FMOVQ 96(R1), F28
+	WORD $0x4e6cd79c // fadd v28.2d, v28.2d, v12.2d
+	FMOVQ 112(R1), F12
+	WORD $0x4e79d58c // fadd v12.2d, v12.2d, v25.2d
+	FMOVQ F4, 0(R0)
+	FMOVQ F16, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F18, 48(R0)
+	FMOVQ F19, 64(R0)
+	FMOVQ F20, 80(R0)
+	FMOVQ F28, 96(R0)
+	FMOVQ F12, 112(R0)
 	ADD $128, R0
 	ADD $128, R1
 	ADD $128, R2
@@ -11616,116 +11687,108 @@ by2:
 	WORD $0x4e65cd04 // fmla v4.2d, v8.2d, v5.2d
 	FMOVQ 464(R15), F8
 	WORD $0x6e68dcc5 // fmul v5.2d, v6.2d, v8.2d
-	WORD $0x6e68dce8 // fmul v8.2d, v7.2d, v8.2d
+	WORD $0x6e68dce2 // fmul v2.2d, v7.2d, v8.2d
 	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
-	WORD $0x4e619908 // frintm v8.2d, v8.2d
-	FMOVQ 480(R15), F2
-	WORD $0x4e62d4aa // fadd v10.2d, v5.2d, v2.2d
-	WORD $0x4e62d50b // fadd v11.2d, v8.2d, v2.2d
-	WORD $0x4f74554a // shl v10.2d, v10.2d, #52
+	WORD $0x4e619842 // frintm v2.2d, v2.2d
+	FMOVQ 480(R15), F10
+	WORD $0x4e6ad4ab // fadd v11.2d, v5.2d, v10.2d
+	WORD $0x4e6ad44c // fadd v12.2d, v2.2d, v10.2d
 	WORD $0x4f74556b // shl v11.2d, v11.2d, #52
-	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
-	WORD $0x6e6bdc84 // fmul v4.2d, v4.2d, v11.2d
+	WORD $0x4f74558c // shl v12.2d, v12.2d, #52
+	WORD $0x6e6bdd29 // fmul v9.2d, v9.2d, v11.2d
+	WORD $0x6e6cdc84 // fmul v4.2d, v4.2d, v12.2d
 	WORD $0x4ee5d4c6 // fsub v6.2d, v6.2d, v5.2d
-	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
-	WORD $0x4e62d4c6 // fadd v6.2d, v6.2d, v2.2d
-	WORD $0x4e62d4e7 // fadd v7.2d, v7.2d, v2.2d
+	WORD $0x4ee2d4e7 // fsub v7.2d, v7.2d, v2.2d
+	WORD $0x4e6ad4c6 // fadd v6.2d, v6.2d, v10.2d
+	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
 	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
 	WORD $0x4f7454e7 // shl v7.2d, v7.2d, #52
 	WORD $0x6e66dd29 // fmul v9.2d, v9.2d, v6.2d
 	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
 	FMOVQ 48(R15), F7
 	WORD $0x4e67d526 // fadd v6.2d, v9.2d, v7.2d
-	WORD $0x4e67d482 // fadd v2.2d, v4.2d, v7.2d
-	FMOVQ 736(R15), F8
-	WORD $0x4ee884c5 // add v5.2d, v6.2d, v8.2d
-	WORD $0x4ee88448 // add v8.2d, v2.2d, v8.2d
-	FMOVQ 752(R15), F11
-	WORD $0x4e2b1caa // and v10.16b, v5.16b, v11.16b
-	WORD $0x4e2b1d0b // and v11.16b, v8.16b, v11.16b
-	FMOVQ 768(R15), F12
-	WORD $0x4eec854a // add v10.2d, v10.2d, v12.2d
-	WORD $0x4eec856b // add v11.2d, v11.2d, v12.2d
-	WORD $0x4ee7d54a // fsub v10.2d, v10.2d, v7.2d
-	WORD $0x4ee7d56b // fsub v11.2d, v11.2d, v7.2d
-	FMOVQ 784(R15), F12
-	WORD $0x4e6cd54d // fadd v13.2d, v10.2d, v12.2d
-	WORD $0x4e6cd56c // fadd v12.2d, v11.2d, v12.2d
-	WORD $0x6e6dfd4d // fdiv v13.2d, v10.2d, v13.2d
-	WORD $0x6e6cfd6c // fdiv v12.2d, v11.2d, v12.2d
-	WORD $0x6e6dddae // fmul v14.2d, v13.2d, v13.2d
-	WORD $0x6e6cdd8f // fmul v15.2d, v12.2d, v12.2d
-	FMOVQ 800(R15), F16
-	FMOVQ 816(R15), F17
-	WORD $0x4e6ece11 // fmla v17.2d, v16.2d, v14.2d
+	WORD $0x4e67d48a // fadd v10.2d, v4.2d, v7.2d
+	FMOVQ 1152(R15), F2
+	WORD $0x6e62e4c5 // fcmge v5.2d, v6.2d, v2.2d
+	WORD $0x6e62e542 // fcmge v2.2d, v10.2d, v2.2d
+	FMOVQ 1168(R15), F12
+	WORD $0x4e68cccc // fmla v12.2d, v6.2d, v8.2d
+	FMOVQ 1168(R15), F11
+	WORD $0x4e68cd4b // fmla v11.2d, v10.2d, v8.2d
+	WORD $0x4ee7d4c8 // fsub v8.2d, v6.2d, v7.2d
+	WORD $0x4ee7d547 // fsub v7.2d, v10.2d, v7.2d
+	WORD $0x6ee51d0c // bif v12.16b, v8.16b, v5.16b
+	WORD $0x6ee21ceb // bif v11.16b, v7.16b, v2.16b
+	FMOVQ 784(R15), F13
+	WORD $0x4e6dd58e // fadd v14.2d, v12.2d, v13.2d
+	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
+	WORD $0x6e6efd8e // fdiv v14.2d, v12.2d, v14.2d
+	WORD $0x6e6dfd6d // fdiv v13.2d, v11.2d, v13.2d
+	WORD $0x6e6eddcf // fmul v15.2d, v14.2d, v14.2d
+	WORD $0x6e6dddb0 // fmul v16.2d, v13.2d, v13.2d
+	FMOVQ 800(R15), F17
 	FMOVQ 816(R15), F18
-	WORD $0x4e6fce12 // fmla v18.2d, v16.2d, v15.2d
-	FMOVQ 832(R15), F16
-	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	WORD $0x4e6fce32 // fmla v18.2d, v17.2d, v15.2d
+	FMOVQ 816(R15), F19
+	WORD $0x4e70ce33 // fmla v19.2d, v17.2d, v16.2d
 	FMOVQ 832(R15), F17
 	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
-	FMOVQ 848(R15), F18
-	WORD $0x4e6ece12 // fmla v18.2d, v16.2d, v14.2d
-	FMOVQ 848(R15), F16
-	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
-	FMOVQ 864(R15), F17
-	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	FMOVQ 832(R15), F18
+	WORD $0x4e70ce72 // fmla v18.2d, v19.2d, v16.2d
+	FMOVQ 848(R15), F19
+	WORD $0x4e6fce33 // fmla v19.2d, v17.2d, v15.2d
+	FMOVQ 848(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
 	FMOVQ 864(R15), F18
-	WORD $0x4e6fce12 // fmla v18.2d, v16.2d, v15.2d
-	FMOVQ 880(R15), F16
-	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	FMOVQ 864(R15), F19
+	WORD $0x4e70ce33 // fmla v19.2d, v17.2d, v16.2d
 	FMOVQ 880(R15), F17
 	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
-	FMOVQ 896(R15), F18
-	WORD $0x4e6ece12 // fmla v18.2d, v16.2d, v14.2d
-	FMOVQ 896(R15), F16
-	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
-	WORD $0x6e211d51 // eor v17.16b, v10.16b, v1.16b
+	FMOVQ 880(R15), F18
+	WORD $0x4e70ce72 // fmla v18.2d, v19.2d, v16.2d
+	FMOVQ 896(R15), F19
+	WORD $0x4e6fce33 // fmla v19.2d, v17.2d, v15.2d
+	FMOVQ 896(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
+	WORD $0x6e211d92 // eor v18.16b, v12.16b, v1.16b
 	WORD $0x6e211d61 // eor v1.16b, v11.16b, v1.16b
-	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
-	WORD $0x4e6fce01 // fmla v1.2d, v16.2d, v15.2d
-	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
-	WORD $0x6f4c0508 // ushr v8.2d, v8.2d, #52
-	FMOVQ 96(R15), F16
-	WORD $0x4eb01ca5 // orr v5.16b, v5.16b, v16.16b
-	WORD $0x4eb01d08 // orr v8.16b, v8.16b, v16.16b
-	FMOVQ 912(R15), F16
-	WORD $0x4ef0d4a5 // fsub v5.2d, v5.2d, v16.2d
-	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	FMOVQ 944(R15), F16
-	WORD $0x6e70dcaf // fmul v15.2d, v5.2d, v16.2d
-	WORD $0x6e70dd10 // fmul v16.2d, v8.2d, v16.2d
-	WORD $0x4ee7d4d2 // fsub v18.2d, v6.2d, v7.2d
-	WORD $0x4ee7d447 // fsub v7.2d, v2.2d, v7.2d
-	WORD $0x4ef2d529 // fsub v9.2d, v9.2d, v18.2d
+	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	WORD $0x4e70ce21 // fmla v1.2d, v17.2d, v16.2d
+	WORD $0x4ee8d529 // fsub v9.2d, v9.2d, v8.2d
 	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
 	WORD $0x6e66fd29 // fdiv v9.2d, v9.2d, v6.2d
-	WORD $0x6e62fc84 // fdiv v4.2d, v4.2d, v2.2d
-	WORD $0x4e69d5ef // fadd v15.2d, v15.2d, v9.2d
-	WORD $0x4e64d610 // fadd v16.2d, v16.2d, v4.2d
-	WORD $0x4e71cdaf // fmla v15.2d, v13.2d, v17.2d
-	WORD $0x4e61cd90 // fmla v16.2d, v12.2d, v1.2d
-	WORD $0x4e6fd54a // fadd v10.2d, v10.2d, v15.2d
-	WORD $0x4e70d56b // fadd v11.2d, v11.2d, v16.2d
-	FMOVQ 960(R15), F16
-	WORD $0x4e70ccaa // fmla v10.2d, v5.2d, v16.2d
-	WORD $0x4e70cd0b // fmla v11.2d, v8.2d, v16.2d
+	WORD $0x6e6afc84 // fdiv v4.2d, v4.2d, v10.2d
+	FMOVQ 944(R15), F10
+	WORD $0x4e2a1ca6 // and v6.16b, v5.16b, v10.16b
+	WORD $0x4e2a1c4a // and v10.16b, v2.16b, v10.16b
+	WORD $0x4e69d4c6 // fadd v6.2d, v6.2d, v9.2d
+	WORD $0x4e64d54a // fadd v10.2d, v10.2d, v4.2d
+	WORD $0x4e72cdc6 // fmla v6.2d, v14.2d, v18.2d
+	WORD $0x4e61cdaa // fmla v10.2d, v13.2d, v1.2d
+	WORD $0x4e66d58c // fadd v12.2d, v12.2d, v6.2d
+	WORD $0x4e6ad56b // fadd v11.2d, v11.2d, v10.2d
+	FMOVQ 960(R15), F10
+	WORD $0x4e2a1ca5 // and v5.16b, v5.16b, v10.16b
+	WORD $0x4e2a1c42 // and v2.16b, v2.16b, v10.16b
+	WORD $0x4e6cd4a5 // fadd v5.2d, v5.2d, v12.2d
+	WORD $0x4e6bd442 // fadd v2.2d, v2.2d, v11.2d
 	MOVD $sign+24(FP), R19
-	VLD1R (R19), [V8.D2]
-	WORD $0x6e68dc00 // fmul v0.2d, v0.2d, v8.2d
-	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
-	FMOVQ 32(R15), F8
-	WORD $0x6ee8e41d // fcmgt v29.2d, v0.2d, v8.2d
-	WORD $0x6ebd1d00 // bit v0.16b, v8.16b, v29.16b
-	WORD $0x6ee8e47d // fcmgt v29.2d, v3.2d, v8.2d
-	WORD $0x6efd1c68 // bif v8.16b, v3.16b, v29.16b
-	WORD $0x4eead400 // fsub v0.2d, v0.2d, v10.2d
-	WORD $0x4eebd508 // fsub v8.2d, v8.2d, v11.2d
-	FMOVQ 0(R1), F11
-	WORD $0x4e60d56b // fadd v11.2d, v11.2d, v0.2d
+	VLD1R (R19), [V11.D2]
+	WORD $0x6e6bdc00 // fmul v0.2d, v0.2d, v11.2d
+	WORD $0x6e6bdc63 // fmul v3.2d, v3.2d, v11.2d
+	FMOVQ 32(R15), F11
+	WORD $0x6eebe41d // fcmgt v29.2d, v0.2d, v11.2d
+	WORD $0x6ebd1d60 // bit v0.16b, v11.16b, v29.16b
+	WORD $0x6eebe47d // fcmgt v29.2d, v3.2d, v11.2d
+	WORD $0x6efd1c6b // bif v11.16b, v3.16b, v29.16b
+	WORD $0x4ee5d400 // fsub v0.2d, v0.2d, v5.2d
+	WORD $0x4ee2d56b // fsub v11.2d, v11.2d, v2.2d
+	FMOVQ 0(R1), F2
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
 	FMOVQ 16(R1), F0
-	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
-	FMOVQ F11, 0(R0)
+	WORD $0x4e6bd400 // fadd v0.2d, v0.2d, v11.2d
+	FMOVQ F2, 0(R0)
 	FMOVQ F0, 16(R0)
 	ADD $32, R0
 	ADD $32, R1
@@ -11735,111 +11798,105 @@ by2Test:
 	ADD $4, R16, R19
 	CMP R17, R19
 	BLE by2
+	FMOVQ 0(R15), F0
+	FMOVQ 208(R15), F1
+	FMOVQ 240(R15), F2
+	FMOVQ 256(R15), F3
+	FMOVQ 272(R15), F4
+	FMOVQ 288(R15), F5
+	FMOVQ 304(R15), F6
+	FMOVQ 464(R15), F7
+	FMOVQ 480(R15), F8
+	FMOVQ 48(R15), F9
+	FMOVQ 1152(R15), F10
+	FMOVQ 784(R15), F11
+	FMOVQ 800(R15), F12
+	FMOVQ 944(R15), F13
+	FMOVQ 960(R15), F14
+	MOVD $sign+24(FP), R19
+	VLD1R (R19), [V15.D2]
+	FMOVQ 32(R15), F16
 	B by1Test
 by1:
-	FMOVQ 0(R2), F0
-	FMOVQ 0(R15), F1
-	WORD $0x4ea11c02 // orr v2.16b, v0.16b, v1.16b
-	FMOVQ 208(R15), F3
-	WORD $0x4e62f463 // fmax v3.2d, v3.2d, v2.2d
-	FMOVQ 240(R15), F2
-	FMOVQ 256(R15), F4
-	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	FMOVQ 256(R15), F2
-	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
-	FMOVQ 272(R15), F2
-	WORD $0x4ee2cc83 // fmls v3.2d, v4.2d, v2.2d
-	FMOVQ 288(R15), F2
-	WORD $0x4ee2cc83 // fmls v3.2d, v4.2d, v2.2d
-	FMOVQ 304(R15), F2
-	FMOVQ 320(R15), F5
-	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 336(R15), F2
-	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 352(R15), F5
-	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 368(R15), F2
-	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 384(R15), F5
-	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 400(R15), F2
-	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 416(R15), F5
-	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 432(R15), F2
-	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 448(R15), F5
-	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 464(R15), F2
-	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 48(R15), F5
-	WORD $0x4e63cc45 // fmla v5.2d, v2.2d, v3.2d
-	FMOVQ 48(R15), F2
-	WORD $0x4e63cca2 // fmla v2.2d, v5.2d, v3.2d
-	FMOVQ 464(R15), F5
-	WORD $0x6e65dc85 // fmul v5.2d, v4.2d, v5.2d
-	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
-	FMOVQ 480(R15), F3
-	WORD $0x4e63d4a6 // fadd v6.2d, v5.2d, v3.2d
-	WORD $0x4f7454c6 // shl v6.2d, v6.2d, #52
-	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
-	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
-	WORD $0x4e63d484 // fadd v4.2d, v4.2d, v3.2d
-	WORD $0x4f745484 // shl v4.2d, v4.2d, #52
-	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
-	FMOVQ 48(R15), F4
-	WORD $0x4e64d443 // fadd v3.2d, v2.2d, v4.2d
-	FMOVQ 736(R15), F5
-	WORD $0x4ee58465 // add v5.2d, v3.2d, v5.2d
-	FMOVQ 752(R15), F6
-	WORD $0x4e261ca6 // and v6.16b, v5.16b, v6.16b
-	FMOVQ 768(R15), F7
-	WORD $0x4ee784c6 // add v6.2d, v6.2d, v7.2d
-	WORD $0x4ee4d4c6 // fsub v6.2d, v6.2d, v4.2d
-	FMOVQ 784(R15), F7
-	WORD $0x4e67d4c7 // fadd v7.2d, v6.2d, v7.2d
-	WORD $0x6e67fcc7 // fdiv v7.2d, v6.2d, v7.2d
-	WORD $0x6e67dce8 // fmul v8.2d, v7.2d, v7.2d
-	FMOVQ 800(R15), F9
-	FMOVQ 816(R15), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 832(R15), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 848(R15), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 864(R15), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 880(R15), F10
-	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 896(R15), F9
-	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
-	WORD $0x4e68cd21 // fmla v1.2d, v9.2d, v8.2d
-	WORD $0x6f4c04a5 // ushr v5.2d, v5.2d, #52
-	FMOVQ 96(R15), F9
-	WORD $0x4ea91ca5 // orr v5.16b, v5.16b, v9.16b
-	FMOVQ 912(R15), F9
-	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
-	FMOVQ 944(R15), F9
-	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
-	WORD $0x4ee4d464 // fsub v4.2d, v3.2d, v4.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
-	WORD $0x4e62d529 // fadd v9.2d, v9.2d, v2.2d
-	WORD $0x4e61cce9 // fmla v9.2d, v7.2d, v1.2d
-	WORD $0x4e69d4c6 // fadd v6.2d, v6.2d, v9.2d
-	FMOVQ 960(R15), F9
-	WORD $0x4e69cca6 // fmla v6.2d, v5.2d, v9.2d
-	MOVD $sign+24(FP), R19
-	VLD1R (R19), [V5.D2]
-	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
-	FMOVQ 32(R15), F5
-	WORD $0x6ee5e41d // fcmgt v29.2d, v0.2d, v5.2d
-	WORD $0x6efd1c05 // bif v5.16b, v0.16b, v29.16b
-	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
-	FMOVQ 0(R1), F6
-	WORD $0x4e65d4c6 // fadd v6.2d, v6.2d, v5.2d
-	FMOVQ F6, 0(R0)
+	FMOVQ 0(R2), F17
+	WORD $0x4ea01e32 // orr v18.16b, v17.16b, v0.16b
+	WORD $0x4e72f432 // fmax v18.2d, v1.2d, v18.2d
+	FMOVQ 256(R15), F19
+	WORD $0x4e62ce53 // fmla v19.2d, v18.2d, v2.2d
+	WORD $0x4ee3d673 // fsub v19.2d, v19.2d, v3.2d
+	WORD $0x4ee4ce72 // fmls v18.2d, v19.2d, v4.2d
+	WORD $0x4ee5ce72 // fmls v18.2d, v19.2d, v5.2d
+	FMOVQ 320(R15), F20
+	WORD $0x4e72ccd4 // fmla v20.2d, v6.2d, v18.2d
+	FMOVQ 336(R15), F21
+	WORD $0x4e72ce95 // fmla v21.2d, v20.2d, v18.2d
+	FMOVQ 352(R15), F20
+	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
+	FMOVQ 368(R15), F21
+	WORD $0x4e72ce95 // fmla v21.2d, v20.2d, v18.2d
+	FMOVQ 384(R15), F20
+	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
+	FMOVQ 400(R15), F21
+	WORD $0x4e72ce95 // fmla v21.2d, v20.2d, v18.2d
+	FMOVQ 416(R15), F20
+	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
+	FMOVQ 432(R15), F21
+	WORD $0x4e72ce95 // fmla v21.2d, v20.2d, v18.2d
+	FMOVQ 448(R15), F20
+	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
+	FMOVQ 464(R15), F21
+	WORD $0x4e72ce95 // fmla v21.2d, v20.2d, v18.2d
+	FMOVQ 48(R15), F20
+	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
+	FMOVQ 48(R15), F21
+	WORD $0x4e72ce95 // fmla v21.2d, v20.2d, v18.2d
+	WORD $0x6e67de74 // fmul v20.2d, v19.2d, v7.2d
+	WORD $0x4e619a94 // frintm v20.2d, v20.2d
+	WORD $0x4e68d692 // fadd v18.2d, v20.2d, v8.2d
+	WORD $0x4f745652 // shl v18.2d, v18.2d, #52
+	WORD $0x6e72deb5 // fmul v21.2d, v21.2d, v18.2d
+	WORD $0x4ef4d673 // fsub v19.2d, v19.2d, v20.2d
+	WORD $0x4e68d673 // fadd v19.2d, v19.2d, v8.2d
+	WORD $0x4f745673 // shl v19.2d, v19.2d, #52
+	WORD $0x6e73deb5 // fmul v21.2d, v21.2d, v19.2d
+	WORD $0x4e69d6b3 // fadd v19.2d, v21.2d, v9.2d
+	WORD $0x6e6ae674 // fcmge v20.2d, v19.2d, v10.2d
+	FMOVQ 1168(R15), F18
+	WORD $0x4e67ce72 // fmla v18.2d, v19.2d, v7.2d
+	WORD $0x4ee9d676 // fsub v22.2d, v19.2d, v9.2d
+	WORD $0x6ef41ed2 // bif v18.16b, v22.16b, v20.16b
+	WORD $0x4e6bd657 // fadd v23.2d, v18.2d, v11.2d
+	WORD $0x6e77fe57 // fdiv v23.2d, v18.2d, v23.2d
+	WORD $0x6e77def8 // fmul v24.2d, v23.2d, v23.2d
+	FMOVQ 816(R15), F25
+	WORD $0x4e78cd99 // fmla v25.2d, v12.2d, v24.2d
+	FMOVQ 832(R15), F26
+	WORD $0x4e78cf3a // fmla v26.2d, v25.2d, v24.2d
+	FMOVQ 848(R15), F25
+	WORD $0x4e78cf59 // fmla v25.2d, v26.2d, v24.2d
+	FMOVQ 864(R15), F26
+	WORD $0x4e78cf3a // fmla v26.2d, v25.2d, v24.2d
+	FMOVQ 880(R15), F25
+	WORD $0x4e78cf59 // fmla v25.2d, v26.2d, v24.2d
+	FMOVQ 896(R15), F26
+	WORD $0x4e78cf3a // fmla v26.2d, v25.2d, v24.2d
+	WORD $0x6e201e59 // eor v25.16b, v18.16b, v0.16b
+	WORD $0x4e78cf59 // fmla v25.2d, v26.2d, v24.2d
+	WORD $0x4ef6d6b5 // fsub v21.2d, v21.2d, v22.2d
+	WORD $0x6e73feb5 // fdiv v21.2d, v21.2d, v19.2d
+	WORD $0x4e2d1e93 // and v19.16b, v20.16b, v13.16b
+	WORD $0x4e75d673 // fadd v19.2d, v19.2d, v21.2d
+	WORD $0x4e79cef3 // fmla v19.2d, v23.2d, v25.2d
+	WORD $0x4e73d652 // fadd v18.2d, v18.2d, v19.2d
+	WORD $0x4e2e1e94 // and v20.16b, v20.16b, v14.16b
+	WORD $0x4e72d694 // fadd v20.2d, v20.2d, v18.2d
+	WORD $0x6e6fde31 // fmul v17.2d, v17.2d, v15.2d
+	WORD $0x6ef0e63d // fcmgt v29.2d, v17.2d, v16.2d
+	WORD $0x6ebd1e11 // bit v17.16b, v16.16b, v29.16b
+	WORD $0x4ef4d631 // fsub v17.2d, v17.2d, v20.2d
+	FMOVQ 0(R1), F20
+	WORD $0x4e71d694 // fadd v20.2d, v20.2d, v17.2d
+	FMOVQ F20, 0(R0)
 	ADD $16, R0
 	ADD $16, R1
 	ADD $16, R2
@@ -11852,7 +11909,7 @@ by1Test:
 	RET
 
 // func logAddExpNEON(dst *float64, x *float64, y *float64, length int, from int) (done int)
-TEXT ·logAddExpNEON(SB), $488-48
+TEXT ·logAddExpNEON(SB), $472-48
 	MOVD $constants<>(SB), R15
 	MOVD from+32(FP), R16
 	MOVD length+24(FP), R17
@@ -12191,19 +12248,19 @@ by4:
 	WORD $0x4ef1d601 // fsub v1.2d, v16.2d, v17.2d
 	WORD $0x4ef1d5e6 // fsub v6.2d, v15.2d, v17.2d
 	WORD $0x4ef1d5c0 // fsub v0.2d, v14.2d, v17.2d
-	WORD $0x4ef1d44a // fsub v10.2d, v2.2d, v17.2d
-	WORD $0x4ee1d5a1 // fsub v1.2d, v13.2d, v1.2d
-	WORD $0x4ee6d646 // fsub v6.2d, v18.2d, v6.2d
-	WORD $0x4ee0d660 // fsub v0.2d, v19.2d, v0.2d
-	WORD $0x4eead68a // fsub v10.2d, v20.2d, v10.2d
-	WORD $0x6e70fc21 // fdiv v1.2d, v1.2d, v16.2d
-	WORD $0x6e6ffcc6 // fdiv v6.2d, v6.2d, v15.2d
-	WORD $0x6e6efc00 // fdiv v0.2d, v0.2d, v14.2d
-	WORD $0x6e62fd4a // fdiv v10.2d, v10.2d, v2.2d
-	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
-	WORD $0x4e66d75a // fadd v26.2d, v26.2d, v6.2d
-	WORD $0x4e60d4e7 // fadd v7.2d, v7.2d, v0.2d
-	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
+	WORD $0x4ef1d451 // fsub v17.2d, v2.2d, v17.2d
+	WORD $0x4ee1d5ad // fsub v13.2d, v13.2d, v1.2d
+	WORD $0x4ee6d652 // fsub v18.2d, v18.2d, v6.2d
+	WORD $0x4ee0d673 // fsub v19.2d, v19.2d, v0.2d
+	WORD $0x4ef1d694 // fsub v20.2d, v20.2d, v17.2d
+	WORD $0x6e70fdad // fdiv v13.2d, v13.2d, v16.2d
+	WORD $0x6e6ffe52 // fdiv v18.2d, v18.2d, v15.2d
+	WORD $0x6e6efe73 // fdiv v19.2d, v19.2d, v14.2d
+	WORD $0x6e62fe94 // fdiv v20.2d, v20.2d, v2.2d
+	WORD $0x4e6dd463 // fadd v3.2d, v3.2d, v13.2d
+	WORD $0x4e72d75a // fadd v26.2d, v26.2d, v18.2d
+	WORD $0x4e73d4e7 // fadd v7.2d, v7.2d, v19.2d
+	WORD $0x4e74d484 // fadd v4.2d, v4.2d, v20.2d
 	WORD $0x4e78cf63 // fmla v3.2d, v27.2d, v24.2d
 	WORD $0x4e77cf9a // fmla v26.2d, v28.2d, v23.2d
 	WORD $0x4e76cd27 // fmla v7.2d, v9.2d, v22.2d
@@ -12221,111 +12278,107 @@ by4:
 	WORD $0x4e64cd03 // fmla v3.2d, v8.2d, v4.2d
 	WORD $0x4e64cd7a // fmla v26.2d, v11.2d, v4.2d
 	WORD $0x4e64ceb9 // fmla v25.2d, v21.2d, v4.2d
-	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
-	WORD $0x4e71d652 // fadd v18.2d, v18.2d, v17.2d
-	WORD $0x4e71d673 // fadd v19.2d, v19.2d, v17.2d
-	WORD $0x4e71d694 // fadd v20.2d, v20.2d, v17.2d
-	FMOVQ 112(R15), F17
-	WORD $0x6eede635 // fcmgt v21.2d, v17.2d, v13.2d
-	WORD $0x6ef2e624 // fcmgt v4.2d, v17.2d, v18.2d
-	WORD $0x6ef3e62b // fcmgt v11.2d, v17.2d, v19.2d
-	WORD $0x6ef4e628 // fcmgt v8.2d, v17.2d, v20.2d
-	WORD $0x6e6d1d35 // bsl v21.16b, v9.16b, v13.16b
-	WORD $0x6e721c64 // bsl v4.16b, v3.16b, v18.16b
-	WORD $0x6e731f4b // bsl v11.16b, v26.16b, v19.16b
-	WORD $0x6e741f28 // bsl v8.16b, v25.16b, v20.16b
+	FMOVQ 112(R15), F21
+	WORD $0x6ef0e6a4 // fcmgt v4.2d, v21.2d, v16.2d
+	WORD $0x6eefe6ab // fcmgt v11.2d, v21.2d, v15.2d
+	WORD $0x6eeee6a8 // fcmgt v8.2d, v21.2d, v14.2d
+	WORD $0x6ee2e6a5 // fcmgt v5.2d, v21.2d, v2.2d
+	WORD $0x6e701d24 // bsl v4.16b, v9.16b, v16.16b
+	WORD $0x6e6f1c6b // bsl v11.16b, v3.16b, v15.16b
+	WORD $0x6e6e1f48 // bsl v8.16b, v26.16b, v14.16b
+	WORD $0x6e621f25 // bsl v5.16b, v25.16b, v2.16b
 	FMOVQ 32(R15), F25
-	WORD $0x4e79e5ba // fcmeq v26.2d, v13.2d, v25.2d
-	WORD $0x4e79e643 // fcmeq v3.2d, v18.2d, v25.2d
-	WORD $0x4e79e669 // fcmeq v9.2d, v19.2d, v25.2d
-	WORD $0x4e79e685 // fcmeq v5.2d, v20.2d, v25.2d
-	FMOVQ 192(R15), F7
-	FMOVQ 64(R15), F12
-	WORD $0x6e6c1cfa // bsl v26.16b, v7.16b, v12.16b
-	WORD $0x6e6c1ce3 // bsl v3.16b, v7.16b, v12.16b
-	WORD $0x6e6c1ce9 // bsl v9.16b, v7.16b, v12.16b
-	WORD $0x6e6c1ce5 // bsl v5.16b, v7.16b, v12.16b
-	WORD $0x6ef9e5ad // fcmgt v13.2d, v13.2d, v25.2d
-	WORD $0x6ef9e652 // fcmgt v18.2d, v18.2d, v25.2d
-	WORD $0x6ef9e673 // fcmgt v19.2d, v19.2d, v25.2d
-	WORD $0x6ef9e699 // fcmgt v25.2d, v20.2d, v25.2d
-	WORD $0x6e7a1ead // bsl v13.16b, v21.16b, v26.16b
-	WORD $0x6e631c92 // bsl v18.16b, v4.16b, v3.16b
-	WORD $0x6e691d73 // bsl v19.16b, v11.16b, v9.16b
-	WORD $0x6e651d19 // bsl v25.16b, v8.16b, v5.16b
-	FMOVQ 0(R2), F8
-	FMOVQ 0(R1), F5
-	WORD $0x6ee5e51d // fcmgt v29.2d, v8.2d, v5.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	WORD $0x6e651d0b // bsl v11.16b, v8.16b, v5.16b
+	WORD $0x4e79e61a // fcmeq v26.2d, v16.2d, v25.2d
+	WORD $0x4e79e5e3 // fcmeq v3.2d, v15.2d, v25.2d
+	WORD $0x4e79e5c9 // fcmeq v9.2d, v14.2d, v25.2d
+	WORD $0x4e79e447 // fcmeq v7.2d, v2.2d, v25.2d
+	FMOVQ 192(R15), F12
+	FMOVQ 64(R15), F22
+	WORD $0x6e761d9a // bsl v26.16b, v12.16b, v22.16b
+	WORD $0x6e761d83 // bsl v3.16b, v12.16b, v22.16b
+	WORD $0x6e761d89 // bsl v9.16b, v12.16b, v22.16b
+	WORD $0x6e761d87 // bsl v7.16b, v12.16b, v22.16b
+	WORD $0x6ef9e610 // fcmgt v16.2d, v16.2d, v25.2d
+	WORD $0x6ef9e5ef // fcmgt v15.2d, v15.2d, v25.2d
+	WORD $0x6ef9e5ce // fcmgt v14.2d, v14.2d, v25.2d
+	WORD $0x6ef9e459 // fcmgt v25.2d, v2.2d, v25.2d
+	WORD $0x6e7a1c90 // bsl v16.16b, v4.16b, v26.16b
+	WORD $0x6e631d6f // bsl v15.16b, v11.16b, v3.16b
+	WORD $0x6e691d0e // bsl v14.16b, v8.16b, v9.16b
+	WORD $0x6e671cb9 // bsl v25.16b, v5.16b, v7.16b
+	FMOVQ 0(R2), F5
+	FMOVQ 0(R1), F7
+	WORD $0x6ee7e4bd // fcmgt v29.2d, v5.2d, v7.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x6e671ca8 // bsl v8.16b, v5.16b, v7.16b
 	FMOVQ 16(R2), F9
-	FMOVQ 16(R1), F4
-	WORD $0x6ee4e53d // fcmgt v29.2d, v9.2d, v4.2d
+	FMOVQ 16(R1), F11
+	WORD $0x6eebe53d // fcmgt v29.2d, v9.2d, v11.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	WORD $0x6e641d23 // bsl v3.16b, v9.16b, v4.16b
-	FMOVQ 32(R2), F21
+	WORD $0x6e6b1d23 // bsl v3.16b, v9.16b, v11.16b
+	FMOVQ 32(R2), F4
 	FMOVQ 32(R1), F26
-	WORD $0x6efae6bd // fcmgt v29.2d, v21.2d, v26.2d
-	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
-	WORD $0x6e7a1eb4 // bsl v20.16b, v21.16b, v26.16b
-	FMOVQ 48(R2), F7
-	FMOVQ 48(R1), F22
-	WORD $0x6ef6e4fd // fcmgt v29.2d, v7.2d, v22.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	WORD $0x6e761cfc // bsl v28.16b, v7.16b, v22.16b
-	WORD $0x6ee8e4bd // fcmgt v29.2d, v5.2d, v8.2d
+	WORD $0x6efae49d // fcmgt v29.2d, v4.2d, v26.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	WORD $0x6e7a1c82 // bsl v2.16b, v4.16b, v26.16b
+	FMOVQ 48(R2), F12
+	FMOVQ 48(R1), F28
+	WORD $0x6efce59d // fcmgt v29.2d, v12.2d, v28.2d
 	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	WORD $0x6e681cb7 // bsl v23.16b, v5.16b, v8.16b
-	WORD $0x6ee9e49d // fcmgt v29.2d, v4.2d, v9.2d
+	WORD $0x6e7c1d97 // bsl v23.16b, v12.16b, v28.16b
+	WORD $0x6ee5e4fd // fcmgt v29.2d, v7.2d, v5.2d
 	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	WORD $0x6e691c9b // bsl v27.16b, v4.16b, v9.16b
-	WORD $0x6ef5e75d // fcmgt v29.2d, v26.2d, v21.2d
+	WORD $0x6e651cfb // bsl v27.16b, v7.16b, v5.16b
+	WORD $0x6ee9e57d // fcmgt v29.2d, v11.2d, v9.2d
 	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
-	WORD $0x6e751f58 // bsl v24.16b, v26.16b, v21.16b
-	WORD $0x6ee7e6dd // fcmgt v29.2d, v22.2d, v7.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	WORD $0x6e671eca // bsl v10.16b, v22.16b, v7.16b
-	WORD $0x4e371d6b // and v11.16b, v11.16b, v23.16b
-	WORD $0x4e3b1c63 // and v3.16b, v3.16b, v27.16b
-	WORD $0x4e381e94 // and v20.16b, v20.16b, v24.16b
-	WORD $0x4e2a1f9c // and v28.16b, v28.16b, v10.16b
-	WORD $0x4e65e4bd // fcmeq v29.2d, v5.2d, v5.2d
-	WORD $0x4e68e505 // fcmeq v5.2d, v8.2d, v8.2d
-	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
-	WORD $0x4e64e49d // fcmeq v29.2d, v4.2d, v4.2d
-	WORD $0x4e69e524 // fcmeq v4.2d, v9.2d, v9.2d
-	WORD $0x4e3d1c84 // and v4.16b, v4.16b, v29.16b
+	WORD $0x6e691d78 // bsl v24.16b, v11.16b, v9.16b
+	WORD $0x6ee4e75d // fcmgt v29.2d, v26.2d, v4.2d
+	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
+	WORD $0x6e641f54 // bsl v20.16b, v26.16b, v4.16b
+	WORD $0x6eece79d // fcmgt v29.2d, v28.2d, v12.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	WORD $0x6e6c1f93 // bsl v19.16b, v28.16b, v12.16b
+	WORD $0x4e3b1d08 // and v8.16b, v8.16b, v27.16b
+	WORD $0x4e381c63 // and v3.16b, v3.16b, v24.16b
+	WORD $0x4e341c42 // and v2.16b, v2.16b, v20.16b
+	WORD $0x4e331ef7 // and v23.16b, v23.16b, v19.16b
+	WORD $0x4e67e4fd // fcmeq v29.2d, v7.2d, v7.2d
+	WORD $0x4e65e4a7 // fcmeq v7.2d, v5.2d, v5.2d
+	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
+	WORD $0x4e6be57d // fcmeq v29.2d, v11.2d, v11.2d
+	WORD $0x4e69e52b // fcmeq v11.2d, v9.2d, v9.2d
+	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
 	WORD $0x4e7ae75d // fcmeq v29.2d, v26.2d, v26.2d
-	WORD $0x4e75e6ba // fcmeq v26.2d, v21.2d, v21.2d
+	WORD $0x4e64e49a // fcmeq v26.2d, v4.2d, v4.2d
 	WORD $0x4e3d1f5a // and v26.16b, v26.16b, v29.16b
-	WORD $0x4e76e6dd // fcmeq v29.2d, v22.2d, v22.2d
-	WORD $0x4e67e4f6 // fcmeq v22.2d, v7.2d, v7.2d
-	WORD $0x4e3d1ed6 // and v22.16b, v22.16b, v29.16b
-	WORD $0x6e6c1d65 // bsl v5.16b, v11.16b, v12.16b
-	WORD $0x6e6c1c64 // bsl v4.16b, v3.16b, v12.16b
-	WORD $0x6e6c1e9a // bsl v26.16b, v20.16b, v12.16b
-	WORD $0x6e6c1f96 // bsl v22.16b, v28.16b, v12.16b
-	WORD $0x4e6dd4ad // fadd v13.2d, v5.2d, v13.2d
-	WORD $0x4e72d492 // fadd v18.2d, v4.2d, v18.2d
-	WORD $0x4e73d753 // fadd v19.2d, v26.2d, v19.2d
-	WORD $0x4e79d6d9 // fadd v25.2d, v22.2d, v25.2d
-	FMOVQ 16(R15), F28
-	WORD $0x4e3c1cac // and v12.16b, v5.16b, v28.16b
-	WORD $0x4e3c1c94 // and v20.16b, v4.16b, v28.16b
-	WORD $0x4e3c1f43 // and v3.16b, v26.16b, v28.16b
-	WORD $0x4e3c1edc // and v28.16b, v22.16b, v28.16b
-	WORD $0x4e71e58c // fcmeq v12.2d, v12.2d, v17.2d
-	WORD $0x4e71e694 // fcmeq v20.2d, v20.2d, v17.2d
-	WORD $0x4e71e463 // fcmeq v3.2d, v3.2d, v17.2d
-	WORD $0x4e71e79c // fcmeq v28.2d, v28.2d, v17.2d
-	WORD $0x6e6d1cac // bsl v12.16b, v5.16b, v13.16b
-	WORD $0x6e721c94 // bsl v20.16b, v4.16b, v18.16b
-	WORD $0x6e731f43 // bsl v3.16b, v26.16b, v19.16b
-	WORD $0x6e791edc // bsl v28.16b, v22.16b, v25.16b
-	FMOVQ F12, 0(R0)
-	FMOVQ F20, 16(R0)
+	WORD $0x4e7ce79d // fcmeq v29.2d, v28.2d, v28.2d
+	WORD $0x4e6ce59c // fcmeq v28.2d, v12.2d, v12.2d
+	WORD $0x4e3d1f9c // and v28.16b, v28.16b, v29.16b
+	WORD $0x6e761d07 // bsl v7.16b, v8.16b, v22.16b
+	WORD $0x6e761c6b // bsl v11.16b, v3.16b, v22.16b
+	WORD $0x6e761c5a // bsl v26.16b, v2.16b, v22.16b
+	WORD $0x6e761efc // bsl v28.16b, v23.16b, v22.16b
+	WORD $0x4e70d4f0 // fadd v16.2d, v7.2d, v16.2d
+	WORD $0x4e6fd56f // fadd v15.2d, v11.2d, v15.2d
+	WORD $0x4e6ed74e // fadd v14.2d, v26.2d, v14.2d
+	WORD $0x4e79d799 // fadd v25.2d, v28.2d, v25.2d
+	FMOVQ 16(R15), F23
+	WORD $0x4e371cf6 // and v22.16b, v7.16b, v23.16b
+	WORD $0x4e371d62 // and v2.16b, v11.16b, v23.16b
+	WORD $0x4e371f43 // and v3.16b, v26.16b, v23.16b
+	WORD $0x4e371f97 // and v23.16b, v28.16b, v23.16b
+	WORD $0x4e75e6d6 // fcmeq v22.2d, v22.2d, v21.2d
+	WORD $0x4e75e442 // fcmeq v2.2d, v2.2d, v21.2d
+	WORD $0x4e75e463 // fcmeq v3.2d, v3.2d, v21.2d
+	WORD $0x4e75e6f7 // fcmeq v23.2d, v23.2d, v21.2d
+	WORD $0x6e701cf6 // bsl v22.16b, v7.16b, v16.16b
+	WORD $0x6e6f1d62 // bsl v2.16b, v11.16b, v15.16b
+	WORD $0x6e6e1f43 // bsl v3.16b, v26.16b, v14.16b
+	WORD $0x6e791f97 // bsl v23.16b, v28.16b, v25.16b
+	FMOVQ F22, 0(R0)
+	FMOVQ F2, 16(R0)
 	FMOVQ F3, 32(R0)
-	FMOVQ F28, 48(R0)
+	FMOVQ F23, 48(R0)
 	ADD $64, R0
 	ADD $64, R1
 	ADD $64, R2
@@ -12425,42 +12478,41 @@ by1:
 	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
 	FMOVQ 944(R15), F10
 	WORD $0x6e6adcca // fmul v10.2d, v6.2d, v10.2d
-	WORD $0x4ee5d449 // fsub v9.2d, v2.2d, v5.2d
-	WORD $0x4ee9d489 // fsub v9.2d, v4.2d, v9.2d
-	WORD $0x6e62fd29 // fdiv v9.2d, v9.2d, v2.2d
-	WORD $0x4e69d54a // fadd v10.2d, v10.2d, v9.2d
+	WORD $0x4ee5d445 // fsub v5.2d, v2.2d, v5.2d
+	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
+	WORD $0x6e62fc84 // fdiv v4.2d, v4.2d, v2.2d
+	WORD $0x4e64d54a // fadd v10.2d, v10.2d, v4.2d
 	WORD $0x4e63cd0a // fmla v10.2d, v8.2d, v3.2d
 	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
 	FMOVQ 960(R15), F10
 	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
-	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
-	FMOVQ 112(R15), F5
-	WORD $0x6ee4e4a6 // fcmgt v6.2d, v5.2d, v4.2d
-	WORD $0x6e641ce6 // bsl v6.16b, v7.16b, v4.16b
+	FMOVQ 112(R15), F6
+	WORD $0x6ee2e4ca // fcmgt v10.2d, v6.2d, v2.2d
+	WORD $0x6e621cea // bsl v10.16b, v7.16b, v2.16b
 	FMOVQ 32(R15), F7
-	WORD $0x4e67e48a // fcmeq v10.2d, v4.2d, v7.2d
-	FMOVQ 192(R15), F8
-	FMOVQ 64(R15), F3
-	WORD $0x6e631d0a // bsl v10.16b, v8.16b, v3.16b
-	WORD $0x6ee7e487 // fcmgt v7.2d, v4.2d, v7.2d
-	WORD $0x6e6a1cc7 // bsl v7.16b, v6.16b, v10.16b
+	WORD $0x4e67e448 // fcmeq v8.2d, v2.2d, v7.2d
+	FMOVQ 192(R15), F3
+	FMOVQ 64(R15), F4
+	WORD $0x6e641c68 // bsl v8.16b, v3.16b, v4.16b
+	WORD $0x6ee7e447 // fcmgt v7.2d, v2.2d, v7.2d
+	WORD $0x6e681d47 // bsl v7.16b, v10.16b, v8.16b
 	WORD $0x6ee0e43d // fcmgt v29.2d, v1.2d, v0.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	WORD $0x6e601c26 // bsl v6.16b, v1.16b, v0.16b
-	WORD $0x6ee1e41d // fcmgt v29.2d, v0.2d, v1.2d
 	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	WORD $0x6e611c0a // bsl v10.16b, v0.16b, v1.16b
-	WORD $0x4e2a1cc6 // and v6.16b, v6.16b, v10.16b
+	WORD $0x6e601c2a // bsl v10.16b, v1.16b, v0.16b
+	WORD $0x6ee1e41d // fcmgt v29.2d, v0.2d, v1.2d
+	WORD $0x4ebd1fa8 // orr v8.16b, v29.16b, v29.16b
+	WORD $0x6e611c08 // bsl v8.16b, v0.16b, v1.16b
+	WORD $0x4e281d4a // and v10.16b, v10.16b, v8.16b
 	WORD $0x4e60e41d // fcmeq v29.2d, v0.2d, v0.2d
 	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
 	WORD $0x4e3d1c00 // and v0.16b, v0.16b, v29.16b
-	WORD $0x6e631cc0 // bsl v0.16b, v6.16b, v3.16b
+	WORD $0x6e641d40 // bsl v0.16b, v10.16b, v4.16b
 	WORD $0x4e67d407 // fadd v7.2d, v0.2d, v7.2d
-	FMOVQ 16(R15), F6
-	WORD $0x4e261c06 // and v6.16b, v0.16b, v6.16b
-	WORD $0x4e65e4c6 // fcmeq v6.2d, v6.2d, v5.2d
-	WORD $0x6e671c06 // bsl v6.16b, v0.16b, v7.16b
-	FMOVQ F6, 0(R0)
+	FMOVQ 16(R15), F10
+	WORD $0x4e2a1c0a // and v10.16b, v0.16b, v10.16b
+	WORD $0x4e66e54a // fcmeq v10.2d, v10.2d, v6.2d
+	WORD $0x6e671c0a // bsl v10.16b, v0.16b, v7.16b
+	FMOVQ F10, 0(R0)
 	ADD $16, R0
 	ADD $16, R1
 	ADD $16, R2
@@ -12838,7 +12890,7 @@ by4:
 	WORD $0x6e72deb5 // fmul v21.2d, v21.2d, v18.2d
 	WORD $0x6e72ded6 // fmul v22.2d, v22.2d, v18.2d
 	WORD $0x6e72de94 // fmul v20.2d, v20.2d, v18.2d
-	FMOVQ 1152(R15), F17
+	FMOVQ 1184(R15), F17
 	WORD $0x4e71cc19 // fmla v25.2d, v0.2d, v17.2d
 	WORD $0x4e71cc75 // fmla v21.2d, v3.2d, v17.2d
 	WORD $0x4e71ccb6 // fmla v22.2d, v5.2d, v17.2d
@@ -12976,7 +13028,7 @@ by1:
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
 	FMOVQ 240(R15), F2
 	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	FMOVQ 1152(R15), F7
+	FMOVQ 1184(R15), F7
 	WORD $0x4e67cd01 // fmla v1.2d, v8.2d, v7.2d
 	WORD $0x4e62cd01 // fmla v1.2d, v8.2d, v2.2d
 	FMOVQ 112(R15), F8
@@ -13361,12 +13413,12 @@ by4:
 	WORD $0x4e70d6b5 // fadd v21.2d, v21.2d, v16.2d
 	WORD $0x4e71d6d6 // fadd v22.2d, v22.2d, v17.2d
 	WORD $0x4e72d694 // fadd v20.2d, v20.2d, v18.2d
-	FMOVQ 1168(R15), F18
+	FMOVQ 1200(R15), F18
 	WORD $0x6e72df39 // fmul v25.2d, v25.2d, v18.2d
 	WORD $0x6e72deb5 // fmul v21.2d, v21.2d, v18.2d
 	WORD $0x6e72ded6 // fmul v22.2d, v22.2d, v18.2d
 	WORD $0x6e72de94 // fmul v20.2d, v20.2d, v18.2d
-	FMOVQ 1184(R15), F17
+	FMOVQ 1216(R15), F17
 	WORD $0x4e71cc19 // fmla v25.2d, v0.2d, v17.2d
 	WORD $0x4e71cc75 // fmla v21.2d, v3.2d, v17.2d
 	WORD $0x4e71ccb6 // fmla v22.2d, v5.2d, v17.2d
@@ -13502,9 +13554,9 @@ by1:
 	WORD $0x4e62d428 // fadd v8.2d, v1.2d, v2.2d
 	WORD $0x4ee8d421 // fsub v1.2d, v1.2d, v8.2d
 	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
-	FMOVQ 1168(R15), F2
+	FMOVQ 1200(R15), F2
 	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	FMOVQ 1184(R15), F7
+	FMOVQ 1216(R15), F7
 	WORD $0x4e67cd01 // fmla v1.2d, v8.2d, v7.2d
 	WORD $0x4e62cd01 // fmla v1.2d, v8.2d, v2.2d
 	FMOVQ 112(R15), F8
@@ -13628,7 +13680,7 @@ by4:
 	WORD $0x4ee8d5ce // fsub v14.2d, v14.2d, v8.2d
 	WORD $0x4ee5d5ad // fsub v13.2d, v13.2d, v5.2d
 	WORD $0x4ee2d58c // fsub v12.2d, v12.2d, v2.2d
-	FMOVQ 1200(R15), F20
+	FMOVQ 1232(R15), F20
 	WORD $0x6eebe693 // fcmgt v19.2d, v20.2d, v11.2d
 	WORD $0x6ee8e692 // fcmgt v18.2d, v20.2d, v8.2d
 	WORD $0x6ee5e691 // fcmgt v17.2d, v20.2d, v5.2d
@@ -13795,19 +13847,19 @@ by4:
 	WORD $0x4eecd721 // fsub v1.2d, v25.2d, v12.2d
 	WORD $0x4eecd5a6 // fsub v6.2d, v13.2d, v12.2d
 	WORD $0x4eecd700 // fsub v0.2d, v24.2d, v12.2d
-	WORD $0x4eecd5ca // fsub v10.2d, v14.2d, v12.2d
-	WORD $0x4ee1d661 // fsub v1.2d, v19.2d, v1.2d
-	WORD $0x4ee6d646 // fsub v6.2d, v18.2d, v6.2d
-	WORD $0x4ee0d620 // fsub v0.2d, v17.2d, v0.2d
-	WORD $0x4eead68a // fsub v10.2d, v20.2d, v10.2d
-	WORD $0x6e79fc21 // fdiv v1.2d, v1.2d, v25.2d
-	WORD $0x6e6dfcc6 // fdiv v6.2d, v6.2d, v13.2d
-	WORD $0x6e78fc00 // fdiv v0.2d, v0.2d, v24.2d
-	WORD $0x6e6efd4a // fdiv v10.2d, v10.2d, v14.2d
-	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
-	WORD $0x4e66d610 // fadd v16.2d, v16.2d, v6.2d
-	WORD $0x4e60d4e7 // fadd v7.2d, v7.2d, v0.2d
-	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4ee1d673 // fsub v19.2d, v19.2d, v1.2d
+	WORD $0x4ee6d652 // fsub v18.2d, v18.2d, v6.2d
+	WORD $0x4ee0d631 // fsub v17.2d, v17.2d, v0.2d
+	WORD $0x4eecd694 // fsub v20.2d, v20.2d, v12.2d
+	WORD $0x6e79fe73 // fdiv v19.2d, v19.2d, v25.2d
+	WORD $0x6e6dfe52 // fdiv v18.2d, v18.2d, v13.2d
+	WORD $0x6e78fe31 // fdiv v17.2d, v17.2d, v24.2d
+	WORD $0x6e6efe94 // fdiv v20.2d, v20.2d, v14.2d
+	WORD $0x4e73d463 // fadd v3.2d, v3.2d, v19.2d
+	WORD $0x4e72d610 // fadd v16.2d, v16.2d, v18.2d
+	WORD $0x4e71d4e7 // fadd v7.2d, v7.2d, v17.2d
+	WORD $0x4e74d484 // fadd v4.2d, v4.2d, v20.2d
 	WORD $0x4e7ccd03 // fmla v3.2d, v8.2d, v28.2d
 	WORD $0x4e62cd70 // fmla v16.2d, v11.2d, v2.2d
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
@@ -13825,96 +13877,92 @@ by4:
 	WORD $0x4e64cec3 // fmla v3.2d, v22.2d, v4.2d
 	WORD $0x4e64cf50 // fmla v16.2d, v26.2d, v4.2d
 	WORD $0x4e64cefb // fmla v27.2d, v23.2d, v4.2d
-	WORD $0x4e6cd673 // fadd v19.2d, v19.2d, v12.2d
-	WORD $0x4e6cd652 // fadd v18.2d, v18.2d, v12.2d
-	WORD $0x4e6cd631 // fadd v17.2d, v17.2d, v12.2d
-	WORD $0x4e6cd694 // fadd v20.2d, v20.2d, v12.2d
-	FMOVQ 112(R15), F12
-	WORD $0x6ef3e597 // fcmgt v23.2d, v12.2d, v19.2d
-	WORD $0x6ef2e584 // fcmgt v4.2d, v12.2d, v18.2d
-	WORD $0x6ef1e59a // fcmgt v26.2d, v12.2d, v17.2d
-	WORD $0x6ef4e58c // fcmgt v12.2d, v12.2d, v20.2d
-	WORD $0x6e731d37 // bsl v23.16b, v9.16b, v19.16b
-	WORD $0x6e721c64 // bsl v4.16b, v3.16b, v18.16b
-	WORD $0x6e711e1a // bsl v26.16b, v16.16b, v17.16b
-	WORD $0x6e741f6c // bsl v12.16b, v27.16b, v20.16b
+	FMOVQ 112(R15), F23
+	WORD $0x6ef9e6e4 // fcmgt v4.2d, v23.2d, v25.2d
+	WORD $0x6eede6fa // fcmgt v26.2d, v23.2d, v13.2d
+	WORD $0x6ef8e6f6 // fcmgt v22.2d, v23.2d, v24.2d
+	WORD $0x6eeee6f7 // fcmgt v23.2d, v23.2d, v14.2d
+	WORD $0x6e791d24 // bsl v4.16b, v9.16b, v25.16b
+	WORD $0x6e6d1c7a // bsl v26.16b, v3.16b, v13.16b
+	WORD $0x6e781e16 // bsl v22.16b, v16.16b, v24.16b
+	WORD $0x6e6e1f77 // bsl v23.16b, v27.16b, v14.16b
 	FMOVQ 32(R15), F27
-	WORD $0x4e7be670 // fcmeq v16.2d, v19.2d, v27.2d
-	WORD $0x4e7be643 // fcmeq v3.2d, v18.2d, v27.2d
-	WORD $0x4e7be629 // fcmeq v9.2d, v17.2d, v27.2d
-	WORD $0x4e7be696 // fcmeq v22.2d, v20.2d, v27.2d
-	FMOVQ 192(R15), F15
-	FMOVQ 64(R15), F7
-	WORD $0x6e671df0 // bsl v16.16b, v15.16b, v7.16b
-	WORD $0x6e671de3 // bsl v3.16b, v15.16b, v7.16b
-	WORD $0x6e671de9 // bsl v9.16b, v15.16b, v7.16b
-	WORD $0x6e671df6 // bsl v22.16b, v15.16b, v7.16b
-	WORD $0x6efbe673 // fcmgt v19.2d, v19.2d, v27.2d
-	WORD $0x6efbe652 // fcmgt v18.2d, v18.2d, v27.2d
-	WORD $0x6efbe631 // fcmgt v17.2d, v17.2d, v27.2d
-	WORD $0x6efbe69b // fcmgt v27.2d, v20.2d, v27.2d
-	WORD $0x6e701ef3 // bsl v19.16b, v23.16b, v16.16b
-	WORD $0x6e631c92 // bsl v18.16b, v4.16b, v3.16b
-	WORD $0x6e691f51 // bsl v17.16b, v26.16b, v9.16b
-	WORD $0x6e761d9b // bsl v27.16b, v12.16b, v22.16b
-	FMOVQ 0(R1), F12
-	FMOVQ 0(R2), F22
-	WORD $0x4ef6d58c // fsub v12.2d, v12.2d, v22.2d
-	FMOVQ 16(R1), F22
-	FMOVQ 16(R2), F26
-	WORD $0x4efad6d6 // fsub v22.2d, v22.2d, v26.2d
-	FMOVQ 32(R1), F26
+	WORD $0x4e7be730 // fcmeq v16.2d, v25.2d, v27.2d
+	WORD $0x4e7be5a3 // fcmeq v3.2d, v13.2d, v27.2d
+	WORD $0x4e7be709 // fcmeq v9.2d, v24.2d, v27.2d
+	WORD $0x4e7be5cf // fcmeq v15.2d, v14.2d, v27.2d
+	FMOVQ 192(R15), F7
+	FMOVQ 64(R15), F21
+	WORD $0x6e751cf0 // bsl v16.16b, v7.16b, v21.16b
+	WORD $0x6e751ce3 // bsl v3.16b, v7.16b, v21.16b
+	WORD $0x6e751ce9 // bsl v9.16b, v7.16b, v21.16b
+	WORD $0x6e751cef // bsl v15.16b, v7.16b, v21.16b
+	WORD $0x6efbe739 // fcmgt v25.2d, v25.2d, v27.2d
+	WORD $0x6efbe5ad // fcmgt v13.2d, v13.2d, v27.2d
+	WORD $0x6efbe718 // fcmgt v24.2d, v24.2d, v27.2d
+	WORD $0x6efbe5db // fcmgt v27.2d, v14.2d, v27.2d
+	WORD $0x6e701c99 // bsl v25.16b, v4.16b, v16.16b
+	WORD $0x6e631f4d // bsl v13.16b, v26.16b, v3.16b
+	WORD $0x6e691ed8 // bsl v24.16b, v22.16b, v9.16b
+	WORD $0x6e6f1efb // bsl v27.16b, v23.16b, v15.16b
+	FMOVQ 0(R1), F23
+	FMOVQ 0(R2), F15
+	WORD $0x4eefd6f7 // fsub v23.2d, v23.2d, v15.2d
+	FMOVQ 16(R1), F15
+	FMOVQ 16(R2), F22
+	WORD $0x4ef6d5ef // fsub v15.2d, v15.2d, v22.2d
+	FMOVQ 32(R1), F22
 	FMOVQ 32(R2), F9
-	WORD $0x4ee9d75a // fsub v26.2d, v26.2d, v9.2d
+	WORD $0x4ee9d6d6 // fsub v22.2d, v22.2d, v9.2d
 	FMOVQ 48(R1), F9
-	FMOVQ 48(R2), F4
-	WORD $0x4ee4d529 // fsub v9.2d, v9.2d, v4.2d
-	FMOVQ 0(R15), F4
-	WORD $0x4e241d8c // and v12.16b, v12.16b, v4.16b
-	WORD $0x4e241ed6 // and v22.16b, v22.16b, v4.16b
-	WORD $0x4e241f5a // and v26.16b, v26.16b, v4.16b
-	WORD $0x4e241d29 // and v9.16b, v9.16b, v4.16b
-	WORD $0x6e2c1e73 // eor v19.16b, v19.16b, v12.16b
-	WORD $0x6e361e52 // eor v18.16b, v18.16b, v22.16b
-	WORD $0x6e3a1e31 // eor v17.16b, v17.16b, v26.16b
+	FMOVQ 48(R2), F26
+	WORD $0x4efad529 // fsub v9.2d, v9.2d, v26.2d
+	FMOVQ 0(R15), F26
+	WORD $0x4e3a1ef7 // and v23.16b, v23.16b, v26.16b
+	WORD $0x4e3a1def // and v15.16b, v15.16b, v26.16b
+	WORD $0x4e3a1ed6 // and v22.16b, v22.16b, v26.16b
+	WORD $0x4e3a1d29 // and v9.16b, v9.16b, v26.16b
+	WORD $0x6e371f39 // eor v25.16b, v25.16b, v23.16b
+	WORD $0x6e2f1dad // eor v13.16b, v13.16b, v15.16b
+	WORD $0x6e361f18 // eor v24.16b, v24.16b, v22.16b
 	WORD $0x6e291f7b // eor v27.16b, v27.16b, v9.16b
-	FMOVQ 1216(R15), F9
-	FMOVQ 64(RSP), F26
-	WORD $0x6ee9e756 // fcmgt v22.2d, v26.2d, v9.2d
-	FMOVQ 48(RSP), F12
-	WORD $0x6ee9e584 // fcmgt v4.2d, v12.2d, v9.2d
+	FMOVQ 1248(R15), F9
+	FMOVQ 64(RSP), F22
+	WORD $0x6ee9e6cf // fcmgt v15.2d, v22.2d, v9.2d
+	FMOVQ 48(RSP), F23
+	WORD $0x6ee9e6fa // fcmgt v26.2d, v23.2d, v9.2d
 	FMOVQ 32(RSP), F3
-	WORD $0x6ee9e477 // fcmgt v23.2d, v3.2d, v9.2d
+	WORD $0x6ee9e464 // fcmgt v4.2d, v3.2d, v9.2d
 	FMOVQ 16(RSP), F16
-	WORD $0x6ee9e614 // fcmgt v20.2d, v16.2d, v9.2d
-	FMOVQ 0(R0), F15
-	WORD $0x6e6f1e76 // bsl v22.16b, v19.16b, v15.16b
-	FMOVQ 16(R0), F19
-	WORD $0x6e731e44 // bsl v4.16b, v18.16b, v19.16b
-	FMOVQ 32(R0), F18
-	WORD $0x6e721e37 // bsl v23.16b, v17.16b, v18.16b
-	FMOVQ 48(R0), F17
-	WORD $0x6e711f74 // bsl v20.16b, v27.16b, v17.16b
-	WORD $0x6ee9e75a // fcmgt v26.2d, v26.2d, v9.2d
-	WORD $0x6e205b5a // mvn v26.16b, v26.16b
-	WORD $0x6ee9e58c // fcmgt v12.2d, v12.2d, v9.2d
-	WORD $0x6e20598c // mvn v12.16b, v12.16b
+	WORD $0x6ee9e60e // fcmgt v14.2d, v16.2d, v9.2d
+	FMOVQ 0(R0), F7
+	WORD $0x6e671f2f // bsl v15.16b, v25.16b, v7.16b
+	FMOVQ 16(R0), F25
+	WORD $0x6e791dba // bsl v26.16b, v13.16b, v25.16b
+	FMOVQ 32(R0), F13
+	WORD $0x6e6d1f04 // bsl v4.16b, v24.16b, v13.16b
+	FMOVQ 48(R0), F24
+	WORD $0x6e781f6e // bsl v14.16b, v27.16b, v24.16b
+	WORD $0x6ee9e6d6 // fcmgt v22.2d, v22.2d, v9.2d
+	WORD $0x6e205ad6 // mvn v22.16b, v22.16b
+	WORD $0x6ee9e6f7 // fcmgt v23.2d, v23.2d, v9.2d
+	WORD $0x6e205af7 // mvn v23.16b, v23.16b
 	WORD $0x6ee9e463 // fcmgt v3.2d, v3.2d, v9.2d
 	WORD $0x6e205863 // mvn v3.16b, v3.16b
 	WORD $0x6ee9e609 // fcmgt v9.2d, v16.2d, v9.2d
 	WORD $0x6e205929 // mvn v9.16b, v9.16b
 	FMOVQ 128(R15), F29
-	WORD $0x6ebd1f5f // bit v31.16b, v26.16b, v29.16b
-	FMOVQ F22, 0(R0)
+	WORD $0x6ebd1edf // bit v31.16b, v22.16b, v29.16b
+	FMOVQ F15, 0(R0)
 	FMOVQ 144(R15), F29
-	WORD $0x6ebd1d9f // bit v31.16b, v12.16b, v29.16b
-	FMOVQ F4, 16(R0)
+	WORD $0x6ebd1eff // bit v31.16b, v23.16b, v29.16b
+	FMOVQ F26, 16(R0)
 	FMOVQ 160(R15), F29
 	WORD $0x6ebd1c7f // bit v31.16b, v3.16b, v29.16b
-	FMOVQ F23, 32(R0)
+	FMOVQ F4, 32(R0)
 	FMOVQ 176(R15), F29
 	WORD $0x6ebd1d3f // bit v31.16b, v9.16b, v29.16b
-	FMOVQ F20, 48(R0)
+	FMOVQ F14, 48(R0)
 	ADD $64, R0
 	ADD $64, R1
 	ADD $64, R2
@@ -13927,7 +13975,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 64(R15), F0
-	FMOVQ 1200(R15), F1
+	FMOVQ 1232(R15), F1
 	FMOVQ 784(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 736(R15), F4
@@ -13942,7 +13990,7 @@ by4Test:
 	FMOVQ 112(R15), F13
 	FMOVQ 32(R15), F14
 	FMOVQ 192(R15), F15
-	FMOVQ 1216(R15), F16
+	FMOVQ 1248(R15), F16
 	B by1Test
 by1:
 	FMOVQ 0(R2), F17
@@ -13998,25 +14046,24 @@ by1:
 	WORD $0x4eead6d6 // fsub v22.2d, v22.2d, v10.2d
 	WORD $0x6e6bdedb // fmul v27.2d, v22.2d, v11.2d
 	WORD $0x4ee3d699 // fsub v25.2d, v20.2d, v3.2d
-	WORD $0x4ef9d6b9 // fsub v25.2d, v21.2d, v25.2d
-	WORD $0x6e74ff39 // fdiv v25.2d, v25.2d, v20.2d
-	WORD $0x4e79d77b // fadd v27.2d, v27.2d, v25.2d
+	WORD $0x4ef9d6b5 // fsub v21.2d, v21.2d, v25.2d
+	WORD $0x6e74feb5 // fdiv v21.2d, v21.2d, v20.2d
+	WORD $0x4e75d77b // fadd v27.2d, v27.2d, v21.2d
 	WORD $0x4e7acf1b // fmla v27.2d, v24.2d, v26.2d
 	WORD $0x4e7bd6f7 // fadd v23.2d, v23.2d, v27.2d
 	WORD $0x4e6cced7 // fmla v23.2d, v22.2d, v12.2d
-	WORD $0x4e63d6b5 // fadd v21.2d, v21.2d, v3.2d
-	WORD $0x6ef5e5b6 // fcmgt v22.2d, v13.2d, v21.2d
-	WORD $0x6e751ef6 // bsl v22.16b, v23.16b, v21.16b
-	WORD $0x4e6ee6b7 // fcmeq v23.2d, v21.2d, v14.2d
+	WORD $0x6ef4e5b6 // fcmgt v22.2d, v13.2d, v20.2d
+	WORD $0x6e741ef6 // bsl v22.16b, v23.16b, v20.16b
+	WORD $0x4e6ee697 // fcmeq v23.2d, v20.2d, v14.2d
 	WORD $0x6e601df7 // bsl v23.16b, v15.16b, v0.16b
-	WORD $0x6eeee6b5 // fcmgt v21.2d, v21.2d, v14.2d
-	WORD $0x6e771ed5 // bsl v21.16b, v22.16b, v23.16b
+	WORD $0x6eeee694 // fcmgt v20.2d, v20.2d, v14.2d
+	WORD $0x6e771ed4 // bsl v20.16b, v22.16b, v23.16b
 	WORD $0x4ef1d652 // fsub v18.2d, v18.2d, v17.2d
 	WORD $0x4e281e52 // and v18.16b, v18.16b, v8.16b
-	WORD $0x6e321eb5 // eor v21.16b, v21.16b, v18.16b
+	WORD $0x6e321e94 // eor v20.16b, v20.16b, v18.16b
 	WORD $0x6ef0e672 // fcmgt v18.2d, v19.2d, v16.2d
 	FMOVQ 0(R0), F17
-	WORD $0x6e711eb2 // bsl v18.16b, v21.16b, v17.16b
+	WORD $0x6e711e92 // bsl v18.16b, v20.16b, v17.16b
 	WORD $0x6ef0e673 // fcmgt v19.2d, v19.2d, v16.2d
 	WORD $0x6e205a73 // mvn v19.16b, v19.16b
 	FMOVQ 176(R15), F29
@@ -14048,7 +14095,7 @@ TEXT ·coshNEON(SB), NOSPLIT, $0-40
 	MOVD x+8(FP), R1
 	ADD R16<<3, R1
 	FMOVQ 16(R15), F0
-	FMOVQ 1232(R15), F1
+	FMOVQ 1264(R15), F1
 	FMOVQ 240(R15), F2
 	FMOVQ 256(R15), F3
 	FMOVQ 272(R15), F4
@@ -14057,7 +14104,7 @@ TEXT ·coshNEON(SB), NOSPLIT, $0-40
 	FMOVQ 48(R15), F7
 	FMOVQ 464(R15), F8
 	FMOVQ 480(R15), F9
-	FMOVQ 1200(R15), F10
+	FMOVQ 1232(R15), F10
 	B by4Test
 by4:
 	FMOVQ 0(R1), F11
@@ -14248,7 +14295,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 1232(R15), F1
+	FMOVQ 1264(R15), F1
 	FMOVQ 240(R15), F2
 	FMOVQ 256(R15), F3
 	FMOVQ 272(R15), F4
@@ -14257,7 +14304,7 @@ by4Test:
 	FMOVQ 48(R15), F7
 	FMOVQ 464(R15), F8
 	FMOVQ 480(R15), F9
-	FMOVQ 1200(R15), F10
+	FMOVQ 1232(R15), F10
 	B by1Test
 by1:
 	FMOVQ 0(R1), F11
@@ -14335,7 +14382,7 @@ by4:
 	WORD $0x4e211ca6 // and v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R1), F7
 	WORD $0x4e211ce1 // and v1.16b, v7.16b, v1.16b
-	FMOVQ 1232(R15), F8
+	FMOVQ 1264(R15), F8
 	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
 	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
 	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
@@ -14508,7 +14555,7 @@ by4:
 	WORD $0x6e6ade31 // fmul v17.2d, v17.2d, v10.2d
 	WORD $0x6e6bde52 // fmul v18.2d, v18.2d, v11.2d
 	WORD $0x6e6cde73 // fmul v19.2d, v19.2d, v12.2d
-	FMOVQ 1200(R15), F12
+	FMOVQ 1232(R15), F12
 	WORD $0x6e61fd8b // fdiv v11.2d, v12.2d, v1.2d
 	WORD $0x6e71fd8a // fdiv v10.2d, v12.2d, v17.2d
 	WORD $0x6e72fd89 // fdiv v9.2d, v12.2d, v18.2d
@@ -14521,62 +14568,62 @@ by4:
 	WORD $0x6e64dc89 // fmul v9.2d, v4.2d, v4.2d
 	WORD $0x6e66dcca // fmul v10.2d, v6.2d, v6.2d
 	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
-	FMOVQ 1248(R15), F13
-	FMOVQ 1264(R15), F20
-	WORD $0x4e6ccdb4 // fmla v20.2d, v13.2d, v12.2d
-	FMOVQ 1264(R15), F14
-	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
-	FMOVQ 1264(R15), F15
-	WORD $0x4e6acdaf // fmla v15.2d, v13.2d, v10.2d
-	FMOVQ 1264(R15), F16
-	WORD $0x4e6bcdb0 // fmla v16.2d, v13.2d, v11.2d
 	FMOVQ 1280(R15), F13
-	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
-	FMOVQ 1280(R15), F20
-	WORD $0x4e69cdd4 // fmla v20.2d, v14.2d, v9.2d
-	FMOVQ 1280(R15), F14
-	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
-	FMOVQ 1280(R15), F15
-	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
-	FMOVQ 1296(R15), F16
-	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
-	FMOVQ 1296(R15), F13
-	WORD $0x4e69ce8d // fmla v13.2d, v20.2d, v9.2d
 	FMOVQ 1296(R15), F20
-	WORD $0x4e6acdd4 // fmla v20.2d, v14.2d, v10.2d
+	WORD $0x4e6ccdb4 // fmla v20.2d, v13.2d, v12.2d
 	FMOVQ 1296(R15), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 1312(R15), F15
-	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
-	FMOVQ 1312(R15), F16
-	WORD $0x4e69cdb0 // fmla v16.2d, v13.2d, v9.2d
-	FMOVQ 1312(R15), F13
-	WORD $0x4e6ace8d // fmla v13.2d, v20.2d, v10.2d
-	FMOVQ 1312(R15), F20
-	WORD $0x4e6bcdd4 // fmla v20.2d, v14.2d, v11.2d
-	FMOVQ 1328(R15), F14
-	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 1328(R15), F15
-	WORD $0x4e69ce0f // fmla v15.2d, v16.2d, v9.2d
-	FMOVQ 1328(R15), F16
-	WORD $0x4e6acdb0 // fmla v16.2d, v13.2d, v10.2d
-	FMOVQ 1328(R15), F13
-	WORD $0x4e6bce8d // fmla v13.2d, v20.2d, v11.2d
-	FMOVQ 1344(R15), F20
-	WORD $0x4e6ccdd4 // fmla v20.2d, v14.2d, v12.2d
-	FMOVQ 1344(R15), F14
-	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
-	FMOVQ 1344(R15), F15
-	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
-	FMOVQ 1344(R15), F16
+	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
+	FMOVQ 1296(R15), F15
+	WORD $0x4e6acdaf // fmla v15.2d, v13.2d, v10.2d
+	FMOVQ 1296(R15), F16
 	WORD $0x4e6bcdb0 // fmla v16.2d, v13.2d, v11.2d
-	FMOVQ 1360(R15), F13
+	FMOVQ 1312(R15), F13
 	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
-	FMOVQ 1360(R15), F20
+	FMOVQ 1312(R15), F20
 	WORD $0x4e69cdd4 // fmla v20.2d, v14.2d, v9.2d
-	FMOVQ 1360(R15), F14
+	FMOVQ 1312(R15), F14
 	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 1312(R15), F15
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	FMOVQ 1328(R15), F16
+	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
+	FMOVQ 1328(R15), F13
+	WORD $0x4e69ce8d // fmla v13.2d, v20.2d, v9.2d
+	FMOVQ 1328(R15), F20
+	WORD $0x4e6acdd4 // fmla v20.2d, v14.2d, v10.2d
+	FMOVQ 1328(R15), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 1344(R15), F15
+	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
+	FMOVQ 1344(R15), F16
+	WORD $0x4e69cdb0 // fmla v16.2d, v13.2d, v9.2d
+	FMOVQ 1344(R15), F13
+	WORD $0x4e6ace8d // fmla v13.2d, v20.2d, v10.2d
+	FMOVQ 1344(R15), F20
+	WORD $0x4e6bcdd4 // fmla v20.2d, v14.2d, v11.2d
+	FMOVQ 1360(R15), F14
+	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
 	FMOVQ 1360(R15), F15
+	WORD $0x4e69ce0f // fmla v15.2d, v16.2d, v9.2d
+	FMOVQ 1360(R15), F16
+	WORD $0x4e6acdb0 // fmla v16.2d, v13.2d, v10.2d
+	FMOVQ 1360(R15), F13
+	WORD $0x4e6bce8d // fmla v13.2d, v20.2d, v11.2d
+	FMOVQ 1376(R15), F20
+	WORD $0x4e6ccdd4 // fmla v20.2d, v14.2d, v12.2d
+	FMOVQ 1376(R15), F14
+	WORD $0x4e69cdee // fmla v14.2d, v15.2d, v9.2d
+	FMOVQ 1376(R15), F15
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	FMOVQ 1376(R15), F16
+	WORD $0x4e6bcdb0 // fmla v16.2d, v13.2d, v11.2d
+	FMOVQ 1392(R15), F13
+	WORD $0x4e6cce8d // fmla v13.2d, v20.2d, v12.2d
+	FMOVQ 1392(R15), F20
+	WORD $0x4e69cdd4 // fmla v20.2d, v14.2d, v9.2d
+	FMOVQ 1392(R15), F14
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 1392(R15), F15
 	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
 	FMOVQ 656(R15), F16
 	WORD $0x4e6ccdb0 // fmla v16.2d, v13.2d, v12.2d
@@ -14632,7 +14679,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 1232(R15), F1
+	FMOVQ 1264(R15), F1
 	FMOVQ 240(R15), F2
 	FMOVQ 256(R15), F3
 	FMOVQ 272(R15), F4
@@ -14641,8 +14688,8 @@ by4Test:
 	FMOVQ 48(R15), F7
 	FMOVQ 464(R15), F8
 	FMOVQ 480(R15), F9
-	FMOVQ 1200(R15), F10
-	FMOVQ 1248(R15), F11
+	FMOVQ 1232(R15), F10
+	FMOVQ 1280(R15), F11
 	FMOVQ 784(R15), F12
 	FMOVQ 0(R15), F13
 	B by1Test
@@ -14693,12 +14740,8 @@ by1:
 	WORD $0x6e73fd50 // fdiv v16.2d, v10.2d, v19.2d
 	WORD $0x4ef0d673 // fsub v19.2d, v19.2d, v16.2d
 	WORD $0x6e6fddf0 // fmul v16.2d, v15.2d, v15.2d
-	FMOVQ 1264(R15), F18
-	WORD $0x4e70cd72 // fmla v18.2d, v11.2d, v16.2d
-	FMOVQ 1280(R15), F17
-	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
 	FMOVQ 1296(R15), F18
-	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
+	WORD $0x4e70cd72 // fmla v18.2d, v11.2d, v16.2d
 	FMOVQ 1312(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
 	FMOVQ 1328(R15), F18
@@ -14706,6 +14749,10 @@ by1:
 	FMOVQ 1344(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
 	FMOVQ 1360(R15), F18
+	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
+	FMOVQ 1376(R15), F17
+	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
+	FMOVQ 1392(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
 	FMOVQ 656(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
@@ -14891,19 +14938,19 @@ by4:
 	WORD $0x4ee8d522 // fsub v2.2d, v9.2d, v8.2d
 	WORD $0x4ee8d55a // fsub v26.2d, v10.2d, v8.2d
 	WORD $0x4ee8d564 // fsub v4.2d, v11.2d, v8.2d
-	WORD $0x4ee8d599 // fsub v25.2d, v12.2d, v8.2d
-	WORD $0x4ee2d422 // fsub v2.2d, v1.2d, v2.2d
-	WORD $0x4efad47a // fsub v26.2d, v3.2d, v26.2d
-	WORD $0x4ee4d4a4 // fsub v4.2d, v5.2d, v4.2d
-	WORD $0x4ef9d4f9 // fsub v25.2d, v7.2d, v25.2d
-	WORD $0x6e69fc42 // fdiv v2.2d, v2.2d, v9.2d
-	WORD $0x6e6aff5a // fdiv v26.2d, v26.2d, v10.2d
-	WORD $0x6e6bfc84 // fdiv v4.2d, v4.2d, v11.2d
-	WORD $0x6e6cff39 // fdiv v25.2d, v25.2d, v12.2d
-	WORD $0x4e62d79c // fadd v28.2d, v28.2d, v2.2d
-	WORD $0x4e7ad400 // fadd v0.2d, v0.2d, v26.2d
-	WORD $0x4e64d77b // fadd v27.2d, v27.2d, v4.2d
-	WORD $0x4e79d4c6 // fadd v6.2d, v6.2d, v25.2d
+	WORD $0x4ee8d588 // fsub v8.2d, v12.2d, v8.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x4efad463 // fsub v3.2d, v3.2d, v26.2d
+	WORD $0x4ee4d4a5 // fsub v5.2d, v5.2d, v4.2d
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	WORD $0x6e69fc21 // fdiv v1.2d, v1.2d, v9.2d
+	WORD $0x6e6afc63 // fdiv v3.2d, v3.2d, v10.2d
+	WORD $0x6e6bfca5 // fdiv v5.2d, v5.2d, v11.2d
+	WORD $0x6e6cfce7 // fdiv v7.2d, v7.2d, v12.2d
+	WORD $0x4e61d79c // fadd v28.2d, v28.2d, v1.2d
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x4e65d77b // fadd v27.2d, v27.2d, v5.2d
+	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
 	WORD $0x4e72cedc // fmla v28.2d, v22.2d, v18.2d
 	WORD $0x4e73cee0 // fmla v0.2d, v23.2d, v19.2d
 	WORD $0x4e74cf1b // fmla v27.2d, v24.2d, v20.2d
@@ -14921,80 +14968,76 @@ by4:
 	WORD $0x4e66cdfc // fmla v28.2d, v15.2d, v6.2d
 	WORD $0x4e66ce00 // fmla v0.2d, v16.2d, v6.2d
 	WORD $0x4e66cdb1 // fmla v17.2d, v13.2d, v6.2d
-	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
-	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
-	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
-	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
-	FMOVQ 112(R15), F8
-	WORD $0x6ee1e50d // fcmgt v13.2d, v8.2d, v1.2d
-	WORD $0x6ee3e506 // fcmgt v6.2d, v8.2d, v3.2d
-	WORD $0x6ee5e510 // fcmgt v16.2d, v8.2d, v5.2d
-	WORD $0x6ee7e508 // fcmgt v8.2d, v8.2d, v7.2d
-	WORD $0x6e611f0d // bsl v13.16b, v24.16b, v1.16b
-	WORD $0x6e631f86 // bsl v6.16b, v28.16b, v3.16b
-	WORD $0x6e651c10 // bsl v16.16b, v0.16b, v5.16b
-	WORD $0x6e671e28 // bsl v8.16b, v17.16b, v7.16b
+	FMOVQ 112(R15), F13
+	WORD $0x6ee9e5a6 // fcmgt v6.2d, v13.2d, v9.2d
+	WORD $0x6eeae5b0 // fcmgt v16.2d, v13.2d, v10.2d
+	WORD $0x6eebe5af // fcmgt v15.2d, v13.2d, v11.2d
+	WORD $0x6eece5ad // fcmgt v13.2d, v13.2d, v12.2d
+	WORD $0x6e691f06 // bsl v6.16b, v24.16b, v9.16b
+	WORD $0x6e6a1f90 // bsl v16.16b, v28.16b, v10.16b
+	WORD $0x6e6b1c0f // bsl v15.16b, v0.16b, v11.16b
+	WORD $0x6e6c1e2d // bsl v13.16b, v17.16b, v12.16b
 	FMOVQ 32(R15), F17
-	WORD $0x4e71e420 // fcmeq v0.2d, v1.2d, v17.2d
-	WORD $0x4e71e47c // fcmeq v28.2d, v3.2d, v17.2d
-	WORD $0x4e71e4b8 // fcmeq v24.2d, v5.2d, v17.2d
-	WORD $0x4e71e4ef // fcmeq v15.2d, v7.2d, v17.2d
-	FMOVQ 192(R15), F14
-	FMOVQ 64(R15), F27
-	WORD $0x6e7b1dc0 // bsl v0.16b, v14.16b, v27.16b
-	WORD $0x6e7b1ddc // bsl v28.16b, v14.16b, v27.16b
-	WORD $0x6e7b1dd8 // bsl v24.16b, v14.16b, v27.16b
-	WORD $0x6e7b1dcf // bsl v15.16b, v14.16b, v27.16b
-	WORD $0x6ef1e421 // fcmgt v1.2d, v1.2d, v17.2d
-	WORD $0x6ef1e463 // fcmgt v3.2d, v3.2d, v17.2d
-	WORD $0x6ef1e4a5 // fcmgt v5.2d, v5.2d, v17.2d
-	WORD $0x6ef1e4f1 // fcmgt v17.2d, v7.2d, v17.2d
-	WORD $0x6e601da1 // bsl v1.16b, v13.16b, v0.16b
-	WORD $0x6e7c1cc3 // bsl v3.16b, v6.16b, v28.16b
-	WORD $0x6e781e05 // bsl v5.16b, v16.16b, v24.16b
-	WORD $0x6e6f1d11 // bsl v17.16b, v8.16b, v15.16b
-	FMOVQ 0(R1), F8
-	FMOVQ 16(R15), F15
-	WORD $0x4e2f1d08 // and v8.16b, v8.16b, v15.16b
-	FMOVQ 16(R1), F16
-	WORD $0x4e2f1e10 // and v16.16b, v16.16b, v15.16b
+	WORD $0x4e71e520 // fcmeq v0.2d, v9.2d, v17.2d
+	WORD $0x4e71e55c // fcmeq v28.2d, v10.2d, v17.2d
+	WORD $0x4e71e578 // fcmeq v24.2d, v11.2d, v17.2d
+	WORD $0x4e71e58e // fcmeq v14.2d, v12.2d, v17.2d
+	FMOVQ 192(R15), F27
+	FMOVQ 64(R15), F21
+	WORD $0x6e751f60 // bsl v0.16b, v27.16b, v21.16b
+	WORD $0x6e751f7c // bsl v28.16b, v27.16b, v21.16b
+	WORD $0x6e751f78 // bsl v24.16b, v27.16b, v21.16b
+	WORD $0x6e751f6e // bsl v14.16b, v27.16b, v21.16b
+	WORD $0x6ef1e529 // fcmgt v9.2d, v9.2d, v17.2d
+	WORD $0x6ef1e54a // fcmgt v10.2d, v10.2d, v17.2d
+	WORD $0x6ef1e56b // fcmgt v11.2d, v11.2d, v17.2d
+	WORD $0x6ef1e591 // fcmgt v17.2d, v12.2d, v17.2d
+	WORD $0x6e601cc9 // bsl v9.16b, v6.16b, v0.16b
+	WORD $0x6e7c1e0a // bsl v10.16b, v16.16b, v28.16b
+	WORD $0x6e781deb // bsl v11.16b, v15.16b, v24.16b
+	WORD $0x6e6e1db1 // bsl v17.16b, v13.16b, v14.16b
+	FMOVQ 0(R1), F13
+	FMOVQ 16(R15), F14
+	WORD $0x4e2e1dad // and v13.16b, v13.16b, v14.16b
+	FMOVQ 16(R1), F15
+	WORD $0x4e2e1def // and v15.16b, v15.16b, v14.16b
 	FMOVQ 32(R1), F24
-	WORD $0x4e2f1f18 // and v24.16b, v24.16b, v15.16b
-	FMOVQ 48(R1), F6
-	WORD $0x4e2f1cc6 // and v6.16b, v6.16b, v15.16b
-	FMOVQ 1376(R15), F15
-	WORD $0x6ee8e5fc // fcmgt v28.2d, v15.2d, v8.2d
-	WORD $0x6ef0e5ed // fcmgt v13.2d, v15.2d, v16.2d
-	WORD $0x6ef8e5e0 // fcmgt v0.2d, v15.2d, v24.2d
-	WORD $0x6ee6e5e7 // fcmgt v7.2d, v15.2d, v6.2d
-	FMOVQ 0(R0), F14
-	WORD $0x6e6e1c3c // bsl v28.16b, v1.16b, v14.16b
-	FMOVQ 16(R0), F1
-	WORD $0x6e611c6d // bsl v13.16b, v3.16b, v1.16b
-	FMOVQ 32(R0), F3
-	WORD $0x6e631ca0 // bsl v0.16b, v5.16b, v3.16b
-	FMOVQ 48(R0), F5
-	WORD $0x6e651e27 // bsl v7.16b, v17.16b, v5.16b
-	WORD $0x6ee8e5e8 // fcmgt v8.2d, v15.2d, v8.2d
-	WORD $0x6e205908 // mvn v8.16b, v8.16b
-	WORD $0x6ef0e5f0 // fcmgt v16.2d, v15.2d, v16.2d
-	WORD $0x6e205a10 // mvn v16.16b, v16.16b
-	WORD $0x6ef8e5f8 // fcmgt v24.2d, v15.2d, v24.2d
+	WORD $0x4e2e1f18 // and v24.16b, v24.16b, v14.16b
+	FMOVQ 48(R1), F16
+	WORD $0x4e2e1e10 // and v16.16b, v16.16b, v14.16b
+	FMOVQ 1408(R15), F14
+	WORD $0x6eede5dc // fcmgt v28.2d, v14.2d, v13.2d
+	WORD $0x6eefe5c6 // fcmgt v6.2d, v14.2d, v15.2d
+	WORD $0x6ef8e5c0 // fcmgt v0.2d, v14.2d, v24.2d
+	WORD $0x6ef0e5cc // fcmgt v12.2d, v14.2d, v16.2d
+	FMOVQ 0(R0), F27
+	WORD $0x6e7b1d3c // bsl v28.16b, v9.16b, v27.16b
+	FMOVQ 16(R0), F9
+	WORD $0x6e691d46 // bsl v6.16b, v10.16b, v9.16b
+	FMOVQ 32(R0), F10
+	WORD $0x6e6a1d60 // bsl v0.16b, v11.16b, v10.16b
+	FMOVQ 48(R0), F11
+	WORD $0x6e6b1e2c // bsl v12.16b, v17.16b, v11.16b
+	WORD $0x6eede5cd // fcmgt v13.2d, v14.2d, v13.2d
+	WORD $0x6e2059ad // mvn v13.16b, v13.16b
+	WORD $0x6eefe5cf // fcmgt v15.2d, v14.2d, v15.2d
+	WORD $0x6e2059ef // mvn v15.16b, v15.16b
+	WORD $0x6ef8e5d8 // fcmgt v24.2d, v14.2d, v24.2d
 	WORD $0x6e205b18 // mvn v24.16b, v24.16b
-	WORD $0x6ee6e5e6 // fcmgt v6.2d, v15.2d, v6.2d
-	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
+	WORD $0x6ef0e5d0 // fcmgt v16.2d, v14.2d, v16.2d
+	WORD $0x6e205a10 // mvn v16.16b, v16.16b
 	FMOVQ 128(R15), F29
-	WORD $0x6ebd1d1f // bit v31.16b, v8.16b, v29.16b
+	WORD $0x6ebd1dbf // bit v31.16b, v13.16b, v29.16b
 	FMOVQ F28, 0(R0)
 	FMOVQ 144(R15), F29
-	WORD $0x6ebd1e1f // bit v31.16b, v16.16b, v29.16b
-	FMOVQ F13, 16(R0)
+	WORD $0x6ebd1dff // bit v31.16b, v15.16b, v29.16b
+	FMOVQ F6, 16(R0)
 	FMOVQ 160(R15), F29
 	WORD $0x6ebd1f1f // bit v31.16b, v24.16b, v29.16b
 	FMOVQ F0, 32(R0)
 	FMOVQ 176(R15), F29
-	WORD $0x6ebd1cdf // bit v31.16b, v6.16b, v29.16b
-	FMOVQ F7, 48(R0)
+	WORD $0x6ebd1e1f // bit v31.16b, v16.16b, v29.16b
+	FMOVQ F12, 48(R0)
 	ADD $64, R0
 	ADD $64, R1
 	ADD $8, R16
@@ -15021,7 +15064,7 @@ by4Test:
 	FMOVQ 192(R15), F13
 	FMOVQ 64(R15), F14
 	FMOVQ 16(R15), F15
-	FMOVQ 1376(R15), F16
+	FMOVQ 1408(R15), F16
 	B by1Test
 by1:
 	FMOVQ 0(R1), F17
@@ -15053,23 +15096,22 @@ by1:
 	WORD $0x4ee8d694 // fsub v20.2d, v20.2d, v8.2d
 	WORD $0x6e69de99 // fmul v25.2d, v20.2d, v9.2d
 	WORD $0x4ee0d677 // fsub v23.2d, v19.2d, v0.2d
-	WORD $0x4ef7d657 // fsub v23.2d, v18.2d, v23.2d
-	WORD $0x6e73fef7 // fdiv v23.2d, v23.2d, v19.2d
-	WORD $0x4e77d739 // fadd v25.2d, v25.2d, v23.2d
+	WORD $0x4ef7d652 // fsub v18.2d, v18.2d, v23.2d
+	WORD $0x6e73fe52 // fdiv v18.2d, v18.2d, v19.2d
+	WORD $0x4e72d739 // fadd v25.2d, v25.2d, v18.2d
 	WORD $0x4e78ced9 // fmla v25.2d, v22.2d, v24.2d
 	WORD $0x4e79d6b5 // fadd v21.2d, v21.2d, v25.2d
 	WORD $0x4e6ace95 // fmla v21.2d, v20.2d, v10.2d
-	WORD $0x4e60d652 // fadd v18.2d, v18.2d, v0.2d
-	WORD $0x6ef2e574 // fcmgt v20.2d, v11.2d, v18.2d
-	WORD $0x6e721eb4 // bsl v20.16b, v21.16b, v18.16b
-	WORD $0x4e6ce655 // fcmeq v21.2d, v18.2d, v12.2d
+	WORD $0x6ef3e574 // fcmgt v20.2d, v11.2d, v19.2d
+	WORD $0x6e731eb4 // bsl v20.16b, v21.16b, v19.16b
+	WORD $0x4e6ce675 // fcmeq v21.2d, v19.2d, v12.2d
 	WORD $0x6e6e1db5 // bsl v21.16b, v13.16b, v14.16b
-	WORD $0x6eece652 // fcmgt v18.2d, v18.2d, v12.2d
-	WORD $0x6e751e92 // bsl v18.16b, v20.16b, v21.16b
+	WORD $0x6eece673 // fcmgt v19.2d, v19.2d, v12.2d
+	WORD $0x6e751e93 // bsl v19.16b, v20.16b, v21.16b
 	WORD $0x4e2f1e31 // and v17.16b, v17.16b, v15.16b
 	WORD $0x6ef1e614 // fcmgt v20.2d, v16.2d, v17.2d
 	FMOVQ 0(R0), F21
-	WORD $0x6e751e54 // bsl v20.16b, v18.16b, v21.16b
+	WORD $0x6e751e74 // bsl v20.16b, v19.16b, v21.16b
 	WORD $0x6ef1e611 // fcmgt v17.2d, v16.2d, v17.2d
 	WORD $0x6e205a31 // mvn v17.16b, v17.16b
 	FMOVQ 176(R15), F29
@@ -15575,7 +15617,7 @@ by4:
 	WORD $0x6e761d67 // bsl v7.16b, v11.16b, v22.16b
 	WORD $0x6e611d06 // bsl v6.16b, v8.16b, v1.16b
 	FMOVQ 0(R1), F8
-	FMOVQ 1392(R15), F1
+	FMOVQ 1424(R15), F1
 	WORD $0x6ee8e428 // fcmgt v8.2d, v1.2d, v8.2d
 	FMOVQ 16(R1), F11
 	WORD $0x6eebe42b // fcmgt v11.2d, v1.2d, v11.2d
@@ -15733,7 +15775,7 @@ by1:
 	WORD $0x6e6d1d4c // bsl v12.16b, v10.16b, v13.16b
 	WORD $0x6ee0e520 // fcmgt v0.2d, v9.2d, v0.2d
 	WORD $0x6e6c1d60 // bsl v0.16b, v11.16b, v12.16b
-	FMOVQ 1392(R15), F11
+	FMOVQ 1424(R15), F11
 	WORD $0x6ee1e561 // fcmgt v1.2d, v11.2d, v1.2d
 	FMOVQ 0(R0), F11
 	WORD $0x6ee11c0b // bif v11.16b, v0.16b, v1.16b
@@ -15775,7 +15817,7 @@ by4:
 	WORD $0x4e211ca6 // and v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R1), F7
 	WORD $0x4e211ce1 // and v1.16b, v7.16b, v1.16b
-	FMOVQ 1408(R15), F8
+	FMOVQ 1440(R15), F8
 	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
 	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
 	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
@@ -15978,7 +16020,7 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 1408(R15), F1
+	FMOVQ 1440(R15), F1
 	FMOVQ 784(R15), F2
 	FMOVQ 512(R15), F3
 	FMOVQ 240(R15), F4
@@ -16063,7 +16105,7 @@ TEXT ·sinNEON(SB), $264-48
 	B by4Test
 by4:
 	FMOVQ 0(R1), F0
-	FMOVQ 1424(R15), F1
+	FMOVQ 1456(R15), F1
 	FMOVQ 256(R15), F2
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F3
@@ -16080,7 +16122,7 @@ by4:
 	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
 	WORD $0x4ee1d4cb // fsub v11.2d, v6.2d, v1.2d
 	WORD $0x4ee1d501 // fsub v1.2d, v8.2d, v1.2d
-	FMOVQ 1440(R15), F12
+	FMOVQ 1472(R15), F12
 	WORD $0x4ea01c0d // orr v13.16b, v0.16b, v0.16b
 	WORD $0x4eeccd2d // fmls v13.2d, v9.2d, v12.2d
 	WORD $0x4ea31c6e // orr v14.16b, v3.16b, v3.16b
@@ -16089,7 +16131,7 @@ by4:
 	WORD $0x4eeccd6f // fmls v15.2d, v11.2d, v12.2d
 	WORD $0x4ea71cf0 // orr v16.16b, v7.16b, v7.16b
 	WORD $0x4eeccc30 // fmls v16.2d, v1.2d, v12.2d
-	FMOVQ 1456(R15), F12
+	FMOVQ 1488(R15), F12
 	WORD $0x6e6cdd31 // fmul v17.2d, v9.2d, v12.2d
 	WORD $0x6e6cdd52 // fmul v18.2d, v10.2d, v12.2d
 	WORD $0x6e6cdd73 // fmul v19.2d, v11.2d, v12.2d
@@ -16102,37 +16144,13 @@ by4:
 	WORD $0x6e76deda // fmul v26.2d, v22.2d, v22.2d
 	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
 	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
-	FMOVQ 1472(R15), F7
-	FMOVQ 1488(R15), F5
+	FMOVQ 1504(R15), F7
+	FMOVQ 1520(R15), F5
 	WORD $0x4e79cce5 // fmla v5.2d, v7.2d, v25.2d
-	FMOVQ 1488(R15), F3
+	FMOVQ 1520(R15), F3
 	WORD $0x4e7acce3 // fmla v3.2d, v7.2d, v26.2d
-	FMOVQ 1488(R15), F0
+	FMOVQ 1520(R15), F0
 	WORD $0x4e7bcce0 // fmla v0.2d, v7.2d, v27.2d
-	FMOVQ 1488(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1504(R15), F29
-	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1504(R15), F29
-	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1504(R15), F29
-	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1504(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1520(R15), F29
-	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1520(R15), F29
-	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1520(R15), F29
-	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 1520(R15), F29
 	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
@@ -16161,15 +16179,39 @@ by4:
 	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 1568(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1568(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1568(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1568(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1584(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1584(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1584(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1584(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1600(R15), F29
 	WORD $0x4e65cf3d // fmla v29.2d, v25.2d, v5.2d
 	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
+	FMOVQ 1600(R15), F29
 	WORD $0x4e63cf5d // fmla v29.2d, v26.2d, v3.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
+	FMOVQ 1600(R15), F29
 	WORD $0x4e60cf7d // fmla v29.2d, v27.2d, v0.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
+	FMOVQ 1600(R15), F29
 	WORD $0x4e67cf9d // fmla v29.2d, v28.2d, v7.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
@@ -16194,7 +16236,7 @@ by4:
 	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
 	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
 	WORD $0x4ef4d610 // fsub v16.2d, v16.2d, v20.2d
-	FMOVQ 1584(R15), F20
+	FMOVQ 1616(R15), F20
 	WORD $0x4ef4cd2d // fmls v13.2d, v9.2d, v20.2d
 	WORD $0x4ef4cd4e // fmls v14.2d, v10.2d, v20.2d
 	WORD $0x4ef4cd6f // fmls v15.2d, v11.2d, v20.2d
@@ -16216,46 +16258,46 @@ by4:
 	WORD $0x4e74d4f4 // fadd v20.2d, v7.2d, v20.2d
 	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
 	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
-	FMOVQ 1600(R15), F10
-	FMOVQ 1616(R15), F0
-	WORD $0x4e79cd40 // fmla v0.2d, v10.2d, v25.2d
-	FMOVQ 1616(R15), F3
-	WORD $0x4e7acd43 // fmla v3.2d, v10.2d, v26.2d
-	FMOVQ 1616(R15), F5
-	WORD $0x4e7bcd45 // fmla v5.2d, v10.2d, v27.2d
-	FMOVQ 1616(R15), F9
-	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
 	FMOVQ 1632(R15), F10
-	WORD $0x4e79cc0a // fmla v10.2d, v0.2d, v25.2d
-	FMOVQ 1632(R15), F0
-	WORD $0x4e7acc60 // fmla v0.2d, v3.2d, v26.2d
-	FMOVQ 1632(R15), F3
-	WORD $0x4e7bcca3 // fmla v3.2d, v5.2d, v27.2d
-	FMOVQ 1632(R15), F5
-	WORD $0x4e7ccd25 // fmla v5.2d, v9.2d, v28.2d
-	FMOVQ 1648(R15), F9
-	WORD $0x4e79cd49 // fmla v9.2d, v10.2d, v25.2d
-	FMOVQ 1648(R15), F10
-	WORD $0x4e7acc0a // fmla v10.2d, v0.2d, v26.2d
 	FMOVQ 1648(R15), F0
-	WORD $0x4e7bcc60 // fmla v0.2d, v3.2d, v27.2d
+	WORD $0x4e79cd40 // fmla v0.2d, v10.2d, v25.2d
 	FMOVQ 1648(R15), F3
-	WORD $0x4e7ccca3 // fmla v3.2d, v5.2d, v28.2d
-	FMOVQ 1664(R15), F5
-	WORD $0x4e79cd25 // fmla v5.2d, v9.2d, v25.2d
-	FMOVQ 1664(R15), F9
-	WORD $0x4e7acd49 // fmla v9.2d, v10.2d, v26.2d
+	WORD $0x4e7acd43 // fmla v3.2d, v10.2d, v26.2d
+	FMOVQ 1648(R15), F5
+	WORD $0x4e7bcd45 // fmla v5.2d, v10.2d, v27.2d
+	FMOVQ 1648(R15), F9
+	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
 	FMOVQ 1664(R15), F10
-	WORD $0x4e7bcc0a // fmla v10.2d, v0.2d, v27.2d
+	WORD $0x4e79cc0a // fmla v10.2d, v0.2d, v25.2d
 	FMOVQ 1664(R15), F0
-	WORD $0x4e7ccc60 // fmla v0.2d, v3.2d, v28.2d
-	FMOVQ 1680(R15), F3
-	WORD $0x4e79cca3 // fmla v3.2d, v5.2d, v25.2d
-	FMOVQ 1680(R15), F5
-	WORD $0x4e7acd25 // fmla v5.2d, v9.2d, v26.2d
+	WORD $0x4e7acc60 // fmla v0.2d, v3.2d, v26.2d
+	FMOVQ 1664(R15), F3
+	WORD $0x4e7bcca3 // fmla v3.2d, v5.2d, v27.2d
+	FMOVQ 1664(R15), F5
+	WORD $0x4e7ccd25 // fmla v5.2d, v9.2d, v28.2d
 	FMOVQ 1680(R15), F9
-	WORD $0x4e7bcd49 // fmla v9.2d, v10.2d, v27.2d
+	WORD $0x4e79cd49 // fmla v9.2d, v10.2d, v25.2d
 	FMOVQ 1680(R15), F10
+	WORD $0x4e7acc0a // fmla v10.2d, v0.2d, v26.2d
+	FMOVQ 1680(R15), F0
+	WORD $0x4e7bcc60 // fmla v0.2d, v3.2d, v27.2d
+	FMOVQ 1680(R15), F3
+	WORD $0x4e7ccca3 // fmla v3.2d, v5.2d, v28.2d
+	FMOVQ 1696(R15), F5
+	WORD $0x4e79cd25 // fmla v5.2d, v9.2d, v25.2d
+	FMOVQ 1696(R15), F9
+	WORD $0x4e7acd49 // fmla v9.2d, v10.2d, v26.2d
+	FMOVQ 1696(R15), F10
+	WORD $0x4e7bcc0a // fmla v10.2d, v0.2d, v27.2d
+	FMOVQ 1696(R15), F0
+	WORD $0x4e7ccc60 // fmla v0.2d, v3.2d, v28.2d
+	FMOVQ 1712(R15), F3
+	WORD $0x4e79cca3 // fmla v3.2d, v5.2d, v25.2d
+	FMOVQ 1712(R15), F5
+	WORD $0x4e7acd25 // fmla v5.2d, v9.2d, v26.2d
+	FMOVQ 1712(R15), F9
+	WORD $0x4e7bcd49 // fmla v9.2d, v10.2d, v27.2d
+	FMOVQ 1712(R15), F10
 	WORD $0x4e7ccc0a // fmla v10.2d, v0.2d, v28.2d
 	FMOVQ 464(R15), F0
 	WORD $0x6e60ddb3 // fmul v19.2d, v13.2d, v0.2d
@@ -16321,7 +16363,7 @@ by4:
 	WORD $0x4e3c1c42 // and v2.16b, v2.16b, v28.16b
 	WORD $0x4e3c1ce7 // and v7.16b, v7.16b, v28.16b
 	WORD $0x4e3c1d6b // and v11.16b, v11.16b, v28.16b
-	FMOVQ 1696(R15), F28
+	FMOVQ 1728(R15), F28
 	WORD $0x6eede78e // fcmgt v14.2d, v28.2d, v13.2d
 	WORD $0x6ee2e78f // fcmgt v15.2d, v28.2d, v2.2d
 	WORD $0x6ee7e790 // fcmgt v16.2d, v28.2d, v7.2d
@@ -16364,19 +16406,19 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 1424(R15), F0
+	FMOVQ 1456(R15), F0
 	FMOVQ 256(R15), F1
-	FMOVQ 1440(R15), F2
-	FMOVQ 1456(R15), F3
-	FMOVQ 1472(R15), F4
+	FMOVQ 1472(R15), F2
+	FMOVQ 1488(R15), F3
+	FMOVQ 1504(R15), F4
 	FMOVQ 0(R15), F5
-	FMOVQ 1584(R15), F6
+	FMOVQ 1616(R15), F6
 	FMOVQ 48(R15), F7
-	FMOVQ 1600(R15), F8
+	FMOVQ 1632(R15), F8
 	FMOVQ 464(R15), F9
 	FMOVQ 32(R15), F10
 	FMOVQ 16(R15), F11
-	FMOVQ 1696(R15), F12
+	FMOVQ 1728(R15), F12
 	B by1Test
 by1:
 	FMOVQ 0(R1), F13
@@ -16388,17 +16430,17 @@ by1:
 	WORD $0x6e63ddf1 // fmul v17.2d, v15.2d, v3.2d
 	WORD $0x4ef1d612 // fsub v18.2d, v16.2d, v17.2d
 	WORD $0x6e72de53 // fmul v19.2d, v18.2d, v18.2d
-	FMOVQ 1488(R15), F20
-	WORD $0x4e73cc94 // fmla v20.2d, v4.2d, v19.2d
-	FMOVQ 1504(R15), F21
-	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
 	FMOVQ 1520(R15), F20
-	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
+	WORD $0x4e73cc94 // fmla v20.2d, v4.2d, v19.2d
 	FMOVQ 1536(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
 	FMOVQ 1552(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
 	FMOVQ 1568(R15), F21
+	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
+	FMOVQ 1584(R15), F20
+	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
+	FMOVQ 1600(R15), F21
 	WORD $0x4e74ce75 // fmla v21.2d, v19.2d, v20.2d
 	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
 	WORD $0x4ef1d610 // fsub v16.2d, v16.2d, v17.2d
@@ -16410,15 +16452,15 @@ by1:
 	WORD $0x6e251def // eor v15.16b, v15.16b, v5.16b
 	WORD $0x4e75ce6f // fmla v15.2d, v19.2d, v21.2d
 	WORD $0x4e6fd4ef // fadd v15.2d, v7.2d, v15.2d
-	FMOVQ 1616(R15), F21
-	WORD $0x4e73cd15 // fmla v21.2d, v8.2d, v19.2d
-	FMOVQ 1632(R15), F17
-	WORD $0x4e73ceb1 // fmla v17.2d, v21.2d, v19.2d
 	FMOVQ 1648(R15), F21
-	WORD $0x4e73ce35 // fmla v21.2d, v17.2d, v19.2d
+	WORD $0x4e73cd15 // fmla v21.2d, v8.2d, v19.2d
 	FMOVQ 1664(R15), F17
 	WORD $0x4e73ceb1 // fmla v17.2d, v21.2d, v19.2d
 	FMOVQ 1680(R15), F21
+	WORD $0x4e73ce35 // fmla v21.2d, v17.2d, v19.2d
+	FMOVQ 1696(R15), F17
+	WORD $0x4e73ceb1 // fmla v17.2d, v21.2d, v19.2d
+	FMOVQ 1712(R15), F21
 	WORD $0x4e73ce35 // fmla v21.2d, v17.2d, v19.2d
 	WORD $0x6e69de11 // fmul v17.2d, v16.2d, v9.2d
 	WORD $0x6e251e31 // eor v17.16b, v17.16b, v5.16b
@@ -16471,7 +16513,7 @@ TEXT ·cosNEON(SB), $264-48
 	B by4Test
 by4:
 	FMOVQ 0(R1), F0
-	FMOVQ 1424(R15), F1
+	FMOVQ 1456(R15), F1
 	FMOVQ 256(R15), F2
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F3
@@ -16488,7 +16530,7 @@ by4:
 	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
 	WORD $0x4ee1d4cb // fsub v11.2d, v6.2d, v1.2d
 	WORD $0x4ee1d501 // fsub v1.2d, v8.2d, v1.2d
-	FMOVQ 1440(R15), F12
+	FMOVQ 1472(R15), F12
 	WORD $0x4ea01c0d // orr v13.16b, v0.16b, v0.16b
 	WORD $0x4eeccd2d // fmls v13.2d, v9.2d, v12.2d
 	WORD $0x4ea31c6e // orr v14.16b, v3.16b, v3.16b
@@ -16497,7 +16539,7 @@ by4:
 	WORD $0x4eeccd6f // fmls v15.2d, v11.2d, v12.2d
 	WORD $0x4ea71cf0 // orr v16.16b, v7.16b, v7.16b
 	WORD $0x4eeccc30 // fmls v16.2d, v1.2d, v12.2d
-	FMOVQ 1456(R15), F12
+	FMOVQ 1488(R15), F12
 	WORD $0x6e6cdd31 // fmul v17.2d, v9.2d, v12.2d
 	WORD $0x6e6cdd52 // fmul v18.2d, v10.2d, v12.2d
 	WORD $0x6e6cdd73 // fmul v19.2d, v11.2d, v12.2d
@@ -16510,37 +16552,13 @@ by4:
 	WORD $0x6e76deda // fmul v26.2d, v22.2d, v22.2d
 	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
 	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
-	FMOVQ 1472(R15), F7
-	FMOVQ 1488(R15), F5
+	FMOVQ 1504(R15), F7
+	FMOVQ 1520(R15), F5
 	WORD $0x4e79cce5 // fmla v5.2d, v7.2d, v25.2d
-	FMOVQ 1488(R15), F3
+	FMOVQ 1520(R15), F3
 	WORD $0x4e7acce3 // fmla v3.2d, v7.2d, v26.2d
-	FMOVQ 1488(R15), F0
+	FMOVQ 1520(R15), F0
 	WORD $0x4e7bcce0 // fmla v0.2d, v7.2d, v27.2d
-	FMOVQ 1488(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1504(R15), F29
-	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1504(R15), F29
-	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1504(R15), F29
-	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1504(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1520(R15), F29
-	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1520(R15), F29
-	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1520(R15), F29
-	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 1520(R15), F29
 	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
@@ -16569,15 +16587,39 @@ by4:
 	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	FMOVQ 1568(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1568(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1568(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1568(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1584(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1584(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1584(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1584(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1600(R15), F29
 	WORD $0x4e65cf3d // fmla v29.2d, v25.2d, v5.2d
 	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
+	FMOVQ 1600(R15), F29
 	WORD $0x4e63cf5d // fmla v29.2d, v26.2d, v3.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
+	FMOVQ 1600(R15), F29
 	WORD $0x4e60cf7d // fmla v29.2d, v27.2d, v0.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1568(R15), F29
+	FMOVQ 1600(R15), F29
 	WORD $0x4e67cf9d // fmla v29.2d, v28.2d, v7.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
@@ -16602,7 +16644,7 @@ by4:
 	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
 	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
 	WORD $0x4ef4d610 // fsub v16.2d, v16.2d, v20.2d
-	FMOVQ 1584(R15), F20
+	FMOVQ 1616(R15), F20
 	WORD $0x4ef4cd2d // fmls v13.2d, v9.2d, v20.2d
 	WORD $0x4ef4cd4e // fmls v14.2d, v10.2d, v20.2d
 	WORD $0x4ef4cd6f // fmls v15.2d, v11.2d, v20.2d
@@ -16624,46 +16666,46 @@ by4:
 	WORD $0x4e74d4f4 // fadd v20.2d, v7.2d, v20.2d
 	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
 	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
-	FMOVQ 1600(R15), F10
-	FMOVQ 1616(R15), F0
-	WORD $0x4e79cd40 // fmla v0.2d, v10.2d, v25.2d
-	FMOVQ 1616(R15), F3
-	WORD $0x4e7acd43 // fmla v3.2d, v10.2d, v26.2d
-	FMOVQ 1616(R15), F5
-	WORD $0x4e7bcd45 // fmla v5.2d, v10.2d, v27.2d
-	FMOVQ 1616(R15), F9
-	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
 	FMOVQ 1632(R15), F10
-	WORD $0x4e79cc0a // fmla v10.2d, v0.2d, v25.2d
-	FMOVQ 1632(R15), F0
-	WORD $0x4e7acc60 // fmla v0.2d, v3.2d, v26.2d
-	FMOVQ 1632(R15), F3
-	WORD $0x4e7bcca3 // fmla v3.2d, v5.2d, v27.2d
-	FMOVQ 1632(R15), F5
-	WORD $0x4e7ccd25 // fmla v5.2d, v9.2d, v28.2d
-	FMOVQ 1648(R15), F9
-	WORD $0x4e79cd49 // fmla v9.2d, v10.2d, v25.2d
-	FMOVQ 1648(R15), F10
-	WORD $0x4e7acc0a // fmla v10.2d, v0.2d, v26.2d
 	FMOVQ 1648(R15), F0
-	WORD $0x4e7bcc60 // fmla v0.2d, v3.2d, v27.2d
+	WORD $0x4e79cd40 // fmla v0.2d, v10.2d, v25.2d
 	FMOVQ 1648(R15), F3
-	WORD $0x4e7ccca3 // fmla v3.2d, v5.2d, v28.2d
-	FMOVQ 1664(R15), F5
-	WORD $0x4e79cd25 // fmla v5.2d, v9.2d, v25.2d
-	FMOVQ 1664(R15), F9
-	WORD $0x4e7acd49 // fmla v9.2d, v10.2d, v26.2d
+	WORD $0x4e7acd43 // fmla v3.2d, v10.2d, v26.2d
+	FMOVQ 1648(R15), F5
+	WORD $0x4e7bcd45 // fmla v5.2d, v10.2d, v27.2d
+	FMOVQ 1648(R15), F9
+	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
 	FMOVQ 1664(R15), F10
-	WORD $0x4e7bcc0a // fmla v10.2d, v0.2d, v27.2d
+	WORD $0x4e79cc0a // fmla v10.2d, v0.2d, v25.2d
 	FMOVQ 1664(R15), F0
-	WORD $0x4e7ccc60 // fmla v0.2d, v3.2d, v28.2d
-	FMOVQ 1680(R15), F3
-	WORD $0x4e79cca3 // fmla v3.2d, v5.2d, v25.2d
-	FMOVQ 1680(R15), F5
-	WORD $0x4e7acd25 // fmla v5.2d, v9.2d, v26.2d
+	WORD $0x4e7acc60 // fmla v0.2d, v3.2d, v26.2d
+	FMOVQ 1664(R15), F3
+	WORD $0x4e7bcca3 // fmla v3.2d, v5.2d, v27.2d
+	FMOVQ 1664(R15), F5
+	WORD $0x4e7ccd25 // fmla v5.2d, v9.2d, v28.2d
 	FMOVQ 1680(R15), F9
-	WORD $0x4e7bcd49 // fmla v9.2d, v10.2d, v27.2d
+	WORD $0x4e79cd49 // fmla v9.2d, v10.2d, v25.2d
 	FMOVQ 1680(R15), F10
+	WORD $0x4e7acc0a // fmla v10.2d, v0.2d, v26.2d
+	FMOVQ 1680(R15), F0
+	WORD $0x4e7bcc60 // fmla v0.2d, v3.2d, v27.2d
+	FMOVQ 1680(R15), F3
+	WORD $0x4e7ccca3 // fmla v3.2d, v5.2d, v28.2d
+	FMOVQ 1696(R15), F5
+	WORD $0x4e79cd25 // fmla v5.2d, v9.2d, v25.2d
+	FMOVQ 1696(R15), F9
+	WORD $0x4e7acd49 // fmla v9.2d, v10.2d, v26.2d
+	FMOVQ 1696(R15), F10
+	WORD $0x4e7bcc0a // fmla v10.2d, v0.2d, v27.2d
+	FMOVQ 1696(R15), F0
+	WORD $0x4e7ccc60 // fmla v0.2d, v3.2d, v28.2d
+	FMOVQ 1712(R15), F3
+	WORD $0x4e79cca3 // fmla v3.2d, v5.2d, v25.2d
+	FMOVQ 1712(R15), F5
+	WORD $0x4e7acd25 // fmla v5.2d, v9.2d, v26.2d
+	FMOVQ 1712(R15), F9
+	WORD $0x4e7bcd49 // fmla v9.2d, v10.2d, v27.2d
+	FMOVQ 1712(R15), F10
 	WORD $0x4e7ccc0a // fmla v10.2d, v0.2d, v28.2d
 	FMOVQ 464(R15), F0
 	WORD $0x6e60ddb3 // fmul v19.2d, v13.2d, v0.2d
@@ -16686,7 +16728,7 @@ by4:
 	WORD $0x4e6ed6d6 // fadd v22.2d, v22.2d, v14.2d
 	WORD $0x4e6fd6f7 // fadd v23.2d, v23.2d, v15.2d
 	WORD $0x4e70d718 // fadd v24.2d, v24.2d, v16.2d
-	FMOVQ 1712(R15), F16
+	FMOVQ 1744(R15), F16
 	WORD $0x4ef08442 // add v2.2d, v2.2d, v16.2d
 	WORD $0x4ef08484 // add v4.2d, v4.2d, v16.2d
 	WORD $0x4ef084c6 // add v6.2d, v6.2d, v16.2d
@@ -16725,7 +16767,7 @@ by4:
 	WORD $0x4e261c42 // and v2.16b, v2.16b, v6.16b
 	FMOVQ 48(R1), F8
 	WORD $0x4e261d08 // and v8.16b, v8.16b, v6.16b
-	FMOVQ 1696(R15), F6
+	FMOVQ 1728(R15), F6
 	WORD $0x6eefe4c7 // fcmgt v7.2d, v6.2d, v15.2d
 	WORD $0x6ee4e4d8 // fcmgt v24.2d, v6.2d, v4.2d
 	WORD $0x6ee2e4cb // fcmgt v11.2d, v6.2d, v2.2d
@@ -16768,19 +16810,19 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 1424(R15), F0
+	FMOVQ 1456(R15), F0
 	FMOVQ 256(R15), F1
-	FMOVQ 1440(R15), F2
-	FMOVQ 1456(R15), F3
-	FMOVQ 1472(R15), F4
+	FMOVQ 1472(R15), F2
+	FMOVQ 1488(R15), F3
+	FMOVQ 1504(R15), F4
 	FMOVQ 0(R15), F5
-	FMOVQ 1584(R15), F6
+	FMOVQ 1616(R15), F6
 	FMOVQ 48(R15), F7
-	FMOVQ 1600(R15), F8
+	FMOVQ 1632(R15), F8
 	FMOVQ 464(R15), F9
-	FMOVQ 1712(R15), F10
+	FMOVQ 1744(R15), F10
 	FMOVQ 16(R15), F11
-	FMOVQ 1696(R15), F12
+	FMOVQ 1728(R15), F12
 	B by1Test
 by1:
 	FMOVQ 0(R1), F13
@@ -16792,17 +16834,17 @@ by1:
 	WORD $0x6e63ddf1 // fmul v17.2d, v15.2d, v3.2d
 	WORD $0x4ef1d612 // fsub v18.2d, v16.2d, v17.2d
 	WORD $0x6e72de53 // fmul v19.2d, v18.2d, v18.2d
-	FMOVQ 1488(R15), F20
-	WORD $0x4e73cc94 // fmla v20.2d, v4.2d, v19.2d
-	FMOVQ 1504(R15), F21
-	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
 	FMOVQ 1520(R15), F20
-	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
+	WORD $0x4e73cc94 // fmla v20.2d, v4.2d, v19.2d
 	FMOVQ 1536(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
 	FMOVQ 1552(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
 	FMOVQ 1568(R15), F21
+	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
+	FMOVQ 1584(R15), F20
+	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
+	FMOVQ 1600(R15), F21
 	WORD $0x4e74ce75 // fmla v21.2d, v19.2d, v20.2d
 	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
 	WORD $0x4ef1d610 // fsub v16.2d, v16.2d, v17.2d
@@ -16814,15 +16856,15 @@ by1:
 	WORD $0x6e251def // eor v15.16b, v15.16b, v5.16b
 	WORD $0x4e75ce6f // fmla v15.2d, v19.2d, v21.2d
 	WORD $0x4e6fd4ef // fadd v15.2d, v7.2d, v15.2d
-	FMOVQ 1616(R15), F21
-	WORD $0x4e73cd15 // fmla v21.2d, v8.2d, v19.2d
-	FMOVQ 1632(R15), F17
-	WORD $0x4e73ceb1 // fmla v17.2d, v21.2d, v19.2d
 	FMOVQ 1648(R15), F21
-	WORD $0x4e73ce35 // fmla v21.2d, v17.2d, v19.2d
+	WORD $0x4e73cd15 // fmla v21.2d, v8.2d, v19.2d
 	FMOVQ 1664(R15), F17
 	WORD $0x4e73ceb1 // fmla v17.2d, v21.2d, v19.2d
 	FMOVQ 1680(R15), F21
+	WORD $0x4e73ce35 // fmla v21.2d, v17.2d, v19.2d
+	FMOVQ 1696(R15), F17
+	WORD $0x4e73ceb1 // fmla v17.2d, v21.2d, v19.2d
+	FMOVQ 1712(R15), F21
 	WORD $0x4e73ce35 // fmla v21.2d, v17.2d, v19.2d
 	WORD $0x6e69de11 // fmul v17.2d, v16.2d, v9.2d
 	WORD $0x6e251e31 // eor v17.16b, v17.16b, v5.16b
@@ -16874,7 +16916,7 @@ TEXT ·tanNEON(SB), $232-48
 	B by4Test
 by4:
 	FMOVQ 0(R1), F0
-	FMOVQ 1424(R15), F1
+	FMOVQ 1456(R15), F1
 	FMOVQ 256(R15), F2
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F3
@@ -16891,7 +16933,7 @@ by4:
 	WORD $0x4ee1d48a // fsub v10.2d, v4.2d, v1.2d
 	WORD $0x4ee1d4cb // fsub v11.2d, v6.2d, v1.2d
 	WORD $0x4ee1d501 // fsub v1.2d, v8.2d, v1.2d
-	FMOVQ 1440(R15), F12
+	FMOVQ 1472(R15), F12
 	WORD $0x4ea01c0d // orr v13.16b, v0.16b, v0.16b
 	WORD $0x4eeccd2d // fmls v13.2d, v9.2d, v12.2d
 	WORD $0x4ea31c6e // orr v14.16b, v3.16b, v3.16b
@@ -16900,7 +16942,7 @@ by4:
 	WORD $0x4eeccd6f // fmls v15.2d, v11.2d, v12.2d
 	WORD $0x4ea71cf0 // orr v16.16b, v7.16b, v7.16b
 	WORD $0x4eeccc30 // fmls v16.2d, v1.2d, v12.2d
-	FMOVQ 1456(R15), F12
+	FMOVQ 1488(R15), F12
 	WORD $0x6e6cdd31 // fmul v17.2d, v9.2d, v12.2d
 	WORD $0x6e6cdd52 // fmul v18.2d, v10.2d, v12.2d
 	WORD $0x6e6cdd73 // fmul v19.2d, v11.2d, v12.2d
@@ -16913,37 +16955,13 @@ by4:
 	WORD $0x6e76deda // fmul v26.2d, v22.2d, v22.2d
 	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
 	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
-	FMOVQ 1728(R15), F7
-	FMOVQ 1744(R15), F5
+	FMOVQ 1760(R15), F7
+	FMOVQ 1776(R15), F5
 	WORD $0x4e79cce5 // fmla v5.2d, v7.2d, v25.2d
-	FMOVQ 1744(R15), F3
+	FMOVQ 1776(R15), F3
 	WORD $0x4e7acce3 // fmla v3.2d, v7.2d, v26.2d
-	FMOVQ 1744(R15), F0
+	FMOVQ 1776(R15), F0
 	WORD $0x4e7bcce0 // fmla v0.2d, v7.2d, v27.2d
-	FMOVQ 1744(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1760(R15), F29
-	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1760(R15), F29
-	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1760(R15), F29
-	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1760(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1776(R15), F29
-	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 1776(R15), F29
-	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1776(R15), F29
-	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 1776(R15), F29
 	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
@@ -17077,6 +17095,30 @@ by4:
 	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 1952(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1968(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1968(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1968(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1968(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e79ccbd // fmla v29.2d, v5.2d, v25.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e7acc7d // fmla v29.2d, v3.2d, v26.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e7bcc1d // fmla v29.2d, v0.2d, v27.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
 	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
 	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
@@ -17101,7 +17143,7 @@ by4:
 	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
 	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
 	WORD $0x4ef4d610 // fsub v16.2d, v16.2d, v20.2d
-	FMOVQ 1584(R15), F20
+	FMOVQ 1616(R15), F20
 	WORD $0x4ef4cd2d // fmls v13.2d, v9.2d, v20.2d
 	WORD $0x4ef4cd4e // fmls v14.2d, v10.2d, v20.2d
 	WORD $0x4ef4cd6f // fmls v15.2d, v11.2d, v20.2d
@@ -17130,7 +17172,7 @@ by4:
 	WORD $0x4e6ed6d6 // fadd v22.2d, v22.2d, v14.2d
 	WORD $0x4e6fd6f7 // fadd v23.2d, v23.2d, v15.2d
 	WORD $0x4e70d718 // fadd v24.2d, v24.2d, v16.2d
-	FMOVQ 1968(R15), F16
+	FMOVQ 1168(R15), F16
 	WORD $0x6e7cfe0f // fdiv v15.2d, v16.2d, v28.2d
 	WORD $0x6e60fe0e // fdiv v14.2d, v16.2d, v0.2d
 	WORD $0x6e7bfe0d // fdiv v13.2d, v16.2d, v27.2d
@@ -17186,7 +17228,7 @@ by4:
 	WORD $0x4e301f7b // and v27.16b, v27.16b, v16.16b
 	WORD $0x4e301c00 // and v0.16b, v0.16b, v16.16b
 	WORD $0x4e301f9c // and v28.16b, v28.16b, v16.16b
-	FMOVQ 1696(R15), F16
+	FMOVQ 1728(R15), F16
 	WORD $0x6eede606 // fcmgt v6.2d, v16.2d, v13.2d
 	WORD $0x6efbe604 // fcmgt v4.2d, v16.2d, v27.2d
 	WORD $0x6ee0e602 // fcmgt v2.2d, v16.2d, v0.2d
@@ -17229,17 +17271,17 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 1424(R15), F0
+	FMOVQ 1456(R15), F0
 	FMOVQ 256(R15), F1
-	FMOVQ 1440(R15), F2
-	FMOVQ 1456(R15), F3
-	FMOVQ 1728(R15), F4
+	FMOVQ 1472(R15), F2
+	FMOVQ 1488(R15), F3
+	FMOVQ 1760(R15), F4
 	FMOVQ 0(R15), F5
-	FMOVQ 1584(R15), F6
-	FMOVQ 1968(R15), F7
+	FMOVQ 1616(R15), F6
+	FMOVQ 1168(R15), F7
 	FMOVQ 32(R15), F8
 	FMOVQ 16(R15), F9
-	FMOVQ 1696(R15), F10
+	FMOVQ 1728(R15), F10
 	B by1Test
 by1:
 	FMOVQ 0(R1), F11
@@ -17251,12 +17293,8 @@ by1:
 	WORD $0x6e63ddaf // fmul v15.2d, v13.2d, v3.2d
 	WORD $0x4eefd5d0 // fsub v16.2d, v14.2d, v15.2d
 	WORD $0x6e70de11 // fmul v17.2d, v16.2d, v16.2d
-	FMOVQ 1744(R15), F18
-	WORD $0x4e71cc92 // fmla v18.2d, v4.2d, v17.2d
-	FMOVQ 1760(R15), F19
-	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
 	FMOVQ 1776(R15), F18
-	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
+	WORD $0x4e71cc92 // fmla v18.2d, v4.2d, v17.2d
 	FMOVQ 1792(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
 	FMOVQ 1808(R15), F18
@@ -17278,6 +17316,10 @@ by1:
 	FMOVQ 1936(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
 	FMOVQ 1952(R15), F19
+	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
+	FMOVQ 1968(R15), F18
+	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
+	FMOVQ 1984(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
 	WORD $0x4ef0d5ce // fsub v14.2d, v14.2d, v16.2d
 	WORD $0x4eefd5ce // fsub v14.2d, v14.2d, v15.2d
@@ -17390,25 +17432,13 @@ by4:
 	WORD $0x6e7adf47 // fmul v7.2d, v26.2d, v26.2d
 	WORD $0x6e7bdf65 // fmul v5.2d, v27.2d, v27.2d
 	WORD $0x6e7cdf83 // fmul v3.2d, v28.2d, v28.2d
-	FMOVQ 1984(R15), F0
-	FMOVQ 2000(R15), F15
+	FMOVQ 2000(R15), F0
+	FMOVQ 2016(R15), F15
 	WORD $0x4e61cc0f // fmla v15.2d, v0.2d, v1.2d
-	FMOVQ 2000(R15), F13
+	FMOVQ 2016(R15), F13
 	WORD $0x4e67cc0d // fmla v13.2d, v0.2d, v7.2d
-	FMOVQ 2000(R15), F11
+	FMOVQ 2016(R15), F11
 	WORD $0x4e65cc0b // fmla v11.2d, v0.2d, v5.2d
-	FMOVQ 2000(R15), F29
-	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e61cdfd // fmla v29.2d, v15.2d, v1.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e67cdbd // fmla v29.2d, v13.2d, v7.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
 	FMOVQ 2016(R15), F29
 	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
@@ -17626,6 +17656,18 @@ by4:
 	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
 	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
 	FMOVQ 2304(R15), F29
+	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e61cdfd // fmla v29.2d, v15.2d, v1.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e67cdbd // fmla v29.2d, v13.2d, v7.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e65cd7d // fmla v29.2d, v11.2d, v5.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
 	WORD $0x4e63cc1d // fmla v29.2d, v0.2d, v3.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	WORD $0x6e61df21 // fmul v1.2d, v25.2d, v1.2d
@@ -17662,7 +17704,7 @@ by4:
 	FMOVQ 32(RSP), F4
 	FMOVQ 16(RSP), F2
 	WORD $0x6ee4e444 // fcmgt v4.2d, v2.2d, v4.2d
-	FMOVQ 1968(R15), F2
+	FMOVQ 1168(R15), F2
 	FMOVQ 48(R15), F3
 	WORD $0x4eaa1d40 // orr v0.16b, v10.16b, v10.16b
 	WORD $0x6e631c40 // bsl v0.16b, v2.16b, v3.16b
@@ -17702,7 +17744,7 @@ by4:
 	WORD $0x6e761c6c // bsl v12.16b, v3.16b, v22.16b
 	WORD $0x6e781c6e // bsl v14.16b, v3.16b, v24.16b
 	WORD $0x6e611c64 // bsl v4.16b, v3.16b, v1.16b
-	FMOVQ 1440(R15), F3
+	FMOVQ 1472(R15), F3
 	WORD $0x6e63dd41 // fmul v1.2d, v10.2d, v3.2d
 	WORD $0x6e63dd98 // fmul v24.2d, v12.2d, v3.2d
 	WORD $0x6e63ddd6 // fmul v22.2d, v14.2d, v3.2d
@@ -17719,7 +17761,7 @@ by4:
 	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
 	WORD $0x4e7bd6d6 // fadd v22.2d, v22.2d, v27.2d
 	WORD $0x4e7cd463 // fadd v3.2d, v3.2d, v28.2d
-	FMOVQ 1456(R15), F28
+	FMOVQ 1488(R15), F28
 	WORD $0x4e7ccd41 // fmla v1.2d, v10.2d, v28.2d
 	WORD $0x4e7ccd98 // fmla v24.2d, v12.2d, v28.2d
 	WORD $0x4e7ccdd6 // fmla v22.2d, v14.2d, v28.2d
@@ -17757,7 +17799,7 @@ by4:
 	WORD $0x4e78d5ef // fadd v15.2d, v15.2d, v24.2d
 	WORD $0x4e66d6f7 // fadd v23.2d, v23.2d, v6.2d
 	WORD $0x4e70d6b5 // fadd v21.2d, v21.2d, v16.2d
-	FMOVQ 2320(R15), F16
+	FMOVQ 2336(R15), F16
 	WORD $0x6ee7e606 // fcmgt v6.2d, v16.2d, v7.2d
 	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
 	WORD $0x6eefe618 // fcmgt v24.2d, v16.2d, v15.2d
@@ -17766,7 +17808,7 @@ by4:
 	WORD $0x6e205863 // mvn v3.16b, v3.16b
 	WORD $0x6ef5e610 // fcmgt v16.2d, v16.2d, v21.2d
 	WORD $0x6e205a10 // mvn v16.16b, v16.16b
-	FMOVQ 2336(R15), F13
+	FMOVQ 2352(R15), F13
 	WORD $0x6ee7e5a7 // fcmgt v7.2d, v13.2d, v7.2d
 	WORD $0x6eefe5af // fcmgt v15.2d, v13.2d, v15.2d
 	WORD $0x6ef7e5b7 // fcmgt v23.2d, v13.2d, v23.2d
@@ -17807,16 +17849,16 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 1984(R15), F1
-	FMOVQ 1968(R15), F2
+	FMOVQ 2000(R15), F1
+	FMOVQ 1168(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 0(R15), F4
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
-	FMOVQ 1440(R15), F7
-	FMOVQ 1456(R15), F8
-	FMOVQ 2320(R15), F9
-	FMOVQ 2336(R15), F10
+	FMOVQ 1472(R15), F7
+	FMOVQ 1488(R15), F8
+	FMOVQ 2336(R15), F9
+	FMOVQ 2352(R15), F10
 	B by1Test
 by1:
 	FMOVQ 0(R1), F11
@@ -17831,45 +17873,45 @@ by1:
 	WORD $0x6e6c1dd0 // bsl v16.16b, v14.16b, v12.16b
 	WORD $0x6e70fdf1 // fdiv v17.2d, v15.2d, v16.2d
 	WORD $0x6e71de32 // fmul v18.2d, v17.2d, v17.2d
-	FMOVQ 2000(R15), F19
+	FMOVQ 2016(R15), F19
 	WORD $0x4e72cc33 // fmla v19.2d, v1.2d, v18.2d
-	FMOVQ 2016(R15), F20
+	FMOVQ 2032(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2032(R15), F19
+	FMOVQ 2048(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2048(R15), F20
+	FMOVQ 2064(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2064(R15), F19
+	FMOVQ 2080(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2080(R15), F20
+	FMOVQ 2096(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2096(R15), F19
+	FMOVQ 2112(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2112(R15), F20
+	FMOVQ 2128(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2128(R15), F19
+	FMOVQ 2144(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2144(R15), F20
+	FMOVQ 2160(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2160(R15), F19
+	FMOVQ 2176(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2176(R15), F20
+	FMOVQ 2192(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2192(R15), F19
+	FMOVQ 2208(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2208(R15), F20
+	FMOVQ 2224(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2224(R15), F19
+	FMOVQ 2240(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2240(R15), F20
+	FMOVQ 2256(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2256(R15), F19
+	FMOVQ 2272(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2272(R15), F20
+	FMOVQ 2288(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
-	FMOVQ 2288(R15), F19
+	FMOVQ 2304(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 2304(R15), F20
+	FMOVQ 2320(R15), F20
 	WORD $0x4e72ce74 // fmla v20.2d, v19.2d, v18.2d
 	WORD $0x6e72de32 // fmul v18.2d, v17.2d, v18.2d
 	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
@@ -17991,28 +18033,16 @@ by4:
 	WORD $0x6e79df26 // fmul v6.2d, v25.2d, v25.2d
 	WORD $0x6e7adf44 // fmul v4.2d, v26.2d, v26.2d
 	WORD $0x6e7bdf62 // fmul v2.2d, v27.2d, v27.2d
-	FMOVQ 1984(R15), F0
+	FMOVQ 2000(R15), F0
 	FMOVQ F7, 16(RSP)
-	FMOVQ 2000(R15), F7
+	FMOVQ 2016(R15), F7
 	WORD $0x4e7ccc07 // fmla v7.2d, v0.2d, v28.2d
 	FMOVQ F5, 32(RSP)
-	FMOVQ 2000(R15), F5
+	FMOVQ 2016(R15), F5
 	WORD $0x4e66cc05 // fmla v5.2d, v0.2d, v6.2d
 	FMOVQ F3, 48(RSP)
-	FMOVQ 2000(R15), F3
+	FMOVQ 2016(R15), F3
 	WORD $0x4e64cc03 // fmla v3.2d, v0.2d, v4.2d
-	FMOVQ 2000(R15), F29
-	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e66ccbd // fmla v29.2d, v5.2d, v6.2d
-	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
 	FMOVQ 2016(R15), F29
 	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
@@ -18230,6 +18260,18 @@ by4:
 	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
 	FMOVQ 2304(R15), F29
+	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e7cccfd // fmla v29.2d, v7.2d, v28.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e66ccbd // fmla v29.2d, v5.2d, v6.2d
+	WORD $0x4ebd1fa5 // orr v5.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e64cc7d // fmla v29.2d, v3.2d, v4.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
 	WORD $0x4e62cc1d // fmla v29.2d, v0.2d, v2.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	WORD $0x6e7cdf1c // fmul v28.2d, v24.2d, v28.2d
@@ -18267,7 +18309,7 @@ by4:
 	FMOVQ 96(RSP), F14
 	FMOVQ 80(RSP), F13
 	WORD $0x6eeee5ae // fcmgt v14.2d, v13.2d, v14.2d
-	FMOVQ 1968(R15), F13
+	FMOVQ 1168(R15), F13
 	FMOVQ 48(R15), F2
 	WORD $0x4ea91d20 // orr v0.16b, v9.16b, v9.16b
 	WORD $0x6e621da0 // bsl v0.16b, v13.16b, v2.16b
@@ -18307,7 +18349,7 @@ by4:
 	WORD $0x6e671c4a // bsl v10.16b, v2.16b, v7.16b
 	WORD $0x6e761c4b // bsl v11.16b, v2.16b, v22.16b
 	WORD $0x6e741c4e // bsl v14.16b, v2.16b, v20.16b
-	FMOVQ 1440(R15), F2
+	FMOVQ 1472(R15), F2
 	WORD $0x6e62dd34 // fmul v20.2d, v9.2d, v2.2d
 	WORD $0x6e62dd56 // fmul v22.2d, v10.2d, v2.2d
 	WORD $0x6e62dd67 // fmul v7.2d, v11.2d, v2.2d
@@ -18324,7 +18366,7 @@ by4:
 	WORD $0x4e79d6d6 // fadd v22.2d, v22.2d, v25.2d
 	WORD $0x4e7ad4e7 // fadd v7.2d, v7.2d, v26.2d
 	WORD $0x4e7bd442 // fadd v2.2d, v2.2d, v27.2d
-	FMOVQ 1456(R15), F27
+	FMOVQ 1488(R15), F27
 	WORD $0x4e7bcd34 // fmla v20.2d, v9.2d, v27.2d
 	WORD $0x4e7bcd56 // fmla v22.2d, v10.2d, v27.2d
 	WORD $0x4e7bcd67 // fmla v7.2d, v11.2d, v27.2d
@@ -18361,14 +18403,14 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 1984(R15), F1
-	FMOVQ 1968(R15), F2
+	FMOVQ 2000(R15), F1
+	FMOVQ 1168(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 0(R15), F4
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
-	FMOVQ 1440(R15), F7
-	FMOVQ 1456(R15), F8
+	FMOVQ 1472(R15), F7
+	FMOVQ 1488(R15), F8
 	B by1Test
 by1:
 	FMOVQ 0(R1), F9
@@ -18385,45 +18427,45 @@ by1:
 	WORD $0x6e6c1d6e // bsl v14.16b, v11.16b, v12.16b
 	WORD $0x6e6efdaf // fdiv v15.2d, v13.2d, v14.2d
 	WORD $0x6e6fddf0 // fmul v16.2d, v15.2d, v15.2d
-	FMOVQ 2000(R15), F17
+	FMOVQ 2016(R15), F17
 	WORD $0x4e70cc31 // fmla v17.2d, v1.2d, v16.2d
-	FMOVQ 2016(R15), F18
+	FMOVQ 2032(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2032(R15), F17
+	FMOVQ 2048(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2048(R15), F18
+	FMOVQ 2064(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2064(R15), F17
+	FMOVQ 2080(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2080(R15), F18
+	FMOVQ 2096(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2096(R15), F17
+	FMOVQ 2112(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2112(R15), F18
+	FMOVQ 2128(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2128(R15), F17
+	FMOVQ 2144(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2144(R15), F18
+	FMOVQ 2160(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2160(R15), F17
+	FMOVQ 2176(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2176(R15), F18
+	FMOVQ 2192(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2192(R15), F17
+	FMOVQ 2208(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2208(R15), F18
+	FMOVQ 2224(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2224(R15), F17
+	FMOVQ 2240(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2240(R15), F18
+	FMOVQ 2256(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2256(R15), F17
+	FMOVQ 2272(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2272(R15), F18
+	FMOVQ 2288(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2288(R15), F17
+	FMOVQ 2304(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2304(R15), F18
+	FMOVQ 2320(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
 	WORD $0x6e70ddf0 // fmul v16.2d, v15.2d, v16.2d
 	WORD $0x4ead1db1 // orr v17.16b, v13.16b, v13.16b
@@ -18532,25 +18574,13 @@ by4:
 	FMOVQ F3, 48(RSP)
 	WORD $0x6e7bdf63 // fmul v3.2d, v27.2d, v27.2d
 	FMOVQ F1, 64(RSP)
-	FMOVQ 1984(R15), F1
-	FMOVQ 2000(R15), F6
+	FMOVQ 2000(R15), F1
+	FMOVQ 2016(R15), F6
 	WORD $0x4e7ccc26 // fmla v6.2d, v1.2d, v28.2d
-	FMOVQ 2000(R15), F4
+	FMOVQ 2016(R15), F4
 	WORD $0x4e67cc24 // fmla v4.2d, v1.2d, v7.2d
-	FMOVQ 2000(R15), F2
+	FMOVQ 2016(R15), F2
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	FMOVQ 2000(R15), F29
-	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
-	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
 	FMOVQ 2016(R15), F29
 	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
@@ -18768,6 +18798,18 @@ by4:
 	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
 	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
 	FMOVQ 2304(R15), F29
+	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e7cccdd // fmla v29.2d, v6.2d, v28.2d
+	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e67cc9d // fmla v29.2d, v4.2d, v7.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e65cc5d // fmla v29.2d, v2.2d, v5.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
 	WORD $0x4e63cc3d // fmla v29.2d, v1.2d, v3.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	WORD $0x6e7cdf1c // fmul v28.2d, v24.2d, v28.2d
@@ -18804,7 +18846,7 @@ by4:
 	FMOVQ 80(RSP), F11
 	FMOVQ 96(RSP), F9
 	WORD $0x6eebe52b // fcmgt v11.2d, v9.2d, v11.2d
-	FMOVQ 1968(R15), F9
+	FMOVQ 1168(R15), F9
 	FMOVQ 48(R15), F3
 	WORD $0x4ead1da1 // orr v1.16b, v13.16b, v13.16b
 	WORD $0x6e631d21 // bsl v1.16b, v9.16b, v3.16b
@@ -18844,7 +18886,7 @@ by4:
 	WORD $0x6e661c6e // bsl v14.16b, v3.16b, v6.16b
 	WORD $0x6e761c6a // bsl v10.16b, v3.16b, v22.16b
 	WORD $0x6e741c6b // bsl v11.16b, v3.16b, v20.16b
-	FMOVQ 1440(R15), F3
+	FMOVQ 1472(R15), F3
 	WORD $0x6e63ddb4 // fmul v20.2d, v13.2d, v3.2d
 	WORD $0x6e63ddd6 // fmul v22.2d, v14.2d, v3.2d
 	WORD $0x6e63dd46 // fmul v6.2d, v10.2d, v3.2d
@@ -18861,7 +18903,7 @@ by4:
 	WORD $0x4e79d6d6 // fadd v22.2d, v22.2d, v25.2d
 	WORD $0x4e7ad4c6 // fadd v6.2d, v6.2d, v26.2d
 	WORD $0x4e7bd463 // fadd v3.2d, v3.2d, v27.2d
-	FMOVQ 1456(R15), F27
+	FMOVQ 1488(R15), F27
 	WORD $0x4e7bcdb4 // fmla v20.2d, v13.2d, v27.2d
 	WORD $0x4e7bcdd6 // fmla v22.2d, v14.2d, v27.2d
 	WORD $0x4e7bcd46 // fmla v6.2d, v10.2d, v27.2d
@@ -18898,14 +18940,14 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 1984(R15), F1
-	FMOVQ 1968(R15), F2
+	FMOVQ 2000(R15), F1
+	FMOVQ 1168(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 0(R15), F4
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
-	FMOVQ 1440(R15), F7
-	FMOVQ 1456(R15), F8
+	FMOVQ 1472(R15), F7
+	FMOVQ 1488(R15), F8
 	B by1Test
 by1:
 	FMOVQ 0(R1), F9
@@ -18922,45 +18964,45 @@ by1:
 	WORD $0x6e6b1d8e // bsl v14.16b, v12.16b, v11.16b
 	WORD $0x6e6efdaf // fdiv v15.2d, v13.2d, v14.2d
 	WORD $0x6e6fddf0 // fmul v16.2d, v15.2d, v15.2d
-	FMOVQ 2000(R15), F17
+	FMOVQ 2016(R15), F17
 	WORD $0x4e70cc31 // fmla v17.2d, v1.2d, v16.2d
-	FMOVQ 2016(R15), F18
+	FMOVQ 2032(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2032(R15), F17
+	FMOVQ 2048(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2048(R15), F18
+	FMOVQ 2064(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2064(R15), F17
+	FMOVQ 2080(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2080(R15), F18
+	FMOVQ 2096(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2096(R15), F17
+	FMOVQ 2112(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2112(R15), F18
+	FMOVQ 2128(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2128(R15), F17
+	FMOVQ 2144(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2144(R15), F18
+	FMOVQ 2160(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2160(R15), F17
+	FMOVQ 2176(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2176(R15), F18
+	FMOVQ 2192(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2192(R15), F17
+	FMOVQ 2208(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2208(R15), F18
+	FMOVQ 2224(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2224(R15), F17
+	FMOVQ 2240(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2240(R15), F18
+	FMOVQ 2256(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2256(R15), F17
+	FMOVQ 2272(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2272(R15), F18
+	FMOVQ 2288(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
-	FMOVQ 2288(R15), F17
+	FMOVQ 2304(R15), F17
 	WORD $0x4e70ce51 // fmla v17.2d, v18.2d, v16.2d
-	FMOVQ 2304(R15), F18
+	FMOVQ 2320(R15), F18
 	WORD $0x4e70ce32 // fmla v18.2d, v17.2d, v16.2d
 	WORD $0x6e70ddf0 // fmul v16.2d, v15.2d, v16.2d
 	WORD $0x4ead1db1 // orr v17.16b, v13.16b, v13.16b
@@ -19008,7 +19050,7 @@ TEXT ·atanNEON(SB), $328-40
 	ADD R16<<3, R1
 	B by4Test
 by4:
-	FMOVQ 2352(R15), F0
+	FMOVQ 2368(R15), F0
 	FMOVQ 0(R1), F1
 	WORD $0x4ee1f401 // fmin v1.2d, v0.2d, v1.2d
 	FMOVQ 16(R1), F2
@@ -19017,7 +19059,7 @@ by4:
 	WORD $0x4ee3f403 // fmin v3.2d, v0.2d, v3.2d
 	FMOVQ 48(R1), F4
 	WORD $0x4ee4f400 // fmin v0.2d, v0.2d, v4.2d
-	FMOVQ 2368(R15), F4
+	FMOVQ 2384(R15), F4
 	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
 	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
 	WORD $0x4e63f483 // fmax v3.2d, v4.2d, v3.2d
@@ -19065,28 +19107,16 @@ by4:
 	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
 	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
 	FMOVQ F4, 16(RSP)
-	FMOVQ 1984(R15), F4
+	FMOVQ 2000(R15), F4
 	FMOVQ F3, 32(RSP)
-	FMOVQ 2000(R15), F3
+	FMOVQ 2016(R15), F3
 	WORD $0x4e79cc83 // fmla v3.2d, v4.2d, v25.2d
 	FMOVQ F2, 48(RSP)
-	FMOVQ 2000(R15), F2
+	FMOVQ 2016(R15), F2
 	WORD $0x4e7acc82 // fmla v2.2d, v4.2d, v26.2d
 	FMOVQ F1, 64(RSP)
-	FMOVQ 2000(R15), F1
+	FMOVQ 2016(R15), F1
 	WORD $0x4e7bcc81 // fmla v1.2d, v4.2d, v27.2d
-	FMOVQ 2000(R15), F29
-	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
-	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
-	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
-	FMOVQ 2016(R15), F29
-	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
-	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	FMOVQ 2016(R15), F29
 	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
@@ -19304,6 +19334,18 @@ by4:
 	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
 	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
 	FMOVQ 2304(R15), F29
+	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
+	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e7acc5d // fmla v29.2d, v2.2d, v26.2d
+	WORD $0x4ebd1fa2 // orr v2.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
+	WORD $0x4e7bcc3d // fmla v29.2d, v1.2d, v27.2d
+	WORD $0x4ebd1fa1 // orr v1.16b, v29.16b, v29.16b
+	FMOVQ 2320(R15), F29
 	WORD $0x4e7ccc9d // fmla v29.2d, v4.2d, v28.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	WORD $0x6e79deb9 // fmul v25.2d, v21.2d, v25.2d
@@ -19340,7 +19382,7 @@ by4:
 	FMOVQ 80(RSP), F7
 	FMOVQ 96(RSP), F5
 	WORD $0x6ee7e4a7 // fcmgt v7.2d, v5.2d, v7.2d
-	FMOVQ 1968(R15), F5
+	FMOVQ 1168(R15), F5
 	FMOVQ 48(R15), F28
 	WORD $0x4eaa1d44 // orr v4.16b, v10.16b, v10.16b
 	WORD $0x6e7c1ca4 // bsl v4.16b, v5.16b, v28.16b
@@ -19376,7 +19418,7 @@ by4:
 	WORD $0x6e631f8b // bsl v11.16b, v28.16b, v3.16b
 	WORD $0x6e791f86 // bsl v6.16b, v28.16b, v25.16b
 	WORD $0x6e621f87 // bsl v7.16b, v28.16b, v2.16b
-	FMOVQ 1440(R15), F28
+	FMOVQ 1472(R15), F28
 	WORD $0x6e7cdd42 // fmul v2.2d, v10.2d, v28.2d
 	WORD $0x6e7cdd79 // fmul v25.2d, v11.2d, v28.2d
 	WORD $0x6e7cdcc3 // fmul v3.2d, v6.2d, v28.2d
@@ -19393,7 +19435,7 @@ by4:
 	WORD $0x4e76d739 // fadd v25.2d, v25.2d, v22.2d
 	WORD $0x4e77d463 // fadd v3.2d, v3.2d, v23.2d
 	WORD $0x4e78d79c // fadd v28.2d, v28.2d, v24.2d
-	FMOVQ 1456(R15), F24
+	FMOVQ 1488(R15), F24
 	WORD $0x4e78cd42 // fmla v2.2d, v10.2d, v24.2d
 	WORD $0x4e78cd79 // fmla v25.2d, v11.2d, v24.2d
 	WORD $0x4e78ccc3 // fmla v3.2d, v6.2d, v24.2d
@@ -19429,17 +19471,17 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 2352(R15), F0
-	FMOVQ 2368(R15), F1
+	FMOVQ 2368(R15), F0
+	FMOVQ 2384(R15), F1
 	FMOVQ 16(R15), F2
 	FMOVQ 48(R15), F3
-	FMOVQ 1984(R15), F4
-	FMOVQ 1968(R15), F5
+	FMOVQ 2000(R15), F4
+	FMOVQ 1168(R15), F5
 	FMOVQ 0(R15), F6
 	FMOVQ 784(R15), F7
 	FMOVQ 32(R15), F8
-	FMOVQ 1440(R15), F9
-	FMOVQ 1456(R15), F10
+	FMOVQ 1472(R15), F9
+	FMOVQ 1488(R15), F10
 	B by1Test
 by1:
 	FMOVQ 0(R1), F11
@@ -19455,45 +19497,45 @@ by1:
 	WORD $0x6e6c1daf // bsl v15.16b, v13.16b, v12.16b
 	WORD $0x6e6ffdd0 // fdiv v16.2d, v14.2d, v15.2d
 	WORD $0x6e70de11 // fmul v17.2d, v16.2d, v16.2d
-	FMOVQ 2000(R15), F18
+	FMOVQ 2016(R15), F18
 	WORD $0x4e71cc92 // fmla v18.2d, v4.2d, v17.2d
-	FMOVQ 2016(R15), F19
+	FMOVQ 2032(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2032(R15), F18
+	FMOVQ 2048(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2048(R15), F19
+	FMOVQ 2064(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2064(R15), F18
+	FMOVQ 2080(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2080(R15), F19
+	FMOVQ 2096(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2096(R15), F18
+	FMOVQ 2112(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2112(R15), F19
+	FMOVQ 2128(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2128(R15), F18
+	FMOVQ 2144(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2144(R15), F19
+	FMOVQ 2160(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2160(R15), F18
+	FMOVQ 2176(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2176(R15), F19
+	FMOVQ 2192(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2192(R15), F18
+	FMOVQ 2208(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2208(R15), F19
+	FMOVQ 2224(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2224(R15), F18
+	FMOVQ 2240(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2240(R15), F19
+	FMOVQ 2256(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2256(R15), F18
+	FMOVQ 2272(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2272(R15), F19
+	FMOVQ 2288(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
-	FMOVQ 2288(R15), F18
+	FMOVQ 2304(R15), F18
 	WORD $0x4e71ce72 // fmla v18.2d, v19.2d, v17.2d
-	FMOVQ 2304(R15), F19
+	FMOVQ 2320(R15), F19
 	WORD $0x4e71ce53 // fmla v19.2d, v18.2d, v17.2d
 	WORD $0x6e71de11 // fmul v17.2d, v16.2d, v17.2d
 	WORD $0x4eae1dd2 // orr v18.16b, v14.16b, v14.16b
@@ -19589,86 +19631,86 @@ by4:
 	WORD $0x4ee8cd0d // fmls v13.2d, v8.2d, v8.2d
 	WORD $0x4eab1d6c // orr v12.16b, v11.16b, v11.16b
 	WORD $0x4eebcd6c // fmls v12.2d, v11.2d, v11.2d
-	FMOVQ 2384(R15), F16
-	FMOVQ 2400(R15), F17
-	WORD $0x4e6fce11 // fmla v17.2d, v16.2d, v15.2d
-	FMOVQ 2400(R15), F18
-	WORD $0x4e6ece12 // fmla v18.2d, v16.2d, v14.2d
-	FMOVQ 2400(R15), F19
-	WORD $0x4e6dce13 // fmla v19.2d, v16.2d, v13.2d
-	FMOVQ 2400(R15), F20
-	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
-	FMOVQ 2416(R15), F16
-	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
+	FMOVQ 2400(R15), F16
 	FMOVQ 2416(R15), F17
-	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	WORD $0x4e6fce11 // fmla v17.2d, v16.2d, v15.2d
 	FMOVQ 2416(R15), F18
-	WORD $0x4e6dce72 // fmla v18.2d, v19.2d, v13.2d
+	WORD $0x4e6ece12 // fmla v18.2d, v16.2d, v14.2d
 	FMOVQ 2416(R15), F19
-	WORD $0x4e6cce93 // fmla v19.2d, v20.2d, v12.2d
-	FMOVQ 2432(R15), F20
-	WORD $0x4e6fce14 // fmla v20.2d, v16.2d, v15.2d
-	FMOVQ 2432(R15), F16
-	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
-	FMOVQ 2432(R15), F17
-	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
-	FMOVQ 2432(R15), F18
-	WORD $0x4e6cce72 // fmla v18.2d, v19.2d, v12.2d
-	FMOVQ 2448(R15), F19
-	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
-	FMOVQ 2448(R15), F20
-	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
-	FMOVQ 2448(R15), F16
-	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
-	FMOVQ 2448(R15), F17
-	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
-	FMOVQ 2464(R15), F18
-	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 2464(R15), F19
-	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
-	FMOVQ 2464(R15), F20
-	WORD $0x4e6dce14 // fmla v20.2d, v16.2d, v13.2d
-	FMOVQ 2464(R15), F16
-	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
-	FMOVQ 2480(R15), F17
-	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
-	FMOVQ 2480(R15), F18
-	WORD $0x4e6ece72 // fmla v18.2d, v19.2d, v14.2d
-	FMOVQ 2480(R15), F19
-	WORD $0x4e6dce93 // fmla v19.2d, v20.2d, v13.2d
-	FMOVQ 2480(R15), F20
+	WORD $0x4e6dce13 // fmla v19.2d, v16.2d, v13.2d
+	FMOVQ 2416(R15), F20
 	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
-	FMOVQ 2496(R15), F16
+	FMOVQ 2432(R15), F16
 	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
-	FMOVQ 2496(R15), F17
+	FMOVQ 2432(R15), F17
 	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
-	FMOVQ 2496(R15), F18
+	FMOVQ 2432(R15), F18
 	WORD $0x4e6dce72 // fmla v18.2d, v19.2d, v13.2d
-	FMOVQ 2496(R15), F19
+	FMOVQ 2432(R15), F19
 	WORD $0x4e6cce93 // fmla v19.2d, v20.2d, v12.2d
-	FMOVQ 2512(R15), F20
+	FMOVQ 2448(R15), F20
 	WORD $0x4e6fce14 // fmla v20.2d, v16.2d, v15.2d
-	FMOVQ 2512(R15), F16
+	FMOVQ 2448(R15), F16
 	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
-	FMOVQ 2512(R15), F17
+	FMOVQ 2448(R15), F17
 	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
-	FMOVQ 2512(R15), F18
+	FMOVQ 2448(R15), F18
 	WORD $0x4e6cce72 // fmla v18.2d, v19.2d, v12.2d
-	FMOVQ 2528(R15), F19
+	FMOVQ 2464(R15), F19
 	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
-	FMOVQ 2528(R15), F20
+	FMOVQ 2464(R15), F20
 	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
-	FMOVQ 2528(R15), F16
+	FMOVQ 2464(R15), F16
 	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
-	FMOVQ 2528(R15), F17
+	FMOVQ 2464(R15), F17
 	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
-	FMOVQ 2544(R15), F18
+	FMOVQ 2480(R15), F18
 	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
-	FMOVQ 2544(R15), F19
+	FMOVQ 2480(R15), F19
 	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
-	FMOVQ 2544(R15), F20
+	FMOVQ 2480(R15), F20
 	WORD $0x4e6dce14 // fmla v20.2d, v16.2d, v13.2d
+	FMOVQ 2480(R15), F16
+	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	FMOVQ 2496(R15), F17
+	WORD $0x4e6fce51 // fmla v17.2d, v18.2d, v15.2d
+	FMOVQ 2496(R15), F18
+	WORD $0x4e6ece72 // fmla v18.2d, v19.2d, v14.2d
+	FMOVQ 2496(R15), F19
+	WORD $0x4e6dce93 // fmla v19.2d, v20.2d, v13.2d
+	FMOVQ 2496(R15), F20
+	WORD $0x4e6cce14 // fmla v20.2d, v16.2d, v12.2d
+	FMOVQ 2512(R15), F16
+	WORD $0x4e6fce30 // fmla v16.2d, v17.2d, v15.2d
+	FMOVQ 2512(R15), F17
+	WORD $0x4e6ece51 // fmla v17.2d, v18.2d, v14.2d
+	FMOVQ 2512(R15), F18
+	WORD $0x4e6dce72 // fmla v18.2d, v19.2d, v13.2d
+	FMOVQ 2512(R15), F19
+	WORD $0x4e6cce93 // fmla v19.2d, v20.2d, v12.2d
+	FMOVQ 2528(R15), F20
+	WORD $0x4e6fce14 // fmla v20.2d, v16.2d, v15.2d
+	FMOVQ 2528(R15), F16
+	WORD $0x4e6ece30 // fmla v16.2d, v17.2d, v14.2d
+	FMOVQ 2528(R15), F17
+	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
+	FMOVQ 2528(R15), F18
+	WORD $0x4e6cce72 // fmla v18.2d, v19.2d, v12.2d
+	FMOVQ 2544(R15), F19
+	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
+	FMOVQ 2544(R15), F20
+	WORD $0x4e6ece14 // fmla v20.2d, v16.2d, v14.2d
 	FMOVQ 2544(R15), F16
+	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
+	FMOVQ 2544(R15), F17
+	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 2560(R15), F18
+	WORD $0x4e6fce72 // fmla v18.2d, v19.2d, v15.2d
+	FMOVQ 2560(R15), F19
+	WORD $0x4e6ece93 // fmla v19.2d, v20.2d, v14.2d
+	FMOVQ 2560(R15), F20
+	WORD $0x4e6dce14 // fmla v20.2d, v16.2d, v13.2d
+	FMOVQ 2560(R15), F16
 	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
 	WORD $0x4eefd451 // fsub v17.2d, v2.2d, v15.2d
 	WORD $0x4eeed4b5 // fsub v21.2d, v5.2d, v14.2d
@@ -19695,14 +19737,14 @@ by4:
 	WORD $0x4ef5cf4f // fmls v15.2d, v26.2d, v21.2d
 	WORD $0x4ef6cf6e // fmls v14.2d, v27.2d, v22.2d
 	WORD $0x4ef7cf0d // fmls v13.2d, v24.2d, v23.2d
-	FMOVQ 2544(R15), F23
-	FMOVQ 2560(R15), F22
+	FMOVQ 2560(R15), F23
+	FMOVQ 2576(R15), F22
 	WORD $0x4e77cf96 // fmla v22.2d, v28.2d, v23.2d
-	FMOVQ 2560(R15), F28
+	FMOVQ 2576(R15), F28
 	WORD $0x4e77cdfc // fmla v28.2d, v15.2d, v23.2d
-	FMOVQ 2560(R15), F15
+	FMOVQ 2576(R15), F15
 	WORD $0x4e77cdcf // fmla v15.2d, v14.2d, v23.2d
-	FMOVQ 2560(R15), F14
+	FMOVQ 2576(R15), F14
 	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
 	WORD $0x4e76cf32 // fmla v18.2d, v25.2d, v22.2d
 	WORD $0x4e7ccf53 // fmla v19.2d, v26.2d, v28.2d
@@ -19737,7 +19779,7 @@ by4:
 	WORD $0x6e241f18 // eor v24.16b, v24.16b, v4.16b
 	WORD $0x6e271ef7 // eor v23.16b, v23.16b, v7.16b
 	WORD $0x6e2a1f7b // eor v27.16b, v27.16b, v10.16b
-	FMOVQ 1216(R15), F10
+	FMOVQ 1248(R15), F10
 	WORD $0x6eeae447 // fcmgt v7.2d, v2.2d, v10.2d
 	WORD $0x6eeae4a4 // fcmgt v4.2d, v5.2d, v10.2d
 	WORD $0x6eeae501 // fcmgt v1.2d, v8.2d, v10.2d
@@ -19781,11 +19823,11 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 2384(R15), F0
+	FMOVQ 2400(R15), F0
 	FMOVQ 48(R15), F1
-	FMOVQ 2544(R15), F2
+	FMOVQ 2560(R15), F2
 	FMOVQ 0(R15), F3
-	FMOVQ 1216(R15), F4
+	FMOVQ 1248(R15), F4
 	B by1Test
 by1:
 	FMOVQ 0(R2), F5
@@ -19799,25 +19841,25 @@ by1:
 	WORD $0x4ea81ce7 // orr v7.16b, v7.16b, v8.16b
 	WORD $0x4ea71ce8 // orr v8.16b, v7.16b, v7.16b
 	WORD $0x4ee7cce8 // fmls v8.2d, v7.2d, v7.2d
-	FMOVQ 2400(R15), F9
+	FMOVQ 2416(R15), F9
 	WORD $0x4e68cc09 // fmla v9.2d, v0.2d, v8.2d
-	FMOVQ 2416(R15), F10
+	FMOVQ 2432(R15), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2432(R15), F9
+	FMOVQ 2448(R15), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 2448(R15), F10
+	FMOVQ 2464(R15), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2464(R15), F9
+	FMOVQ 2480(R15), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 2480(R15), F10
+	FMOVQ 2496(R15), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2496(R15), F9
+	FMOVQ 2512(R15), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 2512(R15), F10
+	FMOVQ 2528(R15), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
-	FMOVQ 2528(R15), F9
+	FMOVQ 2544(R15), F9
 	WORD $0x4e68cd49 // fmla v9.2d, v10.2d, v8.2d
-	FMOVQ 2544(R15), F10
+	FMOVQ 2560(R15), F10
 	WORD $0x4e68cd2a // fmla v10.2d, v9.2d, v8.2d
 	WORD $0x4ee8d4e9 // fsub v9.2d, v7.2d, v8.2d
 	WORD $0x4ee7cce9 // fmls v9.2d, v7.2d, v7.2d
@@ -19825,7 +19867,7 @@ by1:
 	FMOVQ 48(R15), F12
 	WORD $0x4ee8cd6c // fmls v12.2d, v11.2d, v8.2d
 	WORD $0x4ee9cd6c // fmls v12.2d, v11.2d, v9.2d
-	FMOVQ 2560(R15), F9
+	FMOVQ 2576(R15), F9
 	WORD $0x4e62cd89 // fmla v9.2d, v12.2d, v2.2d
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x4e62cd6a // fmla v10.2d, v11.2d, v2.2d
@@ -19879,12 +19921,12 @@ by4:
 	WORD $0x4e211ca6 // and v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R1), F7
 	WORD $0x4e211ce1 // and v1.16b, v7.16b, v1.16b
-	FMOVQ 2576(R15), F8
+	FMOVQ 2592(R15), F8
 	WORD $0x4ee2f502 // fmin v2.2d, v8.2d, v2.2d
 	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
 	WORD $0x4ee6f506 // fmin v6.2d, v8.2d, v6.2d
 	WORD $0x4ee1f508 // fmin v8.2d, v8.2d, v1.2d
-	FMOVQ 2592(R15), F1
+	FMOVQ 2608(R15), F1
 	WORD $0x4e61d449 // fadd v9.2d, v2.2d, v1.2d
 	WORD $0x4e61d48a // fadd v10.2d, v4.2d, v1.2d
 	WORD $0x4e61d4cb // fadd v11.2d, v6.2d, v1.2d
@@ -19922,182 +19964,182 @@ by4:
 	WORD $0x4e6ace4f // fmla v15.2d, v18.2d, v10.2d
 	WORD $0x4e6bce70 // fmla v16.2d, v19.2d, v11.2d
 	WORD $0x4e6cce91 // fmla v17.2d, v20.2d, v12.2d
-	FMOVQ 2608(R15), F20
-	FMOVQ 2624(R15), F12
-	WORD $0x4e6ece8c // fmla v12.2d, v20.2d, v14.2d
-	FMOVQ 2624(R15), F19
-	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
-	FMOVQ 2624(R15), F11
-	WORD $0x4e70ce8b // fmla v11.2d, v20.2d, v16.2d
-	FMOVQ 2624(R15), F18
-	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2640(R15), F20
-	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
+	FMOVQ 2624(R15), F20
 	FMOVQ 2640(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	WORD $0x4e6ece8c // fmla v12.2d, v20.2d, v14.2d
 	FMOVQ 2640(R15), F19
-	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
 	FMOVQ 2640(R15), F11
-	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
-	FMOVQ 2656(R15), F18
-	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
+	WORD $0x4e70ce8b // fmla v11.2d, v20.2d, v16.2d
+	FMOVQ 2640(R15), F18
+	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
 	FMOVQ 2656(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
 	FMOVQ 2656(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
 	FMOVQ 2656(R15), F19
-	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
-	FMOVQ 2672(R15), F11
-	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
+	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	FMOVQ 2656(R15), F11
+	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
 	FMOVQ 2672(R15), F18
-	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
+	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	FMOVQ 2672(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
 	FMOVQ 2672(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2688(R15), F19
-	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	FMOVQ 2672(R15), F19
+	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
 	FMOVQ 2688(R15), F11
-	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
+	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
 	FMOVQ 2688(R15), F18
-	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
+	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
 	FMOVQ 2688(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 2704(R15), F12
-	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	FMOVQ 2688(R15), F12
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
 	FMOVQ 2704(R15), F19
-	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
+	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
 	FMOVQ 2704(R15), F11
-	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
+	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
 	FMOVQ 2704(R15), F18
-	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2720(R15), F20
-	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
+	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
+	FMOVQ 2704(R15), F20
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
 	FMOVQ 2720(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
 	FMOVQ 2720(R15), F19
-	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
 	FMOVQ 2720(R15), F11
-	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
-	FMOVQ 2736(R15), F18
-	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
+	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
+	FMOVQ 2720(R15), F18
+	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
 	FMOVQ 2736(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
 	FMOVQ 2736(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
 	FMOVQ 2736(R15), F19
-	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
-	FMOVQ 2752(R15), F11
-	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
+	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	FMOVQ 2736(R15), F11
+	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
 	FMOVQ 2752(R15), F18
-	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
+	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
 	FMOVQ 2752(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
 	FMOVQ 2752(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2768(R15), F19
-	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	FMOVQ 2752(R15), F19
+	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
 	FMOVQ 2768(R15), F11
-	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
+	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
 	FMOVQ 2768(R15), F18
-	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
+	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
 	FMOVQ 2768(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 2784(R15), F12
-	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	FMOVQ 2768(R15), F12
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
 	FMOVQ 2784(R15), F19
-	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
+	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
 	FMOVQ 2784(R15), F11
-	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
+	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
 	FMOVQ 2784(R15), F18
-	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2800(R15), F20
-	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
+	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
+	FMOVQ 2784(R15), F20
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
 	FMOVQ 2800(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
 	FMOVQ 2800(R15), F19
-	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
 	FMOVQ 2800(R15), F11
-	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
-	FMOVQ 2816(R15), F18
-	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
+	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
+	FMOVQ 2800(R15), F18
+	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
 	FMOVQ 2816(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
 	FMOVQ 2816(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
 	FMOVQ 2816(R15), F19
-	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
-	FMOVQ 2832(R15), F11
-	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
-	FMOVQ 2832(R15), F18
-	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
-	FMOVQ 2832(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
-	FMOVQ 2832(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2848(R15), F19
-	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
-	FMOVQ 2848(R15), F11
-	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
-	FMOVQ 2848(R15), F18
-	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
-	FMOVQ 2848(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 2864(R15), F12
-	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
-	FMOVQ 2864(R15), F19
-	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
-	FMOVQ 2864(R15), F11
-	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
-	FMOVQ 2864(R15), F18
-	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2880(R15), F20
-	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
-	FMOVQ 2880(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
-	FMOVQ 2880(R15), F19
 	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
-	FMOVQ 2880(R15), F11
+	FMOVQ 2816(R15), F11
 	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
-	FMOVQ 2896(R15), F18
+	FMOVQ 2832(R15), F18
 	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
-	FMOVQ 2896(R15), F20
+	FMOVQ 2832(R15), F20
 	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
-	FMOVQ 2896(R15), F12
+	FMOVQ 2832(R15), F12
 	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
-	FMOVQ 2896(R15), F19
+	FMOVQ 2832(R15), F19
 	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
-	FMOVQ 2912(R15), F11
+	FMOVQ 2848(R15), F11
 	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
-	FMOVQ 2912(R15), F18
+	FMOVQ 2848(R15), F18
 	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
-	FMOVQ 2912(R15), F20
+	FMOVQ 2848(R15), F20
 	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
-	FMOVQ 2912(R15), F12
+	FMOVQ 2848(R15), F12
 	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2928(R15), F19
+	FMOVQ 2864(R15), F19
 	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
-	FMOVQ 2928(R15), F11
+	FMOVQ 2864(R15), F11
 	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
-	FMOVQ 2928(R15), F18
+	FMOVQ 2864(R15), F18
 	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
-	FMOVQ 2928(R15), F20
+	FMOVQ 2864(R15), F20
 	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 2944(R15), F12
+	FMOVQ 2880(R15), F12
 	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
-	FMOVQ 2944(R15), F19
+	FMOVQ 2880(R15), F19
 	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
-	FMOVQ 2944(R15), F11
+	FMOVQ 2880(R15), F11
 	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
-	FMOVQ 2944(R15), F18
+	FMOVQ 2880(R15), F18
 	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2960(R15), F20
+	FMOVQ 2896(R15), F20
 	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
-	FMOVQ 2960(R15), F12
+	FMOVQ 2896(R15), F12
 	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
-	FMOVQ 2960(R15), F19
+	FMOVQ 2896(R15), F19
 	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	FMOVQ 2896(R15), F11
+	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
+	FMOVQ 2912(R15), F18
+	WORD $0x4e6ece92 // fmla v18.2d, v20.2d, v14.2d
+	FMOVQ 2912(R15), F20
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	FMOVQ 2912(R15), F12
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	FMOVQ 2912(R15), F19
+	WORD $0x4e71cd73 // fmla v19.2d, v11.2d, v17.2d
+	FMOVQ 2928(R15), F11
+	WORD $0x4e6ece4b // fmla v11.2d, v18.2d, v14.2d
+	FMOVQ 2928(R15), F18
+	WORD $0x4e6fce92 // fmla v18.2d, v20.2d, v15.2d
+	FMOVQ 2928(R15), F20
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	FMOVQ 2928(R15), F12
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	FMOVQ 2944(R15), F19
+	WORD $0x4e6ecd73 // fmla v19.2d, v11.2d, v14.2d
+	FMOVQ 2944(R15), F11
+	WORD $0x4e6fce4b // fmla v11.2d, v18.2d, v15.2d
+	FMOVQ 2944(R15), F18
+	WORD $0x4e70ce92 // fmla v18.2d, v20.2d, v16.2d
+	FMOVQ 2944(R15), F20
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	FMOVQ 2960(R15), F12
+	WORD $0x4e6ece6c // fmla v12.2d, v19.2d, v14.2d
+	FMOVQ 2960(R15), F19
+	WORD $0x4e6fcd73 // fmla v19.2d, v11.2d, v15.2d
 	FMOVQ 2960(R15), F11
+	WORD $0x4e70ce4b // fmla v11.2d, v18.2d, v16.2d
+	FMOVQ 2960(R15), F18
+	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
+	FMOVQ 2976(R15), F20
+	WORD $0x4e6ecd94 // fmla v20.2d, v12.2d, v14.2d
+	FMOVQ 2976(R15), F12
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	FMOVQ 2976(R15), F19
+	WORD $0x4e70cd73 // fmla v19.2d, v11.2d, v16.2d
+	FMOVQ 2976(R15), F11
 	WORD $0x4e71ce4b // fmla v11.2d, v18.2d, v17.2d
 	FMOVQ 784(R15), F18
 	FMOVQ 48(R15), F17
@@ -20377,10 +20419,10 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 2576(R15), F1
-	FMOVQ 2592(R15), F2
+	FMOVQ 2592(R15), F1
+	FMOVQ 2608(R15), F2
 	FMOVQ 48(R15), F3
-	FMOVQ 2608(R15), F4
+	FMOVQ 2624(R15), F4
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
 	FMOVQ 0(R15), F7
@@ -20405,49 +20447,49 @@ by1:
 	WORD $0x4ee2ce74 // fmls v20.2d, v19.2d, v2.2d
 	WORD $0x4ef0ce54 // fmls v20.2d, v18.2d, v16.2d
 	WORD $0x4e71ce92 // fmla v18.2d, v20.2d, v17.2d
-	FMOVQ 2624(R15), F20
+	FMOVQ 2640(R15), F20
 	WORD $0x4e72cc94 // fmla v20.2d, v4.2d, v18.2d
-	FMOVQ 2640(R15), F17
+	FMOVQ 2656(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2656(R15), F20
+	FMOVQ 2672(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2672(R15), F17
+	FMOVQ 2688(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2688(R15), F20
+	FMOVQ 2704(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2704(R15), F17
+	FMOVQ 2720(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2720(R15), F20
+	FMOVQ 2736(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2736(R15), F17
+	FMOVQ 2752(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2752(R15), F20
+	FMOVQ 2768(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2768(R15), F17
+	FMOVQ 2784(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2784(R15), F20
+	FMOVQ 2800(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2800(R15), F17
+	FMOVQ 2816(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2816(R15), F20
+	FMOVQ 2832(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2832(R15), F17
+	FMOVQ 2848(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2848(R15), F20
+	FMOVQ 2864(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2864(R15), F17
+	FMOVQ 2880(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2880(R15), F20
+	FMOVQ 2896(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2896(R15), F17
+	FMOVQ 2912(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2912(R15), F20
+	FMOVQ 2928(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2928(R15), F17
+	FMOVQ 2944(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
-	FMOVQ 2944(R15), F20
+	FMOVQ 2960(R15), F20
 	WORD $0x4e72ce34 // fmla v20.2d, v17.2d, v18.2d
-	FMOVQ 2960(R15), F17
+	FMOVQ 2976(R15), F17
 	WORD $0x4e72ce91 // fmla v17.2d, v20.2d, v18.2d
 	FMOVQ 48(R15), F20
 	WORD $0x4e65ce14 // fmla v20.2d, v16.2d, v5.2d
@@ -20543,12 +20585,12 @@ by4:
 	WORD $0x4e211ca6 // and v6.16b, v5.16b, v1.16b
 	FMOVQ 48(R1), F7
 	WORD $0x4e211ce8 // and v8.16b, v7.16b, v1.16b
-	FMOVQ 2576(R15), F9
+	FMOVQ 2592(R15), F9
 	WORD $0x4ee2f522 // fmin v2.2d, v9.2d, v2.2d
 	WORD $0x4ee4f524 // fmin v4.2d, v9.2d, v4.2d
 	WORD $0x4ee6f526 // fmin v6.2d, v9.2d, v6.2d
 	WORD $0x4ee8f529 // fmin v9.2d, v9.2d, v8.2d
-	FMOVQ 2592(R15), F8
+	FMOVQ 2608(R15), F8
 	WORD $0x4e68d44a // fadd v10.2d, v2.2d, v8.2d
 	WORD $0x4e68d48b // fadd v11.2d, v4.2d, v8.2d
 	WORD $0x4e68d4cc // fadd v12.2d, v6.2d, v8.2d
@@ -20586,182 +20628,182 @@ by4:
 	WORD $0x4e6bce70 // fmla v16.2d, v19.2d, v11.2d
 	WORD $0x4e6cce91 // fmla v17.2d, v20.2d, v12.2d
 	WORD $0x4e6dceb2 // fmla v18.2d, v21.2d, v13.2d
-	FMOVQ 2608(R15), F21
-	FMOVQ 2624(R15), F13
-	WORD $0x4e6fcead // fmla v13.2d, v21.2d, v15.2d
-	FMOVQ 2624(R15), F20
-	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
-	FMOVQ 2624(R15), F12
-	WORD $0x4e71ceac // fmla v12.2d, v21.2d, v17.2d
-	FMOVQ 2624(R15), F19
-	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2640(R15), F21
-	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
+	FMOVQ 2624(R15), F21
 	FMOVQ 2640(R15), F13
-	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
+	WORD $0x4e6fcead // fmla v13.2d, v21.2d, v15.2d
 	FMOVQ 2640(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
 	FMOVQ 2640(R15), F12
-	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
-	FMOVQ 2656(R15), F19
-	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
+	WORD $0x4e71ceac // fmla v12.2d, v21.2d, v17.2d
+	FMOVQ 2640(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
 	FMOVQ 2656(R15), F21
-	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
+	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
 	FMOVQ 2656(R15), F13
-	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
 	FMOVQ 2656(R15), F20
-	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
-	FMOVQ 2672(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	FMOVQ 2656(R15), F12
+	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
 	FMOVQ 2672(R15), F19
-	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
+	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
 	FMOVQ 2672(R15), F21
-	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
+	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
 	FMOVQ 2672(R15), F13
-	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
-	FMOVQ 2688(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	FMOVQ 2672(R15), F20
+	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
 	FMOVQ 2688(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
 	FMOVQ 2688(R15), F19
-	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
 	FMOVQ 2688(R15), F21
-	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
-	FMOVQ 2704(R15), F13
-	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
+	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
+	FMOVQ 2688(R15), F13
+	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
 	FMOVQ 2704(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
 	FMOVQ 2704(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
 	FMOVQ 2704(R15), F19
-	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2720(R15), F21
-	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
+	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	FMOVQ 2704(R15), F21
+	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
 	FMOVQ 2720(R15), F13
-	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
+	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
 	FMOVQ 2720(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
 	FMOVQ 2720(R15), F12
-	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
-	FMOVQ 2736(R15), F19
-	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	FMOVQ 2720(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
 	FMOVQ 2736(R15), F21
-	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
+	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
 	FMOVQ 2736(R15), F13
-	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
 	FMOVQ 2736(R15), F20
-	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
-	FMOVQ 2752(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	FMOVQ 2736(R15), F12
+	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
 	FMOVQ 2752(R15), F19
-	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
+	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
 	FMOVQ 2752(R15), F21
-	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
+	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
 	FMOVQ 2752(R15), F13
-	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
-	FMOVQ 2768(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	FMOVQ 2752(R15), F20
+	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
 	FMOVQ 2768(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
 	FMOVQ 2768(R15), F19
-	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
 	FMOVQ 2768(R15), F21
-	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
-	FMOVQ 2784(R15), F13
-	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
+	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
+	FMOVQ 2768(R15), F13
+	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
 	FMOVQ 2784(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
 	FMOVQ 2784(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
 	FMOVQ 2784(R15), F19
-	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2800(R15), F21
-	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
+	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	FMOVQ 2784(R15), F21
+	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
 	FMOVQ 2800(R15), F13
-	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
+	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
 	FMOVQ 2800(R15), F20
-	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
 	FMOVQ 2800(R15), F12
-	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
-	FMOVQ 2816(R15), F19
-	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	FMOVQ 2800(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
 	FMOVQ 2816(R15), F21
-	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
+	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
 	FMOVQ 2816(R15), F13
-	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
 	FMOVQ 2816(R15), F20
-	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
-	FMOVQ 2832(R15), F12
-	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
-	FMOVQ 2832(R15), F19
-	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
-	FMOVQ 2832(R15), F21
-	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
-	FMOVQ 2832(R15), F13
-	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
-	FMOVQ 2848(R15), F20
-	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
-	FMOVQ 2848(R15), F12
-	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
-	FMOVQ 2848(R15), F19
-	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
-	FMOVQ 2848(R15), F21
-	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
-	FMOVQ 2864(R15), F13
-	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
-	FMOVQ 2864(R15), F20
-	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
-	FMOVQ 2864(R15), F12
-	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2864(R15), F19
-	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2880(R15), F21
-	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
-	FMOVQ 2880(R15), F13
-	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
-	FMOVQ 2880(R15), F20
 	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
-	FMOVQ 2880(R15), F12
+	FMOVQ 2816(R15), F12
 	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
-	FMOVQ 2896(R15), F19
+	FMOVQ 2832(R15), F19
 	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
-	FMOVQ 2896(R15), F21
+	FMOVQ 2832(R15), F21
 	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
-	FMOVQ 2896(R15), F13
+	FMOVQ 2832(R15), F13
 	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
-	FMOVQ 2896(R15), F20
+	FMOVQ 2832(R15), F20
 	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
-	FMOVQ 2912(R15), F12
+	FMOVQ 2848(R15), F12
 	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
-	FMOVQ 2912(R15), F19
+	FMOVQ 2848(R15), F19
 	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
-	FMOVQ 2912(R15), F21
+	FMOVQ 2848(R15), F21
 	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
-	FMOVQ 2912(R15), F13
+	FMOVQ 2848(R15), F13
 	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
-	FMOVQ 2928(R15), F20
+	FMOVQ 2864(R15), F20
 	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
-	FMOVQ 2928(R15), F12
+	FMOVQ 2864(R15), F12
 	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
-	FMOVQ 2928(R15), F19
+	FMOVQ 2864(R15), F19
 	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
-	FMOVQ 2928(R15), F21
+	FMOVQ 2864(R15), F21
 	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
-	FMOVQ 2944(R15), F13
+	FMOVQ 2880(R15), F13
 	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
-	FMOVQ 2944(R15), F20
+	FMOVQ 2880(R15), F20
 	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
-	FMOVQ 2944(R15), F12
+	FMOVQ 2880(R15), F12
 	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
-	FMOVQ 2944(R15), F19
+	FMOVQ 2880(R15), F19
 	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2960(R15), F21
+	FMOVQ 2896(R15), F21
 	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
-	FMOVQ 2960(R15), F13
+	FMOVQ 2896(R15), F13
 	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
-	FMOVQ 2960(R15), F20
+	FMOVQ 2896(R15), F20
 	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	FMOVQ 2896(R15), F12
+	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
+	FMOVQ 2912(R15), F19
+	WORD $0x4e6fceb3 // fmla v19.2d, v21.2d, v15.2d
+	FMOVQ 2912(R15), F21
+	WORD $0x4e70cdb5 // fmla v21.2d, v13.2d, v16.2d
+	FMOVQ 2912(R15), F13
+	WORD $0x4e71ce8d // fmla v13.2d, v20.2d, v17.2d
+	FMOVQ 2912(R15), F20
+	WORD $0x4e72cd94 // fmla v20.2d, v12.2d, v18.2d
+	FMOVQ 2928(R15), F12
+	WORD $0x4e6fce6c // fmla v12.2d, v19.2d, v15.2d
+	FMOVQ 2928(R15), F19
+	WORD $0x4e70ceb3 // fmla v19.2d, v21.2d, v16.2d
+	FMOVQ 2928(R15), F21
+	WORD $0x4e71cdb5 // fmla v21.2d, v13.2d, v17.2d
+	FMOVQ 2928(R15), F13
+	WORD $0x4e72ce8d // fmla v13.2d, v20.2d, v18.2d
+	FMOVQ 2944(R15), F20
+	WORD $0x4e6fcd94 // fmla v20.2d, v12.2d, v15.2d
+	FMOVQ 2944(R15), F12
+	WORD $0x4e70ce6c // fmla v12.2d, v19.2d, v16.2d
+	FMOVQ 2944(R15), F19
+	WORD $0x4e71ceb3 // fmla v19.2d, v21.2d, v17.2d
+	FMOVQ 2944(R15), F21
+	WORD $0x4e72cdb5 // fmla v21.2d, v13.2d, v18.2d
+	FMOVQ 2960(R15), F13
+	WORD $0x4e6fce8d // fmla v13.2d, v20.2d, v15.2d
+	FMOVQ 2960(R15), F20
+	WORD $0x4e70cd94 // fmla v20.2d, v12.2d, v16.2d
 	FMOVQ 2960(R15), F12
+	WORD $0x4e71ce6c // fmla v12.2d, v19.2d, v17.2d
+	FMOVQ 2960(R15), F19
+	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
+	FMOVQ 2976(R15), F21
+	WORD $0x4e6fcdb5 // fmla v21.2d, v13.2d, v15.2d
+	FMOVQ 2976(R15), F13
+	WORD $0x4e70ce8d // fmla v13.2d, v20.2d, v16.2d
+	FMOVQ 2976(R15), F20
+	WORD $0x4e71cd94 // fmla v20.2d, v12.2d, v17.2d
+	FMOVQ 2976(R15), F12
 	WORD $0x4e72ce6c // fmla v12.2d, v19.2d, v18.2d
 	FMOVQ 784(R15), F19
 	FMOVQ 48(R15), F18
@@ -21033,94 +21075,94 @@ by4:
 	WORD $0x6e65dcbc // fmul v28.2d, v5.2d, v5.2d
 	WORD $0x6e7adf47 // fmul v7.2d, v26.2d, v26.2d
 	WORD $0x6e61dc3b // fmul v27.2d, v1.2d, v1.2d
-	FMOVQ 2976(R15), F21
-	FMOVQ 2992(R15), F13
-	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
-	FMOVQ 2992(R15), F20
-	WORD $0x4e7cceb4 // fmla v20.2d, v21.2d, v28.2d
-	FMOVQ 2992(R15), F17
-	WORD $0x4e67ceb1 // fmla v17.2d, v21.2d, v7.2d
-	FMOVQ 2992(R15), F16
-	WORD $0x4e7bceb0 // fmla v16.2d, v21.2d, v27.2d
-	FMOVQ 3008(R15), F21
-	WORD $0x4e79cdb5 // fmla v21.2d, v13.2d, v25.2d
+	FMOVQ 2992(R15), F21
 	FMOVQ 3008(R15), F13
-	WORD $0x4e7cce8d // fmla v13.2d, v20.2d, v28.2d
+	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
 	FMOVQ 3008(R15), F20
-	WORD $0x4e67ce34 // fmla v20.2d, v17.2d, v7.2d
+	WORD $0x4e7cceb4 // fmla v20.2d, v21.2d, v28.2d
 	FMOVQ 3008(R15), F17
-	WORD $0x4e7bce11 // fmla v17.2d, v16.2d, v27.2d
-	FMOVQ 3024(R15), F16
-	WORD $0x4e79ceb0 // fmla v16.2d, v21.2d, v25.2d
-	FMOVQ 3024(R15), F21
-	WORD $0x4e7ccdb5 // fmla v21.2d, v13.2d, v28.2d
-	FMOVQ 3024(R15), F13
-	WORD $0x4e67ce8d // fmla v13.2d, v20.2d, v7.2d
-	FMOVQ 3024(R15), F20
-	WORD $0x4e7bce34 // fmla v20.2d, v17.2d, v27.2d
-	FMOVQ 3040(R15), F17
-	WORD $0x4e79ce11 // fmla v17.2d, v16.2d, v25.2d
-	FMOVQ 3040(R15), F16
-	WORD $0x4e7cceb0 // fmla v16.2d, v21.2d, v28.2d
-	FMOVQ 3040(R15), F21
-	WORD $0x4e67cdb5 // fmla v21.2d, v13.2d, v7.2d
-	FMOVQ 3040(R15), F13
-	WORD $0x4e7bce8d // fmla v13.2d, v20.2d, v27.2d
-	FMOVQ 3056(R15), F20
-	WORD $0x4e79ce34 // fmla v20.2d, v17.2d, v25.2d
-	FMOVQ 3056(R15), F17
-	WORD $0x4e7cce11 // fmla v17.2d, v16.2d, v28.2d
-	FMOVQ 3056(R15), F16
-	WORD $0x4e67ceb0 // fmla v16.2d, v21.2d, v7.2d
-	FMOVQ 3056(R15), F21
-	WORD $0x4e7bcdb5 // fmla v21.2d, v13.2d, v27.2d
-	FMOVQ 3072(R15), F13
-	WORD $0x4e79ce8d // fmla v13.2d, v20.2d, v25.2d
-	FMOVQ 3072(R15), F20
-	WORD $0x4e7cce34 // fmla v20.2d, v17.2d, v28.2d
-	FMOVQ 3072(R15), F17
-	WORD $0x4e67ce11 // fmla v17.2d, v16.2d, v7.2d
-	FMOVQ 3072(R15), F16
+	WORD $0x4e67ceb1 // fmla v17.2d, v21.2d, v7.2d
+	FMOVQ 3008(R15), F16
 	WORD $0x4e7bceb0 // fmla v16.2d, v21.2d, v27.2d
-	FMOVQ 3088(R15), F21
+	FMOVQ 3024(R15), F21
 	WORD $0x4e79cdb5 // fmla v21.2d, v13.2d, v25.2d
-	FMOVQ 3088(R15), F13
+	FMOVQ 3024(R15), F13
 	WORD $0x4e7cce8d // fmla v13.2d, v20.2d, v28.2d
-	FMOVQ 3088(R15), F20
+	FMOVQ 3024(R15), F20
 	WORD $0x4e67ce34 // fmla v20.2d, v17.2d, v7.2d
-	FMOVQ 3088(R15), F17
+	FMOVQ 3024(R15), F17
 	WORD $0x4e7bce11 // fmla v17.2d, v16.2d, v27.2d
-	FMOVQ 3104(R15), F16
+	FMOVQ 3040(R15), F16
 	WORD $0x4e79ceb0 // fmla v16.2d, v21.2d, v25.2d
-	FMOVQ 3104(R15), F21
+	FMOVQ 3040(R15), F21
 	WORD $0x4e7ccdb5 // fmla v21.2d, v13.2d, v28.2d
-	FMOVQ 3104(R15), F13
+	FMOVQ 3040(R15), F13
 	WORD $0x4e67ce8d // fmla v13.2d, v20.2d, v7.2d
-	FMOVQ 3104(R15), F20
+	FMOVQ 3040(R15), F20
 	WORD $0x4e7bce34 // fmla v20.2d, v17.2d, v27.2d
-	FMOVQ 3120(R15), F17
+	FMOVQ 3056(R15), F17
 	WORD $0x4e79ce11 // fmla v17.2d, v16.2d, v25.2d
-	FMOVQ 3120(R15), F16
+	FMOVQ 3056(R15), F16
 	WORD $0x4e7cceb0 // fmla v16.2d, v21.2d, v28.2d
-	FMOVQ 3120(R15), F21
+	FMOVQ 3056(R15), F21
 	WORD $0x4e67cdb5 // fmla v21.2d, v13.2d, v7.2d
-	FMOVQ 3120(R15), F13
+	FMOVQ 3056(R15), F13
 	WORD $0x4e7bce8d // fmla v13.2d, v20.2d, v27.2d
-	FMOVQ 3136(R15), F20
+	FMOVQ 3072(R15), F20
 	WORD $0x4e79ce34 // fmla v20.2d, v17.2d, v25.2d
-	FMOVQ 3136(R15), F17
+	FMOVQ 3072(R15), F17
 	WORD $0x4e7cce11 // fmla v17.2d, v16.2d, v28.2d
-	FMOVQ 3136(R15), F16
+	FMOVQ 3072(R15), F16
 	WORD $0x4e67ceb0 // fmla v16.2d, v21.2d, v7.2d
-	FMOVQ 3136(R15), F21
+	FMOVQ 3072(R15), F21
 	WORD $0x4e7bcdb5 // fmla v21.2d, v13.2d, v27.2d
-	FMOVQ 3152(R15), F13
+	FMOVQ 3088(R15), F13
 	WORD $0x4e79ce8d // fmla v13.2d, v20.2d, v25.2d
-	FMOVQ 3152(R15), F20
+	FMOVQ 3088(R15), F20
 	WORD $0x4e7cce34 // fmla v20.2d, v17.2d, v28.2d
-	FMOVQ 3152(R15), F17
+	FMOVQ 3088(R15), F17
 	WORD $0x4e67ce11 // fmla v17.2d, v16.2d, v7.2d
+	FMOVQ 3088(R15), F16
+	WORD $0x4e7bceb0 // fmla v16.2d, v21.2d, v27.2d
+	FMOVQ 3104(R15), F21
+	WORD $0x4e79cdb5 // fmla v21.2d, v13.2d, v25.2d
+	FMOVQ 3104(R15), F13
+	WORD $0x4e7cce8d // fmla v13.2d, v20.2d, v28.2d
+	FMOVQ 3104(R15), F20
+	WORD $0x4e67ce34 // fmla v20.2d, v17.2d, v7.2d
+	FMOVQ 3104(R15), F17
+	WORD $0x4e7bce11 // fmla v17.2d, v16.2d, v27.2d
+	FMOVQ 3120(R15), F16
+	WORD $0x4e79ceb0 // fmla v16.2d, v21.2d, v25.2d
+	FMOVQ 3120(R15), F21
+	WORD $0x4e7ccdb5 // fmla v21.2d, v13.2d, v28.2d
+	FMOVQ 3120(R15), F13
+	WORD $0x4e67ce8d // fmla v13.2d, v20.2d, v7.2d
+	FMOVQ 3120(R15), F20
+	WORD $0x4e7bce34 // fmla v20.2d, v17.2d, v27.2d
+	FMOVQ 3136(R15), F17
+	WORD $0x4e79ce11 // fmla v17.2d, v16.2d, v25.2d
+	FMOVQ 3136(R15), F16
+	WORD $0x4e7cceb0 // fmla v16.2d, v21.2d, v28.2d
+	FMOVQ 3136(R15), F21
+	WORD $0x4e67cdb5 // fmla v21.2d, v13.2d, v7.2d
+	FMOVQ 3136(R15), F13
+	WORD $0x4e7bce8d // fmla v13.2d, v20.2d, v27.2d
+	FMOVQ 3152(R15), F20
+	WORD $0x4e79ce34 // fmla v20.2d, v17.2d, v25.2d
+	FMOVQ 3152(R15), F17
+	WORD $0x4e7cce11 // fmla v17.2d, v16.2d, v28.2d
 	FMOVQ 3152(R15), F16
+	WORD $0x4e67ceb0 // fmla v16.2d, v21.2d, v7.2d
+	FMOVQ 3152(R15), F21
+	WORD $0x4e7bcdb5 // fmla v21.2d, v13.2d, v27.2d
+	FMOVQ 3168(R15), F13
+	WORD $0x4e79ce8d // fmla v13.2d, v20.2d, v25.2d
+	FMOVQ 3168(R15), F20
+	WORD $0x4e7cce34 // fmla v20.2d, v17.2d, v28.2d
+	FMOVQ 3168(R15), F17
+	WORD $0x4e67ce11 // fmla v17.2d, v16.2d, v7.2d
+	FMOVQ 3168(R15), F16
 	WORD $0x4e7bceb0 // fmla v16.2d, v21.2d, v27.2d
 	WORD $0x4ea01c15 // orr v21.16b, v0.16b, v0.16b
 	WORD $0x4e6dcc15 // fmla v21.2d, v0.2d, v13.2d
@@ -21155,10 +21197,10 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 16(R15), F0
-	FMOVQ 2576(R15), F1
-	FMOVQ 2592(R15), F2
+	FMOVQ 2592(R15), F1
+	FMOVQ 2608(R15), F2
 	FMOVQ 48(R15), F3
-	FMOVQ 2608(R15), F4
+	FMOVQ 2624(R15), F4
 	FMOVQ 784(R15), F5
 	FMOVQ 32(R15), F6
 	FMOVQ 0(R15), F7
@@ -21169,7 +21211,7 @@ by4Test:
 	FMOVQ 304(R15), F12
 	FMOVQ 464(R15), F13
 	FMOVQ 480(R15), F14
-	FMOVQ 2976(R15), F15
+	FMOVQ 2992(R15), F15
 	B by1Test
 by1:
 	FMOVQ 0(R1), F16
@@ -21184,49 +21226,49 @@ by1:
 	WORD $0x4ee2ce95 // fmls v21.2d, v20.2d, v2.2d
 	WORD $0x4ef1ce75 // fmls v21.2d, v19.2d, v17.2d
 	WORD $0x4e72ceb3 // fmla v19.2d, v21.2d, v18.2d
-	FMOVQ 2624(R15), F21
+	FMOVQ 2640(R15), F21
 	WORD $0x4e73cc95 // fmla v21.2d, v4.2d, v19.2d
-	FMOVQ 2640(R15), F18
+	FMOVQ 2656(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2656(R15), F21
+	FMOVQ 2672(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2672(R15), F18
+	FMOVQ 2688(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2688(R15), F21
+	FMOVQ 2704(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2704(R15), F18
+	FMOVQ 2720(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2720(R15), F21
+	FMOVQ 2736(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2736(R15), F18
+	FMOVQ 2752(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2752(R15), F21
+	FMOVQ 2768(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2768(R15), F18
+	FMOVQ 2784(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2784(R15), F21
+	FMOVQ 2800(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2800(R15), F18
+	FMOVQ 2816(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2816(R15), F21
+	FMOVQ 2832(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2832(R15), F18
+	FMOVQ 2848(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2848(R15), F21
+	FMOVQ 2864(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2864(R15), F18
+	FMOVQ 2880(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2880(R15), F21
+	FMOVQ 2896(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2896(R15), F18
+	FMOVQ 2912(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2912(R15), F21
+	FMOVQ 2928(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2928(R15), F18
+	FMOVQ 2944(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 2944(R15), F21
+	FMOVQ 2960(R15), F21
 	WORD $0x4e73ce55 // fmla v21.2d, v18.2d, v19.2d
-	FMOVQ 2960(R15), F18
+	FMOVQ 2976(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
 	FMOVQ 48(R15), F21
 	WORD $0x4e65ce35 // fmla v21.2d, v17.2d, v5.2d
@@ -21292,27 +21334,27 @@ by1:
 	WORD $0x4e271e16 // and v22.16b, v16.16b, v7.16b
 	WORD $0x4eb61e73 // orr v19.16b, v19.16b, v22.16b
 	WORD $0x6e70de16 // fmul v22.2d, v16.2d, v16.2d
-	FMOVQ 2992(R15), F20
+	FMOVQ 3008(R15), F20
 	WORD $0x4e76cdf4 // fmla v20.2d, v15.2d, v22.2d
-	FMOVQ 3008(R15), F21
+	FMOVQ 3024(R15), F21
 	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
-	FMOVQ 3024(R15), F20
+	FMOVQ 3040(R15), F20
 	WORD $0x4e76ceb4 // fmla v20.2d, v21.2d, v22.2d
-	FMOVQ 3040(R15), F21
+	FMOVQ 3056(R15), F21
 	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
-	FMOVQ 3056(R15), F20
+	FMOVQ 3072(R15), F20
 	WORD $0x4e76ceb4 // fmla v20.2d, v21.2d, v22.2d
-	FMOVQ 3072(R15), F21
+	FMOVQ 3088(R15), F21
 	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
-	FMOVQ 3088(R15), F20
+	FMOVQ 3104(R15), F20
 	WORD $0x4e76ceb4 // fmla v20.2d, v21.2d, v22.2d
-	FMOVQ 3104(R15), F21
+	FMOVQ 3120(R15), F21
 	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
-	FMOVQ 3120(R15), F20
+	FMOVQ 3136(R15), F20
 	WORD $0x4e76ceb4 // fmla v20.2d, v21.2d, v22.2d
-	FMOVQ 3136(R15), F21
+	FMOVQ 3152(R15), F21
 	WORD $0x4e76ce95 // fmla v21.2d, v20.2d, v22.2d
-	FMOVQ 3152(R15), F20
+	FMOVQ 3168(R15), F20
 	WORD $0x4e76ceb4 // fmla v20.2d, v21.2d, v22.2d
 	WORD $0x4eb01e15 // orr v21.16b, v16.16b, v16.16b
 	WORD $0x4e74ce15 // fmla v21.2d, v16.2d, v20.2d
@@ -21358,7 +21400,7 @@ by8:
 	WORD $0x4e211dae // and v14.16b, v13.16b, v1.16b
 	FMOVQ 112(R1), F15
 	WORD $0x4e211de1 // and v1.16b, v15.16b, v1.16b
-	FMOVQ 3168(R15), F16
+	FMOVQ 3184(R15), F16
 	WORD $0x4ee2f602 // fmin v2.2d, v16.2d, v2.2d
 	WORD $0x4ee4f604 // fmin v4.2d, v16.2d, v4.2d
 	WORD $0x4ee6f606 // fmin v6.2d, v16.2d, v6.2d
@@ -21367,7 +21409,7 @@ by8:
 	WORD $0x4eecf60c // fmin v12.2d, v16.2d, v12.2d
 	WORD $0x4eeef60e // fmin v14.2d, v16.2d, v14.2d
 	WORD $0x4ee1f610 // fmin v16.2d, v16.2d, v1.2d
-	FMOVQ 3184(R15), F1
+	FMOVQ 3200(R15), F1
 	WORD $0x6e61dc51 // fmul v17.2d, v2.2d, v1.2d
 	WORD $0x6e61dc92 // fmul v18.2d, v4.2d, v1.2d
 	WORD $0x6e61dcd3 // fmul v19.2d, v6.2d, v1.2d
@@ -21376,7 +21418,7 @@ by8:
 	WORD $0x6e61dd96 // fmul v22.2d, v12.2d, v1.2d
 	WORD $0x6e61ddd7 // fmul v23.2d, v14.2d, v1.2d
 	WORD $0x6e61de18 // fmul v24.2d, v16.2d, v1.2d
-	FMOVQ 2592(R15), F25
+	FMOVQ 2608(R15), F25
 	WORD $0x4e79d63a // fadd v26.2d, v17.2d, v25.2d
 	WORD $0x4e79d65b // fadd v27.2d, v18.2d, v25.2d
 	WORD $0x4e79d67c // fadd v28.2d, v19.2d, v25.2d
@@ -21474,358 +21516,358 @@ by8:
 	WORD $0x4e6bcda8 // fmla v8.2d, v13.2d, v11.2d
 	FMOVQ 144(RSP), F13
 	WORD $0x4e6dcf26 // fmla v6.2d, v25.2d, v13.2d
-	FMOVQ 2608(R15), F25
-	FMOVQ 2624(R15), F13
-	WORD $0x4e63cf2d // fmla v13.2d, v25.2d, v3.2d
-	FMOVQ 2624(R15), F11
-	WORD $0x4e60cf2b // fmla v11.2d, v25.2d, v0.2d
-	FMOVQ 2624(R15), F9
-	WORD $0x4e70cf29 // fmla v9.2d, v25.2d, v16.2d
-	FMOVQ 2624(R15), F7
-	WORD $0x4e6ecf27 // fmla v7.2d, v25.2d, v14.2d
-	FMOVQ 2624(R15), F15
-	WORD $0x4e6ccf2f // fmla v15.2d, v25.2d, v12.2d
-	FMOVQ 2624(R15), F2
-	WORD $0x4e6acf22 // fmla v2.2d, v25.2d, v10.2d
-	FMOVQ 2624(R15), F28
-	WORD $0x4e68cf3c // fmla v28.2d, v25.2d, v8.2d
-	FMOVQ 2624(R15), F1
-	WORD $0x4e66cf21 // fmla v1.2d, v25.2d, v6.2d
-	FMOVQ 2640(R15), F25
-	WORD $0x4e63cdb9 // fmla v25.2d, v13.2d, v3.2d
+	FMOVQ 2624(R15), F25
 	FMOVQ 2640(R15), F13
-	WORD $0x4e60cd6d // fmla v13.2d, v11.2d, v0.2d
+	WORD $0x4e63cf2d // fmla v13.2d, v25.2d, v3.2d
 	FMOVQ 2640(R15), F11
-	WORD $0x4e70cd2b // fmla v11.2d, v9.2d, v16.2d
+	WORD $0x4e60cf2b // fmla v11.2d, v25.2d, v0.2d
 	FMOVQ 2640(R15), F9
-	WORD $0x4e6ecce9 // fmla v9.2d, v7.2d, v14.2d
+	WORD $0x4e70cf29 // fmla v9.2d, v25.2d, v16.2d
 	FMOVQ 2640(R15), F7
-	WORD $0x4e6ccde7 // fmla v7.2d, v15.2d, v12.2d
+	WORD $0x4e6ecf27 // fmla v7.2d, v25.2d, v14.2d
 	FMOVQ 2640(R15), F15
-	WORD $0x4e6acc4f // fmla v15.2d, v2.2d, v10.2d
+	WORD $0x4e6ccf2f // fmla v15.2d, v25.2d, v12.2d
 	FMOVQ 2640(R15), F2
-	WORD $0x4e68cf82 // fmla v2.2d, v28.2d, v8.2d
+	WORD $0x4e6acf22 // fmla v2.2d, v25.2d, v10.2d
 	FMOVQ 2640(R15), F28
-	WORD $0x4e66cc3c // fmla v28.2d, v1.2d, v6.2d
-	FMOVQ 2656(R15), F1
-	WORD $0x4e63cf21 // fmla v1.2d, v25.2d, v3.2d
+	WORD $0x4e68cf3c // fmla v28.2d, v25.2d, v8.2d
+	FMOVQ 2640(R15), F1
+	WORD $0x4e66cf21 // fmla v1.2d, v25.2d, v6.2d
 	FMOVQ 2656(R15), F25
-	WORD $0x4e60cdb9 // fmla v25.2d, v13.2d, v0.2d
+	WORD $0x4e63cdb9 // fmla v25.2d, v13.2d, v3.2d
 	FMOVQ 2656(R15), F13
-	WORD $0x4e70cd6d // fmla v13.2d, v11.2d, v16.2d
+	WORD $0x4e60cd6d // fmla v13.2d, v11.2d, v0.2d
 	FMOVQ 2656(R15), F11
-	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
+	WORD $0x4e70cd2b // fmla v11.2d, v9.2d, v16.2d
 	FMOVQ 2656(R15), F9
-	WORD $0x4e6ccce9 // fmla v9.2d, v7.2d, v12.2d
+	WORD $0x4e6ecce9 // fmla v9.2d, v7.2d, v14.2d
 	FMOVQ 2656(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	WORD $0x4e6ccde7 // fmla v7.2d, v15.2d, v12.2d
 	FMOVQ 2656(R15), F15
-	WORD $0x4e68cc4f // fmla v15.2d, v2.2d, v8.2d
+	WORD $0x4e6acc4f // fmla v15.2d, v2.2d, v10.2d
 	FMOVQ 2656(R15), F2
-	WORD $0x4e66cf82 // fmla v2.2d, v28.2d, v6.2d
-	FMOVQ 2672(R15), F28
-	WORD $0x4e63cc3c // fmla v28.2d, v1.2d, v3.2d
+	WORD $0x4e68cf82 // fmla v2.2d, v28.2d, v8.2d
+	FMOVQ 2656(R15), F28
+	WORD $0x4e66cc3c // fmla v28.2d, v1.2d, v6.2d
 	FMOVQ 2672(R15), F1
-	WORD $0x4e60cf21 // fmla v1.2d, v25.2d, v0.2d
+	WORD $0x4e63cf21 // fmla v1.2d, v25.2d, v3.2d
 	FMOVQ 2672(R15), F25
-	WORD $0x4e70cdb9 // fmla v25.2d, v13.2d, v16.2d
+	WORD $0x4e60cdb9 // fmla v25.2d, v13.2d, v0.2d
 	FMOVQ 2672(R15), F13
-	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
+	WORD $0x4e70cd6d // fmla v13.2d, v11.2d, v16.2d
 	FMOVQ 2672(R15), F11
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
 	FMOVQ 2672(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	WORD $0x4e6ccce9 // fmla v9.2d, v7.2d, v12.2d
 	FMOVQ 2672(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
 	FMOVQ 2672(R15), F15
-	WORD $0x4e66cc4f // fmla v15.2d, v2.2d, v6.2d
-	FMOVQ 2688(R15), F2
-	WORD $0x4e63cf82 // fmla v2.2d, v28.2d, v3.2d
+	WORD $0x4e68cc4f // fmla v15.2d, v2.2d, v8.2d
+	FMOVQ 2672(R15), F2
+	WORD $0x4e66cf82 // fmla v2.2d, v28.2d, v6.2d
 	FMOVQ 2688(R15), F28
-	WORD $0x4e60cc3c // fmla v28.2d, v1.2d, v0.2d
+	WORD $0x4e63cc3c // fmla v28.2d, v1.2d, v3.2d
 	FMOVQ 2688(R15), F1
-	WORD $0x4e70cf21 // fmla v1.2d, v25.2d, v16.2d
+	WORD $0x4e60cf21 // fmla v1.2d, v25.2d, v0.2d
 	FMOVQ 2688(R15), F25
-	WORD $0x4e6ecdb9 // fmla v25.2d, v13.2d, v14.2d
+	WORD $0x4e70cdb9 // fmla v25.2d, v13.2d, v16.2d
 	FMOVQ 2688(R15), F13
-	WORD $0x4e6ccd6d // fmla v13.2d, v11.2d, v12.2d
+	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
 	FMOVQ 2688(R15), F11
-	WORD $0x4e6acd2b // fmla v11.2d, v9.2d, v10.2d
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
 	FMOVQ 2688(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
 	FMOVQ 2688(R15), F7
-	WORD $0x4e66cde7 // fmla v7.2d, v15.2d, v6.2d
-	FMOVQ 2704(R15), F15
-	WORD $0x4e63cc4f // fmla v15.2d, v2.2d, v3.2d
-	FMOVQ 2704(R15), F2
-	WORD $0x4e60cf82 // fmla v2.2d, v28.2d, v0.2d
-	FMOVQ 2704(R15), F28
-	WORD $0x4e70cc3c // fmla v28.2d, v1.2d, v16.2d
-	FMOVQ 2704(R15), F1
-	WORD $0x4e6ecf21 // fmla v1.2d, v25.2d, v14.2d
-	FMOVQ 2704(R15), F25
-	WORD $0x4e6ccdb9 // fmla v25.2d, v13.2d, v12.2d
-	FMOVQ 2704(R15), F13
-	WORD $0x4e6acd6d // fmla v13.2d, v11.2d, v10.2d
-	FMOVQ 2704(R15), F11
-	WORD $0x4e68cd2b // fmla v11.2d, v9.2d, v8.2d
-	FMOVQ 2704(R15), F9
-	WORD $0x4e66cce9 // fmla v9.2d, v7.2d, v6.2d
-	FMOVQ 2720(R15), F7
-	WORD $0x4e63cde7 // fmla v7.2d, v15.2d, v3.2d
-	FMOVQ 2720(R15), F15
-	WORD $0x4e60cc4f // fmla v15.2d, v2.2d, v0.2d
-	FMOVQ 2720(R15), F2
-	WORD $0x4e70cf82 // fmla v2.2d, v28.2d, v16.2d
-	FMOVQ 2720(R15), F28
-	WORD $0x4e6ecc3c // fmla v28.2d, v1.2d, v14.2d
-	FMOVQ 2720(R15), F1
-	WORD $0x4e6ccf21 // fmla v1.2d, v25.2d, v12.2d
-	FMOVQ 2720(R15), F25
-	WORD $0x4e6acdb9 // fmla v25.2d, v13.2d, v10.2d
-	FMOVQ 2720(R15), F13
-	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
-	FMOVQ 2720(R15), F11
-	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
-	FMOVQ 2736(R15), F9
-	WORD $0x4e63cce9 // fmla v9.2d, v7.2d, v3.2d
-	FMOVQ 2736(R15), F7
-	WORD $0x4e60cde7 // fmla v7.2d, v15.2d, v0.2d
-	FMOVQ 2736(R15), F15
-	WORD $0x4e70cc4f // fmla v15.2d, v2.2d, v16.2d
-	FMOVQ 2736(R15), F2
-	WORD $0x4e6ecf82 // fmla v2.2d, v28.2d, v14.2d
-	FMOVQ 2736(R15), F28
-	WORD $0x4e6ccc3c // fmla v28.2d, v1.2d, v12.2d
-	FMOVQ 2736(R15), F1
-	WORD $0x4e6acf21 // fmla v1.2d, v25.2d, v10.2d
-	FMOVQ 2736(R15), F25
-	WORD $0x4e68cdb9 // fmla v25.2d, v13.2d, v8.2d
-	FMOVQ 2736(R15), F13
-	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
-	FMOVQ 2752(R15), F11
-	WORD $0x4e63cd2b // fmla v11.2d, v9.2d, v3.2d
-	FMOVQ 2752(R15), F9
-	WORD $0x4e60cce9 // fmla v9.2d, v7.2d, v0.2d
-	FMOVQ 2752(R15), F7
-	WORD $0x4e70cde7 // fmla v7.2d, v15.2d, v16.2d
-	FMOVQ 2752(R15), F15
-	WORD $0x4e6ecc4f // fmla v15.2d, v2.2d, v14.2d
-	FMOVQ 2752(R15), F2
-	WORD $0x4e6ccf82 // fmla v2.2d, v28.2d, v12.2d
-	FMOVQ 2752(R15), F28
-	WORD $0x4e6acc3c // fmla v28.2d, v1.2d, v10.2d
-	FMOVQ 2752(R15), F1
-	WORD $0x4e68cf21 // fmla v1.2d, v25.2d, v8.2d
-	FMOVQ 2752(R15), F25
-	WORD $0x4e66cdb9 // fmla v25.2d, v13.2d, v6.2d
-	FMOVQ 2768(R15), F13
-	WORD $0x4e63cd6d // fmla v13.2d, v11.2d, v3.2d
-	FMOVQ 2768(R15), F11
-	WORD $0x4e60cd2b // fmla v11.2d, v9.2d, v0.2d
-	FMOVQ 2768(R15), F9
-	WORD $0x4e70cce9 // fmla v9.2d, v7.2d, v16.2d
-	FMOVQ 2768(R15), F7
-	WORD $0x4e6ecde7 // fmla v7.2d, v15.2d, v14.2d
-	FMOVQ 2768(R15), F15
-	WORD $0x4e6ccc4f // fmla v15.2d, v2.2d, v12.2d
-	FMOVQ 2768(R15), F2
-	WORD $0x4e6acf82 // fmla v2.2d, v28.2d, v10.2d
-	FMOVQ 2768(R15), F28
-	WORD $0x4e68cc3c // fmla v28.2d, v1.2d, v8.2d
-	FMOVQ 2768(R15), F1
-	WORD $0x4e66cf21 // fmla v1.2d, v25.2d, v6.2d
-	FMOVQ 2784(R15), F25
-	WORD $0x4e63cdb9 // fmla v25.2d, v13.2d, v3.2d
-	FMOVQ 2784(R15), F13
-	WORD $0x4e60cd6d // fmla v13.2d, v11.2d, v0.2d
-	FMOVQ 2784(R15), F11
-	WORD $0x4e70cd2b // fmla v11.2d, v9.2d, v16.2d
-	FMOVQ 2784(R15), F9
-	WORD $0x4e6ecce9 // fmla v9.2d, v7.2d, v14.2d
-	FMOVQ 2784(R15), F7
-	WORD $0x4e6ccde7 // fmla v7.2d, v15.2d, v12.2d
-	FMOVQ 2784(R15), F15
-	WORD $0x4e6acc4f // fmla v15.2d, v2.2d, v10.2d
-	FMOVQ 2784(R15), F2
-	WORD $0x4e68cf82 // fmla v2.2d, v28.2d, v8.2d
-	FMOVQ 2784(R15), F28
-	WORD $0x4e66cc3c // fmla v28.2d, v1.2d, v6.2d
-	FMOVQ 2800(R15), F1
-	WORD $0x4e63cf21 // fmla v1.2d, v25.2d, v3.2d
-	FMOVQ 2800(R15), F25
-	WORD $0x4e60cdb9 // fmla v25.2d, v13.2d, v0.2d
-	FMOVQ 2800(R15), F13
-	WORD $0x4e70cd6d // fmla v13.2d, v11.2d, v16.2d
-	FMOVQ 2800(R15), F11
-	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
-	FMOVQ 2800(R15), F9
-	WORD $0x4e6ccce9 // fmla v9.2d, v7.2d, v12.2d
-	FMOVQ 2800(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 2800(R15), F15
-	WORD $0x4e68cc4f // fmla v15.2d, v2.2d, v8.2d
-	FMOVQ 2800(R15), F2
-	WORD $0x4e66cf82 // fmla v2.2d, v28.2d, v6.2d
-	FMOVQ 2816(R15), F28
-	WORD $0x4e63cc3c // fmla v28.2d, v1.2d, v3.2d
-	FMOVQ 2816(R15), F1
-	WORD $0x4e60cf21 // fmla v1.2d, v25.2d, v0.2d
-	FMOVQ 2816(R15), F25
-	WORD $0x4e70cdb9 // fmla v25.2d, v13.2d, v16.2d
-	FMOVQ 2816(R15), F13
-	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
-	FMOVQ 2816(R15), F11
-	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 2816(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 2816(R15), F7
 	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
-	FMOVQ 2816(R15), F15
+	FMOVQ 2688(R15), F15
 	WORD $0x4e66cc4f // fmla v15.2d, v2.2d, v6.2d
-	FMOVQ 2832(R15), F2
+	FMOVQ 2704(R15), F2
 	WORD $0x4e63cf82 // fmla v2.2d, v28.2d, v3.2d
-	FMOVQ 2832(R15), F28
+	FMOVQ 2704(R15), F28
 	WORD $0x4e60cc3c // fmla v28.2d, v1.2d, v0.2d
-	FMOVQ 2832(R15), F1
+	FMOVQ 2704(R15), F1
 	WORD $0x4e70cf21 // fmla v1.2d, v25.2d, v16.2d
-	FMOVQ 2832(R15), F25
+	FMOVQ 2704(R15), F25
 	WORD $0x4e6ecdb9 // fmla v25.2d, v13.2d, v14.2d
-	FMOVQ 2832(R15), F13
+	FMOVQ 2704(R15), F13
 	WORD $0x4e6ccd6d // fmla v13.2d, v11.2d, v12.2d
-	FMOVQ 2832(R15), F11
+	FMOVQ 2704(R15), F11
 	WORD $0x4e6acd2b // fmla v11.2d, v9.2d, v10.2d
-	FMOVQ 2832(R15), F9
+	FMOVQ 2704(R15), F9
 	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 2832(R15), F7
+	FMOVQ 2704(R15), F7
 	WORD $0x4e66cde7 // fmla v7.2d, v15.2d, v6.2d
-	FMOVQ 2848(R15), F15
+	FMOVQ 2720(R15), F15
 	WORD $0x4e63cc4f // fmla v15.2d, v2.2d, v3.2d
-	FMOVQ 2848(R15), F2
+	FMOVQ 2720(R15), F2
 	WORD $0x4e60cf82 // fmla v2.2d, v28.2d, v0.2d
-	FMOVQ 2848(R15), F28
+	FMOVQ 2720(R15), F28
 	WORD $0x4e70cc3c // fmla v28.2d, v1.2d, v16.2d
-	FMOVQ 2848(R15), F1
+	FMOVQ 2720(R15), F1
 	WORD $0x4e6ecf21 // fmla v1.2d, v25.2d, v14.2d
-	FMOVQ 2848(R15), F25
+	FMOVQ 2720(R15), F25
 	WORD $0x4e6ccdb9 // fmla v25.2d, v13.2d, v12.2d
-	FMOVQ 2848(R15), F13
+	FMOVQ 2720(R15), F13
 	WORD $0x4e6acd6d // fmla v13.2d, v11.2d, v10.2d
-	FMOVQ 2848(R15), F11
+	FMOVQ 2720(R15), F11
 	WORD $0x4e68cd2b // fmla v11.2d, v9.2d, v8.2d
-	FMOVQ 2848(R15), F9
+	FMOVQ 2720(R15), F9
 	WORD $0x4e66cce9 // fmla v9.2d, v7.2d, v6.2d
-	FMOVQ 2864(R15), F7
+	FMOVQ 2736(R15), F7
 	WORD $0x4e63cde7 // fmla v7.2d, v15.2d, v3.2d
-	FMOVQ 2864(R15), F15
+	FMOVQ 2736(R15), F15
 	WORD $0x4e60cc4f // fmla v15.2d, v2.2d, v0.2d
-	FMOVQ 2864(R15), F2
+	FMOVQ 2736(R15), F2
 	WORD $0x4e70cf82 // fmla v2.2d, v28.2d, v16.2d
-	FMOVQ 2864(R15), F28
+	FMOVQ 2736(R15), F28
 	WORD $0x4e6ecc3c // fmla v28.2d, v1.2d, v14.2d
-	FMOVQ 2864(R15), F1
+	FMOVQ 2736(R15), F1
 	WORD $0x4e6ccf21 // fmla v1.2d, v25.2d, v12.2d
-	FMOVQ 2864(R15), F25
+	FMOVQ 2736(R15), F25
 	WORD $0x4e6acdb9 // fmla v25.2d, v13.2d, v10.2d
-	FMOVQ 2864(R15), F13
+	FMOVQ 2736(R15), F13
 	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
-	FMOVQ 2864(R15), F11
+	FMOVQ 2736(R15), F11
 	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
-	FMOVQ 2880(R15), F9
+	FMOVQ 2752(R15), F9
 	WORD $0x4e63cce9 // fmla v9.2d, v7.2d, v3.2d
-	FMOVQ 2880(R15), F7
+	FMOVQ 2752(R15), F7
 	WORD $0x4e60cde7 // fmla v7.2d, v15.2d, v0.2d
-	FMOVQ 2880(R15), F15
+	FMOVQ 2752(R15), F15
 	WORD $0x4e70cc4f // fmla v15.2d, v2.2d, v16.2d
-	FMOVQ 2880(R15), F2
+	FMOVQ 2752(R15), F2
 	WORD $0x4e6ecf82 // fmla v2.2d, v28.2d, v14.2d
-	FMOVQ 2880(R15), F28
+	FMOVQ 2752(R15), F28
 	WORD $0x4e6ccc3c // fmla v28.2d, v1.2d, v12.2d
-	FMOVQ 2880(R15), F1
+	FMOVQ 2752(R15), F1
 	WORD $0x4e6acf21 // fmla v1.2d, v25.2d, v10.2d
-	FMOVQ 2880(R15), F25
+	FMOVQ 2752(R15), F25
 	WORD $0x4e68cdb9 // fmla v25.2d, v13.2d, v8.2d
-	FMOVQ 2880(R15), F13
+	FMOVQ 2752(R15), F13
 	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
-	FMOVQ 2896(R15), F11
+	FMOVQ 2768(R15), F11
 	WORD $0x4e63cd2b // fmla v11.2d, v9.2d, v3.2d
-	FMOVQ 2896(R15), F9
+	FMOVQ 2768(R15), F9
 	WORD $0x4e60cce9 // fmla v9.2d, v7.2d, v0.2d
-	FMOVQ 2896(R15), F7
+	FMOVQ 2768(R15), F7
 	WORD $0x4e70cde7 // fmla v7.2d, v15.2d, v16.2d
-	FMOVQ 2896(R15), F15
+	FMOVQ 2768(R15), F15
 	WORD $0x4e6ecc4f // fmla v15.2d, v2.2d, v14.2d
-	FMOVQ 2896(R15), F2
+	FMOVQ 2768(R15), F2
 	WORD $0x4e6ccf82 // fmla v2.2d, v28.2d, v12.2d
-	FMOVQ 2896(R15), F28
+	FMOVQ 2768(R15), F28
 	WORD $0x4e6acc3c // fmla v28.2d, v1.2d, v10.2d
-	FMOVQ 2896(R15), F1
+	FMOVQ 2768(R15), F1
 	WORD $0x4e68cf21 // fmla v1.2d, v25.2d, v8.2d
-	FMOVQ 2896(R15), F25
+	FMOVQ 2768(R15), F25
 	WORD $0x4e66cdb9 // fmla v25.2d, v13.2d, v6.2d
-	FMOVQ 2912(R15), F13
+	FMOVQ 2784(R15), F13
 	WORD $0x4e63cd6d // fmla v13.2d, v11.2d, v3.2d
-	FMOVQ 2912(R15), F11
+	FMOVQ 2784(R15), F11
 	WORD $0x4e60cd2b // fmla v11.2d, v9.2d, v0.2d
-	FMOVQ 2912(R15), F9
+	FMOVQ 2784(R15), F9
 	WORD $0x4e70cce9 // fmla v9.2d, v7.2d, v16.2d
-	FMOVQ 2912(R15), F7
+	FMOVQ 2784(R15), F7
 	WORD $0x4e6ecde7 // fmla v7.2d, v15.2d, v14.2d
-	FMOVQ 2912(R15), F15
+	FMOVQ 2784(R15), F15
 	WORD $0x4e6ccc4f // fmla v15.2d, v2.2d, v12.2d
-	FMOVQ 2912(R15), F2
+	FMOVQ 2784(R15), F2
 	WORD $0x4e6acf82 // fmla v2.2d, v28.2d, v10.2d
-	FMOVQ 2912(R15), F28
+	FMOVQ 2784(R15), F28
 	WORD $0x4e68cc3c // fmla v28.2d, v1.2d, v8.2d
-	FMOVQ 2912(R15), F1
+	FMOVQ 2784(R15), F1
 	WORD $0x4e66cf21 // fmla v1.2d, v25.2d, v6.2d
-	FMOVQ 2928(R15), F25
+	FMOVQ 2800(R15), F25
 	WORD $0x4e63cdb9 // fmla v25.2d, v13.2d, v3.2d
-	FMOVQ 2928(R15), F13
+	FMOVQ 2800(R15), F13
 	WORD $0x4e60cd6d // fmla v13.2d, v11.2d, v0.2d
-	FMOVQ 2928(R15), F11
+	FMOVQ 2800(R15), F11
 	WORD $0x4e70cd2b // fmla v11.2d, v9.2d, v16.2d
-	FMOVQ 2928(R15), F9
+	FMOVQ 2800(R15), F9
 	WORD $0x4e6ecce9 // fmla v9.2d, v7.2d, v14.2d
-	FMOVQ 2928(R15), F7
+	FMOVQ 2800(R15), F7
 	WORD $0x4e6ccde7 // fmla v7.2d, v15.2d, v12.2d
-	FMOVQ 2928(R15), F15
+	FMOVQ 2800(R15), F15
 	WORD $0x4e6acc4f // fmla v15.2d, v2.2d, v10.2d
-	FMOVQ 2928(R15), F2
+	FMOVQ 2800(R15), F2
 	WORD $0x4e68cf82 // fmla v2.2d, v28.2d, v8.2d
-	FMOVQ 2928(R15), F28
+	FMOVQ 2800(R15), F28
 	WORD $0x4e66cc3c // fmla v28.2d, v1.2d, v6.2d
-	FMOVQ 2944(R15), F1
+	FMOVQ 2816(R15), F1
 	WORD $0x4e63cf21 // fmla v1.2d, v25.2d, v3.2d
-	FMOVQ 2944(R15), F25
+	FMOVQ 2816(R15), F25
 	WORD $0x4e60cdb9 // fmla v25.2d, v13.2d, v0.2d
-	FMOVQ 2944(R15), F13
+	FMOVQ 2816(R15), F13
 	WORD $0x4e70cd6d // fmla v13.2d, v11.2d, v16.2d
-	FMOVQ 2944(R15), F11
+	FMOVQ 2816(R15), F11
 	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
-	FMOVQ 2944(R15), F9
+	FMOVQ 2816(R15), F9
 	WORD $0x4e6ccce9 // fmla v9.2d, v7.2d, v12.2d
-	FMOVQ 2944(R15), F7
+	FMOVQ 2816(R15), F7
 	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 2944(R15), F15
+	FMOVQ 2816(R15), F15
 	WORD $0x4e68cc4f // fmla v15.2d, v2.2d, v8.2d
-	FMOVQ 2944(R15), F2
+	FMOVQ 2816(R15), F2
 	WORD $0x4e66cf82 // fmla v2.2d, v28.2d, v6.2d
-	FMOVQ 2960(R15), F28
+	FMOVQ 2832(R15), F28
 	WORD $0x4e63cc3c // fmla v28.2d, v1.2d, v3.2d
-	FMOVQ 2960(R15), F1
+	FMOVQ 2832(R15), F1
 	WORD $0x4e60cf21 // fmla v1.2d, v25.2d, v0.2d
-	FMOVQ 2960(R15), F25
+	FMOVQ 2832(R15), F25
 	WORD $0x4e70cdb9 // fmla v25.2d, v13.2d, v16.2d
-	FMOVQ 2960(R15), F13
+	FMOVQ 2832(R15), F13
 	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
-	FMOVQ 2960(R15), F11
+	FMOVQ 2832(R15), F11
 	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
-	FMOVQ 2960(R15), F9
+	FMOVQ 2832(R15), F9
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 2960(R15), F7
+	FMOVQ 2832(R15), F7
 	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 2832(R15), F15
+	WORD $0x4e66cc4f // fmla v15.2d, v2.2d, v6.2d
+	FMOVQ 2848(R15), F2
+	WORD $0x4e63cf82 // fmla v2.2d, v28.2d, v3.2d
+	FMOVQ 2848(R15), F28
+	WORD $0x4e60cc3c // fmla v28.2d, v1.2d, v0.2d
+	FMOVQ 2848(R15), F1
+	WORD $0x4e70cf21 // fmla v1.2d, v25.2d, v16.2d
+	FMOVQ 2848(R15), F25
+	WORD $0x4e6ecdb9 // fmla v25.2d, v13.2d, v14.2d
+	FMOVQ 2848(R15), F13
+	WORD $0x4e6ccd6d // fmla v13.2d, v11.2d, v12.2d
+	FMOVQ 2848(R15), F11
+	WORD $0x4e6acd2b // fmla v11.2d, v9.2d, v10.2d
+	FMOVQ 2848(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 2848(R15), F7
+	WORD $0x4e66cde7 // fmla v7.2d, v15.2d, v6.2d
+	FMOVQ 2864(R15), F15
+	WORD $0x4e63cc4f // fmla v15.2d, v2.2d, v3.2d
+	FMOVQ 2864(R15), F2
+	WORD $0x4e60cf82 // fmla v2.2d, v28.2d, v0.2d
+	FMOVQ 2864(R15), F28
+	WORD $0x4e70cc3c // fmla v28.2d, v1.2d, v16.2d
+	FMOVQ 2864(R15), F1
+	WORD $0x4e6ecf21 // fmla v1.2d, v25.2d, v14.2d
+	FMOVQ 2864(R15), F25
+	WORD $0x4e6ccdb9 // fmla v25.2d, v13.2d, v12.2d
+	FMOVQ 2864(R15), F13
+	WORD $0x4e6acd6d // fmla v13.2d, v11.2d, v10.2d
+	FMOVQ 2864(R15), F11
+	WORD $0x4e68cd2b // fmla v11.2d, v9.2d, v8.2d
+	FMOVQ 2864(R15), F9
+	WORD $0x4e66cce9 // fmla v9.2d, v7.2d, v6.2d
+	FMOVQ 2880(R15), F7
+	WORD $0x4e63cde7 // fmla v7.2d, v15.2d, v3.2d
+	FMOVQ 2880(R15), F15
+	WORD $0x4e60cc4f // fmla v15.2d, v2.2d, v0.2d
+	FMOVQ 2880(R15), F2
+	WORD $0x4e70cf82 // fmla v2.2d, v28.2d, v16.2d
+	FMOVQ 2880(R15), F28
+	WORD $0x4e6ecc3c // fmla v28.2d, v1.2d, v14.2d
+	FMOVQ 2880(R15), F1
+	WORD $0x4e6ccf21 // fmla v1.2d, v25.2d, v12.2d
+	FMOVQ 2880(R15), F25
+	WORD $0x4e6acdb9 // fmla v25.2d, v13.2d, v10.2d
+	FMOVQ 2880(R15), F13
+	WORD $0x4e68cd6d // fmla v13.2d, v11.2d, v8.2d
+	FMOVQ 2880(R15), F11
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 2896(R15), F9
+	WORD $0x4e63cce9 // fmla v9.2d, v7.2d, v3.2d
+	FMOVQ 2896(R15), F7
+	WORD $0x4e60cde7 // fmla v7.2d, v15.2d, v0.2d
+	FMOVQ 2896(R15), F15
+	WORD $0x4e70cc4f // fmla v15.2d, v2.2d, v16.2d
+	FMOVQ 2896(R15), F2
+	WORD $0x4e6ecf82 // fmla v2.2d, v28.2d, v14.2d
+	FMOVQ 2896(R15), F28
+	WORD $0x4e6ccc3c // fmla v28.2d, v1.2d, v12.2d
+	FMOVQ 2896(R15), F1
+	WORD $0x4e6acf21 // fmla v1.2d, v25.2d, v10.2d
+	FMOVQ 2896(R15), F25
+	WORD $0x4e68cdb9 // fmla v25.2d, v13.2d, v8.2d
+	FMOVQ 2896(R15), F13
+	WORD $0x4e66cd6d // fmla v13.2d, v11.2d, v6.2d
+	FMOVQ 2912(R15), F11
+	WORD $0x4e63cd2b // fmla v11.2d, v9.2d, v3.2d
+	FMOVQ 2912(R15), F9
+	WORD $0x4e60cce9 // fmla v9.2d, v7.2d, v0.2d
+	FMOVQ 2912(R15), F7
+	WORD $0x4e70cde7 // fmla v7.2d, v15.2d, v16.2d
+	FMOVQ 2912(R15), F15
+	WORD $0x4e6ecc4f // fmla v15.2d, v2.2d, v14.2d
+	FMOVQ 2912(R15), F2
+	WORD $0x4e6ccf82 // fmla v2.2d, v28.2d, v12.2d
+	FMOVQ 2912(R15), F28
+	WORD $0x4e6acc3c // fmla v28.2d, v1.2d, v10.2d
+	FMOVQ 2912(R15), F1
+	WORD $0x4e68cf21 // fmla v1.2d, v25.2d, v8.2d
+	FMOVQ 2912(R15), F25
+	WORD $0x4e66cdb9 // fmla v25.2d, v13.2d, v6.2d
+	FMOVQ 2928(R15), F13
+	WORD $0x4e63cd6d // fmla v13.2d, v11.2d, v3.2d
+	FMOVQ 2928(R15), F11
+	WORD $0x4e60cd2b // fmla v11.2d, v9.2d, v0.2d
+	FMOVQ 2928(R15), F9
+	WORD $0x4e70cce9 // fmla v9.2d, v7.2d, v16.2d
+	FMOVQ 2928(R15), F7
+	WORD $0x4e6ecde7 // fmla v7.2d, v15.2d, v14.2d
+	FMOVQ 2928(R15), F15
+	WORD $0x4e6ccc4f // fmla v15.2d, v2.2d, v12.2d
+	FMOVQ 2928(R15), F2
+	WORD $0x4e6acf82 // fmla v2.2d, v28.2d, v10.2d
+	FMOVQ 2928(R15), F28
+	WORD $0x4e68cc3c // fmla v28.2d, v1.2d, v8.2d
+	FMOVQ 2928(R15), F1
+	WORD $0x4e66cf21 // fmla v1.2d, v25.2d, v6.2d
+	FMOVQ 2944(R15), F25
+	WORD $0x4e63cdb9 // fmla v25.2d, v13.2d, v3.2d
+	FMOVQ 2944(R15), F13
+	WORD $0x4e60cd6d // fmla v13.2d, v11.2d, v0.2d
+	FMOVQ 2944(R15), F11
+	WORD $0x4e70cd2b // fmla v11.2d, v9.2d, v16.2d
+	FMOVQ 2944(R15), F9
+	WORD $0x4e6ecce9 // fmla v9.2d, v7.2d, v14.2d
+	FMOVQ 2944(R15), F7
+	WORD $0x4e6ccde7 // fmla v7.2d, v15.2d, v12.2d
+	FMOVQ 2944(R15), F15
+	WORD $0x4e6acc4f // fmla v15.2d, v2.2d, v10.2d
+	FMOVQ 2944(R15), F2
+	WORD $0x4e68cf82 // fmla v2.2d, v28.2d, v8.2d
+	FMOVQ 2944(R15), F28
+	WORD $0x4e66cc3c // fmla v28.2d, v1.2d, v6.2d
+	FMOVQ 2960(R15), F1
+	WORD $0x4e63cf21 // fmla v1.2d, v25.2d, v3.2d
+	FMOVQ 2960(R15), F25
+	WORD $0x4e60cdb9 // fmla v25.2d, v13.2d, v0.2d
+	FMOVQ 2960(R15), F13
+	WORD $0x4e70cd6d // fmla v13.2d, v11.2d, v16.2d
+	FMOVQ 2960(R15), F11
+	WORD $0x4e6ecd2b // fmla v11.2d, v9.2d, v14.2d
+	FMOVQ 2960(R15), F9
+	WORD $0x4e6ccce9 // fmla v9.2d, v7.2d, v12.2d
+	FMOVQ 2960(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
 	FMOVQ 2960(R15), F15
+	WORD $0x4e68cc4f // fmla v15.2d, v2.2d, v8.2d
+	FMOVQ 2960(R15), F2
+	WORD $0x4e66cf82 // fmla v2.2d, v28.2d, v6.2d
+	FMOVQ 2976(R15), F28
+	WORD $0x4e63cc3c // fmla v28.2d, v1.2d, v3.2d
+	FMOVQ 2976(R15), F1
+	WORD $0x4e60cf21 // fmla v1.2d, v25.2d, v0.2d
+	FMOVQ 2976(R15), F25
+	WORD $0x4e70cdb9 // fmla v25.2d, v13.2d, v16.2d
+	FMOVQ 2976(R15), F13
+	WORD $0x4e6ecd6d // fmla v13.2d, v11.2d, v14.2d
+	FMOVQ 2976(R15), F11
+	WORD $0x4e6ccd2b // fmla v11.2d, v9.2d, v12.2d
+	FMOVQ 2976(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 2976(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
+	FMOVQ 2976(R15), F15
 	WORD $0x4e66cc4f // fmla v15.2d, v2.2d, v6.2d
 	FMOVQ 784(R15), F2
 	FMOVQ 48(R15), F6
@@ -21949,7 +21991,7 @@ by8:
 	WORD $0x6e231ef7 // eor v23.16b, v23.16b, v3.16b
 	WORD $0x6e231f18 // eor v24.16b, v24.16b, v3.16b
 	FMOVQ 128(RSP), F7
-	FMOVQ 3184(R15), F15
+	FMOVQ 3200(R15), F15
 	WORD $0x4e6fccf1 // fmla v17.2d, v7.2d, v15.2d
 	FMOVQ 112(RSP), F6
 	WORD $0x4e6fccd2 // fmla v18.2d, v6.2d, v15.2d
@@ -21966,7 +22008,7 @@ by8:
 	FMOVQ F5, 272(RSP)
 	FMOVQ 16(RSP), F5
 	WORD $0x4e6fccb8 // fmla v24.2d, v5.2d, v15.2d
-	FMOVQ 3200(R15), F15
+	FMOVQ 3216(R15), F15
 	WORD $0x4e6fccf1 // fmla v17.2d, v7.2d, v15.2d
 	WORD $0x4e6fccd2 // fmla v18.2d, v6.2d, v15.2d
 	WORD $0x4e6fcd13 // fmla v19.2d, v8.2d, v15.2d
@@ -22372,7 +22414,7 @@ by8:
 	WORD $0x4e79d77b // fadd v27.2d, v27.2d, v25.2d
 	WORD $0x4e6dd484 // fadd v4.2d, v4.2d, v13.2d
 	WORD $0x4e63d75a // fadd v26.2d, v26.2d, v3.2d
-	FMOVQ 1968(R15), F3
+	FMOVQ 1168(R15), F3
 	WORD $0x4e63d673 // fadd v19.2d, v19.2d, v3.2d
 	WORD $0x4e63d58c // fadd v12.2d, v12.2d, v3.2d
 	WORD $0x4e63d694 // fadd v20.2d, v20.2d, v3.2d
@@ -22518,13 +22560,13 @@ by2:
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
 	FMOVQ 16(R1), F3
 	WORD $0x4e211c61 // and v1.16b, v3.16b, v1.16b
-	FMOVQ 3168(R15), F4
+	FMOVQ 3184(R15), F4
 	WORD $0x4ee2f482 // fmin v2.2d, v4.2d, v2.2d
 	WORD $0x4ee1f484 // fmin v4.2d, v4.2d, v1.2d
-	FMOVQ 3184(R15), F1
+	FMOVQ 3200(R15), F1
 	WORD $0x6e61dc45 // fmul v5.2d, v2.2d, v1.2d
 	WORD $0x6e61dc86 // fmul v6.2d, v4.2d, v1.2d
-	FMOVQ 2592(R15), F7
+	FMOVQ 2608(R15), F7
 	WORD $0x4e67d4a8 // fadd v8.2d, v5.2d, v7.2d
 	WORD $0x4e67d4c9 // fadd v9.2d, v6.2d, v7.2d
 	FMOVQ 48(R15), F10
@@ -22544,94 +22586,94 @@ by2:
 	WORD $0x4ee6cd8d // fmls v13.2d, v12.2d, v6.2d
 	WORD $0x4e68cdeb // fmla v11.2d, v15.2d, v8.2d
 	WORD $0x4e69cdac // fmla v12.2d, v13.2d, v9.2d
-	FMOVQ 2608(R15), F13
-	FMOVQ 2624(R15), F9
-	WORD $0x4e6bcda9 // fmla v9.2d, v13.2d, v11.2d
-	FMOVQ 2624(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 2640(R15), F13
-	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2624(R15), F13
 	FMOVQ 2640(R15), F9
-	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
-	FMOVQ 2656(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	WORD $0x4e6bcda9 // fmla v9.2d, v13.2d, v11.2d
+	FMOVQ 2640(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
 	FMOVQ 2656(R15), F13
-	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
-	FMOVQ 2672(R15), F9
-	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2656(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
 	FMOVQ 2672(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 2688(R15), F13
-	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2672(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
 	FMOVQ 2688(R15), F9
-	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
-	FMOVQ 2704(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2688(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
 	FMOVQ 2704(R15), F13
-	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
-	FMOVQ 2720(R15), F9
-	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2704(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
 	FMOVQ 2720(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 2736(R15), F13
-	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2720(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
 	FMOVQ 2736(R15), F9
-	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
-	FMOVQ 2752(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2736(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
 	FMOVQ 2752(R15), F13
-	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
-	FMOVQ 2768(R15), F9
-	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2752(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
 	FMOVQ 2768(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 2784(R15), F13
-	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2768(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
 	FMOVQ 2784(R15), F9
-	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
-	FMOVQ 2800(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2784(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
 	FMOVQ 2800(R15), F13
-	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
-	FMOVQ 2816(R15), F9
-	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2800(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
 	FMOVQ 2816(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 2832(R15), F13
-	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2816(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
 	FMOVQ 2832(R15), F9
-	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
-	FMOVQ 2848(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2832(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
 	FMOVQ 2848(R15), F13
-	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
-	FMOVQ 2864(R15), F9
-	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2848(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
 	FMOVQ 2864(R15), F15
-	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 2880(R15), F13
-	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2864(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
 	FMOVQ 2880(R15), F9
-	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
-	FMOVQ 2896(R15), F15
-	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
-	FMOVQ 2896(R15), F13
-	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
-	FMOVQ 2912(R15), F9
 	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
-	FMOVQ 2912(R15), F15
+	FMOVQ 2880(R15), F15
 	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
-	FMOVQ 2928(R15), F13
+	FMOVQ 2896(R15), F13
 	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
-	FMOVQ 2928(R15), F9
+	FMOVQ 2896(R15), F9
 	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
-	FMOVQ 2944(R15), F15
+	FMOVQ 2912(R15), F15
 	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
-	FMOVQ 2944(R15), F13
+	FMOVQ 2912(R15), F13
 	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
-	FMOVQ 2960(R15), F9
+	FMOVQ 2928(R15), F9
 	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2928(R15), F15
+	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
+	FMOVQ 2944(R15), F13
+	WORD $0x4e6bcd2d // fmla v13.2d, v9.2d, v11.2d
+	FMOVQ 2944(R15), F9
+	WORD $0x4e6ccde9 // fmla v9.2d, v15.2d, v12.2d
 	FMOVQ 2960(R15), F15
+	WORD $0x4e6bcdaf // fmla v15.2d, v13.2d, v11.2d
+	FMOVQ 2960(R15), F13
+	WORD $0x4e6ccd2d // fmla v13.2d, v9.2d, v12.2d
+	FMOVQ 2976(R15), F9
+	WORD $0x4e6bcde9 // fmla v9.2d, v15.2d, v11.2d
+	FMOVQ 2976(R15), F15
 	WORD $0x4e6ccdaf // fmla v15.2d, v13.2d, v12.2d
 	FMOVQ 784(R15), F13
 	FMOVQ 48(R15), F12
@@ -22659,7 +22701,7 @@ by2:
 	WORD $0x6e311cc6 // eor v6.16b, v6.16b, v17.16b
 	WORD $0x4e61cc45 // fmla v5.2d, v2.2d, v1.2d
 	WORD $0x4e61cc86 // fmla v6.2d, v4.2d, v1.2d
-	FMOVQ 3200(R15), F1
+	FMOVQ 3216(R15), F1
 	WORD $0x4e61cc45 // fmla v5.2d, v2.2d, v1.2d
 	WORD $0x4e61cc86 // fmla v6.2d, v4.2d, v1.2d
 	WORD $0x4ee5cdc9 // fmls v9.2d, v14.2d, v5.2d
@@ -22750,7 +22792,7 @@ by2:
 	WORD $0x4e66cd09 // fmla v9.2d, v8.2d, v6.2d
 	WORD $0x4e61d5ad // fadd v13.2d, v13.2d, v1.2d
 	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
-	FMOVQ 1968(R15), F9
+	FMOVQ 1168(R15), F9
 	WORD $0x4e69d652 // fadd v18.2d, v18.2d, v9.2d
 	WORD $0x4e69d673 // fadd v19.2d, v19.2d, v9.2d
 	WORD $0x6e6bde49 // fmul v9.2d, v18.2d, v11.2d
@@ -22789,21 +22831,21 @@ by2Test:
 	CMP R17, R19
 	BLE by2
 	FMOVQ 16(R15), F0
-	FMOVQ 3168(R15), F1
-	FMOVQ 3184(R15), F2
-	FMOVQ 2592(R15), F3
+	FMOVQ 3184(R15), F1
+	FMOVQ 3200(R15), F2
+	FMOVQ 2608(R15), F3
 	FMOVQ 48(R15), F4
-	FMOVQ 2608(R15), F5
+	FMOVQ 2624(R15), F5
 	FMOVQ 784(R15), F6
 	FMOVQ 0(R15), F7
-	FMOVQ 3200(R15), F8
+	FMOVQ 3216(R15), F8
 	FMOVQ 464(R15), F9
 	FMOVQ 240(R15), F10
 	FMOVQ 256(R15), F11
 	FMOVQ 272(R15), F12
 	FMOVQ 288(R15), F13
 	FMOVQ 304(R15), F14
-	FMOVQ 1968(R15), F15
+	FMOVQ 1168(R15), F15
 	FMOVQ 480(R15), F16
 	FMOVQ 32(R15), F17
 	B by1Test
@@ -22821,49 +22863,49 @@ by1:
 	WORD $0x4ee3cef8 // fmls v24.2d, v23.2d, v3.2d
 	WORD $0x4ef4ced8 // fmls v24.2d, v22.2d, v20.2d
 	WORD $0x4e75cf16 // fmla v22.2d, v24.2d, v21.2d
-	FMOVQ 2624(R15), F24
+	FMOVQ 2640(R15), F24
 	WORD $0x4e76ccb8 // fmla v24.2d, v5.2d, v22.2d
-	FMOVQ 2640(R15), F21
+	FMOVQ 2656(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2656(R15), F24
+	FMOVQ 2672(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2672(R15), F21
+	FMOVQ 2688(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2688(R15), F24
+	FMOVQ 2704(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2704(R15), F21
+	FMOVQ 2720(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2720(R15), F24
+	FMOVQ 2736(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2736(R15), F21
+	FMOVQ 2752(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2752(R15), F24
+	FMOVQ 2768(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2768(R15), F21
+	FMOVQ 2784(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2784(R15), F24
+	FMOVQ 2800(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2800(R15), F21
+	FMOVQ 2816(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2816(R15), F24
+	FMOVQ 2832(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2832(R15), F21
+	FMOVQ 2848(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2848(R15), F24
+	FMOVQ 2864(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2864(R15), F21
+	FMOVQ 2880(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2880(R15), F24
+	FMOVQ 2896(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2896(R15), F21
+	FMOVQ 2912(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2912(R15), F24
+	FMOVQ 2928(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2928(R15), F21
+	FMOVQ 2944(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 2944(R15), F24
+	FMOVQ 2960(R15), F24
 	WORD $0x4e76ceb8 // fmla v24.2d, v21.2d, v22.2d
-	FMOVQ 2960(R15), F21
+	FMOVQ 2976(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
 	FMOVQ 48(R15), F24
 	WORD $0x4e66ce98 // fmla v24.2d, v20.2d, v6.2d
@@ -23036,7 +23078,7 @@ by8:
 	WORD $0x4ef1f6b1 // fmin v17.2d, v21.2d, v17.2d
 	WORD $0x4ef4f6b4 // fmin v20.2d, v21.2d, v20.2d
 	WORD $0x4ef7f6b5 // fmin v21.2d, v21.2d, v23.2d
-	FMOVQ 2592(R15), F23
+	FMOVQ 2608(R15), F23
 	WORD $0x6e77dc52 // fmul v18.2d, v2.2d, v23.2d
 	WORD $0x6e77dcaf // fmul v15.2d, v5.2d, v23.2d
 	WORD $0x6e77dd1c // fmul v28.2d, v8.2d, v23.2d
@@ -23375,7 +23417,7 @@ by8:
 	WORD $0x4e78cdc7 // fmla v7.2d, v14.2d, v24.2d
 	WORD $0x4e78cf24 // fmla v4.2d, v25.2d, v24.2d
 	WORD $0x4e78ce36 // fmla v22.2d, v17.2d, v24.2d
-	FMOVQ 3216(R15), F17
+	FMOVQ 3232(R15), F17
 	WORD $0x4ee0d620 // fsub v0.2d, v17.2d, v0.2d
 	WORD $0x4ef4d634 // fsub v20.2d, v17.2d, v20.2d
 	WORD $0x4ef7d637 // fsub v23.2d, v17.2d, v23.2d
@@ -23384,374 +23426,374 @@ by8:
 	WORD $0x4ee7d627 // fsub v7.2d, v17.2d, v7.2d
 	WORD $0x4ee4d624 // fsub v4.2d, v17.2d, v4.2d
 	WORD $0x4ef6d631 // fsub v17.2d, v17.2d, v22.2d
-	FMOVQ 3232(R15), F22
-	FMOVQ 3248(R15), F24
-	WORD $0x4e60ced8 // fmla v24.2d, v22.2d, v0.2d
-	FMOVQ 3248(R15), F25
-	WORD $0x4e74ced9 // fmla v25.2d, v22.2d, v20.2d
-	FMOVQ 3248(R15), F14
-	WORD $0x4e77cece // fmla v14.2d, v22.2d, v23.2d
-	FMOVQ 3248(R15), F21
-	WORD $0x4e62ced5 // fmla v21.2d, v22.2d, v2.2d
-	FMOVQ 3248(R15), F27
-	WORD $0x4e63cedb // fmla v27.2d, v22.2d, v3.2d
-	FMOVQ 3248(R15), F28
-	WORD $0x4e67cedc // fmla v28.2d, v22.2d, v7.2d
-	FMOVQ 3248(R15), F15
-	WORD $0x4e64cecf // fmla v15.2d, v22.2d, v4.2d
-	FMOVQ 3248(R15), F18
-	WORD $0x4e71ced2 // fmla v18.2d, v22.2d, v17.2d
-	FMOVQ 3264(R15), F22
-	WORD $0x4e60cf16 // fmla v22.2d, v24.2d, v0.2d
+	FMOVQ 3248(R15), F22
 	FMOVQ 3264(R15), F24
-	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
+	WORD $0x4e60ced8 // fmla v24.2d, v22.2d, v0.2d
 	FMOVQ 3264(R15), F25
-	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
+	WORD $0x4e74ced9 // fmla v25.2d, v22.2d, v20.2d
 	FMOVQ 3264(R15), F14
-	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
+	WORD $0x4e77cece // fmla v14.2d, v22.2d, v23.2d
 	FMOVQ 3264(R15), F21
-	WORD $0x4e63cf75 // fmla v21.2d, v27.2d, v3.2d
+	WORD $0x4e62ced5 // fmla v21.2d, v22.2d, v2.2d
 	FMOVQ 3264(R15), F27
-	WORD $0x4e67cf9b // fmla v27.2d, v28.2d, v7.2d
+	WORD $0x4e63cedb // fmla v27.2d, v22.2d, v3.2d
 	FMOVQ 3264(R15), F28
-	WORD $0x4e64cdfc // fmla v28.2d, v15.2d, v4.2d
+	WORD $0x4e67cedc // fmla v28.2d, v22.2d, v7.2d
 	FMOVQ 3264(R15), F15
-	WORD $0x4e71ce4f // fmla v15.2d, v18.2d, v17.2d
-	FMOVQ 3280(R15), F18
-	WORD $0x4e60ced2 // fmla v18.2d, v22.2d, v0.2d
+	WORD $0x4e64cecf // fmla v15.2d, v22.2d, v4.2d
+	FMOVQ 3264(R15), F18
+	WORD $0x4e71ced2 // fmla v18.2d, v22.2d, v17.2d
 	FMOVQ 3280(R15), F22
-	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
+	WORD $0x4e60cf16 // fmla v22.2d, v24.2d, v0.2d
 	FMOVQ 3280(R15), F24
-	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
+	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
 	FMOVQ 3280(R15), F25
-	WORD $0x4e62cdd9 // fmla v25.2d, v14.2d, v2.2d
+	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
 	FMOVQ 3280(R15), F14
-	WORD $0x4e63ceae // fmla v14.2d, v21.2d, v3.2d
+	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
 	FMOVQ 3280(R15), F21
-	WORD $0x4e67cf75 // fmla v21.2d, v27.2d, v7.2d
+	WORD $0x4e63cf75 // fmla v21.2d, v27.2d, v3.2d
 	FMOVQ 3280(R15), F27
-	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
+	WORD $0x4e67cf9b // fmla v27.2d, v28.2d, v7.2d
 	FMOVQ 3280(R15), F28
-	WORD $0x4e71cdfc // fmla v28.2d, v15.2d, v17.2d
-	FMOVQ 3296(R15), F15
-	WORD $0x4e60ce4f // fmla v15.2d, v18.2d, v0.2d
+	WORD $0x4e64cdfc // fmla v28.2d, v15.2d, v4.2d
+	FMOVQ 3280(R15), F15
+	WORD $0x4e71ce4f // fmla v15.2d, v18.2d, v17.2d
 	FMOVQ 3296(R15), F18
-	WORD $0x4e74ced2 // fmla v18.2d, v22.2d, v20.2d
+	WORD $0x4e60ced2 // fmla v18.2d, v22.2d, v0.2d
 	FMOVQ 3296(R15), F22
-	WORD $0x4e77cf16 // fmla v22.2d, v24.2d, v23.2d
+	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
 	FMOVQ 3296(R15), F24
-	WORD $0x4e62cf38 // fmla v24.2d, v25.2d, v2.2d
+	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
 	FMOVQ 3296(R15), F25
-	WORD $0x4e63cdd9 // fmla v25.2d, v14.2d, v3.2d
+	WORD $0x4e62cdd9 // fmla v25.2d, v14.2d, v2.2d
 	FMOVQ 3296(R15), F14
-	WORD $0x4e67ceae // fmla v14.2d, v21.2d, v7.2d
+	WORD $0x4e63ceae // fmla v14.2d, v21.2d, v3.2d
 	FMOVQ 3296(R15), F21
-	WORD $0x4e64cf75 // fmla v21.2d, v27.2d, v4.2d
+	WORD $0x4e67cf75 // fmla v21.2d, v27.2d, v7.2d
 	FMOVQ 3296(R15), F27
-	WORD $0x4e71cf9b // fmla v27.2d, v28.2d, v17.2d
-	FMOVQ 3312(R15), F28
-	WORD $0x4e60cdfc // fmla v28.2d, v15.2d, v0.2d
+	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
+	FMOVQ 3296(R15), F28
+	WORD $0x4e71cdfc // fmla v28.2d, v15.2d, v17.2d
 	FMOVQ 3312(R15), F15
-	WORD $0x4e74ce4f // fmla v15.2d, v18.2d, v20.2d
+	WORD $0x4e60ce4f // fmla v15.2d, v18.2d, v0.2d
 	FMOVQ 3312(R15), F18
-	WORD $0x4e77ced2 // fmla v18.2d, v22.2d, v23.2d
+	WORD $0x4e74ced2 // fmla v18.2d, v22.2d, v20.2d
 	FMOVQ 3312(R15), F22
-	WORD $0x4e62cf16 // fmla v22.2d, v24.2d, v2.2d
+	WORD $0x4e77cf16 // fmla v22.2d, v24.2d, v23.2d
 	FMOVQ 3312(R15), F24
-	WORD $0x4e63cf38 // fmla v24.2d, v25.2d, v3.2d
+	WORD $0x4e62cf38 // fmla v24.2d, v25.2d, v2.2d
 	FMOVQ 3312(R15), F25
-	WORD $0x4e67cdd9 // fmla v25.2d, v14.2d, v7.2d
+	WORD $0x4e63cdd9 // fmla v25.2d, v14.2d, v3.2d
 	FMOVQ 3312(R15), F14
-	WORD $0x4e64ceae // fmla v14.2d, v21.2d, v4.2d
+	WORD $0x4e67ceae // fmla v14.2d, v21.2d, v7.2d
 	FMOVQ 3312(R15), F21
-	WORD $0x4e71cf75 // fmla v21.2d, v27.2d, v17.2d
-	FMOVQ 3328(R15), F27
-	WORD $0x4e60cf9b // fmla v27.2d, v28.2d, v0.2d
+	WORD $0x4e64cf75 // fmla v21.2d, v27.2d, v4.2d
+	FMOVQ 3312(R15), F27
+	WORD $0x4e71cf9b // fmla v27.2d, v28.2d, v17.2d
 	FMOVQ 3328(R15), F28
-	WORD $0x4e74cdfc // fmla v28.2d, v15.2d, v20.2d
+	WORD $0x4e60cdfc // fmla v28.2d, v15.2d, v0.2d
 	FMOVQ 3328(R15), F15
-	WORD $0x4e77ce4f // fmla v15.2d, v18.2d, v23.2d
+	WORD $0x4e74ce4f // fmla v15.2d, v18.2d, v20.2d
 	FMOVQ 3328(R15), F18
-	WORD $0x4e62ced2 // fmla v18.2d, v22.2d, v2.2d
+	WORD $0x4e77ced2 // fmla v18.2d, v22.2d, v23.2d
 	FMOVQ 3328(R15), F22
-	WORD $0x4e63cf16 // fmla v22.2d, v24.2d, v3.2d
+	WORD $0x4e62cf16 // fmla v22.2d, v24.2d, v2.2d
 	FMOVQ 3328(R15), F24
-	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
+	WORD $0x4e63cf38 // fmla v24.2d, v25.2d, v3.2d
 	FMOVQ 3328(R15), F25
-	WORD $0x4e64cdd9 // fmla v25.2d, v14.2d, v4.2d
+	WORD $0x4e67cdd9 // fmla v25.2d, v14.2d, v7.2d
 	FMOVQ 3328(R15), F14
-	WORD $0x4e71ceae // fmla v14.2d, v21.2d, v17.2d
-	FMOVQ 3344(R15), F21
-	WORD $0x4e60cf75 // fmla v21.2d, v27.2d, v0.2d
-	FMOVQ 3344(R15), F27
-	WORD $0x4e74cf9b // fmla v27.2d, v28.2d, v20.2d
-	FMOVQ 3344(R15), F28
-	WORD $0x4e77cdfc // fmla v28.2d, v15.2d, v23.2d
-	FMOVQ 3344(R15), F15
-	WORD $0x4e62ce4f // fmla v15.2d, v18.2d, v2.2d
-	FMOVQ 3344(R15), F18
-	WORD $0x4e63ced2 // fmla v18.2d, v22.2d, v3.2d
-	FMOVQ 3344(R15), F22
-	WORD $0x4e67cf16 // fmla v22.2d, v24.2d, v7.2d
-	FMOVQ 3344(R15), F24
-	WORD $0x4e64cf38 // fmla v24.2d, v25.2d, v4.2d
-	FMOVQ 3344(R15), F25
-	WORD $0x4e71cdd9 // fmla v25.2d, v14.2d, v17.2d
-	FMOVQ 3360(R15), F14
-	WORD $0x4e60ceae // fmla v14.2d, v21.2d, v0.2d
-	FMOVQ 3360(R15), F21
-	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
-	FMOVQ 3360(R15), F27
-	WORD $0x4e77cf9b // fmla v27.2d, v28.2d, v23.2d
-	FMOVQ 3360(R15), F28
-	WORD $0x4e62cdfc // fmla v28.2d, v15.2d, v2.2d
-	FMOVQ 3360(R15), F15
-	WORD $0x4e63ce4f // fmla v15.2d, v18.2d, v3.2d
-	FMOVQ 3360(R15), F18
-	WORD $0x4e67ced2 // fmla v18.2d, v22.2d, v7.2d
-	FMOVQ 3360(R15), F22
-	WORD $0x4e64cf16 // fmla v22.2d, v24.2d, v4.2d
-	FMOVQ 3360(R15), F24
-	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 3376(R15), F25
-	WORD $0x4e60cdd9 // fmla v25.2d, v14.2d, v0.2d
-	FMOVQ 3376(R15), F14
-	WORD $0x4e74ceae // fmla v14.2d, v21.2d, v20.2d
-	FMOVQ 3376(R15), F21
-	WORD $0x4e77cf75 // fmla v21.2d, v27.2d, v23.2d
-	FMOVQ 3376(R15), F27
-	WORD $0x4e62cf9b // fmla v27.2d, v28.2d, v2.2d
-	FMOVQ 3376(R15), F28
-	WORD $0x4e63cdfc // fmla v28.2d, v15.2d, v3.2d
-	FMOVQ 3376(R15), F15
-	WORD $0x4e67ce4f // fmla v15.2d, v18.2d, v7.2d
-	FMOVQ 3376(R15), F18
-	WORD $0x4e64ced2 // fmla v18.2d, v22.2d, v4.2d
-	FMOVQ 3376(R15), F22
-	WORD $0x4e71cf16 // fmla v22.2d, v24.2d, v17.2d
-	FMOVQ 3392(R15), F24
-	WORD $0x4e60cf38 // fmla v24.2d, v25.2d, v0.2d
-	FMOVQ 3392(R15), F25
-	WORD $0x4e74cdd9 // fmla v25.2d, v14.2d, v20.2d
-	FMOVQ 3392(R15), F14
-	WORD $0x4e77ceae // fmla v14.2d, v21.2d, v23.2d
-	FMOVQ 3392(R15), F21
-	WORD $0x4e62cf75 // fmla v21.2d, v27.2d, v2.2d
-	FMOVQ 3392(R15), F27
-	WORD $0x4e63cf9b // fmla v27.2d, v28.2d, v3.2d
-	FMOVQ 3392(R15), F28
-	WORD $0x4e67cdfc // fmla v28.2d, v15.2d, v7.2d
-	FMOVQ 3392(R15), F15
-	WORD $0x4e64ce4f // fmla v15.2d, v18.2d, v4.2d
-	FMOVQ 3392(R15), F18
-	WORD $0x4e71ced2 // fmla v18.2d, v22.2d, v17.2d
-	FMOVQ 3408(R15), F22
-	WORD $0x4e60cf16 // fmla v22.2d, v24.2d, v0.2d
-	FMOVQ 3408(R15), F24
-	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
-	FMOVQ 3408(R15), F25
-	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
-	FMOVQ 3408(R15), F14
-	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
-	FMOVQ 3408(R15), F21
-	WORD $0x4e63cf75 // fmla v21.2d, v27.2d, v3.2d
-	FMOVQ 3408(R15), F27
-	WORD $0x4e67cf9b // fmla v27.2d, v28.2d, v7.2d
-	FMOVQ 3408(R15), F28
-	WORD $0x4e64cdfc // fmla v28.2d, v15.2d, v4.2d
-	FMOVQ 3408(R15), F15
-	WORD $0x4e71ce4f // fmla v15.2d, v18.2d, v17.2d
-	FMOVQ 3424(R15), F18
-	WORD $0x4e60ced2 // fmla v18.2d, v22.2d, v0.2d
-	FMOVQ 3424(R15), F22
-	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
-	FMOVQ 3424(R15), F24
-	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
-	FMOVQ 3424(R15), F25
-	WORD $0x4e62cdd9 // fmla v25.2d, v14.2d, v2.2d
-	FMOVQ 3424(R15), F14
-	WORD $0x4e63ceae // fmla v14.2d, v21.2d, v3.2d
-	FMOVQ 3424(R15), F21
-	WORD $0x4e67cf75 // fmla v21.2d, v27.2d, v7.2d
-	FMOVQ 3424(R15), F27
-	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
-	FMOVQ 3424(R15), F28
-	WORD $0x4e71cdfc // fmla v28.2d, v15.2d, v17.2d
-	FMOVQ 3440(R15), F15
-	WORD $0x4e60ce4f // fmla v15.2d, v18.2d, v0.2d
-	FMOVQ 3440(R15), F18
-	WORD $0x4e74ced2 // fmla v18.2d, v22.2d, v20.2d
-	FMOVQ 3440(R15), F22
-	WORD $0x4e77cf16 // fmla v22.2d, v24.2d, v23.2d
-	FMOVQ 3440(R15), F24
-	WORD $0x4e62cf38 // fmla v24.2d, v25.2d, v2.2d
-	FMOVQ 3440(R15), F25
-	WORD $0x4e63cdd9 // fmla v25.2d, v14.2d, v3.2d
-	FMOVQ 3440(R15), F14
-	WORD $0x4e67ceae // fmla v14.2d, v21.2d, v7.2d
-	FMOVQ 3440(R15), F21
-	WORD $0x4e64cf75 // fmla v21.2d, v27.2d, v4.2d
-	FMOVQ 3440(R15), F27
-	WORD $0x4e71cf9b // fmla v27.2d, v28.2d, v17.2d
-	FMOVQ 3456(R15), F28
-	WORD $0x4e60cdfc // fmla v28.2d, v15.2d, v0.2d
-	FMOVQ 3456(R15), F15
-	WORD $0x4e74ce4f // fmla v15.2d, v18.2d, v20.2d
-	FMOVQ 3456(R15), F18
-	WORD $0x4e77ced2 // fmla v18.2d, v22.2d, v23.2d
-	FMOVQ 3456(R15), F22
-	WORD $0x4e62cf16 // fmla v22.2d, v24.2d, v2.2d
-	FMOVQ 3456(R15), F24
-	WORD $0x4e63cf38 // fmla v24.2d, v25.2d, v3.2d
-	FMOVQ 3456(R15), F25
-	WORD $0x4e67cdd9 // fmla v25.2d, v14.2d, v7.2d
-	FMOVQ 3456(R15), F14
 	WORD $0x4e64ceae // fmla v14.2d, v21.2d, v4.2d
-	FMOVQ 3456(R15), F21
+	FMOVQ 3328(R15), F21
 	WORD $0x4e71cf75 // fmla v21.2d, v27.2d, v17.2d
-	FMOVQ 3472(R15), F27
+	FMOVQ 3344(R15), F27
 	WORD $0x4e60cf9b // fmla v27.2d, v28.2d, v0.2d
-	FMOVQ 3472(R15), F28
+	FMOVQ 3344(R15), F28
 	WORD $0x4e74cdfc // fmla v28.2d, v15.2d, v20.2d
-	FMOVQ 3472(R15), F15
+	FMOVQ 3344(R15), F15
 	WORD $0x4e77ce4f // fmla v15.2d, v18.2d, v23.2d
-	FMOVQ 3472(R15), F18
+	FMOVQ 3344(R15), F18
 	WORD $0x4e62ced2 // fmla v18.2d, v22.2d, v2.2d
-	FMOVQ 3472(R15), F22
+	FMOVQ 3344(R15), F22
 	WORD $0x4e63cf16 // fmla v22.2d, v24.2d, v3.2d
-	FMOVQ 3472(R15), F24
+	FMOVQ 3344(R15), F24
 	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
-	FMOVQ 3472(R15), F25
+	FMOVQ 3344(R15), F25
 	WORD $0x4e64cdd9 // fmla v25.2d, v14.2d, v4.2d
-	FMOVQ 3472(R15), F14
+	FMOVQ 3344(R15), F14
 	WORD $0x4e71ceae // fmla v14.2d, v21.2d, v17.2d
-	FMOVQ 3488(R15), F21
+	FMOVQ 3360(R15), F21
 	WORD $0x4e60cf75 // fmla v21.2d, v27.2d, v0.2d
-	FMOVQ 3488(R15), F27
+	FMOVQ 3360(R15), F27
 	WORD $0x4e74cf9b // fmla v27.2d, v28.2d, v20.2d
-	FMOVQ 3488(R15), F28
+	FMOVQ 3360(R15), F28
 	WORD $0x4e77cdfc // fmla v28.2d, v15.2d, v23.2d
-	FMOVQ 3488(R15), F15
+	FMOVQ 3360(R15), F15
 	WORD $0x4e62ce4f // fmla v15.2d, v18.2d, v2.2d
-	FMOVQ 3488(R15), F18
+	FMOVQ 3360(R15), F18
 	WORD $0x4e63ced2 // fmla v18.2d, v22.2d, v3.2d
-	FMOVQ 3488(R15), F22
+	FMOVQ 3360(R15), F22
 	WORD $0x4e67cf16 // fmla v22.2d, v24.2d, v7.2d
-	FMOVQ 3488(R15), F24
+	FMOVQ 3360(R15), F24
 	WORD $0x4e64cf38 // fmla v24.2d, v25.2d, v4.2d
-	FMOVQ 3488(R15), F25
+	FMOVQ 3360(R15), F25
 	WORD $0x4e71cdd9 // fmla v25.2d, v14.2d, v17.2d
-	FMOVQ 3504(R15), F14
+	FMOVQ 3376(R15), F14
 	WORD $0x4e60ceae // fmla v14.2d, v21.2d, v0.2d
-	FMOVQ 3504(R15), F21
+	FMOVQ 3376(R15), F21
 	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
-	FMOVQ 3504(R15), F27
+	FMOVQ 3376(R15), F27
 	WORD $0x4e77cf9b // fmla v27.2d, v28.2d, v23.2d
-	FMOVQ 3504(R15), F28
+	FMOVQ 3376(R15), F28
 	WORD $0x4e62cdfc // fmla v28.2d, v15.2d, v2.2d
-	FMOVQ 3504(R15), F15
+	FMOVQ 3376(R15), F15
 	WORD $0x4e63ce4f // fmla v15.2d, v18.2d, v3.2d
-	FMOVQ 3504(R15), F18
+	FMOVQ 3376(R15), F18
 	WORD $0x4e67ced2 // fmla v18.2d, v22.2d, v7.2d
-	FMOVQ 3504(R15), F22
+	FMOVQ 3376(R15), F22
 	WORD $0x4e64cf16 // fmla v22.2d, v24.2d, v4.2d
-	FMOVQ 3504(R15), F24
+	FMOVQ 3376(R15), F24
 	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
-	FMOVQ 3520(R15), F25
+	FMOVQ 3392(R15), F25
 	WORD $0x4e60cdd9 // fmla v25.2d, v14.2d, v0.2d
-	FMOVQ 3520(R15), F14
+	FMOVQ 3392(R15), F14
 	WORD $0x4e74ceae // fmla v14.2d, v21.2d, v20.2d
-	FMOVQ 3520(R15), F21
+	FMOVQ 3392(R15), F21
 	WORD $0x4e77cf75 // fmla v21.2d, v27.2d, v23.2d
-	FMOVQ 3520(R15), F27
+	FMOVQ 3392(R15), F27
 	WORD $0x4e62cf9b // fmla v27.2d, v28.2d, v2.2d
-	FMOVQ 3520(R15), F28
+	FMOVQ 3392(R15), F28
 	WORD $0x4e63cdfc // fmla v28.2d, v15.2d, v3.2d
-	FMOVQ 3520(R15), F15
+	FMOVQ 3392(R15), F15
 	WORD $0x4e67ce4f // fmla v15.2d, v18.2d, v7.2d
-	FMOVQ 3520(R15), F18
+	FMOVQ 3392(R15), F18
 	WORD $0x4e64ced2 // fmla v18.2d, v22.2d, v4.2d
-	FMOVQ 3520(R15), F22
+	FMOVQ 3392(R15), F22
 	WORD $0x4e71cf16 // fmla v22.2d, v24.2d, v17.2d
-	FMOVQ 3536(R15), F24
+	FMOVQ 3408(R15), F24
 	WORD $0x4e60cf38 // fmla v24.2d, v25.2d, v0.2d
-	FMOVQ 3536(R15), F25
+	FMOVQ 3408(R15), F25
 	WORD $0x4e74cdd9 // fmla v25.2d, v14.2d, v20.2d
-	FMOVQ 3536(R15), F14
+	FMOVQ 3408(R15), F14
 	WORD $0x4e77ceae // fmla v14.2d, v21.2d, v23.2d
-	FMOVQ 3536(R15), F21
+	FMOVQ 3408(R15), F21
 	WORD $0x4e62cf75 // fmla v21.2d, v27.2d, v2.2d
-	FMOVQ 3536(R15), F27
+	FMOVQ 3408(R15), F27
 	WORD $0x4e63cf9b // fmla v27.2d, v28.2d, v3.2d
-	FMOVQ 3536(R15), F28
+	FMOVQ 3408(R15), F28
 	WORD $0x4e67cdfc // fmla v28.2d, v15.2d, v7.2d
-	FMOVQ 3536(R15), F15
+	FMOVQ 3408(R15), F15
 	WORD $0x4e64ce4f // fmla v15.2d, v18.2d, v4.2d
-	FMOVQ 3536(R15), F18
+	FMOVQ 3408(R15), F18
 	WORD $0x4e71ced2 // fmla v18.2d, v22.2d, v17.2d
-	FMOVQ 3552(R15), F22
+	FMOVQ 3424(R15), F22
 	WORD $0x4e60cf16 // fmla v22.2d, v24.2d, v0.2d
-	FMOVQ 3552(R15), F24
+	FMOVQ 3424(R15), F24
 	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
-	FMOVQ 3552(R15), F25
+	FMOVQ 3424(R15), F25
 	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
-	FMOVQ 3552(R15), F14
+	FMOVQ 3424(R15), F14
 	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
-	FMOVQ 3552(R15), F21
+	FMOVQ 3424(R15), F21
 	WORD $0x4e63cf75 // fmla v21.2d, v27.2d, v3.2d
-	FMOVQ 3552(R15), F27
+	FMOVQ 3424(R15), F27
 	WORD $0x4e67cf9b // fmla v27.2d, v28.2d, v7.2d
-	FMOVQ 3552(R15), F28
+	FMOVQ 3424(R15), F28
 	WORD $0x4e64cdfc // fmla v28.2d, v15.2d, v4.2d
-	FMOVQ 3552(R15), F15
+	FMOVQ 3424(R15), F15
 	WORD $0x4e71ce4f // fmla v15.2d, v18.2d, v17.2d
-	FMOVQ 3568(R15), F18
+	FMOVQ 3440(R15), F18
 	WORD $0x4e60ced2 // fmla v18.2d, v22.2d, v0.2d
-	FMOVQ 3568(R15), F22
+	FMOVQ 3440(R15), F22
 	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
-	FMOVQ 3568(R15), F24
+	FMOVQ 3440(R15), F24
 	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
-	FMOVQ 3568(R15), F25
+	FMOVQ 3440(R15), F25
 	WORD $0x4e62cdd9 // fmla v25.2d, v14.2d, v2.2d
-	FMOVQ 3568(R15), F14
+	FMOVQ 3440(R15), F14
 	WORD $0x4e63ceae // fmla v14.2d, v21.2d, v3.2d
-	FMOVQ 3568(R15), F21
+	FMOVQ 3440(R15), F21
 	WORD $0x4e67cf75 // fmla v21.2d, v27.2d, v7.2d
-	FMOVQ 3568(R15), F27
+	FMOVQ 3440(R15), F27
 	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
-	FMOVQ 3568(R15), F28
+	FMOVQ 3440(R15), F28
 	WORD $0x4e71cdfc // fmla v28.2d, v15.2d, v17.2d
-	FMOVQ 3584(R15), F15
+	FMOVQ 3456(R15), F15
 	WORD $0x4e60ce4f // fmla v15.2d, v18.2d, v0.2d
-	FMOVQ 3584(R15), F18
+	FMOVQ 3456(R15), F18
 	WORD $0x4e74ced2 // fmla v18.2d, v22.2d, v20.2d
-	FMOVQ 3584(R15), F22
+	FMOVQ 3456(R15), F22
 	WORD $0x4e77cf16 // fmla v22.2d, v24.2d, v23.2d
-	FMOVQ 3584(R15), F24
+	FMOVQ 3456(R15), F24
 	WORD $0x4e62cf38 // fmla v24.2d, v25.2d, v2.2d
-	FMOVQ 3584(R15), F25
+	FMOVQ 3456(R15), F25
 	WORD $0x4e63cdd9 // fmla v25.2d, v14.2d, v3.2d
-	FMOVQ 3584(R15), F14
+	FMOVQ 3456(R15), F14
 	WORD $0x4e67ceae // fmla v14.2d, v21.2d, v7.2d
-	FMOVQ 3584(R15), F21
+	FMOVQ 3456(R15), F21
 	WORD $0x4e64cf75 // fmla v21.2d, v27.2d, v4.2d
-	FMOVQ 3584(R15), F27
+	FMOVQ 3456(R15), F27
 	WORD $0x4e71cf9b // fmla v27.2d, v28.2d, v17.2d
-	FMOVQ 3600(R15), F28
+	FMOVQ 3472(R15), F28
 	WORD $0x4e60cdfc // fmla v28.2d, v15.2d, v0.2d
-	FMOVQ 3600(R15), F15
+	FMOVQ 3472(R15), F15
 	WORD $0x4e74ce4f // fmla v15.2d, v18.2d, v20.2d
-	FMOVQ 3600(R15), F18
+	FMOVQ 3472(R15), F18
 	WORD $0x4e77ced2 // fmla v18.2d, v22.2d, v23.2d
-	FMOVQ 3600(R15), F22
+	FMOVQ 3472(R15), F22
 	WORD $0x4e62cf16 // fmla v22.2d, v24.2d, v2.2d
-	FMOVQ 3600(R15), F24
+	FMOVQ 3472(R15), F24
 	WORD $0x4e63cf38 // fmla v24.2d, v25.2d, v3.2d
-	FMOVQ 3600(R15), F25
+	FMOVQ 3472(R15), F25
 	WORD $0x4e67cdd9 // fmla v25.2d, v14.2d, v7.2d
-	FMOVQ 3600(R15), F14
+	FMOVQ 3472(R15), F14
 	WORD $0x4e64ceae // fmla v14.2d, v21.2d, v4.2d
+	FMOVQ 3472(R15), F21
+	WORD $0x4e71cf75 // fmla v21.2d, v27.2d, v17.2d
+	FMOVQ 3488(R15), F27
+	WORD $0x4e60cf9b // fmla v27.2d, v28.2d, v0.2d
+	FMOVQ 3488(R15), F28
+	WORD $0x4e74cdfc // fmla v28.2d, v15.2d, v20.2d
+	FMOVQ 3488(R15), F15
+	WORD $0x4e77ce4f // fmla v15.2d, v18.2d, v23.2d
+	FMOVQ 3488(R15), F18
+	WORD $0x4e62ced2 // fmla v18.2d, v22.2d, v2.2d
+	FMOVQ 3488(R15), F22
+	WORD $0x4e63cf16 // fmla v22.2d, v24.2d, v3.2d
+	FMOVQ 3488(R15), F24
+	WORD $0x4e67cf38 // fmla v24.2d, v25.2d, v7.2d
+	FMOVQ 3488(R15), F25
+	WORD $0x4e64cdd9 // fmla v25.2d, v14.2d, v4.2d
+	FMOVQ 3488(R15), F14
+	WORD $0x4e71ceae // fmla v14.2d, v21.2d, v17.2d
+	FMOVQ 3504(R15), F21
+	WORD $0x4e60cf75 // fmla v21.2d, v27.2d, v0.2d
+	FMOVQ 3504(R15), F27
+	WORD $0x4e74cf9b // fmla v27.2d, v28.2d, v20.2d
+	FMOVQ 3504(R15), F28
+	WORD $0x4e77cdfc // fmla v28.2d, v15.2d, v23.2d
+	FMOVQ 3504(R15), F15
+	WORD $0x4e62ce4f // fmla v15.2d, v18.2d, v2.2d
+	FMOVQ 3504(R15), F18
+	WORD $0x4e63ced2 // fmla v18.2d, v22.2d, v3.2d
+	FMOVQ 3504(R15), F22
+	WORD $0x4e67cf16 // fmla v22.2d, v24.2d, v7.2d
+	FMOVQ 3504(R15), F24
+	WORD $0x4e64cf38 // fmla v24.2d, v25.2d, v4.2d
+	FMOVQ 3504(R15), F25
+	WORD $0x4e71cdd9 // fmla v25.2d, v14.2d, v17.2d
+	FMOVQ 3520(R15), F14
+	WORD $0x4e60ceae // fmla v14.2d, v21.2d, v0.2d
+	FMOVQ 3520(R15), F21
+	WORD $0x4e74cf75 // fmla v21.2d, v27.2d, v20.2d
+	FMOVQ 3520(R15), F27
+	WORD $0x4e77cf9b // fmla v27.2d, v28.2d, v23.2d
+	FMOVQ 3520(R15), F28
+	WORD $0x4e62cdfc // fmla v28.2d, v15.2d, v2.2d
+	FMOVQ 3520(R15), F15
+	WORD $0x4e63ce4f // fmla v15.2d, v18.2d, v3.2d
+	FMOVQ 3520(R15), F18
+	WORD $0x4e67ced2 // fmla v18.2d, v22.2d, v7.2d
+	FMOVQ 3520(R15), F22
+	WORD $0x4e64cf16 // fmla v22.2d, v24.2d, v4.2d
+	FMOVQ 3520(R15), F24
+	WORD $0x4e71cf38 // fmla v24.2d, v25.2d, v17.2d
+	FMOVQ 3536(R15), F25
+	WORD $0x4e60cdd9 // fmla v25.2d, v14.2d, v0.2d
+	FMOVQ 3536(R15), F14
+	WORD $0x4e74ceae // fmla v14.2d, v21.2d, v20.2d
+	FMOVQ 3536(R15), F21
+	WORD $0x4e77cf75 // fmla v21.2d, v27.2d, v23.2d
+	FMOVQ 3536(R15), F27
+	WORD $0x4e62cf9b // fmla v27.2d, v28.2d, v2.2d
+	FMOVQ 3536(R15), F28
+	WORD $0x4e63cdfc // fmla v28.2d, v15.2d, v3.2d
+	FMOVQ 3536(R15), F15
+	WORD $0x4e67ce4f // fmla v15.2d, v18.2d, v7.2d
+	FMOVQ 3536(R15), F18
+	WORD $0x4e64ced2 // fmla v18.2d, v22.2d, v4.2d
+	FMOVQ 3536(R15), F22
+	WORD $0x4e71cf16 // fmla v22.2d, v24.2d, v17.2d
+	FMOVQ 3552(R15), F24
+	WORD $0x4e60cf38 // fmla v24.2d, v25.2d, v0.2d
+	FMOVQ 3552(R15), F25
+	WORD $0x4e74cdd9 // fmla v25.2d, v14.2d, v20.2d
+	FMOVQ 3552(R15), F14
+	WORD $0x4e77ceae // fmla v14.2d, v21.2d, v23.2d
+	FMOVQ 3552(R15), F21
+	WORD $0x4e62cf75 // fmla v21.2d, v27.2d, v2.2d
+	FMOVQ 3552(R15), F27
+	WORD $0x4e63cf9b // fmla v27.2d, v28.2d, v3.2d
+	FMOVQ 3552(R15), F28
+	WORD $0x4e67cdfc // fmla v28.2d, v15.2d, v7.2d
+	FMOVQ 3552(R15), F15
+	WORD $0x4e64ce4f // fmla v15.2d, v18.2d, v4.2d
+	FMOVQ 3552(R15), F18
+	WORD $0x4e71ced2 // fmla v18.2d, v22.2d, v17.2d
+	FMOVQ 3568(R15), F22
+	WORD $0x4e60cf16 // fmla v22.2d, v24.2d, v0.2d
+	FMOVQ 3568(R15), F24
+	WORD $0x4e74cf38 // fmla v24.2d, v25.2d, v20.2d
+	FMOVQ 3568(R15), F25
+	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
+	FMOVQ 3568(R15), F14
+	WORD $0x4e62ceae // fmla v14.2d, v21.2d, v2.2d
+	FMOVQ 3568(R15), F21
+	WORD $0x4e63cf75 // fmla v21.2d, v27.2d, v3.2d
+	FMOVQ 3568(R15), F27
+	WORD $0x4e67cf9b // fmla v27.2d, v28.2d, v7.2d
+	FMOVQ 3568(R15), F28
+	WORD $0x4e64cdfc // fmla v28.2d, v15.2d, v4.2d
+	FMOVQ 3568(R15), F15
+	WORD $0x4e71ce4f // fmla v15.2d, v18.2d, v17.2d
+	FMOVQ 3584(R15), F18
+	WORD $0x4e60ced2 // fmla v18.2d, v22.2d, v0.2d
+	FMOVQ 3584(R15), F22
+	WORD $0x4e74cf16 // fmla v22.2d, v24.2d, v20.2d
+	FMOVQ 3584(R15), F24
+	WORD $0x4e77cf38 // fmla v24.2d, v25.2d, v23.2d
+	FMOVQ 3584(R15), F25
+	WORD $0x4e62cdd9 // fmla v25.2d, v14.2d, v2.2d
+	FMOVQ 3584(R15), F14
+	WORD $0x4e63ceae // fmla v14.2d, v21.2d, v3.2d
+	FMOVQ 3584(R15), F21
+	WORD $0x4e67cf75 // fmla v21.2d, v27.2d, v7.2d
+	FMOVQ 3584(R15), F27
+	WORD $0x4e64cf9b // fmla v27.2d, v28.2d, v4.2d
+	FMOVQ 3584(R15), F28
+	WORD $0x4e71cdfc // fmla v28.2d, v15.2d, v17.2d
+	FMOVQ 3600(R15), F15
+	WORD $0x4e60ce4f // fmla v15.2d, v18.2d, v0.2d
+	FMOVQ 3600(R15), F18
+	WORD $0x4e74ced2 // fmla v18.2d, v22.2d, v20.2d
+	FMOVQ 3600(R15), F22
+	WORD $0x4e77cf16 // fmla v22.2d, v24.2d, v23.2d
+	FMOVQ 3600(R15), F24
+	WORD $0x4e62cf38 // fmla v24.2d, v25.2d, v2.2d
+	FMOVQ 3600(R15), F25
+	WORD $0x4e63cdd9 // fmla v25.2d, v14.2d, v3.2d
+	FMOVQ 3600(R15), F14
+	WORD $0x4e67ceae // fmla v14.2d, v21.2d, v7.2d
 	FMOVQ 3600(R15), F21
+	WORD $0x4e64cf75 // fmla v21.2d, v27.2d, v4.2d
+	FMOVQ 3600(R15), F27
+	WORD $0x4e71cf9b // fmla v27.2d, v28.2d, v17.2d
+	FMOVQ 3616(R15), F28
+	WORD $0x4e60cdfc // fmla v28.2d, v15.2d, v0.2d
+	FMOVQ 3616(R15), F15
+	WORD $0x4e74ce4f // fmla v15.2d, v18.2d, v20.2d
+	FMOVQ 3616(R15), F18
+	WORD $0x4e77ced2 // fmla v18.2d, v22.2d, v23.2d
+	FMOVQ 3616(R15), F22
+	WORD $0x4e62cf16 // fmla v22.2d, v24.2d, v2.2d
+	FMOVQ 3616(R15), F24
+	WORD $0x4e63cf38 // fmla v24.2d, v25.2d, v3.2d
+	FMOVQ 3616(R15), F25
+	WORD $0x4e67cdd9 // fmla v25.2d, v14.2d, v7.2d
+	FMOVQ 3616(R15), F14
+	WORD $0x4e64ceae // fmla v14.2d, v21.2d, v4.2d
+	FMOVQ 3616(R15), F21
 	WORD $0x4e71cf75 // fmla v21.2d, v27.2d, v17.2d
 	FMOVQ 128(RSP), F27
 	FMOVQ 784(R15), F17
@@ -23827,7 +23869,7 @@ by8:
 	WORD $0x6e321d4a // eor v10.16b, v10.16b, v18.16b
 	WORD $0x6e2f1dad // eor v13.16b, v13.16b, v15.16b
 	WORD $0x6e3c1e10 // eor v16.16b, v16.16b, v28.16b
-	FMOVQ 3616(R15), F28
+	FMOVQ 3632(R15), F28
 	WORD $0x6efce76f // fcmgt v15.2d, v27.2d, v28.2d
 	WORD $0x6efce4f2 // fcmgt v18.2d, v7.2d, v28.2d
 	WORD $0x6efce456 // fcmgt v22.2d, v2.2d, v28.2d
@@ -23868,16 +23910,16 @@ by8:
 	WORD $0x6e205929 // mvn v9.16b, v9.16b
 	WORD $0x6efce59c // fcmgt v28.2d, v12.2d, v28.2d
 	WORD $0x6e205b9c // mvn v28.16b, v28.16b
-	FMOVQ 3632(R15), F29
+	FMOVQ 3648(R15), F29
 	WORD $0x6ebd1f7f // bit v31.16b, v27.16b, v29.16b
 	FMOVQ F15, 0(R0)
-	FMOVQ 3648(R15), F29
+	FMOVQ 3664(R15), F29
 	WORD $0x6ebd1cff // bit v31.16b, v7.16b, v29.16b
 	FMOVQ F18, 16(R0)
-	FMOVQ 3664(R15), F29
+	FMOVQ 3680(R15), F29
 	WORD $0x6ebd1c5f // bit v31.16b, v2.16b, v29.16b
 	FMOVQ F22, 32(R0)
-	FMOVQ 3680(R15), F29
+	FMOVQ 3696(R15), F29
 	WORD $0x6ebd1e9f // bit v31.16b, v20.16b, v29.16b
 	FMOVQ F24, 48(R0)
 	FMOVQ 128(R15), F29
@@ -23926,7 +23968,7 @@ by2:
 	FMOVQ 464(R15), F7
 	WORD $0x4ee2f4e2 // fmin v2.2d, v7.2d, v2.2d
 	WORD $0x4ee5f4e7 // fmin v7.2d, v7.2d, v5.2d
-	FMOVQ 2592(R15), F5
+	FMOVQ 2608(R15), F5
 	WORD $0x6e65dc46 // fmul v6.2d, v2.2d, v5.2d
 	WORD $0x6e65dce5 // fmul v5.2d, v7.2d, v5.2d
 	WORD $0x4ea61cc8 // orr v8.16b, v6.16b, v6.16b
@@ -24000,101 +24042,101 @@ by2:
 	FMOVQ 960(R15), F15
 	WORD $0x4e6fcd09 // fmla v9.2d, v8.2d, v15.2d
 	WORD $0x4e6fccc5 // fmla v5.2d, v6.2d, v15.2d
-	FMOVQ 3216(R15), F6
+	FMOVQ 3232(R15), F6
 	WORD $0x4ee9d4c9 // fsub v9.2d, v6.2d, v9.2d
 	WORD $0x4ee5d4c6 // fsub v6.2d, v6.2d, v5.2d
-	FMOVQ 3232(R15), F5
-	FMOVQ 3248(R15), F15
-	WORD $0x4e69ccaf // fmla v15.2d, v5.2d, v9.2d
-	FMOVQ 3248(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
-	FMOVQ 3264(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	FMOVQ 3248(R15), F5
 	FMOVQ 3264(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
-	FMOVQ 3280(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	WORD $0x4e69ccaf // fmla v15.2d, v5.2d, v9.2d
+	FMOVQ 3264(R15), F8
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
 	FMOVQ 3280(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
-	FMOVQ 3296(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	FMOVQ 3280(R15), F15
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
 	FMOVQ 3296(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
-	FMOVQ 3312(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 3296(R15), F5
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
 	FMOVQ 3312(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
-	FMOVQ 3328(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	FMOVQ 3312(R15), F8
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
 	FMOVQ 3328(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
-	FMOVQ 3344(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	FMOVQ 3328(R15), F15
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
 	FMOVQ 3344(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
-	FMOVQ 3360(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 3344(R15), F5
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
 	FMOVQ 3360(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
-	FMOVQ 3376(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	FMOVQ 3360(R15), F8
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
 	FMOVQ 3376(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
-	FMOVQ 3392(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	FMOVQ 3376(R15), F15
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
 	FMOVQ 3392(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
-	FMOVQ 3408(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 3392(R15), F5
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
 	FMOVQ 3408(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
-	FMOVQ 3424(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	FMOVQ 3408(R15), F8
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
 	FMOVQ 3424(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
-	FMOVQ 3440(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	FMOVQ 3424(R15), F15
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
 	FMOVQ 3440(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
-	FMOVQ 3456(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 3440(R15), F5
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
 	FMOVQ 3456(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
-	FMOVQ 3472(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	FMOVQ 3456(R15), F8
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
 	FMOVQ 3472(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
-	FMOVQ 3488(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	FMOVQ 3472(R15), F15
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
 	FMOVQ 3488(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
-	FMOVQ 3504(R15), F5
-	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 3488(R15), F5
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
 	FMOVQ 3504(R15), F15
-	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
-	FMOVQ 3520(R15), F8
-	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	FMOVQ 3504(R15), F8
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
 	FMOVQ 3520(R15), F5
-	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
-	FMOVQ 3536(R15), F15
-	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
-	FMOVQ 3536(R15), F8
-	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
-	FMOVQ 3552(R15), F5
 	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
-	FMOVQ 3552(R15), F15
+	FMOVQ 3520(R15), F15
 	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
-	FMOVQ 3568(R15), F8
+	FMOVQ 3536(R15), F8
 	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
-	FMOVQ 3568(R15), F5
+	FMOVQ 3536(R15), F5
 	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
-	FMOVQ 3584(R15), F15
+	FMOVQ 3552(R15), F15
 	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
-	FMOVQ 3584(R15), F8
+	FMOVQ 3552(R15), F8
 	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
-	FMOVQ 3600(R15), F5
+	FMOVQ 3568(R15), F5
 	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	FMOVQ 3568(R15), F15
+	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
+	FMOVQ 3584(R15), F8
+	WORD $0x4e69cca8 // fmla v8.2d, v5.2d, v9.2d
+	FMOVQ 3584(R15), F5
+	WORD $0x4e66cde5 // fmla v5.2d, v15.2d, v6.2d
 	FMOVQ 3600(R15), F15
+	WORD $0x4e69cd0f // fmla v15.2d, v8.2d, v9.2d
+	FMOVQ 3600(R15), F8
+	WORD $0x4e66cca8 // fmla v8.2d, v5.2d, v6.2d
+	FMOVQ 3616(R15), F5
+	WORD $0x4e69cde5 // fmla v5.2d, v15.2d, v9.2d
+	FMOVQ 3616(R15), F15
 	WORD $0x4e66cd0f // fmla v15.2d, v8.2d, v6.2d
 	FMOVQ 48(R15), F8
 	WORD $0x4eeacc48 // fmls v8.2d, v2.2d, v10.2d
@@ -24108,7 +24150,7 @@ by2:
 	WORD $0x4e301c84 // and v4.16b, v4.16b, v16.16b
 	WORD $0x6e211d08 // eor v8.16b, v8.16b, v1.16b
 	WORD $0x6e241cc6 // eor v6.16b, v6.16b, v4.16b
-	FMOVQ 3616(R15), F4
+	FMOVQ 3632(R15), F4
 	WORD $0x6ee4e441 // fcmgt v1.2d, v2.2d, v4.2d
 	WORD $0x6ee4e4f0 // fcmgt v16.2d, v7.2d, v4.2d
 	FMOVQ 0(R0), F3
@@ -24137,7 +24179,7 @@ by2Test:
 	CMP R17, R19
 	BLE by2
 	FMOVQ 464(R15), F0
-	FMOVQ 2592(R15), F1
+	FMOVQ 2608(R15), F1
 	FMOVQ 736(R15), F2
 	FMOVQ 752(R15), F3
 	FMOVQ 768(R15), F4
@@ -24149,9 +24191,9 @@ by2Test:
 	FMOVQ 912(R15), F10
 	FMOVQ 944(R15), F11
 	FMOVQ 960(R15), F12
-	FMOVQ 3216(R15), F13
-	FMOVQ 3232(R15), F14
-	FMOVQ 3616(R15), F15
+	FMOVQ 3232(R15), F13
+	FMOVQ 3248(R15), F14
+	FMOVQ 3632(R15), F15
 	B by1Test
 by1:
 	FMOVQ 0(R2), F16
@@ -24196,51 +24238,51 @@ by1:
 	WORD $0x4e78d673 // fadd v19.2d, v19.2d, v24.2d
 	WORD $0x4e6cce93 // fmla v19.2d, v20.2d, v12.2d
 	WORD $0x4ef3d5b3 // fsub v19.2d, v13.2d, v19.2d
-	FMOVQ 3248(R15), F20
+	FMOVQ 3264(R15), F20
 	WORD $0x4e73cdd4 // fmla v20.2d, v14.2d, v19.2d
-	FMOVQ 3264(R15), F24
+	FMOVQ 3280(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3280(R15), F20
+	FMOVQ 3296(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3296(R15), F24
+	FMOVQ 3312(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3312(R15), F20
+	FMOVQ 3328(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3328(R15), F24
+	FMOVQ 3344(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3344(R15), F20
+	FMOVQ 3360(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3360(R15), F24
+	FMOVQ 3376(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3376(R15), F20
+	FMOVQ 3392(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3392(R15), F24
+	FMOVQ 3408(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3408(R15), F20
+	FMOVQ 3424(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3424(R15), F24
+	FMOVQ 3440(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3440(R15), F20
+	FMOVQ 3456(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3456(R15), F24
+	FMOVQ 3472(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3472(R15), F20
+	FMOVQ 3488(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3488(R15), F24
+	FMOVQ 3504(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3504(R15), F20
+	FMOVQ 3520(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3520(R15), F24
+	FMOVQ 3536(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3536(R15), F20
+	FMOVQ 3552(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3552(R15), F24
+	FMOVQ 3568(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3568(R15), F20
+	FMOVQ 3584(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
-	FMOVQ 3584(R15), F24
+	FMOVQ 3600(R15), F24
 	WORD $0x4e73ce98 // fmla v24.2d, v20.2d, v19.2d
-	FMOVQ 3600(R15), F20
+	FMOVQ 3616(R15), F20
 	WORD $0x4e73cf14 // fmla v20.2d, v24.2d, v19.2d
 	FMOVQ 48(R15), F24
 	WORD $0x4ee6ce58 // fmls v24.2d, v18.2d, v6.2d
@@ -24326,7 +24368,7 @@ by8:
 	WORD $0x6ef0e5fd // fcmgt v29.2d, v15.2d, v16.2d
 	WORD $0x4ebd1fb8 // orr v24.16b, v29.16b, v29.16b
 	WORD $0x6e6f1e18 // bsl v24.16b, v16.16b, v15.16b
-	FMOVQ 2592(R15), F25
+	FMOVQ 2608(R15), F25
 	WORD $0x6e79de3a // fmul v26.2d, v17.2d, v25.2d
 	WORD $0x6e79de5b // fmul v27.2d, v18.2d, v25.2d
 	WORD $0x6e79de7c // fmul v28.2d, v19.2d, v25.2d
@@ -24672,7 +24714,7 @@ by8:
 	WORD $0x4e6ecea0 // fmla v0.2d, v21.2d, v14.2d
 	WORD $0x4e6ecda4 // fmla v4.2d, v13.2d, v14.2d
 	WORD $0x4e6ececb // fmla v11.2d, v22.2d, v14.2d
-	FMOVQ 3216(R15), F22
+	FMOVQ 3232(R15), F22
 	WORD $0x4ee1d6c1 // fsub v1.2d, v22.2d, v1.2d
 	WORD $0x4ef7d6d7 // fsub v23.2d, v22.2d, v23.2d
 	WORD $0x4ef9d6d9 // fsub v25.2d, v22.2d, v25.2d
@@ -24681,374 +24723,374 @@ by8:
 	WORD $0x4ee0d6c0 // fsub v0.2d, v22.2d, v0.2d
 	WORD $0x4ee4d6c4 // fsub v4.2d, v22.2d, v4.2d
 	WORD $0x4eebd6d6 // fsub v22.2d, v22.2d, v11.2d
-	FMOVQ 3232(R15), F11
-	FMOVQ 3248(R15), F14
-	WORD $0x4e61cd6e // fmla v14.2d, v11.2d, v1.2d
-	FMOVQ 3248(R15), F13
-	WORD $0x4e77cd6d // fmla v13.2d, v11.2d, v23.2d
-	FMOVQ 3248(R15), F21
-	WORD $0x4e79cd75 // fmla v21.2d, v11.2d, v25.2d
-	FMOVQ 3248(R15), F24
-	WORD $0x4e71cd78 // fmla v24.2d, v11.2d, v17.2d
-	FMOVQ 3248(R15), F15
-	WORD $0x4e63cd6f // fmla v15.2d, v11.2d, v3.2d
-	FMOVQ 3248(R15), F28
-	WORD $0x4e60cd7c // fmla v28.2d, v11.2d, v0.2d
-	FMOVQ 3248(R15), F27
-	WORD $0x4e64cd7b // fmla v27.2d, v11.2d, v4.2d
-	FMOVQ 3248(R15), F26
-	WORD $0x4e76cd7a // fmla v26.2d, v11.2d, v22.2d
-	FMOVQ 3264(R15), F11
-	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
+	FMOVQ 3248(R15), F11
 	FMOVQ 3264(R15), F14
-	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
+	WORD $0x4e61cd6e // fmla v14.2d, v11.2d, v1.2d
 	FMOVQ 3264(R15), F13
-	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
+	WORD $0x4e77cd6d // fmla v13.2d, v11.2d, v23.2d
 	FMOVQ 3264(R15), F21
-	WORD $0x4e71cf15 // fmla v21.2d, v24.2d, v17.2d
+	WORD $0x4e79cd75 // fmla v21.2d, v11.2d, v25.2d
 	FMOVQ 3264(R15), F24
-	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
+	WORD $0x4e71cd78 // fmla v24.2d, v11.2d, v17.2d
 	FMOVQ 3264(R15), F15
-	WORD $0x4e60cf8f // fmla v15.2d, v28.2d, v0.2d
+	WORD $0x4e63cd6f // fmla v15.2d, v11.2d, v3.2d
 	FMOVQ 3264(R15), F28
-	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
+	WORD $0x4e60cd7c // fmla v28.2d, v11.2d, v0.2d
 	FMOVQ 3264(R15), F27
-	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
-	FMOVQ 3280(R15), F26
-	WORD $0x4e61cd7a // fmla v26.2d, v11.2d, v1.2d
+	WORD $0x4e64cd7b // fmla v27.2d, v11.2d, v4.2d
+	FMOVQ 3264(R15), F26
+	WORD $0x4e76cd7a // fmla v26.2d, v11.2d, v22.2d
 	FMOVQ 3280(R15), F11
-	WORD $0x4e77cdcb // fmla v11.2d, v14.2d, v23.2d
+	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
 	FMOVQ 3280(R15), F14
-	WORD $0x4e79cdae // fmla v14.2d, v13.2d, v25.2d
+	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
 	FMOVQ 3280(R15), F13
-	WORD $0x4e71cead // fmla v13.2d, v21.2d, v17.2d
+	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
 	FMOVQ 3280(R15), F21
-	WORD $0x4e63cf15 // fmla v21.2d, v24.2d, v3.2d
+	WORD $0x4e71cf15 // fmla v21.2d, v24.2d, v17.2d
 	FMOVQ 3280(R15), F24
-	WORD $0x4e60cdf8 // fmla v24.2d, v15.2d, v0.2d
+	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
 	FMOVQ 3280(R15), F15
-	WORD $0x4e64cf8f // fmla v15.2d, v28.2d, v4.2d
+	WORD $0x4e60cf8f // fmla v15.2d, v28.2d, v0.2d
 	FMOVQ 3280(R15), F28
-	WORD $0x4e76cf7c // fmla v28.2d, v27.2d, v22.2d
-	FMOVQ 3296(R15), F27
-	WORD $0x4e61cf5b // fmla v27.2d, v26.2d, v1.2d
+	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
+	FMOVQ 3280(R15), F27
+	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
 	FMOVQ 3296(R15), F26
-	WORD $0x4e77cd7a // fmla v26.2d, v11.2d, v23.2d
+	WORD $0x4e61cd7a // fmla v26.2d, v11.2d, v1.2d
 	FMOVQ 3296(R15), F11
-	WORD $0x4e79cdcb // fmla v11.2d, v14.2d, v25.2d
+	WORD $0x4e77cdcb // fmla v11.2d, v14.2d, v23.2d
 	FMOVQ 3296(R15), F14
-	WORD $0x4e71cdae // fmla v14.2d, v13.2d, v17.2d
+	WORD $0x4e79cdae // fmla v14.2d, v13.2d, v25.2d
 	FMOVQ 3296(R15), F13
-	WORD $0x4e63cead // fmla v13.2d, v21.2d, v3.2d
+	WORD $0x4e71cead // fmla v13.2d, v21.2d, v17.2d
 	FMOVQ 3296(R15), F21
-	WORD $0x4e60cf15 // fmla v21.2d, v24.2d, v0.2d
+	WORD $0x4e63cf15 // fmla v21.2d, v24.2d, v3.2d
 	FMOVQ 3296(R15), F24
-	WORD $0x4e64cdf8 // fmla v24.2d, v15.2d, v4.2d
+	WORD $0x4e60cdf8 // fmla v24.2d, v15.2d, v0.2d
 	FMOVQ 3296(R15), F15
-	WORD $0x4e76cf8f // fmla v15.2d, v28.2d, v22.2d
-	FMOVQ 3312(R15), F28
-	WORD $0x4e61cf7c // fmla v28.2d, v27.2d, v1.2d
+	WORD $0x4e64cf8f // fmla v15.2d, v28.2d, v4.2d
+	FMOVQ 3296(R15), F28
+	WORD $0x4e76cf7c // fmla v28.2d, v27.2d, v22.2d
 	FMOVQ 3312(R15), F27
-	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x4e61cf5b // fmla v27.2d, v26.2d, v1.2d
 	FMOVQ 3312(R15), F26
-	WORD $0x4e79cd7a // fmla v26.2d, v11.2d, v25.2d
+	WORD $0x4e77cd7a // fmla v26.2d, v11.2d, v23.2d
 	FMOVQ 3312(R15), F11
-	WORD $0x4e71cdcb // fmla v11.2d, v14.2d, v17.2d
+	WORD $0x4e79cdcb // fmla v11.2d, v14.2d, v25.2d
 	FMOVQ 3312(R15), F14
-	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
+	WORD $0x4e71cdae // fmla v14.2d, v13.2d, v17.2d
 	FMOVQ 3312(R15), F13
-	WORD $0x4e60cead // fmla v13.2d, v21.2d, v0.2d
+	WORD $0x4e63cead // fmla v13.2d, v21.2d, v3.2d
 	FMOVQ 3312(R15), F21
-	WORD $0x4e64cf15 // fmla v21.2d, v24.2d, v4.2d
+	WORD $0x4e60cf15 // fmla v21.2d, v24.2d, v0.2d
 	FMOVQ 3312(R15), F24
-	WORD $0x4e76cdf8 // fmla v24.2d, v15.2d, v22.2d
-	FMOVQ 3328(R15), F15
-	WORD $0x4e61cf8f // fmla v15.2d, v28.2d, v1.2d
+	WORD $0x4e64cdf8 // fmla v24.2d, v15.2d, v4.2d
+	FMOVQ 3312(R15), F15
+	WORD $0x4e76cf8f // fmla v15.2d, v28.2d, v22.2d
 	FMOVQ 3328(R15), F28
-	WORD $0x4e77cf7c // fmla v28.2d, v27.2d, v23.2d
+	WORD $0x4e61cf7c // fmla v28.2d, v27.2d, v1.2d
 	FMOVQ 3328(R15), F27
-	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
 	FMOVQ 3328(R15), F26
-	WORD $0x4e71cd7a // fmla v26.2d, v11.2d, v17.2d
+	WORD $0x4e79cd7a // fmla v26.2d, v11.2d, v25.2d
 	FMOVQ 3328(R15), F11
-	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
+	WORD $0x4e71cdcb // fmla v11.2d, v14.2d, v17.2d
 	FMOVQ 3328(R15), F14
-	WORD $0x4e60cdae // fmla v14.2d, v13.2d, v0.2d
+	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
 	FMOVQ 3328(R15), F13
-	WORD $0x4e64cead // fmla v13.2d, v21.2d, v4.2d
+	WORD $0x4e60cead // fmla v13.2d, v21.2d, v0.2d
 	FMOVQ 3328(R15), F21
-	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 3344(R15), F24
-	WORD $0x4e61cdf8 // fmla v24.2d, v15.2d, v1.2d
-	FMOVQ 3344(R15), F15
-	WORD $0x4e77cf8f // fmla v15.2d, v28.2d, v23.2d
-	FMOVQ 3344(R15), F28
-	WORD $0x4e79cf7c // fmla v28.2d, v27.2d, v25.2d
-	FMOVQ 3344(R15), F27
-	WORD $0x4e71cf5b // fmla v27.2d, v26.2d, v17.2d
-	FMOVQ 3344(R15), F26
-	WORD $0x4e63cd7a // fmla v26.2d, v11.2d, v3.2d
-	FMOVQ 3344(R15), F11
-	WORD $0x4e60cdcb // fmla v11.2d, v14.2d, v0.2d
-	FMOVQ 3344(R15), F14
-	WORD $0x4e64cdae // fmla v14.2d, v13.2d, v4.2d
-	FMOVQ 3344(R15), F13
-	WORD $0x4e76cead // fmla v13.2d, v21.2d, v22.2d
-	FMOVQ 3360(R15), F21
-	WORD $0x4e61cf15 // fmla v21.2d, v24.2d, v1.2d
-	FMOVQ 3360(R15), F24
-	WORD $0x4e77cdf8 // fmla v24.2d, v15.2d, v23.2d
-	FMOVQ 3360(R15), F15
-	WORD $0x4e79cf8f // fmla v15.2d, v28.2d, v25.2d
-	FMOVQ 3360(R15), F28
-	WORD $0x4e71cf7c // fmla v28.2d, v27.2d, v17.2d
-	FMOVQ 3360(R15), F27
-	WORD $0x4e63cf5b // fmla v27.2d, v26.2d, v3.2d
-	FMOVQ 3360(R15), F26
-	WORD $0x4e60cd7a // fmla v26.2d, v11.2d, v0.2d
-	FMOVQ 3360(R15), F11
-	WORD $0x4e64cdcb // fmla v11.2d, v14.2d, v4.2d
-	FMOVQ 3360(R15), F14
-	WORD $0x4e76cdae // fmla v14.2d, v13.2d, v22.2d
-	FMOVQ 3376(R15), F13
-	WORD $0x4e61cead // fmla v13.2d, v21.2d, v1.2d
-	FMOVQ 3376(R15), F21
-	WORD $0x4e77cf15 // fmla v21.2d, v24.2d, v23.2d
-	FMOVQ 3376(R15), F24
-	WORD $0x4e79cdf8 // fmla v24.2d, v15.2d, v25.2d
-	FMOVQ 3376(R15), F15
-	WORD $0x4e71cf8f // fmla v15.2d, v28.2d, v17.2d
-	FMOVQ 3376(R15), F28
-	WORD $0x4e63cf7c // fmla v28.2d, v27.2d, v3.2d
-	FMOVQ 3376(R15), F27
-	WORD $0x4e60cf5b // fmla v27.2d, v26.2d, v0.2d
-	FMOVQ 3376(R15), F26
-	WORD $0x4e64cd7a // fmla v26.2d, v11.2d, v4.2d
-	FMOVQ 3376(R15), F11
-	WORD $0x4e76cdcb // fmla v11.2d, v14.2d, v22.2d
-	FMOVQ 3392(R15), F14
-	WORD $0x4e61cdae // fmla v14.2d, v13.2d, v1.2d
-	FMOVQ 3392(R15), F13
-	WORD $0x4e77cead // fmla v13.2d, v21.2d, v23.2d
-	FMOVQ 3392(R15), F21
-	WORD $0x4e79cf15 // fmla v21.2d, v24.2d, v25.2d
-	FMOVQ 3392(R15), F24
-	WORD $0x4e71cdf8 // fmla v24.2d, v15.2d, v17.2d
-	FMOVQ 3392(R15), F15
-	WORD $0x4e63cf8f // fmla v15.2d, v28.2d, v3.2d
-	FMOVQ 3392(R15), F28
-	WORD $0x4e60cf7c // fmla v28.2d, v27.2d, v0.2d
-	FMOVQ 3392(R15), F27
-	WORD $0x4e64cf5b // fmla v27.2d, v26.2d, v4.2d
-	FMOVQ 3392(R15), F26
-	WORD $0x4e76cd7a // fmla v26.2d, v11.2d, v22.2d
-	FMOVQ 3408(R15), F11
-	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
-	FMOVQ 3408(R15), F14
-	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
-	FMOVQ 3408(R15), F13
-	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
-	FMOVQ 3408(R15), F21
-	WORD $0x4e71cf15 // fmla v21.2d, v24.2d, v17.2d
-	FMOVQ 3408(R15), F24
-	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
-	FMOVQ 3408(R15), F15
-	WORD $0x4e60cf8f // fmla v15.2d, v28.2d, v0.2d
-	FMOVQ 3408(R15), F28
-	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
-	FMOVQ 3408(R15), F27
-	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
-	FMOVQ 3424(R15), F26
-	WORD $0x4e61cd7a // fmla v26.2d, v11.2d, v1.2d
-	FMOVQ 3424(R15), F11
-	WORD $0x4e77cdcb // fmla v11.2d, v14.2d, v23.2d
-	FMOVQ 3424(R15), F14
-	WORD $0x4e79cdae // fmla v14.2d, v13.2d, v25.2d
-	FMOVQ 3424(R15), F13
-	WORD $0x4e71cead // fmla v13.2d, v21.2d, v17.2d
-	FMOVQ 3424(R15), F21
-	WORD $0x4e63cf15 // fmla v21.2d, v24.2d, v3.2d
-	FMOVQ 3424(R15), F24
-	WORD $0x4e60cdf8 // fmla v24.2d, v15.2d, v0.2d
-	FMOVQ 3424(R15), F15
-	WORD $0x4e64cf8f // fmla v15.2d, v28.2d, v4.2d
-	FMOVQ 3424(R15), F28
-	WORD $0x4e76cf7c // fmla v28.2d, v27.2d, v22.2d
-	FMOVQ 3440(R15), F27
-	WORD $0x4e61cf5b // fmla v27.2d, v26.2d, v1.2d
-	FMOVQ 3440(R15), F26
-	WORD $0x4e77cd7a // fmla v26.2d, v11.2d, v23.2d
-	FMOVQ 3440(R15), F11
-	WORD $0x4e79cdcb // fmla v11.2d, v14.2d, v25.2d
-	FMOVQ 3440(R15), F14
-	WORD $0x4e71cdae // fmla v14.2d, v13.2d, v17.2d
-	FMOVQ 3440(R15), F13
-	WORD $0x4e63cead // fmla v13.2d, v21.2d, v3.2d
-	FMOVQ 3440(R15), F21
-	WORD $0x4e60cf15 // fmla v21.2d, v24.2d, v0.2d
-	FMOVQ 3440(R15), F24
-	WORD $0x4e64cdf8 // fmla v24.2d, v15.2d, v4.2d
-	FMOVQ 3440(R15), F15
-	WORD $0x4e76cf8f // fmla v15.2d, v28.2d, v22.2d
-	FMOVQ 3456(R15), F28
-	WORD $0x4e61cf7c // fmla v28.2d, v27.2d, v1.2d
-	FMOVQ 3456(R15), F27
-	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
-	FMOVQ 3456(R15), F26
-	WORD $0x4e79cd7a // fmla v26.2d, v11.2d, v25.2d
-	FMOVQ 3456(R15), F11
-	WORD $0x4e71cdcb // fmla v11.2d, v14.2d, v17.2d
-	FMOVQ 3456(R15), F14
-	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
-	FMOVQ 3456(R15), F13
-	WORD $0x4e60cead // fmla v13.2d, v21.2d, v0.2d
-	FMOVQ 3456(R15), F21
 	WORD $0x4e64cf15 // fmla v21.2d, v24.2d, v4.2d
-	FMOVQ 3456(R15), F24
+	FMOVQ 3328(R15), F24
 	WORD $0x4e76cdf8 // fmla v24.2d, v15.2d, v22.2d
-	FMOVQ 3472(R15), F15
+	FMOVQ 3344(R15), F15
 	WORD $0x4e61cf8f // fmla v15.2d, v28.2d, v1.2d
-	FMOVQ 3472(R15), F28
+	FMOVQ 3344(R15), F28
 	WORD $0x4e77cf7c // fmla v28.2d, v27.2d, v23.2d
-	FMOVQ 3472(R15), F27
+	FMOVQ 3344(R15), F27
 	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
-	FMOVQ 3472(R15), F26
+	FMOVQ 3344(R15), F26
 	WORD $0x4e71cd7a // fmla v26.2d, v11.2d, v17.2d
-	FMOVQ 3472(R15), F11
+	FMOVQ 3344(R15), F11
 	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
-	FMOVQ 3472(R15), F14
+	FMOVQ 3344(R15), F14
 	WORD $0x4e60cdae // fmla v14.2d, v13.2d, v0.2d
-	FMOVQ 3472(R15), F13
+	FMOVQ 3344(R15), F13
 	WORD $0x4e64cead // fmla v13.2d, v21.2d, v4.2d
-	FMOVQ 3472(R15), F21
+	FMOVQ 3344(R15), F21
 	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
-	FMOVQ 3488(R15), F24
+	FMOVQ 3360(R15), F24
 	WORD $0x4e61cdf8 // fmla v24.2d, v15.2d, v1.2d
-	FMOVQ 3488(R15), F15
+	FMOVQ 3360(R15), F15
 	WORD $0x4e77cf8f // fmla v15.2d, v28.2d, v23.2d
-	FMOVQ 3488(R15), F28
+	FMOVQ 3360(R15), F28
 	WORD $0x4e79cf7c // fmla v28.2d, v27.2d, v25.2d
-	FMOVQ 3488(R15), F27
+	FMOVQ 3360(R15), F27
 	WORD $0x4e71cf5b // fmla v27.2d, v26.2d, v17.2d
-	FMOVQ 3488(R15), F26
+	FMOVQ 3360(R15), F26
 	WORD $0x4e63cd7a // fmla v26.2d, v11.2d, v3.2d
-	FMOVQ 3488(R15), F11
+	FMOVQ 3360(R15), F11
 	WORD $0x4e60cdcb // fmla v11.2d, v14.2d, v0.2d
-	FMOVQ 3488(R15), F14
+	FMOVQ 3360(R15), F14
 	WORD $0x4e64cdae // fmla v14.2d, v13.2d, v4.2d
-	FMOVQ 3488(R15), F13
+	FMOVQ 3360(R15), F13
 	WORD $0x4e76cead // fmla v13.2d, v21.2d, v22.2d
-	FMOVQ 3504(R15), F21
+	FMOVQ 3376(R15), F21
 	WORD $0x4e61cf15 // fmla v21.2d, v24.2d, v1.2d
-	FMOVQ 3504(R15), F24
+	FMOVQ 3376(R15), F24
 	WORD $0x4e77cdf8 // fmla v24.2d, v15.2d, v23.2d
-	FMOVQ 3504(R15), F15
+	FMOVQ 3376(R15), F15
 	WORD $0x4e79cf8f // fmla v15.2d, v28.2d, v25.2d
-	FMOVQ 3504(R15), F28
+	FMOVQ 3376(R15), F28
 	WORD $0x4e71cf7c // fmla v28.2d, v27.2d, v17.2d
-	FMOVQ 3504(R15), F27
+	FMOVQ 3376(R15), F27
 	WORD $0x4e63cf5b // fmla v27.2d, v26.2d, v3.2d
-	FMOVQ 3504(R15), F26
+	FMOVQ 3376(R15), F26
 	WORD $0x4e60cd7a // fmla v26.2d, v11.2d, v0.2d
-	FMOVQ 3504(R15), F11
+	FMOVQ 3376(R15), F11
 	WORD $0x4e64cdcb // fmla v11.2d, v14.2d, v4.2d
-	FMOVQ 3504(R15), F14
+	FMOVQ 3376(R15), F14
 	WORD $0x4e76cdae // fmla v14.2d, v13.2d, v22.2d
-	FMOVQ 3520(R15), F13
+	FMOVQ 3392(R15), F13
 	WORD $0x4e61cead // fmla v13.2d, v21.2d, v1.2d
-	FMOVQ 3520(R15), F21
+	FMOVQ 3392(R15), F21
 	WORD $0x4e77cf15 // fmla v21.2d, v24.2d, v23.2d
-	FMOVQ 3520(R15), F24
+	FMOVQ 3392(R15), F24
 	WORD $0x4e79cdf8 // fmla v24.2d, v15.2d, v25.2d
-	FMOVQ 3520(R15), F15
+	FMOVQ 3392(R15), F15
 	WORD $0x4e71cf8f // fmla v15.2d, v28.2d, v17.2d
-	FMOVQ 3520(R15), F28
+	FMOVQ 3392(R15), F28
 	WORD $0x4e63cf7c // fmla v28.2d, v27.2d, v3.2d
-	FMOVQ 3520(R15), F27
+	FMOVQ 3392(R15), F27
 	WORD $0x4e60cf5b // fmla v27.2d, v26.2d, v0.2d
-	FMOVQ 3520(R15), F26
+	FMOVQ 3392(R15), F26
 	WORD $0x4e64cd7a // fmla v26.2d, v11.2d, v4.2d
-	FMOVQ 3520(R15), F11
+	FMOVQ 3392(R15), F11
 	WORD $0x4e76cdcb // fmla v11.2d, v14.2d, v22.2d
-	FMOVQ 3536(R15), F14
+	FMOVQ 3408(R15), F14
 	WORD $0x4e61cdae // fmla v14.2d, v13.2d, v1.2d
-	FMOVQ 3536(R15), F13
+	FMOVQ 3408(R15), F13
 	WORD $0x4e77cead // fmla v13.2d, v21.2d, v23.2d
-	FMOVQ 3536(R15), F21
+	FMOVQ 3408(R15), F21
 	WORD $0x4e79cf15 // fmla v21.2d, v24.2d, v25.2d
-	FMOVQ 3536(R15), F24
+	FMOVQ 3408(R15), F24
 	WORD $0x4e71cdf8 // fmla v24.2d, v15.2d, v17.2d
-	FMOVQ 3536(R15), F15
+	FMOVQ 3408(R15), F15
 	WORD $0x4e63cf8f // fmla v15.2d, v28.2d, v3.2d
-	FMOVQ 3536(R15), F28
+	FMOVQ 3408(R15), F28
 	WORD $0x4e60cf7c // fmla v28.2d, v27.2d, v0.2d
-	FMOVQ 3536(R15), F27
+	FMOVQ 3408(R15), F27
 	WORD $0x4e64cf5b // fmla v27.2d, v26.2d, v4.2d
-	FMOVQ 3536(R15), F26
+	FMOVQ 3408(R15), F26
 	WORD $0x4e76cd7a // fmla v26.2d, v11.2d, v22.2d
-	FMOVQ 3552(R15), F11
+	FMOVQ 3424(R15), F11
 	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
-	FMOVQ 3552(R15), F14
+	FMOVQ 3424(R15), F14
 	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
-	FMOVQ 3552(R15), F13
+	FMOVQ 3424(R15), F13
 	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
-	FMOVQ 3552(R15), F21
+	FMOVQ 3424(R15), F21
 	WORD $0x4e71cf15 // fmla v21.2d, v24.2d, v17.2d
-	FMOVQ 3552(R15), F24
+	FMOVQ 3424(R15), F24
 	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
-	FMOVQ 3552(R15), F15
+	FMOVQ 3424(R15), F15
 	WORD $0x4e60cf8f // fmla v15.2d, v28.2d, v0.2d
-	FMOVQ 3552(R15), F28
+	FMOVQ 3424(R15), F28
 	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
-	FMOVQ 3552(R15), F27
+	FMOVQ 3424(R15), F27
 	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
-	FMOVQ 3568(R15), F26
+	FMOVQ 3440(R15), F26
 	WORD $0x4e61cd7a // fmla v26.2d, v11.2d, v1.2d
-	FMOVQ 3568(R15), F11
+	FMOVQ 3440(R15), F11
 	WORD $0x4e77cdcb // fmla v11.2d, v14.2d, v23.2d
-	FMOVQ 3568(R15), F14
+	FMOVQ 3440(R15), F14
 	WORD $0x4e79cdae // fmla v14.2d, v13.2d, v25.2d
-	FMOVQ 3568(R15), F13
+	FMOVQ 3440(R15), F13
 	WORD $0x4e71cead // fmla v13.2d, v21.2d, v17.2d
-	FMOVQ 3568(R15), F21
+	FMOVQ 3440(R15), F21
 	WORD $0x4e63cf15 // fmla v21.2d, v24.2d, v3.2d
-	FMOVQ 3568(R15), F24
+	FMOVQ 3440(R15), F24
 	WORD $0x4e60cdf8 // fmla v24.2d, v15.2d, v0.2d
-	FMOVQ 3568(R15), F15
+	FMOVQ 3440(R15), F15
 	WORD $0x4e64cf8f // fmla v15.2d, v28.2d, v4.2d
-	FMOVQ 3568(R15), F28
+	FMOVQ 3440(R15), F28
 	WORD $0x4e76cf7c // fmla v28.2d, v27.2d, v22.2d
-	FMOVQ 3584(R15), F27
+	FMOVQ 3456(R15), F27
 	WORD $0x4e61cf5b // fmla v27.2d, v26.2d, v1.2d
-	FMOVQ 3584(R15), F26
+	FMOVQ 3456(R15), F26
 	WORD $0x4e77cd7a // fmla v26.2d, v11.2d, v23.2d
-	FMOVQ 3584(R15), F11
+	FMOVQ 3456(R15), F11
 	WORD $0x4e79cdcb // fmla v11.2d, v14.2d, v25.2d
-	FMOVQ 3584(R15), F14
+	FMOVQ 3456(R15), F14
 	WORD $0x4e71cdae // fmla v14.2d, v13.2d, v17.2d
-	FMOVQ 3584(R15), F13
+	FMOVQ 3456(R15), F13
 	WORD $0x4e63cead // fmla v13.2d, v21.2d, v3.2d
-	FMOVQ 3584(R15), F21
+	FMOVQ 3456(R15), F21
 	WORD $0x4e60cf15 // fmla v21.2d, v24.2d, v0.2d
-	FMOVQ 3584(R15), F24
+	FMOVQ 3456(R15), F24
 	WORD $0x4e64cdf8 // fmla v24.2d, v15.2d, v4.2d
-	FMOVQ 3584(R15), F15
+	FMOVQ 3456(R15), F15
 	WORD $0x4e76cf8f // fmla v15.2d, v28.2d, v22.2d
-	FMOVQ 3600(R15), F28
+	FMOVQ 3472(R15), F28
 	WORD $0x4e61cf7c // fmla v28.2d, v27.2d, v1.2d
-	FMOVQ 3600(R15), F27
+	FMOVQ 3472(R15), F27
 	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
-	FMOVQ 3600(R15), F26
+	FMOVQ 3472(R15), F26
 	WORD $0x4e79cd7a // fmla v26.2d, v11.2d, v25.2d
-	FMOVQ 3600(R15), F11
+	FMOVQ 3472(R15), F11
 	WORD $0x4e71cdcb // fmla v11.2d, v14.2d, v17.2d
-	FMOVQ 3600(R15), F14
+	FMOVQ 3472(R15), F14
 	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
-	FMOVQ 3600(R15), F13
+	FMOVQ 3472(R15), F13
 	WORD $0x4e60cead // fmla v13.2d, v21.2d, v0.2d
-	FMOVQ 3600(R15), F21
+	FMOVQ 3472(R15), F21
 	WORD $0x4e64cf15 // fmla v21.2d, v24.2d, v4.2d
+	FMOVQ 3472(R15), F24
+	WORD $0x4e76cdf8 // fmla v24.2d, v15.2d, v22.2d
+	FMOVQ 3488(R15), F15
+	WORD $0x4e61cf8f // fmla v15.2d, v28.2d, v1.2d
+	FMOVQ 3488(R15), F28
+	WORD $0x4e77cf7c // fmla v28.2d, v27.2d, v23.2d
+	FMOVQ 3488(R15), F27
+	WORD $0x4e79cf5b // fmla v27.2d, v26.2d, v25.2d
+	FMOVQ 3488(R15), F26
+	WORD $0x4e71cd7a // fmla v26.2d, v11.2d, v17.2d
+	FMOVQ 3488(R15), F11
+	WORD $0x4e63cdcb // fmla v11.2d, v14.2d, v3.2d
+	FMOVQ 3488(R15), F14
+	WORD $0x4e60cdae // fmla v14.2d, v13.2d, v0.2d
+	FMOVQ 3488(R15), F13
+	WORD $0x4e64cead // fmla v13.2d, v21.2d, v4.2d
+	FMOVQ 3488(R15), F21
+	WORD $0x4e76cf15 // fmla v21.2d, v24.2d, v22.2d
+	FMOVQ 3504(R15), F24
+	WORD $0x4e61cdf8 // fmla v24.2d, v15.2d, v1.2d
+	FMOVQ 3504(R15), F15
+	WORD $0x4e77cf8f // fmla v15.2d, v28.2d, v23.2d
+	FMOVQ 3504(R15), F28
+	WORD $0x4e79cf7c // fmla v28.2d, v27.2d, v25.2d
+	FMOVQ 3504(R15), F27
+	WORD $0x4e71cf5b // fmla v27.2d, v26.2d, v17.2d
+	FMOVQ 3504(R15), F26
+	WORD $0x4e63cd7a // fmla v26.2d, v11.2d, v3.2d
+	FMOVQ 3504(R15), F11
+	WORD $0x4e60cdcb // fmla v11.2d, v14.2d, v0.2d
+	FMOVQ 3504(R15), F14
+	WORD $0x4e64cdae // fmla v14.2d, v13.2d, v4.2d
+	FMOVQ 3504(R15), F13
+	WORD $0x4e76cead // fmla v13.2d, v21.2d, v22.2d
+	FMOVQ 3520(R15), F21
+	WORD $0x4e61cf15 // fmla v21.2d, v24.2d, v1.2d
+	FMOVQ 3520(R15), F24
+	WORD $0x4e77cdf8 // fmla v24.2d, v15.2d, v23.2d
+	FMOVQ 3520(R15), F15
+	WORD $0x4e79cf8f // fmla v15.2d, v28.2d, v25.2d
+	FMOVQ 3520(R15), F28
+	WORD $0x4e71cf7c // fmla v28.2d, v27.2d, v17.2d
+	FMOVQ 3520(R15), F27
+	WORD $0x4e63cf5b // fmla v27.2d, v26.2d, v3.2d
+	FMOVQ 3520(R15), F26
+	WORD $0x4e60cd7a // fmla v26.2d, v11.2d, v0.2d
+	FMOVQ 3520(R15), F11
+	WORD $0x4e64cdcb // fmla v11.2d, v14.2d, v4.2d
+	FMOVQ 3520(R15), F14
+	WORD $0x4e76cdae // fmla v14.2d, v13.2d, v22.2d
+	FMOVQ 3536(R15), F13
+	WORD $0x4e61cead // fmla v13.2d, v21.2d, v1.2d
+	FMOVQ 3536(R15), F21
+	WORD $0x4e77cf15 // fmla v21.2d, v24.2d, v23.2d
+	FMOVQ 3536(R15), F24
+	WORD $0x4e79cdf8 // fmla v24.2d, v15.2d, v25.2d
+	FMOVQ 3536(R15), F15
+	WORD $0x4e71cf8f // fmla v15.2d, v28.2d, v17.2d
+	FMOVQ 3536(R15), F28
+	WORD $0x4e63cf7c // fmla v28.2d, v27.2d, v3.2d
+	FMOVQ 3536(R15), F27
+	WORD $0x4e60cf5b // fmla v27.2d, v26.2d, v0.2d
+	FMOVQ 3536(R15), F26
+	WORD $0x4e64cd7a // fmla v26.2d, v11.2d, v4.2d
+	FMOVQ 3536(R15), F11
+	WORD $0x4e76cdcb // fmla v11.2d, v14.2d, v22.2d
+	FMOVQ 3552(R15), F14
+	WORD $0x4e61cdae // fmla v14.2d, v13.2d, v1.2d
+	FMOVQ 3552(R15), F13
+	WORD $0x4e77cead // fmla v13.2d, v21.2d, v23.2d
+	FMOVQ 3552(R15), F21
+	WORD $0x4e79cf15 // fmla v21.2d, v24.2d, v25.2d
+	FMOVQ 3552(R15), F24
+	WORD $0x4e71cdf8 // fmla v24.2d, v15.2d, v17.2d
+	FMOVQ 3552(R15), F15
+	WORD $0x4e63cf8f // fmla v15.2d, v28.2d, v3.2d
+	FMOVQ 3552(R15), F28
+	WORD $0x4e60cf7c // fmla v28.2d, v27.2d, v0.2d
+	FMOVQ 3552(R15), F27
+	WORD $0x4e64cf5b // fmla v27.2d, v26.2d, v4.2d
+	FMOVQ 3552(R15), F26
+	WORD $0x4e76cd7a // fmla v26.2d, v11.2d, v22.2d
+	FMOVQ 3568(R15), F11
+	WORD $0x4e61cdcb // fmla v11.2d, v14.2d, v1.2d
+	FMOVQ 3568(R15), F14
+	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
+	FMOVQ 3568(R15), F13
+	WORD $0x4e79cead // fmla v13.2d, v21.2d, v25.2d
+	FMOVQ 3568(R15), F21
+	WORD $0x4e71cf15 // fmla v21.2d, v24.2d, v17.2d
+	FMOVQ 3568(R15), F24
+	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
+	FMOVQ 3568(R15), F15
+	WORD $0x4e60cf8f // fmla v15.2d, v28.2d, v0.2d
+	FMOVQ 3568(R15), F28
+	WORD $0x4e64cf7c // fmla v28.2d, v27.2d, v4.2d
+	FMOVQ 3568(R15), F27
+	WORD $0x4e76cf5b // fmla v27.2d, v26.2d, v22.2d
+	FMOVQ 3584(R15), F26
+	WORD $0x4e61cd7a // fmla v26.2d, v11.2d, v1.2d
+	FMOVQ 3584(R15), F11
+	WORD $0x4e77cdcb // fmla v11.2d, v14.2d, v23.2d
+	FMOVQ 3584(R15), F14
+	WORD $0x4e79cdae // fmla v14.2d, v13.2d, v25.2d
+	FMOVQ 3584(R15), F13
+	WORD $0x4e71cead // fmla v13.2d, v21.2d, v17.2d
+	FMOVQ 3584(R15), F21
+	WORD $0x4e63cf15 // fmla v21.2d, v24.2d, v3.2d
+	FMOVQ 3584(R15), F24
+	WORD $0x4e60cdf8 // fmla v24.2d, v15.2d, v0.2d
+	FMOVQ 3584(R15), F15
+	WORD $0x4e64cf8f // fmla v15.2d, v28.2d, v4.2d
+	FMOVQ 3584(R15), F28
+	WORD $0x4e76cf7c // fmla v28.2d, v27.2d, v22.2d
+	FMOVQ 3600(R15), F27
+	WORD $0x4e61cf5b // fmla v27.2d, v26.2d, v1.2d
+	FMOVQ 3600(R15), F26
+	WORD $0x4e77cd7a // fmla v26.2d, v11.2d, v23.2d
+	FMOVQ 3600(R15), F11
+	WORD $0x4e79cdcb // fmla v11.2d, v14.2d, v25.2d
+	FMOVQ 3600(R15), F14
+	WORD $0x4e71cdae // fmla v14.2d, v13.2d, v17.2d
+	FMOVQ 3600(R15), F13
+	WORD $0x4e63cead // fmla v13.2d, v21.2d, v3.2d
+	FMOVQ 3600(R15), F21
+	WORD $0x4e60cf15 // fmla v21.2d, v24.2d, v0.2d
 	FMOVQ 3600(R15), F24
+	WORD $0x4e64cdf8 // fmla v24.2d, v15.2d, v4.2d
+	FMOVQ 3600(R15), F15
+	WORD $0x4e76cf8f // fmla v15.2d, v28.2d, v22.2d
+	FMOVQ 3616(R15), F28
+	WORD $0x4e61cf7c // fmla v28.2d, v27.2d, v1.2d
+	FMOVQ 3616(R15), F27
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FMOVQ 3616(R15), F26
+	WORD $0x4e79cd7a // fmla v26.2d, v11.2d, v25.2d
+	FMOVQ 3616(R15), F11
+	WORD $0x4e71cdcb // fmla v11.2d, v14.2d, v17.2d
+	FMOVQ 3616(R15), F14
+	WORD $0x4e63cdae // fmla v14.2d, v13.2d, v3.2d
+	FMOVQ 3616(R15), F13
+	WORD $0x4e60cead // fmla v13.2d, v21.2d, v0.2d
+	FMOVQ 3616(R15), F21
+	WORD $0x4e64cf15 // fmla v21.2d, v24.2d, v4.2d
+	FMOVQ 3616(R15), F24
 	WORD $0x4e76cdf8 // fmla v24.2d, v15.2d, v22.2d
 	FMOVQ 256(RSP), F15
 	FMOVQ 784(R15), F22
@@ -25144,7 +25186,7 @@ by8:
 	WORD $0x4e7cd4a5 // fadd v5.2d, v5.2d, v28.2d
 	WORD $0x4e7cd4e7 // fadd v7.2d, v7.2d, v28.2d
 	WORD $0x4e7cd529 // fadd v9.2d, v9.2d, v28.2d
-	FMOVQ 3616(R15), F28
+	FMOVQ 3632(R15), F28
 	WORD $0x6efce5fb // fcmgt v27.2d, v15.2d, v28.2d
 	WORD $0x6efce41a // fcmgt v26.2d, v0.2d, v28.2d
 	WORD $0x6efce62b // fcmgt v11.2d, v17.2d, v28.2d
@@ -25185,16 +25227,16 @@ by8:
 	WORD $0x6e205908 // mvn v8.16b, v8.16b
 	WORD $0x6efce55c // fcmgt v28.2d, v10.2d, v28.2d
 	WORD $0x6e205b9c // mvn v28.16b, v28.16b
-	FMOVQ 3632(R15), F29
+	FMOVQ 3648(R15), F29
 	WORD $0x6ebd1dff // bit v31.16b, v15.16b, v29.16b
 	FMOVQ F27, 0(R0)
-	FMOVQ 3648(R15), F29
+	FMOVQ 3664(R15), F29
 	WORD $0x6ebd1c1f // bit v31.16b, v0.16b, v29.16b
 	FMOVQ F26, 16(R0)
-	FMOVQ 3664(R15), F29
+	FMOVQ 3680(R15), F29
 	WORD $0x6ebd1e3f // bit v31.16b, v17.16b, v29.16b
 	FMOVQ F11, 32(R0)
-	FMOVQ 3680(R15), F29
+	FMOVQ 3696(R15), F29
 	WORD $0x6ebd1eff // bit v31.16b, v23.16b, v29.16b
 	FMOVQ F14, 48(R0)
 	FMOVQ 128(R15), F29
@@ -25232,7 +25274,7 @@ by2:
 	WORD $0x6ee4e47d // fcmgt v29.2d, v3.2d, v4.2d
 	WORD $0x4ebd1fa6 // orr v6.16b, v29.16b, v29.16b
 	WORD $0x6e631c86 // bsl v6.16b, v4.16b, v3.16b
-	FMOVQ 2592(R15), F7
+	FMOVQ 2608(R15), F7
 	WORD $0x6e67dca8 // fmul v8.2d, v5.2d, v7.2d
 	WORD $0x6e67dcc7 // fmul v7.2d, v6.2d, v7.2d
 	WORD $0x4ea81d09 // orr v9.16b, v8.16b, v8.16b
@@ -25305,101 +25347,101 @@ by2:
 	FMOVQ 960(R15), F15
 	WORD $0x4e6fcd2a // fmla v10.2d, v9.2d, v15.2d
 	WORD $0x4e6fcd07 // fmla v7.2d, v8.2d, v15.2d
-	FMOVQ 3216(R15), F8
+	FMOVQ 3232(R15), F8
 	WORD $0x4eead50a // fsub v10.2d, v8.2d, v10.2d
 	WORD $0x4ee7d508 // fsub v8.2d, v8.2d, v7.2d
-	FMOVQ 3232(R15), F7
-	FMOVQ 3248(R15), F15
-	WORD $0x4e6accef // fmla v15.2d, v7.2d, v10.2d
-	FMOVQ 3248(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 3264(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 3248(R15), F7
 	FMOVQ 3264(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
-	FMOVQ 3280(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	WORD $0x4e6accef // fmla v15.2d, v7.2d, v10.2d
+	FMOVQ 3264(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	FMOVQ 3280(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
-	FMOVQ 3296(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 3280(R15), F15
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
 	FMOVQ 3296(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 3312(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 3296(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
 	FMOVQ 3312(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
-	FMOVQ 3328(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	FMOVQ 3312(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	FMOVQ 3328(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
-	FMOVQ 3344(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 3328(R15), F15
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
 	FMOVQ 3344(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 3360(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 3344(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
 	FMOVQ 3360(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
-	FMOVQ 3376(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	FMOVQ 3360(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	FMOVQ 3376(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
-	FMOVQ 3392(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 3376(R15), F15
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
 	FMOVQ 3392(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 3408(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 3392(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
 	FMOVQ 3408(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
-	FMOVQ 3424(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	FMOVQ 3408(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	FMOVQ 3424(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
-	FMOVQ 3440(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 3424(R15), F15
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
 	FMOVQ 3440(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 3456(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 3440(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
 	FMOVQ 3456(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
-	FMOVQ 3472(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	FMOVQ 3456(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	FMOVQ 3472(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
-	FMOVQ 3488(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 3472(R15), F15
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
 	FMOVQ 3488(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 3504(R15), F7
-	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 3488(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
 	FMOVQ 3504(R15), F15
-	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
-	FMOVQ 3520(R15), F9
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	FMOVQ 3504(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	FMOVQ 3520(R15), F7
-	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
-	FMOVQ 3536(R15), F15
-	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
-	FMOVQ 3536(R15), F9
-	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 3552(R15), F7
 	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
-	FMOVQ 3552(R15), F15
+	FMOVQ 3520(R15), F15
 	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
-	FMOVQ 3568(R15), F9
+	FMOVQ 3536(R15), F9
 	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	FMOVQ 3568(R15), F7
+	FMOVQ 3536(R15), F7
 	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
-	FMOVQ 3584(R15), F15
+	FMOVQ 3552(R15), F15
 	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
-	FMOVQ 3584(R15), F9
+	FMOVQ 3552(R15), F9
 	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
-	FMOVQ 3600(R15), F7
+	FMOVQ 3568(R15), F7
 	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 3568(R15), F15
+	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
+	FMOVQ 3584(R15), F9
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	FMOVQ 3584(R15), F7
+	WORD $0x4e68cde7 // fmla v7.2d, v15.2d, v8.2d
 	FMOVQ 3600(R15), F15
+	WORD $0x4e6acd2f // fmla v15.2d, v9.2d, v10.2d
+	FMOVQ 3600(R15), F9
+	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
+	FMOVQ 3616(R15), F7
+	WORD $0x4e6acde7 // fmla v7.2d, v15.2d, v10.2d
+	FMOVQ 3616(R15), F15
 	WORD $0x4e68cd2f // fmla v15.2d, v9.2d, v8.2d
 	FMOVQ 48(R15), F9
 	WORD $0x4ee0cca9 // fmls v9.2d, v5.2d, v0.2d
@@ -25421,7 +25463,7 @@ by2:
 	VLD1R (R19), [V3.D2]
 	WORD $0x4e63d529 // fadd v9.2d, v9.2d, v3.2d
 	WORD $0x4e63d508 // fadd v8.2d, v8.2d, v3.2d
-	FMOVQ 3616(R15), F3
+	FMOVQ 3632(R15), F3
 	WORD $0x6ee3e4a1 // fcmgt v1.2d, v5.2d, v3.2d
 	WORD $0x6ee3e4d0 // fcmgt v16.2d, v6.2d, v3.2d
 	FMOVQ 0(R0), F4
@@ -25449,7 +25491,7 @@ by2Test:
 	CMP R17, R19
 	BLE by2
 	FMOVQ 48(R15), F0
-	FMOVQ 2592(R15), F1
+	FMOVQ 2608(R15), F1
 	FMOVQ 736(R15), F2
 	FMOVQ 752(R15), F3
 	FMOVQ 768(R15), F4
@@ -25460,13 +25502,13 @@ by2Test:
 	FMOVQ 912(R15), F9
 	FMOVQ 944(R15), F10
 	FMOVQ 960(R15), F11
-	FMOVQ 3216(R15), F12
-	FMOVQ 3232(R15), F13
+	FMOVQ 3232(R15), F12
+	FMOVQ 3248(R15), F13
 	MOVD $scale+24(FP), R19
 	VLD1R (R19), [V14.D2]
 	MOVD $shift+16(FP), R19
 	VLD1R (R19), [V15.D2]
-	FMOVQ 3616(R15), F16
+	FMOVQ 3632(R15), F16
 	B by1Test
 by1:
 	FMOVQ 0(R1), F17
@@ -25506,51 +25548,51 @@ by1:
 	WORD $0x4e79d694 // fadd v20.2d, v20.2d, v25.2d
 	WORD $0x4e6bceb4 // fmla v20.2d, v21.2d, v11.2d
 	WORD $0x4ef4d594 // fsub v20.2d, v12.2d, v20.2d
-	FMOVQ 3248(R15), F21
+	FMOVQ 3264(R15), F21
 	WORD $0x4e74cdb5 // fmla v21.2d, v13.2d, v20.2d
-	FMOVQ 3264(R15), F25
+	FMOVQ 3280(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3280(R15), F21
+	FMOVQ 3296(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3296(R15), F25
+	FMOVQ 3312(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3312(R15), F21
+	FMOVQ 3328(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3328(R15), F25
+	FMOVQ 3344(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3344(R15), F21
+	FMOVQ 3360(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3360(R15), F25
+	FMOVQ 3376(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3376(R15), F21
+	FMOVQ 3392(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3392(R15), F25
+	FMOVQ 3408(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3408(R15), F21
+	FMOVQ 3424(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3424(R15), F25
+	FMOVQ 3440(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3440(R15), F21
+	FMOVQ 3456(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3456(R15), F25
+	FMOVQ 3472(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3472(R15), F21
+	FMOVQ 3488(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3488(R15), F25
+	FMOVQ 3504(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3504(R15), F21
+	FMOVQ 3520(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3520(R15), F25
+	FMOVQ 3536(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3536(R15), F21
+	FMOVQ 3552(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3552(R15), F25
+	FMOVQ 3568(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3568(R15), F21
+	FMOVQ 3584(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
-	FMOVQ 3584(R15), F25
+	FMOVQ 3600(R15), F25
 	WORD $0x4e74ceb9 // fmla v25.2d, v21.2d, v20.2d
-	FMOVQ 3600(R15), F21
+	FMOVQ 3616(R15), F21
 	WORD $0x4e74cf35 // fmla v21.2d, v25.2d, v20.2d
 	FMOVQ 48(R15), F25
 	WORD $0x4ee5ce79 // fmls v25.2d, v19.2d, v5.2d
@@ -25637,7 +25679,7 @@ by4:
 	WORD $0x4ee5f5e5 // fmin v5.2d, v15.2d, v5.2d
 	WORD $0x4ee8f5e8 // fmin v8.2d, v15.2d, v8.2d
 	WORD $0x4eebf5ef // fmin v15.2d, v15.2d, v11.2d
-	FMOVQ 2592(R15), F11
+	FMOVQ 2608(R15), F11
 	WORD $0x6e6bdc4e // fmul v14.2d, v2.2d, v11.2d
 	WORD $0x6e6bdcad // fmul v13.2d, v5.2d, v11.2d
 	WORD $0x6e6bdd0c // fmul v12.2d, v8.2d, v11.2d
@@ -25804,425 +25846,425 @@ by4:
 	WORD $0x6ee1f9ad // fsqrt v13.2d, v13.2d
 	WORD $0x6ee1f9ce // fsqrt v14.2d, v14.2d
 	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
-	FMOVQ 3696(R15), F20
+	FMOVQ 3712(R15), F20
 	WORD $0x4ef4d58a // fsub v10.2d, v12.2d, v20.2d
 	WORD $0x4ef4d5b3 // fsub v19.2d, v13.2d, v20.2d
 	WORD $0x4ef4d5d2 // fsub v18.2d, v14.2d, v20.2d
 	WORD $0x4ef4d614 // fsub v20.2d, v16.2d, v20.2d
-	FMOVQ 3712(R15), F17
-	FMOVQ 3728(R15), F28
-	WORD $0x4e6ace3c // fmla v28.2d, v17.2d, v10.2d
-	FMOVQ 3728(R15), F3
-	WORD $0x4e73ce23 // fmla v3.2d, v17.2d, v19.2d
-	FMOVQ 3728(R15), F9
-	WORD $0x4e72ce29 // fmla v9.2d, v17.2d, v18.2d
-	FMOVQ 3728(R15), F25
-	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
-	FMOVQ 3744(R15), F17
-	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
+	FMOVQ 3728(R15), F17
 	FMOVQ 3744(R15), F28
-	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
+	WORD $0x4e6ace3c // fmla v28.2d, v17.2d, v10.2d
 	FMOVQ 3744(R15), F3
-	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
+	WORD $0x4e73ce23 // fmla v3.2d, v17.2d, v19.2d
 	FMOVQ 3744(R15), F9
-	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
-	FMOVQ 3760(R15), F25
-	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
+	WORD $0x4e72ce29 // fmla v9.2d, v17.2d, v18.2d
+	FMOVQ 3744(R15), F25
+	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
 	FMOVQ 3760(R15), F17
-	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
+	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
 	FMOVQ 3760(R15), F28
-	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
+	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
 	FMOVQ 3760(R15), F3
-	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
-	FMOVQ 3776(R15), F9
-	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
+	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
+	FMOVQ 3760(R15), F9
+	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
 	FMOVQ 3776(R15), F25
-	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
+	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
 	FMOVQ 3776(R15), F17
-	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
+	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
 	FMOVQ 3776(R15), F28
-	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
-	FMOVQ 3792(R15), F3
-	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
+	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
+	FMOVQ 3776(R15), F3
+	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
 	FMOVQ 3792(R15), F9
-	WORD $0x4e73cf29 // fmla v9.2d, v25.2d, v19.2d
+	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
 	FMOVQ 3792(R15), F25
-	WORD $0x4e72ce39 // fmla v25.2d, v17.2d, v18.2d
+	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
 	FMOVQ 3792(R15), F17
-	WORD $0x4e74cf91 // fmla v17.2d, v28.2d, v20.2d
-	FMOVQ 3808(R15), F28
-	WORD $0x4e6acc7c // fmla v28.2d, v3.2d, v10.2d
+	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
+	FMOVQ 3792(R15), F28
+	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
 	FMOVQ 3808(R15), F3
-	WORD $0x4e73cd23 // fmla v3.2d, v9.2d, v19.2d
+	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
 	FMOVQ 3808(R15), F9
-	WORD $0x4e72cf29 // fmla v9.2d, v25.2d, v18.2d
+	WORD $0x4e73cf29 // fmla v9.2d, v25.2d, v19.2d
 	FMOVQ 3808(R15), F25
-	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
-	FMOVQ 3824(R15), F17
-	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
+	WORD $0x4e72ce39 // fmla v25.2d, v17.2d, v18.2d
+	FMOVQ 3808(R15), F17
+	WORD $0x4e74cf91 // fmla v17.2d, v28.2d, v20.2d
 	FMOVQ 3824(R15), F28
-	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
+	WORD $0x4e6acc7c // fmla v28.2d, v3.2d, v10.2d
 	FMOVQ 3824(R15), F3
-	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
+	WORD $0x4e73cd23 // fmla v3.2d, v9.2d, v19.2d
 	FMOVQ 3824(R15), F9
-	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
-	FMOVQ 3840(R15), F25
-	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
+	WORD $0x4e72cf29 // fmla v9.2d, v25.2d, v18.2d
+	FMOVQ 3824(R15), F25
+	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
 	FMOVQ 3840(R15), F17
-	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
+	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
 	FMOVQ 3840(R15), F28
-	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
+	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
 	FMOVQ 3840(R15), F3
-	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
-	FMOVQ 3856(R15), F9
-	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
+	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
+	FMOVQ 3840(R15), F9
+	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
 	FMOVQ 3856(R15), F25
-	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
+	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
 	FMOVQ 3856(R15), F17
-	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
+	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
 	FMOVQ 3856(R15), F28
-	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
-	FMOVQ 3872(R15), F3
-	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
+	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
+	FMOVQ 3856(R15), F3
+	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
 	FMOVQ 3872(R15), F9
-	WORD $0x4e73cf29 // fmla v9.2d, v25.2d, v19.2d
+	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
 	FMOVQ 3872(R15), F25
-	WORD $0x4e72ce39 // fmla v25.2d, v17.2d, v18.2d
+	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
 	FMOVQ 3872(R15), F17
-	WORD $0x4e74cf91 // fmla v17.2d, v28.2d, v20.2d
-	FMOVQ 3888(R15), F28
-	WORD $0x4e6acc7c // fmla v28.2d, v3.2d, v10.2d
+	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
+	FMOVQ 3872(R15), F28
+	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
 	FMOVQ 3888(R15), F3
-	WORD $0x4e73cd23 // fmla v3.2d, v9.2d, v19.2d
+	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
 	FMOVQ 3888(R15), F9
-	WORD $0x4e72cf29 // fmla v9.2d, v25.2d, v18.2d
+	WORD $0x4e73cf29 // fmla v9.2d, v25.2d, v19.2d
 	FMOVQ 3888(R15), F25
-	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
-	FMOVQ 3904(R15), F17
-	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
+	WORD $0x4e72ce39 // fmla v25.2d, v17.2d, v18.2d
+	FMOVQ 3888(R15), F17
+	WORD $0x4e74cf91 // fmla v17.2d, v28.2d, v20.2d
 	FMOVQ 3904(R15), F28
-	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
+	WORD $0x4e6acc7c // fmla v28.2d, v3.2d, v10.2d
 	FMOVQ 3904(R15), F3
-	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
+	WORD $0x4e73cd23 // fmla v3.2d, v9.2d, v19.2d
 	FMOVQ 3904(R15), F9
-	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
-	FMOVQ 3920(R15), F25
-	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
+	WORD $0x4e72cf29 // fmla v9.2d, v25.2d, v18.2d
+	FMOVQ 3904(R15), F25
+	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
 	FMOVQ 3920(R15), F17
-	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
+	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
 	FMOVQ 3920(R15), F28
-	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
+	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
 	FMOVQ 3920(R15), F3
-	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
-	FMOVQ 3936(R15), F9
-	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
+	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
+	FMOVQ 3920(R15), F9
+	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
 	FMOVQ 3936(R15), F25
-	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
+	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
 	FMOVQ 3936(R15), F17
-	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
+	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
 	FMOVQ 3936(R15), F28
-	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
-	FMOVQ 3952(R15), F3
-	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
+	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
+	FMOVQ 3936(R15), F3
+	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
 	FMOVQ 3952(R15), F9
-	WORD $0x4e73cf29 // fmla v9.2d, v25.2d, v19.2d
+	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
 	FMOVQ 3952(R15), F25
-	WORD $0x4e72ce39 // fmla v25.2d, v17.2d, v18.2d
+	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
 	FMOVQ 3952(R15), F17
-	WORD $0x4e74cf91 // fmla v17.2d, v28.2d, v20.2d
-	FMOVQ 3968(R15), F28
-	WORD $0x4e6acc7c // fmla v28.2d, v3.2d, v10.2d
+	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
+	FMOVQ 3952(R15), F28
+	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
 	FMOVQ 3968(R15), F3
-	WORD $0x4e73cd23 // fmla v3.2d, v9.2d, v19.2d
+	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
 	FMOVQ 3968(R15), F9
-	WORD $0x4e72cf29 // fmla v9.2d, v25.2d, v18.2d
+	WORD $0x4e73cf29 // fmla v9.2d, v25.2d, v19.2d
 	FMOVQ 3968(R15), F25
-	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
-	FMOVQ 3984(R15), F17
-	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
+	WORD $0x4e72ce39 // fmla v25.2d, v17.2d, v18.2d
+	FMOVQ 3968(R15), F17
+	WORD $0x4e74cf91 // fmla v17.2d, v28.2d, v20.2d
 	FMOVQ 3984(R15), F28
-	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
+	WORD $0x4e6acc7c // fmla v28.2d, v3.2d, v10.2d
 	FMOVQ 3984(R15), F3
-	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
+	WORD $0x4e73cd23 // fmla v3.2d, v9.2d, v19.2d
 	FMOVQ 3984(R15), F9
-	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
-	FMOVQ 4000(R15), F25
-	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
+	WORD $0x4e72cf29 // fmla v9.2d, v25.2d, v18.2d
+	FMOVQ 3984(R15), F25
+	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
 	FMOVQ 4000(R15), F17
-	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
+	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
 	FMOVQ 4000(R15), F28
-	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
+	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
 	FMOVQ 4000(R15), F3
-	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
-	FMOVQ 4016(R15), F9
-	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
+	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
+	FMOVQ 4000(R15), F9
+	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
 	FMOVQ 4016(R15), F25
-	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
+	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
 	FMOVQ 4016(R15), F17
-	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
+	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
 	FMOVQ 4016(R15), F28
-	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
-	FMOVQ 4032(R15), F3
-	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
+	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
+	FMOVQ 4016(R15), F3
+	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
 	FMOVQ 4032(R15), F9
-	WORD $0x4e73cf29 // fmla v9.2d, v25.2d, v19.2d
+	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
 	FMOVQ 4032(R15), F25
-	WORD $0x4e72ce39 // fmla v25.2d, v17.2d, v18.2d
+	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
 	FMOVQ 4032(R15), F17
-	WORD $0x4e74cf91 // fmla v17.2d, v28.2d, v20.2d
-	FMOVQ 4048(R15), F28
-	WORD $0x4e6acc7c // fmla v28.2d, v3.2d, v10.2d
+	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
+	FMOVQ 4032(R15), F28
+	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
 	FMOVQ 4048(R15), F3
-	WORD $0x4e73cd23 // fmla v3.2d, v9.2d, v19.2d
-	FMOVQ 4048(R15), F9
-	WORD $0x4e72cf29 // fmla v9.2d, v25.2d, v18.2d
-	FMOVQ 4048(R15), F25
-	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
-	FMOVQ 4064(R15), F17
-	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
-	FMOVQ 4064(R15), F28
-	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
-	FMOVQ 4064(R15), F3
-	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
-	FMOVQ 4064(R15), F9
-	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
-	FMOVQ 4080(R15), F25
-	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
-	FMOVQ 4080(R15), F17
-	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
-	FMOVQ 4080(R15), F28
-	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
-	FMOVQ 4080(R15), F3
-	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
-	FMOVQ 4096(R15), F9
-	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
-	FMOVQ 4096(R15), F25
-	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
-	FMOVQ 4096(R15), F17
-	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
-	FMOVQ 4096(R15), F28
-	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
-	FMOVQ 4112(R15), F3
 	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
-	FMOVQ 4112(R15), F9
+	FMOVQ 4048(R15), F9
 	WORD $0x4e73cf29 // fmla v9.2d, v25.2d, v19.2d
-	FMOVQ 4112(R15), F25
+	FMOVQ 4048(R15), F25
 	WORD $0x4e72ce39 // fmla v25.2d, v17.2d, v18.2d
-	FMOVQ 4112(R15), F17
+	FMOVQ 4048(R15), F17
 	WORD $0x4e74cf91 // fmla v17.2d, v28.2d, v20.2d
-	FMOVQ 4128(R15), F28
+	FMOVQ 4064(R15), F28
 	WORD $0x4e6acc7c // fmla v28.2d, v3.2d, v10.2d
-	FMOVQ 4128(R15), F3
+	FMOVQ 4064(R15), F3
 	WORD $0x4e73cd23 // fmla v3.2d, v9.2d, v19.2d
-	FMOVQ 4128(R15), F9
+	FMOVQ 4064(R15), F9
 	WORD $0x4e72cf29 // fmla v9.2d, v25.2d, v18.2d
-	FMOVQ 4128(R15), F25
+	FMOVQ 4064(R15), F25
 	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
-	FMOVQ 4144(R15), F17
+	FMOVQ 4080(R15), F17
 	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
-	FMOVQ 4144(R15), F28
+	FMOVQ 4080(R15), F28
 	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
-	FMOVQ 4144(R15), F3
+	FMOVQ 4080(R15), F3
 	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
-	FMOVQ 4144(R15), F9
+	FMOVQ 4080(R15), F9
 	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
-	FMOVQ 4160(R15), F25
+	FMOVQ 4096(R15), F25
 	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
-	FMOVQ 4160(R15), F17
+	FMOVQ 4096(R15), F17
 	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
-	FMOVQ 4160(R15), F28
+	FMOVQ 4096(R15), F28
 	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
-	FMOVQ 4160(R15), F3
+	FMOVQ 4096(R15), F3
 	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
-	FMOVQ 4176(R15), F9
+	FMOVQ 4112(R15), F9
 	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
-	FMOVQ 4176(R15), F25
+	FMOVQ 4112(R15), F25
 	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
-	FMOVQ 4176(R15), F17
+	FMOVQ 4112(R15), F17
 	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
-	FMOVQ 4176(R15), F28
+	FMOVQ 4112(R15), F28
 	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
-	FMOVQ 4192(R15), F3
+	FMOVQ 4128(R15), F3
+	WORD $0x4e6acd23 // fmla v3.2d, v9.2d, v10.2d
+	FMOVQ 4128(R15), F9
+	WORD $0x4e73cf29 // fmla v9.2d, v25.2d, v19.2d
+	FMOVQ 4128(R15), F25
+	WORD $0x4e72ce39 // fmla v25.2d, v17.2d, v18.2d
+	FMOVQ 4128(R15), F17
+	WORD $0x4e74cf91 // fmla v17.2d, v28.2d, v20.2d
+	FMOVQ 4144(R15), F28
+	WORD $0x4e6acc7c // fmla v28.2d, v3.2d, v10.2d
+	FMOVQ 4144(R15), F3
+	WORD $0x4e73cd23 // fmla v3.2d, v9.2d, v19.2d
+	FMOVQ 4144(R15), F9
+	WORD $0x4e72cf29 // fmla v9.2d, v25.2d, v18.2d
+	FMOVQ 4144(R15), F25
+	WORD $0x4e74ce39 // fmla v25.2d, v17.2d, v20.2d
+	FMOVQ 4160(R15), F17
+	WORD $0x4e6acf91 // fmla v17.2d, v28.2d, v10.2d
+	FMOVQ 4160(R15), F28
+	WORD $0x4e73cc7c // fmla v28.2d, v3.2d, v19.2d
+	FMOVQ 4160(R15), F3
+	WORD $0x4e72cd23 // fmla v3.2d, v9.2d, v18.2d
+	FMOVQ 4160(R15), F9
+	WORD $0x4e74cf29 // fmla v9.2d, v25.2d, v20.2d
+	FMOVQ 4176(R15), F25
+	WORD $0x4e6ace39 // fmla v25.2d, v17.2d, v10.2d
+	FMOVQ 4176(R15), F17
+	WORD $0x4e73cf91 // fmla v17.2d, v28.2d, v19.2d
+	FMOVQ 4176(R15), F28
+	WORD $0x4e72cc7c // fmla v28.2d, v3.2d, v18.2d
+	FMOVQ 4176(R15), F3
+	WORD $0x4e74cd23 // fmla v3.2d, v9.2d, v20.2d
+	FMOVQ 4192(R15), F9
+	WORD $0x4e6acf29 // fmla v9.2d, v25.2d, v10.2d
+	FMOVQ 4192(R15), F25
+	WORD $0x4e73ce39 // fmla v25.2d, v17.2d, v19.2d
+	FMOVQ 4192(R15), F17
+	WORD $0x4e72cf91 // fmla v17.2d, v28.2d, v18.2d
+	FMOVQ 4192(R15), F28
+	WORD $0x4e74cc7c // fmla v28.2d, v3.2d, v20.2d
+	FMOVQ 4208(R15), F3
 	WORD $0x4ee3d594 // fsub v20.2d, v12.2d, v3.2d
 	WORD $0x4ee3d5b2 // fsub v18.2d, v13.2d, v3.2d
 	WORD $0x4ee3d5d3 // fsub v19.2d, v14.2d, v3.2d
 	WORD $0x4ee3d603 // fsub v3.2d, v16.2d, v3.2d
-	FMOVQ 4208(R15), F10
-	FMOVQ 4224(R15), F8
-	WORD $0x4e74cd48 // fmla v8.2d, v10.2d, v20.2d
-	FMOVQ 4224(R15), F24
-	WORD $0x4e72cd58 // fmla v24.2d, v10.2d, v18.2d
-	FMOVQ 4224(R15), F15
-	WORD $0x4e73cd4f // fmla v15.2d, v10.2d, v19.2d
-	FMOVQ 4224(R15), F23
-	WORD $0x4e63cd57 // fmla v23.2d, v10.2d, v3.2d
-	FMOVQ 4240(R15), F10
-	WORD $0x4e74cd0a // fmla v10.2d, v8.2d, v20.2d
+	FMOVQ 4224(R15), F10
 	FMOVQ 4240(R15), F8
-	WORD $0x4e72cf08 // fmla v8.2d, v24.2d, v18.2d
+	WORD $0x4e74cd48 // fmla v8.2d, v10.2d, v20.2d
 	FMOVQ 4240(R15), F24
-	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
+	WORD $0x4e72cd58 // fmla v24.2d, v10.2d, v18.2d
 	FMOVQ 4240(R15), F15
-	WORD $0x4e63ceef // fmla v15.2d, v23.2d, v3.2d
-	FMOVQ 4256(R15), F23
-	WORD $0x4e74cd57 // fmla v23.2d, v10.2d, v20.2d
+	WORD $0x4e73cd4f // fmla v15.2d, v10.2d, v19.2d
+	FMOVQ 4240(R15), F23
+	WORD $0x4e63cd57 // fmla v23.2d, v10.2d, v3.2d
 	FMOVQ 4256(R15), F10
-	WORD $0x4e72cd0a // fmla v10.2d, v8.2d, v18.2d
+	WORD $0x4e74cd0a // fmla v10.2d, v8.2d, v20.2d
 	FMOVQ 4256(R15), F8
-	WORD $0x4e73cf08 // fmla v8.2d, v24.2d, v19.2d
+	WORD $0x4e72cf08 // fmla v8.2d, v24.2d, v18.2d
 	FMOVQ 4256(R15), F24
-	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
-	FMOVQ 4272(R15), F15
-	WORD $0x4e74ceef // fmla v15.2d, v23.2d, v20.2d
+	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
+	FMOVQ 4256(R15), F15
+	WORD $0x4e63ceef // fmla v15.2d, v23.2d, v3.2d
 	FMOVQ 4272(R15), F23
-	WORD $0x4e72cd57 // fmla v23.2d, v10.2d, v18.2d
+	WORD $0x4e74cd57 // fmla v23.2d, v10.2d, v20.2d
 	FMOVQ 4272(R15), F10
-	WORD $0x4e73cd0a // fmla v10.2d, v8.2d, v19.2d
+	WORD $0x4e72cd0a // fmla v10.2d, v8.2d, v18.2d
 	FMOVQ 4272(R15), F8
-	WORD $0x4e63cf08 // fmla v8.2d, v24.2d, v3.2d
-	FMOVQ 4288(R15), F24
-	WORD $0x4e74cdf8 // fmla v24.2d, v15.2d, v20.2d
+	WORD $0x4e73cf08 // fmla v8.2d, v24.2d, v19.2d
+	FMOVQ 4272(R15), F24
+	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
 	FMOVQ 4288(R15), F15
-	WORD $0x4e72ceef // fmla v15.2d, v23.2d, v18.2d
+	WORD $0x4e74ceef // fmla v15.2d, v23.2d, v20.2d
 	FMOVQ 4288(R15), F23
-	WORD $0x4e73cd57 // fmla v23.2d, v10.2d, v19.2d
+	WORD $0x4e72cd57 // fmla v23.2d, v10.2d, v18.2d
 	FMOVQ 4288(R15), F10
-	WORD $0x4e63cd0a // fmla v10.2d, v8.2d, v3.2d
-	FMOVQ 4304(R15), F8
-	WORD $0x4e74cf08 // fmla v8.2d, v24.2d, v20.2d
+	WORD $0x4e73cd0a // fmla v10.2d, v8.2d, v19.2d
+	FMOVQ 4288(R15), F8
+	WORD $0x4e63cf08 // fmla v8.2d, v24.2d, v3.2d
 	FMOVQ 4304(R15), F24
-	WORD $0x4e72cdf8 // fmla v24.2d, v15.2d, v18.2d
+	WORD $0x4e74cdf8 // fmla v24.2d, v15.2d, v20.2d
 	FMOVQ 4304(R15), F15
-	WORD $0x4e73ceef // fmla v15.2d, v23.2d, v19.2d
+	WORD $0x4e72ceef // fmla v15.2d, v23.2d, v18.2d
 	FMOVQ 4304(R15), F23
-	WORD $0x4e63cd57 // fmla v23.2d, v10.2d, v3.2d
-	FMOVQ 4320(R15), F10
-	WORD $0x4e74cd0a // fmla v10.2d, v8.2d, v20.2d
+	WORD $0x4e73cd57 // fmla v23.2d, v10.2d, v19.2d
+	FMOVQ 4304(R15), F10
+	WORD $0x4e63cd0a // fmla v10.2d, v8.2d, v3.2d
 	FMOVQ 4320(R15), F8
-	WORD $0x4e72cf08 // fmla v8.2d, v24.2d, v18.2d
+	WORD $0x4e74cf08 // fmla v8.2d, v24.2d, v20.2d
 	FMOVQ 4320(R15), F24
-	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
+	WORD $0x4e72cdf8 // fmla v24.2d, v15.2d, v18.2d
 	FMOVQ 4320(R15), F15
-	WORD $0x4e63ceef // fmla v15.2d, v23.2d, v3.2d
-	FMOVQ 4336(R15), F23
-	WORD $0x4e74cd57 // fmla v23.2d, v10.2d, v20.2d
+	WORD $0x4e73ceef // fmla v15.2d, v23.2d, v19.2d
+	FMOVQ 4320(R15), F23
+	WORD $0x4e63cd57 // fmla v23.2d, v10.2d, v3.2d
 	FMOVQ 4336(R15), F10
-	WORD $0x4e72cd0a // fmla v10.2d, v8.2d, v18.2d
+	WORD $0x4e74cd0a // fmla v10.2d, v8.2d, v20.2d
 	FMOVQ 4336(R15), F8
-	WORD $0x4e73cf08 // fmla v8.2d, v24.2d, v19.2d
+	WORD $0x4e72cf08 // fmla v8.2d, v24.2d, v18.2d
 	FMOVQ 4336(R15), F24
-	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
-	FMOVQ 4352(R15), F15
-	WORD $0x4e74ceef // fmla v15.2d, v23.2d, v20.2d
+	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
+	FMOVQ 4336(R15), F15
+	WORD $0x4e63ceef // fmla v15.2d, v23.2d, v3.2d
 	FMOVQ 4352(R15), F23
-	WORD $0x4e72cd57 // fmla v23.2d, v10.2d, v18.2d
+	WORD $0x4e74cd57 // fmla v23.2d, v10.2d, v20.2d
 	FMOVQ 4352(R15), F10
-	WORD $0x4e73cd0a // fmla v10.2d, v8.2d, v19.2d
+	WORD $0x4e72cd0a // fmla v10.2d, v8.2d, v18.2d
 	FMOVQ 4352(R15), F8
-	WORD $0x4e63cf08 // fmla v8.2d, v24.2d, v3.2d
-	FMOVQ 4368(R15), F24
-	WORD $0x4e74cdf8 // fmla v24.2d, v15.2d, v20.2d
+	WORD $0x4e73cf08 // fmla v8.2d, v24.2d, v19.2d
+	FMOVQ 4352(R15), F24
+	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
 	FMOVQ 4368(R15), F15
-	WORD $0x4e72ceef // fmla v15.2d, v23.2d, v18.2d
+	WORD $0x4e74ceef // fmla v15.2d, v23.2d, v20.2d
 	FMOVQ 4368(R15), F23
-	WORD $0x4e73cd57 // fmla v23.2d, v10.2d, v19.2d
+	WORD $0x4e72cd57 // fmla v23.2d, v10.2d, v18.2d
 	FMOVQ 4368(R15), F10
-	WORD $0x4e63cd0a // fmla v10.2d, v8.2d, v3.2d
-	FMOVQ 4384(R15), F8
-	WORD $0x4e74cf08 // fmla v8.2d, v24.2d, v20.2d
+	WORD $0x4e73cd0a // fmla v10.2d, v8.2d, v19.2d
+	FMOVQ 4368(R15), F8
+	WORD $0x4e63cf08 // fmla v8.2d, v24.2d, v3.2d
 	FMOVQ 4384(R15), F24
-	WORD $0x4e72cdf8 // fmla v24.2d, v15.2d, v18.2d
+	WORD $0x4e74cdf8 // fmla v24.2d, v15.2d, v20.2d
 	FMOVQ 4384(R15), F15
-	WORD $0x4e73ceef // fmla v15.2d, v23.2d, v19.2d
+	WORD $0x4e72ceef // fmla v15.2d, v23.2d, v18.2d
 	FMOVQ 4384(R15), F23
-	WORD $0x4e63cd57 // fmla v23.2d, v10.2d, v3.2d
-	FMOVQ 4400(R15), F10
-	WORD $0x4e74cd0a // fmla v10.2d, v8.2d, v20.2d
+	WORD $0x4e73cd57 // fmla v23.2d, v10.2d, v19.2d
+	FMOVQ 4384(R15), F10
+	WORD $0x4e63cd0a // fmla v10.2d, v8.2d, v3.2d
 	FMOVQ 4400(R15), F8
-	WORD $0x4e72cf08 // fmla v8.2d, v24.2d, v18.2d
+	WORD $0x4e74cf08 // fmla v8.2d, v24.2d, v20.2d
 	FMOVQ 4400(R15), F24
-	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
+	WORD $0x4e72cdf8 // fmla v24.2d, v15.2d, v18.2d
 	FMOVQ 4400(R15), F15
-	WORD $0x4e63ceef // fmla v15.2d, v23.2d, v3.2d
-	FMOVQ 4416(R15), F23
-	WORD $0x4e74cd57 // fmla v23.2d, v10.2d, v20.2d
+	WORD $0x4e73ceef // fmla v15.2d, v23.2d, v19.2d
+	FMOVQ 4400(R15), F23
+	WORD $0x4e63cd57 // fmla v23.2d, v10.2d, v3.2d
 	FMOVQ 4416(R15), F10
-	WORD $0x4e72cd0a // fmla v10.2d, v8.2d, v18.2d
+	WORD $0x4e74cd0a // fmla v10.2d, v8.2d, v20.2d
 	FMOVQ 4416(R15), F8
-	WORD $0x4e73cf08 // fmla v8.2d, v24.2d, v19.2d
+	WORD $0x4e72cf08 // fmla v8.2d, v24.2d, v18.2d
 	FMOVQ 4416(R15), F24
-	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
-	FMOVQ 4432(R15), F15
-	WORD $0x4e74ceef // fmla v15.2d, v23.2d, v20.2d
-	FMOVQ 4432(R15), F23
-	WORD $0x4e72cd57 // fmla v23.2d, v10.2d, v18.2d
-	FMOVQ 4432(R15), F10
-	WORD $0x4e73cd0a // fmla v10.2d, v8.2d, v19.2d
-	FMOVQ 4432(R15), F8
-	WORD $0x4e63cf08 // fmla v8.2d, v24.2d, v3.2d
-	FMOVQ 4448(R15), F24
-	WORD $0x4e74cdf8 // fmla v24.2d, v15.2d, v20.2d
-	FMOVQ 4448(R15), F15
-	WORD $0x4e72ceef // fmla v15.2d, v23.2d, v18.2d
-	FMOVQ 4448(R15), F23
-	WORD $0x4e73cd57 // fmla v23.2d, v10.2d, v19.2d
-	FMOVQ 4448(R15), F10
-	WORD $0x4e63cd0a // fmla v10.2d, v8.2d, v3.2d
-	FMOVQ 4464(R15), F8
-	WORD $0x4e74cf08 // fmla v8.2d, v24.2d, v20.2d
-	FMOVQ 4464(R15), F24
-	WORD $0x4e72cdf8 // fmla v24.2d, v15.2d, v18.2d
-	FMOVQ 4464(R15), F15
-	WORD $0x4e73ceef // fmla v15.2d, v23.2d, v19.2d
-	FMOVQ 4464(R15), F23
-	WORD $0x4e63cd57 // fmla v23.2d, v10.2d, v3.2d
-	FMOVQ 4480(R15), F10
-	WORD $0x4e74cd0a // fmla v10.2d, v8.2d, v20.2d
-	FMOVQ 4480(R15), F8
-	WORD $0x4e72cf08 // fmla v8.2d, v24.2d, v18.2d
-	FMOVQ 4480(R15), F24
 	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
-	FMOVQ 4480(R15), F15
+	FMOVQ 4416(R15), F15
 	WORD $0x4e63ceef // fmla v15.2d, v23.2d, v3.2d
-	FMOVQ 4496(R15), F23
+	FMOVQ 4432(R15), F23
 	WORD $0x4e74cd57 // fmla v23.2d, v10.2d, v20.2d
-	FMOVQ 4496(R15), F10
+	FMOVQ 4432(R15), F10
 	WORD $0x4e72cd0a // fmla v10.2d, v8.2d, v18.2d
-	FMOVQ 4496(R15), F8
+	FMOVQ 4432(R15), F8
 	WORD $0x4e73cf08 // fmla v8.2d, v24.2d, v19.2d
-	FMOVQ 4496(R15), F24
+	FMOVQ 4432(R15), F24
 	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
-	FMOVQ 4512(R15), F15
+	FMOVQ 4448(R15), F15
 	WORD $0x4e74ceef // fmla v15.2d, v23.2d, v20.2d
-	FMOVQ 4512(R15), F23
+	FMOVQ 4448(R15), F23
 	WORD $0x4e72cd57 // fmla v23.2d, v10.2d, v18.2d
-	FMOVQ 4512(R15), F10
+	FMOVQ 4448(R15), F10
 	WORD $0x4e73cd0a // fmla v10.2d, v8.2d, v19.2d
-	FMOVQ 4512(R15), F8
+	FMOVQ 4448(R15), F8
 	WORD $0x4e63cf08 // fmla v8.2d, v24.2d, v3.2d
-	FMOVQ 4528(R15), F24
+	FMOVQ 4464(R15), F24
 	WORD $0x4e74cdf8 // fmla v24.2d, v15.2d, v20.2d
-	FMOVQ 4528(R15), F15
+	FMOVQ 4464(R15), F15
 	WORD $0x4e72ceef // fmla v15.2d, v23.2d, v18.2d
-	FMOVQ 4528(R15), F23
+	FMOVQ 4464(R15), F23
 	WORD $0x4e73cd57 // fmla v23.2d, v10.2d, v19.2d
-	FMOVQ 4528(R15), F10
+	FMOVQ 4464(R15), F10
 	WORD $0x4e63cd0a // fmla v10.2d, v8.2d, v3.2d
-	FMOVQ 4544(R15), F8
+	FMOVQ 4480(R15), F8
 	WORD $0x4e74cf08 // fmla v8.2d, v24.2d, v20.2d
-	FMOVQ 4544(R15), F24
+	FMOVQ 4480(R15), F24
 	WORD $0x4e72cdf8 // fmla v24.2d, v15.2d, v18.2d
-	FMOVQ 4544(R15), F15
+	FMOVQ 4480(R15), F15
 	WORD $0x4e73ceef // fmla v15.2d, v23.2d, v19.2d
-	FMOVQ 4544(R15), F23
+	FMOVQ 4480(R15), F23
 	WORD $0x4e63cd57 // fmla v23.2d, v10.2d, v3.2d
-	FMOVQ 4560(R15), F10
+	FMOVQ 4496(R15), F10
 	WORD $0x4e74cd0a // fmla v10.2d, v8.2d, v20.2d
-	FMOVQ 4560(R15), F8
+	FMOVQ 4496(R15), F8
 	WORD $0x4e72cf08 // fmla v8.2d, v24.2d, v18.2d
-	FMOVQ 4560(R15), F24
+	FMOVQ 4496(R15), F24
 	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
+	FMOVQ 4496(R15), F15
+	WORD $0x4e63ceef // fmla v15.2d, v23.2d, v3.2d
+	FMOVQ 4512(R15), F23
+	WORD $0x4e74cd57 // fmla v23.2d, v10.2d, v20.2d
+	FMOVQ 4512(R15), F10
+	WORD $0x4e72cd0a // fmla v10.2d, v8.2d, v18.2d
+	FMOVQ 4512(R15), F8
+	WORD $0x4e73cf08 // fmla v8.2d, v24.2d, v19.2d
+	FMOVQ 4512(R15), F24
+	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
+	FMOVQ 4528(R15), F15
+	WORD $0x4e74ceef // fmla v15.2d, v23.2d, v20.2d
+	FMOVQ 4528(R15), F23
+	WORD $0x4e72cd57 // fmla v23.2d, v10.2d, v18.2d
+	FMOVQ 4528(R15), F10
+	WORD $0x4e73cd0a // fmla v10.2d, v8.2d, v19.2d
+	FMOVQ 4528(R15), F8
+	WORD $0x4e63cf08 // fmla v8.2d, v24.2d, v3.2d
+	FMOVQ 4544(R15), F24
+	WORD $0x4e74cdf8 // fmla v24.2d, v15.2d, v20.2d
+	FMOVQ 4544(R15), F15
+	WORD $0x4e72ceef // fmla v15.2d, v23.2d, v18.2d
+	FMOVQ 4544(R15), F23
+	WORD $0x4e73cd57 // fmla v23.2d, v10.2d, v19.2d
+	FMOVQ 4544(R15), F10
+	WORD $0x4e63cd0a // fmla v10.2d, v8.2d, v3.2d
+	FMOVQ 4560(R15), F8
+	WORD $0x4e74cf08 // fmla v8.2d, v24.2d, v20.2d
+	FMOVQ 4560(R15), F24
+	WORD $0x4e72cdf8 // fmla v24.2d, v15.2d, v18.2d
 	FMOVQ 4560(R15), F15
+	WORD $0x4e73ceef // fmla v15.2d, v23.2d, v19.2d
+	FMOVQ 4560(R15), F23
+	WORD $0x4e63cd57 // fmla v23.2d, v10.2d, v3.2d
+	FMOVQ 4576(R15), F10
+	WORD $0x4e74cd0a // fmla v10.2d, v8.2d, v20.2d
+	FMOVQ 4576(R15), F8
+	WORD $0x4e72cf08 // fmla v8.2d, v24.2d, v18.2d
+	FMOVQ 4576(R15), F24
+	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
+	FMOVQ 4576(R15), F15
 	WORD $0x4e63ceef // fmla v15.2d, v23.2d, v3.2d
 	WORD $0x6eebe597 // fcmgt v23.2d, v12.2d, v11.2d
 	WORD $0x6eebe5a3 // fcmgt v3.2d, v13.2d, v11.2d
@@ -26232,205 +26274,205 @@ by4:
 	WORD $0x6e681f23 // bsl v3.16b, v25.16b, v8.16b
 	WORD $0x6e781e33 // bsl v19.16b, v17.16b, v24.16b
 	WORD $0x6e6f1f8b // bsl v11.16b, v28.16b, v15.16b
-	FMOVQ 4576(R15), F28
+	FMOVQ 4592(R15), F28
 	WORD $0x4efcd58f // fsub v15.2d, v12.2d, v28.2d
 	WORD $0x4efcd5b1 // fsub v17.2d, v13.2d, v28.2d
 	WORD $0x4efcd5d8 // fsub v24.2d, v14.2d, v28.2d
 	WORD $0x4efcd61c // fsub v28.2d, v16.2d, v28.2d
-	FMOVQ 4592(R15), F25
-	FMOVQ 4608(R15), F8
-	WORD $0x4e6fcf28 // fmla v8.2d, v25.2d, v15.2d
-	FMOVQ 4608(R15), F9
-	WORD $0x4e71cf29 // fmla v9.2d, v25.2d, v17.2d
-	FMOVQ 4608(R15), F10
-	WORD $0x4e78cf2a // fmla v10.2d, v25.2d, v24.2d
-	FMOVQ 4608(R15), F18
-	WORD $0x4e7ccf32 // fmla v18.2d, v25.2d, v28.2d
-	FMOVQ 4624(R15), F25
-	WORD $0x4e6fcd19 // fmla v25.2d, v8.2d, v15.2d
+	FMOVQ 4608(R15), F25
 	FMOVQ 4624(R15), F8
-	WORD $0x4e71cd28 // fmla v8.2d, v9.2d, v17.2d
+	WORD $0x4e6fcf28 // fmla v8.2d, v25.2d, v15.2d
 	FMOVQ 4624(R15), F9
-	WORD $0x4e78cd49 // fmla v9.2d, v10.2d, v24.2d
+	WORD $0x4e71cf29 // fmla v9.2d, v25.2d, v17.2d
 	FMOVQ 4624(R15), F10
-	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
-	FMOVQ 4640(R15), F18
-	WORD $0x4e6fcf32 // fmla v18.2d, v25.2d, v15.2d
+	WORD $0x4e78cf2a // fmla v10.2d, v25.2d, v24.2d
+	FMOVQ 4624(R15), F18
+	WORD $0x4e7ccf32 // fmla v18.2d, v25.2d, v28.2d
 	FMOVQ 4640(R15), F25
-	WORD $0x4e71cd19 // fmla v25.2d, v8.2d, v17.2d
+	WORD $0x4e6fcd19 // fmla v25.2d, v8.2d, v15.2d
 	FMOVQ 4640(R15), F8
-	WORD $0x4e78cd28 // fmla v8.2d, v9.2d, v24.2d
+	WORD $0x4e71cd28 // fmla v8.2d, v9.2d, v17.2d
 	FMOVQ 4640(R15), F9
-	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
-	FMOVQ 4656(R15), F10
-	WORD $0x4e6fce4a // fmla v10.2d, v18.2d, v15.2d
+	WORD $0x4e78cd49 // fmla v9.2d, v10.2d, v24.2d
+	FMOVQ 4640(R15), F10
+	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
 	FMOVQ 4656(R15), F18
-	WORD $0x4e71cf32 // fmla v18.2d, v25.2d, v17.2d
+	WORD $0x4e6fcf32 // fmla v18.2d, v25.2d, v15.2d
 	FMOVQ 4656(R15), F25
-	WORD $0x4e78cd19 // fmla v25.2d, v8.2d, v24.2d
+	WORD $0x4e71cd19 // fmla v25.2d, v8.2d, v17.2d
 	FMOVQ 4656(R15), F8
-	WORD $0x4e7ccd28 // fmla v8.2d, v9.2d, v28.2d
-	FMOVQ 4672(R15), F9
-	WORD $0x4e6fcd49 // fmla v9.2d, v10.2d, v15.2d
+	WORD $0x4e78cd28 // fmla v8.2d, v9.2d, v24.2d
+	FMOVQ 4656(R15), F9
+	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
 	FMOVQ 4672(R15), F10
-	WORD $0x4e71ce4a // fmla v10.2d, v18.2d, v17.2d
+	WORD $0x4e6fce4a // fmla v10.2d, v18.2d, v15.2d
 	FMOVQ 4672(R15), F18
-	WORD $0x4e78cf32 // fmla v18.2d, v25.2d, v24.2d
+	WORD $0x4e71cf32 // fmla v18.2d, v25.2d, v17.2d
 	FMOVQ 4672(R15), F25
-	WORD $0x4e7ccd19 // fmla v25.2d, v8.2d, v28.2d
-	FMOVQ 4688(R15), F8
-	WORD $0x4e6fcd28 // fmla v8.2d, v9.2d, v15.2d
+	WORD $0x4e78cd19 // fmla v25.2d, v8.2d, v24.2d
+	FMOVQ 4672(R15), F8
+	WORD $0x4e7ccd28 // fmla v8.2d, v9.2d, v28.2d
 	FMOVQ 4688(R15), F9
-	WORD $0x4e71cd49 // fmla v9.2d, v10.2d, v17.2d
+	WORD $0x4e6fcd49 // fmla v9.2d, v10.2d, v15.2d
 	FMOVQ 4688(R15), F10
-	WORD $0x4e78ce4a // fmla v10.2d, v18.2d, v24.2d
+	WORD $0x4e71ce4a // fmla v10.2d, v18.2d, v17.2d
 	FMOVQ 4688(R15), F18
-	WORD $0x4e7ccf32 // fmla v18.2d, v25.2d, v28.2d
-	FMOVQ 4704(R15), F25
-	WORD $0x4e6fcd19 // fmla v25.2d, v8.2d, v15.2d
+	WORD $0x4e78cf32 // fmla v18.2d, v25.2d, v24.2d
+	FMOVQ 4688(R15), F25
+	WORD $0x4e7ccd19 // fmla v25.2d, v8.2d, v28.2d
 	FMOVQ 4704(R15), F8
-	WORD $0x4e71cd28 // fmla v8.2d, v9.2d, v17.2d
+	WORD $0x4e6fcd28 // fmla v8.2d, v9.2d, v15.2d
 	FMOVQ 4704(R15), F9
-	WORD $0x4e78cd49 // fmla v9.2d, v10.2d, v24.2d
+	WORD $0x4e71cd49 // fmla v9.2d, v10.2d, v17.2d
 	FMOVQ 4704(R15), F10
-	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
-	FMOVQ 4720(R15), F18
-	WORD $0x4e6fcf32 // fmla v18.2d, v25.2d, v15.2d
+	WORD $0x4e78ce4a // fmla v10.2d, v18.2d, v24.2d
+	FMOVQ 4704(R15), F18
+	WORD $0x4e7ccf32 // fmla v18.2d, v25.2d, v28.2d
 	FMOVQ 4720(R15), F25
-	WORD $0x4e71cd19 // fmla v25.2d, v8.2d, v17.2d
+	WORD $0x4e6fcd19 // fmla v25.2d, v8.2d, v15.2d
 	FMOVQ 4720(R15), F8
-	WORD $0x4e78cd28 // fmla v8.2d, v9.2d, v24.2d
+	WORD $0x4e71cd28 // fmla v8.2d, v9.2d, v17.2d
 	FMOVQ 4720(R15), F9
-	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
-	FMOVQ 4736(R15), F10
-	WORD $0x4e6fce4a // fmla v10.2d, v18.2d, v15.2d
+	WORD $0x4e78cd49 // fmla v9.2d, v10.2d, v24.2d
+	FMOVQ 4720(R15), F10
+	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
 	FMOVQ 4736(R15), F18
-	WORD $0x4e71cf32 // fmla v18.2d, v25.2d, v17.2d
+	WORD $0x4e6fcf32 // fmla v18.2d, v25.2d, v15.2d
 	FMOVQ 4736(R15), F25
-	WORD $0x4e78cd19 // fmla v25.2d, v8.2d, v24.2d
+	WORD $0x4e71cd19 // fmla v25.2d, v8.2d, v17.2d
 	FMOVQ 4736(R15), F8
-	WORD $0x4e7ccd28 // fmla v8.2d, v9.2d, v28.2d
-	FMOVQ 4752(R15), F9
-	WORD $0x4e6fcd49 // fmla v9.2d, v10.2d, v15.2d
+	WORD $0x4e78cd28 // fmla v8.2d, v9.2d, v24.2d
+	FMOVQ 4736(R15), F9
+	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
 	FMOVQ 4752(R15), F10
-	WORD $0x4e71ce4a // fmla v10.2d, v18.2d, v17.2d
+	WORD $0x4e6fce4a // fmla v10.2d, v18.2d, v15.2d
 	FMOVQ 4752(R15), F18
-	WORD $0x4e78cf32 // fmla v18.2d, v25.2d, v24.2d
+	WORD $0x4e71cf32 // fmla v18.2d, v25.2d, v17.2d
 	FMOVQ 4752(R15), F25
-	WORD $0x4e7ccd19 // fmla v25.2d, v8.2d, v28.2d
-	FMOVQ 4768(R15), F8
-	WORD $0x4e6fcd28 // fmla v8.2d, v9.2d, v15.2d
+	WORD $0x4e78cd19 // fmla v25.2d, v8.2d, v24.2d
+	FMOVQ 4752(R15), F8
+	WORD $0x4e7ccd28 // fmla v8.2d, v9.2d, v28.2d
 	FMOVQ 4768(R15), F9
-	WORD $0x4e71cd49 // fmla v9.2d, v10.2d, v17.2d
+	WORD $0x4e6fcd49 // fmla v9.2d, v10.2d, v15.2d
 	FMOVQ 4768(R15), F10
-	WORD $0x4e78ce4a // fmla v10.2d, v18.2d, v24.2d
+	WORD $0x4e71ce4a // fmla v10.2d, v18.2d, v17.2d
 	FMOVQ 4768(R15), F18
-	WORD $0x4e7ccf32 // fmla v18.2d, v25.2d, v28.2d
-	FMOVQ 4784(R15), F25
-	WORD $0x4e6fcd19 // fmla v25.2d, v8.2d, v15.2d
+	WORD $0x4e78cf32 // fmla v18.2d, v25.2d, v24.2d
+	FMOVQ 4768(R15), F25
+	WORD $0x4e7ccd19 // fmla v25.2d, v8.2d, v28.2d
 	FMOVQ 4784(R15), F8
-	WORD $0x4e71cd28 // fmla v8.2d, v9.2d, v17.2d
+	WORD $0x4e6fcd28 // fmla v8.2d, v9.2d, v15.2d
 	FMOVQ 4784(R15), F9
-	WORD $0x4e78cd49 // fmla v9.2d, v10.2d, v24.2d
+	WORD $0x4e71cd49 // fmla v9.2d, v10.2d, v17.2d
 	FMOVQ 4784(R15), F10
-	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
-	FMOVQ 4800(R15), F18
-	WORD $0x4e6fcf32 // fmla v18.2d, v25.2d, v15.2d
+	WORD $0x4e78ce4a // fmla v10.2d, v18.2d, v24.2d
+	FMOVQ 4784(R15), F18
+	WORD $0x4e7ccf32 // fmla v18.2d, v25.2d, v28.2d
 	FMOVQ 4800(R15), F25
-	WORD $0x4e71cd19 // fmla v25.2d, v8.2d, v17.2d
+	WORD $0x4e6fcd19 // fmla v25.2d, v8.2d, v15.2d
 	FMOVQ 4800(R15), F8
-	WORD $0x4e78cd28 // fmla v8.2d, v9.2d, v24.2d
+	WORD $0x4e71cd28 // fmla v8.2d, v9.2d, v17.2d
 	FMOVQ 4800(R15), F9
-	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
-	FMOVQ 4816(R15), F10
-	WORD $0x4e6fce4a // fmla v10.2d, v18.2d, v15.2d
+	WORD $0x4e78cd49 // fmla v9.2d, v10.2d, v24.2d
+	FMOVQ 4800(R15), F10
+	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
 	FMOVQ 4816(R15), F18
-	WORD $0x4e71cf32 // fmla v18.2d, v25.2d, v17.2d
+	WORD $0x4e6fcf32 // fmla v18.2d, v25.2d, v15.2d
 	FMOVQ 4816(R15), F25
-	WORD $0x4e78cd19 // fmla v25.2d, v8.2d, v24.2d
+	WORD $0x4e71cd19 // fmla v25.2d, v8.2d, v17.2d
 	FMOVQ 4816(R15), F8
-	WORD $0x4e7ccd28 // fmla v8.2d, v9.2d, v28.2d
-	FMOVQ 4832(R15), F9
-	WORD $0x4e6fcd49 // fmla v9.2d, v10.2d, v15.2d
+	WORD $0x4e78cd28 // fmla v8.2d, v9.2d, v24.2d
+	FMOVQ 4816(R15), F9
+	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
 	FMOVQ 4832(R15), F10
-	WORD $0x4e71ce4a // fmla v10.2d, v18.2d, v17.2d
+	WORD $0x4e6fce4a // fmla v10.2d, v18.2d, v15.2d
 	FMOVQ 4832(R15), F18
-	WORD $0x4e78cf32 // fmla v18.2d, v25.2d, v24.2d
+	WORD $0x4e71cf32 // fmla v18.2d, v25.2d, v17.2d
 	FMOVQ 4832(R15), F25
-	WORD $0x4e7ccd19 // fmla v25.2d, v8.2d, v28.2d
-	FMOVQ 4848(R15), F8
-	WORD $0x4e6fcd28 // fmla v8.2d, v9.2d, v15.2d
+	WORD $0x4e78cd19 // fmla v25.2d, v8.2d, v24.2d
+	FMOVQ 4832(R15), F8
+	WORD $0x4e7ccd28 // fmla v8.2d, v9.2d, v28.2d
 	FMOVQ 4848(R15), F9
-	WORD $0x4e71cd49 // fmla v9.2d, v10.2d, v17.2d
-	FMOVQ 4848(R15), F10
-	WORD $0x4e78ce4a // fmla v10.2d, v18.2d, v24.2d
-	FMOVQ 4848(R15), F18
-	WORD $0x4e7ccf32 // fmla v18.2d, v25.2d, v28.2d
-	FMOVQ 4864(R15), F25
-	WORD $0x4e6fcd19 // fmla v25.2d, v8.2d, v15.2d
-	FMOVQ 4864(R15), F8
-	WORD $0x4e71cd28 // fmla v8.2d, v9.2d, v17.2d
-	FMOVQ 4864(R15), F9
-	WORD $0x4e78cd49 // fmla v9.2d, v10.2d, v24.2d
-	FMOVQ 4864(R15), F10
-	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
-	FMOVQ 4880(R15), F18
-	WORD $0x4e6fcf32 // fmla v18.2d, v25.2d, v15.2d
-	FMOVQ 4880(R15), F25
-	WORD $0x4e71cd19 // fmla v25.2d, v8.2d, v17.2d
-	FMOVQ 4880(R15), F8
-	WORD $0x4e78cd28 // fmla v8.2d, v9.2d, v24.2d
-	FMOVQ 4880(R15), F9
-	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
-	FMOVQ 4896(R15), F10
-	WORD $0x4e6fce4a // fmla v10.2d, v18.2d, v15.2d
-	FMOVQ 4896(R15), F18
-	WORD $0x4e71cf32 // fmla v18.2d, v25.2d, v17.2d
-	FMOVQ 4896(R15), F25
-	WORD $0x4e78cd19 // fmla v25.2d, v8.2d, v24.2d
-	FMOVQ 4896(R15), F8
-	WORD $0x4e7ccd28 // fmla v8.2d, v9.2d, v28.2d
-	FMOVQ 4912(R15), F9
 	WORD $0x4e6fcd49 // fmla v9.2d, v10.2d, v15.2d
-	FMOVQ 4912(R15), F10
+	FMOVQ 4848(R15), F10
 	WORD $0x4e71ce4a // fmla v10.2d, v18.2d, v17.2d
-	FMOVQ 4912(R15), F18
+	FMOVQ 4848(R15), F18
 	WORD $0x4e78cf32 // fmla v18.2d, v25.2d, v24.2d
-	FMOVQ 4912(R15), F25
+	FMOVQ 4848(R15), F25
 	WORD $0x4e7ccd19 // fmla v25.2d, v8.2d, v28.2d
-	FMOVQ 4928(R15), F8
+	FMOVQ 4864(R15), F8
 	WORD $0x4e6fcd28 // fmla v8.2d, v9.2d, v15.2d
-	FMOVQ 4928(R15), F9
+	FMOVQ 4864(R15), F9
 	WORD $0x4e71cd49 // fmla v9.2d, v10.2d, v17.2d
-	FMOVQ 4928(R15), F10
+	FMOVQ 4864(R15), F10
 	WORD $0x4e78ce4a // fmla v10.2d, v18.2d, v24.2d
-	FMOVQ 4928(R15), F18
+	FMOVQ 4864(R15), F18
 	WORD $0x4e7ccf32 // fmla v18.2d, v25.2d, v28.2d
-	FMOVQ 4944(R15), F25
+	FMOVQ 4880(R15), F25
 	WORD $0x4e6fcd19 // fmla v25.2d, v8.2d, v15.2d
-	FMOVQ 4944(R15), F8
+	FMOVQ 4880(R15), F8
 	WORD $0x4e71cd28 // fmla v8.2d, v9.2d, v17.2d
-	FMOVQ 4944(R15), F9
+	FMOVQ 4880(R15), F9
 	WORD $0x4e78cd49 // fmla v9.2d, v10.2d, v24.2d
-	FMOVQ 4944(R15), F10
+	FMOVQ 4880(R15), F10
 	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
-	FMOVQ 4960(R15), F18
+	FMOVQ 4896(R15), F18
 	WORD $0x4e6fcf32 // fmla v18.2d, v25.2d, v15.2d
-	FMOVQ 4960(R15), F25
+	FMOVQ 4896(R15), F25
 	WORD $0x4e71cd19 // fmla v25.2d, v8.2d, v17.2d
-	FMOVQ 4960(R15), F8
+	FMOVQ 4896(R15), F8
 	WORD $0x4e78cd28 // fmla v8.2d, v9.2d, v24.2d
-	FMOVQ 4960(R15), F9
+	FMOVQ 4896(R15), F9
 	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
-	FMOVQ 4976(R15), F10
+	FMOVQ 4912(R15), F10
 	WORD $0x4e6fce4a // fmla v10.2d, v18.2d, v15.2d
-	FMOVQ 4976(R15), F18
+	FMOVQ 4912(R15), F18
 	WORD $0x4e71cf32 // fmla v18.2d, v25.2d, v17.2d
-	FMOVQ 4976(R15), F25
+	FMOVQ 4912(R15), F25
 	WORD $0x4e78cd19 // fmla v25.2d, v8.2d, v24.2d
-	FMOVQ 4976(R15), F8
+	FMOVQ 4912(R15), F8
 	WORD $0x4e7ccd28 // fmla v8.2d, v9.2d, v28.2d
-	FMOVQ 4992(R15), F9
+	FMOVQ 4928(R15), F9
+	WORD $0x4e6fcd49 // fmla v9.2d, v10.2d, v15.2d
+	FMOVQ 4928(R15), F10
+	WORD $0x4e71ce4a // fmla v10.2d, v18.2d, v17.2d
+	FMOVQ 4928(R15), F18
+	WORD $0x4e78cf32 // fmla v18.2d, v25.2d, v24.2d
+	FMOVQ 4928(R15), F25
+	WORD $0x4e7ccd19 // fmla v25.2d, v8.2d, v28.2d
+	FMOVQ 4944(R15), F8
+	WORD $0x4e6fcd28 // fmla v8.2d, v9.2d, v15.2d
+	FMOVQ 4944(R15), F9
+	WORD $0x4e71cd49 // fmla v9.2d, v10.2d, v17.2d
+	FMOVQ 4944(R15), F10
+	WORD $0x4e78ce4a // fmla v10.2d, v18.2d, v24.2d
+	FMOVQ 4944(R15), F18
+	WORD $0x4e7ccf32 // fmla v18.2d, v25.2d, v28.2d
+	FMOVQ 4960(R15), F25
+	WORD $0x4e6fcd19 // fmla v25.2d, v8.2d, v15.2d
+	FMOVQ 4960(R15), F8
+	WORD $0x4e71cd28 // fmla v8.2d, v9.2d, v17.2d
+	FMOVQ 4960(R15), F9
+	WORD $0x4e78cd49 // fmla v9.2d, v10.2d, v24.2d
+	FMOVQ 4960(R15), F10
+	WORD $0x4e7cce4a // fmla v10.2d, v18.2d, v28.2d
+	FMOVQ 4976(R15), F18
+	WORD $0x4e6fcf32 // fmla v18.2d, v25.2d, v15.2d
+	FMOVQ 4976(R15), F25
+	WORD $0x4e71cd19 // fmla v25.2d, v8.2d, v17.2d
+	FMOVQ 4976(R15), F8
+	WORD $0x4e78cd28 // fmla v8.2d, v9.2d, v24.2d
+	FMOVQ 4976(R15), F9
+	WORD $0x4e7ccd49 // fmla v9.2d, v10.2d, v28.2d
+	FMOVQ 4992(R15), F10
+	WORD $0x4e6fce4a // fmla v10.2d, v18.2d, v15.2d
+	FMOVQ 4992(R15), F18
+	WORD $0x4e71cf32 // fmla v18.2d, v25.2d, v17.2d
+	FMOVQ 4992(R15), F25
+	WORD $0x4e78cd19 // fmla v25.2d, v8.2d, v24.2d
+	FMOVQ 4992(R15), F8
+	WORD $0x4e7ccd28 // fmla v8.2d, v9.2d, v28.2d
+	FMOVQ 5008(R15), F9
 	WORD $0x6ee9e59c // fcmgt v28.2d, v12.2d, v9.2d
 	WORD $0x6ee9e5b8 // fcmgt v24.2d, v13.2d, v9.2d
 	WORD $0x6ee9e5d1 // fcmgt v17.2d, v14.2d, v9.2d
@@ -26512,7 +26554,7 @@ by1:
 	WORD $0x4ea31c42 // orr v2.16b, v2.16b, v3.16b
 	FMOVQ 464(R15), F3
 	WORD $0x4ee2f463 // fmin v3.2d, v3.2d, v2.2d
-	FMOVQ 2592(R15), F2
+	FMOVQ 2608(R15), F2
 	WORD $0x6e62dc64 // fmul v4.2d, v3.2d, v2.2d
 	WORD $0x6e62dc65 // fmul v5.2d, v3.2d, v2.2d
 	WORD $0x4ee3cc85 // fmls v5.2d, v4.2d, v3.2d
@@ -26557,168 +26599,168 @@ by1:
 	WORD $0x4e69cca4 // fmla v4.2d, v5.2d, v9.2d
 	WORD $0x6e2a1c84 // eor v4.16b, v4.16b, v10.16b
 	WORD $0x6ee1f884 // fsqrt v4.2d, v4.2d
-	FMOVQ 3696(R15), F5
+	FMOVQ 3712(R15), F5
 	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
-	FMOVQ 3712(R15), F9
-	FMOVQ 3728(R15), F7
+	FMOVQ 3728(R15), F9
+	FMOVQ 3744(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 3744(R15), F9
+	FMOVQ 3760(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 3760(R15), F7
+	FMOVQ 3776(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 3776(R15), F9
+	FMOVQ 3792(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 3792(R15), F7
+	FMOVQ 3808(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 3808(R15), F9
+	FMOVQ 3824(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 3824(R15), F7
+	FMOVQ 3840(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 3840(R15), F9
+	FMOVQ 3856(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 3856(R15), F7
+	FMOVQ 3872(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 3872(R15), F9
+	FMOVQ 3888(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 3888(R15), F7
+	FMOVQ 3904(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 3904(R15), F9
+	FMOVQ 3920(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 3920(R15), F7
+	FMOVQ 3936(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 3936(R15), F9
+	FMOVQ 3952(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 3952(R15), F7
+	FMOVQ 3968(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 3968(R15), F9
+	FMOVQ 3984(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 3984(R15), F7
+	FMOVQ 4000(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 4000(R15), F9
+	FMOVQ 4016(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 4016(R15), F7
+	FMOVQ 4032(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 4032(R15), F9
+	FMOVQ 4048(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 4048(R15), F7
+	FMOVQ 4064(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 4064(R15), F9
+	FMOVQ 4080(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 4080(R15), F7
+	FMOVQ 4096(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 4096(R15), F9
+	FMOVQ 4112(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 4112(R15), F7
+	FMOVQ 4128(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 4128(R15), F9
+	FMOVQ 4144(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 4144(R15), F7
+	FMOVQ 4160(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 4160(R15), F9
+	FMOVQ 4176(R15), F9
 	WORD $0x4e65cce9 // fmla v9.2d, v7.2d, v5.2d
-	FMOVQ 4176(R15), F7
+	FMOVQ 4192(R15), F7
 	WORD $0x4e65cd27 // fmla v7.2d, v9.2d, v5.2d
-	FMOVQ 4192(R15), F9
+	FMOVQ 4208(R15), F9
 	WORD $0x4ee9d489 // fsub v9.2d, v4.2d, v9.2d
-	FMOVQ 4208(R15), F5
-	FMOVQ 4224(R15), F11
+	FMOVQ 4224(R15), F5
+	FMOVQ 4240(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4240(R15), F5
+	FMOVQ 4256(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
-	FMOVQ 4256(R15), F11
+	FMOVQ 4272(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4272(R15), F5
+	FMOVQ 4288(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
-	FMOVQ 4288(R15), F11
+	FMOVQ 4304(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4304(R15), F5
+	FMOVQ 4320(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
-	FMOVQ 4320(R15), F11
+	FMOVQ 4336(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4336(R15), F5
+	FMOVQ 4352(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
-	FMOVQ 4352(R15), F11
+	FMOVQ 4368(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4368(R15), F5
+	FMOVQ 4384(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
-	FMOVQ 4384(R15), F11
+	FMOVQ 4400(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4400(R15), F5
+	FMOVQ 4416(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
-	FMOVQ 4416(R15), F11
+	FMOVQ 4432(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4432(R15), F5
+	FMOVQ 4448(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
-	FMOVQ 4448(R15), F11
+	FMOVQ 4464(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4464(R15), F5
+	FMOVQ 4480(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
-	FMOVQ 4480(R15), F11
+	FMOVQ 4496(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4496(R15), F5
+	FMOVQ 4512(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
-	FMOVQ 4512(R15), F11
+	FMOVQ 4528(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4528(R15), F5
+	FMOVQ 4544(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
-	FMOVQ 4544(R15), F11
+	FMOVQ 4560(R15), F11
 	WORD $0x4e69ccab // fmla v11.2d, v5.2d, v9.2d
-	FMOVQ 4560(R15), F5
+	FMOVQ 4576(R15), F5
 	WORD $0x4e69cd65 // fmla v5.2d, v11.2d, v9.2d
 	WORD $0x6ee2e482 // fcmgt v2.2d, v4.2d, v2.2d
 	WORD $0x6e651ce2 // bsl v2.16b, v7.16b, v5.16b
-	FMOVQ 4576(R15), F7
+	FMOVQ 4592(R15), F7
 	WORD $0x4ee7d487 // fsub v7.2d, v4.2d, v7.2d
-	FMOVQ 4592(R15), F5
-	FMOVQ 4608(R15), F11
+	FMOVQ 4608(R15), F5
+	FMOVQ 4624(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4624(R15), F5
+	FMOVQ 4640(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4640(R15), F11
+	FMOVQ 4656(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4656(R15), F5
+	FMOVQ 4672(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4672(R15), F11
+	FMOVQ 4688(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4688(R15), F5
+	FMOVQ 4704(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4704(R15), F11
+	FMOVQ 4720(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4720(R15), F5
+	FMOVQ 4736(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4736(R15), F11
+	FMOVQ 4752(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4752(R15), F5
+	FMOVQ 4768(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4768(R15), F11
+	FMOVQ 4784(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4784(R15), F5
+	FMOVQ 4800(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4800(R15), F11
+	FMOVQ 4816(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4816(R15), F5
+	FMOVQ 4832(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4832(R15), F11
+	FMOVQ 4848(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4848(R15), F5
+	FMOVQ 4864(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4864(R15), F11
+	FMOVQ 4880(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4880(R15), F5
+	FMOVQ 4896(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4896(R15), F11
+	FMOVQ 4912(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4912(R15), F5
+	FMOVQ 4928(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4928(R15), F11
+	FMOVQ 4944(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4944(R15), F5
+	FMOVQ 4960(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4960(R15), F11
+	FMOVQ 4976(R15), F11
 	WORD $0x4e67ccab // fmla v11.2d, v5.2d, v7.2d
-	FMOVQ 4976(R15), F5
+	FMOVQ 4992(R15), F5
 	WORD $0x4e67cd65 // fmla v5.2d, v11.2d, v7.2d
-	FMOVQ 4992(R15), F11
+	FMOVQ 5008(R15), F11
 	WORD $0x6eebe48b // fcmgt v11.2d, v4.2d, v11.2d
 	WORD $0x6e621cab // bsl v11.16b, v5.16b, v2.16b
 	WORD $0x6e66dc66 // fmul v6.2d, v3.2d, v6.2d
@@ -26762,13 +26804,13 @@ by2:
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
 	FMOVQ 16(R1), F3
 	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
-	FMOVQ 5008(R15), F5
+	FMOVQ 5024(R15), F5
 	WORD $0x6ee0e4a6 // fcmgt v6.2d, v5.2d, v0.2d
 	WORD $0x6ee3e4a7 // fcmgt v7.2d, v5.2d, v3.2d
-	FMOVQ 5024(R15), F8
+	FMOVQ 5040(R15), F8
 	WORD $0x6e68e409 // fcmge v9.2d, v0.2d, v8.2d
 	WORD $0x6e68e468 // fcmge v8.2d, v3.2d, v8.2d
-	FMOVQ 5040(R15), F10
+	FMOVQ 5056(R15), F10
 	WORD $0x6ee0e54b // fcmgt v11.2d, v10.2d, v0.2d
 	WORD $0x6ee3e54c // fcmgt v12.2d, v10.2d, v3.2d
 	FMOVQ 48(R15), F13
@@ -26939,78 +26981,78 @@ by2:
 	WORD $0x6e6a1ea5 // bsl v5.16b, v21.16b, v10.16b
 	WORD $0x6e721c0f // bsl v15.16b, v0.16b, v18.16b
 	WORD $0x6e651c73 // bsl v19.16b, v3.16b, v5.16b
-	FMOVQ 5056(R15), F5
-	FMOVQ 5072(R15), F18
-	WORD $0x4e6fccb2 // fmla v18.2d, v5.2d, v15.2d
-	FMOVQ 5072(R15), F21
-	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
-	FMOVQ 5088(R15), F5
-	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5072(R15), F5
 	FMOVQ 5088(R15), F18
-	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 5104(R15), F21
-	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	WORD $0x4e6fccb2 // fmla v18.2d, v5.2d, v15.2d
+	FMOVQ 5088(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
 	FMOVQ 5104(R15), F5
-	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
-	FMOVQ 5120(R15), F18
-	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5104(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
 	FMOVQ 5120(R15), F21
-	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
-	FMOVQ 5136(R15), F5
-	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5120(R15), F5
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
 	FMOVQ 5136(R15), F18
-	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 5152(R15), F21
-	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	FMOVQ 5136(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
 	FMOVQ 5152(R15), F5
-	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
-	FMOVQ 5168(R15), F18
-	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5152(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
 	FMOVQ 5168(R15), F21
-	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
-	FMOVQ 5184(R15), F5
-	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5168(R15), F5
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
 	FMOVQ 5184(R15), F18
-	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 5200(R15), F21
-	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	FMOVQ 5184(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
 	FMOVQ 5200(R15), F5
-	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
-	FMOVQ 5216(R15), F18
-	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5200(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
 	FMOVQ 5216(R15), F21
-	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
-	FMOVQ 5232(R15), F5
-	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5216(R15), F5
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
 	FMOVQ 5232(R15), F18
-	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 5248(R15), F21
-	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	FMOVQ 5232(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
 	FMOVQ 5248(R15), F5
-	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
-	FMOVQ 5264(R15), F18
-	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5248(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
 	FMOVQ 5264(R15), F21
-	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
-	FMOVQ 5280(R15), F5
-	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
-	FMOVQ 5280(R15), F18
-	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 5296(R15), F21
 	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
-	FMOVQ 5296(R15), F5
+	FMOVQ 5264(R15), F5
 	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
-	FMOVQ 5312(R15), F18
+	FMOVQ 5280(R15), F18
 	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
-	FMOVQ 5312(R15), F21
+	FMOVQ 5280(R15), F21
 	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
-	FMOVQ 5328(R15), F5
+	FMOVQ 5296(R15), F5
 	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
-	FMOVQ 5328(R15), F18
+	FMOVQ 5296(R15), F18
 	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
-	FMOVQ 5344(R15), F21
+	FMOVQ 5312(R15), F21
 	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5312(R15), F5
+	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
+	FMOVQ 5328(R15), F18
+	WORD $0x4e6fceb2 // fmla v18.2d, v21.2d, v15.2d
+	FMOVQ 5328(R15), F21
+	WORD $0x4e73ccb5 // fmla v21.2d, v5.2d, v19.2d
 	FMOVQ 5344(R15), F5
+	WORD $0x4e6fce45 // fmla v5.2d, v18.2d, v15.2d
+	FMOVQ 5344(R15), F18
+	WORD $0x4e73ceb2 // fmla v18.2d, v21.2d, v19.2d
+	FMOVQ 5360(R15), F21
+	WORD $0x4e6fccb5 // fmla v21.2d, v5.2d, v15.2d
+	FMOVQ 5360(R15), F5
 	WORD $0x4e73ce45 // fmla v5.2d, v18.2d, v19.2d
 	WORD $0x6e6fdeb5 // fmul v21.2d, v21.2d, v15.2d
 	WORD $0x6e73dca5 // fmul v5.2d, v5.2d, v19.2d
@@ -27107,133 +27149,131 @@ by2:
 	WORD $0x6e63dc62 // fmul v2.2d, v3.2d, v3.2d
 	WORD $0x6e77fdb7 // fdiv v23.2d, v13.2d, v23.2d
 	WORD $0x6e62fda2 // fdiv v2.2d, v13.2d, v2.2d
-	FMOVQ 5360(R15), F22
+	FMOVQ 5376(R15), F22
 	WORD $0x6e76dee4 // fmul v4.2d, v23.2d, v22.2d
 	WORD $0x6e76dc56 // fmul v22.2d, v2.2d, v22.2d
-	FMOVQ 5376(R15), F8
+	FMOVQ 5392(R15), F8
 	WORD $0x6e68fc84 // fdiv v4.2d, v4.2d, v8.2d
 	WORD $0x6e68fed6 // fdiv v22.2d, v22.2d, v8.2d
-	FMOVQ 5392(R15), F8
+	FMOVQ 5408(R15), F8
 	WORD $0x4ee4d504 // fsub v4.2d, v8.2d, v4.2d
 	WORD $0x4ef6d508 // fsub v8.2d, v8.2d, v22.2d
 	WORD $0x6e64dee4 // fmul v4.2d, v23.2d, v4.2d
 	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
-	FMOVQ 5408(R15), F22
+	FMOVQ 5424(R15), F22
 	WORD $0x4ee4d6c4 // fsub v4.2d, v22.2d, v4.2d
 	WORD $0x4ee8d6d6 // fsub v22.2d, v22.2d, v8.2d
 	WORD $0x6e64dee4 // fmul v4.2d, v23.2d, v4.2d
 	WORD $0x6e76dc56 // fmul v22.2d, v2.2d, v22.2d
-	FMOVQ 5424(R15), F8
+	FMOVQ 5440(R15), F8
 	WORD $0x4ee4d504 // fsub v4.2d, v8.2d, v4.2d
 	WORD $0x4ef6d508 // fsub v8.2d, v8.2d, v22.2d
 	WORD $0x6e64dee4 // fmul v4.2d, v23.2d, v4.2d
 	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
-	FMOVQ 5440(R15), F22
+	FMOVQ 5456(R15), F22
 	WORD $0x4ee4d6c4 // fsub v4.2d, v22.2d, v4.2d
 	WORD $0x4ee8d6d6 // fsub v22.2d, v22.2d, v8.2d
 	WORD $0x6e64def7 // fmul v23.2d, v23.2d, v4.2d
 	WORD $0x6e76dc42 // fmul v2.2d, v2.2d, v22.2d
-	FMOVQ 5456(R15), F22
+	FMOVQ 5472(R15), F22
 	WORD $0x4ef7d6d7 // fsub v23.2d, v22.2d, v23.2d
 	WORD $0x4ee2d6d6 // fsub v22.2d, v22.2d, v2.2d
 	WORD $0x6e60fef7 // fdiv v23.2d, v23.2d, v0.2d
 	WORD $0x6e63fed6 // fdiv v22.2d, v22.2d, v3.2d
-	FMOVQ 5472(R15), F2
+	FMOVQ 5488(R15), F2
 	WORD $0x4e62d6f7 // fadd v23.2d, v23.2d, v2.2d
 	WORD $0x4e62d6d6 // fadd v22.2d, v22.2d, v2.2d
 	WORD $0x4e73cdf7 // fmla v23.2d, v15.2d, v19.2d
 	WORD $0x4e7bcc36 // fmla v22.2d, v1.2d, v27.2d
 	WORD $0x4e6dd401 // fadd v1.2d, v0.2d, v13.2d
 	WORD $0x4e6dd47b // fadd v27.2d, v3.2d, v13.2d
-	WORD $0x4e6dd40f // fadd v15.2d, v0.2d, v13.2d
-	WORD $0x4e6dd473 // fadd v19.2d, v3.2d, v13.2d
-	WORD $0x4ef185e2 // add v2.2d, v15.2d, v17.2d
-	WORD $0x4ef18671 // add v17.2d, v19.2d, v17.2d
-	WORD $0x4e301c44 // and v4.16b, v2.16b, v16.16b
+	WORD $0x4ef1842f // add v15.2d, v1.2d, v17.2d
+	WORD $0x4ef18771 // add v17.2d, v27.2d, v17.2d
+	WORD $0x4e301df3 // and v19.16b, v15.16b, v16.16b
 	WORD $0x4e301e30 // and v16.16b, v17.16b, v16.16b
-	WORD $0x4eec8484 // add v4.2d, v4.2d, v12.2d
+	WORD $0x4eec8673 // add v19.2d, v19.2d, v12.2d
 	WORD $0x4eec8610 // add v16.2d, v16.2d, v12.2d
-	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
+	WORD $0x6f4c05ef // ushr v15.2d, v15.2d, #52
 	WORD $0x6f4c0631 // ushr v17.2d, v17.2d, #52
-	WORD $0x4eab1c42 // orr v2.16b, v2.16b, v11.16b
+	WORD $0x4eab1def // orr v15.16b, v15.16b, v11.16b
 	WORD $0x4eab1e31 // orr v17.16b, v17.16b, v11.16b
-	WORD $0x4ef4d442 // fsub v2.2d, v2.2d, v20.2d
+	WORD $0x4ef4d5ef // fsub v15.2d, v15.2d, v20.2d
 	WORD $0x4ef4d631 // fsub v17.2d, v17.2d, v20.2d
-	WORD $0x4eedd5f4 // fsub v20.2d, v15.2d, v13.2d
-	WORD $0x4eedd66b // fsub v11.2d, v19.2d, v13.2d
+	WORD $0x4eedd434 // fsub v20.2d, v1.2d, v13.2d
+	WORD $0x4eedd76b // fsub v11.2d, v27.2d, v13.2d
 	WORD $0x4ef4d414 // fsub v20.2d, v0.2d, v20.2d
 	WORD $0x4eebd46b // fsub v11.2d, v3.2d, v11.2d
-	WORD $0x6e6ffe94 // fdiv v20.2d, v20.2d, v15.2d
-	WORD $0x6e73fd6b // fdiv v11.2d, v11.2d, v19.2d
-	WORD $0x4eedd484 // fsub v4.2d, v4.2d, v13.2d
+	WORD $0x6e61fe94 // fdiv v20.2d, v20.2d, v1.2d
+	WORD $0x6e7bfd6b // fdiv v11.2d, v11.2d, v27.2d
+	WORD $0x4eedd673 // fsub v19.2d, v19.2d, v13.2d
 	WORD $0x4eedd610 // fsub v16.2d, v16.2d, v13.2d
-	WORD $0x4e6ed48d // fadd v13.2d, v4.2d, v14.2d
+	WORD $0x4e6ed66d // fadd v13.2d, v19.2d, v14.2d
 	WORD $0x4e6ed60e // fadd v14.2d, v16.2d, v14.2d
-	WORD $0x6e6dfc8d // fdiv v13.2d, v4.2d, v13.2d
+	WORD $0x6e6dfe6d // fdiv v13.2d, v19.2d, v13.2d
 	WORD $0x6e6efe0e // fdiv v14.2d, v16.2d, v14.2d
-	WORD $0x6e6dddb3 // fmul v19.2d, v13.2d, v13.2d
-	WORD $0x6e6eddcf // fmul v15.2d, v14.2d, v14.2d
-	WORD $0x6e7adc4c // fmul v12.2d, v2.2d, v26.2d
+	WORD $0x6e6dddac // fmul v12.2d, v13.2d, v13.2d
+	WORD $0x6e6eddc2 // fmul v2.2d, v14.2d, v14.2d
+	WORD $0x6e7adde4 // fmul v4.2d, v15.2d, v26.2d
 	WORD $0x6e7ade3a // fmul v26.2d, v17.2d, v26.2d
-	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
+	WORD $0x4e74d484 // fadd v4.2d, v4.2d, v20.2d
 	WORD $0x4e6bd75a // fadd v26.2d, v26.2d, v11.2d
 	FMOVQ 816(R15), F11
-	WORD $0x4e73cceb // fmla v11.2d, v7.2d, v19.2d
+	WORD $0x4e6ccceb // fmla v11.2d, v7.2d, v12.2d
 	FMOVQ 816(R15), F20
-	WORD $0x4e6fccf4 // fmla v20.2d, v7.2d, v15.2d
+	WORD $0x4e62ccf4 // fmla v20.2d, v7.2d, v2.2d
 	FMOVQ 832(R15), F7
-	WORD $0x4e73cd67 // fmla v7.2d, v11.2d, v19.2d
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
 	FMOVQ 832(R15), F11
-	WORD $0x4e6fce8b // fmla v11.2d, v20.2d, v15.2d
+	WORD $0x4e62ce8b // fmla v11.2d, v20.2d, v2.2d
 	FMOVQ 848(R15), F20
-	WORD $0x4e73ccf4 // fmla v20.2d, v7.2d, v19.2d
+	WORD $0x4e6cccf4 // fmla v20.2d, v7.2d, v12.2d
 	FMOVQ 848(R15), F7
-	WORD $0x4e6fcd67 // fmla v7.2d, v11.2d, v15.2d
+	WORD $0x4e62cd67 // fmla v7.2d, v11.2d, v2.2d
 	FMOVQ 864(R15), F11
-	WORD $0x4e73ce8b // fmla v11.2d, v20.2d, v19.2d
+	WORD $0x4e6cce8b // fmla v11.2d, v20.2d, v12.2d
 	FMOVQ 864(R15), F20
-	WORD $0x4e6fccf4 // fmla v20.2d, v7.2d, v15.2d
+	WORD $0x4e62ccf4 // fmla v20.2d, v7.2d, v2.2d
 	FMOVQ 880(R15), F7
-	WORD $0x4e73cd67 // fmla v7.2d, v11.2d, v19.2d
+	WORD $0x4e6ccd67 // fmla v7.2d, v11.2d, v12.2d
 	FMOVQ 880(R15), F11
-	WORD $0x4e6fce8b // fmla v11.2d, v20.2d, v15.2d
+	WORD $0x4e62ce8b // fmla v11.2d, v20.2d, v2.2d
 	FMOVQ 896(R15), F20
-	WORD $0x4e73ccf4 // fmla v20.2d, v7.2d, v19.2d
+	WORD $0x4e6cccf4 // fmla v20.2d, v7.2d, v12.2d
 	FMOVQ 896(R15), F7
-	WORD $0x4e6fcd67 // fmla v7.2d, v11.2d, v15.2d
-	WORD $0x6e291c8b // eor v11.16b, v4.16b, v9.16b
+	WORD $0x4e62cd67 // fmla v7.2d, v11.2d, v2.2d
+	WORD $0x6e291e6b // eor v11.16b, v19.16b, v9.16b
 	WORD $0x6e291e09 // eor v9.16b, v16.16b, v9.16b
-	WORD $0x4e73ce8b // fmla v11.2d, v20.2d, v19.2d
-	WORD $0x4e6fcce9 // fmla v9.2d, v7.2d, v15.2d
-	WORD $0x4e6bcdac // fmla v12.2d, v13.2d, v11.2d
+	WORD $0x4e6cce8b // fmla v11.2d, v20.2d, v12.2d
+	WORD $0x4e62cce9 // fmla v9.2d, v7.2d, v2.2d
+	WORD $0x4e6bcda4 // fmla v4.2d, v13.2d, v11.2d
 	WORD $0x4e69cdda // fmla v26.2d, v14.2d, v9.2d
-	WORD $0x4e6cd484 // fadd v4.2d, v4.2d, v12.2d
+	WORD $0x4e64d673 // fadd v19.2d, v19.2d, v4.2d
 	WORD $0x4e7ad610 // fadd v16.2d, v16.2d, v26.2d
-	WORD $0x4e7ccc44 // fmla v4.2d, v2.2d, v28.2d
+	WORD $0x4e7ccdf3 // fmla v19.2d, v15.2d, v28.2d
 	WORD $0x4e7cce30 // fmla v16.2d, v17.2d, v28.2d
 	FMOVQ 32(R15), F17
 	WORD $0x4e71e43c // fcmeq v28.2d, v1.2d, v17.2d
-	WORD $0x4e71e762 // fcmeq v2.2d, v27.2d, v17.2d
+	WORD $0x4e71e76f // fcmeq v15.2d, v27.2d, v17.2d
 	FMOVQ 192(R15), F26
-	FMOVQ 64(R15), F12
-	WORD $0x6e6c1f5c // bsl v28.16b, v26.16b, v12.16b
-	WORD $0x6e6c1f42 // bsl v2.16b, v26.16b, v12.16b
+	FMOVQ 64(R15), F4
+	WORD $0x6e641f5c // bsl v28.16b, v26.16b, v4.16b
+	WORD $0x6e641f4f // bsl v15.16b, v26.16b, v4.16b
 	WORD $0x6ef1e43a // fcmgt v26.2d, v1.2d, v17.2d
 	WORD $0x6ef1e771 // fcmgt v17.2d, v27.2d, v17.2d
-	FMOVQ 112(R15), F12
-	WORD $0x6ee1e58e // fcmgt v14.2d, v12.2d, v1.2d
-	WORD $0x6efbe58c // fcmgt v12.2d, v12.2d, v27.2d
-	WORD $0x6e611c8e // bsl v14.16b, v4.16b, v1.16b
-	WORD $0x6e7b1e0c // bsl v12.16b, v16.16b, v27.16b
+	FMOVQ 112(R15), F4
+	WORD $0x6ee1e48e // fcmgt v14.2d, v4.2d, v1.2d
+	WORD $0x6efbe484 // fcmgt v4.2d, v4.2d, v27.2d
+	WORD $0x6e611e6e // bsl v14.16b, v19.16b, v1.16b
+	WORD $0x6e7b1e04 // bsl v4.16b, v16.16b, v27.16b
 	WORD $0x6e7c1dda // bsl v26.16b, v14.16b, v28.16b
-	WORD $0x6e621d91 // bsl v17.16b, v12.16b, v2.16b
+	WORD $0x6e6f1c91 // bsl v17.16b, v4.16b, v15.16b
 	WORD $0x4efad6ba // fsub v26.2d, v21.2d, v26.2d
 	WORD $0x4ef1d4b1 // fsub v17.2d, v5.2d, v17.2d
-	FMOVQ 96(RSP), F12
-	WORD $0x6e751f4c // bsl v12.16b, v26.16b, v21.16b
+	FMOVQ 96(RSP), F4
+	WORD $0x6e751f44 // bsl v4.16b, v26.16b, v21.16b
 	FMOVQ 80(RSP), F26
 	WORD $0x6e651e3a // bsl v26.16b, v17.16b, v5.16b
-	WORD $0x4ef2d58c // fsub v12.2d, v12.2d, v18.2d
+	WORD $0x4ef2d484 // fsub v4.2d, v4.2d, v18.2d
 	WORD $0x4eead75a // fsub v26.2d, v26.2d, v10.2d
 	WORD $0x4e75d652 // fadd v18.2d, v18.2d, v21.2d
 	WORD $0x4e65d54a // fadd v10.2d, v10.2d, v5.2d
@@ -27242,15 +27282,15 @@ by2:
 	FMOVQ 48(RSP), F23
 	WORD $0x6e6a1ed7 // bsl v23.16b, v22.16b, v10.16b
 	FMOVQ 32(RSP), F22
-	WORD $0x6e651d96 // bsl v22.16b, v12.16b, v5.16b
-	FMOVQ 16(RSP), F12
-	WORD $0x6e771f4c // bsl v12.16b, v26.16b, v23.16b
-	FMOVQ 5488(R15), F26
+	WORD $0x6e651c96 // bsl v22.16b, v4.16b, v5.16b
+	FMOVQ 16(RSP), F4
+	WORD $0x6e771f44 // bsl v4.16b, v26.16b, v23.16b
+	FMOVQ 5504(R15), F26
 	WORD $0x6efae417 // fcmgt v23.2d, v0.2d, v26.2d
 	WORD $0x6e205af7 // mvn v23.16b, v23.16b
 	WORD $0x6efae47a // fcmgt v26.2d, v3.2d, v26.2d
 	WORD $0x6e205b5a // mvn v26.16b, v26.16b
-	FMOVQ 5504(R15), F5
+	FMOVQ 5520(R15), F5
 	WORD $0x6ee0e4a0 // fcmgt v0.2d, v5.2d, v0.2d
 	WORD $0x6e205800 // mvn v0.16b, v0.16b
 	WORD $0x6ee3e4a3 // fcmgt v3.2d, v5.2d, v3.2d
@@ -27260,7 +27300,7 @@ by2:
 	FMOVQ 0(R0), F3
 	WORD $0x6ef71ec3 // bif v3.16b, v22.16b, v23.16b
 	FMOVQ 16(R0), F22
-	WORD $0x6efa1d96 // bif v22.16b, v12.16b, v26.16b
+	WORD $0x6efa1c96 // bif v22.16b, v4.16b, v26.16b
 	FMOVQ 160(R15), F29
 	WORD $0x6ebd1eff // bit v31.16b, v23.16b, v29.16b
 	FMOVQ F3, 0(R0)
@@ -27282,11 +27322,11 @@ by1:
 	FMOVQ 0(R1), F0
 	FMOVQ 464(R15), F1
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
-	FMOVQ 5008(R15), F3
+	FMOVQ 5024(R15), F3
 	WORD $0x6ee0e464 // fcmgt v4.2d, v3.2d, v0.2d
-	FMOVQ 5024(R15), F5
+	FMOVQ 5040(R15), F5
 	WORD $0x6e65e405 // fcmge v5.2d, v0.2d, v5.2d
-	FMOVQ 5040(R15), F6
+	FMOVQ 5056(R15), F6
 	WORD $0x6ee0e4c7 // fcmgt v7.2d, v6.2d, v0.2d
 	FMOVQ 48(R15), F8
 	WORD $0x4ee8d409 // fsub v9.2d, v0.2d, v8.2d
@@ -27373,42 +27413,42 @@ by1:
 	WORD $0x4eebd4c6 // fsub v6.2d, v6.2d, v11.2d
 	WORD $0x6e661ce3 // bsl v3.16b, v7.16b, v6.16b
 	WORD $0x6e631c09 // bsl v9.16b, v0.16b, v3.16b
-	FMOVQ 5056(R15), F3
-	FMOVQ 5072(R15), F7
+	FMOVQ 5072(R15), F3
+	FMOVQ 5088(R15), F7
 	WORD $0x4e69cc67 // fmla v7.2d, v3.2d, v9.2d
-	FMOVQ 5088(R15), F3
+	FMOVQ 5104(R15), F3
 	WORD $0x4e69cce3 // fmla v3.2d, v7.2d, v9.2d
-	FMOVQ 5104(R15), F7
+	FMOVQ 5120(R15), F7
 	WORD $0x4e69cc67 // fmla v7.2d, v3.2d, v9.2d
-	FMOVQ 5120(R15), F3
+	FMOVQ 5136(R15), F3
 	WORD $0x4e69cce3 // fmla v3.2d, v7.2d, v9.2d
-	FMOVQ 5136(R15), F7
+	FMOVQ 5152(R15), F7
 	WORD $0x4e69cc67 // fmla v7.2d, v3.2d, v9.2d
-	FMOVQ 5152(R15), F3
+	FMOVQ 5168(R15), F3
 	WORD $0x4e69cce3 // fmla v3.2d, v7.2d, v9.2d
-	FMOVQ 5168(R15), F7
+	FMOVQ 5184(R15), F7
 	WORD $0x4e69cc67 // fmla v7.2d, v3.2d, v9.2d
-	FMOVQ 5184(R15), F3
+	FMOVQ 5200(R15), F3
 	WORD $0x4e69cce3 // fmla v3.2d, v7.2d, v9.2d
-	FMOVQ 5200(R15), F7
+	FMOVQ 5216(R15), F7
 	WORD $0x4e69cc67 // fmla v7.2d, v3.2d, v9.2d
-	FMOVQ 5216(R15), F3
+	FMOVQ 5232(R15), F3
 	WORD $0x4e69cce3 // fmla v3.2d, v7.2d, v9.2d
-	FMOVQ 5232(R15), F7
+	FMOVQ 5248(R15), F7
 	WORD $0x4e69cc67 // fmla v7.2d, v3.2d, v9.2d
-	FMOVQ 5248(R15), F3
+	FMOVQ 5264(R15), F3
 	WORD $0x4e69cce3 // fmla v3.2d, v7.2d, v9.2d
-	FMOVQ 5264(R15), F7
+	FMOVQ 5280(R15), F7
 	WORD $0x4e69cc67 // fmla v7.2d, v3.2d, v9.2d
-	FMOVQ 5280(R15), F3
+	FMOVQ 5296(R15), F3
 	WORD $0x4e69cce3 // fmla v3.2d, v7.2d, v9.2d
-	FMOVQ 5296(R15), F7
+	FMOVQ 5312(R15), F7
 	WORD $0x4e69cc67 // fmla v7.2d, v3.2d, v9.2d
-	FMOVQ 5312(R15), F3
+	FMOVQ 5328(R15), F3
 	WORD $0x4e69cce3 // fmla v3.2d, v7.2d, v9.2d
-	FMOVQ 5328(R15), F7
+	FMOVQ 5344(R15), F7
 	WORD $0x4e69cc67 // fmla v7.2d, v3.2d, v9.2d
-	FMOVQ 5344(R15), F3
+	FMOVQ 5360(R15), F3
 	WORD $0x4e69cce3 // fmla v3.2d, v7.2d, v9.2d
 	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
 	WORD $0x4ea51c89 // orr v9.16b, v4.16b, v5.16b
@@ -27454,39 +27494,38 @@ by1:
 	WORD $0x4ee8d4c9 // fsub v9.2d, v6.2d, v8.2d
 	WORD $0x6e60dc0f // fmul v15.2d, v0.2d, v0.2d
 	WORD $0x6e6ffd0f // fdiv v15.2d, v8.2d, v15.2d
-	FMOVQ 5360(R15), F22
+	FMOVQ 5376(R15), F22
 	WORD $0x6e76ddf6 // fmul v22.2d, v15.2d, v22.2d
-	FMOVQ 5376(R15), F21
-	WORD $0x6e75fed6 // fdiv v22.2d, v22.2d, v21.2d
 	FMOVQ 5392(R15), F21
+	WORD $0x6e75fed6 // fdiv v22.2d, v22.2d, v21.2d
+	FMOVQ 5408(R15), F21
 	WORD $0x4ef6d6b5 // fsub v21.2d, v21.2d, v22.2d
 	WORD $0x6e75ddf5 // fmul v21.2d, v15.2d, v21.2d
-	FMOVQ 5408(R15), F22
+	FMOVQ 5424(R15), F22
 	WORD $0x4ef5d6d6 // fsub v22.2d, v22.2d, v21.2d
 	WORD $0x6e76ddf6 // fmul v22.2d, v15.2d, v22.2d
-	FMOVQ 5424(R15), F21
+	FMOVQ 5440(R15), F21
 	WORD $0x4ef6d6b5 // fsub v21.2d, v21.2d, v22.2d
 	WORD $0x6e75ddf5 // fmul v21.2d, v15.2d, v21.2d
-	FMOVQ 5440(R15), F22
+	FMOVQ 5456(R15), F22
 	WORD $0x4ef5d6d6 // fsub v22.2d, v22.2d, v21.2d
 	WORD $0x6e76ddef // fmul v15.2d, v15.2d, v22.2d
-	FMOVQ 5456(R15), F22
+	FMOVQ 5472(R15), F22
 	WORD $0x4eefd6d6 // fsub v22.2d, v22.2d, v15.2d
 	WORD $0x6e60fed6 // fdiv v22.2d, v22.2d, v0.2d
-	FMOVQ 5472(R15), F15
+	FMOVQ 5488(R15), F15
 	WORD $0x4e6fd6d6 // fadd v22.2d, v22.2d, v15.2d
 	WORD $0x4e69cc36 // fmla v22.2d, v1.2d, v9.2d
 	WORD $0x4e68d401 // fadd v1.2d, v0.2d, v8.2d
-	WORD $0x4e68d409 // fadd v9.2d, v0.2d, v8.2d
-	WORD $0x4eea852a // add v10.2d, v9.2d, v10.2d
+	WORD $0x4eea842a // add v10.2d, v1.2d, v10.2d
 	WORD $0x4e271d47 // and v7.16b, v10.16b, v7.16b
 	WORD $0x4eec84e7 // add v7.2d, v7.2d, v12.2d
 	WORD $0x6f4c054a // ushr v10.2d, v10.2d, #52
 	WORD $0x4ead1d4a // orr v10.16b, v10.16b, v13.16b
 	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
-	WORD $0x4ee8d52e // fsub v14.2d, v9.2d, v8.2d
+	WORD $0x4ee8d42e // fsub v14.2d, v1.2d, v8.2d
 	WORD $0x4eeed40e // fsub v14.2d, v0.2d, v14.2d
-	WORD $0x6e69fdce // fdiv v14.2d, v14.2d, v9.2d
+	WORD $0x6e61fdce // fdiv v14.2d, v14.2d, v1.2d
 	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
 	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
 	WORD $0x6e6bfceb // fdiv v11.2d, v7.2d, v11.2d
@@ -27526,10 +27565,10 @@ by1:
 	WORD $0x4e63d4c6 // fadd v6.2d, v6.2d, v3.2d
 	WORD $0x6e661ec5 // bsl v5.16b, v22.16b, v6.16b
 	WORD $0x6e651c44 // bsl v4.16b, v2.16b, v5.16b
-	FMOVQ 5488(R15), F2
+	FMOVQ 5504(R15), F2
 	WORD $0x6ee2e402 // fcmgt v2.2d, v0.2d, v2.2d
 	WORD $0x6e205842 // mvn v2.16b, v2.16b
-	FMOVQ 5504(R15), F5
+	FMOVQ 5520(R15), F5
 	WORD $0x6ee0e4a0 // fcmgt v0.2d, v5.2d, v0.2d
 	WORD $0x6e205800 // mvn v0.16b, v0.16b
 	WORD $0x4ea01c42 // orr v2.16b, v2.16b, v0.16b
@@ -27571,10 +27610,10 @@ by2:
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
 	FMOVQ 16(R1), F3
 	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
-	FMOVQ 5008(R15), F5
+	FMOVQ 5024(R15), F5
 	WORD $0x6ee0e4a6 // fcmgt v6.2d, v5.2d, v0.2d
 	WORD $0x6ee3e4a7 // fcmgt v7.2d, v5.2d, v3.2d
-	FMOVQ 5040(R15), F8
+	FMOVQ 5056(R15), F8
 	WORD $0x6ee0e509 // fcmgt v9.2d, v8.2d, v0.2d
 	WORD $0x6ee3e50a // fcmgt v10.2d, v8.2d, v3.2d
 	FMOVQ 48(R15), F11
@@ -27841,78 +27880,78 @@ by2:
 	WORD $0x6e681e65 // bsl v5.16b, v19.16b, v8.16b
 	WORD $0x6e6d1c0c // bsl v12.16b, v0.16b, v13.16b
 	WORD $0x6e651c69 // bsl v9.16b, v3.16b, v5.16b
-	FMOVQ 5056(R15), F5
-	FMOVQ 5072(R15), F13
-	WORD $0x4e6cccad // fmla v13.2d, v5.2d, v12.2d
-	FMOVQ 5072(R15), F19
-	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
-	FMOVQ 5088(R15), F5
-	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5072(R15), F5
 	FMOVQ 5088(R15), F13
-	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 5104(R15), F19
-	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	WORD $0x4e6cccad // fmla v13.2d, v5.2d, v12.2d
+	FMOVQ 5088(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
 	FMOVQ 5104(R15), F5
-	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
-	FMOVQ 5120(R15), F13
-	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5104(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
 	FMOVQ 5120(R15), F19
-	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
-	FMOVQ 5136(R15), F5
-	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5120(R15), F5
+	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
 	FMOVQ 5136(R15), F13
-	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 5152(R15), F19
-	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	FMOVQ 5136(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
 	FMOVQ 5152(R15), F5
-	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
-	FMOVQ 5168(R15), F13
-	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5152(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
 	FMOVQ 5168(R15), F19
-	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
-	FMOVQ 5184(R15), F5
-	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5168(R15), F5
+	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
 	FMOVQ 5184(R15), F13
-	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 5200(R15), F19
-	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	FMOVQ 5184(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
 	FMOVQ 5200(R15), F5
-	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
-	FMOVQ 5216(R15), F13
-	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5200(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
 	FMOVQ 5216(R15), F19
-	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
-	FMOVQ 5232(R15), F5
-	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5216(R15), F5
+	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
 	FMOVQ 5232(R15), F13
-	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 5248(R15), F19
-	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	FMOVQ 5232(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
 	FMOVQ 5248(R15), F5
-	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
-	FMOVQ 5264(R15), F13
-	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5248(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
 	FMOVQ 5264(R15), F19
-	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
-	FMOVQ 5280(R15), F5
-	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
-	FMOVQ 5280(R15), F13
-	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 5296(R15), F19
 	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
-	FMOVQ 5296(R15), F5
+	FMOVQ 5264(R15), F5
 	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
-	FMOVQ 5312(R15), F13
+	FMOVQ 5280(R15), F13
 	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
-	FMOVQ 5312(R15), F19
+	FMOVQ 5280(R15), F19
 	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
-	FMOVQ 5328(R15), F5
+	FMOVQ 5296(R15), F5
 	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
-	FMOVQ 5328(R15), F13
+	FMOVQ 5296(R15), F13
 	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 5344(R15), F19
+	FMOVQ 5312(R15), F19
 	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5312(R15), F5
+	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
+	FMOVQ 5328(R15), F13
+	WORD $0x4e6cce6d // fmla v13.2d, v19.2d, v12.2d
+	FMOVQ 5328(R15), F19
+	WORD $0x4e69ccb3 // fmla v19.2d, v5.2d, v9.2d
 	FMOVQ 5344(R15), F5
+	WORD $0x4e6ccda5 // fmla v5.2d, v13.2d, v12.2d
+	FMOVQ 5344(R15), F13
+	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
+	FMOVQ 5360(R15), F19
+	WORD $0x4e6cccb3 // fmla v19.2d, v5.2d, v12.2d
+	FMOVQ 5360(R15), F5
 	WORD $0x4e69cda5 // fmla v5.2d, v13.2d, v9.2d
 	WORD $0x6e6cde73 // fmul v19.2d, v19.2d, v12.2d
 	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
@@ -28021,7 +28060,7 @@ by2:
 	WORD $0x6e2059ef // mvn v15.16b, v15.16b
 	WORD $0x6ee4e464 // fcmgt v4.2d, v3.2d, v4.2d
 	WORD $0x6e205884 // mvn v4.16b, v4.16b
-	FMOVQ 5520(R15), F2
+	FMOVQ 5536(R15), F2
 	WORD $0x6ee0e440 // fcmgt v0.2d, v2.2d, v0.2d
 	WORD $0x6e205800 // mvn v0.16b, v0.16b
 	WORD $0x6ee3e443 // fcmgt v3.2d, v2.2d, v3.2d
@@ -28049,11 +28088,11 @@ by2Test:
 	CMP R17, R19
 	BLE by2
 	FMOVQ 464(R15), F0
-	FMOVQ 5008(R15), F1
-	FMOVQ 5040(R15), F2
+	FMOVQ 5024(R15), F1
+	FMOVQ 5056(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 784(R15), F4
-	FMOVQ 5056(R15), F5
+	FMOVQ 5072(R15), F5
 	FMOVQ 208(R15), F6
 	FMOVQ 224(R15), F7
 	FMOVQ 240(R15), F8
@@ -28063,7 +28102,7 @@ by2Test:
 	FMOVQ 304(R15), F12
 	FMOVQ 480(R15), F13
 	FMOVQ 32(R15), F14
-	FMOVQ 5520(R15), F15
+	FMOVQ 5536(R15), F15
 	B by1Test
 by1:
 	FMOVQ 0(R1), F16
@@ -28201,41 +28240,41 @@ by1:
 	WORD $0x4ee4d673 // fsub v19.2d, v19.2d, v4.2d
 	WORD $0x6e731ef6 // bsl v22.16b, v23.16b, v19.16b
 	WORD $0x6e761e14 // bsl v20.16b, v16.16b, v22.16b
-	FMOVQ 5072(R15), F22
+	FMOVQ 5088(R15), F22
 	WORD $0x4e74ccb6 // fmla v22.2d, v5.2d, v20.2d
-	FMOVQ 5088(R15), F23
+	FMOVQ 5104(R15), F23
 	WORD $0x4e74ced7 // fmla v23.2d, v22.2d, v20.2d
-	FMOVQ 5104(R15), F22
+	FMOVQ 5120(R15), F22
 	WORD $0x4e74cef6 // fmla v22.2d, v23.2d, v20.2d
-	FMOVQ 5120(R15), F23
+	FMOVQ 5136(R15), F23
 	WORD $0x4e74ced7 // fmla v23.2d, v22.2d, v20.2d
-	FMOVQ 5136(R15), F22
+	FMOVQ 5152(R15), F22
 	WORD $0x4e74cef6 // fmla v22.2d, v23.2d, v20.2d
-	FMOVQ 5152(R15), F23
+	FMOVQ 5168(R15), F23
 	WORD $0x4e74ced7 // fmla v23.2d, v22.2d, v20.2d
-	FMOVQ 5168(R15), F22
+	FMOVQ 5184(R15), F22
 	WORD $0x4e74cef6 // fmla v22.2d, v23.2d, v20.2d
-	FMOVQ 5184(R15), F23
+	FMOVQ 5200(R15), F23
 	WORD $0x4e74ced7 // fmla v23.2d, v22.2d, v20.2d
-	FMOVQ 5200(R15), F22
+	FMOVQ 5216(R15), F22
 	WORD $0x4e74cef6 // fmla v22.2d, v23.2d, v20.2d
-	FMOVQ 5216(R15), F23
+	FMOVQ 5232(R15), F23
 	WORD $0x4e74ced7 // fmla v23.2d, v22.2d, v20.2d
-	FMOVQ 5232(R15), F22
+	FMOVQ 5248(R15), F22
 	WORD $0x4e74cef6 // fmla v22.2d, v23.2d, v20.2d
-	FMOVQ 5248(R15), F23
+	FMOVQ 5264(R15), F23
 	WORD $0x4e74ced7 // fmla v23.2d, v22.2d, v20.2d
-	FMOVQ 5264(R15), F22
+	FMOVQ 5280(R15), F22
 	WORD $0x4e74cef6 // fmla v22.2d, v23.2d, v20.2d
-	FMOVQ 5280(R15), F23
+	FMOVQ 5296(R15), F23
 	WORD $0x4e74ced7 // fmla v23.2d, v22.2d, v20.2d
-	FMOVQ 5296(R15), F22
+	FMOVQ 5312(R15), F22
 	WORD $0x4e74cef6 // fmla v22.2d, v23.2d, v20.2d
-	FMOVQ 5312(R15), F23
+	FMOVQ 5328(R15), F23
 	WORD $0x4e74ced7 // fmla v23.2d, v22.2d, v20.2d
-	FMOVQ 5328(R15), F22
+	FMOVQ 5344(R15), F22
 	WORD $0x4e74cef6 // fmla v22.2d, v23.2d, v20.2d
-	FMOVQ 5344(R15), F23
+	FMOVQ 5360(R15), F23
 	WORD $0x4e74ced7 // fmla v23.2d, v22.2d, v20.2d
 	WORD $0x6e74def7 // fmul v23.2d, v23.2d, v20.2d
 	WORD $0x4e77f4d7 // fmax v23.2d, v6.2d, v23.2d
@@ -28323,7 +28362,7 @@ TEXT ·digammaNEON(SB), $216-48
 	B by2Test
 by2:
 	FMOVQ 0(R1), F0
-	FMOVQ 4992(R15), F1
+	FMOVQ 5008(R15), F1
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
 	FMOVQ 16(R1), F3
 	WORD $0x6ee3e424 // fcmgt v4.2d, v1.2d, v3.2d
@@ -28451,25 +28490,25 @@ by2:
 	WORD $0x6e64dc89 // fmul v9.2d, v4.2d, v4.2d
 	WORD $0x6e61fca1 // fdiv v1.2d, v5.2d, v1.2d
 	WORD $0x6e69fca9 // fdiv v9.2d, v5.2d, v9.2d
-	FMOVQ 5536(R15), F11
+	FMOVQ 5552(R15), F11
 	WORD $0x6e6bfc2a // fdiv v10.2d, v1.2d, v11.2d
 	WORD $0x6e6bfd2b // fdiv v11.2d, v9.2d, v11.2d
-	FMOVQ 5552(R15), F12
+	FMOVQ 5568(R15), F12
 	WORD $0x4eead58a // fsub v10.2d, v12.2d, v10.2d
 	WORD $0x4eebd58c // fsub v12.2d, v12.2d, v11.2d
 	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
 	WORD $0x6e6cdd2c // fmul v12.2d, v9.2d, v12.2d
-	FMOVQ 5568(R15), F11
+	FMOVQ 5584(R15), F11
 	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
 	WORD $0x6e6bdd2b // fmul v11.2d, v9.2d, v11.2d
-	FMOVQ 5584(R15), F12
+	FMOVQ 5600(R15), F12
 	WORD $0x4eead58a // fsub v10.2d, v12.2d, v10.2d
 	WORD $0x4eebd58c // fsub v12.2d, v12.2d, v11.2d
 	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
 	WORD $0x6e6cdd2c // fmul v12.2d, v9.2d, v12.2d
-	FMOVQ 5600(R15), F11
+	FMOVQ 5616(R15), F11
 	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
@@ -28479,7 +28518,7 @@ by2:
 	WORD $0x4eebd58c // fsub v12.2d, v12.2d, v11.2d
 	WORD $0x6e6adc2a // fmul v10.2d, v1.2d, v10.2d
 	WORD $0x6e6cdd2c // fmul v12.2d, v9.2d, v12.2d
-	FMOVQ 5456(R15), F11
+	FMOVQ 5472(R15), F11
 	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
 	WORD $0x4eecd56b // fsub v11.2d, v11.2d, v12.2d
 	WORD $0x6e6adc21 // fmul v1.2d, v1.2d, v10.2d
@@ -28593,7 +28632,7 @@ by2Test:
 	B by1Test
 by1:
 	FMOVQ 0(R1), F0
-	FMOVQ 4992(R15), F1
+	FMOVQ 5008(R15), F1
 	WORD $0x6ee0e422 // fcmgt v2.2d, v1.2d, v0.2d
 	FMOVQ 48(R15), F3
 	WORD $0x6e60fc64 // fdiv v4.2d, v3.2d, v0.2d
@@ -28658,24 +28697,24 @@ by1:
 	WORD $0x4e61d442 // fadd v2.2d, v2.2d, v1.2d
 	WORD $0x6e62dc41 // fmul v1.2d, v2.2d, v2.2d
 	WORD $0x6e61fc61 // fdiv v1.2d, v3.2d, v1.2d
-	FMOVQ 5536(R15), F6
+	FMOVQ 5552(R15), F6
 	WORD $0x6e66fc26 // fdiv v6.2d, v1.2d, v6.2d
-	FMOVQ 5552(R15), F7
+	FMOVQ 5568(R15), F7
 	WORD $0x4ee6d4e7 // fsub v7.2d, v7.2d, v6.2d
 	WORD $0x6e67dc27 // fmul v7.2d, v1.2d, v7.2d
-	FMOVQ 5568(R15), F6
+	FMOVQ 5584(R15), F6
 	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
 	WORD $0x6e66dc26 // fmul v6.2d, v1.2d, v6.2d
-	FMOVQ 5584(R15), F7
+	FMOVQ 5600(R15), F7
 	WORD $0x4ee6d4e7 // fsub v7.2d, v7.2d, v6.2d
 	WORD $0x6e67dc27 // fmul v7.2d, v1.2d, v7.2d
-	FMOVQ 5600(R15), F6
+	FMOVQ 5616(R15), F6
 	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
 	WORD $0x6e66dc26 // fmul v6.2d, v1.2d, v6.2d
 	FMOVQ 640(R15), F7
 	WORD $0x4ee6d4e7 // fsub v7.2d, v7.2d, v6.2d
 	WORD $0x6e67dc27 // fmul v7.2d, v1.2d, v7.2d
-	FMOVQ 5456(R15), F6
+	FMOVQ 5472(R15), F6
 	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
 	WORD $0x6e66dc21 // fmul v1.2d, v1.2d, v6.2d
 	FMOVQ 736(R15), F6
@@ -28919,18 +28958,18 @@ by4:
 	WORD $0x4eecd5c1 // fsub v1.2d, v14.2d, v12.2d
 	WORD $0x4eecd5e0 // fsub v0.2d, v15.2d, v12.2d
 	WORD $0x4eecd60a // fsub v10.2d, v16.2d, v12.2d
-	WORD $0x4ee9d449 // fsub v9.2d, v2.2d, v9.2d
-	WORD $0x4ee1d4a1 // fsub v1.2d, v5.2d, v1.2d
-	WORD $0x4ee0d500 // fsub v0.2d, v8.2d, v0.2d
-	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
-	WORD $0x6e6dfd29 // fdiv v9.2d, v9.2d, v13.2d
-	WORD $0x6e6efc21 // fdiv v1.2d, v1.2d, v14.2d
-	WORD $0x6e6ffc00 // fdiv v0.2d, v0.2d, v15.2d
-	WORD $0x6e70fd4a // fdiv v10.2d, v10.2d, v16.2d
-	WORD $0x4e69d463 // fadd v3.2d, v3.2d, v9.2d
-	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
-	WORD $0x4e60d4c6 // fadd v6.2d, v6.2d, v0.2d
-	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
+	WORD $0x4ee9d442 // fsub v2.2d, v2.2d, v9.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x4ee0d508 // fsub v8.2d, v8.2d, v0.2d
+	WORD $0x4eead56b // fsub v11.2d, v11.2d, v10.2d
+	WORD $0x6e6dfc42 // fdiv v2.2d, v2.2d, v13.2d
+	WORD $0x6e6efca5 // fdiv v5.2d, v5.2d, v14.2d
+	WORD $0x6e6ffd08 // fdiv v8.2d, v8.2d, v15.2d
+	WORD $0x6e70fd6b // fdiv v11.2d, v11.2d, v16.2d
+	WORD $0x4e62d463 // fadd v3.2d, v3.2d, v2.2d
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	WORD $0x4e6bd4e7 // fadd v7.2d, v7.2d, v11.2d
 	WORD $0x4e77cf63 // fmla v3.2d, v27.2d, v23.2d
 	WORD $0x4e78cec4 // fmla v4.2d, v22.2d, v24.2d
 	WORD $0x4e79ce26 // fmla v6.2d, v17.2d, v25.2d
@@ -28948,38 +28987,34 @@ by4:
 	WORD $0x4e67ce63 // fmla v3.2d, v19.2d, v7.2d
 	WORD $0x4e67ce84 // fmla v4.2d, v20.2d, v7.2d
 	WORD $0x4e67ceba // fmla v26.2d, v21.2d, v7.2d
-	WORD $0x4e6cd442 // fadd v2.2d, v2.2d, v12.2d
-	WORD $0x4e6cd4a5 // fadd v5.2d, v5.2d, v12.2d
-	WORD $0x4e6cd508 // fadd v8.2d, v8.2d, v12.2d
-	WORD $0x4e6cd56b // fadd v11.2d, v11.2d, v12.2d
 	FMOVQ 112(R15), F21
-	WORD $0x6ee2e6b4 // fcmgt v20.2d, v21.2d, v2.2d
-	WORD $0x6ee5e6b3 // fcmgt v19.2d, v21.2d, v5.2d
-	WORD $0x6ee8e6b2 // fcmgt v18.2d, v21.2d, v8.2d
-	WORD $0x6eebe6a6 // fcmgt v6.2d, v21.2d, v11.2d
-	WORD $0x6e621e34 // bsl v20.16b, v17.16b, v2.16b
-	WORD $0x6e651c73 // bsl v19.16b, v3.16b, v5.16b
-	WORD $0x6e681c92 // bsl v18.16b, v4.16b, v8.16b
-	WORD $0x6e6b1f46 // bsl v6.16b, v26.16b, v11.16b
+	WORD $0x6eede6b4 // fcmgt v20.2d, v21.2d, v13.2d
+	WORD $0x6eeee6b3 // fcmgt v19.2d, v21.2d, v14.2d
+	WORD $0x6eefe6b2 // fcmgt v18.2d, v21.2d, v15.2d
+	WORD $0x6ef0e6a6 // fcmgt v6.2d, v21.2d, v16.2d
+	WORD $0x6e6d1e34 // bsl v20.16b, v17.16b, v13.16b
+	WORD $0x6e6e1c73 // bsl v19.16b, v3.16b, v14.16b
+	WORD $0x6e6f1c92 // bsl v18.16b, v4.16b, v15.16b
+	WORD $0x6e701f46 // bsl v6.16b, v26.16b, v16.16b
 	FMOVQ 32(R15), F26
-	WORD $0x4e7ae444 // fcmeq v4.2d, v2.2d, v26.2d
-	WORD $0x4e7ae4a3 // fcmeq v3.2d, v5.2d, v26.2d
-	WORD $0x4e7ae511 // fcmeq v17.2d, v8.2d, v26.2d
-	WORD $0x4e7ae57c // fcmeq v28.2d, v11.2d, v26.2d
+	WORD $0x4e7ae5a4 // fcmeq v4.2d, v13.2d, v26.2d
+	WORD $0x4e7ae5c3 // fcmeq v3.2d, v14.2d, v26.2d
+	WORD $0x4e7ae5f1 // fcmeq v17.2d, v15.2d, v26.2d
+	WORD $0x4e7ae61c // fcmeq v28.2d, v16.2d, v26.2d
 	FMOVQ 192(R15), F25
 	FMOVQ 64(R15), F22
 	WORD $0x6e761f24 // bsl v4.16b, v25.16b, v22.16b
 	WORD $0x6e761f23 // bsl v3.16b, v25.16b, v22.16b
 	WORD $0x6e761f31 // bsl v17.16b, v25.16b, v22.16b
 	WORD $0x6e761f3c // bsl v28.16b, v25.16b, v22.16b
-	WORD $0x6efae442 // fcmgt v2.2d, v2.2d, v26.2d
-	WORD $0x6efae4a5 // fcmgt v5.2d, v5.2d, v26.2d
-	WORD $0x6efae508 // fcmgt v8.2d, v8.2d, v26.2d
-	WORD $0x6efae56b // fcmgt v11.2d, v11.2d, v26.2d
-	WORD $0x6e641e82 // bsl v2.16b, v20.16b, v4.16b
-	WORD $0x6e631e65 // bsl v5.16b, v19.16b, v3.16b
-	WORD $0x6e711e48 // bsl v8.16b, v18.16b, v17.16b
-	WORD $0x6e7c1ccb // bsl v11.16b, v6.16b, v28.16b
+	WORD $0x6efae5ad // fcmgt v13.2d, v13.2d, v26.2d
+	WORD $0x6efae5ce // fcmgt v14.2d, v14.2d, v26.2d
+	WORD $0x6efae5ef // fcmgt v15.2d, v15.2d, v26.2d
+	WORD $0x6efae610 // fcmgt v16.2d, v16.2d, v26.2d
+	WORD $0x6e641e8d // bsl v13.16b, v20.16b, v4.16b
+	WORD $0x6e631e6e // bsl v14.16b, v19.16b, v3.16b
+	WORD $0x6e711e4f // bsl v15.16b, v18.16b, v17.16b
+	WORD $0x6e7c1cd0 // bsl v16.16b, v6.16b, v28.16b
 	FMOVQ 0(R2), F6
 	FMOVQ 464(R15), F28
 	WORD $0x4efcd4d2 // fsub v18.2d, v6.2d, v28.2d
@@ -28989,271 +29024,271 @@ by4:
 	WORD $0x4efcd474 // fsub v20.2d, v3.2d, v28.2d
 	FMOVQ 48(R2), F4
 	WORD $0x4efcd498 // fsub v24.2d, v4.2d, v28.2d
-	WORD $0x6e62de52 // fmul v18.2d, v18.2d, v2.2d
-	WORD $0x6e65de73 // fmul v19.2d, v19.2d, v5.2d
-	WORD $0x6e68de94 // fmul v20.2d, v20.2d, v8.2d
-	WORD $0x6e6bdf18 // fmul v24.2d, v24.2d, v11.2d
-	FMOVQ 0(R1), F11
-	WORD $0x4e66d568 // fadd v8.2d, v11.2d, v6.2d
-	FMOVQ 16(R1), F5
-	WORD $0x4e71d4a2 // fadd v2.2d, v5.2d, v17.2d
+	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
+	WORD $0x6e6ede73 // fmul v19.2d, v19.2d, v14.2d
+	WORD $0x6e6fde94 // fmul v20.2d, v20.2d, v15.2d
+	WORD $0x6e70df18 // fmul v24.2d, v24.2d, v16.2d
+	FMOVQ 0(R1), F16
+	WORD $0x4e66d60f // fadd v15.2d, v16.2d, v6.2d
+	FMOVQ 16(R1), F14
+	WORD $0x4e71d5cd // fadd v13.2d, v14.2d, v17.2d
 	FMOVQ 32(R1), F27
 	WORD $0x4e63d777 // fadd v23.2d, v27.2d, v3.2d
-	FMOVQ 48(R1), F10
-	WORD $0x4e64d540 // fadd v0.2d, v10.2d, v4.2d
-	WORD $0x6e68dd01 // fmul v1.2d, v8.2d, v8.2d
-	WORD $0x6e62dc49 // fmul v9.2d, v2.2d, v2.2d
-	WORD $0x6e77def0 // fmul v16.2d, v23.2d, v23.2d
-	WORD $0x6e60dc0f // fmul v15.2d, v0.2d, v0.2d
-	WORD $0x6e61fd81 // fdiv v1.2d, v12.2d, v1.2d
-	WORD $0x6e69fd89 // fdiv v9.2d, v12.2d, v9.2d
-	WORD $0x6e70fd90 // fdiv v16.2d, v12.2d, v16.2d
-	WORD $0x6e6ffd8f // fdiv v15.2d, v12.2d, v15.2d
-	FMOVQ 5360(R15), F14
-	WORD $0x6e6edc2d // fmul v13.2d, v1.2d, v14.2d
-	WORD $0x6e6edd39 // fmul v25.2d, v9.2d, v14.2d
-	WORD $0x6e6ede16 // fmul v22.2d, v16.2d, v14.2d
-	WORD $0x6e6eddfa // fmul v26.2d, v15.2d, v14.2d
-	FMOVQ 5376(R15), F21
-	WORD $0x6e75fdad // fdiv v13.2d, v13.2d, v21.2d
+	FMOVQ 48(R1), F11
+	WORD $0x4e64d568 // fadd v8.2d, v11.2d, v4.2d
+	WORD $0x6e6fdde5 // fmul v5.2d, v15.2d, v15.2d
+	WORD $0x6e6ddda2 // fmul v2.2d, v13.2d, v13.2d
+	WORD $0x6e77deea // fmul v10.2d, v23.2d, v23.2d
+	WORD $0x6e68dd00 // fmul v0.2d, v8.2d, v8.2d
+	WORD $0x6e65fd85 // fdiv v5.2d, v12.2d, v5.2d
+	WORD $0x6e62fd82 // fdiv v2.2d, v12.2d, v2.2d
+	WORD $0x6e6afd8a // fdiv v10.2d, v12.2d, v10.2d
+	WORD $0x6e60fd80 // fdiv v0.2d, v12.2d, v0.2d
+	FMOVQ 5376(R15), F1
+	WORD $0x6e61dca9 // fmul v9.2d, v5.2d, v1.2d
+	WORD $0x6e61dc59 // fmul v25.2d, v2.2d, v1.2d
+	WORD $0x6e61dd56 // fmul v22.2d, v10.2d, v1.2d
+	WORD $0x6e61dc1a // fmul v26.2d, v0.2d, v1.2d
+	FMOVQ 5392(R15), F21
+	WORD $0x6e75fd29 // fdiv v9.2d, v9.2d, v21.2d
 	WORD $0x6e75ff39 // fdiv v25.2d, v25.2d, v21.2d
 	WORD $0x6e75fed6 // fdiv v22.2d, v22.2d, v21.2d
 	WORD $0x6e75ff5a // fdiv v26.2d, v26.2d, v21.2d
-	FMOVQ 5392(R15), F28
-	WORD $0x4eedd78d // fsub v13.2d, v28.2d, v13.2d
+	FMOVQ 5408(R15), F28
+	WORD $0x4ee9d789 // fsub v9.2d, v28.2d, v9.2d
 	WORD $0x4ef9d799 // fsub v25.2d, v28.2d, v25.2d
 	WORD $0x4ef6d796 // fsub v22.2d, v28.2d, v22.2d
 	WORD $0x4efad79a // fsub v26.2d, v28.2d, v26.2d
-	WORD $0x6e6ddc2d // fmul v13.2d, v1.2d, v13.2d
-	WORD $0x6e79dd39 // fmul v25.2d, v9.2d, v25.2d
-	WORD $0x6e76de16 // fmul v22.2d, v16.2d, v22.2d
-	WORD $0x6e7addfa // fmul v26.2d, v15.2d, v26.2d
-	FMOVQ 5408(R15), F7
-	WORD $0x4eedd4ed // fsub v13.2d, v7.2d, v13.2d
+	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
+	WORD $0x6e79dc59 // fmul v25.2d, v2.2d, v25.2d
+	WORD $0x6e76dd56 // fmul v22.2d, v10.2d, v22.2d
+	WORD $0x6e7adc1a // fmul v26.2d, v0.2d, v26.2d
+	FMOVQ 5424(R15), F7
+	WORD $0x4ee9d4e9 // fsub v9.2d, v7.2d, v9.2d
 	WORD $0x4ef9d4f9 // fsub v25.2d, v7.2d, v25.2d
 	WORD $0x4ef6d4f6 // fsub v22.2d, v7.2d, v22.2d
 	WORD $0x4efad4fa // fsub v26.2d, v7.2d, v26.2d
-	WORD $0x6e6ddc2d // fmul v13.2d, v1.2d, v13.2d
-	WORD $0x6e79dd39 // fmul v25.2d, v9.2d, v25.2d
-	WORD $0x6e76de16 // fmul v22.2d, v16.2d, v22.2d
-	WORD $0x6e7addfa // fmul v26.2d, v15.2d, v26.2d
-	FMOVQ 5424(R15), F10
-	WORD $0x4eedd54d // fsub v13.2d, v10.2d, v13.2d
-	WORD $0x4ef9d559 // fsub v25.2d, v10.2d, v25.2d
-	WORD $0x4ef6d556 // fsub v22.2d, v10.2d, v22.2d
-	WORD $0x4efad55a // fsub v26.2d, v10.2d, v26.2d
-	WORD $0x6e6ddc2d // fmul v13.2d, v1.2d, v13.2d
-	WORD $0x6e79dd39 // fmul v25.2d, v9.2d, v25.2d
-	WORD $0x6e76de16 // fmul v22.2d, v16.2d, v22.2d
-	WORD $0x6e7addfa // fmul v26.2d, v15.2d, v26.2d
-	FMOVQ 5440(R15), F27
-	WORD $0x4eedd76d // fsub v13.2d, v27.2d, v13.2d
+	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
+	WORD $0x6e79dc59 // fmul v25.2d, v2.2d, v25.2d
+	WORD $0x6e76dd56 // fmul v22.2d, v10.2d, v22.2d
+	WORD $0x6e7adc1a // fmul v26.2d, v0.2d, v26.2d
+	FMOVQ 5440(R15), F11
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	WORD $0x4ef9d579 // fsub v25.2d, v11.2d, v25.2d
+	WORD $0x4ef6d576 // fsub v22.2d, v11.2d, v22.2d
+	WORD $0x4efad57a // fsub v26.2d, v11.2d, v26.2d
+	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
+	WORD $0x6e79dc59 // fmul v25.2d, v2.2d, v25.2d
+	WORD $0x6e76dd56 // fmul v22.2d, v10.2d, v22.2d
+	WORD $0x6e7adc1a // fmul v26.2d, v0.2d, v26.2d
+	FMOVQ 5456(R15), F27
+	WORD $0x4ee9d769 // fsub v9.2d, v27.2d, v9.2d
 	WORD $0x4ef9d779 // fsub v25.2d, v27.2d, v25.2d
 	WORD $0x4ef6d776 // fsub v22.2d, v27.2d, v22.2d
 	WORD $0x4efad77a // fsub v26.2d, v27.2d, v26.2d
-	WORD $0x6e6ddc21 // fmul v1.2d, v1.2d, v13.2d
-	WORD $0x6e79dd29 // fmul v9.2d, v9.2d, v25.2d
-	WORD $0x6e76de10 // fmul v16.2d, v16.2d, v22.2d
-	WORD $0x6e7addef // fmul v15.2d, v15.2d, v26.2d
-	FMOVQ 5456(R15), F26
-	WORD $0x4ee1d741 // fsub v1.2d, v26.2d, v1.2d
-	WORD $0x4ee9d749 // fsub v9.2d, v26.2d, v9.2d
-	WORD $0x4ef0d750 // fsub v16.2d, v26.2d, v16.2d
-	WORD $0x4eefd74f // fsub v15.2d, v26.2d, v15.2d
-	WORD $0x6e68fc21 // fdiv v1.2d, v1.2d, v8.2d
-	WORD $0x6e62fd29 // fdiv v9.2d, v9.2d, v2.2d
-	WORD $0x6e77fe10 // fdiv v16.2d, v16.2d, v23.2d
-	WORD $0x6e60fdef // fdiv v15.2d, v15.2d, v0.2d
-	WORD $0x6e66dcc0 // fmul v0.2d, v6.2d, v6.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	WORD $0x6e79dc42 // fmul v2.2d, v2.2d, v25.2d
+	WORD $0x6e76dd4a // fmul v10.2d, v10.2d, v22.2d
+	WORD $0x6e7adc00 // fmul v0.2d, v0.2d, v26.2d
+	FMOVQ 5472(R15), F26
+	WORD $0x4ee5d745 // fsub v5.2d, v26.2d, v5.2d
+	WORD $0x4ee2d742 // fsub v2.2d, v26.2d, v2.2d
+	WORD $0x4eead74a // fsub v10.2d, v26.2d, v10.2d
+	WORD $0x4ee0d740 // fsub v0.2d, v26.2d, v0.2d
+	WORD $0x6e6ffca5 // fdiv v5.2d, v5.2d, v15.2d
+	WORD $0x6e6dfc42 // fdiv v2.2d, v2.2d, v13.2d
+	WORD $0x6e77fd4a // fdiv v10.2d, v10.2d, v23.2d
+	WORD $0x6e68fc00 // fdiv v0.2d, v0.2d, v8.2d
+	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
 	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
-	WORD $0x6e63dc62 // fmul v2.2d, v3.2d, v3.2d
-	WORD $0x6e64dc88 // fmul v8.2d, v4.2d, v4.2d
-	WORD $0x6e60fd80 // fdiv v0.2d, v12.2d, v0.2d
-	WORD $0x6e77fd97 // fdiv v23.2d, v12.2d, v23.2d
-	WORD $0x6e62fd82 // fdiv v2.2d, v12.2d, v2.2d
+	WORD $0x6e63dc6d // fmul v13.2d, v3.2d, v3.2d
+	WORD $0x6e64dc8f // fmul v15.2d, v4.2d, v4.2d
 	WORD $0x6e68fd88 // fdiv v8.2d, v12.2d, v8.2d
-	WORD $0x6e6edc16 // fmul v22.2d, v0.2d, v14.2d
-	WORD $0x6e6edef9 // fmul v25.2d, v23.2d, v14.2d
-	WORD $0x6e6edc4d // fmul v13.2d, v2.2d, v14.2d
-	WORD $0x6e6edd0e // fmul v14.2d, v8.2d, v14.2d
+	WORD $0x6e77fd97 // fdiv v23.2d, v12.2d, v23.2d
+	WORD $0x6e6dfd8d // fdiv v13.2d, v12.2d, v13.2d
+	WORD $0x6e6ffd8f // fdiv v15.2d, v12.2d, v15.2d
+	WORD $0x6e61dd16 // fmul v22.2d, v8.2d, v1.2d
+	WORD $0x6e61def9 // fmul v25.2d, v23.2d, v1.2d
+	WORD $0x6e61dda9 // fmul v9.2d, v13.2d, v1.2d
+	WORD $0x6e61dde1 // fmul v1.2d, v15.2d, v1.2d
 	WORD $0x6e75fed6 // fdiv v22.2d, v22.2d, v21.2d
 	WORD $0x6e75ff39 // fdiv v25.2d, v25.2d, v21.2d
-	WORD $0x6e75fdad // fdiv v13.2d, v13.2d, v21.2d
-	WORD $0x6e75fdce // fdiv v14.2d, v14.2d, v21.2d
+	WORD $0x6e75fd29 // fdiv v9.2d, v9.2d, v21.2d
+	WORD $0x6e75fc21 // fdiv v1.2d, v1.2d, v21.2d
 	WORD $0x4ef6d796 // fsub v22.2d, v28.2d, v22.2d
 	WORD $0x4ef9d799 // fsub v25.2d, v28.2d, v25.2d
-	WORD $0x4eedd78d // fsub v13.2d, v28.2d, v13.2d
-	WORD $0x4eeed78e // fsub v14.2d, v28.2d, v14.2d
-	WORD $0x6e76dc16 // fmul v22.2d, v0.2d, v22.2d
+	WORD $0x4ee9d789 // fsub v9.2d, v28.2d, v9.2d
+	WORD $0x4ee1d781 // fsub v1.2d, v28.2d, v1.2d
+	WORD $0x6e76dd16 // fmul v22.2d, v8.2d, v22.2d
 	WORD $0x6e79def9 // fmul v25.2d, v23.2d, v25.2d
-	WORD $0x6e6ddc4d // fmul v13.2d, v2.2d, v13.2d
-	WORD $0x6e6edd0e // fmul v14.2d, v8.2d, v14.2d
+	WORD $0x6e69dda9 // fmul v9.2d, v13.2d, v9.2d
+	WORD $0x6e61dde1 // fmul v1.2d, v15.2d, v1.2d
 	WORD $0x4ef6d4f6 // fsub v22.2d, v7.2d, v22.2d
 	WORD $0x4ef9d4f9 // fsub v25.2d, v7.2d, v25.2d
-	WORD $0x4eedd4ed // fsub v13.2d, v7.2d, v13.2d
-	WORD $0x4eeed4ee // fsub v14.2d, v7.2d, v14.2d
-	WORD $0x6e76dc16 // fmul v22.2d, v0.2d, v22.2d
+	WORD $0x4ee9d4e9 // fsub v9.2d, v7.2d, v9.2d
+	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
+	WORD $0x6e76dd16 // fmul v22.2d, v8.2d, v22.2d
 	WORD $0x6e79def9 // fmul v25.2d, v23.2d, v25.2d
-	WORD $0x6e6ddc4d // fmul v13.2d, v2.2d, v13.2d
-	WORD $0x6e6edd0e // fmul v14.2d, v8.2d, v14.2d
-	WORD $0x4ef6d556 // fsub v22.2d, v10.2d, v22.2d
-	WORD $0x4ef9d559 // fsub v25.2d, v10.2d, v25.2d
-	WORD $0x4eedd54d // fsub v13.2d, v10.2d, v13.2d
-	WORD $0x4eeed54e // fsub v14.2d, v10.2d, v14.2d
-	WORD $0x6e76dc16 // fmul v22.2d, v0.2d, v22.2d
+	WORD $0x6e69dda9 // fmul v9.2d, v13.2d, v9.2d
+	WORD $0x6e61dde1 // fmul v1.2d, v15.2d, v1.2d
+	WORD $0x4ef6d576 // fsub v22.2d, v11.2d, v22.2d
+	WORD $0x4ef9d579 // fsub v25.2d, v11.2d, v25.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	WORD $0x4ee1d561 // fsub v1.2d, v11.2d, v1.2d
+	WORD $0x6e76dd16 // fmul v22.2d, v8.2d, v22.2d
 	WORD $0x6e79def9 // fmul v25.2d, v23.2d, v25.2d
-	WORD $0x6e6ddc4d // fmul v13.2d, v2.2d, v13.2d
-	WORD $0x6e6edd0e // fmul v14.2d, v8.2d, v14.2d
+	WORD $0x6e69dda9 // fmul v9.2d, v13.2d, v9.2d
+	WORD $0x6e61dde1 // fmul v1.2d, v15.2d, v1.2d
 	WORD $0x4ef6d776 // fsub v22.2d, v27.2d, v22.2d
 	WORD $0x4ef9d779 // fsub v25.2d, v27.2d, v25.2d
-	WORD $0x4eedd76d // fsub v13.2d, v27.2d, v13.2d
-	WORD $0x4eeed76e // fsub v14.2d, v27.2d, v14.2d
-	WORD $0x6e76dc00 // fmul v0.2d, v0.2d, v22.2d
+	WORD $0x4ee9d769 // fsub v9.2d, v27.2d, v9.2d
+	WORD $0x4ee1d761 // fsub v1.2d, v27.2d, v1.2d
+	WORD $0x6e76dd08 // fmul v8.2d, v8.2d, v22.2d
 	WORD $0x6e79def7 // fmul v23.2d, v23.2d, v25.2d
-	WORD $0x6e6ddc42 // fmul v2.2d, v2.2d, v13.2d
-	WORD $0x6e6edd08 // fmul v8.2d, v8.2d, v14.2d
-	WORD $0x4ee0d740 // fsub v0.2d, v26.2d, v0.2d
-	WORD $0x4ef7d757 // fsub v23.2d, v26.2d, v23.2d
-	WORD $0x4ee2d742 // fsub v2.2d, v26.2d, v2.2d
+	WORD $0x6e69ddad // fmul v13.2d, v13.2d, v9.2d
+	WORD $0x6e61ddef // fmul v15.2d, v15.2d, v1.2d
 	WORD $0x4ee8d748 // fsub v8.2d, v26.2d, v8.2d
-	WORD $0x6e66fc00 // fdiv v0.2d, v0.2d, v6.2d
+	WORD $0x4ef7d757 // fsub v23.2d, v26.2d, v23.2d
+	WORD $0x4eedd74d // fsub v13.2d, v26.2d, v13.2d
+	WORD $0x4eefd74f // fsub v15.2d, v26.2d, v15.2d
+	WORD $0x6e66fd08 // fdiv v8.2d, v8.2d, v6.2d
 	WORD $0x6e71fef7 // fdiv v23.2d, v23.2d, v17.2d
-	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
-	WORD $0x6e64fd08 // fdiv v8.2d, v8.2d, v4.2d
-	WORD $0x4ee1d400 // fsub v0.2d, v0.2d, v1.2d
-	WORD $0x4ee9d6f7 // fsub v23.2d, v23.2d, v9.2d
-	WORD $0x4ef0d442 // fsub v2.2d, v2.2d, v16.2d
-	WORD $0x4eefd508 // fsub v8.2d, v8.2d, v15.2d
-	WORD $0x4ef2d400 // fsub v0.2d, v0.2d, v18.2d
+	WORD $0x6e63fdad // fdiv v13.2d, v13.2d, v3.2d
+	WORD $0x6e64fdef // fdiv v15.2d, v15.2d, v4.2d
+	WORD $0x4ee5d508 // fsub v8.2d, v8.2d, v5.2d
+	WORD $0x4ee2d6f7 // fsub v23.2d, v23.2d, v2.2d
+	WORD $0x4eead5ad // fsub v13.2d, v13.2d, v10.2d
+	WORD $0x4ee0d5ef // fsub v15.2d, v15.2d, v0.2d
+	WORD $0x4ef2d508 // fsub v8.2d, v8.2d, v18.2d
 	WORD $0x4ef3d6f7 // fsub v23.2d, v23.2d, v19.2d
-	WORD $0x4ef4d442 // fsub v2.2d, v2.2d, v20.2d
-	WORD $0x4ef8d508 // fsub v8.2d, v8.2d, v24.2d
-	WORD $0x6e6bdd78 // fmul v24.2d, v11.2d, v11.2d
-	WORD $0x6e65dcb4 // fmul v20.2d, v5.2d, v5.2d
+	WORD $0x4ef4d5ad // fsub v13.2d, v13.2d, v20.2d
+	WORD $0x4ef8d5ef // fsub v15.2d, v15.2d, v24.2d
+	WORD $0x6e70de18 // fmul v24.2d, v16.2d, v16.2d
+	WORD $0x6e6eddd4 // fmul v20.2d, v14.2d, v14.2d
 	FMOVQ 32(R1), F19
 	WORD $0x6e73de72 // fmul v18.2d, v19.2d, v19.2d
-	FMOVQ 48(R1), F15
-	WORD $0x6e6fddf0 // fmul v16.2d, v15.2d, v15.2d
+	FMOVQ 48(R1), F0
+	WORD $0x6e60dc0a // fmul v10.2d, v0.2d, v0.2d
 	WORD $0x6e78fd98 // fdiv v24.2d, v12.2d, v24.2d
 	WORD $0x6e74fd94 // fdiv v20.2d, v12.2d, v20.2d
 	WORD $0x6e72fd92 // fdiv v18.2d, v12.2d, v18.2d
-	WORD $0x6e70fd90 // fdiv v16.2d, v12.2d, v16.2d
-	FMOVQ 5360(R15), F9
-	WORD $0x6e69df01 // fmul v1.2d, v24.2d, v9.2d
-	WORD $0x6e69de8e // fmul v14.2d, v20.2d, v9.2d
-	WORD $0x6e69de4d // fmul v13.2d, v18.2d, v9.2d
-	WORD $0x6e69de09 // fmul v9.2d, v16.2d, v9.2d
+	WORD $0x6e6afd8a // fdiv v10.2d, v12.2d, v10.2d
+	FMOVQ 5376(R15), F2
+	WORD $0x6e62df05 // fmul v5.2d, v24.2d, v2.2d
+	WORD $0x6e62de81 // fmul v1.2d, v20.2d, v2.2d
+	WORD $0x6e62de49 // fmul v9.2d, v18.2d, v2.2d
+	WORD $0x6e62dd42 // fmul v2.2d, v10.2d, v2.2d
+	WORD $0x6e75fca5 // fdiv v5.2d, v5.2d, v21.2d
 	WORD $0x6e75fc21 // fdiv v1.2d, v1.2d, v21.2d
-	WORD $0x6e75fdce // fdiv v14.2d, v14.2d, v21.2d
-	WORD $0x6e75fdad // fdiv v13.2d, v13.2d, v21.2d
 	WORD $0x6e75fd29 // fdiv v9.2d, v9.2d, v21.2d
+	WORD $0x6e75fc42 // fdiv v2.2d, v2.2d, v21.2d
+	WORD $0x4ee5d785 // fsub v5.2d, v28.2d, v5.2d
 	WORD $0x4ee1d781 // fsub v1.2d, v28.2d, v1.2d
-	WORD $0x4eeed78e // fsub v14.2d, v28.2d, v14.2d
-	WORD $0x4eedd78d // fsub v13.2d, v28.2d, v13.2d
-	WORD $0x4ee9d79c // fsub v28.2d, v28.2d, v9.2d
-	WORD $0x6e61df01 // fmul v1.2d, v24.2d, v1.2d
-	WORD $0x6e6ede8e // fmul v14.2d, v20.2d, v14.2d
-	WORD $0x6e6dde4d // fmul v13.2d, v18.2d, v13.2d
-	WORD $0x6e7cde1c // fmul v28.2d, v16.2d, v28.2d
+	WORD $0x4ee9d789 // fsub v9.2d, v28.2d, v9.2d
+	WORD $0x4ee2d79c // fsub v28.2d, v28.2d, v2.2d
+	WORD $0x6e65df05 // fmul v5.2d, v24.2d, v5.2d
+	WORD $0x6e61de81 // fmul v1.2d, v20.2d, v1.2d
+	WORD $0x6e69de49 // fmul v9.2d, v18.2d, v9.2d
+	WORD $0x6e7cdd5c // fmul v28.2d, v10.2d, v28.2d
+	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
 	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
-	WORD $0x4eeed4ee // fsub v14.2d, v7.2d, v14.2d
-	WORD $0x4eedd4ed // fsub v13.2d, v7.2d, v13.2d
+	WORD $0x4ee9d4e9 // fsub v9.2d, v7.2d, v9.2d
 	WORD $0x4efcd4e7 // fsub v7.2d, v7.2d, v28.2d
-	WORD $0x6e61df01 // fmul v1.2d, v24.2d, v1.2d
-	WORD $0x6e6ede8e // fmul v14.2d, v20.2d, v14.2d
-	WORD $0x6e6dde4d // fmul v13.2d, v18.2d, v13.2d
-	WORD $0x6e67de07 // fmul v7.2d, v16.2d, v7.2d
-	WORD $0x4ee1d541 // fsub v1.2d, v10.2d, v1.2d
-	WORD $0x4eeed54e // fsub v14.2d, v10.2d, v14.2d
-	WORD $0x4eedd54d // fsub v13.2d, v10.2d, v13.2d
-	WORD $0x4ee7d54a // fsub v10.2d, v10.2d, v7.2d
-	WORD $0x6e61df01 // fmul v1.2d, v24.2d, v1.2d
-	WORD $0x6e6ede8e // fmul v14.2d, v20.2d, v14.2d
-	WORD $0x6e6dde4d // fmul v13.2d, v18.2d, v13.2d
-	WORD $0x6e6ade0a // fmul v10.2d, v16.2d, v10.2d
+	WORD $0x6e65df05 // fmul v5.2d, v24.2d, v5.2d
+	WORD $0x6e61de81 // fmul v1.2d, v20.2d, v1.2d
+	WORD $0x6e69de49 // fmul v9.2d, v18.2d, v9.2d
+	WORD $0x6e67dd47 // fmul v7.2d, v10.2d, v7.2d
+	WORD $0x4ee5d565 // fsub v5.2d, v11.2d, v5.2d
+	WORD $0x4ee1d561 // fsub v1.2d, v11.2d, v1.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	WORD $0x4ee7d56b // fsub v11.2d, v11.2d, v7.2d
+	WORD $0x6e65df05 // fmul v5.2d, v24.2d, v5.2d
+	WORD $0x6e61de81 // fmul v1.2d, v20.2d, v1.2d
+	WORD $0x6e69de49 // fmul v9.2d, v18.2d, v9.2d
+	WORD $0x6e6bdd4b // fmul v11.2d, v10.2d, v11.2d
+	WORD $0x4ee5d765 // fsub v5.2d, v27.2d, v5.2d
 	WORD $0x4ee1d761 // fsub v1.2d, v27.2d, v1.2d
-	WORD $0x4eeed76e // fsub v14.2d, v27.2d, v14.2d
-	WORD $0x4eedd76d // fsub v13.2d, v27.2d, v13.2d
-	WORD $0x4eead77b // fsub v27.2d, v27.2d, v10.2d
-	WORD $0x6e61df18 // fmul v24.2d, v24.2d, v1.2d
-	WORD $0x6e6ede94 // fmul v20.2d, v20.2d, v14.2d
-	WORD $0x6e6dde52 // fmul v18.2d, v18.2d, v13.2d
-	WORD $0x6e7bde10 // fmul v16.2d, v16.2d, v27.2d
+	WORD $0x4ee9d769 // fsub v9.2d, v27.2d, v9.2d
+	WORD $0x4eebd77b // fsub v27.2d, v27.2d, v11.2d
+	WORD $0x6e65df18 // fmul v24.2d, v24.2d, v5.2d
+	WORD $0x6e61de94 // fmul v20.2d, v20.2d, v1.2d
+	WORD $0x6e69de52 // fmul v18.2d, v18.2d, v9.2d
+	WORD $0x6e7bdd4a // fmul v10.2d, v10.2d, v27.2d
 	WORD $0x4ef8d758 // fsub v24.2d, v26.2d, v24.2d
 	WORD $0x4ef4d754 // fsub v20.2d, v26.2d, v20.2d
 	WORD $0x4ef2d752 // fsub v18.2d, v26.2d, v18.2d
-	WORD $0x4ef0d75a // fsub v26.2d, v26.2d, v16.2d
-	WORD $0x6e6bff18 // fdiv v24.2d, v24.2d, v11.2d
-	WORD $0x6e65fe94 // fdiv v20.2d, v20.2d, v5.2d
+	WORD $0x4eead75a // fsub v26.2d, v26.2d, v10.2d
+	WORD $0x6e70ff18 // fdiv v24.2d, v24.2d, v16.2d
+	WORD $0x6e6efe94 // fdiv v20.2d, v20.2d, v14.2d
 	WORD $0x6e73fe52 // fdiv v18.2d, v18.2d, v19.2d
-	WORD $0x6e6fff5a // fdiv v26.2d, v26.2d, v15.2d
-	WORD $0x4e78d418 // fadd v24.2d, v0.2d, v24.2d
+	WORD $0x6e60ff5a // fdiv v26.2d, v26.2d, v0.2d
+	WORD $0x4e78d518 // fadd v24.2d, v8.2d, v24.2d
 	WORD $0x4e74d6f4 // fadd v20.2d, v23.2d, v20.2d
-	WORD $0x4e72d452 // fadd v18.2d, v2.2d, v18.2d
-	WORD $0x4e7ad51a // fadd v26.2d, v8.2d, v26.2d
-	FMOVQ 5616(R15), F16
-	WORD $0x4e70d718 // fadd v24.2d, v24.2d, v16.2d
-	WORD $0x4e70d694 // fadd v20.2d, v20.2d, v16.2d
-	WORD $0x4e70d652 // fadd v18.2d, v18.2d, v16.2d
-	WORD $0x4e70d75a // fadd v26.2d, v26.2d, v16.2d
-	FMOVQ 5024(R15), F16
-	WORD $0x6eebe61b // fcmgt v27.2d, v16.2d, v11.2d
-	WORD $0x6ee5e60d // fcmgt v13.2d, v16.2d, v5.2d
-	WORD $0x6ef3e60e // fcmgt v14.2d, v16.2d, v19.2d
-	WORD $0x6eefe601 // fcmgt v1.2d, v16.2d, v15.2d
-	WORD $0x4e66d56a // fadd v10.2d, v11.2d, v6.2d
-	WORD $0x4e71d4a7 // fadd v7.2d, v5.2d, v17.2d
+	WORD $0x4e72d5b2 // fadd v18.2d, v13.2d, v18.2d
+	WORD $0x4e7ad5fa // fadd v26.2d, v15.2d, v26.2d
+	FMOVQ 5632(R15), F10
+	WORD $0x4e6ad718 // fadd v24.2d, v24.2d, v10.2d
+	WORD $0x4e6ad694 // fadd v20.2d, v20.2d, v10.2d
+	WORD $0x4e6ad652 // fadd v18.2d, v18.2d, v10.2d
+	WORD $0x4e6ad75a // fadd v26.2d, v26.2d, v10.2d
+	FMOVQ 5040(R15), F10
+	WORD $0x6ef0e55b // fcmgt v27.2d, v10.2d, v16.2d
+	WORD $0x6eeee549 // fcmgt v9.2d, v10.2d, v14.2d
+	WORD $0x6ef3e541 // fcmgt v1.2d, v10.2d, v19.2d
+	WORD $0x6ee0e545 // fcmgt v5.2d, v10.2d, v0.2d
+	WORD $0x4e66d60b // fadd v11.2d, v16.2d, v6.2d
+	WORD $0x4e71d5c7 // fadd v7.2d, v14.2d, v17.2d
 	WORD $0x4e63d67c // fadd v28.2d, v19.2d, v3.2d
-	WORD $0x4e64d5e9 // fadd v9.2d, v15.2d, v4.2d
-	WORD $0x6efb1d6a // bif v10.16b, v11.16b, v27.16b
-	WORD $0x6eed1ca7 // bif v7.16b, v5.16b, v13.16b
-	WORD $0x6eee1e7c // bif v28.16b, v19.16b, v14.16b
-	WORD $0x6ee11de9 // bif v9.16b, v15.16b, v1.16b
+	WORD $0x4e64d402 // fadd v2.2d, v0.2d, v4.2d
+	WORD $0x6efb1e0b // bif v11.16b, v16.16b, v27.16b
+	WORD $0x6ee91dc7 // bif v7.16b, v14.16b, v9.16b
+	WORD $0x6ee11e7c // bif v28.16b, v19.16b, v1.16b
+	WORD $0x6ee51c02 // bif v2.16b, v0.16b, v5.16b
 	FMOVQ 736(R15), F21
-	WORD $0x4ef5854a // add v10.2d, v10.2d, v21.2d
+	WORD $0x4ef5856b // add v11.2d, v11.2d, v21.2d
 	WORD $0x4ef584e7 // add v7.2d, v7.2d, v21.2d
 	WORD $0x4ef5879c // add v28.2d, v28.2d, v21.2d
-	WORD $0x4ef58529 // add v9.2d, v9.2d, v21.2d
+	WORD $0x4ef58442 // add v2.2d, v2.2d, v21.2d
 	FMOVQ 752(R15), F25
-	WORD $0x4e391d56 // and v22.16b, v10.16b, v25.16b
-	WORD $0x4e391cf0 // and v16.16b, v7.16b, v25.16b
-	FMOVQ F1, 64(RSP)
-	WORD $0x4e391f81 // and v1.16b, v28.16b, v25.16b
-	FMOVQ F14, 48(RSP)
-	WORD $0x4e391d2e // and v14.16b, v9.16b, v25.16b
-	FMOVQ F13, 32(RSP)
-	FMOVQ 768(R15), F13
-	WORD $0x4eed86d6 // add v22.2d, v22.2d, v13.2d
-	WORD $0x4eed8610 // add v16.2d, v16.2d, v13.2d
-	WORD $0x4eed8421 // add v1.2d, v1.2d, v13.2d
-	WORD $0x4eed85ce // add v14.2d, v14.2d, v13.2d
+	WORD $0x4e391d76 // and v22.16b, v11.16b, v25.16b
+	WORD $0x4e391cea // and v10.16b, v7.16b, v25.16b
+	FMOVQ F5, 64(RSP)
+	WORD $0x4e391f85 // and v5.16b, v28.16b, v25.16b
+	FMOVQ F1, 48(RSP)
+	WORD $0x4e391c41 // and v1.16b, v2.16b, v25.16b
+	FMOVQ F9, 32(RSP)
+	FMOVQ 768(R15), F9
+	WORD $0x4ee986d6 // add v22.2d, v22.2d, v9.2d
+	WORD $0x4ee9854a // add v10.2d, v10.2d, v9.2d
+	WORD $0x4ee984a5 // add v5.2d, v5.2d, v9.2d
+	WORD $0x4ee98421 // add v1.2d, v1.2d, v9.2d
 	WORD $0x4eecd6d6 // fsub v22.2d, v22.2d, v12.2d
-	WORD $0x4eecd610 // fsub v16.2d, v16.2d, v12.2d
+	WORD $0x4eecd54a // fsub v10.2d, v10.2d, v12.2d
+	WORD $0x4eecd4a5 // fsub v5.2d, v5.2d, v12.2d
 	WORD $0x4eecd421 // fsub v1.2d, v1.2d, v12.2d
-	WORD $0x4eecd5ce // fsub v14.2d, v14.2d, v12.2d
 	FMOVQ F27, 16(RSP)
 	FMOVQ 784(R15), F27
-	FMOVQ F8, 80(RSP)
-	WORD $0x4e7bd6c8 // fadd v8.2d, v22.2d, v27.2d
-	FMOVQ F2, 96(RSP)
-	WORD $0x4e7bd602 // fadd v2.2d, v16.2d, v27.2d
+	FMOVQ F15, 80(RSP)
+	WORD $0x4e7bd6cf // fadd v15.2d, v22.2d, v27.2d
+	FMOVQ F13, 96(RSP)
+	WORD $0x4e7bd54d // fadd v13.2d, v10.2d, v27.2d
 	FMOVQ F23, 112(RSP)
-	WORD $0x4e7bd437 // fadd v23.2d, v1.2d, v27.2d
-	FMOVQ F0, 128(RSP)
-	WORD $0x4e7bd5c0 // fadd v0.2d, v14.2d, v27.2d
-	WORD $0x6e68fec8 // fdiv v8.2d, v22.2d, v8.2d
-	WORD $0x6e62fe02 // fdiv v2.2d, v16.2d, v2.2d
-	WORD $0x6e77fc37 // fdiv v23.2d, v1.2d, v23.2d
-	WORD $0x6e60fdc0 // fdiv v0.2d, v14.2d, v0.2d
-	WORD $0x6e68dd1b // fmul v27.2d, v8.2d, v8.2d
-	WORD $0x6e62dc4d // fmul v13.2d, v2.2d, v2.2d
+	WORD $0x4e7bd4b7 // fadd v23.2d, v5.2d, v27.2d
+	FMOVQ F8, 128(RSP)
+	WORD $0x4e7bd428 // fadd v8.2d, v1.2d, v27.2d
+	WORD $0x6e6ffecf // fdiv v15.2d, v22.2d, v15.2d
+	WORD $0x6e6dfd4d // fdiv v13.2d, v10.2d, v13.2d
+	WORD $0x6e77fcb7 // fdiv v23.2d, v5.2d, v23.2d
+	WORD $0x6e68fc28 // fdiv v8.2d, v1.2d, v8.2d
+	WORD $0x6e6fddfb // fmul v27.2d, v15.2d, v15.2d
+	WORD $0x6e6ddda9 // fmul v9.2d, v13.2d, v13.2d
 	WORD $0x6e77def9 // fmul v25.2d, v23.2d, v23.2d
-	WORD $0x6e60dc15 // fmul v21.2d, v0.2d, v0.2d
+	WORD $0x6e68dd15 // fmul v21.2d, v8.2d, v8.2d
 	FMOVQ 800(R15), F12
 	FMOVQ 816(R15), F4
 	WORD $0x4e7bcd84 // fmla v4.2d, v12.2d, v27.2d
-	FMOVQ 816(R15), F15
-	WORD $0x4e6dcd8f // fmla v15.2d, v12.2d, v13.2d
+	FMOVQ 816(R15), F0
+	WORD $0x4e69cd80 // fmla v0.2d, v12.2d, v9.2d
 	FMOVQ 816(R15), F3
 	WORD $0x4e79cd83 // fmla v3.2d, v12.2d, v25.2d
 	FMOVQ 816(R15), F29
@@ -29263,8 +29298,8 @@ by4:
 	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e6dcdfd // fmla v29.2d, v15.2d, v13.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	WORD $0x4e69cc1d // fmla v29.2d, v0.2d, v9.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
 	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
@@ -29275,8 +29310,8 @@ by4:
 	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e6dcdfd // fmla v29.2d, v15.2d, v13.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	WORD $0x4e69cc1d // fmla v29.2d, v0.2d, v9.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
 	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
@@ -29287,8 +29322,8 @@ by4:
 	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e6dcdfd // fmla v29.2d, v15.2d, v13.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	WORD $0x4e69cc1d // fmla v29.2d, v0.2d, v9.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
 	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
@@ -29299,8 +29334,8 @@ by4:
 	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e6dcdfd // fmla v29.2d, v15.2d, v13.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	WORD $0x4e69cc1d // fmla v29.2d, v0.2d, v9.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
 	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
@@ -29311,8 +29346,8 @@ by4:
 	WORD $0x4e7bcc9d // fmla v29.2d, v4.2d, v27.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e6dcdfd // fmla v29.2d, v15.2d, v13.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	WORD $0x4e69cc1d // fmla v29.2d, v0.2d, v9.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
 	WORD $0x4e79cc7d // fmla v29.2d, v3.2d, v25.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
@@ -29321,110 +29356,110 @@ by4:
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 0(R15), F19
 	WORD $0x6e331ed1 // eor v17.16b, v22.16b, v19.16b
-	WORD $0x6e331e05 // eor v5.16b, v16.16b, v19.16b
-	WORD $0x6e331c26 // eor v6.16b, v1.16b, v19.16b
-	WORD $0x6e331dd3 // eor v19.16b, v14.16b, v19.16b
+	WORD $0x6e331d4e // eor v14.16b, v10.16b, v19.16b
+	WORD $0x6e331ca6 // eor v6.16b, v5.16b, v19.16b
+	WORD $0x6e331c33 // eor v19.16b, v1.16b, v19.16b
 	WORD $0x4e7bcc91 // fmla v17.2d, v4.2d, v27.2d
-	WORD $0x4e6dcde5 // fmla v5.2d, v15.2d, v13.2d
+	WORD $0x4e69cc0e // fmla v14.2d, v0.2d, v9.2d
 	WORD $0x4e79cc66 // fmla v6.2d, v3.2d, v25.2d
 	WORD $0x4e75cd93 // fmla v19.2d, v12.2d, v21.2d
-	WORD $0x6f4c054a // ushr v10.2d, v10.2d, #52
+	WORD $0x6f4c056b // ushr v11.2d, v11.2d, #52
 	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
 	WORD $0x6f4c079c // ushr v28.2d, v28.2d, #52
-	WORD $0x6f4c0529 // ushr v9.2d, v9.2d, #52
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
 	FMOVQ 96(R15), F12
-	WORD $0x4eac1d4a // orr v10.16b, v10.16b, v12.16b
+	WORD $0x4eac1d6b // orr v11.16b, v11.16b, v12.16b
 	WORD $0x4eac1ce7 // orr v7.16b, v7.16b, v12.16b
 	WORD $0x4eac1f9c // orr v28.16b, v28.16b, v12.16b
-	WORD $0x4eac1d29 // orr v9.16b, v9.16b, v12.16b
+	WORD $0x4eac1c42 // orr v2.16b, v2.16b, v12.16b
 	FMOVQ 912(R15), F21
-	WORD $0x4ef5d54a // fsub v10.2d, v10.2d, v21.2d
+	WORD $0x4ef5d56b // fsub v11.2d, v11.2d, v21.2d
 	WORD $0x4ef5d4e7 // fsub v7.2d, v7.2d, v21.2d
 	WORD $0x4ef5d79c // fsub v28.2d, v28.2d, v21.2d
-	WORD $0x4ef5d529 // fsub v9.2d, v9.2d, v21.2d
+	WORD $0x4ef5d442 // fsub v2.2d, v2.2d, v21.2d
 	FMOVQ 944(R15), F3
-	WORD $0x6e63dd59 // fmul v25.2d, v10.2d, v3.2d
-	WORD $0x6e63dcef // fmul v15.2d, v7.2d, v3.2d
-	WORD $0x6e63df8d // fmul v13.2d, v28.2d, v3.2d
-	WORD $0x6e63dd24 // fmul v4.2d, v9.2d, v3.2d
-	WORD $0x4e71cd19 // fmla v25.2d, v8.2d, v17.2d
-	WORD $0x4e65cc4f // fmla v15.2d, v2.2d, v5.2d
-	WORD $0x4e66ceed // fmla v13.2d, v23.2d, v6.2d
-	WORD $0x4e73cc04 // fmla v4.2d, v0.2d, v19.2d
+	WORD $0x6e63dd79 // fmul v25.2d, v11.2d, v3.2d
+	WORD $0x6e63dce0 // fmul v0.2d, v7.2d, v3.2d
+	WORD $0x6e63df89 // fmul v9.2d, v28.2d, v3.2d
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e71cdf9 // fmla v25.2d, v15.2d, v17.2d
+	WORD $0x4e6ecda0 // fmla v0.2d, v13.2d, v14.2d
+	WORD $0x4e66cee9 // fmla v9.2d, v23.2d, v6.2d
+	WORD $0x4e73cd04 // fmla v4.2d, v8.2d, v19.2d
 	WORD $0x4e79d6d6 // fadd v22.2d, v22.2d, v25.2d
-	WORD $0x4e6fd610 // fadd v16.2d, v16.2d, v15.2d
-	WORD $0x4e6dd421 // fadd v1.2d, v1.2d, v13.2d
-	WORD $0x4e64d5ce // fadd v14.2d, v14.2d, v4.2d
+	WORD $0x4e60d54a // fadd v10.2d, v10.2d, v0.2d
+	WORD $0x4e69d4a5 // fadd v5.2d, v5.2d, v9.2d
+	WORD $0x4e64d421 // fadd v1.2d, v1.2d, v4.2d
 	FMOVQ 960(R15), F4
-	WORD $0x4e64cd56 // fmla v22.2d, v10.2d, v4.2d
-	WORD $0x4e64ccf0 // fmla v16.2d, v7.2d, v4.2d
-	WORD $0x4e64cf81 // fmla v1.2d, v28.2d, v4.2d
-	WORD $0x4e64cd2e // fmla v14.2d, v9.2d, v4.2d
-	FMOVQ 464(R15), F9
-	WORD $0x6e76dd3c // fmul v28.2d, v9.2d, v22.2d
-	WORD $0x6e70dd27 // fmul v7.2d, v9.2d, v16.2d
-	WORD $0x6e61dd2a // fmul v10.2d, v9.2d, v1.2d
-	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
+	WORD $0x4e64cd76 // fmla v22.2d, v11.2d, v4.2d
+	WORD $0x4e64ccea // fmla v10.2d, v7.2d, v4.2d
+	WORD $0x4e64cf85 // fmla v5.2d, v28.2d, v4.2d
+	WORD $0x4e64cc41 // fmla v1.2d, v2.2d, v4.2d
+	FMOVQ 464(R15), F2
+	WORD $0x6e76dc5c // fmul v28.2d, v2.2d, v22.2d
+	WORD $0x6e6adc47 // fmul v7.2d, v2.2d, v10.2d
+	WORD $0x6e65dc4b // fmul v11.2d, v2.2d, v5.2d
+	WORD $0x6e61dc42 // fmul v2.2d, v2.2d, v1.2d
 	WORD $0x4efcd718 // fsub v24.2d, v24.2d, v28.2d
 	WORD $0x4ee7d694 // fsub v20.2d, v20.2d, v7.2d
-	WORD $0x4eead652 // fsub v18.2d, v18.2d, v10.2d
-	WORD $0x4ee9d75a // fsub v26.2d, v26.2d, v9.2d
-	FMOVQ 0(R2), F9
-	WORD $0x6e6bfd2a // fdiv v10.2d, v9.2d, v11.2d
+	WORD $0x4eebd652 // fsub v18.2d, v18.2d, v11.2d
+	WORD $0x4ee2d75a // fsub v26.2d, v26.2d, v2.2d
+	FMOVQ 0(R2), F2
+	WORD $0x6e70fc4b // fdiv v11.2d, v2.2d, v16.2d
 	FMOVQ 16(R2), F7
 	FMOVQ 16(R1), F28
-	WORD $0x6e7cfced // fdiv v13.2d, v7.2d, v28.2d
-	FMOVQ 32(R2), F15
+	WORD $0x6e7cfce9 // fdiv v9.2d, v7.2d, v28.2d
+	FMOVQ 32(R2), F0
 	FMOVQ 32(R1), F25
-	WORD $0x6e79fde0 // fdiv v0.2d, v15.2d, v25.2d
+	WORD $0x6e79fc08 // fdiv v8.2d, v0.2d, v25.2d
 	FMOVQ 48(R2), F19
 	FMOVQ 48(R1), F23
 	WORD $0x6e77fe66 // fdiv v6.2d, v19.2d, v23.2d
-	FMOVQ 48(R15), F2
-	WORD $0x4e62d545 // fadd v5.2d, v10.2d, v2.2d
-	WORD $0x4e62d5a8 // fadd v8.2d, v13.2d, v2.2d
-	WORD $0x4e62d411 // fadd v17.2d, v0.2d, v2.2d
-	WORD $0x4e62d4db // fadd v27.2d, v6.2d, v2.2d
+	FMOVQ 48(R15), F13
+	WORD $0x4e6dd56e // fadd v14.2d, v11.2d, v13.2d
+	WORD $0x4e6dd52f // fadd v15.2d, v9.2d, v13.2d
+	WORD $0x4e6dd511 // fadd v17.2d, v8.2d, v13.2d
+	WORD $0x4e6dd4db // fadd v27.2d, v6.2d, v13.2d
 	FMOVQ 736(R15), F19
-	WORD $0x4ef384af // add v15.2d, v5.2d, v19.2d
-	WORD $0x4ef38507 // add v7.2d, v8.2d, v19.2d
-	WORD $0x4ef38629 // add v9.2d, v17.2d, v19.2d
+	WORD $0x4ef385c0 // add v0.2d, v14.2d, v19.2d
+	WORD $0x4ef385e7 // add v7.2d, v15.2d, v19.2d
+	WORD $0x4ef38622 // add v2.2d, v17.2d, v19.2d
 	WORD $0x4ef38773 // add v19.2d, v27.2d, v19.2d
-	FMOVQ F14, 144(RSP)
-	FMOVQ 752(R15), F14
-	FMOVQ F1, 160(RSP)
-	WORD $0x4e2e1de1 // and v1.16b, v15.16b, v14.16b
-	FMOVQ F16, 176(RSP)
-	WORD $0x4e2e1cf0 // and v16.16b, v7.16b, v14.16b
+	FMOVQ F1, 144(RSP)
+	FMOVQ 752(R15), F1
+	FMOVQ F5, 160(RSP)
+	WORD $0x4e211c05 // and v5.16b, v0.16b, v1.16b
+	FMOVQ F10, 176(RSP)
+	WORD $0x4e211cea // and v10.16b, v7.16b, v1.16b
 	FMOVQ F22, 192(RSP)
-	WORD $0x4e2e1d36 // and v22.16b, v9.16b, v14.16b
-	WORD $0x4e2e1e6e // and v14.16b, v19.16b, v14.16b
+	WORD $0x4e211c56 // and v22.16b, v2.16b, v1.16b
+	WORD $0x4e211e61 // and v1.16b, v19.16b, v1.16b
 	FMOVQ F26, 208(RSP)
 	FMOVQ 768(R15), F26
-	WORD $0x4efa8421 // add v1.2d, v1.2d, v26.2d
-	WORD $0x4efa8610 // add v16.2d, v16.2d, v26.2d
+	WORD $0x4efa84a5 // add v5.2d, v5.2d, v26.2d
+	WORD $0x4efa854a // add v10.2d, v10.2d, v26.2d
 	WORD $0x4efa86d6 // add v22.2d, v22.2d, v26.2d
-	WORD $0x4efa85ce // add v14.2d, v14.2d, v26.2d
-	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
-	WORD $0x4ee2d610 // fsub v16.2d, v16.2d, v2.2d
-	WORD $0x4ee2d6d6 // fsub v22.2d, v22.2d, v2.2d
-	WORD $0x4ee2d5ce // fsub v14.2d, v14.2d, v2.2d
+	WORD $0x4efa8421 // add v1.2d, v1.2d, v26.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4eedd54a // fsub v10.2d, v10.2d, v13.2d
+	WORD $0x4eedd6d6 // fsub v22.2d, v22.2d, v13.2d
+	WORD $0x4eedd421 // fsub v1.2d, v1.2d, v13.2d
 	FMOVQ 784(R15), F26
 	FMOVQ F18, 224(RSP)
-	WORD $0x4e7ad432 // fadd v18.2d, v1.2d, v26.2d
+	WORD $0x4e7ad4b2 // fadd v18.2d, v5.2d, v26.2d
 	FMOVQ F20, 240(RSP)
-	WORD $0x4e7ad614 // fadd v20.2d, v16.2d, v26.2d
+	WORD $0x4e7ad554 // fadd v20.2d, v10.2d, v26.2d
 	FMOVQ F24, 256(RSP)
 	WORD $0x4e7ad6d8 // fadd v24.2d, v22.2d, v26.2d
-	WORD $0x4e7ad5da // fadd v26.2d, v14.2d, v26.2d
-	WORD $0x6e72fc32 // fdiv v18.2d, v1.2d, v18.2d
-	WORD $0x6e74fe14 // fdiv v20.2d, v16.2d, v20.2d
+	WORD $0x4e7ad43a // fadd v26.2d, v1.2d, v26.2d
+	WORD $0x6e72fcb2 // fdiv v18.2d, v5.2d, v18.2d
+	WORD $0x6e74fd54 // fdiv v20.2d, v10.2d, v20.2d
 	WORD $0x6e78fed8 // fdiv v24.2d, v22.2d, v24.2d
-	WORD $0x6e7afdda // fdiv v26.2d, v14.2d, v26.2d
+	WORD $0x6e7afc3a // fdiv v26.2d, v1.2d, v26.2d
 	WORD $0x6e72de57 // fmul v23.2d, v18.2d, v18.2d
 	WORD $0x6e74de99 // fmul v25.2d, v20.2d, v20.2d
 	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
-	WORD $0x6e7adf4b // fmul v11.2d, v26.2d, v26.2d
+	WORD $0x6e7adf50 // fmul v16.2d, v26.2d, v26.2d
 	FMOVQ 800(R15), F4
 	FMOVQ F26, 272(RSP)
 	FMOVQ 816(R15), F26
@@ -29436,7 +29471,7 @@ by4:
 	FMOVQ 816(R15), F20
 	WORD $0x4e7ccc94 // fmla v20.2d, v4.2d, v28.2d
 	FMOVQ 816(R15), F29
-	WORD $0x4e6bcc9d // fmla v29.2d, v4.2d, v11.2d
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
 	WORD $0x4e77cf5d // fmla v29.2d, v26.2d, v23.2d
@@ -29448,7 +29483,7 @@ by4:
 	WORD $0x4e7cce9d // fmla v29.2d, v20.2d, v28.2d
 	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 832(R15), F29
-	WORD $0x4e6bcc9d // fmla v29.2d, v4.2d, v11.2d
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
 	WORD $0x4e77cf5d // fmla v29.2d, v26.2d, v23.2d
@@ -29460,7 +29495,7 @@ by4:
 	WORD $0x4e7cce9d // fmla v29.2d, v20.2d, v28.2d
 	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 848(R15), F29
-	WORD $0x4e6bcc9d // fmla v29.2d, v4.2d, v11.2d
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
 	WORD $0x4e77cf5d // fmla v29.2d, v26.2d, v23.2d
@@ -29472,7 +29507,7 @@ by4:
 	WORD $0x4e7cce9d // fmla v29.2d, v20.2d, v28.2d
 	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 864(R15), F29
-	WORD $0x4e6bcc9d // fmla v29.2d, v4.2d, v11.2d
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
 	WORD $0x4e77cf5d // fmla v29.2d, v26.2d, v23.2d
@@ -29484,7 +29519,7 @@ by4:
 	WORD $0x4e7cce9d // fmla v29.2d, v20.2d, v28.2d
 	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 880(R15), F29
-	WORD $0x4e6bcc9d // fmla v29.2d, v4.2d, v11.2d
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
 	WORD $0x4e77cf5d // fmla v29.2d, v26.2d, v23.2d
@@ -29496,215 +29531,211 @@ by4:
 	WORD $0x4e7cce9d // fmla v29.2d, v20.2d, v28.2d
 	WORD $0x4ebd1fb4 // orr v20.16b, v29.16b, v29.16b
 	FMOVQ 896(R15), F29
-	WORD $0x4e6bcc9d // fmla v29.2d, v4.2d, v11.2d
+	WORD $0x4e70cc9d // fmla v29.2d, v4.2d, v16.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
 	FMOVQ F18, 320(RSP)
 	FMOVQ 0(R15), F18
-	FMOVQ F1, 336(RSP)
-	WORD $0x6e321c21 // eor v1.16b, v1.16b, v18.16b
-	FMOVQ F16, 352(RSP)
-	WORD $0x6e321e10 // eor v16.16b, v16.16b, v18.16b
+	FMOVQ F5, 336(RSP)
+	WORD $0x6e321ca5 // eor v5.16b, v5.16b, v18.16b
+	FMOVQ F10, 352(RSP)
+	WORD $0x6e321d4a // eor v10.16b, v10.16b, v18.16b
 	FMOVQ F22, 368(RSP)
 	WORD $0x6e321ed6 // eor v22.16b, v22.16b, v18.16b
-	WORD $0x6e321dd2 // eor v18.16b, v14.16b, v18.16b
-	WORD $0x4e77cf41 // fmla v1.2d, v26.2d, v23.2d
-	WORD $0x4e79cf10 // fmla v16.2d, v24.2d, v25.2d
+	WORD $0x6e321c32 // eor v18.16b, v1.16b, v18.16b
+	WORD $0x4e77cf45 // fmla v5.2d, v26.2d, v23.2d
+	WORD $0x4e79cf0a // fmla v10.2d, v24.2d, v25.2d
 	WORD $0x4e7cce96 // fmla v22.2d, v20.2d, v28.2d
-	WORD $0x4e6bcc92 // fmla v18.2d, v4.2d, v11.2d
-	WORD $0x6f4c05ef // ushr v15.2d, v15.2d, #52
+	WORD $0x4e70cc92 // fmla v18.2d, v4.2d, v16.2d
+	WORD $0x6f4c0400 // ushr v0.2d, v0.2d, #52
 	WORD $0x6f4c04e7 // ushr v7.2d, v7.2d, #52
-	WORD $0x6f4c0529 // ushr v9.2d, v9.2d, #52
+	WORD $0x6f4c0442 // ushr v2.2d, v2.2d, #52
 	WORD $0x6f4c0673 // ushr v19.2d, v19.2d, #52
-	WORD $0x4eac1def // orr v15.16b, v15.16b, v12.16b
+	WORD $0x4eac1c00 // orr v0.16b, v0.16b, v12.16b
 	WORD $0x4eac1ce7 // orr v7.16b, v7.16b, v12.16b
-	WORD $0x4eac1d29 // orr v9.16b, v9.16b, v12.16b
+	WORD $0x4eac1c42 // orr v2.16b, v2.16b, v12.16b
 	WORD $0x4eac1e73 // orr v19.16b, v19.16b, v12.16b
-	WORD $0x4ef5d5ef // fsub v15.2d, v15.2d, v21.2d
+	WORD $0x4ef5d400 // fsub v0.2d, v0.2d, v21.2d
 	WORD $0x4ef5d4e7 // fsub v7.2d, v7.2d, v21.2d
-	WORD $0x4ef5d529 // fsub v9.2d, v9.2d, v21.2d
+	WORD $0x4ef5d442 // fsub v2.2d, v2.2d, v21.2d
 	WORD $0x4ef5d673 // fsub v19.2d, v19.2d, v21.2d
-	WORD $0x6e63ddf5 // fmul v21.2d, v15.2d, v3.2d
+	WORD $0x6e63dc15 // fmul v21.2d, v0.2d, v3.2d
 	WORD $0x6e63dcec // fmul v12.2d, v7.2d, v3.2d
-	WORD $0x6e63dd24 // fmul v4.2d, v9.2d, v3.2d
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
 	WORD $0x6e63de63 // fmul v3.2d, v19.2d, v3.2d
-	WORD $0x4ee2d4ab // fsub v11.2d, v5.2d, v2.2d
-	WORD $0x4ee2d514 // fsub v20.2d, v8.2d, v2.2d
-	WORD $0x4ee2d63c // fsub v28.2d, v17.2d, v2.2d
-	WORD $0x4ee2d778 // fsub v24.2d, v27.2d, v2.2d
-	WORD $0x4eebd54b // fsub v11.2d, v10.2d, v11.2d
-	WORD $0x4ef4d5b4 // fsub v20.2d, v13.2d, v20.2d
-	WORD $0x4efcd41c // fsub v28.2d, v0.2d, v28.2d
-	WORD $0x4ef8d4d8 // fsub v24.2d, v6.2d, v24.2d
-	WORD $0x6e65fd6b // fdiv v11.2d, v11.2d, v5.2d
-	WORD $0x6e68fe94 // fdiv v20.2d, v20.2d, v8.2d
-	WORD $0x6e71ff9c // fdiv v28.2d, v28.2d, v17.2d
-	WORD $0x6e7bff18 // fdiv v24.2d, v24.2d, v27.2d
+	WORD $0x4eedd5d0 // fsub v16.2d, v14.2d, v13.2d
+	WORD $0x4eedd5f4 // fsub v20.2d, v15.2d, v13.2d
+	WORD $0x4eedd63c // fsub v28.2d, v17.2d, v13.2d
+	WORD $0x4eedd76d // fsub v13.2d, v27.2d, v13.2d
+	WORD $0x4ef0d56b // fsub v11.2d, v11.2d, v16.2d
+	WORD $0x4ef4d529 // fsub v9.2d, v9.2d, v20.2d
+	WORD $0x4efcd508 // fsub v8.2d, v8.2d, v28.2d
+	WORD $0x4eedd4c6 // fsub v6.2d, v6.2d, v13.2d
+	WORD $0x6e6efd6b // fdiv v11.2d, v11.2d, v14.2d
+	WORD $0x6e6ffd29 // fdiv v9.2d, v9.2d, v15.2d
+	WORD $0x6e71fd08 // fdiv v8.2d, v8.2d, v17.2d
+	WORD $0x6e7bfcc6 // fdiv v6.2d, v6.2d, v27.2d
 	WORD $0x4e6bd6b5 // fadd v21.2d, v21.2d, v11.2d
-	WORD $0x4e74d58c // fadd v12.2d, v12.2d, v20.2d
-	WORD $0x4e7cd484 // fadd v4.2d, v4.2d, v28.2d
-	WORD $0x4e78d463 // fadd v3.2d, v3.2d, v24.2d
-	FMOVQ 320(RSP), F24
-	WORD $0x4e61cf15 // fmla v21.2d, v24.2d, v1.2d
-	FMOVQ 304(RSP), F24
-	WORD $0x4e70cf0c // fmla v12.2d, v24.2d, v16.2d
-	FMOVQ 288(RSP), F24
-	WORD $0x4e76cf04 // fmla v4.2d, v24.2d, v22.2d
-	FMOVQ 272(RSP), F24
-	WORD $0x4e72cf03 // fmla v3.2d, v24.2d, v18.2d
-	FMOVQ 336(RSP), F24
-	WORD $0x4e75d718 // fadd v24.2d, v24.2d, v21.2d
+	WORD $0x4e69d58c // fadd v12.2d, v12.2d, v9.2d
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
+	FMOVQ 320(RSP), F6
+	WORD $0x4e65ccd5 // fmla v21.2d, v6.2d, v5.2d
+	FMOVQ 304(RSP), F6
+	WORD $0x4e6acccc // fmla v12.2d, v6.2d, v10.2d
+	FMOVQ 288(RSP), F6
+	WORD $0x4e76ccc4 // fmla v4.2d, v6.2d, v22.2d
+	FMOVQ 272(RSP), F6
+	WORD $0x4e72ccc3 // fmla v3.2d, v6.2d, v18.2d
+	FMOVQ 336(RSP), F6
+	WORD $0x4e75d4c6 // fadd v6.2d, v6.2d, v21.2d
 	FMOVQ 352(RSP), F21
 	WORD $0x4e6cd6b5 // fadd v21.2d, v21.2d, v12.2d
 	FMOVQ 368(RSP), F12
 	WORD $0x4e64d58c // fadd v12.2d, v12.2d, v4.2d
-	WORD $0x4e63d5ce // fadd v14.2d, v14.2d, v3.2d
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
 	FMOVQ 960(R15), F3
-	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
+	WORD $0x4e63cc06 // fmla v6.2d, v0.2d, v3.2d
 	WORD $0x4e63ccf5 // fmla v21.2d, v7.2d, v3.2d
-	WORD $0x4e63cd2c // fmla v12.2d, v9.2d, v3.2d
-	WORD $0x4e63ce6e // fmla v14.2d, v19.2d, v3.2d
-	WORD $0x4e62d54a // fadd v10.2d, v10.2d, v2.2d
-	WORD $0x4e62d5ad // fadd v13.2d, v13.2d, v2.2d
-	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
-	WORD $0x4e62d4c6 // fadd v6.2d, v6.2d, v2.2d
-	FMOVQ 112(R15), F2
-	WORD $0x6eeae453 // fcmgt v19.2d, v2.2d, v10.2d
-	WORD $0x6eede443 // fcmgt v3.2d, v2.2d, v13.2d
-	WORD $0x6ee0e449 // fcmgt v9.2d, v2.2d, v0.2d
-	WORD $0x6ee6e442 // fcmgt v2.2d, v2.2d, v6.2d
-	WORD $0x6e6a1f13 // bsl v19.16b, v24.16b, v10.16b
-	WORD $0x6e6d1ea3 // bsl v3.16b, v21.16b, v13.16b
-	WORD $0x6e601d89 // bsl v9.16b, v12.16b, v0.16b
-	WORD $0x6e661dc2 // bsl v2.16b, v14.16b, v6.16b
-	FMOVQ 32(R15), F14
-	WORD $0x4e6ee54c // fcmeq v12.2d, v10.2d, v14.2d
-	WORD $0x4e6ee5b5 // fcmeq v21.2d, v13.2d, v14.2d
-	WORD $0x4e6ee418 // fcmeq v24.2d, v0.2d, v14.2d
-	WORD $0x4e6ee4c7 // fcmeq v7.2d, v6.2d, v14.2d
-	FMOVQ 192(R15), F15
-	FMOVQ 64(R15), F4
-	WORD $0x6e641dec // bsl v12.16b, v15.16b, v4.16b
-	WORD $0x6e641df5 // bsl v21.16b, v15.16b, v4.16b
-	WORD $0x6e641df8 // bsl v24.16b, v15.16b, v4.16b
-	WORD $0x6e641de7 // bsl v7.16b, v15.16b, v4.16b
-	WORD $0x6eeee54a // fcmgt v10.2d, v10.2d, v14.2d
-	WORD $0x6eeee5ad // fcmgt v13.2d, v13.2d, v14.2d
-	WORD $0x6eeee400 // fcmgt v0.2d, v0.2d, v14.2d
-	WORD $0x6eeee4c6 // fcmgt v6.2d, v6.2d, v14.2d
-	WORD $0x6e6c1e6a // bsl v10.16b, v19.16b, v12.16b
-	WORD $0x6e751c6d // bsl v13.16b, v3.16b, v21.16b
-	WORD $0x6e781d20 // bsl v0.16b, v9.16b, v24.16b
-	WORD $0x6e671c46 // bsl v6.16b, v2.16b, v7.16b
-	FMOVQ 0(R1), F2
-	WORD $0x6e6adc4a // fmul v10.2d, v2.2d, v10.2d
-	FMOVQ 16(R1), F7
-	WORD $0x6e6ddced // fmul v13.2d, v7.2d, v13.2d
-	FMOVQ 32(R1), F9
-	WORD $0x6e60dd20 // fmul v0.2d, v9.2d, v0.2d
-	FMOVQ 48(R1), F24
-	WORD $0x6e66df06 // fmul v6.2d, v24.2d, v6.2d
-	FMOVQ 256(RSP), F3
-	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
-	FMOVQ 240(RSP), F10
-	WORD $0x4eedd54a // fsub v10.2d, v10.2d, v13.2d
-	FMOVQ 224(RSP), F13
-	WORD $0x4ee0d5ad // fsub v13.2d, v13.2d, v0.2d
-	FMOVQ 208(RSP), F0
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	FMOVQ 0(R3), F6
-	FMOVQ 128(RSP), F21
-	WORD $0x4e75d4c6 // fadd v6.2d, v6.2d, v21.2d
-	FMOVQ 16(R3), F21
-	FMOVQ 112(RSP), F19
-	WORD $0x4e73d6b5 // fadd v21.2d, v21.2d, v19.2d
-	FMOVQ 32(R3), F19
-	FMOVQ 96(RSP), F12
-	WORD $0x4e6cd673 // fadd v19.2d, v19.2d, v12.2d
-	FMOVQ 48(R3), F12
-	FMOVQ 80(RSP), F15
-	WORD $0x4e6fd58c // fadd v12.2d, v12.2d, v15.2d
-	WORD $0x4e62d4c6 // fadd v6.2d, v6.2d, v2.2d
-	WORD $0x4e67d6b5 // fadd v21.2d, v21.2d, v7.2d
-	WORD $0x4e69d673 // fadd v19.2d, v19.2d, v9.2d
-	WORD $0x4e78d58c // fadd v12.2d, v12.2d, v24.2d
-	FMOVQ 192(RSP), F15
-	WORD $0x6e6fdc4f // fmul v15.2d, v2.2d, v15.2d
-	FMOVQ 176(RSP), F18
-	WORD $0x6e72dcf2 // fmul v18.2d, v7.2d, v18.2d
-	FMOVQ 160(RSP), F22
-	WORD $0x6e76dd36 // fmul v22.2d, v9.2d, v22.2d
-	FMOVQ 144(RSP), F16
-	WORD $0x6e70df10 // fmul v16.2d, v24.2d, v16.2d
-	WORD $0x4eefd4c6 // fsub v6.2d, v6.2d, v15.2d
-	WORD $0x4ef2d6b5 // fsub v21.2d, v21.2d, v18.2d
-	WORD $0x4ef6d673 // fsub v19.2d, v19.2d, v22.2d
-	WORD $0x4ef0d58c // fsub v12.2d, v12.2d, v16.2d
-	FMOVQ 16(RSP), F16
-	WORD $0x6e631cd0 // bsl v16.16b, v6.16b, v3.16b
-	FMOVQ 32(RSP), F6
-	WORD $0x6e6a1ea6 // bsl v6.16b, v21.16b, v10.16b
-	FMOVQ 48(RSP), F21
-	WORD $0x6e6d1e75 // bsl v21.16b, v19.16b, v13.16b
-	FMOVQ 64(RSP), F19
-	WORD $0x6e601d93 // bsl v19.16b, v12.16b, v0.16b
-	FMOVQ 0(R2), F12
-	FMOVQ 5024(R15), F0
-	WORD $0x6eece40d // fcmgt v13.2d, v0.2d, v12.2d
-	FMOVQ 16(R2), F10
-	WORD $0x6eeae403 // fcmgt v3.2d, v0.2d, v10.2d
-	FMOVQ 32(R2), F22
-	WORD $0x6ef6e412 // fcmgt v18.2d, v0.2d, v22.2d
-	FMOVQ 48(R2), F15
-	WORD $0x6eefe400 // fcmgt v0.2d, v0.2d, v15.2d
-	FMOVQ 0(R4), F1
-	WORD $0x6e701c2d // bsl v13.16b, v1.16b, v16.16b
-	FMOVQ 16(R4), F1
-	WORD $0x6e661c23 // bsl v3.16b, v1.16b, v6.16b
-	FMOVQ 32(R4), F1
-	WORD $0x6e751c32 // bsl v18.16b, v1.16b, v21.16b
-	FMOVQ 48(R4), F1
-	WORD $0x6e731c20 // bsl v0.16b, v1.16b, v19.16b
-	WORD $0x6eeee441 // fcmgt v1.2d, v2.2d, v14.2d
-	WORD $0x6e205821 // mvn v1.16b, v1.16b
-	WORD $0x6eeee4f3 // fcmgt v19.2d, v7.2d, v14.2d
-	WORD $0x6e205a73 // mvn v19.16b, v19.16b
-	WORD $0x6eeee535 // fcmgt v21.2d, v9.2d, v14.2d
-	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
-	WORD $0x6eeee70e // fcmgt v14.2d, v24.2d, v14.2d
-	WORD $0x6e2059ce // mvn v14.16b, v14.16b
-	FMOVQ 5504(R15), F6
-	WORD $0x6ee2e4c2 // fcmgt v2.2d, v6.2d, v2.2d
-	WORD $0x6e205842 // mvn v2.16b, v2.16b
-	WORD $0x6ee7e4c7 // fcmgt v7.2d, v6.2d, v7.2d
-	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
-	WORD $0x6ee9e4c9 // fcmgt v9.2d, v6.2d, v9.2d
-	WORD $0x6e205929 // mvn v9.16b, v9.16b
-	WORD $0x6ef8e4d8 // fcmgt v24.2d, v6.2d, v24.2d
-	WORD $0x6e205b18 // mvn v24.16b, v24.16b
-	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
-	WORD $0x4ea71e73 // orr v19.16b, v19.16b, v7.16b
-	WORD $0x4ea91eb5 // orr v21.16b, v21.16b, v9.16b
-	WORD $0x4eb81dce // orr v14.16b, v14.16b, v24.16b
-	WORD $0x6eece4cc // fcmgt v12.2d, v6.2d, v12.2d
-	WORD $0x6e20598c // mvn v12.16b, v12.16b
-	WORD $0x6eeae4ca // fcmgt v10.2d, v6.2d, v10.2d
-	WORD $0x6e20594a // mvn v10.16b, v10.16b
-	WORD $0x6ef6e4d6 // fcmgt v22.2d, v6.2d, v22.2d
-	WORD $0x6e205ad6 // mvn v22.16b, v22.16b
-	WORD $0x6eefe4cf // fcmgt v15.2d, v6.2d, v15.2d
-	WORD $0x6e2059ef // mvn v15.16b, v15.16b
-	WORD $0x4eac1c21 // orr v1.16b, v1.16b, v12.16b
-	WORD $0x4eaa1e73 // orr v19.16b, v19.16b, v10.16b
-	WORD $0x4eb61eb5 // orr v21.16b, v21.16b, v22.16b
-	WORD $0x4eaf1dce // orr v14.16b, v14.16b, v15.16b
-	WORD $0x6e6d1c81 // bsl v1.16b, v4.16b, v13.16b
-	WORD $0x6e631c93 // bsl v19.16b, v4.16b, v3.16b
+	WORD $0x4e63cc4c // fmla v12.2d, v2.2d, v3.2d
+	WORD $0x4e63ce61 // fmla v1.2d, v19.2d, v3.2d
+	FMOVQ 112(R15), F19
+	WORD $0x6eeee663 // fcmgt v3.2d, v19.2d, v14.2d
+	WORD $0x6eefe662 // fcmgt v2.2d, v19.2d, v15.2d
+	WORD $0x6ef1e667 // fcmgt v7.2d, v19.2d, v17.2d
+	WORD $0x6efbe673 // fcmgt v19.2d, v19.2d, v27.2d
+	WORD $0x6e6e1cc3 // bsl v3.16b, v6.16b, v14.16b
+	WORD $0x6e6f1ea2 // bsl v2.16b, v21.16b, v15.16b
+	WORD $0x6e711d87 // bsl v7.16b, v12.16b, v17.16b
+	WORD $0x6e7b1c33 // bsl v19.16b, v1.16b, v27.16b
+	FMOVQ 32(R15), F1
+	WORD $0x4e61e5cc // fcmeq v12.2d, v14.2d, v1.2d
+	WORD $0x4e61e5f5 // fcmeq v21.2d, v15.2d, v1.2d
+	WORD $0x4e61e626 // fcmeq v6.2d, v17.2d, v1.2d
+	WORD $0x4e61e760 // fcmeq v0.2d, v27.2d, v1.2d
+	FMOVQ 192(R15), F4
+	FMOVQ 64(R15), F18
+	WORD $0x6e721c8c // bsl v12.16b, v4.16b, v18.16b
 	WORD $0x6e721c95 // bsl v21.16b, v4.16b, v18.16b
-	WORD $0x6e601c8e // bsl v14.16b, v4.16b, v0.16b
-	FMOVQ F1, 0(R0)
-	FMOVQ F19, 16(R0)
+	WORD $0x6e721c86 // bsl v6.16b, v4.16b, v18.16b
+	WORD $0x6e721c80 // bsl v0.16b, v4.16b, v18.16b
+	WORD $0x6ee1e5ce // fcmgt v14.2d, v14.2d, v1.2d
+	WORD $0x6ee1e5ef // fcmgt v15.2d, v15.2d, v1.2d
+	WORD $0x6ee1e631 // fcmgt v17.2d, v17.2d, v1.2d
+	WORD $0x6ee1e77b // fcmgt v27.2d, v27.2d, v1.2d
+	WORD $0x6e6c1c6e // bsl v14.16b, v3.16b, v12.16b
+	WORD $0x6e751c4f // bsl v15.16b, v2.16b, v21.16b
+	WORD $0x6e661cf1 // bsl v17.16b, v7.16b, v6.16b
+	WORD $0x6e601e7b // bsl v27.16b, v19.16b, v0.16b
+	FMOVQ 0(R1), F19
+	WORD $0x6e6ede6e // fmul v14.2d, v19.2d, v14.2d
+	FMOVQ 16(R1), F0
+	WORD $0x6e6fdc0f // fmul v15.2d, v0.2d, v15.2d
+	FMOVQ 32(R1), F7
+	WORD $0x6e71dcf1 // fmul v17.2d, v7.2d, v17.2d
+	FMOVQ 48(R1), F6
+	WORD $0x6e7bdcdb // fmul v27.2d, v6.2d, v27.2d
+	FMOVQ 256(RSP), F2
+	WORD $0x4eeed442 // fsub v2.2d, v2.2d, v14.2d
+	FMOVQ 240(RSP), F14
+	WORD $0x4eefd5ce // fsub v14.2d, v14.2d, v15.2d
+	FMOVQ 224(RSP), F15
+	WORD $0x4ef1d5ef // fsub v15.2d, v15.2d, v17.2d
+	FMOVQ 208(RSP), F17
+	WORD $0x4efbd631 // fsub v17.2d, v17.2d, v27.2d
+	FMOVQ 0(R3), F27
+	FMOVQ 128(RSP), F21
+	WORD $0x4e75d77b // fadd v27.2d, v27.2d, v21.2d
+	FMOVQ 16(R3), F21
+	FMOVQ 112(RSP), F3
+	WORD $0x4e63d6b5 // fadd v21.2d, v21.2d, v3.2d
+	FMOVQ 32(R3), F3
+	FMOVQ 96(RSP), F12
+	WORD $0x4e6cd463 // fadd v3.2d, v3.2d, v12.2d
+	FMOVQ 48(R3), F12
+	FMOVQ 80(RSP), F4
+	WORD $0x4e64d58c // fadd v12.2d, v12.2d, v4.2d
+	WORD $0x4e73d77b // fadd v27.2d, v27.2d, v19.2d
+	WORD $0x4e60d6b5 // fadd v21.2d, v21.2d, v0.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	WORD $0x4e66d58c // fadd v12.2d, v12.2d, v6.2d
+	FMOVQ 192(RSP), F4
+	WORD $0x6e64de64 // fmul v4.2d, v19.2d, v4.2d
+	FMOVQ 176(RSP), F22
+	WORD $0x6e76dc16 // fmul v22.2d, v0.2d, v22.2d
+	FMOVQ 160(RSP), F10
+	WORD $0x6e6adcea // fmul v10.2d, v7.2d, v10.2d
+	FMOVQ 144(RSP), F5
+	WORD $0x6e65dcc5 // fmul v5.2d, v6.2d, v5.2d
+	WORD $0x4ee4d77b // fsub v27.2d, v27.2d, v4.2d
+	WORD $0x4ef6d6b5 // fsub v21.2d, v21.2d, v22.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4ee5d58c // fsub v12.2d, v12.2d, v5.2d
+	FMOVQ 16(RSP), F5
+	WORD $0x6e621f65 // bsl v5.16b, v27.16b, v2.16b
+	FMOVQ 32(RSP), F27
+	WORD $0x6e6e1ebb // bsl v27.16b, v21.16b, v14.16b
+	FMOVQ 48(RSP), F21
+	WORD $0x6e6f1c75 // bsl v21.16b, v3.16b, v15.16b
+	FMOVQ 64(RSP), F3
+	WORD $0x6e711d83 // bsl v3.16b, v12.16b, v17.16b
+	FMOVQ 0(R2), F12
+	FMOVQ 5040(R15), F17
+	WORD $0x6eece62f // fcmgt v15.2d, v17.2d, v12.2d
+	FMOVQ 16(R2), F14
+	WORD $0x6eeee622 // fcmgt v2.2d, v17.2d, v14.2d
+	FMOVQ 32(R2), F10
+	WORD $0x6eeae636 // fcmgt v22.2d, v17.2d, v10.2d
+	FMOVQ 48(R2), F4
+	WORD $0x6ee4e631 // fcmgt v17.2d, v17.2d, v4.2d
+	FMOVQ 0(R4), F8
+	WORD $0x6e651d0f // bsl v15.16b, v8.16b, v5.16b
+	FMOVQ 16(R4), F8
+	WORD $0x6e7b1d02 // bsl v2.16b, v8.16b, v27.16b
+	FMOVQ 32(R4), F8
+	WORD $0x6e751d16 // bsl v22.16b, v8.16b, v21.16b
+	FMOVQ 48(R4), F8
+	WORD $0x6e631d11 // bsl v17.16b, v8.16b, v3.16b
+	WORD $0x6ee1e668 // fcmgt v8.2d, v19.2d, v1.2d
+	WORD $0x6e205908 // mvn v8.16b, v8.16b
+	WORD $0x6ee1e403 // fcmgt v3.2d, v0.2d, v1.2d
+	WORD $0x6e205863 // mvn v3.16b, v3.16b
+	WORD $0x6ee1e4f5 // fcmgt v21.2d, v7.2d, v1.2d
+	WORD $0x6e205ab5 // mvn v21.16b, v21.16b
+	WORD $0x6ee1e4c1 // fcmgt v1.2d, v6.2d, v1.2d
+	WORD $0x6e205821 // mvn v1.16b, v1.16b
+	FMOVQ 5520(R15), F27
+	WORD $0x6ef3e773 // fcmgt v19.2d, v27.2d, v19.2d
+	WORD $0x6e205a73 // mvn v19.16b, v19.16b
+	WORD $0x6ee0e760 // fcmgt v0.2d, v27.2d, v0.2d
+	WORD $0x6e205800 // mvn v0.16b, v0.16b
+	WORD $0x6ee7e767 // fcmgt v7.2d, v27.2d, v7.2d
+	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
+	WORD $0x6ee6e766 // fcmgt v6.2d, v27.2d, v6.2d
+	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
+	WORD $0x4eb31d08 // orr v8.16b, v8.16b, v19.16b
+	WORD $0x4ea01c63 // orr v3.16b, v3.16b, v0.16b
+	WORD $0x4ea71eb5 // orr v21.16b, v21.16b, v7.16b
+	WORD $0x4ea61c21 // orr v1.16b, v1.16b, v6.16b
+	WORD $0x6eece76c // fcmgt v12.2d, v27.2d, v12.2d
+	WORD $0x6e20598c // mvn v12.16b, v12.16b
+	WORD $0x6eeee76e // fcmgt v14.2d, v27.2d, v14.2d
+	WORD $0x6e2059ce // mvn v14.16b, v14.16b
+	WORD $0x6eeae76a // fcmgt v10.2d, v27.2d, v10.2d
+	WORD $0x6e20594a // mvn v10.16b, v10.16b
+	WORD $0x6ee4e764 // fcmgt v4.2d, v27.2d, v4.2d
+	WORD $0x6e205884 // mvn v4.16b, v4.16b
+	WORD $0x4eac1d08 // orr v8.16b, v8.16b, v12.16b
+	WORD $0x4eae1c63 // orr v3.16b, v3.16b, v14.16b
+	WORD $0x4eaa1eb5 // orr v21.16b, v21.16b, v10.16b
+	WORD $0x4ea41c21 // orr v1.16b, v1.16b, v4.16b
+	WORD $0x6e6f1e48 // bsl v8.16b, v18.16b, v15.16b
+	WORD $0x6e621e43 // bsl v3.16b, v18.16b, v2.16b
+	WORD $0x6e761e55 // bsl v21.16b, v18.16b, v22.16b
+	WORD $0x6e711e41 // bsl v1.16b, v18.16b, v17.16b
+	FMOVQ F8, 0(R0)
+	FMOVQ F3, 16(R0)
 	FMOVQ F21, 32(R0)
-	FMOVQ F14, 48(R0)
+	FMOVQ F1, 48(R0)
 	ADD $64, R0
 	ADD $64, R1
 	ADD $64, R2
@@ -29757,65 +29788,64 @@ by1:
 	FMOVQ 944(R15), F17
 	WORD $0x6e71dcd2 // fmul v18.2d, v6.2d, v17.2d
 	WORD $0x4ee3d493 // fsub v19.2d, v4.2d, v3.2d
-	WORD $0x4ef3d453 // fsub v19.2d, v2.2d, v19.2d
-	WORD $0x6e64fe73 // fdiv v19.2d, v19.2d, v4.2d
-	WORD $0x4e73d652 // fadd v18.2d, v18.2d, v19.2d
+	WORD $0x4ef3d442 // fsub v2.2d, v2.2d, v19.2d
+	WORD $0x6e64fc42 // fdiv v2.2d, v2.2d, v4.2d
+	WORD $0x4e62d652 // fadd v18.2d, v18.2d, v2.2d
 	WORD $0x4e70cd72 // fmla v18.2d, v11.2d, v16.2d
 	WORD $0x4e72d508 // fadd v8.2d, v8.2d, v18.2d
 	FMOVQ 960(R15), F18
 	WORD $0x4e72ccc8 // fmla v8.2d, v6.2d, v18.2d
-	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
 	FMOVQ 112(R15), F6
-	WORD $0x6ee2e4cb // fcmgt v11.2d, v6.2d, v2.2d
-	WORD $0x6e621d0b // bsl v11.16b, v8.16b, v2.16b
+	WORD $0x6ee4e4cb // fcmgt v11.2d, v6.2d, v4.2d
+	WORD $0x6e641d0b // bsl v11.16b, v8.16b, v4.16b
 	FMOVQ 32(R15), F8
-	WORD $0x4e68e450 // fcmeq v16.2d, v2.2d, v8.2d
-	FMOVQ 192(R15), F19
-	FMOVQ 64(R15), F4
-	WORD $0x6e641e70 // bsl v16.16b, v19.16b, v4.16b
-	WORD $0x6ee8e442 // fcmgt v2.2d, v2.2d, v8.2d
-	WORD $0x6e701d62 // bsl v2.16b, v11.16b, v16.16b
+	WORD $0x4e68e490 // fcmeq v16.2d, v4.2d, v8.2d
+	FMOVQ 192(R15), F2
+	FMOVQ 64(R15), F19
+	WORD $0x6e731c50 // bsl v16.16b, v2.16b, v19.16b
+	WORD $0x6ee8e484 // fcmgt v4.2d, v4.2d, v8.2d
+	WORD $0x6e701d64 // bsl v4.16b, v11.16b, v16.16b
 	FMOVQ 464(R15), F11
 	WORD $0x4eebd430 // fsub v16.2d, v1.2d, v11.2d
-	WORD $0x6e62de10 // fmul v16.2d, v16.2d, v2.2d
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	WORD $0x6e62dc54 // fmul v20.2d, v2.2d, v2.2d
+	WORD $0x6e64de10 // fmul v16.2d, v16.2d, v4.2d
+	WORD $0x4e61d404 // fadd v4.2d, v0.2d, v1.2d
+	WORD $0x6e64dc94 // fmul v20.2d, v4.2d, v4.2d
 	WORD $0x6e74fc74 // fdiv v20.2d, v3.2d, v20.2d
-	FMOVQ 5360(R15), F21
+	FMOVQ 5376(R15), F21
 	WORD $0x6e75de96 // fmul v22.2d, v20.2d, v21.2d
-	FMOVQ 5376(R15), F23
+	FMOVQ 5392(R15), F23
 	WORD $0x6e77fed6 // fdiv v22.2d, v22.2d, v23.2d
-	FMOVQ 5392(R15), F24
+	FMOVQ 5408(R15), F24
 	WORD $0x4ef6d716 // fsub v22.2d, v24.2d, v22.2d
 	WORD $0x6e76de96 // fmul v22.2d, v20.2d, v22.2d
-	FMOVQ 5408(R15), F25
+	FMOVQ 5424(R15), F25
 	WORD $0x4ef6d736 // fsub v22.2d, v25.2d, v22.2d
 	WORD $0x6e76de96 // fmul v22.2d, v20.2d, v22.2d
-	FMOVQ 5424(R15), F26
+	FMOVQ 5440(R15), F26
 	WORD $0x4ef6d756 // fsub v22.2d, v26.2d, v22.2d
 	WORD $0x6e76de96 // fmul v22.2d, v20.2d, v22.2d
-	FMOVQ 5440(R15), F27
+	FMOVQ 5456(R15), F27
 	WORD $0x4ef6d776 // fsub v22.2d, v27.2d, v22.2d
 	WORD $0x6e76de94 // fmul v20.2d, v20.2d, v22.2d
-	FMOVQ 5456(R15), F22
+	FMOVQ 5472(R15), F22
 	WORD $0x4ef4d6d4 // fsub v20.2d, v22.2d, v20.2d
-	WORD $0x6e62fe94 // fdiv v20.2d, v20.2d, v2.2d
-	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
-	WORD $0x6e62fc62 // fdiv v2.2d, v3.2d, v2.2d
-	WORD $0x6e75dc5c // fmul v28.2d, v2.2d, v21.2d
+	WORD $0x6e64fe94 // fdiv v20.2d, v20.2d, v4.2d
+	WORD $0x6e61dc24 // fmul v4.2d, v1.2d, v1.2d
+	WORD $0x6e64fc64 // fdiv v4.2d, v3.2d, v4.2d
+	WORD $0x6e75dc9c // fmul v28.2d, v4.2d, v21.2d
 	WORD $0x6e77ff9c // fdiv v28.2d, v28.2d, v23.2d
 	WORD $0x4efcd71c // fsub v28.2d, v24.2d, v28.2d
-	WORD $0x6e7cdc5c // fmul v28.2d, v2.2d, v28.2d
+	WORD $0x6e7cdc9c // fmul v28.2d, v4.2d, v28.2d
 	WORD $0x4efcd73c // fsub v28.2d, v25.2d, v28.2d
-	WORD $0x6e7cdc5c // fmul v28.2d, v2.2d, v28.2d
+	WORD $0x6e7cdc9c // fmul v28.2d, v4.2d, v28.2d
 	WORD $0x4efcd75c // fsub v28.2d, v26.2d, v28.2d
-	WORD $0x6e7cdc5c // fmul v28.2d, v2.2d, v28.2d
+	WORD $0x6e7cdc9c // fmul v28.2d, v4.2d, v28.2d
 	WORD $0x4efcd77c // fsub v28.2d, v27.2d, v28.2d
-	WORD $0x6e7cdc42 // fmul v2.2d, v2.2d, v28.2d
-	WORD $0x4ee2d6c2 // fsub v2.2d, v22.2d, v2.2d
-	WORD $0x6e61fc42 // fdiv v2.2d, v2.2d, v1.2d
-	WORD $0x4ef4d442 // fsub v2.2d, v2.2d, v20.2d
-	WORD $0x4ef0d442 // fsub v2.2d, v2.2d, v16.2d
+	WORD $0x6e7cdc84 // fmul v4.2d, v4.2d, v28.2d
+	WORD $0x4ee4d6c4 // fsub v4.2d, v22.2d, v4.2d
+	WORD $0x6e61fc84 // fdiv v4.2d, v4.2d, v1.2d
+	WORD $0x4ef4d484 // fsub v4.2d, v4.2d, v20.2d
+	WORD $0x4ef0d484 // fsub v4.2d, v4.2d, v16.2d
 	WORD $0x6e60dc10 // fmul v16.2d, v0.2d, v0.2d
 	WORD $0x6e70fc70 // fdiv v16.2d, v3.2d, v16.2d
 	WORD $0x6e75de15 // fmul v21.2d, v16.2d, v21.2d
@@ -29830,10 +29860,10 @@ by1:
 	WORD $0x6e7bde10 // fmul v16.2d, v16.2d, v27.2d
 	WORD $0x4ef0d6d6 // fsub v22.2d, v22.2d, v16.2d
 	WORD $0x6e60fed6 // fdiv v22.2d, v22.2d, v0.2d
-	WORD $0x4e76d456 // fadd v22.2d, v2.2d, v22.2d
-	FMOVQ 5616(R15), F16
+	WORD $0x4e76d496 // fadd v22.2d, v4.2d, v22.2d
+	FMOVQ 5632(R15), F16
 	WORD $0x4e70d6d6 // fadd v22.2d, v22.2d, v16.2d
-	FMOVQ 5024(R15), F16
+	FMOVQ 5040(R15), F16
 	WORD $0x6ee0e61b // fcmgt v27.2d, v16.2d, v0.2d
 	WORD $0x4e61d41a // fadd v26.2d, v0.2d, v1.2d
 	WORD $0x6efb1c1a // bif v26.16b, v0.16b, v27.16b
@@ -29894,41 +29924,40 @@ by1:
 	WORD $0x4eaf1ca5 // orr v5.16b, v5.16b, v15.16b
 	WORD $0x4eecd4a5 // fsub v5.2d, v5.2d, v12.2d
 	WORD $0x6e71dcb1 // fmul v17.2d, v5.2d, v17.2d
-	WORD $0x4ee3d74c // fsub v12.2d, v26.2d, v3.2d
-	WORD $0x4eecd56c // fsub v12.2d, v11.2d, v12.2d
-	WORD $0x6e7afd8c // fdiv v12.2d, v12.2d, v26.2d
-	WORD $0x4e6cd631 // fadd v17.2d, v17.2d, v12.2d
+	WORD $0x4ee3d743 // fsub v3.2d, v26.2d, v3.2d
+	WORD $0x4ee3d56b // fsub v11.2d, v11.2d, v3.2d
+	WORD $0x6e7afd6b // fdiv v11.2d, v11.2d, v26.2d
+	WORD $0x4e6bd631 // fadd v17.2d, v17.2d, v11.2d
 	WORD $0x4e6ecd51 // fmla v17.2d, v10.2d, v14.2d
 	WORD $0x4e71d4e7 // fadd v7.2d, v7.2d, v17.2d
 	WORD $0x4e72cca7 // fmla v7.2d, v5.2d, v18.2d
-	WORD $0x4e63d56b // fadd v11.2d, v11.2d, v3.2d
-	WORD $0x6eebe4c6 // fcmgt v6.2d, v6.2d, v11.2d
-	WORD $0x6e6b1ce6 // bsl v6.16b, v7.16b, v11.16b
-	WORD $0x4e68e567 // fcmeq v7.2d, v11.2d, v8.2d
-	WORD $0x6e641e67 // bsl v7.16b, v19.16b, v4.16b
-	WORD $0x6ee8e56b // fcmgt v11.2d, v11.2d, v8.2d
-	WORD $0x6e671ccb // bsl v11.16b, v6.16b, v7.16b
-	WORD $0x6e6bdc0b // fmul v11.2d, v0.2d, v11.2d
-	WORD $0x4eebd6d6 // fsub v22.2d, v22.2d, v11.2d
-	FMOVQ 0(R3), F11
-	WORD $0x4e62d56b // fadd v11.2d, v11.2d, v2.2d
-	WORD $0x4e60d56b // fadd v11.2d, v11.2d, v0.2d
+	WORD $0x6efae4c6 // fcmgt v6.2d, v6.2d, v26.2d
+	WORD $0x6e7a1ce6 // bsl v6.16b, v7.16b, v26.16b
+	WORD $0x4e68e747 // fcmeq v7.2d, v26.2d, v8.2d
+	WORD $0x6e731c47 // bsl v7.16b, v2.16b, v19.16b
+	WORD $0x6ee8e75a // fcmgt v26.2d, v26.2d, v8.2d
+	WORD $0x6e671cda // bsl v26.16b, v6.16b, v7.16b
+	WORD $0x6e7adc1a // fmul v26.2d, v0.2d, v26.2d
+	WORD $0x4efad6d6 // fsub v22.2d, v22.2d, v26.2d
+	FMOVQ 0(R3), F26
+	WORD $0x4e64d75a // fadd v26.2d, v26.2d, v4.2d
+	WORD $0x4e60d75a // fadd v26.2d, v26.2d, v0.2d
 	WORD $0x6e79dc19 // fmul v25.2d, v0.2d, v25.2d
-	WORD $0x4ef9d56b // fsub v11.2d, v11.2d, v25.2d
-	WORD $0x6e761d7b // bsl v27.16b, v11.16b, v22.16b
+	WORD $0x4ef9d75a // fsub v26.2d, v26.2d, v25.2d
+	WORD $0x6e761f5b // bsl v27.16b, v26.16b, v22.16b
 	WORD $0x6ee1e610 // fcmgt v16.2d, v16.2d, v1.2d
-	FMOVQ 0(R4), F11
-	WORD $0x6e7b1d70 // bsl v16.16b, v11.16b, v27.16b
+	FMOVQ 0(R4), F26
+	WORD $0x6e7b1f50 // bsl v16.16b, v26.16b, v27.16b
 	WORD $0x6ee8e408 // fcmgt v8.2d, v0.2d, v8.2d
 	WORD $0x6e205908 // mvn v8.16b, v8.16b
-	FMOVQ 5504(R15), F11
-	WORD $0x6ee0e560 // fcmgt v0.2d, v11.2d, v0.2d
+	FMOVQ 5520(R15), F26
+	WORD $0x6ee0e740 // fcmgt v0.2d, v26.2d, v0.2d
 	WORD $0x6e205800 // mvn v0.16b, v0.16b
 	WORD $0x4ea01d08 // orr v8.16b, v8.16b, v0.16b
-	WORD $0x6ee1e561 // fcmgt v1.2d, v11.2d, v1.2d
+	WORD $0x6ee1e741 // fcmgt v1.2d, v26.2d, v1.2d
 	WORD $0x6e205821 // mvn v1.16b, v1.16b
 	WORD $0x4ea11d08 // orr v8.16b, v8.16b, v1.16b
-	WORD $0x6e701c88 // bsl v8.16b, v4.16b, v16.16b
+	WORD $0x6e701e68 // bsl v8.16b, v19.16b, v16.16b
 	FMOVQ F8, 0(R0)
 	ADD $16, R0
 	ADD $16, R1
@@ -29956,9 +29985,9 @@ TEXT ·fitStirlingNEON(SB), NOSPLIT, $0-48
 	ADD R16<<3, R2
 	FMOVQ 48(R15), F0
 	FMOVQ 784(R15), F1
-	FMOVQ 5632(R15), F2
-	FMOVQ 5648(R15), F3
-	FMOVQ 5664(R15), F4
+	FMOVQ 5648(R15), F2
+	FMOVQ 5664(R15), F3
+	FMOVQ 5680(R15), F4
 	FMOVQ 64(R15), F5
 	FMOVQ 32(R15), F6
 	B by4Test
@@ -29971,181 +30000,181 @@ by4:
 	WORD $0x6e6bfc0c // fdiv v12.2d, v0.2d, v11.2d
 	FMOVQ 48(R2), F13
 	WORD $0x6e6dfc0e // fdiv v14.2d, v0.2d, v13.2d
-	FMOVQ 1968(R15), F15
+	FMOVQ 1168(R15), F15
 	WORD $0x4e61cd0f // fmla v15.2d, v8.2d, v1.2d
-	FMOVQ 1968(R15), F16
+	FMOVQ 1168(R15), F16
 	WORD $0x4e61cd50 // fmla v16.2d, v10.2d, v1.2d
-	FMOVQ 1968(R15), F17
+	FMOVQ 1168(R15), F17
 	WORD $0x4e61cd91 // fmla v17.2d, v12.2d, v1.2d
-	FMOVQ 1968(R15), F18
+	FMOVQ 1168(R15), F18
 	WORD $0x4e61cdd2 // fmla v18.2d, v14.2d, v1.2d
-	FMOVQ 5680(R15), F19
-	WORD $0x4e6fcc53 // fmla v19.2d, v2.2d, v15.2d
-	FMOVQ 5680(R15), F20
-	WORD $0x4e70cc54 // fmla v20.2d, v2.2d, v16.2d
-	FMOVQ 5680(R15), F21
-	WORD $0x4e71cc55 // fmla v21.2d, v2.2d, v17.2d
-	FMOVQ 5680(R15), F22
-	WORD $0x4e72cc56 // fmla v22.2d, v2.2d, v18.2d
-	FMOVQ 5696(R15), F23
-	WORD $0x4e6fce77 // fmla v23.2d, v19.2d, v15.2d
 	FMOVQ 5696(R15), F19
-	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
+	WORD $0x4e6fcc53 // fmla v19.2d, v2.2d, v15.2d
 	FMOVQ 5696(R15), F20
-	WORD $0x4e71ceb4 // fmla v20.2d, v21.2d, v17.2d
+	WORD $0x4e70cc54 // fmla v20.2d, v2.2d, v16.2d
 	FMOVQ 5696(R15), F21
-	WORD $0x4e72ced5 // fmla v21.2d, v22.2d, v18.2d
-	FMOVQ 5712(R15), F22
-	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
+	WORD $0x4e71cc55 // fmla v21.2d, v2.2d, v17.2d
+	FMOVQ 5696(R15), F22
+	WORD $0x4e72cc56 // fmla v22.2d, v2.2d, v18.2d
 	FMOVQ 5712(R15), F23
-	WORD $0x4e70ce77 // fmla v23.2d, v19.2d, v16.2d
+	WORD $0x4e6fce77 // fmla v23.2d, v19.2d, v15.2d
 	FMOVQ 5712(R15), F19
-	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
 	FMOVQ 5712(R15), F20
-	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
-	FMOVQ 5728(R15), F21
-	WORD $0x4e6fced5 // fmla v21.2d, v22.2d, v15.2d
+	WORD $0x4e71ceb4 // fmla v20.2d, v21.2d, v17.2d
+	FMOVQ 5712(R15), F21
+	WORD $0x4e72ced5 // fmla v21.2d, v22.2d, v18.2d
 	FMOVQ 5728(R15), F22
-	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
+	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
 	FMOVQ 5728(R15), F23
-	WORD $0x4e71ce77 // fmla v23.2d, v19.2d, v17.2d
+	WORD $0x4e70ce77 // fmla v23.2d, v19.2d, v16.2d
 	FMOVQ 5728(R15), F19
-	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 5744(R15), F20
-	WORD $0x4e6fceb4 // fmla v20.2d, v21.2d, v15.2d
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 5728(R15), F20
+	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
 	FMOVQ 5744(R15), F21
-	WORD $0x4e70ced5 // fmla v21.2d, v22.2d, v16.2d
+	WORD $0x4e6fced5 // fmla v21.2d, v22.2d, v15.2d
 	FMOVQ 5744(R15), F22
-	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
+	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
 	FMOVQ 5744(R15), F23
-	WORD $0x4e72ce77 // fmla v23.2d, v19.2d, v18.2d
-	FMOVQ 5760(R15), F19
-	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
+	WORD $0x4e71ce77 // fmla v23.2d, v19.2d, v17.2d
+	FMOVQ 5744(R15), F19
+	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
 	FMOVQ 5760(R15), F20
-	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
+	WORD $0x4e6fceb4 // fmla v20.2d, v21.2d, v15.2d
 	FMOVQ 5760(R15), F21
-	WORD $0x4e71ced5 // fmla v21.2d, v22.2d, v17.2d
+	WORD $0x4e70ced5 // fmla v21.2d, v22.2d, v16.2d
 	FMOVQ 5760(R15), F22
-	WORD $0x4e72cef6 // fmla v22.2d, v23.2d, v18.2d
-	FMOVQ 5776(R15), F23
-	WORD $0x4e6fce77 // fmla v23.2d, v19.2d, v15.2d
+	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
+	FMOVQ 5760(R15), F23
+	WORD $0x4e72ce77 // fmla v23.2d, v19.2d, v18.2d
 	FMOVQ 5776(R15), F19
-	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
+	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
 	FMOVQ 5776(R15), F20
-	WORD $0x4e71ceb4 // fmla v20.2d, v21.2d, v17.2d
+	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
 	FMOVQ 5776(R15), F21
-	WORD $0x4e72ced5 // fmla v21.2d, v22.2d, v18.2d
-	FMOVQ 5792(R15), F22
-	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
+	WORD $0x4e71ced5 // fmla v21.2d, v22.2d, v17.2d
+	FMOVQ 5776(R15), F22
+	WORD $0x4e72cef6 // fmla v22.2d, v23.2d, v18.2d
 	FMOVQ 5792(R15), F23
-	WORD $0x4e70ce77 // fmla v23.2d, v19.2d, v16.2d
+	WORD $0x4e6fce77 // fmla v23.2d, v19.2d, v15.2d
 	FMOVQ 5792(R15), F19
-	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
 	FMOVQ 5792(R15), F20
-	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
-	FMOVQ 5808(R15), F21
-	WORD $0x4e6fced5 // fmla v21.2d, v22.2d, v15.2d
+	WORD $0x4e71ceb4 // fmla v20.2d, v21.2d, v17.2d
+	FMOVQ 5792(R15), F21
+	WORD $0x4e72ced5 // fmla v21.2d, v22.2d, v18.2d
 	FMOVQ 5808(R15), F22
-	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
+	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
 	FMOVQ 5808(R15), F23
-	WORD $0x4e71ce77 // fmla v23.2d, v19.2d, v17.2d
+	WORD $0x4e70ce77 // fmla v23.2d, v19.2d, v16.2d
 	FMOVQ 5808(R15), F19
-	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 5824(R15), F20
-	WORD $0x4e6fceb4 // fmla v20.2d, v21.2d, v15.2d
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 5808(R15), F20
+	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
 	FMOVQ 5824(R15), F21
-	WORD $0x4e70ced5 // fmla v21.2d, v22.2d, v16.2d
+	WORD $0x4e6fced5 // fmla v21.2d, v22.2d, v15.2d
 	FMOVQ 5824(R15), F22
-	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
+	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
 	FMOVQ 5824(R15), F23
-	WORD $0x4e72ce77 // fmla v23.2d, v19.2d, v18.2d
-	FMOVQ 5840(R15), F19
-	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
+	WORD $0x4e71ce77 // fmla v23.2d, v19.2d, v17.2d
+	FMOVQ 5824(R15), F19
+	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
 	FMOVQ 5840(R15), F20
-	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
+	WORD $0x4e6fceb4 // fmla v20.2d, v21.2d, v15.2d
 	FMOVQ 5840(R15), F21
-	WORD $0x4e71ced5 // fmla v21.2d, v22.2d, v17.2d
+	WORD $0x4e70ced5 // fmla v21.2d, v22.2d, v16.2d
 	FMOVQ 5840(R15), F22
-	WORD $0x4e72cef6 // fmla v22.2d, v23.2d, v18.2d
-	FMOVQ 5856(R15), F23
-	WORD $0x4e6fce77 // fmla v23.2d, v19.2d, v15.2d
+	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
+	FMOVQ 5840(R15), F23
+	WORD $0x4e72ce77 // fmla v23.2d, v19.2d, v18.2d
 	FMOVQ 5856(R15), F19
-	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
+	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
 	FMOVQ 5856(R15), F20
-	WORD $0x4e71ceb4 // fmla v20.2d, v21.2d, v17.2d
+	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
 	FMOVQ 5856(R15), F21
-	WORD $0x4e72ced5 // fmla v21.2d, v22.2d, v18.2d
-	FMOVQ 5872(R15), F22
-	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
-	FMOVQ 5872(R15), F23
-	WORD $0x4e70ce77 // fmla v23.2d, v19.2d, v16.2d
-	FMOVQ 5872(R15), F19
-	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
-	FMOVQ 5872(R15), F20
-	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
-	FMOVQ 5888(R15), F21
-	WORD $0x4e6fced5 // fmla v21.2d, v22.2d, v15.2d
-	FMOVQ 5888(R15), F22
-	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
-	FMOVQ 5888(R15), F23
-	WORD $0x4e71ce77 // fmla v23.2d, v19.2d, v17.2d
-	FMOVQ 5888(R15), F19
-	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 5904(R15), F20
-	WORD $0x4e6fceb4 // fmla v20.2d, v21.2d, v15.2d
-	FMOVQ 5904(R15), F21
-	WORD $0x4e70ced5 // fmla v21.2d, v22.2d, v16.2d
-	FMOVQ 5904(R15), F22
-	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
-	FMOVQ 5904(R15), F23
-	WORD $0x4e72ce77 // fmla v23.2d, v19.2d, v18.2d
-	FMOVQ 5920(R15), F19
-	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
-	FMOVQ 5920(R15), F20
-	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
-	FMOVQ 5920(R15), F21
 	WORD $0x4e71ced5 // fmla v21.2d, v22.2d, v17.2d
-	FMOVQ 5920(R15), F22
+	FMOVQ 5856(R15), F22
 	WORD $0x4e72cef6 // fmla v22.2d, v23.2d, v18.2d
-	FMOVQ 5936(R15), F23
+	FMOVQ 5872(R15), F23
 	WORD $0x4e6fce77 // fmla v23.2d, v19.2d, v15.2d
-	FMOVQ 5936(R15), F19
+	FMOVQ 5872(R15), F19
 	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
-	FMOVQ 5936(R15), F20
+	FMOVQ 5872(R15), F20
 	WORD $0x4e71ceb4 // fmla v20.2d, v21.2d, v17.2d
-	FMOVQ 5936(R15), F21
+	FMOVQ 5872(R15), F21
 	WORD $0x4e72ced5 // fmla v21.2d, v22.2d, v18.2d
-	FMOVQ 5952(R15), F22
+	FMOVQ 5888(R15), F22
 	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
-	FMOVQ 5952(R15), F23
+	FMOVQ 5888(R15), F23
 	WORD $0x4e70ce77 // fmla v23.2d, v19.2d, v16.2d
-	FMOVQ 5952(R15), F19
+	FMOVQ 5888(R15), F19
 	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
-	FMOVQ 5952(R15), F20
+	FMOVQ 5888(R15), F20
 	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
-	FMOVQ 5968(R15), F21
+	FMOVQ 5904(R15), F21
 	WORD $0x4e6fced5 // fmla v21.2d, v22.2d, v15.2d
-	FMOVQ 5968(R15), F22
+	FMOVQ 5904(R15), F22
 	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
-	FMOVQ 5968(R15), F23
+	FMOVQ 5904(R15), F23
 	WORD $0x4e71ce77 // fmla v23.2d, v19.2d, v17.2d
-	FMOVQ 5968(R15), F19
+	FMOVQ 5904(R15), F19
 	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
-	FMOVQ 5984(R15), F20
+	FMOVQ 5920(R15), F20
 	WORD $0x4e6fceb4 // fmla v20.2d, v21.2d, v15.2d
-	FMOVQ 5984(R15), F21
+	FMOVQ 5920(R15), F21
 	WORD $0x4e70ced5 // fmla v21.2d, v22.2d, v16.2d
-	FMOVQ 5984(R15), F22
+	FMOVQ 5920(R15), F22
 	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
-	FMOVQ 5984(R15), F23
+	FMOVQ 5920(R15), F23
 	WORD $0x4e72ce77 // fmla v23.2d, v19.2d, v18.2d
-	FMOVQ 6000(R15), F19
+	FMOVQ 5936(R15), F19
 	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
-	FMOVQ 6000(R15), F20
+	FMOVQ 5936(R15), F20
 	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
-	FMOVQ 6000(R15), F21
+	FMOVQ 5936(R15), F21
 	WORD $0x4e71ced5 // fmla v21.2d, v22.2d, v17.2d
+	FMOVQ 5936(R15), F22
+	WORD $0x4e72cef6 // fmla v22.2d, v23.2d, v18.2d
+	FMOVQ 5952(R15), F23
+	WORD $0x4e6fce77 // fmla v23.2d, v19.2d, v15.2d
+	FMOVQ 5952(R15), F19
+	WORD $0x4e70ce93 // fmla v19.2d, v20.2d, v16.2d
+	FMOVQ 5952(R15), F20
+	WORD $0x4e71ceb4 // fmla v20.2d, v21.2d, v17.2d
+	FMOVQ 5952(R15), F21
+	WORD $0x4e72ced5 // fmla v21.2d, v22.2d, v18.2d
+	FMOVQ 5968(R15), F22
+	WORD $0x4e6fcef6 // fmla v22.2d, v23.2d, v15.2d
+	FMOVQ 5968(R15), F23
+	WORD $0x4e70ce77 // fmla v23.2d, v19.2d, v16.2d
+	FMOVQ 5968(R15), F19
+	WORD $0x4e71ce93 // fmla v19.2d, v20.2d, v17.2d
+	FMOVQ 5968(R15), F20
+	WORD $0x4e72ceb4 // fmla v20.2d, v21.2d, v18.2d
+	FMOVQ 5984(R15), F21
+	WORD $0x4e6fced5 // fmla v21.2d, v22.2d, v15.2d
+	FMOVQ 5984(R15), F22
+	WORD $0x4e70cef6 // fmla v22.2d, v23.2d, v16.2d
+	FMOVQ 5984(R15), F23
+	WORD $0x4e71ce77 // fmla v23.2d, v19.2d, v17.2d
+	FMOVQ 5984(R15), F19
+	WORD $0x4e72ce93 // fmla v19.2d, v20.2d, v18.2d
+	FMOVQ 6000(R15), F20
+	WORD $0x4e6fceb4 // fmla v20.2d, v21.2d, v15.2d
+	FMOVQ 6000(R15), F21
+	WORD $0x4e70ced5 // fmla v21.2d, v22.2d, v16.2d
 	FMOVQ 6000(R15), F22
+	WORD $0x4e71cef6 // fmla v22.2d, v23.2d, v17.2d
+	FMOVQ 6000(R15), F23
+	WORD $0x4e72ce77 // fmla v23.2d, v19.2d, v18.2d
+	FMOVQ 6016(R15), F19
+	WORD $0x4e6fce93 // fmla v19.2d, v20.2d, v15.2d
+	FMOVQ 6016(R15), F20
+	WORD $0x4e70ceb4 // fmla v20.2d, v21.2d, v16.2d
+	FMOVQ 6016(R15), F21
+	WORD $0x4e71ced5 // fmla v21.2d, v22.2d, v17.2d
+	FMOVQ 6016(R15), F22
 	WORD $0x4e72cef6 // fmla v22.2d, v23.2d, v18.2d
 	WORD $0x6e68de73 // fmul v19.2d, v19.2d, v8.2d
 	WORD $0x6e6ade94 // fmul v20.2d, v20.2d, v10.2d
@@ -30209,58 +30238,58 @@ by4Test:
 	BLE by4
 	FMOVQ 48(R15), F0
 	FMOVQ 784(R15), F1
-	FMOVQ 5632(R15), F2
-	FMOVQ 5648(R15), F3
-	FMOVQ 5664(R15), F4
+	FMOVQ 5648(R15), F2
+	FMOVQ 5664(R15), F3
+	FMOVQ 5680(R15), F4
 	FMOVQ 64(R15), F5
 	FMOVQ 32(R15), F6
 	B by1Test
 by1:
 	FMOVQ 0(R2), F7
 	WORD $0x6e67fc08 // fdiv v8.2d, v0.2d, v7.2d
-	FMOVQ 1968(R15), F9
+	FMOVQ 1168(R15), F9
 	WORD $0x4e61cd09 // fmla v9.2d, v8.2d, v1.2d
-	FMOVQ 5680(R15), F10
+	FMOVQ 5696(R15), F10
 	WORD $0x4e69cc4a // fmla v10.2d, v2.2d, v9.2d
-	FMOVQ 5696(R15), F11
+	FMOVQ 5712(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 5712(R15), F10
+	FMOVQ 5728(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 5728(R15), F11
+	FMOVQ 5744(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 5744(R15), F10
+	FMOVQ 5760(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 5760(R15), F11
+	FMOVQ 5776(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 5776(R15), F10
+	FMOVQ 5792(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 5792(R15), F11
+	FMOVQ 5808(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 5808(R15), F10
+	FMOVQ 5824(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 5824(R15), F11
+	FMOVQ 5840(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 5840(R15), F10
+	FMOVQ 5856(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 5856(R15), F11
+	FMOVQ 5872(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 5872(R15), F10
+	FMOVQ 5888(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 5888(R15), F11
+	FMOVQ 5904(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 5904(R15), F10
+	FMOVQ 5920(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 5920(R15), F11
+	FMOVQ 5936(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 5936(R15), F10
+	FMOVQ 5952(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 5952(R15), F11
+	FMOVQ 5968(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 5968(R15), F10
+	FMOVQ 5984(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
-	FMOVQ 5984(R15), F11
+	FMOVQ 6000(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 6000(R15), F10
+	FMOVQ 6016(R15), F10
 	WORD $0x4e69cd6a // fmla v10.2d, v11.2d, v9.2d
 	WORD $0x6e68dd4a // fmul v10.2d, v10.2d, v8.2d
 	WORD $0x6ee3e4e8 // fcmgt v8.2d, v7.2d, v3.2d
@@ -30311,182 +30340,182 @@ by4:
 	WORD $0x6e66fc26 // fdiv v6.2d, v1.2d, v6.2d
 	WORD $0x6e68fc28 // fdiv v8.2d, v1.2d, v8.2d
 	FMOVQ 784(R15), F9
-	FMOVQ 1968(R15), F10
+	FMOVQ 1168(R15), F10
 	WORD $0x4e69cc4a // fmla v10.2d, v2.2d, v9.2d
-	FMOVQ 1968(R15), F11
+	FMOVQ 1168(R15), F11
 	WORD $0x4e69cc8b // fmla v11.2d, v4.2d, v9.2d
-	FMOVQ 1968(R15), F12
+	FMOVQ 1168(R15), F12
 	WORD $0x4e69cccc // fmla v12.2d, v6.2d, v9.2d
-	FMOVQ 1968(R15), F13
+	FMOVQ 1168(R15), F13
 	WORD $0x4e69cd0d // fmla v13.2d, v8.2d, v9.2d
-	FMOVQ 5632(R15), F14
-	FMOVQ 5680(R15), F15
-	WORD $0x4e6acdcf // fmla v15.2d, v14.2d, v10.2d
-	FMOVQ 5680(R15), F16
-	WORD $0x4e6bcdd0 // fmla v16.2d, v14.2d, v11.2d
-	FMOVQ 5680(R15), F17
-	WORD $0x4e6ccdd1 // fmla v17.2d, v14.2d, v12.2d
-	FMOVQ 5680(R15), F18
-	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
-	FMOVQ 5696(R15), F14
-	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 5648(R15), F14
 	FMOVQ 5696(R15), F15
-	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	WORD $0x4e6acdcf // fmla v15.2d, v14.2d, v10.2d
 	FMOVQ 5696(R15), F16
-	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	WORD $0x4e6bcdd0 // fmla v16.2d, v14.2d, v11.2d
 	FMOVQ 5696(R15), F17
-	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
-	FMOVQ 5712(R15), F18
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	WORD $0x4e6ccdd1 // fmla v17.2d, v14.2d, v12.2d
+	FMOVQ 5696(R15), F18
+	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
 	FMOVQ 5712(R15), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
 	FMOVQ 5712(R15), F15
-	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
 	FMOVQ 5712(R15), F16
-	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
-	FMOVQ 5728(R15), F17
-	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
+	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	FMOVQ 5712(R15), F17
+	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
 	FMOVQ 5728(R15), F18
-	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
 	FMOVQ 5728(R15), F14
-	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	FMOVQ 5728(R15), F15
-	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 5744(R15), F16
-	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
+	FMOVQ 5728(R15), F16
+	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
 	FMOVQ 5744(R15), F17
-	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
+	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
 	FMOVQ 5744(R15), F18
-	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
+	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
 	FMOVQ 5744(R15), F14
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 5760(R15), F15
-	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	FMOVQ 5744(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
 	FMOVQ 5760(R15), F16
-	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
+	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
 	FMOVQ 5760(R15), F17
-	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
 	FMOVQ 5760(R15), F18
-	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
-	FMOVQ 5776(R15), F14
-	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
+	FMOVQ 5760(R15), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	FMOVQ 5776(R15), F15
-	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
 	FMOVQ 5776(R15), F16
-	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
 	FMOVQ 5776(R15), F17
-	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
-	FMOVQ 5792(R15), F18
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 5776(R15), F18
+	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
 	FMOVQ 5792(R15), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
 	FMOVQ 5792(R15), F15
-	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
 	FMOVQ 5792(R15), F16
-	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
-	FMOVQ 5808(R15), F17
-	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
+	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	FMOVQ 5792(R15), F17
+	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
 	FMOVQ 5808(R15), F18
-	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
 	FMOVQ 5808(R15), F14
-	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
 	FMOVQ 5808(R15), F15
-	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 5824(R15), F16
-	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
+	FMOVQ 5808(R15), F16
+	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
 	FMOVQ 5824(R15), F17
-	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
+	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
 	FMOVQ 5824(R15), F18
-	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
+	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
 	FMOVQ 5824(R15), F14
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 5840(R15), F15
-	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	FMOVQ 5824(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
 	FMOVQ 5840(R15), F16
-	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
+	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
 	FMOVQ 5840(R15), F17
-	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
 	FMOVQ 5840(R15), F18
-	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
-	FMOVQ 5856(R15), F14
-	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
+	FMOVQ 5840(R15), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
 	FMOVQ 5856(R15), F15
-	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
 	FMOVQ 5856(R15), F16
-	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
 	FMOVQ 5856(R15), F17
-	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
-	FMOVQ 5872(R15), F18
-	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	FMOVQ 5872(R15), F14
-	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 5872(R15), F15
-	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
-	FMOVQ 5872(R15), F16
-	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
-	FMOVQ 5888(R15), F17
-	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
-	FMOVQ 5888(R15), F18
-	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
-	FMOVQ 5888(R15), F14
-	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 5888(R15), F15
-	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 5904(R15), F16
-	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
-	FMOVQ 5904(R15), F17
-	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
-	FMOVQ 5904(R15), F18
-	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
-	FMOVQ 5904(R15), F14
-	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 5920(R15), F15
-	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
-	FMOVQ 5920(R15), F16
-	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
-	FMOVQ 5920(R15), F17
 	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
-	FMOVQ 5920(R15), F18
+	FMOVQ 5856(R15), F18
 	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
-	FMOVQ 5936(R15), F14
+	FMOVQ 5872(R15), F14
 	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
-	FMOVQ 5936(R15), F15
+	FMOVQ 5872(R15), F15
 	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
-	FMOVQ 5936(R15), F16
+	FMOVQ 5872(R15), F16
 	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
-	FMOVQ 5936(R15), F17
+	FMOVQ 5872(R15), F17
 	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
-	FMOVQ 5952(R15), F18
+	FMOVQ 5888(R15), F18
 	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
-	FMOVQ 5952(R15), F14
+	FMOVQ 5888(R15), F14
 	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
-	FMOVQ 5952(R15), F15
+	FMOVQ 5888(R15), F15
 	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
-	FMOVQ 5952(R15), F16
+	FMOVQ 5888(R15), F16
 	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
-	FMOVQ 5968(R15), F17
+	FMOVQ 5904(R15), F17
 	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
-	FMOVQ 5968(R15), F18
+	FMOVQ 5904(R15), F18
 	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
-	FMOVQ 5968(R15), F14
+	FMOVQ 5904(R15), F14
 	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
-	FMOVQ 5968(R15), F15
+	FMOVQ 5904(R15), F15
 	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
-	FMOVQ 5984(R15), F16
+	FMOVQ 5920(R15), F16
 	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
-	FMOVQ 5984(R15), F17
+	FMOVQ 5920(R15), F17
 	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
-	FMOVQ 5984(R15), F18
+	FMOVQ 5920(R15), F18
 	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
-	FMOVQ 5984(R15), F14
+	FMOVQ 5920(R15), F14
 	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
-	FMOVQ 6000(R15), F15
+	FMOVQ 5936(R15), F15
 	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
-	FMOVQ 6000(R15), F16
+	FMOVQ 5936(R15), F16
 	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
-	FMOVQ 6000(R15), F17
+	FMOVQ 5936(R15), F17
 	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 5936(R15), F18
+	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
+	FMOVQ 5952(R15), F14
+	WORD $0x4e6acdee // fmla v14.2d, v15.2d, v10.2d
+	FMOVQ 5952(R15), F15
+	WORD $0x4e6bce0f // fmla v15.2d, v16.2d, v11.2d
+	FMOVQ 5952(R15), F16
+	WORD $0x4e6cce30 // fmla v16.2d, v17.2d, v12.2d
+	FMOVQ 5952(R15), F17
+	WORD $0x4e6dce51 // fmla v17.2d, v18.2d, v13.2d
+	FMOVQ 5968(R15), F18
+	WORD $0x4e6acdd2 // fmla v18.2d, v14.2d, v10.2d
+	FMOVQ 5968(R15), F14
+	WORD $0x4e6bcdee // fmla v14.2d, v15.2d, v11.2d
+	FMOVQ 5968(R15), F15
+	WORD $0x4e6cce0f // fmla v15.2d, v16.2d, v12.2d
+	FMOVQ 5968(R15), F16
+	WORD $0x4e6dce30 // fmla v16.2d, v17.2d, v13.2d
+	FMOVQ 5984(R15), F17
+	WORD $0x4e6ace51 // fmla v17.2d, v18.2d, v10.2d
+	FMOVQ 5984(R15), F18
+	WORD $0x4e6bcdd2 // fmla v18.2d, v14.2d, v11.2d
+	FMOVQ 5984(R15), F14
+	WORD $0x4e6ccdee // fmla v14.2d, v15.2d, v12.2d
+	FMOVQ 5984(R15), F15
+	WORD $0x4e6dce0f // fmla v15.2d, v16.2d, v13.2d
+	FMOVQ 6000(R15), F16
+	WORD $0x4e6ace30 // fmla v16.2d, v17.2d, v10.2d
+	FMOVQ 6000(R15), F17
+	WORD $0x4e6bce51 // fmla v17.2d, v18.2d, v11.2d
 	FMOVQ 6000(R15), F18
+	WORD $0x4e6ccdd2 // fmla v18.2d, v14.2d, v12.2d
+	FMOVQ 6000(R15), F14
+	WORD $0x4e6dcdee // fmla v14.2d, v15.2d, v13.2d
+	FMOVQ 6016(R15), F15
+	WORD $0x4e6ace0f // fmla v15.2d, v16.2d, v10.2d
+	FMOVQ 6016(R15), F16
+	WORD $0x4e6bce30 // fmla v16.2d, v17.2d, v11.2d
+	FMOVQ 6016(R15), F17
+	WORD $0x4e6cce51 // fmla v17.2d, v18.2d, v12.2d
+	FMOVQ 6016(R15), F18
 	WORD $0x4e6dcdd2 // fmla v18.2d, v14.2d, v13.2d
 	WORD $0x6e60fc2e // fdiv v14.2d, v1.2d, v0.2d
 	WORD $0x6e63fc2d // fdiv v13.2d, v1.2d, v3.2d
@@ -30640,19 +30669,19 @@ by4:
 	WORD $0x4ee1d543 // fsub v3.2d, v10.2d, v1.2d
 	WORD $0x4ee1d670 // fsub v16.2d, v19.2d, v1.2d
 	WORD $0x4ee1d685 // fsub v5.2d, v20.2d, v1.2d
-	WORD $0x4ee1d6a4 // fsub v4.2d, v21.2d, v1.2d
-	WORD $0x4ee3d5c3 // fsub v3.2d, v14.2d, v3.2d
-	WORD $0x4ef0d5b0 // fsub v16.2d, v13.2d, v16.2d
-	WORD $0x4ee5d585 // fsub v5.2d, v12.2d, v5.2d
-	WORD $0x4ee4d564 // fsub v4.2d, v11.2d, v4.2d
-	WORD $0x6e6afc63 // fdiv v3.2d, v3.2d, v10.2d
-	WORD $0x6e73fe10 // fdiv v16.2d, v16.2d, v19.2d
-	WORD $0x6e74fca5 // fdiv v5.2d, v5.2d, v20.2d
-	WORD $0x6e75fc84 // fdiv v4.2d, v4.2d, v21.2d
-	WORD $0x4e63d5ef // fadd v15.2d, v15.2d, v3.2d
-	WORD $0x4e70d400 // fadd v0.2d, v0.2d, v16.2d
-	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
-	WORD $0x4e64d4e7 // fadd v7.2d, v7.2d, v4.2d
+	WORD $0x4ee1d6a1 // fsub v1.2d, v21.2d, v1.2d
+	WORD $0x4ee3d5ce // fsub v14.2d, v14.2d, v3.2d
+	WORD $0x4ef0d5ad // fsub v13.2d, v13.2d, v16.2d
+	WORD $0x4ee5d58c // fsub v12.2d, v12.2d, v5.2d
+	WORD $0x4ee1d56b // fsub v11.2d, v11.2d, v1.2d
+	WORD $0x6e6afdce // fdiv v14.2d, v14.2d, v10.2d
+	WORD $0x6e73fdad // fdiv v13.2d, v13.2d, v19.2d
+	WORD $0x6e74fd8c // fdiv v12.2d, v12.2d, v20.2d
+	WORD $0x6e75fd6b // fdiv v11.2d, v11.2d, v21.2d
+	WORD $0x4e6ed5ef // fadd v15.2d, v15.2d, v14.2d
+	WORD $0x4e6dd400 // fadd v0.2d, v0.2d, v13.2d
+	WORD $0x4e6cd442 // fadd v2.2d, v2.2d, v12.2d
+	WORD $0x4e6bd4e7 // fadd v7.2d, v7.2d, v11.2d
 	WORD $0x4e7bce4f // fmla v15.2d, v18.2d, v27.2d
 	WORD $0x4e7cccc0 // fmla v0.2d, v6.2d, v28.2d
 	WORD $0x4e68ce22 // fmla v2.2d, v17.2d, v8.2d
@@ -30670,70 +30699,66 @@ by4:
 	WORD $0x4e67cf0f // fmla v15.2d, v24.2d, v7.2d
 	WORD $0x4e67cf20 // fmla v0.2d, v25.2d, v7.2d
 	WORD $0x4e67ceda // fmla v26.2d, v22.2d, v7.2d
-	WORD $0x4e61d5ce // fadd v14.2d, v14.2d, v1.2d
-	WORD $0x4e61d5ad // fadd v13.2d, v13.2d, v1.2d
-	WORD $0x4e61d58c // fadd v12.2d, v12.2d, v1.2d
-	WORD $0x4e61d56b // fadd v11.2d, v11.2d, v1.2d
-	FMOVQ 112(R15), F1
-	WORD $0x6eeee436 // fcmgt v22.2d, v1.2d, v14.2d
-	WORD $0x6eede427 // fcmgt v7.2d, v1.2d, v13.2d
-	WORD $0x6eece439 // fcmgt v25.2d, v1.2d, v12.2d
-	WORD $0x6eebe421 // fcmgt v1.2d, v1.2d, v11.2d
-	WORD $0x6e6e1e36 // bsl v22.16b, v17.16b, v14.16b
-	WORD $0x6e6d1de7 // bsl v7.16b, v15.16b, v13.16b
-	WORD $0x6e6c1c19 // bsl v25.16b, v0.16b, v12.16b
-	WORD $0x6e6b1f41 // bsl v1.16b, v26.16b, v11.16b
+	FMOVQ 112(R15), F22
+	WORD $0x6eeae6c7 // fcmgt v7.2d, v22.2d, v10.2d
+	WORD $0x6ef3e6d9 // fcmgt v25.2d, v22.2d, v19.2d
+	WORD $0x6ef4e6d8 // fcmgt v24.2d, v22.2d, v20.2d
+	WORD $0x6ef5e6d6 // fcmgt v22.2d, v22.2d, v21.2d
+	WORD $0x6e6a1e27 // bsl v7.16b, v17.16b, v10.16b
+	WORD $0x6e731df9 // bsl v25.16b, v15.16b, v19.16b
+	WORD $0x6e741c18 // bsl v24.16b, v0.16b, v20.16b
+	WORD $0x6e751f56 // bsl v22.16b, v26.16b, v21.16b
 	FMOVQ 32(R15), F26
-	WORD $0x4e7ae5c0 // fcmeq v0.2d, v14.2d, v26.2d
-	WORD $0x4e7ae5af // fcmeq v15.2d, v13.2d, v26.2d
-	WORD $0x4e7ae591 // fcmeq v17.2d, v12.2d, v26.2d
-	WORD $0x4e7ae578 // fcmeq v24.2d, v11.2d, v26.2d
-	FMOVQ 192(R15), F23
-	FMOVQ 64(R15), F2
-	WORD $0x6e621ee0 // bsl v0.16b, v23.16b, v2.16b
-	WORD $0x6e621eef // bsl v15.16b, v23.16b, v2.16b
-	WORD $0x6e621ef1 // bsl v17.16b, v23.16b, v2.16b
-	WORD $0x6e621ef8 // bsl v24.16b, v23.16b, v2.16b
-	WORD $0x6efae5ce // fcmgt v14.2d, v14.2d, v26.2d
-	WORD $0x6efae5ad // fcmgt v13.2d, v13.2d, v26.2d
-	WORD $0x6efae58c // fcmgt v12.2d, v12.2d, v26.2d
-	WORD $0x6efae57a // fcmgt v26.2d, v11.2d, v26.2d
-	WORD $0x6e601ece // bsl v14.16b, v22.16b, v0.16b
-	WORD $0x6e6f1ced // bsl v13.16b, v7.16b, v15.16b
-	WORD $0x6e711f2c // bsl v12.16b, v25.16b, v17.16b
-	WORD $0x6e781c3a // bsl v26.16b, v1.16b, v24.16b
-	FMOVQ 0(R1), F1
-	FMOVQ 464(R15), F24
-	WORD $0x4e78d421 // fadd v1.2d, v1.2d, v24.2d
-	FMOVQ 16(R1), F25
-	WORD $0x4e78d739 // fadd v25.2d, v25.2d, v24.2d
+	WORD $0x4e7ae540 // fcmeq v0.2d, v10.2d, v26.2d
+	WORD $0x4e7ae66f // fcmeq v15.2d, v19.2d, v26.2d
+	WORD $0x4e7ae691 // fcmeq v17.2d, v20.2d, v26.2d
+	WORD $0x4e7ae6b7 // fcmeq v23.2d, v21.2d, v26.2d
+	FMOVQ 192(R15), F2
+	FMOVQ 64(R15), F9
+	WORD $0x6e691c40 // bsl v0.16b, v2.16b, v9.16b
+	WORD $0x6e691c4f // bsl v15.16b, v2.16b, v9.16b
+	WORD $0x6e691c51 // bsl v17.16b, v2.16b, v9.16b
+	WORD $0x6e691c57 // bsl v23.16b, v2.16b, v9.16b
+	WORD $0x6efae54a // fcmgt v10.2d, v10.2d, v26.2d
+	WORD $0x6efae673 // fcmgt v19.2d, v19.2d, v26.2d
+	WORD $0x6efae694 // fcmgt v20.2d, v20.2d, v26.2d
+	WORD $0x6efae6ba // fcmgt v26.2d, v21.2d, v26.2d
+	WORD $0x6e601cea // bsl v10.16b, v7.16b, v0.16b
+	WORD $0x6e6f1f33 // bsl v19.16b, v25.16b, v15.16b
+	WORD $0x6e711f14 // bsl v20.16b, v24.16b, v17.16b
+	WORD $0x6e771eda // bsl v26.16b, v22.16b, v23.16b
+	FMOVQ 0(R1), F22
+	FMOVQ 464(R15), F23
+	WORD $0x4e77d6d6 // fadd v22.2d, v22.2d, v23.2d
+	FMOVQ 16(R1), F24
+	WORD $0x4e77d718 // fadd v24.2d, v24.2d, v23.2d
 	FMOVQ 32(R1), F17
-	WORD $0x4e78d631 // fadd v17.2d, v17.2d, v24.2d
-	FMOVQ 48(R1), F7
-	WORD $0x4e78d4e7 // fadd v7.2d, v7.2d, v24.2d
-	FMOVQ 1968(R15), F24
-	WORD $0x4e6ecc38 // fmla v24.2d, v1.2d, v14.2d
-	FMOVQ 1968(R15), F1
-	WORD $0x4e6dcf21 // fmla v1.2d, v25.2d, v13.2d
-	FMOVQ 1968(R15), F25
-	WORD $0x4e6cce39 // fmla v25.2d, v17.2d, v12.2d
-	FMOVQ 1968(R15), F17
-	WORD $0x4e7accf1 // fmla v17.2d, v7.2d, v26.2d
-	FMOVQ 128(RSP), F7
+	WORD $0x4e77d631 // fadd v17.2d, v17.2d, v23.2d
+	FMOVQ 48(R1), F25
+	WORD $0x4e77d739 // fadd v25.2d, v25.2d, v23.2d
+	FMOVQ 1168(R15), F23
+	WORD $0x4e6aced7 // fmla v23.2d, v22.2d, v10.2d
+	FMOVQ 1168(R15), F22
+	WORD $0x4e73cf16 // fmla v22.2d, v24.2d, v19.2d
+	FMOVQ 1168(R15), F24
+	WORD $0x4e74ce38 // fmla v24.2d, v17.2d, v20.2d
+	FMOVQ 1168(R15), F17
+	WORD $0x4e7acf31 // fmla v17.2d, v25.2d, v26.2d
+	FMOVQ 128(RSP), F25
 	FMOVQ 112(RSP), F26
-	WORD $0x4e7accf8 // fmla v24.2d, v7.2d, v26.2d
-	FMOVQ 96(RSP), F7
+	WORD $0x4e7acf37 // fmla v23.2d, v25.2d, v26.2d
+	FMOVQ 96(RSP), F25
 	FMOVQ 80(RSP), F26
-	WORD $0x4e7acce1 // fmla v1.2d, v7.2d, v26.2d
-	FMOVQ 64(RSP), F7
+	WORD $0x4e7acf36 // fmla v22.2d, v25.2d, v26.2d
+	FMOVQ 64(RSP), F25
 	FMOVQ 48(RSP), F26
-	WORD $0x4e7accf9 // fmla v25.2d, v7.2d, v26.2d
-	FMOVQ 32(RSP), F7
+	WORD $0x4e7acf38 // fmla v24.2d, v25.2d, v26.2d
+	FMOVQ 32(RSP), F25
 	FMOVQ 16(RSP), F26
-	WORD $0x4e7accf1 // fmla v17.2d, v7.2d, v26.2d
-	FMOVQ F24, 0(R0)
-	FMOVQ F1, 16(R0)
-	FMOVQ F25, 32(R0)
+	WORD $0x4e7acf31 // fmla v17.2d, v25.2d, v26.2d
+	FMOVQ F23, 0(R0)
+	FMOVQ F22, 16(R0)
+	FMOVQ F24, 32(R0)
 	FMOVQ F17, 48(R0)
 	ADD $64, R0
 	ADD $64, R1
@@ -30744,7 +30769,7 @@ by4Test:
 	BLE by4
 	FMOVQ 48(R15), F0
 	FMOVQ 784(R15), F1
-	FMOVQ 5632(R15), F2
+	FMOVQ 5648(R15), F2
 	FMOVQ 736(R15), F3
 	FMOVQ 752(R15), F4
 	FMOVQ 768(R15), F5
@@ -30764,49 +30789,49 @@ by1:
 	FMOVQ 0(R1), F17
 	WORD $0x4e60d632 // fadd v18.2d, v17.2d, v0.2d
 	WORD $0x6e72fc12 // fdiv v18.2d, v0.2d, v18.2d
-	FMOVQ 1968(R15), F19
+	FMOVQ 1168(R15), F19
 	WORD $0x4e61ce53 // fmla v19.2d, v18.2d, v1.2d
-	FMOVQ 5680(R15), F20
+	FMOVQ 5696(R15), F20
 	WORD $0x4e73cc54 // fmla v20.2d, v2.2d, v19.2d
-	FMOVQ 5696(R15), F21
+	FMOVQ 5712(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 5712(R15), F20
+	FMOVQ 5728(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 5728(R15), F21
+	FMOVQ 5744(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 5744(R15), F20
+	FMOVQ 5760(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 5760(R15), F21
+	FMOVQ 5776(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 5776(R15), F20
+	FMOVQ 5792(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 5792(R15), F21
+	FMOVQ 5808(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 5808(R15), F20
+	FMOVQ 5824(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 5824(R15), F21
+	FMOVQ 5840(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 5840(R15), F20
+	FMOVQ 5856(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 5856(R15), F21
+	FMOVQ 5872(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 5872(R15), F20
+	FMOVQ 5888(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 5888(R15), F21
+	FMOVQ 5904(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 5904(R15), F20
+	FMOVQ 5920(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 5920(R15), F21
+	FMOVQ 5936(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 5936(R15), F20
+	FMOVQ 5952(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 5952(R15), F21
+	FMOVQ 5968(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 5968(R15), F20
+	FMOVQ 5984(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
-	FMOVQ 5984(R15), F21
+	FMOVQ 6000(R15), F21
 	WORD $0x4e73ce95 // fmla v21.2d, v20.2d, v19.2d
-	FMOVQ 6000(R15), F20
+	FMOVQ 6016(R15), F20
 	WORD $0x4e73ceb4 // fmla v20.2d, v21.2d, v19.2d
 	WORD $0x6e71fc15 // fdiv v21.2d, v0.2d, v17.2d
 	WORD $0x4e60d6b3 // fadd v19.2d, v21.2d, v0.2d
@@ -30836,22 +30861,21 @@ by1:
 	WORD $0x4ee9d6d6 // fsub v22.2d, v22.2d, v9.2d
 	WORD $0x6e6adedb // fmul v27.2d, v22.2d, v10.2d
 	WORD $0x4ee0d679 // fsub v25.2d, v19.2d, v0.2d
-	WORD $0x4ef9d6b9 // fsub v25.2d, v21.2d, v25.2d
-	WORD $0x6e73ff39 // fdiv v25.2d, v25.2d, v19.2d
-	WORD $0x4e79d77b // fadd v27.2d, v27.2d, v25.2d
+	WORD $0x4ef9d6b5 // fsub v21.2d, v21.2d, v25.2d
+	WORD $0x6e73feb5 // fdiv v21.2d, v21.2d, v19.2d
+	WORD $0x4e75d77b // fadd v27.2d, v27.2d, v21.2d
 	WORD $0x4e7acf1b // fmla v27.2d, v24.2d, v26.2d
 	WORD $0x4e7bd6f7 // fadd v23.2d, v23.2d, v27.2d
 	WORD $0x4e6bced7 // fmla v23.2d, v22.2d, v11.2d
-	WORD $0x4e60d6b5 // fadd v21.2d, v21.2d, v0.2d
-	WORD $0x6ef5e596 // fcmgt v22.2d, v12.2d, v21.2d
-	WORD $0x6e751ef6 // bsl v22.16b, v23.16b, v21.16b
-	WORD $0x4e6de6b7 // fcmeq v23.2d, v21.2d, v13.2d
+	WORD $0x6ef3e596 // fcmgt v22.2d, v12.2d, v19.2d
+	WORD $0x6e731ef6 // bsl v22.16b, v23.16b, v19.16b
+	WORD $0x4e6de677 // fcmeq v23.2d, v19.2d, v13.2d
 	WORD $0x6e6f1dd7 // bsl v23.16b, v14.16b, v15.16b
-	WORD $0x6eede6b5 // fcmgt v21.2d, v21.2d, v13.2d
-	WORD $0x6e771ed5 // bsl v21.16b, v22.16b, v23.16b
+	WORD $0x6eede673 // fcmgt v19.2d, v19.2d, v13.2d
+	WORD $0x6e771ed3 // bsl v19.16b, v22.16b, v23.16b
 	WORD $0x4e70d631 // fadd v17.2d, v17.2d, v16.2d
-	FMOVQ 1968(R15), F22
-	WORD $0x4e75ce36 // fmla v22.2d, v17.2d, v21.2d
+	FMOVQ 1168(R15), F22
+	WORD $0x4e73ce36 // fmla v22.2d, v17.2d, v19.2d
 	WORD $0x4e72ce96 // fmla v22.2d, v20.2d, v18.2d
 	FMOVQ F22, 0(R0)
 	ADD $16, R0
@@ -31005,7 +31029,7 @@ by4:
 	WORD $0x4e74cc67 // fmla v7.2d, v3.2d, v20.2d
 	WORD $0x4e74cc81 // fmla v1.2d, v4.2d, v20.2d
 	FMOVQ 0(R2), F4
-	FMOVQ 5616(R15), F20
+	FMOVQ 5632(R15), F20
 	WORD $0x4e74d484 // fadd v4.2d, v4.2d, v20.2d
 	FMOVQ 16(R2), F3
 	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
@@ -31045,7 +31069,7 @@ by4Test:
 	FMOVQ 912(R15), F8
 	FMOVQ 944(R15), F9
 	FMOVQ 960(R15), F10
-	FMOVQ 5616(R15), F11
+	FMOVQ 5632(R15), F11
 	FMOVQ 464(R15), F12
 	B by1Test
 by1:
@@ -31297,110 +31321,110 @@ by4:
 	WORD $0x6e6fddf3 // fmul v19.2d, v15.2d, v15.2d
 	WORD $0x6e6eddca // fmul v10.2d, v14.2d, v14.2d
 	WORD $0x6e6dddb2 // fmul v18.2d, v13.2d, v13.2d
-	FMOVQ 6016(R15), F9
-	FMOVQ 6032(R15), F27
-	WORD $0x4e66cd3b // fmla v27.2d, v9.2d, v6.2d
-	FMOVQ 6032(R15), F22
-	WORD $0x4e73cd36 // fmla v22.2d, v9.2d, v19.2d
-	FMOVQ 6032(R15), F26
-	WORD $0x4e6acd3a // fmla v26.2d, v9.2d, v10.2d
-	FMOVQ 6032(R15), F21
-	WORD $0x4e72cd35 // fmla v21.2d, v9.2d, v18.2d
-	FMOVQ 6048(R15), F9
-	WORD $0x4e66cf69 // fmla v9.2d, v27.2d, v6.2d
+	FMOVQ 6032(R15), F9
 	FMOVQ 6048(R15), F27
-	WORD $0x4e73cedb // fmla v27.2d, v22.2d, v19.2d
+	WORD $0x4e66cd3b // fmla v27.2d, v9.2d, v6.2d
 	FMOVQ 6048(R15), F22
-	WORD $0x4e6acf56 // fmla v22.2d, v26.2d, v10.2d
+	WORD $0x4e73cd36 // fmla v22.2d, v9.2d, v19.2d
 	FMOVQ 6048(R15), F26
-	WORD $0x4e72ceba // fmla v26.2d, v21.2d, v18.2d
-	FMOVQ 6064(R15), F21
-	WORD $0x4e66cd35 // fmla v21.2d, v9.2d, v6.2d
+	WORD $0x4e6acd3a // fmla v26.2d, v9.2d, v10.2d
+	FMOVQ 6048(R15), F21
+	WORD $0x4e72cd35 // fmla v21.2d, v9.2d, v18.2d
 	FMOVQ 6064(R15), F9
-	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
+	WORD $0x4e66cf69 // fmla v9.2d, v27.2d, v6.2d
 	FMOVQ 6064(R15), F27
-	WORD $0x4e6acedb // fmla v27.2d, v22.2d, v10.2d
+	WORD $0x4e73cedb // fmla v27.2d, v22.2d, v19.2d
 	FMOVQ 6064(R15), F22
-	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
-	FMOVQ 6080(R15), F26
-	WORD $0x4e66ceba // fmla v26.2d, v21.2d, v6.2d
+	WORD $0x4e6acf56 // fmla v22.2d, v26.2d, v10.2d
+	FMOVQ 6064(R15), F26
+	WORD $0x4e72ceba // fmla v26.2d, v21.2d, v18.2d
 	FMOVQ 6080(R15), F21
-	WORD $0x4e73cd35 // fmla v21.2d, v9.2d, v19.2d
+	WORD $0x4e66cd35 // fmla v21.2d, v9.2d, v6.2d
 	FMOVQ 6080(R15), F9
-	WORD $0x4e6acf69 // fmla v9.2d, v27.2d, v10.2d
+	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
 	FMOVQ 6080(R15), F27
-	WORD $0x4e72cedb // fmla v27.2d, v22.2d, v18.2d
-	FMOVQ 6096(R15), F22
-	WORD $0x4e66cf56 // fmla v22.2d, v26.2d, v6.2d
-	FMOVQ 6096(R15), F26
-	WORD $0x4e73ceba // fmla v26.2d, v21.2d, v19.2d
-	FMOVQ 6096(R15), F21
-	WORD $0x4e6acd35 // fmla v21.2d, v9.2d, v10.2d
-	FMOVQ 6096(R15), F9
-	WORD $0x4e72cf69 // fmla v9.2d, v27.2d, v18.2d
-	FMOVQ 6112(R15), F27
-	WORD $0x4e66cedb // fmla v27.2d, v22.2d, v6.2d
-	FMOVQ 6112(R15), F22
-	WORD $0x4e73cf56 // fmla v22.2d, v26.2d, v19.2d
-	FMOVQ 6112(R15), F26
-	WORD $0x4e6aceba // fmla v26.2d, v21.2d, v10.2d
-	FMOVQ 6112(R15), F21
-	WORD $0x4e72cd35 // fmla v21.2d, v9.2d, v18.2d
-	FMOVQ 6128(R15), F9
-	WORD $0x4e66cf69 // fmla v9.2d, v27.2d, v6.2d
-	FMOVQ 6128(R15), F27
-	WORD $0x4e73cedb // fmla v27.2d, v22.2d, v19.2d
-	FMOVQ 6128(R15), F22
-	WORD $0x4e6acf56 // fmla v22.2d, v26.2d, v10.2d
-	FMOVQ 6128(R15), F26
-	WORD $0x4e72ceba // fmla v26.2d, v21.2d, v18.2d
-	FMOVQ 6144(R15), F21
-	WORD $0x4e66cd35 // fmla v21.2d, v9.2d, v6.2d
-	FMOVQ 6144(R15), F9
-	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
-	FMOVQ 6144(R15), F27
 	WORD $0x4e6acedb // fmla v27.2d, v22.2d, v10.2d
-	FMOVQ 6144(R15), F22
+	FMOVQ 6080(R15), F22
 	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
-	FMOVQ 6160(R15), F26
+	FMOVQ 6096(R15), F26
 	WORD $0x4e66ceba // fmla v26.2d, v21.2d, v6.2d
-	FMOVQ 6160(R15), F21
+	FMOVQ 6096(R15), F21
 	WORD $0x4e73cd35 // fmla v21.2d, v9.2d, v19.2d
-	FMOVQ 6160(R15), F9
+	FMOVQ 6096(R15), F9
 	WORD $0x4e6acf69 // fmla v9.2d, v27.2d, v10.2d
-	FMOVQ 6160(R15), F27
+	FMOVQ 6096(R15), F27
 	WORD $0x4e72cedb // fmla v27.2d, v22.2d, v18.2d
-	FMOVQ 6176(R15), F22
+	FMOVQ 6112(R15), F22
 	WORD $0x4e66cf56 // fmla v22.2d, v26.2d, v6.2d
-	FMOVQ 6176(R15), F26
+	FMOVQ 6112(R15), F26
 	WORD $0x4e73ceba // fmla v26.2d, v21.2d, v19.2d
-	FMOVQ 6176(R15), F21
+	FMOVQ 6112(R15), F21
 	WORD $0x4e6acd35 // fmla v21.2d, v9.2d, v10.2d
-	FMOVQ 6176(R15), F9
+	FMOVQ 6112(R15), F9
 	WORD $0x4e72cf69 // fmla v9.2d, v27.2d, v18.2d
-	FMOVQ 6192(R15), F27
+	FMOVQ 6128(R15), F27
 	WORD $0x4e66cedb // fmla v27.2d, v22.2d, v6.2d
-	FMOVQ 6192(R15), F22
+	FMOVQ 6128(R15), F22
 	WORD $0x4e73cf56 // fmla v22.2d, v26.2d, v19.2d
-	FMOVQ 6192(R15), F26
+	FMOVQ 6128(R15), F26
 	WORD $0x4e6aceba // fmla v26.2d, v21.2d, v10.2d
-	FMOVQ 6192(R15), F21
+	FMOVQ 6128(R15), F21
 	WORD $0x4e72cd35 // fmla v21.2d, v9.2d, v18.2d
-	FMOVQ 6208(R15), F9
+	FMOVQ 6144(R15), F9
 	WORD $0x4e66cf69 // fmla v9.2d, v27.2d, v6.2d
-	FMOVQ 6208(R15), F27
+	FMOVQ 6144(R15), F27
 	WORD $0x4e73cedb // fmla v27.2d, v22.2d, v19.2d
-	FMOVQ 6208(R15), F22
+	FMOVQ 6144(R15), F22
 	WORD $0x4e6acf56 // fmla v22.2d, v26.2d, v10.2d
-	FMOVQ 6208(R15), F26
+	FMOVQ 6144(R15), F26
 	WORD $0x4e72ceba // fmla v26.2d, v21.2d, v18.2d
-	FMOVQ 1952(R15), F21
+	FMOVQ 6160(R15), F21
 	WORD $0x4e66cd35 // fmla v21.2d, v9.2d, v6.2d
-	FMOVQ 1952(R15), F9
+	FMOVQ 6160(R15), F9
 	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
-	FMOVQ 1952(R15), F27
+	FMOVQ 6160(R15), F27
 	WORD $0x4e6acedb // fmla v27.2d, v22.2d, v10.2d
-	FMOVQ 1952(R15), F22
+	FMOVQ 6160(R15), F22
+	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
+	FMOVQ 6176(R15), F26
+	WORD $0x4e66ceba // fmla v26.2d, v21.2d, v6.2d
+	FMOVQ 6176(R15), F21
+	WORD $0x4e73cd35 // fmla v21.2d, v9.2d, v19.2d
+	FMOVQ 6176(R15), F9
+	WORD $0x4e6acf69 // fmla v9.2d, v27.2d, v10.2d
+	FMOVQ 6176(R15), F27
+	WORD $0x4e72cedb // fmla v27.2d, v22.2d, v18.2d
+	FMOVQ 6192(R15), F22
+	WORD $0x4e66cf56 // fmla v22.2d, v26.2d, v6.2d
+	FMOVQ 6192(R15), F26
+	WORD $0x4e73ceba // fmla v26.2d, v21.2d, v19.2d
+	FMOVQ 6192(R15), F21
+	WORD $0x4e6acd35 // fmla v21.2d, v9.2d, v10.2d
+	FMOVQ 6192(R15), F9
+	WORD $0x4e72cf69 // fmla v9.2d, v27.2d, v18.2d
+	FMOVQ 6208(R15), F27
+	WORD $0x4e66cedb // fmla v27.2d, v22.2d, v6.2d
+	FMOVQ 6208(R15), F22
+	WORD $0x4e73cf56 // fmla v22.2d, v26.2d, v19.2d
+	FMOVQ 6208(R15), F26
+	WORD $0x4e6aceba // fmla v26.2d, v21.2d, v10.2d
+	FMOVQ 6208(R15), F21
+	WORD $0x4e72cd35 // fmla v21.2d, v9.2d, v18.2d
+	FMOVQ 6224(R15), F9
+	WORD $0x4e66cf69 // fmla v9.2d, v27.2d, v6.2d
+	FMOVQ 6224(R15), F27
+	WORD $0x4e73cedb // fmla v27.2d, v22.2d, v19.2d
+	FMOVQ 6224(R15), F22
+	WORD $0x4e6acf56 // fmla v22.2d, v26.2d, v10.2d
+	FMOVQ 6224(R15), F26
+	WORD $0x4e72ceba // fmla v26.2d, v21.2d, v18.2d
+	FMOVQ 1984(R15), F21
+	WORD $0x4e66cd35 // fmla v21.2d, v9.2d, v6.2d
+	FMOVQ 1984(R15), F9
+	WORD $0x4e73cf69 // fmla v9.2d, v27.2d, v19.2d
+	FMOVQ 1984(R15), F27
+	WORD $0x4e6acedb // fmla v27.2d, v22.2d, v10.2d
+	FMOVQ 1984(R15), F22
 	WORD $0x4e72cf56 // fmla v22.2d, v26.2d, v18.2d
 	WORD $0x4e60d41a // fadd v26.2d, v0.2d, v0.2d
 	WORD $0x4e63d463 // fadd v3.2d, v3.2d, v3.2d
@@ -31423,7 +31447,7 @@ by4:
 	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
 	WORD $0x6e6edc63 // fmul v3.2d, v3.2d, v14.2d
 	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
-	FMOVQ 1200(R15), F13
+	FMOVQ 1232(R15), F13
 	WORD $0x6ee6e5a6 // fcmgt v6.2d, v13.2d, v6.2d
 	WORD $0x6ef3e5b3 // fcmgt v19.2d, v13.2d, v19.2d
 	WORD $0x6eeae5aa // fcmgt v10.2d, v13.2d, v10.2d
@@ -31432,7 +31456,7 @@ by4:
 	WORD $0x6e701f53 // bsl v19.16b, v26.16b, v16.16b
 	WORD $0x6e741c6a // bsl v10.16b, v3.16b, v20.16b
 	WORD $0x6e781d12 // bsl v18.16b, v8.16b, v24.16b
-	FMOVQ 6224(R15), F8
+	FMOVQ 6240(R15), F8
 	WORD $0x6ee8e438 // fcmgt v24.2d, v1.2d, v8.2d
 	WORD $0x6e205b18 // mvn v24.16b, v24.16b
 	WORD $0x6ee8e483 // fcmgt v3.2d, v4.2d, v8.2d
@@ -31441,7 +31465,7 @@ by4:
 	WORD $0x6e205a94 // mvn v20.16b, v20.16b
 	WORD $0x6ee8e6e8 // fcmgt v8.2d, v23.2d, v8.2d
 	WORD $0x6e205908 // mvn v8.16b, v8.16b
-	FMOVQ 6240(R15), F26
+	FMOVQ 6256(R15), F26
 	WORD $0x6ee1e750 // fcmgt v16.2d, v26.2d, v1.2d
 	WORD $0x6e205a10 // mvn v16.16b, v16.16b
 	WORD $0x6ee4e755 // fcmgt v21.2d, v26.2d, v4.2d
@@ -31479,7 +31503,7 @@ by4:
 	WORD $0x6ef2e492 // fcmgt v18.2d, v4.2d, v18.2d
 	WORD $0x6eeae4ea // fcmgt v10.2d, v7.2d, v10.2d
 	WORD $0x6ef3e6f3 // fcmgt v19.2d, v23.2d, v19.2d
-	FMOVQ 1968(R15), F23
+	FMOVQ 1168(R15), F23
 	WORD $0x4ea01c07 // orr v7.16b, v0.16b, v0.16b
 	WORD $0x6e681ee7 // bsl v7.16b, v23.16b, v8.16b
 	WORD $0x4eb21e44 // orr v4.16b, v18.16b, v18.16b
@@ -31529,12 +31553,12 @@ by4Test:
 	FMOVQ 912(R15), F8
 	FMOVQ 944(R15), F9
 	FMOVQ 960(R15), F10
-	FMOVQ 6016(R15), F11
-	FMOVQ 1200(R15), F12
-	FMOVQ 6224(R15), F13
-	FMOVQ 6240(R15), F14
+	FMOVQ 6032(R15), F11
+	FMOVQ 1232(R15), F12
+	FMOVQ 6240(R15), F13
+	FMOVQ 6256(R15), F14
 	FMOVQ 64(R15), F15
-	FMOVQ 1968(R15), F16
+	FMOVQ 1168(R15), F16
 	B by1Test
 by1:
 	FMOVQ 0(R3), F17
@@ -31574,31 +31598,31 @@ by1:
 	WORD $0x4e72d634 // fadd v20.2d, v17.2d, v18.2d
 	WORD $0x6e74fe74 // fdiv v20.2d, v19.2d, v20.2d
 	WORD $0x6e74de95 // fmul v21.2d, v20.2d, v20.2d
-	FMOVQ 6032(R15), F23
+	FMOVQ 6048(R15), F23
 	WORD $0x4e75cd77 // fmla v23.2d, v11.2d, v21.2d
-	FMOVQ 6048(R15), F22
+	FMOVQ 6064(R15), F22
 	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
-	FMOVQ 6064(R15), F23
+	FMOVQ 6080(R15), F23
 	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
-	FMOVQ 6080(R15), F22
+	FMOVQ 6096(R15), F22
 	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
-	FMOVQ 6096(R15), F23
+	FMOVQ 6112(R15), F23
 	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
-	FMOVQ 6112(R15), F22
+	FMOVQ 6128(R15), F22
 	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
-	FMOVQ 6128(R15), F23
+	FMOVQ 6144(R15), F23
 	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
-	FMOVQ 6144(R15), F22
+	FMOVQ 6160(R15), F22
 	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
-	FMOVQ 6160(R15), F23
+	FMOVQ 6176(R15), F23
 	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
-	FMOVQ 6176(R15), F22
+	FMOVQ 6192(R15), F22
 	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
-	FMOVQ 6192(R15), F23
+	FMOVQ 6208(R15), F23
 	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
-	FMOVQ 6208(R15), F22
+	FMOVQ 6224(R15), F22
 	WORD $0x4e75cef6 // fmla v22.2d, v23.2d, v21.2d
-	FMOVQ 1952(R15), F23
+	FMOVQ 1984(R15), F23
 	WORD $0x4e75ced7 // fmla v23.2d, v22.2d, v21.2d
 	WORD $0x4e71d636 // fadd v22.2d, v17.2d, v17.2d
 	WORD $0x6e75ded6 // fmul v22.2d, v22.2d, v21.2d
@@ -31759,7 +31783,7 @@ by2:
 	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
 	WORD $0x4e75cf79 // fmla v25.2d, v27.2d, v21.2d
 	WORD $0x4e76cf9a // fmla v26.2d, v28.2d, v22.2d
-	FMOVQ 2592(R15), F28
+	FMOVQ 2608(R15), F28
 	WORD $0x4e7cd53b // fadd v27.2d, v9.2d, v28.2d
 	WORD $0x4e7cd53c // fadd v28.2d, v9.2d, v28.2d
 	WORD $0x4e211c4f // and v15.16b, v2.16b, v1.16b
@@ -31788,7 +31812,7 @@ by2:
 	WORD $0x6e76df18 // fmul v24.2d, v24.2d, v22.2d
 	WORD $0x4e79ce70 // fmla v16.2d, v19.2d, v25.2d
 	WORD $0x4e7acef8 // fmla v24.2d, v23.2d, v26.2d
-	FMOVQ 6256(R15), F23
+	FMOVQ 6272(R15), F23
 	WORD $0x4e77d533 // fadd v19.2d, v9.2d, v23.2d
 	WORD $0x4e77d537 // fadd v23.2d, v9.2d, v23.2d
 	WORD $0x4e211c56 // and v22.16b, v2.16b, v1.16b
@@ -31817,7 +31841,7 @@ by2:
 	WORD $0x6e7adf9c // fmul v28.2d, v28.2d, v26.2d
 	WORD $0x4e70cdee // fmla v14.2d, v15.2d, v16.2d
 	WORD $0x4e78cf7c // fmla v28.2d, v27.2d, v24.2d
-	FMOVQ 6272(R15), F27
+	FMOVQ 6288(R15), F27
 	WORD $0x4e7bd52f // fadd v15.2d, v9.2d, v27.2d
 	WORD $0x4e7bd53b // fadd v27.2d, v9.2d, v27.2d
 	WORD $0x4e211c5a // and v26.16b, v2.16b, v1.16b
@@ -31846,7 +31870,7 @@ by2:
 	WORD $0x6e78def7 // fmul v23.2d, v23.2d, v24.2d
 	WORD $0x4e6eced5 // fmla v21.2d, v22.2d, v14.2d
 	WORD $0x4e7cce77 // fmla v23.2d, v19.2d, v28.2d
-	FMOVQ 3696(R15), F19
+	FMOVQ 3712(R15), F19
 	WORD $0x4e73d536 // fadd v22.2d, v9.2d, v19.2d
 	WORD $0x4e73d533 // fadd v19.2d, v9.2d, v19.2d
 	WORD $0x4e211c58 // and v24.16b, v2.16b, v1.16b
@@ -31875,7 +31899,7 @@ by2:
 	WORD $0x6e7cdf7b // fmul v27.2d, v27.2d, v28.2d
 	WORD $0x4e75cf59 // fmla v25.2d, v26.2d, v21.2d
 	WORD $0x4e77cdfb // fmla v27.2d, v15.2d, v23.2d
-	FMOVQ 6288(R15), F15
+	FMOVQ 6304(R15), F15
 	WORD $0x4e6fd53a // fadd v26.2d, v9.2d, v15.2d
 	WORD $0x4e6fd529 // fadd v9.2d, v9.2d, v15.2d
 	WORD $0x4e211c4f // and v15.16b, v2.16b, v1.16b
@@ -31957,11 +31981,11 @@ by2Test:
 	FMOVQ 32(R15), F2
 	FMOVQ 784(R15), F3
 	FMOVQ 1120(R15), F4
-	FMOVQ 2592(R15), F5
-	FMOVQ 6256(R15), F6
-	FMOVQ 6272(R15), F7
-	FMOVQ 3696(R15), F8
-	FMOVQ 6288(R15), F9
+	FMOVQ 2608(R15), F5
+	FMOVQ 6272(R15), F6
+	FMOVQ 6288(R15), F7
+	FMOVQ 3712(R15), F8
+	FMOVQ 6304(R15), F9
 	MOVD $tolerance+48(FP), R19
 	VLD1R (R19), [V10.D2]
 	FMOVQ 16(R15), F11
@@ -32315,25 +32339,13 @@ by4:
 	WORD $0x6e6fddea // fmul v10.2d, v15.2d, v15.2d
 	WORD $0x6e6eddd2 // fmul v18.2d, v14.2d, v14.2d
 	WORD $0x6e6ddda9 // fmul v9.2d, v13.2d, v13.2d
-	FMOVQ 6016(R15), F28
-	FMOVQ 6032(R15), F23
+	FMOVQ 6032(R15), F28
+	FMOVQ 6048(R15), F23
 	WORD $0x4e73cf97 // fmla v23.2d, v28.2d, v19.2d
-	FMOVQ 6032(R15), F27
+	FMOVQ 6048(R15), F27
 	WORD $0x4e6acf9b // fmla v27.2d, v28.2d, v10.2d
-	FMOVQ 6032(R15), F22
+	FMOVQ 6048(R15), F22
 	WORD $0x4e72cf96 // fmla v22.2d, v28.2d, v18.2d
-	FMOVQ 6032(R15), F29
-	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
-	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 6048(R15), F29
-	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
-	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 6048(R15), F29
-	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
-	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 6048(R15), F29
-	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
-	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
 	FMOVQ 6048(R15), F29
 	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
 	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
@@ -32457,16 +32469,28 @@ by4:
 	FMOVQ 6208(R15), F29
 	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
 	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
 	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
 	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
 	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
 	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
 	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
 	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
+	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
+	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e73cefd // fmla v29.2d, v23.2d, v19.2d
+	WORD $0x4ebd1fb7 // orr v23.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e6acf7d // fmla v29.2d, v27.2d, v10.2d
+	WORD $0x4ebd1fbb // orr v27.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e72cedd // fmla v29.2d, v22.2d, v18.2d
+	WORD $0x4ebd1fb6 // orr v22.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
 	WORD $0x4e69cf9d // fmla v29.2d, v28.2d, v9.2d
 	WORD $0x4ebd1fbc // orr v28.16b, v29.16b, v29.16b
 	WORD $0x4e60d400 // fadd v0.2d, v0.2d, v0.2d
@@ -32485,7 +32509,7 @@ by4:
 	WORD $0x6e6fdf5a // fmul v26.2d, v26.2d, v15.2d
 	WORD $0x6e6edca5 // fmul v5.2d, v5.2d, v14.2d
 	WORD $0x6e6dde31 // fmul v17.2d, v17.2d, v13.2d
-	FMOVQ 1200(R15), F13
+	FMOVQ 1232(R15), F13
 	WORD $0x6ef3e5b3 // fcmgt v19.2d, v13.2d, v19.2d
 	WORD $0x6eeae5aa // fcmgt v10.2d, v13.2d, v10.2d
 	WORD $0x6ef2e5b2 // fcmgt v18.2d, v13.2d, v18.2d
@@ -32494,7 +32518,7 @@ by4:
 	WORD $0x6e701f4a // bsl v10.16b, v26.16b, v16.16b
 	WORD $0x6e741cb2 // bsl v18.16b, v5.16b, v20.16b
 	WORD $0x6e661e29 // bsl v9.16b, v17.16b, v6.16b
-	FMOVQ 6224(R15), F17
+	FMOVQ 6240(R15), F17
 	WORD $0x6ef1e426 // fcmgt v6.2d, v1.2d, v17.2d
 	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
 	WORD $0x6ef1e485 // fcmgt v5.2d, v4.2d, v17.2d
@@ -32503,7 +32527,7 @@ by4:
 	WORD $0x6e205a94 // mvn v20.16b, v20.16b
 	WORD $0x6ef1e711 // fcmgt v17.2d, v24.2d, v17.2d
 	WORD $0x6e205a31 // mvn v17.16b, v17.16b
-	FMOVQ 6240(R15), F26
+	FMOVQ 6256(R15), F26
 	WORD $0x6ee1e750 // fcmgt v16.2d, v26.2d, v1.2d
 	WORD $0x6e205a10 // mvn v16.16b, v16.16b
 	WORD $0x6ee4e74b // fcmgt v11.2d, v26.2d, v4.2d
@@ -32530,12 +32554,12 @@ by4:
 	WORD $0x4e331d29 // and v9.16b, v9.16b, v19.16b
 	WORD $0x4e331e52 // and v18.16b, v18.16b, v19.16b
 	WORD $0x4e331d4a // and v10.16b, v10.16b, v19.16b
-	FMOVQ 2576(R15), F19
+	FMOVQ 2592(R15), F19
 	WORD $0x4efaf67a // fmin v26.2d, v19.2d, v26.2d
 	WORD $0x4ee9f669 // fmin v9.2d, v19.2d, v9.2d
 	WORD $0x4ef2f672 // fmin v18.2d, v19.2d, v18.2d
 	WORD $0x4eeaf673 // fmin v19.2d, v19.2d, v10.2d
-	FMOVQ 2592(R15), F10
+	FMOVQ 2608(R15), F10
 	WORD $0x4e6ad755 // fadd v21.2d, v26.2d, v10.2d
 	WORD $0x4e6ad52b // fadd v11.2d, v9.2d, v10.2d
 	WORD $0x4e6ad650 // fadd v16.2d, v18.2d, v10.2d
@@ -32573,182 +32597,182 @@ by4:
 	WORD $0x4e6bcd0c // fmla v12.2d, v8.2d, v11.2d
 	WORD $0x4e70cec2 // fmla v2.2d, v22.2d, v16.2d
 	WORD $0x4e6dcc7c // fmla v28.2d, v3.2d, v13.2d
-	FMOVQ 2608(R15), F3
-	FMOVQ 2624(R15), F13
-	WORD $0x4e6fcc6d // fmla v13.2d, v3.2d, v15.2d
-	FMOVQ 2624(R15), F22
-	WORD $0x4e6ccc76 // fmla v22.2d, v3.2d, v12.2d
-	FMOVQ 2624(R15), F16
-	WORD $0x4e62cc70 // fmla v16.2d, v3.2d, v2.2d
-	FMOVQ 2624(R15), F8
-	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
-	FMOVQ 2640(R15), F3
-	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	FMOVQ 2624(R15), F3
 	FMOVQ 2640(R15), F13
-	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	WORD $0x4e6fcc6d // fmla v13.2d, v3.2d, v15.2d
 	FMOVQ 2640(R15), F22
-	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	WORD $0x4e6ccc76 // fmla v22.2d, v3.2d, v12.2d
 	FMOVQ 2640(R15), F16
-	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
-	FMOVQ 2656(R15), F8
-	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	WORD $0x4e62cc70 // fmla v16.2d, v3.2d, v2.2d
+	FMOVQ 2640(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
 	FMOVQ 2656(R15), F3
-	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
 	FMOVQ 2656(R15), F13
-	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
 	FMOVQ 2656(R15), F22
-	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
-	FMOVQ 2672(R15), F16
-	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2656(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
 	FMOVQ 2672(R15), F8
-	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
+	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
 	FMOVQ 2672(R15), F3
-	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
 	FMOVQ 2672(R15), F13
-	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
-	FMOVQ 2688(R15), F22
-	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
+	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	FMOVQ 2672(R15), F22
+	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
 	FMOVQ 2688(R15), F16
-	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
+	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
 	FMOVQ 2688(R15), F8
-	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
 	FMOVQ 2688(R15), F3
-	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
-	FMOVQ 2704(R15), F13
-	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
+	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	FMOVQ 2688(R15), F13
+	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
 	FMOVQ 2704(R15), F22
-	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
+	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
 	FMOVQ 2704(R15), F16
-	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
 	FMOVQ 2704(R15), F8
-	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
-	FMOVQ 2720(R15), F3
-	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	FMOVQ 2704(R15), F3
+	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
 	FMOVQ 2720(R15), F13
-	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
 	FMOVQ 2720(R15), F22
-	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
 	FMOVQ 2720(R15), F16
-	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
-	FMOVQ 2736(R15), F8
-	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 2720(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
 	FMOVQ 2736(R15), F3
-	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
 	FMOVQ 2736(R15), F13
-	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
 	FMOVQ 2736(R15), F22
-	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
-	FMOVQ 2752(R15), F16
-	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2736(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
 	FMOVQ 2752(R15), F8
-	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
+	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
 	FMOVQ 2752(R15), F3
-	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
 	FMOVQ 2752(R15), F13
-	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
-	FMOVQ 2768(R15), F22
-	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
+	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	FMOVQ 2752(R15), F22
+	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
 	FMOVQ 2768(R15), F16
-	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
+	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
 	FMOVQ 2768(R15), F8
-	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
 	FMOVQ 2768(R15), F3
-	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
-	FMOVQ 2784(R15), F13
-	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
+	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	FMOVQ 2768(R15), F13
+	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
 	FMOVQ 2784(R15), F22
-	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
+	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
 	FMOVQ 2784(R15), F16
-	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
 	FMOVQ 2784(R15), F8
-	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
-	FMOVQ 2800(R15), F3
-	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	FMOVQ 2784(R15), F3
+	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
 	FMOVQ 2800(R15), F13
-	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
 	FMOVQ 2800(R15), F22
-	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
 	FMOVQ 2800(R15), F16
-	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
-	FMOVQ 2816(R15), F8
-	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 2800(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
 	FMOVQ 2816(R15), F3
-	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
 	FMOVQ 2816(R15), F13
-	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
 	FMOVQ 2816(R15), F22
-	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
-	FMOVQ 2832(R15), F16
-	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
-	FMOVQ 2832(R15), F8
-	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
-	FMOVQ 2832(R15), F3
-	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
-	FMOVQ 2832(R15), F13
-	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
-	FMOVQ 2848(R15), F22
-	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
-	FMOVQ 2848(R15), F16
-	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
-	FMOVQ 2848(R15), F8
-	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
-	FMOVQ 2848(R15), F3
-	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
-	FMOVQ 2864(R15), F13
-	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
-	FMOVQ 2864(R15), F22
-	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
-	FMOVQ 2864(R15), F16
-	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
-	FMOVQ 2864(R15), F8
-	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
-	FMOVQ 2880(R15), F3
-	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
-	FMOVQ 2880(R15), F13
-	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
-	FMOVQ 2880(R15), F22
 	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
-	FMOVQ 2880(R15), F16
+	FMOVQ 2816(R15), F16
 	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
-	FMOVQ 2896(R15), F8
+	FMOVQ 2832(R15), F8
 	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
-	FMOVQ 2896(R15), F3
+	FMOVQ 2832(R15), F3
 	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
-	FMOVQ 2896(R15), F13
+	FMOVQ 2832(R15), F13
 	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
-	FMOVQ 2896(R15), F22
+	FMOVQ 2832(R15), F22
 	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
-	FMOVQ 2912(R15), F16
+	FMOVQ 2848(R15), F16
 	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
-	FMOVQ 2912(R15), F8
+	FMOVQ 2848(R15), F8
 	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
-	FMOVQ 2912(R15), F3
+	FMOVQ 2848(R15), F3
 	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
-	FMOVQ 2912(R15), F13
+	FMOVQ 2848(R15), F13
 	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
-	FMOVQ 2928(R15), F22
+	FMOVQ 2864(R15), F22
 	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
-	FMOVQ 2928(R15), F16
+	FMOVQ 2864(R15), F16
 	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
-	FMOVQ 2928(R15), F8
+	FMOVQ 2864(R15), F8
 	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
-	FMOVQ 2928(R15), F3
+	FMOVQ 2864(R15), F3
 	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
-	FMOVQ 2944(R15), F13
+	FMOVQ 2880(R15), F13
 	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
-	FMOVQ 2944(R15), F22
+	FMOVQ 2880(R15), F22
 	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
-	FMOVQ 2944(R15), F16
+	FMOVQ 2880(R15), F16
 	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
-	FMOVQ 2944(R15), F8
+	FMOVQ 2880(R15), F8
 	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
-	FMOVQ 2960(R15), F3
+	FMOVQ 2896(R15), F3
 	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
-	FMOVQ 2960(R15), F13
+	FMOVQ 2896(R15), F13
 	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
-	FMOVQ 2960(R15), F22
+	FMOVQ 2896(R15), F22
 	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2896(R15), F16
+	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
+	FMOVQ 2912(R15), F8
+	WORD $0x4e6fcc68 // fmla v8.2d, v3.2d, v15.2d
+	FMOVQ 2912(R15), F3
+	WORD $0x4e6ccda3 // fmla v3.2d, v13.2d, v12.2d
+	FMOVQ 2912(R15), F13
+	WORD $0x4e62cecd // fmla v13.2d, v22.2d, v2.2d
+	FMOVQ 2912(R15), F22
+	WORD $0x4e7cce16 // fmla v22.2d, v16.2d, v28.2d
+	FMOVQ 2928(R15), F16
+	WORD $0x4e6fcd10 // fmla v16.2d, v8.2d, v15.2d
+	FMOVQ 2928(R15), F8
+	WORD $0x4e6ccc68 // fmla v8.2d, v3.2d, v12.2d
+	FMOVQ 2928(R15), F3
+	WORD $0x4e62cda3 // fmla v3.2d, v13.2d, v2.2d
+	FMOVQ 2928(R15), F13
+	WORD $0x4e7ccecd // fmla v13.2d, v22.2d, v28.2d
+	FMOVQ 2944(R15), F22
+	WORD $0x4e6fce16 // fmla v22.2d, v16.2d, v15.2d
+	FMOVQ 2944(R15), F16
+	WORD $0x4e6ccd10 // fmla v16.2d, v8.2d, v12.2d
+	FMOVQ 2944(R15), F8
+	WORD $0x4e62cc68 // fmla v8.2d, v3.2d, v2.2d
+	FMOVQ 2944(R15), F3
+	WORD $0x4e7ccda3 // fmla v3.2d, v13.2d, v28.2d
+	FMOVQ 2960(R15), F13
+	WORD $0x4e6fcecd // fmla v13.2d, v22.2d, v15.2d
+	FMOVQ 2960(R15), F22
+	WORD $0x4e6cce16 // fmla v22.2d, v16.2d, v12.2d
 	FMOVQ 2960(R15), F16
+	WORD $0x4e62cd10 // fmla v16.2d, v8.2d, v2.2d
+	FMOVQ 2960(R15), F8
+	WORD $0x4e7ccc68 // fmla v8.2d, v3.2d, v28.2d
+	FMOVQ 2976(R15), F3
+	WORD $0x4e6fcda3 // fmla v3.2d, v13.2d, v15.2d
+	FMOVQ 2976(R15), F13
+	WORD $0x4e6ccecd // fmla v13.2d, v22.2d, v12.2d
+	FMOVQ 2976(R15), F22
+	WORD $0x4e62ce16 // fmla v22.2d, v16.2d, v2.2d
+	FMOVQ 2976(R15), F16
 	WORD $0x4e7ccd10 // fmla v16.2d, v8.2d, v28.2d
 	FMOVQ 784(R15), F8
 	FMOVQ 48(R15), F28
@@ -33231,14 +33255,14 @@ by4:
 	WORD $0x6e75dca5 // fmul v5.2d, v5.2d, v21.2d
 	WORD $0x6e67df39 // fmul v25.2d, v25.2d, v7.2d
 	WORD $0x6e60de94 // fmul v20.2d, v20.2d, v0.2d
-	FMOVQ 6304(R15), F0
-	FMOVQ 6320(R15), F7
+	FMOVQ 6320(R15), F0
+	FMOVQ 6336(R15), F7
 	WORD $0x4e73cc07 // fmla v7.2d, v0.2d, v19.2d
-	FMOVQ 6320(R15), F21
+	FMOVQ 6336(R15), F21
 	WORD $0x4e63cc15 // fmla v21.2d, v0.2d, v3.2d
-	FMOVQ 6320(R15), F4
+	FMOVQ 6336(R15), F4
 	WORD $0x4e6acc04 // fmla v4.2d, v0.2d, v10.2d
-	FMOVQ 6320(R15), F15
+	FMOVQ 6336(R15), F15
 	WORD $0x4e62cc0f // fmla v15.2d, v0.2d, v2.2d
 	WORD $0x6e6cfdc0 // fdiv v0.2d, v14.2d, v12.2d
 	FMOVQ 16(R1), F22
@@ -33246,503 +33270,503 @@ by4:
 	FMOVQ 32(R1), F16
 	WORD $0x6e70fdcb // fdiv v11.2d, v14.2d, v16.2d
 	WORD $0x6e72fdce // fdiv v14.2d, v14.2d, v18.2d
-	FMOVQ 6336(R15), F8
-	FMOVQ 6352(R15), F1
+	FMOVQ 6352(R15), F8
+	FMOVQ 6368(R15), F1
 	WORD $0x4e60cd01 // fmla v1.2d, v8.2d, v0.2d
-	FMOVQ 6352(R15), F6
+	FMOVQ 6368(R15), F6
 	WORD $0x4e6dcd06 // fmla v6.2d, v8.2d, v13.2d
-	FMOVQ 6352(R15), F27
+	FMOVQ 6368(R15), F27
 	WORD $0x4e6bcd1b // fmla v27.2d, v8.2d, v11.2d
-	FMOVQ 6352(R15), F24
+	FMOVQ 6368(R15), F24
 	WORD $0x4e6ecd18 // fmla v24.2d, v8.2d, v14.2d
 	WORD $0x4e73cce1 // fmla v1.2d, v7.2d, v19.2d
 	WORD $0x4e63cea6 // fmla v6.2d, v21.2d, v3.2d
 	WORD $0x4e6acc9b // fmla v27.2d, v4.2d, v10.2d
 	WORD $0x4e62cdf8 // fmla v24.2d, v15.2d, v2.2d
-	FMOVQ 6368(R15), F15
-	FMOVQ 6384(R15), F4
+	FMOVQ 6384(R15), F15
+	FMOVQ 6400(R15), F4
 	WORD $0x4e60cde4 // fmla v4.2d, v15.2d, v0.2d
-	FMOVQ 6384(R15), F21
+	FMOVQ 6400(R15), F21
 	WORD $0x4e6dcdf5 // fmla v21.2d, v15.2d, v13.2d
-	FMOVQ 6384(R15), F7
+	FMOVQ 6400(R15), F7
 	WORD $0x4e6bcde7 // fmla v7.2d, v15.2d, v11.2d
-	FMOVQ 6384(R15), F8
+	FMOVQ 6400(R15), F8
 	WORD $0x4e6ecde8 // fmla v8.2d, v15.2d, v14.2d
 	WORD $0x4e73cc24 // fmla v4.2d, v1.2d, v19.2d
 	WORD $0x4e63ccd5 // fmla v21.2d, v6.2d, v3.2d
 	WORD $0x4e6acf67 // fmla v7.2d, v27.2d, v10.2d
 	WORD $0x4e62cf08 // fmla v8.2d, v24.2d, v2.2d
-	FMOVQ 6400(R15), F24
-	FMOVQ 6416(R15), F27
-	WORD $0x4e60cf1b // fmla v27.2d, v24.2d, v0.2d
-	FMOVQ 6416(R15), F6
-	WORD $0x4e6dcf06 // fmla v6.2d, v24.2d, v13.2d
-	FMOVQ 6416(R15), F1
-	WORD $0x4e6bcf01 // fmla v1.2d, v24.2d, v11.2d
-	FMOVQ 6416(R15), F15
-	WORD $0x4e6ecf0f // fmla v15.2d, v24.2d, v14.2d
-	FMOVQ 6432(R15), F24
-	WORD $0x4e60cf78 // fmla v24.2d, v27.2d, v0.2d
+	FMOVQ 6416(R15), F24
 	FMOVQ 6432(R15), F27
-	WORD $0x4e6dccdb // fmla v27.2d, v6.2d, v13.2d
+	WORD $0x4e60cf1b // fmla v27.2d, v24.2d, v0.2d
 	FMOVQ 6432(R15), F6
-	WORD $0x4e6bcc26 // fmla v6.2d, v1.2d, v11.2d
+	WORD $0x4e6dcf06 // fmla v6.2d, v24.2d, v13.2d
 	FMOVQ 6432(R15), F1
+	WORD $0x4e6bcf01 // fmla v1.2d, v24.2d, v11.2d
+	FMOVQ 6432(R15), F15
+	WORD $0x4e6ecf0f // fmla v15.2d, v24.2d, v14.2d
+	FMOVQ 6448(R15), F24
+	WORD $0x4e60cf78 // fmla v24.2d, v27.2d, v0.2d
+	FMOVQ 6448(R15), F27
+	WORD $0x4e6dccdb // fmla v27.2d, v6.2d, v13.2d
+	FMOVQ 6448(R15), F6
+	WORD $0x4e6bcc26 // fmla v6.2d, v1.2d, v11.2d
+	FMOVQ 6448(R15), F1
 	WORD $0x4e6ecde1 // fmla v1.2d, v15.2d, v14.2d
 	WORD $0x4e73cc98 // fmla v24.2d, v4.2d, v19.2d
 	WORD $0x4e63cebb // fmla v27.2d, v21.2d, v3.2d
 	WORD $0x4e6acce6 // fmla v6.2d, v7.2d, v10.2d
 	WORD $0x4e62cd01 // fmla v1.2d, v8.2d, v2.2d
-	FMOVQ 6448(R15), F8
-	FMOVQ 6464(R15), F7
-	WORD $0x4e60cd07 // fmla v7.2d, v8.2d, v0.2d
-	FMOVQ 6464(R15), F21
-	WORD $0x4e6dcd15 // fmla v21.2d, v8.2d, v13.2d
-	FMOVQ 6464(R15), F4
-	WORD $0x4e6bcd04 // fmla v4.2d, v8.2d, v11.2d
-	FMOVQ 6464(R15), F15
-	WORD $0x4e6ecd0f // fmla v15.2d, v8.2d, v14.2d
-	FMOVQ 6480(R15), F8
-	WORD $0x4e60cce8 // fmla v8.2d, v7.2d, v0.2d
+	FMOVQ 6464(R15), F8
 	FMOVQ 6480(R15), F7
-	WORD $0x4e6dcea7 // fmla v7.2d, v21.2d, v13.2d
+	WORD $0x4e60cd07 // fmla v7.2d, v8.2d, v0.2d
 	FMOVQ 6480(R15), F21
-	WORD $0x4e6bcc95 // fmla v21.2d, v4.2d, v11.2d
+	WORD $0x4e6dcd15 // fmla v21.2d, v8.2d, v13.2d
 	FMOVQ 6480(R15), F4
+	WORD $0x4e6bcd04 // fmla v4.2d, v8.2d, v11.2d
+	FMOVQ 6480(R15), F15
+	WORD $0x4e6ecd0f // fmla v15.2d, v8.2d, v14.2d
+	FMOVQ 6496(R15), F8
+	WORD $0x4e60cce8 // fmla v8.2d, v7.2d, v0.2d
+	FMOVQ 6496(R15), F7
+	WORD $0x4e6dcea7 // fmla v7.2d, v21.2d, v13.2d
+	FMOVQ 6496(R15), F21
+	WORD $0x4e6bcc95 // fmla v21.2d, v4.2d, v11.2d
+	FMOVQ 6496(R15), F4
 	WORD $0x4e6ecde4 // fmla v4.2d, v15.2d, v14.2d
 	WORD $0x4e73cf08 // fmla v8.2d, v24.2d, v19.2d
 	WORD $0x4e63cf67 // fmla v7.2d, v27.2d, v3.2d
 	WORD $0x4e6accd5 // fmla v21.2d, v6.2d, v10.2d
 	WORD $0x4e62cc24 // fmla v4.2d, v1.2d, v2.2d
-	FMOVQ 6496(R15), F1
-	FMOVQ 6512(R15), F6
-	WORD $0x4e60cc26 // fmla v6.2d, v1.2d, v0.2d
-	FMOVQ 6512(R15), F27
-	WORD $0x4e6dcc3b // fmla v27.2d, v1.2d, v13.2d
-	FMOVQ 6512(R15), F24
-	WORD $0x4e6bcc38 // fmla v24.2d, v1.2d, v11.2d
-	FMOVQ 6512(R15), F15
-	WORD $0x4e6ecc2f // fmla v15.2d, v1.2d, v14.2d
-	FMOVQ 6528(R15), F1
-	WORD $0x4e60ccc1 // fmla v1.2d, v6.2d, v0.2d
+	FMOVQ 6512(R15), F1
 	FMOVQ 6528(R15), F6
-	WORD $0x4e6dcf66 // fmla v6.2d, v27.2d, v13.2d
+	WORD $0x4e60cc26 // fmla v6.2d, v1.2d, v0.2d
 	FMOVQ 6528(R15), F27
-	WORD $0x4e6bcf1b // fmla v27.2d, v24.2d, v11.2d
+	WORD $0x4e6dcc3b // fmla v27.2d, v1.2d, v13.2d
 	FMOVQ 6528(R15), F24
-	WORD $0x4e6ecdf8 // fmla v24.2d, v15.2d, v14.2d
-	FMOVQ 6544(R15), F15
-	WORD $0x4e60cc2f // fmla v15.2d, v1.2d, v0.2d
+	WORD $0x4e6bcc38 // fmla v24.2d, v1.2d, v11.2d
+	FMOVQ 6528(R15), F15
+	WORD $0x4e6ecc2f // fmla v15.2d, v1.2d, v14.2d
 	FMOVQ 6544(R15), F1
-	WORD $0x4e6dccc1 // fmla v1.2d, v6.2d, v13.2d
+	WORD $0x4e60ccc1 // fmla v1.2d, v6.2d, v0.2d
 	FMOVQ 6544(R15), F6
-	WORD $0x4e6bcf66 // fmla v6.2d, v27.2d, v11.2d
+	WORD $0x4e6dcf66 // fmla v6.2d, v27.2d, v13.2d
 	FMOVQ 6544(R15), F27
+	WORD $0x4e6bcf1b // fmla v27.2d, v24.2d, v11.2d
+	FMOVQ 6544(R15), F24
+	WORD $0x4e6ecdf8 // fmla v24.2d, v15.2d, v14.2d
+	FMOVQ 6560(R15), F15
+	WORD $0x4e60cc2f // fmla v15.2d, v1.2d, v0.2d
+	FMOVQ 6560(R15), F1
+	WORD $0x4e6dccc1 // fmla v1.2d, v6.2d, v13.2d
+	FMOVQ 6560(R15), F6
+	WORD $0x4e6bcf66 // fmla v6.2d, v27.2d, v11.2d
+	FMOVQ 6560(R15), F27
 	WORD $0x4e6ecf1b // fmla v27.2d, v24.2d, v14.2d
 	WORD $0x4e73cd0f // fmla v15.2d, v8.2d, v19.2d
 	WORD $0x4e63cce1 // fmla v1.2d, v7.2d, v3.2d
 	WORD $0x4e6acea6 // fmla v6.2d, v21.2d, v10.2d
 	WORD $0x4e62cc9b // fmla v27.2d, v4.2d, v2.2d
-	FMOVQ 6560(R15), F4
-	FMOVQ 6576(R15), F21
-	WORD $0x4e60cc95 // fmla v21.2d, v4.2d, v0.2d
-	FMOVQ 6576(R15), F7
-	WORD $0x4e6dcc87 // fmla v7.2d, v4.2d, v13.2d
-	FMOVQ 6576(R15), F8
-	WORD $0x4e6bcc88 // fmla v8.2d, v4.2d, v11.2d
-	FMOVQ 6576(R15), F24
-	WORD $0x4e6ecc98 // fmla v24.2d, v4.2d, v14.2d
-	FMOVQ 6592(R15), F4
-	WORD $0x4e60cea4 // fmla v4.2d, v21.2d, v0.2d
+	FMOVQ 6576(R15), F4
 	FMOVQ 6592(R15), F21
-	WORD $0x4e6dccf5 // fmla v21.2d, v7.2d, v13.2d
+	WORD $0x4e60cc95 // fmla v21.2d, v4.2d, v0.2d
 	FMOVQ 6592(R15), F7
-	WORD $0x4e6bcd07 // fmla v7.2d, v8.2d, v11.2d
+	WORD $0x4e6dcc87 // fmla v7.2d, v4.2d, v13.2d
 	FMOVQ 6592(R15), F8
-	WORD $0x4e6ecf08 // fmla v8.2d, v24.2d, v14.2d
-	FMOVQ 6608(R15), F24
-	WORD $0x4e60cc98 // fmla v24.2d, v4.2d, v0.2d
+	WORD $0x4e6bcc88 // fmla v8.2d, v4.2d, v11.2d
+	FMOVQ 6592(R15), F24
+	WORD $0x4e6ecc98 // fmla v24.2d, v4.2d, v14.2d
 	FMOVQ 6608(R15), F4
-	WORD $0x4e6dcea4 // fmla v4.2d, v21.2d, v13.2d
+	WORD $0x4e60cea4 // fmla v4.2d, v21.2d, v0.2d
 	FMOVQ 6608(R15), F21
-	WORD $0x4e6bccf5 // fmla v21.2d, v7.2d, v11.2d
+	WORD $0x4e6dccf5 // fmla v21.2d, v7.2d, v13.2d
 	FMOVQ 6608(R15), F7
+	WORD $0x4e6bcd07 // fmla v7.2d, v8.2d, v11.2d
+	FMOVQ 6608(R15), F8
+	WORD $0x4e6ecf08 // fmla v8.2d, v24.2d, v14.2d
+	FMOVQ 6624(R15), F24
+	WORD $0x4e60cc98 // fmla v24.2d, v4.2d, v0.2d
+	FMOVQ 6624(R15), F4
+	WORD $0x4e6dcea4 // fmla v4.2d, v21.2d, v13.2d
+	FMOVQ 6624(R15), F21
+	WORD $0x4e6bccf5 // fmla v21.2d, v7.2d, v11.2d
+	FMOVQ 6624(R15), F7
 	WORD $0x4e6ecd07 // fmla v7.2d, v8.2d, v14.2d
 	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
 	WORD $0x4e63cc24 // fmla v4.2d, v1.2d, v3.2d
 	WORD $0x4e6accd5 // fmla v21.2d, v6.2d, v10.2d
 	WORD $0x4e62cf67 // fmla v7.2d, v27.2d, v2.2d
-	FMOVQ 6624(R15), F27
-	FMOVQ 6640(R15), F6
-	WORD $0x4e60cf66 // fmla v6.2d, v27.2d, v0.2d
-	FMOVQ 6640(R15), F1
-	WORD $0x4e6dcf61 // fmla v1.2d, v27.2d, v13.2d
-	FMOVQ 6640(R15), F15
-	WORD $0x4e6bcf6f // fmla v15.2d, v27.2d, v11.2d
-	FMOVQ 6640(R15), F8
-	WORD $0x4e6ecf68 // fmla v8.2d, v27.2d, v14.2d
-	FMOVQ 6656(R15), F27
-	WORD $0x4e60ccdb // fmla v27.2d, v6.2d, v0.2d
+	FMOVQ 6640(R15), F27
 	FMOVQ 6656(R15), F6
-	WORD $0x4e6dcc26 // fmla v6.2d, v1.2d, v13.2d
+	WORD $0x4e60cf66 // fmla v6.2d, v27.2d, v0.2d
 	FMOVQ 6656(R15), F1
-	WORD $0x4e6bcde1 // fmla v1.2d, v15.2d, v11.2d
+	WORD $0x4e6dcf61 // fmla v1.2d, v27.2d, v13.2d
 	FMOVQ 6656(R15), F15
-	WORD $0x4e6ecd0f // fmla v15.2d, v8.2d, v14.2d
-	FMOVQ 6672(R15), F8
-	WORD $0x4e60cf68 // fmla v8.2d, v27.2d, v0.2d
+	WORD $0x4e6bcf6f // fmla v15.2d, v27.2d, v11.2d
+	FMOVQ 6656(R15), F8
+	WORD $0x4e6ecf68 // fmla v8.2d, v27.2d, v14.2d
 	FMOVQ 6672(R15), F27
-	WORD $0x4e6dccdb // fmla v27.2d, v6.2d, v13.2d
+	WORD $0x4e60ccdb // fmla v27.2d, v6.2d, v0.2d
 	FMOVQ 6672(R15), F6
-	WORD $0x4e6bcc26 // fmla v6.2d, v1.2d, v11.2d
+	WORD $0x4e6dcc26 // fmla v6.2d, v1.2d, v13.2d
 	FMOVQ 6672(R15), F1
-	WORD $0x4e6ecde1 // fmla v1.2d, v15.2d, v14.2d
-	FMOVQ 6688(R15), F15
-	WORD $0x4e60cd0f // fmla v15.2d, v8.2d, v0.2d
+	WORD $0x4e6bcde1 // fmla v1.2d, v15.2d, v11.2d
+	FMOVQ 6672(R15), F15
+	WORD $0x4e6ecd0f // fmla v15.2d, v8.2d, v14.2d
 	FMOVQ 6688(R15), F8
-	WORD $0x4e6dcf68 // fmla v8.2d, v27.2d, v13.2d
+	WORD $0x4e60cf68 // fmla v8.2d, v27.2d, v0.2d
 	FMOVQ 6688(R15), F27
-	WORD $0x4e6bccdb // fmla v27.2d, v6.2d, v11.2d
+	WORD $0x4e6dccdb // fmla v27.2d, v6.2d, v13.2d
 	FMOVQ 6688(R15), F6
+	WORD $0x4e6bcc26 // fmla v6.2d, v1.2d, v11.2d
+	FMOVQ 6688(R15), F1
+	WORD $0x4e6ecde1 // fmla v1.2d, v15.2d, v14.2d
+	FMOVQ 6704(R15), F15
+	WORD $0x4e60cd0f // fmla v15.2d, v8.2d, v0.2d
+	FMOVQ 6704(R15), F8
+	WORD $0x4e6dcf68 // fmla v8.2d, v27.2d, v13.2d
+	FMOVQ 6704(R15), F27
+	WORD $0x4e6bccdb // fmla v27.2d, v6.2d, v11.2d
+	FMOVQ 6704(R15), F6
 	WORD $0x4e6ecc26 // fmla v6.2d, v1.2d, v14.2d
 	WORD $0x4e73cf0f // fmla v15.2d, v24.2d, v19.2d
 	WORD $0x4e63cc88 // fmla v8.2d, v4.2d, v3.2d
 	WORD $0x4e6acebb // fmla v27.2d, v21.2d, v10.2d
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 6704(R15), F7
-	FMOVQ 6720(R15), F21
-	WORD $0x4e60ccf5 // fmla v21.2d, v7.2d, v0.2d
-	FMOVQ 6720(R15), F4
-	WORD $0x4e6dcce4 // fmla v4.2d, v7.2d, v13.2d
-	FMOVQ 6720(R15), F24
-	WORD $0x4e6bccf8 // fmla v24.2d, v7.2d, v11.2d
-	FMOVQ 6720(R15), F1
-	WORD $0x4e6ecce1 // fmla v1.2d, v7.2d, v14.2d
-	FMOVQ 6736(R15), F7
-	WORD $0x4e60cea7 // fmla v7.2d, v21.2d, v0.2d
+	FMOVQ 6720(R15), F7
 	FMOVQ 6736(R15), F21
-	WORD $0x4e6dcc95 // fmla v21.2d, v4.2d, v13.2d
+	WORD $0x4e60ccf5 // fmla v21.2d, v7.2d, v0.2d
 	FMOVQ 6736(R15), F4
-	WORD $0x4e6bcf04 // fmla v4.2d, v24.2d, v11.2d
+	WORD $0x4e6dcce4 // fmla v4.2d, v7.2d, v13.2d
 	FMOVQ 6736(R15), F24
-	WORD $0x4e6ecc38 // fmla v24.2d, v1.2d, v14.2d
-	FMOVQ 6752(R15), F1
-	WORD $0x4e60cce1 // fmla v1.2d, v7.2d, v0.2d
+	WORD $0x4e6bccf8 // fmla v24.2d, v7.2d, v11.2d
+	FMOVQ 6736(R15), F1
+	WORD $0x4e6ecce1 // fmla v1.2d, v7.2d, v14.2d
 	FMOVQ 6752(R15), F7
-	WORD $0x4e6dcea7 // fmla v7.2d, v21.2d, v13.2d
+	WORD $0x4e60cea7 // fmla v7.2d, v21.2d, v0.2d
 	FMOVQ 6752(R15), F21
-	WORD $0x4e6bcc95 // fmla v21.2d, v4.2d, v11.2d
+	WORD $0x4e6dcc95 // fmla v21.2d, v4.2d, v13.2d
 	FMOVQ 6752(R15), F4
-	WORD $0x4e6ecf04 // fmla v4.2d, v24.2d, v14.2d
-	FMOVQ 6768(R15), F24
-	WORD $0x4e60cc38 // fmla v24.2d, v1.2d, v0.2d
+	WORD $0x4e6bcf04 // fmla v4.2d, v24.2d, v11.2d
+	FMOVQ 6752(R15), F24
+	WORD $0x4e6ecc38 // fmla v24.2d, v1.2d, v14.2d
 	FMOVQ 6768(R15), F1
-	WORD $0x4e6dcce1 // fmla v1.2d, v7.2d, v13.2d
+	WORD $0x4e60cce1 // fmla v1.2d, v7.2d, v0.2d
 	FMOVQ 6768(R15), F7
-	WORD $0x4e6bcea7 // fmla v7.2d, v21.2d, v11.2d
+	WORD $0x4e6dcea7 // fmla v7.2d, v21.2d, v13.2d
 	FMOVQ 6768(R15), F21
+	WORD $0x4e6bcc95 // fmla v21.2d, v4.2d, v11.2d
+	FMOVQ 6768(R15), F4
+	WORD $0x4e6ecf04 // fmla v4.2d, v24.2d, v14.2d
+	FMOVQ 6784(R15), F24
+	WORD $0x4e60cc38 // fmla v24.2d, v1.2d, v0.2d
+	FMOVQ 6784(R15), F1
+	WORD $0x4e6dcce1 // fmla v1.2d, v7.2d, v13.2d
+	FMOVQ 6784(R15), F7
+	WORD $0x4e6bcea7 // fmla v7.2d, v21.2d, v11.2d
+	FMOVQ 6784(R15), F21
 	WORD $0x4e6ecc95 // fmla v21.2d, v4.2d, v14.2d
 	WORD $0x4e73cdf8 // fmla v24.2d, v15.2d, v19.2d
 	WORD $0x4e63cd01 // fmla v1.2d, v8.2d, v3.2d
 	WORD $0x4e6acf67 // fmla v7.2d, v27.2d, v10.2d
 	WORD $0x4e62ccd5 // fmla v21.2d, v6.2d, v2.2d
-	FMOVQ 6784(R15), F6
-	FMOVQ 6800(R15), F27
-	WORD $0x4e60ccdb // fmla v27.2d, v6.2d, v0.2d
-	FMOVQ 6800(R15), F8
-	WORD $0x4e6dccc8 // fmla v8.2d, v6.2d, v13.2d
-	FMOVQ 6800(R15), F15
-	WORD $0x4e6bcccf // fmla v15.2d, v6.2d, v11.2d
-	FMOVQ 6800(R15), F4
-	WORD $0x4e6eccc4 // fmla v4.2d, v6.2d, v14.2d
-	FMOVQ 6816(R15), F6
-	WORD $0x4e60cf66 // fmla v6.2d, v27.2d, v0.2d
+	FMOVQ 6800(R15), F6
 	FMOVQ 6816(R15), F27
-	WORD $0x4e6dcd1b // fmla v27.2d, v8.2d, v13.2d
+	WORD $0x4e60ccdb // fmla v27.2d, v6.2d, v0.2d
 	FMOVQ 6816(R15), F8
-	WORD $0x4e6bcde8 // fmla v8.2d, v15.2d, v11.2d
+	WORD $0x4e6dccc8 // fmla v8.2d, v6.2d, v13.2d
 	FMOVQ 6816(R15), F15
-	WORD $0x4e6ecc8f // fmla v15.2d, v4.2d, v14.2d
-	FMOVQ 6832(R15), F4
-	WORD $0x4e60ccc4 // fmla v4.2d, v6.2d, v0.2d
+	WORD $0x4e6bcccf // fmla v15.2d, v6.2d, v11.2d
+	FMOVQ 6816(R15), F4
+	WORD $0x4e6eccc4 // fmla v4.2d, v6.2d, v14.2d
 	FMOVQ 6832(R15), F6
-	WORD $0x4e6dcf66 // fmla v6.2d, v27.2d, v13.2d
+	WORD $0x4e60cf66 // fmla v6.2d, v27.2d, v0.2d
 	FMOVQ 6832(R15), F27
-	WORD $0x4e6bcd1b // fmla v27.2d, v8.2d, v11.2d
+	WORD $0x4e6dcd1b // fmla v27.2d, v8.2d, v13.2d
 	FMOVQ 6832(R15), F8
-	WORD $0x4e6ecde8 // fmla v8.2d, v15.2d, v14.2d
-	FMOVQ 6848(R15), F15
-	WORD $0x4e60cc8f // fmla v15.2d, v4.2d, v0.2d
+	WORD $0x4e6bcde8 // fmla v8.2d, v15.2d, v11.2d
+	FMOVQ 6832(R15), F15
+	WORD $0x4e6ecc8f // fmla v15.2d, v4.2d, v14.2d
 	FMOVQ 6848(R15), F4
-	WORD $0x4e6dccc4 // fmla v4.2d, v6.2d, v13.2d
+	WORD $0x4e60ccc4 // fmla v4.2d, v6.2d, v0.2d
 	FMOVQ 6848(R15), F6
-	WORD $0x4e6bcf66 // fmla v6.2d, v27.2d, v11.2d
+	WORD $0x4e6dcf66 // fmla v6.2d, v27.2d, v13.2d
 	FMOVQ 6848(R15), F27
-	WORD $0x4e6ecd1b // fmla v27.2d, v8.2d, v14.2d
-	FMOVQ 6864(R15), F8
-	WORD $0x4e60cde8 // fmla v8.2d, v15.2d, v0.2d
+	WORD $0x4e6bcd1b // fmla v27.2d, v8.2d, v11.2d
+	FMOVQ 6848(R15), F8
+	WORD $0x4e6ecde8 // fmla v8.2d, v15.2d, v14.2d
 	FMOVQ 6864(R15), F15
-	WORD $0x4e6dcc8f // fmla v15.2d, v4.2d, v13.2d
+	WORD $0x4e60cc8f // fmla v15.2d, v4.2d, v0.2d
 	FMOVQ 6864(R15), F4
-	WORD $0x4e6bccc4 // fmla v4.2d, v6.2d, v11.2d
+	WORD $0x4e6dccc4 // fmla v4.2d, v6.2d, v13.2d
 	FMOVQ 6864(R15), F6
+	WORD $0x4e6bcf66 // fmla v6.2d, v27.2d, v11.2d
+	FMOVQ 6864(R15), F27
+	WORD $0x4e6ecd1b // fmla v27.2d, v8.2d, v14.2d
+	FMOVQ 6880(R15), F8
+	WORD $0x4e60cde8 // fmla v8.2d, v15.2d, v0.2d
+	FMOVQ 6880(R15), F15
+	WORD $0x4e6dcc8f // fmla v15.2d, v4.2d, v13.2d
+	FMOVQ 6880(R15), F4
+	WORD $0x4e6bccc4 // fmla v4.2d, v6.2d, v11.2d
+	FMOVQ 6880(R15), F6
 	WORD $0x4e6ecf66 // fmla v6.2d, v27.2d, v14.2d
 	WORD $0x4e73cf08 // fmla v8.2d, v24.2d, v19.2d
 	WORD $0x4e63cc2f // fmla v15.2d, v1.2d, v3.2d
 	WORD $0x4e6acce4 // fmla v4.2d, v7.2d, v10.2d
 	WORD $0x4e62cea6 // fmla v6.2d, v21.2d, v2.2d
-	FMOVQ 6880(R15), F21
-	FMOVQ 6896(R15), F7
-	WORD $0x4e60cea7 // fmla v7.2d, v21.2d, v0.2d
-	FMOVQ 6896(R15), F1
-	WORD $0x4e6dcea1 // fmla v1.2d, v21.2d, v13.2d
-	FMOVQ 6896(R15), F24
-	WORD $0x4e6bceb8 // fmla v24.2d, v21.2d, v11.2d
-	FMOVQ 6896(R15), F27
-	WORD $0x4e6ecebb // fmla v27.2d, v21.2d, v14.2d
-	FMOVQ 6912(R15), F21
-	WORD $0x4e60ccf5 // fmla v21.2d, v7.2d, v0.2d
+	FMOVQ 6896(R15), F21
 	FMOVQ 6912(R15), F7
-	WORD $0x4e6dcc27 // fmla v7.2d, v1.2d, v13.2d
+	WORD $0x4e60cea7 // fmla v7.2d, v21.2d, v0.2d
 	FMOVQ 6912(R15), F1
-	WORD $0x4e6bcf01 // fmla v1.2d, v24.2d, v11.2d
+	WORD $0x4e6dcea1 // fmla v1.2d, v21.2d, v13.2d
 	FMOVQ 6912(R15), F24
-	WORD $0x4e6ecf78 // fmla v24.2d, v27.2d, v14.2d
-	FMOVQ 6928(R15), F27
-	WORD $0x4e60cebb // fmla v27.2d, v21.2d, v0.2d
+	WORD $0x4e6bceb8 // fmla v24.2d, v21.2d, v11.2d
+	FMOVQ 6912(R15), F27
+	WORD $0x4e6ecebb // fmla v27.2d, v21.2d, v14.2d
 	FMOVQ 6928(R15), F21
-	WORD $0x4e6dccf5 // fmla v21.2d, v7.2d, v13.2d
+	WORD $0x4e60ccf5 // fmla v21.2d, v7.2d, v0.2d
 	FMOVQ 6928(R15), F7
-	WORD $0x4e6bcc27 // fmla v7.2d, v1.2d, v11.2d
+	WORD $0x4e6dcc27 // fmla v7.2d, v1.2d, v13.2d
 	FMOVQ 6928(R15), F1
-	WORD $0x4e6ecf01 // fmla v1.2d, v24.2d, v14.2d
-	FMOVQ 6944(R15), F24
-	WORD $0x4e60cf78 // fmla v24.2d, v27.2d, v0.2d
+	WORD $0x4e6bcf01 // fmla v1.2d, v24.2d, v11.2d
+	FMOVQ 6928(R15), F24
+	WORD $0x4e6ecf78 // fmla v24.2d, v27.2d, v14.2d
 	FMOVQ 6944(R15), F27
-	WORD $0x4e6dcebb // fmla v27.2d, v21.2d, v13.2d
+	WORD $0x4e60cebb // fmla v27.2d, v21.2d, v0.2d
 	FMOVQ 6944(R15), F21
-	WORD $0x4e6bccf5 // fmla v21.2d, v7.2d, v11.2d
+	WORD $0x4e6dccf5 // fmla v21.2d, v7.2d, v13.2d
 	FMOVQ 6944(R15), F7
-	WORD $0x4e6ecc27 // fmla v7.2d, v1.2d, v14.2d
-	FMOVQ 6960(R15), F1
-	WORD $0x4e60cf01 // fmla v1.2d, v24.2d, v0.2d
+	WORD $0x4e6bcc27 // fmla v7.2d, v1.2d, v11.2d
+	FMOVQ 6944(R15), F1
+	WORD $0x4e6ecf01 // fmla v1.2d, v24.2d, v14.2d
 	FMOVQ 6960(R15), F24
-	WORD $0x4e6dcf78 // fmla v24.2d, v27.2d, v13.2d
+	WORD $0x4e60cf78 // fmla v24.2d, v27.2d, v0.2d
 	FMOVQ 6960(R15), F27
-	WORD $0x4e6bcebb // fmla v27.2d, v21.2d, v11.2d
+	WORD $0x4e6dcebb // fmla v27.2d, v21.2d, v13.2d
 	FMOVQ 6960(R15), F21
+	WORD $0x4e6bccf5 // fmla v21.2d, v7.2d, v11.2d
+	FMOVQ 6960(R15), F7
+	WORD $0x4e6ecc27 // fmla v7.2d, v1.2d, v14.2d
+	FMOVQ 6976(R15), F1
+	WORD $0x4e60cf01 // fmla v1.2d, v24.2d, v0.2d
+	FMOVQ 6976(R15), F24
+	WORD $0x4e6dcf78 // fmla v24.2d, v27.2d, v13.2d
+	FMOVQ 6976(R15), F27
+	WORD $0x4e6bcebb // fmla v27.2d, v21.2d, v11.2d
+	FMOVQ 6976(R15), F21
 	WORD $0x4e6eccf5 // fmla v21.2d, v7.2d, v14.2d
 	WORD $0x4e73cd01 // fmla v1.2d, v8.2d, v19.2d
 	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
 	WORD $0x4e6acc9b // fmla v27.2d, v4.2d, v10.2d
 	WORD $0x4e62ccd5 // fmla v21.2d, v6.2d, v2.2d
-	FMOVQ 6976(R15), F6
-	FMOVQ 6992(R15), F4
-	WORD $0x4e60ccc4 // fmla v4.2d, v6.2d, v0.2d
-	FMOVQ 6992(R15), F15
-	WORD $0x4e6dcccf // fmla v15.2d, v6.2d, v13.2d
-	FMOVQ 6992(R15), F8
-	WORD $0x4e6bccc8 // fmla v8.2d, v6.2d, v11.2d
-	FMOVQ 6992(R15), F7
-	WORD $0x4e6eccc7 // fmla v7.2d, v6.2d, v14.2d
-	FMOVQ 7008(R15), F6
-	WORD $0x4e60cc86 // fmla v6.2d, v4.2d, v0.2d
+	FMOVQ 6992(R15), F6
 	FMOVQ 7008(R15), F4
-	WORD $0x4e6dcde4 // fmla v4.2d, v15.2d, v13.2d
+	WORD $0x4e60ccc4 // fmla v4.2d, v6.2d, v0.2d
 	FMOVQ 7008(R15), F15
-	WORD $0x4e6bcd0f // fmla v15.2d, v8.2d, v11.2d
+	WORD $0x4e6dcccf // fmla v15.2d, v6.2d, v13.2d
 	FMOVQ 7008(R15), F8
-	WORD $0x4e6ecce8 // fmla v8.2d, v7.2d, v14.2d
-	FMOVQ 7024(R15), F7
-	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
+	WORD $0x4e6bccc8 // fmla v8.2d, v6.2d, v11.2d
+	FMOVQ 7008(R15), F7
+	WORD $0x4e6eccc7 // fmla v7.2d, v6.2d, v14.2d
 	FMOVQ 7024(R15), F6
-	WORD $0x4e6dcc86 // fmla v6.2d, v4.2d, v13.2d
+	WORD $0x4e60cc86 // fmla v6.2d, v4.2d, v0.2d
 	FMOVQ 7024(R15), F4
-	WORD $0x4e6bcde4 // fmla v4.2d, v15.2d, v11.2d
+	WORD $0x4e6dcde4 // fmla v4.2d, v15.2d, v13.2d
 	FMOVQ 7024(R15), F15
-	WORD $0x4e6ecd0f // fmla v15.2d, v8.2d, v14.2d
-	FMOVQ 7040(R15), F8
-	WORD $0x4e60cce8 // fmla v8.2d, v7.2d, v0.2d
+	WORD $0x4e6bcd0f // fmla v15.2d, v8.2d, v11.2d
+	FMOVQ 7024(R15), F8
+	WORD $0x4e6ecce8 // fmla v8.2d, v7.2d, v14.2d
 	FMOVQ 7040(R15), F7
-	WORD $0x4e6dccc7 // fmla v7.2d, v6.2d, v13.2d
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
 	FMOVQ 7040(R15), F6
-	WORD $0x4e6bcc86 // fmla v6.2d, v4.2d, v11.2d
+	WORD $0x4e6dcc86 // fmla v6.2d, v4.2d, v13.2d
 	FMOVQ 7040(R15), F4
-	WORD $0x4e6ecde4 // fmla v4.2d, v15.2d, v14.2d
-	FMOVQ 7056(R15), F15
-	WORD $0x4e60cd0f // fmla v15.2d, v8.2d, v0.2d
+	WORD $0x4e6bcde4 // fmla v4.2d, v15.2d, v11.2d
+	FMOVQ 7040(R15), F15
+	WORD $0x4e6ecd0f // fmla v15.2d, v8.2d, v14.2d
 	FMOVQ 7056(R15), F8
-	WORD $0x4e6dcce8 // fmla v8.2d, v7.2d, v13.2d
+	WORD $0x4e60cce8 // fmla v8.2d, v7.2d, v0.2d
 	FMOVQ 7056(R15), F7
-	WORD $0x4e6bccc7 // fmla v7.2d, v6.2d, v11.2d
+	WORD $0x4e6dccc7 // fmla v7.2d, v6.2d, v13.2d
 	FMOVQ 7056(R15), F6
-	WORD $0x4e6ecc86 // fmla v6.2d, v4.2d, v14.2d
-	FMOVQ 7072(R15), F4
-	WORD $0x4e60cde4 // fmla v4.2d, v15.2d, v0.2d
+	WORD $0x4e6bcc86 // fmla v6.2d, v4.2d, v11.2d
+	FMOVQ 7056(R15), F4
+	WORD $0x4e6ecde4 // fmla v4.2d, v15.2d, v14.2d
 	FMOVQ 7072(R15), F15
-	WORD $0x4e6dcd0f // fmla v15.2d, v8.2d, v13.2d
+	WORD $0x4e60cd0f // fmla v15.2d, v8.2d, v0.2d
 	FMOVQ 7072(R15), F8
-	WORD $0x4e6bcce8 // fmla v8.2d, v7.2d, v11.2d
+	WORD $0x4e6dcce8 // fmla v8.2d, v7.2d, v13.2d
 	FMOVQ 7072(R15), F7
+	WORD $0x4e6bccc7 // fmla v7.2d, v6.2d, v11.2d
+	FMOVQ 7072(R15), F6
+	WORD $0x4e6ecc86 // fmla v6.2d, v4.2d, v14.2d
+	FMOVQ 7088(R15), F4
+	WORD $0x4e60cde4 // fmla v4.2d, v15.2d, v0.2d
+	FMOVQ 7088(R15), F15
+	WORD $0x4e6dcd0f // fmla v15.2d, v8.2d, v13.2d
+	FMOVQ 7088(R15), F8
+	WORD $0x4e6bcce8 // fmla v8.2d, v7.2d, v11.2d
+	FMOVQ 7088(R15), F7
 	WORD $0x4e6eccc7 // fmla v7.2d, v6.2d, v14.2d
 	WORD $0x4e73cc24 // fmla v4.2d, v1.2d, v19.2d
 	WORD $0x4e63cf0f // fmla v15.2d, v24.2d, v3.2d
 	WORD $0x4e6acf68 // fmla v8.2d, v27.2d, v10.2d
 	WORD $0x4e62cea7 // fmla v7.2d, v21.2d, v2.2d
-	FMOVQ 7088(R15), F21
-	FMOVQ 7104(R15), F27
-	WORD $0x4e60cebb // fmla v27.2d, v21.2d, v0.2d
-	FMOVQ 7104(R15), F24
-	WORD $0x4e6dceb8 // fmla v24.2d, v21.2d, v13.2d
-	FMOVQ 7104(R15), F1
-	WORD $0x4e6bcea1 // fmla v1.2d, v21.2d, v11.2d
-	FMOVQ 7104(R15), F6
-	WORD $0x4e6ecea6 // fmla v6.2d, v21.2d, v14.2d
-	FMOVQ 7120(R15), F21
-	WORD $0x4e60cf75 // fmla v21.2d, v27.2d, v0.2d
+	FMOVQ 7104(R15), F21
 	FMOVQ 7120(R15), F27
-	WORD $0x4e6dcf1b // fmla v27.2d, v24.2d, v13.2d
+	WORD $0x4e60cebb // fmla v27.2d, v21.2d, v0.2d
 	FMOVQ 7120(R15), F24
-	WORD $0x4e6bcc38 // fmla v24.2d, v1.2d, v11.2d
+	WORD $0x4e6dceb8 // fmla v24.2d, v21.2d, v13.2d
 	FMOVQ 7120(R15), F1
-	WORD $0x4e6eccc1 // fmla v1.2d, v6.2d, v14.2d
-	FMOVQ 7136(R15), F6
-	WORD $0x4e60cea6 // fmla v6.2d, v21.2d, v0.2d
+	WORD $0x4e6bcea1 // fmla v1.2d, v21.2d, v11.2d
+	FMOVQ 7120(R15), F6
+	WORD $0x4e6ecea6 // fmla v6.2d, v21.2d, v14.2d
 	FMOVQ 7136(R15), F21
-	WORD $0x4e6dcf75 // fmla v21.2d, v27.2d, v13.2d
+	WORD $0x4e60cf75 // fmla v21.2d, v27.2d, v0.2d
 	FMOVQ 7136(R15), F27
-	WORD $0x4e6bcf1b // fmla v27.2d, v24.2d, v11.2d
+	WORD $0x4e6dcf1b // fmla v27.2d, v24.2d, v13.2d
 	FMOVQ 7136(R15), F24
-	WORD $0x4e6ecc38 // fmla v24.2d, v1.2d, v14.2d
-	FMOVQ 7152(R15), F1
-	WORD $0x4e60ccc1 // fmla v1.2d, v6.2d, v0.2d
+	WORD $0x4e6bcc38 // fmla v24.2d, v1.2d, v11.2d
+	FMOVQ 7136(R15), F1
+	WORD $0x4e6eccc1 // fmla v1.2d, v6.2d, v14.2d
 	FMOVQ 7152(R15), F6
-	WORD $0x4e6dcea6 // fmla v6.2d, v21.2d, v13.2d
+	WORD $0x4e60cea6 // fmla v6.2d, v21.2d, v0.2d
 	FMOVQ 7152(R15), F21
-	WORD $0x4e6bcf75 // fmla v21.2d, v27.2d, v11.2d
+	WORD $0x4e6dcf75 // fmla v21.2d, v27.2d, v13.2d
 	FMOVQ 7152(R15), F27
-	WORD $0x4e6ecf1b // fmla v27.2d, v24.2d, v14.2d
-	FMOVQ 7168(R15), F24
-	WORD $0x4e60cc38 // fmla v24.2d, v1.2d, v0.2d
+	WORD $0x4e6bcf1b // fmla v27.2d, v24.2d, v11.2d
+	FMOVQ 7152(R15), F24
+	WORD $0x4e6ecc38 // fmla v24.2d, v1.2d, v14.2d
 	FMOVQ 7168(R15), F1
-	WORD $0x4e6dccc1 // fmla v1.2d, v6.2d, v13.2d
+	WORD $0x4e60ccc1 // fmla v1.2d, v6.2d, v0.2d
 	FMOVQ 7168(R15), F6
-	WORD $0x4e6bcea6 // fmla v6.2d, v21.2d, v11.2d
+	WORD $0x4e6dcea6 // fmla v6.2d, v21.2d, v13.2d
 	FMOVQ 7168(R15), F21
-	WORD $0x4e6ecf75 // fmla v21.2d, v27.2d, v14.2d
-	FMOVQ 7184(R15), F27
-	WORD $0x4e60cf1b // fmla v27.2d, v24.2d, v0.2d
+	WORD $0x4e6bcf75 // fmla v21.2d, v27.2d, v11.2d
+	FMOVQ 7168(R15), F27
+	WORD $0x4e6ecf1b // fmla v27.2d, v24.2d, v14.2d
 	FMOVQ 7184(R15), F24
-	WORD $0x4e6dcc38 // fmla v24.2d, v1.2d, v13.2d
+	WORD $0x4e60cc38 // fmla v24.2d, v1.2d, v0.2d
 	FMOVQ 7184(R15), F1
-	WORD $0x4e6bccc1 // fmla v1.2d, v6.2d, v11.2d
+	WORD $0x4e6dccc1 // fmla v1.2d, v6.2d, v13.2d
 	FMOVQ 7184(R15), F6
+	WORD $0x4e6bcea6 // fmla v6.2d, v21.2d, v11.2d
+	FMOVQ 7184(R15), F21
+	WORD $0x4e6ecf75 // fmla v21.2d, v27.2d, v14.2d
+	FMOVQ 7200(R15), F27
+	WORD $0x4e60cf1b // fmla v27.2d, v24.2d, v0.2d
+	FMOVQ 7200(R15), F24
+	WORD $0x4e6dcc38 // fmla v24.2d, v1.2d, v13.2d
+	FMOVQ 7200(R15), F1
+	WORD $0x4e6bccc1 // fmla v1.2d, v6.2d, v11.2d
+	FMOVQ 7200(R15), F6
 	WORD $0x4e6ecea6 // fmla v6.2d, v21.2d, v14.2d
 	WORD $0x4e73cc9b // fmla v27.2d, v4.2d, v19.2d
 	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
 	WORD $0x4e6acd01 // fmla v1.2d, v8.2d, v10.2d
 	WORD $0x4e62cce6 // fmla v6.2d, v7.2d, v2.2d
-	FMOVQ 7200(R15), F7
-	FMOVQ 7216(R15), F8
-	WORD $0x4e60cce8 // fmla v8.2d, v7.2d, v0.2d
-	FMOVQ 7216(R15), F15
-	WORD $0x4e6dccef // fmla v15.2d, v7.2d, v13.2d
-	FMOVQ 7216(R15), F4
-	WORD $0x4e6bcce4 // fmla v4.2d, v7.2d, v11.2d
-	FMOVQ 7216(R15), F21
-	WORD $0x4e6eccf5 // fmla v21.2d, v7.2d, v14.2d
-	FMOVQ 7232(R15), F7
-	WORD $0x4e60cd07 // fmla v7.2d, v8.2d, v0.2d
+	FMOVQ 7216(R15), F7
 	FMOVQ 7232(R15), F8
-	WORD $0x4e6dcde8 // fmla v8.2d, v15.2d, v13.2d
+	WORD $0x4e60cce8 // fmla v8.2d, v7.2d, v0.2d
 	FMOVQ 7232(R15), F15
-	WORD $0x4e6bcc8f // fmla v15.2d, v4.2d, v11.2d
+	WORD $0x4e6dccef // fmla v15.2d, v7.2d, v13.2d
 	FMOVQ 7232(R15), F4
-	WORD $0x4e6ecea4 // fmla v4.2d, v21.2d, v14.2d
-	FMOVQ 7248(R15), F21
-	WORD $0x4e60ccf5 // fmla v21.2d, v7.2d, v0.2d
+	WORD $0x4e6bcce4 // fmla v4.2d, v7.2d, v11.2d
+	FMOVQ 7232(R15), F21
+	WORD $0x4e6eccf5 // fmla v21.2d, v7.2d, v14.2d
 	FMOVQ 7248(R15), F7
-	WORD $0x4e6dcd07 // fmla v7.2d, v8.2d, v13.2d
+	WORD $0x4e60cd07 // fmla v7.2d, v8.2d, v0.2d
 	FMOVQ 7248(R15), F8
-	WORD $0x4e6bcde8 // fmla v8.2d, v15.2d, v11.2d
+	WORD $0x4e6dcde8 // fmla v8.2d, v15.2d, v13.2d
 	FMOVQ 7248(R15), F15
-	WORD $0x4e6ecc8f // fmla v15.2d, v4.2d, v14.2d
-	FMOVQ 7264(R15), F4
-	WORD $0x4e60cea4 // fmla v4.2d, v21.2d, v0.2d
+	WORD $0x4e6bcc8f // fmla v15.2d, v4.2d, v11.2d
+	FMOVQ 7248(R15), F4
+	WORD $0x4e6ecea4 // fmla v4.2d, v21.2d, v14.2d
 	FMOVQ 7264(R15), F21
-	WORD $0x4e6dccf5 // fmla v21.2d, v7.2d, v13.2d
+	WORD $0x4e60ccf5 // fmla v21.2d, v7.2d, v0.2d
 	FMOVQ 7264(R15), F7
-	WORD $0x4e6bcd07 // fmla v7.2d, v8.2d, v11.2d
+	WORD $0x4e6dcd07 // fmla v7.2d, v8.2d, v13.2d
 	FMOVQ 7264(R15), F8
-	WORD $0x4e6ecde8 // fmla v8.2d, v15.2d, v14.2d
-	FMOVQ 7280(R15), F15
-	WORD $0x4e60cc8f // fmla v15.2d, v4.2d, v0.2d
+	WORD $0x4e6bcde8 // fmla v8.2d, v15.2d, v11.2d
+	FMOVQ 7264(R15), F15
+	WORD $0x4e6ecc8f // fmla v15.2d, v4.2d, v14.2d
 	FMOVQ 7280(R15), F4
-	WORD $0x4e6dcea4 // fmla v4.2d, v21.2d, v13.2d
+	WORD $0x4e60cea4 // fmla v4.2d, v21.2d, v0.2d
 	FMOVQ 7280(R15), F21
-	WORD $0x4e6bccf5 // fmla v21.2d, v7.2d, v11.2d
+	WORD $0x4e6dccf5 // fmla v21.2d, v7.2d, v13.2d
 	FMOVQ 7280(R15), F7
+	WORD $0x4e6bcd07 // fmla v7.2d, v8.2d, v11.2d
+	FMOVQ 7280(R15), F8
+	WORD $0x4e6ecde8 // fmla v8.2d, v15.2d, v14.2d
+	FMOVQ 7296(R15), F15
+	WORD $0x4e60cc8f // fmla v15.2d, v4.2d, v0.2d
+	FMOVQ 7296(R15), F4
+	WORD $0x4e6dcea4 // fmla v4.2d, v21.2d, v13.2d
+	FMOVQ 7296(R15), F21
+	WORD $0x4e6bccf5 // fmla v21.2d, v7.2d, v11.2d
+	FMOVQ 7296(R15), F7
 	WORD $0x4e6ecd07 // fmla v7.2d, v8.2d, v14.2d
-	FMOVQ 5456(R15), F8
+	FMOVQ 5472(R15), F8
 	WORD $0x4e60cde8 // fmla v8.2d, v15.2d, v0.2d
-	FMOVQ 5456(R15), F15
+	FMOVQ 5472(R15), F15
 	WORD $0x4e6dcc8f // fmla v15.2d, v4.2d, v13.2d
-	FMOVQ 5456(R15), F4
+	FMOVQ 5472(R15), F4
 	WORD $0x4e6bcea4 // fmla v4.2d, v21.2d, v11.2d
-	FMOVQ 5456(R15), F21
+	FMOVQ 5472(R15), F21
 	WORD $0x4e6eccf5 // fmla v21.2d, v7.2d, v14.2d
 	WORD $0x4e73cf68 // fmla v8.2d, v27.2d, v19.2d
 	WORD $0x4e63cf0f // fmla v15.2d, v24.2d, v3.2d
 	WORD $0x4e6acc24 // fmla v4.2d, v1.2d, v10.2d
 	WORD $0x4e62ccd5 // fmla v21.2d, v6.2d, v2.2d
-	FMOVQ 7296(R15), F6
-	FMOVQ 7312(R15), F1
-	WORD $0x4e60ccc1 // fmla v1.2d, v6.2d, v0.2d
-	FMOVQ 7312(R15), F24
-	WORD $0x4e6dccd8 // fmla v24.2d, v6.2d, v13.2d
-	FMOVQ 7312(R15), F27
-	WORD $0x4e6bccdb // fmla v27.2d, v6.2d, v11.2d
-	FMOVQ 7312(R15), F7
-	WORD $0x4e6eccc7 // fmla v7.2d, v6.2d, v14.2d
-	FMOVQ 7328(R15), F6
-	WORD $0x4e60cc26 // fmla v6.2d, v1.2d, v0.2d
+	FMOVQ 7312(R15), F6
 	FMOVQ 7328(R15), F1
-	WORD $0x4e6dcf01 // fmla v1.2d, v24.2d, v13.2d
+	WORD $0x4e60ccc1 // fmla v1.2d, v6.2d, v0.2d
 	FMOVQ 7328(R15), F24
-	WORD $0x4e6bcf78 // fmla v24.2d, v27.2d, v11.2d
+	WORD $0x4e6dccd8 // fmla v24.2d, v6.2d, v13.2d
 	FMOVQ 7328(R15), F27
-	WORD $0x4e6eccfb // fmla v27.2d, v7.2d, v14.2d
-	FMOVQ 7344(R15), F7
-	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
+	WORD $0x4e6bccdb // fmla v27.2d, v6.2d, v11.2d
+	FMOVQ 7328(R15), F7
+	WORD $0x4e6eccc7 // fmla v7.2d, v6.2d, v14.2d
 	FMOVQ 7344(R15), F6
-	WORD $0x4e6dcc26 // fmla v6.2d, v1.2d, v13.2d
+	WORD $0x4e60cc26 // fmla v6.2d, v1.2d, v0.2d
 	FMOVQ 7344(R15), F1
-	WORD $0x4e6bcf01 // fmla v1.2d, v24.2d, v11.2d
+	WORD $0x4e6dcf01 // fmla v1.2d, v24.2d, v13.2d
 	FMOVQ 7344(R15), F24
-	WORD $0x4e6ecf78 // fmla v24.2d, v27.2d, v14.2d
-	FMOVQ 7360(R15), F27
-	WORD $0x4e60ccfb // fmla v27.2d, v7.2d, v0.2d
+	WORD $0x4e6bcf78 // fmla v24.2d, v27.2d, v11.2d
+	FMOVQ 7344(R15), F27
+	WORD $0x4e6eccfb // fmla v27.2d, v7.2d, v14.2d
 	FMOVQ 7360(R15), F7
-	WORD $0x4e6dccc7 // fmla v7.2d, v6.2d, v13.2d
+	WORD $0x4e60ccc7 // fmla v7.2d, v6.2d, v0.2d
 	FMOVQ 7360(R15), F6
-	WORD $0x4e6bcc26 // fmla v6.2d, v1.2d, v11.2d
+	WORD $0x4e6dcc26 // fmla v6.2d, v1.2d, v13.2d
 	FMOVQ 7360(R15), F1
-	WORD $0x4e6ecf01 // fmla v1.2d, v24.2d, v14.2d
-	FMOVQ 7376(R15), F24
-	WORD $0x4e60cf78 // fmla v24.2d, v27.2d, v0.2d
+	WORD $0x4e6bcf01 // fmla v1.2d, v24.2d, v11.2d
+	FMOVQ 7360(R15), F24
+	WORD $0x4e6ecf78 // fmla v24.2d, v27.2d, v14.2d
 	FMOVQ 7376(R15), F27
-	WORD $0x4e6dccfb // fmla v27.2d, v7.2d, v13.2d
+	WORD $0x4e60ccfb // fmla v27.2d, v7.2d, v0.2d
 	FMOVQ 7376(R15), F7
-	WORD $0x4e6bccc7 // fmla v7.2d, v6.2d, v11.2d
+	WORD $0x4e6dccc7 // fmla v7.2d, v6.2d, v13.2d
 	FMOVQ 7376(R15), F6
+	WORD $0x4e6bcc26 // fmla v6.2d, v1.2d, v11.2d
+	FMOVQ 7376(R15), F1
+	WORD $0x4e6ecf01 // fmla v1.2d, v24.2d, v14.2d
+	FMOVQ 7392(R15), F24
+	WORD $0x4e60cf78 // fmla v24.2d, v27.2d, v0.2d
+	FMOVQ 7392(R15), F27
+	WORD $0x4e6dccfb // fmla v27.2d, v7.2d, v13.2d
+	FMOVQ 7392(R15), F7
+	WORD $0x4e6bccc7 // fmla v7.2d, v6.2d, v11.2d
+	FMOVQ 7392(R15), F6
 	WORD $0x4e6ecc26 // fmla v6.2d, v1.2d, v14.2d
-	FMOVQ 2304(R15), F1
+	FMOVQ 2320(R15), F1
 	WORD $0x4e60cf01 // fmla v1.2d, v24.2d, v0.2d
-	FMOVQ 2304(R15), F24
+	FMOVQ 2320(R15), F24
 	WORD $0x4e6dcf78 // fmla v24.2d, v27.2d, v13.2d
-	FMOVQ 2304(R15), F27
+	FMOVQ 2320(R15), F27
 	WORD $0x4e6bccfb // fmla v27.2d, v7.2d, v11.2d
-	FMOVQ 2304(R15), F7
+	FMOVQ 2320(R15), F7
 	WORD $0x4e6eccc7 // fmla v7.2d, v6.2d, v14.2d
 	WORD $0x4e73cd01 // fmla v1.2d, v8.2d, v19.2d
 	WORD $0x4e63cdf8 // fmla v24.2d, v15.2d, v3.2d
@@ -33752,7 +33776,7 @@ by4:
 	WORD $0x6e78dca5 // fmul v5.2d, v5.2d, v24.2d
 	WORD $0x6e7bdf39 // fmul v25.2d, v25.2d, v27.2d
 	WORD $0x6e67de94 // fmul v20.2d, v20.2d, v7.2d
-	FMOVQ 7392(R15), F7
+	FMOVQ 7408(R15), F7
 	WORD $0x6e67dd8c // fmul v12.2d, v12.2d, v7.2d
 	WORD $0x6e67ded6 // fmul v22.2d, v22.2d, v7.2d
 	WORD $0x6e67de10 // fmul v16.2d, v16.2d, v7.2d
@@ -33836,44 +33860,44 @@ by1:
 	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
 	WORD $0x6e63fc43 // fdiv v3.2d, v2.2d, v3.2d
 	WORD $0x6e63dc66 // fmul v6.2d, v3.2d, v3.2d
-	FMOVQ 6016(R15), F10
-	FMOVQ 6032(R15), F7
+	FMOVQ 6032(R15), F10
+	FMOVQ 6048(R15), F7
 	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
-	FMOVQ 6048(R15), F10
+	FMOVQ 6064(R15), F10
 	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
-	FMOVQ 6064(R15), F7
+	FMOVQ 6080(R15), F7
 	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
-	FMOVQ 6080(R15), F10
+	FMOVQ 6096(R15), F10
 	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
-	FMOVQ 6096(R15), F7
+	FMOVQ 6112(R15), F7
 	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
-	FMOVQ 6112(R15), F10
+	FMOVQ 6128(R15), F10
 	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
-	FMOVQ 6128(R15), F7
+	FMOVQ 6144(R15), F7
 	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
-	FMOVQ 6144(R15), F10
+	FMOVQ 6160(R15), F10
 	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
-	FMOVQ 6160(R15), F7
+	FMOVQ 6176(R15), F7
 	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
-	FMOVQ 6176(R15), F10
+	FMOVQ 6192(R15), F10
 	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
-	FMOVQ 6192(R15), F7
+	FMOVQ 6208(R15), F7
 	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
-	FMOVQ 6208(R15), F10
+	FMOVQ 6224(R15), F10
 	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
-	FMOVQ 1952(R15), F7
+	FMOVQ 1984(R15), F7
 	WORD $0x4e66cd47 // fmla v7.2d, v10.2d, v6.2d
 	WORD $0x4e60d40a // fadd v10.2d, v0.2d, v0.2d
 	WORD $0x6e66dd4a // fmul v10.2d, v10.2d, v6.2d
 	WORD $0x4e67cd42 // fmla v2.2d, v10.2d, v7.2d
 	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
-	FMOVQ 1200(R15), F3
+	FMOVQ 1232(R15), F3
 	WORD $0x6ee6e466 // fcmgt v6.2d, v3.2d, v6.2d
 	WORD $0x6e681c46 // bsl v6.16b, v2.16b, v8.16b
-	FMOVQ 6224(R15), F2
+	FMOVQ 6240(R15), F2
 	WORD $0x6ee2e422 // fcmgt v2.2d, v1.2d, v2.2d
 	WORD $0x6e205842 // mvn v2.16b, v2.16b
-	FMOVQ 6240(R15), F8
+	FMOVQ 6256(R15), F8
 	WORD $0x6ee1e508 // fcmgt v8.2d, v8.2d, v1.2d
 	WORD $0x6e205908 // mvn v8.16b, v8.16b
 	WORD $0x4ea81c42 // orr v2.16b, v2.16b, v8.16b
@@ -33882,9 +33906,9 @@ by1:
 	WORD $0x6ee1f848 // fsqrt v8.2d, v2.2d
 	FMOVQ 16(R15), F6
 	WORD $0x4e261d08 // and v8.16b, v8.16b, v6.16b
-	FMOVQ 2576(R15), F6
+	FMOVQ 2592(R15), F6
 	WORD $0x4ee8f4c6 // fmin v6.2d, v6.2d, v8.2d
-	FMOVQ 2592(R15), F8
+	FMOVQ 2608(R15), F8
 	WORD $0x4e68d4c3 // fadd v3.2d, v6.2d, v8.2d
 	WORD $0x6e63fc83 // fdiv v3.2d, v4.2d, v3.2d
 	WORD $0x4ee8d4ca // fsub v10.2d, v6.2d, v8.2d
@@ -33894,50 +33918,50 @@ by1:
 	WORD $0x4ee8cceb // fmls v11.2d, v7.2d, v8.2d
 	WORD $0x4ee6cd4b // fmls v11.2d, v10.2d, v6.2d
 	WORD $0x4e63cd6a // fmla v10.2d, v11.2d, v3.2d
-	FMOVQ 2608(R15), F11
-	FMOVQ 2624(R15), F3
+	FMOVQ 2624(R15), F11
+	FMOVQ 2640(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2640(R15), F11
+	FMOVQ 2656(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2656(R15), F3
+	FMOVQ 2672(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2672(R15), F11
+	FMOVQ 2688(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2688(R15), F3
+	FMOVQ 2704(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2704(R15), F11
+	FMOVQ 2720(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2720(R15), F3
+	FMOVQ 2736(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2736(R15), F11
+	FMOVQ 2752(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2752(R15), F3
+	FMOVQ 2768(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2768(R15), F11
+	FMOVQ 2784(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2784(R15), F3
+	FMOVQ 2800(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2800(R15), F11
+	FMOVQ 2816(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2816(R15), F3
+	FMOVQ 2832(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2832(R15), F11
+	FMOVQ 2848(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2848(R15), F3
+	FMOVQ 2864(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2864(R15), F11
+	FMOVQ 2880(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2880(R15), F3
+	FMOVQ 2896(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2896(R15), F11
+	FMOVQ 2912(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2912(R15), F3
+	FMOVQ 2928(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2928(R15), F11
+	FMOVQ 2944(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
-	FMOVQ 2944(R15), F3
+	FMOVQ 2960(R15), F3
 	WORD $0x4e6acd63 // fmla v3.2d, v11.2d, v10.2d
-	FMOVQ 2960(R15), F11
+	FMOVQ 2976(R15), F11
 	WORD $0x4e6acc6b // fmla v11.2d, v3.2d, v10.2d
 	FMOVQ 48(R15), F3
 	WORD $0x4e65ccc3 // fmla v3.2d, v6.2d, v5.2d
@@ -34062,148 +34086,148 @@ by1:
 	WORD $0x4e6bd529 // fadd v9.2d, v9.2d, v11.2d
 	WORD $0x4f745529 // shl v9.2d, v9.2d, #52
 	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
-	FMOVQ 6304(R15), F9
-	FMOVQ 6320(R15), F11
+	FMOVQ 6320(R15), F9
+	FMOVQ 6336(R15), F11
 	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
 	WORD $0x6e60fc84 // fdiv v4.2d, v4.2d, v0.2d
-	FMOVQ 6336(R15), F9
-	FMOVQ 6352(R15), F10
+	FMOVQ 6352(R15), F9
+	FMOVQ 6368(R15), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 6368(R15), F11
-	FMOVQ 6384(R15), F9
+	FMOVQ 6384(R15), F11
+	FMOVQ 6400(R15), F9
 	WORD $0x4e64cd69 // fmla v9.2d, v11.2d, v4.2d
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 6400(R15), F10
-	FMOVQ 6416(R15), F11
+	FMOVQ 6416(R15), F10
+	FMOVQ 6432(R15), F11
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
-	FMOVQ 6432(R15), F10
+	FMOVQ 6448(R15), F10
 	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
 	WORD $0x4e66cd2a // fmla v10.2d, v9.2d, v6.2d
-	FMOVQ 6448(R15), F9
-	FMOVQ 6464(R15), F11
+	FMOVQ 6464(R15), F9
+	FMOVQ 6480(R15), F11
 	WORD $0x4e64cd2b // fmla v11.2d, v9.2d, v4.2d
-	FMOVQ 6480(R15), F9
+	FMOVQ 6496(R15), F9
 	WORD $0x4e64cd69 // fmla v9.2d, v11.2d, v4.2d
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 6496(R15), F10
-	FMOVQ 6512(R15), F11
+	FMOVQ 6512(R15), F10
+	FMOVQ 6528(R15), F11
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
-	FMOVQ 6528(R15), F10
+	FMOVQ 6544(R15), F10
 	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 6544(R15), F11
+	FMOVQ 6560(R15), F11
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
 	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
-	FMOVQ 6560(R15), F9
-	FMOVQ 6576(R15), F10
+	FMOVQ 6576(R15), F9
+	FMOVQ 6592(R15), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 6592(R15), F9
+	FMOVQ 6608(R15), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 6608(R15), F10
+	FMOVQ 6624(R15), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 6624(R15), F11
-	FMOVQ 6640(R15), F9
+	FMOVQ 6640(R15), F11
+	FMOVQ 6656(R15), F9
 	WORD $0x4e64cd69 // fmla v9.2d, v11.2d, v4.2d
-	FMOVQ 6656(R15), F11
+	FMOVQ 6672(R15), F11
 	WORD $0x4e64cd2b // fmla v11.2d, v9.2d, v4.2d
-	FMOVQ 6672(R15), F9
+	FMOVQ 6688(R15), F9
 	WORD $0x4e64cd69 // fmla v9.2d, v11.2d, v4.2d
-	FMOVQ 6688(R15), F11
+	FMOVQ 6704(R15), F11
 	WORD $0x4e64cd2b // fmla v11.2d, v9.2d, v4.2d
 	WORD $0x4e66cd4b // fmla v11.2d, v10.2d, v6.2d
-	FMOVQ 6704(R15), F10
-	FMOVQ 6720(R15), F9
+	FMOVQ 6720(R15), F10
+	FMOVQ 6736(R15), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 6736(R15), F10
+	FMOVQ 6752(R15), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 6752(R15), F9
+	FMOVQ 6768(R15), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 6768(R15), F10
+	FMOVQ 6784(R15), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
 	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	FMOVQ 6784(R15), F11
-	FMOVQ 6800(R15), F9
+	FMOVQ 6800(R15), F11
+	FMOVQ 6816(R15), F9
 	WORD $0x4e64cd69 // fmla v9.2d, v11.2d, v4.2d
-	FMOVQ 6816(R15), F11
+	FMOVQ 6832(R15), F11
 	WORD $0x4e64cd2b // fmla v11.2d, v9.2d, v4.2d
-	FMOVQ 6832(R15), F9
+	FMOVQ 6848(R15), F9
 	WORD $0x4e64cd69 // fmla v9.2d, v11.2d, v4.2d
-	FMOVQ 6848(R15), F11
+	FMOVQ 6864(R15), F11
 	WORD $0x4e64cd2b // fmla v11.2d, v9.2d, v4.2d
-	FMOVQ 6864(R15), F9
+	FMOVQ 6880(R15), F9
 	WORD $0x4e64cd69 // fmla v9.2d, v11.2d, v4.2d
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
-	FMOVQ 6880(R15), F10
-	FMOVQ 6896(R15), F11
+	FMOVQ 6896(R15), F10
+	FMOVQ 6912(R15), F11
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
-	FMOVQ 6912(R15), F10
+	FMOVQ 6928(R15), F10
 	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 6928(R15), F11
+	FMOVQ 6944(R15), F11
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
-	FMOVQ 6944(R15), F10
+	FMOVQ 6960(R15), F10
 	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 6960(R15), F11
-	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
-	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
-	FMOVQ 6976(R15), F9
-	FMOVQ 6992(R15), F10
-	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 7008(R15), F9
-	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 7024(R15), F10
-	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 7040(R15), F9
-	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 7056(R15), F10
-	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 7072(R15), F9
-	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
-	FMOVQ 7088(R15), F11
-	FMOVQ 7104(R15), F10
-	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 7120(R15), F11
-	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
-	FMOVQ 7136(R15), F10
-	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 7152(R15), F11
-	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
-	FMOVQ 7168(R15), F10
-	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 7184(R15), F11
+	FMOVQ 6976(R15), F11
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
 	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
-	FMOVQ 7200(R15), F9
-	FMOVQ 7216(R15), F10
+	FMOVQ 6992(R15), F9
+	FMOVQ 7008(R15), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 7232(R15), F9
+	FMOVQ 7024(R15), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 7248(R15), F10
+	FMOVQ 7040(R15), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 7264(R15), F9
+	FMOVQ 7056(R15), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
-	FMOVQ 7280(R15), F10
+	FMOVQ 7072(R15), F10
 	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
-	FMOVQ 5456(R15), F9
+	FMOVQ 7088(R15), F9
 	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
 	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
-	FMOVQ 7296(R15), F11
-	FMOVQ 7312(R15), F10
+	FMOVQ 7104(R15), F11
+	FMOVQ 7120(R15), F10
 	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 7328(R15), F11
+	FMOVQ 7136(R15), F11
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
-	FMOVQ 7344(R15), F10
+	FMOVQ 7152(R15), F10
 	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 7360(R15), F11
+	FMOVQ 7168(R15), F11
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
-	FMOVQ 7376(R15), F10
+	FMOVQ 7184(R15), F10
 	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
-	FMOVQ 2304(R15), F11
+	FMOVQ 7200(R15), F11
+	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
+	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
+	FMOVQ 7216(R15), F9
+	FMOVQ 7232(R15), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 7248(R15), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 7264(R15), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 7280(R15), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	FMOVQ 7296(R15), F10
+	WORD $0x4e64cd2a // fmla v10.2d, v9.2d, v4.2d
+	FMOVQ 5472(R15), F9
+	WORD $0x4e64cd49 // fmla v9.2d, v10.2d, v4.2d
+	WORD $0x4e66cd69 // fmla v9.2d, v11.2d, v6.2d
+	FMOVQ 7312(R15), F11
+	FMOVQ 7328(R15), F10
+	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	FMOVQ 7344(R15), F11
+	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
+	FMOVQ 7360(R15), F10
+	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	FMOVQ 7376(R15), F11
+	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
+	FMOVQ 7392(R15), F10
+	WORD $0x4e64cd6a // fmla v10.2d, v11.2d, v4.2d
+	FMOVQ 2320(R15), F11
 	WORD $0x4e64cd4b // fmla v11.2d, v10.2d, v4.2d
 	WORD $0x4e66cd2b // fmla v11.2d, v9.2d, v6.2d
 	WORD $0x6e6bdc63 // fmul v3.2d, v3.2d, v11.2d
-	FMOVQ 7392(R15), F11
+	FMOVQ 7408(R15), F11
 	WORD $0x6e6bdc00 // fmul v0.2d, v0.2d, v11.2d
 	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
 	WORD $0x6e60fc63 // fdiv v3.2d, v3.2d, v0.2d
@@ -34232,8 +34256,8 @@ TEXT ·nearLargeShapeNEON(SB), NOSPLIT, $0-48
 	ADD R16<<3, R1
 	MOVD x+16(FP), R2
 	ADD R16<<3, R2
-	FMOVQ 7408(R15), F0
-	FMOVQ 7424(R15), F1
+	FMOVQ 7424(R15), F0
+	FMOVQ 7440(R15), F1
 	FMOVQ 48(R15), F2
 	FMOVQ 32(R15), F3
 	B by4Test
@@ -34286,8 +34310,8 @@ by4Test:
 	ADD $8, R16, R19
 	CMP R17, R19
 	BLE by4
-	FMOVQ 7408(R15), F0
-	FMOVQ 7424(R15), F1
+	FMOVQ 7424(R15), F0
+	FMOVQ 7440(R15), F1
 	FMOVQ 48(R15), F2
 	FMOVQ 32(R15), F3
 	B by1Test
@@ -35172,7 +35196,7 @@ by4:
 	WORD $0x6e3b1e94 // eor v20.16b, v20.16b, v27.16b
 	WORD $0x6e3b1dce // eor v14.16b, v14.16b, v27.16b
 	WORD $0x6e3b1ce7 // eor v7.16b, v7.16b, v27.16b
-	FMOVQ 1392(R15), F27
+	FMOVQ 1424(R15), F27
 	WORD $0x6ee2e76d // fcmgt v13.2d, v27.2d, v2.2d
 	WORD $0x6ef9e761 // fcmgt v1.2d, v27.2d, v25.2d
 	WORD $0x6ef7e768 // fcmgt v8.2d, v27.2d, v23.2d
@@ -35416,7 +35440,7 @@ by1:
 	WORD $0x4f745739 // shl v25.2d, v25.2d, #52
 	WORD $0x6e79de52 // fmul v18.2d, v18.2d, v25.2d
 	WORD $0x6e2b1e52 // eor v18.16b, v18.16b, v11.16b
-	FMOVQ 1392(R15), F11
+	FMOVQ 1424(R15), F11
 	WORD $0x6ee2e56b // fcmgt v11.2d, v11.2d, v2.2d
 	WORD $0x6e771e4b // bsl v11.16b, v18.16b, v23.16b
 	FMOVQ 0(R3), F18
@@ -35479,17 +35503,17 @@ by4:
 	WORD $0x6e6bde32 // fmul v18.2d, v17.2d, v11.2d
 	FMOVQ 48(R3), F19
 	WORD $0x6e6cde74 // fmul v20.2d, v19.2d, v12.2d
-	FMOVQ 7440(R15), F21
+	FMOVQ 7456(R15), F21
 	WORD $0x4e6ef6b6 // fmax v22.2d, v21.2d, v14.2d
 	WORD $0x4e70f6b7 // fmax v23.2d, v21.2d, v16.2d
 	WORD $0x4e72f6b8 // fmax v24.2d, v21.2d, v18.2d
 	WORD $0x4e74f6b5 // fmax v21.2d, v21.2d, v20.2d
-	FMOVQ 7456(R15), F25
+	FMOVQ 7472(R15), F25
 	WORD $0x4ef6f736 // fmin v22.2d, v25.2d, v22.2d
 	WORD $0x4ef7f737 // fmin v23.2d, v25.2d, v23.2d
 	WORD $0x4ef8f738 // fmin v24.2d, v25.2d, v24.2d
 	WORD $0x4ef5f739 // fmin v25.2d, v25.2d, v21.2d
-	FMOVQ 7472(R15), F21
+	FMOVQ 7488(R15), F21
 	WORD $0x6e75deda // fmul v26.2d, v22.2d, v21.2d
 	WORD $0x6e75defb // fmul v27.2d, v23.2d, v21.2d
 	WORD $0x6e75df1c // fmul v28.2d, v24.2d, v21.2d
@@ -35502,38 +35526,38 @@ by4:
 	WORD $0x4e6bd570 // fadd v16.2d, v11.2d, v11.2d
 	FMOVQ F14, 64(RSP)
 	WORD $0x4e6cd58e // fadd v14.2d, v12.2d, v12.2d
-	FMOVQ 1968(R15), F29
+	FMOVQ 1168(R15), F29
 	WORD $0x4e69ce9d // fmla v29.2d, v20.2d, v9.2d
 	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 1968(R15), F20
+	FMOVQ 1168(R15), F20
 	WORD $0x4e6ace54 // fmla v20.2d, v18.2d, v10.2d
-	FMOVQ 1968(R15), F18
+	FMOVQ 1168(R15), F18
 	WORD $0x4e6bce12 // fmla v18.2d, v16.2d, v11.2d
-	FMOVQ 1968(R15), F16
+	FMOVQ 1168(R15), F16
 	WORD $0x4e6ccdd0 // fmla v16.2d, v14.2d, v12.2d
-	FMOVQ 7488(R15), F14
-	FMOVQ 7504(R15), F12
+	FMOVQ 7504(R15), F14
+	FMOVQ 7520(R15), F12
 	WORD $0x4e69cdcc // fmla v12.2d, v14.2d, v9.2d
-	FMOVQ 7504(R15), F11
+	FMOVQ 7520(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 7504(R15), F10
+	FMOVQ 7520(R15), F10
 	WORD $0x4e72cdca // fmla v10.2d, v14.2d, v18.2d
-	FMOVQ 7504(R15), F29
+	FMOVQ 7520(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 7520(R15), F29
+	FMOVQ 7536(R15), F29
 	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 7520(R15), F29
+	FMOVQ 7536(R15), F29
 	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
 	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 7520(R15), F29
+	FMOVQ 7536(R15), F29
 	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
 	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 7520(R15), F29
+	FMOVQ 7536(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 7536(R15), F19
+	FMOVQ 7552(R15), F19
 	FMOVQ 32(R15), F17
 	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
 	FMOVQ 32(R15), F15
@@ -35547,25 +35571,13 @@ by4:
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7ccdaa // fmla v10.2d, v13.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 7552(R15), F19
-	FMOVQ 7568(R15), F13
+	FMOVQ 7568(R15), F19
+	FMOVQ 7584(R15), F13
 	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 7568(R15), F15
+	FMOVQ 7584(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 7568(R15), F17
+	FMOVQ 7584(R15), F17
 	WORD $0x4e72ce71 // fmla v17.2d, v19.2d, v18.2d
-	FMOVQ 7568(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 7584(R15), F29
-	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 7584(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 7584(R15), F29
-	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 7584(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -35579,31 +35591,31 @@ by4:
 	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 7600(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 7616(R15), F29
+	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 7616(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 7616(R15), F29
+	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 7616(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd8d // fmla v13.2d, v12.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd51 // fmla v17.2d, v10.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 7616(R15), F14
-	FMOVQ 7632(R15), F10
+	FMOVQ 7632(R15), F14
+	FMOVQ 7648(R15), F10
 	WORD $0x4e69cdca // fmla v10.2d, v14.2d, v9.2d
-	FMOVQ 7632(R15), F11
+	FMOVQ 7648(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 7632(R15), F12
+	FMOVQ 7648(R15), F12
 	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
-	FMOVQ 7632(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 7648(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 7648(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 7648(R15), F29
-	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 7648(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -35617,31 +35629,31 @@ by4:
 	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 7664(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 7680(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 7680(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 7680(R15), F29
+	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 7680(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7acdaa // fmla v10.2d, v13.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7cce2c // fmla v12.2d, v17.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 7680(R15), F19
-	FMOVQ 7696(R15), F17
+	FMOVQ 7696(R15), F19
+	FMOVQ 7712(R15), F17
 	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
-	FMOVQ 7696(R15), F15
+	FMOVQ 7712(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 7696(R15), F13
+	FMOVQ 7712(R15), F13
 	WORD $0x4e72ce6d // fmla v13.2d, v19.2d, v18.2d
-	FMOVQ 7696(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 7712(R15), F29
-	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 7712(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 7712(R15), F29
-	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 7712(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -35667,31 +35679,31 @@ by4:
 	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
 	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 7744(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 7760(R15), F29
+	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 7760(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 7760(R15), F29
+	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 7760(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd51 // fmla v17.2d, v10.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd8d // fmla v13.2d, v12.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 7760(R15), F14
-	FMOVQ 7776(R15), F12
+	FMOVQ 7776(R15), F14
+	FMOVQ 7792(R15), F12
 	WORD $0x4e69cdcc // fmla v12.2d, v14.2d, v9.2d
-	FMOVQ 7776(R15), F11
+	FMOVQ 7792(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 7776(R15), F10
+	FMOVQ 7792(R15), F10
 	WORD $0x4e72cdca // fmla v10.2d, v14.2d, v18.2d
-	FMOVQ 7776(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 7792(R15), F29
-	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 7792(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 7792(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 7792(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -35717,31 +35729,31 @@ by4:
 	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
 	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 7824(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 7840(R15), F29
+	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 7840(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 7840(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 7840(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7ace2c // fmla v12.2d, v17.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7ccdaa // fmla v10.2d, v13.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 7840(R15), F19
-	FMOVQ 7856(R15), F13
+	FMOVQ 7856(R15), F19
+	FMOVQ 7872(R15), F13
 	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 7856(R15), F15
+	FMOVQ 7872(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 7856(R15), F17
+	FMOVQ 7872(R15), F17
 	WORD $0x4e72ce71 // fmla v17.2d, v19.2d, v18.2d
-	FMOVQ 7856(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 7872(R15), F29
-	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 7872(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 7872(R15), F29
-	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 7872(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -35779,31 +35791,31 @@ by4:
 	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 7920(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 7936(R15), F29
+	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 7936(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 7936(R15), F29
+	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 7936(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd8d // fmla v13.2d, v12.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd51 // fmla v17.2d, v10.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 7936(R15), F14
-	FMOVQ 7952(R15), F10
+	FMOVQ 7952(R15), F14
+	FMOVQ 7968(R15), F10
 	WORD $0x4e69cdca // fmla v10.2d, v14.2d, v9.2d
-	FMOVQ 7952(R15), F11
+	FMOVQ 7968(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 7952(R15), F12
+	FMOVQ 7968(R15), F12
 	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
-	FMOVQ 7952(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 7968(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 7968(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 7968(R15), F29
-	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 7968(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -35841,31 +35853,31 @@ by4:
 	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 8016(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8032(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 8032(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 8032(R15), F29
+	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 8032(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7acdaa // fmla v10.2d, v13.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7cce2c // fmla v12.2d, v17.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 8032(R15), F19
-	FMOVQ 8048(R15), F17
+	FMOVQ 8048(R15), F19
+	FMOVQ 8064(R15), F17
 	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
-	FMOVQ 8048(R15), F15
+	FMOVQ 8064(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 8048(R15), F13
+	FMOVQ 8064(R15), F13
 	WORD $0x4e72ce6d // fmla v13.2d, v19.2d, v18.2d
-	FMOVQ 8048(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 8064(R15), F29
-	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 8064(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 8064(R15), F29
-	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 8064(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -35903,31 +35915,31 @@ by4:
 	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
 	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 8112(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8128(R15), F29
+	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8128(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8128(R15), F29
+	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8128(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd51 // fmla v17.2d, v10.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd8d // fmla v13.2d, v12.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 8128(R15), F14
-	FMOVQ 8144(R15), F12
+	FMOVQ 8144(R15), F14
+	FMOVQ 8160(R15), F12
 	WORD $0x4e69cdcc // fmla v12.2d, v14.2d, v9.2d
-	FMOVQ 8144(R15), F11
+	FMOVQ 8160(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 8144(R15), F10
+	FMOVQ 8160(R15), F10
 	WORD $0x4e72cdca // fmla v10.2d, v14.2d, v18.2d
-	FMOVQ 8144(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 8160(R15), F29
-	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 8160(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 8160(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 8160(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -35977,31 +35989,31 @@ by4:
 	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
 	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 8224(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8240(R15), F29
+	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 8240(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 8240(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 8240(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7ace2c // fmla v12.2d, v17.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7ccdaa // fmla v10.2d, v13.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 8240(R15), F19
-	FMOVQ 8256(R15), F13
+	FMOVQ 8256(R15), F19
+	FMOVQ 8272(R15), F13
 	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 8256(R15), F15
+	FMOVQ 8272(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 8256(R15), F17
+	FMOVQ 8272(R15), F17
 	WORD $0x4e72ce71 // fmla v17.2d, v19.2d, v18.2d
-	FMOVQ 8256(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 8272(R15), F29
-	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 8272(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 8272(R15), F29
-	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 8272(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -36051,31 +36063,31 @@ by4:
 	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 8336(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8352(R15), F29
+	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8352(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8352(R15), F29
+	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8352(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd8d // fmla v13.2d, v12.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd51 // fmla v17.2d, v10.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 8352(R15), F14
-	FMOVQ 8368(R15), F10
+	FMOVQ 8368(R15), F14
+	FMOVQ 8384(R15), F10
 	WORD $0x4e69cdca // fmla v10.2d, v14.2d, v9.2d
-	FMOVQ 8368(R15), F11
+	FMOVQ 8384(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 8368(R15), F12
+	FMOVQ 8384(R15), F12
 	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
-	FMOVQ 8368(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 8384(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 8384(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 8384(R15), F29
-	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 8384(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -36137,31 +36149,31 @@ by4:
 	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 8464(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8480(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 8480(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 8480(R15), F29
+	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 8480(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7acdaa // fmla v10.2d, v13.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7cce2c // fmla v12.2d, v17.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 8480(R15), F19
-	FMOVQ 8496(R15), F17
+	FMOVQ 8496(R15), F19
+	FMOVQ 8512(R15), F17
 	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
-	FMOVQ 8496(R15), F15
+	FMOVQ 8512(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 8496(R15), F13
+	FMOVQ 8512(R15), F13
 	WORD $0x4e72ce6d // fmla v13.2d, v19.2d, v18.2d
-	FMOVQ 8496(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 8512(R15), F29
-	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 8512(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 8512(R15), F29
-	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 8512(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -36223,31 +36235,31 @@ by4:
 	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
 	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 8592(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8608(R15), F29
+	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8608(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8608(R15), F29
+	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8608(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd51 // fmla v17.2d, v10.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd8d // fmla v13.2d, v12.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 8608(R15), F14
-	FMOVQ 8624(R15), F12
+	FMOVQ 8624(R15), F14
+	FMOVQ 8640(R15), F12
 	WORD $0x4e69cdcc // fmla v12.2d, v14.2d, v9.2d
-	FMOVQ 8624(R15), F11
+	FMOVQ 8640(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 8624(R15), F10
+	FMOVQ 8640(R15), F10
 	WORD $0x4e72cdca // fmla v10.2d, v14.2d, v18.2d
-	FMOVQ 8624(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 8640(R15), F29
-	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 8640(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 8640(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 8640(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -36309,31 +36321,31 @@ by4:
 	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
 	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 8720(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 8736(R15), F29
+	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 8736(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 8736(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 8736(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7ace2c // fmla v12.2d, v17.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7ccdaa // fmla v10.2d, v13.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 8736(R15), F19
-	FMOVQ 8752(R15), F13
+	FMOVQ 8752(R15), F19
+	FMOVQ 8768(R15), F13
 	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 8752(R15), F15
+	FMOVQ 8768(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 8752(R15), F17
+	FMOVQ 8768(R15), F17
 	WORD $0x4e72ce71 // fmla v17.2d, v19.2d, v18.2d
-	FMOVQ 8752(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 8768(R15), F29
-	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 8768(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 8768(R15), F29
-	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 8768(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -36407,31 +36419,31 @@ by4:
 	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 8864(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 8880(R15), F29
+	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 8880(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 8880(R15), F29
+	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 8880(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd8d // fmla v13.2d, v12.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd51 // fmla v17.2d, v10.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 8880(R15), F14
-	FMOVQ 8896(R15), F10
+	FMOVQ 8896(R15), F14
+	FMOVQ 8912(R15), F10
 	WORD $0x4e69cdca // fmla v10.2d, v14.2d, v9.2d
-	FMOVQ 8896(R15), F11
+	FMOVQ 8912(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 8896(R15), F12
+	FMOVQ 8912(R15), F12
 	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
-	FMOVQ 8896(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 8912(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 8912(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 8912(R15), F29
-	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 8912(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -36505,31 +36517,31 @@ by4:
 	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 9008(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 9024(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 9024(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 9024(R15), F29
+	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 9024(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7acdaa // fmla v10.2d, v13.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7cce2c // fmla v12.2d, v17.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 9024(R15), F19
-	FMOVQ 9040(R15), F17
+	FMOVQ 9040(R15), F19
+	FMOVQ 9056(R15), F17
 	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
-	FMOVQ 9040(R15), F15
+	FMOVQ 9056(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 9040(R15), F13
+	FMOVQ 9056(R15), F13
 	WORD $0x4e72ce6d // fmla v13.2d, v19.2d, v18.2d
-	FMOVQ 9040(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 9056(R15), F29
-	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 9056(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 9056(R15), F29
-	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 9056(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -36617,29 +36629,29 @@ by4:
 	FMOVQ 9168(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 9184(R15), F29
+	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 9184(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 9184(R15), F29
+	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 9184(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd51 // fmla v17.2d, v10.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd8d // fmla v13.2d, v12.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 9184(R15), F14
-	FMOVQ 9200(R15), F12
+	FMOVQ 9200(R15), F14
+	FMOVQ 9216(R15), F12
 	WORD $0x4e69cdcc // fmla v12.2d, v14.2d, v9.2d
-	FMOVQ 9200(R15), F11
+	FMOVQ 9216(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 9200(R15), F10
+	FMOVQ 9216(R15), F10
 	WORD $0x4e72cdca // fmla v10.2d, v14.2d, v18.2d
-	FMOVQ 9200(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 9216(R15), F29
-	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 9216(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 9216(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 9216(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -36725,31 +36737,31 @@ by4:
 	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
 	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 9328(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 9344(R15), F29
+	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 9344(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 9344(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 9344(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7ace2c // fmla v12.2d, v17.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7ccdaa // fmla v10.2d, v13.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 9344(R15), F19
-	FMOVQ 9360(R15), F13
+	FMOVQ 9360(R15), F19
+	FMOVQ 9376(R15), F13
 	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 9360(R15), F15
+	FMOVQ 9376(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 9360(R15), F17
+	FMOVQ 9376(R15), F17
 	WORD $0x4e72ce71 // fmla v17.2d, v19.2d, v18.2d
-	FMOVQ 9360(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 9376(R15), F29
-	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 9376(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 9376(R15), F29
-	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 9376(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -36835,31 +36847,31 @@ by4:
 	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 9488(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 9504(R15), F29
+	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 9504(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 9504(R15), F29
+	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 9504(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd8d // fmla v13.2d, v12.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd51 // fmla v17.2d, v10.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 9504(R15), F14
-	FMOVQ 9520(R15), F10
+	FMOVQ 9520(R15), F14
+	FMOVQ 9536(R15), F10
 	WORD $0x4e69cdca // fmla v10.2d, v14.2d, v9.2d
-	FMOVQ 9520(R15), F11
+	FMOVQ 9536(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 9520(R15), F12
+	FMOVQ 9536(R15), F12
 	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
-	FMOVQ 9520(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 9536(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 9536(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 9536(R15), F29
-	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 9536(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -36959,29 +36971,29 @@ by4:
 	FMOVQ 9664(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 9680(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 9680(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 9680(R15), F29
+	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 9680(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7acdaa // fmla v10.2d, v13.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7cce2c // fmla v12.2d, v17.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 9680(R15), F19
-	FMOVQ 9696(R15), F17
+	FMOVQ 9696(R15), F19
+	FMOVQ 9712(R15), F17
 	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
-	FMOVQ 9696(R15), F15
+	FMOVQ 9712(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 9696(R15), F13
+	FMOVQ 9712(R15), F13
 	WORD $0x4e72ce6d // fmla v13.2d, v19.2d, v18.2d
-	FMOVQ 9696(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 9712(R15), F29
-	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 9712(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 9712(R15), F29
-	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 9712(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -37079,31 +37091,31 @@ by4:
 	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
 	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 9840(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 9856(R15), F29
+	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 9856(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 9856(R15), F29
+	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 9856(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd51 // fmla v17.2d, v10.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd8d // fmla v13.2d, v12.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 9856(R15), F14
-	FMOVQ 9872(R15), F12
+	FMOVQ 9872(R15), F14
+	FMOVQ 9888(R15), F12
 	WORD $0x4e69cdcc // fmla v12.2d, v14.2d, v9.2d
-	FMOVQ 9872(R15), F11
+	FMOVQ 9888(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 9872(R15), F10
+	FMOVQ 9888(R15), F10
 	WORD $0x4e72cdca // fmla v10.2d, v14.2d, v18.2d
-	FMOVQ 9872(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 9888(R15), F29
-	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 9888(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 9888(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 9888(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -37215,29 +37227,29 @@ by4:
 	FMOVQ 10032(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 10048(R15), F29
+	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 10048(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 10048(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 10048(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7ace2c // fmla v12.2d, v17.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7ccdaa // fmla v10.2d, v13.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 10048(R15), F19
-	FMOVQ 10064(R15), F13
+	FMOVQ 10064(R15), F19
+	FMOVQ 10080(R15), F13
 	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 10064(R15), F15
+	FMOVQ 10080(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 10064(R15), F17
+	FMOVQ 10080(R15), F17
 	WORD $0x4e72ce71 // fmla v17.2d, v19.2d, v18.2d
-	FMOVQ 10064(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 10080(R15), F29
-	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 10080(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 10080(R15), F29
-	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 10080(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -37347,31 +37359,31 @@ by4:
 	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 10224(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 10240(R15), F29
+	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 10240(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 10240(R15), F29
+	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 10240(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd8d // fmla v13.2d, v12.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd51 // fmla v17.2d, v10.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 10240(R15), F14
-	FMOVQ 10256(R15), F10
+	FMOVQ 10256(R15), F14
+	FMOVQ 10272(R15), F10
 	WORD $0x4e69cdca // fmla v10.2d, v14.2d, v9.2d
-	FMOVQ 10256(R15), F11
+	FMOVQ 10272(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 10256(R15), F12
+	FMOVQ 10272(R15), F12
 	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
-	FMOVQ 10256(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 10272(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 10272(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 10272(R15), F29
-	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 10272(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -37481,31 +37493,31 @@ by4:
 	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 10416(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 10432(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 10432(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 10432(R15), F29
+	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 10432(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7acdaa // fmla v10.2d, v13.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7cce2c // fmla v12.2d, v17.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 10432(R15), F19
-	FMOVQ 10448(R15), F17
+	FMOVQ 10448(R15), F19
+	FMOVQ 10464(R15), F17
 	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
-	FMOVQ 10448(R15), F15
+	FMOVQ 10464(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 10448(R15), F13
+	FMOVQ 10464(R15), F13
 	WORD $0x4e72ce6d // fmla v13.2d, v19.2d, v18.2d
-	FMOVQ 10448(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 10464(R15), F29
-	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 10464(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 10464(R15), F29
-	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 10464(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -37615,31 +37627,31 @@ by4:
 	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
 	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 10608(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 10624(R15), F29
+	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 10624(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 10624(R15), F29
+	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 10624(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd51 // fmla v17.2d, v10.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd8d // fmla v13.2d, v12.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 10624(R15), F14
-	FMOVQ 10640(R15), F12
+	FMOVQ 10640(R15), F14
+	FMOVQ 10656(R15), F12
 	WORD $0x4e69cdcc // fmla v12.2d, v14.2d, v9.2d
-	FMOVQ 10640(R15), F11
+	FMOVQ 10656(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 10640(R15), F10
+	FMOVQ 10656(R15), F10
 	WORD $0x4e72cdca // fmla v10.2d, v14.2d, v18.2d
-	FMOVQ 10640(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 10656(R15), F29
-	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 10656(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 10656(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 10656(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -37763,29 +37775,29 @@ by4:
 	FMOVQ 10816(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 10832(R15), F29
+	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 10832(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 10832(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 10832(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7ace2c // fmla v12.2d, v17.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7ccdaa // fmla v10.2d, v13.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 10832(R15), F19
-	FMOVQ 10848(R15), F13
+	FMOVQ 10848(R15), F19
+	FMOVQ 10864(R15), F13
 	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 10848(R15), F15
+	FMOVQ 10864(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 10848(R15), F17
+	FMOVQ 10864(R15), F17
 	WORD $0x4e72ce71 // fmla v17.2d, v19.2d, v18.2d
-	FMOVQ 10848(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 10864(R15), F29
-	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 10864(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 10864(R15), F29
-	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 10864(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -37907,31 +37919,31 @@ by4:
 	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 11024(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 11040(R15), F29
+	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 11040(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 11040(R15), F29
+	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 11040(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd8d // fmla v13.2d, v12.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd51 // fmla v17.2d, v10.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 11040(R15), F14
-	FMOVQ 11056(R15), F10
+	FMOVQ 11056(R15), F14
+	FMOVQ 11072(R15), F10
 	WORD $0x4e69cdca // fmla v10.2d, v14.2d, v9.2d
-	FMOVQ 11056(R15), F11
+	FMOVQ 11072(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 11056(R15), F12
+	FMOVQ 11072(R15), F12
 	WORD $0x4e72cdcc // fmla v12.2d, v14.2d, v18.2d
-	FMOVQ 11056(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 11072(R15), F29
-	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
-	FMOVQ 11072(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 11072(R15), F29
-	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 11072(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -38053,31 +38065,31 @@ by4:
 	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 11232(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 11248(R15), F29
+	WORD $0x4e69cd5d // fmla v29.2d, v10.2d, v9.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 11248(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 11248(R15), F29
+	WORD $0x4e72cd9d // fmla v29.2d, v12.2d, v18.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 11248(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7acdaa // fmla v10.2d, v13.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7cce2c // fmla v12.2d, v17.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 11248(R15), F19
-	FMOVQ 11264(R15), F17
+	FMOVQ 11264(R15), F19
+	FMOVQ 11280(R15), F17
 	WORD $0x4e69ce71 // fmla v17.2d, v19.2d, v9.2d
-	FMOVQ 11264(R15), F15
+	FMOVQ 11280(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 11264(R15), F13
+	FMOVQ 11280(R15), F13
 	WORD $0x4e72ce6d // fmla v13.2d, v19.2d, v18.2d
-	FMOVQ 11264(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 11280(R15), F29
-	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 11280(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 11280(R15), F29
-	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 11280(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -38199,31 +38211,31 @@ by4:
 	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
 	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
 	FMOVQ 11440(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 11456(R15), F29
+	WORD $0x4e69ce3d // fmla v29.2d, v17.2d, v9.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 11456(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 11456(R15), F29
+	WORD $0x4e72cdbd // fmla v29.2d, v13.2d, v18.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 11456(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	WORD $0x4e7acd51 // fmla v17.2d, v10.2d, v26.2d
 	WORD $0x4e7bcd6f // fmla v15.2d, v11.2d, v27.2d
 	WORD $0x4e7ccd8d // fmla v13.2d, v12.2d, v28.2d
 	WORD $0x4e75cdd3 // fmla v19.2d, v14.2d, v21.2d
-	FMOVQ 11456(R15), F14
-	FMOVQ 11472(R15), F12
+	FMOVQ 11472(R15), F14
+	FMOVQ 11488(R15), F12
 	WORD $0x4e69cdcc // fmla v12.2d, v14.2d, v9.2d
-	FMOVQ 11472(R15), F11
+	FMOVQ 11488(R15), F11
 	WORD $0x4e74cdcb // fmla v11.2d, v14.2d, v20.2d
-	FMOVQ 11472(R15), F10
+	FMOVQ 11488(R15), F10
 	WORD $0x4e72cdca // fmla v10.2d, v14.2d, v18.2d
-	FMOVQ 11472(R15), F29
-	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
-	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
-	FMOVQ 11488(R15), F29
-	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 11488(R15), F29
-	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
-	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
-	FMOVQ 11488(R15), F29
-	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
-	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 11488(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
@@ -38345,31 +38357,31 @@ by4:
 	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
 	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
 	FMOVQ 11648(R15), F29
+	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
+	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
+	FMOVQ 11664(R15), F29
+	WORD $0x4e69cd9d // fmla v29.2d, v12.2d, v9.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 11664(R15), F29
+	WORD $0x4e74cd7d // fmla v29.2d, v11.2d, v20.2d
+	WORD $0x4ebd1fab // orr v11.16b, v29.16b, v29.16b
+	FMOVQ 11664(R15), F29
+	WORD $0x4e72cd5d // fmla v29.2d, v10.2d, v18.2d
+	WORD $0x4ebd1faa // orr v10.16b, v29.16b, v29.16b
+	FMOVQ 11664(R15), F29
 	WORD $0x4e70cddd // fmla v29.2d, v14.2d, v16.2d
 	WORD $0x4ebd1fae // orr v14.16b, v29.16b, v29.16b
 	WORD $0x4e7ace2c // fmla v12.2d, v17.2d, v26.2d
 	WORD $0x4e7bcdeb // fmla v11.2d, v15.2d, v27.2d
 	WORD $0x4e7ccdaa // fmla v10.2d, v13.2d, v28.2d
 	WORD $0x4e75ce6e // fmla v14.2d, v19.2d, v21.2d
-	FMOVQ 11664(R15), F19
-	FMOVQ 11680(R15), F13
+	FMOVQ 11680(R15), F19
+	FMOVQ 11696(R15), F13
 	WORD $0x4e69ce6d // fmla v13.2d, v19.2d, v9.2d
-	FMOVQ 11680(R15), F15
+	FMOVQ 11696(R15), F15
 	WORD $0x4e74ce6f // fmla v15.2d, v19.2d, v20.2d
-	FMOVQ 11680(R15), F17
+	FMOVQ 11696(R15), F17
 	WORD $0x4e72ce71 // fmla v17.2d, v19.2d, v18.2d
-	FMOVQ 11680(R15), F29
-	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
-	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
-	FMOVQ 11696(R15), F29
-	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
-	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
-	FMOVQ 11696(R15), F29
-	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
-	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
-	FMOVQ 11696(R15), F29
-	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
 	FMOVQ 11696(R15), F29
 	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
@@ -38483,12 +38495,24 @@ by4:
 	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
 	FMOVQ 11856(R15), F29
 	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
+	WORD $0x4ebd1fad // orr v13.16b, v29.16b, v29.16b
+	FMOVQ 11856(R15), F29
+	WORD $0x4e74cdfd // fmla v29.2d, v15.2d, v20.2d
+	WORD $0x4ebd1faf // orr v15.16b, v29.16b, v29.16b
+	FMOVQ 11856(R15), F29
+	WORD $0x4e72ce3d // fmla v29.2d, v17.2d, v18.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 11856(R15), F29
+	WORD $0x4e70ce7d // fmla v29.2d, v19.2d, v16.2d
+	WORD $0x4ebd1fb3 // orr v19.16b, v29.16b, v29.16b
+	FMOVQ 11872(R15), F29
+	WORD $0x4e69cdbd // fmla v29.2d, v13.2d, v9.2d
 	WORD $0x4ebd1fa9 // orr v9.16b, v29.16b, v29.16b
-	FMOVQ 11856(R15), F13
+	FMOVQ 11872(R15), F13
 	WORD $0x4e74cded // fmla v13.2d, v15.2d, v20.2d
-	FMOVQ 11856(R15), F15
+	FMOVQ 11872(R15), F15
 	WORD $0x4e72ce2f // fmla v15.2d, v17.2d, v18.2d
-	FMOVQ 11856(R15), F17
+	FMOVQ 11872(R15), F17
 	WORD $0x4e70ce71 // fmla v17.2d, v19.2d, v16.2d
 	WORD $0x4e7acd89 // fmla v9.2d, v12.2d, v26.2d
 	WORD $0x4e7bcd6d // fmla v13.2d, v11.2d, v27.2d
@@ -38681,7 +38705,7 @@ by4:
 	WORD $0x6e205b5a // mvn v26.16b, v26.16b
 	WORD $0x6ee9e5bc // fcmgt v28.2d, v13.2d, v9.2d
 	WORD $0x6e205b9c // mvn v28.16b, v28.16b
-	FMOVQ 5664(R15), F11
+	FMOVQ 5680(R15), F11
 	WORD $0x6ef2e56a // fcmgt v10.2d, v11.2d, v18.2d
 	WORD $0x6e20594a // mvn v10.16b, v10.16b
 	WORD $0x6ef4e560 // fcmgt v0.2d, v11.2d, v20.2d
@@ -38703,7 +38727,7 @@ by4:
 	WORD $0x4e351d4a // and v10.16b, v10.16b, v21.16b
 	FMOVQ 48(R3), F15
 	WORD $0x4e351def // and v15.16b, v15.16b, v21.16b
-	FMOVQ 11872(R15), F21
+	FMOVQ 11888(R15), F21
 	WORD $0x6eebe6ab // fcmgt v11.2d, v21.2d, v11.2d
 	WORD $0x6e20596b // mvn v11.16b, v11.16b
 	WORD $0x6ee0e6a0 // fcmgt v0.2d, v21.2d, v0.2d
@@ -38771,562 +38795,562 @@ by1:
 	WORD $0x6e63fc03 // fdiv v3.2d, v0.2d, v3.2d
 	FMOVQ 0(R3), F4
 	WORD $0x6e63dc85 // fmul v5.2d, v4.2d, v3.2d
-	FMOVQ 7440(R15), F6
+	FMOVQ 7456(R15), F6
 	WORD $0x4e65f4c6 // fmax v6.2d, v6.2d, v5.2d
-	FMOVQ 7456(R15), F7
+	FMOVQ 7472(R15), F7
 	WORD $0x4ee6f4e7 // fmin v7.2d, v7.2d, v6.2d
-	FMOVQ 7472(R15), F6
+	FMOVQ 7488(R15), F6
 	WORD $0x6e66dce6 // fmul v6.2d, v7.2d, v6.2d
 	WORD $0x4e63d468 // fadd v8.2d, v3.2d, v3.2d
-	FMOVQ 1968(R15), F9
+	FMOVQ 1168(R15), F9
 	WORD $0x4e63cd09 // fmla v9.2d, v8.2d, v3.2d
-	FMOVQ 7488(R15), F8
-	FMOVQ 7504(R15), F3
+	FMOVQ 7504(R15), F8
+	FMOVQ 7520(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 7520(R15), F8
+	FMOVQ 7536(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 7536(R15), F3
+	FMOVQ 7552(R15), F3
 	FMOVQ 32(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 7552(R15), F10
-	FMOVQ 7568(R15), F3
+	FMOVQ 7568(R15), F10
+	FMOVQ 7584(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 7584(R15), F10
+	FMOVQ 7600(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 7600(R15), F3
+	FMOVQ 7616(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
 	WORD $0x4e66cd03 // fmla v3.2d, v8.2d, v6.2d
-	FMOVQ 7616(R15), F8
-	FMOVQ 7632(R15), F10
+	FMOVQ 7632(R15), F8
+	FMOVQ 7648(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 7648(R15), F8
+	FMOVQ 7664(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 7664(R15), F10
+	FMOVQ 7680(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
 	WORD $0x4e66cc6a // fmla v10.2d, v3.2d, v6.2d
-	FMOVQ 7680(R15), F3
-	FMOVQ 7696(R15), F8
+	FMOVQ 7696(R15), F3
+	FMOVQ 7712(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 7712(R15), F3
+	FMOVQ 7728(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 7728(R15), F8
+	FMOVQ 7744(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 7744(R15), F3
+	FMOVQ 7760(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
 	WORD $0x4e66cd43 // fmla v3.2d, v10.2d, v6.2d
-	FMOVQ 7760(R15), F10
-	FMOVQ 7776(R15), F8
+	FMOVQ 7776(R15), F10
+	FMOVQ 7792(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 7792(R15), F10
+	FMOVQ 7808(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 7808(R15), F8
+	FMOVQ 7824(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 7824(R15), F10
+	FMOVQ 7840(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
 	WORD $0x4e66cc6a // fmla v10.2d, v3.2d, v6.2d
-	FMOVQ 7840(R15), F3
-	FMOVQ 7856(R15), F8
+	FMOVQ 7856(R15), F3
+	FMOVQ 7872(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 7872(R15), F3
+	FMOVQ 7888(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 7888(R15), F8
+	FMOVQ 7904(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 7904(R15), F3
+	FMOVQ 7920(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 7920(R15), F8
+	FMOVQ 7936(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 7936(R15), F10
-	FMOVQ 7952(R15), F3
+	FMOVQ 7952(R15), F10
+	FMOVQ 7968(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 7968(R15), F10
+	FMOVQ 7984(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 7984(R15), F3
+	FMOVQ 8000(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 8000(R15), F10
+	FMOVQ 8016(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 8016(R15), F3
+	FMOVQ 8032(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
 	WORD $0x4e66cd03 // fmla v3.2d, v8.2d, v6.2d
-	FMOVQ 8032(R15), F8
-	FMOVQ 8048(R15), F10
+	FMOVQ 8048(R15), F8
+	FMOVQ 8064(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 8064(R15), F8
+	FMOVQ 8080(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8080(R15), F10
+	FMOVQ 8096(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 8096(R15), F8
+	FMOVQ 8112(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8112(R15), F10
+	FMOVQ 8128(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
 	WORD $0x4e66cc6a // fmla v10.2d, v3.2d, v6.2d
-	FMOVQ 8128(R15), F3
-	FMOVQ 8144(R15), F8
+	FMOVQ 8144(R15), F3
+	FMOVQ 8160(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 8160(R15), F3
+	FMOVQ 8176(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 8176(R15), F8
+	FMOVQ 8192(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 8192(R15), F3
+	FMOVQ 8208(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 8208(R15), F8
+	FMOVQ 8224(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 8224(R15), F3
+	FMOVQ 8240(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
 	WORD $0x4e66cd43 // fmla v3.2d, v10.2d, v6.2d
-	FMOVQ 8240(R15), F10
-	FMOVQ 8256(R15), F8
+	FMOVQ 8256(R15), F10
+	FMOVQ 8272(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8272(R15), F10
+	FMOVQ 8288(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 8288(R15), F8
+	FMOVQ 8304(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8304(R15), F10
+	FMOVQ 8320(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 8320(R15), F8
+	FMOVQ 8336(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8336(R15), F10
+	FMOVQ 8352(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
 	WORD $0x4e66cc6a // fmla v10.2d, v3.2d, v6.2d
-	FMOVQ 8352(R15), F3
-	FMOVQ 8368(R15), F8
+	FMOVQ 8368(R15), F3
+	FMOVQ 8384(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 8384(R15), F3
+	FMOVQ 8400(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 8400(R15), F8
+	FMOVQ 8416(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 8416(R15), F3
+	FMOVQ 8432(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 8432(R15), F8
+	FMOVQ 8448(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 8448(R15), F3
+	FMOVQ 8464(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 8464(R15), F8
+	FMOVQ 8480(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 8480(R15), F10
-	FMOVQ 8496(R15), F3
+	FMOVQ 8496(R15), F10
+	FMOVQ 8512(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 8512(R15), F10
+	FMOVQ 8528(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 8528(R15), F3
+	FMOVQ 8544(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 8544(R15), F10
+	FMOVQ 8560(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 8560(R15), F3
+	FMOVQ 8576(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 8576(R15), F10
+	FMOVQ 8592(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 8592(R15), F3
+	FMOVQ 8608(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
 	WORD $0x4e66cd03 // fmla v3.2d, v8.2d, v6.2d
-	FMOVQ 8608(R15), F8
-	FMOVQ 8624(R15), F10
+	FMOVQ 8624(R15), F8
+	FMOVQ 8640(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 8640(R15), F8
+	FMOVQ 8656(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8656(R15), F10
+	FMOVQ 8672(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 8672(R15), F8
+	FMOVQ 8688(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8688(R15), F10
+	FMOVQ 8704(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 8704(R15), F8
+	FMOVQ 8720(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8720(R15), F10
+	FMOVQ 8736(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
 	WORD $0x4e66cc6a // fmla v10.2d, v3.2d, v6.2d
-	FMOVQ 8736(R15), F3
-	FMOVQ 8752(R15), F8
+	FMOVQ 8752(R15), F3
+	FMOVQ 8768(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 8768(R15), F3
+	FMOVQ 8784(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 8784(R15), F8
+	FMOVQ 8800(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 8800(R15), F3
+	FMOVQ 8816(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 8816(R15), F8
+	FMOVQ 8832(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 8832(R15), F3
+	FMOVQ 8848(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 8848(R15), F8
+	FMOVQ 8864(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 8864(R15), F3
+	FMOVQ 8880(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
 	WORD $0x4e66cd43 // fmla v3.2d, v10.2d, v6.2d
-	FMOVQ 8880(R15), F10
-	FMOVQ 8896(R15), F8
+	FMOVQ 8896(R15), F10
+	FMOVQ 8912(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8912(R15), F10
+	FMOVQ 8928(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 8928(R15), F8
+	FMOVQ 8944(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8944(R15), F10
+	FMOVQ 8960(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 8960(R15), F8
+	FMOVQ 8976(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 8976(R15), F10
+	FMOVQ 8992(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 8992(R15), F8
+	FMOVQ 9008(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 9008(R15), F10
+	FMOVQ 9024(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
 	WORD $0x4e66cc6a // fmla v10.2d, v3.2d, v6.2d
-	FMOVQ 9024(R15), F3
-	FMOVQ 9040(R15), F8
+	FMOVQ 9040(R15), F3
+	FMOVQ 9056(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9056(R15), F3
+	FMOVQ 9072(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9072(R15), F8
+	FMOVQ 9088(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9088(R15), F3
+	FMOVQ 9104(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9104(R15), F8
+	FMOVQ 9120(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9120(R15), F3
+	FMOVQ 9136(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9136(R15), F8
+	FMOVQ 9152(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9152(R15), F3
+	FMOVQ 9168(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9168(R15), F8
+	FMOVQ 9184(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 9184(R15), F10
-	FMOVQ 9200(R15), F3
+	FMOVQ 9200(R15), F10
+	FMOVQ 9216(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 9216(R15), F10
+	FMOVQ 9232(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 9232(R15), F3
+	FMOVQ 9248(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 9248(R15), F10
+	FMOVQ 9264(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 9264(R15), F3
+	FMOVQ 9280(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 9280(R15), F10
+	FMOVQ 9296(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 9296(R15), F3
+	FMOVQ 9312(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 9312(R15), F10
+	FMOVQ 9328(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 9328(R15), F3
+	FMOVQ 9344(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
 	WORD $0x4e66cd03 // fmla v3.2d, v8.2d, v6.2d
-	FMOVQ 9344(R15), F8
-	FMOVQ 9360(R15), F10
+	FMOVQ 9360(R15), F8
+	FMOVQ 9376(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 9376(R15), F8
+	FMOVQ 9392(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 9392(R15), F10
+	FMOVQ 9408(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 9408(R15), F8
+	FMOVQ 9424(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 9424(R15), F10
+	FMOVQ 9440(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 9440(R15), F8
+	FMOVQ 9456(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 9456(R15), F10
+	FMOVQ 9472(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 9472(R15), F8
+	FMOVQ 9488(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 9488(R15), F10
+	FMOVQ 9504(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
 	WORD $0x4e66cc6a // fmla v10.2d, v3.2d, v6.2d
-	FMOVQ 9504(R15), F3
-	FMOVQ 9520(R15), F8
+	FMOVQ 9520(R15), F3
+	FMOVQ 9536(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9536(R15), F3
+	FMOVQ 9552(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9552(R15), F8
+	FMOVQ 9568(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9568(R15), F3
+	FMOVQ 9584(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9584(R15), F8
+	FMOVQ 9600(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9600(R15), F3
+	FMOVQ 9616(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9616(R15), F8
+	FMOVQ 9632(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9632(R15), F3
+	FMOVQ 9648(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9648(R15), F8
+	FMOVQ 9664(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9664(R15), F3
+	FMOVQ 9680(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
 	WORD $0x4e66cd43 // fmla v3.2d, v10.2d, v6.2d
-	FMOVQ 9680(R15), F10
-	FMOVQ 9696(R15), F8
+	FMOVQ 9696(R15), F10
+	FMOVQ 9712(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 9712(R15), F10
+	FMOVQ 9728(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 9728(R15), F8
+	FMOVQ 9744(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 9744(R15), F10
+	FMOVQ 9760(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 9760(R15), F8
+	FMOVQ 9776(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 9776(R15), F10
+	FMOVQ 9792(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 9792(R15), F8
+	FMOVQ 9808(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 9808(R15), F10
+	FMOVQ 9824(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 9824(R15), F8
+	FMOVQ 9840(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 9840(R15), F10
+	FMOVQ 9856(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
 	WORD $0x4e66cc6a // fmla v10.2d, v3.2d, v6.2d
-	FMOVQ 9856(R15), F3
-	FMOVQ 9872(R15), F8
+	FMOVQ 9872(R15), F3
+	FMOVQ 9888(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9888(R15), F3
+	FMOVQ 9904(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9904(R15), F8
+	FMOVQ 9920(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9920(R15), F3
+	FMOVQ 9936(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9936(R15), F8
+	FMOVQ 9952(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9952(R15), F3
+	FMOVQ 9968(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 9968(R15), F8
+	FMOVQ 9984(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 9984(R15), F3
+	FMOVQ 10000(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10000(R15), F8
+	FMOVQ 10016(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 10016(R15), F3
+	FMOVQ 10032(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10032(R15), F8
+	FMOVQ 10048(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 10048(R15), F10
-	FMOVQ 10064(R15), F3
+	FMOVQ 10064(R15), F10
+	FMOVQ 10080(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10080(R15), F10
+	FMOVQ 10096(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 10096(R15), F3
+	FMOVQ 10112(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10112(R15), F10
+	FMOVQ 10128(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 10128(R15), F3
+	FMOVQ 10144(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10144(R15), F10
+	FMOVQ 10160(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 10160(R15), F3
+	FMOVQ 10176(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10176(R15), F10
+	FMOVQ 10192(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 10192(R15), F3
+	FMOVQ 10208(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10208(R15), F10
+	FMOVQ 10224(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 10224(R15), F3
+	FMOVQ 10240(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
 	WORD $0x4e66cd03 // fmla v3.2d, v8.2d, v6.2d
-	FMOVQ 10240(R15), F8
-	FMOVQ 10256(R15), F10
+	FMOVQ 10256(R15), F8
+	FMOVQ 10272(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 10272(R15), F8
+	FMOVQ 10288(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 10288(R15), F10
+	FMOVQ 10304(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 10304(R15), F8
+	FMOVQ 10320(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 10320(R15), F10
+	FMOVQ 10336(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 10336(R15), F8
+	FMOVQ 10352(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 10352(R15), F10
+	FMOVQ 10368(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 10368(R15), F8
+	FMOVQ 10384(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 10384(R15), F10
+	FMOVQ 10400(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
-	FMOVQ 10400(R15), F8
+	FMOVQ 10416(R15), F8
 	WORD $0x4e69cd48 // fmla v8.2d, v10.2d, v9.2d
-	FMOVQ 10416(R15), F10
+	FMOVQ 10432(R15), F10
 	WORD $0x4e69cd0a // fmla v10.2d, v8.2d, v9.2d
 	WORD $0x4e66cc6a // fmla v10.2d, v3.2d, v6.2d
-	FMOVQ 10432(R15), F3
-	FMOVQ 10448(R15), F8
+	FMOVQ 10448(R15), F3
+	FMOVQ 10464(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 10464(R15), F3
+	FMOVQ 10480(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10480(R15), F8
+	FMOVQ 10496(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 10496(R15), F3
+	FMOVQ 10512(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10512(R15), F8
+	FMOVQ 10528(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 10528(R15), F3
+	FMOVQ 10544(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10544(R15), F8
+	FMOVQ 10560(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 10560(R15), F3
+	FMOVQ 10576(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10576(R15), F8
+	FMOVQ 10592(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 10592(R15), F3
+	FMOVQ 10608(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10608(R15), F8
+	FMOVQ 10624(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 10624(R15), F10
-	FMOVQ 10640(R15), F3
+	FMOVQ 10640(R15), F10
+	FMOVQ 10656(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10656(R15), F10
+	FMOVQ 10672(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 10672(R15), F3
+	FMOVQ 10688(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10688(R15), F10
+	FMOVQ 10704(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 10704(R15), F3
+	FMOVQ 10720(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10720(R15), F10
+	FMOVQ 10736(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 10736(R15), F3
+	FMOVQ 10752(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10752(R15), F10
+	FMOVQ 10768(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 10768(R15), F3
+	FMOVQ 10784(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10784(R15), F10
+	FMOVQ 10800(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 10800(R15), F3
+	FMOVQ 10816(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 10816(R15), F10
+	FMOVQ 10832(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
 	WORD $0x4e66cd0a // fmla v10.2d, v8.2d, v6.2d
-	FMOVQ 10832(R15), F8
-	FMOVQ 10848(R15), F3
+	FMOVQ 10848(R15), F8
+	FMOVQ 10864(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10864(R15), F8
+	FMOVQ 10880(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 10880(R15), F3
+	FMOVQ 10896(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10896(R15), F8
+	FMOVQ 10912(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 10912(R15), F3
+	FMOVQ 10928(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10928(R15), F8
+	FMOVQ 10944(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 10944(R15), F3
+	FMOVQ 10960(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10960(R15), F8
+	FMOVQ 10976(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 10976(R15), F3
+	FMOVQ 10992(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 10992(R15), F8
+	FMOVQ 11008(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11008(R15), F3
+	FMOVQ 11024(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11024(R15), F8
-	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 11040(R15), F10
-	FMOVQ 11056(R15), F3
-	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11072(R15), F10
-	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 11088(R15), F3
-	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11104(R15), F10
-	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 11120(R15), F3
-	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11136(R15), F10
-	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 11152(R15), F3
-	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11168(R15), F10
-	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 11184(R15), F3
-	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11200(R15), F10
-	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 11216(R15), F3
-	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11232(R15), F10
-	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	WORD $0x4e66cd0a // fmla v10.2d, v8.2d, v6.2d
-	FMOVQ 11248(R15), F8
-	FMOVQ 11264(R15), F3
-	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11280(R15), F8
-	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11296(R15), F3
-	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11312(R15), F8
-	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11328(R15), F3
-	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11344(R15), F8
-	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11360(R15), F3
-	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11376(R15), F8
-	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11392(R15), F3
-	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11408(R15), F8
-	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11424(R15), F3
-	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11440(R15), F8
+	FMOVQ 11040(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
-	FMOVQ 11456(R15), F10
-	FMOVQ 11472(R15), F3
+	FMOVQ 11056(R15), F10
+	FMOVQ 11072(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11488(R15), F10
+	FMOVQ 11088(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 11504(R15), F3
+	FMOVQ 11104(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11520(R15), F10
+	FMOVQ 11120(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 11536(R15), F3
+	FMOVQ 11136(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11552(R15), F10
+	FMOVQ 11152(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 11568(R15), F3
+	FMOVQ 11168(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11584(R15), F10
+	FMOVQ 11184(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 11600(R15), F3
+	FMOVQ 11200(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11616(R15), F10
+	FMOVQ 11216(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
-	FMOVQ 11632(R15), F3
+	FMOVQ 11232(R15), F3
 	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
-	FMOVQ 11648(R15), F10
+	FMOVQ 11248(R15), F10
 	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
 	WORD $0x4e66cd0a // fmla v10.2d, v8.2d, v6.2d
-	FMOVQ 11664(R15), F8
-	FMOVQ 11680(R15), F3
+	FMOVQ 11264(R15), F8
+	FMOVQ 11280(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11696(R15), F8
+	FMOVQ 11296(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11712(R15), F3
+	FMOVQ 11312(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11728(R15), F8
+	FMOVQ 11328(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11744(R15), F3
+	FMOVQ 11344(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11760(R15), F8
+	FMOVQ 11360(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11776(R15), F3
+	FMOVQ 11376(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11792(R15), F8
+	FMOVQ 11392(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11808(R15), F3
+	FMOVQ 11408(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11824(R15), F8
+	FMOVQ 11424(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
-	FMOVQ 11840(R15), F3
+	FMOVQ 11440(R15), F3
 	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
-	FMOVQ 11856(R15), F8
+	FMOVQ 11456(R15), F8
+	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
+	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
+	FMOVQ 11472(R15), F10
+	FMOVQ 11488(R15), F3
+	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
+	FMOVQ 11504(R15), F10
+	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
+	FMOVQ 11520(R15), F3
+	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
+	FMOVQ 11536(R15), F10
+	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
+	FMOVQ 11552(R15), F3
+	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
+	FMOVQ 11568(R15), F10
+	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
+	FMOVQ 11584(R15), F3
+	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
+	FMOVQ 11600(R15), F10
+	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
+	FMOVQ 11616(R15), F3
+	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
+	FMOVQ 11632(R15), F10
+	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
+	FMOVQ 11648(R15), F3
+	WORD $0x4e69cd43 // fmla v3.2d, v10.2d, v9.2d
+	FMOVQ 11664(R15), F10
+	WORD $0x4e69cc6a // fmla v10.2d, v3.2d, v9.2d
+	WORD $0x4e66cd0a // fmla v10.2d, v8.2d, v6.2d
+	FMOVQ 11680(R15), F8
+	FMOVQ 11696(R15), F3
+	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
+	FMOVQ 11712(R15), F8
+	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
+	FMOVQ 11728(R15), F3
+	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
+	FMOVQ 11744(R15), F8
+	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
+	FMOVQ 11760(R15), F3
+	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
+	FMOVQ 11776(R15), F8
+	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
+	FMOVQ 11792(R15), F3
+	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
+	FMOVQ 11808(R15), F8
+	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
+	FMOVQ 11824(R15), F3
+	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
+	FMOVQ 11840(R15), F8
+	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
+	FMOVQ 11856(R15), F3
+	WORD $0x4e69cd03 // fmla v3.2d, v8.2d, v9.2d
+	FMOVQ 11872(R15), F8
 	WORD $0x4e69cc68 // fmla v8.2d, v3.2d, v9.2d
 	WORD $0x4e66cd48 // fmla v8.2d, v10.2d, v6.2d
 	FMOVQ 736(R15), F10
@@ -39376,13 +39400,13 @@ by1:
 	WORD $0x6e6a1d22 // bsl v2.16b, v9.16b, v10.16b
 	WORD $0x6ee8e429 // fcmgt v9.2d, v1.2d, v8.2d
 	WORD $0x6e205929 // mvn v9.16b, v9.16b
-	FMOVQ 5664(R15), F10
+	FMOVQ 5680(R15), F10
 	WORD $0x6ee1e54a // fcmgt v10.2d, v10.2d, v1.2d
 	WORD $0x6e20594a // mvn v10.16b, v10.16b
 	WORD $0x4eaa1d29 // orr v9.16b, v9.16b, v10.16b
 	FMOVQ 16(R15), F10
 	WORD $0x4e2a1c84 // and v4.16b, v4.16b, v10.16b
-	FMOVQ 11872(R15), F10
+	FMOVQ 11888(R15), F10
 	WORD $0x6ee4e544 // fcmgt v4.2d, v10.2d, v4.2d
 	WORD $0x6e205884 // mvn v4.16b, v4.16b
 	WORD $0x4ea41d29 // orr v9.16b, v9.16b, v4.16b
@@ -39715,7 +39739,7 @@ by4:
 	WORD $0x6e6fdf33 // fmul v19.2d, v25.2d, v15.2d
 	WORD $0x6e6edc8a // fmul v10.2d, v4.2d, v14.2d
 	WORD $0x6e6ddee7 // fmul v7.2d, v23.2d, v13.2d
-	FMOVQ 11888(R15), F9
+	FMOVQ 11904(R15), F9
 	WORD $0x4e69cc61 // fmla v1.2d, v3.2d, v9.2d
 	WORD $0x4e69ce66 // fmla v6.2d, v19.2d, v9.2d
 	WORD $0x4e69cd42 // fmla v2.2d, v10.2d, v9.2d
@@ -39724,12 +39748,12 @@ by4:
 	WORD $0x6e76dec9 // fmul v9.2d, v22.2d, v22.2d
 	WORD $0x6e7adf4a // fmul v10.2d, v26.2d, v26.2d
 	WORD $0x6e75deb3 // fmul v19.2d, v21.2d, v21.2d
-	FMOVQ 3696(R15), F3
+	FMOVQ 3712(R15), F3
 	WORD $0x4e63cce1 // fmla v1.2d, v7.2d, v3.2d
 	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
 	WORD $0x4e63cd42 // fmla v2.2d, v10.2d, v3.2d
 	WORD $0x4e63ce7c // fmla v28.2d, v19.2d, v3.2d
-	FMOVQ 11904(R15), F19
+	FMOVQ 11920(R15), F19
 	WORD $0x6e73df63 // fmul v3.2d, v27.2d, v19.2d
 	WORD $0x6e73deca // fmul v10.2d, v22.2d, v19.2d
 	WORD $0x6e73df49 // fmul v9.2d, v26.2d, v19.2d
@@ -39738,7 +39762,7 @@ by4:
 	WORD $0x6e251d4a // eor v10.16b, v10.16b, v5.16b
 	WORD $0x6e251d29 // eor v9.16b, v9.16b, v5.16b
 	WORD $0x6e251e73 // eor v19.16b, v19.16b, v5.16b
-	FMOVQ 11920(R15), F7
+	FMOVQ 11936(R15), F7
 	WORD $0x4e67cf03 // fmla v3.2d, v24.2d, v7.2d
 	WORD $0x4e67ce2a // fmla v10.2d, v17.2d, v7.2d
 	WORD $0x4e67ce09 // fmla v9.2d, v16.2d, v7.2d
@@ -39752,7 +39776,7 @@ by4:
 	WORD $0x6e73dcc6 // fmul v6.2d, v6.2d, v19.2d
 	WORD $0x6e73dc42 // fmul v2.2d, v2.2d, v19.2d
 	WORD $0x6e73df9c // fmul v28.2d, v28.2d, v19.2d
-	FMOVQ 1200(R15), F19
+	FMOVQ 1232(R15), F19
 	WORD $0x6e73df09 // fmul v9.2d, v24.2d, v19.2d
 	WORD $0x6e73de2a // fmul v10.2d, v17.2d, v19.2d
 	WORD $0x6e73de03 // fmul v3.2d, v16.2d, v19.2d
@@ -39761,7 +39785,7 @@ by4:
 	WORD $0x6e251d4a // eor v10.16b, v10.16b, v5.16b
 	WORD $0x6e251c63 // eor v3.16b, v3.16b, v5.16b
 	WORD $0x6e251ce7 // eor v7.16b, v7.16b, v5.16b
-	FMOVQ 11936(R15), F18
+	FMOVQ 11952(R15), F18
 	WORD $0x4e72cf69 // fmla v9.2d, v27.2d, v18.2d
 	WORD $0x4e72ceca // fmla v10.2d, v22.2d, v18.2d
 	WORD $0x4e72cf43 // fmla v3.2d, v26.2d, v18.2d
@@ -39770,7 +39794,7 @@ by4:
 	WORD $0x6e6adf2a // fmul v10.2d, v25.2d, v10.2d
 	WORD $0x6e63dc83 // fmul v3.2d, v4.2d, v3.2d
 	WORD $0x6e67dee7 // fmul v7.2d, v23.2d, v7.2d
-	FMOVQ 1552(R15), F18
+	FMOVQ 1584(R15), F18
 	WORD $0x4ef2cd89 // fmls v9.2d, v12.2d, v18.2d
 	WORD $0x4ef2cdea // fmls v10.2d, v15.2d, v18.2d
 	WORD $0x4ef2cdc3 // fmls v3.2d, v14.2d, v18.2d
@@ -39792,7 +39816,7 @@ by4:
 	WORD $0x6e251ed6 // eor v22.16b, v22.16b, v5.16b
 	WORD $0x6e251f5a // eor v26.16b, v26.16b, v5.16b
 	WORD $0x6e251eb5 // eor v21.16b, v21.16b, v5.16b
-	FMOVQ 1952(R15), F5
+	FMOVQ 1984(R15), F5
 	WORD $0x4e65cf1b // fmla v27.2d, v24.2d, v5.2d
 	WORD $0x4e65ce36 // fmla v22.2d, v17.2d, v5.2d
 	WORD $0x4e65ce1a // fmla v26.2d, v16.2d, v5.2d
@@ -39801,7 +39825,7 @@ by4:
 	WORD $0x4e61cd56 // fmla v22.2d, v10.2d, v1.2d
 	WORD $0x4e66cc7a // fmla v26.2d, v3.2d, v6.2d
 	WORD $0x4e62ccf5 // fmla v21.2d, v7.2d, v2.2d
-	FMOVQ 1568(R15), F7
+	FMOVQ 1600(R15), F7
 	WORD $0x6e67dc03 // fmul v3.2d, v0.2d, v7.2d
 	WORD $0x6e67df2a // fmul v10.2d, v25.2d, v7.2d
 	WORD $0x6e67dc89 // fmul v9.2d, v4.2d, v7.2d
@@ -39885,7 +39909,7 @@ by4:
 	WORD $0x4e72ccc1 // fmla v1.2d, v6.2d, v18.2d
 	FMOVQ 48(R0), F6
 	WORD $0x4e73cc46 // fmla v6.2d, v2.2d, v19.2d
-	FMOVQ 11952(R15), F2
+	FMOVQ 11968(R15), F2
 	WORD $0x6ee2e4e7 // fcmgt v7.2d, v7.2d, v2.2d
 	WORD $0x6ee2e75a // fcmgt v26.2d, v26.2d, v2.2d
 	WORD $0x6ee2e6d6 // fcmgt v22.2d, v22.2d, v2.2d
@@ -39989,35 +40013,35 @@ by1:
 	WORD $0x4ee6cc41 // fmls v1.2d, v2.2d, v6.2d
 	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
 	WORD $0x6e6adc02 // fmul v2.2d, v0.2d, v10.2d
-	FMOVQ 11888(R15), F6
+	FMOVQ 11904(R15), F6
 	WORD $0x4e66cc41 // fmla v1.2d, v2.2d, v6.2d
 	WORD $0x6e69dd22 // fmul v2.2d, v9.2d, v9.2d
-	FMOVQ 3696(R15), F6
+	FMOVQ 3712(R15), F6
 	WORD $0x4e66cc41 // fmla v1.2d, v2.2d, v6.2d
-	FMOVQ 11904(R15), F2
+	FMOVQ 11920(R15), F2
 	WORD $0x6e62dd22 // fmul v2.2d, v9.2d, v2.2d
 	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
-	FMOVQ 11920(R15), F6
+	FMOVQ 11936(R15), F6
 	WORD $0x4e66cce2 // fmla v2.2d, v7.2d, v6.2d
 	WORD $0x4e62cce1 // fmla v1.2d, v7.2d, v2.2d
 	FMOVQ 640(R15), F2
 	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	FMOVQ 1200(R15), F2
+	FMOVQ 1232(R15), F2
 	WORD $0x6e62dce6 // fmul v6.2d, v7.2d, v2.2d
 	WORD $0x6e281cc6 // eor v6.16b, v6.16b, v8.16b
-	FMOVQ 11936(R15), F11
+	FMOVQ 11952(R15), F11
 	WORD $0x4e6bcd26 // fmla v6.2d, v9.2d, v11.2d
 	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
-	FMOVQ 1552(R15), F11
+	FMOVQ 1584(R15), F11
 	WORD $0x4eebcd46 // fmls v6.2d, v10.2d, v11.2d
 	WORD $0x4e63cc26 // fmla v6.2d, v1.2d, v3.2d
 	FMOVQ 656(R15), F1
 	WORD $0x6e61dd29 // fmul v9.2d, v9.2d, v1.2d
 	WORD $0x6e281d29 // eor v9.16b, v9.16b, v8.16b
-	FMOVQ 1952(R15), F8
+	FMOVQ 1984(R15), F8
 	WORD $0x4e68cce9 // fmla v9.2d, v7.2d, v8.2d
 	WORD $0x4e63ccc9 // fmla v9.2d, v6.2d, v3.2d
-	FMOVQ 1568(R15), F6
+	FMOVQ 1600(R15), F6
 	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
 	WORD $0x4e63cd26 // fmla v6.2d, v9.2d, v3.2d
 	FMOVQ 48(R15), F9
@@ -40039,7 +40063,7 @@ by1:
 	WORD $0x6e651d22 // bsl v2.16b, v9.16b, v5.16b
 	FMOVQ 0(R0), F9
 	WORD $0x4e62cc69 // fmla v9.2d, v3.2d, v2.2d
-	FMOVQ 11952(R15), F3
+	FMOVQ 11968(R15), F3
 	WORD $0x6ee3e4c3 // fcmgt v3.2d, v6.2d, v3.2d
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ F9, 0(R0)
@@ -40545,27 +40569,15 @@ by4:
 	WORD $0x6e7adf47 // fmul v7.2d, v26.2d, v26.2d
 	WORD $0x6e79df24 // fmul v4.2d, v25.2d, v25.2d
 	WORD $0x6e78df01 // fmul v1.2d, v24.2d, v24.2d
-	FMOVQ 6016(R15), F18
+	FMOVQ 6032(R15), F18
 	FMOVQ F21, 16(RSP)
-	FMOVQ 6032(R15), F21
+	FMOVQ 6048(R15), F21
 	WORD $0x4e6ace55 // fmla v21.2d, v18.2d, v10.2d
-	FMOVQ 6032(R15), F17
+	FMOVQ 6048(R15), F17
 	WORD $0x4e67ce51 // fmla v17.2d, v18.2d, v7.2d
 	FMOVQ F12, 32(RSP)
-	FMOVQ 6032(R15), F12
+	FMOVQ 6048(R15), F12
 	WORD $0x4e64ce4c // fmla v12.2d, v18.2d, v4.2d
-	FMOVQ 6032(R15), F29
-	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 6048(R15), F29
-	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
-	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 6048(R15), F29
-	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
-	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 6048(R15), F29
-	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
-	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
 	FMOVQ 6048(R15), F29
 	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
 	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
@@ -40689,16 +40701,28 @@ by4:
 	FMOVQ 6208(R15), F29
 	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
 	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
 	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
 	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
 	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
 	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
 	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
 	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
+	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e6acebd // fmla v29.2d, v21.2d, v10.2d
+	WORD $0x4ebd1fb5 // orr v21.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e67ce3d // fmla v29.2d, v17.2d, v7.2d
+	WORD $0x4ebd1fb1 // orr v17.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e64cd9d // fmla v29.2d, v12.2d, v4.2d
+	WORD $0x4ebd1fac // orr v12.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
 	WORD $0x4e61ce5d // fmla v29.2d, v18.2d, v1.2d
 	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	WORD $0x4e60d410 // fadd v16.2d, v0.2d, v0.2d
@@ -40896,7 +40920,7 @@ by4:
 	FMOVQ 48(R4), F28
 	WORD $0x4e72cf98 // fmla v24.2d, v28.2d, v18.2d
 	FMOVQ 256(RSP), F28
-	FMOVQ 1200(R15), F18
+	FMOVQ 1232(R15), F18
 	WORD $0x6efce65c // fcmgt v28.2d, v18.2d, v28.2d
 	FMOVQ 240(RSP), F20
 	WORD $0x6ef4e654 // fcmgt v20.2d, v18.2d, v20.2d
@@ -40912,7 +40936,7 @@ by4:
 	WORD $0x6e791cf1 // bsl v17.16b, v7.16b, v25.16b
 	FMOVQ 144(RSP), F7
 	WORD $0x6e781cec // bsl v12.16b, v7.16b, v24.16b
-	FMOVQ 6224(R15), F7
+	FMOVQ 6240(R15), F7
 	FMOVQ 128(RSP), F24
 	WORD $0x6ee7e719 // fcmgt v25.2d, v24.2d, v7.2d
 	WORD $0x6e205b39 // mvn v25.16b, v25.16b
@@ -40925,7 +40949,7 @@ by4:
 	FMOVQ 80(RSP), F0
 	WORD $0x6ee7e40d // fcmgt v13.2d, v0.2d, v7.2d
 	WORD $0x6e2059ad // mvn v13.16b, v13.16b
-	FMOVQ 6240(R15), F3
+	FMOVQ 6256(R15), F3
 	WORD $0x6ef8e478 // fcmgt v24.2d, v3.2d, v24.2d
 	WORD $0x6e205b18 // mvn v24.16b, v24.16b
 	WORD $0x6efae47a // fcmgt v26.2d, v3.2d, v26.2d
@@ -40991,25 +41015,13 @@ by4:
 	WORD $0x6e6fddf9 // fmul v25.2d, v15.2d, v15.2d
 	FMOVQ F12, 192(RSP)
 	WORD $0x6e7adf4c // fmul v12.2d, v26.2d, v26.2d
-	FMOVQ 6016(R15), F0
-	FMOVQ 6032(R15), F3
+	FMOVQ 6032(R15), F0
+	FMOVQ 6048(R15), F3
 	WORD $0x4e77cc03 // fmla v3.2d, v0.2d, v23.2d
-	FMOVQ 6032(R15), F7
+	FMOVQ 6048(R15), F7
 	WORD $0x4e7bcc07 // fmla v7.2d, v0.2d, v27.2d
-	FMOVQ 6032(R15), F18
+	FMOVQ 6048(R15), F18
 	WORD $0x4e79cc12 // fmla v18.2d, v0.2d, v25.2d
-	FMOVQ 6032(R15), F29
-	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
-	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 6048(R15), F29
-	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 6048(R15), F29
-	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
-	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 6048(R15), F29
-	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
-	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
 	FMOVQ 6048(R15), F29
 	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
@@ -41133,16 +41145,28 @@ by4:
 	FMOVQ 6208(R15), F29
 	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
 	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
 	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
 	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
 	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
 	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
 	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
-	FMOVQ 1952(R15), F29
+	FMOVQ 6224(R15), F29
+	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
+	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e77cc7d // fmla v29.2d, v3.2d, v23.2d
+	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e7bccfd // fmla v29.2d, v7.2d, v27.2d
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
+	WORD $0x4e79ce5d // fmla v29.2d, v18.2d, v25.2d
+	WORD $0x4ebd1fb2 // orr v18.16b, v29.16b, v29.16b
+	FMOVQ 1984(R15), F29
 	WORD $0x4e6ccc1d // fmla v29.2d, v0.2d, v12.2d
 	WORD $0x4ebd1fa0 // orr v0.16b, v29.16b, v29.16b
 	WORD $0x4e68d504 // fadd v4.2d, v8.2d, v8.2d
@@ -41338,7 +41362,7 @@ by4:
 	FMOVQ 48(R5), F5
 	WORD $0x4e61ccbc // fmla v28.2d, v5.2d, v1.2d
 	FMOVQ 384(RSP), F5
-	FMOVQ 1200(R15), F1
+	FMOVQ 1232(R15), F1
 	WORD $0x6ee5e425 // fcmgt v5.2d, v1.2d, v5.2d
 	FMOVQ 368(RSP), F7
 	WORD $0x6ee7e427 // fcmgt v7.2d, v1.2d, v7.2d
@@ -41354,7 +41378,7 @@ by4:
 	WORD $0x6e741c32 // bsl v18.16b, v1.16b, v20.16b
 	FMOVQ 272(RSP), F1
 	WORD $0x6e7c1c20 // bsl v0.16b, v1.16b, v28.16b
-	FMOVQ 6224(R15), F1
+	FMOVQ 6240(R15), F1
 	FMOVQ 256(RSP), F28
 	WORD $0x6ee1e794 // fcmgt v20.2d, v28.2d, v1.2d
 	WORD $0x6e205a94 // mvn v20.16b, v20.16b
@@ -41367,7 +41391,7 @@ by4:
 	FMOVQ 208(RSP), F15
 	WORD $0x6ee1e5e1 // fcmgt v1.2d, v15.2d, v1.2d
 	WORD $0x6e205821 // mvn v1.16b, v1.16b
-	FMOVQ 6240(R15), F26
+	FMOVQ 6256(R15), F26
 	WORD $0x6efce75c // fcmgt v28.2d, v26.2d, v28.2d
 	WORD $0x6e205b9c // mvn v28.16b, v28.16b
 	WORD $0x6ef1e751 // fcmgt v17.2d, v26.2d, v17.2d
@@ -41413,7 +41437,7 @@ by4:
 	WORD $0x6ef8e75a // fcmgt v26.2d, v26.2d, v24.2d
 	FMOVQ 80(RSP), F2
 	WORD $0x6ee2e463 // fcmgt v3.2d, v3.2d, v2.2d
-	FMOVQ 1968(R15), F14
+	FMOVQ 1168(R15), F14
 	FMOVQ 48(R15), F16
 	WORD $0x6e701dd2 // bsl v18.16b, v14.16b, v16.16b
 	WORD $0x6e701dcc // bsl v12.16b, v14.16b, v16.16b
@@ -41504,32 +41528,32 @@ by1:
 	WORD $0x4e68d407 // fadd v7.2d, v0.2d, v8.2d
 	WORD $0x6e67fc87 // fdiv v7.2d, v4.2d, v7.2d
 	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	FMOVQ 6016(R15), F10
-	FMOVQ 6032(R15), F11
+	FMOVQ 6032(R15), F10
+	FMOVQ 6048(R15), F11
 	WORD $0x4e69cd4b // fmla v11.2d, v10.2d, v9.2d
-	FMOVQ 6048(R15), F12
+	FMOVQ 6064(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 6064(R15), F11
+	FMOVQ 6080(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
-	FMOVQ 6080(R15), F12
+	FMOVQ 6096(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 6096(R15), F11
+	FMOVQ 6112(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
-	FMOVQ 6112(R15), F12
+	FMOVQ 6128(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 6128(R15), F11
+	FMOVQ 6144(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
-	FMOVQ 6144(R15), F12
+	FMOVQ 6160(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 6160(R15), F11
+	FMOVQ 6176(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
-	FMOVQ 6176(R15), F12
+	FMOVQ 6192(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 6192(R15), F11
+	FMOVQ 6208(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
-	FMOVQ 6208(R15), F12
+	FMOVQ 6224(R15), F12
 	WORD $0x4e69cd6c // fmla v12.2d, v11.2d, v9.2d
-	FMOVQ 1952(R15), F11
+	FMOVQ 1984(R15), F11
 	WORD $0x4e69cd8b // fmla v11.2d, v12.2d, v9.2d
 	WORD $0x4e60d40c // fadd v12.2d, v0.2d, v0.2d
 	WORD $0x6e69dd8c // fmul v12.2d, v12.2d, v9.2d
@@ -41577,13 +41601,13 @@ by1:
 	WORD $0x4e78ccee // fmla v14.2d, v7.2d, v24.2d
 	WORD $0x6e221c87 // eor v7.16b, v4.16b, v2.16b
 	WORD $0x4e6ecc07 // fmla v7.2d, v0.2d, v14.2d
-	FMOVQ 1200(R15), F0
+	FMOVQ 1232(R15), F0
 	WORD $0x6ee9e409 // fcmgt v9.2d, v0.2d, v9.2d
 	WORD $0x6e671da9 // bsl v9.16b, v13.16b, v7.16b
-	FMOVQ 6224(R15), F13
+	FMOVQ 6240(R15), F13
 	WORD $0x6eede507 // fcmgt v7.2d, v8.2d, v13.2d
 	WORD $0x6e2058e7 // mvn v7.16b, v7.16b
-	FMOVQ 6240(R15), F14
+	FMOVQ 6256(R15), F14
 	WORD $0x6ee8e5c8 // fcmgt v8.2d, v14.2d, v8.2d
 	WORD $0x6e205908 // mvn v8.16b, v8.16b
 	WORD $0x4ea81ce7 // orr v7.16b, v7.16b, v8.16b
@@ -41596,31 +41620,31 @@ by1:
 	WORD $0x4e72d435 // fadd v21.2d, v1.2d, v18.2d
 	WORD $0x6e75fcf5 // fdiv v21.2d, v7.2d, v21.2d
 	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
-	FMOVQ 6032(R15), F26
+	FMOVQ 6048(R15), F26
 	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
-	FMOVQ 6048(R15), F10
+	FMOVQ 6064(R15), F10
 	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
-	FMOVQ 6064(R15), F26
+	FMOVQ 6080(R15), F26
 	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
-	FMOVQ 6080(R15), F10
+	FMOVQ 6096(R15), F10
 	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
-	FMOVQ 6096(R15), F26
+	FMOVQ 6112(R15), F26
 	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
-	FMOVQ 6112(R15), F10
+	FMOVQ 6128(R15), F10
 	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
-	FMOVQ 6128(R15), F26
+	FMOVQ 6144(R15), F26
 	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
-	FMOVQ 6144(R15), F10
+	FMOVQ 6160(R15), F10
 	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
-	FMOVQ 6160(R15), F26
+	FMOVQ 6176(R15), F26
 	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
-	FMOVQ 6176(R15), F10
+	FMOVQ 6192(R15), F10
 	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
-	FMOVQ 6192(R15), F26
+	FMOVQ 6208(R15), F26
 	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
-	FMOVQ 6208(R15), F10
+	FMOVQ 6224(R15), F10
 	WORD $0x4e79cf4a // fmla v10.2d, v26.2d, v25.2d
-	FMOVQ 1952(R15), F26
+	FMOVQ 1984(R15), F26
 	WORD $0x4e79cd5a // fmla v26.2d, v10.2d, v25.2d
 	WORD $0x4e61d42a // fadd v10.2d, v1.2d, v1.2d
 	WORD $0x6e79dd4a // fmul v10.2d, v10.2d, v25.2d
@@ -41669,7 +41693,7 @@ by1:
 	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
 	WORD $0x4ee3d4cd // fsub v13.2d, v6.2d, v3.2d
 	WORD $0x6ee4e5ad // fcmgt v13.2d, v13.2d, v4.2d
-	FMOVQ 1968(R15), F8
+	FMOVQ 1168(R15), F8
 	WORD $0x6e701d0d // bsl v13.16b, v8.16b, v16.16b
 	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
 	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
@@ -42051,7 +42075,7 @@ by2:
 	WORD $0x6e77deb5 // fmul v21.2d, v21.2d, v23.2d
 	WORD $0x4e7ccc94 // fmla v20.2d, v4.2d, v28.2d
 	WORD $0x4e78cc35 // fmla v21.2d, v1.2d, v24.2d
-	FMOVQ 2592(R15), F1
+	FMOVQ 2608(R15), F1
 	WORD $0x4e61d5c4 // fadd v4.2d, v14.2d, v1.2d
 	WORD $0x4e61d5ce // fadd v14.2d, v14.2d, v1.2d
 	WORD $0x6e6dde31 // fmul v17.2d, v17.2d, v13.2d
@@ -42168,7 +42192,7 @@ by2Test:
 	VLD1R (R19), [V2.D2]
 	FMOVQ 784(R15), F3
 	FMOVQ 1120(R15), F4
-	FMOVQ 2592(R15), F5
+	FMOVQ 2608(R15), F5
 	MOVD $tolerance+80(FP), R19
 	VLD1R (R19), [V6.D2]
 	FMOVQ 16(R15), F7
@@ -42506,13 +42530,13 @@ by4:
 	WORD $0x4e66f606 // fmax v6.2d, v16.2d, v6.2d
 	WORD $0x4e69f609 // fmax v9.2d, v16.2d, v9.2d
 	FMOVQ 784(R15), F11
-	FMOVQ 1968(R15), F26
+	FMOVQ 1168(R15), F26
 	WORD $0x4e6bcc1a // fmla v26.2d, v0.2d, v11.2d
-	FMOVQ 1968(R15), F0
+	FMOVQ 1168(R15), F0
 	WORD $0x4e6bcc60 // fmla v0.2d, v3.2d, v11.2d
-	FMOVQ 1968(R15), F3
+	FMOVQ 1168(R15), F3
 	WORD $0x4e6bccc3 // fmla v3.2d, v6.2d, v11.2d
-	FMOVQ 1968(R15), F6
+	FMOVQ 1168(R15), F6
 	WORD $0x4e6bcd26 // fmla v6.2d, v9.2d, v11.2d
 	WORD $0x6e7afe1a // fdiv v26.2d, v16.2d, v26.2d
 	WORD $0x6e60fe00 // fdiv v0.2d, v16.2d, v0.2d
@@ -42526,13 +42550,13 @@ by4:
 	WORD $0x4e65f605 // fmax v5.2d, v16.2d, v5.2d
 	FMOVQ 48(R2), F2
 	WORD $0x4e62f602 // fmax v2.2d, v16.2d, v2.2d
-	FMOVQ 1968(R15), F24
+	FMOVQ 1168(R15), F24
 	WORD $0x4e6bcd38 // fmla v24.2d, v9.2d, v11.2d
-	FMOVQ 1968(R15), F9
+	FMOVQ 1168(R15), F9
 	WORD $0x4e6bcd09 // fmla v9.2d, v8.2d, v11.2d
-	FMOVQ 1968(R15), F8
+	FMOVQ 1168(R15), F8
 	WORD $0x4e6bcca8 // fmla v8.2d, v5.2d, v11.2d
-	FMOVQ 1968(R15), F5
+	FMOVQ 1168(R15), F5
 	WORD $0x4e6bcc45 // fmla v5.2d, v2.2d, v11.2d
 	WORD $0x6e78fe18 // fdiv v24.2d, v16.2d, v24.2d
 	WORD $0x6e69fe09 // fdiv v9.2d, v16.2d, v9.2d
@@ -42551,20 +42575,20 @@ by4:
 	FMOVQ 48(R3), F18
 	WORD $0x6e72de44 // fmul v4.2d, v18.2d, v18.2d
 	FMOVQ 656(R15), F28
-	FMOVQ 1568(R15), F23
+	FMOVQ 1600(R15), F23
 	WORD $0x4e7cccf7 // fmla v23.2d, v7.2d, v28.2d
-	FMOVQ 1568(R15), F7
+	FMOVQ 1600(R15), F7
 	WORD $0x4e7cce27 // fmla v7.2d, v17.2d, v28.2d
-	FMOVQ 1568(R15), F17
+	FMOVQ 1600(R15), F17
 	WORD $0x4e7ccc31 // fmla v17.2d, v1.2d, v28.2d
-	FMOVQ 1568(R15), F1
+	FMOVQ 1600(R15), F1
 	WORD $0x4e7ccc81 // fmla v1.2d, v4.2d, v28.2d
-	FMOVQ 11968(R15), F4
+	FMOVQ 11984(R15), F4
 	WORD $0x4e64d6fc // fadd v28.2d, v23.2d, v4.2d
 	WORD $0x4e64d4fb // fadd v27.2d, v7.2d, v4.2d
 	WORD $0x4e64d636 // fadd v22.2d, v17.2d, v4.2d
 	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
-	FMOVQ 1952(R15), F18
+	FMOVQ 1984(R15), F18
 	WORD $0x4ef2ccbc // fmls v28.2d, v5.2d, v18.2d
 	WORD $0x4ef2cc5b // fmls v27.2d, v2.2d, v18.2d
 	WORD $0x4ef2cd56 // fmls v22.2d, v10.2d, v18.2d
@@ -42607,7 +42631,7 @@ by4:
 	WORD $0x4e391e94 // and v20.16b, v20.16b, v25.16b
 	WORD $0x4e391e73 // and v19.16b, v19.16b, v25.16b
 	WORD $0x4e391d4a // and v10.16b, v10.16b, v25.16b
-	FMOVQ 11872(R15), F25
+	FMOVQ 11888(R15), F25
 	WORD $0x6ef5e735 // fcmgt v21.2d, v25.2d, v21.2d
 	WORD $0x6ef4e734 // fcmgt v20.2d, v25.2d, v20.2d
 	WORD $0x6ef3e733 // fcmgt v19.2d, v25.2d, v19.2d
@@ -42642,10 +42666,10 @@ by4Test:
 	FMOVQ 944(R15), F9
 	FMOVQ 960(R15), F10
 	FMOVQ 656(R15), F11
-	FMOVQ 11968(R15), F12
-	FMOVQ 1952(R15), F13
+	FMOVQ 11984(R15), F12
+	FMOVQ 1984(R15), F13
 	FMOVQ 16(R15), F14
-	FMOVQ 11872(R15), F15
+	FMOVQ 11888(R15), F15
 	FMOVQ 64(R15), F16
 	B by1Test
 by1:
@@ -42681,17 +42705,17 @@ by1:
 	WORD $0x4e78d694 // fadd v20.2d, v20.2d, v24.2d
 	WORD $0x4e6ace74 // fmla v20.2d, v19.2d, v10.2d
 	WORD $0x4e71f471 // fmax v17.2d, v3.2d, v17.2d
-	FMOVQ 1968(R15), F19
+	FMOVQ 1168(R15), F19
 	WORD $0x4e64ce33 // fmla v19.2d, v17.2d, v4.2d
 	WORD $0x6e73fc73 // fdiv v19.2d, v3.2d, v19.2d
 	WORD $0x4e72f472 // fmax v18.2d, v3.2d, v18.2d
-	FMOVQ 1968(R15), F17
+	FMOVQ 1168(R15), F17
 	WORD $0x4e64ce51 // fmla v17.2d, v18.2d, v4.2d
 	WORD $0x6e71fc71 // fdiv v17.2d, v3.2d, v17.2d
 	WORD $0x4e71d672 // fadd v18.2d, v19.2d, v17.2d
 	FMOVQ 0(R3), F24
 	WORD $0x6e78df15 // fmul v21.2d, v24.2d, v24.2d
-	FMOVQ 1568(R15), F23
+	FMOVQ 1600(R15), F23
 	WORD $0x4e6bceb7 // fmla v23.2d, v21.2d, v11.2d
 	WORD $0x4e6cd6f5 // fadd v21.2d, v23.2d, v12.2d
 	WORD $0x4eedce55 // fmls v21.2d, v18.2d, v13.2d
@@ -43031,7 +43055,7 @@ by4:
 	WORD $0x6e79ddad // fmul v13.2d, v13.2d, v25.2d
 	FMOVQ 48(R9), F25
 	WORD $0x6e75df39 // fmul v25.2d, v25.2d, v21.2d
-	FMOVQ 6272(R15), F21
+	FMOVQ 6288(R15), F21
 	FMOVQ 48(R15), F29
 	WORD $0x4ef5cc9d // fmls v29.2d, v4.2d, v21.2d
 	WORD $0x4ebd1fa4 // orr v4.16b, v29.16b, v29.16b
@@ -43061,7 +43085,7 @@ by4:
 	WORD $0x6e6edf8a // fmul v10.2d, v28.2d, v14.2d
 	WORD $0x6e66dee7 // fmul v7.2d, v23.2d, v6.2d
 	WORD $0x6e61dc49 // fmul v9.2d, v2.2d, v1.2d
-	FMOVQ 11888(R15), F27
+	FMOVQ 11904(R15), F27
 	WORD $0x4e7bcf44 // fmla v4.2d, v26.2d, v27.2d
 	WORD $0x4e7bcd4f // fmla v15.2d, v10.2d, v27.2d
 	WORD $0x4e7bcced // fmla v13.2d, v7.2d, v27.2d
@@ -43070,12 +43094,12 @@ by4:
 	WORD $0x6e74de9b // fmul v27.2d, v20.2d, v20.2d
 	WORD $0x6e73de67 // fmul v7.2d, v19.2d, v19.2d
 	WORD $0x6e72de4a // fmul v10.2d, v18.2d, v18.2d
-	FMOVQ 3696(R15), F26
+	FMOVQ 3712(R15), F26
 	WORD $0x4e7acd24 // fmla v4.2d, v9.2d, v26.2d
 	WORD $0x4e7acf6f // fmla v15.2d, v27.2d, v26.2d
 	WORD $0x4e7acced // fmla v13.2d, v7.2d, v26.2d
 	WORD $0x4e7acd55 // fmla v21.2d, v10.2d, v26.2d
-	FMOVQ 11904(R15), F10
+	FMOVQ 11920(R15), F10
 	WORD $0x6e6ade3a // fmul v26.2d, v17.2d, v10.2d
 	WORD $0x6e6ade87 // fmul v7.2d, v20.2d, v10.2d
 	WORD $0x6e6ade7b // fmul v27.2d, v19.2d, v10.2d
@@ -43085,7 +43109,7 @@ by4:
 	WORD $0x6e231f7b // eor v27.16b, v27.16b, v3.16b
 	WORD $0x6e231d4a // eor v10.16b, v10.16b, v3.16b
 	FMOVQ 176(RSP), F9
-	FMOVQ 11920(R15), F8
+	FMOVQ 11936(R15), F8
 	WORD $0x4e68cd3a // fmla v26.2d, v9.2d, v8.2d
 	FMOVQ 160(RSP), F22
 	WORD $0x4e68cec7 // fmla v7.2d, v22.2d, v8.2d
@@ -43102,7 +43126,7 @@ by4:
 	WORD $0x6e6addef // fmul v15.2d, v15.2d, v10.2d
 	WORD $0x6e6addad // fmul v13.2d, v13.2d, v10.2d
 	WORD $0x6e6adeb5 // fmul v21.2d, v21.2d, v10.2d
-	FMOVQ 1200(R15), F10
+	FMOVQ 1232(R15), F10
 	WORD $0x6e6add3b // fmul v27.2d, v9.2d, v10.2d
 	WORD $0x6e6adec7 // fmul v7.2d, v22.2d, v10.2d
 	WORD $0x6e6adf3a // fmul v26.2d, v25.2d, v10.2d
@@ -43111,7 +43135,7 @@ by4:
 	WORD $0x6e231ce7 // eor v7.16b, v7.16b, v3.16b
 	WORD $0x6e231f5a // eor v26.16b, v26.16b, v3.16b
 	WORD $0x6e231d08 // eor v8.16b, v8.16b, v3.16b
-	FMOVQ 11936(R15), F10
+	FMOVQ 11952(R15), F10
 	WORD $0x4e6ace3b // fmla v27.2d, v17.2d, v10.2d
 	WORD $0x4e6ace87 // fmla v7.2d, v20.2d, v10.2d
 	WORD $0x4e6ace7a // fmla v26.2d, v19.2d, v10.2d
@@ -43120,7 +43144,7 @@ by4:
 	WORD $0x6e67df87 // fmul v7.2d, v28.2d, v7.2d
 	WORD $0x6e7adefa // fmul v26.2d, v23.2d, v26.2d
 	WORD $0x6e68dc48 // fmul v8.2d, v2.2d, v8.2d
-	FMOVQ 1552(R15), F10
+	FMOVQ 1584(R15), F10
 	WORD $0x4eeacd9b // fmls v27.2d, v12.2d, v10.2d
 	WORD $0x4eeacdc7 // fmls v7.2d, v14.2d, v10.2d
 	WORD $0x4eeaccda // fmls v26.2d, v6.2d, v10.2d
@@ -43142,7 +43166,7 @@ by4:
 	WORD $0x6e231e94 // eor v20.16b, v20.16b, v3.16b
 	WORD $0x6e231e73 // eor v19.16b, v19.16b, v3.16b
 	WORD $0x6e231e52 // eor v18.16b, v18.16b, v3.16b
-	FMOVQ 1952(R15), F3
+	FMOVQ 1984(R15), F3
 	WORD $0x4e63cd31 // fmla v17.2d, v9.2d, v3.2d
 	WORD $0x4e63ced4 // fmla v20.2d, v22.2d, v3.2d
 	WORD $0x4e63cf33 // fmla v19.2d, v25.2d, v3.2d
@@ -43151,7 +43175,7 @@ by4:
 	WORD $0x4e64ccf4 // fmla v20.2d, v7.2d, v4.2d
 	WORD $0x4e6fcf53 // fmla v19.2d, v26.2d, v15.2d
 	WORD $0x4e6dcd12 // fmla v18.2d, v8.2d, v13.2d
-	FMOVQ 1568(R15), F8
+	FMOVQ 1600(R15), F8
 	WORD $0x6e68dc1a // fmul v26.2d, v0.2d, v8.2d
 	WORD $0x6e68df87 // fmul v7.2d, v28.2d, v8.2d
 	WORD $0x6e68defb // fmul v27.2d, v23.2d, v8.2d
@@ -43195,7 +43219,7 @@ by4:
 	WORD $0x6e70de73 // fmul v19.2d, v19.2d, v16.2d
 	WORD $0x6e65de94 // fmul v20.2d, v20.2d, v5.2d
 	WORD $0x6e75de31 // fmul v17.2d, v17.2d, v21.2d
-	FMOVQ 1200(R15), F21
+	FMOVQ 1232(R15), F21
 	WORD $0x6ee8e6a5 // fcmgt v5.2d, v21.2d, v8.2d
 	WORD $0x6ef3e6b0 // fcmgt v16.2d, v21.2d, v19.2d
 	WORD $0x6ef4e6b8 // fcmgt v24.2d, v21.2d, v20.2d
@@ -43233,7 +43257,7 @@ by4:
 	WORD $0x4e78cde4 // fmla v4.2d, v15.2d, v24.2d
 	FMOVQ 48(R0), F15
 	WORD $0x4e75cdaf // fmla v15.2d, v13.2d, v21.2d
-	FMOVQ 11952(R15), F13
+	FMOVQ 11968(R15), F13
 	WORD $0x6eede508 // fcmgt v8.2d, v8.2d, v13.2d
 	WORD $0x6eede673 // fcmgt v19.2d, v19.2d, v13.2d
 	WORD $0x6eede694 // fcmgt v20.2d, v20.2d, v13.2d
@@ -43336,42 +43360,42 @@ by1:
 	WORD $0x4eab1d69 // orr v9.16b, v11.16b, v11.16b
 	WORD $0x4e6ccc09 // fmla v9.2d, v0.2d, v12.2d
 	WORD $0x6e6adcc6 // fmul v6.2d, v6.2d, v10.2d
-	FMOVQ 6272(R15), F10
+	FMOVQ 6288(R15), F10
 	FMOVQ 48(R15), F12
 	WORD $0x4eeacccc // fmls v12.2d, v6.2d, v10.2d
 	WORD $0x6e6cdcec // fmul v12.2d, v7.2d, v12.2d
 	WORD $0x4ee9cc4c // fmls v12.2d, v2.2d, v9.2d
 	WORD $0x6e281d8c // eor v12.16b, v12.16b, v8.16b
 	WORD $0x6e6bdc02 // fmul v2.2d, v0.2d, v11.2d
-	FMOVQ 11888(R15), F9
+	FMOVQ 11904(R15), F9
 	WORD $0x4e69cc4c // fmla v12.2d, v2.2d, v9.2d
 	WORD $0x6e65dca2 // fmul v2.2d, v5.2d, v5.2d
-	FMOVQ 3696(R15), F9
+	FMOVQ 3712(R15), F9
 	WORD $0x4e69cc4c // fmla v12.2d, v2.2d, v9.2d
-	FMOVQ 11904(R15), F2
+	FMOVQ 11920(R15), F2
 	WORD $0x6e62dca2 // fmul v2.2d, v5.2d, v2.2d
 	WORD $0x6e281c42 // eor v2.16b, v2.16b, v8.16b
-	FMOVQ 11920(R15), F9
+	FMOVQ 11936(R15), F9
 	WORD $0x4e69cc22 // fmla v2.2d, v1.2d, v9.2d
 	WORD $0x4e62cc2c // fmla v12.2d, v1.2d, v2.2d
 	FMOVQ 640(R15), F2
 	WORD $0x6e62dd8c // fmul v12.2d, v12.2d, v2.2d
-	FMOVQ 1200(R15), F2
+	FMOVQ 1232(R15), F2
 	WORD $0x6e62dc29 // fmul v9.2d, v1.2d, v2.2d
 	WORD $0x6e281d29 // eor v9.16b, v9.16b, v8.16b
-	FMOVQ 11936(R15), F6
+	FMOVQ 11952(R15), F6
 	WORD $0x4e66cca9 // fmla v9.2d, v5.2d, v6.2d
 	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
-	FMOVQ 1552(R15), F6
+	FMOVQ 1584(R15), F6
 	WORD $0x4ee6cd69 // fmls v9.2d, v11.2d, v6.2d
 	WORD $0x4e63cd89 // fmla v9.2d, v12.2d, v3.2d
 	FMOVQ 656(R15), F12
 	WORD $0x6e6cdca5 // fmul v5.2d, v5.2d, v12.2d
 	WORD $0x6e281ca5 // eor v5.16b, v5.16b, v8.16b
-	FMOVQ 1952(R15), F8
+	FMOVQ 1984(R15), F8
 	WORD $0x4e68cc25 // fmla v5.2d, v1.2d, v8.2d
 	WORD $0x4e63cd25 // fmla v5.2d, v9.2d, v3.2d
-	FMOVQ 1568(R15), F9
+	FMOVQ 1600(R15), F9
 	WORD $0x6e69dc09 // fmul v9.2d, v0.2d, v9.2d
 	WORD $0x4e63cca9 // fmla v9.2d, v5.2d, v3.2d
 	FMOVQ 48(R15), F5
@@ -43393,7 +43417,7 @@ by1:
 	WORD $0x6e671ca2 // bsl v2.16b, v5.16b, v7.16b
 	FMOVQ 0(R0), F5
 	WORD $0x4e62cc65 // fmla v5.2d, v3.2d, v2.2d
-	FMOVQ 11952(R15), F3
+	FMOVQ 11968(R15), F3
 	WORD $0x6ee3e523 // fcmgt v3.2d, v9.2d, v3.2d
 	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	FMOVQ F5, 0(R0)
@@ -43651,17 +43675,17 @@ by4:
 	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
 	WORD $0x6ee1fad6 // fsqrt v22.2d, v22.2d
 	WORD $0x6ee1f908 // fsqrt v8.2d, v8.2d
-	FMOVQ 2592(R15), F24
+	FMOVQ 2608(R15), F24
 	WORD $0x4e78ce74 // fmla v20.2d, v19.2d, v24.2d
 	WORD $0x4e78ce32 // fmla v18.2d, v17.2d, v24.2d
 	WORD $0x4e78ced5 // fmla v21.2d, v22.2d, v24.2d
 	WORD $0x4e78cd17 // fmla v23.2d, v8.2d, v24.2d
-	FMOVQ 11984(R15), F8
+	FMOVQ 12000(R15), F8
 	WORD $0x6ef4e514 // fcmgt v20.2d, v8.2d, v20.2d
 	WORD $0x6ef2e512 // fcmgt v18.2d, v8.2d, v18.2d
 	WORD $0x6ef5e515 // fcmgt v21.2d, v8.2d, v21.2d
 	WORD $0x6ef7e517 // fcmgt v23.2d, v8.2d, v23.2d
-	FMOVQ 1392(R15), F8
+	FMOVQ 1424(R15), F8
 	WORD $0x6ee8e421 // fcmgt v1.2d, v1.2d, v8.2d
 	WORD $0x6ee8e463 // fcmgt v3.2d, v3.2d, v8.2d
 	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
@@ -43670,7 +43694,7 @@ by4:
 	WORD $0x4e231e52 // and v18.16b, v18.16b, v3.16b
 	WORD $0x4e251eb5 // and v21.16b, v21.16b, v5.16b
 	WORD $0x4e281ef7 // and v23.16b, v23.16b, v8.16b
-	FMOVQ 12000(R15), F8
+	FMOVQ 12016(R15), F8
 	FMOVQ 0(R6), F5
 	WORD $0x6ee8e4a5 // fcmgt v5.2d, v5.2d, v8.2d
 	FMOVQ 16(R6), F3
@@ -43727,10 +43751,10 @@ by4Test:
 	FMOVQ 464(R15), F7
 	FMOVQ 480(R15), F8
 	FMOVQ 48(R15), F9
-	FMOVQ 2592(R15), F10
-	FMOVQ 11984(R15), F11
-	FMOVQ 1392(R15), F12
-	FMOVQ 12000(R15), F13
+	FMOVQ 2608(R15), F10
+	FMOVQ 12000(R15), F11
+	FMOVQ 1424(R15), F12
+	FMOVQ 12016(R15), F13
 	FMOVQ 32(R15), F14
 	FMOVQ 64(R15), F15
 	B by1Test
@@ -44467,8 +44491,8 @@ TEXT ·matchGammaNEON(SB), NOSPLIT, $0-80
 	MOVD q+48(FP), R6
 	ADD R16<<3, R6
 	FMOVQ 48(R15), F0
-	FMOVQ 2592(R15), F1
-	FMOVQ 12016(R15), F2
+	FMOVQ 2608(R15), F1
+	FMOVQ 12032(R15), F2
 	FMOVQ 32(R15), F3
 	B by4Test
 by4:
@@ -44577,8 +44601,8 @@ by4Test:
 	CMP R17, R19
 	BLE by4
 	FMOVQ 48(R15), F0
-	FMOVQ 2592(R15), F1
-	FMOVQ 12016(R15), F2
+	FMOVQ 2608(R15), F1
+	FMOVQ 12032(R15), F2
 	FMOVQ 32(R15), F3
 	B by1Test
 by1:
@@ -44891,7 +44915,7 @@ by4:
 	WORD $0x4e76cc72 // fmla v18.2d, v3.2d, v22.2d
 	WORD $0x4e77ce13 // fmla v19.2d, v16.2d, v23.2d
 	WORD $0x4e78cdd4 // fmla v20.2d, v14.2d, v24.2d
-	FMOVQ 3696(R15), F14
+	FMOVQ 3712(R15), F14
 	WORD $0x4eeed631 // fsub v17.2d, v17.2d, v14.2d
 	WORD $0x4eeed652 // fsub v18.2d, v18.2d, v14.2d
 	WORD $0x4eeed673 // fsub v19.2d, v19.2d, v14.2d
@@ -44951,7 +44975,7 @@ by4Test:
 	FMOVQ 0(R15), F9
 	FMOVQ 48(R15), F10
 	FMOVQ 32(R15), F11
-	FMOVQ 3696(R15), F12
+	FMOVQ 3712(R15), F12
 	B by1Test
 by1:
 	FMOVQ 0(R4), F13
@@ -45329,7 +45353,7 @@ by4:
 	WORD $0x4eae1d08 // orr v8.16b, v8.16b, v14.16b
 	WORD $0x4eb11d4a // orr v10.16b, v10.16b, v17.16b
 	WORD $0x4eb31e94 // orr v20.16b, v20.16b, v19.16b
-	FMOVQ 12032(R15), F19
+	FMOVQ 12048(R15), F19
 	WORD $0x6e73de52 // fmul v18.2d, v18.2d, v19.2d
 	WORD $0x6e73dc63 // fmul v3.2d, v3.2d, v19.2d
 	WORD $0x6e73dce7 // fmul v7.2d, v7.2d, v19.2d
@@ -45383,7 +45407,7 @@ by4Test:
 	MOVD $sideOfCDF+80(FP), R19
 	VLD1R (R19), [V10.D2]
 	FMOVQ 32(R15), F11
-	FMOVQ 12032(R15), F12
+	FMOVQ 12048(R15), F12
 	FMOVQ 64(R15), F13
 	B by1Test
 by1:
@@ -45788,8 +45812,8 @@ TEXT ·splitMixNEON(SB), NOSPLIT, $0-56
 	ADD R16<<3, R2
 	MOVD $offset+24(FP), R19
 	VLD1R (R19), [V0.D2]
-	FMOVQ 12048(R15), F1
-	FMOVQ 12064(R15), F2
+	FMOVQ 12064(R15), F1
+	FMOVQ 12080(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 80(R15), F4
 	B by4Test
@@ -45924,8 +45948,8 @@ by4Test:
 	BLE by4
 	MOVD $offset+24(FP), R19
 	VLD1R (R19), [V0.D2]
-	FMOVQ 12048(R15), F1
-	FMOVQ 12064(R15), F2
+	FMOVQ 12064(R15), F1
+	FMOVQ 12080(R15), F2
 	FMOVQ 48(R15), F3
 	FMOVQ 80(R15), F4
 	B by1Test
@@ -45984,7 +46008,7 @@ TEXT ·scrambleNEON(SB), NOSPLIT, $0-104
 	VLD1R (R19), [V0.D2]
 	MOVD $offset0+24(FP), R19
 	VLD1R (R19), [V1.D2]
-	FMOVQ 12080(R15), F2
+	FMOVQ 12096(R15), F2
 	MOVD $factor1+32(FP), R19
 	VLD1R (R19), [V3.D2]
 	MOVD $offset1+40(FP), R19
@@ -46292,7 +46316,7 @@ by4Test:
 	VLD1R (R19), [V0.D2]
 	MOVD $offset0+24(FP), R19
 	VLD1R (R19), [V1.D2]
-	FMOVQ 12080(R15), F2
+	FMOVQ 12096(R15), F2
 	MOVD $factor1+32(FP), R19
 	VLD1R (R19), [V3.D2]
 	MOVD $offset1+40(FP), R19
@@ -46406,9 +46430,9 @@ TEXT ·piecewiseNEON(SB), $24-72
 	MOVD $floor+24(FP), R19
 	VLD1R (R19), [V0.D2]
 	FMOVQ 464(R15), F1
-	FMOVQ 12096(R15), F2
-	FMOVQ 12112(R15), F3
-	FMOVQ 12128(R15), F4
+	FMOVQ 12112(R15), F2
+	FMOVQ 12128(R15), F3
+	FMOVQ 12144(R15), F4
 	FMOVQ 48(R15), F5
 	FMOVQ 784(R15), F6
 	FMOVQ 64(R15), F7
@@ -46446,7 +46470,7 @@ by1:
 	WORD $0x4f50554a // shl v10.2d, v10.2d, #16
 	WORD $0x6f74054a // ushr v10.2d, v10.2d, #12
 	WORD $0x4ea51d4a // orr v10.16b, v10.16b, v5.16b
-	FMOVQ 12144(R15), F9
+	FMOVQ 12160(R15), F9
 	WORD $0x4e66cd49 // fmla v9.2d, v10.2d, v6.2d
 	WORD $0x4e69cdae // fmla v14.2d, v13.2d, v9.2d
 	FMOVQ 32(R13), F13
@@ -46508,9 +46532,9 @@ TEXT ·stepsNEON(SB), $24-64
 	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
 	FMOVQ 48(R15), F0
 	FMOVQ 32(R15), F1
-	FMOVQ 12160(R15), F2
+	FMOVQ 12176(R15), F2
 	FMOVQ 96(R15), F3
-	FMOVQ 12176(R15), F4
+	FMOVQ 12192(R15), F4
 	FMOVQ 64(R15), F5
 	B by1Test
 by1:
@@ -46585,7 +46609,7 @@ TEXT ·lookUpNEON(SB), $24-72
 	MOVD $count+24(FP), R19
 	VLD1R (R19), [V2.D2]
 	FMOVQ 96(R15), F3
-	FMOVQ 12176(R15), F4
+	FMOVQ 12192(R15), F4
 	FMOVQ 64(R15), F5
 	B by1Test
 by1:
@@ -46777,1384 +46801,1386 @@ DATA constants<>+1120(SB)/8, $0x4008000000000000
 DATA constants<>+1128(SB)/8, $0x4008000000000000
 DATA constants<>+1136(SB)/8, $0x3fe5555555555555
 DATA constants<>+1144(SB)/8, $0x3fe5555555555555
-DATA constants<>+1152(SB)/8, $0x3c7777d0ffda0d24
-DATA constants<>+1160(SB)/8, $0x3c7777d0ffda0d24
-DATA constants<>+1168(SB)/8, $0x3fdbcb7b1526e50e
-DATA constants<>+1176(SB)/8, $0x3fdbcb7b1526e50e
-DATA constants<>+1184(SB)/8, $0x3c695355baaafad3
-DATA constants<>+1192(SB)/8, $0x3c695355baaafad3
-DATA constants<>+1200(SB)/8, $0x3fd0000000000000
-DATA constants<>+1208(SB)/8, $0x3fd0000000000000
-DATA constants<>+1216(SB)/8, $0x0170000000000000
-DATA constants<>+1224(SB)/8, $0x0170000000000000
-DATA constants<>+1232(SB)/8, $0x4086380000000000
-DATA constants<>+1240(SB)/8, $0x4086380000000000
-DATA constants<>+1248(SB)/8, $0x3c63c8f304ad4164
-DATA constants<>+1256(SB)/8, $0x3c63c8f304ad4164
-DATA constants<>+1264(SB)/8, $0x3ce94c84002588cf
-DATA constants<>+1272(SB)/8, $0x3ce94c84002588cf
-DATA constants<>+1280(SB)/8, $0x3d6ae80d51c27f67
-DATA constants<>+1288(SB)/8, $0x3d6ae80d51c27f67
-DATA constants<>+1296(SB)/8, $0x3de61245d7a2331e
-DATA constants<>+1304(SB)/8, $0x3de61245d7a2331e
-DATA constants<>+1312(SB)/8, $0x3e5ae645689bb04c
-DATA constants<>+1320(SB)/8, $0x3e5ae645689bb04c
-DATA constants<>+1328(SB)/8, $0x3ec71de3a555c421
-DATA constants<>+1336(SB)/8, $0x3ec71de3a555c421
-DATA constants<>+1344(SB)/8, $0x3f2a01a01a01a1ae
-DATA constants<>+1352(SB)/8, $0x3f2a01a01a01a1ae
-DATA constants<>+1360(SB)/8, $0x3f81111111111110
-DATA constants<>+1368(SB)/8, $0x3f81111111111110
-DATA constants<>+1376(SB)/8, $0x5f30000000000000
-DATA constants<>+1384(SB)/8, $0x5f30000000000000
-DATA constants<>+1392(SB)/8, $0xc082c00000000000
-DATA constants<>+1400(SB)/8, $0xc082c00000000000
-DATA constants<>+1408(SB)/8, $0x4034000000000000
-DATA constants<>+1416(SB)/8, $0x4034000000000000
-DATA constants<>+1424(SB)/8, $0x3fe45f306dc9c883
-DATA constants<>+1432(SB)/8, $0x3fe45f306dc9c883
-DATA constants<>+1440(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+1448(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+1456(SB)/8, $0x3c91a62633145c07
-DATA constants<>+1464(SB)/8, $0x3c91a62633145c07
-DATA constants<>+1472(SB)/8, $0xbda907d6ee97cd28
-DATA constants<>+1480(SB)/8, $0xbda907d6ee97cd28
-DATA constants<>+1488(SB)/8, $0x3e21eeb68a05cf19
-DATA constants<>+1496(SB)/8, $0x3e21eeb68a05cf19
-DATA constants<>+1504(SB)/8, $0xbe927e4fa17941a8
-DATA constants<>+1512(SB)/8, $0xbe927e4fa17941a8
-DATA constants<>+1520(SB)/8, $0x3efa01a019f4e7a2
-DATA constants<>+1528(SB)/8, $0x3efa01a019f4e7a2
-DATA constants<>+1536(SB)/8, $0xbf56c16c16c16966
-DATA constants<>+1544(SB)/8, $0xbf56c16c16c16966
-DATA constants<>+1552(SB)/8, $0x3fa5555555555555
-DATA constants<>+1560(SB)/8, $0x3fa5555555555555
-DATA constants<>+1568(SB)/8, $0xbfe0000000000000
-DATA constants<>+1576(SB)/8, $0xbfe0000000000000
-DATA constants<>+1584(SB)/8, $0xb91f1976b7ed8fbc
-DATA constants<>+1592(SB)/8, $0xb91f1976b7ed8fbc
-DATA constants<>+1600(SB)/8, $0x3de5e0ae5873e651
-DATA constants<>+1608(SB)/8, $0x3de5e0ae5873e651
-DATA constants<>+1616(SB)/8, $0xbe5ae600a711c40e
-DATA constants<>+1624(SB)/8, $0xbe5ae600a711c40e
-DATA constants<>+1632(SB)/8, $0x3ec71de3795fe529
-DATA constants<>+1640(SB)/8, $0x3ec71de3795fe529
-DATA constants<>+1648(SB)/8, $0xbf2a01a019e833f2
-DATA constants<>+1656(SB)/8, $0xbf2a01a019e833f2
-DATA constants<>+1664(SB)/8, $0x3f81111111110bb1
-DATA constants<>+1672(SB)/8, $0x3f81111111110bb1
-DATA constants<>+1680(SB)/8, $0xbfc5555555555555
-DATA constants<>+1688(SB)/8, $0xbfc5555555555555
-DATA constants<>+1696(SB)/8, $0x4230000000000000
-DATA constants<>+1704(SB)/8, $0x4230000000000000
-DATA constants<>+1712(SB)/8, $0x0000000000000001
-DATA constants<>+1720(SB)/8, $0x0000000000000001
-DATA constants<>+1728(SB)/8, $0x3ee1cd3445547c44
-DATA constants<>+1736(SB)/8, $0x3ee1cd3445547c44
-DATA constants<>+1744(SB)/8, $0xbef33a2e5884be83
-DATA constants<>+1752(SB)/8, $0xbef33a2e5884be83
-DATA constants<>+1760(SB)/8, $0x3f032a6396558329
-DATA constants<>+1768(SB)/8, $0x3f032a6396558329
-DATA constants<>+1776(SB)/8, $0xbee72fd39f3e6553
-DATA constants<>+1784(SB)/8, $0xbee72fd39f3e6553
-DATA constants<>+1792(SB)/8, $0x3f0d28f2777d7e2d
-DATA constants<>+1800(SB)/8, $0x3f0d28f2777d7e2d
-DATA constants<>+1808(SB)/8, $0x3f1795d054928481
-DATA constants<>+1816(SB)/8, $0x3f1795d054928481
-DATA constants<>+1824(SB)/8, $0x3f2f9e61cefe0a1a
-DATA constants<>+1832(SB)/8, $0x3f2f9e61cefe0a1a
-DATA constants<>+1840(SB)/8, $0x3f4351b56354fc63
-DATA constants<>+1848(SB)/8, $0x3f4351b56354fc63
-DATA constants<>+1856(SB)/8, $0x3f57da7fe0a959e2
-DATA constants<>+1864(SB)/8, $0x3f57da7fe0a959e2
-DATA constants<>+1872(SB)/8, $0x3f6d6d39413777f6
-DATA constants<>+1880(SB)/8, $0x3f6d6d39413777f6
-DATA constants<>+1888(SB)/8, $0x3f8226e3663ad73f
-DATA constants<>+1896(SB)/8, $0x3f8226e3663ad73f
-DATA constants<>+1904(SB)/8, $0x3f9664f487d7d600
-DATA constants<>+1912(SB)/8, $0x3f9664f487d7d600
-DATA constants<>+1920(SB)/8, $0x3faba1ba1ba29d07
-DATA constants<>+1928(SB)/8, $0x3faba1ba1ba29d07
-DATA constants<>+1936(SB)/8, $0x3fc1111111111099
-DATA constants<>+1944(SB)/8, $0x3fc1111111111099
-DATA constants<>+1952(SB)/8, $0x3fd5555555555555
-DATA constants<>+1960(SB)/8, $0x3fd5555555555555
-DATA constants<>+1968(SB)/8, $0xbff0000000000000
-DATA constants<>+1976(SB)/8, $0xbff0000000000000
-DATA constants<>+1984(SB)/8, $0xbee8d087295ab9f4
-DATA constants<>+1992(SB)/8, $0xbee8d087295ab9f4
-DATA constants<>+2000(SB)/8, $0x3f21f0adb240a1fb
-DATA constants<>+2008(SB)/8, $0x3f21f0adb240a1fb
-DATA constants<>+2016(SB)/8, $0xbf48a2f3ae537bb1
-DATA constants<>+2024(SB)/8, $0xbf48a2f3ae537bb1
-DATA constants<>+2032(SB)/8, $0x3f657cc888719aa0
-DATA constants<>+2040(SB)/8, $0x3f657cc888719aa0
-DATA constants<>+2048(SB)/8, $0xbf7aef1a8e977bf8
-DATA constants<>+2056(SB)/8, $0xbf7aef1a8e977bf8
-DATA constants<>+2064(SB)/8, $0x3f8a1fe88baf72d4
-DATA constants<>+2072(SB)/8, $0x3f8a1fe88baf72d4
-DATA constants<>+2080(SB)/8, $0xbf94b974a27ac39f
-DATA constants<>+2088(SB)/8, $0xbf94b974a27ac39f
-DATA constants<>+2096(SB)/8, $0x3f9c3ac54a572735
-DATA constants<>+2104(SB)/8, $0x3f9c3ac54a572735
-DATA constants<>+2112(SB)/8, $0xbfa147b2825d82f6
-DATA constants<>+2120(SB)/8, $0xbfa147b2825d82f6
-DATA constants<>+2128(SB)/8, $0x3fa3d3f26d5ea7ff
-DATA constants<>+2136(SB)/8, $0x3fa3d3f26d5ea7ff
-DATA constants<>+2144(SB)/8, $0xbfa60ebd1489b946
-DATA constants<>+2152(SB)/8, $0xbfa60ebd1489b946
-DATA constants<>+2160(SB)/8, $0x3fa854a7b99af61d
-DATA constants<>+2168(SB)/8, $0x3fa854a7b99af61d
-DATA constants<>+2176(SB)/8, $0xbfaaf00bd568a3d2
-DATA constants<>+2184(SB)/8, $0xbfaaf00bd568a3d2
-DATA constants<>+2192(SB)/8, $0x3fae1dc0d7679adc
-DATA constants<>+2200(SB)/8, $0x3fae1dc0d7679adc
-DATA constants<>+2208(SB)/8, $0xbfb1110bfea8ed5e
-DATA constants<>+2216(SB)/8, $0xbfb1110bfea8ed5e
-DATA constants<>+2224(SB)/8, $0x3fb3b13aaf4aba4a
-DATA constants<>+2232(SB)/8, $0x3fb3b13aaf4aba4a
-DATA constants<>+2240(SB)/8, $0xbfb745d16f26d0a3
-DATA constants<>+2248(SB)/8, $0xbfb745d16f26d0a3
-DATA constants<>+2256(SB)/8, $0x3fbc71c71c472843
-DATA constants<>+2264(SB)/8, $0x3fbc71c71c472843
-DATA constants<>+2272(SB)/8, $0xbfc249249248c7da
-DATA constants<>+2280(SB)/8, $0xbfc249249248c7da
-DATA constants<>+2288(SB)/8, $0x3fc99999999998f9
-DATA constants<>+2296(SB)/8, $0x3fc99999999998f9
-DATA constants<>+2304(SB)/8, $0xbfd5555555555555
-DATA constants<>+2312(SB)/8, $0xbfd5555555555555
-DATA constants<>+2320(SB)/8, $0x7830000000000000
-DATA constants<>+2328(SB)/8, $0x7830000000000000
-DATA constants<>+2336(SB)/8, $0x07b0000000000000
-DATA constants<>+2344(SB)/8, $0x07b0000000000000
-DATA constants<>+2352(SB)/8, $0x46293e5939a08cea
-DATA constants<>+2360(SB)/8, $0x46293e5939a08cea
-DATA constants<>+2368(SB)/8, $0xc6293e5939a08cea
-DATA constants<>+2376(SB)/8, $0xc6293e5939a08cea
-DATA constants<>+2384(SB)/8, $0x3f151d5868868aa9
-DATA constants<>+2392(SB)/8, $0x3f151d5868868aa9
-DATA constants<>+2400(SB)/8, $0xbf31d0cea3a50e04
-DATA constants<>+2408(SB)/8, $0xbf31d0cea3a50e04
-DATA constants<>+2416(SB)/8, $0x3f43f899c05bcca7
-DATA constants<>+2424(SB)/8, $0x3f43f899c05bcca7
-DATA constants<>+2432(SB)/8, $0xbf5455ac8eea869f
-DATA constants<>+2440(SB)/8, $0xbf5455ac8eea869f
-DATA constants<>+2448(SB)/8, $0x3f6460eb65545c6e
-DATA constants<>+2456(SB)/8, $0x3f6460eb65545c6e
-DATA constants<>+2464(SB)/8, $0xbf74666e9ff3f191
-DATA constants<>+2472(SB)/8, $0xbf74666e9ff3f191
-DATA constants<>+2480(SB)/8, $0x3f847561aaf46880
-DATA constants<>+2488(SB)/8, $0x3f847561aaf46880
-DATA constants<>+2496(SB)/8, $0xbf94a4437fb13661
-DATA constants<>+2504(SB)/8, $0xbf94a4437fb13661
-DATA constants<>+2512(SB)/8, $0x3fa5404d3e01d250
-DATA constants<>+2520(SB)/8, $0x3fa5404d3e01d250
-DATA constants<>+2528(SB)/8, $0xbfb79ede5d61cef9
-DATA constants<>+2536(SB)/8, $0xbfb79ede5d61cef9
-DATA constants<>+2544(SB)/8, $0x3fd45f306dc9c883
-DATA constants<>+2552(SB)/8, $0x3fd45f306dc9c883
-DATA constants<>+2560(SB)/8, $0xbc76b01ec5417056
-DATA constants<>+2568(SB)/8, $0xbc76b01ec5417056
-DATA constants<>+2576(SB)/8, $0x403b800000000000
-DATA constants<>+2584(SB)/8, $0x403b800000000000
-DATA constants<>+2592(SB)/8, $0x4010000000000000
-DATA constants<>+2600(SB)/8, $0x4010000000000000
-DATA constants<>+2608(SB)/8, $0xbe1f47207b168acd
-DATA constants<>+2616(SB)/8, $0xbe1f47207b168acd
-DATA constants<>+2624(SB)/8, $0xbe4d5bb4c6d5b92d
-DATA constants<>+2632(SB)/8, $0xbe4d5bb4c6d5b92d
-DATA constants<>+2640(SB)/8, $0xbe409198a32cd9a9
-DATA constants<>+2648(SB)/8, $0xbe409198a32cd9a9
-DATA constants<>+2656(SB)/8, $0x3e7ef6c0c38d1a2b
-DATA constants<>+2664(SB)/8, $0x3e7ef6c0c38d1a2b
-DATA constants<>+2672(SB)/8, $0x3e70d535fce28f99
-DATA constants<>+2680(SB)/8, $0x3e70d535fce28f99
-DATA constants<>+2688(SB)/8, $0xbeac05fc977974ea
-DATA constants<>+2696(SB)/8, $0xbeac05fc977974ea
-DATA constants<>+2704(SB)/8, $0x3e94392983419edd
-DATA constants<>+2712(SB)/8, $0x3e94392983419edd
-DATA constants<>+2720(SB)/8, $0x3ed7fb88e391a9fe
-DATA constants<>+2728(SB)/8, $0x3ed7fb88e391a9fe
-DATA constants<>+2736(SB)/8, $0xbee78a43458cca4b
-DATA constants<>+2744(SB)/8, $0xbee78a43458cca4b
-DATA constants<>+2752(SB)/8, $0xbef996ad056e530b
-DATA constants<>+2760(SB)/8, $0xbef996ad056e530b
-DATA constants<>+2768(SB)/8, $0x3f23be0b393ee921
-DATA constants<>+2776(SB)/8, $0x3f23be0b393ee921
-DATA constants<>+2784(SB)/8, $0xbf2a1de7c6e9ac9c
-DATA constants<>+2792(SB)/8, $0xbf2a1de7c6e9ac9c
-DATA constants<>+2800(SB)/8, $0xbf48d4a9dc0d22f3
-DATA constants<>+2808(SB)/8, $0xbf48d4a9dc0d22f3
-DATA constants<>+2816(SB)/8, $0x3f749c671893963f
-DATA constants<>+2824(SB)/8, $0x3f749c671893963f
-DATA constants<>+2832(SB)/8, $0xbf90962388367b2f
-DATA constants<>+2840(SB)/8, $0xbf90962388367b2f
-DATA constants<>+2848(SB)/8, $0x3fa3079edfa1033f
-DATA constants<>+2856(SB)/8, $0x3fa3079edfa1033f
-DATA constants<>+2864(SB)/8, $0xbfb0fb06dfe46987
-DATA constants<>+2872(SB)/8, $0xbfb0fb06dfe46987
-DATA constants<>+2880(SB)/8, $0x3fb7fee004df6263
-DATA constants<>+2888(SB)/8, $0x3fb7fee004df6263
-DATA constants<>+2896(SB)/8, $0xbfb9ddb23c3e98a6
-DATA constants<>+2904(SB)/8, $0xbfb9ddb23c3e98a6
-DATA constants<>+2912(SB)/8, $0x3fb16ecefcfa6077
-DATA constants<>+2920(SB)/8, $0x3fb16ecefcfa6077
-DATA constants<>+2928(SB)/8, $0x3f8f7f5df66fd951
-DATA constants<>+2936(SB)/8, $0x3f8f7f5df66fd951
-DATA constants<>+2944(SB)/8, $0xbfc1df1ad154a29c
-DATA constants<>+2952(SB)/8, $0xbfc1df1ad154a29c
-DATA constants<>+2960(SB)/8, $0x3fcdd2c8b74febf6
-DATA constants<>+2968(SB)/8, $0x3fcdd2c8b74febf6
-DATA constants<>+2976(SB)/8, $0xbe0ac9585a44fe29
-DATA constants<>+2984(SB)/8, $0xbe0ac9585a44fe29
-DATA constants<>+2992(SB)/8, $0x3e4d76af6ca49787
-DATA constants<>+3000(SB)/8, $0x3e4d76af6ca49787
-DATA constants<>+3008(SB)/8, $0xbe85c131500d3f88
-DATA constants<>+3016(SB)/8, $0xbe85c131500d3f88
-DATA constants<>+3024(SB)/8, $0x3ebb981d78881a5d
-DATA constants<>+3032(SB)/8, $0x3ebb981d78881a5d
-DATA constants<>+3040(SB)/8, $0xbeef4ca838adb73b
-DATA constants<>+3048(SB)/8, $0xbeef4ca838adb73b
-DATA constants<>+3056(SB)/8, $0x3f1f9a2be4f731a1
-DATA constants<>+3064(SB)/8, $0x3f1f9a2be4f731a1
-DATA constants<>+3072(SB)/8, $0xbf4c02db0665e53d
-DATA constants<>+3080(SB)/8, $0xbf4c02db0665e53d
-DATA constants<>+3088(SB)/8, $0x3f7565bccfa44156
-DATA constants<>+3096(SB)/8, $0x3f7565bccfa44156
-DATA constants<>+3104(SB)/8, $0xbf9b82ce31203772
-DATA constants<>+3112(SB)/8, $0xbf9b82ce31203772
-DATA constants<>+3120(SB)/8, $0x3fbce2f21a040f66
-DATA constants<>+3128(SB)/8, $0x3fbce2f21a040f66
-DATA constants<>+3136(SB)/8, $0xbfd812746b0379c1
-DATA constants<>+3144(SB)/8, $0xbfd812746b0379c1
-DATA constants<>+3152(SB)/8, $0x3fc06eba8214db68
-DATA constants<>+3160(SB)/8, $0x3fc06eba8214db68
-DATA constants<>+3168(SB)/8, $0x4043666666666666
-DATA constants<>+3176(SB)/8, $0x4043666666666666
-DATA constants<>+3184(SB)/8, $0x3fe6a09e667f3bcd
-DATA constants<>+3192(SB)/8, $0x3fe6a09e667f3bcd
-DATA constants<>+3200(SB)/8, $0xbc8bdd3413b26456
-DATA constants<>+3208(SB)/8, $0xbc8bdd3413b26456
-DATA constants<>+3216(SB)/8, $0xc009000000000000
-DATA constants<>+3224(SB)/8, $0xc009000000000000
-DATA constants<>+3232(SB)/8, $0x3bb5a490b7731a15
-DATA constants<>+3240(SB)/8, $0x3bb5a490b7731a15
-DATA constants<>+3248(SB)/8, $0xbb9dbeccf1c596c1
-DATA constants<>+3256(SB)/8, $0xbb9dbeccf1c596c1
-DATA constants<>+3264(SB)/8, $0xbc2242603ecc64df
-DATA constants<>+3272(SB)/8, $0xbc2242603ecc64df
-DATA constants<>+3280(SB)/8, $0x3c3e00593a36d4b8
-DATA constants<>+3288(SB)/8, $0x3c3e00593a36d4b8
-DATA constants<>+3296(SB)/8, $0x3c7964c14c7e5669
-DATA constants<>+3304(SB)/8, $0x3c7964c14c7e5669
-DATA constants<>+3312(SB)/8, $0xbcaa879e14feca93
-DATA constants<>+3320(SB)/8, $0xbcaa879e14feca93
-DATA constants<>+3328(SB)/8, $0xbc906b76f40aecac
-DATA constants<>+3336(SB)/8, $0xbc906b76f40aecac
-DATA constants<>+3344(SB)/8, $0x3d0501a572b2af16
-DATA constants<>+3352(SB)/8, $0x3d0501a572b2af16
-DATA constants<>+3360(SB)/8, $0xbd2fdae8a4c93954
-DATA constants<>+3368(SB)/8, $0xbd2fdae8a4c93954
-DATA constants<>+3376(SB)/8, $0xbd4028853bd2f0d2
-DATA constants<>+3384(SB)/8, $0xbd4028853bd2f0d2
-DATA constants<>+3392(SB)/8, $0x3d905c6bd9d338b9
-DATA constants<>+3400(SB)/8, $0x3d905c6bd9d338b9
-DATA constants<>+3408(SB)/8, $0xbdb42da7457f1ed4
-DATA constants<>+3416(SB)/8, $0xbdb42da7457f1ed4
-DATA constants<>+3424(SB)/8, $0xbdd50c1aff54493d
-DATA constants<>+3432(SB)/8, $0xbdd50c1aff54493d
-DATA constants<>+3440(SB)/8, $0x3e198a57af79a002
-DATA constants<>+3448(SB)/8, $0x3e198a57af79a002
-DATA constants<>+3456(SB)/8, $0xbe38faf5546388a4
-DATA constants<>+3464(SB)/8, $0xbe38faf5546388a4
-DATA constants<>+3472(SB)/8, $0xbe66125a5d8b9a27
-DATA constants<>+3480(SB)/8, $0xbe66125a5d8b9a27
-DATA constants<>+3488(SB)/8, $0x3ea4186be8c34437
-DATA constants<>+3496(SB)/8, $0x3ea4186be8c34437
-DATA constants<>+3504(SB)/8, $0xbec032ee3ba720eb
-DATA constants<>+3512(SB)/8, $0xbec032ee3ba720eb
-DATA constants<>+3520(SB)/8, $0xbef49627602c03ee
-DATA constants<>+3528(SB)/8, $0xbef49627602c03ee
-DATA constants<>+3536(SB)/8, $0x3f314e8fc42a1299
-DATA constants<>+3544(SB)/8, $0x3f314e8fc42a1299
-DATA constants<>+3552(SB)/8, $0xbf512994fbb84299
-DATA constants<>+3560(SB)/8, $0xbf512994fbb84299
-DATA constants<>+3568(SB)/8, $0xbf8179b2574060cb
-DATA constants<>+3576(SB)/8, $0xbf8179b2574060cb
-DATA constants<>+3584(SB)/8, $0x3fd5bc94440cc7ec
-DATA constants<>+3592(SB)/8, $0x3fd5bc94440cc7ec
-DATA constants<>+3600(SB)/8, $0x4002b57ec65a8009
-DATA constants<>+3608(SB)/8, $0x4002b57ec65a8009
-DATA constants<>+3616(SB)/8, $0x3f3fa76534373f31
-DATA constants<>+3624(SB)/8, $0x3f3fa76534373f31
-DATA constants<>+3632(SB)/8, $0x0001000000000000
-DATA constants<>+3640(SB)/8, $0x0002000000000000
-DATA constants<>+3648(SB)/8, $0x0004000000000000
-DATA constants<>+3656(SB)/8, $0x0008000000000000
-DATA constants<>+3664(SB)/8, $0x0010000000000000
-DATA constants<>+3672(SB)/8, $0x0020000000000000
-DATA constants<>+3680(SB)/8, $0x0040000000000000
-DATA constants<>+3688(SB)/8, $0x0080000000000000
-DATA constants<>+3696(SB)/8, $0x401c000000000000
-DATA constants<>+3704(SB)/8, $0x401c000000000000
-DATA constants<>+3712(SB)/8, $0x3b744a0da193bb47
-DATA constants<>+3720(SB)/8, $0x3b744a0da193bb47
-DATA constants<>+3728(SB)/8, $0xbba00f7ba8b95eb2
-DATA constants<>+3736(SB)/8, $0xbba00f7ba8b95eb2
-DATA constants<>+3744(SB)/8, $0xbbc6aca23c7e9a18
-DATA constants<>+3752(SB)/8, $0xbbc6aca23c7e9a18
-DATA constants<>+3760(SB)/8, $0x3bf761bf718fe2f4
-DATA constants<>+3768(SB)/8, $0x3bf761bf718fe2f4
-DATA constants<>+3776(SB)/8, $0x3bfc1197d7a644bb
-DATA constants<>+3784(SB)/8, $0x3bfc1197d7a644bb
-DATA constants<>+3792(SB)/8, $0xbc38e4bf362c12d7
-DATA constants<>+3800(SB)/8, $0xbc38e4bf362c12d7
-DATA constants<>+3808(SB)/8, $0xbc2fba03b359c3e1
-DATA constants<>+3816(SB)/8, $0xbc2fba03b359c3e1
-DATA constants<>+3824(SB)/8, $0x3c72ae98e4229007
-DATA constants<>+3832(SB)/8, $0x3c72ae98e4229007
-DATA constants<>+3840(SB)/8, $0x3c43423f7e9320f5
-DATA constants<>+3848(SB)/8, $0x3c43423f7e9320f5
-DATA constants<>+3856(SB)/8, $0xbca1d5241820b917
-DATA constants<>+3864(SB)/8, $0xbca1d5241820b917
-DATA constants<>+3872(SB)/8, $0xbc66e531485ef733
-DATA constants<>+3880(SB)/8, $0xbc66e531485ef733
-DATA constants<>+3888(SB)/8, $0x3ccbc27c179d7441
-DATA constants<>+3896(SB)/8, $0x3ccbc27c179d7441
-DATA constants<>+3904(SB)/8, $0xbcbf9b46da7986eb
-DATA constants<>+3912(SB)/8, $0xbcbf9b46da7986eb
-DATA constants<>+3920(SB)/8, $0xbcc392628ddc6cd5
-DATA constants<>+3928(SB)/8, $0xbcc392628ddc6cd5
-DATA constants<>+3936(SB)/8, $0xbd0f8941a375aee1
-DATA constants<>+3944(SB)/8, $0xbd0f8941a375aee1
-DATA constants<>+3952(SB)/8, $0x3d3a67e6540a8039
-DATA constants<>+3960(SB)/8, $0x3d3a67e6540a8039
-DATA constants<>+3968(SB)/8, $0xbd61267de496bbca
-DATA constants<>+3976(SB)/8, $0xbd61267de496bbca
-DATA constants<>+3984(SB)/8, $0x3d86ae0a9423c5f6
-DATA constants<>+3992(SB)/8, $0x3d86ae0a9423c5f6
-DATA constants<>+4000(SB)/8, $0xbdab3729ea997c41
-DATA constants<>+4008(SB)/8, $0xbdab3729ea997c41
-DATA constants<>+4016(SB)/8, $0x3dc9436926fee404
-DATA constants<>+4024(SB)/8, $0x3dc9436926fee404
-DATA constants<>+4032(SB)/8, $0xbdc6b47ea866892f
-DATA constants<>+4040(SB)/8, $0xbdc6b47ea866892f
-DATA constants<>+4048(SB)/8, $0xbe1b5949e194a814
-DATA constants<>+4056(SB)/8, $0xbe1b5949e194a814
-DATA constants<>+4064(SB)/8, $0x3e591aa5b0b32ff1
-DATA constants<>+4072(SB)/8, $0x3e591aa5b0b32ff1
-DATA constants<>+4080(SB)/8, $0xbe901982353e9aaf
-DATA constants<>+4088(SB)/8, $0xbe901982353e9aaf
-DATA constants<>+4096(SB)/8, $0x3ec1d0a0b3d7d5e0
-DATA constants<>+4104(SB)/8, $0x3ec1d0a0b3d7d5e0
-DATA constants<>+4112(SB)/8, $0xbef1fd481af80b2a
-DATA constants<>+4120(SB)/8, $0xbef1fd481af80b2a
-DATA constants<>+4128(SB)/8, $0x3f20dcf0025c8123
-DATA constants<>+4136(SB)/8, $0x3f20dcf0025c8123
-DATA constants<>+4144(SB)/8, $0xbf4d38161277fc50
-DATA constants<>+4152(SB)/8, $0xbf4d38161277fc50
-DATA constants<>+4160(SB)/8, $0x3f7698dac42fe2a5
-DATA constants<>+4168(SB)/8, $0x3f7698dac42fe2a5
-DATA constants<>+4176(SB)/8, $0x3ff6343af4605ac4
-DATA constants<>+4184(SB)/8, $0x3ff6343af4605ac4
-DATA constants<>+4192(SB)/8, $0x4009000000000000
-DATA constants<>+4200(SB)/8, $0x4009000000000000
-DATA constants<>+4208(SB)/8, $0xbe1210d8d571ea00
-DATA constants<>+4216(SB)/8, $0xbe1210d8d571ea00
-DATA constants<>+4224(SB)/8, $0xbdfc329ab6ebc531
-DATA constants<>+4232(SB)/8, $0xbdfc329ab6ebc531
-DATA constants<>+4240(SB)/8, $0x3e4876da15366ba5
-DATA constants<>+4248(SB)/8, $0x3e4876da15366ba5
-DATA constants<>+4256(SB)/8, $0xbe50562ce39bd1f0
-DATA constants<>+4264(SB)/8, $0xbe50562ce39bd1f0
-DATA constants<>+4272(SB)/8, $0xbe5cbdd62073ed92
-DATA constants<>+4280(SB)/8, $0xbe5cbdd62073ed92
-DATA constants<>+4288(SB)/8, $0x3e814162519b8330
-DATA constants<>+4296(SB)/8, $0x3e814162519b8330
-DATA constants<>+4304(SB)/8, $0xbe8aeda24db8ec36
-DATA constants<>+4312(SB)/8, $0xbe8aeda24db8ec36
-DATA constants<>+4320(SB)/8, $0xbe813eeef9366a73
-DATA constants<>+4328(SB)/8, $0xbe813eeef9366a73
-DATA constants<>+4336(SB)/8, $0x3eb85fd6302e6c21
-DATA constants<>+4344(SB)/8, $0x3eb85fd6302e6c21
-DATA constants<>+4352(SB)/8, $0xbecb8a78f0553fd9
-DATA constants<>+4360(SB)/8, $0xbecb8a78f0553fd9
-DATA constants<>+4368(SB)/8, $0x3eb764702ce4cf95
-DATA constants<>+4376(SB)/8, $0x3eb764702ce4cf95
-DATA constants<>+4384(SB)/8, $0x3ee8b05b2a384bcb
-DATA constants<>+4392(SB)/8, $0x3ee8b05b2a384bcb
-DATA constants<>+4400(SB)/8, $0xbf01ab54793a2d1a
-DATA constants<>+4408(SB)/8, $0xbf01ab54793a2d1a
-DATA constants<>+4416(SB)/8, $0x3ef7288517f06df0
-DATA constants<>+4424(SB)/8, $0x3ef7288517f06df0
-DATA constants<>+4432(SB)/8, $0x3f202ec89d12f1af
-DATA constants<>+4440(SB)/8, $0x3f202ec89d12f1af
-DATA constants<>+4448(SB)/8, $0xbf40caf199a74214
-DATA constants<>+4456(SB)/8, $0xbf40caf199a74214
-DATA constants<>+4464(SB)/8, $0x3f529f97e0e1ec4b
-DATA constants<>+4472(SB)/8, $0x3f529f97e0e1ec4b
-DATA constants<>+4480(SB)/8, $0xbf5cfce31c1bfb54
-DATA constants<>+4488(SB)/8, $0xbf5cfce31c1bfb54
-DATA constants<>+4496(SB)/8, $0x3f60199d9c8024aa
-DATA constants<>+4504(SB)/8, $0x3f60199d9c8024aa
-DATA constants<>+4512(SB)/8, $0xbf4969eaa7f40cce
-DATA constants<>+4520(SB)/8, $0xbf4969eaa7f40cce
-DATA constants<>+4528(SB)/8, $0xbf74c78cd22f05bf
-DATA constants<>+4536(SB)/8, $0xbf74c78cd22f05bf
-DATA constants<>+4544(SB)/8, $0x3f9a70be6835fa53
-DATA constants<>+4552(SB)/8, $0x3f9a70be6835fa53
-DATA constants<>+4560(SB)/8, $0x3ff56ba79703c8a3
-DATA constants<>+4568(SB)/8, $0x3ff56ba79703c8a3
-DATA constants<>+4576(SB)/8, $0x4032c00000000000
-DATA constants<>+4584(SB)/8, $0x4032c00000000000
-DATA constants<>+4592(SB)/8, $0x39311c6b295d3411
-DATA constants<>+4600(SB)/8, $0x39311c6b295d3411
-DATA constants<>+4608(SB)/8, $0xb95e07693f1c66c5
-DATA constants<>+4616(SB)/8, $0xb95e07693f1c66c5
-DATA constants<>+4624(SB)/8, $0xb9c2d38874caf4fe
-DATA constants<>+4632(SB)/8, $0xb9c2d38874caf4fe
-DATA constants<>+4640(SB)/8, $0x3a02a55b19d956d8
-DATA constants<>+4648(SB)/8, $0x3a02a55b19d956d8
-DATA constants<>+4656(SB)/8, $0xba22b81a656c2f2a
-DATA constants<>+4664(SB)/8, $0xba22b81a656c2f2a
-DATA constants<>+4672(SB)/8, $0x3a74d2fb24867012
-DATA constants<>+4680(SB)/8, $0x3a74d2fb24867012
-DATA constants<>+4688(SB)/8, $0xbac80fd01f92bd0c
-DATA constants<>+4696(SB)/8, $0xbac80fd01f92bd0c
-DATA constants<>+4704(SB)/8, $0x3b0df1280a5afeb3
-DATA constants<>+4712(SB)/8, $0x3b0df1280a5afeb3
-DATA constants<>+4720(SB)/8, $0xbb51808b2b7c6876
-DATA constants<>+4728(SB)/8, $0xbb51808b2b7c6876
-DATA constants<>+4736(SB)/8, $0x3b96220bb7d3bdb2
-DATA constants<>+4744(SB)/8, $0x3b96220bb7d3bdb2
-DATA constants<>+4752(SB)/8, $0xbbdbd669145bab93
-DATA constants<>+4760(SB)/8, $0xbbdbd669145bab93
-DATA constants<>+4768(SB)/8, $0x3c211d62d996b884
-DATA constants<>+4776(SB)/8, $0x3c211d62d996b884
-DATA constants<>+4784(SB)/8, $0xbc64d33b7355bfa8
-DATA constants<>+4792(SB)/8, $0xbc64d33b7355bfa8
-DATA constants<>+4800(SB)/8, $0x3ca9200d566cc07c
-DATA constants<>+4808(SB)/8, $0x3ca9200d566cc07c
-DATA constants<>+4816(SB)/8, $0xbcee063aa827cbba
-DATA constants<>+4824(SB)/8, $0xbcee063aa827cbba
-DATA constants<>+4832(SB)/8, $0x3d31c28763c0c4e6
-DATA constants<>+4840(SB)/8, $0x3d31c28763c0c4e6
-DATA constants<>+4848(SB)/8, $0xbd74c90511bd35e8
-DATA constants<>+4856(SB)/8, $0xbd74c90511bd35e8
-DATA constants<>+4864(SB)/8, $0x3db8086f39b6a102
-DATA constants<>+4872(SB)/8, $0x3db8086f39b6a102
-DATA constants<>+4880(SB)/8, $0xbdfb6501a82d5ca7
-DATA constants<>+4888(SB)/8, $0xbdfb6501a82d5ca7
-DATA constants<>+4896(SB)/8, $0x3e3eade86cb6701c
-DATA constants<>+4904(SB)/8, $0x3e3eade86cb6701c
-DATA constants<>+4912(SB)/8, $0xbe80c8a64401aa82
-DATA constants<>+4920(SB)/8, $0xbe80c8a64401aa82
-DATA constants<>+4928(SB)/8, $0x3ec1c42ba5e9eacf
-DATA constants<>+4936(SB)/8, $0x3ec1c42ba5e9eacf
-DATA constants<>+4944(SB)/8, $0xbf01d980891b5a04
-DATA constants<>+4952(SB)/8, $0xbf01d980891b5a04
-DATA constants<>+4960(SB)/8, $0x3f4046b6b4a59f45
-DATA constants<>+4968(SB)/8, $0x3f4046b6b4a59f45
-DATA constants<>+4976(SB)/8, $0x3ff68970bc2f581e
-DATA constants<>+4984(SB)/8, $0x3ff68970bc2f581e
-DATA constants<>+4992(SB)/8, $0x4024000000000000
-DATA constants<>+5000(SB)/8, $0x4024000000000000
-DATA constants<>+5008(SB)/8, $0x3ff8000000000000
-DATA constants<>+5016(SB)/8, $0x3ff8000000000000
-DATA constants<>+5024(SB)/8, $0x402e000000000000
-DATA constants<>+5032(SB)/8, $0x402e000000000000
-DATA constants<>+5040(SB)/8, $0x4004000000000000
-DATA constants<>+5048(SB)/8, $0x4004000000000000
-DATA constants<>+5056(SB)/8, $0xbe81be56b8243d60
-DATA constants<>+5064(SB)/8, $0xbe81be56b8243d60
-DATA constants<>+5072(SB)/8, $0x3e92b4bb069ee6a9
-DATA constants<>+5080(SB)/8, $0x3e92b4bb069ee6a9
-DATA constants<>+5088(SB)/8, $0xbe9d06b4615af731
-DATA constants<>+5096(SB)/8, $0xbe9d06b4615af731
-DATA constants<>+5104(SB)/8, $0x3eaedf317afe0c72
-DATA constants<>+5112(SB)/8, $0x3eaedf317afe0c72
-DATA constants<>+5120(SB)/8, $0xbec125408d8165a1
-DATA constants<>+5128(SB)/8, $0xbec125408d8165a1
-DATA constants<>+5136(SB)/8, $0x3ed2640a5e8ab73e
-DATA constants<>+5144(SB)/8, $0x3ed2640a5e8ab73e
-DATA constants<>+5152(SB)/8, $0xbee3cb5f201728fd
-DATA constants<>+5160(SB)/8, $0xbee3cb5f201728fd
-DATA constants<>+5168(SB)/8, $0x3ef5806d7786fbc2
-DATA constants<>+5176(SB)/8, $0x3ef5806d7786fbc2
-DATA constants<>+5184(SB)/8, $0xbf078de85fa0c13a
-DATA constants<>+5192(SB)/8, $0xbf078de85fa0c13a
-DATA constants<>+5200(SB)/8, $0x3f1a127dd231f4b2
-DATA constants<>+5208(SB)/8, $0x3f1a127dd231f4b2
-DATA constants<>+5216(SB)/8, $0xbf2d3fd4bda4f970
-DATA constants<>+5224(SB)/8, $0xbf2d3fd4bda4f970
-DATA constants<>+5232(SB)/8, $0x3f40b36af3424c50
-DATA constants<>+5240(SB)/8, $0x3f40b36af3424c50
-DATA constants<>+5248(SB)/8, $0xbf538ac5c2c96006
-DATA constants<>+5256(SB)/8, $0xbf538ac5c2c96006
-DATA constants<>+5264(SB)/8, $0x3f67add6eae5b8fd
-DATA constants<>+5272(SB)/8, $0x3f67add6eae5b8fd
-DATA constants<>+5280(SB)/8, $0xbf7e404fc218ecff
-DATA constants<>+5288(SB)/8, $0xbf7e404fc218ecff
-DATA constants<>+5296(SB)/8, $0x3f951322ac7d7fd2
-DATA constants<>+5304(SB)/8, $0x3f951322ac7d7fd2
-DATA constants<>+5312(SB)/8, $0xbfb13e001a557607
-DATA constants<>+5320(SB)/8, $0xbfb13e001a557607
-DATA constants<>+5328(SB)/8, $0x3fd4a34cc4a60fa7
-DATA constants<>+5336(SB)/8, $0x3fd4a34cc4a60fa7
-DATA constants<>+5344(SB)/8, $0x3fdb0ee6072093ce
-DATA constants<>+5352(SB)/8, $0x3fdb0ee6072093ce
-DATA constants<>+5360(SB)/8, $0x4085980000000000
-DATA constants<>+5368(SB)/8, $0x4085980000000000
-DATA constants<>+5376(SB)/8, $0x4115fea000000000
-DATA constants<>+5384(SB)/8, $0x4115fea000000000
-DATA constants<>+5392(SB)/8, $0x3f4b951e2b18ff23
-DATA constants<>+5400(SB)/8, $0x3f4b951e2b18ff23
-DATA constants<>+5408(SB)/8, $0x3f43813813813814
-DATA constants<>+5416(SB)/8, $0x3f43813813813814
-DATA constants<>+5424(SB)/8, $0x3f4a01a01a01a01a
-DATA constants<>+5432(SB)/8, $0x3f4a01a01a01a01a
-DATA constants<>+5440(SB)/8, $0x3f66c16c16c16c17
-DATA constants<>+5448(SB)/8, $0x3f66c16c16c16c17
-DATA constants<>+5456(SB)/8, $0x3fb5555555555555
-DATA constants<>+5464(SB)/8, $0x3fb5555555555555
-DATA constants<>+5472(SB)/8, $0x3fdacfe390c97d69
-DATA constants<>+5480(SB)/8, $0x3fdacfe390c97d69
-DATA constants<>+5488(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+5496(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+5504(SB)/8, $0x7e37e43c8800759c
-DATA constants<>+5512(SB)/8, $0x7e37e43c8800759c
-DATA constants<>+5520(SB)/8, $0x4037000000000000
-DATA constants<>+5528(SB)/8, $0x4037000000000000
-DATA constants<>+5536(SB)/8, $0x4028000000000000
-DATA constants<>+5544(SB)/8, $0x4028000000000000
-DATA constants<>+5552(SB)/8, $0x3f95995995995996
-DATA constants<>+5560(SB)/8, $0x3f95995995995996
-DATA constants<>+5568(SB)/8, $0x3f7f07c1f07c1f08
-DATA constants<>+5576(SB)/8, $0x3f7f07c1f07c1f08
-DATA constants<>+5584(SB)/8, $0x3f71111111111111
-DATA constants<>+5592(SB)/8, $0x3f71111111111111
-DATA constants<>+5600(SB)/8, $0x3f70410410410410
-DATA constants<>+5608(SB)/8, $0x3f70410410410410
-DATA constants<>+5616(SB)/8, $0x3fed67f1c864beb5
-DATA constants<>+5624(SB)/8, $0x3fed67f1c864beb5
-DATA constants<>+5632(SB)/8, $0xbdd337e03208d011
-DATA constants<>+5640(SB)/8, $0xbdd337e03208d011
-DATA constants<>+5648(SB)/8, $0x3fb9930be0ded289
-DATA constants<>+5656(SB)/8, $0x3fb9930be0ded289
-DATA constants<>+5664(SB)/8, $0x42a2309ce5400000
-DATA constants<>+5672(SB)/8, $0x42a2309ce5400000
-DATA constants<>+5680(SB)/8, $0x3dd0aa86e884dac0
-DATA constants<>+5688(SB)/8, $0x3dd0aa86e884dac0
-DATA constants<>+5696(SB)/8, $0x3dfc4c3d4c1eb5c6
-DATA constants<>+5704(SB)/8, $0x3dfc4c3d4c1eb5c6
-DATA constants<>+5712(SB)/8, $0xbe0448886db8d4b8
-DATA constants<>+5720(SB)/8, $0xbe0448886db8d4b8
-DATA constants<>+5728(SB)/8, $0xbdfbeef68786bccc
-DATA constants<>+5736(SB)/8, $0xbdfbeef68786bccc
-DATA constants<>+5744(SB)/8, $0x3e1323c94c6ba92c
-DATA constants<>+5752(SB)/8, $0x3e1323c94c6ba92c
-DATA constants<>+5760(SB)/8, $0xbe1159de546b0b6b
-DATA constants<>+5768(SB)/8, $0xbe1159de546b0b6b
-DATA constants<>+5776(SB)/8, $0x3e24064f5ae2ed1b
-DATA constants<>+5784(SB)/8, $0x3e24064f5ae2ed1b
-DATA constants<>+5792(SB)/8, $0xbe32f425d9b84a5a
-DATA constants<>+5800(SB)/8, $0xbe32f425d9b84a5a
-DATA constants<>+5808(SB)/8, $0x3e1b3a3a14e9b262
-DATA constants<>+5816(SB)/8, $0x3e1b3a3a14e9b262
-DATA constants<>+5824(SB)/8, $0x3e509acb7e117581
-DATA constants<>+5832(SB)/8, $0x3e509acb7e117581
-DATA constants<>+5840(SB)/8, $0xbe701c02fac23704
-DATA constants<>+5848(SB)/8, $0xbe701c02fac23704
-DATA constants<>+5856(SB)/8, $0x3e8171a83e4f20b1
-DATA constants<>+5864(SB)/8, $0x3e8171a83e4f20b1
-DATA constants<>+5872(SB)/8, $0xbe7f7227592fccd0
-DATA constants<>+5880(SB)/8, $0xbe7f7227592fccd0
-DATA constants<>+5888(SB)/8, $0xbe9caec518eeaaff
-DATA constants<>+5896(SB)/8, $0xbe9caec518eeaaff
-DATA constants<>+5904(SB)/8, $0x3ec55e6b74df7fd0
-DATA constants<>+5912(SB)/8, $0x3ec55e6b74df7fd0
-DATA constants<>+5920(SB)/8, $0xbedadc49c9b9a273
-DATA constants<>+5928(SB)/8, $0xbedadc49c9b9a273
-DATA constants<>+5936(SB)/8, $0xbeb52cf413f343d6
-DATA constants<>+5944(SB)/8, $0xbeb52cf413f343d6
-DATA constants<>+5952(SB)/8, $0x3f1a6a72337eabd5
-DATA constants<>+5960(SB)/8, $0x3f1a6a72337eabd5
-DATA constants<>+5968(SB)/8, $0xbf3fcab37b689441
-DATA constants<>+5976(SB)/8, $0xbf3fcab37b689441
-DATA constants<>+5984(SB)/8, $0xbf5427094029510d
-DATA constants<>+5992(SB)/8, $0xbf5427094029510d
-DATA constants<>+6000(SB)/8, $0x3fb52a9b923ea64a
-DATA constants<>+6008(SB)/8, $0x3fb52a9b923ea64a
-DATA constants<>+6016(SB)/8, $0x3fcb016cba23eee4
-DATA constants<>+6024(SB)/8, $0x3fcb016cba23eee4
-DATA constants<>+6032(SB)/8, $0xbfc27f230f3831a3
-DATA constants<>+6040(SB)/8, $0xbfc27f230f3831a3
-DATA constants<>+6048(SB)/8, $0x3fc15aa7698edf42
-DATA constants<>+6056(SB)/8, $0x3fc15aa7698edf42
-DATA constants<>+6064(SB)/8, $0x3f892cc88a36f708
-DATA constants<>+6072(SB)/8, $0x3f892cc88a36f708
-DATA constants<>+6080(SB)/8, $0x3fabdcd3cefa72ce
-DATA constants<>+6088(SB)/8, $0x3fabdcd3cefa72ce
-DATA constants<>+6096(SB)/8, $0x3faa6c53053bf30c
-DATA constants<>+6104(SB)/8, $0x3faa6c53053bf30c
-DATA constants<>+6112(SB)/8, $0x3fae2c342108eb1f
-DATA constants<>+6120(SB)/8, $0x3fae2c342108eb1f
-DATA constants<>+6128(SB)/8, $0x3fb1108e26d64a6d
-DATA constants<>+6136(SB)/8, $0x3fb1108e26d64a6d
-DATA constants<>+6144(SB)/8, $0x3fb3b1417e6e07df
-DATA constants<>+6152(SB)/8, $0x3fb3b1417e6e07df
-DATA constants<>+6160(SB)/8, $0x3fb745d1406b992e
-DATA constants<>+6168(SB)/8, $0x3fb745d1406b992e
-DATA constants<>+6176(SB)/8, $0x3fbc71c71d6cc5d1
-DATA constants<>+6184(SB)/8, $0x3fbc71c71d6cc5d1
-DATA constants<>+6192(SB)/8, $0x3fc249249247e911
-DATA constants<>+6200(SB)/8, $0x3fc249249247e911
-DATA constants<>+6208(SB)/8, $0x3fc9999999999ad1
-DATA constants<>+6216(SB)/8, $0x3fc9999999999ad1
-DATA constants<>+6224(SB)/8, $0x03b8f2b061aea072
-DATA constants<>+6232(SB)/8, $0x03b8f2b061aea072
-DATA constants<>+6240(SB)/8, $0x4415af1d78b58c40
-DATA constants<>+6248(SB)/8, $0x4415af1d78b58c40
-DATA constants<>+6256(SB)/8, $0x4014000000000000
-DATA constants<>+6264(SB)/8, $0x4014000000000000
-DATA constants<>+6272(SB)/8, $0x4018000000000000
-DATA constants<>+6280(SB)/8, $0x4018000000000000
-DATA constants<>+6288(SB)/8, $0x4020000000000000
-DATA constants<>+6296(SB)/8, $0x4020000000000000
-DATA constants<>+6304(SB)/8, $0xbdbc0d9b6edf2b0b
-DATA constants<>+6312(SB)/8, $0xbdbc0d9b6edf2b0b
-DATA constants<>+6320(SB)/8, $0x3e0f6e66d24d5c8a
-DATA constants<>+6328(SB)/8, $0x3e0f6e66d24d5c8a
-DATA constants<>+6336(SB)/8, $0xbdb349fbca3a377b
-DATA constants<>+6344(SB)/8, $0xbdb349fbca3a377b
-DATA constants<>+6352(SB)/8, $0xbe32d2197c7a2faa
-DATA constants<>+6360(SB)/8, $0xbe32d2197c7a2faa
-DATA constants<>+6368(SB)/8, $0x3e49aa7a30de114c
-DATA constants<>+6376(SB)/8, $0x3e49aa7a30de114c
-DATA constants<>+6384(SB)/8, $0x3e46097d55c37c1c
-DATA constants<>+6392(SB)/8, $0x3e46097d55c37c1c
-DATA constants<>+6400(SB)/8, $0xbdec24bd0e740a6c
-DATA constants<>+6408(SB)/8, $0xbdec24bd0e740a6c
-DATA constants<>+6416(SB)/8, $0xbe6ee23d0cba8aee
-DATA constants<>+6424(SB)/8, $0xbe6ee23d0cba8aee
-DATA constants<>+6432(SB)/8, $0x3e3ccf5ceb7f0d9f
-DATA constants<>+6440(SB)/8, $0x3e3ccf5ceb7f0d9f
-DATA constants<>+6448(SB)/8, $0x3e832ac81c15d3d7
-DATA constants<>+6456(SB)/8, $0x3e832ac81c15d3d7
-DATA constants<>+6464(SB)/8, $0x3e8280f2cde3f847
-DATA constants<>+6472(SB)/8, $0x3e8280f2cde3f847
-DATA constants<>+6480(SB)/8, $0xbe87b5f9a2d0465c
-DATA constants<>+6488(SB)/8, $0xbe87b5f9a2d0465c
-DATA constants<>+6496(SB)/8, $0xbdbea23269c140a7
-DATA constants<>+6504(SB)/8, $0xbdbea23269c140a7
-DATA constants<>+6512(SB)/8, $0xbea522cb05171911
-DATA constants<>+6520(SB)/8, $0xbea522cb05171911
-DATA constants<>+6528(SB)/8, $0x3e33f59230a8357c
-DATA constants<>+6536(SB)/8, $0x3e33f59230a8357c
-DATA constants<>+6544(SB)/8, $0x3eabd6d21e4b4109
-DATA constants<>+6552(SB)/8, $0x3eabd6d21e4b4109
-DATA constants<>+6560(SB)/8, $0x3eb7e0201539310e
-DATA constants<>+6568(SB)/8, $0x3eb7e0201539310e
-DATA constants<>+6576(SB)/8, $0x3eb7058929663937
-DATA constants<>+6584(SB)/8, $0x3eb7058929663937
-DATA constants<>+6592(SB)/8, $0xbebb0bdfcc629cba
-DATA constants<>+6600(SB)/8, $0xbebb0bdfcc629cba
-DATA constants<>+6608(SB)/8, $0xbebf1b22f594c6b5
-DATA constants<>+6616(SB)/8, $0xbebf1b22f594c6b5
-DATA constants<>+6624(SB)/8, $0x3df13b3c5b7cb45e
-DATA constants<>+6632(SB)/8, $0x3df13b3c5b7cb45e
-DATA constants<>+6640(SB)/8, $0xbed7cd6f27b3f020
-DATA constants<>+6648(SB)/8, $0xbed7cd6f27b3f020
-DATA constants<>+6656(SB)/8, $0x3e626154ae39151d
-DATA constants<>+6664(SB)/8, $0x3e626154ae39151d
-DATA constants<>+6672(SB)/8, $0x3ee00a9cabd6b83e
-DATA constants<>+6680(SB)/8, $0x3ee00a9cabd6b83e
-DATA constants<>+6688(SB)/8, $0xbec255370652afc1
-DATA constants<>+6696(SB)/8, $0xbec255370652afc1
-DATA constants<>+6704(SB)/8, $0x3ee7db4c02846e81
-DATA constants<>+6712(SB)/8, $0x3ee7db4c02846e81
-DATA constants<>+6720(SB)/8, $0x3ee73df462204ef4
-DATA constants<>+6728(SB)/8, $0x3ee73df462204ef4
-DATA constants<>+6736(SB)/8, $0xbeeac2d05890f2c3
-DATA constants<>+6744(SB)/8, $0xbeeac2d05890f2c3
-DATA constants<>+6752(SB)/8, $0xbef2fa4ae89e5af0
-DATA constants<>+6760(SB)/8, $0xbef2fa4ae89e5af0
-DATA constants<>+6768(SB)/8, $0x3f048c5892f7cd83
-DATA constants<>+6776(SB)/8, $0x3f048c5892f7cd83
-DATA constants<>+6784(SB)/8, $0x3e830bdcf208080e
-DATA constants<>+6792(SB)/8, $0x3e830bdcf208080e
-DATA constants<>+6800(SB)/8, $0xbf04ce3fd902bcad
-DATA constants<>+6808(SB)/8, $0xbf04ce3fd902bcad
-DATA constants<>+6816(SB)/8, $0xbe90152a1871f27a
-DATA constants<>+6824(SB)/8, $0xbe90152a1871f27a
-DATA constants<>+6832(SB)/8, $0x3f0bbf43daf4fe53
-DATA constants<>+6840(SB)/8, $0x3f0bbf43daf4fe53
-DATA constants<>+6848(SB)/8, $0xbe9af83440e53dbc
-DATA constants<>+6856(SB)/8, $0xbe9af83440e53dbc
-DATA constants<>+6864(SB)/8, $0xbf276e06fec7273b
-DATA constants<>+6872(SB)/8, $0xbf276e06fec7273b
-DATA constants<>+6880(SB)/8, $0x3f11d1e9cb24760b
-DATA constants<>+6888(SB)/8, $0x3f11d1e9cb24760b
-DATA constants<>+6896(SB)/8, $0x3f116908b48ce058
-DATA constants<>+6904(SB)/8, $0x3f116908b48ce058
-DATA constants<>+6912(SB)/8, $0xbf13d2a3a29b5d9d
-DATA constants<>+6920(SB)/8, $0xbf13d2a3a29b5d9d
-DATA constants<>+6928(SB)/8, $0xbf1c253efaa1a932
-DATA constants<>+6936(SB)/8, $0xbf1c253efaa1a932
-DATA constants<>+6944(SB)/8, $0x3f2af83440e53dbc
-DATA constants<>+6952(SB)/8, $0x3f2af83440e53dbc
-DATA constants<>+6960(SB)/8, $0x3f371de3a556c734
-DATA constants<>+6968(SB)/8, $0x3f371de3a556c734
-DATA constants<>+6976(SB)/8, $0x3eaa8411da6cab49
-DATA constants<>+6984(SB)/8, $0x3eaa8411da6cab49
-DATA constants<>+6992(SB)/8, $0xbf2a2042c5148e27
-DATA constants<>+7000(SB)/8, $0xbf2a2042c5148e27
-DATA constants<>+7008(SB)/8, $0xbeb88f2ae1def9d0
-DATA constants<>+7016(SB)/8, $0xbeb88f2ae1def9d0
-DATA constants<>+7024(SB)/8, $0x3f318b9b5bf2d984
-DATA constants<>+7032(SB)/8, $0x3f318b9b5bf2d984
-DATA constants<>+7040(SB)/8, $0x3ec0db20a88f4696
-DATA constants<>+7048(SB)/8, $0x3ec0db20a88f4696
-DATA constants<>+7056(SB)/8, $0xbf50394f6f09e723
-DATA constants<>+7064(SB)/8, $0xbf50394f6f09e723
-DATA constants<>+7072(SB)/8, $0x3f52f684bda12f68
-DATA constants<>+7080(SB)/8, $0x3f52f684bda12f68
-DATA constants<>+7088(SB)/8, $0x3f31c0950d3ecb9d
-DATA constants<>+7096(SB)/8, $0x3f31c0950d3ecb9d
-DATA constants<>+7104(SB)/8, $0x3f322be87360ef1f
-DATA constants<>+7112(SB)/8, $0x3f322be87360ef1f
-DATA constants<>+7120(SB)/8, $0xbf33999a85a4237a
-DATA constants<>+7128(SB)/8, $0xbf33999a85a4237a
-DATA constants<>+7136(SB)/8, $0xbf3ebfb188b7ca00
-DATA constants<>+7144(SB)/8, $0xbf3ebfb188b7ca00
-DATA constants<>+7152(SB)/8, $0x3f4948b0fcd6e9e0
-DATA constants<>+7160(SB)/8, $0x3f4948b0fcd6e9e0
-DATA constants<>+7168(SB)/8, $0x3f65ac056b015ac0
-DATA constants<>+7176(SB)/8, $0x3f65ac056b015ac0
-DATA constants<>+7184(SB)/8, $0xbf8e573ac901e574
-DATA constants<>+7192(SB)/8, $0xbf8e573ac901e574
-DATA constants<>+7200(SB)/8, $0xbf436773bdb97b48
-DATA constants<>+7208(SB)/8, $0xbf436773bdb97b48
-DATA constants<>+7216(SB)/8, $0xbf1247604839c038
-DATA constants<>+7224(SB)/8, $0xbf1247604839c038
-DATA constants<>+7232(SB)/8, $0x3f49b0ff6874f2c4
-DATA constants<>+7240(SB)/8, $0x3f49b0ff6874f2c4
-DATA constants<>+7248(SB)/8, $0x3f2e13ce465fa859
-DATA constants<>+7256(SB)/8, $0x3f2e13ce465fa859
-DATA constants<>+7264(SB)/8, $0xbf65f7268edab4c8
-DATA constants<>+7272(SB)/8, $0xbf65f7268edab4c8
-DATA constants<>+7280(SB)/8, $0xbf6c71c71c71c71c
-DATA constants<>+7288(SB)/8, $0xbf6c71c71c71c71c
-DATA constants<>+7296(SB)/8, $0x3f4168ef1b0931c8
-DATA constants<>+7304(SB)/8, $0x3f4168ef1b0931c8
-DATA constants<>+7312(SB)/8, $0xbf36128ac5a4fa71
-DATA constants<>+7320(SB)/8, $0xbf36128ac5a4fa71
-DATA constants<>+7328(SB)/8, $0xbf4c3e0b02da7bf9
-DATA constants<>+7336(SB)/8, $0xbf4c3e0b02da7bf9
-DATA constants<>+7344(SB)/8, $0x3f4547d93b34e2b6
-DATA constants<>+7352(SB)/8, $0x3f4547d93b34e2b6
-DATA constants<>+7360(SB)/8, $0x3f70ee643b990ee6
-DATA constants<>+7368(SB)/8, $0x3f70ee643b990ee6
-DATA constants<>+7376(SB)/8, $0xbf5e573ac901e574
-DATA constants<>+7384(SB)/8, $0xbf5e573ac901e574
-DATA constants<>+7392(SB)/8, $0x401921fb54442d18
-DATA constants<>+7400(SB)/8, $0x401921fb54442d18
-DATA constants<>+7408(SB)/8, $0x4025c7ae147ae148
-DATA constants<>+7416(SB)/8, $0x4025c7ae147ae148
-DATA constants<>+7424(SB)/8, $0x4059000000000000
-DATA constants<>+7432(SB)/8, $0x4059000000000000
-DATA constants<>+7440(SB)/8, $0xc00c000000000000
-DATA constants<>+7448(SB)/8, $0xc00c000000000000
-DATA constants<>+7456(SB)/8, $0x400c000000000000
-DATA constants<>+7464(SB)/8, $0x400c000000000000
-DATA constants<>+7472(SB)/8, $0x3fd2492492492492
-DATA constants<>+7480(SB)/8, $0x3fd2492492492492
-DATA constants<>+7488(SB)/8, $0x3f64ca99fe8fea94
-DATA constants<>+7496(SB)/8, $0x3f64ca99fe8fea94
-DATA constants<>+7504(SB)/8, $0x3f2be456245b9fc5
-DATA constants<>+7512(SB)/8, $0x3f2be456245b9fc5
-DATA constants<>+7520(SB)/8, $0xbf54ca99fe8fea94
-DATA constants<>+7528(SB)/8, $0xbf54ca99fe8fea94
-DATA constants<>+7536(SB)/8, $0xbf597d41b2e95792
-DATA constants<>+7544(SB)/8, $0xbf597d41b2e95792
-DATA constants<>+7552(SB)/8, $0xbf53f93219761e0c
-DATA constants<>+7560(SB)/8, $0xbf53f93219761e0c
-DATA constants<>+7568(SB)/8, $0xbf60646990255c2b
-DATA constants<>+7576(SB)/8, $0xbf60646990255c2b
-DATA constants<>+7584(SB)/8, $0x3f8d9723aafe6e52
-DATA constants<>+7592(SB)/8, $0x3f8d9723aafe6e52
-DATA constants<>+7600(SB)/8, $0x3f50646990255c2b
-DATA constants<>+7608(SB)/8, $0x3f50646990255c2b
-DATA constants<>+7616(SB)/8, $0x3f6409b14c5cac26
-DATA constants<>+7624(SB)/8, $0x3f6409b14c5cac26
-DATA constants<>+7632(SB)/8, $0xbf93d32837132551
-DATA constants<>+7640(SB)/8, $0xbf93d32837132551
-DATA constants<>+7648(SB)/8, $0xbf7784bd65963316
-DATA constants<>+7656(SB)/8, $0xbf7784bd65963316
-DATA constants<>+7664(SB)/8, $0x3f8483fa7d599527
-DATA constants<>+7672(SB)/8, $0x3f8483fa7d599527
-DATA constants<>+7680(SB)/8, $0xbf4fb28069ce1baf
-DATA constants<>+7688(SB)/8, $0xbf4fb28069ce1baf
-DATA constants<>+7696(SB)/8, $0x3f7e50a4b9187969
-DATA constants<>+7704(SB)/8, $0x3f7e50a4b9187969
-DATA constants<>+7712(SB)/8, $0x3f92d5b6f9056397
-DATA constants<>+7720(SB)/8, $0x3f92d5b6f9056397
-DATA constants<>+7728(SB)/8, $0xbfada127164e6574
-DATA constants<>+7736(SB)/8, $0xbfada127164e6574
-DATA constants<>+7744(SB)/8, $0xbf83e1b9355d8753
-DATA constants<>+7752(SB)/8, $0xbf83e1b9355d8753
-DATA constants<>+7760(SB)/8, $0x3f5790141e3f5c42
-DATA constants<>+7768(SB)/8, $0x3f5790141e3f5c42
-DATA constants<>+7776(SB)/8, $0xbf927dc2179a563b
-DATA constants<>+7784(SB)/8, $0xbf927dc2179a563b
-DATA constants<>+7792(SB)/8, $0x3faff3b236d96b14
-DATA constants<>+7800(SB)/8, $0x3faff3b236d96b14
-DATA constants<>+7808(SB)/8, $0x3fa3386acad7cced
-DATA constants<>+7816(SB)/8, $0x3fa3386acad7cced
-DATA constants<>+7824(SB)/8, $0xbfa1258001f6f049
-DATA constants<>+7832(SB)/8, $0xbfa1258001f6f049
-DATA constants<>+7840(SB)/8, $0xbf3bb2d1e7f79735
-DATA constants<>+7848(SB)/8, $0xbf3bb2d1e7f79735
-DATA constants<>+7856(SB)/8, $0x3f77f635119ed905
-DATA constants<>+7864(SB)/8, $0x3f77f635119ed905
-DATA constants<>+7872(SB)/8, $0xbf905ca557776ea3
-DATA constants<>+7880(SB)/8, $0xbf905ca557776ea3
-DATA constants<>+7888(SB)/8, $0xbfb2c916fd6572a1
-DATA constants<>+7896(SB)/8, $0xbfb2c916fd6572a1
-DATA constants<>+7904(SB)/8, $0x3fc05aea092cfc55
-DATA constants<>+7912(SB)/8, $0x3fc05aea092cfc55
-DATA constants<>+7920(SB)/8, $0x3fa4fc6a2ca0d39d
-DATA constants<>+7928(SB)/8, $0x3fa4fc6a2ca0d39d
-DATA constants<>+7936(SB)/8, $0x3f44a329486ec961
-DATA constants<>+7944(SB)/8, $0x3f44a329486ec961
-DATA constants<>+7952(SB)/8, $0xbf847dfdfcc2985e
-DATA constants<>+7960(SB)/8, $0xbf847dfdfcc2985e
-DATA constants<>+7968(SB)/8, $0x3fad53eebeb28717
-DATA constants<>+7976(SB)/8, $0x3fad53eebeb28717
-DATA constants<>+7984(SB)/8, $0xbfbaceca6c76531b
-DATA constants<>+7992(SB)/8, $0xbfbaceca6c76531b
-DATA constants<>+8000(SB)/8, $0xbfbeb35d057c9f04
-DATA constants<>+8008(SB)/8, $0xbfbeb35d057c9f04
-DATA constants<>+8016(SB)/8, $0x3fad919d85819a2e
-DATA constants<>+8024(SB)/8, $0x3fad919d85819a2e
-DATA constants<>+8032(SB)/8, $0x3f62f9c65448a4a0
-DATA constants<>+8040(SB)/8, $0x3f62f9c65448a4a0
-DATA constants<>+8048(SB)/8, $0xbf8cb4aee8151b7e
-DATA constants<>+8056(SB)/8, $0xbf8cb4aee8151b7e
-DATA constants<>+8064(SB)/8, $0x3f79e8aadfba822b
-DATA constants<>+8072(SB)/8, $0x3f79e8aadfba822b
-DATA constants<>+8080(SB)/8, $0x3fc5185f1111d8cc
-DATA constants<>+8088(SB)/8, $0x3fc5185f1111d8cc
-DATA constants<>+8096(SB)/8, $0xbfc43b062df8307c
-DATA constants<>+8104(SB)/8, $0xbfc43b062df8307c
-DATA constants<>+8112(SB)/8, $0xbfb8ece9aa72f056
-DATA constants<>+8120(SB)/8, $0xbfb8ece9aa72f056
-DATA constants<>+8128(SB)/8, $0x3f2dd2f5a145f45a
-DATA constants<>+8136(SB)/8, $0x3f2dd2f5a145f45a
-DATA constants<>+8144(SB)/8, $0xbf705a6e34a6efbd
-DATA constants<>+8152(SB)/8, $0xbf705a6e34a6efbd
-DATA constants<>+8160(SB)/8, $0x3f9e8bd8439220cd
-DATA constants<>+8168(SB)/8, $0x3f9e8bd8439220cd
-DATA constants<>+8176(SB)/8, $0xbfb958c88d1291c9
-DATA constants<>+8184(SB)/8, $0xbfb958c88d1291c9
-DATA constants<>+8192(SB)/8, $0x3fb45e00fb0297e7
-DATA constants<>+8200(SB)/8, $0x3fb45e00fb0297e7
-DATA constants<>+8208(SB)/8, $0x3fcc462976ea3f22
-DATA constants<>+8216(SB)/8, $0x3fcc462976ea3f22
-DATA constants<>+8224(SB)/8, $0xbfa525442ff931e1
-DATA constants<>+8232(SB)/8, $0xbfa525442ff931e1
-DATA constants<>+8240(SB)/8, $0xbf22ca23caccfa0e
-DATA constants<>+8248(SB)/8, $0xbf22ca23caccfa0e
-DATA constants<>+8256(SB)/8, $0xbf7403257c093486
-DATA constants<>+8264(SB)/8, $0xbf7403257c093486
-DATA constants<>+8272(SB)/8, $0x3f8e0c5317e2a1c2
-DATA constants<>+8280(SB)/8, $0x3f8e0c5317e2a1c2
-DATA constants<>+8288(SB)/8, $0x3fa26011c5f08713
-DATA constants<>+8296(SB)/8, $0x3fa26011c5f08713
-DATA constants<>+8304(SB)/8, $0xbfcc4da805315d48
-DATA constants<>+8312(SB)/8, $0xbfcc4da805315d48
-DATA constants<>+8320(SB)/8, $0x3fb3c5acdf86a2c2
-DATA constants<>+8328(SB)/8, $0x3fb3c5acdf86a2c2
-DATA constants<>+8336(SB)/8, $0x3fc16a75042a1829
-DATA constants<>+8344(SB)/8, $0x3fc16a75042a1829
-DATA constants<>+8352(SB)/8, $0x3f10b98c3d2b3d05
-DATA constants<>+8360(SB)/8, $0x3f10b98c3d2b3d05
-DATA constants<>+8368(SB)/8, $0xbf548e11e43ab8a8
-DATA constants<>+8376(SB)/8, $0xbf548e11e43ab8a8
-DATA constants<>+8384(SB)/8, $0x3f85dfb0973d75d6
-DATA constants<>+8392(SB)/8, $0x3f85dfb0973d75d6
-DATA constants<>+8400(SB)/8, $0xbfa8e38b6a943ba9
-DATA constants<>+8408(SB)/8, $0xbfa8e38b6a943ba9
-DATA constants<>+8416(SB)/8, $0x3fb7ebb3f623ddd4
-DATA constants<>+8424(SB)/8, $0x3fb7ebb3f623ddd4
-DATA constants<>+8432(SB)/8, $0x3f984d05f270d6ec
-DATA constants<>+8440(SB)/8, $0x3f984d05f270d6ec
-DATA constants<>+8448(SB)/8, $0xbfce0258cc495d62
-DATA constants<>+8456(SB)/8, $0xbfce0258cc495d62
-DATA constants<>+8464(SB)/8, $0xbf9db9ab4cbe30c4
-DATA constants<>+8472(SB)/8, $0xbf9db9ab4cbe30c4
-DATA constants<>+8480(SB)/8, $0xbf1477c0eb2f24c2
-DATA constants<>+8488(SB)/8, $0xbf1477c0eb2f24c2
-DATA constants<>+8496(SB)/8, $0x3f4d8e464afd1ad3
-DATA constants<>+8504(SB)/8, $0x3f4d8e464afd1ad3
-DATA constants<>+8512(SB)/8, $0x3f71240dbb584fc7
-DATA constants<>+8520(SB)/8, $0x3f71240dbb584fc7
-DATA constants<>+8528(SB)/8, $0xbf22e46c2dff9777
-DATA constants<>+8536(SB)/8, $0xbf22e46c2dff9777
-DATA constants<>+8544(SB)/8, $0xbfb3ba3c011097bd
-DATA constants<>+8552(SB)/8, $0xbfb3ba3c011097bd
-DATA constants<>+8560(SB)/8, $0x3fc4b82b8ca192e6
-DATA constants<>+8568(SB)/8, $0x3fc4b82b8ca192e6
-DATA constants<>+8576(SB)/8, $0x3fb044368ecb563c
-DATA constants<>+8584(SB)/8, $0x3fb044368ecb563c
-DATA constants<>+8592(SB)/8, $0xbfb825f3276b7df2
-DATA constants<>+8600(SB)/8, $0xbfb825f3276b7df2
-DATA constants<>+8608(SB)/8, $0xbf327cbb6f93262f
-DATA constants<>+8616(SB)/8, $0xbf327cbb6f93262f
-DATA constants<>+8624(SB)/8, $0x3f674a9ad733bc8c
-DATA constants<>+8632(SB)/8, $0x3f674a9ad733bc8c
-DATA constants<>+8640(SB)/8, $0xbf8f5d5488e66d47
-DATA constants<>+8648(SB)/8, $0xbf8f5d5488e66d47
-DATA constants<>+8656(SB)/8, $0x3fa6bfb5e538be35
-DATA constants<>+8664(SB)/8, $0x3fa6bfb5e538be35
-DATA constants<>+8672(SB)/8, $0xbfa01bdcd9d022c2
-DATA constants<>+8680(SB)/8, $0xbfa01bdcd9d022c2
-DATA constants<>+8688(SB)/8, $0xbfba5b51c8ebac31
-DATA constants<>+8696(SB)/8, $0xbfba5b51c8ebac31
-DATA constants<>+8704(SB)/8, $0x3fbacd18ebcc0006
-DATA constants<>+8712(SB)/8, $0x3fbacd18ebcc0006
-DATA constants<>+8720(SB)/8, $0x3fb54a128b3f5789
-DATA constants<>+8728(SB)/8, $0x3fb54a128b3f5789
-DATA constants<>+8736(SB)/8, $0xbf006bdfaf348363
-DATA constants<>+8744(SB)/8, $0xbf006bdfaf348363
-DATA constants<>+8752(SB)/8, $0x3f3a127bb4e430e7
-DATA constants<>+8760(SB)/8, $0x3f3a127bb4e430e7
-DATA constants<>+8768(SB)/8, $0xbf630fb8a7edc662
-DATA constants<>+8776(SB)/8, $0xbf630fb8a7edc662
-DATA constants<>+8784(SB)/8, $0x3f4778b31d404738
-DATA constants<>+8792(SB)/8, $0x3f4778b31d404738
-DATA constants<>+8800(SB)/8, $0xbf901c0849f0efec
-DATA constants<>+8808(SB)/8, $0xbf901c0849f0efec
-DATA constants<>+8816(SB)/8, $0x3fb0efea68740d5f
-DATA constants<>+8824(SB)/8, $0x3fb0efea68740d5f
-DATA constants<>+8832(SB)/8, $0xbf99211a27df41f9
-DATA constants<>+8840(SB)/8, $0xbf99211a27df41f9
-DATA constants<>+8848(SB)/8, $0xbfbbc6e82bd13abd
-DATA constants<>+8856(SB)/8, $0xbfbbc6e82bd13abd
-DATA constants<>+8864(SB)/8, $0xbf8c86df99329bfe
-DATA constants<>+8872(SB)/8, $0xbf8c86df99329bfe
-DATA constants<>+8880(SB)/8, $0x3ef70af3df5ad080
-DATA constants<>+8888(SB)/8, $0x3ef70af3df5ad080
-DATA constants<>+8896(SB)/8, $0x3f3dd3b034940322
-DATA constants<>+8904(SB)/8, $0x3f3dd3b034940322
-DATA constants<>+8912(SB)/8, $0xbf6b14c44b729e8a
-DATA constants<>+8920(SB)/8, $0xbf6b14c44b729e8a
-DATA constants<>+8928(SB)/8, $0x3f8894834d5b1a1a
-DATA constants<>+8936(SB)/8, $0x3f8894834d5b1a1a
-DATA constants<>+8944(SB)/8, $0xbf92a930176edcf5
-DATA constants<>+8952(SB)/8, $0xbf92a930176edcf5
-DATA constants<>+8960(SB)/8, $0xbf99948029022110
-DATA constants<>+8968(SB)/8, $0xbf99948029022110
-DATA constants<>+8976(SB)/8, $0x3fb1623ed609da11
-DATA constants<>+8984(SB)/8, $0x3fb1623ed609da11
-DATA constants<>+8992(SB)/8, $0x3fab43643c7f511c
-DATA constants<>+9000(SB)/8, $0x3fab43643c7f511c
-DATA constants<>+9008(SB)/8, $0xbfa2fe7882728f34
-DATA constants<>+9016(SB)/8, $0xbfa2fe7882728f34
-DATA constants<>+9024(SB)/8, $0xbee27da456ed91f1
-DATA constants<>+9032(SB)/8, $0xbee27da456ed91f1
-DATA constants<>+9040(SB)/8, $0x3f2115c51e1a74e7
-DATA constants<>+9048(SB)/8, $0x3f2115c51e1a74e7
-DATA constants<>+9056(SB)/8, $0xbf4a6033da891c24
-DATA constants<>+9064(SB)/8, $0xbf4a6033da891c24
-DATA constants<>+9072(SB)/8, $0x3f69885834354d08
-DATA constants<>+9080(SB)/8, $0x3f69885834354d08
-DATA constants<>+9088(SB)/8, $0xbf710ca35c63bd3c
-DATA constants<>+9096(SB)/8, $0xbf710ca35c63bd3c
-DATA constants<>+9104(SB)/8, $0x3f8d64c20c58ad94
-DATA constants<>+9112(SB)/8, $0x3f8d64c20c58ad94
-DATA constants<>+9120(SB)/8, $0xbf8c0bfe7ea44174
-DATA constants<>+9128(SB)/8, $0xbf8c0bfe7ea44174
-DATA constants<>+9136(SB)/8, $0xbfabd32af09b0128
-DATA constants<>+9144(SB)/8, $0xbfabd32af09b0128
-DATA constants<>+9152(SB)/8, $0x3f7bd275eb8db463
-DATA constants<>+9160(SB)/8, $0x3f7bd275eb8db463
-DATA constants<>+9168(SB)/8, $0x3fb1ef171d06bb6f
-DATA constants<>+9176(SB)/8, $0x3fb1ef171d06bb6f
-DATA constants<>+9184(SB)/8, $0x3ee5fce6aedb325f
-DATA constants<>+9192(SB)/8, $0x3ee5fce6aedb325f
-DATA constants<>+9200(SB)/8, $0xbf1b39ab889753de
-DATA constants<>+9208(SB)/8, $0xbf1b39ab889753de
-DATA constants<>+9216(SB)/8, $0xbf31824337612db4
-DATA constants<>+9224(SB)/8, $0xbf31824337612db4
-DATA constants<>+9232(SB)/8, $0x3f5fb25e15ae24a6
-DATA constants<>+9240(SB)/8, $0x3f5fb25e15ae24a6
-DATA constants<>+9248(SB)/8, $0xbf70d4360b46c01c
-DATA constants<>+9256(SB)/8, $0xbf70d4360b46c01c
-DATA constants<>+9264(SB)/8, $0xbf6900e6f5e31787
-DATA constants<>+9272(SB)/8, $0xbf6900e6f5e31787
-DATA constants<>+9280(SB)/8, $0x3f995fb1a36250c6
-DATA constants<>+9288(SB)/8, $0x3f995fb1a36250c6
-DATA constants<>+9296(SB)/8, $0x3f9747f2fb7eab5c
-DATA constants<>+9304(SB)/8, $0x3f9747f2fb7eab5c
-DATA constants<>+9312(SB)/8, $0xbfb1e04c094cd4d3
-DATA constants<>+9320(SB)/8, $0xbfb1e04c094cd4d3
-DATA constants<>+9328(SB)/8, $0xbfb15e496f4625c7
-DATA constants<>+9336(SB)/8, $0xbfb15e496f4625c7
-DATA constants<>+9344(SB)/8, $0x3efdd4eeb85f730c
-DATA constants<>+9352(SB)/8, $0x3efdd4eeb85f730c
-DATA constants<>+9360(SB)/8, $0xbf2b114b6fd07cdc
-DATA constants<>+9368(SB)/8, $0xbf2b114b6fd07cdc
-DATA constants<>+9376(SB)/8, $0x3f49e6a126d2806b
-DATA constants<>+9384(SB)/8, $0x3f49e6a126d2806b
-DATA constants<>+9392(SB)/8, $0xbf61cf2a871c870d
-DATA constants<>+9400(SB)/8, $0xbf61cf2a871c870d
-DATA constants<>+9408(SB)/8, $0x3f64d8e0aab81067
-DATA constants<>+9416(SB)/8, $0x3f64d8e0aab81067
-DATA constants<>+9424(SB)/8, $0xbf573dae995e97fc
-DATA constants<>+9432(SB)/8, $0xbf573dae995e97fc
-DATA constants<>+9440(SB)/8, $0xbf9311e421680786
-DATA constants<>+9448(SB)/8, $0xbf9311e421680786
-DATA constants<>+9456(SB)/8, $0x3f935b32747eb5a7
-DATA constants<>+9464(SB)/8, $0x3f935b32747eb5a7
-DATA constants<>+9472(SB)/8, $0x3fb798df9cc6859c
-DATA constants<>+9480(SB)/8, $0x3fb798df9cc6859c
-DATA constants<>+9488(SB)/8, $0x3f814bed4e628d53
-DATA constants<>+9496(SB)/8, $0x3f814bed4e628d53
-DATA constants<>+9504(SB)/8, $0x3eccd1e33c6466b3
-DATA constants<>+9512(SB)/8, $0x3eccd1e33c6466b3
-DATA constants<>+9520(SB)/8, $0xbf049caafc1e8d17
-DATA constants<>+9528(SB)/8, $0xbf049caafc1e8d17
-DATA constants<>+9536(SB)/8, $0x3f28997457113b51
-DATA constants<>+9544(SB)/8, $0x3f28997457113b51
-DATA constants<>+9552(SB)/8, $0xbf0f7aecb69ae721
-DATA constants<>+9560(SB)/8, $0xbf0f7aecb69ae721
-DATA constants<>+9568(SB)/8, $0xbf3acfef3c48e6fe
-DATA constants<>+9576(SB)/8, $0xbf3acfef3c48e6fe
-DATA constants<>+9584(SB)/8, $0xbf35f3003e0fd236
-DATA constants<>+9592(SB)/8, $0xbf35f3003e0fd236
-DATA constants<>+9600(SB)/8, $0x3f727000c77abda0
-DATA constants<>+9608(SB)/8, $0x3f727000c77abda0
-DATA constants<>+9616(SB)/8, $0x3f73c75a7cd126f7
-DATA constants<>+9624(SB)/8, $0x3f73c75a7cd126f7
-DATA constants<>+9632(SB)/8, $0xbfa80b8726591439
-DATA constants<>+9640(SB)/8, $0xbfa80b8726591439
-DATA constants<>+9648(SB)/8, $0xbfa630e8454729df
-DATA constants<>+9656(SB)/8, $0xbfa630e8454729df
-DATA constants<>+9664(SB)/8, $0x3fb3bf6266601ff3
-DATA constants<>+9672(SB)/8, $0x3fb3bf6266601ff3
-DATA constants<>+9680(SB)/8, $0xbebc90b16a18c7de
-DATA constants<>+9688(SB)/8, $0xbebc90b16a18c7de
-DATA constants<>+9696(SB)/8, $0xbefeee3a1b9db4af
-DATA constants<>+9704(SB)/8, $0xbefeee3a1b9db4af
-DATA constants<>+9712(SB)/8, $0x3f22d8e4c2662330
-DATA constants<>+9720(SB)/8, $0x3f22d8e4c2662330
-DATA constants<>+9728(SB)/8, $0xbf35f4968c9dc747
-DATA constants<>+9736(SB)/8, $0xbf35f4968c9dc747
-DATA constants<>+9744(SB)/8, $0x3f4279b9c1ce20f5
-DATA constants<>+9752(SB)/8, $0x3f4279b9c1ce20f5
-DATA constants<>+9760(SB)/8, $0x3f334433b6b0cc2c
-DATA constants<>+9768(SB)/8, $0x3f334433b6b0cc2c
-DATA constants<>+9776(SB)/8, $0xbf7278ca05943ee4
-DATA constants<>+9784(SB)/8, $0xbf7278ca05943ee4
-DATA constants<>+9792(SB)/8, $0x3f812703579fcf99
-DATA constants<>+9800(SB)/8, $0x3f812703579fcf99
-DATA constants<>+9808(SB)/8, $0x3fa3e4ca957f9d53
-DATA constants<>+9816(SB)/8, $0x3fa3e4ca957f9d53
-DATA constants<>+9824(SB)/8, $0xbfa603a525b225ce
-DATA constants<>+9832(SB)/8, $0xbfa603a525b225ce
-DATA constants<>+9840(SB)/8, $0xbfbec9a7023b6ffd
-DATA constants<>+9848(SB)/8, $0xbfbec9a7023b6ffd
-DATA constants<>+9856(SB)/8, $0x3eab676fc8a771f5
-DATA constants<>+9864(SB)/8, $0x3eab676fc8a771f5
-DATA constants<>+9872(SB)/8, $0xbee57aaf31fb3c35
-DATA constants<>+9880(SB)/8, $0xbee57aaf31fb3c35
-DATA constants<>+9888(SB)/8, $0x3f0c24d14b893370
-DATA constants<>+9896(SB)/8, $0x3f0c24d14b893370
-DATA constants<>+9904(SB)/8, $0xbf246d061bff1344
-DATA constants<>+9912(SB)/8, $0xbf246d061bff1344
-DATA constants<>+9920(SB)/8, $0x3f1c4d35d3f3b503
-DATA constants<>+9928(SB)/8, $0x3f1c4d35d3f3b503
-DATA constants<>+9936(SB)/8, $0x3f04882e9107c730
-DATA constants<>+9944(SB)/8, $0x3f04882e9107c730
-DATA constants<>+9952(SB)/8, $0x3f22b7b48a0ee563
-DATA constants<>+9960(SB)/8, $0x3f22b7b48a0ee563
-DATA constants<>+9968(SB)/8, $0x3f582f2466c3446d
-DATA constants<>+9976(SB)/8, $0x3f582f2466c3446d
-DATA constants<>+9984(SB)/8, $0xbf8b4c79bd4ed164
-DATA constants<>+9992(SB)/8, $0xbf8b4c79bd4ed164
-DATA constants<>+10000(SB)/8, $0xbf6d625a77e0863b
-DATA constants<>+10008(SB)/8, $0xbf6d625a77e0863b
-DATA constants<>+10016(SB)/8, $0x3fb9957251d204ca
-DATA constants<>+10024(SB)/8, $0x3fb9957251d204ca
-DATA constants<>+10032(SB)/8, $0x3fb1e72328580760
-DATA constants<>+10040(SB)/8, $0x3fb1e72328580760
-DATA constants<>+10048(SB)/8, $0xbea392f5f4a88dea
-DATA constants<>+10056(SB)/8, $0xbea392f5f4a88dea
-DATA constants<>+10064(SB)/8, $0x3ed829b1e57d0ffa
-DATA constants<>+10072(SB)/8, $0x3ed829b1e57d0ffa
-DATA constants<>+10080(SB)/8, $0x3ed7557910f64bd8
-DATA constants<>+10088(SB)/8, $0x3ed7557910f64bd8
-DATA constants<>+10096(SB)/8, $0xbefdde2199d0ed13
-DATA constants<>+10104(SB)/8, $0xbefdde2199d0ed13
-DATA constants<>+10112(SB)/8, $0xbedb47cc2b6956df
-DATA constants<>+10120(SB)/8, $0xbedb47cc2b6956df
-DATA constants<>+10128(SB)/8, $0x3f2128feabff0459
-DATA constants<>+10136(SB)/8, $0x3f2128feabff0459
-DATA constants<>+10144(SB)/8, $0xbf44ccf5d92623e9
-DATA constants<>+10152(SB)/8, $0xbf44ccf5d92623e9
-DATA constants<>+10160(SB)/8, $0x3f52225ab24f3f1f
-DATA constants<>+10168(SB)/8, $0x3f52225ab24f3f1f
-DATA constants<>+10176(SB)/8, $0x3f81667bcf5fd5ea
-DATA constants<>+10184(SB)/8, $0x3f81667bcf5fd5ea
-DATA constants<>+10192(SB)/8, $0xbf9db4ad69fc942c
-DATA constants<>+10200(SB)/8, $0xbf9db4ad69fc942c
-DATA constants<>+10208(SB)/8, $0xbfb4dcf50d36b11c
-DATA constants<>+10216(SB)/8, $0xbfb4dcf50d36b11c
-DATA constants<>+10224(SB)/8, $0x3fb07cf99a5db824
-DATA constants<>+10232(SB)/8, $0x3fb07cf99a5db824
-DATA constants<>+10240(SB)/8, $0xbebf5fa8f3cc4f91
-DATA constants<>+10248(SB)/8, $0xbebf5fa8f3cc4f91
-DATA constants<>+10256(SB)/8, $0x3ee652aee0a07534
-DATA constants<>+10264(SB)/8, $0x3ee652aee0a07534
-DATA constants<>+10272(SB)/8, $0xbeff72e5e02d8fbe
-DATA constants<>+10280(SB)/8, $0xbeff72e5e02d8fbe
-DATA constants<>+10288(SB)/8, $0x3f09173e4cff94dc
-DATA constants<>+10296(SB)/8, $0x3f09173e4cff94dc
-DATA constants<>+10304(SB)/8, $0x3ef1826676648426
-DATA constants<>+10312(SB)/8, $0x3ef1826676648426
-DATA constants<>+10320(SB)/8, $0xbf26b88419796ed0
-DATA constants<>+10328(SB)/8, $0xbf26b88419796ed0
-DATA constants<>+10336(SB)/8, $0x3f4093bec404b044
-DATA constants<>+10344(SB)/8, $0x3f4093bec404b044
-DATA constants<>+10352(SB)/8, $0xbf60301bee84592f
-DATA constants<>+10360(SB)/8, $0xbf60301bee84592f
-DATA constants<>+10368(SB)/8, $0x3f361be8c64dad93
-DATA constants<>+10376(SB)/8, $0x3f361be8c64dad93
-DATA constants<>+10384(SB)/8, $0x3fa262fc5489329d
-DATA constants<>+10392(SB)/8, $0x3fa262fc5489329d
-DATA constants<>+10400(SB)/8, $0xbf6c3252d4dc8e26
-DATA constants<>+10408(SB)/8, $0xbf6c3252d4dc8e26
-DATA constants<>+10416(SB)/8, $0xbfc9b16c529c72a4
-DATA constants<>+10424(SB)/8, $0xbfc9b16c529c72a4
-DATA constants<>+10432(SB)/8, $0x3eb854d9c5474894
-DATA constants<>+10440(SB)/8, $0x3eb854d9c5474894
-DATA constants<>+10448(SB)/8, $0xbeddb53fe1252f63
-DATA constants<>+10456(SB)/8, $0xbeddb53fe1252f63
-DATA constants<>+10464(SB)/8, $0x3edf37a418b526e1
-DATA constants<>+10472(SB)/8, $0x3edf37a418b526e1
-DATA constants<>+10480(SB)/8, $0xbee39d2508d072cc
-DATA constants<>+10488(SB)/8, $0xbee39d2508d072cc
-DATA constants<>+10496(SB)/8, $0x3f004dd5f3c9581e
-DATA constants<>+10504(SB)/8, $0x3f004dd5f3c9581e
-DATA constants<>+10512(SB)/8, $0xbef6df2bddd72417
-DATA constants<>+10520(SB)/8, $0xbef6df2bddd72417
-DATA constants<>+10528(SB)/8, $0xbf2377ddf16d0115
-DATA constants<>+10536(SB)/8, $0xbf2377ddf16d0115
-DATA constants<>+10544(SB)/8, $0x3f58086be20320db
-DATA constants<>+10552(SB)/8, $0x3f58086be20320db
-DATA constants<>+10560(SB)/8, $0xbf78b23c49005bb0
-DATA constants<>+10568(SB)/8, $0xbf78b23c49005bb0
-DATA constants<>+10576(SB)/8, $0xbf90dea6f1e6fec8
-DATA constants<>+10584(SB)/8, $0xbf90dea6f1e6fec8
-DATA constants<>+10592(SB)/8, $0x3fb8300f6bb33079
-DATA constants<>+10600(SB)/8, $0x3fb8300f6bb33079
-DATA constants<>+10608(SB)/8, $0x3fcb11518dcb5dc3
-DATA constants<>+10616(SB)/8, $0x3fcb11518dcb5dc3
-DATA constants<>+10624(SB)/8, $0x3e4c00b8189d62e7
-DATA constants<>+10632(SB)/8, $0x3e4c00b8189d62e7
-DATA constants<>+10640(SB)/8, $0x3eb5ae2f4ad33917
-DATA constants<>+10648(SB)/8, $0x3eb5ae2f4ad33917
-DATA constants<>+10656(SB)/8, $0xbed0d8ba0488156d
-DATA constants<>+10664(SB)/8, $0xbed0d8ba0488156d
-DATA constants<>+10672(SB)/8, $0x3ecb19170c030886
-DATA constants<>+10680(SB)/8, $0x3ecb19170c030886
-DATA constants<>+10688(SB)/8, $0x3ee1584edc32d61a
-DATA constants<>+10696(SB)/8, $0x3ee1584edc32d61a
-DATA constants<>+10704(SB)/8, $0xbf0710f0e32d83df
-DATA constants<>+10712(SB)/8, $0xbf0710f0e32d83df
-DATA constants<>+10720(SB)/8, $0x3f192f76b3d9f60e
-DATA constants<>+10728(SB)/8, $0x3f192f76b3d9f60e
-DATA constants<>+10736(SB)/8, $0xbf1e857304075259
-DATA constants<>+10744(SB)/8, $0xbf1e857304075259
-DATA constants<>+10752(SB)/8, $0xbf38f2d1a64844e1
-DATA constants<>+10760(SB)/8, $0xbf38f2d1a64844e1
-DATA constants<>+10768(SB)/8, $0x3f783bab659eb603
-DATA constants<>+10776(SB)/8, $0x3f783bab659eb603
-DATA constants<>+10784(SB)/8, $0xbf86173ad9462ad6
-DATA constants<>+10792(SB)/8, $0xbf86173ad9462ad6
-DATA constants<>+10800(SB)/8, $0xbfbe99cb02f1d525
-DATA constants<>+10808(SB)/8, $0xbfbe99cb02f1d525
-DATA constants<>+10816(SB)/8, $0x3f9352ed06206d66
-DATA constants<>+10824(SB)/8, $0x3f9352ed06206d66
-DATA constants<>+10832(SB)/8, $0x3e6552dc223cdb8d
-DATA constants<>+10840(SB)/8, $0x3e6552dc223cdb8d
-DATA constants<>+10848(SB)/8, $0xbeb3eced243ad9fb
-DATA constants<>+10856(SB)/8, $0xbeb3eced243ad9fb
-DATA constants<>+10864(SB)/8, $0x3ecd6504ee9b8a6a
-DATA constants<>+10872(SB)/8, $0x3ecd6504ee9b8a6a
-DATA constants<>+10880(SB)/8, $0xbec5d7187127eb1c
-DATA constants<>+10888(SB)/8, $0xbec5d7187127eb1c
-DATA constants<>+10896(SB)/8, $0xbebb87668a3fee83
-DATA constants<>+10904(SB)/8, $0xbebb87668a3fee83
-DATA constants<>+10912(SB)/8, $0x3eed729302195c23
-DATA constants<>+10920(SB)/8, $0x3eed729302195c23
-DATA constants<>+10928(SB)/8, $0xbf110dc6e725fa32
-DATA constants<>+10936(SB)/8, $0xbf110dc6e725fa32
-DATA constants<>+10944(SB)/8, $0x3f2a0505d978c3df
-DATA constants<>+10952(SB)/8, $0x3f2a0505d978c3df
-DATA constants<>+10960(SB)/8, $0xbf3a935b66574cf6
-DATA constants<>+10968(SB)/8, $0xbf3a935b66574cf6
-DATA constants<>+10976(SB)/8, $0xbf62a359e6fc6bec
-DATA constants<>+10984(SB)/8, $0xbf62a359e6fc6bec
-DATA constants<>+10992(SB)/8, $0x3f997f36f2954c2d
-DATA constants<>+11000(SB)/8, $0x3f997f36f2954c2d
-DATA constants<>+11008(SB)/8, $0x3fa732fbeb9a2a39
-DATA constants<>+11016(SB)/8, $0x3fa732fbeb9a2a39
-DATA constants<>+11024(SB)/8, $0xbfe12ee2f272ed0c
-DATA constants<>+11032(SB)/8, $0xbfe12ee2f272ed0c
-DATA constants<>+11040(SB)/8, $0xbe6351748a816012
-DATA constants<>+11048(SB)/8, $0xbe6351748a816012
-DATA constants<>+11056(SB)/8, $0xbe8739ea5d52e7f4
-DATA constants<>+11064(SB)/8, $0xbe8739ea5d52e7f4
-DATA constants<>+11072(SB)/8, $0x3e549c2b8c845cc1
-DATA constants<>+11080(SB)/8, $0x3e549c2b8c845cc1
-DATA constants<>+11088(SB)/8, $0x3ec27cb30cd2df26
-DATA constants<>+11096(SB)/8, $0x3ec27cb30cd2df26
-DATA constants<>+11104(SB)/8, $0xbed86719d92debf4
-DATA constants<>+11112(SB)/8, $0xbed86719d92debf4
-DATA constants<>+11120(SB)/8, $0x3ed8bb1d7fdc7a83
-DATA constants<>+11128(SB)/8, $0x3ed8bb1d7fdc7a83
-DATA constants<>+11136(SB)/8, $0x3ef25e4bb4f857c4
-DATA constants<>+11144(SB)/8, $0x3ef25e4bb4f857c4
-DATA constants<>+11152(SB)/8, $0xbf21294185a4a1ca
-DATA constants<>+11160(SB)/8, $0xbf21294185a4a1ca
-DATA constants<>+11168(SB)/8, $0x3f42acaef855fe0c
-DATA constants<>+11176(SB)/8, $0x3f42acaef855fe0c
-DATA constants<>+11184(SB)/8, $0xbf5178fa30141c9a
-DATA constants<>+11192(SB)/8, $0xbf5178fa30141c9a
-DATA constants<>+11200(SB)/8, $0xbf9332a13f06af73
-DATA constants<>+11208(SB)/8, $0xbf9332a13f06af73
-DATA constants<>+11216(SB)/8, $0x3fb8b7e4647bc0fc
-DATA constants<>+11224(SB)/8, $0x3fb8b7e4647bc0fc
-DATA constants<>+11232(SB)/8, $0x3ff4df40a393cbe7
-DATA constants<>+11240(SB)/8, $0x3ff4df40a393cbe7
-DATA constants<>+11248(SB)/8, $0xbe67fde41ba6a261
-DATA constants<>+11256(SB)/8, $0xbe67fde41ba6a261
-DATA constants<>+11264(SB)/8, $0x3e9601bf79a45729
-DATA constants<>+11272(SB)/8, $0x3e9601bf79a45729
-DATA constants<>+11280(SB)/8, $0xbe9c39cb05f6da04
-DATA constants<>+11288(SB)/8, $0xbe9c39cb05f6da04
-DATA constants<>+11296(SB)/8, $0xbea9b998a342c2fc
-DATA constants<>+11304(SB)/8, $0xbea9b998a342c2fc
-DATA constants<>+11312(SB)/8, $0x3ecd3fabbfc0bd2b
-DATA constants<>+11320(SB)/8, $0x3ecd3fabbfc0bd2b
-DATA constants<>+11328(SB)/8, $0xbee1504b6702c472
-DATA constants<>+11336(SB)/8, $0xbee1504b6702c472
-DATA constants<>+11344(SB)/8, $0x3ee64f8cfd75770a
-DATA constants<>+11352(SB)/8, $0x3ee64f8cfd75770a
-DATA constants<>+11360(SB)/8, $0x3f00a4bb8a6bb505
-DATA constants<>+11368(SB)/8, $0x3f00a4bb8a6bb505
-DATA constants<>+11376(SB)/8, $0xbf36d72832d43786
-DATA constants<>+11384(SB)/8, $0xbf36d72832d43786
-DATA constants<>+11392(SB)/8, $0x3f612717f4db4f4e
-DATA constants<>+11400(SB)/8, $0x3f612717f4db4f4e
-DATA constants<>+11408(SB)/8, $0x3f618c5dcb43731a
-DATA constants<>+11416(SB)/8, $0x3f618c5dcb43731a
-DATA constants<>+11424(SB)/8, $0xbfccfd10de411e95
-DATA constants<>+11432(SB)/8, $0xbfccfd10de411e95
-DATA constants<>+11440(SB)/8, $0xc00224840ebd4169
-DATA constants<>+11448(SB)/8, $0xc00224840ebd4169
-DATA constants<>+11456(SB)/8, $0x3e5c41c25a71dc75
-DATA constants<>+11464(SB)/8, $0x3e5c41c25a71dc75
-DATA constants<>+11472(SB)/8, $0xbe7357b912207c49
-DATA constants<>+11480(SB)/8, $0xbe7357b912207c49
-DATA constants<>+11488(SB)/8, $0x3e83e094e8014c98
-DATA constants<>+11496(SB)/8, $0x3e83e094e8014c98
-DATA constants<>+11504(SB)/8, $0xbe8c65dc9cb45364
-DATA constants<>+11512(SB)/8, $0xbe8c65dc9cb45364
-DATA constants<>+11520(SB)/8, $0xbea03fa2e4650ea8
-DATA constants<>+11528(SB)/8, $0xbea03fa2e4650ea8
-DATA constants<>+11536(SB)/8, $0x3ed0585125689e2b
-DATA constants<>+11544(SB)/8, $0x3ed0585125689e2b
-DATA constants<>+11552(SB)/8, $0xbeea1bcb3b479b16
-DATA constants<>+11560(SB)/8, $0xbeea1bcb3b479b16
-DATA constants<>+11568(SB)/8, $0x3ef0f70ac30a3307
-DATA constants<>+11576(SB)/8, $0x3ef0f70ac30a3307
-DATA constants<>+11584(SB)/8, $0x3f1a4b95602d3901
-DATA constants<>+11592(SB)/8, $0x3f1a4b95602d3901
-DATA constants<>+11600(SB)/8, $0xbf566547801a6a3b
-DATA constants<>+11608(SB)/8, $0xbf566547801a6a3b
-DATA constants<>+11616(SB)/8, $0x3f82d87fc2379980
-DATA constants<>+11624(SB)/8, $0x3f82d87fc2379980
-DATA constants<>+11632(SB)/8, $0x3fd102872fd1612d
-DATA constants<>+11640(SB)/8, $0x3fd102872fd1612d
-DATA constants<>+11648(SB)/8, $0x3fd05441b9022565
-DATA constants<>+11656(SB)/8, $0x3fd05441b9022565
-DATA constants<>+11664(SB)/8, $0x3e33e4c502b66eec
-DATA constants<>+11672(SB)/8, $0x3e33e4c502b66eec
-DATA constants<>+11680(SB)/8, $0xbe23817bd4c65fc2
-DATA constants<>+11688(SB)/8, $0xbe23817bd4c65fc2
-DATA constants<>+11696(SB)/8, $0xbe6db3a3ecc23e39
-DATA constants<>+11704(SB)/8, $0xbe6db3a3ecc23e39
-DATA constants<>+11712(SB)/8, $0x3e85ef1e46f3583d
-DATA constants<>+11720(SB)/8, $0x3e85ef1e46f3583d
-DATA constants<>+11728(SB)/8, $0xbe83c38981b6ddb3
-DATA constants<>+11736(SB)/8, $0xbe83c38981b6ddb3
-DATA constants<>+11744(SB)/8, $0xbea63411f8f9bf18
-DATA constants<>+11752(SB)/8, $0xbea63411f8f9bf18
-DATA constants<>+11760(SB)/8, $0x3ed29f6d3d26e450
-DATA constants<>+11768(SB)/8, $0x3ed29f6d3d26e450
-DATA constants<>+11776(SB)/8, $0xbeed1ce94365eede
-DATA constants<>+11784(SB)/8, $0xbeed1ce94365eede
-DATA constants<>+11792(SB)/8, $0x3ec84ba36f56c4a5
-DATA constants<>+11800(SB)/8, $0x3ec84ba36f56c4a5
-DATA constants<>+11808(SB)/8, $0x3f3b4b79c56f01dd
-DATA constants<>+11816(SB)/8, $0x3f3b4b79c56f01dd
-DATA constants<>+11824(SB)/8, $0xbf803b65dee55fd5
-DATA constants<>+11832(SB)/8, $0xbf803b65dee55fd5
-DATA constants<>+11840(SB)/8, $0xbfc7821fb2279e07
-DATA constants<>+11848(SB)/8, $0xbfc7821fb2279e07
-DATA constants<>+11856(SB)/8, $0xbfc671781f5a6ac8
-DATA constants<>+11864(SB)/8, $0xbfc671781f5a6ac8
-DATA constants<>+11872(SB)/8, $0x4042000000000000
-DATA constants<>+11880(SB)/8, $0x4042000000000000
-DATA constants<>+11888(SB)/8, $0x4026000000000000
-DATA constants<>+11896(SB)/8, $0x4026000000000000
-DATA constants<>+11904(SB)/8, $0x4047000000000000
-DATA constants<>+11912(SB)/8, $0x4047000000000000
-DATA constants<>+11920(SB)/8, $0x4038000000000000
-DATA constants<>+11928(SB)/8, $0x4038000000000000
-DATA constants<>+11936(SB)/8, $0x3fd2aaaaaaaaaaab
-DATA constants<>+11944(SB)/8, $0x3fd2aaaaaaaaaaab
-DATA constants<>+11952(SB)/8, $0x3f447ae147ae147b
-DATA constants<>+11960(SB)/8, $0x3f447ae147ae147b
-DATA constants<>+11968(SB)/8, $0x3feaaaaaaaaaaaab
-DATA constants<>+11976(SB)/8, $0x3feaaaaaaaaaaaab
-DATA constants<>+11984(SB)/8, $0x4064000000000000
-DATA constants<>+11992(SB)/8, $0x4064000000000000
-DATA constants<>+12000(SB)/8, $0x3eb0c6f7a0b5ed8d
-DATA constants<>+12008(SB)/8, $0x3eb0c6f7a0b5ed8d
-DATA constants<>+12016(SB)/8, $0x4202a05f20000000
-DATA constants<>+12024(SB)/8, $0x4202a05f20000000
-DATA constants<>+12032(SB)/8, $0xc12e848000000000
-DATA constants<>+12040(SB)/8, $0xc12e848000000000
-DATA constants<>+12048(SB)/8, $0xbf58476d1ce4e5b9
-DATA constants<>+12056(SB)/8, $0xbf58476d1ce4e5b9
-DATA constants<>+12064(SB)/8, $0x94d049bb133111eb
-DATA constants<>+12072(SB)/8, $0x94d049bb133111eb
-DATA constants<>+12080(SB)/8, $0x3c6ef372fe94f82a
-DATA constants<>+12088(SB)/8, $0x3c6ef372fe94f82a
-DATA constants<>+12096(SB)/8, $0x3fdf000000000000
-DATA constants<>+12104(SB)/8, $0x3fdf000000000000
-DATA constants<>+12112(SB)/8, $0xffffffffffffffff
-DATA constants<>+12120(SB)/8, $0xffffffffffffffff
-DATA constants<>+12128(SB)/8, $0x3fe0000000000000
-DATA constants<>+12136(SB)/8, $0x3fe0000000000000
-DATA constants<>+12144(SB)/8, $0xc008000000000000
-DATA constants<>+12152(SB)/8, $0xc008000000000000
-DATA constants<>+12160(SB)/8, $0x4070000000000000
-DATA constants<>+12168(SB)/8, $0x4070000000000000
-DATA constants<>+12176(SB)/8, $0x00000000ffffffff
-DATA constants<>+12184(SB)/8, $0x00000000ffffffff
-GLOBL constants<>(SB), RODATA|NOPTR, $12192
+DATA constants<>+1152(SB)/8, $0x3ff6a09e667f3bcd
+DATA constants<>+1160(SB)/8, $0x3ff6a09e667f3bcd
+DATA constants<>+1168(SB)/8, $0xbff0000000000000
+DATA constants<>+1176(SB)/8, $0xbff0000000000000
+DATA constants<>+1184(SB)/8, $0x3c7777d0ffda0d24
+DATA constants<>+1192(SB)/8, $0x3c7777d0ffda0d24
+DATA constants<>+1200(SB)/8, $0x3fdbcb7b1526e50e
+DATA constants<>+1208(SB)/8, $0x3fdbcb7b1526e50e
+DATA constants<>+1216(SB)/8, $0x3c695355baaafad3
+DATA constants<>+1224(SB)/8, $0x3c695355baaafad3
+DATA constants<>+1232(SB)/8, $0x3fd0000000000000
+DATA constants<>+1240(SB)/8, $0x3fd0000000000000
+DATA constants<>+1248(SB)/8, $0x0170000000000000
+DATA constants<>+1256(SB)/8, $0x0170000000000000
+DATA constants<>+1264(SB)/8, $0x4086380000000000
+DATA constants<>+1272(SB)/8, $0x4086380000000000
+DATA constants<>+1280(SB)/8, $0x3c63c8f304ad4164
+DATA constants<>+1288(SB)/8, $0x3c63c8f304ad4164
+DATA constants<>+1296(SB)/8, $0x3ce94c84002588cf
+DATA constants<>+1304(SB)/8, $0x3ce94c84002588cf
+DATA constants<>+1312(SB)/8, $0x3d6ae80d51c27f67
+DATA constants<>+1320(SB)/8, $0x3d6ae80d51c27f67
+DATA constants<>+1328(SB)/8, $0x3de61245d7a2331e
+DATA constants<>+1336(SB)/8, $0x3de61245d7a2331e
+DATA constants<>+1344(SB)/8, $0x3e5ae645689bb04c
+DATA constants<>+1352(SB)/8, $0x3e5ae645689bb04c
+DATA constants<>+1360(SB)/8, $0x3ec71de3a555c421
+DATA constants<>+1368(SB)/8, $0x3ec71de3a555c421
+DATA constants<>+1376(SB)/8, $0x3f2a01a01a01a1ae
+DATA constants<>+1384(SB)/8, $0x3f2a01a01a01a1ae
+DATA constants<>+1392(SB)/8, $0x3f81111111111110
+DATA constants<>+1400(SB)/8, $0x3f81111111111110
+DATA constants<>+1408(SB)/8, $0x5f30000000000000
+DATA constants<>+1416(SB)/8, $0x5f30000000000000
+DATA constants<>+1424(SB)/8, $0xc082c00000000000
+DATA constants<>+1432(SB)/8, $0xc082c00000000000
+DATA constants<>+1440(SB)/8, $0x4034000000000000
+DATA constants<>+1448(SB)/8, $0x4034000000000000
+DATA constants<>+1456(SB)/8, $0x3fe45f306dc9c883
+DATA constants<>+1464(SB)/8, $0x3fe45f306dc9c883
+DATA constants<>+1472(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+1480(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+1488(SB)/8, $0x3c91a62633145c07
+DATA constants<>+1496(SB)/8, $0x3c91a62633145c07
+DATA constants<>+1504(SB)/8, $0xbda907d6ee97cd28
+DATA constants<>+1512(SB)/8, $0xbda907d6ee97cd28
+DATA constants<>+1520(SB)/8, $0x3e21eeb68a05cf19
+DATA constants<>+1528(SB)/8, $0x3e21eeb68a05cf19
+DATA constants<>+1536(SB)/8, $0xbe927e4fa17941a8
+DATA constants<>+1544(SB)/8, $0xbe927e4fa17941a8
+DATA constants<>+1552(SB)/8, $0x3efa01a019f4e7a2
+DATA constants<>+1560(SB)/8, $0x3efa01a019f4e7a2
+DATA constants<>+1568(SB)/8, $0xbf56c16c16c16966
+DATA constants<>+1576(SB)/8, $0xbf56c16c16c16966
+DATA constants<>+1584(SB)/8, $0x3fa5555555555555
+DATA constants<>+1592(SB)/8, $0x3fa5555555555555
+DATA constants<>+1600(SB)/8, $0xbfe0000000000000
+DATA constants<>+1608(SB)/8, $0xbfe0000000000000
+DATA constants<>+1616(SB)/8, $0xb91f1976b7ed8fbc
+DATA constants<>+1624(SB)/8, $0xb91f1976b7ed8fbc
+DATA constants<>+1632(SB)/8, $0x3de5e0ae5873e651
+DATA constants<>+1640(SB)/8, $0x3de5e0ae5873e651
+DATA constants<>+1648(SB)/8, $0xbe5ae600a711c40e
+DATA constants<>+1656(SB)/8, $0xbe5ae600a711c40e
+DATA constants<>+1664(SB)/8, $0x3ec71de3795fe529
+DATA constants<>+1672(SB)/8, $0x3ec71de3795fe529
+DATA constants<>+1680(SB)/8, $0xbf2a01a019e833f2
+DATA constants<>+1688(SB)/8, $0xbf2a01a019e833f2
+DATA constants<>+1696(SB)/8, $0x3f81111111110bb1
+DATA constants<>+1704(SB)/8, $0x3f81111111110bb1
+DATA constants<>+1712(SB)/8, $0xbfc5555555555555
+DATA constants<>+1720(SB)/8, $0xbfc5555555555555
+DATA constants<>+1728(SB)/8, $0x4230000000000000
+DATA constants<>+1736(SB)/8, $0x4230000000000000
+DATA constants<>+1744(SB)/8, $0x0000000000000001
+DATA constants<>+1752(SB)/8, $0x0000000000000001
+DATA constants<>+1760(SB)/8, $0x3ee1cd3445547c44
+DATA constants<>+1768(SB)/8, $0x3ee1cd3445547c44
+DATA constants<>+1776(SB)/8, $0xbef33a2e5884be83
+DATA constants<>+1784(SB)/8, $0xbef33a2e5884be83
+DATA constants<>+1792(SB)/8, $0x3f032a6396558329
+DATA constants<>+1800(SB)/8, $0x3f032a6396558329
+DATA constants<>+1808(SB)/8, $0xbee72fd39f3e6553
+DATA constants<>+1816(SB)/8, $0xbee72fd39f3e6553
+DATA constants<>+1824(SB)/8, $0x3f0d28f2777d7e2d
+DATA constants<>+1832(SB)/8, $0x3f0d28f2777d7e2d
+DATA constants<>+1840(SB)/8, $0x3f1795d054928481
+DATA constants<>+1848(SB)/8, $0x3f1795d054928481
+DATA constants<>+1856(SB)/8, $0x3f2f9e61cefe0a1a
+DATA constants<>+1864(SB)/8, $0x3f2f9e61cefe0a1a
+DATA constants<>+1872(SB)/8, $0x3f4351b56354fc63
+DATA constants<>+1880(SB)/8, $0x3f4351b56354fc63
+DATA constants<>+1888(SB)/8, $0x3f57da7fe0a959e2
+DATA constants<>+1896(SB)/8, $0x3f57da7fe0a959e2
+DATA constants<>+1904(SB)/8, $0x3f6d6d39413777f6
+DATA constants<>+1912(SB)/8, $0x3f6d6d39413777f6
+DATA constants<>+1920(SB)/8, $0x3f8226e3663ad73f
+DATA constants<>+1928(SB)/8, $0x3f8226e3663ad73f
+DATA constants<>+1936(SB)/8, $0x3f9664f487d7d600
+DATA constants<>+1944(SB)/8, $0x3f9664f487d7d600
+DATA constants<>+1952(SB)/8, $0x3faba1ba1ba29d07
+DATA constants<>+1960(SB)/8, $0x3faba1ba1ba29d07
+DATA constants<>+1968(SB)/8, $0x3fc1111111111099
+DATA constants<>+1976(SB)/8, $0x3fc1111111111099
+DATA constants<>+1984(SB)/8, $0x3fd5555555555555
+DATA constants<>+1992(SB)/8, $0x3fd5555555555555
+DATA constants<>+2000(SB)/8, $0xbee8d087295ab9f4
+DATA constants<>+2008(SB)/8, $0xbee8d087295ab9f4
+DATA constants<>+2016(SB)/8, $0x3f21f0adb240a1fb
+DATA constants<>+2024(SB)/8, $0x3f21f0adb240a1fb
+DATA constants<>+2032(SB)/8, $0xbf48a2f3ae537bb1
+DATA constants<>+2040(SB)/8, $0xbf48a2f3ae537bb1
+DATA constants<>+2048(SB)/8, $0x3f657cc888719aa0
+DATA constants<>+2056(SB)/8, $0x3f657cc888719aa0
+DATA constants<>+2064(SB)/8, $0xbf7aef1a8e977bf8
+DATA constants<>+2072(SB)/8, $0xbf7aef1a8e977bf8
+DATA constants<>+2080(SB)/8, $0x3f8a1fe88baf72d4
+DATA constants<>+2088(SB)/8, $0x3f8a1fe88baf72d4
+DATA constants<>+2096(SB)/8, $0xbf94b974a27ac39f
+DATA constants<>+2104(SB)/8, $0xbf94b974a27ac39f
+DATA constants<>+2112(SB)/8, $0x3f9c3ac54a572735
+DATA constants<>+2120(SB)/8, $0x3f9c3ac54a572735
+DATA constants<>+2128(SB)/8, $0xbfa147b2825d82f6
+DATA constants<>+2136(SB)/8, $0xbfa147b2825d82f6
+DATA constants<>+2144(SB)/8, $0x3fa3d3f26d5ea7ff
+DATA constants<>+2152(SB)/8, $0x3fa3d3f26d5ea7ff
+DATA constants<>+2160(SB)/8, $0xbfa60ebd1489b946
+DATA constants<>+2168(SB)/8, $0xbfa60ebd1489b946
+DATA constants<>+2176(SB)/8, $0x3fa854a7b99af61d
+DATA constants<>+2184(SB)/8, $0x3fa854a7b99af61d
+DATA constants<>+2192(SB)/8, $0xbfaaf00bd568a3d2
+DATA constants<>+2200(SB)/8, $0xbfaaf00bd568a3d2
+DATA constants<>+2208(SB)/8, $0x3fae1dc0d7679adc
+DATA constants<>+2216(SB)/8, $0x3fae1dc0d7679adc
+DATA constants<>+2224(SB)/8, $0xbfb1110bfea8ed5e
+DATA constants<>+2232(SB)/8, $0xbfb1110bfea8ed5e
+DATA constants<>+2240(SB)/8, $0x3fb3b13aaf4aba4a
+DATA constants<>+2248(SB)/8, $0x3fb3b13aaf4aba4a
+DATA constants<>+2256(SB)/8, $0xbfb745d16f26d0a3
+DATA constants<>+2264(SB)/8, $0xbfb745d16f26d0a3
+DATA constants<>+2272(SB)/8, $0x3fbc71c71c472843
+DATA constants<>+2280(SB)/8, $0x3fbc71c71c472843
+DATA constants<>+2288(SB)/8, $0xbfc249249248c7da
+DATA constants<>+2296(SB)/8, $0xbfc249249248c7da
+DATA constants<>+2304(SB)/8, $0x3fc99999999998f9
+DATA constants<>+2312(SB)/8, $0x3fc99999999998f9
+DATA constants<>+2320(SB)/8, $0xbfd5555555555555
+DATA constants<>+2328(SB)/8, $0xbfd5555555555555
+DATA constants<>+2336(SB)/8, $0x7830000000000000
+DATA constants<>+2344(SB)/8, $0x7830000000000000
+DATA constants<>+2352(SB)/8, $0x07b0000000000000
+DATA constants<>+2360(SB)/8, $0x07b0000000000000
+DATA constants<>+2368(SB)/8, $0x46293e5939a08cea
+DATA constants<>+2376(SB)/8, $0x46293e5939a08cea
+DATA constants<>+2384(SB)/8, $0xc6293e5939a08cea
+DATA constants<>+2392(SB)/8, $0xc6293e5939a08cea
+DATA constants<>+2400(SB)/8, $0x3f151d5868868aa9
+DATA constants<>+2408(SB)/8, $0x3f151d5868868aa9
+DATA constants<>+2416(SB)/8, $0xbf31d0cea3a50e04
+DATA constants<>+2424(SB)/8, $0xbf31d0cea3a50e04
+DATA constants<>+2432(SB)/8, $0x3f43f899c05bcca7
+DATA constants<>+2440(SB)/8, $0x3f43f899c05bcca7
+DATA constants<>+2448(SB)/8, $0xbf5455ac8eea869f
+DATA constants<>+2456(SB)/8, $0xbf5455ac8eea869f
+DATA constants<>+2464(SB)/8, $0x3f6460eb65545c6e
+DATA constants<>+2472(SB)/8, $0x3f6460eb65545c6e
+DATA constants<>+2480(SB)/8, $0xbf74666e9ff3f191
+DATA constants<>+2488(SB)/8, $0xbf74666e9ff3f191
+DATA constants<>+2496(SB)/8, $0x3f847561aaf46880
+DATA constants<>+2504(SB)/8, $0x3f847561aaf46880
+DATA constants<>+2512(SB)/8, $0xbf94a4437fb13661
+DATA constants<>+2520(SB)/8, $0xbf94a4437fb13661
+DATA constants<>+2528(SB)/8, $0x3fa5404d3e01d250
+DATA constants<>+2536(SB)/8, $0x3fa5404d3e01d250
+DATA constants<>+2544(SB)/8, $0xbfb79ede5d61cef9
+DATA constants<>+2552(SB)/8, $0xbfb79ede5d61cef9
+DATA constants<>+2560(SB)/8, $0x3fd45f306dc9c883
+DATA constants<>+2568(SB)/8, $0x3fd45f306dc9c883
+DATA constants<>+2576(SB)/8, $0xbc76b01ec5417056
+DATA constants<>+2584(SB)/8, $0xbc76b01ec5417056
+DATA constants<>+2592(SB)/8, $0x403b800000000000
+DATA constants<>+2600(SB)/8, $0x403b800000000000
+DATA constants<>+2608(SB)/8, $0x4010000000000000
+DATA constants<>+2616(SB)/8, $0x4010000000000000
+DATA constants<>+2624(SB)/8, $0xbe1f47207b168acd
+DATA constants<>+2632(SB)/8, $0xbe1f47207b168acd
+DATA constants<>+2640(SB)/8, $0xbe4d5bb4c6d5b92d
+DATA constants<>+2648(SB)/8, $0xbe4d5bb4c6d5b92d
+DATA constants<>+2656(SB)/8, $0xbe409198a32cd9a9
+DATA constants<>+2664(SB)/8, $0xbe409198a32cd9a9
+DATA constants<>+2672(SB)/8, $0x3e7ef6c0c38d1a2b
+DATA constants<>+2680(SB)/8, $0x3e7ef6c0c38d1a2b
+DATA constants<>+2688(SB)/8, $0x3e70d535fce28f99
+DATA constants<>+2696(SB)/8, $0x3e70d535fce28f99
+DATA constants<>+2704(SB)/8, $0xbeac05fc977974ea
+DATA constants<>+2712(SB)/8, $0xbeac05fc977974ea
+DATA constants<>+2720(SB)/8, $0x3e94392983419edd
+DATA constants<>+2728(SB)/8, $0x3e94392983419edd
+DATA constants<>+2736(SB)/8, $0x3ed7fb88e391a9fe
+DATA constants<>+2744(SB)/8, $0x3ed7fb88e391a9fe
+DATA constants<>+2752(SB)/8, $0xbee78a43458cca4b
+DATA constants<>+2760(SB)/8, $0xbee78a43458cca4b
+DATA constants<>+2768(SB)/8, $0xbef996ad056e530b
+DATA constants<>+2776(SB)/8, $0xbef996ad056e530b
+DATA constants<>+2784(SB)/8, $0x3f23be0b393ee921
+DATA constants<>+2792(SB)/8, $0x3f23be0b393ee921
+DATA constants<>+2800(SB)/8, $0xbf2a1de7c6e9ac9c
+DATA constants<>+2808(SB)/8, $0xbf2a1de7c6e9ac9c
+DATA constants<>+2816(SB)/8, $0xbf48d4a9dc0d22f3
+DATA constants<>+2824(SB)/8, $0xbf48d4a9dc0d22f3
+DATA constants<>+2832(SB)/8, $0x3f749c671893963f
+DATA constants<>+2840(SB)/8, $0x3f749c671893963f
+DATA constants<>+2848(SB)/8, $0xbf90962388367b2f
+DATA constants<>+2856(SB)/8, $0xbf90962388367b2f
+DATA constants<>+2864(SB)/8, $0x3fa3079edfa1033f
+DATA constants<>+2872(SB)/8, $0x3fa3079edfa1033f
+DATA constants<>+2880(SB)/8, $0xbfb0fb06dfe46987
+DATA constants<>+2888(SB)/8, $0xbfb0fb06dfe46987
+DATA constants<>+2896(SB)/8, $0x3fb7fee004df6263
+DATA constants<>+2904(SB)/8, $0x3fb7fee004df6263
+DATA constants<>+2912(SB)/8, $0xbfb9ddb23c3e98a6
+DATA constants<>+2920(SB)/8, $0xbfb9ddb23c3e98a6
+DATA constants<>+2928(SB)/8, $0x3fb16ecefcfa6077
+DATA constants<>+2936(SB)/8, $0x3fb16ecefcfa6077
+DATA constants<>+2944(SB)/8, $0x3f8f7f5df66fd951
+DATA constants<>+2952(SB)/8, $0x3f8f7f5df66fd951
+DATA constants<>+2960(SB)/8, $0xbfc1df1ad154a29c
+DATA constants<>+2968(SB)/8, $0xbfc1df1ad154a29c
+DATA constants<>+2976(SB)/8, $0x3fcdd2c8b74febf6
+DATA constants<>+2984(SB)/8, $0x3fcdd2c8b74febf6
+DATA constants<>+2992(SB)/8, $0xbe0ac9585a44fe29
+DATA constants<>+3000(SB)/8, $0xbe0ac9585a44fe29
+DATA constants<>+3008(SB)/8, $0x3e4d76af6ca49787
+DATA constants<>+3016(SB)/8, $0x3e4d76af6ca49787
+DATA constants<>+3024(SB)/8, $0xbe85c131500d3f88
+DATA constants<>+3032(SB)/8, $0xbe85c131500d3f88
+DATA constants<>+3040(SB)/8, $0x3ebb981d78881a5d
+DATA constants<>+3048(SB)/8, $0x3ebb981d78881a5d
+DATA constants<>+3056(SB)/8, $0xbeef4ca838adb73b
+DATA constants<>+3064(SB)/8, $0xbeef4ca838adb73b
+DATA constants<>+3072(SB)/8, $0x3f1f9a2be4f731a1
+DATA constants<>+3080(SB)/8, $0x3f1f9a2be4f731a1
+DATA constants<>+3088(SB)/8, $0xbf4c02db0665e53d
+DATA constants<>+3096(SB)/8, $0xbf4c02db0665e53d
+DATA constants<>+3104(SB)/8, $0x3f7565bccfa44156
+DATA constants<>+3112(SB)/8, $0x3f7565bccfa44156
+DATA constants<>+3120(SB)/8, $0xbf9b82ce31203772
+DATA constants<>+3128(SB)/8, $0xbf9b82ce31203772
+DATA constants<>+3136(SB)/8, $0x3fbce2f21a040f66
+DATA constants<>+3144(SB)/8, $0x3fbce2f21a040f66
+DATA constants<>+3152(SB)/8, $0xbfd812746b0379c1
+DATA constants<>+3160(SB)/8, $0xbfd812746b0379c1
+DATA constants<>+3168(SB)/8, $0x3fc06eba8214db68
+DATA constants<>+3176(SB)/8, $0x3fc06eba8214db68
+DATA constants<>+3184(SB)/8, $0x4043666666666666
+DATA constants<>+3192(SB)/8, $0x4043666666666666
+DATA constants<>+3200(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+3208(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+3216(SB)/8, $0xbc8bdd3413b26456
+DATA constants<>+3224(SB)/8, $0xbc8bdd3413b26456
+DATA constants<>+3232(SB)/8, $0xc009000000000000
+DATA constants<>+3240(SB)/8, $0xc009000000000000
+DATA constants<>+3248(SB)/8, $0x3bb5a490b7731a15
+DATA constants<>+3256(SB)/8, $0x3bb5a490b7731a15
+DATA constants<>+3264(SB)/8, $0xbb9dbeccf1c596c1
+DATA constants<>+3272(SB)/8, $0xbb9dbeccf1c596c1
+DATA constants<>+3280(SB)/8, $0xbc2242603ecc64df
+DATA constants<>+3288(SB)/8, $0xbc2242603ecc64df
+DATA constants<>+3296(SB)/8, $0x3c3e00593a36d4b8
+DATA constants<>+3304(SB)/8, $0x3c3e00593a36d4b8
+DATA constants<>+3312(SB)/8, $0x3c7964c14c7e5669
+DATA constants<>+3320(SB)/8, $0x3c7964c14c7e5669
+DATA constants<>+3328(SB)/8, $0xbcaa879e14feca93
+DATA constants<>+3336(SB)/8, $0xbcaa879e14feca93
+DATA constants<>+3344(SB)/8, $0xbc906b76f40aecac
+DATA constants<>+3352(SB)/8, $0xbc906b76f40aecac
+DATA constants<>+3360(SB)/8, $0x3d0501a572b2af16
+DATA constants<>+3368(SB)/8, $0x3d0501a572b2af16
+DATA constants<>+3376(SB)/8, $0xbd2fdae8a4c93954
+DATA constants<>+3384(SB)/8, $0xbd2fdae8a4c93954
+DATA constants<>+3392(SB)/8, $0xbd4028853bd2f0d2
+DATA constants<>+3400(SB)/8, $0xbd4028853bd2f0d2
+DATA constants<>+3408(SB)/8, $0x3d905c6bd9d338b9
+DATA constants<>+3416(SB)/8, $0x3d905c6bd9d338b9
+DATA constants<>+3424(SB)/8, $0xbdb42da7457f1ed4
+DATA constants<>+3432(SB)/8, $0xbdb42da7457f1ed4
+DATA constants<>+3440(SB)/8, $0xbdd50c1aff54493d
+DATA constants<>+3448(SB)/8, $0xbdd50c1aff54493d
+DATA constants<>+3456(SB)/8, $0x3e198a57af79a002
+DATA constants<>+3464(SB)/8, $0x3e198a57af79a002
+DATA constants<>+3472(SB)/8, $0xbe38faf5546388a4
+DATA constants<>+3480(SB)/8, $0xbe38faf5546388a4
+DATA constants<>+3488(SB)/8, $0xbe66125a5d8b9a27
+DATA constants<>+3496(SB)/8, $0xbe66125a5d8b9a27
+DATA constants<>+3504(SB)/8, $0x3ea4186be8c34437
+DATA constants<>+3512(SB)/8, $0x3ea4186be8c34437
+DATA constants<>+3520(SB)/8, $0xbec032ee3ba720eb
+DATA constants<>+3528(SB)/8, $0xbec032ee3ba720eb
+DATA constants<>+3536(SB)/8, $0xbef49627602c03ee
+DATA constants<>+3544(SB)/8, $0xbef49627602c03ee
+DATA constants<>+3552(SB)/8, $0x3f314e8fc42a1299
+DATA constants<>+3560(SB)/8, $0x3f314e8fc42a1299
+DATA constants<>+3568(SB)/8, $0xbf512994fbb84299
+DATA constants<>+3576(SB)/8, $0xbf512994fbb84299
+DATA constants<>+3584(SB)/8, $0xbf8179b2574060cb
+DATA constants<>+3592(SB)/8, $0xbf8179b2574060cb
+DATA constants<>+3600(SB)/8, $0x3fd5bc94440cc7ec
+DATA constants<>+3608(SB)/8, $0x3fd5bc94440cc7ec
+DATA constants<>+3616(SB)/8, $0x4002b57ec65a8009
+DATA constants<>+3624(SB)/8, $0x4002b57ec65a8009
+DATA constants<>+3632(SB)/8, $0x3f3fa76534373f31
+DATA constants<>+3640(SB)/8, $0x3f3fa76534373f31
+DATA constants<>+3648(SB)/8, $0x0001000000000000
+DATA constants<>+3656(SB)/8, $0x0002000000000000
+DATA constants<>+3664(SB)/8, $0x0004000000000000
+DATA constants<>+3672(SB)/8, $0x0008000000000000
+DATA constants<>+3680(SB)/8, $0x0010000000000000
+DATA constants<>+3688(SB)/8, $0x0020000000000000
+DATA constants<>+3696(SB)/8, $0x0040000000000000
+DATA constants<>+3704(SB)/8, $0x0080000000000000
+DATA constants<>+3712(SB)/8, $0x401c000000000000
+DATA constants<>+3720(SB)/8, $0x401c000000000000
+DATA constants<>+3728(SB)/8, $0x3b744a0da193bb47
+DATA constants<>+3736(SB)/8, $0x3b744a0da193bb47
+DATA constants<>+3744(SB)/8, $0xbba00f7ba8b95eb2
+DATA constants<>+3752(SB)/8, $0xbba00f7ba8b95eb2
+DATA constants<>+3760(SB)/8, $0xbbc6aca23c7e9a18
+DATA constants<>+3768(SB)/8, $0xbbc6aca23c7e9a18
+DATA constants<>+3776(SB)/8, $0x3bf761bf718fe2f4
+DATA constants<>+3784(SB)/8, $0x3bf761bf718fe2f4
+DATA constants<>+3792(SB)/8, $0x3bfc1197d7a644bb
+DATA constants<>+3800(SB)/8, $0x3bfc1197d7a644bb
+DATA constants<>+3808(SB)/8, $0xbc38e4bf362c12d7
+DATA constants<>+3816(SB)/8, $0xbc38e4bf362c12d7
+DATA constants<>+3824(SB)/8, $0xbc2fba03b359c3e1
+DATA constants<>+3832(SB)/8, $0xbc2fba03b359c3e1
+DATA constants<>+3840(SB)/8, $0x3c72ae98e4229007
+DATA constants<>+3848(SB)/8, $0x3c72ae98e4229007
+DATA constants<>+3856(SB)/8, $0x3c43423f7e9320f5
+DATA constants<>+3864(SB)/8, $0x3c43423f7e9320f5
+DATA constants<>+3872(SB)/8, $0xbca1d5241820b917
+DATA constants<>+3880(SB)/8, $0xbca1d5241820b917
+DATA constants<>+3888(SB)/8, $0xbc66e531485ef733
+DATA constants<>+3896(SB)/8, $0xbc66e531485ef733
+DATA constants<>+3904(SB)/8, $0x3ccbc27c179d7441
+DATA constants<>+3912(SB)/8, $0x3ccbc27c179d7441
+DATA constants<>+3920(SB)/8, $0xbcbf9b46da7986eb
+DATA constants<>+3928(SB)/8, $0xbcbf9b46da7986eb
+DATA constants<>+3936(SB)/8, $0xbcc392628ddc6cd5
+DATA constants<>+3944(SB)/8, $0xbcc392628ddc6cd5
+DATA constants<>+3952(SB)/8, $0xbd0f8941a375aee1
+DATA constants<>+3960(SB)/8, $0xbd0f8941a375aee1
+DATA constants<>+3968(SB)/8, $0x3d3a67e6540a8039
+DATA constants<>+3976(SB)/8, $0x3d3a67e6540a8039
+DATA constants<>+3984(SB)/8, $0xbd61267de496bbca
+DATA constants<>+3992(SB)/8, $0xbd61267de496bbca
+DATA constants<>+4000(SB)/8, $0x3d86ae0a9423c5f6
+DATA constants<>+4008(SB)/8, $0x3d86ae0a9423c5f6
+DATA constants<>+4016(SB)/8, $0xbdab3729ea997c41
+DATA constants<>+4024(SB)/8, $0xbdab3729ea997c41
+DATA constants<>+4032(SB)/8, $0x3dc9436926fee404
+DATA constants<>+4040(SB)/8, $0x3dc9436926fee404
+DATA constants<>+4048(SB)/8, $0xbdc6b47ea866892f
+DATA constants<>+4056(SB)/8, $0xbdc6b47ea866892f
+DATA constants<>+4064(SB)/8, $0xbe1b5949e194a814
+DATA constants<>+4072(SB)/8, $0xbe1b5949e194a814
+DATA constants<>+4080(SB)/8, $0x3e591aa5b0b32ff1
+DATA constants<>+4088(SB)/8, $0x3e591aa5b0b32ff1
+DATA constants<>+4096(SB)/8, $0xbe901982353e9aaf
+DATA constants<>+4104(SB)/8, $0xbe901982353e9aaf
+DATA constants<>+4112(SB)/8, $0x3ec1d0a0b3d7d5e0
+DATA constants<>+4120(SB)/8, $0x3ec1d0a0b3d7d5e0
+DATA constants<>+4128(SB)/8, $0xbef1fd481af80b2a
+DATA constants<>+4136(SB)/8, $0xbef1fd481af80b2a
+DATA constants<>+4144(SB)/8, $0x3f20dcf0025c8123
+DATA constants<>+4152(SB)/8, $0x3f20dcf0025c8123
+DATA constants<>+4160(SB)/8, $0xbf4d38161277fc50
+DATA constants<>+4168(SB)/8, $0xbf4d38161277fc50
+DATA constants<>+4176(SB)/8, $0x3f7698dac42fe2a5
+DATA constants<>+4184(SB)/8, $0x3f7698dac42fe2a5
+DATA constants<>+4192(SB)/8, $0x3ff6343af4605ac4
+DATA constants<>+4200(SB)/8, $0x3ff6343af4605ac4
+DATA constants<>+4208(SB)/8, $0x4009000000000000
+DATA constants<>+4216(SB)/8, $0x4009000000000000
+DATA constants<>+4224(SB)/8, $0xbe1210d8d571ea00
+DATA constants<>+4232(SB)/8, $0xbe1210d8d571ea00
+DATA constants<>+4240(SB)/8, $0xbdfc329ab6ebc531
+DATA constants<>+4248(SB)/8, $0xbdfc329ab6ebc531
+DATA constants<>+4256(SB)/8, $0x3e4876da15366ba5
+DATA constants<>+4264(SB)/8, $0x3e4876da15366ba5
+DATA constants<>+4272(SB)/8, $0xbe50562ce39bd1f0
+DATA constants<>+4280(SB)/8, $0xbe50562ce39bd1f0
+DATA constants<>+4288(SB)/8, $0xbe5cbdd62073ed92
+DATA constants<>+4296(SB)/8, $0xbe5cbdd62073ed92
+DATA constants<>+4304(SB)/8, $0x3e814162519b8330
+DATA constants<>+4312(SB)/8, $0x3e814162519b8330
+DATA constants<>+4320(SB)/8, $0xbe8aeda24db8ec36
+DATA constants<>+4328(SB)/8, $0xbe8aeda24db8ec36
+DATA constants<>+4336(SB)/8, $0xbe813eeef9366a73
+DATA constants<>+4344(SB)/8, $0xbe813eeef9366a73
+DATA constants<>+4352(SB)/8, $0x3eb85fd6302e6c21
+DATA constants<>+4360(SB)/8, $0x3eb85fd6302e6c21
+DATA constants<>+4368(SB)/8, $0xbecb8a78f0553fd9
+DATA constants<>+4376(SB)/8, $0xbecb8a78f0553fd9
+DATA constants<>+4384(SB)/8, $0x3eb764702ce4cf95
+DATA constants<>+4392(SB)/8, $0x3eb764702ce4cf95
+DATA constants<>+4400(SB)/8, $0x3ee8b05b2a384bcb
+DATA constants<>+4408(SB)/8, $0x3ee8b05b2a384bcb
+DATA constants<>+4416(SB)/8, $0xbf01ab54793a2d1a
+DATA constants<>+4424(SB)/8, $0xbf01ab54793a2d1a
+DATA constants<>+4432(SB)/8, $0x3ef7288517f06df0
+DATA constants<>+4440(SB)/8, $0x3ef7288517f06df0
+DATA constants<>+4448(SB)/8, $0x3f202ec89d12f1af
+DATA constants<>+4456(SB)/8, $0x3f202ec89d12f1af
+DATA constants<>+4464(SB)/8, $0xbf40caf199a74214
+DATA constants<>+4472(SB)/8, $0xbf40caf199a74214
+DATA constants<>+4480(SB)/8, $0x3f529f97e0e1ec4b
+DATA constants<>+4488(SB)/8, $0x3f529f97e0e1ec4b
+DATA constants<>+4496(SB)/8, $0xbf5cfce31c1bfb54
+DATA constants<>+4504(SB)/8, $0xbf5cfce31c1bfb54
+DATA constants<>+4512(SB)/8, $0x3f60199d9c8024aa
+DATA constants<>+4520(SB)/8, $0x3f60199d9c8024aa
+DATA constants<>+4528(SB)/8, $0xbf4969eaa7f40cce
+DATA constants<>+4536(SB)/8, $0xbf4969eaa7f40cce
+DATA constants<>+4544(SB)/8, $0xbf74c78cd22f05bf
+DATA constants<>+4552(SB)/8, $0xbf74c78cd22f05bf
+DATA constants<>+4560(SB)/8, $0x3f9a70be6835fa53
+DATA constants<>+4568(SB)/8, $0x3f9a70be6835fa53
+DATA constants<>+4576(SB)/8, $0x3ff56ba79703c8a3
+DATA constants<>+4584(SB)/8, $0x3ff56ba79703c8a3
+DATA constants<>+4592(SB)/8, $0x4032c00000000000
+DATA constants<>+4600(SB)/8, $0x4032c00000000000
+DATA constants<>+4608(SB)/8, $0x39311c6b295d3411
+DATA constants<>+4616(SB)/8, $0x39311c6b295d3411
+DATA constants<>+4624(SB)/8, $0xb95e07693f1c66c5
+DATA constants<>+4632(SB)/8, $0xb95e07693f1c66c5
+DATA constants<>+4640(SB)/8, $0xb9c2d38874caf4fe
+DATA constants<>+4648(SB)/8, $0xb9c2d38874caf4fe
+DATA constants<>+4656(SB)/8, $0x3a02a55b19d956d8
+DATA constants<>+4664(SB)/8, $0x3a02a55b19d956d8
+DATA constants<>+4672(SB)/8, $0xba22b81a656c2f2a
+DATA constants<>+4680(SB)/8, $0xba22b81a656c2f2a
+DATA constants<>+4688(SB)/8, $0x3a74d2fb24867012
+DATA constants<>+4696(SB)/8, $0x3a74d2fb24867012
+DATA constants<>+4704(SB)/8, $0xbac80fd01f92bd0c
+DATA constants<>+4712(SB)/8, $0xbac80fd01f92bd0c
+DATA constants<>+4720(SB)/8, $0x3b0df1280a5afeb3
+DATA constants<>+4728(SB)/8, $0x3b0df1280a5afeb3
+DATA constants<>+4736(SB)/8, $0xbb51808b2b7c6876
+DATA constants<>+4744(SB)/8, $0xbb51808b2b7c6876
+DATA constants<>+4752(SB)/8, $0x3b96220bb7d3bdb2
+DATA constants<>+4760(SB)/8, $0x3b96220bb7d3bdb2
+DATA constants<>+4768(SB)/8, $0xbbdbd669145bab93
+DATA constants<>+4776(SB)/8, $0xbbdbd669145bab93
+DATA constants<>+4784(SB)/8, $0x3c211d62d996b884
+DATA constants<>+4792(SB)/8, $0x3c211d62d996b884
+DATA constants<>+4800(SB)/8, $0xbc64d33b7355bfa8
+DATA constants<>+4808(SB)/8, $0xbc64d33b7355bfa8
+DATA constants<>+4816(SB)/8, $0x3ca9200d566cc07c
+DATA constants<>+4824(SB)/8, $0x3ca9200d566cc07c
+DATA constants<>+4832(SB)/8, $0xbcee063aa827cbba
+DATA constants<>+4840(SB)/8, $0xbcee063aa827cbba
+DATA constants<>+4848(SB)/8, $0x3d31c28763c0c4e6
+DATA constants<>+4856(SB)/8, $0x3d31c28763c0c4e6
+DATA constants<>+4864(SB)/8, $0xbd74c90511bd35e8
+DATA constants<>+4872(SB)/8, $0xbd74c90511bd35e8
+DATA constants<>+4880(SB)/8, $0x3db8086f39b6a102
+DATA constants<>+4888(SB)/8, $0x3db8086f39b6a102
+DATA constants<>+4896(SB)/8, $0xbdfb6501a82d5ca7
+DATA constants<>+4904(SB)/8, $0xbdfb6501a82d5ca7
+DATA constants<>+4912(SB)/8, $0x3e3eade86cb6701c
+DATA constants<>+4920(SB)/8, $0x3e3eade86cb6701c
+DATA constants<>+4928(SB)/8, $0xbe80c8a64401aa82
+DATA constants<>+4936(SB)/8, $0xbe80c8a64401aa82
+DATA constants<>+4944(SB)/8, $0x3ec1c42ba5e9eacf
+DATA constants<>+4952(SB)/8, $0x3ec1c42ba5e9eacf
+DATA constants<>+4960(SB)/8, $0xbf01d980891b5a04
+DATA constants<>+4968(SB)/8, $0xbf01d980891b5a04
+DATA constants<>+4976(SB)/8, $0x3f4046b6b4a59f45
+DATA constants<>+4984(SB)/8, $0x3f4046b6b4a59f45
+DATA constants<>+4992(SB)/8, $0x3ff68970bc2f581e
+DATA constants<>+5000(SB)/8, $0x3ff68970bc2f581e
+DATA constants<>+5008(SB)/8, $0x4024000000000000
+DATA constants<>+5016(SB)/8, $0x4024000000000000
+DATA constants<>+5024(SB)/8, $0x3ff8000000000000
+DATA constants<>+5032(SB)/8, $0x3ff8000000000000
+DATA constants<>+5040(SB)/8, $0x402e000000000000
+DATA constants<>+5048(SB)/8, $0x402e000000000000
+DATA constants<>+5056(SB)/8, $0x4004000000000000
+DATA constants<>+5064(SB)/8, $0x4004000000000000
+DATA constants<>+5072(SB)/8, $0xbe81be56b8243d60
+DATA constants<>+5080(SB)/8, $0xbe81be56b8243d60
+DATA constants<>+5088(SB)/8, $0x3e92b4bb069ee6a9
+DATA constants<>+5096(SB)/8, $0x3e92b4bb069ee6a9
+DATA constants<>+5104(SB)/8, $0xbe9d06b4615af731
+DATA constants<>+5112(SB)/8, $0xbe9d06b4615af731
+DATA constants<>+5120(SB)/8, $0x3eaedf317afe0c72
+DATA constants<>+5128(SB)/8, $0x3eaedf317afe0c72
+DATA constants<>+5136(SB)/8, $0xbec125408d8165a1
+DATA constants<>+5144(SB)/8, $0xbec125408d8165a1
+DATA constants<>+5152(SB)/8, $0x3ed2640a5e8ab73e
+DATA constants<>+5160(SB)/8, $0x3ed2640a5e8ab73e
+DATA constants<>+5168(SB)/8, $0xbee3cb5f201728fd
+DATA constants<>+5176(SB)/8, $0xbee3cb5f201728fd
+DATA constants<>+5184(SB)/8, $0x3ef5806d7786fbc2
+DATA constants<>+5192(SB)/8, $0x3ef5806d7786fbc2
+DATA constants<>+5200(SB)/8, $0xbf078de85fa0c13a
+DATA constants<>+5208(SB)/8, $0xbf078de85fa0c13a
+DATA constants<>+5216(SB)/8, $0x3f1a127dd231f4b2
+DATA constants<>+5224(SB)/8, $0x3f1a127dd231f4b2
+DATA constants<>+5232(SB)/8, $0xbf2d3fd4bda4f970
+DATA constants<>+5240(SB)/8, $0xbf2d3fd4bda4f970
+DATA constants<>+5248(SB)/8, $0x3f40b36af3424c50
+DATA constants<>+5256(SB)/8, $0x3f40b36af3424c50
+DATA constants<>+5264(SB)/8, $0xbf538ac5c2c96006
+DATA constants<>+5272(SB)/8, $0xbf538ac5c2c96006
+DATA constants<>+5280(SB)/8, $0x3f67add6eae5b8fd
+DATA constants<>+5288(SB)/8, $0x3f67add6eae5b8fd
+DATA constants<>+5296(SB)/8, $0xbf7e404fc218ecff
+DATA constants<>+5304(SB)/8, $0xbf7e404fc218ecff
+DATA constants<>+5312(SB)/8, $0x3f951322ac7d7fd2
+DATA constants<>+5320(SB)/8, $0x3f951322ac7d7fd2
+DATA constants<>+5328(SB)/8, $0xbfb13e001a557607
+DATA constants<>+5336(SB)/8, $0xbfb13e001a557607
+DATA constants<>+5344(SB)/8, $0x3fd4a34cc4a60fa7
+DATA constants<>+5352(SB)/8, $0x3fd4a34cc4a60fa7
+DATA constants<>+5360(SB)/8, $0x3fdb0ee6072093ce
+DATA constants<>+5368(SB)/8, $0x3fdb0ee6072093ce
+DATA constants<>+5376(SB)/8, $0x4085980000000000
+DATA constants<>+5384(SB)/8, $0x4085980000000000
+DATA constants<>+5392(SB)/8, $0x4115fea000000000
+DATA constants<>+5400(SB)/8, $0x4115fea000000000
+DATA constants<>+5408(SB)/8, $0x3f4b951e2b18ff23
+DATA constants<>+5416(SB)/8, $0x3f4b951e2b18ff23
+DATA constants<>+5424(SB)/8, $0x3f43813813813814
+DATA constants<>+5432(SB)/8, $0x3f43813813813814
+DATA constants<>+5440(SB)/8, $0x3f4a01a01a01a01a
+DATA constants<>+5448(SB)/8, $0x3f4a01a01a01a01a
+DATA constants<>+5456(SB)/8, $0x3f66c16c16c16c17
+DATA constants<>+5464(SB)/8, $0x3f66c16c16c16c17
+DATA constants<>+5472(SB)/8, $0x3fb5555555555555
+DATA constants<>+5480(SB)/8, $0x3fb5555555555555
+DATA constants<>+5488(SB)/8, $0x3fdacfe390c97d69
+DATA constants<>+5496(SB)/8, $0x3fdacfe390c97d69
+DATA constants<>+5504(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+5512(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+5520(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+5528(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+5536(SB)/8, $0x4037000000000000
+DATA constants<>+5544(SB)/8, $0x4037000000000000
+DATA constants<>+5552(SB)/8, $0x4028000000000000
+DATA constants<>+5560(SB)/8, $0x4028000000000000
+DATA constants<>+5568(SB)/8, $0x3f95995995995996
+DATA constants<>+5576(SB)/8, $0x3f95995995995996
+DATA constants<>+5584(SB)/8, $0x3f7f07c1f07c1f08
+DATA constants<>+5592(SB)/8, $0x3f7f07c1f07c1f08
+DATA constants<>+5600(SB)/8, $0x3f71111111111111
+DATA constants<>+5608(SB)/8, $0x3f71111111111111
+DATA constants<>+5616(SB)/8, $0x3f70410410410410
+DATA constants<>+5624(SB)/8, $0x3f70410410410410
+DATA constants<>+5632(SB)/8, $0x3fed67f1c864beb5
+DATA constants<>+5640(SB)/8, $0x3fed67f1c864beb5
+DATA constants<>+5648(SB)/8, $0xbdd337e03208d011
+DATA constants<>+5656(SB)/8, $0xbdd337e03208d011
+DATA constants<>+5664(SB)/8, $0x3fb9930be0ded289
+DATA constants<>+5672(SB)/8, $0x3fb9930be0ded289
+DATA constants<>+5680(SB)/8, $0x42a2309ce5400000
+DATA constants<>+5688(SB)/8, $0x42a2309ce5400000
+DATA constants<>+5696(SB)/8, $0x3dd0aa86e884dac0
+DATA constants<>+5704(SB)/8, $0x3dd0aa86e884dac0
+DATA constants<>+5712(SB)/8, $0x3dfc4c3d4c1eb5c6
+DATA constants<>+5720(SB)/8, $0x3dfc4c3d4c1eb5c6
+DATA constants<>+5728(SB)/8, $0xbe0448886db8d4b8
+DATA constants<>+5736(SB)/8, $0xbe0448886db8d4b8
+DATA constants<>+5744(SB)/8, $0xbdfbeef68786bccc
+DATA constants<>+5752(SB)/8, $0xbdfbeef68786bccc
+DATA constants<>+5760(SB)/8, $0x3e1323c94c6ba92c
+DATA constants<>+5768(SB)/8, $0x3e1323c94c6ba92c
+DATA constants<>+5776(SB)/8, $0xbe1159de546b0b6b
+DATA constants<>+5784(SB)/8, $0xbe1159de546b0b6b
+DATA constants<>+5792(SB)/8, $0x3e24064f5ae2ed1b
+DATA constants<>+5800(SB)/8, $0x3e24064f5ae2ed1b
+DATA constants<>+5808(SB)/8, $0xbe32f425d9b84a5a
+DATA constants<>+5816(SB)/8, $0xbe32f425d9b84a5a
+DATA constants<>+5824(SB)/8, $0x3e1b3a3a14e9b262
+DATA constants<>+5832(SB)/8, $0x3e1b3a3a14e9b262
+DATA constants<>+5840(SB)/8, $0x3e509acb7e117581
+DATA constants<>+5848(SB)/8, $0x3e509acb7e117581
+DATA constants<>+5856(SB)/8, $0xbe701c02fac23704
+DATA constants<>+5864(SB)/8, $0xbe701c02fac23704
+DATA constants<>+5872(SB)/8, $0x3e8171a83e4f20b1
+DATA constants<>+5880(SB)/8, $0x3e8171a83e4f20b1
+DATA constants<>+5888(SB)/8, $0xbe7f7227592fccd0
+DATA constants<>+5896(SB)/8, $0xbe7f7227592fccd0
+DATA constants<>+5904(SB)/8, $0xbe9caec518eeaaff
+DATA constants<>+5912(SB)/8, $0xbe9caec518eeaaff
+DATA constants<>+5920(SB)/8, $0x3ec55e6b74df7fd0
+DATA constants<>+5928(SB)/8, $0x3ec55e6b74df7fd0
+DATA constants<>+5936(SB)/8, $0xbedadc49c9b9a273
+DATA constants<>+5944(SB)/8, $0xbedadc49c9b9a273
+DATA constants<>+5952(SB)/8, $0xbeb52cf413f343d6
+DATA constants<>+5960(SB)/8, $0xbeb52cf413f343d6
+DATA constants<>+5968(SB)/8, $0x3f1a6a72337eabd5
+DATA constants<>+5976(SB)/8, $0x3f1a6a72337eabd5
+DATA constants<>+5984(SB)/8, $0xbf3fcab37b689441
+DATA constants<>+5992(SB)/8, $0xbf3fcab37b689441
+DATA constants<>+6000(SB)/8, $0xbf5427094029510d
+DATA constants<>+6008(SB)/8, $0xbf5427094029510d
+DATA constants<>+6016(SB)/8, $0x3fb52a9b923ea64a
+DATA constants<>+6024(SB)/8, $0x3fb52a9b923ea64a
+DATA constants<>+6032(SB)/8, $0x3fcb016cba23eee4
+DATA constants<>+6040(SB)/8, $0x3fcb016cba23eee4
+DATA constants<>+6048(SB)/8, $0xbfc27f230f3831a3
+DATA constants<>+6056(SB)/8, $0xbfc27f230f3831a3
+DATA constants<>+6064(SB)/8, $0x3fc15aa7698edf42
+DATA constants<>+6072(SB)/8, $0x3fc15aa7698edf42
+DATA constants<>+6080(SB)/8, $0x3f892cc88a36f708
+DATA constants<>+6088(SB)/8, $0x3f892cc88a36f708
+DATA constants<>+6096(SB)/8, $0x3fabdcd3cefa72ce
+DATA constants<>+6104(SB)/8, $0x3fabdcd3cefa72ce
+DATA constants<>+6112(SB)/8, $0x3faa6c53053bf30c
+DATA constants<>+6120(SB)/8, $0x3faa6c53053bf30c
+DATA constants<>+6128(SB)/8, $0x3fae2c342108eb1f
+DATA constants<>+6136(SB)/8, $0x3fae2c342108eb1f
+DATA constants<>+6144(SB)/8, $0x3fb1108e26d64a6d
+DATA constants<>+6152(SB)/8, $0x3fb1108e26d64a6d
+DATA constants<>+6160(SB)/8, $0x3fb3b1417e6e07df
+DATA constants<>+6168(SB)/8, $0x3fb3b1417e6e07df
+DATA constants<>+6176(SB)/8, $0x3fb745d1406b992e
+DATA constants<>+6184(SB)/8, $0x3fb745d1406b992e
+DATA constants<>+6192(SB)/8, $0x3fbc71c71d6cc5d1
+DATA constants<>+6200(SB)/8, $0x3fbc71c71d6cc5d1
+DATA constants<>+6208(SB)/8, $0x3fc249249247e911
+DATA constants<>+6216(SB)/8, $0x3fc249249247e911
+DATA constants<>+6224(SB)/8, $0x3fc9999999999ad1
+DATA constants<>+6232(SB)/8, $0x3fc9999999999ad1
+DATA constants<>+6240(SB)/8, $0x03b8f2b061aea072
+DATA constants<>+6248(SB)/8, $0x03b8f2b061aea072
+DATA constants<>+6256(SB)/8, $0x4415af1d78b58c40
+DATA constants<>+6264(SB)/8, $0x4415af1d78b58c40
+DATA constants<>+6272(SB)/8, $0x4014000000000000
+DATA constants<>+6280(SB)/8, $0x4014000000000000
+DATA constants<>+6288(SB)/8, $0x4018000000000000
+DATA constants<>+6296(SB)/8, $0x4018000000000000
+DATA constants<>+6304(SB)/8, $0x4020000000000000
+DATA constants<>+6312(SB)/8, $0x4020000000000000
+DATA constants<>+6320(SB)/8, $0xbdbc0d9b6edf2b0b
+DATA constants<>+6328(SB)/8, $0xbdbc0d9b6edf2b0b
+DATA constants<>+6336(SB)/8, $0x3e0f6e66d24d5c8a
+DATA constants<>+6344(SB)/8, $0x3e0f6e66d24d5c8a
+DATA constants<>+6352(SB)/8, $0xbdb349fbca3a377b
+DATA constants<>+6360(SB)/8, $0xbdb349fbca3a377b
+DATA constants<>+6368(SB)/8, $0xbe32d2197c7a2faa
+DATA constants<>+6376(SB)/8, $0xbe32d2197c7a2faa
+DATA constants<>+6384(SB)/8, $0x3e49aa7a30de114c
+DATA constants<>+6392(SB)/8, $0x3e49aa7a30de114c
+DATA constants<>+6400(SB)/8, $0x3e46097d55c37c1c
+DATA constants<>+6408(SB)/8, $0x3e46097d55c37c1c
+DATA constants<>+6416(SB)/8, $0xbdec24bd0e740a6c
+DATA constants<>+6424(SB)/8, $0xbdec24bd0e740a6c
+DATA constants<>+6432(SB)/8, $0xbe6ee23d0cba8aee
+DATA constants<>+6440(SB)/8, $0xbe6ee23d0cba8aee
+DATA constants<>+6448(SB)/8, $0x3e3ccf5ceb7f0d9f
+DATA constants<>+6456(SB)/8, $0x3e3ccf5ceb7f0d9f
+DATA constants<>+6464(SB)/8, $0x3e832ac81c15d3d7
+DATA constants<>+6472(SB)/8, $0x3e832ac81c15d3d7
+DATA constants<>+6480(SB)/8, $0x3e8280f2cde3f847
+DATA constants<>+6488(SB)/8, $0x3e8280f2cde3f847
+DATA constants<>+6496(SB)/8, $0xbe87b5f9a2d0465c
+DATA constants<>+6504(SB)/8, $0xbe87b5f9a2d0465c
+DATA constants<>+6512(SB)/8, $0xbdbea23269c140a7
+DATA constants<>+6520(SB)/8, $0xbdbea23269c140a7
+DATA constants<>+6528(SB)/8, $0xbea522cb05171911
+DATA constants<>+6536(SB)/8, $0xbea522cb05171911
+DATA constants<>+6544(SB)/8, $0x3e33f59230a8357c
+DATA constants<>+6552(SB)/8, $0x3e33f59230a8357c
+DATA constants<>+6560(SB)/8, $0x3eabd6d21e4b4109
+DATA constants<>+6568(SB)/8, $0x3eabd6d21e4b4109
+DATA constants<>+6576(SB)/8, $0x3eb7e0201539310e
+DATA constants<>+6584(SB)/8, $0x3eb7e0201539310e
+DATA constants<>+6592(SB)/8, $0x3eb7058929663937
+DATA constants<>+6600(SB)/8, $0x3eb7058929663937
+DATA constants<>+6608(SB)/8, $0xbebb0bdfcc629cba
+DATA constants<>+6616(SB)/8, $0xbebb0bdfcc629cba
+DATA constants<>+6624(SB)/8, $0xbebf1b22f594c6b5
+DATA constants<>+6632(SB)/8, $0xbebf1b22f594c6b5
+DATA constants<>+6640(SB)/8, $0x3df13b3c5b7cb45e
+DATA constants<>+6648(SB)/8, $0x3df13b3c5b7cb45e
+DATA constants<>+6656(SB)/8, $0xbed7cd6f27b3f020
+DATA constants<>+6664(SB)/8, $0xbed7cd6f27b3f020
+DATA constants<>+6672(SB)/8, $0x3e626154ae39151d
+DATA constants<>+6680(SB)/8, $0x3e626154ae39151d
+DATA constants<>+6688(SB)/8, $0x3ee00a9cabd6b83e
+DATA constants<>+6696(SB)/8, $0x3ee00a9cabd6b83e
+DATA constants<>+6704(SB)/8, $0xbec255370652afc1
+DATA constants<>+6712(SB)/8, $0xbec255370652afc1
+DATA constants<>+6720(SB)/8, $0x3ee7db4c02846e81
+DATA constants<>+6728(SB)/8, $0x3ee7db4c02846e81
+DATA constants<>+6736(SB)/8, $0x3ee73df462204ef4
+DATA constants<>+6744(SB)/8, $0x3ee73df462204ef4
+DATA constants<>+6752(SB)/8, $0xbeeac2d05890f2c3
+DATA constants<>+6760(SB)/8, $0xbeeac2d05890f2c3
+DATA constants<>+6768(SB)/8, $0xbef2fa4ae89e5af0
+DATA constants<>+6776(SB)/8, $0xbef2fa4ae89e5af0
+DATA constants<>+6784(SB)/8, $0x3f048c5892f7cd83
+DATA constants<>+6792(SB)/8, $0x3f048c5892f7cd83
+DATA constants<>+6800(SB)/8, $0x3e830bdcf208080e
+DATA constants<>+6808(SB)/8, $0x3e830bdcf208080e
+DATA constants<>+6816(SB)/8, $0xbf04ce3fd902bcad
+DATA constants<>+6824(SB)/8, $0xbf04ce3fd902bcad
+DATA constants<>+6832(SB)/8, $0xbe90152a1871f27a
+DATA constants<>+6840(SB)/8, $0xbe90152a1871f27a
+DATA constants<>+6848(SB)/8, $0x3f0bbf43daf4fe53
+DATA constants<>+6856(SB)/8, $0x3f0bbf43daf4fe53
+DATA constants<>+6864(SB)/8, $0xbe9af83440e53dbc
+DATA constants<>+6872(SB)/8, $0xbe9af83440e53dbc
+DATA constants<>+6880(SB)/8, $0xbf276e06fec7273b
+DATA constants<>+6888(SB)/8, $0xbf276e06fec7273b
+DATA constants<>+6896(SB)/8, $0x3f11d1e9cb24760b
+DATA constants<>+6904(SB)/8, $0x3f11d1e9cb24760b
+DATA constants<>+6912(SB)/8, $0x3f116908b48ce058
+DATA constants<>+6920(SB)/8, $0x3f116908b48ce058
+DATA constants<>+6928(SB)/8, $0xbf13d2a3a29b5d9d
+DATA constants<>+6936(SB)/8, $0xbf13d2a3a29b5d9d
+DATA constants<>+6944(SB)/8, $0xbf1c253efaa1a932
+DATA constants<>+6952(SB)/8, $0xbf1c253efaa1a932
+DATA constants<>+6960(SB)/8, $0x3f2af83440e53dbc
+DATA constants<>+6968(SB)/8, $0x3f2af83440e53dbc
+DATA constants<>+6976(SB)/8, $0x3f371de3a556c734
+DATA constants<>+6984(SB)/8, $0x3f371de3a556c734
+DATA constants<>+6992(SB)/8, $0x3eaa8411da6cab49
+DATA constants<>+7000(SB)/8, $0x3eaa8411da6cab49
+DATA constants<>+7008(SB)/8, $0xbf2a2042c5148e27
+DATA constants<>+7016(SB)/8, $0xbf2a2042c5148e27
+DATA constants<>+7024(SB)/8, $0xbeb88f2ae1def9d0
+DATA constants<>+7032(SB)/8, $0xbeb88f2ae1def9d0
+DATA constants<>+7040(SB)/8, $0x3f318b9b5bf2d984
+DATA constants<>+7048(SB)/8, $0x3f318b9b5bf2d984
+DATA constants<>+7056(SB)/8, $0x3ec0db20a88f4696
+DATA constants<>+7064(SB)/8, $0x3ec0db20a88f4696
+DATA constants<>+7072(SB)/8, $0xbf50394f6f09e723
+DATA constants<>+7080(SB)/8, $0xbf50394f6f09e723
+DATA constants<>+7088(SB)/8, $0x3f52f684bda12f68
+DATA constants<>+7096(SB)/8, $0x3f52f684bda12f68
+DATA constants<>+7104(SB)/8, $0x3f31c0950d3ecb9d
+DATA constants<>+7112(SB)/8, $0x3f31c0950d3ecb9d
+DATA constants<>+7120(SB)/8, $0x3f322be87360ef1f
+DATA constants<>+7128(SB)/8, $0x3f322be87360ef1f
+DATA constants<>+7136(SB)/8, $0xbf33999a85a4237a
+DATA constants<>+7144(SB)/8, $0xbf33999a85a4237a
+DATA constants<>+7152(SB)/8, $0xbf3ebfb188b7ca00
+DATA constants<>+7160(SB)/8, $0xbf3ebfb188b7ca00
+DATA constants<>+7168(SB)/8, $0x3f4948b0fcd6e9e0
+DATA constants<>+7176(SB)/8, $0x3f4948b0fcd6e9e0
+DATA constants<>+7184(SB)/8, $0x3f65ac056b015ac0
+DATA constants<>+7192(SB)/8, $0x3f65ac056b015ac0
+DATA constants<>+7200(SB)/8, $0xbf8e573ac901e574
+DATA constants<>+7208(SB)/8, $0xbf8e573ac901e574
+DATA constants<>+7216(SB)/8, $0xbf436773bdb97b48
+DATA constants<>+7224(SB)/8, $0xbf436773bdb97b48
+DATA constants<>+7232(SB)/8, $0xbf1247604839c038
+DATA constants<>+7240(SB)/8, $0xbf1247604839c038
+DATA constants<>+7248(SB)/8, $0x3f49b0ff6874f2c4
+DATA constants<>+7256(SB)/8, $0x3f49b0ff6874f2c4
+DATA constants<>+7264(SB)/8, $0x3f2e13ce465fa859
+DATA constants<>+7272(SB)/8, $0x3f2e13ce465fa859
+DATA constants<>+7280(SB)/8, $0xbf65f7268edab4c8
+DATA constants<>+7288(SB)/8, $0xbf65f7268edab4c8
+DATA constants<>+7296(SB)/8, $0xbf6c71c71c71c71c
+DATA constants<>+7304(SB)/8, $0xbf6c71c71c71c71c
+DATA constants<>+7312(SB)/8, $0x3f4168ef1b0931c8
+DATA constants<>+7320(SB)/8, $0x3f4168ef1b0931c8
+DATA constants<>+7328(SB)/8, $0xbf36128ac5a4fa71
+DATA constants<>+7336(SB)/8, $0xbf36128ac5a4fa71
+DATA constants<>+7344(SB)/8, $0xbf4c3e0b02da7bf9
+DATA constants<>+7352(SB)/8, $0xbf4c3e0b02da7bf9
+DATA constants<>+7360(SB)/8, $0x3f4547d93b34e2b6
+DATA constants<>+7368(SB)/8, $0x3f4547d93b34e2b6
+DATA constants<>+7376(SB)/8, $0x3f70ee643b990ee6
+DATA constants<>+7384(SB)/8, $0x3f70ee643b990ee6
+DATA constants<>+7392(SB)/8, $0xbf5e573ac901e574
+DATA constants<>+7400(SB)/8, $0xbf5e573ac901e574
+DATA constants<>+7408(SB)/8, $0x401921fb54442d18
+DATA constants<>+7416(SB)/8, $0x401921fb54442d18
+DATA constants<>+7424(SB)/8, $0x4025c7ae147ae148
+DATA constants<>+7432(SB)/8, $0x4025c7ae147ae148
+DATA constants<>+7440(SB)/8, $0x4059000000000000
+DATA constants<>+7448(SB)/8, $0x4059000000000000
+DATA constants<>+7456(SB)/8, $0xc00c000000000000
+DATA constants<>+7464(SB)/8, $0xc00c000000000000
+DATA constants<>+7472(SB)/8, $0x400c000000000000
+DATA constants<>+7480(SB)/8, $0x400c000000000000
+DATA constants<>+7488(SB)/8, $0x3fd2492492492492
+DATA constants<>+7496(SB)/8, $0x3fd2492492492492
+DATA constants<>+7504(SB)/8, $0x3f64ca99fe8fea94
+DATA constants<>+7512(SB)/8, $0x3f64ca99fe8fea94
+DATA constants<>+7520(SB)/8, $0x3f2be456245b9fc5
+DATA constants<>+7528(SB)/8, $0x3f2be456245b9fc5
+DATA constants<>+7536(SB)/8, $0xbf54ca99fe8fea94
+DATA constants<>+7544(SB)/8, $0xbf54ca99fe8fea94
+DATA constants<>+7552(SB)/8, $0xbf597d41b2e95792
+DATA constants<>+7560(SB)/8, $0xbf597d41b2e95792
+DATA constants<>+7568(SB)/8, $0xbf53f93219761e0c
+DATA constants<>+7576(SB)/8, $0xbf53f93219761e0c
+DATA constants<>+7584(SB)/8, $0xbf60646990255c2b
+DATA constants<>+7592(SB)/8, $0xbf60646990255c2b
+DATA constants<>+7600(SB)/8, $0x3f8d9723aafe6e52
+DATA constants<>+7608(SB)/8, $0x3f8d9723aafe6e52
+DATA constants<>+7616(SB)/8, $0x3f50646990255c2b
+DATA constants<>+7624(SB)/8, $0x3f50646990255c2b
+DATA constants<>+7632(SB)/8, $0x3f6409b14c5cac26
+DATA constants<>+7640(SB)/8, $0x3f6409b14c5cac26
+DATA constants<>+7648(SB)/8, $0xbf93d32837132551
+DATA constants<>+7656(SB)/8, $0xbf93d32837132551
+DATA constants<>+7664(SB)/8, $0xbf7784bd65963316
+DATA constants<>+7672(SB)/8, $0xbf7784bd65963316
+DATA constants<>+7680(SB)/8, $0x3f8483fa7d599527
+DATA constants<>+7688(SB)/8, $0x3f8483fa7d599527
+DATA constants<>+7696(SB)/8, $0xbf4fb28069ce1baf
+DATA constants<>+7704(SB)/8, $0xbf4fb28069ce1baf
+DATA constants<>+7712(SB)/8, $0x3f7e50a4b9187969
+DATA constants<>+7720(SB)/8, $0x3f7e50a4b9187969
+DATA constants<>+7728(SB)/8, $0x3f92d5b6f9056397
+DATA constants<>+7736(SB)/8, $0x3f92d5b6f9056397
+DATA constants<>+7744(SB)/8, $0xbfada127164e6574
+DATA constants<>+7752(SB)/8, $0xbfada127164e6574
+DATA constants<>+7760(SB)/8, $0xbf83e1b9355d8753
+DATA constants<>+7768(SB)/8, $0xbf83e1b9355d8753
+DATA constants<>+7776(SB)/8, $0x3f5790141e3f5c42
+DATA constants<>+7784(SB)/8, $0x3f5790141e3f5c42
+DATA constants<>+7792(SB)/8, $0xbf927dc2179a563b
+DATA constants<>+7800(SB)/8, $0xbf927dc2179a563b
+DATA constants<>+7808(SB)/8, $0x3faff3b236d96b14
+DATA constants<>+7816(SB)/8, $0x3faff3b236d96b14
+DATA constants<>+7824(SB)/8, $0x3fa3386acad7cced
+DATA constants<>+7832(SB)/8, $0x3fa3386acad7cced
+DATA constants<>+7840(SB)/8, $0xbfa1258001f6f049
+DATA constants<>+7848(SB)/8, $0xbfa1258001f6f049
+DATA constants<>+7856(SB)/8, $0xbf3bb2d1e7f79735
+DATA constants<>+7864(SB)/8, $0xbf3bb2d1e7f79735
+DATA constants<>+7872(SB)/8, $0x3f77f635119ed905
+DATA constants<>+7880(SB)/8, $0x3f77f635119ed905
+DATA constants<>+7888(SB)/8, $0xbf905ca557776ea3
+DATA constants<>+7896(SB)/8, $0xbf905ca557776ea3
+DATA constants<>+7904(SB)/8, $0xbfb2c916fd6572a1
+DATA constants<>+7912(SB)/8, $0xbfb2c916fd6572a1
+DATA constants<>+7920(SB)/8, $0x3fc05aea092cfc55
+DATA constants<>+7928(SB)/8, $0x3fc05aea092cfc55
+DATA constants<>+7936(SB)/8, $0x3fa4fc6a2ca0d39d
+DATA constants<>+7944(SB)/8, $0x3fa4fc6a2ca0d39d
+DATA constants<>+7952(SB)/8, $0x3f44a329486ec961
+DATA constants<>+7960(SB)/8, $0x3f44a329486ec961
+DATA constants<>+7968(SB)/8, $0xbf847dfdfcc2985e
+DATA constants<>+7976(SB)/8, $0xbf847dfdfcc2985e
+DATA constants<>+7984(SB)/8, $0x3fad53eebeb28717
+DATA constants<>+7992(SB)/8, $0x3fad53eebeb28717
+DATA constants<>+8000(SB)/8, $0xbfbaceca6c76531b
+DATA constants<>+8008(SB)/8, $0xbfbaceca6c76531b
+DATA constants<>+8016(SB)/8, $0xbfbeb35d057c9f04
+DATA constants<>+8024(SB)/8, $0xbfbeb35d057c9f04
+DATA constants<>+8032(SB)/8, $0x3fad919d85819a2e
+DATA constants<>+8040(SB)/8, $0x3fad919d85819a2e
+DATA constants<>+8048(SB)/8, $0x3f62f9c65448a4a0
+DATA constants<>+8056(SB)/8, $0x3f62f9c65448a4a0
+DATA constants<>+8064(SB)/8, $0xbf8cb4aee8151b7e
+DATA constants<>+8072(SB)/8, $0xbf8cb4aee8151b7e
+DATA constants<>+8080(SB)/8, $0x3f79e8aadfba822b
+DATA constants<>+8088(SB)/8, $0x3f79e8aadfba822b
+DATA constants<>+8096(SB)/8, $0x3fc5185f1111d8cc
+DATA constants<>+8104(SB)/8, $0x3fc5185f1111d8cc
+DATA constants<>+8112(SB)/8, $0xbfc43b062df8307c
+DATA constants<>+8120(SB)/8, $0xbfc43b062df8307c
+DATA constants<>+8128(SB)/8, $0xbfb8ece9aa72f056
+DATA constants<>+8136(SB)/8, $0xbfb8ece9aa72f056
+DATA constants<>+8144(SB)/8, $0x3f2dd2f5a145f45a
+DATA constants<>+8152(SB)/8, $0x3f2dd2f5a145f45a
+DATA constants<>+8160(SB)/8, $0xbf705a6e34a6efbd
+DATA constants<>+8168(SB)/8, $0xbf705a6e34a6efbd
+DATA constants<>+8176(SB)/8, $0x3f9e8bd8439220cd
+DATA constants<>+8184(SB)/8, $0x3f9e8bd8439220cd
+DATA constants<>+8192(SB)/8, $0xbfb958c88d1291c9
+DATA constants<>+8200(SB)/8, $0xbfb958c88d1291c9
+DATA constants<>+8208(SB)/8, $0x3fb45e00fb0297e7
+DATA constants<>+8216(SB)/8, $0x3fb45e00fb0297e7
+DATA constants<>+8224(SB)/8, $0x3fcc462976ea3f22
+DATA constants<>+8232(SB)/8, $0x3fcc462976ea3f22
+DATA constants<>+8240(SB)/8, $0xbfa525442ff931e1
+DATA constants<>+8248(SB)/8, $0xbfa525442ff931e1
+DATA constants<>+8256(SB)/8, $0xbf22ca23caccfa0e
+DATA constants<>+8264(SB)/8, $0xbf22ca23caccfa0e
+DATA constants<>+8272(SB)/8, $0xbf7403257c093486
+DATA constants<>+8280(SB)/8, $0xbf7403257c093486
+DATA constants<>+8288(SB)/8, $0x3f8e0c5317e2a1c2
+DATA constants<>+8296(SB)/8, $0x3f8e0c5317e2a1c2
+DATA constants<>+8304(SB)/8, $0x3fa26011c5f08713
+DATA constants<>+8312(SB)/8, $0x3fa26011c5f08713
+DATA constants<>+8320(SB)/8, $0xbfcc4da805315d48
+DATA constants<>+8328(SB)/8, $0xbfcc4da805315d48
+DATA constants<>+8336(SB)/8, $0x3fb3c5acdf86a2c2
+DATA constants<>+8344(SB)/8, $0x3fb3c5acdf86a2c2
+DATA constants<>+8352(SB)/8, $0x3fc16a75042a1829
+DATA constants<>+8360(SB)/8, $0x3fc16a75042a1829
+DATA constants<>+8368(SB)/8, $0x3f10b98c3d2b3d05
+DATA constants<>+8376(SB)/8, $0x3f10b98c3d2b3d05
+DATA constants<>+8384(SB)/8, $0xbf548e11e43ab8a8
+DATA constants<>+8392(SB)/8, $0xbf548e11e43ab8a8
+DATA constants<>+8400(SB)/8, $0x3f85dfb0973d75d6
+DATA constants<>+8408(SB)/8, $0x3f85dfb0973d75d6
+DATA constants<>+8416(SB)/8, $0xbfa8e38b6a943ba9
+DATA constants<>+8424(SB)/8, $0xbfa8e38b6a943ba9
+DATA constants<>+8432(SB)/8, $0x3fb7ebb3f623ddd4
+DATA constants<>+8440(SB)/8, $0x3fb7ebb3f623ddd4
+DATA constants<>+8448(SB)/8, $0x3f984d05f270d6ec
+DATA constants<>+8456(SB)/8, $0x3f984d05f270d6ec
+DATA constants<>+8464(SB)/8, $0xbfce0258cc495d62
+DATA constants<>+8472(SB)/8, $0xbfce0258cc495d62
+DATA constants<>+8480(SB)/8, $0xbf9db9ab4cbe30c4
+DATA constants<>+8488(SB)/8, $0xbf9db9ab4cbe30c4
+DATA constants<>+8496(SB)/8, $0xbf1477c0eb2f24c2
+DATA constants<>+8504(SB)/8, $0xbf1477c0eb2f24c2
+DATA constants<>+8512(SB)/8, $0x3f4d8e464afd1ad3
+DATA constants<>+8520(SB)/8, $0x3f4d8e464afd1ad3
+DATA constants<>+8528(SB)/8, $0x3f71240dbb584fc7
+DATA constants<>+8536(SB)/8, $0x3f71240dbb584fc7
+DATA constants<>+8544(SB)/8, $0xbf22e46c2dff9777
+DATA constants<>+8552(SB)/8, $0xbf22e46c2dff9777
+DATA constants<>+8560(SB)/8, $0xbfb3ba3c011097bd
+DATA constants<>+8568(SB)/8, $0xbfb3ba3c011097bd
+DATA constants<>+8576(SB)/8, $0x3fc4b82b8ca192e6
+DATA constants<>+8584(SB)/8, $0x3fc4b82b8ca192e6
+DATA constants<>+8592(SB)/8, $0x3fb044368ecb563c
+DATA constants<>+8600(SB)/8, $0x3fb044368ecb563c
+DATA constants<>+8608(SB)/8, $0xbfb825f3276b7df2
+DATA constants<>+8616(SB)/8, $0xbfb825f3276b7df2
+DATA constants<>+8624(SB)/8, $0xbf327cbb6f93262f
+DATA constants<>+8632(SB)/8, $0xbf327cbb6f93262f
+DATA constants<>+8640(SB)/8, $0x3f674a9ad733bc8c
+DATA constants<>+8648(SB)/8, $0x3f674a9ad733bc8c
+DATA constants<>+8656(SB)/8, $0xbf8f5d5488e66d47
+DATA constants<>+8664(SB)/8, $0xbf8f5d5488e66d47
+DATA constants<>+8672(SB)/8, $0x3fa6bfb5e538be35
+DATA constants<>+8680(SB)/8, $0x3fa6bfb5e538be35
+DATA constants<>+8688(SB)/8, $0xbfa01bdcd9d022c2
+DATA constants<>+8696(SB)/8, $0xbfa01bdcd9d022c2
+DATA constants<>+8704(SB)/8, $0xbfba5b51c8ebac31
+DATA constants<>+8712(SB)/8, $0xbfba5b51c8ebac31
+DATA constants<>+8720(SB)/8, $0x3fbacd18ebcc0006
+DATA constants<>+8728(SB)/8, $0x3fbacd18ebcc0006
+DATA constants<>+8736(SB)/8, $0x3fb54a128b3f5789
+DATA constants<>+8744(SB)/8, $0x3fb54a128b3f5789
+DATA constants<>+8752(SB)/8, $0xbf006bdfaf348363
+DATA constants<>+8760(SB)/8, $0xbf006bdfaf348363
+DATA constants<>+8768(SB)/8, $0x3f3a127bb4e430e7
+DATA constants<>+8776(SB)/8, $0x3f3a127bb4e430e7
+DATA constants<>+8784(SB)/8, $0xbf630fb8a7edc662
+DATA constants<>+8792(SB)/8, $0xbf630fb8a7edc662
+DATA constants<>+8800(SB)/8, $0x3f4778b31d404738
+DATA constants<>+8808(SB)/8, $0x3f4778b31d404738
+DATA constants<>+8816(SB)/8, $0xbf901c0849f0efec
+DATA constants<>+8824(SB)/8, $0xbf901c0849f0efec
+DATA constants<>+8832(SB)/8, $0x3fb0efea68740d5f
+DATA constants<>+8840(SB)/8, $0x3fb0efea68740d5f
+DATA constants<>+8848(SB)/8, $0xbf99211a27df41f9
+DATA constants<>+8856(SB)/8, $0xbf99211a27df41f9
+DATA constants<>+8864(SB)/8, $0xbfbbc6e82bd13abd
+DATA constants<>+8872(SB)/8, $0xbfbbc6e82bd13abd
+DATA constants<>+8880(SB)/8, $0xbf8c86df99329bfe
+DATA constants<>+8888(SB)/8, $0xbf8c86df99329bfe
+DATA constants<>+8896(SB)/8, $0x3ef70af3df5ad080
+DATA constants<>+8904(SB)/8, $0x3ef70af3df5ad080
+DATA constants<>+8912(SB)/8, $0x3f3dd3b034940322
+DATA constants<>+8920(SB)/8, $0x3f3dd3b034940322
+DATA constants<>+8928(SB)/8, $0xbf6b14c44b729e8a
+DATA constants<>+8936(SB)/8, $0xbf6b14c44b729e8a
+DATA constants<>+8944(SB)/8, $0x3f8894834d5b1a1a
+DATA constants<>+8952(SB)/8, $0x3f8894834d5b1a1a
+DATA constants<>+8960(SB)/8, $0xbf92a930176edcf5
+DATA constants<>+8968(SB)/8, $0xbf92a930176edcf5
+DATA constants<>+8976(SB)/8, $0xbf99948029022110
+DATA constants<>+8984(SB)/8, $0xbf99948029022110
+DATA constants<>+8992(SB)/8, $0x3fb1623ed609da11
+DATA constants<>+9000(SB)/8, $0x3fb1623ed609da11
+DATA constants<>+9008(SB)/8, $0x3fab43643c7f511c
+DATA constants<>+9016(SB)/8, $0x3fab43643c7f511c
+DATA constants<>+9024(SB)/8, $0xbfa2fe7882728f34
+DATA constants<>+9032(SB)/8, $0xbfa2fe7882728f34
+DATA constants<>+9040(SB)/8, $0xbee27da456ed91f1
+DATA constants<>+9048(SB)/8, $0xbee27da456ed91f1
+DATA constants<>+9056(SB)/8, $0x3f2115c51e1a74e7
+DATA constants<>+9064(SB)/8, $0x3f2115c51e1a74e7
+DATA constants<>+9072(SB)/8, $0xbf4a6033da891c24
+DATA constants<>+9080(SB)/8, $0xbf4a6033da891c24
+DATA constants<>+9088(SB)/8, $0x3f69885834354d08
+DATA constants<>+9096(SB)/8, $0x3f69885834354d08
+DATA constants<>+9104(SB)/8, $0xbf710ca35c63bd3c
+DATA constants<>+9112(SB)/8, $0xbf710ca35c63bd3c
+DATA constants<>+9120(SB)/8, $0x3f8d64c20c58ad94
+DATA constants<>+9128(SB)/8, $0x3f8d64c20c58ad94
+DATA constants<>+9136(SB)/8, $0xbf8c0bfe7ea44174
+DATA constants<>+9144(SB)/8, $0xbf8c0bfe7ea44174
+DATA constants<>+9152(SB)/8, $0xbfabd32af09b0128
+DATA constants<>+9160(SB)/8, $0xbfabd32af09b0128
+DATA constants<>+9168(SB)/8, $0x3f7bd275eb8db463
+DATA constants<>+9176(SB)/8, $0x3f7bd275eb8db463
+DATA constants<>+9184(SB)/8, $0x3fb1ef171d06bb6f
+DATA constants<>+9192(SB)/8, $0x3fb1ef171d06bb6f
+DATA constants<>+9200(SB)/8, $0x3ee5fce6aedb325f
+DATA constants<>+9208(SB)/8, $0x3ee5fce6aedb325f
+DATA constants<>+9216(SB)/8, $0xbf1b39ab889753de
+DATA constants<>+9224(SB)/8, $0xbf1b39ab889753de
+DATA constants<>+9232(SB)/8, $0xbf31824337612db4
+DATA constants<>+9240(SB)/8, $0xbf31824337612db4
+DATA constants<>+9248(SB)/8, $0x3f5fb25e15ae24a6
+DATA constants<>+9256(SB)/8, $0x3f5fb25e15ae24a6
+DATA constants<>+9264(SB)/8, $0xbf70d4360b46c01c
+DATA constants<>+9272(SB)/8, $0xbf70d4360b46c01c
+DATA constants<>+9280(SB)/8, $0xbf6900e6f5e31787
+DATA constants<>+9288(SB)/8, $0xbf6900e6f5e31787
+DATA constants<>+9296(SB)/8, $0x3f995fb1a36250c6
+DATA constants<>+9304(SB)/8, $0x3f995fb1a36250c6
+DATA constants<>+9312(SB)/8, $0x3f9747f2fb7eab5c
+DATA constants<>+9320(SB)/8, $0x3f9747f2fb7eab5c
+DATA constants<>+9328(SB)/8, $0xbfb1e04c094cd4d3
+DATA constants<>+9336(SB)/8, $0xbfb1e04c094cd4d3
+DATA constants<>+9344(SB)/8, $0xbfb15e496f4625c7
+DATA constants<>+9352(SB)/8, $0xbfb15e496f4625c7
+DATA constants<>+9360(SB)/8, $0x3efdd4eeb85f730c
+DATA constants<>+9368(SB)/8, $0x3efdd4eeb85f730c
+DATA constants<>+9376(SB)/8, $0xbf2b114b6fd07cdc
+DATA constants<>+9384(SB)/8, $0xbf2b114b6fd07cdc
+DATA constants<>+9392(SB)/8, $0x3f49e6a126d2806b
+DATA constants<>+9400(SB)/8, $0x3f49e6a126d2806b
+DATA constants<>+9408(SB)/8, $0xbf61cf2a871c870d
+DATA constants<>+9416(SB)/8, $0xbf61cf2a871c870d
+DATA constants<>+9424(SB)/8, $0x3f64d8e0aab81067
+DATA constants<>+9432(SB)/8, $0x3f64d8e0aab81067
+DATA constants<>+9440(SB)/8, $0xbf573dae995e97fc
+DATA constants<>+9448(SB)/8, $0xbf573dae995e97fc
+DATA constants<>+9456(SB)/8, $0xbf9311e421680786
+DATA constants<>+9464(SB)/8, $0xbf9311e421680786
+DATA constants<>+9472(SB)/8, $0x3f935b32747eb5a7
+DATA constants<>+9480(SB)/8, $0x3f935b32747eb5a7
+DATA constants<>+9488(SB)/8, $0x3fb798df9cc6859c
+DATA constants<>+9496(SB)/8, $0x3fb798df9cc6859c
+DATA constants<>+9504(SB)/8, $0x3f814bed4e628d53
+DATA constants<>+9512(SB)/8, $0x3f814bed4e628d53
+DATA constants<>+9520(SB)/8, $0x3eccd1e33c6466b3
+DATA constants<>+9528(SB)/8, $0x3eccd1e33c6466b3
+DATA constants<>+9536(SB)/8, $0xbf049caafc1e8d17
+DATA constants<>+9544(SB)/8, $0xbf049caafc1e8d17
+DATA constants<>+9552(SB)/8, $0x3f28997457113b51
+DATA constants<>+9560(SB)/8, $0x3f28997457113b51
+DATA constants<>+9568(SB)/8, $0xbf0f7aecb69ae721
+DATA constants<>+9576(SB)/8, $0xbf0f7aecb69ae721
+DATA constants<>+9584(SB)/8, $0xbf3acfef3c48e6fe
+DATA constants<>+9592(SB)/8, $0xbf3acfef3c48e6fe
+DATA constants<>+9600(SB)/8, $0xbf35f3003e0fd236
+DATA constants<>+9608(SB)/8, $0xbf35f3003e0fd236
+DATA constants<>+9616(SB)/8, $0x3f727000c77abda0
+DATA constants<>+9624(SB)/8, $0x3f727000c77abda0
+DATA constants<>+9632(SB)/8, $0x3f73c75a7cd126f7
+DATA constants<>+9640(SB)/8, $0x3f73c75a7cd126f7
+DATA constants<>+9648(SB)/8, $0xbfa80b8726591439
+DATA constants<>+9656(SB)/8, $0xbfa80b8726591439
+DATA constants<>+9664(SB)/8, $0xbfa630e8454729df
+DATA constants<>+9672(SB)/8, $0xbfa630e8454729df
+DATA constants<>+9680(SB)/8, $0x3fb3bf6266601ff3
+DATA constants<>+9688(SB)/8, $0x3fb3bf6266601ff3
+DATA constants<>+9696(SB)/8, $0xbebc90b16a18c7de
+DATA constants<>+9704(SB)/8, $0xbebc90b16a18c7de
+DATA constants<>+9712(SB)/8, $0xbefeee3a1b9db4af
+DATA constants<>+9720(SB)/8, $0xbefeee3a1b9db4af
+DATA constants<>+9728(SB)/8, $0x3f22d8e4c2662330
+DATA constants<>+9736(SB)/8, $0x3f22d8e4c2662330
+DATA constants<>+9744(SB)/8, $0xbf35f4968c9dc747
+DATA constants<>+9752(SB)/8, $0xbf35f4968c9dc747
+DATA constants<>+9760(SB)/8, $0x3f4279b9c1ce20f5
+DATA constants<>+9768(SB)/8, $0x3f4279b9c1ce20f5
+DATA constants<>+9776(SB)/8, $0x3f334433b6b0cc2c
+DATA constants<>+9784(SB)/8, $0x3f334433b6b0cc2c
+DATA constants<>+9792(SB)/8, $0xbf7278ca05943ee4
+DATA constants<>+9800(SB)/8, $0xbf7278ca05943ee4
+DATA constants<>+9808(SB)/8, $0x3f812703579fcf99
+DATA constants<>+9816(SB)/8, $0x3f812703579fcf99
+DATA constants<>+9824(SB)/8, $0x3fa3e4ca957f9d53
+DATA constants<>+9832(SB)/8, $0x3fa3e4ca957f9d53
+DATA constants<>+9840(SB)/8, $0xbfa603a525b225ce
+DATA constants<>+9848(SB)/8, $0xbfa603a525b225ce
+DATA constants<>+9856(SB)/8, $0xbfbec9a7023b6ffd
+DATA constants<>+9864(SB)/8, $0xbfbec9a7023b6ffd
+DATA constants<>+9872(SB)/8, $0x3eab676fc8a771f5
+DATA constants<>+9880(SB)/8, $0x3eab676fc8a771f5
+DATA constants<>+9888(SB)/8, $0xbee57aaf31fb3c35
+DATA constants<>+9896(SB)/8, $0xbee57aaf31fb3c35
+DATA constants<>+9904(SB)/8, $0x3f0c24d14b893370
+DATA constants<>+9912(SB)/8, $0x3f0c24d14b893370
+DATA constants<>+9920(SB)/8, $0xbf246d061bff1344
+DATA constants<>+9928(SB)/8, $0xbf246d061bff1344
+DATA constants<>+9936(SB)/8, $0x3f1c4d35d3f3b503
+DATA constants<>+9944(SB)/8, $0x3f1c4d35d3f3b503
+DATA constants<>+9952(SB)/8, $0x3f04882e9107c730
+DATA constants<>+9960(SB)/8, $0x3f04882e9107c730
+DATA constants<>+9968(SB)/8, $0x3f22b7b48a0ee563
+DATA constants<>+9976(SB)/8, $0x3f22b7b48a0ee563
+DATA constants<>+9984(SB)/8, $0x3f582f2466c3446d
+DATA constants<>+9992(SB)/8, $0x3f582f2466c3446d
+DATA constants<>+10000(SB)/8, $0xbf8b4c79bd4ed164
+DATA constants<>+10008(SB)/8, $0xbf8b4c79bd4ed164
+DATA constants<>+10016(SB)/8, $0xbf6d625a77e0863b
+DATA constants<>+10024(SB)/8, $0xbf6d625a77e0863b
+DATA constants<>+10032(SB)/8, $0x3fb9957251d204ca
+DATA constants<>+10040(SB)/8, $0x3fb9957251d204ca
+DATA constants<>+10048(SB)/8, $0x3fb1e72328580760
+DATA constants<>+10056(SB)/8, $0x3fb1e72328580760
+DATA constants<>+10064(SB)/8, $0xbea392f5f4a88dea
+DATA constants<>+10072(SB)/8, $0xbea392f5f4a88dea
+DATA constants<>+10080(SB)/8, $0x3ed829b1e57d0ffa
+DATA constants<>+10088(SB)/8, $0x3ed829b1e57d0ffa
+DATA constants<>+10096(SB)/8, $0x3ed7557910f64bd8
+DATA constants<>+10104(SB)/8, $0x3ed7557910f64bd8
+DATA constants<>+10112(SB)/8, $0xbefdde2199d0ed13
+DATA constants<>+10120(SB)/8, $0xbefdde2199d0ed13
+DATA constants<>+10128(SB)/8, $0xbedb47cc2b6956df
+DATA constants<>+10136(SB)/8, $0xbedb47cc2b6956df
+DATA constants<>+10144(SB)/8, $0x3f2128feabff0459
+DATA constants<>+10152(SB)/8, $0x3f2128feabff0459
+DATA constants<>+10160(SB)/8, $0xbf44ccf5d92623e9
+DATA constants<>+10168(SB)/8, $0xbf44ccf5d92623e9
+DATA constants<>+10176(SB)/8, $0x3f52225ab24f3f1f
+DATA constants<>+10184(SB)/8, $0x3f52225ab24f3f1f
+DATA constants<>+10192(SB)/8, $0x3f81667bcf5fd5ea
+DATA constants<>+10200(SB)/8, $0x3f81667bcf5fd5ea
+DATA constants<>+10208(SB)/8, $0xbf9db4ad69fc942c
+DATA constants<>+10216(SB)/8, $0xbf9db4ad69fc942c
+DATA constants<>+10224(SB)/8, $0xbfb4dcf50d36b11c
+DATA constants<>+10232(SB)/8, $0xbfb4dcf50d36b11c
+DATA constants<>+10240(SB)/8, $0x3fb07cf99a5db824
+DATA constants<>+10248(SB)/8, $0x3fb07cf99a5db824
+DATA constants<>+10256(SB)/8, $0xbebf5fa8f3cc4f91
+DATA constants<>+10264(SB)/8, $0xbebf5fa8f3cc4f91
+DATA constants<>+10272(SB)/8, $0x3ee652aee0a07534
+DATA constants<>+10280(SB)/8, $0x3ee652aee0a07534
+DATA constants<>+10288(SB)/8, $0xbeff72e5e02d8fbe
+DATA constants<>+10296(SB)/8, $0xbeff72e5e02d8fbe
+DATA constants<>+10304(SB)/8, $0x3f09173e4cff94dc
+DATA constants<>+10312(SB)/8, $0x3f09173e4cff94dc
+DATA constants<>+10320(SB)/8, $0x3ef1826676648426
+DATA constants<>+10328(SB)/8, $0x3ef1826676648426
+DATA constants<>+10336(SB)/8, $0xbf26b88419796ed0
+DATA constants<>+10344(SB)/8, $0xbf26b88419796ed0
+DATA constants<>+10352(SB)/8, $0x3f4093bec404b044
+DATA constants<>+10360(SB)/8, $0x3f4093bec404b044
+DATA constants<>+10368(SB)/8, $0xbf60301bee84592f
+DATA constants<>+10376(SB)/8, $0xbf60301bee84592f
+DATA constants<>+10384(SB)/8, $0x3f361be8c64dad93
+DATA constants<>+10392(SB)/8, $0x3f361be8c64dad93
+DATA constants<>+10400(SB)/8, $0x3fa262fc5489329d
+DATA constants<>+10408(SB)/8, $0x3fa262fc5489329d
+DATA constants<>+10416(SB)/8, $0xbf6c3252d4dc8e26
+DATA constants<>+10424(SB)/8, $0xbf6c3252d4dc8e26
+DATA constants<>+10432(SB)/8, $0xbfc9b16c529c72a4
+DATA constants<>+10440(SB)/8, $0xbfc9b16c529c72a4
+DATA constants<>+10448(SB)/8, $0x3eb854d9c5474894
+DATA constants<>+10456(SB)/8, $0x3eb854d9c5474894
+DATA constants<>+10464(SB)/8, $0xbeddb53fe1252f63
+DATA constants<>+10472(SB)/8, $0xbeddb53fe1252f63
+DATA constants<>+10480(SB)/8, $0x3edf37a418b526e1
+DATA constants<>+10488(SB)/8, $0x3edf37a418b526e1
+DATA constants<>+10496(SB)/8, $0xbee39d2508d072cc
+DATA constants<>+10504(SB)/8, $0xbee39d2508d072cc
+DATA constants<>+10512(SB)/8, $0x3f004dd5f3c9581e
+DATA constants<>+10520(SB)/8, $0x3f004dd5f3c9581e
+DATA constants<>+10528(SB)/8, $0xbef6df2bddd72417
+DATA constants<>+10536(SB)/8, $0xbef6df2bddd72417
+DATA constants<>+10544(SB)/8, $0xbf2377ddf16d0115
+DATA constants<>+10552(SB)/8, $0xbf2377ddf16d0115
+DATA constants<>+10560(SB)/8, $0x3f58086be20320db
+DATA constants<>+10568(SB)/8, $0x3f58086be20320db
+DATA constants<>+10576(SB)/8, $0xbf78b23c49005bb0
+DATA constants<>+10584(SB)/8, $0xbf78b23c49005bb0
+DATA constants<>+10592(SB)/8, $0xbf90dea6f1e6fec8
+DATA constants<>+10600(SB)/8, $0xbf90dea6f1e6fec8
+DATA constants<>+10608(SB)/8, $0x3fb8300f6bb33079
+DATA constants<>+10616(SB)/8, $0x3fb8300f6bb33079
+DATA constants<>+10624(SB)/8, $0x3fcb11518dcb5dc3
+DATA constants<>+10632(SB)/8, $0x3fcb11518dcb5dc3
+DATA constants<>+10640(SB)/8, $0x3e4c00b8189d62e7
+DATA constants<>+10648(SB)/8, $0x3e4c00b8189d62e7
+DATA constants<>+10656(SB)/8, $0x3eb5ae2f4ad33917
+DATA constants<>+10664(SB)/8, $0x3eb5ae2f4ad33917
+DATA constants<>+10672(SB)/8, $0xbed0d8ba0488156d
+DATA constants<>+10680(SB)/8, $0xbed0d8ba0488156d
+DATA constants<>+10688(SB)/8, $0x3ecb19170c030886
+DATA constants<>+10696(SB)/8, $0x3ecb19170c030886
+DATA constants<>+10704(SB)/8, $0x3ee1584edc32d61a
+DATA constants<>+10712(SB)/8, $0x3ee1584edc32d61a
+DATA constants<>+10720(SB)/8, $0xbf0710f0e32d83df
+DATA constants<>+10728(SB)/8, $0xbf0710f0e32d83df
+DATA constants<>+10736(SB)/8, $0x3f192f76b3d9f60e
+DATA constants<>+10744(SB)/8, $0x3f192f76b3d9f60e
+DATA constants<>+10752(SB)/8, $0xbf1e857304075259
+DATA constants<>+10760(SB)/8, $0xbf1e857304075259
+DATA constants<>+10768(SB)/8, $0xbf38f2d1a64844e1
+DATA constants<>+10776(SB)/8, $0xbf38f2d1a64844e1
+DATA constants<>+10784(SB)/8, $0x3f783bab659eb603
+DATA constants<>+10792(SB)/8, $0x3f783bab659eb603
+DATA constants<>+10800(SB)/8, $0xbf86173ad9462ad6
+DATA constants<>+10808(SB)/8, $0xbf86173ad9462ad6
+DATA constants<>+10816(SB)/8, $0xbfbe99cb02f1d525
+DATA constants<>+10824(SB)/8, $0xbfbe99cb02f1d525
+DATA constants<>+10832(SB)/8, $0x3f9352ed06206d66
+DATA constants<>+10840(SB)/8, $0x3f9352ed06206d66
+DATA constants<>+10848(SB)/8, $0x3e6552dc223cdb8d
+DATA constants<>+10856(SB)/8, $0x3e6552dc223cdb8d
+DATA constants<>+10864(SB)/8, $0xbeb3eced243ad9fb
+DATA constants<>+10872(SB)/8, $0xbeb3eced243ad9fb
+DATA constants<>+10880(SB)/8, $0x3ecd6504ee9b8a6a
+DATA constants<>+10888(SB)/8, $0x3ecd6504ee9b8a6a
+DATA constants<>+10896(SB)/8, $0xbec5d7187127eb1c
+DATA constants<>+10904(SB)/8, $0xbec5d7187127eb1c
+DATA constants<>+10912(SB)/8, $0xbebb87668a3fee83
+DATA constants<>+10920(SB)/8, $0xbebb87668a3fee83
+DATA constants<>+10928(SB)/8, $0x3eed729302195c23
+DATA constants<>+10936(SB)/8, $0x3eed729302195c23
+DATA constants<>+10944(SB)/8, $0xbf110dc6e725fa32
+DATA constants<>+10952(SB)/8, $0xbf110dc6e725fa32
+DATA constants<>+10960(SB)/8, $0x3f2a0505d978c3df
+DATA constants<>+10968(SB)/8, $0x3f2a0505d978c3df
+DATA constants<>+10976(SB)/8, $0xbf3a935b66574cf6
+DATA constants<>+10984(SB)/8, $0xbf3a935b66574cf6
+DATA constants<>+10992(SB)/8, $0xbf62a359e6fc6bec
+DATA constants<>+11000(SB)/8, $0xbf62a359e6fc6bec
+DATA constants<>+11008(SB)/8, $0x3f997f36f2954c2d
+DATA constants<>+11016(SB)/8, $0x3f997f36f2954c2d
+DATA constants<>+11024(SB)/8, $0x3fa732fbeb9a2a39
+DATA constants<>+11032(SB)/8, $0x3fa732fbeb9a2a39
+DATA constants<>+11040(SB)/8, $0xbfe12ee2f272ed0c
+DATA constants<>+11048(SB)/8, $0xbfe12ee2f272ed0c
+DATA constants<>+11056(SB)/8, $0xbe6351748a816012
+DATA constants<>+11064(SB)/8, $0xbe6351748a816012
+DATA constants<>+11072(SB)/8, $0xbe8739ea5d52e7f4
+DATA constants<>+11080(SB)/8, $0xbe8739ea5d52e7f4
+DATA constants<>+11088(SB)/8, $0x3e549c2b8c845cc1
+DATA constants<>+11096(SB)/8, $0x3e549c2b8c845cc1
+DATA constants<>+11104(SB)/8, $0x3ec27cb30cd2df26
+DATA constants<>+11112(SB)/8, $0x3ec27cb30cd2df26
+DATA constants<>+11120(SB)/8, $0xbed86719d92debf4
+DATA constants<>+11128(SB)/8, $0xbed86719d92debf4
+DATA constants<>+11136(SB)/8, $0x3ed8bb1d7fdc7a83
+DATA constants<>+11144(SB)/8, $0x3ed8bb1d7fdc7a83
+DATA constants<>+11152(SB)/8, $0x3ef25e4bb4f857c4
+DATA constants<>+11160(SB)/8, $0x3ef25e4bb4f857c4
+DATA constants<>+11168(SB)/8, $0xbf21294185a4a1ca
+DATA constants<>+11176(SB)/8, $0xbf21294185a4a1ca
+DATA constants<>+11184(SB)/8, $0x3f42acaef855fe0c
+DATA constants<>+11192(SB)/8, $0x3f42acaef855fe0c
+DATA constants<>+11200(SB)/8, $0xbf5178fa30141c9a
+DATA constants<>+11208(SB)/8, $0xbf5178fa30141c9a
+DATA constants<>+11216(SB)/8, $0xbf9332a13f06af73
+DATA constants<>+11224(SB)/8, $0xbf9332a13f06af73
+DATA constants<>+11232(SB)/8, $0x3fb8b7e4647bc0fc
+DATA constants<>+11240(SB)/8, $0x3fb8b7e4647bc0fc
+DATA constants<>+11248(SB)/8, $0x3ff4df40a393cbe7
+DATA constants<>+11256(SB)/8, $0x3ff4df40a393cbe7
+DATA constants<>+11264(SB)/8, $0xbe67fde41ba6a261
+DATA constants<>+11272(SB)/8, $0xbe67fde41ba6a261
+DATA constants<>+11280(SB)/8, $0x3e9601bf79a45729
+DATA constants<>+11288(SB)/8, $0x3e9601bf79a45729
+DATA constants<>+11296(SB)/8, $0xbe9c39cb05f6da04
+DATA constants<>+11304(SB)/8, $0xbe9c39cb05f6da04
+DATA constants<>+11312(SB)/8, $0xbea9b998a342c2fc
+DATA constants<>+11320(SB)/8, $0xbea9b998a342c2fc
+DATA constants<>+11328(SB)/8, $0x3ecd3fabbfc0bd2b
+DATA constants<>+11336(SB)/8, $0x3ecd3fabbfc0bd2b
+DATA constants<>+11344(SB)/8, $0xbee1504b6702c472
+DATA constants<>+11352(SB)/8, $0xbee1504b6702c472
+DATA constants<>+11360(SB)/8, $0x3ee64f8cfd75770a
+DATA constants<>+11368(SB)/8, $0x3ee64f8cfd75770a
+DATA constants<>+11376(SB)/8, $0x3f00a4bb8a6bb505
+DATA constants<>+11384(SB)/8, $0x3f00a4bb8a6bb505
+DATA constants<>+11392(SB)/8, $0xbf36d72832d43786
+DATA constants<>+11400(SB)/8, $0xbf36d72832d43786
+DATA constants<>+11408(SB)/8, $0x3f612717f4db4f4e
+DATA constants<>+11416(SB)/8, $0x3f612717f4db4f4e
+DATA constants<>+11424(SB)/8, $0x3f618c5dcb43731a
+DATA constants<>+11432(SB)/8, $0x3f618c5dcb43731a
+DATA constants<>+11440(SB)/8, $0xbfccfd10de411e95
+DATA constants<>+11448(SB)/8, $0xbfccfd10de411e95
+DATA constants<>+11456(SB)/8, $0xc00224840ebd4169
+DATA constants<>+11464(SB)/8, $0xc00224840ebd4169
+DATA constants<>+11472(SB)/8, $0x3e5c41c25a71dc75
+DATA constants<>+11480(SB)/8, $0x3e5c41c25a71dc75
+DATA constants<>+11488(SB)/8, $0xbe7357b912207c49
+DATA constants<>+11496(SB)/8, $0xbe7357b912207c49
+DATA constants<>+11504(SB)/8, $0x3e83e094e8014c98
+DATA constants<>+11512(SB)/8, $0x3e83e094e8014c98
+DATA constants<>+11520(SB)/8, $0xbe8c65dc9cb45364
+DATA constants<>+11528(SB)/8, $0xbe8c65dc9cb45364
+DATA constants<>+11536(SB)/8, $0xbea03fa2e4650ea8
+DATA constants<>+11544(SB)/8, $0xbea03fa2e4650ea8
+DATA constants<>+11552(SB)/8, $0x3ed0585125689e2b
+DATA constants<>+11560(SB)/8, $0x3ed0585125689e2b
+DATA constants<>+11568(SB)/8, $0xbeea1bcb3b479b16
+DATA constants<>+11576(SB)/8, $0xbeea1bcb3b479b16
+DATA constants<>+11584(SB)/8, $0x3ef0f70ac30a3307
+DATA constants<>+11592(SB)/8, $0x3ef0f70ac30a3307
+DATA constants<>+11600(SB)/8, $0x3f1a4b95602d3901
+DATA constants<>+11608(SB)/8, $0x3f1a4b95602d3901
+DATA constants<>+11616(SB)/8, $0xbf566547801a6a3b
+DATA constants<>+11624(SB)/8, $0xbf566547801a6a3b
+DATA constants<>+11632(SB)/8, $0x3f82d87fc2379980
+DATA constants<>+11640(SB)/8, $0x3f82d87fc2379980
+DATA constants<>+11648(SB)/8, $0x3fd102872fd1612d
+DATA constants<>+11656(SB)/8, $0x3fd102872fd1612d
+DATA constants<>+11664(SB)/8, $0x3fd05441b9022565
+DATA constants<>+11672(SB)/8, $0x3fd05441b9022565
+DATA constants<>+11680(SB)/8, $0x3e33e4c502b66eec
+DATA constants<>+11688(SB)/8, $0x3e33e4c502b66eec
+DATA constants<>+11696(SB)/8, $0xbe23817bd4c65fc2
+DATA constants<>+11704(SB)/8, $0xbe23817bd4c65fc2
+DATA constants<>+11712(SB)/8, $0xbe6db3a3ecc23e39
+DATA constants<>+11720(SB)/8, $0xbe6db3a3ecc23e39
+DATA constants<>+11728(SB)/8, $0x3e85ef1e46f3583d
+DATA constants<>+11736(SB)/8, $0x3e85ef1e46f3583d
+DATA constants<>+11744(SB)/8, $0xbe83c38981b6ddb3
+DATA constants<>+11752(SB)/8, $0xbe83c38981b6ddb3
+DATA constants<>+11760(SB)/8, $0xbea63411f8f9bf18
+DATA constants<>+11768(SB)/8, $0xbea63411f8f9bf18
+DATA constants<>+11776(SB)/8, $0x3ed29f6d3d26e450
+DATA constants<>+11784(SB)/8, $0x3ed29f6d3d26e450
+DATA constants<>+11792(SB)/8, $0xbeed1ce94365eede
+DATA constants<>+11800(SB)/8, $0xbeed1ce94365eede
+DATA constants<>+11808(SB)/8, $0x3ec84ba36f56c4a5
+DATA constants<>+11816(SB)/8, $0x3ec84ba36f56c4a5
+DATA constants<>+11824(SB)/8, $0x3f3b4b79c56f01dd
+DATA constants<>+11832(SB)/8, $0x3f3b4b79c56f01dd
+DATA constants<>+11840(SB)/8, $0xbf803b65dee55fd5
+DATA constants<>+11848(SB)/8, $0xbf803b65dee55fd5
+DATA constants<>+11856(SB)/8, $0xbfc7821fb2279e07
+DATA constants<>+11864(SB)/8, $0xbfc7821fb2279e07
+DATA constants<>+11872(SB)/8, $0xbfc671781f5a6ac8
+DATA constants<>+11880(SB)/8, $0xbfc671781f5a6ac8
+DATA constants<>+11888(SB)/8, $0x4042000000000000
+DATA constants<>+11896(SB)/8, $0x4042000000000000
+DATA constants<>+11904(SB)/8, $0x4026000000000000
+DATA constants<>+11912(SB)/8, $0x4026000000000000
+DATA constants<>+11920(SB)/8, $0x4047000000000000
+DATA constants<>+11928(SB)/8, $0x4047000000000000
+DATA constants<>+11936(SB)/8, $0x4038000000000000
+DATA constants<>+11944(SB)/8, $0x4038000000000000
+DATA constants<>+11952(SB)/8, $0x3fd2aaaaaaaaaaab
+DATA constants<>+11960(SB)/8, $0x3fd2aaaaaaaaaaab
+DATA constants<>+11968(SB)/8, $0x3f447ae147ae147b
+DATA constants<>+11976(SB)/8, $0x3f447ae147ae147b
+DATA constants<>+11984(SB)/8, $0x3feaaaaaaaaaaaab
+DATA constants<>+11992(SB)/8, $0x3feaaaaaaaaaaaab
+DATA constants<>+12000(SB)/8, $0x4064000000000000
+DATA constants<>+12008(SB)/8, $0x4064000000000000
+DATA constants<>+12016(SB)/8, $0x3eb0c6f7a0b5ed8d
+DATA constants<>+12024(SB)/8, $0x3eb0c6f7a0b5ed8d
+DATA constants<>+12032(SB)/8, $0x4202a05f20000000
+DATA constants<>+12040(SB)/8, $0x4202a05f20000000
+DATA constants<>+12048(SB)/8, $0xc12e848000000000
+DATA constants<>+12056(SB)/8, $0xc12e848000000000
+DATA constants<>+12064(SB)/8, $0xbf58476d1ce4e5b9
+DATA constants<>+12072(SB)/8, $0xbf58476d1ce4e5b9
+DATA constants<>+12080(SB)/8, $0x94d049bb133111eb
+DATA constants<>+12088(SB)/8, $0x94d049bb133111eb
+DATA constants<>+12096(SB)/8, $0x3c6ef372fe94f82a
+DATA constants<>+12104(SB)/8, $0x3c6ef372fe94f82a
+DATA constants<>+12112(SB)/8, $0x3fdf000000000000
+DATA constants<>+12120(SB)/8, $0x3fdf000000000000
+DATA constants<>+12128(SB)/8, $0xffffffffffffffff
+DATA constants<>+12136(SB)/8, $0xffffffffffffffff
+DATA constants<>+12144(SB)/8, $0x3fe0000000000000
+DATA constants<>+12152(SB)/8, $0x3fe0000000000000
+DATA constants<>+12160(SB)/8, $0xc008000000000000
+DATA constants<>+12168(SB)/8, $0xc008000000000000
+DATA constants<>+12176(SB)/8, $0x4070000000000000
+DATA constants<>+12184(SB)/8, $0x4070000000000000
+DATA constants<>+12192(SB)/8, $0x00000000ffffffff
+DATA constants<>+12200(SB)/8, $0x00000000ffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $12208

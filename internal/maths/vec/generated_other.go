@@ -259,6 +259,11 @@ func addWithinIfVector(dst *float64, total *float64, yes *float64, a *float64, c
 	return
 }
 
+func selectAtMostIfVector(dst *float64, a *float64, b *float64, condition *float64, yes *float64, no *float64, length int, from int) (done int) {
+	done = from
+	return
+}
+
 func normalTermVector(dst *float64, a *float64, sd *float64, logSD *float64, centre float64, shift float64, scale float64, length int, from int) (done int) {
 	done = from
 	return

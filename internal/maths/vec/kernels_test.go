@@ -25,7 +25,7 @@ var kernels = func() map[string]reflect.Value {
 		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic, LogAddExp, Logit,
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
 		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay, firstNaN,
-		Mod, Clamp, Standardize, AddQuotient, AddLogLogistic, XoshiroAbreast, AddExp, Whole, AddWithin, AddWithinIf, NormalTerm, LookUpFew,
+		Mod, Clamp, Standardize, AddQuotient, AddLogLogistic, XoshiroAbreast, AddExp, Whole, SelectAtMostIf, AddWithin, AddWithinIf, NormalTerm, LookUpFew,
 		Window, Threshold, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour, mergeFours, countBelow,
 		LogComplement, NormalScore, farQuantile,
 		LogGamma, Gamma, Digamma, finishLogBeta, fitStirling, shiftStirling, logPeak, startGamma, gammaRound, LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,
@@ -270,5 +270,19 @@ func BenchmarkKernels(b *testing.B) {
 				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*length), "ns/element")
 			})
 		})
+	}
+}
+
+func TestLogLogisticHasTheBitsOfItsFormula(t *testing.T) {
+	r, x := rand.New(rand.NewPCG(1, 9)), slices.Clone(awkward)
+	for i := range 20000 {
+		x = append(x, math.Ldexp(r.NormFloat64(), r.IntN(20)-10), math.Log(math.Sqrt2-1)+float64(i-10000)*0x1p-53)
+	}
+	got := make([]float64, len(x))
+	LogLogistic(got, x)
+	for i, at := range x {
+		if want := min(at, 0) - special.Log1p(special.Exp(-math.Abs(at))); !identical(got[i], want) {
+			t.Fatalf("at %v it is %v, want %v", at, got[i], want)
+		}
 	}
 }

@@ -109,13 +109,20 @@ func logOrLimit(x, log *value) *value {
 }
 
 // log1p corrects the logarithm of the rounded 1 + x by what was rounded away.
-func log1p(x *value) *value { return logOrLimit(x.add(one), log1pInside(x)) }
-
-// log1pInside is right for a finite x above −1.
-func log1pInside(x *value) *value {
+func log1p(x *value) *value {
 	u := x.add(one)
 	m, k := reduceLog(u)
-	return logReduced(m, k, x.sub(u.sub(one)).div(u))
+	return logOrLimit(u, logReduced(m, k, x.sub(u.sub(one)).div(u)))
+}
+
+// log1pOfFraction is log1p for x from 0 to 1, with its bits. The exponent k is then 0 or 1, so choices take the place of its products.
+func log1pOfFraction(x *value) *value {
+	u := x.add(one)
+	doubled, excess := num(math.Sqrt2).is(lessEqual, u), u.sub(one)
+	f := doubled.pick(fms(u, half, one), excess)
+	s := f.div(f.add(num(2)))
+	z, small := s.mul(s), doubled.pick(num(ln2Rest), zero).add(x.sub(excess).div(u))
+	return doubled.pick(num(ln2Short), zero).add(f.add(fma(s, fms(polynomial(z, logTail), z, f), small)))
 }
 
 func logProbability(p, q *value) *value {
@@ -184,9 +191,9 @@ func exponentials() {
 	slope, r, k := expParts(x.or(signBit).atLeast(num(-746)), nil)
 	small := fma(slope, r, one).scale(k)
 	function("Logistic", "computes 1/(1 + e⁻ˣ).", x.is(less, zero).pick(small, one).div(small.add(one)), x)
-	function("LogLogistic", "computes the logarithm of that.", x.atMost(zero).sub(log1pInside(small)), x).waiting()
+	function("LogLogistic", "computes the logarithm of that.", x.atMost(zero).sub(log1pOfFraction(small)), x).waiting()
 	total, sign := column("total"), scalar("sign")
-	function("AddLogLogistic", "computes total + LogLogistic(sign·x), for a sign of ±1.", total.add(x.mul(sign).atMost(zero).sub(log1pInside(small))), total, x, sign).often().waiting()
+	function("AddLogLogistic", "computes total + LogLogistic(sign·x), for a sign of ±1.", total.add(x.mul(sign).atMost(zero).sub(log1pOfFraction(small))), total, x, sign).often().waiting()
 	larger := greatest(x, y)
 	function("LogAddExp", "computes log(eˣ + eʸ).", larger.abs().is(equal, infinity).pick(larger, larger.add(log1p(exp(x.sub(y).or(signBit))))), x, y)
 	// The pair's own precision makes these exact at the powers of the base.

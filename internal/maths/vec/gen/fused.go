@@ -28,6 +28,8 @@ func fusions() {
 	total, condition := column("total"), column("condition")
 	define("AddWithin", "computes total + yes where low ≤ a ≤ high, and otherwise NaN.", within.pick(total.add(yes), nan), total, yes, a, low, high)
 	define("AddWithinIf", "also needs a condition to be true.", within.both(zero.is(less, condition)).pick(total.add(yes), nan), total, yes, a, condition, low, high)
+	fails := b.is(less, a).either(condition.is(equal, zero))
+	define("SelectAtMostIf", "is Select on a ≤ b and a condition.", fails.pick(no, a.is(unordered, b).either(condition.isNaN()).pick(nan, yes)), a, b, condition, yes, no)
 	sd, logSD, shift, scale := column("sd"), column("logSD"), scalar("shift"), scalar("scale")
 	z := a.sub(centre).div(sd)
 	define("NormalTerm", "computes shift + scale·((a − centre)/sd)² − logSD.", z.mul(z).mul(scale).add(shift).sub(logSD), a, sd, logSD, centre, shift, scale)
