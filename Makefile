@@ -33,6 +33,7 @@ same-bits:
 	GODEBUG=cpu.avx2=off $(GO) test $(SAME_BITS)
 	GODEBUG=cpu.avx2=off,cpu.fma=off $(GO) test $(SAME_BITS)
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 $(SAME_BITS)
+	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -count=1 ./internal/maths/vec -run 'SameBits|Ordering'
 
 # Checks the intervals, standard errors, warnings and tests over 1,000 seeds, and writes the figures into docs/statistics.md.
 calibrate:
@@ -43,10 +44,10 @@ fuzz:
 	@grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z]*' internal pkg | while IFS=': ' read -r file _ target; do \
 		echo "$$target"; $(GO) test "./$${file%/*}" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZ_TIME) || exit; done
 
-# Needs gcc, R, and Debian's python3-scipy and python3-numba.
+# Needs gcc, R, and Debian's python3-scipy, python3-numba and libopenblas0-serial.
 bench: build
 	bench/scaling bin/mcrun
-	bench/compare bin/mcrun --with-r
+	status=0; bench/compare bin/mcrun --with-r || status=1; bench/everyday bin/mcrun && exit $$status
 
 generate:
 	$(GO) generate ./internal/maths/vec

@@ -154,13 +154,14 @@ func (s *shortcuts) selection(x *Node) (c call, ok bool) {
 	} else if w.of != nil && w.tests(0) && no != nil {
 		return s.selectWithin(w, no, yes), true
 	}
-	if no == nil || !s.inner(condition) {
+	switch {
+	case no == nil || !s.inner(condition):
 		return c, false
-	} else if condition.op == opAnd && condition.args[0].op == opLessEqual && s.inner(condition.args[0]) { // as in the quantile of a finite law
+	case condition.op == opAnd && condition.args[0].op == opLessEqual && s.inner(condition.args[0]): // as in the quantile of a finite law
 		return s.by("select_at_most_if", constants{}, func(dst []float64, args [][]float64) {
 			vec.SelectAtMostIf(dst, args[0], args[1], args[2], args[3], args[4])
 		}, condition.args[0].args[0], condition.args[0].args[1], condition.args[1], yes, no), true
-	} else if condition.op != opLess && condition.op != opLessEqual {
+	case condition.op != opLess && condition.op != opLessEqual:
 		return c, false
 	}
 	a, b := condition.args[0], condition.args[1]

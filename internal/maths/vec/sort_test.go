@@ -84,7 +84,7 @@ func TestAPlaceCountsTheEntriesUnderIt(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 5))
 	whole := func() float64 { return float64(r.IntN(60)) }
 	for length := range 70 {
-		table, x := slices.Sorted(slices.Values(grid(1, length, whole)[0])), append(grid(1, 300, whole)[0], awkward...)
+		table, x := slices.Sorted(slices.Values(grid(1, length, whole)[0])), slices.Concat(grid(1, 300, whole)[0], awkward)
 		got := make([]float64, len(x))
 		AtPlaces(got, x, table, func(_ float64, place int) float64 { return float64(place) })
 		for i, at := range x {
