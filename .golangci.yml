@@ -99,7 +99,7 @@ linters:
             - { pkg: github.com/mcrun/mcrun, desc: the statistics know a method only by its traits }
         renderers:
           list-mode: lax
-          files: ['**/pkg/report/**', '**/pkg/plotout/**', '**/pkg/results/**', '**/pkg/run/**', '!$test']
+          files: ['**/pkg/report/**', '**/internal/render/**', '**/pkg/plotout/**', '**/pkg/results/**', '**/pkg/run/**', '!$test']
           deny:
             - { pkg: github.com/mcrun/mcrun/internal/method, desc: a method describes itself in the results }
             - { pkg: github.com/mcrun/mcrun/pkg/methods, desc: a method describes itself in the results }
@@ -123,7 +123,7 @@ linters:
     rules:
       # Only what goes into a trial must have the same bits everywhere.
       - linters: [forbidigo]
-        path: '_test\.go$|pkg/(results|plotout|report)/|internal/(histogram|store/verify|summary|warning|study)/|internal/maths/stats/(fit|interval|contrast|pareto)\.go'
+        path: '_test\.go$|pkg/(results|plotout|report)/|internal/(histogram|render|store/verify|summary|warning|study)/|internal/maths/stats/(fit|interval|contrast|pareto)\.go'
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

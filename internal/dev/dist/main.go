@@ -119,7 +119,7 @@ func addLicences(paths map[string]string, goTool func(...string) (string, error)
 			paths["licences/"+module+"/"+name] = filepath.Join(dir, name)
 		}
 	}
-	for _, path := range []string{"internal/engine/pointset/tables/sobol.LICENSE", "pkg/report/font/math.LICENSE"} {
+	for _, path := range []string{"internal/engine/pointset/tables/sobol.LICENSE", "internal/render/font/math.LICENSE"} {
 		paths[path] = path // where the README's links lead
 	}
 	return nil
