@@ -1,4 +1,4 @@
-// Package plotout draws the figures of a result as PNG images, with gonum/plot.
+// Package plotout draws the figures of a result as PNG, SVG or PDF images, with gonum/plot.
 package plotout
 
 import (
@@ -29,6 +29,8 @@ type Figure struct {
 	// Caption says how to read it.
 	Caption string
 	PNG     []byte
+
+	drawing *sheet
 }
 
 // maxIntegrands bounds the integrands that get figures.
@@ -51,7 +53,16 @@ type chart struct {
 }
 
 // Figures draws the figures that apply to the results, for each of the first twelve integrands or curves, and each plot and histogram.
-func Figures(r *results.Results) ([]Figure, error) { return drawAll(layOut(r)) }
+func Figures(r *results.Results) ([]Figure, error) { return drawAll(Layout(r)) }
+
+// Layout returns the same figures without their PNG, which takes nearly all of the time.
+func Layout(r *results.Results) (figures []Figure) {
+	for _, c := range layOut(r) {
+		c.Description, c.drawing = c.sheet.describe(), &c.sheet
+		figures = append(figures, c.Figure)
+	}
+	return figures
+}
 
 func layOut(r *results.Results) (charts []*chart) {
 	for _, p := range r.Plots {
@@ -107,17 +118,15 @@ func curveCharts(r *results.Results, s subject, index int) (charts []*chart) {
 	return charts
 }
 
-func drawAll(charts []*chart) ([]Figure, error) {
-	figures, faults := make([]Figure, len(charts)), make([]error, len(charts))
+func drawAll(figures []Figure) ([]Figure, error) {
+	faults := make([]error, len(figures))
 	var group sync.WaitGroup
 	turns := make(chan struct{}, runtime.GOMAXPROCS(0))
-	for i, c := range charts {
+	for i, f := range figures {
 		turns <- struct{}{}
 		group.Go(func() {
 			defer func() { <-turns }()
-			figures[i] = c.Figure
-			figures[i].Description = c.sheet.describe()
-			figures[i].PNG, faults[i] = c.sheet.png(c.Title)
+			figures[i].PNG, faults[i] = f.Draw("png")
 		})
 	}
 	group.Wait()

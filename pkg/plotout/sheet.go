@@ -1,17 +1,14 @@
 package plotout
 
 import (
-	"bytes"
 	"fmt"
 	"image/color"
-	"image/png"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
 )
 
 // Sizes are in points. At this resolution a figure is twice as fine as the page that shows it.
@@ -90,16 +87,6 @@ func (s sheet) rows() int { return (len(s.panels) + s.columns - 1) / s.columns }
 
 func (s sheet) height() vg.Length {
 	return min(maxHeight, 2*margin+titleHeight+s.panelHeight*vg.Length(s.rows()))
-}
-
-func (s sheet) png(title string) ([]byte, error) {
-	image := vgimg.NewWith(vgimg.UseWH(sheetWidth, s.height()), vgimg.UseDPI(dotsPerInch))
-	if err := s.drawOn(draw.New(image), title); err != nil {
-		return nil, err
-	}
-	var buffer bytes.Buffer
-	err := png.Encode(&buffer, image.Image())
-	return buffer.Bytes(), err
 }
 
 func (s sheet) drawOn(whole draw.Canvas, title string) (err error) {
