@@ -215,6 +215,8 @@ func (c *curve) finding() []string {
 
 func (c *curve) name() string { return c.first.Curve }
 
+func (c *curve) noted() int { return len(c.notes) }
+
 func (c *curve) dropMarks() {
 	for i := range c.strands {
 		c.strands[i].marks = ""
@@ -224,11 +226,11 @@ func (c *curve) dropMarks() {
 func (c *curve) page(figures []plotout.Figure) sectionPage {
 	p := sectionPage{Name: c.name(), Finding: c.finding(), Figures: figuresOf(figures, c.name())}
 	p.Tables = []tablePage{{
-		Caption:  "The least and the greatest over the elements, at n = " + digits.Count(c.strands[0].rows[0].N) + ". The elements share their draws, so they tend to err together.",
+		Name: "summary", Caption: "The least and the greatest over the elements, at n = " + digits.Count(c.strands[0].rows[0].N) + ". The elements share their draws, so they tend to err together.",
 		Markdown: c.summaryTable().markdown(1), Notes: footnotes(c.notes),
 	}}
 	if t := c.elementTable(); t != nil {
-		p.Tables = append(p.Tables, tablePage{Caption: "The elements, with their standard errors.", Markdown: t.markdown(1)})
+		p.Tables = append(p.Tables, tablePage{Name: "estimates", Caption: "The elements, with their standard errors.", Markdown: t.markdown(1)})
 	}
 	return p
 }

@@ -4,9 +4,10 @@ import (
 	"bytes"
 	_ "embed" // for the page's parts
 	"encoding/base64"
+	"fmt"
+	"html"
 	"html/template"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
@@ -14,12 +15,13 @@ import (
 	tables "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/renderer"
-	"github.com/yuin/goldmark/renderer/html"
+	standard "github.com/yuin/goldmark/renderer/html"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
 
+	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/internal/text/tex"
-	"github.com/mcrun/mcrun/pkg/plotout"
 )
 
 var (
@@ -49,19 +51,23 @@ type contentsEntry struct {
 	Level int
 }
 
-// renderHTML converts Markdown that starts with its title. The parser admits no raw HTML, and goldmark drops dangerous links.
-func renderHTML(p htmlPage, markdown []byte, figures []plotout.Figure) ([]byte, error) {
+// html converts Markdown that starts with its title. The parser admits no raw HTML, and goldmark drops dangerous links.
+func (d *document) html(generator string) ([]byte, error) {
+	p, markdown := htmlPage{Title: plaintext.Line(d.title), Generator: generator}, d.markdown
 	document := newParser().Parse(text.NewReader(markdown))
-	arrange(document, markdown, figures)
+	d.arrange(document)
 	converter := renderer.NewRenderer(renderer.WithNodeRenderers(
-		util.Prioritized(html.NewRenderer(), 1000), util.Prioritized(extension.NewTableHTMLRenderer(), 500), util.Prioritized(markupRenderer{}, 100),
+		util.Prioritized(standard.NewRenderer(), 1000), util.Prioritized(extension.NewTableHTMLRenderer(), 500), util.Prioritized(markupRenderer{}, 100),
 		util.Prioritized(extension.NewStrikethroughHTMLRenderer(), 500), util.Prioritized(extension.NewFootnoteHTMLRenderer(), 500)))
 	var header, body, page bytes.Buffer
-	for node, into := document.FirstChild(), &header; node != nil; node = node.NextSibling() {
+	for node, into, count := document.FirstChild(), &header, 0; node != nil; node, count = node.NextSibling(), count+1 {
+		if count == d.heading {
+			into = &body
+		}
 		if heading, ok := node.(*ast.Heading); ok && (heading.Level == 2 || heading.Level == 3) {
 			id, _ := heading.AttributeString("id")
 			name, _ := id.([]byte)
-			p.Contents, into = append(p.Contents, contentsEntry{string(name), headingText(heading, markdown), heading.Level}), &body
+			p.Contents = append(p.Contents, contentsEntry{string(name), headingText(heading, markdown), heading.Level})
 		}
 		if err := converter.Render(into, markdown, node); err != nil {
 			return nil, err
@@ -85,21 +91,10 @@ func refineCells(page string) string {
 	return cellInterval.ReplaceAllString(cellMarks.ReplaceAllString(page, "<sup>$1</sup></td>"), "$1<wbr>")
 }
 
-// newParser returns a parser of CommonMark with maths and GitHub's tables, footnotes and struck text. It knows no raw HTML, so that a user's <script> is just text.
+// newParser adds maths to the Markdown of labs.
 func newParser() parser.Parser {
-	isHTML := func(p util.PrioritizedValue) bool {
-		return p.Value == parser.NewHTMLBlockParser() || p.Value == parser.NewRawHTMLParser()
-	}
-	return parser.NewParser(
-		parser.WithBlockParsers(slices.DeleteFunc(parser.DefaultBlockParsers(), isHTML)...),
-		parser.WithInlineParsers(append(slices.DeleteFunc(parser.DefaultInlineParsers(), isHTML), util.Prioritized(mathsParser{}, 50))...),
-		parser.WithParagraphTransformers(append(parser.DefaultParagraphTransformers(), util.Prioritized(extension.NewTableParagraphTransformer(), 200))...),
-		parser.WithASTTransformers(util.Prioritized(extension.NewTableASTTransformer(), 0)),
-		parser.WithBlockParsers(util.Prioritized(extension.NewFootnoteBlockParser(), 999)),
-		parser.WithInlineParsers(util.Prioritized(extension.NewFootnoteParser(), 101), util.Prioritized(extension.NewStrikethroughParser(), 500)),
-		parser.WithASTTransformers(util.Prioritized(extension.NewFootnoteASTTransformer(), 999)),
-		parser.WithAutoHeadingID(),
-	)
+	return lab.NewParser(parser.WithInlineParsers(util.Prioritized(mathsParser{}, 50)),
+		parser.WithASTTransformers(util.Prioritized(extension.NewFootnoteASTTransformer(), 999)), parser.WithAutoHeadingID())
 }
 
 // headingText keeps a heading's maths, but not its links.
@@ -125,7 +120,8 @@ func plainText(root ast.Node, markdown []byte) string {
 }
 
 // arrange typesets displayed maths, puts the figures into the page, and joins figures and tables with their captions.
-func arrange(document ast.Node, markdown []byte, figures []plotout.Figure) {
+func (d *document) arrange(document ast.Node) {
+	markdown := d.markdown
 	var nodes []ast.Node
 	walk(document, func(node ast.Node) { nodes = append(nodes, node) })
 	for _, node := range nodes {
@@ -135,7 +131,7 @@ func arrange(document ast.Node, markdown []byte, figures []plotout.Figure) {
 				node.Parent().ReplaceChild(node.Parent(), node, maths(string(node.Lines().Value(markdown)), true))
 			}
 		case *ast.Image:
-			embed(node, markdown, figures)
+			d.embed(node)
 		case *tables.Table:
 			scroller := wrap(`<div class="scroll" tabindex="0">`, "</div>\n", node)
 			if caption := scroller.PreviousSibling(); caption != nil && caption.Kind() == ast.KindParagraph && strings.HasPrefix(plainText(caption, markdown), "Table ") {
@@ -145,18 +141,29 @@ func arrange(document ast.Node, markdown []byte, figures []plotout.Figure) {
 	}
 }
 
-// embed replaces an image that is not one of the figures by a link, since the page fetches nothing.
-func embed(image *ast.Image, markdown []byte, figures []plotout.Figure) {
-	i := slices.IndexFunc(figures, func(f plotout.Figure) bool { return figurePath(f) == string(image.Destination) })
-	if i < 0 {
+// embed replaces an image that is not among the document's files by a link, since the page fetches nothing.
+func (d *document) embed(image *ast.Image) {
+	path, parent, alt := string(image.Destination), image.Parent(), plainText(image, d.markdown)
+	file, own := d.images[path]
+	if figure, drawn := d.figures[path]; drawn {
+		file = Image{MediaType: "image/png", Content: figure.PNG}
+	} else if !own {
 		link := ast.NewLink()
 		link.Destination = image.Destination
-		link.AppendChild(link, ast.NewString([]byte("[image] "+plainText(image, markdown))))
-		image.Parent().ReplaceChild(image.Parent(), image, link)
+		link.AppendChild(link, ast.NewString([]byte("[image] "+alt)))
+		parent.ReplaceChild(parent, image, link)
 		return
 	}
-	image.Destination = base64.StdEncoding.AppendEncode([]byte("data:image/png;base64,"), figures[i].PNG)
-	if caption := image.Parent().NextSibling(); caption != nil && caption.Kind() == ast.KindParagraph && strings.HasPrefix(plainText(caption, markdown), "Figure ") {
-		wrap("<figure>", "</figure>\n", image.Parent(), wrap("<figcaption>", "</figcaption>", caption))
+	attributes := ""
+	if own {
+		attributes = ` class="own"`
+	}
+	if file.width > 0 {
+		attributes += fmt.Sprintf(` style="width: %d%%"`, min(file.width, 100))
+	}
+	parent.ReplaceChild(parent, image, &markup{before: fmt.Sprintf(`<img src="data:%s;base64,%s" alt="%s"%s>`, file.MediaType, base64.StdEncoding.EncodeToString(file.Content), html.EscapeString(alt), attributes)})
+	if caption := parent.NextSibling(); parent.Kind() == ast.KindParagraph && caption != nil && caption.Kind() == ast.KindParagraph &&
+		strings.HasPrefix(alt, "Figure ") && strings.HasPrefix(plainText(caption, d.markdown), "Figure ") {
+		wrap("<figure>", "</figure>\n", parent, wrap("<figcaption>", "</figcaption>", caption))
 	}
 }

@@ -3,6 +3,7 @@ package render
 import (
 	"fmt"
 	"net/url"
+	"path/filepath"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/store/folder"
@@ -15,12 +16,19 @@ import (
 func WriteIndex(dir string) error {
 	markdown := []string{"# Reports"}
 	for _, name := range folder.Reports(dir) {
+		link := func(title string) string {
+			return fmt.Sprintf("## [%s](<./%s/report.html>)", textWithMaths(strings.TrimSpace(title)), strings.ReplaceAll(url.PathEscape(name), "&", "%26"))
+		}
+		if stored, err := folder.ReadLab(filepath.Join(dir, name)); err == nil {
+			markdown = append(markdown, link(stored.Title), "A lab. The folder is "+plaintext.Code(name)+".")
+			continue
+		}
 		r := &results.Results{}
 		if folder.ReadSummary(dir, name, r) != nil || len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0 || len(r.Experiment.N) == 0 {
 			continue // it is of another version, or damaged, and mcrun report or verify would say how
 		}
-		markdown = append(markdown, fmt.Sprintf("## [%s](<./%s/report.html>)", textWithMaths(strings.TrimSpace(r.Experiment.Title)), strings.ReplaceAll(url.PathEscape(name), "&", "%26")))
-		all := parts(r)
+		markdown = append(markdown, link(r.Experiment.Title))
+		all := parts(r, 0)
 		for _, s := range all {
 			s.dropMarks()
 			finding := strings.Join(s.finding(), " ")
@@ -31,7 +39,7 @@ func WriteIndex(dir string) error {
 		}
 		markdown = append(markdown, paragraphs([]string{valueFinding(r.Values), fitFinding(r.Histograms), expectationSentence(r.Expectations), "The folder is " + plaintext.Code(name) + "."})...)
 	}
-	page, err := renderHTML(htmlPage{Title: "Reports", Generator: folder.IndexMark}, []byte(strings.Join(markdown, "\n\n")), nil)
+	page, err := (&document{title: "Reports", heading: 1, markdown: []byte(strings.Join(markdown, "\n\n"))}).html(folder.IndexMark)
 	if err != nil {
 		return err
 	}

@@ -24,7 +24,6 @@ var markdownSource string
 
 var markdownTemplate = template.Must(template.New("report.md").Funcs(template.FuncMap{
 	"text": plaintext.Markdown, "code": plaintext.Code, "fenced": plaintext.CodeBlock, "prose": prose, "maths": typeset.Inline, "line": textWithMaths, "trim": strings.TrimSpace,
-	"percent": func(share float64) string { return digits.Percent(share, 6) },
 }).Parse(markdownSource))
 
 // page is what the template shows. Its plain strings are Markdown already, and those of Experiment are the user's text.
@@ -37,21 +36,18 @@ type page struct {
 	Accounts                                            []account
 	Tournaments                                         []tournamentPage
 	Sections                                            []sectionPage
-	Fits, FitFinding, Expectations, Expected            string
-	Values, ValueFinding, Statistics                    string
-	Summaries                                           bool
-	Plots                                               []figurePage
-	PlotNotes                                           []string
-	FitNotes                                            []string
-	Histograms                                          []figurePage
+	FitFinding, Expected, ValueFinding                  string
+	// Each of these has at most one table, or for histograms two.
+	Values, HistogramTables, Expectations []tablePage
+	Summaries                             bool
+	Plots                                 []figurePage
+	PlotNotes                             []string
+	FitNotes                              []string
+	Histograms                            []figurePage
 
-	tables int
-}
-
-// Table returns the number of the next table.
-func (p *page) Table() int {
-	p.tables++
-	return p.tables
+	*numbering
+	// InLab leaves out the headings within a section, for a lab has its own.
+	InLab bool
 }
 
 type sectionPage struct {
@@ -69,38 +65,55 @@ type figurePage struct {
 	Path   string
 }
 
-func renderMarkdown(r *results.Results, figures []plotout.Figure) ([]byte, error) {
+func compose(r *results.Results, figures []plotout.Figure) (*document, error) {
+	p := newPage(r, parts(r, 0), figures, &numbering{})
+	var buffer bytes.Buffer
+	err := markdownTemplate.Execute(&buffer, p)
+	d := &document{title: p.Title, markdown: buffer.Bytes(), heading: 1 + min(1, len(p.Byline)), tables: p.tables, figures: map[string]plotout.Figure{}}
+	for _, figure := range figures {
+		d.figures[figurePath(figure.Name)] = figure
+	}
+	return d, err
+}
+
+func byline(parts ...string) string {
+	parts = slices.DeleteFunc(parts, func(part string) bool { return strings.TrimSpace(part) == "" })
+	return plaintext.Markdown(strings.TrimSpace(strings.Join(parts, " · ")))
+}
+
+func newPage(r *results.Results, all []part, figures []plotout.Figure, numbers *numbering) *page {
 	e := r.Experiment
 	n := newNotation(&e)
 	p := &page{
 		Experiment: e, Design: design(&e), Numerics: r.Numerics, Version: version.Number, Layout: layout,
-		Command: command(&e), Source: source.NewFile("", r.Source).Text, Problem: n.problem(r.Values),
+		Command: command("experiment.toml", e.Overrides), Source: source.NewFile("", r.Source).Text, Problem: n.problem(r.Values), Byline: byline(e.Author, e.Course, e.Date), numbering: numbers,
 	}
-	byline := slices.DeleteFunc([]string{e.Author, e.Course, e.Date}, func(part string) bool { return strings.TrimSpace(part) == "" })
-	p.Byline = plaintext.Markdown(strings.TrimSpace(strings.Join(byline, " · ")))
-	p.Expectations, p.Expected = expectationTable(r.Expectations, len(r.Expectations) <= 2*maxRows).markdown(1), expectationSentence(r.Expectations)
+	p.Expected, p.ValueFinding = expectationSentence(r.Expectations), valueFinding(r.Values)
+	p.Values = valueTable(r.Values).page("values", 2, "The estimates that have no random part.")
+	p.Expectations = expectationTable(r.Expectations, len(r.Expectations) <= 2*maxRows).page("expectations", 1,
+		"The file's claims against the results. One fails if its p-value is so small that true claims would fail in under "+digits.Percent(e.Alpha, 6)+" of all runs.")
 	p.Accounts, p.Weighted = n.accounts()
 	p.Tournaments = n.tournaments(r)
 	p.AnyFixed = slices.ContainsFunc(e.Methods, func(m results.Method) bool { return m.Deterministic })
 	p.Intervals = n.HasInterval(e.Target)
-	for _, s := range parts(r) {
+	for _, s := range all {
 		own := s.page(figures)
 		p.Sections, p.HasAppendix = append(p.Sections, own), p.HasAppendix || own.Appendix != nil
 	}
 	p.Several, p.Summaries = len(p.Sections) > 1, slices.ContainsFunc(e.Integrands, func(of results.Integrand) bool { return of.Summary })
-	p.Values, p.ValueFinding, p.Statistics = valueTable(r.Values).markdown(2), valueFinding(r.Values), statisticsTable(r.Histograms).markdown(1)
 	p.Plots, p.PlotNotes = figurePages(figures, func(f plotout.Figure) bool { return f.Plot }), plotNotes(r.Plots)
 	fits, notes := histogramTable(r.Histograms)
-	p.Fits, p.FitNotes, p.FitFinding = fits.markdown(2), notes, histogramFinding(r.Histograms)
+	p.FitNotes, p.FitFinding = notes, histogramFinding(r.Histograms)
+	p.HistogramTables = append(statisticsTable(r.Histograms).page("statistics", 1, "What each histogram shows."), fits.page("fits", 2,
+		`Tests of fit. A p-value under 0.01 is reported as "does not fit"; a law that is right gets one that small once in a hundred seeds.`+"\n"+
+			`"Consistent" means that the draws show no difference, not that there is none.`)...)
 	p.Histograms = figurePages(figures, func(f plotout.Figure) bool { return f.Histogram })
-	var buffer bytes.Buffer
-	err := markdownTemplate.Execute(&buffer, p)
-	return buffer.Bytes(), err
+	return p
 }
 
-func command(e *results.Experiment) string {
-	words := []string{"mcrun", "run", "experiment.toml"}
-	for _, override := range e.Overrides {
+func command(file string, overrides []string) string {
+	words := []string{"mcrun", "run", file}
+	for _, override := range overrides {
 		words = append(words, plaintext.PortableWord(override))
 	}
 	return strings.Join(words, " ")
@@ -126,7 +139,7 @@ func figuresOf(figures []plotout.Figure, name string) []figurePage {
 func figurePages(figures []plotout.Figure, wanted func(plotout.Figure) bool) (pages []figurePage) {
 	for i, figure := range figures {
 		if wanted(figure) {
-			pages = append(pages, figurePage{figure, i + 1, figurePath(figure)})
+			pages = append(pages, figurePage{figure, i + 1, figurePath(figure.Name)})
 		}
 	}
 	return pages

@@ -18,6 +18,7 @@ import (
 type markup struct {
 	ast.BaseInline
 	before, after string
+	source        string // of a formula
 }
 
 var markupKind = ast.NewNodeKind("Markup")
@@ -58,7 +59,7 @@ func maths(source string, display bool) *markup {
 	if display {
 		mathML = `<div class="equation">` + mathML + "</div>\n"
 	}
-	return &markup{before: mathML}
+	return &markup{before: mathML, source: tex.Portable(source)}
 }
 
 // mathsParser reads $`…`$.

@@ -42,8 +42,8 @@ func (s *section) gatherNotes() {
 	for k, lines := range affected {
 		first := lines[0].notes[slices.IndexFunc(lines[0].notes, func(n note) bool { return n.heading == headings[k] })]
 		if slices.ContainsFunc(lines, func(l line) bool { return !slices.Contains(l.notes, first) }) {
-			first.text = fmt.Sprintf("%s (This is said of %s. The appendix has each row's own note.)",
-				first.text, label.At(strings.TrimSpace(lines[0].Method), lines[0].Params, lines[0].Labels))
+			first.text = fmt.Sprintf("%s (This is said of %s. %s has each row's own note.)",
+				first.text, label.At(strings.TrimSpace(lines[0].Method), lines[0].Params, lines[0].Labels), s.appendix())
 		}
 		first.mark = string(rune('a' + k))
 		s.notes = append(s.notes, first)
@@ -132,16 +132,16 @@ func (t table) transposed() table {
 
 func (s *section) overviewTables() []tablePage {
 	s.gatherNotes()
-	pages := []tablePage{{Caption: "The estimate at each point, by the method with the least variance of those that can be trusted.", Markdown: s.bestTable().markdown(2)}}
-	add := func(caption string, cell func(line) string) {
+	pages := []tablePage{{Name: "estimates", Caption: "The estimate at each point, by the method with the least variance of those that can be trusted.", Markdown: s.bestTable().markdown(2)}}
+	add := func(name, caption string, cell func(line) string) {
 		for i, t := range s.crossTables(cell) {
 			if i > 0 {
 				caption = "The same, continued."
 			}
-			pages = append(pages, tablePage{Caption: caption, Markdown: t.markdown(1)})
+			pages = append(pages, tablePage{Name: name, Caption: caption, Markdown: t.markdown(1)})
 		}
 	}
-	add("The variance ratios against "+s.baselineName()+": above 1 is better, and ≈ marks no clear difference.", func(l line) string {
+	add("variance-reduction", "The variance ratios against "+s.baselineName()+": above 1 is better, and ≈ marks no clear difference.", func(l line) string {
 		switch {
 		case l.Error != nil:
 			return failedHeading
@@ -151,7 +151,7 @@ func (s *section) overviewTables() []tablePage {
 		return ratioCell(l)
 	})
 	if slices.ContainsFunc(s.lines, func(l line) bool { return l.Deterministic }) {
-		add("The error of one trial: its root mean square, for a method that is random.", errorCell)
+		add("accuracy", "The error of one trial: its root mean square, for a method that is random.", errorCell)
 	}
 	pages[len(pages)-1].Notes = footnotes(s.notes)
 	return pages

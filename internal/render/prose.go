@@ -22,10 +22,12 @@ import (
 
 func displayMaths(source string) string { return "```math\n" + tex.Portable(source) + "\n```" }
 
+const wordJoiner = "&#8288;"
+
 // partFrom returns what must stand between some text and a formula. GitHub sees none directly after a letter, so a word joiner, which has no width, goes there.
 func partFrom(before string) string {
 	if last, _ := utf8.DecodeLastRuneInString(before); unicode.IsLetter(last) || unicode.IsDigit(last) {
-		return "&#8288;"
+		return wordJoiner
 	}
 	return ""
 }
@@ -44,9 +46,13 @@ func textWithMaths(line string) string {
 	return out.String() + plaintext.Markdown(line[from:])
 }
 
-func prose(markdown string) string {
-	typed := strings.TrimSpace(dedent(plaintext.Lines(markdown)))
-	markdown = strings.TrimSpace(lowerHeadings(rewriteInline(liftFootnotes(typed))))
+// prose is for a text within one of the report's sections.
+func prose(markdown string) string { return proseUnder(3, dedent(plaintext.Lines(markdown))) }
+
+// proseUnder gives the text's headings that level or a lower one.
+func proseUnder(highest int, markdown string) string {
+	typed := strings.TrimSpace(markdown)
+	markdown = strings.TrimSpace(lowerHeadings(rewriteInline(liftFootnotes(typed)), highest))
 	// A code fence that is left open would swallow all that follows.
 	for _, closing := range []string{"", "\n```", "\n~~~"} {
 		if goldmark.DefaultParser().Parse(text.NewReader([]byte(markdown+closing+"\n\n# next\n"))).LastChild().Kind() == ast.KindHeading {
@@ -154,8 +160,7 @@ func rewriteInline(markdown string) string {
 }
 
 // lowerHeadings puts the author's headings below those of the report.
-func lowerHeadings(markdown string) string {
-	const highest = 3
+func lowerHeadings(markdown string, highest int) string {
 	var headings []*ast.Heading
 	top := highest
 	for node := newParser().Parse(text.NewReader([]byte(markdown))).FirstChild(); node != nil; node = node.NextSibling() {

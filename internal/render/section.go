@@ -24,7 +24,9 @@ type section struct {
 	notes      []note
 	first      *section // that of the first integrand
 	quiet      bool     // neither the file, nor a histogram, nor a row at a smaller n has a warning
-	resumed    bool     // some trials were timed in other runs
+	// home is the label of its own folder, if it stands in a lab, which has no appendix.
+	home    string
+	resumed bool // some trials were timed in other runs
 }
 
 // line is a row with what tables show beside it.
@@ -60,20 +62,27 @@ type part interface {
 	writeText(b *strings.Builder)
 	// dropMarks is for a finding that stands apart from its footnotes.
 	dropMarks()
+	// noted counts its footnotes.
+	noted() int
 }
 
-func parts(r *results.Results) (all []part) {
-	var accounts []*results.Account
-	for _, m := range r.Experiment.Methods {
-		accounts = append(accounts, accountOf(&r.Experiment, m))
+func accountsOf(e *results.Experiment) (accounts []*results.Account) {
+	for _, m := range e.Methods {
+		accounts = append(accounts, accountOf(e, m))
 	}
-	rows := map[string][]int{}
+	return accounts
+}
+
+func (s *section) noted() int { return len(s.notes) }
+
+// parts numbers their footnotes on from so many.
+func parts(r *results.Results, numbered int) (all []part) {
+	accounts, rows := accountsOf(&r.Experiment), map[string][]int{}
 	for i, row := range r.Rows {
 		rows[row.Integrand] = append(rows[row.Integrand], i)
 	}
 	quiet := len(r.Experiment.Warnings) == 0 && plotNotes(r.Plots) == nil && !slices.ContainsFunc(r.Histograms, func(h results.Histogram) bool { return len(h.Warnings) > 0 })
 	var first *section
-	numbered := 0
 	for _, integrand := range r.Experiment.Integrands {
 		if own := rows[integrand.Name]; integrand.Length > label.ShortCurve {
 			if integrand.Element == 1 {
@@ -129,14 +138,14 @@ func (s *section) add(r *results.Results, index, numbered int) {
 		mark(string(warning.Code), warning.Message)
 	}
 	if l.Deterministic && l.Error == nil {
-		mark("not random", "One trial says all that there is. It has an error but no variance, and cannot estimate that error: "+
+		mark(notRandomHeading, "One trial says all that there is. It has an error but no variance, and cannot estimate that error: "+
 			"only an exact value, or a run at a larger n, shows how many of its digits are right.")
 	}
 	if l.Replicates == 1 && !l.Deterministic && l.Error == nil && !l.StdError.Known() && !l.Warns(results.NoHits) && !l.Warns(results.ZeroVariance) {
 		mark("no error", "The points of this method depend on one another, so one trial cannot show its error. Raise replicates.")
 	}
 	if l.baseline && l.VarianceRatio != nil && l.VarianceRatio.Basis == results.BasisWeights {
-		mark("rare event", "These trials have too few hits to show their own variance. "+
+		mark(rareHeading, "These trials have too few hits to show their own variance. "+
 			"The ratios use the variance that the best other method's draws imply for them, (E[w·g²]−I²)/n.")
 	}
 	if l.disputed = disputed(r, index, l); l.disputed {
@@ -147,7 +156,7 @@ func (s *section) add(r *results.Results, index, numbered int) {
 	s.lines = append(s.lines, l)
 }
 
-const failedHeading = "failed"
+const failedHeading, notRandomHeading, rareHeading = "failed", "not random", "rare event"
 
 // disputed finds the disagreements that the biased warning cannot, for want of an exact value or a sound baseline.
 func disputed(r *results.Results, index int, l line) bool {

@@ -18,7 +18,7 @@ import (
 func (s *section) atLargest() *section {
 	experiment := *s.experiment
 	experiment.N = []int64{slices.Max(experiment.N)}
-	largest := &section{experiment: &experiment, integrand: s.integrand, first: s.first}
+	largest := &section{experiment: &experiment, integrand: s.integrand, first: s.first, home: s.home}
 	largest.lines = slices.DeleteFunc(slices.Clone(s.lines), func(l line) bool { return l.N != experiment.N[0] })
 	return largest
 }
@@ -32,21 +32,23 @@ func (s *section) rateTable() table {
 			return cell(*l.rate)
 		}
 	}
-	places := func(r results.Rate) float64 {
-		if r.MCSE.Known() {
-			return max(r.MCSE.Float64(), 0.01)
-		}
-		return 0.1
-	}
 	return s.atLargest().tabulate(
-		column{"slope of log error", fitted(func(r results.Rate) string { return digits.Supported(r.Slope.Float64(), places(r)) })},
+		column{"slope of log error", slopeCell},
 		column{s.intervalHeader(), fitted(func(r results.Rate) string {
 			if !r.Low.Known() {
 				return digits.Missing
 			}
-			return digits.Supported(r.Low.Float64(), places(r)) + " to " + digits.Supported(r.High.Float64(), places(r))
+			return digits.Supported(r.Low.Float64(), slopePlaces(r)) + " to " + digits.Supported(r.High.Float64(), slopePlaces(r))
 		})},
 		column{"fitted to n", fitted(func(r results.Rate) string { return digits.Count(r.N[0]) + " to " + digits.Count(r.N[len(r.N)-1]) })})
+}
+
+// slopePlaces is the error to which a slope is rounded.
+func slopePlaces(r results.Rate) float64 {
+	if r.MCSE.Known() {
+		return max(r.MCSE.Float64(), 0.01)
+	}
+	return 0.1
 }
 
 func (s *section) neededTable() table { return s.atLargest().tabulate(neededColumns...) }

@@ -11,8 +11,8 @@ import (
 
 // tablePage is a table of the report, in Markdown. One with a Heading starts a subsection.
 type tablePage struct {
-	Heading, Caption, Markdown string
-	Notes                      []string
+	Name, Heading, Caption, Markdown string
+	Notes                            []string
 }
 
 func (s *section) baselineName() string {
@@ -36,8 +36,15 @@ func (s *section) tablePages() (shown, appendix []tablePage) {
 	if len(s.experiment.N) > 1 {
 		shown[0].Caption += " These are at n = " + digits.Count(largest.experiment.N[0]) + "."
 	}
-	shown[0].Caption += " The appendix has every row."
+	shown[0].Caption += " " + s.appendix() + " has every row."
 	return shown, appendix
+}
+
+func (s *section) appendix() string {
+	if s.home != "" {
+		return "The report in the folder " + s.home
+	}
+	return "The appendix"
 }
 
 // rowTables have a line for each row. If explained, the first section's captions define their columns.
@@ -56,9 +63,9 @@ func (s *section) rowTables(explained bool) []tablePage {
 		ratios += " *Per pair* counts an antithetic pair as one draw, as some courses do; it is twice the ratio at equal cost."
 	}
 	pages := slices.Concat(
-		s.tablePage(s.estimateTable(), "", "Estimates.", estimates, explained),
-		s.tablePage(s.comparisonTable(), "Variance reduction", "The methods against "+baseline+".", ratios, explained),
-		s.tablePage(s.accuracyTable(), "Accuracy", "The methods against the exact value.",
+		s.tablePage(s.estimateTable(), "estimates", "", "Estimates.", estimates, explained),
+		s.tablePage(s.comparisonTable(), "variance-reduction", "Variance reduction", "The methods against "+baseline+".", ratios, explained),
+		s.tablePage(s.accuracyTable(), "accuracy", "Accuracy", "The methods against the exact value.",
 			"*Bias* is the estimate less the exact value, and should be within about two of its standard errors of 0. "+
 				"*Coverage* is the share of trials whose own "+level+" interval holds the exact value.", explained))
 	if len(pages) > 0 {
@@ -78,12 +85,12 @@ func (s *section) fullTables(explained bool) []tablePage {
 		}
 	}
 	return slices.Concat(s.rowTables(explained),
-		s.tablePage(s.rateTable(), "Convergence", "Rates of convergence.", "The *slope* is that of the logarithm of a trial's error against that of n. "+
+		s.tablePage(s.rateTable(), "convergence", "Convergence", "Rates of convergence.", "The *slope* is that of the logarithm of a trial's error against that of n. "+
 			"At −0.5, a further digit costs a hundred times the evaluations; at −1, ten times.", explained),
-		s.tablePage(s.costTable(), "Cost", "The cost of "+digits.Typeset(accuracyText(s.experiment.WantedAccuracy()))+".", costs, explained))
+		s.tablePage(s.costTable(), "cost", "Cost", "The cost of "+digits.Typeset(accuracyText(s.experiment.WantedAccuracy()))+".", costs, explained))
 }
 
-func (s *section) tablePage(t table, heading, caption, explanation string, explained bool) []tablePage {
+func (s *section) tablePage(t table, name, heading, caption, explanation string, explained bool) []tablePage {
 	switch {
 	case t == nil:
 		return nil
@@ -92,7 +99,15 @@ func (s *section) tablePage(t table, heading, caption, explanation string, expla
 	case s.integrand.Name == s.first.integrand.Name:
 		caption += " " + explanation
 	}
-	return []tablePage{{Heading: heading, Caption: caption, Markdown: t.markdown(1)}}
+	return []tablePage{{Name: name, Heading: heading, Caption: caption, Markdown: t.markdown(1)}}
+}
+
+// page returns the table with its caption, or nothing if it is empty.
+func (t table) page(name string, textColumns int, caption string) []tablePage {
+	if t == nil {
+		return nil
+	}
+	return []tablePage{{Name: name, Caption: caption, Markdown: t.markdown(textColumns)}}
 }
 
 func footnotes(all []note) (notes []string) {

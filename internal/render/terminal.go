@@ -20,7 +20,7 @@ func renderText(r *results.Results) string {
 	if len(r.Rows) > 0 {
 		fmt.Fprintf(&b, "%s, seed %d\n", design(&r.Experiment), r.Experiment.Seed)
 	}
-	for _, s := range parts(r) {
+	for _, s := range parts(r, 0) {
 		s.writeText(&b)
 	}
 	fits, notes := histogramTable(r.Histograms)

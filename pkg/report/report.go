@@ -11,13 +11,16 @@ import (
 // Write makes dir a complete result folder: the stored results, figures/*.png,
 // report.md and report.html. It replaces what mcrun wrote there before, and
 // nothing else. If rendering fails, the results are stored all the same.
-func Write(dir string, r *results.Results) error { return render.Write(dir, r) }
+func Write(dir string, r *results.Results) error { return render.Write(dir, r, render.Extras{}) }
 
 // Render writes the figures and reports of a result folder again, from its stored results, which it leaves as they are.
-func Render(dir string) error { return render.Render(dir) }
+func Render(dir string) error { return render.Again(dir, render.Extras{}) }
 
 // Text returns report.md and report.html without their figures, which take most of the time to render.
-func Text(r *results.Results) (markdown, html []byte, err error) { return render.Text(r) }
+func Text(r *results.Results) (markdown, html []byte, err error) {
+	texts, err := render.Text(r)
+	return texts["report.md"], texts["report.html"], err
+}
 
 // Summary writes the main table, with its warnings, as plain text.
 func Summary(w io.Writer, r *results.Results) error { return render.Summary(w, r) }

@@ -36,6 +36,8 @@ type Experiment struct {
 	Integrands []Integrand  `json:"integrands"`
 	Methods    []Method     `json:"methods"`
 	Data       []DataFile   `json:"data,omitempty"`
+	// Functions names those that a Go program has supplied. Only that program can repeat the run.
+	Functions []string `json:"functions,omitempty"`
 	// Warnings say what is suspect in the file, each with its line and its remedy.
 	Warnings []string `json:"warnings,omitempty"`
 	// Notes tell of choices that mcrun made in reading the file, such as the range in which it found a density's mass.

@@ -3,8 +3,11 @@ package folder
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
+	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -13,6 +16,8 @@ type Found struct {
 	// Dirs holds their paths by their names. Lone says that the path which was searched is itself the only one.
 	Dirs map[string]string
 	Lone bool
+	// Labs holds those of labs likewise. Their experiments are among Dirs, as LAB/LABEL, or as LABEL if the lab is all that there is at the path.
+	Labs map[string]string
 
 	unpacked string
 }
@@ -23,8 +28,8 @@ func Find(path string) (*Found, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s: %w", path, errors.Unwrap(err))
 	}
-	found, root := &Found{Dirs: map[string]string{}}, path
-	if info.Name() == "results.json" {
+	found, root := &Found{Dirs: map[string]string{}, Labs: map[string]string{}}, path
+	if info.Name() == "results.json" || info.Name() == LabIndex {
 		root = filepath.Dir(path)
 	} else if !info.IsDir() {
 		if err := found.unpack(path); err != nil {
@@ -35,15 +40,46 @@ func Find(path string) (*Found, error) {
 	}
 	if found.Lone = holdsResults(root); found.Lone {
 		found.Dirs[filepath.Base(path)] = root
+	} else if HoldsLab(root) {
+		found.Labs[""] = root
 	} else {
 		found.search(root, 3)
-		found.Lone = len(found.Dirs) == 1 && found.unpacked != ""
+		found.Lone = len(found.Dirs) == 1 && len(found.Labs) == 0 && found.unpacked != ""
 	}
-	if len(found.Dirs) == 0 {
+	if err := found.openLabs(); err != nil {
+		found.Close()
+		return nil, err
+	}
+	if len(found.Dirs)+len(found.Labs) == 0 {
 		found.Close()
 		return nil, fmt.Errorf("%s holds no results.json: name a folder that mcrun run has written", path)
 	}
 	return found, nil
+}
+
+func (f *Found) openLabs() error {
+	if len(f.Labs) == 1 && len(f.Dirs) == 0 && f.Zipped() {
+		f.Labs = map[string]string{"": slices.Collect(maps.Values(f.Labs))[0]}
+	}
+	for name, dir := range f.Labs {
+		if err := Settle(dir); err != nil {
+			return err
+		}
+		lab, err := ReadLab(dir)
+		if err != nil {
+			return err
+		}
+		for _, e := range lab.Experiments {
+			f.Dirs[path.Join(name, e.Label)] = filepath.Join(dir, e.Label)
+		}
+	}
+	return nil
+}
+
+// InLab reports whether one of Dirs is a lab's.
+func (f *Found) InLab(name string) bool {
+	lab, _ := path.Split(name)
+	return f.Labs[strings.TrimSuffix(lab, "/")] != ""
 }
 
 func holdsResults(dir string) bool {
@@ -60,11 +96,13 @@ func (f *Found) search(dir string, depth int) {
 		case strings.HasPrefix(entry.Name(), ".") || entry.Name() == "__MACOSX":
 		case holdsResults(inner):
 			f.Dirs[entry.Name()] = inner
+		case HoldsLab(inner):
+			f.Labs[entry.Name()] = inner
 		case entry.IsDir():
 			deeper = append(deeper, inner)
 		}
 	}
-	if len(f.Dirs) == 0 && len(deeper) == 1 && depth > 1 {
+	if len(f.Dirs)+len(f.Labs) == 0 && len(deeper) == 1 && depth > 1 {
 		f.search(deeper[0], depth-1)
 	}
 }

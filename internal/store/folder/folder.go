@@ -23,7 +23,7 @@ var reserved = []string{"results.json", "trials.csv", "timing.json", "figure-dat
 func NameFor(path string) string {
 	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 	if strings.EqualFold(filepath.Ext(path), ".txt") { // Notepad adds it
-		name = strings.TrimSuffix(name, ".toml")
+		name = strings.TrimSuffix(strings.TrimSuffix(name, ".toml"), ".md")
 	}
 	if strings.Trim(name, `./\ `) == "" { // "...toml" must not become ".."
 		return "experiment"
@@ -31,10 +31,11 @@ func NameFor(path string) string {
 	return name
 }
 
-// Check finds out, before a long run, whether its results can go to dir. It leaves no file behind.
-func Check(dir string) error {
-	if refuseForeign(dir, reserved, written(dir)) != nil { // another run may just have stored its first results
-		if err := refuseForeign(dir, reserved, written(dir)); err != nil {
+// Check finds out, before a long run, whether its results, and any further files, can go to dir. It leaves no file behind.
+func Check(dir string, further ...string) error {
+	names := slices.Concat(reserved, further)
+	if refuseForeign(dir, names, written(dir)) != nil { // another run may just have stored its first results
+		if err := refuseForeign(dir, names, written(dir)); err != nil {
 			return err
 		}
 	}

@@ -15,11 +15,11 @@ const IndexFile = "index.html"
 // IndexMark in the head of an index says that mcrun wrote it.
 const IndexMark = "mcrun index"
 
-// Reports names the folders in dir that hold results and a report.
+// Reports names the folders in dir that hold results or a lab, and a report.
 func Reports(dir string) (names []string) {
 	entries, _ := os.ReadDir(dir) // what cannot be read holds none
 	for _, entry := range entries {
-		if _, err := os.Stat(filepath.Join(dir, entry.Name(), "report.html")); err == nil && holdsResults(filepath.Join(dir, entry.Name())) {
+		if _, err := os.Stat(filepath.Join(dir, entry.Name(), "report.html")); err == nil && (holdsResults(filepath.Join(dir, entry.Name())) || HoldsLab(filepath.Join(dir, entry.Name()))) {
 			names = append(names, entry.Name())
 		}
 	}

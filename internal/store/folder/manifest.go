@@ -16,7 +16,7 @@ import (
 const manifest = ".mcrun-files"
 
 // editable are the files that people work on. If they have, the file is set aside and not overwritten.
-var editable = []string{"experiment.toml", "report.html", "report.md"}
+var editable = []string{"experiment.toml", LabSource, "report.html", "report.md"}
 
 // digest ignores line ends, which git may have changed.
 func digest(content []byte) string {
@@ -77,17 +77,20 @@ func HoldsExperiment(path string) bool {
 }
 
 // written returns the files that mcrun wrote in dir. A folder that was copied
-// without its hidden manifest is recognized by its results.json.
+// without its hidden manifest is recognized by its results.json or lab.json.
 func written(dir string) []string {
 	if digests := recorded(dir); digests != nil {
 		return slices.Sorted(maps.Keys(digests))
 	}
 	results, err := os.ReadFile(filepath.Join(dir, "results.json"))
-	if err != nil || !ownResults.Match(results) {
+	names := slices.Clone(reserved)
+	if _, labErr := ReadLab(dir); labErr == nil {
+		results, _ = os.ReadFile(filepath.Join(dir, LabIndex)) // it has just been read
+		names = []string{LabSource, LabIndex, "report.md", "report.html"}
+	} else if err != nil || !ownResults.Match(results) {
 		return nil
 	}
 	report, _ := os.ReadFile(filepath.Join(dir, "report.md")) // without it, no figure is known to be ours
-	names := slices.Clone(reserved)
 	for _, match := range append(ownFigure.FindAllSubmatch(report, -1), ownData.FindAllSubmatch(results, -1)...) {
 		names = append(names, string(match[1]))
 	}
@@ -96,6 +99,6 @@ func written(dir string) []string {
 
 var (
 	ownResults = regexp.MustCompile(`^\{\s*"format": \d+,\s*"numerics": \d+,`)
-	ownData    = regexp.MustCompile(`(?m)^\s*"stored": "(data/[a-z0-9._-]+)",`)
-	ownFigure  = regexp.MustCompile(`(?m)^!\[Figure \d+\. .*\]\((figures/[a-z0-9-]+\.png)\)\r?$`)
+	ownData    = regexp.MustCompile(`(?m)^\s*"stored": "((?:data|images)/[a-z0-9._-]+)",`)
+	ownFigure  = regexp.MustCompile(`(?m)^!\[Figure \d+\. .*\]\((figures/[\pL\pN\pM_-]+\.png)\)\r?$`)
 )

@@ -1,0 +1,95 @@
+package render
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/pkg/plotout"
+)
+
+// Extras are the files that a report has only if they are asked for.
+type Extras struct {
+	// Figures lists formats beside PNG.
+	Figures []string
+	LaTeX   bool
+	// Print, if set, turns report.html into report.pdf.
+	Print func(html []byte) ([]byte, error)
+}
+
+// document is a report in Markdown, with what that refers to.
+type document struct {
+	title    string
+	markdown []byte
+	// heading counts the paragraphs that stand above the table of contents, the title included.
+	heading int
+	// tables has the name of each, by its number.
+	tables []string
+	// figures and images are by their paths.
+	figures map[string]plotout.Figure
+	images  map[string]Image
+}
+
+// Image is a file that a page embeds.
+type Image struct {
+	// Path is that in the report's folder.
+	Path, MediaType string
+	Content         []byte
+	// width is a percentage of the page's, or 0.
+	width int
+}
+
+// IsRendered reports whether a file of a result folder can be made again from the others.
+func IsRendered(name string) bool {
+	return slices.ContainsFunc([]string{"figures/", "tables/", "report."}, func(start string) bool { return strings.HasPrefix(name, start) })
+}
+
+// addTo adds the document's files. If only an extra fails, the others are added all the same.
+func (d *document) addTo(files map[string][]byte, extras Extras) error {
+	page, err := d.html(layout)
+	if err != nil {
+		return err
+	}
+	files["report.md"], files["report.html"] = d.markdown, page
+	var faults []error
+	add := func(name string, content []byte, err error) {
+		if faults = append(faults, err); err == nil {
+			files[name] = content
+		}
+	}
+	for path, figure := range d.figures {
+		files[path] = figure.PNG
+		for _, format := range extras.Figures {
+			content, err := figure.Draw(format)
+			add(strings.TrimSuffix(path, "png")+format, content, err)
+		}
+	}
+	if extras.LaTeX {
+		for name, table := range d.latex() {
+			files[name] = table
+		}
+	}
+	if extras.Print != nil {
+		content, err := extras.Print(page)
+		add("report.pdf", content, err)
+	}
+	return errors.Join(faults...)
+}
+
+// contain is deferred, since a fault in rendering must not cost a long run its results.
+func contain(err *error) {
+	if recovered := recover(); recovered != nil {
+		*err = fmt.Errorf("cannot render the report: %v; this is a fault in mcrun, unless the stored files were edited", recovered)
+	}
+}
+
+// Texts are the files of a report that hold its numbers, by their paths. No figure is drawn for them.
+type Texts map[string][]byte
+
+func (d *document) texts() (Texts, error) {
+	texts := Texts(d.latex())
+	page, err := d.html(layout)
+	texts["report.md"], texts["report.html"] = d.markdown, page
+	return texts, err
+}

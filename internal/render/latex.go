@@ -1,0 +1,110 @@
+package render
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/yuin/goldmark/ast"
+	tables "github.com/yuin/goldmark/extension/ast"
+	"github.com/yuin/goldmark/text"
+	"github.com/yuin/goldmark/util"
+
+	"github.com/mcrun/mcrun/internal/text/tex"
+)
+
+// This file writes the tables for LaTeX. Like the HTML they are made from the Markdown, so they cannot disagree with it.
+
+var tableNumber = regexp.MustCompile(`^Table (\d+)\.`)
+
+// latex returns a file for each table, by its path.
+func (d *document) latex() map[string][]byte {
+	files, unnumbered := map[string][]byte{}, 0
+	walk(newParser().Parse(text.NewReader(d.markdown)), func(node ast.Node) {
+		t, ok := node.(*tables.Table)
+		if !ok {
+			return
+		}
+		var name, caption string
+		if above := t.PreviousSibling(); above != nil && above.FirstChild() != nil && above.FirstChild().Kind() == ast.KindEmphasis {
+			if number, _ := strconv.Atoi(append(tableNumber.FindStringSubmatch(plainText(above, d.markdown)), "", "")[1]); number >= 1 && number <= len(d.tables) {
+				name, caption = d.tables[number-1], d.inlineLaTeX(above.FirstChild().NextSibling())
+			}
+		}
+		if name == "" || files["tables/"+name+".tex"] != nil {
+			unnumbered++
+			name = fmt.Sprint("own-", unnumbered)
+		}
+		files["tables/"+name+".tex"] = d.tableLaTeX(t, name, caption)
+	})
+	return files
+}
+
+var notInKey = regexp.MustCompile(`[^A-Za-z0-9-]`)
+
+func (d *document) tableLaTeX(t *tables.Table, name, caption string) []byte {
+	out := []byte("% Written by mcrun. It needs \\usepackage{booktabs}.\n\\begin{table}[htbp]\n\\centering\\small\n")
+	if caption != "" {
+		out = fmt.Appendf(out, "\\caption{%s}\\label{tab:%s}\n\\smallskip\n", caption, notInKey.ReplaceAllStringFunc(name, func(r string) string { return fmt.Sprintf("%x", r) }))
+	}
+	out = append(out, `\begin{tabular}{`...)
+	for _, alignment := range t.Alignments {
+		out = append(out, map[tables.Alignment]byte{tables.AlignLeft: 'l', tables.AlignRight: 'r', tables.AlignCenter: 'c', tables.AlignNone: 'l'}[alignment])
+	}
+	out = append(out, "}\n\\toprule\n"...)
+	for row := t.FirstChild(); row != nil; row = row.NextSibling() {
+		var cells []string
+		for cell := row.FirstChild(); cell != nil; cell = cell.NextSibling() {
+			cells = append(cells, d.inlineLaTeX(cell.FirstChild()))
+		}
+		if out = append(out, strings.Join(cells, " & ")+" \\\\\n"...); row == t.FirstChild() {
+			out = append(out, "\\midrule\n"...)
+		}
+	}
+	out = append(out, "\\bottomrule\n\\end{tabular}\n"...)
+	for note := t.NextSibling(); note != nil && note.Kind() == ast.KindBlockquote && strings.HasPrefix(plainText(note, d.markdown), "["); note = note.NextSibling() {
+		out = fmt.Appendf(out, "\\par\\smallskip\\parbox{\\linewidth}{\\footnotesize %s}\n", d.inlineLaTeX(note.FirstChild().FirstChild()))
+	}
+	return append(out, "\\end{table}\n"...)
+}
+
+// inlineLaTeX converts a node and those after it.
+func (d *document) inlineLaTeX(first ast.Node) string {
+	var out, pending strings.Builder // a number may be split over several nodes
+	write := func(latex string) {
+		out.WriteString(tex.Text(pending.String()) + latex)
+		pending.Reset()
+	}
+	for node := first; node != nil; node = node.NextSibling() {
+		switch node := node.(type) {
+		case *ast.Text:
+			if pending.Write(util.UnescapePunctuations([]byte(strings.ReplaceAll(string(node.Segment.Value(d.markdown)), wordJoiner, "")))); node.SoftLineBreak() {
+				pending.WriteByte(' ')
+			}
+		case *ast.CodeSpan:
+			var code []byte
+			for part := node.FirstChild(); part != nil; part = part.NextSibling() {
+				if words, ok := part.(*ast.Text); ok {
+					code = append(code, words.Segment.Value(d.markdown)...)
+				}
+			}
+			write(`\texttt{` + tex.Text(string(code)) + "}")
+		case *ast.Emphasis:
+			write([]string{`\emph{`, `\textbf{`}[node.Level-1] + d.inlineLaTeX(node.FirstChild()) + "}")
+		case *markup:
+			// Only TeX that mcrun can typeset itself is passed on, so that a name cannot run a command.
+			if _, err := tex.MathML(node.source, false); err == nil && !strings.ContainsFunc(node.source, func(r rune) bool { return r > unicode.MaxASCII || r == '#' }) {
+				write("$" + node.source + "$")
+			} else {
+				write(tex.Text("$" + node.source + "$"))
+			}
+			pending.WriteString(strings.TrimSuffix(node.after, "</span>"))
+		default:
+			write(d.inlineLaTeX(node.FirstChild()))
+		}
+	}
+	write("")
+	return strings.TrimSpace(out.String())
+}
