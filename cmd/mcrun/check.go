@@ -25,10 +25,15 @@ func newCheckCommand() *cobra.Command {
 
 		ValidArgsFunction: completeExperiments,
 		RunE: onExperiments(func(command *cobra.Command, paths []string) error {
-			experiments, err := flags.loadAll(command, paths)
-			for i, experiment := range experiments {
-				if experiment != nil {
-					describe(command.OutOrStdout(), paths[i], (*model.Handle)(experiment).Open())
+			inputs, err := flags.loadAll(command, paths)
+			for i, in := range inputs {
+				if in.experiment != nil {
+					describe(command.OutOrStdout(), paths[i], (*model.Handle)(in.experiment).Open())
+				} else if in.lab != nil {
+					fmt.Fprintf(command.OutOrStdout(), "%s: ok\n", plaintext.Line(paths[i]))
+					for _, e := range in.lab.Experiments {
+						describe(command.OutOrStdout(), paths[i]+": "+e.Label, (*model.Handle)(e.Experiment).Open())
+					}
 				}
 			}
 			return err

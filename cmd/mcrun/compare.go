@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -42,7 +41,7 @@ func newCompareCommand() *cobra.Command {
 
 // readAll reads a result folder, or those in a folder, by their names. lone says that path is itself one.
 func readAll(path string) (runs map[string]*results.Results, lone bool, err error) {
-	found, err := folder.Find(path)
+	found, err := findStored(path)
 	if err != nil {
 		return nil, false, err
 	}

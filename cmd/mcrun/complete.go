@@ -9,7 +9,7 @@ import (
 // These tell a shell what to offer for an argument. Cobra writes the scripts that call them: see mcrun completion.
 
 func completeExperiments(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	return []cobra.Completion{"toml"}, cobra.ShellCompDirectiveFilterFileExt
+	return []cobra.Completion{"toml", "md", "qmd"}, cobra.ShellCompDirectiveFilterFileExt
 }
 
 func completeFolders(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/system/interrupt"
@@ -21,9 +22,13 @@ import (
 )
 
 // outputFlags say what becomes of results, whichever command has made them.
-type outputFlags struct{ noReport, noTiming, json, quiet bool }
+type outputFlags struct {
+	extraFlags
+	noReport, noTiming, json, quiet bool
+}
 
 func (f *outputFlags) register(command *cobra.Command) {
+	f.extraFlags.register(command)
 	flags := command.Flags()
 	flags.BoolVar(&f.noReport, "no-report", false, "write the results only, without figures or reports")
 	flags.BoolVar(&f.noTiming, "no-timing", false, "write nothing that depends on the clock")
@@ -39,29 +44,35 @@ func tell(command *cobra.Command) func(string) {
 }
 
 // deliver stores results in their folder, and prints them.
-func (f *outputFlags) deliver(command *cobra.Command, dir string, r *results.Results) (err error) {
+func (f *outputFlags) deliver(command *cobra.Command, dir string, r *results.Results) error {
 	// The folder comes first: a closed pipe ends the process, and must not cost the results.
 	tellOfEdits(command, dir)
-	where, storeErr := interrupt.Await(command.Context(), func() (string, error) {
+	where, err := interrupt.Await(command.Context(), func() (string, error) {
 		if f.noReport {
-			return "Results: " + filepath.Join(dir, "results.json"), r.Write(dir)
+			return plaintext.Line("Results: " + filepath.Join(dir, "results.json")), r.Write(dir)
 		}
-		return "Report: " + filepath.Join(dir, "report.html"), report.Write(dir, r)
+		return f.reportLine(dir), render.Write(dir, r, f.extras(command.Context()))
 	})
-	out := command.OutOrStdout()
-	switch {
-	case errors.Is(storeErr, context.Canceled):
-	case f.json:
-		var encoded []byte
-		if encoded, err = r.JSON(); err == nil {
-			_, err = out.Write(encoded)
-		}
-	case !f.quiet:
-		if err = report.Summary(out, r); err == nil && storeErr == nil {
-			_, err = fmt.Fprintf(out, "\n%s\n", plaintext.Line(where))
-		}
+	if errors.Is(err, context.Canceled) {
+		return err
 	}
-	return errors.Join(storeErr, err)
+	if err = errors.Join(err, f.print(command, r)); err == nil && f.talks() {
+		_, err = fmt.Fprintf(command.OutOrStdout(), "\n%s\n", where)
+	}
+	return err
+}
+
+func (f *outputFlags) print(command *cobra.Command, r *results.Results) error {
+	if f.json {
+		encoded, err := r.JSON()
+		if err == nil {
+			_, err = command.OutOrStdout().Write(encoded)
+		}
+		return err
+	} else if f.quiet {
+		return nil
+	}
+	return report.Summary(command.OutOrStdout(), r)
 }
 
 // refreshIndex writes the index of dir if it is wanted, or if there is one that would otherwise be out of date.

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -11,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/internal/lang/setting"
-	"github.com/mcrun/mcrun/internal/system/interrupt"
+	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -50,7 +49,10 @@ func parseCount(text, flag string, limit int64) (int64, error) {
 	return counts[0], nil
 }
 
-func (f *overrideFlags) overrides(command *cobra.Command) (overrides []spec.Override, err error) {
+// loader returns one for a file, with all that the flags change.
+func (f *overrideFlags) loader(command *cobra.Command) (*labs.Loader, error) {
+	var overrides []spec.Override
+	var settings []labs.Setting
 	given := command.Flags().Changed
 	if given("seed") {
 		overrides = append(overrides, spec.WithSeed(f.seed))
@@ -77,9 +79,9 @@ func (f *overrideFlags) overrides(command *cobra.Command) (overrides []spec.Over
 		if !ok {
 			return nil, usageError(command, fmt.Errorf("--set takes name=value, not %q", assignment))
 		}
-		overrides = append(overrides, spec.WithParam(strings.TrimSpace(name), value))
+		settings = append(settings, labs.Setting{Name: strings.TrimSpace(name), Value: value})
 	}
-	return overrides, nil
+	return &labs.Loader{Overrides: overrides, Settings: settings}, nil
 }
 
 // experimentPaths replaces a folder by the experiments in it, and a pattern by its matches, which a Windows shell leaves to the program.
@@ -105,7 +107,7 @@ func experimentPaths(command *cobra.Command, args []string) (paths []string, err
 			}
 		}
 		if len(paths) == before {
-			return nil, usageError(command, fmt.Errorf("the folder %s holds no .toml file", arg))
+			return nil, usageError(command, fmt.Errorf("the folder %s holds no .toml file; a lab is named by its own file", arg))
 		}
 	}
 	return paths, nil
@@ -124,36 +126,7 @@ func onExperiments(run func(*cobra.Command, []string) error) func(*cobra.Command
 
 func needFiles(command *cobra.Command, paths []string) error {
 	if len(paths) == 0 {
-		return usageError(command, errors.New("name at least one experiment file"))
+		return usageError(command, errors.New("name at least one experiment file or lab"))
 	}
 	return nil
-}
-
-// loadAll checks every file, and shows all errors and warnings. A file with errors is nil among the experiments.
-func (f *overrideFlags) loadAll(command *cobra.Command, paths []string) (experiments []*spec.Experiment, err error) {
-	overrides, err := f.overrides(command)
-	if err != nil {
-		return nil, err
-	}
-	for _, path := range paths {
-		experiment, loadErr := loadOne(command, path, overrides)
-		if experiments = append(experiments, experiment); errors.Is(loadErr, context.Canceled) {
-			return nil, loadErr
-		} else if loadErr != nil {
-			err = reported(exitStatus(loadErr, command.ErrOrStderr()))
-		}
-	}
-	return experiments, err
-}
-
-// loadOne shows the warnings of a file that has no error.
-func loadOne(command *cobra.Command, path string, overrides []spec.Override) (*spec.Experiment, error) {
-	experiment, err := interrupt.Await(command.Context(), func() (*spec.Experiment, error) { return spec.Load(path, overrides...) })
-	if err != nil {
-		return nil, err
-	}
-	for _, warning := range experiment.Warnings() {
-		fmt.Fprintln(command.ErrOrStderr(), warning)
-	}
-	return experiment, nil
 }

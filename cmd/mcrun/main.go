@@ -66,7 +66,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newRunCommand(args), newMergeCommand(), newCheckCommand(), newReportCommand(), newCompareCommand(), newVerifyCommand(), newSampleCommand(), newListCommand(), newNewCommand())
+	root.AddCommand(newRunCommand(args), newPreviewCommand(), newMergeCommand(), newCheckCommand(), newReportCommand(), newCompareCommand(), newVerifyCommand(), newSampleCommand(), newListCommand(), newNewCommand())
 	root.AddCommand(newJobCommand(slurm.TaskCommand, runTask), newJobCommand(slurm.MergeCommand, runMergeJob))
 	root.SetVersionTemplate("mcrun {{.Version}}\n")
 	root.SetFlagErrorFunc(usageError)

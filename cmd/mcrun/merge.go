@@ -29,6 +29,9 @@ func newMergeCommand() *cobra.Command {
 			if len(paths) == 0 {
 				return usageError(command, errors.New("name a result folder with shards, or a folder of them"))
 			}
+			if err := f.checkExtras(command); err != nil {
+				return err
+			}
 			return f.mergeAll(command, paths, force)
 		},
 		ValidArgsFunction: completeFolders,

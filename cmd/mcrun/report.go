@@ -9,33 +9,40 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/folder"
-	"github.com/mcrun/mcrun/internal/text/plaintext"
-	"github.com/mcrun/mcrun/pkg/report"
+	"github.com/mcrun/mcrun/internal/store/labs"
+	"github.com/mcrun/mcrun/pkg/spec"
 )
 
 func newReportCommand() *cobra.Command {
-	return &cobra.Command{
+	var f extraFlags
+	command := &cobra.Command{
 		Use:     "report FOLDER...",
 		Short:   "Render figures and reports again from stored results, without running anything",
-		Example: "  mcrun report reports/tail\n  mcrun report reports",
+		Example: "  mcrun report reports/tail\n  mcrun report reports\n  mcrun report lab.md --pdf --figures svg --latex",
 		RunE: func(command *cobra.Command, paths []string) error {
 			if len(paths) == 0 {
 				return usageError(command, errors.New("name a result folder, or a folder of them"))
 			}
+			if err := f.checkExtras(command); err != nil {
+				return err
+			}
 			var faults []error
 			for _, path := range paths {
-				faults = append(faults, renderAll(command, path))
+				faults = append(faults, f.renderAll(command, path))
 			}
 			return errors.Join(faults...)
 		},
 		ValidArgsFunction: completeFolders,
 	}
+	f.register(command)
+	return command
 }
 
 // renderAll goes on past a damaged folder.
-func renderAll(command *cobra.Command, path string) error {
-	found, err := folder.Find(path)
+func (f *extraFlags) renderAll(command *cobra.Command, path string) error {
+	found, err := findStored(path)
 	if err != nil {
 		return err
 	}
@@ -43,20 +50,32 @@ func renderAll(command *cobra.Command, path string) error {
 	if found.Zipped() {
 		return fmt.Errorf("%s is a zip file, in which nothing can be written: unpack it first", path)
 	}
+	own := maps.Clone(found.Dirs)
+	maps.DeleteFunc(own, func(name, _ string) bool { return found.InLab(name) })
+	maps.Copy(own, found.Labs)
 	var faults []error
 	parent := ""
-	for _, name := range slices.Sorted(maps.Keys(found.Dirs)) {
-		dir := found.Dirs[name]
+	for _, name := range slices.Sorted(maps.Keys(own)) {
 		if err := command.Context().Err(); err != nil {
 			return err
 		}
-		parent = filepath.Join(dir, "..")
-		tellOfEdits(command, dir, "experiment.toml")
-		if err := report.Render(dir); err != nil {
-			faults = append(faults, err)
-		} else {
-			fmt.Fprintf(command.OutOrStdout(), "Report: %s\n", plaintext.Line(filepath.Join(dir, "report.html")))
-		}
+		parent, faults = filepath.Join(own[name], ".."), append(faults, f.render(command, own[name]))
 	}
-	return errors.Join(append(faults, refreshIndex(parent, len(found.Dirs) > 1))...)
+	return errors.Join(append(faults, refreshIndex(parent, len(own) > 1))...)
+}
+
+func (f *extraFlags) render(command *cobra.Command, dir string) (err error) {
+	var faults []spec.Diagnostic
+	if tellOfEdits(command, dir, "experiment.toml", folder.LabSource); folder.HoldsLab(dir) {
+		faults, err = labs.Again(dir, f.extras(command.Context()), func(inner string) { tellOfEdits(command, inner, "experiment.toml") })
+	} else {
+		err = render.Again(dir, f.extras(command.Context()))
+	}
+	if err == nil {
+		fmt.Fprintln(command.OutOrStdout(), f.reportLine(dir))
+	}
+	if showFaults(command, faults) && err == nil {
+		return failure{errors.New("the report is written, with a mark in place of what it lacks")}
+	}
+	return err
 }

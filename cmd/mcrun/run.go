@@ -21,6 +21,8 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
+const defaultOutput = "reports"
+
 // maxWorkers is far above any machine's cores.
 const maxWorkers = 4096
 
@@ -46,8 +48,8 @@ func newRunCommand(args []string) *cobra.Command {
 	f := runFlags{args: args}
 	command := &cobra.Command{
 		Use:   "run FILE...",
-		Short: "Run experiments, print their summaries and write their result folders",
-		Example: "  mcrun run tail.toml\n  mcrun run tail.toml --set c=4.5 --n 1e6 --replicates 50\n  mcrun run tail.toml --replicates 1000 --resume\n" +
+		Short: "Run experiments and labs, print their summaries and write their reports",
+		Example: "  mcrun run tail.toml\n  mcrun run lab.md --pdf\n  mcrun run tail.toml --set c=4.5 --n 1e6 --replicates 50\n  mcrun run tail.toml --replicates 1000 --resume\n" +
 			"  mcrun run tail.toml --slurm 20 --sbatch-arg=--time=2:00:00 --sbatch-arg=--cpus-per-task=8",
 		Args: needFiles,
 		RunE: onExperiments(f.runAll),
@@ -58,7 +60,7 @@ func newRunCommand(args []string) *cobra.Command {
 	f.outputFlags.register(command)
 	f.spreadFlags.register(command)
 	flags := command.Flags()
-	flags.StringVarP(&f.output, "output", "o", "reports", "write each result folder under `DIR`")
+	flags.StringVarP(&f.output, "output", "o", defaultOutput, "write each result folder under `DIR`")
 	flags.IntVar(&f.workers, "workers", 0, "use at most this `count` of cores (default all); the results do not depend on it")
 	flags.BoolVar(&f.watch, "watch", false, "run a file again whenever it or its data is saved, until Ctrl-C")
 	flags.BoolVar(&f.resume, "resume", false, "compute only the trials that the result folder's checkpoint lacks")
@@ -68,31 +70,25 @@ func newRunCommand(args []string) *cobra.Command {
 
 // runAll finds every fault of the input before it runs anything.
 func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
-	if err := cmp.Or(checkWorkers(command, f.workers), f.checkSpread(command)); err != nil {
+	if err := cmp.Or(checkWorkers(command, f.workers), f.checkSpread(command), f.checkExtras(command)); err != nil {
 		return err
 	}
 	if f.watch {
 		return f.watchAll(command, paths)
 	}
-	experiments, err := f.loadAll(command, paths)
+	inputs, err := f.loadAll(command, paths)
 	if err == nil {
-		err = f.checkFolders(paths, experiments)
+		err = f.checkFolders(paths, inputs)
 	}
 	if err != nil {
 		return err
 	}
-	runOne := f.runHere
-	if f.shard.Valid() {
-		runOne = f.runShard
-	} else if f.slurm > 0 {
-		runOne = f.runOnSlurm
-	}
 	var verdict error
-	for i, experiment := range experiments {
+	for i, in := range inputs {
 		if i > 0 && f.talks() && f.delivers() {
 			fmt.Fprintln(command.OutOrStdout())
 		}
-		if err := runOne(command.Context(), command, experiment); errors.Is(err, reported(statusFailed)) {
+		if err := f.runInput(command.Context(), command, in); errors.Is(err, reported(statusFailed)) {
 			verdict = err
 		} else if err != nil {
 			return resumable{errors.Join(err, refreshIndex(f.output, false)), f.again()}
@@ -110,6 +106,18 @@ func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
 	return verdict
 }
 
+func (f *runFlags) runInput(ctx context.Context, command *cobra.Command, in input) error {
+	switch {
+	case in.lab != nil:
+		return f.runLab(ctx, command, in.lab)
+	case f.shard.Valid():
+		return f.runShard(ctx, command, in.experiment)
+	case f.slurm > 0:
+		return f.runOnSlurm(ctx, command, in.experiment)
+	}
+	return f.runHere(ctx, command, in.experiment)
+}
+
 // again is the command that goes on where this one stops.
 func (f *runFlags) again() string {
 	words := append([]string{"mcrun"}, f.args...)
@@ -121,20 +129,28 @@ func (f *runFlags) again() string {
 
 func (f *runFlags) indexes(paths []string) bool { return len(paths) > 1 && !f.noReport && f.delivers() }
 
-// checkFolders passes over the experiments that are nil.
-func (f *runFlags) checkFolders(paths []string, experiments []*spec.Experiment) error {
-	for i, experiment := range experiments {
-		if experiment == nil {
-			continue
-		}
+// checkFolders passes over the files with errors.
+func (f *runFlags) checkFolders(paths []string, inputs []input) error {
+	for i, in := range inputs {
 		// Some file systems ignore letter case, and how accents are encoded.
-		sameName := func(other *spec.Experiment) bool {
-			return other != nil && strings.EqualFold(norm.NFC.String(other.Name()), norm.NFC.String(experiment.Name()))
+		sameName := func(other input) bool {
+			return strings.EqualFold(norm.NFC.String(other.name()), norm.NFC.String(in.name()))
 		}
-		if earlier := slices.IndexFunc(experiments[:i], sameName); earlier >= 0 {
-			return fmt.Errorf("%s and %s would both write to %s: rename one, or run them with different -o", paths[earlier], paths[i], f.dir(experiment))
+		dir, earlier := filepath.Join(f.output, in.name()), slices.IndexFunc(inputs[:i], sameName)
+		var err error
+		switch {
+		case in.name() == "":
+		case earlier >= 0:
+			err = fmt.Errorf("%s and %s would both write to %s: rename one, or run them with different -o", paths[earlier], paths[i], dir)
+		case in.lab == nil:
+			err = folder.Check(dir, f.further()...)
+		case f.shard.Valid() || f.slurm > 0:
+			err = fmt.Errorf("%s is a lab, and --shard and --slurm split one experiment\n    keep the long one in a file LABEL.toml, and split that with -o %s; then %s takes its trials",
+				paths[i], plaintext.Command(dir), plaintext.Command("mcrun", "run", plaintext.Path(paths[i]), "-o", f.output, "--resume"))
+		default:
+			err = in.lab.Check(dir, f.further()...)
 		}
-		if err := folder.Check(f.dir(experiment)); err != nil {
+		if err != nil {
 			return err
 		}
 	}
@@ -149,10 +165,10 @@ func (f *runFlags) dir(experiment *spec.Experiment) string {
 }
 
 // options leaves the progress to the caller.
-func (f *runFlags) options(command *cobra.Command, experiment *spec.Experiment) run.Options {
+func (f *runFlags) options(command *cobra.Command, dir string) run.Options {
 	options := run.Options{Workers: usableCores(f.workers), NoTiming: f.noTiming, Resume: f.resume, Notice: tell(command)}
 	if f.resume || !f.watch { // each save would leave the journal of a file that is no more
-		options.Folder = f.dir(experiment)
+		options.Folder = dir
 	}
 	return options
 }
@@ -163,7 +179,7 @@ func usableCores(asked int) int {
 }
 
 func (f *runFlags) runHere(ctx context.Context, command *cobra.Command, experiment *spec.Experiment) error {
-	options := f.options(command, experiment)
+	options := f.options(command, f.dir(experiment))
 	erase := showProgress(command, experiment.Name(), &options, f.quiet)
 	r, err := run.Experiment(ctx, experiment, options)
 	if erase(); err != nil {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,11 +37,13 @@ func newSampleCommand() *cobra.Command {
 			if len(paths) > 1 {
 				return usageError(command, fmt.Errorf("name one experiment, not %d", len(paths)))
 			}
-			experiments, err := flags.loadAll(command, paths)
+			inputs, err := flags.loadAll(command, paths)
 			if err != nil {
 				return err
+			} else if lab := inputs[0].lab; lab != nil {
+				return fmt.Errorf("%s is a lab, and draws are of one experiment: run it, and name %s", paths[0], filepath.Join(defaultOutput, lab.Name, "LABEL", "experiment.toml"))
 			}
-			return writeSample(command, (*model.Handle)(experiments[0]).Open(), methodName, draws)
+			return writeSample(command, (*model.Handle)(inputs[0].experiment).Open(), methodName, draws)
 		}),
 	}
 	flags.registerProblem(command)

@@ -74,7 +74,7 @@ func (f *spreadFlags) checkSpread(command *cobra.Command) (err error) {
 }
 
 func (f *runFlags) runShard(ctx context.Context, command *cobra.Command, experiment *spec.Experiment) error {
-	options := f.options(command, experiment)
+	options := f.options(command, f.dir(experiment))
 	erase := showProgress(command, experiment.Name(), &options, f.quiet)
 	failures, err := run.Shard(ctx, experiment, f.shard.Index, f.shard.Count, options)
 	if erase(); err != nil {

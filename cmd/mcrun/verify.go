@@ -8,10 +8,10 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/verify"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
@@ -26,7 +26,7 @@ func newVerifyCommand() *cobra.Command {
 	var workers int
 	command := &cobra.Command{
 		Use:     "verify FOLDER...",
-		Short:   "Run stored experiments again, and confirm their results, trials and report tables",
+		Short:   "Run stored experiments and labs again, and confirm their results, trials and reports",
 		Example: "  mcrun verify reports/tail\n  mcrun verify handed-in.zip",
 		RunE: func(command *cobra.Command, paths []string) (verdict error) {
 			if len(paths) == 0 {
@@ -51,16 +51,21 @@ func newVerifyCommand() *cobra.Command {
 }
 
 func verifyAll(command *cobra.Command, path string, workers int) (confirmed bool, err error) {
-	found, err := folder.Find(path)
+	found, err := findStored(path)
 	if err != nil {
 		return false, err
 	}
 	defer found.Close()
+	root := path
+	if dir := found.Labs[""]; dir != "" && !found.Zipped() {
+		root = dir
+	}
 	confirmed = true
+	refuted := map[string][]string{} // the labels of the experiments that are not confirmed, by lab
 	for _, name := range slices.Sorted(maps.Keys(found.Dirs)) {
 		shown, options := path, run.Options{Workers: usableCores(workers)}
 		if !found.Lone {
-			shown = filepath.Join(path, name)
+			shown = filepath.Join(root, name)
 		}
 		erase := showProgress(command, name, &options, false)
 		v, err := verify.Folder(command.Context(), found.Dirs[name], options)
@@ -70,6 +75,18 @@ func verifyAll(command *cobra.Command, path string, workers int) (confirmed bool
 			v = &verify.Verdict{Faults: []string{err.Error()}}
 		}
 		if err := showVerdict(command.OutOrStdout(), shown, v); err != nil {
+			return false, err
+		}
+		if lab, label, _ := strings.Cut(name, "/"); len(v.Faults) > 0 {
+			if confirmed = false; label == "" {
+				lab, label = "", lab
+			}
+			refuted[lab] = append(refuted[lab], label)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(found.Labs)) {
+		v := verify.Lab(found.Labs[name], refuted[name])
+		if err := showVerdict(command.OutOrStdout(), filepath.Join(root, name), v); err != nil {
 			return false, err
 		}
 		confirmed = confirmed && len(v.Faults) == 0
@@ -83,6 +100,8 @@ func showVerdict(out io.Writer, path string, v *verify.Verdict) error {
 		fmt.Fprintf(out, "%s: NOT verified\n", path)
 	case v.Comparison != nil:
 		fmt.Fprintf(out, "%s: consistent with a new run\n", path)
+	case v.Lab:
+		fmt.Fprintf(out, "%s: verified, with every number in its text\n", path)
 	default:
 		fmt.Fprintf(out, "%s: verified, with its %s trials\n", path, digits.Count(int64(v.Trials)))
 	}

@@ -25,8 +25,8 @@ type Lab struct {
 	// Results are by label, and Images by the paths that the lab writes.
 	Results map[string]*results.Results
 	Images  map[string]Image
-	// Drawn, if set, returns a figure that is at hand already, or nil.
-	Drawn func(label, figure string) []byte
+	// Drawn, if set, returns the PNGs of an experiment that are at hand already, by name. Those that get drawn are added.
+	Drawn func(label string) map[string][]byte
 }
 
 // Check logs the faults that show before the run. The results need only their descriptions and the keys of their rows, and may lack a label.
@@ -61,16 +61,21 @@ func (l *Lab) Check(log *source.Log) {
 // AddTo adds the report's files. What the results turn out to lack goes to the log, and is marked in the report.
 func (l *Lab) AddTo(files map[string][]byte, extras Extras, log *source.Log) (err error) {
 	defer contain(&err)
-	d := l.compose(log)
-	for path, figure := range d.figures {
-		if figure.PNG == nil {
-			if figure.PNG, err = figure.Draw("png"); err != nil {
+	c := l.compose(log)
+	for path, figure := range c.figures {
+		drawn := map[string][]byte{}
+		if l.Drawn != nil {
+			drawn = l.Drawn(c.owners[path])
+		}
+		if drawn[figure.Name] == nil {
+			if drawn[figure.Name], err = figure.Draw("png"); err != nil {
 				return err
 			}
-			d.figures[path] = figure
 		}
+		figure.PNG = drawn[figure.Name]
+		c.figures[path] = figure
 	}
-	return d.addTo(files, extras)
+	return c.addTo(files, extras)
 }
 
 // Texts returns those of the report.
@@ -90,15 +95,16 @@ type composer struct {
 	figureCount, notes int
 	explained          memory
 	targets            map[string]string // the words for each reference
+	owners             map[string]string // the label for the path of each figure
 	inserts            []func() string   // see insert
 	pending            []string          // notes for the next pause
 	noticedFor         memory
 }
 
-func (l *Lab) compose(log *source.Log) *document {
+func (l *Lab) compose(log *source.Log) *composer {
 	c := &composer{
 		Lab: l, log: log, document: &document{title: l.Title, figures: map[string]plotout.Figure{}, images: map[string]Image{}},
-		exhibits: map[string]*exhibit{}, explained: memory{}, targets: map[string]string{}, noticedFor: memory{},
+		exhibits: map[string]*exhibit{}, explained: memory{}, targets: map[string]string{}, owners: map[string]string{}, noticedFor: memory{},
 	}
 	paragraphs := []string{"# " + textWithMaths(l.Title)}
 	if l.Subtitle != "" {
@@ -111,7 +117,7 @@ func (l *Lab) compose(log *source.Log) *document {
 	body := c.fillIn(proseUnder(2, c.expand(lab.Span{End: len(l.File.Text)}, l.Marks)+c.flush()))
 	c.markdown = []byte(strings.Join(append(paragraphs, body, c.closing(), "[//]: # ("+layout+")\n"), "\n\n"))
 	c.document.tables = c.numbering.tables
-	return c.document
+	return c
 }
 
 // The author's Markdown is rewritten as a whole, which must leave mcrun's own alone. So that waits outside, and a token stands in its place.

@@ -50,6 +50,16 @@ func render(r *results.Results, files map[string][]byte, extras Extras) (err err
 	return d.addTo(files, extras)
 }
 
+// Page returns report.html alone, with figures that have been drawn of the same rows.
+func Page(r *results.Results, figures []plotout.Figure) (html []byte, err error) {
+	defer contain(&err)
+	d, err := compose(r, figures)
+	if err != nil {
+		return nil, err
+	}
+	return d.html(layout)
+}
+
 // Text returns those of a report without its figures, which take most of the time to render.
 func Text(r *results.Results) (Texts, error) {
 	d, err := compose(r, nil)

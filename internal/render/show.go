@@ -219,15 +219,12 @@ func (d *display) addFigure(f plotout.Figure) {
 	if d.shown.fresh([]string{id}) == nil {
 		return
 	}
-	if d.Drawn != nil {
-		f.PNG = d.Drawn(d.e.label, f.Name)
-	}
 	d.figureCount++
 	stem, _, _ := strings.Cut(f.Name, "-")
 	for _, name := range []string{id, d.e.label + "-" + stem, d.e.label} {
 		d.target("fig-"+name, "Figure", d.figureCount)
 	}
-	d.document.figures[figurePath(id)] = f
+	d.document.figures[figurePath(id)], d.owners[figurePath(id)] = f, d.e.label
 	var markdown bytes.Buffer
 	if err := markdownTemplate.ExecuteTemplate(&markdown, "figures", []figurePage{{f, d.figureCount, figurePath(id)}}); err != nil {
 		panic(err) // the template is compiled in

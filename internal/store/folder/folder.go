@@ -34,8 +34,8 @@ func NameFor(path string) string {
 // Check finds out, before a long run, whether its results, and any further files, can go to dir. It leaves no file behind.
 func Check(dir string, further ...string) error {
 	names := slices.Concat(reserved, further)
-	if refuseForeign(dir, names, written(dir)) != nil { // another run may just have stored its first results
-		if err := refuseForeign(dir, names, written(dir)); err != nil {
+	if refuseForeign(dir, names, Written(dir)) != nil { // another run may just have stored its first results
+		if err := refuseForeign(dir, names, Written(dir)); err != nil {
 			return err
 		}
 	}
@@ -78,7 +78,7 @@ func Update(dir string, derive func() (map[string][]byte, error), keep func(name
 }
 
 func replace(dir string, files map[string][]byte, keep func(name string) bool) error {
-	names, earlier := slices.Sorted(maps.Keys(files)), written(dir)
+	names, earlier := slices.Sorted(maps.Keys(files)), Written(dir)
 	if err := refuseForeign(dir, names, earlier); err != nil {
 		return err
 	}

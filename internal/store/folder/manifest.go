@@ -73,12 +73,12 @@ func Edits(dir string) (edits []Edit) {
 
 // HoldsExperiment reports whether path is the copy of an experiment in a result folder.
 func HoldsExperiment(path string) bool {
-	return filepath.Base(path) == "experiment.toml" && slices.Contains(written(filepath.Dir(path)), "experiment.toml")
+	return filepath.Base(path) == "experiment.toml" && slices.Contains(Written(filepath.Dir(path)), "experiment.toml")
 }
 
-// written returns the files that mcrun wrote in dir. A folder that was copied
+// Written returns the files that mcrun wrote in dir. A folder that was copied
 // without its hidden manifest is recognized by its results.json or lab.json.
-func written(dir string) []string {
+func Written(dir string) []string {
 	if digests := recorded(dir); digests != nil {
 		return slices.Sorted(maps.Keys(digests))
 	}

@@ -7,9 +7,12 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/BurntSushi/toml"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
@@ -68,6 +71,23 @@ func IdentityOf(e *results.Experiment) Identity {
 		digests[data.Path] = data.SHA256
 	}
 	return Identity{e.SHA256, fmt.Sprint(digests), strings.Join(e.Overrides, " ")} // Sprint sorts the keys
+}
+
+// SameButForProse reports whether two inputs differ at most in their comments and in the keys that are only for the reader.
+func (s *Snapshot) SameButForProse(other *Snapshot) bool {
+	prose := []string{"title", "author", "course", "date", "description", "discussion"}
+	var tables [2]map[string]any
+	var orders [2][]toml.Key
+	for i, input := range []*Snapshot{s, other} {
+		about, err := toml.Decode(source.NewFile("", input.Source).Text, &tables[i])
+		if err != nil {
+			return false
+		}
+		maps.DeleteFunc(tables[i], func(key string, _ any) bool { return slices.Contains(prose, key) })
+		orders[i] = slices.DeleteFunc(about.Keys(), func(key toml.Key) bool { return slices.Contains(prose, key[0]) })
+	}
+	a, b := s.Identity(), other.Identity()
+	return a.Data == b.Data && a.Overrides == b.Overrides && reflect.DeepEqual(tables[0], tables[1]) && reflect.DeepEqual(orders[0], orders[1])
 }
 
 // Changed returns a file of the input that is no longer as the snapshot has it, or "". Seen from another folder or machine, they are all missing.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"html"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -11,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mcrun/mcrun/pkg/report"
+	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -46,28 +47,55 @@ var (
 
 // checkReports renders the stored results again. Prose may have been edited, and tables added.
 func (v *Verdict) checkReports(dir string, stored *results.Results) error {
-	markdown, page, err := report.Text(stored)
+	texts, err := render.Text(stored)
 	if err != nil {
 		return err
 	}
-	for i, f := range []reportFormat{markdownFormat, htmlFormat} {
+	current := true
+	for _, f := range []reportFormat{markdownFormat, htmlFormat} {
 		content, err := os.ReadFile(filepath.Join(dir, f.file))
-		own, fresh := strings.ReplaceAll(string(content), "\r\n", "\n"), string([][]byte{markdown, page}[i])
-		switch layout := layoutOf(own); {
+		own, fresh := strings.ReplaceAll(string(content), "\r\n", "\n"), string(texts[f.file])
+		switch {
 		case errors.Is(err, fs.ErrNotExist):
 		case err != nil:
 			return err
-		case layout > layoutOf(fresh):
-			v.faultf("%s is in the layout of a newer mcrun: verify it with that", f.file)
-		case layout > 0 && layout < layoutOf(fresh):
-			v.Notes = append(v.Notes, f.file+" is in the layout of an older mcrun, and was not checked")
+		case !v.sameLayout(f.file, own, fresh):
+			current = false
 		case stored.Timing == nil && strings.Contains(own, "time of a trial") && !strings.Contains(fresh, "time of a trial"):
 			v.faultf("%s shows times, but timing.json is missing", f.file)
 		default:
 			v.checkReport(f, own, fresh)
 		}
 	}
+	if current {
+		v.checkExtras(dir, texts)
+	}
 	return nil
+}
+
+// sameLayout says why, if a report cannot be held against one that is rendered now.
+func (v *Verdict) sameLayout(file, own, fresh string) bool {
+	switch layout := layoutOf(own); {
+	case layout > layoutOf(fresh):
+		v.faultf("%s is in the layout of a newer mcrun: verify it with that", file)
+	case layout > 0 && layout < layoutOf(fresh):
+		v.Notes = append(v.Notes, file+" is in the layout of an older mcrun, and was not checked")
+	default:
+		return true
+	}
+	return false
+}
+
+// checkExtras looks at those that the folder has.
+func (v *Verdict) checkExtras(dir string, texts render.Texts) {
+	for _, name := range slices.Sorted(maps.Keys(texts)) {
+		if own, err := os.ReadFile(filepath.Join(dir, name)); err == nil && strings.HasPrefix(name, "tables/") {
+			v.checkNumbers(name, string(own), string(texts[name]))
+		}
+	}
+	if _, err := os.Stat(filepath.Join(dir, "report.pdf")); err == nil {
+		v.Notes = append(v.Notes, "report.pdf was not checked: read report.html, or print it again with mcrun report --pdf")
+	}
 }
 
 func (f reportFormat) text(markup string) string {

@@ -30,6 +30,8 @@ type Verdict struct {
 	// Comparison is set if the folder is of another numerics version, whose numbers cannot be repeated.
 	Comparison *results.Comparison
 	Trials     int
+	// Lab says that it is of a lab's text, and not of an experiment.
+	Lab bool
 }
 
 func (v *Verdict) faultf(format string, args ...any) {
@@ -97,13 +99,15 @@ func (v *Verdict) checkCurves(dir string, stored *results.Results) error {
 	return err
 }
 
-// checkInputs allows for a copy whose line ends have been changed, as git may do on Windows.
+// hasDigest allows for a copy whose line ends have been changed, as git may do on Windows.
+func hasDigest(content []byte, digest string) bool {
+	unix := bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))
+	return slices.ContainsFunc([][]byte{content, unix, bytes.ReplaceAll(unix, []byte("\n"), []byte("\r\n"))}, func(form []byte) bool { return source.Digest(form) == digest })
+}
+
 func (v *Verdict) checkInputs(stored *results.Results) {
 	check := func(name string, content []byte, digest string) {
-		unix := bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))
-		if !slices.ContainsFunc([][]byte{content, unix, bytes.ReplaceAll(unix, []byte("\n"), []byte("\r\n"))}, func(form []byte) bool {
-			return source.Digest(form) == digest
-		}) {
+		if !hasDigest(content, digest) {
 			v.faultf("%s is not the file that results.json says was run", name)
 		}
 	}

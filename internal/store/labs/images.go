@@ -1,0 +1,91 @@
+package labs
+
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+	"os"
+	"path"
+	"regexp"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/render"
+	"github.com/mcrun/mcrun/internal/store/folder"
+)
+
+const maxImageSize = 16 << 20
+
+// imageKinds are known by their content, so that no other file gets into a report by being named as an image.
+var imageKinds = map[string]string{"image/png": "png", "image/jpeg": "jpg", "image/gif": "gif", "image/webp": "webp", "image/svg+xml": "svg"}
+
+// imageOf returns the zero Image for content of no known kind.
+func imageOf(written string, content []byte) render.Image {
+	mediaType := http.DetectContentType(content)
+	if svgStart.Match(content[:min(len(content), 4096)]) {
+		mediaType = "image/svg+xml"
+	}
+	if imageKinds[mediaType] == "" {
+		return render.Image{}
+	}
+	stem := strings.ToLower(path.Base(strings.ReplaceAll(written, `\`, "/")))
+	stem = unsafeInName.ReplaceAllString(strings.TrimSuffix(stem, path.Ext(stem)), "-")
+	return render.Image{Path: fmt.Sprintf("images/%.40s-%.8s.%s", stem, source.Digest(content), imageKinds[mediaType]), MediaType: mediaType, Content: content}
+}
+
+var (
+	svgStart     = regexp.MustCompile(`(?s)^\x{feff}?\s*(<[?!].*?>\s*)*<svg[\s>]`)
+	unsafeInName = regexp.MustCompile(`[^a-z0-9_-]+`)
+	remote       = regexp.MustCompile(`^([a-zA-Z][a-zA-Z0-9+.-]+:|//)`)
+)
+
+func (l *loading) readImages() {
+	l.report.Images = map[string]render.Image{}
+	if stored, err := folder.ReadLab(l.copyIn); l.copyIn != "" && err == nil {
+		l.report.Images, _ = storedImages(l.copyIn, stored) // one that is missing is looked for as usual
+	}
+	for _, image := range lab.Each[*lab.Image](l.report.Document) {
+		written, at := image.Path.Text, image.Path.At
+		if _, known := l.report.Images[written]; known {
+			continue
+		} else if remote.MatchString(written) {
+			l.log.Add(source.Warningf(at, "a report fetches nothing, so this image is only linked").Fix("save it beside the lab, and give the file's name"))
+			continue
+		}
+		file := source.PathFrom(l.Path, written)
+		if _, missing := os.Stat(file); missing != nil {
+			if decoded, err := url.PathUnescape(written); err == nil { // editors write a space as %20
+				file = source.PathFrom(l.Path, decoded)
+			}
+		}
+		l.Reads = append(l.Reads, file)
+		if content, err := source.Read(file, maxImageSize); err != nil {
+			l.log.Add(unreadable(at, file, err, "the path is relative to the lab's folder"))
+		} else if l.report.Images[written] = imageOf(written, content); l.report.Images[written].Path == "" {
+			l.log.Add(source.Errorf(at, "%s is not an image that a page can show", file).Fix("save it as PNG, JPEG, GIF, WebP or SVG"))
+		}
+	}
+}
+
+// storedImages reads the copies in a lab's folder.
+func storedImages(dir string, stored *folder.Lab) (map[string]render.Image, error) {
+	images := map[string]render.Image{}
+	root, err := os.OpenRoot(dir) // an edited lab.json must not lead elsewhere
+	if err != nil {
+		return images, err
+	}
+	defer root.Close()
+	for _, image := range stored.Images {
+		content, err := root.ReadFile(image.Stored)
+		if err != nil {
+			return images, fmt.Errorf("%s: %w", dir, err)
+		}
+		own := imageOf(image.Path, content)
+		if own.Path = image.Stored; own.MediaType == "" {
+			return images, fmt.Errorf("%s in %s is not an image", image.Stored, dir)
+		}
+		images[image.Path] = own
+	}
+	return images, nil
+}

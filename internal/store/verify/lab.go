@@ -1,0 +1,112 @@
+package verify
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/store/labs"
+)
+
+// Lab holds a lab's report against its text and its stored results. Folder verifies those, and refuted has the labels for which it has failed.
+func Lab(dir string, refuted []string) *Verdict {
+	v := &Verdict{Lab: true}
+	if refuted != nil {
+		v.faultf("it rests on %s", source.Join(refuted, "and"))
+	}
+	if err := v.checkLab(dir); err != nil {
+		v.faultf("%v", err)
+	}
+	return v
+}
+
+func (v *Verdict) checkLab(dir string) error {
+	stored, err := labs.Read(dir)
+	if err != nil {
+		return err
+	}
+	if !hasDigest(stored.Content, stored.Index.SHA256) {
+		v.faultf("%s is not the file that %s says the report was made from", folder.LabSource, folder.LabIndex)
+	}
+	for _, image := range stored.Index.Images {
+		if !hasDigest(stored.Report.Images[image.Path].Content, image.SHA256) {
+			v.faultf("%s is not the image that %s says the report was made from", image.Stored, folder.LabIndex)
+		}
+	}
+	texts, err := stored.Report.Texts()
+	if err != nil {
+		return err
+	}
+	current := true
+	for _, f := range []reportFormat{markdownFormat, htmlFormat} {
+		content, err := os.ReadFile(filepath.Join(dir, f.file))
+		switch own, fresh := strings.ReplaceAll(string(content), "\r\n", "\n"), string(texts[f.file]); {
+		case errors.Is(err, fs.ErrNotExist):
+			v.Notes = append(v.Notes, "it has no "+f.file)
+		case err != nil:
+			return err
+		case v.sameLayout(f.file, own, fresh):
+			v.checkProse(f, own, fresh)
+		default:
+			current = false
+		}
+	}
+	if current {
+		v.checkExtras(dir, texts)
+	}
+	return nil
+}
+
+var (
+	pageHead = regexp.MustCompile(`(?s)^.*?</head>`)
+	// A note is a quotation, whose lines an editor may have wrapped.
+	noteStart = regexp.MustCompile(`\n\n *> |<blockquote`)
+)
+
+// checkProse demands every number and every note. Words may be mended, but the reader is told.
+func (v *Verdict) checkProse(f reportFormat, own, fresh string) {
+	lacking := len(noteStart.FindAllString(fresh, -1)) - len(noteStart.FindAllString(own, -1))
+	if f.file == htmlFormat.file {
+		own, fresh = pageHead.ReplaceAllString(own, ""), pageHead.ReplaceAllString(fresh, "")
+		own, fresh = strings.ReplaceAll(own, "</t", " </t"), strings.ReplaceAll(fresh, "</t", " </t") // cells stay apart
+	}
+	own, fresh = f.text(own), f.text(fresh)
+	switch {
+	case !v.checkNumbers(f.file, own, fresh):
+	case lacking > 0:
+		v.faultf("%s lacks a warning or a quotation that the lab gives", f.file)
+	case own != fresh:
+		at := 0
+		for at < min(len(own), len(fresh)) && own[at] == fresh[at] {
+			at++
+		}
+		v.Notes = append(v.Notes, fmt.Sprintf("%s has the right numbers, but other words than the lab gives, first in %q for %q", f.file, around(own, at), around(fresh, at)))
+	}
+}
+
+// checkNumbers reports whether two texts have the same ones in the same order, and tells of the first that differs.
+func (v *Verdict) checkNumbers(file, own, fresh string) bool {
+	a, b := numberPattern.FindAllStringIndex(own, -1), numberPattern.FindAllStringIndex(fresh, -1)
+	a, b = append(a, []int{len(own), len(own)}), append(b, []int{len(fresh), len(fresh)})
+	for i := range min(len(a), len(b)) {
+		if own[a[i][0]:a[i][1]] != fresh[b[i][0]:b[i][1]] {
+			v.faultf("%s: %q should read %q", file, around(own, a[i][0]), around(fresh, b[i][0]))
+			return false
+		}
+	}
+	return true
+}
+
+// around returns some words on both sides of a place.
+func around(text string, at int) string {
+	start := strings.LastIndexAny(text[:at], " \n") + 1
+	before, after := strings.Fields(text[max(0, start-200):start]), strings.Fields(text[start:min(len(text), at+200)])
+	return strings.ToValidUTF8(strings.Join(slices.Concat(before[max(0, len(before)-5):], after[:min(len(after), 6)]), " "), "")
+}
