@@ -5,5 +5,5 @@ import "embed"
 
 // Files holds the examples, their data, and in README.md their order. Which there are may change from release to release.
 //
-//go:embed *.toml *.csv README.md
+//go:embed *.toml *.csv *.md
 var Files embed.FS

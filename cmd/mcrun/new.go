@@ -17,15 +17,15 @@ import (
 
 func newNewCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "new [EXAMPLE]",
-		Short: "Write a built-in example into the current folder, to start from",
-		Long:  "Write a built-in example, with any data that it reads, into the current folder. See them with: mcrun list examples",
-		Args:  cobra.MaximumNArgs(1),
+		Use:     "new [EXAMPLE]",
+		Short:   "Write an example, or a lab, into the current folder, to start from",
+		Long:    "Write a built-in example, with any data that it reads, into the current folder. See them with: mcrun list examples",
+		Example: "  mcrun new        # an experiment, starter.toml\n  mcrun new lab    # a whole assignment, lab.md",
+		Args:    cobra.MaximumNArgs(1),
 
 		ValidArgsFunction: completeExamples,
 		RunE: func(command *cobra.Command, args []string) error {
-			name := strings.TrimSuffix(cmp.Or(strings.Join(args, ""), catalog.Starter), ".toml")
-			files, err := catalog.Example(name)
+			own, files, err := catalog.Example(cmp.Or(strings.Join(args, ""), catalog.Starter))
 			if err != nil {
 				return err
 			}
@@ -40,7 +40,11 @@ func newNewCommand() *cobra.Command {
 					return failure{err}
 				}
 			}
-			fmt.Fprintf(command.OutOrStdout(), "Wrote %s. Try: mcrun run %s.toml\n", strings.Join(paths, " and "), name)
+			next := "mcrun run " + own
+			if strings.HasSuffix(own, ".md") {
+				next = "mcrun preview " + own + ", and to hand it in: " + next + " --pdf"
+			}
+			fmt.Fprintf(command.OutOrStdout(), "Wrote %s. Try: %s\n", strings.Join(paths, " and "), next)
 			return nil
 		},
 	}

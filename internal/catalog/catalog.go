@@ -4,7 +4,6 @@ package catalog
 import (
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/BurntSushi/toml"
@@ -33,12 +32,19 @@ func Topics() []Topic {
 	return []Topic{{"examples", Examples}, {"methods", methodEntries}, {"laws", lawEntries}, {"functions", functionEntries}}
 }
 
+var titleLine = regexp.MustCompile(`(?m)^title: (.*)$`)
+
 // Examples lists the gallery, in the order of its course.
 func Examples() (entries []Entry) {
-	for _, name := range exampleNames() {
+	for _, file := range exampleFiles() {
 		var heading struct{ Title string }
-		_, _ = toml.DecodeFS(experiments.Files, name+".toml", &heading) // the gallery's tests load every file
-		entries = append(entries, Entry{name, heading.Title})
+		content, _ := experiments.Files.ReadFile(file) // the gallery's tests load every file
+		if title := titleLine.FindSubmatch(content); title != nil {
+			heading.Title = string(title[1]) + " (a lab)"
+		} else {
+			_ = toml.Unmarshal(content, &heading)
+		}
+		entries = append(entries, Entry{stem(file), heading.Title})
 	}
 	return entries
 }
@@ -73,29 +79,36 @@ func builtIns(makesLaw bool) (entries []Entry) {
 	return entries
 }
 
-var exampleLink = regexp.MustCompile(`\]\(([a-z0-9-]+)\.toml\)`)
+var exampleLink = regexp.MustCompile(`\]\(([a-z0-9-]+\.(?:toml|md))\)`)
 
-func exampleNames() (names []string) {
+func exampleFiles() (files []string) {
 	course, _ := experiments.Files.ReadFile("README.md") // it is compiled in
 	for _, link := range exampleLink.FindAllSubmatch(course, -1) {
-		names = append(names, string(link[1]))
+		files = append(files, string(link[1]))
 	}
-	return names
+	return files
 }
 
-// Example returns an example's files by name: the experiment, and the CSV file of the same name if it has one.
-func Example(name string) (map[string][]byte, error) {
-	if names := exampleNames(); !slices.Contains(names, name) {
-		if nearest, ok := source.Nearest(name, names); ok {
-			return nil, fmt.Errorf("there is no example called %q: did you mean %s?", name, nearest)
+func stem(file string) string { return strings.TrimSuffix(strings.TrimSuffix(file, ".toml"), ".md") }
+
+// Example returns the name of an example's own file, and by name that and the CSV file that it may have.
+func Example(name string) (own string, files map[string][]byte, err error) {
+	var names []string
+	for _, file := range exampleFiles() {
+		if names = append(names, stem(file)); stem(file) == stem(name) {
+			own = file
 		}
-		return nil, fmt.Errorf("there is no example called %q: see mcrun list examples", name)
 	}
-	files := map[string][]byte{}
-	for _, path := range []string{name + ".toml", name + ".csv"} {
+	if nearest, ok := source.Nearest(stem(name), names); ok && own == "" {
+		return "", nil, fmt.Errorf("there is no example called %q: did you mean %s?", stem(name), nearest)
+	} else if own == "" {
+		return "", nil, fmt.Errorf("there is no example called %q: see mcrun list examples", stem(name))
+	}
+	files = map[string][]byte{}
+	for _, path := range []string{own, stem(own) + ".csv"} {
 		if content, err := experiments.Files.ReadFile(path); err == nil {
 			files[path] = content
 		}
 	}
-	return files, nil
+	return own, files, nil
 }

@@ -38,7 +38,7 @@ func (f Figure) Draw(format string) ([]byte, error) {
 		err := s.outline(canvas, f.Title, &file)
 		return bytes.Replace(file.Bytes(), []byte("<g "), []byte("<title>"+html.EscapeString(plaintext.Line(f.Title))+"</title>\n<g "), 1), err
 	case "pdf":
-		err := s.outline(vgpdf.New(sheetWidth, s.height()), f.Title, &file)
+		err := s.outline(pdfCanvas{vgpdf.New(sheetWidth, s.height())}, f.Title, &file)
 		return pdf.Undated(file.Bytes()), err
 	}
 	return nil, fmt.Errorf("plotout: there is no format %q: choose png, svg or pdf", format)
@@ -53,6 +53,17 @@ func (s *sheet) outline(canvas vg.CanvasWriterTo, title string, file *bytes.Buff
 	}
 	_, err := canvas.WriteTo(file)
 	return err
+}
+
+// pdfCanvas mends gonum's, which takes a colour that is multiplied by its opacity for the colour itself, and so darkens it.
+type pdfCanvas struct{ *vgpdf.Canvas }
+
+// SetColor implements vg.Canvas.
+func (c pdfCanvas) SetColor(paint color.Color) {
+	if paint != nil {
+		paint = color.RGBA(color.NRGBAModel.Convert(paint).(color.NRGBA))
+	}
+	c.Canvas.SetColor(paint)
 }
 
 // outliner is a canvas that fills the shapes of letters. gonum's PDF text has only Windows-1252, and its SVG text rests on the reader's fonts.

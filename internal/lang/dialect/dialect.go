@@ -44,6 +44,9 @@ var laws = table(map[string]string{
 	"geom":                                              "geometric(p), which counts the trials, from 1",
 	"nbinom negbin negativebinomial":                    "negative_binomial(size, p)",
 	"randint":                                           "integers(a, b), which includes b",
+	"halfnorm halfnormal":                               "truncated(normal(0, sd), 0, inf)",
+	"halfcauchy":                                        "truncated(cauchy(0, scale), 0, inf)",
+	"empirical":                                         "discrete(values)",
 	"sample choice categorical":                         "discrete(values, probs)",
 	"hyper hypergeom":                                   "hypergeometric(good, bad, draws)", "multinom": "multinomial(size, probs)", "invgamma": "inverse_gamma(shape, scale)", "shuffle randperm": "permutation(k), or sample(v, k, replace = false)",
 	"mvrnorm mvnorm mvn multivariatenormal": "mvnormal(mean, cov)",
@@ -51,7 +54,7 @@ var laws = table(map[string]string{
 })
 
 var functions = table(map[string]string{
-	"ifelse where": "if(condition, a, b)", "pmax maximum amax": "max(a, b)", "pmin minimum amin": "min(a, b)", "clip": "min(max(x, lo), hi)",
+	"ifelse where": "if(condition, a, b)", "pmax maximum amax": "max(a, b)", "pmin minimum amin": "min(a, b)", "clip clamp": "min(max(x, lo), hi)",
 	"arcsin": "asin(x)", "arccos": "acos(x)", "arctan": "atan(x)", "arctan2": "atan2(y, x)", "ceiling": "ceil(x)", "fabs": "abs(x)", "power": "x^y", "square": "x^2", "sqr": "x^2 for a square, or sqrt(x) for its root",
 	"c array": "[1, 2, 3]", "arange range linspace": "seq(from, to, by), which includes to", "len size": "length(v)", "ones zeros numeric repeat": "rep(value, k)",
 	"std": "sd(v), which divides by the length less 1", "variance": "var(v)", "skew": "skewness(v)", "kurt": "kurtosis(v)", "percentile": "quantile(v, p), with p from 0 to 1", "cvar tvar es": "shortfall(x, p)", "avg average": "mean(v)", "product": "prod(v)", "comb": "choose(n, k)",

@@ -88,8 +88,11 @@ func (r *reader) setHeading(key Word, value string) {
 	name := strings.TrimSuffix(strings.ToLower(key.Text), "s")
 	i := slices.Index(headingKeys, name)
 	if i < 0 {
-		r.log.Add(source.Warningf(key.At, "%s has no effect in the front matter", key.Text).
-			Fix("mcrun reads %s; remove the others", source.Join(headingKeys, "and")).Suggest(key.Text, headingKeys))
+		problem := source.Warningf(key.At, "%s has no effect in the front matter", key.Text).Fix("mcrun reads %s; remove the others", source.Join(headingKeys, "and"))
+		if name == "format" || name == "output" {
+			problem = problem.Fix("remove it: a run writes HTML and Markdown, and with --pdf a PDF too")
+		}
+		r.log.Add(problem.Suggest(key.Text, headingKeys))
 		return
 	}
 	field := []*string{&r.Title, &r.Subtitle, &r.Author, &r.Course, &r.Date}[i]

@@ -61,7 +61,7 @@ func (l *loading) readImages() {
 		}
 		l.Reads = append(l.Reads, file)
 		if content, err := source.Read(file, maxImageSize); err != nil {
-			l.log.Add(unreadable(at, file, err, "the path is relative to the lab's folder"))
+			l.log.Add(unreadable(at, file, file, err, "the path is relative to the lab's folder"))
 		} else if l.report.Images[written] = imageOf(written, content); l.report.Images[written].Path == "" {
 			l.log.Add(source.Errorf(at, "%s is not an image that a page can show", file).Fix("save it as PNG, JPEG, GIF, WebP or SVG"))
 		}

@@ -90,7 +90,9 @@ type loading struct {
 func (loader *Loader) Load(path string) (*Lab, error) {
 	content, err := source.Read(path, maxFileSize)
 	if err != nil {
-		return nil, &spec.Error{Diagnostics: []spec.Diagnostic{diagnostic(*unreadable(source.Pos{}, path, err, "give the path of a lab's .md file"))}}
+		fault := diagnostic(*unreadable(source.Pos{}, "the file", path, err, "give the path of a lab's .md file; mcrun new lab writes one"))
+		fault.File = path
+		return nil, &spec.Error{Diagnostics: []spec.Diagnostic{fault}}
 	}
 	l := &loading{Loader: loader, Lab: &Lab{Path: path, Name: folder.NameFor(path), content: content}, set: map[string]bool{}}
 	if dir := filepath.Dir(path); filepath.Base(path) == folder.LabSource && folder.HoldsLab(dir) {
@@ -117,11 +119,11 @@ func (loader *Loader) Load(path string) (*Lab, error) {
 	return l.Lab, nil
 }
 
-func unreadable(at source.Pos, path string, err error, remedy string) *source.Problem {
+func unreadable(at source.Pos, name, path string, err error, remedy string) *source.Problem {
 	if similar := source.SimilarPath(path); similar != "" {
 		remedy = "did you mean " + filepath.Base(similar) + "?"
 	}
-	return source.Errorf(at, "cannot read %s: %v", path, err).Fix("%s", remedy)
+	return source.Errorf(at, "cannot read %s: %v", name, err).Fix("%s", remedy)
 }
 
 func (l *loading) checkWhole(blocks int) {
@@ -152,7 +154,7 @@ func (l *loading) experiment(b *lab.Block) *Experiment {
 		if l.Reads = append(l.Reads, path); stored != nil {
 			content = stored.Source
 		} else if content, err = source.Read(path, maxFileSize); err != nil {
-			l.log.Add(unreadable(b.File.At, path, err, "the path is relative to the lab's folder"))
+			l.log.Add(unreadable(b.File.At, path, path, err, "the path is relative to the lab's folder"))
 			return nil
 		}
 	}

@@ -77,7 +77,7 @@ func Find() (string, error) {
 // patience is far more than a report of some hundred pages takes.
 const patience = 3 * time.Minute
 
-// Print turns a page that needs no other file into a PDF.
+// Print turns a page that needs no other file into a PDF, on A4.
 func Print(ctx context.Context, html []byte) ([]byte, error) {
 	path, err := Find()
 	if err != nil {
@@ -89,6 +89,7 @@ func Print(ctx context.Context, html []byte) ([]byte, error) {
 	}
 	defer os.RemoveAll(dir)
 	page, printed := filepath.Join(dir, "report.html"), filepath.Join(dir, "report.pdf")
+	html = bytes.Replace(html, []byte("</head>"), []byte("<style>@page { size: A4; }</style></head>"), 1)
 	if err := os.WriteFile(page, html, 0o600); err != nil {
 		return nil, err
 	}
