@@ -20,14 +20,33 @@ const ShownComponents = 5
 
 // Suspects are the outputs of the inspection that may explain a fault of one estimand.
 type Suspects struct {
-	values, weights, checks []labelled
-	Variables               []ShownVariable
-	LogRatio                int // of a rejection sampler, or none
+	values, weights []labelled
+	checks          []inspectedCheck
+	Variables       []ShownVariable
+	LogRatio        int // of a rejection sampler, or none
 }
 
 type labelled struct {
 	label  string
 	output int
+}
+
+// inspectedCheck is a check with the outputs of its condition and of its arguments.
+type inspectedCheck struct {
+	labelled
+	explain   func(arguments []float64) string
+	arguments []int
+}
+
+func (c inspectedCheck) fault(lane Lane) string {
+	if c.explain == nil {
+		return c.label
+	}
+	values := make([]float64, len(c.arguments))
+	for i, output := range c.arguments {
+		values[i] = lane.Read(output)
+	}
+	return c.explain(values)
 }
 
 // ShownVariable is one whose value a message gives.
@@ -48,7 +67,11 @@ func ListSuspects(quantities []compiler.Quantity, weight compiler.Weight, inspec
 		s.weights = append(s.weights, labelled{part.Label, inspected.Add(part.Node)})
 	}
 	for _, check := range weight.Checks {
-		s.checks = append(s.checks, labelled{check.Fault, inspected.Add(check.Holds)})
+		own := inspectedCheck{labelled: labelled{check.Fault, inspected.Add(check.Holds)}, explain: check.Explain}
+		for _, argument := range check.Arguments {
+			own.arguments = append(own.arguments, inspected.Add(argument))
+		}
+		s.checks = append(s.checks, own)
 	}
 	for _, v := range weight.Variables {
 		if v.Process != nil { // its value is a seed, which would tell the reader nothing
@@ -78,8 +101,8 @@ func (s Suspects) Blame(lane Lane, faulty int) *trial.Failure {
 		outcome = "infinite"
 	}
 	message := fmt.Sprintf("%s is %s%s", culprit, outcome, lane.Point(s.Variables))
-	if i := slices.IndexFunc(s.checks, func(check labelled) bool { return lane.Read(check.output) == 0 }); i >= 0 {
-		message, remedy = message+": "+s.checks[i].label, "change the formula or the laws so that this cannot happen"
+	if i := slices.IndexFunc(s.checks, func(check inspectedCheck) bool { return lane.Read(check.output) == 0 }); i >= 0 {
+		message, remedy = message+": "+s.checks[i].fault(lane), "change the formula or the laws so that this cannot happen"
 	}
 	return &trial.Failure{Message: message, Remedy: remedy}
 }

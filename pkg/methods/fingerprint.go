@@ -40,5 +40,10 @@ func fingerprint(setup *method.Setup, written results.Method, evaluated map[stri
 	for _, definition := range setup.Model.Estimates {
 		f = f.With(definition.Name, definition.Text)
 	}
+	for _, function := range setup.Model.Functions {
+		if evaluated[function.Name] {
+			f = f.With("Go function", function.Name)
+		}
+	}
 	return f
 }

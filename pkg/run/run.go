@@ -33,6 +33,7 @@ type Options struct {
 	// Folder, if set, is the result folder in which finished trials are checkpointed. Its results are left alone.
 	Folder string
 	// Resume takes from the checkpoint and the shards in Folder every trial that would come out the same, and computes only the others.
+	// It is refused for an experiment that uses a function of spec.WithFunction.
 	Resume bool
 	// Notice, if set, is told in a sentence what has been resumed, and if the checkpoint cannot be written, which does not stop a run.
 	Notice func(string)
@@ -80,7 +81,7 @@ func Experiment(ctx context.Context, experiment *spec.Experiment, options Option
 
 // Shard runs the index-th of count balanced shares of the trials, from 1, and stores it in options.Folder. It always goes on
 // from its own unfinished work there. When all shards are in one folder, Experiment with Resume joins them.
-// A method that fails is no error here either: the failures say why.
+// A method that fails is no error here either: the failures say why. An experiment that uses a function of spec.WithFunction is refused.
 func Shard(ctx context.Context, experiment *spec.Experiment, index, count int, options Options) (failures []string, err error) {
 	shard := checkpoint.Shard{Index: index, Count: count}
 	if !shard.Valid() || options.Folder == "" {
@@ -103,10 +104,22 @@ func Shard(ctx context.Context, experiment *spec.Experiment, index, count int, o
 	return failures, nil
 }
 
-// compute returns the ledger with every trial of the shard, or of the whole run. The caller closes its store.
-func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.Shard, options Options) (*checkpointer, error) {
+func open(experiment *spec.Experiment) (*model.Experiment, error) {
 	if experiment == nil || (*model.Handle)(experiment).Open() == nil {
 		return nil, errors.New("run: the experiment must come from spec.Load or spec.Parse")
+	}
+	return (*model.Handle)(experiment).Open(), nil
+}
+
+// compute returns the ledger with every trial of the shard, or of the whole run. The caller closes its store.
+func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.Shard, options Options) (*checkpointer, error) {
+	e, err := open(experiment)
+	if err != nil {
+		return nil, err
+	}
+	if names := e.Description.Functions; len(names) > 0 && (options.Resume || shard.Valid()) {
+		return nil, fmt.Errorf("run: the experiment uses %s, and mcrun cannot tell whether stored trials came from the same code: "+
+			"run it whole, with Experiment and without Resume", label.GoFunctions(names))
 	}
 	if options.Resume && options.Folder == "" {
 		return nil, errors.New("run: Resume needs a Folder")
@@ -114,12 +127,11 @@ func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.
 	if options.Workers <= 0 {
 		options.Workers = runtime.GOMAXPROCS(0)
 	}
-	e := (*model.Handle)(experiment).Open()
 	jobs := plan(e)
 	if shard.Valid() {
 		deal(jobs, shard)
 	}
-	options, err := choose(ctx, e, jobs, options)
+	options, err = choose(ctx, e, jobs, options)
 	if err != nil {
 		return nil, err
 	}

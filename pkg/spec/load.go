@@ -30,6 +30,7 @@ const (
 // loader reads one file. It goes on past a fault wherever it can.
 type loader struct {
 	overrides overrides
+	functions []*compiler.GoFunction
 	file      *source.File
 	log       source.Log
 	read      setting.Reader
@@ -136,7 +137,7 @@ func (l *loader) readDefinitions() {
 	l.params, l.swept = l.readParams(), l.read.Definitions(l.fields.Get("sweep"), "sweep", "c = [3, 4.5, 6]")
 	l.overrideParams()
 	l.lets = l.read.Definitions(l.fields.Get("let"), "let", `y = "x^2"`)
-	l.model = compiler.Model{Lets: l.lets, Findings: &compiler.Findings{Used: map[source.Pos]bool{}}}
+	l.model = compiler.Model{Lets: l.lets, Functions: l.functions, Findings: &compiler.Findings{Used: map[source.Pos]bool{}}}
 	l.proposal = l.read.Definitions(l.fields.Get("proposal"), "proposal", `x = "normal(3, 1)"`)
 	l.readAsked()
 	d := &l.experiment.Description

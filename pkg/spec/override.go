@@ -10,7 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
-// Override replaces a setting of the file. The results record it.
+// Override replaces a setting of the file, or adds to it. The results record it.
 type Override struct{ apply func(*overrides) }
 
 type overrides struct {
@@ -20,6 +20,7 @@ type overrides struct {
 	alpha      *float64
 	params     []paramOverride
 	data       map[string][]byte
+	functions  []functionOverride
 }
 
 type paramOverride struct{ name, formula string }

@@ -57,7 +57,10 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 		return nil, unreadable(path, source.TooLarge(maxFileSize))
 	}
 	file := source.NewFile(path, content)
-	l.load(file)
+	if l.readFunctions() {
+		l.load(file)
+		l.recordFunctions()
+	}
 	if l.log.Errors() > 0 {
 		return nil, &Error{Diagnostics: diagnostics(l.log.Problems()), DataFiles: l.experiment.DataPaths}
 	}

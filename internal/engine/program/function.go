@@ -21,7 +21,7 @@ type Function struct {
 func (g *Graph) Function(arity int, body func(params []*Node) []*Node) *Function {
 	params, inputs := make([]*Node, arity), map[*Node]int{}
 	for i := range params {
-		params[i] = g.add(Node{kind: parameterNode})
+		params[i] = g.add(Node{kind: parameterNode, local: true})
 		inputs[params[i]] = i
 	}
 	outputs := body(params)
@@ -58,6 +58,9 @@ func (g *Graph) Function(arity int, body func(params []*Node) []*Node) *Function
 	})
 	return f
 }
+
+// Local reports whether x depends on a parameter of a Function, and so has no value outside it.
+func (x *Node) Local() bool { return x.local }
 
 // caller is a machine with the columns of one call.
 type caller struct {

@@ -118,6 +118,7 @@ type Node struct {
 	truth   bool
 	hazards hazards
 	hasLog  bool // its logarithm is known apart from its value
+	local   bool // it depends on a parameter of a Function
 	// byRow says that it is a part of a template, and column that it depends on nothing but the row.
 	byRow, column bool
 }
@@ -148,7 +149,7 @@ func (g *Graph) add(node Node) *Node {
 	}
 	g.nodes++
 	added := &g.spareNodes[0]
-	node.graph, node.id = g, g.nodes
+	node.graph, node.id, node.local = g, g.nodes, node.local || slices.ContainsFunc(node.args, (*Node).Local)
 	*added, g.spareNodes = node, g.spareNodes[1:]
 	return added
 }

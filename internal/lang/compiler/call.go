@@ -76,6 +76,9 @@ func (s *Scope) callee(e *formula.Call, env *environment) func(*call) value {
 			return f.invoke
 		}
 	}
+	if f := s.goFunction(e.Name); f != nil {
+		return f.invoke
+	}
 	family := law.Find(strings.ToLower(e.Name))
 	if f := findFunction(e.Name); f != nil && (family == nil || len(e.Args) == 1) { // logistic is both
 		return f.invoke
@@ -137,7 +140,7 @@ func (s *Scope) aliasesFunction(b *binding) bool {
 			return ok
 		case *formula.Name:
 			if b = s.names[root.Name]; b == nil {
-				return findFunction(root.Name) != nil
+				return findFunction(root.Name) != nil || s.goFunction(root.Name) != nil
 			}
 		default:
 			return false
@@ -152,6 +155,9 @@ func (s *Scope) functionNames() (names []string) {
 		if _, ok := s.names[name].Root.(*formula.Lambda); ok {
 			names = append(names, name)
 		}
+	}
+	for _, f := range s.model.Functions {
+		names = append(names, f.Name)
 	}
 	return names
 }

@@ -251,7 +251,7 @@ func (t *trace) include(other *trace) {
 		t.uses[b] = true
 	}
 	for _, check := range other.checks {
-		if len(t.checks) < maxChecks && !slices.Contains(t.checks, check) {
+		if len(t.checks) < maxChecks && !slices.ContainsFunc(t.checks, func(c Check) bool { return c.Holds == check.Holds && c.Fault == check.Fault }) {
 			t.checks = append(t.checks, check)
 		}
 	}

@@ -30,9 +30,11 @@ type Model struct {
 	Processes []*Process
 	// Estimates are formulas of summaries. Only they see one another's names.
 	Estimates []Definition
+	// Functions are those that a Go program has supplied.
+	Functions []*GoFunction
 	// Findings, if not nil, is shared by the copies of a model.
 	Findings *Findings
-	// Observe, if not nil, is told the name of each definition that a scope evaluates.
+	// Observe, if not nil, is told the name of each definition that a scope evaluates, and of each Go function that it uses.
 	Observe func(name string)
 	// Atoms, if not nil, is shared by the copies of a model, and filled in by their scopes.
 	Atoms *Atoms

@@ -18,6 +18,9 @@ func (s *Scope) name(e *formula.Name, env *environment) value {
 	if v := s.declared(other, env); v != nil {
 		return v
 	}
+	if f := s.goFunction(e.Name); f != nil {
+		return f
+	}
 	for _, name := range []string{e.Name, other} {
 		if c, ok := constants[name]; ok {
 			return number{s.graph.Const(c)}

@@ -98,6 +98,9 @@ type trace struct {
 type Check struct {
 	Holds *program.Node
 	Fault string
+	// Explain, if set, tells the fault more exactly from the values of the Arguments.
+	Explain   func(arguments []float64) string
+	Arguments []*program.Node
 }
 
 // Quantity is a compiled formula that gives one number a sample.
@@ -314,8 +317,13 @@ const maxChecks = 32
 
 // check records that a NaN may come from this condition failing.
 func (s *Scope) check(holds *program.Node, fault string) {
-	known := func(c Check) bool { return c.Holds == holds }
-	if len(s.current.checks) < maxChecks && !slices.ContainsFunc(s.current.checks, known) {
-		s.current.checks = append(s.current.checks, Check{holds, fault})
+	s.addCheck(Check{Holds: holds, Fault: fault})
+}
+
+// addCheck passes over one within a density or the like, which no sample has a value of.
+func (s *Scope) addCheck(check Check) {
+	known := func(c Check) bool { return c.Holds == check.Holds }
+	if !check.Holds.Local() && len(s.current.checks) < maxChecks && !slices.ContainsFunc(s.current.checks, known) {
+		s.current.checks = append(s.current.checks, check)
 	}
 }

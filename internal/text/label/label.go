@@ -70,3 +70,11 @@ func Statistic(x, sd, count float64) string {
 	}
 	return digits.Supported(x, sd/math.Sqrt(max(count, 100)))
 }
+
+// GoFunctions names some functions that a program has supplied, as in "the Go functions f, g".
+func GoFunctions(names []string) string {
+	if len(names) == 1 {
+		return "the Go function " + names[0]
+	}
+	return "the Go functions " + strings.Join(names, ", ")
+}
