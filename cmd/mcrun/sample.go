@@ -13,14 +13,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/setting"
-	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/internal/study/sample"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/pkg/results"
 )
 
 func newSampleCommand() *cobra.Command {
@@ -53,43 +50,25 @@ func newSampleCommand() *cobra.Command {
 }
 
 func writeSample(command *cobra.Command, e *model.Experiment, methodName, drawsFlag string) error {
-	var names []string
-	if len(e.Points) > 1 {
-		axis := e.Description.Sweep[slices.IndexFunc(e.Description.Sweep, func(axis results.Axis) bool { return len(axis.Values) > 1 })]
-		return fmt.Errorf("the experiment sweeps %s: choose one value, as in --set %[1]s=%s", axis.Name, label.Value(axis.Values[0]))
-	}
-	for _, method := range e.Points[0].Methods {
-		names = append(names, method.Name)
-	}
-	chosen := slices.Index(names, methodName)
-	if chosen < 0 {
-		return fmt.Errorf("the experiment has no method called %q: choose %s", methodName, source.Join(names, "or"))
-	}
-	method, draws := e.Points[0].Methods[chosen], e.Description.N[0]
-	if drawsFlag != "" {
-		var err error
-		if draws, err = parseCount(drawsFlag, "--n", setting.MaxBudget); err != nil {
-			return usageError(command, err)
-		}
-	}
-	method, err := method.Settled(command.Context())
+	stream, err := sample.Of(e, methodName)
 	if err != nil {
 		return err
 	}
+	if drawsFlag != "" {
+		if stream.N, err = parseCount(drawsFlag, "--n", setting.MaxBudget); err != nil {
+			return usageError(command, err)
+		}
+	}
 	out, started := bufio.NewWriter(command.OutOrStdout()), false
-	request := trial.Request{Key: rng.NewKey(e.Description.Seed, method.Name).Child(rng.SampleStreams), Team: trial.Alone{}}
-	err = method.Sampler.Sample(command.Context(), request, draws, method.Sampler.Named(), func(block trial.Block) error {
+	err = stream.Each(command.Context(), func(block trial.Block) error {
 		if !started {
 			started = true
 			fmt.Fprintln(out, strings.Join(sampleHeader(block.Names), ","))
 		}
 		return writeDraws(out, block)
 	})
-	if problem, ok := errors.AsType[*source.Problem](err); ok {
-		return fmt.Errorf("%s: %s", problem.Message, problem.Remedy)
-	}
-	if fault, ok := errors.AsType[*trial.Failure](err); ok {
-		err = fmt.Errorf("%s; %s", fault.Message, fault.Remedy)
+	if _, failed := errors.AsType[sample.Failure](err); err != nil && !failed {
+		return err
 	}
 	if err = cmp.Or(err, out.Flush()); err != nil {
 		return failure{err}
