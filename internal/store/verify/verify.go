@@ -51,6 +51,13 @@ func Folder(ctx context.Context, dir string, options run.Options) (*Verdict, err
 		return nil, err
 	}
 	v := &Verdict{}
+	if names := stored.Experiment.Functions; len(names) > 0 {
+		v.faultf("the run used %s, which the command does not have, so its trials cannot be repeated: "+
+			"run that Go program again, and hold the two folders against each other with mcrun compare", label.GoFunctions(names))
+		v.Notes = append(v.Notes, "only the inputs' digests were checked, and the reports against results.json")
+		v.checkInputs(stored)
+		return v, cmp.Or(v.checkCurves(dir, stored), v.checkReports(dir, stored))
+	}
 	if v.checkInputs(stored); v.Faults != nil {
 		return v, nil
 	}
