@@ -61,6 +61,7 @@ func TestAGoFunctionHasTheTrialsOfItsFormula(t *testing.T) {
 	for name, text := range map[string]string{
 		"points":  `integrand = "gap(x, y)"` + "\nmethod = ['antithetic', 'lhs', 'halton', 'vegas', 'importance']\nproposal = { x = 'normal(0, 2)' }" + pair,
 		"factor":  "integrand = 'x'\nmethod = ['metropolis', 'sir', 'smc', 'rejection']\ntarget = { x = 'normal(0, 1)', log_likelihood = '-gap(x, 1)' }",
+		"options": "integrand = 'x * y'\nmethod = [{ kind = 'gibbs', conditionals = { x = 'normal(gap(y, y), 1)', y = 'normal(1, gap(1, 3))' } }]" + pair,
 		"law":     "integrand = 'y'\ntarget = { x = 'normal(gap(1, 3), 1)', y = 'poisson(gap(x, 1))' }",
 		"density": "integrand = 'x'\ntarget = { x = 'custom(t -> gap(t, 2), 0, 1)' }",
 		"vectors": "integrand = 'sum(gap(z, [1, 2, 3])) * fold(gap, 0, z)'\ntarget = { z = 'iid(3, normal(0, 1))' }",
@@ -113,26 +114,34 @@ func TestMethodsDoWithoutTheSlopeOfAGoFunction(t *testing.T) {
 
 func TestAPanicOfAGoFunctionFailsTheMethodThatNeedsIt(t *testing.T) {
 	const x = "\ntarget = { x = 'normal(0, 1)' }"
-	short := spec.WithFunction("short", 1, func(dst []float64, args [][]float64) { copy(dst, make([]float64, 8)[:len(dst)]) })
+	short := spec.WithFunction("short", 1, func(dst []float64, _ [][]float64) { copy(dst, make([]float64, 8)[:len(dst)]) })
 	idle := spec.WithFunction("idle", 1, func([]float64, [][]float64) {})
 	for text, want := range map[string]string{
-		"integrand = 'surd(x)'\nmethod = ['metropolis', 'auto', 'vegas']" + x:                                                   `) panics with "negative"`,
-		"integrand = 'gap(surd(x), 1) > 0'" + x:                                                                                 "the Go function surd(-",
-		"integrand = 'x'\nmethod = ['sir']\ntarget = { x = 'normal(0, 1)', likelihood = 'surd(x)' }":                            `panics with "negative"`,
-		"integrand = 'sum(surd(x * seq(1, 2500)))'" + x:                                                                         "the Go function surd",
-		"integrand = 'surd(x - 0.5)'\ntarget = { x = 'custom(t -> surd(t), 0, 1)' }":                                            `panics with "negative"`,
-		"integrand = 's'\n[[process]]\nstart = { s = 1 }\ndraw = { z = 'normal(0, 1)' }\nnext = { s = 'surd(s + z)' }\nsteps=9": "the Go function surd panics",
-		"integrand = 'sqrt(x - 0.5)'\ntarget = { x = 'custom(t -> surd(pdf(normal(0, t), 1)), 0.1, 1)' }":                       "is not a number",
+		"integrand = 'surd(x)'\nmethod = ['metropolis', 'auto', 'vegas']" + x:                                                                                     `) panics with "negative"`,
+		"integrand = 'gap(surd(x), 1) > 0.9'\nmethod = ['subset', 'adaptive']" + x:                                                                                "the Go function surd(-",
+		"integrand = 'x'\nmethod = ['sir', 'metropolis', 'smc', 'adaptive']\ntarget = { x = 'normal(0, 1)', likelihood = 'surd(x)' }":                             `panics with "negative"`,
+		"integrand = 'sum(surd(x * seq(1, 2500)))'" + x:                                                                                                           "the Go function surd",
+		"integrand = 'surd(x - 0.5)'\ntarget = { x = 'custom(t -> surd(t), 0, 1)' }":                                                                              `panics with "negative"`,
+		"integrand = 's'\n[[process]]\nstart = { s = 1 }\ndraw = { z = 'normal(0, 1)' }\nnext = { s = 'surd(s + z)' }\nsteps=9":                                   "the Go function surd panics",
+		"integrand = 'sqrt(x - 0.5)'\ntarget = { x = 'custom(t -> surd(pdf(normal(0, t), 1)), 0.1, 1)' }":                                                         "is not a number",
+		"integrand = 's'\nmethod = ['smc']\n[[process]]\nstart = { s = 1 }\ndraw = { z = 'normal(0, 1)' }\nnext = { s = 'z' }\nlikelihood = 'surd(s)'\nsteps = 3": "not a number",
 		"integrand = 'short(x)'" + x: "on a block of points",
 		"integrand = 'idle(x)'" + x:  "is not a number",
 	} {
-		for _, row := range runText(t, "n = 1000\nreplicates = 2\n"+text, 2, withSurd, withGap(t), short, idle).Rows {
+		for _, row := range runText(t, "n = 4000\nreplicates = 2\n"+text, 2, withSurd, withGap(t), short, idle).Rows {
 			if row.Error == nil {
 				t.Errorf("%s has not failed for\n%s", row.Method, text)
 			} else if !strings.Contains(*row.Error, want) {
 				t.Errorf("%s fails with %q, want %q", row.Method, *row.Error, want)
 			}
 		}
+	}
+}
+
+func TestAPanicOfAGoFunctionFailsItsHistogramAlone(t *testing.T) {
+	r := runText(t, "n = 100\nintegrand = 'x'\ntarget = { x = 'normal(0, 1)' }\n[[histogram]]\nof = 'surd(x)'\n[[plot]]\nx = 'x'\ny = ['surd(x)', 'surd']", 2, withSurd)
+	if r.Rows[0].Error != nil || r.Histograms[0].Error == nil || !strings.Contains(r.Plots[0].Chart.Caption, "left out") {
+		t.Errorf("the row has the error %v, the histogram %v, and the plot says %q", r.Rows[0].Error, r.Histograms[0].Error, r.Plots[0].Chart.Caption)
 	}
 }
 

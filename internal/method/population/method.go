@@ -117,6 +117,7 @@ type estimator struct {
 // Run implements trial.Estimator.
 func (e estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
 	r := e.newRun(ctx, request, e.n)
+	r.watch = e.newWatch()
 	cloud, _, err := e.simulator.Simulate(r)
 	if err != nil {
 		return nil, err
@@ -124,6 +125,13 @@ func (e estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	// Its points have been counted as evaluations already.
 	averager := *e.averager
 	averager.Plan, request.Trace, request.Team = e.plan(cloud, int64(len(cloud.logWeights))), false, trial.Uncounted{Team: request.Team}
+	if r.watch != nil && r.watch.found != nil { // the pipeline puts its fault into words
+		lone := averager
+		lone.Plan = e.plan(r.watch.found, int64(len(cloud.logWeights)))
+		if _, err := lone.Run(ctx, request); err != nil {
+			return nil, err
+		}
+	}
 	outcomes, err := averager.Run(ctx, request)
 	for i := range outcomes {
 		outcomes[i].Evaluations, outcomes[i].Statistics = e.n-int64(r.Left), r.Statistics

@@ -49,10 +49,12 @@ type Run struct {
 	dimensions  int
 	team        trial.Team
 	interrupted func() error
+	watch       *watch // or nil
 }
 
 func (r *Run) survey(p Points) error {
 	r.Survey(append([][]float64{p.Heights}, p.Scores...), &r.Stream)
+	r.watch.inspect(p, r.Results)
 	r.Measure(p.Heights)
 	r.Left -= len(p.Heights)
 	r.team.Spent(int64(len(p.Heights)))
