@@ -13,7 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/catalog"
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -67,7 +67,7 @@ func TestTheReferenceTablesMatchTheCode(t *testing.T) {
 	}
 	checkBetween(t, "docs/methods.md", "<!-- methods -->\n", "<!-- end -->", table)
 
-	for _, key := range slices.Concat(setting.TopLevelKeys, compiler.FactorKeys) {
+	for _, key := range slices.Concat(keys.File.Names(), compiler.FactorKeys) {
 		if !regexp.MustCompile("(?m)^\\|[^|]*`" + key + "`").MatchString(page(t, "docs/experiment-file.md")) {
 			t.Errorf("the key %s is not in the manual", key)
 		}

@@ -29,7 +29,7 @@ type Kind struct {
 	Slot string
 	// Joins names a kind of the same slot with which it combines all the same.
 	Joins string
-	// Options are the keys that it adds to a method's table.
+	// Options name the keys that it adds to a method's table, among keys.Options.
 	Options []string
 	// Summary says how it works, in a few plain sentences.
 	Summary string

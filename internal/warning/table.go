@@ -198,3 +198,12 @@ func Of(row *results.Row) []*Kind {
 	}
 	return slices.DeleteFunc(Kinds(), func(k *Kind) bool { return !row.Warns(k.Code) })
 }
+
+// Expectable lists what an expectation may claim of a row's warnings: that there is none, or a code.
+func Expectable() []string {
+	codes := []string{model.NoWarning}
+	for _, kind := range Kinds() {
+		codes = append(codes, string(kind.Code))
+	}
+	return codes
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/dialect"
 	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
@@ -20,8 +21,6 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
-
-var commonKeys = []string{"kind", "name", "target", "integrand", "bootstrap"}
 
 // Prepare checks and compiles one method for package spec. Faults go to the
 // task's log, and leave the method without jobs. Its types are internal to
@@ -216,9 +215,9 @@ func asWritten(setup *method.Setup, chosen []*method.Kind) results.Method {
 }
 
 func checkKeys(setup *method.Setup, chosen []*method.Kind) {
-	known := slices.Clone(commonKeys)
+	known := keys.Method()
 	for _, k := range chosen {
-		known = append(known, k.Options...)
+		known = append(known, keys.Options().Only(k.Options)...)
 	}
 	setup.Options.Allow(known, "the method "+setup.Name, func(key string) string {
 		takers := slices.DeleteFunc(slices.Clone(kinds), func(k *method.Kind) bool { return !slices.Contains(k.Options, key) })

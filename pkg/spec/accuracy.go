@@ -2,6 +2,7 @@ package spec
 
 import (
 	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -26,7 +27,7 @@ func (l *loader) readAccuracy(v *document.Value, what string) *results.Accuracy 
 		return nil
 	}
 	fields := l.read.Fields(v)
-	fields.Allow([]string{"abs", "rel"}, what, nil)
+	fields.Allow(keys.Accuracy, what, nil)
 	bound := func(key string) float64 {
 		value, ok := l.read.Number(fields.Get(key), key)
 		if ok && value < 0 {

@@ -15,6 +15,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/dataset"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -77,9 +78,9 @@ func (l *loader) fillData(use *dataUse, cells *int) error {
 // requestData returns data whose values are filled in once all requests are known.
 func (l *loader) requestData(table *document.Value) (*formula.Data, error) {
 	fields := l.read.Fields(table)
-	fields.Allow([]string{"csv", "column", "header", "levels", "missing"}, "a data parameter", nil)
+	fields.Allow(keys.Data, "a data parameter", nil)
 	file, wanted := fields.Get("csv"), fields.Get("column")
-	request := dataset.Request{Drop: l.read.Choice(fields.Get("missing"), "missing", "refuse", "drop") == "drop"}
+	request := dataset.Request{Drop: l.read.Choice(fields.Get("missing"), keys.Missing) == "drop"}
 	for _, name := range wanted.AsList() {
 		request.Columns = append(request.Columns, dataset.Column{Name: l.read.Text(name, "column"), Numeric: name.Kind == document.Number, At: name.At})
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
@@ -19,20 +20,6 @@ import (
 
 const expectExample = `expect = [{ method = "antithetic", variance_ratio = 30.93 }]`
 
-var (
-	claims = []string{
-		string(model.Estimate), string(model.VarianceRatio), string(model.MinVarianceRatio), string(model.MaxRMSE), string(model.Slope), string(model.Warning),
-	}
-)
-
-func warningCodes() []string {
-	codes := []string{model.NoWarning}
-	for _, kind := range warning.Kinds() {
-		codes = append(codes, string(kind.Code))
-	}
-	return codes
-}
-
 // selection is the rows that an [[expect]] table is about, at one point.
 type selection struct {
 	methods    []*model.Method
@@ -42,6 +29,7 @@ type selection struct {
 }
 
 func (l *loader) readExpectations() {
+	claims := keys.Claims().Names()
 	for _, entry := range l.fields.Get("expect").AsList() {
 		if !l.read.Expect(entry, document.Table, "an expectation", expectExample) {
 			continue
@@ -51,7 +39,7 @@ func (l *loader) readExpectations() {
 			return
 		}
 		fields, before := l.read.Fields(entry), l.log.Errors()
-		fields.Allow(append([]string{"method", "integrand", "n", "params"}, claims...), "an expectation", func(key string) string { return setting.Slipped(key, "[[expect]]") })
+		fields.Allow(keys.Expect, "an expectation", func(key string) string { return setting.Slipped(key, "[[expect]]") })
 		rows, here := l.selectRows(fields), l.selectsPoint(fields.Get("params"))
 		stated := slices.DeleteFunc(slices.Clone(fields.Entries), func(e document.Entry) bool { return !slices.Contains(claims, e.Key) })
 		if len(stated) == 0 && l.log.Errors() == before {
@@ -165,7 +153,7 @@ func (l *loader) selectsPoint(params *document.Value) bool {
 func (l *loader) readClaim(claim model.Claim, v *document.Value, rows selection) {
 	e, d := model.Expectation{Claim: claim}, &l.experiment.Description
 	if claim == model.Warning {
-		e.Text = l.read.Choice(v, "warning", warningCodes()...)
+		e.Text = l.read.Choice(v, keys.Key{Name: string(claim), Shape: keys.Shape{Choices: warning.Expectable()}})
 	} else {
 		var ok bool
 		if e.Value, ok = l.read.Number(v, string(claim)); !ok {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -27,7 +28,7 @@ func (l *loader) readHistograms() {
 			continue
 		}
 		fields := l.read.Fields(entry)
-		fields.Allow([]string{"of", "against", "cdf", "method", "draws", "bins"}, "a histogram", func(key string) string { return setting.Slipped(key, "[[histogram]]") })
+		fields.Allow(keys.Histogram, "a histogram", func(key string) string { return setting.Slipped(key, "[[histogram]]") })
 		if fields.Get("of") == nil {
 			l.log.Add(source.Errorf(entry.At, "a histogram needs the formula that it is of").Fix(`add of = "x"`))
 			continue

@@ -11,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
@@ -62,7 +63,7 @@ func (l *loader) load(file *source.File) {
 		return
 	}
 	l.fields = l.read.Fields(root)
-	l.fields.Allow(setting.TopLevelKeys, "an experiment", setting.StrayFactor)
+	l.fields.Allow(keys.File, "an experiment", setting.StrayFactor)
 	l.refuseSlipped()
 	askless := !l.has("integrand") && slices.ContainsFunc([]string{"estimate", "histogram", "plot"}, l.has)
 	if !askless && !l.require("integrand", `add the quantity to average, as in integrand = "x^2", at the top of the file`) {
@@ -106,8 +107,9 @@ func placed(file *source.File, at source.Pos, text string) string {
 
 // has reports whether a key is there. A key that is misspelt has its error already, and stands in for it.
 func (l *loader) has(key string) bool {
+	known := keys.File.Names()
 	for i, entry := range l.fields.Entries {
-		if nearest, _ := source.Nearest(entry.Key, setting.TopLevelKeys); nearest == key && l.fields.Get(key) == nil {
+		if nearest, _ := source.Nearest(entry.Key, known); nearest == key && l.fields.Get(key) == nil {
 			l.fields.Entries[i].Key = key
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
@@ -27,11 +28,11 @@ func (l *loader) readPlots() {
 		}
 		fields := l.read.Fields(entry)
 		for k, entry := range fields.Entries {
-			if entry.Key == "colour" && fields.Get("color") == nil {
-				fields.Entries[k].Key = "color"
+			if name := keys.Plot.Resolve(entry.Key); fields.Get(name) == nil {
+				fields.Entries[k].Key = name
 			}
 		}
-		fields.Allow([]string{"title", "x", "y", "color", "points", "method", "draws", "xlabel", "ylabel", "log"}, "a plot", func(key string) string { return setting.Slipped(key, "[[plot]]") })
+		fields.Allow(keys.Plot, "a plot", func(key string) string { return setting.Slipped(key, "[[plot]]") })
 		if y := fields.Get("y"); y == nil || y.Kind != document.Text && y.Kind != document.Number && len(y.Items)+len(y.Entries) == 0 {
 			l.log.Add(source.Errorf(entry.At, "a plot needs something to draw").Fix(`add y = "x"`))
 			continue
@@ -44,7 +45,7 @@ func (l *loader) readPlot(fields setting.Fields) {
 	text, before := func(key string) string { return l.read.Text(fields.Get(key), key) }, l.log.Errors()
 	p := model.Plot{Title: text("title"), XLabel: text("xlabel"), YLabel: text("ylabel")}
 	if v := fields.Get("log"); v != nil {
-		log := l.read.Choice(v, "log", "x", "y", "xy")
+		log := l.read.Choice(v, keys.Log)
 		p.LogX, p.LogY = strings.Contains(log, "x"), strings.Contains(log, "y")
 	}
 	if v := fields.Get("x"); v != nil {

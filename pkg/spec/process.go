@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -20,8 +21,6 @@ const (
 )
 
 var (
-	stepFactorKeys = []string{"likelihood", "log_likelihood", "given"}
-	processKeys    = slices.Concat([]string{"start", "draw", "let", "next", "steps", "until", "count"}, stepFactorKeys, []string{"max_steps"})
 	// processRemedies are for the words that other languages have for its keys.
 	processRemedies = map[string]string{
 		"while": "write the condition for stopping, under until", "stop": "write it under until", "state": "write the state's first values under start",
@@ -51,7 +50,7 @@ func (l *loader) readProcesses() {
 func (l *loader) readProcess(name string, table *document.Value) *compiler.Process {
 	before := l.log.Errors()
 	fields := l.read.Fields(table)
-	fields.Allow(processKeys, "a process", func(key string) string {
+	fields.Allow(keys.Process, "a process", func(key string) string {
 		if remedy, known := processRemedies[key]; known {
 			return remedy
 		}
@@ -70,7 +69,7 @@ func (l *loader) readProcess(name string, table *document.Value) *compiler.Proce
 		Place: formula.Place{At: table.At}, Name: name, Steps: single("steps"), Until: single("until"), Count: l.readCount(fields.Get("count")),
 		Start: names("start", "x = 0"), Draw: names("draw", `z = "normal(0, 1)"`), Let: names("let", `y = "x + z"`), Next: names("next", `x = "x + z"`),
 	}
-	for _, key := range stepFactorKeys {
+	for _, key := range keys.Process.Only(keys.Factors.Names()).Names() {
 		if factor := single(key); factor.Name != "" {
 			p.Factors = append(p.Factors, factor)
 		}
@@ -119,7 +118,7 @@ func (l *loader) checkProcess(p *compiler.Process) {
 
 // slippedFromProcess returns the remedy for a key of a process that stands under one of its tables, and "" for any other.
 func slippedFromProcess(key string) string {
-	if !slices.Contains(processKeys, setting.Keyword(key)) {
+	if !keys.Process.Has(setting.Keyword(key)) {
 		return setting.Slipped(key, "[process.next]")
 	}
 	return "move it up, to just below [[process]]: every line after [process.next] belongs to that table"

@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -109,7 +110,7 @@ func (r Reader) Target(model compiler.Model, table *document.Value) compiler.Mod
 	variables := *table
 	variables.Entries = nil
 	for _, entry := range table.Entries {
-		if key := Keyword(entry.Key); slices.Contains(compiler.FactorKeys, key) {
+		if key := Keyword(entry.Key); keys.Factors.Has(key) {
 			entry.Key = key
 			model.Factors = append(model.Factors, r.definition(entry))
 		} else {

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
@@ -52,13 +52,14 @@ func (f Fields) Get(key string) *document.Value {
 	return nil
 }
 
-// Allow logs an error for each key that is not known. owner names the table in
+// Allow logs an error for each key that the table lacks. owner names the table in
 // the message. explain, if not nil, may know a better remedy than a list of keys.
-func (f Fields) Allow(known []string, owner string, explain func(key string) string) {
+func (f Fields) Allow(table keys.Table, owner string, explain func(key string) string) {
 	for _, entry := range f.Entries {
-		if slices.Contains(known, entry.Key) || f.log.Full() {
+		if table.Has(entry.Key) || f.log.Full() {
 			continue
 		}
+		known := table.Names()
 		problem := source.Errorf(entry.At, "%s has no key %s", owner, entry.Key).
 			Fix("its keys are %s", source.Join(known, "and")).Suggest(entry.Key, known)
 		if explain != nil {
@@ -70,16 +71,9 @@ func (f Fields) Allow(known []string, owner string, explain func(key string) str
 	}
 }
 
-// TopLevelKeys are the keys of an experiment file.
-var TopLevelKeys = []string{
-	"title", "author", "course", "date", "description", "discussion",
-	"seed", "n", "replicates", "level", "integrand", "estimate", "exact", "method", "plain", "baseline", "tolerance", "accuracy",
-	"params", "sweep", "target", "let", "process", "proposal", "histogram", "plot", "expect",
-}
-
 // Slipped returns the remedy for a top-level key that stands under a table, and "" for any other key.
 func Slipped(key, table string) string {
-	if !slices.Contains(TopLevelKeys, Keyword(key)) {
+	if !keys.File.Has(Keyword(key)) {
 		return ""
 	}
 	return "if " + key + " is meant for the whole experiment, move it to the top of the file: every line after " + table + " belongs to that table"
@@ -87,7 +81,7 @@ func Slipped(key, table string) string {
 
 // StrayFactor returns the remedy for a factor of the target that stands elsewhere, and "" for any other key.
 func StrayFactor(key string) string {
-	if !slices.Contains(compiler.FactorKeys, Keyword(key)) {
+	if !keys.Factors.Has(Keyword(key)) {
 		return ""
 	}
 	return "move it under [target]"

@@ -12,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/text/tex"
@@ -53,8 +54,9 @@ func (r Reader) Text(v *document.Value, what string) string {
 	return ""
 }
 
-// Choice reads one of some keywords. The first is the default.
-func (r Reader) Choice(v *document.Value, what string, choices ...string) string {
+// Choice reads one of a key's choices. The first is the default.
+func (r Reader) Choice(v *document.Value, key keys.Key) string {
+	what, choices := key.Name, key.Choices
 	if !r.Expect(v, document.Text, what, what+` = "`+choices[0]+`"`) {
 		return choices[0]
 	}

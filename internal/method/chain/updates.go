@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -48,7 +49,7 @@ type proposal struct {
 
 // ReadUpdates reads the options move and update.
 func ReadUpdates(setup *method.Setup) *Updates {
-	u := &Updates{Each: setup.Read.Choice(setup.Options.Get("update"), "update", "all", "each") == "each"}
+	u := &Updates{Each: setup.Read.Choice(setup.Options.Get("update"), keys.Update) == "each"}
 	for _, d := range setup.Read.Definitions(setup.Options.Get("move"), "move", `x = "lognormal(log(x), 1)"`) {
 		if !setup.Log.Add(setup.Model.RequireVariable(d.Name, d.At)) {
 			u.moves = append(u.moves, &move{Definition: d})

@@ -7,6 +7,7 @@ package control
 import (
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
@@ -41,7 +42,7 @@ func readControls(recipe *pipeline.Recipe) {
 			continue
 		}
 		fields := recipe.Read.Fields(entry)
-		fields.Allow([]string{"formula", "mean", "coefficient"}, "a control", nil)
+		fields.Allow(keys.Control, "a control", nil)
 		if fields.Get("formula") == nil || fields.Get("mean") == nil {
 			recipe.Log.Add(source.Errorf(entry.At, "a control needs both its formula and its mean").Fix("for example: %s", example))
 			continue

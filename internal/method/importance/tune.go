@@ -10,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
@@ -51,7 +52,7 @@ func readTuning(recipe *pipeline.Recipe) {
 		return
 	}
 	t := &tuning{tuner: robbinsMonro, pilot: recipe.Read.Share(recipe.Options.Get("pilot"), "pilot", pipeline.DefaultPilot)}
-	if recipe.Learner = t; recipe.Read.Choice(tuner, "tuner", "robbins-monro", "cross-entropy") == "cross-entropy" {
+	if recipe.Learner = t; recipe.Read.Choice(tuner, keys.Tuner) == "cross-entropy" {
 		t.tuner = crossEntropy
 	}
 	recipe.Explain(func(a *typeset.Account, _ *typeset.Average) {
@@ -82,7 +83,7 @@ func readParameter(recipe *pipeline.Recipe, entry document.Entry) (parameters []
 	start, bounds := entry.Value, [2]*document.Value{}
 	if entry.Value.Kind == document.Table {
 		fields := recipe.Read.Fields(entry.Value)
-		fields.Allow([]string{"start", "min", "max"}, "a tuned parameter", nil)
+		fields.Allow(keys.Tuned, "a tuned parameter", nil)
 		if start, bounds = fields.Get("start"), [2]*document.Value{fields.Get("min"), fields.Get("max")}; start == nil {
 			recipe.Log.Add(source.Errorf(entry.At, "%s has no value to start from", entry.Key).Fix("for example: %s", tuneExample))
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
@@ -33,13 +34,13 @@ type generator struct {
 func readGenerator(recipe *pipeline.Recipe) {
 	v := recipe.Options.Get("generator")
 	if v == nil || v.Kind != document.Table {
-		if recipe.Read.Choice(v, "generator", "xoshiro", "minstd") == "minstd" {
+		if recipe.Read.Choice(v, keys.Generator) == "minstd" {
 			recipe.Source = generator{rng.NewMinstd(recipe.Seed, 0), v.At, true}
 		}
 		return
 	}
 	fields := recipe.Read.Fields(v)
-	fields.Allow([]string{"a", "c", "m"}, "a generator", func(key string) string {
+	fields.Allow(keys.Congruential, "a generator", func(key string) string {
 		return map[string]string{"seed": "the state starts at the experiment's seed, which goes at the top of the file"}[key]
 	})
 	if fields.Get("a") == nil || fields.Get("m") == nil {

@@ -1,6 +1,7 @@
 package quadrature
 
 import (
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
@@ -11,7 +12,7 @@ var Rectangle = method.Kind{
 	Summary: "Cuts the range into equal cells and evaluates the integrand at one place in each. " +
 		"The error falls as the square of their width at the midpoint, and as the width at an end." + productSummary,
 	Build: pipeline.Part(func(recipe *pipeline.Recipe) {
-		side := recipe.Read.Choice(recipe.Options.Get("side"), "side", "mid", "left", "right")
+		side := recipe.Read.Choice(recipe.Options.Get("side"), keys.Side)
 		offset := map[string]float64{"left": 0, "mid": 0.5, "right": 1}[side]
 		r := productRule{least: 1, stride: 1, weights: `a \propto (1, 1, \ldots, 1)`, rule: func(i, nodes int64) (u, weight float64) {
 			return (float64(i) + offset) / float64(nodes), 1 / float64(nodes)

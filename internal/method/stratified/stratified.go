@@ -14,6 +14,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
@@ -73,7 +74,7 @@ func readStrata(recipe *pipeline.Recipe) {
 	}
 
 	allocation := recipe.Options.Get("allocation")
-	s.optimal = recipe.Read.Choice(allocation, "allocation", "proportional", "optimal") == "optimal"
+	s.optimal = recipe.Read.Choice(allocation, keys.Allocation) == "optimal"
 	s.pilot = recipe.Read.Share(recipe.Options.Get("pilot"), "pilot", 0.1)
 	if s.optimal && (s.onePer || strata == nil && breaks == nil) {
 		recipe.Log.Add(source.Errorf(allocation.At, "optimal allocation needs a fixed set of strata to share the points among").
