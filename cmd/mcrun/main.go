@@ -69,6 +69,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 	root.AddCommand(newRunCommand(args), newPreviewCommand(), newMergeCommand(), newCheckCommand(), newReportCommand(), newCompareCommand(), newVerifyCommand(), newSampleCommand(), newListCommand(), newNewCommand())
 	root.AddCommand(newJobCommand(slurm.TaskCommand, runTask), newJobCommand(slurm.MergeCommand, runMergeJob))
 	root.AddCommand(newSchemaCommand())
+	root.SetHelpCommand(newHelpCommand())
 	root.SetVersionTemplate("mcrun {{.Version}}\n")
 	root.SetFlagErrorFunc(usageError)
 	root.SetArgs(args)

@@ -88,6 +88,17 @@ var capitals = map[string]string{"Φ": "pnorm(x)", "Phi": "pnorm(x)", "φ": "dno
 // Law returns how a law is written here, or "".
 func Law(name string) string { return laws[key(name)] }
 
+// NamesOfLaw returns what others call one of mcrun's laws, in alphabetical order.
+func NamesOfLaw(own string) (names []string) {
+	for name, usage := range laws {
+		if strings.HasPrefix(usage, own+"(") && name != key(own) {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
 // Function returns the remedy for the call of an unknown name, or "".
 func Function(name string) string {
 	switch own := functions[key(name)]; {

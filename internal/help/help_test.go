@@ -1,0 +1,98 @@
+package help_test
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rivo/uniseg"
+
+	"github.com/mcrun/mcrun/internal/catalog"
+	"github.com/mcrun/mcrun/internal/help"
+	"github.com/mcrun/mcrun/internal/lang/keys"
+	"github.com/mcrun/mcrun/internal/warning"
+	"github.com/mcrun/mcrun/pkg/methods"
+	"github.com/mcrun/mcrun/pkg/spec"
+)
+
+func text(t *testing.T, topic, what string) string {
+	t.Helper()
+	entries := help.Find(topic)
+	i := slices.IndexFunc(entries, func(e help.Entry) bool { return e.What == what })
+	if i < 0 {
+		t.Fatalf("%s has no entry as %s", topic, what)
+	}
+	return entries[i].Text()
+}
+
+func TestEveryLawAndFunctionShowsItsUsage(t *testing.T) {
+	for _, topic := range catalog.Topics() {
+		what := map[string]string{"laws": "a law", "functions": "a function"}[topic.Name]
+		if what == "" {
+			continue
+		}
+		for _, entry := range topic.Entries() {
+			name, _, _ := strings.Cut(entry.Usage, "(")
+			got := strings.Join(strings.Fields(text(t, name, what)), " ")
+			if !strings.Contains(got, entry.Usage) || !strings.Contains(got, entry.Meaning) && !strings.Contains(entry.Meaning, "](") {
+				t.Errorf("%s lacks its usage or its meaning: %s", name, got)
+			}
+		}
+	}
+}
+
+func TestEveryKindStartsWithAnExampleThatIsValid(t *testing.T) {
+	start := regexp.MustCompile(`\A.*\n=+\n\n((?:    .*\n|\n)+)(?:.+\n)+\n.+`) // and a summary, and the manual's words
+	for _, kind := range methods.Kinds() {
+		match := start.FindStringSubmatch(text(t, kind.Name, "a kind of method"))
+		if match == nil || !strings.Contains(match[1], `"`+kind.Name+`"`) {
+			t.Errorf("%s lacks its example or its section", kind.Name)
+			continue
+		}
+		example := match[1]
+		if strings.HasPrefix(example, "    [[method]]") {
+			example = "integrand = 'x > 0.9'\ntarget = { x = 'uniform()', likelihood = 'x' }\n" + example
+		}
+		if _, err := spec.Parse("a.toml", []byte(example)); err != nil {
+			t.Errorf("%s needs an example in the manual: %v", kind.Name, err)
+		}
+		for _, option := range kind.Options {
+			if !strings.Contains(text(t, "method."+option, "a key of the experiment file"), kind.Name) {
+				t.Errorf("the entry of %s does not name %s", option, kind.Name)
+			}
+		}
+	}
+}
+
+func TestEveryWarningAndKeyHasItsEntry(t *testing.T) {
+	for _, kind := range warning.Kinds() {
+		if got := text(t, string(kind.Code), "a warning"); !strings.Contains(got, "What to do: ") || strings.Contains(got, "The same.") {
+			t.Errorf("%s lacks its remedy: %s", kind.Code, got)
+		}
+	}
+	for _, name := range append(keys.File.Names(), "given", "csv", "until", "method.tune.min") {
+		if got := text(t, name, "a key of the experiment file"); strings.Contains(got, "It takes .") {
+			t.Errorf("%s lacks its type: %s", name, got)
+		}
+	}
+	if got := text(t, "P", "a summary across the draws") + text(t, "filtered", "a curve over the steps of a process"); !strings.Contains(got, "P(condition)") || !strings.Contains(got, "filtered(x)") {
+		t.Errorf("the summaries lack their usage: %s", got)
+	}
+}
+
+func TestEntriesArePlainTextThatFits(t *testing.T) {
+	// The last is a heading over nothing, as that of a section which has been renamed would be.
+	markdown := regexp.MustCompile("\\]\\(|```|\\*\\*|<!--|\\|---|\\\\[_*|\\[]|(?m:^#| $)|\n[-=]+\n\\z")
+	for _, entry := range help.Entries() {
+		got := entry.Text()
+		if raw := markdown.FindString(got); raw != "" {
+			t.Errorf("%s has %q:\n%s", entry.Name, raw, got)
+		}
+		for line := range strings.Lines(got) {
+			if uniseg.StringWidth(line) > help.Width {
+				t.Errorf("%s has a line that is too wide: %s", entry.Name, line)
+			}
+		}
+	}
+}
