@@ -20,15 +20,27 @@ type node struct {
 	Ref         string           `json:"$ref,omitempty"`
 	Title       string           `json:"title,omitempty"`
 	Description string           `json:"description,omitempty"`
-	Type        []string         `json:"type,omitempty"`
+	Type        typeList         `json:"type,omitempty"`
 	Enum        []string         `json:"enum,omitempty"`
 	Pattern     string           `json:"pattern,omitempty"`
 	AnyOf       []*node          `json:"anyOf,omitempty"`
+	If          *node            `json:"if,omitempty"`
+	Else        *node            `json:"else,omitempty"`
 	Items       *node            `json:"items,omitempty"`
 	Properties  map[string]*node `json:"properties,omitempty"`
 	Loose       map[string]*node `json:"patternProperties,omitempty"`
 	Others      *others          `json:"additionalProperties,omitempty"`
 	Definitions map[string]*node `json:"definitions,omitempty"`
+}
+
+// typeList is written as a bare name if it has one, which is all that Taplo completes from.
+type typeList []string
+
+func (t typeList) MarshalJSON() ([]byte, error) {
+	if len(t) == 1 {
+		return json.Marshal(t[0])
+	}
+	return json.Marshal([]string(t))
 }
 
 // others is the schema of the keys that a table does not list. Without one they are refused.
@@ -46,14 +58,7 @@ func Write(w io.Writer) error {
 	root := of(keys.Shape{Keys: keys.File}, "")
 	root.Schema, root.Title = "http://json-schema.org/draft-07/schema#", "mcrun experiment"
 	root.Description = "A Monte Carlo experiment for mcrun. mcrun check finds the faults that a schema cannot."
-	var kinds []string
-	for _, kind := range methods.Kinds() {
-		kinds = append(kinds, kind.Name)
-	}
-	root.Definitions = map[string]*node{
-		"formula": of(keys.Shape{Type: keys.Formula}, ""),
-		"kind":    {AnyOf: []*node{{Enum: kinds}, {Type: []string{"string"}, Pattern: joinedPattern(kinds)}}},
-	}
+	root.Definitions = map[string]*node{"formula": of(keys.Shape{Type: keys.Formula}, "")}
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
@@ -76,14 +81,22 @@ func of(shape keys.Shape, path string) *node {
 	if shape.Keys != nil {
 		addKeys(n, shape.Keys, path)
 	}
-	words := keywords(shape)
-	if words == nil {
-		return n
+	var offers []*node
+	if words, pattern := keywords(shape); words != nil {
+		// A pattern holds for all that is no string. The enum is met only by a wrong word, whose message then lists the right ones.
+		n.If, n.Else, offers = &node{Pattern: pattern}, &node{Enum: words}, []*node{{Enum: words}}
 	}
-	if n.Type != nil {
-		words = append(words, n)
+	if shape.Type == keys.Switch {
+		n.Pattern, offers = loosePattern([]string{"true", "false"}), []*node{{Type: typeList{"boolean"}}}
 	}
-	return &node{AnyOf: words}
+	if shape.Items != nil && shape.Items.Keys != nil {
+		offers = append(offers, &node{Type: typeList{"array"}})
+	}
+	// This anyOf always holds, and only tells an editor what to offer. One that failed would mark the whole value, not the fault in it.
+	if offers != nil {
+		n.AnyOf = append(offers, &node{})
+	}
+	return n
 }
 
 func addKeys(n *node, table keys.Table, path string) {
@@ -101,35 +114,33 @@ func addKeys(n *node, table keys.Table, path string) {
 	n.Loose = map[string]*node{loosePattern(spellings): {}}
 }
 
-// types leaves out the strings that are keywords.
-func types(shape keys.Shape) (names []string) {
+func types(shape keys.Shape) (names typeList) {
 	add := func(name string, admitted bool) {
 		if admitted {
 			names = append(names, name)
 		}
 	}
-	add("string", shape.Type&(keys.Word|keys.Prose|keys.Scalar|keys.Formula) != 0)
+	add("string", shape.Type != 0 || shape.Choices != nil)
 	add("number", shape.Type&(keys.Prose|keys.Scalar|keys.Formula) != 0)
+	add("null", shape.Type&keys.Formula != 0) // as which Taplo passes inf, for JSON has none
 	add("boolean", shape.Type&keys.Switch != 0)
 	add("array", shape.Type&keys.Formula != 0 || shape.Items != nil)
 	add("object", shape.Keys != nil || shape.Names != nil)
 	return names
 }
 
-// keywords returns an enum, which an editor offers, and a pattern for the other spellings that the parser takes.
-func keywords(shape keys.Shape) []*node {
-	choices := shape.Choices
-	switch {
+// keywords returns the words that a string may be, if it is not free, and a pattern for all their spellings.
+func keywords(shape keys.Shape) (words []string, pattern string) {
+	switch words = shape.Choices; {
 	case shape.Type&keys.Kind != 0:
-		return []*node{{Ref: "#/definitions/kind"}}
+		for _, kind := range methods.Kinds() {
+			words = append(words, kind.Name)
+		}
+		return words, joinedPattern(words)
 	case shape.Type&keys.Warning != 0:
-		choices = warning.Expectable()
-	case shape.Type == keys.Switch:
-		return []*node{{Type: []string{"string"}, Pattern: loosePattern([]string{"true", "false"})}}
-	case choices == nil:
-		return nil
+		words = warning.Expectable()
 	}
-	return []*node{{Enum: choices}, {Type: []string{"string"}, Pattern: loosePattern(choices)}}
+	return words, loosePattern(words)
 }
 
 func loosePattern(words []string) string { return "^" + anyWord(words) + "$" }

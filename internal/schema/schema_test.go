@@ -47,7 +47,7 @@ func compiled(t *testing.T) *jsonschema.Schema {
 	return s
 }
 
-// asJSON replaces what TOML has and JSON lacks.
+// asJSON replaces what TOML has and JSON lacks, as Taplo does.
 func asJSON(value any) any {
 	switch v := value.(type) {
 	case map[string]any:
@@ -65,7 +65,9 @@ func asJSON(value any) any {
 			v[i] = asJSON(v[i])
 		}
 	case float64:
-		return max(-math.MaxFloat64, min(v, math.MaxFloat64))
+		if math.IsInf(v, 0) {
+			return nil
+		}
 	case interface{ String() string }: // a date
 		return v.String()
 	}
@@ -145,7 +147,6 @@ func TestWrongFilesFailAsTheyDoInTheParser(t *testing.T) {
 type tree struct {
 	Description          string
 	Properties           map[string]*tree
-	AnyOf                []*tree
 	Items                *tree
 	AdditionalProperties json.RawMessage
 }
@@ -164,7 +165,7 @@ func (n *tree) describe(t *testing.T, path string, found map[string]string) {
 	if bytes.HasPrefix(n.AdditionalProperties, []byte("{")) {
 		must(t, json.Unmarshal(n.AdditionalProperties, &named))
 	}
-	for _, inner := range append(n.AnyOf, n.Items, named) {
+	for _, inner := range []*tree{n.Items, named} {
 		inner.describe(t, path, found)
 	}
 }
