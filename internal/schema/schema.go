@@ -16,21 +16,21 @@ import (
 
 // node is a schema of draft 7.
 type node struct {
-	Schema      string           `json:"$schema,omitempty"`
-	Ref         string           `json:"$ref,omitempty"`
-	Title       string           `json:"title,omitempty"`
-	Description string           `json:"description,omitempty"`
-	Type        typeList         `json:"type,omitempty"`
-	Enum        []string         `json:"enum,omitempty"`
-	Pattern     string           `json:"pattern,omitempty"`
-	AnyOf       []*node          `json:"anyOf,omitempty"`
-	If          *node            `json:"if,omitempty"`
-	Else        *node            `json:"else,omitempty"`
-	Items       *node            `json:"items,omitempty"`
-	Properties  map[string]*node `json:"properties,omitempty"`
-	Loose       map[string]*node `json:"patternProperties,omitempty"`
-	Others      *others          `json:"additionalProperties,omitempty"`
-	Definitions map[string]*node `json:"definitions,omitempty"`
+	Schema      string             `json:"$schema,omitempty"`
+	Ref         string             `json:"$ref,omitempty"`
+	Title       string             `json:"title,omitempty"`
+	Description string             `json:"description,omitempty"`
+	Type        typeList           `json:"type,omitempty"`
+	Enum        []string           `json:"enum,omitempty"`
+	Pattern     string             `json:"pattern,omitempty"`
+	AnyOf       []subschema        `json:"anyOf,omitempty"`
+	If          *node              `json:"if,omitempty"`
+	Else        *node              `json:"else,omitempty"`
+	Items       *node              `json:"items,omitempty"`
+	Properties  map[string]*node   `json:"properties,omitempty"`
+	Loose       map[string]verdict `json:"patternProperties,omitempty"`
+	Others      subschema          `json:"additionalProperties,omitempty"`
+	Definitions map[string]*node   `json:"definitions,omitempty"`
 }
 
 // typeList is written as a bare name if it has one, which is all that Taplo completes from.
@@ -43,15 +43,14 @@ func (t typeList) MarshalJSON() ([]byte, error) {
 	return json.Marshal([]string(t))
 }
 
-// others is the schema of the keys that a table does not list. Without one they are refused.
-type others struct{ schema *node }
+// subschema is a node or a verdict.
+type subschema interface{ isSchema() }
 
-func (o others) MarshalJSON() ([]byte, error) {
-	if o.schema == nil {
-		return []byte("false"), nil
-	}
-	return json.Marshal(o.schema)
-}
+// verdict accepts or refuses every value. An editor offers nothing for it, as it would for an empty node.
+type verdict bool
+
+func (verdict) isSchema() {}
+func (*node) isSchema()   {}
 
 // Write writes the schema.
 func Write(w io.Writer) error {
@@ -74,28 +73,38 @@ func of(shape keys.Shape, path string) *node {
 		n.Items = &node{Ref: "#/definitions/formula"}
 	}
 	if shape.Names != nil {
-		n.Others = &others{of(*shape.Names, path)}
+		n.Others = of(*shape.Names, path)
 	} else if shape.Keys != nil {
-		n.Others = &others{}
+		n.Others = verdict(false)
 	}
 	if shape.Keys != nil {
 		addKeys(n, shape.Keys, path)
 	}
-	var offers []*node
 	if words, pattern := keywords(shape); words != nil {
 		// A pattern holds for all that is no string. The enum is met only by a wrong word, whose message then lists the right ones.
-		n.If, n.Else, offers = &node{Pattern: pattern}, &node{Enum: words}, []*node{{Enum: words}}
+		n.If, n.Else = &node{Pattern: pattern}, &node{Enum: words}
+	} else if shape.Type == keys.Switch {
+		n.Pattern = loosePattern([]string{"true", "false"})
 	}
-	if shape.Type == keys.Switch {
-		n.Pattern, offers = loosePattern([]string{"true", "false"}), []*node{{Type: typeList{"boolean"}}}
+	return n
+}
+
+// property is the schema of a key, with its description and what an editor should offer for it.
+func property(key keys.Key, path string) *node {
+	n, offer := of(key.Shape, path), &node{}
+	n.Description = catalog.KeyMeaning(path, key)
+	switch {
+	case key.Items != nil && key.Items.Keys != nil: // for [[method]] and the like
+		offer.Type = typeList{"array"}
+	case key.Type == keys.Switch:
+		offer.Type = typeList{"boolean"}
+	case n.Else != nil:
+		offer.Enum = n.Else.Enum
+	default:
+		return n
 	}
-	if shape.Items != nil && shape.Items.Keys != nil {
-		offers = append(offers, &node{Type: typeList{"array"}})
-	}
-	// This anyOf always holds, and only tells an editor what to offer. One that failed would mark the whole value, not the fault in it.
-	if offers != nil {
-		n.AnyOf = append(offers, &node{})
-	}
+	// This anyOf always holds. One that could fail would have Taplo mark the whole value, and not the fault in it.
+	offer.Description, n.AnyOf = n.Description, []subschema{offer, verdict(true)}
 	return n
 }
 
@@ -103,15 +112,13 @@ func addKeys(n *node, table keys.Table, path string) {
 	n.Properties = map[string]*node{}
 	var spellings []string
 	for _, key := range table {
-		inner := catalog.KeyPath(path, key.Name)
-		n.Properties[key.Name] = of(key.Shape, inner)
-		n.Properties[key.Name].Description = catalog.KeyMeaning(inner, key)
+		n.Properties[key.Name] = property(key, catalog.KeyPath(path, key.Name))
 		if spellings = append(spellings, key.Name); key.Alias != "" {
 			spellings = append(spellings, key.Alias)
 		}
 	}
 	// Other spellings pass unchecked: with a schema of their own, an editor would report each fault of the standard one twice.
-	n.Loose = map[string]*node{loosePattern(spellings): {}}
+	n.Loose = map[string]verdict{loosePattern(spellings): true}
 }
 
 func types(shape keys.Shape) (names typeList) {
