@@ -4,6 +4,7 @@
 package schema
 
 import (
+	"cmp"
 	"encoding/json"
 	"io"
 	"strings"
@@ -96,6 +97,9 @@ func property(key keys.Key, path string) *node {
 	switch {
 	case key.Items != nil && key.Items.Keys != nil: // for [[method]] and the like
 		offer.Type = typeList{"array"}
+		// For a key that is being typed or hovered over in such a table, Taplo 0.10 looks one list too deep. The type admits no table there.
+		n.Items.Items = cmp.Or(n.Items.Items, &node{})
+		n.Items.Items.Properties = n.Items.Properties
 	case key.Type == keys.Switch:
 		offer.Type = typeList{"boolean"}
 	case n.Else != nil:

@@ -129,7 +129,7 @@ func TestWrongFilesFailAsTheyDoInTheParser(t *testing.T) {
 		"replicate = 5", "replicates = true", "replicates = [1, 2]", "n = [true]", "title = ['a']", "plain = 0", "plain = 'no'", "baseline = 1",
 		"let = 'x'", "let.y = { a = 1 }", "target.given = true", "tolerance = 0.1", "tolerance.absolute = 0.1",
 		"params.y = { csv = 'a.csv', columns = 'y' }", "params.y = { csv = 'a.csv', column = 'y', missing = 'skip' }",
-		"method = 'sobel'", "method = 'sobol+'", "method = [1]", "[[method]]\nkind = ['lhs', 'controls']", "[[method]]\nkind = 'lhs'\nseed = 1",
+		"method = 'sobel'", "method = 'sobol+'", "method = [1]", "method = [[{ kind = 'lhs' }]]", "plot = [[{ y = 'x' }]]", "[[method]]\nkind = ['lhs', 'controls']", "[[method]]\nkind = 'lhs'\nseed = 1",
 		"[[method]]\nkind = 'rectangle'\nside = 'top'", "[[method]]\nkind = 'plain'\ngenerator = 'mt'", "[[method]]\nkind = 'plain'\ngenerator = { a = 5, m = 8, seed = 1 }",
 		"[[method]]\nkind = 'control'\ncontrols = [{ formula = 'x', mu = 0 }]", "[[method]]\nkind = 'importance'\nproposal.x = 'normal(m, 1)'\ntune.m = { from = 0 }",
 		"[[plot]]\ny = 'x'\nlog = 'z'", "[[histogram]]\nof = 'x'\nbars = 3", "[[process]]\nwhile = 'x > 0'", "[[expect]]\nwarning = 'heavy'",
