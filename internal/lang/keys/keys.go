@@ -1,7 +1,7 @@
 // Package keys holds the tables of the keys of an experiment file. The parser allows only what they list,
 // and the JSON Schema and mcrun help are made from them, so the three cannot disagree.
 //
-// The tables are literals, which cost nothing when a command starts.
+// The tables are literals, so that a command allocates nothing for them as it starts.
 package keys
 
 import "slices"
