@@ -117,7 +117,7 @@ type estimator struct {
 // Run implements trial.Estimator.
 func (e estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
 	r := e.newRun(ctx, request, e.n)
-	r.watch = e.newWatch()
+	r.watch.landscape = e.landscape
 	cloud, _, err := e.simulator.Simulate(r)
 	if err != nil {
 		return nil, err
@@ -125,7 +125,7 @@ func (e estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	// Its points have been counted as evaluations already.
 	averager := *e.averager
 	averager.Plan, request.Trace, request.Team = e.plan(cloud, int64(len(cloud.logWeights))), false, trial.Uncounted{Team: request.Team}
-	if r.watch != nil && r.watch.found != nil { // the pipeline puts its fault into words
+	if r.watch.found != nil { // the pipeline puts its fault into words
 		lone := averager
 		lone.Plan = e.plan(r.watch.found, int64(len(cloud.logWeights)))
 		if _, err := lone.Run(ctx, request); err != nil {

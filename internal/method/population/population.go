@@ -49,7 +49,7 @@ type Run struct {
 	dimensions  int
 	team        trial.Team
 	interrupted func() error
-	watch       *watch // or nil
+	watch       watch
 }
 
 func (r *Run) survey(p Points) error {

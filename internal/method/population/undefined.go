@@ -5,31 +5,22 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/mixture"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
 // The stages keep away from points whose numbers are NaN, so the final cloud has none to report.
-// That would hide the panic of a Go function, so a trial of an experiment with one keeps the first such point.
+// That would hide a fault in a formula, so a trial keeps the first such point.
 
-// watch is what looks for that point.
+// watch is what looks for that point. The zero watch looks for none.
 type watch struct {
 	landscape *pipeline.Landscape
 	// found holds the point, or is nil.
 	found *Cloud
 }
 
-// newWatch returns nil if no Go function is used.
-func (m *Method) newWatch() *watch {
-	if !slices.ContainsFunc(m.Model.Functions, (*compiler.GoFunction).Used) {
-		return nil
-	}
-	return &watch{landscape: m.landscape}
-}
-
 // inspect takes some points with the results of their survey.
 func (w *watch) inspect(p Points, results [][]float64) {
-	for i := 0; w != nil && w.found == nil && i < len(p.Heights); i++ {
+	for i := 0; w.landscape != nil && w.found == nil && i < len(p.Heights); i++ {
 		undefined := math.IsNaN(results[0][i])
 		// Under a likelihood a point may weigh too little for its value to count.
 		if !w.landscape.Likelihood && !math.IsInf(results[0][i], -1) {
