@@ -4,12 +4,16 @@ import (
 	"bytes"
 	"io/fs"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mcrun/mcrun/experiments"
 	"github.com/mcrun/mcrun/internal/catalog"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/render"
+	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/pkg/methods"
+	"github.com/mcrun/mcrun/pkg/plotout"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -63,6 +67,11 @@ func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 	if _, page, err := report.Text(r); err != nil || bytes.Contains(page, []byte(`<code class="tex"`)) {
 		t.Errorf("some maths is not typeset, or %v", err)
 	}
+	for _, figure := range plotout.Layout(r) {
+		if stem, _, _ := strings.Cut(figure.Name, "-"); !slices.Contains(render.FigureNames, stem) {
+			t.Errorf("a lab cannot show the figure %s", figure.Name)
+		}
+	}
 	for _, e := range r.Expectations {
 		if !e.Passed {
 			t.Errorf("expected %s, but found %s", e.Text, e.Found)
@@ -75,11 +84,31 @@ func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 	}
 }
 
+func TestTheLabsRunWithoutAWarning(t *testing.T) {
+	t.Parallel()
+	for _, path := range []string{"lab.md", "reservoir.md"} {
+		lab, err := new(labs.Loader).Load(path)
+		if err != nil || lab.Warnings != nil {
+			t.Fatal(err, lab)
+		}
+		for _, e := range lab.Experiments {
+			if e.Results, err = run.Experiment(t.Context(), e.Experiment, run.Options{}); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if page, faults, err := lab.Page(); err != nil || faults != nil || bytes.Contains(page, []byte("<blockquote")) || bytes.Contains(page, []byte(`<code class="tex"`)) {
+			t.Errorf("%s has a note, maths that is not typeset, or the faults %v, %v", path, faults, err)
+		}
+	}
+}
+
 func TestTheCourseListsEveryExampleOnce(t *testing.T) {
-	paths, _ := fs.Glob(experiments.Files, "*.toml")
+	paths, _ := fs.Glob(experiments.Files, "*.[tm]*")
+	paths = slices.DeleteFunc(paths, func(path string) bool { return path == "README.md" })
 	var listed []string
 	for _, entry := range catalog.Examples() {
-		listed = append(listed, entry.Usage+".toml")
+		own, _, _ := catalog.Example(entry.Usage)
+		listed = append(listed, own)
 	}
 	if slices.Sort(listed); !slices.Equal(listed, paths) {
 		t.Errorf("README.md lists %v, and there are %v", listed, paths)

@@ -37,6 +37,23 @@ type failure struct{ error }
 
 func (f failure) Unwrap() error { return f.error }
 
+const overview = `mcrun runs Monte Carlo experiments that you declare, compares their methods, and writes the report.
+
+An experiment is a TOML file, and may be two lines:
+
+  integrand = "x > 3"
+  target = { x = "normal(0, 1)" }
+
+  mcrun run tail.toml       estimates it, and writes reports/tail/report.html
+
+A lab is a Markdown file with your own words, several experiments, and their numbers in the text:
+
+  mcrun new lab             writes lab.md, to start from
+  mcrun preview lab.md      shows the report while you write
+  mcrun run lab.md --pdf    writes reports/lab/, to hand in
+
+mcrun list shows what is built in, and mcrun help TOPIC explains one thing, such as importance or gamma.`
+
 func main() {
 	deferCollection()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -62,6 +79,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 	root := &cobra.Command{
 		Use:           "mcrun",
 		Short:         "Run Monte Carlo experiments declared in TOML files, and compare their methods",
+		Long:          overview,
 		Version:       versionText(),
 		SilenceUsage:  true,
 		SilenceErrors: true,

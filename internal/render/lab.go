@@ -164,10 +164,7 @@ func (c *composer) expand(span lab.Span, marks []lab.Mark) string {
 		copyUpTo(where.Start)
 		switch from = where.End; mark := mark.(type) {
 		case *lab.Block:
-			start, _ := source.LineAt(c.File.Text, where.Start)
-			// A fence may follow a paragraph directly, but a token would join it.
-			lead := "\n" + listMarker.ReplaceAllString(c.File.Text[start:where.Start], " ")
-			out.WriteString(lead + c.insertText(c.block(mark)) + lead)
+			out.WriteString(c.apart(where, c.insertText(c.block(mark))))
 		case *lab.Quote:
 			out.WriteString(c.quote(mark))
 		case *lab.Image:
@@ -185,6 +182,20 @@ func (c *composer) expand(span lab.Span, marks []lab.Mark) string {
 	}
 	copyUpTo(span.End)
 	return out.String()
+}
+
+// apart returns a block's token with a blank line on each side that has none. A fence may touch a paragraph, but a token would join it.
+func (c *composer) apart(where lab.Span, token string) string {
+	text := c.File.Text
+	start, _ := source.LineAt(text, where.Start)
+	blank := "\n" + listMarker.ReplaceAllString(text[start:where.Start], " ")
+	if !strings.HasSuffix(text[:start], "\n\n") {
+		token = blank + token
+	}
+	if !strings.HasPrefix(text[where.End:], "\n\n") {
+		token += blank
+	}
+	return token
 }
 
 // target keeps the first meaning of a name.

@@ -26,7 +26,7 @@ func (e *exhibit) short() (sections []*section, others []int) {
 	return sections, others
 }
 
-// mainTables are those that the terminal shows. A study with an appendix has its overview, and a long curve its summary.
+// mainTables are those that the terminal shows. A study with an appendix has its overview, and a curve its elements or their range.
 func (e *exhibit) mainTables(explained memory) (pages []tablePage) {
 	sections, others := e.short()
 	for len(sections) > 0 {
@@ -34,9 +34,16 @@ func (e *exhibit) mainTables(explained memory) (pages []tablePage) {
 		pages, sections = append(pages, e.joinedTable(sections[:count], explained)), sections[count:]
 	}
 	for _, i := range others {
-		t := e.Sections[i].Tables[0]
-		t.Name, t.Caption = "summary", e.naming(e.Sections[i].Name)+t.Caption
-		pages = append(pages, t)
+		tables := e.Sections[i].Tables[:1]
+		if _, isCurve := e.parts[i].(*curve); isCurve { // its elements say more than their range, which stays only for the marks of its notes
+			if tables = e.Sections[i].Tables; len(tables) > 1 && len(tables[0].Notes) == 0 {
+				tables = tables[1:]
+			}
+		}
+		for _, t := range tables {
+			t.Name, t.Caption = "summary", e.naming(e.Sections[i].Name)+t.Caption
+			pages = append(pages, t)
+		}
 	}
 	return pages
 }

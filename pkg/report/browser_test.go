@@ -6,7 +6,6 @@ import (
 	_ "embed" // for the script
 	"errors"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -17,6 +16,7 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 
+	"github.com/mcrun/mcrun/internal/dev/browsertest"
 	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/pkg/report"
 )
@@ -24,29 +24,9 @@ import (
 //go:embed testdata/inspect.js
 var inspectScript string
 
-// startBrowser skips the test if there is none, unless MCRUN_BROWSER names one, as it does in CI.
-func startBrowser(t *testing.T) context.Context {
-	t.Helper()
-	path := os.Getenv("MCRUN_BROWSER")
-	for _, name := range []string{"chromium", "chromium-browser", "google-chrome", "chrome"} {
-		if found, err := exec.LookPath(name); err == nil && path == "" {
-			path = found
-		}
-	}
-	if path == "" {
-		t.Skip("no Chromium or Chrome on PATH or in MCRUN_BROWSER")
-	}
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.Flag("disable-quic", true),
-		chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
-	allocator, release := chromedp.NewExecAllocator(t.Context(), options...)
-	ctx, cancel := chromedp.NewContext(allocator)
-	t.Cleanup(func() { cancel(); release() })
-	return ctx
-}
-
 func TestPagesInABrowser(t *testing.T) {
 	t.Parallel()
-	browser, dir := startBrowser(t), t.TempDir()
+	browser, dir := browsertest.Start(t), t.TempDir()
 	pages := []string{"index.html"}
 	for _, path := range []string{"testdata/maths.toml", "testdata/large.toml", "testdata/hostile.toml", "../../experiments/six-sigma.toml"} {
 		text, err := os.ReadFile(path)

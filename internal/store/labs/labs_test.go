@@ -1,0 +1,162 @@
+package labs_test
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"unicode/utf16"
+
+	"github.com/mcrun/mcrun/internal/store/labs"
+	"github.com/mcrun/mcrun/pkg/run"
+	"github.com/mcrun/mcrun/pkg/spec"
+)
+
+const (
+	toml  = "integrand = '41 + (u < 2)'\nreplicates = 2\nn = 16\ntarget = { u = 'uniform()' }\n"
+	block = "```{mcrun}\n#| label: a\n#| show: []\n" + toml + "```\n\n"
+	value = "`{mcrun} a estimate`"
+)
+
+func load(t *testing.T, text string) (*labs.Lab, error) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "lab.md")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return new(labs.Loader).Load(path)
+}
+
+// body returns the page of a lab, from its header on.
+func body(t *testing.T, lab *labs.Lab) string {
+	t.Helper()
+	var err error
+	for _, e := range lab.Experiments {
+		if e.Results, err = run.Experiment(t.Context(), e.Experiment, run.Options{}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	page, _, err := lab.Page()
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, after, _ := strings.Cut(string(page), "<body>")
+	return after
+}
+
+func wide(text string) string {
+	encoded := []byte{0xff, 0xfe}
+	for _, unit := range utf16.Encode([]rune(text)) {
+		encoded = append(encoded, byte(unit), byte(unit>>8))
+	}
+	return string(encoded)
+}
+
+var readings = []struct{ name, text, want string }{
+	{"Windows", "\ufeff" + strings.ReplaceAll("---\ntitle: T\n---\n"+block+"Is "+value+".", "\n", "\r\n"), "<p>Is 42.</p>"},
+	{"UTF-16", wide(block + "Café " + value), "Café 42"},
+	{"Windows-1252", block + "Caf\xe9 " + value, "Café 42"},
+	{"a colon in the title", "---\ntitle: Lab 3: tails\n---\n" + block, ">Lab 3: tails</h1>"},
+	{"a lone heading", "# Mine\n\n" + block, ">Mine</h1>"},
+	{"knitr's header", "~~~{mcrun a, echo=TRUE}\n" + toml + "~~~\n" + value, "41 + (u &lt; 2)"},
+	{"loose spelling", "``` { MCRun }\n# | Label : \"a\"\n" + toml + "```\nIs `{ mcrun }  A  Estimate  method = “plain”`.", "Is 42."},
+	{"a value before its block", "Is " + value + ".\n\n" + block, "Is 42."},
+	{"a value in maths", block + "$x = " + value + "$", "<mn>42</mn>"},
+	{"prices", block + "From $" + value + " to $" + value + ".", "From $42 to $42."},
+	{"a value in a heading", block + "## Is " + value, "Is 42</h2>"},
+	{"a block that is only shown", block + "````markdown\n```{mcrun}\nnonsense\n```\n`{mcrun} b c`\n````", "nonsense"},
+	{"a block in a comment", block + "<!--\n```{mcrun}\nnonsense\n```\n-->\nEnd", "<p>End</p>"},
+	{"a block in a quotation", "> " + strings.ReplaceAll(strings.Replace(block, "[]", "summary", 1), "\n", "\n> "), "<blockquote>\n<figure class=\"table\">"},
+	{"a second look", block + "```{mcrun}\n#| label: a\n#| show: estimates\n```", "Table 1."},
+	{"HTML", "---\ntitle: <i>T</i>\n---\n" + block + "<img src=x onerror=f()>", "&lt;img src=x onerror=f()&gt;"},
+	{"the renderer's own signs", block + "\ue0000\ue001 \ue0009\ue001", "\ufffd9\ufffd"},
+}
+
+func TestALabIsReadLeniently(t *testing.T) {
+	for _, c := range readings {
+		t.Run(c.name, func(t *testing.T) {
+			lab, err := load(t, c.text)
+			if err != nil || lab.Warnings != nil {
+				t.Fatal(err, lab)
+			}
+			if page := body(t, lab); !strings.Contains(page, c.want) {
+				t.Errorf("%q is not in %s", c.want, page)
+			}
+		})
+	}
+}
+
+var slips = []struct{ text, want string }{
+	{"```{mcrun}\n" + toml, "lab.md:1:1: this block is never closed"},
+	{"```mcrun\n" + toml + "```", "lab.md:1:4: an experiment's block starts with"},
+	{block + block, "lab.md:11:11: line 2 has the label a too"},
+	{strings.Replace(block, "label: a", "label: ../a", 1), `lab.md:2:11: "../a" cannot be a label`},
+	{strings.Replace(block, "label: a", "label: figures", 1), "lab.md:2:11: a folder cannot be called figures"},
+	{strings.Replace(block, "show: []", "warning: false", 1), "warnings cannot be hidden"},
+	{"Text\n\n" + strings.Replace(block, "n = 16", "n = 16\nn = 2", 1), "lab.md:9:"},
+	{block + "é `{mcrun} a estimate n=17`", "lab.md:10:25: no row of a has n=17"},
+	{block + "`mcrun a estimate`", "lab.md:10:1: an inline value starts with {mcrun}"},
+	{block + "`{mcrun} a`", "lab.md:10:1: an inline value needs a label and a field"},
+	{block + "See @fig-b.", "lab.md:10:5: @fig-b names no figure or table"},
+}
+
+func TestSlipsArePlaced(t *testing.T) {
+	for _, c := range slips {
+		if _, err := load(t, c.text); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%q gives %v, want %s", c.text, err, c.want)
+		}
+	}
+}
+
+func TestAnInlineValueIsRoundedAsItsTable(t *testing.T) {
+	lab, err := load(t, "```{mcrun}\nintegrand = 'exp(u) / 1e9'\ntarget = { u = 'uniform()' }\nmethod = 'antithetic'\nreplicates = 20\n```\n\n"+
+		"Quoted `{mcrun} block-1 estimate_and_error method=antithetic`;`{mcrun} block-1 variance_ratio method=antithetic`;`{mcrun} block-1 coverage method=plain`;")
+	if err != nil {
+		t.Fatal(err)
+	}
+	table, quoted, _ := strings.Cut(body(t, lab), "Quoted ")
+	values := strings.Split(quoted, ";")
+	if cells := values[0] + "</td>\n<td style=\"text-align:right\">" + values[1] + "</td>"; !strings.Contains(table, cells) || !strings.HasSuffix(values[0], "×10⁻⁹") {
+		t.Errorf("%q is not in %s", cells, table)
+	}
+	if values[2] != "undefined" {
+		t.Errorf("without an exact value, the coverage is %q", values[2])
+	}
+}
+
+func TestAnUnchangedBlockKeepsItsResults(t *testing.T) {
+	path, loader := filepath.Join(t.TempDir(), "lab.md"), &labs.Loader{}
+	for _, step := range []struct {
+		text string
+		kept bool
+	}{{block, false}, {"Words\n\n" + strings.Replace(block, "[]", "all", 1), true}, {strings.Replace(block, "41", "40", 1), false}} {
+		if err := os.WriteFile(path, []byte(step.text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		lab, err := loader.Load(path)
+		if err != nil || (lab.Experiments[0].Results != nil) != step.kept {
+			t.Fatalf("after %q: %v, or the results are not kept as they should be", step.text, err)
+		}
+		body(t, lab)
+	}
+}
+
+// FuzzProse holds any text beside a sound block to a placed error, or to a page without markup of the author's.
+func FuzzProse(f *testing.F) {
+	for _, c := range readings {
+		f.Add(strings.ReplaceAll(c.text, block, ""))
+	}
+	f.Add("| a | b |\n|---|---|\n| " + value + " | [x](javascript:f()) |\n\n: Mine {#tbl-m}\n\n@tbl-m ![" + value + "](http://example.org/a.png)[^1]\n\n[^1]: $x$ <script>")
+	f.Fuzz(func(t *testing.T, text string) {
+		lab, err := load(t, block+text)
+		if _, placed := errors.AsType[*spec.Error](err); err != nil && !placed {
+			t.Fatal(err)
+		} else if err != nil || len(lab.Experiments) != 1 {
+			return
+		}
+		if page := body(t, lab); strings.Contains(page, "<script") || strings.Contains(page, `href="javascript:`) || strings.Contains(page, `src="http`) {
+			t.Errorf("the page is %s", page)
+		}
+	})
+}
