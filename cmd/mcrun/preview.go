@@ -57,7 +57,7 @@ func newPreviewCommand() *cobra.Command {
 			return p.serve(command, paths[0])
 		}),
 	}
-	p.overrideFlags.register(command)
+	p.register(command)
 	flags := command.Flags()
 	flags.IntVar(&p.port, "port", 0, "listen on this `number` (default any that is free)")
 	flags.BoolVar(&p.noOpen, "no-open", false, "print the address, and do not open the browser")

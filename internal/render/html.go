@@ -143,9 +143,9 @@ func (d *document) arrange(document ast.Node) {
 
 // embed replaces an image that is not among the document's files by a link, since the page fetches nothing.
 func (d *document) embed(image *ast.Image) {
-	path, parent, alt := string(image.Destination), image.Parent(), plainText(image, d.markdown)
-	file, own := d.images[path]
-	if figure, drawn := d.figures[path]; drawn {
+	parent, alt := image.Parent(), plainText(image, d.markdown)
+	file, own := d.images[string(image.Destination)]
+	if figure, drawn := d.figures[string(image.Destination)]; drawn {
 		file = Image{MediaType: "image/png", Content: figure.PNG}
 	} else if !own {
 		link := ast.NewLink()

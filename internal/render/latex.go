@@ -44,12 +44,15 @@ func (d *document) latex() map[string][]byte {
 
 var notInKey = regexp.MustCompile(`[^A-Za-z0-9-]`)
 
+// fitToLine sets the table that is in box 0. Without graphicx, one that is too wide juts into both margins alike.
+const fitToLine = `\ifdim\wd0>\linewidth\ifdefined\resizebox\setbox0\hbox{\resizebox{\linewidth}{!}{\box0}}\fi\fi\makebox[\linewidth]{\box0}` + "\n"
+
 func (d *document) tableLaTeX(t *tables.Table, name, caption string) []byte {
-	out := []byte("% Written by mcrun. It needs \\usepackage{booktabs}.\n\\begin{table}[htbp]\n\\centering\\small\n")
+	out := []byte("% Written by mcrun. It needs \\usepackage{booktabs}, and with \\usepackage{graphicx} it shrinks to the line.\n\\begin{table}[htbp]\n\\centering\\small\n")
 	if caption != "" {
 		out = fmt.Appendf(out, "\\caption{%s}\\label{tab:%s}\n\\smallskip\n", caption, notInKey.ReplaceAllStringFunc(name, func(r string) string { return fmt.Sprintf("%x", r) }))
 	}
-	out = append(out, `\begin{tabular}{`...)
+	out = append(out, "\\setbox0\\hbox{%\n\\begin{tabular}{"...)
 	for _, alignment := range t.Alignments {
 		out = append(out, map[tables.Alignment]byte{tables.AlignLeft: 'l', tables.AlignRight: 'r', tables.AlignCenter: 'c', tables.AlignNone: 'l'}[alignment])
 	}
@@ -63,7 +66,7 @@ func (d *document) tableLaTeX(t *tables.Table, name, caption string) []byte {
 			out = append(out, "\\midrule\n"...)
 		}
 	}
-	out = append(out, "\\bottomrule\n\\end{tabular}\n"...)
+	out = append(out, "\\bottomrule\n\\end{tabular}}%\n"+fitToLine...)
 	for note := t.NextSibling(); note != nil && note.Kind() == ast.KindBlockquote && strings.HasPrefix(plainText(note, d.markdown), "["); note = note.NextSibling() {
 		out = fmt.Appendf(out, "\\par\\smallskip\\parbox{\\linewidth}{\\footnotesize %s}\n", d.inlineLaTeX(note.FirstChild().FirstChild()))
 	}

@@ -224,7 +224,7 @@ func (d *display) addFigure(f plotout.Figure) {
 	for _, name := range []string{id, d.e.label + "-" + stem, d.e.label} {
 		d.target("fig-"+name, "Figure", d.figureCount)
 	}
-	d.document.figures[figurePath(id)], d.owners[figurePath(id)] = f, d.e.label
+	d.figures[figurePath(id)], d.owners[figurePath(id)] = f, d.e.label
 	var markdown bytes.Buffer
 	if err := markdownTemplate.ExecuteTemplate(&markdown, "figures", []figurePage{{f, d.figureCount, figurePath(id)}}); err != nil {
 		panic(err) // the template is compiled in
