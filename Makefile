@@ -11,10 +11,10 @@ demo: build
 	bin/mcrun run experiments/six-sigma.toml
 
 # The sample reports. Only their Markdown and figures are kept in git.
-SAMPLES := starter six-sigma rates proposal-shift challenger
+SAMPLES := starter.toml six-sigma.toml rates.toml challenger.toml reservoir.md
 reports: build
 	rm -rf reports/gallery
-	bin/mcrun run --no-timing --quiet -o reports/gallery $(SAMPLES:%=experiments/%.toml)
+	bin/mcrun run --no-timing --quiet -o reports/gallery $(SAMPLES:%=experiments/%)
 
 WITH_SLURM := $(shell PATH=$$PATH:/usr/sbin; for name in slurmctld slurmd sbatch munged; do command -v $$name >/dev/null || exit; done; test $$(id -u) = 0 && echo .ci/with-slurm)
 # -short gives each statistical test fewer problems and seeds. A third package runs while the Slurm tests wait.
