@@ -11,7 +11,7 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the output that the tutorial shows")
 
-// The tutorial is followed from the top: a toml block is saved under the name in its first line, and a console block is run.
+// The tutorial is followed from the top: a toml block is saved under the name in its first line, a markdown block as lab.md, and a console block is run.
 func TestTheTutorial(t *testing.T) {
 	path, err := filepath.Abs("../../docs/tutorial.md")
 	if err != nil {
@@ -23,9 +23,10 @@ func TestTheTutorial(t *testing.T) {
 	}
 	t.Chdir(t.TempDir())
 	commands := 0
-	followed := regexp.MustCompile("(?s)```(toml|console)\n.*?```").ReplaceAllStringFunc(string(page), func(block string) string {
-		if content, isFile := strings.CutPrefix(strings.TrimSuffix(block, "```"), "```toml\n"); isFile {
-			if err := os.WriteFile(strings.Fields(content)[1], []byte(content), 0o600); err != nil {
+	followed := regexp.MustCompile("(?s)````markdown\n.*?````|```(toml|console)\n.*?```").ReplaceAllStringFunc(string(page), func(block string) string {
+		if kind, content, _ := strings.Cut(strings.Trim(block, "`"), "\n"); kind != "console" {
+			name := map[string]string{"toml": strings.Fields(content)[1], "markdown": "lab.md"}[kind]
+			if err := os.WriteFile(name, []byte(content), 0o600); err != nil {
 				t.Fatal(err)
 			}
 			return block

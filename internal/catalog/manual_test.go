@@ -14,6 +14,7 @@ import (
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/keys"
+	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -87,6 +88,30 @@ func runBlock(t *testing.T, text string) *results.Results {
 		t.Fatal(err)
 	}
 	return r
+}
+
+func TestTheLabsPageNamesWhatExists(t *testing.T) {
+	text := page(t, "docs/labs.md")
+	lab := regexp.MustCompile("(?s)````markdown\n(.*?)````").FindStringSubmatch(text)[1]
+	names := func(table string) (all []string) {
+		_, rows, _ := strings.Cut(text, table)
+		rows, _, _ = strings.Cut(rows, "\n\n")
+		for _, name := range regexp.MustCompile("`([^`]+)`").FindAllStringSubmatch(rows, -1) {
+			all = append(all, name[1])
+		}
+		return slices.DeleteFunc(all, func(name string) bool { return slices.Contains([]string{"auto", "p_value", "plot-2"}, name) })
+	}
+	lab += "\n```{mcrun}\n#| label: tail\n#| show: " + strings.Join(names("| to show |"), ", ") + "\n```\n"
+	for _, field := range names("| about |") {
+		lab += "`{mcrun} tail " + field + " method=plain`\n"
+	}
+	path := filepath.Join(t.TempDir(), "lab.md")
+	if err := os.WriteFile(path, []byte(lab), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := new(labs.Loader).Load(path); err != nil || strings.Count(lab, "{mcrun}") < 40 {
+		t.Errorf("%v in\n%s", err, lab)
+	}
 }
 
 func TestTheManualsExperimentsFindTheirAnswers(t *testing.T) {
