@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/yuin/goldmark/ast"
@@ -187,11 +188,15 @@ func (r *reader) readSource(b *Block, lines []text.Segment) {
 }
 
 var (
-	soundLabel = regexp.MustCompile(`^[\pL\pN][\pL\pN\pM_-]{0,59}$`)
 	notInLabel = regexp.MustCompile(`[^\pL\pN\pM_-]+`)
 	// takenLabel matches the lab's own folders, and the names that Windows keeps for devices.
 	takenLabel = regexp.MustCompile(`(?i)^(figures|images|tables|con|prn|aux|nul|com\d|lpt\d)$`)
 )
+
+func isSound(label string) bool {
+	first, _ := utf8.DecodeRuneInString(label)
+	return unicode.In(first, unicode.Letter, unicode.Number) && !notInLabel.MatchString(label) && utf8.RuneCountInString(label) <= 60
+}
 
 // checkLabels gives each block one that can name a folder on any system, and holds the quotes to them.
 func (r *reader) checkLabels() {
@@ -202,12 +207,12 @@ func (r *reader) checkLabels() {
 			continue
 		} else if b.Label.Text == "" {
 			name, _, _ := strings.Cut(path.Base(strings.ReplaceAll(b.File.Text, `\`, "/")), ".")
-			if b.Label = r.word(notInLabel.ReplaceAllString(norm.NFC.String(name), "-"), b.Start); !soundLabel.MatchString(b.Label.Text) {
+			if b.Label = r.word(notInLabel.ReplaceAllString(norm.NFC.String(name), "-"), b.Start); !isSound(b.Label.Text) {
 				b.Label.Text = fmt.Sprint("block-", i+1)
 			}
 		}
 		switch label, earlier := b.Label, defined[strings.ToLower(b.Label.Text)]; {
-		case !soundLabel.MatchString(label.Text):
+		case !isSound(label.Text):
 			r.log.Add(source.Errorf(label.At, "%q cannot be a label, which names a folder", label.Text).Fix("use up to 60 letters, digits, - and _, starting with a letter or a digit"))
 		case takenLabel.MatchString(label.Text):
 			r.log.Add(source.Errorf(label.At, "a folder cannot be called %s", label.Text).Fix("choose another label"))
