@@ -57,7 +57,7 @@ func fusions() {
 
 	// Four rows share each term that is loaded, so the multiplier sets the pace and not the memory.
 	sums, terms := columns("sum", 4), columns("term", 4)
-	params, updates := append(sums[:4:4], terms...), []*value{}
+	params, updates := slices.Concat(sums[:4], terms), []*value{}
 	for i, sum := range sums {
 		total := sum
 		for j, term := range terms {
