@@ -52,7 +52,7 @@ A lab is a Markdown file with your own words, several experiments, and their num
   mcrun preview lab.md      shows the report while you write
   mcrun run lab.md --pdf    writes reports/lab/, to hand in
 
-mcrun list shows what is built in, and mcrun help TOPIC explains one thing, such as importance or gamma.`
+mcrun list shows what is built in, and mcrun help TOPIC explains one thing, such as importance, gamma or lab.`
 
 func main() {
 	deferCollection()

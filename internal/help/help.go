@@ -34,14 +34,16 @@ func (e Entry) Text() string {
 // Word is the name without the tables that hold it.
 func (e Entry) Word() string { return e.Name[strings.LastIndex(e.Name, ".")+1:] }
 
-// Entries lists the kinds of method, the laws, the functions, the warnings and the keys.
+// Entries lists the kinds of method, the laws, the functions, the warnings, the keys, and the page on labs.
 func Entries() []Entry {
-	return slices.Concat(methodEntries(), lawEntries(), functionEntries(), summaryEntries(), warningEntries(), keyEntries())
+	return slices.Concat(methodEntries(), lawEntries(), functionEntries(), summaryEntries(), warningEntries(), keyEntries(), []Entry{labEntry()})
 }
 
 // Find returns every meaning of a topic, which may be spelt as loosely as in a file.
 func Find(topic string) []Entry {
-	topic = setting.Canonical(topic)
+	if topic = setting.Canonical(topic); slices.Contains([]string{"labs", "label", "show", "echo"}, topic) {
+		topic = "lab"
+	}
 	return slices.DeleteFunc(Entries(), func(e Entry) bool {
 		// The functions gammafn and betafn have that ending only because laws have their names.
 		return !slices.Contains([]string{setting.Canonical(e.Name), setting.Canonical(e.Word()), strings.TrimSuffix(e.Name, "fn")}, topic)

@@ -86,7 +86,7 @@ func TestEntriesArePlainTextThatFits(t *testing.T) {
 	markdown := regexp.MustCompile("\\]\\(|```|\\*\\*|<!--|\\|---|\\\\[_*|\\[]|(?m:^#| $)|\n[-=]+\n\\z")
 	for _, entry := range help.Entries() {
 		got := entry.Text()
-		if raw := markdown.FindString(got); raw != "" {
+		if raw := markdown.FindString(got); raw != "" && entry.Name != "lab" { // whose subject is Markdown
 			t.Errorf("%s has %q:\n%s", entry.Name, raw, got)
 		}
 		for line := range strings.Lines(got) {
@@ -94,5 +94,11 @@ func TestEntriesArePlainTextThatFits(t *testing.T) {
 				t.Errorf("%s has a line that is too wide: %s", entry.Name, line)
 			}
 		}
+	}
+}
+
+func TestTheOptionsOfABlockLeadToTheLab(t *testing.T) {
+	if got := text(t, "echo", "a whole assignment in one file"); !strings.Contains(got, "\nInline values\n---") || strings.Contains(got, ".md#") {
+		t.Error(got)
 	}
 }

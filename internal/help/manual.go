@@ -18,6 +18,14 @@ func section(page, heading string) string {
 	return body
 }
 
+func labEntry() Entry {
+	return Entry{"lab", "a whole assignment in one file", func() string {
+		content, _ := docs.Files.ReadFile("labs.md") // it is compiled in
+		_, body, _ := strings.Cut(strings.ReplaceAll(string(content), "\r\n", "\n"), "\n")
+		return body
+	}}
+}
+
 // cutExample takes the first experiment out of a section. One under a subheading stays, since it shows that alone.
 func cutExample(section string) (example, rest string) {
 	before, after, found := strings.Cut(section, "```toml\n")
