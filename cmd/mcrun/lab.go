@@ -99,13 +99,12 @@ func findStored(path string) (*folder.Found, error) {
 		return folder.Find(filepath.Dir(path))
 	}
 	dir := filepath.Join(defaultOutput, folder.NameFor(path))
-	stored, err := folder.ReadLab(dir)
-	if err != nil {
+	if !folder.HoldsLab(dir) {
 		return nil, fmt.Errorf("%s has no results in %s: run it first, or name the folder that its run has written", path, dir)
 	}
-	if content, err := os.ReadFile(path); err != nil || source.Digest(content) != stored.SHA256 {
+	if stored, err := labs.Read(dir); err == nil && stored.Changed(path) != "" { // the command tells of a damaged folder itself
 		return nil, fmt.Errorf("%s has changed since %s was written: %s brings that up to date, and runs only the blocks that have changed",
-			path, dir, plaintext.Command("mcrun", "run", plaintext.Path(path)))
+			stored.Changed(path), dir, plaintext.Command("mcrun", "run", plaintext.Path(path)))
 	}
 	return folder.Find(dir)
 }

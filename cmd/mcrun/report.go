@@ -59,14 +59,14 @@ func (f *extraFlags) renderAll(command *cobra.Command, path string) error {
 		if err := command.Context().Err(); err != nil {
 			return err
 		}
-		parent, faults = filepath.Join(own[name], ".."), append(faults, f.render(command, own[name]))
+		parent, faults = filepath.Join(own[name], ".."), append(faults, f.render(command, own[name], found.Labs[name] != ""))
 	}
 	return errors.Join(append(faults, refreshIndex(parent, len(own) > 1))...)
 }
 
-func (f *extraFlags) render(command *cobra.Command, dir string) (err error) {
+func (f *extraFlags) render(command *cobra.Command, dir string, isLab bool) (err error) {
 	var faults []spec.Diagnostic
-	if tellOfEdits(command, dir, "experiment.toml", folder.LabSource); folder.HoldsLab(dir) {
+	if tellOfEdits(command, dir, "experiment.toml", folder.LabSource); isLab {
 		faults, err = labs.Again(dir, f.extras(command.Context()), func(inner string) { tellOfEdits(command, inner, "experiment.toml") })
 	} else {
 		err = render.Again(dir, f.extras(command.Context()))

@@ -100,6 +100,8 @@ func showVerdict(out io.Writer, path string, v *verify.Verdict) error {
 		fmt.Fprintf(out, "%s: NOT verified\n", path)
 	case v.Comparison != nil:
 		fmt.Fprintf(out, "%s: consistent with a new run\n", path)
+	case v.Lab && !v.TextChecked:
+		fmt.Fprintf(out, "%s: its experiments are verified, but no report was checked\n", path)
 	case v.Lab:
 		fmt.Fprintf(out, "%s: verified, with every number in its text\n", path)
 	default:

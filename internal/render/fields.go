@@ -126,6 +126,9 @@ func ofMethod(f field) field {
 func findField(name string, e *results.Experiment) (f field, choices []string) {
 	inner, anyDetail := strings.CutPrefix(name, "details.")
 	fields := rowFields()
+	if slices.ContainsFunc(e.Methods, func(m results.Method) bool { return m.Deterministic }) { // such a method has one trial
+		fields["replicates"] = field{cell: fields["replicates"].cell, shared: []string{"of", "n", "swept"}}
+	}
 	if f, ok := fields[strings.ReplaceAll(strings.ToLower(inner), "-", "_")]; ok {
 		return f, nil
 	}

@@ -10,9 +10,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lang/lab"
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
-	"github.com/mcrun/mcrun/internal/text/tex"
 	"github.com/mcrun/mcrun/pkg/plotout"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -233,68 +231,8 @@ func (c *composer) image(image *lab.Image, alt string) string {
 	c.figureCount++
 	c.target(image.ID, "Figure", c.figureCount)
 	start, _ := source.LineAt(c.File.Text, image.Start)
-	words := plaintext.Markdown(strings.Join(strings.Fields(c.File.Text[image.Alt.Start:image.Alt.End]), " "))
+	words := plaintext.Markdown(strings.Join(strings.Fields(token.ReplaceAllString(alt, "…")), " "))
 	return c.insertText(fmt.Sprintf("![Figure %d. %s](%s)", c.figureCount, words, file.Path)) + fmt.Sprintf("\n\n%s**Figure %d.** %s", c.File.Text[start:image.Start], c.figureCount, alt)
-}
-
-// quote returns an inline value. The warnings on it wait for the end of its passage.
-func (c *composer) quote(q *lab.Quote) string {
-	r, cell := c.Results[q.Label.Text], digits.Missing
-	found, f, problem := resolve(q, r)
-	var notes []note
-	if problem == nil {
-		if cell, notes = found.read(); isMissing(cell) {
-			problem = source.Errorf(q.Field.At, "this row of %s has no %s", q.Label.Text, q.Field.Text).Fix("the report in the folder %s shows what it has, and why", q.Label.Text)
-		}
-	}
-	if problem != nil {
-		cell, f.words = undefined, true
-		c.log.Add(problem)
-	} else if !f.words {
-		cell = digits.Typeset(cell)
-	}
-	for _, n := range notes {
-		about := fmt.Sprintf("**The value %s above has a warning.** In %s, %s: **%s**", plaintext.Markdown(cell), plaintext.Code(q.Label.Text), plaintext.Markdown(n.mark), plaintext.Markdown(n.heading))
-		if n.heading != failedHeading {
-			n.text = digits.Typeset(n.text)
-		}
-		if c.noticedFor.fresh([]string{q.Label.Text + n.mark + n.text}) != nil {
-			about += ": " + plaintext.Markdown(n.text)
-		} else {
-			about += ", as said before."
-		}
-		if !slices.ContainsFunc(c.pending, func(other string) bool {
-			return strings.HasPrefix(other, strings.TrimSuffix(about, ", as said before."))
-		}) {
-			c.pending = append(c.pending, about)
-		}
-	}
-	c.pending = append(c.pending, c.fileWarnings(q.Label.Text)...)
-	switch {
-	case q.InMaths && f.words:
-		return `\text{` + texText(cell) + "}"
-	case q.InMaths:
-		return "{" + tex.Number(cell) + "}"
-	case f.words:
-		return c.insertText(plaintext.Markdown(cell))
-	}
-	return cell // as it is, so that a $ before it is a price's
-}
-
-// fileWarnings returns those of an experiment's text, the first time that anything of it is shown.
-func (c *composer) fileWarnings(label string) (notes []string) {
-	for _, warning := range c.Results[label].Experiment.Warnings {
-		notes = append(notes, "**The experiment "+plaintext.Code(label)+" has a warning**, so it may not say what was meant: "+plaintext.Markdown(warning))
-	}
-	return c.noticedFor.fresh(notes)
-}
-
-func (c *composer) flush() (markdown string) {
-	for _, note := range c.pending {
-		markdown += "\n\n" + c.insertText("> "+note)
-	}
-	c.pending = nil
-	return markdown
 }
 
 // closing says how to repeat the lab.

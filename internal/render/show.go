@@ -245,10 +245,5 @@ func (d *display) addWarnings() {
 	for _, note := range slices.Concat(d.e.PlotNotes, d.e.FitNotes) {
 		d.addNotes("Note: " + plaintext.Markdown(note))
 	}
-	for _, claim := range d.e.results.Expectations {
-		if !claim.Passed {
-			d.addNotes("**An expectation FAILED**: " + plaintext.Markdown("expected "+claim.Text+", but found "+claim.Found+"."))
-		}
-	}
 	d.addNotes(d.fileWarnings(d.e.label)...)
 }

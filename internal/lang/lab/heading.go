@@ -106,7 +106,8 @@ func (r *reader) setHeading(key Word, value string) {
 }
 
 var (
-	topHeading = regexp.MustCompile(`(?m)^# +(.*?)[ #]*$`)
+	emphasis   = regexp.MustCompile(`(^| )\*+([^*$ ][^*$]*)\*+`)
+	topHeading = regexp.MustCompile(`(?m)^# +(.*?)(?: +#+)? *$`)
 	attributes = regexp.MustCompile(`(?m)^#{1,6} .*?( +\{(?:-|[#.][\w-]+(?: +[#.][\w-]+)*)\}) *$`)
 )
 
@@ -116,7 +117,13 @@ func (r *reader) readTitle() {
 		r.omit(Span{m[2], m[3]})
 	}
 	if all := r.matches(topHeading); r.Title == "" && len(all) == 1 && strings.TrimSpace(string(r.text[:all[0][0]])) == "" && !strings.Contains(r.File.Text[all[0][0]:all[0][1]], "`") {
-		r.Title = string(r.text[all[0][2]:all[0][3]])
+		r.Title = emphasis.ReplaceAllString(r.titleText(all[0][2], all[0][3]), "$1$2")
 		r.omit(Span{all[0][0], all[0][1]})
 	}
+}
+
+// titleText is that of the file, up to any comment or attributes.
+func (r *reader) titleText(from, to int) string {
+	title, _, _ := strings.Cut(r.File.Text[from:to], "<!--")
+	return strings.TrimSpace(title)
 }

@@ -145,6 +145,8 @@ var referencePattern = regexp.MustCompile(`\B@((?i:fig|tbl)-[\pL\pN_-]*[\pL\pN])
 
 func (r *reader) readReferences() {
 	for _, m := range r.matches(referencePattern) {
-		r.Marks = append(r.Marks, &Reference{Span{m[0], m[1]}, r.word(r.File.Text[m[2]:m[3]], m[0])})
+		if word := r.text[bytes.LastIndexAny(r.text[:m[0]], " \n")+1 : m[0]]; !bytes.Contains(word, []byte("://")) { // it is no part of an address
+			r.Marks = append(r.Marks, &Reference{Span{m[0], m[1]}, r.word(r.File.Text[m[2]:m[3]], m[0])})
+		}
 	}
 }

@@ -108,7 +108,9 @@ func Parse(file *source.File, log *source.Log) *Document {
 	log.Add(file.CheckEncoding())
 	r.readFrontMatter()
 	r.omitComments()
-	r.readCode(r.parse())
+	r.hideBarsInMaths()
+	code := r.parse()
+	r.readCode(code)
 	r.findMaths()
 	r.readTitle()
 	r.readImages()
@@ -117,6 +119,7 @@ func Parse(file *source.File, log *source.Log) *Document {
 	r.addPauses()
 	slices.SortStableFunc(r.Marks, func(a, b Mark) int { return cmp.Or(a.Where().Start-b.Where().Start, b.Where().End-a.Where().End) })
 	r.checkLabels()
+	r.checkOverlooked(code)
 	return r.Document
 }
 
@@ -190,6 +193,19 @@ func (r *reader) omitComments() {
 		}
 		from += length + len("-->")
 		r.omit(Span{start, from})
+		if lineStart, line := source.LineAt(r.File.Text, from); strings.TrimSpace(line[from-lineStart:]) != "" { // blanks before that text would make it code
+			r.fill(Span{max(start, lineStart), from}, 'x')
+		}
+	}
+}
+
+// hideBarsInMaths keeps a formula such as P(A|B) within its cell of a table, as the report does.
+func (r *reader) hideBarsInMaths() {
+	for i, all := 0, string(r.text); i < len(all); i++ {
+		if span, ok := tex.At(all[i:]); ok && !r.literal[i] && !strings.Contains(all[i:i+span.Length], "\n") {
+			copy(r.text[i:], strings.ReplaceAll(all[i:i+span.Length], "|", "!"))
+			i += span.Length - 1
+		}
 	}
 }
 

@@ -40,7 +40,7 @@ func Find(path string) (*Found, error) {
 	}
 	if found.Lone = holdsResults(root); found.Lone {
 		found.Dirs[filepath.Base(path)] = root
-	} else if HoldsLab(root) {
+	} else if looksLikeLab(root) {
 		found.Labs[""] = root
 	} else {
 		found.search(root, 3)
@@ -65,12 +65,15 @@ func (f *Found) openLabs() error {
 		if err := Settle(dir); err != nil {
 			return err
 		}
-		lab, err := ReadLab(dir)
-		if err != nil {
-			return err
+		labels := resultFolders(dir)
+		if lab, err := ReadLab(dir); err == nil { // otherwise, whatever reads the lab says what is wrong
+			labels = nil
+			for _, e := range lab.Experiments {
+				labels = append(labels, e.Label)
+			}
 		}
-		for _, e := range lab.Experiments {
-			f.Dirs[path.Join(name, e.Label)] = filepath.Join(dir, e.Label)
+		for _, label := range labels {
+			f.Dirs[path.Join(name, label)] = filepath.Join(dir, label)
 		}
 	}
 	return nil
@@ -96,7 +99,7 @@ func (f *Found) search(dir string, depth int) {
 		case strings.HasPrefix(entry.Name(), ".") || entry.Name() == "__MACOSX":
 		case holdsResults(inner):
 			f.Dirs[entry.Name()] = inner
-		case HoldsLab(inner):
+		case looksLikeLab(inner):
 			f.Labs[entry.Name()] = inner
 		case entry.IsDir():
 			deeper = append(deeper, inner)

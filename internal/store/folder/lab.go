@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -29,6 +30,8 @@ type Lab struct {
 // LabExperiment is one with a result folder of its own, within the lab's.
 type LabExperiment struct {
 	Label string `json:"label"`
+	// File is as the block names it, if it does.
+	File string `json:"file,omitempty"`
 	// SHA256 is the digest of its stored results, and Rendered lists the extras that its own report has.
 	SHA256   string `json:"sha256"`
 	Rendered string `json:"rendered,omitempty"`
@@ -46,6 +49,26 @@ type LabImage struct {
 func HoldsLab(dir string) bool {
 	_, err := os.Stat(filepath.Join(dir, LabIndex))
 	return err == nil
+}
+
+// looksLikeLab also knows one that has lost its lab.json, by the report above its result folders.
+func looksLikeLab(dir string) bool {
+	for _, name := range []string{"report.md", "report.html"} {
+		if report, _ := os.ReadFile(filepath.Join(dir, name)); bytes.Contains(report, []byte("mcrun report layout")) && resultFolders(dir) != nil {
+			return true
+		}
+	}
+	return HoldsLab(dir)
+}
+
+func resultFolders(dir string) (names []string) {
+	entries, _ := os.ReadDir(dir) // what cannot be read holds none
+	for _, entry := range entries {
+		if holdsResults(filepath.Join(dir, entry.Name())) {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
 }
 
 // ReadLab reads its lab.json.

@@ -13,6 +13,7 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Limits on a zip file. The first is about the largest result that mcrun writes.
@@ -62,7 +63,7 @@ func entryName(file *zip.File) string {
 }
 
 func extract(root *os.Root, file *zip.File) error {
-	name := entryName(file)
+	name := norm.NFC.String(entryName(file)) // macOS writes an accent apart from its letter
 	parts := strings.Split(name, "/")
 	switch {
 	case slices.Contains(parts, "..") || parts[0] == "" && name != "/" || len(parts[0]) == 2 && parts[0][1] == ':':

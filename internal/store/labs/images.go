@@ -53,12 +53,7 @@ func (l *loading) readImages() {
 			l.log.Add(source.Warningf(at, "a report fetches nothing, so this image is only linked").Fix("save it beside the lab, and give the file's name"))
 			continue
 		}
-		file := source.PathFrom(l.Path, written)
-		if _, missing := os.Stat(file); missing != nil {
-			if decoded, err := url.PathUnescape(written); err == nil { // editors write a space as %20
-				file = source.PathFrom(l.Path, decoded)
-			}
-		}
+		file := imageFile(l.Path, written)
 		l.Reads = append(l.Reads, file)
 		if content, err := source.Read(file, maxImageSize); err != nil {
 			l.log.Add(unreadable(at, file, file, err, "the path is relative to the lab's folder"))
@@ -66,6 +61,16 @@ func (l *loading) readImages() {
 			l.log.Add(source.Errorf(at, "%s is not an image that a page can show", file).Fix("save it as PNG, JPEG, GIF, WebP or SVG"))
 		}
 	}
+}
+
+// imageFile allows for editors that write a space as %20.
+func imageFile(labPath, written string) string {
+	if _, missing := os.Stat(source.PathFrom(labPath, written)); missing != nil {
+		if decoded, err := url.PathUnescape(written); err == nil {
+			written = decoded
+		}
+	}
+	return source.PathFrom(labPath, written)
 }
 
 // storedImages reads the copies in a lab's folder.

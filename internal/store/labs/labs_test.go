@@ -22,7 +22,7 @@ const (
 func load(t *testing.T, text string) (*labs.Lab, error) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "lab.md")
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+	if err := errors.Join(os.WriteFile(path, []byte(text), 0o600), os.WriteFile(strings.TrimSuffix(path, "md")+"svg", []byte("<svg ></svg>"), 0o600)); err != nil {
 		t.Fatal(err)
 	}
 	return new(labs.Loader).Load(path)
@@ -69,6 +69,13 @@ var readings = []struct{ name, text, want string }{
 	{"a block in a comment", block + "<!--\n```{mcrun}\nnonsense\n```\n-->\nEnd", "<p>End</p>"},
 	{"a block in a quotation", "> " + strings.ReplaceAll(strings.Replace(block, "[]", "summary", 1), "\n", "\n> "), "<blockquote>\n<figure class=\"table\">"},
 	{"a second look", block + "```{mcrun}\n#| label: a\n#| show: estimates\n```", "Table 1."},
+	{"a comment before the text", block + "<!-- check --> Is " + value + ".", "Is 42."},
+	{"a bar in a cell", block + "| a | b |\n|---|---|\n| $P(A|B)$ | " + value + " |", "<td>42</td>"},
+	{"a value that starts a line", block + "It is\n" + value + ". Then", "It is\n42. Then"},
+	{"a value in a caption", block + "![At " + value + "](lab.svg)", `alt="Figure 1. At 42"`},
+	{"a negative value under a square", strings.Replace(block, "41", "-43", 1) + "$" + value + "^2$", ">)</mo>"},
+	{"an address", block + "[a](https://example.org/@fig-tree)", `href="https://example.org/@fig-tree"`},
+	{"a sharp in the title", "# My *first* lab on C#\n\n" + block, ">My first lab on C#</h1>"},
 	{"HTML", "---\ntitle: <i>T</i>\n---\n" + block + "<img src=x onerror=f()>", "&lt;img src=x onerror=f()&gt;"},
 	{"the renderer's own signs", block + "\ue0000\ue001 \ue0009\ue001", "\ufffd9\ufffd"},
 }
@@ -98,6 +105,9 @@ var slips = []struct{ text, want string }{
 	{block + "é `{mcrun} a estimate n=17`", "lab.md:10:25: no row of a has n=17"},
 	{block + "`mcrun a estimate`", "lab.md:10:1: an inline value starts with {mcrun}"},
 	{block + "`{mcrun} a`", "lab.md:10:1: an inline value needs a label and a field"},
+	{"```python\nx = 1\n\n" + block, "lab.md:1:1: this code is not closed before the next block"},
+	{strings.Replace(block, "n = 16", "n = 16\nmethod = 'simpson'", 1) + "`{mcrun} a replicates`", "add method=plain or method=simpson"},
+	{block + "![A](lab.svg){#fig-a}\n\n![B](lab.svg){#fig-a}", "lab.md:12:1: #fig-a is given twice"},
 	{block + "See @fig-b.", "lab.md:10:5: @fig-b names no figure or table"},
 }
 
@@ -106,6 +116,24 @@ func TestSlipsArePlaced(t *testing.T) {
 		if _, err := load(t, c.text); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q gives %v, want %s", c.text, err, c.want)
 		}
+	}
+}
+
+func TestAValueThatIsNotFilledInIsPointedOut(t *testing.T) {
+	for _, text := range []string{"---\ntitle: Is " + value + "\n---\n" + block, block + "```math\n" + value + "\n```", block + "A stray ` and " + value, block + "    " + value} {
+		if lab, err := load(t, text); err != nil || len(lab.Warnings) != 1 || !strings.Contains(lab.Warnings[0].Message, "not filled in") {
+			t.Errorf("%q gives %v, %v", text, err, lab)
+		}
+	}
+}
+
+func TestAFailedExpectationFollowsItsValue(t *testing.T) {
+	lab, err := load(t, strings.Replace(block, "n = 16", "n = 16\nexpect = [{ estimate = 7 }]", 1)+value)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if page := body(t, lab); !strings.Contains(page, "FAILED") {
+		t.Error(page)
 	}
 }
 

@@ -44,6 +44,8 @@ type Experiment struct {
 	// Results is nil until it has been run, or they have been found stored.
 	Results *results.Results
 
+	// file is as the block names it.
+	file string
 	// stored is set if they are in its folder, and figures has those that have been drawn, by name.
 	stored  *folder.LabExperiment
 	figures map[string][]byte
@@ -142,7 +144,7 @@ func (l *loading) experiment(b *lab.Block) *Experiment {
 	label, overrides := b.Label.Text, slices.Clone(l.Overrides)
 	path, content := filepath.Join(filepath.Dir(l.Path), label+".toml"), []byte(b.Source)
 	var stored *results.Results
-	if l.copyIn != "" {
+	if index, err := folder.ReadLab(l.copyIn); l.copyIn != "" && err == nil && hasBlock(index, b) {
 		stored, _ = results.Read(filepath.Join(l.copyIn, label)) // without them, the files are looked for as usual
 	}
 	for i := 0; stored != nil && i < len(stored.Experiment.Data); i++ {
@@ -175,6 +177,7 @@ func (l *loading) experiment(b *lab.Block) *Experiment {
 	if l.place(b, found); err != nil {
 		return nil
 	}
+	e.file = b.File.Text
 	return e
 }
 

@@ -3,6 +3,7 @@ package labs
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -41,7 +42,7 @@ func Read(dir string) (*Stored, error) {
 		label := b.Label.Text
 		if log.Errors() > 0 {
 			break
-		} else if !slices.ContainsFunc(index.Experiments, func(e folder.LabExperiment) bool { return e.Label == label }) {
+		} else if !hasBlock(index, b) {
 			return nil, fmt.Errorf("the block %s of %s has no results: run the lab again", label, path)
 		}
 		if s.Report.Results[label], err = results.Read(filepath.Join(dir, label)); err != nil {
@@ -60,6 +61,34 @@ func Read(dir string) (*Stored, error) {
 	}
 	s.Report.Images, err = storedImages(dir, index)
 	return s, err
+}
+
+func hasBlock(index *folder.Lab, b *lab.Block) bool {
+	return slices.ContainsFunc(index.Experiments, func(e folder.LabExperiment) bool { return e.Label == b.Label.Text && e.File == b.File.Text })
+}
+
+// Changed returns a file of the lab at path whose text is no longer the stored one, or "".
+func (s *Stored) Changed(path string) string {
+	stored := map[string][]byte{path: s.Content}
+	for _, b := range s.Report.Experiments() {
+		r, own := s.Report.Results[b.Label.Text], path
+		if b.File.Text != "" {
+			own = source.PathFrom(path, b.File.Text)
+			stored[own] = r.Source
+		}
+		for _, data := range r.Experiment.Data {
+			stored[source.PathFrom(own, data.Path)] = data.Content
+		}
+	}
+	for written, image := range s.Report.Images {
+		stored[imageFile(path, written)] = image.Content
+	}
+	for _, file := range slices.Sorted(maps.Keys(stored)) {
+		if now, err := source.Read(file, 4*int64(len(stored[file]))+4); err != nil || source.NewFile("", now).Text != source.NewFile("", stored[file]).Text {
+			return file
+		}
+	}
+	return ""
 }
 
 // Again renders a lab's folder, and those of its experiments, from their stored results. Each of the latter is announced first.

@@ -148,7 +148,7 @@ func (e *Experiment) write(dir string, extras *render.Extras, announce func(dir 
 		}
 	}
 	if err == nil {
-		e.stored = &folder.LabExperiment{Label: e.Label, SHA256: digestOf(e.Results), Rendered: rendered(extras)}
+		e.stored = &folder.LabExperiment{Label: e.Label, File: e.file, SHA256: digestOf(e.Results), Rendered: rendered(extras)}
 		e.readFigures(dir)
 	}
 	return err

@@ -27,6 +27,9 @@ func Lab(dir string, refuted []string) *Verdict {
 	return v
 }
 
+// firstLabLayout is the oldest in which a lab has been written.
+const firstLabLayout = 2
+
 func (v *Verdict) checkLab(dir string) error {
 	stored, err := labs.Read(dir)
 	if err != nil {
@@ -50,10 +53,13 @@ func (v *Verdict) checkLab(dir string) error {
 		switch own, fresh := strings.ReplaceAll(string(content), "\r\n", "\n"), string(texts[f.file]); {
 		case errors.Is(err, fs.ErrNotExist):
 			v.Notes = append(v.Notes, "it has no "+f.file)
+		case layoutOf(own) < firstLabLayout && err == nil:
+			v.faultf("%s lacks the mark of the layout that mcrun wrote it in", f.file)
 		case err != nil:
 			return err
 		case v.sameLayout(f.file, own, fresh):
 			v.checkProse(f, own, fresh)
+			v.TextChecked = true
 		default:
 			current = false
 		}
@@ -66,23 +72,30 @@ func (v *Verdict) checkLab(dir string) error {
 
 var (
 	pageHead = regexp.MustCompile(`(?s)^.*?</head>`)
-	// A note is a quotation, whose lines an editor may have wrapped.
-	noteStart = regexp.MustCompile(`\n\n *> |<blockquote`)
+	// A warning is a quotation. An editor may have wrapped its lines.
+	quotation = regexp.MustCompile(`(?m)^ *> .*$|(?s:<blockquote>.*?</blockquote>)`)
+	quoteSign = regexp.MustCompile(`(?m)^[ >]+`)
 )
 
-// checkProse demands every number and every note. Words may be mended, but the reader is told.
+// checkProse demands every number, table and warning. Other words may be mended, but the reader is told.
 func (v *Verdict) checkProse(f reportFormat, own, fresh string) {
-	lacking := len(noteStart.FindAllString(fresh, -1)) - len(noteStart.FindAllString(own, -1))
+	whole, wanted := own, fresh
 	if f.file == htmlFormat.file {
 		own, fresh = pageHead.ReplaceAllString(own, ""), pageHead.ReplaceAllString(fresh, "")
 		own, fresh = strings.ReplaceAll(own, "</t", " </t"), strings.ReplaceAll(fresh, "</t", " </t") // cells stay apart
 	}
-	own, fresh = f.text(own), f.text(fresh)
-	switch {
-	case !v.checkNumbers(f.file, own, fresh):
-	case lacking > 0:
-		v.faultf("%s lacks a warning or a quotation that the lab gives", f.file)
-	case own != fresh:
+	words := func(markup string) string { return f.text(quoteSign.ReplaceAllString(markup, "")) }
+	notes, known := quotation.FindAllString(fresh, -1), len(v.Faults)
+	if own, fresh = words(own), words(fresh); !v.checkNumbers(f.file, own, fresh) {
+		return
+	}
+	v.checkReport(f, whole, wanted)
+	for _, note := range notes {
+		if !strings.Contains(own, words(note)) {
+			v.faultf("%s lacks the note %q", f.file, brief([]byte(words(note))))
+		}
+	}
+	if own != fresh && len(v.Faults) == known {
 		at := 0
 		for at < min(len(own), len(fresh)) && own[at] == fresh[at] {
 			at++

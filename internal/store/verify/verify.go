@@ -30,8 +30,8 @@ type Verdict struct {
 	// Comparison is set if the folder is of another numerics version, whose numbers cannot be repeated.
 	Comparison *results.Comparison
 	Trials     int
-	// Lab says that it is of a lab's text, and not of an experiment.
-	Lab bool
+	// Lab says that it is of a lab, and not of an experiment. TextChecked says that it has a report that could be checked.
+	Lab, TextChecked bool
 }
 
 func (v *Verdict) faultf(format string, args ...any) {

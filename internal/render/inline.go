@@ -1,0 +1,100 @@
+package render
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/tex"
+)
+
+// This file writes an inline value into a lab's text, and the warnings on it after that.
+
+// quote returns an inline value. The warnings on it wait for the end of its passage.
+func (c *composer) quote(q *lab.Quote) string {
+	r, cell := c.Results[q.Label.Text], digits.Missing
+	found, f, problem := resolve(q, r)
+	var notes []note
+	if problem == nil {
+		if cell, notes = found.read(); isMissing(cell) {
+			problem = source.Errorf(q.Field.At, "this row of %s has no %s", q.Label.Text, q.Field.Text).Fix("the report in the folder %s shows what it has, and why", q.Label.Text)
+		}
+	}
+	if problem != nil {
+		cell, f.words = undefined, true
+		c.log.Add(problem)
+	} else if !f.words {
+		cell = digits.Typeset(cell)
+	}
+	for _, n := range notes {
+		about := fmt.Sprintf("**The value %s above has a warning.** In %s, %s: **%s**", plaintext.Markdown(cell), plaintext.Code(q.Label.Text), plaintext.Markdown(n.mark), plaintext.Markdown(n.heading))
+		if n.heading != failedHeading {
+			n.text = digits.Typeset(n.text)
+		}
+		if c.noticedFor.fresh([]string{q.Label.Text + n.mark + n.text}) != nil {
+			about += ": " + plaintext.Markdown(n.text)
+		} else {
+			about += ", as said before."
+		}
+		if !slices.ContainsFunc(c.pending, func(other string) bool {
+			return strings.HasPrefix(other, strings.TrimSuffix(about, ", as said before."))
+		}) {
+			c.pending = append(c.pending, about)
+		}
+	}
+	c.pending = append(c.pending, c.fileWarnings(q.Label.Text)...)
+	start, _ := source.LineAt(c.File.Text, q.Start)
+	before, after := c.File.Text[start:q.Start], c.File.Text[q.End:]
+	switch {
+	case q.InMaths && f.words:
+		return `\text{` + texText(cell) + "}"
+	case q.InMaths && needsBrackets(before, cell, after):
+		return "{(" + tex.Number(cell) + ")}"
+	case q.InMaths:
+		return "{" + tex.Number(cell) + "}"
+	case f.words:
+		return c.insertText(plaintext.Markdown(cell))
+	case strings.Trim(before, " >") == "" && strings.Trim(cell, "0123456789") == "" && strings.IndexAny(after, ".)") == 0:
+		return cell + `\` // or it would start a list
+	}
+	return cell // as it is, so that a $ before it is a price's
+}
+
+var (
+	productBefore = regexp.MustCompile(`(\\cdot|\\times|[-−*/])\s*$`)
+	productAfter  = regexp.MustCompile(`^\s*(\\cdot|\\times|[*/])`)
+)
+
+// needsBrackets reports whether a value would fall apart in a formula, as −2 does under a square, and 1 ± 2 in a product.
+func needsBrackets(before, cell, after string) bool {
+	sum, negative := strings.Contains(cell, "±") && !strings.HasPrefix(cell, "("), strings.IndexAny(cell, "-−") == 0
+	return strings.HasPrefix(strings.TrimSpace(after), "^") && (negative || strings.ContainsAny(cell, "±×%")) ||
+		productBefore.MatchString(before) && (sum || negative) || productAfter.MatchString(after) && sum ||
+		strings.HasSuffix(strings.TrimSpace(before), "/") && strings.Contains(cell, "×")
+}
+
+// fileWarnings returns those of an experiment's text, and the expectations that have failed, the first time that anything of it is shown.
+func (c *composer) fileWarnings(label string) (notes []string) {
+	for _, warning := range c.Results[label].Experiment.Warnings {
+		notes = append(notes, "**The experiment "+plaintext.Code(label)+" has a warning**, so it may not say what was meant: "+plaintext.Markdown(warning))
+	}
+	for _, claim := range c.Results[label].Expectations {
+		if !claim.Passed {
+			notes = append(notes, "**An expectation of "+plaintext.Code(label)+" FAILED**: "+plaintext.Markdown("expected "+claim.Text+", but found "+claim.Found+"."))
+		}
+	}
+	return c.noticedFor.fresh(notes)
+}
+
+func (c *composer) flush() (markdown string) {
+	for _, note := range c.pending {
+		markdown += "\n\n" + c.insertText("> "+note)
+	}
+	c.pending = nil
+	return markdown
+}
