@@ -1,6 +1,7 @@
 package plotout
 
 import (
+	"cmp"
 	"image/color"
 	"regexp"
 	"slices"
@@ -73,15 +74,7 @@ func eitherAxis(title string, e extent, log bool, margin float64, room int) axis
 
 // describedLayer lets many lines or points fade, so that their density shows. A few paths that are alone each get a colour.
 func (p *panel) describedLayer(layer results.Layer, colour color.NRGBA, alone bool) {
-	var lower, upper []point
-	for _, span := range layer.Band {
-		low := p.place(results.Point{X: span.X, Y: span.Low})
-		if low.missing() { // below a logarithmic axis
-			low.y = 0
-		}
-		lower, upper = append(lower, low), append(upper, p.place(results.Point{X: span.X, Y: span.High}))
-	}
-	p.band(faded(colour, 0x48), lower, upper)
+	p.intervals(layer.Band, faded(colour, 0x48))
 	stroke, all := draw.LineStyle{Color: colour, Width: 1.5}, slices.Concat(layer.Lines...)
 	for k, line := range layer.Lines {
 		switch many := len(layer.Lines); layer.Style {
@@ -116,5 +109,25 @@ func (p *panel) describedLayer(layer results.Layer, colour color.NRGBA, alone bo
 	}
 	for i := 0; i < len(layer.Doubted); i += 1 + len(layer.Doubted)/40 {
 		p.hollowDot(colour, p.place(layer.Doubted[i]))
+	}
+}
+
+// intervals draws a band through them, or a bar for each if they are in no order and the band would zigzag.
+func (p *panel) intervals(spans []results.Span, colour color.NRGBA) {
+	var lower, upper []point
+	for _, span := range spans {
+		low := p.place(results.Point{X: span.X, Y: span.Low})
+		if low.missing() { // below a logarithmic axis
+			low.y = 0
+		}
+		lower, upper = append(lower, low), append(upper, p.place(results.Point{X: span.X, Y: span.High}))
+	}
+	if slices.IsSortedFunc(spans, func(a, b results.Span) int { return cmp.Compare(a.X, b.X) }) || slices.IsSortedFunc(spans, func(a, b results.Span) int { return cmp.Compare(b.X, a.X) }) {
+		p.band(colour, lower, upper)
+		return
+	}
+	across := func(at point) []point { return []point{{at.x - 0.004, at.y}, {at.x + 0.004, at.y}} }
+	for i := range lower {
+		p.band(colour, across(lower[i]), across(upper[i]))
 	}
 }
