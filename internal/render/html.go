@@ -83,11 +83,13 @@ func (d *document) html(generator string) ([]byte, error) {
 
 var (
 	cellMarks    = regexp.MustCompile(`( \[(?:\d+|[a-z])(?:, (?:\d+|[a-z]))*\])</td>`)
+	cellEstimate = regexp.MustCompile(`(<tr>\n(?:<td.*\n){1,3}?<td style="text-align:right)(">[^<]* ± )`)
 	cellInterval = regexp.MustCompile(`(right">[^<]* to )`)
 )
 
-// refineCells raises the marks of footnotes, and lets an interval take two lines where a table is short of room.
+// refineCells raises the marks of footnotes, and lets an interval take two lines where a table is short of room, but not a row's first estimate.
 func refineCells(page string) string {
+	page = cellEstimate.ReplaceAllString(page, "$1;white-space:nowrap$2")
 	return cellInterval.ReplaceAllString(cellMarks.ReplaceAllString(page, "<sup>$1</sup></td>"), "$1<wbr>")
 }
 

@@ -18,7 +18,10 @@ import (
 
 	"github.com/mcrun/mcrun/internal/dev/browsertest"
 	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/pkg/report"
+	"github.com/mcrun/mcrun/pkg/run"
+	"github.com/mcrun/mcrun/pkg/spec"
 )
 
 //go:embed testdata/inspect.js
@@ -41,6 +44,7 @@ func TestPagesInABrowser(t *testing.T) {
 	if err := report.WriteIndex(dir); err != nil {
 		t.Fatal(err)
 	}
+	pages = append(pages, writeLab(t, dir))
 	var mutex sync.Mutex
 	var requests []string
 	err := chromedp.Listen(browser, func(event any) {
@@ -63,6 +67,24 @@ func TestPagesInABrowser(t *testing.T) {
 	if !slices.Equal(requests, urls) {
 		t.Errorf("the pages ask for %v", requests)
 	}
+}
+
+// writeLab returns the name of the sample lab's page in dir.
+func writeLab(t *testing.T, dir string) string {
+	t.Helper()
+	loader := labs.Loader{Overrides: []spec.Override{spec.WithN(2048), spec.WithReplicates(4)}}
+	lab, err := loader.Load("../../experiments/reservoir.md")
+	for i := 0; err == nil && i < len(lab.Experiments); i++ {
+		lab.Experiments[i].Results, err = run.Experiment(t.Context(), lab.Experiments[i].Experiment, run.Options{})
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	page, _, err := lab.Page()
+	if err = errors.Join(err, os.WriteFile(filepath.Join(dir, "lab.html"), page, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	return "lab.html"
 }
 
 func inspect(browser context.Context, t *testing.T, url string) {
