@@ -102,9 +102,11 @@ func findStored(path string) (*folder.Found, error) {
 	if !folder.HoldsLab(dir) {
 		return nil, fmt.Errorf("%s has no results in %s: run it first, or name the folder that its run has written", path, dir)
 	}
-	if stored, err := labs.Read(dir); err == nil && stored.Changed(path) != "" { // the command tells of a damaged folder itself
-		return nil, fmt.Errorf("%s has changed since %s was written: %s brings that up to date, and runs only the blocks that have changed",
-			stored.Changed(path), dir, plaintext.Command("mcrun", "run", plaintext.Path(path)))
+	if stored, err := labs.Read(dir); err == nil { // the command tells of a damaged folder itself
+		if changed := stored.Changed(path); changed != "" {
+			return nil, fmt.Errorf("%s has changed since %s was written: %s brings that up to date, and runs only the blocks that have changed",
+				changed, dir, plaintext.Command("mcrun", "run", plaintext.Path(path)))
+		}
 	}
 	return folder.Find(dir)
 }

@@ -53,12 +53,10 @@ func HoldsLab(dir string) bool {
 
 // looksLikeLab also knows one that has lost its lab.json, by the report above its result folders.
 func looksLikeLab(dir string) bool {
-	for _, name := range []string{"report.md", "report.html"} {
-		if report, _ := os.ReadFile(filepath.Join(dir, name)); bytes.Contains(report, []byte("mcrun report layout")) && resultFolders(dir) != nil {
-			return true
-		}
-	}
-	return HoldsLab(dir)
+	return HoldsLab(dir) || slices.ContainsFunc([]string{"report.md", "report.html"}, func(name string) bool {
+		report, _ := os.ReadFile(filepath.Join(dir, name)) // one that is missing has no mark
+		return bytes.Contains(report, []byte("mcrun report layout"))
+	}) && resultFolders(dir) != nil
 }
 
 func resultFolders(dir string) (names []string) {

@@ -19,19 +19,21 @@ type placed struct {
 // place files a block's diagnostics. What is said of an experiment as a whole goes to its fence.
 func (l *loading) place(b *lab.Block, found []spec.Diagnostic) {
 	fence := diagnostic(source.Problem{At: l.report.File.At(b.Start)})
-	unclosed := slices.ContainsFunc(l.log.Problems(), func(p source.Problem) bool { return p.At.Offset == b.Start && !p.Warning })
+	if slices.ContainsFunc(l.log.Problems(), func(p source.Problem) bool { return p.At.Offset == b.Start && !p.Warning }) {
+		return // it is never closed, and its other faults would only follow from that
+	}
 	for _, d := range found {
 		if d.File == "" || d.File == l.Path && d.Line <= fence.Line {
 			d.File, d.Line, d.Column, d.Text = fence.File, fence.Line, fence.Column, fence.Text
 		} else if d.File == l.Path {
-			d.Text = strings.Split(l.report.File.Text+"\n", "\n")[min(d.Line-1, strings.Count(l.report.File.Text, "\n"))]
+			lines := strings.Split(l.report.File.Text, "\n")
+			d.Text = lines[min(d.Line, len(lines))-1]
 		}
-		if line := fence.Line; !unclosed {
-			if d.File == l.Path {
-				line = d.Line
-			}
-			l.ofBlocks = append(l.ofBlocks, placed{line, d})
+		line := fence.Line
+		if d.File == l.Path {
+			line = d.Line
 		}
+		l.ofBlocks = append(l.ofBlocks, placed{line, d})
 	}
 }
 
@@ -44,14 +46,21 @@ func diagnostic(p source.Problem) spec.Diagnostic {
 	return d
 }
 
+func logged(log *source.Log) (all []spec.Diagnostic) {
+	for _, problem := range log.Problems() {
+		all = append(all, diagnostic(problem))
+	}
+	return all
+}
+
 // maxDiagnostics keeps one slip from flooding the screen.
 const maxDiagnostics = 50
 
 // diagnostics returns those of the text and of the blocks, in the order of the lab.
 func (l *loading) diagnostics() (all []spec.Diagnostic) {
 	found := l.ofBlocks
-	for _, problem := range l.log.Problems() {
-		found = append(found, placed{diagnostic(problem).Line, diagnostic(problem)})
+	for _, d := range logged(&l.log) {
+		found = append(found, placed{d.Line, d})
 	}
 	slices.SortStableFunc(found, func(a, b placed) int { return a.line - b.line })
 	for i, p := range found {

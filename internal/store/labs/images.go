@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"os"
 	"path"
+	"path/filepath"
 	"regexp"
 	"strings"
 
@@ -42,8 +43,8 @@ var (
 
 func (l *loading) readImages() {
 	l.report.Images = map[string]render.Image{}
-	if stored, err := folder.ReadLab(l.copyIn); l.copyIn != "" && err == nil {
-		l.report.Images, _ = storedImages(l.copyIn, stored) // one that is missing is looked for as usual
+	if l.index != nil {
+		l.report.Images, _ = storedImages(filepath.Dir(l.Path), l.index) // one that is missing is looked for as usual
 	}
 	for _, image := range lab.Each[*lab.Image](l.report.Document) {
 		written, at := image.Path.Text, image.Path.At

@@ -83,9 +83,9 @@ type loading struct {
 	log source.Log
 	// ofBlocks has the faults and warnings of the experiments.
 	ofBlocks []placed
-	// copyIn is the lab's folder, if the file is the copy there. That reads the copies of all else.
-	copyIn string
-	set    map[string]bool
+	// index is that of the lab's folder, if the file is the copy there. That reads the copies of all else.
+	index *folder.Lab
+	set   map[string]bool
 }
 
 // Load checks the text and every block. Faults are reported as a *spec.Error, at the lab's own lines.
@@ -97,8 +97,8 @@ func (loader *Loader) Load(path string) (*Lab, error) {
 		return nil, &spec.Error{Diagnostics: []spec.Diagnostic{fault}}
 	}
 	l := &loading{Loader: loader, Lab: &Lab{Path: path, Name: folder.NameFor(path), content: content}, set: map[string]bool{}}
-	if dir := filepath.Dir(path); filepath.Base(path) == folder.LabSource && folder.HoldsLab(dir) {
-		l.copyIn = dir
+	if filepath.Base(path) == folder.LabSource {
+		l.index, _ = folder.ReadLab(filepath.Dir(path)) // without one, it is a lab like any other
 	}
 	document := lab.Parse(source.NewFile(path, content), &l.log)
 	l.report = render.Lab{Document: document, Title: cmp.Or(document.Title, l.Name), Version: version.Number, Results: map[string]*results.Results{}}
@@ -144,8 +144,8 @@ func (l *loading) experiment(b *lab.Block) *Experiment {
 	label, overrides := b.Label.Text, slices.Clone(l.Overrides)
 	path, content := filepath.Join(filepath.Dir(l.Path), label+".toml"), []byte(b.Source)
 	var stored *results.Results
-	if index, err := folder.ReadLab(l.copyIn); l.copyIn != "" && err == nil && hasBlock(index, b) {
-		stored, _ = results.Read(filepath.Join(l.copyIn, label)) // without them, the files are looked for as usual
+	if l.index != nil && hasBlock(l.index, b) {
+		stored, _ = results.Read(filepath.Join(filepath.Dir(l.Path), label)) // without them, the files are looked for as usual
 	}
 	for i := 0; stored != nil && i < len(stored.Experiment.Data); i++ {
 		overrides = append(overrides, spec.WithData(stored.Experiment.Data[i].Path, stored.Experiment.Data[i].Content))

@@ -37,12 +37,13 @@ func Read(dir string) (*Stored, error) {
 	}
 	var log source.Log
 	document := lab.Parse(source.NewFile(path, content), &log)
+	if log.Errors() > 0 {
+		return nil, &spec.Error{Diagnostics: logged(&log)}
+	}
 	s := &Stored{index, content, render.Lab{Document: document, Title: index.Title, Version: index.Version, Results: map[string]*results.Results{}}}
 	for _, b := range document.Experiments() {
 		label := b.Label.Text
-		if log.Errors() > 0 {
-			break
-		} else if !hasBlock(index, b) {
+		if !hasBlock(index, b) {
 			return nil, fmt.Errorf("the block %s of %s has no results: run the lab again", label, path)
 		}
 		if s.Report.Results[label], err = results.Read(filepath.Join(dir, label)); err != nil {
@@ -51,13 +52,6 @@ func Read(dir string) (*Stored, error) {
 		if b.File.Text == "" && source.NewFile("", s.Report.Results[label].Source).Text != b.Source {
 			return nil, fmt.Errorf("the block %s of %s is not the experiment that was run: run the lab again", label, path)
 		}
-	}
-	if log.Errors() > 0 {
-		fault := &spec.Error{}
-		for _, problem := range log.Problems() {
-			fault.Diagnostics = append(fault.Diagnostics, diagnostic(problem))
-		}
-		return nil, fault
 	}
 	s.Report.Images, err = storedImages(dir, index)
 	return s, err

@@ -94,10 +94,7 @@ func (l *Lab) render(files map[string][]byte, extras render.Extras) (faults []sp
 	l.report.Drawn = func(label string) map[string][]byte { return byLabel[label].figures }
 	var log source.Log
 	err = l.report.AddTo(files, extras, &log)
-	for _, problem := range log.Problems() {
-		faults = append(faults, diagnostic(problem))
-	}
-	return faults, err
+	return logged(&log), err
 }
 
 // Write stores the experiments, each with its own report, and then the lab. If extras is nil, no report is written.
