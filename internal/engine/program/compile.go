@@ -91,12 +91,15 @@ func (a *allocator) allocate(call func(*Node) call, steps []step, operands []int
 	a.Program, a.call, a.free, a.members = &Program{steps: steps, operands: operands, registers: a.fixed}, call, nil, map[*Node][]*Node{}
 	a.countReads()
 	for _, node := range a.order {
-		if index, given := a.input(node); given && a.fixed > 0 {
-			a.uses.of(node).reads, a.uses.of(node).register = a.uses.of(node).reads+1, int32(index) // never freed
-		} else if given {
+		index, given := a.input(node)
+		switch {
+		case given && a.fixed > 0:
+			a.uses.of(node).register = int32(index)
+			a.uses.of(node).pinned = true
+		case given:
 			slot, _ := slices.BinarySearch(a.inputs, index)
 			a.steps = append(a.steps, step{kind: inputStep, dst: a.assign(node), count: int32(slot)})
-		} else if a.uses.of(node).reads > 0 {
+		case a.uses.of(node).reads > 0:
 			a.emit(node)
 		}
 	}
@@ -111,6 +114,7 @@ func (a *allocator) allocate(call func(*Node) call, steps []step, operands []int
 func (a *allocator) countReads() {
 	for _, node := range a.order {
 		a.uses.of(node).reads = 0
+		a.uses.of(node).pinned = false
 	}
 	for _, output := range a.roots {
 		a.uses.of(output).reads++
@@ -165,7 +169,8 @@ func (a *allocator) emit(node *Node) {
 	case node.kind == memberNode: // its group has written it
 	case node.kind == constNode && len(a.resident) < maxResident:
 		use := a.uses.of(node)
-		use.register, use.reads = int32(a.registers), use.reads+1 // never freed
+		use.register = int32(a.registers)
+		use.pinned = true
 		a.resident, a.registers = append(a.resident, step{shift: node.value, dst: use.register}), a.registers+1
 	case node.kind == constNode:
 		a.steps = append(a.steps, step{kind: constStep, shift: node.value, dst: a.assign(node)})
@@ -188,15 +193,31 @@ func (a *allocator) emitCall(node *Node, c call) {
 		a.operands = append(a.operands, s.dst)
 	}
 	a.release(c.args)
-	if old := a.replaces[node]; c.results == nil && old != nil && a.uses.of(old).reads == 1 {
-		s.dst, a.uses.of(node).register = a.uses.of(old).register, a.uses.of(old).register
-	} else if c.results == nil {
-		s.dst = a.assign(node)
+	if c.results == nil {
+		s.dst = a.destination(node)
 	}
 	if node.kind == groupNode {
 		a.emitMembers(node, s.dst)
 	}
 	a.finish(s, first)
+}
+
+// destination returns the register for a node whose arguments have been read.
+// A loop's next state takes that of its last, which saves a copy in each step. That is sound only
+// if no later step reads the last one, and no output is the last one itself, as in next = { b = "a" }.
+func (a *allocator) destination(node *Node) int32 {
+	old := a.replaces[node]
+	if old == nil {
+		return a.assign(node)
+	}
+	oldUse := a.uses.of(old)
+	if !oldUse.pinned || oldUse.reads > 0 {
+		return a.assign(node)
+	}
+	use := a.uses.of(node)
+	use.register = oldUse.register
+	use.pinned = true
+	return use.register
 }
 
 func (a *allocator) read(args []*Node) {
@@ -209,7 +230,8 @@ func (a *allocator) read(args []*Node) {
 func (a *allocator) release(args []*Node) {
 	for _, arg := range args {
 		use := a.uses.of(arg)
-		if use.reads--; use.reads == 0 {
+		use.reads--
+		if use.reads == 0 && !use.pinned {
 			a.free = append(a.free, use.register)
 		}
 	}
@@ -254,8 +276,14 @@ func (a *allocator) emitMembers(group *Node, scrap int32) {
 	a.operands, a.free = append(a.operands, results...), append(a.free, scrap)
 }
 
-// use counts a node's users in the graph, and the steps that have yet to read its register.
-type use struct{ users, reads, register int32 }
+// use is what the allocator knows of a node.
+type use struct {
+	// users counts those in the graph, and reads the steps and outputs that have yet to read its register.
+	users, reads int32
+	register     int32
+	// pinned says that it has been given a register that is never freed.
+	pinned bool
+}
 
 // useTable holds a use for each node, in pages that are made as they are touched,
 // so that compiling a small part of a large graph costs little.
