@@ -21,6 +21,8 @@ type moment struct {
 	// of takes the means under the condition. A mean adds its anchor back.
 	of         func(m []dual) dual
 	addsAnchor bool
+	// standardizes says that it divides by the standard deviation of each of its values.
+	standardizes bool
 }
 
 // plainMean is the mean of a column as it stands, so that mean(x) is what the integrand x gives.
@@ -36,6 +38,7 @@ func newMoment(name string, given bool) term {
 		return v
 	}
 	m := moment{powers: single[:3], given: given}
+	m.standardizes = name == "skewness" || name == "kurtosis" || name == "cor"
 	switch name {
 	case "mean":
 		if !given {
@@ -115,10 +118,29 @@ func (m moment) evaluate(e evidence) reading {
 		means[j], rests = means[j].over(means[0]), "met the condition with a value other than 0"
 	}
 	result := m.of(means)
+	if m.standardizes && anyConstant(means, e.anchors) {
+		result.value = math.NaN()
+		rests = "differed from the rest (a constant has no skewness, kurtosis or correlation)"
+	}
 	if m.addsAnchor {
 		result.value += known(e.anchors[0])
 	}
 	return reading{value: result.value, gradient: result.slopes[:len(means)], hits: e.hits, rests: rests}
+}
+
+// anyConstant reports whether all the spread of a value is rounding error. Value i has the mean of x − a at 1 + 2i, and that of its square next.
+func anyConstant(means []dual, anchors []float64) bool {
+	for i, anchor := range anchors {
+		offset := means[1+2*i].value
+		square := means[2+2*i].value
+		variance := square - float64(offset*offset)
+		rounding := compiler.LeastRelativeSD * (known(anchor) + offset)
+		// The variance is a difference, and has a rounding error of its own if the anchor is far off.
+		if variance <= max(rounding*rounding, 1e-13*square) {
+			return true
+		}
+	}
+	return false
 }
 
 // shift expands (x − a + d)ⁱ by the binomial theorem.

@@ -29,7 +29,8 @@ func judgeNoHits(s *summary.Row) verdict {
 	case s.Function != nil && s.Hits == 0:
 		s.Warn(results.NoHits, "None of the %s draws %s, so the estimate has no standard error and may be far from the truth. %s", evaluations, s.Function.Rests, functionRemedy)
 	case s.Function != nil && (len(s.Outcomes) == 0 || !s.Estimate.Known()):
-		s.Warn(results.NoHits, "The formula has no finite value on these draws, as when it divides by 0, or when a proposal's draws do not reach as far as a quantile. "+
+		s.Warn(results.NoHits, "The formula has no finite value on these draws, as when it divides by 0, when it takes the skewness or the correlation of a constant, "+
+			"or when a proposal's draws do not reach as far as a quantile. "+
 			"Estimate its summaries one by one, to see which is at fault.")
 	case len(s.Outcomes) == 0 && s.Traits.Rejects:
 		s.Warn(results.NoHits, "None of the %s proposals was accepted, so there is no estimate. %s", evaluations, rejectionRemedy)

@@ -62,9 +62,10 @@ const (
 	Scalar Shape = iota
 	Vector
 	Matrix
-	Base       // a law
-	Components // all the remaining arguments, which are laws
-	Density    // a function of one number
+	ScalarOrVector // either, taken whole
+	Base           // a law
+	Components     // all the remaining arguments, which are laws
+	Density        // a function of one number
 )
 
 // The ends of a range may be called as reports call them.

@@ -8,9 +8,12 @@ import (
 )
 
 var permutationFamily = Family{
-	Name: "permutation", Doc: "the numbers from 1 to k in a random order", Later: true,
-	Params: scalars("k"),
+	Name: "permutation", Doc: "the numbers from 1 to k in a random order; of a vector in place of k, its elements in a random order", Later: true,
+	Params: []Param{{Name: "k", Shape: ScalarOrVector, Others: []string{"v", "x"}}},
 	buildJoint: func(a *Args) Joint {
+		if a.given[0].Vector != nil {
+			return sample{values: a.given[0].Vector, size: len(a.given[0].Vector)}
+		}
 		values := make([]node, a.length(0))
 		for i := range values {
 			values[i] = a.graph.Const(float64(i + 1))

@@ -166,6 +166,7 @@ func (s *Scope) callInEstimate(e *formula.Call, kind *SummaryKind, env *environm
 		s.current.include(used)
 		return findFunction(kind.Name).invoke(c)
 	}
+	c.refuseFurtherValue(kind)
 	c.bind(kind.signature())
 	if kind.Condition {
 		c.requireConditions(0, "the argument of "+e.Name, `write one, as in P(x > 3), or use mean`)
@@ -195,6 +196,10 @@ func (c *call) requireConditions(i int, what, remedy string) {
 
 // acrossDraws returns an input for each element.
 func (c *call) acrossDraws(e *formula.Call, kind *SummaryKind, used *trace) value {
+	if kind.Pairs && c.args[1].value == nil {
+		panic(source.Errorf(c.at, "%s across the draws needs two values", c.name).
+			Fix("write %s(x, y); for the mean of a matrix's own, write mean(flatten(%[1]s(m)))", c.name))
+	}
 	if kind.Ranks && shape(c.args[0].value) != nil && shape(c.args[1].value) != nil {
 		panic(source.Errorf(c.args[1].at, "%s takes a vector of values or a vector of probabilities, not both", c.name).Fix("give each probability an estimate of its own"))
 	}

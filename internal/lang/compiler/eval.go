@@ -92,7 +92,7 @@ func (s *Scope) evalAfresh(e formula.Expr, env *environment) value {
 	case *Computed:
 		return s.computed(e)
 	case *formula.Index:
-		return s.index(e, s.eval(e.X, env), s.evalLazily(e.Index, env))
+		return s.index(e, s.eval(e.X, env), s.evalAll(e.Indices, env))
 	case *formula.List:
 		return s.charged(list(e, s.allUnrolled(s.evalAll(e.Items, env))))
 	case *formula.Lambda:

@@ -30,6 +30,9 @@ func (f *Function) describe() string { return "the function " + f.Name }
 
 func (f *Function) invoke(c *call) value {
 	c.name = f.Name
+	if f.Name == "var" && len(c.args) == 2 {
+		c.refuseFurtherValue(findSummary(f.Name))
+	}
 	c.bind(f.signature)
 	if !f.takesRows {
 		c.unrollArguments()

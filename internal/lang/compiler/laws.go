@@ -29,6 +29,13 @@ func (c *call) buildLaw(family *law.Family) value {
 		switch param.Shape {
 		case law.Vector:
 			given[i].Vector = c.vector(i)
+		case law.ScalarOrVector:
+			if shape(arg.value) == nil {
+				given[i].Scalar = asNumber(arg.value, arg.at, "a parameter of "+c.name)
+			} else {
+				given[i].Vector = c.vector(i)
+				c.observeMended(ShuffledVector)
+			}
 		case law.Matrix:
 			given[i].Matrix = c.matrix(i)
 		case law.Density:

@@ -36,6 +36,8 @@ type Model struct {
 	Findings *Findings
 	// Observe, if not nil, is told the name of each definition that a scope evaluates, and of each Go function that it uses.
 	Observe func(name string)
+	// ObserveMended, if not nil, is told of each such part that a scope evaluates.
+	ObserveMended func(Mended)
 	// Atoms, if not nil, is shared by the copies of a model, and filled in by their scopes.
 	Atoms *Atoms
 }

@@ -140,6 +140,7 @@ func (s *Scope) runProcess(b *binding, p *Process) value {
 		logWeight: none, logFactor: none, logDrawn: none, strayed: none,
 	}
 	b.unevenness, s.atoms.Present = s.graph.Const(0), true
+	s.observeMended(ProcessState)
 	starts, limit := r.starts(), r.limit()
 	stopped := r.stops(starts, s.graph.Const(0), limit)
 

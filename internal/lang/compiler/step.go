@@ -72,6 +72,8 @@ func (r *run) assign(d Definition, next value) {
 	switch before := r.before[d.Name]; {
 	case isLaw(next):
 		panic(source.Errorf(d.Root.Pos(), "the next %s must be a value, but this is a law", d.Name).Fix(`give the law a name under draw, as in draw = { z = "normal(0, 1)" }, and use that name`))
+	case isMatrix(next) && !isMatrix(before):
+		panic(source.Errorf(d.Root.Pos(), "the next %s is %s, but it starts as %s", d.Name, next.describe(), before.describe()).Fix("give both one shape; %s", stackingRemedy))
 	case isFunction || !slices.Equal(shape(next), shape(before)):
 		panic(source.Errorf(d.Root.Pos(), "the next %s is %s, but it starts as %s", d.Name, next.describe(), before.describe()).Fix("give both one shape; rep(0, k) is a vector of zeros"))
 	}

@@ -49,12 +49,32 @@ func findSummary(name string) *SummaryKind {
 
 func (k *SummaryKind) signature() signature {
 	params := [][]string{{"x", "v"}}
+	required := 1 // a matrix needs no second argument for its pairs
 	if k.Pairs {
 		params = [][]string{{"x", "u"}, {"y", "v"}}
 	} else if k.Ranks {
 		params = append(params, []string{"p", "probs"})
+		required = 2
 	}
-	return signature{params: append(params, []string{"given"}), required: len(params)}
+	return signature{params: append(params, []string{"given"}), required: required}
+}
+
+// refuseFurtherValue refuses an unnamed argument where a summary takes no more values.
+// It would be a second sample to R's var, an axis to NumPy, and in P(a, b) a second event, so it cannot be taken for given.
+func (c *call) refuseFurtherValue(kind *SummaryKind) {
+	values := slices.DeleteFunc(slices.Clone(c.args), func(arg argument) bool { return strings.EqualFold(arg.name, "given") })
+	taken := len(kind.signature().params) - 1
+	if len(values) <= taken || values[taken].name != "" {
+		return
+	}
+	problem := source.Errorf(values[taken].at, "%s takes no further value here", c.name)
+	switch {
+	case kind.Name == "var":
+		panic(problem.Fix("write cov(u, v) for a covariance, or under estimate var(x, given = condition) for a conditional variance"))
+	case kind.Condition:
+		panic(problem.Fix("write P(a and b) for both events, or P(a, given = b) for a conditional probability"))
+	}
+	panic(problem.Fix("a condition goes by name, as in given = x > 3; several numbers go in square brackets, as in [1, 2, 3]"))
 }
 
 // withinDraw applies a summary to the elements of a vector. A constant condition picks some of them.
@@ -66,7 +86,7 @@ func (c *call) withinDraw(kind *SummaryKind) value {
 		if !constant || !slices.Contains(kept, 1) {
 			panic(source.Errorf(given.at, "on a vector, given must be constant and true of some element").Fix("write a ratio, as in sum(v * (v > 3)) / sum(v > 3)"))
 		}
-		for i := 0; i == 0 || i == 1 && kind.Pairs; i++ {
+		for i := 0; i == 0 || i == 1 && kind.Pairs && c.args[i].value != nil; i++ {
 			commonLength(c.at, []value{c.elements(i), numbers(asVector(given.value, given.at, "given"))})
 			var picked array
 			for j, element := range c.elements(i) {
@@ -77,6 +97,7 @@ func (c *call) withinDraw(kind *SummaryKind) value {
 			c.args[i].value = picked
 		}
 	}
+	c.args = slices.DeleteFunc(c.args, func(arg argument) bool { return arg.value == nil })
 	for i := range c.args {
 		c.args[i].name = ""
 	}
@@ -85,9 +106,9 @@ func (c *call) withinDraw(kind *SummaryKind) value {
 
 func summaryFunctions() []*Function {
 	return []*Function{
-		define("var(v)", "variance of the elements, with the divisor length − 1", func(c *call) value { return number{c.variance(0)} }),
-		define("cov(u, v)", "covariance of two vectors, likewise", func(c *call) value { return number{c.covariance()} }),
-		define("cor(u, v)", "their correlation", func(c *call) value { return number{c.covariance().Div(c.variance(0).Sqrt().Mul(c.variance(1).Sqrt()))} }),
+		define("var(v)", "variance of the elements, with the divisor length − 1; of a matrix, the covariance matrix of its columns", varianceFunction),
+		define("cov(u, v?)", "covariance of two vectors, likewise; of one matrix or two, that of each pair of columns", pairwise((*call).covariance)),
+		define("cor(u, v?)", "their correlation, in the same way", pairwise((*call).correlation)),
 		define("skewness(v)", "the mean cube of the standardized elements", standardMoment(3)),
 		define("kurtosis(v)", "their mean fourth power", standardMoment(4)),
 		define("median(v)", "the middle element, or the mean of the middle two", func(c *call) value { return number{interpolated(c.sorted(), 0.5)} }),
@@ -110,43 +131,6 @@ func (c *call) sample(i int) []node {
 		panic(source.Errorf(c.args[i].at, "here %s works across a vector within one draw, and this is one number", c.name).Fix(acrossRemedy, example))
 	}
 	return asVector(array(leaves(c.unrolled(c.args[i].value))), c.args[i].at, "the argument of "+c.name)
-}
-
-func (c *call) deviations(i int) []node {
-	v := c.needTwo(c.sample(i))
-	centre := mean(v)
-	for j := range v {
-		v[j] = v[j].Sub(centre)
-	}
-	return v
-}
-
-func (c *call) variance(i int) node {
-	if centre := c.reduceRows(c.args[i].value, meanOfRows); centre != nil {
-		deviations := c.operate(c.at, formula.Minus, c.args[i].value, number{centre})
-		if squares := c.dotOfRows(deviations, deviations); squares != nil {
-			return squares.Div(c.graph.Const(float64(size(deviations) - 1)))
-		}
-	}
-	v := c.deviations(i)
-	return dot(v, v).Div(c.graph.Const(float64(len(v) - 1)))
-}
-
-func (c *call) covariance() node {
-	u, v := c.deviations(0), c.deviations(1)
-	commonLength(c.at, []value{numbers(u), numbers(v)})
-	return dot(u, v).Div(c.graph.Const(float64(len(v) - 1)))
-}
-
-func standardMoment(order float64) func(*call) value {
-	return func(c *call) value {
-		v := c.deviations(0)
-		spread := dot(v, v).Div(c.graph.Const(float64(len(v)))).Sqrt()
-		for i := range v {
-			v[i] = v[i].Div(spread).Pow(c.graph.Const(order))
-		}
-		return number{mean(v)}
-	}
 }
 
 func (c *call) sorted() []node { return program.Sort(c.sample(0)) }

@@ -60,6 +60,9 @@ func isLaw(v value) bool {
 	return false
 }
 
+// stackingRemedy goes with a fault that a matrix in place of a vector would cause. R's c(u, v) joins, so [u, v] is often meant to.
+const stackingRemedy = "[u, v] stacks two vectors as the rows of a matrix, and flatten(u, v) joins them"
+
 // wrongKind reports that what is not of the kind wanted.
 func wrongKind(v value, at source.Pos, what, wanted string) *source.Problem {
 	problem := source.Errorf(at, "%s must be %s, but this is %s", what, wanted, v.describe())
@@ -70,6 +73,8 @@ func wrongKind(v value, at source.Pos, what, wanted string) *source.Problem {
 		return problem.Fix(`give the law a name under [target], as in x = "normal(0, 1)", and use that name`)
 	case isFunction:
 		return problem.Fix("call it, as in f(x)")
+	case isMatrix(v) && (wanted == "a number" || wanted == "a number or a vector"):
+		return problem.Fix("take one row or element, as in m[1, 2], or reduce it, as in sum(m); %s", stackingRemedy)
 	case isArray && wanted == "a number":
 		return problem.Fix("take one element, as in x[1], or reduce it, as in sum(x)")
 	}
@@ -141,9 +146,13 @@ func describeShape(v value) string {
 // sameShape checks that v can stand in one array with first.
 func sameShape(at source.Pos, v, first value) {
 	_, isFunction := v.(function)
+	remedy := "the elements of a vector are all numbers, all rows of one length, or all laws"
+	if len(shape(v)) == 1 && len(shape(first)) == 1 && !isLaw(v) && !isLaw(first) {
+		remedy = "the rows of a matrix have one length; " + stackingRemedy
+	}
 	if isFunction || isLaw(v) != isLaw(first) || !slices.Equal(shape(v), shape(first)) {
 		panic(source.Errorf(at, "this gives %s where the first element is %s", v.describe(), first.describe()).
-			Fix("the elements of a vector are all numbers, all rows of one length, or all laws"))
+			Fix("%s", remedy))
 	}
 }
 
@@ -206,7 +215,7 @@ func refuseVectorWithMatrix(at source.Pos, args []value) {
 	}
 	if vector != nil && matrix != nil {
 		panic(source.Errorf(at, "%s and %s cannot be combined element by element", vector.describe(), matrix.describe()).
-			Fix("use matvec(m, v) for their product, or take one row, as in m[1]"))
+			Fix("use matvec(m, v) for their product, or take one row, as in m[1]; %s", stackingRemedy))
 	}
 }
 
@@ -215,8 +224,11 @@ func commonLength(at source.Pos, args []value) (length int) {
 	for _, arg := range args {
 		if a, ok := arg.(array); ok {
 			if length != 0 && len(a) != length {
-				panic(source.Errorf(at, "the lengths %d and %d do not match", length, len(a)).
-					Fix("vectors combine element by element, so give them one length"))
+				problem := source.Errorf(at, "the lengths %d and %d do not match", length, len(a))
+				if slices.ContainsFunc(args, isMatrix) {
+					panic(problem.Fix("the length of a matrix is its number of rows; %s", stackingRemedy))
+				}
+				panic(problem.Fix("vectors combine element by element, so give them one length"))
 			}
 			length = len(a)
 		}

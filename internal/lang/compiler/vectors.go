@@ -20,7 +20,7 @@ func vectorFunctions() []*Function {
 		define("sum(v)", "sum of the elements", overRows(program.SumRows, reduction(sum))),
 		define("prod(v)", "product of the elements", overRows(program.ProductRows, reduction(func(v []node) node { return reduce(v, node.Mul) }))),
 		define("mean(v)", "their mean", overRows(meanOfRows, reduction(mean))),
-		define("sd(v)", "their standard deviation, with the divisor length − 1", func(c *call) value { return number{c.variance(0).Sqrt()} }),
+		define("sd(v)", "their standard deviation, with the divisor length − 1", func(c *call) value { return number{c.variance().Sqrt()} }),
 		define("norm(v)", "Euclidean length", reduction(func(v []node) node { return dot(v, v).Sqrt() })),
 		define("any(v)", "1 if any element is true", reduction(func(v []node) node { return reduce(v, node.Or).Holds() })),
 		define("all(v)", "1 if every element is true", reduction(func(v []node) node { return reduce(v, node.And).Holds() })),

@@ -37,7 +37,7 @@ func shape(e formula.Expr) string {
 	case *formula.Comparison:
 		return fmt.Sprintf("(%s %s)", e.Ops, all(e.Terms...))
 	case *formula.Index:
-		return fmt.Sprintf("(index %s)", all(e.X, e.Index))
+		return fmt.Sprintf("(index %s)", all(append([]formula.Expr{e.X}, e.Indices...)...))
 	case *formula.List:
 		return fmt.Sprintf("[%s]", all(e.Items...))
 	case *formula.Lambda:
@@ -67,7 +67,7 @@ func TestGrammar(t *testing.T) {
 		"not x > 1":              "(not ([>] x 1))",
 		"!a && b || c and d":     "(or (and (not a) b) (and c d))",
 		"a != b":                 "([!=] a b)",
-		"-m[1, 2]^2":             "(- (^ (index (index m 1) 2) 2))",
+		"-m[1, 2]^2":             "(- (^ (index m 1 2) 2))",
 		"[1, [2, 3],][2]":        "(index [1 [2 3]] 2)",
 		"gamma(2, rate = 1 / 2)": "(gamma 2 rate:(/ 1 2))",
 		"f((a, b) -> a + b, 0)":  "(f (fn [a b] (+ a b)) 0)",
@@ -137,7 +137,7 @@ func trees(depth int) *rapid.Generator[formula.Expr] {
 			}
 			return call
 		case 5:
-			return &formula.Index{X: sub(), Index: sub()}
+			return &formula.Index{X: sub(), Indices: []formula.Expr{sub(), sub()}}
 		case 6:
 			return &formula.List{Items: some(0)}
 		case 7:

@@ -143,12 +143,13 @@ func (p *parser) prefix() Expr {
 			p.close(open, lowered)
 			continue
 		}
-		operand = &Index{Place{open.at}, operand, p.expression(bindLambda)}
-		for p.peek().is(",") { // m[i, j] is m[i][j]
+		indices := []Expr{p.expression(bindLambda)}
+		for p.peek().is(",") {
 			p.operator()
-			operand = &Index{Place{open.at}, operand, p.expression(bindLambda)}
+			indices = append(indices, p.expression(bindLambda))
 		}
 		p.close(open, "]")
+		operand = &Index{Place: Place{open.at}, X: operand, Indices: indices}
 	}
 	return operand
 }

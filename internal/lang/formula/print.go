@@ -57,7 +57,7 @@ func (p *printer) expr(e Expr, least int) {
 		p.call(e)
 	case *Index:
 		p.expr(e.X, bindAtom)
-		p.list([]Expr{e.Index})
+		p.list(e.Indices)
 	case *List:
 		p.list(e.Items)
 	case *Lambda:

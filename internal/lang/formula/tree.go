@@ -80,10 +80,11 @@ type (
 		Name string
 		Args []Argument
 	}
-	// Index is x[i].
+	// Index is x[i] or m[i, j], with an index for each side from the outside in.
 	Index struct {
 		Place
-		X, Index Expr
+		X       Expr
+		Indices []Expr
 	}
 	// List is [a, b, c].
 	List struct {
@@ -157,7 +158,7 @@ func Walk(e Expr, visit func(Expr)) {
 			children = append(children, arg.Value)
 		}
 	case *Index:
-		children = []Expr{e.X, e.Index}
+		children = append([]Expr{e.X}, e.Indices...)
 	case *List:
 		children = e.Items
 	case *Lambda:

@@ -3,6 +3,7 @@ package typeset
 import (
 	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/formula"
@@ -180,15 +181,27 @@ func (p piece) unsigned() string {
 }
 
 func (s *Setter) index(e *formula.Index) piece {
-	subscript, of := s.script(e.Index), e.X
-	if row, ok := of.(*formula.Index); ok {
-		subscript, of = s.script(row.Index)+", "+subscript, row.X
+	of, indices := e.X, e.Indices
+	// m[i][j] is m[i, j], unless i is a vector.
+	if row, ok := of.(*formula.Index); ok && !slices.ContainsFunc(row.Indices, writtenAsVector) {
+		of, indices = row.X, slices.Concat(row.Indices, indices)
 	}
+	scripts := make([]string, len(indices))
+	for i, index := range indices {
+		scripts[i] = s.script(index)
+	}
+	subscript := strings.Join(scripts, ", ")
 	base := s.value(of).atLeast(bindAtom)
 	if strings.HasSuffix(base, "}") && strings.Contains(base, "_{") {
 		return atom(base + fence("[", subscript, "]"))
 	}
 	return atom(base + "_{" + subscript + "}")
+}
+
+func writtenAsVector(e formula.Expr) bool {
+	call, isCall := e.(*formula.Call)
+	_, isList := e.(*formula.List)
+	return isList || isCall && call.Name == "seq"
 }
 
 // shownItems of a list stand in full. A longer one shows its start and its end.

@@ -1,0 +1,25 @@
+package compiler
+
+// Mended is a part of the language that some release has computed wrongly.
+// Stored trials that rest on one are used only if they are newer than its mending.
+type Mended int
+
+// The parts. CHANGELOG.md says what was wrong with each.
+const (
+	// ProcessState is any process.
+	ProcessState Mended = iota
+	// Submatrix is m[rows, columns] with a vector of rows.
+	Submatrix
+	// MatrixSpread is var, cov or cor of a matrix.
+	MatrixSpread
+	// ShuffledVector is permutation of a vector.
+	ShuffledVector
+	// ConstantSample is skewness, kurtosis or cor of a vector, which may be constant.
+	ConstantSample
+)
+
+func (s *Scope) observeMended(part Mended) {
+	if s.model.ObserveMended != nil {
+		s.model.ObserveMended(part)
+	}
+}
