@@ -246,6 +246,9 @@ func (l *loader) findUnused() {
 				problem.Remedy = remedy
 			} else if remedy = setting.StrayFactor(d.Name); remedy != "" {
 				problem = source.Errorf(d.At, "%s stands under %s, where it has no effect", d.Name, table).Fix("%s", remedy)
+			} else if table == "[target]" && l.read.Scope.IsCertain(d.Name) {
+				problem = source.Errorf(d.At, "%s is no law and nothing uses it, so it has no effect on the target", d.Name).
+					Fix("a factor of the target is called %s; otherwise remove it", source.Join(compiler.FactorKeys, "or"))
 			}
 			l.log.Add(problem)
 		}

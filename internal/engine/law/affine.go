@@ -25,7 +25,10 @@ func located(base Law, shift, scale node) Law {
 
 // locationScale builds the families with the parameters (location, scale).
 func locationScale(standard Law) func(*Args) Law {
-	return func(a *Args) Law { return located(standard, a.finite(0), a.positive(1)) }
+	return func(a *Args) Law {
+		location := a.finite(0)
+		return located(standard, location, a.spread(1, location))
+	}
 }
 
 func (a affine) Measure() Measure { return a.base.Measure() }

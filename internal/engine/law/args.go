@@ -32,6 +32,7 @@ type Args struct {
 	given []Arg
 	rules []Rule
 	hints []Rule // rules that only explain a NaN, and are not enforced
+	edges []edge
 	notes []string
 }
 
@@ -62,12 +63,13 @@ func (f *Family) Build(graph *program.Graph, given []Arg) Built {
 		interval.Law, interval.valid = checked{interval.Law, args.valid()}, args.valid()
 		l = interval
 	default:
-		l = checked{l, args.valid()}
+		l = args.withEdges(checked{l, args.valid()})
 	}
 	return Built{Law: l, Rules: append(args.rules, args.hints...), Notes: args.notes}
 }
 
 func (a *Args) finishJoint(joint Joint) Built {
+	a.waiveAtEdges() // a joint law draws its own points
 	switch {
 	case a.broken():
 		joint = nil

@@ -11,7 +11,9 @@ var betaFamily = Family{
 	Name: "beta", Doc: "on 0 to 1, with mean a/(a + b)",
 	Params: scalars("a", "b"),
 	build: func(a *Args) Law {
-		return newBeta(a.moderate(0, a.positive(0), "be"), a.moderate(1, a.positive(1), "be"))
+		// A shape of 0 puts all the mass at the mean, which is 0 or 1. With both 0 that is NaN.
+		mean := a.given[0].Scalar.Div(a.given[0].Scalar.Add(a.given[1].Scalar))
+		return newBeta(a.moderate(0, a.spread(0, mean), "be"), a.moderate(1, a.spread(1, mean), "be"))
 	},
 }
 

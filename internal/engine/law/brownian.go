@@ -15,7 +15,7 @@ var brownianFamily = Family{
 		steps, fixed := a.whole(0).Value()
 		a.require(0, a.graph.Truth(fixed), "be constant", nil)
 		a.require(0, a.graph.Truth(!fixed || steps >= 1 && steps <= MaxLength), "be from 1 to the limit of 200000", a.given[0].Scalar)
-		return brownian{int(steps), a.positive(1).Div(a.graph.Const(steps)).Sqrt()}
+		return brownian{int(steps), a.spread(1, a.graph.Const(0)).Div(a.graph.Const(steps)).Sqrt()}
 	},
 }
 

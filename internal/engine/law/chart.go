@@ -146,7 +146,7 @@ func (c charter) shares(l dirichlet) Chart {
 		for _, log := range theta {
 			x = append(x, log.Sub(logTotal).Exp())
 		}
-		return x, logDensity
+		return x, l.whereProper(logDensity)
 	}, func(x []node) (theta []node) {
 		total := c.Const(0)
 		for _, part := range l {
@@ -165,6 +165,8 @@ func (c charter) axis(l Law) axis {
 		return c.guarded(c.ranged(l.a, l.b, func(x node) node { return x.Const(0) }), l.valid)
 	case checked:
 		return c.guarded(c.axis(l.Law), l.valid)
+	case collapsible:
+		return c.axis(l.Law)
 	case lognormal:
 		return through(c.axis(l.log), node.Exp, node.Log)
 	case affine:
@@ -212,6 +214,9 @@ func (c charter) centred(standard axis, location, scale node) axis {
 // standardized takes the location and the scale out of a truncated law.
 func (c charter) standardized(t *truncated) (standard Law, outer affine, ok bool) {
 	base, valid := t.base, c.Truth(true)
+	if whole, mayCollapse := base.(collapsible); mayCollapse {
+		base = whole.Law
+	}
 	if guarded, isChecked := base.(checked); isChecked {
 		base, valid = guarded.Law, guarded.valid
 	}
@@ -251,6 +256,8 @@ func (c charter) support(l Law) (lo, hi node) {
 	lo, hi = c.Const(math.Inf(-1)), c.Const(math.Inf(1))
 	switch l := l.(type) {
 	case checked:
+		return c.support(l.Law)
+	case collapsible:
 		return c.support(l.Law)
 	case gamma, inverseGamma, betaOdds, lognormal, halfLine:
 		return c.Const(0), hi

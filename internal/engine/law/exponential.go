@@ -10,8 +10,9 @@ var exponentialFamily = Family{
 func (a *Args) scale(index int) node {
 	x := a.positive(index)
 	if a.given[index].Name == "rate" {
-		return x.Reciprocal()
+		x = x.Reciprocal()
 	}
+	a.pointWhereZero(x, x.Const(0), index)
 	return x
 }
 

@@ -11,7 +11,7 @@ var gammaFamily = Family{
 	Name: "gamma", Doc: "mean shape/rate; write rate= or scale= (its reciprocal), because courses differ",
 	Params:    []Param{{Name: "shape"}, {Name: "rate", Others: []string{"scale"}, Named: true}},
 	byMoments: gammaByMoments,
-	build:     func(a *Args) Law { return newGamma(a.moderate(0, a.positive(0), "be"), a.scale(1)) },
+	build:     func(a *Args) Law { return newGamma(a.moderate(0, a.spread(0, a.graph.Const(0)), "be"), a.scale(1)) },
 }
 
 var (

@@ -4,7 +4,10 @@ var gumbelFamily = Family{
 	Name: "gumbel", Doc: "law of maxima, with P(X ≤ x) = exp(−exp(−(x − location)/scale))",
 	Params: scalars("location", "scale"), Standard: []float64{0, 1},
 	byMoments: gumbelByMoments,
-	build:     func(a *Args) Law { return newGumbel(a.finite(0), a.positive(1)) },
+	build: func(a *Args) Law {
+		location := a.finite(0)
+		return newGumbel(location, a.spread(1, location))
+	},
 }
 
 func newGumbel(location, scale node) Law {

@@ -4,7 +4,7 @@ var inverseGammaFamily = Family{
 	Name: "inverse_gamma", Doc: "scale divided by a gamma(shape, rate = 1) variable; mean scale/(shape − 1)", Later: true,
 	Params: scalars("shape", "scale"),
 	build: func(a *Args) Law {
-		shape, scale := a.moderate(0, a.positive(0), "be"), a.positive(1)
+		shape, scale := a.moderate(0, a.positive(0), "be"), a.spread(1, a.graph.Const(0))
 		return located(inverseGamma{of: gammaBy(opFineGammaQuantile, shape)}, scale.Const(0), scale)
 	},
 }

@@ -4,7 +4,11 @@ var lognormalFamily = Family{
 	Name: "lognormal", Doc: "exp of a normal(meanlog, sdlog) variable",
 	Params: scalars("meanlog", "sdlog"), Standard: []float64{0, 1},
 	byMoments: lognormalByMoments,
-	build:     func(a *Args) Law { return lognormal{log: located(normal{}, a.finite(0), a.positive(1))} },
+	build: func(a *Args) Law {
+		meanlog := a.finite(0)
+		sdlog := a.spread(1, meanlog.Exp())
+		return lognormal{log: located(normal{}, meanlog, sdlog)}
+	},
 }
 
 type lognormal struct {

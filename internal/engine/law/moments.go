@@ -17,26 +17,36 @@ func (f *Family) ByMoments() *Family {
 	return &Family{Name: f.Name, Doc: "the law with that mean and standard deviation", Params: scalars("mean", "sd"), build: f.byMoments}
 }
 
+// positiveMoments returns those of a law on the positive numbers. Its mean can be 0 only together with its sd.
+func (a *Args) positiveMoments() (mean, sd node) {
+	mean = a.positive(0)
+	sd = a.spread(1, mean)
+	if !mean.NeverZero() {
+		a.pointWhereZero(mean.Abs().Add(sd.Abs()), mean, 0)
+	}
+	return mean, sd
+}
+
 func lognormalByMoments(a *Args) Law {
-	mean := a.positive(0)
-	variance := a.positive(1).Div(mean).Square().Log1p() // of the logarithm
+	mean, sd := a.positiveMoments()
+	variance := sd.Div(mean).Square().Log1p() // of the logarithm
 	return lognormal{log: located(normal{}, mean.Log().Sub(variance.Times(0.5)), variance.Sqrt())}
 }
 
 func gammaByMoments(a *Args) Law {
-	mean, sd := a.positive(0), a.positive(1)
+	mean, sd := a.positiveMoments()
 	a.require(1, sd.Times(1e6).GreaterEqual(mean), "be at least a millionth of the mean", sd)
 	return newGamma(mean.Div(sd).Square(), sd.Mul(sd.Div(mean)))
 }
 
 func gumbelByMoments(a *Args) Law {
 	const eulerGamma = 0.57721566490153286061
-	scale := a.positive(1).Times(math.Sqrt(6) / math.Pi)
+	scale := a.spread(1, a.given[0].Scalar).Times(math.Sqrt(6) / math.Pi)
 	return newGumbel(a.finite(0).Sub(scale.Times(eulerGamma)), scale)
 }
 
 func weibullByMoments(a *Args) Law {
-	mean, sd := a.positive(0), a.positive(1)
+	mean, sd := a.positiveMoments()
 	a.require(1, sd.Div(mean).Within(sd.Const(1e-4), sd.Const(1e4)), "be from 0.0001 to 10000 times the mean", sd)
 	power := opWeibullPower.Apply(sd.Div(mean).Square().Log1p())
 	return newWeibull(power.Reciprocal(), mean.Div(opLogGamma.Apply(power.Plus(1)).Exp()))

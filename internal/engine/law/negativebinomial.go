@@ -11,7 +11,7 @@ var negativeBinomialFamily = Family{
 	Name: "negative_binomial", Doc: "failures before success number size, each trial of probability p",
 	Params: scalars("size", "p"),
 	build: func(a *Args) Law {
-		size, p := a.positive(0), a.possible(1)
+		size, p := a.spread(0, a.graph.Const(0)), a.possible(1)
 		a.moderate(0, size.Div(p), "make size/p")
 		return newLattice(negativeBinomial{negativeBinomialQuantiles.quantile(size, p), size, p}, p.Const(0), p.Const(math.Inf(1)))
 	},

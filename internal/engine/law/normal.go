@@ -10,7 +10,8 @@ var normalFamily = Family{
 	Name: "normal", Doc: "Gaussian; give var= in place of the standard deviation sd if you prefer",
 	Params: []Param{{Name: "mean"}, {Name: "sd", Others: []string{"var"}}}, Standard: []float64{0, 1},
 	build: func(a *Args) Law {
-		mean, sd := a.finite(0), a.positive(1)
+		mean := a.finite(0)
+		sd := a.spread(1, mean)
 		if a.given[1].Name == "var" {
 			sd = sd.Sqrt()
 		}

@@ -3,7 +3,7 @@ package law
 var paretoFamily = Family{
 	Name: "pareto", Doc: "power law with P(X > x) = (minimum/x)^shape",
 	Params: scalars("shape", "minimum"),
-	build:  func(a *Args) Law { return byHazard{hazardLaw: pareto{a.positive(0), a.positive(1)}} },
+	build:  func(a *Args) Law { return byHazard{hazardLaw: pareto{a.positive(0), a.spread(1, a.graph.Const(0))}} },
 }
 
 type pareto struct{ shape, minimum node }

@@ -7,6 +7,7 @@ var triangularFamily = Family{
 		a, mode, b := args.finite(0), args.finite(1), args.finite(2)
 		args.require(2, b.Greater(a), "be greater than a", b)
 		args.require(1, mode.Within(a, b), "lie between a and b", mode)
+		args.pointWhereZero(b.Sub(a), a, 2)
 		return triangular{a: a, mode: mode, b: b}
 	},
 }

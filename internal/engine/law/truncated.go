@@ -22,6 +22,10 @@ var truncatedFamily = Family{
 		t.lo, t.hi = Snap(base, lo, nil), Snap(base, hi, nil)
 		t.logMass, t.quantile.exact = t.logBetween(atLeast, t.lo, AtMost, t.hi), t.search
 		a.require(0, t.logMass.Finite(), "have some probability between lo and hi", nil)
+		if t.Measure() == Continuous && !infinite(lo) && !infinite(hi) {
+			inRange := base.LogPDF(lo).Greater(lo.Const(math.Inf(-1)))
+			a.pointWhereZero(hi.Sub(lo), lo.Where(inRange, math.NaN()), 0)
+		}
 		return t
 	},
 }

@@ -6,6 +6,7 @@ var uniformFamily = Family{
 	build: func(args *Args) Law {
 		a, b := args.finite(0), args.finite(1)
 		args.require(1, b.Greater(a), "be greater than a", b)
+		args.pointWhereZero(b.Sub(a), a, 1)
 		return uniform{a: a, b: b}
 	},
 }

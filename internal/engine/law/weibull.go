@@ -4,7 +4,7 @@ var weibullFamily = Family{
 	Name: "weibull", Doc: "lifetime with P(X > x) = exp(−(x/scale)^shape)",
 	Params:    scalars("shape", "scale"),
 	byMoments: weibullByMoments,
-	build:     func(a *Args) Law { return newWeibull(a.positive(0), a.positive(1)) },
+	build:     func(a *Args) Law { return newWeibull(a.positive(0), a.spread(1, a.graph.Const(0))) },
 }
 
 func newWeibull(shape, scale node) Law {

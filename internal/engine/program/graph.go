@@ -119,6 +119,8 @@ type Node struct {
 	hazards hazards
 	hasLog  bool // its logarithm is known apart from its value
 	local   bool // it depends on a parameter of a Function
+	// atomless is set by MarkAtomless.
+	atomless bool
 	// byRow says that it is a part of a template, and column that it depends on nothing but the row.
 	byRow, column bool
 }

@@ -34,6 +34,8 @@ type argument struct {
 	name  string
 	at    source.Pos
 	value value
+	// written is its formula, or nil if the compiler has made it.
+	written formula.Expr
 }
 
 func (s *Scope) call(e *formula.Call, env *environment) value {
@@ -47,7 +49,7 @@ func (s *Scope) call(e *formula.Call, env *environment) value {
 	s.steps += stepsPerCall
 	c := &call{Scope: s, name: e.Name, at: e.At, args: make([]argument, len(e.Args))}
 	for i, arg := range e.Args {
-		c.args[i] = argument{arg.Name, arg.At, c.evalArgument(e, i, env)}
+		c.args[i] = argument{name: arg.Name, at: arg.At, value: c.evalArgument(e, i, env), written: arg.Value}
 	}
 	return invoke(c)
 }

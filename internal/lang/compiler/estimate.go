@@ -158,7 +158,7 @@ func (s *Scope) callInEstimate(e *formula.Call, kind *SummaryKind, env *environm
 	c, used := &call{Scope: s, name: e.Name, at: e.At}, &trace{}
 	s.traced(used, func() {
 		for _, arg := range e.Args {
-			c.args = append(c.args, argument{arg.Name, arg.At, s.evalLazily(arg.Value, env)})
+			c.args = append(c.args, argument{name: arg.Name, at: arg.At, value: s.evalLazily(arg.Value, env), written: arg.Value})
 		}
 	})
 	random := len(s.variablesOf(used)) > 0

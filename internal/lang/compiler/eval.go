@@ -94,7 +94,7 @@ func (s *Scope) evalAfresh(e formula.Expr, env *environment) value {
 	case *formula.Index:
 		return s.index(e, s.eval(e.X, env), s.evalAll(e.Indices, env))
 	case *formula.List:
-		return s.charged(list(e, s.allUnrolled(s.evalAll(e.Items, env))))
+		return s.charged(s.list(e, s.allUnrolled(s.evalAll(e.Items, env))))
 	case *formula.Lambda:
 		s.paramUses++ // it may use one later
 		return closure{e, env}
@@ -184,9 +184,16 @@ func (s *Scope) comparison(e *formula.Comparison, terms []value) value {
 }
 
 // list evaluates [a, b, c]. Among numbers, a vector gives its elements, so that [0, v] is v with 0 before it.
-func list(e *formula.List, items []value) value {
+func (s *Scope) list(e *formula.List, items []value) value {
 	if len(items) == 0 {
 		panic(source.Errorf(e.At, "a vector cannot be empty").Fix("list its elements, as in [1, 2, 3]"))
+	}
+	if slices.ContainsFunc(items, isLaw) {
+		items = slices.Clone(items)
+		for i, item := range items {
+			s.vetAsLaw(e.Items[i], item)
+			items[i] = asLaw(item)
+		}
 	}
 	isNumber := func(v value) bool { return !isLaw(v) && shape(v) == nil }
 	total := 0.0

@@ -29,17 +29,22 @@ func lawFunctions() []*Function {
 }
 
 func independentCopies(c *call) value {
-	if !isLaw(c.args[1].value) {
-		panic(notALaw(c.args[1].value, c.args[1].at, "the second argument of iid"))
+	c.vetLawArgument(1)
+	each := asLaw(c.args[1].value)
+	if !isLaw(each) {
+		panic(notALaw(each, c.args[1].at, "the second argument of iid"))
 	}
-	return slices.Repeat(array{c.args[1].value}, c.count(0, size(c.args[1].value)))
+	return slices.Repeat(array{each}, c.count(0, size(each)))
 }
 
 func cdf(l law.Law, x node) node { return law.Probability(l, law.AtMost, x) }
 func sf(l law.Law, x node) node  { return law.Probability(l, law.Above, x) }
 
 func ofLaw(f func(law.Law, node) node) func(*call) value {
-	return func(c *call) value { return c.applyLaw(marginals(c.args[0].value), c.args[1], f) }
+	return func(c *call) value {
+		c.vetLawArgument(0)
+		return c.applyLaw(marginals(c.args[0].value), c.args[1], f)
+	}
 }
 
 // marginals returns the laws of a vector's components where they are known, and otherwise v.
@@ -70,6 +75,7 @@ func (c *call) requireDensity(measures ...law.Measure) {
 
 func density(fromLog func(node) node) func(*call) value {
 	return func(c *call) value {
+		c.vetLawArgument(0)
 		laws := marginals(c.args[0].value)
 		joint, ok := laws.(jointLaw)
 		if !ok {

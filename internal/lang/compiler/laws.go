@@ -41,6 +41,14 @@ func (c *call) buildLaw(family *law.Family) value {
 		case law.Density:
 			given[i].Density = c.densityFunction(i)
 		case law.Scalar, law.Base, law.Components:
+			if param.Shape == law.Base {
+				c.vetLawArgument(i)
+			}
+			if param.Shape == law.Components && !isLaw(arg.value) {
+				c.vetAsLaw(arg.written, arg.value)
+				arg.value = asLaw(c.unrolled(arg.value))
+				c.args[i] = arg
+			}
 			if mixed, ok := arg.value.(*rows); ok && mixed.marginals != nil && param.Shape == law.Base {
 				arg.value = c.unrolled(mixed)
 			}
@@ -186,6 +194,7 @@ func notALaw(v value, at source.Pos, what string) *source.Problem {
 
 // asProbabilityLaw returns the law of one number, other than an interval.
 func asProbabilityLaw(v value, at source.Pos, what string) law.Law {
+	v = asLaw(v)
 	l, ok := v.(scalarLaw)
 	if !ok && isLaw(v) {
 		panic(source.Errorf(at, "%s must be the law of one number, but this is %s", what, v.describe()).

@@ -35,7 +35,9 @@ func (s *Scope) declareInputs() {
 	count := 0
 	setting := func() value {
 		count++
-		return number{s.Input(Coordinate{Index: count - 1, Role: points.Setting})}
+		input := s.Input(Coordinate{Index: count - 1, Role: points.Setting})
+		input.MarkAtomless()
+		return number{input}
 	}
 	s.tuned = s.declareSettings(setting)
 	if s.drawnWith = s.tuned; s.sampling.Replayed {
@@ -83,11 +85,14 @@ func (s *Scope) Measures(name string) []law.Measure {
 // Density returns w with the target's density, as it is written, in place of the weight.
 func (s *Scope) Density(w Weight) Weight {
 	w.Parts = nil
+	var densities trace
 	for _, v := range w.Variables {
+		s.traced(&densities, func() { s.checkHasDensity(s.names[v.Name]) })
 		// A law's pole has no probability, but a point near it may round onto it.
 		own := s.LogOwn(v)
 		w.Parts = append(w.Parts, Quantity{Node: own.Where(own.Less(own.Const(math.Inf(1))), math.Inf(-1)), Label: "the density of " + v.Name})
 	}
+	w.Checks = slices.Concat(w.Checks, densities.checks)
 	return s.withFactors(w, s.factors)
 }
 
@@ -138,6 +143,9 @@ func (s *Scope) Redraw(d Definition, how Redrawing) (parts []Redrawn, byIndex bo
 	b, uses := s.names[d.Name], Quantity{Label: how.Role + " " + d.Name + " = " + d.Text, trace: &trace{}}
 	s.traced(uses.trace, func() {
 		s.resolve(b)
+		if isCertain(b.target) {
+			panic(source.Errorf(d.At, "%s is a formula and not drawn, so no chain moves it", d.Name).Fix("remove %s, or give %s a law under [target]", how.Role, d.Name))
+		}
 		var from value
 		if f, ok := s.eval(d.Root, nil).(function); ok {
 			from, byIndex = s.lawsByIndex(d, f, shape(b.target), nil), true
@@ -157,6 +165,9 @@ func (s *Scope) Redraw(d Definition, how Redrawing) (parts []Redrawn, byIndex bo
 			}
 			if own := measures[first:][:len(r.Components)]; slices.Equal(own, joint.Measures()) && !slices.Contains(own, law.Mixed) {
 				r.Uses.Node = joint.LogPDF(placed[first:][:len(own)])
+			} else if isCertain(piece) && own[0] != law.Discrete {
+				panic(source.Errorf(d.Root.Pos(), "%s for %s is a formula with nothing random, which serves only a discrete variable", how.Role, d.Name).
+					Fix("write a law, as in normal(%s, 1)", d.Name))
 			} else if how.Reversible {
 				panic(source.Errorf(d.Root.Pos(), "%s for %s is %s, but its own law is %s", how.Role, d.Name, joint.Measures()[0], own[0]).Fix("both need a density, or both a probability mass"))
 			}
@@ -180,7 +191,7 @@ func (s *Scope) lawsByIndex(d Definition, f function, lengths []int, indices []v
 			Fix("write a law for a number, i -> law for a vector, and (i, j) -> law for a matrix"))
 	}
 	if len(lengths) == 0 {
-		v := (&call{Scope: s, at: d.Root.Pos(), args: []argument{{at: d.Root.Pos()}}}).apply(f, indices...)
+		v := asLaw((&call{Scope: s, at: d.Root.Pos(), args: []argument{{at: d.Root.Pos()}}}).apply(f, indices...))
 		asProbabilityLaw(v, d.Root.Pos(), "what this function gives")
 		return v
 	}

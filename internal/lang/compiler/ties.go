@@ -19,24 +19,48 @@ type Atoms struct {
 	Snapped bool
 }
 
-// noteAtoms remembers the discrete laws of a variable's components.
+// noteAtoms remembers the discrete laws of a variable's components, and marks those that have no atoms.
 func (s *Scope) noteAtoms(b *binding, own value) {
 	components := leaves(b.value)
 	for _, leaf := range leaves(own) {
 		switch l := leaf.(type) {
 		case jointLaw:
-			s.atoms.Present = s.atoms.Present || slices.ContainsFunc(l.Measures(), func(m law.Measure) bool { return m != law.Continuous })
+			s.noteAtomsOfVector(components, l.Measures())
 		case scalarLaw:
-			if s.atoms.Present = s.atoms.Present || l.Measure() != law.Continuous; l.Measure() == law.Discrete {
-				x := components[0].(number).Node
-				if s.discrete[x] = l.Law; law.Whole(l.Law) {
-					s.rounding[x] = x.Const(0)
-				} else {
-					s.atoms.Snapped = true
-				}
-			}
+			s.noteAtomsOfNumber(components[0].(number).Node, l.Law)
 		}
 		components = components[size(leaf):]
+	}
+}
+
+func (s *Scope) noteAtomsOfVector(components []value, measures []law.Measure) {
+	for i, measure := range measures {
+		if measure == law.Continuous {
+			components[i].(number).MarkAtomless()
+		} else {
+			s.atoms.Present = true
+		}
+	}
+}
+
+func (s *Scope) noteAtomsOfNumber(x node, l law.Law) {
+	_, certain := l.(law.Point)
+	switch {
+	case certain: // it has the atoms of its formula
+		return
+	case l.Measure() == law.Continuous && law.Collapsed(l) == nil:
+		x.MarkAtomless()
+		return
+	}
+	s.atoms.Present = true
+	if l.Measure() != law.Discrete {
+		return
+	}
+	s.discrete[x] = l
+	if law.Whole(l) {
+		s.rounding[x] = x.Const(0)
+	} else {
+		s.atoms.Snapped = true
 	}
 }
 

@@ -3,12 +3,9 @@ package compiler
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/lang/dialect"
-	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
@@ -29,6 +26,10 @@ type variable struct {
 // draw maps fresh uniforms through the variable's proposal, or else its own law.
 func (s *Scope) draw(b *binding) value {
 	b.unevenness = s.graph.Const(0)
+	if b.proposal == nil && isCertain(s.ownLaw(b)) { // no method draws, places or weighs it
+		b.drawnBy = b.target
+		return s.drawFrom(b, b.target)
+	}
 	if b.placed {
 		b.target = s.ownLaw(b)
 		return s.place(b.Name, shape(b.target), new(0))
@@ -45,7 +46,11 @@ func (s *Scope) draw(b *binding) value {
 
 func (s *Scope) ownLaw(b *binding) value {
 	if b.target == nil {
-		b.target = s.lawOf(b.Definition, nil, "under [target]")
+		own := s.lawOf(b.Definition, nil, "under [target]")
+		if isCertain(own) {
+			s.vetCertain(b)
+		}
+		b.target = own
 	}
 	return b.target
 }
@@ -73,22 +78,11 @@ func (s *Scope) drawFrom(b *binding, from value) value {
 		}
 		return numbers(from.Draw(uniforms))
 	}
-	return number{law.Draw(from.(scalarLaw).Law, s.uniform(b))}
-}
-
-func (s *Scope) lawOf(d Definition, env *environment, where string) value {
-	v := s.eval(d.Root, env)
-	if !isLaw(v) {
-		problem := source.Errorf(d.Root.Pos(), "%s stands %s, so it needs a law, but this is %s", d.Name, where, v.describe())
-		if factor, ok := source.Nearest(d.Name, FactorKeys); ok {
-			panic(problem.Fix("did you mean %s?", factor))
-		}
-		if call, ok := d.Root.(*formula.Call); ok && strings.EqualFold(call.Name, "exp") {
-			panic(problem.Fix("exp is the function, which belongs under [let]; the law is %s", dialect.Law("exp")))
-		}
-		panic(problem.Fix(`write a law such as "normal(0, 1)"; constants go under [params] and formulas under [let]`))
+	scalar := from.(scalarLaw).Law
+	if point, certain := scalar.(law.Point); certain {
+		return number{point.X}
 	}
-	return v
+	return number{law.Draw(scalar, s.uniform(b))}
 }
 
 // uniform returns the variable's next input.
@@ -149,6 +143,7 @@ func (s *Scope) logWeight(b *binding) node {
 				Fix("a density and a probability mass have no ratio; choose a %s proposal", own))
 		}
 	}
+	s.traced(&b.trace, func() { s.checkHasDensity(b) })
 	x := b.drawn().Components
 	if len(target) != len(x) || len(proposal) != len(x) {
 		return s.logRatio(b, target.LogPDF(x), proposal.LogPDF(x))
@@ -160,6 +155,16 @@ func (s *Scope) logWeight(b *binding) node {
 		total = total.AddLog(s.logRatio(b, target[i].LogPDF(x[i:i+1]), proposal[i].LogPDF(x[i:i+1])))
 	}
 	return total
+}
+
+// checkHasDensity explains the NaN that a variable's own density is where a random parameter has made its law one point.
+func (s *Scope) checkHasDensity(b *binding) {
+	for _, leaf := range leaves(b.target) {
+		scalar, ok := leaf.(scalarLaw)
+		if ok && law.Collapsed(scalar.Law) != nil {
+			s.check(law.Collapsed(scalar.Law).Not(), "the law of "+b.Name+" is a single point there, so it has no density for a weight or a Markov chain")
+		}
+	}
 }
 
 func (s *Scope) logRatio(b *binding, own, proposed node) node {

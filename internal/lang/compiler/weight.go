@@ -53,6 +53,9 @@ func (s *Scope) Weight(quantities ...Quantity) (w Weight, err error) {
 	zero := s.graph.Const(0)
 	w = Weight{Uneven: zero, PlainLog: zero, LogVolume: zero}
 	for _, b := range s.variablesOf(traces...) {
+		if isCertain(b.target) {
+			continue
+		}
 		w.Variables = append(w.Variables, b.drawn())
 		log := s.logWeight(b)
 		if b.run != nil && b.run == upTo.run {

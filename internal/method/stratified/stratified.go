@@ -145,7 +145,9 @@ func (s *stratification) chooseAxes(recipe *pipeline.Recipe, scope *compiler.Sco
 	}
 	for _, name := range s.by {
 		axis, read := first[name]
-		if !read && len(first) > 0 {
+		if !read && scope.IsCertain(name) {
+			recipe.Log.Add(source.Errorf(s.byAt, "%s is a formula and not drawn, so it has no strata", name).Fix("stratify a variable that has a law"))
+		} else if !read && len(first) > 0 {
 			recipe.Log.Add(source.Errorf(s.byAt, "stratifying %s would change nothing, because the integrand does not use it", name).
 				Fix("stratify a variable that the integrand uses"))
 		}

@@ -1,0 +1,144 @@
+package law
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/engine/program"
+)
+
+// This file has the laws that are a single point: a number that stands where a law is expected,
+// and any law whose random parameter has reached an edge, as normal(m, s) has at s = 0.
+
+// Point is the law of a number that is always X. That may be a formula of other variables.
+type Point struct{ X *program.Node }
+
+// Measure implements Law.
+func (Point) Measure() Measure { return Discrete }
+
+// Quantile implements Law.
+func (l Point) Quantile(Uniform) *program.Node { return l.X }
+
+// LogPDF implements Law.
+func (l Point) LogPDF(x *program.Node) *program.Node { return logOfCondition(x.Equal(l.X)) }
+
+// Tail implements Law.
+func (l Point) Tail(side Side, x *program.Node) *program.Node {
+	return x.Const(1).Where(l.liesOn(side, x), 0)
+}
+
+// LogTail implements Law.
+func (l Point) LogTail(side Side, x *program.Node) *program.Node {
+	return logOfCondition(l.liesOn(side, x))
+}
+
+// Nearest implements Law.
+func (l Point) Nearest(*program.Node) *program.Node { return l.X }
+
+func (l Point) grid() grid { return grid{decimals: decimalsOfAll(l.X)} }
+
+func (l Point) liesOn(side Side, x node) node {
+	under := side.under(x, l.X)
+	return side.of(under, under.Not())
+}
+
+func logOfCondition(holds node) node { return zeroOutside(holds, holds.Const(0)) }
+
+// edge is a condition on the arguments under which a law is one point.
+type edge struct {
+	reached, point node
+	// waived are the arguments whose rules need not hold there.
+	waived []int
+}
+
+// pointWhereZero says that the law is one point where the gap is 0. Only a random gap may be, for a constant one is far likelier a slip.
+func (a *Args) pointWhereZero(gap, point node, waived ...int) {
+	if program.AllConst(gap) || gap.NeverZero() {
+		return
+	}
+	a.edges = append(a.edges, edge{reached: gap.Equal(gap.Const(0)), point: point, waived: waived})
+}
+
+// spread returns an argument that must be positive, unless it is random and makes the law that point by being 0.
+func (a *Args) spread(index int, point node) node {
+	x := a.positive(index)
+	a.pointWhereZero(x, point, index)
+	return x
+}
+
+// waiveAtEdges loosens the rules. One that is broken for certain stays so.
+func (a *Args) waiveAtEdges() {
+	for _, e := range a.edges {
+		for i, rule := range a.rules {
+			if slices.Contains(e.waived, rule.Arg) && !program.AllConst(rule.Holds) {
+				a.rules[i].Holds = rule.Holds.Or(e.reached)
+			}
+		}
+	}
+}
+
+// withEdges extends a law, which is NaN wherever one of its rules fails, to its edges.
+func (a *Args) withEdges(l Law) Law {
+	if len(a.edges) == 0 {
+		return l
+	}
+	a.waiveAtEdges()
+	reached, point := a.edges[0].reached, a.edges[0].point
+	for _, e := range a.edges[1:] {
+		reached = reached.Or(e.reached)
+		if e.point != point {
+			point = e.reached.Select(e.point, point)
+		}
+	}
+	return collapsible{Law: l, collapsed: reached.And(a.valid()), point: Point{point}}
+}
+
+// collapsible is a law that is one point for some of its random parameters.
+type collapsible struct {
+	Law
+	collapsed node
+	point     Point
+}
+
+func (l collapsible) Quantile(u Uniform) node {
+	return l.collapsed.Select(l.point.X, l.Law.Quantile(u))
+}
+
+func (l collapsible) Tail(side Side, x node) node {
+	return l.collapsed.Select(l.point.Tail(side, x), l.Law.Tail(side, x))
+}
+
+func (l collapsible) LogTail(side Side, x node) node {
+	return l.collapsed.Select(l.point.LogTail(side, x), l.Law.LogTail(side, x))
+}
+
+// LogPDF stays NaN where a continuous law has collapsed. A point's mass has no ratio to a density,
+// so a weight or a Markov chain that took any number for it would give the point the wrong share.
+func (l collapsible) LogPDF(x node) node {
+	if l.Measure() != Discrete {
+		return l.Law.LogPDF(x)
+	}
+	return l.collapsed.Select(l.point.LogPDF(x), l.Law.LogPDF(x))
+}
+
+// limitOfLogPDF is R's density: that of a continuous law which has collapsed is infinite at the point, and 0 elsewhere.
+func (l collapsible) limitOfLogPDF(x node) node {
+	if l.Measure() == Discrete {
+		return l.LogPDF(x)
+	}
+	spike := zeroOutside(x.Equal(l.point.X), x.Const(math.Inf(1)))
+	return l.collapsed.Select(spike, l.Law.LogPDF(x))
+}
+
+// Collapsed returns the condition that a continuous law is one point, or nil if it never is.
+func Collapsed(l Law) *program.Node {
+	switch l := l.(type) {
+	case collapsible:
+		if l.Measure() == Continuous {
+			return l.collapsed
+		}
+	case affine:
+		return Collapsed(l.base)
+	}
+	return nil
+}
