@@ -53,7 +53,7 @@ type edge struct {
 
 // pointWhereZero says that the law is one point where the gap is 0. Only a random gap may be, for a constant one is far likelier a slip.
 func (a *Args) pointWhereZero(gap, point node, waived ...int) {
-	if program.AllConst(gap) || gap.NeverZero() {
+	if program.AllConst(gap) || gap.Entries() != nil || gap.NeverZero() {
 		return
 	}
 	a.edges = append(a.edges, edge{reached: gap.Equal(gap.Const(0)), point: point, waived: waived})

@@ -1,8 +1,11 @@
 package program
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
 // This file differentiates a graph in reverse mode (Linnainmaa 1976; Griewank and Walther 2008).
@@ -57,20 +60,47 @@ type NoSlope struct{ Operation string }
 
 func (e NoSlope) Error() string { return e.Operation + " has no derivative" }
 
-// adjoint is one with a flag: it may be 0 just because a branch is not taken, and the slopes in that branch may then be NaN.
+// adjoint is one with what is known of the way from its node to the output.
+//
+// A smooth function may have steps that are not: (t/k)^h at t = 0, or the CDF at an infinite cut point. The chain rule
+// then meets 0 × ∞, where the true derivative is 0. So a term counts as 0 if its adjoint is 0, or if its slope is infinite:
+// an argument is exactly at such a point with a probability above 0 only if it is stuck there, and so has no derivative to pass on.
 type adjoint struct {
 	*Node
-	gated bool
+	// absorbed says that the output may be finite although the node is not, as behind an exponential or in a branch that is not taken.
+	absorbed bool
 }
 
+// times returns a term of the chain rule, with that guard.
 func (a adjoint) times(slope *Node) *Node {
 	switch {
 	case slope.Is(-1):
 		return a.Neg()
-	case a.gated && !slope.finiteConst():
-		return a.Weigh(slope)
+	case slope.knownFinite():
+		return a.Mul(slope)
 	}
-	return a.Mul(slope)
+	return opChainRule.Apply(a.Node, slope)
+}
+
+// timesFactor is times for the other factor of a product. If that is infinite so is the product, which needs no guard unless it is absorbed.
+func (a adjoint) timesFactor(factor *Node) *Node {
+	if a.absorbed {
+		return a.times(factor)
+	}
+	return a.Mul(factor)
+}
+
+// knownFinite reports whether x is a finite constant, or a column of them.
+func (x *Node) knownFinite() bool {
+	if x.column {
+		return !slices.ContainsFunc(x.Entries(), func(entry float64) bool { return !special.IsFinite(entry) })
+	}
+	return x.finiteConst()
+}
+
+// absorbs reports whether an operation may be finite at an argument that is not.
+func (op *Op) absorbs() bool {
+	return !slices.Contains([]*Op{opAdd, opSub, opNeg, opMul, opAddLogs, opSubLogs, opLog, opLog1p, opSqrt, opAbs, opSloping}, op)
 }
 
 type differentiation struct {
@@ -78,8 +108,6 @@ type differentiation struct {
 	// varies holds the nodes that depend on those of the gradient, and members the used ones of each group.
 	varies  map[*Node]bool
 	members map[*Node][]*Node
-	// rescued says that the function may leave the range of float64 on its way, and so may its gradient.
-	rescued bool
 }
 
 // Gradient returns the derivatives of x with respect to some nodes, which need not be inputs.
@@ -89,7 +117,7 @@ func (x *Node) Gradient(of []*Node) ([]*Node, error) {
 
 // gradient does not look behind a leaf.
 func (x *Node) gradient(of []*Node, leaf func(*Node) bool) ([]*Node, error) {
-	d := differentiation{map[*Node]adjoint{x: {Node: x.Const(1)}}, map[*Node]bool{}, map[*Node][]*Node{}, false}
+	d := differentiation{map[*Node]adjoint{x: {Node: x.Const(1)}}, map[*Node]bool{}, map[*Node][]*Node{}}
 	for _, node := range of {
 		d.varies[node] = node.kind != constNode
 	}
@@ -118,24 +146,20 @@ func (x *Node) gradient(of []*Node, leaf func(*Node) bool) ([]*Node, error) {
 	}
 	gradient := make([]*Node, len(of))
 	for i, node := range of {
-		if gradient[i] = d.adjoints[node].Node; gradient[i] == nil {
-			gradient[i] = x.Const(0)
-		} else if d.rescued {
-			gradient[i], _ = gradient[i].Rescued()
-		}
+		gradient[i] = cmp.Or(d.adjoints[node].Node, x.Const(0))
 	}
 	return gradient, nil
 }
 
 // add gives a node one more term of its adjoint.
-func (d *differentiation) add(to *Node, gated bool, term func() *Node) {
+func (d *differentiation) add(to *Node, absorbed bool, term func() *Node) {
 	if !d.varies[to] {
 		return
 	}
 	if next, old := term(), d.adjoints[to]; next != nil && old.Node == nil {
-		d.adjoints[to] = adjoint{next, gated}
+		d.adjoints[to] = adjoint{next, absorbed}
 	} else if next != nil {
-		d.adjoints[to] = adjoint{old.Add(next), gated && old.gated}
+		d.adjoints[to] = adjoint{old.Add(next), absorbed && old.absorbed}
 	}
 }
 
@@ -146,9 +170,12 @@ func (d *differentiation) through(x *Node, a adjoint) error {
 	branch := func(condition, yes, no *Node) {
 		marks := func(x *Node) bool { return x.kind == constNode && !x.finiteConst() }
 		if marks(yes) || marks(no) {
-			d.add(yes, a.gated, func() *Node { return a.Node })
-			d.add(no, a.gated, func() *Node { return a.Node })
+			d.add(yes, a.absorbed, func() *Node { return a.Node })
+			d.add(no, a.absorbed, func() *Node { return a.Node })
 			return
+		}
+		if a.absorbed { // within a branch that is not taken, the condition itself may be NaN
+			condition = condition.And(a.Holds())
 		}
 		d.add(yes, true, func() *Node { return condition.Select(a.Node, zero) })
 		d.add(no, true, func() *Node { return condition.Select(zero, a.Node) })
@@ -162,19 +189,21 @@ func (d *differentiation) through(x *Node, a adjoint) error {
 		branch(args[0].LessEqual(args[1]), args[0], args[1])
 	case x.op == opMax:
 		branch(args[1].LessEqual(args[0]), args[0], args[1])
-	case x.op.retries:
-		d.rescued = true
-		d.add(args[0], a.gated, func() *Node { return a.Node })
+	case x.op.rescue != nil:
+		d.throughRescue(x, a)
 	case x.isSquare():
-		d.add(args[0], a.gated, func() *Node { return adjoint{a.Times(2), a.gated}.times(args[0]) })
-	case x.op == opDiv && !a.gated:
+		d.add(args[0], a.absorbed, func() *Node { return adjoint{a.Times(2), a.absorbed}.timesFactor(args[0]) })
+	case x.op == opMul:
+		d.add(args[0], a.absorbed, func() *Node { return a.timesFactor(args[1]) })
+		d.add(args[1], a.absorbed, func() *Node { return a.timesFactor(args[0]) })
+	case x.op == opDiv && !a.absorbed:
 		d.add(args[0], false, func() *Node { return a.Div(args[1]) })
-		d.add(args[1], false, func() *Node { return a.Div(args[1]).Mul(x).Neg() })
+		d.add(args[1], true, func() *Node { return a.Div(args[1]).Mul(x).Neg() })
 	case x.op.Slope == nil:
 		return NoSlope{x.op.Name}
 	default:
 		for i, arg := range args {
-			d.add(arg, a.gated || x.op == opLogAddExp || x.op == opWeigh, func() *Node {
+			d.add(arg, a.absorbed || x.op.absorbs(), func() *Node {
 				if slope := x.op.Slope(x, args, i); slope != nil {
 					return a.times(slope)
 				}
@@ -197,15 +226,18 @@ func (d *differentiation) throughGroup(group *Node) error {
 		for _, member := range members {
 			byPlace[member.input] = d.adjoints[member].Node
 		}
-		for i, term := range Gather(byPlace, Order(Order(args))) {
-			d.add(args[i], true, func() *Node { return term })
+		places := Order(Order(args))
+		unsortable := places[0].IsNaN() // as it may be within a branch that is not taken
+		for i, term := range Gather(byPlace, places) {
+			d.add(args[i], true, func() *Node { return unsortable.Select(zero, term) })
 		}
 	case "gather":
 		count := len(args) - int(group.input)
 		for _, member := range members {
 			for j, candidate := range args[:count] {
 				d.add(candidate, true, func() *Node {
-					return args[count+int(member.input)].Equal(zero.Const(float64(j+1))).Select(d.adjoints[member].Node, zero)
+					chosen := args[count+int(member.input)].Equal(zero.Const(float64(j + 1)))
+					return d.adjoints[member].Weigh(chosen)
 				})
 			}
 		}
@@ -228,7 +260,7 @@ func constant(c float64) func(*Node, []*Node) *Node {
 func init() { //nolint:gochecknoinits // an initializer could not refer back to its own variable
 	other := func(_ *Node, args []*Node, i int) *Node { return args[1-i] }
 	opAdd.Slope, opSub.Slope = each(constant(1), constant(1)), each(constant(1), constant(-1))
-	opAddLogs.Slope, opSubLogs.Slope, opMul.Slope, opWeigh.Slope = opAdd.Slope, opSub.Slope, other, other
+	opAddLogs.Slope, opSubLogs.Slope, opWeigh.Slope = opAdd.Slope, opSub.Slope, other
 	opNeg.Slope, opFloor.Slope, opRound.Slope, opSign.Slope = each(constant(-1)), Flat, Flat, Flat
 	opDiv.Slope = each(func(_ *Node, args []*Node) *Node { return args[1].Reciprocal() }, func(y *Node, args []*Node) *Node { return y.Div(args[1]).Neg() })
 	opPow.Slope = each(

@@ -36,10 +36,11 @@ type Op struct {
 	// Slope gives its derivatives. Without one, no gradient can pass through it.
 	Slope Slope
 	// loop is set for the operation that runs one. apart says that a group writes its results before it has read all its arguments.
-	loop    *Loop
-	apart   bool
-	truth   bool // the result is 0, 1 or NaN
-	retries bool // the result is its first argument, but for where that has failed; see rescue.go
+	loop  *Loop
+	apart bool
+	truth bool // the result is 0, 1 or NaN
+	// rescue is set if the result is the first argument, but for where that has failed; see rescue.go.
+	rescue *carefulWay
 	// vector says that a whole register of lanes costs little more than one. The rest is for shortcuts; see WithDraw and WithinUnit.
 	vector, reflected, unit bool
 	draw                    func(dst, u []float64, shift, scale float64)
@@ -67,6 +68,7 @@ type Graph struct {
 	// Smooth says that gradients will be taken, so that what has none of its own must be built with a stand-in. See Sloping.
 	Smooth    bool
 	splitting bool // a constant that is out of range
+	rescuing  bool // new nodes are careful ones
 
 	spareNodes []Node
 	spareArgs  []*Node
@@ -119,6 +121,8 @@ type Node struct {
 	hazards hazards
 	hasLog  bool // its logarithm is known apart from its value
 	local   bool // it depends on a parameter of a Function
+	// careful says that it was made for a rescue, and so is not at hand in the program that is usually run.
+	careful bool
 	// atomless is set by MarkAtomless.
 	atomless bool
 	// byRow says that it is a part of a template, and column that it depends on nothing but the row.
@@ -152,6 +156,7 @@ func (g *Graph) add(node Node) *Node {
 	g.nodes++
 	added := &g.spareNodes[0]
 	node.graph, node.id, node.local = g, g.nodes, node.local || slices.ContainsFunc(node.args, (*Node).Local)
+	node.careful = g.rescuing && node.kind == opNode
 	*added, g.spareNodes = node, g.spareNodes[1:]
 	return added
 }

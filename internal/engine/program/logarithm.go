@@ -28,14 +28,30 @@ func (x *Node) ranging(depth int) bool {
 		return x.args[0].ranging(depth-1) || x.args[1].ranging(depth-1)
 	case depth > 0 && (x.op == opSqrt || x.op == opPow):
 		return x.args[0].ranging(depth - 1)
+	case depth > 0 && x.op == opAdd && x.plainlyPositive(depth): // as in log(1 + exp(x))
+		return x.args[0].ranging(depth-1) || x.args[1].ranging(depth-1)
 	}
 	return x.op == opExp || x.op == opLogistic
+}
+
+// plainlyPositive reports whether x is a short sum or product of exponentials and positive constants.
+func (x *Node) plainlyPositive(depth int) bool {
+	switch {
+	case x.kind == constNode:
+		return x.value > 0
+	case depth > 0 && (x.op == opAdd || x.op == opMul || x.op == opDiv):
+		return x.args[0].plainlyPositive(depth-1) && x.args[1].plainlyPositive(depth-1)
+	}
+	return x.op == opExp
 }
 
 // Log1p returns log(1 + x).
 func (x *Node) Log1p() *Node {
 	if x.op == opNeg && x.args[0].exactComplement() != nil {
 		return x.args[0].Complement().Log()
+	}
+	if x.op == opExp {
+		return x.Const(0).LogAddExp(x.args[0])
 	}
 	return opLog1p.Apply(x)
 }

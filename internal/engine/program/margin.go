@@ -18,7 +18,7 @@ func (m margins) of(x *Node) *Node {
 }
 
 func (m margins) measure(x *Node) *Node {
-	if x.op != nil && x.op.retries {
+	if x.op != nil && x.op.rescue != nil {
 		return m.of(x.args[0])
 	}
 	switch x.op {

@@ -94,6 +94,7 @@ var (
 	opAddLogs     = Binary("add_logs", vec.AddLogs)
 	opSubLogs     = Binary("sub_logs", vec.SubLogs)
 	opWeigh       = Binary("weigh", vec.Weigh)
+	opChainRule   = Binary("chain_rule", vec.ChainRule)
 	opMask        = Binary("mask", vec.Weigh) // its first argument is a condition
 
 	opLess      = logical(Binary("less", vec.Less))

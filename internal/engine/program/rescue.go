@@ -63,7 +63,10 @@ func (x *Node) Rescued() (rescued, overflows *Node) {
 		return x, nil
 	}
 	r := &rescue{newest: x.id, values: map[*Node]*Node{}, logs: map[*Node]signedLog{}, overflows: x.graph.Truth(false)}
-	if r.value(x); r.followed > maxRescuedNodes {
+	x.graph.rescuing = true
+	r.value(x)
+	x.graph.rescuing = false
+	if r.followed > maxRescuedNodes {
 		return x, nil
 	}
 	return r.guard(x), r.overflows
@@ -76,6 +79,12 @@ type rescue struct {
 	logs      map[*Node]signedLog
 	overflows *Node
 	followed  int
+}
+
+// carefulWay is a value computed from logarithms. Its inputs are the further arguments of the operation that falls back on it.
+type carefulWay struct {
+	value  *Node
+	inputs []*Node
 }
 
 // guard returns x with its careful value where it has failed. A condition among its factors stays in sight.
@@ -92,13 +101,13 @@ func (r *rescue) guard(x *Node) *Node {
 	// The careful way starts from values that the ordinary one has at hand or, if those are many, from the inputs.
 	careful := r.value(x)
 	for _, given := range []func(*Node) bool{
-		func(node *Node) bool { return node.id <= r.newest && node.kind != constNode },
+		func(node *Node) bool { return node.id <= r.newest && node.kind != constNode && !node.careful },
 		func(node *Node) bool { return node.kind == inputNode || node.kind == parameterNode || node.fromLoop() },
 	} {
 		order, _ := schedule([]*Node{careful}, given)
 		if inputs := slices.DeleteFunc(order, func(node *Node) bool { return !given(node) }); len(inputs) <= maxRescueInputs {
 			f := &Function{program: compile([]*Node{careful}, 0, func(node *Node) (int, bool) { return slices.Index(inputs, node), given(node) })}
-			op := &Op{Name: "rescue", Kernel: retry(f, x.hazards&vanishes != 0 && !x.truth), truth: x.truth, retries: true}
+			op := &Op{Name: "rescue", Kernel: retry(f, x.hazards&vanishes != 0 && !x.truth), truth: x.truth, rescue: &carefulWay{careful, inputs}}
 			return op.Apply(append([]*Node{x}, inputs...)...)
 		}
 	}
@@ -239,4 +248,43 @@ func (a signedLog) plus(b signedLog) signedLog {
 	larger, gap := a.logAbs.Max(b.logAbs), a.logAbs.Sub(b.logAbs).Abs()
 	difference := larger.Add(gap.Neg().Expm1().Neg().Log()).Where(gap.Greater(gap.Const(1e-6)), math.NaN())
 	return signedLog{a.sign.Equal(b.sign).Select(a.logAbs.LogAddExp(b.logAbs), difference), a.logAbs.Less(b.logAbs).Select(b.sign, a.sign)}
+}
+
+// throughRescue passes an adjoint on along the ordinary way, and along the careful one in the samples that have needed it.
+func (d *differentiation) throughRescue(x *Node, a adjoint) {
+	ordinary, inputs := x.args[0], x.args[1:]
+	index := numbering(x.op.rescue.inputs)
+	isInput := func(node *Node) bool {
+		_, given := index(node)
+		return given
+	}
+	slopes, err := x.op.rescue.value.gradient(x.op.rescue.inputs, isInput)
+	if err != nil { // the ordinary way is then the only one
+		d.add(ordinary, a.absorbed, func() *Node { return a.Node })
+		return
+	}
+	rescued := ordinary.IsNaN().Or(ordinary.NotEqual(x))
+	d.add(ordinary, true, func() *Node { return rescued.Select(x.Const(0), a.Node) })
+
+	careful := &Function{program: compile(slopes, 0, index)}
+	whereRescued := Group("rescued_slopes", func(args, results [][]float64) { callWhere(careful, args[0], results, args[1:]) })
+	for i, slope := range whereRescued(len(inputs), slices.Concat([]*Node{rescued}, inputs)...) {
+		if !slopes[i].Is(0) {
+			d.add(inputs[i], true, func() *Node { return a.times(slope) })
+		}
+	}
+}
+
+// callWhere gives the results of f in the lanes where a condition is 1, and 0 in the others. Most blocks have no such lane, and need no call.
+func callWhere(f *Function, condition []float64, results, args [][]float64) {
+	if vec.FirstNonZero(condition) == len(condition) {
+		for _, result := range results {
+			clear(result)
+		}
+		return
+	}
+	f.Call(results, args)
+	for _, result := range results {
+		vec.Weigh(result, condition, result)
+	}
 }

@@ -33,7 +33,7 @@ func (x *Node) carriers() []*Node {
 	case opSelect, opMask:
 		return x.args[1:]
 	}
-	if x.op != nil && x.op.retries {
+	if x.op != nil && x.op.rescue != nil {
 		return x.args[:1]
 	}
 	return nil
@@ -44,7 +44,7 @@ func (r Rounding) bound(x *Node) *Node {
 		return x.Const(0)
 	}
 	own, inexact := x.Abs().Times(roundoff), func(arg *Node) bool { return !r[arg].Is(0) }
-	if x.op != nil && x.op.retries {
+	if x.op != nil && x.op.rescue != nil {
 		return r[x.args[0]].Finite().And(r[x.args[0]].IsNaN().Not()).Select(r[x.args[0]], own)
 	}
 	switch x.op {

@@ -1,6 +1,7 @@
 package compiler
 
 import (
+	"cmp"
 	"maps"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
@@ -106,6 +107,14 @@ func (s *Scope) jump(at source.Pos, what string, x node) node {
 
 // Jumps returns those of the formulas so far.
 func (s *Scope) Jumps() []Jump { return s.jumps }
+
+// confine narrows the region to where a condition holds.
+func (s *Scope) confine(condition node) {
+	s.region = cmp.Or(s.region, s.graph.Truth(true)).And(condition)
+}
+
+// Region returns the condition that all the givens of the factors so far hold.
+func (s *Scope) Region() *program.Node { return cmp.Or(s.region, s.graph.Truth(true)) }
 
 // unroll takes the steps of a process without draws one by one, since a gradient must go back through all of them.
 func (r *run) unroll(state map[string]value, steps int64) {

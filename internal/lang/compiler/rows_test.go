@@ -242,7 +242,7 @@ func TestRowsAreRefusedInTheSameWords(t *testing.T) {
 		"sum(theta[ceil(seq(1, k) / 20)])",
 		"sum(theta[x > 0])",
 		"sum(mu + [1, 2])", "sum(mu + seq(1, 99))", "dot(mu, [1, 2])", "sum(m + x)", "sum(matvec(m, [a, b]))",
-		"mu", "sum(normal(mu, s))", "length(normal(mu, s))", "sum(logpdf(mu, y))", "sum(map(u -> square, x))",
+		"mu", "sum(normal(mu, s))", "length(normal(mu, s))", "sum(logpdf(exp, y))", "sum(map(u -> square, x))",
 		"sum(logpdf(truncated(mixture([w, 1 - w], normal(mu, 1), normal(0, 1)), 0, 1), y))",
 	} {
 		_, got := compileOverRows(t, text, 300, looped)

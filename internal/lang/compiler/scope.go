@@ -61,6 +61,8 @@ type Scope struct {
 
 	// jumps are those of a Free scope's formulas.
 	jumps []Jump
+	// region is the condition that every given holds, those of unrolled steps included. It is nil if there is none.
+	region node
 
 	estimates estimates
 	curves    map[formula.Expr][]Quantity

@@ -48,7 +48,11 @@ func (r *run) logOfFactors(after map[string]value, count node, step *environment
 	env, log := r.environment(after, count), r.graph.Const(0)
 	env.outer = step
 	for _, d := range r.Factors {
-		log = log.AddLog(r.logOfFactor(d, asNumber(r.eval(d.Root, env), d.Root.Pos(), d.Name)))
+		factor := asNumber(r.eval(d.Root, env), d.Root.Pos(), d.Name)
+		if d.Name == "given" && r.unrolled != nil {
+			r.confine(factor)
+		}
+		log = log.AddLog(r.logOfFactor(d, factor))
 	}
 	return log
 }

@@ -180,6 +180,7 @@ func (s *Scope) logFactor(factor Definition) Quantity {
 	q.Label = "the weight from " + factor.Name + " = " + factor.Text
 	if factor.Name == "given" {
 		s.given = q.Node.Holds()
+		s.confine(s.given)
 	}
 	s.traced(q.trace, func() { q.Node = s.logOfFactor(factor, q.Node) })
 	return s.rescued(q)

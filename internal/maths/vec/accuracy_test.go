@@ -102,6 +102,7 @@ func TestLimitsOfTheOtherFunctions(t *testing.T) {
 		"LogProbability": {{0, 1, -inf}, {1, 0, 0}, {nan, nan, nan}, {-1, 2, nan}},
 		"AddLogs":        {{-inf, inf, -inf}, {nan, -inf, -inf}, {nan, 1, nan}, {1, 2, 3}},
 		"SubLogs":        {{-inf, -inf, -inf}, {-inf, nan, -inf}, {inf, inf, nan}, {1, -inf, inf}},
+		"ChainRule":      {{0, nan, 0}, {0, inf, 0}, {2, -inf, 0}, {nan, 0, nan}, {2, nan, nan}, {2, 3, 6}},
 		"Weigh":          {{0, nan, 0}, {0, inf, 0}, {nan, 0, nan}, {2, 3, 6}},
 		"And":            {{0, nan, 0}, {nan, 0, 0}, {1, nan, nan}, {1, 1, 1}},
 		"Or":             {{1, nan, 1}, {nan, 1, 1}, {0, nan, nan}, {0, 0, 0}, {1, 1, 1}},

@@ -318,6 +318,24 @@ func Weigh(dst []float64, weight []float64, value []float64) {
 	}
 }
 
+// ChainRule computes adjoint·slope, and 0 where the adjoint is 0 or the slope is infinite.
+func ChainRule(dst []float64, adjoint []float64, slope []float64) {
+	adjoint = adjoint[:len(dst)]
+	slope = slope[:len(dst)]
+	done := chainRuleVector(unsafe.SliceData(dst), unsafe.SliceData(adjoint), unsafe.SliceData(slope), len(dst), 0)
+	for i := done; i < len(dst); i++ {
+		v0 := slope[i]
+		v2 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
+		v4 := math.Float64frombits(v2) == math.Float64frombits(0x7ff0000000000000)
+		v5 := adjoint[i]
+		v7 := v5 != (0e+00)
+		v8 := float64(v5 * v0)
+		v9 := pick(v7, v8, (0e+00))
+		v10 := pick(v4, (0e+00), v9)
+		dst[i] = v10
+	}
+}
+
 // Less computes a < b.
 func Less(dst []float64, a []float64, b []float64) {
 	a = a[:len(dst)]

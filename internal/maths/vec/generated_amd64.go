@@ -393,6 +393,23 @@ func weighAVX512(dst *float64, weight *float64, value *float64, length int, from
 //go:noescape
 func weighAVX2(dst *float64, weight *float64, value *float64, length int, from int) (done int)
 
+func chainRuleVector(dst *float64, adjoint *float64, slope *float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return chainRuleAVX512(dst, adjoint, slope, length, from)
+	}
+	if level == avx2 && length >= 4 {
+		return chainRuleAVX2(dst, adjoint, slope, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func chainRuleAVX512(dst *float64, adjoint *float64, slope *float64, length int, from int) (done int)
+
+//go:noescape
+func chainRuleAVX2(dst *float64, adjoint *float64, slope *float64, length int, from int) (done int)
+
 func lessVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	if level == avx512 && length >= 8 {
 		return lessAVX512(dst, a, b, length, from)

@@ -2742,6 +2742,174 @@ by1Test:
 	VZEROUPPER
 	RET
 
+// func chainRuleAVX512(dst *float64, adjoint *float64, slope *float64, length int, from int) (done int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·chainRuleAVX512(SB), $128-48
+	MOVQ dst+0(FP), DX
+	MOVQ adjoint+8(FP), BX
+	MOVQ slope+16(FP), SI
+	MOVQ from+32(FP), AX
+	LEAQ 64(SP), CX
+	ANDQ $-64, CX
+	JMP  by4Test
+
+by4:
+	VMOVUPD      (SI)(AX*8), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	VANDPD       Z1, Z0, Z2
+	VMOVUPD      64(SI)(AX*8), Z3
+	VANDPD       Z1, Z3, Z4
+	VMOVUPD      128(SI)(AX*8), Z5
+	VANDPD       Z1, Z5, Z6
+	VMOVUPD      192(SI)(AX*8), Z7
+	VANDPD       Z1, Z7, Z1
+	VBROADCASTSD constants<>+56(SB), Z8
+	VCMPPD       $0x00, Z8, Z2, K7
+	VCMPPD       $0x00, Z8, Z4, K6
+	VCMPPD       $0x00, Z8, Z6, K5
+	VCMPPD       $0x00, Z8, Z1, K4
+	VMOVUPD      (BX)(AX*8), Z1
+	VBROADCASTSD constants<>+16(SB), Z8
+	VCMPPD       $0x04, Z8, Z1, K3
+	VMOVUPD      64(BX)(AX*8), Z6
+	VCMPPD       $0x04, Z8, Z6, K2
+	VMOVUPD      128(BX)(AX*8), Z4
+	VCMPPD       $0x04, Z8, Z4, K1
+	VMOVUPD      192(BX)(AX*8), Z2
+	KMOVB        K4, (CX)
+	VCMPPD       $0x04, Z8, Z2, K4
+	VMULPD       Z0, Z1, Z1
+	VMULPD       Z3, Z6, Z6
+	VMULPD       Z5, Z4, Z4
+	VMULPD       Z7, Z2, Z2
+	VBLENDMPD    Z1, Z8, K3, Z1
+	VBLENDMPD    Z6, Z8, K2, Z6
+	VBLENDMPD    Z4, Z8, K1, Z4
+	VBLENDMPD    Z2, Z8, K4, Z2
+	VBLENDMPD    Z8, Z1, K7, Z1
+	VBLENDMPD    Z8, Z6, K6, Z6
+	VBLENDMPD    Z8, Z4, K5, Z4
+	KMOVB        (CX), K5
+	VBLENDMPD    Z8, Z2, K5, Z8
+	VMOVUPD      Z1, (DX)(AX*8)
+	VMOVUPD      Z6, 64(DX)(AX*8)
+	VMOVUPD      Z4, 128(DX)(AX*8)
+	VMOVUPD      Z8, 192(DX)(AX*8)
+	ADDQ         $0x20, AX
+
+by4Test:
+	LEAQ         32(AX), DI
+	CMPQ         DI, length+24(FP)
+	JLE          by4
+	VBROADCASTSD constants<>+8(SB), Z0
+	VBROADCASTSD constants<>+56(SB), Z1
+	VBROADCASTSD constants<>+16(SB), Z2
+	JMP          by1Test
+
+by1:
+	VMOVUPD   (SI)(AX*8), Z3
+	VANDPD    Z0, Z3, Z4
+	VCMPPD    $0x00, Z1, Z4, K7
+	VMOVUPD   (BX)(AX*8), Z4
+	VCMPPD    $0x04, Z2, Z4, K6
+	VMULPD    Z3, Z4, Z4
+	VBLENDMPD Z4, Z2, K6, Z4
+	VBLENDMPD Z2, Z4, K7, Z4
+	VMOVUPD   Z4, (DX)(AX*8)
+	ADDQ      $0x08, AX
+
+by1Test:
+	LEAQ 8(AX), CX
+	CMPQ CX, length+24(FP)
+	JLE  by1
+	MOVQ AX, done+40(FP)
+	VZEROUPPER
+	RET
+
+// func chainRuleAVX2(dst *float64, adjoint *float64, slope *float64, length int, from int) (done int)
+// Requires: AVX
+TEXT ·chainRuleAVX2(SB), $128-48
+	MOVQ dst+0(FP), DX
+	MOVQ adjoint+8(FP), BX
+	MOVQ slope+16(FP), SI
+	MOVQ from+32(FP), AX
+	LEAQ 32(SP), CX
+	ANDQ $-32, CX
+	JMP  by4Test
+
+by4:
+	VMOVUPD      (SI)(AX*8), Y0
+	VBROADCASTSD constants<>+8(SB), Y1
+	VANDPD       Y1, Y0, Y2
+	VMOVUPD      32(SI)(AX*8), Y3
+	VANDPD       Y1, Y3, Y4
+	VMOVUPD      64(SI)(AX*8), Y5
+	VANDPD       Y1, Y5, Y6
+	VMOVUPD      96(SI)(AX*8), Y7
+	VANDPD       Y1, Y7, Y1
+	VBROADCASTSD constants<>+56(SB), Y8
+	VCMPPD       $0x00, Y8, Y2, Y2
+	VCMPPD       $0x00, Y8, Y4, Y4
+	VCMPPD       $0x00, Y8, Y6, Y6
+	VCMPPD       $0x00, Y8, Y1, Y1
+	VMOVUPD      (BX)(AX*8), Y8
+	VBROADCASTSD constants<>+16(SB), Y9
+	VCMPPD       $0x04, Y9, Y8, Y10
+	VMOVUPD      32(BX)(AX*8), Y11
+	VCMPPD       $0x04, Y9, Y11, Y12
+	VMOVUPD      64(BX)(AX*8), Y13
+	VCMPPD       $0x04, Y9, Y13, Y14
+	VMOVUPD      96(BX)(AX*8), Y15
+	VMOVUPD      Y1, (CX)
+	VCMPPD       $0x04, Y9, Y15, Y1
+	VMULPD       Y0, Y8, Y8
+	VMULPD       Y3, Y11, Y11
+	VMULPD       Y5, Y13, Y13
+	VMULPD       Y7, Y15, Y15
+	VANDPD       Y8, Y10, Y10
+	VANDPD       Y11, Y12, Y12
+	VANDPD       Y13, Y14, Y14
+	VANDPD       Y15, Y1, Y1
+	VBLENDVPD    Y2, Y9, Y10, Y2
+	VBLENDVPD    Y4, Y9, Y12, Y4
+	VBLENDVPD    Y6, Y9, Y14, Y6
+	VMOVUPD      (CX), Y14
+	VBLENDVPD    Y14, Y9, Y1, Y14
+	VMOVUPD      Y2, (DX)(AX*8)
+	VMOVUPD      Y4, 32(DX)(AX*8)
+	VMOVUPD      Y6, 64(DX)(AX*8)
+	VMOVUPD      Y14, 96(DX)(AX*8)
+	ADDQ         $0x10, AX
+
+by4Test:
+	LEAQ         16(AX), DI
+	CMPQ         DI, length+24(FP)
+	JLE          by4
+	VBROADCASTSD constants<>+8(SB), Y0
+	VBROADCASTSD constants<>+56(SB), Y1
+	VBROADCASTSD constants<>+16(SB), Y2
+	JMP          by1Test
+
+by1:
+	VMOVUPD   (SI)(AX*8), Y3
+	VANDPD    Y0, Y3, Y4
+	VCMPPD    $0x00, Y1, Y4, Y4
+	VMOVUPD   (BX)(AX*8), Y5
+	VCMPPD    $0x04, Y2, Y5, Y6
+	VMULPD    Y3, Y5, Y5
+	VANDPD    Y5, Y6, Y6
+	VBLENDVPD Y4, Y2, Y6, Y4
+	VMOVUPD   Y4, (DX)(AX*8)
+	ADDQ      $0x04, AX
+
+by1Test:
+	LEAQ 4(AX), CX
+	CMPQ CX, length+24(FP)
+	JLE  by1
+	MOVQ AX, done+40(FP)
+	VZEROUPPER
+	RET
+
 // func lessAVX512(dst *float64, a *float64, b *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
 TEXT ·lessAVX512(SB), NOSPLIT, $0-48

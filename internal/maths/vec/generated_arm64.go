@@ -255,6 +255,17 @@ func weighVector(dst *float64, weight *float64, value *float64, length int, from
 //go:noescape
 func weighNEON(dst *float64, weight *float64, value *float64, length int, from int) (done int)
 
+func chainRuleVector(dst *float64, adjoint *float64, slope *float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return chainRuleNEON(dst, adjoint, slope, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func chainRuleNEON(dst *float64, adjoint *float64, slope *float64, length int, from int) (done int)
+
 func lessVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	if level == neon && length >= 2 {
 		return lessNEON(dst, a, b, length, from)

@@ -1509,6 +1509,96 @@ by1Test:
 	MOVD R16, done+40(FP)
 	RET
 
+// func chainRuleNEON(dst *float64, adjoint *float64, slope *float64, length int, from int) (done int)
+TEXT ·chainRuleNEON(SB), NOSPLIT, $0-48
+	MOVD $constants<>(SB), R15
+	MOVD from+32(FP), R16
+	MOVD length+24(FP), R17
+	MOVD dst+0(FP), R0
+	ADD R16<<3, R0
+	MOVD adjoint+8(FP), R1
+	ADD R16<<3, R1
+	MOVD slope+16(FP), R2
+	ADD R16<<3, R2
+	FMOVQ 16(R15), F0
+	FMOVQ 112(R15), F1
+	FMOVQ 32(R15), F2
+	B by4Test
+by4:
+	FMOVQ 0(R2), F3
+	WORD $0x4e201c64 // and v4.16b, v3.16b, v0.16b
+	FMOVQ 16(R2), F5
+	WORD $0x4e201ca6 // and v6.16b, v5.16b, v0.16b
+	FMOVQ 32(R2), F7
+	WORD $0x4e201ce8 // and v8.16b, v7.16b, v0.16b
+	FMOVQ 48(R2), F9
+	WORD $0x4e201d2a // and v10.16b, v9.16b, v0.16b
+	WORD $0x4e61e484 // fcmeq v4.2d, v4.2d, v1.2d
+	WORD $0x4e61e4c6 // fcmeq v6.2d, v6.2d, v1.2d
+	WORD $0x4e61e508 // fcmeq v8.2d, v8.2d, v1.2d
+	WORD $0x4e61e54a // fcmeq v10.2d, v10.2d, v1.2d
+	FMOVQ 0(R1), F11
+	WORD $0x4e62e56c // fcmeq v12.2d, v11.2d, v2.2d
+	WORD $0x6e20598c // mvn v12.16b, v12.16b
+	FMOVQ 16(R1), F13
+	WORD $0x4e62e5ae // fcmeq v14.2d, v13.2d, v2.2d
+	WORD $0x6e2059ce // mvn v14.16b, v14.16b
+	FMOVQ 32(R1), F15
+	WORD $0x4e62e5f0 // fcmeq v16.2d, v15.2d, v2.2d
+	WORD $0x6e205a10 // mvn v16.16b, v16.16b
+	FMOVQ 48(R1), F17
+	WORD $0x4e62e632 // fcmeq v18.2d, v17.2d, v2.2d
+	WORD $0x6e205a52 // mvn v18.16b, v18.16b
+	WORD $0x6e63dd6b // fmul v11.2d, v11.2d, v3.2d
+	WORD $0x6e65ddad // fmul v13.2d, v13.2d, v5.2d
+	WORD $0x6e67ddef // fmul v15.2d, v15.2d, v7.2d
+	WORD $0x6e69de31 // fmul v17.2d, v17.2d, v9.2d
+	WORD $0x4e2b1d8c // and v12.16b, v12.16b, v11.16b
+	WORD $0x4e2d1dce // and v14.16b, v14.16b, v13.16b
+	WORD $0x4e2f1e10 // and v16.16b, v16.16b, v15.16b
+	WORD $0x4e311e52 // and v18.16b, v18.16b, v17.16b
+	WORD $0x6e6c1c44 // bsl v4.16b, v2.16b, v12.16b
+	WORD $0x6e6e1c46 // bsl v6.16b, v2.16b, v14.16b
+	WORD $0x6e701c48 // bsl v8.16b, v2.16b, v16.16b
+	WORD $0x6e721c4a // bsl v10.16b, v2.16b, v18.16b
+	FMOVQ F4, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F10, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	FMOVQ 16(R15), F0
+	FMOVQ 112(R15), F1
+	FMOVQ 32(R15), F2
+	B by1Test
+by1:
+	FMOVQ 0(R2), F3
+	WORD $0x4e201c64 // and v4.16b, v3.16b, v0.16b
+	WORD $0x4e61e484 // fcmeq v4.2d, v4.2d, v1.2d
+	FMOVQ 0(R1), F5
+	WORD $0x4e62e4a6 // fcmeq v6.2d, v5.2d, v2.2d
+	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
+	WORD $0x6e63dca5 // fmul v5.2d, v5.2d, v3.2d
+	WORD $0x4e251cc6 // and v6.16b, v6.16b, v5.16b
+	WORD $0x6e661c44 // bsl v4.16b, v2.16b, v6.16b
+	FMOVQ F4, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+40(FP)
+	RET
+
 // func lessNEON(dst *float64, a *float64, b *float64, length int, from int) (done int)
 TEXT ·lessNEON(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R15

@@ -119,6 +119,11 @@ func weighVector(dst *float64, weight *float64, value *float64, length int, from
 	return
 }
 
+func chainRuleVector(dst *float64, adjoint *float64, slope *float64, length int, from int) (done int) {
+	done = from
+	return
+}
+
 func lessVector(dst *float64, a *float64, b *float64, length int, from int) (done int) {
 	done = from
 	return

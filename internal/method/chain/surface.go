@@ -1,24 +1,42 @@
 package chain
 
 import (
+	"cmp"
+	"math"
 	"slices"
+	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/trial"
 )
 
 // Surface is the log-density of a chain's state in free coordinates θ, one for each component. A discrete component is its own coordinate, with the slope 0.
 type Surface struct {
 	Size, Levels int
-	// Slope reads θ and then two settings for each level. It gives the log-density, its gradient, the state, and for each level its value and the pull of the data on that.
+	// Slope reads θ and then two settings for each level. It gives the log-density, its gradient, the state, for each level its value and the pull of the data on that,
+	// and last the condition that the point is in the region of the givens.
 	// Free reads the state and the same settings, and gives θ.
 	Slope, Free method.Transform
-	// Jumps are the stepped parts of the formulas. Log, and each of their transforms, has one output and reads what Slope does.
+	// Jumps are the stepped parts of the formulas. Log, which gives the log-density and the condition, and each of their transforms read what Slope does.
 	Jumps []Jump
 	Log   method.Transform
+
+	// terms gives the formulas that the log-density adds up. They are differentiated one by one only to explain a failure.
+	terms func() []term
+	// state reads what Slope does, and gives the variables that a message shows.
+	state method.Transform
+	shown []method.ShownVariable
+}
+
+// term is a part of the log-density. Its transform reads what Slope does, and gives the part and the sum of its derivatives.
+type term struct {
+	label string
+	method.Transform
 }
 
 // Jump is one with its program.
@@ -44,6 +62,7 @@ func (c *Chain) NewSurface() (*Surface, error) {
 	log, places := weight.LogFactors, map[compiler.Coordinate]int{}
 	var theta, passed, state, freed []*program.Node
 	var levels []compiler.Level
+	terms := slices.Clone(weight.Parts)
 	for i, v := range weight.Variables {
 		free := scope.Free(v)
 		if state = append(state, v.Components...); slices.Contains(discrete, v.Name) {
@@ -51,6 +70,7 @@ func (c *Chain) NewSurface() (*Surface, error) {
 			continue
 		}
 		log, theta, freed = log.AddLog(free.LogDensity), append(theta, free.Theta...), append(freed, placed.Freed(atState.Variables[i])...)
+		terms = append(terms, compiler.Quantity{Node: free.LogDensity, Label: "the density of " + v.Name})
 		for _, level := range free.Levels {
 			places[compiler.Coordinate{Variable: v.Name, Index: level.Setting}], levels, passed = len(c.Labels)+2*len(levels), append(levels, level), append(passed, level.Y)
 		}
@@ -63,6 +83,7 @@ func (c *Chain) NewSurface() (*Surface, error) {
 	for k, level := range levels {
 		outputs = append(outputs, level.Location.Add(level.Scale.Mul(level.Y)), gradient[len(theta)+k].Div(level.Scale))
 	}
+	outputs = append(outputs, scope.Region())
 	connect := func(scope *compiler.Scope, outputs ...*program.Node) method.Transform {
 		t := c.NewTransform(scope, outputs)
 		for slot, input := range t.Program.Inputs() {
@@ -72,11 +93,57 @@ func (c *Chain) NewSurface() (*Surface, error) {
 		}
 		return t
 	}
-	s := &Surface{Size: len(theta), Levels: len(levels), Slope: connect(scope, outputs...), Free: connect(placed, freed...), Log: connect(scope, log)}
+	s := &Surface{Size: len(theta), Levels: len(levels), Slope: connect(scope, outputs...), Free: connect(placed, freed...), Log: connect(scope, log, scope.Region())}
 	for _, jump := range scope.Jumps() {
 		s.Jumps = append(s.Jumps, Jump{jump, connect(scope, jump.Node)})
 	}
+	var shown method.Outputs
+	s.shown = method.ListSuspects(nil, compiler.Weight{Variables: weight.Variables}, &shown).Variables
+	s.state = connect(scope, shown...)
+	s.terms = sync.OnceValue(func() (compiled []term) {
+		for _, t := range terms {
+			compiled = append(compiled, term{label: t.Label, Transform: connect(scope, t.Node, sumOfSlopes(t.Node, theta))})
+		}
+		return compiled
+	})
 	return s, nil
+}
+
+func sumOfSlopes(x *program.Node, of []*program.Node) *program.Node {
+	total := x.Const(0)
+	slopes, _ := x.Gradient(of) // the whole log-density has had one, and so has each part
+	for _, slope := range slopes {
+		total = total.Add(slope)
+	}
+	return total
+}
+
+// Blame names the formula whose value or gradient is not finite at one lane of the inputs of Slope.
+func (s *Surface) Blame(inputs [][]float64, lane int) *trial.Failure {
+	at := func(t method.Transform) method.Lane {
+		e := method.NewEvaluator(t.Program, 1).Bind(t, inputs, nil)
+		e.Offset = lane
+		e.Machine.Run(1, e)
+		return e.Lane(0)
+	}
+	point := at(s.state).Point(s.shown)
+	var steep string
+	for _, t := range s.terms() {
+		results := at(t.Transform)
+		value, slope := results.Read(0), results.Read(1)
+		switch {
+		case math.IsInf(value, -1):
+			return &trial.Failure{Message: t.label + " is 0 near the chain's start, as" + point, Remedy: "give start, a point inside the target's range"}
+		case !special.IsFinite(value):
+			return &trial.Failure{Message: t.label + " is not finite near the chain's start, as" + point, Remedy: "give start, a point inside the target's range"}
+		case !special.IsFinite(slope) && steep == "":
+			steep = t.label
+		}
+	}
+	return &trial.Failure{
+		Message: cmp.Or(steep, "the target") + " has no gradient" + point,
+		Remedy:  `write the formula so that it is smooth there, or use kind = "metropolis", which needs no gradient`,
+	}
 }
 
 // At computes one of its transforms at some points, with all settings 0.

@@ -147,6 +147,16 @@ func (p *puck) advance(step int64) {
 		p.settle(special.IsFinite(log + sum))
 		return
 	}
+	if p.field.outside(p.lane) {
+		// The way back from any point of the path would meet the same edge, so to end it here keeps the chain reversible.
+		p.points++
+		p.finish(step, leftRegion)
+		return
+	}
+	// The path has the energy to be here, so this is no divergence: the target has mass where its gradient is undefined.
+	if math.IsNaN(sum) && -log < p.energy && step >= p.ensemble.BurnIn {
+		p.fail()
+	}
 	e := p.growing
 	p.metric.pull(e.force, p.gradient)
 	outcome := taken
@@ -156,8 +166,12 @@ func (p *puck) advance(step int64) {
 		}
 	}
 	rise := e.energy - p.energy
-	if p.points++; outcome != taken || !(math.Abs(rise) < math.MaxFloat64 && rise < maxRise) {
-		p.finish(step, outcome != oneWay)
+	p.points++
+	if outcome == taken && !(special.IsFinite(rise) && rise < maxRise) {
+		outcome = diverged
+	}
+	if outcome != taken {
+		p.finish(step, outcome)
 		return
 	}
 	weight := special.Exp(min(-rise, 600))
@@ -166,12 +180,12 @@ func (p *puck) advance(step int64) {
 	}
 	switch {
 	case p.leapfrogs == 0 && !p.grow(weight):
-		p.finish(step, false)
+		p.finish(step, taken)
 	case p.points == p.leapfrogs:
 		if p.chances = float64(p.points) * min(1, weight); p.uniform() < weight {
 			p.take(&p.current, e.theta, e.white)
 		}
-		p.finish(step, false)
+		p.finish(step, taken)
 	default:
 		p.stride()
 	}
@@ -186,15 +200,19 @@ func (p *puck) settle(sound bool) {
 		p.push()
 		return
 	}
-	if p.nudges++; p.nudges > maxNudges {
-		p.ensemble.Fail(p.lane, func() *trial.Failure {
-			return &trial.Failure{Message: "the log-density or its gradient is not finite near the chain's start", Remedy: "give start, a point inside the target's range"}
-		})
+	p.nudges++
+	if p.nudges > maxNudges {
+		p.fail()
 	}
 	for j := range p.current.theta {
 		p.field.inputs[j][p.lane] = math.FMA(0.02*float64(p.nudges), p.uniform()-0.5, p.current.theta[j])
 		p.current.theta[j] = p.field.inputs[j][p.lane]
 	}
+}
+
+// fail ends the chain at the point that has just been computed.
+func (p *puck) fail() {
+	p.ensemble.Fail(p.lane, func() *trial.Failure { return p.Blame(p.field.inputs, p.lane) })
 }
 
 // kick gives the momentum half a step of the force, and returns its square.
@@ -238,10 +256,10 @@ func (p *puck) push() {
 	p.stride()
 }
 
-// finish ends a path at evaluation number step.
-func (p *puck) finish(step int64, diverged bool) {
+// finish ends a path at evaluation number step, with the verdict on its last leapfrog.
+func (p *puck) finish(step int64, last verdict) {
 	chance := p.chances / float64(p.points)
-	if diverged && p.leapfrogs > 0 {
+	if last != taken && p.leapfrogs > 0 {
 		chance = 0
 	}
 	p.ensemble.Fresh[p.lane] = true
@@ -249,7 +267,7 @@ func (p *puck) finish(step int64, diverged bool) {
 		p.ensemble.State[j][p.lane] = x
 	}
 	if p.ensemble.Count(p.lane, step, chance); step >= p.ensemble.BurnIn {
-		if p.draws, p.steps = p.draws+1, float64(step+1-p.ensemble.BurnIn); diverged {
+		if p.draws, p.steps = p.draws+1, float64(step+1-p.ensemble.BurnIn); last == diverged {
 			p.divergences++
 		}
 		p.reported[0], p.reported[1], p.reported[2] = p.divergences, p.stepSize, p.steps/p.draws

@@ -31,6 +31,7 @@ const (
 	taken
 	oneWay
 	diverged
+	leftRegion // of the givens
 )
 
 // refine comes after each leapfrog, and starts the next if the step needs more.

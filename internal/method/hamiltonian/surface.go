@@ -36,7 +36,7 @@ func newSurface(c *chain.Chain) (*surface, error) {
 	for _, jump := range s.Jumps {
 		if s.jumpsAt(c, jump.Transform) {
 			return nil, source.Errorf(jump.At, "%s follows a gradient, and %s here makes the target jump", setup.Name, jump.What).
-				Fix(`%s; or state a bound by the variable's own law, as in "truncated(normal(0, 1), 0, inf)" or "interval(a, inf)"`, otherKinds)
+				Fix(`%s; or state a bound under given, or by the variable's own law, as in "truncated(normal(0, 1), 0, inf)"`, otherKinds)
 		}
 	}
 	return s, nil
@@ -67,14 +67,21 @@ func (s *surface) jumpsAt(c *chain.Chain, stepped method.Transform) bool {
 			}
 		}
 	}
-	last, near, far, jumps := s.At(stepped, ends[1])[0], s.At(s.Log, ends[0])[0], s.At(s.Log, ends[1])[0], 0
+	const logDensity, inRegion = 0, 1
+	last := s.At(stepped, ends[1])[0]
+	near := s.At(s.Log, ends[0])
+	far := s.At(s.Log, ends[1])
 	for i := range lines {
-		higher := max(near[i], far[i])
-		if last[i] != first[i] && special.IsFinite(higher) && math.Abs(near[i]-far[i]) > 1e-4+float64(1e-9*math.Abs(higher)) {
-			jumps++
+		if last[i] == first[i] || near[inRegion][i] == 0 || far[inRegion][i] == 0 {
+			continue // a path ends at the edge of a given, so that jump does no harm
+		}
+		higher := max(near[logDensity][i], far[logDensity][i])
+		gap := math.Abs(near[logDensity][i] - far[logDensity][i])
+		if special.IsFinite(higher) && gap > 1e-4+float64(1e-9*math.Abs(higher)) {
+			return true
 		}
 	}
-	return jumps > 0
+	return false
 }
 
 // field computes the surface for an ensemble.
@@ -84,6 +91,9 @@ type field struct {
 	inputs, outputs [][]float64
 	freeing         *method.Evaluator
 }
+
+// outside reports whether a lane's point has left the region of the givens.
+func (f *field) outside(lane int) bool { return f.outputs[len(f.outputs)-1][lane] == 0 }
 
 func (s *surface) newField(lanes int) *field {
 	f := &field{Evaluator: method.NewEvaluator(s.Slope.Program, lanes), inputs: method.Grid(s.Size+2*s.Levels, lanes), freeing: method.NewEvaluator(s.Free.Program, 1)}

@@ -44,6 +44,9 @@ func arithmetic() {
 	define("SubLogs", "computes a − b, and −∞ where a is −∞ whatever b is.", subLogs(a, b), a, b)
 	weight, v := column("weight"), column("value")
 	define("Weigh", "computes weight·value, and 0 where the weight is 0 whatever the value is.", weigh(weight, v), weight, v)
+	adjoint, slope := column("adjoint"), column("slope")
+	define("ChainRule", "computes adjoint·slope, and 0 where the adjoint is 0 or the slope is infinite.",
+		slope.abs().is(equal, infinity).pick(zero, weigh(adjoint, slope)), adjoint, slope)
 }
 
 func impossible(log *value) *value { return log.is(equal, negativeInfinity) }
