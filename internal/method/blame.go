@@ -29,6 +29,7 @@ type Suspects struct {
 type labelled struct {
 	label  string
 	output int
+	node   *program.Node
 }
 
 // inspectedCheck is a check with the outputs of its condition and of its arguments.
@@ -61,13 +62,13 @@ type ShownVariable struct {
 func ListSuspects(quantities []compiler.Quantity, weight compiler.Weight, inspected *Outputs) (s Suspects) {
 	s.LogRatio = none
 	for _, q := range quantities {
-		s.values = append(s.values, labelled{q.Label, inspected.Add(q.Node)})
+		s.values = append(s.values, labelled{q.Label, inspected.Add(q.Node), q.Node})
 	}
 	for _, part := range weight.Parts {
-		s.weights = append(s.weights, labelled{part.Label, inspected.Add(part.Node)})
+		s.weights = append(s.weights, labelled{part.Label, inspected.Add(part.Node), part.Node})
 	}
 	for _, check := range weight.Checks {
-		own := inspectedCheck{labelled: labelled{check.Fault, inspected.Add(check.Holds)}, explain: check.Explain}
+		own := inspectedCheck{labelled: labelled{check.Fault, inspected.Add(check.Holds), check.Holds}, explain: check.Explain}
 		for _, argument := range check.Arguments {
 			own.arguments = append(own.arguments, inspected.Add(argument))
 		}
@@ -88,29 +89,64 @@ func ListSuspects(quantities []compiler.Quantity, weight compiler.Weight, inspec
 
 // Blame names the formula behind a value that is NaN or infinite, or behind the weight if faulty is none.
 func (s Suspects) Blame(lane Lane, faulty int) *trial.Failure {
-	culprit, value := "the weight", math.NaN()
+	culprit, value := labelled{label: "the weight"}, math.NaN()
 	remedy := "a density must be finite and not negative wherever a point can be drawn; narrow the variable's range, or add a given condition"
+	heavy := slices.IndexFunc(s.weights, func(w labelled) bool { return !(lane.Read(w.output) <= stats.MaxLog) })
 	if faulty != none {
-		culprit, value = s.values[faulty].label, lane.Read(s.values[faulty].output)
+		culprit = s.values[faulty]
+		value = lane.Read(culprit.output)
 		remedy = "guard the formula with a condition, as in (x > 0) * log(x), or narrow the variable's range"
-	} else if i := slices.IndexFunc(s.weights, func(w labelled) bool { return !(lane.Read(w.output) <= stats.MaxLog) }); i >= 0 {
-		culprit, value = s.weights[i].label, special.Exp(lane.Read(s.weights[i].output))
+	} else if heavy >= 0 {
+		culprit = s.weights[heavy]
+		value = special.Exp(lane.Read(culprit.output))
 	}
-	outcome := "not a number"
+	message := culprit.label + " is not a number"
 	if math.IsInf(value, 0) {
-		outcome = "infinite"
+		message = culprit.label + " is infinite"
 	}
-	message := fmt.Sprintf("%s is %s%s", culprit, outcome, lane.Point(s.Variables))
-	if i := slices.IndexFunc(s.checks, func(check inspectedCheck) bool { return lane.Read(check.output) == 0 }); i >= 0 {
-		message, remedy = message+": "+s.checks[i].fault(lane), "change the formula or the laws so that this cannot happen"
+	inStep := lane.faultInStep(culprit.node)
+	if inStep != nil && len(s.Variables) == 0 {
+		return StepFailure(message, inStep)
+	}
+	message += lane.Point(s.Variables)
+	if inStep != nil {
+		return StepFailure(message, inStep)
+	}
+	broken := slices.IndexFunc(s.checks, func(check inspectedCheck) bool { return lane.Read(check.output) == 0 })
+	if broken >= 0 {
+		return &trial.Failure{Message: message + ": " + s.checks[broken].fault(lane), Remedy: "change the formula or the laws so that this cannot happen"}
 	}
 	return &trial.Failure{Message: message, Remedy: remedy}
+}
+
+// StepFailure adds to a message the fault in a step of a process that has led to it.
+func StepFailure(message string, cause *program.Fault) *trial.Failure {
+	return &trial.Failure{
+		Message: message + ": " + cause.String(),
+		Remedy:  "keep the state where the formulas are defined, as in sqrt(max(v, 0)), or stop the run before then with until",
+	}
 }
 
 // Lane reads one lane of a machine.
 type Lane struct {
 	Machine *program.Machine
 	Lane    int
+	// inputs are known only to a lane that has been inspected.
+	inputs program.Sample
+}
+
+// Inspect runs a block of a transform of that scope, and returns one lane, which can then explain a fault within a process.
+func Inspect(scope *compiler.Scope, t Transform, machine *program.Machine, length int, source program.Source, lane int) Lane {
+	recorder := program.Recorder{Source: source, Slots: scope.InputNodes(t.Program), Lane: lane, Sample: program.Sample{}}
+	machine.Run(length, recorder)
+	return Lane{Machine: machine, Lane: lane, inputs: recorder.Sample}
+}
+
+func (p Lane) faultInStep(x *program.Node) *program.Fault {
+	if x == nil || p.inputs == nil || !p.Machine.Looped() {
+		return nil
+	}
+	return program.TraceFault(x, p.inputs)
 }
 
 func (p Lane) Read(output int) float64 { return p.Machine.Output(output)[p.Lane] }

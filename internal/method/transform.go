@@ -167,7 +167,7 @@ func NewSearcher(p *program.Program, lanes int) *Evaluator {
 }
 
 // Lane returns one of the last block.
-func (e *Evaluator) Lane(index int) Lane { return Lane{e.Machine, index} }
+func (e *Evaluator) Lane(index int) Lane { return Lane{Machine: e.Machine, Lane: index} }
 
 // Into writes the program's first outputs to results.
 func (e *Evaluator) Into(results ...[]float64) {

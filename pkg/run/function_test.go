@@ -122,7 +122,7 @@ func TestAPanicOfAGoFunctionFailsTheMethodThatNeedsIt(t *testing.T) {
 		"integrand = 'x'\nmethod = ['sir', 'metropolis', 'smc', 'adaptive']\ntarget = { x = 'normal(0, 1)', likelihood = 'surd(x)' }":                             `panics with "negative"`,
 		"integrand = 'sum(surd(x * seq(1, 2500)))'" + x:                                                                                                           "the Go function surd",
 		"integrand = 'surd(x - 0.5)'\ntarget = { x = 'custom(t -> surd(t), 0, 1)' }":                                                                              `panics with "negative"`,
-		"integrand = 's'\n[[process]]\nstart = { s = 1 }\ndraw = { z = 'normal(0, 1)' }\nnext = { s = 'surd(s + z)' }\nsteps=9":                                   "the Go function surd panics",
+		"integrand = 's'\n[[process]]\nstart = { s = 1 }\ndraw = { z = 'normal(0, 1)' }\nnext = { s = 'surd(s + z)' }\nsteps=9":                                   "spoils the next s: the Go function surd(-",
 		"integrand = 'sqrt(x - 0.5)'\ntarget = { x = 'custom(t -> surd(pdf(normal(0, t), 1)), 0.1, 1)' }":                                                         "is not a number",
 		"integrand = 's'\nmethod = ['smc']\n[[process]]\nstart = { s = 1 }\ndraw = { z = 'normal(0, 1)' }\nnext = { s = 'z' }\nlikelihood = 'surd(s)'\nsteps = 3": "not a number",
 		"integrand = 'short(x)'" + x: "on a block of points",

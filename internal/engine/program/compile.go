@@ -340,6 +340,15 @@ func schedule(outputs []*Node, leaf func(*Node) bool) (order []*Node, uses *useT
 // An input's position in this list is its slot.
 func (p *Program) Inputs() []int { return p.inputs }
 
+// InputNodes returns the node of each slot. The program must be one that Compile has made of that graph.
+func (p *Program) InputNodes(g *Graph) []*Node {
+	nodes := make([]*Node, len(p.inputs))
+	for slot, index := range p.inputs {
+		nodes[slot] = g.inputs[int32(index)]
+	}
+	return nodes
+}
+
 // Outputs counts them.
 func (p *Program) Outputs() int { return len(p.outputs) }
 

@@ -140,6 +140,12 @@ func NewGraph() *Graph {
 // Size is the number of nodes, with some for each column, and so a measure of memory.
 func (g *Graph) Size() int { return int(g.nodes) + g.stored/entriesPerNode }
 
+// Age is that of its newest node.
+func (g *Graph) Age() int { return int(g.nodes) }
+
+// Age numbers the nodes of a graph in the order of their making, from 1.
+func (x *Node) Age() int { return int(x.id) }
+
 // RowSteps is the number of operations that its sums over rows take for one sample.
 func (g *Graph) RowSteps() int { return g.rowSteps }
 

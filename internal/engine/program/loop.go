@@ -23,6 +23,8 @@ type Loop struct {
 	MaxSteps int64
 	Shown    int
 	Overrun  func(state []float64) error
+	// Describe words a NaN or an infinity that has arisen in a step.
+	Describe func(*Fault) string
 	// Where a condition for stopping is NaN, so are the results, up to part number Spoilt of the state.
 	Spoilt int
 

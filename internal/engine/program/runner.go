@@ -110,11 +110,17 @@ func (r *runner) start() {
 		r.body.pad(int32(input), r.body.width())
 	}
 	for lane, u := range r.args[0] {
-		r.origins[lane], r.masks[lane] = lane, -(math.Float64bits(choose(u > 0.5, -1, 1)) >> 63)
-		z := math.Float64bits(choose(u > 0.5, 1-u, u)) * 0xbf58476d1ce4e5b9
-		z = (z ^ z>>32) * 0x94d049bb133111eb
-		r.keys[lane] = z ^ z>>29
+		r.origins[lane] = lane
+		r.keys[lane], r.masks[lane] = addressOf(u)
 	}
+}
+
+// addressOf hashes a run's seed. The seeds u and 1 − u share a key, and the mask of the greater has all its bits set, which mirrors its uniforms.
+func addressOf(u float64) (key, mask uint64) {
+	mask = -(math.Float64bits(choose(u > 0.5, -1, 1)) >> 63)
+	z := math.Float64bits(choose(u > 0.5, 1-u, u)) * 0xbf58476d1ce4e5b9
+	z = (z ^ z>>32) * 0x94d049bb133111eb
+	return z ^ z>>29, mask
 }
 
 func (r *runner) run() {

@@ -66,6 +66,10 @@ func (s *Scope) param(env *environment, name string) value {
 }
 
 func (s *Scope) evalAfresh(e formula.Expr, env *environment) value {
+	return s.recorded(e, func() value { return s.evalByKind(e, env) })
+}
+
+func (s *Scope) evalByKind(e formula.Expr, env *environment) value {
 	switch e := e.(type) {
 	case *formula.Number:
 		return number{s.graph.Const(e.Value)}

@@ -109,8 +109,6 @@ type Sampling struct {
 	Defensive bool
 	// Free computes each continuous variable from free coordinates, which are its inputs. It implies Smooth. See law.Chart.
 	Free bool
-	// Explained keeps track of the checks within a process, at some cost.
-	Explained bool
 }
 
 // Tuned is a name for one setting, or for a vector of them.

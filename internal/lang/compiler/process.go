@@ -124,6 +124,7 @@ type run struct {
 	// extremes has, for some parts, those that hold their least and their greatest value.
 	extremes map[int][2]int
 	noise    array
+	record   *stepRecord
 	// unrolled has the states after 0, 1, … steps, in place of a loop.
 	unrolled       []map[string]value
 	unrolledFactor node
@@ -160,15 +161,11 @@ func (s *Scope) runProcess(b *binding, p *Process) value {
 	thresholds, within, passTie := len(s.thresholds), &trace{}, r.carryRounding()
 	s.traced(within, func() { r.step(limit) })
 	s.current.include(&trace{uses: within.uses})
-	fault := r.carryFault(within.checks)
+	r.record.checks = within.checks
 	s.thresholds = s.thresholds[:thresholds]
 	passTie(r.close)
 	r.fold(false)
-	for i, check := range within.checks {
-		if fault != none {
-			s.check(r.read(fault).NotEqual(s.graph.Const(float64(i+1))), "in a step of "+p.Name+", "+check.Fault)
-		}
-	}
+	r.explainConstantFault()
 	if b.run = r; len(r.noise) == 0 {
 		return number{s.graph.Const(0)}
 	}
@@ -269,22 +266,23 @@ func (r *run) environment(state map[string]value, count node) *environment {
 }
 
 func (r *run) carryState(starts map[string]value) {
-	var labels []string
+	r.record = &stepRecord{process: r.Name}
+	r.loop.Describe = r.record.describe
 	for _, d := range r.Start {
 		r.before[d.Name] = r.mapNumbers(d.At, "a state", []value{starts[d.Name]}, func(start []node) node {
 			part, before := r.loop.Carry(start[0])
-			if r.parts[d.Name], labels = append(r.parts[d.Name], part), append(labels, d.Name); shape(starts[d.Name]) != nil {
-				labels[part] += fmt.Sprintf("[%d]", len(r.parts[d.Name]))
-			}
+			r.parts[d.Name] = append(r.parts[d.Name], part)
 			return before
 		})
+		r.record.before = append(r.record.before, namedNodes(d.Name, r.before[d.Name])...)
 	}
-	name, steps := r.Name, r.MaxSteps
-	r.loop.Shown, r.loop.Spoilt, r.loop.Overrun = len(labels), len(labels), func(state []float64) error {
+	name, steps, labels := r.Name, r.MaxSteps, r.record.before
+	r.loop.Shown, r.loop.Spoilt = len(labels), len(labels)
+	r.loop.Overrun = func(state []float64) error {
 		var shown []string
 		for i, x := range state {
-			if !math.IsNaN(x) && len(shown) < 8 {
-				shown = append(shown, labels[i]+" = "+strconv.FormatFloat(x, 'g', 6, 64))
+			if !math.IsNaN(x) && len(shown) < maxShownNumbers {
+				shown = append(shown, labels[i].name+" = "+strconv.FormatFloat(x, 'g', 6, 64))
 			}
 		}
 		return &Overrun{name, steps, strings.Join(shown, ", ")}

@@ -59,6 +59,9 @@ type Scope struct {
 	plotSteps   []int64
 	plottedRuns []*run
 
+	// stepRecord is that of the step being evaluated, or nil.
+	stepRecord *stepRecord
+
 	// jumps are those of a Free scope's formulas.
 	jumps []Jump
 	// region is the condition that every given holds, those of unrolled steps included. It is nil if there is none.
@@ -142,6 +145,9 @@ func NewScope(model Model, sampling Sampling) *Scope {
 
 // Coordinate describes the input of that index.
 func (s *Scope) Coordinate(input int) Coordinate { return s.coordinates[input] }
+
+// InputNodes returns the node of each slot of a program of the scope.
+func (s *Scope) InputNodes(p *program.Program) []*program.Node { return p.InputNodes(s.graph) }
 
 // Verify evaluates a definition for its faults alone.
 func (s *Scope) Verify(name string) (err error) {

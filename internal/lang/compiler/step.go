@@ -19,7 +19,14 @@ func (r *run) step(limit node) {
 	zero, env := r.graph.Const(0), r.environment(r.before, r.loop.Count)
 	sums := stepSums{zero, zero, zero}
 	r.rounding[r.loop.Count] = zero
-	r.deferAll(env, r.Draw, func(d Definition) value { return r.draw(d, env, &sums) })
+	outerRecord := r.stepRecord
+	r.stepRecord = r.record
+	defer func() { r.stepRecord = outerRecord }()
+	r.deferAll(env, r.Draw, func(d Definition) value {
+		drawn := r.recorded(d.Root, func() value { return r.draw(d, env, &sums) })
+		r.record.draws = append(r.record.draws, namedNodes(d.Name, drawn)...)
+		return drawn
+	})
 	r.deferAll(env, r.Let, func(d Definition) value { return r.eval(d.Root, env) })
 	for _, d := range r.Start {
 		r.after[d.Name] = r.before[d.Name]
@@ -27,6 +34,7 @@ func (r *run) step(limit node) {
 	for _, d := range r.Next {
 		r.assign(d, r.eval(d.Root, env))
 	}
+	r.record.assigned = r.graph.Age()
 	logFactor := r.logOfFactors(r.after, r.loop.Count, env)
 	r.logWeight, r.logDrawn, r.strayed, r.logFactor = r.sum(sums.weight), r.sum(sums.drawn), r.sum(sums.strayed), r.sum(logFactor)
 	if r.logFactor == none && len(r.Factors) > 0 { // a particle filter keeps its weights there
@@ -39,8 +47,26 @@ func (r *run) step(limit node) {
 	if !stop.Is(0) {
 		r.loop.Stop = stop
 	}
+	r.nameResults()
 	r.verifyUnused(env)
 	r.carryExtremes()
+}
+
+// nameResults tells messages what each output of the step is.
+func (r *run) nameResults() {
+	name := func(x node, name string) { r.record.results = append(r.record.results, namedNode{name, x}) }
+	for part := range r.loop.Shown {
+		own := r.record.before[part].name
+		name(r.loop.Next[part], "the next "+own)
+		r.record.after = append(r.record.after, namedNode{"the new " + own, r.loop.Next[part]})
+	}
+	if r.logFactor != none {
+		name(r.loop.Next[r.logFactor], "the step's factor")
+	}
+	if r.logWeight != none {
+		name(r.loop.Next[r.logWeight], "the step's weight")
+	}
+	name(r.loop.Stop, "the condition for stopping")
 }
 
 // logOfFactors lets them see the new state, beside the draws and the formulas of the step.
@@ -159,20 +185,6 @@ func (r *run) nearest(margin node) node {
 		best = best.Max(margin.Substituted(replacements, depth))
 	}
 	return best
-}
-
-// carryFault keeps the number of the first check to fail, in a scope that explains a NaN.
-func (r *run) carryFault(checks []Check) (part int) {
-	if !r.sampling.Explained || len(checks) == 0 {
-		return none
-	}
-	part, before := r.loop.Carry(r.graph.Const(0))
-	first := r.graph.Const(0)
-	for i, check := range slices.Backward(checks) {
-		first = check.Holds.IsNaN().Or(check.Holds).Select(first, r.graph.Const(float64(i+1)))
-	}
-	r.loop.Next[part] = before.Select(before, first)
-	return part
 }
 
 // carryRounding lets a Forgiving scope follow the rounding errors of the state, and its last tie, from step to step. What it returns closes the loop.

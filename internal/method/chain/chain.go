@@ -233,8 +233,7 @@ func (c *Chain) Blame(weight compiler.Weight, state [][]float64, lane int, quant
 	s := c.NewTransform(c.Scope, inspected)
 	e := method.NewEvaluator(s.Program, 1).Bind(s, state, slices.Repeat([][]float64{{0.5}}, len(s.Inputs)))
 	e.Offset = lane
-	e.Machine.Run(1, e)
-	return suspects.Blame(e.Lane(0), len(quantity)-1)
+	return suspects.Blame(method.Inspect(c.Scope, s, e.Machine, 1, e, 0), len(quantity)-1)
 }
 
 // PerComponent reads an option that has a number for all components, or a table

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/method"
@@ -12,14 +13,14 @@ import (
 // inspection recomputes a block with other outputs: each estimand's suspects.
 type inspection struct {
 	method.Transform
+	scope    *compiler.Scope
 	suspects []method.Suspects
 	accept   method.Acceptor
 }
 
 func (recipe *Recipe) inspect(g method.Geometry) (in inspection) {
-	sampling := recipe.Sampling
-	sampling.Explained = true
-	scope := recipe.LaterScope(sampling)
+	scope := recipe.LaterScope(recipe.Sampling)
+	in.scope = scope
 	var inspected method.Outputs
 	for _, w := range recipe.Evaluate(scope, &source.Log{}) {
 		s := method.ListSuspects(w.Quantities, w.Weight, &inspected)
@@ -37,12 +38,14 @@ func (p *Pipeline) explain(span points.Span, f *fault, plan *points.Plan, key rn
 	in := p.inspection()
 	machine, cursor := in.Program.NewMachine(p.lanes), points.NewCursor(in.Inputs)
 	cursor.Start(plan, key, span)
+	var lane method.Lane
 	for block := range span.Split(p.blockUnits(plan)) {
-		if machine.Run(cursor.Advance(block), cursor); block == f.block {
+		lane = method.Inspect(in.scope, in.Transform, machine, cursor.Advance(block), cursor, f.lane)
+		if block == f.block {
 			break
 		}
 	}
-	s, lane := in.suspects[f.estimand], method.Lane{Machine: machine, Lane: f.lane}
+	s := in.suspects[f.estimand]
 	if f.value == none && s.LogRatio != none && special.IsFinite(lane.Read(s.LogRatio)) {
 		return in.accept.Explain(plan.Settings, lane.Read(s.LogRatio), lane.Point(s.Variables))
 	}

@@ -23,6 +23,8 @@ type filter struct {
 	// before gives the nodes of born, and step the next of those of moving.
 	before, step stage
 	born, moving []*program.Node
+	// moved has the loop's own node for the next of each of moving.
+	moved []*program.Node
 	// startWeight, stopped and taken stand for a particle's first weight, for whether its run has ended, and for its steps.
 	startWeight, stopped, taken *program.Node
 	stations                    []station
@@ -86,7 +88,9 @@ func (f *filter) cut(parts []int, isResult func(*program.Node) bool) {
 	carry := func(node, start, moved *program.Node) {
 		if f.born, first = append(f.born, node), append(first, start); moved == nil {
 			return
-		} else if f.Stop != nil {
+		}
+		f.moved = append(f.moved, moved)
+		if f.Stop != nil {
 			moved = f.stopped.Select(node, moved)
 		}
 		f.moving, next = append(f.moving, node), append(next, moved)

@@ -157,7 +157,7 @@ func (e estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 		}
 		return err
 	})
-	return outcomes, err
+	return outcomes, e.filter.explain(ctx, request, e.n, err)
 }
 
 func (m *particleFilter) blame(row, value int) error {

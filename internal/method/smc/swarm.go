@@ -46,6 +46,8 @@ type swarm struct {
 	leastESS    float64
 	resamplings int
 	history     []float64 // of the effective size, if it is not nil
+	// watchful says that it looks for the first NaN of any particle, and ends there. See explain.
+	watchful bool
 }
 
 // generation is the parents that a resampling after some step has chosen.
@@ -146,16 +148,23 @@ func (s *swarm) advance() error {
 		}
 		defer s.workers.Put(w)
 		faults[part] = s.compute(w, part*leastShared, min(s.n, (part+1)*leastShared), func(from int, outputs columns) error {
+			if s.watchful {
+				fault := w.findFault()
+				if fault != nil {
+					return stepFault{fault}
+				}
+			}
 			for j, node := range s.moving {
 				copy(s.carried[node][from:], outputs[j])
 			}
 			return nil
 		})
 	})
-	if s.Stop != nil && math.IsNaN(vec.Sum(s.carried[s.stopped])) {
+	err := cmp.Or(faults...)
+	if err == nil && s.Stop != nil && math.IsNaN(vec.Sum(s.carried[s.stopped])) {
 		return &trial.Failure{Message: "the condition for stopping is not a number at a particle", Remedy: "plain sampling names the formula at fault"}
 	}
-	return cmp.Or(faults...)
+	return err
 }
 
 // weigh sets the weights, relative to the greatest. It returns their effective size (Σw)²/Σw², and the log of their true mean.
