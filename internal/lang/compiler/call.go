@@ -257,27 +257,62 @@ func (c *call) parameterName(s signature, arg argument) string {
 		return names[i]
 	}
 	problem := source.Errorf(arg.at, "%s has no argument called %s", c.name, arg.name)
-	if remedy := dialect.Conversion(c.name, arg.name); remedy != "" {
-		panic(problem.Fix("%s", remedy))
-	} else if own := dialect.Argument(arg.name, names); own != "" {
-		panic(problem.Fix("here it is called %s, as in %s", own, s.usage(c.name)))
+	builtIn := c.builtInName()
+	usage := s.usage(c.name)
+
+	// A law that was given one of its moments is shown both of its forms.
+	// The usage lognormal(mean, sd) would mislead, for by position those are the logarithm's.
+	family := law.Find(builtIn)
+	if family != nil && family.ByMoments() != nil && slices.Contains(names, "sd") {
+		usage = family.Usage() + ", or else the moments of the law itself: " + builtIn + "(mean = …, sd = …)"
+		isThisArgument := func(p law.Param) bool { return p.Name == arg.name || slices.Contains(p.Others, arg.name) }
+		if slices.ContainsFunc(family.Params, isThisArgument) {
+			panic(problem.Fix("write %s", usage))
+		}
 	}
-	if own, ok := source.Mistyped(arg.name, names); ok {
+
+	if remedy := dialect.Argument(builtIn, arg.name, usage, names); remedy != "" {
+		panic(problem.Fix("%s", remedy))
+	}
+	if own, ok := source.Mistyped(arg.name, names); ok && (builtIn == "" || !dialect.NoSlip(arg.name)) {
 		panic(problem.Fix("did you mean %s?", own))
 	}
-	panic(problem.Fix("write %s", s.usage(c.name)))
+	panic(problem.Fix("%s", dialect.Usage(builtIn, usage)))
+}
+
+// builtInName is the call's name as the tables have it. It is "" for a function of the user's,
+// of which other languages say nothing, whatever it is called.
+func (c *call) builtInName() string {
+	if declared := c.names[c.name]; declared != nil {
+		if _, isFunction := declared.Root.(*formula.Lambda); isFunction {
+			return ""
+		}
+	}
+	return strings.ToLower(c.name)
 }
 
 func (c *call) tooMany(s signature, at source.Pos) *source.Problem {
-	problem := source.Errorf(at, "too many arguments for %s", s.usage(c.name)).Fix("remove the extra ones")
-	if c.name == "norm" {
-		return problem.Fix("that is the length of a vector; the law is %s", dialect.Law(c.name))
+	problem := source.Errorf(at, "too many arguments for %s", s.usage(c.name))
+	builtIn := c.builtInName()
+	extra := dialect.Extra(builtIn)
+	problem = problem.Fix("%s", cmp.Or(extra, "remove the extra ones"))
+
+	_, startsWithNumber := c.args[0].value.(number)
+	if builtIn == "norm" && startsWithNumber {
+		return problem.Fix("that is the length of a vector; the law is %s", dialect.Law(builtIn))
 	}
 	if len(s.params) == 1 && s.params[0][0] == "v" {
+		covariance := builtIn == "var" && len(c.args) == 2
+		if extra != "" && (!startsWithNumber || covariance) {
+			return problem
+		}
 		return problem.Fix("put the numbers in square brackets, as in %s([1, 2, 3])", c.name)
 	}
 	if i := slices.IndexFunc(c.args, func(arg argument) bool { return arg.name != "" }); i >= 0 {
-		problem = problem.Fix("%s = already gives one of them, so remove another", c.args[i].name)
+		// In NumPy's binomial(10, 0.5, size=100) it is the named argument that has to go.
+		if c.args[i].name != "size" || extra == "" {
+			problem = problem.Fix("%s = already gives one of them, so remove another", c.args[i].name)
+		}
 		if c.args[i].name == "var" {
 			return problem
 		}

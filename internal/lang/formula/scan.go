@@ -155,7 +155,7 @@ func (s *scanner) word(word, rest string, at source.Pos) {
 	switch after := rest[len(word):]; {
 	case strings.HasPrefix(after, ".") && dottedName.MatchString(rest):
 		name := dottedName.FindString(rest)
-		panic(source.Errorf(at, "%.60s is not a name here: names have no dots", name).Fix("%.200s", dialect.Dotted(name)))
+		panic(source.Errorf(at, "%.60s is not a name here: names have no dots", name).Fix("%.400s", dialect.Dotted(name)))
 	case len(word) > 2 && len(after) > 1 && (after[0] == '-' || after[0] == ' ') && hyphenatedLaw.MatchString(rest):
 		name := hyphenatedLaw.FindStringSubmatch(rest)[1]
 		panic(source.Errorf(at, "the name of a law is one word, not %s", name).Fix("write %s", dialect.Law(name)))
