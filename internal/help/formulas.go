@@ -15,7 +15,7 @@ import (
 func lawEntries() (entries []Entry) {
 	for _, f := range law.Families {
 		entries = append(entries, Entry{f.Name, "a law", func() string {
-			return paragraphs(call(f.Usage(), f.Doc), parameters(f), shorthands(f), foreignNames(f.Name), section("laws.md", f.Name))
+			return paragraphs(call(f.Usage(), f.Doc), parameters(f), shorthands(f), difference(f.Name), foreignNames(f.Name), section("laws.md", f.Name))
 		}})
 	}
 	return entries
@@ -27,7 +27,9 @@ func functionEntries() (entries []Entry) {
 		if f.MakesLaw {
 			what = "a law"
 		}
-		entries = append(entries, Entry{f.Name, what, func() string { return call(f.Usage(), f.Doc) }})
+		entries = append(entries, Entry{f.Name, what, func() string {
+			return paragraphs(call(f.Usage(), f.Doc), difference(f.Name))
+		}})
 	}
 	return entries
 }
@@ -88,6 +90,15 @@ func shorthands(f *law.Family) (text string) {
 		text += "It also takes its own moments: `" + f.Name + "(mean = …, sd = …)`."
 	}
 	return text
+}
+
+// difference warns those who know the name from another language.
+func difference(name string) string {
+	text := dialect.Difference(name)
+	if text == "" {
+		return ""
+	}
+	return "If you know it from R or Python: " + plaintext.Markdown(text) + "."
 }
 
 func foreignNames(name string) string {

@@ -102,3 +102,19 @@ func TestTheOptionsOfABlockLeadToTheLab(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestAnEntrySaysHowItsNamesakeDiffers(t *testing.T) {
+	for _, c := range []struct{ topic, what, want string }{
+		{"integers", "a law", "NumPy's integers(low, high) is integers(low, high - 1) here."},
+		{"negative_binomial", "a law", "size is NumPy's n"},
+		{"argmax", "a function", "NumPy counts from 0"},
+	} {
+		got := strings.Join(strings.Fields(text(t, c.topic, c.what)), " ")
+		if !strings.Contains(got, c.want) {
+			t.Errorf("%s lacks %q: %s", c.topic, c.want, got)
+		}
+	}
+	if got := text(t, "sqrt", "a function"); strings.Contains(got, "R or Python") {
+		t.Errorf("sqrt is the same everywhere: %s", got)
+	}
+}
