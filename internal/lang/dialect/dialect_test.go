@@ -1,6 +1,8 @@
 package dialect_test
 
 import (
+	"os"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -12,7 +14,7 @@ import (
 
 func TestRemediesPointToWhatExists(t *testing.T) {
 	calls, kinds := dialect.Advised()
-	for _, name := range calls {
+	for _, name := range slices.Concat(calls, dialect.Explained()) {
 		if law.Find(name) == nil && !slices.ContainsFunc(compiler.Functions(), func(f *compiler.Function) bool { return f.Name == name }) {
 			t.Errorf("there is no %s", name)
 		}
@@ -20,6 +22,19 @@ func TestRemediesPointToWhatExists(t *testing.T) {
 	for _, name := range kinds {
 		if !slices.ContainsFunc(methods.Kinds(), func(k methods.Kind) bool { return k.Name == name }) {
 			t.Errorf("there is no kind %s", name)
+		}
+	}
+}
+
+func TestTheManualListsEveryDifference(t *testing.T) {
+	page, err := os.ReadFile("../../../docs/r-and-python.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range dialect.Differing() {
+		inFirstColumn := regexp.MustCompile("(?m)^\\| [^|]*`" + name + `\(`)
+		if !inFirstColumn.Match(page) {
+			t.Errorf("the manual has no row for %s", name)
 		}
 	}
 }
