@@ -241,7 +241,8 @@ func (c *call) bind(s signature) {
 	}
 	for i := range s.required {
 		if bound[i].value == nil {
-			panic(source.Errorf(c.at, "%s needs its argument %s", c.name, s.params[i][0]).Fix("write %s", s.usage(c.name)))
+			remedy := dialect.Usage(c.builtInName(), c.fullUsage(s))
+			panic(source.Errorf(c.at, "%s needs its argument %s", c.name, s.params[i][0]).Fix("%s", remedy))
 		}
 	}
 	c.args = bound
@@ -258,26 +259,30 @@ func (c *call) parameterName(s signature, arg argument) string {
 	}
 	problem := source.Errorf(arg.at, "%s has no argument called %s", c.name, arg.name)
 	builtIn := c.builtInName()
-	usage := s.usage(c.name)
-
-	// A law that was given one of its moments is shown both of its forms.
-	// The usage lognormal(mean, sd) would mislead, for by position those are the logarithm's.
+	usage := c.fullUsage(s)
+	isThisArgument := func(p law.Param) bool { return p.Name == arg.name || slices.Contains(p.Others, arg.name) }
 	family := law.Find(builtIn)
-	if family != nil && family.ByMoments() != nil && slices.Contains(names, "sd") {
-		usage = family.Usage() + ", or else the moments of the law itself: " + builtIn + "(mean = …, sd = …)"
-		isThisArgument := func(p law.Param) bool { return p.Name == arg.name || slices.Contains(p.Others, arg.name) }
-		if slices.ContainsFunc(family.Params, isThisArgument) {
-			panic(problem.Fix("write %s", usage))
-		}
+	if family != nil && slices.ContainsFunc(family.Params, isThisArgument) { // it is mixed with a moment
+		panic(problem.Fix("write %s", usage))
 	}
-
-	if remedy := dialect.Argument(builtIn, arg.name, usage, names); remedy != "" {
+	remedy := dialect.Argument(builtIn, arg.name, usage, names)
+	if remedy != "" {
 		panic(problem.Fix("%s", remedy))
 	}
 	if own, ok := source.Mistyped(arg.name, names); ok && (builtIn == "" || !dialect.NoSlip(arg.name)) {
 		panic(problem.Fix("did you mean %s?", own))
 	}
 	panic(problem.Fix("%s", dialect.Usage(builtIn, usage)))
+}
+
+// fullUsage shows both forms of a law that has been given one of its moments.
+// The usage lognormal(mean, sd) would mislead, for by position those are the logarithm's.
+func (c *call) fullUsage(s signature) string {
+	family := law.Find(c.builtInName())
+	if family == nil || family.ByMoments() == nil || !slices.Contains(slices.Concat(s.params...), "sd") {
+		return s.usage(c.name)
+	}
+	return family.Usage() + ", or else the moments of the law itself: " + family.Name + "(mean = …, sd = …)"
 }
 
 // builtInName is the call's name as the tables have it. It is "" for a function of the user's,
@@ -302,8 +307,7 @@ func (c *call) tooMany(s signature, at source.Pos) *source.Problem {
 		return problem.Fix("that is the length of a vector; the law is %s", dialect.Law(builtIn))
 	}
 	if len(s.params) == 1 && s.params[0][0] == "v" {
-		covariance := builtIn == "var" && len(c.args) == 2
-		if extra != "" && (!startsWithNumber || covariance) {
+		if extra != "" && !startsWithNumber {
 			return problem
 		}
 		return problem.Fix("put the numbers in square brackets, as in %s([1, 2, 3])", c.name)

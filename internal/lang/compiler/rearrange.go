@@ -13,7 +13,7 @@ func rearrangingFunctions() []*Function {
 	return []*Function{
 		define("rank(v)", "each element's place in ascending order; ties share their mean place", func(c *call) value { return numbers(program.Ranks(c.vector(0))) }),
 		define("order(v)", "the indices that sort v", func(c *call) value { return numbers(program.Order(c.vector(0))) }),
-		define("argmin(v)", "the index of the first least element", best(node.Less, node.Min)),
+		define("argmin(v)", "the index of the first least element, from 1", best(node.Less, node.Min)),
 		define("argmax(v)", "the index of the first greatest", best(node.Greater, node.Max)),
 		define("rev(v)", "the elements, or a matrix's rows, in reverse", func(c *call) value {
 			c.flattened() // refuses what is not made of numbers

@@ -110,7 +110,7 @@ func summaryFunctions() []*Function {
 		define("cov(u, v?)", "covariance of two vectors, likewise; of one matrix or two, that of each pair of columns", pairwise((*call).covariance)),
 		define("cor(u, v?)", "their correlation, in the same way", pairwise((*call).correlation)),
 		define("skewness(v)", "the mean cube of the standardized elements", standardMoment(3)),
-		define("kurtosis(v)", "their mean fourth power", standardMoment(4)),
+		define("kurtosis(v)", "their mean fourth power, which is near 3 for a normal sample", standardMoment(4)),
 		define("median(v)", "the middle element, or the mean of the middle two", func(c *call) value { return number{interpolated(c.sorted(), 0.5)} }),
 		define("shortfall(v, p)", "the mean of the greatest elements, a share 1 − p of them", vectorShortfall),
 	}

@@ -15,13 +15,13 @@ import (
 func vectorFunctions() []*Function {
 	return []*Function{
 		define("seq(from, to, by?)", "from, from + by, … as far as to; by is 1 or −1 unless given", sequence),
-		define("rep(v, k)", "v, k times over", repeat),
+		define("rep(v, k)", "the whole of v, k times over", repeat),
 		define("length(v)", "the number of elements, or of a matrix's rows", length),
 		define("sum(v)", "sum of the elements", overRows(program.SumRows, reduction(sum))),
 		define("prod(v)", "product of the elements", overRows(program.ProductRows, reduction(func(v []node) node { return reduce(v, node.Mul) }))),
 		define("mean(v)", "their mean", overRows(meanOfRows, reduction(mean))),
 		define("sd(v)", "their standard deviation, with the divisor length − 1", func(c *call) value { return number{c.variance().Sqrt()} }),
-		define("norm(v)", "Euclidean length", reduction(func(v []node) node { return dot(v, v).Sqrt() })),
+		define("norm(v)", "Euclidean length; of a matrix, that of all its numbers", reduction(func(v []node) node { return dot(v, v).Sqrt() })),
 		define("any(v)", "1 if any element is true", reduction(func(v []node) node { return reduce(v, node.Or).Holds() })),
 		define("all(v)", "1 if every element is true", reduction(func(v []node) node { return reduce(v, node.And).Holds() })),
 		define("first(v)", "the index of the first true element; an error if there is none", first),

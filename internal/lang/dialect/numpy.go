@@ -122,9 +122,9 @@ var numpyLaws = []translation{
 	{from: "negative_binomial(n, p)", to: "negative_binomial(n, p)"},
 	{from: "normal(loc=0, scale=1)", to: "normal(loc, scale)"},
 	{from: "pareto(a)", to: "pareto(a, 1) - 1", note: "NumPy's law starts at 0"},
-	{from: "permutation(v)", to: shuffled},
+	{from: "permutation(v)", to: "permutation(v)"},
 	{from: "permutation(k)", to: "sample(seq(0, k - 1), k, replace = false)", note: "permutation(k) here counts from 1"},
-	{from: "shuffle(v)", to: shuffled},
+	{from: "shuffle(v)", to: "permutation(v)"},
 	{from: "poisson(lam=1)", to: "poisson(lam)"},
 	{from: "rand()", to: "uniform(0, 1)"},
 	{from: "random()", to: "uniform(0, 1)"},
@@ -140,5 +140,3 @@ var numpyLaws = []translation{
 	{from: "uniform(low=0, high=1)", to: "uniform(low, high)"},
 	{from: "weibull(a)", to: "weibull(a, 1)"},
 }
-
-const shuffled = "sample(v, length(v), replace = false)"

@@ -24,7 +24,7 @@ var strayRemedies = map[string]string{
 	"\b\f\x1b":   `a formula is not TeX: write beta for \beta, and a / b for \frac{a}{b}`,
 	"~∼":         `write the law alone, as in x = "normal(0, 1)"`,
 	"#":          "put a comment after the formula's closing quote",
-	"@":          "write dot(u, v) or matvec(m, v)",
+	"@":          "write matmul(a, b)",
 	"\"'`“”‘’„′": "remove it: a formula stands in one pair of straight quotes, and has none inside",
 	"𝟙𝟏":         "an indicator is its comparison alone, as in (x > 1)",
 	"∑":          "write sum(v)",
@@ -40,8 +40,8 @@ var strayRemedies = map[string]string{
 
 // percentOperators are R's.
 var percentOperators = map[string]string{
-	"%*%": "write matvec(m, v) for a matrix times a vector, or dot(u, v)", "%/%": "write floor(a / b)", "%%": "write mod(a, b)",
-	"%in%": "write any(x == v)", "%>%": "put the argument in the call, as in f(x)", "%o%": "write the matrix row by row, as in [u[1] * v, u[2] * v]",
+	"%*%": "write matmul(a, b)", "%/%": "write floor(a / b)", "%%": "write mod(a, b)",
+	"%in%": "write any(x == v)", "%>%": "put the argument in the call, as in f(x)", "%o%": "write outer(u, v)",
 }
 
 // strayProblem is about the first character of the rest of a formula.
