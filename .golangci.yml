@@ -97,6 +97,15 @@ linters:
             - github.com/mcrun/mcrun/internal/version
           deny:
             - { pkg: github.com/mcrun/mcrun, desc: the statistics know a method only by its traits }
+        reference:
+          list-mode: lax
+          files: ['**/internal/dev/reference/**']
+          allow:
+            - github.com/mcrun/mcrun/internal/lang/formula
+            - github.com/mcrun/mcrun/internal/lang/source
+            - github.com/mcrun/mcrun/internal/dev/reference
+          deny:
+            - { pkg: github.com/mcrun/mcrun, desc: the reference shares only the parser with what it checks }
         renderers:
           list-mode: lax
           files: ['**/pkg/report/**', '**/internal/render/**', '**/pkg/plotout/**', '**/pkg/results/**', '**/pkg/run/**', '!$test']
@@ -123,7 +132,7 @@ linters:
     rules:
       # Only what goes into a trial must have the same bits everywhere.
       - linters: [forbidigo]
-        path: '_test\.go$|pkg/(results|plotout|report)/|internal/(histogram|render|store/verify|summary|warning|study)/|internal/maths/stats/(fit|interval|contrast|pareto)\.go'
+        path: '_test\.go$|pkg/(results|plotout|report)/|internal/(dev/reference|histogram|render|store/verify|summary|warning|study)/|internal/maths/stats/(fit|interval|contrast|pareto)\.go'
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -137,7 +137,7 @@ type Lane struct {
 
 // Inspect runs a block of a transform of that scope, and returns one lane, which can then explain a fault within a process.
 func Inspect(scope *compiler.Scope, t Transform, machine *program.Machine, length int, source program.Source, lane int) Lane {
-	recorder := program.Recorder{Source: source, Slots: scope.InputNodes(t.Program), Lane: lane, Sample: program.Sample{}}
+	recorder := program.Recorder{Source: source, Slots: t.Program.InputNodes(scope.Graph()), Lane: lane, Sample: program.Sample{}}
 	machine.Run(length, recorder)
 	return Lane{Machine: machine, Lane: lane, inputs: recorder.Sample}
 }

@@ -33,6 +33,7 @@ type Experiment struct {
 type Point struct {
 	Params       map[string]float64
 	Labels       map[string]string // see results.Key
+	Model        compiler.Model    // as the file declares it
 	Values       []results.Value
 	Exact        []results.Number // by integrand
 	Methods      []*Method

@@ -168,6 +168,7 @@ func (l *loader) readPoint(params map[string]float64) {
 		l.readSizes()
 		l.readAccuracies()
 	}
+	l.point.Model = l.model
 	l.read.Scope = compiler.NewScope(l.model, compiler.Sampling{})
 	for _, param := range l.model.Params {
 		if !l.log.Full() {

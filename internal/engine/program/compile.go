@@ -71,8 +71,13 @@ func compile(outputs []*Node, resident int, input func(*Node) (int, bool)) *Prog
 // withShortcuts lets each of some outputs overwrite an input that is no longer needed, as a loop's next state may its last.
 func (a *allocator) withShortcuts(replaces map[*Node]*Node) *Program {
 	plain := a.allocate(a.fuser.call, make([]step, 0, len(a.order)), nil)
-	a.replaces = replaces
-	p := a.allocate(findShortcuts(a.fuser, a.order).call, plain.steps[:0], plain.operands[:0])
+	var p *Program
+	if len(a.roots) > 0 && a.roots[0].graph.Literal {
+		p = a.allocate(literalCall, nil, nil)
+	} else {
+		a.replaces = replaces
+		p = a.allocate(findShortcuts(a.fuser, a.order).call, plain.steps[:0], plain.operands[:0])
+	}
 	p.plainSteps, p.plainRegisters = plain.plainSteps, plain.plainRegisters
 	return p
 }

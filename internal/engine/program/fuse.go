@@ -16,6 +16,9 @@ type call struct {
 	results []*Node
 }
 
+// literalCall computes a node by its own operation.
+func literalCall(x *Node) call { return call{kind: opStep, args: x.args} }
+
 // identityShift leaves every number as it is, −0 included.
 var identityShift = math.Copysign(0, -1)
 

@@ -66,7 +66,10 @@ type Graph struct {
 	stored, rowSteps int
 
 	// Smooth says that gradients will be taken, so that what has none of its own must be built with a stand-in. See Sloping.
-	Smooth    bool
+	Smooth bool
+	// Literal turns every optimization of the schedule off: each node is one step, no state is updated in place, and no lane runs alone.
+	// It changes no bit, and the tests hold the optimizations against it.
+	Literal   bool
 	splitting bool // a constant that is out of range
 	rescuing  bool // new nodes are careful ones
 

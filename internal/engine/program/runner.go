@@ -137,7 +137,9 @@ func (r *runner) run() {
 				break
 			}
 		}
-		if r.step >= scoutAt && r.Steps < 0 && r.outer.Patience == 0 || r.body.length <= r.solo.lanes && r.step >= r.firstSolo() {
+		scouts := r.step >= scoutAt && r.Steps < 0 && r.outer.Patience == 0
+		fewLeft := r.body.length <= r.solo.lanes && r.step >= r.firstSolo()
+		if (scouts || fewLeft) && !r.graph.Literal {
 			origins := r.origins[:r.body.length]
 			scoutAt = max(4*r.step, 2*r.runAlone(slices.Index(origins, slices.Min(origins))), scoutAt)
 			continue

@@ -146,8 +146,8 @@ func NewScope(model Model, sampling Sampling) *Scope {
 // Coordinate describes the input of that index.
 func (s *Scope) Coordinate(input int) Coordinate { return s.coordinates[input] }
 
-// InputNodes returns the node of each slot of a program of the scope.
-func (s *Scope) InputNodes(p *program.Program) []*program.Node { return p.InputNodes(s.graph) }
+// Graph returns the one that it builds.
+func (s *Scope) Graph() *program.Graph { return s.graph }
 
 // Verify evaluates a definition for its faults alone.
 func (s *Scope) Verify(name string) (err error) {
