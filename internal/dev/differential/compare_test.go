@@ -147,7 +147,7 @@ func (t *tally) checkGradients(text string, referenceLanes int) error {
 	}
 	var draws []map[string][]float64
 	for lane := range referenceLanes {
-		draws = append(draws, e.reference.Evaluate(reference.Chance{Uniform: e.uniformsOf(lane)}).Variables)
+		draws = append(draws, e.pointOf(lane))
 	}
 	usual, components, err := e.compileGradient(draws, false)
 	if err != nil { // some operations have no derivative
@@ -171,6 +171,17 @@ func (t *tally) checkGradients(text string, referenceLanes int) error {
 		}
 	}
 	return nil
+}
+
+// pointOf returns a draw of the variables, moved a little off any atom, where a formula may well have a kink.
+func (e *experiment) pointOf(lane int) map[string][]float64 {
+	point := e.reference.Evaluate(reference.Chance{Uniform: e.uniformsOf(lane)}).Variables
+	for name, values := range point {
+		for i := range values {
+			values[i] += e.uniformOf(lane, "nudge of "+name, i) / 100
+		}
+	}
+	return point
 }
 
 // compileGradient takes the variables' values from the draws, one a lane. Its outputs are the derivatives in the components that it lists.

@@ -23,6 +23,8 @@ type experiment struct {
 	model      compiler.Model
 	integrands []compiler.Definition
 	reference  *reference.File
+	// salt gives each file other uniforms.
+	salt uint64
 }
 
 // load fails if mcrun refuses the file, as it does one whose constants break a rule.
@@ -32,7 +34,7 @@ func load(text string) (*experiment, error) {
 		return nil, err
 	}
 	point := (*model.Handle)(parsed).Open().Points[0]
-	e := &experiment{model: point.Model, integrands: point.Methods[0].Integrands}
+	e := &experiment{model: point.Model, integrands: point.Methods[0].Integrands, salt: rng.Label(text)}
 	e.reference, err = reference.Parse(text)
 	return e, err
 }
@@ -87,9 +89,9 @@ func (e *experiment) compile(v variant, outputs func(*compiler.Scope) ([]*progra
 		case leading[input] != nil:
 			compiled.inputs = append(compiled.inputs, leading[input])
 		case c.Role == points.Seed:
-			compiled.inputs = append(compiled.inputs, func(lane int) float64 { return seedOf(lane, c.Variable) })
+			compiled.inputs = append(compiled.inputs, func(lane int) float64 { return e.seedOf(lane, c.Variable) })
 		default:
-			compiled.inputs = append(compiled.inputs, func(lane int) float64 { return uniformOf(lane, c.Variable, c.Index) })
+			compiled.inputs = append(compiled.inputs, func(lane int) float64 { return e.uniformOf(lane, c.Variable, c.Index) })
 		}
 	}
 	return compiled, err
@@ -105,7 +107,7 @@ func (e *experiment) leadingInputs(scope *compiler.Scope) (map[int]func(lane int
 		}
 		for i, node := range loop.Leading {
 			step, salt := 1+i/len(loop.Salts), loop.Salts[i%len(loop.Salts)]
-			inputs[node.InputIndex()] = func(lane int) float64 { return uniformOfStep(seedOf(lane, p.Name), step, salt) }
+			inputs[node.InputIndex()] = func(lane int) float64 { return uniformOfStep(e.seedOf(lane, p.Name), step, salt) }
 		}
 	}
 	return inputs, nil
@@ -141,12 +143,12 @@ func (e *engine) run(lanes, length int) (results [][]float64) {
 }
 
 // uniformOf is an odd multiple of 2⁻⁵³, so that 1 − u is exact, as it is for mcrun's own.
-func uniformOf(lane int, variable string, index int) float64 {
-	bits := rand.NewPCG(rng.Label(variable)+uint64(index), uint64(lane)).Uint64()
+func (e *experiment) uniformOf(lane int, variable string, index int) float64 {
+	bits := rand.NewPCG(rng.Label(variable)+uint64(index), e.salt+uint64(lane)).Uint64()
 	return float64(bits>>11|1) / (1 << 53)
 }
 
-func seedOf(lane int, process string) float64 { return uniformOf(lane, process, -1) }
+func (e *experiment) seedOf(lane int, process string) float64 { return e.uniformOf(lane, process, -1) }
 
 // uniformOfStep is the address of a process's uniforms, written out again: SplitMix64 at the state key + salt + step·γ,
 // where the key is a hash of the run's seed. The seeds above a half give the mirror images of those below.
@@ -169,14 +171,14 @@ func uniformOfStep(seed float64, step int, salt uint64) float64 {
 func (e *experiment) uniformsOf(lane int) func(reference.Address) float64 {
 	return func(a reference.Address) float64 {
 		if a.Process == 0 {
-			return uniformOf(lane, a.Name, a.Index)
+			return e.uniformOf(lane, a.Name, a.Index)
 		}
 		process := e.model.Processes[a.Process-1].Name
 		if a.Step == 0 {
-			return uniformOf(lane, process, a.Index)
+			return e.uniformOf(lane, process, a.Index)
 		}
 		salt := rng.Key{rng.Label(a.Name)}.Child(uint64(a.Index + 1))[0]
-		return uniformOfStep(seedOf(lane, process), a.Step, salt)
+		return uniformOfStep(e.seedOf(lane, process), a.Step, salt)
 	}
 }
 

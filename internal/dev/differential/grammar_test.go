@@ -143,7 +143,7 @@ var shortcutShapes = []string{
 	"(4 * ({x} <= 1))", "(1 - 2 * (abs({x}) < 1))", "if({x} > {k}, {x}, {k})", "if(-1 < {x} < 1, {x}, {x})", "if({x} < {x}, {x}, {x})", "if({x} <= {x}, {x}, {x})",
 	"if({x} <= {x} and {c}, {x}, {x})", "if(abs({x}) > 1, {x}, {x})", "weights[{i}]", "(exp(weights[{i1}]) / (3 + table[{i1}, 1]))",
 	"({x} + logpdf(normal({x}, {p}), {k}))", "({x} + logpdf(normal({x}, 2), {k}))", "({x} + logpdf(bernoulli(logistic({x})), 1))", "({x} + logpdf(bernoulli(logistic({x})), 0))",
-	"({x} + logpdf(poisson({x}^2), 2))", "sum(logpdf(normal({x}, {p}), weights))", "sum(logpdf(bernoulli(logistic({x} * weights)), weights > 0))",
+	"({x} + logpdf(poisson({b}^2), 2))", "sum(logpdf(normal({x}, {p}), weights))", "sum(logpdf(bernoulli(logistic({x} * weights)), weights > 0))",
 }
 
 var scalarCalls = []string{
@@ -152,6 +152,7 @@ var scalarCalls = []string{
 	"lgamma({p})", "betafn({p}, {p})", "lbeta({p}, {p})", "factorial({w})", "choose({w} + 2, {w})", "logit({u})", "min({x}, {x})", "max({x}, {x}, {x})",
 	"log(1 + exp({x}))", "log1p(exp({x}))", "log(exp({b}) + 2 * exp({b}))", "log({x} * exp({b}))", "log(1 - logistic({b}))", "log(1 / (1 + exp(-{x})))",
 	"log({u1} * dnorm({b}) + (1 - {u1}) * dnorm({b}, 1, 2))", "(exp({b}) / (1 + exp({b})))", "log(sqrt(exp({b})) / {p})",
+	"(sqrt({b})^2)", "log(sqrt({b})^2 * exp({b}))", "log(abs(sqrt({b} * exp({b}))))",
 	"interp({x}, [-1, 0.5, 2], [{x}, {k}, {x}])", "interp({x}, [-4, {b}, 4], [1, {x}, 0])", "({x} * integral(t -> exp(-t^2), 0, {n} / 3))", "({x} + root(t -> t^3 - {n}, 0, 3))",
 }
 

@@ -64,23 +64,25 @@ func inMainForm(name string, p []float64, named map[string]bool) []float64 {
 
 // families have their parameters in the order of the manual.
 var families = map[string]func(p []float64) *law{
-	"uniform":     func(p []float64) *law { return located(inverted(distuv.UnitUniform), p[0], p[1]-p[0]) },
-	"normal":      func(p []float64) *law { return located(inverted(distuv.UnitNormal), p[0], p[1]) },
+	"uniform":     func(p []float64) *law { return located(standardUniform, p[0], p[1]-p[0]) },
+	"normal":      func(p []float64) *law { return located(standardNormal, p[0], p[1]) },
 	"lognormal":   lognormal,
-	"exponential": func(p []float64) *law { return located(inverted(distuv.Exponential{Rate: 1}), 0, 1/p[0]) },
+	"exponential": func(p []float64) *law { return located(standardExponential, 0, 1/p[0]) },
 	"gamma":       func(p []float64) *law { return gamma(p[0], 1/p[1]) },
 	"beta":        beta,
 	"chisq":       func(p []float64) *law { return gamma(p[0]/2, 2) },
-	"t":           func(p []float64) *law { return validIf(p[0] > 0, searched(distuv.StudentsT{Sigma: 1, Nu: p[0]})) },
+	"t":           func(p []float64) *law { return validIf(p[0] > 0, onLine(distuv.StudentsT{Sigma: 1, Nu: p[0]})) },
 	"f":           func(p []float64) *law { return validIf(min(p[0], p[1]) > 0, positive(distuv.F{D1: p[0], D2: p[1]})) },
-	"cauchy":      func(p []float64) *law { return located(searched(distuv.StudentsT{Sigma: 1, Nu: 1}), p[0], p[1]) },
-	"laplace":     func(p []float64) *law { return located(searched(distuv.Laplace{Scale: 1}), p[0], p[1]) },
-	"logistic":    func(p []float64) *law { return located(searched(distuv.Logistic{S: 1}), p[0], p[1]) },
-	"gumbel":      func(p []float64) *law { return located(searched(distuv.GumbelRight{Beta: 1}), p[0], p[1]) },
+	"cauchy":      func(p []float64) *law { return located(onLine(distuv.StudentsT{Sigma: 1, Nu: 1}), p[0], p[1]) },
+	"laplace":     func(p []float64) *law { return located(onLine(distuv.Laplace{Scale: 1}), p[0], p[1]) },
+	"logistic":    func(p []float64) *law { return located(onLine(distuv.Logistic{S: 1}), p[0], p[1]) },
+	"gumbel":      func(p []float64) *law { return located(onLine(distuv.GumbelRight{Beta: 1}), p[0], p[1]) },
 	"weibull":     func(p []float64) *law { return shaped(p[0], positive(distuv.Weibull{K: p[0], Lambda: 1}), p[1]) },
-	"pareto":      func(p []float64) *law { return shaped(p[0], searched(distuv.Pareto{Xm: 1, Alpha: p[0]}), p[1]) },
-	"rayleigh":    func(p []float64) *law { return located(positive(distuv.Weibull{K: 2, Lambda: math.Sqrt2}), 0, p[0]) },
-	"triangular":  triangular,
+	"pareto": func(p []float64) *law {
+		return shaped(p[0], searched(distuv.Pareto{Xm: 1, Alpha: p[0]}, 1, math.Inf(1)), p[1])
+	},
+	"rayleigh":   func(p []float64) *law { return located(positive(distuv.Weibull{K: 2, Lambda: math.Sqrt2}), 0, p[0]) },
+	"triangular": triangular,
 	"inverse_gamma": func(p []float64) *law {
 		return shaped(p[0], positive(distuv.InverseGamma{Alpha: p[0], Beta: 1}), p[1])
 	},
@@ -105,21 +107,36 @@ type gonumLaw interface {
 	CDF(x float64) float64
 }
 
-// searched is a law of gonum whose quantiles are found from its CDF.
-func searched(l gonumLaw) *law { return &law{pdf: l.Prob, cdf: l.CDF} }
-
-// inverted is one whose own quantiles are accurate, which is far quicker.
-func inverted(l interface {
-	gonumLaw
-	distuv.Quantiler
-},
-) *law {
-	return &law{pdf: l.Prob, cdf: l.CDF, inverse: l.Quantile}
+// searched is a law of gonum with a range, whose quantiles are found from its CDF.
+func searched(l gonumLaw, lo, hi float64) *law {
+	return &law{
+		pdf: within(lo, hi, func(x float64) float64 { return notZero(l.Prob(x)) }),
+		cdf: within(math.Nextafter(lo, hi), math.Inf(1), l.CDF),
+	}
 }
 
-// positive is searched for a law on the positive numbers.
-func positive(l gonumLaw) *law {
-	return &law{pdf: within(0, math.Inf(1), l.Prob), cdf: within(math.SmallestNonzeroFloat64, math.Inf(1), l.CDF)}
+// onLine and positive are searched for the commonest ranges.
+func onLine(l gonumLaw) *law   { return searched(l, math.Inf(-1), math.Inf(1)) }
+func positive(l gonumLaw) *law { return searched(l, 0, math.Inf(1)) }
+
+// invertedBy gives it a quantile function, which is far quicker.
+func (l *law) invertedBy(quantile func(float64) float64) *law {
+	l.inverse = quantile
+	return l
+}
+
+var (
+	standardUniform     = searched(distuv.UnitUniform, 0, 1).invertedBy(distuv.UnitUniform.Quantile)
+	standardNormal      = onLine(distuv.UnitNormal).invertedBy(distuv.UnitNormal.Quantile)
+	standardExponential = positive(distuv.Exponential{Rate: 1}).invertedBy(distuv.Exponential{Rate: 1}.Quantile)
+)
+
+// notZero keeps a density or a mass within its range from underflowing, or from gonum's 0 × ∞, so that it shows as a tiny one.
+func notZero(density float64) float64 {
+	if !(density > 1/huge) {
+		return 1 / huge
+	}
+	return density
 }
 
 func validIf(valid bool, l *law) *law {
@@ -147,7 +164,7 @@ func lognormal(p []float64) *law {
 		return collapsedTo(math.Exp(p[0]))
 	}
 	l := distuv.LogNormal{Mu: p[0], Sigma: p[1]}
-	return validIf(p[1] > 0, &law{pdf: within(math.SmallestNonzeroFloat64, math.Inf(1), l.Prob), cdf: positive(l).cdf, inverse: l.Quantile})
+	return validIf(p[1] > 0, positive(l).invertedBy(l.Quantile))
 }
 
 func gamma(shape, scale float64) *law {
@@ -162,7 +179,7 @@ func beta(p []float64) *law {
 	if min(a, b) == 0 {
 		return collapsedTo(a / (a + b))
 	}
-	return validIf(min(a, b) > 0, searched(distuv.Beta{Alpha: a, Beta: b}))
+	return validIf(min(a, b) > 0, searched(distuv.Beta{Alpha: a, Beta: b}, 0, 1))
 }
 
 func triangular(p []float64) *law {
@@ -173,14 +190,18 @@ func triangular(p []float64) *law {
 	case a == b:
 		return collapsedTo(a)
 	}
-	return searched(distuv.NewTriangle(a, b, mode, nil))
+	return searched(distuv.NewTriangle(a, b, mode, nil), a, b)
 }
 
 // counts lists a law on the whole numbers from first to last. An endless one ends where its masses have fallen to next to nothing.
 func counts(first, last float64, mass func(k float64) float64) *law {
+	const leastListed = 20
 	l := &law{}
 	total := 0.0
-	for k := first; k <= last && !(total > 0.5 && mass(k) < 1e-25 && math.IsInf(last, 1)); k++ {
+	for k := first; k <= last; k++ {
+		if math.IsInf(last, 1) && k > leastListed && total > 0.5 && mass(k) < 1e-25 {
+			break
+		}
 		l.atoms = append(l.atoms, atom{k, mass(k)})
 		total += mass(k)
 	}
@@ -201,7 +222,7 @@ func poisson(p []float64) *law {
 	case mean == 0:
 		return point(0)
 	default:
-		return counts(0, math.Inf(1), distuv.Poisson{Lambda: mean}.Prob)
+		return counts(0, math.Inf(1), func(k float64) float64 { return notZero(distuv.Poisson{Lambda: mean}.Prob(k)) })
 	}
 }
 

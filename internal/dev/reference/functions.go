@@ -66,7 +66,7 @@ var scalarFunctions = map[string]builtIn{
 	"factorial": ranging(func(k float64) float64 { return math.Gamma(k + 1) }),
 	"choose":    ofNumbers(func(_ *draw, x []float64) float64 { return choose(x[0], x[1]) }),
 	"logit":     ofNumber(func(p float64) float64 { return math.Log(p / (1 - p)) }),
-	"logistic":  ranging(func(x float64) float64 { return 1 / (1 + math.Exp(-x)) }),
+	"logistic":  ofNumbers(logistic),
 	"min":       extreme(func(a, b float64) float64 { return min(a, b) }),
 	"max":       extreme(func(a, b float64) float64 { return max(a, b) }),
 	"if":        (*draw).choose,
@@ -108,6 +108,12 @@ func logarithm(d *draw, x []float64) float64 {
 		return math.Log(x[0])
 	}
 	return d.over(d.result(math.Log(x[0])), d.result(math.Log(x[1]))).x
+}
+
+func logistic(d *draw, x []float64) float64 {
+	p := 1 / (1 + math.Exp(-x[0]))
+	d.doubtIf(min(p, 1-p) < farTail && !math.IsInf(x[0], 0), "a probability is far out")
+	return p
 }
 
 func sign(d *draw, x []float64) float64 { return d.compare(">", x[0], 0).x - d.compare("<", x[0], 0).x }

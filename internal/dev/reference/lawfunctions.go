@@ -58,7 +58,7 @@ func (d *draw) logDensity(args []value) value {
 func pdf(d *draw, l *law, x float64) float64 {
 	density := l.density(x)
 	d.doubtNear(l, x)
-	d.doubtIf(density == 0 && math.Abs(x) > 5 && !math.IsInf(x, 0) || density > 0 && density < 1e-20, "a density is far out")
+	d.doubtIf(density > 0 && density < 1e-20, "a density is far out")
 	return density
 }
 
@@ -70,7 +70,7 @@ func (d *draw) probability(l *law, x, p float64) float64 {
 	return p
 }
 
-// doubtNear is for a point that may be an atom but for rounding, or that is undefined.
+// doubtNear is for a point that may be an atom but for rounding.
 func (d *draw) doubtNear(l *law, x float64) {
 	for _, a := range l.atoms {
 		d.doubtIfClose(x, a.value)

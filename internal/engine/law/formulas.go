@@ -41,6 +41,10 @@ func LogDensity(l Law, x *program.Node) *program.Node {
 
 // Draw is the law's Quantile. In a smooth graph it has a derivative too, for from F(x) = p follows f(x)·dx = dp − ∂F.
 func Draw(l Law, u Uniform) *program.Node {
+	whole, mayCollapse := l.(collapsible)
+	if mayCollapse {
+		return whole.collapsed.Select(whole.point.X, Draw(whole.Law, u))
+	}
 	x := l.Quantile(u)
 	_, certain := l.(Point)
 	switch {

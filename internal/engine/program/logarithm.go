@@ -126,9 +126,26 @@ func once(f *func() *Node) *Node {
 // signedLog stands for sign·exp(logAbs).
 type signedLog struct{ logAbs, sign *Node }
 
+// whereDefined returns logAbs for a use that drops the sign. Of the root of a negative number, only the sign says that it is NaN.
+func (s signedLog) whereDefined() *Node {
+	if !s.sign.takesRoot(5) {
+		return s.logAbs
+	}
+	isZero := s.logAbs.Equal(s.logAbs.Const(math.Inf(-1)))
+	return s.logAbs.Where(s.sign.IsNaN().Not().Or(isZero), math.NaN())
+}
+
+// takesRoot reports whether a sign may be that of a root. If it lies too deep to tell, it may.
+func (x *Node) takesRoot(depth int) bool {
+	if x.op == opMul {
+		return depth == 0 || x.args[0].takesRoot(depth-1) || x.args[1].takesRoot(depth-1)
+	}
+	return x.op == opSqrt || x.op == opPow || x.kind == constNode && math.IsNaN(x.value)
+}
+
 // outOfRange returns a constant that has underflowed or overflowed, but keeps its logarithm.
 func (g *Graph) outOfRange(value float64, parts signedLog) *Node {
-	if !parts.logAbs.finiteConst() {
+	if !parts.logAbs.finiteConst() || !parts.sign.finiteConst() {
 		return g.Const(value)
 	}
 	node := g.add(Node{kind: constNode, value: value, hasLog: true})
@@ -236,7 +253,7 @@ func splitOperation(op *Op, args []*Node, result *Node) (parts signedLog, ok boo
 	case op == opAdd && a.sign.Is(1) && b.sign.Is(1):
 		return signedLog{a.logAbs.LogAddExp(b.logAbs), one}, true
 	case op == opMul && args[0] == args[1]:
-		return signedLog{a.logAbs.Add(a.logAbs), one}, true
+		return signedLog{a.whereDefined().Add(a.whereDefined()), one}, true
 	case op == opMul:
 		return signedLog{a.logAbs.Add(b.logAbs), a.sign.Mul(b.sign)}, true
 	case op == opDiv:

@@ -215,7 +215,7 @@ func (r *rescue) logAfresh(x *Node) signedLog {
 	case opNeg:
 		return signedLog{a.logAbs, a.sign.Neg()}
 	case opAbs:
-		return signedLog{a.logAbs, one}
+		return signedLog{a.whereDefined(), one}
 	case opSqrt:
 		return signedLog{a.logAbs.Times(0.5), a.sign.Sqrt()}
 	}

@@ -150,6 +150,15 @@ func TestTheComplementOfARandomProbabilityDoesNotCancel(t *testing.T) {
 	}
 }
 
+func TestTheSquareOfAnUndefinedRootIsUndefined(t *testing.T) {
+	for _, text := range []string{"sqrt(-2)^2", "((-2)^0.5)^2", "log(sqrt(x)^2 * exp(x))", "log(abs(sqrt(x * exp(x))))"} {
+		got := formulatest.Evaluate(t, text, formulatest.Columns{"x": {-2}})[0][0]
+		if !math.IsNaN(got) {
+			t.Errorf("%s is %v at x = -2", text, got)
+		}
+	}
+}
+
 func TestARandomIndexOutOfRangeIsNaN(t *testing.T) {
 	for _, text := range []string{"[5, 6][x]", "[5 + 0 * x, 6][x]"} {
 		got := formulatest.Evaluate(t, text, formulatest.Columns{"x": {2, 0, 3, 1.5, nan}})[0]

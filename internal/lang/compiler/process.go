@@ -326,7 +326,8 @@ func (r *run) state(name string, reading program.Reading) value {
 		return r.param(r.environment(r.unrolled[after], r.graph.Const(float64(after))), name)
 	}
 	if reading.Part = program.Steps; name == r.Count.Name {
-		if reading.After == program.Final && r.loop.Steps >= 0 && r.loop.Stop == nil {
+		takesAllSteps := r.loop.Steps >= 0 && r.loop.Stop == nil && r.loop.Stopped.Is(0)
+		if reading.After == program.Final && takesAllSteps {
 			return number{r.graph.Const(float64(r.loop.Steps))}
 		}
 		count := r.loop.Read(reading)
