@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/system/interrupt"
@@ -83,7 +84,15 @@ func loadShards(command *cobra.Command, dir string, force bool) (*spec.Experimen
 	if changed, missing := input.Changed(); changed != "" && !missing {
 		tell(command)(fmt.Sprintf("%s has changed since the shards in %s ran; their results are of it as it was", changed, dir))
 	}
-	return input.Load()
+	experiment, err := input.Load()
+	if err != nil {
+		return nil, err
+	}
+	why := (*model.Handle)(experiment).Open().Corrections.Since(checkpoint.OldestShard(dir))
+	if why != "" {
+		tell(command)(fmt.Sprintf("%s has shards of an older mcrun, whose trials may be wrong (%s), so those are computed again here", dir, why))
+	}
+	return experiment, nil
 }
 
 // merge is a run that finds all its trials done.

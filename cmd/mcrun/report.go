@@ -12,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/labs"
+	"github.com/mcrun/mcrun/internal/store/verify"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -66,9 +67,14 @@ func (f *extraFlags) renderAll(command *cobra.Command, path string) error {
 
 func (f *extraFlags) render(command *cobra.Command, dir string, isLab bool) (err error) {
 	var faults []spec.Diagnostic
-	if tellOfEdits(command, dir, "experiment.toml", folder.LabSource); isLab {
-		faults, err = labs.Again(dir, f.extras(command.Context()), func(inner string) { tellOfEdits(command, inner, "experiment.toml") })
+	tellOfEdits(command, dir, "experiment.toml", folder.LabSource)
+	if isLab {
+		faults, err = labs.Again(dir, f.extras(command.Context()), func(inner string) {
+			tellOfEdits(command, inner, "experiment.toml")
+			tellIfSuperseded(command, inner)
+		})
 	} else {
+		tellIfSuperseded(command, dir)
 		err = render.Again(dir, f.extras(command.Context()))
 	}
 	if err == nil {
@@ -78,4 +84,12 @@ func (f *extraFlags) render(command *cobra.Command, dir string, isLab bool) (err
 		return failure{errors.New("the report is written, with a mark in place of what it lacks")}
 	}
 	return err
+}
+
+// tellIfSuperseded keeps a new report from passing off numbers that a corrected fault may have touched.
+func tellIfSuperseded(command *cobra.Command, dir string) {
+	why := verify.Superseded(dir)
+	if why != "" {
+		tell(command)(dir + ": " + why)
+	}
 }

@@ -27,6 +27,8 @@ type Experiment struct {
 	// Points is the grid of the sweep, or the one point of an experiment without one.
 	Points   []*Point
 	Warnings []source.Problem
+	// Corrections make stored trials from before them unusable.
+	Corrections Corrections
 }
 
 // Point is the experiment at one value of each swept name.
@@ -101,7 +103,7 @@ type Method struct {
 	Proposed []string
 
 	Fingerprint trial.Fingerprint
-	// Corrected is the last numerics version that has put right what its trials compute, or 0. Stored trials from before that are not used.
+	// Corrected is the last numerics version that has put right what its own trials compute, or 0. Stored trials from before that are not used.
 	Corrected int
 	Jobs      []trial.Job // one for each budget
 	Sampler   trial.Sampler

@@ -2,7 +2,7 @@
 package version
 
 // Number is shown by mcrun --version, in reports, and in the names of the archives of make dist.
-const Number = "0.2.0"
+const Number = "0.3.0"
 
 // Numerics must be raised whenever the same file and seed would give other bits, or other warnings.
-const Numerics = 2
+const Numerics = 3

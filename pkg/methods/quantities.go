@@ -102,8 +102,9 @@ func describeRows(setup *method.Setup, job *trial.Job) {
 	}
 }
 
-// leastLoopedSurvey runs of a process cost little more than one, for they go side by side.
-const leastLoopedSurvey = 32
+// A survey of a process, whose runs may be long, takes at most as many as loopedSurveyFactor trials do. But leastLoopedSurvey runs cost little more than one, for they go side by side.
+// The number of replicates has no say, since the anchors decide the trials, and those must stay the same when more are added.
+const loopedSurveyFactor, leastLoopedSurvey = 4, 32
 
 // anchorJobs lets each job find its anchors, if any estimand has some.
 func anchorJobs(task model.Task, setup *method.Setup, prepared *model.Method) {
@@ -134,7 +135,7 @@ func anchorJobs(task model.Task, setup *method.Setup, prepared *model.Method) {
 			},
 		}
 		if job.Looped {
-			e.Most = max(leastLoopedSurvey, job.N*int64(setup.Replicates)/4)
+			e.Most = max(leastLoopedSurvey, loopedSurveyFactor*job.N)
 		}
 		if job.Estimator = e.AsEstimator(); i == len(prepared.Jobs)-1 {
 			prepared.Sampler = e

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/store/snapshot"
 	"github.com/mcrun/mcrun/internal/text/digits"
@@ -22,8 +23,9 @@ const savePeriod = 500 * time.Millisecond
 // checkpointer keeps a run's jobs and its checkpoint in step. Without a folder it does nothing.
 type checkpointer struct {
 	Options
-	jobs  []*job
-	store checkpoint.Store
+	jobs        []*job
+	corrections model.Corrections
+	store       checkpoint.Store
 
 	// total counts the trials of the run's share, kept those that are in the checkpoint, and restored those that came from it.
 	total, kept, restored int
@@ -31,9 +33,9 @@ type checkpointer struct {
 	broken                bool
 }
 
-func newCheckpointer(jobs []*job, replicates int, shard checkpoint.Shard, options Options) *checkpointer {
-	l := &checkpointer{Options: options, jobs: jobs, saved: time.Now()}
-	l.store = checkpoint.Store{Folder: options.Folder, Header: checkpoint.Header{Numerics: version.Numerics, Replicates: replicates, Shard: shard}}
+func newCheckpointer(e *model.Experiment, jobs []*job, shard checkpoint.Shard, options Options) *checkpointer {
+	l := &checkpointer{Options: options, jobs: jobs, corrections: e.Corrections, saved: time.Now()}
+	l.store = checkpoint.Store{Folder: options.Folder, Header: checkpoint.Header{Numerics: version.Numerics, Replicates: e.Description.Replicates, Shard: shard}}
 	for _, j := range jobs {
 		l.store.Header.Jobs, l.total = append(l.store.Header.Jobs, j.fingerprint), l.total+j.share.size(len(j.Outcomes))
 	}
@@ -62,7 +64,7 @@ func (l *checkpointer) restore(ctx context.Context) {
 	slices.SortStableFunc(paths, func(a, b string) int { return versions[b] - versions[a] })
 	byFingerprint := map[trial.Fingerprint]*job{}
 	for _, j := range l.jobs {
-		for numerics := j.Method.Corrected; numerics <= version.Numerics; numerics++ {
+		for numerics := max(j.Method.Corrected, l.corrections.Latest()); numerics <= version.Numerics; numerics++ {
 			byFingerprint[j.fingerprintUnder(numerics)] = j
 		}
 	}
@@ -103,6 +105,8 @@ func (l *checkpointer) whyUnused(header *checkpoint.Header, err error, matched b
 		return " was written by a newer mcrun"
 	case header != nil && header.Numerics > version.Numerics:
 		return fmt.Sprintf(" has numerics version %d, and this mcrun has %d", header.Numerics, version.Numerics)
+	case header != nil && l.corrections.Since(header.Numerics) != "":
+		return fmt.Sprintf(" has numerics version %d, whose trials may be wrong (%s)", header.Numerics, l.corrections.Since(header.Numerics))
 	case matched && header.Replicates > l.store.Header.Replicates:
 		return fmt.Sprintf(" is of %s replicates, and cannot serve so few", digits.Count(int64(header.Replicates)))
 	case err != nil && (header == nil || matched):

@@ -39,7 +39,7 @@ type Options struct {
 	Notice func(string)
 }
 
-const olderTrials = "stored trials of numerics version %d were used; they keep less for the warnings, and cannot be repeated bit for bit, " +
+const olderTrials = "stored trials of numerics version %d were used; they may keep less for the warnings, and may not be repeatable bit for bit, " +
 	"so run the experiment afresh for a full check"
 
 // Progress counts evaluations of the integrand, without those that are resumed.
@@ -135,7 +135,7 @@ func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.
 	if err != nil {
 		return nil, err
 	}
-	l := newCheckpointer(jobs, e.Description.Replicates, shard, options)
+	l := newCheckpointer(e, jobs, shard, options)
 	if l.restore(ctx); ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}

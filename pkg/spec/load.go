@@ -92,6 +92,7 @@ func (l *loader) load(file *source.File) {
 	for _, warning := range slices.SortedFunc(maps.Values(l.model.Findings.Warnings), func(a, b *source.Problem) int { return cmp.Compare(a.At.Offset, b.At.Offset) }) {
 		l.log.Add(warning)
 	}
+	l.experiment.Corrections = model.CorrectionsOf(l.model.Findings.Mended)
 	for _, note := range l.model.Findings.Notes {
 		l.experiment.Description.Notes = append(l.experiment.Description.Notes, placed(file, note.At, note.Text))
 	}

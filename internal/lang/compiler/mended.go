@@ -19,7 +19,8 @@ const (
 )
 
 func (s *Scope) observeMended(part Mended) {
-	if s.model.ObserveMended != nil {
-		s.model.ObserveMended(part)
+	if s.findings.Mended == nil {
+		s.findings.Mended = map[Mended]bool{}
 	}
+	s.findings.Mended[part] = true
 }

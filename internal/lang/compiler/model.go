@@ -36,8 +36,6 @@ type Model struct {
 	Findings *Findings
 	// Observe, if not nil, is told the name of each definition that a scope evaluates, and of each Go function that it uses.
 	Observe func(name string)
-	// ObserveMended, if not nil, is told of each such part that a scope evaluates.
-	ObserveMended func(Mended)
 	// Atoms, if not nil, is shared by the copies of a model, and filled in by their scopes.
 	Atoms *Atoms
 }
@@ -50,6 +48,8 @@ type Findings struct {
 	Notes []Note
 	// Warnings are of formulas that are valid, but seldom what was meant.
 	Warnings map[source.Pos]*source.Problem
+	// Mended holds the parts of that kind that the formulas use.
+	Mended map[Mended]bool
 	// Operations counts those of all the graphs that have been built.
 	Operations int
 	// overLimit is the problem of a formula that has expanded too far. It ends all further evaluation, which would take as long again.

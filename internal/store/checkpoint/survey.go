@@ -93,6 +93,15 @@ func shardFiles(dir string) []string {
 	})
 }
 
+// OldestShard returns the least numerics version among the shards of a result folder.
+func OldestShard(dir string) int {
+	oldest := version.Numerics
+	for _, path := range shardFiles(dir) {
+		oldest = min(oldest, Numerics(path))
+	}
+	return oldest
+}
+
 // Survey returns the input of the shards in a result folder, if they are exactly those of one run. Otherwise its error names each fault with its remedy.
 // Unless forced, it also refuses shards that would replace later results of another run.
 func Survey(dir string, force bool) (*snapshot.Snapshot, error) {

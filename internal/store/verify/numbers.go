@@ -26,6 +26,10 @@ var wordings = []string{"message", "error", "text", "found", "note", "notes", "w
 // laterFields are those that an older numerics version does not store, and so may be missing from its folders.
 var laterFields = []string{"trial_mean", "warnings", "account"}
 
+// versionsOwn are the fields that another numerics version may give otherwise for the same trials.
+// A tail is fitted to values that are measured from the anchors, and a note may say that older trials were resumed.
+var versionsOwn = []string{"numerics", "warnings", "pareto_k", "notes"}
+
 // Numerics version 1 summarized the same trials otherwise, so its folders are not held to these fields.
 var (
 	// revisedFields have another definition now, or follow from the warnings.
@@ -65,7 +69,7 @@ func (w *walker) compare(path, field string, stored, fresh json.RawMessage) erro
 	switch {
 	case bytes.Equal(stored, fresh) || field == "sha256": // the inputs have been checked
 	case field == "account": // it is the wording of a version
-	case w.Comparison != nil && (path == "numerics" || field == "warnings"): // they are the version's own
+	case w.Comparison != nil && slices.Contains(versionsOwn, field):
 	case w.excused(path, field, stored, fresh), w.flat && slices.Contains(spreadFields, field):
 	case len(fresh) > 0 && stored[0] == '{' && fresh[0] == '{':
 		return w.compareObjects(path, stored, fresh)

@@ -61,11 +61,7 @@ func Folder(ctx context.Context, dir string, options run.Options) (*Verdict, err
 	if v.checkInputs(stored); v.Faults != nil {
 		return v, nil
 	}
-	overrides, err := snapshot.ParseOverrides(stored.Experiment.Overrides)
-	if err != nil {
-		return nil, fmt.Errorf("%s is damaged: %w", filepath.Join(dir, "results.json"), err)
-	}
-	experiment, err := spec.Load(filepath.Join(dir, "experiment.toml"), overrides...)
+	experiment, err := loadStored(dir, stored)
 	if err != nil {
 		return nil, err
 	}
@@ -83,13 +79,26 @@ func Folder(ctx context.Context, dir string, options run.Options) (*Verdict, err
 		v.checkStatistically(stored, fresh)
 	}
 	// Another version that has drawn the same trials must have the same summaries too.
-	if v.Comparison == nil || !slices.ContainsFunc(v.Comparison.Rows, func(c results.Change) bool { return c.Verdicts[0] != results.Identical }) {
+	sameTrials := v.Comparison == nil || !slices.ContainsFunc(v.Comparison.Rows, func(c results.Change) bool { return c.Verdicts[0] != results.Identical })
+	if sameTrials {
 		err = v.checkBits(dir, stored, fresh)
+	}
+	if !sameTrials || !sameConstants(stored, fresh) {
+		v.explainDifference(correctedSince(experiment, stored))
 	}
 	if err == nil {
 		err = cmp.Or(v.checkCurves(dir, stored), v.checkReports(dir, stored))
 	}
 	return v, err
+}
+
+// loadStored compiles a folder's copy of its experiment, with the flags of its run.
+func loadStored(dir string, stored *results.Results) (*spec.Experiment, error) {
+	overrides, err := snapshot.ParseOverrides(stored.Experiment.Overrides)
+	if err != nil {
+		return nil, fmt.Errorf("%s is damaged: %w", filepath.Join(dir, "results.json"), err)
+	}
+	return spec.Load(filepath.Join(dir, "experiment.toml"), overrides...)
 }
 
 // checkCurves writes their CSV files again from the stored rows.

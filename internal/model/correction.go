@@ -1,0 +1,54 @@
+package model
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+)
+
+// Correction is a wrong result that a numerics version has put right. CHANGELOG.md lists them for users.
+type Correction struct {
+	Part     compiler.Mended
+	Numerics int
+	// Fault completes "in that version of mcrun, …".
+	Fault string
+}
+
+var corrections = []Correction{
+	{compiler.ProcessState, 3, "a step of a process could read a state that it had already overwritten"},
+	{compiler.Submatrix, 3, "m[rows, column] with a vector of rows gave a row"},
+	{compiler.MatrixSpread, 3, "var, cov and cor took a matrix for one long vector"},
+	{compiler.ShuffledVector, 3, "permutation did not shuffle a vector"},
+	{compiler.ConstantSample, 3, "a constant vector had a skewness, a kurtosis and a correlation, made of rounding errors"},
+}
+
+// Corrections are those of the parts of the language that an experiment uses.
+type Corrections []Correction
+
+// CorrectionsOf picks them.
+func CorrectionsOf(used map[compiler.Mended]bool) Corrections {
+	return slices.DeleteFunc(slices.Clone(corrections), func(c Correction) bool { return !used[c.Part] })
+}
+
+// Latest returns the last numerics version among them, or 0.
+func (all Corrections) Latest() (numerics int) {
+	for _, c := range all {
+		numerics = max(numerics, c.Numerics)
+	}
+	return numerics
+}
+
+// Since says why numbers that a numerics version has computed may be wrong. It is empty if nothing that they rest on has been corrected since.
+func (all Corrections) Since(numerics int) string {
+	var faults []string
+	for _, c := range all {
+		if c.Numerics > numerics {
+			faults = append(faults, c.Fault)
+		}
+	}
+	if faults == nil {
+		return ""
+	}
+	return "in that version of mcrun, " + strings.Join(faults, ", and ")
+}
