@@ -25,14 +25,18 @@ test test-long:
 	@test -n "$(WITH_SLURM)" || echo "notice: the Slurm tests are skipped, since they need root and Debian's slurmctld, slurmd, slurm-client and munge"
 	$(WITH_SLURM) $(GO) test -p 3 -vet=off $(TEST_FLAGS) ./...
 
-# The pinned trials and the kernels' accuracy without AVX-512, without AVX2, and on arm64. Needs qemu-user.
+# The pinned trials, the kernels' accuracy and the engine against the reference evaluator, without AVX-512, without AVX2, and on arm64. Needs qemu-user.
 SAME_BITS := -count=1 ./pkg/run ./internal/maths/vec -run 'PinnedStreams|Mpmath|Limits|Whole'
+REFERENCE := -count=1 -short ./internal/dev/differential -run TheEngine
 same-bits:
 	GO=$(GO) .ci/no-implicit-fma
 	GODEBUG=cpu.avx512f=off $(GO) test $(SAME_BITS)
+	GODEBUG=cpu.avx512f=off $(GO) test $(REFERENCE)
 	GODEBUG=cpu.avx2=off $(GO) test $(SAME_BITS)
+	GODEBUG=cpu.avx2=off $(GO) test $(REFERENCE)
 	GODEBUG=cpu.avx2=off,cpu.fma=off $(GO) test $(SAME_BITS)
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 $(SAME_BITS)
+	GOARCH=arm64 $(GO) test -exec qemu-aarch64 $(REFERENCE)
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -count=1 ./internal/maths/vec -run 'SameBits|Ordering'
 
 # Checks the intervals, standard errors, warnings and tests over 1,000 seeds, and writes the figures into docs/statistics.md.
