@@ -143,6 +143,8 @@ var shortcutShapes = []string{
 	"(4 * ({x} <= 1))", "(1 - 2 * (abs({x}) < 1))", "if({x} > {k}, {x}, {k})", "if(-1 < {x} < 1, {x}, {x})", "if({x} < {x}, {x}, {x})", "if({x} <= {x}, {x}, {x})",
 	"if({x} <= {x} and {c}, {x}, {x})", "if(abs({x}) > 1, {x}, {x})", "weights[{i}]", "(exp(weights[{i1}]) / (3 + table[{i1}, 1]))",
 	"({x} + logpdf(normal({x}, {p}), {k}))", "({x} + logpdf(normal({x}, 2), {k}))", "({x} + logpdf(bernoulli(logistic({x})), 1))", "({x} + logpdf(bernoulli(logistic({x})), 0))",
+	"prod(map(k -> fold((s, j, t) -> s + cos(k * j) * t, k, seq(1, 5), sin({x} * seq(1, 5))), seq(1, 4)))",
+	"sum(sin(map(k -> fold((s, j, t) -> s - sin(k + j) * t, -k, seq(1, 9), exp({b} / seq(1, 9))), seq(1, 9))))",
 	"({x} + logpdf(poisson({b}^2), 2))", "sum(logpdf(normal({x}, {p}), weights))", "sum(logpdf(bernoulli(logistic({x} * weights)), weights > 0))",
 }
 
