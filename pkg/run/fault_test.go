@@ -34,6 +34,13 @@ start = { total = 0, root = 0, x = 3 }
 next = { total = "total + root", root = "1 + sqrt(x)", x = "x - down" }`,
 			"the integrand total is not a number: in step 5 of the process, where x = -1, sqrt(x) is not a number, which spoils the next root;",
 		},
+		"the first of several steps": {
+			`integrand = "y"`,
+			`steps = 9
+start = { x = 3, y = 0 }
+next = { x = "x - down", y = "sqrt(x) + y" }`,
+			"in step 5 of the process, where x = -1, sqrt(x) is not a number",
+		},
 		"not the branch that is ignored, nor a NaN that is overwritten": {
 			`integrand = "y"`,
 			`steps = 6

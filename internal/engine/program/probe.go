@@ -44,22 +44,32 @@ func (p *probe) Fill(slot int, dst []float64) {
 
 func (p *probe) value(x *Node) float64 { return p.machine.Output(p.outputs[x])[0] }
 
-// origin walks back from a faulty node. It ends at an operation whose own arguments are sound, at a given node, or at the result of a loop.
-func (p *probe) origin(x *Node) *Node {
-	for !p.given(x) && !x.fromLoop() {
-		// ∞ − ∞ is a fault of its own, so a NaN is only followed through other NaNs.
-		isNaN := math.IsNaN(p.value(x))
-		faulty := func(arg *Node) bool {
-			return arg.kind != constNode && (math.IsNaN(p.value(arg)) || !isNaN && math.IsInf(p.value(arg), 0))
-		}
-		args := p.argumentsThatCount(x)
-		i := slices.IndexFunc(args, faulty)
-		if i < 0 {
-			break
-		}
-		x = args[i]
+// origins walks back from a faulty node, through all its faulty arguments.
+// Each walk ends at an operation whose own arguments are sound, at a given node, or at the result of a loop.
+func (p *probe) origins(x *Node) (origins []*Node) {
+	// ∞ − ∞ is a fault of its own, so a NaN is only followed through other NaNs.
+	isNaN := math.IsNaN(p.value(x))
+	sound := func(arg *Node) bool {
+		faulty := math.IsNaN(p.value(arg)) || !isNaN && math.IsInf(p.value(arg), 0)
+		return arg.kind == constNode || !faulty
 	}
-	return x
+	met := map[*Node]bool{}
+	for pending := []*Node{x}; len(pending) > 0; pending = pending[1:] {
+		node := pending[0]
+		if met[node] {
+			continue
+		}
+		met[node] = true
+		var causes []*Node
+		if !p.given(node) && !node.fromLoop() {
+			causes = slices.DeleteFunc(slices.Clone(p.argumentsThatCount(node)), sound)
+		}
+		if len(causes) == 0 {
+			origins = append(origins, node)
+		}
+		pending = append(pending, causes...)
+	}
+	return origins
 }
 
 // argumentsThatCount leaves out the branch that is not taken.

@@ -79,12 +79,13 @@ func TraceFault(x *Node, sample Sample) *Fault {
 	if special.IsFinite(p.value(x)) {
 		return nil
 	}
-	origin := p.origin(x)
-	if !origin.fromLoop() || sample.has(origin) {
-		return nil
+	for _, origin := range p.origins(x) {
+		if origin.fromLoop() && !sample.has(origin) {
+			loop := origin.args[0].op.loop
+			return loop.replay(loop.readings[origin.input], sample)
+		}
 	}
-	loop := origin.args[0].op.loop
-	return loop.replay(loop.readings[origin.input], sample)
+	return nil
 }
 
 // TraceConstant is TraceFault for a part of the final state of a loop in which nothing is random.
@@ -97,79 +98,104 @@ func (l *Loop) TraceConstant(part int) *Fault {
 func (l *Loop) TraceStep(x *Node, step int64, sample Sample) *Fault {
 	p := newProbe([]*Node{x}, sample.has)
 	p.run(sample)
-	origin := p.origin(x)
+	origin := p.origins(x)[0]
 	if !math.IsNaN(p.value(x)) || sample.has(origin) {
 		return nil
 	}
 	return &Fault{Loop: l, Step: step, Node: origin, Value: p.value(origin), Spoils: x, sample: sample}
 }
 
-// replay repeats a run as far as a reading.
+// replay repeats a run as far as a reading, and returns the fault that has spoilt that.
 func (l *Loop) replay(reading Reading, outer Sample) *Fault {
-	sample := Sample{}
-	maps.Copy(sample, outer)
-	arguments := newProbe(l.Arguments(), outer.has)
-	arguments.run(outer)
-	for _, node := range l.captured {
-		sample[node] = arguments.value(node)
-	}
-	for _, parameter := range slices.Concat([]*Node{l.Count}, l.State, l.Uniforms) {
-		sample[parameter] = math.NaN()
-	}
-	// faults has the cause of each part that is not finite, or nil. That may lie in an earlier loop.
-	faults := make([]*Fault, len(l.State))
-	for part, start := range l.Start {
-		sample[l.State[part]] = arguments.value(start)
-		if !special.IsFinite(arguments.value(start)) {
-			faults[part] = TraceFault(start, outer)
-		}
-	}
-	stop := cmp.Or(l.Stop, l.Stopped) // without a Stop, it stays 0
-	body := newProbe(append(slices.Clone(l.Next), stop), sample.has)
-	inherited := map[*Node]*Fault{}
-	for _, node := range l.captured {
-		if !special.IsFinite(sample[node]) {
-			inherited[node] = TraceFault(node, outer)
-		}
-	}
-	stopped := arguments.value(l.Stopped)
+	r := l.newReplayer(outer)
+	stopped := r.arguments.value(l.Stopped)
 	if math.IsNaN(stopped) {
 		return TraceFault(l.Stopped, outer)
 	}
-	for step := int64(1); stopped == 0 && l.reaches(step, reading); step++ {
-		sample[l.Count] = float64(step)
-		for j, uniform := range l.Uniforms {
-			sample[uniform] = l.uniformAt(step, j, arguments)
-		}
-		for part, parameter := range l.State {
-			inherited[parameter] = faults[part]
-		}
-		body.run(sample)
-		faultOf := func(x *Node) *Fault {
-			if special.IsFinite(body.value(x)) {
-				return nil
-			}
-			origin := body.origin(x)
-			if sample.has(origin) {
-				return inherited[origin]
-			}
-			return &Fault{Loop: l, Step: step, Node: origin, Value: body.value(origin), Spoils: x, sample: maps.Clone(sample)}
-		}
-		stopped = body.value(stop)
+	for stopped == 0 && l.reaches(r.step+1, reading) {
+		r.computeStep()
+		stopped = r.body.value(r.stop)
 		if math.IsNaN(stopped) {
-			return faultOf(stop)
+			return r.faultOf(r.stop)
 		}
-		for part, next := range l.Next {
-			faults[part] = faultOf(next)
-		}
-		for part, next := range l.Next {
-			sample[l.State[part]] = body.value(next)
-		}
+		r.assign()
 	}
 	if reading.Part == Steps {
 		return nil
 	}
-	return faults[reading.Part]
+	return r.inherited[l.State[reading.Part]]
+}
+
+// replayer is one run of a loop, with the cause of each number that is not finite.
+type replayer struct {
+	*Loop
+	arguments, body *probe
+	stop            *Node
+	step            int64
+	// sample has all that a step reads. inherited has the faults of the state and of the captured nodes, which may lie in an earlier loop.
+	sample    Sample
+	inherited map[*Node]*Fault
+}
+
+func (l *Loop) newReplayer(outer Sample) *replayer {
+	r := &replayer{Loop: l, sample: maps.Clone(outer), inherited: map[*Node]*Fault{}}
+	r.arguments = newProbe(l.Arguments(), outer.has)
+	r.arguments.run(outer)
+	take := func(node, from *Node) {
+		r.sample[node] = r.arguments.value(from)
+		if !special.IsFinite(r.sample[node]) {
+			r.inherited[node] = TraceFault(from, outer)
+		}
+	}
+	for _, node := range l.captured {
+		take(node, node)
+	}
+	for part, start := range l.Start {
+		take(l.State[part], start)
+	}
+	r.stop = cmp.Or(l.Stop, l.Stopped) // without a Stop, that stays 0
+	r.body = newProbe(append(slices.Clone(l.Next), r.stop), r.sample.has)
+	return r
+}
+
+func (r *replayer) computeStep() {
+	r.step++
+	r.sample[r.Count] = float64(r.step)
+	for j, uniform := range r.Uniforms {
+		r.sample[uniform] = r.uniformAt(r.step, j, r.arguments)
+	}
+	r.body.run(r.sample)
+}
+
+// assign moves all the state on at once.
+func (r *replayer) assign() {
+	faults := make([]*Fault, len(r.Next))
+	for part, next := range r.Next {
+		faults[part] = r.faultOf(next)
+	}
+	for part, next := range r.Next {
+		r.sample[r.State[part]] = r.body.value(next)
+		r.inherited[r.State[part]] = faults[part]
+	}
+}
+
+// faultOf returns the cause of a result of the step, or nil if that is finite. One from an earlier step comes before a new one.
+func (r *replayer) faultOf(x *Node) *Fault {
+	if special.IsFinite(r.body.value(x)) {
+		return nil
+	}
+	origins := r.body.origins(x)
+	for _, origin := range origins {
+		if r.inherited[origin] != nil {
+			return r.inherited[origin]
+		}
+	}
+	for _, origin := range origins {
+		if !r.sample.has(origin) {
+			return &Fault{Loop: r.Loop, Step: r.step, Node: origin, Value: r.body.value(origin), Spoils: x, sample: maps.Clone(r.sample)}
+		}
+	}
+	return nil
 }
 
 // reaches reports whether a run that no condition stops takes a step before the reading.

@@ -143,10 +143,14 @@ func (r *run) explainConstantFault() {
 		if !constant || !math.IsNaN(value) {
 			continue
 		}
-		fault := r.loop.TraceConstant(part)
-		if fault != nil {
-			r.check(r.graph.Truth(false), fault.String())
-			return
-		}
+		loop, general := r.loop, r.record.before[part].name+" of "+r.Name+" is not a number"
+		r.addCheck(Check{Holds: r.graph.Truth(false), Fault: general, Explain: func([]float64) string {
+			fault := loop.TraceConstant(part)
+			if fault == nil {
+				return general
+			}
+			return fault.String()
+		}})
+		return
 	}
 }
