@@ -33,6 +33,8 @@ type Kind struct {
 	Options []string
 	// Summary says how it works, in a few plain sentences.
 	Summary string
+	// Corrected is the last numerics version that has put its trials right, or 0.
+	Corrected int
 	// Build reads its options, and returns the method. base is what the method's earlier kinds have built, or nil. Faults go to the log.
 	Build func(setup *Setup, base Method) Method
 }

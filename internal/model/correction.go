@@ -21,6 +21,7 @@ var corrections = []Correction{
 	{compiler.MatrixSpread, 3, "var, cov and cor took a matrix for one long vector"},
 	{compiler.ShuffledVector, 3, "permutation did not shuffle a vector"},
 	{compiler.ConstantSample, 3, "a constant vector had a skewness, a kurtosis and a correlation, made of rounding errors"},
+	{compiler.ScaledByZero, 3, "a law times a random 0 had its cdf and sf swapped"},
 }
 
 // Corrections are those of the parts of the language that an experiment uses.

@@ -76,6 +76,9 @@ func build(task model.Task, anchors anchor.Set, budgets []int64, survey bool) (*
 	if setup.Model.Atoms.Snapped {
 		prepared.Corrected = 2
 	}
+	for _, k := range chosen {
+		prepared.Corrected = max(prepared.Corrected, k.Corrected)
+	}
 	prepared.Fingerprint = fingerprint(setup, prepared.Method, evaluated)
 	setup.Read.Scope = nil // the setup lives on, but this graph need not
 	return prepared, setup

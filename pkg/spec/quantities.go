@@ -100,7 +100,12 @@ func (l *loader) addValue(q model.Quantity, numbers []float64, exact []results.N
 	value := results.Value{Name: q.Name, Formula: q.Text, Params: l.point.Params, Labels: l.point.Labels}
 	for i, x := range numbers {
 		if !special.IsFinite(x) {
-			l.log.Add(source.Errorf(q.Root.Pos(), "%s is infinite or not a number", q.Name).Fix("check its formula and the data"))
+			problem := source.Errorf(q.Root.Pos(), "%s is infinite or not a number", q.Name).Fix("check its formula and the data")
+			cause := l.read.Scope.ConstantFault()
+			if cause != "" {
+				problem.Message += ": " + cause
+			}
+			l.log.Add(problem)
 			return
 		}
 		if value.Numbers = append(value.Numbers, x); exact[0].Known() {

@@ -98,12 +98,13 @@ var rules = map[kind][]string{
 		"truncated(exponential({u}), {u}, inf)", "mixture([{u1}, 1 - {u1}], normal({b}, 1), laplace(1, {p}))", "custom(t -> 1 + t^2, -1, 2)",
 		"custom(t -> exp({b} * t), 0, 1)", "({x} + {p} * normal(0, 1))", "({x} - exponential({p}))", "(-gumbel(0, 1) / {p})",
 		"normal({x}, {z})", "gamma({z}, rate = 2)", "uniform({b1}, {b1} + {z})", "lognormal({b}, {z})", "beta({z}, 2)", "weibull(2, {z})",
+		"({b} + {z} * laplace(0, 1))", "(1 - gamma({z}, rate = 2))",
 	},
 	discrete: {
 		"bernoulli({u})", "bernoulli(logistic({x}))", "binomial({w}, {u})", "binomial(6, 0.3)", "poisson({p})", "poisson(1.5)", "poisson({z})", "geometric(0.3 + {u} / 2)",
 		"negative_binomial({p}, 0.6)", "negative_binomial({z}, 0.6)", "hypergeometric(5, 4, {w})", "integers(-1, {w})", "discrete([0, 2, 5], [0.2, 0.5, 0.3])",
 		"discrete(seq(1, {n}), {h})", "discrete(seq(1, {n}), chances[{i}])", "discrete(round(2 * sin({v})))", "truncated(poisson({p}), 1, 4)",
-		"mixture([0.25, 0.75], 0, poisson({p}))", "(1 - 2 * bernoulli({u}))", "({w} + binomial(3, {u}))", "({w} + 0)",
+		"mixture([0.25, 0.75], 0, poisson({p}))", "(1 - 2 * bernoulli({u}))", "({w} + binomial(3, {u}))", "({w} + 0)", "({w} * poisson(1.5))",
 	},
 	joint: {
 		"mvnormal({v}, {s})", "brownian({n}, {p})", "dirichlet(1 + abs(sin({v})))", "multinomial(5, {h})", "permutation(weights)", "permutation(round({v}))",
@@ -153,7 +154,7 @@ var scalarCalls = []string{
 	"round({x})", "mod({x}, {p})", "mod({w}, -2)", "pow({p}, {b})", "tan({b})", "asin({u})", "acos({u})", "atan2({x}, {x})", "sinh({b})", "erfc({b})", "gammafn({p})",
 	"lgamma({p})", "betafn({p}, {p})", "lbeta({p}, {p})", "factorial({w})", "choose({w} + 2, {w})", "logit({u})", "min({x}, {x})", "max({x}, {x}, {x})",
 	"log(1 + exp({x}))", "log1p(exp({x}))", "log(exp({b}) + 2 * exp({b}))", "log({x} * exp({b}))", "log(1 - logistic({b}))", "log(1 / (1 + exp(-{x})))",
-	"log({u1} * dnorm({b}) + (1 - {u1}) * dnorm({b}, 1, 2))", "(exp({b}) / (1 + exp({b})))", "log(sqrt(exp({b})) / {p})",
+	"log({u1} * dnorm({b}) + (1 - {u1}) * dnorm({b}, 1, 2))", "(exp({b}) / (1 + exp({b})))", "(exp({b1}) / (exp({b1}) + 1))", "(1 / (1 + exp({b})))", "log(sqrt(exp({b})) / {p})",
 	"(sqrt({b})^2)", "log(sqrt({b})^2 * exp({b}))", "log(abs(sqrt({b} * exp({b}))))",
 	"interp({x}, [-1, 0.5, 2], [{x}, {k}, {x}])", "interp({x}, [-4, {b}, 4], [1, {x}, 0])", "({x} * integral(t -> exp(-t^2), 0, {n} / 3))", "({x} + root(t -> t^3 - {n}, 0, 3))",
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -71,13 +72,15 @@ var families = map[string]func(p []float64) *law{
 	"gamma":       func(p []float64) *law { return gamma(p[0], 1/p[1]) },
 	"beta":        beta,
 	"chisq":       func(p []float64) *law { return gamma(p[0]/2, 2) },
-	"t":           func(p []float64) *law { return validIf(p[0] > 0, onLine(distuv.StudentsT{Sigma: 1, Nu: p[0]})) },
-	"f":           func(p []float64) *law { return validIf(min(p[0], p[1]) > 0, positive(distuv.F{D1: p[0], D2: p[1]})) },
-	"cauchy":      func(p []float64) *law { return located(onLine(distuv.StudentsT{Sigma: 1, Nu: 1}), p[0], p[1]) },
-	"laplace":     func(p []float64) *law { return located(onLine(distuv.Laplace{Scale: 1}), p[0], p[1]) },
-	"logistic":    func(p []float64) *law { return located(onLine(distuv.Logistic{S: 1}), p[0], p[1]) },
-	"gumbel":      func(p []float64) *law { return located(onLine(distuv.GumbelRight{Beta: 1}), p[0], p[1]) },
-	"weibull":     func(p []float64) *law { return shaped(p[0], positive(distuv.Weibull{K: p[0], Lambda: 1}), p[1]) },
+	"t": func(p []float64) *law {
+		return validIf(p[0] > 0, onLine(student{distuv.StudentsT{Sigma: 1, Nu: p[0]}}))
+	},
+	"f":        func(p []float64) *law { return validIf(min(p[0], p[1]) > 0, positive(distuv.F{D1: p[0], D2: p[1]})) },
+	"cauchy":   func(p []float64) *law { return located(onLine(student{distuv.StudentsT{Sigma: 1, Nu: 1}}), p[0], p[1]) },
+	"laplace":  func(p []float64) *law { return located(onLine(distuv.Laplace{Scale: 1}), p[0], p[1]) },
+	"logistic": func(p []float64) *law { return located(onLine(distuv.Logistic{S: 1}), p[0], p[1]) },
+	"gumbel":   func(p []float64) *law { return located(onLine(distuv.GumbelRight{Beta: 1}), p[0], p[1]) },
+	"weibull":  func(p []float64) *law { return shaped(p[0], positive(distuv.Weibull{K: p[0], Lambda: 1}), p[1]) },
 	"pareto": func(p []float64) *law {
 		return shaped(p[0], searched(distuv.Pareto{Xm: 1, Alpha: p[0]}, 1, math.Inf(1)), p[1])
 	},
@@ -157,6 +160,16 @@ func located(standard *law, location, scale float64) *law {
 // shaped is the law of scale·Y, for a Y with a positive shape.
 func shaped(shape float64, standard *law, scale float64) *law {
 	return validIf(shape > 0, located(standard, 0, scale))
+}
+
+// student mends gonum's CDF near 0, where that loses half of its digits.
+type student struct{ distuv.StudentsT }
+
+func (l student) CDF(x float64) float64 {
+	if math.Abs(x) > 1 {
+		return l.StudentsT.CDF(x)
+	}
+	return 0.5 + math.Copysign(0.5, x)*mathext.RegIncBeta(0.5, l.Nu/2, x*x/(l.Nu+x*x))
 }
 
 func lognormal(p []float64) *law {

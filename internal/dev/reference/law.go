@@ -154,7 +154,12 @@ func affine(y *law, shift, scale float64) *law {
 		for _, a := range y.atoms {
 			atoms = append(atoms, atom{shift + scale*a.value, a.probability})
 		}
-		return discrete(atoms)
+		moved := discrete(atoms)
+		moved.collapsed = y.collapsed
+		return moved
+	}
+	if scale == 0 {
+		return collapsedTo(shift)
 	}
 	l := &law{pdf: func(x float64) float64 { return y.density((x-shift)/scale) / math.Abs(scale) }}
 	if scale > 0 {

@@ -36,7 +36,12 @@ func ChartOf(j Joint, g *program.Graph, centre Centrer) Chart {
 	c := charter{g, centre}
 	switch j := j.(type) {
 	case Single:
-		return c.vector(c.axis(j.Law))
+		own := c.axis(j.Law)
+		collapsed := Collapsed(j.Law)
+		if collapsed != nil {
+			own = c.guarded(own, collapsed.Not())
+		}
+		return c.vector(own)
 	case Product:
 		return c.product(j)
 	case checkedJoint:

@@ -31,13 +31,7 @@ func Probability(l Law, side Side, x *program.Node) *program.Node {
 }
 
 // LogDensity is LogPDF at a point that was computed elsewhere, and may miss an atom by rounding alone: 3 × 0.1 is not 0.3.
-func LogDensity(l Law, x *program.Node) *program.Node {
-	x = Snap(l, x, nil)
-	if whole, mayCollapse := l.(collapsible); mayCollapse {
-		return whole.limitOfLogPDF(x)
-	}
-	return l.LogPDF(x)
-}
+func LogDensity(l Law, x *program.Node) *program.Node { return l.LogPDF(Snap(l, x, nil)) }
 
 // Draw is the law's Quantile. In a smooth graph it has a derivative too, for from F(x) = p follows f(x)·dx = dp − ∂F.
 func Draw(l Law, u Uniform) *program.Node {

@@ -34,7 +34,8 @@ func (s Single) LogPDF(x []*program.Node) *program.Node {
 	if interval, ok := s.Law.(Interval); ok {
 		return interval.logIndicator(x[0])
 	}
-	return s.Law.LogPDF(Snap(s.Law, x[0], x[0].Const(1))) // a proposal's −0.3 + 3 × 0.1 is its target's 0
+	snapped := Snap(s.Law, x[0], x[0].Const(1)) // a proposal's −0.3 + 3 × 0.1 is its target's 0
+	return whereWhole(s.Law, s.Law.LogPDF(snapped))
 }
 
 // Product is independent vectors, end to end.

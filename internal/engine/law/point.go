@@ -1,6 +1,7 @@
 package law
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -51,12 +52,14 @@ type edge struct {
 	waived []int
 }
 
-// pointWhereZero says that the law is one point where the gap is 0. Only a random gap may be, for a constant one is far likelier a slip.
+// mayBeZero is for a parameter. Only a random one may be, for a constant 0 is far likelier a slip.
+func mayBeZero(x node) bool { return !program.AllConst(x) && x.Entries() == nil && !x.NeverZero() }
+
+// pointWhereZero says that the law is one point where the gap is 0.
 func (a *Args) pointWhereZero(gap, point node, waived ...int) {
-	if program.AllConst(gap) || gap.Entries() != nil || gap.NeverZero() {
-		return
+	if mayBeZero(gap) {
+		a.edges = append(a.edges, edge{reached: gap.Equal(gap.Const(0)), point: point, waived: waived})
 	}
-	a.edges = append(a.edges, edge{reached: gap.Equal(gap.Const(0)), point: point, waived: waived})
 }
 
 // spread returns an argument that must be positive, unless it is random and makes the law that point by being 0.
@@ -112,33 +115,69 @@ func (l collapsible) LogTail(side Side, x node) node {
 	return l.collapsed.Select(l.point.LogTail(side, x), l.Law.LogTail(side, x))
 }
 
-// LogPDF stays NaN where a continuous law has collapsed. A point's mass has no ratio to a density,
-// so a weight or a Markov chain that took any number for it would give the point the wrong share.
+// LogPDF is R's: where a continuous law has collapsed, its density is infinite at the point, and 0 elsewhere.
 func (l collapsible) LogPDF(x node) node {
+	atPoint := l.point.LogPDF(x)
 	if l.Measure() != Discrete {
-		return l.Law.LogPDF(x)
+		atPoint = zeroOutside(x.Equal(l.point.X), x.Const(math.Inf(1)))
 	}
-	return l.collapsed.Select(l.point.LogPDF(x), l.Law.LogPDF(x))
+	return l.collapsed.Select(atPoint, l.Law.LogPDF(x))
 }
 
-// limitOfLogPDF is R's density: that of a continuous law which has collapsed is infinite at the point, and 0 elsewhere.
-func (l collapsible) limitOfLogPDF(x node) node {
-	if l.Measure() == Discrete {
-		return l.LogPDF(x)
+func (l collapsible) Nearest(x node) node {
+	if l.Measure() != Discrete {
+		return x
 	}
-	spike := zeroOutside(x.Equal(l.point.X), x.Const(math.Inf(1)))
-	return l.collapsed.Select(spike, l.Law.LogPDF(x))
+	return l.collapsed.Select(l.point.X, l.Law.Nearest(x))
 }
 
-// Collapsed returns the condition that a continuous law is one point, or nil if it never is.
+// Scaled returns the law of scale·Y, which is the point 0 where a random scale is 0. It also reports whether that can happen.
+func Scaled(y Law, scale *program.Node) (l Law, mayCollapse bool) {
+	l = Affine(y, scale.Const(0), scale)
+	if !mayBeZero(scale) {
+		return l, false
+	}
+	return collapsible{Law: l, collapsed: scale.Equal(scale.Const(0)), point: Point{scale.Const(0)}}, true
+}
+
+// Collapsed returns the condition that a continuous law is one point, or has one among its parts. It is nil if that never happens.
 func Collapsed(l Law) *program.Node {
+	if l.Measure() != Continuous {
+		return nil
+	}
 	switch l := l.(type) {
 	case collapsible:
-		if l.Measure() == Continuous {
-			return l.collapsed
-		}
+		return either(l.collapsed, Collapsed(l.Law))
+	case checked:
+		return Collapsed(l.Law)
 	case affine:
 		return Collapsed(l.base)
+	case *truncated:
+		return Collapsed(l.base)
+	case *mixture:
+		var some node
+		for _, part := range l.parts {
+			some = either(some, Collapsed(part))
+		}
+		return some
 	}
 	return nil
+}
+
+// either joins conditions that may be nil.
+func either(a, b node) node {
+	if a == nil || b == nil {
+		return cmp.Or(a, b)
+	}
+	return a.Or(b)
+}
+
+// whereWhole makes a log-density NaN where its law has collapsed. A point's mass has no ratio to a density,
+// so a weight or a Markov chain that took any number for it would give the point the wrong share.
+func whereWhole(l Law, logPDF node) node {
+	collapsed := Collapsed(l)
+	if collapsed == nil {
+		return logPDF
+	}
+	return logPDF.Where(collapsed.Not(), math.NaN())
 }

@@ -53,7 +53,27 @@ func (x *Node) Div(y *Node) *Node {
 	case y.Is(1):
 		return x
 	}
+	// The logistic function, as textbooks write it out, would overflow, and 1 minus it would cancel.
+	power := y.powerBesideOne()
+	switch {
+	case power == nil:
+	case x == power:
+		return power.args[0].Logistic()
+	case x.kind == constNode && x.value == 1:
+		return power.args[0].Neg().Logistic()
+	}
 	return opDiv.Apply(x, y)
+}
+
+// powerBesideOne returns eᵗ if x is 1 + eᵗ, and otherwise nil.
+func (x *Node) powerBesideOne() *Node {
+	for i := 0; x.op == opAdd && i < len(x.args); i++ {
+		one, power := x.args[i], x.args[1-i]
+		if one.kind == constNode && one.value == 1 && power.op == opExp {
+			return power
+		}
+	}
+	return nil
 }
 
 // Neg returns −x.

@@ -329,7 +329,7 @@ func (c *call) tooMany(s signature, at source.Pos) *source.Problem {
 		const digits = "0123456789"
 		before, after := at.File.Text[:at.Offset-1], at.File.Text[at.Offset:]
 		whole, fraction := before[len(strings.TrimRight(before, digits)):], after[:len(after)-len(strings.TrimLeft(after, digits))]
-		if at.File.Text[at.Offset-1] == ',' && whole != "" && fraction != "" {
+		if at.File.Text[at.Offset-1] == ',' && whole != "" && fraction != "" && !strings.HasSuffix(before, "."+whole) {
 			return problem.Fix("if %s,%s is one number, write it with a point: %s.%s", whole, fraction, whole, fraction)
 		}
 	}

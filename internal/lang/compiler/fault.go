@@ -154,3 +154,15 @@ func (r *run) explainConstantFault() {
 		return
 	}
 }
+
+// ConstantFault describes the first NaN in a process without anything random, among those that have been evaluated. It is "" if there is none.
+func (s *Scope) ConstantFault() string {
+	for _, p := range s.model.Processes {
+		for _, check := range s.names[p.Name].trace.checks {
+			if check.Holds.Is(0) && check.Explain != nil && check.Arguments == nil {
+				return check.Explain(nil)
+			}
+		}
+	}
+	return ""
+}

@@ -20,7 +20,11 @@ func (s *Scope) FixedLaw(f formula.Formula, what string) (fixed *FixedLaw, err e
 	defer source.Catch(&err)
 	var used trace
 	var l law.Law
-	s.traced(&used, func() { l = asProbabilityLaw(s.eval(f.Root, nil), f.Root.Pos(), what) })
+	s.traced(&used, func() {
+		v := s.eval(f.Root, nil)
+		s.vetAsLaw(f.Root, v)
+		l = asProbabilityLaw(v, f.Root.Pos(), what)
+	})
 	if err := s.requireConstant(&used, f, what); err != nil {
 		return nil, err
 	}

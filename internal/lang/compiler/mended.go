@@ -16,6 +16,8 @@ const (
 	ShuffledVector
 	// ConstantSample is skewness, kurtosis or cor of a vector, which may be constant.
 	ConstantSample
+	// ScaledByZero is a law times a random number that may be 0.
+	ScaledByZero
 )
 
 func (s *Scope) observeMended(part Mended) {

@@ -72,39 +72,30 @@ func (s *Scope) lawOf(d Definition, env *environment, where string) value {
 
 // lawMeantBy returns the remedy for a formula of that value which is how others write a law, and "" for any other.
 // Books write Exp(2) for the exponential law, and BUGS writes dnorm(0, 1) for the normal. Neither must pass for a constant.
+// An exp of something random may well be meant as the power, and only gets a warning.
 func (s *Scope) lawMeantBy(e formula.Expr, v value) (remedy string) {
 	root := s.definingFormula(e)
-	constant := isConstantValue(v)
+	writtenConstant := root == e && isConstantValue(v)
 	formula.Walk(root, func(part formula.Expr) {
 		call, isCall := part.(*formula.Call)
 		if !isCall || len(call.Args) == 0 {
 			return
 		}
-		// Within a random formula, or behind a name, a function is far likelier meant.
-		suspect := part == e || constant && root == e
 		switch strings.ToLower(call.Name) {
 		case "exp":
-			if call.Name != "exp" || constant && isLiteral(call.Args[0].Value) || suspect && isRate(call.Args[0].Value) {
-				remedy = "exp is the function; the law is " + dialect.Law("exp") + ". If the power is meant, write e^x"
+			advice := "exp is the function; the law is " + dialect.Law("exp") + ". If the power is meant, write e^x"
+			if call.Name != "exp" || isLiteral(call.Args[0].Value) || writtenConstant {
+				remedy = advice
+			} else if part == e {
+				s.model.Findings.warn(source.Warningf(call.At, "this is a power with nothing drawn, and no exponential law").Fix("%s", advice))
 			}
 		case "dnorm", "pdf", "logpdf":
-			if suspect {
+			if part == e || writtenConstant {
 				remedy = call.Name + " is a density's value, which belongs under likelihood or [let]; write the law itself, as in normal(mean, sd)"
 			}
 		}
 	})
 	return remedy
-}
-
-// isRate reports whether e is written as the parameter of a law usually is: 2, lambda or 1/mu.
-func isRate(e formula.Expr) bool {
-	switch e := e.(type) {
-	case *formula.Number, *formula.Name:
-		return true
-	case *formula.Binary:
-		return e.Op == formula.Divide && isLiteral(e.X) && isRate(e.Y)
-	}
-	return false
 }
 
 // isLiteral reports whether e is a number or a fraction in digits.
@@ -150,18 +141,27 @@ func (s *Scope) vetAsLaw(e formula.Expr, v value) {
 	}
 }
 
-// vetLawArgument does that for an argument whose law is asked about or copied. A variable's name would then seem to mean its law.
+// vetLawArgument does that for an argument whose law is asked about or copied. There a random value would seem to mean its own law, so only a constant may stand.
 func (c *call) vetLawArgument(i int) {
 	arg := c.args[i]
 	c.vetAsLaw(arg.written, arg.value)
-	name, ok := arg.written.(*formula.Name)
-	if !ok {
+	_, isFunction := arg.value.(function)
+	if !isLaw(arg.value) && !isFunction && !isConstantValue(arg.value) {
+		panic(source.Errorf(arg.at, "%s needs a law here, but this is a value that has been drawn", c.name).
+			Fix("write a law, as in normal(0, 1), and transform its draws afterwards; rep(x, k) gives copies of one value"))
+	}
+}
+
+// vetCertainDraw warns of a draw of a step that only repeats what has been drawn outside the process.
+func (r *run) vetCertainDraw(d Definition, from value, step *environment) {
+	if !isCertain(from) || isConstantValue(r.drawFrom(&binding{Definition: d}, from)) {
 		return
 	}
-	b := c.names[name.Name]
-	if b != nil && b.role == variableRole && b.value != nil && !isLaw(arg.value) && !isCertain(b.target) {
-		panic(source.Errorf(arg.at, "%s needs a law here, but %s is the value that has been drawn", c.name, name.Name).
-			Fix("write its law, as in normal(0, 1); to write that only once, name it under [let]"))
+	varies := false
+	formula.EachName(d.Root, func(name string) { varies = varies || step.find(name) != nil })
+	if !varies {
+		r.model.Findings.warn(source.Warningf(d.Root.Pos(), "%s is not drawn afresh: it has the same value in every step of a run", d.Name).
+			Fix("write a law, as in normal(0, 1), for a new draw in each step"))
 	}
 }
 

@@ -125,6 +125,7 @@ func (r *run) draw(d Definition, env *environment, sums *stepSums) value {
 	}}}
 	b.target = r.lawOf(d, env, "under draw")
 	asJoint(b.target, d.Root.Pos(), "a draw")
+	r.vetCertainDraw(d, b.target, env)
 	i := slices.IndexFunc(r.sampling.Proposal, func(p Definition) bool { return p.Name == d.Name })
 	if i < 0 {
 		b.value = r.drawFrom(b, b.target)

@@ -15,7 +15,17 @@ type transform func(y law.Law, operand node) law.Law
 func shifted(y law.Law, by node) law.Law    { return law.Affine(y, by, by.Const(1)) }
 func lessened(y law.Law, by node) law.Law   { return shifted(y, by.Neg()) }
 func mirrored(y law.Law, from node) law.Law { return law.Affine(y, from, from.Const(-1)) }
-func scaled(y law.Law, by node) law.Law     { return law.Affine(y, by.Const(0), by) }
+
+func (s *Scope) scaled(y law.Law, by node) law.Law {
+	if y == nil { // only the map is wanted, for a component of a vector
+		return law.Affine(nil, by.Const(0), by)
+	}
+	l, mayCollapse := law.Scaled(y, by)
+	if mayCollapse {
+		s.observeMended(ScaledByZero)
+	}
+	return l
+}
 
 // lawArithmetic evaluates a + b * law and its like.
 func (s *Scope) lawArithmetic(e *formula.Binary, x, y value) value {
@@ -35,7 +45,7 @@ func (s *Scope) lawArithmetic(e *formula.Binary, x, y value) value {
 	case e.Op == formula.Plus:
 		apply = shifted
 	case e.Op == formula.Times:
-		apply = scaled
+		apply = s.scaled
 	case e.Op == formula.Minus && isLaw(x):
 		apply = lessened
 	case e.Op == formula.Minus:

@@ -14,6 +14,8 @@ import (
 // Surface is the log-density of a chain's state in free coordinates θ, one for each component. A discrete component is its own coordinate, with the slope 0.
 type Surface struct {
 	Size, Levels int
+	// Confined says that the target has a given.
+	Confined bool
 	// Slope reads θ and then two settings for each level. It gives the log-density, its gradient, the state, for each level its value and the pull of the data on that,
 	// and last the condition that the point is in the region of the givens.
 	// Free reads the state and the same settings, and gives θ.
@@ -84,6 +86,7 @@ func (c *Chain) NewSurface() (*Surface, error) {
 		return t
 	}
 	s := &Surface{Size: len(theta), Levels: len(levels), Slope: connect(scope, outputs...), Free: connect(placed, freed...), Log: connect(scope, log, scope.Region())}
+	s.Confined = !scope.Region().Is(1)
 	for _, jump := range scope.Jumps() {
 		s.Jumps = append(s.Jumps, Jump{jump, connect(scope, jump.Node)})
 	}

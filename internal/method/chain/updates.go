@@ -148,6 +148,16 @@ func (b *block) propose(c *Chain, variable string, part compiler.Redrawn) {
 	b.proposals = append(b.proposals, p)
 }
 
+// skipped is the share of its turns in which a move with nothing random is not tried.
+// Flips in a fixed order may otherwise run in a cycle that misses some states: in a ring of spins, one that leaves the energy as it is would always be made.
+const skipped = 1.0 / 16
+
+// isCertain reports whether it proposes nothing at random.
+func (b *block) isCertain() bool {
+	random := func(p proposal) bool { return p.forward.Count(points.Uniform) > 0 }
+	return len(b.walk.steps) == 0 && !slices.ContainsFunc(b.proposals, random)
+}
+
 // Count is the number of blocks.
 func (u *Updates) Count() int { return len(u.blocks) }
 
@@ -236,6 +246,10 @@ func (t *Turns) Take(k int, step int64) {
 		e.Machine.Run(lanes, e)
 		vec.AddLogs(t.Correction, t.Correction, e.Machine.Output(0))
 		t.screen(p)
+	}
+	if t.period > 1 && b.isCertain() {
+		decisive := t.Noise[len(t.Noise)-1]
+		vec.Affine(decisive, decisive, 0, 1/(1-skipped))
 	}
 	t.Decide(step, b.components)
 	for _, j := range b.components {

@@ -29,12 +29,14 @@ const (
 var (
 	NUTS = method.Kind{
 		Name: "nuts", Slot: method.AloneSlot, Options: []string{"start", "burn_in"},
-		Summary: "Runs a Markov chain that follows the gradient of the log-density along a frictionless path, until that turns back, and moves to one of its points. " + common,
-		Build:   func(setup *method.Setup, _ method.Method) method.Method { return newChain(setup, &mover{}) },
+		Summary:   "Runs a Markov chain that follows the gradient of the log-density along a frictionless path, until that turns back, and moves to one of its points. " + common,
+		Corrected: 3,
+		Build:     func(setup *method.Setup, _ method.Method) method.Method { return newChain(setup, &mover{}) },
 	}
 	HMC = method.Kind{
 		Name: "hmc", Slot: method.AloneSlot, Options: []string{"leapfrogs", "step", "start", "burn_in"},
-		Summary: "Runs a Markov chain that follows the gradient of the log-density for a fixed number of leapfrog steps, and moves to their end unless the energy has risen. " + common,
+		Summary:   "Runs a Markov chain that follows the gradient of the log-density for a fixed number of leapfrog steps, and moves to their end unless the energy has risen. " + common,
+		Corrected: 3,
 		Build: func(setup *method.Setup, _ method.Method) method.Method {
 			m := &mover{leapfrogs: int(setup.Read.Count(setup.Options.Get("leapfrogs"), "leapfrogs", defaultLeapfrogs, maxLeapfrogs))}
 			if step, given := setup.Read.Number(setup.Options.Get("step"), "step"); given && step <= 0 {

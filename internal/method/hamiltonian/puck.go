@@ -67,7 +67,9 @@ type puck struct {
 	length, piece float64
 	energy        float64 // at its start
 	// points counts its steps, and chances sums their min(1, e^−ΔH).
-	points   int
+	points int
+	// planned is the steps that a path of HMC is to take.
+	planned  int
 	chances  float64
 	gradient []float64
 
@@ -153,9 +155,8 @@ func (p *puck) advance(step int64) {
 		p.finish(step, leftRegion)
 		return
 	}
-	// The path has the energy to be here, so this is no divergence: the target has mass where its gradient is undefined.
-	if math.IsNaN(sum) && -log < p.energy && step >= p.ensemble.BurnIn {
-		p.fail()
+	if step >= p.ensemble.BurnIn {
+		p.refuseUndefined(log, sum)
 	}
 	e := p.growing
 	p.metric.pull(e.force, p.gradient)
@@ -181,7 +182,7 @@ func (p *puck) advance(step int64) {
 	switch {
 	case p.leapfrogs == 0 && !p.grow(weight):
 		p.finish(step, taken)
-	case p.points == p.leapfrogs:
+	case p.points == p.planned:
 		if p.chances = float64(p.points) * min(1, weight); p.uniform() < weight {
 			p.take(&p.current, e.theta, e.white)
 		}
@@ -208,6 +209,28 @@ func (p *puck) settle(sound bool) {
 		p.field.inputs[j][p.lane] = math.FMA(0.02*float64(p.nudges), p.uniform()-0.5, p.current.theta[j])
 		p.current.theta[j] = p.field.inputs[j][p.lane]
 	}
+}
+
+// refuseUndefined fails the chain if an ordinary step has led to a log-density or a sum of slopes that is NaN.
+// To take that for a divergence would cut the region out of the target. A path that does diverge may overflow to NaN, and is let pass.
+func (p *puck) refuseUndefined(log, slopes float64) {
+	switch {
+	case math.IsNaN(log) && p.isCalm():
+		p.ensemble.Fail(p.lane, func() *trial.Failure {
+			return p.ensemble.Blame(p.ensemble.Weight, p.field.outputs[1+p.Size:][:p.Size], p.lane)
+		})
+	case math.IsNaN(slopes) && -log < p.energy: // the path has the energy to be here
+		p.fail()
+	}
+}
+
+// isCalm reports whether the momentum is about as long as a fresh one, whose square is χ² with a degree of freedom for each coordinate.
+func (p *puck) isCalm() bool {
+	square := 0.0
+	for _, v := range p.growing.momentum {
+		square += float64(v * v)
+	}
+	return square < float64(20+2*p.Size)
 }
 
 // fail ends the chain at the point that has just been computed.
@@ -252,6 +275,11 @@ func (p *puck) push() {
 		p.plant()
 	} else if p.step == 0 { // a path of one fixed length may come back to where it began
 		p.length *= 0.6 + float64(0.8*p.uniform())
+	}
+	p.planned = p.leapfrogs
+	// From a far tail, every long path would swing across to an edge and be rejected, so that tail could never be reached. Short paths can reach it.
+	if p.Confined && p.leapfrogs > 0 {
+		p.planned = 1 + int(p.uniform()*float64(2*p.leapfrogs-1))
 	}
 	p.stride()
 }
