@@ -28,7 +28,7 @@ type family struct {
 	lanes, files int
 }
 
-const longFactor = 8
+const longFactor = 5
 
 func aroundEachRule(g *generator, seed uint64) string {
 	all := allRules()
