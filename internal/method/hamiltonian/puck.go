@@ -295,7 +295,9 @@ func (p *puck) finish(step int64, last verdict) {
 		p.ensemble.State[j][p.lane] = x
 	}
 	if p.ensemble.Count(p.lane, step, chance); step >= p.ensemble.BurnIn {
-		if p.draws, p.steps = p.draws+1, float64(step+1-p.ensemble.BurnIn); last == diverged {
+		p.draws++
+		p.steps = float64(step + 1 - p.ensemble.BurnIn)
+		if last == diverged {
 			p.divergences++
 		}
 		p.reported[0], p.reported[1], p.reported[2] = p.divergences, p.stepSize, p.steps/p.draws
