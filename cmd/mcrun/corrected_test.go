@@ -76,3 +76,18 @@ func TestTrialsThatNoFaultHasTouchedStillServe(t *testing.T) {
 		t.Errorf("the commands say %s", told)
 	}
 }
+
+// The gradient of this chain now has other last digits. They swap a few of the ranks behind its R-hat, which is no edit, and hides none.
+func TestLastDigitsMaySwapRanks(t *testing.T) {
+	dir, _ := numerics2Copy(t, "floods")
+	command(t, statusFine, "verify", dir)
+	edited := strings.ReplaceAll(contentOf(t, dir, "results.json"), `"r_hat": 1.00`, `"r_hat": 1.01`)
+	err := os.WriteFile(filepath.Join(dir, "results.json"), []byte(edited), 0o600)
+	if err != nil {
+		t.Fatal(err)
+	}
+	told := command(t, statusFailed, "verify", dir)
+	if !strings.Contains(told, "r_hat") {
+		t.Errorf("the verdict is %s", told)
+	}
+}

@@ -149,6 +149,8 @@ func (w *walker) agree(path, field string, stored, fresh []byte) bool {
 	switch {
 	case strings.HasPrefix(path, "experiment.") && field != "exact":
 		return sameNumber(string(stored), string(fresh), 0, 0) && (field != "seed" || bytes.Equal(stored, fresh))
+	case w.loose && field == "r_hat": // it is made of ranks, and a last digit may swap two of those
+		tolerance = 1e-3
 	case w.loose: // a variance or a p-value magnifies the trials' differences
 		tolerance, noise = 1e-6, w.noise
 	case slices.Contains(exactFields, field) && strings.Count(path, ".") == 1:
