@@ -105,10 +105,9 @@ func (s Suspects) Blame(lane Lane, faulty int) *trial.Failure {
 		message = culprit.label + " is infinite"
 	}
 	inStep := lane.faultInStep(culprit.node)
-	if inStep != nil && len(s.Variables) == 0 {
-		return StepFailure(message, inStep)
+	if inStep == nil || len(s.Variables) > 0 { // a step is place enough where there is no variable to show
+		message += lane.Point(s.Variables)
 	}
-	message += lane.Point(s.Variables)
 	if inStep != nil {
 		return StepFailure(message, inStep)
 	}

@@ -195,8 +195,12 @@ func (s *Scope) Constants(f formula.Formula, what string) (values []float64, err
 	} else if !known {
 		return nil, source.Errorf(f.Root.Pos(), "%s follows a path that is too long to keep", what).Fix("give the process fewer steps, or use its last state")
 	}
-	if slices.ContainsFunc(values, math.IsNaN) && s.ConstantFault() != "" {
-		return nil, source.Errorf(f.Root.Pos(), "%s is not a number: %s", what, s.ConstantFault()).Fix("check the formulas of that step")
+	if !slices.ContainsFunc(values, math.IsNaN) {
+		return values, nil
+	}
+	fault := s.ConstantFault()
+	if fault != "" {
+		return nil, source.Errorf(f.Root.Pos(), "%s is not a number: %s", what, fault).Fix("check the formulas of that step")
 	}
 	return values, nil
 }

@@ -161,8 +161,12 @@ func (s *Scope) logWeight(b *binding) node {
 func (s *Scope) checkHasDensity(b *binding) {
 	for _, leaf := range leaves(b.target) {
 		scalar, ok := leaf.(scalarLaw)
-		if ok && law.Collapsed(scalar.Law) != nil {
-			s.check(law.Collapsed(scalar.Law).Not(), "the law of "+b.Name+" is a single point there, so it has no density for a weight or a Markov chain")
+		if !ok {
+			continue
+		}
+		collapsed := law.Collapsed(scalar.Law)
+		if collapsed != nil {
+			s.check(collapsed.Not(), "the law of "+b.Name+" is a single point there, so it has no density for a weight or a Markov chain")
 		}
 	}
 }

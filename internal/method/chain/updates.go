@@ -37,6 +37,8 @@ type block struct {
 	components []int
 	walk       randomWalk
 	proposals  []proposal
+	// certain says that it proposes nothing at random.
+	certain bool
 }
 
 // proposal is a part of a move. forward gives log q(y | x) and then y, and back gives log q(x | y).
@@ -121,6 +123,7 @@ func (u *Updates) Compile(c *Chain, groups [][]string) {
 	walked := false
 	for _, b := range u.blocks {
 		b.walk.finish()
+		b.certain = len(b.walk.steps) == 0 && !slices.ContainsFunc(b.proposals, proposal.isRandom)
 		b.components, walked = append(b.components, b.walk.components...), walked || b.walk.components != nil
 	}
 	if walks.option != nil && !walked {
@@ -152,11 +155,7 @@ func (b *block) propose(c *Chain, variable string, part compiler.Redrawn) {
 // Flips in a fixed order may otherwise run in a cycle that misses some states: in a ring of spins, one that leaves the energy as it is would always be made.
 const skipped = 1.0 / 16
 
-// isCertain reports whether it proposes nothing at random.
-func (b *block) isCertain() bool {
-	random := func(p proposal) bool { return p.forward.Count(points.Uniform) > 0 }
-	return len(b.walk.steps) == 0 && !slices.ContainsFunc(b.proposals, random)
-}
+func (p proposal) isRandom() bool { return p.forward.Count(points.Uniform) > 0 }
 
 // Count is the number of blocks.
 func (u *Updates) Count() int { return len(u.blocks) }
@@ -247,7 +246,7 @@ func (t *Turns) Take(k int, step int64) {
 		vec.AddLogs(t.Correction, t.Correction, e.Machine.Output(0))
 		t.screen(p)
 	}
-	if t.period > 1 && b.isCertain() {
+	if t.period > 1 && b.certain {
 		decisive := t.Noise[len(t.Noise)-1]
 		vec.Affine(decisive, decisive, 0, 1/(1-skipped))
 	}
