@@ -115,7 +115,7 @@ func (f *Function) Sketches() (all []stats.Sketch) {
 
 // evidence returns a term's share of some sums, whose first mean is that of the influence function.
 func (p part) evidence(sums *trial.Sums, index int) evidence {
-	e := evidence{anchors: sums.Anchors[p.anchor:][:p.anchorCount], means: sums.Means[1+p.column:][:p.columnCount], hits: float64(sums.Hits[index]), df: math.Inf(1), leastDraws: 1}
+	e := evidence{anchors: sums.Anchors[p.anchor:][:p.anchorCount], means: sums.Means[1+p.column:][:p.columnCount], hits: float64(sums.Hits[index]), leastDraws: 1}
 	if p.sketch != none {
 		e.cells = sums.Cells[p.sketch]
 	}
@@ -133,7 +133,7 @@ func (f *Function) Combine(g Gathered) (Linear, *trial.Sums) {
 			sums.Cells = append(sums.Cells, g.Sketches[p.sketch].Cells(sums.Means[1+p.column]))
 		}
 	}
-	whole, readings := f.evaluate(sums, math.Inf(1), 1, func(first int, gradient []float64) float64 {
+	whole, readings := f.evaluate(sums, normalCritical, 1, func(first int, gradient []float64) float64 {
 		return g.Errors.SD(combination(g.Means[1+first:], gradient).Gradient).Float()
 	})
 	for i, p := range f.parts {
@@ -165,11 +165,11 @@ func combination(means []Linear, slopes []float64) Linear {
 }
 
 // evaluate reads each term, and then the formula. stdError takes a gradient over the columns from number first on.
-func (f *Function) evaluate(sums *trial.Sums, df, leastDraws float64, stdError func(first int, gradient []float64) float64) (whole reading, readings []reading) {
+func (f *Function) evaluate(sums *trial.Sums, critical, leastDraws float64, stdError func(first int, gradient []float64) float64) (whole reading, readings []reading) {
 	values, errors := make([]float64, len(f.parts)), make([]float64, len(f.parts))
 	for i, p := range f.parts {
 		e := p.evidence(sums, i)
-		e.df, e.leastDraws, e.stdError = df, leastDraws, func(gradient []float64) float64 { return stdError(p.column, gradient) }
+		e.critical, e.leastDraws, e.stdError = critical, leastDraws, func(gradient []float64) float64 { return stdError(p.column, gradient) }
 		readings = append(readings, p.evaluate(e))
 		if values[i] = readings[i].value; f.formula != nil {
 			errors[i] = e.stdError(readings[i].gradient)
@@ -187,6 +187,11 @@ func (f *Function) evaluate(sums *trial.Sums, df, leastDraws float64, stdError f
 		if r.hits < whole.hits {
 			whole.hits, whole.rests = r.hits, r.rests
 		}
+	}
+	if f.formula == nil {
+		whole.low, whole.high = readings[0].low, readings[0].high
+	} else if slices.ContainsFunc(readings, reading.mayJump) && !math.IsNaN(whole.value) {
+		f.boundJumps(&whole, readings, critical, stdError)
 	}
 	return whole, readings
 }
@@ -237,7 +242,7 @@ func (f *Function) Improve(sums *trial.Sums, anyway bool) (anchors []float64, go
 	if good && !anyway {
 		return nil, true
 	}
-	whole, _ := f.evaluate(f.shifted(sums, anchors), math.Inf(1), 1, func(int, []float64) float64 { return math.NaN() })
+	whole, _ := f.evaluate(f.shifted(sums, anchors), normalCritical, 1, func(int, []float64) float64 { return math.NaN() })
 	if slices.ContainsFunc(whole.gradient, usable) && !slices.ContainsFunc(whole.gradient, func(slope float64) bool { return !special.IsFinite(slope) }) {
 		return append(anchors, whole.gradient...), good
 	}

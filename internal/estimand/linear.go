@@ -12,7 +12,7 @@ type Linear struct {
 	Value    stats.Wide
 	Gradient []stats.Wide
 	size     stats.Wide // of the numbers that were added to get the value
-	// floor is the least standard error that the gaps between ranked draws allow, and stepped says that a quantile is at an atom.
+	// floor is the least standard error that the gaps between ranked draws allow, and stepped says that a quantile is at an atom or a gap.
 	floor   float64
 	stepped bool
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // Pool implements trial.Pooler. It is the function of the means of all the draws, and so lacks the bias of order 1/n that each trial has.
-func (f *Function) Pool(all []*trial.Sums, weights []float64) trial.Pooled {
+func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) trial.Pooled {
 	pooled := &trial.Sums{Anchors: slices.Clone(all[0].Anchors), Hits: make([]int64, len(f.parts)), Cells: make([]stats.Cells, len(all[0].Cells))}
 	for r, sums := range all {
 		for i, hits := range sums.Hits {
@@ -27,10 +27,8 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64) trial.Pooled {
 	// The trials' own means are measured from common anchors, and those of the ranked terms from the pooled quantile.
 	means := f.meansFrom(all, pooled, weights)
 	for i, p := range f.parts {
-		if ranked, ok := p.term.(interface {
-			cut(evidence) (float64, bool)
-		}); ok && len(pooled.Cells[p.sketch]) > 0 {
-			pooled.Anchors[p.anchor], _ = ranked.cut(p.evidence(pooled, i))
+		if ranked, ok := p.term.(rankedTerm); ok && len(pooled.Cells[p.sketch]) > 0 {
+			pooled.Anchors[p.anchor] = ranked.pivot(p.evidence(pooled, i))
 		}
 	}
 	if len(pooled.Cells) > 0 {
@@ -45,10 +43,13 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64) trial.Pooled {
 		}
 		return moves
 	}
-	whole, _ := f.evaluate(pooled, max(1, float64(len(all)-1)), 2, func(first int, gradient []float64) float64 {
+	whole, _ := f.evaluate(pooled, critical, 2, func(first int, gradient []float64) float64 {
 		return stats.Pool(influences(first, gradient), weights).StdError
 	})
-	return trial.Pooled{Estimate: whole.value, Influences: influences(0, whole.gradient), Floor: whole.floor, Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped}
+	return trial.Pooled{
+		Estimate: whole.value, Influences: influences(0, whole.gradient), Floor: whole.floor, Low: whole.low, High: whole.high,
+		Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped,
+	}
 }
 
 // meansFrom returns each column's means by trial, from the anchors of the pooled sums, and sets their averages there.

@@ -5,11 +5,10 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/maths/stats"
 )
 
-// This file has the summaries that rank the draws. A sketch of them gives the value. The standard error is Woodruff's (1952):
-// the design gives that of the tail's mass, as it would of any mean, and the slope of the quantile function turns it into one of x.
+// This file has the summaries that rank the draws. A sketch of them gives the value.
+// The design gives the standard error of the tail's mass, as it would of any mean, and woodruff.go turns that into one of x.
 //
 // The mass is summed from the nearer tail, whose weights are the ones that an importance sampler knows well. To make that always the lower, it ranks y = sign·x.
 
@@ -69,58 +68,42 @@ func (q quantile) evaluate(e evidence) reading {
 	if _, r.hits = e.cells.UpTo(y); !found {
 		return r
 	}
-	level, stdError := q.level(e), e.stdError(q.massGradient(1))
-	if math.IsNaN(stdError) {
-		stdError = level / math.Sqrt(r.hits)
+	near := neighbourhood{cells: e.cells, value: y, level: q.level(e), massError: e.stdError(q.massGradient(1))}
+	if math.IsNaN(near.massError) {
+		near.massError = near.level / math.Sqrt(r.hits)
 	}
-	draw := drawMass(e.cells, level, max(2*stdError, 1e-3*level))
-	r.value, r.noise, stdError = float64(q.sign*y)+0, stdError/draw, max(stdError, float64(e.leastDraws*draw))
+	near.drawMass = drawMass(e.cells, near.level, max(2*near.massError, 1e-3*near.level))
+	r.noise = near.massError / near.drawMass
+	leastError := float64(e.leastDraws * near.drawMass)
+	near.massError = max(near.massError, leastError)
+
+	low, high, jumps := near.interval(e.critical)
+	r.value, r.stepped = q.unranked(y), jumps
+	r.low, r.high = min(q.unranked(low), q.unranked(high)), max(q.unranked(low), q.unranked(high))
 	var slope float64
-	if r.stepped = e.cells.Atom(y) > stdError/2; r.stepped {
-		slope = stepSlope(e.cells, y, level, stats.StudentCritical(0.95, e.df)*stdError)
-	} else { // a design that is very precise would leave too few draws within two standard errors
-		slope = smoothSlope(e.cells, level, max(2*stdError, min(50*draw, level/4)))
+	if jumps {
+		r.floor = errorToReach(y, low, high)
+		slope = r.floor / near.massError
+	} else {
+		slope = near.smoothSlope()
+		r.floor = slope * leastError
 	}
-	r.gradient, r.floor = q.massGradient(-q.sign*slope), slope*e.leastDraws*draw
+	r.gradient = q.massGradient(-q.sign * slope)
 	return r
 }
 
-// window returns the values at which the mass is a reach under a level and over it, or else the first and the last draw.
-func window(cells stats.Cells, level, reach float64) (low, high float64) {
-	low, _ = cells.Invert(max(level-float64(reach), math.SmallestNonzeroFloat64))
-	high, _ = cells.Invert(level + float64(reach))
-	return low, high
-}
+// unranked returns the x of a ranked value. Adding 0 turns −0 into 0.
+func (q quantile) unranked(y float64) float64 { return float64(q.sign*y) + 0 }
 
-// drawMass is the mean mass of the draws near a level.
-func drawMass(cells stats.Cells, level, reach float64) float64 {
-	low, high := window(cells, level, reach)
-	var mass, count float64
-	for _, c := range cells {
-		if c.High >= low && c.Low <= high {
-			mass, count = mass+c.Mass, count+c.Count
-		}
+// pivot is the value up to which the trials' masses are compared. An atom has two edges, and it is the nearer one that chance may pass.
+func (q quantile) pivot(e evidence) float64 {
+	y, _ := q.cut(e)
+	below, _ := e.cells.Below(y)
+	upTo, _ := e.cells.UpTo(y)
+	if level := q.level(e); below > 0 && level-below < upTo-level && e.cells.Atom(y) > 0 {
+		return math.Nextafter(y, math.Inf(-1))
 	}
-	return mass / count
-}
-
-// smoothSlope is that of the quantile function, 1 over the density.
-func smoothSlope(cells stats.Cells, level, reach float64) float64 {
-	low, high := window(cells, level, reach)
-	below, _ := cells.Below(low)
-	upTo, _ := cells.UpTo(high)
-	// Where the draws end within the reach, the width is that of the part which they cover.
-	return (high - low) / (min(level+reach, upTo) - max(level-reach, below))
-}
-
-// stepSlope makes the interval reach any other atom that chance may have passed over. It is 0 if the quantile is sure to be this atom.
-func stepSlope(cells stats.Cells, y, level, reach float64) float64 {
-	for _, width := range [...]float64{0.999 * reach, 2 * reach} {
-		if low, high := window(cells, level, width); low < y || high > y {
-			return max(high-y, y-low) / width
-		}
-	}
-	return 0
+	return y
 }
 
 func (q quantile) shift(e evidence, to []float64) { e.means[1], _ = e.cells.UpTo(known(to[0])) }
@@ -172,6 +155,11 @@ func (q shortfall) evaluate(e evidence) reading {
 		}
 	}
 	return r
+}
+
+func (q shortfall) pivot(e evidence) float64 {
+	y, _ := q.cut(e)
+	return y
 }
 
 func (q shortfall) shift(e evidence, to []float64) {

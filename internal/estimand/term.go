@@ -22,14 +22,22 @@ type term interface {
 	suggest(e evidence) (anchors []float64, good bool)
 }
 
+// rankedTerm is a term that ranks the draws.
+type rankedTerm interface {
+	// pivot is the anchor from which the trials are compared, once their draws are pooled.
+	pivot(e evidence) float64
+}
+
 // evidence is what is known of one term's columns.
 type evidence struct {
 	anchors, means []float64
 	hits           float64
 	cells          stats.Cells
-	// stdError gives that of a function of the means, with df degrees of freedom. No standard error is under so many draws' worth.
-	stdError       func(gradient []float64) float64
-	df, leastDraws float64
+	// stdError gives that of a function of the means. No standard error is under leastDraws draws' worth.
+	stdError   func(gradient []float64) float64
+	leastDraws float64
+	// critical is the number of standard errors that an interval reaches to either side.
+	critical float64
 }
 
 // reading is a term's value with its first-order expansion.
@@ -41,8 +49,10 @@ type reading struct {
 	// hits are the draws that it rests on, and rests says what those have done.
 	hits  float64
 	rests string
-	// stepped says that it is at an atom.
+	// stepped says that it is at an atom or beside a gap, where it moves by jumps.
 	stepped bool
+	// low and high are the ends of a quantile's interval, which may be lopsided. They are equal if it has none of its own.
+	low, high float64
 	// centre is the ranked value at which it has cut the draws, and noise the standard error of their number up to there.
 	centre, noise float64
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // This file pools a row's trials into its estimate. The plain mean of the trials would keep the bias of one trial,
@@ -69,7 +70,8 @@ func (s *Row) poolFunction(pooler trial.Pooler, p pool) {
 		shares = slices.Repeat([]float64{1}, len(sums))
 	}
 	vec.Affine(shares, shares, 0, 1/vec.Sum(shares))
-	s.Function = new(pooler.Pool(sums, shares))
+	df := max(1, stats.Pool(shares, p.weights).DF) // which only the weights decide
+	s.Function = new(pooler.Pool(sums, shares, stats.StudentCritical(s.Level, df)))
 	s.Hits = s.Function.Hits
 	for i := 0; i < len(sums) && len(sums) > 1; i++ {
 		p.values[i] = s.Function.Estimate + s.Function.Influences[i]
@@ -87,7 +89,16 @@ func (s *Row) settle() {
 	s.Pooled.StdError = max(s.Pooled.StdError, s.Function.Floor)
 }
 
-// Stepped reports whether the row is of a quantile at an atom, on which trials may well all agree.
+// woodruffInterval returns the interval of a quantile that inverts the law of all the draws, or nil if the row has none.
+func (s *Row) woodruffInterval() *results.Interval {
+	f := s.Function
+	if f == nil || !(f.Low < f.High) || len(s.pool.values) < 2 || len(s.Source.Controls) > 0 && !f.Stepped {
+		return nil
+	}
+	return &results.Interval{Low: results.NumberOf(f.Low), High: results.NumberOf(f.High)}
+}
+
+// Stepped reports whether the row is of a quantile at an atom or a gap, on which trials may well all agree.
 func (s *Row) Stepped() bool { return s.Function != nil && s.Function.Stepped }
 
 // MeanSummand is the mean of what the row's tails and searches go by: its integrand, or else its influence function.

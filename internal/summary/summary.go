@@ -3,6 +3,7 @@
 package summary
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -213,6 +214,7 @@ func (s *Row) measureSpread() {
 	if s.StdError = results.NumberOf(stdError); s.StdError.Known() {
 		s.Interval, s.Df = new(s.boundedInterval(s.Pooled.Value, stdError, df)), df
 		s.MCSE.TrialMean = results.NumberOf(e.StdError())
+		s.Interval = cmp.Or(s.woodruffInterval(), s.Interval)
 	}
 	if !s.SD.Known() {
 		s.MCSE.TrialMean = s.StdError

@@ -38,8 +38,8 @@ func (s *Sums) Blend(later *Sums, share float64) *Sums {
 
 // Pooler makes one estimate of the sums of several trials.
 type Pooler interface {
-	// Pool takes weights that add up to 1.
-	Pool(sums []*Sums, weights []float64) Pooled
+	// Pool takes weights that add up to 1, and Student's t for the row's level and degrees of freedom.
+	Pool(sums []*Sums, weights []float64, critical float64) Pooled
 }
 
 // Pooled is an estimate from the draws of all the trials.
@@ -48,10 +48,13 @@ type Pooled struct {
 	// Influences are how far each trial's draws would move it, to first order. Their spread gives its standard error, which is at least Floor.
 	Influences []float64
 	Floor      float64
+	// Low and High are the ends of its own interval, if it is a quantile or a formula of one that may jump. Otherwise they are equal.
+	// They go by the spread of the trials, so they need two, and they know nothing of controls.
+	Low, High float64
 	// Hits are the draws behind the summary that has the fewest, and Rests says what those are, as in "lay beyond the quantile".
 	Hits  float64
 	Rests string
-	// Stepped says that a quantile lies at an atom, where small changes do not move it.
+	// Stepped says that a quantile lies at an atom or beside a gap, where it moves by jumps or not at all.
 	Stepped bool
 }
 

@@ -1,0 +1,165 @@
+package estimand
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+)
+
+// This file turns the error of a tail's mass into that of the quantile (Woodruff 1952).
+//
+// If the mass up to the true quantile is within t standard errors of its level, the true quantile lies between the values at which
+// the draws' distribution function reaches level − t·error and level + t·error. That holds for any law. Where the law is smooth,
+// the two ends are equally far away, and a slope sums them up. Where the quantile function jumps, at an atom or over a gap, they are not.
+
+const (
+	// normalCritical is a little under the normal law's 1.96, so that estimate ± 1.96 standard errors is sure to hold the end of a jump.
+	normalCritical = 1.958
+	// jumpMargin is how many further standard errors away a jump still counts. A law often meets its level exactly at a jump, as
+	// a die does at its median. An interval that stopped just short of the jump would then miss by thousands of its own widths.
+	jumpMargin = 1.5
+	// slopeDraws on each side measure a slope to about a tenth.
+	slopeDraws = 50
+	// One side has a gap if it is gapRatio times as long as the other side's slope explains, and gapDraws spacings more, which is beyond chance.
+	gapRatio, gapDraws = 4, 10
+)
+
+// neighbourhood is the draws around a quantile.
+type neighbourhood struct {
+	cells stats.Cells
+	// value is the quantile, at which the mass reaches level.
+	value, level float64
+	// massError is the standard error of that mass, and drawMass the mean mass of a draw there.
+	massError, drawMass float64
+}
+
+// window returns the values at which the mass is a reach under a level and over it, or else the first and the last draw.
+func window(cells stats.Cells, level, reach float64) (low, high float64) {
+	low, _ = cells.Invert(max(level-float64(reach), math.SmallestNonzeroFloat64))
+	high, _ = cells.Invert(level + float64(reach))
+	return low, high
+}
+
+// drawMass is the mean mass of the draws near a level.
+func drawMass(cells stats.Cells, level, reach float64) float64 {
+	low, high := window(cells, level, reach)
+	var mass, count float64
+	for _, c := range cells {
+		if c.High >= low && c.Low <= high {
+			mass += c.Mass
+			count += c.Count
+		}
+	}
+	return mass / count
+}
+
+// widened returns a reach, or a wider one if a very precise design would leave too few draws within it to measure a slope.
+func (n neighbourhood) widened(reach float64) float64 {
+	return max(reach, min(slopeDraws*n.drawMass, n.level/4))
+}
+
+// smoothSlope is that of the quantile function, 1 over the density.
+func (n neighbourhood) smoothSlope() float64 {
+	reach := float64(n.widened(2 * n.massError))
+	low, high := window(n.cells, n.level, reach)
+	below, _ := n.cells.Below(low)
+	upTo, _ := n.cells.UpTo(high)
+	// Where the draws end within the reach, the width is that of the part which they cover.
+	return (high - low) / (min(n.level+reach, upTo) - max(n.level-reach, below))
+}
+
+// atAtom reports whether the quantile is a value whose own mass is not small beside the error.
+func (n neighbourhood) atAtom() bool { return n.cells.Atom(n.value) > n.massError/2 }
+
+// interval returns Woodruff's, for a critical value t. It reaches over any jump that chance may well have passed, and says if it does.
+func (n neighbourhood) interval(critical float64) (low, high float64, jumps bool) {
+	near := float64(critical * n.massError)
+	far := float64((max(critical, normalCritical) + jumpMargin) * n.massError)
+	atom := n.atAtom()
+	if !atom {
+		// Towards the last draws of a long tail, every spacing looks like a gap.
+		far = max(near, min(far, n.level/3))
+	}
+	low, high = window(n.cells, n.level, near)
+	if !atom && far > n.level/2 {
+		return low, high, false
+	}
+
+	// The side without a gap shows how far the quantile would move if the law were smooth.
+	wide := n.widened(far)
+	wideLow, wideHigh := window(n.cells, n.level, wide)
+	slope := min(n.value-wideLow, wideHigh-n.value) / wide
+	smoothMove := slope * (float64(gapRatio*far) + float64(gapDraws*n.drawMass))
+
+	farLow, farHigh := wideLow, wideHigh
+	if far < wide {
+		farLow, farHigh = window(n.cells, n.level, far)
+	}
+	gapBelow, gapAbove := n.value-farLow > smoothMove, farHigh-n.value > smoothMove
+	if gapBelow || atom && low == n.value {
+		low = farLow
+	}
+	if gapAbove || atom && high == n.value {
+		high = farHigh
+	}
+	return low, high, atom || gapBelow || gapAbove
+}
+
+// errorToReach is the standard error with which the usual interval around a value holds both ends.
+func errorToReach(value, low, high float64) float64 {
+	return max(value-low, high-value) / normalCritical
+}
+
+// mayJump reports whether chance could move a term by a jump, which no slope describes.
+func (r reading) mayJump() bool { return r.stepped && r.low < r.high }
+
+// boundJumps gives the interval of a formula in which some terms may jump.
+//
+// The formula is computed with those terms at the ends of their own intervals: each alone, and all together, as quantiles of one
+// law jump together. The other terms move it smoothly and add their part in squares, as independent errors do.
+func (f *Function) boundJumps(whole *reading, readings []reading, critical float64, stdError func(first int, gradient []float64) float64) {
+	values := make([]float64, len(readings))
+	for i, r := range readings {
+		values[i] = r.value
+	}
+	allLow, allHigh := slices.Clone(values), slices.Clone(values)
+	corners := cornerSource{allLow, allHigh}
+	smoothGradient := slices.Clone(whole.gradient)
+	for i, r := range readings {
+		if !r.mayJump() {
+			continue
+		}
+		allLow[i], allHigh[i] = r.low, r.high
+		for _, end := range [...]float64{r.low, r.high} {
+			corner := slices.Clone(values)
+			corner[i] = end
+			corners = append(corners, corner)
+		}
+		clear(smoothGradient[f.parts[i].column:][:f.parts[i].columnCount])
+	}
+
+	machine := f.formula.NewMachine(len(corners))
+	machine.Run(len(corners), corners)
+	var down, up float64
+	for _, result := range machine.Output(0) {
+		if special.IsFinite(result) {
+			down = max(down, whole.value-result)
+			up = max(up, result-whole.value)
+		}
+	}
+	smoothError := known(stdError(0, smoothGradient))
+	whole.low = whole.value - special.Hypot(down, critical*smoothError)
+	whole.high = whole.value + special.Hypot(up, critical*smoothError)
+	whole.floor = max(whole.floor, special.Hypot(max(down, up)/normalCritical, smoothError))
+}
+
+// cornerSource is a program.Source with a list of the terms' values for each lane.
+type cornerSource [][]float64
+
+func (corners cornerSource) Fill(slot int, dst []float64) {
+	for lane := range dst {
+		dst[lane] = corners[lane][slot]
+	}
+}
