@@ -78,30 +78,6 @@ func appendFinite(points []results.Point, x, y float64) []results.Point {
 	return points
 }
 
-// shownRange holds nearly all of the draws and of the law. Heavy tails are cut at four interquartile ranges.
-func (s *sample) shownRange(reference *compiler.FixedLaw) (low, high float64) {
-	levels := []float64{0.0005, 0.25, 0.75, 0.9995}
-	ends := func(q []float64) (float64, float64) {
-		if reach := 4 * (q[2] - q[1]); reach > 0 {
-			return max(q[0], q[1]-reach), min(q[3], q[2]+reach)
-		}
-		return q[0], q[3]
-	}
-	var own []float64
-	for _, p := range levels {
-		own = append(own, s.quantile(p))
-	}
-	if low, high = ends(own); s.data {
-		return s.x[0], s.x[len(s.x)-1]
-	}
-	if reference != nil {
-		if from, to := ends(reference.Quantile(levels)); special.IsFinite(to - from) {
-			low, high = min(low, from), max(high, to)
-		}
-	}
-	return low, high
-}
-
 // atoms gives a bar to each value, and the law's mass at those and at its own likely ones.
 func (s *sample) atoms(values []float64, reference *compiler.FixedLaw) (figure results.HistogramFigure) {
 	for _, x := range values {

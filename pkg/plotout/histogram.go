@@ -1,6 +1,7 @@
 package plotout
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 
@@ -38,7 +39,7 @@ func histogramChart(h results.Histogram, index int) *chart {
 		draws += ", that count for only " + effective + " and cannot be trusted"
 		c.sheet.panels[0].title = "unreliable: only " + effective + " effective draws"
 	}
-	c.Caption = "A histogram of " + draws + "."
+	c.Caption = "A histogram of " + draws + "." + outOfRange(h.Figure)
 	if len(h.Figure.Quantiles) == 0 {
 		return c
 	}
@@ -52,7 +53,20 @@ func histogramChart(h results.Histogram, index int) *chart {
 		overlay = ", with the law's probabilities as dots"
 	}
 	c.Caption = "Left: a histogram of " + draws + overlay + ". Right: their quantiles against the law's, which follow the dashed line if the law fits."
+	c.Caption += outOfRange(h.Figure)
 	return c
+}
+
+// outOfRange tells of draws in a long tail that the bars leave out, if they are over a hundredth. Otherwise it is empty.
+func outOfRange(f results.HistogramFigure) string {
+	shown := 0.0
+	for _, bar := range f.Bars {
+		shown += bar.Y * cmp.Or(f.Width, 1) // the bar of an atom has no width, and its height is its share
+	}
+	if !(shown < 0.99) {
+		return ""
+	}
+	return " The bars leave out the " + digits.Percent(1-shown, 2) + " that lie further out."
 }
 
 // barsPanel leaves room for the points of another curve, which it does not draw.
