@@ -95,6 +95,8 @@ type Method struct {
 	Restated bool
 	// AsRun returns it as it was compiled for a trial of that budget, with that one job. It is nil if that never differs.
 	AsRun func(outcomes []trial.Outcome, n int64) (*Method, error)
+	// AtBudget compiles it for trials of another size, without a tolerance. It returns nil if the method refuses that.
+	AtBudget func(n int64) trial.Estimator
 	// Choose is set if it only stands in for the method that a tournament finds for each budget.
 	Choose func(ctx context.Context, n int64, arena Arena) (*Choice, error)
 	// Integrands has the formula behind each row; see estimand.Estimand.

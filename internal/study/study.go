@@ -53,13 +53,10 @@ func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials,
 			return nil, err
 		}
 	}
+	clock := &timer{shares: map[string]float64{}, mayRun: len(e.Description.Functions) == 0}
 	for _, s := range y.summaries {
-		perEvaluation := s.Seconds / s.Evaluations.Float64()
-		timing := results.RowTiming{Key: s.Key, CPUSeconds: results.NumberOf(s.Seconds), Efficiency: s.Efficiency}
-		if s.Needed != nil {
-			timing.NeededSeconds = results.NumberOf(perEvaluation * s.Needed.N.Float64())
-		}
-		r.Rows, r.Timing.Rows = append(r.Rows, s.Row), append(r.Timing.Rows, timing)
+		r.Rows = append(r.Rows, s.Row)
+		r.Timing.Rows = append(r.Timing.Rows, clock.timingOf(ctx, s))
 	}
 	r.Expectations = y.checkExpectations()
 	for _, point := range e.Points {

@@ -72,6 +72,7 @@ func build(task model.Task, anchors anchor.Set, budgets []int64, survey bool) (*
 		return prepared, setup
 	}
 	prepared.Sampler, prepared.Jobs, prepared.Describe = built.Sampler(), jobs(setup, built, budgets), describer(prepared, chosen, built)
+	prepared.AtBudget = func(n int64) trial.Estimator { return estimatorAt(task, anchors, n) }
 	attachSearches(setup, built, prepared)
 	if setup.Model.Atoms.Snapped {
 		prepared.Corrected = 2
@@ -82,6 +83,18 @@ func build(task model.Task, anchors anchor.Set, budgets []int64, survey bool) (*
 	prepared.Fingerprint = fingerprint(setup, prepared.Method, evaluated)
 	setup.Read.Scope = nil // the setup lives on, but this graph need not
 	return prepared, setup
+}
+
+// estimatorAt is what model.Method.AtBudget returns.
+func estimatorAt(task model.Task, anchors anchor.Set, n int64) trial.Estimator {
+	task.Log = &source.Log{}
+	task.Tolerance = nil
+	task.Model.Findings = nil
+	m, _ := build(task, anchors, []int64{n}, false)
+	if m.Jobs == nil {
+		return nil
+	}
+	return m.Jobs[0].Estimator
 }
 
 // jobs has one for each budget, or none.
