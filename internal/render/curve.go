@@ -126,6 +126,24 @@ func (s strand) span(figure func(*results.Row) float64, write func(float64) stri
 	return strings.Join(slices.Compact([]string{write(slices.Min(values)), write(slices.Max(values))}), " to ")
 }
 
+// estimateSpan gives the least and the greatest estimate. Each is rounded by its own error, for those of one curve may differ by many powers of ten.
+func (s strand) estimateSpan() string {
+	rows := slices.DeleteFunc(slices.Clone(s.rows), func(row *results.Row) bool { return !row.Estimate.Known() })
+	if len(rows) == 0 {
+		return digits.Missing
+	}
+	write := func(row *results.Row) string {
+		estimate := row.Estimate.Float64()
+		if (line{Row: row}).exact() || !(row.StdError.Float64() > 1e-12*math.Abs(estimate)) {
+			return digits.Short(estimate, 6)
+		}
+		return digits.Supported(estimate, row.StdError.Float64())
+	}
+	byEstimate := func(a, b *results.Row) int { return cmp.Compare(a.Estimate.Float64(), b.Estimate.Float64()) }
+	ends := []string{write(slices.MinFunc(rows, byEstimate)), write(slices.MaxFunc(rows, byEstimate))}
+	return strings.Join(slices.Compact(ends), " to ")
+}
+
 func twoDigits(x float64) string { return digits.Significant(x, 2) }
 
 func (c *curve) summaryTable() table {
@@ -151,7 +169,7 @@ func (c *curve) summaryTable() table {
 		}
 		t = append(t, []string{
 			label.At(first.Method, first.Params, first.Labels) + s.marks,
-			s.span(func(row *results.Row) float64 { return row.Estimate.Float64() }, func(x float64) string { return digits.Supported(x, cmp.Or(known(s.typicalError()), 1e-5*math.Abs(x))) }),
+			s.estimateSpan(),
 			s.span(func(row *results.Row) float64 { return row.StdError.Float64() }, twoDigits), ratios, covered,
 		})
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 // layout must be raised whenever the same results would give other tables, or other numbers in the finding. mcrun verify renders those again.
-const layout = "mcrun report layout 2"
+const layout = "mcrun report layout 3"
 
 //go:embed report.md.tmpl
 var markdownSource string

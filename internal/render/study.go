@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -63,9 +64,20 @@ func neededCell(l line) string {
 	if l.Needed == nil {
 		return digits.Missing
 	}
-	// Rounded up, so that it is enough.
-	unit := math.Pow10(max(0, digits.Decade(l.Needed.N.Float64(), 17)-1))
-	return bounded(l, digits.Short(math.Ceil(l.Needed.N.Float64()/unit)*unit, 2))
+	cell := roundedUp(l.Needed.N.Float64())
+	if bar := l.Needed.MCSE.Float64(); bar > roughNeeded*l.Needed.N.Float64() {
+		cell += " (or up to " + roundedUp(l.Needed.N.Float64()+stats.NormalCritical*bar) + ")"
+	}
+	return bounded(l, cell)
+}
+
+// roughNeeded is the relative error bar from which needed is shown with its upper end, which is then over half as much again.
+const roughNeeded = 0.25
+
+// roundedUp keeps two digits of a count, so that it is enough.
+func roundedUp(count float64) string {
+	unit := math.Pow10(max(0, digits.Decade(count, 17)-1))
+	return digits.Short(math.Ceil(count/unit)*unit, 2)
 }
 
 func bounded(l line, cost string) string {

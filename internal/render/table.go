@@ -108,7 +108,7 @@ func (s *section) accuracyTable() table {
 		return digits.WithError(value.Float64(), err.Float64())
 	}
 	return s.tabulate(
-		column{"bias", func(l line) string { return withError(l, l.Bias, l.MCSE.Bias) }},
+		column{"bias of a trial", func(l line) string { return withError(l, l.Bias, l.MCSE.Bias) }},
 		column{"RMSE of a trial", func(l line) string { return withError(l, l.RMSE, l.MCSE.RMSE) }},
 		column{"coverage", func(l line) string { return coverageCell(l, true) }})
 }

@@ -66,7 +66,8 @@ func (s *section) rowTables(explained bool) []tablePage {
 		s.tablePage(s.estimateTable(), "estimates", "", "Estimates.", estimates, explained),
 		s.tablePage(s.comparisonTable(), "variance-reduction", "Variance reduction", "The methods against "+baseline+".", ratios, explained),
 		s.tablePage(s.accuracyTable(), "accuracy", "Accuracy", "The methods against the exact value.",
-			"*Bias* is the estimate less the exact value, and should be within about two of its standard errors of 0. "+
+			"The *bias of a trial* is the mean of the trials' own estimates less the exact value. For a plain average it should be within about two "+
+				"of its standard errors of 0. A ratio or another summary has a bias of the order 1/n, which the estimate lacks, since it pools all the draws. "+
 				"*Coverage* is the share of trials whose own "+level+" interval holds the exact value.", explained))
 	if len(pages) > 0 {
 		pages[0].Notes = footnotes(s.notes)
