@@ -84,6 +84,9 @@ func (b *Batches) Conclude(o *trial.Outcome) {
 	}
 	estimate, sums := b.estimand.Combine(g)
 	o.Estimate, o.LogSize, o.Rounding, o.Sums = estimate.Value.Float(), estimate.Value.Abs().Log(), estimate.Rounding(b.whole.Count()).Float(), sums
+	if estimate.termErrors != nil {
+		o.Statistics.Set(trial.TermErrors, estimate.termErrors...)
+	}
 	if o.StdError = max(b.SD(estimate.Gradient).Float(), estimate.floor); !special.IsFinite(o.StdError + o.Estimate) {
 		o.StdError = math.NaN()
 	}

@@ -71,6 +71,9 @@ func (e *Averager) Conclude(t *Tally, df float64) trial.Outcome {
 	if sums != nil && !special.IsFinite(o.StdError+o.Estimate) {
 		o.StdError = math.NaN()
 	}
+	if estimate.termErrors != nil && !e.Tailless {
+		o.Statistics.Set(trial.TermErrors, estimate.termErrors...)
+	}
 	if e.Weighted() {
 		o.ESS = 0
 		if !t.weights.IsZero() {

@@ -32,12 +32,14 @@ type part struct {
 	summary                  int // see compiler.Scope.SummariesOf
 	column, anchor, sketch   int
 	columnCount, anchorCount int
+	low, high                float64 // see rangeOf
 }
 
 func newFunction(d compiler.Definition, p *program.Program, numbers []int, summaries []compiler.Summary) *Function {
 	f, anchors, sketches := &Function{definition: d, formula: p}, 0, 0
 	for i, s := range summaries {
 		next := part{term: newTerm(s), summary: numbers[i], column: f.width, anchor: anchors, sketch: none}
+		next.low, next.high = rangeOf(s)
 		var ranks bool
 		if next.columnCount, next.anchorCount, ranks = next.shape(); ranks {
 			next.sketch, sketches = sketches, sketches+1
@@ -146,6 +148,7 @@ func (f *Function) Combine(g Gathered) (Linear, *trial.Sums) {
 	}
 	l := combination(g.Means[1:], whole.gradient)
 	l.Value, l.floor, l.stepped = stats.Widen(whole.value), whole.floor, whole.stepped
+	l.termErrors = f.termErrors(readings, g)
 	if !special.IsFinite(l.size.Float()) {
 		l.size = stats.Wide{}
 	}
@@ -176,6 +179,7 @@ func (f *Function) evaluate(sums *trial.Sums, critical, leastDraws float64, stdE
 		}
 	}
 	value, slopes := f.differentiate(values, errors)
+	whole.slopes = slopes
 	if whole.hits, whole.value = math.Inf(1), value; !special.IsFinite(value) {
 		whole.value = math.NaN()
 	}

@@ -15,11 +15,14 @@ type Linear struct {
 	// floor is the least standard error that the gaps between ranked draws allow, and stepped says that a quantile is at an atom or a gap.
 	floor   float64
 	stepped bool
+	// termErrors are as trial.TermErrors says, or nil.
+	termErrors []float64
 }
 
 // minus returns l − b·other.
 func (l Linear) minus(b stats.Wide, other Linear) Linear {
 	difference := Linear{Value: l.Value.Sub(b.Mul(other.Value)), Gradient: make([]stats.Wide, len(l.Gradient)), size: l.size.Add(b.Abs().Mul(other.size)), floor: l.floor}
+	difference.termErrors = l.termErrors
 	for j := range l.Gradient {
 		difference.Gradient[j] = l.Gradient[j].Sub(b.Mul(other.Gradient[j]))
 	}

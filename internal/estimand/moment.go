@@ -115,7 +115,7 @@ func (m moment) evaluate(e evidence) reading {
 		means[j].value, means[j].slopes[j] = mean, 1
 	}
 	for j := 1; j < len(means) && m.given; j++ {
-		means[j], rests = means[j].over(means[0]), "met the condition with a value other than 0"
+		means[j], rests = means[j].over(means[0]), "met the condition and differed from the rest"
 	}
 	result := m.of(means)
 	if m.standardizes && anyConstant(means, e.anchors) {

@@ -43,12 +43,14 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) 
 		}
 		return moves
 	}
-	whole, _ := f.evaluate(pooled, critical, 2, func(first int, gradient []float64) float64 {
+	whole, readings := f.evaluate(pooled, critical, 2, func(first int, gradient []float64) float64 {
 		return stats.Pool(influences(first, gradient), weights).StdError
 	})
 	return trial.Pooled{
 		Estimate: whole.value, Influences: influences(0, whole.gradient), Floor: whole.floor, Low: whole.low, High: whole.high,
 		Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped,
+		Ranked: f.ranks(), OfMeans: f.isOfMeans(), HighMoment: f.hasHighMoment(),
+		Formula: f.pooledFormula(readings, whole.slopes, influences),
 	}
 }
 

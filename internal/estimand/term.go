@@ -44,6 +44,8 @@ type evidence struct {
 type reading struct {
 	value    float64
 	gradient []float64
+	// slopes are those of a whole formula, by its terms.
+	slopes []float64
 	// floor is the least standard error that the gaps between the draws allow.
 	floor float64
 	// hits are the draws that it rests on, and rests says what those have done.

@@ -3,6 +3,7 @@ package method
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -105,6 +106,13 @@ func join(early, late trial.Outcome) trial.Outcome {
 	both := stats.Contrast{StdError: (1 - share) * early.StdError, DF: early.DF}.Minus(stats.Contrast{StdError: share * late.StdError, DF: late.DF})
 	if o.StdError = both.StdError; both.DF > 0 {
 		o.DF = math.Round(both.DF)
+	}
+	if terms := slices.Clone(late.Statistics.Get(trial.TermErrors)); terms != nil {
+		// Of k terms there are k errors and k(k − 1)/2 correlations. The errors fall with the root of the draws.
+		for i := range int(math.Sqrt(float64(2 * len(terms)))) {
+			terms[i] *= math.Sqrt(share)
+		}
+		o.Statistics.Set(trial.TermErrors, terms...)
 	}
 	if o.Estimate != 0 {
 		o.LogSize = special.Log(math.Abs(o.Estimate))

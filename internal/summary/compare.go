@@ -10,53 +10,19 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// spread is what is known of the standard deviation of one trial of n evaluations.
-type spread struct {
-	across        float64 // from the trials' estimates
-	relativeError float64 // of its square
-	Own           float64 // from the trials' own standard errors
-	ownError      float64 // the relative one of its square
-	basis         results.Basis
-}
-
 // reference is the baseline's spread, with what tests need to know of its own standard errors.
 type reference struct {
 	spread
-	trusted          bool
-	ownBias, ownSkew float64
+	trusted bool
 	// lender is the row whose draws imply the spread, if any, and influence is each of its trials' on the variance, relative to that.
 	lender    *Row
 	influence []float64
 }
 
-var unknownSpread = spread{math.NaN(), math.NaN(), math.NaN(), math.NaN(), results.BasisReplicates}
-
-// ownSkew is the skewness of the mean of the trials' own variances, less what light tails give. A sample understates the
-// error of a skewed mean, so errors and tests are widened by multiples of this, which make calibrate checks.
-func (s *Row) ownSkew() float64 {
-	own := s.OwnError()
-	squares := stats.Describe(s.Column(func(o *trial.Outcome) float64 { return Square(o.StdError / own) }))
-	if !(squares.Skewness > 1) {
-		return 0
-	}
-	return (squares.Skewness - 1) / math.Sqrt(squares.Count)
-}
-
-// spreadAtBudget scales the trials that a tolerance has stopped, so that methods still compare at equal n.
-func (s *Row) spreadAtBudget() spread {
-	if !s.staged {
-		return spread{s.SD.Float64(), s.TrialEstimates.VarianceError(), s.MeanStdError.Float64(), s.squareError(ownErrorOf) * (1 + 0.6*s.ownSkew()), results.BasisReplicates}
-	}
-	factor := func(o *trial.Outcome) float64 { return math.Sqrt(float64(o.Evaluations) / float64(s.N)) }
-	own := func(o *trial.Outcome) float64 { return factor(o) * o.StdError }
-	across := stats.Describe(s.Column(func(o *trial.Outcome) float64 { return factor(o) * (o.Estimate - s.Pooled.Value) }))
-	return spread{across.SD, across.VarianceError(), stats.RootMeanSquare(s.Column(own)), s.squareError(own), results.BasisReplicates}
-}
-
 // Compare sets the variance ratios and efficiencies of rows that share an integrand, a point and a budget.
 func Compare(rivals []*Row, baseline *Row) {
-	against := reference{spread: baseline.Spread, trusted: baseline.trustsOwnErrors(), ownBias: baseline.ownBias(), ownSkew: baseline.ownSkew()}
-	if baseline.understates() {
+	against := reference{spread: baseline.Spread, trusted: baseline.trustsOwnErrors()}
+	if !baseline.hasCalibratedOwnErrors() {
 		against.Own = math.NaN()
 	}
 	if borrowed, ok := spreadFromWeights(baseline, rivals); ok {
@@ -81,14 +47,9 @@ func Compare(rivals []*Row, baseline *Row) {
 	}
 }
 
-// understates reports whether the trials' own standard errors are likely to be too small.
-func (s *Row) understates() bool {
-	return slices.ContainsFunc([]results.Code{results.LowESS, results.NotConverged, results.HeavyTail}, s.Warns)
-}
-
 // comparable reports whether the row has a variance that can stand in a ratio.
 func (s *Row) comparable() bool {
-	return s.StdError.Known() && !s.Warns(results.ZeroVariance) && len(s.Outcomes) == s.Replicates
+	return s.StdError.Known() && !s.Warns(results.ZeroVariance) && !s.Agree() && len(s.Outcomes) == s.Replicates
 }
 
 func (s *Row) compareWithItself(reference spread) {
@@ -102,24 +63,35 @@ func (s *Row) compareWithItself(reference spread) {
 
 func (s *Row) compareWith(reference reference) {
 	// Dividing the roots first keeps variances of 1e-400 within range.
-	if pooled := Square(reference.Own / s.Spread.Own); pooled > 0 && !s.understates() {
-		s.PooledVarianceRatio, s.MCSE.PooledVarianceRatio = results.NumberOf(pooled), results.NumberOf(pooled*s.pooledError(reference))
+	if pooled := Square(reference.Own / s.Spread.Own); pooled > 0 && s.hasCalibratedOwnErrors() {
+		s.setPooledRatio(pooled, reference)
 	}
 	ratio := Square(reference.across / s.Spread.across)
-	low, high := stats.RatioFactors(s.Level, reference.relativeError, s.Spread.relativeError)
+	low, high := stats.RatioFactors(s.Level, reference.acrossError, s.Spread.acrossError)
 	if s.VarianceRatio = newRatio(ratio, ratio*low, ratio*high, reference.basis); s.VarianceRatio != nil {
-		s.MCSE.VarianceRatio = results.NumberOf(ratio * math.Hypot(reference.relativeError, s.Spread.relativeError))
+		s.MCSE.VarianceRatio = results.NumberOf(ratio * math.Hypot(reference.acrossError, s.Spread.acrossError))
 	}
 }
 
-// pooledError is the relative standard error of the pooled ratio. If both variances come from this row's draws, their errors largely cancel.
-func (s *Row) pooledError(against reference) float64 {
-	if against.lender != s || s.staged {
-		return math.Hypot(against.ownError, s.Spread.ownError)
+// maxPooledError is the relative error beyond which a pooled ratio is too rough for an error bar. The ratio across the trials has an interval.
+const maxPooledError = 0.3
+
+// setPooledRatio gives it an error that covers the noise of both rows' own errors, and their bias.
+func (s *Row) setPooledRatio(pooled float64, against reference) {
+	noise := math.Hypot(against.ownError, s.Spread.ownError)
+	if against.lender == s && !s.staged { // both variances come from this row's draws, so their errors largely cancel
+		net := s.Column(func(o *trial.Outcome) float64 { return Square(o.StdError / s.Spread.Own) })
+		vec.Sub(net, against.influence, net)
+		noise = stats.ErrorBar(stats.Describe(net).StdError(), s.TrialEstimates.Count-1)
 	}
-	net := s.Column(func(o *trial.Outcome) float64 { return Square(o.StdError / s.Spread.Own) })
-	vec.Sub(net, against.influence, net)
-	return stats.Describe(net).StdError()
+	// The bias may be any size up to its bound, so the bound counts as two standard errors.
+	bias := max(against.ownBias, s.Spread.ownBias) / 2
+	relativeError := math.Hypot(noise, bias)
+	if relativeError > maxPooledError {
+		return
+	}
+	s.PooledVarianceRatio = results.NumberOf(pooled)
+	s.MCSE.PooledVarianceRatio = results.NumberOf(pooled * stats.ScaleBar(relativeError, 1))
 }
 
 func newRatio(value, low, high float64, basis results.Basis) *results.Ratio {
@@ -134,7 +106,8 @@ func newRatio(value, low, high float64, basis results.Basis) *results.Ratio {
 // The best has the least relative error. A sampler that misses part of the
 // event has a small error too, so one that another clearly exceeds is passed over.
 func spreadFromWeights(baseline *Row, rivals []*Row) (best reference, found bool) {
-	if method := baseline.Source.Method; !method.Traits.Plain || method.Restated || baseline.Error != nil || baseline.Hits >= EnoughHits || baseline.Source.Poolers[baseline.Index] != nil {
+	method := baseline.Source.Method
+	if !method.Traits.Plain || method.Restated || baseline.Error != nil || !baseline.isRare() || baseline.Source.Poolers[baseline.Index] != nil {
 		return reference{}, false
 	}
 	candidates := slices.DeleteFunc(slices.Clone(rivals), func(s *Row) bool { return !s.Sound() })
@@ -151,6 +124,9 @@ func spreadFromWeights(baseline *Row, rivals []*Row) (best reference, found bool
 	return best, found
 }
 
+// isRare reports whether the row has too few hits for a variance, because its draws seldom hit, and not just because they are few.
+func (s *Row) isRare() bool { return s.Hits < min(EnoughHits, s.TotalEvaluations()/10) }
+
 // impliedSpread is that of plain sampling by this row's draws. If plain sampling
 // averages an indicator of that height, its mean square is height × its mean, and any method's estimate will do.
 func (s *Row) impliedSpread(height float64) (reference, bool) {
@@ -162,8 +138,8 @@ func (s *Row) impliedSpread(height float64) (reference, bool) {
 	variance := s.Mean(meanSquare) - mean*mean
 	// Linearizing I² about the mean gives each trial's influence on the variance.
 	influence := s.Column(func(o *trial.Outcome) float64 { return (meanSquare(o) - 2*mean*o.Estimate/unit) / variance })
-	relativeError := stats.Describe(influence).StdError()
+	relativeError := stats.ErrorBar(stats.Describe(influence).StdError(), s.TrialEstimates.Count-1)
 	sd := math.Abs(unit) * math.Sqrt(variance) / math.Sqrt(float64(s.N))
-	implied := spread{sd, relativeError, sd, relativeError, results.BasisWeights}
+	implied := spread{across: sd, acrossError: relativeError, Own: sd, ownError: relativeError, basis: results.BasisWeights}
 	return reference{spread: implied, trusted: true, lender: s, influence: influence}, variance > 0 && !(relativeError > 0.5)
 }

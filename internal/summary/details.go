@@ -35,7 +35,10 @@ func (s *Row) measureDetails(integrand int) {
 		setDetail(&s.Details, trial.Bound, "", results.NumberOf(s.Source.discrepancy*bound.Variations[integrand]))
 	}
 	s.fillDetails(&s.Details, ess, func(values []float64) float64 { return stats.Describe(values).Mean })
-	s.fillDetails(&s.MCSE.Details, ess, func(values []float64) float64 { return stats.Describe(values).StdError() })
+	s.fillDetails(&s.MCSE.Details, ess, func(values []float64) float64 {
+		mean := stats.MeanOf(values)
+		return stats.ErrorBar(mean.StdError, mean.DF)
+	})
 	d := &s.Details
 	for _, diagnostic := range s.Source.Diagnostics {
 		if diagnostic.Constant && s.Statistics != nil {
@@ -51,10 +54,27 @@ func (s *Row) measureDetails(integrand int) {
 			logs[i] = special.Exp(log - greatest)
 		}
 		scaled := stats.Describe(logs)
-		log, relative := greatest+special.Log(scaled.Mean), scaled.StdError()/scaled.Mean
+		log, relative := greatest+special.Log(scaled.Mean), s.constantError(scaled)
 		d.LogNormalizingConstant, d.NormalizingConstant, d.NormalizingConstantError = results.NumberOf(log), representable(special.Exp(log), 1), results.NumberOf(relative)
 		s.MCSE.Details.LogNormalizingConstant, s.MCSE.Details.NormalizingConstant = d.NormalizingConstantError, results.NumberOf(relative*d.NormalizingConstant.Float64())
 	}
+}
+
+// constantError is the relative error bar of the normalizing constant, from the trials' own, on any scale.
+func (s *Row) constantError(constants stats.Sample) float64 {
+	relative := stats.Contrast{StdError: constants.StdError() / constants.Mean, DF: constants.Count - 1}
+	if s.Traits.Independent && !s.Traits.Interacting && s.Details.ESS.Known() {
+		// The mean of m independent weights has the relative variance 1/ESS − 1/m.
+		ess := s.Details.ESS.Float64() * constants.Count
+		draws := s.summands + s.Misses()
+		own := stats.Contrast{StdError: math.Sqrt(1/ess - 1/draws), DF: ess - 1}
+		if constants.Count == 1 {
+			relative = own
+		} else {
+			relative = withOwnError(relative, own)
+		}
+	}
+	return stats.ErrorBar(relative.StdError, relative.DF)
 }
 
 // fillDetails sets the details that summarize a figure of each trial.

@@ -69,24 +69,6 @@ func (s *Row) testWarning(code results.Code) Finding {
 	return certain(s.Warns(code), "%s", strings.Join(slices.Compact(codes), ", "))
 }
 
-// trustsOwnErrors reports whether the tests may use the trials' own standard errors.
-func (s *Row) trustsOwnErrors() bool { return s.MeanStdError.Known() && len(s.Warnings) == 0 }
-
-// ownBias is how far the mean of the trials' own variance estimates may be from the true variance, as a share of it.
-// Those of pairs and strata are unbiased; those of ratios and regressions are right only as n grows, and batch means miss slow drifts.
-func (s *Row) ownBias() float64 {
-	bias := 10 * float64(len(s.Source.Controls)) / s.Evaluations.Float64()
-	switch {
-	case s.Traits.Correlated:
-		return 0.05 + 100/s.Details.ESS.Float64()
-	case s.Traits.Rejects:
-		return 5 / (s.Details.AcceptanceRate.Float64() * s.Evaluations.Float64())
-	case s.Normalized():
-		return bias + 10/s.Details.ESS.Float64()
-	}
-	return bias
-}
-
 // builtInBias allows for the bias of the order 1/n that fitted controls and self-normalized weights have. Pooled, n counts all the trials' draws.
 func (s *Row) builtInBias() (bias float64) {
 	sd := s.StdError.Float64() / math.Sqrt(s.TrialEstimates.Count)
@@ -110,8 +92,8 @@ func (s *Row) testEstimate(e model.Expectation) Finding {
 		bounds := math.Abs(gap.Value) / (s.Interval.High.Float64() - s.Interval.Low.Float64())
 		return tested(math.Pow(1-s.Level, bounds), digits.Short(s.Pooled.Value, 12)+" in every evaluation")
 	case s.trustsOwnErrors() && !s.staged:
-		gap.StdError, gap.DF = s.MeanStdError.Float64()*math.Sqrt((1+s.ownBias())/s.TrialEstimates.Count), s.TrialEstimates.Count*s.Outcomes[0].DF
-		gap.StdError *= 1 + 0.6*s.ownSkew()
+		gap.StdError, gap.DF = s.MeanStdError.Float64()*math.Sqrt((1+s.Spread.ownBias)/s.TrialEstimates.Count), s.TrialEstimates.Count*s.Outcomes[0].DF
+		gap.StdError *= 1 + 0.6*s.Spread.ownSkew
 	}
 	return tested(gap.PValue(slack), digits.WithError(s.Pooled.Value, gap.StdError))
 }
@@ -138,13 +120,13 @@ func (s *Row) testRMSE(e model.Expectation) Finding {
 	}
 	// Under the claim the mean square has at least a normal variance's error, unless most of it is bias.
 	floor := math.Sqrt(2/s.TrialEstimates.Count) * min(1, s.SD.Float64()/rmse*math.Sqrt2)
-	_, p := stats.RatioTails(Square(rmse/limit), max(2*s.MCSE.RMSE.Float64()/rmse, floor), 0)
+	_, p := stats.RatioTails(Square(rmse/limit), max(s.rmseError, floor), 0)
 	if s.TrialEstimates.Count == 1 {
 		p = stats.ChiSquareTail(Square(rmse/limit), 1)
 	}
 	if own := s.MeanStdError.Float64(); s.trustsOwnErrors() && s.TrialEstimates.Count > 1 {
 		excess := stats.Contrast{Value: 2 * math.Log(own/limit), StdError: 2 * s.MCSE.MeanStdError.Float64() / own, DF: s.TrialEstimates.Count - 1}
-		if byOwn := excess.Above(s.ownBias() + 1e-9); byOwn < p {
+		if byOwn := excess.Above(s.Spread.ownBias + 1e-9); byOwn < p {
 			return tested(min(1, 2*byOwn), digits.WithError(own, s.MCSE.MeanStdError.Float64())+", by the trials' own standard errors")
 		}
 		p = min(1, 2*p)
@@ -161,11 +143,11 @@ func (s *Row) testRatio(e model.Expectation) Finding {
 		shortfall := stats.Contrast{Value: math.Log(e.Value / pooled), StdError: s.MCSE.PooledVarianceRatio.Float64() / pooled, DF: s.TrialEstimates.Count - 1}
 		// A skewed mean errs on the low side just when its standard error does too, so that side is widened once more.
 		if shortfall.Value < 0 {
-			shortfall.StdError *= 1 + 3*s.ownSkew()
+			shortfall.StdError *= 1 + 3*s.Spread.ownSkew
 		} else {
 			shortfall.StdError *= 1 + 3*s.reference.ownSkew
 		}
-		slack += s.ownBias() + s.reference.ownBias
+		slack += (s.Spread.ownBias + s.reference.ownBias) / 2 // the error has the other half
 		p := shortfall.PValue(slack)
 		if e.Claim == model.MinVarianceRatio {
 			p = shortfall.Above(slack)
@@ -176,8 +158,8 @@ func (s *Row) testRatio(e model.Expectation) Finding {
 		return tested(math.NaN(), "")
 	}
 	ratio := s.VarianceRatio.Value.Float64()
-	p, _ := stats.RatioTails(ratio/e.Value*(1+slack), s.reference.relativeError, s.Spread.relativeError)
-	if _, above := stats.RatioTails(ratio/e.Value/(1+slack), s.reference.relativeError, s.Spread.relativeError); e.Claim == model.VarianceRatio {
+	p, _ := stats.RatioTails(ratio/e.Value*(1+slack), s.reference.acrossError, s.Spread.acrossError)
+	if _, above := stats.RatioTails(ratio/e.Value/(1+slack), s.reference.acrossError, s.Spread.acrossError); e.Claim == model.VarianceRatio {
 		p = min(1, 2*min(p, above))
 	}
 	return tested(p, digits.WithError(ratio, s.MCSE.VarianceRatio.Float64()))

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -54,9 +53,5 @@ func KnownAnswer(rivals []*Row) float64 {
 // FarthestPull is how far the most extreme summand of all would move the estimate, were nothing to cancel it.
 func (s *Row) FarthestPull() float64 {
 	seen := s.Extremes.Summands
-	reach := seen.High.Sub(seen.Low).Times(0.5 / (s.summands + s.Misses()))
-	if s.Normalized() && !s.Traits.Rejects {
-		reach = reach.Div(stats.FromLog(s.Details.LogNormalizingConstant.Float64()))
-	}
-	return reach.Mul(s.Source.Scales[s.Index]).Float()
+	return s.inUnitsOfEstimate(seen.High.Sub(seen.Low).Times(0.5 / (s.summands + s.Misses())))
 }

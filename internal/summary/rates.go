@@ -13,9 +13,9 @@ const roundingLevel = 1e-13
 // trialError is the RMSE or, without an exact value, the SD. The second result is its relative standard error.
 func (s *Row) trialError() (value, relativeError float64) {
 	if s.Exact.Known() {
-		return s.RMSE.Float64(), s.MCSE.RMSE.Float64() / s.RMSE.Float64()
+		return s.RMSE.Float64(), s.rmseError / 2
 	}
-	return s.SD.Float64(), s.MCSE.SD.Float64() / s.SD.Float64()
+	return s.SD.Float64(), s.varianceError(s.TrialEstimates) / 2
 }
 
 // FitRate fits one method's rows, by ascending n. It is nil if there is but one n.
@@ -52,20 +52,24 @@ func (s *Row) EstimateNeeded(accuracy results.Accuracy, rate *results.Rate, riva
 		halfWidth = max(halfWidth, accuracy.Rel*math.Abs(answer))
 	}
 	z := stats.StudentCritical(s.Level, math.Inf(1))
-	reach, relativeError := z*s.Spread.across, s.Spread.relativeError/2
+	reach, relativeError := z*s.Spread.across, s.Spread.acrossError/2
 	switch {
 	case s.Deterministic:
 		reach, relativeError = s.RMSE.Float64(), 0
-	case s.reference.basis == results.BasisWeights && s.VarianceRatio != nil && s.Traits.Plain && s.Hits < EnoughHits:
+	case s.reference.basis == results.BasisWeights && s.VarianceRatio != nil && s.Traits.Plain && s.isRare():
 		reach, relativeError = z*s.reference.Own, s.reference.ownError/2
-	case !s.Sound() && !s.onlyFellShort() || s.Warns(results.ZeroVariance) || s.LongTailed:
+	case !s.Sound() && !s.onlyFellShort() || s.Warns(results.ZeroVariance) || s.Agree() || s.LongTailed:
 		return
-	case !math.IsNaN(s.Spread.Own) && !s.understates() || math.IsNaN(reach):
-		reach, relativeError = z*s.Spread.Own, s.Spread.ownError/2
+	case s.bend.jumps: // its error follows no power of n
+		return
+	case s.hasCalibratedOwnErrors() && !(s.Spread.ownError > s.Spread.acrossError) || math.IsNaN(reach):
+		reach, relativeError = z*s.Spread.Own, math.Hypot(s.Spread.ownError, s.Spread.ownBias/2)/2
+	case s.Replicates < leastTrialsForNeeded:
+		return
 	}
 	// Independent draws follow n^−½ exactly. A design that gets finer with n may do better, and only a fit can tell.
 	needed, from, slopeError, leverage := &results.Needed{HalfWidth: halfWidth, Slope: -0.5}, float64(s.N), 0.0, 0.0
-	if finer := len(s.Outcomes) > 0 && s.Outcomes[0].Thinnest <= 2; finer && rate != nil && rate.Slope.Float64() < -0.05 && rate.N[len(rate.N)-1] == s.N {
+	if finer := len(s.Outcomes) > 0 && s.Outcomes[0].Thinnest <= 2; finer && (s.Deterministic || s.Replicates >= leastTrialsForNeeded) && rate != nil && rate.Slope.Float64() < -0.05 && rate.N[len(rate.N)-1] == s.N {
 		needed.Slope, from, slopeError, leverage = s.slope.Value, s.Evaluations.Float64(), s.slope.StdError, s.leverage
 	} else if needed.AtMost = finer; s.Deterministic && !(reach <= halfWidth) {
 		return
@@ -75,12 +79,25 @@ func (s *Row) EstimateNeeded(accuracy results.Accuracy, rate *results.Rate, riva
 	if needed.AtMost {
 		n = max(n, math.Ceil(s.Evaluations.Float64()))
 	}
-	if needed.N = results.NumberOf(max(n, 1)); needed.N.Known() {
-		// This row's error is also a point of the fit.
-		variance := Square(relativeError)*(1+2*stretch*leverage) + Square(stretch*slopeError)
-		needed.MCSE, s.Needed = results.NumberOf(n*math.Sqrt(variance)/-needed.Slope), needed
+	// This row's error is also a point of the fit.
+	logError := math.Sqrt(Square(relativeError)*(1+2*stretch*leverage) + Square(stretch*slopeError))
+	if slopeError > 0 && !s.Deterministic {
+		logError = stats.ErrorBar(logError, s.slope.DF)
+	}
+	// That is the relative error of a standard deviation, and n goes as a power of its square.
+	bar := stats.ScaleBar(2*logError, -0.5/needed.Slope)
+	if s.Deterministic {
+		bar = logError / -needed.Slope
+	}
+	needed.N = results.NumberOf(max(n, 1))
+	needed.MCSE = results.NumberOf(n * bar)
+	if needed.N.Known() {
+		s.Needed = needed
 	}
 }
+
+// leastTrialsForNeeded must stand behind a spread. From four, the truth is over eight times as much one time in twenty.
+const leastTrialsForNeeded = 5
 
 // onlyFellShort reports whether the row's one doubt is that its trials met their cap before the tolerance.
 func (s *Row) onlyFellShort() bool { return s.FellShort && len(s.Warnings) == 1 }

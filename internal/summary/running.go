@@ -11,7 +11,7 @@ import (
 // trace records the running estimate: within the first trial, and then pooled over more and more trials.
 func (s *Row) trace() {
 	outcomes := s.pool.outcomes
-	if len(s.Outcomes) == 0 {
+	if len(s.Outcomes) == 0 || s.bend.jumps { // the running estimate goes by slopes
 		return
 	}
 	add := func(evaluations int64, estimate, stdError, df float64) {

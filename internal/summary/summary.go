@@ -3,14 +3,12 @@
 package summary
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -58,10 +56,13 @@ type Row struct {
 	summands       float64 // that are not 0
 	// Function is set if the row is more than a mean.
 	Function *trial.Pooled
+	bend     bend
+	pulls    arms // see tailPull
 	Seconds  float64
 
 	// Spread is that of the trials, scaled to n evaluations each if a tolerance has stopped them sooner.
 	Spread            spread
+	rmseError         float64 // the relative standard error of its square
 	staged, FellShort bool
 	LongTailed        bool // its variance is probably infinite, with a warning or without
 	// Missed is what the search of the target has found it to lack, or 0.
@@ -70,13 +71,12 @@ type Row struct {
 	leverage float64        // of that row's log error on the slope
 
 	Efficiency *results.Ratio
-	reference  reference           // the baseline's, as the ratios have used it
-	critical   map[float64]float64 // by degrees of freedom
+	reference  reference // the baseline's, as the ratios have used it
 }
 
 // NewRow pools the trials. Its spread and accuracy are measured only once the warnings have screened it.
 func NewRow(e *results.Experiment, j *Trials, integrand int) *Row {
-	s := &Row{Source: j, Traits: j.Method.Traits, Index: integrand, Level: e.Level, Height: j.Heights[integrand], Seconds: math.NaN(), critical: map[float64]float64{}, staged: e.Tolerance != nil, Spread: unknownSpread}
+	s := &Row{Source: j, Traits: j.Method.Traits, Index: integrand, Level: e.Level, Height: j.Heights[integrand], Seconds: math.NaN(), staged: e.Tolerance != nil, Spread: unknownSpread}
 	s.Key = results.Key{Method: j.Method.Name, Integrand: e.Integrands[integrand].Name, N: j.N, Params: j.Point.Params, Labels: j.Point.Labels}
 	s.Replicates, s.Exact, s.Warnings = len(j.Outcomes), j.Point.Exact[integrand], []results.Warning{}
 	// A method that restates the integrand estimates the same quantity, so the first method's bound serves for all.
@@ -111,7 +111,10 @@ func NewRow(e *results.Experiment, j *Trials, integrand int) *Row {
 		s.settle()
 	}
 	s.Estimate, s.TrialMean = results.NumberOf(s.Pooled.Value), results.NumberOf(s.TrialEstimates.Mean)
-	if s.measureDetails(integrand); e.Integrands[integrand].Element == 0 || s.Source.Judges[integrand] == integrand {
+	s.measureDetails(integrand)
+	s.pulls = arms{below: s.tailPull(trial.LowerTail), above: s.tailPull(trial.UpperTail)}
+	s.examineFormula()
+	if e.Integrands[integrand].Element == 0 || s.Source.Judges[integrand] == integrand {
 		s.trace()
 	}
 	return s
@@ -120,6 +123,7 @@ func NewRow(e *results.Experiment, j *Trials, integrand int) *Row {
 // Measure adds the standard errors, and what follows from them.
 func (s *Row) Measure() {
 	s.measureSpread()
+	s.measureError()
 	s.measureAccuracy()
 }
 
@@ -145,83 +149,9 @@ func (s *Row) Mean(field func(*trial.Outcome) float64) float64 {
 	return stats.Describe(s.Column(field)).Mean
 }
 
-// OwnError is the root mean square of the trials' own standard errors.
-func (s *Row) OwnError() float64 { return stats.RootMeanSquare(s.Column(ownErrorOf)) }
-
-func ownErrorOf(o *trial.Outcome) float64 { return o.StdError }
-
-// squareError is the relative standard error of a figure's mean square.
-func (s *Row) squareError(field func(*trial.Outcome) float64) float64 {
-	values := s.Column(field)
-	root := stats.RootMeanSquare(values)
-	for i, x := range values {
-		values[i] = Square(x / root)
-	}
-	return stats.Describe(values).StdError()
-}
-
 // Rounding is how far rounding errors alone may move a trial's estimate.
 func (s *Row) Rounding() float64 {
 	return s.Mean(func(o *trial.Outcome) float64 { return o.Rounding })
-}
-
-// studentInterval returns estimate ± t·stdError.
-func (s *Row) studentInterval(estimate, stdError, df float64) results.Interval {
-	if math.IsNaN(df) {
-		return results.Interval{}
-	}
-	t, known := s.critical[df]
-	if !known {
-		t = stats.StudentCritical(s.Level, df)
-		s.critical[df] = t
-	}
-	return results.Interval{Low: results.NumberOf(estimate - t*stdError), High: results.NumberOf(estimate + t*stdError)}
-}
-
-// boundedInterval is interval, within the range that the answer must lie in. Weights can take an estimate itself out of that.
-func (s *Row) boundedInterval(estimate, stdError, df float64) results.Interval {
-	if s.bound == 0 {
-		return s.studentInterval(estimate, stdError, df)
-	}
-	within := func(x float64) float64 { return max(min(0, s.bound), min(x, max(0, s.bound))) }
-	i := s.studentInterval(within(estimate), stdError, df)
-	return results.Interval{Low: results.NumberOf(within(i.Low.Float64())), High: results.NumberOf(within(i.High.Float64()))}
-}
-
-// Square returns x².
-func Square(x float64) float64 { return x * x }
-
-// representable is NumberOf for a power of root, or a multiple of one, which is undefined if it has underflowed.
-func representable(power, root float64) results.Number {
-	if root != 0 && power < special.SmallestNormal {
-		return results.Number{}
-	}
-	return results.NumberOf(power)
-}
-
-func (s *Row) measureSpread() {
-	e, own := s.TrialEstimates, s.OwnError()
-	s.MeanStdError, s.MCSE.MeanStdError = results.NumberOf(own), results.NumberOf(own*s.squareError(ownErrorOf)/2)
-	stdError, df := s.Pooled.StdError, s.Pooled.DF
-	// A few coarse trials may agree by chance. Their own errors then know better than their spread.
-	if e.Count == 1 || e.SD <= s.Rounding() && own > s.Rounding() && !s.Stepped() {
-		stdError, df = own/math.Sqrt(e.Count), e.Count*s.Mean(func(o *trial.Outcome) float64 { return o.DF })
-	} else {
-		s.SD, s.Variance = results.NumberOf(e.SD), representable(e.SD*e.SD, e.SD)
-		s.MCSE.Variance, s.MCSE.SD = representable(e.SD*e.SD*e.VarianceError(), e.SD), results.NumberOf(e.SD*e.VarianceError()/2)
-	}
-	s.Spread = s.spreadAtBudget()
-	if s.StdError = results.NumberOf(stdError); s.StdError.Known() {
-		s.Interval, s.Df = new(s.boundedInterval(s.Pooled.Value, stdError, df)), df
-		s.MCSE.TrialMean = results.NumberOf(e.StdError())
-		s.Interval = cmp.Or(s.woodruffInterval(), s.Interval)
-	}
-	if !s.SD.Known() {
-		s.MCSE.TrialMean = s.StdError
-	}
-	if s.Binomial() && s.StdError.Known() {
-		s.measureProportion()
-	}
 }
 
 // measureAccuracy compares with the exact value. The Monte Carlo standard errors
@@ -234,7 +164,14 @@ func (s *Row) measureAccuracy() {
 	s.Bias, s.MCSE.Bias = results.NumberOf(s.TrialEstimates.Mean-exact), s.MCSE.TrialMean
 	miss := func(o *trial.Outcome) float64 { return o.Estimate - exact }
 	rmse := stats.RootMeanSquare(s.Column(miss))
-	s.RMSE, s.MCSE.RMSE = results.NumberOf(rmse), results.NumberOf(rmse*s.squareError(miss)/2)
+	// The mean square error is the variance plus the squared bias, and is as uncertain as the variance's share of it makes it.
+	share := min(1, Square(s.TrialEstimates.SD/rmse))
+	s.rmseError = s.squareError(miss)
+	if least := share * s.varianceError(s.TrialEstimates); least > s.rmseError {
+		s.rmseError = least
+	}
+	s.RMSE = results.NumberOf(rmse)
+	s.MCSE.RMSE = results.NumberOf(rmse * stats.ScaleBar(s.rmseError, 0.5))
 	if !s.MeanStdError.Known() || s.Warns(results.ZeroVariance) {
 		return
 	}

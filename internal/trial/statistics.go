@@ -49,6 +49,8 @@ const (
 	BatchCorrelation = "batch_correlation"
 	// StepSize is a random walk's, in each monitored component.
 	StepSize = "step"
+	// TermErrors has the standard error of each summary in a formula, and then their correlations, by the rows of the lower triangle.
+	TermErrors = "term_errors"
 	// Bootstrap counts the resamples behind a trial's standard error.
 	Bootstrap = "bootstrap"
 	// StarDiscrepancy is that of the first trial's points.
@@ -70,6 +72,14 @@ const (
 func (s *Statistics) Set(name string, values ...float64) {
 	key := int64(rng.Label(name))
 	*s = append(slices.DeleteFunc(slices.Clone(*s), func(old Statistic) bool { return old.Key == key }), Statistic{key, values})
+}
+
+// With returns s and then the others. It copies s only if there are any.
+func (s Statistics) With(others Statistics) Statistics {
+	if others == nil {
+		return s
+	}
+	return slices.Concat(s, others)
 }
 
 // Get returns a list, or nil.

@@ -56,6 +56,11 @@ type Pooled struct {
 	Rests string
 	// Stepped says that a quantile lies at an atom or beside a gap, where it moves by jumps or not at all.
 	Stepped bool
+	// Ranked says that one of its summaries ranks the draws, and OfMeans that they are all plain means.
+	// HighMoment says that one is a skewness or a kurtosis.
+	Ranked, OfMeans, HighMoment bool
+	// Formula is nil if it is one summary that may take any value.
+	Formula *Formula
 }
 
 // Support counts the draws that an outcome rests on.

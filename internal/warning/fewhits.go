@@ -14,6 +14,9 @@ var fewHits = Kind{
 // An event with a probability under rareEvent is wanted to a relative accuracy, and a likelier one to an absolute one.
 const rareEvent = 0.01
 
+// enoughForHighMoments are the draws that a skewness or a kurtosis needs. Its error goes by the sixth or the eighth moment.
+const enoughForHighMoments = 2000
+
 // judgeLostTrials warns if some trials have no estimate, or rejection has kept next to nothing.
 func judgeLostTrials(s *summary.Row) verdict {
 	evaluations := s.TotalEvaluations()
@@ -42,11 +45,11 @@ func judgeFewHits(s *summary.Row) verdict {
 		return measurable
 	case !tooFewHits(s, evaluations):
 		return passed
+	case s.Function != nil && s.Function.HighMoment && s.Hits >= summary.EnoughHits:
+		s.Warn(results.FewHits, "A skewness or a kurtosis rests on the few most extreme draws, and %s are too few to have met those, so the estimate is likely to be "+
+			"too near a normal law's. Raise n or replicates, to %s draws or more in all.", whole(s.Hits), whole(enoughForHighMoments))
 	case s.Function != nil && evaluations >= 2*summary.EnoughHits:
 		s.Warn(results.FewHits, "Only %.0f of the %s draws %s, too few to trust the standard error. %s", s.Hits, whole(evaluations), s.Function.Rests, functionRemedy)
-	case s.Hits > evaluations/2 && s.Source.Looped && s.Function == nil:
-		s.Warn(results.FewHits, "There are only %s runs in all. The interval holds if a run's value is nearly normal, as an average over a long run is. "+
-			"If it may be skewed, raise n or replicates.", whole(evaluations))
 	case s.Hits > evaluations/2 || s.Function != nil:
 		s.Warn(results.FewHits, "There are only %s evaluations in all, too few to trust the standard error. Raise n or replicates.", whole(evaluations))
 	default:
@@ -59,10 +62,24 @@ func judgeFewHits(s *summary.Row) verdict {
 // tooFewHits reports whether the values other than 0 are so few as to mislead. A proportion has its exact interval, and misleads only
 // if the event is rare: then its size is uncertain with under ten hits, and its variance while most trials have none.
 func tooFewHits(s *summary.Row, evaluations float64) bool {
-	if !s.Binomial() {
+	switch {
+	case isReplication(s, evaluations):
+		return false
+	case s.Function != nil && s.Function.HighMoment:
+		return s.Hits < enoughForHighMoments
+	case !s.Binomial():
 		return s.Hits < summary.EnoughHits
 	}
 	return s.Hits < rareEvent*evaluations && s.Hits < max(summary.FewEvents, min(summary.EnoughHits, float64(s.Replicates)))
+}
+
+// isReplication reports whether the row is the textbook's design of a few long runs, each of which gives one average.
+// Student's interval is made for that, and the row's allows for a skew as well. An evaluation that is no run must make up for it by numbers.
+func isReplication(s *summary.Row, evaluations float64) bool {
+	ofMeans := s.Function == nil || s.Function.OfMeans
+	independent := s.Traits.Plain || s.Traits.Paired
+	mostlyHits := s.Height == 0 && s.Hits >= 0.9*evaluations
+	return ofMeans && independent && !s.Normalized() && mostlyHits && (s.Source.Looped || evaluations >= summary.FewTrials)
 }
 
 // judgeFewMisses warns of a variance that rests on the few draws in which an event failed.

@@ -62,6 +62,7 @@ var rules = []rule{
 	{kind: &shortPeriod, phase: ByMethod, check: fromJob(&shortPeriod)},
 	{kind: &biased, phase: ByMethod, check: fromJob(&biased)},
 	{kind: &support, phase: ByMethod, check: judgeSupport},
+	{kind: &nearPole, phase: ByMethod, check: each(judgePole)},
 	{kind: &rounding, phase: ByMethod, check: judgeTies},
 	{kind: &heavyTail, phase: ByMethod, check: judged(judgeTail)},
 	{kind: &controlMean, phase: ByMethod, check: each(judgeControls)},

@@ -26,6 +26,7 @@ const (
 	ControlMean   Code = "control-mean"
 	Rounding      Code = "rounding"
 	ShortPeriod   Code = "short-period"
+	NearPole      Code = "near-pole"
 
 	UnbalancedN   Code = "unbalanced-n"
 	NotConverged  Code = "not-converged"

@@ -2,6 +2,7 @@ package stats
 
 import (
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/mathext"
 
@@ -14,14 +15,30 @@ func StudentCritical(level, df float64) float64 {
 		return math.NaN()
 	}
 	if df < 1000 {
-		x := mathext.InvRegIncBeta(df/2, 0.5, 1-level)
-		return math.Sqrt(df * (1 - x) / x)
+		return smallStudentCritical(level, df)
 	}
 	// The inverse beta function is unreliable for large df, where the expansion
 	// of Abramowitz and Stegun 26.7.5 is already exact to about ten digits.
 	z := special.NormalQuantile((1+level)/2, (1-level)/2)
 	s := z * z
 	return z * (1 + ((s+1)/4+(((5*s+16)*s+3)/96+(((3*s+19)*s+17)*s-15)/384/df)/df)/df)
+}
+
+// criticalValues remembers those of whole degrees of freedom, by level and df. Each takes a search, and a curve asks for the same few thousands of times.
+var criticalValues sync.Map
+
+func smallStudentCritical(level, df float64) float64 {
+	key := [2]float64{level, df}
+	known, found := criticalValues.Load(key)
+	if t, isNumber := known.(float64); found && isNumber {
+		return t
+	}
+	x := mathext.InvRegIncBeta(df/2, 0.5, 1-level)
+	t := math.Sqrt(df * (1 - x) / x)
+	if df == math.Floor(df) {
+		criticalValues.Store(key, t)
+	}
+	return t
 }
 
 // RatioFactors returns what to multiply a ratio of two independent variance

@@ -70,8 +70,10 @@ func (s Sample) VarianceError() float64 {
 }
 
 // RootMeanSquare returns √(Σx²/n) without overflow or underflow.
-func RootMeanSquare(values []float64) float64 {
-	s := Describe(values)
+func RootMeanSquare(values []float64) float64 { return Describe(values).RootMeanSquare() }
+
+// RootMeanSquare is that of the values which s describes.
+func (s Sample) RootMeanSquare() float64 {
 	if s.Count < 2 {
 		return math.Abs(s.Mean)
 	}

@@ -223,7 +223,7 @@ func (c chainEstimator) conclude(w *walk, logs []batchMeans, trace bool) ([]tria
 		}
 		statistics.Set(trial.Halves, halves...)
 		statistics.Set(trial.BatchCorrelation, correlation)
-		o.Statistics, o.Checks, o.Extremes = statistics, log.Checks(all.Mean(0), stats.Wide{}), log.Extremes
+		o.Statistics, o.Checks, o.Extremes = statistics.With(o.Statistics), log.Checks(all.Mean(0), stats.Wide{}), log.Extremes
 	}
 	return outcomes, nil
 }

@@ -181,7 +181,7 @@ func (e *Estimator) conclude(totals []estimand.Tally, l layout, c TrialPlan) ([]
 		o.Evaluations, o.Draws, o.Allocation = c.Spent+l.points, l.draws, l.allocation
 		o.Misses, o.Thinnest, o.Checks = l.points-o.Hits, l.thinnest, a.Checks(&totals[i])
 		if c.Statistics != nil {
-			o.Statistics = *c.Statistics
+			o.Statistics = c.Statistics.With(o.Statistics)
 		}
 	}
 	return outcomes, nil

@@ -40,12 +40,25 @@ var (
 	ratioFields = []string{"variance_ratio", "pooled_variance_ratio"}
 )
 
+// errorFields are the error bars and intervals that numerics version 3 has calibrated, and the figures that it leaves out where it cannot.
+// An older folder may differ in them. The reader is told, for the older ones may be wrong.
+var errorFields = []string{
+	"std_error", "interval", "low", "high", "mcse", "pooled_variance_ratio", "needed", "expectations",
+	"mean_std_error", "coverage", "ess", "r_hat", "normalizing_constant_relative_error",
+}
+
+// calibratedSince is that version.
+const calibratedSince = 3
+
 // walker compares two JSON documents.
 type walker struct {
 	*Verdict
 	loose bool
 	// revised says that the folder is of numerics version 1, and unpooled that the current row has no trial_mean.
 	revised, unpooled bool
+	// uncalibrated says that it is older than calibratedSince, and unconfirmed lists the errorFields in which it differs.
+	uncalibrated bool
+	unconfirmed  []string
 	// noise is the difference that rounding may leave in the figures of the current row, if they are compared loosely.
 	noise float64
 	// flat says that they are, and that its trials agree to ten digits in both runs.
@@ -54,12 +67,11 @@ type walker struct {
 
 // excused reports whether a field may differ because its meaning has been revised.
 func (w *walker) excused(path, field string, stored, fresh []byte) bool {
-	null := func(value []byte) bool { return len(value) == 0 || string(value) == "null" }
 	switch {
 	case !w.revised:
 		return false
 	case slices.Contains(ratioFields, field):
-		return null(stored) || null(fresh) || bytes.Contains(slices.Concat(stored, fresh), []byte(results.BasisWeights)) || strings.Contains(path, ".mcse.")
+		return isOneSidedRatio(stored, fresh) || strings.Contains(path, ".mcse.")
 	}
 	return slices.Contains(revisedFields, field) && !strings.HasPrefix(path, "rates") || w.unpooled && slices.Contains(pooledFields, field)
 }
@@ -71,6 +83,8 @@ func (w *walker) compare(path, field string, stored, fresh json.RawMessage) erro
 	case field == "account": // it is the wording of a version
 	case w.Comparison != nil && slices.Contains(versionsOwn, field):
 	case w.excused(path, field, stored, fresh), w.flat && slices.Contains(spreadFields, field):
+	case w.isRecalibrated(field, stored, fresh):
+		return w.compareErrors(path, field, stored, fresh)
 	case len(fresh) > 0 && stored[0] == '{' && fresh[0] == '{':
 		return w.compareObjects(path, stored, fresh)
 	case len(fresh) > 0 && stored[0] == '[' && fresh[0] == '[':
@@ -79,6 +93,33 @@ func (w *walker) compare(path, field string, stored, fresh json.RawMessage) erro
 		w.faultf("results.json: %s is %s, but the run gives %s", path, brief(stored), brief(fresh))
 	}
 	return nil
+}
+
+// isRecalibrated reports whether an older folder may rightly have another value in a field.
+func (w *walker) isRecalibrated(field string, stored, fresh []byte) bool {
+	if field == "variance_ratio" { // the value stands, unless only one version has it, or has borrowed the baseline's variance
+		return w.uncalibrated && isOneSidedRatio(stored, fresh)
+	}
+	return w.uncalibrated && slices.Contains(errorFields, field)
+}
+
+func isOneSidedRatio(stored, fresh []byte) bool {
+	null := func(value []byte) bool { return len(value) == 0 || string(value) == "null" }
+	return null(stored) || null(fresh) || bytes.Contains(slices.Concat(stored, fresh), []byte(results.BasisWeights))
+}
+
+// compareErrors notes a difference, in place of a fault.
+func (w *walker) compareErrors(path, field string, stored, fresh []byte) error {
+	strict := *w
+	strict.Verdict, strict.uncalibrated = &Verdict{Comparison: w.Comparison}, false
+	err := strict.compare(path, field, stored, fresh)
+	if field == "low" || field == "high" {
+		field = "interval"
+	}
+	if strict.Faults != nil && !slices.Contains(w.unconfirmed, field) {
+		w.unconfirmed = append(w.unconfirmed, field)
+	}
+	return err
 }
 
 func brief(value []byte) string {
@@ -107,7 +148,8 @@ func (w *walker) compareObjects(path string, stored, fresh []byte) error {
 		defer func() { w.flat = false }()
 	}
 	for _, field := range slices.Sorted(maps.Keys(b)) {
-		if a[field] == nil && err == nil && (w.Comparison == nil || !slices.Contains(laterFields, field)) && !w.excused(path, field, nil, b[field]) {
+		later := w.Comparison != nil && slices.Contains(laterFields, field) || w.isRecalibrated(field, nil, b[field])
+		if a[field] == nil && err == nil && !later && !w.excused(path, field, nil, b[field]) {
 			w.faultf("results.json: %s is missing", strings.TrimPrefix(path+"."+field, "."))
 		}
 	}

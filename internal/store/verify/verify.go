@@ -150,9 +150,13 @@ func (v *Verdict) checkBits(dir string, stored, fresh *results.Results) error {
 	if why := mayRoundOtherwise(stored, fresh); why != "" && !bytes.Equal(storedCSV, files["trials.csv"]) {
 		loose, v.Notes = true, append(v.Notes, why+", so its numbers were compared to ten digits")
 	}
-	w := walker{Verdict: v, loose: loose, revised: stored.Numerics == 1}
+	w := walker{Verdict: v, loose: loose, revised: stored.Numerics == 1, uncalibrated: stored.Numerics < calibratedSince}
 	if err := w.compare("", "", storedJSON, files["results.json"]); err != nil {
 		return err
+	}
+	if w.unconfirmed != nil {
+		v.Notes = append(v.Notes, "results.json: this version computes "+source.Join(w.unconfirmed, "and")+
+			" otherwise, so the stored ones were not confirmed, and may be wrong: run the experiment again for calibrated ones")
 	}
 	v.checkTrials(storedCSV, files["trials.csv"], loose)
 	return nil
@@ -197,8 +201,11 @@ func (v *Verdict) checkStatistically(stored, fresh *results.Results) {
 		if !mean.Known() && stored.Experiment.Tolerance == nil { // numerics version 1 pooled the trials only under a tolerance
 			mean, stdError = row.Estimate, row.StdError
 		}
-		// A row without an sd has the trials' own error.
-		if differs(row.SD, trials.SD) || differs(mean, trials.Mean) || differs(row.Bias, mean.Float64()-row.Exact.Float64()) || row.SD.Known() && differs(stdError, trials.StdError()) {
+		// Before calibratedSince, the error of a mean was never under that of its trials' spread. A row without an sd has the trials' own error.
+		bySpread := row.SD.Known() && stored.Numerics < calibratedSince
+		tooSmall := row.Estimate == mean && row.StdError.Float64() < trials.StdError()-tenDigits*scale
+		wrongError := bySpread && (differs(stdError, trials.StdError()) || tooSmall)
+		if differs(row.SD, trials.SD) || differs(mean, trials.Mean) || differs(row.Bias, mean.Float64()-row.Exact.Float64()) || wrongError {
 			v.faultf("results.json: the estimate or the error of %s is not that of its trials", label.At(row.Method, row.Params, row.Labels))
 		}
 	}
