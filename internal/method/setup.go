@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/engine/mixture"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -26,6 +27,9 @@ type Setup struct {
 	Judges []int
 	// Bootstrap is the number of resamples that give each trial its standard error, or 0.
 	Bootstrap int
+
+	// SearchParts gives the modes or the causes that the search of the target finds for an estimand. It is set once the method is compiled.
+	SearchParts func(estimand int) []mixture.Component
 
 	fileProposal []compiler.Definition
 	errorsBefore int

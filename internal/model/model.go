@@ -111,6 +111,8 @@ type Method struct {
 	SearchSupport func(tuned []float64) []*results.Warning
 	// SearchUnseen measures the bias of a row from the points that its trials have not met. It is safe for concurrent use.
 	SearchUnseen func(integrand int, seen Seen) Unseen
+	// CountParts gives the number of separate modes or causes that the search finds in an integrand's problem.
+	CountParts func(integrand int) int
 	// SearchTies gives each integrand's Ties. It is nil if no formula has atoms.
 	SearchTies func(tuned []float64) []Ties
 }
@@ -155,6 +157,9 @@ type Seen struct {
 	Evaluations      float64 // of all the trials
 	LogNormalization float64 // the log of the mean weight
 	Coefficients     []float64
+	// StdError is that of the estimate, and ConstantError the relative one of the normalizing constant, or NaN.
+	// Chance hardly ever takes either further off than Critical of those.
+	StdError, ConstantError, Critical float64
 	// Settings has each trial's tuned parameters, and Learnt the grids or the mixtures of the first trials.
 	Settings [][]float64
 	Learnt   [][]float64
@@ -166,6 +171,12 @@ type Unseen struct {
 	Missed float64
 	// Point gives the variables' values at a place in it, as in " at x = 5.2".
 	Point string
+	// MissedShare is its share of the normalizing constant, if only that is wrong, and otherwise 0.
+	MissedShare float64
+	// Separate says that it is a mode or a cause of its own.
+	Separate bool
+	// Unchecked says that the search could not follow the problem far enough to tell.
+	Unchecked bool
 }
 
 // Ties are the draws in which rounding decides a comparison.

@@ -23,7 +23,11 @@ type tournamentPage struct {
 // chosenKind returns the kind in a row's Chosen, or "".
 func chosenKind(row *results.Row) string {
 	_, quoted, _ := strings.Cut(row.Details.Chosen, `"`)
-	return strings.TrimSuffix(quoted, `"`)
+	kind, options, _ := strings.Cut(quoted, `"`)
+	if strings.Contains(options, "search = true") {
+		return kind + " with search"
+	}
+	return kind
 }
 
 func (n notation) tournaments(r *results.Results) (pages []tournamentPage) {

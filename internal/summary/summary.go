@@ -68,6 +68,9 @@ type Row struct {
 	slope    stats.Contrast // of the method's rate, on the row of the largest n
 	leverage float64        // of that row's log error on the slope
 
+	// Unchecked says that the search could not tell whether it lacks anything.
+	Unchecked bool
+
 	Efficiency *results.Ratio
 	reference  reference           // the baseline's, as the ratios have used it
 	critical   map[float64]float64 // by degrees of freedom

@@ -64,12 +64,27 @@ func judgeDisagreements(j *Judge, rivals []*summary.Row) {
 			}
 		}
 	}
+	// Of two rows, one that agrees with a row which is known to miss a region has probably missed it too.
+	sidesWithAMiss := func(s, other *summary.Row) int {
+		for _, third := range rivals {
+			if !third.Measured() || !third.Warns(results.Support) {
+				continue
+			}
+			own, theirs := apart(s, third) == "", apart(other, third) == ""
+			if own && !theirs {
+				return 1
+			} else if theirs && !own {
+				return -1
+			}
+		}
+		return 0
+	}
 	for _, s := range rivals {
 		suspicion := func(other *summary.Row) int {
 			if !slices.Contains(witnesses, s) {
 				return 1
 			}
-			return cmp.Or(suspectBeside(s, other), cmp.Compare(len(opponents[s]), len(opponents[other])))
+			return cmp.Or(sidesWithAMiss(s, other), suspectBeside(s, other), cmp.Compare(len(opponents[s]), len(opponents[other])))
 		}
 		if len(opponents[s]) == 0 {
 			continue

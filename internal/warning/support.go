@@ -3,6 +3,7 @@ package warning
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
@@ -34,18 +35,44 @@ func judgeSupport(j *Judge, own []*summary.Row) {
 	}
 }
 
-// judgeUnseen warns if the points beyond all that the trials have met would move the estimate by more than its own error.
-// It touches no other row.
+// judgeUnseen warns if what the trials have not met would move the estimate by more than its own error. It touches no other row.
 func judgeUnseen(_ *Judge, s *summary.Row) {
-	if !s.Measured() || s.Traits.Interacting && !s.Traits.Even || s.Stepped() || !s.Extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
+	// A particle filter is run for processes that are too long for a search.
+	filtered := s.Traits.Interacting && s.Source.Remedies == nil
+	if !s.Measured() || filtered || s.Stepped() || !s.Extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
 		return
 	}
+	seen := seenBy(s)
+	if !(seen.Limit > 0) {
+		return
+	}
+	unseen := s.Source.Method.SearchUnseen(s.Index, seen)
+	s.Missed, s.Unchecked = unseen.Missed, unseen.Unchecked
+	place := strings.TrimPrefix(unseen.Point, " at")
+	switch {
+	case unseen.MissedShare > 0:
+		s.Warn(results.Support, "The target has several modes, and the draws miss one, such as that near%s. By a search of the target, the normalizing constant "+
+			"lacks about %s of its true value, and an estimate can be right only if it is the same in all modes. %s", place, digits.Percent(unseen.MissedShare, 2), partsRemedy(s))
+	case unseen.Missed != 0 && unseen.Separate:
+		s.Warn(results.Support, "The draws miss a separate part of the integral, or meet it too seldom, such as that near%s. %s %s", place, describeMiss(s), partsRemedy(s))
+	case unseen.Missed != 0:
+		s.Warn(results.Support, "The draws all but never come near a region that adds to the integral, such as%s. %s %s", place, describeMiss(s), unseenRemedy(s))
+	}
+}
+
+// A row is held against the search's own estimate at this level, but allowed at least leastCritical standard errors.
+const recountLevel, leastCritical = 0.995, 3.7
+
+// seenBy returns what the search needs to know of a row.
+func seenBy(s *summary.Row) model.Seen {
 	// Even a sound row lacks about as much as its most extreme point has added.
 	noise := max(s.StdError.Float64(), s.FarthestPull(), 1e-10*math.Abs(s.Pooled.Value))
 	seen := model.Seen{
 		Extremes: s.Extremes, Estimate: s.MeanSummand(), Limit: stats.StudentCritical(0.95, max(s.Df, 3)) * noise,
 		Evaluations: s.Evaluations.Float64() * float64(s.Replicates), LogNormalization: s.Details.LogNormalizingConstant.Float64(),
 	}
+	seen.StdError, seen.Critical = noise, max(leastCritical, stats.StudentCritical(recountLevel, s.Df))
+	seen.ConstantError = constantOf(s).StdError
 	if s.Traits.Even {
 		seen.Extremes = unweightedExtremes(s)
 	}
@@ -61,33 +88,42 @@ func judgeUnseen(_ *Judge, s *summary.Row) {
 			seen.Learnt = append(seen.Learnt, mixture)
 		}
 	}
-	if !(seen.Limit > 0) {
-		return
-	}
-	unseen := s.Source.Method.SearchUnseen(s.Index, seen)
-	if s.Missed = unseen.Missed; unseen.Missed == 0 {
-		return
-	}
-	way, size, remedy := "low", math.Abs(unseen.Missed), "Raise n, or use importance sampling with a proposal that draws there often."
-	if unseen.Missed < 0 {
+	return seen
+}
+
+// describeMiss says how far off the search has found a row to be.
+func describeMiss(s *summary.Row) string {
+	way := "low"
+	if s.Missed < 0 {
 		way = "high"
 	}
-	switch {
-	case s.Source.Method.SearchSupport != nil:
-		remedy = "Use a wider proposal, or a mixture with a component there."
-	case s.Traits.Even:
-		remedy = `Raise n, or use kind = "adaptive".`
-	case s.Statistics != nil && s.Statistics[0].Get(trial.Mixture) != nil:
-		remedy = "Raise n or pilot."
-	case s.Traits.Correlated:
-		remedy = "Raise n or the step, or let the chains start far apart."
-	}
-	amount := "about " + digits.Significant(size, 1)
-	if size > 1e6*math.Abs(s.Pooled.Value) {
+	amount := "about " + digits.Significant(math.Abs(s.Missed), 1)
+	if math.Abs(s.Missed) > 1e6*math.Abs(s.Pooled.Value) {
 		amount = "far more than its own size, if the mean exists at all"
 	}
-	s.Warn(results.Support, "The draws all but never come near a region that adds to the integral, such as%s. "+
-		"By a search of the target, the estimate is too %s by %s, which the standard error does not show. %s", unseen.Point[len(" at"):], way, amount, remedy)
+	return "By a search of the target, the estimate is too " + way + " by " + amount + ", which the standard error does not show."
+}
+
+// partsRemedy is for a row that lacks a mode or a cause.
+func partsRemedy(s *summary.Row) string {
+	if s.Source.Method.SearchSupport != nil {
+		return `Use a mixture with a component there, or kind = "adaptive" with search = true.`
+	}
+	return `Use kind = "adaptive" with search = true, which draws from each part that the search finds.`
+}
+
+func unseenRemedy(s *summary.Row) string {
+	switch {
+	case s.Source.Method.SearchSupport != nil:
+		return "Use a wider proposal, or a mixture with a component there."
+	case s.Traits.Even:
+		return `Raise n, or use kind = "adaptive".`
+	case s.Statistics != nil && s.Statistics[0].Get(trial.Mixture) != nil:
+		return "Raise n or pilot."
+	case s.Traits.Correlated:
+		return "Raise n or the step, or let the chains start far apart."
+	}
+	return "Raise n, or use importance sampling with a proposal that draws there often."
 }
 
 // unweightedExtremes takes each trial's one weight out of its summands.

@@ -68,6 +68,7 @@ var rules = []rule{
 
 	{kind: &support, phase: Searching, check: judged(judgeUnseen)},
 
+	{kind: &support, phase: AmongRivals, check: judgeConstants},
 	{kind: &biased, phase: AmongRivals, check: judgeDisagreements},
 	{kind: &biased, phase: AmongRivals, check: each(judgeBias)},
 	{kind: &biased, phase: AmongRivals, check: each(judgeBound)},

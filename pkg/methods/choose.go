@@ -3,6 +3,7 @@ package methods
 import (
 	"context"
 	"fmt"
+	"strings"
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
@@ -26,11 +27,16 @@ type chooser struct {
 }
 
 // as prepares the method with another kind in its place, and is nil if that has a fault.
-func (c *chooser) as(kind string, n int64, tolerance *model.Tolerance) *model.Method {
+func (c *chooser) as(candidate string, n int64, tolerance *model.Tolerance) *model.Method {
+	kind, searches := strings.CutSuffix(candidate, tournament.WithSearch)
 	task, text := c.task, func(key, text string) document.Entry {
 		return document.Entry{Key: key, At: c.setup.At, Value: &document.Value{Kind: document.Text, Text: text, At: c.setup.At}}
 	}
 	task.Entry = &document.Value{Kind: document.Table, At: task.Entry.At, Entries: []document.Entry{text("kind", kind), text("name", c.setup.Name)}}
+	if searches {
+		on := &document.Value{Kind: document.Boolean, Text: "true", At: c.setup.At}
+		task.Entry.Entries = append(task.Entry.Entries, document.Entry{Key: "search", At: c.setup.At, Value: on})
+	}
 	for _, entry := range c.setup.Options.Entries {
 		if entry.Key != "kind" && entry.Key != "name" {
 			task.Entry.Entries = append(task.Entry.Entries, entry)
@@ -65,6 +71,16 @@ func (c *chooser) choose(ctx context.Context, n int64, arena model.Arena) (*mode
 	if err != nil {
 		return nil, err
 	}
-	c.choices[n] = &model.Choice{Method: c.as(kind, n, c.task.Tolerance), Table: fmt.Sprintf("[[method]]\nkind = %q", kind), Tournament: record}
+	c.choices[n] = &model.Choice{Method: c.as(kind, n, c.task.Tolerance), Table: tableOf(kind), Tournament: record}
 	return c.choices[n], nil
+}
+
+// tableOf writes a candidate as a file would state it.
+func tableOf(candidate string) string {
+	kind, searches := strings.CutSuffix(candidate, tournament.WithSearch)
+	table := fmt.Sprintf("[[method]]\nkind = %q", kind)
+	if searches {
+		table += "\nsearch = true"
+	}
+	return table
 }

@@ -131,7 +131,10 @@ func describer(prepared *model.Method, chosen []*method.Kind, built method.Metho
 // attachSearches gives a method the searches for what its trials cannot show.
 func attachSearches(setup *method.Setup, built method.Method, prepared *model.Method) {
 	weigher, _ := built.(method.Weigher)
-	prepared.SearchUnseen, prepared.Proposed = search.Unseen(&setup.Problem, weigher), make([]string, len(setup.Estimands))
+	searches := search.New(&setup.Problem, weigher)
+	setup.SearchParts = searches.Parts
+	prepared.CountParts = func(integrand int) int { return len(searches.Parts(integrand)) }
+	prepared.SearchUnseen, prepared.Proposed = searches.Unseen, make([]string, len(setup.Estimands))
 	for i := 0; i < len(setup.Estimands) && weigher != nil; i++ {
 		if warped := weigher.Warped(); setup.Sampling.Mapped && len(warped) > 1 && len(setup.Model.Processes) == 0 {
 			prepared.Proposed[i] = warped[1].Variable

@@ -35,15 +35,21 @@ type descent struct {
 	scratch       []float64
 }
 
-// Descend follows the ranks until settled says that what lies deeper cannot matter, and reports whether it got so far.
-// settled is given the integrals over the deepest level, and those over all the shells above it.
-func Descend(s Space, effort Effort, key rng.Key, settled func(deepest, above *Integrals) bool) (found Integrals, finished bool) {
+// newDescent starts one from independent draws.
+func newDescent(s Space, points int, key rng.Key) *descent {
 	// One more score, which the functions do not see, breaks the ties between ranks.
-	d := &descent{Space: s, current: newCloud(s.Dimensions+1, effort.Points), next: newCloud(s.Dimensions+1, effort.Points),
-		spreads: slices.Repeat([]float64{1}, s.Dimensions+1), step: 0.6, scratch: make([]float64, effort.Points)}
+	d := &descent{Space: s, current: newCloud(s.Dimensions+1, points), next: newCloud(s.Dimensions+1, points),
+		spreads: slices.Repeat([]float64{1}, s.Dimensions+1), step: 0.6, scratch: make([]float64, points)}
 	d.stream.Seed(key)
 	d.current.draw(s, &d.stream)
 	d.evaluate(d.current)
+	return d
+}
+
+// Descend follows the ranks until settled says that what lies deeper cannot matter, and reports whether it got so far.
+// settled is given the integrals over the deepest level, and those over all the shells above it.
+func Descend(s Space, effort Effort, key rng.Key, settled func(deepest, above *Integrals) bool) (found Integrals, finished bool) {
+	d := newDescent(s, effort.Points, key)
 	order, kept := make([]int, effort.Points), effort.Points/survival
 	logCount, flat := special.Log(float64(effort.Points)), 0
 	for level, logProbability := 0, 0.0; ; level, logProbability = level+1, logProbability-float64(special.Log(survival)) {

@@ -4,21 +4,22 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/engine/mixture"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/matrix"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// This file finds the modes of e^Log times the normal density, by Newton's method from scattered starts, and integrates
-// by importance sampling from a normal law at each (Laplace's approximation). That suits narrow modes, which nothing else would hit.
+// This file finds the modes of e^Log times the normal density, by Newton's method, and fits a normal law at each
+// (Laplace's approximation). That suits narrow modes, which nothing else would hit.
 
 const (
 	maxStarts, maxNewtonSteps = 24, 25
 	// lineSteps lengths of a Newton step are tried at once, each half of the one before.
 	lineSteps = 16
-	// modeWidening gives the normal laws somewhat heavier tails than the modes' curvature suggests.
-	modeWidening = 1.3
+	// A mode's width is measured probeReach standard deviations to either side, in widthRounds rounds.
+	probeReach, widthRounds = 2, 12
 )
 
 // Mode is a peak, with the second derivatives of −log density there.
@@ -66,8 +67,8 @@ func moved(from, direction []float64, by float64) []float64 {
 	return to
 }
 
-// Modes returns those that it finds within so many evaluations.
-func Modes(s Space, evaluations int, key rng.Key) (modes []Mode) {
+// Modes adds to the known ones those that it finds from scattered starts, within so many evaluations.
+func Modes(s Space, known []Mode, evaluations int, key rng.Key) []Mode {
 	a := &ascent{s, evaluations}
 	var stream rng.Stream
 	stream.Seed(key)
@@ -77,11 +78,18 @@ func Modes(s Space, evaluations int, key rng.Key) (modes []Mode) {
 		if vec.Neg(start, start); k%2 == 1 {
 			fillNormal(start, float64(2+k/2%2*2), &stream)
 		}
-		if mode, found := a.climb(slices.Clone(start), modes); found {
-			modes = append(modes, mode)
+		if mode, found := a.climb(slices.Clone(start), known); found {
+			known = append(known, mode)
 		}
 	}
-	return modes
+	return known
+}
+
+// ModeOfTerm climbs one term of a density from the centre, and then the whole density from that term's peak.
+// It finds none if that leads to a mode that is known.
+func ModeOfTerm(term, whole Space, known []Mode, evaluations int) (mode Mode, found bool) {
+	peak, _ := (&ascent{term, evaluations / 2}).climb(make([]float64, term.Dimensions), nil)
+	return (&ascent{whole, evaluations / 2}).climb(peak.Scores, known)
 }
 
 // climb gives up where the density is 0, and on the slope of a mode that is known.
@@ -157,36 +165,35 @@ func (a *ascent) differentiate(m *Mode, widths []float64) (gradient []float64) {
 	return gradient
 }
 
-// AroundModes integrates with count draws. They take the modes in turn, and then the normal law itself, which bounds the weights.
-func AroundModes(s Space, modes []Mode, count int, key rng.Key) (found Integrals) {
-	var stream rng.Stream
-	stream.Seed(key)
-	parts := len(modes) + 1
-	c, noise := newCloud(s.Dimensions, (count/parts+1)*parts), make([]float64, s.Dimensions)
-	c.draw(s, &stream)
-	ratios := make([]float64, len(c.probes)) // of the mixture's density to the normal one
-	for i := range c.probes {
-		for j, column := range c.scores {
-			noise[j] = column[i]
+// Part returns the normal law that fits the mode, along the axes of its curvature.
+//
+// The curvature at a kink or on a flat top says little of the width. So the law is then fitted, axis by axis, to the parabola
+// through the log-density at its centre and two standard deviations to either side. A normal mode stays as it is.
+func (m Mode) Part(s Space) Part {
+	a := &ascent{Space: s}
+	eigen := m.Curvature.Eigen()
+	part := Part{Centre: m.Scores, Frame: mixture.NewFrame(eigen.Vectors...), Rest: 1}
+	for _, curvature := range eigen.Values {
+		part.Scales = append(part.Scales, 1/math.Sqrt(max(curvature, 0.25)))
+	}
+	for range widthRounds {
+		points := [][]float64{part.Centre}
+		for j, axis := range eigen.Vectors {
+			reach := probeReach * part.Scales[j]
+			points = append(points, moved(part.Centre, axis, reach), moved(part.Centre, axis, -reach))
 		}
-		point := noise
-		if k := i % parts; k < len(modes) { // if H = L·Lᵀ, then H⁻¹·L·noise has the covariance H⁻¹
-			point = moved(modes[k].Scores, modes[k].root.Solve(matrix.Symmetric(modes[k].root.Rows).Times(noise)), modeWidening)
-		}
-		for j, column := range c.scores {
-			column[i] = max(-maxScore, min(point[j], maxScore))
-		}
-		for _, m := range modes {
-			log := (vec.Dot(point, point) - m.distance(point)/(modeWidening*modeWidening)) / 2
-			for j, row := range m.root.Rows {
-				log += special.Log(row[j] / modeWidening)
+		heights := a.heights(points)
+		for j, axis := range eigen.Vectors {
+			up, down := heights[1+2*j]-heights[0], heights[2+2*j]-heights[0]
+			bend := -(up + down) / (probeReach * probeReach) // 1 if the scale is right
+			if !special.IsFinite(bend) {                     // it has met an edge
+				continue
 			}
-			ratios[i] = special.LogAddExp(ratios[i], log)
+			slope := (up - down) / (2 * probeReach)
+			shift := max(-1, min(slope/max(bend, 0.25), 1)) / 2
+			part.Centre = moved(part.Centre, axis, shift*part.Scales[j])
+			part.Scales[j] /= math.Sqrt(math.Sqrt(max(bend, 0.01))) // half of the way, on a log scale
 		}
 	}
-	s.Evaluate(c.scores, c.variants, c.probes)
-	for i, log := range ratios {
-		found.add(c, i, -log-special.Log(float64(len(ratios)/parts)))
-	}
-	return found
+	return part
 }

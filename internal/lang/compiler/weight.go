@@ -122,6 +122,9 @@ func (s *Scope) Margin(q Quantity) *program.Node {
 	return margin
 }
 
+// Given returns the target's condition, or nil if it has none.
+func (s *Scope) Given() *program.Node { return s.given }
+
 // maxThresholds comparisons of a scope are remembered.
 const maxThresholds = 12
 

@@ -22,6 +22,7 @@ var anyMethod = Table{
 	{Name: "breaks", Shape: formula, Doc: "The interior cut points of the strata, in the variable's units."},
 	Allocation,
 	{Name: "pilot", Shape: scalar, Doc: "The share of n from which a trial learns; 0.2 by default, and 0.1 for optimal allocation."},
+	{Name: "search", Shape: toggle, Doc: "Whether the pilot also starts from each mode or cause that the search of the target finds; false by default."},
 	{Name: "randomize", Alias: "randomise", Shape: toggle, Doc: "Whether each trial randomizes the points, as by default; false gives the classical sequence."},
 	{Name: "variation", Shape: Shape{Type: Scalar, Names: &scalar}, Doc: "The integrand's variation, or a table by integrand, which adds the Koksma–Hlawka bound."},
 	{Name: "proposal", Shape: named, Doc: "The laws to draw some variables from, in place of the whole of the file's [proposal]."},

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/engine/mixture"
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -29,13 +30,20 @@ const (
 
 // Kind is the entry for the table of kinds.
 var Kind = method.Kind{
-	Name: "adaptive", Slot: method.MeasureSlot, Options: []string{"pilot"},
+	Name: "adaptive", Slot: method.MeasureSlot, Options: []string{"pilot", "search"},
 	Summary: "Learns a proposal from a pilot: a mixture with a component for each part of an event, or for each mode, that it has found. " +
 		"A few of its draws follow the target's own laws, which bounds the weights.",
 	Build: pipeline.Part(func(recipe *pipeline.Recipe) {
 		recipe.Explain(func(_ *typeset.Account, v *typeset.Average) { v.Weighted = true })
 		recipe.UseScores()
-		recipe.Learner, recipe.MostPilot = &learner{share: recipe.Read.Share(recipe.Options.Get("pilot"), "pilot", pipeline.DefaultPilot)}, mostPilot
+		l := &learner{share: recipe.Read.Share(recipe.Options.Get("pilot"), "pilot", pipeline.DefaultPilot)}
+		if recipe.Read.Switch(recipe.Options.Get("search"), "search", false) {
+			l.searched = func(estimand int) []mixture.Component { return recipe.SearchParts(estimand) }
+			recipe.Explain(func(a *typeset.Account, _ *typeset.Average) {
+				a.Say("The pilot also starts from the parts that one search of the target has found. That search is not counted among the evaluations.")
+			})
+		}
+		recipe.Learner, recipe.MostPilot = l, mostPilot
 	}),
 }
 
@@ -44,6 +52,8 @@ type learner struct {
 	share float64
 	cube  []points.Input
 	names []string // of the scores
+	// searched gives the parts that the search of the target finds. It is nil unless the file asks for those.
+	searched func(estimand int) []mixture.Component
 }
 
 func (l *learner) Share() float64 { return l.share }

@@ -111,6 +111,25 @@ func (f *fit) normalize() {
 	}
 }
 
+// adopt takes the parts that the search of the target has found, in place of those of the climbs that lie within one of them.
+func (f *fit) adopt(searched []mixture.Component) {
+	if len(searched) == 0 {
+		return
+	}
+	var adopted []*part
+	for _, c := range searched {
+		// A part that has been found twice is no sign of further ones.
+		adopted = append(adopted, &part{centre: c.Centre, frame: c.Frame, spreads: c.Scales, rest: c.Rest, share: c.Share, finds: 2})
+	}
+	// The square of a typical point's distance from its centre is the number of dimensions.
+	reach := float64(len(searched[0].Centre) + 9)
+	f.parts = slices.DeleteFunc(f.parts, func(climbed *part) bool {
+		return slices.ContainsFunc(adopted, func(p *part) bool { return p.distance(climbed.centre) < reach })
+	})
+	f.parts = append(f.parts, adopted...)
+	f.normalize()
+}
+
 // bear adds a part at a draw that the others leave with far too great a weight.
 func (f *fit) bear(r *round, shares []float64) {
 	excess := make([]float64, len(shares))

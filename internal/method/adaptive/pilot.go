@@ -117,6 +117,9 @@ func (p *pilot) seed() (err error) {
 		if err != nil {
 			return err
 		}
+		if p.searched != nil && (k == 0 || !p.Likelihood) {
+			f.adopt(p.searched(f.Estimand))
+		}
 		if f.parts == nil {
 			f.parts = []*part{{centre: make([]float64, p.Dimensions), rest: 1, share: 1}}
 		}

@@ -34,6 +34,8 @@ type Goal struct {
 	// Value and the Ways are outputs. If the value is 0 outside an event, that is where the greatest of the ways is positive. Each leads to a part of it.
 	Value int
 	Ways  []int
+	// Estimand is the one that it stands for, or for the target itself the first.
+	Estimand int
 	// Slope gives a function to climb and then its gradient, or is nil. For an event that is its margin, or the way that the first column names, from 1. Otherwise it is the log of the mass.
 	Slope *method.Transform
 }
@@ -45,8 +47,9 @@ func (recipe *Recipe) UseScores() {
 
 // goalNodes are those of a Goal.
 type goalNodes struct {
-	value  *program.Node
-	margin *program.Node // or nil
+	value    *program.Node
+	margin   *program.Node // or nil
+	estimand int
 }
 
 // NewLandscape compiles one, with the slopes of its goals if they are asked for.
@@ -58,7 +61,7 @@ func (recipe *Recipe) NewLandscape(slopes bool) *Landscape {
 	logWeight, goals := recipe.goals(scope)
 	outputs := method.Outputs{logWeight}
 	for _, nodes := range goals {
-		g := Goal{Value: outputs.Add(nodes.value)}
+		g := Goal{Value: outputs.Add(nodes.value), Estimand: nodes.estimand}
 		for i := 0; nodes.margin != nil && i < len(nodes.margin.Ways()); i++ {
 			g.Ways = append(g.Ways, outputs.Add(nodes.margin.Ways()[i]))
 		}
@@ -95,8 +98,8 @@ func (recipe *Recipe) goals(scope *compiler.Scope) (logWeight *program.Node, goa
 	if all == nil {
 		return nil, nil
 	}
-	add := func(q compiler.Quantity) {
-		g := goalNodes{q.Node, scope.Margin(q)}
+	add := func(q compiler.Quantity, index int) {
+		g := goalNodes{q.Node, scope.Margin(q), index}
 		if !slices.ContainsFunc(goals, func(other goalNodes) bool { return other.value == g.value }) {
 			goals = append(goals, g)
 		}
@@ -108,7 +111,7 @@ func (recipe *Recipe) goals(scope *compiler.Scope) (logWeight *program.Node, goa
 		}
 	}
 	if logWeight = all[0].Weight.Log; recipe.Normalize {
-		add(compiler.Quantity{Node: logWeight.Const(1)})
+		add(compiler.Quantity{Node: logWeight.Const(1)}, 0)
 	}
 	for k, count := 0, min(len(judged), maxGoals); k < count; k++ {
 		i := judged[k*(len(judged)-1)/max(1, count-1)]
@@ -120,7 +123,7 @@ func (recipe *Recipe) goals(scope *compiler.Scope) (logWeight *program.Node, goa
 			}
 		}
 		if !recipe.Normalize || q.Node.Margin() != nil {
-			add(q)
+			add(q, i)
 		}
 	}
 	return logWeight, goals

@@ -13,7 +13,6 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
-	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/model"
 )
@@ -31,6 +30,12 @@ type terrain struct {
 	cubePlaces []int
 	cubeSize   int
 
+	// Further formulas are compiled from these nodes of the scope's graph. given is the target's condition, or nil.
+	scope                                  *compiler.Scope
+	geometry                               method.Geometry
+	logDensity, logFactors, logPlainWeight *program.Node
+	value, given                           *program.Node
+
 	margin               int // an output, or none
 	controls, thresholds []int
 	outputs              int
@@ -43,6 +48,10 @@ type terrain struct {
 	weighted, normalize, unweighted, hasFactors bool
 	// mapped says that each trial has learnt a mixture, for the first dimensions.
 	mapped bool
+	// levelled says that the method is subset simulation, whose weights are those of its levels and no function of the point.
+	levelled bool
+	// hasLikelihood says that the target has a factor other than given.
+	hasLikelihood bool
 }
 
 // The first outputs of a terrain.
@@ -52,13 +61,6 @@ const (
 	valueOutput
 )
 
-// Unseen returns the function behind model.Method.SearchUnseen. p is nil for a method whose draws follow the target.
-func Unseen(problem *method.Problem, p method.Weigher) func(integrand int, seen model.Seen) model.Unseen {
-	return func(integrand int, seen model.Seen) model.Unseen {
-		return newTerrain(problem, p, integrand).search(seen)
-	}
-}
-
 func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terrain {
 	lone, rejects := *problem, problem.Accept != nil || problem.Even
 	lone.Accept, lone.Estimands = nil, problem.Estimands[integrand:integrand+1]
@@ -66,6 +68,8 @@ func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terra
 		lone.Estimands = slices.Concat(lone.Estimands, problem.Estimands)
 	}
 	t := &terrain{margin: none, unweighted: p == nil || rejects, hasFactors: len(problem.Model.Factors) > 0, mapped: problem.Sampling.Mapped && !rejects}
+	t.levelled = t.mapped && p != nil && p.Warped() == nil
+	t.hasLikelihood = slices.ContainsFunc(problem.Model.Factors, func(d compiler.Definition) bool { return d.Name != "given" })
 	sampling := compiler.Sampling{FromTarget: true, Leading: true}
 	if !t.unweighted {
 		sampling.Proposal, sampling.Tuned = problem.Sampling.Proposal, problem.Sampling.Tuned
@@ -77,6 +81,8 @@ func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terra
 	}
 	w, g := all[0].Weight, all[0].Quantities[0]
 	results := method.Outputs{w.PlainLog.AddLog(w.LogFactors), g.Node.Const(0), g.Node}
+	t.scope, t.value, t.given = scope, g.Node, scope.Given()
+	t.logDensity, t.logFactors, t.logPlainWeight = results[logDensityOutput], w.LogFactors, w.PlainLog
 	if t.factor = stats.Widen(1); p != nil {
 		e := p.Averager(integrand)
 		t.centre, t.factor, t.weighted, t.normalize = e.Centres[0], e.Factor, e.Weighted() && !rejects, e.Normalize && !rejects
@@ -121,7 +127,7 @@ func (t *terrain) connect(scope *compiler.Scope, p method.Weigher, w compiler.We
 			t.cubePlaces = append(t.cubePlaces, slices.Index(p.Warped(), c))
 		}
 	}
-	t.dimensions = len(g.Cube)
+	t.geometry, t.dimensions = g, len(g.Cube)
 	t.quick.Connect(scope, g)
 	t.careful = sync.OnceValue(func() method.Transform {
 		value := results[valueOutput]
@@ -210,11 +216,8 @@ func (p *prober) run(scores [][]float64, variants []int) {
 			for i, variant := range variants {
 				column[i] = p.Settings[variant][input.Place]
 			}
-		case points.Complement:
-			vec.Neg(column, scores[input.Place])
-			vec.NormalCDF(column, column)
 		default:
-			vec.NormalCDF(column, scores[input.Place])
+			fillUniforms(column, scores[input.Place], input.Role)
 		}
 	}
 	for j := range p.results {

@@ -9,9 +9,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/explore"
 	"github.com/mcrun/mcrun/internal/engine/rng"
-	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
-	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/model"
 )
 
@@ -39,8 +37,10 @@ const (
 	usualDepth = -46
 	// maxGuides comparisons are each followed into their rare side.
 	maxGuides = 8
-	// A search for modes takes second derivatives, which cost the square of the dimensions.
-	maxModeDimensions = 20
+	// A comparison is rare if under rareShare of ordinary draws pass it.
+	rareShare = 1.0 / 16
+	// Turning a score into a uniform costs about workPerScore operations.
+	workPerScore = 10
 )
 
 // guide says where a descent goes: through its gates in turn, and then on as far as it can.
@@ -56,6 +56,7 @@ type guide struct {
 // unseenSearch is the search of one row.
 type unseenSearch struct {
 	*prober
+	parts []explore.Part
 	// bulk is the greatest normalizing constant that a look has found for an unweighted sample.
 	bulk stats.Wide
 }
@@ -70,12 +71,41 @@ type finding struct {
 	look look
 }
 
+// Unseen is model.Method.SearchUnseen.
+func (s *Search) Unseen(integrand int, seen model.Seen) (unseen model.Unseen) {
+	t := newTerrain(s.problem, s.weigher, integrand)
+	if t == nil || t.dimensions == 0 {
+		return unseen
+	}
+	// Draws that follow the variables' own laws meet each cause of an event as often as it is due.
+	var found structure
+	if t.weighted || t.hasFactors {
+		found = s.structureOf(integrand, func() *terrain { return t })
+	}
+	// A wrong mean of a control would show as a gap too, and has a warning of its own.
+	if (len(found.parts) > 1 || len(found.parts) == 1 && t.levelled) && t.controls == nil {
+		unseen = t.compareWithParts(found, seen)
+	}
+	if t.levelled { // that was its only check
+		unseen.Unchecked = unseen.Unchecked || !found.complete || len(found.parts) == 0
+		return unseen
+	}
+	unseen.Unchecked = false
+	if unseen.Missed == 0 {
+		beyond := t.search(seen, found.parts)
+		if beyond.Missed != 0 {
+			return beyond
+		}
+	}
+	return unseen
+}
+
 // search returns the bias that the row's unseen points give it, and a point among them. The bias is 0 unless it is over the row's limit.
-func (t *terrain) search(seen model.Seen) model.Unseen {
-	if t == nil || t.dimensions == 0 || t.cubePlaces != nil && seen.Learnt == nil {
+func (t *terrain) search(seen model.Seen, parts []explore.Part) model.Unseen {
+	if t.cubePlaces != nil && seen.Learnt == nil {
 		return model.Unseen{}
 	}
-	s := &unseenSearch{prober: t.newProber(seen, false)}
+	s := &unseenSearch{prober: t.newProber(seen, false), parts: parts}
 	if t.quick.Program.Looped() && s.allowed() < firstPoints {
 		return model.Unseen{}
 	}
@@ -123,7 +153,7 @@ func (s *unseenSearch) confirm(findings []finding, side int) (best finding) {
 
 // allowed is the number of points that the size of the run allows.
 func (s *unseenSearch) allowed() int {
-	return int(max(leastSearchWork/float64(s.quick.Program.Steps()+10*s.dimensions), s.Evaluations/40))
+	return int(max(leastSearchWork/float64(s.quick.Program.Steps()+workPerScore*s.dimensions), s.Evaluations/40))
 }
 
 // looks lists the ways to search, which share those.
@@ -133,16 +163,12 @@ func (s *unseenSearch) looks() []look {
 	looks := []look{func(space explore.Space, key rng.Key, effort int) (explore.Integrals, bool) {
 		return explore.Scatter(space, effort*draws, key), true
 	}}
-	if s.hasFactors && s.dimensions <= maxModeDimensions {
-		var modes []explore.Mode
+	if len(s.parts) > 0 {
 		looks = append(looks, func(space explore.Space, key rng.Key, effort int) (explore.Integrals, bool) {
-			if effort == 1 {
-				modes = explore.Modes(space, min(allowed, 1<<14), key)
-			}
-			return explore.AroundModes(space, modes, effort*draws/2, key), len(modes) > 0
+			return explore.Draw(space, s.parts, effort*max(firstPoints, draws/2), key).Integrals(), true
 		})
 	}
-	guides, moves := s.guides(), min(8, 2+int(math.Sqrt(float64(s.dimensions))))
+	guides, moves := s.guides(), movesIn(s.dimensions)
 	levels := allowed / (max(1, len(guides)) * firstPoints * moves)
 	for i := 0; i < len(guides) && levels >= 4; i++ {
 		looks = append(looks, func(space explore.Space, key rng.Key, effort int) (explore.Integrals, bool) {
@@ -153,6 +179,9 @@ func (s *unseenSearch) looks() []look {
 	}
 	return looks
 }
+
+// movesIn is the number of moves that a descent makes at each level, in so many dimensions.
+func movesIn(dimensions int) int { return min(8, 2+int(math.Sqrt(float64(dimensions)))) }
 
 // guides lists the descents that are worth making. In one dimension the scatter is a grid, which needs none.
 func (s *unseenSearch) guides() (guides []guide) {
@@ -185,19 +214,10 @@ func (s *unseenSearch) rareThresholds() (rare []int) {
 	if len(s.thresholds) == 0 {
 		return nil
 	}
-	var stream rng.Stream
-	stream.Seed(rng.NewKey(0, "thresholds"))
-	scores := method.Grid(s.dimensions, firstPoints)
-	for _, column := range scores {
-		stream.Fill(column)
-		for i, u := range column {
-			column[i] = special.NormalQuantile(u, 1-u)
-		}
-	}
-	s.run(scores, make([]int, firstPoints))
+	s.run(ordinaryScores(s.dimensions, firstPoints), make([]int, firstPoints))
 	for _, output := range s.thresholds {
 		passed := slices.DeleteFunc(slices.Clone(s.results[output]), func(margin float64) bool { return !(margin > 0) })
-		if len(passed) < firstPoints/16 && len(rare) < maxGuides {
+		if len(passed) < rareShare*firstPoints && len(rare) < maxGuides {
 			rare = append(rare, output)
 		}
 	}

@@ -9,11 +9,16 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
+// WithSearch follows the kind of a candidate that has the option search = true.
+const WithSearch = " with search"
+
 // candidate is a method that needs no input.
 type candidate struct {
 	kind string
 	// forFactors says that it is only for a target with a factor.
 	forFactors bool
+	// searches says that it takes the option search = true if the problem has several modes or causes.
+	searches bool
 	// because says what about a problem makes it win. evenly says that it gains from a point set as well.
 	because func(f facts) string
 	evenly  bool
@@ -47,8 +52,8 @@ var candidates = []candidate{
 	{kind: "lattice", because: smooth},
 	{kind: "vegas", because: product},
 	{kind: "vegas+sobol", because: product, evenly: true},
-	{kind: "adaptive", because: concentrated},
-	{kind: "adaptive+sobol", because: concentrated, evenly: true},
+	{kind: "adaptive", searches: true, because: concentrated},
+	{kind: "adaptive+sobol", searches: true, because: concentrated, evenly: true},
 	{kind: "subset", because: always("the event is rare, and has a shape that levels can approach but that no mixture fits")},
 	{kind: "smc", forFactors: true, because: always("the factors are too sharp to be met at once, and particles can take them on by stages")},
 	{kind: "metropolis", forFactors: true, because: always("the target is far narrower than the variables' own laws, and small steps stay within it")},

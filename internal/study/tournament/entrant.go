@@ -131,6 +131,9 @@ func (t *tournament) search(e *entrant) error {
 // apart returns the first two rows that differ by more than chance explains, or nil.
 func (e *entrant) apart(other *entrant) []*summary.Row {
 	for i, s := range e.rows[:min(len(e.rows), len(other.rows))] {
+		if warning.LacksMass(s, other.rows[i], falseAlarm) || warning.LacksMass(other.rows[i], s, falseAlarm) {
+			return []*summary.Row{s, other.rows[i]}
+		}
 		gap := errorOf(s).Minus(errorOf(other.rows[i]))
 		if math.Abs(gap.Value) > stats.StudentCritical(1-falseAlarm/float64(len(e.rows)), gap.DF)*gap.StdError+s.Rounding()+other.rows[i].Rounding() {
 			return []*summary.Row{s, other.rows[i]}
@@ -153,7 +156,14 @@ func (e *entrant) sharesTheMiss(other *entrant) bool {
 
 // sounder reports whether, of two rows that disagree, the first is to be believed.
 // Chains and particles can lose their way unseen. And a mean of values that all have one sign can only fall short by missing some.
+// So can a normalizing constant.
 func sounder(s, other *summary.Row) bool {
+	if warning.LacksMass(s, other, falseAlarm) {
+		return false
+	}
+	if warning.LacksMass(other, s, falseAlarm) {
+		return true
+	}
 	wanders := func(s *summary.Row) bool { return s.Traits.Correlated || s.Traits.Interacting }
 	seen := s.Extremes.Summands
 	oneSign := !seen.Low.Less(stats.Wide{}) || !(stats.Wide{}).Less(seen.High)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -77,19 +78,34 @@ func Hold(ctx context.Context, task Task) (kind string, record *results.Tourname
 // enter compiles the candidates that suit the problem.
 func (t *tournament) enter() error {
 	plain, all := t.Build(candidates[0].kind, t.N), make([]*entrant, len(candidates))
+	parted := plain != nil && hasSeveralParts(plain)
 	err := t.InParallel(len(all), func(i int) {
-		m := plain
-		if c := candidates[i]; i > 0 && (plain == nil || c.forFactors && !plain.Traits.SelfNormalized) {
+		c, m := candidates[i], plain
+		if plain == nil || c.forFactors && !plain.Traits.SelfNormalized {
 			return
-		} else if i > 0 {
+		}
+		if c.searches && parted {
+			c.kind += WithSearch
+		}
+		if i > 0 {
 			m = t.Build(c.kind, t.N)
 		}
 		if m != nil {
-			all[i] = &entrant{candidate: candidates[i], method: m}
+			all[i] = &entrant{candidate: c, method: m}
 		}
 	})
 	t.entrants = slices.DeleteFunc(all, func(e *entrant) bool { return e == nil })
 	return err
+}
+
+// hasSeveralParts reports whether the search finds several modes or causes for any integrand that is judged.
+func hasSeveralParts(m *model.Method) bool {
+	for i, judge := range m.Jobs[0].Judges {
+		if judge == i && m.CountParts(i) > 1 {
+			return true
+		}
+	}
+	return false
 }
 
 // leaders returns the first few that are still in, as far as their error is within reach of the least. One without variance does not set that.
@@ -206,9 +222,10 @@ func (t *tournament) crown(ctx context.Context) (*entrant, error) {
 	}
 }
 
-// confront puts the leader out if a sound rival contradicts it, or if it shows no variance and none bears it out.
+// confront puts the leader out if a sound rival contradicts it, or if none bears out one that shows no variance or that the search could not check.
 func (t *tournament) confront(ctx context.Context, leader *entrant) error {
-	confirmed := !leader.constant
+	unchecked := slices.ContainsFunc(leader.rows, func(s *summary.Row) bool { return s.Unchecked })
+	confirmed := !leader.constant && !unchecked
 	for _, rival := range t.entrants {
 		if leader.out != "" {
 			return nil
@@ -229,7 +246,11 @@ func (t *tournament) confront(ctx context.Context, leader *entrant) error {
 			leader.out = "contradicted by " + rival.kind
 		}
 	}
-	if !confirmed && leader.out == "" {
+	switch {
+	case confirmed || leader.out != "":
+	case unchecked:
+		leader.out = "beyond the search, and no sound rival to bear it out"
+	default:
 		leader.out = "no variance, and no sound rival to bear it out"
 	}
 	return nil
