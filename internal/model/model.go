@@ -111,6 +111,8 @@ type Method struct {
 	SearchSupport func(tuned []float64) []*results.Warning
 	// SearchUnseen measures the bias of a row from the points that its trials have not met. It is safe for concurrent use.
 	SearchUnseen func(integrand int, seen Seen) Unseen
+	// SearchImproper gives a point on the way to an end at which the target has infinite mass, as Unseen.Point does, or "".
+	SearchImproper func() (point string)
 	// CountParts gives the number of separate modes or causes that the search finds in an integrand's problem.
 	CountParts func(integrand int) int
 	// SearchTies gives each integrand's Ties. It is nil if no formula has atoms.
@@ -177,6 +179,8 @@ type Unseen struct {
 	Separate bool
 	// Unchecked says that the search could not follow the problem far enough to tell.
 	Unchecked bool
+	// Flat says that the draws are weighted, and that ordinary ones all give the integrand one value.
+	Flat bool
 }
 
 // Ties are the draws in which rounding decides a comparison.

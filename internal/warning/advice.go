@@ -14,6 +14,12 @@ var unbalancedN = Kind{
 	One: "would do better with n a power of two", Several: "would do better with n a power of two",
 }
 
+// judgeBalance passes on a point set's advice on n, unless auto has chosen that set. It has then won at this very n.
+func judgeBalance(j *Judge, own []*summary.Row) {
+	chosen := func(s *summary.Row) bool { return s.Source.Choice != nil }
+	fromJob(&unbalancedN)(j, slices.DeleteFunc(slices.Clone(own), chosen))
+}
+
 var largeResample = Kind{
 	Code: results.LargeResample, gravity: 14,
 	One: "resamples too large a share of its draws", Several: "resample too large a share of their draws",

@@ -3,6 +3,7 @@ package warning
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -35,6 +36,17 @@ func judgeSupport(j *Judge, own []*summary.Row) {
 	}
 }
 
+// judgeImproper warns if the target's factors have no finite integral. No method can be right then, however well its trials agree.
+func judgeImproper(_ *Judge, s *summary.Row) {
+	point := s.Source.Method.SearchImproper()
+	if point == "" {
+		return
+	}
+	s.Warn(results.Support, "The target is improper: by a search, its mass does not fade towards a pole or an end of a variable's range, near%s. "+
+		"So it has no normalizing constant and no mean, and the estimate is only that of the part which the draws have reached. "+
+		"Give that variable a proper prior, or a range that leaves that place out.", strings.TrimPrefix(point, " at"))
+}
+
 // judgeUnseen warns if what the trials have not met would move the estimate by more than its own error. It touches no other row.
 func judgeUnseen(_ *Judge, s *summary.Row) {
 	// A particle filter is run for processes that are too long for a search.
@@ -54,9 +66,12 @@ func judgeUnseen(_ *Judge, s *summary.Row) {
 		s.Warn(results.Support, "The target has several modes, and the draws miss one, such as that near%s. By a search of the target, the normalizing constant "+
 			"lacks about %s of its true value, and an estimate can be right only if it is the same in all modes. %s", place, digits.Percent(unseen.MissedShare, 2), partsRemedy(s))
 	case unseen.Missed != 0 && unseen.Separate:
-		s.Warn(results.Support, "The draws miss a separate part of the integral, or meet it too seldom, such as that near%s. %s %s", place, describeMiss(s), partsRemedy(s))
+		s.Warn(results.Support, "The draws miss a separate part of the integral, or meet it too seldom, such as that near%s. %s %s", place, describeMiss(s, unseen), partsRemedy(s))
 	case unseen.Missed != 0:
-		s.Warn(results.Support, "The draws all but never come near a region that adds to the integral, such as%s. %s %s", place, describeMiss(s), unseenRemedy(s))
+		s.Warn(results.Support, "The draws all but never come near a region that adds to the integral, such as%s. %s %s", place, describeMiss(s, unseen), unseenRemedy(s))
+	}
+	if unseen.Flat {
+		judgeFlatIntegrand(s)
 	}
 }
 
@@ -92,12 +107,15 @@ func seenBy(s *summary.Row) model.Seen {
 }
 
 // describeMiss says how far off the search has found a row to be.
-func describeMiss(s *summary.Row) string {
+func describeMiss(s *summary.Row, unseen model.Unseen) string {
 	way := "low"
 	if s.Missed < 0 {
 		way = "high"
 	}
 	amount := "about " + digits.Significant(math.Abs(s.Missed), 1)
+	if !unseen.Separate { // a descent is rough, and more often too low than too high
+		amount += " or more"
+	}
 	if math.Abs(s.Missed) > 1e6*math.Abs(s.Pooled.Value) {
 		amount = "far more than its own size, if the mean exists at all"
 	}
@@ -106,6 +124,12 @@ func describeMiss(s *summary.Row) string {
 
 // partsRemedy is for a row that lacks a mode or a cause.
 func partsRemedy(s *summary.Row) string {
+	searches := func(option results.Definition) bool {
+		return option.Name == "search" && strings.EqualFold(option.Formula, "true")
+	}
+	if slices.ContainsFunc(s.Source.Method.Options, searches) {
+		return "Raise n or pilot."
+	}
 	if s.Source.Method.SearchSupport != nil {
 		return `Use a mixture with a component there, or kind = "adaptive" with search = true.`
 	}

@@ -57,7 +57,7 @@ var rules = []rule{
 
 	{kind: &notConverged, phase: ByMethod, check: each(judgeTolerance)},
 	{kind: &divergent, phase: ByMethod, check: each(judgeDivergences)},
-	{kind: &unbalancedN, phase: ByMethod, check: fromJob(&unbalancedN)},
+	{kind: &unbalancedN, phase: ByMethod, check: judgeBalance},
 	{kind: &largeResample, phase: ByMethod, check: fromJob(&largeResample)},
 	{kind: &shortPeriod, phase: ByMethod, check: fromJob(&shortPeriod)},
 	{kind: &biased, phase: ByMethod, check: fromJob(&biased)},
@@ -66,6 +66,7 @@ var rules = []rule{
 	{kind: &heavyTail, phase: ByMethod, check: judged(judgeTail)},
 	{kind: &controlMean, phase: ByMethod, check: each(judgeControls)},
 
+	{kind: &support, phase: Searching, check: judged(judgeImproper)},
 	{kind: &support, phase: Searching, check: judged(judgeUnseen)},
 
 	{kind: &support, phase: AmongRivals, check: judgeConstants},

@@ -133,6 +133,7 @@ func attachSearches(setup *method.Setup, built method.Method, prepared *model.Me
 	weigher, _ := built.(method.Weigher)
 	searches := search.New(&setup.Problem, weigher)
 	setup.SearchParts = searches.Parts
+	prepared.SearchImproper = searches.Improper
 	prepared.CountParts = func(integrand int) int { return len(searches.Parts(integrand)) }
 	prepared.SearchUnseen, prepared.Proposed = searches.Unseen, make([]string, len(setup.Estimands))
 	for i := 0; i < len(setup.Estimands) && weigher != nil; i++ {

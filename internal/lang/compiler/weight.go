@@ -141,6 +141,24 @@ func (s *Scope) Thresholds() (margins []*program.Node) {
 	return margins
 }
 
+// LongRuns returns a margin for each of a weight's processes that a condition stops. It is positive for a run that takes
+// all its steps, or as many as have uniforms of their own. A stake that doubles until the first win has its loss there.
+func (s *Scope) LongRuns(w Weight) (margins []*program.Node) {
+	for _, v := range w.Variables {
+		r := s.names[v.Name].run
+		if r == nil || r.unrolled != nil || r.loop.Stop == nil || len(r.loop.Uniforms) == 0 {
+			continue
+		}
+		longest := int64(max(1, LeadingUniforms/len(r.loop.Uniforms)))
+		if r.loop.Steps >= 0 {
+			longest = min(longest, r.loop.Steps)
+		}
+		taken := r.loop.Read(program.Reading{Part: program.Steps, After: program.Final})
+		margins = append(margins, taken.Plus(0.5-float64(longest)))
+	}
+	return margins
+}
+
 // evalTarget evaluates the variables, their own laws and the factors. The own
 // laws of variables with a proposal come after all draws, because a proposal
 // may order the variables differently from the target.

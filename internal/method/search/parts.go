@@ -37,11 +37,14 @@ type Search struct {
 	weigher method.Weigher
 	// structures has, by integrand, a func() structure that searches only once.
 	structures sync.Map
+	improper   func() string
 }
 
 // New returns one that has searched nothing yet. weigher is nil for a method whose draws follow the target.
 func New(problem *method.Problem, weigher method.Weigher) *Search {
-	return &Search{problem: problem, weigher: weigher}
+	s := &Search{problem: problem, weigher: weigher}
+	s.improper = sync.OnceValue(s.findImproper)
+	return s
 }
 
 // structure is the parts of one integrand's problem.

@@ -101,7 +101,7 @@ func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terra
 	for j, c := range all[0].Quantities[1:][:len(problem.Controls)] {
 		t.controls, t.means = append(t.controls, results.Add(c.Node)), append(t.means, problem.Controls[j].Mean)
 	}
-	for _, margin := range scope.Thresholds() {
+	for _, margin := range slices.Concat(scope.LongRuns(w), scope.Thresholds()) {
 		t.thresholds = append(t.thresholds, results.Add(margin))
 	}
 	t.connect(scope, p, w, results)
@@ -144,6 +144,9 @@ func (t *terrain) connect(scope *compiler.Scope, p method.Weigher, w compiler.We
 // describe gives the variables' values at a point.
 func (t *terrain) describe(point explore.Point) string {
 	s, shown := t.shown()
+	if len(shown) == 0 { // all that is random is in a process
+		return " at a rare run of the process"
+	}
 	e := method.NewSearcher(s.Program, 1)
 	for slot, input := range s.Inputs {
 		score := 0.0

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/explore"
+	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
@@ -90,14 +91,25 @@ func (s *Search) Unseen(integrand int, seen model.Seen) (unseen model.Unseen) {
 		unseen.Unchecked = unseen.Unchecked || !found.complete || len(found.parts) == 0
 		return unseen
 	}
-	unseen.Unchecked = false
 	if unseen.Missed == 0 {
 		beyond := t.search(seen, found.parts)
 		if beyond.Missed != 0 {
-			return beyond
+			unseen = beyond
 		}
 	}
+	unseen.Unchecked = false
+	unseen.Flat = t.weighted && !t.normalize && t.isFlat()
 	return unseen
+}
+
+// isFlat reports whether a few ordinary draws all give the integrand the same value, though it is no constant.
+func (t *terrain) isFlat() bool {
+	f := t.compile(t.value)
+	if program.AllConst(t.value) || f.affordable() < firstPoints {
+		return false
+	}
+	values := f.at(ordinaryScores(t.dimensions, firstPoints))[0]
+	return len(slices.Compact(values)) == 1
 }
 
 // search returns the bias that the row's unseen points give it, and a point among them. The bias is 0 unless it is over the row's limit.

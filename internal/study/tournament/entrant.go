@@ -97,7 +97,9 @@ func (e *entrant) heed() {
 			e.out, e.doubted = string(doubts[0].Code), true
 		}
 	}
-	if slices.ContainsFunc(e.spreads, math.IsNaN) && !e.doubted {
+	// The search takes away the error of a row that varies by its weights alone.
+	withdrawn := e.searched && slices.ContainsFunc(e.rows, func(s *summary.Row) bool { return !s.StdError.Known() })
+	if (withdrawn || slices.ContainsFunc(e.spreads, math.IsNaN)) && !e.doubted {
 		e.out, e.doubted = "no error bar", true
 	}
 	e.constant = e.constant && !e.doubted
