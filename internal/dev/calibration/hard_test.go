@@ -16,6 +16,9 @@ type puzzle struct {
 	methods           []string
 }
 
+// andProcess parts a puzzle's variables from the keys of its process, if it has one.
+const andProcess = "; process: "
+
 // dice draws a puzzle's parameters.
 type dice struct {
 	*rand.Rand
@@ -37,6 +40,7 @@ func (d dice) oneOf(counts ...int) int { return counts[d.IntN(len(counts))] }
 var (
 	pointMethods      = []string{"{ kind = 'antithetic' }", "{ kind = 'stratified' }", "{ kind = 'lhs' }", "{ kind = 'sobol' }", "{ kind = 'vegas' }", "{ kind = ['vegas', 'sobol'] }"}
 	walk              = "{ kind = 'metropolis' }"
+	searching         = "{ kind = 'adaptive', search = true }"
 	auto, subset, smc = "{ kind = 'auto' }", "{ kind = 'subset' }", "{ kind = 'smc' }"
 )
 
@@ -169,5 +173,93 @@ var families = []struct {
 		rate := d.between(3, 14, 1, 2.5) / math.Sqrt(float64(size))
 		answer := math.Expm1(rate*first) * math.Expm1(rate*second) * math.Pow(math.Expm1(rate), float64(size-2)) / math.Pow(rate, float64(size))
 		return puzzle{fmt.Sprintf("(u[1] <= %v and u[2] <= %v) * exp(%v * sum(u))", first, second, rate), fmt.Sprintf("u = 'iid(%d, uniform(0, 1))'", size), answer, pointMethods}
+	}},
+	{"two causes of unlike form", func(d dice) puzzle {
+		// Each cause has its own law and units. A sound problem's causes are both common.
+		first := math.Pow(10, d.between(-8, -5, -1.5, -1))
+		at := d.between(4.5, 5.6, 1.3, 1.8)
+		second := upperTail(at)
+		causes := [][2]string{
+			{"uniform(0, 1)", fmt.Sprintf("a < %v", first)},
+			{"exponential(1)", fmt.Sprintf("a > %v", -math.Log(first))},
+			{"pareto(2, 1)", fmt.Sprintf("a > %v", 1/math.Sqrt(first))},
+			{fmt.Sprintf("bernoulli(%v)", first), "a == 1"},
+		}
+		cause := causes[d.IntN(len(causes))]
+		size := d.oneOf(1, 1, 8)
+		spellings := []string{"%s or sum(z) > %v", "not (not (%s) and sum(z) <= %v)", "any([%s, sum(z) > %v])"}
+		return puzzle{
+			integrand: fmt.Sprintf(spellings[d.IntN(len(spellings))], cause[1], at*math.Sqrt(float64(size))),
+			target:    fmt.Sprintf("a = '%s', z = 'iid(%d, normal(0, 1))'", cause[0], size),
+			answer:    first + second - first*second,
+			methods:   []string{subset, searching, "{ kind = 'vegas' }"},
+		}
+	}},
+	{"misleading margins", func(d dice) puzzle {
+		// The likelier cause has a margin that is flat until it is nearly reached, or one that is far smaller than the other's.
+		near := d.between(3.5, 4.5, 1, 1.5)
+		far := near + d.uniform(0.3, 1.2)
+		margins := []string{"1 / (1 + exp(-2 * (y + %v))) - 0.5", "1 - exp(-3 * (y + %v))", "tanh(y + %v)"}
+		margin := fmt.Sprintf(margins[d.IntN(len(margins))], near)
+		return puzzle{
+			integrand: fmt.Sprintf("min(%v - x, %s) < 0", far, margin),
+			target:    "x = 'normal(0, 1)', y = 'normal(0, 1)'",
+			answer:    upperTail(near) + upperTail(far) - upperTail(near)*upperTail(far),
+			methods:   []string{subset, searching, "{ kind = 'vegas' }"},
+		}
+	}},
+	{"a narrow mode in many dimensions", func(d dice) puzzle {
+		// The likelihood is a broad bump and a second one. In a sound problem that is as broad, and overlaps the first.
+		size, share := d.oneOf(4, 10, 25), d.uniform(0.1, 0.7)
+		width, second := d.between(0.02, 0.2, 0.95, 1), d.between(0, 2, -0.3, -0.2)
+		const first, broad = -0.5, 1.0
+		if !d.hard {
+			size = 4
+		}
+		// Under a standard normal prior, a bump at c of width w has the evidence N(c; 0, 1 + w²) and the mean c / (1 + w²) in each dimension.
+		term := func(share, centre, width float64) string {
+			evidence := math.Pow(normalDensity(centre, math.Hypot(1, width)), float64(size))
+			return fmt.Sprintf("%v * prod(dnorm(z, %v, %v))", share/evidence, centre, width)
+		}
+		factors := []string{"likelihood = '%s + %s'", "log_likelihood = 'log(%s + %s)'"}
+		factor := fmt.Sprintf(factors[d.IntN(len(factors))], term(1-share, first, broad), term(share, second, width))
+		return puzzle{
+			integrand: "z[1]",
+			target:    fmt.Sprintf("z = 'iid(%d, normal(0, 1))', %s", size, factor),
+			answer:    (1-share)*first/(1+broad*broad) + share*second/(1+width*width),
+			methods:   []string{walk, smc, searching, "{ kind = 'nuts' }", "{ kind = 'hmc', leapfrogs = 3 }", "{ kind = 'vegas' }"},
+		}
+	}},
+	{"doubling stakes", func(d dice) puzzle {
+		// The stake doubles until the first win, which gains 1 in all. Losing every round costs 2^rounds − 1.
+		rounds, win := math.Round(d.between(22, 40, 2, 4)), d.uniform(0.4, 0.5)
+		p := puzzle{
+			integrand: "w",
+			target: "x = 'normal(0, 1)'" + andProcess + fmt.Sprintf("start = { w = 0, stake = 1 }, draw = { b = 'bernoulli(%v)' }, "+
+				"next = { w = 'w + if(b, stake, -stake)', stake = '2 * stake' }, steps = %v, until = 'w > 0'", win, rounds),
+			answer:  1 - math.Pow(2*(1-win), rounds),
+			methods: []string{"{ kind = 'vegas' }", "{ kind = 'sobol' }", "{ kind = 'antithetic' }"},
+		}
+		if d.IntN(2) == 0 { // noise hides that every run has the same gain
+			p.integrand = "w + x"
+		}
+		return p
+	}},
+	{"improper posteriors", func(d dice) puzzle {
+		// The density x^(a − 1)·e^−x has the mean a if a > 0. Otherwise its integral diverges at 0, and any answer is wrong.
+		a := d.between(-0.3, 0, 1.5, 4)
+		p := puzzle{
+			integrand: "x",
+			target:    fmt.Sprintf("x = 'exponential(1)', likelihood = 'x^%v'", a-1),
+			answer:    a,
+			methods:   []string{walk, smc, "{ kind = 'nuts' }", "{ kind = 'sobol' }"},
+		}
+		if d.IntN(2) == 0 { // its reciprocal has that end at infinity
+			p.integrand, p.target = "1 / x", fmt.Sprintf("x = 'interval(0, inf)', log_likelihood = '%v * log(x) - 1 / x'", -a-1)
+		}
+		if d.hard {
+			p.answer = math.Inf(1)
+		}
+		return p
 	}},
 }

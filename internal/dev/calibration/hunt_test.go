@@ -61,13 +61,18 @@ func solve(t *testing.T, family, index int, hard bool) (named, automatic catch) 
 		if method == auto {
 			c = &automatic
 		}
-		rare, pilot := p.answer > 0 && p.answer < 0.01, slices.ContainsFunc([]string{"vegas", "tune", "adaptive", "subset", "smc", "nuts"}, func(word string) bool { return strings.Contains(method, word) })
+		rare, pilot := p.answer > 0 && p.answer < 0.01, slices.ContainsFunc([]string{"vegas", "tune", "adaptive", "subset", "smc", "nuts", "hmc"}, func(word string) bool { return strings.Contains(method, word) })
 		if rare && strings.Contains(method, "plain") || pilot && design[0] < 200 || (method == subset || method == smc) && design[0] < 400 {
 			continue // plain sampling is not meant for a rare event, nor a pilot for 16 points
 		}
-		text := fmt.Sprintf("seed = %d\nn = %d\nreplicates = %d\nintegrand = '%s'\ntarget = { %s }\nmethod = %s\n", index+1, design[0], design[1], p.integrand, p.target, method)
+		variables, process, hasProcess := strings.Cut(p.target, andProcess)
+		text := fmt.Sprintf("seed = %d\nn = %d\nreplicates = %d\nintegrand = '%s'\ntarget = { %s }\nmethod = %s\n", index+1, design[0], design[1], p.integrand, variables, method)
+		if hasProcess {
+			text = "process = [{ " + process + " }]\n" + text
+		}
 		row := rowAlone(t, text)
 		off := math.Abs(row.Estimate.Float64()-p.answer) > fooledAt*row.StdError.Float64()+1e-10*math.Abs(p.answer) || !row.StdError.Known()
+		off = off || math.IsInf(p.answer, 0) // there is no answer
 		switch {
 		case hard:
 			if c.hard++; off {

@@ -45,14 +45,15 @@ func Approach(s Space, effort Effort, key rng.Key) (scores [][]float64, logProba
 		case len(arrived) >= kept:
 			// The last point that has arrived is the bar, so that the moves stay within the region.
 			d.current.scores[s.Dimensions][arrived[len(arrived)-1]] = math.Inf(-1)
-			d.renew(arrived[:len(arrived)-1], arrived[len(arrived)-1], 3*effort.Moves)
+			effort.Moves *= 3
+			d.renew(arrived[:len(arrived)-1], arrived[len(arrived)-1], effort)
 			return d.current.scores[:s.Dimensions], logProbability + special.Log(float64(len(arrived))/float64(effort.Points)), Reached
 		case logProbability < s.LogDepth:
 			return nil, logProbability, Negligible
 		case flat == flatLevels:
 			return nil, logProbability, Lost
 		}
-		d.renew(order[:kept], order[kept], effort.Moves)
+		d.renew(order[:kept], order[kept], effort)
 		logProbability = -float64(level+1) * special.Log(survival)
 	}
 	return nil, logProbability, Lost

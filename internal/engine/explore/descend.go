@@ -23,7 +23,11 @@ const (
 )
 
 // Effort is how much a descent may spend.
-type Effort struct{ Points, Moves, Levels int }
+type Effort struct {
+	Points, Moves, Levels int
+	// InOrder says that the dimensions are the steps of a process in turn, and that the rank is decided by the first so many.
+	InOrder bool
+}
 
 // descent is the state of one.
 type descent struct {
@@ -73,7 +77,7 @@ func Descend(s Space, effort Effort, key rng.Key, settled func(deepest, above *I
 		if kept == 0 {
 			return found, finished
 		}
-		d.renew(order[:kept], order[kept], effort.Moves)
+		d.renew(order[:kept], order[kept], effort)
 	}
 }
 
@@ -92,7 +96,7 @@ func (c *cloud) compare(i int, other *cloud, k int) int {
 }
 
 // renew fills the cloud with copies of the kept points, and moves them among the ranks above that of the best one dropped.
-func (d *descent) renew(kept []int, dropped, moves int) {
+func (d *descent) renew(kept []int, dropped int, effort Effort) {
 	bar := newCloud(d.Dimensions+1, 1)
 	bar.take([]int{0}, d.current, []int{dropped})
 	places, sources := make([]int, len(d.scratch)), make([]int, len(d.scratch))
@@ -108,17 +112,47 @@ func (d *descent) renew(kept []int, dropped, moves int) {
 		d.spreads[j] = max(math.Sqrt(vec.Dot(d.scratch, d.scratch)/count), d.spreads[j]/survival)
 	}
 	copy(d.next.variants, d.current.variants)
-	for range moves {
+	if effort.InOrder {
+		d.redrawEnds(bar, effort.Moves)
+		return
+	}
+	for range effort.Moves {
 		d.propose()
-		d.evaluate(d.next)
-		accepted := places[:0]
-		for i := range d.next.probes {
-			if d.next.compare(i, bar, 0) >= 0 {
-				accepted = append(accepted, i)
+		d.step = min(4, d.step*special.Exp(1.5*(d.accept(bar)-wantedAcceptance)))
+	}
+}
+
+// accept moves each point to its proposal if that ranks as high as the bar, and returns the share that do.
+func (d *descent) accept(bar *cloud) float64 {
+	d.evaluate(d.next)
+	var accepted []int
+	for i := range d.next.probes {
+		if d.next.compare(i, bar, 0) >= 0 {
+			accepted = append(accepted, i)
+		}
+	}
+	d.current.take(accepted, d.next, accepted)
+	return float64(len(accepted)) / float64(len(d.next.probes))
+}
+
+// redrawEnds keeps the first steps of each run, and draws the later ones afresh, as the method of splitting does.
+// The first move cuts the runs at all places. It fails where it cuts off steps that decide the rank, and so shows how many those are.
+func (d *descent) redrawEnds(bar *cloud, moves int) {
+	redraw := func(cutOf func(i int) int) (share float64) {
+		for j, column := range d.next.scores {
+			fillNormal(column, 1, &d.stream)
+			for i := range column {
+				if j < cutOf(i) {
+					column[i] = d.current.scores[j][i]
+				}
 			}
 		}
-		d.current.take(accepted, d.next, accepted)
-		d.step = min(4, d.step*special.Exp(1.5*(float64(len(accepted))/count-wantedAcceptance)))
+		return d.accept(bar)
+	}
+	share := redraw(func(i int) int { return i * d.Dimensions / len(d.scratch) })
+	deciding := int((1 - share) * float64(d.Dimensions))
+	for move := range moves - 1 {
+		redraw(func(int) int { return deciding + move })
 	}
 }
 

@@ -38,6 +38,7 @@ type terrain struct {
 
 	margin               int // an output, or none
 	controls, thresholds []int
+	longRuns             []int // margins too
 	outputs              int
 
 	means  []float64 // of the controls
@@ -101,7 +102,10 @@ func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terra
 	for j, c := range all[0].Quantities[1:][:len(problem.Controls)] {
 		t.controls, t.means = append(t.controls, results.Add(c.Node)), append(t.means, problem.Controls[j].Mean)
 	}
-	for _, margin := range slices.Concat(scope.LongRuns(w), scope.Thresholds()) {
+	for _, margin := range scope.LongRuns(w) {
+		t.longRuns = append(t.longRuns, results.Add(margin))
+	}
+	for _, margin := range scope.Thresholds() {
 		t.thresholds = append(t.thresholds, results.Add(margin))
 	}
 	t.connect(scope, p, w, results)
@@ -307,6 +311,9 @@ func (p *prober) rank(i int, summand float64) (rank [5]float64, arrived bool) {
 	}
 	if p.guide.threshold != none {
 		rank[1] = min(0, p.results[p.guide.threshold][i])
+	}
+	if p.guide.random && !math.IsNaN(rank[1]) {
+		return rank, rank[1] == 0
 	}
 	if p.margin != none && !(p.hasFactors && p.guide.side == 0) {
 		rank[2] = min(0, p.results[p.margin][i])

@@ -38,6 +38,8 @@ const (
 	usualDepth = -46
 	// maxGuides comparisons are each followed into their rare side.
 	maxGuides = 8
+	// The long runs of a process are approached with splittingMoves at each level.
+	splittingMoves = 4
 	// A comparison is rare if under rareShare of ordinary draws pass it.
 	rareShare = 1.0 / 16
 	// Turning a score into a uniform costs about workPerScore operations.
@@ -52,6 +54,8 @@ type guide struct {
 	threshold int
 	// side is 1 to go on to the greatest summands, −1 to the least, and 0 to where the target's factors are greatest.
 	side float64
+	// random makes it go no further than its threshold, and break ties at random.
+	random bool
 }
 
 // unseenSearch is the search of one row.
@@ -183,13 +187,25 @@ func (s *unseenSearch) looks() []look {
 	guides, moves := s.guides(), movesIn(s.dimensions)
 	levels := allowed / (max(1, len(guides)) * firstPoints * moves)
 	for i := 0; i < len(guides) && levels >= 4; i++ {
-		looks = append(looks, func(space explore.Space, key rng.Key, effort int) (explore.Integrals, bool) {
-			s.guide = &guides[i]
-			defer func() { s.guide = nil }()
-			return explore.Descend(space, explore.Effort{Points: effort * firstPoints, Moves: moves, Levels: levels}, key, s.settled())
-		})
+		looks = append(looks, s.descent(guides[i], explore.Effort{Moves: moves, Levels: levels}))
+	}
+	if !s.hasFactors && (s.height == 0 || s.weighted) {
+		for _, margin := range s.rare(s.longRuns) {
+			effort := explore.Effort{Moves: splittingMoves, Levels: 2 * allowed / (firstPoints * splittingMoves), InOrder: true}
+			looks = append(looks, s.descent(guide{threshold: margin, random: true}, effort))
+		}
 	}
 	return looks
+}
+
+// descent returns the look that follows a guide.
+func (s *unseenSearch) descent(g guide, plan explore.Effort) look {
+	return func(space explore.Space, key rng.Key, effort int) (explore.Integrals, bool) {
+		s.guide = &g
+		defer func() { s.guide = nil }()
+		plan.Points = effort * firstPoints
+		return explore.Descend(space, plan, key, s.settled())
+	}
 }
 
 // movesIn is the number of moves that a descent makes at each level, in so many dimensions.
@@ -211,23 +227,23 @@ func (s *unseenSearch) guides() (guides []guide) {
 	}
 	heavy := s.weighted && !s.normalize && (s.height != 0 || s.margin != none)
 	for _, side := range sides {
-		guides = append(guides, guide{heavy && s.height != 0, none, side})
+		guides = append(guides, guide{heavy: heavy && s.height != 0, threshold: none, side: side})
 	}
-	for _, threshold := range s.rareThresholds() {
-		if guides = append(guides, guide{heavy, threshold, sides[0]}); s.normalize {
+	for _, threshold := range s.rare(s.thresholds) {
+		if guides = append(guides, guide{heavy: heavy, threshold: threshold, side: sides[0]}); s.normalize {
 			guides[len(guides)-1].side = 0
 		}
 	}
 	return guides
 }
 
-// rareThresholds returns the first margins that few ordinary draws pass.
-func (s *unseenSearch) rareThresholds() (rare []int) {
-	if len(s.thresholds) == 0 {
+// rare returns the first of some margins that few ordinary draws pass.
+func (s *unseenSearch) rare(margins []int) (rare []int) {
+	if len(margins) == 0 {
 		return nil
 	}
 	s.run(ordinaryScores(s.dimensions, firstPoints), make([]int, firstPoints))
-	for _, output := range s.thresholds {
+	for _, output := range margins {
 		passed := slices.DeleteFunc(slices.Clone(s.results[output]), func(margin float64) bool { return !(margin > 0) })
 		if len(passed) < rareShare*firstPoints && len(rare) < maxGuides {
 			rare = append(rare, output)
