@@ -22,6 +22,7 @@ var corrections = []Correction{
 	{compiler.ShuffledVector, 3, "permutation did not shuffle a vector"},
 	{compiler.ConstantSample, 3, "a constant vector had a skewness, a kurtosis and a correlation, made of rounding errors"},
 	{compiler.ScaledByZero, 3, "a law times a random 0 had its cdf and sf swapped"},
+	{compiler.CertainMove, 3, "moves with only one value, made in a fixed order, could miss some states"},
 }
 
 // Corrections are those of the parts of the language that an experiment uses.

@@ -18,7 +18,12 @@ const (
 	ConstantSample
 	// ScaledByZero is a law times a random number that may be 0.
 	ScaledByZero
+	// CertainMove is a chain's move that takes turns with others, and is a law with one value.
+	CertainMove
 )
+
+// ObserveCertainMove notes one, which only the chain can tell.
+func (s *Scope) ObserveCertainMove() { s.observeMended(CertainMove) }
 
 func (s *Scope) observeMended(part Mended) {
 	if s.findings.Mended == nil {

@@ -37,7 +37,7 @@ type block struct {
 	components []int
 	walk       randomWalk
 	proposals  []proposal
-	// certain says that it proposes nothing at random.
+	// certain says that it proposes nothing at random, whether as a formula or as a law with one value.
 	certain bool
 }
 
@@ -120,10 +120,13 @@ func (u *Updates) Compile(c *Chain, groups [][]string) {
 			}
 		}
 	}
-	walked := false
+	walked, takeTurns := false, len(u.blocks) > 1 || len(c.Weight.Names()) > len(slices.Concat(groups...))
 	for _, b := range u.blocks {
 		b.walk.finish()
-		b.certain = len(b.walk.steps) == 0 && !slices.ContainsFunc(b.proposals, proposal.isRandom)
+		b.certain = len(b.walk.steps) == 0 && !slices.ContainsFunc(b.proposals, func(p proposal) bool { return p.isRandom(walks.draws) })
+		if b.certain && takeTurns && slices.ContainsFunc(b.proposals, proposal.isLaw) {
+			c.Scope.ObserveCertainMove()
+		}
 		b.components, walked = append(b.components, b.walk.components...), walked || b.walk.components != nil
 	}
 	if walks.option != nil && !walked {
@@ -155,7 +158,27 @@ func (b *block) propose(c *Chain, variable string, part compiler.Redrawn) {
 // Flips in a fixed order may otherwise run in a cycle that misses some states: in a ring of spins, one that leaves the energy as it is would always be made.
 const skipped = 1.0 / 16
 
-func (p proposal) isRandom() bool { return p.forward.Count(points.Uniform) > 0 }
+func (p proposal) isLaw() bool { return p.forward.Count(points.Uniform) > 0 }
+
+// isRandom reports whether it has a choice at any of some states. A law such as discrete([-s]) or bernoulli(1 - b) has none:
+// what it draws has the probability 1, and is the same for a low uniform and a high one.
+func (p proposal) isRandom(states [][]float64) bool {
+	if !p.isLaw() {
+		return false
+	}
+	lanes := len(states[0])
+	drawAt := func(u float64) [][]float64 {
+		results := method.Grid(1+p.length, lanes)
+		noise := slices.Repeat([][]float64{{u}}, p.forward.Count(points.Uniform))
+		method.NewEvaluator(p.forward.Program, min(lanes, p.forward.Program.Lanes())).Bind(p.forward, states, noise).Into(results...)
+		return results
+	}
+	low, high := drawAt(0.25), drawAt(0.75)
+	if slices.ContainsFunc(low[0], func(logChance float64) bool { return logChance != 0 }) {
+		return true
+	}
+	return !slices.EqualFunc(low, high, slices.Equal)
+}
 
 // Count is the number of blocks.
 func (u *Updates) Count() int { return len(u.blocks) }
