@@ -22,6 +22,28 @@ type Trials struct {
 
 	discrepancy float64 // of the first trial's points, once it is needed
 	rHats       map[int]float64
+	// unreached is what the check of a chain's reach has found, once reachChecked is set.
+	unreached    *trial.Part
+	reachChecked bool
+}
+
+// UnreachedPart returns a part of the target that the chains keep out of, or nil. All the rows share it.
+// Trials that an older release has stored have no visited states, and so are not checked.
+func (j *Trials) UnreachedPart() *trial.Part {
+	if j.reachChecked || j.Unreached == nil {
+		return j.unreached
+	}
+	j.reachChecked = true
+	var visited []float64
+	evaluations := 0.0
+	for _, outcomes := range j.Outcomes {
+		visited = append(visited, outcomes[0].Statistics.Get(trial.Visited)...)
+		evaluations += float64(outcomes[0].Evaluations)
+	}
+	if len(visited) > 0 {
+		j.unreached = j.Unreached(visited, evaluations)
+	}
+	return j.unreached
 }
 
 // RankRHat is that of a chain's integrand, or for series above 0 of a component, which all the rows share.

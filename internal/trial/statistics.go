@@ -43,6 +43,8 @@ const (
 	Halves = "halves"
 	// Outlines has the quantiles of the same halves. Only a trial's first outcome has those of the components, and not all have any.
 	Outlines = "outlines"
+	// Visited has some of a chain's states after the burn-in, one after another. Only the first outcome of the first trials has any.
+	Visited = "visited"
 	// Divergences counts the paths of a Hamiltonian chain that have flown off after the burn-in.
 	Divergences = "divergences"
 	// BatchCorrelation is that between the integrand's consecutive batch means.

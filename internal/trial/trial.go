@@ -37,11 +37,19 @@ type Job struct {
 	Diagnostics []Diagnostic
 	// Monitored names the components of a chain's state that follow the integrand in its Halves.
 	Monitored []string
+	// Unreached is set for a chain. It takes the Visited states of a run of so many evaluations, and returns a part of the target that they lack, or nil.
+	Unreached func(visited []float64, evaluations float64) *Part
 	// Remedies is set if each trial learns its proposal from a pilot.
 	Remedies   *PilotRemedies
 	Illustrate Illustrator // nil if the method has no figure of its own
 	Controls   []Control
 	Bound      *ErrorBound // nil for most
+}
+
+// Part is a region of the target. Where completes "the part where …", and Mass is a low estimate of its probability.
+type Part struct {
+	Where string
+	Mass  float64
 }
 
 // ErrorBound limits the error of a job's first trial: by the discrepancy of its points times each integrand's variation, which may be NaN.

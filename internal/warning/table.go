@@ -62,6 +62,7 @@ var rules = []rule{
 	{kind: &shortPeriod, phase: ByMethod, check: fromJob(&shortPeriod)},
 	{kind: &biased, phase: ByMethod, check: fromJob(&biased)},
 	{kind: &support, phase: ByMethod, check: judgeSupport},
+	{kind: &support, phase: ByMethod, check: each(judgeReach)},
 	{kind: &rounding, phase: ByMethod, check: judgeTies},
 	{kind: &heavyTail, phase: ByMethod, check: judged(judgeTail)},
 	{kind: &controlMean, phase: ByMethod, check: each(judgeControls)},

@@ -46,9 +46,9 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 				logs[k][j].function = estimand.NewBatches(c.Setup.Estimands[j], len(c.columns[j]))
 			}
 		}
-		walks[k] = &walk{key: request.Key, replicate: request.Replicate}
+		walks[k] = &walk{key: request.Key, replicate: request.Replicate, visited: c.newVisitedStates(request.Replicate)}
 		walks[k].visit = func(step, span int64, states [][]float64) error {
-			return o.observe(walks[k].Schedule, logs[k], step, span, states)
+			return o.observe(walks[k], logs[k], step, span, states)
 		}
 		if c.n == c.figure.shown && request.Replicate < c.figure.chains() {
 			keepTraces[k] = c.figure.follow(walks[k])
@@ -93,12 +93,17 @@ type observer struct {
 	space         *estimand.SeriesSpace
 }
 
-func (o *observer) observe(plan Schedule, logs []batchMeans, step, span int64, states [][]float64) error {
+func (o *observer) observe(w *walk, logs []batchMeans, step, span int64, states [][]float64) error {
+	plan := w.Schedule
 	for from := max(0, plan.BurnIn-step); from < span; {
 		batch, done := (step+from-plan.BurnIn)/plan.length, (step+from-plan.BurnIn)%plan.length
 		to := min(span, from+plan.length-done)
 		half := int(2 * batch / plan.batches)
-		if err := o.add(logs, half, method.Clip(o.part, states, from, min(to, int64(len(states[0]))))); err != nil {
+		o.part = method.Clip(o.part, states, from, min(to, int64(len(states[0]))))
+		if w.visited != nil {
+			w.visited.add(o.part)
+		}
+		if err := o.add(logs, half, o.part); err != nil {
 			return err
 		}
 		for j := 0; j < len(logs) && done+to-from == plan.length; j++ {
@@ -111,7 +116,7 @@ func (o *observer) observe(plan Schedule, logs []batchMeans, step, span int64, s
 
 // add takes some states of one batch.
 func (o *observer) add(logs []batchMeans, half int, states [][]float64) error {
-	if o.part = states; len(states[0]) == 0 {
+	if len(states[0]) == 0 {
 		return nil
 	}
 	o.results = method.Clip(o.results, o.values, 0, int64(len(states[0])))
@@ -186,6 +191,9 @@ func (c chainEstimator) conclude(w *walk, logs []batchMeans, trace bool) ([]tria
 		}
 		if outlines != nil {
 			statistics.Set(trial.Outlines, outlines...)
+		}
+		if i == 0 && w.visited != nil {
+			statistics.Set(trial.Visited, slices.Clone(w.visited.values)...)
 		}
 		means := make([]float64, len(log.means))
 		for k, mean := range log.means {

@@ -121,6 +121,7 @@ func (c *Chain) Job(n int64) (trial.Job, error) {
 	return trial.Job{
 		Estimator: estimator, N: n, Heights: c.heights, Bounds: c.bounds, Scales: slices.Repeat([]stats.Wide{c.factor}, len(c.heights)), Warnings: c.Warnings,
 		Diagnostics: append([]trial.Diagnostic{{Name: trial.Acceptance}}, c.Diagnostics...), Monitored: c.Labels[:c.Monitored()], Illustrate: figure.draw,
+		Unreached: c.unreached,
 	}, err
 }
 

@@ -36,6 +36,8 @@ type walk struct {
 	precision matrix.Symmetric
 	// visit is given its states, by component, from the span of evaluations after number step.
 	visit func(step, span int64, states [][]float64) error
+	// visited is nil unless it keeps a sample of them.
+	visited *visitedStates
 
 	err                error
 	accepted, proposed float64          // after the burn-in
