@@ -36,6 +36,9 @@ func (s *Row) measureDetails(integrand int) {
 	}
 	s.fillDetails(&s.Details, ess, func(values []float64) float64 { return stats.Describe(values).Mean })
 	s.fillDetails(&s.MCSE.Details, ess, func(values []float64) float64 { return stats.Describe(values).StdError() })
+	if s.Traits.Correlated {
+		s.describeMixing()
+	}
 	d := &s.Details
 	for _, diagnostic := range s.Source.Diagnostics {
 		if diagnostic.Constant && s.Statistics != nil {

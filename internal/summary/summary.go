@@ -53,6 +53,7 @@ type Row struct {
 	Pooled         stats.Contrast // the row's estimate, with the error that the spread of the trials gives
 	Df             float64        // of StdError
 	Extremes       trial.Extremes // of all the trials
+	Mixing         Mixing         // of chains
 	Hits           float64
 	summands       float64 // that are not 0
 	// Function is set if the row is more than a mean.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
@@ -18,10 +20,12 @@ var notConverged = Kind{
 }
 
 const (
-	// maxRHat is passed when half a chain is worth under about ten independent draws.
+	// maxStableRHat is passed by a slow chain that is worth under about 33 independent draws, so that its batches are no longer than its memory.
+	maxStableRHat = 1.03
+	// maxRHat is the limit of the greatest R-hat of several series, which is noisy. For short chains rHatLimit raises it.
 	maxRHat = 1.05
-	// maxBatchCorrelation is three standard errors above 0 for one chain of 32 batches.
-	maxBatchCorrelation = 0.55
+	// rHatAlarm is the chance that one series of sound, short chains passes that raised limit.
+	rHatAlarm = 2e-4
 	// driftAlarm is the chance that chains in equilibrium are said to drift, if the means of their halves are normal.
 	driftAlarm = 1e-5
 
@@ -102,7 +106,8 @@ func judgeChains(s *summary.Row) (moves bool) {
 	if worst > 0 {
 		s.Details.RHat = results.NumberOf(worst)
 	}
-	switch correlation, stuck := stats.Describe(s.Statistic(trial.BatchCorrelation, 0)).Mean, stuckChains(s); {
+	stuck, limit := stuckChains(s), rHatLimit(s)
+	switch {
 	case !varies && (worst > 0 || s.Details.AcceptanceRate.Float64() < 0.01):
 		s.Warn(results.NotConverged, "The chains never moved, so their mean is only that of their starts. Change the step (a discrete variable needs one that reaches its next value), or use a proposal nearer to the target.")
 		return false
@@ -111,20 +116,44 @@ func judgeChains(s *summary.Row) (moves bool) {
 	case stuck > 0:
 		s.Warn(results.NotConverged, "Of the %d chains, %d hardly moved after the burn-in, while the others did. They are stuck where the target is far narrower than their step, "+
 			"or far heavier than their proposal. %s", s.Replicates, stuck, chainRemedy)
-	case worst > maxRHat:
-		s.Warn(results.NotConverged, "R-hat is %s for %s, above %g: the chains, or their halves, have not explored the same law, "+
-			"and the estimate may be off by more than its standard error. %s", digits.Significant(worst, 3), slowest, maxRHat, chainRemedy)
-	case classical > maxRHat: // ranks hide how far off a few chains are
+	case worst > limit:
+		s.Warn(results.NotConverged, "R-hat is %s for %s, above %s: the chains, or their halves, have not explored the same law, "+
+			"and the estimate may be off by more than its standard error. %s", digits.Significant(worst, 3), slowest, digits.Significant(limit, 3), chainRemedy)
+	case classical > limit: // ranks hide how far off a few chains are
 		s.Warn(results.NotConverged, "The chains' means of the integrand differ far more than its spread within a chain explains: without ranks, R-hat is %s. "+
 			"A few chains may be in a distant mode, whose weight is then not known. Use kind = \"smc\" or \"auto\", which weigh separate modes.", digits.Significant(classical, 3))
 	case drifting != "":
 		s.Warn(results.NotConverged, "The mean of %s differs between the first and the second halves of the chains, "+
 			"so they still remember their start after the burn-in. %s", drifting, chainRemedy)
-	case correlation > maxBatchCorrelation:
-		s.Warn(results.NotConverged, "Consecutive batch means have a correlation of %s, so the chain is too short for its own standard error. %s",
-			digits.Significant(correlation, 2), chainRemedy)
+	case s.Mixing.Discord > 0:
+		s.Warn(results.NotConverged, "The variance across the chains is %s times what their own standard errors explain, "+
+			"so each has explored only a part of the target. %s", digits.Significant(s.Mixing.Discord, 2), chainRemedy)
+	case stableRHat(s.Mixing.ESS*(1+s.Mixing.Error), s.Mixing.Draws) > maxStableRHat:
+		s.Warn(results.NotConverged, "A chain of %s draws is worth only about %s independent ones, which is an R-hat of %s, above %g. "+
+			"It is too short to forget its start or to measure its own error. %s", whole(s.Mixing.Draws), digits.Significant(s.Mixing.ESS, 2),
+			digits.Significant(stableRHat(s.Mixing.ESS, s.Mixing.Draws), 4), maxStableRHat, chainRemedy)
 	}
 	return true
+}
+
+// stableRHat is the split R-hat that chains of so many draws and that effective size have on average.
+// It is far steadier than the one from the means of a few halves (Vats and Knudson 2021).
+func stableRHat(ess, draws float64) float64 { return math.Sqrt(1 + 2/ess - 2/draws) }
+
+// rHatLimit allows for chance. If each of R sound chains is worth m draws, R-hat² − 1 is about 2/m times a χ² over its 2R − 1 degrees of freedom.
+func rHatLimit(s *summary.Row) float64 {
+	const (
+		// The slowest series may take this many draws for an independent one, however fast the integrand is.
+		usualTime = 6
+		// Chains that are worth less than this get no further allowance.
+		leastWorth = 12
+	)
+	if math.IsNaN(s.Mixing.ESS) {
+		return maxRHat
+	}
+	worth, df := max(leastWorth, min(s.Mixing.ESS, s.Mixing.Draws/usualTime)), float64(2*s.Replicates-1)
+	chance := distuv.ChiSquared{K: df}.Quantile(1-rHatAlarm) / df
+	return max(maxRHat, math.Sqrt(1+2*chance/worth))
 }
 
 // rankRHat is that of the integrand, or for j above 0 of a component. What the outlines are too coarse for, as a rare event is, has the classical one.

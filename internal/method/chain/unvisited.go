@@ -132,7 +132,9 @@ type emptyPart struct {
 // in a row, with no visited state among them, with the chance (n/(m + n))ᵏ.
 func findUnvisited(features []feature, visited, scouts [][]float64) *trial.Part {
 	count := float64(len(scouts[0]))
-	surprising := func(part emptyPart, draws float64) bool { return part.scouts*special.Log1p(draws/count) > leastSurprise }
+	surprising := func(part emptyPart, draws float64) bool {
+		return part.scouts*special.Log1p(draws/count) > leastSurprise
+	}
 	worth := sync.OnceValue(func() float64 { return effectiveStates(features, visited) })
 	for _, f := range features {
 		values, probes := f.of(visited), f.of(scouts)
