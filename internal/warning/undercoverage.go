@@ -36,6 +36,12 @@ func judgeCoverage(j *Judge, s *summary.Row) {
 			"Use a proposal that draws more often where the values are largest."
 	case s.Warns(results.ControlMean) || s.Warns(results.Biased) || s.Warns(results.Support):
 		remedy = "The bias may be the whole cause: mend that first."
+	case !s.Sound():
+		remedy = "The error across the trials may be too small as well: mend the cause of the other warning first."
+	case s.Traits.Correlated && !holdsExact(s):
+		remedy = "The row's own interval misses it too, so the chains may not have forgotten their start. Raise n or burn_in."
+	case s.Traits.Correlated:
+		remedy = "A chain of this length cannot measure its own error, so go by that across the trials. Raise n."
 	case s.Outcomes[0].Thinnest == 2:
 		remedy = "A few strata hold most of the variance, and their two points cannot measure it. The standard error across the trials stands. Give fewer strata."
 	case math.Abs(skew) > 0.4:
@@ -43,4 +49,10 @@ func judgeCoverage(j *Judge, s *summary.Row) {
 		remedy = strings.TrimSuffix(remedy, ".") + " to about " + digits.Significant(25*skew*skew*s.Evaluations.Float64(), 1) + "."
 	}
 	s.Warn(results.UnderCoverage, "The trials' own %s intervals hold the exact value in %s of the trials. %s", digits.Percent(s.Level, 6), digits.Percent(covered, 2), remedy)
+}
+
+// holdsExact reports whether the row's own interval does.
+func holdsExact(s *summary.Row) bool {
+	exact := s.Exact.Float64()
+	return s.Interval != nil && s.Interval.Low.Float64() <= exact && exact <= s.Interval.High.Float64()
 }
