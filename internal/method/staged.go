@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -33,6 +34,9 @@ func (setup *Setup) InStages(n int64, heights []float64, stage func(size int64) 
 	return r, nil
 }
 
+// StageKey addresses the draws of one stage of a trial, counted from 0.
+func StageKey(key rng.Key, stage int) rng.Key { return key.Child(LaterStreams).Child(uint64(stage)) }
+
 // Run implements trial.Estimator.
 func (r stagedEstimator) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
 	outcomes, faults := r.RunAbreast(ctx, []trial.Request{request})
@@ -58,7 +62,7 @@ func (r stagedEstimator) RunAbreast(ctx context.Context, requests []trial.Reques
 		var own []trial.Request
 		for _, i := range going {
 			request := requests[i]
-			request.Key, request.Trace = request.Key.Child(LaterStreams).Child(uint64(k)), false
+			request.Key, request.Trace = StageKey(request.Key, k), false
 			own = append(own, request)
 		}
 		next, errs := trial.RunAll(ctx, r.stages[k], own)

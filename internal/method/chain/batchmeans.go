@@ -50,7 +50,7 @@ func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request
 		walks[k].visit = func(step, span int64, states [][]float64) error {
 			return o.observe(walks[k], logs[k], step, span, states)
 		}
-		if c.n == c.figure.shown && request.Replicate < c.figure.chains() {
+		if c.n == c.figure.n && request.Replicate < c.figure.chains() {
 			keepTraces[k] = c.figure.follow(walks[k])
 		}
 	}

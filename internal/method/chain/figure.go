@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -14,18 +15,20 @@ import (
 const (
 	shownComponentsOfChain = 3
 	shownChains            = 3
-	// A longer chain than maxShownChain is drawn at that length.
+	// Of a longer chain than maxShownChain only the beginning is drawn: so many evaluations, or twice its burn-in if that is more.
+	// The autocorrelations come from at most so many states.
 	maxShownChain = 1 << 15
 	tracePoints   = 500
 	maxShownLag   = 400
 )
 
 // figure shows the traces of a job's first trials, and the first one's autocorrelations. Trials that are computed here leave
-// their traces as they go. Those that were resumed, or are too long to show whole, are run again.
+// their traces as they go. Those that were resumed are run again, as far as they are shown. Under a tolerance it shows the first stage.
 type figure struct {
 	*Chain
-	shown  int64 // evaluations
-	labels []string
+	// n is the budget of the chains, which sets their burn-in, and shown the evaluations that are drawn.
+	n, shown int64
+	labels   []string
 
 	mutex  sync.Mutex
 	traces map[rng.Key]*trace
@@ -39,8 +42,21 @@ type trace struct {
 }
 
 func (c *Chain) newFigure(n int64) *figure {
-	shown := min(n, max(maxShownChain, int64(2*leastKept/(1-c.burnIn))))
-	return &figure{Chain: c, shown: shown, labels: c.Labels[:min(len(c.Labels), shownComponentsOfChain)], traces: map[rng.Key]*trace{}}
+	if c.Setup.Tolerance != nil {
+		n = method.StageSizes(n, func(size int64) bool { return c.requireBudget(size) == nil })[0]
+	}
+	shown := min(n, max(maxShownChain, int64(2*c.burnIn*float64(n))))
+	labels := c.Labels[:min(len(c.Labels), shownComponentsOfChain)]
+	return &figure{Chain: c, n: n, shown: shown, labels: labels, traces: map[rng.Key]*trace{}}
+}
+
+// keyOf returns that of a shown chain, from the parent of the keys of the trials.
+func (f *figure) keyOf(parent rng.Key, replicate int) rng.Key {
+	key := parent.Child(uint64(replicate))
+	if f.Setup.Tolerance != nil {
+		return method.StageKey(key, 0)
+	}
+	return key
 }
 
 func (f *figure) chains() int { return min(max(shownChains, min(len(f.starts), 8)), f.Abreast()) }
@@ -50,13 +66,16 @@ func (f *figure) follow(w *walk) (keep func()) {
 	t, kept, visit := &trace{lines: make([][]results.Point, len(f.labels))}, make([][]float64, len(f.labels)), w.visit
 	every := max(1, f.shown/tracePoints)
 	w.visit = func(step, span int64, states [][]float64) error {
+		if step >= f.end(w) {
+			return visit(step, span, states)
+		}
 		for j, line := range t.lines {
 			for i, x := range states[j] {
 				at := step + int64(i)*span/int64(len(states[j]))
 				if line == nil || float64(at+1-every) >= line[len(line)-1].X {
 					line = append(line, results.Point{X: float64(at + 1), Y: x})
 				}
-				if w.replicate == 0 && at >= w.BurnIn {
+				if w.replicate == 0 && at >= w.BurnIn && len(kept[j]) < maxShownChain {
 					kept[j] = append(kept[j], x)
 				}
 			}
@@ -74,6 +93,9 @@ func (f *figure) follow(w *walk) (keep func()) {
 	}
 }
 
+// end is the evaluation at which a walk's trace ends. A long search for its start may have lengthened its burn-in.
+func (f *figure) end(w *walk) int64 { return min(f.n, max(f.shown, 2*w.BurnIn)) }
+
 func (f *figure) traceOf(key rng.Key) *trace {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
@@ -86,26 +108,32 @@ func (f *figure) draw(ctx context.Context, key rng.Key, replicates int) (drawn r
 	var missing []*walk
 	var keeps []func()
 	for k := range count {
-		w := &walk{key: key.Child(uint64(k)), replicate: k, visit: func(int64, int64, [][]float64) error { return nil }}
+		w := &walk{key: f.keyOf(key, k), replicate: k}
+		w.visit = func(step, span int64, _ [][]float64) error {
+			if step+span >= f.end(w) {
+				return method.ErrEnough
+			}
+			return nil
+		}
 		if f.traceOf(w.key) == nil {
 			missing, keeps = append(missing, w), append(keeps, f.follow(w))
 		}
 	}
-	f.run(ctx, trial.Alone{}, f.shown, f.shown, missing)
+	f.run(ctx, trial.Alone{}, f.n, f.n, missing)
 	for k, w := range missing {
-		if w.err != nil && (w.replicate == 0 || ctx.Err() != nil) {
-			return drawn, w.err
+		if err := method.UnlessEnough(w.err); err != nil && (w.replicate == 0 || ctx.Err() != nil) {
+			return drawn, err
 		}
 		keeps[k]()
 	}
-	first := f.traceOf(key.Child(0))
+	first := f.traceOf(f.keyOf(key, 0))
 	if first.autocorrelations == nil {
 		return drawn, nil
 	}
 	for j, label := range f.labels {
 		series := results.Series{Name: label}
 		for k := range count {
-			series.Lines = append(series.Lines, f.traceOf(key.Child(uint64(k))).lines[j])
+			series.Lines = append(series.Lines, f.traceOf(f.keyOf(key, k)).lines[j])
 		}
 		drawn.Traces = append(drawn.Traces, series)
 	}
