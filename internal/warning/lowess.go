@@ -2,6 +2,7 @@ package warning
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
@@ -28,8 +29,8 @@ func judgeWeights(s *summary.Row) verdict {
 			"Raise n, or narrow the variables' ranges.", digits.Significant(ess, 2), whole(s.TotalEvaluations()))
 		return measurable
 	case !s.Deterministic && ess < min(enoughESS, float64(s.N)/4):
-		s.Warn(results.LowESS, "The weights rest on only about %s of a trial's %s draws%s "+
-			"Use a proposal nearer to the target, or raise n to at least %s.", digits.Significant(ess, 2), whole(float64(s.N)), outlookOfFewWeights(s), digits.Significant(float64(s.N)*enoughESS/ess, 2))
+		s.Warn(results.LowESS, "The weights rest on only about %s of a trial's %s draws%s Use a proposal nearer to the target, or %s.",
+			digits.Significant(ess, 2), whole(float64(s.N)), outlookOfFewWeights(s), adviseOnWeights(s))
 		// One dominant weight gives a trial an error of 0 by its own account, so only the spread across trials counts.
 		// If it dominates all the trials, that is lost too.
 		return measurableUnless(!(s.TrialEstimates.SD > s.Rounding()) || ess*float64(s.Replicates) < 1.1)
@@ -39,6 +40,34 @@ func judgeWeights(s *summary.Row) verdict {
 		return measurableUnless(trials < 1.5)
 	}
 	return passed
+}
+
+// adviseOnWeights names an n only if that is sure to be enough. The effective size grows in proportion to n only once the draws
+// have met the heaviest weights, which shows in a small error of its own. That of particles is the least of all their steps, and grows more slowly.
+func adviseOnWeights(s *summary.Row) string {
+	const (
+		// The effective size must be known to within this share, and rest on enough draws for that error to be known too.
+		greatestError = 0.1
+		leastPooled   = 4 * enoughESS
+		// margin leaves room for that error, in this run and the next.
+		margin = 2
+	)
+	ess := s.Details.ESS.Float64()
+	steady := s.MCSE.Details.ESS.Float64() < greatestError*ess && ess*float64(s.Replicates) >= leastPooled
+	if s.Traits.Interacting || !steady {
+		return "raise n a good deal, for their effective number may grow more slowly than n"
+	}
+	return "raise n to " + roundedUp(margin*float64(s.N)*enoughESS/ess)
+}
+
+// roundedUp writes the least count of two significant digits that is at least n.
+func roundedUp(n float64) string {
+	unit := math.Pow10(max(0, digits.Decade(n, 17)-1))
+	up := math.Ceil(n/unit) * unit
+	if up >= 1e15 {
+		return digits.Significant(up, 2)
+	}
+	return whole(up)
 }
 
 func outlookOfFewWeights(s *summary.Row) string {

@@ -26,6 +26,8 @@ const (
 	maxRHat = 1.05
 	// rHatAlarm is the chance that one series of sound, short chains passes that raised limit.
 	rHatAlarm = 2e-4
+	// maxBatchCorrelation is three standard errors above 0 for one chain of 32 batches.
+	maxBatchCorrelation = 0.55
 	// driftAlarm is the chance that chains in equilibrium are said to drift, if the means of their halves are normal.
 	driftAlarm = 1e-5
 
@@ -107,6 +109,7 @@ func judgeChains(s *summary.Row) (moves bool) {
 		s.Details.RHat = results.NumberOf(worst)
 	}
 	stuck, limit := stuckChains(s), rHatLimit(s)
+	correlation := stats.Describe(s.Statistic(trial.BatchCorrelation, 0)).Mean
 	switch {
 	case !varies && (worst > 0 || s.Details.AcceptanceRate.Float64() < 0.01):
 		s.Warn(results.NotConverged, "The chains never moved, so their mean is only that of their starts. Change the step (a discrete variable needs one that reaches its next value), or use a proposal nearer to the target.")
@@ -132,6 +135,9 @@ func judgeChains(s *summary.Row) (moves bool) {
 		s.Warn(results.NotConverged, "A chain of %s draws is worth only about %s independent ones, which is an R-hat of %s, above %g. "+
 			"It is too short to forget its start or to measure its own error. %s", whole(s.Mixing.Draws), digits.Significant(s.Mixing.ESS, 2),
 			digits.Significant(stableRHat(s.Mixing.ESS, s.Mixing.Draws), 4), maxStableRHat, chainRemedy)
+	case correlation > maxBatchCorrelation: // fast noise in the integrand hides a slow drift from its effective size
+		s.Warn(results.NotConverged, "Consecutive batch means have a correlation of %s, so the chain is too short for its own standard error. %s",
+			digits.Significant(correlation, 2), chainRemedy)
 	}
 	return true
 }
@@ -210,12 +216,27 @@ func judgeTolerance(j *Judge, s *summary.Row) {
 	}
 	s.FellShort = true
 	remedy := "Raise n, loosen the tolerance, or use a better method."
-	// Twice the mean need leaves room for the trials' standard errors to vary.
-	excess := stats.StudentCritical(s.Level, math.Inf(1)) * s.Spread.Own / allowed
-	if needed := 2 * summary.Square(excess) * float64(s.N); needed > float64(s.N) && special.IsFinite(needed) {
-		remedy = "Raise n to about " + digits.Significant(needed, 1) + ", loosen the tolerance, or use a better method."
+	if needed := enoughForTolerance(s, tolerance); needed > float64(s.N) && special.IsFinite(needed) {
+		remedy = "Raise n to about " + roundedUp(needed) + ", loosen the tolerance, or use a better method."
 	}
 	s.Warn(results.NotConverged, "%d of the %d trials reached n = %s before they met the tolerance. %s", short, s.Replicates, whole(float64(s.N)), remedy)
+}
+
+// enoughForTolerance is an n at which every trial would meet it. It is NaN if the trials' own errors are in doubt, or a relative
+// tolerance is of an estimate that may be 0. Since n is only a cap, to name too much costs nothing.
+func enoughForTolerance(s *summary.Row, tolerance *results.Accuracy) float64 {
+	const (
+		// margin leaves room for the trials' own errors to vary, and for those of short trials to be too small.
+		margin = 4
+		// A relative tolerance is taken of an estimate that is lower by so many standard errors.
+		caution = 3
+	)
+	if !s.Measured() {
+		return math.NaN()
+	}
+	allowed := max(tolerance.Abs, tolerance.Rel*(math.Abs(s.Pooled.Value)-caution*s.StdError.Float64()))
+	excess := stats.StudentCritical(s.Level, math.Inf(1)) * s.Spread.Own / allowed
+	return margin * summary.Square(excess) * float64(s.N)
 }
 
 // judgeStopping counts the trials that have ended within the tolerance of the mean of all. Stopping alone costs a few in a hundred.
