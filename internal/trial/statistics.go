@@ -47,6 +47,8 @@ const (
 	Visited = "visited"
 	// Divergences counts the paths of a Hamiltonian chain that have flown off after the burn-in.
 	Divergences = "divergences"
+	// ShortPaths counts, where the paths vary their step, those with the shortest steps, and then the divergences among them.
+	ShortPaths = "short_paths"
 	// BatchCorrelation is that between the integrand's consecutive batch means.
 	BatchCorrelation = "batch_correlation"
 	// StepSize is a random walk's, in each monitored component.

@@ -26,6 +26,8 @@ const (
 	maxRHat = 1.05
 	// rHatAlarm is the chance that one series of sound, short chains passes that raised limit.
 	rHatAlarm = 2e-4
+	// A sound chain may take usualTime draws for an independent one. If it is short, as 77 paths of HMC are, it is allowed for down to leastWorth of those.
+	usualTime, leastWorth = 6, 12
 	// maxBatchCorrelation is three standard errors above 0 for one chain of 32 batches.
 	maxBatchCorrelation = 0.55
 	// driftAlarm is the chance that chains in equilibrium are said to drift, if the means of their halves are normal.
@@ -131,7 +133,7 @@ func judgeChains(s *summary.Row) (moves bool) {
 	case s.Mixing.Discord > 0:
 		s.Warn(results.NotConverged, "The variance across the chains is %s times what their own standard errors explain, "+
 			"so each has explored only a part of the target. %s", digits.Significant(s.Mixing.Discord, 2), chainRemedy)
-	case stableRHat(s.Mixing.ESS*(1+s.Mixing.Error), s.Mixing.Draws) > maxStableRHat:
+	case tooSlow(s.Mixing):
 		s.Warn(results.NotConverged, "A chain of %s draws is worth only about %s independent ones, which is an R-hat of %s, above %g. "+
 			"It is too short to forget its start or to measure its own error. %s", whole(s.Mixing.Draws), digits.Significant(s.Mixing.ESS, 2),
 			digits.Significant(stableRHat(s.Mixing.ESS, s.Mixing.Draws), 4), maxStableRHat, chainRemedy)
@@ -142,18 +144,19 @@ func judgeChains(s *summary.Row) (moves bool) {
 	return true
 }
 
+// tooSlow gives the chains the benefit of one standard error of their effective size.
+func tooSlow(m summary.Mixing) bool {
+	ess := m.ESS * (1 + m.Error)
+	return stableRHat(ess, m.Draws) > maxStableRHat && ess < max(leastWorth, m.Draws/usualTime)
+}
+
 // stableRHat is the split R-hat that chains of so many draws and that effective size have on average.
 // It is far steadier than the one from the means of a few halves (Vats and Knudson 2021).
 func stableRHat(ess, draws float64) float64 { return math.Sqrt(1 + 2/ess - 2/draws) }
 
-// rHatLimit allows for chance. If each of R sound chains is worth m draws, R-hat² − 1 is about 2/m times a χ² over its 2R − 1 degrees of freedom.
+// rHatLimit allows for chance, and for a series that is slower than the integrand.
+// If each of R sound chains is worth m draws, R-hat² − 1 is about 2/m times a χ² over its 2R − 1 degrees of freedom.
 func rHatLimit(s *summary.Row) float64 {
-	const (
-		// The slowest series may take this many draws for an independent one, however fast the integrand is.
-		usualTime = 6
-		// Chains that are worth less than this get no further allowance.
-		leastWorth = 12
-	)
 	if math.IsNaN(s.Mixing.ESS) {
 		return maxRHat
 	}

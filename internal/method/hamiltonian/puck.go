@@ -17,6 +17,8 @@ const (
 	maxRise = 1000
 	// A start without a finite gradient is nudged up to maxNudges times.
 	maxNudges = 50
+	// An adapted path of HMC takes from 0.6 to 1.4 times the step size. The quarter under shortStep are short.
+	shortStep = 0.8
 )
 
 // spot is a place with all that the surface gives there.
@@ -75,6 +77,8 @@ type puck struct {
 
 	draws, steps, divergences float64 // after the burn-in
 	reported                  []float64
+	// shortPaths is the statistic trial.ShortPaths, or nil.
+	shortPaths []float64
 }
 
 func (s *surface) newSpot() spot {
@@ -89,6 +93,10 @@ func (m *mover) newPuck(e *chain.Ensemble, f *field, lane int) *puck {
 	}
 	for i, name := range []string{trial.Divergences, stepSize, leapfrogs} {
 		e.Walks[lane].Statistics.Set(name, p.reported[i:i+1]...)
+	}
+	if m.leapfrogs > 0 && m.step == 0 {
+		p.shortPaths = make([]float64, 2)
+		e.Walks[lane].Statistics.Set(trial.ShortPaths, p.shortPaths...)
 	}
 	p.adapter, p.tree = m.newAdapter(e.Schedule), m.newTree()
 	p.place()
@@ -300,6 +308,7 @@ func (p *puck) finish(step int64, last verdict) {
 		if last == diverged {
 			p.divergences++
 		}
+		p.countShortPath(last)
 		p.reported[0], p.reported[1], p.reported[2] = p.divergences, p.stepSize, p.steps/p.draws
 	}
 	if p.step == 0 && p.adapt(step, chance) {
@@ -307,4 +316,14 @@ func (p *puck) finish(step int64, last verdict) {
 		return
 	}
 	p.push()
+}
+
+func (p *puck) countShortPath(last verdict) {
+	if p.shortPaths == nil || p.length > shortStep*p.stepSize {
+		return
+	}
+	p.shortPaths[0]++
+	if last == diverged {
+		p.shortPaths[1]++
+	}
 }
