@@ -49,13 +49,16 @@ type walker struct {
 	// noise is the difference that rounding may leave in the figures of the current row, if they are compared loosely.
 	noise float64
 	// flat says that they are, and that its trials agree to ten digits in both runs.
-	flat bool
+	flat   bool
+	chains olderChains
 }
 
 // excused reports whether a field may differ because its meaning has been revised.
 func (w *walker) excused(path, field string, stored, fresh []byte) bool {
 	null := func(value []byte) bool { return len(value) == 0 || string(value) == "null" }
 	switch {
+	case w.chains.excuse(path, field):
+		return true
 	case !w.revised:
 		return false
 	case slices.Contains(ratioFields, field):

@@ -150,7 +150,7 @@ func (v *Verdict) checkBits(dir string, stored, fresh *results.Results) error {
 	if why := mayRoundOtherwise(stored, fresh); why != "" && !bytes.Equal(storedCSV, files["trials.csv"]) {
 		loose, v.Notes = true, append(v.Notes, why+", so its numbers were compared to ten digits")
 	}
-	w := walker{Verdict: v, loose: loose, revised: stored.Numerics == 1}
+	w := walker{Verdict: v, loose: loose, revised: stored.Numerics == 1, chains: newOlderChains(stored, fresh)}
 	if err := w.compare("", "", storedJSON, files["results.json"]); err != nil {
 		return err
 	}
