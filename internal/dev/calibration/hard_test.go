@@ -170,4 +170,5 @@ var families = []struct {
 		answer := math.Expm1(rate*first) * math.Expm1(rate*second) * math.Pow(math.Expm1(rate), float64(size-2)) / math.Pow(rate, float64(size))
 		return puzzle{fmt.Sprintf("(u[1] <= %v and u[2] <= %v) * exp(%v * sum(u))", first, second, rate), fmt.Sprintf("u = 'iid(%d, uniform(0, 1))'", size), answer, pointMethods}
 	}},
+	{"chains with a move of their own", chainsWithOwnMoves},
 }
