@@ -39,6 +39,9 @@ func (s *Row) measureDetails(integrand int) {
 		mean := stats.MeanOf(values)
 		return stats.ErrorBar(mean.StdError, mean.DF)
 	})
+	if s.Traits.Correlated {
+		s.describeMixing()
+	}
 	d := &s.Details
 	for _, diagnostic := range s.Source.Diagnostics {
 		if diagnostic.Constant && s.Statistics != nil {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
@@ -18,8 +20,14 @@ var notConverged = Kind{
 }
 
 const (
-	// maxRHat is passed when half a chain is worth under about ten independent draws.
+	// maxStableRHat is passed by a slow chain that is worth under about 33 independent draws, so that its batches are no longer than its memory.
+	maxStableRHat = 1.03
+	// maxRHat is the limit of the greatest R-hat of several series, which is noisy. For short chains rHatLimit raises it.
 	maxRHat = 1.05
+	// rHatAlarm is the chance that one series of sound, short chains passes that raised limit.
+	rHatAlarm = 2e-4
+	// A sound chain may take usualTime draws for an independent one. If it is short, as 77 paths of HMC are, it is allowed for down to leastWorth of those.
+	usualTime, leastWorth = 6, 12
 	// maxBatchCorrelation is three standard errors above 0 for one chain of 32 batches.
 	maxBatchCorrelation = 0.55
 	// driftAlarm is the chance that chains in equilibrium are said to drift, if the means of their halves are normal.
@@ -102,7 +110,9 @@ func judgeChains(s *summary.Row) (moves bool) {
 	if worst > 0 {
 		s.Details.RHat = results.NumberOf(worst)
 	}
-	switch correlation, stuck := stats.Describe(s.Statistic(trial.BatchCorrelation, 0)).Mean, stuckChains(s); {
+	stuck, limit := stuckChains(s), rHatLimit(s)
+	correlation := stats.Describe(s.Statistic(trial.BatchCorrelation, 0)).Mean
+	switch {
 	case !varies && (worst > 0 || s.Details.AcceptanceRate.Float64() < 0.01):
 		s.Warn(results.NotConverged, "The chains never moved, so their mean is only that of their starts. Change the step (a discrete variable needs one that reaches its next value), or use a proposal nearer to the target.")
 		return false
@@ -111,20 +121,48 @@ func judgeChains(s *summary.Row) (moves bool) {
 	case stuck > 0:
 		s.Warn(results.NotConverged, "Of the %d chains, %d hardly moved after the burn-in, while the others did. They are stuck where the target is far narrower than their step, "+
 			"or far heavier than their proposal. %s", s.Replicates, stuck, chainRemedy)
-	case worst > maxRHat:
-		s.Warn(results.NotConverged, "R-hat is %s for %s, above %g: the chains, or their halves, have not explored the same law, "+
-			"and the estimate may be off by more than its standard error. %s", digits.Significant(worst, 3), slowest, maxRHat, chainRemedy)
-	case classical > maxRHat: // ranks hide how far off a few chains are
+	case worst > limit:
+		s.Warn(results.NotConverged, "R-hat is %s for %s, above %s: the chains, or their halves, have not explored the same law, "+
+			"and the estimate may be off by more than its standard error. %s", digits.Significant(worst, 3), slowest, digits.Significant(limit, 3), chainRemedy)
+	case classical > limit: // ranks hide how far off a few chains are
 		s.Warn(results.NotConverged, "The chains' means of the integrand differ far more than its spread within a chain explains: without ranks, R-hat is %s. "+
 			"A few chains may be in a distant mode, whose weight is then not known. Use kind = \"smc\" or \"auto\", which weigh separate modes.", digits.Significant(classical, 3))
 	case drifting != "":
 		s.Warn(results.NotConverged, "The mean of %s differs between the first and the second halves of the chains, "+
 			"so they still remember their start after the burn-in. %s", drifting, chainRemedy)
-	case correlation > maxBatchCorrelation:
+	case s.Mixing.Discord > 0:
+		s.Warn(results.NotConverged, "The variance across the chains is %s times what their own standard errors explain, "+
+			"so each has explored only a part of the target. %s", digits.Significant(s.Mixing.Discord, 2), chainRemedy)
+	case tooSlow(s.Mixing):
+		s.Warn(results.NotConverged, "A chain of %s draws is worth only about %s independent ones, which is an R-hat of %s, above %g. "+
+			"It is too short to forget its start or to measure its own error. %s", whole(s.Mixing.Draws), digits.Significant(s.Mixing.ESS, 2),
+			digits.Significant(stableRHat(s.Mixing.ESS, s.Mixing.Draws), 4), maxStableRHat, chainRemedy)
+	case correlation > maxBatchCorrelation: // fast noise in the integrand hides a slow drift from its effective size
 		s.Warn(results.NotConverged, "Consecutive batch means have a correlation of %s, so the chain is too short for its own standard error. %s",
 			digits.Significant(correlation, 2), chainRemedy)
 	}
 	return true
+}
+
+// tooSlow gives the chains the benefit of one standard error of their effective size.
+func tooSlow(m summary.Mixing) bool {
+	ess := m.ESS * (1 + m.Error)
+	return stableRHat(ess, m.Draws) > maxStableRHat && ess < max(leastWorth, m.Draws/usualTime)
+}
+
+// stableRHat is the split R-hat that chains of so many draws and that effective size have on average.
+// It is far steadier than the one from the means of a few halves (Vats and Knudson 2021).
+func stableRHat(ess, draws float64) float64 { return math.Sqrt(1 + 2/ess - 2/draws) }
+
+// rHatLimit allows for chance, and for a series that is slower than the integrand.
+// If each of R sound chains is worth m draws, R-hat² − 1 is about 2/m times a χ² over its 2R − 1 degrees of freedom.
+func rHatLimit(s *summary.Row) float64 {
+	if math.IsNaN(s.Mixing.ESS) {
+		return maxRHat
+	}
+	worth, df := max(leastWorth, min(s.Mixing.ESS, s.Mixing.Draws/usualTime)), float64(2*s.Replicates-1)
+	chance := distuv.ChiSquared{K: df}.Quantile(1-rHatAlarm) / df
+	return max(maxRHat, math.Sqrt(1+2*chance/worth))
 }
 
 // rankRHat is that of the integrand, or for j above 0 of a component. What the outlines are too coarse for, as a rare event is, has the classical one.
@@ -181,12 +219,27 @@ func judgeTolerance(j *Judge, s *summary.Row) {
 	}
 	s.FellShort = true
 	remedy := "Raise n, loosen the tolerance, or use a better method."
-	// Twice the mean need leaves room for the trials' standard errors to vary.
-	excess := stats.StudentCritical(s.Level, math.Inf(1)) * s.Spread.Own / allowed
-	if needed := 2 * summary.Square(excess) * float64(s.N); needed > float64(s.N) && special.IsFinite(needed) {
-		remedy = "Raise n to about " + digits.Significant(needed, 1) + ", loosen the tolerance, or use a better method."
+	if needed := enoughForTolerance(s, tolerance); needed > float64(s.N) && special.IsFinite(needed) {
+		remedy = "Raise n to about " + roundedUp(needed) + ", loosen the tolerance, or use a better method."
 	}
 	s.Warn(results.NotConverged, "%d of the %d trials reached n = %s before they met the tolerance. %s", short, s.Replicates, whole(float64(s.N)), remedy)
+}
+
+// enoughForTolerance is an n at which every trial would meet it. It is NaN if the trials' own errors are in doubt, or a relative
+// tolerance is of an estimate that may be 0. Since n is only a cap, to name too much costs nothing.
+func enoughForTolerance(s *summary.Row, tolerance *results.Accuracy) float64 {
+	const (
+		// margin leaves room for the trials' own errors to vary, and for those of short trials to be too small.
+		margin = 4
+		// A relative tolerance is taken of an estimate that is lower by so many standard errors.
+		caution = 3
+	)
+	if !s.Measured() {
+		return math.NaN()
+	}
+	allowed := max(tolerance.Abs, tolerance.Rel*(math.Abs(s.Pooled.Value)-caution*s.StdError.Float64()))
+	excess := stats.StudentCritical(s.Level, math.Inf(1)) * s.Spread.Own / allowed
+	return margin * summary.Square(excess) * float64(s.N)
 }
 
 // judgeStopping counts the trials that have ended within the tolerance of the mean of all. Stopping alone costs a few in a hundred.

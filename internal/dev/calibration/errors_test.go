@@ -10,15 +10,15 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// figure reads a summary and its stated standard error from a run.
-type figure struct {
+// statedError reads a summary and its stated standard error from a run.
+type statedError struct {
 	name string
 	read func(r *results.Results, row *results.Row) (value, stdError results.Number)
 }
 
 type number = results.Number
 
-var figures = []figure{
+var statedErrors = []statedError{
 	{"estimate", func(_ *results.Results, r *results.Row) (number, number) { return r.Estimate, r.StdError }},
 	{"variance", func(_ *results.Results, r *results.Row) (number, number) { return r.Variance, r.MCSE.Variance }},
 	{"sd", func(_ *results.Results, r *results.Row) (number, number) { return r.SD, r.MCSE.SD }},
@@ -67,7 +67,7 @@ func standardErrors(t *testing.T, all [][]*results.Results) string {
 	}
 	all, names = append(all[:len(all):len(all)], rates), append(names, "rates")
 	table := []string{"| figure | stated standard error ÷ spread over the seeds |", "|---|---|"}
-	for _, f := range figures {
+	for _, f := range statedErrors {
 		least, greatest := math.Inf(1), 0.0
 		for k, runs := range all {
 			var values, errors []float64

@@ -262,4 +262,5 @@ var families = []struct {
 		}
 		return p
 	}},
+	{"chains with a move of their own", chainsWithOwnMoves},
 }
