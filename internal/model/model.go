@@ -164,6 +164,8 @@ type Seen struct {
 	// StdError is that of the estimate, and ConstantError the relative one of the normalizing constant, or NaN.
 	// Chance hardly ever takes either further off than Critical of those.
 	StdError, ConstantError, Critical float64
+	// OnlyBeyond asks for just the integral of what lies beyond the Extremes, as deep as the Limit calls for.
+	OnlyBeyond bool
 	// Settings has each trial's tuned parameters, and Learnt the grids or the mixtures of the first trials.
 	Settings [][]float64
 	Learnt   [][]float64

@@ -64,11 +64,15 @@ func neededCell(l line) string {
 	if l.Needed == nil {
 		return digits.Missing
 	}
-	cell := roundedUp(l.Needed.N.Float64())
-	if bar := l.Needed.MCSE.Float64(); bar > roughNeeded*l.Needed.N.Float64() {
-		cell += " (or up to " + roundedUp(l.Needed.N.Float64()+stats.NormalCritical*bar) + ")"
+	n, bar := l.Needed.N.Float64(), l.Needed.MCSE.Float64()
+	upper := roundedUp(n + stats.NormalCritical*bar)
+	switch {
+	case !(bar > roughNeeded*n):
+		return bounded(l, roundedUp(n))
+	case l.Needed.AtMost:
+		return bounded(l, upper)
 	}
-	return bounded(l, cell)
+	return roundedUp(n) + " (or up to " + upper + ")"
 }
 
 // roughNeeded is the relative error bar from which needed is shown with its upper end, which is then over half as much again.

@@ -48,6 +48,10 @@ func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials,
 		return nil, err
 	}
 	warning.Share(y.summaries, len(jobs))
+	series := y.series()
+	if err := inParallel(len(series), func(i int) { warning.Acquit(series[i]) }); err != nil {
+		return nil, err
+	}
 	for atPoint := range slices.Chunk(y.summaries, max(1, len(jobs)/len(e.Points))) {
 		if err := y.comparePoint(ctx, atPoint); err != nil {
 			return nil, err

@@ -57,14 +57,16 @@ func (s *Row) measureDetails(integrand int) {
 			logs[i] = special.Exp(log - greatest)
 		}
 		scaled := stats.Describe(logs)
-		log, relative := greatest+special.Log(scaled.Mean), s.constantError(scaled)
+		s.LogConstant = s.constantError(scaled)
+		s.LogConstant.Value = greatest + special.Log(scaled.Mean)
+		log, relative := s.LogConstant.Value, stats.ErrorBar(s.LogConstant.StdError, s.LogConstant.DF)
 		d.LogNormalizingConstant, d.NormalizingConstant, d.NormalizingConstantError = results.NumberOf(log), representable(special.Exp(log), 1), results.NumberOf(relative)
 		s.MCSE.Details.LogNormalizingConstant, s.MCSE.Details.NormalizingConstant = d.NormalizingConstantError, results.NumberOf(relative*d.NormalizingConstant.Float64())
 	}
 }
 
-// constantError is the relative error bar of the normalizing constant, from the trials' own, on any scale.
-func (s *Row) constantError(constants stats.Sample) float64 {
+// constantError is the relative standard error of the normalizing constant, from the trials' own, on any scale.
+func (s *Row) constantError(constants stats.Sample) stats.Contrast {
 	relative := stats.Contrast{StdError: constants.StdError() / constants.Mean, DF: constants.Count - 1}
 	if s.Traits.Independent && !s.Traits.Interacting && s.Details.ESS.Known() {
 		// The mean of m independent weights has the relative variance 1/ESS − 1/m.
@@ -77,7 +79,7 @@ func (s *Row) constantError(constants stats.Sample) float64 {
 			relative = withOwnError(relative, own)
 		}
 	}
-	return stats.ErrorBar(relative.StdError, relative.DF)
+	return relative
 }
 
 // fillDetails sets the details that summarize a figure of each trial.

@@ -69,7 +69,8 @@ func (s *Row) EstimateNeeded(accuracy results.Accuracy, rate *results.Rate, riva
 	}
 	// Independent draws follow n^−½ exactly. A design that gets finer with n may do better, and only a fit can tell.
 	needed, from, slopeError, leverage := &results.Needed{HalfWidth: halfWidth, Slope: -0.5}, float64(s.N), 0.0, 0.0
-	if finer := len(s.Outcomes) > 0 && s.Outcomes[0].Thinnest <= 2; finer && (s.Deterministic || s.Replicates >= leastTrialsForNeeded) && rate != nil && rate.Slope.Float64() < -0.05 && rate.N[len(rate.N)-1] == s.N {
+	finer := s.getsFiner()
+	if finer && (s.Deterministic || s.Replicates >= leastTrialsForNeeded) && rate != nil && rate.Slope.Float64() < -0.05 && rate.N[len(rate.N)-1] == s.N {
 		needed.Slope, from, slopeError, leverage = s.slope.Value, s.Evaluations.Float64(), s.slope.StdError, s.leverage
 	} else if needed.AtMost = finer; s.Deterministic && !(reach <= halfWidth) {
 		return
@@ -98,6 +99,11 @@ func (s *Row) EstimateNeeded(accuracy results.Accuracy, rate *results.Rate, riva
 
 // leastTrialsForNeeded must stand behind a spread. From four, the truth is over eight times as much one time in twenty.
 const leastTrialsForNeeded = 5
+
+// getsFiner reports whether the row's points are a set or strata that grow with n. Independent draws are none, however few.
+func (s *Row) getsFiner() bool {
+	return !s.Traits.Independent && len(s.Outcomes) > 0 && s.Outcomes[0].Thinnest <= 2
+}
 
 // onlyFellShort reports whether the row's one doubt is that its trials met their cap before the tolerance.
 func (s *Row) onlyFellShort() bool { return s.FellShort && len(s.Warnings) == 1 }

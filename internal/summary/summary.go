@@ -50,6 +50,7 @@ type Row struct {
 	TrialEstimates stats.Sample       // those of single trials
 	pool           pool
 	Pooled         stats.Contrast // the row's estimate, with the error that the spread of the trials gives
+	LogConstant    stats.Contrast // of the normalizing constant, if it has one
 	Df             float64        // of StdError
 	Extremes       trial.Extremes // of all the trials
 	Mixing         Mixing         // of chains

@@ -33,8 +33,8 @@ func (s *Row) tailPull(side int) float64 {
 		}
 	}
 	draws := s.summands + s.Misses()
-	top := stats.JoinGreatest(lists).Last(1 + int(min(tailValues, draws/4)))
-	if len(top.Values) < 2 {
+	top := stats.JoinGreatest(lists).Last(1 + tailValues)
+	if len(top.Values) < 2 || draws < EnoughHits { // so few have no tail to speak of, and a warning looks at their shape
 		return 0
 	}
 	meanExcess := stats.Describe(top.Values[1:]).Mean - top.Values[0]
@@ -76,12 +76,7 @@ const recordDistance = 6
 
 // unseenVariance is the share that one such record would add to the variance of the trials, up to all of it and a half.
 func (s *Row) unseenVariance() float64 {
-	pull := s.pulls.longer()
-	if s.summands+s.Misses() < 4*tailValues {
-		// Among so few draws even a normal tail pulls hard, which normal theory has allowed for. Only a lopsided one counts.
-		pull = math.Abs(s.pulls.above-s.pulls.below) / 2
-	}
-	share := Square(recordDistance * pull / s.Pooled.StdError)
+	share := Square(recordDistance * s.pulls.longer() / s.Pooled.StdError)
 	if math.IsNaN(share) {
 		return 0
 	}

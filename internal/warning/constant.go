@@ -20,11 +20,7 @@ func constantOf(s *summary.Row) stats.Contrast {
 	if s.Error != nil || !s.Normalized() || s.Traits.Rejects || !s.Details.NormalizingConstantError.Known() {
 		return stats.Contrast{Value: math.NaN(), StdError: math.NaN()}
 	}
-	return stats.Contrast{
-		Value:    s.Details.LogNormalizingConstant.Float64(),
-		StdError: s.Details.NormalizingConstantError.Float64(),
-		DF:       float64(s.Replicates - 1),
-	}
+	return s.LogConstant
 }
 
 // LacksMass reports whether a row's normalizing constant is below another's by more than chance explains, but for once in 1/alarm.

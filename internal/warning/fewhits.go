@@ -63,7 +63,7 @@ func judgeFewHits(s *summary.Row) verdict {
 // if the event is rare: then its size is uncertain with under ten hits, and its variance while most trials have none.
 func tooFewHits(s *summary.Row, evaluations float64) bool {
 	switch {
-	case isReplication(s, evaluations):
+	case isReplication(s): // see judgeReplications
 		return false
 	case s.Function != nil && s.Function.HighMoment:
 		return s.Hits < enoughForHighMoments
@@ -71,15 +71,6 @@ func tooFewHits(s *summary.Row, evaluations float64) bool {
 		return s.Hits < summary.EnoughHits
 	}
 	return s.Hits < rareEvent*evaluations && s.Hits < max(summary.FewEvents, min(summary.EnoughHits, float64(s.Replicates)))
-}
-
-// isReplication reports whether the row is the textbook's design of a few long runs, each of which gives one average.
-// Student's interval is made for that, and the row's allows for a skew as well. An evaluation that is no run must make up for it by numbers.
-func isReplication(s *summary.Row, evaluations float64) bool {
-	ofMeans := s.Function == nil || s.Function.OfMeans
-	independent := s.Traits.Plain || s.Traits.Paired
-	mostlyHits := s.Height == 0 && s.Hits >= 0.9*evaluations
-	return ofMeans && independent && !s.Normalized() && mostlyHits && (s.Source.Looped || evaluations >= summary.FewTrials)
 }
 
 // judgeFewMisses warns of a variance that rests on the few draws in which an event failed.

@@ -56,6 +56,9 @@ func judgeTail(_ *Judge, s *summary.Row) {
 		return
 	case cancelled || !long:
 		return
+	case fadesFarOut(s, side):
+		s.Details.ParetoK, s.MCSE.Details.ParetoK = results.Number{}, results.Number{} // it is no Pareto tail
+		return
 	}
 	if s.LongTailed = true; tail.K <= max(heavyK, 0.5+sure*tail.StdError(0.5)) {
 		return

@@ -69,6 +69,7 @@ var rules = []rule{
 	{kind: &controlMean, phase: ByMethod, check: each(judgeControls)},
 
 	{kind: &support, phase: Searching, check: judged(judgeImproper)},
+	{kind: &fewHits, phase: Searching, check: judged(judgeReplications)},
 	{kind: &support, phase: Searching, check: judged(judgeUnseen)},
 
 	{kind: &support, phase: AmongRivals, check: judgeConstants},

@@ -80,7 +80,12 @@ type finding struct {
 func (s *Search) Unseen(integrand int, seen model.Seen) (unseen model.Unseen) {
 	t := newTerrain(s.problem, s.weigher, integrand)
 	if t == nil || t.dimensions == 0 {
-		return unseen
+		return model.Unseen{Unchecked: seen.OnlyBeyond && t == nil}
+	}
+	if seen.OnlyBeyond && t.levelled {
+		return model.Unseen{Unchecked: true}
+	} else if seen.OnlyBeyond {
+		return t.search(seen, nil)
 	}
 	// Draws that follow the variables' own laws meet each cause of an event as often as it is due.
 	var found structure
@@ -119,11 +124,11 @@ func (t *terrain) isFlat() bool {
 // search returns the bias that the row's unseen points give it, and a point among them. The bias is 0 unless it is over the row's limit.
 func (t *terrain) search(seen model.Seen, parts []explore.Part) model.Unseen {
 	if t.cubePlaces != nil && seen.Learnt == nil {
-		return model.Unseen{}
+		return model.Unseen{Unchecked: true}
 	}
 	s := &unseenSearch{prober: t.newProber(seen, false), parts: parts}
 	if t.quick.Program.Looped() && s.allowed() < firstPoints {
-		return model.Unseen{}
+		return model.Unseen{Unchecked: true}
 	}
 	var first [2][]finding
 	looks, greatest := s.looks(), 0.0
@@ -261,7 +266,7 @@ type sighting struct {
 
 func (s *unseenSearch) take(l look, effort int) sighting {
 	space := explore.Space{Dimensions: s.dimensions, Variants: max(1, len(s.Settings), len(s.Learnt)), LogDepth: usualDepth, Evaluate: s.evaluate}
-	if s.weighted || s.hasFactors {
+	if s.weighted || s.hasFactors || s.OnlyBeyond {
 		space.LogDepth = max(-680, min(usualDepth, s.limit().Log()-10))
 	}
 	if s.unweighted && s.hasFactors {
