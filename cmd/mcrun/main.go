@@ -55,18 +55,10 @@ A lab is a Markdown file with your own words, several experiments, and their num
 mcrun list shows what is built in, and mcrun help TOPIC explains one thing, such as importance, gamma or lab.`
 
 func main() {
-	deferCollection()
+	paceCollection()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
-}
-
-// deferCollection lets the heap grow to 24 MB before the first garbage collection, where Go would stop at 4. Most runs then need none.
-func deferCollection() {
-	if os.Getenv("GOGC") == "" {
-		usual := debug.SetGCPercent(600)
-		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
-	}
 }
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (status int) {

@@ -21,7 +21,9 @@ type Averager struct {
 	Height float64 // see trial.Job.Heights
 	Bound  float64 // see trial.Job.Bounds
 	// Tailless says that its summands are not inspected, since another element of its curve speaks for it.
-	Tailless  bool
+	Tailless bool
+	// Counted says that it is not observed, since its sketch tells the means of its columns. Its Values only stand in; see counted.go.
+	Counted   bool
 	Variables []string
 
 	// Centres are subtracted from the values before they are weighted, and

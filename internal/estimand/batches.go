@@ -15,13 +15,16 @@ type Batches struct {
 	block, open, whole stats.Moments
 	means              [][]stats.Wide // of the complete batches
 	hits               []int64
-	sketches           []stats.Sketch
+	sketches           []*stats.Sketch
 	columns            []stats.Column
 }
 
 // NewBatches returns one for an estimand with so many columns in all.
 func NewBatches(e Estimand, columns int) *Batches {
-	sketches := e.Sketches()
+	var sketches []*stats.Sketch
+	for _, anchor := range e.RankedNear() {
+		sketches = append(sketches, stats.NewSketch(stats.Fine, anchor))
+	}
 	columns -= len(sketches)
 	return &Batches{
 		estimand: e, block: stats.NewMoments(columns), open: stats.NewMoments(columns), whole: stats.NewMoments(columns),
@@ -77,7 +80,7 @@ func (b *Batches) Conclude(o *trial.Outcome) {
 	if b.open.Count() > 0 {
 		b.Cut()
 	}
-	g := Gathered{Hits: b.hits, Sketches: b.sketches, Errors: b, Trusted: true}
+	g := Gathered{Hits: b.hits, Sketches: b.sketches, Reader: &stats.SketchReader{}, Errors: b, Trusted: true}
 	for j := range b.columns {
 		mean := Linear{Value: b.whole.Mean(j), Gradient: make([]stats.Wide, len(b.columns)), size: b.whole.Size(j)}
 		mean.Gradient[j], g.Means = stats.Widen(1), append(g.Means, mean)

@@ -34,7 +34,8 @@ func (e *Averager) Linearized(m *stats.Moments) Linear {
 // fit returns the estimate, after any controls. If no point had any weight, it is NaN.
 func (e *Averager) fit(t *Tally, trusted bool) (estimate Linear, sums *trial.Sums, coefficients []float64, rank int) {
 	m := &t.Closed
-	g := Gathered{Means: []Linear{e.average(m, 0)}, Hits: t.hits[:1:1], Sketches: t.sketches, Errors: m, Trusted: trusted}
+	g := Gathered{Means: []Linear{e.average(m, 0)}, Hits: t.hits[:1:1], Errors: m, Trusted: trusted}
+	g.Sketches, g.Reader, g.Coarse = t.ranks.sketches, t.ranks.reader, e.Counted
 	for j := 1 + len(e.Controls); j < len(e.Values) && j != e.Square; j++ {
 		g.Means, g.Hits = append(g.Means, e.average(m, j)), append(g.Hits, t.hits[j])
 	}
@@ -60,6 +61,9 @@ func (e *Averager) controlled(m *stats.Moments, estimate Linear) (corrected Line
 // Conclude turns a tally into an outcome. df is the number of units less that
 // of strata, or NaN for a design that has no standard error of its own.
 func (e *Averager) Conclude(t *Tally, df float64) trial.Outcome {
+	if e.Counted {
+		e.countColumns(t)
+	}
 	m, o := &t.Closed, trial.Undefined()
 	estimate, sums, coefficients, rank := e.fit(t, !math.IsNaN(df))
 	o.Estimate, o.LogSize, o.Rounding = estimate.Value.Float(), estimate.Value.Abs().Log(), estimate.Rounding(m.Count()).Float()

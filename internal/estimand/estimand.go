@@ -17,8 +17,8 @@ type Estimand interface {
 	Integrand() compiler.Definition
 	// Columns compiles what is averaged, and after that what is ranked.
 	Columns(scope *compiler.Scope) ([]compiler.Quantity, error)
-	// Sketches returns an empty one for each column that is ranked.
-	Sketches() []stats.Sketch
+	// RankedNear returns, for each column that is ranked, the value near which its sketch must be finest.
+	RankedNear() []float64
 	// Combine returns the estimate, and what pooling needs beyond that.
 	Combine(g Gathered) (Linear, *trial.Sums)
 }
@@ -28,7 +28,10 @@ type Gathered struct {
 	Means []Linear
 	// Hits counts each column's values other than 0.
 	Hits     []int64
-	Sketches []stats.Sketch
+	Sketches []*stats.Sketch
+	// Reader puts the sketches in order. Coarse asks for the least outline that pooling can do with; see stats.CoarseSpacing.
+	Reader *stats.SketchReader
+	Coarse bool
 	// Errors gives the standard error of a function of the means. Trusted says that it fits the design, and does not just stand in for one.
 	Errors  Errors
 	Trusted bool
@@ -55,8 +58,8 @@ func (m Mean) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 	return []compiler.Quantity{q}, err
 }
 
-// Sketches implements Estimand.
-func (Mean) Sketches() []stats.Sketch { return nil }
+// RankedNear implements Estimand.
+func (Mean) RankedNear() []float64 { return nil }
 
 // Combine implements Estimand.
 func (Mean) Combine(g Gathered) (Linear, *trial.Sums) { return g.Means[0], nil }

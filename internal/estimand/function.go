@@ -103,15 +103,18 @@ func (f *Function) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 
 func usable(slope float64) bool { return math.Abs(slope) > 0 }
 
-// Sketches implements Estimand.
-func (f *Function) Sketches() (all []stats.Sketch) {
+// RankedNear implements Estimand.
+func (f *Function) RankedNear() (values []float64) {
 	for _, p := range f.parts {
-		if p.sketch != none {
-			all = append(all, stats.Sketch{Anchor: known(f.anchors[p.anchor])})
+		if ranked, ok := p.term.(rankedTerm); ok {
+			values = append(values, ranked.unranked(known(f.anchors[p.anchor])))
 		}
 	}
-	return all
+	return values
 }
+
+// Ranks implements trial.Pooler.
+func (f *Function) Ranks() bool { return len(f.RankedNear()) > 0 }
 
 // evidence returns a term's share of some sums, whose first mean is that of the influence function.
 func (p part) evidence(sums *trial.Sums, index int) evidence {
@@ -128,20 +131,21 @@ func (f *Function) Combine(g Gathered) (Linear, *trial.Sums) {
 	for _, mean := range g.Means {
 		sums.Means = append(sums.Means, mean.Value.Float())
 	}
+	stdError := func(first int, gradient []float64) float64 {
+		return g.Errors.SD(combination(g.Means[1+first:], gradient).Gradient).Float()
+	}
 	for _, p := range f.parts {
-		if sums.Hits = append(sums.Hits, g.Hits[1+p.column+p.lead()]); p.sketch != none {
-			sums.Cells = append(sums.Cells, g.Sketches[p.sketch].Cells(sums.Means[1+p.column]))
+		sums.Hits = append(sums.Hits, g.Hits[1+p.column+p.lead()])
+		if ranked, ok := p.term.(rankedTerm); ok {
+			massError := func(gradient []float64) float64 { return stdError(p.column, gradient) }
+			e := evidence{means: sums.Means[1+p.column:], stdError: massError}
+			sums.Cells = append(sums.Cells, ranked.outline(e, g.Sketches[p.sketch], g))
 		}
 	}
-	whole, readings := f.evaluate(sums, normalCritical, 1, func(first int, gradient []float64) float64 {
-		return g.Errors.SD(combination(g.Means[1+first:], gradient).Gradient).Float()
-	})
+	whole, readings := f.evaluate(sums, normalCritical, 1, stdError)
 	for i, p := range f.parts {
-		if r := readings[i]; p.sketch != none {
-			if sums.Hits[i] = int64(math.Round(r.hits)); !g.Trusted {
-				r.noise = 0
-			}
-			sums.Cells[p.sketch] = sums.Cells[p.sketch].Thin(r.centre, r.noise)
+		if p.sketch != none {
+			sums.Hits[i] = int64(math.Round(readings[i].hits))
 		}
 	}
 	l := combination(g.Means[1:], whole.gradient)

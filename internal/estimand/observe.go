@@ -104,13 +104,13 @@ func (w *Scratch) weigh(e *Averager, t *Tally, share float64) (lane, value int) 
 // Rank adds some points, of any number, to the sketches of a trial's tally. Each stands for that share of the probability.
 func (w *Scratch) Rank(outputs Outputs, e *Averager, t *Tally, share float64) {
 	var weights stats.Column
-	if len(e.Ranked) > 0 && e.Weighted() {
+	if len(t.ranks.owned) > 0 && e.Weighted() {
 		logWeights := outputs.Output(e.LogWeight)
 		w.rankWeights = slices.Grow(w.rankWeights[:0], len(logWeights))[:len(logWeights)]
 		weights, _, _ = Exponentiate(w.rankWeights, logWeights) // Observe has found any fault
 	}
-	for k, output := range e.Ranked {
-		t.sketches[k].Add(outputs.Output(output), weights.Values, stats.Scaled(share, weights.Exponent))
+	for _, k := range t.ranks.owned {
+		t.ranks.sketches[k].Add(outputs.Output(e.Ranked[k]), weights.Values, stats.Scaled(share, weights.Exponent))
 	}
 }
 

@@ -11,18 +11,18 @@ import (
 // Pool implements trial.Pooler. It is the function of the means of all the draws, and so lacks the bias of order 1/n that each trial has.
 func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) trial.Pooled {
 	pooled := &trial.Sums{Anchors: slices.Clone(all[0].Anchors), Hits: make([]int64, len(f.parts)), Cells: make([]stats.Cells, len(all[0].Cells))}
-	for r, sums := range all {
+	for _, sums := range all {
 		for i, hits := range sums.Hits {
 			pooled.Hits[i] += hits
-		}
-		for k, cells := range sums.Cells {
-			pooled.Cells[k] = append(pooled.Cells[k], cells.Times(weights[r])...)
 		}
 		for j, anchor := range sums.Anchors {
 			if math.IsNaN(pooled.Anchors[j]) {
 				pooled.Anchors[j] = anchor
 			}
 		}
+	}
+	for k := range pooled.Cells {
+		pooled.Cells[k] = pooledCells(all, weights, k)
 	}
 	// The trials' own means are measured from common anchors, and those of the ranked terms from the pooled quantile.
 	means := f.meansFrom(all, pooled, weights)
@@ -50,6 +50,22 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) 
 		Estimate: whole.value, Influences: influences(0, whole.gradient), Floor: whole.floor, Low: whole.low, High: whole.high,
 		Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped,
 	}
+}
+
+// pooledCells outlines the draws of all the trials, for sketch number k.
+func pooledCells(all []*trial.Sums, weights []float64, k int) stats.Cells {
+	count := 0
+	for _, sums := range all {
+		count += len(sums.Cells[k])
+	}
+	cells := make(stats.Cells, 0, count)
+	for r, sums := range all {
+		for _, c := range sums.Cells[k] {
+			c.Mass *= weights[r]
+			cells = append(cells, c)
+		}
+	}
+	return cells
 }
 
 // meansFrom returns each column's means by trial, from the anchors of the pooled sums, and sets their averages there.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/maths/stats"
 )
 
 // This file has the summaries that rank the draws. A sketch of them gives the value.
@@ -25,6 +26,13 @@ func newQuantile(p float64, given bool) quantile {
 	return quantile{p, 1, given}
 }
 
+func (q quantile) probability() float64 {
+	if q.sign < 0 {
+		return 1 - q.tail
+	}
+	return q.tail
+}
+
 func (quantile) shape() (columns, anchors int, ranks bool) { return 2, 1, true }
 func (quantile) lead() int                                 { return 1 }
 
@@ -33,11 +41,12 @@ func (q quantile) columns(s compiler.Summary, anchors []float64) []*program.Node
 	return []*program.Node{masked(s, y.Const(1)), masked(s, y.LessEqual(y.Const(known(anchors[0])))), q.ranked(s)}
 }
 
-func (q quantile) ranked(s compiler.Summary) *program.Node {
+// ranked is x itself for either tail, so that all its quantiles share a sketch.
+func (quantile) ranked(s compiler.Summary) *program.Node {
 	if s.Given == nil {
-		return s.X.Times(q.sign)
+		return s.X
 	}
-	return s.X.Times(q.sign).Where(s.Given, math.NaN())
+	return s.X.Where(s.Given, math.NaN())
 }
 
 // level is the mass that the tail must have.
@@ -48,10 +57,28 @@ func (q quantile) level(e evidence) float64 {
 	return q.tail
 }
 
-// cut finds the least x with F(x) ≥ p. From above, that is the first draw to pass the level. Ten masses of 0.05 must count as 0.5, however their sum is rounded.
+// cutLevel is the mass to reach for the least x with F(x) ≥ p. From above, that is the first draw to pass the level.
+// Ten masses of 0.05 must count as 0.5, however their sum is rounded.
+func (q quantile) cutLevel(e evidence) float64 { return q.level(e) * (1 - float64(q.sign*1e-10)) }
+
+// cut finds the quantile.
 func (q quantile) cut(e evidence) (y float64, found bool) {
-	y, found = e.cells.Invert(q.level(e) * (1 - float64(q.sign*1e-10)))
+	y, found = e.cells.Invert(q.cutLevel(e))
 	return y, found && math.Abs(y) < math.MaxFloat64
+}
+
+// outline keeps the draws about as finely as their number up to the quantile is known.
+func (q quantile) outline(e evidence, sketch *stats.Sketch, g Gathered) stats.Cells {
+	ranking := g.Reader.Read(sketch, q.sign < 0)
+	level, total := q.cutLevel(e), e.means[0]
+	var noise float64
+	if g.Trusted {
+		noise = ranking.DrawsWorth(e.stdError(q.massGradient(1))/total, level/total)
+	}
+	if g.Coarse {
+		return ranking.Thin(level, total, noise, stats.CoarseSpacing)
+	}
+	return ranking.Thin(level, total, noise, stats.FineSpacing)
 }
 
 // massGradient is that of the tail's mass less its level.
@@ -63,17 +90,21 @@ func (q quantile) massGradient(scale float64) []float64 {
 }
 
 func (q quantile) evaluate(e evidence) reading {
-	y, found := q.cut(e)
-	r := reading{value: math.NaN(), gradient: q.massGradient(math.NaN()), centre: y, rests: "lay beyond the quantile"}
-	if _, r.hits = e.cells.UpTo(y); !found {
+	near := neighbourhood{cells: e.cells, level: q.level(e), massError: e.stdError(q.massGradient(1))}
+	// When trials are pooled, the anchor is at their quantile already. The focus allows for twice the widest window.
+	near.focus = e.cells.FocusOn(e.anchors[0], 2*(e.critical+jumpMargin)*near.massError)
+	y, found := near.focus.Invert(q.cutLevel(e))
+	r := reading{value: math.NaN(), rests: "lay beyond the quantile"}
+	_, r.hits = e.cells.UpTo(y)
+	if !found || !(math.Abs(y) < math.MaxFloat64) {
+		r.gradient = q.massGradient(math.NaN())
 		return r
 	}
-	near := neighbourhood{cells: e.cells, value: y, level: q.level(e), massError: e.stdError(q.massGradient(1))}
+	near.value = y
 	if math.IsNaN(near.massError) {
 		near.massError = near.level / math.Sqrt(r.hits)
 	}
-	near.drawMass = drawMass(e.cells, near.level, max(2*near.massError, 1e-3*near.level))
-	r.noise = near.massError / near.drawMass
+	near.drawMass = near.meanDrawMass()
 	leastError := float64(e.leastDraws * near.drawMass)
 	near.massError = max(near.massError, leastError)
 
@@ -124,7 +155,8 @@ func (q quantile) suggest(e evidence) (anchors []float64, good bool) {
 		anchor = midpoint(y, after)
 	}
 	mass, count := e.cells.UpTo(e.anchors[0])
-	chance := float64(4 * math.Sqrt(countUpTo))
+	// Chance takes a count this far in under one of a million, so even a curve of thousands seldom makes a trial run again.
+	chance := float64(6 * math.Sqrt(countUpTo))
 	good = mass >= 0.9*below && mass <= 1.1*upTo || count >= countBelow-chance && count <= countUpTo+chance
 	// An anchor that is beyond all the draws has left them in a few wide bins.
 	if first, last := e.cells[0], e.cells[len(e.cells)-1]; len(e.cells) < 4 && (first.Count > 2 && first.Low < first.High || last.Count > 2 && last.Low < last.High) {
@@ -147,7 +179,7 @@ func (q shortfall) columns(s compiler.Summary, anchors []float64) []*program.Nod
 func (q shortfall) evaluate(e evidence) reading {
 	y, found := q.cut(e)
 	level := q.level(e)
-	r := reading{value: math.NaN(), gradient: []float64{0, 1 / level}, centre: y, rests: "lay beyond the quantile"}
+	r := reading{value: math.NaN(), gradient: []float64{0, 1 / level}, rests: "lay beyond the quantile"}
 	if _, r.hits = e.cells.UpTo(y); found {
 		excess := (e.means[1] + e.cells.Area(known(e.anchors[0]), y)) / level
 		if r.value = excess - y; q.given {
@@ -155,6 +187,11 @@ func (q shortfall) evaluate(e evidence) reading {
 		}
 	}
 	return r
+}
+
+// outline is the finest, since the error of its columns says nothing of the number of draws.
+func (q shortfall) outline(e evidence, sketch *stats.Sketch, g Gathered) stats.Cells {
+	return g.Reader.Read(sketch, true).Thin(q.cutLevel(e), e.means[0], 0, stats.FineSpacing)
 }
 
 func (q shortfall) pivot(e evidence) float64 {

@@ -18,8 +18,8 @@ type Tally struct {
 	weights, squares stats.Wide
 	// noise is Σv²/(m − 1), over the thin strata with m units and a variance v in the first column's mean.
 	noise stats.Wide
-	// sketches are nil in a chunk, whose ranked values go straight into the trial's.
-	sketches []stats.Sketch
+	// ranks is empty in a chunk, whose ranked values go straight into the trial's.
+	ranks ranks
 	ExtremesTracker
 }
 
@@ -28,18 +28,11 @@ func (e *Averager) NewTally() Tally {
 	return Tally{Closed: stats.NewMoments(e.Columns()), Open: stats.NewMoments(e.Columns()), hits: make([]int64, len(e.Values))}
 }
 
-// NewTotal returns an empty one for a whole trial.
-func (e *Averager) NewTotal() Tally {
-	t := e.NewTally()
-	t.sketches = e.Estimand.Sketches()
-	return t
-}
-
 // SoFar returns the tally of the open stratum, as if it were the whole trial.
 func (t *Tally) SoFar(e *Averager) *Tally {
 	part := e.NewTally()
 	part.Open.Pool(&t.Open)
-	part.sketches = t.sketches
+	part.ranks = t.ranks
 	part.Closed.AddStrata(&part.Open, 1, 1)
 	return &part
 }
@@ -52,8 +45,8 @@ func ResetAll(tallies []Tally, largest int) {
 		t.Open.Reset()
 		t.weights, t.squares, t.noise = stats.Wide{}, stats.Wide{}, stats.Wide{}
 		clear(t.hits)
-		for k := range t.sketches {
-			t.sketches[k].Reset()
+		for _, k := range t.ranks.owned {
+			t.ranks.sketches[k].Reset()
 		}
 		t.Reset(largest)
 	}
@@ -67,11 +60,11 @@ func (t *Tally) Merge(next *Tally, run points.Run) {
 	t.count(next)
 }
 
-// Blend averages a complete tally with that of the next stage, which gets that share.
+// Blend averages a complete tally with that of the next stage, which gets that share. Tallies that share sketches must all be blended.
 func (t *Tally) Blend(next *Tally, share float64) {
 	t.Closed.Blend(&next.Closed, share)
-	for k := range t.sketches {
-		t.sketches[k].Blend(&next.sketches[k], share)
+	for _, k := range t.ranks.owned {
+		t.ranks.sketches[k].Blend(next.ranks.sketches[k], share)
 	}
 	rest := 1 - share
 	t.weights, t.squares = t.weights.Times(rest).Add(next.weights.Times(share)), t.squares.Times(rest*rest).Add(next.squares.Times(share*share))

@@ -24,6 +24,10 @@ type term interface {
 
 // rankedTerm is a term that ranks the draws.
 type rankedTerm interface {
+	// outline returns the cells that a trial keeps of a sketch.
+	outline(e evidence, sketch *stats.Sketch, g Gathered) stats.Cells
+	// unranked returns the x of a value in those cells.
+	unranked(y float64) float64
 	// pivot is the anchor from which the trials are compared, once their draws are pooled.
 	pivot(e evidence) float64
 }
@@ -53,8 +57,6 @@ type reading struct {
 	stepped bool
 	// low and high are the ends of a quantile's interval, which may be lopsided. They are equal if it has none of its own.
 	low, high float64
-	// centre is the ranked value at which it has cut the draws, and noise the standard error of their number up to there.
-	centre, noise float64
 }
 
 func newTerm(s compiler.Summary) term {

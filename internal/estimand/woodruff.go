@@ -29,24 +29,25 @@ const (
 // neighbourhood is the draws around a quantile.
 type neighbourhood struct {
 	cells stats.Cells
+	focus stats.Focus // of those cells
 	// value is the quantile, at which the mass reaches level.
 	value, level float64
 	// massError is the standard error of that mass, and drawMass the mean mass of a draw there.
 	massError, drawMass float64
 }
 
-// window returns the values at which the mass is a reach under a level and over it, or else the first and the last draw.
-func window(cells stats.Cells, level, reach float64) (low, high float64) {
-	low, _ = cells.Invert(max(level-float64(reach), math.SmallestNonzeroFloat64))
-	high, _ = cells.Invert(level + float64(reach))
+// window returns the values at which the mass is a reach under the level and over it, or else the first and the last draw.
+func (n *neighbourhood) window(reach float64) (low, high float64) {
+	low, _ = n.focus.Invert(max(n.level-float64(reach), math.SmallestNonzeroFloat64))
+	high, _ = n.focus.Invert(n.level + float64(reach))
 	return low, high
 }
 
-// drawMass is the mean mass of the draws near a level.
-func drawMass(cells stats.Cells, level, reach float64) float64 {
-	low, high := window(cells, level, reach)
+// meanDrawMass is that of the draws within two standard errors of the level.
+func (n *neighbourhood) meanDrawMass() float64 {
+	low, high := n.window(max(2*n.massError, 1e-3*n.level))
 	var mass, count float64
-	for _, c := range cells {
+	for _, c := range n.cells {
 		if c.High >= low && c.Low <= high {
 			mass += c.Mass
 			count += c.Count
@@ -56,14 +57,14 @@ func drawMass(cells stats.Cells, level, reach float64) float64 {
 }
 
 // widened returns a reach, or a wider one if a very precise design would leave too few draws within it to measure a slope.
-func (n neighbourhood) widened(reach float64) float64 {
+func (n *neighbourhood) widened(reach float64) float64 {
 	return max(reach, min(slopeDraws*n.drawMass, n.level/4))
 }
 
 // smoothSlope is that of the quantile function, 1 over the density.
-func (n neighbourhood) smoothSlope() float64 {
+func (n *neighbourhood) smoothSlope() float64 {
 	reach := float64(n.widened(2 * n.massError))
-	low, high := window(n.cells, n.level, reach)
+	low, high := n.window(reach)
 	below, _ := n.cells.Below(low)
 	upTo, _ := n.cells.UpTo(high)
 	// Where the draws end within the reach, the width is that of the part which they cover.
@@ -71,10 +72,10 @@ func (n neighbourhood) smoothSlope() float64 {
 }
 
 // atAtom reports whether the quantile is a value whose own mass is not small beside the error.
-func (n neighbourhood) atAtom() bool { return n.cells.Atom(n.value) > n.massError/2 }
+func (n *neighbourhood) atAtom() bool { return n.cells.Atom(n.value) > n.massError/2 }
 
 // interval returns Woodruff's, for a critical value t. It reaches over any jump that chance may well have passed, and says if it does.
-func (n neighbourhood) interval(critical float64) (low, high float64, jumps bool) {
+func (n *neighbourhood) interval(critical float64) (low, high float64, jumps bool) {
 	near := float64(critical * n.massError)
 	far := float64((max(critical, normalCritical) + jumpMargin) * n.massError)
 	atom := n.atAtom()
@@ -82,20 +83,20 @@ func (n neighbourhood) interval(critical float64) (low, high float64, jumps bool
 		// Towards the last draws of a long tail, every spacing looks like a gap.
 		far = max(near, min(far, n.level/3))
 	}
-	low, high = window(n.cells, n.level, near)
+	low, high = n.window(near)
 	if !atom && far > n.level/2 {
 		return low, high, false
 	}
 
 	// The side without a gap shows how far the quantile would move if the law were smooth.
 	wide := n.widened(far)
-	wideLow, wideHigh := window(n.cells, n.level, wide)
+	wideLow, wideHigh := n.window(wide)
 	slope := min(n.value-wideLow, wideHigh-n.value) / wide
 	smoothMove := slope * (float64(gapRatio*far) + float64(gapDraws*n.drawMass))
 
 	farLow, farHigh := wideLow, wideHigh
 	if far < wide {
-		farLow, farHigh = window(n.cells, n.level, far)
+		farLow, farHigh = n.window(far)
 	}
 	gapBelow, gapAbove := n.value-farLow > smoothMove, farHigh-n.value > smoothMove
 	if gapBelow || atom && low == n.value {

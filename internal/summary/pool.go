@@ -64,7 +64,7 @@ func (p pool) column(field func(*trial.Outcome) float64) []float64 {
 func (s *Row) poolFunction(pooler trial.Pooler, p pool) {
 	sums, shares := make([]*trial.Sums, len(p.outcomes)), slices.Clone(p.weights)
 	for i, o := range p.outcomes {
-		sums[i] = o.Sums
+		sums[i], _ = o.Sums.Loaded() // the runner asks the shelf for any error, and then gives no results
 	}
 	if shares == nil {
 		shares = slices.Repeat([]float64{1}, len(sums))

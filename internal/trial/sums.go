@@ -12,8 +12,33 @@ type Sums struct {
 	Anchors, Means []float64
 	// Hits counts, for each summary, the draws that it rests on.
 	Hits []int64
-	// Cells outline the law of the draws, for each summary that ranks them.
-	Cells []stats.Cells
+	// Cells outline the law of the draws, for each summary that ranks them. Each is nil once the runner has shelved them; see Loaded.
+	Cells   []stats.Cells
+	Shelved Shelved
+}
+
+// Shelf keeps cells out of memory.
+type Shelf interface {
+	Take(offset int64, size int) ([]stats.Cells, error)
+}
+
+// Shelved says where some cells are kept. Its Shelf is nil while they are in memory.
+type Shelved struct {
+	Shelf  Shelf
+	Offset int64
+	Size   int
+}
+
+// Loaded returns the sums with their cells in memory.
+func (s *Sums) Loaded() (*Sums, error) {
+	if s == nil || s.Shelved.Shelf == nil {
+		return s, nil
+	}
+	cells, err := s.Shelved.Shelf.Take(s.Shelved.Offset, s.Shelved.Size)
+	if err != nil {
+		return s, err
+	}
+	return &Sums{Anchors: s.Anchors, Means: s.Means, Hits: s.Hits, Cells: cells}, nil
 }
 
 // Blend returns the sums of two stages with the same anchors, of which the later has that share of the weight.
@@ -40,6 +65,8 @@ func (s *Sums) Blend(later *Sums, share float64) *Sums {
 type Pooler interface {
 	// Pool takes weights that add up to 1, and Student's t for the row's level and degrees of freedom.
 	Pool(sums []*Sums, weights []float64, critical float64) Pooled
+	// Ranks reports whether any of its summaries ranks the draws, as a quantile does.
+	Ranks() bool
 }
 
 // Pooled is an estimate from the draws of all the trials.

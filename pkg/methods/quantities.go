@@ -157,7 +157,7 @@ func readBootstrap(setup *method.Setup, built method.Method) {
 	setup.Bootstrap = int(setup.Read.Count(v, "bootstrap", 0, maxBootstrap))
 	tallies := 0
 	for _, e := range setup.Estimands {
-		tallies += setup.Bootstrap * (1 + 100*len(e.Sketches()))
+		tallies += setup.Bootstrap * (1 + 100*len(e.RankedNear()))
 	}
 	switch b, ok := built.(method.Bootstrapper); {
 	case !ok || !b.Bootstraps():

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,12 +21,16 @@ import (
 // savePeriod is about the most finished work that killing the process loses. A shorter run writes no journal.
 const savePeriod = 500 * time.Millisecond
 
-// checkpointer keeps a run's jobs and its checkpoint in step. Without a folder it does nothing.
+// outlinesInMemory is the bytes of ranked draws that a run keeps before it moves the rest to disk.
+const outlinesInMemory = 16 << 20
+
+// checkpointer keeps a run's jobs and its checkpoint in step. Without a folder it only shelves their outlines.
 type checkpointer struct {
 	Options
 	jobs        []*job
 	corrections model.Corrections
 	store       checkpoint.Store
+	shelf       *checkpoint.Shelf
 
 	// total counts the trials of the run's share, kept those that are in the checkpoint, and restored those that came from it.
 	total, kept, restored int
@@ -36,10 +41,16 @@ type checkpointer struct {
 func newCheckpointer(e *model.Experiment, jobs []*job, shard checkpoint.Shard, options Options) *checkpointer {
 	l := &checkpointer{Options: options, jobs: jobs, corrections: e.Corrections, saved: time.Now()}
 	l.store = checkpoint.Store{Folder: options.Folder, Header: checkpoint.Header{Numerics: version.Numerics, Replicates: e.Description.Replicates, Shard: shard}}
+	l.shelf = &checkpoint.Shelf{Folder: options.Folder, Allowance: outlinesInMemory}
 	for _, j := range jobs {
 		l.store.Header.Jobs, l.total = append(l.store.Header.Jobs, j.fingerprint), l.total+j.share.size(len(j.Outcomes))
 	}
 	return l
+}
+
+func (l *checkpointer) close() {
+	l.store.Close()
+	l.shelf.Close()
 }
 
 func (l *checkpointer) notef(format string, args ...any) {
@@ -81,6 +92,7 @@ func (l *checkpointer) restore(ctx context.Context) {
 				if stored.Failure != nil && versions[paths[i]] < version.Numerics || !j.restore(stored) { // this version may not fail
 					return
 				}
+				l.shelf.Put(stored.Outcomes)
 				l.store.Header.Numerics = min(l.store.Header.Numerics, versions[paths[i]])
 				if l.restored++; exposed { // any other run may replace that file, so the journal gets a copy
 					j.unsaved, unsaved = append(j.unsaved, int32(stored.Replicate)), unsaved+1
@@ -138,8 +150,17 @@ func (j *job) restore(t checkpoint.Trial) bool {
 	return true
 }
 
-func (j *job) stored(replicate int) checkpoint.Trial {
-	return checkpoint.Trial{Replicate: replicate, Largest: j.LargestOf(replicate), Seconds: j.Seconds[replicate], Outcomes: j.Outcomes[replicate]}
+// stored returns a trial as the checkpoint keeps it, with any outlines that are on the shelf.
+func (j *job) stored(replicate int) (t checkpoint.Trial, err error) {
+	t = checkpoint.Trial{Replicate: replicate, Largest: j.LargestOf(replicate), Seconds: j.Seconds[replicate], Outcomes: j.Outcomes[replicate]}
+	if !slices.ContainsFunc(t.Outcomes, func(o trial.Outcome) bool { return o.Sums != nil && o.Sums.Shelved.Shelf != nil }) {
+		return t, nil
+	}
+	t.Outcomes = slices.Clone(t.Outcomes)
+	for i := 0; i < len(t.Outcomes) && err == nil; i++ {
+		t.Outcomes[i].Sums, err = t.Outcomes[i].Sums.Loaded()
+	}
+	return t, err
 }
 
 func (l *checkpointer) saveIfDue() {
@@ -155,23 +176,37 @@ func (l *checkpointer) save() {
 		fresh[i] = j.takeUnsaved()
 		count += len(fresh[i])
 	}
+	defer l.shelve(fresh)
 	if l.saved = time.Now(); count == 0 || l.Folder == "" || l.broken {
 		return
 	}
+	var unread error
 	err := l.store.Append(func(w *checkpoint.Writer) {
 		var t checkpoint.Trial
 		for i, j := range l.jobs {
 			for _, replicate := range fresh[i] {
-				t = j.stored(int(replicate))
+				if t, unread = j.stored(int(replicate)); unread != nil {
+					return
+				}
 				w.Add(j.fingerprint, &t)
 			}
 		}
 	})
+	err = cmp.Or(err, unread)
 	if l.broken = err != nil; l.broken {
 		l.warn(err)
 		return
 	}
 	l.kept += count
+}
+
+// shelve takes the outlines of some replicates of each job out of memory.
+func (l *checkpointer) shelve(replicates [][]int32) {
+	for i, j := range l.jobs {
+		for _, replicate := range replicates[i] {
+			l.shelf.Put(j.Outcomes[replicate])
+		}
+	}
 }
 
 func (l *checkpointer) warn(err error) {
@@ -183,11 +218,14 @@ func (l *checkpointer) finish(ctx context.Context, input *snapshot.Snapshot) err
 	if l.Folder == "" {
 		return nil
 	}
-	err := l.store.Finish(input, func(w *checkpoint.Writer) error {
+	err := l.store.Finish(input, func(w *checkpoint.Writer) (err error) {
 		var t checkpoint.Trial
 		for _, j := range l.jobs {
 			for replicate := range j.wanted() {
-				if t = j.stored(replicate); l.NoTiming {
+				if t, err = j.stored(replicate); err != nil {
+					return err
+				}
+				if l.NoTiming {
 					t.Seconds = math.NaN()
 				}
 				if w.Add(j.fingerprint, &t); ctx.Err() != nil {

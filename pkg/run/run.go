@@ -3,6 +3,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -57,7 +58,7 @@ func Experiment(ctx context.Context, experiment *spec.Experiment, options Option
 	if err != nil {
 		return nil, err
 	}
-	defer l.store.Close()
+	defer l.close()
 	if err := l.finish(ctx, nil); ctx.Err() != nil {
 		return nil, l.stopped(ctx, err)
 	} else if err != nil && !l.broken {
@@ -66,7 +67,7 @@ func Experiment(ctx context.Context, experiment *spec.Experiment, options Option
 	r, err := interrupt.Await(ctx, func() (*results.Results, error) {
 		return study.Summarize(ctx, (*model.Handle)(experiment).Open(), finished(l.jobs), func(count int, do func(int)) error { return inParallel(ctx, l.Workers, count, do) })
 	})
-	if err != nil {
+	if err := cmp.Or(err, l.shelf.Err()); err != nil {
 		return nil, l.stopped(ctx, err)
 	}
 	if r.Numerics = l.store.Header.Numerics; r.Numerics != version.Numerics {
@@ -91,7 +92,7 @@ func Shard(ctx context.Context, experiment *spec.Experiment, index, count int, o
 	if err != nil {
 		return nil, err
 	}
-	defer l.store.Close()
+	defer l.close()
 	if err := l.finish(ctx, snapshot.Of(experiment)); err != nil {
 		return nil, l.stopped(ctx, fmt.Errorf("cannot write %s: %w", shard.Path(options.Folder), err))
 	}
@@ -111,7 +112,7 @@ func open(experiment *spec.Experiment) (*model.Experiment, error) {
 	return (*model.Handle)(experiment).Open(), nil
 }
 
-// compute returns the ledger with every trial of the shard, or of the whole run. The caller closes its store.
+// compute returns the ledger with every trial of the shard, or of the whole run. The caller closes it.
 func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.Shard, options Options) (*checkpointer, error) {
 	e, err := open(experiment)
 	if err != nil {
@@ -137,11 +138,12 @@ func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.
 	}
 	l := newCheckpointer(e, jobs, shard, options)
 	if l.restore(ctx); ctx.Err() != nil {
+		l.close()
 		return nil, context.Cause(ctx)
 	}
 	if err := execute(ctx, jobs, options, l.saveIfDue); err != nil {
 		l.save()
-		l.store.Close()
+		l.close()
 		return nil, l.stopped(ctx, err)
 	}
 	return l, nil

@@ -98,6 +98,9 @@ func (cells Cells) Area(a, b float64) float64 {
 // Invert returns the least x up to which the mass reaches a level. If it never does, x is the greatest draw.
 // It halves the cells that matter at each step, as quickselect does, so its time is linear in their number.
 func (cells Cells) Invert(level float64) (x float64, reached bool) {
+	if cells.apart() {
+		return cells.invertInOrder(level)
+	}
 	open, settled := slices.Clone(cells), 0.0
 	low, high, massAtLow := math.Inf(-1), math.Inf(1), 0.0
 	for turn := uint64(1); ; turn++ {
@@ -128,6 +131,38 @@ func (cells Cells) Invert(level float64) (x float64, reached bool) {
 	return high, true
 }
 
+// apart reports whether there are cells, and each lies above the one before, as those of one sample do.
+func (cells Cells) apart() bool {
+	for i := 1; i < len(cells); i++ {
+		if cells[i].Low <= cells[i-1].High {
+			return false
+		}
+	}
+	return len(cells) > 0
+}
+
+// invertInOrder is Invert for cells that are apart.
+func (cells Cells) invertInOrder(level float64) (x float64, reached bool) {
+	below := 0.0
+	for _, c := range cells {
+		if below+c.Mass < level {
+			below += c.Mass
+			continue
+		}
+		// The first of the cell's draws is at its low end, and the last at its high end.
+		rank := (level - below) / c.Mass * c.Count
+		switch {
+		case !(rank > 1) || c.Low == c.High:
+			return c.Low, true
+		case rank >= c.Count-1:
+			return c.High, true
+		}
+		share := (rank - 1) / (c.Count - 2)
+		return max(c.Low, min(c.High, math.FMA(share, c.High, float64((1-share)*c.Low)))), true
+	}
+	return cells[len(cells)-1].High, false
+}
+
 // endWithin returns an end of a cell strictly between two values. It starts to look at a place that depends on the turn, so that no order of the cells is slow.
 func (cells Cells) endWithin(low, high float64, turn uint64) (float64, bool) {
 	for i := range cells {
@@ -139,34 +174,4 @@ func (cells Cells) endWithin(low, high float64, turn uint64) (float64, bool) {
 		}
 	}
 	return 0, false
-}
-
-// Thin joins ascending cells, the more the further they are from x. noise is the standard error of the number of draws up to x, or 0.
-//
-// A cell of m draws misplaces about √(m/6) of them. With m at most a quarter of the distance, in draws, that is under a twentieth of the distance itself.
-func (cells Cells) Thin(x, noise float64) (thinned Cells) {
-	const keptAtoms = 48 // on each side
-	_, rank := cells.UpTo(x)
-	centre := max(0, slices.IndexFunc(cells, func(c Cell) bool { return c.High >= x }))
-	finest, reach := min(noise*noise/400, noise), max(noise, math.Sqrt(rank))
-	outwards := func(first, step int) {
-		distance, room, atoms := 0.0, 0.0, 0
-		for i := first; i >= 0 && i < len(cells); i += step {
-			c := cells[i]
-			switch distance += c.Count; {
-			case c.Low == c.High && c.Count > 1 && distance-c.Count < 5*reach && atoms < keptAtoms:
-				thinned, room, atoms = append(thinned, c), 0, atoms+1
-			case c.Count <= room:
-				last := &thinned[len(thinned)-1]
-				*last, room = Cell{min(last.Low, c.Low), max(last.High, c.High), last.Mass + c.Mass, last.Count + c.Count}, room-c.Count
-			default:
-				thinned, room = append(thinned, c), max(finest, distance/4, distance*distance/(16*reach))-c.Count
-			}
-		}
-	}
-	outwards(centre-1, -1)
-	slices.Reverse(thinned)
-	thinned = append(thinned, cells[centre:min(centre+1, len(cells))]...)
-	outwards(centre+1, 1)
-	return thinned
 }

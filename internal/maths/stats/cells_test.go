@@ -38,14 +38,12 @@ func TestThinnedSketchesPoolToTheQuantileOfAllTheDraws(t *testing.T) {
 			var pooled Cells
 			truth := 1e9 - math.Log1p(-p)
 			for range size.trials {
-				sketch, x := Sketch{Anchor: truth + 0.05*p}, make([]float64, size.n)
+				sketch, x := NewSketch(Fine, truth+0.05*p), make([]float64, size.n)
 				for i := range x {
 					x[i] = 1e9 + random.ExpFloat64()
 				}
 				sketch.Add(x, nil, Widen(1))
-				cells := sketch.Cells(1)
-				own, _ := cells.Invert(p)
-				thinned := cells.Thin(own, math.Sqrt(float64(size.n)*p*(1-p)))
+				thinned := new(SketchReader).Read(sketch, false).Thin(p, 1, math.Sqrt(float64(size.n)*p*(1-p)), FineSpacing)
 				if all, pooled = append(all, x...), append(pooled, thinned.Times(1/float64(size.trials))...); len(thinned) > 100 {
 					t.Fatalf("%+v: a trial keeps %d cells", size, len(thinned))
 				}
@@ -60,11 +58,12 @@ func TestThinnedSketchesPoolToTheQuantileOfAllTheDraws(t *testing.T) {
 }
 
 func TestASketchTakesWeightsOfAnySize(t *testing.T) {
-	var s Sketch
+	s := NewSketch(Fine, 0)
 	s.Add([]float64{5, math.NaN(), 7}, []float64{1, 1, 0}, FromLog(-3000))
 	s.Add([]float64{1, 2, math.Inf(1)}, []float64{1, 2, 1}, FromLog(2000))
-	if want := (Cells{{1, 1, 0.25, 1}, {2, 2, 0.5, 1}, {math.MaxFloat64, math.MaxFloat64, 0.25, 1}}); !slices.Equal(s.Cells(1), want) {
-		t.Errorf("got %v", s.Cells(1))
+	got := new(SketchReader).Read(s, false).Thin(0.5, 1, 0, FineSpacing)
+	if want := (Cells{{1, 1, 0.25, 1}, {2, 2, 0.5, 1}, {math.MaxFloat64, math.MaxFloat64, 0.25, 1}}); !slices.Equal(got, want) {
+		t.Errorf("got %v", got)
 	}
 }
 

@@ -83,6 +83,19 @@ func (m *Moments) Observe(columns []Column, group int, scratch [][]float64) {
 	}
 }
 
+// ObserveTwoPoints makes m describe a sample in which some observations are all hit, and the others all miss.
+func (m *Moments) ObserveTwoPoints(hit, miss []float64, hits, count float64) {
+	m.count = count
+	share := hits / count
+	for i := range hit {
+		size := float64(share*math.Abs(hit[i])) + float64((1-share)*math.Abs(miss[i]))
+		m.columns[i] = moment{mean: miss[i] + float64(share*(hit[i]-miss[i])), size: size}
+		for j := range hit {
+			m.products[i*len(hit)+j] = hits * (1 - share) * (hit[i] - miss[i]) * (hit[j] - miss[j])
+		}
+	}
+}
+
 func centreGroups(values []float64, group int) {
 	if group == 2 { // the usual strata
 		for ; len(values) >= 2; values = values[2:] {

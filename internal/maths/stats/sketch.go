@@ -2,83 +2,183 @@ package stats
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
-// Sketch outlines the law of any number of weighted draws in bounded memory, most finely near an anchor.
+// Sketch outlines the law of any number of weighted draws in bounded memory, most finely near its anchors.
 //
-// It is a histogram of the distance from the anchor with 16 bins for each power of two, as in DDSketch (Masson, Rim and Lee 2019).
+// It is a histogram of the distance from the nearest anchor with a few bins for each power of two, as in DDSketch (Masson, Rim and Lee 2019).
 // A bin's number is just the leading bits of that distance. Each bin knows its least and greatest draw, so a bin with one value in it is exact.
+// So one sketch serves all the quantiles of a variable, and takes each draw once.
 type Sketch struct {
-	Anchor   float64
-	sides    [2]octaves // above and below the anchor
-	at       Cell       // the anchor itself
-	exponent int        // of all masses
+	resolution Resolution
+	regions    []region // in ascending order
+	// borders has the greatest value of each region. Infinity pads it to a power of two, for a binary search.
+	borders []float64
+	// bins has one for each anchor itself, and then those of each octave, in the order in which the draws have reached them.
+	bins []Cell
+	// zones stand for the draws that a Sieve has held back, in ascending order.
+	zones    Cells
+	exponent int // of all masses
 	weighed  bool
+	// version changes with its contents.
+	version int
 }
 
-const binBits = 4
+// Resolution is the binary logarithm of the number of bins in an octave.
+type Resolution uint8
+
+// A coarse sketch is a quarter of the size, so a thousand still fit in the processor's cache.
+const (
+	Coarse Resolution = 2
+	Fine   Resolution = 4
+)
+
+// region is the values that are nearest to one anchor.
+type region struct {
+	anchor float64
+	sides  [2]octaves // above and below the anchor
+}
+
+// octaves has the place of the first bin for each power of two, from number first on, or 0 if it has no bins yet.
+type octaves struct {
+	first  int
+	places []int32
+}
 
 var emptyCell = Cell{Low: math.Inf(1), High: math.Inf(-1)}
 
-// octaves holds bins from the power of two number first on.
-type octaves struct {
-	first int
-	bins  []*[1 << binBits]Cell
+// NewSketch returns an empty one, with at least one anchor.
+func NewSketch(resolution Resolution, anchors ...float64) *Sketch {
+	anchors = slices.Compact(slices.Sorted(slices.Values(anchors)))
+	s := &Sketch{resolution: resolution, regions: make([]region, len(anchors))}
+	s.bins = slices.Repeat([]Cell{emptyCell}, len(anchors))
+	s.borders = slices.Repeat([]float64{math.Inf(1)}, 1<<bits.Len(uint(len(anchors)-1)))
+	for i, anchor := range anchors {
+		s.regions[i].anchor = anchor
+		if i > 0 {
+			s.borders[i-1] = half(anchors[i-1]) + half(anchor)
+		}
+	}
+	return s
 }
 
 // Reset empties it.
 func (s *Sketch) Reset() {
-	s.each(func(c *Cell) { *c = emptyCell })
+	for i := range s.bins {
+		s.bins[i] = emptyCell
+	}
+	s.zones = s.zones[:0]
 	s.weighed = false
+	s.version++
 }
 
-// each visits the bins in ascending order.
-func (s *Sketch) each(visit func(*Cell)) {
-	for _, bins := range slices.Backward(s.sides[1].bins) {
-		for i := len(bins) - 1; bins != nil && i >= 0; i-- {
-			visit(&bins[i])
+// appendBins appends those that have any mass, in ascending order.
+func (s *Sketch) appendBins(cells Cells) Cells {
+	zones := s.zones
+	keep := func(place int32) {
+		bin := &s.bins[place]
+		if !(bin.Mass > 0) {
+			return
+		}
+		for ; len(zones) > 0 && zones[0].Low < bin.Low; zones = zones[1:] {
+			cells = append(cells, zones[0])
+		}
+		cells = append(cells, *bin)
+		// A wide bin may have draws on both sides of a zone.
+		for ; len(zones) > 0 && zones[0].Low < bin.High; zones = zones[1:] {
+			cells[len(cells)-1].add(zones[0])
 		}
 	}
-	visit(&s.at)
-	for _, bins := range s.sides[0].bins {
-		for i := 0; bins != nil && i < len(bins); i++ {
-			visit(&bins[i])
+	perOctave := int32(1) << s.resolution
+	for k, r := range s.regions {
+		for _, place := range slices.Backward(r.sides[1].places) {
+			for i := perOctave - 1; place != 0 && i >= 0; i-- {
+				keep(place + i)
+			}
+		}
+		keep(int32(k))
+		for _, place := range r.sides[0].places {
+			for i := int32(0); place != 0 && i < perOctave; i++ {
+				keep(place + i)
+			}
 		}
 	}
+	return append(cells, zones...)
 }
 
-func (s *Sketch) bin(x float64) *Cell {
-	if x == s.Anchor {
-		return &s.at
+// The fields of a float64.
+const signShift, exponentShift, exponentMask = 63, 52, 0x7ff
+
+// locate finds the place of each value's bin, and makes room for it if need be. NaN gets a bin too.
+func (s *Sketch) locate(places []int32, values []float64) {
+	// First the region, by a binary search. Which way a draw goes cannot be predicted, so this adds where the textbook's branches.
+	places = places[:len(values)]
+	clear(places)
+	for step := int32(len(s.borders) / 2); step > 0; step /= 2 {
+		borders := s.borders[step-1:]
+		for i, x := range values {
+			places[i] += step & -oneIf(x > borders[places[i]])
+		}
 	}
-	bits := math.Float64bits(x - s.Anchor)
-	side, octave := &s.sides[bits>>63], int(bits>>52&0x7ff)
-	if i := octave - side.first; uint(i) >= uint(len(side.bins)) || side.bins[i] == nil {
-		side.grow(octave)
+
+	regions := s.regions
+	shift, mask := (exponentShift-s.resolution)%64, int32(1)<<s.resolution-1
+	for i, x := range values {
+		r := &regions[places[i]]
+		distance := math.Float64bits(x - r.anchor)
+		if distance<<1 == 0 {
+			continue // the anchor's own bin has the number of its region
+		}
+		side := &r.sides[distance>>signShift]
+		power := int(distance >> exponentShift & exponentMask)
+		var place int32
+		if k := power - side.first; uint(k) < uint(len(side.places)) {
+			place = side.places[k]
+		}
+		if place == 0 {
+			place = s.grow(side, power)
+		}
+		places[i] = place + int32(distance>>shift)&mask
 	}
-	return &side.bins[octave-side.first][bits>>(52-binBits)&(1<<binBits-1)]
 }
 
-func (o *octaves) grow(octave int) {
-	if len(o.bins) == 0 {
-		o.first = octave
+func oneIf(holds bool) int32 {
+	if holds {
+		return 1
 	}
-	for ; o.first > octave; o.first-- {
-		o.bins = slices.Insert(o.bins, 0, nil)
+	return 0
+}
+
+// grow adds the bins of an octave, and returns their place.
+func (s *Sketch) grow(side *octaves, power int) int32 {
+	if len(side.places) == 0 {
+		side.first = power
 	}
-	for len(o.bins) <= octave-o.first {
-		o.bins = append(o.bins, nil)
+	if power < side.first {
+		side.places = append(make([]int32, side.first-power), side.places...)
+		side.first = power
 	}
-	o.bins[octave-o.first] = (*[1 << binBits]Cell)(slices.Repeat([]Cell{emptyCell}, 1<<binBits))
+	for len(side.places) <= power-side.first {
+		side.places = append(side.places, 0)
+	}
+	place := int32(len(s.bins))
+	side.places[power-side.first] = place
+	for range 1 << s.resolution {
+		s.bins = append(s.bins, emptyCell)
+	}
+	return place
 }
 
 // unit returns a scale in the sketch's own units, which it changes if the scale is far above them.
 func (s *Sketch) unit(scale Wide) float64 {
 	if !s.weighed {
-		s.exponent, s.weighed, s.at = scale.Exponent(), true, emptyCell
+		s.exponent, s.weighed = scale.Exponent(), true
 	} else if rise := scale.Exponent() - s.exponent; rise > 200 {
-		s.each(func(c *Cell) { c.Mass = math.Ldexp(c.Mass, -rise) })
+		for i := range s.bins {
+			s.bins[i].Mass = math.Ldexp(s.bins[i].Mass, -rise)
+		}
 		s.exponent += rise
 	}
 	return scale.Shift(-s.exponent).Float()
@@ -89,62 +189,49 @@ func (s *Sketch) Add(values, weights []float64, scale Wide) {
 	if weights != nil && !slices.ContainsFunc(weights, func(w float64) bool { return w > 0 }) {
 		return
 	}
+	s.version++
 	unit := s.unit(scale)
-	for i, x := range values {
-		mass := unit
-		if weights != nil {
-			mass *= weights[i]
-		}
-		// This is bin, written out for the usual draw.
-		distance := x - s.Anchor
-		bits := math.Float64bits(distance)
-		side := &s.sides[bits>>63]
-		switch i := int(bits>>52&0x7ff) - side.first; {
-		case !(mass > 0) || math.IsNaN(x):
-		case uint(i) < uint(len(side.bins)) && side.bins[i] != nil && distance != 0:
-			side.bins[i][bits>>(52-binBits)&(1<<binBits-1)].add(x, x, mass, 1)
-		default:
-			s.bin(x).add(x, x, mass, 1)
+	// With the places found beforehand, the processor can fetch many bins from memory at once.
+	var places [256]int32
+	for start := 0; start < len(values); start += len(places) {
+		some := values[start:min(start+len(places), len(values))]
+		s.locate(places[:], some)
+		bins := s.bins
+		for i, x := range some {
+			mass := unit
+			if weights != nil {
+				mass = float64(unit * weights[start+i])
+			}
+			if mass > 0 && !math.IsNaN(x) {
+				bins[places[i]].add(Cell{x, x, mass, 1})
+			}
 		}
 	}
 }
 
-func (c *Cell) add(low, high, mass, count float64) {
-	// A new extreme is rare, so these are quicker than min and max.
-	if low < c.Low {
-		c.Low = low
-	}
-	if high > c.High {
-		c.High = high
-	}
-	c.Mass, c.Count = c.Mass+mass, c.Count+count
+func (c *Cell) add(other Cell) {
+	c.Low = min(c.Low, other.Low)
+	c.High = max(c.High, other.High)
+	c.Mass += other.Mass
+	c.Count += other.Count
 }
 
-// Blend makes it the mixture of itself and another with the same anchor, which gets that share.
+// Blend makes it the mixture of itself and another with the same anchors, which gets that share. Neither may have zones.
 func (s *Sketch) Blend(other *Sketch, share float64) {
-	s.each(func(c *Cell) { c.Mass *= 1 - share })
+	s.version++
+	for i := range s.bins {
+		s.bins[i].Mass *= 1 - share
+	}
 	if !other.weighed {
 		return
 	}
 	unit := s.unit(Scaled(share, other.exponent))
-	other.each(func(c *Cell) {
+	for _, c := range other.bins {
 		if c.Count > 0 {
-			s.bin(c.Low).add(c.Low, c.High, float64(c.Mass*unit), c.Count)
+			var place [1]int32
+			s.locate(place[:], []float64{c.Low})
+			c.Mass = float64(c.Mass * unit)
+			s.bins[place[0]].add(c)
 		}
-	})
-}
-
-// Cells returns the bins that hold anything, with that mass in all. An infinite draw becomes the farthest finite number.
-func (s *Sketch) Cells(total float64) (cells Cells) {
-	sum := 0.0
-	finite := func(x float64) float64 { return max(-math.MaxFloat64, min(x, math.MaxFloat64)) }
-	s.each(func(c *Cell) {
-		if c.Mass > 0 {
-			cells, sum = append(cells, Cell{finite(c.Low), finite(c.High), c.Mass, c.Count}), sum+c.Mass
-		}
-	})
-	for i := range cells {
-		cells[i].Mass = cells[i].Mass / sum * total
 	}
-	return cells
 }

@@ -958,6 +958,61 @@ func KeepWithin(dst []float64, a []float64, yes []float64, low float64, high flo
 	}
 }
 
+// MarkWithin gives marks where a is under low or over high, and otherwise 1, as it does for NaN. It counts those under, and those over.
+func MarkWithin(dst []float64, marks []float64, a []float64, low float64, high float64) (under, over float64) {
+	marks = marks[:len(dst)]
+	a = a[:len(dst)]
+	done, under, over := markWithinVector(unsafe.SliceData(dst), unsafe.SliceData(marks), unsafe.SliceData(a), low, high, len(dst), 0)
+	if done == 0 {
+		under = (0e+00)
+	}
+	if done == 0 {
+		over = (0e+00)
+	}
+	if done == 0 && len(dst) >= 16 {
+		done = len(dst) &^ 15
+		underLanes := lanesOf(under)
+		overLanes := lanesOf(over)
+		for i := range done {
+			v0 := a[i]
+			v2 := v0 < low
+			v4 := high < v0
+			v5 := v2 || v4
+			v6 := marks[i]
+			v8 := pick(v5, v6, (1e+00))
+			v10 := pick(v2, (1e+00), (0e+00))
+			v11 := underLanes[i&15]
+			v12 := v11 + v10
+			v13 := pick(v4, (1e+00), (0e+00))
+			v14 := overLanes[i&15]
+			v15 := v14 + v13
+			dst[i] = v8
+			underLanes[i&15] = v12
+			overLanes[i&15] = v15
+		}
+		under = underLanes.sum()
+		over = overLanes.sum()
+	}
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v2 := v0 < low
+		v4 := high < v0
+		v5 := v2 || v4
+		v6 := marks[i]
+		v8 := pick(v5, v6, (1e+00))
+		v10 := pick(v2, (1e+00), (0e+00))
+		v11 := under
+		v12 := v11 + v10
+		v13 := pick(v4, (1e+00), (0e+00))
+		v14 := over
+		v15 := v14 + v13
+		dst[i] = v8
+		under = v12
+		over = v15
+	}
+	return under, over
+}
+
 // SelectLess is Select on the condition a < b.
 func SelectLess(dst []float64, a []float64, b []float64, yes []float64, no []float64) {
 	a = a[:len(dst)]

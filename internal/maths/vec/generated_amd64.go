@@ -835,6 +835,23 @@ func keepWithinAVX512(dst *float64, a *float64, yes *float64, low float64, high 
 //go:noescape
 func keepWithinAVX2(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int)
 
+func markWithinVector(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64) {
+	if level == avx512 && length >= 16 {
+		return markWithinAVX512(dst, marks, a, low, high, length, from)
+	}
+	if level == avx2 && length >= 16 {
+		return markWithinAVX2(dst, marks, a, low, high, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func markWithinAVX512(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
+
+//go:noescape
+func markWithinAVX2(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
+
 func selectLessVector(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int) {
 	if level == avx512 && length >= 8 {
 		return selectLessAVX512(dst, a, b, yes, no, length, from)

@@ -6213,6 +6213,163 @@ by1Test:
 	VZEROUPPER
 	RET
 
+// func markWithinAVX512(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·markWithinAVX512(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), CX
+	MOVQ         marks+8(FP), DX
+	MOVQ         a+16(FP), BX
+	MOVQ         from+48(FP), AX
+	VBROADCASTSD low+24(FP), Z0
+	VBROADCASTSD high+32(FP), Z1
+	VBROADCASTSD constants<>+24(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z7
+	JMP          by2Test
+
+by2:
+	VMOVUPD   (BX)(AX*8), Z8
+	VCMPPD    $0x11, Z0, Z8, K7
+	VCMPPD    $0x11, Z8, Z1, K6
+	KORB      K6, K7, K5
+	VMOVUPD   (DX)(AX*8), Z8
+	VBLENDMPD Z8, Z2, K5, Z8
+	VBLENDMPD Z2, Z3, K6, Z9
+	VADDPD    Z9, Z6, Z6
+	VBLENDMPD Z2, Z3, K7, Z9
+	VADDPD    Z9, Z4, Z4
+	VMOVUPD   Z8, (CX)(AX*8)
+	VMOVUPD   64(BX)(AX*8), Z8
+	VCMPPD    $0x11, Z0, Z8, K7
+	VCMPPD    $0x11, Z8, Z1, K6
+	KORB      K6, K7, K5
+	VMOVUPD   64(DX)(AX*8), Z8
+	VBLENDMPD Z8, Z2, K5, Z8
+	VBLENDMPD Z2, Z3, K6, Z9
+	VADDPD    Z9, Z7, Z7
+	VBLENDMPD Z2, Z3, K7, Z9
+	VADDPD    Z9, Z5, Z5
+	VMOVUPD   Z8, 64(CX)(AX*8)
+	ADDQ      $0x10, AX
+
+by2Test:
+	LEAQ          16(AX), SI
+	CMPQ          SI, length+40(FP)
+	JLE           by2
+	VADDPD        Z5, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VADDPD        Y5, Y4, Y4
+	VEXTRACTF128  $0x01, Y4, X5
+	VADDPD        X5, X4, X4
+	VUNPCKHPD     X4, X4, X5
+	VADDPD        X5, X4, X4
+	VMOVSD        X4, under+64(FP)
+	VADDPD        Z7, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y7
+	VADDPD        Y7, Y6, Y6
+	VEXTRACTF128  $0x01, Y6, X7
+	VADDPD        X7, X6, X6
+	VUNPCKHPD     X6, X6, X7
+	VADDPD        X7, X6, X6
+	VMOVSD        X6, over+72(FP)
+	MOVQ          AX, done+56(FP)
+	VZEROUPPER
+	RET
+
+// func markWithinAVX2(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
+// Requires: AVX
+TEXT ·markWithinAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), CX
+	MOVQ         marks+8(FP), DX
+	MOVQ         a+16(FP), BX
+	MOVQ         from+48(FP), AX
+	VBROADCASTSD low+24(FP), Y0
+	VBROADCASTSD high+32(FP), Y1
+	VBROADCASTSD constants<>+24(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	VBROADCASTSD constants<>+16(SB), Y7
+	VBROADCASTSD constants<>+16(SB), Y8
+	VBROADCASTSD constants<>+16(SB), Y9
+	VBROADCASTSD constants<>+16(SB), Y10
+	JMP          by4Test
+
+by4:
+	VMOVUPD   (BX)(AX*8), Y11
+	VCMPPD    $0x11, Y0, Y11, Y12
+	VCMPPD    $0x11, Y11, Y1, Y11
+	VORPD     Y11, Y12, Y13
+	VMOVUPD   (DX)(AX*8), Y14
+	VBLENDVPD Y13, Y14, Y2, Y13
+	VANDPD    Y2, Y11, Y11
+	VADDPD    Y11, Y7, Y7
+	VANDPD    Y2, Y12, Y12
+	VADDPD    Y12, Y3, Y3
+	VMOVUPD   Y13, (CX)(AX*8)
+	VMOVUPD   32(BX)(AX*8), Y13
+	VCMPPD    $0x11, Y0, Y13, Y12
+	VCMPPD    $0x11, Y13, Y1, Y13
+	VORPD     Y13, Y12, Y11
+	VMOVUPD   32(DX)(AX*8), Y14
+	VBLENDVPD Y11, Y14, Y2, Y11
+	VANDPD    Y2, Y13, Y13
+	VADDPD    Y13, Y8, Y8
+	VANDPD    Y2, Y12, Y12
+	VADDPD    Y12, Y4, Y4
+	VMOVUPD   Y11, 32(CX)(AX*8)
+	VMOVUPD   64(BX)(AX*8), Y11
+	VCMPPD    $0x11, Y0, Y11, Y12
+	VCMPPD    $0x11, Y11, Y1, Y11
+	VORPD     Y11, Y12, Y13
+	VMOVUPD   64(DX)(AX*8), Y14
+	VBLENDVPD Y13, Y14, Y2, Y13
+	VANDPD    Y2, Y11, Y11
+	VADDPD    Y11, Y9, Y9
+	VANDPD    Y2, Y12, Y12
+	VADDPD    Y12, Y5, Y5
+	VMOVUPD   Y13, 64(CX)(AX*8)
+	VMOVUPD   96(BX)(AX*8), Y13
+	VCMPPD    $0x11, Y0, Y13, Y12
+	VCMPPD    $0x11, Y13, Y1, Y13
+	VORPD     Y13, Y12, Y11
+	VMOVUPD   96(DX)(AX*8), Y14
+	VBLENDVPD Y11, Y14, Y2, Y11
+	VANDPD    Y2, Y13, Y13
+	VADDPD    Y13, Y10, Y10
+	VANDPD    Y2, Y12, Y12
+	VADDPD    Y12, Y6, Y6
+	VMOVUPD   Y11, 96(CX)(AX*8)
+	ADDQ      $0x10, AX
+
+by4Test:
+	LEAQ         16(AX), SI
+	CMPQ         SI, length+40(FP)
+	JLE          by4
+	VADDPD       Y5, Y3, Y3
+	VADDPD       Y6, Y4, Y4
+	VADDPD       Y4, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X4
+	VADDPD       X4, X3, X3
+	VUNPCKHPD    X3, X3, X4
+	VADDPD       X4, X3, X3
+	VMOVSD       X3, under+64(FP)
+	VADDPD       Y9, Y7, Y7
+	VADDPD       Y10, Y8, Y8
+	VADDPD       Y8, Y7, Y7
+	VEXTRACTF128 $0x01, Y7, X8
+	VADDPD       X8, X7, X7
+	VUNPCKHPD    X7, X7, X8
+	VADDPD       X8, X7, X7
+	VMOVSD       X7, over+72(FP)
+	MOVQ         AX, done+56(FP)
+	VZEROUPPER
+	RET
+
 // func selectLessAVX512(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
 TEXT ·selectLessAVX512(SB), NOSPLIT, $0-64

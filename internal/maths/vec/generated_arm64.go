@@ -541,6 +541,17 @@ func keepWithinVector(dst *float64, a *float64, yes *float64, low float64, high 
 //go:noescape
 func keepWithinNEON(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int)
 
+func markWithinVector(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64) {
+	if level == neon && length >= 16 {
+		return markWithinNEON(dst, marks, a, low, high, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func markWithinNEON(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
+
 func selectLessVector(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int) {
 	if level == neon && length >= 2 {
 		return selectLessNEON(dst, a, b, yes, no, length, from)

@@ -3853,6 +3853,159 @@ by1Test:
 	MOVD R16, done+64(FP)
 	RET
 
+// func markWithinNEON(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
+TEXT ·markWithinNEON(SB), NOSPLIT, $0-80
+	MOVD $constants<>(SB), R15
+	MOVD from+48(FP), R16
+	MOVD length+40(FP), R17
+	MOVD dst+0(FP), R0
+	ADD R16<<3, R0
+	MOVD marks+8(FP), R1
+	ADD R16<<3, R1
+	MOVD a+16(FP), R2
+	ADD R16<<3, R2
+	MOVD $low+24(FP), R19
+	VLD1R (R19), [V0.D2]
+	MOVD $high+32(FP), R19
+	VLD1R (R19), [V1.D2]
+	FMOVQ 48(R15), F2
+	FMOVQ 32(R15), F3
+	FMOVQ 32(R15), F4
+	FMOVQ 32(R15), F5
+	FMOVQ 32(R15), F6
+	FMOVQ 32(R15), F7
+	FMOVQ 32(R15), F8
+	FMOVQ 32(R15), F9
+	FMOVQ 32(R15), F10
+	FMOVQ 32(R15), F11
+	FMOVQ 32(R15), F12
+	FMOVQ 32(R15), F13
+	FMOVQ 32(R15), F14
+	FMOVQ 32(R15), F15
+	FMOVQ 32(R15), F16
+	FMOVQ 32(R15), F17
+	FMOVQ 32(R15), F18
+	B by8Test
+by8:
+	FMOVQ 0(R2), F19
+	WORD $0x6ef3e414 // fcmgt v20.2d, v0.2d, v19.2d
+	WORD $0x6ee1e673 // fcmgt v19.2d, v19.2d, v1.2d
+	WORD $0x4eb31e95 // orr v21.16b, v20.16b, v19.16b
+	FMOVQ 0(R1), F22
+	WORD $0x6e621ed5 // bsl v21.16b, v22.16b, v2.16b
+	WORD $0x4e221e73 // and v19.16b, v19.16b, v2.16b
+	WORD $0x4e73d56b // fadd v11.2d, v11.2d, v19.2d
+	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
+	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
+	FMOVQ F21, 0(R0)
+	FMOVQ 16(R2), F21
+	WORD $0x6ef5e414 // fcmgt v20.2d, v0.2d, v21.2d
+	WORD $0x6ee1e6b5 // fcmgt v21.2d, v21.2d, v1.2d
+	WORD $0x4eb51e93 // orr v19.16b, v20.16b, v21.16b
+	FMOVQ 16(R1), F22
+	WORD $0x6e621ed3 // bsl v19.16b, v22.16b, v2.16b
+	WORD $0x4e221eb5 // and v21.16b, v21.16b, v2.16b
+	WORD $0x4e75d58c // fadd v12.2d, v12.2d, v21.2d
+	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
+	WORD $0x4e74d484 // fadd v4.2d, v4.2d, v20.2d
+	FMOVQ F19, 16(R0)
+	FMOVQ 32(R2), F19
+	WORD $0x6ef3e414 // fcmgt v20.2d, v0.2d, v19.2d
+	WORD $0x6ee1e673 // fcmgt v19.2d, v19.2d, v1.2d
+	WORD $0x4eb31e95 // orr v21.16b, v20.16b, v19.16b
+	FMOVQ 32(R1), F22
+	WORD $0x6e621ed5 // bsl v21.16b, v22.16b, v2.16b
+	WORD $0x4e221e73 // and v19.16b, v19.16b, v2.16b
+	WORD $0x4e73d5ad // fadd v13.2d, v13.2d, v19.2d
+	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
+	WORD $0x4e74d4a5 // fadd v5.2d, v5.2d, v20.2d
+	FMOVQ F21, 32(R0)
+	FMOVQ 48(R2), F21
+	WORD $0x6ef5e414 // fcmgt v20.2d, v0.2d, v21.2d
+	WORD $0x6ee1e6b5 // fcmgt v21.2d, v21.2d, v1.2d
+	WORD $0x4eb51e93 // orr v19.16b, v20.16b, v21.16b
+	FMOVQ 48(R1), F22
+	WORD $0x6e621ed3 // bsl v19.16b, v22.16b, v2.16b
+	WORD $0x4e221eb5 // and v21.16b, v21.16b, v2.16b
+	WORD $0x4e75d5ce // fadd v14.2d, v14.2d, v21.2d
+	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
+	WORD $0x4e74d4c6 // fadd v6.2d, v6.2d, v20.2d
+	FMOVQ F19, 48(R0)
+	FMOVQ 64(R2), F19
+	WORD $0x6ef3e414 // fcmgt v20.2d, v0.2d, v19.2d
+	WORD $0x6ee1e673 // fcmgt v19.2d, v19.2d, v1.2d
+	WORD $0x4eb31e95 // orr v21.16b, v20.16b, v19.16b
+	FMOVQ 64(R1), F22
+	WORD $0x6e621ed5 // bsl v21.16b, v22.16b, v2.16b
+	WORD $0x4e221e73 // and v19.16b, v19.16b, v2.16b
+	WORD $0x4e73d5ef // fadd v15.2d, v15.2d, v19.2d
+	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
+	WORD $0x4e74d4e7 // fadd v7.2d, v7.2d, v20.2d
+	FMOVQ F21, 64(R0)
+	FMOVQ 80(R2), F21
+	WORD $0x6ef5e414 // fcmgt v20.2d, v0.2d, v21.2d
+	WORD $0x6ee1e6b5 // fcmgt v21.2d, v21.2d, v1.2d
+	WORD $0x4eb51e93 // orr v19.16b, v20.16b, v21.16b
+	FMOVQ 80(R1), F22
+	WORD $0x6e621ed3 // bsl v19.16b, v22.16b, v2.16b
+	WORD $0x4e221eb5 // and v21.16b, v21.16b, v2.16b
+	WORD $0x4e75d610 // fadd v16.2d, v16.2d, v21.2d
+	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
+	WORD $0x4e74d508 // fadd v8.2d, v8.2d, v20.2d
+	FMOVQ F19, 80(R0)
+	FMOVQ 96(R2), F19
+	WORD $0x6ef3e414 // fcmgt v20.2d, v0.2d, v19.2d
+	WORD $0x6ee1e673 // fcmgt v19.2d, v19.2d, v1.2d
+	WORD $0x4eb31e95 // orr v21.16b, v20.16b, v19.16b
+	FMOVQ 96(R1), F22
+	WORD $0x6e621ed5 // bsl v21.16b, v22.16b, v2.16b
+	WORD $0x4e221e73 // and v19.16b, v19.16b, v2.16b
+	WORD $0x4e73d631 // fadd v17.2d, v17.2d, v19.2d
+	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
+	WORD $0x4e74d529 // fadd v9.2d, v9.2d, v20.2d
+	FMOVQ F21, 96(R0)
+	FMOVQ 112(R2), F21
+	WORD $0x6ef5e414 // fcmgt v20.2d, v0.2d, v21.2d
+	WORD $0x6ee1e6b5 // fcmgt v21.2d, v21.2d, v1.2d
+	WORD $0x4eb51e93 // orr v19.16b, v20.16b, v21.16b
+	FMOVQ 112(R1), F22
+	WORD $0x6e621ed3 // bsl v19.16b, v22.16b, v2.16b
+	WORD $0x4e221eb5 // and v21.16b, v21.16b, v2.16b
+	WORD $0x4e75d652 // fadd v18.2d, v18.2d, v21.2d
+	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
+	WORD $0x4e74d54a // fadd v10.2d, v10.2d, v20.2d
+	FMOVQ F19, 112(R0)
+	ADD $128, R0
+	ADD $128, R1
+	ADD $128, R2
+	ADD $16, R16
+by8Test:
+	ADD $16, R16, R19
+	CMP R17, R19
+	BLE by8
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a5 // fadd v5.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4c6 // fadd v6.2d, v6.2d, v10.2d
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	WORD $0x4ec37864 // zip2 v4.2d, v3.2d, v3.2d
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	FMOVD F3, under+64(FP)
+	WORD $0x4e6fd56b // fadd v11.2d, v11.2d, v15.2d
+	WORD $0x4e70d58c // fadd v12.2d, v12.2d, v16.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	WORD $0x4e72d5ce // fadd v14.2d, v14.2d, v18.2d
+	WORD $0x4e6dd56b // fadd v11.2d, v11.2d, v13.2d
+	WORD $0x4e6ed58c // fadd v12.2d, v12.2d, v14.2d
+	WORD $0x4e6cd56b // fadd v11.2d, v11.2d, v12.2d
+	WORD $0x4ecb796c // zip2 v12.2d, v11.2d, v11.2d
+	WORD $0x4e6cd56b // fadd v11.2d, v11.2d, v12.2d
+	FMOVD F11, over+72(FP)
+	MOVD R16, done+56(FP)
+	RET
+
 // func selectLessNEON(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int)
 TEXT ·selectLessNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R15

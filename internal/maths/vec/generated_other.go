@@ -249,6 +249,11 @@ func keepWithinVector(dst *float64, a *float64, yes *float64, low float64, high 
 	return
 }
 
+func markWithinVector(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64) {
+	done = from
+	return
+}
+
 func selectLessVector(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int) {
 	done = from
 	return

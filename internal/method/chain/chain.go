@@ -102,7 +102,7 @@ func (c *Chain) Compile() {
 		if values.Add(q.Node); c.columns[i] == nil {
 			c.bounds[i] = setup.BoundOf(q, c.Weight)
 		}
-		c.ranked += len(setup.Estimands[i].Sketches())
+		c.ranked += len(setup.Estimands[i].RankedNear())
 	}
 	for _, q := range slices.Concat(c.columns...) {
 		values.Add(q.Node)

@@ -48,7 +48,9 @@ func (b *bootstrap) add(c *Chunk) error {
 		for block := range (points.Span{Run: c.span.Run, Start: c.span.End() - size, Count: size}).Split(int64(b.lanes)) {
 			b.pick(int(block.Count))
 			for i, e := range b.Averagers {
-				b.scratch.Observe(i, e, &tallies[i], block, b.plan, float64(block.Units)) // the trial has refused any value that is not finite
+				if !e.Counted {
+					b.scratch.Observe(i, e, &tallies[i], block, b.plan, float64(block.Units)) // the trial has refused any value that is not finite
+				}
 				b.scratch.Rank(b.picked, e, &tallies[i], 1)
 			}
 		}

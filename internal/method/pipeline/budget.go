@@ -38,7 +38,8 @@ func (recipe *Recipe) Learns() bool { return recipe.Learner != nil && recipe.Lea
 
 // Estimator lays out a trial with that budget, of which a learner may take its share.
 func (recipe *Recipe) Estimator(p *Pipeline, n int64, learns bool) (e *Estimator, err error) {
-	e, b := &Estimator{Pipeline: p, Plan: &points.Plan{Antithetic: recipe.Paired}, learner: recipe.Learner}, Budget{N: n, Main: n}
+	e = &Estimator{Pipeline: p, Plan: &points.Plan{Antithetic: recipe.Paired}, learner: recipe.Learner, sieves: &lazySieves{}}
+	b := Budget{N: n, Main: n}
 	least := float64(e.Plan.PointsPerUnit())
 	if len(recipe.Controls) > 0 {
 		least *= float64(len(recipe.Controls)) + 2 // a mean, the coefficients and a residual

@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"slices"
+
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/estimand"
@@ -12,6 +14,7 @@ type workspace struct {
 	machine *program.Machine
 	cursor  *points.Cursor
 	*estimand.Scratch
+	marks []float64 // for the sieves
 }
 
 func (p *Pipeline) workspace() *workspace {
@@ -19,7 +22,7 @@ func (p *Pipeline) workspace() *workspace {
 		return w
 	}
 	machine := p.Program.NewMachine(p.lanes)
-	return &workspace{machine, points.NewCursor(p.Inputs), estimand.NewScratch(machine, p.lanes, p.Averagers)}
+	return &workspace{machine, points.NewCursor(p.Inputs), estimand.NewScratch(machine, p.lanes, p.Averagers), make([]float64, p.lanes)}
 }
 
 // Chunk is a share of a trial that has its own streams, so that any worker can compute it.
@@ -29,6 +32,8 @@ type Chunk struct {
 	fault   *fault
 	// Kept has the outputs that are ranked, or all of them if the trial is watched.
 	Kept kept
+	// zoneCounts has the numbers of the ranked values that sieves have left out of those.
+	zoneCounts []float64
 }
 
 // kept is the columns of some points, by output.
@@ -53,11 +58,11 @@ func (p *Pipeline) blockUnits(plan *points.Plan) int64 { return int64(p.lanes) /
 func (t *Trial) compute(c *Chunk) {
 	p, plan, key, w := t.Pipeline, t.plan, t.key, t.workspace()
 	defer p.workspaces.Put(w)
-	estimand.ResetAll(c.tallies, 0)
-	for i := range c.tallies {
+	for _, i := range p.observed {
+		estimand.ResetAll(c.tallies[i:i+1], 0)
 		c.tallies[i].Follow(&t.Totals[i].ExtremesTracker)
 	}
-	c.fault = nil
+	c.fault, c.zoneCounts = nil, zeros(c.zoneCounts, t.sifting.zones)
 	for j := range c.Kept {
 		c.Kept[j] = c.Kept[j][:0]
 	}
@@ -68,19 +73,29 @@ func (t *Trial) compute(c *Chunk) {
 			c.fault = &fault{halted: w.machine.Fault}
 			return
 		}
-		for i, e := range p.Averagers {
-			if lane, value := w.Observe(i, e, &c.tallies[i], block, plan, t.points); lane != none {
+		for _, i := range p.observed {
+			if lane, value := w.Observe(i, p.Averagers[i], &c.tallies[i], block, plan, t.points); lane != none {
 				c.fault = &fault{block: block, lane: lane, estimand: i, value: value}
 				return
 			}
 		}
-		for j := 0; t.Watch != nil && j < p.outputs; j++ {
-			c.retain(p, w.machine, j)
+		if i, lane := t.keepRanked(c, w); i != none {
+			c.fault = &fault{block: block, lane: lane, estimand: i}
+			return
 		}
-		for i := 0; t.Watch == nil && i < len(p.ranked); i++ {
-			c.retain(p, w.machine, p.ranked[i])
+		for j := 0; t.Watch != nil && j < p.outputs; j++ {
+			if _, ranked := slices.BinarySearch(p.ranked, j); !ranked {
+				c.retain(p, w.machine, j)
+			}
 		}
 	}
+}
+
+// zeros returns so many, in the memory of buffer if that has room.
+func zeros(buffer []float64, count int) []float64 {
+	buffer = slices.Grow(buffer[:0], count)[:count]
+	clear(buffer)
+	return buffer
 }
 
 func (c *Chunk) retain(p *Pipeline, machine *program.Machine, output int) {

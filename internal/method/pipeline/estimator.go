@@ -11,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/estimand"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -40,6 +41,8 @@ type Estimator struct {
 	// A trial with a goal takes the plans of these in turn; see tolerance.go.
 	stop   *method.StoppingRule
 	stages []*Estimator
+
+	sieves *lazySieves
 }
 
 // TrialPlan is how a trial goes on after its pilots.
@@ -90,6 +93,9 @@ type Trial struct {
 	traces   [][]trial.Step
 	work     func(index int) // computeQueued, bound once
 	ranker   *estimand.Scratch
+	// sifting has the sieves that are in use, and zoneCounts the draws that they have held back.
+	sifting    sieves
+	zoneCounts []float64
 	// Watch, if set, is shown each chunk in order, with all its outputs kept.
 	Watch func(*Chunk) error
 }
@@ -101,6 +107,7 @@ func (p *Pipeline) NewTrial(ctx context.Context, request trial.Request) *Trial {
 		t = &Trial{Pipeline: p, Totals: p.newTotals(), ranker: estimand.NewScratch(nil, 0, nil)}
 		t.work = t.computeQueued
 	}
+	t.sifting = sieves{}
 	if t.Request, t.Interrupted, t.Watch = request, ctx.Err, nil; p.Program.Looped() {
 		t.supervision = program.Supervision{Interrupted: ctx.Err, Underway: request.Team.Underway}
 	}
@@ -139,9 +146,15 @@ func (e *Estimator) Compute(t *Trial) (outcomes []trial.Outcome, err error) {
 		resamples = t.newBootstrap(c.Plan, e.bootstrap)
 		t.Watch = resamples.add
 	}
+	if t.Watch == nil {
+		if t.sifting, err = e.findSieves(t); err != nil {
+			return nil, err
+		}
+	}
 	if err := t.Sample(c.Plan, t.Key.Child(method.MainStreams), t.Trace && strata == 1 && c.Plan.Grid == nil, t.Largest); err != nil {
 		return nil, err
 	}
+	t.addZones()
 	outcomes, err = e.conclude(t.Totals, layoutOf(c.Plan), c)
 	if resamples != nil && err == nil {
 		resamples.conclude(outcomes)
@@ -173,8 +186,8 @@ func layoutOf(plan *points.Plan) layout {
 
 func (e *Estimator) conclude(totals []estimand.Tally, l layout, c TrialPlan) ([]trial.Outcome, error) {
 	outcomes := make([]trial.Outcome, len(e.Averagers))
-	for i, a := range e.Averagers {
-		o := &outcomes[i]
+	for _, i := range e.bySketch {
+		a, o := e.Averagers[i], &outcomes[i]
 		if *o = a.Conclude(&totals[i], l.df); math.IsInf(o.Estimate, 0) {
 			return nil, method.Overflow(o.LogSize)
 		}
@@ -193,6 +206,7 @@ func (t *Trial) Sample(plan *points.Plan, key rng.Key, trace bool, largest int) 
 	t.plan, t.key, t.queued, t.merged, t.traces = plan, key, 0, 0, nil
 	t.points, t.inspects = float64(units*plan.PointsPerUnit()), largest > 0
 	estimand.ResetAll(t.Totals, largest)
+	t.zoneCounts = zeros(t.zoneCounts, t.sifting.zones)
 	limit := max(int64(t.lanes), min(maxChunkPoints, int64(method.ChunkWork/max(1, t.Program.Steps())))) / plan.PointsPerUnit()
 	if trace {
 		t.traces = make([][]trial.Step, len(t.Averagers))
@@ -244,7 +258,7 @@ func (t *Trial) sampleSpan(span points.Span, limit int64) error {
 // waveLength is the number of chunks, of up to so many units, to compute before the next merge.
 func (t *Trial) waveLength(units int64) int {
 	const tallyValues = 100 // about
-	workers, kept := t.Team.Size(), len(t.ranked)
+	workers, kept := t.Team.Size(), len(t.ranked)-int(t.sifting.spared)
 	if t.Watch != nil {
 		kept = t.outputs
 	}
@@ -275,9 +289,14 @@ func (t *Trial) flush() error {
 	for i, e := range t.Averagers { // each takes the whole wave, while its sketches are in the cache
 		for k := range wave {
 			c := &wave[k]
-			t.Totals[i].Merge(&c.tallies[i], c.span.Run)
+			if !e.Counted {
+				t.Totals[i].Merge(&c.tallies[i], c.span.Run)
+			}
 			t.ranker.Rank(c.Kept, e, &t.Totals[i], c.span.Mass/float64(c.span.Units*t.plan.PointsPerUnit()))
 		}
+	}
+	for k := range wave {
+		vec.Add(t.zoneCounts, t.zoneCounts, wave[k].zoneCounts)
 	}
 	for k := 0; k < len(wave) && t.Watch != nil; k++ {
 		if err := t.Watch(&wave[k]); err != nil {

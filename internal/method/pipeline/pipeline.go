@@ -21,8 +21,7 @@ type Pipeline struct {
 	Averagers []*estimand.Averager
 	method.Geometry
 	lanes, outputs int
-	// ranked lists the outputs that the sketches need.
-	ranked []int
+	ranking
 	// inspection is compiled only if there is a failure to explain.
 	inspection func() inspection
 
@@ -79,13 +78,9 @@ func (recipe *Recipe) Compile() {
 func (recipe *Recipe) build() (*Pipeline, *compiler.Scope) {
 	scope, p := compiler.NewScope(recipe.Model, recipe.Sampling), &Pipeline{}
 	var results method.Outputs
-	weights := map[*program.Node]int{}
+	shared := map[*program.Node]int{}
 	for i, w := range recipe.Evaluate(scope, recipe.Log) {
-		e := recipe.newAverager(recipe.Estimands[i], w, &results, weights)
-		e.Tailless = recipe.Judges[i] != i
-		if p.ranked = append(p.ranked, e.Ranked...); e.Ranked != nil && e.Weighted() && !slices.Contains(p.ranked, e.LogWeight) {
-			p.ranked = append(p.ranked, e.LogWeight)
-		}
+		e := recipe.newAverager(i, w, &results, shared)
 		// The variance of an indicator follows from its mean.
 		_, indicator := w.Quantities[0].Node.Indicator()
 		if known := indicator && program.AllConst(w.Weight.PlainLog); recipe.MeasuresPlain() && !known && estimand.IsMean(e.Estimand) {
@@ -100,30 +95,42 @@ func (recipe *Recipe) build() (*Pipeline, *compiler.Scope) {
 	if recipe.Built != nil {
 		recipe.Built(scope, results)
 	}
+	p.ranking = newRanking(p.Averagers)
 	p.Program = program.Compile(results...)
 	p.lanes, p.outputs = p.Program.Lanes(), len(results)
 	return p, scope
 }
 
-// newAverager adds an estimand's outputs to the results. weights has those of the log-weights so far.
-func (recipe *Recipe) newAverager(of estimand.Estimand, w method.Weighed, results *method.Outputs, weights map[*program.Node]int) *estimand.Averager {
-	e := &estimand.Averager{Estimand: of, LogWeight: none, Square: none, Controls: recipe.Controls, Normalize: recipe.Normalize, Factor: stats.Widen(1), Variables: w.Weight.Draws()}
-	for j, q := range w.Quantities {
-		if j < len(w.Quantities)-len(of.Sketches()) {
-			e.Values = append(e.Values, results.Add(q.Node))
-		} else {
-			e.Ranked = append(e.Ranked, results.Add(q.Node))
+// newAverager adds the outputs of estimand number i to the results. shared has those of the log-weights and the ranked values so far.
+func (recipe *Recipe) newAverager(i int, w method.Weighed, results *method.Outputs, shared map[*program.Node]int) *estimand.Averager {
+	outputOf := func(node *program.Node) int {
+		if _, listed := shared[node]; !listed {
+			shared[node] = results.Add(node)
 		}
+		return shared[node]
 	}
+	of := recipe.Estimands[i]
+	e := &estimand.Averager{Estimand: of, LogWeight: none, Square: none, Controls: recipe.Controls, Normalize: recipe.Normalize, Factor: stats.Widen(1), Variables: w.Weight.Draws()}
 	log, constant := w.Weight.Log.Value()
 	unweighted := constant && special.IsFinite(log) && !e.Normalize
+	e.Tailless = recipe.Judges[i] != i
+	e.Counted = e.Tailless && unweighted && recipe.countsAlike() && estimand.Countable(of)
+
+	averaged := len(w.Quantities) - len(of.RankedNear())
+	for j, q := range w.Quantities {
+		switch {
+		case j >= averaged:
+			e.Ranked = append(e.Ranked, outputOf(q.Node))
+		case e.Counted:
+			e.Values = append(e.Values, outputOf(w.Quantities[averaged].Node))
+		default:
+			e.Values = append(e.Values, results.Add(q.Node))
+		}
+	}
 	if unweighted {
 		e.Factor = stats.FromLog(log)
 	} else {
-		if _, listed := weights[w.Weight.Log]; !listed {
-			weights[w.Weight.Log] = results.Add(w.Weight.Log)
-		}
-		if e.LogWeight = weights[w.Weight.Log]; e.Normalize {
+		if e.LogWeight = outputOf(w.Weight.Log); e.Normalize {
 			e.Factor = recipe.Volume(w.Weight)
 		}
 	}
@@ -158,22 +165,19 @@ func LargestGrid(limit int64, axes int) []int64 {
 	return grid
 }
 
+// newTallies are those of a chunk.
 func (p *Pipeline) newTallies() []estimand.Tally {
 	tallies := make([]estimand.Tally, len(p.Averagers))
 	for i, e := range p.Averagers {
-		tallies[i] = e.NewTally()
+		if !e.Counted {
+			tallies[i] = e.NewTally()
+		}
 	}
 	return tallies
 }
 
 // newTotals are those of a whole trial.
-func (p *Pipeline) newTotals() []estimand.Tally {
-	tallies := make([]estimand.Tally, len(p.Averagers))
-	for i, e := range p.Averagers {
-		tallies[i] = e.NewTotal()
-	}
-	return tallies
-}
+func (p *Pipeline) newTotals() []estimand.Tally { return estimand.NewTotals(p.Averagers...) }
 
 // none is the index of what is not there.
 const none = -1

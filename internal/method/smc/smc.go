@@ -131,7 +131,7 @@ func (e estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	err := s.run(func(k int) error {
 		tallies, block := make([]estimand.Tally, len(e.averagers[k])), &columns{}
 		for i, a := range e.averagers[k] {
-			tallies[i] = a.NewTotal()
+			tallies[i] = estimand.NewTotals(a)[0]
 		}
 		estimand.ResetAll(tallies, request.Largest)
 		scratch := estimand.NewScratch(block, min(e.n, blockLength), e.averagers[k])

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -32,6 +33,16 @@ func correctedSince(experiment *spec.Experiment, stored *results.Results) string
 		return ""
 	}
 	return fmt.Sprintf("its results have numerics version %d, and may be wrong: %s. Run the experiment again", stored.Numerics, why)
+}
+
+// rankingRevised is the numerics version since which quantiles have their present standard errors, in single trials too.
+const rankingRevised = 3
+
+// rankedOtherwise reports whether a folder has quantiles from before that, which only a statistical comparison can confirm.
+func rankedOtherwise(experiment *spec.Experiment, stored *results.Results) bool {
+	ranks := func(p trial.Pooler) bool { return p != nil && p.Ranks() }
+	hasQuantiles := func(m *model.Method) bool { return slices.ContainsFunc(m.Jobs[0].Poolers, ranks) }
+	return stored.Numerics < rankingRevised && slices.ContainsFunc((*model.Handle)(experiment).Open().Points[0].Methods, hasQuantiles)
 }
 
 // sameConstants reports whether two runs agree on what the formulas alone decide: the estimates with no random part, and the exact values.

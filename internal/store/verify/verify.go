@@ -80,7 +80,7 @@ func Folder(ctx context.Context, dir string, options run.Options) (*Verdict, err
 	}
 	// Another version that has drawn the same trials must have the same summaries too.
 	sameTrials := v.Comparison == nil || !slices.ContainsFunc(v.Comparison.Rows, func(c results.Change) bool { return c.Verdicts[0] != results.Identical })
-	if sameTrials {
+	if sameTrials && !rankedOtherwise(experiment, stored) {
 		err = v.checkBits(dir, stored, fresh)
 	}
 	if !sameTrials || !sameConstants(stored, fresh) {

@@ -1,0 +1,169 @@
+package checkpoint
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"sync"
+
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/trial"
+)
+
+// Shelf keeps the trials' outlines of their draws on disk, so that a run's memory does not grow with them.
+// An outline is up to ten times the size of all else that a trial keeps of a row, and only one row's are needed at a time.
+//
+// Its file is private to the process and goes with it. If that cannot be written, the outlines just stay in memory.
+type Shelf struct {
+	// Folder is the result folder, whose disk it uses. If that is empty, it uses the system's place for temporary files.
+	Folder string
+	// Allowance is the bytes of outlines that may still stay in memory. A small run so needs no file.
+	Allowance int
+
+	mutex  sync.Mutex
+	file   *os.File
+	size   int64
+	full   bool
+	buffer []byte
+	// ahead has the file's bytes from aheadOf on, and next is where the last record that was read ends.
+	ahead         []byte
+	aheadOf, next int64
+	readErr       error
+}
+
+// A record has, for each outline, the number of its cells and then their fields, each as a word of eight bytes.
+const wordSize, cellSize, readAhead = 8, 4 * wordSize, 1 << 18
+
+// Put moves the outlines of one trial to the shelf. Nothing else may be reading its outcomes.
+func (s *Shelf) Put(outcomes []trial.Outcome) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	var moved []*trial.Sums
+	size := 0
+	for i := range outcomes {
+		if sums := outcomes[i].Sums; sums != nil && len(sums.Cells) > 0 && sums.Shelved.Shelf == nil {
+			moved = append(moved, sums)
+			size += recordSize(sums.Cells)
+		}
+	}
+	if size <= s.Allowance {
+		s.Allowance -= size
+		return
+	}
+	if s.full {
+		return
+	}
+
+	s.buffer = slices.Grow(s.buffer[:0], size)
+	for _, sums := range moved {
+		s.buffer = appendRecord(s.buffer, sums.Cells)
+	}
+	if err := s.write(s.buffer); err != nil {
+		s.full = true
+		return
+	}
+	for _, sums := range moved {
+		sums.Shelved = trial.Shelved{Shelf: s, Offset: s.size, Size: recordSize(sums.Cells)}
+		s.size += int64(sums.Shelved.Size)
+		clear(sums.Cells)
+	}
+}
+
+func recordSize(outlines []stats.Cells) (size int) {
+	for _, cells := range outlines {
+		size += wordSize + cellSize*len(cells)
+	}
+	return size
+}
+
+func appendRecord(record []byte, outlines []stats.Cells) []byte {
+	for _, cells := range outlines {
+		record = binary.LittleEndian.AppendUint64(record, uint64(len(cells)))
+		for _, c := range cells {
+			for _, field := range [...]float64{c.Low, c.High, c.Mass, c.Count} {
+				record = binary.LittleEndian.AppendUint64(record, math.Float64bits(field))
+			}
+		}
+	}
+	return record
+}
+
+func parseRecord(record []byte) (outlines []stats.Cells) {
+	field := func(i int) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(record[i*wordSize:])) }
+	for len(record) > 0 {
+		cells := make(stats.Cells, binary.LittleEndian.Uint64(record))
+		record = record[wordSize:]
+		for i := range cells {
+			cells[i] = stats.Cell{Low: field(0), High: field(1), Mass: field(2), Count: field(3)}
+			record = record[cellSize:]
+		}
+		outlines = append(outlines, cells)
+	}
+	return outlines
+}
+
+func (s *Shelf) write(records []byte) error {
+	if s.file == nil {
+		if err := s.create(); err != nil {
+			return err
+		}
+	}
+	_, err := s.file.WriteAt(records, s.size)
+	return err
+}
+
+func (s *Shelf) create() (err error) {
+	dir := ""
+	if s.Folder != "" {
+		dir = (&Store{Folder: s.Folder}).path("")
+		if err := os.MkdirAll(dir, 0o777); err != nil {
+			return err
+		}
+	}
+	if s.file, err = os.CreateTemp(dir, draftPrefix+"outlines-"); err != nil {
+		return err
+	}
+	// Without a name, it goes even if the process is killed. Windows refuses this, and there Close or a later sweep removes it.
+	_ = os.Remove(s.file.Name())
+	return nil
+}
+
+// Take implements trial.Shelf.
+func (s *Shelf) Take(offset int64, size int) ([]stats.Cells, error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	end := offset + int64(size)
+	if offset < s.aheadOf || end > s.aheadOf+int64(len(s.ahead)) {
+		length := size
+		if offset == s.next { // a whole trial is being read, and not one row of many
+			length = max(size, int(min(readAhead, s.size-offset)))
+		}
+		s.ahead, s.aheadOf = slices.Grow(s.ahead[:0], length)[:length], offset
+		if _, err := s.file.ReadAt(s.ahead, offset); err != nil {
+			s.ahead = s.ahead[:0]
+			s.readErr = fmt.Errorf("cannot read back the trials' ranked draws: %w", err)
+			return nil, s.readErr
+		}
+	}
+	s.next = end
+	return parseRecord(s.ahead[offset-s.aheadOf : end-s.aheadOf]), nil
+}
+
+// Err returns the error of any Take that has failed.
+func (s *Shelf) Err() error {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.readErr
+}
+
+// Close removes its file.
+func (s *Shelf) Close() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.file != nil {
+		s.file.Close()
+		_ = os.Remove(s.file.Name()) // see create
+	}
+}
