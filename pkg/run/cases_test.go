@@ -23,7 +23,7 @@ import (
 //	#> seeds N                the claims hold for each seed from 1 to N
 //	#> ROWS FIELD V P%        within P% of V; FIELD is a dotted path into the row's JSON
 //	#> ROWS FIELD >= V        or <=, or "is null"
-//	#> ROWS warns CODE        or "quiet", or "fails"
+//	#> ROWS warns CODE        or "lacks CODE", or "quiet", or "fails"
 //	#> ROWS slope LOW HIGH    the fitted rate
 //	#> histogram I fits       or "rejected", or "warns CODE"; I counts from 1
 //
@@ -125,6 +125,8 @@ func judge(t *testing.T, r *results.Results, row *results.Row, what string, args
 	switch what {
 	case "warns":
 		return row.Warns(results.Code(args[0])), fmt.Sprint(row.Warnings)
+	case "lacks":
+		return !row.Warns(results.Code(args[0])), fmt.Sprint(row.Warnings)
 	case "slope":
 		slope := r.Rates[slices.IndexFunc(r.Rates, func(rate results.Rate) bool { return rate.Method == row.Method })].Slope.Float64()
 		return parse(t, args[0]) <= slope && slope <= parse(t, args[1]), fmt.Sprint(slope)
