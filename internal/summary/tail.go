@@ -26,14 +26,18 @@ const negligibleLean = 0.05
 
 // tailPull is how far one draw that passes all the others on that side would move the estimate, by its excess over them. It is 0 if unknown.
 func (s *Row) tailPull(side int) float64 {
-	var lists []stats.Greatest
+	var top stats.Largest
+	top.Reset(1 + tailValues)
 	for _, o := range s.Outcomes[:min(len(s.Outcomes), s.Source.Inspected())] {
-		if o.Checks != nil {
-			lists = append(lists, o.Checks.Tails[side].Last(tailValues+1))
+		if o.Checks == nil {
+			continue
+		}
+		own := o.Checks.Tails[side].Last(1 + tailValues)
+		if last := len(own.Values) - 1; last >= 0 {
+			top.Offer(own.Values, own.Values[0], own.Values[last], stats.Scaled(1, own.Exponent))
 		}
 	}
 	draws := s.summands + s.Misses()
-	top := stats.JoinGreatest(lists).Last(1 + tailValues)
 	if len(top.Values) < 2 || draws < EnoughHits { // so few have no tail to speak of, and a warning looks at their shape
 		return 0
 	}
