@@ -18,5 +18,5 @@ func judgeReach(_ *Judge, s *summary.Row) {
 	}
 	s.Warn(results.Support, "The chains keep out of the part of the target where %s. By draws from the variables' own laws, "+
 		"it holds about %s of the mass, if not more. The estimate is that of the rest, which neither R-hat nor the standard error can show. "+
-		`Use a move or a step that can get there, or kind = "smc", which draws from all of the target.`, part.Where, digits.Percent(part.Mass, 2))
+		`Use a move or a step that can get there, or kind = "auto", which needs no move.`, part.Where, digits.Percent(part.Mass, 2))
 }

@@ -191,10 +191,11 @@ func (s *scouts) step(j int, spread float64) {
 
 // decide gives 1 with probability min(1, e^(proposed − current)), and otherwise 0. It refuses all that is not finite.
 func (s *scouts) decide(current, proposed []float64) []float64 {
-	accepted := make([]float64, len(current))
-	for lane, u := range s.uniforms() {
+	accepted, logUniforms := make([]float64, len(current)), s.uniforms()
+	vec.Log(logUniforms, logUniforms)
+	for lane, logUniform := range logUniforms {
 		logRatio := proposed[lane] - current[lane]
-		if special.IsFinite(logRatio) && (logRatio >= 0 || special.Log(u) < logRatio) {
+		if special.IsFinite(logRatio) && logUniform < logRatio {
 			accepted[lane] = 1
 		}
 	}
