@@ -102,7 +102,7 @@ func (s *Row) measureMixing() {
 	s.Mixing.ESS = max(1, total/meanVariance*max(1, df-2)/df)
 
 	// What the trials share of that error takes degrees of freedom from each.
-	lost := 1 + (magnification*magnification-1)/chains
+	lost := 1 + (float64(magnification*magnification)-1)/chains
 	for i, o := range s.Outcomes {
 		widened := *o
 		widened.StdError, widened.DF = o.StdError*math.Sqrt(shortfall), max(1, o.DF/lost)

@@ -237,7 +237,7 @@ func enoughForTolerance(s *summary.Row, tolerance *results.Accuracy) float64 {
 	if !s.Measured() {
 		return math.NaN()
 	}
-	allowed := max(tolerance.Abs, tolerance.Rel*(math.Abs(s.Pooled.Value)-caution*s.StdError.Float64()))
+	allowed := max(tolerance.Abs, tolerance.Rel*(math.Abs(s.Pooled.Value)-float64(caution*s.StdError.Float64())))
 	excess := stats.StudentCritical(s.Level, math.Inf(1)) * s.Spread.Own / allowed
 	return margin * summary.Square(excess) * float64(s.N)
 }
