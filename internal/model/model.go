@@ -179,8 +179,8 @@ type Unseen struct {
 	Separate bool
 	// Unchecked says that the search could not follow the problem far enough to tell.
 	Unchecked bool
-	// Flat says that the draws are weighted, and that ordinary ones all give the integrand one value.
-	Flat bool
+	// FlatValue is the one value that ordinary draws all give the integrand of a weighted row. It is 0 if they give several.
+	FlatValue float64
 }
 
 // Ties are the draws in which rounding decides a comparison.

@@ -13,27 +13,25 @@ import (
 // flatDraws are taken again by a method, at most, to see whether its integrand varies.
 const flatDraws = 1 << 17
 
-// judgeFlatIntegrand warns of a row whose trials differ by their weights alone. Plain sampling would show no variance at all.
-// The spread of the weights says nothing of a rare value that no draw has met, so it makes no standard error.
-func judgeFlatIntegrand(s *summary.Row) {
+// judgeFlatIntegrand warns of a row whose draws all give the usual value, so that its trials differ by their weights alone.
+// Plain sampling would show no variance at all. The spread of the weights says nothing of a rare value that no draw has met.
+func judgeFlatIntegrand(s *summary.Row, usual float64) {
 	if s.Function != nil || s.Misses() > 0 || s.Warns(results.ZeroVariance) {
 		return
 	}
-	var values []float64
+	varies := false
 	request := trial.Request{Key: s.Source.Streams.Child(0), Team: trial.Alone{}, ForFigure: true, Brief: true}
 	count := max(s.N, int64(s.TotalEvaluations()))
 	probes := s.Source.Method.Integrands[s.Index : s.Index+1]
 	err := s.Source.Method.Sampler.Sample(context.Background(), request, min(count, flatDraws), probes, func(block trial.Block) error {
-		if len(values) < 2 {
-			values = slices.Compact(append(values, block.Columns[0]...))
-		}
+		varies = varies || slices.ContainsFunc(block.Columns[0], func(value float64) bool { return value != usual })
 		return nil
 	})
-	if err != nil || len(values) != 1 {
+	if err != nil || varies {
 		return
 	}
 	s.StdError, s.Interval = results.Number{}, nil
 	s.Warn(results.ZeroVariance, "The integrand was %s at every draw that was checked, and the trials differ only by their weights, so there is no standard error. "+
 		"Either it is constant, or what varies is so rare that no draw met it. To learn which, estimate the probability that it has another value.",
-		digits.Short(values[0], 6))
+		digits.Short(usual, 6))
 }

@@ -70,8 +70,8 @@ func judgeUnseen(_ *Judge, s *summary.Row) {
 	case unseen.Missed != 0:
 		s.Warn(results.Support, "The draws all but never come near a region that adds to the integral, such as%s. %s %s", place, describeMiss(s, unseen), unseenRemedy(s))
 	}
-	if unseen.Flat {
-		judgeFlatIntegrand(s)
+	if unseen.FlatValue != 0 {
+		judgeFlatIntegrand(s, unseen.FlatValue)
 	}
 }
 

@@ -51,6 +51,8 @@ func TestDegenerateProblems(t *testing.T) {
 				right := gap <= 4.5*row.StdError.Float64() || gap <= 1e-13*size || row.Replicates == 1 && gap <= size/1000
 				// Disagreement with the exact value is no excuse, for a user may not have one. Gibbs sampling notices by itself that its conditional lacks the factor.
 				excused := row.Error != nil || slices.ContainsFunc(row.Warnings, func(w results.Warning) bool { return w.Code != results.Biased || row.Method == "gibbs" })
+				// Weights alone make no standard error, but their mean is still near 1.
+				right = right || row.Warns(results.ZeroVariance) && gap <= size/1000
 				blind := row.Method == "classical" && p.factor == "" && gap <= size/500 // its first point is 0
 				if !right && !blind && (!excused || p.factor == "") || p.must != "" && !row.Warns(p.must) {
 					t.Errorf("%s/%s: %v ± %v, warnings %v, error %v", row.Method, row.Integrand, row.Estimate, row.StdError, row.Warnings, row.Error)

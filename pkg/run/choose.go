@@ -30,7 +30,7 @@ func choose(ctx context.Context, e *model.Experiment, jobs []*job, options Optio
 	total := int64(0)
 	for _, j := range jobs {
 		if total += j.N * int64(j.share.size(len(j.Outcomes))); j.Method.Choose != nil {
-			pending, total = append(pending, j), total+tournament.MaxTrials*min(j.N, tournament.MaxN)
+			pending, total = append(pending, j), total+(tournament.MaxTrials+tournament.ReserveTrials)*min(j.N, tournament.MaxN)
 		}
 	}
 	if pending == nil {

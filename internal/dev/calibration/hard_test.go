@@ -227,7 +227,7 @@ var families = []struct {
 			integrand: "z[1]",
 			target:    fmt.Sprintf("z = 'iid(%d, normal(0, 1))', %s", size, factor),
 			answer:    (1-share)*first/(1+broad*broad) + share*second/(1+width*width),
-			methods:   []string{walk, smc, searching, "{ kind = 'nuts' }", "{ kind = 'hmc', leapfrogs = 3 }", "{ kind = 'vegas' }"},
+			methods:   []string{walk, smc, searching, "{ kind = 'nuts' }", "{ kind = 'hmc' }", "{ kind = 'vegas' }"},
 		}
 	}},
 	{"doubling stakes", func(d dice) puzzle {

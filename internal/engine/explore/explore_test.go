@@ -2,6 +2,7 @@ package explore
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
@@ -25,6 +26,16 @@ func beyond(z []float64) (p Probe) {
 	if p.Rank[0] = min(0, (z[0]+z[1])/math.Sqrt2-5); p.Rank[0] == 0 {
 		p.Values[0], p.Arrived = 1, true
 	}
+	return p
+}
+
+// allPositive is the event that every score is. It ranks a point by how many are before the first that is not.
+func allPositive(z []float64) (p Probe) {
+	first := slices.IndexFunc(z, func(score float64) bool { return score <= 0 })
+	if first < 0 {
+		return Probe{Values: [Parts]float64{1}, Arrived: true}
+	}
+	p.Rank[0] = float64(first - len(z))
 	return p
 }
 
@@ -52,8 +63,22 @@ func TestEachWayOfIntegratingIsRightOnAverage(t *testing.T) {
 		}, tail},
 		"modes": {func(key rng.Key) Integrals {
 			s := space(4, twoBumps)
-			return AroundModes(s, Modes(s, 1<<14, key), 1024, key)
+			var parts []Part
+			for _, mode := range Modes(s, nil, 1<<14, key) {
+				parts = append(parts, mode.Part(s))
+			}
+			return Draw(s, parts, 1024, key).Integrals()
 		}, 2},
+		"an approach, and draws around where it ends": {func(key rng.Key) Integrals {
+			s := space(2, beyond)
+			scores, _, _ := Approach(s, Effort{Points: 128, Moves: 3, Levels: 40}, key)
+			return Draw(space(10, beyond), []Part{FitPart(scores, []int{0, 1}, 10)}, 1024, key).Integrals()
+		}, tail},
+		"splitting": {func(key rng.Key) Integrals {
+			effort := Effort{Points: 512, Moves: 4, Levels: 40, InOrder: true}
+			found, _ := Descend(space(30, allPositive), effort, key, func(_, _ *Integrals) bool { return true })
+			return found
+		}, 0x1p-30},
 	} {
 		var values []float64
 		for seed := range int64(40) {

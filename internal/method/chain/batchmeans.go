@@ -128,7 +128,11 @@ func (o *observer) add(logs []batchMeans, half int, states [][]float64) error {
 	o.results = append(o.results[:len(o.integrands)], states[:o.Monitored()]...)
 	for j, column := range o.results {
 		log := &logs[j]
-		if faulty := log.open.Add(column, o.space); faulty != none { // a state itself is always finite
+		faulty := log.open.Add(column, o.space)
+		if faulty != none && j >= len(o.integrands) {
+			return &trial.Failure{Message: "a chain has run off to infinity, so the target is probably improper", Remedy: "give each variable a proper prior"}
+		}
+		if faulty != none {
 			return o.Blame(o.Weight, states, faulty, o.integrands[j])
 		}
 		if j < len(o.integrands) && o.Setup.Judges[j] == j {

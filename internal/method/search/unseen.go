@@ -102,18 +102,23 @@ func (s *Search) Unseen(integrand int, seen model.Seen) (unseen model.Unseen) {
 		}
 	}
 	unseen.Unchecked = false
-	unseen.Flat = t.weighted && !t.normalize && t.isFlat()
+	if t.weighted && !t.normalize {
+		unseen.FlatValue = t.flatValue()
+	}
 	return unseen
 }
 
-// isFlat reports whether a few ordinary draws all give the integrand the same value, though it is no constant.
-func (t *terrain) isFlat() bool {
+// flatValue returns the value that a few ordinary draws all give the integrand, though it is no constant. Otherwise it is 0.
+func (t *terrain) flatValue() float64 {
 	f := t.compile(t.value)
 	if program.AllConst(t.value) || f.affordable() < firstPoints {
-		return false
+		return 0
 	}
-	values := f.at(ordinaryScores(t.dimensions, firstPoints))[0]
-	return len(slices.Compact(values)) == 1
+	values := slices.Compact(f.at(ordinaryScores(t.dimensions, firstPoints))[0])
+	if len(values) > 1 {
+		return 0
+	}
+	return values[0]
 }
 
 // search returns the bias that the row's unseen points give it, and a point among them. The bias is 0 unless it is over the row's limit.

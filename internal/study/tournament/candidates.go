@@ -17,8 +17,6 @@ type candidate struct {
 	kind string
 	// forFactors says that it is only for a target with a factor.
 	forFactors bool
-	// searches says that it takes the option search = true if the problem has several modes or causes.
-	searches bool
 	// because says what about a problem makes it win. evenly says that it gains from a point set as well.
 	because func(f facts) string
 	evenly  bool
@@ -52,12 +50,18 @@ var candidates = []candidate{
 	{kind: "lattice", because: smooth},
 	{kind: "vegas", because: product},
 	{kind: "vegas+sobol", because: product, evenly: true},
-	{kind: "adaptive", searches: true, because: concentrated},
-	{kind: "adaptive+sobol", searches: true, because: concentrated, evenly: true},
+	{kind: "adaptive", because: concentrated},
+	{kind: "adaptive+sobol", because: concentrated, evenly: true},
 	{kind: "subset", because: always("the event is rare, and has a shape that levels can approach but that no mixture fits")},
 	{kind: "smc", forFactors: true, because: always("the factors are too sharp to be met at once, and particles can take them on by stages")},
 	{kind: "metropolis", forFactors: true, because: always("the target is far narrower than the variables' own laws, and small steps stay within it")},
 	{kind: "nuts", forFactors: true, because: always("the target is smooth, but too far from a bell for one proposal, and its gradient shows the way through it")},
+}
+
+// reserves enter after the final, and only if the search of the target finds several modes or causes.
+var reserves = []candidate{
+	{kind: "adaptive" + WithSearch, because: concentrated},
+	{kind: "adaptive+sobol" + WithSearch, because: concentrated, evenly: true},
 }
 
 func concentrated(f facts) string {

@@ -19,8 +19,8 @@ import (
 )
 
 const (
-	// MaxTrials are run in all.
-	MaxTrials = 200
+	// MaxTrials are run in all, and ReserveTrials more if the problem has several parts.
+	MaxTrials, ReserveTrials = 200, 64
 	// MaxN is the size of the trials that judge any larger n, for every shard of a run holds the tournament again.
 	MaxN = 1 << 17
 	// heatTrials are enough to tell errors that differ threefold. A leader has leastTrials before it is checked, and finalTrials before it wins, as far as they last.
@@ -66,6 +66,9 @@ func Hold(ctx context.Context, task Task) (kind string, record *results.Tourname
 		return "", nil, err
 	}
 	winner, err := t.crown(ctx)
+	if err == nil {
+		winner, err = t.challenge(ctx, winner)
+	}
 	if err != nil {
 		return "", nil, err
 	}
@@ -78,34 +81,19 @@ func Hold(ctx context.Context, task Task) (kind string, record *results.Tourname
 // enter compiles the candidates that suit the problem.
 func (t *tournament) enter() error {
 	plain, all := t.Build(candidates[0].kind, t.N), make([]*entrant, len(candidates))
-	parted := plain != nil && hasSeveralParts(plain)
 	err := t.InParallel(len(all), func(i int) {
-		c, m := candidates[i], plain
-		if plain == nil || c.forFactors && !plain.Traits.SelfNormalized {
+		m := plain
+		if c := candidates[i]; i > 0 && (plain == nil || c.forFactors && !plain.Traits.SelfNormalized) {
 			return
-		}
-		if c.searches && parted {
-			c.kind += WithSearch
-		}
-		if i > 0 {
+		} else if i > 0 {
 			m = t.Build(c.kind, t.N)
 		}
 		if m != nil {
-			all[i] = &entrant{candidate: c, method: m}
+			all[i] = &entrant{candidate: candidates[i], method: m}
 		}
 	})
 	t.entrants = slices.DeleteFunc(all, func(e *entrant) bool { return e == nil })
 	return err
-}
-
-// hasSeveralParts reports whether the search finds several modes or causes for any integrand that is judged.
-func hasSeveralParts(m *model.Method) bool {
-	for i, judge := range m.Jobs[0].Judges {
-		if judge == i && m.CountParts(i) > 1 {
-			return true
-		}
-	}
-	return false
 }
 
 // leaders returns the first few that are still in, as far as their error is within reach of the least. One without variance does not set that.
