@@ -111,6 +111,8 @@ func suspectBeside(s *summary.Row, other *summary.Row) int {
 			return s.Normalized() && s.Details.ESS.Float64() < min(other.Details.ESS.Float64(), float64(s.N))/10
 		},
 		func(s, _ *summary.Row) bool { return s.Traits.Correlated },
+		// Particles, like chains, can lose their way unseen.
+		func(s, _ *summary.Row) bool { return s.Traits.Interacting },
 		// Independent, unweighted draws have nothing to go wrong but chance.
 		func(s, other *summary.Row) bool {
 			return other.Traits.Plain && !other.Details.ESS.Known() && !s.Traits.Plain

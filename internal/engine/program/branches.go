@@ -12,6 +12,8 @@ const (
 	maxAlternatives = 64
 	// maxCombinations bounds the ways to pick an alternative on both sides of an "and" or a sum.
 	maxCombinations = 16
+	// maxProducts of margins are taken apart by their signs.
+	maxProducts = 8
 	// maxBranches are listed for one formula, from at most maxVisits of its nodes.
 	maxBranches, maxVisits = 512, 20_000
 )
@@ -91,6 +93,7 @@ type splitter struct {
 	branches map[directed][]Branch
 	ways     map[directed][]*Node
 	visits   int
+	products int
 }
 
 func newSplitter() *splitter {
@@ -136,6 +139,14 @@ func (s *splitter) splitCondition(x *Node, wanted bool) []Branch {
 
 // above returns the branches on which a margin is above 0, or unless strictly also at 0.
 func (s *splitter) above(margin *Node, strictly bool) (branches []Branch) {
+	first, second := margin.randomFactors()
+	if first != nil && s.products < maxProducts {
+		s.products++
+		// A product is positive where its factors agree in sign.
+		return either(
+			both(s.above(first, strictly), s.above(second, strictly)),
+			both(s.above(first.Neg(), strictly), s.above(second.Neg(), strictly)))
+	}
 	for _, way := range s.waysOrWhole(margin, true) {
 		holds := way.GreaterEqual(way.Const(0))
 		if strictly {
@@ -144,6 +155,21 @@ func (s *splitter) above(margin *Node, strictly bool) (branches []Branch) {
 		branches = append(branches, Branch{Holds: holds, Margin: way})
 	}
 	return branches
+}
+
+// randomFactors returns two different nodes, neither constant, whose product is x. They are nil if there are none.
+func (x *Node) randomFactors() (first, second *Node) {
+	product, negated := x.unguarded(), false
+	if product.op == opSub && product.args[0].Is(0) {
+		product, negated = product.args[1].unguarded(), true
+	}
+	if product.op != opMul || product.args[0] == product.args[1] || product.args[0].kind == constNode || product.args[1].kind == constNode {
+		return nil, nil
+	}
+	if negated {
+		return product.args[0].Neg(), product.args[1]
+	}
+	return product.args[0], product.args[1]
 }
 
 func either(first, second []Branch) []Branch {

@@ -75,7 +75,7 @@ func (s *Search) findImproper() (point string) {
 
 // likeliest returns the scores of the ordinary draws at which a log-density is greatest, if it is finite there.
 func likeliest(f *formulas, count int) (points [][]float64) {
-	scores := ordinaryScores(f.dimensions, firstPoints)
+	scores := ordinaryScores(f.dimensions)
 	logs := f.at(scores)[0]
 	var order []int
 	for i, log := range logs {
@@ -142,7 +142,7 @@ func (l line) findInfiniteMass() (score float64, found bool) {
 // gridAround returns evenly spaced places: the centre, and so many on each side of it as far as the reach.
 func gridAround(centre, reach float64, half int) (places []float64) {
 	for i := -half; i <= half; i++ {
-		places = append(places, centre+reach*float64(i)/float64(half))
+		places = append(places, math.FMA(reach, float64(i)/float64(half), centre))
 	}
 	return places
 }

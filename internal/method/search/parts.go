@@ -144,7 +144,7 @@ func (t *terrain) branches() (rare []program.Branch) {
 	for _, branch := range all {
 		conditions = append(conditions, branch.Holds)
 	}
-	for k, holds := range t.compile(conditions...).at(ordinaryScores(t.dimensions, firstPoints)) {
+	for k, holds := range t.compile(conditions...).at(ordinaryScores(t.dimensions)) {
 		if vec.Sum(holds) < rareShare*firstPoints && len(rare) < maxBranches {
 			rare = append(rare, all[k])
 		}
@@ -331,11 +331,11 @@ func (f *formulas) evaluateBranch(scores [][]float64, _ []int, probes []explore.
 	}
 }
 
-// ordinaryScores returns so many independent draws, a column for each dimension.
-func ordinaryScores(dimensions, count int) [][]float64 {
+// ordinaryScores returns firstPoints independent draws, a column for each dimension.
+func ordinaryScores(dimensions int) [][]float64 {
 	var stream rng.Stream
 	stream.Seed(rng.NewKey(0, "thresholds"))
-	scores := method.Grid(dimensions, count)
+	scores := method.Grid(dimensions, firstPoints)
 	for _, column := range scores {
 		stream.Fill(column)
 		vec.NormalScore(column, column, 0, 1)

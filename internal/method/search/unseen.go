@@ -114,7 +114,7 @@ func (t *terrain) flatValue() float64 {
 	if program.AllConst(t.value) || f.affordable() < firstPoints {
 		return 0
 	}
-	values := slices.Compact(f.at(ordinaryScores(t.dimensions, firstPoints))[0])
+	values := slices.Compact(f.at(ordinaryScores(t.dimensions))[0])
 	if len(values) > 1 {
 		return 0
 	}
@@ -247,7 +247,7 @@ func (s *unseenSearch) rare(margins []int) (rare []int) {
 	if len(margins) == 0 {
 		return nil
 	}
-	s.run(ordinaryScores(s.dimensions, firstPoints), make([]int, firstPoints))
+	s.run(ordinaryScores(s.dimensions), make([]int, firstPoints))
 	for _, output := range margins {
 		passed := slices.DeleteFunc(slices.Clone(s.results[output]), func(margin float64) bool { return !(margin > 0) })
 		if len(passed) < rareShare*firstPoints && len(rare) < maxGuides {

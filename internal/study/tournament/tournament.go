@@ -19,8 +19,10 @@ import (
 )
 
 const (
-	// MaxTrials are run in all, and ReserveTrials more if the problem has several parts.
-	MaxTrials, ReserveTrials = 200, 64
+	// MaxTrials are run in all, but for those of the reserves.
+	MaxTrials = 200
+	// ReserveTrials more may be run if the problem has several parts.
+	ReserveTrials = 64
 	// MaxN is the size of the trials that judge any larger n, for every shard of a run holds the tournament again.
 	MaxN = 1 << 17
 	// heatTrials are enough to tell errors that differ threefold. A leader has leastTrials before it is checked, and finalTrials before it wins, as far as they last.
