@@ -22,8 +22,8 @@ type Batches struct {
 // NewBatches returns one for an estimand with so many columns in all.
 func NewBatches(e Estimand, columns int) *Batches {
 	var sketches []*stats.Sketch
-	for _, anchor := range e.RankedNear() {
-		sketches = append(sketches, stats.NewSketch(stats.Fine, anchor))
+	for _, anchors := range e.RankedNear() {
+		sketches = append(sketches, stats.NewSketch(stats.Fine, anchors...))
 	}
 	columns -= len(sketches)
 	return &Batches{

@@ -17,8 +17,8 @@ type Estimand interface {
 	Integrand() compiler.Definition
 	// Columns compiles what is averaged, and after that what is ranked.
 	Columns(scope *compiler.Scope) ([]compiler.Quantity, error)
-	// RankedNear returns, for each column that is ranked, the value near which its sketch must be finest.
-	RankedNear() []float64
+	// RankedNear returns, for each column that is ranked, the values near which its sketch must be finest.
+	RankedNear() [][]float64
 	// Combine returns the estimate, and what pooling needs beyond that.
 	Combine(g Gathered) (Linear, *trial.Sums)
 }
@@ -59,7 +59,7 @@ func (m Mean) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 }
 
 // RankedNear implements Estimand.
-func (Mean) RankedNear() []float64 { return nil }
+func (Mean) RankedNear() [][]float64 { return nil }
 
 // Combine implements Estimand.
 func (Mean) Combine(g Gathered) (Linear, *trial.Sums) { return g.Means[0], nil }

@@ -21,7 +21,7 @@ type Function struct {
 	definition compiler.Definition
 	parts      []part
 	formula    *program.Program // of the terms' values, or nil if it is its one term
-	// anchors has the terms', and then a slope for each of their columns.
+	// anchors has the terms', any landmarks, and then a slope for each of their columns.
 	anchors []float64
 	width   int // the number of those columns
 }
@@ -103,19 +103,6 @@ func (f *Function) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 
 func usable(slope float64) bool { return math.Abs(slope) > 0 }
 
-// RankedNear implements Estimand.
-func (f *Function) RankedNear() (values []float64) {
-	for _, p := range f.parts {
-		if ranked, ok := p.term.(rankedTerm); ok {
-			values = append(values, ranked.unranked(known(f.anchors[p.anchor])))
-		}
-	}
-	return values
-}
-
-// Ranks implements trial.Pooler.
-func (f *Function) Ranks() bool { return len(f.RankedNear()) > 0 }
-
 // evidence returns a term's share of some sums, whose first mean is that of the influence function.
 func (p part) evidence(sums *trial.Sums, index int) evidence {
 	e := evidence{anchors: sums.Anchors[p.anchor:][:p.anchorCount], means: sums.Means[1+p.column:][:p.columnCount], hits: float64(sums.Hits[index]), leastDraws: 1}
@@ -168,8 +155,11 @@ func combination(means []Linear, slopes []float64) Linear {
 	return l
 }
 
-// evaluate reads each term, and then the formula. stdError takes a gradient over the columns from number first on.
-func (f *Function) evaluate(sums *trial.Sums, critical, leastDraws float64, stdError func(first int, gradient []float64) float64) (whole reading, readings []reading) {
+// errorOfColumns gives the standard error of a function of the means, from its gradient over the columns from number first on.
+type errorOfColumns func(first int, gradient []float64) float64
+
+// evaluate reads each term, and then the formula.
+func (f *Function) evaluate(sums *trial.Sums, critical, leastDraws float64, stdError errorOfColumns) (whole reading, readings []reading) {
 	values, errors := make([]float64, len(f.parts)), make([]float64, len(f.parts))
 	for i, p := range f.parts {
 		e := p.evidence(sums, i)
@@ -195,7 +185,7 @@ func (f *Function) evaluate(sums *trial.Sums, critical, leastDraws float64, stdE
 	if f.formula == nil {
 		whole.low, whole.high = readings[0].low, readings[0].high
 	} else if slices.ContainsFunc(readings, reading.mayJump) && !math.IsNaN(whole.value) {
-		f.boundJumps(&whole, readings, critical, stdError)
+		f.boundJumps(&whole, readings, slopes, critical, stdError)
 	}
 	return whole, readings
 }
@@ -247,6 +237,7 @@ func (f *Function) Improve(sums *trial.Sums, anyway bool) (anchors []float64, go
 		return nil, true
 	}
 	whole, _ := f.evaluate(f.shifted(sums, anchors), normalCritical, 1, func(int, []float64) float64 { return math.NaN() })
+	anchors = append(anchors, f.findLandmarks(sums)...)
 	if slices.ContainsFunc(whole.gradient, usable) && !slices.ContainsFunc(whole.gradient, func(slope float64) bool { return !special.IsFinite(slope) }) {
 		return append(anchors, whole.gradient...), good
 	}

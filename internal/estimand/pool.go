@@ -15,7 +15,7 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) 
 		for i, hits := range sums.Hits {
 			pooled.Hits[i] += hits
 		}
-		for j, anchor := range sums.Anchors {
+		for j, anchor := range sums.Anchors[:min(len(sums.Anchors), len(pooled.Anchors))] { // only some may have landmarks
 			if math.IsNaN(pooled.Anchors[j]) {
 				pooled.Anchors[j] = anchor
 			}
@@ -43,12 +43,12 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) 
 		}
 		return moves
 	}
-	whole, _ := f.evaluate(pooled, critical, 2, func(first int, gradient []float64) float64 {
+	whole, readings := f.evaluate(pooled, critical, 2, func(first int, gradient []float64) float64 {
 		return stats.Pool(influences(first, gradient), weights).StdError
 	})
 	return trial.Pooled{
 		Estimate: whole.value, Influences: influences(0, whole.gradient), Floor: whole.floor, Low: whole.low, High: whole.high,
-		Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped,
+		Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped, OwnErrorsHold: f.ownErrorsHold(all, pooled, readings),
 	}
 }
 

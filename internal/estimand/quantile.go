@@ -105,6 +105,7 @@ func (q quantile) evaluate(e evidence) reading {
 		near.massError = near.level / math.Sqrt(r.hits)
 	}
 	near.drawMass = near.meanDrawMass()
+	r.massError, r.drawMass = near.massError, near.drawMass
 	leastError := float64(e.leastDraws * near.drawMass)
 	near.massError = max(near.massError, leastError)
 

@@ -31,9 +31,9 @@ func NewTotals(averagers ...*Averager) []Tally {
 		if e.Counted {
 			resolution = stats.Coarse
 		}
-		for k, anchor := range e.Estimand.RankedNear() {
+		for k, own := range e.Estimand.RankedNear() {
 			key := rankedValues{e.Ranked[k], e.LogWeight}
-			anchors[key] = append(anchors[key], anchor)
+			anchors[key] = append(anchors[key], own...)
 			resolutions[key] = max(resolutions[key], resolution)
 		}
 	}

@@ -24,6 +24,8 @@ type term interface {
 
 // rankedTerm is a term that ranks the draws.
 type rankedTerm interface {
+	// level is the mass that its tail must have.
+	level(e evidence) float64
 	// outline returns the cells that a trial keeps of a sketch.
 	outline(e evidence, sketch *stats.Sketch, g Gathered) stats.Cells
 	// unranked returns the x of a value in those cells.
@@ -57,6 +59,8 @@ type reading struct {
 	stepped bool
 	// low and high are the ends of a quantile's interval, which may be lopsided. They are equal if it has none of its own.
 	low, high float64
+	// massError is the standard error of a quantile's tail, and drawMass the mean mass of the draws at its edge.
+	massError, drawMass float64
 }
 
 func newTerm(s compiler.Summary) term {

@@ -24,6 +24,8 @@ const (
 	slopeDraws = 50
 	// One side has a gap if it is gapRatio times as long as the other side's slope explains, and gapDraws spacings more, which is beyond chance.
 	gapRatio, gapDraws = 4, 10
+	// It has one too if a stretch without any draws is a third of its length, and over emptyDraws spacings.
+	emptyDraws = 30
 )
 
 // neighbourhood is the draws around a quantile.
@@ -76,34 +78,37 @@ func (n *neighbourhood) atAtom() bool { return n.cells.Atom(n.value) > n.massErr
 
 // interval returns Woodruff's, for a critical value t. It reaches over any jump that chance may well have passed, and says if it does.
 func (n *neighbourhood) interval(critical float64) (low, high float64, jumps bool) {
-	near := float64(critical * n.massError)
+	low, high = n.window(critical * n.massError)
 	far := float64((max(critical, normalCritical) + jumpMargin) * n.massError)
 	atom := n.atAtom()
 	if !atom {
-		// Towards the last draws of a long tail, every spacing looks like a gap.
-		far = max(near, min(far, n.level/3))
-	}
-	low, high = n.window(near)
-	if !atom && far > n.level/2 {
-		return low, high, false
+		far = min(far, n.level/2) // towards the last draws of a long tail, every spacing looks like a gap
 	}
 
 	// The side without a gap shows how far the quantile would move if the law were smooth.
 	wide := n.widened(far)
 	wideLow, wideHigh := n.window(wide)
 	slope := min(n.value-wideLow, wideHigh-n.value) / wide
-	smoothMove := slope * (float64(gapRatio*far) + float64(gapDraws*n.drawMass))
+	spacing := float64(slope * n.drawMass)
+	hasGap := func(from, to float64) bool {
+		length := to - from
+		if length > float64(gapRatio*slope*far)+float64(gapDraws*spacing) {
+			return true
+		}
+		empty := max(length/3, emptyDraws*spacing)
+		return length > 1.25*slope*far && length >= empty && n.cells.LongestGap(from, to) > empty
+	}
 
 	farLow, farHigh := wideLow, wideHigh
 	if far < wide {
 		farLow, farHigh = n.window(far)
 	}
-	gapBelow, gapAbove := n.value-farLow > smoothMove, farHigh-n.value > smoothMove
+	gapBelow, gapAbove := hasGap(farLow, n.value), hasGap(n.value, farHigh)
 	if gapBelow || atom && low == n.value {
-		low = farLow
+		low = min(low, farLow)
 	}
 	if gapAbove || atom && high == n.value {
-		high = farHigh
+		high = max(high, farHigh)
 	}
 	return low, high, atom || gapBelow || gapAbove
 }
@@ -119,17 +124,18 @@ func (r reading) mayJump() bool { return r.stepped && r.low < r.high }
 // boundJumps gives the interval of a formula in which some terms may jump.
 //
 // The formula is computed with those terms at the ends of their own intervals: each alone, and all together, as quantiles of one
-// law jump together. The other terms move it smoothly and add their part in squares, as independent errors do.
-func (f *Function) boundJumps(whole *reading, readings []reading, critical float64, stdError func(first int, gradient []float64) float64) {
+// law jump together. The other terms move it smoothly. The answer may lie at the very end of a jump, so their reach is added in full.
+func (f *Function) boundJumps(whole *reading, readings []reading, slopes []float64, critical float64, stdError errorOfColumns) {
 	values := make([]float64, len(readings))
 	for i, r := range readings {
 		values[i] = r.value
 	}
 	allLow, allHigh := slices.Clone(values), slices.Clone(values)
 	corners := cornerSource{allLow, allHigh}
-	smoothGradient := slices.Clone(whole.gradient)
+	smoothGradient, smoothFloor := slices.Clone(whole.gradient), 0.0
 	for i, r := range readings {
 		if !r.mayJump() {
+			smoothFloor = special.Hypot(smoothFloor, slopes[i]*r.floor)
 			continue
 		}
 		allLow[i], allHigh[i] = r.low, r.high
@@ -150,10 +156,11 @@ func (f *Function) boundJumps(whole *reading, readings []reading, critical float
 			up = max(up, result-whole.value)
 		}
 	}
-	smoothError := known(stdError(0, smoothGradient))
-	whole.low = whole.value - special.Hypot(down, critical*smoothError)
-	whole.high = whole.value + special.Hypot(up, critical*smoothError)
-	whole.floor = max(whole.floor, special.Hypot(max(down, up)/normalCritical, smoothError))
+	smoothError := max(known(stdError(0, smoothGradient)), smoothFloor)
+	smoothReach := float64(critical * smoothError)
+	whole.low = whole.value - down - smoothReach
+	whole.high = whole.value + up + smoothReach
+	whole.floor = max(whole.floor, max(down, up)/normalCritical+smoothError)
 }
 
 // cornerSource is a program.Source with a list of the terms' values for each lane.

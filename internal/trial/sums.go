@@ -83,6 +83,8 @@ type Pooled struct {
 	Rests string
 	// Stepped says that a quantile lies at an atom or beside a gap, where it moves by jumps or not at all.
 	Stepped bool
+	// OwnErrorsHold is false if ranking biases the trials' own standard errors by over about 2%, so that no ratio may rest on them.
+	OwnErrorsHold bool
 }
 
 // Support counts the draws that an outcome rests on.

@@ -1,6 +1,7 @@
 package stats
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -77,6 +78,23 @@ func (cells Cells) Around(x float64) (before, after float64) {
 		}
 	}
 	return before, after
+}
+
+// LongestGap returns the length of the longest stretch between two values that no cell reaches into.
+func (cells Cells) LongestGap(from, to float64) (longest float64) {
+	var within Cells
+	for _, c := range cells {
+		if c.High >= from && c.Low <= to {
+			within = append(within, c)
+		}
+	}
+	slices.SortFunc(within, func(a, b Cell) int { return cmp.Compare(a.Low, b.Low) })
+	covered := from
+	for _, c := range within {
+		longest = max(longest, c.Low-covered)
+		covered = max(covered, c.High)
+	}
+	return max(longest, to-covered)
 }
 
 // Area is the integral of the mass up to x, as x goes from a to b.
