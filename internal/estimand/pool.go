@@ -48,7 +48,10 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) 
 	})
 	return trial.Pooled{
 		Estimate: whole.value, Influences: influences(0, whole.gradient), Floor: whole.floor, Low: whole.low, High: whole.high,
-		Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped, OwnErrorsHold: f.ownErrorsHold(all, pooled, readings),
+		Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped,
+		Ranked: f.ranks(), OfMeans: f.isOfMeans(), HighMoment: f.hasHighMoment(),
+		Formula:       f.pooledFormula(readings, whole.slopes, influences),
+		OwnErrorsHold: f.ownErrorsHold(all, pooled, readings),
 	}
 }
 

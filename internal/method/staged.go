@@ -3,7 +3,9 @@ package method
 import (
 	"context"
 	"math"
+	"slices"
 
+	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -33,6 +35,9 @@ func (setup *Setup) InStages(n int64, heights []float64, stage func(size int64) 
 	return r, nil
 }
 
+// StageKey addresses the draws of one stage of a trial, counted from 0.
+func StageKey(key rng.Key, stage int) rng.Key { return key.Child(LaterStreams).Child(uint64(stage)) }
+
 // Run implements trial.Estimator.
 func (r stagedEstimator) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
 	outcomes, faults := r.RunAbreast(ctx, []trial.Request{request})
@@ -58,7 +63,7 @@ func (r stagedEstimator) RunAbreast(ctx context.Context, requests []trial.Reques
 		var own []trial.Request
 		for _, i := range going {
 			request := requests[i]
-			request.Key, request.Trace = request.Key.Child(LaterStreams).Child(uint64(k)), false
+			request.Key, request.Trace = StageKey(request.Key, k), false
 			own = append(own, request)
 		}
 		next, errs := trial.RunAll(ctx, r.stages[k], own)
@@ -105,6 +110,13 @@ func join(early, late trial.Outcome) trial.Outcome {
 	both := stats.Contrast{StdError: (1 - share) * early.StdError, DF: early.DF}.Minus(stats.Contrast{StdError: share * late.StdError, DF: late.DF})
 	if o.StdError = both.StdError; both.DF > 0 {
 		o.DF = math.Round(both.DF)
+	}
+	if terms := slices.Clone(late.Statistics.Get(trial.TermErrors)); terms != nil {
+		// Of k terms there are k errors and k(k − 1)/2 correlations. The errors fall with the root of the draws.
+		for i := range int(math.Sqrt(float64(2 * len(terms)))) {
+			terms[i] *= math.Sqrt(share)
+		}
+		o.Statistics.Set(trial.TermErrors, terms...)
 	}
 	if o.Estimate != 0 {
 		o.LogSize = special.Log(math.Abs(o.Estimate))

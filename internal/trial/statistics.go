@@ -43,12 +43,18 @@ const (
 	Halves = "halves"
 	// Outlines has the quantiles of the same halves. Only a trial's first outcome has those of the components, and not all have any.
 	Outlines = "outlines"
+	// Visited has some of a chain's states after the burn-in, one after another. Only the first outcome of the first trials has any.
+	Visited = "visited"
 	// Divergences counts the paths of a Hamiltonian chain that have flown off after the burn-in.
 	Divergences = "divergences"
+	// ShortPaths counts, where the paths vary their step, those with the shortest steps, and then the divergences among them.
+	ShortPaths = "short_paths"
 	// BatchCorrelation is that between the integrand's consecutive batch means.
 	BatchCorrelation = "batch_correlation"
 	// StepSize is a random walk's, in each monitored component.
 	StepSize = "step"
+	// TermErrors has the standard error of each summary in a formula, and then their correlations, by the rows of the lower triangle.
+	TermErrors = "term_errors"
 	// Bootstrap counts the resamples behind a trial's standard error.
 	Bootstrap = "bootstrap"
 	// StarDiscrepancy is that of the first trial's points.
@@ -70,6 +76,14 @@ const (
 func (s *Statistics) Set(name string, values ...float64) {
 	key := int64(rng.Label(name))
 	*s = append(slices.DeleteFunc(slices.Clone(*s), func(old Statistic) bool { return old.Key == key }), Statistic{key, values})
+}
+
+// With returns s and then the others. It copies s only if there are any.
+func (s Statistics) With(others Statistics) Statistics {
+	if others == nil {
+		return s
+	}
+	return slices.Concat(s, others)
 }
 
 // Get returns a list, or nil.

@@ -57,17 +57,22 @@ var rules = []rule{
 
 	{kind: &notConverged, phase: ByMethod, check: each(judgeTolerance)},
 	{kind: &divergent, phase: ByMethod, check: each(judgeDivergences)},
-	{kind: &unbalancedN, phase: ByMethod, check: fromJob(&unbalancedN)},
+	{kind: &unbalancedN, phase: ByMethod, check: judgeBalance},
 	{kind: &largeResample, phase: ByMethod, check: fromJob(&largeResample)},
 	{kind: &shortPeriod, phase: ByMethod, check: fromJob(&shortPeriod)},
 	{kind: &biased, phase: ByMethod, check: fromJob(&biased)},
 	{kind: &support, phase: ByMethod, check: judgeSupport},
+	{kind: &support, phase: ByMethod, check: each(judgeReach)},
+	{kind: &nearPole, phase: ByMethod, check: each(judgePole)},
 	{kind: &rounding, phase: ByMethod, check: judgeTies},
 	{kind: &heavyTail, phase: ByMethod, check: judged(judgeTail)},
 	{kind: &controlMean, phase: ByMethod, check: each(judgeControls)},
 
+	{kind: &support, phase: Searching, check: judged(judgeImproper)},
+	{kind: &fewHits, phase: Searching, check: judged(judgeReplications)},
 	{kind: &support, phase: Searching, check: judged(judgeUnseen)},
 
+	{kind: &support, phase: AmongRivals, check: judgeConstants},
 	{kind: &biased, phase: AmongRivals, check: judgeDisagreements},
 	{kind: &biased, phase: AmongRivals, check: each(judgeBias)},
 	{kind: &biased, phase: AmongRivals, check: each(judgeBound)},

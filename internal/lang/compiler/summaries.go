@@ -38,6 +38,15 @@ var summaryKinds = []*SummaryKind{
 	{Name: "median", written: "median"}, {Name: "quantile", written: "quantile", Ranks: true}, {Name: "shortfall", written: "shortfall", Ranks: true},
 }
 
+// SummaryNames lists the summaries as a file writes them.
+func SummaryNames() []string {
+	names := make([]string, len(summaryKinds))
+	for i, kind := range summaryKinds {
+		names[i] = kind.written
+	}
+	return names
+}
+
 func findSummary(name string) *SummaryKind {
 	for _, kind := range summaryKinds {
 		if kind.written == name || len(name) > 1 && strings.EqualFold(kind.written, name) {

@@ -122,6 +122,9 @@ func (s *Scope) Margin(q Quantity) *program.Node {
 	return margin
 }
 
+// Given returns the target's condition, or nil if it has none.
+func (s *Scope) Given() *program.Node { return s.given }
+
 // maxThresholds comparisons of a scope are remembered.
 const maxThresholds = 12
 
@@ -134,6 +137,24 @@ func (s *Scope) Thresholds() (margins []*program.Node) {
 				margins = append(margins, way)
 			}
 		}
+	}
+	return margins
+}
+
+// LongRuns returns a margin for each of a weight's processes that a condition stops. It is positive for a run that takes
+// all its steps, or as many as have uniforms of their own. A stake that doubles until the first win has its loss there.
+func (s *Scope) LongRuns(w Weight) (margins []*program.Node) {
+	for _, v := range w.Variables {
+		r := s.names[v.Name].run
+		if r == nil || r.unrolled != nil || r.loop.Stop == nil || len(r.loop.Uniforms) == 0 {
+			continue
+		}
+		longest := int64(max(1, LeadingUniforms/len(r.loop.Uniforms)))
+		if r.loop.Steps >= 0 {
+			longest = min(longest, r.loop.Steps)
+		}
+		taken := r.loop.Read(program.Reading{Part: program.Steps, After: program.Final})
+		margins = append(margins, taken.Plus(0.5-float64(longest)))
 	}
 	return margins
 }
