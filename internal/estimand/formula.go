@@ -29,11 +29,6 @@ func rangeOf(s compiler.Summary) (low, high float64) {
 	return math.Inf(-1), math.Inf(1)
 }
 
-// ranks reports whether any of its summaries ranks the draws.
-func (f *Function) ranks() bool {
-	return slices.ContainsFunc(f.parts, func(p part) bool { return p.sketch != none })
-}
-
 // isOfMeans reports whether all its summaries are means, with no condition.
 func (f *Function) isOfMeans() bool {
 	return !slices.ContainsFunc(f.parts, func(p part) bool { return p.term != plainMean{} })

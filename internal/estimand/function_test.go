@@ -98,3 +98,35 @@ func TestTheErrorOfARatioIsTheTextbooks(t *testing.T) {
 		t.Errorf("got %v, want %v", o.StdError, want)
 	}
 }
+
+// A trial's own error of a quantile is biased if few draws lie in the tail, or if it is at an atom.
+func TestOwnErrorsHoldOnlyWithManyDrawsInASmoothTail(t *testing.T) {
+	for _, c := range []struct {
+		text   string
+		anchor float64
+		want   bool
+	}{
+		{"median(x)", 0.5, true},
+		{"median(x)", 0.55, false},
+		{"quantile(x, 0.02)", 0.02, false},
+		{"median(floor(5 * x))", 2, false},
+		{"shortfall(x, 0.9)", -0.9, true},
+		{"var(x)", 0.5, true},
+	} {
+		random := rand.New(rand.NewPCG(1, 1))
+		var f *Function
+		var sums []*trial.Sums
+		for range 100 {
+			x := make([]float64, 1000)
+			for i := range x {
+				x[i] = random.Float64()
+			}
+			var o trial.Outcome
+			f, o = trialOf(t, c.text, x, c.anchor)
+			sums = append(sums, o.Sums)
+		}
+		if got := f.Pool(sums, slices.Repeat([]float64{0.01}, 100), 2).OwnErrorsHold; got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}

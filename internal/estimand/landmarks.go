@@ -44,8 +44,13 @@ func (f *Function) RankedNear() (values [][]float64) {
 }
 
 // Ranks implements trial.Pooler.
-func (f *Function) Ranks() bool {
-	return slices.ContainsFunc(f.parts, func(p part) bool { return p.sketch != none })
+func (f *Function) Ranks() (count int) {
+	for _, p := range f.parts {
+		if p.sketch != none {
+			count++
+		}
+	}
+	return count
 }
 
 // findLandmarks returns those of all its ranked terms, or nil if there are none.

@@ -49,7 +49,7 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) 
 	return trial.Pooled{
 		Estimate: whole.value, Influences: influences(0, whole.gradient), Floor: whole.floor, Low: whole.low, High: whole.high,
 		Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped,
-		Ranked: f.ranks(), OfMeans: f.isOfMeans(), HighMoment: f.hasHighMoment(),
+		Ranked: f.Ranks() > 0, OfMeans: f.isOfMeans(), HighMoment: f.hasHighMoment(),
 		Formula:       f.pooledFormula(readings, whole.slopes, influences),
 		OwnErrorsHold: f.ownErrorsHold(all, pooled, readings),
 	}

@@ -75,11 +75,21 @@ func (s *Row) errorOfEstimate() stats.Contrast {
 		return stats.Contrast{Value: s.Pooled.Value, StdError: s.bend.stdError, DF: s.bend.df}
 	case trials.Count == 1 || s.agreeByChance():
 		return own
-	case s.Stepped() || s.understates():
+	case s.Stepped() || s.understates() || s.ranksOverstate(own):
 		return s.Pooled
 	}
 	own.DF = s.ownTrust()
 	return withOwnError(s.Pooled, own)
+}
+
+// ranksOverstate reports whether the trials' own errors of a quantile are too large for their spread, at the level of 0.1%.
+// A single trial must allow for a gap in the law which all of them together are sure not to reach.
+func (s *Row) ranksOverstate(own stats.Contrast) bool {
+	if s.Function == nil || !s.Function.Ranked {
+		return false
+	}
+	chance, _ := stats.RatioTails(Square(s.Pooled.StdError/own.StdError), math.Sqrt(2/s.Pooled.DF), math.Sqrt(2.0/enoughDF))
+	return chance < 0.001
 }
 
 // agreeByChance reports whether the trials are all the same, though their own errors show that they need not be.

@@ -65,8 +65,8 @@ func (s *Sums) Blend(later *Sums, share float64) *Sums {
 type Pooler interface {
 	// Pool takes weights that add up to 1, and Student's t for the row's level and degrees of freedom.
 	Pool(sums []*Sums, weights []float64, critical float64) Pooled
-	// Ranks reports whether any of its summaries ranks the draws, as a quantile does.
-	Ranks() bool
+	// Ranks counts those of its summaries that rank the draws, as a quantile does.
+	Ranks() int
 }
 
 // Pooled is an estimate from the draws of all the trials.

@@ -1,13 +1,70 @@
 package run_test
 
 import (
+	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
+
+// longBand is long enough for counted quantiles and their sieves, on values that are smooth, discrete, and far from 0.
+const longBand = `n = 4096
+estimate = { low = "quantile(v, 0.05)", high = "quantile(v, 0.95)", steps = "median(floor(3 * w + 0.5))" }
+exact = { low = "1e6 + qnorm(0.05) * sqrt(t)", high = "1e6 + qnorm(0.95) * sqrt(t)", steps = "0 * t" }
+params = { t = "seq(1, 60)" }
+let = { v = "1e6 + w" }
+target = { w = "brownian(60, 60)" }`
+
+// The theory of order statistics gives the standard deviation of a sample's quantile: √(p(1 − p)/n) over the density there.
+func TestALongCurveOfQuantilesHasTheTextbooksErrors(t *testing.T) {
+	t.Parallel()
+	for i, row := range runText(t, longBand, 0, spec.WithReplicates(100)).Rows {
+		miss := row.Estimate.Float64() - row.Exact.Float64()
+		if !(math.Abs(miss) <= 4*row.StdError.Float64()) || len(row.Warnings) > 0 {
+			t.Errorf("%s misses by %v, with an error of %v and the warnings %v", row.Integrand, miss, row.StdError, row.Warnings)
+		}
+		if strings.HasPrefix(row.Integrand, "steps") {
+			continue
+		}
+		density := distuv.UnitNormal.Prob(distuv.UnitNormal.Quantile(0.05)) / math.Sqrt(float64(i%60+1))
+		want := math.Sqrt(0.05*0.95/4096) / density
+		if got := row.MeanStdError.Float64(); !(math.Abs(got/want-1) < 0.1) {
+			t.Errorf("%s: the trials' own errors are %v, want %v", row.Integrand, got, want)
+		}
+	}
+}
+
+func TestANaNInAnyElementOfALongCurveFailsTheMethod(t *testing.T) {
+	t.Parallel()
+	// Element 2 is not among those whose columns are computed, and is NaN only once in 30,000 draws.
+	const text = `n = 4096
+replicates = 60
+estimate = "median(log(x + if(seq(1, 60) == 2, 4, 40 + seq(1, 60))))"
+target = { x = "normal(0, 1)" }`
+	if fault := runText(t, text, 0).Rows[0].Error; fault == nil || !strings.Contains(*fault, "is not a number at x = -4.") {
+		t.Errorf("the NaN is not explained: %v", fault)
+	}
+}
+
+// The outlines of these trials are more than a run keeps in memory.
+func TestShelvedTrialsGiveTheSameBytes(t *testing.T) {
+	t.Parallel()
+	experiment := parsed(t, strings.Replace(longBand, "n = 4096", "n = 1024", 1), spec.WithReplicates(200))
+	unbroken, sharded := resumeIn(t, t.TempDir(), experiment), t.TempDir()
+	for index := 1; index <= 3; index++ {
+		must(run.Shard(t.Context(), experiment, index, 3, run.Options{Folder: sharded, Workers: index}))(t)
+	}
+	resumeIn(t, sharded, experiment).mustEqual(t, "from shards", unbroken)
+	if size := len(unbroken.files["checkpoint"]); size < 18<<20 {
+		t.Errorf("a checkpoint of %d bytes is too small to need the shelf", size)
+	}
+}
 
 // BenchmarkQuantileCurves runs the experiments in bench/curves whole, with a checkpoint.
 func BenchmarkQuantileCurves(b *testing.B) {

@@ -1,10 +1,13 @@
 package spec
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/digits"
 )
 
 // Limits on a whole experiment. Every row, trial and compiled method is kept in memory, and evaluations are counted in an int64.
@@ -18,6 +21,14 @@ const (
 	maxTrials      = 20_000_000
 	maxEvaluations = 1e18
 	maxExpansion   = 20_000_000
+)
+
+// Limits on the summaries that rank their draws. Each keeps a run under about 4 GB.
+const (
+	// A trial keeps about a kilobyte of each in memory, and its outline of the draws on disk.
+	maxRankedTrials = 3_000_000
+	// A row is pooled from all its trials' outlines at once. Each has about outlineCells cells, or one for each draw.
+	maxPooledCells, outlineCells = 40_000_000, 64
 )
 
 // within logs an error at a value, or at the top of the file, if there are more things than their limit.
@@ -58,4 +69,39 @@ func (l *loader) checkExpansion(compiled, methods int) bool {
 	projected := float64(l.model.Findings.Operations) / float64(compiled) * float64(methods) * l.sweepPoints()
 	return l.within(projected, maxExpansion, "the operations to compile, over all methods and swept points", l.fields.Get("sweep"),
 		"shorten the vectors, or use fewer methods or points")
+}
+
+// checkRanking refuses more trials of quantiles than would fit in memory. It takes the first point as a guide to the others.
+func (l *loader) checkRanking() bool {
+	var ranked, pooledCells int64 // for each replicate
+	for _, method := range l.point.Methods {
+		for _, job := range method.Jobs {
+			for _, pooler := range job.Poolers {
+				if pooler != nil && !method.Deterministic {
+					ranked += int64(pooler.Ranks())
+					pooledCells = max(pooledCells, int64(pooler.Ranks())*min(job.N, outlineCells))
+				}
+			}
+		}
+	}
+	if ranked == 0 {
+		return true
+	}
+	ranked *= int64(l.sweepPoints())
+	replicates := int64(l.experiment.Description.Replicates)
+	most := min(maxRankedTrials/ranked, maxPooledCells/pooledCells)
+	if replicates <= most {
+		return true
+	}
+	at := l.file.At(0)
+	if v := cmp.Or(l.fields.Get("replicates"), l.fields.Get("estimate")); v != nil {
+		at = v.At
+	}
+	remedy := "ask for fewer quantiles, methods or swept points"
+	if most > 0 {
+		remedy = fmt.Sprintf("lower replicates to %d, and raise n for the same accuracy; or %s", most, remedy)
+	}
+	l.log.Add(source.Errorf(at, "%s trials of quantiles, over all rows and replicates, would not fit in memory",
+		digits.Count(replicates*ranked)).Fix("%s", remedy))
+	return false
 }

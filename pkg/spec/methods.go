@@ -68,7 +68,7 @@ func (l *loader) readMethods() bool {
 		d.Baseline = plainName
 	}
 	l.readBaseline(names)
-	l.oversized = !l.checkSize(len(names)) || !l.checkExpansion(1, 1)
+	l.oversized = !l.checkSize(len(names)) || !l.checkExpansion(1, 1) || !l.checkRanking()
 	return !l.oversized
 }
 

@@ -24,6 +24,7 @@ func fill(t testing.TB, v reflect.Value, next *int) {
 		v.Set(reflect.ValueOf(results.NumberOf(float64(*next) / 7)))
 	case v.Type() == reflect.TypeFor[stats.Wide]():
 		v.Set(reflect.ValueOf(stats.Scaled(float64(*next)/7, -100**next)))
+	case v.Type() == reflect.TypeFor[trial.Shelved](): // a trial is loaded from the shelf before it is stored
 	case kind == reflect.Struct:
 		for i := range v.NumField() {
 			fill(t, v.Field(i), next)

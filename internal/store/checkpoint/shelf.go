@@ -164,6 +164,7 @@ func (s *Shelf) Close() {
 	defer s.mutex.Unlock()
 	if s.file != nil {
 		s.file.Close()
+		s.ahead = nil
 		_ = os.Remove(s.file.Name()) // see create
 	}
 }

@@ -40,7 +40,7 @@ const rankingRevised = 3
 
 // rankedOtherwise reports whether a folder has quantiles from before that, which only a statistical comparison can confirm.
 func rankedOtherwise(experiment *spec.Experiment, stored *results.Results) bool {
-	ranks := func(p trial.Pooler) bool { return p != nil && p.Ranks() }
+	ranks := func(p trial.Pooler) bool { return p != nil && p.Ranks() > 0 }
 	hasQuantiles := func(m *model.Method) bool { return slices.ContainsFunc(m.Jobs[0].Poolers, ranks) }
 	return stored.Numerics < rankingRevised && slices.ContainsFunc((*model.Handle)(experiment).Open().Points[0].Methods, hasQuantiles)
 }
