@@ -2,6 +2,7 @@ package estimand
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -27,14 +28,10 @@ func NewTotals(averagers ...*Averager) []Tally {
 	anchors := map[rankedValues][]float64{}
 	resolutions := map[rankedValues]stats.Resolution{}
 	for _, e := range averagers {
-		resolution := stats.Fine
-		if e.Counted {
-			resolution = stats.Coarse
-		}
 		for k, own := range e.Estimand.RankedNear() {
 			key := rankedValues{e.Ranked[k], e.LogWeight}
 			anchors[key] = append(anchors[key], own...)
-			resolutions[key] = max(resolutions[key], resolution)
+			resolutions[key] = max(resolutions[key], e.resolution())
 		}
 	}
 
@@ -55,6 +52,14 @@ func NewTotals(averagers ...*Averager) []Tally {
 		tallies[i].ranks = own
 	}
 	return tallies
+}
+
+// resolution is the least that its sketches need. Coarse bins do for a counted quantile, once its anchor is near.
+func (e *Averager) resolution() stats.Resolution {
+	if e.Counted && !math.IsNaN(e.Estimand.(*Function).anchors[0]) {
+		return stats.Coarse
+	}
+	return stats.Fine
 }
 
 // OrderBySketch returns the order in which to conclude some averagers, so that each shared sketch is read only once.

@@ -22,8 +22,8 @@ type span struct{ low, high float64 }
 
 const (
 	// A window reaches windowErrors standard errors of the sample's rank to either side, and windowDraws more for the skew of a small count.
-	// A further sample's quantile differs from this one's by √2 of those errors, so it lies outside about once in a million times.
-	windowErrors, windowDraws = 7, 16
+	// A further sample's quantile differs from this one's by √2 of those errors, so it lies outside less than once in 40,000 times.
+	windowErrors, windowDraws = 6, 16
 	// With more windows, or more of the draws in them, a sieve would save little.
 	maxWindows, maxKeptShare = 12, 0.5
 )
