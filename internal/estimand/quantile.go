@@ -2,6 +2,7 @@ package estimand
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
@@ -150,9 +151,12 @@ func (q quantile) suggest(e evidence) (anchors []float64, good bool) {
 	before, after := e.cells.Around(y)
 	below, countBelow := e.cells.Below(y)
 	upTo, countUpTo := e.cells.UpTo(y)
-	if below > 0 && (level-below < upTo-level || after == y) {
+	switch {
+	case slices.ContainsFunc(e.cells, func(c stats.Cell) bool { return c.Low < y && y < c.High }):
+		// Within a cell, no draw is known to lie at the quantile, so it needs no side.
+	case below > 0 && (level-below < upTo-level || after == y):
 		anchor = midpoint(before, y)
-	} else if midpoint(y, after) < after {
+	case midpoint(y, after) < after:
 		anchor = midpoint(y, after)
 	}
 	mass, count := e.cells.UpTo(e.anchors[0])
