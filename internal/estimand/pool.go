@@ -15,7 +15,7 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) 
 		for i, hits := range sums.Hits {
 			pooled.Hits[i] += hits
 		}
-		for j, anchor := range sums.Anchors {
+		for j, anchor := range sums.Anchors[:min(len(sums.Anchors), len(pooled.Anchors))] { // only some may have landmarks
 			if math.IsNaN(pooled.Anchors[j]) {
 				pooled.Anchors[j] = anchor
 			}
@@ -49,8 +49,9 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) 
 	return trial.Pooled{
 		Estimate: whole.value, Influences: influences(0, whole.gradient), Floor: whole.floor, Low: whole.low, High: whole.high,
 		Hits: whole.hits, Rests: whole.rests, Stepped: whole.stepped,
-		Ranked: f.ranks(), OfMeans: f.isOfMeans(), HighMoment: f.hasHighMoment(),
-		Formula: f.pooledFormula(readings, whole.slopes, influences),
+		Ranked: f.Ranks() > 0, OfMeans: f.isOfMeans(), HighMoment: f.hasHighMoment(),
+		Formula:       f.pooledFormula(readings, whole.slopes, influences),
+		OwnErrorsHold: f.ownErrorsHold(all, pooled, readings),
 	}
 }
 
