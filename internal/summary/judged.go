@@ -14,6 +14,9 @@ import (
 // which a variance is not trusted: with fewer, the estimate is itself uncertain by over a tenth.
 const EnoughHits = 100
 
+// EnoughForHighMoments are the draws that a skewness or a kurtosis needs. Its error goes by the sixth or the eighth moment.
+const EnoughForHighMoments = 2000
+
 // FewTrials are too few for their spread to be the better guide to an error.
 const FewTrials = 10
 

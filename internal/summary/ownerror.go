@@ -39,8 +39,8 @@ func (s *Row) trustsOwnErrors() bool { return s.hasCalibratedOwnErrors() && len(
 const maxOwnBias = 0.25
 
 // rankBias is that of a summary that ranks the draws. Its error goes by a density, which a trial knows only roughly,
-// and is never under the gap between two draws, though a good design does far better.
-const rankBias = 1
+// and is never under the gap between two draws, though a good design does far better. With many draws near it, it is slightRankBias.
+const rankBias, slightRankBias = 1, 0.08
 
 // ownBias bounds how far the mean of the trials' own variances is from the true variance, as a share of it.
 // Those of a mean of independent draws, pairs or strata are unbiased. All others are right only as n grows.
@@ -57,12 +57,19 @@ func (s *Row) ownBias() float64 {
 	switch {
 	case s.Function == nil:
 		return bias
-	case s.Function.Ranked:
+	case s.Function.Ranked && !s.Function.OwnErrorsHold:
 		return bias + rankBias
+	case s.Function.Ranked:
+		bias += slightRankBias
 	}
 	// The delta method puts estimates in the place of the true moments. What that costs is of the order of their relative variance,
 	// which shows in that of the trials' own variances.
-	return bias + s.ownScatter() + 10*s.TrialEstimates.Count/s.Hits
+	// A few trials may hide that, so the draws of one trial set a least bias too.
+	draws := s.Hits / s.TrialEstimates.Count / s.copies()
+	if s.Function.HighMoment {
+		return bias + s.ownScatter() + EnoughForHighMoments/draws
+	}
+	return bias + s.ownScatter() + 10/draws
 }
 
 // ownScatter is the relative variance of the trials' own variances, or 0 if they show none.
@@ -75,12 +82,21 @@ func (s *Row) ownScatter() float64 {
 }
 
 // ownNoise is the relative standard error of the mean of the trials' own variances.
-// It goes by their scatter, which few trials show only roughly.
 func (s *Row) ownNoise(own func(*trial.Outcome) float64) float64 {
-	scatter := s.squareError(own) * (1 + 0.6*s.ownSkew())
+	trials := s.TrialEstimates.Count
+	// Variances are skewed, and so their scatter is too small just where their mean is. Few trials cannot show that skew.
+	scatter := s.squareError(own) * (1 + 0.6*s.ownSkew() + 2/trials)
 	// Trials whose errors rest on one or two strata may have the same by chance.
-	return max(stats.ErrorBar(scatter, s.TrialEstimates.Count-1), math.Sqrt(2/s.ownDF()))
+	noise := max(stats.ErrorBar(scatter, trials-1), math.Sqrt(2/s.ownDF()))
+	if s.Source.Remedies != nil {
+		noise = max(noise, pilotScatter/math.Sqrt(trials))
+	}
+	return noise
 }
+
+// pilotScatter is the least relative spread that is assumed of the variances of trials with a pilot.
+// Most pilots end alike, but now and then one leaves its trial several times the variance.
+const pilotScatter = 0.4
 
 // ownSkew is the skewness of the mean of the trials' own variances, less what light tails give. A sample understates the
 // error of a skewed mean, so errors and tests are widened by multiples of this, which make calibrate checks.

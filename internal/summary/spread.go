@@ -42,11 +42,17 @@ func (s *Row) measureSpread() {
 // TrialSD is the standard deviation of one trial, as the ratios take it.
 func (s *Row) TrialSD() float64 { return s.Spread.across }
 
+const exponentialKurtosis = 9
+
 // varianceError is the relative standard error of the variance of some figure of the trials.
 func (s *Row) varianceError(trials stats.Sample) float64 {
 	// Normal values whose variances differ have the kurtosis 3·(1 + their relative variance). That shows in a few trials, where their own kurtosis cannot.
 	if !s.staged {
 		trials.Kurtosis = max(trials.Kurtosis, 3*(1+s.ownScatter()))
+	}
+	// Where pairs are symmetric about a quantile, its error is the distance to the nearest draw, which is exponential.
+	if s.Traits.Paired && s.Function != nil && s.Function.Ranked {
+		trials.Kurtosis = max(trials.Kurtosis, exponentialKurtosis)
 	}
 	return math.Hypot(trials.VarianceError(), s.unseenVariance())
 }

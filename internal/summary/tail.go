@@ -43,6 +43,7 @@ func (s *Row) tailPull(side int) float64 {
 	}
 	meanExcess := stats.Describe(top.Values[1:]).Mean - top.Values[0]
 	pull := s.inUnitsOfEstimate(stats.Scaled(meanExcess/draws, top.Exponent))
+	pull *= s.copies()
 	if len(s.Source.Controls) > 0 { // they take away as much of the tail as of the error
 		uncontrolled := stats.RootMeanSquare(s.Column(func(o *trial.Outcome) float64 { return o.Checks.UncontrolledError }))
 		pull *= min(1, s.TrialEstimates.SD/uncontrolled)
@@ -51,6 +52,20 @@ func (s *Row) tailPull(side int) float64 {
 		return 0
 	}
 	return pull
+}
+
+// particleCopies is about how many of a population's last points descend from one, and lie near it.
+const particleCopies = 4
+
+// copies is the number of a row's draws that go with each independent one. A chain that has reached a record stays near it for that long.
+func (s *Row) copies() float64 {
+	switch {
+	case s.Traits.Correlated && s.Mixing.Draws > s.Mixing.ESS:
+		return s.Mixing.Draws / s.Mixing.ESS
+	case s.Traits.Interacting:
+		return particleCopies
+	}
+	return 1
 }
 
 // inUnitsOfEstimate turns a change of the summands' mean into one of the estimate.
@@ -76,7 +91,7 @@ func (s *Row) withUnseenTail(reach arms) arms {
 }
 
 // recordDistance is how many mean excesses a new record lies from the draw whose place it takes, in a tail such as the lognormal's.
-const recordDistance = 6
+const recordDistance = 7
 
 // unseenVariance is the share that one such record would add to the variance of the trials, up to all of it and a half.
 func (s *Row) unseenVariance() float64 {
