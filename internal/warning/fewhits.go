@@ -14,9 +14,6 @@ var fewHits = Kind{
 // An event with a probability under rareEvent is wanted to a relative accuracy, and a likelier one to an absolute one.
 const rareEvent = 0.01
 
-// enoughForHighMoments are the draws that a skewness or a kurtosis needs. Its error goes by the sixth or the eighth moment.
-const enoughForHighMoments = 2000
-
 // judgeLostTrials warns if some trials have no estimate, or rejection has kept next to nothing.
 func judgeLostTrials(s *summary.Row) verdict {
 	evaluations := s.TotalEvaluations()
@@ -47,7 +44,7 @@ func judgeFewHits(s *summary.Row) verdict {
 		return passed
 	case s.Function != nil && s.Function.HighMoment && s.Hits >= summary.EnoughHits:
 		s.Warn(results.FewHits, "A skewness or a kurtosis rests on the few most extreme draws, and %s are too few to have met those, so the estimate is likely to be "+
-			"too near a normal law's. Raise n or replicates, to %s draws or more in all.", whole(s.Hits), whole(enoughForHighMoments))
+			"too near a normal law's. Raise n or replicates, to %s draws or more in all.", whole(s.Hits), whole(summary.EnoughForHighMoments))
 	case s.Function != nil && evaluations >= 2*summary.EnoughHits:
 		s.Warn(results.FewHits, "Only %.0f of the %s draws %s, too few to trust the standard error. %s", s.Hits, whole(evaluations), s.Function.Rests, functionRemedy)
 	case s.Hits > evaluations/2 || s.Function != nil:
@@ -66,7 +63,7 @@ func tooFewHits(s *summary.Row, evaluations float64) bool {
 	case isReplication(s): // see judgeReplications
 		return false
 	case s.Function != nil && s.Function.HighMoment:
-		return s.Hits < enoughForHighMoments
+		return s.Hits < summary.EnoughForHighMoments
 	case !s.Binomial():
 		return s.Hits < summary.EnoughHits
 	}

@@ -1,0 +1,138 @@
+package calibration
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/warning"
+	"github.com/mcrun/mcrun/pkg/spec"
+)
+
+// This file makes the rows of the grid. A thousand real runs of each cell would take days, nearly all of it for trials.
+// So each kind runs one large pool of trials at each n, and a row is dealt from that at random, as in the bootstrap.
+// It then goes through the code that summarizes and warns a real one. The pool is the population, so its variance is the true one.
+
+// pool is the trials of one kind, at each n that it takes.
+type pool struct {
+	experiment *model.Experiment
+	byBudget   []*summary.Trials
+}
+
+// newPool runs the trials of the file's last method.
+func newPool(t *testing.T, file string, size int) *pool {
+	parsed, err := spec.Parse("grid.toml", []byte(file))
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := &pool{experiment: (*model.Handle)(parsed).Open()}
+	point := p.experiment.Points[0]
+	method := point.Methods[len(point.Methods)-1]
+	for _, job := range method.Jobs {
+		trials := &summary.Trials{Job: job, Point: point, Method: method}
+		if method.Choose != nil {
+			trials.Choice = tournament(t, method, job.N)
+			trials.Method, trials.Job = trials.Choice.Method, trials.Choice.Jobs[0]
+		}
+		trials.Streams = rng.NewKey(p.experiment.Description.Seed, method.Name).Child(uint64(job.N))
+		runTrials(t, trials, size)
+		p.byBudget = append(p.byBudget, trials)
+	}
+	return p
+}
+
+func tournament(t *testing.T, method *model.Method, n int64) *model.Choice {
+	inTurn := func(count int, do func(int)) error {
+		trial.Alone{}.Each(count, do)
+		return nil
+	}
+	choice, err := method.Choose(t.Context(), n, model.Arena{Team: trial.Alone{}, InParallel: inTurn})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return choice
+}
+
+// sideBySide trials of a pool run together, which is far quicker for chains.
+const sideBySide = 200
+
+// runTrials fills in so many. Each keeps as much of its tails as in a run of the default size.
+func runTrials(t *testing.T, trials *summary.Trials, size int) {
+	trials.Outcomes = make([][]trial.Outcome, slices.Max(gridReplicates))
+	largest := trials.LargestOf(0)
+	trials.Outcomes = nil
+	group := sideBySide
+	if ensemble, ok := trials.Estimator.(trial.Ensemble); ok {
+		group = min(group, ensemble.Abreast())
+	}
+	for first := 0; first < size; first += group {
+		var requests []trial.Request
+		for replicate := first; replicate < min(size, first+group); replicate++ {
+			key := trials.Streams.Child(uint64(replicate))
+			requests = append(requests, trial.Request{Key: key, Replicate: replicate, Team: trial.Alone{}, Largest: largest})
+		}
+		outcomes, faults := trial.RunAll(t.Context(), trials.Estimator, requests)
+		for _, fault := range faults {
+			if fault != nil {
+				t.Fatalf("%s at n = %d: %v", trials.Method.Name, trials.N, fault)
+			}
+		}
+		trials.Outcomes = append(trials.Outcomes, outcomes...)
+	}
+	trials.Seconds = make([]float64, size)
+	if err := trials.AsRun(); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// deal picks the trials of one run at each n. None is picked twice, since two equal trials would agree too well.
+func (p *pool) deal(random *rand.Rand, replicates int) []*summary.Trials {
+	var run []*summary.Trials
+	for _, all := range p.byBudget {
+		dealt := &summary.Trials{Job: all.Job, Point: all.Point, Method: all.Method, Streams: all.Streams, Choice: all.Choice}
+		dealt.Seconds = make([]float64, replicates)
+		picked := map[int]bool{}
+		for len(picked) < replicates {
+			if replicate := random.IntN(len(all.Outcomes)); !picked[replicate] {
+				picked[replicate] = true
+				dealt.Outcomes = append(dealt.Outcomes, all.Outcomes[replicate])
+			}
+		}
+		run = append(run, dealt)
+	}
+	return run
+}
+
+// scrutiny is how many of the warnings a row is tried for.
+type scrutiny int
+
+const (
+	// unwarned rows are audited whatever may be wrong with them, which can only lower their coverage.
+	unwarned scrutiny = iota
+	// unsearched rows have all warnings but those of the search of the target, which takes the longest.
+	unsearched
+	searched
+)
+
+// summarize makes the row of one quantity, as package study does.
+func (p *pool) summarize(trials *summary.Trials, quantity int, level scrutiny, judge *warning.Judge) *summary.Row {
+	row := summary.NewRow(&p.experiment.Description, trials, quantity)
+	// Trials that are lost or all agree have no spread to measure, which the screening has to say.
+	if level == unwarned && (row.Agree() || len(row.Outcomes) < row.Replicates) {
+		level = unsearched
+	}
+	if level == unwarned || warning.Screen(row) {
+		row.Measure()
+	}
+	if level >= unsearched {
+		judge.Apply(warning.ByMethod, row)
+	}
+	if level == searched {
+		judge.Apply(warning.Searching, row)
+	}
+	return row
+}
