@@ -39,9 +39,9 @@ same-bits:
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 $(REFERENCE)
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -count=1 ./internal/maths/vec -run 'SameBits|Ordering'
 
-# Checks the intervals, standard errors, warnings and tests over 1,000 seeds, and writes the figures into docs/statistics.md.
+# Checks the intervals, standard errors, warnings and tests on a grid and over 1,000 seeds, and writes the figures into docs/statistics.md.
 calibrate:
-	$(GO) test ./internal/dev/calibration -count=1 -timeout 2h -v -seeds 1000 -puzzles 60 -update
+	$(GO) test ./internal/dev/calibration -count=1 -timeout 2h -v -pool 4000 -runs 400 -seeds 1000 -puzzles 60 -update
 
 FUZZ_TIME := 10m
 fuzz:

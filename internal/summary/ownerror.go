@@ -47,8 +47,8 @@ const rankBias, slightRankBias = 1, 0.08
 func (s *Row) ownBias() float64 {
 	bias := 10 * float64(len(s.Source.Controls)) / s.Evaluations.Float64()
 	switch {
-	case s.Traits.Correlated: // batch means miss slow drifts
-		bias += 0.05 + 100/s.Details.ESS.Float64()
+	case s.Traits.Correlated: // what batch means miss is put back only roughly
+		bias += 0.05 + 25/s.Details.ESS.Float64()
 	case s.Traits.Rejects:
 		bias += 5 / (s.Details.AcceptanceRate.Float64() * s.Evaluations.Float64())
 	case s.Normalized():
@@ -86,8 +86,8 @@ func (s *Row) ownNoise(own func(*trial.Outcome) float64) float64 {
 	trials := s.TrialEstimates.Count
 	// Variances are skewed, and so their scatter is too small just where their mean is. Few trials cannot show that skew.
 	scatter := s.squareError(own) * (1 + 0.6*s.ownSkew() + 2/trials)
-	// Trials whose errors rest on one or two strata may have the same by chance.
-	noise := max(stats.ErrorBar(scatter, trials-1), math.Sqrt(2/s.ownDF()))
+	// Trials whose errors rest on one or two strata may have the same by chance. So it is at least half of what normal draws give.
+	noise := max(stats.ErrorBar(scatter, trials-1), math.Sqrt(0.5/s.ownDF()))
 	if s.Source.Remedies != nil {
 		noise = max(noise, pilotScatter/math.Sqrt(trials))
 	}

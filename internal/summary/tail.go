@@ -93,11 +93,12 @@ func (s *Row) withUnseenTail(reach arms) arms {
 // recordDistance is how many mean excesses a new record lies from the draw whose place it takes, in a tail such as the lognormal's.
 const recordDistance = 7
 
-// unseenVariance is the share that one such record would add to the variance of the trials, up to all of it and a half.
+// unseenVariance is the share that one such record would add to the variance of the trials.
+// It is bounded, since a design may cancel the tail, and more tightly where many trials would have shown the like of it.
 func (s *Row) unseenVariance() float64 {
 	share := Square(recordDistance * s.pulls.longer() / s.Pooled.StdError)
 	if math.IsNaN(share) {
 		return 0
 	}
-	return min(share, 1.5)
+	return min(share, 1.5, 1.5*math.Pow(FewTrials/s.TrialEstimates.Count, 0.2))
 }

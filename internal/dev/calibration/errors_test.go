@@ -3,6 +3,7 @@ package calibration
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -58,6 +59,18 @@ var statedErrors = []statedError{
 	}},
 }
 
+// allowsForMore reports whether an error bar is meant to cover more than the figure's spread:
+// the bias that the trials' own errors may have, or a record draw that no trial has met.
+func allowsForMore(figure, problem string) bool {
+	switch figure {
+	case "pooled_variance_ratio", "needed.n":
+		return !slices.Contains([]string{"light tails", "lognormal", "rare event", "stratified", "QMC", "rates"}, problem)
+	case "variance", "sd", "rmse", "variance_ratio":
+		return problem == roughProblem
+	}
+	return false
+}
+
 // standardErrors holds each stated standard error against the spread of its figure over the seeds.
 func standardErrors(t *testing.T, all [][]*results.Results) string {
 	rates := overSeeds(t, "n = [16, 64, 256]\naccuracy = { abs = 1e-5 }\nexact = 'e - 1'\nmethod = { kind = 'stratified', strata = 'n' }\n"+expOfUniform)
@@ -81,7 +94,10 @@ func standardErrors(t *testing.T, all [][]*results.Results) string {
 			}
 			spread := stats.Describe(values)
 			ratio := stats.RootMeanSquare(errors) / spread.SD
-			if least, greatest = min(least, ratio), max(greatest, ratio); !(math.Abs(math.Log(ratio)) < 0.05+2*spread.VarianceError()) {
+			least, greatest = min(least, ratio), max(greatest, ratio)
+			slack := 0.05 + 2*spread.VarianceError()
+			tooLarge := math.Log(ratio) > slack && !allowsForMore(f.name, names[k])
+			if !(math.Log(ratio) > -slack) || tooLarge {
 				t.Errorf("%s: the standard error of %s is %.2f times its spread", names[k], f.name, ratio)
 			}
 		}

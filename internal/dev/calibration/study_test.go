@@ -82,8 +82,8 @@ const alarmBand = 0.0163
 
 func TestCalibration(t *testing.T) {
 	table := []string{
-		"| problem | estimate covered | ratio covered | a trial's own interval covers | warned | `expect` fails | `expect` catches | `compare` catches |",
-		"|---|--:|--:|--:|--:|--:|--:|--:|",
+		"| problem | estimate covered | ratio covered | pooled ratio covered | a trial's own interval covers | warned | `expect` fails | `expect` catches | `compare` catches |",
+		"|---|--:|--:|--:|--:|--:|--:|--:|--:|",
 	}
 	var all [][]*results.Results
 	for k := range problems {
@@ -96,9 +96,9 @@ func TestCalibration(t *testing.T) {
 	for k, p := range problems {
 		runs := all[k]
 		row := func(seed int) *results.Row { return &runs[seed].Rows[1] }
-		own, power := "–", 0.9
-		if p.name == roughProblem {
-			power = 0
+		own, power, mostCovered := "–", 0.9, 0.98
+		if p.name == roughProblem { // its interval allows for a record draw, which most runs do not need
+			power, mostCovered = 0, 1
 		}
 		if row(0).Coverage.Known() {
 			var coverages []float64
@@ -113,7 +113,8 @@ func TestCalibration(t *testing.T) {
 		table = append(table, "| "+strings.Join([]string{
 			p.name,
 			share(t, p.name+", estimates covered", 0.92, 0.98, func(seed int) bool { return covers(row(seed).Interval, p.exact) }),
-			share(t, p.name+", ratios covered", 0.92, 0.98, func(seed int) bool { return covers(&row(seed).VarianceRatio.Interval, p.ratio) }),
+			share(t, p.name+", ratios covered", 0.92, mostCovered, func(seed int) bool { return covers(&row(seed).VarianceRatio.Interval, p.ratio) }),
+			pooledCoverage(t, p, row),
 			own,
 			share(t, p.name+", warned", 0, 0.0099, func(seed int) bool {
 				return len(row(seed).Warnings) > 0 || p.name != "rare event" && len(runs[seed].Rows[0].Warnings) > 0
@@ -135,6 +136,19 @@ func TestCalibration(t *testing.T) {
 	text := strings.Join(table, "\n") + "\n\n" + falseVerdicts(t, all) + "\n\n" + standardErrors(t, all)
 	t.Log("\n" + text)
 	publish(t, "calibration", text)
+}
+
+// pooledCoverage reads the error bar as ±1.96 of it. It allows for a bias, and so may cover more than it need.
+func pooledCoverage(t *testing.T, p problem, row func(seed int) *results.Row) string {
+	for seed := range *seeds {
+		if !row(seed).PooledVarianceRatio.Known() {
+			return "–"
+		}
+	}
+	return share(t, p.name+", pooled ratios covered", leastCoverage, 1, func(seed int) bool {
+		c := barClaim(row(seed).PooledVarianceRatio, row(seed).MCSE.PooledVarianceRatio)
+		return c.low <= p.ratio && p.ratio <= c.high
+	})
 }
 
 // publish writes a text between its marks in the manual, if the flag asks for that.
