@@ -28,7 +28,8 @@ var laterFields = []string{"trial_mean", "warnings", "account"}
 
 // versionsOwn are the fields that another numerics version may give otherwise for the same trials.
 // A tail is fitted to values that are measured from the anchors, and a note may say that older trials were resumed.
-var versionsOwn = []string{"numerics", "warnings", "pareto_k", "notes"}
+// A tournament may have other candidates, and doubt others, on its way to the same winner.
+var versionsOwn = []string{"numerics", "warnings", "pareto_k", "notes", "tournament", "selection_evaluations"}
 
 // Numerics version 1 summarized the same trials otherwise, so its folders are not held to these fields.
 var (
