@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 )
 
 // Cell stands for some weighted draws that lie next to one another. One is at each end, and the others are taken to be spread evenly between.
@@ -113,13 +114,19 @@ func (cells Cells) Area(a, b float64) float64 {
 	return area
 }
 
+// spareCells has the memory in which Invert works. Pooling a curve calls it tens of thousands of times.
+var spareCells = sync.Pool{New: func() any { return new(Cells) }}
+
 // Invert returns the least x up to which the mass reaches a level. If it never does, x is the greatest draw.
 // It halves the cells that matter at each step, as quickselect does, so its time is linear in their number.
 func (cells Cells) Invert(level float64) (x float64, reached bool) {
 	if cells.apart() {
 		return cells.invertInOrder(level)
 	}
-	open, settled := slices.Clone(cells), 0.0
+	spare := spareCells.Get().(*Cells)
+	defer spareCells.Put(spare)
+	*spare = append((*spare)[:0], cells...)
+	open, settled := *spare, 0.0
 	low, high, massAtLow := math.Inf(-1), math.Inf(1), 0.0
 	for turn := uint64(1); ; turn++ {
 		pivot, found := open.endWithin(low, high, turn)
