@@ -30,7 +30,11 @@ func statisticsTable(histograms []results.Histogram) (t table) {
 			continue
 		}
 		cell := func(x results.Number) string { return label.Statistic(x.Float64(), h.SD.Float64(), h.ESS.Float64()) }
-		row := []string{histogramName(h), cell(h.Mean), cell(h.SD), cell(h.Quartiles[0]), cell(h.Quartiles[1]), cell(h.Quartiles[2])}
+		row := []string{histogramName(h), cell(h.Mean), cell(h.SD)}
+		scale := label.QuartileScale(h.Quartiles[0].Float64(), h.Quartiles[2].Float64(), h.SD.Float64())
+		for _, quartile := range h.Quartiles {
+			row = append(row, label.Statistic(quartile.Float64(), scale, h.ESS.Float64()))
+		}
 		if !slices.ContainsFunc(t, func(other []string) bool { return slices.Equal(other, row) }) {
 			t = append(t, row)
 		}

@@ -50,13 +50,28 @@ func (s *Row) examineFormula() {
 	if s.bend.trialPole {
 		s.Spread.ownBias += rankBias
 	}
-	if !s.bend.jumps {
-		return
+	if (s.bend.curved || s.bend.jumps) && !s.Function.Formula.Lone && len(s.Source.Controls) > 0 {
+		s.dropControls()
 	}
-	s.Function.Stepped = true
+	if s.bend.jumps {
+		s.dropSlopes()
+	}
+}
+
+// dropControls takes the estimate from the draws alone. A control corrects it along the tangent, which a curved formula does not follow.
+func (s *Row) dropControls() {
+	for i := range s.pool.values {
+		s.pool.values[i] = s.Function.Estimate + s.Function.Influences[i]
+	}
+	s.Pooled = s.pool.first(len(s.pool.values))
 	s.Pooled.Value = s.Function.Estimate
-	s.Pooled.StdError = s.bend.stdError
 	s.Estimate = results.NumberOf(s.Function.Estimate)
+}
+
+// dropSlopes forgets all that the delta method has said of a formula that jumps.
+func (s *Row) dropSlopes() {
+	s.Function.Stepped = true
+	s.Pooled.StdError = s.bend.stdError
 	for i, o := range s.Outcomes {
 		withoutError := *o
 		withoutError.StdError = math.NaN()
@@ -103,8 +118,16 @@ func (s *Row) measureBend() (b bend) {
 	b.jumps = b.jumps || !b.pole && straight.longer() > 3*b.arms.longer()
 	switch {
 	case b.jumps:
-		farthest, _ := p.moves(p.rays(PoleReach * widening))
-		b.stdError = max(stats.RootMeanSquare(moves), middleOf(farthest, 1).longer()/PoleReach)
+		// An interval of one value claims certainty, so any answer that is at all possible belongs to it.
+		farthest, _ := p.moves(p.rays(t + jumpMargin))
+		b.arms = b.arms.holding(middleOf(farthest, 1))
+		b.stdError = 0
+		if b.arms.longer() > 0 {
+			b.stdError = stats.RootMeanSquare(moves)
+		}
+	case !b.pole && !formula.Lone && p.folds(moves, b.arms, PoleReach*widening):
+		b.arms = unfolded(b.arms.holding(straight), median(moves))
+		b.stdError = p.tangentError()
 	default:
 		b.stdError = p.tangentError()
 	}
@@ -112,6 +135,32 @@ func (s *Row) measureBend() (b bend) {
 		b.stdError = b.arms.longer() / t
 	}
 	return b
+}
+
+// jumpMargin is how many standard errors beyond Student's t a jump still counts as possible.
+const jumpMargin = 1.5
+
+// folds reports whether the formula turns back or has a corner within reach, as abs, a square and max do. Its estimate is then biased:
+// the greatest of several equal means is too high. The plausible values have that bias once more, so their middle lies on the wrong side.
+func (p *plausible) folds(moves []float64, middle arms, reach float64) bool {
+	if math.Abs(median(moves)) > 0.03*middle.longer() {
+		return true
+	}
+	steepest := p.steepest()
+	points := make([][]float64, 2*pointsOfRay+1)
+	for i := range points {
+		points[i] = scaled(steepest, reach*float64(i-pointsOfRay)/pointsOfRay/p.tangentError())
+	}
+	alongTangent, _ := p.moves(points)
+	return !slices.IsSorted(alongTangent)
+}
+
+// unfolded turns the arm that a bias has lengthened to the other side, as the basic bootstrap does, and adds the bias, which the estimate has too.
+func unfolded(reach arms, bias float64) arms {
+	if bias >= 0 {
+		return arms{below: max(reach.below, reach.above+bias), above: reach.above}
+	}
+	return arms{below: reach.below, above: max(reach.above, reach.below-bias)}
 }
 
 // middleOf returns how far the middle share of some moves reaches each way. It passes over those that are undefined.

@@ -33,7 +33,7 @@ func (s *Row) Agree() bool {
 
 // Measured reports whether the row has a standard error that rests on enough points, whatever else is wrong with it.
 func (s *Row) Measured() bool {
-	return s.StdError.Known() && !slices.ContainsFunc([]results.Code{results.NoHits, results.FewHits, results.LowESS, results.NotConverged, results.Biased}, s.Warns)
+	return s.StdError.Known() && !slices.ContainsFunc([]results.Code{results.NoHits, results.FewHits, results.LowESS, results.NotConverged, results.Biased, results.NearPole}, s.Warns)
 }
 
 // KnownAnswer returns the exact value, or else the most precise sound estimate, if that is clearly not 0. Otherwise it is NaN.

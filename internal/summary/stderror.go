@@ -25,6 +25,11 @@ type arms struct{ below, above float64 }
 
 func (a arms) longer() float64 { return max(a.below, a.above) }
 
+// holding returns the arms of the least interval that holds both.
+func (a arms) holding(other arms) arms {
+	return arms{below: max(a.below, other.below), above: max(a.above, other.above)}
+}
+
 // measureError sets the standard error and the interval.
 func (s *Row) measureError() {
 	estimate := s.errorOfEstimate()
@@ -99,7 +104,7 @@ func (s *Row) agreeByChance() bool {
 
 // errorOfTrialMean is the spread of the trials over √R, with the help that the estimate's error has had.
 func (s *Row) errorOfTrialMean(estimate stats.Contrast) float64 {
-	if estimate != s.Pooled && !s.bend.jumps {
+	if estimate != s.Pooled && !s.bend.jumps && (s.Replicates <= enoughDF || !s.SD.Known()) {
 		return estimate.StdError
 	}
 	return s.TrialEstimates.StdError()

@@ -82,6 +82,9 @@ const recountLevel, leastCritical = 0.995, 3.7
 func seenBy(s *summary.Row) model.Seen {
 	// Even a sound row lacks about as much as its most extreme point has added.
 	noise := max(s.StdError.Float64(), s.FarthestPull(), 1e-10*math.Abs(s.Pooled.Value))
+	if isReplication(s) { // a handful of runs often lack a whole side of their law, and Student's t has allowed for that
+		noise *= 2
+	}
 	seen := model.Seen{
 		Extremes: s.Extremes, Estimate: s.MeanSummand(), Limit: stats.StudentCritical(0.95, max(s.Df, 3)) * noise,
 		Evaluations: s.Evaluations.Float64() * float64(s.Replicates), LogNormalization: s.Details.LogNormalizingConstant.Float64(),

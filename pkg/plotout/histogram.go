@@ -30,9 +30,11 @@ func histogramChart(h results.Histogram, index int) *chart {
 		draws += ", weighted"
 	}
 	if q := h.Quartiles; len(q) == 3 {
-		cell := func(x results.Number) string { return digits.Typeset(label.Statistic(x.Float64(), h.SD.Float64(), 0)) }
+		cell := func(x results.Number) string { return digits.Typeset(label.Statistic(x.Float64(), h.SD.Float64(), h.ESS.Float64())) }
+		scale := label.QuartileScale(q[0].Float64(), q[2].Float64(), h.SD.Float64())
+		quartile := func(x results.Number) string { return digits.Typeset(label.Statistic(x.Float64(), scale, 0)) }
 		c.sheet.panels[0].title = shorten("mean "+cell(h.Mean)+", SD "+cell(h.SD), 50)
-		c.sheet.panels[0].x.title += " (quartiles " + shorten(cell(q[0])+", "+cell(q[1])+", "+cell(q[2]), 30) + ")"
+		c.sheet.panels[0].x.title += " (quartiles " + shorten(quartile(q[0])+", "+quartile(q[1])+", "+quartile(q[2]), 30) + ")"
 	}
 	if len(h.Warnings) > 0 {
 		effective := digits.Significant(h.ESS.Float64(), 2)

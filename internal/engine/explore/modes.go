@@ -89,7 +89,26 @@ func Modes(s Space, known []Mode, evaluations int, key rng.Key) []Mode {
 // It finds none if that leads to a mode that is known.
 func ModeOfTerm(term, whole Space, known []Mode, evaluations int) (mode Mode, found bool) {
 	peak, _ := (&ascent{term, evaluations / 2}).climb(make([]float64, term.Dimensions), nil)
-	return (&ascent{whole, evaluations / 2}).climb(peak.Scores, known)
+	rest := &ascent{whole, evaluations / 2}
+	return rest.climb(rest.switchOn(peak.Scores), known)
+}
+
+// switchOn returns the highest of a term's peak and its neighbours along the dimensions that the term has left at 0.
+// One of those may be a discrete variable that chooses among the terms, as in if(z, a, b), and no slope leads to its other values.
+func (a *ascent) switchOn(peak []float64) []float64 {
+	tries := [][]float64{peak}
+	for j, score := range peak {
+		if math.Abs(score) > 1e-6 {
+			continue
+		}
+		for _, other := range []float64{-3, -2, -1, -0.4, 0.4, 1, 2, 3} {
+			try := slices.Clone(peak)
+			try[j] = other
+			tries = append(tries, try)
+		}
+	}
+	heights := a.heights(tries)
+	return tries[max(0, slices.Index(heights, slices.Max(heights)))]
 }
 
 // climb gives up where the density is 0, and on the slope of a mode that is known.

@@ -2,11 +2,11 @@ package verify
 
 import (
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -35,14 +35,19 @@ func correctedSince(experiment *spec.Experiment, stored *results.Results) string
 	return fmt.Sprintf("its results have numerics version %d, and may be wrong: %s. Run the experiment again", stored.Numerics, why)
 }
 
-// rankingRevised is the numerics version since which quantiles have their present standard errors, in single trials too.
-const rankingRevised = 3
+// hasOlderSummaries reports whether a folder has estimates beyond the mean from before calibratedSince.
+// A trial's own error of a quantile or of a formula that jumps is now another, and quantiles pool a little otherwise.
+func hasOlderSummaries(stored *results.Results) bool {
+	isSummary := func(i results.Integrand) bool { return i.Summary }
+	return stored.Numerics < calibratedSince && slices.ContainsFunc(stored.Experiment.Integrands, isSummary)
+}
 
-// rankedOtherwise reports whether a folder has quantiles from before that, which only a statistical comparison can confirm.
-func rankedOtherwise(experiment *spec.Experiment, stored *results.Results) bool {
-	ranks := func(p trial.Pooler) bool { return p != nil && p.Ranks() > 0 }
-	hasQuantiles := func(m *model.Method) bool { return slices.ContainsFunc(m.Jobs[0].Poolers, ranks) }
-	return stored.Numerics < rankingRevised && slices.ContainsFunc((*model.Handle)(experiment).Open().Points[0].Methods, hasQuantiles)
+// sameEstimates reports whether two runs have the same trials to ten digits, but for their own errors.
+func sameEstimates(stored, fresh *results.Results) bool {
+	sameTrial := func(a, b results.Trial) bool {
+		return a.Estimate == b.Estimate || math.Abs(a.Estimate.Float64()-b.Estimate.Float64()) <= tenDigits*math.Abs(b.Estimate.Float64())
+	}
+	return slices.EqualFunc(stored.Rows, fresh.Rows, func(a, b results.Row) bool { return slices.EqualFunc(a.Trials, b.Trials, sameTrial) })
 }
 
 // sameConstants reports whether two runs agree on what the formulas alone decide: the estimates with no random part, and the exact values.

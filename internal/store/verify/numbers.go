@@ -45,7 +45,7 @@ var (
 // An older folder may differ in them. The reader is told, for the older ones may be wrong.
 var errorFields = []string{
 	"std_error", "interval", "low", "high", "mcse", "pooled_variance_ratio", "needed", "expectations",
-	"mean_std_error", "coverage", "ess", "r_hat", "normalizing_constant_relative_error",
+	"mean_std_error", "coverage", "ess", "normalizing_constant_relative_error",
 }
 
 // calibratedSince is that version.
@@ -60,6 +60,9 @@ type walker struct {
 	// uncalibrated says that it is older than calibratedSince, and unconfirmed lists the errorFields in which it differs.
 	uncalibrated bool
 	unconfirmed  []string
+	// olderSummaries is as hasOlderSummaries says, and stdError that of the current row.
+	olderSummaries bool
+	stdError       float64
 	// noise is the difference that rounding may leave in the figures of the current row, if they are compared loosely.
 	noise float64
 	// flat says that they are, and that its trials agree to ten digits in both runs.
@@ -117,10 +120,16 @@ func (w *walker) compareErrors(path, field string, stored, fresh []byte) error {
 	if field == "low" || field == "high" {
 		field = "interval"
 	}
-	if strict.Faults != nil && !slices.Contains(w.unconfirmed, field) {
-		w.unconfirmed = append(w.unconfirmed, field)
+	if strict.Faults != nil {
+		w.leaveUnconfirmed(field)
 	}
 	return err
+}
+
+func (w *walker) leaveUnconfirmed(field string) {
+	if !slices.Contains(w.unconfirmed, field) {
+		w.unconfirmed = append(w.unconfirmed, field)
+	}
 }
 
 func brief(value []byte) string {
@@ -145,6 +154,7 @@ func (w *walker) compareObjects(path string, stored, fresh []byte) error {
 	a, b, err := decode[map[string]json.RawMessage](stored, fresh)
 	if estimate, notNumber := strconv.ParseFloat(string(b["estimate"]), 64); notNumber == nil && b["method"] != nil {
 		w.noise, w.unpooled = 1e-13*math.Abs(estimate), a["trial_mean"] == nil
+		w.stdError, _ = strconv.ParseFloat(string(b["std_error"]), 64) // 0 if there is none
 		w.flat = w.loose && sameNumber(string(a["sd"]), "0", 0, tenDigits*math.Abs(estimate)) && sameNumber(string(b["sd"]), "0", 0, tenDigits*math.Abs(estimate))
 		defer func() { w.flat = false }()
 	}
@@ -202,6 +212,9 @@ func (w *walker) agree(path, field string, stored, fresh []byte) bool {
 	if w.loose && (field == "estimate" || field == "trial_mean" || field == "exact") {
 		tolerance = tenDigits
 	}
+	if w.olderSummaries && field == "estimate" { // either version's pooled quantile is within a fraction of its error of the sorted draws'
+		noise = max(noise, w.stdError/2)
+	}
 	return sameNumber(string(stored), string(fresh), tolerance, noise)
 }
 
@@ -211,7 +224,7 @@ func sameNumber(stored, fresh string, tolerance, noise float64) bool {
 	return stored == fresh || storedErr == nil && freshErr == nil && math.Abs(a-b) <= tolerance*math.Abs(b)+noise
 }
 
-func (v *Verdict) checkTrials(stored, fresh []byte, loose bool) {
+func (w *walker) checkTrials(stored, fresh []byte) {
 	if bytes.Equal(stored, fresh) {
 		return
 	}
@@ -222,7 +235,7 @@ func (v *Verdict) checkTrials(stored, fresh []byte, loose bool) {
 		b, freshErr := freshLines.Read()
 		if storedErr != nil || freshErr != nil || len(a) != len(b) {
 			if storedErr != freshErr || len(a) != len(b) { //nolint:errorlint // both must be io.EOF itself
-				v.faultf("trials.csv:%d: the file has other lines than the run gives", line)
+				w.faultf("trials.csv:%d: the file has other lines than the run gives", line)
 			}
 			return
 		}
@@ -230,7 +243,7 @@ func (v *Verdict) checkTrials(stored, fresh []byte, loose bool) {
 			header = b
 		}
 		tolerance, noise := 0.0, 0.0
-		if estimate, err := strconv.ParseFloat(b[len(b)-3], 64); loose && err == nil {
+		if estimate, err := strconv.ParseFloat(b[len(b)-3], 64); w.loose && err == nil {
 			stdError, _ := strconv.ParseFloat(b[len(b)-2], 64) // 0 if there is none
 			tolerance, noise = tenDigits, 1e-13*math.Abs(estimate)+tenDigits*stdError
 			if stdError < tenDigits*math.Abs(estimate) { // it is rounding, and so is all of the other's
@@ -238,8 +251,12 @@ func (v *Verdict) checkTrials(stored, fresh []byte, loose bool) {
 			}
 		}
 		for j := range a {
-			if !sameNumber(a[j], b[j], tolerance, noise) {
-				v.faultf("trials.csv:%d: %s is %s, but the run gives %s", line, header[j], brief([]byte(a[j])), brief([]byte(b[j])))
+			switch {
+			case sameNumber(a[j], b[j], tolerance, noise):
+			case w.olderSummaries && header[j] == "std_error":
+				w.leaveUnconfirmed(header[j])
+			default:
+				w.faultf("trials.csv:%d: %s is %s, but the run gives %s", line, header[j], brief([]byte(a[j])), brief([]byte(b[j])))
 			}
 		}
 	}

@@ -38,6 +38,9 @@ func (v *Verdict) faultf(format string, args ...any) {
 	v.Faults = append(v.Faults, fmt.Sprintf(format, args...))
 }
 
+// fewTrials are the most whose own standard errors go into that of their row.
+const fewTrials = 30
+
 // tenDigits is the agreement that is asked of what depends on the processor.
 const tenDigits = 1e-10
 
@@ -80,7 +83,8 @@ func Folder(ctx context.Context, dir string, options run.Options) (*Verdict, err
 	}
 	// Another version that has drawn the same trials must have the same summaries too.
 	sameTrials := v.Comparison == nil || !slices.ContainsFunc(v.Comparison.Rows, func(c results.Change) bool { return c.Verdicts[0] != results.Identical })
-	if sameTrials && !rankedOtherwise(experiment, stored) {
+	sameTrials = sameTrials || hasOlderSummaries(stored) && sameEstimates(stored, fresh)
+	if sameTrials {
 		err = v.checkBits(dir, stored, fresh)
 	}
 	if !sameTrials || !sameConstants(stored, fresh) {
@@ -151,14 +155,15 @@ func (v *Verdict) checkBits(dir string, stored, fresh *results.Results) error {
 		loose, v.Notes = true, append(v.Notes, why+", so its numbers were compared to ten digits")
 	}
 	w := walker{Verdict: v, loose: loose, revised: stored.Numerics == 1, uncalibrated: stored.Numerics < calibratedSince}
+	w.olderSummaries = hasOlderSummaries(stored)
 	if err := w.compare("", "", storedJSON, files["results.json"]); err != nil {
 		return err
 	}
+	w.checkTrials(storedCSV, files["trials.csv"])
 	if w.unconfirmed != nil {
-		v.Notes = append(v.Notes, "results.json: this version computes "+source.Join(w.unconfirmed, "and")+
-			" otherwise, so the stored ones were not confirmed, and may be wrong: run the experiment again for calibrated ones")
+		v.Notes = append(v.Notes, "this version computes "+source.Join(w.unconfirmed, "and")+
+			" otherwise, so the stored ones were not confirmed: run the experiment again for calibrated ones")
 	}
-	v.checkTrials(storedCSV, files["trials.csv"], loose)
 	return nil
 }
 
@@ -201,8 +206,8 @@ func (v *Verdict) checkStatistically(stored, fresh *results.Results) {
 		if !mean.Known() && stored.Experiment.Tolerance == nil { // numerics version 1 pooled the trials only under a tolerance
 			mean, stdError = row.Estimate, row.StdError
 		}
-		// Before calibratedSince, the error of a mean was never under that of its trials' spread. A row without an sd has the trials' own error.
-		bySpread := row.SD.Known() && stored.Numerics < calibratedSince
+		// The error of a mean is never under that of its trials' spread, unless they are so few that their own errors have a say.
+		bySpread := row.SD.Known() && (row.Replicates > fewTrials || stored.Numerics == 1 && !row.TrialMean.Known())
 		tooSmall := row.Estimate == mean && row.StdError.Float64() < trials.StdError()-tenDigits*scale
 		wrongError := bySpread && (differs(stdError, trials.StdError()) || tooSmall)
 		if differs(row.SD, trials.SD) || differs(mean, trials.Mean) || differs(row.Bias, mean.Float64()-row.Exact.Float64()) || wrongError {

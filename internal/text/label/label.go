@@ -63,6 +63,14 @@ func CurveFiles(names []string) (paths []string) {
 // ShortCurve is the most elements that a report still shows as separate quantities, such as the two ends of an interval.
 const ShortCurve = 3
 
+// QuartileScale is the spread that the digits of some draws' quartiles go by: their SD, unless a long tail has made that far greater than their range.
+func QuartileScale(lower, upper, sd float64) float64 {
+	if spread := upper - lower; spread > 0 && spread < sd/2 {
+		return spread
+	}
+	return sd
+}
+
 // Statistic writes a mean or a quartile of draws that count for so many, to the digits that those support.
 func Statistic(x, sd, count float64) string {
 	if !(sd > 0) || x == math.Floor(x) && math.Abs(x) < 1e10 {
