@@ -37,12 +37,17 @@ func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials,
 	if err := cmp.Or(inParallel(len(jobs), func(i int) { faults[i] = jobs[i].AsRun() }), errors.Join(faults...)); err != nil {
 		return nil, err
 	}
-	for i := range e.Description.Integrands {
-		for own := range slices.Chunk(jobs, len(e.Description.N)) {
-			if y.addMethod(own, i); ctx.Err() != nil {
-				return nil, ctx.Err()
-			}
+	// Pooling the draws of a row is most of the work of a long curve.
+	y.summaries = make([]*summary.Row, len(e.Description.Integrands)*len(jobs))
+	pool := func(i int) { y.summaries[i] = summary.NewRow(&e.Description, jobs[i%len(jobs)], i/len(jobs)) }
+	if err := inParallel(len(y.summaries), pool); err != nil {
+		return nil, err
+	}
+	for own := range slices.Chunk(y.summaries, len(e.Description.N)) {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
+		y.judgeMethod(own)
 	}
 	if err := inParallel(len(y.summaries), func(i int) { y.judge.Apply(warning.Searching, y.summaries[i]) }); err != nil {
 		return nil, err
@@ -84,16 +89,14 @@ func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials,
 	return r, nil
 }
 
-// addMethod adds a method's rows for one integrand at one point, with the warnings that need no other method.
-func (y *study) addMethod(jobs []*summary.Trials, integrand int) {
-	own := make([]*summary.Row, len(jobs))
-	for k, j := range jobs {
-		if own[k] = summary.NewRow(&y.experiment.Description, j, integrand); own[k].Error == nil && warning.Screen(own[k]) {
-			own[k].Measure()
+// judgeMethod measures a method's rows for one integrand at one point, and gives them the warnings that need no other method.
+func (y *study) judgeMethod(own []*summary.Row) {
+	for _, s := range own {
+		if s.Error == nil && warning.Screen(s) {
+			s.Measure()
 		}
 	}
 	y.judge.Apply(warning.ByMethod, own...)
-	y.summaries = append(y.summaries, own...)
 }
 
 // comparePoint holds the rows of one integrand at one point against one another.

@@ -28,9 +28,7 @@ func (s *Row) measureDetails(integrand int) {
 	s.Details = s.Source.Details
 	s.Details.Named = maps.Clone(s.Details.Named)
 	if bound := s.Source.Bound; bound != nil && !math.IsNaN(bound.Variations[integrand]) {
-		if s.Source.discrepancy == 0 {
-			s.Source.discrepancy = bound.Discrepancy(s.Source.Streams.Child(0))
-		}
+		s.Source.findDiscrepancy.Do(func() { s.Source.discrepancy = bound.Discrepancy(s.Source.Streams.Child(0)) })
 		setDetail(&s.Details, trial.StarDiscrepancy, "", results.NumberOf(s.Source.discrepancy))
 		setDetail(&s.Details, trial.Bound, "", results.NumberOf(s.Source.discrepancy*bound.Variations[integrand]))
 	}

@@ -1,6 +1,8 @@
 package summary
 
 import (
+	"sync"
+
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
@@ -20,8 +22,10 @@ type Trials struct {
 	// Choice is set if a tournament has chosen the method.
 	Choice *model.Choice
 
-	discrepancy float64 // of the first trial's points, once it is needed
-	rHats       map[int]float64
+	// discrepancy is that of the first trial's points, once a row has needed it. Rows are made side by side.
+	discrepancy     float64
+	findDiscrepancy sync.Once
+	rHats           map[int]float64
 	// unreached is what the check of a chain's reach has found, once reachChecked is set.
 	unreached    *trial.Part
 	reachChecked bool

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -86,5 +87,17 @@ plot = [
 		if err != nil || encodeErr != nil || len(slices.DeleteFunc(figures, func(f plotout.Figure) bool { return !f.Plot })) != 5 {
 			t.Errorf("%s: %v, %v", y, err, encodeErr)
 		}
+	}
+}
+
+// The elements are about 4, 4,000 and so on. The error of the last is far more than the first element.
+func TestEachEndOfACurveKeepsItsOwnDigits(t *testing.T) {
+	r := runtest.Run(t, "n = 100\nreplicates = 10\nintegrand = '(4 + u) * [1, 1e3, 1e6, 1e9]'\ntarget.u = 'uniform(-0.01, 0.01)'")
+	var text strings.Builder
+	if err := report.Summary(&text, r); err != nil {
+		t.Fatal(err)
+	}
+	if !regexp.MustCompile(`plain +(4\.000|3\.999)\d* to `).MatchString(text.String()) {
+		t.Errorf("the least element is not given as about 4:\n%s", &text)
 	}
 }

@@ -23,6 +23,13 @@ var awkward = []struct {
 		"`argmax` of two means, one standard error apart",
 		"n = 500\nreplicates = 10\nestimate = 'argmax([mean(x), mean(y)])'\ntarget = { x = 'normal(0, 1)', y = 'normal(0.02, 1)' }", 2,
 	},
+	{"`max` of ten equal means", "n = 200\nreplicates = 20\nestimate = 'max(mean(v))'\ntarget.v = 'iid(10, normal(1, 1))'", 1},
+	{"`abs` of a mean that is 0", "n = 200\nreplicates = 20\nestimate = 'abs(mean(x) - 1)'\ntarget.x = 'exponential(1)'", 0},
+	{
+		"a steep formula under a control",
+		"n = 30\nplain = false\nestimate = 'exp(20 * mean(c + d))'\ntarget = { c = 'normal(0, 1)', d = 'normal(0.1, 0.02)' }\n" +
+			"method = { kind = 'control', controls = [{ formula = 'c', mean = 0 }] }", e * e,
+	},
 	{"the `sd` of 200 exponential draws", "n = 100\nreplicates = 2\nestimate = 'sd(x)'\ntarget.x = 'exponential(1)'", 1},
 	{"a ratio from trials of n = 20", "n = 20\nestimate = 'mean(x^2) / mean(x)'\ntarget.x = 'exponential(1)'", 2},
 	{

@@ -88,9 +88,17 @@ func Modes(s Space, known []Mode, evaluations int, key rng.Key) []Mode {
 // ModeOfTerm climbs one term of a density from the centre, and then the whole density from that term's peak.
 // It finds none if that leads to a mode that is known.
 func ModeOfTerm(term, whole Space, known []Mode, evaluations int) (mode Mode, found bool) {
-	peak, _ := (&ascent{term, evaluations / 2}).climb(make([]float64, term.Dimensions), nil)
+	peak, smooth := (&ascent{term, evaluations / 2}).climb(make([]float64, term.Dimensions), nil)
 	rest := &ascent{whole, evaluations / 2}
-	return rest.climb(rest.switchOn(peak.Scores), known)
+	start := rest.switchOn(peak.Scores)
+	// Where the term is all of the density, its own peak is the mode. The whole may jump nearby, which would spoil its curvature.
+	atStart := [][]float64{start}
+	alone := smooth && math.Abs(rest.heights(atStart)[0]-(&ascent{Space: term}).heights(atStart)[0]) < 1e-9
+	if !alone {
+		return rest.climb(start, known)
+	}
+	peak.Scores = start
+	return peak, !slices.ContainsFunc(known, func(other Mode) bool { return other.distance(start) < 1 })
 }
 
 // switchOn returns the highest of a term's peak and its neighbours along the dimensions that the term has left at 0.

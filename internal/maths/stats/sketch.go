@@ -203,10 +203,22 @@ func (s *Sketch) Add(values, weights []float64, scale Wide) {
 				mass = float64(unit * weights[start+i])
 			}
 			if mass > 0 && !math.IsNaN(x) {
-				bins[places[i]].add(Cell{x, x, mass, 1})
+				bins[places[i]].addDraw(x, mass)
 			}
 		}
 	}
+}
+
+// addDraw is add for one value that is not NaN. Go's min and max must look out for NaN and −0, and take several times as long.
+func (c *Cell) addDraw(x, mass float64) {
+	if x < c.Low {
+		c.Low = x
+	}
+	if x > c.High {
+		c.High = x
+	}
+	c.Mass += mass
+	c.Count++
 }
 
 func (c *Cell) add(other Cell) {
