@@ -47,11 +47,13 @@ const exponentialKurtosis = 9
 // varianceError is the relative standard error of the variance of some figure of the trials.
 func (s *Row) varianceError(trials stats.Sample) float64 {
 	// Normal values whose variances differ have the kurtosis 3·(1 + their relative variance). That shows in a few trials, where their own kurtosis cannot.
-	if !s.staged {
+	// But the own errors of a quantile scatter mostly because each trial knows the density only roughly.
+	ranked := s.Function != nil && s.Function.Ranked
+	if !s.staged && !ranked {
 		trials.Kurtosis = max(trials.Kurtosis, 3*(1+s.ownScatter()))
 	}
 	// Where pairs are symmetric about a quantile, its error is the distance to the nearest draw, which is exponential.
-	if s.Traits.Paired && s.Function != nil && s.Function.Ranked {
+	if s.Traits.Paired && ranked {
 		trials.Kurtosis = max(trials.Kurtosis, exponentialKurtosis)
 	}
 	return math.Hypot(trials.VarianceError(), s.unseenVariance())

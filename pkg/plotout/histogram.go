@@ -30,7 +30,9 @@ func histogramChart(h results.Histogram, index int) *chart {
 		draws += ", weighted"
 	}
 	if q := h.Quartiles; len(q) == 3 {
-		cell := func(x results.Number) string { return digits.Typeset(label.Statistic(x.Float64(), h.SD.Float64(), h.ESS.Float64())) }
+		cell := func(x results.Number) string {
+			return digits.Typeset(label.Statistic(x.Float64(), h.SD.Float64(), h.ESS.Float64()))
+		}
 		scale := label.QuartileScale(q[0].Float64(), q[2].Float64(), h.SD.Float64())
 		quartile := func(x results.Number) string { return digits.Typeset(label.Statistic(x.Float64(), scale, 0)) }
 		c.sheet.panels[0].title = shorten("mean "+cell(h.Mean)+", SD "+cell(h.SD), 50)

@@ -49,7 +49,7 @@ func TestAwkwardEstimatesAreCalibrated(t *testing.T) {
 	for _, a := range awkward {
 		runs := overSeeds(t, a.text)
 		row := func(seed int) *results.Row { return &runs[seed].Rows[0] }
-		mostDoubted := 0.05 // a run that is far from the truth is often told so
+		mostDoubted := 0.05                         // a run that is far from the truth is often told so
 		if strings.Contains(a.text, costOverGain) { // these are rightly warned, whenever the divisor comes out near 0
 			mostDoubted = 1
 		}

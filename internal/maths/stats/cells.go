@@ -175,7 +175,7 @@ func (cells Cells) invertInOrder(level float64) (x float64, reached bool) {
 			continue
 		}
 		// The first of the cell's draws is at its low end, and the last at its high end.
-		rank := (level - below) / c.Mass * c.Count
+		rank := float64((level - below) / c.Mass * c.Count)
 		switch {
 		case !(rank > 1) || c.Low == c.High:
 			return c.Low, true

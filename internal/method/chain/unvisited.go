@@ -256,7 +256,7 @@ func (f feature) unmetValues(values, sorted, probes []float64, scouts [][]float6
 	if len(counts) > 1 {
 		example += ", or another value that they never take"
 	}
-	return emptyPart{total - allowance*lone/float64(len(values))*float64(len(probes)), f.name + " is " + example}
+	return emptyPart{total - float64(allowance*lone/float64(len(values))*float64(len(probes))), f.name + " is " + example}
 }
 
 // effectiveStates is the number of independent draws that the visited states are worth in their slowest feature.
