@@ -101,3 +101,17 @@ func TestEachEndOfACurveKeepsItsOwnDigits(t *testing.T) {
 		t.Errorf("the least element is not given as about 4:\n%s", &text)
 	}
 }
+
+// Both baselines have under 100 hits. Only one event is rare.
+func TestFewDrawsAreNoRareEvent(t *testing.T) {
+	for design, rare := range map[string]bool{"n = 10\nintegrand = 'x > -0.075'": false, "n = 1000\nintegrand = 'x > 3'": true} {
+		r := runtest.Run(t, design+"\nreplicates = 10\ntarget.x = 'normal(0, 1)'\nmethod = { kind = 'importance', proposal.x = 'normal(1, 1.5)' }")
+		var text strings.Builder
+		if err := report.Summary(&text, r); err != nil {
+			t.Fatal(err)
+		}
+		if strings.Contains(text.String(), "rare event") != rare {
+			t.Errorf("want the note on rare events to be %v:\n%s", rare, &text)
+		}
+	}
+}
