@@ -34,7 +34,7 @@ func massBeyond(s *summary.Row, side int, stretch float64) float64 {
 	const outOfReach = 1e12
 	seen := seenBy(s)
 	seen.OnlyBeyond = true
-	seen.Limit *= 1e-12
+	seen.Limit *= 1e-20 // so that even the little which a light tail has out there is reported
 	if seen.Weights.Known {
 		seen.Weights.High = seen.Weights.High.Times(outOfReach)
 	}

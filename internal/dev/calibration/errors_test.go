@@ -64,7 +64,7 @@ var statedErrors = []statedError{
 func allowsForMore(figure, problem string) bool {
 	switch figure {
 	case "pooled_variance_ratio", "needed.n":
-		return !slices.Contains([]string{"light tails", "lognormal", "rare event", "stratified", "QMC", "rates"}, problem)
+		return !slices.Contains([]string{"light tails", "rare event", "stratified", "QMC", "rates"}, problem)
 	case "variance", "sd", "rmse", "variance_ratio":
 		return problem == roughProblem
 	}

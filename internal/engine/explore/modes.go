@@ -216,6 +216,9 @@ func (m Mode) Part(s Space) Part {
 			if !special.IsFinite(bend) {                     // it has met an edge
 				continue
 			}
+			if max(up, down) > 1 { // or a higher mode, which must not draw this part away from its own
+				continue
+			}
 			slope := (up - down) / (2 * probeReach)
 			shift := max(-1, min(slope/max(bend, 0.25), 1)) / 2
 			part.Centre = moved(part.Centre, axis, shift*part.Scales[j])
