@@ -23,7 +23,7 @@ test test-long:
 	@for name in "$$MCRUN_BROWSER" chromium chromium-browser google-chrome chrome; do command -v "$$name" >/dev/null && exit; done; \
 		echo "notice: the browser test is skipped, since there is no Chromium or Chrome on PATH or in MCRUN_BROWSER"
 	@test -n "$(WITH_SLURM)" || echo "notice: the Slurm tests are skipped, since they need root and Debian's slurmctld, slurmd, slurm-client and munge"
-	$(WITH_SLURM) $(GO) test -p 3 -vet=off $(TEST_FLAGS) ./...
+	$(WITH_SLURM) $(GO) test -p 3 -timeout 30m -vet=off $(TEST_FLAGS) ./...
 
 # The pinned trials, the kernels' accuracy and the engine against the reference evaluator, without AVX-512, without AVX2, and on arm64. Needs qemu-user.
 SAME_BITS := -count=1 ./pkg/run ./internal/maths/vec -run 'PinnedStreams|Mpmath|Limits|Whole'

@@ -21,6 +21,9 @@ const quickPool = 200
 const fullRuns = 400
 
 func TestGrid(t *testing.T) {
+	if testing.Short() {
+		t.Skip("even a quick grid takes two minutes; make test-long runs it")
+	}
 	size, replicates := *poolSize, gridReplicates
 	if size == 0 {
 		size, replicates = quickPool, gridReplicates[:2]
