@@ -34,7 +34,7 @@ func (e *Averager) Linearized(m *stats.Moments) Linear {
 // fit returns the estimate, after any controls. If no point had any weight, it is NaN.
 func (e *Averager) fit(t *Tally, trusted bool) (estimate Linear, sums *trial.Sums, coefficients []float64, rank int) {
 	m := &t.Closed
-	g := Gathered{Means: []Linear{e.average(m, 0)}, Hits: t.hits[:1:1], Errors: m, Trusted: trusted}
+	g := Gathered{Means: []Linear{e.average(m, 0)}, Hits: t.hits[:1:1], Errors: m, Trusted: trusted, NoTermErrors: e.Tailless}
 	g.Sketches, g.Reader, g.Coarse = t.ranks.sketches, t.ranks.reader, e.Counted
 	for j := 1 + len(e.Controls); j < len(e.Values) && j != e.Square; j++ {
 		g.Means, g.Hits = append(g.Means, e.average(m, j)), append(g.Hits, t.hits[j])
@@ -75,7 +75,7 @@ func (e *Averager) Conclude(t *Tally, df float64) trial.Outcome {
 	if sums != nil && !special.IsFinite(o.StdError+o.Estimate) {
 		o.StdError = math.NaN()
 	}
-	if estimate.termErrors != nil && !e.Tailless {
+	if estimate.termErrors != nil {
 		o.Statistics.Set(trial.TermErrors, estimate.termErrors...)
 	}
 	if e.Weighted() {

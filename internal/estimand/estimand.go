@@ -35,6 +35,8 @@ type Gathered struct {
 	// Errors gives the standard error of a function of the means. Trusted says that it fits the design, and does not just stand in for one.
 	Errors  Errors
 	Trusted bool
+	// NoTermErrors says that nothing would keep trial.TermErrors, as for most elements of a long curve.
+	NoTermErrors bool
 }
 
 // Errors knows the covariance of some means.

@@ -81,7 +81,7 @@ const maxCorrelatedTerms = 32
 
 // termErrors returns what a trial keeps as trial.TermErrors, or nil.
 func (f *Function) termErrors(readings []reading, g Gathered) []float64 {
-	if f.formula == nil || !g.Trusted || len(f.parts) > maxCorrelatedTerms {
+	if f.formula == nil || !g.Trusted || g.NoTermErrors || len(f.parts) > maxCorrelatedTerms {
 		return nil
 	}
 	// Each term in units of its own standard error.

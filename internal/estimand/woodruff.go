@@ -131,7 +131,7 @@ func (f *Function) boundJumps(whole *reading, readings []reading, slopes []float
 		values[i] = r.value
 	}
 	allLow, allHigh := slices.Clone(values), slices.Clone(values)
-	corners := cornerSource{allLow, allHigh}
+	corners := [][]float64{allLow, allHigh}
 	smoothGradient, smoothFloor := slices.Clone(whole.gradient), 0.0
 	for i, r := range readings {
 		if !r.mayJump() {
@@ -147,10 +147,14 @@ func (f *Function) boundJumps(whole *reading, readings []reading, slopes []float
 		clear(smoothGradient[f.parts[i].column:][:f.parts[i].columnCount])
 	}
 
-	machine := f.formula.NewMachine(len(corners))
-	machine.Run(len(corners), corners)
+	byTerm := make([][]float64, len(values))
+	for _, corner := range corners {
+		for i, value := range corner {
+			byTerm[i] = append(byTerm[i], value)
+		}
+	}
 	var down, up float64
-	for _, result := range machine.Output(0) {
+	for _, result := range f.formulaAt(byTerm) {
 		if special.IsFinite(result) {
 			down = max(down, whole.value-result)
 			up = max(up, result-whole.value)
@@ -161,13 +165,4 @@ func (f *Function) boundJumps(whole *reading, readings []reading, slopes []float
 	whole.low = whole.value - down - smoothReach
 	whole.high = whole.value + up + smoothReach
 	whole.floor = max(whole.floor, max(down, up)/normalCritical+smoothError)
-}
-
-// cornerSource is a program.Source with a list of the terms' values for each lane.
-type cornerSource [][]float64
-
-func (corners cornerSource) Fill(slot int, dst []float64) {
-	for lane := range dst {
-		dst[lane] = corners[lane][slot]
-	}
 }

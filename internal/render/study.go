@@ -3,7 +3,6 @@ package render
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -78,11 +77,7 @@ func neededCell(l line) string {
 // roughNeeded is the relative error bar from which needed is shown with its upper end, which is then over half as much again.
 const roughNeeded = 0.25
 
-// roundedUp keeps two digits of a count, so that it is enough.
-func roundedUp(count float64) string {
-	unit := math.Pow10(max(0, digits.Decade(count, 17)-1))
-	return digits.Short(math.Ceil(count/unit)*unit, 2)
-}
+func roundedUp(count float64) string { return digits.Short(digits.RoundedUp(count), 2) }
 
 func bounded(l line, cost string) string {
 	if l.Needed != nil && l.Needed.AtMost && cost != digits.Missing {

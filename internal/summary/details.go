@@ -69,7 +69,7 @@ func (s *Row) constantError(constants stats.Sample) stats.Contrast {
 	if s.Traits.Independent && !s.Traits.Interacting && s.Details.ESS.Known() {
 		// The mean of m independent weights has the relative variance 1/ESS − 1/m.
 		ess := s.Details.ESS.Float64() * constants.Count
-		draws := s.summands + s.Misses()
+		draws := s.draws()
 		own := stats.Contrast{StdError: math.Sqrt(1/ess - 1/draws), DF: ess - 1}
 		if constants.Count == 1 {
 			relative = own

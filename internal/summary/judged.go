@@ -56,5 +56,5 @@ func KnownAnswer(rivals []*Row) float64 {
 // FarthestPull is how far the most extreme summand of all would move the estimate, were nothing to cancel it.
 func (s *Row) FarthestPull() float64 {
 	seen := s.Extremes.Summands
-	return s.inUnitsOfEstimate(seen.High.Sub(seen.Low).Times(0.5 / (s.summands + s.Misses())))
+	return s.inUnitsOfEstimate(seen.High.Sub(seen.Low).Times(0.5 / s.draws()))
 }

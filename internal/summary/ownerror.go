@@ -15,6 +15,11 @@ import (
 // OwnError is the root mean square of the trials' own standard errors.
 func (s *Row) OwnError() float64 { return stats.RootMeanSquare(s.Column(ownErrorOf)) }
 
+// UncontrolledError is what OwnError would be without the row's controls.
+func (s *Row) UncontrolledError() float64 {
+	return stats.RootMeanSquare(s.Column(func(o *trial.Outcome) float64 { return o.Checks.UncontrolledError }))
+}
+
 func ownErrorOf(o *trial.Outcome) float64 { return o.StdError }
 
 // ownDF adds up the degrees of freedom that the trials claim for them.
@@ -82,10 +87,10 @@ func (s *Row) ownScatter() float64 {
 }
 
 // ownNoise is the relative standard error of the mean of the trials' own variances.
-func (s *Row) ownNoise(own func(*trial.Outcome) float64) float64 {
+func (s *Row) ownNoise(own func(*trial.Outcome) float64, skew float64) float64 {
 	trials := s.TrialEstimates.Count
 	// Variances are skewed, and so their scatter is too small just where their mean is. Few trials cannot show that skew.
-	scatter := s.squareError(own) * (1 + 0.6*s.ownSkew() + 2/trials)
+	scatter := s.squareError(own) * (1 + 0.6*skew + 2/trials)
 	// Trials whose errors rest on one or two strata may have the same by chance. So it is at least half of what normal draws give.
 	noise := max(stats.ErrorBar(scatter, trials-1), math.Sqrt(0.5/s.ownDF()))
 	if s.Source.Remedies != nil {

@@ -74,13 +74,14 @@ func (s *Row) spreadAtBudget() spread {
 		trials = stats.Describe(s.pool.values)
 	}
 	own := func(o *trial.Outcome) float64 { return scale(o) * o.StdError }
+	skew := s.ownSkew()
 	return spread{
 		across:      trials.SD,
 		acrossError: s.varianceError(trials),
 		Own:         stats.RootMeanSquare(s.Column(own)),
-		ownError:    math.Hypot(s.ownNoise(own), s.unseenVariance()),
+		ownError:    math.Hypot(s.ownNoise(own, skew), s.unseenVariance()),
 		ownBias:     s.Spread.ownBias,
-		ownSkew:     s.ownSkew(),
+		ownSkew:     skew,
 		basis:       results.BasisReplicates,
 	}
 }

@@ -53,9 +53,6 @@ func (s *Row) measureError() {
 	case s.bend.curved:
 		reach = s.bend.arms
 		estimate.StdError = s.bend.stdError
-		woodruff = nil
-	default:
-		woodruff = nil
 	}
 	reach = s.withUnseenTail(reach)
 	if reach.longer() > agreement*t*estimate.StdError {

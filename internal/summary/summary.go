@@ -140,6 +140,9 @@ func (s *Row) Normalized() bool {
 // TotalEvaluations counts those of all the trials.
 func (s *Row) TotalEvaluations() float64 { return s.Evaluations.Float64() * float64(s.Replicates) }
 
+// draws counts those that the trials have averaged, without their pilots.
+func (s *Row) draws() float64 { return s.summands + s.Misses() }
+
 // Column lists a figure of the trials that have an estimate.
 func (s *Row) Column(field func(*trial.Outcome) float64) []float64 {
 	values := make([]float64, len(s.Outcomes))

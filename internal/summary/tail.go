@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
-	"github.com/mcrun/mcrun/internal/trial"
 )
 
 // This file allows for the draw that the trials have not yet met.
@@ -37,7 +36,7 @@ func (s *Row) tailPull(side int) float64 {
 			top.Offer(own.Values, own.Values[0], own.Values[last], stats.Scaled(1, own.Exponent))
 		}
 	}
-	draws := s.summands + s.Misses()
+	draws := s.draws()
 	if len(top.Values) < 2 || draws < EnoughHits { // so few have no tail to speak of, and a warning looks at their shape
 		return 0
 	}
@@ -45,8 +44,7 @@ func (s *Row) tailPull(side int) float64 {
 	pull := s.inUnitsOfEstimate(stats.Scaled(meanExcess/draws, top.Exponent))
 	pull *= s.copies()
 	if len(s.Source.Controls) > 0 { // they take away as much of the tail as of the error
-		uncontrolled := stats.RootMeanSquare(s.Column(func(o *trial.Outcome) float64 { return o.Checks.UncontrolledError }))
-		pull *= min(1, s.TrialEstimates.SD/uncontrolled)
+		pull *= min(1, s.TrialEstimates.SD/s.UncontrolledError())
 	}
 	if !(pull > 0) {
 		return 0

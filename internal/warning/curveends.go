@@ -50,8 +50,7 @@ func isFlat(s *summary.Row) bool {
 
 // isCertain reports whether a search of the target finds no point at which a flat row's integrand has another value.
 func isCertain(s *summary.Row) bool {
-	seen := seenBy(s)
-	seen.OnlyBeyond = true
+	seen := beyondSummands(s)
 	seen.Limit = 1e-280
 	if !seen.Summands.Known && (s.Hits == 0 || s.Misses() == 0) { // an indicator keeps no range
 		value := stats.Widen(s.Pooled.Value)
@@ -60,9 +59,6 @@ func isCertain(s *summary.Row) bool {
 	oneValue := seen.Summands.Known && seen.Summands.High.Sub(seen.Summands.Low).IsZero()
 	if !oneValue || s.Function != nil || s.Traits.Interacting && !s.Traits.Even {
 		return false
-	}
-	if seen.Weights.Known {
-		seen.Weights.High = seen.Weights.High.Times(1e12)
 	}
 	unseen := s.Source.Method.SearchUnseen(s.Index, seen)
 	return unseen.Missed == 0 && !unseen.Unchecked

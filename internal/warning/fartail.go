@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -29,15 +30,23 @@ func fadesFarOut(s *summary.Row, side int) bool {
 	return far > 0 && far < lightShare*near
 }
 
-// massBeyond is what the summands add to the estimate where they pass one end of their range, stretched by a factor.
-func massBeyond(s *summary.Row, side int, stretch float64) float64 {
-	const outOfReach = 1e12
+// outOfReach stretches a range so far that a search finds nothing beyond it.
+const outOfReach = 1e12
+
+// beyondSummands asks the search for only what lies beyond the range of a row's summands, whatever its weight.
+func beyondSummands(s *summary.Row) model.Seen {
 	seen := seenBy(s)
 	seen.OnlyBeyond = true
-	seen.Limit *= 1e-20 // so that even the little which a light tail has out there is reported
 	if seen.Weights.Known {
 		seen.Weights.High = seen.Weights.High.Times(outOfReach)
 	}
+	return seen
+}
+
+// massBeyond is what the summands add to the estimate where they pass one end of their range, stretched by a factor.
+func massBeyond(s *summary.Row, side int, stretch float64) float64 {
+	seen := beyondSummands(s)
+	seen.Limit *= 1e-20 // so that even the little which a light tail has out there is reported
 	upper, lower, sign := stretch, outOfReach, 1.0
 	if side == trial.LowerTail {
 		upper, lower, sign = outOfReach, stretch, -1

@@ -1,12 +1,10 @@
 package warning
 
 import (
-	"context"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
-	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -20,11 +18,9 @@ func judgeFlatIntegrand(s *summary.Row, usual float64) {
 		return
 	}
 	varies := false
-	request := trial.Request{Key: s.Source.Streams.Child(0), Team: trial.Alone{}, ForFigure: true, Brief: true}
 	count := max(s.N, int64(s.TotalEvaluations()))
-	probes := s.Source.Method.Integrands[s.Index : s.Index+1]
-	err := s.Source.Method.Sampler.Sample(context.Background(), request, min(count, flatDraws), probes, func(block trial.Block) error {
-		varies = varies || slices.ContainsFunc(block.Columns[0], func(value float64) bool { return value != usual })
+	err := drawIntegrand(s, s.Source.Streams.Child(0), min(count, flatDraws), func(drawn []float64) error {
+		varies = varies || slices.ContainsFunc(drawn, func(value float64) bool { return value != usual })
 		return nil
 	})
 	if err != nil || varies {

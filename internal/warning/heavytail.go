@@ -143,6 +143,6 @@ func controlsTakeTheTail(s *summary.Row) bool {
 	if len(s.Source.Controls) == 0 {
 		return false
 	}
-	without := stats.RootMeanSquare(s.Column(func(o *trial.Outcome) float64 { return o.Checks.UncontrolledError }))
+	without := s.UncontrolledError()
 	return without > 100*s.SD.Float64() || without > 100*s.OwnError() && s.TrialEstimates.Count == 1
 }

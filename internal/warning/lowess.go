@@ -2,7 +2,6 @@ package warning
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
@@ -62,8 +61,7 @@ func adviseOnWeights(s *summary.Row) string {
 
 // roundedUp writes the least count of two significant digits that is at least n.
 func roundedUp(n float64) string {
-	unit := math.Pow10(max(0, digits.Decade(n, 17)-1))
-	up := math.Ceil(n/unit) * unit
+	up := digits.RoundedUp(n)
 	if up >= 1e15 {
 		return digits.Significant(up, 2)
 	}

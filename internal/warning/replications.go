@@ -1,7 +1,6 @@
 package warning
 
 import (
-	"context"
 	"errors"
 	"math"
 
@@ -62,10 +61,8 @@ func judgeReplications(_ *Judge, s *summary.Row) {
 
 // furtherValues draws the integrand afresh.
 func furtherValues(s *summary.Row) (values []float64) {
-	request := trial.Request{Key: s.Source.Streams.Child(rng.FigureStreams), Team: trial.Alone{}, ForFigure: true, Brief: true}
-	probes := s.Source.Method.Integrands[s.Index : s.Index+1]
-	err := s.Source.Method.Sampler.Sample(context.Background(), request, shapeRuns, probes, func(block trial.Block) error {
-		for _, x := range block.Columns[0] {
+	err := drawIntegrand(s, s.Source.Streams.Child(rng.FigureStreams), shapeRuns, func(drawn []float64) error {
+		for _, x := range drawn {
 			if special.IsFinite(x) {
 				values = append(values, x)
 			}

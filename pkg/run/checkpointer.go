@@ -185,7 +185,8 @@ func (l *checkpointer) save() {
 		var t checkpoint.Trial
 		for i, j := range l.jobs {
 			for _, replicate := range fresh[i] {
-				if t, unread = j.stored(int(replicate)); unread != nil {
+				t, unread = j.stored(int(replicate))
+				if unread != nil {
 					return
 				}
 				w.Add(j.fingerprint, &t)
@@ -222,7 +223,8 @@ func (l *checkpointer) finish(ctx context.Context, input *snapshot.Snapshot) err
 		var t checkpoint.Trial
 		for _, j := range l.jobs {
 			for replicate := range j.wanted() {
-				if t, err = j.stored(replicate); err != nil {
+				t, err = j.stored(replicate)
+				if err != nil {
 					return err
 				}
 				if l.NoTiming {

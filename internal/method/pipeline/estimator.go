@@ -147,7 +147,8 @@ func (e *Estimator) Compute(t *Trial) (outcomes []trial.Outcome, err error) {
 		t.Watch = resamples.add
 	}
 	if t.Watch == nil {
-		if t.sifting, err = e.findSieves(t); err != nil {
+		t.sifting, err = e.findSieves(t)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -130,7 +130,8 @@ func (recipe *Recipe) newAverager(i int, w method.Weighed, results *method.Outpu
 	if unweighted {
 		e.Factor = stats.FromLog(log)
 	} else {
-		if e.LogWeight = outputOf(w.Weight.Log); e.Normalize {
+		e.LogWeight = outputOf(w.Weight.Log)
+		if e.Normalize {
 			e.Factor = recipe.Volume(w.Weight)
 		}
 	}

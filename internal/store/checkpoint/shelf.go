@@ -122,7 +122,8 @@ func (s *Shelf) create() (err error) {
 			return err
 		}
 	}
-	if s.file, err = os.CreateTemp(dir, draftPrefix+"outlines-"); err != nil {
+	s.file, err = os.CreateTemp(dir, draftPrefix+"outlines-")
+	if err != nil {
 		return err
 	}
 	// Without a name, it goes even if the process is killed. Windows refuses this, and there Close or a later sweep removes it.

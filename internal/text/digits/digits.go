@@ -123,6 +123,12 @@ func Percent(share float64, digits int) string {
 	return Short(100*share, digits) + "%"
 }
 
+// RoundedUp returns the least whole number of two significant digits that is at least count, so that an advised count is enough.
+func RoundedUp(count float64) float64 {
+	unit := math.Pow10(max(0, Decade(count, 17)-1))
+	return math.Ceil(count/unit) * unit
+}
+
 // Count writes a whole number with commas between thousands.
 func Count(n int64) string {
 	text := strconv.FormatInt(n, 10)
