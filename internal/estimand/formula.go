@@ -48,7 +48,7 @@ func (f *Function) pooledFormula(readings []reading, slopes []float64, influence
 	if f.formula == nil && math.IsInf(f.parts[0].low, -1) {
 		return nil
 	}
-	formula := &trial.Formula{Lone: f.formula == nil, At: f.formulaAt}
+	formula := &trial.Formula{Lone: f.formula == nil, NeverNegative: f.neverNegative, At: f.formulaAt}
 	for i, p := range f.parts {
 		formula.Terms = append(formula.Terms, trial.Term{
 			Value:      readings[i].value,

@@ -21,6 +21,8 @@ type Function struct {
 	definition compiler.Definition
 	parts      []part
 	formula    *program.Program // of the terms' values, or nil if it is its one term
+	// neverNegative says that the formula cannot be.
+	neverNegative bool
 	// anchors has the terms', any landmarks, and then a slope for each of their columns.
 	anchors []float64
 	width   int // the number of those columns
@@ -116,9 +118,9 @@ func (p part) evidence(sums *trial.Sums, index int) evidence {
 
 // Combine implements Estimand.
 func (f *Function) Combine(g Gathered) (Linear, *trial.Sums) {
-	sums := &trial.Sums{Anchors: f.anchors}
-	for _, mean := range g.Means {
-		sums.Means = append(sums.Means, mean.Value.Float())
+	sums := &trial.Sums{Anchors: f.anchors, Means: make([]float64, len(g.Means))}
+	for j, mean := range g.Means {
+		sums.Means[j] = mean.Value.Float()
 	}
 	stdError := func(first int, gradient []float64) float64 {
 		return g.Errors.SD(combination(g.Means[1+first:], gradient).Gradient).Float()
@@ -152,7 +154,7 @@ func combination(means []Linear, slopes []float64) Linear {
 	l := Linear{Gradient: make([]stats.Wide, len(means[0].Gradient))}
 	for j, slope := range slopes {
 		if slope != 0 {
-			l = l.minus(stats.Widen(-slope), means[j])
+			l.subtract(stats.Widen(-slope), means[j])
 		}
 	}
 	return l
@@ -174,6 +176,7 @@ func (f *Function) evaluate(sums *trial.Sums, critical, leastDraws float64, stdE
 	}
 	value, slopes := f.differentiate(values, errors)
 	whole.slopes = slopes
+	whole.gradient = make([]float64, 0, f.width)
 	if whole.hits, whole.value = math.Inf(1), value; !special.IsFinite(value) {
 		whole.value = math.NaN()
 	}

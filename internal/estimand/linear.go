@@ -2,6 +2,7 @@ package estimand
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 )
@@ -21,12 +22,18 @@ type Linear struct {
 
 // minus returns l − b·other.
 func (l Linear) minus(b stats.Wide, other Linear) Linear {
-	difference := Linear{Value: l.Value.Sub(b.Mul(other.Value)), Gradient: make([]stats.Wide, len(l.Gradient)), size: l.size.Add(b.Abs().Mul(other.size)), floor: l.floor}
-	difference.termErrors = l.termErrors
-	for j := range l.Gradient {
-		difference.Gradient[j] = l.Gradient[j].Sub(b.Mul(other.Gradient[j]))
-	}
+	difference := Linear{Value: l.Value, Gradient: slices.Clone(l.Gradient), size: l.size, floor: l.floor, termErrors: l.termErrors}
+	difference.subtract(b, other)
 	return difference
+}
+
+// subtract is minus in place.
+func (l *Linear) subtract(b stats.Wide, other Linear) {
+	l.Value = l.Value.Sub(b.Mul(other.Value))
+	l.size = l.size.Add(b.Abs().Mul(other.size))
+	for j := range l.Gradient {
+		l.Gradient[j] = l.Gradient[j].Sub(b.Mul(other.Gradient[j]))
+	}
 }
 
 // Rounding bounds the noise that rounding alone leaves in an average of count

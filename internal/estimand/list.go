@@ -100,7 +100,9 @@ func ofElement(scope *compiler.Scope, d compiler.Definition, element *program.No
 			return s.Quantity(s.X), err
 		}), nil
 	}
-	return newFunction(d, p, numbers, summaries), nil
+	f := newFunction(d, p, numbers, summaries)
+	f.neverNegative = element.NeverNegative()
+	return f, nil
 }
 
 // RequireLaw refuses an estimate where the target has intervals and no factor: their total is a length, not a probability of 1.

@@ -148,12 +148,14 @@ func (s *Row) intervalAround(estimate float64, reach arms) results.Interval {
 	return results.Interval{Low: results.NumberOf(within(centre - reach.below)), High: results.NumberOf(within(centre + reach.above))}
 }
 
-// answerRange is that of a probability, or of a lone summary such as a correlation, and otherwise the whole line.
+// answerRange is that of a probability, of a lone summary such as a correlation, or of a square and its like, and otherwise the whole line.
 func (s *Row) answerRange() (low, high float64) {
 	switch {
 	case s.Function != nil && s.Function.Formula != nil && s.Function.Formula.Lone:
 		term := s.Function.Formula.Terms[0]
 		return term.Low, term.High
+	case s.Function != nil && s.Function.Formula != nil && s.Function.Formula.NeverNegative:
+		return 0, math.Inf(1)
 	case s.Function == nil && s.bound != 0:
 		return min(0, s.bound), max(0, s.bound)
 	}
