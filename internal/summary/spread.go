@@ -32,11 +32,22 @@ func (s *Row) measureSpread() {
 		sd := s.TrialEstimates.SD
 		relativeError := s.varianceError(s.TrialEstimates)
 		s.SD = results.NumberOf(sd)
-		s.MCSE.SD = results.NumberOf(sd * stats.ScaleBar(relativeError, 0.5))
+		s.MCSE.SD = results.NumberOf(sd * s.scaleBar(relativeError, 0.5))
 		s.Variance = representable(sd*sd, sd)
-		s.MCSE.Variance = representable(sd*sd*stats.ScaleBar(relativeError, 1), sd)
+		s.MCSE.Variance = representable(sd*sd*s.scaleBar(relativeError, 1), sd)
 	}
 	s.Spread = s.spreadAtBudget()
+}
+
+// scaleBar is stats.ScaleBar for a power of the trials' variance.
+//
+// Among many trials, a relative error over 1 means that one or two of them make up the variance. It is then no likelier to be far too low than
+// without them, whereas a χ² law of under two degrees of freedom would allow for thousands of times the estimate.
+func (s *Row) scaleBar(relativeError, power float64) float64 {
+	if s.TrialEstimates.Count >= enoughDF {
+		relativeError = min(relativeError, 1)
+	}
+	return stats.ScaleBar(relativeError, power)
 }
 
 // TrialSD is the standard deviation of one trial, as the ratios take it.

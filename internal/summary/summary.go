@@ -179,7 +179,7 @@ func (s *Row) measureAccuracy() {
 		s.rmseError = least
 	}
 	s.RMSE = results.NumberOf(rmse)
-	s.MCSE.RMSE = results.NumberOf(rmse * stats.ScaleBar(s.rmseError, 0.5))
+	s.MCSE.RMSE = results.NumberOf(rmse * s.scaleBar(s.rmseError, 0.5))
 	if !s.MeanStdError.Known() || s.Warns(results.ZeroVariance) {
 		return
 	}
