@@ -53,7 +53,11 @@ func (t *tally) checkValues(text string, referenceLanes int) error {
 func (e *experiment) checkVariants(usual *engine, want [][]float64) error {
 	const someLanes = 9
 	got := map[string][][]float64{"lane by lane": usual.run(someLanes, 1), "in blocks of 4": usual.run(someLanes, 4)}
-	variants := map[string]variant{"without optimizations": {literal: true}}
+	variants := map[string]variant{
+		"without optimizations":       {literal: true},
+		"yielding all outputs":        {yieldEvery: 1},
+		"yielding every other output": {yieldEvery: 2},
+	}
 	if len(e.model.Processes) > 0 {
 		variants["with leading uniforms"] = variant{leading: true}
 	}

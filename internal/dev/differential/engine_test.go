@@ -66,12 +66,19 @@ type engine struct {
 	*program.Program
 	// inputs gives each slot its value in a lane.
 	inputs []func(lane int) float64
+	// yielded has the outputs that the last block has handed on.
+	yielded map[int][]float64
 }
+
+// Take implements program.Sink.
+func (e *engine) Take(output int, column []float64) { e.yielded[output] = slices.Clone(column) }
 
 // variant is a way to compile that must not change a bit.
 type variant struct {
 	// literal turns the optimizations of the schedule off, and leading takes a run's first uniforms as inputs, as a point set does.
 	literal, leading bool
+	// yieldEvery, unless it is 0, hands on one output in so many as soon as it is computed.
+	yieldEvery int
 }
 
 func (e *experiment) compile(v variant, outputs func(*compiler.Scope) ([]*program.Node, error)) (*engine, error) {
@@ -82,7 +89,11 @@ func (e *experiment) compile(v variant, outputs func(*compiler.Scope) ([]*progra
 		return nil, err
 	}
 	leading, err := e.leadingInputs(scope)
-	compiled := &engine{Program: program.Compile(nodes...)}
+	var yielded []int
+	for j := 0; v.yieldEvery > 0 && j < len(nodes); j += v.yieldEvery {
+		yielded = append(yielded, j)
+	}
+	compiled := &engine{Program: program.CompileYielding(nodes, yielded)}
 	for _, input := range compiled.Inputs() {
 		c := scope.Coordinate(input)
 		switch {
@@ -128,13 +139,19 @@ func (b block) Fill(slot int, dst []float64) {
 // run returns the outputs of so many lanes, by lane. One machine takes them in blocks of a given length.
 func (e *engine) run(lanes, length int) (results [][]float64) {
 	machine := e.NewMachine(length)
+	machine.Sink = e
 	for first := 0; first < lanes; first += length {
 		count := min(length, lanes-first)
+		e.yielded = map[int][]float64{}
 		machine.Run(count, block{e, first})
 		for lane := range count {
 			outputs := make([]float64, e.Outputs())
 			for j := range outputs {
-				outputs[j] = machine.Output(j)[lane]
+				column := e.yielded[j]
+				if column == nil {
+					column = machine.Output(j)
+				}
+				outputs[j] = column[lane]
 			}
 			results = append(results, outputs)
 		}

@@ -39,8 +39,8 @@ type step struct {
 	loop         *plan
 	scale, shift float64 // a constant is its shift
 	centre       float64 // of a parabola
-	dst          int32
-	count        int32 // of its operands, or an input's slot
+	dst          int32   // for a yield, the number of the output
+	count        int32   // of its operands, or an input's slot
 	kind         stepKind
 }
 
@@ -55,12 +55,24 @@ const (
 	mulAddStep
 	parabolaStep
 	loopStep
+	yieldStep   // hands its operand to the machine's Sink
 	writtenStep // by an earlier one, and so never in a program
 )
 
 // Compile schedules what the outputs need.
-func Compile(outputs ...*Node) *Program {
-	return compile(outputs, 0, func(node *Node) (int, bool) { return int(node.input), node.kind == inputNode })
+func Compile(outputs ...*Node) *Program { return compile(outputs, 0, graphInput) }
+
+func graphInput(node *Node) (index int, isInput bool) { return int(node.input), node.kind == inputNode }
+
+// CompileYielding is Compile for a caller that takes some of the outputs one at a time, each as soon as it is computed.
+// They go to the machine's Sink, and cannot be read afterwards. So the thousand steps of a path need only a few columns, which stay in the cache.
+func CompileYielding(outputs []*Node, yielded []int) *Program {
+	a := newAllocator(outputs, 0, graphInput)
+	a.yields = map[*Node][]int32{}
+	for _, index := range yielded {
+		a.yields[outputs[index]] = append(a.yields[outputs[index]], int32(index))
+	}
+	return a.withShortcuts(nil)
 }
 
 // compile takes the nodes for which input gives an index as the program's inputs. If resident is above 0, so many of those have a register each and no step.
@@ -107,12 +119,31 @@ func (a *allocator) allocate(call func(*Node) call, steps []step, operands []int
 		case a.uses.of(node).reads > 0:
 			a.emit(node)
 		}
+		a.emitYields(node)
 	}
 	for _, output := range a.roots {
 		a.outputs = append(a.outputs, a.uses.of(output).register)
 	}
+	for _, indices := range a.yields {
+		for _, index := range indices {
+			a.outputs[index] = noRegister
+		}
+	}
 	a.plainSteps, a.plainRegisters = len(a.steps), a.registers
 	return a.Program
+}
+
+// noRegister stands for that of an output which has been yielded.
+const noRegister = -1
+
+// emitYields hands on the outputs that a node is to yield, which are then read for the last time.
+func (a *allocator) emitYields(node *Node) {
+	for _, index := range a.yields[node] {
+		first := len(a.operands)
+		a.read([]*Node{node})
+		a.release([]*Node{node})
+		a.finish(step{kind: yieldStep, dst: index}, first)
+	}
 }
 
 // countReads also lists the inputs, and the members of each group. A node that its users compute themselves has no reads.
@@ -148,7 +179,8 @@ type allocator struct {
 	fixed        int // the inputs that have a register each
 	input        func(*Node) (int, bool)
 	replaces     map[*Node]*Node
-	plans        map[*Node]*plan // of the loops
+	yields       map[*Node][]int32 // the numbers of the outputs that go to a Sink
+	plans        map[*Node]*plan   // of the loops
 
 	call    func(*Node) call
 	free    []int32

@@ -15,7 +15,7 @@ func (p *Program) String() string {
 		for _, register := range registers {
 			if value, constant := constants[register]; constant {
 				all = append(all, fmt.Sprint(value))
-			} else {
+			} else if register != noRegister {
 				all = append(all, fmt.Sprint("r", register))
 			}
 		}
@@ -28,7 +28,11 @@ func (p *Program) String() string {
 			fmt.Fprintf(&listing, "r%d = input %d\n", s.dst, p.inputs[s.count])
 			continue
 		}
-		fmt.Fprintf(&listing, "r%d = %s\n", s.dst, s.formula(names(operands[:s.count])))
+		if s.kind == yieldStep {
+			fmt.Fprintf(&listing, "yield %s as output %d\n", names(operands[:1])[0], s.dst)
+		} else {
+			fmt.Fprintf(&listing, "r%d = %s\n", s.dst, s.formula(names(operands[:s.count])))
+		}
 		operands = operands[s.count:]
 	}
 	return listing.String() + "return " + strings.Join(names(p.outputs), ", ")

@@ -19,3 +19,21 @@ func ExampleProgram_String() {
 	// r1 = clamp(r1)
 	// return r2, r1
 }
+
+// A walk's steps take turns in two registers, since each is handed on before the next.
+func ExampleCompileYielding() {
+	g := program.NewGraph()
+	first := g.Input(0)
+	second := first.Add(g.Input(1))
+	third := second.Add(g.Input(2))
+	fmt.Println(program.CompileYielding([]*program.Node{first, second, third}, []int{0, 1}))
+	// Output:
+	// r0 = input 0
+	// yield r0 as output 0
+	// r1 = input 1
+	// r1 = add(r0, r1)
+	// yield r1 as output 1
+	// r0 = input 2
+	// r0 = add(r1, r0)
+	// return r0
+}

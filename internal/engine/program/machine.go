@@ -7,6 +7,11 @@ type Source interface {
 	Fill(slot int, dst []float64)
 }
 
+// Sink takes the outputs that a program yields. It must not write to a column, nor keep it.
+type Sink interface {
+	Take(output int, column []float64)
+}
+
 // Machine runs a program on blocks, without allocating. It serves one goroutine at a time.
 type Machine struct {
 	program *Program
@@ -16,6 +21,9 @@ type Machine struct {
 	memory []float64
 	stride int
 	args   [][]float64
+
+	// Sink may be nil, if nobody needs those outputs.
+	Sink Sink
 
 	Supervision
 	// Fault is set once a run has passed its limit or been interrupted. The results of loops are NaN from then on. Abandoned counts the runs that were given up.
@@ -70,6 +78,13 @@ func (m *Machine) Run(length int, source Source) {
 	operands, width := m.program.operands, m.width()
 	for i := range m.program.steps {
 		s := &m.program.steps[i]
+		if s.kind == yieldStep {
+			if m.Sink != nil {
+				m.Sink.Take(int(s.dst), m.column(operands[0]))
+			}
+			operands = operands[1:]
+			continue
+		}
 		switch dst := m.span(s.dst, width); s.kind {
 		case constStep:
 			vec.Fill(dst, s.shift)
