@@ -223,6 +223,12 @@ func (l *checkpointer) finish(ctx context.Context, input *snapshot.Snapshot) err
 		var t checkpoint.Trial
 		for _, j := range l.jobs {
 			for replicate := range j.wanted() {
+				if ctx.Err() != nil {
+					return context.Cause(ctx)
+				}
+				if !l.NoTiming && l.store.Copy(w, j.fingerprint, replicate) { // the journal has each trial's time
+					continue
+				}
 				t, err = j.stored(replicate)
 				if err != nil {
 					return err
@@ -230,15 +236,13 @@ func (l *checkpointer) finish(ctx context.Context, input *snapshot.Snapshot) err
 				if l.NoTiming {
 					t.Seconds = math.NaN()
 				}
-				if w.Add(j.fingerprint, &t); ctx.Err() != nil {
-					return context.Cause(ctx)
-				}
+				w.Add(j.fingerprint, &t)
 			}
 			if j.failure != nil {
 				w.Add(j.fingerprint, &checkpoint.Trial{Replicate: j.failedAt, Failure: j.failure})
 			}
 		}
-		return nil
+		return context.Cause(ctx)
 	})
 	if err != nil {
 		l.save()

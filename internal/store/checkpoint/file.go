@@ -30,6 +30,9 @@ const headerFrame, trialsFrame, endFrame = 'H', 'T', 'E'
 // frameSize is where a frame of trials is closed. A tear costs about that much.
 const frameSize = 1 << 15
 
+// prefixSize is that of a frame's length and checksum.
+const prefixSize = 8
+
 var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
@@ -59,19 +62,30 @@ type Writer struct {
 	// open is the frame being filled, for the job.
 	open coder
 	job  trial.Fingerprint
+	// size counts the bytes so far. lone has the place of each frame that one trial has filled by itself.
+	size int64
+	lone map[trialName]extent
 }
+
+type trialName struct {
+	job       trial.Fingerprint
+	replicate int
+}
+
+type extent struct{ offset, size int64 }
 
 func create(path string, header Header) (*Writer, error) {
 	content, err := json.Marshal(header)
 	if err != nil {
 		return nil, err
 	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{file: file, out: bufio.NewWriterSize(file, 1<<18)}
-	fmt.Fprintf(w.out, firstLine, format)
+	w := &Writer{file: file, out: bufio.NewWriterSize(file, 1<<18), lone: map[trialName]extent{}}
+	written, _ := fmt.Fprintf(w.out, firstLine, format) // Flush returns any error
+	w.size = int64(written)
 	w.frame(append([]byte{headerFrame}, content...))
 	_ = w.flush() // at once, since a file without a header is taken for debris. Any error sticks
 	return w, nil
@@ -82,17 +96,48 @@ func (w *Writer) frame(content []byte) {
 	_, _ = w.out.Write(binary.LittleEndian.AppendUint32(prefix, crc32.Checksum(content, castagnoli))) // Flush returns any error
 	_, _ = w.out.Write(content)
 	w.frames++
+	w.size += int64(prefixSize + len(content))
 }
 
 // Add buffers a trial.
 func (w *Writer) Add(job trial.Fingerprint, t *Trial) {
-	if job != w.job || len(w.open.bytes) >= frameSize {
+	if job != w.job {
 		w.closeFrame()
 	}
-	if len(w.open.bytes) == 0 {
+	first := len(w.open.bytes) == 0
+	if first {
 		w.job, w.open.bytes = job, append(append(w.open.bytes, trialsFrame), job[:]...)
 	}
 	w.open.trial(t)
+	if len(w.open.bytes) < frameSize {
+		return
+	}
+	start := w.size
+	w.closeFrame()
+	if first {
+		w.lone[trialName{job, t.Replicate}] = extent{start, w.size - start}
+	}
+}
+
+// copyFrom does what Add would, and reports true, if that is just to write a frame that another file has already.
+// For the large trials of a long curve, that is many times quicker than coding them again.
+func (w *Writer) copyFrom(other *Writer, name trialName) bool {
+	place, found := other.lone[name]
+	if !found || name.job == w.job && len(w.open.bytes) > 0 {
+		return false
+	}
+	w.closeFrame()
+	frame := slices.Grow(w.open.bytes, int(place.size))[:place.size]
+	w.open.bytes = frame[:0]
+	if _, err := other.file.ReadAt(frame, place.offset); err != nil {
+		return false
+	}
+	content := frame[prefixSize:]
+	if crc32.Checksum(content, castagnoli) != binary.LittleEndian.Uint32(frame[4:]) {
+		return false
+	}
+	w.frame(content)
+	return true
 }
 
 func (w *Writer) closeFrame() {
@@ -161,7 +206,7 @@ func (r *reader) begin() error {
 }
 
 func (r *reader) next() error {
-	var prefix [8]byte
+	var prefix [prefixSize]byte
 	_, err := io.ReadFull(r.in, prefix[:])
 	length := binary.LittleEndian.Uint32(prefix[:])
 	if err != nil || int64(length) > r.size {

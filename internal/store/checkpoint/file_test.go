@@ -140,3 +140,42 @@ func FuzzTrials(f *testing.F) {
 		}
 	})
 }
+
+// Large trials have a frame each, unless they follow a small one. The journal has them in another order.
+func TestCopyingFromTheJournalChangesNoByte(t *testing.T) {
+	lengths := []int{5000, 5000, 3, 5000, 5000, 3, 3, 5000}
+	trials := make([]Trial, len(lengths))
+	for i, length := range lengths {
+		trials[i] = Trial{Replicate: i, Outcomes: []trial.Outcome{{Allocation: slices.Repeat([]float64{math.Pi + float64(i)}, length)}}}
+	}
+	job, header := trial.Fingerprint{1}, Header{Numerics: version.Numerics, Replicates: len(trials)}
+	finish := func(journalled []int) (content []byte, copied []int) {
+		store := Store{Folder: t.TempDir(), Header: header}
+		err := store.Append(func(w *Writer) {
+			for _, i := range journalled {
+				w.Add(job, &trials[i])
+			}
+		})
+		err = errors.Join(err, store.Finish(nil, func(w *Writer) error {
+			for i := range trials {
+				if store.Copy(w, job, i) {
+					copied = append(copied, i)
+				} else {
+					w.Add(job, &trials[i])
+				}
+			}
+			return nil
+		}))
+		content, unread := os.ReadFile(store.path(finishedFile))
+		if err = errors.Join(err, unread); err != nil {
+			t.Fatal(err)
+		}
+		return content, copied
+	}
+
+	want, _ := finish(nil)
+	got, copied := finish([]int{4, 3, 0, 2, 1, 7})
+	if !bytes.Equal(got, want) || !slices.Equal(copied, []int{0, 4}) {
+		t.Errorf("it has copied %v, and has %d bytes in place of %d", copied, len(got), len(want))
+	}
+}

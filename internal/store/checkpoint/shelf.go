@@ -27,14 +27,21 @@ type Shelf struct {
 	size   int64
 	full   bool
 	buffer []byte
-	// ahead has the file's bytes from aheadOf on, and next is where the last record that was read ends.
-	ahead         []byte
-	aheadOf, next int64
-	readErr       error
+	// pages has some of the file. Rows are pooled in order, and a page holds one trial's outlines of a dozen neighbouring rows.
+	pages   []page
+	readErr error
 }
 
 // A record has, for each outline, the number of its cells and then their fields, each as a word of eight bytes.
-const wordSize, cellSize, readAhead = 8, 4 * wordSize, 1 << 18
+const wordSize, cellSize = 8, 4 * wordSize
+
+// page is up to pageSize bytes of the file. Page number k can be only in place k mod keptPages, which is a prime.
+type page struct {
+	start int64
+	bytes []byte
+}
+
+const pageSize, keptPages = 1 << 13, 2039
 
 // Put moves the outlines of one trial to the shelf. Nothing else may be reading its outcomes.
 func (s *Shelf) Put(outcomes []trial.Outcome) {
@@ -135,21 +142,35 @@ func (s *Shelf) create() (err error) {
 func (s *Shelf) Take(offset int64, size int) ([]stats.Cells, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	end := offset + int64(size)
-	if offset < s.aheadOf || end > s.aheadOf+int64(len(s.ahead)) {
-		length := size
-		if offset == s.next { // a whole trial is being read, and not one row of many
-			length = max(size, int(min(readAhead, s.size-offset)))
-		}
-		s.ahead, s.aheadOf = slices.Grow(s.ahead[:0], length)[:length], offset
-		if _, err := s.file.ReadAt(s.ahead, offset); err != nil {
-			s.ahead = s.ahead[:0]
+	record := s.buffer[:0]
+	for len(record) < size {
+		rest, err := s.pageFrom(offset + int64(len(record)))
+		if err != nil {
 			s.readErr = fmt.Errorf("cannot read back the trials' ranked draws: %w", err)
 			return nil, s.readErr
 		}
+		record = append(record, rest[:min(len(rest), size-len(record))]...)
 	}
-	s.next = end
-	return parseRecord(s.ahead[offset-s.aheadOf : end-s.aheadOf]), nil
+	s.buffer = record
+	return parseRecord(record), nil
+}
+
+// pageFrom returns the file's bytes from an offset to the end of its page.
+func (s *Shelf) pageFrom(offset int64) ([]byte, error) {
+	if s.pages == nil {
+		s.pages = make([]page, keptPages)
+	}
+	p := &s.pages[offset/pageSize%keptPages]
+	if offset < p.start || offset >= p.start+int64(len(p.bytes)) {
+		p.start = offset - offset%pageSize
+		length := int(min(pageSize, s.size-p.start))
+		p.bytes = slices.Grow(p.bytes[:0], length)[:length]
+		if _, err := s.file.ReadAt(p.bytes, p.start); err != nil {
+			p.bytes = nil
+			return nil, err
+		}
+	}
+	return p.bytes[offset-p.start:], nil
 }
 
 // Err returns the error of any Take that has failed.
@@ -165,7 +186,7 @@ func (s *Shelf) Close() {
 	defer s.mutex.Unlock()
 	if s.file != nil {
 		s.file.Close()
-		s.ahead = nil
+		s.pages = nil
 		_ = os.Remove(s.file.Name()) // see create
 	}
 }

@@ -129,6 +129,11 @@ func (s *Store) Append(fill func(*Writer)) (err error) {
 	return err
 }
 
+// Copy adds a trial to a file just as the journal has it. If it reports false, the caller must add the trial itself.
+func (s *Store) Copy(w *Writer, job trial.Fingerprint, replicate int) bool {
+	return s.journal != nil && w.copyFrom(s.journal, trialName{job, replicate})
+}
+
 // Close leaves the journal as it is. If its end is lost, resuming computes that again.
 func (s *Store) Close() {
 	if s.journal != nil {
