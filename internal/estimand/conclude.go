@@ -34,7 +34,9 @@ func (e *Averager) Linearized(m *stats.Moments) Linear {
 // fit returns the estimate, after any controls. If no point had any weight, it is NaN.
 func (e *Averager) fit(t *Tally, trusted bool) (estimate Linear, sums *trial.Sums, coefficients []float64, rank int) {
 	m := &t.Closed
-	g := Gathered{Means: []Linear{e.average(m, 0)}, Hits: t.hits[:1:1], Errors: m, Trusted: trusted, NoTermErrors: e.Tailless}
+	g := Gathered{Errors: m, Trusted: trusted, NoTermErrors: e.Tailless}
+	g.Means = append(make([]Linear, 0, len(e.Values)), e.average(m, 0))
+	g.Hits = append(make([]int64, 0, len(e.Values)), t.hits[0])
 	g.Sketches, g.Reader, g.Coarse = t.ranks.sketches, t.ranks.reader, e.Counted
 	for j := 1 + len(e.Controls); j < len(e.Values) && j != e.Square; j++ {
 		g.Means, g.Hits = append(g.Means, e.average(m, j)), append(g.Hits, t.hits[j])

@@ -28,12 +28,27 @@ func (e *Averager) countColumns(t *Tally) {
 	count := ranking.Count()
 	inTail := ranking.CountUpTo(known(f.anchors[0]))
 
-	// Nothing inspects the influence function of such a row, so the indicator stands for it, without its slope.
-	t.Open.ObserveTwoPoints([]float64{1, 1, 1}, []float64{0, 1, 0}, inTail, count)
+	// The influence function has one value in the tail, and another outside it.
+	within, outside := f.influenceOf(1, 1), f.influenceOf(1, 0)
+	t.Extremes.Summands = stats.NewRange(min(within, outside), max(within, outside), stats.Widen(1))
+	t.Open.ObserveTwoPoints([]float64{within, 1, 1}, []float64{outside, 1, 0}, inTail, count)
 	t.Closed.Reset()
 	t.Closed.AddStrata(&t.Open, 1, 1)
 	t.Open.Reset()
 	t.hits[0], t.hits[1], t.hits[2] = int64(inTail), int64(count), int64(inTail)
+}
+
+// influenceOf returns the influence function where the other columns have some values, as Columns computes it.
+func (f *Function) influenceOf(columns ...float64) float64 {
+	slopes := f.anchors[len(f.anchors)-f.width:]
+	if !slices.ContainsFunc(slopes, usable) {
+		return columns[0]
+	}
+	influence := 0.0
+	for j, slope := range slopes {
+		influence += float64(slope * columns[j])
+	}
+	return influence
 }
 
 // CountedColumn is an output of which nothing but counted quantiles is asked, so that a stats.Sieve may stand before its sketch.
@@ -69,12 +84,15 @@ func CountedColumns(averagers []*Averager) []CountedColumn {
 
 func (e *Averager) countedQuantile() quantile { return e.Estimand.(*Function).parts[0].term.(quantile) }
 
-// NewSieve returns one for some quantiles of the draws that a counted tally has ranked, or nil.
-func (t *Tally) NewSieve(probabilities []float64) *stats.Sieve {
-	return stats.NewSieve(t.ranks.reader.Read(t.ranks.sketches[0], false), probabilities)
+// NewSieve returns one for some quantiles of the draws that a counted tally has ranked, or nil. It is for trials of so many draws.
+func (t *Tally) NewSieve(probabilities []float64, draws float64) *stats.Sieve {
+	return stats.NewSieve(t.ranks.reader.Read(t.ranks.sketches[0], false), probabilities, draws)
 }
 
-// AddZones gives a counted tally the draws that a sieve has held back. Each stands for that share of the probability.
-func (t *Tally) AddZones(sieve *stats.Sieve, counts []float64, share float64) {
-	t.ranks.sketches[0].AddZones(sieve, counts, stats.Widen(share))
+// SetSieve says which one the draws of an empty counted tally will have passed.
+func (t *Tally) SetSieve(sieve *stats.Sieve) { t.ranks.sketches[0].SetSieve(sieve) }
+
+// AddZones gives a counted tally the draws that its sieve has held back. Each stands for that share of the probability.
+func (t *Tally) AddZones(counts []float64, share float64) {
+	t.ranks.sketches[0].AddZones(counts, stats.Widen(share))
 }

@@ -74,9 +74,12 @@ func pooledCells(all []*trial.Sums, weights []float64, k int) stats.Cells {
 // meansFrom returns each column's means by trial, from the anchors of the pooled sums, and sets their averages there.
 func (f *Function) meansFrom(all []*trial.Sums, pooled *trial.Sums, weights []float64) [][]float64 {
 	means := make([][]float64, f.Width())
-	for _, sums := range all {
+	for j := range means {
+		means[j] = make([]float64, len(all))
+	}
+	for r, sums := range all {
 		for j, mean := range f.shifted(sums, pooled.Anchors).Means {
-			means[j] = append(means[j], mean)
+			means[j][r] = mean
 		}
 	}
 	pooled.Means = nil

@@ -54,6 +54,16 @@ func NewTotals(averagers ...*Averager) []Tally {
 	return tallies
 }
 
+// SketchOwners lists those of a trial's tallies that fill a sketch. No two fill the same.
+func SketchOwners(totals []Tally) (owners []int) {
+	for i := range totals {
+		if len(totals[i].ranks.owned) > 0 {
+			owners = append(owners, i)
+		}
+	}
+	return owners
+}
+
 // resolution is the least that its sketches need. Coarse bins do for a counted quantile, once its anchor is near.
 func (e *Averager) resolution() stats.Resolution {
 	if e.Counted && !math.IsNaN(e.Estimand.(*Function).anchors[0]) {

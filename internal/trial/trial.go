@@ -5,6 +5,7 @@ package trial
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
@@ -141,10 +142,19 @@ type Team interface {
 	Size() int
 	// Each calls do for every index below count, in any order and on any goroutines, and waits.
 	Each(count int, do func(index int))
+	// Wait calls a function that blocks, and meanwhile lets its own worker help with other trials.
+	Wait(block func())
 	// Spent reports evaluations, for the progress display. Any goroutine may call it.
 	Spent(evaluations int64)
 	// Underway reports a change in the part of some long evaluations that is done. In the end the changes add up to 0.
 	Underway(evaluations float64)
+}
+
+// Lock locks a mutex that another trial may hold for long, while it prepares what both need.
+func Lock(mutex *sync.Mutex, team Team) {
+	if !mutex.TryLock() {
+		team.Wait(mutex.Lock)
+	}
 }
 
 // Alone is the Team of a goroutine that has no help.
@@ -152,6 +162,9 @@ type Alone struct{}
 
 // Size implements Team.
 func (Alone) Size() int { return 1 }
+
+// Wait implements Team.
+func (Alone) Wait(block func()) { block() }
 
 // Spent implements Team.
 func (Alone) Spent(int64) {}

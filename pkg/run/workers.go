@@ -95,6 +95,15 @@ func (t *team) Underway(evaluations float64) {
 	t.underway.Add(int64(math.Round(evaluations * underwayUnit)))
 }
 
+// Wait implements trial.Team. The time is no part of the trial's own.
+func (t *team) Wait(block func()) {
+	started := time.Now()
+	t.spare.Add(1)
+	block()
+	t.spare.Add(-1)
+	t.extra.Add(-int64(time.Since(started)))
+}
+
 // Each implements trial.Team.
 func (t *team) Each(count int, do func(index int)) {
 	if count < 2 || t.spare.Load() == 0 {

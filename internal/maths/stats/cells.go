@@ -138,12 +138,15 @@ func (cells Cells) Invert(level float64) (x float64, reached bool) {
 		} else {
 			low, massAtLow = pivot, settled+mass
 		}
-		open = slices.DeleteFunc(open, func(c Cell) bool {
+		stillOpen := open[:0]
+		for _, c := range open {
 			if c.High <= low {
 				settled += c.Mass
+			} else if c.Low < high {
+				stillOpen = append(stillOpen, c)
 			}
-			return c.High <= low || c.Low >= high
-		})
+		}
+		open = stillOpen
 	}
 	if math.IsInf(high, 1) {
 		return low, false

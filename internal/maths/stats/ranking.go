@@ -12,6 +12,8 @@ type Ranking struct {
 	// massBefore and countBefore sum the cells before each, and last of all every cell.
 	// They start at the ranking's own end, which keeps the mass of a far tail accurate.
 	massBefore, countBefore []float64
+	// thinned is the memory in which Thin works.
+	thinned Cells
 }
 
 // SketchReader ranks sketches. It remembers the last, so quantiles that share one should be read together.
@@ -70,9 +72,15 @@ func (r *Ranking) accumulate() {
 // Count returns the number of its draws.
 func (r *Ranking) Count() float64 { return r.countBefore[len(r.cells)] }
 
-// CountUpTo returns the number of the draws that are at most one of the sketch's anchors. No bin straddles those.
+// CountUpTo returns the number of the draws that are at most one of the sketch's anchors.
+// That is exact, unless the bin of a ruler straddles the anchor.
 func (r *Ranking) CountUpTo(anchor float64) float64 {
-	return r.countBefore[sort.Search(len(r.cells), func(i int) bool { return r.cells[i].Low > anchor })]
+	end := sort.Search(len(r.cells), func(i int) bool { return r.cells[i].Low > anchor })
+	if end == 0 {
+		return 0
+	}
+	last := r.cells[end-1]
+	return r.countBefore[end-1] + math.Round(last.share(anchor)*last.Count)
 }
 
 // cellAt returns the cell in which the running total reaches an amount, or else the last.
@@ -128,8 +136,6 @@ const (
 	nearReaches, keptBreaks = 5, 48
 	// A gap is gapSpacings times the usual distance between draws. A smooth law has one such spacing in e¹² = 160,000.
 	gapSpacings = 12
-	// usualCells is about the most that thinning leaves.
-	usualCells = 128
 )
 
 // Thin returns the cells, with that total mass, joined the more the further they are from where the mass reaches a level.
@@ -146,13 +152,14 @@ func (r *Ranking) Thin(level, total, noise float64, spacing Spacing) Cells {
 	near := r.joined(t.nearFirst, t.nearLast+1)
 	t.gap = (near.High - near.Low) / near.Count * gapSpacings
 
-	cells := t.outwards(make(Cells, 0, usualCells), centre, -1)
+	cells := t.outwards(r.thinned[:0], centre, -1)
 	slices.Reverse(cells)
 	cells = append(cells, r.cells[centre])
 	cells = t.outwards(cells, centre, 1)
 	for i := range cells {
 		cells[i].Mass = cells[i].Mass / whole * total
 	}
+	r.thinned = cells
 	return slices.Clone(cells)
 }
 

@@ -958,61 +958,6 @@ func KeepWithin(dst []float64, a []float64, yes []float64, low float64, high flo
 	}
 }
 
-// MarkWithin gives marks where a is under low or over high, and otherwise 1, as it does for NaN. It counts those under, and those over.
-func MarkWithin(dst []float64, marks []float64, a []float64, low float64, high float64) (under, over float64) {
-	marks = marks[:len(dst)]
-	a = a[:len(dst)]
-	done, under, over := markWithinVector(unsafe.SliceData(dst), unsafe.SliceData(marks), unsafe.SliceData(a), low, high, len(dst), 0)
-	if done == 0 {
-		under = (0e+00)
-	}
-	if done == 0 {
-		over = (0e+00)
-	}
-	if done == 0 && len(dst) >= 16 {
-		done = len(dst) &^ 15
-		underLanes := lanesOf(under)
-		overLanes := lanesOf(over)
-		for i := range done {
-			v0 := a[i]
-			v2 := v0 < low
-			v4 := high < v0
-			v5 := v2 || v4
-			v6 := marks[i]
-			v8 := pick(v5, v6, (1e+00))
-			v10 := pick(v2, (1e+00), (0e+00))
-			v11 := underLanes[i&15]
-			v12 := v11 + v10
-			v13 := pick(v4, (1e+00), (0e+00))
-			v14 := overLanes[i&15]
-			v15 := v14 + v13
-			dst[i] = v8
-			underLanes[i&15] = v12
-			overLanes[i&15] = v15
-		}
-		under = underLanes.sum()
-		over = overLanes.sum()
-	}
-	for i := done; i < len(dst); i++ {
-		v0 := a[i]
-		v2 := v0 < low
-		v4 := high < v0
-		v5 := v2 || v4
-		v6 := marks[i]
-		v8 := pick(v5, v6, (1e+00))
-		v10 := pick(v2, (1e+00), (0e+00))
-		v11 := under
-		v12 := v11 + v10
-		v13 := pick(v4, (1e+00), (0e+00))
-		v14 := over
-		v15 := v14 + v13
-		dst[i] = v8
-		under = v12
-		over = v15
-	}
-	return under, over
-}
-
 // SelectLess is Select on the condition a < b.
 func SelectLess(dst []float64, a []float64, b []float64, yes []float64, no []float64) {
 	a = a[:len(dst)]
@@ -6153,5 +6098,87 @@ func LookUp(dst []float64, x []float64, first float64, count float64, table []fl
 			continue
 		}
 		dst[i] = v18
+	}
+}
+
+// flagWindows sets the bit of each element that is in one of three ascending windows or is NaN. It counts the others by zone.
+func flagWindows(a []float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags []byte) (zones float64) {
+	clear(flags[:(len(a)+7)/8])
+	done, zones := flagWindowsVector(unsafe.SliceData(a), low1, high1, low2, high2, low3, high3, unsafe.SliceData(flags), len(a), 0)
+	if done == 0 {
+		zones = (0e+00)
+	}
+	if done == 0 && len(a) >= 16 {
+		done = len(a) &^ 15
+		zonesLanes := lanesOf(zones)
+		for i := range done {
+			v1 := a[i]
+			v2 := high3 < v1
+			v5 := pick(v2, (8.589934592e+09), (0e+00))
+			v7 := v1 < low3
+			v9 := pick(v7, (4.194304e+06), v5)
+			v11 := v1 <= high2
+			v12 := pick(v11, (0e+00), v9)
+			v14 := v1 < low2
+			v16 := pick(v14, (2.048e+03), v12)
+			v18 := v1 <= high1
+			v19 := pick(v18, (0e+00), v16)
+			v21 := v1 < low1
+			v23 := pick(v21, (1e+00), v19)
+			v24 := v23 == (0e+00)
+			if v24 {
+				flags[i/8] |= 1 << (i % 8)
+			}
+			v25 := zonesLanes[i&15]
+			v26 := v25 + v23
+			zonesLanes[i&15] = v26
+		}
+		zones = zonesLanes.sum()
+	}
+	for i := done; i < len(a); i++ {
+		v1 := a[i]
+		v2 := high3 < v1
+		v5 := pick(v2, (8.589934592e+09), (0e+00))
+		v7 := v1 < low3
+		v9 := pick(v7, (4.194304e+06), v5)
+		v11 := v1 <= high2
+		v12 := pick(v11, (0e+00), v9)
+		v14 := v1 < low2
+		v16 := pick(v14, (2.048e+03), v12)
+		v18 := v1 <= high1
+		v19 := pick(v18, (0e+00), v16)
+		v21 := v1 < low1
+		v23 := pick(v21, (1e+00), v19)
+		v24 := v23 == (0e+00)
+		if v24 {
+			flags[i/8] |= 1 << (i % 8)
+		}
+		v25 := zones
+		v26 := v25 + v23
+		zones = v26
+	}
+	return zones
+}
+
+// AddRamp adds to total slope·(a − low), kept between 0 and top, or else top + 1 where a is over high.
+func AddRamp(dst []float64, total []float64, a []float64, low float64, high float64, slope float64, top float64) {
+	total = total[:len(dst)]
+	a = a[:len(dst)]
+	done := addRampVector(unsafe.SliceData(dst), unsafe.SliceData(total), unsafe.SliceData(a), low, high, slope, top, len(dst), 0)
+	for i := done; i < len(dst); i++ {
+		v0 := a[i]
+		v2 := v0 - low
+		v4 := float64(v2 * slope)
+		v6 := v4
+		if (0e+00) > v6 {
+			v6 = (0e+00)
+		}
+		v8 := pick(top < v6, top, v6)
+		v10 := high < v0
+		v12 := top + (1e+00)
+		v13 := pick(v10, v12, v8)
+		v14 := total[i]
+		v15 := v14 + v13
+		dst[i] = v15
 	}
 }

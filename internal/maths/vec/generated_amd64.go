@@ -835,23 +835,6 @@ func keepWithinAVX512(dst *float64, a *float64, yes *float64, low float64, high 
 //go:noescape
 func keepWithinAVX2(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int)
 
-func markWithinVector(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64) {
-	if level == avx512 && length >= 16 {
-		return markWithinAVX512(dst, marks, a, low, high, length, from)
-	}
-	if level == avx2 && length >= 16 {
-		return markWithinAVX2(dst, marks, a, low, high, length, from)
-	}
-	done = from
-	return
-}
-
-//go:noescape
-func markWithinAVX512(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
-
-//go:noescape
-func markWithinAVX2(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
-
 func selectLessVector(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int) {
 	if level == avx512 && length >= 8 {
 		return selectLessAVX512(dst, a, b, yes, no, length, from)
@@ -2194,3 +2177,37 @@ func lookUpAVX512(dst *float64, x *float64, first float64, count float64, table 
 
 //go:noescape
 func lookUpAVX2(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64)
+
+func flagWindowsVector(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64) {
+	if level == avx512 && length >= 16 {
+		return flagWindowsAVX512(a, low1, high1, low2, high2, low3, high3, flags, length, from)
+	}
+	if level == avx2 && length >= 16 {
+		return flagWindowsAVX2(a, low1, high1, low2, high2, low3, high3, flags, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func flagWindowsAVX512(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64)
+
+//go:noescape
+func flagWindowsAVX2(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64)
+
+func addRampVector(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int) {
+	if level == avx512 && length >= 8 {
+		return addRampAVX512(dst, total, a, low, high, slope, top, length, from)
+	}
+	if level == avx2 && length >= 4 {
+		return addRampAVX2(dst, total, a, low, high, slope, top, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func addRampAVX512(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int)
+
+//go:noescape
+func addRampAVX2(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int)

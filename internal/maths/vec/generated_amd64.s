@@ -6213,163 +6213,6 @@ by1Test:
 	VZEROUPPER
 	RET
 
-// func markWithinAVX512(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·markWithinAVX512(SB), NOSPLIT, $0-80
-	MOVQ         dst+0(FP), CX
-	MOVQ         marks+8(FP), DX
-	MOVQ         a+16(FP), BX
-	MOVQ         from+48(FP), AX
-	VBROADCASTSD low+24(FP), Z0
-	VBROADCASTSD high+32(FP), Z1
-	VBROADCASTSD constants<>+24(SB), Z2
-	VBROADCASTSD constants<>+16(SB), Z3
-	VBROADCASTSD constants<>+16(SB), Z4
-	VBROADCASTSD constants<>+16(SB), Z5
-	VBROADCASTSD constants<>+16(SB), Z6
-	VBROADCASTSD constants<>+16(SB), Z7
-	JMP          by2Test
-
-by2:
-	VMOVUPD   (BX)(AX*8), Z8
-	VCMPPD    $0x11, Z0, Z8, K7
-	VCMPPD    $0x11, Z8, Z1, K6
-	KORB      K6, K7, K5
-	VMOVUPD   (DX)(AX*8), Z8
-	VBLENDMPD Z8, Z2, K5, Z8
-	VBLENDMPD Z2, Z3, K6, Z9
-	VADDPD    Z9, Z6, Z6
-	VBLENDMPD Z2, Z3, K7, Z9
-	VADDPD    Z9, Z4, Z4
-	VMOVUPD   Z8, (CX)(AX*8)
-	VMOVUPD   64(BX)(AX*8), Z8
-	VCMPPD    $0x11, Z0, Z8, K7
-	VCMPPD    $0x11, Z8, Z1, K6
-	KORB      K6, K7, K5
-	VMOVUPD   64(DX)(AX*8), Z8
-	VBLENDMPD Z8, Z2, K5, Z8
-	VBLENDMPD Z2, Z3, K6, Z9
-	VADDPD    Z9, Z7, Z7
-	VBLENDMPD Z2, Z3, K7, Z9
-	VADDPD    Z9, Z5, Z5
-	VMOVUPD   Z8, 64(CX)(AX*8)
-	ADDQ      $0x10, AX
-
-by2Test:
-	LEAQ          16(AX), SI
-	CMPQ          SI, length+40(FP)
-	JLE           by2
-	VADDPD        Z5, Z4, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y5
-	VADDPD        Y5, Y4, Y4
-	VEXTRACTF128  $0x01, Y4, X5
-	VADDPD        X5, X4, X4
-	VUNPCKHPD     X4, X4, X5
-	VADDPD        X5, X4, X4
-	VMOVSD        X4, under+64(FP)
-	VADDPD        Z7, Z6, Z6
-	VEXTRACTF64X4 $0x01, Z6, Y7
-	VADDPD        Y7, Y6, Y6
-	VEXTRACTF128  $0x01, Y6, X7
-	VADDPD        X7, X6, X6
-	VUNPCKHPD     X6, X6, X7
-	VADDPD        X7, X6, X6
-	VMOVSD        X6, over+72(FP)
-	MOVQ          AX, done+56(FP)
-	VZEROUPPER
-	RET
-
-// func markWithinAVX2(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
-// Requires: AVX
-TEXT ·markWithinAVX2(SB), NOSPLIT, $0-80
-	MOVQ         dst+0(FP), CX
-	MOVQ         marks+8(FP), DX
-	MOVQ         a+16(FP), BX
-	MOVQ         from+48(FP), AX
-	VBROADCASTSD low+24(FP), Y0
-	VBROADCASTSD high+32(FP), Y1
-	VBROADCASTSD constants<>+24(SB), Y2
-	VBROADCASTSD constants<>+16(SB), Y3
-	VBROADCASTSD constants<>+16(SB), Y4
-	VBROADCASTSD constants<>+16(SB), Y5
-	VBROADCASTSD constants<>+16(SB), Y6
-	VBROADCASTSD constants<>+16(SB), Y7
-	VBROADCASTSD constants<>+16(SB), Y8
-	VBROADCASTSD constants<>+16(SB), Y9
-	VBROADCASTSD constants<>+16(SB), Y10
-	JMP          by4Test
-
-by4:
-	VMOVUPD   (BX)(AX*8), Y11
-	VCMPPD    $0x11, Y0, Y11, Y12
-	VCMPPD    $0x11, Y11, Y1, Y11
-	VORPD     Y11, Y12, Y13
-	VMOVUPD   (DX)(AX*8), Y14
-	VBLENDVPD Y13, Y14, Y2, Y13
-	VANDPD    Y2, Y11, Y11
-	VADDPD    Y11, Y7, Y7
-	VANDPD    Y2, Y12, Y12
-	VADDPD    Y12, Y3, Y3
-	VMOVUPD   Y13, (CX)(AX*8)
-	VMOVUPD   32(BX)(AX*8), Y13
-	VCMPPD    $0x11, Y0, Y13, Y12
-	VCMPPD    $0x11, Y13, Y1, Y13
-	VORPD     Y13, Y12, Y11
-	VMOVUPD   32(DX)(AX*8), Y14
-	VBLENDVPD Y11, Y14, Y2, Y11
-	VANDPD    Y2, Y13, Y13
-	VADDPD    Y13, Y8, Y8
-	VANDPD    Y2, Y12, Y12
-	VADDPD    Y12, Y4, Y4
-	VMOVUPD   Y11, 32(CX)(AX*8)
-	VMOVUPD   64(BX)(AX*8), Y11
-	VCMPPD    $0x11, Y0, Y11, Y12
-	VCMPPD    $0x11, Y11, Y1, Y11
-	VORPD     Y11, Y12, Y13
-	VMOVUPD   64(DX)(AX*8), Y14
-	VBLENDVPD Y13, Y14, Y2, Y13
-	VANDPD    Y2, Y11, Y11
-	VADDPD    Y11, Y9, Y9
-	VANDPD    Y2, Y12, Y12
-	VADDPD    Y12, Y5, Y5
-	VMOVUPD   Y13, 64(CX)(AX*8)
-	VMOVUPD   96(BX)(AX*8), Y13
-	VCMPPD    $0x11, Y0, Y13, Y12
-	VCMPPD    $0x11, Y13, Y1, Y13
-	VORPD     Y13, Y12, Y11
-	VMOVUPD   96(DX)(AX*8), Y14
-	VBLENDVPD Y11, Y14, Y2, Y11
-	VANDPD    Y2, Y13, Y13
-	VADDPD    Y13, Y10, Y10
-	VANDPD    Y2, Y12, Y12
-	VADDPD    Y12, Y6, Y6
-	VMOVUPD   Y11, 96(CX)(AX*8)
-	ADDQ      $0x10, AX
-
-by4Test:
-	LEAQ         16(AX), SI
-	CMPQ         SI, length+40(FP)
-	JLE          by4
-	VADDPD       Y5, Y3, Y3
-	VADDPD       Y6, Y4, Y4
-	VADDPD       Y4, Y3, Y3
-	VEXTRACTF128 $0x01, Y3, X4
-	VADDPD       X4, X3, X3
-	VUNPCKHPD    X3, X3, X4
-	VADDPD       X4, X3, X3
-	VMOVSD       X3, under+64(FP)
-	VADDPD       Y9, Y7, Y7
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y8, Y7, Y7
-	VEXTRACTF128 $0x01, Y7, X8
-	VADDPD       X8, X7, X7
-	VUNPCKHPD    X7, X7, X8
-	VADDPD       X8, X7, X7
-	VMOVSD       X7, over+72(FP)
-	MOVQ         AX, done+56(FP)
-	VZEROUPPER
-	RET
-
 // func selectLessAVX512(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int)
 // Requires: AVX, AVX512F
 TEXT ·selectLessAVX512(SB), NOSPLIT, $0-64
@@ -77130,6 +76973,404 @@ end:
 	VZEROUPPER
 	RET
 
+// func flagWindowsAVX512(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·flagWindowsAVX512(SB), NOSPLIT, $0-96
+	MOVQ         a+0(FP), DX
+	MOVQ         flags+56(FP), BX
+	MOVQ         from+72(FP), AX
+	XORQ         CX, CX
+	VBROADCASTSD high3+48(FP), Z0
+	VBROADCASTSD constants<>+6080(SB), Z1
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD low3+40(FP), Z3
+	VBROADCASTSD constants<>+6088(SB), Z4
+	VBROADCASTSD high2+32(FP), Z5
+	VBROADCASTSD low2+24(FP), Z6
+	VBROADCASTSD constants<>+6096(SB), Z7
+	VBROADCASTSD high1+16(FP), Z8
+	VBROADCASTSD low1+8(FP), Z9
+	VBROADCASTSD constants<>+24(SB), Z10
+	VBROADCASTSD constants<>+16(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z12
+	JMP          by2Test
+
+by2:
+	VMOVUPD   (DX)(AX*8), Z13
+	VCMPPD    $0x11, Z13, Z0, K7
+	VBLENDMPD Z1, Z2, K7, Z14
+	VCMPPD    $0x11, Z3, Z13, K7
+	VBLENDMPD Z4, Z14, K7, Z14
+	VCMPPD    $0x12, Z5, Z13, K7
+	VBLENDMPD Z2, Z14, K7, Z14
+	VCMPPD    $0x11, Z6, Z13, K7
+	VBLENDMPD Z7, Z14, K7, Z14
+	VCMPPD    $0x12, Z8, Z13, K7
+	VBLENDMPD Z2, Z14, K7, Z14
+	VCMPPD    $0x11, Z9, Z13, K7
+	VBLENDMPD Z10, Z14, K7, Z14
+	VADDPD    Z14, Z11, Z11
+	VCMPPD    $0x00, Z2, Z14, K7
+	KMOVB     K7, SI
+	SHLQ      $0x30, SI
+	ORQ       SI, CX
+	VMOVUPD   64(DX)(AX*8), Z14
+	VCMPPD    $0x11, Z14, Z0, K7
+	VBLENDMPD Z1, Z2, K7, Z13
+	VCMPPD    $0x11, Z3, Z14, K7
+	VBLENDMPD Z4, Z13, K7, Z13
+	VCMPPD    $0x12, Z5, Z14, K7
+	VBLENDMPD Z2, Z13, K7, Z13
+	VCMPPD    $0x11, Z6, Z14, K7
+	VBLENDMPD Z7, Z13, K7, Z13
+	VCMPPD    $0x12, Z8, Z14, K7
+	VBLENDMPD Z2, Z13, K7, Z13
+	VCMPPD    $0x11, Z9, Z14, K7
+	VBLENDMPD Z10, Z13, K7, Z13
+	VADDPD    Z13, Z12, Z12
+	VCMPPD    $0x00, Z2, Z13, K7
+	KMOVB     K7, SI
+	SHLQ      $0x38, SI
+	ORQ       SI, CX
+	ADDQ      $0x10, AX
+	SHRQ      $0x30, CX
+	MOVW      CX, (BX)
+	ADDQ      $0x02, BX
+	XORQ      CX, CX
+
+by2Test:
+	LEAQ          16(AX), SI
+	CMPQ          SI, length+64(FP)
+	JLE           by2
+	VADDPD        Z12, Z11, Z11
+	VEXTRACTF64X4 $0x01, Z11, Y12
+	VADDPD        Y12, Y11, Y11
+	VEXTRACTF128  $0x01, Y11, X12
+	VADDPD        X12, X11, X11
+	VUNPCKHPD     X11, X11, X12
+	VADDPD        X12, X11, X11
+	VMOVSD        X11, zones+88(FP)
+	MOVQ          AX, done+80(FP)
+	VZEROUPPER
+	RET
+
+// func flagWindowsAVX2(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64)
+// Requires: AVX
+TEXT ·flagWindowsAVX2(SB), NOSPLIT, $0-96
+	MOVQ         a+0(FP), DX
+	MOVQ         flags+56(FP), BX
+	MOVQ         from+72(FP), AX
+	XORQ         CX, CX
+	VBROADCASTSD constants<>+16(SB), Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	JMP          by4Test
+
+by4:
+	VBROADCASTSD high3+48(FP), Y4
+	VMOVUPD      (DX)(AX*8), Y5
+	VCMPPD       $0x11, Y5, Y4, Y6
+	VBROADCASTSD constants<>+6080(SB), Y7
+	VANDPD       Y7, Y6, Y6
+	VBROADCASTSD low3+40(FP), Y8
+	VCMPPD       $0x11, Y8, Y5, Y9
+	VBROADCASTSD constants<>+6088(SB), Y10
+	VBLENDVPD    Y9, Y10, Y6, Y9
+	VBROADCASTSD high2+32(FP), Y6
+	VCMPPD       $0x12, Y6, Y5, Y11
+	VBROADCASTSD constants<>+16(SB), Y12
+	VBLENDVPD    Y11, Y12, Y9, Y11
+	VBROADCASTSD low2+24(FP), Y9
+	VCMPPD       $0x11, Y9, Y5, Y13
+	VBROADCASTSD constants<>+6096(SB), Y14
+	VBLENDVPD    Y13, Y14, Y11, Y13
+	VBROADCASTSD high1+16(FP), Y11
+	VCMPPD       $0x12, Y11, Y5, Y15
+	VBLENDVPD    Y15, Y12, Y13, Y15
+	VBROADCASTSD low1+8(FP), Y13
+	VCMPPD       $0x11, Y13, Y5, Y5
+	VBROADCASTSD constants<>+24(SB), Y13
+	VBLENDVPD    Y5, Y13, Y15, Y5
+	VADDPD       Y5, Y0, Y0
+	VCMPPD       $0x00, Y12, Y5, Y5
+	VMOVMSKPD    Y5, SI
+	SHLQ         $0x30, SI
+	ORQ          SI, CX
+	VMOVUPD      32(DX)(AX*8), Y5
+	VCMPPD       $0x11, Y5, Y4, Y15
+	VANDPD       Y7, Y15, Y15
+	VCMPPD       $0x11, Y8, Y5, Y8
+	VBLENDVPD    Y8, Y10, Y15, Y8
+	VCMPPD       $0x12, Y6, Y5, Y15
+	VBLENDVPD    Y15, Y12, Y8, Y15
+	VCMPPD       $0x11, Y9, Y5, Y8
+	VBLENDVPD    Y8, Y14, Y15, Y8
+	VCMPPD       $0x12, Y11, Y5, Y15
+	VBLENDVPD    Y15, Y12, Y8, Y15
+	VBROADCASTSD low1+8(FP), Y8
+	VCMPPD       $0x11, Y8, Y5, Y5
+	VBLENDVPD    Y5, Y13, Y15, Y5
+	VADDPD       Y5, Y1, Y1
+	VCMPPD       $0x00, Y12, Y5, Y5
+	VMOVMSKPD    Y5, SI
+	SHLQ         $0x34, SI
+	ORQ          SI, CX
+	VMOVUPD      64(DX)(AX*8), Y5
+	VCMPPD       $0x11, Y5, Y4, Y15
+	VANDPD       Y7, Y15, Y15
+	VBROADCASTSD low3+40(FP), Y7
+	VCMPPD       $0x11, Y7, Y5, Y7
+	VBLENDVPD    Y7, Y10, Y15, Y7
+	VCMPPD       $0x12, Y6, Y5, Y15
+	VBLENDVPD    Y15, Y12, Y7, Y15
+	VCMPPD       $0x11, Y9, Y5, Y7
+	VBLENDVPD    Y7, Y14, Y15, Y7
+	VCMPPD       $0x12, Y11, Y5, Y15
+	VBLENDVPD    Y15, Y12, Y7, Y15
+	VCMPPD       $0x11, Y8, Y5, Y5
+	VBLENDVPD    Y5, Y13, Y15, Y5
+	VADDPD       Y5, Y2, Y2
+	VCMPPD       $0x00, Y12, Y5, Y5
+	VMOVMSKPD    Y5, SI
+	SHLQ         $0x38, SI
+	ORQ          SI, CX
+	VMOVUPD      96(DX)(AX*8), Y5
+	VCMPPD       $0x11, Y5, Y4, Y4
+	VBROADCASTSD constants<>+6080(SB), Y15
+	VANDPD       Y15, Y4, Y4
+	VBROADCASTSD low3+40(FP), Y15
+	VCMPPD       $0x11, Y15, Y5, Y15
+	VBLENDVPD    Y15, Y10, Y4, Y15
+	VCMPPD       $0x12, Y6, Y5, Y6
+	VBLENDVPD    Y6, Y12, Y15, Y6
+	VCMPPD       $0x11, Y9, Y5, Y9
+	VBLENDVPD    Y9, Y14, Y6, Y9
+	VCMPPD       $0x12, Y11, Y5, Y11
+	VBLENDVPD    Y11, Y12, Y9, Y11
+	VCMPPD       $0x11, Y8, Y5, Y5
+	VBLENDVPD    Y5, Y13, Y11, Y5
+	VADDPD       Y5, Y3, Y3
+	VCMPPD       $0x00, Y12, Y5, Y5
+	VMOVMSKPD    Y5, SI
+	SHLQ         $0x3c, SI
+	ORQ          SI, CX
+	ADDQ         $0x10, AX
+	SHRQ         $0x30, CX
+	MOVW         CX, (BX)
+	ADDQ         $0x02, BX
+	XORQ         CX, CX
+
+by4Test:
+	LEAQ         16(AX), SI
+	CMPQ         SI, length+64(FP)
+	JLE          by4
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, zones+88(FP)
+	MOVQ         AX, done+80(FP)
+	VZEROUPPER
+	RET
+
+// func addRampAVX512(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int)
+// Requires: AVX, AVX512F
+TEXT ·addRampAVX512(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), CX
+	MOVQ         total+8(FP), DX
+	MOVQ         a+16(FP), BX
+	MOVQ         from+64(FP), AX
+	VBROADCASTSD low+24(FP), Z0
+	VBROADCASTSD slope+40(FP), Z1
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD top+48(FP), Z3
+	VBROADCASTSD high+32(FP), Z4
+	VBROADCASTSD constants<>+24(SB), Z5
+	JMP          by4Test
+
+by4:
+	VMOVUPD   (BX)(AX*8), Z6
+	VSUBPD    Z0, Z6, Z7
+	VMOVUPD   64(BX)(AX*8), Z8
+	VSUBPD    Z0, Z8, Z9
+	VMOVUPD   128(BX)(AX*8), Z10
+	VSUBPD    Z0, Z10, Z11
+	VMOVUPD   192(BX)(AX*8), Z12
+	VSUBPD    Z0, Z12, Z13
+	VMULPD    Z1, Z7, Z7
+	VMULPD    Z1, Z9, Z9
+	VMULPD    Z1, Z11, Z11
+	VMULPD    Z1, Z13, Z13
+	VMAXPD    Z7, Z2, Z7
+	VMAXPD    Z9, Z2, Z9
+	VMAXPD    Z11, Z2, Z11
+	VMAXPD    Z13, Z2, Z13
+	VMINPD    Z7, Z3, Z7
+	VMINPD    Z9, Z3, Z9
+	VMINPD    Z11, Z3, Z11
+	VMINPD    Z13, Z3, Z13
+	VCMPPD    $0x11, Z6, Z4, K7
+	VCMPPD    $0x11, Z8, Z4, K6
+	VCMPPD    $0x11, Z10, Z4, K5
+	VCMPPD    $0x11, Z12, Z4, K4
+	VADDPD    Z5, Z3, Z12
+	VADDPD    Z5, Z3, Z10
+	VADDPD    Z5, Z3, Z8
+	VADDPD    Z5, Z3, Z6
+	VBLENDMPD Z12, Z7, K7, Z12
+	VBLENDMPD Z10, Z9, K6, Z10
+	VBLENDMPD Z8, Z11, K5, Z8
+	VBLENDMPD Z6, Z13, K4, Z6
+	VMOVUPD   (DX)(AX*8), Z13
+	VADDPD    Z12, Z13, Z13
+	VMOVUPD   64(DX)(AX*8), Z12
+	VADDPD    Z10, Z12, Z12
+	VMOVUPD   128(DX)(AX*8), Z10
+	VADDPD    Z8, Z10, Z10
+	VMOVUPD   192(DX)(AX*8), Z8
+	VADDPD    Z6, Z8, Z8
+	VMOVUPD   Z13, (CX)(AX*8)
+	VMOVUPD   Z12, 64(CX)(AX*8)
+	VMOVUPD   Z10, 128(CX)(AX*8)
+	VMOVUPD   Z8, 192(CX)(AX*8)
+	ADDQ      $0x20, AX
+
+by4Test:
+	LEAQ         32(AX), SI
+	CMPQ         SI, length+56(FP)
+	JLE          by4
+	VBROADCASTSD low+24(FP), Z0
+	VBROADCASTSD slope+40(FP), Z1
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD top+48(FP), Z3
+	VBROADCASTSD high+32(FP), Z4
+	VBROADCASTSD constants<>+24(SB), Z5
+	JMP          by1Test
+
+by1:
+	VMOVUPD   (BX)(AX*8), Z6
+	VSUBPD    Z0, Z6, Z7
+	VMULPD    Z1, Z7, Z7
+	VMAXPD    Z7, Z2, Z7
+	VMINPD    Z7, Z3, Z7
+	VCMPPD    $0x11, Z6, Z4, K7
+	VADDPD    Z5, Z3, Z6
+	VBLENDMPD Z6, Z7, K7, Z6
+	VMOVUPD   (DX)(AX*8), Z7
+	VADDPD    Z6, Z7, Z7
+	VMOVUPD   Z7, (CX)(AX*8)
+	ADDQ      $0x08, AX
+
+by1Test:
+	LEAQ 8(AX), SI
+	CMPQ SI, length+56(FP)
+	JLE  by1
+	MOVQ AX, done+72(FP)
+	VZEROUPPER
+	RET
+
+// func addRampAVX2(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int)
+// Requires: AVX
+TEXT ·addRampAVX2(SB), $96-80
+	MOVQ dst+0(FP), DX
+	MOVQ total+8(FP), BX
+	MOVQ a+16(FP), SI
+	MOVQ from+64(FP), AX
+	LEAQ 32(SP), CX
+	ANDQ $-32, CX
+	JMP  by4Test
+
+by4:
+	VMOVUPD      (SI)(AX*8), Y0
+	VBROADCASTSD low+24(FP), Y1
+	VSUBPD       Y1, Y0, Y2
+	VMOVUPD      32(SI)(AX*8), Y3
+	VSUBPD       Y1, Y3, Y4
+	VMOVUPD      64(SI)(AX*8), Y5
+	VSUBPD       Y1, Y5, Y6
+	VMOVUPD      96(SI)(AX*8), Y7
+	VSUBPD       Y1, Y7, Y1
+	VBROADCASTSD slope+40(FP), Y8
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y1, Y1
+	VBROADCASTSD constants<>+16(SB), Y8
+	VMAXPD       Y2, Y8, Y2
+	VMAXPD       Y4, Y8, Y4
+	VMAXPD       Y6, Y8, Y6
+	VMAXPD       Y1, Y8, Y8
+	VBROADCASTSD top+48(FP), Y1
+	VMINPD       Y2, Y1, Y2
+	VMINPD       Y4, Y1, Y4
+	VMINPD       Y6, Y1, Y6
+	VMINPD       Y8, Y1, Y8
+	VBROADCASTSD high+32(FP), Y9
+	VCMPPD       $0x11, Y0, Y9, Y0
+	VCMPPD       $0x11, Y3, Y9, Y3
+	VCMPPD       $0x11, Y5, Y9, Y5
+	VCMPPD       $0x11, Y7, Y9, Y9
+	VBROADCASTSD constants<>+24(SB), Y7
+	VADDPD       Y7, Y1, Y10
+	VADDPD       Y7, Y1, Y11
+	VADDPD       Y7, Y1, Y12
+	VADDPD       Y7, Y1, Y1
+	VBLENDVPD    Y0, Y10, Y2, Y0
+	VBLENDVPD    Y3, Y11, Y4, Y3
+	VBLENDVPD    Y5, Y12, Y6, Y5
+	VBLENDVPD    Y9, Y1, Y8, Y9
+	VMOVUPD      (BX)(AX*8), Y1
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      32(BX)(AX*8), Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      64(BX)(AX*8), Y3
+	VADDPD       Y5, Y3, Y3
+	VMOVUPD      96(BX)(AX*8), Y5
+	VADDPD       Y9, Y5, Y5
+	VMOVUPD      Y1, (DX)(AX*8)
+	VMOVUPD      Y0, 32(DX)(AX*8)
+	VMOVUPD      Y3, 64(DX)(AX*8)
+	VMOVUPD      Y5, 96(DX)(AX*8)
+	ADDQ         $0x10, AX
+
+by4Test:
+	LEAQ         16(AX), CX
+	CMPQ         CX, length+56(FP)
+	JLE          by4
+	VBROADCASTSD low+24(FP), Y0
+	VBROADCASTSD slope+40(FP), Y1
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD top+48(FP), Y3
+	VBROADCASTSD high+32(FP), Y4
+	VBROADCASTSD constants<>+24(SB), Y5
+	JMP          by1Test
+
+by1:
+	VMOVUPD   (SI)(AX*8), Y6
+	VSUBPD    Y0, Y6, Y7
+	VMULPD    Y1, Y7, Y7
+	VMAXPD    Y7, Y2, Y7
+	VMINPD    Y7, Y3, Y7
+	VCMPPD    $0x11, Y6, Y4, Y6
+	VADDPD    Y5, Y3, Y8
+	VBLENDVPD Y6, Y8, Y7, Y6
+	VMOVUPD   (BX)(AX*8), Y8
+	VADDPD    Y6, Y8, Y8
+	VMOVUPD   Y8, (DX)(AX*8)
+	ADDQ      $0x04, AX
+
+by1Test:
+	LEAQ 4(AX), CX
+	CMPQ CX, length+56(FP)
+	JLE  by1
+	MOVQ AX, done+72(FP)
+	VZEROUPPER
+	RET
+
 DATA constants<>+0(SB)/8, $0x8000000000000000
 DATA constants<>+8(SB)/8, $0x7fffffffffffffff
 DATA constants<>+16(SB)/8, $0x0000000000000000
@@ -77890,4 +78131,7 @@ DATA constants<>+6048(SB)/8, $0x3fe0000000000000
 DATA constants<>+6056(SB)/8, $0xc008000000000000
 DATA constants<>+6064(SB)/8, $0x4070000000000000
 DATA constants<>+6072(SB)/8, $0x00000000ffffffff
-GLOBL constants<>(SB), RODATA|NOPTR, $6080
+DATA constants<>+6080(SB)/8, $0x4200000000000000
+DATA constants<>+6088(SB)/8, $0x4150000000000000
+DATA constants<>+6096(SB)/8, $0x40a0000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $6104

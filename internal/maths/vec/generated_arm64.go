@@ -541,17 +541,6 @@ func keepWithinVector(dst *float64, a *float64, yes *float64, low float64, high 
 //go:noescape
 func keepWithinNEON(dst *float64, a *float64, yes *float64, low float64, high float64, outside float64, length int, from int) (done int)
 
-func markWithinVector(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64) {
-	if level == neon && length >= 16 {
-		return markWithinNEON(dst, marks, a, low, high, length, from)
-	}
-	done = from
-	return
-}
-
-//go:noescape
-func markWithinNEON(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
-
 func selectLessVector(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int) {
 	if level == neon && length >= 2 {
 		return selectLessNEON(dst, a, b, yes, no, length, from)
@@ -1420,3 +1409,25 @@ func lookUpVector(dst *float64, x *float64, first float64, count float64, table 
 
 //go:noescape
 func lookUpNEON(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64)
+
+func flagWindowsVector(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64) {
+	if level == neon && length >= 16 {
+		return flagWindowsNEON(a, low1, high1, low2, high2, low3, high3, flags, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func flagWindowsNEON(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64)
+
+func addRampVector(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int) {
+	if level == neon && length >= 2 {
+		return addRampNEON(dst, total, a, low, high, slope, top, length, from)
+	}
+	done = from
+	return
+}
+
+//go:noescape
+func addRampNEON(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int)

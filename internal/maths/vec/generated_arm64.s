@@ -3853,159 +3853,6 @@ by1Test:
 	MOVD R16, done+64(FP)
 	RET
 
-// func markWithinNEON(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64)
-TEXT ·markWithinNEON(SB), NOSPLIT, $0-80
-	MOVD $constants<>(SB), R15
-	MOVD from+48(FP), R16
-	MOVD length+40(FP), R17
-	MOVD dst+0(FP), R0
-	ADD R16<<3, R0
-	MOVD marks+8(FP), R1
-	ADD R16<<3, R1
-	MOVD a+16(FP), R2
-	ADD R16<<3, R2
-	MOVD $low+24(FP), R19
-	VLD1R (R19), [V0.D2]
-	MOVD $high+32(FP), R19
-	VLD1R (R19), [V1.D2]
-	FMOVQ 48(R15), F2
-	FMOVQ 32(R15), F3
-	FMOVQ 32(R15), F4
-	FMOVQ 32(R15), F5
-	FMOVQ 32(R15), F6
-	FMOVQ 32(R15), F7
-	FMOVQ 32(R15), F8
-	FMOVQ 32(R15), F9
-	FMOVQ 32(R15), F10
-	FMOVQ 32(R15), F11
-	FMOVQ 32(R15), F12
-	FMOVQ 32(R15), F13
-	FMOVQ 32(R15), F14
-	FMOVQ 32(R15), F15
-	FMOVQ 32(R15), F16
-	FMOVQ 32(R15), F17
-	FMOVQ 32(R15), F18
-	B by8Test
-by8:
-	FMOVQ 0(R2), F19
-	WORD $0x6ef3e414 // fcmgt v20.2d, v0.2d, v19.2d
-	WORD $0x6ee1e673 // fcmgt v19.2d, v19.2d, v1.2d
-	WORD $0x4eb31e95 // orr v21.16b, v20.16b, v19.16b
-	FMOVQ 0(R1), F22
-	WORD $0x6e621ed5 // bsl v21.16b, v22.16b, v2.16b
-	WORD $0x4e221e73 // and v19.16b, v19.16b, v2.16b
-	WORD $0x4e73d56b // fadd v11.2d, v11.2d, v19.2d
-	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
-	FMOVQ F21, 0(R0)
-	FMOVQ 16(R2), F21
-	WORD $0x6ef5e414 // fcmgt v20.2d, v0.2d, v21.2d
-	WORD $0x6ee1e6b5 // fcmgt v21.2d, v21.2d, v1.2d
-	WORD $0x4eb51e93 // orr v19.16b, v20.16b, v21.16b
-	FMOVQ 16(R1), F22
-	WORD $0x6e621ed3 // bsl v19.16b, v22.16b, v2.16b
-	WORD $0x4e221eb5 // and v21.16b, v21.16b, v2.16b
-	WORD $0x4e75d58c // fadd v12.2d, v12.2d, v21.2d
-	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
-	WORD $0x4e74d484 // fadd v4.2d, v4.2d, v20.2d
-	FMOVQ F19, 16(R0)
-	FMOVQ 32(R2), F19
-	WORD $0x6ef3e414 // fcmgt v20.2d, v0.2d, v19.2d
-	WORD $0x6ee1e673 // fcmgt v19.2d, v19.2d, v1.2d
-	WORD $0x4eb31e95 // orr v21.16b, v20.16b, v19.16b
-	FMOVQ 32(R1), F22
-	WORD $0x6e621ed5 // bsl v21.16b, v22.16b, v2.16b
-	WORD $0x4e221e73 // and v19.16b, v19.16b, v2.16b
-	WORD $0x4e73d5ad // fadd v13.2d, v13.2d, v19.2d
-	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
-	WORD $0x4e74d4a5 // fadd v5.2d, v5.2d, v20.2d
-	FMOVQ F21, 32(R0)
-	FMOVQ 48(R2), F21
-	WORD $0x6ef5e414 // fcmgt v20.2d, v0.2d, v21.2d
-	WORD $0x6ee1e6b5 // fcmgt v21.2d, v21.2d, v1.2d
-	WORD $0x4eb51e93 // orr v19.16b, v20.16b, v21.16b
-	FMOVQ 48(R1), F22
-	WORD $0x6e621ed3 // bsl v19.16b, v22.16b, v2.16b
-	WORD $0x4e221eb5 // and v21.16b, v21.16b, v2.16b
-	WORD $0x4e75d5ce // fadd v14.2d, v14.2d, v21.2d
-	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
-	WORD $0x4e74d4c6 // fadd v6.2d, v6.2d, v20.2d
-	FMOVQ F19, 48(R0)
-	FMOVQ 64(R2), F19
-	WORD $0x6ef3e414 // fcmgt v20.2d, v0.2d, v19.2d
-	WORD $0x6ee1e673 // fcmgt v19.2d, v19.2d, v1.2d
-	WORD $0x4eb31e95 // orr v21.16b, v20.16b, v19.16b
-	FMOVQ 64(R1), F22
-	WORD $0x6e621ed5 // bsl v21.16b, v22.16b, v2.16b
-	WORD $0x4e221e73 // and v19.16b, v19.16b, v2.16b
-	WORD $0x4e73d5ef // fadd v15.2d, v15.2d, v19.2d
-	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
-	WORD $0x4e74d4e7 // fadd v7.2d, v7.2d, v20.2d
-	FMOVQ F21, 64(R0)
-	FMOVQ 80(R2), F21
-	WORD $0x6ef5e414 // fcmgt v20.2d, v0.2d, v21.2d
-	WORD $0x6ee1e6b5 // fcmgt v21.2d, v21.2d, v1.2d
-	WORD $0x4eb51e93 // orr v19.16b, v20.16b, v21.16b
-	FMOVQ 80(R1), F22
-	WORD $0x6e621ed3 // bsl v19.16b, v22.16b, v2.16b
-	WORD $0x4e221eb5 // and v21.16b, v21.16b, v2.16b
-	WORD $0x4e75d610 // fadd v16.2d, v16.2d, v21.2d
-	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
-	WORD $0x4e74d508 // fadd v8.2d, v8.2d, v20.2d
-	FMOVQ F19, 80(R0)
-	FMOVQ 96(R2), F19
-	WORD $0x6ef3e414 // fcmgt v20.2d, v0.2d, v19.2d
-	WORD $0x6ee1e673 // fcmgt v19.2d, v19.2d, v1.2d
-	WORD $0x4eb31e95 // orr v21.16b, v20.16b, v19.16b
-	FMOVQ 96(R1), F22
-	WORD $0x6e621ed5 // bsl v21.16b, v22.16b, v2.16b
-	WORD $0x4e221e73 // and v19.16b, v19.16b, v2.16b
-	WORD $0x4e73d631 // fadd v17.2d, v17.2d, v19.2d
-	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
-	WORD $0x4e74d529 // fadd v9.2d, v9.2d, v20.2d
-	FMOVQ F21, 96(R0)
-	FMOVQ 112(R2), F21
-	WORD $0x6ef5e414 // fcmgt v20.2d, v0.2d, v21.2d
-	WORD $0x6ee1e6b5 // fcmgt v21.2d, v21.2d, v1.2d
-	WORD $0x4eb51e93 // orr v19.16b, v20.16b, v21.16b
-	FMOVQ 112(R1), F22
-	WORD $0x6e621ed3 // bsl v19.16b, v22.16b, v2.16b
-	WORD $0x4e221eb5 // and v21.16b, v21.16b, v2.16b
-	WORD $0x4e75d652 // fadd v18.2d, v18.2d, v21.2d
-	WORD $0x4e221e94 // and v20.16b, v20.16b, v2.16b
-	WORD $0x4e74d54a // fadd v10.2d, v10.2d, v20.2d
-	FMOVQ F19, 112(R0)
-	ADD $128, R0
-	ADD $128, R1
-	ADD $128, R2
-	ADD $16, R16
-by8Test:
-	ADD $16, R16, R19
-	CMP R17, R19
-	BLE by8
-	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
-	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
-	WORD $0x4e69d4a5 // fadd v5.2d, v5.2d, v9.2d
-	WORD $0x4e6ad4c6 // fadd v6.2d, v6.2d, v10.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
-	WORD $0x4ec37864 // zip2 v4.2d, v3.2d, v3.2d
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
-	FMOVD F3, under+64(FP)
-	WORD $0x4e6fd56b // fadd v11.2d, v11.2d, v15.2d
-	WORD $0x4e70d58c // fadd v12.2d, v12.2d, v16.2d
-	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
-	WORD $0x4e72d5ce // fadd v14.2d, v14.2d, v18.2d
-	WORD $0x4e6dd56b // fadd v11.2d, v11.2d, v13.2d
-	WORD $0x4e6ed58c // fadd v12.2d, v12.2d, v14.2d
-	WORD $0x4e6cd56b // fadd v11.2d, v11.2d, v12.2d
-	WORD $0x4ecb796c // zip2 v12.2d, v11.2d, v11.2d
-	WORD $0x4e6cd56b // fadd v11.2d, v11.2d, v12.2d
-	FMOVD F11, over+72(FP)
-	MOVD R16, done+56(FP)
-	RET
-
 // func selectLessNEON(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int)
 TEXT ·selectLessNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R15
@@ -46900,6 +46747,322 @@ end:
 	MOVD R16, done+56(FP)
 	RET
 
+// func flagWindowsNEON(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64)
+TEXT ·flagWindowsNEON(SB), NOSPLIT, $0-96
+	MOVD $constants<>(SB), R15
+	MOVD from+72(FP), R16
+	MOVD length+64(FP), R17
+	MOVD a+0(FP), R0
+	ADD R16<<3, R0
+	MOVD flags+56(FP), R12
+	MOVD ZR, R20
+	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
+	MOVD $high3+48(FP), R19
+	VLD1R (R19), [V0.D2]
+	FMOVQ 12208(R15), F1
+	MOVD $low3+40(FP), R19
+	VLD1R (R19), [V2.D2]
+	FMOVQ 12224(R15), F3
+	MOVD $high2+32(FP), R19
+	VLD1R (R19), [V4.D2]
+	FMOVQ 32(R15), F5
+	MOVD $low2+24(FP), R19
+	VLD1R (R19), [V6.D2]
+	FMOVQ 12240(R15), F7
+	MOVD $high1+16(FP), R19
+	VLD1R (R19), [V8.D2]
+	MOVD $low1+8(FP), R19
+	VLD1R (R19), [V9.D2]
+	FMOVQ 48(R15), F10
+	FMOVQ 32(R15), F11
+	FMOVQ 32(R15), F12
+	FMOVQ 32(R15), F13
+	FMOVQ 32(R15), F14
+	FMOVQ 32(R15), F15
+	FMOVQ 32(R15), F16
+	FMOVQ 32(R15), F17
+	FMOVQ 32(R15), F18
+	B by8Test
+by8:
+	FMOVQ 0(R0), F19
+	WORD $0x6ee0e674 // fcmgt v20.2d, v19.2d, v0.2d
+	WORD $0x4e211e94 // and v20.16b, v20.16b, v1.16b
+	WORD $0x6ef3e455 // fcmgt v21.2d, v2.2d, v19.2d
+	WORD $0x6e741c75 // bsl v21.16b, v3.16b, v20.16b
+	WORD $0x6e73e494 // fcmge v20.2d, v4.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e4d5 // fcmgt v21.2d, v6.2d, v19.2d
+	WORD $0x6e741cf5 // bsl v21.16b, v7.16b, v20.16b
+	WORD $0x6e73e514 // fcmge v20.2d, v8.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e533 // fcmgt v19.2d, v9.2d, v19.2d
+	WORD $0x6e741d53 // bsl v19.16b, v10.16b, v20.16b
+	WORD $0x4e73d56b // fadd v11.2d, v11.2d, v19.2d
+	WORD $0x4e65e673 // fcmeq v19.2d, v19.2d, v5.2d
+	FMOVQ 3648(R15), F29
+	WORD $0x6ebd1e7f // bit v31.16b, v19.16b, v29.16b
+	FMOVQ 16(R0), F19
+	WORD $0x6ee0e674 // fcmgt v20.2d, v19.2d, v0.2d
+	WORD $0x4e211e94 // and v20.16b, v20.16b, v1.16b
+	WORD $0x6ef3e455 // fcmgt v21.2d, v2.2d, v19.2d
+	WORD $0x6e741c75 // bsl v21.16b, v3.16b, v20.16b
+	WORD $0x6e73e494 // fcmge v20.2d, v4.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e4d5 // fcmgt v21.2d, v6.2d, v19.2d
+	WORD $0x6e741cf5 // bsl v21.16b, v7.16b, v20.16b
+	WORD $0x6e73e514 // fcmge v20.2d, v8.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e533 // fcmgt v19.2d, v9.2d, v19.2d
+	WORD $0x6e741d53 // bsl v19.16b, v10.16b, v20.16b
+	WORD $0x4e73d58c // fadd v12.2d, v12.2d, v19.2d
+	WORD $0x4e65e673 // fcmeq v19.2d, v19.2d, v5.2d
+	FMOVQ 3664(R15), F29
+	WORD $0x6ebd1e7f // bit v31.16b, v19.16b, v29.16b
+	FMOVQ 32(R0), F19
+	WORD $0x6ee0e674 // fcmgt v20.2d, v19.2d, v0.2d
+	WORD $0x4e211e94 // and v20.16b, v20.16b, v1.16b
+	WORD $0x6ef3e455 // fcmgt v21.2d, v2.2d, v19.2d
+	WORD $0x6e741c75 // bsl v21.16b, v3.16b, v20.16b
+	WORD $0x6e73e494 // fcmge v20.2d, v4.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e4d5 // fcmgt v21.2d, v6.2d, v19.2d
+	WORD $0x6e741cf5 // bsl v21.16b, v7.16b, v20.16b
+	WORD $0x6e73e514 // fcmge v20.2d, v8.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e533 // fcmgt v19.2d, v9.2d, v19.2d
+	WORD $0x6e741d53 // bsl v19.16b, v10.16b, v20.16b
+	WORD $0x4e73d5ad // fadd v13.2d, v13.2d, v19.2d
+	WORD $0x4e65e673 // fcmeq v19.2d, v19.2d, v5.2d
+	FMOVQ 3680(R15), F29
+	WORD $0x6ebd1e7f // bit v31.16b, v19.16b, v29.16b
+	FMOVQ 48(R0), F19
+	WORD $0x6ee0e674 // fcmgt v20.2d, v19.2d, v0.2d
+	WORD $0x4e211e94 // and v20.16b, v20.16b, v1.16b
+	WORD $0x6ef3e455 // fcmgt v21.2d, v2.2d, v19.2d
+	WORD $0x6e741c75 // bsl v21.16b, v3.16b, v20.16b
+	WORD $0x6e73e494 // fcmge v20.2d, v4.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e4d5 // fcmgt v21.2d, v6.2d, v19.2d
+	WORD $0x6e741cf5 // bsl v21.16b, v7.16b, v20.16b
+	WORD $0x6e73e514 // fcmge v20.2d, v8.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e533 // fcmgt v19.2d, v9.2d, v19.2d
+	WORD $0x6e741d53 // bsl v19.16b, v10.16b, v20.16b
+	WORD $0x4e73d5ce // fadd v14.2d, v14.2d, v19.2d
+	WORD $0x4e65e673 // fcmeq v19.2d, v19.2d, v5.2d
+	FMOVQ 3696(R15), F29
+	WORD $0x6ebd1e7f // bit v31.16b, v19.16b, v29.16b
+	FMOVQ 64(R0), F19
+	WORD $0x6ee0e674 // fcmgt v20.2d, v19.2d, v0.2d
+	WORD $0x4e211e94 // and v20.16b, v20.16b, v1.16b
+	WORD $0x6ef3e455 // fcmgt v21.2d, v2.2d, v19.2d
+	WORD $0x6e741c75 // bsl v21.16b, v3.16b, v20.16b
+	WORD $0x6e73e494 // fcmge v20.2d, v4.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e4d5 // fcmgt v21.2d, v6.2d, v19.2d
+	WORD $0x6e741cf5 // bsl v21.16b, v7.16b, v20.16b
+	WORD $0x6e73e514 // fcmge v20.2d, v8.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e533 // fcmgt v19.2d, v9.2d, v19.2d
+	WORD $0x6e741d53 // bsl v19.16b, v10.16b, v20.16b
+	WORD $0x4e73d5ef // fadd v15.2d, v15.2d, v19.2d
+	WORD $0x4e65e673 // fcmeq v19.2d, v19.2d, v5.2d
+	FMOVQ 128(R15), F29
+	WORD $0x6ebd1e7f // bit v31.16b, v19.16b, v29.16b
+	FMOVQ 80(R0), F19
+	WORD $0x6ee0e674 // fcmgt v20.2d, v19.2d, v0.2d
+	WORD $0x4e211e94 // and v20.16b, v20.16b, v1.16b
+	WORD $0x6ef3e455 // fcmgt v21.2d, v2.2d, v19.2d
+	WORD $0x6e741c75 // bsl v21.16b, v3.16b, v20.16b
+	WORD $0x6e73e494 // fcmge v20.2d, v4.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e4d5 // fcmgt v21.2d, v6.2d, v19.2d
+	WORD $0x6e741cf5 // bsl v21.16b, v7.16b, v20.16b
+	WORD $0x6e73e514 // fcmge v20.2d, v8.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e533 // fcmgt v19.2d, v9.2d, v19.2d
+	WORD $0x6e741d53 // bsl v19.16b, v10.16b, v20.16b
+	WORD $0x4e73d610 // fadd v16.2d, v16.2d, v19.2d
+	WORD $0x4e65e673 // fcmeq v19.2d, v19.2d, v5.2d
+	FMOVQ 144(R15), F29
+	WORD $0x6ebd1e7f // bit v31.16b, v19.16b, v29.16b
+	FMOVQ 96(R0), F19
+	WORD $0x6ee0e674 // fcmgt v20.2d, v19.2d, v0.2d
+	WORD $0x4e211e94 // and v20.16b, v20.16b, v1.16b
+	WORD $0x6ef3e455 // fcmgt v21.2d, v2.2d, v19.2d
+	WORD $0x6e741c75 // bsl v21.16b, v3.16b, v20.16b
+	WORD $0x6e73e494 // fcmge v20.2d, v4.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e4d5 // fcmgt v21.2d, v6.2d, v19.2d
+	WORD $0x6e741cf5 // bsl v21.16b, v7.16b, v20.16b
+	WORD $0x6e73e514 // fcmge v20.2d, v8.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e533 // fcmgt v19.2d, v9.2d, v19.2d
+	WORD $0x6e741d53 // bsl v19.16b, v10.16b, v20.16b
+	WORD $0x4e73d631 // fadd v17.2d, v17.2d, v19.2d
+	WORD $0x4e65e673 // fcmeq v19.2d, v19.2d, v5.2d
+	FMOVQ 160(R15), F29
+	WORD $0x6ebd1e7f // bit v31.16b, v19.16b, v29.16b
+	FMOVQ 112(R0), F19
+	WORD $0x6ee0e674 // fcmgt v20.2d, v19.2d, v0.2d
+	WORD $0x4e211e94 // and v20.16b, v20.16b, v1.16b
+	WORD $0x6ef3e455 // fcmgt v21.2d, v2.2d, v19.2d
+	WORD $0x6e741c75 // bsl v21.16b, v3.16b, v20.16b
+	WORD $0x6e73e494 // fcmge v20.2d, v4.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e4d5 // fcmgt v21.2d, v6.2d, v19.2d
+	WORD $0x6e741cf5 // bsl v21.16b, v7.16b, v20.16b
+	WORD $0x6e73e514 // fcmge v20.2d, v8.2d, v19.2d
+	WORD $0x6e751cb4 // bsl v20.16b, v5.16b, v21.16b
+	WORD $0x6ef3e533 // fcmgt v19.2d, v9.2d, v19.2d
+	WORD $0x6e741d53 // bsl v19.16b, v10.16b, v20.16b
+	WORD $0x4e73d652 // fadd v18.2d, v18.2d, v19.2d
+	WORD $0x4e65e673 // fcmeq v19.2d, v19.2d, v5.2d
+	FMOVQ 176(R15), F29
+	WORD $0x6ebd1e7f // bit v31.16b, v19.16b, v29.16b
+	ADD $128, R0
+	ADD $16, R16
+	WORD $0x5ef1bbfd // addp d29, v31.2d
+	FMOVD F29, R20
+	LSR $48, R20
+	MOVH.P R20, 2(R12)
+	WORD $0x6e3f1fff // eor v31.16b, v31.16b, v31.16b
+by8Test:
+	ADD $16, R16, R19
+	CMP R17, R19
+	BLE by8
+	WORD $0x4e6fd56b // fadd v11.2d, v11.2d, v15.2d
+	WORD $0x4e70d58c // fadd v12.2d, v12.2d, v16.2d
+	WORD $0x4e71d5ad // fadd v13.2d, v13.2d, v17.2d
+	WORD $0x4e72d5ce // fadd v14.2d, v14.2d, v18.2d
+	WORD $0x4e6dd56b // fadd v11.2d, v11.2d, v13.2d
+	WORD $0x4e6ed58c // fadd v12.2d, v12.2d, v14.2d
+	WORD $0x4e6cd56b // fadd v11.2d, v11.2d, v12.2d
+	WORD $0x4ecb796c // zip2 v12.2d, v11.2d, v11.2d
+	WORD $0x4e6cd56b // fadd v11.2d, v11.2d, v12.2d
+	FMOVD F11, zones+88(FP)
+	MOVD R16, done+80(FP)
+	RET
+
+// func addRampNEON(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int)
+TEXT ·addRampNEON(SB), NOSPLIT, $0-80
+	MOVD $constants<>(SB), R15
+	MOVD from+64(FP), R16
+	MOVD length+56(FP), R17
+	MOVD dst+0(FP), R0
+	ADD R16<<3, R0
+	MOVD total+8(FP), R1
+	ADD R16<<3, R1
+	MOVD a+16(FP), R2
+	ADD R16<<3, R2
+	MOVD $low+24(FP), R19
+	VLD1R (R19), [V0.D2]
+	MOVD $slope+40(FP), R19
+	VLD1R (R19), [V1.D2]
+	FMOVQ 32(R15), F2
+	MOVD $top+48(FP), R19
+	VLD1R (R19), [V3.D2]
+	MOVD $high+32(FP), R19
+	VLD1R (R19), [V4.D2]
+	FMOVQ 48(R15), F5
+	B by4Test
+by4:
+	FMOVQ 0(R2), F6
+	WORD $0x4ee0d4c7 // fsub v7.2d, v6.2d, v0.2d
+	FMOVQ 16(R2), F8
+	WORD $0x4ee0d509 // fsub v9.2d, v8.2d, v0.2d
+	FMOVQ 32(R2), F10
+	WORD $0x4ee0d54b // fsub v11.2d, v10.2d, v0.2d
+	FMOVQ 48(R2), F12
+	WORD $0x4ee0d58d // fsub v13.2d, v12.2d, v0.2d
+	WORD $0x6e61dce7 // fmul v7.2d, v7.2d, v1.2d
+	WORD $0x6e61dd29 // fmul v9.2d, v9.2d, v1.2d
+	WORD $0x6e61dd6b // fmul v11.2d, v11.2d, v1.2d
+	WORD $0x6e61ddad // fmul v13.2d, v13.2d, v1.2d
+	WORD $0x6ee7e45d // fcmgt v29.2d, v2.2d, v7.2d
+	WORD $0x6ebd1c47 // bit v7.16b, v2.16b, v29.16b
+	WORD $0x6ee9e45d // fcmgt v29.2d, v2.2d, v9.2d
+	WORD $0x6ebd1c49 // bit v9.16b, v2.16b, v29.16b
+	WORD $0x6eebe45d // fcmgt v29.2d, v2.2d, v11.2d
+	WORD $0x6ebd1c4b // bit v11.16b, v2.16b, v29.16b
+	WORD $0x6eede45d // fcmgt v29.2d, v2.2d, v13.2d
+	WORD $0x6ebd1c4d // bit v13.16b, v2.16b, v29.16b
+	WORD $0x6ee3e4fd // fcmgt v29.2d, v7.2d, v3.2d
+	WORD $0x6ebd1c67 // bit v7.16b, v3.16b, v29.16b
+	WORD $0x6ee3e53d // fcmgt v29.2d, v9.2d, v3.2d
+	WORD $0x6ebd1c69 // bit v9.16b, v3.16b, v29.16b
+	WORD $0x6ee3e57d // fcmgt v29.2d, v11.2d, v3.2d
+	WORD $0x6ebd1c6b // bit v11.16b, v3.16b, v29.16b
+	WORD $0x6ee3e5bd // fcmgt v29.2d, v13.2d, v3.2d
+	WORD $0x6ebd1c6d // bit v13.16b, v3.16b, v29.16b
+	WORD $0x6ee4e4c6 // fcmgt v6.2d, v6.2d, v4.2d
+	WORD $0x6ee4e508 // fcmgt v8.2d, v8.2d, v4.2d
+	WORD $0x6ee4e54a // fcmgt v10.2d, v10.2d, v4.2d
+	WORD $0x6ee4e58c // fcmgt v12.2d, v12.2d, v4.2d
+	WORD $0x4e65d46e // fadd v14.2d, v3.2d, v5.2d
+	WORD $0x4e65d46f // fadd v15.2d, v3.2d, v5.2d
+	WORD $0x4e65d470 // fadd v16.2d, v3.2d, v5.2d
+	WORD $0x4e65d471 // fadd v17.2d, v3.2d, v5.2d
+	WORD $0x6e671dc6 // bsl v6.16b, v14.16b, v7.16b
+	WORD $0x6e691de8 // bsl v8.16b, v15.16b, v9.16b
+	WORD $0x6e6b1e0a // bsl v10.16b, v16.16b, v11.16b
+	WORD $0x6e6d1e2c // bsl v12.16b, v17.16b, v13.16b
+	FMOVQ 0(R1), F17
+	WORD $0x4e66d631 // fadd v17.2d, v17.2d, v6.2d
+	FMOVQ 16(R1), F6
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	FMOVQ 32(R1), F8
+	WORD $0x4e6ad508 // fadd v8.2d, v8.2d, v10.2d
+	FMOVQ 48(R1), F10
+	WORD $0x4e6cd54a // fadd v10.2d, v10.2d, v12.2d
+	FMOVQ F17, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F8, 32(R0)
+	FMOVQ F10, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $8, R16
+by4Test:
+	ADD $8, R16, R19
+	CMP R17, R19
+	BLE by4
+	MOVD $low+24(FP), R19
+	VLD1R (R19), [V0.D2]
+	MOVD $slope+40(FP), R19
+	VLD1R (R19), [V1.D2]
+	FMOVQ 32(R15), F2
+	MOVD $top+48(FP), R19
+	VLD1R (R19), [V3.D2]
+	MOVD $high+32(FP), R19
+	VLD1R (R19), [V4.D2]
+	FMOVQ 48(R15), F5
+	B by1Test
+by1:
+	FMOVQ 0(R2), F6
+	WORD $0x4ee0d4c7 // fsub v7.2d, v6.2d, v0.2d
+	WORD $0x6e61dce7 // fmul v7.2d, v7.2d, v1.2d
+	WORD $0x6ee7e45d // fcmgt v29.2d, v2.2d, v7.2d
+	WORD $0x6ebd1c47 // bit v7.16b, v2.16b, v29.16b
+	WORD $0x6ee3e4fd // fcmgt v29.2d, v7.2d, v3.2d
+	WORD $0x6ebd1c67 // bit v7.16b, v3.16b, v29.16b
+	WORD $0x6ee4e4c6 // fcmgt v6.2d, v6.2d, v4.2d
+	WORD $0x4e65d468 // fadd v8.2d, v3.2d, v5.2d
+	WORD $0x6e671d06 // bsl v6.16b, v8.16b, v7.16b
+	FMOVQ 0(R1), F8
+	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
+	FMOVQ F8, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $2, R16
+by1Test:
+	ADD $2, R16, R19
+	CMP R17, R19
+	BLE by1
+	MOVD R16, done+72(FP)
+	RET
+
 DATA constants<>+0(SB)/8, $0x8000000000000000
 DATA constants<>+8(SB)/8, $0x8000000000000000
 DATA constants<>+16(SB)/8, $0x7fffffffffffffff
@@ -48426,4 +48589,10 @@ DATA constants<>+12176(SB)/8, $0x4070000000000000
 DATA constants<>+12184(SB)/8, $0x4070000000000000
 DATA constants<>+12192(SB)/8, $0x00000000ffffffff
 DATA constants<>+12200(SB)/8, $0x00000000ffffffff
-GLOBL constants<>(SB), RODATA|NOPTR, $12208
+DATA constants<>+12208(SB)/8, $0x4200000000000000
+DATA constants<>+12216(SB)/8, $0x4200000000000000
+DATA constants<>+12224(SB)/8, $0x4150000000000000
+DATA constants<>+12232(SB)/8, $0x4150000000000000
+DATA constants<>+12240(SB)/8, $0x40a0000000000000
+DATA constants<>+12248(SB)/8, $0x40a0000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $12256

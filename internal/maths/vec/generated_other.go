@@ -249,11 +249,6 @@ func keepWithinVector(dst *float64, a *float64, yes *float64, low float64, high 
 	return
 }
 
-func markWithinVector(dst *float64, marks *float64, a *float64, low float64, high float64, length int, from int) (done int, under float64, over float64) {
-	done = from
-	return
-}
-
 func selectLessVector(dst *float64, a *float64, b *float64, yes *float64, no *float64, length int, from int) (done int) {
 	done = from
 	return
@@ -645,6 +640,16 @@ func stepsVector(dst *float64, p *float64, q *float64, table *float64, length in
 }
 
 func lookUpVector(dst *float64, x *float64, first float64, count float64, table *float64, length int, from int) (done int, rare uint64) {
+	done = from
+	return
+}
+
+func flagWindowsVector(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64) {
+	done = from
+	return
+}
+
+func addRampVector(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int) {
 	done = from
 	return
 }

@@ -26,7 +26,7 @@ var kernels = func() map[string]reflect.Value {
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
 		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay, firstNaN,
 		Mod, Clamp, Standardize, AddQuotient, AddLogLogistic, XoshiroAbreast, AddExp, Whole, SelectAtMostIf, AddWithin, AddWithinIf, NormalTerm, LookUpFew,
-		Window, Threshold, MarkWithin, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour, mergeFours, countBelow,
+		Window, Threshold, flagWindows, AddRamp, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour, mergeFours, countBelow,
 		LogComplement, NormalScore, farQuantile,
 		LogGamma, Gamma, Digamma, finishLogBeta, fitStirling, shiftStirling, logPeak, startGamma, gammaRound, LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,
 		splitLogit, startBeta, firstBetaTerm, betaRound, guessBetaQuantile, betaStep, startWalk, walk, endWalk, matchGamma, guessCount, joinWalk,
@@ -87,6 +87,7 @@ type call struct {
 	kernel  reflect.Value
 	args    []reflect.Value
 	columns [][]float64
+	flags   []byte
 }
 
 const tableLength = 2 * 10 << CellBits * CellEntries
@@ -117,6 +118,9 @@ func newCall(name string, r *rand.Rand, length int, wild, inPlace bool) call {
 			for range length {
 				*into = append(*into, r.Uint64())
 			}
+		case *[]byte:
+			*into = slices.Repeat([]byte{0xa5}, length/8+2)
+			c.flags = *into
 		case *float64:
 			if *into = anyNumber(r, wild); tabulated {
 				*into = []float64{2: -3, 3: 0x1p-11}[i] + pick(name == "LookUp" && i == 3, 40, 0) // the table's range
@@ -143,6 +147,9 @@ func (c call) run() (numbers []float64) {
 			numbers = append(numbers, result.Convert(reflect.TypeFor[float64]()).Float())
 		}
 		numbers = append(numbers, slices.Concat(c.columns...)...)
+		for _, flags := range c.flags {
+			numbers = append(numbers, float64(flags))
+		}
 	}
 	return numbers
 }

@@ -112,7 +112,7 @@ func (e *Estimator) runAll(ctx context.Context, requests []trial.Request) ([][]t
 
 // prepare runs the survey once. One that ctx has cut short counts for nothing.
 func (e *Estimator) prepare(ctx context.Context, team trial.Team) error {
-	e.mutex.Lock()
+	trial.Lock(&e.mutex, team)
 	defer e.mutex.Unlock()
 	if e.anchored != nil {
 		return nil

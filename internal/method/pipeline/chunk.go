@@ -6,6 +6,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/estimand"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // workspace is the memory in which one goroutine computes chunks. This file is
@@ -14,7 +15,7 @@ type workspace struct {
 	machine *program.Machine
 	cursor  *points.Cursor
 	*estimand.Scratch
-	marks []float64 // for the sieves
+	keeper keeper
 }
 
 func (p *Pipeline) workspace() *workspace {
@@ -22,7 +23,12 @@ func (p *Pipeline) workspace() *workspace {
 		return w
 	}
 	machine := p.Program.NewMachine(p.lanes)
-	return &workspace{machine, points.NewCursor(p.Inputs), estimand.NewScratch(machine, p.lanes, p.Averagers), make([]float64, p.lanes)}
+	w := &workspace{machine: machine, cursor: points.NewCursor(p.Inputs), Scratch: estimand.NewScratch(machine, p.lanes, p.Averagers)}
+	if len(p.siftable) > 0 {
+		w.keeper.sifting = new(vec.SiftScratch)
+	}
+	machine.Sink = &w.keeper
+	return w
 }
 
 // Chunk is a share of a trial that has its own streams, so that any worker can compute it.
@@ -66,6 +72,10 @@ func (t *Trial) compute(c *Chunk) {
 	for j := range c.Kept {
 		c.Kept[j] = c.Kept[j][:0]
 	}
+	if c.Kept == nil && len(p.ranked) > 0 {
+		c.Kept = make(kept, p.outputs)
+	}
+	w.keeper = keeper{trial: t, chunk: c, sifting: w.keeper.sifting, faulty: none}
 	w.cursor.Start(plan, key, c.span)
 	w.machine.Supervise(t.supervision)
 	for block := range c.span.Split(p.blockUnits(plan)) {
@@ -79,8 +89,11 @@ func (t *Trial) compute(c *Chunk) {
 				return
 			}
 		}
-		if i, lane := t.keepRanked(c, w); i != none {
-			c.fault = &fault{block: block, lane: lane, estimand: i}
+		for _, output := range p.lasting {
+			w.keeper.Take(output, w.machine.Output(output))
+		}
+		if w.keeper.faulty != none {
+			c.fault = &fault{block: block, lane: w.keeper.lane, estimand: w.keeper.faulty}
 			return
 		}
 		for j := 0; t.Watch != nil && j < p.outputs; j++ {

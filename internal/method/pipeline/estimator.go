@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	maxChunkPoints = 16384
+	maxChunkPoints, yieldingFactor = 16384, 4
 	// chunksPerWorker are computed between two merges. Merging is in order, so this changes no bit.
 	chunksPerWorker = 128
 	// keptChunks takes the place of all of those when they keep their draws. Fewer are taken if they would hold over maxWaveValues numbers.
@@ -90,9 +90,9 @@ type Trial struct {
 	queued   int
 	merged   int // chunks so far
 	Totals   []estimand.Tally
+	rankers  []int // the averagers whose totals fill a sketch
 	traces   [][]trial.Step
 	work     func(index int) // computeQueued, bound once
-	ranker   *estimand.Scratch
 	// sifting has the sieves that are in use, and zoneCounts the draws that they have held back.
 	sifting    sieves
 	zoneCounts []float64
@@ -104,8 +104,9 @@ type Trial struct {
 func (p *Pipeline) NewTrial(ctx context.Context, request trial.Request) *Trial {
 	t, reused := p.Trials.Get().(*Trial)
 	if !reused {
-		t = &Trial{Pipeline: p, Totals: p.newTotals(), ranker: estimand.NewScratch(nil, 0, nil)}
+		t = &Trial{Pipeline: p, Totals: p.newTotals()}
 		t.work = t.computeQueued
+		t.rankers = estimand.SketchOwners(t.Totals)
 	}
 	t.sifting = sieves{}
 	if t.Request, t.Interrupted, t.Watch = request, ctx.Err, nil; p.Program.Looped() {
@@ -139,8 +140,6 @@ func (e *Estimator) Compute(t *Trial) (outcomes []trial.Outcome, err error) {
 	if e.stop != nil {
 		return e.runStaged(t, c)
 	}
-	// Part of a stratified trial, or of a grid, estimates nothing, so only others are traced.
-	strata, _ := c.Plan.Size()
 	var resamples *bootstrap
 	if e.bootstrap > 0 {
 		resamples = t.newBootstrap(c.Plan, e.bootstrap)
@@ -152,11 +151,13 @@ func (e *Estimator) Compute(t *Trial) (outcomes []trial.Outcome, err error) {
 			return nil, err
 		}
 	}
-	if err := t.Sample(c.Plan, t.Key.Child(method.MainStreams), t.Trace && strata == 1 && c.Plan.Grid == nil, t.Largest); err != nil {
-		return nil, err
+	outcomes, err = e.drawAndConclude(t, c)
+	if err == nil && t.missedWindow(outcomes) { // rare, and then the same draws are all ranked
+		t.sifting = sieves{}
+		restore := t.stopCounting()
+		outcomes, err = e.drawAndConclude(t, c)
+		restore()
 	}
-	t.addZones()
-	outcomes, err = e.conclude(t.Totals, layoutOf(c.Plan), c)
 	if resamples != nil && err == nil {
 		resamples.conclude(outcomes)
 	}
@@ -167,6 +168,17 @@ func (e *Estimator) Compute(t *Trial) (outcomes []trial.Outcome, err error) {
 		outcomes[i].Trace = t.traces[i]
 	}
 	return outcomes, err
+}
+
+func (e *Estimator) drawAndConclude(t *Trial, c TrialPlan) ([]trial.Outcome, error) {
+	// Part of a stratified trial, or of a grid, estimates nothing, so only others are traced.
+	strata, _ := c.Plan.Size()
+	traced := t.Trace && strata == 1 && c.Plan.Grid == nil
+	if err := t.Sample(c.Plan, t.Key.Child(method.MainStreams), traced, t.Largest); err != nil {
+		return nil, err
+	}
+	t.addZones()
+	return e.conclude(t.Totals, layoutOf(c.Plan), c)
 }
 
 // layout is what an outcome takes from the plan of its points.
@@ -207,8 +219,8 @@ func (t *Trial) Sample(plan *points.Plan, key rng.Key, trace bool, largest int) 
 	t.plan, t.key, t.queued, t.merged, t.traces = plan, key, 0, 0, nil
 	t.points, t.inspects = float64(units*plan.PointsPerUnit()), largest > 0
 	estimand.ResetAll(t.Totals, largest)
-	t.zoneCounts = zeros(t.zoneCounts, t.sifting.zones)
-	limit := max(int64(t.lanes), min(maxChunkPoints, int64(method.ChunkWork/max(1, t.Program.Steps())))) / plan.PointsPerUnit()
+	t.setSieves()
+	limit := t.chunkPoints() / plan.PointsPerUnit()
 	if trace {
 		t.traces = make([][]trial.Step, len(t.Averagers))
 		for part := range betweenMarks(plan.Runs[0]) {
@@ -228,6 +240,16 @@ func (t *Trial) Sample(plan *points.Plan, key rng.Key, trace bool, largest int) 
 		}
 	}
 	return t.flush()
+}
+
+// chunkPoints is the most points in a chunk.
+func (p *Pipeline) chunkPoints() int64 {
+	points := method.ChunkWork / max(1, p.Program.Steps())
+	if len(p.yielded) > 0 {
+		// Each output has a fixed cost in a chunk and in a block, so a curve of them gets longer chunks, of whole blocks.
+		points = yieldingFactor * points / p.lanes * p.lanes
+	}
+	return int64(max(p.lanes, min(maxChunkPoints, points)))
 }
 
 // betweenMarks cuts a run of one stratum at geometrically spaced counts.
@@ -287,18 +309,14 @@ func (t *Trial) flush() error {
 	} else if k >= 0 {
 		return t.explain(wave[k].span, wave[k].fault, t.plan, t.key)
 	}
-	for i, e := range t.Averagers { // each takes the whole wave, while its sketches are in the cache
-		for k := range wave {
-			c := &wave[k]
-			if !e.Counted {
-				t.Totals[i].Merge(&c.tallies[i], c.span.Run)
-			}
-			t.ranker.Rank(c.Kept, e, &t.Totals[i], c.span.Mass/float64(c.span.Units*t.plan.PointsPerUnit()))
-		}
-	}
 	for k := range wave {
-		vec.Add(t.zoneCounts, t.zoneCounts, wave[k].zoneCounts)
+		c := &wave[k]
+		for _, i := range t.observed {
+			t.Totals[i].Merge(&c.tallies[i], c.span.Run)
+		}
+		vec.Add(t.zoneCounts, t.zoneCounts, c.zoneCounts)
 	}
+	t.rank(wave)
 	for k := 0; k < len(wave) && t.Watch != nil; k++ {
 		if err := t.Watch(&wave[k]); err != nil {
 			return err
@@ -310,7 +328,7 @@ func (t *Trial) flush() error {
 // record notes the estimates from the open stratum so far.
 func (t *Trial) record() {
 	for i, e := range t.Averagers {
-		if e.Tailless {
+		if e.Tailless || e.Counted {
 			continue
 		}
 		count := t.Totals[i].Open.Count()

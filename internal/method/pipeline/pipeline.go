@@ -95,8 +95,8 @@ func (recipe *Recipe) build() (*Pipeline, *compiler.Scope) {
 	if recipe.Built != nil {
 		recipe.Built(scope, results)
 	}
-	p.ranking = newRanking(p.Averagers)
-	p.Program = program.Compile(results...)
+	p.ranking = newRanking(p.Averagers, len(results))
+	p.Program = program.CompileYielding(results, p.yielded)
 	p.lanes, p.outputs = p.Program.Lanes(), len(results)
 	return p, scope
 }
@@ -114,7 +114,7 @@ func (recipe *Recipe) newAverager(i int, w method.Weighed, results *method.Outpu
 	log, constant := w.Weight.Log.Value()
 	unweighted := constant && special.IsFinite(log) && !e.Normalize
 	e.Tailless = recipe.Judges[i] != i
-	e.Counted = e.Tailless && unweighted && recipe.countsAlike() && estimand.Countable(of)
+	e.Counted = recipe.inLongCurve(i) && unweighted && recipe.countsAlike() && estimand.Countable(of)
 
 	averaged := len(w.Quantities) - len(of.RankedNear())
 	for j, q := range w.Quantities {
@@ -142,6 +142,18 @@ func (recipe *Recipe) newAverager(i int, w method.Weighed, results *method.Outpu
 		}
 	}
 	return e
+}
+
+// inLongCurve reports whether estimand number i has a judge, or is the judge of a neighbour.
+func (recipe *Recipe) inLongCurve(i int) bool {
+	near := recipe.Judges[max(0, i-1):min(i+2, len(recipe.Judges))]
+	sharing := 0
+	for _, judge := range near {
+		if judge == recipe.Judges[i] {
+			sharing++
+		}
+	}
+	return sharing > 1
 }
 
 // RequireUnseeded refuses a process with more random numbers than the first, for points that must supply them all.

@@ -1,24 +1,30 @@
 package pipeline
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/estimand"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
 // ranking says how a pipeline serves the estimands that rank their draws.
 type ranking struct {
 	// observed lists the averagers whose columns are computed: all but those that are counted.
 	observed []int
-	// ranked lists, in ascending order, the outputs that the sketches need. counters has for each a counted averager that ranks it, or none.
-	ranked, counters []int
+	// ranked lists, in ascending order, the outputs that the sketches need.
+	ranked []int
+	// yielded has those of them that serve counted averagers, and which the program hands on as it computes them. lasting has the rest.
+	yielded, lasting []int
+	// counters has for each output a counted averager that ranks it, or none.
+	counters []int
 	// bySketch lists the averagers so that those which share a sketch come together.
 	bySketch []int
 	// siftable lists the ranked outputs that may have a sieve.
 	siftable []estimand.CountedColumn
 }
 
-func newRanking(averagers []*estimand.Averager) ranking {
+func newRanking(averagers []*estimand.Averager, outputs int) ranking {
 	r := ranking{bySketch: estimand.OrderBySketch(averagers), siftable: estimand.CountedColumns(averagers)}
 	for _, e := range averagers {
 		r.ranked = append(r.ranked, e.Ranked...)
@@ -29,15 +35,21 @@ func newRanking(averagers []*estimand.Averager) ranking {
 	slices.Sort(r.ranked)
 	r.ranked = slices.Compact(r.ranked)
 
-	r.counters = slices.Repeat([]int{none}, len(r.ranked))
+	r.counters = slices.Repeat([]int{none}, outputs)
+	isLogWeight := map[int]bool{}
 	for i, e := range averagers {
+		isLogWeight[e.LogWeight] = true
 		if !e.Counted {
 			r.observed = append(r.observed, i)
-			continue
+		} else if r.counters[e.Ranked[0]] == none {
+			r.counters[e.Ranked[0]] = i
 		}
-		k, _ := slices.BinarySearch(r.ranked, e.Ranked[0])
-		if r.counters[k] == none {
-			r.counters[k] = i
+	}
+	for _, output := range r.ranked {
+		if r.counters[output] != none && !isLogWeight[output] {
+			r.yielded = append(r.yielded, output)
+		} else {
+			r.lasting = append(r.lasting, output)
 		}
 	}
 	return r
@@ -47,4 +59,49 @@ func newRanking(averagers []*estimand.Averager) ranking {
 func (recipe *Recipe) countsAlike() bool {
 	independent := recipe.Source == nil && !recipe.Paired && !recipe.Sampling.Scored
 	return independent && recipe.Controls == nil && recipe.Learner == nil && recipe.Built == nil && recipe.Accept == nil
+}
+
+// keeper is a program.Sink that adds to a chunk the values which its trial's sketches must see.
+type keeper struct {
+	trial   *Trial
+	chunk   *Chunk
+	sifting *vec.SiftScratch // nil if no output may have a sieve
+	// faulty is the first counted averager whose value has been NaN, in that lane, or else none.
+	faulty, lane int
+}
+
+// Take implements program.Sink.
+func (k *keeper) Take(output int, column []float64) {
+	t, c := k.trial, k.chunk
+	values := column
+	if t.sifting.byOutput != nil && t.sifting.byOutput[output].Sieve != nil {
+		s := &t.sifting.byOutput[output]
+		values = s.windows.Sift(column, c.zoneCounts[s.firstZone:], k.sifting)
+	}
+	// A sketch passes over NaN, which the tail's indicator brings to light wherever it is computed.
+	counter := t.counters[output]
+	if counter != none && k.faulty == none && math.IsNaN(vec.Sum(values)) {
+		k.lane = slices.IndexFunc(column, math.IsNaN)
+		if k.lane != none { // and not ∞ − ∞
+			k.faulty = counter
+		}
+	}
+	c.Kept[output] = append(c.Kept[output], values...)
+}
+
+// rank adds the values that some chunks have kept to the trial's sketches. Each sketch takes them all while it is in the cache, on any worker.
+func (t *Trial) rank(wave []Chunk) {
+	if len(t.rankers) == 0 {
+		return
+	}
+	t.Team.Each(len(t.rankers), func(index int) {
+		w := t.workspace()
+		defer t.workspaces.Put(w)
+		i := t.rankers[index]
+		for k := range wave {
+			c := &wave[k]
+			share := c.span.Mass / float64(c.span.Units*t.plan.PointsPerUnit())
+			w.Rank(&c.Kept, t.Averagers[i], &t.Totals[i], share)
+		}
+	})
 }

@@ -1,8 +1,6 @@
 package pipeline
 
 import (
-	"math"
-	"slices"
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
@@ -21,13 +19,15 @@ const leastSieved, maxSieveSample = 1 << 10, 1 << 14
 // sieve is that of one output of the program.
 type sieve struct {
 	*stats.Sieve
+	// windows is a copy of its own. Those of all the sieves lie in order in memory, as each block meets them.
+	windows vec.Windows
 	// firstZone is the place of its zones among those of all the sieves.
 	firstZone int
 }
 
 // sieves are those of a job. The zero value sifts nothing.
 type sieves struct {
-	byRanked []sieve // in the order of Pipeline.ranked
+	byOutput []sieve
 	zones    int
 	// spared is how many whole outputs' worth of values they drop.
 	spared float64
@@ -44,7 +44,7 @@ func (e *Estimator) findSieves(t *Trial) (sieves, error) {
 	if _, units := e.Plan.Size(); len(e.siftable) == 0 || units < leastSieved {
 		return sieves{}, nil
 	}
-	e.sieves.mutex.Lock()
+	trial.Lock(&e.sieves.mutex, t.Team)
 	defer e.sieves.mutex.Unlock()
 	if e.sieves.made == nil {
 		found := e.sampleSieves(t)
@@ -57,12 +57,8 @@ func (e *Estimator) findSieves(t *Trial) (sieves, error) {
 }
 
 func (e *Estimator) sampleSieves(t *Trial) sieves {
-	team, supervision := t.Team, t.supervision
-	defer func() { t.Team, t.supervision = team, supervision }()
-	t.Team = trial.Uncounted{Team: team}
-	if supervision.Underway != nil {
-		t.supervision.Underway = t.Team.Underway
-	}
+	restore := t.stopCounting()
+	defer restore()
 	_, units := e.Plan.Size()
 	plan := *e.Plan
 	plan.Runs = points.Even(1, min(units, maxSieveSample))
@@ -70,49 +66,63 @@ func (e *Estimator) sampleSieves(t *Trial) sieves {
 		return sieves{} // the trials will report a fault, if they meet it
 	}
 
-	found := sieves{byRanked: make([]sieve, len(e.ranked))}
+	found := sieves{byOutput: make([]sieve, e.outputs)}
+	var windows vec.Windows
 	for _, column := range e.siftable {
-		s := t.Totals[column.Averager].NewSieve(column.Probabilities)
+		s := t.Totals[column.Averager].NewSieve(column.Probabilities, float64(units))
 		if s == nil {
 			continue
 		}
-		k, _ := slices.BinarySearch(e.ranked, column.Output)
-		found.byRanked[k] = sieve{Sieve: s, firstZone: found.zones}
+		windows = append(windows, s.Windows...)
+		found.byOutput[column.Output] = sieve{Sieve: s, windows: windows[len(windows)-len(s.Windows):], firstZone: found.zones}
 		found.zones += s.Zones()
 		found.spared += 1 - s.Share
 	}
 	return found
 }
 
-// keepRanked adds to a chunk the values of a block that its trial's sketches must see.
-// If a counted quantile's value is NaN, it returns that averager and the lane, and otherwise none.
-func (t *Trial) keepRanked(c *Chunk, w *workspace) (averager, lane int) {
-	if c.Kept == nil && len(t.ranked) > 0 {
-		c.Kept = make(kept, t.outputs)
+// stopCounting keeps further draws out of the run's progress, until restore is called.
+func (t *Trial) stopCounting() (restore func()) {
+	team, supervision := t.Team, t.supervision
+	t.Team = trial.Uncounted{Team: team}
+	if supervision.Underway != nil {
+		t.supervision.Underway = t.Team.Underway
 	}
-	for k, output := range t.ranked {
-		all := w.machine.Output(output)
-		values := all
-		if t.sifting.byRanked != nil && t.sifting.byRanked[k].Sieve != nil {
-			s := t.sifting.byRanked[k]
-			values = s.Sift(all, c.zoneCounts[s.firstZone:], w.marks)
+	return func() { t.Team, t.supervision = team, supervision }
+}
+
+// setSieves tells the empty sketches of those that are in use.
+func (t *Trial) setSieves() {
+	t.zoneCounts = zeros(t.zoneCounts, t.sifting.zones)
+	for output, s := range t.sifting.byOutput {
+		if s.Sieve != nil {
+			t.Totals[t.counters[output]].SetSieve(s.Sieve)
 		}
-		// A sketch passes over NaN, which the tail's indicator brings to light wherever it is computed.
-		if counter := t.counters[k]; counter != none && math.IsNaN(vec.Sum(values)) {
-			if lane := slices.IndexFunc(all, math.IsNaN); lane != none {
-				return counter, lane
-			}
-		}
-		c.Kept[output] = append(c.Kept[output], values...)
 	}
-	return none, none
 }
 
 // addZones gives the sketches the draws that the sieves have counted in the whole trial.
 func (t *Trial) addZones() {
-	for k, s := range t.sifting.byRanked {
+	for output, s := range t.sifting.byOutput {
 		if s.Sieve != nil {
-			t.Totals[t.counters[k]].AddZones(s.Sieve, t.zoneCounts[s.firstZone:][:s.Zones()], 1/t.points)
+			t.Totals[t.counters[output]].AddZones(t.zoneCounts[s.firstZone:][:s.Zones()], 1/t.points)
 		}
 	}
+}
+
+// missedWindow reports whether a quantile of the trial lies among the draws that were only counted, and so is not known.
+func (t *Trial) missedWindow(outcomes []trial.Outcome) bool {
+	if t.sifting.byOutput == nil {
+		return false
+	}
+	for i, e := range t.Averagers {
+		if !e.Counted {
+			continue
+		}
+		s := t.sifting.byOutput[e.Ranked[0]]
+		if s.Sieve != nil && !s.Keeps(outcomes[i].Estimate) {
+			return true
+		}
+	}
+	return false
 }

@@ -48,7 +48,7 @@ func newBody(f *frame, copies int) *body {
 // plan takes each operation through all copies before the next, which keeps the processor busy along a long chain.
 func (b *body) plan() (tasks []task) {
 	columns, roots := b.written()
-	if b.rare != nil && !b.searches() { // a rare lane keeps its old content, which may be the input
+	if b.stops() && !b.searches() { // a rare lane keeps its old content, which may be the input
 		roots[0] = b.rare.pick(column("dst"), b.result)
 	}
 	for _, v := range slices.Backward(b.carried) { // in this order, each word of the generator is dead when its successor is made

@@ -23,10 +23,6 @@ func fusions() {
 		a.is(less, bar).pick(under, bar.is(lessEqual, a).pick(over, unknown)), a, bar, under, over, unknown)
 	define("SelectWithin", "is Select on the condition low ≤ a ≤ high.", a.isNaN().pick(a, within.pick(yes, no)), a, yes, no, low, high)
 	define("KeepWithin", "is SelectWithin with one number for no.", a.isNaN().pick(a, within.pick(yes, outside)), a, yes, low, high, outside)
-	marks, isUnder, isOver := column("marks"), a.is(less, low), high.is(less, a)
-	define("MarkWithin", "gives marks where a is under low or over high, and otherwise 1, as it does for NaN. It counts those under, and those over.",
-		isUnder.either(isOver).pick(marks, one), marks, a, low, high).
-		carrying(total("under", isUnder.pick(one, zero)), total("over", isOver.pick(one, zero)))
 	define("SelectLess", "is Select on the condition a < b.", a.is(unordered, b).pick(nan, a.is(less, b).pick(yes, no)), a, b, yes, no)
 
 	total, condition := column("total"), column("condition")

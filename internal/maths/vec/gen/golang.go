@@ -104,7 +104,7 @@ func (b *goBody) emit(v *value) {
 	b.printf("%s := %s", b.names[v], fmt.Sprintf(form, args...))
 }
 
-// lane emits the kernel for one lane. onRare must leave. It returns what is written, and then the carried values' successors.
+// lane emits the kernel for one lane. onRare is what a rare lane does. It returns what is written, and then the carried values' successors.
 func (k *kernel) lane(out *strings.Builder, leaf func(*value) string, onRare string) (spelt []string) {
 	b := &goBody{Builder: out, names: map[*value]string{}, leaf: leaf}
 	order, roots := k.ordered(nil, k.roots()...)
@@ -171,13 +171,16 @@ func (k *kernel) blockGo(out *strings.Builder) {
 		slow = "dst[i] = special." + k.name + "(" + k.arguments("[i]") + ")"
 	}
 	switch {
-	case k.rare != nil:
+	case k.stops():
 		printf("done := 0\nfor rare := uint64(1); rare != 0; {\ndone, rare = %s", k.vectorCall("done"))
 		if k.packed != "" {
 			printf("if bits.OnesCount64(rare) > fewLanes {\n%s(done-%d, rare, %s)\ncontinue\n}", k.packed, rareLanes, strings.Join(k.parameters(false), ", "))
 		}
 		printf("for left := rare; left != 0; left &= left - 1 {\ni := done - %d + bits.TrailingZeros64(left)\n%s\n}\n}", rareLanes, slow)
 	case k.reduces():
+		if k.flags {
+			printf("clear(flags[:(len(%s)+7)/8])", first)
+		}
 		printf("done, %s := %s", strings.Join(names, ", "), k.vectorCall("0"))
 		k.partialsGo(out)
 	default:
@@ -236,6 +239,9 @@ func (k *kernel) abreastGo(out *strings.Builder, slow string) {
 
 // step emits the work on element i. suffix leads from a partial's name to its place.
 func (k *kernel) step(out *strings.Builder, suffix, onRare string) {
+	if k.flags {
+		onRare = "flags[i/8] |= 1 << (i % 8)"
+	}
 	leaf := func(v *value) string {
 		switch v.op {
 		case opPartial:

@@ -17,6 +17,8 @@ type kernel struct {
 	// those: the function slow of package special, or for a table the caller's own.
 	rare *value
 	slow string
+	// flags says that a reduction goes on past its rare lanes, and only sets a bit for each in its last parameter.
+	flags bool
 	// packed, if set, names the function of package vec that takes the rare lanes when there are several.
 	packed string
 	// scalar says that package special has the function of one number too, and scalarOnly that only it does.
@@ -111,6 +113,14 @@ func (k *kernel) unless(rare *value, slow string) *kernel {
 	return k
 }
 
+func (k *kernel) flagging(mask *value) *kernel {
+	k.rare, k.flags = mask, true
+	return k
+}
+
+// stops reports whether the kernel's assembly returns after a rare lane.
+func (k *kernel) stops() bool { return k.rare != nil && !k.flags }
+
 func (k *kernel) packing(packed string) { k.packed = packed }
 
 // partial returns a running result of a reduction.
@@ -135,7 +145,7 @@ func (k *kernel) carrying(carried ...*value) { k.carried = carried }
 const partialLanes, stateLanes, rareLanes = 16, 8, 64
 
 // searches reports whether the kernel only looks for its first rare lane.
-func (k *kernel) searches() bool { return k.rare != nil && k.result == nil }
+func (k *kernel) searches() bool { return k.stops() && k.result == nil }
 
 func (k *kernel) reduces() bool   { return len(k.carried) > 0 && k.carried[0].op == opPartial }
 func (k *kernel) generates() bool { return len(k.carried) > 0 && k.carried[0].op == opState }
@@ -185,6 +195,9 @@ func (k *kernel) parameters(declared bool) (list []string) {
 	if k.generates() {
 		add("state", "*[4][8]uint64")
 	}
+	if k.flags {
+		add("flags", "[]byte")
+	}
 	return list
 }
 
@@ -212,7 +225,7 @@ func (k *kernel) vectorCall(from string) string {
 // has stopped. It stops early after rare lanes, which bit 0 of rare counts from rareLanes before that place.
 func (k *kernel) vectorSignature() string {
 	results := []string{"done int"}
-	if k.rare != nil {
+	if k.stops() {
 		results = append(results, "rare uint64")
 	}
 	if k.reduces() {

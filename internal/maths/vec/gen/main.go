@@ -54,6 +54,7 @@ func main() {
 	counts()
 	random()
 	tables()
+	sifting()
 
 	writeGo("../../special/generated.go", "package special\nimport \"math\"", func(k *kernel, out *strings.Builder) {
 		if k.scalar && !k.mirrors {

@@ -10,7 +10,7 @@ import (
 
 // The general registers. Those of the columns count up from R0, and each points at the element in hand.
 const (
-	armState, armRow, armOtherRow = "R12", "R13", "R14" // the first holds the table too
+	armState, armRow, armOtherRow = "R12", "R13", "R14" // the first holds the table or the flags too
 	armPool, armIndex, armLength  = "R15", "R16", "R17"
 	armScratch, armRare           = "R19", "R20"
 )
@@ -57,6 +57,8 @@ func (k *kernel) assembleNEON(out *strings.Builder, constants *pool) {
 		a.line("MOVD %s, %s", a.argument("table"), armState)
 	} else if k.generates() {
 		a.line("MOVD %s, %s", a.argument("state"), armState)
+	} else if k.flags {
+		a.line("MOVD %s, %s", a.argument("flags"), armState)
 	}
 	if k.rare != nil {
 		a.line("MOVD ZR, %s", armRare)
@@ -65,7 +67,7 @@ func (k *kernel) assembleNEON(out *strings.Builder, constants *pool) {
 	for _, b := range bodies {
 		a.loop(b)
 	}
-	if k.rare != nil {
+	if k.stops() {
 		out.WriteString("end:\n")
 		a.line("MOVD %s, %s", armRare, a.argument("rare"))
 	}
@@ -82,9 +84,17 @@ func (a *arm) loop(b *body) {
 	for _, name := range b.columns() {
 		a.line("ADD $%d, %s", 8*stride, a.pointers[name])
 	}
-	if a.line("ADD $%d, %s", stride, armIndex); b.rare != nil {
+	a.line("ADD $%d, %s", stride, armIndex)
+	if b.rare != nil {
 		a.two(addPair, first, rareBits)
 		a.line("FMOVD F%d, %s", first.index, armRare)
+	}
+	if b.flags {
+		a.line("LSR $%d, %s", rareLanes-partialLanes, armRare)
+		a.line("MOVH.P %s, %d(%s)", armRare, partialLanes/8, armState)
+		a.three(eor, rareBits, rareBits, rareBits)
+	}
+	if b.stops() {
 		a.line("CBNZ %s, end", armRare)
 	}
 	fmt.Fprintf(a, "%sTest:\n", label)

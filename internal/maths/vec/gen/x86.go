@@ -54,6 +54,9 @@ func (k *kernel) assembleX86(t *target, constants *pool) {
 	if k.generates() {
 		x.pointers["state"] = build.Load(build.Param("state"), build.GP64())
 	}
+	if k.flags {
+		x.pointers["flags"] = build.Load(build.Param("flags"), build.GP64())
+	}
 	build.Load(build.Param("from"), x.index)
 	if k.rare != nil {
 		build.XORQ(x.rareBits, x.rareBits)
@@ -69,7 +72,7 @@ func (k *kernel) assembleX86(t *target, constants *pool) {
 	for _, b := range bodies {
 		x.loop(b)
 	}
-	if k.rare != nil {
+	if k.stops() {
 		build.Label("end")
 		build.Store(x.rareBits, build.Return("rare"))
 	}
@@ -87,7 +90,13 @@ func (x *x86) loop(b *body) {
 	build.Label(label)
 	run(b.within)
 	build.ADDQ(operand.U8(stride), x.index)
-	if b.rare != nil {
+	if b.flags {
+		build.SHRQ(operand.U8(rareLanes-partialLanes), x.rareBits)
+		build.MOVW(x.rareBits.As16(), operand.Mem{Base: x.pointers["flags"]})
+		build.ADDQ(operand.U8(partialLanes/8), x.pointers["flags"])
+		build.XORQ(x.rareBits, x.rareBits)
+	}
+	if b.stops() {
 		build.TESTQ(x.rareBits, x.rareBits)
 		build.JNE(operand.LabelRef("end"))
 	}

@@ -1,0 +1,35 @@
+package main
+
+import "fmt"
+
+// zoneBits is as in package vec's sift.go.
+const zoneBits = 11
+
+// sifting defines the kernels of a sieve. Three windows leave four zones, and one sum counts the elements in
+// them all: an element of zone k adds 2^(k·zoneBits), and one in a window adds 0.
+func sifting() {
+	a := column("a")
+	var lows, highs [3]*value
+	params := []*value{a}
+	for k := range lows {
+		lows[k] = scalar(fmt.Sprint("low", k+1))
+		highs[k] = scalar(fmt.Sprint("high", k+1))
+		params = append(params, lows[k], highs[k])
+	}
+	unit := func(zone int) *value { return num(float64(uint64(1) << (zone * zoneBits))) }
+
+	// Each comparison overrules those with the higher edges. NaN fails them all.
+	term := highs[2].is(less, a).pick(unit(3), zero)
+	term = a.is(less, lows[2]).pick(unit(2), term)
+	for k := 1; k >= 0; k-- {
+		term = a.is(lessEqual, highs[k]).pick(zero, term)
+		term = a.is(less, lows[k]).pick(unit(k), term)
+	}
+	define("flagWindows", "sets the bit of each element that is in one of three ascending windows or is NaN. It counts the others by zone.", nil, params...).
+		flagging(term.is(equal, zero)).carrying(total("zones", term))
+
+	sum, low, high, slope, top := column("total"), scalar("low"), scalar("high"), scalar("slope"), scalar("top")
+	ramp := a.sub(low).mul(slope).atLeast(zero).atMost(top)
+	define("AddRamp", "adds to total slope·(a − low), kept between 0 and top, or else top + 1 where a is over high.",
+		sum.add(high.is(less, a).pick(top.add(one), ramp)), sum, a, low, high, slope, top)
+}
