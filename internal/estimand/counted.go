@@ -84,15 +84,12 @@ func CountedColumns(averagers []*Averager) []CountedColumn {
 
 func (e *Averager) countedQuantile() quantile { return e.Estimand.(*Function).parts[0].term.(quantile) }
 
-// NewSieve returns one for some quantiles of the draws that a counted tally has ranked, or nil. It is for trials of so many draws.
-func (t *Tally) NewSieve(probabilities []float64, draws float64) *stats.Sieve {
-	return stats.NewSieve(t.ranks.reader.Read(t.ranks.sketches[0], false), probabilities, draws)
+// NewSieve returns one for some quantiles of the draws that a counted tally has ranked, or nil.
+func (t *Tally) NewSieve(probabilities []float64) *stats.Sieve {
+	return stats.NewSieve(t.ranks.reader.Read(t.ranks.sketches[0], false), probabilities)
 }
 
-// SetSieve says which one the draws of an empty counted tally will have passed.
-func (t *Tally) SetSieve(sieve *stats.Sieve) { t.ranks.sketches[0].SetSieve(sieve) }
-
-// AddZones gives a counted tally the draws that its sieve has held back. Each stands for that share of the probability.
-func (t *Tally) AddZones(counts []float64, share float64) {
-	t.ranks.sketches[0].AddZones(counts, stats.Widen(share))
+// AddZones gives a counted tally the draws that a sieve has held back. Each stands for that share of the probability.
+func (t *Tally) AddZones(sieve *stats.Sieve, counts []float64, share float64) {
+	t.ranks.sketches[0].AddZones(sieve, counts, stats.Widen(share))
 }

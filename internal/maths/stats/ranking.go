@@ -72,15 +72,9 @@ func (r *Ranking) accumulate() {
 // Count returns the number of its draws.
 func (r *Ranking) Count() float64 { return r.countBefore[len(r.cells)] }
 
-// CountUpTo returns the number of the draws that are at most one of the sketch's anchors.
-// That is exact, unless the bin of a ruler straddles the anchor.
+// CountUpTo returns the number of the draws that are at most one of the sketch's anchors. No bin straddles those.
 func (r *Ranking) CountUpTo(anchor float64) float64 {
-	end := sort.Search(len(r.cells), func(i int) bool { return r.cells[i].Low > anchor })
-	if end == 0 {
-		return 0
-	}
-	last := r.cells[end-1]
-	return r.countBefore[end-1] + math.Round(last.share(anchor)*last.Count)
+	return r.countBefore[sort.Search(len(r.cells), func(i int) bool { return r.cells[i].Low > anchor })]
 }
 
 // cellAt returns the cell in which the running total reaches an amount, or else the last.
@@ -125,10 +119,18 @@ func FineSpacing(distance, noise, reach float64) float64 {
 }
 
 // CoarseSpacing is for independent draws, whose noise is sure. Within twice that, a cell misplaces about a seventeenth of it.
-// Beyond, where the pooled quantile seldom lies, cells grow with the cube of the distance. That leaves a third as many.
+// Beyond, where the pooled quantile seldom lies, cells grow with the cube of the distance. But the interval of two or three trials
+// ends out there, and a cell that reached from it into a long tail would look like a gap. So they at most double the distance, as fine ones do,
+// and until most of the tail is passed they take at most half of its rest. The tail has about reach² draws.
 func CoarseSpacing(distance, noise, reach float64) float64 {
 	beyond := max(1, distance/float64(2*reach))
-	return max(1, min(noise*noise/50, noise)) * beyond * beyond * beyond
+	cubic := max(1, min(noise*noise/50, noise)) * beyond * beyond * beyond
+	room := min(cubic, max(reach, distance, distance*distance/(16*reach)))
+	tail := float64(reach * reach)
+	if rest := tail - distance; rest > tail/5 {
+		return max(1, min(room, rest/2))
+	}
+	return room
 }
 
 const (

@@ -24,7 +24,7 @@ func TestSiftedSketchesPoolToTheQuantilesOfAllTheDraws(t *testing.T) {
 	random, reader := rand.New(rand.NewPCG(3, 1)), &SketchReader{}
 	sketch := NewSketch(Coarse, anchors...)
 	sketch.Add(normalDraws(random, n), nil, Widen(1))
-	sieve := NewSieve(reader.Read(sketch, false), probabilities, n)
+	sieve := NewSieve(reader.Read(sketch, false), probabilities)
 	if sieve == nil || sieve.Share > 0.25 {
 		t.Fatalf("the sieve is %+v", sieve)
 	}
@@ -35,11 +35,10 @@ func TestSiftedSketchesPoolToTheQuantilesOfAllTheDraws(t *testing.T) {
 		x, counts := normalDraws(random, n), make([]float64, sieve.Zones())
 		all = append(all, x...)
 		sketch.Reset()
-		sketch.SetSieve(sieve)
 		for block := range slices.Chunk(x, 1000) {
 			sketch.Add(sieve.Sift(block, counts, new(vec.SiftScratch)), nil, Widen(1))
 		}
-		sketch.AddZones(counts, Widen(1))
+		sketch.AddZones(sieve, counts, Widen(1))
 		ranking := reader.Read(sketch, false)
 		if ranking.Count() != n {
 			t.Fatalf("the sketch has %v draws", ranking.Count())
@@ -80,33 +79,5 @@ func TestThinningKeepsAGapNearTheQuantile(t *testing.T) {
 	cells := new(SketchReader).Read(sketch, false).Thin(0.5, 1, 50, CoarseSpacing)
 	if gap := cells.LongestGap(0, 1); gap < 0.05 || gap > 0.051 {
 		t.Errorf("the gap is %v long", gap)
-	}
-}
-
-func TestOnlyASmoothLawGetsRulers(t *testing.T) {
-	const n = 16384
-	laws := []struct {
-		name   string
-		of     func(z float64) float64
-		smooth bool
-	}{
-		{"normal", func(z float64) float64 { return z }, true},
-		{"lognormal", func(z float64) float64 { return math.Exp(2*z) - 1 }, true},
-		{"a fine lattice", func(z float64) float64 { return math.Round(2000*z) / 2000 }, false},
-		{"an atom near the median", func(z float64) float64 { return max(0, z-0.01) + min(0, z) }, false},
-		{"a gap", func(z float64) float64 { return z + math.Copysign(0.003, z) }, false},
-		{"a pole of the density", func(z float64) float64 { return z * z * z }, false},
-	}
-	for _, law := range laws {
-		x := normalDraws(rand.New(rand.NewPCG(5, 1)), n)
-		for i, z := range x {
-			x[i] = law.of(z)
-		}
-		sketch := NewSketch(Coarse, 0)
-		sketch.Add(x, nil, Widen(1))
-		sieve := NewSieve(new(SketchReader).Read(sketch, false), []float64{0.5}, n)
-		if ruled := sieve.rulers != nil; ruled != law.smooth {
-			t.Errorf("%s has the rulers %v", law.name, sieve.rulers)
-		}
 	}
 }

@@ -13,10 +13,8 @@ import (
 type Sieve struct {
 	// Windows has the ranges whose draws it keeps.
 	vec.Windows
-	// zones has the one below each window, and then that above the last. The outer two end where the sample did.
-	zones []vec.Interval
-	// rulers divide each window into bins. They are nil unless the law is smooth there; see ruler.go.
-	rulers []ruler
+	// zones has the sample's draws below each window, and then those above the last, in a few cells each.
+	zones []Cells
 	// Share is about the part of the draws that it keeps.
 	Share float64
 }
@@ -28,22 +26,25 @@ const (
 	// A window reaches windowErrors standard errors of the sample's rank to either side, and windowDraws more for the skew of a small count.
 	// A further sample's quantile differs from this one's by √2 of those errors, so it lies outside less than once in 40,000 times; see Keeps.
 	windowErrors, windowDraws = 6, 16
+	// The cell of a zone that is next to a window has firstZoneCell of the draws that a window reaches over.
+	firstZoneCell = 0.5
 	// With more windows, or more of the draws in them, a sieve would save little.
 	maxWindows, maxKeptShare = 12, 0.5
 )
 
-// NewSieve returns one for some quantiles, from a sample of independent draws that weigh alike, for trials of so many draws.
-// It is nil if it would not pay.
-func NewSieve(sample *Ranking, probabilities []float64, draws float64) *Sieve {
+// NewSieve returns one for some quantiles, from a sample of independent draws that weigh alike. It is nil if it would not pay.
+func NewSieve(sample *Ranking, probabilities []float64) *Sieve {
 	count, last := sample.Count(), len(sample.cells)-1
 	if count == 0 {
 		return nil
 	}
 	// Each window is first a range of the sample's cells.
 	var ranges []cellRange
+	narrowest := math.Inf(1) // of their reaches
 	for _, p := range slices.Sorted(slices.Values(probabilities)) {
 		rank := float64(p * count)
 		reach := float64(windowErrors*math.Sqrt(rank*(1-p))) + windowDraws
+		narrowest = min(narrowest, reach)
 		first, end := cellAt(sample.countBefore, rank-reach), cellAt(sample.countBefore, rank+reach)+1
 		for len(ranges) > 0 && first <= ranges[len(ranges)-1].end {
 			previous := ranges[len(ranges)-1]
@@ -54,12 +55,12 @@ func NewSieve(sample *Ranking, probabilities []float64, draws float64) *Sieve {
 	}
 
 	s := &Sieve{}
-	zoneStart := sample.cells[0].Low
+	zoneStart := 0
 	for _, r := range ranges {
 		kept := sample.joined(r.first, r.end)
 		window := vec.Interval{Low: kept.Low, High: kept.High}
-		s.zones = append(s.zones, vec.Interval{Low: zoneStart, High: math.Nextafter(window.Low, math.Inf(-1))})
-		zoneStart = math.Nextafter(window.High, math.Inf(1))
+		s.zones = append(s.zones, sample.zone(cellRange{zoneStart, r.first}, firstZoneCell*narrowest))
+		zoneStart = r.end
 		// Beyond the sample's ends nothing is known, so a window that reaches one has no zone there.
 		if r.first == 0 {
 			window.Low = math.Inf(-1)
@@ -70,12 +71,39 @@ func NewSieve(sample *Ranking, probabilities []float64, draws float64) *Sieve {
 		s.Windows = append(s.Windows, window)
 		s.Share += kept.Count / count
 	}
-	s.zones = append(s.zones, vec.Interval{Low: zoneStart, High: sample.cells[last].High})
+	s.zones = append(s.zones, sample.zone(cellRange{zoneStart, last + 1}, firstZoneCell*narrowest))
 	if len(s.Windows) > maxWindows || s.Share > maxKeptShare {
 		return nil
 	}
-	s.rulers = newRulers(sample, ranges, draws)
 	return s
+}
+
+// zone joins some cells of a sample into a few. Those beside a window have about so many draws, and each further one twice as many.
+// An interval that reaches past the window then still finds about the right density, however long the tail is.
+func (r *Ranking) zone(within cellRange, draws float64) Cells {
+	var lower, upper Cells
+	first, end := within.first, within.end
+	whole := r.countBefore[end] - r.countBefore[first]
+	for ; first < end; draws *= 2 {
+		// The cell with the last draws of a long tail is very wide, so it must start beyond the reach of any interval.
+		if rest := r.countBefore[end] - r.countBefore[first]; rest > whole/3 {
+			draws = min(draws, rest/2)
+		}
+		if within.first > 0 { // there is a window below
+			next := min(end, cellAt(r.countBefore, r.countBefore[first]+draws))
+			next = max(next, first+1)
+			lower = append(lower, r.joined(first, next))
+			first = next
+		}
+		if within.end < len(r.cells) && first < end { // there is one above
+			next := max(first, cellAt(r.countBefore, r.countBefore[end]-draws)+1)
+			next = min(next, end-1)
+			upper = append(upper, r.joined(next, end))
+			end = next
+		}
+	}
+	slices.Reverse(upper)
+	return append(lower, upper...)
 }
 
 // Keeps reports whether a value lies in a window. A quantile that does not is unknown.
@@ -86,34 +114,28 @@ func (s *Sieve) Keeps(x float64) bool {
 // Zones counts them.
 func (s *Sieve) Zones() int { return len(s.zones) }
 
-// SetSieve says which sieve its draws will have passed, if any. Those must all have one mass. It comes just after Reset.
-func (s *Sketch) SetSieve(sieve *Sieve) {
-	s.sieve = sieve
-	s.ruled = s.ruled[:0]
-}
-
-// AddZones takes the draws that its sieve has counted, each of that mass, as if they were spread evenly over their zones. It comes last.
-func (s *Sketch) AddZones(counts []float64, mass Wide) {
+// AddZones takes the draws that a sieve has counted, each of that mass. They are taken to lie in their zones as the sample's did. It comes last.
+func (s *Sketch) AddZones(sieve *Sieve, counts []float64, mass Wide) {
 	s.version++
 	unit := s.unit(mass)
-	keep := func(c Cell) {
-		if c.Count > 0 {
+	for i, zone := range sieve.zones {
+		sampled := 0.0
+		for _, c := range zone {
+			sampled += c.Count
+		}
+		// Each cell gets whole draws, and rounding the running total loses none.
+		var passed, given float64
+		for _, c := range zone {
+			passed += c.Count
+			c.Count = math.Round(counts[i]*passed/sampled) - given
 			c.Mass = c.Count * unit
-			s.sifted = append(s.sifted, c)
-		}
-	}
-	ruled := s.ruled
-	for i, zone := range s.sieve.zones {
-		if counts[i] == 1 {
-			zone.High = zone.Low
-		}
-		keep(Cell{Low: zone.Low, High: zone.High, Count: counts[i]})
-		if len(ruled) > 0 {
-			bins := s.sieve.rulers[i].bins
-			for _, bin := range ruled[:bins] {
-				keep(bin)
+			given += c.Count
+			if c.Count == 1 {
+				c.High = c.Low
 			}
-			ruled = ruled[bins:]
+			if c.Count > 0 {
+				s.zones = append(s.zones, c)
+			}
 		}
 	}
 }

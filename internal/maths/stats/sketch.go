@@ -18,13 +18,8 @@ type Sketch struct {
 	borders []float64
 	// bins has one for each anchor itself, and then those of each octave, in the order in which the draws have reached them.
 	bins []Cell
-	// filled says that some may have draws.
-	filled bool
-	// sieve is nil unless the draws have passed one. If that has rulers, ruled has their bins, without masses, and the others stay empty.
-	sieve *Sieve
-	ruled []Cell
-	// sifted stands for the draws in those bins and in the sieve's zones, in ascending order.
-	sifted   Cells
+	// zones stand for the draws that a Sieve has held back, in ascending order.
+	zones    Cells
 	exponent int // of all masses
 	weighed  bool
 	// version changes with its contents.
@@ -71,24 +66,17 @@ func NewSketch(resolution Resolution, anchors ...float64) *Sketch {
 
 // Reset empties it.
 func (s *Sketch) Reset() {
-	if s.filled {
-		for i := range s.bins {
-			s.bins[i] = emptyCell
-		}
+	for i := range s.bins {
+		s.bins[i] = emptyCell
 	}
-	s.filled = false
-	s.sieve = nil
-	s.sifted = s.sifted[:0]
+	s.zones = s.zones[:0]
 	s.weighed = false
 	s.version++
 }
 
 // appendBins appends those that have any mass, in ascending order.
 func (s *Sketch) appendBins(cells Cells) Cells {
-	if !s.filled {
-		return append(cells, s.sifted...)
-	}
-	zones := s.sifted
+	zones := s.zones
 	keep := func(place int32) {
 		bin := &s.bins[place]
 		if !(bin.Mass > 0) {
@@ -198,15 +186,10 @@ func (s *Sketch) unit(scale Wide) float64 {
 
 // Add takes values whose masses are scale × weights, or all scale if that is nil. It passes over NaN, and over a weight of 0.
 func (s *Sketch) Add(values, weights []float64, scale Wide) {
-	if len(values) == 0 || weights != nil && !slices.ContainsFunc(weights, func(w float64) bool { return w > 0 }) {
+	if weights != nil && !slices.ContainsFunc(weights, func(w float64) bool { return w > 0 }) {
 		return
 	}
 	s.version++
-	if s.sieve != nil && s.sieve.rulers != nil {
-		s.addByRulers(values)
-		return
-	}
-	s.filled = true
 	unit := s.unit(scale)
 	// With the places found beforehand, the processor can fetch many bins from memory at once.
 	var places [256]int32
@@ -245,10 +228,9 @@ func (c *Cell) add(other Cell) {
 	c.Count += other.Count
 }
 
-// Blend makes it the mixture of itself and another with the same anchors, which gets that share. Neither may have a sieve.
+// Blend makes it the mixture of itself and another with the same anchors, which gets that share. Neither may have zones.
 func (s *Sketch) Blend(other *Sketch, share float64) {
 	s.version++
-	s.filled = true
 	for i := range s.bins {
 		s.bins[i].Mass *= 1 - share
 	}

@@ -6159,26 +6159,3 @@ func flagWindows(a []float64, low1 float64, high1 float64, low2 float64, high2 f
 	}
 	return zones
 }
-
-// AddRamp adds to total slope·(a − low), kept between 0 and top, or else top + 1 where a is over high.
-func AddRamp(dst []float64, total []float64, a []float64, low float64, high float64, slope float64, top float64) {
-	total = total[:len(dst)]
-	a = a[:len(dst)]
-	done := addRampVector(unsafe.SliceData(dst), unsafe.SliceData(total), unsafe.SliceData(a), low, high, slope, top, len(dst), 0)
-	for i := done; i < len(dst); i++ {
-		v0 := a[i]
-		v2 := v0 - low
-		v4 := float64(v2 * slope)
-		v6 := v4
-		if (0e+00) > v6 {
-			v6 = (0e+00)
-		}
-		v8 := pick(top < v6, top, v6)
-		v10 := high < v0
-		v12 := top + (1e+00)
-		v13 := pick(v10, v12, v8)
-		v14 := total[i]
-		v15 := v14 + v13
-		dst[i] = v15
-	}
-}

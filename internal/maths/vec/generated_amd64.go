@@ -2194,20 +2194,3 @@ func flagWindowsAVX512(a *float64, low1 float64, high1 float64, low2 float64, hi
 
 //go:noescape
 func flagWindowsAVX2(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64)
-
-func addRampVector(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int) {
-	if level == avx512 && length >= 8 {
-		return addRampAVX512(dst, total, a, low, high, slope, top, length, from)
-	}
-	if level == avx2 && length >= 4 {
-		return addRampAVX2(dst, total, a, low, high, slope, top, length, from)
-	}
-	done = from
-	return
-}
-
-//go:noescape
-func addRampAVX512(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int)
-
-//go:noescape
-func addRampAVX2(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int)

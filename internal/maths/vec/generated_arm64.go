@@ -1420,14 +1420,3 @@ func flagWindowsVector(a *float64, low1 float64, high1 float64, low2 float64, hi
 
 //go:noescape
 func flagWindowsNEON(a *float64, low1 float64, high1 float64, low2 float64, high2 float64, low3 float64, high3 float64, flags *byte, length int, from int) (done int, zones float64)
-
-func addRampVector(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int) {
-	if level == neon && length >= 2 {
-		return addRampNEON(dst, total, a, low, high, slope, top, length, from)
-	}
-	done = from
-	return
-}
-
-//go:noescape
-func addRampNEON(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int)

@@ -648,8 +648,3 @@ func flagWindowsVector(a *float64, low1 float64, high1 float64, low2 float64, hi
 	done = from
 	return
 }
-
-func addRampVector(dst *float64, total *float64, a *float64, low float64, high float64, slope float64, top float64, length int, from int) (done int) {
-	done = from
-	return
-}

@@ -26,7 +26,7 @@ var kernels = func() map[string]reflect.Value {
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
 		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay, firstNaN,
 		Mod, Clamp, Standardize, AddQuotient, AddLogLogistic, XoshiroAbreast, AddExp, Whole, SelectAtMostIf, AddWithin, AddWithinIf, NormalTerm, LookUpFew,
-		Window, Threshold, flagWindows, AddRamp, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour, mergeFours, countBelow,
+		Window, Threshold, flagWindows, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour, mergeFours, countBelow,
 		LogComplement, NormalScore, farQuantile,
 		LogGamma, Gamma, Digamma, finishLogBeta, fitStirling, shiftStirling, logPeak, startGamma, gammaRound, LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,
 		splitLogit, startBeta, firstBetaTerm, betaRound, guessBetaQuantile, betaStep, startWalk, walk, endWalk, matchGamma, guessCount, joinWalk,

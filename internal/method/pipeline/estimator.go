@@ -219,7 +219,7 @@ func (t *Trial) Sample(plan *points.Plan, key rng.Key, trace bool, largest int) 
 	t.plan, t.key, t.queued, t.merged, t.traces = plan, key, 0, 0, nil
 	t.points, t.inspects = float64(units*plan.PointsPerUnit()), largest > 0
 	estimand.ResetAll(t.Totals, largest)
-	t.setSieves()
+	t.zoneCounts = zeros(t.zoneCounts, t.sifting.zones)
 	limit := t.chunkPoints() / plan.PointsPerUnit()
 	if trace {
 		t.traces = make([][]trial.Step, len(t.Averagers))

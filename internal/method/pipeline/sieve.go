@@ -69,7 +69,7 @@ func (e *Estimator) sampleSieves(t *Trial) sieves {
 	found := sieves{byOutput: make([]sieve, e.outputs)}
 	var windows vec.Windows
 	for _, column := range e.siftable {
-		s := t.Totals[column.Averager].NewSieve(column.Probabilities, float64(units))
+		s := t.Totals[column.Averager].NewSieve(column.Probabilities)
 		if s == nil {
 			continue
 		}
@@ -91,21 +91,11 @@ func (t *Trial) stopCounting() (restore func()) {
 	return func() { t.Team, t.supervision = team, supervision }
 }
 
-// setSieves tells the empty sketches of those that are in use.
-func (t *Trial) setSieves() {
-	t.zoneCounts = zeros(t.zoneCounts, t.sifting.zones)
-	for output, s := range t.sifting.byOutput {
-		if s.Sieve != nil {
-			t.Totals[t.counters[output]].SetSieve(s.Sieve)
-		}
-	}
-}
-
 // addZones gives the sketches the draws that the sieves have counted in the whole trial.
 func (t *Trial) addZones() {
 	for output, s := range t.sifting.byOutput {
 		if s.Sieve != nil {
-			t.Totals[t.counters[output]].AddZones(t.zoneCounts[s.firstZone:][:s.Zones()], 1/t.points)
+			t.Totals[t.counters[output]].AddZones(s.Sieve, t.zoneCounts[s.firstZone:][:s.Zones()], 1/t.points)
 		}
 	}
 }

@@ -5,7 +5,7 @@ import "fmt"
 // zoneBits is as in package vec's sift.go.
 const zoneBits = 11
 
-// sifting defines the kernels of a sieve. Three windows leave four zones, and one sum counts the elements in
+// sifting defines the kernel of vec.Windows.Sift. Three windows leave four zones, and one sum counts the elements in
 // them all: an element of zone k adds 2^(k·zoneBits), and one in a window adds 0.
 func sifting() {
 	a := column("a")
@@ -27,9 +27,4 @@ func sifting() {
 	}
 	define("flagWindows", "sets the bit of each element that is in one of three ascending windows or is NaN. It counts the others by zone.", nil, params...).
 		flagging(term.is(equal, zero)).carrying(total("zones", term))
-
-	sum, low, high, slope, top := column("total"), scalar("low"), scalar("high"), scalar("slope"), scalar("top")
-	ramp := a.sub(low).mul(slope).atLeast(zero).atMost(top)
-	define("AddRamp", "adds to total slope·(a − low), kept between 0 and top, or else top + 1 where a is over high.",
-		sum.add(high.is(less, a).pick(top.add(one), ramp)), sum, a, low, high, slope, top)
 }
