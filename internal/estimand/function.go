@@ -133,7 +133,7 @@ func (f *Function) Combine(g Gathered) (Linear, *trial.Sums) {
 			sums.Cells = append(sums.Cells, ranked.outline(e, g.Sketches[p.sketch], g))
 		}
 	}
-	whole, readings := f.evaluate(sums, normalCritical, 1, stdError)
+	whole, readings := f.evaluate(sums, ofOneTrial, 1, stdError)
 	for i, p := range f.parts {
 		if p.sketch != none {
 			sums.Hits[i] = int64(math.Round(readings[i].hits))
@@ -163,12 +163,16 @@ func combination(means []Linear, slopes []float64) Linear {
 // errorOfColumns gives the standard error of a function of the means, from its gradient over the columns from number first on.
 type errorOfColumns func(first int, gradient []float64) float64
 
+// ofOneTrial suits errors that rest on all its draws.
+var ofOneTrial = trial.Confidence{Critical: normalCritical}
+
 // evaluate reads each term, and then the formula.
-func (f *Function) evaluate(sums *trial.Sums, critical, leastDraws float64, stdError errorOfColumns) (whole reading, readings []reading) {
+func (f *Function) evaluate(sums *trial.Sums, confidence trial.Confidence, leastDraws float64, stdError errorOfColumns) (whole reading, readings []reading) {
 	values, errors := make([]float64, len(f.parts)), make([]float64, len(f.parts))
 	for i, p := range f.parts {
 		e := p.evidence(sums, i)
-		e.critical, e.leastDraws, e.stdError = critical, leastDraws, func(gradient []float64) float64 { return stdError(p.column, gradient) }
+		e.Confidence, e.leastDraws = confidence, leastDraws
+		e.stdError = func(gradient []float64) float64 { return stdError(p.column, gradient) }
 		readings = append(readings, p.evaluate(e))
 		if values[i] = readings[i].value; f.formula != nil {
 			errors[i] = e.stdError(readings[i].gradient)
@@ -192,7 +196,7 @@ func (f *Function) evaluate(sums *trial.Sums, critical, leastDraws float64, stdE
 	if f.formula == nil {
 		whole.low, whole.high = readings[0].low, readings[0].high
 	} else if slices.ContainsFunc(readings, reading.mayJump) && !math.IsNaN(whole.value) {
-		f.boundJumps(&whole, readings, slopes, critical, stdError)
+		f.boundJumps(&whole, readings, slopes, confidence.Critical, stdError)
 	}
 	return whole, readings
 }
@@ -243,7 +247,7 @@ func (f *Function) Improve(sums *trial.Sums, anyway bool) (anchors []float64, go
 	if good && !anyway {
 		return nil, true
 	}
-	whole, _ := f.evaluate(f.shifted(sums, anchors), normalCritical, 1, func(int, []float64) float64 { return math.NaN() })
+	whole, _ := f.evaluate(f.shifted(sums, anchors), ofOneTrial, 1, func(int, []float64) float64 { return math.NaN() })
 	anchors = append(anchors, f.findLandmarks(sums)...)
 	if slices.ContainsFunc(whole.gradient, usable) && !slices.ContainsFunc(whole.gradient, func(slope float64) bool { return !special.IsFinite(slope) }) {
 		return append(anchors, whole.gradient...), good

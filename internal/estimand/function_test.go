@@ -81,7 +81,7 @@ func TestTrialsPoolToTheSummaryOfAllTheirDraws(t *testing.T) {
 			f, o = trialOf(t, text, part, 2*random.Float64()-1)
 			sums = append(sums, o.Sums)
 		}
-		if got := f.Pool(sums, slices.Repeat([]float64{1.0 / 25}, 25), 2).Estimate; !(math.Abs(got-want) < 1e-12*math.Abs(want)) {
+		if got := f.Pool(sums, slices.Repeat([]float64{1.0 / 25}, 25), trial.Confidence{Critical: 2}).Estimate; !(math.Abs(got-want) < 1e-12*math.Abs(want)) {
 			t.Errorf("%s is %v, want %v", text, got, want)
 		}
 	}
@@ -125,7 +125,7 @@ func TestOwnErrorsHoldOnlyWithManyDrawsInASmoothTail(t *testing.T) {
 			f, o = trialOf(t, c.text, x, c.anchor)
 			sums = append(sums, o.Sums)
 		}
-		if got := f.Pool(sums, slices.Repeat([]float64{0.01}, 100), 2).OwnErrorsHold; got != c.want {
+		if got := f.Pool(sums, slices.Repeat([]float64{0.01}, 100), trial.Confidence{Critical: 2}).OwnErrorsHold; got != c.want {
 			t.Errorf("%+v: got %v", c, got)
 		}
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // Pool implements trial.Pooler. It is the function of the means of all the draws, and so lacks the bias of order 1/n that each trial has.
-func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) trial.Pooled {
+func (f *Function) Pool(all []*trial.Sums, weights []float64, confidence trial.Confidence) trial.Pooled {
 	pooled := &trial.Sums{Anchors: slices.Clone(all[0].Anchors), Hits: make([]int64, len(f.parts)), Cells: make([]stats.Cells, len(all[0].Cells))}
 	for _, sums := range all {
 		for i, hits := range sums.Hits {
@@ -43,7 +43,7 @@ func (f *Function) Pool(all []*trial.Sums, weights []float64, critical float64) 
 		}
 		return moves
 	}
-	whole, readings := f.evaluate(pooled, critical, 2, func(first int, gradient []float64) float64 {
+	whole, readings := f.evaluate(pooled, confidence, 2, func(first int, gradient []float64) float64 {
 		return stats.Pool(influences(first, gradient), weights).StdError
 	})
 	return trial.Pooled{

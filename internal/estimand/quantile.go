@@ -93,7 +93,7 @@ func (q quantile) massGradient(scale float64) []float64 {
 func (q quantile) evaluate(e evidence) reading {
 	near := neighbourhood{cells: e.cells, level: q.level(e), massError: e.stdError(q.massGradient(1))}
 	// When trials are pooled, the anchor is at their quantile already. The focus allows for twice the widest window.
-	near.focus = e.cells.FocusOn(e.anchors[0], 2*(e.critical+jumpMargin)*near.massError)
+	near.focus = e.cells.FocusOn(e.anchors[0], 2*(e.Critical+jumpMargin)*near.massError)
 	y, found := near.focus.Invert(q.cutLevel(e))
 	r := reading{value: math.NaN(), rests: "lay beyond the quantile"}
 	_, r.hits = e.cells.UpTo(y)
@@ -110,7 +110,11 @@ func (q quantile) evaluate(e evidence) reading {
 	leastError := float64(e.leastDraws * near.drawMass)
 	near.massError = max(near.massError, leastError)
 
-	low, high, jumps := near.interval(e.critical)
+	near.mostReach = math.Inf(1)
+	if e.Binomial {
+		near.mostReach = binomialReach(near.level/near.drawMass, q.tail) * near.drawMass
+	}
+	low, high, jumps := near.interval(e.Critical)
 	r.value, r.stepped = q.unranked(y), jumps
 	r.low, r.high = min(q.unranked(low), q.unranked(high)), max(q.unranked(low), q.unranked(high))
 	var slope float64

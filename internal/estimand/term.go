@@ -4,6 +4,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/trial"
 )
 
 // term is one summary in the formula of an estimate. Its columns are measured from anchors, which lie near the answer. An anchor is NaN until one is known.
@@ -42,8 +43,7 @@ type evidence struct {
 	// stdError gives that of a function of the means. No standard error is under leastDraws draws' worth.
 	stdError   func(gradient []float64) float64
 	leastDraws float64
-	// critical is the number of standard errors that an interval reaches to either side.
-	critical float64
+	trial.Confidence
 }
 
 // reading is a term's value with its first-order expansion.

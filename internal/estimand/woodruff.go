@@ -36,6 +36,15 @@ type neighbourhood struct {
 	value, level float64
 	// massError is the standard error of that mass, and drawMass the mean mass of a draw there.
 	massError, drawMass float64
+	// mostReach is a distance from the level that the mass up to the true quantile surely stays within.
+	mostReach float64
+}
+
+// binomialReach is the number of independent draws by which a tail that expects so many may differ, in all but one run of a million.
+// With two trials, Student's t reaches several times as far, where any long tail looks like a gap.
+func binomialReach(expected, probability float64) float64 {
+	const errors, skewDraws = 5, 10
+	return float64(errors*math.Sqrt(expected*(1-probability))) + skewDraws
 }
 
 // window returns the values at which the mass is a reach under the level and over it, or else the first and the last draw.
@@ -78,8 +87,8 @@ func (n *neighbourhood) atAtom() bool { return n.cells.Atom(n.value) > n.massErr
 
 // interval returns Woodruff's, for a critical value t. It reaches over any jump that chance may well have passed, and says if it does.
 func (n *neighbourhood) interval(critical float64) (low, high float64, jumps bool) {
-	low, high = n.window(critical * n.massError)
-	far := float64((max(critical, normalCritical) + jumpMargin) * n.massError)
+	low, high = n.window(min(critical*n.massError, n.mostReach))
+	far := min((max(critical, normalCritical)+jumpMargin)*n.massError, n.mostReach)
 	atom := n.atAtom()
 	if !atom {
 		far = min(far, n.level/2) // towards the last draws of a long tail, every spacing looks like a gap

@@ -71,7 +71,8 @@ func (s *Row) poolFunction(pooler trial.Pooler, p pool) {
 	}
 	vec.Affine(shares, shares, 0, 1/vec.Sum(shares))
 	df := max(1, stats.Pool(shares, p.weights).DF) // which only the weights decide
-	s.Function = new(pooler.Pool(sums, shares, stats.StudentCritical(s.Level, df)))
+	confidence := trial.Confidence{Critical: stats.StudentCritical(s.Level, df), Binomial: s.drawsCountAlike()}
+	s.Function = new(pooler.Pool(sums, shares, confidence))
 	s.Hits = s.Function.Hits
 	for i := 0; i < len(sums) && len(sums) > 1; i++ {
 		p.values[i] = s.Function.Estimate + s.Function.Influences[i]
@@ -79,6 +80,12 @@ func (s *Row) poolFunction(pooler trial.Pooler, p pool) {
 			p.values[i] -= float64(p.outcomes[i].Coefficients[j] * p.outcomes[i].Checks.Controls[j].Gap)
 		}
 	}
+}
+
+// drawsCountAlike reports whether the draws are independent and have no weights, so that the mass of any tail is binomial.
+func (s *Row) drawsCountAlike() bool {
+	weighted := s.Traits.SelfNormalized || !math.IsNaN(s.Source.Outcomes[0][s.Index].ESS)
+	return s.Traits.Independent && !s.Traits.Interacting && !weighted
 }
 
 // settle takes the function's own value, which is exact at an atom, unless controls have moved it.

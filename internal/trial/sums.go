@@ -63,10 +63,18 @@ func (s *Sums) Blend(later *Sums, share float64) *Sums {
 
 // Pooler makes one estimate of the sums of several trials.
 type Pooler interface {
-	// Pool takes weights that add up to 1, and Student's t for the row's level and degrees of freedom.
-	Pool(sums []*Sums, weights []float64, critical float64) Pooled
+	// Pool takes weights that add up to 1.
+	Pool(sums []*Sums, weights []float64, confidence Confidence) Pooled
 	// Ranks counts those of its summaries that rank the draws, as a quantile does.
 	Ranks() int
+}
+
+// Confidence says how far an interval reaches.
+type Confidence struct {
+	// Critical is Student's t for the row's level and degrees of freedom.
+	Critical float64
+	// Binomial says that the draws are independent and weigh alike. That law then bounds the reach, however few the trials are.
+	Binomial bool
 }
 
 // Pooled is an estimate from the draws of all the trials.

@@ -1,6 +1,7 @@
 package run_test
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -84,5 +85,49 @@ func BenchmarkQuantileCurves(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+// An interval reaches past the draws that are ranked, above all with few trials. A long tail beyond must not look like a gap.
+func TestALongTailLeavesTheErrorsOfACurveAlone(t *testing.T) {
+	t.Parallel()
+	const n = 4096
+	for law, density := range map[string]float64{"cauchy(0, 1)": 1 / math.Pi, "pareto(1, 1)": 0.25, "lognormal(0, 2)": 0.5 / math.Sqrt(2*math.Pi)} {
+		for _, replicates := range []int{1, 2, 3, 30} {
+			text := fmt.Sprintf("n = %d\nreplicates = %d\nestimate = 'median(x)'\ntarget.x = 'iid(60, %s)'", n, replicates, law)
+			want := 0.5 / math.Sqrt(n) / density
+			for _, row := range runText(t, text, 0).Rows {
+				pooled := row.StdError.Float64() * math.Sqrt(float64(replicates))
+				if own := row.MeanStdError.Float64(); !(pooled < 4*want && own < 1.5*want) {
+					t.Errorf("%s, %d trials: %s has an error of %v a trial, and their own are %v, want %v", law, replicates, row.Integrand, pooled, own, want)
+				}
+			}
+		}
+	}
+}
+
+// The spike holds a few draws of each trial, and the median of them all is 0 by symmetry.
+func TestACurveFindsANarrowSpikeAtItsQuantile(t *testing.T) {
+	t.Parallel()
+	const text = `n = 4096
+estimate = "median(x)"
+target = { x = "iid(20, mixture([0.996, 0.004], normal(0, 1), normal(0, 1e-5)))" }`
+	for _, row := range runText(t, text, 0).Rows {
+		if estimate := row.Estimate.Float64(); !(math.Abs(estimate) < 4*row.StdError.Float64()) {
+			t.Errorf("%s is %v ± %v", row.Integrand, estimate, row.StdError)
+		}
+	}
+}
+
+// In one row of a thousand, three trials agree to a thirtieth of their errors.
+func TestTrialsThatAgreeByChanceLeaveAQuantileItsError(t *testing.T) {
+	t.Parallel()
+	const n, replicates = 1024, 3
+	text := fmt.Sprintf("n = %d\nreplicates = %d\nestimate = 'median(x)'\ntarget.x = 'iid(3000, uniform(0, 1))'", n, replicates)
+	want := 0.5 / math.Sqrt(n*replicates)
+	for _, row := range runText(t, text, 0).Rows {
+		if !(row.StdError.Float64() > want/2) {
+			t.Errorf("%s has an error of %v, want %v", row.Integrand, row.StdError, want)
+		}
 	}
 }
