@@ -172,6 +172,7 @@ func (f *Function) evaluate(sums *trial.Sums, confidence trial.Confidence, least
 	for i, p := range f.parts {
 		e := p.evidence(sums, i)
 		e.Confidence, e.leastDraws = confidence, leastDraws
+		e.lone = f.formula == nil
 		e.stdError = func(gradient []float64) float64 { return stdError(p.column, gradient) }
 		readings = append(readings, p.evaluate(e))
 		if values[i] = readings[i].value; f.formula != nil {

@@ -108,12 +108,17 @@ func (q quantile) evaluate(e evidence) reading {
 	near.drawMass = near.meanDrawMass()
 	r.massError, r.drawMass = near.massError, near.drawMass
 	leastError := float64(e.leastDraws * near.drawMass)
-	near.massError = max(near.massError, leastError)
-
 	near.mostReach = math.Inf(1)
 	if e.Binomial {
-		near.mostReach = binomialReach(near.level/near.drawMass, q.tail) * near.drawMass
+		// The spread of a few trials may be far from the binomial error, by chance alone.
+		binomialError := float64(math.Sqrt(near.level/near.drawMass*(1-q.tail)) * near.drawMass)
+		near.mostReach = float64(mostBinomialErrors*binomialError) + float64(skewDraws*near.drawMass)
+		if e.lone { // in a formula, the errors of two quantiles may cancel
+			leastError = max(leastError, binomialError/2)
+		}
 	}
+	near.massError = max(near.massError, leastError)
+
 	low, high, jumps := near.interval(e.Critical)
 	r.value, r.stepped = q.unranked(y), jumps
 	r.low, r.high = min(q.unranked(low), q.unranked(high)), max(q.unranked(low), q.unranked(high))

@@ -44,6 +44,8 @@ type evidence struct {
 	stdError   func(gradient []float64) float64
 	leastDraws float64
 	trial.Confidence
+	// lone says that the term is the whole estimand.
+	lone bool
 }
 
 // reading is a term's value with its first-order expansion.

@@ -26,6 +26,10 @@ const (
 	gapRatio, gapDraws = 4, 10
 	// It has one too if a stretch without any draws is a third of its length, and over emptyDraws spacings.
 	emptyDraws = 30
+	// With two trials, Student's t is far above that of three, and reaches to where any long tail bends as a gap would. gapRatio then grows with it.
+	threeTrialsCritical = 4.31
+	// The number of independent draws in a tail is within mostBinomialErrors, and skewDraws more, in all but one run of a million.
+	mostBinomialErrors, skewDraws = 5, 10
 )
 
 // neighbourhood is the draws around a quantile.
@@ -38,13 +42,6 @@ type neighbourhood struct {
 	massError, drawMass float64
 	// mostReach is a distance from the level that the mass up to the true quantile surely stays within.
 	mostReach float64
-}
-
-// binomialReach is the number of independent draws by which a tail that expects so many may differ, in all but one run of a million.
-// With two trials, Student's t reaches several times as far, where any long tail looks like a gap.
-func binomialReach(expected, probability float64) float64 {
-	const errors, skewDraws = 5, 10
-	return float64(errors*math.Sqrt(expected*(1-probability))) + skewDraws
 }
 
 // window returns the values at which the mass is a reach under the level and over it, or else the first and the last draw.
@@ -99,9 +96,10 @@ func (n *neighbourhood) interval(critical float64) (low, high float64, jumps boo
 	wideLow, wideHigh := n.window(wide)
 	slope := min(n.value-wideLow, wideHigh-n.value) / wide
 	spacing := float64(slope * n.drawMass)
+	ratio := gapRatio * max(1, critical/threeTrialsCritical)
 	hasGap := func(from, to float64) bool {
 		length := to - from
-		if length > float64(gapRatio*slope*far)+float64(gapDraws*spacing) {
+		if length > float64(ratio*slope*far)+float64(gapDraws*spacing) {
 			return true
 		}
 		empty := max(length/3, emptyDraws*spacing)

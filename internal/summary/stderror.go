@@ -90,10 +90,6 @@ func (s *Row) ranksOverstate(own stats.Contrast) bool {
 	if s.Function == nil || !s.Function.Ranked {
 		return false
 	}
-	// The own errors of independent draws are binomial, and a few trials reach nearly as far as one. If those agree closely, that is chance.
-	if s.drawsCountAlike() && s.TrialEstimates.Count < FewTrials {
-		return false
-	}
 	chance, _ := stats.RatioTails(Square(s.Pooled.StdError/own.StdError), math.Sqrt(2/s.Pooled.DF), math.Sqrt(2.0/enoughDF))
 	return chance < 0.001
 }

@@ -126,8 +126,23 @@ func TestTrialsThatAgreeByChanceLeaveAQuantileItsError(t *testing.T) {
 	text := fmt.Sprintf("n = %d\nreplicates = %d\nestimate = 'median(x)'\ntarget.x = 'iid(3000, uniform(0, 1))'", n, replicates)
 	want := 0.5 / math.Sqrt(n*replicates)
 	for _, row := range runText(t, text, 0).Rows {
-		if !(row.StdError.Float64() > want/2) {
+		if !(row.StdError.Float64() > want/3) {
 			t.Errorf("%s has an error of %v, want %v", row.Integrand, row.StdError, want)
+		}
+	}
+}
+
+// One trial must allow for the gap, which is 2.6 of its errors away. Nine together are sure not to reach it.
+func TestAGapThatOnlyOneTrialCouldReachLeavesTheErrorAlone(t *testing.T) {
+	t.Parallel()
+	const text = `n = 4096
+replicates = 9
+estimate = "median(x)"
+target.x = "iid(10, mixture([0.52, 0.48], uniform(0, 1), uniform(100, 101)))"`
+	want := 0.5 / math.Sqrt(9*4096) / 0.52
+	for _, row := range runText(t, text, 0).Rows {
+		if got := row.StdError.Float64(); !(want/3 < got && got < 3*want) {
+			t.Errorf("%s has an error of %v, want %v", row.Integrand, got, want)
 		}
 	}
 }
