@@ -21,7 +21,7 @@ type Function struct {
 	definition compiler.Definition
 	parts      []part
 	formula    *program.Program // of the terms' values, or nil if it is its one term
-	// neverNegative says that the formula cannot be.
+	// neverNegative says that the form of the formula rules out a value under 0.
 	neverNegative bool
 	// anchors has the terms', any landmarks, and then a slope for each of their columns.
 	anchors []float64

@@ -6,7 +6,7 @@ type Formula struct {
 	Terms []Term
 	// Lone says that it is just its one term.
 	Lone bool
-	// NeverNegative says that its form rules that out, as a square's does.
+	// NeverNegative says that its form rules out a value under 0, as a square's does.
 	NeverNegative bool
 	// At computes it at many points. values[i] has term i at each of them.
 	At func(values [][]float64) []float64

@@ -100,7 +100,9 @@ func (t *team) Wait(block func()) {
 	started := time.Now()
 	t.spare.Add(1)
 	block()
-	t.spare.Add(-1)
+	for !t.borrow() { // another trial may have its place for a few more chunks
+		time.Sleep(time.Millisecond)
+	}
 	t.extra.Add(-int64(time.Since(started)))
 }
 

@@ -53,11 +53,12 @@ func (k *kernel) assembleNEON(out *strings.Builder, constants *pool) {
 		a.line("MOVD %s, R%d", a.argument(name), i)
 		a.line("ADD %s<<3, R%d", armIndex, i)
 	}
-	if k.table {
+	switch {
+	case k.table:
 		a.line("MOVD %s, %s", a.argument("table"), armState)
-	} else if k.generates() {
+	case k.generates():
 		a.line("MOVD %s, %s", a.argument("state"), armState)
-	} else if k.flags {
+	case k.flags:
 		a.line("MOVD %s, %s", a.argument("flags"), armState)
 	}
 	if k.rare != nil {
