@@ -40,7 +40,7 @@ func (e *Averager) countColumns(t *Tally) {
 
 // influenceOf returns the influence function where the other columns have some values, as Columns computes it.
 func (f *Function) influenceOf(columns ...float64) float64 {
-	slopes := f.anchors[len(f.anchors)-f.width:]
+	slopes := f.columnSlopes()
 	if !slices.ContainsFunc(slopes, usable) {
 		return columns[0]
 	}

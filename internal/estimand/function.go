@@ -93,7 +93,8 @@ func (f *Function) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 	}
 	// Until the slopes are known it is the first column, which for most terms aims at the target as a whole.
 	influence := averaged[0].Node
-	if slopes := f.anchors[len(f.anchors)-f.width:]; slices.ContainsFunc(slopes, usable) {
+	slopes := f.columnSlopes()
+	if slices.ContainsFunc(slopes, usable) {
 		first := slices.IndexFunc(slopes, usable)
 		influence = averaged[first].Node.Times(slopes[first])
 		for j, slope := range slopes {
@@ -104,6 +105,9 @@ func (f *Function) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 	}
 	return slices.Concat([]compiler.Quantity{compiler.Joined(influence, averaged)}, averaged, ranked), nil
 }
+
+// columnSlopes returns the slope of the influence function by each of the other columns.
+func (f *Function) columnSlopes() []float64 { return f.anchors[len(f.anchors)-f.width:] }
 
 func usable(slope float64) bool { return math.Abs(slope) > 0 }
 

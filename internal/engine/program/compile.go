@@ -60,14 +60,12 @@ const (
 )
 
 // Compile schedules what the outputs need.
-func Compile(outputs ...*Node) *Program { return compile(outputs, 0, graphInput) }
-
-func graphInput(node *Node) (index int, isInput bool) { return int(node.input), node.kind == inputNode }
+func Compile(outputs ...*Node) *Program { return CompileYielding(outputs, nil) }
 
 // CompileYielding is Compile for a caller that takes some of the outputs one at a time, each as soon as it is computed.
 // They go to the machine's Sink, and cannot be read afterwards. So the thousand steps of a path need only a few columns, which stay in the cache.
 func CompileYielding(outputs []*Node, yielded []int) *Program {
-	a := newAllocator(outputs, 0, graphInput)
+	a := newAllocator(outputs, 0, func(node *Node) (int, bool) { return int(node.input), node.kind == inputNode })
 	a.yields = map[*Node][]int32{}
 	for _, index := range yielded {
 		a.yields[outputs[index]] = append(a.yields[outputs[index]], int32(index))

@@ -76,7 +76,7 @@ func (k *keeper) Take(output int, column []float64) {
 	values := column
 	if t.sifting.byOutput != nil && t.sifting.byOutput[output].Sieve != nil {
 		s := &t.sifting.byOutput[output]
-		values = s.windows.Sift(column, c.zoneCounts[s.firstZone:], k.sifting)
+		values = s.Sift(column, c.zoneCounts[s.firstZone:], k.sifting)
 	}
 	// A sketch passes over NaN, which the tail's indicator brings to light wherever it is computed.
 	counter := t.counters[output]

@@ -6,7 +6,6 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/stats"
-	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -19,8 +18,6 @@ const leastSieved, maxSieveSample = 1 << 10, 1 << 14
 // sieve is that of one output of the program.
 type sieve struct {
 	*stats.Sieve
-	// windows is a copy of its own. Those of all the sieves lie in order in memory, as each block meets them.
-	windows vec.Windows
 	// firstZone is the place of its zones among those of all the sieves.
 	firstZone int
 }
@@ -67,14 +64,12 @@ func (e *Estimator) sampleSieves(t *Trial) sieves {
 	}
 
 	found := sieves{byOutput: make([]sieve, e.outputs)}
-	var windows vec.Windows
 	for _, column := range e.siftable {
 		s := t.Totals[column.Averager].NewSieve(column.Probabilities)
 		if s == nil {
 			continue
 		}
-		windows = append(windows, s.Windows...)
-		found.byOutput[column.Output] = sieve{Sieve: s, windows: windows[len(windows)-len(s.Windows):], firstZone: found.zones}
+		found.byOutput[column.Output] = sieve{Sieve: s, firstZone: found.zones}
 		found.zones += s.Zones()
 		found.spared += 1 - s.Share
 	}
