@@ -17,6 +17,12 @@ import (
 
 // quote returns an inline value. The warnings on it wait for the end of its passage.
 func (c *composer) quote(q *lab.Quote) string {
+	if c.isPending(q.Label.Text) && q.InMaths {
+		return `{\ldots}`
+	}
+	if c.isPending(q.Label.Text) {
+		return pendingValue
+	}
 	r, cell := c.Results[q.Label.Text], digits.Missing
 	found, f, problem := resolve(q, r)
 	var notes []note

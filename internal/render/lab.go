@@ -20,7 +20,7 @@ type Lab struct {
 	*lab.Document
 	// Title is the front matter's, or else the file's name. Version is that of the mcrun which the report names as its writer.
 	Title, Version string
-	// Results are by label, and Images by the paths that the lab writes.
+	// Results are by label, and Images by the paths that the lab writes. A block without results is shown as still to come.
 	Results map[string]*results.Results
 	Images  map[string]Image
 	// Drawn, if set, returns the PNGs of an experiment that are at hand already, by name. Those that get drawn are added.
@@ -208,6 +208,9 @@ func (c *composer) reference(r *lab.Reference) string {
 	if words := cmp.Or(c.targets[id], c.targets[id[:len("fig-")]+id]); words != "" { // a label may start with fig- too
 		return words
 	}
+	if c.anyPending() {
+		return pendingValue
+	}
 	var known []string
 	for target := range c.targets {
 		if target[:3] == id[:3] {
@@ -237,6 +240,9 @@ func (c *composer) image(image *lab.Image, alt string) string {
 
 // closing says how to repeat the lab.
 func (c *composer) closing() string {
+	if c.anyPending() {
+		return ""
+	}
 	var overrides, seeds []string
 	numerics := 0
 	for _, label := range c.Labels() {

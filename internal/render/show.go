@@ -82,6 +82,9 @@ type display struct {
 }
 
 func (c *composer) block(b *lab.Block) string {
+	if c.isPending(b.Label.Text) {
+		return pendingBlock(b.Label.Text)
+	}
 	d := &display{composer: c, e: c.exhibit(b.Label.Text), shown: memory{}}
 	if c.prefix = b.Label.Text + "-"; b.Echo {
 		d.add(plaintext.CodeBlock("toml", d.e.Source))
