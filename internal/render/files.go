@@ -29,6 +29,8 @@ type document struct {
 	// figures and images are by their paths.
 	figures map[string]plotout.Figure
 	images  map[string]Image
+	// imageSizes has some CSS, or "", for each time that an image is shown.
+	imageSizes map[string][]string
 }
 
 // Image is a file that a page embeds.
@@ -36,8 +38,6 @@ type Image struct {
 	// Path is that in the report's folder.
 	Path, MediaType string
 	Content         []byte
-	// width is a percentage of the page's, or 0.
-	width int
 }
 
 // IsRendered reports whether a file of a result folder can be made again from the others.

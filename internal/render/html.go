@@ -7,19 +7,19 @@ import (
 	"fmt"
 	"html"
 	"html/template"
+	"maps"
 	"regexp"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/extension"
 	tables "github.com/yuin/goldmark/extension/ast"
-	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/renderer"
 	standard "github.com/yuin/goldmark/renderer/html"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	authors "github.com/mcrun/mcrun/internal/lang/markdown"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
@@ -93,12 +93,6 @@ func refineCells(page string) string {
 	return cellInterval.ReplaceAllString(cellMarks.ReplaceAllString(page, "<sup>$1</sup></td>"), "$1<wbr>")
 }
 
-// newParser adds maths to the Markdown of labs.
-func newParser() parser.Parser {
-	return lab.NewParser(parser.WithInlineParsers(util.Prioritized(mathsParser{}, 50)),
-		parser.WithASTTransformers(util.Prioritized(extension.NewFootnoteASTTransformer(), 999)), parser.WithAutoHeadingID())
-}
-
 // headingText keeps a heading's maths, but not its links.
 func headingText(heading ast.Node, markdown []byte) (text template.HTML) {
 	walk(heading, func(node ast.Node) {
@@ -112,13 +106,13 @@ func headingText(heading ast.Node, markdown []byte) (text template.HTML) {
 }
 
 func plainText(root ast.Node, markdown []byte) string {
-	var words []byte
+	var written []byte
 	walk(root, func(node ast.Node) {
 		if text, ok := node.(*ast.Text); ok {
-			words = append(words, util.UnescapePunctuations(text.Segment.Value(markdown))...)
+			written = append(written, text.Segment.Value(markdown)...)
 		}
 	})
-	return string(words)
+	return authors.Literal(string(written))
 }
 
 // arrange typesets displayed maths, puts the figures into the page, and joins figures and tables with their captions.
@@ -126,6 +120,7 @@ func (d *document) arrange(document ast.Node) {
 	markdown := d.markdown
 	var nodes []ast.Node
 	walk(document, func(node ast.Node) { nodes = append(nodes, node) })
+	sizes := maps.Clone(d.imageSizes)
 	for _, node := range nodes {
 		switch node := node.(type) {
 		case *ast.FencedCodeBlock:
@@ -133,7 +128,21 @@ func (d *document) arrange(document ast.Node) {
 				node.Parent().ReplaceChild(node.Parent(), node, maths(string(node.Lines().Value(markdown)), true))
 			}
 		case *ast.Image:
-			d.embed(node)
+			path, size := string(node.Destination), ""
+			if len(sizes[path]) > 0 {
+				size, sizes[path] = sizes[path][0], sizes[path][1:]
+			}
+			d.embed(node, size)
+		case *ast.Paragraph, *ast.TextBlock:
+			displayAlone(node)
+		case *ast.List:
+			if !node.IsOrdered() && letteredItem.MatchString(plainText(node.FirstChild(), markdown)) {
+				node.SetAttributeString("class", []byte("lettered"))
+			}
+		case *ast.LinkReferenceDefinition:
+			if string(node.Title) == pageBreakName {
+				node.Parent().ReplaceChild(node.Parent(), node, &tag{html: `<div class="page-break"></div>` + "\n"})
+			}
 		case *tables.Table:
 			scroller := wrap(`<div class="scroll" tabindex="0">`, "</div>\n", node)
 			if caption := scroller.PreviousSibling(); caption != nil && caption.Kind() == ast.KindParagraph && strings.HasPrefix(plainText(caption, markdown), "Table ") {
@@ -143,8 +152,22 @@ func (d *document) arrange(document ast.Node) {
 	}
 }
 
+var letteredItem = regexp.MustCompile(`^\(?([A-Za-z]|[ivxIVX]+|\d+)[.)]( |$)`)
+
+// displayAlone centres a formula that has a paragraph to itself, and is in the style of a display.
+func displayAlone(paragraph ast.Node) {
+	formula, isMarkup := paragraph.FirstChild().(*markup)
+	if !isMarkup || formula.after != "" || !strings.HasPrefix(formula.source, `\displaystyle`) {
+		return
+	}
+	rest, isText := formula.NextSibling().(*ast.Text)
+	if paragraph.ChildCount() == 1 || paragraph.ChildCount() == 2 && isText && rest.Segment.IsEmpty() {
+		paragraph.Parent().ReplaceChild(paragraph.Parent(), paragraph, maths(formula.source, true))
+	}
+}
+
 // embed replaces an image that is not among the document's files by a link, since the page fetches nothing.
-func (d *document) embed(image *ast.Image) {
+func (d *document) embed(image *ast.Image, size string) {
 	parent, alt := image.Parent(), plainText(image, d.markdown)
 	file, own := d.images[string(image.Destination)]
 	if figure, drawn := d.figures[string(image.Destination)]; drawn {
@@ -160,8 +183,8 @@ func (d *document) embed(image *ast.Image) {
 	if own {
 		attributes = ` class="own"`
 	}
-	if file.width > 0 {
-		attributes += fmt.Sprintf(` style="width: %d%%"`, min(file.width, 100))
+	if size != "" {
+		attributes += ` style="` + html.EscapeString(size) + `"`
 	}
 	parent.ReplaceChild(parent, image, &markup{before: fmt.Sprintf(`<img src="data:%s;base64,%s" alt="%s"%s>`, file.MediaType, base64.StdEncoding.EncodeToString(file.Content), html.EscapeString(alt), attributes)})
 	if caption := parent.NextSibling(); parent.Kind() == ast.KindParagraph && caption != nil && caption.Kind() == ast.KindParagraph &&

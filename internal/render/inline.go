@@ -63,12 +63,8 @@ func (c *composer) quote(q *lab.Quote) string {
 		return "{(" + tex.Number(cell) + ")}"
 	case q.InMaths:
 		return "{" + tex.Number(cell) + "}"
-	case f.words:
-		return c.insertText(plaintext.Markdown(cell))
-	case strings.Trim(before, " >") == "" && strings.Trim(cell, "0123456789") == "" && strings.IndexAny(after, ".)") == 0:
-		return cell + `\` // or it would start a list
 	}
-	return cell // as it is, so that a $ before it is a price's
+	return plaintext.Markdown(cell)
 }
 
 var (
@@ -97,10 +93,11 @@ func (c *composer) fileWarnings(label string) (notes []string) {
 	return c.noticedFor.fresh(notes)
 }
 
-func (c *composer) flush() (markdown string) {
+func (c *composer) notices() string {
+	var quoted []string
 	for _, note := range c.pending {
-		markdown += "\n\n" + c.insertText("> "+note)
+		quoted = append(quoted, "> "+note)
 	}
 	c.pending = nil
-	return markdown
+	return joinBlocks(quoted...)
 }

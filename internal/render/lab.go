@@ -1,12 +1,13 @@
 package render
 
 import (
-	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/parser"
 
 	"github.com/mcrun/mcrun/internal/lang/lab"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -36,24 +37,10 @@ func (l *Lab) Check(log *source.Log) {
 			}
 		}
 	}
-	var targets []string
 	for _, b := range lab.Each[*lab.Block](l.Document) {
 		checkShown(b, l.Results[b.Label.Text], log)
-		targets = append(targets, "fig-"+b.Label.Text, "tbl-"+b.Label.Text, b.Label.Text)
 	}
-	for _, image := range lab.Each[*lab.Image](l.Document) {
-		targets = append(targets, image.ID)
-	}
-	for _, t := range lab.Each[*lab.Table](l.Document) {
-		targets = append(targets, t.ID)
-	}
-	for _, reference := range lab.Each[*lab.Reference](l.Document) {
-		id := strings.ToLower(reference.ID.Text) + "-"
-		if !slices.ContainsFunc(targets, func(target string) bool { return strings.HasPrefix(id, strings.ToLower(target)+"-") }) {
-			log.Add(source.Errorf(reference.ID.At, "@%s names no figure or table", reference.ID.Text).
-				Fix("write @fig-LABEL-NAME or @tbl-LABEL-NAME for what a block shows, or give one of your own {#%s}", reference.ID.Text))
-		}
-	}
+	l.checkReferences(log)
 }
 
 // AddTo adds the report's files. What the results turn out to lack goes to the log, and is marked in the report.
@@ -82,7 +69,7 @@ func (l *Lab) Texts() (texts Texts, err error) {
 	return l.compose(&source.Log{}).texts()
 }
 
-// composer goes through a lab's text once, in order, and so numbers everything.
+// composer goes through a lab's text in order, and so numbers everything. It is the surroundings of that text.
 type composer struct {
 	*Lab
 	*document
@@ -92,150 +79,115 @@ type composer struct {
 	exhibits           map[string]*exhibit
 	figureCount, notes int
 	explained          memory
-	targets            map[string]string // the words for each reference
 	owners             map[string]string // the label for the path of each figure
-	inserts            []func() string   // see insert
-	pending            []string          // notes for the next pause
+	pending            []string          // notes for the end of the passage
 	noticedFor         memory
+
+	// targets are by their IDs, and earlier has those of an earlier pass. looksAhead says that a reference has found none.
+	targets, earlier map[string]target
+	looksAhead       bool
+	// counts has that of the equations and of each kind of theorem, and sections that of the headings at each depth.
+	counts   map[string]int
+	sections []int
+	anchors  parser.IDs
+	panels   *panels
 }
 
+// compose goes through the text a second time if a reference comes before its target, as LaTeX does.
 func (l *Lab) compose(log *source.Log) *composer {
+	var trial source.Log
+	c := l.pass(&trial, nil)
+	if c.looksAhead {
+		return l.pass(log, c.targets)
+	}
+	for _, problem := range trial.Problems() {
+		log.Add(&problem)
+	}
+	return c
+}
+
+func (l *Lab) pass(log *source.Log, earlier map[string]target) *composer {
 	c := &composer{
-		Lab: l, log: log, document: &document{title: l.Title, figures: map[string]plotout.Figure{}, images: map[string]Image{}},
-		exhibits: map[string]*exhibit{}, explained: memory{}, targets: map[string]string{}, owners: map[string]string{}, noticedFor: memory{},
+		Lab: l, log: log, earlier: earlier,
+		document: &document{title: l.Title, figures: map[string]plotout.Figure{}, images: map[string]Image{}, imageSizes: map[string][]string{}},
+		exhibits: map[string]*exhibit{}, explained: memory{}, owners: map[string]string{}, noticedFor: memory{},
+		targets: map[string]target{}, counts: map[string]int{}, anchors: parser.NewContext().IDs(),
 	}
-	paragraphs := []string{"# " + textWithMaths(l.Title)}
-	if l.Subtitle != "" {
-		paragraphs = append(paragraphs, "**"+textWithMaths(l.Subtitle)+"**")
-	}
-	if by := byline(l.Author, l.Course, l.Date); by != "" {
-		paragraphs = append(paragraphs, "*"+by+"*")
-	}
+	paragraphs := c.titleBlock()
 	c.heading = len(paragraphs)
-	body := c.fillIn(proseUnder(2, c.expand(lab.Span{End: len(l.File.Text)}, l.Marks)+c.flush()))
-	c.markdown = []byte(strings.Join(append(paragraphs, body, c.closing(), "[//]: # ("+layout+")\n"), "\n\n"))
+	const belowTitle = 2
+	if l.Abstract != nil {
+		abstract := writeProse(l.Abstract, belowTitle, plainSurroundings{})
+		paragraphs = append(paragraphs, "**Abstract**", abstract)
+	}
+	body := writeProse(l.Body, belowTitle, c)
+	c.markdown = []byte(joinBlocks(append(paragraphs, body, c.closing(), "[//]: # ("+layout+")\n")...))
 	c.document.tables = c.numbering.tables
 	return c
 }
 
-// The author's Markdown is rewritten as a whole, which must leave mcrun's own alone. So that waits outside, and a token stands in its place.
-const tokenStart, tokenEnd = "\ue000", "\ue001"
-
-var token = regexp.MustCompile(tokenStart + `(\d+)` + tokenEnd)
-
-func (c *composer) insert(markdown func() string) string {
-	c.inserts = append(c.inserts, markdown)
-	return fmt.Sprint(tokenStart, len(c.inserts)-1, tokenEnd)
+func (c *composer) titleBlock() []string {
+	title := linesWithMaths(c.Title)
+	c.anchors.Generate([]byte(title), ast.KindHeading)
+	paragraphs := []string{"# " + title}
+	if c.Subtitle != "" {
+		paragraphs = append(paragraphs, "**"+linesWithMaths(c.Subtitle)+"**")
+	}
+	by := slices.DeleteFunc([]string{c.Author, c.Course, c.Date}, func(part string) bool { return part == "" })
+	if len(by) > 0 {
+		paragraphs = append(paragraphs, "*"+linesWithMaths(strings.Join(by, " · "))+"*")
+	}
+	return paragraphs
 }
 
-func (c *composer) insertText(markdown string) string {
-	return c.insert(func() string { return markdown })
-}
-
-var listMarker = regexp.MustCompile(`[^>\s]`)
-
-// fillIn indents what it inserts as far as its token, which may stand in a list or a quotation.
-func (c *composer) fillIn(markdown string) string {
-	lines := strings.Split(markdown, "\n")
+// linesWithMaths is textWithMaths that keeps the ends of lines.
+func linesWithMaths(text string) string {
+	lines := strings.Split(text, "\n")
 	for i, line := range lines {
-		before, _, _ := strings.Cut(line, tokenStart)
-		lines[i] = token.ReplaceAllStringFunc(line, func(found string) string {
-			index, _ := strconv.Atoi(token.FindStringSubmatch(found)[1]) // it is all digits
-			return strings.ReplaceAll(c.inserts[index](), "\n", "\n"+listMarker.ReplaceAllString(before, " "))
-		})
+		lines[i] = textWithMaths(line)
 	}
-	return strings.Join(lines, "\n")
+	return strings.Join(lines, "<br>")
 }
 
-var notTokens = strings.NewReplacer(tokenStart, "\ufffd", tokenEnd, "\ufffd")
+// notComputed takes the place of a value that another language was to compute.
+const notComputed = "[not computed]"
 
-// expand returns a span of the text, with those of the marks replaced that lie in it.
-func (c *composer) expand(span lab.Span, marks []lab.Mark) string {
-	var out strings.Builder
-	from := span.Start
-	copyUpTo := func(end int) { out.WriteString(notTokens.Replace(plaintext.Lines(c.File.Text[from:end]))) }
-	for i, mark := range marks {
-		where := mark.Where()
-		if where.Start < from || where.End > span.End {
-			continue
+func (c *composer) replace(node ast.Node) (string, bool) {
+	switch mark := c.MarkOf(node).(type) {
+	case *lab.Block:
+		return c.block(mark), true
+	case *lab.Quote:
+		return c.quote(mark), true
+	case *lab.Reference:
+		return c.reference(mark), true
+	case *lab.ForeignValue:
+		if mark.InMaths {
+			return `\text{` + notComputed + "}", true
 		}
-		copyUpTo(where.Start)
-		switch from = where.End; mark := mark.(type) {
-		case *lab.Block:
-			out.WriteString(c.apart(where, c.insertText(c.block(mark))))
-		case *lab.Quote:
-			out.WriteString(c.quote(mark))
-		case *lab.Image:
-			out.WriteString(c.image(mark, c.expand(mark.Alt, marks[i+1:])))
-		case *lab.Table:
-			c.prefix = ""
-			number := c.Table(cmp.Or(strings.TrimPrefix(mark.ID, "tbl-"), "table"))
-			c.target(mark.ID, "Table", number)
-			fmt.Fprintf(&out, "**Table %d.** %s\n\n%s", number, c.expand(mark.Caption, marks[i+1:]), c.expand(mark.Rows, marks[i+1:]))
-		case *lab.Reference:
-			out.WriteString(c.insert(func() string { return c.reference(mark) }))
-		case lab.Pause:
-			out.WriteString(c.flush())
-		}
+		return plaintext.Markdown(notComputed), true
 	}
-	copyUpTo(span.End)
-	return out.String()
+	return "", false
 }
 
-// apart returns a block's token with a blank line on each side that has none. A fence may touch a paragraph, but a token would join it.
-func (c *composer) apart(where lab.Span, token string) string {
-	text := c.File.Text
-	start, _ := source.LineAt(text, where.Start)
-	blank := "\n" + listMarker.ReplaceAllString(text[start:where.Start], " ")
-	if !strings.HasSuffix(text[:start], "\n\n") {
-		token = blank + token
-	}
-	if !strings.HasPrefix(text[where.End:], "\n\n") {
-		token += blank
-	}
-	return token
-}
-
-// target keeps the first meaning of a name.
-func (c *composer) target(id, kind string, number int) {
-	if id = strings.ToLower(id); id != "" && c.targets[id] == "" {
-		c.targets[id] = fmt.Sprint(kind, " ", number)
-	}
-}
-
-func (c *composer) reference(r *lab.Reference) string {
-	id := strings.ToLower(r.ID.Text)
-	if words := cmp.Or(c.targets[id], c.targets[id[:len("fig-")]+id]); words != "" { // a label may start with fig- too
-		return words
-	}
-	if c.anyPending() {
-		return pendingValue
-	}
-	var known []string
-	for target := range c.targets {
-		if target[:3] == id[:3] {
-			known = append(known, "@"+target)
-		}
-	}
-	slices.Sort(known)
-	c.log.Add(source.Errorf(r.ID.At, "the report has no @%s", r.ID.Text).Fix("add it to a block's show, or choose %s", cmp.Or(source.Join(known, "or"), "another")))
-	return "**??**"
-}
-
-func (c *composer) image(image *lab.Image, alt string) string {
+// imagePath returns that of the copy in the report's folder, unless the image is on the web.
+func (c *composer) imagePath(node *ast.Image) string {
+	image := c.MarkOf(node).(*lab.Image)
 	file, local := c.Images[image.Path.Text]
 	if !local {
-		return "![" + alt + "](" + c.insertText(strings.NewReplacer(" ", "%20", "<", "%3C", ">", "%3E").Replace(image.Path.Text)) + ")"
+		return image.Path.Text
 	}
-	file.width = cmp.Or(image.Width, c.images[file.Path].width)
-	if c.images[file.Path] = file; !image.Alone || strings.TrimSpace(alt) == "" {
-		return "![" + alt + "](" + file.Path + ")"
+	size := ""
+	switch { // with both, the width counts, and the image keeps its shape
+	case image.Width != "":
+		size = "width: " + image.Width
+	case image.Height != "" && !strings.HasSuffix(image.Height, "%"):
+		size = "height: " + image.Height
+	case image.Height != "": // a page on the screen has no height
+		size = "width: " + image.Height
 	}
-	c.figureCount++
-	c.target(image.ID, "Figure", c.figureCount)
-	start, _ := source.LineAt(c.File.Text, image.Start)
-	words := plaintext.Markdown(strings.Join(strings.Fields(token.ReplaceAllString(alt, "…")), " "))
-	return c.insertText(fmt.Sprintf("![Figure %d. %s](%s)", c.figureCount, words, file.Path)) + fmt.Sprintf("\n\n%s**Figure %d.** %s", c.File.Text[start:image.Start], c.figureCount, alt)
+	c.images[file.Path] = file
+	c.imageSizes[file.Path] = append(c.imageSizes[file.Path], size)
+	return file.Path
 }
 
 // closing says how to repeat the lab.

@@ -48,6 +48,13 @@ func (markupRenderer) RegisterFuncs(registry renderer.NodeRendererFuncRegisterer
 		_, err := w.WriteString(tags)
 		return ast.WalkContinue, err
 	})
+	registry.Register(tagKind, func(w util.BufWriter, _ []byte, node ast.Node, entering bool) (ast.WalkStatus, error) {
+		if !entering {
+			return ast.WalkContinue, nil
+		}
+		_, err := w.WriteString(node.(*tag).html)
+		return ast.WalkContinue, err
+	})
 }
 
 // maths is a formula as MathML, or as its source if it uses TeX that mcrun does not know.

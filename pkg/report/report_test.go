@@ -210,8 +210,8 @@ func mustContain(t *testing.T, text string, parts ...string) {
 func TestTheAuthorsMathsTakesGitHubsForms(t *testing.T) {
 	t.Parallel()
 	r := renderFile(t, "testdata/maths.toml")
-	mustContain(t, r.markdown, `# Estimating $´\theta = P(X \gt 1)´$ in`, "\n### Background\nWith $´X", `costs \$5 or \$6`, `$´a_1 * b_2 * c´$`,
-		"We have\n\n´´´math\n\\mathop{\\mathrm{Var}}", "\\right).\n´´´\n\nAlso", `- In a list: $´\displaystyle \max`, "´$x$ <b>´",
+	mustContain(t, r.markdown, `# Estimating $´\theta = P(X \gt 1)´$ in`, "\n### Background\n\nWith $´X", `costs \$5 or \$6`, `$´a_1 * b_2 * c´$`,
+		"We have\n\n´´´math\n\\mathop{\\mathrm{Var}}", "\\right).\n´´´\n\nAlso", "- In a list:\n\n  $´\\displaystyle \\max", "´$x$ <b>´",
 		`{array}{l\|r}`, "mm&#8288;$´^2´$†, or not[^plain]", "\n\n† That is $´10^{-6}´$\nsquare metres.",
 		`| $´\vert x\vert´$ |`, `So $´\beta = \frac{\nu}{\rho} \times \epsilon´$.`+"\nunder a new line.")
 	if left := regexp.MustCompile(`<code class="tex".*?</code>`).FindAllString(r.html, -1); len(left) != 1 || !strings.Contains(left[0], `>\cancel{x}<`) {
@@ -277,7 +277,7 @@ func TestMarkdownHoldsNoMarkupOfTheAuthors(t *testing.T) {
 	if found := regexp.MustCompile(`(?m)(^|[^\\])<[a-z/].*`).FindString(regexp.MustCompile("`[^`]*`").ReplaceAllString(body, "")); found != "" {
 		t.Errorf("report.md holds %s", found)
 	}
-	mustContain(t, body, "\n### Finding\n#### Reproducing this report\n")
+	mustContain(t, body, "\n### Finding\n\n#### Reproducing this report\n")
 }
 
 func TestFindingsOfAwkwardResults(t *testing.T) {

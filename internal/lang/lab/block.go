@@ -46,31 +46,24 @@ var (
 	optionKeys = []string{"label", "file", "show", "echo"}
 )
 
-func (r *reader) readCode(nodes []ast.Node) {
-	for _, node := range nodes {
-		switch node := node.(type) {
-		case *ast.CodeSpan:
-			r.readQuote(segments(node))
-		case *ast.FencedCodeBlock:
-			if node.Info != nil {
-				r.readFence(node.Info.Segment, segments(node))
-			}
-		default:
-			if lines := segments(node); len(lines) > 0 && indentedInfo.Match(lines[0].Value(r.text)) {
-				r.log.Add(source.Errorf(r.File.At(lines[0].Start), "this block is indented so far that Markdown takes it for plain code").Fix("move it to the start of the line"))
-			}
-		}
+func (r *reader) readFence(fence *ast.FencedCodeBlock) {
+	lines := slices.Clone(fence.Lines().Sliced(0, fence.Lines().Len()))
+	if len(lines) > 0 {
+		content := Span{Start: lines[0].Start, End: min(lines[len(lines)-1].Stop, len(r.File.Text))}
+		r.shownOnPurpose = append(r.shownOnPurpose, content)
+		r.checkSwallowed(content)
 	}
-}
-
-func (r *reader) readFence(info text.Segment, lines []text.Segment) {
-	header, at := string(info.Value(r.text)), r.File.At(info.Start)
+	if fence.Info == nil {
+		return
+	}
+	info := fence.Info.Segment
+	header, at := string(info.Value(r.Body.Source)), r.File.At(info.Start)
 	m := blockInfo.FindStringSubmatchIndex(header)
 	if m == nil {
 		if nearBlock.MatchString(header) {
 			r.log.Add(source.Errorf(at, "an experiment's block starts with ```{mcrun}").Fix("write that, or ```toml for code that is only shown"))
 		} else if language := foreignInfo.FindStringSubmatch(header); language != nil {
-			r.log.Add(source.Warningf(at, "this block is shown but not run, for only {mcrun} blocks are").Fix("write ```%s without the braces", language[1]).Suggest(language[1], []string{"mcrun"}))
+			r.warn(source.Warningf(at, "this block is shown but not run, for only {mcrun} blocks are").Fix("write ```%s without the braces", language[1]).Suggest(language[1], []string{"mcrun"}))
 		}
 		return
 	}
@@ -79,13 +72,13 @@ func (r *reader) readFence(info text.Segment, lines []text.Segment) {
 	if len(lines) > 0 {
 		end = lines[len(lines)-1].Stop
 	}
-	_, closing := source.LineAt(r.File.Text, min(end, len(r.text)))
-	b.End = min(end+len(closing), len(r.text))
-	swallows := slices.ContainsFunc(lines, func(line text.Segment) bool { return indentedInfo.Match(line.Value(r.text)) })
-	if end >= len(r.text) || !closingFence.MatchString(closing) || swallows {
+	_, closing := source.LineAt(r.File.Text, min(end, len(r.File.Text)))
+	b.End = min(end+len(closing), len(r.File.Text))
+	swallows := slices.ContainsFunc(lines, func(line text.Segment) bool { return indentedInfo.Match(line.Value(r.Body.Source)) })
+	if end >= len(r.File.Text) || !closingFence.MatchString(closing) || swallows {
 		r.log.Add(source.Errorf(r.File.At(b.Start), "this block is never closed").Fix("end it with a line of ```"))
 		r.log.Mute(r.File.At(b.Start))
-		b.End, lines = min(end, len(r.text)), slices.DeleteFunc(lines, func(line text.Segment) bool { return !optionLine.Match(line.Value(r.text)) || swallows })
+		b.End, lines = min(end, len(r.File.Text)), slices.DeleteFunc(lines, func(line text.Segment) bool { return !optionLine.Match(line.Value(r.Body.Source)) || swallows })
 	}
 	given := map[string]bool{}
 	if m[2] >= 0 { // as in R Markdown's {r name, echo=TRUE}
@@ -99,14 +92,13 @@ func (r *reader) readFence(info text.Segment, lines []text.Segment) {
 		}
 	}
 	r.readSource(b, r.readOptions(b, lines, given))
-	r.Marks = append(r.Marks, b)
-	r.markLiteral(b.Start, b.End)
+	r.add(fence, b)
 }
 
 // readOptions returns the lines after them.
 func (r *reader) readOptions(b *Block, lines []text.Segment, given map[string]bool) []text.Segment {
 	for ; len(lines) > 0; lines = lines[1:] {
-		line := r.File.Text[lines[0].Start:lines[0].Stop]
+		line := r.Body.Written(lines[0])
 		m := optionLine.FindStringSubmatchIndex(line)
 		if m == nil && strings.TrimSpace(line) != "" {
 			break
@@ -171,7 +163,7 @@ var otherHabits = map[string]string{
 func (r *reader) readSource(b *Block, lines []text.Segment) {
 	var own, placed strings.Builder
 	for i, line := range lines {
-		content := r.File.Text[line.Start:line.Stop]
+		content := r.Body.Written(line)
 		start, _ := source.LineAt(r.File.Text, line.Start)
 		if i == 0 {
 			placed.WriteString(strings.Repeat("\n", r.File.At(start).Line()-1))
@@ -245,6 +237,7 @@ func (r *reader) checkLabels() {
 	for _, q := range Each[*Quote](r.Document) {
 		if q.Bare && defined[strings.ToLower(q.Label.Text)] == nil {
 			r.Marks = slices.DeleteFunc(r.Marks, func(m Mark) bool { return m == Mark(q) })
+			delete(r.byNode, q.node)
 		} else if resolve(&q.Label); q.Bare {
 			r.log.Add(source.Errorf(r.File.At(q.Start), "an inline value starts with {mcrun}").Fix("write `{mcrun} %s %s`", q.Label.Text, q.Field.Text))
 		}

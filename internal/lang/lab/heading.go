@@ -6,16 +6,23 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/yuin/goldmark/ast"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/mcrun/mcrun/internal/lang/markdown"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
-// Heading is what the front matter says.
-type Heading struct{ Title, Subtitle, Author, Course, Date string }
+// Heading is what the front matter says. Its texts are plain but for their formulas, and may have several lines.
+type Heading struct {
+	Title, Subtitle, Author, Course, Date string
+	// Abstract may be nil.
+	Abstract       *markdown.Document
+	NumberSections bool
+}
 
 var (
-	headingKeys = []string{"title", "subtitle", "author", "course", "date"}
+	headingKeys = []string{"title", "subtitle", "author", "course", "date", "abstract", "number-sections"}
 
 	frontMatter = regexp.MustCompile(`\A\s*---[^\S\n]*\n(?s:(.*?\n))??(?:---|\.\.\.)[^\S\n]*(?:\n|\z)`)
 	unclosed    = regexp.MustCompile(`\A\s*---[^\S\n]*\n\s*\w+\s*:`)
@@ -23,36 +30,49 @@ var (
 	yamlFault   = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 )
 
-func (r *reader) readFrontMatter() {
-	m := frontMatter.FindSubmatchIndex(r.text)
-	if m == nil {
-		if unclosed.Match(r.text) {
-			r.log.Add(source.Errorf(r.File.At(strings.Index(r.File.Text, "---")), "the front matter is never closed").Fix("end it with a line of ---"))
-		}
-		return
+// readFrontMatter returns its end.
+func (r *reader) readFrontMatter() int {
+	m := frontMatter.FindStringSubmatchIndex(r.File.Text)
+	switch {
+	case m == nil && unclosed.MatchString(r.File.Text):
+		r.log.Add(source.Errorf(r.File.At(strings.Index(r.File.Text, "---")), "the front matter is never closed").Fix("end it with a line of ---"))
+		return 0
+	case m == nil:
+		return 0
+	case m[2] >= 0:
+		r.readEntries(Span{Start: m[2], End: m[3]})
 	}
-	if r.omit(Span{0, m[1]}); m[2] < 0 {
-		return
+	return m[1]
+}
+
+func (r *reader) readEntries(span Span) {
+	starts := []int{span.Start}
+	for line := range strings.Lines(r.File.Text[span.Start:span.End]) {
+		starts = append(starts, starts[len(starts)-1]+len(line))
 	}
-	var starts []int
-	lines := strings.Split(r.File.Text[m[2]:m[3]], "\n")
-	for i, offset := 0, m[2]; i < len(lines); i, offset = i+1, offset+len(lines[i])+1 {
-		starts = append(starts, offset)
-	}
-	at := func(line int) source.Pos { return r.File.At(starts[max(0, min(line, len(starts))-1)]) }
+	at := func(line int) source.Pos { return r.File.At(starts[max(0, min(line, len(starts)-1)-1)]) }
+
+	text := computedPart.ReplaceAllString(r.File.Text[span.Start:span.End], notComputed)
 	var root yaml.Node
-	err := yaml.Unmarshal([]byte(strings.ReplaceAll(r.File.Text[m[2]:m[3]], "\u00a0", " ")), &root)
+	err := yaml.Unmarshal([]byte(keepTeX(strings.ReplaceAll(text, "\u00a0", " "))), &root)
 	switch {
 	case err == nil && len(root.Content) == 0:
 	case err == nil && root.Content[0].Kind == yaml.MappingNode:
-		for entry := range slices.Chunk(root.Content[0].Content, 2) {
-			r.setHeading(Word{entry[0].Value, at(entry[0].Line)}, yamlText(entry[1]))
+		entries := slices.Collect(slices.Chunk(root.Content[0].Content, 2))
+		for _, entry := range entries { // first, for the title may use the macros
+			if entry[0].Value == "header-includes" {
+				r.macros.DefineAll(strings.Join(scalars(entry[1]), "\n"))
+			}
 		}
-	case !slices.ContainsFunc(lines, func(line string) bool { return strings.TrimSpace(line) != "" && !plainEntry.MatchString(line) }):
+		for _, entry := range entries {
+			r.setHeading(Word{entry[0].Value, at(entry[0].Line)}, entry[1])
+		}
+	case hasOnlyPlainEntries(text):
 		// YAML refuses a title such as Lab 3: queues, which can mean only one thing.
-		for i, line := range lines {
-			if entry := plainEntry.FindStringSubmatch(line); entry != nil {
-				r.setHeading(Word{entry[1], at(i + 1)}, unquote(entry[2]))
+		for i, line := range strings.Split(text, "\n") {
+			entry := plainEntry.FindStringSubmatch(line)
+			if entry != nil {
+				r.setHeading(Word{entry[1], at(i + 1)}, &yaml.Node{Kind: yaml.ScalarNode, Value: unquote(entry[2])})
 			}
 		}
 	default:
@@ -65,65 +85,103 @@ func (r *reader) readFrontMatter() {
 	}
 }
 
-// yamlText joins a list of authors, each of whom may be a table with a name.
-func yamlText(node *yaml.Node) string {
-	var parts []string
-	for i, inner := range node.Content {
-		if node.Kind == yaml.SequenceNode || i%2 == 1 && node.Content[i-1].Value == "name" {
-			parts = append(parts, yamlText(inner))
-		}
-	}
-	switch {
-	case parts != nil:
-		return source.Join(parts, "and")
-	case node.Style == 0 && len(node.LineComment) > 1 && node.LineComment[1] != ' ': // as in Lab #3
-		return node.Value + " " + node.LineComment
-	case node.Style == yaml.DoubleQuotedStyle: // in which YAML has read the start of \beta as a backspace
-		return strings.NewReplacer("\a", `\a`, "\b", `\b`, "\t", `\t`, "\v", `\v`, "\f", `\f`, "\r", `\r`, "\x1b", `\e`).Replace(node.Value)
-	}
-	return node.Value
+func hasOnlyPlainEntries(text string) bool {
+	isOther := func(line string) bool { return strings.TrimSpace(line) != "" && !plainEntry.MatchString(line) }
+	return !slices.ContainsFunc(strings.Split(text, "\n"), isOther)
 }
 
-func (r *reader) setHeading(key Word, value string) {
-	name := strings.TrimSuffix(strings.ToLower(key.Text), "s")
-	i := slices.Index(headingKeys, name)
-	if i < 0 {
-		problem := source.Warningf(key.At, "%s has no effect in the front matter", key.Text).Fix("mcrun reads %s; remove the others", source.Join(headingKeys, "and"))
-		if name == "format" || name == "output" {
-			problem = problem.Fix("remove it: a run writes HTML and Markdown, and with --pdf a PDF too")
-		}
-		r.log.Add(problem.Suggest(key.Text, headingKeys))
+// computedPart is inline R or the like, which knitr replaces before YAML sees it. notComputed stands for it meanwhile.
+var computedPart = regexp.MustCompile("`(?:r|\\{(?:r|python|julia)\\}) [^`\n]*`")
+
+const notComputed = "\ue000"
+
+func (r *reader) setHeading(key Word, value *yaml.Node) {
+	name := strings.ReplaceAll(strings.ToLower(key.Text), "_", "-")
+	switch strings.TrimSuffix(name, "s") {
+	case "title":
+		r.setText(&r.Title, key, yamlText(value))
+	case "subtitle":
+		r.setText(&r.Subtitle, key, yamlText(value))
+	case "author":
+		r.setText(&r.Author, key, authors(value))
+	case "course":
+		r.setText(&r.Course, key, yamlText(value))
+	case "date":
+		r.setDate(key, yamlText(value))
+	case "abstract":
+		r.Abstract = markdown.Parse(r.withoutNotComputed(key, yamlText(value)), &r.macros)
+		r.warnAt(key, r.Abstract.Slips)
+	case "number-section":
+		r.NumberSections = isTrue(value)
+	default:
+		r.ignore(key, name, value)
+	}
+}
+
+func (r *reader) setText(field *string, key Word, typed string) {
+	if *field != "" {
+		r.log.Add(source.Errorf(key.At, "%s is given twice", strings.TrimSuffix(strings.ToLower(key.Text), "s")).Fix("keep one"))
+	}
+	words, slips := markdown.Title(r.withoutNotComputed(key, typed), &r.macros)
+	*field = words
+	r.warnAt(key, slips)
+}
+
+func (r *reader) withoutNotComputed(key Word, typed string) string {
+	if strings.Contains(typed, notComputed) {
+		r.warn(source.Warningf(key.At, "mcrun runs no R or Python, so that part of the %s is left out", key.Text).Fix("write the text itself"))
+	}
+	return strings.ReplaceAll(typed, notComputed, "")
+}
+
+// warnAt puts the slips of a value at its key, since YAML keeps no places within a text.
+func (r *reader) warnAt(key Word, slips []markdown.Slip) {
+	for _, slip := range slips {
+		r.warn(source.Warningf(key.At, "in the %s: %s", key.Text, slip.Message).Fix("%s", slip.Remedy))
+	}
+}
+
+func (r *reader) setDate(key Word, typed string) {
+	changes := slices.Contains([]string{"today", "now", "last-modified"}, strings.TrimSpace(typed))
+	if changes || strings.Contains(typed, notComputed) || strings.Contains(typed, `\today`) {
+		r.warn(source.Warningf(key.At, "the date is left out, since a report must come out the same on any day").Fix("write the date itself"))
 		return
 	}
-	field := []*string{&r.Title, &r.Subtitle, &r.Author, &r.Course, &r.Date}[i]
-	if *field != "" {
-		r.log.Add(source.Errorf(key.At, "%s is given twice", name).Fix("keep one"))
-	}
-	if *field = strings.TrimSpace(value); name == "date" && slices.Contains([]string{"today", "now", "last-modified"}, *field) {
-		*field = ""
-		r.log.Add(source.Warningf(key.At, "the date is left out, since a report must come out the same on any day").Fix("write the date itself"))
-	}
+	r.setText(&r.Date, key, typed)
 }
 
-var (
-	emphasis   = regexp.MustCompile(`(^| )\*+([^*$ ][^*$]*)\*+`)
-	topHeading = regexp.MustCompile(`(?m)^# +(.*?)(?: +#+)? *$`)
-	attributes = regexp.MustCompile(`(?m)^#{1,6} .*?( +\{(?:-|[#.][\w-]+(?: +[#.][\w-]+)*)\}) *$`)
-)
+// ignore warns of a key that mcrun does not read, once it has taken from its value what it can.
+func (r *reader) ignore(key Word, name string, value *yaml.Node) {
+	problem := source.Warningf(key.At, "%s has no effect in the front matter", key.Text).Fix("mcrun reads %s; remove the others", source.Join(headingKeys, "and"))
+	switch name {
+	case "format", "output":
+		r.NumberSections = r.NumberSections || numbersSections(value)
+		problem = problem.Fix("remove it: a run writes HTML and Markdown, and with --pdf a PDF too")
+	case "header-includes":
+		if strings.TrimSpace(r.macros.DefineAll(strings.Join(scalars(value), "\n"))) == "" {
+			return
+		}
+		problem = source.Warningf(key.At, "of header-includes, only the definitions of macros have an effect").Fix("remove the rest")
+	case "bibliography":
+		r.hasBibliography = true
+	}
+	r.warn(problem.Suggest(key.Text, headingKeys))
+}
 
-// readTitle takes a lone top heading at the start for the title, unless there is one.
+// readTitle takes a lone top heading at the start for the title, unless there is one. One with code in it stays a heading.
 func (r *reader) readTitle() {
-	for _, m := range r.matches(attributes) {
-		r.omit(Span{m[2], m[3]})
+	first, isHeading := r.Body.Root.FirstChild().(*ast.Heading)
+	if r.Title != "" || !isHeading || first.Level != 1 {
+		return
 	}
-	if all := r.matches(topHeading); r.Title == "" && len(all) == 1 && strings.TrimSpace(string(r.text[:all[0][0]])) == "" && !strings.Contains(r.File.Text[all[0][0]:all[0][1]], "`") {
-		r.Title = emphasis.ReplaceAllString(r.titleText(all[0][2], all[0][3]), "$1$2")
-		r.omit(Span{all[0][0], all[0][1]})
+	isTitle := true
+	markdown.Walk(r.Body.Root, func(node ast.Node) bool {
+		heading, isHeading := node.(*ast.Heading)
+		isTitle = isTitle && (!isHeading || heading.Level > 1 || heading == first)
+		return node.Type() != ast.TypeInline
+	})
+	if isTitle && markdown.HasOnlyWords(first) {
+		r.Title = r.Body.Words(first)
+		r.Body.Root.RemoveChild(r.Body.Root, first)
 	}
-}
-
-// titleText is that of the file, up to any comment or attributes.
-func (r *reader) titleText(from, to int) string {
-	title, _, _ := strings.Cut(r.File.Text[from:to], "<!--")
-	return strings.TrimSpace(title)
 }

@@ -1,20 +1,15 @@
 // Package lab reads a lab: a Markdown file with experiments in it, marked as Quarto marks its code.
-// It finds the marks and their places, and leaves the text between them as it is.
+// Package markdown parses its text. This one finds among those nodes the marks that only a lab has.
 package lab
 
 import (
-	"cmp"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
-	"github.com/yuin/goldmark/extension"
-	"github.com/yuin/goldmark/parser"
-	"github.com/yuin/goldmark/text"
-	"github.com/yuin/goldmark/util"
 
+	"github.com/mcrun/mcrun/internal/lang/markdown"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
@@ -23,30 +18,33 @@ import (
 type Document struct {
 	File *source.File
 	Heading
-	// Marks are in the order of their starts. One may lie within the caption of another.
+	// Body is all that follows the front matter. Its offsets are those of the file.
+	Body *markdown.Document
+	// Marks are in the order of their starts.
 	Marks []Mark
+	// IDs are the names that the author has given to figures, tables, equations, sections and theorems.
+	IDs []string
+
+	byNode map[ast.Node]Mark
 }
 
 // Span is a stretch of the text, in bytes.
-type Span struct{ Start, End int }
+type Span = markdown.Span
 
-// Where implements Mark.
-func (s Span) Where() Span { return s }
-
-// Mark is a stretch that the report replaces: a *Block, *Quote, *Image, *Table, *Reference, Omission or Pause.
+// Mark is a stretch that the report replaces: a *Block, *Quote, *ForeignValue, *Image or *Reference.
 type Mark interface{ Where() Span }
 
-// Omission is not for the reader: the front matter, a comment, or a heading's attributes.
-type Omission struct{ Span }
-
-// Pause is an empty span after a passage with a Quote, where a note may stand.
-type Pause struct{ Span }
+// Reference stands for the number of a figure, a table or the like, as in @fig-tail-draws.
+type Reference = markdown.Reference
 
 // Word is a piece of text with its place.
 type Word struct {
 	Text string
 	At   source.Pos
 }
+
+// MarkOf returns the one that a node of the body stands for, or nil.
+func (d *Document) MarkOf(node ast.Node) Mark { return d.byNode[node] }
 
 // Each returns the marks of one kind.
 func Each[M Mark](d *Document) (found []M) {
@@ -76,170 +74,103 @@ func HasExtension(path string) bool {
 	return slices.Contains([]string{".md", ".qmd", ".rmd", ".markdown"}, filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".txt")))
 }
 
-// NewParser returns a parser of CommonMark with GitHub's tables, footnotes and struck text. It knows no raw HTML, so that a user's <script> is just text.
-func NewParser(more ...parser.Option) parser.Parser {
-	isHTML := func(p util.PrioritizedValue) bool {
-		return p.Value == parser.NewHTMLBlockParser() || p.Value == parser.NewRawHTMLParser()
-	}
-	return parser.NewParser(append(more,
-		parser.WithBlockParsers(slices.DeleteFunc(parser.DefaultBlockParsers(), isHTML)...),
-		parser.WithInlineParsers(slices.DeleteFunc(parser.DefaultInlineParsers(), isHTML)...),
-		parser.WithParagraphTransformers(append(parser.DefaultParagraphTransformers(), util.Prioritized(extension.NewTableParagraphTransformer(), 200))...),
-		parser.WithASTTransformers(util.Prioritized(extension.NewTableASTTransformer(), 0)),
-		parser.WithBlockParsers(util.Prioritized(extension.NewFootnoteBlockParser(), 999)),
-		parser.WithInlineParsers(util.Prioritized(extension.NewFootnoteParser(), 101), util.Prioritized(extension.NewStrikethroughParser(), 500)),
-	)...)
-}
-
 // reader finds the marks of one file.
 type reader struct {
 	*Document
-	log *source.Log
-	// text is the file's, with all that has been omitted made blank, so that offsets hold.
-	text []byte
-	// literal marks the bytes of code and of maths, in which the marks of prose mean nothing.
-	literal []bool
-	links   parser.Context
+	log    *source.Log
+	macros tex.Macros
+	// hasBibliography says that the front matter names one, so that a lone @key is a citation.
+	hasBibliography bool
+	// shownOnPurpose has the code in which an inline value is not meant to be filled in.
+	shownOnPurpose []Span
+	citations      []*markdown.Citation
+	named          map[string]bool
+	warnings       int
 }
 
 // Parse logs the faults that the text alone shows.
 func Parse(file *source.File, log *source.Log) *Document {
-	r := &reader{Document: &Document{File: file}, log: log, text: []byte(file.Text)}
+	r := &reader{Document: &Document{File: file, byNode: map[ast.Node]Mark{}}, log: log, named: map[string]bool{}}
 	log.Add(file.CheckEncoding())
-	r.readFrontMatter()
-	r.omitComments()
-	r.hideBarsInMaths()
-	code := r.parse()
-	r.readCode(code)
-	r.findMaths()
+	bodyStart := r.readFrontMatter()
+	r.Body = markdown.Parse(strings.Repeat("\n", bodyStart)+file.Text[bodyStart:], &r.macros)
+	for _, slip := range r.Body.Slips {
+		r.warn(source.Warningf(file.At(slip.Offset), "%s", slip.Message).Fix("%s", slip.Remedy))
+	}
 	r.readTitle()
-	r.readImages()
-	r.readTables()
-	r.readReferences()
-	r.addPauses()
-	slices.SortStableFunc(r.Marks, func(a, b Mark) int { return cmp.Or(a.Where().Start-b.Where().Start, b.Where().End-a.Where().End) })
+	r.readMarks(r.Body.Root, false)
+	slices.SortStableFunc(r.Marks, func(a, b Mark) int { return a.Where().Start - b.Where().Start })
 	r.checkLabels()
-	r.checkOverlooked(code)
+	r.checkOverlooked()
+	r.checkCitations()
 	return r.Document
+}
+
+// maxWarnings is more than anyone will read.
+const maxWarnings = 200
+
+func (r *reader) warn(problem *source.Problem) {
+	r.warnings++
+	if r.warnings <= maxWarnings {
+		r.log.Add(problem)
+	}
 }
 
 func (r *reader) word(text string, offset int) Word { return Word{text, r.File.At(offset)} }
 
-func (r *reader) omit(span Span) {
-	r.Marks = append(r.Marks, Omission{span})
-	r.fill(span, ' ')
+func (r *reader) add(node ast.Node, mark Mark) {
+	r.Marks = append(r.Marks, mark)
+	r.byNode[node] = mark
 }
 
-// fill overwrites a span of the text, but for its line ends.
-func (r *reader) fill(span Span, with byte) {
-	for i := span.Start; i < span.End; i++ {
-		if r.text[i] != '\n' {
-			r.text[i] = with
-		}
+// readMarks goes through a node and all below it. As in Quarto, a block runs even where it is hidden.
+func (r *reader) readMarks(node ast.Node, hidden bool) {
+	hidden = hidden || markdown.IsHidden(node)
+	switch node := node.(type) {
+	case *ast.FencedCodeBlock:
+		r.readFence(node)
+	case *ast.CodeBlock:
+		r.checkIndented(node)
+	case *markdown.Code:
+		r.readCode(node)
 	}
-}
-
-func (r *reader) markLiteral(from, to int) {
-	for i := from; i < min(to, len(r.literal)); i++ {
-		r.literal[i] = true
+	if !hidden {
+		r.readShown(node)
 	}
-}
-
-// parse returns the nodes of code, and marks their bytes.
-func (r *reader) parse() (code []ast.Node) {
-	r.literal, r.links = make([]bool, len(r.text)+1), parser.NewContext()
-	_ = ast.Walk(NewParser().Parse(text.NewReader(r.text), parser.WithContext(r.links)), func(node ast.Node, entering bool) (ast.WalkStatus, error) { // this walker never fails
-		if lines := segments(node); entering && (node.Kind() == ast.KindCodeSpan || node.Type() == ast.TypeBlock && node.IsRaw()) {
-			if code = append(code, node); len(lines) > 0 {
-				r.markLiteral(lines[0].Start, lines[len(lines)-1].Stop)
-			}
-		}
-		return ast.WalkContinue, nil
-	})
-	return code
-}
-
-// segments returns the lines of a block, or the pieces of a span of code.
-func segments(node ast.Node) (all []text.Segment) {
-	if node.Type() == ast.TypeBlock {
-		return node.Lines().Sliced(0, node.Lines().Len())
-	}
-	for child := node.FirstChild(); child != nil; child = child.NextSibling() {
-		if words, ok := child.(*ast.Text); ok {
-			all = append(all, words.Segment)
-		}
-	}
-	return all
-}
-
-// matches returns those that start outside code and maths, and not after a backslash.
-func (r *reader) matches(pattern *regexp.Regexp) [][]int {
-	return slices.DeleteFunc(pattern.FindAllSubmatchIndex(r.text, -1), func(m []int) bool { return r.literal[m[0]] || m[0] > 0 && r.text[m[0]-1] == '\\' })
-}
-
-// omitComments drops what stands between <!-- and -->, blocks included.
-func (r *reader) omitComments() {
-	r.parse()
-	for from := 0; ; {
-		start := from + strings.Index(r.File.Text[from:], "<!--")
-		if start < from {
-			return
-		} else if from = start + len("<!--"); r.literal[start] || r.text[start] != '<' || start > 0 && r.text[start-1] == '\\' {
-			continue
-		}
-		length := strings.Index(r.File.Text[from:], "-->")
-		if length < 0 {
-			return
-		}
-		from += length + len("-->")
-		r.omit(Span{start, from})
-		if lineStart, line := source.LineAt(r.File.Text, from); strings.TrimSpace(line[from-lineStart:]) != "" { // blanks before that text would make it code
-			r.fill(Span{max(start, lineStart), from}, 'x')
-		}
+	for _, child := range markdown.Children(node) {
+		r.readMarks(child, hidden)
 	}
 }
 
-// hideBarsInMaths keeps a formula such as P(A|B) within its cell of a table, as the report does.
-func (r *reader) hideBarsInMaths() {
-	for i, all := 0, string(r.text); i < len(all); i++ {
-		if span, ok := tex.At(all[i:]); ok && !r.literal[i] && !strings.Contains(all[i:i+span.Length], "\n") {
-			copy(r.text[i:], strings.ReplaceAll(all[i:i+span.Length], "|", "!"))
-			i += span.Length - 1
+func (r *reader) readShown(node ast.Node) {
+	switch node := node.(type) {
+	case *ast.Image:
+		r.readImage(node)
+	case *Reference:
+		r.add(node, node)
+	case *markdown.Citation:
+		r.citations = append(r.citations, node)
+	case *markdown.Formula:
+		for _, id := range node.Labels() {
+			r.addID(id, node)
 		}
 	}
+	r.addID(markdown.AttributesOf(node).ID, node)
 }
 
-// findMaths tells each quote whether it stands in a formula. It takes them for digits, so that $ before one may still be a price's.
-func (r *reader) findMaths() {
-	quotes := Each[*Quote](r.Document)
-	for _, q := range quotes {
-		r.fill(q.Span, '0')
-		clear(r.literal[q.Start:q.End])
+func (r *reader) addID(id string, node ast.Node) {
+	if id == "" {
+		return
 	}
-	for i, all := 0, string(r.text); i < len(all); i++ {
-		if span, ok := tex.At(all[i:]); ok && !r.literal[i] {
-			r.markLiteral(i, i+span.Length)
-			i += span.Length - 1
-		} else if all[i] == '\\' {
-			i++
-		}
+	if r.named[id] {
+		problem := source.Warningf(r.File.At(node.Pos()), "#%s is given twice", id).Fix("choose another name")
+		_, isFloat := node.(*markdown.Float)
+		inBraces := strings.HasPrefix(r.File.Text[markdown.AttributesOf(node).IDOffset:], "{")
+		problem.Warning = !isFloat || !inBraces || markdown.Prefix(id) == ""
+		r.log.Add(problem)
 	}
-	for _, q := range quotes {
-		q.InMaths = r.literal[q.Start]
-	}
-}
-
-var passageEnd = regexp.MustCompile(`\n[ \t]*\n[ \t\n]*`)
-
-// addPauses looks for a blank line with nothing indented after it.
-func (r *reader) addPauses() {
-	quotes := Each[*Quote](r.Document)
-	for _, m := range passageEnd.FindAllIndex(r.text, -1) {
-		if len(quotes) > 0 && quotes[0].End <= m[0] && !r.literal[m[0]] && r.text[m[1]-1] == '\n' {
-			r.Marks = append(r.Marks, Pause{Span{m[0], m[0]}})
-			quotes = slices.DeleteFunc(quotes, func(q *Quote) bool { return q.End <= m[0] })
-		}
-	}
+	r.named[id] = true
+	r.IDs = append(r.IDs, id)
 }
 
 func unquote(text string) string {

@@ -1,55 +1,59 @@
 package lab
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
 
+	"github.com/mcrun/mcrun/internal/lang/markdown"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
 // This file finds what the author meant as a mark, and Markdown reads as something else.
 
 var (
-	anyQuote = regexp.MustCompile("(?i)`\\{mcrun\\} +([^\\s`]+)")
+	// anyQuote captures the label of what looks like an inline value, wherever it stands.
+	anyQuote = regexp.MustCompile("(?i)`?\\{mcrun\\} +([^\\s`]+) +\\w")
 	fenceRun = regexp.MustCompile("```+|~~~+")
-	division = regexp.MustCompile(`(?m)^:::+ *[{\w]`)
 )
 
-func (r *reader) checkOverlooked(code []ast.Node) {
-	var meant []Span // where a value is filled in, or is shown as code on purpose
-	for _, node := range code {
-		pieces := segments(node)
-		if len(pieces) == 0 {
+// checkOverlooked looks for inline values that are neither filled in, nor commented out, nor shown as code on purpose.
+func (r *reader) checkOverlooked() {
+	if r.log.Errors() > 0 {
+		return
+	}
+	meant := slices.Concat(r.shownOnPurpose, r.Body.Comments)
+	for _, q := range Each[*Quote](r.Document) {
+		meant = append(meant, q.Span)
+	}
+	slices.SortFunc(meant, func(a, b Span) int { return cmp.Compare(a.Start, b.Start) })
+	known := map[string]bool{}
+	for _, label := range r.Labels() {
+		known[strings.ToLower(label)] = true
+	}
+	for _, m := range anyQuote.FindAllStringSubmatchIndex(r.File.Text, -1) {
+		for len(meant) > 0 && meant[0].End <= m[0] {
+			meant = meant[1:]
+		}
+		if len(meant) > 0 && meant[0].Contains(m[0]) || !known[strings.ToLower(r.File.Text[m[2]:m[3]])] {
 			continue
 		}
-		span := Span{pieces[0].Start, pieces[len(pieces)-1].Stop}
-		if fence, ok := node.(*ast.FencedCodeBlock); ok && string(fence.Language(r.text)) != "math" {
-			meant = append(meant, span)
-			r.checkSwallowed(span)
-		} else if node.Kind() == ast.KindCodeSpan && strings.HasPrefix(strings.TrimSpace(r.File.Text[span.Start:span.End]), "`") {
-			meant = append(meant, span)
+		remedy := "look for a stray or missing ` beside it, or too many cells in its row; none works in the front matter, in indented code or in a math fence, where $$ does"
+		if r.File.Text[m[0]] != '`' {
+			remedy = "put it between backticks, as in " + quoteExample
 		}
+		r.warn(source.Warningf(r.File.At(m[0]), "this inline value is not filled in").Fix("%s", remedy))
 	}
-	for _, mark := range r.Marks {
-		if _, quote := mark.(*Quote); quote || strings.HasPrefix(r.File.Text[mark.Where().Start:], "<!--") {
-			meant = append(meant, mark.Where())
-		}
+}
+
+func (r *reader) checkIndented(code *ast.CodeBlock) {
+	first := code.Lines().At(0)
+	if indentedInfo.Match(first.Value(r.Body.Source)) {
+		r.log.Add(source.Errorf(r.File.At(first.Start), "this block is indented so far that Markdown takes it for plain code").Fix("move it to the start of the line"))
 	}
-	labels := r.Labels()
-	for _, m := range anyQuote.FindAllStringSubmatchIndex(r.File.Text, -1) {
-		known := slices.ContainsFunc(labels, func(label string) bool { return strings.EqualFold(label, r.File.Text[m[2]:m[3]]) })
-		if known && r.log.Errors() == 0 && !slices.ContainsFunc(meant, func(s Span) bool { return s.Start <= m[0] && m[0] < s.End }) {
-			r.log.Add(source.Warningf(r.File.At(m[0]), "this inline value is not filled in").
-				Fix("look for a stray ` before it, or too many cells in its row; none works in the front matter, in indented code or in a math fence, where $$ does"))
-		}
-	}
-	for _, m := range r.matches(division) {
-		r.log.Add(source.Warningf(r.File.At(m[0]), "Quarto's ::: has no effect, and shows as text").Fix("for a remark that stands out, start its lines with >"))
-	}
-	r.checkIDs()
 }
 
 // checkSwallowed looks into other code for a block whose fence is as long as that code's own, which was therefore never closed.
@@ -65,19 +69,16 @@ func (r *reader) checkSwallowed(content Span) {
 	}
 }
 
-func (r *reader) checkIDs() {
-	seen := map[string]bool{}
-	for _, mark := range r.Marks {
-		id := ""
-		switch mark := mark.(type) {
-		case *Image:
-			id = mark.ID
-		case *Table:
-			id = mark.ID
-		}
-		if id != "" && seen[strings.ToLower(id)] {
-			r.log.Add(source.Errorf(r.File.At(mark.Where().Start), "#%s is given twice", id).Fix("choose another name"))
-		}
-		seen[strings.ToLower(id)] = true
+// checkCitations warns once, at the first. Without a bibliography, a lone @name may be anything.
+func (r *reader) checkCitations() {
+	citations := slices.DeleteFunc(r.citations, func(c *markdown.Citation) bool { return !c.Bracketed && !r.hasBibliography })
+	if len(citations) == 0 {
+		return
 	}
+	which := "this citation is"
+	if len(citations) > 1 {
+		which = "this citation and all later ones are"
+	}
+	r.warn(source.Warningf(r.File.At(citations[0].Pos()), "mcrun reads no bibliography, so %s shown as typed", which).
+		Fix("write the authors and the year, and list the works at the end"))
 }

@@ -76,8 +76,7 @@ var readings = []struct{ name, text, want string }{
 	{"a negative value under a square", strings.Replace(block, "41", "-43", 1) + "$" + value + "^2$", ">)</mo>"},
 	{"an address", block + "[a](https://example.org/@fig-tree)", `href="https://example.org/@fig-tree"`},
 	{"a sharp in the title", "# My *first* lab on C#\n\n" + block, ">My first lab on C#</h1>"},
-	{"HTML", "---\ntitle: <i>T</i>\n---\n" + block + "<img src=x onerror=f()>", "&lt;img src=x onerror=f()&gt;"},
-	{"the renderer's own signs", block + "\ue0000\ue001 \ue0009\ue001", "\ufffd9\ufffd"},
+	{"characters for private use", block + "\ue0000\ue001 $\U000F0000$", "\ue0000\ue001"},
 }
 
 func TestALabIsReadLeniently(t *testing.T) {
@@ -174,6 +173,12 @@ func TestAnUnchangedBlockKeepsItsResults(t *testing.T) {
 func FuzzProse(f *testing.F) {
 	for _, c := range readings {
 		f.Add(strings.ReplaceAll(c.text, block, ""))
+	}
+	for _, c := range renderings {
+		f.Add(ticks(c.text))
+	}
+	for _, c := range warnings {
+		f.Add(ticks(c.text))
 	}
 	f.Add("| a | b |\n|---|---|\n| " + value + " | [x](javascript:f()) |\n\n: Mine {#tbl-m}\n\n@tbl-m ![" + value + "](http://example.org/a.png)[^1]\n\n[^1]: $x$ <script>")
 	f.Fuzz(func(t *testing.T, text string) {

@@ -19,6 +19,7 @@ func init() {
 		`\overbrace`: brace("mover", "⏞"), `\underbrace`: brace("munder", "⏟"),
 		`\overline`: framed("overline"), `\underline`: framed("underline"), `\boxed`: framed("boxed"),
 		`\displaystyle`: sized(true), `\textstyle`: sized(false),
+		`\color`: (*parser).coloredRow, `\textcolor`: (*parser).coloredArgument, `\phantom`: (*parser).phantom,
 		`\mathop`: (*parser).operator, `\not`: (*parser).negated, `\pmod`: (*parser).modulus,
 	}
 }
@@ -40,8 +41,8 @@ mtable.aligned mtd.r { padding-right: 0; }
 mtable.aligned mtd.l { padding-left: 0; }
 mtable.small mtd { padding: 0 .1em; }`
 
-// isCommand reports whether MathML knows the command.
-func isCommand(name string) bool {
+// IsCommand reports whether MathML knows the command.
+func IsCommand(name string) bool {
 	_, isSymbol := symbols[name]
 	_, isAlias := aliases[name]
 	return isSymbol || isAlias || commands[name] != nil || alphabets[name] != nil || switches[name] != nil || textFonts[name] != nil ||
@@ -223,6 +224,23 @@ func sized(display bool) func(*parser) atom {
 		return p.group(p.row()).within(`mstyle displaystyle="false"`, "")
 	}
 }
+
+// colored takes the name of a colour, and returns the element for it. A browser leaves a name that it does not know black.
+func (p *parser) colored() string {
+	return `mstyle mathcolor="` + leadingLetters(strings.Join(p.raw(), "")) + `"`
+}
+
+func (p *parser) coloredRow() atom {
+	tag := p.colored()
+	return p.group(p.row()).within(tag, "")
+}
+
+func (p *parser) coloredArgument() atom {
+	tag := p.colored()
+	return p.argument().within(tag, "")
+}
+
+func (p *parser) phantom() atom { return p.argument().within("mphantom", "") }
 
 func (p *parser) operator() atom {
 	named := p.argument()

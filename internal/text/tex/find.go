@@ -10,8 +10,10 @@ import (
 // Span is a formula in prose.
 type Span struct {
 	// Length is that of the formula as written, with its delimiters.
-	Length  int
+	Length int
+	// Source is what stands between the delimiters, from Offset on.
 	Source  string
+	Offset  int
 	Display bool
 }
 
@@ -30,7 +32,7 @@ func At(text string) (Span, bool) {
 	text = text[:min(len(text), maxSpan)]
 	between := func(opening, closing string, display bool) (Span, bool) {
 		source, _, closed := strings.Cut(text[len(opening):], closing)
-		span := Span{len(opening) + len(source) + len(closing), source, display}
+		span := Span{Length: len(opening) + len(source) + len(closing), Source: source, Offset: len(opening), Display: display}
 		return span, closed && strings.TrimSpace(source) != "" && (display || !blankLine.MatchString(source))
 	}
 	switch {
@@ -45,9 +47,12 @@ func At(text string) (Span, bool) {
 	case strings.HasPrefix(text, `\[`): // Markdown's own \[1\] is only brackets
 		span, ok := between(`\[`, `\]`, true)
 		return span, ok && strings.ContainsAny(span.Source, "\\^_=+<>\n")
+	case strings.HasPrefix(text, `\begin{math}`):
+		return between(`\begin{math}`, `\end{math}`, false)
 	case beginning.MatchString(text):
 		span, ok := between(`\begin`, `\end{`+beginning.FindStringSubmatch(text)[1]+"}", true)
 		span.Source = text[:min(len(text), span.Length)]
+		span.Offset = 0
 		return span, ok
 	}
 	return Span{}, false
@@ -66,7 +71,7 @@ func dollars(text string) (Span, bool) {
 			left, right := source != strings.TrimLeft(source, " \t\n"), source != strings.TrimRight(source, " \t\n")
 			paddedMaths := strings.Contains(source, `\`) || left && right && strings.ContainsAny(source, "^_=+<>")
 			price := unicode.IsDigit(next) || (left || right) && !paddedMaths
-			return Span{i + 1, source, false}, !price && !blankLine.MatchString(source)
+			return Span{Length: i + 1, Source: source, Offset: 1}, !price && !blankLine.MatchString(source)
 		}
 	}
 	return Span{}, false
@@ -94,12 +99,12 @@ func Restore(text string, escapes []int) string {
 		case control != '\n' && control != '\t' && control != '\r':
 			meant = false
 		case displayed || inEnvironment:
-			meant = meant || control == '\n' && (!isCommand(name) || opened && len(name) == 3)
+			meant = meant || control == '\n' && (!IsCommand(name) || opened && len(name) == 3)
 		case inline: // unless the sign was a price's
 			line, _, _ := strings.Cut(rest, "\n")
-			meant = meant || !isCommand(name) && !strings.Contains(line, "$")
+			meant = meant || !IsCommand(name) && !strings.Contains(line, "$")
 		default:
-			meant = control == '\n' || !isCommand(name) || !strings.HasPrefix(rest[len(name)-2:], "{")
+			meant = control == '\n' || !IsCommand(name) || !strings.HasPrefix(rest[len(name)-2:], "{")
 		}
 		if meant {
 			from = at

@@ -15,12 +15,20 @@ var aliases = map[string]string{
 	`\mbox`: `\text`, `\textnormal`: `\text`, `\bm`: `\boldsymbol`, `\mathbbm`: `\mathbb`, `\mathds`: `\mathbb`, `\coloneqq`: ":=",
 	`\nonumber`: "", `\notag`: "", `\dotsc`: `\dots`, `\dotsb`: `\cdots`,
 	`\E`: `\mathbb{E}`, `\R`: `\mathbb{R}`, `\N`: `\mathbb{N}`, `\Z`: `\mathbb{Z}`, `\Var`: `\mathrm{Var}`, `\Cov`: `\mathrm{Cov}`,
+	// Other packages' names for the same things, and sizes, which the page sets itself.
+	`\Vec`: `\vec`, `\overrightarrow`: `\vec`, `\Bar`: `\bar`, `\Hat`: `\hat`, `\Tilde`: `\tilde`, `\pmb`: `\boldsymbol`,
+	`\Bbb`: `\mathbb`, `\bold`: `\mathbf`, `\emph`: `\textit`, `\textsc`: `\text`, `\hbox`: `\text`, `\nicefrac`: `\tfrac`, `\sfrac`: `\tfrac`,
+	`\newline`: `\\`, `\cr`: `\\`, `\space`: controlSpace, `\enspace`: `\;`, `\medspace`: `\:`, `\thickspace`: `\;`, `\cdotp`: `\cdot`,
+	`\intercal`: `\top`, `\thicksim`: `\sim`, `\leqq`: `\le`, `\geqq`: `\ge`, `\qed`: `\square`, `\degree`: `^\circ`,
+	`\nmid`: `\not\mid`, `\nsim`: `\not\sim`, `\nleq`: `\not\le`, `\ngeq`: `\not\ge`, `\eqqcolon`: "=:", `\dotso`: `\dots`,
+	`\tiny`: "", `\scriptsize`: "", `\footnotesize`: "", `\small`: "", `\normalsize`: "", `\large`: "", `\Large`: "", `\LARGE`: "", `\huge`: "",
+	`\scriptstyle`: `\textstyle`, `\hfill`: `\quad`, `\allowbreak`: "", `\mathord`: "", `\mathrel`: "", `\mathbin`: "", `\ensuremath`: "",
 	`\argmin`: `\mathop{\mathrm{arg\,min}}`, `\argmax`: `\mathop{\mathrm{arg\,max}}`,
 }
 
 // innerEnvironments stand in for those of LaTeX that cannot be inside a formula.
 var innerEnvironments = map[string]string{
-	"align": "aligned", "split": "aligned", "flalign": "aligned", "dcases": "cases",
+	"align": "aligned", "split": "aligned", "flalign": "aligned", "alignat": "aligned", "eqnarray": "aligned", "dcases": "cases",
 	"equation": "gathered", "gather": "gathered", "multline": "gathered", "displaymath": "gathered",
 }
 
@@ -71,6 +79,10 @@ func (w *writer) rewrite(s stream, depth int) {
 			w.text(`\text`, &stream{tokenize("{(" + strings.Join(label, "") + ")}")})
 		case token == `\label`:
 			s.braced()
+		case token == `\hspace` || token == `\vspace`:
+			s.accept("*")
+			s.braced()
+			w.put(`\;`)
 		case token == `\operatorname` && depth < maxDepth:
 			limits := s.accept("*")
 			name, _ := s.braced()
@@ -84,6 +96,9 @@ func (w *writer) rewrite(s stream, depth int) {
 			name := strings.Join(tokens, "")
 			if inner := innerEnvironments[strings.TrimSuffix(name, "*")]; inner != "" {
 				name = inner
+			}
+			if token == `\begin` && strings.HasPrefix(strings.Join(tokens, ""), "alignat") {
+				s.braced() // the count of its columns
 			}
 			w.put(token, "{", strings.NewReplacer("`", "", "|", "", "<", "").Replace(name), "}")
 			if token == `\begin` && name == "array" {

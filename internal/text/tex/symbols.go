@@ -46,11 +46,12 @@ var symbols = func() map[string]symbol {
 		\approx ≈ \sim ∼ \simeq ≃ \cong ≅ \equiv ≡ \propto ∝ \asymp ≍ \doteq ≐ \triangleq ≜ \prec ≺ \succ ≻ \preceq ⪯ \succeq ⪰ : :
 		\in ∈ \notin ∉ \ni ∋ \subset ⊂ \subseteq ⊆ \supset ⊃ \supseteq ⊇ \mid ∣ \parallel ∥ \perp ⟂
 		\to → \rightarrow → \leftarrow ← \gets ← \leftrightarrow ↔ \Rightarrow ⇒ \Leftarrow ⇐ \Leftrightarrow ⇔ \mapsto ↦ \uparrow ↑ \downarrow ↓
-		\longrightarrow ⟶ \Longrightarrow ⟹ \implies ⟹ \iff ⟺ \Longleftrightarrow ⟺ \rightsquigarrow ⇝ \nearrow ↗ \searrow ↘ \therefore ∴`)
+		\longrightarrow ⟶ \Longrightarrow ⟹ \implies ⟹ \iff ⟺ \Longleftrightarrow ⟺ \rightsquigarrow ⇝ \nearrow ↗ \searrow ↘ \therefore ∴
+		\because ∵ \longleftarrow ⟵ \Longleftarrow ⟸ \impliedby ⟸ \longleftrightarrow ⟷ \longmapsto ⟼ \subsetneq ⊊ \approxeq ≊`)
 	add(opening, false, `( ( [ [ \lbrack [ \{ { \lbrace { \langle ⟨ \lfloor ⌊ \lceil ⌈ \lvert | \lVert ‖`)
 	add(closing, false, `) ) ] ] \rbrack ] \} } \rbrace } \rangle ⟩ \rfloor ⌋ \rceil ⌉ \rvert | \rVert ‖ ! ! ? ?`)
 	add(punctuation, false, `, , ; ; \colon :`)
-	add(large, true, `\sum ∑ \prod ∏ \bigcup ⋃ \bigcap ⋂ \bigotimes ⨂ \bigoplus ⨁`)
+	add(large, true, `\sum ∑ \prod ∏ \bigcup ⋃ \bigcap ⋂ \bigotimes ⨂ \bigoplus ⨁ \bigvee ⋁ \bigwedge ⋀`)
 	add(large, false, `\int ∫ \iint ∬ \iiint ∭ \oint ∮`)
 	for _, name := range strings.Fields("exp log ln lg sin cos tan cot sec csc arcsin arccos arctan sinh cosh tanh coth arg dim deg ker") {
 		add(function, false, `\`+name+" "+name)

@@ -1,0 +1,170 @@
+package markdown
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/yuin/goldmark/ast"
+
+	"github.com/mcrun/mcrun/internal/text/tex"
+)
+
+// This file reads the LaTeX that authors put into their prose when they write for PDF.
+
+var (
+	pageBreaks = strings.Fields("newpage pagebreak clearpage cleardoublepage")
+	lineBreaks = strings.Fields("newline linebreak par")
+
+	// layoutCommands only place or size the text, which the page does in its own way. Each has that many arguments.
+	layoutCommands = map[string]int{
+		"noindent": 0, "indent": 0, "centering": 0, "raggedright": 0, "raggedleft": 0, "hfill": 0, "vfill": 0, "hrule": 0,
+		"smallskip": 0, "medskip": 0, "bigskip": 0, "nopagebreak": 0, "FloatBarrier": 0, "maketitle": 0, "tableofcontents": 0,
+		"tiny": 0, "scriptsize": 0, "footnotesize": 0, "small": 0, "normalsize": 0, "large": 0, "Large": 0, "LARGE": 0, "huge": 0, "Huge": 0,
+		"singlespacing": 0, "onehalfspacing": 0, "doublespacing": 0, "selectfont": 0, "appendix": 0,
+		"vspace": 1, "hspace": 1, "pagenumbering": 1, "pagestyle": 1, "thispagestyle": 1, "color": 1, "usepackage": 1,
+		"linespread": 1, "setstretch": 1, "setlength": 2, "fontsize": 2, "definecolor": 3,
+	}
+	layoutEnvironments = strings.Fields("center flushleft flushright landscape samepage small footnotesize scriptsize large Large")
+
+	// styleCommands put their last argument in a style.
+	styleCommands = map[string]Style{
+		"textbf": Bold, "textit": Italic, "emph": Italic, "underline": Italic, "textsubscript": Subscript, "textsuperscript": Superscript,
+		"footnote": Note, "thanks": Note, "texttt": Plain, "textsc": Plain, "textrm": Plain, "textsf": Plain, "mbox": Plain,
+		"url": Plain, "centerline": Plain, "textcolor": Plain,
+	}
+	referenceCommands = map[string]Form{"ref": NumberOnly, "eqref": Parenthesized, "autoref": Named, "cref": Named, "Cref": Named}
+	wordCommands      = map[string]string{"LaTeX": "LaTeX", "TeX": "TeX", "ldots": "…", "dots": "…", "and": "and", "quad": "\u2003", "qquad": "\u2003\u2003"}
+
+	commandRemedies = map[string]string{
+		"section": "start the line with #", "subsection": "start the line with ##", "subsubsection": "start the line with ###",
+		"includegraphics": "write ![caption](file.png)", "href": "write [words](address)", "item": "start the line with -",
+		"cite": "write the authors and the year", "today": "write the date itself", "input": "paste the text in",
+	}
+
+	command = regexp.MustCompile(`^\\([A-Za-z]+)\*?`)
+	// bookdown writes a reference as \@ref(fig:a), and the label in a caption as (\#tab:a).
+	bookdownReference = regexp.MustCompile(`^\\@ref\(([^()\s]+)\)`)
+	bookdownCaption   = regexp.MustCompile(`^\(\\#([^()\s]+)\)`)
+)
+
+// label is a \label, whose ID then goes to the heading or the caption that it stands in.
+type label struct {
+	inline
+	id string
+}
+
+func (r *reading) readCommand(at cursor) (ast.Node, int) {
+	match := bookdownCaption.FindStringSubmatch(at.rest)
+	if match != nil {
+		return &label{id: match[1]}, at.offset + len(match[0])
+	}
+	match = bookdownReference.FindStringSubmatch(at.rest)
+	if match != nil {
+		return r.bookdownReference(at, match[0], NormalID(match[1]))
+	}
+	match = command.FindStringSubmatch(at.rest)
+	switch {
+	case match != nil:
+		return r.namedCommand(at, match[1], at.offset+len(match[0]))
+	case strings.HasPrefix(at.rest, `\ `):
+		return ast.NewString([]byte("\u00a0")), at.offset + len(`\ `)
+	case at.rest == `\`: // at the end of a paragraph, where there is no line to break
+		return &nothing{}, at.offset + 1
+	}
+	return nil, 0
+}
+
+func (*reading) bookdownReference(at cursor, typed, id string) (ast.Node, int) {
+	node := &Reference{Span: Span{at.offset, at.offset + len(typed)}, Typed: typed, ID: id, Form: NumberOnly}
+	if Prefix(id) == "eq" {
+		node.Form = Parenthesized
+	}
+	return node, node.End
+}
+
+// namedCommand takes one whose name ends at an offset.
+func (r *reading) namedCommand(at cursor, name string, nameEnd int) (ast.Node, int) {
+	argument, end := r.argument(nameEnd, at.end)
+	style, isStyle := styleCommands[name]
+	form, isReference := referenceCommands[name]
+	arguments, isLayout := layoutCommands[name]
+	switch {
+	case r.isPath(at):
+		return nil, 0
+	case slices.Contains(pageBreaks, name):
+		return &PageBreak{}, nameEnd
+	case slices.Contains(lineBreaks, name):
+		return &LineBreak{}, nameEnd
+	case wordCommands[name] != "":
+		return ast.NewString([]byte(wordCommands[name])), max(nameEnd, r.emptyBraces(nameEnd))
+	case isLayout && arguments == 0:
+		return &nothing{}, nameEnd
+	case end == 0: // all the others need an argument
+	case isLayout:
+		for range arguments - 1 {
+			_, next := r.argument(end, at.end)
+			end = max(end, next)
+		}
+		return &nothing{}, end
+	case (name == "begin" || name == "end") && slices.Contains(layoutEnvironments, argument):
+		return &nothing{}, end
+	case name == "label":
+		return &label{id: argument}, end
+	case isReference:
+		return &Reference{Span: Span{at.offset, end}, Typed: string(r.Source[at.offset:end]), ID: NormalID(argument), Form: form}, end
+	case isStyle:
+		_, secondEnd := r.argument(end, at.end)
+		if name == "textcolor" && secondEnd > 0 { // the first is the colour
+			return r.enclose(style, Span{secondEnd - 1, secondEnd}), end + 1
+		}
+		return r.enclose(style, Span{end - 1, end}), nameEnd + 1
+	}
+	r.slip(at.offset, `\`+name+" has no effect here, and is shown as typed", commandRemedy(name))
+	return nil, 0
+}
+
+var (
+	pathStart = regexp.MustCompile(`(?:^|[\s("'])(?:[A-Za-z]:|\.\.?)(?:\\[^\s\\]*)*$`)
+	pathEnd   = regexp.MustCompile(`^(?:\\[\w-]+)+\.[A-Za-z]{1,4}\b`)
+)
+
+// isPath reports whether a backslash parts the folders of Windows, as in C:\Users\small and data\large.csv.
+func (r *reading) isPath(at cursor) bool {
+	const longestPath = 260
+	before := r.Source[max(0, at.offset-longestPath):at.offset]
+	return !unicode.IsSpace(at.before) && (pathEnd.MatchString(at.rest) || pathStart.Match(before))
+}
+
+func commandRemedy(name string) string {
+	switch {
+	case commandRemedies[name] != "":
+		return commandRemedies[name]
+	case name == "begin" || name == "end":
+		return `give each \begin its \end, and keep blocks and headings out of it`
+	case tex.IsCommand(`\` + name):
+		return "a formula stands between two $ signs, with no digit directly after the second"
+	}
+	return "write it in Markdown, or put it between backticks if it is meant to be seen"
+}
+
+// argument returns what stands in the braces that start at an offset, and their end. That is 0 if there are none.
+func (r *reading) argument(start, limit int) (content string, end int) {
+	if start >= limit || r.Source[start] != '{' {
+		return "", 0
+	}
+	closing := r.matching(start, limit, '}')
+	if closing == 0 {
+		return "", 0
+	}
+	return string(r.Source[start+1 : closing]), closing + 1
+}
+
+// emptyBraces returns the end of a {} at an offset, or 0.
+func (r *reading) emptyBraces(start int) int {
+	if strings.HasPrefix(r.text[start:], "{}") {
+		return start + len("{}")
+	}
+	return 0
+}

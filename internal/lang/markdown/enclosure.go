@@ -1,0 +1,124 @@
+package markdown
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/yuin/goldmark/ast"
+)
+
+// This file reads the markup whose closing mark can be seen from its opening, such as [words]{.class} and \textbf{words}.
+// The parser leaves a node at each mark and reads what lies between as usual. That moves into the first node afterwards.
+
+type enclosure struct {
+	opening *Styled
+	closing *nothing
+	// end is that of the closing mark.
+	end int
+}
+
+// enclose returns the node for an opening mark.
+func (r *reading) enclose(style Style, closing Span) *Styled {
+	e := &enclosure{opening: &Styled{Style: style}, closing: &nothing{}, end: closing.End}
+	r.closings[closing.Start] = e
+	r.enclosures = append(r.enclosures, e)
+	return e.opening
+}
+
+func (r *reading) readClosing(at cursor) (ast.Node, int) {
+	e := r.closings[at.offset]
+	if e == nil {
+		return nil, 0
+	}
+	return e.closing, e.end
+}
+
+// closeEnclosures does the inner ones first. One that overlaps other markup stays empty, and its words stay plain.
+func (r *reading) closeEnclosures() {
+	for i := len(r.enclosures) - 1; i >= 0; i-- {
+		e := r.enclosures[i]
+		if e.opening.Parent() == nil || e.opening.Parent() != e.closing.Parent() {
+			continue
+		}
+		for next := e.opening.NextSibling(); next != nil && next != ast.Node(e.closing); next = e.opening.NextSibling() {
+			e.opening.AppendChild(e.opening, next)
+		}
+	}
+}
+
+// maxEnclosed bounds the search for a closing mark.
+const maxEnclosed = 3000
+
+// matching returns the offset of the bracket that closes the one at start, or 0.
+func (r *reading) matching(start, limit int, closing byte) int {
+	depth := 0
+	for i := start; i < min(limit, start+maxEnclosed); i++ {
+		switch r.Source[i] {
+		case '\\':
+			i++
+		case r.Source[start]:
+			depth++
+		case closing:
+			depth--
+		}
+		if depth == 0 {
+			return i
+		}
+	}
+	return 0
+}
+
+// readSpan reads [words]{attributes}. The words keep no colour or font of their own.
+func (r *reading) readSpan(at cursor) (ast.Node, int) {
+	if r.spanEnd.next(r.text, at.offset) >= min(at.end, at.offset+maxEnclosed) {
+		return nil, 0
+	}
+	closing := r.matching(at.offset, at.end, ']')
+	if closing == 0 || at.before == ']' { // that is the second half of a link
+		return nil, 0
+	}
+	attributes, end := r.attributesAt(closing+1, at.end)
+	if end == 0 {
+		return nil, 0
+	}
+	style := Plain
+	switch {
+	case r.isHidden(attributes, at.offset):
+		style = Hidden
+	case attributes.Has("underline") || attributes.Has("mark"):
+		style = Italic
+	}
+	return r.enclose(style, Span{closing, end}), at.offset + 1
+}
+
+// readInlineNote reads ^[a footnote].
+func (r *reading) readInlineNote(at cursor) (ast.Node, int) {
+	if !strings.HasPrefix(at.rest, "^[") {
+		return nil, 0
+	}
+	closing := r.matching(at.offset+1, at.end, ']')
+	if closing == 0 {
+		return nil, 0
+	}
+	return r.enclose(Note, Span{closing, closing + 1}), at.offset + len("^[")
+}
+
+// script is narrower than Pandoc's, which takes all up to the next sign, and so garbles X~N(0,1),Y~Exp(1) and 2^10+3^2.
+var script = regexp.MustCompile(`^(?:\^(?:[-+−]?[\pL\pN]+(?:[.,/]\pN+)?|[-+*†‡])\^|~[-+−]?[\pL\pN]+(?:[-+.,][\pL\pN]+)?~)`)
+
+// readScript reads H~2~O and 1^st^.
+func (r *reading) readScript(at cursor) (ast.Node, int) {
+	match := script.FindString(at.rest)
+	next, _ := utf8.DecodeRuneInString(at.rest[len(match):])
+	if match == "" || at.before == '~' || next == '~' || unicode.IsDigit(next) { // as in x^2y^2
+		return nil, 0
+	}
+	style := Superscript
+	if match[0] == '~' {
+		style = Subscript
+	}
+	end := at.offset + len(match)
+	return r.enclose(style, Span{end - 1, end}), at.offset + 1
+}

@@ -1,0 +1,134 @@
+package markdown
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/tex"
+)
+
+// This file masks the TeX that may span lines: formulas, other environments, and definitions of macros.
+
+func (r *reading) maskTeX(start, quoteDepth int) int {
+	displayLimit := r.displayEnd.next(r.text, start)
+	length := r.macros.Define(r.text[start:displayLimit])
+	if length > 0 {
+		return r.cover(Span{start, start + length}, &nothing{})
+	}
+
+	found, isFormula := tex.At(r.withDigits[start:displayLimit])
+	span := Span{start, start + found.Length}
+	environment := tex.Environment(r.text[start:])
+	switch {
+	case !isFormula || slices.Contains(layoutEnvironments, environment):
+	case environment != "" && !tex.IsMaths(environment):
+		r.slip(start, "LaTeX's "+environment+" is shown as typed", environmentRemedy(environment))
+		return r.cover(span, &RawTeX{Span: span, Source: r.withoutComments(span, withoutQuoteSigns(r.text[span.Start:span.End], quoteDepth))})
+	case found.Display || span.End <= r.passageEnd.next(r.text, start):
+		return r.cover(span, r.formula(span, found, quoteDepth))
+	}
+
+	if strings.HasPrefix(r.text[start:], "$$") {
+		r.slip(start, "this formula is never closed, so it is shown as typed", "end it with $$")
+		return start + len("$$")
+	}
+	if r.text[start] == '\\' && r.text[start+1] != '\n' {
+		return start + 2 // the next character is escaped
+	}
+	return start + 1
+}
+
+func environmentRemedy(name string) string {
+	switch strings.TrimSuffix(name, "*") {
+	case "table", "tabular", "tabularx", "longtable":
+		return "write the table with | between its cells"
+	case "figure":
+		return "write ![caption](file.png)"
+	case "itemize", "enumerate":
+		return "start each item with - or 1."
+	}
+	return "write it in Markdown"
+}
+
+var comment = regexp.MustCompile(`(?s)<!--.*?-->`)
+
+// withoutComments takes the text of a span, and makes its comments blank.
+func (r *reading) withoutComments(span Span, typed string) string {
+	kept := []byte(typed)
+	for _, match := range comment.FindAllStringIndex(typed, -1) {
+		r.Comments = append(r.Comments, Span{span.Start + match[0], span.Start + match[1]})
+		copy(kept[match[0]:], strings.Repeat(" ", match[1]-match[0]))
+	}
+	return string(kept)
+}
+
+// firstPlaceholder starts a plane of Unicode that is kept for private use. A formula's inline values are numbered from it.
+const firstPlaceholder = 0xF0000
+
+// bookdownLabel is R Markdown's spelling of \label{eq:mean}.
+var bookdownLabel = regexp.MustCompile(`\(\\#(eq:[^()\s]+)\)`)
+
+func (r *reading) formula(span Span, found tex.Span, quoteDepth int) *Formula {
+	f := &Formula{Span: span, Display: found.Display}
+	inner := Span{Start: span.Start + found.Offset}
+	inner.End = inner.Start + len(found.Source)
+	typed := r.withoutComments(inner, withoutQuoteSigns(r.text[inner.Start:inner.End], quoteDepth))
+
+	var withPlaceholders strings.Builder
+	from := 0
+	for _, match := range computedCode.FindAllStringIndex(typed, -1) {
+		withPlaceholders.WriteString(typed[from:match[0]])
+		withPlaceholders.WriteRune(firstPlaceholder + rune(f.ChildCount()))
+		value := r.code(Span{inner.Start + match[0], inner.Start + match[1]}, 1, quoteDepth)
+		f.AppendChild(f, value)
+		from = match[1]
+	}
+	withPlaceholders.WriteString(typed[from:])
+	r.setTeX(f, withPlaceholders.String())
+	return f
+}
+
+// setTeX gives a formula its source, and tries whether that can be typeset.
+func (r *reading) setTeX(f *Formula, typed string) {
+	f.source = r.macros.Expand(bookdownLabel.ReplaceAllString(typed, `\label{$1}`))
+	filled := f.TeX(func(*Code) string { return "{0}" })
+	err := tex.Check(filled)
+	if err == nil || len(r.Slips) == maxSlips {
+		return
+	}
+	offset, remedy := f.Start, "mend its TeX"
+	unknown := unknownCommand.FindStringSubmatch(err.Error())
+	if unknown != nil {
+		offset += max(0, strings.Index(r.text[f.Start:f.End], unknown[1]))
+		remedy = `write it in another way, or define it with \newcommand`
+		meant, found := source.Nearest(unknown[1], tex.Commands())
+		if found {
+			remedy = "did you mean " + meant + "?"
+		}
+	}
+	r.slip(offset, "this formula is shown as typed, because "+err.Error(), remedy)
+}
+
+var unknownCommand = regexp.MustCompile(`^(\\[A-Za-z]+) is not known$`)
+
+// TeX returns the formula, with what fill gives for each of its inline values.
+func (f *Formula) TeX(fill func(*Code) string) string {
+	var replacements []string
+	for i, child := range Children(f) {
+		replacements = append(replacements, string(firstPlaceholder+rune(i)), fill(child.(*Code)))
+	}
+	return strings.NewReplacer(replacements...).Replace(f.source)
+}
+
+// EquationLabel captures the name that LaTeX gives to an equation, or to one line of it.
+var EquationLabel = regexp.MustCompile(`\\label\s*\{([^{}]*)\}`)
+
+// Labels returns the IDs that it has within its TeX.
+func (f *Formula) Labels() (ids []string) {
+	for _, match := range EquationLabel.FindAllStringSubmatch(f.source, -1) {
+		ids = append(ids, NormalID(match[1]))
+	}
+	return ids
+}

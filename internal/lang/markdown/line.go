@@ -1,0 +1,116 @@
+package markdown
+
+import (
+	"html"
+	"regexp"
+	"strings"
+
+	"github.com/yuin/goldmark/ast"
+	footnotes "github.com/yuin/goldmark/extension/ast"
+	goldmarkhtml "github.com/yuin/goldmark/renderer/html"
+
+	"github.com/mcrun/mcrun/internal/text/tex"
+)
+
+// lineBlockBar starts each line of a title that is to keep its line ends.
+var lineBlockBar = regexp.MustCompile(`(?m)^[ \t]*\|(?: +|$)`)
+
+// Title reads a title or a name. It returns its words without their styles, with $ around each formula, and a line end where the author breaks one.
+func Title(source string, macros *tex.Macros) (string, []Slip) {
+	if lineBlockBar.MatchString(source) {
+		source = lineBlockBar.ReplaceAllString(source, "<br>")
+	}
+	// In a title \\ is LaTeX's line break, and an indented line is no code.
+	source = strings.ReplaceAll(strings.Join(strings.Fields(source), " "), ` \\ `, "<br>")
+	d := parseInline(source, macros)
+	return d.Words(d.Root), d.Slips
+}
+
+// Words returns those of a node, as Title does.
+func (d *Document) Words(node ast.Node) string {
+	var lines []string
+	for line := range strings.Lines(d.words(node)) {
+		line = strings.Join(strings.Fields(line), " ")
+		if line != "" {
+			lines = append(lines, line)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+func (d *Document) words(node ast.Node) string {
+	var inner strings.Builder
+	for _, child := range Children(node) {
+		inner.WriteString(d.words(child))
+	}
+	switch node := node.(type) {
+	case *ast.Text:
+		if node.SoftLineBreak() || node.HardLineBreak() {
+			return Literal(d.Written(node.Segment)) + " "
+		}
+		return Literal(d.Written(node.Segment))
+	case *ast.String:
+		return string(node.Value)
+	case *ast.AutoLink:
+		return string(node.Label(d.Source))
+	case *ast.Link:
+		return inner.String() + " (" + strings.TrimPrefix(UnmaskSpaces(string(node.Destination)), "mailto:") + ")"
+	case *Code:
+		return node.Content
+	case *Formula:
+		return "$" + strings.Join(strings.Fields(node.TeX(func(code *Code) string { return code.Content })), " ") + "$"
+	case *RawTeX:
+		return node.Source
+	case *Reference:
+		return node.Typed
+	case *Citation:
+		return node.Typed
+	case *LineBreak:
+		return "\n"
+	case *Styled:
+		return styledWords(node.Style, inner.String())
+	}
+	return inner.String()
+}
+
+func styledWords(style Style, words string) string {
+	switch style {
+	case Hidden:
+		return ""
+	case Note:
+		return " (" + words + ")"
+	case Superscript:
+		return `${}^{\text{` + words + "}}$"
+	case Subscript:
+		return `${}_{\text{` + words + "}}$"
+	default:
+		return words
+	}
+}
+
+// Literal returns the characters that some text of Markdown stands for, without its backslashes and entities.
+func Literal(written string) string {
+	var escaped bufferedText
+	goldmarkhtml.DefaultWriter.Write(&escaped, []byte(written))
+	return html.UnescapeString(escaped.String())
+}
+
+// bufferedText is a string in the shape that goldmark writes to.
+type bufferedText struct{ strings.Builder }
+
+func (*bufferedText) Available() int { return 0 }
+func (*bufferedText) Buffered() int  { return 0 }
+func (*bufferedText) Flush() error   { return nil }
+
+// HasOnlyWords reports whether [Document.Words] loses nothing of a node but its styles.
+func HasOnlyWords(node ast.Node) bool {
+	only := true
+	Walk(node, func(inner ast.Node) bool {
+		switch inner.(type) {
+		case *Code, *Reference, *ast.Image, *footnotes.FootnoteLink:
+			only = false
+		}
+		return only
+	})
+	return only
+}

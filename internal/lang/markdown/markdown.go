@@ -1,0 +1,175 @@
+// Package markdown reads the Markdown that authors write for Quarto and R Markdown, as goldmark's nodes.
+//
+// That is CommonMark with GitHub's tables, and with what Pandoc adds: formulas, footnotes, attributes in braces,
+// divisions between lines of colons, lettered lists, references and a little LaTeX. HTML is text, but for
+// comments, <br>, <sub> and <sup>. No comment reaches the nodes.
+//
+// Whatever looks like markup and has no effect stays in the text, and is listed as a [Slip].
+package markdown
+
+import (
+	"strings"
+
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/extension"
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/text"
+	"github.com/yuin/goldmark/util"
+
+	"github.com/mcrun/mcrun/internal/text/tex"
+)
+
+// Document is a text as nodes. All offsets are those of the text that was parsed.
+type Document struct {
+	Root ast.Node
+	// Source is what the segments of goldmark's own nodes refer to: the text, with its comments, code and formulas masked.
+	Source []byte
+	// Comments are the stretches that were left out as such.
+	Comments []Span
+	Slips    []Slip
+}
+
+// Span is a stretch of the text, in bytes.
+type Span struct{ Start, End int }
+
+// Where makes a span usable wherever one is asked for.
+func (s Span) Where() Span { return s }
+
+// Contains reports whether an offset lies within it.
+func (s Span) Contains(offset int) bool { return s.Start <= offset && offset < s.End }
+
+// Slip is a place that will not come out as its author is likely to have meant.
+type Slip struct {
+	Offset          int
+	Message, Remedy string
+}
+
+// maxSlips is more than anyone will read.
+const maxSlips = 100
+
+// reading is the state that the parsers share while they go through one text.
+type reading struct {
+	*Document
+	text   string
+	macros *tex.Macros
+	masker
+	// closings has the closing marks that the parser has yet to reach, by their offsets, and enclosures all that have opened.
+	closings   map[int]*enclosure
+	enclosures []*enclosure
+	// examples counts the items marked (@), which are numbered through the whole text.
+	examples int
+}
+
+// Parse reads a text. It adds the macros that the text defines to those given.
+func Parse(source string, macros *tex.Macros) *Document {
+	r := newReading(source, macros)
+	blocks := []util.PrioritizedValue{
+		util.Prioritized(ruledTableParser{reading: r}, 50),
+		util.Prioritized(parser.NewSetextHeadingParser(), 100),
+		util.Prioritized(parser.NewThematicBreakParser(), 200),
+		util.Prioritized(parser.NewListParser(), 300),
+		util.Prioritized(parser.NewListItemParser(), 400),
+		util.Prioritized(letteredItemParser{reading: r}, 450),
+		util.Prioritized(parser.NewCodeBlockParser(), 500),
+		util.Prioritized(headingParser{parser.NewATXHeadingParser(), r}, 600),
+		util.Prioritized(parser.NewFencedCodeBlockParser(), 700),
+		util.Prioritized(divisionParser{reading: r}, 750),
+		util.Prioritized(parser.NewBlockquoteParser(), 800),
+		util.Prioritized(extension.NewFootnoteBlockParser(), 900),
+	}
+	transformers := []util.PrioritizedValue{
+		util.Prioritized(parser.LinkReferenceParagraphTransformer, 100),
+		util.Prioritized(tableTransformer{r}, 200),
+	}
+	return r.parse(parser.WithBlockParsers(blocks...), parser.WithParagraphTransformers(transformers...))
+}
+
+// parseInline reads a text in which nothing starts a list or any other block, such as a title.
+func parseInline(source string, macros *tex.Macros) *Document {
+	return newReading(source, macros).parse()
+}
+
+func newReading(source string, macros *tex.Macros) *reading {
+	source += "\n" // so that every line has an end
+	return &reading{
+		Document: &Document{Source: []byte(source)},
+		text:     source,
+		macros:   macros,
+		masker:   newMasker(source),
+		closings: map[int]*enclosure{},
+	}
+}
+
+func (r *reading) parse(options ...parser.Option) *Document {
+	options = append(options,
+		parser.WithBlockParsers(util.Prioritized(paragraphParser{parser.NewParagraphParser(), r}, 1000)),
+		parser.WithInlineParsers(r.inlineParsers()...),
+	)
+	r.Root = parser.NewParser(options...).Parse(text.NewReader(r.Source))
+	r.closeEnclosures()
+	r.arrange()
+	return r.Document
+}
+
+// inlineParsers are tried in this order.
+func (r *reading) inlineParsers() []util.PrioritizedValue {
+	ordered := []parser.InlineParser{
+		r.triggered("<", r.readMasked),
+		r.triggered("]}^~<", r.readClosing),
+		r.triggered("[", r.readBracketedReferences),
+		r.triggered("[", r.readSpan),
+		extension.NewFootnoteParser(),
+		parser.NewLinkParser(),
+		parser.NewAutoLinkParser(),
+		r.triggered("<", r.readTag),
+		r.triggered("@-", r.readReference),
+		r.triggered("-", r.readDash),
+		r.triggered("{", r.readShortcode),
+		r.triggered("{", r.readAttributes),
+		r.triggered(`\(`, r.readCommand),
+		r.triggered("^", r.readInlineNote),
+		r.triggered("^~", r.readScript),
+		emphasisParser{},
+		extension.NewLinkifyParser(),
+	}
+	var prioritized []util.PrioritizedValue
+	for i, p := range ordered {
+		prioritized = append(prioritized, util.Prioritized(p, i))
+	}
+	return prioritized
+}
+
+func (r *reading) slip(offset int, message, remedy string) {
+	if len(r.Slips) < maxSlips {
+		r.Slips = append(r.Slips, Slip{offset, message, remedy})
+	}
+}
+
+// Written returns a stretch of text as it was typed, with its backslashes and entities.
+func (d *Document) Written(segment text.Segment) string {
+	return UnmaskSpaces(string(d.Source[segment.Start:segment.Stop]))
+}
+
+// UnmaskSpaces restores those in the address of a link or an image.
+func UnmaskSpaces(address string) string {
+	return strings.ReplaceAll(address, string(maskedSpace), " ")
+}
+
+// Walk visits a node and all below it, in the order of the text. It passes over the children of one for which visit returns false.
+func Walk(node ast.Node, visit func(ast.Node) bool) {
+	if !visit(node) {
+		return
+	}
+	for _, child := range Children(node) {
+		Walk(child, visit)
+	}
+}
+
+// Children lists those of a node, which may then be moved or removed.
+func Children(node ast.Node) []ast.Node {
+	var children []ast.Node
+	for child := node.FirstChild(); child != nil; child = child.NextSibling() {
+		children = append(children, child)
+	}
+	return children
+}

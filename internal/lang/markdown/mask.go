@@ -1,0 +1,255 @@
+package markdown
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/text"
+)
+
+// This file finds the stretches of prose in which Markdown's signs mean nothing: comments, code and formulas.
+//
+// CommonMark settles the blocks before it looks into any line. So a line of a formula that starts with + would
+// start a list, a bar in it would end a table's cell, and a fence within a comment would start code. Pandoc, like
+// the author, reads from left to right. To do the same, each line is searched at the moment when goldmark takes it
+// for prose. What is found becomes a node, and its bytes in the source are overwritten with a mask, <xx…x>.
+// The mask covers line ends too, so that goldmark sees one long line. Its inline parser later picks the node up there.
+
+// masker is the part of a reading that does so.
+type masker struct {
+	// masked has the node and the end of each mask, by its start.
+	masked map[int]mask
+	// withDigits is the text with zeros for its inline values, so that the $ before one can be taken for a price's.
+	withDigits string
+
+	commentEnd, passageEnd, displayEnd, spanEnd lookahead
+}
+
+type mask struct {
+	node ast.Node
+	end  int
+}
+
+var (
+	// computedCode is an inline value, or inline code of R or another language.
+	computedCode = regexp.MustCompile("`(?:[\\s\\pZ]*\\{[\\s\\pZ]*\\w+[\\s\\pZ]*\\}|r )[^`]{0,1000}`")
+	// A passage, to which code and an inline formula keep, ends at a blank line and at one that starts another block or row.
+	passageEnd = regexp.MustCompile("\n[ \t>]*(\n|```|~~~|:::|\\||#{1,6} |[-+*] |\\d{1,9}[.)] )")
+	// A displayed formula may hold all of those but code, divisions and headings.
+	displayEnd = regexp.MustCompile("\n[ \t>]*(```|~~~|:::|#{1,6} )")
+)
+
+func newMasker(source string) masker {
+	zeros := func(code string) string { return strings.Repeat("0", len(code)) }
+	return masker{
+		masked:     map[int]mask{},
+		withDigits: computedCode.ReplaceAllStringFunc(source, zeros),
+		commentEnd: lookahead{pattern: regexp.MustCompile("-->"), found: -1},
+		passageEnd: lookahead{pattern: passageEnd, found: -1},
+		displayEnd: lookahead{pattern: displayEnd, found: -1},
+		spanEnd:    lookahead{pattern: regexp.MustCompile(`\]\{`), found: -1},
+	}
+}
+
+// lookahead remembers its last search, so that a text full of openings is not searched to its end for each.
+type lookahead struct {
+	pattern     *regexp.Regexp
+	from, found int
+}
+
+// next returns the offset of the first match at or after from, or else the text's length.
+func (l *lookahead) next(source string, from int) int {
+	if l.from <= from && from <= l.found {
+		return l.found
+	}
+	l.from = from
+	l.found = len(source)
+	match := l.pattern.FindStringIndex(source[from:])
+	if match != nil {
+		l.found = from + match[0]
+	}
+	return l.found
+}
+
+// takeLine masks the reader's line, and calls take with the reader set to that line without the comments at its ends.
+// It does not call it if there is nothing else.
+func (r *reading) takeLine(reader text.Reader, pc parser.Context, take func()) {
+	number, line := reader.Position()
+	known := len(r.Comments)
+	end := line.Start
+	depth := quoteDepth(pc)
+	for r.text[end] != '\n' {
+		end = r.maskAt(end, depth)
+	}
+	end++
+
+	prose := r.withoutOuterComments(text.NewSegment(line.Start, end), r.Comments[known:])
+	if !prose.IsEmpty() {
+		moveReader(reader, number, prose)
+		take()
+	}
+	moveReader(reader, number, text.NewSegment(end-1, end))
+}
+
+func moveReader(reader text.Reader, number int, line text.Segment) {
+	reader.Advance(0) // it drops the line that it has cached
+	reader.SetPosition(number, line)
+}
+
+// withoutOuterComments lets a row of a table, or a heading with attributes, have a comment before or after it.
+func (r *reading) withoutOuterComments(line text.Segment, comments []Span) text.Segment {
+	isBlank := func(from, to int) bool { return strings.TrimSpace(r.text[from:to]) == "" }
+	for len(comments) > 0 && isBlank(line.Start, comments[0].Start) {
+		line.Start = comments[0].End
+		comments = comments[1:]
+	}
+	if isBlank(line.Start, line.Stop) {
+		return text.NewSegment(line.Stop, line.Stop)
+	}
+	end := line.Stop
+	for len(comments) > 0 && isBlank(comments[len(comments)-1].End, end) {
+		end = comments[len(comments)-1].Start
+		comments = comments[:len(comments)-1]
+	}
+	if end < line.Stop {
+		end = len(strings.TrimRight(r.text[:end], " \t"))
+		r.Source[end] = '\n'
+		line.Stop = end + 1
+	}
+	return line.TrimLeftSpace(r.Source)
+}
+
+func quoteDepth(pc parser.Context) int {
+	depth := 0
+	for _, opened := range pc.OpenedBlocks() {
+		if opened.Node.Kind() == ast.KindBlockquote {
+			depth++
+		}
+	}
+	return depth
+}
+
+// maskAt masks what starts at an offset, and returns the offset at which to go on.
+func (r *reading) maskAt(start, quoteDepth int) int {
+	switch r.text[start] {
+	case '<':
+		return r.maskComment(start)
+	case '`':
+		return r.maskCode(start, quoteDepth)
+	case '$', '\\':
+		return r.maskTeX(start, quoteDepth)
+	case ']':
+		return r.maskAddress(start)
+	}
+	return start + 1
+}
+
+// cover writes the mask of a node, and returns its end.
+func (r *reading) cover(span Span, node ast.Node) int {
+	node.SetPos(span.Start)
+	r.masked[span.Start] = mask{node, span.End}
+	for i := span.Start; i < span.End; i++ {
+		r.Source[i] = 'x'
+	}
+	r.Source[span.Start] = '<'
+	r.Source[span.End-1] = '>'
+	return span.End
+}
+
+func (r *reading) readMasked(at cursor) (ast.Node, int) {
+	found := r.masked[at.offset]
+	return found.node, found.end
+}
+
+const commentOpening, commentClosing = "<!--", "-->"
+
+func (r *reading) maskComment(start int) int {
+	if !strings.HasPrefix(r.text[start:], commentOpening) {
+		return start + 1
+	}
+	closing := r.commentEnd.next(r.text, start+len(commentOpening))
+	if closing == len(r.text) {
+		r.slip(start, "this comment is never closed, so it is printed", "end it with -->")
+		return start + 1
+	}
+	end := closing + len(commentClosing)
+
+	// An editor that comments out a line which has a comment puts one within the other.
+	inner := strings.Count(r.text[start+1:closing], commentOpening)
+	for ; inner > 0; inner-- {
+		rest := r.ahead(end)
+		length := strings.Index(rest, commentClosing)
+		if length < 0 || strings.Contains(rest[:length], commentOpening) {
+			r.slip(closing, "this ends the comment, although another has begun within it, so what follows is printed", "remove the inner <!-- and -->")
+			break
+		}
+		end += length + len(commentClosing)
+	}
+	r.Comments = append(r.Comments, Span{start, end})
+	return r.cover(Span{start, end}, &nothing{})
+}
+
+// maskCode looks for as many backticks as open it, as CommonMark does.
+func (r *reading) maskCode(start, quoteDepth int) int {
+	fence := backticksAt(r.text, start)
+	limit := r.passageEnd.next(r.text, start)
+	for i := start + fence; i < limit; {
+		run := backticksAt(r.text, i)
+		if run == fence {
+			code := r.code(Span{start, i + fence}, fence, quoteDepth)
+			return r.cover(code.Span, code)
+		}
+		i += max(1, run)
+	}
+	return start + fence
+}
+
+func backticksAt(source string, offset int) int {
+	return len(source[offset:]) - len(strings.TrimLeft(source[offset:], "`"))
+}
+
+func (r *reading) code(span Span, fence, quoteDepth int) *Code {
+	content := withoutQuoteSigns(r.text[span.Start+fence:span.End-fence], quoteDepth)
+	return &Code{Span: span, Content: strings.ReplaceAll(content, "\n", " "), ContentStart: span.Start + fence}
+}
+
+// withoutQuoteSigns puts spaces in place of the > that start each further line within a quotation.
+func withoutQuoteSigns(source string, depth int) string {
+	lines := strings.Split(source, "\n")
+	for i := 1; i < len(lines); i++ {
+		signs := len(lines[i]) - len(strings.TrimLeft(lines[i], " \t>"))
+		lines[i] = strings.Replace(lines[i][:signs], ">", " ", depth) + lines[i][signs:]
+	}
+	return strings.Join(lines, "\n")
+}
+
+// maskedSpace is a control character, which goldmark takes for a letter of an address.
+const maskedSpace = '\x1f'
+
+// fileAddress is that of a link or an image which ends as the name of a file does.
+var fileAddress = regexp.MustCompile(`^\]\( *((?:[^()"<]|\([^()"<]*\))+\.\w{2,5})(?: +"[^"]*")? *\)`)
+
+// maskAddress lets the name of a file have spaces and dollar signs, as Pandoc does.
+func (r *reading) maskAddress(start int) int {
+	match := fileAddress.FindStringSubmatchIndex(r.ahead(start))
+	if match == nil {
+		return start + 1
+	}
+	for i := start + match[2]; i < start+match[3]; i++ {
+		if r.text[i] == ' ' {
+			r.Source[i] = maskedSpace
+		}
+	}
+	return start + match[3]
+}
+
+// maxMarkup bounds the length of the signs that patterns find, such as attributes.
+const maxMarkup = 1000
+
+// ahead returns the text from an offset to the end of its line, as far as a pattern needs to see.
+func (r *reading) ahead(offset int) string {
+	line, _, _ := strings.Cut(r.text[offset:min(len(r.text), offset+maxMarkup)], "\n")
+	return line
+}

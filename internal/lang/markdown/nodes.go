@@ -1,0 +1,154 @@
+package markdown
+
+import "github.com/yuin/goldmark/ast"
+
+// This file has the nodes that goldmark lacks. They are told apart by their types.
+
+var (
+	inlineKind = ast.NewNodeKind("PandocInline")
+	blockKind  = ast.NewNodeKind("PandocBlock")
+)
+
+type inline struct{ ast.BaseInline }
+
+func (*inline) Kind() ast.NodeKind { return inlineKind }
+
+func (n *inline) Dump(source []byte, level int) { ast.DumpHelper(n, source, level, nil, nil) }
+
+type block struct{ ast.BaseBlock }
+
+func (*block) Kind() ast.NodeKind { return blockKind }
+
+func (n *block) Dump(source []byte, level int) { ast.DumpHelper(n, source, level, nil, nil) }
+
+// nothing stands for markup that leaves no trace, such as a comment.
+type nothing struct{ inline }
+
+// commentLine stands for a line that has only comments.
+type commentLine struct{ block }
+
+// Code stands between backticks, which its span includes.
+type Code struct {
+	inline
+	Span
+	// Content starts at ContentStart, and has a space in place of each byte that only breaks its line.
+	Content      string
+	ContentStart int
+}
+
+// Formula is TeX, with the author's macros expanded. Its children are the inline values in it, as Code.
+type Formula struct {
+	inline
+	Span
+	Display bool
+	// source has a placeholder for each child.
+	source string
+}
+
+// RawTeX is an environment of LaTeX that is no formula, and so can only be shown as typed.
+type RawTeX struct {
+	inline
+	Span
+	Source string
+}
+
+// LineBreak ends a line within a paragraph.
+type LineBreak struct{ inline }
+
+// PageBreak ends a printed page.
+type PageBreak struct{ inline }
+
+// Style is what a Styled does to its children.
+type Style int
+
+// The styles. A Note is a footnote, written where its mark is to stand.
+const (
+	Plain Style = iota
+	Italic
+	Bold
+	Struck
+	Subscript
+	Superscript
+	Note
+	Hidden
+)
+
+// Styled is a stretch of a paragraph in one style.
+type Styled struct {
+	inline
+	Style Style
+}
+
+// Form is how a reference reads.
+type Form int
+
+// The forms, as in "Equation 2", "2" and "(2)".
+const (
+	Named Form = iota
+	NumberOnly
+	Parenthesized
+)
+
+// Reference stands for the number of a figure, a table, an equation, a section or a theorem.
+type Reference struct {
+	inline
+	Span
+	// Typed is its text, and ID what it points to, as [NormalID] spells that.
+	Typed, ID string
+	Form      Form
+}
+
+// Citation is the key of a work in a bibliography, as in @ross2013. Its text stays as typed.
+type Citation struct {
+	inline
+	Typed string
+	// Bracketed says that it stands as in [@ross2013], where it cannot be anything else.
+	Bracketed bool
+}
+
+// LetteredItem is an item of a list that CommonMark lacks, such as (a) or ii. Items that follow one another make the list.
+type LetteredItem struct {
+	block
+	// Marker is what the reader sees, and typed what the author wrote.
+	Marker, typed string
+	// indent is that of its further lines.
+	indent int
+}
+
+// Division is what stands between two lines of colons.
+type Division struct {
+	block
+	// Name is that of a callout or a statement, such as Note or Theorem. A division that only lays out its content has none.
+	Name    string
+	Callout bool
+	Hidden  bool
+	// Heading, if there is one, is its first child and gives its title.
+	Heading *ast.Heading
+	closed  bool
+}
+
+// Float is a figure or a table that gets a number. Its children are its content, and then its caption.
+type Float struct {
+	block
+	// Prefix is "fig" or "tbl".
+	Prefix string
+	// Caption is a paragraph, which may be empty.
+	Caption ast.Node
+}
+
+// IsHidden reports whether the author has kept a node from the reader.
+func IsHidden(node ast.Node) bool {
+	switch node := node.(type) {
+	case *Division:
+		return node.Hidden
+	case *Styled:
+		return node.Style == Hidden
+	}
+	return false
+}
+
+// IsTitle reports whether a heading is that of a callout or a theorem, and not of a section.
+func IsTitle(heading *ast.Heading) bool {
+	d, inDivision := heading.Parent().(*Division)
+	return inDivision && d.Heading == heading
+}

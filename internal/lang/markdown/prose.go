@@ -1,0 +1,116 @@
+package markdown
+
+import (
+	"regexp"
+
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/text"
+	"github.com/yuin/goldmark/util"
+)
+
+// This file joins mcrun's parsers to goldmark's.
+
+// paragraphParser is goldmark's, with each line masked first.
+type paragraphParser struct {
+	parser.BlockParser
+	*reading
+}
+
+func (p paragraphParser) Open(parent ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
+	line, _ := reader.PeekLine()
+	if util.IsBlank(line) {
+		return nil, parser.NoChildren
+	}
+	var node ast.Node = &commentLine{}
+	p.takeLine(reader, pc, func() {
+		node, _ = p.BlockParser.Open(parent, reader, pc)
+	})
+	return node, parser.NoChildren
+}
+
+// Continue lets a paragraph, or a table, go on past a line that is commented out.
+func (p paragraphParser) Continue(node ast.Node, reader text.Reader, pc parser.Context) parser.State {
+	line, _ := reader.PeekLine()
+	if util.IsBlank(line) || !ast.IsParagraph(node) {
+		return parser.Close
+	}
+	p.takeLine(reader, pc, func() {
+		p.BlockParser.Continue(node, reader, pc)
+	})
+	return parser.Continue | parser.NoChildren
+}
+
+// headingParser is goldmark's, with the line masked first.
+type headingParser struct {
+	parser.BlockParser
+	*reading
+}
+
+var headingStart = regexp.MustCompile(`^ {0,3}#{1,6}[ \t\n]`)
+
+func (p headingParser) Open(parent ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
+	line, _ := reader.PeekLine()
+	if !headingStart.Match(line) {
+		return nil, parser.NoChildren
+	}
+	var node ast.Node
+	p.takeLine(reader, pc, func() {
+		pc.SetBlockOffset(0) // the line no longer has its indentation
+		node, _ = p.BlockParser.Open(parent, reader, pc)
+	})
+	return node, parser.NoChildren
+}
+
+// interrupting has what is the same for all of mcrun's own block parsers.
+type interrupting struct{}
+
+func (interrupting) Close(ast.Node, text.Reader, parser.Context) {}
+func (interrupting) CanInterruptParagraph() bool                 { return true }
+func (interrupting) CanAcceptIndentedLine() bool                 { return false }
+
+// cursor is the place of a sign that may start inline markup.
+type cursor struct {
+	offset int
+	// parent is the paragraph, heading or cell, and end the offset at which it ends.
+	parent ast.Node
+	end    int
+	// rest is the source from the sign to the end of its line, as far as a pattern needs to see, and before the character before it.
+	rest   string
+	before rune
+}
+
+// inlineParser lets a function work with offsets. That returns a node and its end, or nil if the sign starts nothing.
+type inlineParser struct {
+	signs string
+	read  func(cursor) (node ast.Node, end int)
+}
+
+func (*reading) triggered(signs string, read func(cursor) (ast.Node, int)) parser.InlineParser {
+	return inlineParser{signs, read}
+}
+
+func (p inlineParser) Trigger() []byte { return []byte(p.signs) }
+
+func (p inlineParser) Parse(parent ast.Node, reader text.Reader, _ parser.Context) ast.Node {
+	line, segment := reader.PeekLine()
+	lines := parent.Lines()
+	node, end := p.read(cursor{
+		offset: segment.Start,
+		parent: parent,
+		end:    lines.At(lines.Len() - 1).Stop,
+		rest:   string(line[:min(len(line), maxMarkup)]),
+		before: reader.PrecendingCharacter(),
+	})
+	if node == nil {
+		return nil
+	}
+	for line != nil && segment.Stop < end {
+		reader.AdvanceLine()
+		line, segment = reader.PeekLine()
+	}
+	if line != nil {
+		reader.Advance(max(0, end-segment.Start))
+	}
+	return node
+}

@@ -1,0 +1,280 @@
+package markdown
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/rivo/uniseg"
+	"github.com/yuin/goldmark/ast"
+	tables "github.com/yuin/goldmark/extension/ast"
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/text"
+	"github.com/yuin/goldmark/util"
+)
+
+// ruledTableParser reads Pandoc's tables whose columns are known by their places:
+//
+//	+------+------+      load   wait      ----------- ------
+//	| load | wait |      ----   ----      load        wait
+//	+======+======+      0.9    8.1       ----------- ------
+//	| 0.9  | 8.1  |                       0.9, as in  8.1
+//	+------+------+                       the text
+//	                                      ----------- ------
+//
+// They are the grid table, which RStudio writes, the simple table and the multiline table.
+type ruledTableParser struct {
+	interrupting
+	*reading
+}
+
+// ruledTable gathers the lines, and is then replaced by one of goldmark's tables.
+type ruledTable struct {
+	block
+	lines []text.Segment
+	// A framed table starts with its rule. Unless it is a grid, it may hold blank lines, and ends at a rule before a blank line.
+	framed, grid bool
+}
+
+var (
+	gridRule   = regexp.MustCompile(`^[ \t]*(\+[-=:]+)+\+\s*$`)
+	columnRule = regexp.MustCompile(`^[ \t]*--+([ \t]+--+)+\s*$`)
+	anyRule    = regexp.MustCompile(`^[ \t]*--+([ \t]+--+)*\s*$`)
+	// framedStart is a rule, some lines of headings, and a rule of columns. Or it is the latter alone, with text directly below.
+	framedStart = regexp.MustCompile(`^[ \t]*(--[- \t]*\n([^\n]*\S[^\n]*\n){1,5}?[ \t]*--+([ \t]+--+)+[ \t]*\n|--+([ \t]+--+)+[ \t]*\n[ \t]*\S)`)
+	dashes      = regexp.MustCompile(`-+`)
+)
+
+func (ruledTableParser) Trigger() []byte { return []byte("+-") }
+
+func (p ruledTableParser) Open(parent ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
+	line, segment := reader.PeekLine()
+	table := &ruledTable{}
+	head := pc.LastOpenedBlock().Node
+	hasHead := head != nil && ast.IsParagraph(head) && head == parent.LastChild()
+	switch {
+	case gridRule.Match(line):
+		table.grid = true
+	case hasHead && columnRule.Match(line) && head.Lines().Len() == 1:
+		table.lines = append(table.lines, p.fromLineStart(head.Lines().At(0)))
+		head.Lines().Clear() // so that the paragraph removes itself
+	case hasHead && !columnRule.Match(line): // it underlines a heading
+		return nil, parser.NoChildren
+	case framedStart.MatchString(p.text[segment.Start:min(len(p.text), segment.Start+maxMarkup)]):
+		table.framed = true
+	default:
+		return nil, parser.NoChildren
+	}
+	table.lines = append(table.lines, p.fromLineStart(segment))
+	reader.AdvanceToEOL()
+	return table, parser.NoChildren
+}
+
+// fromLineStart lets all the lines count their columns from one place.
+func (r *reading) fromLineStart(line text.Segment) text.Segment {
+	return text.NewSegment(strings.LastIndexByte(r.text[:line.Start], '\n')+1, line.Stop)
+}
+
+func (p ruledTableParser) Continue(node ast.Node, reader text.Reader, pc parser.Context) parser.State {
+	table := node.(*ruledTable)
+	line, segment := reader.PeekLine()
+	trimmed := strings.TrimSpace(string(line))
+	afterRule := anyRule.MatchString(p.Written(table.lines[len(table.lines)-1]))
+	switch {
+	case table.grid && strings.IndexAny(trimmed, "+|") != 0:
+		return parser.Close
+	case trimmed == "" && (!table.framed || afterRule), displayEnd.MatchString("\n" + trimmed), captionSign.Match(line):
+		return parser.Close
+	case util.IsBlank(line):
+		table.lines = append(table.lines, segment)
+	default:
+		p.takeLine(reader, pc, func() {
+			_, masked := reader.Position()
+			table.lines = append(table.lines, p.fromLineStart(masked))
+		})
+	}
+	return parser.Continue | parser.NoChildren
+}
+
+func (p ruledTableParser) Close(node ast.Node, _ text.Reader, _ parser.Context) {
+	ruled := node.(*ruledTable)
+	layout := p.dashedLayout(ruled)
+	if ruled.grid {
+		layout = p.gridLayout(ruled)
+	}
+	table := tables.NewTable()
+	table.SetPos(ruled.lines[0].Start)
+	table.Alignments = layout.alignments
+	table.AppendChild(table, tables.NewTableHeader(p.row(layout.head, layout, ruled.grid)))
+	for _, lines := range layout.rows {
+		table.AppendChild(table, p.row(lines, layout, ruled.grid))
+	}
+	node.Parent().ReplaceChild(node.Parent(), node, table)
+}
+
+// tableLayout says where a table's cells are. Each row has one line or more.
+type tableLayout struct {
+	// starts has the place of each column within a line.
+	starts     []int
+	alignments []tables.Alignment
+	head       []text.Segment
+	rows       [][]text.Segment
+}
+
+// addLine starts a new row if that is asked for.
+func (l *tableLayout) addLine(line text.Segment, newRow bool) {
+	if newRow || len(l.rows) == 0 {
+		l.rows = append(l.rows, nil)
+	}
+	l.rows[len(l.rows)-1] = append(l.rows[len(l.rows)-1], line)
+}
+
+// takeHead makes the rows so far the head.
+func (l *tableLayout) takeHead() {
+	l.head = slices.Concat(l.rows...)
+	l.rows = nil
+}
+
+func (r *reading) gridLayout(table *ruledTable) (layout tableLayout) {
+	newRow := true
+	for i, segment := range table.lines {
+		line := r.Written(segment)
+		rule := strings.TrimLeft(line, " \t>")
+		if !gridRule.MatchString(rule) {
+			layout.addLine(segment, newRow)
+			newRow = false
+			continue
+		}
+		newRow = true
+		endsHead := strings.Contains(rule, "=") && layout.head == nil
+		if endsHead {
+			layout.takeHead()
+		}
+		if i == 0 || endsHead {
+			layout.starts, layout.alignments = gridColumns(line)
+		}
+	}
+	return layout
+}
+
+func gridColumns(rule string) (starts []int, alignments []tables.Alignment) {
+	parts := strings.Split(rule, "+")
+	place := len(parts[0])
+	for _, part := range parts[1 : len(parts)-1] {
+		starts = append(starts, place)
+		place += len(part) + 1
+		alignment := tables.AlignNone
+		if strings.HasSuffix(part, ":") {
+			alignment = tables.AlignRight
+		}
+		if strings.HasSuffix(part, ":") && strings.HasPrefix(part, ":") {
+			alignment = tables.AlignCenter
+		}
+		alignments = append(alignments, alignment)
+	}
+	return starts, alignments
+}
+
+func (r *reading) dashedLayout(table *ruledTable) (layout tableLayout) {
+	isBlank := func(line text.Segment) bool { return strings.TrimSpace(r.Written(line)) == "" }
+	multiline := slices.ContainsFunc(table.lines, isBlank)
+	newRow := true
+	for i, segment := range table.lines {
+		line := r.Written(segment)
+		rule := strings.TrimLeft(line, " \t>")
+		switch {
+		case columnRule.MatchString(rule) && (layout.starts == nil || layout.head == nil && i < len(table.lines)-1):
+			layout.takeHead()
+			layout.starts = nil
+			for _, column := range dashes.FindAllStringIndex(line, -1) {
+				layout.starts = append(layout.starts, column[0])
+			}
+		case anyRule.MatchString(rule) || isBlank(segment):
+			newRow = true
+		default:
+			layout.addLine(segment, newRow || !multiline)
+			newRow = false
+		}
+	}
+	if layout.starts == nil { // a caption or a block has come before the rule of columns
+		layout.starts = []int{0}
+	}
+	layout.alignments = slices.Repeat([]tables.Alignment{tables.AlignNone}, len(layout.starts))
+	return layout
+}
+
+func (r *reading) row(lines []text.Segment, layout tableLayout, grid bool) *tables.TableRow {
+	row := tables.NewTableRow(layout.alignments)
+	var cells []*tables.TableCell
+	for _, alignment := range layout.alignments {
+		cell := tables.NewTableCell()
+		cell.Alignment = alignment
+		cells = append(cells, cell)
+		row.AppendChild(row, cell)
+	}
+	for _, line := range lines {
+		for column, piece := range r.cutLine(line, layout.starts, grid) {
+			r.addToCell(cells[column], piece)
+		}
+	}
+	return row
+}
+
+// addToCell ends the cell's line so far with a line end, which takes the place of the space or bar that followed it.
+func (r *reading) addToCell(cell *tables.TableCell, piece text.Segment) {
+	if strings.TrimSpace(r.Written(piece)) == "" {
+		return
+	}
+	lines := cell.Lines()
+	if lines.Len() > 0 {
+		last := lines.At(lines.Len() - 1)
+		r.Source[last.Stop] = '\n'
+		lines.Set(lines.Len()-1, last.WithStop(last.Stop+1))
+	}
+	piece = piece.TrimLeftSpace(r.Source)
+	lines.Append(piece.TrimRightSpace(r.Source))
+}
+
+// cutLine returns a piece for each column.
+func (r *reading) cutLine(line text.Segment, starts []int, grid bool) []text.Segment {
+	pieces := make([]text.Segment, len(starts))
+	words := r.wordsOf(line, grid)
+	for i, word := range words {
+		// A grid with the right number of bars is read by them, for its columns are often out of line.
+		column := i
+		if !grid || len(words) != len(starts) {
+			column = columnAt(uniseg.StringWidth(r.text[line.Start:word.Start]), starts)
+		}
+		if pieces[column].IsEmpty() {
+			pieces[column].Start = word.Start
+		}
+		pieces[column].Stop = word.Stop
+	}
+	return pieces
+}
+
+var (
+	gridWord   = regexp.MustCompile(`\|(?:[^|\\\n]|\\.?)+`)
+	dashedWord = regexp.MustCompile(`\S+`)
+)
+
+// wordsOf returns what stands between the bars of a grid, or else between spaces. So a word or a formula that juts out of its column stays whole.
+func (r *reading) wordsOf(line text.Segment, grid bool) (words []text.Segment) {
+	written := strings.TrimRight(r.Written(line), " \t\n")
+	indent := len(written) - len(strings.TrimLeft(written, " \t>"))
+	pattern, barWidth := dashedWord, 0
+	if grid {
+		pattern, barWidth = gridWord, 1
+	}
+	start := line.Start + indent
+	for _, match := range pattern.FindAllStringIndex(written[indent:], -1) {
+		words = append(words, text.NewSegment(start+match[0]+barWidth, start+match[1]))
+	}
+	return words
+}
+
+// columnAt returns the last that starts at or before a place.
+func columnAt(place int, starts []int) int {
+	after, _ := slices.BinarySearch(starts, place+1)
+	return max(0, after-1)
+}

@@ -1,0 +1,143 @@
+package markdown
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/extension"
+	tables "github.com/yuin/goldmark/extension/ast"
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/text"
+)
+
+// tableTransformer finds GitHub's tables in a paragraph, once it has cut that where Pandoc would:
+// before a caption, and after a table's last line with a bar.
+type tableTransformer struct{ *reading }
+
+var (
+	captionSign = regexp.MustCompile(`^[ \t]*(?:[Tt]able:|:[ \t])[ \t]*`)
+	// headRule is the line under a table's head.
+	headRule = regexp.MustCompile(`^[-:|+\s]*-[-:|+\s]*$`)
+	cellBar  = regexp.MustCompile(`(^|[^\\])\|`)
+)
+
+func (t tableTransformer) Transform(paragraph *ast.Paragraph, reader text.Reader, pc parser.Context) {
+	pieces := t.cut(slices.Clone(paragraph.Lines().Sliced(0, paragraph.Lines().Len())))
+	paragraph.Lines().SetSliced(0, len(pieces[0]))
+	all := []*ast.Paragraph{paragraph}
+	for _, lines := range pieces[1:] {
+		piece := ast.NewParagraph()
+		piece.SetPos(lines[0].Start)
+		piece.Lines().AppendAll(lines)
+		paragraph.Parent().InsertAfter(paragraph.Parent(), all[len(all)-1], piece)
+		all = append(all, piece)
+	}
+	for _, piece := range all {
+		t.findTable(piece, reader, pc)
+	}
+}
+
+func (t tableTransformer) cut(lines []text.Segment) (pieces [][]text.Segment) {
+	start, inTable := 0, false
+	for i, segment := range lines {
+		line := t.Written(segment)
+		hasBar := cellBar.MatchString(line)
+		if i > start && (inTable && !hasBar || strings.HasPrefix(line, ":") && captionSign.MatchString(line)) {
+			pieces = append(pieces, lines[start:i])
+			start = i
+			inTable = false
+		}
+		inTable = inTable || i > start && hasBar && headRule.MatchString(line)
+	}
+	return append(pieces, lines[start:])
+}
+
+func (t tableTransformer) findTable(paragraph *ast.Paragraph, reader text.Reader, pc parser.Context) {
+	lines := slices.Clone(paragraph.Lines().Sliced(0, paragraph.Lines().Len()))
+	rule := slices.IndexFunc(lines, func(line text.Segment) bool {
+		return headRule.MatchString(t.Written(line)) && strings.Contains(t.Written(line), "|")
+	})
+	if rule < 0 {
+		t.readLineBlock(paragraph)
+		return
+	}
+	for i := lines[rule].Start; i < lines[rule].Stop; i++ {
+		if t.Source[i] == '+' { // as Emacs writes it
+			t.Source[i] = '|'
+		}
+	}
+	parent, next := paragraph.Parent(), paragraph.NextSibling()
+	extension.NewTableParagraphTransformer().Transform(paragraph, reader, pc)
+
+	last := parent.LastChild()
+	if next != nil {
+		last = next.PreviousSibling()
+	}
+	table, found := last.(*tables.Table)
+	if !found {
+		t.slip(lines[rule].Start, "this is not read as a table, so it is shown as typed", "give it a line of headings, and under it one --- for each heading")
+		return
+	}
+	for _, row := range lines[rule+1:] {
+		t.checkCells(row, len(table.Alignments))
+	}
+}
+
+// checkCells tells of those that goldmark drops.
+func (r *reading) checkCells(row text.Segment, columns int) {
+	line := strings.TrimPrefix(strings.TrimSpace(r.Written(row)), "|")
+	cells := strings.Split(strings.ReplaceAll(line, `\|`, "x"), "|")
+	if len(cells) > columns && strings.TrimSpace(strings.Join(cells[columns:], "")) != "" {
+		r.slip(row.Start, "this row has more cells than the table has columns, and the last are left out", `add a column, or write a bar within a cell as \|`)
+	}
+}
+
+var lineBlockSign = regexp.MustCompile(`^[ \t]*\|(?: |\n|$)`)
+
+// readLineBlock keeps the line ends of a paragraph whose lines start with a bar, as in an address or in pseudocode.
+func (r *reading) readLineBlock(paragraph *ast.Paragraph) {
+	lines := paragraph.Lines()
+	if lines.Len() == 0 || !lineBlockSign.MatchString(r.Written(lines.At(0))) {
+		return
+	}
+	for i := range lines.Len() {
+		line := r.Written(lines.At(i))
+		if strings.HasSuffix(strings.TrimSpace(line), "|") && len(strings.TrimSpace(line)) > 1 {
+			return // it is meant as the row of a table
+		}
+	}
+	for i := range lines.Len() {
+		line := lines.At(i)
+		sign := lineBlockSign.FindString(r.Written(line))
+		if sign == "" {
+			continue // it goes on from the line before
+		}
+		bar := line.Start + strings.Index(sign, "|")
+		rest := r.Written(line.WithStart(bar + 1))
+		indent := len(rest) - len(strings.TrimLeft(rest, " "))
+		start := &Styled{Style: Plain}
+		start.AppendChild(start, &LineBreak{})
+		start.AppendChild(start, ast.NewString([]byte(strings.Repeat("\u00a0", max(0, indent-1)))))
+		r.cover(Span{bar, bar + 1 + indent}, start)
+	}
+}
+
+// captionStart returns the offset after the sign that starts a table's caption, or 0 if the node has none.
+func (r *reading) captionStart(node ast.Node) int {
+	if !isParagraph(node) || node.Lines().Len() == 0 {
+		return 0
+	}
+	first := node.Lines().At(0)
+	sign := captionSign.Find(r.Source[first.Start:first.Stop])
+	if sign == nil {
+		return 0
+	}
+	return first.Start + len(sign)
+}
+
+// isParagraph allows for those of a tight list, which goldmark calls text blocks.
+func isParagraph(node ast.Node) bool {
+	return node != nil && (node.Kind() == ast.KindParagraph || node.Kind() == ast.KindTextBlock)
+}
