@@ -201,7 +201,11 @@ func (c *composer) reference(r *lab.Reference) string {
 	return words
 }
 
+// logMissing tells of each ID once.
 func (c *composer) logMissing(r *lab.Reference) {
+	if c.noticedFor.fresh([]string{"@" + r.ID}) == nil {
+		return
+	}
 	var known []string
 	for id := range c.earlier {
 		if markdown.Prefix(id) == markdown.Prefix(r.ID) {

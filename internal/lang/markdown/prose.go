@@ -62,6 +62,23 @@ func (p headingParser) Open(parent ast.Node, reader text.Reader, pc parser.Conte
 	return node, parser.NoChildren
 }
 
+// shallow keeps a parser from nesting blocks without end, which would take time that grows with the square of the text's length.
+// The signs of any deeper ones are text.
+type shallow struct{ parser.BlockParser }
+
+const maxNesting = 40
+
+func (s shallow) Open(parent ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
+	depth := 0
+	for outer := parent; outer != nil; outer = outer.Parent() {
+		depth++
+	}
+	if depth > maxNesting {
+		return nil, parser.NoChildren
+	}
+	return s.BlockParser.Open(parent, reader, pc)
+}
+
 // interrupting has what is the same for all of mcrun's own block parsers.
 type interrupting struct{}
 
