@@ -140,15 +140,22 @@ func (d *document) arrange(document ast.Node) {
 				node.SetAttributeString("class", []byte("lettered"))
 			}
 		case *ast.LinkReferenceDefinition:
-			if string(node.Title) == pageBreakName {
-				node.Parent().ReplaceChild(node.Parent(), node, &tag{html: `<div class="page-break"></div>` + "\n"})
-			}
+			followHint(node)
 		case *tables.Table:
 			scroller := wrap(`<div class="scroll" tabindex="0">`, "</div>\n", node)
 			if caption := scroller.PreviousSibling(); caption != nil && caption.Kind() == ast.KindParagraph && strings.HasPrefix(plainText(caption, markdown), "Table ") {
 				wrap(`<figure class="table">`, "</figure>\n", wrap("<figcaption>", "</figcaption>", caption), scroller)
 			}
 		}
+	}
+}
+
+func followHint(hint *ast.LinkReferenceDefinition) {
+	switch string(hint.Title) {
+	case pageBreakHint:
+		hint.Parent().ReplaceChild(hint.Parent(), hint, &tag{html: `<div class="page-break"></div>` + "\n"})
+	case calloutHint: // so that it does not look like a warning
+		hint.Parent().SetAttributeString("class", []byte("callout"))
 	}
 }
 

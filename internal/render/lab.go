@@ -121,7 +121,7 @@ func (l *Lab) pass(log *source.Log, earlier map[string]target) *composer {
 		paragraphs = append(paragraphs, "**Abstract**", abstract)
 	}
 	body := writeProse(l.Body, belowTitle, c)
-	c.markdown = []byte(joinBlocks(append(paragraphs, body, c.closing(), "[//]: # ("+layout+")\n")...))
+	c.markdown = []byte(joinBlocks(append(paragraphs, body, c.closing(), hint(layout)+"\n")...))
 	c.document.tables = c.numbering.tables
 	return c
 }

@@ -22,12 +22,18 @@ const (
 	// wordJoiner has no width. It goes where Markdown would not see a sign that touches a letter.
 	wordJoiner = "&#8288;"
 	lineBreak  = "  \n"
-	// pageBreak is the definition of a link, which no reader of Markdown shows.
-	pageBreak     = "[//]: # (" + pageBreakName + ")"
-	pageBreakName = "page break"
 	// displayStart begins a displayed formula within a list or a quotation, where GitHub typesets no fence.
 	displayStart = "$`\\displaystyle "
 )
+
+// The hints that the page takes from the Markdown.
+const (
+	pageBreakHint = "page break"
+	calloutHint   = "callout"
+)
+
+// hint is the definition of a link, which no reader of Markdown shows.
+func hint(name string) string { return "[//]: # (" + name + ")" }
 
 func displayMaths(source string) string { return "```math\n" + tex.Portable(source) + "\n```" }
 
@@ -129,7 +135,7 @@ func (w *proseWriter) paragraph(node ast.Node) string {
 		switch child := child.(type) {
 		case *markdown.PageBreak:
 			flush()
-			parts = append(parts, pageBreak)
+			parts = append(parts, hint(pageBreakHint))
 		case *markdown.RawTeX:
 			flush()
 			parts = append(parts, plaintext.CodeBlock("tex", child.Source))

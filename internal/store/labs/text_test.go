@@ -169,8 +169,8 @@ var renderings = []struct{ name, text, want string }{
 	{"a block in a lettered item", "a)  Run\n\n    ´´´{mcrun b}\n    " + strings.ReplaceAll(toml, "\n", "\n    ") + "´´´\n\nb)  Then", "</li><li><p>b) Then"},
 	{"tight lists", "- a\n  - b\n- c", "<ul><li>a<ul><li>b</li></ul></li><li>c</li></ul>"},
 
-	{"a callout", "::: {.callout-tip}\nOne\n\n- two\n:::\nOut", "<blockquote><p><strong>Tip</strong></p><p>One</p><ul><li>two</li></ul></blockquote><p>Out</p>"},
-	{"a callout's heading", "::: callout-note\n## Mind *this*\nText\n:::", "<blockquote><p><strong>Mind <em>this</em></strong></p><p>Text</p>"},
+	{"a callout", "::: {.callout-tip}\nOne\n\n- two\n:::\nOut", "<blockquote class=\"callout\"><p><strong>Tip</strong></p><p>One</p><ul><li>two</li></ul></blockquote><p>Out</p>"},
+	{"a callout's heading", "::: callout-note\n## Mind *this*\nText\n:::", "<blockquote class=\"callout\"><p><strong>Mind <em>this</em></strong></p><p>Text</p>"},
 	{"nested divisions", ":::: {.columns}\n::: {.callout-note title=\"T\"}\n´´´\n:::\n´´´\n:::\nb\n::::\nc", "<strong>T</strong></p><pre><code>:::</code></pre></blockquote><p>b</p><p>c</p>"},
 	{"a theorem", "See @thm-clt.\n\n::: {#thm-clt}\n## CLT\nIt holds.\n:::", "See Theorem 1.</p><p><strong>Theorem 1 (CLT)</strong></p><p>It holds."},
 	{"what is only for HTML", "::: {.content-visible when-format=\"html\"}\nSeen\n:::", "<p>Seen</p>"},
