@@ -3,121 +3,194 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"maps"
+	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/verify"
-	"github.com/mcrun/mcrun/internal/text/digits"
-	"github.com/mcrun/mcrun/internal/text/plaintext"
-	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/run"
 )
-
-// shownFaults of a folder are listed. An edited seed makes every number one.
-const shownFaults = 12
 
 func newVerifyCommand() *cobra.Command {
 	var workers int
 	command := &cobra.Command{
 		Use:     "verify FOLDER...",
 		Short:   "Run stored experiments and labs again, and confirm their results, trials and reports",
-		Example: "  mcrun verify reports/tail\n  mcrun verify handed-in.zip",
-		RunE: func(command *cobra.Command, paths []string) (verdict error) {
+		Example: "  mcrun verify reports/tail\n  mcrun verify handed-in.zip\n  mcrun verify hand-ins",
+		RunE: func(command *cobra.Command, paths []string) error {
 			if len(paths) == 0 {
 				return usageError(command, errors.New("name a result folder, a folder of them, or a zip file"))
 			}
 			if err := checkWorkers(command, workers); err != nil {
 				return err
 			}
-			for _, path := range paths {
-				confirmed, err := verifyAll(command, path, workers)
-				if err != nil {
-					return err
-				} else if !confirmed {
-					verdict = reported(statusFailed)
-				}
-			}
-			return verdict
+			b := &batch{command: command, workers: workers, grades: map[verify.Grade]int{}}
+			return b.verifyAll(paths)
 		},
 	}
 	command.Flags().IntVar(&workers, "workers", 0, "use at most this `count` of cores (default all)")
 	return command
 }
 
-func verifyAll(command *cobra.Command, path string, workers int) (confirmed bool, err error) {
+// batch verifies hand-ins one by one. Only an interrupt or a failure to print ends it early, so those are the errors of its methods.
+type batch struct {
+	command *cobra.Command
+	workers int
+	// grades counts the hand-ins, of which a lab is one. withoutResults counts the other folders that lay among them.
+	grades         map[verify.Grade]int
+	withoutResults int
+	// opened says that some path has led to results.
+	opened bool
+}
+
+func (b *batch) verifyAll(paths []string) error {
+	for _, path := range paths {
+		found, findErr := findStored(path)
+		others := besideFound(path, found)
+		var err error
+		switch {
+		case findErr == nil:
+			err = b.verifyFound(path, found)
+			if err == nil {
+				err = b.verifyOthers(others)
+			}
+		case slices.ContainsFunc(others, holdsHandIn):
+			err = b.verifyOthers(others)
+		case len(paths) == 1:
+			return findErr
+		default:
+			err = b.record(path, &verify.Verdict{Err: findErr})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	showCount(b.command.OutOrStdout(), b.grades, b.withoutResults)
+	switch {
+	case !b.opened:
+		return reported(statusBadInput)
+	case b.grades[verify.Refuted]+b.grades[verify.Unreadable] > 0:
+		return reported(statusFailed)
+	}
+	return nil
+}
+
+// besideFound returns the zip files and folders in a folder of hand-ins that the search has not taken. found may be nil.
+// The search stops at the first level with results, and a student may have wrapped theirs in a further folder.
+func besideFound(dir string, found *folder.Found) (others []string) {
+	var taken []string
+	if found != nil {
+		if found.Lone || found.Labs[""] != "" {
+			return nil
+		}
+		taken = slices.AppendSeq(slices.Collect(maps.Values(found.Dirs)), maps.Values(found.Labs))
+	}
+	entries, _ := os.ReadDir(dir) // what is no folder has none
+	for _, entry := range entries {
+		other := filepath.Join(dir, entry.Name())
+		isHidden := strings.HasPrefix(entry.Name(), ".") || entry.Name() == "__MACOSX"
+		isTaken := slices.ContainsFunc(taken, func(own string) bool {
+			return own == other || strings.HasPrefix(own, other+string(filepath.Separator))
+		})
+		if !isHidden && !isTaken && (entry.IsDir() || isZip(other)) {
+			others = append(others, other)
+		}
+	}
+	return others
+}
+
+func isZip(path string) bool { return strings.EqualFold(filepath.Ext(path), ".zip") }
+
+func holdsHandIn(path string) bool {
 	found, err := findStored(path)
 	if err != nil {
-		return false, err
+		return false
 	}
+	found.Close()
+	return true
+}
+
+// verifyOthers takes paths that the user has not named. A folder among them need not be a hand-in, so one without results is no failure.
+func (b *batch) verifyOthers(paths []string) error {
+	for _, path := range paths {
+		found, err := findStored(path)
+		switch {
+		case err == nil:
+			err = b.verifyFound(path, found)
+		case isZip(path):
+			err = b.record(path, &verify.Verdict{Err: err})
+		default:
+			b.withoutResults++
+			showPassedOver(b.command.OutOrStdout(), path, err)
+			err = nil
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// verifyFound closes what it is given.
+func (b *batch) verifyFound(given string, found *folder.Found) error {
 	defer found.Close()
-	root := path
+	b.opened = true
+	root := given
 	if dir := found.Labs[""]; dir != "" && !found.Zipped() {
 		root = dir
 	}
-	confirmed = true
-	refuted := map[string][]string{} // the labels of the experiments that are not confirmed, by lab
+	blocks := map[string]map[string]verify.Grade{} // by lab and label
+	for name := range found.Labs {
+		blocks[name] = map[string]verify.Grade{}
+	}
 	for _, name := range slices.Sorted(maps.Keys(found.Dirs)) {
-		shown, options := path, run.Options{Workers: usableCores(workers)}
+		shown := given
 		if !found.Lone {
 			shown = filepath.Join(root, name)
 		}
-		erase := showProgress(command, name, &options, false)
-		v, err := verify.Folder(command.Context(), found.Dirs[name], options)
-		if erase(); errors.Is(err, context.Canceled) {
-			return false, err
-		} else if err != nil { // a damaged folder is not confirmed, and the others may still be
-			v = &verify.Verdict{Faults: []string{err.Error()}}
+		v, err := b.verifyFolder(name, found.Dirs[name])
+		if err != nil {
+			return err
 		}
-		if err := showVerdict(command.OutOrStdout(), shown, v); err != nil {
-			return false, err
+		if found.InLab(name) {
+			lab, label := path.Split(name)
+			blocks[strings.TrimSuffix(lab, "/")][label] = v.Grade()
+			err = showVerdict(b.command.OutOrStdout(), shown, v)
+		} else {
+			err = b.record(shown, v)
 		}
-		if lab, label, _ := strings.Cut(name, "/"); len(v.Faults) > 0 {
-			if confirmed = false; label == "" {
-				lab, label = "", lab
-			}
-			refuted[lab] = append(refuted[lab], label)
+		if err != nil {
+			return err
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(found.Labs)) {
-		v := verify.Lab(found.Labs[name], refuted[name])
-		if err := showVerdict(command.OutOrStdout(), filepath.Join(root, name), v); err != nil {
-			return false, err
+		err := b.record(filepath.Join(root, name), verify.Lab(found.Labs[name], blocks[name]))
+		if err != nil {
+			return err
 		}
-		confirmed = confirmed && len(v.Faults) == 0
-	}
-	return confirmed, nil
-}
-
-func showVerdict(out io.Writer, path string, v *verify.Verdict) error {
-	switch path = plaintext.Line(path); {
-	case len(v.Faults) > 0:
-		fmt.Fprintf(out, "%s: NOT verified\n", path)
-	case v.Comparison != nil:
-		fmt.Fprintf(out, "%s: consistent with a new run\n", path)
-	case v.Lab && !v.TextChecked:
-		fmt.Fprintf(out, "%s: its experiments are verified, but no report was checked\n", path)
-	case v.Lab:
-		fmt.Fprintf(out, "%s: verified, with every number in its text\n", path)
-	default:
-		fmt.Fprintf(out, "%s: verified, with its %s trials\n", path, digits.Count(int64(v.Trials)))
-	}
-	for _, fault := range v.Faults[:min(len(v.Faults), shownFaults)] {
-		fmt.Fprintf(out, "  %s\n", plaintext.Lines(fault))
-	}
-	if more := len(v.Faults) - shownFaults; more > 0 {
-		fmt.Fprintf(out, "  and %s more\n", digits.Count(int64(more)))
-	}
-	for _, note := range v.Notes[:min(len(v.Notes), shownFaults)] {
-		fmt.Fprintf(out, "  note: %s\n", plaintext.Line(note))
-	}
-	if v.Comparison != nil {
-		return report.Comparison(out, v.Comparison)
 	}
 	return nil
+}
+
+func (b *batch) verifyFolder(name, dir string) (*verify.Verdict, error) {
+	options := run.Options{Workers: usableCores(b.workers)}
+	erase := showProgress(b.command, name, &options, false)
+	v := verify.Folder(b.command.Context(), dir, options)
+	erase()
+	if errors.Is(v.Err, context.Canceled) {
+		return nil, v.Err
+	}
+	return v, nil
+}
+
+// record shows the verdict of a hand-in, and counts it.
+func (b *batch) record(path string, v *verify.Verdict) error {
+	b.grades[v.Grade()]++
+	return showVerdict(b.command.OutOrStdout(), path, v)
 }

@@ -29,6 +29,8 @@ type Experiment struct {
 	Warnings []source.Problem
 	// Corrections make stored trials from before them unusable.
 	Corrections Corrections
+	// Features are those that its formulas use, whichever method evaluates them.
+	Features map[compiler.Feature]bool
 }
 
 // Point is the experiment at one value of each swept name.

@@ -44,7 +44,7 @@ func (s *Row) measureSpread() {
 // Among many trials, a relative error over 1 means that one or two of them make up the variance. It is then no likelier to be far too low than
 // without them, whereas a χ² law of under two degrees of freedom would allow for thousands of times the estimate.
 func (s *Row) scaleBar(relativeError, power float64) float64 {
-	if s.TrialEstimates.Count >= enoughDF {
+	if s.TrialEstimates.Count >= EnoughDF {
 		relativeError = min(relativeError, 1)
 	}
 	return stats.ScaleBar(relativeError, power)

@@ -14,8 +14,8 @@ import (
 //  3. It reaches further on the side of a long tail; see tail.go.
 //  4. The standard error is raised, if need be, so that it tells the same story as the interval.
 
-// enoughDF are the degrees of freedom at which the spread of the trials needs no help: it is then known to within an eighth.
-const enoughDF = 30
+// EnoughDF are the degrees of freedom at which the spread of the trials needs no help: it is then known to within an eighth.
+const EnoughDF = 30
 
 // agreement is how much longer an arm of the interval may be than t standard errors.
 const agreement = 1.25
@@ -90,7 +90,7 @@ func (s *Row) ranksOverstate(own stats.Contrast) bool {
 	if s.Function == nil || !s.Function.Ranked {
 		return false
 	}
-	chance, _ := stats.RatioTails(Square(s.Pooled.StdError/own.StdError), math.Sqrt(2/s.Pooled.DF), math.Sqrt(2.0/enoughDF))
+	chance, _ := stats.RatioTails(Square(s.Pooled.StdError/own.StdError), math.Sqrt(2/s.Pooled.DF), math.Sqrt(2.0/EnoughDF))
 	return chance < 0.001
 }
 
@@ -101,16 +101,16 @@ func (s *Row) agreeByChance() bool {
 
 // errorOfTrialMean is the spread of the trials over √R, with the help that the estimate's error has had.
 func (s *Row) errorOfTrialMean(estimate stats.Contrast) float64 {
-	if estimate != s.Pooled && !s.bend.jumps && (s.Replicates <= enoughDF || !s.SD.Known()) {
+	if estimate != s.Pooled && !s.bend.jumps && (s.Replicates <= EnoughDF || !s.SD.Known()) {
 		return estimate.StdError
 	}
 	return s.TrialEstimates.StdError()
 }
 
 // withOwnError pools two independent estimates of one standard error, each squared and weighted by its degrees of freedom.
-// The spread across the trials assumes nothing, so the trials' own errors only make up what it lacks of enoughDF.
+// The spread across the trials assumes nothing, so the trials' own errors only make up what it lacks of EnoughDF.
 func withOwnError(across, own stats.Contrast) stats.Contrast {
-	helpDF := min(math.Floor(own.DF), enoughDF-across.DF)
+	helpDF := min(math.Floor(own.DF), EnoughDF-across.DF)
 	if !(helpDF > 0 && own.StdError > 0) {
 		return across
 	}

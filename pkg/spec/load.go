@@ -93,6 +93,8 @@ func (l *loader) load(file *source.File) {
 		l.log.Add(warning)
 	}
 	l.experiment.Corrections = model.CorrectionsOf(l.model.Findings.Mended)
+	l.experiment.Features = l.model.Findings.Features
+	l.model.Findings.Features = nil // later scopes may be built concurrently
 	for _, note := range l.model.Findings.Notes {
 		l.experiment.Description.Notes = append(l.experiment.Description.Notes, placed(file, note.At, note.Text))
 	}
@@ -141,6 +143,7 @@ func (l *loader) readDefinitions() {
 	l.overrideParams()
 	l.lets = l.read.Definitions(l.fields.Get("let"), "let", `y = "x^2"`)
 	l.model = compiler.Model{Lets: l.lets, Functions: l.functions, Findings: &compiler.Findings{Used: map[source.Pos]bool{}}}
+	l.model.Findings.Features = map[compiler.Feature]bool{}
 	l.proposal = l.read.Definitions(l.fields.Get("proposal"), "proposal", `x = "normal(3, 1)"`)
 	l.readAsked()
 	d := &l.experiment.Description

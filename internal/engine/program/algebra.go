@@ -58,8 +58,10 @@ func (x *Node) Div(y *Node) *Node {
 	switch {
 	case power == nil:
 	case x == power:
+		x.graph.noteRewrite()
 		return power.args[0].Logistic()
 	case x.kind == constNode && x.value == 1:
+		x.graph.noteRewrite()
 		return power.args[0].Neg().Logistic()
 	}
 	return opDiv.Apply(x, y)

@@ -69,7 +69,10 @@ type Graph struct {
 	Smooth bool
 	// Literal turns every optimization of the schedule off: each node is one step, no state is updated in place, and no lane runs alone.
 	// It changes no bit, and the tests hold the optimizations against it.
-	Literal   bool
+	Literal bool
+	// OnRewrite, if not nil, is called when a sum with an exponential, as in log(1 + eˣ) or 1 / (1 + eˣ), is built in a form that cannot overflow.
+	OnRewrite func()
+
 	splitting bool // a constant that is out of range
 	rescuing  bool // new nodes are careful ones
 
@@ -154,6 +157,12 @@ func (g *Graph) RowSteps() int { return g.rowSteps }
 
 // Work is the number of operations applied, shared and folded ones included: a measure of time.
 func (g *Graph) Work() int { return g.work }
+
+func (g *Graph) noteRewrite() {
+	if g.OnRewrite != nil {
+		g.OnRewrite()
+	}
+}
 
 // Spend adds to Work what was done apart from the graph.
 func (g *Graph) Spend(work int) { g.work += work }

@@ -29,6 +29,7 @@ func (x *Node) ranging(depth int) bool {
 	case depth > 0 && (x.op == opSqrt || x.op == opPow):
 		return x.args[0].ranging(depth - 1)
 	case depth > 0 && x.op == opAdd && x.plainlyPositive(depth): // as in log(1 + exp(x))
+		x.graph.noteRewrite()
 		return x.args[0].ranging(depth-1) || x.args[1].ranging(depth-1)
 	}
 	return x.op == opExp || x.op == opLogistic
@@ -51,6 +52,7 @@ func (x *Node) Log1p() *Node {
 		return x.args[0].Complement().Log()
 	}
 	if x.op == opExp {
+		x.graph.noteRewrite()
 		return x.Const(0).LogAddExp(x.args[0])
 	}
 	return opLog1p.Apply(x)

@@ -20,6 +20,7 @@ func (c *call) buildLaw(family *law.Family) value {
 		}
 	}
 	c.bindFamily(family)
+	c.observeFeature(LawFeature(family.Name))
 	given, shapes := make([]law.Arg, len(c.args)), make([]law.Shape, len(c.args))
 	var spread []int // the arguments that go element by element
 	var spreadValues []value

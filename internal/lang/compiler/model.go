@@ -50,6 +50,8 @@ type Findings struct {
 	Warnings map[source.Pos]*source.Problem
 	// Mended holds the parts of that kind that the formulas use.
 	Mended map[Mended]bool
+	// Features, if not nil, collects those that the formulas use.
+	Features map[Feature]bool
 	// Operations counts those of all the graphs that have been built.
 	Operations int
 	// overLimit is the problem of a formula that has expanded too far. It ends all further evaluation, which would take as long again.

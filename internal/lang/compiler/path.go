@@ -139,6 +139,9 @@ func (s *Scope) filtered(e *formula.Call, env *environment) value {
 }
 
 func (s *Scope) summaryInput(summary Summary) node {
+	if summary.Kind.Ranks || summary.Kind.Name == "median" {
+		s.observeFeature(RankedSummary)
+	}
 	state := &s.estimates
 	state.byInput[len(s.coordinates)], state.summaries = len(state.summaries), append(state.summaries, summary)
 	return s.Input(Coordinate{Index: len(state.summaries) - 1, Role: points.Value})

@@ -121,6 +121,7 @@ func NewScope(model Model, sampling Sampling) *Scope {
 	s := &Scope{model: model, sampling: sampling, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}, curves: map[formula.Expr][]Quantity{}}
 	s.findings, s.atoms, s.discrete, s.rounding = cmp.Or(model.Findings, &Findings{}), cmp.Or(model.Atoms, &Atoms{}), map[node]law.Law{}, program.Rounding{}
 	s.leastRows, s.tables = leastRows, map[int]*program.Rows{}
+	s.graph.OnRewrite = func() { s.observeFeature(SumWithExponential) }
 	s.graph.Smooth = sampling.Smooth || sampling.Free
 	declare := func(definitions []Definition, role role) (declared []*binding) {
 		for _, definition := range definitions {

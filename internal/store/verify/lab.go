@@ -1,30 +1,45 @@
 package verify
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lang/lab"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/labs"
 )
 
-// Lab holds a lab's report against its text and its stored results. Folder verifies those, and refuted has the labels for which it has failed.
-func Lab(dir string, refuted []string) *Verdict {
-	v := &Verdict{Lab: true}
+// Lab holds a lab's report against its text and its stored results. Folder verifies those, and blocks has its grade for each label.
+func Lab(dir string, blocks map[string]Grade) *Verdict {
+	return contained(func(v *Verdict) error {
+		v.restOn(blocks)
+		err := v.checkLab(dir)
+		if err != nil { // what a lab's folder lacks or contradicts, it cannot vouch for
+			v.faultf("%v", err)
+		}
+		return nil
+	})
+}
+
+// restOn makes a lab no better than the worst of its blocks.
+func (v *Verdict) restOn(blocks map[string]Grade) {
+	var refuted []string
+	for _, label := range slices.Sorted(maps.Keys(blocks)) {
+		switch blocks[label] {
+		case Verified:
+		case Consistent:
+			v.leaveUnconfirmed("the block "+label, "")
+		case Refuted, Unreadable:
+			refuted = append(refuted, label)
+		}
+	}
 	if refuted != nil {
 		v.faultf("it rests on %s", source.Join(refuted, "and"))
 	}
-	if err := v.checkLab(dir); err != nil {
-		v.faultf("%v", err)
-	}
-	return v
 }
 
 // firstLabLayout is the oldest in which a lab has been written.
@@ -47,27 +62,41 @@ func (v *Verdict) checkLab(dir string) error {
 	if err != nil {
 		return err
 	}
-	current := true
+	check := reportCheck{files: filesOf(dir), texts: texts, numerics: firstLabLayout, compare: (*Verdict).checkProse}
+	for _, r := range stored.Report.Results {
+		check.numerics = max(check.numerics, r.Numerics)
+	}
+	found, err := check.run(v)
+	if err != nil {
+		return err
+	}
+	v.describeLab(stored.Report.Document, found)
+	return nil
+}
+
+// describeLab says what has been checked in the reports that were found, and what cannot be.
+func (v *Verdict) describeLab(document *lab.Document, found []string) {
 	for _, f := range []reportFormat{markdownFormat, htmlFormat} {
-		content, err := os.ReadFile(filepath.Join(dir, f.file))
-		switch own, fresh := strings.ReplaceAll(string(content), "\r\n", "\n"), string(texts[f.file]); {
-		case errors.Is(err, fs.ErrNotExist):
-			v.Notes = append(v.Notes, "it has no "+f.file)
-		case layoutOf(own) < firstLabLayout && err == nil:
-			v.faultf("%s lacks the mark of the layout that mcrun wrote it in", f.file)
-		case err != nil:
-			return err
-		case v.sameLayout(f.file, own, fresh):
-			v.checkProse(f, own, fresh)
-			v.TextChecked = true
-		default:
-			current = false
+		if !slices.Contains(found, f.file) {
+			v.notef("it has no %s", f.file)
 		}
 	}
-	if current {
-		v.checkExtras(dir, texts)
+	experiments := "its " + counted(len(document.Experiments()), "experiment")
+	inlineValues := counted(len(lab.Each[*lab.Quote](document)), "inline value")
+	switch {
+	case v.Unconfirmed != nil:
+	case found == nil:
+		v.Confirmed = experiments + ", but no report was checked"
+	default:
+		v.Confirmed = experiments + " and " + inlineValues
 	}
-	return nil
+	if found != nil {
+		v.noteChecked(fmt.Sprintf("the inline values, tables and warnings of %s, against %s and the results", source.Join(found, "and"), folder.LabSource))
+		v.Unchecked = append(v.Unchecked, "the images of figures")
+	}
+	for _, number := range document.TypedNumbers() {
+		v.Typed = append(v.Typed, TypedNumber{fmt.Sprintf("%s:%d", folder.LabSource, number.At.Line()), number.Text})
+	}
 }
 
 var (
@@ -79,6 +108,10 @@ var (
 
 // checkProse demands every number, table and warning. Other words may be mended, but the reader is told.
 func (v *Verdict) checkProse(f reportFormat, own, fresh string) {
+	if layoutOf(own) < firstLabLayout {
+		v.faultf("%s lacks the mark of the layout that mcrun wrote it in", f.file)
+		return
+	}
 	whole, wanted := own, fresh
 	if f.file == htmlFormat.file {
 		own, fresh = pageHead.ReplaceAllString(own, ""), pageHead.ReplaceAllString(fresh, "")
@@ -92,7 +125,7 @@ func (v *Verdict) checkProse(f reportFormat, own, fresh string) {
 	v.checkReport(f, whole, wanted)
 	for _, note := range notes {
 		if !strings.Contains(own, words(note)) {
-			v.faultf("%s lacks the note %q", f.file, brief([]byte(words(note))))
+			v.faultf("%s lacks the note %q", f.file, brief(words(note)))
 		}
 	}
 	if own != fresh && len(v.Faults) == known {

@@ -2,16 +2,16 @@ package verify
 
 import (
 	"errors"
+	"fmt"
 	"html"
 	"io/fs"
 	"maps"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -45,56 +45,97 @@ var (
 	tag           = regexp.MustCompile(`<[^>]*>`)
 )
 
+// reportCheck holds a folder's reports against those that its results give now.
+type reportCheck struct {
+	files fs.FS
+	texts render.Texts
+	// numerics is the newest version among the results.
+	numerics int
+	// compare tells a verdict how one report differs.
+	compare func(v *Verdict, f reportFormat, own, fresh string)
+}
+
 // checkReports renders the stored results again. Prose may have been edited, and tables added.
-func (v *Verdict) checkReports(dir string, stored *results.Results) error {
+func (v *Verdict) checkReports(files fs.FS, stored *results.Results) error {
 	texts, err := render.Text(stored)
 	if err != nil {
 		return err
 	}
-	current := true
-	for _, f := range []reportFormat{markdownFormat, htmlFormat} {
-		content, err := os.ReadFile(filepath.Join(dir, f.file))
-		own, fresh := strings.ReplaceAll(string(content), "\r\n", "\n"), string(texts[f.file])
-		switch {
-		case errors.Is(err, fs.ErrNotExist):
-		case err != nil:
-			return err
-		case !v.sameLayout(f.file, own, fresh):
-			current = false
-		case stored.Timing == nil && strings.Contains(own, "time of a trial") && !strings.Contains(fresh, "time of a trial"):
+	compare := func(v *Verdict, f reportFormat, own, fresh string) {
+		if stored.Timing == nil && strings.Contains(own, "time of a trial") && !strings.Contains(fresh, "time of a trial") {
 			v.faultf("%s shows times, but timing.json is missing", f.file)
-		default:
-			v.checkReport(f, own, fresh)
+			return
 		}
+		v.checkReport(f, own, fresh)
 	}
-	if current {
-		v.checkExtras(dir, texts)
+	found, err := reportCheck{files, texts, stored.Numerics, compare}.run(v)
+	if found != nil {
+		v.noteChecked("the tables, finding and footnotes of " + source.Join(found, "and"))
+		v.Unchecked = append(v.Unchecked, "other prose", "images")
 	}
-	return nil
+	if stored.Timing != nil {
+		v.Unchecked = append(v.Unchecked, "times")
+	}
+	return err
 }
 
-// sameLayout says why, if a report cannot be held against one that is rendered now.
-func (v *Verdict) sameLayout(file, own, fresh string) bool {
-	switch layout := layoutOf(own); {
-	case layout > layoutOf(fresh):
-		v.faultf("%s is in the layout of a newer mcrun: verify it with that", file)
-	case layout > 0 && layout < layoutOf(fresh):
-		v.Notes = append(v.Notes, file+" is in the layout of an older mcrun, and was not checked")
-	default:
-		return true
+// run returns the names of the reports that the folder has.
+func (c reportCheck) run(v *Verdict) (found []string, err error) {
+	anyOlder := false
+	for _, f := range []reportFormat{markdownFormat, htmlFormat} {
+		content, err := fs.ReadFile(c.files, f.file)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		found = append(found, f.file)
+		own, fresh := string(withUnixLineEnds(content)), string(c.texts[f.file])
+		layout, current := layoutOf(own), layoutOf(fresh)
+		if layout > current {
+			v.faultf("%s is in the layout of a newer mcrun: verify it with that", f.file)
+			continue
+		}
+		// Each release so far has raised both numbers together, so a layout under the numerics is older than the results that it shows.
+		isOlder := layout < current && layout >= c.numerics
+		anyOlder = anyOlder || isOlder
+		v.adopt(f.file, isOlder, func(trial *Verdict) { c.compare(trial, f, own, fresh) })
 	}
-	return false
+	v.adopt("tables/*.tex", anyOlder, c.checkTables)
+	_, err = fs.Stat(c.files, "report.pdf")
+	if err == nil {
+		v.notef("report.pdf was not checked: read report.html, or print it again with mcrun report --pdf")
+	}
+	return found, nil
 }
 
-// checkExtras looks at those that the folder has.
-func (v *Verdict) checkExtras(dir string, texts render.Texts) {
-	for _, name := range slices.Sorted(maps.Keys(texts)) {
-		if own, err := os.ReadFile(filepath.Join(dir, name)); err == nil && strings.HasPrefix(name, "tables/") {
-			v.checkNumbers(name, string(own), string(texts[name]))
-		}
+// adopt takes over what the check of a file finds. In an older layout, a difference may be the layout's, and is no fault.
+func (v *Verdict) adopt(file string, isOlder bool, check func(*Verdict)) {
+	if !isOlder {
+		check(v)
+		return
 	}
-	if _, err := os.Stat(filepath.Join(dir, "report.pdf")); err == nil {
-		v.Notes = append(v.Notes, "report.pdf was not checked: read report.html, or print it again with mcrun report --pdf")
+	trial := &Verdict{}
+	check(trial)
+	if trial.Faults == nil {
+		v.Notes = append(v.Notes, trial.Notes...)
+		v.Checked = append(v.Checked, trial.Checked...)
+		return
+	}
+	v.leaveUnconfirmed(file, fmt.Sprintf("%s claims an older layout, and differs from what mcrun report writes now, first in %s", file, trial.Faults[0]))
+}
+
+// checkTables looks at the LaTeX tables that the folder has.
+func (c reportCheck) checkTables(v *Verdict) {
+	for _, name := range slices.Sorted(maps.Keys(c.texts)) {
+		if !strings.HasPrefix(name, "tables/") {
+			continue
+		}
+		own, err := fs.ReadFile(c.files, name)
+		if err == nil {
+			v.noteChecked("tables/*.tex")
+			v.checkNumbers(name, string(own), string(c.texts[name]))
+		}
 	}
 }
 
@@ -149,7 +190,7 @@ func (v *Verdict) checkReport(f reportFormat, own, fresh string) {
 			return strings.Join(numberPattern.FindAllString(f.text(strings.Join(part.FindAllString(report, -1), " ")), -1), " ")
 		}
 		if numbers(own) != numbers(fresh) {
-			v.faultf("%s: the numbers of the %s are %s, and should be %s", f.file, []string{"finding", "footnotes"}[i], brief([]byte(numbers(own))), brief([]byte(numbers(fresh))))
+			v.faultf("%s: the numbers of the %s are %s, and should be %s", f.file, []string{"finding", "footnotes"}[i], brief(numbers(own)), brief(numbers(fresh)))
 		}
 	}
 }

@@ -1,99 +1,167 @@
 // Package verify runs a stored experiment again, and holds the stored files against what it gives.
+//
+// The repeat is always exact. Each difference is then a fault, unless a change since the folder's numerics version explains it:
+// changes.go lists those of trials, and fields.go those of the figures that are made from trials.
+// A difference that is explained so is still not confirmed, and leaves the folder only consistent.
 package verify
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"fmt"
+	"io/fs"
 	"maps"
-	"math"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/snapshot"
+	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
-// Verdict is what a verification has found.
-type Verdict struct {
-	// Faults are the stored things that are not confirmed, and Notes say what was checked less than fully.
-	Faults, Notes []string
-	// Comparison is set if the folder is of another numerics version, whose numbers cannot be repeated.
-	Comparison *results.Comparison
-	Trials     int
-	// Lab says that it is of a lab, and not of an experiment. TextChecked says that it has a report that could be checked.
-	Lab, TextChecked bool
+// repeat is a stored run beside a new one.
+type repeat struct {
+	*Verdict
+	files         fs.FS
+	experiment    *model.Experiment
+	stored, fresh *results.Results
+	rows          []rowPair
+	worst         *rowPair // see allRows
+	// repeated counts the trials that came out as they are stored.
+	repeated int
 }
 
-func (v *Verdict) faultf(format string, args ...any) {
-	v.Faults = append(v.Faults, fmt.Sprintf(format, args...))
+func (r *repeat) isOlder() bool { return r.stored.Numerics < version.Numerics }
+
+// Folder verifies one result folder. If ctx ends, the verdict has its error.
+func Folder(ctx context.Context, dir string, options run.Options) *Verdict {
+	return contained(func(v *Verdict) error { return v.checkFolder(ctx, dir, options) })
 }
 
-// fewTrials are the most whose own standard errors go into that of their row.
-const fewTrials = 30
+// filesOf is the way to every file that this package reads itself.
+func filesOf(dir string) fs.FS { return os.DirFS(dir) }
 
-// tenDigits is the agreement that is asked of what depends on the processor.
-const tenDigits = 1e-10
-
-// processorDependent finds the method whose nodes come from gonum.
-var processorDependent = regexp.MustCompile(`(?i)\bgauss\b`)
-
-// Folder verifies one result folder. An error means that it could not be read, or ctx has ended.
-func Folder(ctx context.Context, dir string, options run.Options) (*Verdict, error) {
+func (v *Verdict) checkFolder(ctx context.Context, dir string, options run.Options) error {
 	stored, err := results.Read(dir)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	v := &Verdict{}
-	if names := stored.Experiment.Functions; len(names) > 0 {
-		v.faultf("the run used %s, which the command does not have, so its trials cannot be repeated: "+
-			"run that Go program again, and hold the two folders against each other with mcrun compare", label.GoFunctions(names))
-		v.Notes = append(v.Notes, "only the inputs' digests were checked, and the reports against results.json")
-		v.checkInputs(stored)
-		return v, cmp.Or(v.checkCurves(dir, stored), v.checkReports(dir, stored))
-	}
-	if v.checkInputs(stored); v.Faults != nil {
-		return v, nil
-	}
-	experiment, err := loadStored(dir, stored)
+	encoded, err := stored.Encode()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	fresh, err := run.Experiment(ctx, experiment, options)
+	files := filesOf(dir)
+	if stored.Numerics < 1 {
+		v.faultf("results.json: numerics is %d, which no mcrun has written", stored.Numerics)
+	}
+	v.checkInputs(stored)
+	switch {
+	case len(stored.Experiment.Functions) > 0:
+		v.refuseGoFunctions(stored.Experiment.Functions)
+	case v.Faults != nil:
+		return nil
+	default:
+		r := &repeat{Verdict: v, files: files, stored: stored}
+		err = r.run(ctx, dir, options)
+		if err == nil {
+			err = r.check(encoded["trials.csv"])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	v.checkCurves(files, encoded)
+	v.Typed = typedIn(&stored.Experiment)
+	return v.checkReports(files, stored)
+}
+
+func (v *Verdict) refuseGoFunctions(names []string) {
+	why := fmt.Sprintf("the run used %s, which the command does not have, so its trials cannot be repeated: "+
+		"run that Go program again, and hold the two folders against each other with mcrun compare", label.GoFunctions(names))
+	v.Faults = slices.Insert(v.Faults, 0, why)
+	v.notef("only the inputs' digests were checked, and the reports against results.json")
+}
+
+func (r *repeat) run(ctx context.Context, dir string, options run.Options) error {
+	experiment, err := loadStored(dir, r.stored)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if fresh.Experiment.Title == experiment.Name() { // the file has none, and its copy has another name
-		fresh.Experiment.Title = stored.Experiment.Title
+	r.experiment = (*model.Handle)(experiment).Open()
+	r.fresh, err = run.Experiment(ctx, experiment, options)
+	if err != nil {
+		return err
 	}
-	for _, row := range stored.Rows {
-		v.Trials += len(row.Trials)
+	if r.fresh.Experiment.Title == experiment.Name() { // the file has none, and its copy has another name
+		r.fresh.Experiment.Title = r.stored.Experiment.Title
 	}
-	if stored.Numerics != fresh.Numerics {
-		v.checkStatistically(stored, fresh)
+	return nil
+}
+
+// check takes trials.csv as it follows from the trials that were read.
+func (r *repeat) check(encodedTrials []byte) error {
+	defer r.explainVersion()
+	if !slices.EqualFunc(r.stored.Rows, r.fresh.Rows, sameRow) {
+		r.faultf("results.json has other rows than experiment.toml gives")
+		return nil
 	}
-	// Another version that has drawn the same trials must have the same summaries too.
-	sameTrials := v.Comparison == nil || !slices.ContainsFunc(v.Comparison.Rows, func(c results.Change) bool { return c.Verdicts[0] != results.Identical })
-	sameTrials = sameTrials || hasOlderSummaries(stored) && sameEstimates(stored, fresh)
-	if sameTrials {
-		err = v.checkBits(dir, stored, fresh)
+	r.checkTrials()
+	if r.isOlder() {
+		r.checkOwnSummaries()
 	}
-	if !sameTrials || !sameConstants(stored, fresh) {
-		v.explainDifference(correctedSince(experiment, stored))
+	err := r.checkTrialsFile(encodedTrials)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		err = cmp.Or(v.checkCurves(dir, stored), v.checkReports(dir, stored))
+	fresh, err := r.fresh.Encode()
+	if err != nil {
+		return err
 	}
-	return v, err
+	// What was read may differ from what a person sees in the file, for Go ignores the case of a field's name. Both must be right.
+	storedResults, err := fs.ReadFile(r.files, "results.json")
+	if err != nil {
+		return err
+	}
+	eachDifference(storedResults, fresh["results.json"], r.judgeField)
+	storedFigures, err := fs.ReadFile(r.files, "figure-data.json")
+	if err != nil {
+		return err
+	}
+	if r.Faults == nil {
+		eachDifference(storedFigures, fresh["figure-data.json"], r.judgeFigureData)
+	}
+	r.describe()
+	return nil
+}
+
+// describe says what has been checked.
+func (r *repeat) describe() {
+	trials := 0
+	for _, row := range r.stored.Rows {
+		trials += len(row.Trials)
+	}
+	switch {
+	case r.repeated == trials:
+		r.Confirmed = "its " + counted(trials, "trial")
+	case r.repeated > 0:
+		r.Confirmed = digits.Count(int64(r.repeated)) + " of its " + counted(trials, "trial")
+	}
+	r.Checked = append(r.Checked, "trials.csv", "results.json", "figure-data.json")
+}
+
+func counted(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return digits.Count(int64(count)) + " " + noun + "s"
 }
 
 // loadStored compiles a folder's copy of its experiment, with the flags of its run.
@@ -105,24 +173,38 @@ func loadStored(dir string, stored *results.Results) (*spec.Experiment, error) {
 	return spec.Load(filepath.Join(dir, "experiment.toml"), overrides...)
 }
 
-// checkCurves writes their CSV files again from the stored rows.
-func (v *Verdict) checkCurves(dir string, stored *results.Results) error {
-	files, err := stored.Encode()
-	for _, name := range slices.Sorted(maps.Keys(files)) {
+// checkCurves holds their CSV files against those that the stored rows give.
+func (v *Verdict) checkCurves(files fs.FS, encoded map[string][]byte) {
+	for _, name := range slices.Sorted(maps.Keys(encoded)) {
 		if !strings.HasPrefix(name, "curve-") {
 			continue
 		}
-		if content, err := os.ReadFile(filepath.Join(dir, name)); err == nil && !bytes.Equal(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n")), files[name]) {
+		content, err := fs.ReadFile(files, name)
+		if err != nil { // a folder may be handed in without them
+			continue
+		}
+		v.noteChecked("the curves' CSV files")
+		if !bytes.Equal(withUnixLineEnds(content), encoded[name]) {
 			v.faultf("%s does not have the numbers of results.json", name)
 		}
 	}
-	return err
+}
+
+func (v *Verdict) noteChecked(what string) {
+	if !slices.Contains(v.Checked, what) {
+		v.Checked = append(v.Checked, what)
+	}
+}
+
+func withUnixLineEnds(content []byte) []byte {
+	return bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))
 }
 
 // hasDigest allows for a copy whose line ends have been changed, as git may do on Windows.
 func hasDigest(content []byte, digest string) bool {
-	unix := bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))
-	return slices.ContainsFunc([][]byte{content, unix, bytes.ReplaceAll(unix, []byte("\n"), []byte("\r\n"))}, func(form []byte) bool { return source.Digest(form) == digest })
+	unix := withUnixLineEnds(content)
+	windows := bytes.ReplaceAll(unix, []byte("\n"), []byte("\r\n"))
+	return slices.ContainsFunc([][]byte{content, unix, windows}, func(form []byte) bool { return source.Digest(form) == digest })
 }
 
 func (v *Verdict) checkInputs(stored *results.Results) {
@@ -134,84 +216,5 @@ func (v *Verdict) checkInputs(stored *results.Results) {
 	check("experiment.toml", stored.Source, stored.Experiment.SHA256)
 	for _, data := range stored.Experiment.Data {
 		check(data.Stored, data.Content, data.SHA256)
-	}
-}
-
-func (v *Verdict) checkBits(dir string, stored, fresh *results.Results) error {
-	files, err := fresh.Encode()
-	if err != nil {
-		return err
-	}
-	storedJSON, err := os.ReadFile(filepath.Join(dir, "results.json"))
-	if err != nil {
-		return err
-	}
-	storedCSV, err := os.ReadFile(filepath.Join(dir, "trials.csv"))
-	if err != nil {
-		return err
-	}
-	loose := false
-	if why := mayRoundOtherwise(stored, fresh); why != "" && !bytes.Equal(storedCSV, files["trials.csv"]) {
-		loose, v.Notes = true, append(v.Notes, why+", so its numbers were compared to ten digits")
-	}
-	w := walker{Verdict: v, loose: loose, revised: stored.Numerics == 1, uncalibrated: stored.Numerics < calibratedSince}
-	w.olderSummaries = hasOlderSummaries(stored)
-	if err := w.compare("", "", storedJSON, files["results.json"]); err != nil {
-		return err
-	}
-	w.checkTrials(storedCSV, files["trials.csv"])
-	if w.unconfirmed != nil {
-		v.Notes = append(v.Notes, "this version computes "+source.Join(w.unconfirmed, "and")+
-			" otherwise, so the stored ones were not confirmed: run the experiment again for calibrated ones")
-	}
-	return nil
-}
-
-// mayRoundOtherwise says why an honest folder's last digits may differ from this run's, or is empty.
-func mayRoundOtherwise(stored, fresh *results.Results) string {
-	switch {
-	case stored.Numerics != fresh.Numerics:
-		return "the folder's version rounds some functions otherwise"
-	case processorDependent.Match(stored.Source) || processorDependent.MatchString(strings.Join(stored.Experiment.Overrides, " ")):
-		return "the experiment uses a function that depends on the processor"
-	}
-	return ""
-}
-
-// checkStatistically has no bits to demand. The summaries must still be those of the stored trials.
-func (v *Verdict) checkStatistically(stored, fresh *results.Results) {
-	v.Notes = append(v.Notes, fmt.Sprintf("the folder has numerics version %d and this mcrun has %d, so the draws may differ, and the two runs were compared statistically",
-		stored.Numerics, fresh.Numerics))
-	v.Comparison = results.Compare(map[string]*results.Results{"": stored}, map[string]*results.Results{"": fresh}, 0.01)
-	for _, change := range v.Comparison.Rows {
-		switch name := label.At(change.Method, change.Params, change.Labels); change.Verdicts[0] {
-		case results.Moved, results.Added, results.Lost:
-			v.faultf("%s differs from the new run by more than chance", name)
-		case results.VarianceGrew, results.VarianceShrank: // a version may change how a method learns
-			v.Notes = append(v.Notes, "the variance of "+name+" is another in this version, and was not confirmed")
-		default:
-		}
-	}
-	for _, row := range stored.Rows {
-		var estimates []float64
-		for _, t := range row.Trials {
-			if t.Estimate.Known() {
-				estimates = append(estimates, t.Estimate.Float64())
-			}
-		}
-		trials := stats.Describe(estimates)
-		scale := max(math.Abs(trials.Mean), stats.RootMeanSquare(estimates))
-		differs := func(n results.Number, own float64) bool { return math.Abs(n.Float64()-own) > tenDigits*scale }
-		mean, stdError := row.TrialMean, row.MCSE.TrialMean
-		if !mean.Known() && stored.Experiment.Tolerance == nil { // numerics version 1 pooled the trials only under a tolerance
-			mean, stdError = row.Estimate, row.StdError
-		}
-		// The error of a mean is never under that of its trials' spread, unless they are so few that their own errors have a say.
-		bySpread := row.SD.Known() && (row.Replicates > fewTrials || stored.Numerics == 1 && !row.TrialMean.Known())
-		tooSmall := row.Estimate == mean && row.StdError.Float64() < trials.StdError()-tenDigits*scale
-		wrongError := bySpread && (differs(stdError, trials.StdError()) || tooSmall)
-		if differs(row.SD, trials.SD) || differs(mean, trials.Mean) || differs(row.Bias, mean.Float64()-row.Exact.Float64()) || wrongError {
-			v.faultf("results.json: the estimate or the error of %s is not that of its trials", label.At(row.Method, row.Params, row.Labels))
-		}
 	}
 }

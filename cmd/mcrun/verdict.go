@@ -1,0 +1,113 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/store/verify"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/pkg/report"
+)
+
+// This file prints what mcrun verify has found.
+
+// So many of a folder's faults and notes are listed. Each unconfirmed thing has a note, and those must all fit.
+const (
+	shownFaults = 12
+	shownNotes  = 24
+)
+
+func showVerdict(out io.Writer, path string, v *verify.Verdict) error {
+	fmt.Fprintf(out, "%s: %s\n", plaintext.Line(path), plaintext.Line(headline(v)))
+	if v.Err != nil {
+		fmt.Fprintf(out, "  %s\n", indented(v.Err.Error()))
+	}
+	showSome(out, "", v.Faults, shownFaults)
+	if v.Grade() <= verify.Consistent {
+		showScope(out, v)
+	}
+	showSome(out, "note: ", v.Notes, shownNotes)
+	if v.Comparison != nil {
+		return report.Comparison(out, v.Comparison)
+	}
+	return nil
+}
+
+// indented keeps a folder's own text from starting a line, where it could pass for a verdict.
+func indented(text string) string {
+	return strings.ReplaceAll(plaintext.Lines(strings.TrimSpace(text)), "\n", "\n  ")
+}
+
+func headline(v *verify.Verdict) string {
+	switch v.Grade() {
+	case verify.Verified:
+		return "verified, with " + v.Confirmed
+	case verify.Consistent:
+		repeated := ""
+		if v.Confirmed != "" {
+			repeated = ", which repeats " + v.Confirmed
+		}
+		return fmt.Sprintf("consistent with a new run%s; not confirmed: %s", repeated, source.Join(v.Unconfirmed, "and"))
+	case verify.Refuted:
+		return "NOT verified"
+	default:
+		return "unreadable, and so NOT verified"
+	}
+}
+
+func showSome(out io.Writer, prefix string, lines []string, most int) {
+	for _, line := range lines[:min(len(lines), most)] {
+		fmt.Fprintf(out, "  %s%s\n", prefix, indented(line))
+	}
+	if len(lines) > most {
+		fmt.Fprintf(out, "  and %s more\n", digits.Count(int64(len(lines)-most)))
+	}
+}
+
+// showScope says how far a good verdict reaches.
+func showScope(out io.Writer, v *verify.Verdict) {
+	if v.Checked != nil {
+		fmt.Fprintf(out, "  checked: %s\n", strings.Join(v.Checked, "; "))
+	}
+	if v.Unchecked != nil {
+		fmt.Fprintf(out, "  not checked: %s\n", strings.Join(v.Unchecked, "; "))
+	}
+	if v.Typed != nil {
+		fmt.Fprintln(out, "  numbers that are typed, not computed, and so not checked:")
+	}
+	for _, line := range verify.ListTyped(v.Typed) {
+		fmt.Fprintf(out, "    %s\n", plaintext.Line(line))
+	}
+}
+
+func showPassedOver(out io.Writer, path string, why error) {
+	fmt.Fprintf(out, "%s: passed over\n  %s\n", plaintext.Line(path), indented(why.Error()))
+}
+
+// showCount ends a batch. A single hand-in needs none.
+func showCount(out io.Writer, grades map[verify.Grade]int, withoutResults int) {
+	kinds := []struct {
+		count int
+		words string
+	}{
+		{grades[verify.Verified], "verified"},
+		{grades[verify.Consistent], "consistent"},
+		{grades[verify.Refuted], "NOT verified"},
+		{grades[verify.Unreadable], "unreadable"},
+		{withoutResults, "passed over"},
+	}
+	total := 0
+	var parts []string
+	for _, kind := range kinds {
+		total += kind.count
+		if kind.count > 0 {
+			parts = append(parts, digits.Count(int64(kind.count))+" "+kind.words)
+		}
+	}
+	if total > 1 {
+		fmt.Fprintf(out, "\n%s in all: %s\n", digits.Count(int64(total)), strings.Join(parts, ", "))
+	}
+}

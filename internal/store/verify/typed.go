@@ -1,0 +1,91 @@
+package verify
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file lists the numbers that an author has typed, which no check can confirm.
+
+// TypedNumber is one of them. Its place is a line of a lab, or a key of an experiment.
+type TypedNumber struct{ Place, Text string }
+
+// A list of them has so many places, and so many numbers at each.
+const (
+	shownPlaces      = 12
+	shownAtEachPlace = 10
+	longestNumber    = 24
+)
+
+var proseNumber = regexp.MustCompile(`(?:\B[-−])?\b\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?%?`)
+
+// typedIn returns those of an experiment's own prose.
+func typedIn(e *results.Experiment) (typed []TypedNumber) {
+	for _, prose := range []TypedNumber{{"description", e.Description}, {"discussion", e.Discussion}} {
+		for _, number := range proseNumber.FindAllString(prose.Text, -1) {
+			typed = append(typed, TypedNumber{prose.Place, number})
+		}
+	}
+	return typed
+}
+
+// looksLikeResult tells 0.00135, 98% and 2,400 from the 2 of "Question 2".
+func looksLikeResult(number string) bool {
+	const longestCount = 2
+	return len(number) > longestCount || strings.HasSuffix(number, "%")
+}
+
+// ListTyped gives a line for each place, as in "lab.md:12: 0.25, 3". If it must leave some out, it keeps what looks like a result.
+func ListTyped(typed []TypedNumber) (lines []string) {
+	var places []string
+	numbersAt := map[string][]string{}
+	for _, number := range typed {
+		if numbersAt[number.Place] == nil {
+			places = append(places, number.Place)
+		}
+		numbersAt[number.Place] = append(numbersAt[number.Place], number.Text)
+	}
+	hasResult := func(place string) bool { return slices.ContainsFunc(numbersAt[place], looksLikeResult) }
+	shown := 0
+	for _, place := range keepBest(places, shownPlaces, hasResult) {
+		numbers := keepBest(numbersAt[place], shownAtEachPlace, looksLikeResult)
+		shown += len(numbers)
+		for i, number := range numbers {
+			if len(number) > longestNumber {
+				numbers[i] = strings.ToValidUTF8(number[:longestNumber], "") + "…"
+			}
+		}
+		lines = append(lines, place+": "+strings.Join(numbers, "  ")) // a comma may be part of a number
+	}
+	if shown < len(typed) {
+		lines = append(lines, fmt.Sprintf("and %d more", len(typed)-shown))
+	}
+	return lines
+}
+
+// keepBest returns at most count of the items, in their order. It drops a preferred one only if no other is left.
+func keepBest(items []string, count int, isPreferred func(string) bool) (kept []string) {
+	preferred := 0
+	for _, item := range items {
+		if isPreferred(item) {
+			preferred++
+		}
+	}
+	roomForOthers := count - preferred
+	for _, item := range items {
+		if !isPreferred(item) {
+			roomForOthers--
+			if roomForOthers < 0 {
+				continue
+			}
+		}
+		if len(kept) < count {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
