@@ -48,7 +48,7 @@ func readAll(path string) (runs map[string]*results.Results, lone bool, err erro
 	defer found.Close()
 	runs = map[string]*results.Results{}
 	for name, dir := range found.Dirs {
-		if runs[name], err = results.Read(dir); err != nil {
+		if runs[name], err = results.ReadFolder(dir); err != nil {
 			return nil, false, err
 		}
 	}

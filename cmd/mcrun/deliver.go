@@ -46,12 +46,13 @@ func tell(command *cobra.Command) func(string) {
 // deliver stores results in their folder, and prints them.
 func (f *outputFlags) deliver(command *cobra.Command, dir string, r *results.Results) error {
 	// The folder comes first: a closed pipe ends the process, and must not cost the results.
-	tellOfEdits(command, dir)
+	tellOfEdits(command, folder.At(dir))
+	tellOfForeignPDF(command, folder.At(dir))
 	where, err := interrupt.Await(command.Context(), func() (string, error) {
 		if f.noReport {
 			return plaintext.Line("Results: " + filepath.Join(dir, "results.json")), r.Write(dir)
 		}
-		return f.reportLine(dir), render.Write(dir, r, f.extras(command.Context()))
+		return f.reportLine(dir), render.Write(folder.At(dir), r, f.extras(command.Context()))
 	})
 	if errors.Is(err, context.Canceled) {
 		return err
@@ -76,21 +77,40 @@ func (f *outputFlags) print(command *cobra.Command, r *results.Results) error {
 }
 
 // refreshIndex writes the index of dir if it is wanted, or if there is one that would otherwise be out of date.
-func refreshIndex(dir string, wanted bool) error {
-	if wanted || folder.HasIndex(dir) {
-		return report.WriteIndex(dir)
+func refreshIndex(dir string, wanted bool) error { return refreshIndexOf(folder.At(dir), wanted) }
+
+func refreshIndexOf(dir folder.Dir, wanted bool) error {
+	if wanted || dir.HasIndex() {
+		return render.WriteIndex(dir)
 	}
 	return nil
 }
 
 // tellOfEdits comes before the files of a result folder are replaced, all but those that are left alone.
-func tellOfEdits(command *cobra.Command, dir string, leftAlone ...string) {
-	for _, edit := range folder.Edits(dir) {
+func tellOfEdits(command *cobra.Command, dir folder.Dir, leftAlone ...string) {
+	for _, edit := range dir.Edits() {
 		if slices.Contains(leftAlone, edit.Name) {
 			continue
 		}
-		tell(command)(fmt.Sprintf("%s was edited, and is kept as %s", filepath.Join(dir, edit.Name), edit.Copy))
+		tell(command)(fmt.Sprintf("%s was edited, and is kept as %s", dir.Path(edit.Name), edit.Copy))
 	}
+}
+
+// tellOfForeignPDF comes before new results are stored. The file may have been printed by hand, or the folder copied without its list of files.
+func tellOfForeignPDF(command *cobra.Command, dir folder.Dir) {
+	const name = "report.pdf"
+	if dir.Has(name) && !slices.Contains(dir.Written(), name) {
+		tell(command)(dir.Path(name) + " may have old numbers, but is left alone, for mcrun has no record of writing it")
+	}
+}
+
+// showStale shows an error that tells of stale files, and reports whether it is one. All else is stored then, and further runs can go on.
+func showStale(command *cobra.Command, err error) bool {
+	if !folder.IsStale(err) {
+		return false
+	}
+	fmt.Fprintln(command.ErrOrStderr(), "mcrun:", plaintext.Lines(err.Error()))
+	return true
 }
 
 // showFailures tells of each method, figure and expectation that failed, once, and reports whether any did.
@@ -125,12 +145,16 @@ func showFailures(command *cobra.Command, path string, r *results.Results) bool 
 
 // conclude delivers results, and returns the run's verdict.
 func (f *outputFlags) conclude(command *cobra.Command, dir string, experiment *spec.Experiment, r *results.Results) error {
-	if err := f.deliver(command, dir, r); errors.Is(err, context.Canceled) {
+	err := f.deliver(command, dir, r)
+	if errors.Is(err, context.Canceled) {
 		return &checkpoint.Interrupted{Kept: 1, Total: 1, Cause: err}
-	} else if err != nil {
+	}
+	stale := showStale(command, err)
+	if err != nil && !stale {
 		return failure{err}
 	}
-	if showFailures(command, pathOf(experiment), r) {
+	failed := showFailures(command, pathOf(experiment), r)
+	if failed || stale {
 		return reported(statusFailed)
 	}
 	return nil

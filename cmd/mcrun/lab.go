@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"os"
 	"path/filepath"
 	"slices"
@@ -24,7 +25,7 @@ import (
 // runLab runs the blocks that have no stored results, and only then writes anything, so that the folder is always of one run.
 func (f *runFlags) runLab(ctx context.Context, command *cobra.Command, lab *labs.Lab) error {
 	dir := filepath.Join(f.output, lab.Name)
-	lab.Restore(dir, !f.noTiming)
+	lab.Restore(folder.At(dir), !f.noTiming)
 	var unchanged []string
 	for _, e := range lab.Experiments {
 		if e.Results != nil {
@@ -52,9 +53,10 @@ func (f *outputFlags) deliverLab(ctx context.Context, command *cobra.Command, di
 	if !f.noReport {
 		extras, where = new(f.extras(ctx)), f.reportLine(dir)
 	}
-	tellOfEdits(command, dir)
+	tellOfEdits(command, folder.At(dir))
+	tellOfForeignPDF(command, folder.At(dir))
 	faults, err := interrupt.Await(command.Context(), func() ([]spec.Diagnostic, error) {
-		return lab.Write(dir, extras, func(inner string) { tellOfEdits(command, inner) })
+		return lab.Write(folder.At(dir), extras, func(inner folder.Dir) { tellOfEdits(command, inner) })
 	})
 	if errors.Is(err, context.Canceled) {
 		return &checkpoint.Interrupted{Kept: 1, Total: 1, Cause: err}
@@ -68,16 +70,17 @@ func (f *outputFlags) deliverLab(ctx context.Context, command *cobra.Command, di
 	if f.talks() && err == nil {
 		fmt.Fprintf(command.OutOrStdout(), "\n%s\n", where)
 	}
-	if strays := lab.Strays(dir); strays != nil {
+	if strays := lab.Strays(folder.At(dir)); strays != nil {
 		tell(command)(fmt.Sprintf("%s still holds %s, which no block is called any more; remove what is not needed", dir, source.Join(strays, "and")))
 	}
 	failed := showFaults(command, faults)
 	for _, e := range lab.Experiments {
 		failed = showFailures(command, lab.Path+": "+e.Label, e.Results) || failed
 	}
-	if err != nil {
+	stale := showStale(command, err)
+	if err != nil && !stale {
 		return failure{err}
-	} else if failed {
+	} else if failed || stale {
 		return reported(statusFailed)
 	}
 	return nil
@@ -93,20 +96,48 @@ func showFaults(command *cobra.Command, faults []spec.Diagnostic) bool {
 
 // findStored is folder.Find, for which the file of a lab stands for its folder.
 func findStored(path string) (*folder.Found, error) {
-	if info, err := os.Stat(path); err != nil || info.IsDir() || !labs.Is(path) {
-		return folder.Find(path)
-	} else if folder.HoldsLab(filepath.Dir(path)) {
-		return folder.Find(filepath.Dir(path))
+	place, err := storedPlace(path)
+	if err != nil {
+		return nil, err
+	}
+	return folder.Find(place)
+}
+
+// findAllStored is the same for folder.FindAll.
+func findAllStored(path string, zips folder.Zips) iter.Seq[folder.Member] {
+	place, err := storedPlace(path)
+	if err != nil {
+		return slices.Values([]folder.Member{{Path: path, Err: err}})
+	}
+	return folder.FindAll(place, zips)
+}
+
+// storedPlace returns the folder of a lab's file, and any other path as it is.
+func storedPlace(path string) (string, error) {
+	inLabFolder := folder.At(filepath.Dir(path)).HoldsLab()
+	if inLabFolder && filepath.Base(path) == folder.LabSource { // it may be a link or a pipe, and is not opened here
+		return filepath.Dir(path), nil
+	}
+	if !isOrdinaryFile(path) || !labs.Is(path) {
+		return path, nil
+	}
+	if inLabFolder {
+		return filepath.Dir(path), nil
 	}
 	dir := filepath.Join(defaultOutput, folder.NameFor(path))
-	if !folder.HoldsLab(dir) {
-		return nil, fmt.Errorf("%s has no results in %s: run it first, or name the folder that its run has written", path, dir)
+	if !folder.At(dir).HoldsLab() {
+		return "", fmt.Errorf("%s has no results in %s: run it first, or name the folder that its run has written", path, dir)
 	}
-	if stored, err := labs.Read(dir); err == nil { // the command tells of a damaged folder itself
+	if stored, err := labs.Read(folder.At(dir)); err == nil { // the command tells of a damaged folder itself
 		if changed := stored.Changed(path); changed != "" {
-			return nil, fmt.Errorf("%s has changed since %s was written: %s brings that up to date, and runs only the blocks that have changed",
+			return "", fmt.Errorf("%s has changed since %s was written: %s brings that up to date, and runs only the blocks that have changed",
 				changed, dir, plaintext.Command("mcrun", "run", plaintext.Path(path)))
 		}
 	}
-	return folder.Find(dir)
+	return dir, nil
+}
+
+func isOrdinaryFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
 }

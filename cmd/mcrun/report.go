@@ -1,11 +1,12 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/internal/store/verify"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -29,11 +31,11 @@ func newReportCommand() *cobra.Command {
 			if err := f.checkExtras(command); err != nil {
 				return err
 			}
-			var faults []error
+			batch := reportBatch{extraFlags: &f, command: command}
 			for _, path := range paths {
-				faults = append(faults, f.renderAll(command, path))
+				batch.renderAll(path)
 			}
-			return errors.Join(faults...)
+			return batch.verdict()
 		},
 		ValidArgsFunction: completeFolders,
 	}
@@ -41,35 +43,81 @@ func newReportCommand() *cobra.Command {
 	return command
 }
 
-// renderAll goes on past a damaged folder.
-func (f *extraFlags) renderAll(command *cobra.Command, path string) error {
-	found, err := findStored(path)
-	if err != nil {
-		return err
-	}
-	defer found.Close()
-	if found.Zipped() {
-		return fmt.Errorf("%s is a zip file, in which nothing can be written: unpack it first", path)
-	}
-	own := maps.Clone(found.Dirs)
-	maps.DeleteFunc(own, func(name, _ string) bool { return found.InLab(name) })
-	maps.Copy(own, found.Labs)
-	var faults []error
-	parent := ""
-	for _, name := range slices.Sorted(maps.Keys(own)) {
-		if err := command.Context().Err(); err != nil {
-			return err
-		}
-		parent, faults = filepath.Join(own[name], ".."), append(faults, f.render(command, own[name], found.Labs[name] != ""))
-	}
-	return errors.Join(append(faults, refreshIndex(parent, len(own) > 1))...)
+// reportBatch goes on past each folder that fails, and names it.
+type reportBatch struct {
+	*extraFlags
+	command *cobra.Command
+	// status is the worst so far.
+	status int
 }
 
-func (f *extraFlags) render(command *cobra.Command, dir string, isLab bool) (err error) {
+func (b *reportBatch) verdict() error {
+	if err := b.command.Context().Err(); err != nil {
+		return err
+	}
+	if b.status != statusFine {
+		return reported(b.status)
+	}
+	return nil
+}
+
+// show tells of an error at a place, if there is one. The words in it may come from a hand-in.
+func (b *reportBatch) show(place string, err error) {
+	if err == nil || errors.Is(err, context.Canceled) {
+		return
+	}
+	if !strings.Contains(err.Error(), place) {
+		err = fmt.Errorf("%s: %w", place, err)
+	}
+	if folder.IsStale(err) {
+		err = failure{err}
+	}
+	var message strings.Builder
+	b.status = max(b.status, exitStatus(err, &message))
+	fmt.Fprint(b.command.ErrOrStderr(), plaintext.Lines(message.String()))
+}
+
+// renderAll takes the results at a path, or if it has none itself, those of each hand-in below it.
+func (b *reportBatch) renderAll(path string) {
+	hasOwn := false
+	for member := range findAllStored(path, folder.LeaveZips) {
+		switch {
+		case b.command.Context().Err() != nil:
+			return
+		case hasOwn && errors.Is(member.Err, folder.ErrZipped): // students keep the zip beside its folder
+			tell(b.command)(member.Err.Error())
+		case member.Err != nil:
+			b.show(member.Path, member.Err)
+		case member.Found == nil:
+			tell(b.command)(member.Path + " holds no results, and was passed over")
+		case hasOwn: // it may be an archive, whose reports are to stay as they were
+			tell(b.command)(member.Path + " holds further results, which are left alone unless you name that folder")
+		default:
+			hasOwn = member.Path == path
+			b.renderFound(member.Found)
+		}
+	}
+}
+
+func (b *reportBatch) renderFound(found *folder.Found) {
+	own := maps.Clone(found.Dirs)
+	maps.DeleteFunc(own, func(name string, _ folder.Dir) bool { return found.InLab(name) })
+	maps.Copy(own, found.Labs)
+	for _, name := range slices.Sorted(maps.Keys(own)) {
+		if b.command.Context().Err() != nil {
+			return
+		}
+		_, isLab := found.Labs[name]
+		b.show(own[name].String(), b.render(b.command, own[name], isLab))
+	}
+	b.show(found.Parent.Path(folder.IndexFile), refreshIndexOf(found.Parent, len(own) > 1))
+}
+
+func (f *extraFlags) render(command *cobra.Command, dir folder.Dir, isLab bool) (err error) {
 	var faults []spec.Diagnostic
 	tellOfEdits(command, dir, "experiment.toml", folder.LabSource)
 	if isLab {
-		faults, err = labs.Again(dir, f.extras(command.Context()), func(inner string) {
+		faults, err = labs.Again(dir, f.extras(command.Context()), func(inner folder.Dir) {
 			tellOfEdits(command, inner, "experiment.toml")
 			tellIfSuperseded(command, inner)
 		})
@@ -78,7 +126,7 @@ func (f *extraFlags) render(command *cobra.Command, dir string, isLab bool) (err
 		err = render.Again(dir, f.extras(command.Context()))
 	}
 	if err == nil {
-		fmt.Fprintln(command.OutOrStdout(), f.reportLine(dir))
+		fmt.Fprintln(command.OutOrStdout(), f.reportLine(dir.String()))
 	}
 	if showFaults(command, faults) && err == nil {
 		return failure{errors.New("the report is written, with a mark in place of what it lacks")}
@@ -87,9 +135,9 @@ func (f *extraFlags) render(command *cobra.Command, dir string, isLab bool) (err
 }
 
 // tellIfSuperseded keeps a new report from passing off numbers that a corrected fault may have touched.
-func tellIfSuperseded(command *cobra.Command, dir string) {
+func tellIfSuperseded(command *cobra.Command, dir folder.Dir) {
 	why := verify.Superseded(dir)
 	if why != "" {
-		tell(command)(dir + ": " + why)
+		tell(command)(dir.String() + ": " + why)
 	}
 }

@@ -14,6 +14,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/store/copies"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/system/slurm"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
@@ -107,6 +110,7 @@ func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
 }
 
 func (f *runFlags) runInput(ctx context.Context, command *cobra.Command, in input) error {
+	tellOfOutsiders(command, in)
 	switch {
 	case in.lab != nil:
 		return f.runLab(ctx, command, in.lab)
@@ -116,6 +120,22 @@ func (f *runFlags) runInput(ctx context.Context, command *cobra.Command, in inpu
 		return f.runOnSlurm(ctx, command, in.experiment)
 	}
 	return f.runHere(ctx, command, in.experiment)
+}
+
+// tellOfOutsiders names the files from elsewhere that the result folder will hold, for whoever gets that folder gets them too.
+func tellOfOutsiders(command *cobra.Command, in input) {
+	var own string
+	var sources []string
+	if in.lab != nil {
+		own, sources = in.lab.Path, in.lab.Sources
+	} else {
+		experiment := (*model.Handle)(in.experiment).Open()
+		own, sources = experiment.Path, experiment.DataSources
+	}
+	outside := copies.Outside(filepath.Dir(own), append([]string{own}, sources...))
+	if outside != nil {
+		tell(command)(fmt.Sprintf("the results of %s will hold a copy of %s, from outside its folder", own, source.Join(outside, "and")))
+	}
 }
 
 // again is the command that goes on where this one stops.
@@ -143,19 +163,19 @@ func (f *runFlags) checkFolders(paths []string, inputs []input) error {
 		case earlier >= 0:
 			err = fmt.Errorf("%s and %s would both write to %s: rename one, or run them with different -o", paths[earlier], paths[i], dir)
 		case in.lab == nil:
-			err = folder.Check(dir, f.further()...)
+			err = folder.At(dir).Check(f.further()...)
 		case f.shard.Valid() || f.slurm > 0:
 			err = fmt.Errorf("%s is a lab, and --shard and --slurm split one experiment\n    keep the long one in a file LABEL.toml, and split that with -o %s; then %s takes its trials",
 				paths[i], plaintext.Command(dir), plaintext.Command("mcrun", "run", plaintext.Path(paths[i]), "-o", f.output, "--resume"))
 		default:
-			err = in.lab.Check(dir, f.further()...)
+			err = in.lab.Check(folder.At(dir), f.further()...)
 		}
 		if err != nil {
 			return err
 		}
 	}
 	if f.indexes(paths) {
-		return folder.CheckIndex(f.output)
+		return folder.At(f.output).CheckIndex()
 	}
 	return nil
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"maps"
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -51,24 +50,22 @@ type batch struct {
 
 func (b *batch) verifyAll(paths []string) error {
 	for _, path := range paths {
-		found, findErr := findStored(path)
-		others := besideFound(path, found)
-		var err error
-		switch {
-		case findErr == nil:
-			err = b.verifyFound(path, found)
-			if err == nil {
-				err = b.verifyOthers(others)
+		for member := range findAllStored(path, folder.OpenZips) {
+			var err error
+			switch {
+			case member.Found != nil:
+				err = b.verifyFound(member.Path, member.Found)
+			case member.Err == nil: // a folder that the user has not named need not be a hand-in
+				b.withoutResults++
+				showPassedOver(b.command.OutOrStdout(), member.Path, errors.New("it holds no results.json"))
+			case member.Path == path && len(paths) == 1:
+				return member.Err
+			default:
+				err = b.record(member.Path, &verify.Verdict{Err: member.Err})
 			}
-		case slices.ContainsFunc(others, holdsHandIn):
-			err = b.verifyOthers(others)
-		case len(paths) == 1:
-			return findErr
-		default:
-			err = b.record(path, &verify.Verdict{Err: findErr})
-		}
-		if err != nil {
-			return err
+			if err != nil {
+				return err
+			}
 		}
 	}
 	showCount(b.command.OutOrStdout(), b.grades, b.withoutResults)
@@ -81,69 +78,11 @@ func (b *batch) verifyAll(paths []string) error {
 	return nil
 }
 
-// besideFound returns the zip files and folders in a folder of hand-ins that the search has not taken. found may be nil.
-// The search stops at the first level with results, and a student may have wrapped theirs in a further folder.
-func besideFound(dir string, found *folder.Found) (others []string) {
-	var taken []string
-	if found != nil {
-		if found.Lone || found.Labs[""] != "" {
-			return nil
-		}
-		taken = slices.AppendSeq(slices.Collect(maps.Values(found.Dirs)), maps.Values(found.Labs))
-	}
-	entries, _ := os.ReadDir(dir) // what is no folder has none
-	for _, entry := range entries {
-		other := filepath.Join(dir, entry.Name())
-		isHidden := strings.HasPrefix(entry.Name(), ".") || entry.Name() == "__MACOSX"
-		isTaken := slices.ContainsFunc(taken, func(own string) bool {
-			return own == other || strings.HasPrefix(own, other+string(filepath.Separator))
-		})
-		if !isHidden && !isTaken && (entry.IsDir() || isZip(other)) {
-			others = append(others, other)
-		}
-	}
-	return others
-}
-
-func isZip(path string) bool { return strings.EqualFold(filepath.Ext(path), ".zip") }
-
-func holdsHandIn(path string) bool {
-	found, err := findStored(path)
-	if err != nil {
-		return false
-	}
-	found.Close()
-	return true
-}
-
-// verifyOthers takes paths that the user has not named. A folder among them need not be a hand-in, so one without results is no failure.
-func (b *batch) verifyOthers(paths []string) error {
-	for _, path := range paths {
-		found, err := findStored(path)
-		switch {
-		case err == nil:
-			err = b.verifyFound(path, found)
-		case isZip(path):
-			err = b.record(path, &verify.Verdict{Err: err})
-		default:
-			b.withoutResults++
-			showPassedOver(b.command.OutOrStdout(), path, err)
-			err = nil
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// verifyFound closes what it is given.
 func (b *batch) verifyFound(given string, found *folder.Found) error {
-	defer found.Close()
 	b.opened = true
 	root := given
-	if dir := found.Labs[""]; dir != "" && !found.Zipped() {
-		root = dir
+	if dir, isLab := found.Labs[""]; isLab && !found.Zipped() {
+		root = dir.String()
 	}
 	blocks := map[string]map[string]verify.Grade{} // by lab and label
 	for name := range found.Labs {
@@ -178,7 +117,7 @@ func (b *batch) verifyFound(given string, found *folder.Found) error {
 	return nil
 }
 
-func (b *batch) verifyFolder(name, dir string) (*verify.Verdict, error) {
+func (b *batch) verifyFolder(name string, dir folder.Dir) (*verify.Verdict, error) {
 	options := run.Options{Workers: usableCores(b.workers)}
 	erase := showProgress(b.command, name, &options, false)
 	v := verify.Folder(b.command.Context(), dir, options)

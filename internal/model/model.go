@@ -22,6 +22,8 @@ type Experiment struct {
 	Source []byte
 	// DataPaths are the data files that were looked for.
 	DataPaths []string
+	// DataSources says from where each of Description.Data was read.
+	DataSources []string
 	// Description is the part of the results that the file alone decides.
 	Description results.Experiment
 	// Points is the grid of the sweep, or the one point of an experiment without one.

@@ -3,7 +3,6 @@ package render
 import (
 	"fmt"
 	"net/url"
-	"path/filepath"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/store/folder"
@@ -13,21 +12,20 @@ import (
 
 // WriteIndex writes dir/index.html, with the finding of each report in the folders of dir and a link to it.
 // It replaces only an index that mcrun wrote.
-func WriteIndex(dir string) error {
+func WriteIndex(dir folder.Dir) (err error) {
+	defer contain(&err)
 	markdown := []string{"# Reports"}
-	for _, name := range folder.Reports(dir) {
-		link := func(title string) string {
-			return fmt.Sprintf("## [%s](<./%s/report.html>)", textWithMaths(strings.TrimSpace(title)), strings.ReplaceAll(url.PathEscape(name), "&", "%26"))
-		}
-		if stored, err := folder.ReadLab(filepath.Join(dir, name)); err == nil {
-			markdown = append(markdown, link(stored.Title), "A lab. The folder is "+plaintext.Code(name)+".")
+	names, linked := dir.Reports()
+	for _, name := range names {
+		if stored, err := dir.Sub(name).ReadLab(); err == nil {
+			markdown = append(markdown, indexHeading(stored.Title, name), "A lab. The folder is "+plaintext.Code(name)+".")
 			continue
 		}
 		r := &results.Results{}
-		if folder.ReadSummary(dir, name, r) != nil || len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0 || len(r.Experiment.N) == 0 {
+		if folder.ReadSummary(dir.Sub(name), r) != nil || len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0 || len(r.Experiment.N) == 0 {
 			continue // it is of another version, or damaged, and mcrun report or verify would say how
 		}
-		markdown = append(markdown, link(r.Experiment.Title))
+		markdown = append(markdown, indexHeading(r.Experiment.Title, name))
 		all := parts(r, 0)
 		for _, s := range all {
 			s.dropMarks()
@@ -39,9 +37,18 @@ func WriteIndex(dir string) error {
 		}
 		markdown = append(markdown, paragraphs([]string{valueFinding(r.Values), fitFinding(r.Histograms), expectationSentence(r.Expectations), "The folder is " + plaintext.Code(name) + "."})...)
 	}
+	for _, name := range linked {
+		markdown = append(markdown, indexHeading(name, name), "The folder "+plaintext.Code(name)+" is a link to another place, and was not read.")
+	}
 	page, err := (&document{title: "Reports", heading: 1, markdown: []byte(strings.Join(markdown, "\n\n"))}).html(folder.IndexMark)
 	if err != nil {
 		return err
 	}
-	return folder.WriteIndex(dir, page)
+	return dir.WriteIndex(page)
+}
+
+// indexHeading links to the report in the folder of that name.
+func indexHeading(title, name string) string {
+	address := strings.ReplaceAll(url.PathEscape(name), "&", "%26")
+	return fmt.Sprintf("## [%s](<./%s/report.html>)", textWithMaths(strings.TrimSpace(title)), address)
 }

@@ -11,20 +11,20 @@ import (
 )
 
 // Write makes dir a complete result folder. If rendering fails, the results are stored all the same.
-func Write(dir string, r *results.Results, extras Extras) error {
+func Write(dir folder.Dir, r *results.Results, extras Extras) error {
 	files, err := r.Encode()
 	if err != nil {
 		return err
 	}
 	renderErr := render(r, files, extras)
-	return errors.Join(renderErr, folder.Replace(dir, files))
+	return errors.Join(renderErr, dir.Replace(files))
 }
 
 // Again renders a result folder from its stored results, which it leaves as they are.
-func Again(dir string, extras Extras) error {
+func Again(dir folder.Dir, extras Extras) error {
 	var renderErr error
-	err := folder.Update(dir, func() (map[string][]byte, error) {
-		r, err := results.Read(dir)
+	err := dir.Update(func() (map[string][]byte, error) {
+		r, err := results.ReadFolder(dir)
 		if err != nil {
 			return nil, err
 		}

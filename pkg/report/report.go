@@ -5,16 +5,19 @@ import (
 	"io"
 
 	"github.com/mcrun/mcrun/internal/render"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // Write makes dir a complete result folder: the stored results, figures/*.png,
 // report.md and report.html. It replaces what mcrun wrote there before, and
 // nothing else. If rendering fails, the results are stored all the same.
-func Write(dir string, r *results.Results) error { return render.Write(dir, r, render.Extras{}) }
+func Write(dir string, r *results.Results) error {
+	return render.Write(folder.At(dir), r, render.Extras{})
+}
 
 // Render writes the figures and reports of a result folder again, from its stored results, which it leaves as they are.
-func Render(dir string) error { return render.Again(dir, render.Extras{}) }
+func Render(dir string) error { return render.Again(folder.At(dir), render.Extras{}) }
 
 // Text returns report.md and report.html without their figures, which take most of the time to render.
 func Text(r *results.Results) (markdown, html []byte, err error) {
@@ -27,7 +30,7 @@ func Summary(w io.Writer, r *results.Results) error { return render.Summary(w, r
 
 // WriteIndex writes dir/index.html, with the finding of each report in the folders of dir and a link to it.
 // It replaces only an index that mcrun wrote.
-func WriteIndex(dir string) error { return render.WriteIndex(dir) }
+func WriteIndex(dir string) error { return render.WriteIndex(folder.At(dir)) }
 
 // Comparison writes a table of changes, and its conclusion, as plain text.
 func Comparison(w io.Writer, c *results.Comparison) error { return render.Comparison(w, c) }

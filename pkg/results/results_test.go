@@ -2,6 +2,7 @@ package results_test
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -51,6 +52,27 @@ func TestTrialsAreSafeInASpreadsheet(t *testing.T) {
 	for _, want := range []string{"method,integrand,n,replicate,estimate,std_error,evaluations\nplain,a,100,1,0,", "\n'=SUM(A1),\"b,\"\"c\"\"\",200,3,", ",,200\n"} {
 		if !bytes.Contains(content, []byte(want)) {
 			t.Errorf("no %q in\n%s", want, content)
+		}
+	}
+}
+
+func TestAnEndlessFileIsRefused(t *testing.T) {
+	for _, c := range []struct {
+		file       string
+		kept, size int64
+		want       string
+	}{
+		{"results.json", 10, 2 << 30, "larger than the limit"},
+		{"trials.csv", 100, 3 << 30, "damaged at trial"},
+		{"trials.csv", 1 << 20, 3 << 30, "far beyond its last trial"},
+	} {
+		_, dir := stored(t)
+		path := filepath.Join(dir, c.file)
+		if err := errors.Join(os.Truncate(path, c.kept), os.Truncate(path, c.size)); err != nil { // which takes no room on disk
+			t.Fatal(err)
+		}
+		if _, err := results.Read(dir); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got %v, want %q", err, c.want)
 		}
 	}
 }

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"path/filepath"
 
 	"github.com/mcrun/mcrun/internal/store/folder"
 )
@@ -78,12 +76,15 @@ func (r *Results) Write(dir string) error {
 	if err != nil {
 		return err
 	}
-	return folder.Replace(dir, files)
+	return folder.At(dir).Replace(files)
 }
 
-// Read loads a result folder.
-func Read(dir string) (*Results, error) {
-	if err := folder.Settle(dir); err != nil {
+// Read loads a result folder. It follows no link out of it, and refuses pipes, devices, and files larger than a run can write.
+func Read(dir string) (*Results, error) { return ReadFolder(folder.At(dir)) }
+
+// ReadFolder is Read for mcrun's own use. Its argument has an internal type, so it is no part of what this package promises.
+func ReadFolder(dir folder.Dir) (*Results, error) {
+	if err := dir.Settle(); err != nil {
 		return nil, err
 	}
 	var version struct{ Format int }
@@ -108,7 +109,7 @@ func Read(dir string) (*Results, error) {
 		return nil, fmt.Errorf("the files in %s are not from one run: run the experiment again", dir)
 	}
 	if len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0 || len(r.Experiment.N) == 0 || (len(r.Rows) == 0) != (len(r.Experiment.Integrands) == 0) {
-		return nil, fmt.Errorf("%s is damaged: it has no rows", filepath.Join(dir, resultsFile))
+		return nil, fmt.Errorf("%s is damaged: it has no rows", dir.Path(resultsFile))
 	}
 	for i := range r.Rows {
 		r.Rows[i].Figures = figures.Rows[i].FigureData
@@ -122,38 +123,36 @@ func Read(dir string) (*Results, error) {
 	if err := r.readInputs(dir); err != nil {
 		return nil, err
 	}
-	if err := r.readTrials(filepath.Join(dir, trialsFile)); err != nil {
+	if err := r.readTrials(dir); err != nil {
 		return nil, err
 	}
 	return r, nil
 }
 
 // readInputs reads the copies of the experiment and its data.
-func (r *Results) readInputs(dir string) error {
-	root, err := os.OpenRoot(dir) // an edited results.json must not lead elsewhere
+func (r *Results) readInputs(dir folder.Dir) error {
+	names := []string{sourceFile}
+	for _, data := range r.Experiment.Data {
+		names = append(names, data.Stored)
+	}
+	contents, err := dir.ReadFiles(names)
 	if err != nil {
 		return err
 	}
-	defer root.Close()
-	if r.Source, err = root.ReadFile(sourceFile); err != nil {
-		return fmt.Errorf("%s: %w", dir, err)
-	}
-	for i, data := range r.Experiment.Data {
-		if r.Experiment.Data[i].Content, err = root.ReadFile(data.Stored); err != nil {
-			return fmt.Errorf("%s: %w", dir, err)
-		}
+	r.Source = contents[0]
+	for i, content := range contents[1:] {
+		r.Experiment.Data[i].Content = content
 	}
 	return nil
 }
 
-func readJSON[T any](dir, name string, into *T) error {
-	path := filepath.Join(dir, name)
-	data, err := os.ReadFile(path)
+func readJSON[T any](dir folder.Dir, name string, into *T) error {
+	data, err := dir.ReadFile(name)
 	if err != nil {
 		return err
 	}
 	if err := json.Unmarshal(data, into); err != nil {
-		return fmt.Errorf("%s is damaged: %w", path, err)
+		return fmt.Errorf("%s is damaged: %w", dir.Path(name), err)
 	}
 	return nil
 }

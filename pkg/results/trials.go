@@ -5,11 +5,12 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"io"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
 
@@ -73,14 +74,20 @@ func parseCell(cell string) (Number, error) {
 	return NumberOf(value), err
 }
 
+// maxTrialLine is more than all the names that an experiment's file has room for.
+const maxTrialLine = 4 << 20
+
 // readTrials gives each row its trials, which the file lists in the rows' order.
-func (r *Results) readTrials(path string) error {
-	file, err := os.Open(path)
+func (r *Results) readTrials(dir folder.Dir) error {
+	path := dir.Path(trialsFile)
+	file, err := dir.Open(trialsFile)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	reader := csv.NewReader(file)
+	// The file may be very long, but a line that never ends must not fill the memory.
+	line := &io.LimitedReader{R: file, N: maxTrialLine}
+	reader := csv.NewReader(line)
 	reader.FieldsPerRecord, reader.ReuseRecord = len(r.trialColumns()), true
 	if _, err := reader.Read(); err != nil {
 		return fmt.Errorf("%s is damaged: %w", path, err)
@@ -88,12 +95,17 @@ func (r *Results) readTrials(path string) error {
 	for i := range r.Rows {
 		row, key := &r.Rows[i], r.cells(r.Rows[i].Key)
 		for row.Error == nil && len(row.Trials) < row.Replicates {
+			line.N = maxTrialLine
 			t, err := readTrial(reader, key)
 			if err != nil {
 				return fmt.Errorf("%s is damaged at trial %d of %s: %w", path, len(row.Trials)+1, row.Method, err)
 			}
 			row.Trials = append(row.Trials, t)
 		}
+	}
+	line.N = maxTrialLine
+	if rest, _ := io.Copy(io.Discard, line); rest == maxTrialLine { // what cannot be read is not needed
+		return fmt.Errorf("%s is damaged: it goes on far beyond its last trial", path)
 	}
 	return nil
 }

@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"os"
 	"path"
 	"path/filepath"
 	"regexp"
@@ -17,7 +16,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/store/copies"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -99,9 +98,12 @@ func (l *loader) requestData(table *document.Value) (*formula.Data, error) {
 		}
 		request.Levels = append(request.Levels, level)
 	}
-	content, shownPath, err := l.dataFile(file.Path())
+	content, shownPath, err := l.dataFile(file.At, file.Path())
 	if err != nil {
 		problem := source.Errorf(file.At, "cannot read %s: %v", shownPath, err).Fix("the path is relative to the experiment file's folder")
+		if errors.Is(err, copies.ErrNotStored) { // and no name of a file near it is given away
+			return nil, problem.Fix("run the experiment again")
+		}
 		if similar := source.SimilarPath(shownPath); errors.Is(err, source.ErrTooLarge) {
 			problem = problem.Fix("keep only the columns that are needed, or a sample of the rows")
 		} else if similar != "" {
@@ -125,29 +127,41 @@ func (l *loader) requestData(table *document.Value) (*formula.Data, error) {
 
 // dataFile reads a data file once, and keeps it for the result folder. The copy
 // of an experiment in a result folder reads the copies of its data that lie beside it.
-func (l *loader) dataFile(written string) (content []byte, shownPath string, err error) {
-	dir, stored := filepath.Dir(l.file.Name), storedName(written)
-	shownPath = source.PathFrom(l.file.Name, written)
-	if copyPath := filepath.Join(dir, filepath.FromSlash(stored)); folder.HoldsExperiment(l.file.Name) {
-		if _, err := os.Stat(copyPath); err == nil {
-			shownPath = copyPath
-		}
-	}
+func (l *loader) dataFile(at source.Pos, written string) (content []byte, shownPath string, err error) {
 	d := &l.experiment.Description
-	l.experiment.DataPaths = append(l.experiment.DataPaths, shownPath)
 	if i := slices.IndexFunc(d.Data, func(f results.DataFile) bool { return f.Path == written }); i >= 0 {
-		return d.Data[i].Content, shownPath, nil
+		return d.Data[i].Content, l.experiment.DataSources[i], nil
 	}
+	named, stored := source.PathFrom(l.file.Name, written), storedName(written)
+	file, err := l.readData(at, written, named, stored)
+	l.experiment.DataPaths = append(l.experiment.DataPaths, named)
+	if file.Path != named {
+		l.experiment.DataPaths = append(l.experiment.DataPaths, file.Path)
+	}
+	if err != nil {
+		return nil, file.Path, err
+	}
+	if file.Notice != nil {
+		l.notices = append(l.notices, *file.Notice)
+	}
+	d.Data = append(d.Data, results.DataFile{Path: written, Stored: stored, SHA256: source.Digest(file.Content), Content: file.Content})
+	l.experiment.DataSources = append(l.experiment.DataSources, file.Path)
+	return file.Content, file.Path, nil
+}
+
+func (l *loader) readData(at source.Pos, written, named, stored string) (copies.File, error) {
 	content, given := l.overrides.data[written]
-	if !given {
-		content, err = source.Read(shownPath, dataset.MaxFileSize)
-	} else if len(content) > dataset.MaxFileSize {
-		err = source.TooLarge(dataset.MaxFileSize)
+	if given && len(content) > dataset.MaxFileSize {
+		return copies.File{Path: named}, source.TooLarge(dataset.MaxFileSize)
 	}
-	if err == nil {
-		d.Data = append(d.Data, results.DataFile{Path: written, Stored: stored, SHA256: source.Digest(content), Content: content})
+	if given {
+		return copies.File{Path: named, Content: content}, nil
 	}
-	return content, shownPath, err
+	store := l.overrides.copies
+	if store == nil {
+		store = copies.Beside(l.file.Name)
+	}
+	return store.Read(at, named, stored, dataset.MaxFileSize)
 }
 
 var unsafeInName = regexp.MustCompile(`[^a-z0-9._-]+`)

@@ -53,6 +53,9 @@ type loader struct {
 	experiment model.Experiment
 	oversized  bool
 	dataUses   []*dataUse
+
+	// notices are warnings about the files around the experiment, which its results do not record.
+	notices []source.Problem
 }
 
 func (l *loader) load(file *source.File) {

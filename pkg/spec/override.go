@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/store/copies"
 )
 
 // Override replaces a setting of the file, or adds to it. The results record it.
@@ -20,6 +21,7 @@ type overrides struct {
 	alpha      *float64
 	params     []paramOverride
 	data       map[string][]byte
+	copies     *copies.Store
 	functions  []functionOverride
 }
 
@@ -53,6 +55,12 @@ func WithData(path string, content []byte) Override {
 		}
 		o.data[path] = content
 	}}
+}
+
+// WithCopies is for mcrun's own use: it says where the data of a stored experiment lie.
+// Its argument has an internal type, so it is no part of what this package promises.
+func WithCopies(store *copies.Store) Override {
+	return Override{func(o *overrides) { o.copies = store }}
 }
 
 // record notes an override as the command-line flag that repeats it.

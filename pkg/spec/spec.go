@@ -68,5 +68,6 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 	for _, warning := range l.experiment.Warnings {
 		l.experiment.Description.Warnings = append(l.experiment.Description.Warnings, placed(file, warning.At, strings.TrimSuffix(warning.Message+"; "+warning.Remedy, "; ")))
 	}
+	l.experiment.Warnings = slices.Concat(l.experiment.Warnings, l.notices)
 	return (*Experiment)(model.Seal(&l.experiment)), nil
 }

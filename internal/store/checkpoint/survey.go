@@ -147,7 +147,7 @@ func Survey(dir string, force bool) (*snapshot.Snapshot, error) {
 func stored(dir string) (snapshot.Identity, time.Time) {
 	var r struct{ Experiment results.Experiment }
 	info, err := os.Stat(filepath.Join(dir, "results.json"))
-	if err != nil || folder.ReadSummary(dir, ".", &r) != nil {
+	if err != nil || folder.ReadSummary(folder.At(dir), &r) != nil {
 		return snapshot.Identity{}, time.Time{}
 	}
 	return snapshot.IdentityOf(&r.Experiment), info.ModTime()

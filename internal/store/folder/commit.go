@@ -1,25 +1,22 @@
 package folder
 
 import (
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/rogpeppe/go-internal/lockedfile"
 )
 
 const (
 	// stagingPrefix starts the name of a folder in which new files wait, by their numbers.
 	stagingPrefix = ".mcrun-new-"
 	commitFile    = "commit"
-	lockFile      = ".mcrun-lock"
 )
 
 // commit says how staged files take their places. It is written after them. Without it they count for
@@ -30,43 +27,56 @@ type commit struct {
 	Stale []string
 }
 
-// lock waits until no other process is changing dir. Some network file systems have no locks, and are written without.
-func lock(dir string) (unlock func()) {
-	path := filepath.Join(dir, lockFile)
-	if info, err := os.Lstat(path); err != nil || info.Mode().IsRegular() { // no link leads out of dir
-		if unlock, err := lockedfile.MutexAt(path).Lock(); err == nil {
-			return unlock
-		}
-	}
-	return func() {}
+// change is a folder whose lock this process holds.
+type change struct {
+	dir  Dir
+	root *os.Root
 }
 
-func (c *commit) stage(dir string, contents [][]byte) (err error) {
-	root, err := os.OpenRoot(dir) // no name, and no link, leads out of it
-	if err != nil {
-		return err
-	}
-	defer root.Close()
-	staging, err := os.MkdirTemp(dir, stagingPrefix)
+func newStaging(root *os.Root) (name string, err error) {
+	name = stagingPrefix + rand.Text()[:10]
+	return name, root.Mkdir(name, 0o700)
+}
+
+func (c *commit) stage(root *os.Root, contents [][]byte) (err error) {
+	staging, err := newStaging(root)
 	if err != nil {
 		return err
 	}
 	defer func() {
 		if err != nil {
-			os.RemoveAll(staging)
+			_ = root.RemoveAll(staging) // or else the next writer does
 		}
 	}()
 	for i, content := range contents {
-		if err := errors.Join(root.MkdirAll(path.Dir(c.Names[i]), 0o777), writeSynced(filepath.Join(staging, strconv.Itoa(i)), content)); err != nil {
+		if err := makeFolder(root, path.Dir(c.Names[i])); err != nil {
+			return err
+		}
+		if err := writeSynced(root, staged(staging, i), content); err != nil {
 			return err
 		}
 	}
 	record, err := json.Marshal(c)
-	return errors.Join(err, writeSynced(filepath.Join(staging, commitFile), record))
+	if err != nil {
+		return err
+	}
+	return writeSynced(root, path.Join(staging, commitFile), record)
 }
 
-func writeSynced(path string, content []byte) error {
-	file, err := os.Create(path)
+// makeFolder names the folder in its error, for it is usually something else of that name that is in the way.
+func makeFolder(root *os.Root, name string) error {
+	err := root.MkdirAll(name, 0o777)
+	if err != nil {
+		return fmt.Errorf("its folder %s: %w", name, reason(err))
+	}
+	return nil
+}
+
+func staged(staging string, i int) string { return path.Join(staging, strconv.Itoa(i)) }
+
+// writeSynced makes a new file.
+func writeSynced(root *os.Root, name string, content []byte) error {
+	file, err := root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
@@ -74,42 +84,47 @@ func writeSynced(path string, content []byte) error {
 	return errors.Join(err, file.Sync(), file.Close())
 }
 
-// apply may be repeated.
-func (c *commit) apply(dir, staging string) error {
-	root, err := os.OpenRoot(dir)
-	if err != nil {
-		return err
-	}
-	defer root.Close()
-	move := func(from, to string) error {
-		if err := root.Rename(from, to); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return fmt.Errorf("cannot replace %s: %w; close it in other programs, and try again", filepath.Join(dir, to), errors.Unwrap(err))
-		}
+// move takes a file that is missing to have been moved already.
+func (ch change) move(from, to string) error {
+	err := ch.root.Rename(from, to)
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
-	for _, edit := range c.Edits {
-		if _, err := root.Lstat(edit.Copy); err != nil {
-			if err := move(edit.Name, edit.Copy); err != nil {
-				return err
-			}
-		}
-	}
-	for _, name := range c.Stale {
-		if root.Remove(name) == nil && !slices.ContainsFunc(c.Names, func(other string) bool { return path.Dir(other) == path.Dir(name) }) {
-			_ = root.Remove(path.Dir(name)) // fails, rightly, unless the folder is now empty
-		}
-	}
-	for i, name := range c.Names {
-		if err := move(path.Join(staging, strconv.Itoa(i)), name); err != nil {
-			return err
-		}
-	}
-	return nil
+	return err
 }
 
-func stagings(dir string) (names []string) {
-	entries, _ := os.ReadDir(dir) // what cannot be read holds none
-	for _, entry := range entries {
+// apply may be repeated, and after an error it must be. A file that cannot be replaced does not hold up the others.
+// One that cannot be removed is no reason to repeat it, for it stays in the manifest.
+func (ch change) apply(c *commit, staging string) (unremoved []*StaleError, err error) {
+	for _, edit := range c.Edits {
+		if _, err := ch.root.Lstat(edit.Copy); err == nil {
+			continue
+		}
+		if err := ch.move(edit.Name, edit.Copy); err != nil {
+			return nil, ch.stale("set aside", edit.Name, err)
+		}
+	}
+	unremoved = ch.removeStale(c)
+	var unreplaced []error
+	for i, name := range c.Names {
+		isFinalManifest := name == manifest && i == len(c.Names)-1
+		if isFinalManifest && unreplaced != nil {
+			break // the first one, which covers the old files too, is still the true one
+		}
+		if isFinalManifest && unremoved != nil {
+			if err := ch.keepListed(staged(staging, i), unremoved); err != nil {
+				return unremoved, cannotWrite(ch.dir, err)
+			}
+		}
+		if err := ch.move(staged(staging, i), name); err != nil {
+			unreplaced = append(unreplaced, ch.stale("replace", name, err))
+		}
+	}
+	return unremoved, errors.Join(unreplaced...)
+}
+
+func stagings(root *os.Root) (names []string) {
+	for _, entry := range list(root) {
 		if strings.HasPrefix(entry.Name(), stagingPrefix) && entry.IsDir() {
 			names = append(names, entry.Name())
 		}
@@ -117,40 +132,55 @@ func stagings(dir string) (names []string) {
 	return names
 }
 
-func committed(dir, staging string) *commit {
+func (d Dir) committed(staging string) *commit {
+	record, err := d.ReadFile(path.Join(staging, commitFile))
+	if err != nil {
+		return nil
+	}
 	var c commit
-	if record, err := os.ReadFile(filepath.Join(dir, staging, commitFile)); err != nil || json.Unmarshal(record, &c) != nil {
+	if json.Unmarshal(record, &c) != nil {
 		return nil
 	}
 	return &c
 }
 
-// settle carries out what is committed, and drops what a killed process had only begun. It needs the lock.
-func settle(dir string) error {
-	for _, staging := range stagings(dir) {
-		if c := committed(dir, staging); c != nil {
-			if err := c.apply(dir, staging); err != nil {
-				return err
-			}
+// settle carries out what is committed, and drops what a killed process had only begun.
+func (ch change) settle() (unremoved []*StaleError, err error) {
+	for _, staging := range stagings(ch.root) {
+		c := ch.dir.committed(staging)
+		if c == nil {
+			continue
+		}
+		left, err := ch.apply(c, staging)
+		unremoved = append(unremoved, left...)
+		if err != nil {
+			return unremoved, err
 		}
 	}
-	discardStaged(dir)
-	return nil
+	ch.discardStaged()
+	return unremoved, nil
 }
 
-func discardStaged(dir string) {
-	for _, staging := range stagings(dir) {
-		// The commit goes first, lest a part of the files be taken for all.
-		os.RemoveAll(filepath.Join(dir, staging, commitFile))
-		os.RemoveAll(filepath.Join(dir, staging))
+func (ch change) discardStaged() {
+	for _, staging := range stagings(ch.root) {
+		// The commit goes first, lest a part of the files be taken for all. What stays is tried again by the next writer.
+		_ = ch.root.RemoveAll(path.Join(staging, commitFile))
+		_ = ch.root.RemoveAll(staging)
 	}
 }
 
-// Settle comes before reading dir. It writes nothing, unless a process is replacing the files there or was killed at it.
-func Settle(dir string) error {
-	if !slices.ContainsFunc(stagings(dir), func(staging string) bool { return committed(dir, staging) != nil }) {
+// Settle comes before reading the folder. It writes nothing, unless a process is replacing the files there or was killed at it.
+func (d Dir) Settle() error {
+	root, err := d.open()
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	isCommitted := func(staging string) bool { return d.committed(staging) != nil }
+	if !slices.ContainsFunc(stagings(root), isCommitted) {
 		return nil
 	}
-	defer lock(dir)()
-	return settle(dir)
+	defer lock(root)()
+	_, err = change{d, root}.settle() // a reader needs no stale file gone
+	return err
 }

@@ -22,18 +22,22 @@ func TestAKillLeavesTheFilesOfOneRun(t *testing.T) {
 	c := commit{Names: []string{"figures/new.png", "report.md", "results.json", "trials.csv"}, Stale: []string{"figures/old.png"}}
 	for renamed := -1; renamed <= len(c.Names); renamed++ {
 		dir := t.TempDir()
-		must(t, Replace(dir, generation("old")))
-		must(t, c.stage(dir, [][]byte{[]byte("new"), []byte("new"), []byte("new"), []byte("new")}))
-		staging, want := filepath.Join(dir, stagings(dir)[0]), "new"
+		must(t, At(dir).Replace(generation("old")))
+		root, err := At(dir).open()
+		must(t, err)
+		t.Cleanup(func() { root.Close() })
+		must(t, c.stage(root, [][]byte{[]byte("new"), []byte("new"), []byte("new"), []byte("new")}))
+		staging, want := filepath.Join(dir, stagings(root)[0]), "new"
 		for i := range renamed {
 			must(t, os.Rename(filepath.Join(staging, strconv.Itoa(i)), filepath.Join(dir, c.Names[i])))
 		}
 		if renamed < 0 { // killed while it wrote the commit, so the next writer drops the rest
 			must(t, os.Truncate(filepath.Join(staging, commitFile), 20))
-			must(t, settle(dir))
+			_, err := change{At(dir), root}.settle()
+			must(t, err)
 			want = "old"
 		}
-		if must(t, Settle(dir)); !holds(t, dir, want) {
+		if must(t, At(dir).Settle()); !holds(t, dir, want) {
 			t.Errorf("after %d renamings the folder holds %v", renamed, contents(t, dir))
 		}
 	}
@@ -45,7 +49,7 @@ func TestWritersTakeTurns(t *testing.T) {
 		var writers sync.WaitGroup
 		for i := range 4 {
 			writers.Go(func() {
-				if err := Replace(dir, generation(fmt.Sprint("run", i))); err != nil {
+				if err := At(dir).Replace(generation(fmt.Sprint("run", i))); err != nil {
 					t.Error(err)
 				}
 			})

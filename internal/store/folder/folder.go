@@ -1,5 +1,5 @@
-// Package folder replaces the files of a result folder safely: all or none, by one
-// process at a time, and only files that mcrun wrote itself are ever overwritten or removed.
+// Package folder reads a result folder without ever leaving it, and replaces its files safely: all or
+// none, by one process at a time, and only files that mcrun wrote itself are ever overwritten or removed.
 package folder
 
 import (
@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -31,92 +30,113 @@ func NameFor(path string) string {
 	return name
 }
 
-// Check finds out, before a long run, whether its results, and any further files, can go to dir. It leaves no file behind.
-func Check(dir string, further ...string) error {
+// Check finds out, before a long run, whether its results, and any further files, can go to the folder. It leaves no file behind.
+func (d Dir) Check(further ...string) error {
 	names := slices.Concat(reserved, further)
-	if refuseForeign(dir, names, Written(dir)) != nil { // another run may just have stored its first results
-		if err := refuseForeign(dir, names, Written(dir)); err != nil {
+	if d.refuseForeign(names, d.Written()) != nil { // another run may just have stored its first results
+		if err := d.refuseForeign(names, d.Written()); err != nil {
 			return err
 		}
 	}
-	existing := dir
-	for _, err := os.Stat(existing); errors.Is(err, fs.ErrNotExist) && existing != filepath.Dir(existing); _, err = os.Stat(existing) {
-		existing = filepath.Dir(existing)
+	existing := d
+	root, err := existing.open()
+	for errors.Is(err, fs.ErrNotExist) && existing != existing.parent() {
+		existing = existing.parent()
+		root, err = existing.open()
 	}
-	probe, err := os.MkdirTemp(existing, stagingPrefix)
 	if err != nil {
-		return cannotWrite(dir, err)
+		return cannotWrite(d, err)
 	}
-	return os.RemoveAll(probe)
+	defer root.Close()
+	probe, err := newStaging(root)
+	if err != nil {
+		return cannotWrite(d, err)
+	}
+	return root.RemoveAll(probe)
 }
 
-// Replace makes files, named by slash-separated paths, the content of dir. What
+// Replace makes files, named by slash-separated paths, the content of the folder. What
 // mcrun wrote there earlier and is not among them is removed, lest a stale report contradict new results.
-func Replace(dir string, files map[string][]byte) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return cannotWrite(dir, err)
+// A file that can be neither removed nor replaced gives a *StaleError.
+func (d Dir) Replace(files map[string][]byte) error {
+	root, err := d.create()
+	if err != nil {
+		return cannotWrite(d, err)
 	}
-	defer lock(dir)()
-	if settle(dir) != nil { // what that run could not replace, this one will
-		discardStaged(dir)
+	defer root.Close()
+	defer lock(root)()
+	ch := change{d, root}
+	if _, err := ch.settle(); err != nil { // what that run could not replace, this one will
+		ch.discardStaged()
 	}
-	return replace(dir, files, func(string) bool { return false })
+	return ch.replace(files, func(string) bool { return false })
 }
 
 // Update is Replace with the files that derive makes from the folder, which no other process changes meanwhile.
 // It leaves the earlier files for which keep is true as they are.
-func Update(dir string, derive func() (map[string][]byte, error), keep func(name string) bool) error {
-	defer lock(dir)()
-	if err := settle(dir); err != nil {
+func (d Dir) Update(derive func() (map[string][]byte, error), keep func(name string) bool) error {
+	root, err := d.open()
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	defer lock(root)()
+	ch := change{d, root}
+	if _, err := ch.settle(); err != nil {
 		return err
 	}
 	files, err := derive()
 	if err != nil {
 		return err
 	}
-	return replace(dir, files, keep)
+	return ch.replace(files, keep)
 }
 
-func replace(dir string, files map[string][]byte, keep func(name string) bool) error {
-	names, earlier := slices.Sorted(maps.Keys(files)), Written(dir)
-	if err := refuseForeign(dir, names, earlier); err != nil {
+func (ch change) replace(files map[string][]byte, keep func(name string) bool) error {
+	names, earlier := slices.Sorted(maps.Keys(files)), ch.dir.Written()
+	if err := ch.dir.refuseForeign(names, earlier); err != nil {
 		return err
 	}
 	stale := slices.DeleteFunc(slices.Clone(earlier), func(name string) bool { return keep(name) || slices.Contains(names, name) })
 	final := slices.DeleteFunc(slices.Concat(names, earlier), func(name string) bool { return slices.Contains(stale, name) })
 
 	// The manifest first covers old and new files alike, so that it is right wherever the renaming stops.
-	digests := recorded(dir)
+	digests := ch.dir.recorded()
 	c := commit{Names: slices.Concat([]string{manifest}, names, []string{manifest}), Stale: stale}
 	contents := [][]byte{listing(slices.Concat(names, earlier), digests, files)}
 	for _, name := range names {
 		contents = append(contents, files[name])
 		delete(digests, name)
 	}
-	for _, edit := range Edits(dir) {
+	for _, edit := range ch.dir.Edits() {
 		if slices.Contains(names, edit.Name) || slices.Contains(stale, edit.Name) {
 			c.Edits = append(c.Edits, edit)
 		}
 	}
-	if err := c.stage(dir, append(contents, listing(final, digests, files))); err != nil {
-		return cannotWrite(dir, err)
+	if err := c.stage(ch.root, append(contents, listing(final, digests, files))); err != nil {
+		return cannotWrite(ch.dir, err)
 	}
-	return settle(dir)
+	unremoved, err := ch.settle()
+	for _, stale := range unremoved {
+		err = errors.Join(err, stale)
+	}
+	return err
 }
 
-func refuseForeign(dir string, names, own []string) error {
+func (d Dir) refuseForeign(names, own []string) error {
 	for _, name := range names {
-		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil && !slices.Contains(own, name) {
+		if !slices.Contains(own, name) && d.Has(name) {
 			return fmt.Errorf("%s would be overwritten, and mcrun has no record of writing it: move it away, or choose another folder",
-				filepath.Join(dir, name))
+				d.Path(name))
 		}
 	}
 	return nil
 }
 
-func cannotWrite(dir string, err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
+func cannotWrite(d Dir, err error) error {
+	err = reason(err)
+	if errors.Is(err, ErrLeadsOut) { // which has its own remedy
+		return fmt.Errorf("cannot write results to %s: %w", d, err)
 	}
-	return fmt.Errorf("cannot write results to %s: %w; choose another folder", dir, err)
+	return fmt.Errorf("cannot write results to %s: %w; choose another folder", d, err)
 }

@@ -34,10 +34,10 @@ func must(t *testing.T, err error) {
 
 func TestReplaceRemovesOnlyItsOwnStaleFiles(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "new", "folder")
-	must(t, Check(dir))
-	must(t, Replace(dir, map[string][]byte{"results.json": []byte("1"), "report.md": nil, "figures/a.png": nil}))
+	must(t, At(dir).Check())
+	must(t, At(dir).Replace(map[string][]byte{"results.json": []byte("1"), "report.md": nil, "figures/a.png": nil}))
 	must(t, os.WriteFile(filepath.Join(dir, "figures", "mine.png"), []byte("mine"), 0o600))
-	must(t, Replace(dir, map[string][]byte{"results.json": []byte("2")}))
+	must(t, At(dir).Replace(map[string][]byte{"results.json": []byte("2")}))
 	if got := contents(t, dir); !maps.Equal(got, map[string]string{"results.json": "2", "figures/mine.png": "mine"}) {
 		t.Errorf("the folder holds %v", got)
 	}
@@ -46,16 +46,16 @@ func TestReplaceRemovesOnlyItsOwnStaleFiles(t *testing.T) {
 func TestAUsersFileIsNeverOverwritten(t *testing.T) {
 	dir := t.TempDir()
 	must(t, os.WriteFile(filepath.Join(dir, "report.md"), []byte("my essay"), 0o600))
-	if Check(dir) == nil || Replace(dir, map[string][]byte{"report.md": nil}) == nil || contents(t, dir)["report.md"] != "my essay" {
+	if At(dir).Check() == nil || At(dir).Replace(map[string][]byte{"report.md": nil}) == nil || contents(t, dir)["report.md"] != "my essay" {
 		t.Errorf("the folder holds %v", contents(t, dir))
 	}
 }
 
 func TestAFailedWriteLeavesTheEarlierFiles(t *testing.T) {
 	dir := t.TempDir()
-	must(t, Replace(dir, map[string][]byte{"a": []byte("old")}))
+	must(t, At(dir).Replace(map[string][]byte{"a": []byte("old")}))
 	must(t, os.WriteFile(filepath.Join(dir, "figures"), nil, 0o600)) // in the way of the folder
-	err := Replace(dir, map[string][]byte{"a": []byte("new"), "figures/b.png": nil})
+	err := At(dir).Replace(map[string][]byte{"a": []byte("new"), "figures/b.png": nil})
 	if got := contents(t, dir); err == nil || !maps.Equal(got, map[string]string{"a": "old", "figures": ""}) {
 		t.Errorf("the error is %v, and the folder holds %v", err, got)
 	}
@@ -64,10 +64,10 @@ func TestAFailedWriteLeavesTheEarlierFiles(t *testing.T) {
 func TestAnEditedManifestCannotReachOutside(t *testing.T) {
 	parent := t.TempDir()
 	dir := filepath.Join(parent, "results")
-	must(t, Replace(dir, nil))
+	must(t, At(dir).Replace(nil))
 	must(t, os.WriteFile(filepath.Join(parent, "thesis"), []byte("kept"), 0o600))
 	must(t, os.WriteFile(filepath.Join(dir, manifest), []byte("../thesis\n"), 0o600))
-	must(t, Replace(dir, nil))
+	must(t, At(dir).Replace(nil))
 	if contents(t, parent)["thesis"] != "kept" {
 		t.Error("a file outside the folder was removed")
 	}
@@ -79,18 +79,18 @@ func TestAFolderCopiedWithoutItsManifestIsStillOurs(t *testing.T) {
 		"results.json": []byte("{\n  \"format\": 1,\n  \"numerics\": 1,\n"), "figures/a.png": nil,
 		"report.md": []byte("![Figure 1. A](figures/a.png)\n"),
 	}
-	must(t, Replace(dir, files))
+	must(t, At(dir).Replace(files))
 	must(t, os.Remove(filepath.Join(dir, manifest)))
-	must(t, Replace(dir, files))
+	must(t, At(dir).Replace(files))
 }
 
 func TestAnEditedReportIsSetAside(t *testing.T) {
 	dir := t.TempDir()
 	for _, step := range []struct{ written, edited string }{{"a\n", "my essay"}, {"b\n", "b\r\n"}, {"c\n", "my second"}} {
-		must(t, Replace(dir, map[string][]byte{"report.md": []byte(step.written)}))
+		must(t, At(dir).Replace(map[string][]byte{"report.md": []byte(step.written)}))
 		must(t, os.WriteFile(filepath.Join(dir, "report.md"), []byte(step.edited), 0o600))
 	}
-	must(t, Replace(dir, map[string][]byte{"results.json": nil}))
+	must(t, At(dir).Replace(map[string][]byte{"results.json": nil}))
 	want := map[string]string{"results.json": "", "report.edited-1.md": "my essay", "report.edited-2.md": "my second"}
 	if got := contents(t, dir); !maps.Equal(got, want) {
 		t.Errorf("the folder holds %q", got)

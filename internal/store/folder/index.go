@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
+	"path"
 )
 
 // IndexFile lists the reports in the folders beside it.
@@ -15,60 +15,78 @@ const IndexFile = "index.html"
 // IndexMark in the head of an index says that mcrun wrote it.
 const IndexMark = "mcrun index"
 
-// Reports names the folders in dir that hold results or a lab, and a report.
-func Reports(dir string) (names []string) {
-	entries, _ := os.ReadDir(dir) // what cannot be read holds none
-	for _, entry := range entries {
-		if _, err := os.Stat(filepath.Join(dir, entry.Name(), "report.html")); err == nil && (holdsResults(filepath.Join(dir, entry.Name())) || HoldsLab(filepath.Join(dir, entry.Name()))) {
+// Reports names the folders within d that hold results or a lab, and a report.
+// It names apart the links to folders elsewhere, which may hold one too but are not opened.
+func (d Dir) Reports() (names, linked []string) {
+	for _, entry := range d.List() {
+		inner := d.Sub(entry.Name())
+		switch {
+		case inner.Has("report.html") && (inner.holdsResults() || inner.HoldsLab()):
 			names = append(names, entry.Name())
+		case inner.isLinkToFolderOutside():
+			linked = append(linked, entry.Name())
 		}
 	}
-	return names
+	return names, linked
 }
 
 // ReadSummary decodes the results.json of one of them, without its trials.
-func ReadSummary[T any](dir, name string, into *T) error {
-	content, err := os.ReadFile(filepath.Join(dir, name, "results.json"))
+func ReadSummary[T any](d Dir, into *T) error {
+	content, err := d.ReadFile("results.json")
 	if err != nil {
 		return err
 	}
 	var version struct{ Format int }
 	if err := json.Unmarshal(content, &version); err != nil || version.Format < 1 || version.Format > Format {
-		return errors.Join(err, fmt.Errorf("%s is not of a known format", name))
+		return errors.Join(err, fmt.Errorf("%s is not of a known format", d))
 	}
 	return json.Unmarshal(content, into)
 }
 
-// HasIndex reports whether dir has an index that mcrun wrote.
-func HasIndex(dir string) bool {
-	content, _ := os.ReadFile(filepath.Join(dir, IndexFile))
+// HasIndex reports whether the folder has an index that mcrun wrote.
+func (d Dir) HasIndex() bool {
+	content, _ := d.ReadFile(IndexFile) // one that cannot be read has no mark
 	return bytes.Contains(content[:min(len(content), 500)], []byte(`content="`+IndexMark+`"`))
 }
 
-// CheckIndex finds out, before a run, whether dir's index may be written.
-func CheckIndex(dir string) error {
-	if HasIndex(dir) {
+// CheckIndex finds out, before a run, whether the folder's index may be written.
+func (d Dir) CheckIndex() error {
+	if d.HasIndex() {
 		return nil
 	}
-	return refuseForeign(dir, []string{IndexFile}, nil)
+	return d.refuseForeign([]string{IndexFile}, nil)
 }
 
-// WriteIndex replaces dir's index atomically.
-func WriteIndex(dir string, page []byte) error {
-	if err := CheckIndex(dir); err != nil {
+// WriteIndex replaces the folder's index atomically.
+func (d Dir) WriteIndex(page []byte) error {
+	if err := d.CheckIndex(); err != nil {
 		return err
 	}
-	staging, err := os.MkdirTemp(dir, stagingPrefix)
+	root, err := d.open()
 	if err != nil {
-		return cannotWrite(dir, err)
+		return cannotWrite(d, err)
 	}
-	defer os.RemoveAll(staging)
-	staged := filepath.Join(staging, IndexFile)
-	if err = os.WriteFile(staged, page, 0o666); err == nil {
-		err = os.Rename(staged, filepath.Join(dir, IndexFile))
+	defer root.Close()
+	err = replaceFile(root, IndexFile, page)
+	if err != nil && d.Has(IndexFile) {
+		return change{d, root}.stale("replace", IndexFile, err)
 	}
 	if err != nil {
-		return cannotWrite(dir, err)
+		return cannotWrite(d, err)
 	}
 	return nil
+}
+
+// replaceFile writes all of one file before it takes its name.
+func replaceFile(root *os.Root, name string, content []byte) error {
+	staging, err := newStaging(root)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = root.RemoveAll(staging) }() // it is empty, unless the write has failed
+	draft := path.Join(staging, path.Base(name))
+	if err := writeSynced(root, draft, content); err != nil {
+		return err
+	}
+	return root.Rename(draft, name)
 }

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 )
 
 // The files that make a folder a lab's: the copy of its text, and the list of what that uses.
@@ -45,24 +45,20 @@ type LabImage struct {
 	SHA256 string `json:"sha256"`
 }
 
-// HoldsLab reports whether dir is a lab's folder.
-func HoldsLab(dir string) bool {
-	_, err := os.Stat(filepath.Join(dir, LabIndex))
-	return err == nil
-}
+// HoldsLab reports whether the folder is a lab's.
+func (d Dir) HoldsLab() bool { return d.Has(LabIndex) }
 
 // looksLikeLab also knows one that has lost its lab.json, by the report above its result folders.
-func looksLikeLab(dir string) bool {
-	return HoldsLab(dir) || slices.ContainsFunc([]string{"report.md", "report.html"}, func(name string) bool {
-		report, _ := os.ReadFile(filepath.Join(dir, name)) // one that is missing has no mark
+func (d Dir) looksLikeLab() bool {
+	return d.HoldsLab() || slices.ContainsFunc([]string{"report.md", "report.html"}, func(name string) bool {
+		report, _ := d.ReadFile(name) // one that is missing has no mark
 		return bytes.Contains(report, []byte("mcrun report layout"))
-	}) && resultFolders(dir) != nil
+	}) && d.resultFolders() != nil
 }
 
-func resultFolders(dir string) (names []string) {
-	entries, _ := os.ReadDir(dir) // what cannot be read holds none
-	for _, entry := range entries {
-		if holdsResults(filepath.Join(dir, entry.Name())) {
+func (d Dir) resultFolders() (names []string) {
+	for _, entry := range d.List() {
+		if d.Sub(entry.Name()).holdsResults() {
 			names = append(names, entry.Name())
 		}
 	}
@@ -70,9 +66,9 @@ func resultFolders(dir string) (names []string) {
 }
 
 // ReadLab reads its lab.json.
-func ReadLab(dir string) (*Lab, error) {
-	path, lab := filepath.Join(dir, LabIndex), &Lab{}
-	content, err := os.ReadFile(path)
+func (d Dir) ReadLab() (*Lab, error) {
+	path, lab := d.Path(LabIndex), &Lab{}
+	content, err := d.ReadFile(LabIndex)
 	if err != nil {
 		return nil, err
 	}
@@ -81,8 +77,13 @@ func ReadLab(dir string) (*Lab, error) {
 		return nil, fmt.Errorf("%s has format %d, and this mcrun reads format %d: use the version that wrote it, or a newer one", path, lab.Format, Format)
 	case err != nil:
 		return nil, fmt.Errorf("%s is damaged: %w", path, err)
-	case lab.Format < 1 || slices.ContainsFunc(lab.Experiments, func(e LabExperiment) bool { return !filepath.IsLocal(e.Label) }):
+	case lab.Format < 1 || slices.ContainsFunc(lab.Experiments, hasUnsoundLabel):
 		return nil, fmt.Errorf("%s is damaged: it is not as mcrun writes it", path)
 	}
 	return lab, nil
+}
+
+// hasUnsoundLabel is true unless the label names a folder directly within the lab's.
+func hasUnsoundLabel(e LabExperiment) bool {
+	return !filepath.IsLocal(e.Label) || strings.ContainsAny(e.Label, `./\`)
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -36,12 +35,16 @@ func listing(names []string, digests map[string][]string, files map[string][]byt
 	return lines
 }
 
-// recorded returns the files of dir's manifest with their digests, or nil if it has none.
-func recorded(dir string) map[string][]string {
-	content, err := os.ReadFile(filepath.Join(dir, manifest))
+// recorded returns the files of the folder's manifest with their digests, or nil if it has none.
+func (d Dir) recorded() map[string][]string {
+	content, err := d.ReadFile(manifest)
 	if err != nil {
 		return nil
 	}
+	return parseManifest(content)
+}
+
+func parseManifest(content []byte) map[string][]string {
 	digests := map[string][]string{}
 	for line := range strings.FieldsFuncSeq(string(content), func(r rune) bool { return r == '\n' || r == '\r' }) {
 		fields := strings.Split(line, "\t")
@@ -54,17 +57,16 @@ func recorded(dir string) map[string][]string {
 type Edit struct{ Name, Copy string }
 
 // Edits lists those of a result folder.
-func Edits(dir string) (edits []Edit) {
-	digests := recorded(dir)
+func (d Dir) Edits() (edits []Edit) {
+	digests := d.recorded()
 	for _, name := range editable {
-		content, err := os.ReadFile(filepath.Join(dir, name))
+		content, err := d.ReadFile(name)
 		if err != nil || len(digests[name]) == 0 || slices.Contains(digests[name], digest(content)) {
 			continue
 		}
 		edit := Edit{Name: name}
-		for k := 1; err == nil; k++ {
+		for k := 1; k == 1 || d.Has(edit.Copy); k++ {
 			edit.Copy = strings.Replace(name, ".", fmt.Sprintf(".edited-%d.", k), 1)
-			_, err = os.Lstat(filepath.Join(dir, edit.Copy))
 		}
 		edits = append(edits, edit)
 	}
@@ -73,24 +75,24 @@ func Edits(dir string) (edits []Edit) {
 
 // HoldsExperiment reports whether path is the copy of an experiment in a result folder.
 func HoldsExperiment(path string) bool {
-	return filepath.Base(path) == "experiment.toml" && slices.Contains(Written(filepath.Dir(path)), "experiment.toml")
+	return filepath.Base(path) == "experiment.toml" && slices.Contains(At(filepath.Dir(path)).Written(), "experiment.toml")
 }
 
-// Written returns the files that mcrun wrote in dir. A folder that was copied
+// Written returns the files that mcrun wrote in the folder. A folder that was copied
 // without its hidden manifest is recognized by its results.json or lab.json.
-func Written(dir string) []string {
-	if digests := recorded(dir); digests != nil {
+func (d Dir) Written() []string {
+	if digests := d.recorded(); digests != nil {
 		return slices.Sorted(maps.Keys(digests))
 	}
-	results, err := os.ReadFile(filepath.Join(dir, "results.json"))
+	results, err := d.ReadFile("results.json")
 	names := slices.Clone(reserved)
-	if _, labErr := ReadLab(dir); labErr == nil {
-		results, _ = os.ReadFile(filepath.Join(dir, LabIndex)) // it has just been read
+	if _, labErr := d.ReadLab(); labErr == nil {
+		results, _ = d.ReadFile(LabIndex) // it has just been read
 		names = []string{LabSource, LabIndex, "report.md", "report.html"}
 	} else if err != nil || !ownResults.Match(results) {
 		return nil
 	}
-	report, _ := os.ReadFile(filepath.Join(dir, "report.md")) // without it, no figure is known to be ours
+	report, _ := d.ReadFile("report.md") // without it, no figure is known to be ours
 	for _, match := range append(ownFigure.FindAllSubmatch(report, -1), ownData.FindAllSubmatch(results, -1)...) {
 		names = append(names, string(match[1]))
 	}

@@ -10,10 +10,6 @@ import (
 	"path"
 	"slices"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/unicode/norm"
 )
 
 // Limits on a zip file. The first is about the largest result that mcrun writes.
@@ -23,12 +19,15 @@ const (
 )
 
 // unpack does not use the archive as an fs.FS, which refuses the names that Windows's own tools write.
-func (f *Found) unpack(zipPath string) error {
-	archive, err := zip.OpenReader(zipPath)
+func unpack(zipFile *os.File, into Dir) error {
+	info, err := zipFile.Stat()
+	if err != nil {
+		return err
+	}
+	archive, err := zip.NewReader(zipFile, info.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // each name is checked below
 		return err
 	}
-	defer func() { _ = archive.Close() }() // it was only read
 	room := uint64(maxUnpacked)
 	for _, file := range archive.File { // reading fails if a file is longer than it says
 		if file.UncompressedSize64 > room || len(archive.File) > maxEntries {
@@ -36,42 +35,41 @@ func (f *Found) unpack(zipPath string) error {
 		}
 		room -= file.UncompressedSize64
 	}
-	if f.unpacked, err = os.MkdirTemp("", "mcrun-"); err != nil {
-		return err
-	}
-	root, err := os.OpenRoot(f.unpacked)
+	names, err := entryNames(archive.File)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = root.Close() }() // each file in it is closed by itself
-	for _, file := range archive.File {
-		if err := extract(root, file); err != nil {
-			return fmt.Errorf("its entry %q: %w", entryName(file), err)
+	root, err := into.open()
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	for i, file := range archive.File {
+		if err := extract(root, file, names[i]); err != nil {
+			return fmt.Errorf("its entry %q: %w", names[i], reason(err))
 		}
 	}
 	return nil
 }
 
-// entryName undoes two habits of Windows: PowerShell's Compress-Archive parts folders with backslashes,
-// and Explorer writes names in the OEM code page. The zip format names 437, which has most letters of its kin at the same places.
-func entryName(file *zip.File) string {
-	name := file.Name
-	if !utf8.ValidString(name) {
-		name, _ = charmap.CodePage437.NewDecoder().String(name) // every byte has a letter
+// isAside is true of the attributes that macOS keeps beside a file, and of files that wait to take their places.
+// Those would do so in the unpacked copy, which would then be verified with other files than the zip shows.
+func isAside(name string) bool {
+	isAsidePart := func(part string) bool {
+		return part == "__MACOSX" || strings.HasPrefix(part, "._") || strings.HasPrefix(part, stagingPrefix)
 	}
-	return strings.ReplaceAll(name, `\`, "/")
+	return slices.ContainsFunc(strings.Split(name, "/"), isAsidePart)
 }
 
-func extract(root *os.Root, file *zip.File) error {
-	name := norm.NFC.String(entryName(file)) // macOS writes an accent apart from its letter
+func extract(root *os.Root, file *zip.File, name string) error {
 	parts := strings.Split(name, "/")
 	switch {
 	case slices.Contains(parts, "..") || parts[0] == "" && name != "/" || len(parts[0]) == 2 && parts[0][1] == ':':
 		return errors.New("it leads outside the folder")
 	case file.Mode()&fs.ModeSymlink != 0:
 		return errors.New("it is a link")
-	case strings.HasSuffix(name, "/") || file.Mode().IsDir() || slices.Contains(parts, "__MACOSX") || strings.HasPrefix(path.Base(name), "._"):
-		return nil // a folder, or the attributes that macOS keeps beside a file
+	case strings.HasSuffix(name, "/") || file.Mode().IsDir() || isAside(name):
+		return nil
 	}
 	content, err := file.Open()
 	if err != nil {

@@ -26,6 +26,8 @@ func zipped(t *testing.T, headers ...zip.FileHeader) string {
 	return path
 }
 
+func onDisk(d Dir) string { return filepath.Join(d.named, d.inner) }
+
 func named(names ...string) (headers []zip.FileHeader) {
 	for _, name := range names {
 		headers = append(headers, zip.FileHeader{Name: name})
@@ -41,7 +43,7 @@ func TestZipsOfWindowsAndMacOS(t *testing.T) {
 	} {
 		found, err := Find(zipped(t, named(names...)...))
 		must(t, err)
-		if got := contents(t, found.Dirs[folder]); !found.Lone || !maps.Equal(got, map[string]string{"results.json": "", "figures/a.png": ""}) {
+		if got := contents(t, onDisk(found.Dirs[folder])); !found.Lone || !maps.Equal(got, map[string]string{"results.json": "", "figures/a.png": ""}) {
 			t.Errorf("%q gives %v, with %v", names, found.Dirs, got)
 		}
 		found.Close()

@@ -13,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/lab"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render"
+	"github.com/mcrun/mcrun/internal/store/copies"
 	"github.com/mcrun/mcrun/internal/store/folder"
 )
 
@@ -43,8 +44,14 @@ var (
 
 func (l *loading) readImages() {
 	l.report.Images = map[string]render.Image{}
+	var store *copies.Store
+	stored := map[string]string{} // by the path that the lab writes
 	if l.index != nil {
-		l.report.Images, _ = storedImages(filepath.Dir(l.Path), l.index) // one that is missing is looked for as usual
+		home := filepath.Dir(l.Path)
+		store = &copies.Store{Dir: folder.At(home), Home: home}
+		for _, image := range l.index.Images {
+			stored[image.Path] = image.Stored
+		}
 	}
 	for _, image := range lab.Each[*lab.Image](l.report.Document) {
 		written, at := image.Path.Text, image.Path.At
@@ -55,10 +62,12 @@ func (l *loading) readImages() {
 			continue
 		}
 		file := imageFile(l.Path, written)
-		l.Reads = append(l.Reads, file)
-		if content, err := source.Read(file, maxImageSize); err != nil {
-			l.log.Add(unreadable(at, file, file, err, "the path is relative to the lab's folder"))
-		} else if l.report.Images[written] = imageOf(written, content); l.report.Images[written].Path == "" {
+		content, found := l.read(store, at, file, stored[written], maxImageSize)
+		if !found {
+			continue
+		}
+		l.report.Images[written] = imageOf(written, content)
+		if l.report.Images[written].Path == "" {
 			l.log.Add(source.Errorf(at, "%s is not an image that a page can show", file).Fix("save it as PNG, JPEG, GIF, WebP or SVG"))
 		}
 	}
@@ -75,18 +84,18 @@ func imageFile(labPath, written string) string {
 }
 
 // storedImages reads the copies in a lab's folder.
-func storedImages(dir string, stored *folder.Lab) (map[string]render.Image, error) {
+func storedImages(dir folder.Dir, stored *folder.Lab) (map[string]render.Image, error) {
 	images := map[string]render.Image{}
-	root, err := os.OpenRoot(dir) // an edited lab.json must not lead elsewhere
+	var names []string
+	for _, image := range stored.Images {
+		names = append(names, image.Stored)
+	}
+	contents, err := dir.ReadFiles(names)
 	if err != nil {
 		return images, err
 	}
-	defer root.Close()
-	for _, image := range stored.Images {
-		content, err := root.ReadFile(image.Stored)
-		if err != nil {
-			return images, fmt.Errorf("%s: %w", dir, err)
-		}
+	for i, image := range stored.Images {
+		content := contents[i]
 		own := imageOf(image.Path, content)
 		if own.Path = image.Stored; own.MediaType == "" {
 			return images, fmt.Errorf("%s in %s is not an image", image.Stored, dir)

@@ -15,6 +15,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/render"
+	"github.com/mcrun/mcrun/internal/store/copies"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -32,6 +33,8 @@ type Lab struct {
 	Warnings    []spec.Diagnostic
 	// Reads lists the other files that it is made from.
 	Reads []string
+	// Sources lists those whose content goes into its folder, without the ones that were only looked for.
+	Sources []string
 
 	content []byte
 	report  render.Lab
@@ -98,7 +101,7 @@ func (loader *Loader) Load(path string) (*Lab, error) {
 	}
 	l := &loading{Loader: loader, Lab: &Lab{Path: path, Name: folder.NameFor(path), content: content}, set: map[string]bool{}}
 	if filepath.Base(path) == folder.LabSource {
-		l.index, _ = folder.ReadLab(filepath.Dir(path)) // without one, it is a lab like any other
+		l.index, _ = folder.At(filepath.Dir(path)).ReadLab() // without one, it is a lab like any other
 	}
 	document := lab.Parse(source.NewFile(path, content), &l.log)
 	l.report = render.Lab{Document: document, Title: cmp.Or(document.Title, l.Name), Version: version.Number, Results: map[string]*results.Results{}}
@@ -143,20 +146,17 @@ func (l *loading) checkWhole(blocks int) {
 func (l *loading) experiment(b *lab.Block) *Experiment {
 	label, overrides := b.Label.Text, slices.Clone(l.Overrides)
 	path, content := filepath.Join(filepath.Dir(l.Path), label+".toml"), []byte(b.Source)
-	var stored *results.Results
+	var store *copies.Store
 	if l.index != nil && hasBlock(l.index, b) {
-		stored, _ = results.Read(filepath.Join(filepath.Dir(l.Path), label)) // without them, the files are looked for as usual
-	}
-	for i := 0; stored != nil && i < len(stored.Experiment.Data); i++ {
-		overrides = append(overrides, spec.WithData(stored.Experiment.Data[i].Path, stored.Experiment.Data[i].Content))
+		home := filepath.Dir(l.Path)
+		store = &copies.Store{Dir: folder.At(home).Sub(label), Home: home}
+		overrides = append(overrides, spec.WithCopies(store))
 	}
 	if b.File.Text != "" {
-		var err error
 		path = source.PathFrom(l.Path, b.File.Text)
-		if l.Reads = append(l.Reads, path); stored != nil {
-			content = stored.Source
-		} else if content, err = source.Read(path, maxFileSize); err != nil {
-			l.log.Add(unreadable(b.File.At, path, path, err, "the path is relative to the lab's folder"))
+		var found bool
+		content, found = l.read(store, b.File.At, path, "experiment.toml", maxFileSize)
+		if !found {
 			return nil
 		}
 	}
@@ -178,7 +178,26 @@ func (l *loading) experiment(b *lab.Block) *Experiment {
 		return nil
 	}
 	e.file = b.File.Text
+	l.Sources = append(l.Sources, e.open().DataSources...)
 	return e
+}
+
+// read returns a file that the lab names at some place, or its stored copy. If it finds neither, it logs why.
+func (l *loading) read(store *copies.Store, at source.Pos, path, stored string, limit int64) (content []byte, found bool) {
+	file, err := store.Read(at, path, stored, limit)
+	l.Reads = append(l.Reads, path)
+	if file.Path != path {
+		l.Reads = append(l.Reads, file.Path)
+	}
+	if err != nil {
+		l.log.Add(unreadable(at, file.Path, file.Path, err, "the path is relative to the lab's folder"))
+		return nil, false
+	}
+	if file.Notice != nil {
+		l.log.Add(file.Notice)
+	}
+	l.Sources = append(l.Sources, file.Path)
+	return file.Content, true
 }
 
 func outcome(experiment *spec.Experiment, err error) (found []spec.Diagnostic, reads []string) {

@@ -3,9 +3,7 @@ package labs
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lang/lab"
@@ -25,15 +23,21 @@ type Stored struct {
 }
 
 // Read fails unless the folder's results are those of the blocks in its copy of the lab. It compiles nothing.
-func Read(dir string) (*Stored, error) {
-	index, err := folder.ReadLab(dir)
+func Read(dir folder.Dir) (*Stored, error) {
+	if err := dir.Settle(); err != nil {
+		return nil, err
+	}
+	index, err := dir.ReadLab()
 	if err != nil {
 		return nil, err
 	}
-	path := filepath.Join(dir, folder.LabSource)
-	content, err := os.ReadFile(path)
+	path := dir.Path(folder.LabSource)
+	content, err := dir.ReadFile(folder.LabSource)
 	if err != nil {
 		return nil, err
+	}
+	if len(content) > maxFileSize {
+		return nil, fmt.Errorf("cannot read %s: %w", path, source.TooLarge(maxFileSize))
 	}
 	var log source.Log
 	document := lab.Parse(source.NewFile(path, content), &log)
@@ -46,7 +50,7 @@ func Read(dir string) (*Stored, error) {
 		if !hasBlock(index, b) {
 			return nil, fmt.Errorf("the block %s of %s has no results: run the lab again", label, path)
 		}
-		if s.Report.Results[label], err = results.Read(filepath.Join(dir, label)); err != nil {
+		if s.Report.Results[label], err = results.ReadFolder(dir.Sub(label)); err != nil {
 			return nil, err
 		}
 		if b.File.Text == "" && source.NewFile("", s.Report.Results[label].Source).Text != b.Source {
@@ -62,48 +66,82 @@ func hasBlock(index *folder.Lab, b *lab.Block) bool {
 }
 
 // Changed returns a file of the lab at path whose text is no longer the stored one, or "".
+// The lab's own text comes first, so that no file is opened which only the stored copy names.
 func (s *Stored) Changed(path string) string {
-	stored := map[string][]byte{path: s.Content}
+	if !hasText(path, s.Content) {
+		return path
+	}
 	for _, b := range s.Report.Experiments() {
 		r, own := s.Report.Results[b.Label.Text], path
 		if b.File.Text != "" {
 			own = source.PathFrom(path, b.File.Text)
-			stored[own] = r.Source
+			if !hasText(own, r.Source) {
+				return own
+			}
 		}
 		for _, data := range r.Experiment.Data {
-			stored[source.PathFrom(own, data.Path)] = data.Content
+			file := source.PathFrom(own, data.Path)
+			if !hasText(file, data.Content) {
+				return file
+			}
 		}
 	}
-	for written, image := range s.Report.Images {
-		stored[imageFile(path, written)] = image.Content
-	}
-	for _, file := range slices.Sorted(maps.Keys(stored)) {
-		if now, err := source.Read(file, 4*int64(len(stored[file]))+4); err != nil || source.NewFile("", now).Text != source.NewFile("", stored[file]).Text {
+	for _, image := range lab.Each[*lab.Image](s.Report.Document) {
+		stored, isLocal := s.Report.Images[image.Path.Text]
+		file := imageFile(path, image.Path.Text)
+		if isLocal && !hasText(file, stored.Content) {
 			return file
 		}
 	}
 	return ""
 }
 
+// hasText allows for another encoding and other line ends. It opens no pipe or device.
+func hasText(path string, stored []byte) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	const widestLetter = 4 // bytes
+	now, err := source.Read(path, widestLetter*int64(len(stored)+1))
+	return err == nil && source.NewFile("", now).Text == source.NewFile("", stored).Text
+}
+
 // Again renders a lab's folder, and those of its experiments, from their stored results. Each of the latter is announced first.
-func Again(dir string, extras render.Extras, announce func(dir string)) (faults []spec.Diagnostic, err error) {
-	var renderErr error
-	err = folder.Update(dir, func() (map[string][]byte, error) {
+func Again(dir folder.Dir, extras render.Extras, announce func(folder.Dir)) (faults []spec.Diagnostic, err error) {
+	// The experiments come before the lab's folder is locked, for in a hand-in two locks might be one file.
+	before, err := Read(dir)
+	if err != nil {
+		return nil, err
+	}
+	stale := map[string]error{} // by label
+	var lesser []error
+	for _, e := range before.Index.Experiments {
+		announce(dir.Sub(e.Label))
+		err := render.Again(dir.Sub(e.Label), render.Extras{Figures: extras.Figures, LaTeX: extras.LaTeX})
+		if err != nil && !folder.IsStale(err) {
+			return nil, err
+		}
+		stale[e.Label] = err
+		lesser = append(lesser, err)
+	}
+	err = dir.Update(func() (map[string][]byte, error) {
 		s, err := Read(dir)
 		if err != nil {
 			return nil, err
 		}
 		l := &Lab{report: s.Report}
-		for i, stored := range s.Index.Experiments {
-			e := &Experiment{Label: stored.Label, Results: s.Report.Results[stored.Label], figures: map[string][]byte{}}
-			announce(filepath.Join(dir, e.Label))
-			if err := render.Again(filepath.Join(dir, e.Label), render.Extras{Figures: extras.Figures, LaTeX: extras.LaTeX}); err != nil {
-				return nil, err
+		for i := range s.Index.Experiments {
+			entry := &s.Index.Experiments[i]
+			entry.Rendered = rendered(&extras)
+			if stale[entry.Label] != nil {
+				entry.Rendered = renderedInPart
 			}
-			if s.Index.Experiments[i].Rendered = rendered(&extras); s.Index.Version != version.Number {
-				s.Index.Experiments[i].SHA256 = "" // so that a run does not take them for this version's
+			if s.Index.Version != version.Number {
+				entry.SHA256 = "" // so that a run does not take them for this version's
 			}
-			e.readFigures(filepath.Join(dir, e.Label))
+			e := &Experiment{Label: entry.Label, Results: s.Report.Results[entry.Label], figures: map[string][]byte{}}
+			e.readFigures(dir.Sub(e.Label))
 			l.Experiments = append(l.Experiments, e)
 		}
 		if l.report.Document.Title != "" {
@@ -112,10 +150,12 @@ func Again(dir string, extras render.Extras, announce func(dir string)) (faults 
 		s.Index.Title, s.Index.SHA256 = l.report.Title, source.Digest(s.Content)
 		s.Index.Version, l.report.Version = version.Number, version.Number
 		files := map[string][]byte{folder.LabIndex: encode(s.Index)}
-		if faults, err = l.render(files, extras); files["report.md"] != nil {
-			renderErr, err = err, nil
+		faults, err = l.render(files, extras)
+		if files["report.md"] == nil {
+			return nil, err
 		}
-		return files, err
+		lesser = append(lesser, err) // only an extra has failed
+		return files, nil
 	}, func(name string) bool { return !render.IsRendered(name) })
-	return faults, errors.Join(renderErr, err)
+	return faults, errors.Join(append(lesser, err)...)
 }

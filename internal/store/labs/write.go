@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -20,21 +19,21 @@ import (
 )
 
 // Check finds out, before the run, whether the lab and any further files can go to dir.
-func (l *Lab) Check(dir string, further ...string) error {
+func (l *Lab) Check(dir folder.Dir, further ...string) error {
 	if own, _ := os.Stat(l.Path); own != nil {
-		if copied, _ := os.Stat(filepath.Join(dir, folder.LabSource)); copied != nil && os.SameFile(own, copied) && !folder.HoldsLab(dir) {
+		if copied, _ := os.Stat(dir.Path(folder.LabSource)); copied != nil && os.SameFile(own, copied) && !dir.HoldsLab() {
 			return fmt.Errorf("the report of %s would go into the lab's own folder: choose another with -o", l.Path)
 		}
 	}
-	faults := []error{folder.Check(dir, append(further, folder.LabSource, folder.LabIndex)...)}
+	faults := []error{dir.Check(append(further, folder.LabSource, folder.LabIndex)...)}
 	for i := 0; faults[0] == nil && i < len(l.Experiments); i++ {
-		faults = append(faults, folder.Check(filepath.Join(dir, l.Experiments[i].Label)))
+		faults = append(faults, dir.Sub(l.Experiments[i].Label).Check())
 	}
 	return errors.Join(faults...)
 }
 
 // Restore gives the experiments their results in dir, if this mcrun made those from the same input, with or without times as is wanted, and nothing has touched them since.
-func (l *Lab) Restore(dir string, timed bool) {
+func (l *Lab) Restore(dir folder.Dir, timed bool) {
 	for _, e := range l.Experiments {
 		r, entry := e.find(dir)
 		if e.stored = nil; r != nil && (r.Timing != nil) == timed {
@@ -44,24 +43,25 @@ func (l *Lab) Restore(dir string, timed bool) {
 }
 
 // Recall does so for a page that is not stored. Times do not matter there, and results that are at hand stay.
-func (l *Lab) Recall(dir string) {
+func (l *Lab) Recall(path string) {
+	dir := folder.At(path)
 	for _, e := range l.Experiments {
 		if e.Results == nil {
 			if e.Results, _ = e.find(dir); e.Results != nil {
-				e.readFigures(filepath.Join(dir, e.Label))
+				e.readFigures(dir.Sub(e.Label))
 			}
 		}
 	}
 }
 
 // find returns nil unless the lab's folder has the results that a run would give.
-func (e *Experiment) find(dir string) (*results.Results, *folder.LabExperiment) {
-	index, err := folder.ReadLab(dir)
+func (e *Experiment) find(dir folder.Dir) (*results.Results, *folder.LabExperiment) {
+	index, err := dir.ReadLab()
 	if err != nil || index.Version != version.Number {
 		return nil, nil
 	}
 	i := slices.IndexFunc(index.Experiments, func(other folder.LabExperiment) bool { return other.Label == e.Label })
-	r, err := results.Read(filepath.Join(dir, e.Label))
+	r, err := results.ReadFolder(dir.Sub(e.Label))
 	if i < 0 || err != nil || r.Numerics != version.Numerics || r.Experiment.Title != e.open().Description.Title ||
 		snapshot.IdentityOf(&r.Experiment) != snapshot.Of(e.Experiment).Identity() || digestOf(r) != index.Experiments[i].SHA256 {
 		return nil, nil
@@ -99,12 +99,15 @@ func (l *Lab) render(files map[string][]byte, extras render.Extras) (faults []sp
 
 // Write stores the experiments, each with its own report, and then the lab. If extras is nil, no report is written.
 // If only rendering fails, the lab is stored all the same. Each experiment's folder is announced before it is replaced.
-func (l *Lab) Write(dir string, extras *render.Extras, announce func(dir string)) (faults []spec.Diagnostic, err error) {
+func (l *Lab) Write(dir folder.Dir, extras *render.Extras, announce func(folder.Dir)) (faults []spec.Diagnostic, err error) {
 	index := folder.Lab{Format: folder.Format, Version: version.Number, Title: l.report.Title, SHA256: source.Digest(l.content), Experiments: []folder.LabExperiment{}}
+	var stale error
 	for _, e := range l.Experiments {
-		if err := e.write(filepath.Join(dir, e.Label), extras, announce); err != nil {
+		err := e.write(dir.Sub(e.Label), extras, announce)
+		if err != nil && !folder.IsStale(err) {
 			return nil, err
 		}
+		stale = errors.Join(stale, err)
 		index.Experiments = append(index.Experiments, *e.stored)
 	}
 	files := map[string][]byte{folder.LabSource: l.content}
@@ -115,13 +118,16 @@ func (l *Lab) Write(dir string, extras *render.Extras, announce func(dir string)
 	if files[folder.LabIndex] = encode(&index); extras != nil {
 		faults, err = l.render(files, *extras)
 	}
-	return faults, errors.Join(err, folder.Replace(dir, files))
+	return faults, errors.Join(stale, err, dir.Replace(files))
 }
 
 func encode(index *folder.Lab) []byte {
 	content, _ := json.MarshalIndent(index, "", "  ") // it has only strings and a whole number
 	return append(content, '\n')
 }
+
+// renderedInPart marks a folder that still has a stale file. It is what no run asks for, so the next one writes the folder again.
+const renderedInPart = "in part"
 
 // rendered names the files of an experiment's own report. Only the lab's is printed.
 func rendered(extras *render.Extras) string {
@@ -135,37 +141,50 @@ func rendered(extras *render.Extras) string {
 	return strings.Join(formats, " ")
 }
 
-func (e *Experiment) write(dir string, extras *render.Extras, announce func(dir string)) (err error) {
-	_, missing := os.Stat(filepath.Join(dir, "report.html"))
-	if current := e.stored != nil && e.stored.Rendered == rendered(extras) && (missing == nil || extras == nil) && folder.Edits(dir) == nil; !current {
-		if announce(dir); extras == nil {
-			err = e.Results.Write(dir)
-		} else {
-			err = render.Write(dir, e.Results, render.Extras{Figures: extras.Figures, LaTeX: extras.LaTeX})
-		}
+func (e *Experiment) write(dir folder.Dir, extras *render.Extras, announce func(folder.Dir)) (err error) {
+	hasReport := extras == nil || dir.Has("report.html")
+	current := e.stored != nil && e.stored.Rendered == rendered(extras) && hasReport && dir.Edits() == nil
+	if !current {
+		announce(dir)
+		err = e.store(dir, extras)
 	}
-	if err == nil {
-		e.stored = &folder.LabExperiment{Label: e.Label, File: e.file, SHA256: digestOf(e.Results), Rendered: rendered(extras)}
-		e.readFigures(dir)
+	if err != nil && !folder.IsStale(err) {
+		return err
 	}
-	return err
+	e.stored = &folder.LabExperiment{Label: e.Label, File: e.file, SHA256: digestOf(e.Results), Rendered: rendered(extras)}
+	if err != nil {
+		e.stored.Rendered = renderedInPart
+		return err // and its figures, which may be the stale files, are drawn anew
+	}
+	e.readFigures(dir)
+	return nil
+}
+
+func (e *Experiment) store(dir folder.Dir, extras *render.Extras) error {
+	if extras != nil {
+		return render.Write(dir, e.Results, render.Extras{Figures: extras.Figures, LaTeX: extras.LaTeX})
+	}
+	files, err := e.Results.Encode()
+	if err != nil {
+		return err
+	}
+	return dir.Replace(files)
 }
 
 // readFigures saves drawing them again for the lab.
-func (e *Experiment) readFigures(dir string) {
-	for _, name := range folder.Written(dir) {
+func (e *Experiment) readFigures(dir folder.Dir) {
+	for _, name := range dir.Written() {
 		if figure, ok := strings.CutPrefix(name, "figures/"); ok && strings.HasSuffix(figure, ".png") {
-			e.figures[strings.TrimSuffix(figure, ".png")], _ = os.ReadFile(filepath.Join(dir, name)) // one that is missing is drawn
+			e.figures[strings.TrimSuffix(figure, ".png")], _ = dir.ReadFile(name) // one that is missing is drawn
 		}
 	}
 }
 
 // Strays lists the result folders in dir that are of no block of the lab. They may have taken long, so they are left alone.
-func (l *Lab) Strays(dir string) (names []string) {
-	entries, _ := os.ReadDir(dir) // what cannot be read holds none
-	for _, entry := range entries {
+func (l *Lab) Strays(dir folder.Dir) (names []string) {
+	for _, entry := range dir.List() {
 		own := slices.ContainsFunc(l.Experiments, func(e *Experiment) bool { return strings.EqualFold(e.Label, entry.Name()) })
-		if !own && folder.HoldsExperiment(filepath.Join(dir, entry.Name(), "experiment.toml")) {
+		if !own && slices.Contains(dir.Sub(entry.Name()).Written(), "experiment.toml") {
 			names = append(names, entry.Name())
 		}
 	}

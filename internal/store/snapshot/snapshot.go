@@ -16,6 +16,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/store/copies"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -40,6 +41,15 @@ func Of(experiment *spec.Experiment) *Snapshot {
 	return s
 }
 
+// OfResults returns the input of stored results, whose copy of the experiment goes by the given path.
+func OfResults(path string, r *results.Results) *Snapshot {
+	s := &Snapshot{Path: filepath.ToSlash(path), Source: r.Source, Data: map[string][]byte{}, Overrides: r.Experiment.Overrides}
+	for _, data := range r.Experiment.Data {
+		s.Data[data.Path] = data.Content
+	}
+	return s
+}
+
 // Load compiles the experiment, and reads no file.
 func (s *Snapshot) Load() (*spec.Experiment, error) {
 	overrides, err := ParseOverrides(s.Overrides)
@@ -49,6 +59,7 @@ func (s *Snapshot) Load() (*spec.Experiment, error) {
 	for path, content := range s.Data {
 		overrides = append(overrides, spec.WithData(path, content))
 	}
+	overrides = append(overrides, spec.WithCopies(copies.Sealed()))
 	return spec.Parse(filepath.FromSlash(s.Path), s.Source, overrides...)
 }
 

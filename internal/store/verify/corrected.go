@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -12,8 +13,8 @@ import (
 // This file tells what the version of a folder means for it, such as a fault that mcrun has since corrected.
 
 // Superseded says why the results in a folder may be wrong, without running them. It is empty if no correction concerns them, or if they cannot be read.
-func Superseded(dir string) string {
-	stored, err := results.Read(dir)
+func Superseded(dir folder.Dir) string {
+	stored, err := results.ReadFolder(dir)
 	if err != nil || stored.Numerics >= version.Numerics {
 		return ""
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 // Lab holds a lab's report against its text and its stored results. Folder verifies those, and blocks has its grade for each label.
-func Lab(dir string, blocks map[string]Grade) *Verdict {
+func Lab(dir folder.Dir, blocks map[string]Grade) *Verdict {
 	return contained(func(v *Verdict) error {
 		v.restOn(blocks)
 		err := v.checkLab(dir)
@@ -45,7 +45,7 @@ func (v *Verdict) restOn(blocks map[string]Grade) {
 // firstLabLayout is the oldest in which a lab has been written.
 const firstLabLayout = 2
 
-func (v *Verdict) checkLab(dir string) error {
+func (v *Verdict) checkLab(dir folder.Dir) error {
 	stored, err := labs.Read(dir)
 	if err != nil {
 		return err
@@ -62,7 +62,7 @@ func (v *Verdict) checkLab(dir string) error {
 	if err != nil {
 		return err
 	}
-	check := reportCheck{files: filesOf(dir), texts: texts, numerics: firstLabLayout, compare: (*Verdict).checkProse}
+	check := reportCheck{files: dir, texts: texts, numerics: firstLabLayout, compare: (*Verdict).checkProse}
 	for _, r := range stored.Report.Results {
 		check.numerics = max(check.numerics, r.Numerics)
 	}

@@ -103,7 +103,7 @@ func (c reportCheck) run(v *Verdict) (found []string, err error) {
 	}
 	v.adopt("tables/*.tex", anyOlder, c.checkTables)
 	_, err = fs.Stat(c.files, "report.pdf")
-	if err == nil {
+	if !errors.Is(err, fs.ErrNotExist) {
 		v.notef("report.pdf was not checked: read report.html, or print it again with mcrun report --pdf")
 	}
 	return found, nil
@@ -132,6 +132,7 @@ func (c reportCheck) checkTables(v *Verdict) {
 			continue
 		}
 		own, err := fs.ReadFile(c.files, name)
+		v.faultUnlessMissing(err)
 		if err == nil {
 			v.noteChecked("tables/*.tex")
 			v.checkNumbers(name, string(own), string(c.texts[name]))

@@ -8,16 +8,16 @@ package verify
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/snapshot"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
@@ -42,15 +42,12 @@ type repeat struct {
 func (r *repeat) isOlder() bool { return r.stored.Numerics < version.Numerics }
 
 // Folder verifies one result folder. If ctx ends, the verdict has its error.
-func Folder(ctx context.Context, dir string, options run.Options) *Verdict {
+func Folder(ctx context.Context, dir folder.Dir, options run.Options) *Verdict {
 	return contained(func(v *Verdict) error { return v.checkFolder(ctx, dir, options) })
 }
 
-// filesOf is the way to every file that this package reads itself.
-func filesOf(dir string) fs.FS { return os.DirFS(dir) }
-
-func (v *Verdict) checkFolder(ctx context.Context, dir string, options run.Options) error {
-	stored, err := results.Read(dir)
+func (v *Verdict) checkFolder(ctx context.Context, dir folder.Dir, options run.Options) error {
+	stored, err := results.ReadFolder(dir)
 	if err != nil {
 		return err
 	}
@@ -58,7 +55,6 @@ func (v *Verdict) checkFolder(ctx context.Context, dir string, options run.Optio
 	if err != nil {
 		return err
 	}
-	files := filesOf(dir)
 	if stored.Numerics < 1 {
 		v.faultf("results.json: numerics is %d, which no mcrun has written", stored.Numerics)
 	}
@@ -69,7 +65,7 @@ func (v *Verdict) checkFolder(ctx context.Context, dir string, options run.Optio
 	case v.Faults != nil:
 		return nil
 	default:
-		r := &repeat{Verdict: v, files: files, stored: stored}
+		r := &repeat{Verdict: v, files: dir, stored: stored}
 		err = r.run(ctx, dir, options)
 		if err == nil {
 			err = r.check(encoded["trials.csv"])
@@ -78,9 +74,9 @@ func (v *Verdict) checkFolder(ctx context.Context, dir string, options run.Optio
 			return err
 		}
 	}
-	v.checkCurves(files, encoded)
+	v.checkCurves(dir, encoded)
 	v.Typed = typedIn(&stored.Experiment)
-	return v.checkReports(files, stored)
+	return v.checkReports(dir, stored)
 }
 
 func (v *Verdict) refuseGoFunctions(names []string) {
@@ -90,7 +86,7 @@ func (v *Verdict) refuseGoFunctions(names []string) {
 	v.notef("only the inputs' digests were checked, and the reports against results.json")
 }
 
-func (r *repeat) run(ctx context.Context, dir string, options run.Options) error {
+func (r *repeat) run(ctx context.Context, dir folder.Dir, options run.Options) error {
 	experiment, err := loadStored(dir, r.stored)
 	if err != nil {
 		return err
@@ -165,12 +161,18 @@ func counted(count int, noun string) string {
 }
 
 // loadStored compiles a folder's copy of its experiment, with the flags of its run.
-func loadStored(dir string, stored *results.Results) (*spec.Experiment, error) {
-	overrides, err := snapshot.ParseOverrides(stored.Experiment.Overrides)
-	if err != nil {
-		return nil, fmt.Errorf("%s is damaged: %w", filepath.Join(dir, "results.json"), err)
+func loadStored(dir folder.Dir, stored *results.Results) (*spec.Experiment, error) {
+	if _, err := snapshot.ParseOverrides(stored.Experiment.Overrides); err != nil {
+		return nil, fmt.Errorf("%s is damaged: %w", dir.Path("results.json"), err)
 	}
-	return spec.Load(filepath.Join(dir, "experiment.toml"), overrides...)
+	return snapshot.OfResults(dir.Path("experiment.toml"), stored).Load()
+}
+
+// faultUnlessMissing takes the error from reading a file that a folder need not have. One that is there, but is a link or a pipe, may show anything.
+func (v *Verdict) faultUnlessMissing(err error) {
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		v.faultf("%v", err)
+	}
 }
 
 // checkCurves holds their CSV files against those that the stored rows give.
@@ -180,6 +182,7 @@ func (v *Verdict) checkCurves(files fs.FS, encoded map[string][]byte) {
 			continue
 		}
 		content, err := fs.ReadFile(files, name)
+		v.faultUnlessMissing(err)
 		if err != nil { // a folder may be handed in without them
 			continue
 		}

@@ -1,0 +1,129 @@
+// Package copies decides where the files that an experiment or a lab names come from, if it is itself a copy in a result folder.
+// It also finds the files that a run would copy into its results from elsewhere.
+package copies
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/store/folder"
+)
+
+// Store is the stored copies of what a file names. A nil *Store has none, and reads each file from its path.
+type Store struct {
+	// Dir holds the copies.
+	Dir folder.Dir
+	// Home is the result folder of the file that is run. For a lab, that is the one above Dir.
+	Home string
+
+	sealed bool
+}
+
+// Sealed returns a Store that reads nothing at all, for an experiment that comes with its data and may be someone else's.
+func Sealed() *Store { return &Store{sealed: true} }
+
+// ErrNotStored is what a sealed Store gives for every file.
+var ErrNotStored = errors.New("it is not among the data that were stored with the experiment")
+
+// Beside returns the Store of an experiment's file, or nil unless that is the copy in a result folder.
+func Beside(path string) *Store {
+	if !folder.HoldsExperiment(path) {
+		return nil
+	}
+	return &Store{Dir: folder.At(filepath.Dir(path)), Home: filepath.Dir(path)}
+}
+
+// File is one that has been read.
+type File struct {
+	// Path is where it was taken from, or looked for.
+	Path    string
+	Content []byte
+	// Notice, if it is not nil, tells the user of a different file that was not taken.
+	Notice *source.Problem
+}
+
+// Read returns a file that is named at some place, and whose copy would be called stored. Its errors leave out the path.
+//
+// The copy stands in for the file, so that the folder runs wherever it is. But a file that someone has saved
+// at the named path within the folder is meant to be used. One outside is not, for the folder may have moved.
+func (s *Store) Read(at source.Pos, named, stored string, limit int64) (File, error) {
+	if s != nil && s.sealed {
+		return File{Path: named}, ErrNotStored
+	}
+	if s == nil || stored == "" || !s.Dir.Has(stored) {
+		return read(named, limit)
+	}
+	kept, err := s.readCopy(stored, limit)
+	if err != nil || !s.isUsersFile(named) {
+		return kept, err
+	}
+	saved, err := read(named, limit)
+	_, isWithin := within(s.Home, named)
+	switch {
+	case err == nil && sameText(saved.Content, kept.Content):
+		return kept, nil
+	case isWithin:
+		saved.Notice = source.Warningf(at, "%s is used, and differs from %s, with which the folder was made", named, kept.Path).
+			Fix("remove it to go back to that copy")
+		return saved, err
+	}
+	kept.Notice = source.Warningf(at, "%s is not used, and differs from %s, which this copy in a result folder reads", named, kept.Path).
+		Fix("to use it, run the original file, or save it over %s", kept.Path)
+	return kept, nil
+}
+
+func read(path string, limit int64) (File, error) {
+	content, err := source.Read(path, limit)
+	return File{Path: path, Content: content}, err
+}
+
+func (s *Store) readCopy(stored string, limit int64) (File, error) {
+	file := File{Path: s.Dir.Path(stored)}
+	content, err := s.Dir.ReadFile(stored)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return file, pathErr.Err
+	}
+	if int64(len(content)) > limit {
+		return file, source.TooLarge(limit)
+	}
+	file.Content = content
+	return file, err
+}
+
+// isUsersFile is false if there is no file, or if mcrun wrote it: data may well be called trials.csv.
+func (s *Store) isUsersFile(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	name, isWithin := within(s.Home, path)
+	if !isWithin {
+		return true
+	}
+	home := folder.At(s.Home)
+	label, inLabel, _ := strings.Cut(name, "/")
+	return !slices.Contains(home.Written(), name) && !slices.Contains(home.Sub(label).Written(), inLabel)
+}
+
+// sameText ignores line ends, which git may have changed.
+func sameText(a, b []byte) bool {
+	unix := func(text []byte) []byte { return bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")) }
+	return bytes.Equal(unix(a), unix(b))
+}
+
+// within returns a path as it is seen from a folder, with slashes, and whether it lies there. It goes by the names alone.
+func within(dir, path string) (name string, isWithin bool) {
+	dir, dirErr := filepath.Abs(dir)
+	path, pathErr := filepath.Abs(path)
+	name, err := filepath.Rel(dir, path)
+	if errors.Join(dirErr, pathErr, err) != nil {
+		return "", false
+	}
+	return filepath.ToSlash(name), filepath.IsLocal(name)
+}

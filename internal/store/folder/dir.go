@@ -1,0 +1,223 @@
+package folder
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Dir is a folder whose content may be someone else's. All that is read or changed in it goes
+// through an os.Root, so that no name and no link leads out of it. It holds nothing open, and need not exist yet.
+type Dir struct {
+	// named is the path that the user gave, which may itself be a link.
+	named string
+	// inner leads from there to the folder, with slashes. It is empty for the named folder itself.
+	inner string
+	// alias stands for named in messages, if that is the unpacked copy of a zip file.
+	alias string
+}
+
+// At returns the folder at a path that the user has named. For a folder within another, use Sub.
+func At(path string) Dir { return Dir{named: path} }
+
+// Sub returns a folder within d.
+func (d Dir) Sub(name string) Dir {
+	d.inner = path.Join(d.inner, name)
+	return d
+}
+
+// String is the folder's path, for messages.
+func (d Dir) String() string {
+	start := d.named
+	if d.alias != "" {
+		start = d.alias
+	}
+	if d.inner == "" {
+		return start
+	}
+	return filepath.Join(start, d.inner)
+}
+
+// Path is that of a file in the folder, for messages. Opening it would follow any link.
+func (d Dir) Path(name string) string { return filepath.Join(d.String(), name) }
+
+// Reasons for which a file is refused.
+var (
+	ErrLeadsOut   = errors.New("it leads out of its folder, as a link may, and mcrun does not follow: put a copy in its place")
+	errNotRegular = errors.New("it is not an ordinary file, but a folder, a pipe or a device")
+	errNotFolder  = errors.New("it is not a folder")
+)
+
+// reason strips an error of the call and the path that it names.
+func reason(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return reason(pathErr.Err)
+	}
+	if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
+		return reason(linkErr.Err)
+	}
+	if err.Error() == "path escapes from parent" { // package os does not export this error
+		return ErrLeadsOut
+	}
+	return err
+}
+
+func cannotRead(path string, err error) error {
+	return &fs.PathError{Op: "cannot read", Path: path, Err: reason(err)}
+}
+
+// open takes one step at a time, each from the root before it. So a link in one hand-in cannot lead to its neighbour either.
+func (d Dir) open() (*os.Root, error) {
+	reached := Dir{named: d.named, alias: d.alias}
+	root, err := openFolder(d.named, os.Stat, os.OpenRoot)
+	for name := range strings.SplitSeq(d.inner, "/") {
+		if err != nil || name == "" {
+			break
+		}
+		outer := root
+		reached = reached.Sub(name)
+		root, err = openFolder(name, outer.Stat, outer.OpenRoot)
+		outer.Close()
+	}
+	if err != nil {
+		return nil, cannotRead(reached.String(), err)
+	}
+	return root, nil
+}
+
+// openFolder looks before it opens, because opening a pipe waits for a writer.
+func openFolder(name string, stat func(string) (fs.FileInfo, error), open func(string) (*os.Root, error)) (*os.Root, error) {
+	info, err := stat(name)
+	if err != nil {
+		return nil, err
+	}
+	if !info.IsDir() {
+		return nil, errNotFolder
+	}
+	return open(name)
+}
+
+// create is open for a folder that is made if it is missing.
+func (d Dir) create() (*os.Root, error) {
+	if d.inner == "" {
+		if err := os.MkdirAll(d.named, 0o777); err != nil {
+			return nil, err
+		}
+		return d.open()
+	}
+	outer, err := d.parent().create()
+	if err != nil {
+		return nil, err
+	}
+	defer outer.Close()
+	err = outer.Mkdir(path.Base(d.inner), 0o777)
+	if err != nil && !errors.Is(err, fs.ErrExist) {
+		return nil, err
+	}
+	return d.open()
+}
+
+// parent returns the folder that holds d.
+func (d Dir) parent() Dir {
+	if d.inner == "" {
+		return At(filepath.Dir(d.named))
+	}
+	outer, _ := path.Split(d.inner)
+	d.inner = strings.TrimSuffix(outer, "/")
+	return d
+}
+
+// Open opens an ordinary file, by its path with slashes, unless it is larger than mcrun would write it.
+// With it a Dir is an fs.FS, though one of files alone.
+func (d Dir) Open(name string) (fs.File, error) {
+	file, err := d.openFile(name)
+	if err != nil {
+		return nil, err // and not a nil *os.File, which as an fs.File is not nil
+	}
+	return file, nil
+}
+
+func (d Dir) openFile(name string) (*os.File, error) {
+	root, err := d.open()
+	if err != nil {
+		return nil, err
+	}
+	defer root.Close()
+	file, err := openRegular(root, name)
+	if err != nil {
+		return nil, cannotRead(d.Path(name), err)
+	}
+	return file, nil
+}
+
+func openRegular(root *os.Root, name string) (*os.File, error) {
+	info, err := root.Stat(name)
+	if err != nil {
+		return nil, err
+	}
+	if !info.Mode().IsRegular() {
+		return nil, errNotRegular
+	}
+	limit := sizeLimit(name)
+	if info.Size() > limit {
+		return nil, fmt.Errorf("it is larger than the limit of %d MB for such a file", limit>>20)
+	}
+	return root.Open(name)
+}
+
+// ReadFile returns the content of a file that Open accepts.
+func (d Dir) ReadFile(name string) ([]byte, error) {
+	file, err := d.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return nil, cannotRead(d.Path(name), err)
+	}
+	content := make([]byte, info.Size()) // and no more, even of a file that keeps growing
+	_, err = io.ReadFull(file, content)
+	if err != nil {
+		return nil, cannotRead(d.Path(name), err)
+	}
+	return content, nil
+}
+
+// Has reports whether anything has that name, be it a link that leads nowhere.
+func (d Dir) Has(name string) bool {
+	root, err := d.open()
+	if err != nil {
+		return false
+	}
+	defer root.Close()
+	_, err = root.Lstat(name)
+	return err == nil
+}
+
+// List returns the folder's entries, sorted by name. A folder that cannot be read has none.
+func (d Dir) List() []fs.DirEntry {
+	root, err := d.open()
+	if err != nil {
+		return nil
+	}
+	defer root.Close()
+	return list(root)
+}
+
+func list(root *os.Root) []fs.DirEntry {
+	self, err := root.Open(".")
+	if err != nil {
+		return nil
+	}
+	defer self.Close()
+	entries, _ := self.ReadDir(-1) // those before an error are still good
+	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) })
+	return entries
+}

@@ -1,0 +1,23 @@
+//go:build unix && !aix
+
+package folder
+
+import (
+	"errors"
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+func acquire(file *os.File) {
+	for {
+		err := unix.Flock(int(file.Fd()), unix.LOCK_EX)
+		if !errors.Is(err, unix.EINTR) { // a signal only interrupts the wait
+			return
+		}
+	}
+}
+
+func release(file *os.File) {
+	_ = unix.Flock(int(file.Fd()), unix.LOCK_UN) // closing the file releases it too
+}

@@ -1,0 +1,95 @@
+package folder
+
+import (
+	"archive/zip"
+	"encoding/json"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// knownNames are the names of files and folders that a zip file gives in UTF-8, each without its path.
+type knownNames struct {
+	names, labels map[string]bool
+	// titles are often those of the folders: a file without a title goes by its name.
+	titles map[string]bool
+}
+
+// fixedNames are those that mean something in every result folder.
+func fixedNames() []string {
+	return slices.Concat(reserved, []string{LabSource, LabIndex, "report.pdf", "data", "figures", "images", "tables"})
+}
+
+// knownNamesOf takes them from the entries' own names, and from the lists in the result folders.
+func knownNamesOf(entries []entry) *knownNames {
+	k := &knownNames{names: map[string]bool{}, labels: map[string]bool{}, titles: map[string]bool{}}
+	for _, name := range fixedNames() {
+		k.names[name] = true
+	}
+	inDoubt := slices.ContainsFunc(entries, func(e entry) bool { return !e.stated || e.name != tidy(e.file.Name) })
+	for _, e := range entries {
+		if e.stated {
+			k.addParts(e.name)
+		}
+		if inDoubt {
+			k.addListed(e)
+		}
+	}
+	return k
+}
+
+func (k *knownNames) addParts(name string) {
+	for part := range strings.SplitSeq(name, "/") {
+		if part != "" && part != "." {
+			k.names[part] = true
+		}
+	}
+}
+
+// addListed passes over a damaged list, of which the command that reads it will tell.
+func (k *knownNames) addListed(e entry) {
+	switch path.Base(e.name) {
+	case manifest:
+		for name := range parseManifest(readList(e.file)) {
+			k.addParts(name)
+		}
+	case LabIndex:
+		var lab Lab
+		_ = json.Unmarshal(readList(e.file), &lab)
+		k.titles[norm.NFC.String(lab.Title)] = true
+		for _, experiment := range lab.Experiments {
+			k.labels[experiment.Label] = true
+		}
+	case "results.json":
+		var results struct{ Experiment struct{ Title string } }
+		_ = json.Unmarshal(readList(e.file), &results)
+		k.titles[norm.NFC.String(results.Experiment.Title)] = true
+	}
+}
+
+// readList returns nothing for an entry that cannot be read.
+func readList(file *zip.File) []byte {
+	reader, err := file.Open()
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = reader.Close() }() // it was only read
+	content, _ := io.ReadAll(io.LimitReader(reader, maxPartSize))
+	return content
+}
+
+func (k *knownNames) has(name string) bool { return k.names[name] || k.isOfLabel(name) }
+
+// isOfLabel reports whether a name is a label, or starts with one as those of its tables and figures do.
+func (k *knownNames) isOfLabel(name string) bool {
+	const longestLabel = 240 // bytes: 60 letters of up to four
+	for i := range min(len(name), longestLabel+1) {
+		if name[i] == '-' && k.labels[name[:i]] {
+			return true
+		}
+	}
+	return k.labels[name]
+}

@@ -1,0 +1,197 @@
+package folder
+
+import (
+	"archive/zip"
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"path"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// This file finds the names of a zip's entries. Explorer writes them in the code page of its Windows, and does not say which.
+// But a result folder lists its own names in UTF-8, so the right code page is the one that gives those.
+
+// entry is one of a zip file.
+type entry struct {
+	file *zip.File
+	// name is as far as it is known.
+	name string
+	// stated says that the zip gives the name in UTF-8, so that no code page has a say in it.
+	stated bool
+}
+
+// entryNames returns the name of each entry, with slashes. It refuses a zip in which another program
+// might show a file in the place of one that is verified.
+func entryNames(files []*zip.File) ([]string, error) {
+	entries := make([]entry, len(files))
+	for i, file := range files {
+		name, stated := statedName(file)
+		entries[i] = entry{file: file, name: tidy(name), stated: stated}
+	}
+	known := knownNamesOf(entries)
+	pages := codePages()
+	page := bestCodePage(pages, entries, known)
+	names := make([]string, len(entries))
+	for i := range entries {
+		e := &entries[i]
+		if !e.stated {
+			e.name = tidy(page(e.file.Name))
+		}
+		if e.name == tidy(e.file.Name) { // it has turned out to be UTF-8
+			known.addParts(e.name)
+		}
+		names[i] = e.name
+	}
+	for _, e := range entries {
+		if err := e.checkOtherReadings(pages, known); err != nil {
+			return nil, err
+		}
+	}
+	if err := checkFoldersAgree(entries, known); err != nil {
+		return nil, err
+	}
+	return names, checkLetterCase(names)
+}
+
+// tidy undoes two habits: PowerShell's Compress-Archive parts folders with backslashes, and macOS writes an accent apart from its letter.
+// It must come after decoding, for in the Asian code pages a letter may end with the byte of a backslash.
+func tidy(name string) string { return norm.NFC.String(strings.ReplaceAll(name, `\`, "/")) }
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
+}
+
+// saysUTF8 reads bit 11 of the flags.
+func saysUTF8(file *zip.File) bool { return file.Flags&(1<<11) != 0 && utf8.ValidString(file.Name) }
+
+// statedName returns the name of an entry, or a first guess if the zip does not state it.
+func statedName(file *zip.File) (name string, stated bool) {
+	if name, found := unicodePath(file); found {
+		return name, true
+	}
+	return utf8OrElse437(file.Name), saysUTF8(file) || isASCII(file.Name)
+}
+
+// unicodePath reads Info-ZIP's extra field, in which WinRAR and others repeat the name in UTF-8.
+// Each field has a tag and a length. This one goes on with a version, the checksum of the name that it stands for, and its own.
+func unicodePath(file *zip.File) (name string, found bool) {
+	const (
+		unicodePathTag = 0x7075
+		version        = 1
+		headSize       = 4
+		nameStart      = 5
+	)
+	for rest := file.Extra; len(rest) >= headSize; {
+		tag := binary.LittleEndian.Uint16(rest)
+		end := headSize + int(binary.LittleEndian.Uint16(rest[2:]))
+		if end > len(rest) {
+			break
+		}
+		field := rest[headSize:end]
+		rest = rest[end:]
+		if tag != unicodePathTag || len(field) <= nameStart || field[0] != version {
+			continue
+		}
+		isCurrent := binary.LittleEndian.Uint32(field[1:]) == crc32.ChecksumIEEE([]byte(file.Name))
+		if isCurrent && utf8.Valid(field[nameStart:]) {
+			return string(field[nameStart:]), true
+		}
+	}
+	return "", false
+}
+
+// bestCodePage returns the one that reads all the names, and gives most of the known ones. One program has packed them all.
+func bestCodePage(pages []codePage, entries []entry, known *knownNames) codePage {
+	best, bestScore := pages[0], 0
+	for _, page := range pages {
+		score := countKnown(page, entries, known)
+		if score > bestScore {
+			best, bestScore = page, score
+		}
+	}
+	return best
+}
+
+// countKnown is 0 for a code page in which some name is no text.
+func countKnown(page codePage, entries []entry, known *knownNames) int {
+	found := map[string]bool{}
+	for _, e := range entries {
+		if e.stated {
+			continue
+		}
+		name := tidy(page(e.file.Name))
+		if strings.ContainsRune(name, utf8.RuneError) {
+			return 0
+		}
+		for part := range strings.SplitSeq(name, "/") {
+			if !isASCII(part) && (known.has(part) || known.titles[part]) {
+				found[part] = true
+			}
+		}
+	}
+	return len(found)
+}
+
+// checkOtherReadings refuses an entry that a program with another code page, or without Info-ZIP's field, would take for a known file.
+func (e entry) checkOtherReadings(pages []codePage, known *knownNames) error {
+	isPlain := saysUTF8(e.file) || isASCII(e.file.Name)
+	if isPlain {
+		pages = pages[:1] // which is UTF-8
+	}
+	own := strings.Split(e.name, "/")
+	for _, page := range pages {
+		other := strings.Split(tidy(page(e.file.Name)), "/")
+		for i, part := range other {
+			if slices.Contains(own, part) || !known.has(part) {
+				continue
+			}
+			// Labels as short as б and в change places in some code pages. Both are verified, whichever is shown.
+			if !isPlain && len(other) == len(own) && known.isOfLabel(part) && known.isOfLabel(own[i]) {
+				continue
+			}
+			return fmt.Errorf("its entry %q: other programs would show it as %q", e.name, strings.Join(other, "/"))
+		}
+	}
+	return nil
+}
+
+// checkFoldersAgree refuses entries that lie in one folder by their plain names, and in two by Info-ZIP's field.
+// Labels are let off, for the plain names of two may both be a row of question marks.
+func checkFoldersAgree(entries []entry, known *knownNames) error {
+	folders := map[string]string{} // by their plain names
+	for _, e := range entries {
+		if _, hasField := unicodePath(e.file); !hasField {
+			continue
+		}
+		plain := path.Dir(tidy(utf8OrElse437(e.file.Name)))
+		parts := strings.Split(path.Dir(e.name), "/")
+		own := path.Join(slices.DeleteFunc(parts, known.isOfLabel)...)
+		if first, seen := folders[plain]; seen && first != own {
+			return fmt.Errorf("its entry %q: other programs would show it in another folder", e.name)
+		}
+		folders[plain] = own
+	}
+	return nil
+}
+
+// checkLetterCase refuses a second report.html in other capitals, which on Windows and macOS would be unpacked over the first.
+func checkLetterCase(names []string) error {
+	first := map[string]string{}
+	for _, name := range names {
+		name = path.Clean(name)
+		folded := strings.ToLower(name)
+		if !slices.Contains(fixedNames(), path.Base(folded)) {
+			continue
+		}
+		if other, seen := first[folded]; seen && other != name {
+			return fmt.Errorf("its entry %q: it is there twice, but for capitals", name)
+		}
+		first[folded] = name
+	}
+	return nil
+}
