@@ -84,7 +84,7 @@ func (r *Results) readTrials(dir folder.Dir) error {
 	if err != nil {
 		return err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }() // it was only read
 	// The file may be very long, but a line that never ends must not fill the memory.
 	line := &io.LimitedReader{R: file, N: maxTrialLine}
 	reader := csv.NewReader(line)

@@ -173,7 +173,7 @@ func openRegular(root *os.Root, name string) (*os.File, error) {
 
 // ReadFile returns the content of a file that Open accepts.
 func (d Dir) ReadFile(name string) ([]byte, error) {
-	file, err := d.Open(name)
+	file, err := d.openFile(name)
 	if err != nil {
 		return nil, err
 	}
