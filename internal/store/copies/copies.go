@@ -70,7 +70,7 @@ func (s *Store) Read(at source.Pos, named, stored string, limit int64) (File, er
 		return kept, nil
 	case isWithin:
 		saved.Notice = source.Warningf(at, "%s is used, and differs from %s, with which the folder was made", named, kept.Path).
-			Fix("remove it to go back to that copy")
+			Fix("if you did not mean that, move it away")
 		return saved, err
 	}
 	kept.Notice = source.Warningf(at, "%s is not used, and differs from %s, which this copy in a result folder reads", named, kept.Path).
