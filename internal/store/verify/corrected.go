@@ -52,7 +52,7 @@ func (r *repeat) versionExplanation() string {
 	switch {
 	case !r.isOlder():
 		return claim + ", so it was held to the bit. If a newer mcrun wrote it, verify it with that"
-	case correction != "" && (r.Faults != nil || r.allRows().found == otherDraws): // even if chance could explain the difference
+	case correction != "" && (r.Faults != nil || r.worst.found == otherDraws): // even if chance could explain the difference
 		return correction
 	case r.Faults == nil:
 		return claim + ". An edit can pass for such a difference: to settle it, run the experiment again"

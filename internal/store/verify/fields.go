@@ -14,18 +14,18 @@ import (
 const lastDigitsName = "last digits"
 
 var (
-	// uncheckedFields are the folder's label, the digests, which have been checked, and a version's own description of each method.
-	uncheckedFields = []string{"numerics", "experiment.sha256", "experiment.data.sha256", "experiment.methods.account"}
+	// uncheckedFields are the folder's label, and the digests, which have been checked.
+	uncheckedFields = []string{"numerics", "experiment.sha256", "experiment.data.sha256"}
 	// keyFields say what a row is of. No version changes them.
 	keyFields = ofRows("method", "integrand", "n", "params", "labels", "replicates", "exact")
 	// summedFields are sums over a row's trials, and so have the same bits wherever those have. Other figures rest on gonum.
-	summedFields = ofRows("estimate", "trial_mean", "std_error", "variance", "sd", "mean_std_error", "evaluations", "exact", "bias", "rmse", "n", "replicates")
+	summedFields = ofRows("estimate", "trial_mean", "std_error", "variance", "sd", "mean_std_error", "evaluations",
+		"exact", "bias", "rmse", "n", "replicates")
 	// spreadFields say nothing where a row's trials differ from one another by rounding alone.
 	spreadFields = ofRows("std_error", "variance", "sd", "mean_std_error", "bias", "rmse", "mcse", "interval", "coverage",
 		"variance_ratio", "pooled_variance_ratio", "needed")
 	// jointFields rest on the trials of several rows.
-	jointFields = append(ofRows("variance_ratio", "pooled_variance_ratio", "mcse.variance_ratio", "mcse.pooled_variance_ratio", "warnings", "needed"),
-		"expectations")
+	jointFields = ofRows("variance_ratio", "pooled_variance_ratio", "mcse.variance_ratio", "mcse.pooled_variance_ratio", "warnings", "needed")
 	// wordings are the names of texts that a later version may phrase otherwise.
 	wordings = []string{"message", "error", "text", "found", "note", "notes", "warnings", "reason"}
 )
@@ -57,11 +57,13 @@ var fieldChanges = []fieldChange{
 	{3, "estimates", ofRows("estimate"), isRepooledSummary},
 	{3, "errors", append(ofRows("std_error", "mean_std_error", "mcse", "details.normalizing_constant_relative_error"), "rates.mcse"), nil},
 	{3, "errors", ofRows("sd", "variance"), isOneSided},
-	{3, "intervals", ofRows("interval", "coverage", "variance_ratio.low", "variance_ratio.high"), nil},
+	{3, "intervals", append(ofRows("interval", "coverage", "variance_ratio.low", "variance_ratio.high"), "rates.low", "rates.high"), nil},
 	{3, "ratios", ofRows("pooled_variance_ratio"), nil},
 	{3, "ratios", ofRows("variance_ratio"), isRebasedRatio},
 	{3, "warnings", []string{"rows.warnings", "histograms.warnings", "histograms.note", "experiment.warnings", "experiment.notes"}, nil},
+	{3, "messages of failure", []string{"rows.error", "histograms.error"}, areTexts},
 	{3, "diagnostics", ofRows("details.ess", "details.pareto_k", "details.tournament", "details.selection_evaluations"), nil},
+	{3, "diagnostics", ofRows("details.r_hat"), isReanchored},
 	{3, "needed sizes", ofRows("needed"), nil},
 	{3, "expectations", []string{"expectations.found", "expectations.p_value", "expectations.passed"}, nil},
 }
@@ -71,12 +73,22 @@ func isMissing(d difference, _ *rowPair) bool { return len(d.stored) == 0 }
 // isOneSided holds for a figure that is left out where a row is in doubt, for two versions may doubt other rows.
 func isOneSided(d difference, _ *rowPair) bool { return d.oneSided() }
 
+func areTexts(d difference, _ *rowPair) bool {
+	_, _, ok := d.texts()
+	return ok
+}
+
 // isUnpooled holds where the estimate is the mean of the trials, which checkOwnSummaries confirms.
 func isUnpooled(_ difference, pair *rowPair) bool { return !pair.stored.TrialMean.Known() }
 
+// isReanchored holds for a summary whose trials show that its values are measured from other anchors.
+func isReanchored(_ difference, pair *rowPair) bool {
+	return pair.isSummary && pair.found >= otherOwnErrors
+}
+
 // isRepooledSummary holds within a fraction of the error, for so near is each version's pooled quantile to that of the sorted draws.
 func isRepooledSummary(d difference, pair *rowPair) bool {
-	return pair.allowed >= otherOwnErrors && d.within(0, orZero(pair.fresh.StdError)/2)
+	return pair.isSummary && d.within(0, orZero(pair.fresh.StdError)/2)
 }
 
 // isRebasedRatio holds if only one version has the ratio, or if one has borrowed the baseline's variance from another method.
@@ -89,10 +101,7 @@ func isRebasedRatio(d difference, pair *rowPair) bool {
 
 // judgeField lets a difference pass, leaves it unconfirmed, or makes it a fault.
 func (r *repeat) judgeField(d difference) {
-	var pair *rowPair
-	if d.under("rows") && d.entry >= 0 {
-		pair = &r.rows[d.entry]
-	}
+	pair := r.rowOf(d)
 	basis := r.basisOf(d, pair)
 	example := "results.json: " + d.String()
 	switch {
@@ -101,6 +110,11 @@ func (r *repeat) judgeField(d difference) {
 	case basis.refuted: // its trials have their fault, and this follows from it
 		return
 	case basis.byProcessor && agreesLoosely(d, pair):
+		return
+	case d.under("experiment.methods.account"): // it has no result, and each version has its own words
+		if len(d.stored) > 0 {
+			r.notef("results.json: this mcrun describes the method %s in other words", r.fresh.Experiment.Methods[d.entry].Name)
+		}
 		return
 	case isReworded(d):
 		_, fresh, _ := d.texts()
@@ -125,50 +139,39 @@ func (r *repeat) judgeField(d difference) {
 	}
 }
 
-// basisOf joins the rows whose trials a field rests on. What rests on none may still round otherwise, as the formulas do.
-func (r *repeat) basisOf(d difference, pair *rowPair) rowPair {
-	basis := rowPair{allowed: subject{experiment: r.experiment}.changedSince(r.stored.Numerics)}
-	join := func(other *rowPair) {
-		basis.allowed = max(basis.allowed, other.allowed)
-		basis.found = max(basis.found, other.found)
-		basis.refuted = basis.refuted || other.refuted
+// rowOf returns nil for a difference outside the rows.
+func (r *repeat) rowOf(d difference) *rowPair {
+	if !d.under("rows") || d.entry < 0 {
+		return nil
 	}
-	switch {
-	case d.under(jointFields...):
-		join(r.allRows())
-		basis.byProcessor = pair != nil && pair.byProcessor || pair == nil && r.allRows().byProcessor
-	case pair != nil:
-		return *pair
-	case d.under("rates") && d.entry >= 0:
-		for i, row := range r.rows {
-			if row.fresh.Method == r.fresh.Rates[d.entry].Method {
-				join(&r.rows[i])
-				basis.byProcessor = basis.byProcessor || row.byProcessor
-			}
-		}
-	case d.field == "rates":
-		join(r.allRows())
-	case d.under("histograms") && d.entry >= 0:
-		// A histogram has draws of its own, which are not stored, so they are taken to have moved as far as they may.
-		basis.allowed = subjectOf(r.experiment, r.fresh.Histograms[d.entry].Method, "").changedSince(r.stored.Numerics)
-		basis.found = basis.allowed
-	}
-	return basis
+	return &r.rows[d.entry]
 }
 
-// allRows is the worst of every row.
-func (r *repeat) allRows() *rowPair {
-	if r.worst != nil {
+// basisOf returns the state of the trials that a field rests on. What rests on none may still round otherwise, as the formulas do.
+func (r *repeat) basisOf(d difference, pair *rowPair) agreement {
+	switch {
+	case pair != nil && d.under(jointFields...):
+		basis := r.worst
+		basis.byProcessor = pair.byProcessor // a rule of quadrature has no variance, so no other row's ratio rests on it
+		return basis
+	case pair != nil:
+		return pair.agreement
+	case d.under("expectations") || d.field == "rates":
 		return r.worst
+	case d.under("rates"):
+		var basis agreement
+		for _, row := range r.rows {
+			if row.fresh.Method == r.fresh.Rates[d.entry].Method {
+				basis.include(row.agreement)
+			}
+		}
+		return basis
+	case d.under("histograms") && d.entry >= 0:
+		// A histogram has draws of its own, which are not stored, so they are taken to have moved as far as they may.
+		allowed := subjectOf(r.experiment, r.fresh.Histograms[d.entry].Method, "").changedSince(r.stored.Numerics)
+		return agreement{allowed: allowed, found: allowed}
 	}
-	r.worst = &rowPair{}
-	for _, row := range r.rows {
-		r.worst.allowed = max(r.worst.allowed, row.allowed)
-		r.worst.found = max(r.worst.found, row.found)
-		r.worst.refuted = r.worst.refuted || row.refuted
-		r.worst.byProcessor = r.worst.byProcessor || row.byProcessor
-	}
-	return r.worst
+	return agreement{allowed: subject{experiment: r.experiment}.changedSince(r.stored.Numerics)}
 }
 
 // agreesStrictly is what one version gives on any two processors.
@@ -197,9 +200,8 @@ func agreesLoosely(d difference, pair *rowPair) bool {
 			return true
 		}
 	}
-	_, _, areTexts := d.texts()
 	switch {
-	case areTexts: // a rounding may tip a digit that a message shows
+	case areTexts(d, pair): // a rounding may tip a digit that a message shows
 		return slices.Contains(wordings, d.name())
 	case d.under("experiment") && d.name() != "exact":
 		return d.under("experiment.sweep") && d.within(tenDigits, 0)
@@ -213,18 +215,14 @@ func agreesLoosely(d difference, pair *rowPair) bool {
 
 // isReworded reports whether a text has the same numbers among other words.
 func isReworded(d difference) bool {
-	stored, fresh, areTexts := d.texts()
+	stored, fresh, ok := d.texts()
 	numbers := func(text string) string { return strings.Join(numberPattern.FindAllString(text, -1), " ") }
-	return areTexts && slices.Contains(wordings, d.name()) && numbers(stored) == numbers(fresh)
+	return ok && slices.Contains(wordings, d.name()) && numbers(stored) == numbers(fresh)
 }
 
 // judgeFigureData makes no fault of a difference. The bins and ranges of figures may change with any release, and no table lists that.
 func (r *repeat) judgeFigureData(d difference) {
-	var pair *rowPair
-	if d.under("rows") && d.entry >= 0 {
-		pair = &r.rows[d.entry]
-	}
-	if !agreesLoosely(d, pair) {
+	if !agreesLoosely(d, r.rowOf(d)) {
 		r.leaveUnconfirmed("the figures' data", "figure-data.json: "+d.String())
 	}
 }

@@ -29,15 +29,29 @@ const (
 	falseAlarms = 0.01
 )
 
-// rowPair is one row in both runs.
-type rowPair struct {
-	stored, fresh *results.Row
-	// allowed is how far the changes since the folder's version may have moved its trials, and found how far they have moved.
+// agreement is how some trials compare between the two runs.
+type agreement struct {
+	// allowed is how far the changes since the folder's version may have moved them, and found how far they have moved.
 	allowed, found effect
 	// byProcessor says that they differ in last digits which depend on the processor.
 	byProcessor bool
 	// refuted says that they differ by more than either explains.
 	refuted bool
+}
+
+// include makes it the worse of the two in each respect.
+func (a *agreement) include(other agreement) {
+	a.allowed = max(a.allowed, other.allowed)
+	a.found = max(a.found, other.found)
+	a.byProcessor = a.byProcessor || other.byProcessor
+	a.refuted = a.refuted || other.refuted
+}
+
+// rowPair is one row in both runs.
+type rowPair struct {
+	agreement
+	stored, fresh *results.Row
+	isSummary     bool
 }
 
 func rowName(row *results.Row) string {
@@ -54,11 +68,13 @@ func (r *repeat) checkTrials() {
 	for i := range r.stored.Rows {
 		pair := rowPair{stored: &r.stored.Rows[i], fresh: &r.fresh.Rows[i]}
 		s := subjectOf(r.experiment, pair.fresh.Method, pair.fresh.Integrand)
+		pair.isSummary = s.isSummary
 		pair.allowed = s.changedSince(r.stored.Numerics)
 		pair.found = pair.measure()
 		pair.byProcessor = pair.found == lastDigits && dependsOnProcessor(s)
 		r.judgeTrials(&pair, line)
 		r.rows = append(r.rows, pair)
+		r.worst.include(pair.agreement)
 		line += len(pair.stored.Trials)
 	}
 	r.compareStatistically()
@@ -74,7 +90,7 @@ func (r *repeat) judgeTrials(pair *rowPair, line int) {
 		r.notef("the nodes of %s depend on the processor, so its rows were compared to ten digits", pair.fresh.Method)
 	case r.isOlder() && pair.stored.Error != nil && pair.fresh.Error == nil:
 		r.leaveUnconfirmed("a method's failure", name+" has failed in the folder, and works in this version")
-	case pair.found > pair.allowed && !(pair.allowed >= lastDigits && pair.hasOnlyDrifted()):
+	case pair.found > pair.allowed && !pair.hasOnlyDrifted():
 		pair.refuted = true
 		r.refuteTrials(pair, line)
 	case pair.found == lastDigits:
@@ -116,8 +132,11 @@ func trialEffect(stored, fresh results.Trial) effect {
 	return lastDigits
 }
 
-// hasOnlyDrifted reports whether the trials differ by far less than other draws would.
+// hasOnlyDrifted reports whether trials that may round otherwise differ by far less than other draws would.
 func (p *rowPair) hasOnlyDrifted() bool {
+	if p.allowed < lastDigits {
+		return false
+	}
 	return slices.EqualFunc(p.stored.Trials, p.fresh.Trials, func(stored, fresh results.Trial) bool {
 		margin := drift * max(orZero(fresh.StdError), orZero(p.fresh.SD))
 		return stored.Evaluations == fresh.Evaluations &&

@@ -34,7 +34,8 @@ type repeat struct {
 	experiment    *model.Experiment
 	stored, fresh *results.Results
 	rows          []rowPair
-	worst         *rowPair // see allRows
+	// worst includes the agreement of every row.
+	worst agreement
 	// repeated counts the trials that came out as they are stored.
 	repeated int
 }
@@ -125,7 +126,6 @@ func (r *repeat) check(encodedTrials []byte) error {
 	if err != nil {
 		return err
 	}
-	// What was read may differ from what a person sees in the file, for Go ignores the case of a field's name. Both must be right.
 	storedResults, err := fs.ReadFile(r.files, "results.json")
 	if err != nil {
 		return err
@@ -154,7 +154,13 @@ func (r *repeat) describe() {
 	case r.repeated > 0:
 		r.Confirmed = digits.Count(int64(r.repeated)) + " of its " + counted(trials, "trial")
 	}
-	r.Checked = append(r.Checked, "trials.csv", "results.json", "figure-data.json")
+	howClosely := map[effect]string{
+		sameBits:       "to the bit",
+		lastDigits:     "in part to ten digits",
+		otherOwnErrors: "in part without their own errors",
+		otherDraws:     "in part or wholly by statistics",
+	}
+	r.Checked = append(r.Checked, "trials.csv, "+howClosely[r.worst.found], "results.json", "figure-data.json")
 }
 
 func counted(count int, noun string) string {
