@@ -125,8 +125,8 @@ func (l *loader) requestData(table *document.Value) (*formula.Data, error) {
 	return data, nil
 }
 
-// dataFile reads a data file once, and keeps it for the result folder. The copy
-// of an experiment in a result folder reads the copies of its data that lie beside it.
+// dataFile reads a data file once, and keeps it for the result folder. For the copy
+// of an experiment in a result folder, package copies decides which file that is.
 func (l *loader) dataFile(at source.Pos, written string) (content []byte, shownPath string, err error) {
 	d := &l.experiment.Description
 	if i := slices.IndexFunc(d.Data, func(f results.DataFile) bool { return f.Path == written }); i >= 0 {
