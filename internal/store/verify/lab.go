@@ -27,15 +27,18 @@ func Lab(dir string, blocks map[string]Grade) *Verdict {
 
 // restOn makes a lab no better than the worst of its blocks.
 func (v *Verdict) restOn(blocks map[string]Grade) {
-	var refuted []string
+	var consistent, refuted []string
 	for _, label := range slices.Sorted(maps.Keys(blocks)) {
 		switch blocks[label] {
 		case Verified:
 		case Consistent:
-			v.leaveUnconfirmed("the block "+label, "")
+			consistent = append(consistent, label)
 		case Refuted, Unreadable:
 			refuted = append(refuted, label)
 		}
+	}
+	if consistent != nil {
+		v.leaveUnconfirmed(fmt.Sprintf("%s (%s)", counted(len(consistent), "block"), strings.Join(consistent, ", ")), "")
 	}
 	if refuted != nil {
 		v.faultf("it rests on %s", source.Join(refuted, "and"))

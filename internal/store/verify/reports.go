@@ -16,7 +16,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// layoutMark names the version of a report's layout. Only one of the current layout can be rendered again.
+// layoutMark names the version of a report's layout. Only the current one can be rendered again.
 var layoutMark = regexp.MustCompile(`mcrun report layout ([1-9]\d{0,5})`)
 
 func layoutOf(report string) (version int) {
@@ -98,7 +98,10 @@ func (c reportCheck) run(v *Verdict) (found []string, err error) {
 		}
 		// Each release so far has raised both numbers together, so a layout under the numerics is older than the results that it shows.
 		isOlder := layout < current && layout >= c.numerics
-		anyOlder = anyOlder || isOlder
+		if isOlder {
+			anyOlder = true
+			own = layoutMark.ReplaceAllLiteralString(own, fmt.Sprint("mcrun report layout ", current)) // the mark itself is no difference
+		}
 		v.adopt(f.file, isOlder, func(trial *Verdict) { c.compare(trial, f, own, fresh) })
 	}
 	v.adopt("tables/*.tex", anyOlder, c.checkTables)
@@ -122,7 +125,9 @@ func (v *Verdict) adopt(file string, isOlder bool, check func(*Verdict)) {
 		v.Checked = append(v.Checked, trial.Checked...)
 		return
 	}
-	v.leaveUnconfirmed(file, fmt.Sprintf("%s claims an older layout, and differs from what mcrun report writes now, first in %s", file, trial.Faults[0]))
+	example := fmt.Sprintf("%s claims an older layout, and has %s from what mcrun report writes now. The first is in %s",
+		file, counted(len(trial.Faults), "difference"), trial.Faults[0])
+	v.leaveUnconfirmed(file, example)
 }
 
 // checkTables looks at the LaTeX tables that the folder has.

@@ -213,19 +213,28 @@ func (r *repeat) checkTrialsFile(encoded []byte) error {
 	if err != nil || bytes.Equal(content, encoded) {
 		return err
 	}
-	own, wanted := csv.NewReader(bytes.NewReader(content)), csv.NewReader(bytes.NewReader(encoded))
+	own, err := readLines(content)
+	if err != nil {
+		return fmt.Errorf("trials.csv is damaged: %w", err)
+	}
+	wanted, err := readLines(encoded)
+	if err != nil {
+		return err
+	}
 	sameCell := func(a, b string) bool { return sameNumber(a, b, 0, 0) }
-	for line := 1; ; line++ {
-		ownCells, ownErr := own.Read()
-		wantedCells, wantedErr := wanted.Read()
-		if !slices.EqualFunc(ownCells, wantedCells, sameCell) || (ownErr == nil) != (wantedErr == nil) {
-			r.faultf("trials.csv:%d: the file has other lines than the run gives", line)
-			return nil
-		}
-		if wantedErr != nil {
-			return nil
+	for i := range own {
+		if i >= len(wanted) || !slices.EqualFunc(own[i], wanted[i], sameCell) {
+			r.faultf("trials.csv:%d: the file has other lines than the run gives", i+1)
+			break
 		}
 	}
+	return nil
+}
+
+func readLines(content []byte) ([][]string, error) {
+	reader := csv.NewReader(bytes.NewReader(content))
+	reader.FieldsPerRecord = -1 // a line of another length is a difference like any other
+	return reader.ReadAll()
 }
 
 // checkOwnSummaries holds an older folder's estimates and errors against its own trials, which needs no repeat.
