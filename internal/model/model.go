@@ -22,6 +22,8 @@ type Experiment struct {
 	Source []byte
 	// DataPaths are the data files that were looked for.
 	DataPaths []string
+	// DataSources says from where each of Description.Data was read.
+	DataSources []string
 	// Description is the part of the results that the file alone decides.
 	Description results.Experiment
 	// Points is the grid of the sweep, or the one point of an experiment without one.
@@ -29,6 +31,8 @@ type Experiment struct {
 	Warnings []source.Problem
 	// Corrections make stored trials from before them unusable.
 	Corrections Corrections
+	// Features are those that its formulas use, whichever method evaluates them.
+	Features map[compiler.Feature]bool
 }
 
 // Point is the experiment at one value of each swept name.
