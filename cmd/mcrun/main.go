@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/system/browser"
 	"github.com/mcrun/mcrun/internal/system/slurm"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -58,7 +59,9 @@ func main() {
 	paceCollection()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
-	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
+	status := execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	browser.AwaitCleanup()
+	os.Exit(status)
 }
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (status int) {

@@ -86,8 +86,12 @@ func (p *previewer) serve(command *cobra.Command, path string) error {
 	defer p.server.Close()
 	fmt.Fprintln(command.OutOrStdout(), p.server.Address())
 	p.server.Working("Reading " + path + " …")
-	if !p.noOpen && browser.Open(p.server.Address()) != nil {
-		tell(command)("no browser could be opened, so open that address yourself")
+	if !p.noOpen {
+		go func() {
+			if browser.Open(p.server.Address()) != nil {
+				tell(command)("no browser could be opened, so open that address yourself")
+			}
+		}()
 	}
 	fmt.Fprintln(command.ErrOrStderr(), "The page follows each save; Ctrl-C stops. To write the report:", plaintext.Command("mcrun", "run", plaintext.Path(path)))
 	for {

@@ -14,13 +14,13 @@ import (
 // Need returns the path of a browser. It skips the test if there is none, unless MCRUN_BROWSER names one, as it does in CI.
 func Need(t *testing.T) string {
 	t.Helper()
-	path, err := browser.Find()
+	paths, err := browser.Find()
 	if err != nil && os.Getenv(browser.Variable) != "" {
 		t.Fatal(err)
 	} else if err != nil {
 		t.Skip("no Chromium or Chrome on PATH or in " + browser.Variable)
 	}
-	return path
+	return paths[0]
 }
 
 // Start returns the context of a new browser, which ends with the test.
