@@ -14,7 +14,6 @@ import (
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/system/interrupt"
-	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -91,36 +90,6 @@ func tellOfEdits(command *cobra.Command, dir string, leftAlone ...string) {
 		}
 		tell(command)(fmt.Sprintf("%s was edited, and is kept as %s", filepath.Join(dir, edit.Name), edit.Copy))
 	}
-}
-
-// showFailures tells of each method, figure and expectation that failed, once, and reports whether any did.
-func showFailures(command *cobra.Command, path string, r *results.Results) bool {
-	var failed []string
-	for _, row := range r.Rows {
-		if row.Error != nil && !slices.Contains(failed, row.Method) {
-			failed = append(failed, row.Method)
-			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: %s failed: %s", path, label.At(row.Method, row.Params, row.Labels), *row.Error)))
-		}
-	}
-	for _, h := range r.Histograms {
-		if h.Error != nil {
-			failed = append(failed, h.Of)
-			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: the histogram of %s failed: %s", path, h.Of, *h.Error)))
-		}
-	}
-	for _, p := range r.Plots {
-		if p.Error != nil {
-			failed = append(failed, *p.Error)
-			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: plot %d failed: %s", path, p.Number, *p.Error)))
-		}
-	}
-	for _, e := range r.Expectations {
-		if !e.Passed {
-			failed = append(failed, e.Text)
-			fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(fmt.Sprintf("%s: expected %s, but found %s", path, e.Text, e.Found)))
-		}
-	}
-	return len(failed) > 0
 }
 
 // conclude delivers results, and returns the run's verdict.

@@ -71,10 +71,7 @@ func (f *outputFlags) deliverLab(ctx context.Context, command *cobra.Command, di
 	if strays := lab.Strays(dir); strays != nil {
 		tell(command)(fmt.Sprintf("%s still holds %s, which no block is called any more; remove what is not needed", dir, source.Join(strays, "and")))
 	}
-	failed := showFaults(command, faults)
-	for _, e := range lab.Experiments {
-		failed = showFailures(command, lab.Path+": "+e.Label, e.Results) || failed
-	}
+	failed := showFaults(command, append(blockFailures(lab), faults...))
 	if err != nil {
 		return failure{err}
 	} else if failed {
