@@ -79,7 +79,7 @@ func digestOf(r *results.Results) string {
 	return source.Digest(digests)
 }
 
-// Page returns the report as HTML, and the faults that only the results show. Every experiment must have them.
+// Page returns the report as HTML, and the faults that only the results show. An experiment without them is shown as still to come.
 func (l *Lab) Page() (html []byte, faults []spec.Diagnostic, err error) {
 	files := map[string][]byte{}
 	faults, err = l.render(files, render.Extras{})
