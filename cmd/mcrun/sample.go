@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"path/filepath"
 	"slices"
@@ -22,11 +23,12 @@ import (
 
 func newSampleCommand() *cobra.Command {
 	var flags overrideFlags
+	var output outputFile
 	var methodName, draws string
 	command := &cobra.Command{
 		Use:     "sample FILE",
 		Short:   "Print a method's draws, let values and weights as CSV",
-		Example: "  mcrun sample tail.toml --n 1000 --method importance > draws.csv",
+		Example: "  mcrun sample tail.toml --n 1000 --method importance -o draws.csv",
 		Args:    needFiles,
 
 		ValidArgsFunction: completeExperiments,
@@ -40,16 +42,20 @@ func newSampleCommand() *cobra.Command {
 			} else if lab := inputs[0].lab; lab != nil {
 				return fmt.Errorf("%s is a lab, and draws are of one experiment: run it, and name %s", paths[0], filepath.Join(defaultOutput, lab.Name, "LABEL", "experiment.toml"))
 			}
-			return writeSample(command, (*model.Handle)(inputs[0].experiment).Open(), methodName, draws)
+			e := (*model.Handle)(inputs[0].experiment).Open()
+			return output.write(command, slices.Concat(paths, e.DataPaths), func(out io.Writer) error {
+				return writeSample(command, out, e, methodName, draws)
+			})
 		}),
 	}
 	flags.registerProblem(command)
+	output.register(command)
 	command.Flags().StringVar(&draws, "n", "", "the `count` of draws (default the experiment's n)")
 	command.Flags().StringVar(&methodName, "method", "plain", "draw as the method of this `name` does")
 	return command
 }
 
-func writeSample(command *cobra.Command, e *model.Experiment, methodName, drawsFlag string) error {
+func writeSample(command *cobra.Command, to io.Writer, e *model.Experiment, methodName, drawsFlag string) error {
 	stream, err := sample.Of(e, methodName)
 	if err != nil {
 		return err
@@ -59,7 +65,7 @@ func writeSample(command *cobra.Command, e *model.Experiment, methodName, drawsF
 			return usageError(command, err)
 		}
 	}
-	out, started := bufio.NewWriter(command.OutOrStdout()), false
+	out, started := bufio.NewWriter(to), false
 	err = stream.Each(command.Context(), func(block trial.Block) error {
 		if !started {
 			started = true

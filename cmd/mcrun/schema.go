@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -9,20 +10,25 @@ import (
 )
 
 func newSchemaCommand() *cobra.Command {
-	return &cobra.Command{
+	var output outputFile
+	command := &cobra.Command{
 		Use:   "schema",
 		Short: "Print the JSON Schema of an experiment file, for completion in an editor",
-		Example: "  mcrun schema > mcrun.schema.json\n\n" +
+		Example: "  mcrun schema -o mcrun.schema.json\n\n" +
 			"Then, for Taplo or VS Code's Even Better TOML, start each experiment with the line\n\n  #:schema ./mcrun.schema.json",
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(command *cobra.Command, args []string) error {
 			if len(args) > 0 {
-				return errors.New("schema takes no argument: save it with mcrun schema > mcrun.schema.json, or check an experiment with mcrun check")
+				return errors.New("schema takes no argument: save it with mcrun schema -o mcrun.schema.json, or check an experiment with mcrun check")
 			}
-			if err := schema.Write(command.OutOrStdout()); err != nil {
-				return failure{err}
-			}
-			return nil
+			return output.write(command, nil, func(out io.Writer) error {
+				if err := schema.Write(out); err != nil {
+					return failure{err}
+				}
+				return nil
+			})
 		},
 	}
+	output.register(command)
+	return command
 }
