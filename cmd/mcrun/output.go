@@ -41,6 +41,12 @@ func (o *outputFile) write(command *cobra.Command, inputs []string, produce func
 			return fmt.Errorf("%s is part of this command's input, and would be lost: give -o another name", o.path)
 		}
 	}
+	for _, open := range []*os.File{os.Stdout, os.Stderr} { // /dev/stdout may lead to a log, which must keep what it has
+		info, err := open.Stat()
+		if err == nil && os.SameFile(old, info) {
+			return produce(open)
+		}
+	}
 	if !old.Mode().IsRegular() {
 		return o.stream(produce)
 	}
