@@ -1,6 +1,7 @@
 package render
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -45,19 +46,26 @@ func IsRendered(name string) bool {
 	return slices.ContainsFunc([]string{"figures/", "tables/", "report."}, func(start string) bool { return strings.HasPrefix(name, start) })
 }
 
-// addTo adds the document's files. If only an extra fails, the others are added all the same.
+// addTo adds the document's files. If only an extra fails, the others are added all the same. If the printing is interrupted, none is.
 func (d *document) addTo(files map[string][]byte, extras Extras) error {
 	page, err := d.html(layout)
 	if err != nil {
 		return err
 	}
-	files["report.md"], files["report.html"] = d.markdown, page
 	var faults []error
 	add := func(name string, content []byte, err error) {
 		if faults = append(faults, err); err == nil {
 			files[name] = content
 		}
 	}
+	if extras.Print != nil {
+		content, err := extras.Print(page)
+		if errors.Is(err, context.Canceled) {
+			return err
+		}
+		add("report.pdf", content, err)
+	}
+	files["report.md"], files["report.html"] = d.markdown, page
 	for path, figure := range d.figures {
 		files[path] = figure.PNG
 		for _, format := range extras.Figures {
@@ -69,10 +77,6 @@ func (d *document) addTo(files map[string][]byte, extras Extras) error {
 		for name, table := range d.latex() {
 			files[name] = table
 		}
-	}
-	if extras.Print != nil {
-		content, err := extras.Print(page)
-		add("report.pdf", content, err)
 	}
 	return errors.Join(faults...)
 }

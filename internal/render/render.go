@@ -2,6 +2,7 @@
 package render
 
 import (
+	"context"
 	"errors"
 	"io"
 
@@ -17,6 +18,9 @@ func Write(dir string, r *results.Results, extras Extras) error {
 		return err
 	}
 	renderErr := render(r, files, extras)
+	if errors.Is(renderErr, context.Canceled) { // the earlier report stays, with its PDF
+		return renderErr
+	}
 	return errors.Join(renderErr, folder.Replace(dir, files))
 }
 

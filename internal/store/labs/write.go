@@ -1,6 +1,7 @@
 package labs
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -114,6 +115,9 @@ func (l *Lab) Write(dir string, extras *render.Extras, announce func(dir string)
 	}
 	if files[folder.LabIndex] = encode(&index); extras != nil {
 		faults, err = l.render(files, *extras)
+		if errors.Is(err, context.Canceled) { // the earlier report stays, with its PDF
+			return nil, err
+		}
 	}
 	return faults, errors.Join(err, folder.Replace(dir, files))
 }
