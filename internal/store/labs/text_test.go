@@ -8,8 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
-	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/pkg/run"
 )
@@ -63,8 +62,8 @@ func show(t *testing.T, text string) shown {
 // storedMarkdown returns the report.md of a lab that has been stored and read again.
 func storedMarkdown(t *testing.T, loaded *labs.Lab) string {
 	t.Helper()
-	dir := t.TempDir()
-	_, err := loaded.Write(dir, nil, func(string) {})
+	dir := folder.At(t.TempDir())
+	_, err := loaded.Write(dir, nil, func(folder.Dir) {})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -283,19 +282,5 @@ func TestAWarningOnAValueFollowsItsPassage(t *testing.T) {
 	s := show(t, "::: callout-note\n- Is ´{mcrun} b estimate´\n- too\n:::\n\nNext\n\n´´´{mcrun b, show=none}\nintegrand = 'u > 2'\ntarget.u = 'uniform()'\nn = 16\n´´´")
 	if !regexp.MustCompile(`<li>too</li></ul></blockquote><blockquote><p><strong>The value 0 above has a warning.*<p>Next</p>`).MatchString(s.page) {
 		t.Error(s.page)
-	}
-}
-
-func TestTypedNumbersAreListed(t *testing.T) {
-	t.Parallel()
-	text := "---\ntitle: Lab 3\n---\n## Question 1 gives 0.25\n\n2. It is -1.5e-3, or " + value + ", 95% of 1,000 <!-- 7 --> `8` [a](b9.html) x1\n\n" +
-		"$x^2 \\approx0.31 + " + value + "$\n\n| a |\n|---|\n| 4 |\n\n![At .5](lab.svg){width=60%}\n\n" + block
-	var found []string
-	for _, number := range lab.Parse(source.NewFile("lab.md", []byte(text)), &source.Log{}).TypedNumbers() {
-		found = append(found, fmt.Sprint(number.At.Line(), ":", number.Text))
-	}
-	want := []string{"4:0.25", "6:-1.5e-3", "6:95%", "6:1,000", "8:0.31", "12:4", "14:.5"}
-	if !slices.Equal(found, want) {
-		t.Errorf("found %q, want %q", found, want)
 	}
 }

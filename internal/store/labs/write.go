@@ -1,6 +1,7 @@
 package labs
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -79,7 +80,7 @@ func digestOf(r *results.Results) string {
 	return source.Digest(digests)
 }
 
-// Page returns the report as HTML, and the faults that only the results show. Every experiment must have them.
+// Page returns the report as HTML, and the faults that only the results show. An experiment without them is shown as still to come.
 func (l *Lab) Page() (html []byte, faults []spec.Diagnostic, err error) {
 	files := map[string][]byte{}
 	faults, err = l.render(files, render.Extras{})
@@ -117,6 +118,9 @@ func (l *Lab) Write(dir folder.Dir, extras *render.Extras, announce func(folder.
 	}
 	if files[folder.LabIndex] = encode(&index); extras != nil {
 		faults, err = l.render(files, *extras)
+		if errors.Is(err, context.Canceled) { // the earlier report stays, with its PDF
+			return nil, err
+		}
 	}
 	return faults, errors.Join(stale, err, dir.Replace(files))
 }
