@@ -213,6 +213,6 @@ func (c *composer) closing() string {
 		return ""
 	}
 	return fmt.Sprintf("## Reproducing this report\n\nmcrun %s wrote this report, from trials with the %s %s. Each experiment has a folder beside it, with its full report. "+
-		"In the lab's folder, `mcrun verify .` confirms the numbers, and any mcrun with numerics version %d gives the same with %s.",
+		"In the lab's folder, `mcrun verify .` confirms the computed numbers, and any mcrun with numerics version %d gives the same with %s.",
 		plaintext.Markdown(c.Version), map[bool]string{false: "seed", true: "seeds"}[len(seeds) > 1], source.Join(seeds, "and"), numerics, plaintext.Code(command("lab.md", overrides)))
 }

@@ -93,6 +93,7 @@ func (r *reading) formula(span Span, found tex.Span, quoteDepth int) *Formula {
 // setTeX gives a formula its source, and tries whether that can be typeset.
 func (r *reading) setTeX(f *Formula, typed string) {
 	f.source = r.macros.Expand(bookdownLabel.ReplaceAllString(typed, `\label{$1}`))
+	f.source = comment.ReplaceAllString(f.source, " ") // a macro may have brought one in
 	filled := f.TeX(func(*Code) string { return "{0}" })
 	err := tex.Check(filled)
 	if err == nil || len(r.Slips) == maxSlips {

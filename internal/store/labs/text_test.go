@@ -94,6 +94,7 @@ var comments = map[string]string{
 	"a dollar sign in each of two":   "Before <!-- $ --> x <!-- secret$ --> After",
 	"one within another":             "Before\n\n<!-- <!-- secret --> secret -->\n\nAfter",
 	"in a formula":                   "Before $$\nx\n<!-- + secret -->\n$$ After",
+	"in a macro":                     "Before \\newcommand{\\a}{x <!-- secret -->} $\\a$ After",
 	"in LaTeX's table":               "Before\n\\begin{tabular}{l} <!-- secret --> \\end{tabular}\nAfter",
 	"in a quotation":                 "> Before\n> <!-- secret\n>\n> secret -->\n> After",
 	"in a list":                      "1. Before\n\n   <!-- ´´´{r} -->\n   <!-- secret -->\n   <!-- ´´´ -->\n2. After",
