@@ -27,6 +27,7 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"edit": editFile, "zip": zipFolder, "same": sameFolders,
+			"workbook": writeWorkbook,
 			"restore": func(ts *testscript.TestScript, _ bool, args []string) {
 				ts.Check(os.Rename(ts.MkAbs(args[0]+".before"), ts.MkAbs(args[0])))
 			},

@@ -32,7 +32,11 @@ func newNotation(e *results.Experiment) notation {
 
 func (n notation) definition(d results.Definition) string {
 	if file := typeset.Part(d, "csv"); file != nil && typeset.Part(d, "column") != nil {
-		told := typeset.Inline(typeset.Name(d.Name)) + " is read from " + plaintext.Code(file.Formula) + ", under " + plaintext.Code(typeset.Part(d, "column").Formula)
+		told := typeset.Inline(typeset.Name(d.Name)) + " is read from " + plaintext.Code(file.Formula)
+		if sheet := typeset.Part(d, "sheet"); sheet != nil {
+			told += ", sheet " + plaintext.Code(sheet.Formula)
+		}
+		told += ", under " + plaintext.Code(typeset.Part(d, "column").Formula)
 		if levels := typeset.Part(d, "levels"); levels != nil {
 			told += ", with " + plaintext.Code(levels.Formula) + " counted from 0"
 		}

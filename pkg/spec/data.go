@@ -25,7 +25,8 @@ const dataExample = `y = { csv = "data.csv", column = "y" }`
 
 // dataUse is all that the experiment wants of one data file.
 type dataUse struct {
-	file     *source.File
+	path     string // as messages show it
+	content  []byte
 	written  string // its path in the experiment
 	requests []dataset.Request
 	data     []*formula.Data // by request
@@ -59,7 +60,7 @@ func (l *loader) fillData(use *dataUse, cells *int) error {
 	if *cells > dataset.MaxCellsInAll {
 		return dataset.TooMany(l.fields.Get("params").At)
 	}
-	result, err := dataset.Read(use.file, use.requests)
+	result, err := dataset.ReadFile(use.path, use.content, use.requests)
 	if err != nil {
 		return err
 	}
@@ -87,6 +88,10 @@ func (l *loader) requestData(table *document.Value) (*formula.Data, error) {
 	if file == nil || file.Kind != document.Text || len(request.Columns) == 0 {
 		return nil, source.Errorf(table.At, "a data parameter needs a file and the name of a column").Fix("for example: %s", dataExample)
 	}
+	request.FileAt = file.At
+	if sheet := fields.Get("sheet"); sheet != nil {
+		request.Sheet = &dataset.Column{Name: l.read.Text(sheet, "sheet"), Numeric: sheet.Kind == document.Number, At: sheet.At}
+	}
 	if header := fields.Get("header"); l.read.Switch(header, "header", false) {
 		request.Header = dataset.Present
 	} else if header != nil {
@@ -110,10 +115,10 @@ func (l *loader) requestData(table *document.Value) (*formula.Data, error) {
 		return nil, problem
 	}
 	i := slices.IndexFunc(l.dataUses, func(use *dataUse) bool {
-		return use.file.Name == shownPath || path.Clean(use.written) == path.Clean(file.Path())
+		return use.path == shownPath || path.Clean(use.written) == path.Clean(file.Path())
 	})
 	if i < 0 {
-		i, l.dataUses = len(l.dataUses), append(l.dataUses, &dataUse{file: source.NewFile(shownPath, content), written: file.Path()})
+		i, l.dataUses = len(l.dataUses), append(l.dataUses, &dataUse{path: shownPath, content: content, written: file.Path()})
 	}
 	use, data := l.dataUses[i], &formula.Data{Place: formula.Place{At: table.At}}
 	if wanted.Kind == document.List {

@@ -1,8 +1,9 @@
-// Package dataset reads columns of numbers from text files as spreadsheets, R and NumPy save them.
+// Package dataset reads columns of numbers from .xlsx workbooks, and from text files as spreadsheets, R and NumPy save them.
 // It never guesses a number or drops a row unasked: what it cannot read is an error at its line.
 package dataset
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"slices"
@@ -21,7 +22,7 @@ const (
 	MaxCellsInAll = 500_000
 )
 
-// Column is a wanted column, with the place that asks for it.
+// Column is a wanted column or sheet, with the place that asks for it.
 type Column struct {
 	Name string
 	// Numeric says that the name was written as a number, and so may be a position.
@@ -41,6 +42,10 @@ const (
 
 // Request asks for some columns of a file.
 type Request struct {
+	// FileAt is the place that names the file.
+	FileAt source.Pos
+	// Sheet is nil unless one is asked for.
+	Sheet   *Column
 	Columns []Column
 	Header  Header
 	// Levels are texts that stand for 0, 1, 2 and so on.
@@ -57,44 +62,86 @@ type Result struct {
 	Notes    []string
 }
 
-// Read takes all that an experiment wants of one file, so that the same rows are left out of every column.
-func Read(file *source.File, requests []Request) (result Result, err error) {
-	if err := checkText(file, requests[0].Columns[0].At); err != nil {
-		return result, err
+// ReadFile takes all that an experiment wants of one file, so that the same rows are left out of every column.
+// The content tells a workbook from text, whatever the name ends in.
+func ReadFile(name string, content []byte, requests []Request) (Result, error) {
+	switch {
+	case bytes.HasPrefix(content, []byte(zipMark)):
+		return readWorkbook(name, content, requests)
+	case bytes.HasPrefix(content, []byte(officeMark)):
+		return Result{}, source.Errorf(requests[0].FileAt, "%s is an old .xls workbook, or one with a password, which mcrun does not read", name).
+			Fix("%s, without a password", saveAsRemedy)
 	}
-	drop, lastWanted := slices.ContainsFunc(requests, func(r Request) bool { return r.Drop }), false
-	tables := make([]*table, len(requests))
-	for i, request := range requests {
-		t := &table{Request: request, scanner: scanner{file: file}, result: &result}
-		t.Drop, tables[i] = drop, t
+	for _, request := range requests {
+		if request.Sheet != nil {
+			return Result{}, source.Errorf(request.Sheet.At, "%s is no workbook, so it has no sheets", name).Fix("leave out sheet")
+		}
+	}
+	return Read(source.NewFile(name, content), requests)
+}
+
+// Read is ReadFile for text.
+func Read(file *source.File, requests []Request) (Result, error) {
+	if err := checkText(file, requests[0].Columns[0].At); err != nil {
+		return Result{}, err
+	}
+	read := readTables(scanner{file: file}, nil, requests)
+	if read.tables[0].delimiter == '\t' && strings.Contains(file.Text, "\t") {
+		read = readMixed(read, file, requests)
+	}
+	return read.Result, read.err
+}
+
+// reading is one attempt at a file, with a table for each request.
+type reading struct {
+	Result
+	err    error
+	tables []*table
+}
+
+// readTables finds the delimiter, unless the scanner has one. from is the sheet that the text stands for, or nil.
+func readTables(start scanner, from *sheet, requests []Request) reading {
+	var read reading
+	drop := slices.ContainsFunc(requests, func(r Request) bool { return r.Drop })
+	for _, request := range requests {
+		request.Drop = drop
+		read.tables = append(read.tables, &table{Request: request, scanner: start, sheet: from, result: &read.Result})
+	}
+	read.err = read.fill(read.tables)
+	return read
+}
+
+func (r *Result) fill(tables []*table) error {
+	lastWanted := false
+	for _, t := range tables {
 		if err := t.findLayout(); err != nil {
-			return result, err
+			return err
 		}
 		lastWanted = lastWanted || slices.Contains(t.indices, t.width-1)
 	}
 	incomplete, cells := map[int]bool{}, 0
 	for _, t := range tables {
 		if err := t.findRowNames(lastWanted); err != nil {
-			return result, err
+			return err
 		}
 		if err := t.readRows(incomplete); err != nil {
-			return result, err
+			return err
 		}
 		if cells += len(t.cells); cells > MaxCellsInAll {
-			return result, TooMany(t.Columns[0].At)
+			return TooMany(t.Columns[0].At)
 		}
 	}
 	for _, t := range tables {
 		values, err := t.numbers(incomplete)
 		if err != nil {
-			return result, err
+			return err
 		}
-		result.Values = append(result.Values, values)
+		r.Values = append(r.Values, values)
 	}
 	first := tables[0]
-	result.noteRows(file, slices.Sorted(maps.Keys(incomplete)), "left out for a missing value", len(first.rows))
-	result.noteRows(file, first.commented, "commented out with #", len(first.rows)+len(first.commented))
-	return result, nil
+	r.noteRows(first.file, slices.Sorted(maps.Keys(incomplete)), "left out for a missing value", len(first.rows))
+	r.noteRows(first.file, first.commented, "commented out with #", len(first.rows)+len(first.commented))
+	return nil
 }
 
 // TooMany is the error for data that are over MaxCellsInAll.
@@ -121,10 +168,10 @@ func (r *Result) noteRows(file *source.File, starts []int, fate string, all int)
 	r.Notes = append(r.Notes, fmt.Sprintf("%d of its %d rows %s %s (%s %s)", len(starts), all, verb, fate, noun, source.Join(lines, "and")))
 }
 
-// checkText refuses a workbook, and a line whose fields alone would fill the memory.
+// checkText refuses a binary file, and a line whose fields alone would fill the memory.
 func checkText(file *source.File, at source.Pos) error {
-	if start := file.Text[:min(len(file.Text), 1000)]; strings.HasPrefix(start, "PK\x03\x04") || strings.Contains(start, "\x00") {
-		return source.Errorf(at, "%s is not a text file", file.Name).Fix("if it is a spreadsheet, save it as CSV")
+	if strings.Contains(file.Text[:min(len(file.Text), 1000)], "\x00") {
+		return source.Errorf(at, "%s is not a text file", file.Name).Fix("if it is a spreadsheet, save it as .xlsx or as CSV")
 	}
 	offset := 0
 	for line := range strings.Lines(file.Text) {
@@ -140,11 +187,13 @@ func checkText(file *source.File, at source.Pos) error {
 type table struct {
 	Request
 	scanner
+	sheet  *sheet // nil for a text file
 	result *Result
 
-	header  []cell // nil if there is none
-	width   int    // the columns, without one of row names
-	indices []int  // of the wanted columns
+	header   []cell // nil if there is none
+	width    int    // the columns, without one of row names
+	indices  []int  // of the wanted columns
+	firstRow int    // the offset at which the data start
 	// rowNames says that each row starts with a field that the header lacks, and hashedLabels that each starts with a # that is no comment.
 	rowNames, hashedLabels bool
 

@@ -47,7 +47,10 @@ func (t *table) sample(delimiter byte, from int) sample {
 
 func (t *table) findLayout() error {
 	candidates := delimiters
-	if match := sepLine.FindStringSubmatch(t.file.Text); match != nil && len(match[1]) == 1 {
+	if t.delimiter != 0 {
+		candidates = []byte{t.delimiter}
+	}
+	if match := sepLine.FindStringSubmatch(t.file.Text); match != nil && len(match[1]) == 1 && t.sheet == nil {
 		candidates, t.offset = []byte(match[1]), len(match[0])
 	}
 	var samples []sample
@@ -69,6 +72,7 @@ func (t *table) findLayout() error {
 		}
 		t.delimiter = t.likeliest(samples).delimiter
 	}
+	t.firstRow = t.offset
 	for _, column := range t.Columns {
 		index, err := t.locate(column)
 		if err != nil {
@@ -204,6 +208,10 @@ var startsAsNumber = regexp.MustCompile(`^[+\-−]?[.,]?\d`)
 // findByData is for columns that are given as numbers, so that only the cells themselves can show a header.
 func (t *table) findByData(s sample) {
 	t.delimiter, t.width = s.delimiter, usualWidth(s.rows)
+	if !slices.ContainsFunc(s.rows, func(r record) bool { return slices.ContainsFunc(r.cells, t.isValue) }) && len(s.rows) > 1 && len(s.rows[0].cells) == t.width {
+		// Among words alone every row looks like a header. Taking only the first lets the error be about the words.
+		s.rows = s.rows[:1]
+	}
 	for i := 0; i < min(len(s.rows), headerReach) && t.Header != Absent; i++ {
 		r, below := s.rows[i], s.rows[i+1:]
 		switch width := usualWidth(below); {

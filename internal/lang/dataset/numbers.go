@@ -100,9 +100,10 @@ func (t *table) parseNumbers(cells []cell) ([]float64, error) {
 		text := source.PlainMinus(c.text)
 		match := plainNumber.FindStringSubmatch(text)
 		if match == nil {
-			return nil, unreadable(cells[i:])
+			return nil, t.unreadable(cells, i)
 		}
-		if own := match[1] + match[2]; own != "" {
+		storedAsNumber := t.sheet != nil && !c.quoted
+		if own := match[1] + match[2]; own != "" && !storedAsNumber {
 			if firstMarked == nil {
 				firstMarked, separator = c, own
 			}
@@ -119,6 +120,9 @@ func (t *table) parseNumbers(cells []cell) ([]float64, error) {
 	}
 	if certain || separator == "" {
 		return values, nil
+	}
+	if t.sheet != nil {
+		return nil, judgeTextInSheet(firstMarked)
 	}
 	return values, t.judgeMark(firstMarked, separator, slices.ContainsFunc(cells, func(c cell) bool { return !strings.Contains(c.text, separator) }))
 }
@@ -140,29 +144,31 @@ func (t *table) judgeMark(c *cell, mark string, someUnmarked bool) error {
 	return nil
 }
 
-// shownLevels is the most words that a column is taken to be coded with.
-const shownLevels = 8
+// judgeTextInSheet is judgeMark for numbers that a workbook holds as text. A spreadsheet leaves so those that it could not read itself.
+func judgeTextInSheet(c *cell) error {
+	return source.Errorf(c.at, "%s is text, and its mark could part decimals or thousands", c.text).Fix("turn the column's texts into numbers")
+}
 
-// unreadable is about the first of the cells, and names the lines of others like it.
-func unreadable(cells []cell) error {
-	c := cells[0]
+// unreadable is about one of the cells, which are those of all wanted columns, and names the lines of others like it.
+func (t *table) unreadable(cells []cell, index int) error {
+	c, width := cells[index], len(t.indices)
 	problem := source.Errorf(c.at, "%.40q is not a number", c.text).Fix("write digits with at most a decimal mark: no units, and no separators of thousands")
-	var words []string
-	for i := 0; i < len(cells) && len(words) <= shownLevels; i++ {
-		if text := strings.ToLower(cells[i].text); !isMissing(text) && !slices.Contains(words, strconv.Quote(text)) {
-			words = append(words, strconv.Quote(text))
-		}
+	var column []cell
+	for i := index % width; i < len(cells); i += width {
+		column = append(column, cells[i])
 	}
-	switch slices.Sort(words); {
+	switch advice := t.adviseLevels(column); {
 	case c.text == "":
 		problem = source.Errorf(c.at, "this cell is empty").Fix(missingRemedy)
 	case isMissing(c.text):
 		problem = problem.Fix(missingRemedy)
-	case len(words) > 1 && len(words) <= shownLevels && !strings.ContainsAny(strings.Join(words, ""), "0123456789"):
-		return problem.Fix("to count its words as 0, 1 and so on, add levels = [%.200s] to the data parameter", strings.Join(words, ", "))
+	case spreadsheetError.MatchString(c.text):
+		problem = problem.Fix("a formula has failed there: mend it in the spreadsheet")
+	case advice != "":
+		return problem.Fix("%s", advice)
 	}
 	var lines []string
-	for i := 1; i < len(cells) && len(lines) < 10; i++ {
+	for i := index + 1; i < len(cells) && len(lines) < 10; i++ {
 		if !looksNumeric(source.PlainMinus(cells[i].text)) {
 			lines = append(lines, strconv.Itoa(cells[i].at.Line()))
 		}

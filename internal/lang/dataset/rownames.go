@@ -74,6 +74,9 @@ func (s *surplus) rowNumbers() bool {
 
 // findRowNames decides how to read a field too many. lastWanted says that the experiment reads the header's last column.
 func (t *table) findRowNames(lastWanted bool) error {
+	if t.sheet != nil {
+		return nil
+	}
 	if t.header == nil {
 		t.suspectDecimals()
 		return nil

@@ -53,6 +53,11 @@ func (t *table) readRows(incomplete map[int]bool) error {
 		}
 		t.rows, lastEnd = append(t.rows, r.start), r.end
 		for _, index := range t.indices {
+			if t.sheet != nil {
+				if err := t.sheet.check(cells[index], index+1); err != nil {
+					return err
+				}
+			}
 			if t.cells = append(t.cells, cells[index]); t.Drop && isMissing(cells[index].text) && t.level(cells[index].text) < 0 {
 				incomplete[r.start] = true
 			}

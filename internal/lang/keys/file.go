@@ -51,7 +51,8 @@ var Accuracy = Table{
 
 // Data has the keys of a parameter that is read from a file.
 var Data = Table{
-	{Name: "csv", Shape: word, Doc: "The path of the data file, relative to the experiment file."},
+	{Name: "csv", Shape: word, Doc: "The path of the data file, which is text or an .xlsx workbook, relative to the experiment file."},
+	{Name: "sheet", Shape: prose, Doc: "The workbook's sheet, by its name or its position from 1; needed if several have data."},
 	{Name: "column", Shape: labels, Doc: "The column's name or its position from 1, or a list of them for a matrix."},
 	{Name: "header", Shape: toggle, Doc: "Whether the first row names the columns, where it could be either."},
 	{Name: "levels", Shape: labels, Doc: "Words to read as 0, 1 and so on."},
