@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/yuin/goldmark/ast"
 	tables "github.com/yuin/goldmark/extension/ast"
@@ -48,9 +47,9 @@ var notInKey = regexp.MustCompile(`[^A-Za-z0-9-]`)
 const fitToLine = `\ifdim\wd0>\linewidth\ifdefined\resizebox\setbox0\hbox{\resizebox{\linewidth}{!}{\box0}}\fi\fi\makebox[\linewidth]{\box0}` + "\n"
 
 func (d *document) tableLaTeX(t *tables.Table, name, caption string) []byte {
-	out := []byte("% Written by mcrun. It needs \\usepackage{booktabs}, and with \\usepackage{graphicx} it shrinks to the line.\n\\begin{table}[htbp]\n\\centering\\small\n")
+	out := []byte("\\begin{table}[htbp]\n\\centering\\small\n")
 	if caption != "" {
-		out = fmt.Appendf(out, "\\caption{%s}\\label{tab:%s}\n\\smallskip\n", caption, notInKey.ReplaceAllStringFunc(name, func(r string) string { return fmt.Sprintf("%x", r) }))
+		out = fmt.Appendf(out, "%s\\label{tab:%s}\n\\smallskip\n", tex.Caption(caption), notInKey.ReplaceAllStringFunc(name, func(r string) string { return fmt.Sprintf("%x", r) }))
 	}
 	out = append(out, "\\setbox0\\hbox{%\n\\begin{tabular}{"...)
 	for _, alignment := range t.Alignments {
@@ -70,7 +69,18 @@ func (d *document) tableLaTeX(t *tables.Table, name, caption string) []byte {
 	for note := t.NextSibling(); note != nil && note.Kind() == ast.KindBlockquote && strings.HasPrefix(plainText(note, d.markdown), "["); note = note.NextSibling() {
 		out = fmt.Appendf(out, "\\par\\smallskip\\parbox{\\linewidth}{\\footnotesize %s}\n", d.inlineLaTeX(note.FirstChild().FirstChild()))
 	}
-	return append(out, "\\end{table}\n"...)
+	out = append(out, "\\end{table}\n"...)
+	return append(headerComment(string(out)), out...)
+}
+
+// headerComment says what a document must load for this table.
+func headerComment(table string) []byte {
+	packages := strings.Join(append([]string{"booktabs"}, tex.Packages(table)...), ",")
+	comment := fmt.Appendf(nil, "%% Written by mcrun. It needs \\usepackage{%s}, and with \\usepackage{graphicx} it shrinks to the line.\n", packages)
+	if tex.NeedsUnicode(table) {
+		comment = append(comment, "% Some of its letters need XeLaTeX or LuaLaTeX, with a font that has them. pdfLaTeX prints their codes.\n"...)
+	}
+	return comment
 }
 
 // inlineLaTeX converts a node and those after it.
@@ -97,12 +107,7 @@ func (d *document) inlineLaTeX(first ast.Node) string {
 		case *ast.Emphasis:
 			write([]string{`\emph{`, `\textbf{`}[node.Level-1] + d.inlineLaTeX(node.FirstChild()) + "}")
 		case *markup:
-			// Only TeX that mcrun can typeset itself is passed on, so that a name cannot run a command.
-			if _, err := tex.MathML(node.source, false); err == nil && !strings.ContainsFunc(node.source, func(r rune) bool { return r > unicode.MaxASCII || r == '#' }) {
-				write("$" + node.source + "$")
-			} else {
-				write(tex.Text("$" + node.source + "$"))
-			}
+			write(tex.Formula(node.source))
 			pending.WriteString(strings.TrimSuffix(node.after, "</span>"))
 		default:
 			write(d.inlineLaTeX(node.FirstChild()))

@@ -5,58 +5,200 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
 
+// This file writes plain text for LaTeX, in ASCII and with the fonts that every installation has.
+
 // textual has what LaTeX needs for the characters that are special to it, or that its default font has not. Square brackets and a star
 // are braced, lest the \\ before a row take them for its own.
 var textual = map[rune]string{
-	'\\': `\textbackslash{}`, '{': `\{`, '}': `\}`, '$': `\$`, '&': `\&`, '#': `\#`, '%': `\%`, '_': `\_`, '^': `\textasciicircum{}`, '~': `\textasciitilde{}`,
-	'<': `\textless{}`, '>': `\textgreater{}`, '|': `\textbar{}`, '[': "{[}", ']': "{]}", '*': "{*}", '"': `\texttt{"}`, '`': "{}`",
-	'–': "--", '—': "---", '…': `\ldots{}`, '‘': "`", '’': "'", '“': "``", '”': "''", '\u00a0': "~", 'ß': `\ss{}`, 'ø': `\o{}`, 'Ø': `\O{}`, 'æ': `\ae{}`, 'Æ': `\AE{}`, 'ł': `\l{}`, 'Ł': `\L{}`,
-	'±': `$\pm$`, '−': "$-$", '×': `$\times$`, '≈': `$\approx$`, '≤': `$\le$`, '≥': `$\ge$`, '·': `$\cdot$`, '∞': `$\infty$`, '√': `$\surd$`, 'µ': `$\mu$`, '½': "1/2",
+	'\\': `\textbackslash{}`, '{': `\{`, '}': `\}`, '$': `\$`, '&': `\&`, '#': `\#`, '%': `\%`, '_': `\_`,
+	'^': `\textasciicircum{}`, '~': `\textasciitilde{}`, '<': `\textless{}`, '>': `\textgreater{}`, '|': `\textbar{}`,
+	'[': "{[}", ']': "{]}", '*': "{*}", '"': `\texttt{"}`, '`': "{}`", '\u00a0': "~",
+
+	'‐': "-", '‑': "-", '‒': "--", '–': "--", '—': "---", '…': `\ldots{}`, '⁄': "/",
+	'‘': "`", '’': "'", '“': "``", '”': "''", '‚': ",", '„': ",{},", '´': `\'{}`, '¯': `\={}`, 'ˆ': `\^{}`, '˜': `\~{}`,
+	'¿': `\textquestiondown{}`, '¡': `\textexclamdown{}`, '§': `\S{}`, '¶': `\P{}`, '©': `\copyright{}`, '®': `\textregistered{}`,
+	'£': `\pounds{}`, '€': `\texteuro{}`, '¥': `\textyen{}`, '¢': `\textcent{}`, '₫': `\textdong{}`, '‰': `\textperthousand{}`,
+
+	'ß': `\ss{}`, 'ø': `\o{}`, 'Ø': `\O{}`, 'æ': `\ae{}`, 'Æ': `\AE{}`, 'œ': `\oe{}`, 'Œ': `\OE{}`, 'ł': `\l{}`, 'Ł': `\L{}`, 'ı': `\i{}`,
+	'đ': fromT1(`\dj`), 'Đ': fromT1(`\DJ`), 'ð': fromT1(`\dh`), 'Ð': fromT1(`\DH`), 'þ': fromT1(`\th`), 'Þ': fromT1(`\TH`),
+	'«': fromT1(`\guillemotleft`), '»': fromT1(`\guillemotright`),
 }
 
-var (
-	accentCommands = map[rune]string{'\u0300': "`", '\u0301': "'", '\u0302': "^", '\u0303': "~", '\u0304': "=", '\u0306': "u", '\u0307': ".", '\u0308': `"`, '\u030a': "r", '\u030b': "H", '\u030c': "v", '\u0327': "c"}
-	greekLetters   = strings.Fields("alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi rho varsigma sigma tau upsilon varphi chi psi omega")
+// fromT1 takes a character from LaTeX's European fonts, whatever encoding the document has.
+func fromT1(command string) string { return `\UseTextSymbol{T1}{` + command + "}" }
 
-	raised  = regexp.MustCompile(`[⁻⁰¹²³⁴-⁹]+`)
-	lowered = strings.NewReplacer("⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
+// accent is how LaTeX puts one on a letter of text, and on anything else. Each is a format for what gets it, and either may be empty.
+type accent struct {
+	onLetter, onAnything string
+	// above says that i and j lose their dots under it.
+	above bool
+}
+
+// The Vietnamese horn and hook are in no font of a plain installation, so they are made of an apostrophe and of an arrow's hook.
+const (
+	hornMark = '\u031b'
+	horn     = `\kern-.17em\raisebox{-.25ex}{'}\kern-.08em{}`
+	hookOver = `\mathop{\kern0pt %s}\limits^{\raisebox{-1ex}[0pt][0pt]{$\rhook$}}`
 )
 
+var combining = map[rune]accent{
+	'\u0300': {"\\`{%s}", `\grave{%s}`, true},
+	'\u0301': {`\'{%s}`, `\acute{%s}`, true},
+	'\u0302': {`\^{%s}`, `\hat{%s}`, true},
+	'\u0303': {`\~{%s}`, `\tilde{%s}`, true},
+	'\u0304': {`\={%s}`, `\bar{%s}`, true},
+	'\u0305': {"", `\overline{%s}`, true},
+	'\u0306': {`\u{%s}`, `\breve{%s}`, true},
+	'\u0307': {`\.{%s}`, `\dot{%s}`, true},
+	'\u0308': {`\"{%s}`, `\ddot{%s}`, true},
+	'\u0309': {"", "{" + hookOver + "}", true},
+	'\u030a': {`\r{%s}`, `\mathring{%s}`, true},
+	'\u030b': {`\H{%s}`, "", true},
+	'\u030c': {`\v{%s}`, `\check{%s}`, true},
+	'\u20d7': {"", `\vec{%s}`, true},
+	'\u0323': {`\d{%s}`, "", false},
+	'\u0326': {`\textcommabelow{%s}`, "", false},
+	'\u0327': {`\c{%s}`, "", false},
+	'\u0328': {`{\fontencoding{T1}\selectfont\k{%s}}`, "", false},
+	'\u0331': {`\b{%s}`, `\underline{%s}`, false},
+	'\u0332': {"", `\underline{%s}`, false},
+	'\u0338': {"", `\not%s`, false},
+}
+
+const (
+	superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁⱽᵂᵝᵞᵟᶿᵠᵡªº"
+	subscripts   = "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵦᵧᵨᵩᵪ"
+)
+
+// textPiece is a run of superscripts, a run of subscripts, or one character with its accents.
+var textPiece = regexp.MustCompile(`([` + superscripts + `]+)|([` + subscripts + `]+)|(?s:.)\p{Mn}*`)
+
 // Text writes plain text so that any LaTeX prints it, and obeys none of it. pdfLaTeX shows a letter of another script by its number.
+// Packages tells what the result needs.
 func Text(plain string) string {
 	var out strings.Builder
-	plain = norm.NFC.String(plain)
-	from := 0
-	for _, m := range append(raised.FindAllStringIndex(plain, -1), []int{len(plain), len(plain)}) {
-		for _, r := range plain[from:m[0]] {
-			out.WriteString(character(r))
-		}
-		if from = m[1]; m[1] > m[0] {
-			out.WriteString("$^{" + lowered.Replace(plain[m[0]:m[1]]) + "}$")
+	for _, piece := range textPiece.FindAllStringSubmatch(norm.NFC.String(plain), -1) {
+		if script, isScript := scriptOf(piece); isScript {
+			out.WriteString("$" + script + "$")
+		} else if written := accented(piece[0]); written.isMaths {
+			out.WriteString("$" + written.latex + "$")
+		} else {
+			out.WriteString(written.latex)
 		}
 	}
 	return out.String()
 }
 
-func character(r rune) string {
-	switch parts := []rune(norm.NFD.String(string(r))); {
-	case textual[r] != "":
-		return textual[r]
-	case unicode.IsSpace(r) || unicode.IsControl(r):
-		return " "
-	case r <= unicode.MaxASCII:
-		return string(r)
-	case r >= 'α' && r <= 'ω':
-		return `$\` + greekLetters[r-'α'] + "$"
-	case len(parts) == 2 && parts[0] <= unicode.MaxASCII && unicode.IsLetter(parts[0]) && accentCommands[parts[1]] != "":
-		return `\` + accentCommands[parts[1]] + "{" + string(parts[0]) + "}"
+// scriptOf writes a match of textPiece for a formula, if it is raised or lowered.
+func scriptOf(piece []string) (latex string, isScript bool) {
+	var inner writer
+	for _, r := range norm.NFKC.String(piece[1] + piece[2]) {
+		if r <= unicode.MaxASCII {
+			inner.put(string(r))
+		} else {
+			inner.put(character(r).inMaths())
+		}
 	}
-	return fmt.Sprintf(`\ifdefined\Umathchar{}%c\else{[U+%04X]}\fi{}`, r, r)
+	if piece[1] != "" {
+		return "^{" + inner.String() + "}", true
+	}
+	return "_{" + inner.String() + "}", piece[2] != ""
 }
+
+// fragment is LaTeX for either text or a formula.
+type fragment struct {
+	latex   string
+	isMaths bool
+}
+
+func (f fragment) inMaths() string {
+	if f.isMaths {
+		return f.latex
+	}
+	return `\mbox{` + f.latex + "}"
+}
+
+// accented writes one character with the accents that it has or that follow it.
+func accented(cluster string) fragment {
+	if whole := []rune(cluster); len(whole) == 1 && symbolCommands[whole[0]] != "" { // such as ≠, which is = with a stroke
+		return character(whole[0])
+	}
+	parts := []rune(norm.NFD.String(cluster))
+	base, marks := parts[0], parts[1:]
+	written := character(base)
+	if strings.HasPrefix(written.latex, unknownStart) {
+		return unknown(cluster)
+	}
+	if (base == 'i' || base == 'j') && strings.ContainsFunc(string(marks), func(mark rune) bool { return combining[mark].above }) {
+		written.latex = `\` + string(base) + "{}"
+	}
+	// An accent of text sits only on a bare letter, so any further one is an accent of maths.
+	bare, suffix := !written.isMaths && unicode.IsLetter(base), ""
+	for _, mark := range marks {
+		switch form := combining[mark]; {
+		case mark == hornMark && bare:
+			suffix = horn
+		case unicode.Is(unicode.Variation_Selector, mark):
+		case form.onLetter != "" && bare:
+			written.latex, bare = fmt.Sprintf(form.onLetter, written.latex), false
+		case form.onAnything != "":
+			written, bare = fragment{latex: fmt.Sprintf(form.onAnything, written.inMaths()), isMaths: true}, false
+		default:
+			return unknown(cluster)
+		}
+	}
+	if suffix != "" && written.isMaths {
+		return fragment{latex: "$" + written.latex + "$" + suffix}
+	}
+	written.latex += suffix
+	return written
+}
+
+func character(r rune) fragment {
+	switch simpler := norm.NFKC.String(string(r)); {
+	case textual[r] != "":
+		return fragment{latex: textual[r]}
+	case unicode.IsSpace(r) || unicode.IsControl(r):
+		return fragment{latex: " "}
+	case r <= unicode.MaxASCII:
+		return fragment{latex: string(r)}
+	case unicode.Is(unicode.Cf, r): // it cannot be seen
+		return fragment{}
+	case symbolCommands[r] != "":
+		return fragment{latex: symbolCommands[r], isMaths: true}
+	case simpler != string(r): // such as ½, ﬁ or a wide letter
+		return fragment{latex: Text(simpler)}
+	}
+	return unknown(string(r))
+}
+
+// unknownStart tests for an engine that reads Unicode.
+const unknownStart = `\ifdefined\Umathchar{}`
+
+func unknown(cluster string) fragment {
+	var codes strings.Builder
+	for _, r := range cluster {
+		fmt.Fprintf(&codes, "[%U]", r)
+	}
+	first, _ := utf8.DecodeRuneInString(cluster)
+	if first <= unicode.MaxASCII { // it may be special to LaTeX
+		cluster = character(first).latex + cluster[1:]
+	}
+	return fragment{latex: unknownStart + cluster + `\else{` + codes.String() + `}\fi{}`}
+}
+
+// NeedsUnicode reports whether LaTeX from Text or Formula has letters that pdfLaTeX shows by their numbers.
+func NeedsUnicode(latex string) bool { return strings.Contains(latex, unknownStart) }
+
+var (
+	raised  = regexp.MustCompile(`[⁻⁰¹²³⁴-⁹]+`)
+	lowered = strings.NewReplacer("⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
+)
 
 // Number writes one that digits.Typeset has written, for a formula.
 func Number(typeset string) string {

@@ -1,0 +1,177 @@
+package tex
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// This file writes formulas for LaTeX itself, which knows fewer commands than browsers and GitHub do, and tells which packages they need.
+
+// furtherSymbols pairs characters with their LaTeX, where the table of symbols has none or a worse one.
+// The Greek capitals that look like Latin ones have no command.
+const furtherSymbols = `Α \mathrm{A} Β \mathrm{B} Ε \mathrm{E} Ζ \mathrm{Z} Η \mathrm{H} Ι \mathrm{I} Κ \mathrm{K} Μ \mathrm{M} Ν \mathrm{N}
+	Ο \mathrm{O} Ρ \mathrm{P} Τ \mathrm{T} Χ \mathrm{X} ο o ϰ \varkappa ϝ \digamma µ \mu ∆ \Delta
+	− - ∗ * · \cdot • \bullet ∕ / √ \surd ∛ \sqrt[3]{} ° {}^\circ ′ {}' ″ {}'' ‴ {}''' ‡ \ddagger ‖ \Vert ∶ : ∅ \emptyset □ \square
+	≦ \leqq ≧ \geqq ≔ := ≕ =: ≝ \stackrel{\mathrm{def}}{=} ≲ \lesssim ≼ \preceq ≽ \succeq ⊊ \subsetneq ⊋ \supsetneq ∄ \nexists ∁ \complement
+	⫫ \perp\!\!\!\perp ⊢ \vdash ⊨ \models ∵ \because ∎ \blacksquare ⊖ \ominus ⊔ \sqcup ⊓ \sqcap ∐ \coprod ⋀ \bigwedge ⋁ \bigvee ℘ \wp
+	⟵ \longleftarrow ⟸ \Longleftarrow ⟹ \Longrightarrow ⟺ \Longleftrightarrow ⟷ \longleftrightarrow ⟼ \longmapsto ↕ \updownarrow
+	↖ \nwarrow ↙ \swarrow ⇑ \Uparrow ⇓ \Downarrow ⇀ \rightharpoonup ⇌ \rightleftharpoons ↪ \hookrightarrow
+	★ \bigstar ○ \circ ● \bullet ◇ \diamond ⋄ \diamond ✔ \checkmark ✗ \times ♠ \spadesuit ♣ \clubsuit ♥ \heartsuit ♦ \diamondsuit`
+
+// symbolCommands has the LaTeX, for a formula, of each symbol beyond ASCII.
+var symbolCommands = func() map[rune]string {
+	all := map[rune]string{}
+	for _, command := range slices.Sorted(maps.Keys(symbols)) {
+		shown := []rune(symbols[command].text)
+		if command[0] == '\\' && len(shown) == 1 && shown[0] > unicode.MaxASCII && all[shown[0]] == "" {
+			all[shown[0]] = command
+		}
+	}
+	for _, font := range []string{`\mathit`, `\mathbf`, `\boldsymbol`, `\mathcal`, `\mathbb`, `\mathfrak`, `\mathsf`, `\mathtt`} {
+		for letter := '0'; letter <= 'z'; letter++ {
+			if styled := []rune(alphabets[font].spell(string(letter)))[0]; styled != letter && all[styled] == "" {
+				all[styled] = inFont(font, string(letter))
+			}
+		}
+	}
+	for words := strings.Fields(furtherSymbols); len(words) > 0; words = words[2:] {
+		all[[]rune(words[0])[0]] = words[1]
+	}
+	return all
+}()
+
+// inFont sets a formula in one. \mathbb and \mathcal have only capitals, and print other symbols in place of the rest.
+func inFont(font, latex string) string {
+	onlyCapitals := !strings.ContainsFunc(latex, func(r rune) bool { return r != ' ' && (r < 'A' || r > 'Z') })
+	switch {
+	case font == `\mathbb` && latex == "1":
+		return `\mathrm{1\mkern-4.5mu l}`
+	case font == `\mathbb` && !onlyCapitals:
+		font = `\mathbf`
+	case (font == `\mathcal` || font == `\mathscr`) && !onlyCapitals:
+		font = `\mathit`
+	case font == `\mathscr`:
+		font = `\mathcal`
+	}
+	return font + "{" + latex + "}"
+}
+
+// notInLaTeX are the commands that only browsers have. Portable writes them, lest Markdown see a tag.
+var notInLaTeX = map[string]string{`\lt`: "<", `\gt`: ">"}
+
+// Formula writes TeX, as Portable has written it, for LaTeX. Only TeX that mcrun can typeset itself is passed on, so that a name
+// cannot run a command. Any other is printed as it was typed.
+func Formula(source string) string {
+	if _, err := MathML(source, false); err != nil {
+		return Text("$" + source + "$")
+	}
+	tokens := tokenize(norm.NFC.String(source))
+	latex := translate(stream{tokens})
+	if !slices.Contains(tokens, `\begin`) && !slices.Contains(tokens, `\substack`) { // else & and \\ would end the table's cell
+		if slices.Contains(tokens, "&") {
+			latex = `\begin{aligned}` + latex + `\end{aligned}`
+		} else if slices.Contains(tokens, `\\`) {
+			latex = `\begin{gathered}` + latex + `\end{gathered}`
+		}
+	}
+	return "$" + latex + "$"
+}
+
+func translate(s stream) string {
+	var out writer
+	for len(s.tokens) > 0 {
+		token := s.tokens[0]
+		s.tokens = s.tokens[1:]
+		switch {
+		case textFonts[token] != nil:
+			argument, _ := s.braced()
+			out.put(token, "{", Text(unescape(argument)), "}")
+		case alphabets[token] != nil:
+			argument, _ := s.braced()
+			out.put(inFont(token, translate(stream{argument})))
+		case notInLaTeX[token] != "":
+			out.put(notInLaTeX[token])
+		case token[0] == '\\':
+			out.put(token)
+		default:
+			out.put(tokenize(typedInFormula(s.extendPiece(token)))...)
+		}
+	}
+	return out.String()
+}
+
+// extendPiece adds to a character the tokens that make one textPiece with it.
+func (s *stream) extendPiece(piece string) string {
+	for len(s.tokens) > 0 && textPiece.FindString(piece+s.tokens[0]) == piece+s.tokens[0] {
+		piece += s.tokens[0]
+		s.tokens = s.tokens[1:]
+	}
+	return piece
+}
+
+// typedInFormula writes one textPiece of a formula. All but relations and operators get braces, so that they can be an argument or a script.
+func typedInFormula(piece string) string {
+	if len(piece) == 1 && piece != "#" {
+		return piece
+	}
+	if script, isScript := scriptOf(textPiece.FindStringSubmatch(piece)); isScript {
+		return "{}" + script
+	}
+	latex := accented(piece).inMaths()
+	if len(tokenize(latex)) == 1 {
+		return latex
+	}
+	return "{" + latex + "}"
+}
+
+// unescape returns the plain text of the argument of \text.
+func unescape(tokens []string) string {
+	var words strings.Builder
+	for _, token := range tokens {
+		switch {
+		case spaces[token] != "":
+			words.WriteByte(' ')
+		case token != "{" && token != "}":
+			words.WriteString(strings.TrimPrefix(token, `\`))
+		}
+	}
+	return words.String()
+}
+
+// Caption makes one of LaTeX from Text and Formula. Rows within a formula would break on their way to the list of tables, so they stay out of it.
+func Caption(latex string) string {
+	if strings.Contains(latex, `\begin{`) || strings.Contains(latex, `\substack`) {
+		return `\caption[]{` + latex + "}"
+	}
+	return `\caption{` + latex + "}"
+}
+
+// packageCommands has, for each package, those of its commands that Text and Formula may write.
+var packageCommands = map[string][]string{
+	"amsmath": strings.Fields(`\text \boldsymbol \dfrac \cfrac \tfrac \binom \dbinom \tbinom \substack \overset \underset \xrightarrow \boxed
+		\iint \iiint \implies \mod \lvert \rvert \lVert \rVert`),
+	"amssymb": strings.Fields(`\mathbb \mathfrak \varnothing \square \Box \blacksquare \checkmark \leqslant \geqslant \lesssim \gtrsim \triangleq
+		\rightsquigarrow \therefore \because \varkappa \digamma \leqq \geqq \subsetneq \supsetneq \nexists \complement \bigstar`),
+}
+
+// Packages returns those that LaTeX from Text and Formula needs, in alphabetical order.
+func Packages(latex string) []string {
+	needed := map[string]bool{}
+	for _, token := range tokenize(latex) {
+		for name, commands := range packageCommands {
+			if slices.Contains(commands, token) {
+				needed[name] = true
+			}
+		}
+	}
+	for name := range environments {
+		if name != "array" && strings.Contains(latex, `\begin{`+name+"}") {
+			needed["amsmath"] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(needed))
+}
