@@ -3,6 +3,7 @@ package render
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -16,6 +17,8 @@ type Extras struct {
 	LaTeX   bool
 	// Print, if set, turns report.html into report.pdf.
 	Print func(html []byte) ([]byte, error)
+	// LacksLetters, if set, is told of each text in a figure that has letters which no font has.
+	LacksLetters func(text string, letters []rune)
 }
 
 // document is a report in Markdown, with what that refers to.
@@ -65,6 +68,9 @@ func (d *document) addTo(files map[string][]byte, extras Extras) error {
 			add(strings.TrimSuffix(path, "png")+format, content, err)
 		}
 	}
+	if extras.LacksLetters != nil {
+		d.tellOfMissingLetters(extras.LacksLetters)
+	}
 	if extras.LaTeX {
 		for name, table := range d.latex() {
 			files[name] = table
@@ -75,6 +81,16 @@ func (d *document) addTo(files map[string][]byte, extras Extras) error {
 		add("report.pdf", content, err)
 	}
 	return errors.Join(faults...)
+}
+
+func (d *document) tellOfMissingLetters(tell func(text string, letters []rune)) {
+	missing := map[string][]rune{}
+	for _, figure := range d.figures {
+		maps.Copy(missing, figure.MissingLetters())
+	}
+	for _, text := range slices.Sorted(maps.Keys(missing)) {
+		tell(text, missing[text])
+	}
 }
 
 // contain is deferred, since a fault in rendering must not cost a long run its results.

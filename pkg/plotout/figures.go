@@ -153,12 +153,9 @@ func newSubject(r *results.Results, integrand results.Integrand) subject {
 	return s
 }
 
-// name is a method's, in at most limit characters. One that the fonts cannot draw gives way to the method's number.
+// name is a method's, in at most limit characters.
 func (s subject) name(method, limit int) string {
-	if name := s.rows[method].Method; drawable(name) {
-		return shorten(name, limit)
-	}
-	return fmt.Sprint("method ", method+1)
+	return shorten(s.rows[method].Method, limit)
 }
 
 // methodPanel returns one of a grid of panels, under the method's name and any note.

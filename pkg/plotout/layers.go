@@ -123,9 +123,12 @@ func (l *layers) caption(at point, text string) {
 	})
 }
 
-func (l *layers) beside(y float64, words string, style text.Style) {
-	*l = append(*l, func(c draw.Canvas) {
-		style.YAlign = draw.YCenter
-		c.FillText(style, vg.Point{X: c.Max.X + 8, Y: c.Y(y)}, words)
+// noteGap is between a panel and its notes. They may reach as far into the sheet's margin.
+const noteGap vg.Length = 8
+
+func (p *panel) beside(y float64, words string, style text.Style) {
+	style.YAlign = draw.YCenter
+	p.layers = append(p.layers, func(c draw.Canvas) {
+		c.FillText(fitted(style, words, p.notes), vg.Point{X: c.Max.X + noteGap, Y: c.Y(y)}, words)
 	})
 }

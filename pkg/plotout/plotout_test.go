@@ -128,18 +128,6 @@ func TestAxisLabels(t *testing.T) {
 	}
 }
 
-func TestTheFontHasEveryCharacterOfALabel(t *testing.T) {
-	for _, r := range "⁻⁰¹²³⁴⁵⁶⁷⁸⁹×−÷…θµ" {
-		if !drawable(string(r)) {
-			t.Errorf("no glyph for %c", r)
-		}
-	}
-	s := subject{rows: []*results.Row{{Key: results.Key{Method: "Sobol′"}}, {Key: results.Key{Method: "対照変量"}}}}
-	if got := s.lanes(); !slices.Equal(got, lanes{"Sobol′", "method 2"}) {
-		t.Errorf("the lanes are called %q", got)
-	}
-}
-
 func TestStudyFiguresSurviveAwkwardValues(t *testing.T) {
 	t.Parallel()
 	var names []string

@@ -97,9 +97,10 @@ func (s sheet) drawOn(whole draw.Canvas, title string) (err error) {
 	}()
 	canvas := draw.Crop(whole, margin, -margin, margin, -margin)
 
-	heading := lettering(medium, 13, ink)
+	shown := shorten(title, 85)
+	heading := fitted(lettering(medium, 13, ink), shown, canvas.Size().X)
 	heading.YAlign = draw.YTop
-	canvas.FillText(heading, vg.Point{X: canvas.Min.X, Y: canvas.Max.Y}, shorten(title, 85))
+	canvas.FillText(heading, vg.Point{X: canvas.Min.X, Y: canvas.Max.Y}, shown)
 	canvas.Max.Y -= titleHeight
 
 	tiles := draw.Tiles{Cols: s.columns, Rows: s.rows(), PadX: 14, PadY: 10}
@@ -110,18 +111,22 @@ func (s sheet) drawOn(whole draw.Canvas, title string) (err error) {
 		} else if s.split > 0 {
 			tile.Min.X += shift
 		}
-		p.plot().Draw(draw.Crop(tile, 0, -p.notes, 0, 0))
+		tile = draw.Crop(tile, 0, -p.notes, 0, 0)
+		p.plot(tile.Size()).Draw(tile)
 	}
 	return nil
 }
 
-func (p *panel) plot() *plot.Plot {
+func (p *panel) plot(room vg.Point) *plot.Plot {
 	plt := plot.New()
 	plt.BackgroundColor = nil
 	plt.Title.Text, plt.Title.Padding = p.title, 5
 	restyle(&plt.Title.TextStyle, medium, 10.5, p.titleColour)
 	p.x.apply(&plt.X)
 	p.y.apply(&plt.Y)
+	plt.Title.TextStyle = fitted(plt.Title.TextStyle, p.title, room.X)
+	plt.X.Label.TextStyle = fitted(plt.X.Label.TextStyle, p.x.title, room.X)
+	plt.Y.Label.TextStyle = fitted(plt.Y.Label.TextStyle, p.y.title, room.Y)
 	var grid layers
 	for _, tick := range p.x.ticks {
 		grid.vertical(tick.Value, gridLine)

@@ -1,0 +1,36 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+
+	"github.com/mcrun/mcrun/internal/text/plaintext"
+)
+
+// namedLetters is the most that one warning lists.
+const namedLetters = 6
+
+// letterWarner returns a function that warns of letters which the figures cannot show.
+// A name recurs in many figures, so it tells of each letter once.
+func letterWarner(stderr io.Writer) func(text string, letters []rune) {
+	var told sync.Map
+	return func(text string, letters []rune) {
+		var names []string
+		for _, letter := range letters {
+			if _, known := told.LoadOrStore(letter, true); !known {
+				names = append(names, fmt.Sprintf("%c (%U)", letter, letter))
+			}
+		}
+		if len(names) == 0 {
+			return
+		}
+		list := strings.Join(names[:min(len(names), namedLetters)], ", ")
+		if len(names) > namedLetters {
+			list += fmt.Sprintf(" or %d more", len(names)-namedLetters)
+		}
+		fmt.Fprintln(stderr, plaintext.Line(fmt.Sprintf(`warning: no font on this machine can draw %s, so the figures show boxes in "%s"`, list, text)))
+		fmt.Fprintln(stderr, "    install a font that can, such as Noto Sans for that script, and run mcrun report on the results; or use other letters")
+	}
+}

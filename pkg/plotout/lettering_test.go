@@ -1,0 +1,89 @@
+package plotout
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/recorder"
+
+	"github.com/mcrun/mcrun/internal/dev/runtest"
+)
+
+// noLetter is a code that Unicode has not assigned, and so is in no font.
+const noLetter = '\u0378'
+
+func withMethodCalled(t *testing.T, name string) []Figure {
+	return Layout(runtest.Run(t, fmt.Sprintf(`n = [16, 64]
+replicates = 3
+integrand = { "%s" = "u", other = "u^2" }
+method = [{ name = "%[1]s", kind = "antithetic" }]
+target = { u = "uniform(0, 1)" }`, name)))
+}
+
+func TestEveryFormatShowsEachLetter(t *testing.T) {
+	// A font that lacked both letters of a pair would draw the same box for each.
+	for _, pair := range [][2]string{{"x̄", "x̂"}, {"∉", "∌"}, {"ế", "ộ"}} {
+		first, second := withMethodCalled(t, "a")[0], withMethodCalled(t, "a")[0]
+		first.Title, second.Title = pair[0], pair[1]
+		for _, format := range []string{"png", "svg", "pdf"} {
+			one, err := first.Draw(format)
+			other, otherErr := second.Draw(format)
+			if err != nil || otherErr != nil {
+				t.Fatal(err, otherErr)
+			}
+			if bytes.Equal(bytes.ReplaceAll(one, []byte(pair[0]+"</title>"), []byte(pair[1]+"</title>")), other) {
+				t.Errorf("%s and %s look the same as %s", pair[0], pair[1], format)
+			}
+		}
+	}
+}
+
+func TestAMissingLetterIsReportedAndStaysInTheText(t *testing.T) {
+	name := "ước" + string(noLetter)
+	figures := withMethodCalled(t, name)
+	figure := figures[slices.IndexFunc(figures, func(f Figure) bool { return f.Name == "trials-1" })]
+	if got := figure.MissingLetters()[figure.Title]; !slices.Equal(got, []rune{noLetter}) || !strings.Contains(figure.Description, name) {
+		t.Errorf("%q are missing from a figure that is described as %q", got, figure.Description)
+	}
+	if got := withMethodCalled(t, "θ̂ ∉ ước")[0].MissingLetters(); len(got) > 0 {
+		t.Errorf("%q are missing", got)
+	}
+}
+
+func TestWideLettersStayOnTheSheet(t *testing.T) {
+	for _, figure := range withMethodCalled(t, strings.Repeat("Ẅ⟹", 40)) {
+		var record recorder.Canvas
+		if err := figure.drawing.drawOn(draw.NewCanvas(&record, sheetWidth, figure.drawing.height()), figure.Title); err != nil {
+			t.Fatal(err)
+		}
+		var origin vg.Point
+		upright := true
+		for _, action := range record.Actions {
+			switch action := action.(type) {
+			case *recorder.Translate:
+				origin = action.Point
+			case *recorder.Rotate:
+				upright = action.Angle == 0
+			case *recorder.FillString:
+				left := origin.X + action.Point.X
+				right := left + vg.Length(setLine(action.String, action.Font).Width)*action.Size
+				if upright && (left < 0 || right > sheetWidth) {
+					t.Errorf("%s: %q goes from %.0f to %.0f", figure.Name, action.String, left, right)
+				}
+			}
+		}
+	}
+}
+
+func TestShorteningKeepsLettersWhole(t *testing.T) {
+	for name, want := range map[string]string{"abcdefghij": "abc…hij", "x̄x̄x̄x̄x̄x̄x̄": "x̄x̄x̄x̄x̄x̄x̄", "abθ̂defgθ̂ij": "abθ̂…θ̂ij", "対照変量法": "対…法"} {
+		if got := shorten(name, 7); got != want {
+			t.Errorf("%s is shortened to %s, not %s", name, got, want)
+		}
+	}
+}
