@@ -86,8 +86,12 @@ func Read(file *source.File, requests []Request) (Result, error) {
 		return Result{}, err
 	}
 	read := readTables(scanner{file: file}, nil, requests)
-	if read.tables[0].delimiter == '\t' && strings.Contains(file.Text, "\t") {
+	switch delimiter := read.tables[0].delimiter; {
+	case !strings.Contains(file.Text, "\t"):
+	case delimiter == '\t':
 		read = readMixed(read, file, requests)
+	case delimiter == spaces && read.err == nil && tabsGiveOthers(read, file, requests):
+		read.Warnings = append(read.Warnings, doubtAboutTabs(file.At(read.tables[0].firstRow), "both tabs and spaces", "only tabs did"))
 	}
 	return read.Result, read.err
 }

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -16,60 +17,80 @@ var spacedThousands = regexp.MustCompile(`^[+\-−]?\d{1,3}( \d{3})+([.,]\d+)?$`
 
 // tabUse is what the rows of a file look like if only tabs part their fields.
 type tabUse struct {
-	// fullRows have as many fields as the first row, which is the header if there is one, and otherRows do not.
+	// width is the header's count of fields, and named that without the empty ones at its end.
+	width, named int
+	// fullRows have that width, and otherRows do not.
 	fullRows, otherRows int
-	// emptyCells says that a full row has one.
+
+	// These speak for tabs alone. emptyCells says that a full row has one.
 	emptyCells bool
-	// aligned says that the header has several tabs between two names, as if to line them up.
-	aligned bool
-	// numberLists says that some field is several numbers, which shows that spaces part fields too.
+	// twoSenses is the first field of a full row that makes good sense whole, and would shift the columns if it were cut.
+	twoSenses *cell
+
+	// These speak for spaces too. numberLists says that some field is several numbers.
 	numberLists bool
-	// phrase is the first field that has spaces and is no such list: either one text, or several fields.
+	// linedUp says that the header has several tabs between two names, or that a value stands beyond its last.
+	linedUp bool
+
+	// phrase is the first field that has spaces and is no list of numbers: either one text, or several fields.
 	phrase *cell
-	// wouldShift says that a row makes good sense with tabs alone, and another sense with spaces too.
-	wouldShift bool
 }
+
+func (use *tabUse) regular() bool { return use.otherRows == 0 }
+
+// needsSpaces reports whether the rows make no table with tabs alone.
+func (use *tabUse) needsSpaces() bool { return use.numberLists || use.linedUp && !use.regular() }
 
 // surveyTabs looks at the rows of a table that was read with spaces as its delimiter.
 func (t *table) surveyTabs() tabUse {
-	var use tabUse
-	lines := scanner{file: t.file, delimiter: '\t', offset: t.firstRow}
 	width := usualWidth(t.sample('\t', t.firstRow).rows)
+	use := tabUse{width: width, named: width}
 	if t.header != nil {
-		start, _ := source.LineAt(t.file.Text, t.header[0].at.Offset)
+		start, line := source.LineAt(t.file.Text, t.header[0].at.Offset)
 		headerLine := scanner{file: t.file, delimiter: '\t', offset: start}
 		header, _ := headerLine.next(nil)
-		width = len(header.cells)
-		use.aligned = strings.Contains(strings.TrimSpace(t.file.Text[header.start:min(header.end, len(t.file.Text))]), "\t\t")
+		use.width, use.named = len(header.cells), header.reach()
+		use.linedUp = strings.Contains(strings.TrimSpace(line), "\t\t")
 	}
+	lines := scanner{file: t.file, delimiter: '\t', offset: t.firstRow}
 	for r, found := lines.next(nil); found; r, found = lines.next(r.cells) {
 		if !r.comment {
-			use.add(r, len(r.cells) == width, t)
+			use.add(r, t)
 		}
 	}
 	return use
 }
 
-func (use *tabUse) add(r record, full bool, t *table) {
-	hasEmpty := slices.ContainsFunc(r.cells, cell.blank)
+// reach counts the cells up to the last that is not blank.
+func (r record) reach() int {
+	count := len(r.cells)
+	for count > 0 && r.cells[count-1].blank() {
+		count--
+	}
+	return count
+}
+
+func (use *tabUse) add(r record, t *table) {
+	full, hasEmpty := len(r.cells) == use.width, slices.ContainsFunc(r.cells, cell.blank)
 	if full {
 		use.fullRows++
 		use.emptyCells = use.emptyCells || hasEmpty
 	} else {
 		use.otherRows++
 	}
+	use.linedUp = use.linedUp || r.reach() > use.named && !t.rowNames
 	for _, c := range r.cells {
 		if c.quoted || !strings.Contains(c.text, " ") {
 			continue
 		}
 		isList := !slices.ContainsFunc(strings.Fields(c.text), func(word string) bool { return !t.isValue(cell{text: word}) })
-		if isList {
+		switch {
+		case full && (t.rowNames || spacedThousands.MatchString(c.text) || hasEmpty && !isList):
+			use.twoSenses = cmp.Or(use.twoSenses, &c)
+		case isList:
 			use.numberLists = true
-		} else if use.phrase == nil {
-			use.phrase = &c
-		}
-		if full && (t.rowNames || spacedThousands.MatchString(c.text) || hasEmpty && !isList) {
-			use.wouldShift = true
+		default:
+			use.phrase = cmp.Or(use.phrase, &c)
 		}
 	}
 }
@@ -82,23 +103,38 @@ func readMixed(byTabs reading, file *source.File, requests []Request) reading {
 		return byTabs
 	}
 	use := t.surveyTabs()
-	regular := use.otherRows == 0
+	start := file.At(t.firstRow)
 	switch {
-	case use.wouldShift, regular && (byTabs.err == nil || use.emptyCells) && !use.numberLists:
-		return byTabs
 	case bySpaces.err != nil && byTabs.err != nil && use.fullRows == 0: // tabs explain no row, so their error would mislead
 		return bySpaces
-	case bySpaces.err != nil, byTabs.err == nil && slices.EqualFunc(byTabs.Values, bySpaces.Values, slices.Equal):
+	case bySpaces.err != nil:
 		return byTabs
-	case byTabs.err == nil && !use.numberLists && (regular || !use.aligned):
-		byTabs.Warnings = append(byTabs.Warnings, doubtAboutTabs(file.At(t.firstRow), "only tabs", "spaces did too"))
+	case byTabs.err == nil && slices.EqualFunc(byTabs.Values, bySpaces.Values, slices.Equal):
 		return byTabs
-	case use.phrase != nil && use.fullRows > 0:
-		bySpaces.Warnings = append(bySpaces.Warnings, doubtAboutTabs(use.phrase.at, "both tabs and spaces", "only tabs did"))
-	case regular && !use.emptyCells:
-		bySpaces.Warnings = append(bySpaces.Warnings, doubtAboutTabs(file.At(t.firstRow), "both tabs and spaces", "only tabs did"))
+	case use.needsSpaces():
+	case use.regular() && (byTabs.err == nil || use.emptyCells), use.twoSenses != nil && byTabs.err != nil:
+		return byTabs
+	case byTabs.err == nil:
+		byTabs.Warnings = append(byTabs.Warnings, doubtAboutTabs(start, "only tabs", "spaces did too"))
+		return byTabs
+	}
+
+	if doubtful := cmp.Or(use.twoSenses, use.phrase); doubtful != nil && use.fullRows > 0 {
+		bySpaces.Warnings = append(bySpaces.Warnings, doubtAboutTabs(doubtful.at, "both tabs and spaces", "only tabs did"))
+	} else if use.regular() && !use.emptyCells {
+		bySpaces.Warnings = append(bySpaces.Warnings, doubtAboutTabs(start, "both tabs and spaces", "only tabs did"))
 	}
 	return bySpaces
+}
+
+// tabsGiveOthers reports whether a file that was read at spaces is also a regular table of tabs with other numbers, as rows like "Plot 7<tab>3" make it.
+func tabsGiveOthers(bySpaces reading, file *source.File, requests []Request) bool {
+	use := bySpaces.tables[0].surveyTabs()
+	if !use.regular() || use.needsSpaces() {
+		return false
+	}
+	byTabs := readTables(scanner{file: file, delimiter: '\t'}, nil, requests)
+	return byTabs.err == nil && !slices.EqualFunc(byTabs.Values, bySpaces.Values, slices.Equal)
 }
 
 func doubtAboutTabs(at source.Pos, taken, other string) *source.Problem {

@@ -22,6 +22,7 @@ func TestTabsMixedWithSpacesAreReadAsRDoes(t *testing.T) {
 		"x\ty\n\t1\t12\n\t2\t7\n",
 		"x\ty\n1.5 12\t\n2.5 7\t\n",
 		"name\ty\nAnn 12\nBob 7\n",
+		"name\ty\t\n\tAnn\t12\nBob\t7\n",
 		"name\ty\n\"Ann Lee\" 12\n\"Bob Ray\" 7\n",
 		"x\ty\nfirst 1 12\nsecond 2 7\n",
 	} {
@@ -67,6 +68,9 @@ func TestNoColumnShiftsInSilence(t *testing.T) {
 		if got, err := ask(text, Request{}, "y"); err != nil || len(got.Warnings) != 1 {
 			t.Errorf("%q has two readings, but gives %v, %v", text, got, err)
 		}
+	}
+	if got, err := ask("Plot 7\t3\nPlot 8\t4\n", Request{}, "2"); err != nil || len(got.Warnings) != 1 {
+		t.Errorf("a position with two readings gives %v, %v", got, err)
 	}
 }
 
