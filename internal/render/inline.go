@@ -2,7 +2,6 @@ package render
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -55,30 +54,31 @@ func (c *composer) quote(q *lab.Quote) string {
 		}
 	}
 	c.pending = append(c.pending, c.fileWarnings(q.Label.Text)...)
-	start, _ := source.LineAt(c.File.Text, q.Start)
-	before, after := c.File.Text[start:q.Start], c.File.Text[q.End:]
-	switch {
-	case q.InMaths && f.words:
-		return `\text{` + texText(cell) + "}"
-	case q.InMaths && needsBrackets(before, cell, after):
-		return "{(" + tex.Number(cell) + ")}"
-	case q.InMaths:
-		return "{" + tex.Number(cell) + "}"
-	}
-	return plaintext.Markdown(cell)
+	return c.inPlace(q, cell, f.words)
 }
 
-var (
-	productBefore = regexp.MustCompile(`(\\cdot|\\times|[-−*/])\s*$`)
-	productAfter  = regexp.MustCompile(`^\s*(\\cdot|\\times|[*/])`)
-)
-
-// needsBrackets reports whether a value would fall apart in a formula, as −2 does under a square, and 1 ± 2 in a product.
-func needsBrackets(before, cell, after string) bool {
-	sum, negative := strings.Contains(cell, "±") && !strings.HasPrefix(cell, "("), strings.IndexAny(cell, "-−") == 0
-	return strings.HasPrefix(strings.TrimSpace(after), "^") && (negative || strings.ContainsAny(cell, "±×%")) ||
-		productBefore.MatchString(before) && (sum || negative) || productAfter.MatchString(after) && sum ||
-		strings.HasSuffix(strings.TrimSpace(before), "/") && strings.Contains(cell, "×")
+// inPlace writes a value so that its neighbours cannot change its meaning.
+func (c *composer) inPlace(q *lab.Quote, cell string, isWords bool) string {
+	const reach = 100 // bytes on each side
+	text := c.File.Text
+	before, after := text[max(0, q.Start-reach):q.Start], text[q.End:min(len(text), q.End+reach)]
+	switch {
+	case isWords && q.InMaths:
+		return `\text{` + texText(cell) + "}"
+	case isWords:
+		return plaintext.Markdown(cell)
+	case q.InMaths:
+		left, right := neighboursInMaths(before, after)
+		if needsBrackets(left, cell, right) {
+			return "{(" + tex.Number(cell) + ")}"
+		}
+		return "{" + tex.Number(cell) + "}"
+	}
+	left, right := neighboursInProse(before, after)
+	if needsBrackets(left, cell, right) {
+		cell = "(" + cell + ")"
+	}
+	return plaintext.Markdown(cell)
 }
 
 // fileWarnings returns those of an experiment's text, and the expectations that have failed, the first time that anything of it is shown.

@@ -9,8 +9,8 @@ import (
 	"github.com/yuin/goldmark/ast"
 	tables "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/text"
-	"github.com/yuin/goldmark/util"
 
+	"github.com/mcrun/mcrun/internal/lang/markdown"
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
@@ -83,6 +83,9 @@ func headerComment(table string) []byte {
 	return comment
 }
 
+// tagsInLaTeX has a space for a line break, which a cell of a tabular cannot hold.
+var tagsInLaTeX = map[string]string{"<br>": " ", "<sub>": `\textsubscript{`, "</sub>": "}", "<sup>": `\textsuperscript{`, "</sup>": "}"}
+
 // inlineLaTeX converts a node and those after it.
 func (d *document) inlineLaTeX(first ast.Node) string {
 	var out, pending strings.Builder // a number may be split over several nodes
@@ -93,7 +96,8 @@ func (d *document) inlineLaTeX(first ast.Node) string {
 	for node := first; node != nil; node = node.NextSibling() {
 		switch node := node.(type) {
 		case *ast.Text:
-			if pending.Write(util.UnescapePunctuations([]byte(strings.ReplaceAll(string(node.Segment.Value(d.markdown)), wordJoiner, "")))); node.SoftLineBreak() {
+			pending.WriteString(markdown.Literal(strings.ReplaceAll(string(node.Segment.Value(d.markdown)), wordJoiner, "")))
+			if node.SoftLineBreak() {
 				pending.WriteByte(' ')
 			}
 		case *ast.CodeSpan:
@@ -106,6 +110,8 @@ func (d *document) inlineLaTeX(first ast.Node) string {
 			write(`\texttt{` + tex.Text(string(code)) + "}")
 		case *ast.Emphasis:
 			write([]string{`\emph{`, `\textbf{`}[node.Level-1] + d.inlineLaTeX(node.FirstChild()) + "}")
+		case *tag:
+			write(tagsInLaTeX[node.html])
 		case *markup:
 			write(tex.Formula(node.source))
 			pending.WriteString(strings.TrimSuffix(node.after, "</span>"))

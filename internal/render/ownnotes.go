@@ -18,12 +18,14 @@ type ownNotes struct {
 	// marks has that of each footnote that has been met.
 	marks          map[ast.Node]string
 	lifted, proper []string
+	// suffix ends each label. A report has several texts, and each may have a [^1].
+	suffix string
 }
 
 var printersMarks = []string{"†", "‡", "§", "¶"}
 
 func ownNotesOf(text *markdown.Document) ownNotes {
-	f := ownNotes{byIndex: map[int]*tables.Footnote{}, marks: map[ast.Node]string{}}
+	f := ownNotes{byIndex: map[int]*tables.Footnote{}, marks: map[ast.Node]string{}, suffix: source.Digest(text.Source)[:6]}
 	markdown.Walk(text.Root, func(node ast.Node) bool {
 		note, isNote := node.(*tables.Footnote)
 		if isNote {
@@ -53,14 +55,8 @@ func (w *proseWriter) footnote(note ast.Node) string {
 		return f.marks[note]
 	}
 
-	defined, isDefined := note.(*tables.Footnote)
-	if isDefined {
-		f.marks[note] = "[^" + strings.Join(strings.Fields(string(defined.Ref)), "-") + "]"
-	}
+	f.marks[note] = fmt.Sprintf("[^%d-%s]", len(f.marks)+1, f.suffix)
 	text := w.footnoteText(note)
-	if !isDefined { // a report has several texts, whose labels must differ
-		f.marks[note] = fmt.Sprintf("[^note-%d-%.4s]", len(f.marks)+1, source.Digest([]byte(text)))
-	}
 	f.proper = append(f.proper, indent(text, f.marks[note]+": ", "    "))
 	return f.marks[note]
 }

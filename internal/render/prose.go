@@ -19,7 +19,7 @@ import (
 // prose is for an experiment's text, within one of the report's sections.
 func prose(text string) string {
 	const belowSections = 3
-	parsed := markdown.Parse(dedent(plaintext.Lines(text)), &tex.Macros{})
+	parsed := markdown.Parse(strings.TrimSpace(dedent(plaintext.Lines(text))), &tex.Macros{})
 	return writeProse(parsed, belowSections, plainSurroundings{})
 }
 
@@ -274,7 +274,7 @@ func (w *proseWriter) float(float *markdown.Float) string {
 	}
 
 	outerName := w.figureName
-	alt := markdown.AttributesOf(float).Values["fig-alt"]
+	alt, _ := markdown.Title(markdown.AttributesOf(float).Values["fig-alt"], &tex.Macros{})
 	if alt == "" {
 		alt = words
 	}

@@ -212,7 +212,7 @@ func TestTheAuthorsMathsTakesGitHubsForms(t *testing.T) {
 	r := renderFile(t, "testdata/maths.toml")
 	mustContain(t, r.markdown, `# Estimating $´\theta = P(X \gt 1)´$ in`, "\n### Background\n\nWith $´X", `costs \$5 or \$6`, `$´a_1 * b_2 * c´$`,
 		"We have\n\n´´´math\n\\mathop{\\mathrm{Var}}", "\\right).\n´´´\n\nAlso", "- In a list:\n\n  $´\\displaystyle \\max", "´$x$ <b>´",
-		`{array}{l\|r}`, "mm&#8288;$´^2´$†, or not[^plain]", "\n\n† That is $´10^{-6}´$\nsquare metres.",
+		`{array}{l\|r}`, "mm&#8288;$´^2´$†, or not[^2-", "\n\n† That is $´10^{-6}´$\nsquare metres.",
 		`| $´\vert x\vert´$ |`, `So $´\beta = \frac{\nu}{\rho} \times \epsilon´$.`+"\nunder a new line.")
 	if left := regexp.MustCompile(`<code class="tex".*?</code>`).FindAllString(r.html, -1); len(left) != 1 || !strings.Contains(left[0], `>\cancel{x}<`) {
 		t.Errorf("these are not typeset: %q", left)

@@ -32,17 +32,31 @@ var (
 
 // readFrontMatter returns its end.
 func (r *reader) readFrontMatter() int {
-	m := frontMatter.FindStringSubmatchIndex(r.File.Text)
+	start := r.frontMatterStart()
+	m := frontMatter.FindStringSubmatchIndex(r.File.Text[start:])
 	switch {
-	case m == nil && unclosed.MatchString(r.File.Text):
+	case m == nil && start == 0 && unclosed.MatchString(r.File.Text):
 		r.log.Add(source.Errorf(r.File.At(strings.Index(r.File.Text, "---")), "the front matter is never closed").Fix("end it with a line of ---"))
 		return 0
 	case m == nil:
 		return 0
 	case m[2] >= 0:
-		r.readEntries(Span{Start: m[2], End: m[3]})
+		r.readEntries(Span{Start: start + m[2], End: start + m[3]})
 	}
-	return m[1]
+	r.shownOnPurpose = append(r.shownOnPurpose, Span{End: start})
+	return start + m[1]
+}
+
+// frontMatterStart passes over the comments that a template may have above it.
+func (r *reader) frontMatterStart() int {
+	rest := r.File.Text
+	for strings.HasPrefix(strings.TrimSpace(rest), "<!--") {
+		_, rest, _ = strings.Cut(rest, "-->")
+	}
+	if !unclosed.MatchString(rest) {
+		return 0
+	}
+	return len(r.File.Text) - len(rest)
 }
 
 func (r *reader) readEntries(span Span) {
@@ -157,6 +171,11 @@ func (r *reader) ignore(key Word, name string, value *yaml.Node) {
 	case "format", "output":
 		r.NumberSections = r.NumberSections || numbersSections(value)
 		problem = problem.Fix("remove it: a run writes HTML and Markdown, and with --pdf a PDF too")
+		if numbersSections(value) {
+			problem = source.Warningf(key.At, "of %s, only the numbering of sections has an effect", key.Text).Fix("write number-sections: true in its place")
+		}
+	case "editor", "editor-options", "engine", "jupyter", "knitr", "toc", "embed-resources", "self-contained":
+		return // they are for other programs, or ask for what every page has
 	case "header-includes":
 		if strings.TrimSpace(r.macros.DefineAll(strings.Join(scalars(value), "\n"))) == "" {
 			return
@@ -168,7 +187,7 @@ func (r *reader) ignore(key Word, name string, value *yaml.Node) {
 	r.warn(problem.Suggest(key.Text, headingKeys))
 }
 
-// readTitle takes a lone top heading at the start for the title, unless there is one. One with code in it stays a heading.
+// readTitle takes a lone top heading at the start for the title, unless there is one. One that has code, or is referred to, stays a heading.
 func (r *reader) readTitle() {
 	first, isHeading := r.Body.Root.FirstChild().(*ast.Heading)
 	if r.Title != "" || !isHeading || first.Level != 1 {
@@ -177,8 +196,10 @@ func (r *reader) readTitle() {
 	isTitle := true
 	markdown.Walk(r.Body.Root, func(node ast.Node) bool {
 		heading, isHeading := node.(*ast.Heading)
-		isTitle = isTitle && (!isHeading || heading.Level > 1 || heading == first)
-		return node.Type() != ast.TypeInline
+		reference, isReference := node.(*Reference)
+		isRival := isHeading && heading.Level == 1 && heading != first
+		isTitle = isTitle && !isRival && (!isReference || reference.ID != markdown.AttributesOf(first).ID)
+		return isTitle
 	})
 	if isTitle && markdown.HasOnlyWords(first) {
 		r.Title = r.Body.Words(first)

@@ -81,7 +81,7 @@ type reader struct {
 	macros tex.Macros
 	// hasBibliography says that the front matter names one, so that a lone @key is a citation.
 	hasBibliography bool
-	// shownOnPurpose has the code in which an inline value is not meant to be filled in.
+	// shownOnPurpose has the code and the comments in which an inline value is not meant to be filled in.
 	shownOnPurpose []Span
 	citations      []*markdown.Citation
 	named          map[string]bool

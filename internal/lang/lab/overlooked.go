@@ -17,6 +17,7 @@ import (
 var (
 	// anyQuote captures the label of what looks like an inline value, wherever it stands.
 	anyQuote = regexp.MustCompile("(?i)`?\\{mcrun\\} +([^\\s`]+) +\\w")
+	year     = regexp.MustCompile(`\pL[-_:]?(19|20)\d\d`)
 	fenceRun = regexp.MustCompile("```+|~~~+")
 )
 
@@ -69,9 +70,12 @@ func (r *reader) checkSwallowed(content Span) {
 	}
 }
 
-// checkCitations warns once, at the first. Without a bibliography, a lone @name may be anything.
+// checkCitations warns once, at the first. Without a bibliography, a lone @name may be anything, unless it has a year.
 func (r *reader) checkCitations() {
-	citations := slices.DeleteFunc(r.citations, func(c *markdown.Citation) bool { return !c.Bracketed && !r.hasBibliography })
+	isOther := func(c *markdown.Citation) bool {
+		return !c.Bracketed && !r.hasBibliography && !year.MatchString(c.Typed)
+	}
+	citations := slices.DeleteFunc(r.citations, isOther)
 	if len(citations) == 0 {
 		return
 	}

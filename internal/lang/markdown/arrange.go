@@ -41,11 +41,16 @@ func (r *reading) tidy(node ast.Node) bool {
 		}
 	case *tables.Footnote:
 		if node.Index < 0 {
-			r.slip(node.Pos(), "nothing refers to this footnote, so it is left out", "put [^"+string(node.Ref)+"] where it belongs")
+			r.slip(node.Pos(), "nothing refers to this footnote, so it is left out", "put [^"+string(node.Ref)+"] where it belongs, or rename it if an earlier one has that name")
 		}
 	case *Division:
 		if !node.closed {
 			r.slip(node.Pos(), "this ::: is never closed, so it takes in all that follows", "end it with a line of :::")
+		}
+	case *Citation:
+		number := r.exampleNumbers[node.Typed]
+		if number != "" {
+			replace(node, ast.NewString([]byte(number)))
 		}
 	case *ast.Text:
 		r.checkFootnoteMark(node)
@@ -79,29 +84,22 @@ func (r *reading) applyLabel(node *label) {
 	remove(node)
 }
 
-// readSpecialFence reads GitHub's fence for a formula, and Pandoc's for text in the language of the output.
+// readSpecialFence reads GitHub's fence for a formula, and warns of Pandoc's for another format's own text.
 func (r *reading) readSpecialFence(fence *ast.FencedCodeBlock) {
 	language := string(fence.Language(r.Source))
-	content := string(fence.Lines().Value(r.Source))
-	var meant ast.Node
-	switch {
-	case language == "math":
-		formula := &Formula{Span: Span{fence.Pos(), fence.Pos()}, Display: true}
-		if fence.Lines().Len() > 0 {
-			formula.End = fence.Lines().At(fence.Lines().Len() - 1).Stop
-		}
-		r.setTeX(formula, content)
-		meant = formula
-	case !strings.HasPrefix(language, "{="):
-		return
-	case slices.Contains(pageBreaks, strings.TrimPrefix(strings.TrimSpace(content), `\`)):
-		meant = &PageBreak{}
-	default:
+	if strings.HasPrefix(language, "{=") {
 		r.slip(fence.Info.Segment.Start, "raw "+strings.Trim(language, "{=}")+" has no effect, and is shown as code", "write it in Markdown, or remove it")
+	}
+	if language != "math" {
 		return
 	}
+	formula := &Formula{Span: Span{fence.Pos(), fence.Pos()}, Display: true}
+	if fence.Lines().Len() > 0 {
+		formula.End = fence.Lines().At(fence.Lines().Len() - 1).Stop
+	}
+	r.setTeX(formula, string(fence.Lines().Value(r.Source)))
 	paragraph := ast.NewParagraph()
-	paragraph.AppendChild(paragraph, meant)
+	paragraph.AppendChild(paragraph, formula)
 	replace(fence, paragraph)
 }
 

@@ -70,6 +70,8 @@ func (r *reading) readCommand(at cursor) (ast.Node, int) {
 		return r.namedCommand(at, match[1], at.offset+len(match[0]))
 	case strings.HasPrefix(at.rest, `\ `):
 		return ast.NewString([]byte("\u00a0")), at.offset + len(`\ `)
+	case unicode.IsSpace(at.before) && strings.HasPrefix(at.rest, `\\ `), strings.TrimSpace(at.rest) == `\\`:
+		return &LineBreak{}, at.offset + len(`\\`)
 	case at.rest == `\`: // at the end of a paragraph, where there is no line to break
 		return &nothing{}, at.offset + 1
 	}

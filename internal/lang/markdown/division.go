@@ -1,6 +1,7 @@
 package markdown
 
 import (
+	"bytes"
 	"regexp"
 	"slices"
 	"strings"
@@ -123,4 +124,35 @@ func (r *reading) isHidden(attributes Attributes, offset int) bool {
 		r.slip(offset, "this is left out, as Quarto would leave it out of HTML with no profile", "to show it, remove the attributes")
 	}
 	return hidden
+}
+
+// rawParser reads a fence of ```{=html} or ```{=tex} as a division, so that its content is read as if it stood bare.
+// RStudio's visual editor puts such fences around comments and around LaTeX's environments.
+type rawParser struct{ interrupting }
+
+var (
+	rawOpening = regexp.MustCompile("^ {0,3}```+ *\\{=(?:html|tex|latex)\\}\\s*$")
+	rawClosing = regexp.MustCompile("^ {0,3}```+\\s*$")
+)
+
+func (rawParser) Trigger() []byte { return []byte{'`'} }
+
+func (rawParser) Open(_ ast.Node, reader text.Reader, _ parser.Context) (ast.Node, parser.State) {
+	line, _ := reader.PeekLine()
+	if !rawOpening.Match(line) {
+		return nil, parser.NoChildren
+	}
+	reader.AdvanceToEOL()
+	return &Division{closed: true}, parser.HasChildren
+}
+
+func (rawParser) Continue(_ ast.Node, reader text.Reader, _ parser.Context) parser.State {
+	line, _ := reader.PeekLine()
+	if rawClosing.Match(line) {
+		reader.AdvanceToEOL()
+		return parser.Close
+	}
+	// Indentation means nothing in HTML or TeX, and must not make code.
+	reader.Advance(len(line) - len(bytes.TrimLeft(line, " \t")))
+	return parser.Continue | parser.HasChildren
 }

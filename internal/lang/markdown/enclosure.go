@@ -106,7 +106,8 @@ func (r *reading) readInlineNote(at cursor) (ast.Node, int) {
 }
 
 // script is narrower than Pandoc's, which takes all up to the next sign, and so garbles X~N(0,1),Y~Exp(1) and 2^10+3^2.
-var script = regexp.MustCompile(`^(?:\^(?:[-+−]?[\pL\pN]+(?:[.,/]\pN+)?|[-+*†‡])\^|~[-+−]?[\pL\pN]+(?:[-+.,][\pL\pN]+)?~)`)
+// It may be one mask, such as that of an inline value.
+var script = regexp.MustCompile(`^(?:\^(?:[-+−]?[\pL\pN]+(?:[.,/]\pN+)?|[-+*†‡]|<x+>)\^|~(?:[-+−]?[\pL\pN]+(?:[-+.,][\pL\pN]+)?|<x+>)~)`)
 
 // readScript reads H~2~O and 1^st^.
 func (r *reading) readScript(at cursor) (ast.Node, int) {

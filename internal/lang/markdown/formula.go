@@ -80,7 +80,11 @@ func (r *reading) formula(span Span, found tex.Span, quoteDepth int) *Formula {
 	from := 0
 	for _, match := range computedCode.FindAllStringIndex(typed, -1) {
 		withPlaceholders.WriteString(typed[from:match[0]])
-		withPlaceholders.WriteRune(firstPlaceholder + rune(f.ChildCount()))
+		placeholder := string(firstPlaceholder + rune(f.ChildCount()))
+		if endsWithinText(withPlaceholders.String()) {
+			placeholder = "$" + placeholder + "$"
+		}
+		withPlaceholders.WriteString(placeholder)
 		value := r.code(Span{inner.Start + match[0], inner.Start + match[1]}, 1, quoteDepth)
 		f.AppendChild(f, value)
 		from = match[1]
@@ -90,8 +94,26 @@ func (r *reading) formula(span Span, found tex.Span, quoteDepth int) *Formula {
 	return f
 }
 
+var openText = regexp.MustCompile(`\\(?:text\w*|mbox)\s*\{(?:[^{}$]|\$[^$]*\$)*$`)
+
+// endsWithinText reports whether some TeX ends in the argument of a \text, where a value is maths only between dollar signs.
+func endsWithinText(source string) bool {
+	return openText.MatchString(source[max(0, len(source)-maxMarkup):])
+}
+
+var (
+	// texComment is a percent sign that can be none, for it starts a line or follows the end of a row.
+	texComment = regexp.MustCompile(`(?m)(^|\\\\)[ \t]*%.*`)
+	// percentOrComment may be either.
+	percentOrComment = regexp.MustCompile(`[ \t]%[ \t]*\pL\pL`)
+)
+
 // setTeX gives a formula its source, and tries whether that can be typeset.
 func (r *reading) setTeX(f *Formula, typed string) {
+	typed = texComment.ReplaceAllString(typed, "$1")
+	if percentOrComment.MatchString(typed) {
+		r.slip(f.Start, "a % in this formula is printed as a percent sign, with what follows it", `write \% if that is meant; a comment needs a line of its own`)
+	}
 	f.source = r.macros.Expand(bookdownLabel.ReplaceAllString(typed, `\label{$1}`))
 	f.source = comment.ReplaceAllString(f.source, " ") // a macro may have brought one in
 	filled := f.TeX(func(*Code) string { return "{0}" })

@@ -19,7 +19,7 @@ type letteredItemParser struct {
 }
 
 // itemMarker is one of those. A capital with a full stop is so only before two spaces, for it may be an initial.
-var itemMarker = regexp.MustCompile(`^ {0,3}(\((?:[A-Za-z]|[ivx]+|[IVX]+|\d{1,3}|[#@])\)|(?:[A-Za-z]|[ivx]+|[IVX]+|#)\)|(?:[a-z]|[ivx]+|[IVX]{2,}|#)\.|[A-Z]\. )[ \t\n]`)
+var itemMarker = regexp.MustCompile(`^ {0,3}(\((?:[A-Za-z]|[ivx]+|[IVX]+|\d{1,3}|#|@[\w-]*)\)|(?:[A-Za-z]|[ivx]+|[IVX]+|#)\)|(?:[a-z]|[ivx]+|[IVX]{2,}|#)\.|[A-Z]\. )[ \t\n]`)
 
 // pageNumber is no item either.
 var pageNumber = regexp.MustCompile(`^ *p\. \d`)
@@ -75,9 +75,10 @@ func (r *reading) marker(typed string, previous *LetteredItem) string {
 	sign := strings.Trim(typed, "().")
 	shown := sign
 	switch {
-	case sign == "@":
+	case sign[0] == '@':
 		r.examples++
 		shown = strconv.Itoa(r.examples)
+		r.exampleNumbers[sign] = shown
 	case previous != nil && previous.typed == typed:
 		shown = successor(strings.Trim(previous.Marker, "()."), strings.EqualFold(sign, "i"))
 	case sign == "#":

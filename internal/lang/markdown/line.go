@@ -20,9 +20,7 @@ func Title(source string, macros *tex.Macros) (string, []Slip) {
 	if lineBlockBar.MatchString(source) {
 		source = lineBlockBar.ReplaceAllString(source, "<br>")
 	}
-	// In a title \\ is LaTeX's line break, and an indented line is no code.
-	source = strings.ReplaceAll(strings.Join(strings.Fields(source), " "), ` \\ `, "<br>")
-	d := parseInline(source, macros)
+	d := parseInline(strings.Join(strings.Fields(source), " "), macros)
 	return d.Words(d.Root), d.Slips
 }
 

@@ -58,6 +58,8 @@ type reading struct {
 	enclosures []*enclosure
 	// examples counts the items marked (@), which are numbered through the whole text.
 	examples int
+	// exampleNumbers has those of the items that have a name, as in (@good), by that name.
+	exampleNumbers map[string]string
 }
 
 // Parse reads a text. It adds the macros that the text defines to those given.
@@ -72,6 +74,7 @@ func Parse(source string, macros *tex.Macros) *Document {
 		util.Prioritized(shallow{letteredItemParser{reading: r}}, 450),
 		util.Prioritized(parser.NewCodeBlockParser(), 500),
 		util.Prioritized(headingParser{parser.NewATXHeadingParser(), r}, 600),
+		util.Prioritized(shallow{rawParser{}}, 650),
 		util.Prioritized(parser.NewFencedCodeBlockParser(), 700),
 		util.Prioritized(shallow{divisionParser{reading: r}}, 750),
 		util.Prioritized(shallow{parser.NewBlockquoteParser()}, 800),
@@ -97,6 +100,8 @@ func newReading(source string, macros *tex.Macros) *reading {
 		macros:   macros,
 		masker:   newMasker(source),
 		closings: map[int]*enclosure{},
+
+		exampleNumbers: map[string]string{},
 	}
 }
 

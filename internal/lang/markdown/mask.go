@@ -34,7 +34,7 @@ type mask struct {
 
 var (
 	// computedCode is an inline value, or inline code of R or another language.
-	computedCode = regexp.MustCompile("`(?:[\\s\\pZ]*\\{[\\s\\pZ]*\\w+[\\s\\pZ]*\\}|r )[^`]{0,1000}`")
+	computedCode = regexp.MustCompile("`(?:[\\s\\pZ]*\\{[\\s\\pZ]*\\w+[\\s\\pZ]*\\}|r )[^`]*`")
 	// A passage, to which code and an inline formula keep, ends at a blank line and at one that starts another block or row.
 	passageEnd = regexp.MustCompile("\n[ \t>]*(\n|```|~~~|:::|\\||#{1,6} |[-+*] |\\d{1,9}[.)] )")
 	// A displayed formula may hold all of those but code, divisions and headings.
@@ -133,7 +133,13 @@ func quoteDepth(pc parser.Context) int {
 
 // maskAt masks what starts at an offset, and returns the offset at which to go on.
 func (r *reading) maskAt(start, quoteDepth int) int {
+	known, isMasked := r.masked[start]
+	if isMasked {
+		return known.end
+	}
 	switch r.text[start] {
+	case '[':
+		return r.maskLinkComment(start)
 	case '<':
 		return r.maskComment(start)
 	case '`':
@@ -153,8 +159,8 @@ func (r *reading) cover(span Span, node ast.Node) int {
 	for i := span.Start; i < span.End; i++ {
 		r.Source[i] = 'x'
 	}
-	r.Source[span.Start] = '<'
 	r.Source[span.End-1] = '>'
+	r.Source[span.Start] = '<'
 	return span.End
 }
 
@@ -191,12 +197,47 @@ func (r *reading) maskComment(start int) int {
 	return r.cover(Span{start, end}, &nothing{})
 }
 
+// linkComment is the definition of a link to nowhere, as in [//]: # (a note), which authors use for a comment.
+var linkComment = regexp.MustCompile(`^\[[^\[\]^]*\]: *(?:#|<>)(?:[ (]|$)`)
+
+// maskLinkComment takes the whole line, and further ones up to the end of any open bracket.
+func (r *reading) maskLinkComment(start int) int {
+	before := strings.TrimRight(r.text[:start], " \t>")
+	startsLine := before == "" || strings.HasSuffix(before, "\n")
+	if !startsLine || !linkComment.MatchString(r.ahead(start)) {
+		return start + 1
+	}
+	limit := r.passageEnd.next(r.text, start)
+	end := start + strings.IndexByte(r.text[start:], '\n')
+	open := strings.Count(r.text[start:end], "(") - strings.Count(r.text[start:end], ")")
+	for i := end; open > 0 && i < limit; i++ {
+		switch r.text[i] {
+		case '(':
+			open++
+		case ')':
+			open--
+		}
+		if open == 0 {
+			end = i + 1
+		}
+	}
+	r.Comments = append(r.Comments, Span{start, end})
+	return r.cover(Span{start, end}, &nothing{})
+}
+
+// rawFormat marks code as meant for the output itself. RStudio's visual editor puts it on the HTML and the LaTeX that it finds.
+var rawFormat = regexp.MustCompile(`^\{=(?:html|tex|latex)\}`)
+
 // maskCode looks for as many backticks as open it, as CommonMark does.
 func (r *reading) maskCode(start, quoteDepth int) int {
 	fence := backticksAt(r.text, start)
 	limit := r.passageEnd.next(r.text, start)
 	for i := start + fence; i < limit; {
 		run := backticksAt(r.text, i)
+		if run == fence && rawFormat.MatchString(r.ahead(i+fence)) { // it is read as if it stood bare
+			r.cover(Span{i, i + fence + len(rawFormat.FindString(r.ahead(i+fence)))}, &nothing{})
+			return r.cover(Span{start, start + fence}, &nothing{})
+		}
 		if run == fence {
 			code := r.code(Span{start, i + fence}, fence, quoteDepth)
 			return r.cover(code.Span, code)
@@ -229,20 +270,23 @@ func withoutQuoteSigns(source string, depth int) string {
 const maskedSpace = '\x1f'
 
 // fileAddress is that of a link or an image which ends as the name of a file does.
-var fileAddress = regexp.MustCompile(`^\]\( *((?:[^()"<]|\([^()"<]*\))+\.\w{2,5})(?: +"[^"]*")? *\)`)
+var fileAddress = regexp.MustCompile(`^\]\( *((?:[^()"<]|\([^()"<]*\))+\.\w{2,5})(?: +"[^"<]*")? *\)`)
 
-// maskAddress lets the name of a file have spaces and dollar signs, as Pandoc does.
+// anyAddress has no spaces but in code, and may have a title.
+var anyAddress = regexp.MustCompile("^\\]\\((?:[^\\s()`<]|`[^`]*`)*(?: +\"[^\"<]*\")?\\)")
+
+// maskAddress keeps code and formulas out of an address, and lets the name of a file have spaces, as Pandoc does.
 func (r *reading) maskAddress(start int) int {
 	match := fileAddress.FindStringSubmatchIndex(r.ahead(start))
 	if match == nil {
-		return start + 1
+		return start + max(1, len(anyAddress.FindString(r.ahead(start))))
 	}
 	for i := start + match[2]; i < start+match[3]; i++ {
 		if r.text[i] == ' ' {
 			r.Source[i] = maskedSpace
 		}
 	}
-	return start + match[3]
+	return start + match[1]
 }
 
 // maxMarkup bounds the length of the signs that patterns find, such as attributes.

@@ -37,9 +37,12 @@ type ruledTable struct {
 }
 
 var (
-	gridRule   = regexp.MustCompile(`^[ \t]*(\+[-=:]+)+\+\s*$`)
-	columnRule = regexp.MustCompile(`^[ \t]*--+([ \t]+--+)+\s*$`)
-	anyRule    = regexp.MustCompile(`^[ \t]*--+([ \t]+--+)*\s*$`)
+	gridRule = regexp.MustCompile(`^[ \t]*(\+[-=:]+)+\+\s*$`)
+	// A partial rule leaves out a cell that spans rows.
+	partialRule = regexp.MustCompile(`^[-=:+| ]*\+[-=:]+\+[-=:+|\s]*$`)
+	ruleWithin  = regexp.MustCompile(`\+--+\+`)
+	columnRule  = regexp.MustCompile(`^[ \t]*--+([ \t]+--+)+\s*$`)
+	anyRule     = regexp.MustCompile(`^[ \t]*--+([ \t]+--+)*\s*$`)
 	// framedStart is a rule, some lines of headings, and a rule of columns. Or it is the latter alone, with text directly below.
 	framedStart = regexp.MustCompile(`^[ \t]*(--[- \t]*\n([^\n]*\S[^\n]*\n){1,5}?[ \t]*--+([ \t]+--+)+[ \t]*\n|--+([ \t]+--+)+[ \t]*\n[ \t]*\S)`)
 	dashes      = regexp.MustCompile(`-+`)
@@ -140,13 +143,16 @@ func (r *reading) gridLayout(table *ruledTable) (layout tableLayout) {
 	for i, segment := range table.lines {
 		line := r.Written(segment)
 		rule := strings.TrimLeft(line, " \t>")
-		if !gridRule.MatchString(rule) {
+		if !partialRule.MatchString(rule) {
+			if ruleWithin.MatchString(rule) {
+				r.slip(segment.Start, "a cell that spans rows has text beside a rule, so these rows are joined", "move the text up or down a line")
+			}
 			layout.addLine(segment, newRow)
 			newRow = false
 			continue
 		}
 		newRow = true
-		endsHead := strings.Contains(rule, "=") && layout.head == nil
+		endsHead := gridRule.MatchString(rule) && strings.Contains(rule, "=") && layout.head == nil
 		if endsHead {
 			layout.takeHead()
 		}
@@ -232,18 +238,28 @@ func (r *reading) addToCell(cell *tables.TableCell, piece text.Segment) {
 		lines.Set(lines.Len()-1, last.WithStop(last.Stop+1))
 	}
 	piece = piece.TrimLeftSpace(r.Source)
+	if strings.HasPrefix(r.Written(piece), "- ") && lines.Len() > 0 { // a list, of which each item keeps its line
+		r.cover(Span{piece.Start, piece.Start + 1}, startOfLine("-"))
+	}
 	lines.Append(piece.TrimRightSpace(r.Source))
 }
 
-// cutLine returns a piece for each column.
+// cutLine returns a piece for each column. A line that falls into as many is read so, for its columns are often out of line.
 func (r *reading) cutLine(line text.Segment, starts []int, grid bool) []text.Segment {
+	cells, words := r.split(line, dashedCell), r.split(line, dashedWord)
+	if grid {
+		cells = r.split(line, gridCell)
+		words = cells
+	}
+	if len(cells) == len(starts) {
+		return cells
+	}
 	pieces := make([]text.Segment, len(starts))
-	words := r.wordsOf(line, grid)
-	for i, word := range words {
-		// A grid with the right number of bars is read by them, for its columns are often out of line.
-		column := i
-		if !grid || len(words) != len(starts) {
-			column = columnAt(uniseg.StringWidth(r.text[line.Start:word.Start]), starts)
+	for _, word := range words {
+		column := columnAt(uniseg.StringWidth(r.text[line.Start:word.Start]), starts)
+		lastColumn := columnAt(uniseg.StringWidth(r.text[line.Start:word.Stop])-1, starts)
+		if lastColumn > column && !grid {
+			r.slip(word.Start, "this is wider than its column, so the row's cells may be in the wrong columns", "widen the column, or write the table with | between its cells")
 		}
 		if pieces[column].IsEmpty() {
 			pieces[column].Start = word.Start
@@ -253,24 +269,21 @@ func (r *reading) cutLine(line text.Segment, starts []int, grid bool) []text.Seg
 	return pieces
 }
 
+// Each of these captures what may not be cut. In a table of dashes, two spaces part the cells.
 var (
-	gridWord   = regexp.MustCompile(`\|(?:[^|\\\n]|\\.?)+`)
-	dashedWord = regexp.MustCompile(`\S+`)
+	gridCell   = regexp.MustCompile(`\|((?:[^|\\\n]|\\.?)+)`)
+	dashedCell = regexp.MustCompile(`(\S+(?: \S+)*)`)
+	dashedWord = regexp.MustCompile(`(\S+)`)
 )
 
-// wordsOf returns what stands between the bars of a grid, or else between spaces. So a word or a formula that juts out of its column stays whole.
-func (r *reading) wordsOf(line text.Segment, grid bool) (words []text.Segment) {
+func (r *reading) split(line text.Segment, pattern *regexp.Regexp) (pieces []text.Segment) {
 	written := strings.TrimRight(r.Written(line), " \t\n")
 	indent := len(written) - len(strings.TrimLeft(written, " \t>"))
-	pattern, barWidth := dashedWord, 0
-	if grid {
-		pattern, barWidth = gridWord, 1
-	}
 	start := line.Start + indent
-	for _, match := range pattern.FindAllStringIndex(written[indent:], -1) {
-		words = append(words, text.NewSegment(start+match[0]+barWidth, start+match[1]))
+	for _, match := range pattern.FindAllStringSubmatchIndex(written[indent:], -1) {
+		pieces = append(pieces, text.NewSegment(start+match[2], start+match[3]))
 	}
-	return words
+	return pieces
 }
 
 // columnAt returns the last that starts at or before a place.

@@ -117,11 +117,16 @@ func (r *reading) readLineBlock(paragraph *ast.Paragraph) {
 		bar := line.Start + strings.Index(sign, "|")
 		rest := r.Written(line.WithStart(bar + 1))
 		indent := len(rest) - len(strings.TrimLeft(rest, " "))
-		start := &Styled{Style: Plain}
-		start.AppendChild(start, &LineBreak{})
-		start.AppendChild(start, ast.NewString([]byte(strings.Repeat("\u00a0", max(0, indent-1)))))
-		r.cover(Span{bar, bar + 1 + indent}, start)
+		r.cover(Span{bar, bar + 1 + indent}, startOfLine(strings.Repeat("\u00a0", max(0, indent-1))))
 	}
+}
+
+// startOfLine returns a line break, and some characters after it.
+func startOfLine(characters string) ast.Node {
+	start := &Styled{Style: Plain}
+	start.AppendChild(start, &LineBreak{})
+	start.AppendChild(start, ast.NewString([]byte(characters)))
+	return start
 }
 
 // captionStart returns the offset after the sign that starts a table's caption, or 0 if the node has none.

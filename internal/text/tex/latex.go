@@ -93,6 +93,8 @@ func translate(s stream) string {
 		case alphabets[token] != nil:
 			argument, _ := s.braced()
 			out.put(inFont(token, translate(stream{argument})))
+		case token == `\color` || token == `\textcolor`: // the colour may be one that only the author's own preamble has
+			s.braced()
 		case notInLaTeX[token] != "":
 			out.put(notInLaTeX[token])
 		case token[0] == '\\':
@@ -153,9 +155,9 @@ func Caption(latex string) string {
 // packageCommands has, for each package, those of its commands that Text and Formula may write.
 var packageCommands = map[string][]string{
 	"amsmath": strings.Fields(`\text \boldsymbol \dfrac \cfrac \tfrac \binom \dbinom \tbinom \substack \overset \underset \xrightarrow \boxed
-		\iint \iiint \implies \mod \lvert \rvert \lVert \rVert`),
+		\iint \iiint \implies \impliedby \mod \lvert \rvert \lVert \rVert`),
 	"amssymb": strings.Fields(`\mathbb \mathfrak \varnothing \square \Box \blacksquare \checkmark \leqslant \geqslant \lesssim \gtrsim \triangleq
-		\rightsquigarrow \therefore \because \varkappa \digamma \leqq \geqq \subsetneq \supsetneq \nexists \complement \bigstar`),
+		\rightsquigarrow \approxeq \therefore \because \varkappa \digamma \leqq \geqq \subsetneq \supsetneq \nexists \complement \bigstar`),
 }
 
 // Packages returns those that LaTeX from Text and Formula needs, in alphabetical order.

@@ -61,9 +61,12 @@ func (w *writer) put(tokens ...string) {
 }
 
 func (w *writer) rewrite(s stream, depth int) {
+	var tags pendingTags
+	defer tags.flush(w)
 	for len(s.tokens) > 0 {
 		token := s.tokens[0]
 		s.tokens = s.tokens[1:]
+		tags.pass(token, w)
 		if alias, ok := aliases[token]; ok {
 			if token = alias; textFonts[alias] == nil {
 				w.put(tokenize(alias)...)
@@ -74,9 +77,9 @@ func (w *writer) rewrite(s stream, depth int) {
 		case textFonts[token] != nil:
 			w.text(token, &s)
 		case token == `\tag`:
+			s.accept("*")
 			label, _ := s.braced()
-			w.put(`\qquad`)
-			w.text(`\text`, &stream{tokenize("{(" + strings.Join(label, "") + ")}")})
+			tags.add(strings.Join(label, ""))
 		case token == `\label`:
 			s.braced()
 		case token == `\hspace` || token == `\vspace`:
@@ -111,6 +114,38 @@ func (w *writer) rewrite(s stream, depth int) {
 			w.put(token)
 		}
 	}
+}
+
+// pendingTags holds an equation's number back until the end of its line, for a \tag may stand anywhere in that.
+type pendingTags struct {
+	labels []string
+	// depth counts the environments that have begun since.
+	depth int
+}
+
+func (p *pendingTags) add(label string) {
+	p.labels = append(p.labels, label)
+	p.depth = 0
+}
+
+// pass writes them if a token ends their line.
+func (p *pendingTags) pass(token string, w *writer) {
+	switch {
+	case token == `\begin`:
+		p.depth++
+	case token == `\end` && p.depth > 0:
+		p.depth--
+	case p.depth == 0 && (token == `\end` || token == `\\` || aliases[token] == `\\`):
+		p.flush(w)
+	}
+}
+
+func (p *pendingTags) flush(w *writer) {
+	for _, label := range p.labels {
+		w.put(`\qquad`)
+		w.text(`\text`, &stream{tokenize("{(" + label + ")}")})
+	}
+	p.labels = nil
 }
 
 // text copies the argument of \text, in which commands mean nothing. Maths, and what Markdown could misread, go outside it.

@@ -18,7 +18,7 @@ type layout struct {
 
 var environments = map[string]layout{
 	"aligned": {columns: "rl", class: "aligned", display: true}, "gathered": {columns: "c", display: true},
-	"cases": {columns: "l", left: "{"}, "rcases": {columns: "l", right: "}"}, "array": {}, "matrix": {columns: "c"}, "smallmatrix": {columns: "c", class: "small"},
+	"cases": {columns: "l", left: "{"}, "array": {}, "matrix": {columns: "c"}, "smallmatrix": {columns: "c", class: "small"},
 	"pmatrix": {columns: "c", left: "(", right: ")"}, "bmatrix": {columns: "c", left: "[", right: "]"},
 	"Bmatrix": {columns: "c", left: "{", right: "}"}, "vmatrix": {columns: "c", left: "|", right: "|"}, "Vmatrix": {columns: "c", left: "‖", right: "‖"},
 }
