@@ -19,8 +19,9 @@ import (
 type extraFlags struct {
 	pdf, latex bool
 	figures    []string
-	// lacksLetters lasts for the whole command, so that no letter is warned of twice.
+	// These last for the whole command, so that nothing is warned of twice.
 	lacksLetters func(text string, letters []rune)
+	needsUnicode func(name string)
 }
 
 var figureFormats = []string{"png", "svg", "pdf"}
@@ -35,6 +36,7 @@ func (f *extraFlags) register(command *cobra.Command) {
 
 func (f *extraFlags) checkExtras(command *cobra.Command) error {
 	f.lacksLetters = letterWarner(command.ErrOrStderr())
+	f.needsUnicode = unicodeWarner(command.ErrOrStderr())
 	given := command.Flags().Changed
 	for i, format := range f.figures {
 		if f.figures[i] = strings.ToLower(strings.Trim(format, " .")); !slices.Contains(figureFormats, f.figures[i]) {
@@ -53,7 +55,7 @@ func (f *extraFlags) checkExtras(command *cobra.Command) error {
 }
 
 func (f *extraFlags) extras(ctx context.Context) render.Extras {
-	extras := render.Extras{Figures: f.figures, LaTeX: f.latex, LacksLetters: f.lacksLetters}
+	extras := render.Extras{Figures: f.figures, LaTeX: f.latex, LacksLetters: f.lacksLetters, NeedsUnicode: f.needsUnicode}
 	if f.pdf {
 		extras.Print = func(html []byte) ([]byte, error) {
 			content, err := browser.Print(ctx, html)

@@ -34,3 +34,14 @@ func letterWarner(stderr io.Writer) func(text string, letters []rune) {
 		fmt.Fprintln(stderr, "    install a font that can, such as Noto Sans for that script, and run mcrun report on the results; or use other letters")
 	}
 }
+
+// unicodeWarner returns a function that warns of the first table with letters which pdfLaTeX lacks.
+func unicodeWarner(stderr io.Writer) func(name string) {
+	var once sync.Once
+	return func(name string) {
+		once.Do(func() {
+			fmt.Fprintln(stderr, plaintext.Line("warning: "+name+" has letters that pdfLaTeX prints as codes, and other tables may have too"))
+			fmt.Fprintln(stderr, "    compile with XeLaTeX or LuaLaTeX, and a font that has them")
+		})
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/text/tex"
 	"github.com/mcrun/mcrun/pkg/plotout"
 )
 
@@ -20,6 +21,14 @@ type Extras struct {
 	Print func(html []byte) ([]byte, error)
 	// LacksLetters, if set, is told of each text in a figure that has letters which no font has.
 	LacksLetters func(text string, letters []rune)
+	// NeedsUnicode, if set, is told of each table for LaTeX that has letters which pdfLaTeX cannot print.
+	NeedsUnicode func(name string)
+}
+
+// Unprinted returns them without the PDF, which only a lab's own report gets, and not those of its blocks.
+func (e Extras) Unprinted() Extras {
+	e.Print = nil
+	return e
 }
 
 // document is a report in Markdown, with what that refers to.
@@ -80,11 +89,19 @@ func (d *document) addTo(files map[string][]byte, extras Extras) error {
 		d.tellOfMissingLetters(extras.LacksLetters)
 	}
 	if extras.LaTeX {
-		for name, table := range d.latex() {
-			files[name] = table
-		}
+		d.addLaTeX(files, extras.NeedsUnicode)
 	}
 	return errors.Join(faults...)
+}
+
+func (d *document) addLaTeX(files map[string][]byte, tell func(name string)) {
+	tables := d.latex()
+	for _, name := range slices.Sorted(maps.Keys(tables)) {
+		files[name] = tables[name]
+		if tell != nil && tex.NeedsUnicode(string(tables[name])) {
+			tell(name)
+		}
+	}
 }
 
 func (d *document) tellOfMissingLetters(tell func(text string, letters []rune)) {

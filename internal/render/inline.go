@@ -27,7 +27,7 @@ func (c *composer) quote(q *lab.Quote) string {
 	var notes []note
 	if problem == nil {
 		if cell, notes = found.read(); isMissing(cell) {
-			problem = source.Errorf(q.Field.At, "this row of %s has no %s", q.Label.Text, q.Field.Text).Fix("the report in the folder %s shows what it has, and why", q.Label.Text)
+			problem = source.Errorf(q.Field.At, "this row of %s has no %s", q.Label.Text, q.Field.Text).Fix("to see what %s has, and why, give its block #| show: all", q.Label.Text)
 			problem = c.blame(q.Label.Text, problem)
 		}
 	}

@@ -1,9 +1,7 @@
 package render
 
 import (
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
@@ -188,31 +186,4 @@ func (c *composer) imagePath(node *ast.Image) string {
 	c.images[file.Path] = file
 	c.imageSizes[file.Path] = append(c.imageSizes[file.Path], size)
 	return file.Path
-}
-
-// closing says how to repeat the lab.
-func (c *composer) closing() string {
-	if c.anyPending() {
-		return ""
-	}
-	var overrides, seeds []string
-	numerics := 0
-	for _, label := range c.Labels() {
-		r := c.Results[label]
-		for _, override := range r.Experiment.Overrides {
-			if !slices.Contains(overrides, override) {
-				overrides = append(overrides, override)
-			}
-		}
-		if seed := strconv.FormatInt(r.Experiment.Seed, 10); !slices.Contains(seeds, seed) {
-			seeds = append(seeds, seed)
-		}
-		numerics = max(numerics, r.Numerics)
-	}
-	if seeds == nil {
-		return ""
-	}
-	return fmt.Sprintf("## Reproducing this report\n\nmcrun %s wrote this report, from trials with the %s %s. Each experiment has a folder beside it, with its full report. "+
-		"In the lab's folder, `mcrun verify .` confirms the computed numbers, and any mcrun with numerics version %d gives the same with %s.",
-		plaintext.Markdown(c.Version), map[bool]string{false: "seed", true: "seeds"}[len(seeds) > 1], source.Join(seeds, "and"), numerics, plaintext.Code(command("lab.md", overrides)))
 }

@@ -114,8 +114,10 @@ func (r *reader) setHeading(key Word, value *yaml.Node) {
 	switch strings.TrimSuffix(name, "s") {
 	case "title":
 		r.setText(&r.Title, key, yamlText(value))
+		r.noteFrontNumbers(key, decimalsIn(r.Title))
 	case "subtitle":
 		r.setText(&r.Subtitle, key, yamlText(value))
+		r.noteFrontNumbers(key, decimalsIn(r.Subtitle))
 	case "author":
 		r.setText(&r.Author, key, authors(value))
 	case "course":
@@ -125,6 +127,7 @@ func (r *reader) setHeading(key Word, value *yaml.Node) {
 	case "abstract":
 		r.Abstract = markdown.Parse(r.withoutNotComputed(key, yamlText(value)), &r.macros)
 		r.warnAt(key, r.Abstract.Slips)
+		r.noteFrontNumbers(key, numbersOf(r.Abstract))
 	case "number-section":
 		r.NumberSections = isTrue(value)
 	default:
@@ -203,6 +206,7 @@ func (r *reader) readTitle() {
 	})
 	if isTitle && markdown.HasOnlyWords(first) {
 		r.Title = r.Body.Words(first)
+		r.noteFrontNumbers(r.word("", first.Pos()), decimalsIn(r.Title))
 		r.Body.Root.RemoveChild(r.Body.Root, first)
 	}
 }

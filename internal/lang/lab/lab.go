@@ -26,6 +26,8 @@ type Document struct {
 	IDs []string
 
 	byNode map[ast.Node]Mark
+	// frontNumbers are those typed in the title and the abstract.
+	frontNumbers []Word
 }
 
 // Span is a stretch of the text, in bytes.

@@ -9,64 +9,130 @@ import (
 	footnotes "github.com/yuin/goldmark/extension/ast"
 
 	"github.com/mcrun/mcrun/internal/lang/markdown"
+	"github.com/mcrun/mcrun/internal/text/tex"
 )
+
+// This file finds the numbers that an author has typed. No run has computed them, so no check can confirm them.
 
 var (
-	typedNumber = regexp.MustCompile(`(?:\B[-−])?(?:\b\d+(?:[.,]\d+)*|\B\.\d+)(?:[eE][-+]?\d+)?%?`)
-	// afterCommand finds the ends of TeX's commands, which a number may touch, as in \approx0.5.
-	afterCommand = regexp.MustCompile(`\\[A-Za-z]+`)
-	// noValue finds what has digits and states nothing: entities, small powers and indices, labels, and the inline values of a formula.
-	noValue = regexp.MustCompile("&#?\\w+;|[_^]\\d\\b|[_^]\\{\\d\\}|\\\\(?:label|tag)\\{[^}]*\\}|`[^`]*`|(?s:<!--.*?-->)")
+	// typedNumber captures one with its sign, unless that is a hyphen after a word.
+	typedNumber = regexp.MustCompile(`(?:(?:^|[^\pL\pN])([-−]))?(\p{Nd}+(?:[.,．]\p{Nd}+)*|\.\p{Nd}+)([eE][-+]?\d+)?%?`)
+	// noValue finds what has digits and states nothing: a name such as x1, a small power or index, and a label.
+	noValue = regexp.MustCompile(`\\label\{[^}]*\}|\\[A-Za-z]+|[_^]\{\d\}|(?:\b[A-Za-z]\w*|[_^])\d+(?:[.,]\d+)?`)
 	// headingNumber is as in "2.1 Results" and "Question 3".
-	headingNumber = regexp.MustCompile(`^(?:\pL+\.? )?\d+(?:\.\d+)*`)
+	headingNumber = regexp.MustCompile(`^(?:\pL+\.? )?[1-9]\d?(?:\.\d{1,2})*\b\.?(?:\D|$)`)
+	decimal       = regexp.MustCompile(`[.．]\p{Nd}`)
 )
 
-// TypedNumbers returns the numbers that the author has typed in the prose, its tables and its formulas, in their order.
-// No run has computed them.
-func (d *Document) TypedNumbers() (numbers []Word) {
-	markdown.Walk(d.Body.Root, func(node ast.Node) bool {
-		switch node := node.(type) {
-		case *ast.Text:
-			numbers = append(numbers, d.numbersInText(node)...)
-		case *markdown.Formula:
-			numbers = append(numbers, d.numbersIn(node.Span)...)
-		case *markdown.RawTeX:
-			numbers = append(numbers, d.numbersIn(node.Span)...)
-		case *footnotes.Footnote:
-			return node.Index >= 0 // else it is not printed
-		}
-		return !markdown.IsHidden(node)
-	})
+// TypedNumbers returns those that the report shows, in their order. In code and in the title only decimals count.
+func (d *Document) TypedNumbers() []Word {
+	numbers := slices.Clone(d.frontNumbers)
+	for _, found := range typedIn(d.Body, d.MarkOf) {
+		numbers = append(numbers, Word{found.text, d.File.At(found.offset)})
+	}
 	slices.SortStableFunc(numbers, func(a, b Word) int { return a.At.Offset - b.At.Offset })
 	return numbers
 }
 
-// numbersInText takes a node together with those that touch it, for goldmark may cut a number at its sign.
-func (d *Document) numbersInText(words *ast.Text) []Word {
-	before, isText := words.PreviousSibling().(*ast.Text)
-	if isText && before.Segment.Stop == words.Segment.Start {
-		return nil
-	}
-	span := Span{Start: words.Segment.Start, End: words.Segment.Stop}
-	for next := words.NextSibling(); next != nil; next = next.NextSibling() {
-		after, isText := next.(*ast.Text)
-		if !isText || after.Segment.Start != span.End {
-			break
-		}
-		span.End = after.Segment.Stop
-	}
-	if words.PreviousSibling() == nil && words.Parent().Kind() == ast.KindHeading {
-		span.Start += len(headingNumber.FindString(d.File.Text[span.Start:span.End]))
-	}
-	return d.numbersIn(span)
+// NumbersIn returns those of a text that is no lab, such as an experiment's description.
+func NumbersIn(text string) []string {
+	return numbersOf(markdown.Parse(text, &tex.Macros{}))
 }
 
-func (d *Document) numbersIn(span Span) (numbers []Word) {
-	blank := func(found string) string { return strings.Repeat(" ", len(found)) }
-	text := noValue.ReplaceAllStringFunc(d.File.Text[span.Start:min(span.End, len(d.File.Text))], blank)
-	text = afterCommand.ReplaceAllStringFunc(text, blank)
-	for _, place := range typedNumber.FindAllStringIndex(text, -1) {
-		numbers = append(numbers, Word{text[place[0]:place[1]], d.File.At(span.Start + place[0])})
+func numbersOf(text *markdown.Document) (numbers []string) {
+	for _, found := range typedIn(text, func(ast.Node) Mark { return nil }) {
+		numbers = append(numbers, found.text)
 	}
 	return numbers
+}
+
+// noteFrontNumbers keeps some of the front matter's, at their key.
+func (r *reader) noteFrontNumbers(key Word, numbers []string) {
+	for _, number := range numbers {
+		r.frontNumbers = append(r.frontNumbers, Word{number, key.At})
+	}
+}
+
+// typed is a number, with the offset at which its line of text, its formula or its code starts.
+type typed struct {
+	text   string
+	offset int
+}
+
+func typedIn(text *markdown.Document, markOf func(ast.Node) Mark) (all []typed) {
+	add := func(offset int, numbers []string) {
+		for _, number := range numbers {
+			all = append(all, typed{number, offset})
+		}
+	}
+	markdown.Walk(text.Root, func(node ast.Node) bool {
+		_, isImage := markOf(node).(*Image)
+		if markdown.IsHidden(node) || markOf(node) != nil && !isImage {
+			return false
+		}
+		switch node := node.(type) {
+		case *ast.Text:
+			add(node.Segment.Start, numbersInWords(lineStartingAt(text, node)))
+		case *ast.String:
+			add(node.Parent().Pos(), numbersInWords(string(node.Value)))
+		case *markdown.Formula:
+			add(node.Start, numbersInWords(node.TeX(func(*markdown.Code) string { return " " })))
+		case *markdown.RawTeX:
+			add(node.Start, numbersInWords(node.Source))
+		case *markdown.Division:
+			add(node.Pos(), numbersInWords(markdown.AttributesOf(node).Values["title"]))
+		case *markdown.Code:
+			add(node.Start, decimalsIn(node.Content))
+		case *ast.CodeBlock, *ast.FencedCodeBlock:
+			for _, line := range node.Lines().Sliced(0, node.Lines().Len()) {
+				add(line.Start, decimalsIn(text.Written(line)))
+			}
+		case *footnotes.Footnote:
+			return node.Index >= 0 // else it is not printed
+		}
+		return true
+	})
+	return all
+}
+
+// lineStartingAt joins a node with those that touch it, for goldmark may cut a number at its sign. It gives "" for those others.
+func lineStartingAt(text *markdown.Document, first *ast.Text) string {
+	touches := func(a, b ast.Node) bool {
+		left, leftIsText := a.(*ast.Text)
+		right, rightIsText := b.(*ast.Text)
+		return leftIsText && rightIsText && left.Segment.Stop == right.Segment.Start
+	}
+	if touches(first.PreviousSibling(), first) {
+		return ""
+	}
+	last := first
+	for touches(last, last.NextSibling()) {
+		last = last.NextSibling().(*ast.Text)
+	}
+	words := markdown.Literal(text.Written(first.Segment.WithStop(last.Segment.Stop)))
+	if first.PreviousSibling() == nil && first.Parent().Kind() == ast.KindHeading {
+		return words[len(headingNumber.FindString(words)):]
+	}
+	return words
+}
+
+func numbersInWords(words string) (numbers []string) {
+	words = noValue.ReplaceAllStringFunc(words, func(found string) string {
+		if decimal.MatchString(found) && !strings.HasPrefix(found, `\`) {
+			return found
+		}
+		return " "
+	})
+	for _, match := range typedNumber.FindAllStringSubmatchIndex(words, -1) {
+		start := match[4]
+		if match[2] >= 0 {
+			start = match[2]
+		}
+		numbers = append(numbers, words[start:match[1]])
+	}
+	return numbers
+}
+
+func decimalsIn(words string) []string {
+	return slices.DeleteFunc(numbersInWords(words), func(number string) bool { return !decimal.MatchString(number) })
 }

@@ -33,3 +33,23 @@ func TestTypedNumbersAreFoundInTablesCaptionsAndFormulas(t *testing.T) {
 		t.Errorf("found %q, want %q", found, want)
 	}
 }
+
+func TestNoTypedNumberEscapesTheList(t *testing.T) {
+	const text = "---\ntitle: Lab 3 finds 0.01\nabstract: And 0.02\n---\n## Estimate 0.03\n\n## 0.04 it is\n\n`0.05` p_0.06 x0.07 &#48;.08 ０.９\n\n" +
+		"```\nx[1] = 0.10\n```\n\n::: {.callout-note title=\"0.11\"}\n\\def\\a{0.12}$\\a \\tag{0.13}$ 14-15\n:::\n"
+	var got []string
+	for _, number := range Parse(source.NewFile("lab.md", []byte(text)), &source.Log{}).TypedNumbers() {
+		got = append(got, number.Text)
+	}
+	want := []string{"0.01", "0.02", "0.03", "0.04", "0.05", "0.06", "0.07", "0.08", "０.９", "0.10", "0.11", "0.12", "0.13", "14", "15"}
+	if !slices.Equal(got, want) {
+		t.Errorf("the typed numbers are %q, want %q", got, want)
+	}
+}
+
+func TestNumbersInADescription(t *testing.T) {
+	got, want := NumbersIn(`So _0.1_ and .2 and $p\approx0.3$`), []string{"0.1", ".2", "0.3"}
+	if !slices.Equal(got, want) {
+		t.Errorf("the numbers are %q, want %q", got, want)
+	}
+}

@@ -118,7 +118,7 @@ func Again(dir folder.Dir, extras render.Extras, announce func(folder.Dir)) (fau
 	var lesser []error
 	for _, e := range before.Index.Experiments {
 		announce(dir.Sub(e.Label))
-		err := render.Again(dir.Sub(e.Label), render.Extras{Figures: extras.Figures, LaTeX: extras.LaTeX})
+		err := render.Again(dir.Sub(e.Label), extras.Unprinted())
 		if err != nil && !folder.IsStale(err) {
 			return nil, err
 		}

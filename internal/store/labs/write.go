@@ -166,7 +166,7 @@ func (e *Experiment) write(dir folder.Dir, extras *render.Extras, announce func(
 
 func (e *Experiment) store(dir folder.Dir, extras *render.Extras) error {
 	if extras != nil {
-		return render.Write(dir, e.Results, render.Extras{Figures: extras.Figures, LaTeX: extras.LaTeX})
+		return render.Write(dir, e.Results, extras.Unprinted())
 	}
 	files, err := e.Results.Encode()
 	if err != nil {
