@@ -218,12 +218,22 @@ func (t *table) findByData(s sample) {
 		case len(r.cells) < width-1 || r.filled() == 1 && width > 2 && !slices.ContainsFunc(r.cells, t.isValue): // a title
 		case !slices.ContainsFunc(r.cells, t.isValue) && (i == 0 || t.header == nil || len(r.cells) >= t.width) && !t.lacksWanted(r):
 			t.takeHeader(s.delimiter, r.cells, r.end)
+			t.doubtBound(r)
 		case (t.header == nil || t.filledHeader() < r.filled()-1) && t.namesWithNumbers(r, below):
 			t.takeHeader(s.delimiter, r.cells, r.end)
 			return
 		default:
 			return
 		}
+	}
+}
+
+var bound = regexp.MustCompile(`^[<>≤≥]=? *[.\d]`)
+
+// doubtBound warns of a header such as <0.5, which may be a first value below a limit of detection.
+func (t *table) doubtBound(header record) {
+	if t.Header == Detected && header.filled() == 1 && bound.MatchString(header.cells[0].text) {
+		t.warn(source.Warningf(header.cells[0].at, "this row is read as the header, but it could be a value").Fix("say which with header = true or header = false"))
 	}
 }
 
@@ -259,7 +269,8 @@ func (t *table) namesWithNumbers(r record, below []record) bool {
 		}
 	}
 	// Names such as 2019, 2020 or pandas's 0, 1, 2 count upwards, as rows of data seldom do.
-	if !countsUp(r) || slices.ContainsFunc(below, countsUp) {
+	standsOut := func(looks func(record) bool) bool { return looks(r) && !slices.ContainsFunc(below, looks) }
+	if !standsOut(countsUp) && !standsOut(hasOnlyYears) {
 		return false
 	}
 	taken, reading := words > 0 || !t.Columns[0].Numeric || r.cells[0].blank(), "a row of data"
@@ -268,6 +279,21 @@ func (t *table) namesWithNumbers(r record, below []record) bool {
 	}
 	t.warn(source.Warningf(r.cells[0].at, "this row is read as %s, but its numbers could be either names or data", reading).Fix("say which with header = true or header = false"))
 	return taken
+}
+
+var year = regexp.MustCompile(`^(19|20)\d\d$`)
+
+// hasOnlyYears reports whether a row's numbers are two or more years.
+func hasOnlyYears(r record) bool {
+	years := 0
+	for _, c := range r.cells {
+		if year.MatchString(c.text) {
+			years++
+		} else if looksNumeric(c.text) {
+			return false
+		}
+	}
+	return years > 1
 }
 
 // countsUp reports whether a row's numbers are two or more consecutive whole ones.

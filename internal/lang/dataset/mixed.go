@@ -134,10 +134,13 @@ func tabsGiveOthers(bySpaces reading, file *source.File, requests []Request) boo
 		return false
 	}
 	byTabs := readTables(scanner{file: file, delimiter: '\t'}, nil, requests)
-	return byTabs.err == nil && !slices.EqualFunc(byTabs.Values, bySpaces.Values, slices.Equal)
+	if byTabs.err != nil {
+		return use.twoSenses != nil
+	}
+	return !slices.EqualFunc(byTabs.Values, bySpaces.Values, slices.Equal)
 }
 
 func doubtAboutTabs(at source.Pos, taken, other string) *source.Problem {
 	return source.Warningf(at, "%s are taken to part the fields, but the columns would be others if %s", taken, other).
-		Fix("put one tab between any two fields, and NA where a value is missing")
+		Fix("put one tab between any two fields, quotes around a text with spaces, and NA where a value is missing")
 }

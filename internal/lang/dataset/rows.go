@@ -25,6 +25,7 @@ func (t *table) readRows(incomplete map[int]bool) error {
 	t.hashedLabels = len(t.sample(t.delimiter, t.offset).rows) == 0 && !slices.Contains(t.indices, 0) // such as #1, #2 or colours
 	var summary error                                                                                 // about the latest rows, if they are labelled as summaries and the first is not
 	firstLabelled, lastEnd, gap := false, 0, false
+	var tail tailWatch
 	for r, found := t.next(nil); found; r, found = t.next(r.cells) {
 		if r.comment && !t.hashedLabels {
 			if lastEnd = r.end; t.looksLikeData(r) {
@@ -51,6 +52,7 @@ func (t *table) readRows(incomplete map[int]bool) error {
 			gap = true
 			t.warn(source.Warningf(t.file.At(lastEnd), "this empty line is skipped, but in a file of one column it may be a missing value").Fix("fill in the value, or delete the line"))
 		}
+		tail.note(t, cells, r.start > lastEnd)
 		t.rows, lastEnd = append(t.rows, r.start), r.end
 		for _, index := range t.indices {
 			if t.sheet != nil {
@@ -68,6 +70,9 @@ func (t *table) readRows(incomplete map[int]bool) error {
 	}
 	if t.rows == nil {
 		return source.Errorf(t.Columns[0].At, "%s has no rows below its header", t.file.Name).Fix("add the data")
+	}
+	if summary == nil && tail.warning() != nil {
+		t.warn(tail.warning())
 	}
 	return summary
 }

@@ -39,6 +39,8 @@ func (r *reading) tidy(node ast.Node) bool {
 		if strings.HasPrefix(strings.TrimSpace(r.Written(first)), commentOpening) {
 			r.slip(first.Start, "this comment is indented so far that Markdown takes it for code, and prints it", "move it to the start of the line")
 		}
+	case *ast.List, *ast.Blockquote, *ast.Heading:
+		r.checkInterruption(node)
 	case *tables.Footnote:
 		if node.Index < 0 {
 			r.slip(node.Pos(), "nothing refers to this footnote, so it is left out", "put [^"+string(node.Ref)+"] where it belongs, or rename it if an earlier one has that name")
@@ -90,17 +92,26 @@ func (r *reading) readSpecialFence(fence *ast.FencedCodeBlock) {
 	if strings.HasPrefix(language, "{=") {
 		r.slip(fence.Info.Segment.Start, "raw "+strings.Trim(language, "{=}")+" has no effect, and is shown as code", "write it in Markdown, or remove it")
 	}
+	if strings.TrimRight(language, "},") == "{comment" { // knitr's way to write one
+		r.Comments = append(r.Comments, Span{fence.Pos(), endOf(fence)})
+		remove(fence)
+	}
 	if language != "math" {
 		return
 	}
-	formula := &Formula{Span: Span{fence.Pos(), fence.Pos()}, Display: true}
-	if fence.Lines().Len() > 0 {
-		formula.End = fence.Lines().At(fence.Lines().Len() - 1).Stop
-	}
+	formula := &Formula{Span: Span{fence.Pos(), endOf(fence)}, Display: true}
 	r.setTeX(formula, string(fence.Lines().Value(r.Source)))
 	paragraph := ast.NewParagraph()
 	paragraph.AppendChild(paragraph, formula)
 	replace(fence, paragraph)
+}
+
+// endOf returns that of a fence's content.
+func endOf(fence *ast.FencedCodeBlock) int {
+	if fence.Lines().Len() == 0 {
+		return fence.Pos()
+	}
+	return fence.Lines().At(fence.Lines().Len() - 1).Stop
 }
 
 var footnoteMark = regexp.MustCompile(`^\[\^[\w-]+\]`)

@@ -153,6 +153,10 @@ func (rawParser) Continue(_ ast.Node, reader text.Reader, _ parser.Context) pars
 		return parser.Close
 	}
 	// Indentation means nothing in HTML or TeX, and must not make code.
-	reader.Advance(len(line) - len(bytes.TrimLeft(line, " \t")))
+	content := bytes.TrimLeft(line, " \t")
+	reader.Advance(len(line) - len(content))
+	if bytes.HasPrefix(content, []byte("%")) { // TeX's comment
+		reader.AdvanceToEOL()
+	}
 	return parser.Continue | parser.HasChildren
 }

@@ -23,9 +23,13 @@ func (r *reading) maskTeX(start, quoteDepth int) int {
 	environment := tex.Environment(r.text[start:])
 	switch {
 	case !isFormula || slices.Contains(layoutEnvironments, environment):
+	case environment == "comment":
+		r.Comments = append(r.Comments, span)
+		return r.cover(span, &nothing{})
 	case environment != "" && !tex.IsMaths(environment):
 		r.slip(start, "LaTeX's "+environment+" is shown as typed", environmentRemedy(environment))
-		return r.cover(span, &RawTeX{Span: span, Source: r.withoutComments(span, withoutQuoteSigns(r.text[span.Start:span.End], quoteDepth))})
+		typed := r.withoutComments(span, withoutQuoteSigns(r.text[span.Start:span.End], quoteDepth))
+		return r.cover(span, &RawTeX{Span: span, Source: texComment.ReplaceAllString(typed, "$1")})
 	case found.Display || span.End <= r.passageEnd.next(r.text, start):
 		return r.cover(span, r.formula(span, found, quoteDepth))
 	}

@@ -23,6 +23,10 @@ var (
 	cellBar  = regexp.MustCompile(`(^|[^\\])\|`)
 )
 
+func isHeadRule(line string) bool {
+	return headRule.MatchString(line) && (strings.Contains(line, "|") || strings.Contains(line, "-+-"))
+}
+
 func (t tableTransformer) Transform(paragraph *ast.Paragraph, reader text.Reader, pc parser.Context) {
 	pieces := t.cut(slices.Clone(paragraph.Lines().Sliced(0, paragraph.Lines().Len())))
 	paragraph.Lines().SetSliced(0, len(pieces[0]))
@@ -49,16 +53,14 @@ func (t tableTransformer) cut(lines []text.Segment) (pieces [][]text.Segment) {
 			start = i
 			inTable = false
 		}
-		inTable = inTable || i > start && hasBar && headRule.MatchString(line)
+		inTable = inTable || i > start && isHeadRule(line)
 	}
 	return append(pieces, lines[start:])
 }
 
 func (t tableTransformer) findTable(paragraph *ast.Paragraph, reader text.Reader, pc parser.Context) {
 	lines := slices.Clone(paragraph.Lines().Sliced(0, paragraph.Lines().Len()))
-	rule := slices.IndexFunc(lines, func(line text.Segment) bool {
-		return headRule.MatchString(t.Written(line)) && strings.Contains(t.Written(line), "|")
-	})
+	rule := slices.IndexFunc(lines, func(line text.Segment) bool { return isHeadRule(t.Written(line)) })
 	if rule < 0 {
 		t.readLineBlock(paragraph)
 		return

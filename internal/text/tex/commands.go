@@ -144,6 +144,10 @@ func enclose(left string, inner atom, right string) atom {
 // delimiter parses the bracket after \left, \right or \big.
 func (p *parser) delimiter() atom {
 	token := p.take()
+	if token == "{" { // as in \Big{(}
+		token = p.take()
+		p.expect("}")
+	}
 	s, known := symbols[token]
 	switch {
 	case token == ".":
