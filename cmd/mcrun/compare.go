@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -53,7 +54,7 @@ type side struct {
 }
 
 // readSide reads a result folder, or those in a folder.
-func readSide(path string) (side, error) {
+func readSide(command *cobra.Command, path string) (side, error) {
 	found, err := findStored(path)
 	if err != nil {
 		return side{}, err
@@ -65,12 +66,22 @@ func readSide(path string) (side, error) {
 		if err != nil {
 			return side{}, err
 		}
+		tellIfUnfinished(command, dir)
 		s.files = append(s.files, storedFiles(dir)...)
 	}
 	for _, dir := range found.Labs {
+		tellIfUnfinished(command, dir)
 		s.files = append(s.files, storedFiles(dir)...)
 	}
 	return s, nil
+}
+
+func tellIfUnfinished(command *cobra.Command, dir folder.Dir) {
+	staging := dir.Unfinished()
+	if staging != "" {
+		finish := plaintext.Command("mcrun", "report", plaintext.Path(dir.String()))
+		tell(command)(fmt.Sprintf("%s is read with the files that a killed run has left in %s; put them in their places with: %s", dir, staging, finish))
+	}
 }
 
 // storedFiles lists mcrun's own files in a result folder.
@@ -83,8 +94,8 @@ func storedFiles(dir folder.Dir) []string {
 }
 
 func compare(command *cobra.Command, paths []string, format string, alpha float64, output outputFile) error {
-	before, oldErr := readSide(paths[0])
-	after, newErr := readSide(paths[1])
+	before, oldErr := readSide(command, paths[0])
+	after, newErr := readSide(command, paths[1])
 	if err := errors.Join(oldErr, newErr); err != nil {
 		return err
 	}

@@ -45,7 +45,7 @@ func tell(command *cobra.Command) func(string) {
 // deliver stores results in their folder, and prints them.
 func (f *outputFlags) deliver(command *cobra.Command, dir string, r *results.Results) error {
 	// The folder comes first: a closed pipe ends the process, and must not cost the results.
-	tellOfEdits(command, folder.At(dir))
+	tellOfEditsBut(command, folder.At(dir), "experiment.toml", r.Source)
 	tellOfForeignPDF(command, folder.At(dir))
 	where, err := interrupt.Await(command.Context(), func() (string, error) {
 		if f.noReport {
@@ -95,11 +95,21 @@ func tellOfEdits(command *cobra.Command, dir folder.Dir, leftAlone ...string) {
 	}
 }
 
-// tellOfForeignPDF comes before new results are stored. The file may have been printed by hand, or the folder copied without its list of files.
+// tellOfForeignPDF comes before a new report is stored. The file may have been printed by hand, or the folder copied without its list of files.
 func tellOfForeignPDF(command *cobra.Command, dir folder.Dir) {
-	const name = "report.pdf"
-	if dir.Has(name) && !slices.Contains(dir.Written(), name) {
-		tell(command)(dir.Path(name) + " may have old numbers, but is left alone, for mcrun has no record of writing it")
+	pdf, isForeign := dir.ForeignPDF()
+	if isForeign {
+		remedy := plaintext.Command("mcrun", "report", plaintext.Path(dir.String()), "--pdf")
+		tell(command)(dir.Path(pdf.Name) + " may have old numbers, but is left alone, for mcrun has no record of writing it; print a new one with: " + remedy)
+	}
+}
+
+// tellOfEditsBut is tellOfEdits for a run. The folder's copy of its input stays in place if it is what has been run, edited or not.
+func tellOfEditsBut(command *cobra.Command, dir folder.Dir, input string, content []byte) {
+	if dir.HasContent(input, content) {
+		tellOfEdits(command, dir, input)
+	} else {
+		tellOfEdits(command, dir)
 	}
 }
 

@@ -53,10 +53,18 @@ func (f *outputFlags) deliverLab(ctx context.Context, command *cobra.Command, di
 	if !f.noReport {
 		extras, where = new(f.extras(ctx)), f.reportLine(dir)
 	}
-	tellOfEdits(command, folder.At(dir))
+	tellOfEditsBut(command, folder.At(dir), folder.LabSource, lab.Content())
 	tellOfForeignPDF(command, folder.At(dir))
+	sources := map[folder.Dir][]byte{}
+	for _, e := range lab.Experiments {
+		sources[folder.At(dir).Sub(e.Label)] = e.Results.Source
+	}
+	announce := func(block folder.Dir) {
+		tellOfEditsBut(command, block, "experiment.toml", sources[block])
+		tellOfForeignPDF(command, block)
+	}
 	faults, err := interrupt.Await(command.Context(), func() ([]spec.Diagnostic, error) {
-		return lab.Write(folder.At(dir), extras, func(inner folder.Dir) { tellOfEdits(command, inner) })
+		return lab.Write(folder.At(dir), extras, announce)
 	})
 	if errors.Is(err, context.Canceled) {
 		return &checkpoint.Interrupted{Kept: 1, Total: 1, Cause: err}
@@ -100,13 +108,13 @@ func findStored(path string) (*folder.Found, error) {
 	return folder.Find(place)
 }
 
-// findAllStored is the same for folder.FindAll.
-func findAllStored(path string, zips folder.Zips) iter.Seq[folder.Member] {
+// walkStored is the same for folder.Walk.
+func walkStored(path string, purpose folder.Purpose) iter.Seq[folder.Member] {
 	place, err := storedPlace(path)
 	if err != nil {
-		return slices.Values([]folder.Member{{Path: path, Err: err}})
+		return slices.Values([]folder.Member{{Kind: folder.Unopened, Path: path, Err: err}})
 	}
-	return folder.FindAll(place, zips)
+	return folder.Walk(place, purpose)
 }
 
 // storedPlace returns the folder of a lab's file, and any other path as it is.
@@ -125,7 +133,7 @@ func storedPlace(path string) (string, error) {
 	if !folder.At(dir).HoldsLab() {
 		return "", fmt.Errorf("%s has no results in %s: run it first, or name the folder that its run has written", path, dir)
 	}
-	if stored, err := labs.Read(folder.At(dir)); err == nil { // the command tells of a damaged folder itself
+	if stored, err := labs.Read(folder.At(dir).AsIfFinished()); err == nil { // the command tells of a damaged folder itself
 		if changed := stored.Changed(path); changed != "" {
 			return "", fmt.Errorf("%s has changed since %s was written: %s brings that up to date, and runs only the blocks that have changed",
 				changed, dir, plaintext.Command("mcrun", "run", plaintext.Path(path)))

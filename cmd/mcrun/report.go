@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -77,48 +76,59 @@ func (b *reportBatch) show(place string, err error) {
 	fmt.Fprint(b.command.ErrOrStderr(), plaintext.Lines(message.String()))
 }
 
-// renderAll takes the results at a path, or if it has none itself, those of each hand-in below it.
+// renderAll takes the results at or below a path, but for those that lie aside, and then brings their indexes up to date.
 func (b *reportBatch) renderAll(path string) {
-	hasOwn := false
-	for member := range findAllStored(path, folder.LeaveZips) {
+	members := slices.Collect(walkStored(path, folder.ToRender))
+	hasResults := slices.ContainsFunc(members, func(m folder.Member) bool { return m.Kind == folder.OfResults || m.Kind == folder.OfLab })
+	lastAside := ""
+	var parents []folder.Dir
+	rendered := map[folder.Dir]int{} // by parent
+	for _, member := range members {
 		switch {
 		case b.command.Context().Err() != nil:
 			return
-		case hasOwn && errors.Is(member.Err, folder.ErrZipped): // students keep the zip beside its folder
+		case hasResults && errors.Is(member.Err, folder.ErrZipped): // students keep the zip beside its folder
 			tell(b.command)(member.Err.Error())
-		case member.Err != nil:
+		case member.Kind == folder.Unopened:
 			b.show(member.Path, member.Err)
-		case member.Found == nil:
+		case member.Kind == folder.PassedOver:
 			tell(b.command)(member.Path + " holds no results, and was passed over")
-		case hasOwn: // it may be an archive, whose reports are to stay as they were
-			tell(b.command)(member.Path + " holds further results, which are left alone unless you name that folder")
+		case member.Aside != "": // it may be an archive, whose reports are to stay as they were
+			if member.Aside != lastAside {
+				tell(b.command)(member.Aside + " holds further results, which are left alone unless you name that folder")
+			}
+			lastAside = member.Aside
 		default:
-			hasOwn = member.Path == path
-			b.renderFound(member.Found)
+			b.show(member.Path, b.render(b.command, member))
+			parent := member.Dir.Above()
+			if rendered[parent] == 0 {
+				parents = append(parents, parent)
+			}
+			rendered[parent]++
 		}
+	}
+	for _, parent := range parents {
+		b.show(parent.Path(folder.IndexFile), refreshIndexOf(parent, rendered[parent] > 1))
 	}
 }
 
-func (b *reportBatch) renderFound(found *folder.Found) {
-	own := maps.Clone(found.Dirs)
-	maps.DeleteFunc(own, func(name string, _ folder.Dir) bool { return found.InLab(name) })
-	maps.Copy(own, found.Labs)
-	for _, name := range slices.Sorted(maps.Keys(own)) {
-		if b.command.Context().Err() != nil {
-			return
-		}
-		_, isLab := found.Labs[name]
-		b.show(own[name].String(), b.render(b.command, own[name], isLab))
-	}
-	b.show(found.Parent.Path(folder.IndexFile), refreshIndexOf(found.Parent, len(own) > 1))
-}
-
-func (f *extraFlags) render(command *cobra.Command, dir folder.Dir, isLab bool) (err error) {
+func (f *extraFlags) render(command *cobra.Command, member folder.Member) (err error) {
 	var faults []spec.Diagnostic
+	dir := member.Dir
 	tellOfEdits(command, dir, "experiment.toml", folder.LabSource)
-	if isLab {
+	for _, note := range outdatedNotes(member) {
+		tell(command)(note)
+	}
+	pdf, isForeign := dir.ForeignPDF()
+	if isForeign && f.pdf {
+		tell(command)(fmt.Sprintf("mcrun has no record of writing %s, so a new one leaves it as %s", dir.Path(pdf.Name), pdf.Copy))
+	} else {
+		tellOfForeignPDF(command, dir)
+	}
+	if member.Kind == folder.OfLab {
 		faults, err = labs.Again(dir, f.extras(command.Context()), func(inner folder.Dir) {
 			tellOfEdits(command, inner, "experiment.toml")
+			tellOfForeignPDF(command, inner)
 			tellIfSuperseded(command, inner)
 		})
 	} else {

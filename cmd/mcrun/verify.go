@@ -3,16 +3,15 @@ package main
 import (
 	"context"
 	"errors"
-	"maps"
-	"path"
+	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/verify"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/run"
 )
 
@@ -41,34 +40,28 @@ func newVerifyCommand() *cobra.Command {
 type batch struct {
 	command *cobra.Command
 	workers int
-	// grades counts the hand-ins, of which a lab is one. withoutResults counts the other folders that lay among them.
-	grades         map[verify.Grade]int
-	withoutResults int
+	// grades counts the hand-ins, of which a lab is one. passedOver counts the other things that lay among them.
+	grades     map[verify.Grade]int
+	passedOver int
+	// leftOver has the grades of the sound folders that lie in a lab's, and are none of its blocks.
+	leftOver []verify.Grade
 	// opened says that some path has led to results.
 	opened bool
 }
 
 func (b *batch) verifyAll(paths []string) error {
 	for _, path := range paths {
-		for member := range findAllStored(path, folder.OpenZips) {
-			var err error
-			switch {
-			case member.Found != nil:
-				err = b.verifyFound(member.Path, member.Found)
-			case member.Err == nil: // a folder that the user has not named need not be a hand-in
-				b.withoutResults++
-				showPassedOver(b.command.OutOrStdout(), member.Path, errors.New("it holds no results.json"))
-			case member.Path == path && len(paths) == 1:
+		for member := range walkStored(path, folder.ToVerify) {
+			isAllThereIs := member.Kind == folder.Unopened && member.Path == path && len(paths) == 1
+			if isAllThereIs {
 				return member.Err
-			default:
-				err = b.record(member.Path, &verify.Verdict{Err: member.Err})
 			}
-			if err != nil {
+			if err := b.verifyMember(member); err != nil {
 				return err
 			}
 		}
 	}
-	showCount(b.command.OutOrStdout(), b.grades, b.withoutResults)
+	b.showCount()
 	switch {
 	case !b.opened:
 		return reported(statusBadInput)
@@ -78,48 +71,65 @@ func (b *batch) verifyAll(paths []string) error {
 	return nil
 }
 
-func (b *batch) verifyFound(given string, found *folder.Found) error {
-	b.opened = true
-	root := given
-	if dir, isLab := found.Labs[""]; isLab && !found.Zipped() {
-		root = dir.String()
+func (b *batch) verifyMember(member folder.Member) error {
+	switch member.Kind {
+	case folder.OfResults:
+		return b.verifyResults(member)
+	case folder.OfLab:
+		return b.verifyLab(member)
+	case folder.PassedOver: // what the user has not named need not be a hand-in
+		b.passedOver++
+		showPassedOver(b.command.OutOrStdout(), member.Path, member.Err)
+		return nil
+	default:
+		return b.record(member.Path, &verify.Verdict{Err: member.Err})
 	}
-	blocks := map[string]map[string]verify.Grade{} // by lab and label
-	for name := range found.Labs {
-		blocks[name] = map[string]verify.Grade{}
-	}
-	for _, name := range slices.Sorted(maps.Keys(found.Dirs)) {
-		shown := given
-		if !found.Lone {
-			shown = filepath.Join(root, name)
-		}
-		v, err := b.verifyFolder(name, found.Dirs[name])
-		if err != nil {
-			return err
-		}
-		if found.InLab(name) {
-			lab, label := path.Split(name)
-			blocks[strings.TrimSuffix(lab, "/")][label] = v.Grade()
-			err = showVerdict(b.command.OutOrStdout(), shown, v)
-		} else {
-			err = b.record(shown, v)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(found.Labs)) {
-		err := b.record(filepath.Join(root, name), verify.Lab(found.Labs[name], blocks[name]))
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
-func (b *batch) verifyFolder(name string, dir folder.Dir) (*verify.Verdict, error) {
+func (b *batch) verifyResults(member folder.Member) error {
+	v, err := b.verifyFolder(member.Dir)
+	if err != nil {
+		return err
+	}
+	if member.LeftOver && v.Grade() <= verify.Consistent { // a dropped label, most likely, which is worth no more than a line
+		b.leftOver = append(b.leftOver, v.Grade())
+		line := fmt.Sprintf("%s: %s; it is no block of the lab in whose folder it lies", member.Path, headline(v))
+		fmt.Fprintln(b.command.OutOrStdout(), plaintext.Line(line))
+		return nil
+	}
+	v.Notes = slices.Concat(outdatedNotes(member), v.Notes)
+	return b.record(member.Path, v)
+}
+
+func (b *batch) verifyLab(member folder.Member) error {
+	b.opened = true
+	grades := map[string]verify.Grade{}
+	for _, label := range slices.Compact(slices.Sorted(slices.Values(member.Labels))) {
+		block := member.Dir.Sub(member.Dir.NameOnDisk(label))
+		v, err := b.verifyFolder(block)
+		if err != nil {
+			return err
+		}
+		grades[label] = v.Grade()
+		if err := showVerdict(b.command.OutOrStdout(), block.String(), v); err != nil {
+			return err
+		}
+	}
+	v := unfinishedVerdict(member.Dir)
+	if v == nil {
+		v = verify.Lab(member.Dir, grades)
+	}
+	v.Notes = slices.Concat(outdatedNotes(member), v.Notes)
+	return b.record(member.Path, v)
+}
+
+func (b *batch) verifyFolder(dir folder.Dir) (*verify.Verdict, error) {
+	b.opened = true
+	if v := unfinishedVerdict(dir); v != nil {
+		return v, nil
+	}
 	options := run.Options{Workers: usableCores(b.workers)}
-	erase := showProgress(b.command, name, &options, false)
+	erase := showProgress(b.command, filepath.Base(dir.String()), &options, false)
 	v := verify.Folder(b.command.Context(), dir, options)
 	erase()
 	if errors.Is(v.Err, context.Canceled) {
@@ -128,8 +138,34 @@ func (b *batch) verifyFolder(name string, dir folder.Dir) (*verify.Verdict, erro
 	return v, nil
 }
 
+// unfinishedVerdict is nil unless files wait to replace those of the folder.
+func unfinishedVerdict(dir folder.Dir) *verify.Verdict {
+	unfinished, found := errors.AsType[*folder.UnfinishedError](dir.Settle())
+	if !found {
+		return nil
+	}
+	finish := plaintext.Command("mcrun", "report", plaintext.Path(unfinished.Folder))
+	return &verify.Verdict{Err: fmt.Errorf("%w\nverify changes nothing. If the run was yours, finish it with: %s\n"+
+		"To check a hand-in as it stands, move %s away", unfinished, finish, unfinished.Staging)}
+}
+
 // record shows the verdict of a hand-in, and counts it.
 func (b *batch) record(path string, v *verify.Verdict) error {
 	b.grades[v.Grade()]++
 	return showVerdict(b.command.OutOrStdout(), path, v)
+}
+
+// showCount does not make a batch of one lab and its dropped labels.
+func (b *batch) showCount() {
+	total := b.passedOver
+	for _, count := range b.grades {
+		total += count
+	}
+	if total == 1 {
+		return
+	}
+	for _, grade := range b.leftOver {
+		b.grades[grade]++
+	}
+	showCount(b.command.OutOrStdout(), b.grades, b.passedOver)
 }

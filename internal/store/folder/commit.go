@@ -86,7 +86,7 @@ func writeSynced(root *os.Root, name string, content []byte) error {
 
 // move takes a file that is missing to have been moved already.
 func (ch change) move(from, to string) error {
-	err := ch.root.Rename(from, to)
+	err := ch.root.Rename(from, nameOnDisk(ch.root, to))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
@@ -133,6 +133,7 @@ func stagings(root *os.Root) (names []string) {
 }
 
 func (d Dir) committed(staging string) *commit {
+	d.onStaged = refuseStaged // the record itself is read as it lies
 	record, err := d.ReadFile(path.Join(staging, commitFile))
 	if err != nil {
 		return nil
@@ -170,6 +171,7 @@ func (ch change) discardStaged() {
 }
 
 // Settle comes before reading the folder. It writes nothing, unless a process is replacing the files there or was killed at it.
+// Even then it only waits for that process, if the folder is one that reading must not change.
 func (d Dir) Settle() error {
 	root, err := d.open()
 	if err != nil {
@@ -178,6 +180,14 @@ func (d Dir) Settle() error {
 	defer root.Close()
 	isCommitted := func(staging string) bool { return d.committed(staging) != nil }
 	if !slices.ContainsFunc(stagings(root), isCommitted) {
+		return nil
+	}
+	if d.onStaged != finishStaged {
+		awaitWriter(root)
+		staging := d.Unfinished()
+		if staging != "" && d.onStaged == refuseStaged {
+			return &UnfinishedError{Folder: d.String(), Staging: staging}
+		}
 		return nil
 	}
 	defer lock(root)()

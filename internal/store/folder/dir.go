@@ -21,6 +21,8 @@ type Dir struct {
 	inner string
 	// alias stands for named in messages, if that is the unpacked copy of a zip file.
 	alias string
+	// onStaged holds for the folders within it too.
+	onStaged stagedPolicy
 }
 
 // At returns the folder at a path that the user has named. For a folder within another, use Sub.
@@ -82,7 +84,7 @@ func (d Dir) open() (*os.Root, error) {
 		}
 		outer := root
 		reached = reached.Sub(name)
-		root, err = openFolder(name, outer.Stat, outer.OpenRoot)
+		root, err = openFolder(nameOnDisk(outer, name), outer.Stat, outer.OpenRoot)
 		outer.Close()
 	}
 	if err != nil {
@@ -116,12 +118,23 @@ func (d Dir) create() (*os.Root, error) {
 		return nil, err
 	}
 	defer outer.Close()
-	err = outer.Mkdir(path.Base(d.inner), 0o777)
+	err = outer.Mkdir(nameOnDisk(outer, path.Base(d.inner)), 0o777)
 	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, err
 	}
 	return d.open()
 }
+
+// Above returns the folder in which d lies, where its index belongs. It is right for a path such as "." too.
+func (d Dir) Above() Dir {
+	if d.inner == "" {
+		return At(filepath.Join(d.named, ".."))
+	}
+	return d.parent()
+}
+
+// Zipped reports whether the folder is an unpacked copy, whose path no other command can open.
+func (d Dir) Zipped() bool { return d.alias != "" }
 
 // parent returns the folder that holds d.
 func (d Dir) parent() Dir {
@@ -149,14 +162,18 @@ func (d Dir) openFile(name string) (*os.File, error) {
 		return nil, err
 	}
 	defer root.Close()
-	file, err := openRegular(root, name)
+	located, err := d.locate(root, name)
+	if err != nil {
+		return nil, cannotRead(d.Path(name), err)
+	}
+	file, err := openRegular(root, located, sizeLimit(name))
 	if err != nil {
 		return nil, cannotRead(d.Path(name), err)
 	}
 	return file, nil
 }
 
-func openRegular(root *os.Root, name string) (*os.File, error) {
+func openRegular(root *os.Root, name string, limit int64) (*os.File, error) {
 	info, err := root.Stat(name)
 	if err != nil {
 		return nil, err
@@ -164,7 +181,6 @@ func openRegular(root *os.Root, name string) (*os.File, error) {
 	if !info.Mode().IsRegular() {
 		return nil, errNotRegular
 	}
-	limit := sizeLimit(name)
 	if info.Size() > limit {
 		return nil, fmt.Errorf("it is larger than the limit of %d MB for such a file", limit>>20)
 	}
@@ -197,8 +213,8 @@ func (d Dir) Has(name string) bool {
 		return false
 	}
 	defer root.Close()
-	_, err = root.Lstat(name)
-	return err == nil
+	located, err := d.locate(root, name)
+	return err == nil && exists(root, located)
 }
 
 // List returns the folder's entries, sorted by name. A folder that cannot be read has none.
@@ -218,6 +234,8 @@ func list(root *os.Root) []fs.DirEntry {
 	}
 	defer self.Close()
 	entries, _ := self.ReadDir(-1) // those before an error are still good
-	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) })
+	slices.SortFunc(entries, byName)
 	return entries
 }
+
+func byName(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) }

@@ -4,7 +4,6 @@ package folder
 
 import (
 	"errors"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -113,22 +112,7 @@ func TestABatchGoesOnPastWhatCannotBeOpened(t *testing.T) {
 	must(t, syscall.Mkfifo(filepath.Join(top, "class", "jon.zip"), 0o600))
 	t.Chdir(top)
 
-	got := map[string]string{}
-	for member := range FindAll("class", OpenZips) {
-		switch {
-		case member.Err != nil:
-			got[member.Path] = "fault"
-		case member.Found == nil:
-			got[member.Path] = "empty"
-		default:
-			for _, dir := range member.Found.Dirs {
-				got[dir.String()] = readability(dir)
-			}
-			for _, dir := range member.Found.Labs {
-				got[dir.String()] = "lab"
-			}
-		}
-	}
+	got := walked("class")
 	want := map[string]string{
 		"class/ann": "read", "class/bob": "missing", "class/cai": "lab", "class/dan/reports/tail": "read", "class/eve": "empty",
 		"class/fay.zip": "fault", "class/gus.zip/tail": "read", "class/hal.zip/hal/work.zip/tail": "read",
@@ -137,15 +121,4 @@ func TestABatchGoesOnPastWhatCannotBeOpened(t *testing.T) {
 	if !maps.Equal(got, want) {
 		t.Errorf("the batch is %v", got)
 	}
-}
-
-func readability(dir Dir) string {
-	_, err := dir.ReadFile("results.json")
-	switch {
-	case err == nil:
-		return "read"
-	case errors.Is(err, fs.ErrNotExist):
-		return "missing"
-	}
-	return "refused"
 }

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -23,27 +24,28 @@ type Found struct {
 	Lone bool
 	// Labs holds those of labs likewise. Their experiments are among Dirs, as LAB/LABEL, or as LABEL if the lab is all that there is at the path.
 	Labs map[string]Dir
-	// Parent is the folder in which they lie, where their index belongs.
-	Parent Dir
 
-	// folders and zips are what lies beside them and may hold further results.
-	folders []Dir
-	zips    []zipMember
 	// unpacked is the temporary folder with the content of a zip file.
 	unpacked string
 }
 
-// zipMember is a zip file in a folder.
-type zipMember struct {
-	dir  Dir
-	name string
-}
-
-// Find returns the result folder at path, or else those in it or in its folders. A zip file is unpacked until Close.
+// Find returns the result folder at path, or else those in it or in its folders, under the names by which runs are paired.
+// Reading them changes nothing. A zip file is unpacked until Close.
 func Find(path string) (*Found, error) {
-	found, err := searchPath(path)
+	dir, zipFile, err := openPath(path)
 	if err != nil {
 		return nil, err
+	}
+	if zipFile != nil {
+		defer zipFile.Close()
+		dir, err = unpackAside(zipFile, path, newRoom())
+		if err != nil {
+			return nil, err
+		}
+	}
+	found := search(dir.AsIfFinished(), filepath.Base(path))
+	if dir.Zipped() {
+		found.unpacked = dir.named
 	}
 	if found.isEmpty() {
 		found.Close()
@@ -56,52 +58,35 @@ func noResults(path string) error {
 	return fmt.Errorf("%s holds no results.json: name a folder that mcrun run has written", path)
 }
 
-func searchPath(path string) (*Found, error) {
+// openPath returns the folder that a path stands for, or else the file, which should be a zip file.
+func openPath(path string) (Dir, *os.File, error) {
 	info, err := os.Stat(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open %s: %w", path, reason(err))
+		return Dir{}, nil, fmt.Errorf("cannot open %s: %w", path, reason(err))
 	}
 	name := filepath.Base(path)
 	switch {
 	case name == "results.json" || name == LabIndex:
-		return search(At(filepath.Dir(path)), name), nil
+		return At(filepath.Dir(path)), nil, nil
 	case info.IsDir():
-		return search(At(path), name), nil
+		return At(path), nil, nil
 	case !info.Mode().IsRegular():
-		return nil, notAZip(path, errNotRegular)
+		return Dir{}, nil, notAZip(path, errNotRegular)
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open %s: %w", path, reason(err))
+		return Dir{}, nil, fmt.Errorf("cannot open %s: %w", path, reason(err))
 	}
-	defer file.Close()
-	return searchZip(file, path)
+	return Dir{}, file, nil
 }
 
 func notAZip(path string, why error) error {
 	return fmt.Errorf("%s is neither a result folder nor a sound zip file of one: %w", path, why)
 }
 
-func searchZip(file *os.File, path string) (*Found, error) {
-	unpacked, err := os.MkdirTemp("", "mcrun-")
-	if err != nil {
-		return nil, err
-	}
-	if err := unpack(file, At(unpacked)); err != nil {
-		os.RemoveAll(unpacked)
-		return nil, notAZip(path, err)
-	}
-	found := search(Dir{named: unpacked, alias: path}, filepath.Base(path))
-	found.unpacked = unpacked
-	return found, nil
-}
-
 // search finds what is in a folder. If that is a result folder itself, it goes by the given name.
 func search(d Dir, name string) *Found {
-	f := &Found{Dirs: map[string]Dir{}, Labs: map[string]Dir{}, Parent: d.parent()}
-	if d.inner == "" {
-		f.Parent = At(filepath.Join(d.named, ".."))
-	}
+	f := &Found{Dirs: map[string]Dir{}, Labs: map[string]Dir{}}
 	switch {
 	case d.holdsResults():
 		f.Dirs[name] = d
@@ -111,10 +96,10 @@ func search(d Dir, name string) *Found {
 	default:
 		f.searchWithin(d, maxDescent)
 	}
-	if d.isUnpacked() && len(f.Dirs) == 1 && len(f.Labs) == 0 {
+	if d.Zipped() && len(f.Dirs) == 1 && len(f.Labs) == 0 {
 		f.Lone = true
 	}
-	if d.isUnpacked() && len(f.Dirs) == 0 && len(f.Labs) == 1 {
+	if d.Zipped() && len(f.Dirs) == 0 && len(f.Labs) == 1 {
 		f.Labs = map[string]Dir{"": slices.Collect(maps.Values(f.Labs))[0]}
 	}
 	for name, lab := range f.Labs {
@@ -127,8 +112,7 @@ func search(d Dir, name string) *Found {
 
 // searchWithin takes the first level that has any results, so that their names are those of the experiments.
 func (f *Found) searchWithin(d Dir, depth int) {
-	f.Parent = d
-	f.folders = nil
+	var folders []Dir
 	for _, entry := range d.List() {
 		name := entry.Name()
 		inner := d.Sub(name)
@@ -141,17 +125,27 @@ func (f *Found) searchWithin(d Dir, depth int) {
 		case inner.isDamaged():
 			f.Dirs[name] = inner
 		case entry.IsDir():
-			f.folders = append(f.folders, inner)
-		case strings.EqualFold(filepath.Ext(name), ".zip"):
-			f.zips = append(f.zips, zipMember{d, name})
+			folders = append(folders, inner)
 		}
 	}
-	if f.isEmpty() && len(f.folders) == 1 && depth > 1 {
-		f.searchWithin(f.folders[0], depth-1)
+	if f.isEmpty() && len(folders) == 1 && depth > 1 {
+		f.searchWithin(folders[0], depth-1)
 	}
 }
 
 func (d Dir) holdsResults() bool { return d.Has("results.json") }
+
+// looksLikeResults is also true of a damaged result folder, but not of one with the results.json of some other program.
+func (d Dir) looksLikeResults() bool {
+	if !d.holdsResults() {
+		return d.isDamaged()
+	}
+	if slices.ContainsFunc([]string{manifest, "figure-data.json", "trials.csv", "experiment.toml"}, d.Has) || d.hasOwnReport() {
+		return true
+	}
+	content, _ := d.ReadFile("results.json") // one that cannot be read is not valid
+	return !json.Valid(content) || ownResults.Match(content)
+}
 
 // isDamaged reports whether d may be a hand-in that cannot be read: it is shut, leads elsewhere, or has lost its results.json.
 func (d Dir) isDamaged() bool {
@@ -178,34 +172,15 @@ func (d Dir) isLinkToFolderOutside() bool {
 	return err != nil || target.IsDir()
 }
 
-func (d Dir) isUnpacked() bool { return d.alias != "" }
-
-// labels names the result folders of a lab. If its lab.json cannot tell, whatever reads the lab says what is wrong.
-func (d Dir) labels() (labels []string) {
-	if d.Settle() != nil {
+// labels names the result folders of a lab, by its lab.json if that can tell.
+func (d Dir) labels() []string {
+	if _, err := d.ReadLab(); err != nil {
 		return d.resultFolders()
 	}
-	lab, err := d.ReadLab()
-	if err != nil {
-		return d.resultFolders()
-	}
-	for _, e := range lab.Experiments {
-		labels = append(labels, e.Label)
-	}
-	return labels
+	return d.listedLabels()
 }
 
 func (f *Found) isEmpty() bool { return len(f.Dirs)+len(f.Labs) == 0 }
-
-// InLab reports whether one of Dirs is a lab's.
-func (f *Found) InLab(name string) bool {
-	lab, _ := path.Split(name)
-	_, found := f.Labs[strings.TrimSuffix(lab, "/")]
-	return found
-}
-
-// Zipped reports whether the folders are unpacked copies.
-func (f *Found) Zipped() bool { return f.unpacked != "" }
 
 // Close removes what was unpacked.
 func (f *Found) Close() {

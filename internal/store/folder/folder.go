@@ -3,6 +3,7 @@
 package folder
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -73,7 +74,7 @@ func (d Dir) Replace(files map[string][]byte) error {
 }
 
 // Update is Replace with the files that derive makes from the folder, which no other process changes meanwhile.
-// It leaves the earlier files for which keep is true as they are.
+// It leaves the earlier files for which keep is true as they are, and sets aside a PDF that is in the way of a new one.
 func (d Dir) Update(derive func() (map[string][]byte, error), keep func(name string) bool) error {
 	root, err := d.open()
 	if err != nil {
@@ -89,11 +90,19 @@ func (d Dir) Update(derive func() (map[string][]byte, error), keep func(name str
 	if err != nil {
 		return err
 	}
+	pdf, isForeign := d.ForeignPDF()
+	if isForeign && files[pdf.Name] != nil {
+		return ch.replace(files, keep, pdf)
+	}
 	return ch.replace(files, keep)
 }
 
-func (ch change) replace(files map[string][]byte, keep func(name string) bool) error {
+// replace sets aside the files that are displaced, though they are not mcrun's.
+func (ch change) replace(files map[string][]byte, keep func(name string) bool, displaced ...Edit) error {
 	names, earlier := slices.Sorted(maps.Keys(files)), ch.dir.Written()
+	for _, file := range displaced {
+		earlier = append(earlier, file.Name)
+	}
 	if err := ch.dir.refuseForeign(names, earlier); err != nil {
 		return err
 	}
@@ -102,14 +111,19 @@ func (ch change) replace(files map[string][]byte, keep func(name string) bool) e
 
 	// The manifest first covers old and new files alike, so that it is right wherever the renaming stops.
 	digests := ch.dir.recorded()
-	c := commit{Names: slices.Concat([]string{manifest}, names, []string{manifest}), Stale: stale}
+	c := commit{Names: []string{manifest}, Stale: stale, Edits: displaced}
 	contents := [][]byte{listing(slices.Concat(names, earlier), digests, files)}
 	for _, name := range names {
-		contents = append(contents, files[name])
 		delete(digests, name)
+		if isInput(name) && ch.dir.HasContent(name, files[name]) {
+			continue // it may be the very file that was run, and --watch would take a new one for a save
+		}
+		c.Names = append(c.Names, name)
+		contents = append(contents, files[name])
 	}
+	c.Names = append(c.Names, manifest)
 	for _, edit := range ch.dir.Edits() {
-		if slices.Contains(names, edit.Name) || slices.Contains(stale, edit.Name) {
+		if slices.Contains(c.Names, edit.Name) || slices.Contains(stale, edit.Name) {
 			c.Edits = append(c.Edits, edit)
 		}
 	}
@@ -121,6 +135,26 @@ func (ch change) replace(files map[string][]byte, keep func(name string) bool) e
 		err = errors.Join(err, stale)
 	}
 	return err
+}
+
+// isInput reports whether a file of a result folder is the copy of one that a run reads.
+func isInput(name string) bool {
+	return name == "experiment.toml" || name == LabSource || strings.HasPrefix(name, "data/") || strings.HasPrefix(name, "images/")
+}
+
+// HasContent reports whether a file is there with exactly these bytes.
+func (d Dir) HasContent(name string, content []byte) bool {
+	present, err := d.ReadFile(name)
+	return err == nil && bytes.Equal(present, content)
+}
+
+// ForeignPDF finds a report.pdf that mcrun has no record of writing, and the name under which Update would keep it.
+func (d Dir) ForeignPDF() (pdf Edit, found bool) {
+	const name = "report.pdf"
+	if !d.Has(name) || slices.Contains(d.Written(), name) {
+		return Edit{}, false
+	}
+	return d.keeping(name), true
 }
 
 func (d Dir) refuseForeign(names, own []string) error {

@@ -48,12 +48,30 @@ type LabImage struct {
 // HoldsLab reports whether the folder is a lab's.
 func (d Dir) HoldsLab() bool { return d.Has(LabIndex) }
 
-// looksLikeLab also knows one that has lost its lab.json, by the report above its result folders.
+// looksLikeLab also knows one that has lost its lab.json: by its list of files, or by its text and report above its result folders.
+// A report alone makes no lab, for people copy reports about.
 func (d Dir) looksLikeLab() bool {
-	return d.HoldsLab() || slices.ContainsFunc([]string{"report.md", "report.html"}, func(name string) bool {
+	_, isListed := d.recorded()[LabIndex]
+	return d.HoldsLab() || isListed || d.Has(LabSource) && d.hasOwnReport() && d.resultFolders() != nil
+}
+
+func (d Dir) hasOwnReport() bool {
+	return slices.ContainsFunc([]string{"report.md", "report.html"}, func(name string) bool {
 		report, _ := d.ReadFile(name) // one that is missing has no mark
 		return bytes.Contains(report, []byte("mcrun report layout"))
-	}) && d.resultFolders() != nil
+	})
+}
+
+// listedLabels returns those of lab.json. If that is damaged, whatever reads the lab says so.
+func (d Dir) listedLabels() (labels []string) {
+	lab, err := d.ReadLab()
+	if err != nil {
+		return nil
+	}
+	for _, e := range lab.Experiments {
+		labels = append(labels, e.Label)
+	}
+	return labels
 }
 
 func (d Dir) resultFolders() (names []string) {

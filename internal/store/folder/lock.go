@@ -21,3 +21,14 @@ func lock(root *os.Root) (unlock func()) {
 		file.Close()
 	}
 }
+
+// awaitWriter waits as lock does, but makes no file.
+func awaitWriter(root *os.Root) {
+	file, err := openRegular(root, lockFile, maxPartSize)
+	if err != nil {
+		return
+	}
+	defer file.Close()
+	acquire(file)
+	release(file)
+}

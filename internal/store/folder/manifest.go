@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // manifest lists the files that mcrun wrote in a folder, one a line. After tabs, an editable one has the digests that it may have.
@@ -64,13 +66,21 @@ func (d Dir) Edits() (edits []Edit) {
 		if err != nil || len(digests[name]) == 0 || slices.Contains(digests[name], digest(content)) {
 			continue
 		}
-		edit := Edit{Name: name}
-		for k := 1; k == 1 || d.Has(edit.Copy); k++ {
-			edit.Copy = strings.Replace(name, ".", fmt.Sprintf(".edited-%d.", k), 1)
-		}
-		edits = append(edits, edit)
+		edits = append(edits, d.keeping(name))
 	}
 	return edits
+}
+
+// editedMark is in the name of each file that has been set aside.
+const editedMark = ".edited-"
+
+// keeping finds the first free name for a file that is set aside.
+func (d Dir) keeping(name string) Edit {
+	edit := Edit{Name: name}
+	for k := 1; k == 1 || d.Has(edit.Copy); k++ {
+		edit.Copy = strings.Replace(name, ".", fmt.Sprintf("%s%d.", editedMark, k), 1)
+	}
+	return edit
 }
 
 // HoldsExperiment reports whether path is the copy of an experiment in a result folder.
@@ -96,7 +106,30 @@ func (d Dir) Written() []string {
 	for _, match := range append(ownFigure.FindAllSubmatch(report, -1), ownData.FindAllSubmatch(results, -1)...) {
 		names = append(names, string(match[1]))
 	}
-	return names
+	return append(names, d.extrasOf(names)...)
+}
+
+// tableMark starts each LaTeX table.
+const tableMark = "% Written by mcrun."
+
+// extrasOf finds the further formats of some figures, and the tables, which would keep old numbers if they were not known to be ours.
+func (d Dir) extrasOf(names []string) (extras []string) {
+	for _, name := range names {
+		stem, isPNG := strings.CutSuffix(name, ".png")
+		for _, other := range []string{stem + ".svg", stem + ".pdf"} {
+			if isPNG && strings.HasPrefix(name, "figures/") && d.Has(other) {
+				extras = append(extras, other)
+			}
+		}
+	}
+	for _, entry := range d.Sub("tables").List() {
+		name := "tables/" + norm.NFC.String(entry.Name())
+		content, _ := d.ReadFile(name) // one that cannot be read has no mark
+		if strings.HasSuffix(name, ".tex") && bytes.HasPrefix(content, []byte(tableMark)) {
+			extras = append(extras, name)
+		}
+	}
+	return extras
 }
 
 var (

@@ -12,14 +12,50 @@ import (
 	"strings"
 )
 
-// Limits on a zip file. The first is about the largest result that mcrun writes.
+// Limits on a zip file, together with all those within it. The first is about the largest result that mcrun writes.
 const (
 	maxUnpacked = 4 << 30
 	maxEntries  = 200_000
 )
 
+// room is what is left of those limits.
+type room struct {
+	bytes   uint64
+	entries int
+}
+
+func newRoom() *room { return &room{bytes: maxUnpacked, entries: maxEntries} }
+
+// take uses none of the room unless all the files fit, so that one zip file that is too large costs its neighbours nothing.
+func (r *room) take(files []*zip.File) error {
+	left := *r
+	for _, file := range files { // reading fails if a file is longer than it says
+		if file.UncompressedSize64 > left.bytes || left.entries == 0 {
+			return fmt.Errorf("it holds more than 4 GB, or more than %d files, counting those of any zip file that it lies in", maxEntries)
+		}
+		left.bytes -= file.UncompressedSize64
+		left.entries--
+	}
+	*r = left
+	return nil
+}
+
+// unpackAside returns a temporary folder that goes by the path of the zip file. The caller removes it.
+func unpackAside(zipFile *os.File, path string, room *room) (Dir, error) {
+	unpacked, err := os.MkdirTemp("", "mcrun-")
+	if err != nil {
+		return Dir{}, err
+	}
+	err = unpack(zipFile, At(unpacked), room)
+	if err != nil {
+		os.RemoveAll(unpacked)
+		return Dir{}, notAZip(path, err)
+	}
+	return Dir{named: unpacked, alias: path}, nil
+}
+
 // unpack does not use the archive as an fs.FS, which refuses the names that Windows's own tools write.
-func unpack(zipFile *os.File, into Dir) error {
+func unpack(zipFile *os.File, into Dir, room *room) error {
 	info, err := zipFile.Stat()
 	if err != nil {
 		return err
@@ -28,12 +64,8 @@ func unpack(zipFile *os.File, into Dir) error {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // each name is checked below
 		return err
 	}
-	room := uint64(maxUnpacked)
-	for _, file := range archive.File { // reading fails if a file is longer than it says
-		if file.UncompressedSize64 > room || len(archive.File) > maxEntries {
-			return fmt.Errorf("it holds more than 4 GB, or more than %d files", maxEntries)
-		}
-		room -= file.UncompressedSize64
+	if err := room.take(archive.File); err != nil {
+		return err
 	}
 	names, err := entryNames(archive.File)
 	if err != nil {

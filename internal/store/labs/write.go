@@ -19,6 +19,9 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
+// Content is that of the lab's file.
+func (l *Lab) Content() []byte { return l.content }
+
 // Check finds out, before the run, whether the lab and any further files can go to dir.
 func (l *Lab) Check(dir folder.Dir, further ...string) error {
 	if own, _ := os.Stat(l.Path); own != nil {
@@ -187,7 +190,7 @@ func (e *Experiment) readFigures(dir folder.Dir) {
 // Strays lists the result folders in dir that are of no block of the lab. They may have taken long, so they are left alone.
 func (l *Lab) Strays(dir folder.Dir) (names []string) {
 	for _, entry := range dir.List() {
-		own := slices.ContainsFunc(l.Experiments, func(e *Experiment) bool { return strings.EqualFold(e.Label, entry.Name()) })
+		own := slices.ContainsFunc(l.Experiments, func(e *Experiment) bool { return strings.EqualFold(dir.NameOnDisk(e.Label), entry.Name()) })
 		if !own && slices.Contains(dir.Sub(entry.Name()).Written(), "experiment.toml") {
 			names = append(names, entry.Name())
 		}

@@ -1,0 +1,143 @@
+package folder
+
+import (
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// This file finds the result folders, labs and zip files in one tree of folders.
+
+// place is a folder with all that has been found in it.
+type place struct {
+	dir Dir
+	// members are what the folder is itself. There are two if a lab and an experiment were unpacked into it.
+	members []Member
+	// branches are the entries that lead to further members, or may. rest has the others.
+	branches []branch
+	rest     []fs.DirEntry
+}
+
+// branch is a folder, or without a place, a zip file.
+type branch struct {
+	entry fs.DirEntry
+	place *place
+}
+
+// surroundings is what a scan has met on its way to a folder.
+type surroundings struct {
+	depth int
+	// amongBlocks says that the folder lies directly in a lab's.
+	amongBlocks bool
+	// private says that it is hidden, or within results. A link to elsewhere is there no hand-in, but a part of someone's tools.
+	private bool
+}
+
+// scan follows no link. One that stays within its folder leads to what is scanned anyway, under its true path.
+func (w *walk) scan(dir Dir, around surroundings) *place {
+	if w.purpose == ToVerify {
+		dir.onStaged = refuseStaged
+	}
+	p := &place{dir: dir, members: membersAt(dir, around)}
+	if around.depth > maxFolderNesting {
+		err := fmt.Errorf("it lies over %d folders deep, and mcrun searches no further: name it, or a folder nearer to it", maxFolderNesting)
+		p.members = []Member{{Kind: Unopened, Path: dir.String(), Err: err}}
+		return p
+	}
+	var blocks []string
+	for _, member := range p.members {
+		for _, label := range member.Labels {
+			blocks = append(blocks, dir.NameOnDisk(label))
+		}
+	}
+	within := surroundings{depth: around.depth + 1, amongBlocks: blocks != nil}
+	within.private = around.private || p.members != nil
+	for _, entry := range dir.List() {
+		if !isAside(entry.Name()) {
+			w.scanEntry(p, entry, within, slices.Contains(blocks, entry.Name()))
+		}
+	}
+	p.setDeeperAside()
+	return p
+}
+
+func (w *walk) scanEntry(p *place, entry fs.DirEntry, around surroundings, isBlock bool) {
+	inner := p.dir.Sub(entry.Name())
+	around.private = around.private || isHidden(entry)
+	found := &place{dir: inner}
+	switch {
+	case entry.IsDir():
+		found = w.scan(inner, around)
+	case isZip(entry):
+		p.branches = append(p.branches, branch{entry: entry})
+		return
+	case isLink(entry) && !around.private && inner.isLinkToFolderOutside():
+		found.members = []Member{{Kind: OfResults, Path: inner.String(), Dir: inner}} // and reading it is refused
+	}
+	if isBlock { // the lab answers for its results
+		found.members = slices.DeleteFunc(found.members, func(m Member) bool { return m.Kind == OfResults })
+	}
+	switch {
+	case len(found.members)+len(found.branches) > 0:
+		p.branches = append(p.branches, branch{entry, found})
+	case !isBlock:
+		p.rest = append(p.rest, entry)
+	}
+}
+
+func membersAt(dir Dir, around surroundings) (members []Member) {
+	finished := dir.AsIfFinished()
+	if finished.looksLikeLab() {
+		members = append(members, Member{Kind: OfLab, Path: dir.String(), Dir: dir, Labels: finished.listedLabels()})
+	}
+	if finished.looksLikeResults() {
+		members = append(members, Member{Kind: OfResults, Path: dir.String(), Dir: dir, LeftOver: around.amongBlocks})
+	}
+	return members
+}
+
+// setDeeperAside marks what is hidden, and what lies deeper than the folder's own results or than those directly in it.
+func (p *place) setDeeperAside() {
+	isDirect := func(b branch) bool { return b.place != nil && b.place.members != nil && !isHidden(b.entry) }
+	hasDirect := slices.ContainsFunc(p.branches, isDirect)
+	for _, b := range p.branches {
+		isDeeper := p.members != nil || hasDirect && !isDirect(b)
+		if b.place != nil && (isDeeper || isHidden(b.entry)) {
+			b.place.setAside(b.place.dir.String())
+		}
+	}
+}
+
+func (p *place) setAside(outermost string) {
+	for i := range p.members {
+		p.members[i].Aside = outermost
+	}
+	for _, b := range p.branches {
+		if b.place != nil {
+			b.place.setAside(outermost)
+		}
+	}
+}
+
+// onlyMember returns nil if there are several at or below the place, or may be.
+func (p *place) onlyMember() *Member {
+	switch {
+	case len(p.members)+len(p.branches) != 1:
+		return nil
+	case len(p.members) == 1:
+		return &p.members[0]
+	case p.branches[0].place == nil:
+		return nil
+	}
+	return p.branches[0].place.onlyMember()
+}
+
+func isHidden(entry fs.DirEntry) bool { return strings.HasPrefix(entry.Name(), ".") }
+
+func isLink(entry fs.DirEntry) bool { return entry.Type()&fs.ModeSymlink != 0 }
+
+func isZip(entry fs.DirEntry) bool {
+	return !entry.IsDir() && strings.EqualFold(filepath.Ext(entry.Name()), ".zip")
+}
