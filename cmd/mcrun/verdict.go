@@ -3,9 +3,11 @@ package main
 import (
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/verify"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
@@ -28,8 +30,13 @@ func showVerdict(out io.Writer, path string, v *verify.Verdict) error {
 	showSome(out, "", v.Faults, shownFaults)
 	if v.Grade() <= verify.Consistent {
 		showScope(out, v)
+	} else {
+		showFlags(out, v)
 	}
 	showSome(out, "note: ", v.Notes, shownNotes)
+	if v.Grade() == verify.Consistent && v.Rerun != "" {
+		fmt.Fprintf(out, "  to settle it, run this in its folder, and read the new report: %s\n", plaintext.Line(v.Rerun))
+	}
 	if v.Comparison != nil {
 		return report.Comparison(out, v.Comparison)
 	}
@@ -42,9 +49,13 @@ func indented(text string) string {
 }
 
 func headline(v *verify.Verdict) string {
+	edits := ""
+	if v.Edited != nil {
+		edits = ", but not the edited prose of " + source.Join(v.Edited, "and")
+	}
 	switch v.Grade() {
 	case verify.Verified:
-		return "verified, with " + v.Confirmed
+		return "verified, with " + v.Confirmed + edits
 	case verify.Consistent:
 		repeated := ""
 		if v.Confirmed != "" {
@@ -73,13 +84,28 @@ func showScope(out io.Writer, v *verify.Verdict) {
 		fmt.Fprintf(out, "  checked: %s\n", strings.Join(v.Checked, "; "))
 	}
 	if v.Unchecked != nil {
-		fmt.Fprintf(out, "  not checked: %s\n", strings.Join(v.Unchecked, "; "))
+		fmt.Fprintf(out, "  not checked: %s\n", plaintext.Line(strings.Join(v.Unchecked, "; ")))
 	}
+	showFlags(out, v)
 	if v.Typed != nil {
 		fmt.Fprintln(out, "  numbers that are typed, not computed, and so not checked:")
 	}
 	for _, line := range verify.ListTyped(v.Typed) {
 		fmt.Fprintf(out, "    %s\n", plaintext.Line(line))
+	}
+}
+
+func showFlags(out io.Writer, v *verify.Verdict) {
+	if v.Flags != "" {
+		fmt.Fprintf(out, "  flags of the run: %s\n", plaintext.Line(v.Flags))
+	}
+}
+
+// showIndex names the page that lies beside some results, if the given path includes it. It repeats their findings.
+func showIndex(out io.Writer, given string, parent folder.Dir) {
+	inner, err := filepath.Rel(given, parent.String())
+	if err == nil && filepath.IsLocal(inner) && parent.Has(folder.IndexFile) {
+		fmt.Fprintf(out, "%s: not checked\n", plaintext.Line(parent.Path(folder.IndexFile)))
 	}
 }
 

@@ -114,6 +114,7 @@ func (b *batch) verifyFound(given string, found *folder.Found) error {
 			return err
 		}
 	}
+	showIndex(b.command.OutOrStdout(), given, found.Parent)
 	return nil
 }
 

@@ -34,9 +34,8 @@ func (l *Lab) closing() string {
 		plaintext.Markdown(l.Version), noun, source.Join(seeds, "and"), numerics, l.commands())
 }
 
-// commands returns the one that repeats the lab. If its blocks were run one by one with different flags, it returns one for each.
-func (l *Lab) commands() string {
-	var all []string
+// Flags returns all that the blocks had, and whether one run of the lab with them gives each block its own.
+func (l *Lab) Flags() (all []string, isOneRun bool) {
 	for _, label := range l.Labels() {
 		for _, flag := range l.Results[label].Experiment.Overrides {
 			if !slices.Contains(all, flag) {
@@ -45,7 +44,13 @@ func (l *Lab) commands() string {
 		}
 	}
 	differs := func(label string) bool { return lacksAFlag(&l.Results[label].Experiment, all) }
-	if !slices.ContainsFunc(l.Labels(), differs) {
+	return all, !slices.ContainsFunc(l.Labels(), differs)
+}
+
+// commands returns the one that repeats the lab. If its blocks were run one by one with different flags, it returns one for each.
+func (l *Lab) commands() string {
+	all, isOneRun := l.Flags()
+	if isOneRun {
 		return plaintext.Code(command("lab.md", all))
 	}
 	var each []string

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/text/tex"
 	"github.com/mcrun/mcrun/pkg/plotout"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // Extras are the files that a report has only if they are asked for.
@@ -123,6 +124,16 @@ func contain(err *error) {
 
 // Texts are the files of a report that hold its numbers, by their paths. No figure is drawn for them.
 type Texts map[string][]byte
+
+// WholeText returns those of an experiment's report as it is stored, with the captions of its figures.
+func WholeText(r *results.Results) (texts Texts, err error) {
+	defer contain(&err)
+	d, err := compose(r, plotout.Layout(r))
+	if err != nil {
+		return nil, err
+	}
+	return d.texts()
+}
 
 func (d *document) texts() (Texts, error) {
 	texts := Texts(d.latex())

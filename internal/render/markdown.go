@@ -16,7 +16,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// layout must be raised whenever the same results would give other tables, or other numbers in the finding. mcrun verify renders those again.
+// layout must be raised whenever a release would give another report of the same results, its style included. mcrun verify renders it again.
 const layout = "mcrun report layout 3"
 
 //go:embed report.md.tmpl

@@ -23,6 +23,8 @@ const (
 	mostTimed, timingBudget = 1 << 17, 0.1
 	// fullBlock evaluations run side by side, far more quickly than a few would.
 	fullBlock = 1024
+	// Up to nearScale times its evaluations, a trial's own time is near enough.
+	nearScale = 2
 )
 
 // timer remembers, by method, the share of a short trial's time that its evaluations take. All the points of a sweep go by one measurement.
@@ -31,6 +33,9 @@ type timer struct {
 	// mayRun says that a further trial is allowed. It is not if it would call the user's own functions.
 	mayRun bool
 }
+
+// TimesLongerTrial reports whether the time for scale times a trial's evaluations is measured anew. If not, it is in proportion.
+func TimesLongerTrial(seconds, scale float64) bool { return scale > nearScale && seconds < longTrial }
 
 // timingOf returns the cost of a row.
 func (t *timer) timingOf(ctx context.Context, s *summary.Row) results.RowTiming {
@@ -41,10 +46,9 @@ func (t *timer) timingOf(ctx context.Context, s *summary.Row) results.RowTiming 
 	scale := s.Needed.N.Float64() / s.Evaluations.Float64()
 	share := 1.0
 	switch {
-	case scale <= 2 || math.IsNaN(s.Seconds):
-	case s.Seconds < longTrial:
+	case TimesLongerTrial(s.Seconds, scale):
 		share = t.shareOfEvaluations(ctx, s)
-	case s.Evaluations.Float64() < fullBlock: // a few long runs say little of how long many take
+	case scale > nearScale && s.Evaluations.Float64() < fullBlock: // a few long runs say little of how long many take
 		share = math.NaN()
 	}
 	timing.NeededSeconds = results.NumberOf(s.Seconds * share * scale)

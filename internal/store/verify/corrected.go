@@ -56,7 +56,7 @@ func (r *repeat) versionExplanation() string {
 	case correction != "" && (r.Faults != nil || r.worst.found == otherDraws): // even if chance could explain the difference
 		return correction
 	case r.Faults == nil:
-		return claim + ". An edit can pass for such a difference: to settle it, run the experiment again"
+		return claim + ". An edit can pass for such a difference"
 	case r.stored.Numerics == 1 && len(r.fresh.Experiment.Data) > 0:
 		return claim + ". That version could misread the header or a column of a data file; no other change explains what follows"
 	}

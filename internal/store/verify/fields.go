@@ -2,6 +2,7 @@ package verify
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -111,14 +112,14 @@ func (r *repeat) judgeField(d difference) {
 		return
 	case basis.byProcessor && agreesLoosely(d, pair):
 		return
-	case d.under("experiment.methods.account"): // it has no result, and each version has its own words
+	case d.under("experiment.methods.account") && r.isOlder(): // it has no result, and each version has its own words
 		if len(d.stored) > 0 {
-			r.notef("results.json: this mcrun describes the method %s in other words", r.fresh.Experiment.Methods[d.entry].Name)
+			r.leaveUnconfirmed("the methods' descriptions", example)
 		}
 		return
-	case isReworded(d):
-		_, fresh, _ := d.texts()
-		r.notef("results.json: %s is worded otherwise by this mcrun: %s", d.path, fresh)
+	case isReworded(d) && (r.isOlder() || !d.under("rows.warnings", "histograms.warnings")): // other warnings raise the numerics
+		stored, fresh, _ := d.texts()
+		r.notef("results.json: %s reads %q, and is worded otherwise by this mcrun: %s", d.path, brief(stored), fresh)
 		return
 	}
 	for _, change := range fieldChanges {
@@ -212,6 +213,8 @@ func agreesLoosely(d difference, pair *rowPair) bool {
 	}
 	return d.within(sixDigits, noise)
 }
+
+var numberPattern = regexp.MustCompile(`[-−]?\d+(?:[.,]\d+)*|[⁻⁰¹²³⁴-⁹]+|FAILED`)
 
 // isReworded reports whether a text has the same numbers among other words.
 func isReworded(d difference) bool {

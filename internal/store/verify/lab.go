@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"regexp"
@@ -9,8 +10,11 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lang/lab"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/labs"
+	"github.com/mcrun/mcrun/internal/version"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // Lab holds a lab's report against its text and its stored results. Folder verifies those, and blocks has its grade for each label.
@@ -53,6 +57,30 @@ func (v *Verdict) checkLab(dir folder.Dir) error {
 	if err != nil {
 		return err
 	}
+	v.checkKeys(dir, folder.LabIndex)
+	v.checkDigests(stored)
+	v.checkLabels(dir, stored)
+	texts, err := stored.Report.Texts()
+	if err != nil {
+		return err
+	}
+	blocks := stored.Report.Results
+	check := reportCheck{files: dir, texts: texts, needed: texts, results: slices.Collect(maps.Values(blocks)), oldestLayout: firstLabLayout}
+	for _, number := range stored.Report.TypedNumbers() {
+		v.Typed = append(v.Typed, TypedNumber{fmt.Sprintf("%s:%d", folder.LabSource, number.At.Line()), number.Text})
+	}
+	found, err := check.run(v)
+	if err != nil {
+		return err
+	}
+	v.describeLab(stored.Report.Document, found)
+	v.describeFlags(dir, &stored.Report)
+	known := []string{folder.LabSource, folder.LabIndex, "images", "figures"}
+	v.noteOtherFiles(dir, slices.Concat(known, slices.Collect(maps.Keys(texts)), slices.Collect(maps.Keys(blocks))))
+	return nil
+}
+
+func (v *Verdict) checkDigests(stored *labs.Stored) {
 	if !hasDigest(stored.Content, stored.Index.SHA256) {
 		v.faultf("%s is not the file that %s says the report was made from", folder.LabSource, folder.LabIndex)
 	}
@@ -61,27 +89,52 @@ func (v *Verdict) checkLab(dir folder.Dir) error {
 			v.faultf("%s is not the image that %s says the report was made from", image.Stored, folder.LabIndex)
 		}
 	}
-	texts, err := stored.Report.Texts()
-	if err != nil {
-		return err
+	for _, entry := range stored.Index.Experiments {
+		r := stored.Report.Results[entry.Label]
+		// Another version encodes its results otherwise, and mcrun report leaves their digest empty.
+		isOwn := r != nil && entry.SHA256 != "" && stored.Index.Version == version.Number && r.Numerics == version.Numerics
+		if isOwn && labs.Digest(withOriginalInputs(r)) != entry.SHA256 {
+			v.faultf("%s does not hold the results that %s says the report was made from: run the lab again", entry.Label, folder.LabIndex)
+		}
 	}
-	check := reportCheck{files: dir, texts: texts, numerics: firstLabLayout, compare: (*Verdict).checkProse}
-	for _, r := range stored.Report.Results {
-		check.numerics = max(check.numerics, r.Numerics)
-	}
-	found, err := check.run(v)
-	if err != nil {
-		return err
-	}
-	v.describeLab(stored.Report.Document, found)
-	return nil
 }
 
-// describeLab says what has been checked in the reports that were found, and what cannot be.
+// withOriginalInputs undoes a change of their line ends.
+func withOriginalInputs(r *results.Results) *results.Results {
+	original := *r
+	original.Source, _ = formWithDigest(r.Source, r.Experiment.SHA256)
+	original.Experiment.Data = slices.Clone(r.Experiment.Data)
+	for i, data := range r.Experiment.Data {
+		original.Experiment.Data[i].Content, _ = formWithDigest(data.Content, data.SHA256)
+	}
+	return &original
+}
+
+var wholeRelease = regexp.MustCompile(`^` + releasePattern + `$`)
+
+// checkLabels looks at the texts of lab.json that the report shows.
+func (v *Verdict) checkLabels(dir folder.Dir, stored *labs.Stored) {
+	index, title := stored.Index, stored.Report.Document.Title
+	if !wholeRelease.MatchString(index.Version) {
+		v.faultf("%s: the version is %q, which no mcrun has written", folder.LabIndex, brief(index.Version))
+	}
+	difference := fmt.Sprintf("%s: the title is %q, but %s gives %q", folder.LabIndex, brief(index.Title), folder.LabSource, brief(title))
+	switch {
+	case title == "":
+		v.noteTitle(dir, index.Title, folder.LabSource)
+	case title == index.Title:
+	case index.Version == version.Number:
+		v.faultf("%s", difference)
+	default:
+		v.leaveUnconfirmed("the title", difference)
+	}
+}
+
+// describeLab says what the verdict rests on, given the reports that were found.
 func (v *Verdict) describeLab(document *lab.Document, found []string) {
-	for _, f := range []reportFormat{markdownFormat, htmlFormat} {
-		if !slices.Contains(found, f.file) {
-			v.notef("it has no %s", f.file)
+	for _, name := range reportFiles {
+		if !slices.Contains(found, name) {
+			v.notef("it has no %s", name)
 		}
 	}
 	experiments := "its " + counted(len(document.Experiments()), "experiment")
@@ -93,69 +146,20 @@ func (v *Verdict) describeLab(document *lab.Document, found []string) {
 	default:
 		v.Confirmed = experiments + " and " + inlineValues
 	}
-	if found != nil {
-		v.noteChecked(fmt.Sprintf("the inline values, tables and warnings of %s, against %s and the results", source.Join(found, "and"), folder.LabSource))
-		v.Unchecked = append(v.Unchecked, "the images of figures")
-	}
-	for _, number := range document.TypedNumbers() {
-		v.Typed = append(v.Typed, TypedNumber{fmt.Sprintf("%s:%d", folder.LabSource, number.At.Line()), number.Text})
-	}
 }
 
-var (
-	pageHead = regexp.MustCompile(`(?s)^.*?</head>`)
-	// A warning is a quotation. An editor may have wrapped its lines.
-	quotation = regexp.MustCompile(`(?m)^ *> .*$|(?s:<blockquote>.*?</blockquote>)`)
-	quoteSign = regexp.MustCompile(`(?m)^[ >]+`)
-)
-
-// checkProse demands every number, table and warning. Other words may be mended, but the reader is told.
-func (v *Verdict) checkProse(f reportFormat, own, fresh string) {
-	if layoutOf(own) < firstLabLayout {
-		v.faultf("%s lacks the mark of the layout that mcrun wrote it in", f.file)
+// describeFlags names them once if one run gave them to all the blocks. Else only each block's own command can repeat it.
+func (v *Verdict) describeFlags(dir folder.Dir, report *render.Lab) {
+	all, isOneRun := report.Flags()
+	if isOneRun {
+		v.Flags = flagsOf(all)
+		v.Rerun = rerunCommand(dir, folder.LabSource, all)
 		return
 	}
-	whole, wanted := own, fresh
-	if f.file == htmlFormat.file {
-		own, fresh = pageHead.ReplaceAllString(own, ""), pageHead.ReplaceAllString(fresh, "")
-		own, fresh = strings.ReplaceAll(own, "</t", " </t"), strings.ReplaceAll(fresh, "</t", " </t") // cells stay apart
+	var ofBlocks []string
+	for _, label := range report.Labels() {
+		flags := flagsOf(report.Results[label].Experiment.Overrides)
+		ofBlocks = append(ofBlocks, cmp.Or(flags, "none")+" in "+label)
 	}
-	words := func(markup string) string { return f.text(quoteSign.ReplaceAllString(markup, "")) }
-	notes, known := quotation.FindAllString(fresh, -1), len(v.Faults)
-	if own, fresh = words(own), words(fresh); !v.checkNumbers(f.file, own, fresh) {
-		return
-	}
-	v.checkReport(f, whole, wanted)
-	for _, note := range notes {
-		if !strings.Contains(own, words(note)) {
-			v.faultf("%s lacks the note %q", f.file, brief(words(note)))
-		}
-	}
-	if own != fresh && len(v.Faults) == known {
-		at := 0
-		for at < min(len(own), len(fresh)) && own[at] == fresh[at] {
-			at++
-		}
-		v.Notes = append(v.Notes, fmt.Sprintf("%s has the right numbers, but other words than the lab gives, first in %q for %q", f.file, around(own, at), around(fresh, at)))
-	}
-}
-
-// checkNumbers reports whether two texts have the same ones in the same order, and tells of the first that differs.
-func (v *Verdict) checkNumbers(file, own, fresh string) bool {
-	a, b := numberPattern.FindAllStringIndex(own, -1), numberPattern.FindAllStringIndex(fresh, -1)
-	a, b = append(a, []int{len(own), len(own)}), append(b, []int{len(fresh), len(fresh)})
-	for i := range min(len(a), len(b)) {
-		if own[a[i][0]:a[i][1]] != fresh[b[i][0]:b[i][1]] {
-			v.faultf("%s: %q should read %q", file, around(own, a[i][0]), around(fresh, b[i][0]))
-			return false
-		}
-	}
-	return true
-}
-
-// around returns some words on both sides of a place.
-func around(text string, at int) string {
-	start := strings.LastIndexAny(text[:at], " \n") + 1
-	before, after := strings.Fields(text[max(0, start-200):start]), strings.Fields(text[start:min(len(text), at+200)])
-	return strings.ToValidUTF8(strings.Join(slices.Concat(before[max(0, len(before)-5):], after[:min(len(after), 6)]), " "), "")
+	v.Flags = strings.Join(ofBlocks, "; ")
 }

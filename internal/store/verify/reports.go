@@ -6,6 +6,7 @@ import (
 	"html"
 	"io/fs"
 	"maps"
+	"path"
 	"regexp"
 	"slices"
 	"strconv"
@@ -13,121 +14,119 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render"
+	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// layoutMark names the version of a report's layout. Only the current one can be rendered again.
-var layoutMark = regexp.MustCompile(`mcrun report layout ([1-9]\d{0,5})`)
+// This file holds a folder's reports and LaTeX tables against those that its results give now.
+
+const (
+	// layoutMark names the version of a report's layout. Only the current one can be rendered again.
+	layoutMark     = "mcrun report layout "
+	releasePattern = `\d{1,3}\.\d{1,3}\.\d{1,3}`
+	// mostAdded is in bytes. It is far more than anyone writes, and keeps a hand-in from holding up a batch.
+	mostAdded = 256 << 10
+)
+
+var (
+	reportFiles = []string{"report.md", "report.html"}
+	tokenizers  = map[string]func(string) []token{".md": markdownTokens, ".html": pageTokens, ".tex": texTokens}
+
+	markedLayout = regexp.MustCompile(layoutMark + `([1-9]\d{0,5})`)
+	namedRelease = regexp.MustCompile(`(mcrun\s+)` + releasePattern)
+	imageContent = regexp.MustCompile(`(src="data:image/[\w+]+;base64,)[\w+/=]*`)
+)
 
 func layoutOf(report string) (version int) {
-	if marks := layoutMark.FindAllStringSubmatch(report, -1); marks != nil {
+	if marks := markedLayout.FindAllStringSubmatch(report, -1); marks != nil {
 		version, _ = strconv.Atoi(marks[len(marks)-1][1]) // it is all digits
 	}
 	return version
 }
 
-// reportFormat says how to find the tables of a report, its finding and its footnotes.
-type reportFormat struct {
-	file                                string
-	table, row, cell, finding, footnote *regexp.Regexp
-}
-
-var (
-	markdownFormat = reportFormat{
-		"report.md", regexp.MustCompile(`(?m)(?:^ *\|.*\n?)+`), regexp.MustCompile(`(?m)^ *\|.*[^-:| \n].*$`), regexp.MustCompile(`\|((?:\\.|[^|\\])*)`),
-		regexp.MustCompile(`(?s)\n## Finding\n(.*?)\n## `), regexp.MustCompile(`(?m)^> \\\[\w+\\\] .*$`),
-	}
-	htmlFormat = reportFormat{
-		"report.html", regexp.MustCompile(`(?s)<table.*?</table>`), regexp.MustCompile(`(?s)<tr.*?</tr>`), regexp.MustCompile(`(?s)<t[hd][^>]*>(.*?)</t[hd]>`),
-		regexp.MustCompile(`(?s)>Finding</h2>(.*?)<h2`), regexp.MustCompile(`(?s)<blockquote>\s*<p>\[\w+\] .*?</blockquote>`),
-	}
-	numberPattern = regexp.MustCompile(`[-−]?\d+(?:[.,]\d+)*|[⁻⁰¹²³⁴-⁹]+|FAILED`)
-	tag           = regexp.MustCompile(`<[^>]*>`)
-)
-
-// reportCheck holds a folder's reports against those that its results give now.
+// reportCheck is that of one folder.
 type reportCheck struct {
 	files fs.FS
-	texts render.Texts
-	// numerics is the newest version among the results.
-	numerics int
-	// compare tells a verdict how one report differs.
-	compare func(v *Verdict, f reportFormat, own, fresh string)
+	// texts are as mcrun writes them now, and needed the same without the prose whose numbers are the author's to change.
+	texts, needed render.Texts
+	// results are all that the reports show.
+	results []*results.Results
+	// oldestLayout is the first in which such a report has been written.
+	oldestLayout int
 }
 
-// checkReports renders the stored results again. Prose may have been edited, and tables added.
-func (v *Verdict) checkReports(files fs.FS, stored *results.Results) error {
-	texts, err := render.Text(stored)
+// checkReports renders an experiment's stored results again. It takes the names of the files that store them.
+func (v *Verdict) checkReports(dir folder.Dir, stored *results.Results, storedFiles []string) error {
+	texts, err := render.WholeText(stored)
 	if err != nil {
 		return err
 	}
-	compare := func(v *Verdict, f reportFormat, own, fresh string) {
-		if stored.Timing == nil && strings.Contains(own, "time of a trial") && !strings.Contains(fresh, "time of a trial") {
-			v.faultf("%s shows times, but timing.json is missing", f.file)
-			return
-		}
-		v.checkReport(f, own, fresh)
+	bare := *stored
+	e := &bare.Experiment
+	e.Title, e.Author, e.Course, e.Date, e.Description, e.Discussion = "", "", "", "", "", ""
+	needed, err := render.WholeText(&bare)
+	if err != nil {
+		return err
 	}
-	found, err := reportCheck{files, texts, stored.Numerics, compare}.run(v)
-	if found != nil {
-		v.noteChecked("the tables, finding and footnotes of " + source.Join(found, "and"))
-		v.Unchecked = append(v.Unchecked, "other prose", "images")
-	}
-	if stored.Timing != nil {
-		v.Unchecked = append(v.Unchecked, "times")
-	}
+	_, err = reportCheck{files: dir, texts: texts, needed: needed, results: []*results.Results{stored}}.run(v)
+	folders := []string{"data", "figures", "shards", "slurm"}
+	v.noteOtherFiles(dir, slices.Concat(storedFiles, folders, slices.Collect(maps.Keys(texts))))
 	return err
 }
 
 // run returns the names of the reports that the folder has.
 func (c reportCheck) run(v *Verdict) (found []string, err error) {
 	anyOlder := false
-	for _, f := range []reportFormat{markdownFormat, htmlFormat} {
-		content, err := fs.ReadFile(c.files, f.file)
+	var checked []string
+	for _, name := range reportFiles {
+		content, err := fs.ReadFile(c.files, name)
 		if errors.Is(err, fs.ErrNotExist) {
 			continue
 		} else if err != nil {
 			return nil, err
 		}
-		found = append(found, f.file)
-		own, fresh := string(withUnixLineEnds(content)), string(c.texts[f.file])
-		layout, current := layoutOf(own), layoutOf(fresh)
-		if layout > current {
-			v.faultf("%s is in the layout of a newer mcrun: verify it with that", f.file)
-			continue
+		found = append(found, name)
+		layout, current := layoutOf(string(content)), layoutOf(string(c.texts[name]))
+		isOlder := layout < current && c.mayHaveLayout(layout)
+		anyOlder = anyOlder || isOlder
+		switch {
+		case layout > current:
+			v.faultf("%s is in the layout of a newer mcrun: verify it with that", name)
+		case layout < c.oldestLayout:
+			v.faultf("%s lacks the mark of the layout that mcrun wrote it in", name)
+		case v.adopt(name, isOlder, func(trial *Verdict) { c.compare(trial, name, content) }):
+			checked = append(checked, name)
 		}
-		// Each release so far has raised both numbers together, so a layout under the numerics is older than the results that it shows.
-		isOlder := layout < current && layout >= c.numerics
-		if isOlder {
-			anyOlder = true
-			own = layoutMark.ReplaceAllLiteralString(own, fmt.Sprint("mcrun report layout ", current)) // the mark itself is no difference
-		}
-		v.adopt(f.file, isOlder, func(trial *Verdict) { c.compare(trial, f, own, fresh) })
+	}
+	if checked != nil {
+		v.noteChecked("all that mcrun wrote in " + source.Join(checked, "and"))
+	}
+	if found != nil {
+		v.Unchecked = append(v.Unchecked, "images")
 	}
 	v.adopt("tables/*.tex", anyOlder, c.checkTables)
-	_, err = fs.Stat(c.files, "report.pdf")
-	if !errors.Is(err, fs.ErrNotExist) {
-		v.notef("report.pdf was not checked: read report.html, or print it again with mcrun report --pdf")
-	}
 	return found, nil
 }
 
-// adopt takes over what the check of a file finds. In an older layout, a difference may be the layout's, and is no fault.
-func (v *Verdict) adopt(file string, isOlder bool, check func(*Verdict)) {
-	if !isOlder {
-		check(v)
-		return
+// mayHaveLayout rests on this: each release so far has raised both numbers together, so none has written a layout under its numerics.
+func (c reportCheck) mayHaveLayout(layout int) bool {
+	return !slices.ContainsFunc(c.results, func(r *results.Results) bool { return layout < r.Numerics })
+}
+
+// adopt takes over what the check of a file finds, and reports whether it has. In an older layout, a difference may be the layout's.
+func (v *Verdict) adopt(file string, isOlder bool, check func(*Verdict)) bool {
+	if isOlder {
+		trial := &Verdict{}
+		check(trial)
+		differences := slices.Concat(trial.Faults, trial.Notes)
+		if differences != nil {
+			v.leaveUnconfirmed(file, fmt.Sprintf("%s claims an older layout. The first difference from this one is: %s", file, differences[0]))
+			return false
+		}
 	}
-	trial := &Verdict{}
-	check(trial)
-	if trial.Faults == nil {
-		v.Notes = append(v.Notes, trial.Notes...)
-		v.Checked = append(v.Checked, trial.Checked...)
-		return
-	}
-	example := fmt.Sprintf("%s claims an older layout, and has %s from what mcrun report writes now. The first is in %s",
-		file, counted(len(trial.Faults), "difference"), trial.Faults[0])
-	v.leaveUnconfirmed(file, example)
+	check(v)
+	return true
 }
 
 // checkTables looks at the LaTeX tables that the folder has.
@@ -136,67 +135,58 @@ func (c reportCheck) checkTables(v *Verdict) {
 		if !strings.HasPrefix(name, "tables/") {
 			continue
 		}
-		own, err := fs.ReadFile(c.files, name)
+		content, err := fs.ReadFile(c.files, name)
 		v.faultUnlessMissing(err)
 		if err == nil {
 			v.noteChecked("tables/*.tex")
-			v.checkNumbers(name, string(own), string(c.texts[name]))
+			c.compare(v, name, content)
 		}
 	}
 }
 
-func (f reportFormat) text(markup string) string {
-	if f.file == htmlFormat.file {
-		markup = html.UnescapeString(tag.ReplaceAllString(markup, ""))
+func (c reportCheck) compare(v *Verdict, name string, content []byte) {
+	own, fresh := withoutIncidentals(content), withoutIncidentals(c.texts[name])
+	const timeColumn = "time of a trial"
+	isUntimed := slices.ContainsFunc(c.results, func(r *results.Results) bool { return r.Timing == nil })
+	switch {
+	case own == fresh:
+	case len(own) > 2*len(fresh)+mostAdded:
+		v.faultf("%s is too long to compare: over %d KB have been added to it", name, mostAdded>>10)
+	case isUntimed && strings.Contains(own, timeColumn) && !strings.Contains(fresh, timeColumn):
+		v.faultf("%s shows times, but timing.json is missing", name)
+	default:
+		needed := withoutIncidentals(c.needed[name])
+		comparison{name, c.tokens(name, own), c.tokens(name, fresh), c.tokens(name, needed)}.judge(v)
+		if name == "report.md" && !slices.Contains(v.Edited, name) && v.Faults == nil && lettersOf(own) != lettersOf(fresh) {
+			v.Edited = append(v.Edited, name)
+			v.notef("%s has been edited where a viewer does not show it", name)
+		}
 	}
-	return strings.Join(strings.Fields(markup), " ")
 }
 
-// tables returns each as its rows, and each row as the text of its cells.
-func (f reportFormat) tables(report string) (tables [][]string) {
-	for _, table := range f.table.FindAllString(report, -1) {
-		var rows []string
-		for _, row := range f.row.FindAllString(table, -1) {
-			var cells []string
-			for _, cell := range f.cell.FindAllStringSubmatch(row, -1) {
-				cells = append(cells, f.text(cell[1]))
-			}
-			rows = append(rows, strings.Trim(strings.Join(cells, " | "), "| "))
-		}
-		if rows != nil {
-			tables = append(tables, rows)
-		}
-	}
-	return tables
+// withoutIncidentals evens out what two honest reports of one layout differ in: line ends, the release's number, and the bytes of images.
+func withoutIncidentals(content []byte) string {
+	text := strings.TrimPrefix(string(withUnixLineEnds(content)), "\uFEFF")
+	text = imageContent.ReplaceAllString(text, "$1")
+	text = markedLayout.ReplaceAllLiteralString(text, layoutMark)
+	return namedRelease.ReplaceAllString(text, "${1}"+version.Number)
 }
 
-func (v *Verdict) checkReport(f reportFormat, own, fresh string) {
-	left := f.tables(own)
-	for _, want := range f.tables(fresh) {
-		i := slices.IndexFunc(left, func(rows []string) bool { return rows[0] == want[0] })
-		if i < 0 {
-			v.faultf("%s: the table headed %q is missing", f.file, want[0])
-			continue
+var notLetters = regexp.MustCompile(`[^\pL\pN]+`)
+
+func lettersOf(text string) string { return notLetters.ReplaceAllString(text, "") }
+
+// tokens also holds the words that stand in the prose, but are none of it: the names of methods, and the file's warnings.
+func (c reportCheck) tokens(name, text string) []token {
+	tokens := tokenizers[path.Ext(name)](text)
+	for _, r := range c.results {
+		for _, method := range r.Experiment.Methods {
+			holdPhrase(tokens, pageTokens("<em>"+html.EscapeString(method.Name)+"</em>"))
+			holdPhrase(tokens, pageTokens("<strong>"+html.EscapeString(method.Name)+"</strong>"))
 		}
-		for k, row := range left[i] {
-			if k < len(want) && row != want[k] {
-				v.faultf("%s: the row %q should read %q", f.file, row, want[k])
-			}
-		}
-		if len(left[i]) != len(want) {
-			v.faultf("%s: the table headed %q has %d rows, not %d", f.file, want[0], len(left[i])-1, len(want)-1)
-		}
-		left = slices.Delete(left, i, i+1)
-	}
-	for _, rows := range left {
-		v.Notes = append(v.Notes, f.file+" has a table that mcrun did not write, which was not checked: "+rows[0])
-	}
-	for i, part := range []*regexp.Regexp{f.finding, f.footnote} {
-		numbers := func(report string) string {
-			return strings.Join(numberPattern.FindAllString(f.text(strings.Join(part.FindAllString(report, -1), " ")), -1), " ")
-		}
-		if numbers(own) != numbers(fresh) {
-			v.faultf("%s: the numbers of the %s are %s, and should be %s", f.file, []string{"finding", "footnotes"}[i], brief(numbers(own)), brief(numbers(fresh)))
+		for _, warning := range r.Experiment.Warnings {
+			holdPhrase(tokens, pageTokens(html.EscapeString(warning)))
 		}
 	}
+	return tokens
 }

@@ -2,16 +2,13 @@ package verify
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // This file lists the numbers that an author has typed, which no check can confirm.
 
-// TypedNumber is one of them. Its place is a line of a lab, or a key of an experiment.
+// TypedNumber is one of them. Its place is a line of a lab, a key of an experiment, or a report that has been edited.
 type TypedNumber struct{ Place, Text string }
 
 // A list of them has so many places, and so many numbers at each.
@@ -21,14 +18,9 @@ const (
 	longestNumber    = 24
 )
 
-var proseNumber = regexp.MustCompile(`(?:\B[-−])?\b\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?%?`)
-
-// typedIn returns those of an experiment's own prose.
-func typedIn(e *results.Experiment) (typed []TypedNumber) {
-	for _, prose := range []TypedNumber{{"description", e.Description}, {"discussion", e.Discussion}} {
-		for _, number := range proseNumber.FindAllString(prose.Text, -1) {
-			typed = append(typed, TypedNumber{prose.Place, number})
-		}
+func typedAt(place string, numbers []string) (typed []TypedNumber) {
+	for _, number := range numbers {
+		typed = append(typed, TypedNumber{place, number})
 	}
 	return typed
 }

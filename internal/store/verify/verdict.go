@@ -35,6 +35,10 @@ type Verdict struct {
 	Confirmed string
 	// Checked and Unchecked name the parts of the folder that were looked at, and those that were not.
 	Checked, Unchecked []string
+	// Edited names the reports whose prose is not all mcrun's.
+	Edited []string
+	// Flags has those of the run, or of each block if they differ. Rerun is the command that repeats it in its folder, if one does.
+	Flags, Rerun string
 	// Typed has the numbers of the prose, which no run has computed.
 	Typed []TypedNumber
 	// Comparison is set if the trials of some rows could not be repeated. It has those rows.

@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lang/lab"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/folder"
@@ -59,6 +60,9 @@ func (v *Verdict) checkFolder(ctx context.Context, dir folder.Dir, options run.O
 	if stored.Numerics < 1 {
 		v.faultf("results.json: numerics is %d, which no mcrun has written", stored.Numerics)
 	}
+	v.Flags = flagsOf(stored.Experiment.Overrides)
+	v.Rerun = rerunCommand(dir, "experiment.toml", stored.Experiment.Overrides)
+	v.checkKeys(dir, "results.json", "figure-data.json", "timing.json")
 	v.checkInputs(stored)
 	switch {
 	case len(stored.Experiment.Functions) > 0:
@@ -68,16 +72,19 @@ func (v *Verdict) checkFolder(ctx context.Context, dir folder.Dir, options run.O
 	default:
 		r := &repeat{Verdict: v, files: dir, stored: stored}
 		err = r.run(ctx, dir, options)
-		if err == nil {
-			err = r.check(encoded["trials.csv"])
+		if err != nil || r.fresh == nil {
+			return err
 		}
+		err = r.check(encoded["trials.csv"])
 		if err != nil {
 			return err
 		}
 	}
 	v.checkCurves(dir, encoded)
-	v.Typed = typedIn(&stored.Experiment)
-	return v.checkReports(dir, stored)
+	v.checkTiming(stored)
+	v.Typed = append(v.Typed, typedAt("description", lab.NumbersIn(stored.Experiment.Description))...)
+	v.Typed = append(v.Typed, typedAt("discussion", lab.NumbersIn(stored.Experiment.Discussion))...)
+	return v.checkReports(dir, stored, slices.Collect(maps.Keys(encoded)))
 }
 
 func (v *Verdict) refuseGoFunctions(names []string) {
@@ -87,18 +94,26 @@ func (v *Verdict) refuseGoFunctions(names []string) {
 	v.notef("only the inputs' digests were checked, and the reports against results.json")
 }
 
+// run leaves fresh nil if the folder is refuted without it.
 func (r *repeat) run(ctx context.Context, dir folder.Dir, options run.Options) error {
 	experiment, err := loadStored(dir, r.stored)
 	if err != nil {
 		return err
 	}
 	r.experiment = (*model.Handle)(experiment).Open()
+	r.checkSizes(r.stored, r.experiment)
+	if r.Faults != nil {
+		return nil
+	}
 	r.fresh, err = run.Experiment(ctx, experiment, options)
 	if err != nil {
 		return err
 	}
 	if r.fresh.Experiment.Title == experiment.Name() { // the file has none, and its copy has another name
 		r.fresh.Experiment.Title = r.stored.Experiment.Title
+		r.noteTitle(dir, r.stored.Experiment.Title, "experiment.toml")
+	} else {
+		r.Typed = typedAt("title", lab.NumbersIn(r.fresh.Experiment.Title))
 	}
 	return nil
 }
@@ -209,11 +224,21 @@ func withUnixLineEnds(content []byte) []byte {
 	return bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))
 }
 
-// hasDigest allows for a copy whose line ends have been changed, as git may do on Windows.
-func hasDigest(content []byte, digest string) bool {
+// formWithDigest allows for a copy whose line ends have been changed, as git may do on Windows.
+func formWithDigest(content []byte, digest string) (original []byte, found bool) {
 	unix := withUnixLineEnds(content)
 	windows := bytes.ReplaceAll(unix, []byte("\n"), []byte("\r\n"))
-	return slices.ContainsFunc([][]byte{content, unix, windows}, func(form []byte) bool { return source.Digest(form) == digest })
+	for _, form := range [][]byte{content, unix, windows} {
+		if source.Digest(form) == digest {
+			return form, true
+		}
+	}
+	return content, false
+}
+
+func hasDigest(content []byte, digest string) bool {
+	_, found := formWithDigest(content, digest)
+	return found
 }
 
 func (v *Verdict) checkInputs(stored *results.Results) {

@@ -1,0 +1,61 @@
+package verify
+
+import (
+	"fmt"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
+)
+
+// This file tells the reader what a verdict does not cover, and how to settle what it leaves open.
+
+// noteOtherFiles names what lies in a folder beside the known entries, since a reader may take it for mcrun's.
+func (v *Verdict) noteOtherFiles(dir folder.Dir, known []string) {
+	const mostNamed = 6
+	var others []string
+	for _, within := range []string{"", "tables"} {
+		for _, entry := range dir.Sub(within).List() {
+			name := path.Join(within, entry.Name())
+			if !strings.HasPrefix(entry.Name(), ".") && name != "tables" && !slices.Contains(known, name) {
+				others = append(others, name)
+			}
+		}
+	}
+	// Whatever is called a report comes first, so that other files cannot crowd it out.
+	isReport := func(name string) bool { return strings.HasPrefix(strings.ToLower(name), "report") }
+	named := keepBest(others, mostNamed, isReport)
+	v.Unchecked = append(v.Unchecked, named...)
+	if len(others) > len(named) {
+		v.Unchecked = append(v.Unchecked, counted(len(others)-len(named), "further file"))
+	}
+}
+
+// noteTitle takes one that the source does not give. It was the file's name then, and so is usually the folder's too.
+func (v *Verdict) noteTitle(dir folder.Dir, title, source string) {
+	if title == filepath.Base(dir.String()) {
+		return
+	}
+	v.Unchecked = append(v.Unchecked, fmt.Sprintf("the title %q, which %s does not give", brief(title), source))
+	v.Typed = append(v.Typed, typedAt("title", lab.NumbersIn(title))...)
+}
+
+// rerunCommand is for use in the folder. Its output is a new one, for a run takes up the results that it finds in its own.
+func rerunCommand(dir folder.Dir, file string, flags []string) string {
+	output := "rerun"
+	for i := 2; dir.Has(output); i++ {
+		output = fmt.Sprint("rerun-", i)
+	}
+	return plaintext.Command(slices.Concat([]string{"mcrun", "run", file}, flags, []string{"-o", output})...)
+}
+
+func flagsOf(overrides []string) string {
+	if len(overrides) == 0 {
+		return ""
+	}
+	return plaintext.Command(overrides...)
+}
