@@ -133,7 +133,7 @@ func TestCommandsOnTheFolderOfAGoFunction(t *testing.T) {
 	if printed := expect(statusFailed, "NOT verified\n  the run used the Go function cost, which the command does not have", "verify", dir); strings.Count(printed, "\n") != 3 {
 		t.Errorf("an untouched folder has other faults:\n%s", printed)
 	}
-	for name, want := range map[string]string{"experiment.toml": "experiment.toml is not the file", "report.md": "report.md: the table headed"} {
+	for name, want := range map[string]string{"experiment.toml": "experiment.toml is not the file", "report.md": `report.md: "edited" should read`} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte("# edited\n"), 0o600); err != nil {
 			t.Fatal(err)
 		}

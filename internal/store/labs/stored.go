@@ -137,8 +137,8 @@ func Again(dir folder.Dir, extras render.Extras, announce func(folder.Dir)) (fau
 			if stale[entry.Label] != nil {
 				entry.Rendered = renderedInPart
 			}
-			if s.Index.Version != version.Number {
-				entry.SHA256 = "" // so that a run does not take them for this version's
+			if s.Index.Version != version.Number || entry.SHA256 != digestOf(s.Report.Results[entry.Label]) {
+				entry.SHA256 = "" // so that a run does not take them for its own
 			}
 			e := &Experiment{Label: entry.Label, Results: s.Report.Results[entry.Label], figures: map[string][]byte{}}
 			e.readFigures(dir.Sub(e.Label))

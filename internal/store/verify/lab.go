@@ -91,7 +91,7 @@ func (v *Verdict) checkDigests(stored *labs.Stored) {
 	}
 	for _, entry := range stored.Index.Experiments {
 		r := stored.Report.Results[entry.Label]
-		// Another version encodes its results otherwise, and mcrun report leaves their digest empty.
+		// Another version encodes its results otherwise, and mcrun report empties the digest of any that the lab's run did not make.
 		isOwn := r != nil && entry.SHA256 != "" && stored.Index.Version == version.Number && r.Numerics == version.Numerics
 		if isOwn && labs.Digest(withOriginalInputs(r)) != entry.SHA256 {
 			v.faultf("%s does not hold the results that %s says the report was made from: run the lab again", entry.Label, folder.LabIndex)
