@@ -3,11 +3,9 @@ package main
 import (
 	"fmt"
 	"io"
-	"path/filepath"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/verify"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
@@ -98,14 +96,6 @@ func showScope(out io.Writer, v *verify.Verdict) {
 func showFlags(out io.Writer, v *verify.Verdict) {
 	if v.Flags != "" {
 		fmt.Fprintf(out, "  flags of the run: %s\n", plaintext.Line(v.Flags))
-	}
-}
-
-// showIndex names the page that lies beside some results, if the given path includes it. It repeats their findings.
-func showIndex(out io.Writer, given string, parent folder.Dir) {
-	inner, err := filepath.Rel(given, parent.String())
-	if err == nil && filepath.IsLocal(inner) && parent.Has(folder.IndexFile) {
-		fmt.Fprintf(out, "%s: not checked\n", plaintext.Line(parent.Path(folder.IndexFile)))
 	}
 }
 

@@ -49,6 +49,9 @@ func (d Dir) HasIndex() bool {
 	return bytes.Contains(content[:min(len(content), 500)], []byte(`content="`+IndexMark+`"`))
 }
 
+// HasIndexBeside reports whether there is one in the folder above, whoever wrote it. It does not look above the folder that the user named.
+func (d Dir) HasIndexBeside() bool { return d.inner != "" && d.parent().Has(IndexFile) }
+
 // CheckIndex finds out, before a run, whether the folder's index may be written.
 func (d Dir) CheckIndex() error {
 	if d.HasIndex() {

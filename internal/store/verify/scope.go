@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/mcrun/mcrun/internal/lang/lab"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
@@ -21,7 +23,7 @@ func (v *Verdict) noteOtherFiles(dir folder.Dir, known []string) {
 	for _, within := range []string{"", "tables"} {
 		for _, entry := range dir.Sub(within).List() {
 			name := path.Join(within, entry.Name())
-			if !strings.HasPrefix(entry.Name(), ".") && name != "tables" && !slices.Contains(known, name) {
+			if !strings.HasPrefix(entry.Name(), ".") && name != "tables" && !slices.ContainsFunc(known, isSameName(name)) {
 				others = append(others, name)
 			}
 		}
@@ -33,11 +35,19 @@ func (v *Verdict) noteOtherFiles(dir folder.Dir, known []string) {
 	if len(others) > len(named) {
 		v.Unchecked = append(v.Unchecked, counted(len(others)-len(named), "further file"))
 	}
+	if dir.HasIndexBeside() {
+		v.Unchecked = append(v.Unchecked, "../"+folder.IndexFile)
+	}
+}
+
+// isSameName allows for macOS, which may store an accent apart from its letter.
+func isSameName(name string) func(string) bool {
+	return func(other string) bool { return norm.NFC.String(name) == norm.NFC.String(other) }
 }
 
 // noteTitle takes one that the source does not give. It was the file's name then, and so is usually the folder's too.
 func (v *Verdict) noteTitle(dir folder.Dir, title, source string) {
-	if title == filepath.Base(dir.String()) {
+	if isSameName(title)(filepath.Base(dir.String())) {
 		return
 	}
 	v.Unchecked = append(v.Unchecked, fmt.Sprintf("the title %q, which %s does not give", brief(title), source))
