@@ -76,7 +76,7 @@ func (v *Verdict) checkLab(dir folder.Dir) error {
 	v.describeLab(stored.Report.Document, found)
 	v.describeFlags(dir, &stored.Report)
 	known := []string{folder.LabSource, folder.LabIndex, "images", "figures"}
-	v.noteOtherFiles(dir, slices.Concat(known, slices.Collect(maps.Keys(texts)), slices.Collect(maps.Keys(blocks))))
+	v.noteOtherFiles(dir, slices.Concat(known, slices.Collect(maps.Keys(texts))))
 	return nil
 }
 

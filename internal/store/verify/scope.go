@@ -23,7 +23,9 @@ func (v *Verdict) noteOtherFiles(dir folder.Dir, known []string) {
 	for _, within := range []string{"", "tables"} {
 		for _, entry := range dir.Sub(within).List() {
 			name := path.Join(within, entry.Name())
-			if !strings.HasPrefix(entry.Name(), ".") && name != "tables" && !slices.ContainsFunc(known, isSameName(name)) {
+			hasOwnVerdict := entry.IsDir() && dir.Sub(name).Has("results.json")
+			isKnown := name == "tables" || slices.ContainsFunc(known, isSameName(name))
+			if !strings.HasPrefix(entry.Name(), ".") && !isKnown && !hasOwnVerdict {
 				others = append(others, name)
 			}
 		}
