@@ -322,5 +322,5 @@ func (w *proseWriter) division(d *markdown.Division) string {
 	}
 	w.depth++
 	defer func() { w.depth-- }()
-	return quotation(joinBlocks(hint(calloutHint), bold.String(), w.blocks(children)))
+	return quotation(joinBlocks(CalloutHint, bold.String(), w.blocks(children)))
 }

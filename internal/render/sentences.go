@@ -32,6 +32,9 @@ const (
 	calloutHint   = "callout"
 )
 
+// CalloutHint is the first line of a callout in report.md.
+var CalloutHint = hint(calloutHint)
+
 // hint is the definition of a link, which no reader of Markdown shows.
 func hint(name string) string { return "[//]: # (" + name + ")" }
 

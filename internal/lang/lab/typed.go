@@ -30,8 +30,33 @@ func (d *Document) TypedNumbers() []Word {
 	for _, found := range typedIn(d.Body, d.MarkOf) {
 		numbers = append(numbers, Word{found.text, d.File.At(found.offset)})
 	}
+	numbers = append(numbers, d.alteredValues()...)
 	slices.SortStableFunc(numbers, func(a, b Word) int { return a.At.Offset - b.At.Offset })
 	return numbers
+}
+
+var (
+	// What touches a value on one side can make another number of it: a sign, a point, an exponent, or a command that hides it.
+	altersFromBefore = regexp.MustCompile(`(?:(?:^|[^\pL\pN\s)}` + "`" + `-])\s*|\s)([-−])$|(\d*\.|\d|\\phantom\{|\\(?:text)?color\{\w*\}\{?|\x{202E}|&#x202[eE];|&#8238;)$`)
+	altersFromAfter  = regexp.MustCompile("^(?:[eE][-+]?[\\d`]|\\.?[\\d`])")
+)
+
+// alteredValues returns the inline values that the author has so added to, each as in -{value}.
+func (d *Document) alteredValues() (altered []Word) {
+	const reach = 30 // bytes on each side
+	text := d.File.Text
+	for _, q := range Each[*Quote](d) {
+		before := ""
+		match := altersFromBefore.FindStringSubmatch(text[max(0, q.Start-reach):q.Start])
+		if match != nil {
+			before = match[1] + match[2]
+		}
+		after := strings.TrimSuffix(altersFromAfter.FindString(text[q.End:min(len(text), q.End+reach)]), "`")
+		if before+after != "" {
+			altered = append(altered, Word{before + "{value}" + after, d.File.At(q.Start)})
+		}
+	}
+	return altered
 }
 
 // NumbersIn returns those of a text that is no lab, such as an experiment's description.

@@ -3,6 +3,7 @@ package lab
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -51,5 +52,21 @@ func TestNumbersInADescription(t *testing.T) {
 	got, want := NumbersIn(`So _0.1_ and .2 and $p\approx0.3$`), []string{"0.1", ".2", "0.3"}
 	if !slices.Equal(got, want) {
 		t.Errorf("the numbers are %q, want %q", got, want)
+	}
+}
+
+func TestAValueThatIsAddedToIsListed(t *testing.T) {
+	for sentence, want := range map[string]string{
+		"It is -V.": "-{value}", "It is .V": ".{value}", "It is Ve3": "{value}e3", `$\phantom{V}$`: `\phantom{{value}`,
+		"It is V. Then V-V, a-V and (V)": "",
+	} {
+		var got []string
+		text := strings.ReplaceAll(sentence, "V", "`{mcrun} a estimate`")
+		for _, number := range Parse(source.NewFile("lab.md", []byte(text)), &source.Log{}).alteredValues() {
+			got = append(got, number.Text)
+		}
+		if strings.Join(got, " ") != want {
+			t.Errorf("%s gives %q, want %q", sentence, got, want)
+		}
 	}
 }

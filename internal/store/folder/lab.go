@@ -62,11 +62,17 @@ func (d Dir) hasOwnReport() bool {
 	})
 }
 
-// listedLabels returns those of lab.json. If that is damaged, whatever reads the lab says so.
+// listedLabels returns those of lab.json. If that is damaged, the result folders within are taken for the lab's blocks,
+// and whatever reads the lab tells of the damage.
 func (d Dir) listedLabels() (labels []string) {
 	lab, err := d.ReadLab()
 	if err != nil {
-		return nil
+		for _, entry := range d.List() {
+			if entry.IsDir() && d.Sub(entry.Name()).looksLikeResults() {
+				labels = append(labels, entry.Name())
+			}
+		}
+		return labels
 	}
 	for _, e := range lab.Experiments {
 		labels = append(labels, e.Label)

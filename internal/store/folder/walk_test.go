@@ -42,7 +42,7 @@ func TestAWalkAccountsForTheWholeTree(t *testing.T) {
 			map[string]string{"report.html": "empty", "ann/report.html": "empty", "ann/a": "read", "bob": "read"}},
 		{"labs without their index",
 			map[string]string{"a/lab.md": "", "a/report.md": markedReport, "a/tail/results.json": "", "b/" + manifest: LabIndex},
-			map[string]string{"a": "lab", "a/tail": "read", "b": "lab"}},
+			map[string]string{"a": "lab", "b": "lab"}},
 		{"results at the top of a batch",
 			map[string]string{"results.json": "", "report.html": "", "ann/results.json": "", "bob/essay.txt": "", "cy.zip": inZips(1)},
 			map[string]string{".": "read", "ann": "read", "bob": "empty", "cy.zip": "read"}},

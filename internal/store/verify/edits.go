@@ -43,6 +43,7 @@ func (c comparison) judge(v *Verdict) {
 		}
 		own, fresh := c.quote(edit)
 		v.faultf("%s: %q should read %q", c.file, own, fresh)
+		v.notef("to change a report, edit the lab or the experiment and run that again; mcrun report undoes the edits, and keeps a copy")
 	}
 	if prose == nil {
 		return

@@ -82,7 +82,8 @@ func (v *Verdict) checkLab(dir folder.Dir) error {
 
 func (v *Verdict) checkDigests(stored *labs.Stored) {
 	if !hasDigest(stored.Content, stored.Index.SHA256) {
-		v.faultf("%s is not the file that %s says the report was made from", folder.LabSource, folder.LabIndex)
+		v.faultf("%s is not the file that %s says the report was made from: if you have edited it, mcrun report brings the folder up to date",
+			folder.LabSource, folder.LabIndex)
 	}
 	for _, image := range stored.Index.Images {
 		if !hasDigest(stored.Report.Images[image.Path].Content, image.SHA256) {

@@ -121,7 +121,11 @@ func (v *Verdict) adopt(file string, isOlder bool, check func(*Verdict)) bool {
 		check(trial)
 		differences := slices.Concat(trial.Faults, trial.Notes)
 		if differences != nil {
-			v.leaveUnconfirmed(file, fmt.Sprintf("%s claims an older layout. The first difference from this one is: %s", file, differences[0]))
+			first := strings.Replace(differences[0], " should read ", ", where it has ", 1)
+			if strings.HasSuffix(file, ".html") { // its first difference is in the style sheet, which tells a reader nothing
+				first = "its style or its text"
+			}
+			v.leaveUnconfirmed(file, fmt.Sprintf("%s claims an older layout. The first difference from this one is: %s", file, first))
 			return false
 		}
 	}

@@ -11,6 +11,8 @@ import (
 	"github.com/yuin/goldmark/extension"
 	goldmarkhtml "github.com/yuin/goldmark/renderer/html"
 	"golang.org/x/net/html"
+
+	"github.com/mcrun/mcrun/internal/render"
 )
 
 // This file cuts a report into the tokens that a reader gets, whatever its line ends and its wrapping.
@@ -47,9 +49,14 @@ var markdownConverter = goldmark.New(
 // markdownTokens are those of the page that a viewer makes of it. A fence left open, or a row without its bar, counts as it shows there.
 func markdownTokens(text string) []token {
 	var page bytes.Buffer
+	const marker = "<!--callout-->" // which, unlike the hint, reaches the page
+	text = strings.ReplaceAll(text, "> "+render.CalloutHint, "> "+marker)
 	_ = markdownConverter.Convert([]byte(text), &page) // a buffer takes all that is written
-	return pageTokens(page.String())
+	return pageTokens(strings.ReplaceAll(page.String(), "<blockquote>\n"+marker, calloutTag))
 }
+
+// calloutTag opens the author's own prose, where any other quotation may be a warning.
+const calloutTag = `<blockquote class="callout">`
 
 var (
 	// proseTag matches the tags of ordinary writing, which hide nothing.
@@ -115,13 +122,14 @@ func (c *pageCutter) addMarkup(piece html.Token) {
 	if restyles || !slices.Contains(inlineElements, name) {
 		c.endWord()
 	}
-	if piece.Type == html.StartTagToken && c.depth == 0 && slices.Contains(wholeElements, name) {
+	isCallout := markup == calloutTag
+	if piece.Type == html.StartTagToken && c.depth == 0 && slices.Contains(wholeElements, name) && !isCallout {
 		c.whole = name
 		c.start = len(c.tokens)
 	}
 	c.tokens = append(c.tokens, token{text: markup, key: markup, held: restyles || name == "img", restyles: restyles})
 	switch {
-	case name != c.whole:
+	case name != c.whole || c.depth == 0 && (isCallout || piece.Type == html.EndTagToken):
 	case piece.Type == html.StartTagToken:
 		c.depth++
 	case piece.Type == html.EndTagToken:

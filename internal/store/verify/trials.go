@@ -232,7 +232,7 @@ func (r *repeat) checkTrialsFile(encoded []byte) error {
 }
 
 func readLines(content []byte) ([][]string, error) {
-	reader := csv.NewReader(bytes.NewReader(content))
+	reader := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(content, []byte("\uFEFF"))))
 	reader.FieldsPerRecord = -1 // a line of another length is a difference like any other
 	return reader.ReadAll()
 }
