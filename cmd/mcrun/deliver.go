@@ -45,8 +45,7 @@ func tell(command *cobra.Command) func(string) {
 // deliver stores results in their folder, and prints them.
 func (f *outputFlags) deliver(command *cobra.Command, dir string, r *results.Results) error {
 	// The folder comes first: a closed pipe ends the process, and must not cost the results.
-	tellOfEditsBut(command, folder.At(dir), "experiment.toml", r.Source)
-	tellOfForeignPDF(command, folder.At(dir))
+	tellBeforeStoring(command, folder.At(dir), "experiment.toml", r.Source)
 	where, err := interrupt.Await(command.Context(), func() (string, error) {
 		if f.noReport {
 			return plaintext.Line("Results: " + filepath.Join(dir, "results.json")), r.Write(dir)
@@ -104,13 +103,15 @@ func tellOfForeignPDF(command *cobra.Command, dir folder.Dir) {
 	}
 }
 
-// tellOfEditsBut is tellOfEdits for a run. The folder's copy of its input stays in place if it is what has been run, edited or not.
-func tellOfEditsBut(command *cobra.Command, dir folder.Dir, input string, content []byte) {
+// tellBeforeStoring names the user's files that a run's results affect: edited ones, and a PDF that mcrun did not write.
+// The folder's copy of its input stays in place if it is what has been run, edited or not.
+func tellBeforeStoring(command *cobra.Command, dir folder.Dir, input string, content []byte) {
 	if dir.HasContent(input, content) {
 		tellOfEdits(command, dir, input)
 	} else {
 		tellOfEdits(command, dir)
 	}
+	tellOfForeignPDF(command, dir)
 }
 
 // showStale shows an error that tells of stale files, and reports whether it is one. All else is stored then, and further runs can go on.

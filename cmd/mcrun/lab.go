@@ -53,15 +53,13 @@ func (f *outputFlags) deliverLab(ctx context.Context, command *cobra.Command, di
 	if !f.noReport {
 		extras, where = new(f.extras(ctx)), f.reportLine(dir)
 	}
-	tellOfEditsBut(command, folder.At(dir), folder.LabSource, lab.Content())
-	tellOfForeignPDF(command, folder.At(dir))
+	tellBeforeStoring(command, folder.At(dir), folder.LabSource, lab.Content())
 	sources := map[folder.Dir][]byte{}
 	for _, e := range lab.Experiments {
 		sources[folder.At(dir).Sub(e.Label)] = e.Results.Source
 	}
 	announce := func(block folder.Dir) {
-		tellOfEditsBut(command, block, "experiment.toml", sources[block])
-		tellOfForeignPDF(command, block)
+		tellBeforeStoring(command, block, "experiment.toml", sources[block])
 	}
 	faults, err := interrupt.Await(command.Context(), func() ([]spec.Diagnostic, error) {
 		return lab.Write(folder.At(dir), extras, announce)

@@ -78,7 +78,8 @@ func (f *outputFlags) mergeAll(command *cobra.Command, paths []string, force boo
 
 func loadShards(command *cobra.Command, dir string, force bool) (*spec.Experiment, error) {
 	input, err := checkpoint.Survey(dir, force)
-	if err = cmp.Or(err, folder.At(dir).Check()); err != nil {
+	err = cmp.Or(err, folder.At(dir).Check())
+	if err != nil {
 		return nil, err
 	}
 	if changed, missing := input.Changed(); changed != "" && !missing {

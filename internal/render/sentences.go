@@ -205,10 +205,12 @@ func (w *proseWriter) withTags(source string, formula *markdown.Formula) string 
 	})
 }
 
+var onOneLine = strings.NewReplacer(lineBreak, "<br>", "\n", " ")
+
 // line writes a node's children on one line, as a heading or a cell needs them.
 func (w *proseWriter) line(node ast.Node) string {
 	text := tidyLines(w.inlines(markdown.Children(node)))
-	return strings.NewReplacer(lineBreak, "<br>", "\n", " ").Replace(text)
+	return onOneLine.Replace(text)
 }
 
 // tidyLines leaves no blank line, which would end the paragraph, and no spaces at the ends of lines but those of a break.

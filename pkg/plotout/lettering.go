@@ -147,7 +147,8 @@ func shorten(name string, limit int) string {
 // fitting counts how many of the letters fit into that many columns.
 func fitting(letters iter.Seq2[int, string], columns int) (count int) {
 	for _, letter := range letters {
-		if columns -= uniseg.StringWidth(letter); columns < 0 {
+		columns -= uniseg.StringWidth(letter)
+		if columns < 0 {
 			break
 		}
 		count++

@@ -71,10 +71,14 @@ func (t *table) readRows(incomplete map[int]bool) error {
 	if t.rows == nil {
 		return source.Errorf(t.Columns[0].At, "%s has no rows below its header", t.file.Name).Fix("add the data")
 	}
-	if summary == nil && tail.warning() != nil {
-		t.warn(tail.warning())
+	if summary != nil {
+		return summary
 	}
-	return summary
+	warning := tail.warning()
+	if warning != nil {
+		t.warn(warning)
+	}
+	return nil
 }
 
 // looksLikeData reports whether a comment would be a row without its #.

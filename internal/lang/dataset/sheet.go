@@ -88,10 +88,12 @@ func (s *sheet) text() (string, error) {
 			return "", err
 		}
 		for i, value := range fields {
-			if fields[i], err = s.field(cellName(i+1, row), value); err != nil {
+			fields[i], err = s.field(cellName(i+1, row), value)
+			if err != nil {
 				return "", err
 			}
-			if size += len(fields[i]); size > maxUnpacked { // many cells may share one long text
+			size += len(fields[i])
+			if size > maxUnpacked { // many cells may share one long text
 				return "", source.TooLarge(maxUnpacked)
 			}
 		}

@@ -177,7 +177,8 @@ func (w *workbook) isEmpty(name string) bool {
 	rows, err := w.Rows(name)
 	for err == nil && rows.Next() {
 		var values []string
-		if values, err = rows.Columns(storedValues); len(values) > 0 {
+		values, err = rows.Columns(storedValues)
+		if len(values) > 0 {
 			return false
 		}
 	}

@@ -172,9 +172,10 @@ func (r *reader) ignore(key Word, name string, value *yaml.Node) {
 	problem := source.Warningf(key.At, "%s has no effect in the front matter", key.Text).Fix("mcrun reads %s; remove the others", source.Join(headingKeys, "and"))
 	switch name {
 	case "format", "output":
-		r.NumberSections = r.NumberSections || numbersSections(value)
+		isNumbered := numbersSections(value)
+		r.NumberSections = r.NumberSections || isNumbered
 		problem = problem.Fix("remove it: a run writes HTML and Markdown, and with --pdf a PDF too")
-		if numbersSections(value) {
+		if isNumbered {
 			problem = source.Warningf(key.At, "of %s, only the numbering of sections has an effect", key.Text).Fix("write number-sections: true in its place")
 		}
 	case "editor", "editor-options", "engine", "jupyter", "knitr", "toc", "embed-resources", "self-contained":

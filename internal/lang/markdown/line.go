@@ -17,9 +17,7 @@ var lineBlockBar = regexp.MustCompile(`(?m)^[ \t]*\|(?: +|$)`)
 
 // Title reads a title or a name. It returns its words without their styles, with $ around each formula, and a line end where the author breaks one.
 func Title(source string, macros *tex.Macros) (string, []Slip) {
-	if lineBlockBar.MatchString(source) {
-		source = lineBlockBar.ReplaceAllString(source, "<br>")
-	}
+	source = lineBlockBar.ReplaceAllString(source, "<br>")
 	d := parseInline(strings.Join(strings.Fields(source), " "), macros)
 	return d.Words(d.Root), d.Slips
 }

@@ -39,6 +39,9 @@ var (
 	passageEnd = regexp.MustCompile("\n[ \t>]*(\n|```|~~~|:::|\\||#{1,6} |[-+*] |\\d{1,9}[.)] )")
 	// A displayed formula may hold all of those but code, divisions and headings.
 	displayEnd = regexp.MustCompile("\n[ \t>]*(```|~~~|:::|#{1,6} )")
+
+	commentEnd = regexp.MustCompile("-->")
+	spanEnd    = regexp.MustCompile(`\]\{`)
 )
 
 func newMasker(source string) masker {
@@ -46,10 +49,10 @@ func newMasker(source string) masker {
 	return masker{
 		masked:     map[int]mask{},
 		withDigits: computedCode.ReplaceAllStringFunc(source, zeros),
-		commentEnd: lookahead{pattern: regexp.MustCompile("-->"), found: -1},
+		commentEnd: lookahead{pattern: commentEnd, found: -1},
 		passageEnd: lookahead{pattern: passageEnd, found: -1},
 		displayEnd: lookahead{pattern: displayEnd, found: -1},
-		spanEnd:    lookahead{pattern: regexp.MustCompile(`\]\{`), found: -1},
+		spanEnd:    lookahead{pattern: spanEnd, found: -1},
 	}
 }
 

@@ -50,7 +50,8 @@ func Read(dir folder.Dir) (*Stored, error) {
 		if !hasBlock(index, b) {
 			return nil, fmt.Errorf("the block %s of %s has no results: run the lab again", label, path)
 		}
-		if s.Report.Results[label], err = results.ReadFolder(dir.Sub(label)); err != nil {
+		s.Report.Results[label], err = results.ReadFolder(dir.Sub(label))
+		if err != nil {
 			return nil, err
 		}
 		if b.File.Text == "" && source.NewFile("", s.Report.Results[label].Source).Text != b.Source {
@@ -137,7 +138,7 @@ func Again(dir folder.Dir, extras render.Extras, announce func(folder.Dir)) (fau
 			if stale[entry.Label] != nil {
 				entry.Rendered = renderedInPart
 			}
-			if s.Index.Version != version.Number || entry.SHA256 != digestOf(s.Report.Results[entry.Label]) {
+			if s.Index.Version != version.Number || entry.SHA256 != Digest(s.Report.Results[entry.Label]) {
 				entry.SHA256 = "" // so that a run does not take them for its own
 			}
 			e := &Experiment{Label: entry.Label, Results: s.Report.Results[entry.Label], figures: map[string][]byte{}}

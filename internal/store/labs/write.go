@@ -67,14 +67,14 @@ func (e *Experiment) find(dir folder.Dir) (*results.Results, *folder.LabExperime
 	i := slices.IndexFunc(index.Experiments, func(other folder.LabExperiment) bool { return other.Label == e.Label })
 	r, err := results.ReadFolder(dir.Sub(e.Label))
 	if i < 0 || err != nil || r.Numerics != version.Numerics || r.Experiment.Title != e.open().Description.Title ||
-		snapshot.IdentityOf(&r.Experiment) != snapshot.Of(e.Experiment).Identity() || digestOf(r) != index.Experiments[i].SHA256 {
+		snapshot.IdentityOf(&r.Experiment) != snapshot.Of(e.Experiment).Identity() || Digest(r) != index.Experiments[i].SHA256 {
 		return nil, nil
 	}
 	return r, &index.Experiments[i]
 }
 
-// digestOf covers all that is stored of some results.
-func digestOf(r *results.Results) string {
+// Digest is what lab.json records of a block's results. It covers all that is stored of them.
+func Digest(r *results.Results) string {
 	files, _ := r.Encode() // what cannot be encoded cannot be written either
 	var digests []byte
 	for _, name := range slices.Sorted(maps.Keys(files)) {
@@ -158,7 +158,7 @@ func (e *Experiment) write(dir folder.Dir, extras *render.Extras, announce func(
 	if err != nil && !folder.IsStale(err) {
 		return err
 	}
-	e.stored = &folder.LabExperiment{Label: e.Label, File: e.file, SHA256: digestOf(e.Results), Rendered: rendered(extras)}
+	e.stored = &folder.LabExperiment{Label: e.Label, File: e.file, SHA256: Digest(e.Results), Rendered: rendered(extras)}
 	if err != nil {
 		e.stored.Rendered = renderedInPart
 		return err // and its figures, which may be the stale files, are drawn anew
