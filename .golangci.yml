@@ -132,7 +132,7 @@ linters:
     rules:
       # Only what goes into a trial must have the same bits everywhere.
       - linters: [forbidigo]
-        path: '_test\.go$|pkg/(results|plotout|report)/|internal/(dev/reference|histogram|render|store/verify|summary|warning|study)/|internal/maths/stats/(fit|interval|contrast|pareto|errorbar)\.go'
+        path: '_test\.go$|pkg/(results|plotout|report)/|internal/(dev/reference|histogram|render|verify|summary|warning|study)/|internal/maths/stats/(fit|interval|contrast|pareto|errorbar)\.go'
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

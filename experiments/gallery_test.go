@@ -11,7 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/catalog"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/render"
-	"github.com/mcrun/mcrun/internal/store/labs"
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/plotout"
 	"github.com/mcrun/mcrun/pkg/report"
@@ -87,7 +87,7 @@ func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 func TestTheLabsRunWithoutAWarning(t *testing.T) {
 	t.Parallel()
 	for _, path := range []string{"lab.md", "reservoir.md"} {
-		lab, err := new(labs.Loader).Load(path)
+		lab, err := new(lab.Loader).Load(path)
 		if err != nil || lab.Warnings != nil {
 			t.Fatal(err, lab)
 		}

@@ -3,9 +3,9 @@ package main
 import (
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/render"
-	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/internal/store/snapshot"
 	"github.com/mcrun/mcrun/pkg/plotout"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -28,7 +28,7 @@ type block struct {
 }
 
 // labDraft relies on the lab's loader, which hands each unchanged experiment on to the next draft.
-type labDraft struct{ lab *labs.Lab }
+type labDraft struct{ lab *lab.Lab }
 
 func (d labDraft) waiting() []block {
 	var blocks []block

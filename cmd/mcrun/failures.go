@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/store/labs"
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -50,14 +50,14 @@ func showFailures(command *cobra.Command, path string, r *results.Results) bool 
 }
 
 // blockFailures returns those of the blocks that have been run, each at its block's place in the lab.
-func blockFailures(lab *labs.Lab) []spec.Diagnostic {
+func blockFailures(loaded *lab.Lab) []spec.Diagnostic {
 	var faults []spec.Diagnostic
-	for _, e := range lab.Experiments {
+	for _, e := range loaded.Experiments {
 		if e.Results == nil {
 			continue
 		}
 		for _, sentence := range failuresOf(e.Results) {
-			faults = append(faults, lab.Failure(e, plaintext.Line(sentence)))
+			faults = append(faults, loaded.Failure(e, plaintext.Line(sentence)))
 		}
 	}
 	return faults

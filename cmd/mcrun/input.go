@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/internal/system/interrupt"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -16,7 +16,7 @@ import (
 // input is a checked file: an experiment or a lab. That of a file with errors is neither.
 type input struct {
 	experiment *spec.Experiment
-	lab        *labs.Lab
+	lab        *lab.Lab
 }
 
 // name is that of its result folder, or "".
@@ -68,9 +68,9 @@ func (f *overrideFlags) loadAll(command *cobra.Command, paths []string) (inputs 
 }
 
 // load shows the warnings of a file that has no error.
-func load(command *cobra.Command, loader *labs.Loader, path string) (input, error) {
+func load(command *cobra.Command, loader *lab.Loader, path string) (input, error) {
 	in, err := interrupt.Await(command.Context(), func() (in input, err error) {
-		if labs.Is(path) {
+		if lab.Is(path) {
 			in.lab, err = loader.Load(path)
 			return in, err
 		}

@@ -11,11 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/store/folder"
-	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/internal/system/interrupt"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -23,11 +23,11 @@ import (
 )
 
 // runLab runs the blocks that have no stored results, and only then writes anything, so that the folder is always of one run.
-func (f *runFlags) runLab(ctx context.Context, command *cobra.Command, lab *labs.Lab) error {
-	dir := filepath.Join(f.output, lab.Name)
-	lab.Restore(folder.At(dir), !f.noTiming)
+func (f *runFlags) runLab(ctx context.Context, command *cobra.Command, loaded *lab.Lab) error {
+	dir := filepath.Join(f.output, loaded.Name)
+	loaded.Restore(folder.At(dir), !f.noTiming)
 	var unchanged []string
-	for _, e := range lab.Experiments {
+	for _, e := range loaded.Experiments {
 		if e.Results != nil {
 			unchanged = append(unchanged, e.Label)
 			continue
@@ -44,30 +44,30 @@ func (f *runFlags) runLab(ctx context.Context, command *cobra.Command, lab *labs
 	if unchanged != nil && !f.quiet {
 		tell(command)("unchanged, and not run again: " + source.Join(unchanged, "and"))
 	}
-	return f.deliverLab(ctx, command, dir, lab)
+	return f.deliverLab(ctx, command, dir, loaded)
 }
 
-func (f *outputFlags) deliverLab(ctx context.Context, command *cobra.Command, dir string, lab *labs.Lab) error {
+func (f *outputFlags) deliverLab(ctx context.Context, command *cobra.Command, dir string, loaded *lab.Lab) error {
 	var extras *render.Extras
 	where := plaintext.Line("Results: " + dir)
 	if !f.noReport {
 		extras, where = new(f.extras(ctx)), f.reportLine(dir)
 	}
-	tellBeforeStoring(command, folder.At(dir), folder.LabSource, lab.Content())
+	tellBeforeStoring(command, folder.At(dir), folder.LabSource, loaded.Content())
 	sources := map[folder.Dir][]byte{}
-	for _, e := range lab.Experiments {
+	for _, e := range loaded.Experiments {
 		sources[folder.At(dir).Sub(e.Label)] = e.Results.Source
 	}
 	announce := func(block folder.Dir) {
 		tellBeforeStoring(command, block, "experiment.toml", sources[block])
 	}
 	faults, err := interrupt.Await(command.Context(), func() ([]spec.Diagnostic, error) {
-		return lab.Write(folder.At(dir), extras, announce)
+		return loaded.Write(folder.At(dir), extras, announce)
 	})
 	if errors.Is(err, context.Canceled) {
 		return &checkpoint.Interrupted{Kept: 1, Total: 1, Cause: err}
 	}
-	for i, e := range lab.Experiments {
+	for i, e := range loaded.Experiments {
 		if i > 0 && f.talks() {
 			fmt.Fprintln(command.OutOrStdout())
 		}
@@ -76,10 +76,10 @@ func (f *outputFlags) deliverLab(ctx context.Context, command *cobra.Command, di
 	if f.talks() && err == nil {
 		fmt.Fprintf(command.OutOrStdout(), "\n%s\n", where)
 	}
-	if strays := lab.Strays(folder.At(dir)); strays != nil {
+	if strays := loaded.Strays(folder.At(dir)); strays != nil {
 		tell(command)(fmt.Sprintf("%s still holds %s, which no block is called any more; remove what is not needed", dir, source.Join(strays, "and")))
 	}
-	failed := showFaults(command, append(blockFailures(lab), faults...))
+	failed := showFaults(command, append(blockFailures(loaded), faults...))
 	stale := showStale(command, err)
 	if err != nil && !stale {
 		return failure{err}
@@ -121,7 +121,7 @@ func storedPlace(path string) (string, error) {
 	if inLabFolder && filepath.Base(path) == folder.LabSource { // it may be a link or a pipe, and is not opened here
 		return filepath.Dir(path), nil
 	}
-	if !isOrdinaryFile(path) || !labs.Is(path) {
+	if !isOrdinaryFile(path) || !lab.Is(path) {
 		return path, nil
 	}
 	if inLabFolder {
@@ -131,7 +131,7 @@ func storedPlace(path string) (string, error) {
 	if !folder.At(dir).HoldsLab() {
 		return "", fmt.Errorf("%s has no results in %s: run it first, or name the folder that its run has written", path, dir)
 	}
-	if stored, err := labs.Read(folder.At(dir).AsIfFinished()); err == nil { // the command tells of a damaged folder itself
+	if stored, err := lab.Read(folder.At(dir).AsIfFinished()); err == nil { // the command tells of a damaged folder itself
 		if changed := stored.Changed(path); changed != "" {
 			return "", fmt.Errorf("%s has changed since %s was written: %s brings that up to date, and runs only the blocks that have changed",
 				changed, dir, plaintext.Command("mcrun", "run", plaintext.Path(path)))

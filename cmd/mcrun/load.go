@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/lang/setting"
-	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -50,9 +50,9 @@ func parseCount(text, flag string, limit int64) (int64, error) {
 }
 
 // loader returns one for a file, with all that the flags change.
-func (f *overrideFlags) loader(command *cobra.Command) (*labs.Loader, error) {
+func (f *overrideFlags) loader(command *cobra.Command) (*lab.Loader, error) {
 	var overrides []spec.Override
-	var settings []labs.Setting
+	var settings []lab.Setting
 	given := command.Flags().Changed
 	if given("seed") {
 		overrides = append(overrides, spec.WithSeed(f.seed))
@@ -79,9 +79,9 @@ func (f *overrideFlags) loader(command *cobra.Command) (*labs.Loader, error) {
 		if !ok {
 			return nil, usageError(command, fmt.Errorf("--set takes name=value, not %q", assignment))
 		}
-		settings = append(settings, labs.Setting{Name: strings.TrimSpace(name), Value: value})
+		settings = append(settings, lab.Setting{Name: strings.TrimSpace(name), Value: value})
 	}
-	return &labs.Loader{Overrides: overrides, Settings: settings}, nil
+	return &lab.Loader{Overrides: overrides, Settings: settings}, nil
 }
 
 // experimentPaths replaces a folder by the experiments in it, and a pattern by its matches, which a Windows shell leaves to the program.

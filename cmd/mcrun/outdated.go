@@ -6,8 +6,8 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/store/folder"
-	"github.com/mcrun/mcrun/internal/store/verify"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/verify"
 )
 
 // outdatedNotes tells of the inputs in a folder that someone has changed or saved there since its run. Mostly there are none.

@@ -9,25 +9,25 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/store/labs"
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/system/preview"
 )
 
 func TestOnlyAnEditOfTheRunningBlockStartsItAgain(t *testing.T) {
 	const experiment = "n = 1e12\ntarget = { u = 'uniform()' }\nintegrand = 'u'\n"
-	const lab = "Words.\n\n```{mcrun}\n#| label: a\n" + experiment + "```\n"
+	const labText = "Words.\n\n```{mcrun}\n#| label: a\n" + experiment + "```\n"
 	type edit struct {
 		text     string
 		restarts bool
 	}
 	for name, edits := range map[string][]edit{
 		"lab.md": {
-			{lab, true},
-			{"More words.\n\n" + lab, false},
-			{lab + "\nA slip in `{mcrun} a estimat`.\n", false},
-			{strings.Replace(lab, "#| label: a", "#| label: a\n#| echo: true", 1), false},
-			{"```{mcrun}\n#| label: b\n" + experiment + "```\n\n" + lab, false},
-			{strings.Replace(lab, "'u'", "'2 * u'", 1), true},
+			{labText, true},
+			{"More words.\n\n" + labText, false},
+			{labText + "\nA slip in `{mcrun} a estimat`.\n", false},
+			{strings.Replace(labText, "#| label: a", "#| label: a\n#| echo: true", 1), false},
+			{"```{mcrun}\n#| label: b\n" + experiment + "```\n\n" + labText, false},
+			{strings.Replace(labText, "'u'", "'2 * u'", 1), true},
 		},
 		"a.toml": {
 			{experiment, true},
@@ -48,7 +48,7 @@ func TestOnlyAnEditOfTheRunningBlockStartsItAgain(t *testing.T) {
 			command.SetErr(io.Discard)
 			p := previewer{command: command, server: server, output: t.TempDir(), workers: 1}
 			path := filepath.Join(t.TempDir(), name)
-			loader := &labs.Loader{}
+			loader := &lab.Loader{}
 
 			for _, e := range edits {
 				err := os.WriteFile(path, []byte(e.text), 0o600)

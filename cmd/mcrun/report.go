@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/folder"
-	"github.com/mcrun/mcrun/internal/store/labs"
-	"github.com/mcrun/mcrun/internal/store/verify"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/verify"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -126,7 +126,7 @@ func (f *extraFlags) render(command *cobra.Command, member folder.Member) (err e
 		tellOfForeignPDF(command, dir)
 	}
 	if member.Kind == folder.OfLab {
-		faults, err = labs.Again(dir, f.extras(command.Context()), func(inner folder.Dir) {
+		faults, err = lab.Again(dir, f.extras(command.Context()), func(inner folder.Dir) {
 			tellOfEdits(command, inner, "experiment.toml")
 			tellOfForeignPDF(command, inner)
 			tellIfSuperseded(command, inner)

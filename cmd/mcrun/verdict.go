@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/store/verify"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/verify"
 	"github.com/mcrun/mcrun/pkg/report"
 )
 

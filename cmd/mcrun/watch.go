@@ -8,14 +8,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/store/labs"
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/system/watch"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
 
 // watchAll runs the files, and then each again when it changes. A fault in a file ends nothing, and leaves its last results as they are.
 func (f *runFlags) watchAll(command *cobra.Command, paths []string) error {
-	loaders := make([]*labs.Loader, len(paths))
+	loaders := make([]*lab.Loader, len(paths))
 	for i := range loaders {
 		var err error
 		if loaders[i], err = f.loader(command); err != nil {

@@ -12,9 +12,9 @@ import (
 
 	"github.com/mcrun/mcrun/internal/catalog"
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/keys"
-	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -92,7 +92,7 @@ func runBlock(t *testing.T, text string) *results.Results {
 
 func TestTheLabsPageNamesWhatExists(t *testing.T) {
 	text := page(t, "docs/labs.md")
-	lab := regexp.MustCompile("(?s)````markdown\n(.*?)````").FindStringSubmatch(text)[1]
+	example := regexp.MustCompile("(?s)````markdown\n(.*?)````").FindStringSubmatch(text)[1]
 	names := func(table string) (all []string) {
 		_, rows, _ := strings.Cut(text, table)
 		rows, _, _ = strings.Cut(rows, "\n\n")
@@ -101,16 +101,16 @@ func TestTheLabsPageNamesWhatExists(t *testing.T) {
 		}
 		return slices.DeleteFunc(all, func(name string) bool { return slices.Contains([]string{"auto", "p_value", "plot-2"}, name) })
 	}
-	lab += "\n```{mcrun}\n#| label: tail\n#| show: " + strings.Join(names("| to show |"), ", ") + "\n```\n"
+	example += "\n```{mcrun}\n#| label: tail\n#| show: " + strings.Join(names("| to show |"), ", ") + "\n```\n"
 	for _, field := range names("| about |") {
-		lab += "`{mcrun} tail " + field + " method=plain`\n"
+		example += "`{mcrun} tail " + field + " method=plain`\n"
 	}
 	path := filepath.Join(t.TempDir(), "lab.md")
-	if err := os.WriteFile(path, []byte(lab), 0o600); err != nil {
+	if err := os.WriteFile(path, []byte(example), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := new(labs.Loader).Load(path); err != nil || strings.Count(lab, "{mcrun}") < 40 {
-		t.Errorf("%v in\n%s", err, lab)
+	if _, err := new(lab.Loader).Load(path); err != nil || strings.Count(example, "{mcrun}") < 40 {
+		t.Errorf("%v in\n%s", err, example)
 	}
 }
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
@@ -15,7 +15,7 @@ import (
 // This file writes an inline value into a lab's text, and the warnings on it after that.
 
 // quote returns an inline value. The warnings on it wait for the end of its passage.
-func (c *composer) quote(q *lab.Quote) string {
+func (c *composer) quote(q *labtext.Quote) string {
 	if c.isPending(q.Label.Text) && q.InMaths {
 		return `{\ldots}`
 	}
@@ -58,7 +58,7 @@ func (c *composer) quote(q *lab.Quote) string {
 }
 
 // inPlace writes a value so that its neighbours cannot change its meaning.
-func (c *composer) inPlace(q *lab.Quote, cell string, isWords bool) string {
+func (c *composer) inPlace(q *labtext.Quote, cell string, isWords bool) string {
 	const reach = 100 // bytes on each side
 	text := c.File.Text
 	before, after := text[max(0, q.Start-reach):q.Start], text[q.End:min(len(text), q.End+reach)]

@@ -7,7 +7,7 @@ import (
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/parser"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/plotout"
@@ -16,7 +16,7 @@ import (
 
 // Lab is all that the report of one is made from.
 type Lab struct {
-	*lab.Document
+	*labtext.Document
 	// Title is the front matter's, or else the file's name. Version is that of the mcrun which the report names as its writer.
 	Title, Version string
 	// Results are by label, and Images by the paths that the lab writes. A block without results is shown as still to come.
@@ -28,14 +28,14 @@ type Lab struct {
 
 // Check logs the faults that show before the run. The results need only their descriptions and the keys of their rows, and may lack a label.
 func (l *Lab) Check(log *source.Log) {
-	for _, q := range lab.Each[*lab.Quote](l.Document) {
+	for _, q := range labtext.Each[*labtext.Quote](l.Document) {
 		if r := l.Results[q.Label.Text]; r != nil {
 			if _, _, problem := resolve(q, r); problem != nil {
 				log.Add(problem)
 			}
 		}
 	}
-	for _, b := range lab.Each[*lab.Block](l.Document) {
+	for _, b := range labtext.Each[*labtext.Block](l.Document) {
 		checkShown(b, l.Results[b.Label.Text], log)
 	}
 	l.checkReferences(log)
@@ -152,13 +152,13 @@ const notComputed = "[not computed]"
 
 func (c *composer) replace(node ast.Node) (string, bool) {
 	switch mark := c.MarkOf(node).(type) {
-	case *lab.Block:
+	case *labtext.Block:
 		return c.block(mark), true
-	case *lab.Quote:
+	case *labtext.Quote:
 		return c.quote(mark), true
-	case *lab.Reference:
+	case *labtext.Reference:
 		return c.reference(mark), true
-	case *lab.ForeignValue:
+	case *labtext.ForeignValue:
 		if mark.InMaths {
 			return `\text{` + notComputed + "}", true
 		}
@@ -169,7 +169,7 @@ func (c *composer) replace(node ast.Node) (string, bool) {
 
 // imagePath returns that of the copy in the report's folder, unless the image is on the web.
 func (c *composer) imagePath(node *ast.Image) string {
-	image := c.MarkOf(node).(*lab.Image)
+	image := c.MarkOf(node).(*labtext.Image)
 	file, local := c.Images[image.Path.Text]
 	if !local {
 		return image.Path.Text

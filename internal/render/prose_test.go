@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
@@ -23,7 +23,7 @@ func TestRandomMarkupIsRendered(t *testing.T) {
 			text.WriteString(markupPieces[random.IntN(len(markupPieces))])
 		}
 		var log source.Log
-		document := lab.Parse(source.NewFile("lab.md", []byte(text.String())), &log)
+		document := labtext.Parse(source.NewFile("lab.md", []byte(text.String())), &log)
 		document.TypedNumbers()
 		texts, err := (&Lab{Document: document, Title: "T"}).Texts()
 		if err != nil {

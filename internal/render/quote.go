@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/text/digits"
@@ -116,7 +116,7 @@ func histogramCandidates(histograms []results.Histogram) (all []candidate) {
 }
 
 // resolve returns what a quote means.
-func resolve(q *lab.Quote, r *results.Results) (found candidate, f field, problem *source.Problem) {
+func resolve(q *labtext.Quote, r *results.Results) (found candidate, f field, problem *source.Problem) {
 	var left []candidate
 	if q.Field.Text == pValue {
 		left = histogramCandidates(r.Histograms)
@@ -159,7 +159,7 @@ func resolve(q *lab.Quote, r *results.Results) (found candidate, f field, proble
 	return left[0], f, nil
 }
 
-func narrow(all []candidate, axes []axis, s lab.Selector, owner string) ([]candidate, *source.Problem) {
+func narrow(all []candidate, axes []axis, s labtext.Selector, owner string) ([]candidate, *source.Problem) {
 	var names []string
 	for _, a := range axes {
 		names = append(names, a.name)

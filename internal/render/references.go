@@ -10,7 +10,7 @@ import (
 
 	"github.com/yuin/goldmark/ast"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/markdown"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
@@ -34,14 +34,14 @@ func (l *Lab) mayExist(id string) bool {
 }
 
 // isBinding reports whether a reference is spelt as @fig-a or @tbl-a. It is an error if that names nothing. For the others it is a warning.
-func isBinding(r *lab.Reference) bool {
+func isBinding(r *labtext.Reference) bool {
 	typed := strings.ToLower(r.Typed)
 	return strings.HasPrefix(typed, "@fig-") || strings.HasPrefix(typed, "@tbl-")
 }
 
 func (l *Lab) checkReferences(log *source.Log) {
 	checked := map[string]bool{}
-	for _, r := range lab.Each[*lab.Reference](l.Document) {
+	for _, r := range labtext.Each[*labtext.Reference](l.Document) {
 		if checked[r.Typed] {
 			continue
 		}
@@ -176,7 +176,7 @@ func (c *composer) destination(typed string) string {
 	return cmp.Or(t.anchor, typed)
 }
 
-func (c *composer) reference(r *lab.Reference) string {
+func (c *composer) reference(r *labtext.Reference) string {
 	t, found := c.find(r.ID)
 	switch {
 	case found:
@@ -202,7 +202,7 @@ func (c *composer) reference(r *lab.Reference) string {
 }
 
 // logMissing tells of each ID once.
-func (c *composer) logMissing(r *lab.Reference) {
+func (c *composer) logMissing(r *labtext.Reference) {
 	if c.noticedFor.fresh([]string{"@" + r.ID}) == nil {
 		return
 	}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/plotout"
@@ -31,7 +31,7 @@ var (
 	}
 )
 
-func checkShown(b *lab.Block, r *results.Results, log *source.Log) {
+func checkShown(b *labtext.Block, r *results.Results, log *source.Log) {
 	names := slices.Concat(sectionNames, tableNames, FigureNames)
 	for _, name := range b.Show {
 		stem, rest, _ := strings.Cut(name.Text, "-")
@@ -81,7 +81,7 @@ type display struct {
 	shown      memory
 }
 
-func (c *composer) block(b *lab.Block) string {
+func (c *composer) block(b *labtext.Block) string {
 	if c.isPending(b.Label.Text) {
 		return pendingBlock(b.Label.Text)
 	}

@@ -18,7 +18,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/dev/browsertest"
 	"github.com/mcrun/mcrun/internal/dev/runtest"
-	"github.com/mcrun/mcrun/internal/store/labs"
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -72,7 +72,7 @@ func TestPagesInABrowser(t *testing.T) {
 // writeLab returns the name of the sample lab's page in dir.
 func writeLab(t *testing.T, dir string) string {
 	t.Helper()
-	loader := labs.Loader{Overrides: []spec.Override{spec.WithN(2048), spec.WithReplicates(4)}}
+	loader := lab.Loader{Overrides: []spec.Override{spec.WithN(2048), spec.WithReplicates(4)}}
 	lab, err := loader.Load("../../experiments/reservoir.md")
 	for i := 0; err == nil && i < len(lab.Experiments); i++ {
 		lab.Experiments[i].Results, err = run.Experiment(t.Context(), lab.Experiments[i].Experiment, run.Options{})

@@ -15,7 +15,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/folder"
@@ -82,8 +82,8 @@ func (v *Verdict) checkFolder(ctx context.Context, dir folder.Dir, options run.O
 	}
 	v.checkCurves(dir, encoded)
 	v.checkTiming(stored)
-	v.Typed = append(v.Typed, typedAt("description", lab.NumbersIn(stored.Experiment.Description))...)
-	v.Typed = append(v.Typed, typedAt("discussion", lab.NumbersIn(stored.Experiment.Discussion))...)
+	v.Typed = append(v.Typed, typedAt("description", labtext.NumbersIn(stored.Experiment.Description))...)
+	v.Typed = append(v.Typed, typedAt("discussion", labtext.NumbersIn(stored.Experiment.Discussion))...)
 	return v.checkReports(dir, stored, slices.Collect(maps.Keys(encoded)))
 }
 
@@ -113,7 +113,7 @@ func (r *repeat) run(ctx context.Context, dir folder.Dir, options run.Options) e
 		r.fresh.Experiment.Title = r.stored.Experiment.Title
 		r.noteTitle(dir, r.stored.Experiment.Title, "experiment.toml")
 	} else {
-		r.Typed = typedAt("title", lab.NumbersIn(r.fresh.Experiment.Title))
+		r.Typed = typedAt("title", labtext.NumbersIn(r.fresh.Experiment.Title))
 	}
 	return nil
 }

@@ -1,6 +1,6 @@
-// Package lab reads a lab: a Markdown file with experiments in it, marked as Quarto marks its code.
+// Package labtext reads a lab: a Markdown file with experiments in it, marked as Quarto marks its code.
 // Package markdown parses its text. This one finds among those nodes the marks that only a lab has.
-package lab
+package labtext
 
 import (
 	"path/filepath"

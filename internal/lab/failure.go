@@ -1,4 +1,4 @@
-package labs
+package lab
 
 import (
 	"github.com/mcrun/mcrun/internal/lang/source"

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/folder"
-	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -53,7 +53,7 @@ func (v *Verdict) restOn(blocks map[string]Grade) {
 const firstLabLayout = 2
 
 func (v *Verdict) checkLab(dir folder.Dir) error {
-	stored, err := labs.Read(dir)
+	stored, err := lab.Read(dir)
 	if err != nil {
 		return err
 	}
@@ -80,7 +80,7 @@ func (v *Verdict) checkLab(dir folder.Dir) error {
 	return nil
 }
 
-func (v *Verdict) checkDigests(stored *labs.Stored) {
+func (v *Verdict) checkDigests(stored *lab.Stored) {
 	if !hasDigest(stored.Content, stored.Index.SHA256) {
 		v.faultf("%s is not the file that %s says the report was made from: if you have edited it, mcrun report brings the folder up to date",
 			folder.LabSource, folder.LabIndex)
@@ -94,7 +94,7 @@ func (v *Verdict) checkDigests(stored *labs.Stored) {
 		r := stored.Report.Results[entry.Label]
 		// Another version encodes its results otherwise, and mcrun report empties the digest of any that the lab's run did not make.
 		isOwn := r != nil && entry.SHA256 != "" && stored.Index.Version == version.Number && r.Numerics == version.Numerics
-		if isOwn && labs.Digest(withOriginalInputs(r)) != entry.SHA256 {
+		if isOwn && lab.Digest(withOriginalInputs(r)) != entry.SHA256 {
 			v.faultf("%s does not hold the results that %s says the report was made from: run the lab again", entry.Label, folder.LabIndex)
 		}
 	}
@@ -114,7 +114,7 @@ func withOriginalInputs(r *results.Results) *results.Results {
 var wholeRelease = regexp.MustCompile(`^` + releasePattern + `$`)
 
 // checkLabels looks at the texts of lab.json that the report shows.
-func (v *Verdict) checkLabels(dir folder.Dir, stored *labs.Stored) {
+func (v *Verdict) checkLabels(dir folder.Dir, stored *lab.Stored) {
 	index, title := stored.Index, stored.Report.Document.Title
 	if !wholeRelease.MatchString(index.Version) {
 		v.faultf("%s: the version is %q, which no mcrun has written", folder.LabIndex, brief(index.Version))
@@ -132,14 +132,14 @@ func (v *Verdict) checkLabels(dir folder.Dir, stored *labs.Stored) {
 }
 
 // describeLab says what the verdict rests on, given the reports that were found.
-func (v *Verdict) describeLab(document *lab.Document, found []string) {
+func (v *Verdict) describeLab(document *labtext.Document, found []string) {
 	for _, name := range reportFiles {
 		if !slices.Contains(found, name) {
 			v.notef("it has no %s", name)
 		}
 	}
 	experiments := "its " + counted(len(document.Experiments()), "experiment")
-	inlineValues := counted(len(lab.Each[*lab.Quote](document)), "inline value")
+	inlineValues := counted(len(labtext.Each[*labtext.Quote](document)), "inline value")
 	switch {
 	case v.Unconfirmed != nil:
 	case found == nil:

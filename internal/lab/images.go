@@ -1,4 +1,4 @@
-package labs
+package lab
 
 import (
 	"fmt"
@@ -10,7 +10,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/copies"
@@ -53,7 +53,7 @@ func (l *loading) readImages() {
 			stored[image.Path] = image.Stored
 		}
 	}
-	for _, image := range lab.Each[*lab.Image](l.report.Document) {
+	for _, image := range labtext.Each[*labtext.Image](l.report.Document) {
 		written, at := image.Path.Text, image.Path.At
 		if _, known := l.report.Images[written]; known {
 			continue

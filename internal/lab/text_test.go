@@ -1,4 +1,4 @@
-package labs_test
+package lab_test
 
 import (
 	"fmt"
@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/store/folder"
-	"github.com/mcrun/mcrun/internal/store/labs"
 	"github.com/mcrun/mcrun/pkg/run"
 )
 
@@ -60,14 +60,14 @@ func show(t *testing.T, text string) shown {
 }
 
 // storedMarkdown returns the report.md of a lab that has been stored and read again.
-func storedMarkdown(t *testing.T, loaded *labs.Lab) string {
+func storedMarkdown(t *testing.T, loaded *lab.Lab) string {
 	t.Helper()
 	dir := folder.At(t.TempDir())
 	_, err := loaded.Write(dir, nil, func(folder.Dir) {})
 	if err != nil {
 		t.Fatal(err)
 	}
-	stored, err := labs.Read(dir)
+	stored, err := lab.Read(dir)
 	if err != nil {
 		t.Fatal(err)
 	}

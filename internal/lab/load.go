@@ -1,5 +1,5 @@
-// Package labs takes a lab from its file to its folder: it checks all of it, finds the results that are still good, and stores the report.
-package labs
+// Package lab takes a lab from its file to its folder: it checks all of it, finds the results that are still good, and stores the report.
+package lab
 
 import (
 	"bytes"
@@ -11,7 +11,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/mcrun/mcrun/internal/lang/formula"
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/render"
@@ -58,7 +58,7 @@ func (e *Experiment) open() *model.Experiment { return (*model.Handle)(e.Experim
 
 // Is reports whether a file is a lab. One that is named like Markdown, but is all TOML, is an experiment.
 func Is(path string) bool {
-	if !lab.HasExtension(path) {
+	if !labtext.HasExtension(path) {
 		return false
 	}
 	content, _ := source.Read(path, maxFileSize) // Load says what is wrong
@@ -103,7 +103,7 @@ func (loader *Loader) Load(path string) (*Lab, error) {
 	if filepath.Base(path) == folder.LabSource {
 		l.index, _ = folder.At(filepath.Dir(path)).ReadLab() // without one, it is a lab like any other
 	}
-	document := lab.Parse(source.NewFile(path, content), &l.log)
+	document := labtext.Parse(source.NewFile(path, content), &l.log)
 	l.report = render.Lab{Document: document, Title: cmp.Or(document.Title, l.Name), Version: version.Number, Results: map[string]*results.Results{}}
 	for _, block := range document.Experiments() {
 		if e := l.experiment(block); e != nil {
@@ -143,7 +143,7 @@ func (l *loading) checkWhole(blocks int) {
 }
 
 // experiment returns nil for one with faults.
-func (l *loading) experiment(b *lab.Block) *Experiment {
+func (l *loading) experiment(b *labtext.Block) *Experiment {
 	label, overrides := b.Label.Text, slices.Clone(l.Overrides)
 	path, content := filepath.Join(filepath.Dir(l.Path), label+".toml"), []byte(b.Source)
 	var store *copies.Store

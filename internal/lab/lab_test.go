@@ -1,4 +1,4 @@
-package labs_test
+package lab_test
 
 import (
 	"errors"
@@ -8,7 +8,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"github.com/mcrun/mcrun/internal/store/labs"
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -19,17 +19,17 @@ const (
 	value = "`{mcrun} a estimate`"
 )
 
-func load(t *testing.T, text string) (*labs.Lab, error) {
+func load(t *testing.T, text string) (*lab.Lab, error) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "lab.md")
 	if err := errors.Join(os.WriteFile(path, []byte(text), 0o600), os.WriteFile(strings.TrimSuffix(path, "md")+"svg", []byte("<svg ></svg>"), 0o600)); err != nil {
 		t.Fatal(err)
 	}
-	return new(labs.Loader).Load(path)
+	return new(lab.Loader).Load(path)
 }
 
 // body returns the page of a lab, from its header on.
-func body(t *testing.T, lab *labs.Lab) string {
+func body(t *testing.T, lab *lab.Lab) string {
 	t.Helper()
 	var err error
 	for _, e := range lab.Experiments {
@@ -153,7 +153,7 @@ func TestAnInlineValueIsRoundedAsItsTable(t *testing.T) {
 }
 
 func TestAnUnchangedBlockKeepsItsResults(t *testing.T) {
-	path, loader := filepath.Join(t.TempDir(), "lab.md"), &labs.Loader{}
+	path, loader := filepath.Join(t.TempDir(), "lab.md"), &lab.Loader{}
 	for _, step := range []struct {
 		text string
 		kept bool

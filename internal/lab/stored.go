@@ -1,4 +1,4 @@
-package labs
+package lab
 
 import (
 	"errors"
@@ -6,7 +6,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/folder"
@@ -40,7 +40,7 @@ func Read(dir folder.Dir) (*Stored, error) {
 		return nil, fmt.Errorf("cannot read %s: %w", path, source.TooLarge(maxFileSize))
 	}
 	var log source.Log
-	document := lab.Parse(source.NewFile(path, content), &log)
+	document := labtext.Parse(source.NewFile(path, content), &log)
 	if log.Errors() > 0 {
 		return nil, &spec.Error{Diagnostics: logged(&log)}
 	}
@@ -62,7 +62,7 @@ func Read(dir folder.Dir) (*Stored, error) {
 	return s, err
 }
 
-func hasBlock(index *folder.Lab, b *lab.Block) bool {
+func hasBlock(index *folder.Lab, b *labtext.Block) bool {
 	return slices.ContainsFunc(index.Experiments, func(e folder.LabExperiment) bool { return e.Label == b.Label.Text && e.File == b.File.Text })
 }
 
@@ -87,7 +87,7 @@ func (s *Stored) Changed(path string) string {
 			}
 		}
 	}
-	for _, image := range lab.Each[*lab.Image](s.Report.Document) {
+	for _, image := range labtext.Each[*labtext.Image](s.Report.Document) {
 		stored, isLocal := s.Report.Images[image.Path.Text]
 		file := imageFile(path, image.Path.Text)
 		if isLocal && !hasText(file, stored.Content) {

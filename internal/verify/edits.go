@@ -7,7 +7,7 @@ import (
 
 	"github.com/aymanbagabas/go-udiff/lcs"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
 
@@ -103,7 +103,7 @@ func joinNearby(edits []lcs.Diff) (joined []lcs.Diff) {
 
 // newNumbers returns those that an edit has brought. Each that was there before excuses one.
 func newNumbers(old, added []token) (numbers []string) {
-	numbersOf := func(tokens []token) []string { return lab.NumbersIn(shownText(tokens)) }
+	numbersOf := func(tokens []token) []string { return labtext.NumbersIn(shownText(tokens)) }
 	before := map[string]int{}
 	for _, number := range numbersOf(old) {
 		before[number]++

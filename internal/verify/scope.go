@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
@@ -53,7 +53,7 @@ func (v *Verdict) noteTitle(dir folder.Dir, title, source string) {
 		return
 	}
 	v.Unchecked = append(v.Unchecked, fmt.Sprintf("the title %q, which %s does not give", brief(title), source))
-	v.Typed = append(v.Typed, typedAt("title", lab.NumbersIn(title))...)
+	v.Typed = append(v.Typed, typedAt("title", labtext.NumbersIn(title))...)
 }
 
 // rerunCommand is for use in the folder. Its output is a new one, for a run takes up the results that it finds in its own.

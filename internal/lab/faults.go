@@ -1,11 +1,11 @@
-package labs
+package lab
 
 import (
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/lab"
+	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -17,7 +17,7 @@ type placed struct {
 }
 
 // place files a block's diagnostics. What is said of an experiment as a whole goes to its fence.
-func (l *loading) place(b *lab.Block, found []spec.Diagnostic) {
+func (l *loading) place(b *labtext.Block, found []spec.Diagnostic) {
 	fence := diagnostic(source.Problem{At: l.report.File.At(b.Start)})
 	if slices.ContainsFunc(l.log.Problems(), func(p source.Problem) bool { return p.At.Offset == b.Start && !p.Warning }) {
 		return // it is never closed, and its other faults would only follow from that

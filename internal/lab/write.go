@@ -1,4 +1,4 @@
-package labs
+package lab
 
 import (
 	"context"
