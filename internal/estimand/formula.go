@@ -61,7 +61,7 @@ func (f *Function) pooledFormula(readings []reading, slopes []float64, influence
 	return formula
 }
 
-// termColumns is a program.Source with a column for each term.
+// termColumns is a schedule.Source with a column for each term.
 type termColumns [][]float64
 
 func (c termColumns) Fill(slot int, dst []float64) { copy(dst, c[slot]) }

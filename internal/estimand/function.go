@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -20,7 +20,7 @@ import (
 type Function struct {
 	definition compiler.Definition
 	parts      []part
-	formula    *program.Program // of the terms' values, or nil if it is its one term
+	formula    *schedule.Program // of the terms' values, or nil if it is its one term
 	// neverNegative says that the form of the formula rules out a value under 0.
 	neverNegative bool
 	// anchors has the terms', any landmarks, and then a slope for each of their columns.
@@ -37,7 +37,7 @@ type part struct {
 	low, high                float64 // see rangeOf
 }
 
-func newFunction(d compiler.Definition, p *program.Program, numbers []int, summaries []compiler.Summary) *Function {
+func newFunction(d compiler.Definition, p *schedule.Program, numbers []int, summaries []compiler.Summary) *Function {
 	f, anchors, sketches := &Function{definition: d, formula: p}, 0, 0
 	for i, s := range summaries {
 		next := part{term: newTerm(s), summary: numbers[i], column: f.width, anchor: anchors, sketch: none}
@@ -206,7 +206,7 @@ func (f *Function) evaluate(sums *trial.Sums, confidence trial.Confidence, least
 	return whole, readings
 }
 
-// nudged is a program.Source. Lane 0 has the values, and lanes 2i + 1 and 2i + 2 move number i up and down by its step.
+// nudged is a schedule.Source. Lane 0 has the values, and lanes 2i + 1 and 2i + 2 move number i up and down by its step.
 type nudged struct{ values, steps []float64 }
 
 func (n nudged) Fill(slot int, dst []float64) {

@@ -10,12 +10,13 @@ import (
 
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// given is a program.Source with the values of x.
+// given is a schedule.Source with the values of x.
 type given []float64
 
 func (g given) Fill(_ int, dst []float64) { copy(dst, g) }
@@ -36,7 +37,7 @@ func trialOf(t *testing.T, text string, x []float64, anchor float64) (*Function,
 	for _, column := range columns {
 		nodes = append(nodes, column.Node)
 	}
-	machine, values := program.Compile(nodes...).NewMachine(len(x)), make([][]float64, len(nodes))
+	machine, values := schedule.Compile(nodes...).NewMachine(len(x)), make([][]float64, len(nodes))
 	machine.Run(len(x), given(x))
 	for j := range values {
 		values[j] = slices.Clone(machine.Output(j))

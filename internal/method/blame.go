@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -119,7 +120,7 @@ func (s Suspects) Blame(lane Lane, faulty int) *trial.Failure {
 }
 
 // StepFailure adds to a message the fault in a step of a process that has led to it.
-func StepFailure(message string, cause *program.Fault) *trial.Failure {
+func StepFailure(message string, cause *schedule.Fault) *trial.Failure {
 	return &trial.Failure{
 		Message: message + ": " + cause.String(),
 		Remedy:  "keep the state where the formulas are defined, as in sqrt(max(v, 0)), or stop the run before then with until",
@@ -128,24 +129,24 @@ func StepFailure(message string, cause *program.Fault) *trial.Failure {
 
 // Lane reads one lane of a machine.
 type Lane struct {
-	Machine *program.Machine
+	Machine *schedule.Machine
 	Lane    int
 	// inputs are known only to a lane that has been inspected.
-	inputs program.Sample
+	inputs schedule.Sample
 }
 
 // Inspect runs a block of a transform of that scope, and returns one lane, which can then explain a fault within a process.
-func Inspect(scope *compiler.Scope, t Transform, machine *program.Machine, length int, source program.Source, lane int) Lane {
-	recorder := program.Recorder{Source: source, Slots: t.Program.InputNodes(scope.Graph()), Lane: lane, Sample: program.Sample{}}
+func Inspect(scope *compiler.Scope, t Transform, machine *schedule.Machine, length int, source schedule.Source, lane int) Lane {
+	recorder := schedule.Recorder{Source: source, Slots: t.Program.InputNodes(scope.Graph()), Lane: lane, Sample: schedule.Sample{}}
 	machine.Run(length, recorder)
 	return Lane{Machine: machine, Lane: lane, inputs: recorder.Sample}
 }
 
-func (p Lane) faultInStep(x *program.Node) *program.Fault {
+func (p Lane) faultInStep(x *program.Node) *schedule.Fault {
 	if x == nil || p.inputs == nil || !p.Machine.Looped() {
 		return nil
 	}
-	return program.TraceFault(x, p.inputs)
+	return schedule.TraceFault(x, p.inputs)
 }
 
 func (p Lane) Read(output int) float64 { return p.Machine.Output(output)[p.Lane] }

@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
@@ -63,7 +64,7 @@ func (o *Outputs) Add(node *program.Node) int {
 
 // Transform is a program with the inputs that it reads.
 type Transform struct {
-	Program *program.Program
+	Program *schedule.Program
 	Inputs  []points.Input
 }
 
@@ -75,7 +76,7 @@ type Geometry struct {
 
 // Dimensions orders the uniforms that a program reads as the file orders their
 // variables, for the first dimensions of a point set are its best.
-func (problem *Problem) Dimensions(scope *compiler.Scope, p *program.Program) (cube []compiler.Coordinate) {
+func (problem *Problem) Dimensions(scope *compiler.Scope, p *schedule.Program) (cube []compiler.Coordinate) {
 	order := map[string]int{}
 	for i, name := range problem.Model.VariableNames() {
 		order[name] = i
@@ -96,7 +97,7 @@ func (problem *Problem) Dimensions(scope *compiler.Scope, p *program.Program) (c
 
 // NewTransform compiles some outputs of a scope.
 func NewTransform(scope *compiler.Scope, g Geometry, results Outputs) Transform {
-	s := Transform{Program: program.Compile(results...)}
+	s := Transform{Program: schedule.Compile(results...)}
 	s.Connect(scope, g)
 	return s
 }
@@ -132,13 +133,13 @@ func (g Geometry) Uniforms() (inputs []points.Input) {
 	return inputs
 }
 
-// feed is a program.Source that copies each input from a column. A column of length 1 stands for all lanes.
+// feed is a schedule.Source that copies each input from a column. A column of length 1 stands for all lanes.
 type feed struct {
 	Columns [][]float64 // by slot
 	Offset  int
 }
 
-// Fill implements program.Source.
+// Fill implements schedule.Source.
 func (f *feed) Fill(slot int, dst []float64) {
 	if column := f.Columns[slot]; len(column) == 1 {
 		vec.Fill(dst, column[0])
@@ -150,19 +151,19 @@ func (f *feed) Fill(slot int, dst []float64) {
 // Evaluator runs a program on columns of any length. It serves one goroutine at a time.
 type Evaluator struct {
 	feed
-	Machine *program.Machine
+	Machine *schedule.Machine
 	lanes   int
 }
 
 // NewEvaluator returns one that takes so many lanes at a time.
-func NewEvaluator(p *program.Program, lanes int) *Evaluator {
+func NewEvaluator(p *schedule.Program, lanes int) *Evaluator {
 	return &Evaluator{feed{Columns: make([][]float64, len(p.Inputs()))}, p.NewMachine(lanes), lanes}
 }
 
 // NewSearcher returns one for a search, which abandons a long run of a process.
-func NewSearcher(p *program.Program, lanes int) *Evaluator {
+func NewSearcher(p *schedule.Program, lanes int) *Evaluator {
 	e := NewEvaluator(p, lanes)
-	e.Machine.Supervise(program.Hurried)
+	e.Machine.Supervise(schedule.Hurried)
 	return e
 }
 

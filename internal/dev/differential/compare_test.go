@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/dev/reference"
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 )
 
@@ -200,12 +200,12 @@ func (e *experiment) compileGradient(draws []map[string][]float64, literal bool)
 	for j, output := range outputs {
 		total = total.Add(output.Times(coefficient(j)))
 	}
-	inputs := program.Compile(total).InputNodes(scope.Graph())
+	inputs := schedule.Compile(total).InputNodes(scope.Graph())
 	gradient, err := total.Gradient(inputs)
 	if err != nil {
 		return nil, nil, err
 	}
-	compiled := &engine{Program: program.Compile(gradient...)}
+	compiled := &engine{Program: schedule.Compile(gradient...)}
 	for _, input := range compiled.Inputs() {
 		c := scope.Coordinate(input)
 		compiled.inputs = append(compiled.inputs, func(lane int) float64 { return draws[lane][c.Variable][c.Index] })

@@ -11,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -63,14 +64,14 @@ func componentsOf(scope *compiler.Scope, variable string) (nodes []*program.Node
 
 // engine is one compiled form of an experiment.
 type engine struct {
-	*program.Program
+	*schedule.Program
 	// inputs gives each slot its value in a lane.
 	inputs []func(lane int) float64
 	// yielded has the outputs that the last block has handed on.
 	yielded map[int][]float64
 }
 
-// Take implements program.Sink.
+// Take implements schedule.Sink.
 func (e *engine) Take(output int, column []float64) { e.yielded[output] = slices.Clone(column) }
 
 // variant is a way to compile that must not change a bit.
@@ -93,7 +94,7 @@ func (e *experiment) compile(v variant, outputs func(*compiler.Scope) ([]*progra
 	for j := 0; v.yieldEvery > 0 && j < len(nodes); j += v.yieldEvery {
 		yielded = append(yielded, j)
 	}
-	compiled := &engine{Program: program.CompileYielding(nodes, yielded)}
+	compiled := &engine{Program: schedule.CompileYielding(nodes, yielded)}
 	for _, input := range compiled.Inputs() {
 		c := scope.Coordinate(input)
 		switch {
@@ -124,7 +125,7 @@ func (e *experiment) leadingInputs(scope *compiler.Scope) (map[int]func(lane int
 	return inputs, nil
 }
 
-// block is a program.Source for the lanes from first on.
+// block is a schedule.Source for the lanes from first on.
 type block struct {
 	*engine
 	first int

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -66,7 +67,7 @@ func evaluate(t testing.TB, model compiler.Model, text string, variables Columns
 	for _, q := range quantities {
 		nodes = append(nodes, q.Node)
 	}
-	p, inputs := program.Compile(nodes...), &feed{}
+	p, inputs := schedule.Compile(nodes...), &feed{}
 	for _, input := range p.Inputs() {
 		if c := scope.Coordinate(input); c.Variable == drawn {
 			inputs.columns = append(inputs.columns, uniforms[c.Index])
@@ -110,7 +111,7 @@ func Slopes(t testing.TB, text string, at []float64, lets ...compiler.Definition
 	if err != nil {
 		return 0, nil, err
 	}
-	p, inputs := program.Compile(append(gradient, nodes[len(at)])...), &feed{}
+	p, inputs := schedule.Compile(append(gradient, nodes[len(at)])...), &feed{}
 	for _, input := range p.Inputs() {
 		inputs.columns = append(inputs.columns, at[slices.Index(names, scope.Coordinate(input).Variable):])
 	}

@@ -36,7 +36,7 @@ const Free = -1
 // belowOne is the largest uniform.
 const belowOne = 1 - 0x1p-53
 
-// Cursor supplies the points of one chunk, block after block. It is a program.Source.
+// Cursor supplies the points of one chunk, block after block. It is a schedule.Source.
 // In an antithetic block, the second half mirrors the first.
 type Cursor struct {
 	inputs  []Input

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
@@ -63,8 +64,8 @@ func (s *Scope) evalEstimates() (err error) {
 }
 
 // SummariesOf compiles an element of an estimate, and numbers the summaries that are its inputs. The numbers are the same in every scope.
-func (s *Scope) SummariesOf(element *program.Node) (p *program.Program, numbers []int) {
-	p = program.Compile(element)
+func (s *Scope) SummariesOf(element *program.Node) (p *schedule.Program, numbers []int) {
+	p = schedule.Compile(element)
 	for _, input := range p.Inputs() {
 		numbers = append(numbers, s.estimates.byInput[input])
 	}
@@ -228,7 +229,7 @@ func (c *call) refuseEstimatesWithin(e *formula.Call) {
 	if c.depth == 0 {
 		return
 	}
-	for _, input := range program.Compile(asVector(array(leaves(array(c.values()))), c.at, "an argument of "+c.name)...).Inputs() {
+	for _, input := range schedule.Compile(asVector(array(leaves(array(c.values()))), c.at, "an argument of "+c.name)...).Inputs() {
 		if _, summary := c.estimates.byInput[input]; summary {
 			panic(source.Errorf(e.At, "the argument of this %s uses another summary, which has no value within one draw", e.Name).Fix("use the summaries side by side"))
 		}

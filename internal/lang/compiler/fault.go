@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
@@ -72,7 +73,7 @@ func (s *Scope) recorded(e formula.Expr, evaluate func() value) value {
 }
 
 // describe gives, for example: "in step 3 of process 1, where v = -0.01, sqrt(v) is not a number, which spoils the next v".
-func (r *stepRecord) describe(f *program.Fault) string {
+func (r *stepRecord) describe(f *schedule.Fault) string {
 	text := fmt.Sprintf("in step %d of %s, %s", f.Step, r.process, r.stateAt(f))
 	outcome := " is not a number"
 	if math.IsInf(f.Value, 0) {
@@ -98,7 +99,7 @@ func (r *stepRecord) describe(f *program.Fault) string {
 }
 
 // stateAt gives the numbers that the faulty operation depends on or, if there are none, the first of all.
-func (r *stepRecord) stateAt(f *program.Fault) string {
+func (r *stepRecord) stateAt(f *schedule.Fault) string {
 	state := r.before
 	if f.Node.Age() > r.assigned {
 		state = r.after
@@ -122,7 +123,7 @@ func (r *stepRecord) stateAt(f *program.Fault) string {
 }
 
 // brokenRule returns that of the first check which has failed in the step, or "".
-func (r *stepRecord) brokenRule(f *program.Fault) string {
+func (r *stepRecord) brokenRule(f *schedule.Fault) string {
 	for _, check := range r.checks {
 		values := f.ValuesOf(append([]node{check.Holds}, check.Arguments...))
 		switch {

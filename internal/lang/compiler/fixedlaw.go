@@ -3,6 +3,7 @@ package compiler
 import (
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
@@ -51,7 +52,7 @@ type FixedFunction func(x []float64) []float64
 func (s *Scope) FixedFunction(f formula.Formula, what string) (fixed FixedFunction, err error) {
 	defer source.Catch(&err)
 	var used trace
-	var compiled *program.Function
+	var compiled *schedule.Function
 	s.traced(&used, func() {
 		v, at := s.eval(f.Root, nil), f.Root.Pos()
 		g, ok := v.(function)

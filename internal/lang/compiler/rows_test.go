@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 )
@@ -75,7 +76,7 @@ func (f slotFeed) Fill(slot int, dst []float64) { copy(dst, f[slot]) }
 
 // at returns the outputs at each of some points.
 func (c compiled) at(points [][]float64, outputs ...*program.Node) [][]float64 {
-	p := program.Compile(outputs...)
+	p := schedule.Compile(outputs...)
 	feed, results := make(slotFeed, len(p.Inputs())), make([][]float64, len(points))
 	for slot, input := range p.Inputs() {
 		for _, point := range points {
@@ -123,7 +124,7 @@ func compareForms(t *testing.T, text string, rows int) (loopedSize, unrolledSize
 		if err != nil {
 			t.Fatalf("%s: %v", text, err)
 		}
-		sizes[i] = strings.Count(program.Compile(c.value.Node).String(), "\n")
+		sizes[i] = strings.Count(schedule.Compile(c.value.Node).String(), "\n")
 		results[i] = c.valueAndGradient(t, somePoints())
 	}
 	for lane, want := range results[1] {
@@ -278,7 +279,7 @@ func TestColumnsAreSnappedToAtoms(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m := program.Compile(q.Node).NewMachine(1)
+	m := schedule.Compile(q.Node).NewMachine(1)
 	if m.Run(1, slotFeed{{0.3}}); m.Output(0)[0] != 1 {
 		t.Errorf("0.3 is equal to %v of the tenths", m.Output(0)[0])
 	}

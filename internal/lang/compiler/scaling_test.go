@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 )
 
@@ -19,7 +19,7 @@ var longProblems = map[string][3]string{
 	"likelihood": {"gamma(2, rate = 1)", "sum(logpdf(normal(x * seq(1, k), x), sin(seq(1, k)))) + log(prod(pdf(poisson(x), seq(1, k))))", "exponential(1)"},
 }
 
-func compileLong(t testing.TB, problem [3]string, length, leastRows int) *program.Program {
+func compileLong(t testing.TB, problem [3]string, length, leastRows int) *schedule.Program {
 	t.Helper()
 	scope := compiler.NewScope(compiler.Model{
 		Params: []compiler.Definition{formulatest.Define(t, "k", fmt.Sprint(length))}, Variables: []compiler.Definition{formulatest.Define(t, "x", problem[0])},
@@ -33,7 +33,7 @@ func compileLong(t testing.TB, problem [3]string, length, leastRows int) *progra
 	if err != nil {
 		t.Fatal(err)
 	}
-	return program.Compile(q.Node, weight.Log)
+	return schedule.Compile(q.Node, weight.Log)
 }
 
 // Bytes allocated and steps are counts, not times, so this test does not depend on the machine's load.

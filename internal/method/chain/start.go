@@ -6,8 +6,8 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -75,7 +75,7 @@ func (c *Chain) compileStart(s *starter, option *document.Value) {
 // startSampler is the memory in which one goroutine draws states.
 type startSampler struct {
 	*starter
-	machine *program.Machine
+	machine *schedule.Machine
 	cursor  *points.Cursor
 	lanes   int
 }

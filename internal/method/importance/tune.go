@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
@@ -159,7 +159,7 @@ func (t *tuning) Prepare(recipe *pipeline.Recipe, p *pipeline.Pipeline) []float6
 			logDensity = logDensity.AddLog(scope.LogDrawn(v))
 		}
 	}
-	t.density = program.Compile(logDensity)
+	t.density = schedule.Compile(logDensity)
 	var components []compiler.Coordinate
 	used := map[string]bool{}
 	for _, input := range t.density.Inputs() {

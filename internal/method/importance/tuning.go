@@ -7,7 +7,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/pointset"
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
@@ -24,8 +24,8 @@ type tuning struct {
 
 	sampler    *pipeline.PilotSampler
 	tails      []points.Warp
-	density    *program.Program // log q(x; θ)
-	inputs     []points.Input   // its own: a setting, or a column of the survey
+	density    *schedule.Program // log q(x; θ)
+	inputs     []points.Input    // its own: a setting, or a column of the survey
 	optimizers sync.Pool
 }
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
@@ -31,7 +31,7 @@ func (p *Pipeline) calibrate(settings []float64) {
 	plan := &points.Plan{Runs: points.Even(1, int64(min(p.lanes, 64))), Settings: settings}
 	cursor, machine, block := points.NewCursor(p.Inputs), p.Program.NewMachine(p.lanes), plan.Runs[0].All()
 	cursor.Start(plan, rng.NewKey(0, ""), block)
-	machine.Supervise(program.Hurried)
+	machine.Supervise(schedule.Hurried)
 	machine.Run(cursor.Advance(block), cursor)
 
 	for _, e := range p.Averagers {

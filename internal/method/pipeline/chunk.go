@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
@@ -12,7 +12,7 @@ import (
 // workspace is the memory in which one goroutine computes chunks. This file is
 // the hot loop: nothing in it allocates.
 type workspace struct {
-	machine *program.Machine
+	machine *schedule.Machine
 	cursor  *points.Cursor
 	*estimand.Scratch
 	keeper keeper
@@ -111,7 +111,7 @@ func zeros(buffer []float64, count int) []float64 {
 	return buffer
 }
 
-func (c *Chunk) retain(p *Pipeline, machine *program.Machine, output int) {
+func (c *Chunk) retain(p *Pipeline, machine *schedule.Machine, output int) {
 	if c.Kept == nil {
 		c.Kept = make(kept, p.outputs)
 	}

@@ -8,8 +8,8 @@ import (
 	"sync/atomic"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
@@ -78,7 +78,7 @@ type Trial struct {
 	*Pipeline
 	trial.Request
 	Interrupted func() error
-	supervision program.Supervision
+	supervision schedule.Supervision
 	// faulty is a chunk of the wave that has a fault. Those after it need not be computed.
 	faulty atomic.Int64
 
@@ -110,7 +110,7 @@ func (p *Pipeline) NewTrial(ctx context.Context, request trial.Request) *Trial {
 	}
 	t.sifting = sieves{}
 	if t.Request, t.Interrupted, t.Watch = request, ctx.Err, nil; p.Program.Looped() {
-		t.supervision = program.Supervision{Interrupted: ctx.Err, Underway: request.Team.Underway}
+		t.supervision = schedule.Supervision{Interrupted: ctx.Err, Underway: request.Team.Underway}
 	}
 	return t
 }

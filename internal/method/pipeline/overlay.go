@@ -8,8 +8,8 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/histogram"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -117,7 +117,7 @@ func (o *Overlay) densities(h results.HistogramFigure) (at, target, drawn []floa
 	if len(weight.Variables) != 1 || !slices.Equal(scope.Measures(o.variable), []law.Measure{law.Continuous}) || h.Width == 0 {
 		return nil, nil, nil
 	}
-	p := program.Compile(scope.Density(weight).Log.Plus(-o.LogMean).Exp(), scope.LogDrawn(weight.Variables[0]).Exp())
+	p := schedule.Compile(scope.Density(weight).Log.Plus(-o.LogMean).Exp(), scope.LogDrawn(weight.Variables[0]).Exp())
 	low, high := h.Bars[0].X, h.Bars[len(h.Bars)-1].X
 	at = vec.Span(make([]float64, curvePoints), low-(high-low)/12, high+(high-low)/12)
 	e := method.NewEvaluator(p, p.Lanes())

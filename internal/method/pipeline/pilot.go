@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -24,7 +24,7 @@ const (
 )
 
 // PilotSupervision abandons the long runs of a process, which a poor start may bring.
-var PilotSupervision = program.Supervision{Patience: 1 << 15}
+var PilotSupervision = schedule.Supervision{Patience: 1 << 15}
 
 // PilotSampler draws the independent points of a learner's pilot. The first integrand drives it.
 type PilotSampler struct {
@@ -67,7 +67,7 @@ func (recipe *Recipe) NewPilotSampler(p *Pipeline, components []compiler.Coordin
 // Batch is some draws of a survey, with the memory to make them.
 type Batch struct {
 	*PilotSampler
-	machine *program.Machine
+	machine *schedule.Machine
 	cursor  *points.Cursor
 	Drawn   [][]float64 // by column
 	// Shares is each draw's part of Σ|w·g|ᵖ, whose logarithm is logTotal.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -96,7 +97,7 @@ func (recipe *Recipe) build() (*Pipeline, *compiler.Scope) {
 		recipe.Built(scope, results)
 	}
 	p.ranking = newRanking(p.Averagers, len(results))
-	p.Program = program.CompileYielding(results, p.yielded)
+	p.Program = schedule.CompileYielding(results, p.yielded)
 	p.lanes, p.outputs = p.Program.Lanes(), len(results)
 	return p, scope
 }

@@ -61,7 +61,7 @@ func (recipe *Recipe) countsAlike() bool {
 	return independent && recipe.Controls == nil && recipe.Learner == nil && recipe.Built == nil && recipe.Accept == nil
 }
 
-// keeper is a program.Sink that adds to a chunk the values which its trial's sketches must see.
+// keeper is a schedule.Sink that adds to a chunk the values which its trial's sketches must see.
 type keeper struct {
 	trial   *Trial
 	chunk   *Chunk
@@ -70,7 +70,7 @@ type keeper struct {
 	faulty, lane int
 }
 
-// Take implements program.Sink.
+// Take implements schedule.Sink.
 func (k *keeper) Take(output int, column []float64) {
 	t, c := k.trial, k.chunk
 	values := column

@@ -7,7 +7,7 @@ package pipeline
 
 import (
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
@@ -63,7 +63,7 @@ type pointSource interface {
 // Stratifier is a PointSource that cuts some uniforms into strata.
 type Stratifier interface {
 	// Axes returns those uniforms. It may change the sampling, and must then call recompile.
-	Axes(recipe *Recipe, scope *compiler.Scope, p *program.Program, recompile func() *compiler.Scope) []compiler.Coordinate
+	Axes(recipe *Recipe, scope *compiler.Scope, p *schedule.Program, recompile func() *compiler.Scope) []compiler.Coordinate
 }
 
 // allocator shares a plan's points among its strata, from a pilot that it spends out of that plan.

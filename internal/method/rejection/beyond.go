@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/vec"
@@ -65,7 +65,7 @@ func stateAt(scope *compiler.Scope, weight compiler.Weight, inputs []int, scores
 			components, places = append(components, component), append(places, compiler.Coordinate{Variable: v.Name, Index: i, Role: points.Value})
 		}
 	}
-	p := program.Compile(components...)
+	p := schedule.Compile(components...)
 	e, state := method.NewEvaluator(p, 1), map[compiler.Coordinate]float64{}
 	for slot, input := range p.Inputs() {
 		e.Columns[slot] = []float64{0.5}
@@ -94,7 +94,7 @@ func newRatioLine(problem *method.Problem, from, to map[compiler.Coordinate]floa
 	first := problem.Evaluate(scope, &source.Log{})[0]
 	results := method.Outputs{first.LogRatio}
 	line := ratioLine{shown: method.ListSuspects(nil, compiler.Weight{Variables: first.Weight.Variables}, &results).Variables}
-	p := program.Compile(results...)
+	p := schedule.Compile(results...)
 	line.Evaluator = method.NewEvaluator(p, 16)
 	for _, input := range p.Inputs() {
 		line.from, line.to = append(line.from, from[scope.Coordinate(input)]), append(line.to, to[scope.Coordinate(input)])

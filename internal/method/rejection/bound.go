@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -54,7 +54,7 @@ type ratioSearch struct {
 func findLogBound(problem *method.Problem) (float64, error) {
 	scope := problem.LaterScope(problem.Sampling)
 	first := problem.Evaluate(scope, &source.Log{})[0]
-	p := program.Compile(first.LogRatio)
+	p := schedule.Compile(first.LogRatio)
 	s := &ratioSearch{Evaluator: method.NewSearcher(p, p.Lanes()), heights: make([]float64, scanPoints)}
 	for slot := range s.Columns {
 		s.Columns[slot] = make([]float64, scanPoints)

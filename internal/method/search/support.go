@@ -7,8 +7,8 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -92,7 +92,7 @@ const leftOut = "What lies there is left out, however large n is, and the standa
 // assessor evaluates states, given by component.
 type assessor struct {
 	*supportSearch
-	program *program.Program
+	program *schedule.Program
 	offsets map[string]int
 	shown   []method.ShownVariable
 
@@ -126,7 +126,7 @@ func (s *supportSearch) search(w method.Weighed) string {
 		a.offsets[v.Name], size = size, size+len(v.Components)
 	}
 	a.shown = method.ListSuspects(nil, compiler.Weight{Variables: w.Weight.Variables}, &nodes).Variables
-	a.program = program.Compile(nodes...)
+	a.program = schedule.Compile(nodes...)
 	lanes := max(leastSupportProbes, min(maxSupportProbes, 4*method.ChunkWork/(1+a.program.Steps()), method.MaxPartValues/(1+size)))
 
 	proposer, usual := s.drawer(s.proposed, w.Weight), make([]float64, lanes)
@@ -175,7 +175,7 @@ func (a *assessor) assess(state [][]float64, logShares []float64, drawnFrom int)
 type drawer struct {
 	*supportSearch
 	scope   *compiler.Scope
-	program *program.Program
+	program *schedule.Program
 	size    int
 }
 
@@ -187,7 +187,7 @@ func (s *supportSearch) drawer(scope *compiler.Scope, state compiler.Weight) dra
 			components.Add(column.Node)
 		}
 	}
-	return drawer{s, scope, program.Compile(components...), len(components)}
+	return drawer{s, scope, schedule.Compile(components...), len(components)}
 }
 
 func (d drawer) draw(lanes int, fill func(c compiler.Coordinate, uniforms []float64)) [][]float64 {

@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/mixture"
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -114,7 +115,7 @@ func newTerrain(problem *method.Problem, p method.Weigher, integrand int) *terra
 
 // connect compiles the terrain's transforms, and numbers its dimensions.
 func (t *terrain) connect(scope *compiler.Scope, p method.Weigher, w compiler.Weight, results method.Outputs) {
-	t.quick, t.outputs = method.Transform{Program: program.Compile(results...)}, len(results)
+	t.quick, t.outputs = method.Transform{Program: schedule.Compile(results...)}, len(results)
 	var g method.Geometry
 	listed := map[compiler.Coordinate]bool{}
 	for _, input := range t.quick.Program.Inputs() {

@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -90,7 +90,7 @@ func tieTransform(problem *method.Problem, scope *compiler.Scope) (method.Transf
 func drawOutputs(s method.Transform, settings []float64, count int64, columns int) [][]float64 {
 	plan := &points.Plan{Runs: points.Even(1, count), Settings: settings}
 	machine, cursor, drawn := s.Program.NewMachine(s.Program.Lanes()), points.NewCursor(s.Inputs), method.Grid(columns, int(count))
-	machine.Supervise(program.Hurried)
+	machine.Supervise(schedule.Hurried)
 	cursor.Start(plan, rng.NewKey(0, "ties"), plan.Runs[0].All())
 	for block := range plan.Runs[0].All().Split(int64(s.Program.Lanes())) {
 		machine.Run(cursor.Advance(block), cursor)

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -15,7 +15,7 @@ import (
 // This file finds the step in which a failed trial's NaN has arisen. Resampling has by then mixed the particles up, so the trial runs again.
 
 // stepFault ends a watchful swarm.
-type stepFault struct{ *program.Fault }
+type stepFault struct{ *schedule.Fault }
 
 func (f stepFault) Error() string { return f.String() }
 
@@ -36,13 +36,13 @@ func (f *filter) explain(ctx context.Context, request trial.Request, n int, err 
 }
 
 // findFault looks through the block of a step that has just been computed, before the particles take it over.
-func (w *worker) findFault() *program.Fault {
+func (w *worker) findFault() *schedule.Fault {
 	for j, column := range w.outputs {
 		lane := slices.IndexFunc(column, math.IsNaN)
 		if lane < 0 {
 			continue
 		}
-		recorder := program.Recorder{Source: w, Slots: w.stage.slots, Lane: lane, Sample: program.Sample{}}
+		recorder := schedule.Recorder{Source: w, Slots: w.stage.slots, Lane: lane, Sample: schedule.Sample{}}
 		w.machine.Run(len(column), recorder)
 		fault := w.TraceStep(w.moved[j], w.steps, recorder.Sample)
 		if fault != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/method"
@@ -35,7 +36,7 @@ type filter struct {
 
 // stage is a program with the node of each of its inputs.
 type stage struct {
-	*program.Program
+	*schedule.Program
 	slots []*program.Node
 	// streams names those of the slots that are uniforms.
 	streams []uint64
@@ -114,7 +115,7 @@ func (f *filter) cut(parts []int, isResult func(*program.Node) bool) {
 }
 
 func (f *filter) compile(given func(*program.Node) bool, outputs method.Outputs) (s stage) {
-	s.Program, s.slots = program.CompileFrom(given, outputs...)
+	s.Program, s.slots = schedule.CompileFrom(given, outputs...)
 	s.streams = make([]uint64, len(s.slots))
 	for i, slot := range s.slots {
 		if j := slices.Index(f.Uniforms, slot); j >= 0 {

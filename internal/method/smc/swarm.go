@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/maths/vec"
@@ -274,7 +275,7 @@ func (s *swarm) observe(station int, visit func(from int, outputs columns) error
 type worker struct {
 	*swarm
 	stage   stage
-	machine *program.Machine
+	machine *schedule.Machine
 	purpose uint64
 	from    int
 	outputs columns
@@ -302,7 +303,7 @@ func (s *swarm) compute(w *worker, from, to int, visit func(from int, outputs co
 	return nil
 }
 
-// Fill implements program.Source. A uniform that no particle carries is drawn afresh.
+// Fill implements schedule.Source. A uniform that no particle carries is drawn afresh.
 func (w *worker) Fill(slot int, dst []float64) {
 	node := w.stage.slots[slot]
 	if column := w.carried[node]; column != nil {

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
@@ -120,7 +120,7 @@ func (s *stratification) Describe(a *typeset.Account, v *typeset.Average) {
 	}
 }
 
-func (s *stratification) Axes(recipe *pipeline.Recipe, scope *compiler.Scope, p *program.Program, recompile func() *compiler.Scope) []compiler.Coordinate {
+func (s *stratification) Axes(recipe *pipeline.Recipe, scope *compiler.Scope, p *schedule.Program, recompile func() *compiler.Scope) []compiler.Coordinate {
 	axes := s.chooseAxes(recipe, scope, p)
 	if s.breaks != nil && !recipe.Failed() && recipe.Model.RequireVariable(s.by[0], s.at) != nil {
 		recipe.Log.Add(source.Errorf(s.at, "breaks cut a variable of the target, and a process has no one value to cut").Fix("give strata, a count, instead"))
@@ -132,7 +132,7 @@ func (s *stratification) Axes(recipe *pipeline.Recipe, scope *compiler.Scope, p 
 }
 
 // chooseAxes returns the uniform to stratify for each variable: the first of its own that the program reads.
-func (s *stratification) chooseAxes(recipe *pipeline.Recipe, scope *compiler.Scope, p *program.Program) (axes []compiler.Coordinate) {
+func (s *stratification) chooseAxes(recipe *pipeline.Recipe, scope *compiler.Scope, p *schedule.Program) (axes []compiler.Coordinate) {
 	first := map[string]compiler.Coordinate{}
 	for _, input := range slices.Backward(p.Inputs()) {
 		if c := scope.Coordinate(input); c.Role == points.Uniform {
