@@ -5,5 +5,6 @@ import "embed"
 
 // Files holds those pages. Which there are, and what they say, may change from release to release.
 //
-//go:embed methods.md laws.md estimates.md statistics.md processes.md labs.md
+//go:embed reference/methods.md reference/laws.md reference/estimates.md reference/statistics.md
+//go:embed reference/processes.md reference/labs.md
 var Files embed.FS

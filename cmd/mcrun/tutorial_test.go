@@ -13,7 +13,7 @@ var update = flag.Bool("update", false, "rewrite the output that the tutorial sh
 
 // The tutorial is followed from the top: a toml block is saved under the name in its first line, a markdown block as lab.md, and a console block is run.
 func TestTheTutorial(t *testing.T) {
-	path, err := filepath.Abs("../../docs/tutorial.md")
+	path, err := filepath.Abs("../../docs/guide/first-experiment.md")
 	if err != nil {
 		t.Fatal(err)
 	}

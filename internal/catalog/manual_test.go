@@ -51,7 +51,7 @@ func checkBetween(t *testing.T, name, start, end, want string) {
 
 func TestTheReferenceTablesMatchTheCode(t *testing.T) {
 	for _, topic := range catalog.Topics() {
-		name, listed := map[string]string{"laws": "docs/laws.md", "functions": "docs/formulas.md"}[topic.Name]
+		name, listed := map[string]string{"laws": "docs/reference/laws.md", "functions": "docs/reference/formulas.md"}[topic.Name]
 		if !listed {
 			continue
 		}
@@ -66,10 +66,10 @@ func TestTheReferenceTablesMatchTheCode(t *testing.T) {
 	for _, kind := range methods.Kinds() {
 		table += "| " + kind.Slot + " | [`" + kind.Name + "`](#" + kind.Name + ") | " + strings.Join(kind.Options, ", ") + " |\n"
 	}
-	checkBetween(t, "docs/methods.md", "<!-- methods -->\n", "<!-- end -->", table)
+	checkBetween(t, "docs/reference/methods.md", "<!-- methods -->\n", "<!-- end -->", table)
 
 	for _, key := range slices.Concat(keys.File.Names(), compiler.FactorKeys) {
-		if !regexp.MustCompile("(?m)^\\|[^|]*`" + key + "`").MatchString(page(t, "docs/experiment-file.md")) {
+		if !regexp.MustCompile("(?m)^\\|[^|]*`" + key + "`").MatchString(page(t, "docs/reference/experiment-file.md")) {
 			t.Errorf("the key %s is not in the manual", key)
 		}
 	}
@@ -91,7 +91,7 @@ func runBlock(t *testing.T, text string) *results.Results {
 }
 
 func TestTheLabsPageNamesWhatExists(t *testing.T) {
-	text := page(t, "docs/labs.md")
+	text := page(t, "docs/reference/labs.md")
 	example := regexp.MustCompile("(?s)````markdown\n(.*?)````").FindStringSubmatch(text)[1]
 	names := func(table string) (all []string) {
 		_, rows, _ := strings.Cut(text, table)
@@ -115,7 +115,7 @@ func TestTheLabsPageNamesWhatExists(t *testing.T) {
 }
 
 func TestTheManualsExperimentsFindTheirAnswers(t *testing.T) {
-	for _, name := range []string{"docs/experiment-file.md", "docs/formulas.md", "docs/methods.md", "docs/studies.md", "docs/regression.md", "docs/reports.md"} {
+	for _, name := range []string{"docs/reference/experiment-file.md", "docs/reference/formulas.md", "docs/reference/methods.md", "docs/reference/studies.md", "docs/reference/regression.md", "docs/reference/reports.md"} {
 		blocks := tomlBlock.FindAllStringSubmatch(page(t, name), -1)
 		if len(blocks) == 0 {
 			t.Errorf("%s has no experiment", name)
@@ -145,7 +145,7 @@ func TestTheReadmeShowsTheRealSummary(t *testing.T) {
 }
 
 func TestTheManualsValuesAreRight(t *testing.T) {
-	rows := regexp.MustCompile("(?m)^\\| `([^`]+)` \\| `([^`]+)` \\|$").FindAllStringSubmatch(page(t, "docs/formulas.md"), -1)
+	rows := regexp.MustCompile("(?m)^\\| `([^`]+)` \\| `([^`]+)` \\|$").FindAllStringSubmatch(page(t, "docs/reference/formulas.md"), -1)
 	if len(rows) == 0 {
 		t.Error("the page shows no values")
 	}

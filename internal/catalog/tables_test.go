@@ -33,15 +33,15 @@ func TestEveryKindGivesItsAccount(t *testing.T) {
 		if _, err := tex.MathML(tex.Portable(method.Account.Estimator), true); err != nil || method.Account.Estimator == "" || len(kind.Summary) < 40 || method.Account.Prose == "" {
 			t.Errorf("%s has the account %+v, %v", kind.Name, method.Account, err)
 		}
-		_, section, found := strings.Cut(page(t, "docs/methods.md"), "\n## "+kind.Name+"\n")
+		_, section, found := strings.Cut(page(t, "docs/reference/methods.md"), "\n## "+kind.Name+"\n")
 		for _, option := range kind.Options {
-			found = found && strings.Contains(page(t, "docs/methods.md"), "`"+option)
+			found = found && strings.Contains(page(t, "docs/reference/methods.md"), "`"+option)
 		}
 		if !found || strings.HasPrefix(strings.TrimSpace(section), "#") {
 			t.Errorf("the manual lacks %s, or one of its options", kind.Name)
 		}
 		for _, d := range method.Jobs[0].Diagnostics {
-			if field := strings.Contains(page(t, "pkg/results/results.go"), `json:"`+d.Name+","); d.Label == "" && !field || !strings.Contains(page(t, "docs/methods.md"), d.Name+"`") {
+			if field := strings.Contains(page(t, "pkg/results/results.go"), `json:"`+d.Name+","); d.Label == "" && !field || !strings.Contains(page(t, "docs/reference/methods.md"), d.Name+"`") {
 				t.Errorf("the diagnostic %s of %s lacks its label, or its place in the manual", d.Name, kind.Name)
 			}
 		}
@@ -65,7 +65,7 @@ func TestEveryWarningHasItsRuleAndItsWords(t *testing.T) {
 		if ruled = append(ruled, kind.Code); kind.One == "" || kind.Several == "" || kind.Doubts && kind.Label == "" || kind.Doubts == row.Sound() {
 			t.Errorf("%+v lacks its words, or Row.Sound disagrees with it", kind)
 		}
-		if !strings.Contains(page(t, "docs/statistics.md"), "\n| `"+string(kind.Code)+"` |") {
+		if !strings.Contains(page(t, "docs/reference/statistics.md"), "\n| `"+string(kind.Code)+"` |") {
 			t.Errorf("%s is not in the manual", kind.Code)
 		}
 	}

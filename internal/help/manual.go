@@ -11,7 +11,7 @@ import (
 
 // section returns what stands under a second-level heading, with its subsections, or "".
 func section(page, heading string) string {
-	content, _ := docs.Files.ReadFile(page) // it is compiled in
+	content, _ := docs.Files.ReadFile("reference/" + page) // it is compiled in
 	// Git may check a page out with Windows line ends.
 	_, rest, _ := strings.Cut(strings.ReplaceAll(string(content), "\r\n", "\n"), "\n## "+heading+"\n")
 	body, _, _ := strings.Cut(rest, "\n## ")
@@ -20,7 +20,7 @@ func section(page, heading string) string {
 
 func labEntry() Entry {
 	return Entry{"lab", "a whole assignment in one file", func() string {
-		content, _ := docs.Files.ReadFile("labs.md") // it is compiled in
+		content, _ := docs.Files.ReadFile("reference/labs.md") // it is compiled in
 		_, body, _ := strings.Cut(strings.ReplaceAll(string(content), "\r\n", "\n"), "\n")
 		return body
 	}}
