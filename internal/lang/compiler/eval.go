@@ -179,7 +179,7 @@ func (s *Scope) comparison(e *formula.Comparison, terms []value) value {
 	for i, op := range e.Ops {
 		all = s.operate(e.At, formula.And, all, s.operate(e.At, op, terms[i], terms[i+1]))
 	}
-	if s.sampling.Free {
+	if s.free {
 		for _, leaf := range leaves(headOf(all)) {
 			s.jump(e.At, "the comparison", leaf.(number).Node)
 		}

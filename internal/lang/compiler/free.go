@@ -4,56 +4,12 @@ import (
 	"cmp"
 	"maps"
 
-	"github.com/mcrun/mcrun/internal/engine/law"
-	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
 // This file serves the methods that follow gradients. It puts free coordinates in place of each variable, and notes what may make the target jump.
-
-// Free is a variable in free coordinates.
-type Free struct {
-	Theta      []*program.Node
-	LogDensity *program.Node
-	Levels     []Level
-}
-
-// Level is a component x = Location + Scale·Y of a hierarchy.
-//
-// If data pin x down, x itself is the better coordinate, and if they say little, Y is. So the data are stood in for by a factor exp(h·x − q·x²/2), and the coordinate
-// is x's score under its law times that factor, as if its law were normal (after Kleppe 2019). q and h are two settings of its variable. With both 0 it is Y.
-type Level struct {
-	Location, Scale, Y *program.Node
-	// Setting is the index of q, which h follows.
-	Setting int
-}
-
-func (s *Scope) centrer(b *binding) law.Centrer {
-	settings := 0
-	return func(location, scale node) (shift, stretch node, pass func(node) node) {
-		q, h := s.Input(Coordinate{b.Name, settings, points.Setting}), s.Input(Coordinate{b.Name, settings + 1, points.Setting})
-		own := settings
-		settings += 2
-		variance := q.Mul(scale.Square()).Plus(1).Reciprocal()
-		return variance.Mul(scale).Mul(h.Sub(q.Mul(location))), variance.Sqrt(), func(y node) node {
-			y = y.Sloping(y) // a node of its own, whose adjoint leaves out its own law
-			b.free.Levels = append(b.free.Levels, Level{location, scale, y, own})
-			return y
-		}
-	}
-}
-
-func (s *Scope) drawFree(b *binding) value {
-	b.drawnBy = b.target
-	chart := law.ChartOf(asJoint(b.target, b.At, ""), s.graph, s.centrer(b))
-	for i := range chart.Coordinates {
-		b.free.Theta = append(b.free.Theta, s.Input(Coordinate{b.Name, i, points.Value}))
-	}
-	var x []node
-	x, b.free.LogDensity = chart.To(b.free.Theta)
-	return shaped(shape(b.target), &x)
-}
 
 // shaped takes a value of that shape from the front of some numbers.
 func shaped(lengths []int, rest *[]node) value {
@@ -75,7 +31,7 @@ func (s *Scope) Free(v Drawn) Free { return s.names[v.Name].free }
 // Freed returns the free coordinates of a placed variable.
 func (s *Scope) Freed(v Drawn) []*program.Node {
 	b := s.names[v.Name]
-	return law.ChartOf(asJoint(b.target, b.At, ""), s.graph, s.centrer(b)).From(v.Components)
+	return coords.ToFree(s, b.Name, asJoint(b.target, b.At, ""), v.Components)
 }
 
 // Jump is a part of a formula that is constant but for its jumps.
@@ -90,7 +46,7 @@ const maxJumps, maxJumpsEach = 256, 16
 
 // jump returns x.
 func (s *Scope) jump(at source.Pos, what string, x node) node {
-	if !s.sampling.Free || program.AllConst(x) || len(s.jumps) == maxJumps {
+	if !s.free || program.AllConst(x) || len(s.jumps) == maxJumps {
 		return x
 	}
 	noted := 0

@@ -61,6 +61,7 @@ func (s *Scope) goFunction(name string) *GoFunction {
 		return nil
 	}
 	f := s.model.Functions[i]
+	s.findings.MarkEvaluated(f.Name)
 	if f.used.Store(true); s.model.Observe != nil {
 		s.model.Observe(f.Name)
 	}

@@ -56,7 +56,7 @@ func (s *Scope) subarray(x value, subscripts []subscript) value {
 	rows, isArray := x.(array)
 	wanted := shape(outer.value)
 	if len(wanted) > 0 {
-		s.observeMended(Submatrix)
+		s.findings.MarkErratum(Submatrix)
 	}
 	switch {
 	case !isArray:

@@ -20,7 +20,7 @@ func (c *call) buildLaw(family *law.Family) value {
 		}
 	}
 	c.bindFamily(family)
-	c.observeFeature(LawFeature(family.Name))
+	c.findings.MarkFeature(LawFeature(family.Name))
 	given, shapes := make([]law.Arg, len(c.args)), make([]law.Shape, len(c.args))
 	var spread []int // the arguments that go element by element
 	var spreadValues []value
@@ -35,7 +35,7 @@ func (c *call) buildLaw(family *law.Family) value {
 				given[i].Scalar = asNumber(arg.value, arg.at, "a parameter of "+c.name)
 			} else {
 				given[i].Vector = c.vector(i)
-				c.observeMended(ShuffledVector)
+				c.findings.MarkErratum(ShuffledVector)
 			}
 		case law.Matrix:
 			given[i].Matrix = c.matrix(i)
@@ -182,7 +182,7 @@ func (c *call) accept(family *law.Family, given []law.Arg, built law.Built) valu
 	for i, note := range built.Notes {
 		built.Notes[i] = "the " + c.name + " law: " + note
 	}
-	c.model.Findings.note(c.at, built.Notes)
+	c.findings.Note(c.at, built.Notes)
 	if built.Joint != nil {
 		return jointLaw{Joint: built.Joint, length: len(built.Joint.Measures())}
 	}

@@ -51,17 +51,17 @@ func (s *Scope) charge(at source.Pos) {
 	f.Operations, s.counted = f.Operations+s.graph.Size()-s.counted, s.graph.Size()
 	s.steps++
 	switch spent := s.cost(); {
-	case f.overLimit != nil:
+	case s.limit.passed != nil:
 	case spent.nodes > maxNodes:
-		f.overLimit = s.overLimit(at, maxNodes, "operations a sample", func(c cost) int { return c.nodes })
+		s.limit.passed = s.overLimit(at, maxNodes, "operations a sample", func(c cost) int { return c.nodes })
 	case spent.steps > maxSteps:
-		f.overLimit = s.overLimit(at, maxSteps, "steps to compile", func(c cost) int { return c.steps })
+		s.limit.passed = s.overLimit(at, maxSteps, "steps to compile", func(c cost) int { return c.steps })
 	case spent.rowSteps > maxRowSteps:
-		f.overLimit = s.overLimit(at, maxRowSteps, "operations a sample in sums over rows", func(c cost) int { return c.rowSteps })
+		s.limit.passed = s.overLimit(at, maxRowSteps, "operations a sample in sums over rows", func(c cost) int { return c.rowSteps })
 	default:
 		return
 	}
-	panic(f.overLimit)
+	panic(s.limit.passed)
 }
 
 // overLimit says by how much. Compiling stops at the limit, so the whole is projected from how far the open loops have come.

@@ -34,7 +34,7 @@ func (s *Scope) FollowsOpenPath(f formula.Formula) bool {
 	if len(s.model.Processes) == 0 {
 		return false
 	}
-	scope := NewScope(s.model, s.sampling) // a let that has such a path must not keep these steps
+	scope := s.compilation.NewScope(s.model, s.sampling) // a let that has such a path must not keep these steps
 	q, err := scope.Quantity(AtSteps(Definition{Formula: f}, nil).Formula, "")
 	return err == nil && !q.Node.Is(0)
 }
@@ -140,7 +140,7 @@ func (s *Scope) filtered(e *formula.Call, env *environment) value {
 
 func (s *Scope) summaryInput(summary Summary) node {
 	if summary.Kind.Ranks || summary.Kind.Name == "median" {
-		s.observeFeature(RankedSummary)
+		s.findings.MarkFeature(RankedSummary)
 	}
 	state := &s.estimates
 	state.byInput[len(s.coordinates)], state.summaries = len(state.summaries), append(state.summaries, summary)

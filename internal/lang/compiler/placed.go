@@ -29,9 +29,6 @@ func (s *Scope) SharedInput(c Coordinate) *program.Node {
 }
 
 func (s *Scope) declareInputs() {
-	for _, name := range s.sampling.Placed {
-		s.names[name].placed = true
-	}
 	count := 0
 	setting := func() value {
 		count++
@@ -40,7 +37,7 @@ func (s *Scope) declareInputs() {
 		return number{input}
 	}
 	s.tuned = s.declareSettings(setting)
-	if s.drawnWith = s.tuned; s.sampling.Replayed {
+	if s.drawnWith = s.tuned; s.needs.SecondSettings {
 		s.drawnWith = s.declareSettings(setting)
 	}
 }
@@ -58,19 +55,6 @@ func (s *Scope) declareSettings(setting func() value) (env *environment) {
 		env = &environment{[]string{t.Name}, []value{v}, env}
 	}
 	return env
-}
-
-// place returns a value of that shape whose components are inputs, numbered on from next.
-func (s *Scope) place(name string, lengths []int, next *int) value {
-	if len(lengths) == 0 {
-		*next++
-		return number{s.Input(Coordinate{name, *next - 1, points.Value})}
-	}
-	elements := make(array, lengths[0])
-	for i := range elements {
-		elements[i] = s.place(name, lengths[1:], next)
-	}
-	return elements
 }
 
 // Measures says of each component of one of a Weight's variables whether it is continuous or discrete.
@@ -174,7 +158,7 @@ func (s *Scope) Redraw(d Definition, how Redrawing) (parts []Redrawn, byIndex bo
 			if how.Reversible {
 				other := make([]node, len(r.Components))
 				for i := range other {
-					other[i] = s.Input(Coordinate{d.Name, first + i, points.Setting})
+					other[i] = s.Input(Coordinate{Variable: d.Name, Index: first + i, Role: points.Setting})
 				}
 				r.Own, r.Other = joint.LogPDF(r.Components), joint.LogPDF(other)
 			}

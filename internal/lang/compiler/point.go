@@ -87,7 +87,7 @@ func (s *Scope) lawMeantBy(e formula.Expr, v value) (remedy string) {
 			if call.Name != "exp" || isLiteral(call.Args[0].Value) || writtenConstant {
 				remedy = advice
 			} else if part == e {
-				s.model.Findings.warn(source.Warningf(call.At, "this is a power with nothing drawn, and no exponential law").Fix("%s", advice))
+				s.findings.Warn(source.Warningf(call.At, "this is a power with nothing drawn, and no exponential law").Fix("%s", advice))
 			}
 		case "dnorm", "pdf", "logpdf":
 			if part == e || writtenConstant {
@@ -160,7 +160,7 @@ func (r *run) vetCertainDraw(d Definition, from value, step *environment) {
 	varies := false
 	formula.EachName(d.Root, func(name string) { varies = varies || step.find(name) != nil })
 	if !varies {
-		r.model.Findings.warn(source.Warningf(d.Root.Pos(), "%s is not drawn afresh: it has the same value in every step of a run", d.Name).
+		r.findings.Warn(source.Warningf(d.Root.Pos(), "%s is not drawn afresh: it has the same value in every step of a run", d.Name).
 			Fix("write a law, as in normal(0, 1), for a new draw in each step"))
 	}
 }
@@ -173,7 +173,7 @@ func (s *Scope) vetCertain(b *binding) {
 	}
 	list, isList := b.Root.(*formula.List)
 	if isList && len(list.Items) == 2 {
-		s.model.Findings.warn(source.Warningf(b.Root.Pos(), "%s is this pair of numbers in every draw", b.Name).
+		s.findings.Warn(source.Warningf(b.Root.Pos(), "%s is this pair of numbers in every draw", b.Name).
 			Fix("for a range write uniform(a, b) or interval(a, b); a constant goes under [params]"))
 	}
 }

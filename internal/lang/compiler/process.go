@@ -141,7 +141,7 @@ func (s *Scope) runProcess(b *binding, p *Process) value {
 		logWeight: none, logFactor: none, logDrawn: none, strayed: none,
 	}
 	b.unevenness, s.atoms.Present = s.graph.Const(0), true
-	s.observeMended(ProcessState)
+	s.findings.MarkErratum(ProcessState)
 	starts, limit := r.starts(), r.limit()
 	stopped := r.stops(starts, s.graph.Const(0), limit)
 
@@ -186,15 +186,8 @@ const OverrunRemedy = "check that until must come true, add steps to end a run o
 
 // uniform returns one of those that decide a run: an input, which the process's variable holds.
 func (r *run) uniform(role points.Role) law.Uniform {
-	var u law.Uniform
-	switch b := r.owner; {
-	case b.placed:
-		u = law.NewUniform(r.Input(Coordinate{b.Name, len(r.noise), points.Value}))
-	case role == points.Seed:
-		u = law.NewUniform(r.Input(Coordinate{b.Name, -1, points.Seed}))
-	default:
-		u = r.Scope.uniform(b)
-	}
+	r.owner.noise = len(r.noise)
+	u := r.coords.RunUniform(pending{r.Scope, r.owner}, role)
 	r.noise = append(r.noise, number{u.P})
 	return u
 }
@@ -338,7 +331,7 @@ func (r *run) state(name string, reading program.Reading) value {
 	return r.mapNumbers(r.owner.At, "", []value{r.after[name]}, func(next []node) node {
 		reading.Part, parts = parts[0], parts[1:]
 		x, start := r.loop.Read(reading), r.loop.Start[reading.Part]
-		if r.sampling.Forgiving {
+		if r.forgiving {
 			r.rounding[x] = r.readAfter(r.loop.Shown+reading.Part, reading.After)
 		}
 		if next[0].IsCondition() && (start.IsCondition() || start.Is(0) || start.Is(1)) {

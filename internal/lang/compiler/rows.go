@@ -90,7 +90,7 @@ func (s *Scope) replay(evaluate func()) []Check {
 
 // column returns rows of constants. truth says that they are conditions.
 func (s *Scope) column(values []float64, truth bool) *rows {
-	s.observeFeature(LongData)
+	s.findings.MarkFeature(LongData)
 	first := func(count int) array {
 		elements := make(array, count)
 		for i, x := range values[:count] {

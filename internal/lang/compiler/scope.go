@@ -9,6 +9,8 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/coords"
+	"github.com/mcrun/mcrun/internal/lang/findings"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
@@ -16,8 +18,13 @@ import (
 // Scope evaluates the formulas of one model, under one way of sampling it, into one graph.
 // Inside it a fault is a panic with a *source.Problem; exported methods return it as an error.
 type Scope struct {
-	model    Model
-	sampling Sampling
+	model           Model
+	sampling        Sampling
+	coords          coords.Coordinates
+	needs           coords.Needs
+	forgiving, free bool
+	limit           *limit
+	compilation     *Compilation
 	// tuned has the settings, and drawnWith those by which a process is drawn.
 	tuned, drawnWith *environment
 	graph            *program.Graph
@@ -72,6 +79,8 @@ type Scope struct {
 	curves    map[formula.Expr][]Quantity
 }
 
+type sharedLimit = limit
+
 type role int
 
 const (
@@ -117,12 +126,33 @@ type Quantity struct {
 }
 
 // NewScope returns a scope in which nothing is evaluated yet.
-func NewScope(model Model, sampling Sampling) *Scope {
+func NewScope(model Model, sampling Sampling) *Scope { return newScope(model, sampling, &limit{}) }
+
+// Findings returns what the scope has learnt so far, besides values.
+func (s *Scope) Findings() (found findings.Findings) {
+	found.Merge(*s.findings)
+	return found
+}
+
+// ObserveCertainMove notes one, which only the chain can tell.
+func (s *Scope) ObserveCertainMove() { s.findings.MarkErratum(CertainMove) }
+
+func newScope(model Model, sampling Sampling, limit *limit) *Scope {
 	s := &Scope{model: model, sampling: sampling, graph: program.NewGraph(), names: map[string]*binding{}, current: &trace{}, invariants: map[invariant]value{}, curves: map[formula.Expr][]Quantity{}}
-	s.findings, s.atoms, s.discrete, s.rounding = cmp.Or(model.Findings, &Findings{}), cmp.Or(model.Atoms, &Atoms{}), map[node]law.Law{}, program.Rounding{}
+	s.coords, s.limit = sampling.Coordinates(), limit
+	s.needs = s.coords.Needs()
+	s.forgiving, s.free = s.needs.Arithmetic == coords.TolerantArithmetic, s.needs.Arithmetic == coords.SmoothArithmeticWithJumps
+	s.findings = cmp.Or(model.Findings, &Findings{})
+	if model.Findings != nil {
+		if model.Findings.Limit == nil {
+			model.Findings.Limit = limit
+		}
+		s.limit = model.Findings.Limit.(*sharedLimit)
+	}
+	s.atoms, s.discrete, s.rounding = cmp.Or(model.Atoms, &s.findings.Atoms), map[node]law.Law{}, program.Rounding{}
 	s.leastRows, s.tables = leastRows, map[int]*program.Rows{}
-	s.graph.OnRewrite = func() { s.observeFeature(SumWithExponential) }
-	s.graph.Smooth = sampling.Smooth || sampling.Free
+	s.graph.OnRewrite = func() { s.findings.MarkFeature(SumWithExponential) }
+	s.graph.Smooth = s.needs.Arithmetic.HasGradients()
 	declare := func(definitions []Definition, role role) (declared []*binding) {
 		for _, definition := range definitions {
 			s.names[definition.Name] = &binding{Definition: definition, role: role}
@@ -242,6 +272,7 @@ func (s *Scope) resolve(b *binding) value {
 
 func (s *Scope) define(b *binding) (err error) {
 	defer source.Catch(&err)
+	s.findings.MarkEvaluated(b.Name)
 	if s.model.Observe != nil {
 		s.model.Observe(b.Name)
 	}
@@ -320,10 +351,8 @@ func (s *Scope) randomName(t *trace) string {
 }
 
 func (s *Scope) markUsed(traces ...*trace) {
-	if s.model.Findings != nil {
-		for b := range ancestry(traces...) {
-			s.model.Findings.Used[b.At] = true
-		}
+	for b := range ancestry(traces...) {
+		s.findings.MarkUsed(b.At)
 	}
 }
 

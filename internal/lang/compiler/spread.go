@@ -53,7 +53,7 @@ func (c *call) standardizing(v centred, sd node) node {
 		panic(source.Errorf(c.at, "%s", fault).Fix("it divides by their standard deviation, which is 0; give it numbers that vary"))
 	}
 	c.check(varies, fault)
-	c.observeMended(ConstantSample)
+	c.findings.MarkErratum(ConstantSample)
 	return sd.Where(varies, math.NaN())
 }
 
@@ -144,7 +144,7 @@ func (c *call) samples(i int) []centred {
 	if !isMatrix(c.args[i].value) {
 		return []centred{c.centre(c.sample(i))}
 	}
-	c.observeMended(MatrixSpread)
+	c.findings.MarkErratum(MatrixSpread)
 	rows := c.matrix(i)
 	if len(rows) < 2 {
 		panic(source.Errorf(c.args[i].at, "%s of a matrix needs at least two rows", c.name).Fix("each row is one observation; transpose(m) swaps rows and columns"))

@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
@@ -93,7 +94,7 @@ func (r *run) verifyUnused(env *environment) {
 	}
 	for _, d := range unused {
 		d.force()
-		r.model.Findings.warn(source.Warningf(d.At, "%s is never used", d.Name).Fix("use it under next, or remove it"))
+		r.findings.Warn(source.Warningf(d.At, "%s is never used", d.Name).Fix("use it under next, or remove it"))
 	}
 }
 
@@ -112,9 +113,6 @@ func (r *run) assign(d Definition, next value) {
 		r.loop.Next[r.parts[d.Name][i]], _ = leaf.(number).Rescued()
 	}
 }
-
-// stray is the chance that a step of a Defensive scope draws from the target.
-const stray = 1.0 / 32
 
 // draw maps fresh uniforms through a law of the step, or through its proposal.
 func (r *run) draw(d Definition, env *environment, sums *stepSums) value {
@@ -138,29 +136,45 @@ func (r *run) draw(d Definition, env *environment, sums *stepSums) value {
 		return from
 	}
 	b.proposal = &r.sampling.Proposal[i]
-	from := proposed(r.drawnWith)
-	if b.drawnBy = from; r.sampling.FromTarget {
-		from = b.target
-	}
-	if b.value = r.drawFrom(b, from); r.sampling.Defensive {
-		strays, own := b.source().P.Less(r.graph.Const(stray)), r.drawFrom(b, b.target)
-		b.value = r.mapNumbers(d.At, "", []value{own, b.value}, func(x []node) node { return strays.Select(x[0], x[1]) })
-	}
-	r.noteAtoms(b, from)
-	logRatio := r.Scope.logWeight(b)
-	if r.sampling.Defensive { // the weight is p over the mixture (1 − ε)·q + ε·p
-		sums.strayed = sums.strayed.Add(logRatio.Equal(r.graph.Const(math.Inf(1))))
-		logRatio = logRatio.Neg().Plus(r.logOf(1 - stray)).LogAddExp(r.graph.Const(r.logOf(stray))).Neg()
-	}
-	if sums.weight = sums.weight.AddLog(logRatio); r.sampling.Replayed {
-		sums.drawn = sums.drawn.AddLog(asJoint(proposed(r.tuned), d.At, "").LogPDF(b.drawn().Components))
-	}
+	b.drawnBy = proposed(r.drawnWith)
+	r.coords.Step(&stepDraw{r: r, b: b, sums: sums, proposed: proposed})
 	return b.value
 }
 
-func (s *Scope) logOf(x float64) float64 {
-	log, _ := s.graph.Const(x).Log().Value()
-	return log
+type stepDraw struct {
+	r        *run
+	b        *binding
+	sums     *stepSums
+	proposed func(*environment) value
+	first    value
+}
+
+func (d *stepDraw) from(l value) []node {
+	if d.first == nil {
+		d.first = l
+	}
+	return flat(d.r.drawFrom(d.b, l))
+}
+func (d *stepDraw) FromProposal() []node { return d.from(d.b.drawnBy) }
+func (d *stepDraw) FromOwnLaw() []node   { return d.from(d.b.target) }
+func (d *stepDraw) Coin() node           { return d.b.source().P }
+func (d *stepDraw) Settle(x []node) node {
+	d.b.value = shaped(shape(d.b.target), &x)
+	d.r.noteAtoms(d.b, d.first)
+	return d.r.Scope.logWeight(d.b)
+}
+func (d *stepDraw) LogProposalDensity() node {
+	return asJoint(d.proposed(d.r.tuned), d.b.At, "").LogPDF(d.b.drawn().Components)
+}
+func (d *stepDraw) Add(sum coords.RunSum, term node) {
+	switch sum {
+	case coords.RunLogWeight:
+		d.sums.weight = d.sums.weight.AddLog(term)
+	case coords.RunLogProposal:
+		d.sums.drawn = d.sums.drawn.AddLog(term)
+	case coords.RunOutsideProposal:
+		d.sums.strayed = d.sums.strayed.Add(term)
+	}
 }
 
 // maxExtremes is the most numbers of a state whose least and greatest values a tuner may go by.
@@ -190,7 +204,7 @@ func (r *run) nearest(margin node) node {
 
 // carryRounding lets a Forgiving scope follow the rounding errors of the state, and its last tie, from step to step. What it returns closes the loop.
 func (r *run) carryRounding() func(closeLoop func()) {
-	if !r.sampling.Forgiving {
+	if !r.forgiving {
 		return func(closeLoop func()) { closeLoop() }
 	}
 	for part := range r.loop.Shown {
@@ -226,7 +240,7 @@ func (r *run) close() {
 		if r.loop.Steps >= 0 {
 			steps = min(steps, r.loop.Steps)
 		}
-		for i := int64(0); r.sampling.Leading && i < min(steps*each, 4*LeadingUniforms); i++ {
+		for i := int64(0); r.needs.Leading && i < min(steps*each, 4*LeadingUniforms); i++ {
 			r.loop.Leading = append(r.loop.Leading, r.uniform(points.Uniform).P)
 		}
 		if r.loop.Steps < 0 || r.loop.Steps > int64(len(r.loop.Leading))/each {

@@ -42,9 +42,9 @@ func (s *Scope) buildTemplate(class *program.Rows, args []value, leaf func([]val
 			}
 		}
 	}
-	forgiving := s.sampling.Forgiving // a tie is one pair of numbers a sample, which rows would not have
-	s.templating, s.sampling.Forgiving = true, false
-	defer func() { s.templating, s.sampling.Forgiving = false, forgiving }()
+	forgiving := s.forgiving // a tie is one pair of numbers a sample, which rows would not have
+	s.templating, s.forgiving = true, false
+	defer func() { s.templating, s.forgiving = false, forgiving }()
 	class.Undecided()
 	checks = s.replay(func() { t.value = leaf(elements) })
 	if own := class.Undecided(); own != nil {

@@ -11,14 +11,6 @@ import (
 
 // This file is about comparisons whose two sides are equal on paper, but differ in their last bits.
 
-// Atoms is what a scope has learnt of the values that its formulas take with a probability above 0.
-type Atoms struct {
-	// Present says that there may be some, from a discrete law or from a function such as floor.
-	Present bool
-	// Snapped says that some are no whole numbers, or that a constant has been moved onto one.
-	Snapped bool
-}
-
 // noteAtoms remembers the discrete laws of a variable's components, and marks those that have no atoms.
 func (s *Scope) noteAtoms(b *binding, own value) {
 	components := leaves(b.value)
@@ -98,7 +90,7 @@ func stepped(name string, offset float64, f func(node) node) func(*call) value {
 	return func(c *call) value {
 		c.atoms.Present = true
 		return c.each(func(x []node) node {
-			if !c.sampling.Forgiving {
+			if !c.forgiving {
 				return c.jump(c.at, name, f(x[0]))
 			}
 			return f(c.tied(x[0], x[0].Plus(-offset).Round().Plus(offset), name+"(%[1]v)"))
@@ -111,8 +103,8 @@ func remainder(mod *program.Op) func(*call) value {
 	return func(c *call) value {
 		return c.each(func(args []node) node {
 			x, y := args[0], args[1]
-			if !c.sampling.Forgiving {
-				if c.sampling.Free {
+			if !c.forgiving {
+				if c.free {
 					c.jump(c.at, "mod", x.Div(y).Floor())
 				}
 				return mod.Apply(x, y)
@@ -137,7 +129,7 @@ func (s *Scope) Tie() Tie { return s.tie }
 
 // tied returns x. A Forgiving scope returns y where rounding explains the difference.
 func (s *Scope) tied(x, y node, form string) node {
-	if !s.sampling.Forgiving {
+	if !s.forgiving {
 		return x
 	}
 	near := s.near(x, y)

@@ -22,7 +22,7 @@ func (s *Scope) scaled(y law.Law, by node) law.Law {
 	}
 	l, mayCollapse := law.Scaled(y, by)
 	if mayCollapse {
-		s.observeMended(ScaledByZero)
+		s.findings.MarkErratum(ScaledByZero)
 	}
 	return l
 }

@@ -1,11 +1,11 @@
 package compiler
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
-	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
@@ -15,7 +15,7 @@ type variable struct {
 	drawnBy  value // the law that it is drawn from
 	target   value // its own law
 	uniforms int
-	placed   bool
+	noise    int
 	// unevenness is the sum of the log-weights that come with its uniforms.
 	unevenness node
 	free       Free // in a Free scope
@@ -30,19 +30,26 @@ func (s *Scope) draw(b *binding) value {
 		b.drawnBy = b.target
 		return s.drawFrom(b, b.target)
 	}
-	if b.placed {
-		b.target = s.ownLaw(b)
-		return s.place(b.Name, shape(b.target), new(0))
-	}
-	if s.sampling.Free && !slices.ContainsFunc(asJoint(s.ownLaw(b), b.At, "").Measures(), func(m law.Measure) bool { return m != law.Continuous }) {
-		return s.drawFree(b)
-	}
-	if s.sampling.FromTarget {
-		return s.drawFrom(b, s.ownLaw(b))
-	}
-	b.drawnBy = s.samplingLaw(b)
-	return s.drawFrom(b, b.drawnBy)
+	v := s.coords.Variable(pending{s, b})
+	b.free = v.Chart
+	return shaped(shape(cmp.Or(b.drawnBy, b.target)), &v.Components)
 }
+
+type pending struct {
+	*Scope
+	b *binding
+}
+
+func flat(v value) []node             { return asVector(array(leaves(v)), source.Pos{}, "") }
+func (p pending) Name() string        { return p.b.Name }
+func (p pending) OwnLaw() law.Product { return asJoint(p.ownLaw(p.b), p.b.At, "") }
+func (p pending) FromOwnLaw() []node  { return flat(p.drawFrom(p.b, p.ownLaw(p.b))) }
+func (p pending) FromProposal() []node {
+	p.b.drawnBy = p.samplingLaw(p.b)
+	return flat(p.drawFrom(p.b, p.b.drawnBy))
+}
+func (p pending) Count() int               { return p.b.noise }
+func (p pending) NextUniform() law.Uniform { return p.uniform(p.b) }
 
 func (s *Scope) ownLaw(b *binding) value {
 	if b.target == nil {
@@ -90,18 +97,9 @@ func (s *Scope) uniform(b *binding) law.Uniform {
 	if b.source != nil {
 		return b.source()
 	}
-	input := func(role points.Role) node { return s.Input(Coordinate{b.Name, b.uniforms, role}) }
-	if s.sampling.Scored {
-		u := law.Scored(input(points.Score))
-		b.uniforms++
-		return u
-	}
-	u := law.NewUniform(input(points.Uniform))
-	if b.Name == s.sampling.ExactTail && b.uniforms == 0 || s.sampling.FromTarget {
-		u.Q = input(points.Complement)
-	}
-	if s.sampling.Uneven {
-		b.unevenness = b.unevenness.Add(input(points.LogWeight))
+	u, logWeight := s.coords.Uniform(s, b.Name, b.uniforms)
+	if logWeight != nil {
+		b.unevenness = b.unevenness.Add(logWeight)
 	}
 	b.uniforms++
 	return u

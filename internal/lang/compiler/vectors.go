@@ -139,7 +139,7 @@ func reduction(f func([]node) node) func(*call) value {
 func (c *call) suspectLoneDraw() {
 	x, lone := c.args[0].value.(number)
 	if lone && !program.AllConst(x.Node) && slices.Contains([]string{"sum", "prod", "mean", "min", "max"}, strings.ToLower(c.name)) {
-		c.model.Findings.warn(source.Warningf(c.at, "%s of one number is that number: it works across a vector, not across the draws", c.name).
+		c.findings.Warn(source.Warningf(c.at, "%s of one number is that number: it works across a vector, not across the draws", c.name).
 			Fix("remove it, for mcrun itself averages the integrand; "+acrossRemedy, "mean(x^2) / mean(x)"))
 	}
 }

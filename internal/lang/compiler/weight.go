@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
@@ -67,8 +66,8 @@ func (s *Scope) Weight(quantities ...Quantity) (w Weight, err error) {
 			w.LogVolume = w.LogVolume.Add(interval.LogLength())
 		}
 	}
-	if s.sampling.Mapped {
-		w.Parts = append(w.Parts, Quantity{Node: s.SharedInput(Coordinate{Role: points.LogWeight}), Label: "the weight of the method's own proposal"})
+	if log := s.coords.LogWeight(s); log != nil {
+		w.Parts = append(w.Parts, Quantity{Node: log, Label: "the weight of the method's own proposal"})
 	}
 	w.Checks = checksOf(traces)
 	return s.withFactors(w, factors), nil

@@ -126,7 +126,7 @@ func (r Reader) Target(model compiler.Model, table *document.Value) compiler.Mod
 		r.Log.Add(source.Errorf(table.At, "the target has no random variable").Fix(`declare one, as in x = "normal(0, 1)"`))
 	}
 
-	scope := compiler.NewScope(model, compiler.Sampling{})
+	scope := r.Compilation.NewScope(model, compiler.Sampling{})
 	for _, d := range model.Variables {
 		if !r.Log.Full() {
 			r.Log.Add(scope.Verify(d.Name))

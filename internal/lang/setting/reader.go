@@ -23,6 +23,8 @@ import (
 type Reader struct {
 	Log   *source.Log
 	Scope *compiler.Scope
+	// Compilation opens the further scopes that reading needs, and collects their findings. It may be nil.
+	Compilation *compiler.Compilation
 	// Table, if set, gives meaning to a table that stands in place of a formula.
 	Table func(*document.Value) formula.Formula
 }

@@ -1,0 +1,98 @@
+package compiler
+
+import (
+	"github.com/mcrun/mcrun/internal/lang/findings"
+	"github.com/mcrun/mcrun/internal/lang/source"
+)
+
+// Compilation is a series of scopes that serve one purpose, such as loading a file or preparing one of its methods.
+// It adds up their findings. And once one of them has expanded past a limit, the others stop at once with the same
+// problem, for each would take as long again to get there.
+//
+// The zero value is ready for use, on one goroutine. A nil or closed one opens scopes that stand alone, and may be
+// used on many.
+type Compilation struct {
+	limit *limit
+	// own are the findings of its scopes, and aside those of the scopes from NewScopeAside.
+	own    []*findings.Findings
+	aside  []*findings.Findings
+	parts  []*Compilation
+	closed bool
+}
+
+type limit struct{ passed *source.Problem }
+
+func (c *Compilation) isOpen() bool { return c != nil && !c.closed }
+
+func (c *Compilation) sharedLimit() *limit {
+	if c.limit == nil {
+		c.limit = &limit{}
+	}
+	return c.limit
+}
+
+// NewScope returns a scope in which nothing is evaluated yet, and whose findings count as the compilation's.
+func (c *Compilation) NewScope(model Model, sampling Sampling) *Scope {
+	if !c.isOpen() {
+		return NewScope(model, sampling)
+	}
+	scope := newScope(model, sampling, c.sharedLimit())
+	scope.compilation = c
+	c.own = append(c.own, scope.findings)
+	return scope
+}
+
+// NewScopeAside returns a scope that takes another look at formulas that have been compiled before.
+// It has a limit of its own, and of its findings only Evaluated counts.
+func (c *Compilation) NewScopeAside(model Model, sampling Sampling) *Scope {
+	scope := NewScope(model, sampling)
+	if c.isOpen() {
+		c.aside = append(c.aside, scope.findings)
+	}
+	return scope
+}
+
+// Part returns a compilation within this one. It shares the limit, and its findings count for both.
+func (c *Compilation) Part() *Compilation {
+	if !c.isOpen() {
+		return &Compilation{}
+	}
+	part := &Compilation{limit: c.sharedLimit()}
+	c.parts = append(c.parts, part)
+	return part
+}
+
+// MarkUsed records that the definition at that place is needed, though no formula may name it.
+func (c *Compilation) MarkUsed(at source.Pos) {
+	if c.isOpen() {
+		c.own = append(c.own, &findings.Findings{Used: map[source.Pos]bool{at: true}})
+	}
+}
+
+// Findings returns the sum of all that its scopes and parts have found so far.
+func (c *Compilation) Findings() findings.Findings {
+	var all findings.Findings
+	if c == nil {
+		return all
+	}
+	for _, found := range c.own {
+		all.Merge(*found)
+	}
+	for _, found := range c.aside {
+		all.Merge(findings.Findings{Evaluated: found.Evaluated})
+	}
+	for _, part := range c.parts {
+		all.Merge(part.Findings())
+	}
+	return all
+}
+
+// Close returns the findings, and ends their collection: what its scopes find from here on does not count.
+func (c *Compilation) Close() findings.Findings {
+	if !c.isOpen() {
+		return c.Findings()
+	}
+	final := c.Findings()
+	*c = Compilation{own: []*findings.Findings{&final}, closed: true}
+	return c.Findings()
+}
