@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
-	"github.com/mcrun/mcrun/internal/warning"
 )
 
 // doubt returns what is wrong with a line, as said of one method and of several, or "" twice.
@@ -13,7 +13,7 @@ func doubt(l line) (one, several string) {
 	if l.Error != nil {
 		return "failed", "failed"
 	}
-	if kinds := warning.Of(l.Row); len(kinds) > 0 {
+	if kinds := caution.Of(l.Row); len(kinds) > 0 {
 		return kinds[0].One, kinds[0].Several
 	}
 	if len(l.Warnings) > 0 { // of a later version

@@ -22,6 +22,9 @@ type Lab struct {
 	// Results are by label, and Images by the paths that the lab writes. A block without results is shown as still to come.
 	Results map[string]*results.Results
 	Images  map[string]Image
+	// Counts has the whole number that a selector's value stands for, by its text: 16384 for the 2^14 of n=2^14.
+	// A value that is no count has no entry. It takes the compiler to find them, which rendering does without.
+	Counts map[string]int64
 	// Drawn, if set, returns the PNGs of an experiment that are at hand already, by name. Those that get drawn are added.
 	Drawn func(label string) map[string][]byte
 }

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/label"
-	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -177,14 +177,14 @@ func (s subject) atLastPoint(params map[string]float64) bool {
 	return maps.Equal(params, s.all[len(s.all)-1].Params)
 }
 
-func farOff(k *warning.Kind) bool { return k.FarOff }
+func farOff(k caution.Kind) bool { return k.FarOff }
 
 // frame returns the extent of the values that each row offers, and of the exact
 // one. Rows that may well be far off are left out if they would flatten the rest.
 func (s subject) frame(offer func(row *results.Row, to *extent)) extent {
 	var all, credible extent
 	for i, row := range s.rows {
-		if offer(row, &all); !slices.ContainsFunc(warning.Of(row), farOff) && !s.deterministic(i) {
+		if offer(row, &all); !slices.ContainsFunc(caution.Of(row), farOff) && !s.deterministic(i) {
 			offer(row, &credible)
 		}
 	}
@@ -208,7 +208,7 @@ func (s subject) remark(method int) string {
 	if s.rows[method].Error != nil {
 		return "failed"
 	}
-	for _, kind := range warning.Of(s.rows[method]) {
+	for _, kind := range caution.Of(s.rows[method]) {
 		if kind.Label != "" {
 			return kind.Label
 		}

@@ -34,6 +34,15 @@ const (
 	LargeResample Code = "large-resample"
 )
 
+// CastsDoubt reports whether a warning with this code means that the estimate or its standard error may be wrong.
+// A warning that only says how to do better casts none, nor does one about the intervals of single trials.
+// A code that this release does not know is taken to cast doubt.
+func (c Code) CastsDoubt() bool {
+	return !slices.Contains(harmlessCodes, c)
+}
+
+var harmlessCodes = []Code{ZeroVariance, UnbalancedN, LargeResample, UnderCoverage}
+
 // Warns reports whether the row has a warning with that code.
 func (r *Row) Warns(code Code) bool {
 	for _, warning := range r.Warnings {
@@ -44,10 +53,12 @@ func (r *Row) Warns(code Code) bool {
 	return false
 }
 
-// Sound reports whether the row has an estimate and a standard error with no
-// doubt on them. A warning that only says how to do better casts none, nor does one about the intervals of single trials.
+// Sound reports whether the row has an estimate and a standard error, and no warning that casts doubt on them.
 func (r *Row) Sound() bool {
-	return r.StdError.Known() && !slices.ContainsFunc(r.Warnings, func(w Warning) bool {
-		return w.Code != ZeroVariance && w.Code != UnbalancedN && w.Code != LargeResample && w.Code != UnderCoverage
-	})
+	for _, warning := range r.Warnings {
+		if warning.Code.CastsDoubt() {
+			return false
+		}
+	}
+	return r.StdError.Known()
 }

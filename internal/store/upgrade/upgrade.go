@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/lang/keyword"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -36,7 +36,7 @@ func Account(e *results.Experiment, m results.Method) *results.Account {
 	a := typeset.NewNotation(e).NewAccount(m)
 	has := func(name string) bool { return slices.Contains(m.Kinds, name) }
 	chose := func(key, value string) bool {
-		return a.Option(key) != nil && (value == "" || setting.Canonical(a.Option(key).Formula) == value)
+		return a.Option(key) != nil && (value == "" || keyword.Choice(a.Option(key).Formula) == value)
 	}
 	a.Plain, a.Paired = slices.Equal(m.Kinds, []string{"plain"}), has("antithetic")
 	v := typeset.Average{Paired: a.Paired, Normalized: has("self-normalized"), Piloted: chose("tune", "") || has("vegas") || chose("allocation", "optimal")}
