@@ -16,14 +16,17 @@ reports: build
 	rm -rf reports/gallery
 	bin/mcrun run --no-timing --quiet -o reports/gallery $(SAMPLES:%=experiments/%)
 
+# The quick tests: -short gives each large test a fixed sample, and leaves the slow ones to test-long.
+test:
+	$(GO) test -short -vet=off ./...
+
+# Every test, whole: also the calibration, the gallery, the pages in a browser, and Slurm. A third package runs while the Slurm tests wait.
 WITH_SLURM := $(shell PATH=$$PATH:/usr/sbin; for name in slurmctld slurmd sbatch munged; do command -v $$name >/dev/null || exit; done; test $$(id -u) = 0 && echo .ci/with-slurm)
-# -short gives each statistical test fewer problems and seeds. A third package runs while the Slurm tests wait.
-test: TEST_FLAGS := -short
-test test-long:
+test-long:
 	@for name in "$$MCRUN_BROWSER" chromium chromium-browser google-chrome chrome; do command -v "$$name" >/dev/null && exit; done; \
-		echo "notice: the browser test is skipped, since there is no Chromium or Chrome on PATH or in MCRUN_BROWSER"
+		echo "notice: the browser tests are skipped, since there is no Chromium or Chrome on PATH or in MCRUN_BROWSER"
 	@test -n "$(WITH_SLURM)" || echo "notice: the Slurm tests are skipped, since they need root and Debian's slurmctld, slurmd, slurm-client and munge"
-	$(WITH_SLURM) $(GO) test -p 3 -timeout 30m -vet=off $(TEST_FLAGS) ./...
+	$(WITH_SLURM) $(GO) test -p 3 -timeout 45m -vet=off ./...
 
 # The pinned trials, the kernels' accuracy and the engine against the reference evaluator, without AVX-512, without AVX2, and on arm64. Needs qemu-user.
 SAME_BITS := -count=1 ./pkg/run ./internal/maths/vec -run 'PinnedStreams|Mpmath|Limits|Whole'
@@ -39,7 +42,7 @@ same-bits:
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 $(REFERENCE)
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -count=1 ./internal/maths/vec -run 'SameBits|Ordering'
 
-# Checks the intervals, standard errors, warnings and tests on a grid and over 1,000 seeds, and writes the figures into docs/statistics.md.
+# Checks the intervals, standard errors, warnings and tests on a grid and over 1,000 seeds, and writes the figures into docs/reference/calibration.md.
 calibrate:
 	$(GO) test ./internal/dev/calibration -count=1 -timeout 2h -v -pool 4000 -runs 400 -seeds 1000 -puzzles 60 -update
 

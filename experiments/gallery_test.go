@@ -9,9 +9,10 @@ import (
 
 	"github.com/mcrun/mcrun/experiments"
 	"github.com/mcrun/mcrun/internal/catalog"
+	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/render"
-	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/plotout"
 	"github.com/mcrun/mcrun/pkg/report"
@@ -31,6 +32,7 @@ var lessons = map[string][]results.Code{
 }
 
 // Every example must load without a warning, and bear out its expectations. They share one false-alarm rate of 1%.
+// make test only loads them, and runs the starter.
 func TestGallery(t *testing.T) {
 	paths, err := fs.Glob(experiments.Files, "*.toml")
 	if err != nil || len(paths) == 0 {
@@ -42,6 +44,9 @@ func TestGallery(t *testing.T) {
 			experiment, err := spec.Load(path, spec.WithAlpha(0.01/float64(len(paths))))
 			if err != nil || len(experiment.Warnings()) > 0 {
 				t.Fatal(err, experiment)
+			}
+			if path != "starter.toml" {
+				runtest.Long(t)
 			}
 			r, err := run.Experiment(t.Context(), experiment, run.Options{})
 			if err != nil {
@@ -85,6 +90,7 @@ func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 }
 
 func TestTheLabsRunWithoutAWarning(t *testing.T) {
+	runtest.Long(t)
 	t.Parallel()
 	for _, path := range []string{"lab.md", "reservoir.md"} {
 		lab, err := new(lab.Loader).Load(path)

@@ -19,7 +19,7 @@ type cluster struct{ workshop }
 
 func newCluster(t *testing.T) cluster {
 	if os.Getenv("MCRUN_TEST_SLURM") == "" { // any other Slurm is not for tests to use
-		t.Skip("run this under .ci/with-slurm, as make test does where it can")
+		t.Skip("run this under .ci/with-slurm, as make test-long does where it can")
 	}
 	return cluster{newWorkshop(t)}
 }

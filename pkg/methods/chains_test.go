@@ -10,6 +10,7 @@ import (
 
 // NUTS moves each law in free coordinates. If their density is right, the law's own CDF makes the draws uniform, whatever its parameters are.
 func TestEveryContinuousLawKeepsItsShapeInFreeCoordinates(t *testing.T) {
+	runtest.Long(t)
 	t.Parallel()
 	for _, l := range []string{
 		"uniform(-s, 3)", "normal(s, s)", "lognormal(s, s)", "exponential(s)", "gamma(s, rate = 3)", "inverse_gamma(3, s)", "beta(0.7, s)", "chisq(3 * s)", "1 - s * t(4.5)",

@@ -61,7 +61,7 @@ func TestDegenerateProblems(t *testing.T) {
 			if _, err := r.Encode(); err != nil {
 				t.Error(err)
 			}
-			if len(r.Experiment.Integrands) == 1 {
+			if len(r.Experiment.Integrands) == 1 && !testing.Short() { // drawing takes most of the time
 				if _, err := plotout.Figures(r); err != nil {
 					t.Error(err)
 				}

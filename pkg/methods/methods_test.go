@@ -109,6 +109,14 @@ func among(kinds []string, names ...string) bool {
 	return slices.ContainsFunc(kinds, func(kind string) bool { return slices.Contains(names, kind) })
 }
 
+// inQuickSample gives each single kind to one problem, and every eighth combination too.
+func inQuickSample(index int, kinds []string, problem int) bool {
+	if len(kinds) == 1 {
+		return index%len(problems) == problem
+	}
+	return index%(8*len(problems)) == problem
+}
+
 // Every combination must be unbiased, keep to its budget, and know its own error if its design has one.
 func TestEveryValidCombination(t *testing.T) {
 	const n = 4096
@@ -116,7 +124,7 @@ func TestEveryValidCombination(t *testing.T) {
 		t.Run(p.name, func(t *testing.T) {
 			t.Parallel()
 			for i, kinds := range validCombinations() {
-				if testing.Short() && i%(2*len(problems)) != turn && len(kinds) > 1 {
+				if testing.Short() && !inQuickSample(i, kinds, turn) {
 					continue
 				}
 				if reason := p.refusal(kinds); reason != "" {
@@ -195,7 +203,7 @@ func TestSmallBudgets(t *testing.T) {
 	p, advice := problems[1], regexp.MustCompile(`raise n to at least (\d+)`)
 	for i, kinds := range validCombinations() {
 		for turn, n := range []int64{1, 2, 3, 4, 7, 15, 29, 161} {
-			if testing.Short() && i%4 != turn%4 || p.refusal(kinds) != "" {
+			if testing.Short() && i%24 != 3*turn && len(kinds) > 1 || p.refusal(kinds) != "" {
 				continue
 			}
 			experiment, err := spec.Parse("test.toml", []byte(p.with(kinds)), spec.WithN(n), spec.WithReplicates(12))

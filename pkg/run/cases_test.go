@@ -4,12 +4,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -21,6 +23,7 @@ import (
 //	#> ROWS estimate V [P%]   within 5 standard errors (plus P%) of V, with a standard error under 10% of V
 //	#> ROWS honest V          within 4.5 standard errors of V, or else in doubt
 //	#> seeds N                the claims hold for each seed from 1 to N
+//	#> long                   it takes over a quarter of a second, so only make test-long runs it
 //	#> ROWS FIELD V P%        within P% of V; FIELD is a dotted path into the row's JSON
 //	#> ROWS FIELD >= V        or <=, or "is null"
 //	#> ROWS warns CODE        or "lacks CODE", or "quiet", or "fails"
@@ -35,6 +38,9 @@ func TestCases(t *testing.T) {
 	}
 	for _, path := range paths {
 		t.Run(strings.TrimPrefix(filepath.ToSlash(path), "testdata/cases/"), func(t *testing.T) {
+			if isLong(t, path) {
+				runtest.Long(t)
+			}
 			t.Parallel()
 			for seed, seeds := 1, 1; seed <= seeds; seed++ {
 				var overrides []spec.Override
@@ -50,11 +56,25 @@ func TestCases(t *testing.T) {
 	}
 }
 
+const longMark = "#> long"
+
+func isLong(t *testing.T, path string) bool {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return strings.Contains(string(content), longMark)
+}
+
 // checkClaims returns the number of seeds that they are made for.
 func checkClaims(t *testing.T, r *results.Results) (seeds int) {
 	t.Helper()
 	claims, mayFail := 0, false
 	for line := range strings.Lines(string(r.Source)) {
+		if strings.HasPrefix(line, longMark) {
+			continue
+		}
 		if count, ok := strings.CutPrefix(line, "#> seeds"); ok {
 			seeds = int(parse(t, strings.TrimSpace(count)))
 		} else if claim, ok := strings.CutPrefix(line, "#>"); ok {

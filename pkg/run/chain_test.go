@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -28,6 +29,7 @@ func messageOf(row *results.Row, code results.Code) string {
 }
 
 func TestAPartThatChainsCannotReachIsNamed(t *testing.T) {
+	runtest.Long(t)
 	const walk = "kind = 'metropolis', "
 	for _, c := range []struct{ name, integrand, target, trapped, sound, part string }{
 		{

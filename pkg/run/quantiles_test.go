@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -55,6 +56,7 @@ target = { x = "normal(0, 1)" }`
 
 // The outlines of these trials are more than a run keeps in memory.
 func TestShelvedTrialsGiveTheSameBytes(t *testing.T) {
+	runtest.Long(t)
 	t.Parallel()
 	experiment := parsed(t, strings.Replace(longBand, "n = 4096", "n = 1024", 1), spec.WithReplicates(200))
 	unbroken, sharded := resumeIn(t, t.TempDir(), experiment), t.TempDir()
@@ -90,6 +92,7 @@ func BenchmarkQuantileCurves(b *testing.B) {
 
 // An interval reaches past the draws that are ranked, above all with few trials. A long tail beyond must not look like a gap.
 func TestALongTailLeavesTheErrorsOfACurveAlone(t *testing.T) {
+	runtest.Long(t)
 	t.Parallel()
 	const n = 4096
 	for law, density := range map[string]float64{"cauchy(0, 1)": 1 / math.Pi, "pareto(1, 1)": 0.25, "lognormal(0, 2)": 0.5 / math.Sqrt(2*math.Pi)} {
@@ -108,6 +111,7 @@ func TestALongTailLeavesTheErrorsOfACurveAlone(t *testing.T) {
 
 // The spike holds a few draws of each trial, and the median of them all is 0 by symmetry.
 func TestACurveFindsANarrowSpikeAtItsQuantile(t *testing.T) {
+	runtest.Long(t)
 	t.Parallel()
 	const text = `n = 4096
 estimate = "median(x)"
@@ -121,6 +125,7 @@ target = { x = "iid(20, mixture([0.996, 0.004], normal(0, 1), normal(0, 1e-5)))"
 
 // In one row of a thousand, three trials agree to a thirtieth of their errors.
 func TestTrialsThatAgreeByChanceLeaveAQuantileItsError(t *testing.T) {
+	runtest.Long(t)
 	t.Parallel()
 	const n, replicates = 1024, 3
 	text := fmt.Sprintf("n = %d\nreplicates = %d\nestimate = 'median(x)'\ntarget.x = 'iid(3000, uniform(0, 1))'", n, replicates)

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -78,6 +79,9 @@ func TestShardsAndAddedReplicatesGiveTheSameBytes(t *testing.T) {
 	all["heavy tails"] = heavyTails
 	for name, text := range all {
 		t.Run(name, func(t *testing.T) {
+			if name != "heavy tails" {
+				runtest.Long(t)
+			}
 			t.Parallel()
 			experiment := parsed(t, text, spec.WithReplicates(7))
 			unbroken, sharded, grown := resumeIn(t, t.TempDir(), experiment), t.TempDir(), t.TempDir()
@@ -281,6 +285,7 @@ func TestTrialsOfAnotherNumericsAreNeverUsed(t *testing.T) {
 
 // A tournament is held again by every shard and every resumed run, and knows nothing of the exact value.
 func TestEveryProcessChoosesTheSameMethod(t *testing.T) {
+	runtest.Long(t)
 	t.Parallel()
 	const text = `n = [1024, 2048]
 integrand = "max(x) > c"

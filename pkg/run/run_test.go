@@ -67,7 +67,11 @@ var everyKind = strings.Replace(basicKinds, "method = [\n", `method = [
 func TestWorkersChangeNoByte(t *testing.T) {
 	t.Parallel()
 	// Many small trials share out whole; one large trial is split into chunks.
-	for _, size := range []struct{ n, replicates int }{{1000, 150}, {700_000, 1}, {50_000, 3}} {
+	sizes := []struct{ n, replicates int }{{1000, 150}, {700_000, 1}, {50_000, 3}}
+	if testing.Short() {
+		sizes = []struct{ n, replicates int }{{1000, 20}, {50_000, 2}}
+	}
+	for _, size := range sizes {
 		var first map[string][]byte
 		for _, workers := range []int{1, 2, 7} {
 			if testing.Short() && workers == 2 {

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -45,6 +46,7 @@ const (
 )
 
 func TestAwkwardEstimatesAreCalibrated(t *testing.T) {
+	runtest.Long(t)
 	table := []string{"| experiment | in doubt | missed with no doubt |", "|---|--:|--:|"}
 	for _, a := range awkward {
 		runs := overSeeds(t, a.text)

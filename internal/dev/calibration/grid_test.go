@@ -146,6 +146,7 @@ func TestEveryKindAndSummaryIsInTheGrid(t *testing.T) {
 }
 
 func TestRulesStateNoError(t *testing.T) {
+	runtest.Long(t)
 	bounded := &gridTarget{text: "{ x = 'uniform(-2, 2)', y = 'uniform(x - 1, x + 1)' }"}
 	for _, rule := range rules {
 		r := runtest.Run(t, gridFile(gridMethod{kind: rule, target: bounded}, 3))

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -21,9 +22,7 @@ const quickPool = 200
 const fullRuns = 400
 
 func TestGrid(t *testing.T) {
-	if testing.Short() {
-		t.Skip("even a quick grid takes two minutes; make test-long runs it")
-	}
+	runtest.Long(t)
 	size, replicates := *poolSize, gridReplicates
 	if size == 0 {
 		size, replicates = quickPool, gridReplicates[:2]

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -111,6 +112,7 @@ func rowAlone(t *testing.T, text string) *results.Row {
 }
 
 func TestHardProblemsSeldomFoolAMethodAndSoundOnesAreSeldomWarned(t *testing.T) {
+	runtest.Long(t)
 	catches, turns := make([]catch, len(families)), make(chan struct{}, runtime.GOMAXPROCS(0))
 	var group sync.WaitGroup
 	var mutex sync.Mutex

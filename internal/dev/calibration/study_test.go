@@ -81,6 +81,7 @@ func covers(i *results.Interval, x float64) bool {
 const alarmBand = 0.0163
 
 func TestCalibration(t *testing.T) {
+	runtest.Long(t)
 	table := []string{
 		"| problem | estimate covered | ratio covered | pooled ratio covered | a trial's own interval covers | warned | `expect` fails | `expect` catches | `compare` catches |",
 		"|---|--:|--:|--:|--:|--:|--:|--:|--:|",
@@ -156,7 +157,7 @@ func publish(t *testing.T, mark, text string) {
 	if !*update {
 		return
 	}
-	const path = "../../../docs/statistics.md"
+	const path = "../../../docs/reference/calibration.md"
 	page, err := os.ReadFile(path)
 	if start := "<!-- " + mark + " -->\n"; err == nil {
 		section := regexp.MustCompile(`(?s)` + start + `.*?<!-- end -->`)
@@ -210,11 +211,4 @@ func falseVerdicts(t *testing.T, all [][]*results.Results) string {
 		share(t, "false verdicts on a shared seed", 0, alarmBand, func(seed int) bool {
 			return anyChange(map[string]*results.Results{"": straight[seed]}, map[string]*results.Results{"": mirrored[seed]})
 		}))
-}
-
-func TestMain(m *testing.M) {
-	if flag.Parse(); testing.Short() {
-		*puzzles = 1
-	}
-	m.Run()
 }

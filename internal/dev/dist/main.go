@@ -23,7 +23,7 @@ const output = "dist"
 
 // shipped are the files beside the binary, as patterns. The sample reports are there because the manual shows their figures.
 var shipped = []string{
-	"README.md", "CHANGELOG.md", "LICENSE", "docs/*.md", "experiments/*.toml", "experiments/*.csv", "experiments/*.md",
+	"README.md", "CHANGELOG.md", "LICENSE", "docs/*.md", "docs/guide/*.md", "docs/reference/*.md", "experiments/*.toml", "experiments/*.csv", "experiments/*.md",
 	"reports/gallery/*/report.md", "reports/gallery/*/figures/*.png",
 }
 
