@@ -10,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
@@ -45,7 +46,7 @@ type Method interface {
 	Compile()
 	// Job lays out the trials of one budget.
 	Job(n int64) (trial.Job, error)
-	Sampler() trial.Sampler
+	Sampler() model.Sampler
 	Traits() trial.Traits
 	// Describe writes its estimator, and whatever its kinds' summaries do not say.
 	Describe(a *typeset.Account)

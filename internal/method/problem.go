@@ -137,6 +137,11 @@ func (problem *Problem) Evaluate(scope *compiler.Scope, log *source.Log) (all []
 	return all
 }
 
+// NewScope returns a scope in which to compile the method's own program.
+func (problem *Problem) NewScope(sampling compiler.Sampling) *compiler.Scope {
+	return compiler.NewScope(problem.Model, sampling)
+}
+
 // LaterScope returns a scope for use after loading, perhaps concurrently, which records no findings.
 func (problem *Problem) LaterScope(sampling compiler.Sampling) *compiler.Scope {
 	model := problem.Model

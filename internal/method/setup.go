@@ -28,8 +28,8 @@ type Setup struct {
 	// Bootstrap is the number of resamples that give each trial its standard error, or 0.
 	Bootstrap int
 
-	// SearchParts gives the modes or the causes that the search of the target finds for an estimand. It is set once the method is compiled.
-	SearchParts func(estimand int) []mixture.Component
+	// Search searches the target. It may be asked only once the method is compiled.
+	Search PartFinder
 
 	fileProposal []compiler.Definition
 	errorsBefore int
@@ -73,4 +73,10 @@ func (setup *Setup) Volume(weight compiler.Weight) stats.Wide {
 			Fix(`use kind = "importance"`))
 	}
 	return stats.FromLog(logVolume)
+}
+
+// PartFinder finds the separate lumps of an estimand's mass: the modes of a target, or the causes of an event.
+type PartFinder interface {
+	// Parts returns a component of a mixture for each lump. It is safe for concurrent use.
+	Parts(estimand int) []mixture.Component
 }

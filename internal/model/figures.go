@@ -10,7 +10,7 @@ import (
 // Draws says whose draws a figure shows, and how many. A Count of 0 leaves that to the figure.
 type Draws struct {
 	Method  string // "" for plain sampling
-	Sampler trial.Sampler
+	Sampler Sampler
 	Traits  trial.Traits
 	Count   int64
 	// Of is the method that is named, or nil.
@@ -81,3 +81,14 @@ const (
 	// Swept is a swept name as x.
 	Swept
 )
+
+// Sampler exposes a method's draws, for figures and for export. A probe is a formula to evaluate at each draw.
+type Sampler interface {
+	// Sample draws n points by the method, after any tuning or burn-in, evaluates the probes at them, and passes them
+	// on block by block.
+	Sample(
+		ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error,
+	) error
+	// Named returns a probe for each variable, and for each let that has a value under the method's target.
+	Named() []compiler.Definition
+}

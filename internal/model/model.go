@@ -112,7 +112,14 @@ type Method struct {
 	// Corrected is the last numerics version that has put right what its own trials compute, or 0. Stored trials from before that are not used.
 	Corrected int
 	Jobs      []trial.Job // one for each budget
-	Sampler   trial.Sampler
+	Sampler   Sampler
+	// Search looks for what its trials cannot show.
+	Search Searcher
+	// HasProposal says that it draws some variable from a law of the user's choice, in place of the target's.
+	HasProposal bool
+	// HasAtoms says that a formula compares numbers which may be exactly equal, so that rounding may decide.
+	HasAtoms bool
+
 	// SearchSupport gives each integrand's warning, or nil, of a region that the proposal can never draw. It is nil if there is no proposal.
 	SearchSupport func(tuned []float64) []*results.Warning
 	// SearchUnseen measures the bias of a row from the points that its trials have not met. It is safe for concurrent use.
@@ -123,6 +130,22 @@ type Method struct {
 	CountParts func(integrand int) int
 	// SearchTies gives each integrand's Ties. It is nil if no formula has atoms.
 	SearchTies func(tuned []float64) []Ties
+}
+
+// Searcher examines a method's problem for what its trials cannot show, such as a mode that none has met.
+// It is safe for concurrent use. tuned has the values of the proposal's tuned parameters, if there are any.
+type Searcher interface {
+	// Unseen measures the bias of a row from the points that its trials have not met.
+	Unseen(integrand int, seen Seen) Unseen
+	// Improper gives a point on the way to an end at which the target has infinite mass, as Unseen.Point does, or "".
+	Improper() (point string)
+	// CountParts gives the number of separate modes or causes in an integrand's problem.
+	CountParts(integrand int) int
+	// Support gives each integrand's warning, or nil, of a region that the proposal can never draw.
+	// It is only for a method that HasProposal.
+	Support(tuned []float64) []*results.Warning
+	// Ties gives those of each integrand. It is only for a method that HasAtoms.
+	Ties(tuned []float64) []Ties
 }
 
 // Arena is where a tournament runs.

@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -281,14 +280,6 @@ func (f *Failure) Error() string { return f.Message }
 
 // NextMark steps through about twelve counts in each decade, for curves on a logarithmic axis.
 func NextMark(count int64) int64 { return count + max(1, count/5) }
-
-// Sampler exposes a method's draws, for figures and for export.
-type Sampler interface {
-	// Sample draws n points by the method, after any tuning or burn-in, evaluates the probes at them, and passes them on block by block.
-	Sample(ctx context.Context, request Request, n int64, probes []compiler.Definition, visit func(Block) error) error
-	// Named returns a probe for each variable, and for each let that has a value under the method's target.
-	Named() []compiler.Definition
-}
 
 // Block is some draws. It is valid only during the visit.
 type Block struct {

@@ -145,7 +145,7 @@ func describer(prepared *model.Method, chosen []*method.Kind, built method.Metho
 func attachSearches(setup *method.Setup, built method.Method, prepared *model.Method) {
 	weigher, _ := built.(method.Weigher)
 	searches := search.New(&setup.Problem, weigher)
-	setup.SearchParts = searches.Parts
+	setup.Search = searches
 	prepared.SearchImproper = searches.Improper
 	prepared.CountParts = func(integrand int) int { return len(searches.Parts(integrand)) }
 	prepared.SearchUnseen, prepared.Proposed = searches.Unseen, make([]string, len(setup.Estimands))
@@ -157,6 +157,8 @@ func attachSearches(setup *method.Setup, built method.Method, prepared *model.Me
 		}
 	}
 	problem, places := judged(setup)
+	prepared.Search = &searcher{searches, problem, places, setup.Sizes}
+	prepared.HasProposal, prepared.HasAtoms = len(setup.Sampling.Proposal) > 0, setup.Model.Atoms.Present
 	if len(setup.Sampling.Proposal) > 0 {
 		prepared.SearchSupport = func(tuned []float64) []*results.Warning { return pick(search.Support(problem, tuned), places) }
 	}
@@ -246,4 +248,22 @@ func checkKeys(setup *method.Setup, chosen []*method.Kind) {
 		}
 		return setting.Slipped(key, "[[method]]")
 	})
+}
+
+// searcher implements model.Searcher.
+type searcher struct {
+	*search.Search
+	problem method.Problem
+	places  []int
+	sizes   model.Sizes
+}
+
+func (s *searcher) CountParts(integrand int) int { return len(s.Parts(integrand)) }
+
+func (s *searcher) Support(tuned []float64) []*results.Warning {
+	return pick(search.Support(s.problem, tuned), s.places)
+}
+
+func (s *searcher) Ties(tuned []float64) []model.Ties {
+	return pick(search.Ties(s.problem, float64(slices.Max(s.sizes.Budgets))*float64(s.sizes.Replicates), tuned), s.places)
 }

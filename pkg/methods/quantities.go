@@ -126,7 +126,7 @@ func anchorJobs(task model.Task, setup *method.Setup, prepared *model.Method) {
 		job := &prepared.Jobs[i]
 		e := &anchor.Estimator{
 			Estimands: setup.Estimands, N: job.N, Key: rng.NewKey(setup.Seed, setup.Name).Child(rng.AnchorStreams), Unanchored: job.Estimator, Draws: prepared.Sampler,
-			Build: func(anchors anchor.Set, n int64, survey bool) (trial.Estimator, trial.Sampler, error) {
+			Build: func(anchors anchor.Set, n int64, survey bool) (trial.Estimator, model.Sampler, error) {
 				m, err := again(anchors, n, survey)
 				if err != nil {
 					return nil, nil, err

@@ -14,7 +14,6 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
-	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -28,23 +27,19 @@ const (
 	leastKept, mostKept, keptNumbers = 4, 256, 1 << 16
 )
 
-// Kind is the entry for the table of kinds.
-var Kind = method.Kind{
-	Name: "adaptive", Slot: method.MeasureSlot, Options: []string{"pilot", "search"},
-	Summary: "Learns a proposal from a pilot: a mixture with a component for each part of an event, or for each mode, that it has found. " +
-		"A few of its draws follow the target's own laws, which bounds the weights.",
-	Build: pipeline.Part(func(recipe *pipeline.Recipe) {
-		recipe.Explain(func(_ *typeset.Account, v *typeset.Average) { v.Weighted = true })
-		recipe.UseScores()
-		l := &learner{share: recipe.Read.Share(recipe.Options.Get("pilot"), "pilot", pipeline.DefaultPilot)}
-		if recipe.Read.Switch(recipe.Options.Get("search"), "search", false) {
-			l.searched = func(estimand int) []mixture.Component { return recipe.SearchParts(estimand) }
-			recipe.Explain(func(a *typeset.Account, _ *typeset.Average) {
-				a.Say("The pilot also starts from the parts that one search of the target has found. That search is not counted among the evaluations.")
-			})
-		}
-		recipe.Learner, recipe.MostPilot = l, mostPilot
-	}),
+// addLearner lets a recipe learn its mixture from that share of n. With search, the pilot also starts from the parts
+// that the search of the target finds.
+func addLearner(recipe *pipeline.Recipe, share float64, search bool) {
+	recipe.Explain(func(_ *typeset.Account, v *typeset.Average) { v.Weighted = true })
+	recipe.UseScores()
+	l := &learner{share: share}
+	if search {
+		l.searched = func(estimand int) []mixture.Component { return recipe.Search.Parts(estimand) }
+		recipe.Explain(func(a *typeset.Account, _ *typeset.Average) {
+			a.Say("The pilot also starts from the parts that one search of the target has found. That search is not counted among the evaluations.")
+		})
+	}
+	recipe.Learner, recipe.MostPilot = l, mostPilot
 }
 
 type learner struct {

@@ -14,6 +14,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
@@ -32,7 +33,7 @@ func Of(outcomes []trial.Outcome) Set {
 }
 
 // Builder compiles the method for one budget with some anchors. A survey has no tolerance and no bootstrap.
-type Builder func(anchors Set, n int64, survey bool) (trial.Estimator, trial.Sampler, error)
+type Builder func(anchors Set, n int64, survey bool) (trial.Estimator, model.Sampler, error)
 
 const (
 	// A survey has surveyFactor times the evaluations of a trial, within these bounds.
@@ -51,11 +52,11 @@ type Estimator struct {
 	Key rng.Key
 	// Unanchored is the method as it was first compiled, and Draws its sampler.
 	Unanchored trial.Estimator
-	Draws      trial.Sampler
+	Draws      model.Sampler
 
 	mutex    sync.Mutex
 	anchored trial.Estimator
-	sampler  trial.Sampler
+	sampler  model.Sampler
 }
 
 // AsEstimator returns it as a trial.Ensemble too, if the method is one.
@@ -157,7 +158,7 @@ func (e *Estimator) improve(outcomes []trial.Outcome, all bool) (anchors Set, go
 	return anchors, good
 }
 
-// Sample implements trial.Sampler, for a tuned proposal depends on the anchors.
+// Sample implements model.Sampler, for a tuned proposal depends on the anchors.
 func (e *Estimator) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
 	if err := e.prepare(ctx, request.Team); err != nil {
 		return err
@@ -165,5 +166,5 @@ func (e *Estimator) Sample(ctx context.Context, request trial.Request, n int64, 
 	return e.sampler.Sample(ctx, request, n, probes, visit)
 }
 
-// Named implements trial.Sampler.
+// Named implements model.Sampler.
 func (e *Estimator) Named() []compiler.Definition { return e.Draws.Named() }

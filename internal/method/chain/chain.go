@@ -11,11 +11,11 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -26,6 +26,7 @@ type Chain struct {
 	Setup  *method.Setup
 	mover  Mover
 	burnIn float64
+	given  givenNumbers
 	starts []*starter
 	// uphill is set if each start first climbs to a mode.
 	uphill *Surface
@@ -74,14 +75,10 @@ const (
 	monitoredComponents = 8
 )
 
-// New reads the options that all chains have. burnIn is its default share.
-func New(setup *method.Setup, m Mover, burnIn float64) *Chain {
-	c := &Chain{Setup: setup, mover: m, Offsets: map[string]int{}}
-	if given := setup.Options.Get("burn_in"); given == nil || given.Kind != document.Number || given.Number != 0 {
-		c.burnIn = setup.Read.Share(given, "burn_in", burnIn)
-	}
+// newChain returns one that has not been compiled. It discards the share burnIn of its evaluations.
+func newChain(setup *method.Setup, m Mover, burnIn float64, given givenNumbers) *Chain {
 	setup.Joint = true
-	return c
+	return &Chain{Setup: setup, mover: m, burnIn: burnIn, given: given, Offsets: map[string]int{}}
 }
 
 // Compile implements method.Method.
@@ -126,7 +123,7 @@ func (c *Chain) Job(n int64) (trial.Job, error) {
 }
 
 // Sampler implements method.Method.
-func (c *Chain) Sampler() trial.Sampler { return chainSampler{c} }
+func (c *Chain) Sampler() model.Sampler { return chainSampler{c} }
 
 // Traits implements method.Method.
 func (*Chain) Traits() trial.Traits { return trial.Traits{Correlated: true} }
@@ -164,7 +161,7 @@ func (c *Chain) placeState() {
 	setup := c.Setup
 	sampling := setup.Sampling
 	sampling.Placed = setup.Model.VariableNames()
-	c.Scope = compiler.NewScope(setup.Model, sampling)
+	c.Scope = setup.NewScope(sampling)
 	all := setup.Evaluate(c.Scope, setup.Log)
 	c.columns = make([][]compiler.Quantity, len(all))
 	for i, w := range all {
@@ -235,32 +232,6 @@ func (c *Chain) Blame(weight compiler.Weight, state [][]float64, lane int, quant
 	e := method.NewEvaluator(s.Program, 1).Bind(s, state, slices.Repeat([][]float64{{0.5}}, len(s.Inputs)))
 	e.Offset = lane
 	return suspects.Blame(method.Inspect(c.Scope, s, e.Machine, 1, e, 0), len(quantity)-1)
-}
-
-// PerComponent reads an option that has a number for all components, or a table
-// with numbers for some variables. What it does not give is NaN.
-func (c *Chain) PerComponent(v *document.Value, what string) []float64 {
-	setup, numbers := c.Setup, slices.Repeat([]float64{math.NaN()}, len(c.Labels))
-	set := func(dst []float64, v *document.Value) {
-		if given := setup.Read.Numbers(v, what); given != nil && !setup.Log.Add(method.RequireLength(given, len(dst), v.At, what)) {
-			copy(dst, slices.Repeat(given, len(dst)/len(given)))
-		}
-	}
-	if v == nil || v.Kind != document.Table {
-		set(numbers, v)
-		return numbers
-	}
-	for _, entry := range v.Entries {
-		i := slices.Index(c.Weight.Names(), entry.Key)
-		switch {
-		case setup.Log.Add(setup.Model.RequireVariable(entry.Key, entry.At)):
-		case i < 0:
-			setup.Log.Add(source.Warningf(entry.At, "the %s of %s has no effect on %s, whose integrand does not use it", what, entry.Key, setup.Name).Fix("remove it"))
-		default:
-			set(numbers[c.Offsets[entry.Key]:][:len(c.Weight.Variables[i].Components)], entry.Value)
-		}
-	}
-	return numbers
 }
 
 // none is the index of what is not there.

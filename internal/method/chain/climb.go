@@ -25,7 +25,7 @@ const (
 
 // prepareClimb takes the log-weights of some draws of the variables' own laws.
 func (c *Chain) prepareClimb(logWeights []float64) {
-	if c.Setup.Options.Get("start") != nil || len(c.Labels) > maxClimbed || len(c.Setup.Model.Factors) == 0 {
+	if c.given.starts != nil || len(c.Labels) > maxClimbed || len(c.Setup.Model.Factors) == 0 {
 		return
 	}
 	finite := slices.DeleteFunc(slices.Clone(logWeights), func(log float64) bool { return !special.IsFinite(log) })

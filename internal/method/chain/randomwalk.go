@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
-	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
@@ -38,7 +37,7 @@ const (
 // walkReader has what all the random walks of a chain start from.
 type walkReader struct {
 	*Chain
-	option *document.Value
+	option *componentOption
 	given  []float64
 	// draws are from the variables' own laws.
 	logWeights []float64
@@ -46,7 +45,7 @@ type walkReader struct {
 }
 
 func (c *Chain) newWalkReader() walkReader {
-	option := c.Setup.Options.Get("step")
+	option := c.given.step
 	probes := c.ProbeStates(max(32, min(1024, method.ChunkWork/int64(c.starts[0].Program.Steps()))))
 	return walkReader{c, option, c.PerComponent(option, "step"), probes[0], probes[1:]}
 }

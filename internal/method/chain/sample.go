@@ -14,10 +14,10 @@ import (
 // chainSampler gives a chain's states after the burn-in. Variables outside the state are drawn from their own laws, given it.
 type chainSampler struct{ *Chain }
 
-// Named implements trial.Sampler.
+// Named implements model.Sampler.
 func (c chainSampler) Named() []compiler.Definition { return c.Setup.Named() }
 
-// Sample implements trial.Sampler.
+// Sample implements model.Sampler.
 func (c chainSampler) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
 	scope := c.Setup.LaterScope(compiler.Sampling{Placed: c.Weight.Names()})
 	names, nodes, _, err := method.CompileProbes(scope, probes)

@@ -9,7 +9,6 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/method"
@@ -29,9 +28,9 @@ type starter struct {
 
 // compileStarts reads one start, or a list of tables.
 func (c *Chain) compileStarts() {
-	options := []*document.Value{c.Setup.Options.Get("start")}
-	if options[0] != nil && slices.ContainsFunc(options[0].Items, func(v *document.Value) bool { return v.Kind == document.Table }) {
-		options = options[0].Items
+	options := c.given.starts
+	if options == nil {
+		options = []*componentOption{nil} // one start, of which nothing is given
 	}
 	for _, option := range options {
 		if c.starts = append(c.starts, &starter{}); !c.Setup.Failed() {
@@ -40,7 +39,7 @@ func (c *Chain) compileStarts() {
 	}
 }
 
-func (c *Chain) compileStart(s *starter, option *document.Value) {
+func (c *Chain) compileStart(s *starter, option *componentOption) {
 	setup := c.Setup
 	s.given = c.PerComponent(option, "start")
 	s.whole = !slices.ContainsFunc(s.given, math.IsNaN)

@@ -6,7 +6,6 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -49,13 +48,11 @@ type proposal struct {
 	compiler.Redrawn
 }
 
-// ReadUpdates reads the options move and update.
-func ReadUpdates(setup *method.Setup) *Updates {
-	u := &Updates{Each: setup.Read.Choice(setup.Options.Get("update"), keys.Update) == "each"}
-	for _, d := range setup.Read.Definitions(setup.Options.Get("move"), "move", `x = "lognormal(log(x), 1)"`) {
-		if !setup.Log.Add(setup.Model.RequireVariable(d.Name, d.At)) {
-			u.moves = append(u.moves, &move{Definition: d})
-		}
+// newUpdates returns those with the file's moves. With each, the components are updated one at a time.
+func newUpdates(moves []compiler.Definition, each bool) *Updates {
+	u := &Updates{Each: each}
+	for _, d := range moves {
+		u.moves = append(u.moves, &move{Definition: d})
 	}
 	return u
 }

@@ -19,29 +19,9 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// Kind is the entry for the table of kinds.
-var Kind = method.Kind{
-	Name: "gibbs", Slot: method.AloneSlot, Options: []string{"conditionals", "move", "step", "update", "start", "burn_in"},
-	Summary: "Runs a Markov chain that redraws each variable in turn from its law given all the others. One such sweep is one evaluation. " +
-		"The estimate is the mean over its states after a burn-in, and the means of long batches give the standard error.",
-	Build: func(setup *method.Setup, _ method.Method) method.Method {
-		const example = `x = "normal(0.8 * y, 0.6)", y = "normal(0.8 * x, 0.6)"`
-		s := &sweep{rest: chain.ReadUpdates(setup)}
-		c := chain.New(setup, s, chain.BurnIn)
-		given := setup.Options.Get("conditionals")
-		if given == nil && !slices.ContainsFunc([]string{"move", "step", "update"}, func(key string) bool { return setup.Options.Get(key) != nil }) {
-			setup.Log.Add(source.Errorf(setup.At, "gibbs needs the law of each variable given the others").Fix("add conditionals = { %s }", example))
-			return c
-		}
-		for _, conditional := range setup.Read.Definitions(given, "conditionals", example) {
-			if move := s.rest.Moved(conditional.Name); move != nil {
-				setup.Log.Add(source.Errorf(move.At, "%s has both a conditional and a move", move.Name).Fix("keep one; a conditional is never refused, and so is the better"))
-			} else if !setup.Log.Add(setup.Model.RequireVariable(conditional.Name, conditional.At)) {
-				s.conditionals = append(s.conditionals, conditional)
-			}
-		}
-		return c
-	},
+// newSweep returns the mover that redraws some variables from their conditionals, and leaves the rest to those updates.
+func newSweep(conditionals []compiler.Definition, rest *chain.Updates) chain.Mover {
+	return &sweep{conditionals: conditionals, rest: rest}
 }
 
 // sweep redraws the variables in the order of their conditionals. The rest then take their Metropolis steps.

@@ -12,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -94,7 +95,7 @@ func (recipe *Recipe) Traits() trial.Traits {
 func (recipe *Recipe) Bootstraps() bool { return recipe.Source == nil && !recipe.Paired }
 
 // Sampler implements method.Method.
-func (recipe *Recipe) Sampler() trial.Sampler { return recipe.Draws() }
+func (recipe *Recipe) Sampler() model.Sampler { return recipe.Draws() }
 
 // Draws returns the sampler of its weighted draws.
 func (recipe *Recipe) Draws() Sampler { return Sampler{recipe, recipe.pipeline} }

@@ -23,7 +23,7 @@ type Sampler struct {
 	Pipeline *Pipeline
 }
 
-// Sample implements trial.Sampler.
+// Sample implements model.Sampler.
 func (s Sampler) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
 	plan, err := s.plan(ctx, request, n)
 	if err != nil {
@@ -90,7 +90,7 @@ func blocks(all points.Span, limit int64, grow bool) iter.Seq[points.Span] {
 	}
 }
 
-// Named implements trial.Sampler.
+// Named implements model.Sampler.
 func (s Sampler) Named() []compiler.Definition { return s.Recipe.Named() }
 
 // plan returns the plan for n points, after any pilot.

@@ -10,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -93,7 +94,7 @@ func (m *Method) Traits() trial.Traits {
 func (*Method) Bootstraps() bool { return false }
 
 // Sampler implements method.Method.
-func (m *Method) Sampler() trial.Sampler { return m }
+func (m *Method) Sampler() model.Sampler { return m }
 
 // Describe implements method.Method.
 func (m *Method) Describe(a *typeset.Account) { m.simulator.Describe(a) }
@@ -139,7 +140,7 @@ func (e estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	return outcomes, err
 }
 
-// Sample implements trial.Sampler. It passes on n points of one trial, evenly spaced.
+// Sample implements model.Sampler. It passes on n points of one trial, evenly spaced.
 func (m *Method) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
 	cloud, _, err := m.simulator.Simulate(m.newRun(ctx, request, m.LargestBudget()))
 	if err != nil {
@@ -148,7 +149,7 @@ func (m *Method) Sample(ctx context.Context, request trial.Request, n int64, pro
 	return m.Draws().SampleBy(ctx, request, m.plan(cloud, n), probes, visit)
 }
 
-// Named implements trial.Sampler.
+// Named implements model.Sampler.
 func (m *Method) Named() []compiler.Definition { return m.Recipe.Named() }
 
 func (m *Method) figure(n int64) trial.Illustrator {

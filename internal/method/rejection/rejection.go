@@ -13,31 +13,24 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// Kind is the entry for the table of kinds.
-var Kind = method.Kind{
-	Name: "rejection", Slot: method.AloneSlot, Options: []string{"proposal", "bound"},
-	Summary: "Draws from a proposal q, where the target p is nowhere above K·q, and accepts each draw with probability p/(K·q). " +
-		"The accepted draws follow the target exactly, and the estimate is their mean. Rejected draws count towards n.",
-	Build: func(setup *method.Setup, _ method.Method) method.Method {
-		setup.SelfNormalize()
-		e := &envelope{}
-		setup.Joint, setup.Accept = true, e
-		if given := setup.Options.Get("bound"); given != nil {
-			log := readLogBound(setup, given.At, setup.Read.Quantity(given, "bound"))
-			e.logBound = func() (float64, error) { return log, nil }
-		}
-		return rejectionMethod{&pipeline.Recipe{Setup: setup, Learner: e}, e}
-	},
+// newMethod returns rejection sampling under the bound exp(*logBound). If that is nil, a search finds the bound.
+func newMethod(setup *method.Setup, logBound *float64) method.Method {
+	e := &envelope{}
+	setup.Joint, setup.Accept = true, e
+	if logBound != nil {
+		e.logBound = func() (float64, error) { return *logBound, nil }
+	}
+	return rejectionMethod{&pipeline.Recipe{Setup: setup, Learner: e}, e}
 }
 
 // rejectionMethod is the self-normalized pipeline, with weights of 0 or 1.
@@ -52,7 +45,7 @@ func (m rejectionMethod) Job(n int64) (trial.Job, error) {
 	return job, err
 }
 
-func (m rejectionMethod) Sampler() trial.Sampler { return accepter{m.Draws()} }
+func (m rejectionMethod) Sampler() model.Sampler { return accepter{m.Draws()} }
 
 func (m rejectionMethod) Traits() trial.Traits {
 	t := m.Recipe.Traits()
@@ -65,18 +58,6 @@ func (rejectionMethod) Describe(a *typeset.Account) {
 	a.Mean(`\frac{1}{m} \sum_{i \text{ accepted}} g(X_i), \quad \mathrm{P}(\text{accept } X_i) = \frac{w(X_i)}{K}`)
 	a.Define("m", "counts the accepted draws")
 	a.InheritProposal()
-}
-
-// readLogBound takes the logarithm within the formula, for a bound on a likelihood may be exp(-900).
-func readLogBound(setup *method.Setup, at source.Pos, bound *program.Node) float64 {
-	if bound == nil {
-		return 0
-	}
-	log, constant := bound.Log().Value()
-	if !constant || !special.IsFinite(log) {
-		setup.Log.Add(source.Errorf(at, "bound must be a positive, finite constant").Fix("give the greatest value of target ÷ proposal, or remove bound to have it found"))
-	}
-	return log
 }
 
 // boundSlack is how far rounding may take a draw past the bound.
@@ -162,7 +143,7 @@ type accepter struct{ pipeline.Sampler }
 // maxRefusals in a row end a sample.
 const maxRefusals = 100_000_000
 
-// Sample implements trial.Sampler.
+// Sample implements model.Sampler.
 func (a accepter) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
 	var kept method.Selection
 	refused := 0

@@ -20,6 +20,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -41,22 +42,17 @@ func (r resampling) figure(n int64) trial.Illustrator {
 	}
 }
 
-// Kind is the entry for the table of kinds.
-var Kind = method.Kind{
-	Name: "sir", Slot: method.AloneSlot, Options: []string{"proposal", "resample"},
-	Summary: "Draws n points from a proposal, then resamples some of them, with replacement and in proportion to their weights, and averages over those. " +
-		"The resample nearly follows the target, at the price of more variance than the weighted mean has.",
-	Build: func(setup *method.Setup, _ method.Method) method.Method {
-		setup.SelfNormalize()
-		setup.Joint = true
-		return sirMethod{&pipeline.Recipe{Setup: setup}, setup.Read.Count(setup.Options.Get("resample"), "resample", 0, setting.MaxBudget)}
-	},
+// newMethod returns the method with a resample of that size, which the file gives at sizeAt. A size of 0 is a tenth of n.
+func newMethod(setup *method.Setup, size int64, sizeAt source.Pos) method.Method {
+	setup.Joint = true
+	return sirMethod{&pipeline.Recipe{Setup: setup}, size, sizeAt}
 }
 
 // sirMethod is the self-normalized pipeline, whose draws are resampled as they stream by.
 type sirMethod struct {
 	*pipeline.Recipe
-	size int64 // of the resample, if it is given
+	size   int64 // of the resample, if it is given
+	sizeAt source.Pos
 }
 
 func (m sirMethod) Job(n int64) (trial.Job, error) {
@@ -64,7 +60,7 @@ func (m sirMethod) Job(n int64) (trial.Job, error) {
 	if err != nil {
 		return job, err
 	} else if m.size/maxCopies > n {
-		return job, source.Errorf(m.Options.Get("resample").At, "n = %d is too small for a resample of %d", n, m.size).
+		return job, source.Errorf(m.sizeAt, "n = %d is too small for a resample of %d", n, m.size).
 			Fix("raise n to at least %d, or lower resample", soundResample*m.size)
 	}
 	job.Diagnostics = []trial.Diagnostic{{Name: trial.Distinct}}
@@ -81,7 +77,7 @@ func (m sirMethod) Traits() trial.Traits {
 // Bootstraps implements method.Bootstrapper.
 func (sirMethod) Bootstraps() bool { return false }
 
-func (m sirMethod) Sampler() trial.Sampler { return resampling{m.Draws(), m.size} }
+func (m sirMethod) Sampler() model.Sampler { return resampling{m.Draws(), m.size} }
 
 func (sirMethod) Describe(a *typeset.Account) {
 	a.Weighted = true
@@ -203,7 +199,7 @@ func (r resampler) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	return outcomes, nil
 }
 
-// Sample implements trial.Sampler. It resamples from as many draws as a trial has, or from more to keep a trial's proportion.
+// Sample implements model.Sampler. It resamples from as many draws as a trial has, or from more to keep a trial's proportion.
 func (r resampling) Sample(ctx context.Context, request trial.Request, size int64, probes []compiler.Definition, visit func(trial.Block) error) error {
 	n := r.Recipe.LargestBudget()
 	n = max(n, int64(min(setting.MaxBudget, float64(n)/float64(r.size(n))*float64(size))))

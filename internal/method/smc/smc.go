@@ -19,28 +19,22 @@ import (
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 	"github.com/mcrun/mcrun/internal/method/population"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// Kind is the entry for the table of kinds.
-var Kind = method.Kind{
-	Name: "smc", Slot: method.AloneSlot, Options: []string{"proposal"},
-	Summary: "Moves weighted particles on together, and resamples them whenever few carry most of the weight, so that its draws stay where the factors are large. " +
-		"For a process that is a particle filter, and for any other target it is tempering.",
-	Build: func(setup *method.Setup, _ method.Method) method.Method {
-		setup.ReadProposal()
-		i := slices.IndexFunc(setup.Model.Processes, func(p *compiler.Process) bool { return p.Random && len(p.Factors) > 0 })
-		if i < 0 {
-			if setup.Even = true; !setup.Normalize {
-				setup.Log.Add(source.Errorf(setup.At, "%s needs a target with a factor", setup.Name).Fix(`add likelihood or log_likelihood to [target] or to a [[process]]; for a rare event, use kind = "subset"`))
-			}
-			return population.New(setup, &tempering{})
-		}
-		population.RefuseTolerance(setup)
-		return &particleFilter{Recipe: &pipeline.Recipe{Setup: setup}, process: setup.Model.Processes[i]}
-	},
+// newTempering returns the method for a target whose factors belong to no random process.
+func newTempering(setup *method.Setup) method.Method {
+	setup.Even = true
+	return population.New(setup, &tempering{})
+}
+
+// newParticleFilter returns the method for a random process with a factor.
+func newParticleFilter(setup *method.Setup, process *compiler.Process) method.Method {
+	population.RefuseTolerance(setup)
+	return &particleFilter{Recipe: &pipeline.Recipe{Setup: setup}, process: process}
 }
 
 // The statistic that counts a trial's resamplings.
@@ -109,7 +103,7 @@ func (m *particleFilter) Traits() trial.Traits {
 // Bootstraps implements method.Bootstrapper.
 func (*particleFilter) Bootstraps() bool { return false }
 
-func (m *particleFilter) Sampler() trial.Sampler { return m }
+func (m *particleFilter) Sampler() model.Sampler { return m }
 
 func (*particleFilter) Describe(a *typeset.Account) {
 	a.Weighted = true
@@ -167,10 +161,10 @@ func (m *particleFilter) blame(row, value int) error {
 	return &trial.Failure{Message: m.Estimands[row].Integrand().Text + " is infinite or not a number at a particle", Remedy: "guard the formula with a condition"}
 }
 
-// Named implements trial.Sampler.
+// Named implements model.Sampler.
 func (m *particleFilter) Named() []compiler.Definition { return m.Recipe.Named() }
 
-// Sample implements trial.Sampler. It runs at least as many particles as a trial has, and passes on n of them, evenly spaced.
+// Sample implements model.Sampler. It runs at least as many particles as a trial has, and passes on n of them, evenly spaced.
 func (m *particleFilter) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
 	scope := m.LaterScope(m.Sampling)
 	names, nodes, quantities, err := method.CompileProbes(scope, probes)

@@ -26,19 +26,9 @@ const (
 	levels = "levels"
 )
 
-// Kind is the entry for the table of kinds.
-var Kind = method.Kind{
-	Name: "subset", Slot: method.AloneSlot, Options: []string{"probability"},
-	Summary: "Approaches a rare event through levels. The points that pass a level are copied, and moved by Markov chains that stay beyond it. " +
-		"The probability is the product of the shares that pass.",
-	Build: func(setup *method.Setup, _ method.Method) method.Method {
-		option := setup.Options.Get("probability")
-		s := &simulator{probability: setup.Read.Share(option, "probability", 0.1)}
-		if s.probability < 0.001 || s.probability > 0.5 {
-			setup.Log.Add(source.Errorf(option.At, "the probability of a level must lie between 0.001 and 0.5").Fix("the usual one is 0.1"))
-		}
-		return population.New(setup, s)
-	},
+// newMethod returns subset simulation whose levels are each passed with that probability.
+func newMethod(setup *method.Setup, probability float64) method.Method {
+	return population.New(setup, &simulator{probability: probability})
 }
 
 type simulator struct {
