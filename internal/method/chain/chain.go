@@ -11,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -29,7 +30,7 @@ type Chain struct {
 	given  givenNumbers
 	starts []*starter
 	// uphill is set if each start first climbs to a mode.
-	uphill *Surface
+	uphill *FreeDensity
 	// Lenient lets a given start have density 0, for a chain that redraws each variable whatever it was.
 	Lenient bool
 	// Uneven is 0 if each evaluation gives a draw. Otherwise a draw takes about that many, and the mover marks each in Ensemble.Fresh.
@@ -62,8 +63,8 @@ type Mover interface {
 	Compile(c *Chain)
 	// Uniforms is how many a move takes.
 	Uniforms() int
-	// Begin returns the function that moves all of an ensemble's chains once.
-	Begin(e *Ensemble) (move func(step int64))
+	// Begin returns what moves the chains of an ensemble.
+	Begin(e *Ensemble) Kernel
 	// Describe adds its settings to the account, and returns what follows the estimator's formula, in TeX.
 	Describe(a *typeset.Account) (rule string)
 }
@@ -236,3 +237,25 @@ func (c *Chain) Blame(weight compiler.Weight, state [][]float64, lane int, quant
 
 // none is the index of what is not there.
 const none = -1
+
+// Kernel moves the chains of one ensemble.
+type Kernel interface {
+	// Move spends one evaluation on each chain.
+	Move(evaluation int64)
+	// Statistics returns what a lane's chain has to report, once it has ended.
+	Statistics(lane int) trial.Statistics
+}
+
+// MoveFunc is a Kernel with nothing to report.
+type MoveFunc func(evaluation int64)
+
+// Move implements Kernel.
+func (f MoveFunc) Move(evaluation int64) { f(evaluation) }
+
+// Statistics implements Kernel.
+func (MoveFunc) Statistics(int) trial.Statistics { return nil }
+
+// placedScope returns a scope whose inputs are the components of the state.
+func (c *Chain) placedScope() *compiler.Scope {
+	return c.Setup.LaterScope(compiler.Sampling{}.In(coords.Placed(c.Weight.Names(), coords.Uniforms{})))
+}

@@ -33,7 +33,7 @@ func (c *Chain) prepareClimb(logWeights []float64) {
 		return
 	}
 	if weights, squares, _ := estimand.Exponentiate(finite, finite); weights.Sum*weights.Sum < vagueESS*squares {
-		c.uphill, _ = c.NewSurface() // without one, the walk must find its own way
+		c.uphill, _ = c.NewFreeDensity() // without one, the walk must find its own way
 	}
 }
 
@@ -44,27 +44,26 @@ func (e *Ensemble) climb(ctx context.Context) {
 	if budget < int64(10+2*s.Size) {
 		return
 	}
-	inputs, climbers := slices.Concat(s.At(s.Free, e.State), method.Grid(2*s.Levels, lanes)), make([]explore.Climber, lanes)
-	slope := method.NewEvaluator(s.Slope.Program, lanes).Bind(s.Slope, inputs, nil)
-	outputs, theta := make([]float64, 1+2*s.Size), make([]float64, s.Size)
+	start, climbers := s.At(s.ToFree, e.State), make([]explore.Climber, lanes)
+	evaluator, at, thetas := s.NewGradientEvaluator(lanes), s.NewEvaluated(), method.Grid(lanes, s.Size)
+	for lane, theta := range thetas {
+		for j := range theta {
+			theta[j] = start[j][lane]
+		}
+		evaluator.SetTheta(lane, theta)
+	}
 	for spent, going := int64(0), true; spent < budget && going && ctx.Err() == nil; spent++ {
-		slope.Machine.Run(lanes, slope)
+		evaluator.Run()
 		going = false
 		for lane := range climbers {
 			c := &climbers[lane]
 			if c.Done() {
 				continue
 			}
-			for j := range outputs {
-				outputs[j] = slope.Machine.Output(j)[lane]
-			}
-			for j := range theta {
-				theta[j] = inputs[j][lane]
-			}
-			c.Advance(theta, outputs[0], outputs[1:][:s.Size], outputs[1+s.Size:])
-			for j, x := range c.Trial {
-				inputs[j][lane] = x
-			}
+			evaluator.Read(lane, &at)
+			c.Advance(thetas[lane], at.LogDensity, at.Gradient, at.State)
+			copy(thetas[lane], c.Trial)
+			evaluator.SetTheta(lane, thetas[lane])
 			going = true
 		}
 	}

@@ -141,14 +141,14 @@ func (e *Ensemble) run(ctx context.Context, team trial.Team, end int64) {
 	if e.Uneven > 0 {
 		e.Fresh = make([]bool, lanes)
 	}
-	move, noise, record := e.mover.Begin(e), rng.NewAbreast(keys), e.newRecord()
+	kernel, noise, record := e.mover.Begin(e), rng.NewAbreast(keys), e.newRecord()
 	for first, count, alive := e.Searched, 0, true; first < end && alive; first += int64(count) {
 		count = int(e.span(first, end))
 		for i := range count {
 			for slot, column := range e.Noise {
 				noise.Next(column, i*len(e.Noise)+slot)
 			}
-			move(first + int64(i))
+			kernel.Move(first + int64(i))
 			record.add(i, count)
 		}
 		team.Spent(int64(count * lanes))
@@ -165,5 +165,9 @@ func (e *Ensemble) run(ctx context.Context, team trial.Team, end int64) {
 	}
 	for lane, w := range e.Walks {
 		w.accepted, w.proposed = w.accepted+e.accepted[lane], w.proposed+e.decisions
+		w.Statistics = w.Statistics.With(kernel.Statistics(lane))
 	}
 }
+
+// Lanes is the number of its chains.
+func (e *Ensemble) Lanes() int { return len(e.Walks) }

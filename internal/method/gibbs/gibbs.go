@@ -94,25 +94,25 @@ func (s *sweep) Uniforms() (count int) {
 	return max(count, s.rest.Uniforms())
 }
 
-func (s *sweep) Begin(e *chain.Ensemble) func(int64) {
+func (s *sweep) Begin(e *chain.Ensemble) chain.Kernel {
 	evaluators, noise := make([]*method.Evaluator, len(s.updates)), e.Noise
 	for k, u := range s.updates {
 		evaluators[k], noise = method.NewEvaluator(u.Program, len(e.Walks)).Bind(u.Transform, e.State, noise), noise[u.Count(points.Uniform):]
 	}
 	if s.rest.Count() == 0 {
-		return func(int64) { s.redraw(e, evaluators) }
+		return chain.MoveFunc(func(int64) { s.redraw(e, evaluators) })
 	}
 	own := min(1, len(s.updates))
 	period := int64(own + s.rest.Count())
 	turns := s.rest.Begin(e, period)
-	return func(step int64) {
+	return chain.MoveFunc(func(step int64) {
 		if k := int((step-e.Searched)%period) - own; k >= 0 {
 			turns.Take(k, step)
 			return
 		}
 		s.redraw(e, evaluators)
 		turns.Refresh()
-	}
+	})
 }
 
 func (s *sweep) redraw(e *chain.Ensemble, evaluators []*method.Evaluator) {

@@ -1,129 +1,145 @@
 package hamiltonian
 
 import (
-	"math"
 	"math/bits"
 
-	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/method/chain"
 )
 
-// This file spends the burn-in. It is counted in gradients, so its first windows are short and its first trees shallow.
-// Each window of draws improves the metric. The step size follows all along, and is averaged over the last part.
+// The burn-in tunes three things, which are all fixed before any draw counts. By its progress, from 0 to 1:
+//
+//	step size   after every path; averaged from 0.85 on
+//	metric      at the end of each window of draws, the last of which ends at 0.85
+//	centring    at 0.15 and at 0.4; a change starts the other two afresh
+//
+// The burn-in is counted in gradients, not in draws. Under a poor metric one deep tree could spend it all, so the first
+// windows are short and the first trees shallow. Both grow as the metric improves.
 
 const (
-	// wantedChance is the mean of min(1, e^−ΔH) along a path.
-	wantedChance            = 0.8
-	firstWindow, firstDepth = 5, 3
-	// The metric is fixed after that share of the burn-in.
-	lastMetric = 0.85
-	// Until that share has passed, a step that is too long is no sign of a narrow place.
-	firstRefined = 0.5
+	// firstWindow is the number of draws that give the first metric.
+	firstWindow = 5
+	// windowGrowth is the ratio of each window's draws to those of the one before.
+	windowGrowth = 1.5
+	// nextWindowCost is about the ratio of their gradients. It is lower, since a better metric shortens the paths.
+	nextWindowCost = 1.2
+	// firstDepthLimit is the most doublings of a tree in the first window.
+	firstDepthLimit = 3
+
+	// metricDeadline is the progress at which the metric is fixed.
+	metricDeadline = 0.85
+	// refiningStart is the progress until which a step that is too long is no sign of a narrow place.
+	refiningStart = 0.5
+
+	// No tree may take more than one part in burnInPerTree of the burn-in.
+	burnInPerTree = 50
+	// No tree may take more than one part in keptPerTree of what follows it.
+	keptPerTree = 8
 )
 
-// recentrings are the parts of the burn-in from whose draws the levels of a hierarchy get new coordinates.
-var recentrings = [][2]float64{{0.05, 0.15}, {0.25, 0.4}}
-
-type adapter struct {
-	schedule chain.Schedule
+// adaptation holds the settings of one chain that the burn-in tunes.
+type adaptation struct {
+	stepSize stepSizeTuner
 	metric   *metric
-	stepSize float64
-	deepest  int
-	// window is the draws that this one should have, and began the progress at its start.
-	window, began float64
-	// turns counts the draws since the step size has been set afresh. logSum adds its logarithms over the last logCount.
-	turns, logSum, logCount float64
-	recentred               int
-	data                    spreads // of the levels' values and pulls
-	fixed                   bool    // the metric
-	refines                 bool    // see refine.go
+	centring centring
+	// depthLimit is the most doublings that a tree may have.
+	depthLimit int
+	// refinesSteps says that a step may be taken in several parts.
+	refinesSteps bool
+
+	schedule chain.Schedule
+	// mayRefine is false for HMC.
+	mayRefine bool
+	// windowDraws is the least number of draws in the present window.
+	windowDraws float64
+	// windowStart is the progress at which it began.
+	windowStart float64
+	// metricFixed says that the last window is over.
+	metricFixed bool
 }
 
-func (m *mover) newAdapter(s chain.Schedule) adapter {
-	return adapter{schedule: s, metric: newMetric(m.Size), stepSize: m.step, deepest: maxDepth, data: newSpreads(m.Levels, false)}
-}
-
-// restart guesses the scales from one gradient.
-func (p *puck) restart(gradient []float64) {
-	if p.step == 0 {
-		p.metric.guess(gradient)
-		p.stepSize, p.window, p.deepest, p.turns = 0.5/math.Sqrt(math.Sqrt(float64(p.Size))), firstWindow, firstDepth, 0
+func (m *mover) newAdaptation(schedule chain.Schedule) adaptation {
+	return adaptation{
+		stepSize:   stepSizeTuner{value: m.step},
+		metric:     newMetric(m.target.Size),
+		centring:   newCentring(m.target.Levels),
+		depthLimit: maxDepth,
+		schedule:   schedule,
+		mayRefine:  m.isNUTS(),
 	}
 }
 
-// adapt learns from a draw at evaluation number step. It reports whether the free coordinates have changed.
-func (p *puck) adapt(step int64, chance float64) bool {
-	s := p.schedule
-	if step >= s.BurnIn {
-		if p.logCount > 0 {
-			p.stepSize, p.logCount = special.Exp(p.logSum/p.logCount), 0
-		}
-		// No tree may take over an eighth of what is left.
-		p.deepest, p.refines = min(maxDepth, bits.Len64(uint64(s.Kept()/8))-1), p.leapfrogs == 0
+// restart guesses the metric and the step size from one gradient.
+func (a *adaptation) restart(gradient []float64) {
+	a.metric.guess(gradient)
+	a.stepSize.restart(len(gradient))
+	a.windowDraws = firstWindow
+	a.depthLimit = firstDepthLimit
+}
+
+// learn takes a draw, and the mean acceptance probability of its path. It reports whether the centring has changed.
+func (a *adaptation) learn(evaluation int64, acceptance float64, draw *position) (recentred bool) {
+	if evaluation >= a.schedule.BurnIn {
+		a.finish()
 		return false
 	}
-	progress := float64(step+1-s.Searched) / float64(s.BurnIn-s.Searched)
-	p.adaptStep(chance)
-	p.refines = p.leapfrogs == 0 && progress > firstRefined
-	if p.fixed {
-		p.logSum, p.logCount = p.logSum+special.Log(p.stepSize), p.logCount+1
+	progress := float64(evaluation+1-a.schedule.Searched) / float64(a.schedule.BurnIn-a.schedule.Searched)
+
+	a.stepSize.update(acceptance)
+	a.refinesSteps = a.mayRefine && progress > refiningStart
+	if a.metricFixed {
+		a.stepSize.addToAverage()
 		return false
 	}
-	p.metric.observe(p.current.white, p.current.outputs[1:][:p.Size])
-	// A window that the next would not outlast by much runs on to the end.
-	if p.fixed = progress >= lastMetric; p.fixed || p.metric.count() >= p.window && progress+float64(1.2*(progress-p.began)) < lastMetric {
-		if shortest, changed := p.metric.improve(); changed {
-			p.stepSize, p.turns = min(1, p.stepSize/shortest), min(p.turns, p.window/4)
-		}
-		clear(p.current.white)
-		p.window, p.began = 1.5*p.window, progress
-		// No tree may take over a fiftieth of the burn-in.
-		if p.deepest < maxDepth && int64(100)<<p.deepest <= s.BurnIn {
-			p.deepest++
-		}
+
+	a.metric.observe(draw.whitened, draw.Gradient)
+	a.metricFixed = progress >= metricDeadline
+	if a.metricFixed || a.windowIsOver(progress) {
+		a.endWindow(progress)
+		// The whitened coordinates have changed. Only their spread within a window matters, so any origin will do.
+		clear(draw.whitened)
 	}
-	return p.recentre(progress)
+
+	recentred = a.centring.learn(progress, draw.Levels)
+	if recentred {
+		a.windowStart = progress
+		a.metricFixed = false
+	}
+	return recentred
 }
 
-// adaptStep is a Robbins–Monro step towards the wanted chance.
-func (p *puck) adaptStep(chance float64) {
-	p.turns++
-	gain := special.Pow(p.turns, -0.6)
-	if chance > 0.99 && p.turns < 5 {
-		gain *= 3
-	}
-	p.stepSize = min(4, p.stepSize*special.Exp(gain*(chance-wantedChance)))
+// windowIsOver reports whether the window has its draws, and a further one would fit. Otherwise it runs on to the end.
+func (a *adaptation) windowIsOver(progress float64) bool {
+	nextEnd := progress + float64(nextWindowCost*(progress-a.windowStart))
+	return a.metric.observed() >= a.windowDraws && nextEnd < metricDeadline
 }
 
-// recentre fits the factor exp(h·x − q·x²/2) to what the data say of each level x. Their pull on it would then be h − q·x.
-func (p *puck) recentre(progress float64) (changed bool) {
-	if p.Levels == 0 || p.recentred == len(recentrings) || progress < recentrings[p.recentred][0] {
-		return false
+// endWindow improves the metric from the window's draws, and starts a longer window.
+func (a *adaptation) endWindow(progress float64) {
+	leastStretch, changed := a.metric.improve()
+	if changed {
+		// The narrowest direction has limited the step, and keeps the step that it had. If the metric is right, the
+		// target is standard normal, and needs no step above 1. The gain is raised, to correct this guess quickly.
+		a.stepSize.value = min(1, a.stepSize.value/leastStretch)
+		a.stepSize.updates = min(a.stepSize.updates, a.windowDraws/4)
 	}
-	levels := p.current.outputs[1+2*p.Size:]
-	for k := range p.Levels {
-		p.data.x[k], p.data.y[k] = levels[2*k], levels[2*k+1]
+	a.windowDraws *= windowGrowth
+	a.windowStart = progress
+
+	deeperTree := int64(2) << a.depthLimit
+	if a.depthLimit < maxDepth && burnInPerTree*deeperTree <= a.schedule.BurnIn {
+		a.depthLimit++
 	}
-	if p.data.add(); progress < recentrings[p.recentred][1] || p.data.count < firstWindow {
-		return false
-	}
-	for k := range p.Levels {
-		spread, pull := p.data.squaresX[k][0], p.data.squaresY[k][0]
-		q := math.Sqrt(pull / spread)
-		if h := p.data.meanY[k] + float64(q*p.data.meanX[k]); special.IsFinite(h) {
-			settings := p.field.inputs[p.Size+2*k:]
-			changed = changed || q*spread/p.data.count > 0.05 || settings[0][p.lane] > 0
-			p.data.x[k], p.data.y[k] = q, h
-		} else {
-			p.data.x[k], p.data.y[k] = 0, 0
-		}
-	}
-	for k := 0; k < p.Levels && changed; k++ {
-		p.field.inputs[p.Size+2*k][p.lane], p.field.inputs[p.Size+2*k+1][p.lane] = p.data.x[k], p.data.y[k]
-	}
-	if p.recentred++; changed {
-		p.began, p.fixed = progress, false
-	}
-	p.data.reset()
-	return changed
+}
+
+// finish sets what holds after the burn-in. Further calls change nothing.
+func (a *adaptation) finish() {
+	a.stepSize.useAverage()
+	a.refinesSteps = a.mayRefine
+
+	largestTree := uint64(a.schedule.Kept() / keptPerTree)
+	a.depthLimit = min(maxDepth, floorLog2(largestTree))
+}
+
+func floorLog2(n uint64) int {
+	return bits.Len64(n) - 1
 }

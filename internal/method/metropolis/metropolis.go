@@ -28,9 +28,9 @@ type walker struct{ *chain.Updates }
 
 func (w walker) Compile(c *chain.Chain) { w.Updates.Compile(c, [][]string{c.Weight.Names()}) }
 
-func (w walker) Begin(e *chain.Ensemble) func(int64) {
+func (w walker) Begin(e *chain.Ensemble) chain.Kernel {
 	turns := w.Updates.Begin(e, int64(w.Count()))
-	return func(step int64) { turns.Take(int((step-e.Searched)%int64(w.Count())), step) }
+	return chain.MoveFunc(func(step int64) { turns.Take(int((step-e.Searched)%int64(w.Count())), step) })
 }
 
 // independence proposes each point afresh, and accepts by the ratio of importance weights (Tierney 1994).
@@ -51,7 +51,7 @@ func (*independence) Describe(a *typeset.Account) string {
 
 func (m *independence) Uniforms() int { return m.draw.Count(points.Uniform) + 1 }
 
-func (m *independence) Begin(e *chain.Ensemble) func(int64) {
+func (m *independence) Begin(e *chain.Ensemble) chain.Kernel {
 	j := chain.NewHastings(e, e.Weight, m.atState)
 	for lane, log := range j.Current {
 		if math.IsNaN(log) || log > stats.MaxLog {
@@ -65,7 +65,7 @@ func (m *independence) Begin(e *chain.Ensemble) func(int64) {
 	for c := range all {
 		all[c] = c
 	}
-	return func(step int64) {
+	return chain.MoveFunc(func(step int64) {
 		draw.Into(results...)
 		for _, column := range j.Candidates {
 			for lane, x := range column {
@@ -75,5 +75,5 @@ func (m *independence) Begin(e *chain.Ensemble) func(int64) {
 			}
 		}
 		j.Decide(step, all)
-	}
+	})
 }
