@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/engine/resample"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -17,27 +18,43 @@ import (
 )
 
 // This file takes the draws that plots show. They have streams of their own, and enter no estimate.
+//
+// A plot cannot show a weight, so weighted draws are resampled from a larger pool. The pool is drawn twice with the
+// same random numbers: once for its weights, and once for the draws that those pick. So it is never held in memory.
 
 const (
-	// Weighted draws are resampled from poolFactor times as many, within these bounds.
-	poolFactor, leastPool, maxPool = 20, 20_000, 500_000
+	// poolFactor is the number of weighted draws in the pool for each that is shown.
+	poolFactor = 20
+	// leastPool keeps the pool of a plot with few draws from resting on a handful of weights.
+	leastPool = 20_000
+	// maxPool bounds the time that a plot takes.
+	maxPool = 500_000
 	// spacing is the steps of a chain between two states that are each drawn as a line.
 	spacing = 100
+	// evenLogWeights is the most by which log-weights may differ, and still count as equal.
+	evenLogWeights = 1e-9
 )
 
 // ErrWeight ends a sample in which a weight is at fault.
-var ErrWeight = &trial.Failure{Message: "the weight of a draw is infinite or not a number", Remedy: "check the target's factors"}
+var ErrWeight = &trial.Failure{
+	Message: "the weight of a draw is infinite or not a number",
+	Remedy:  "check the target's factors",
+}
 
 // NoWeight is the failure of a sample that has nothing to show.
 func NoWeight(draws int64) error {
-	return &trial.Failure{Message: fmt.Sprintf("none of the %s draws had any weight", digits.Count(draws)), Remedy: "give the variables laws nearer to the target"}
+	return &trial.Failure{
+		Message: fmt.Sprintf("none of the %s draws had any weight", digits.Count(draws)),
+		Remedy:  "give the variables laws nearer to the target",
+	}
 }
 
 // FaultOf words an error that lies with the experiment, and is nil for any other.
 func FaultOf(err error) *string {
 	if failure, failed := errors.AsType[*trial.Failure](err); failed {
 		return new(failure.Message + "; " + failure.Remedy)
-	} else if problem, failed := errors.AsType[*source.Problem](err); failed {
+	}
+	if problem, failed := errors.AsType[*source.Problem](err); failed {
 		return new(problem.Message + "; " + problem.Remedy)
 	}
 	return nil
@@ -46,83 +63,124 @@ func FaultOf(err error) *string {
 // shown is some draws that count alike, each with the numbers of all the probes.
 type shown struct {
 	draws [][]float64
-	// pool counts the draws that they were picked from, and ess their effective number if they were weighted, or else is NaN.
+	// pool counts the draws that they were picked from.
 	pool int64
-	ess  float64
+	// ess is the effective number of those if they were weighted, or else NaN.
+	ess float64
 }
 
-// takeDraws samples twice with the same numbers: once for the weights, and once for the draws that those pick.
-func takeDraws(ctx context.Context, d model.Draws, key rng.Key, count int64, apart bool, probes []compiler.Definition) (s shown, err error) {
-	if err = d.Settle(ctx); err != nil {
-		return s, err
+// takeDraws returns count draws of the probes. With apart, the states of a chain are taken well apart.
+func takeDraws(
+	ctx context.Context, d model.Draws, key rng.Key, count int64, apart bool, probes []compiler.Definition,
+) (shown, error) {
+	if err := d.Settle(ctx); err != nil {
+		return shown{}, err
 	}
-	request := trial.Request{Key: key, Team: trial.Alone{}, ForFigure: true, Brief: d.Count == 0}
-	weigh := func(pool int64) (logs []float64, err error) {
-		s.pool = pool
-		err = d.Sampler.Sample(ctx, request, pool, probes, func(block trial.Block) error {
-			for _, log := range block.LogWeights {
-				if math.IsNaN(log) && block.Abandoned > 0 {
-					log = math.Inf(-1)
-				}
-				logs = append(logs, log)
-			}
-			return nil
-		})
-		return logs, err
+	p := drawPool{
+		sampler: d.Sampler,
+		request: trial.Request{Key: key, Team: trial.Alone{}, ForFigure: true, Brief: d.Count == 0},
+		probes:  probes,
+		size:    max(2, count),
 	}
-	uneven := func(logs []float64) bool { return !(slices.Max(logs)-slices.Min(logs) < 1e-9) }
-	first := max(2, count)
 	if apart && d.Traits.Correlated {
-		first = min(maxPool, spacing*count)
+		p.size = min(maxPool, spacing*count)
 	}
-	logs, err := weigh(first)
-	if FaultOf(err) != nil || err == nil && (len(logs) == 0 || uneven(logs)) { // a method may refuse so few, as for want of one in each stratum
-		logs, err = weigh(max(leastPool, min(maxPool, poolFactor*count)))
+
+	// A pool of the least size will do if its weights are equal. But a method may refuse to make so few draws, as for
+	// want of one in each stratum.
+	logWeights, err := p.logWeights(ctx)
+	refused := FaultOf(err) != nil
+	if refused || err == nil && (len(logWeights) == 0 || areUneven(logWeights)) {
+		p.size = max(leastPool, min(maxPool, poolFactor*count))
+		logWeights, err = p.logWeights(ctx)
 	}
 	if err != nil {
-		return s, err
+		return shown{}, err
 	}
-	if request.Brief && !uneven(logs) {
-		count = min(count, int64(len(logs)))
+
+	if p.request.Brief && !areUneven(logWeights) {
+		count = min(count, int64(len(logWeights)))
 	}
-	picks, ess, err := resample(logs, count)
-	if s.ess = math.NaN(); err != nil {
-		return s, err
-	} else if uneven(logs) {
-		s.ess = ess
+	picks, ess, err := pickEvenly(logWeights, count)
+	if err != nil {
+		return shown{}, err
 	}
-	passed := 0
-	err = d.Sampler.Sample(ctx, request, s.pool, probes, func(block trial.Block) error {
-		for ; len(picks) > 0 && picks[0] < passed+len(block.LogWeights); picks = picks[1:] {
-			draw := make([]float64, len(block.Columns))
-			for j, column := range block.Columns {
-				draw[j] = column[picks[0]-passed]
-			}
-			s.draws = append(s.draws, draw)
-		}
-		passed += len(block.LogWeights)
-		return nil
-	})
-	return s, err
+	if !areUneven(logWeights) {
+		ess = math.NaN()
+	}
+	draws, err := p.collect(ctx, picks)
+	return shown{draws: draws, pool: p.size, ess: ess}, err
 }
 
-// resample picks indices at equal steps along the running sum of the weights. Of equal weights that is every k-th, or all.
-func resample(logWeights []float64, count int64) (picks []int, ess float64, err error) {
-	heaviest, total, squares := slices.Max(logWeights), 0.0, 0.0
+func areUneven(logWeights []float64) bool {
+	return !(slices.Max(logWeights)-slices.Min(logWeights) < evenLogWeights)
+}
+
+// drawPool is the draws from which those of a plot are picked. They are the same each time that they are made.
+type drawPool struct {
+	sampler model.Sampler
+	request trial.Request
+	probes  []compiler.Definition
+	size    int64
+}
+
+// logWeights makes the draws, and returns their log-weights. A run of a process that was abandoned has no weight.
+func (p drawPool) logWeights(ctx context.Context) ([]float64, error) {
+	var logs []float64
+	err := p.sampler.Sample(ctx, p.request, p.size, p.probes, func(block trial.Block) error {
+		for _, log := range block.LogWeights {
+			if math.IsNaN(log) && block.Abandoned > 0 {
+				log = math.Inf(-1)
+			}
+			logs = append(logs, log)
+		}
+		return nil
+	})
+	return logs, err
+}
+
+// collect makes the draws again, and returns those with the given indices, which ascend.
+func (p drawPool) collect(ctx context.Context, picks []int32) ([][]float64, error) {
+	var draws [][]float64
+	blockStart := 0
+	err := p.sampler.Sample(ctx, p.request, p.size, p.probes, func(block trial.Block) error {
+		blockEnd := blockStart + len(block.LogWeights)
+		for len(picks) > 0 && int(picks[0]) < blockEnd {
+			draw := make([]float64, len(block.Columns))
+			for j, column := range block.Columns {
+				draw[j] = column[int(picks[0])-blockStart]
+			}
+			draws = append(draws, draw)
+			picks = picks[1:]
+		}
+		blockStart = blockEnd
+		return nil
+	})
+	return draws, err
+}
+
+// pickEvenly resamples systematically, and also returns the effective size of the weights. Of equal weights it picks
+// every k-th, or all.
+func pickEvenly(logWeights []float64, count int64) (picks []int32, ess float64, err error) {
+	heaviest := slices.Max(logWeights)
 	if !(heaviest <= stats.MaxLog) {
 		return nil, 0, ErrWeight
-	} else if heaviest < -stats.MaxLog {
+	}
+	if heaviest < -stats.MaxLog {
 		return nil, 0, NoWeight(int64(len(logWeights)))
 	}
-	sums := make([]float64, len(logWeights))
+
+	weights := make([]float64, len(logWeights))
+	total := 0.0
+	squares := 0.0
 	for i, log := range logWeights {
-		weight := stats.FromLog(log - heaviest).Float()
-		total, squares = total+weight, math.FMA(weight, weight, squares)
-		sums[i] = total
+		weights[i] = stats.FromLog(log - heaviest).Float()
+		total += weights[i]
+		squares = math.FMA(weights[i], weights[i], squares)
 	}
-	for k := range count {
-		i, _ := slices.BinarySearch(sums, (float64(k)+0.5)/float64(count)*total)
-		picks = append(picks, i)
-	}
+
+	// A plot estimates nothing, so its offset need not be random.
+	picks = make([]int32, count)
+	resample.Systematic(picks, weights, 0.5)
 	return picks, total * total / squares, nil
 }
