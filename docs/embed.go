@@ -3,8 +3,9 @@ package docs
 
 import "embed"
 
-// Files holds those pages. Which there are, and what they say, may change from release to release.
+// Files holds those pages, under paths such as reference/methods.md. Which there are, and what they say, may change
+// from release to release.
 //
-//go:embed reference/methods.md reference/laws.md reference/estimates.md reference/statistics.md
-//go:embed reference/processes.md reference/labs.md
+//go:embed reference/estimates.md reference/labs.md reference/laws.md reference/methods.md
+//go:embed reference/processes.md reference/thresholds.md reference/warnings.md
 var Files embed.FS

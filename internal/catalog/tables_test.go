@@ -65,7 +65,7 @@ func TestEveryWarningHasItsRuleAndItsWords(t *testing.T) {
 		if ruled = append(ruled, kind.Code); kind.One == "" || kind.Several == "" || kind.Doubts && kind.Label == "" || kind.Doubts == row.Sound() {
 			t.Errorf("%+v lacks its words, or Row.Sound disagrees with it", kind)
 		}
-		if !strings.Contains(page(t, "docs/reference/statistics.md"), "\n| `"+string(kind.Code)+"` |") {
+		if !strings.Contains(page(t, "docs/reference/warnings.md"), "\n| `"+string(kind.Code)+"` |") {
 			t.Errorf("%s is not in the manual", kind.Code)
 		}
 	}

@@ -1,4 +1,9 @@
-// Package help has the entries of mcrun help TOPIC. They are made on demand, from the manual and from the tables that the parser uses.
+// Package help has the entries that mcrun help TOPIC prints.
+//
+// No entry is written by hand. Each is put together, as Markdown, from the tables that the parser itself uses (of
+// kinds, laws, functions and keys) and from sections of the pages in docs/reference. So the help cannot disagree with
+// either. For example, the entry of sobol is that kind's summary, the sections "sobol" and "Point sets" of methods.md,
+// and the figures on point sets from thresholds.md. The Markdown is then set as plain text for the terminal.
 package help
 
 import (
@@ -13,74 +18,116 @@ import (
 	"github.com/mcrun/mcrun/internal/text/reflow"
 )
 
-// Width is that of an entry, in columns.
+// Width is the most columns that a line of an entry takes.
 const Width = 100
 
-// Entry is one meaning of a name.
+// Entry is one meaning of a name. A name may have several: mean is a function and a summary.
 type Entry struct {
-	// Name is dotted for a key inside a table, as in plot.log. Its last part alone finds it too.
+	// Name has dots for a key inside a table, as in plot.log.
 	Name string
+
 	// What is the sort of thing, such as "a law".
 	What string
-	// body returns Markdown.
-	body func() string
+
+	// markdown writes the entry. It is a function because a command lists all the entries, but prints only a few.
+	markdown func() string
 }
 
 // Text returns the entry for a terminal.
 func (e Entry) Text() string {
-	return reflow.Markdown(paragraphs("# "+plaintext.Markdown(e.Name)+": "+e.What, e.body()), Width)
+	title := "# " + plaintext.Markdown(e.Name) + ": " + e.What
+	return reflow.Markdown(paragraphs(title, e.markdown()), Width)
 }
 
-// Word is the name without the tables that hold it.
-func (e Entry) Word() string { return e.Name[strings.LastIndex(e.Name, ".")+1:] }
+// Word is the last part of the name, such as log for plot.log.
+func (e Entry) Word() string {
+	lastDot := strings.LastIndex(e.Name, ".")
+	return e.Name[lastDot+1:]
+}
 
-// Entries lists the kinds of method, the laws, the functions, the warnings, the keys, and the page on labs.
+// answersTo reports whether the entry is about a topic, which is in its canonical spelling.
+func (e Entry) answersTo(topic string) bool {
+	// The functions gammafn and betafn have that ending only because laws have their names.
+	withoutEnding := strings.TrimSuffix(e.Name, "fn")
+
+	return topic == setting.Canonical(e.Name) || topic == setting.Canonical(e.Word()) || topic == withoutEnding
+}
+
+// Entries lists the kinds of method, the laws, the functions, the summaries, the warnings, the keys, and the page on
+// labs.
 func Entries() []Entry {
-	return slices.Concat(methodEntries(), lawEntries(), functionEntries(), summaryEntries(), warningEntries(), keyEntries(), []Entry{labEntry()})
+	lab := Entry{Name: "lab", What: "a whole assignment in one file", markdown: labsPage.body}
+	return slices.Concat(
+		methodEntries(),
+		lawEntries(),
+		functionEntries(),
+		summaryEntries(),
+		warningEntries(),
+		keyEntries(),
+		[]Entry{lab},
+	)
 }
+
+// labTopics lead to the entry on labs: the plural, and the options of a code block.
+var labTopics = []string{"labs", "label", "show", "echo"}
 
 // Find returns every meaning of a topic, which may be spelt as loosely as in a file.
 func Find(topic string) []Entry {
-	if topic = setting.Canonical(topic); slices.Contains([]string{"labs", "label", "show", "echo"}, topic) {
+	topic = setting.Canonical(topic)
+	if slices.Contains(labTopics, topic) {
 		topic = "lab"
 	}
-	return slices.DeleteFunc(Entries(), func(e Entry) bool {
-		// The functions gammafn and betafn have that ending only because laws have their names.
-		return !slices.Contains([]string{setting.Canonical(e.Name), setting.Canonical(e.Word()), strings.TrimSuffix(e.Name, "fn")}, topic)
-	})
+
+	var found []Entry
+	for _, entry := range Entries() {
+		if entry.answersTo(topic) {
+			found = append(found, entry)
+		}
+	}
+	return found
 }
 
 // Unknown returns the error for a topic that is neither an entry nor one of the commands.
 func Unknown(topic string, commands []string) error {
 	const remedy = "mcrun list shows the methods, laws and functions, and mcrun help the commands"
-	if guess := guess(topic, commands); guess != "" {
-		return fmt.Errorf("there is no help on %q: %s\n    %s", topic, guess, remedy)
+
+	suggestion := suggest(topic, commands)
+	if suggestion == "" {
+		return fmt.Errorf("there is no help on %q\n    %s", topic, remedy)
 	}
-	return fmt.Errorf("there is no help on %q\n    %s", topic, remedy)
+	return fmt.Errorf("there is no help on %q: %s\n    %s", topic, suggestion, remedy)
 }
 
-// guess tries other languages' names first, for their nearest neighbour here is often something else.
-func guess(topic string, commands []string) string {
-	if kind := dialect.Kind(topic); kind != "" {
+// suggest says what an unknown topic may have meant, or returns "". It tries the names of R and Python before it
+// looks for a slip in spelling, because the mcrun name that is spelt most like one of those often means something else.
+func suggest(topic string, commands []string) string {
+	kind := dialect.Kind(topic)
+	if kind != "" {
 		return "did you mean " + kind + "?"
 	}
-	if remedy := dialect.Function(topic); remedy != "" {
-		return "in mcrun, " + remedy
+	translation := dialect.Function(topic)
+	if translation != "" {
+		return "in mcrun, " + translation
 	}
+
 	names := slices.Clone(commands)
-	for _, e := range Entries() {
-		names = append(names, e.Word(), e.Name)
+	for _, entry := range Entries() {
+		names = append(names, entry.Word(), entry.Name)
 	}
-	if nearest, ok := source.Nearest(topic, names); ok && !dialect.MeansSomethingElse(topic) {
-		return "did you mean " + nearest + "?"
+	nearest, found := source.Nearest(topic, names)
+	if !found || dialect.MeansSomethingElse(topic) {
+		return ""
 	}
-	return ""
+	return "did you mean " + nearest + "?"
 }
 
-func paragraphs(parts ...string) string { return strings.Join(parts, "\n\n") }
+// paragraphs joins pieces of Markdown. An empty piece does no harm.
+func paragraphs(parts ...string) string {
+	return strings.Join(parts, "\n\n")
+}
 
-// codes lists words as code, in prose.
-func codes(words []string, conjunction string) string {
+// codeList lists words as code within a sentence, as in "`a`, `b` or `c`".
+func codeList(words []string, conjunction string) string {
 	spans := make([]string, len(words))
 	for i, word := range words {
 		spans[i] = plaintext.Code(word)

@@ -118,3 +118,18 @@ func TestAnEntrySaysHowItsNamesakeDiffers(t *testing.T) {
 		t.Errorf("sqrt is the same everywhere: %s", got)
 	}
 }
+
+func TestAnEntryJoinsItsExplanationAndItsThresholds(t *testing.T) {
+	for _, c := range []struct{ topic, what, explanation, threshold string }{
+		{"heavy-tail", "a warning", "generalized Pareto law", "a k above 0.7"},
+		{"nuts", "a kind of method", "follows the gradient", "at most 1,023 steps"},
+		{"nuts", "a kind of method", "A trial is one chain", "32 batches"},
+		{"sobol", "a kind of method", "independent randomization", "21,201"},
+	} {
+		got := strings.Join(strings.Fields(text(t, c.topic, c.what)), " ")
+		explanation, figures, _ := strings.Cut(got, "Exact figures")
+		if !strings.Contains(explanation, c.explanation) || !strings.Contains(figures, c.threshold) {
+			t.Errorf("%s lacks %q or %q: %s", c.topic, c.explanation, c.threshold, got)
+		}
+	}
+}

@@ -10,22 +10,30 @@ import (
 	"github.com/mcrun/mcrun/internal/warning"
 )
 
-func keyEntries() []Entry { return tableEntries("", keys.File) }
+// This file has the entries of the experiment file's keys.
 
-// tableEntries lists a table's keys, and after them those of the tables inside it.
-func tableEntries(path string, table keys.Table) []Entry {
+func keyEntries() []Entry {
+	return tableEntries("", keys.File)
+}
+
+// tableEntries lists the keys of the table at a dotted path, and after them those of the tables inside it.
+func tableEntries(tablePath string, table keys.Table) []Entry {
 	var own, inner []Entry
 	for _, key := range table {
-		name := catalog.KeyPath(path, key.Name)
-		own = append(own, Entry{name, "a key of the experiment file", func() string { return describeKey(name, key) }})
-		if name != "method.target" { // its factors are the file's own
-			inner = append(inner, tableEntries(name, innerKeys(key.Shape))...)
+		path := catalog.KeyPath(tablePath, key.Name)
+		describe := func() string { return describeKey(path, key) }
+		own = append(own, Entry{Name: path, What: "a key of the experiment file", markdown: describe})
+
+		// A method's target has the same keys as the file's, which have their entries already.
+		if path != "method.target" {
+			inner = append(inner, tableEntries(path, innerKeys(key.Shape))...)
 		}
 	}
 	return slices.Concat(own, inner)
 }
 
-// innerKeys are those of the value's table, or of the tables under the user's names in it.
+// innerKeys returns the keys that may stand inside a value, or nil. They are those of the value's own table, such as
+// log in [[plot]], or else those of the tables under the user's names, such as csv in y = { csv = … } under [params].
 func innerKeys(shape keys.Shape) keys.Table {
 	if shape.Keys == nil && shape.Names != nil {
 		return shape.Names.Keys
@@ -34,39 +42,66 @@ func innerKeys(shape keys.Shape) keys.Table {
 }
 
 func describeKey(path string, key keys.Key) string {
-	text := paragraphs(plaintext.Markdown(catalog.KeyMeaning(path, key)), "It takes "+strings.Join(forms(key.Shape), "; or ")+".")
+	meaning := plaintext.Markdown(catalog.KeyMeaning(path, key))
+	takes := "It takes " + strings.Join(admittedForms(key.Shape), "; or ") + "."
+
 	inner := innerKeys(key.Shape)
 	if inner == nil {
-		return text
+		return paragraphs(meaning, takes)
 	}
+
 	table := "| key | meaning |\n|---|---|\n"
-	for _, k := range inner {
-		table += "| `" + k.Name + "` | " + plaintext.Markdown(catalog.KeyMeaning(catalog.KeyPath(path, k.Name), k)) + " |\n"
+	for _, innerKey := range inner {
+		innerMeaning := catalog.KeyMeaning(catalog.KeyPath(path, innerKey.Name), innerKey)
+		table += "| `" + innerKey.Name + "` | " + plaintext.Markdown(innerMeaning) + " |\n"
 	}
-	return paragraphs(text, table)
+	return paragraphs(meaning, takes, table)
 }
 
-// forms names what a shape admits.
-func forms(shape keys.Shape) (all []string) {
-	add := func(admitted bool, form string) {
-		if admitted {
-			all = append(all, form)
-		}
+// admittedForms names, in words, each form that a value of this shape may have.
+func admittedForms(shape keys.Shape) []string {
+	var forms []string
+	if shape.Type&keys.Switch != 0 {
+		forms = append(forms, "`true` or `false`")
 	}
-	add(shape.Type&keys.Switch != 0, "`true` or `false`")
-	add(shape.Type&(keys.Word|keys.Prose) != 0, "text")
-	add(shape.Type&keys.Scalar != 0, "a number or a formula in quotes")
-	add(shape.Type&keys.Formula != 0, "a number, a formula in quotes or a list of them")
-	add(shape.Type&keys.Kind != 0, "a kind from `mcrun list methods`")
-	add(shape.Type&keys.Warning != 0, codes(warning.Expectable(), "or"))
-	add(shape.Choices != nil, codes(shape.Choices, "or"))
-	add(shape.Names == nil && shape.Keys != nil, "a table with the keys below")
-	add(shape.Names != nil, "a table by name")
-	add(shape.Items != nil, "a list of such values")
-	if shape.Names != nil && shape.Names.Keys != nil {
-		all[len(all)-1] += ", in which a value may be a table with the keys below"
-	} else if shape.Names != nil && shape.Keys != nil {
-		all[len(all)-1] += ", in which the keys below are reserved"
+	if shape.Type&(keys.Word|keys.Prose) != 0 {
+		forms = append(forms, "text")
 	}
-	return all
+	if shape.Type&keys.Scalar != 0 {
+		forms = append(forms, "a number or a formula in quotes")
+	}
+	if shape.Type&keys.Formula != 0 {
+		forms = append(forms, "a number, a formula in quotes or a list of them")
+	}
+	if shape.Type&keys.Kind != 0 {
+		forms = append(forms, "a kind from `mcrun list methods`")
+	}
+	if shape.Type&keys.Warning != 0 {
+		forms = append(forms, codeList(warning.Expectable(), "or"))
+	}
+	if shape.Choices != nil {
+		forms = append(forms, codeList(shape.Choices, "or"))
+	}
+
+	if shape.Names != nil || shape.Keys != nil {
+		forms = append(forms, tableForm(shape))
+	}
+	if shape.Items != nil {
+		forms = append(forms, "a list of such values")
+	}
+	return forms
+}
+
+// tableForm describes a shape that admits a table, whose keys are fixed, or are the user's own names, or both.
+func tableForm(shape keys.Shape) string {
+	switch {
+	case shape.Names == nil:
+		return "a table with the keys below"
+	case shape.Names.Keys != nil:
+		return "a table by name, in which a value may be a table with the keys below"
+	case shape.Keys != nil:
+		return "a table by name, in which the keys below are reserved"
+	default:
+		return "a table by name"
+	}
 }

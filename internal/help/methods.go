@@ -8,39 +8,47 @@ import (
 	"github.com/mcrun/mcrun/pkg/methods"
 )
 
-// family is a section of the manual on what some kinds share.
-type family struct {
+// sharedSection is a section of the manual that applies to several kinds, and so belongs in the entry of each.
+type sharedSection struct {
 	heading string
 	kinds   []string
 }
 
-var families = []family{
+var sharedSections = []sharedSection{
 	{"Point sets", []string{"lhs", "sobol", "halton", "faure", "niederreiter", "lattice"}},
 	{"Markov chains", []string{"metropolis", "gibbs", "nuts", "hmc"}},
 	{"Quadrature", []string{"rectangle", "trapezoid", "simpson", "gauss"}},
 }
 
-func methodEntries() (entries []Entry) {
+func methodEntries() []Entry {
+	var entries []Entry
 	for _, kind := range methods.Kinds() {
-		entries = append(entries, Entry{kind.Name, "a kind of method", func() string { return describeKind(kind) }})
+		describe := func() string { return describeKind(kind) }
+		entries = append(entries, Entry{Name: kind.Name, What: "a kind of method", markdown: describe})
 	}
 	return entries
 }
 
+// describeKind starts with an example, which is what a reader most often wants to copy.
 func describeKind(kind methods.Kind) string {
-	example, rest := cutExample(section("methods.md", kind.Name))
+	example, explanation := cutExample(methodsPage.section(kind.Name))
 	if example == "" { // the manual has one for each kind that needs more than its name
 		example = plaintext.CodeBlock("toml", fmt.Sprintf("[[method]]\nkind = %q", kind.Name))
 	}
+
 	summary := plaintext.Markdown(kind.Summary)
 	if len(kind.Options) > 0 {
-		summary += " It takes " + codes(kind.Options, "and") + "; see for instance `mcrun help method." + kind.Options[0] + "`."
+		summary += " It takes " + codeList(kind.Options, "and") +
+			"; see for instance `mcrun help method." + kind.Options[0] + "`."
 	}
-	text := paragraphs(example, summary, rest)
-	for _, f := range families {
-		if slices.Contains(f.kinds, kind.Name) {
-			text = paragraphs(text, "## "+f.heading, section("methods.md", f.heading))
+
+	text := paragraphs(example, summary, explanation)
+	topics := []string{kind.Name}
+	for _, shared := range sharedSections {
+		if slices.Contains(shared.kinds, kind.Name) {
+			text = paragraphs(text, "## "+shared.heading, methodsPage.section(shared.heading))
+			topics = append(topics, shared.heading)
 		}
 	}
-	return text
+	return paragraphs(text, exactFigures("Methods", topics...))
 }

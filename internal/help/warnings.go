@@ -2,14 +2,23 @@ package help
 
 import "strings"
 
-func warningEntries() (entries []Entry) {
-	manual, remedy := section("statistics.md", "Warnings"), ""
-	for _, row := range rows(manual) {
-		if row[2] != "The same" { // which refers to the row above
-			remedy = row[2]
+// warningEntries has an entry for each row of the manual's table of warnings.
+func warningEntries() []Entry {
+	var entries []Entry
+	for _, row := range tableRows(warningsPage.section("The codes")) {
+		code := strings.Trim(row[0], "`")
+		meaning := row[1]
+		remedy := row[2]
+
+		describe := func() string {
+			return paragraphs(
+				meaning+".",
+				"What to do: "+remedy+".",
+				warningsPage.section(code),
+				exactFigures("Warnings", code),
+			)
 		}
-		text := paragraphs(row[1]+".", "What to do: "+remedy+".")
-		entries = append(entries, Entry{strings.Trim(row[0], "`"), "a warning", func() string { return paragraphs(text, bullets(manual, "**"+row[0])) }})
+		entries = append(entries, Entry{Name: code, What: "a warning", markdown: describe})
 	}
 	return entries
 }
