@@ -1,13 +1,18 @@
-// Package schema writes the tables of keys as a JSON Schema of the experiment file, for editors.
+// Package schema writes a JSON Schema of the experiment file, with which an editor can complete and check it.
+//
+// The schema is a translation of the tables in package keys, which the parser uses too. For example, the key
+// allocation, whose choices are "proportional" and "optimal", becomes a schema that takes those words in any of their
+// spellings, offers them as completions, and carries the key's description.
 //
 // It holds keys, types and choices. What depends on a formula or on another key is left to the parser.
+//
+// The editors' usual tool for TOML is Taplo. Several things below are written in a roundabout way for its sake, and
+// their comments say why.
 package schema
 
 import (
-	"cmp"
 	"encoding/json"
 	"io"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/catalog"
 	"github.com/mcrun/mcrun/internal/lang/keys"
@@ -15,165 +20,144 @@ import (
 	"github.com/mcrun/mcrun/pkg/methods"
 )
 
-// node is a schema of draft 7.
-type node struct {
-	Schema      string             `json:"$schema,omitempty"`
-	Ref         string             `json:"$ref,omitempty"`
-	Title       string             `json:"title,omitempty"`
-	Description string             `json:"description,omitempty"`
-	Type        typeList           `json:"type,omitempty"`
-	Enum        []string           `json:"enum,omitempty"`
-	Pattern     string             `json:"pattern,omitempty"`
-	AnyOf       []subschema        `json:"anyOf,omitempty"`
-	If          *node              `json:"if,omitempty"`
-	Else        *node              `json:"else,omitempty"`
-	Items       *node              `json:"items,omitempty"`
-	Properties  map[string]*node   `json:"properties,omitempty"`
-	Loose       map[string]verdict `json:"patternProperties,omitempty"`
-	Others      subschema          `json:"additionalProperties,omitempty"`
-	Definitions map[string]*node   `json:"definitions,omitempty"`
-}
-
-// typeList is written as a bare name if it has one, which is all that Taplo completes from.
-type typeList []string
-
-func (t typeList) MarshalJSON() ([]byte, error) {
-	if len(t) == 1 {
-		return json.Marshal(t[0])
-	}
-	return json.Marshal([]string(t))
-}
-
-// subschema is a node or a verdict.
-type subschema interface{ isSchema() }
-
-// verdict accepts or refuses every value. An editor offers nothing for it, as it would for an empty node.
-type verdict bool
-
-func (verdict) isSchema() {}
-func (*node) isSchema()   {}
-
 // Write writes the schema.
 func Write(w io.Writer) error {
-	root := of(keys.Shape{Keys: keys.File}, "")
-	root.Schema, root.Title = "http://json-schema.org/draft-07/schema#", "mcrun experiment"
+	root := shapeSchema(keys.Shape{Keys: keys.File}, "")
+	root.Schema = "http://json-schema.org/draft-07/schema#"
+	root.Title = "mcrun experiment"
 	root.Description = "A Monte Carlo experiment for mcrun. mcrun check finds the faults that a schema cannot."
-	root.Definitions = map[string]*node{"formula": of(keys.Shape{Type: keys.Formula}, "")}
+
+	// A formula may be a list of formulas, so its schema must be able to refer to itself by name.
+	root.Definitions = map[string]*node{"formula": shapeSchema(keys.Shape{Type: keys.Formula}, "")}
+
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(root)
 }
 
-// of translates the shape of the key at a dotted path.
-func of(shape keys.Shape, path string) *node {
-	n := &node{Type: types(shape)}
+// shapeSchema returns the conditions on the value of the key at a dotted path.
+func shapeSchema(shape keys.Shape, path string) *node {
+	schema := &node{Type: jsonTypes(shape)}
+
+	// What a list may hold.
 	if shape.Items != nil {
-		n.Items = of(*shape.Items, path)
+		schema.Items = shapeSchema(*shape.Items, path)
 	} else if shape.Type&keys.Formula != 0 {
-		n.Items = &node{Ref: "#/definitions/formula"}
+		schema.Items = &node{Ref: "#/definitions/formula"}
+	}
+
+	// What a table may hold: fixed keys, and the user's own names or else nothing more.
+	if shape.Keys != nil {
+		addKeys(schema, shape.Keys, path)
+		schema.AdditionalProperties = refuseAll
 	}
 	if shape.Names != nil {
-		n.Others = of(*shape.Names, path)
-	} else if shape.Keys != nil {
-		n.Others = verdict(false)
+		schema.AdditionalProperties = shapeSchema(*shape.Names, path)
 	}
-	if shape.Keys != nil {
-		addKeys(n, shape.Keys, path)
-	}
-	if words, pattern := keywords(shape); words != nil {
-		// A pattern holds for all that is no string. The enum is met only by a wrong word, whose message then lists the right ones.
-		n.If, n.Else = &node{Pattern: pattern}, &node{Enum: words}
+
+	// What a string may be.
+	words, pattern := keywords(shape)
+	if words != nil {
+		// Any spelling of a right word matches the pattern, and so does every value that is no string. Only a wrong
+		// word goes on to the enum, whose message then lists the right ones.
+		schema.If = &node{Pattern: pattern}
+		schema.Else = &node{Enum: words}
 	} else if shape.Type == keys.Switch {
-		n.Pattern = loosePattern([]string{"true", "false"})
+		schema.Pattern = oneWordPattern([]string{"true", "false"})
 	}
-	return n
+	return schema
 }
 
-// property is the schema of a key, with its description and what an editor should offer for it.
-func property(key keys.Key, path string) *node {
-	n, offer := of(key.Shape, path), &node{}
-	n.Description = catalog.KeyMeaning(path, key)
+// addKeys gives the schema of a table its fixed keys.
+func addKeys(schema *node, table keys.Table, tablePath string) {
+	schema.Properties = map[string]*node{}
+	var names []string
+	for _, key := range table {
+		schema.Properties[key.Name] = keySchema(key, catalog.KeyPath(tablePath, key.Name))
+		names = append(names, key.Name)
+		if key.Alias != "" {
+			names = append(names, key.Alias)
+		}
+	}
+
+	// A key in another spelling is accepted, with any value. The pattern matches the standard spelling too, so if it
+	// had a schema of its own, an editor would report each fault twice.
+	schema.PatternProperties = map[string]booleanSchema{oneWordPattern(names): acceptAll}
+}
+
+// keySchema is shapeSchema with what an editor shows: the key's description, and the values that it should offer.
+func keySchema(key keys.Key, path string) *node {
+	schema := shapeSchema(key.Shape, path)
+	schema.Description = catalog.KeyMeaning(path, key)
+
+	offer := &node{Description: schema.Description}
+	isListOfTables := key.Items != nil && key.Items.Keys != nil // as [[method]] is
 	switch {
-	case key.Items != nil && key.Items.Keys != nil: // for [[method]] and the like
+	case isListOfTables:
 		offer.Type = typeList{"array"}
-		// For a key that is being typed or hovered over in such a table, Taplo 0.10 looks one list too deep. The type admits no table there.
-		n.Items.Items = cmp.Or(n.Items.Items, &node{})
-		n.Items.Items.Properties = n.Items.Properties
+		repeatKeysOneListDeeper(schema.Items)
 	case key.Type == keys.Switch:
 		offer.Type = typeList{"boolean"}
-	case n.Else != nil:
-		offer.Enum = n.Else.Enum
+	case schema.Else != nil:
+		offer.Enum = schema.Else.Enum
 	default:
-		return n
+		return schema
 	}
+
 	// This anyOf always holds. One that could fail would have Taplo mark the whole value, and not the fault in it.
-	offer.Description, n.AnyOf = n.Description, []subschema{offer, verdict(true)}
-	return n
+	schema.AnyOf = []subschema{offer, acceptAll}
+	return schema
 }
 
-func addKeys(n *node, table keys.Table, path string) {
-	n.Properties = map[string]*node{}
-	var spellings []string
-	for _, key := range table {
-		n.Properties[key.Name] = property(key, catalog.KeyPath(path, key.Name))
-		if spellings = append(spellings, key.Name); key.Alias != "" {
-			spellings = append(spellings, key.Alias)
-		}
+// repeatKeysOneListDeeper works around Taplo 0.10. For a key that is being typed or hovered over in a table such as
+// [[method]], it looks one list too deep. The copy lets no wrong file pass, as the types admit no table there.
+func repeatKeysOneListDeeper(table *node) {
+	if table.Items == nil {
+		table.Items = &node{}
 	}
-	// Other spellings pass unchecked: with a schema of their own, an editor would report each fault of the standard one twice.
-	n.Loose = map[string]verdict{loosePattern(spellings): true}
+	table.Items.Properties = table.Properties
 }
 
-func types(shape keys.Shape) (names typeList) {
-	add := func(name string, admitted bool) {
-		if admitted {
-			names = append(names, name)
-		}
+// jsonTypes lists the types that a value of this shape may have.
+func jsonTypes(shape keys.Shape) typeList {
+	isFormula := shape.Type&keys.Formula != 0
+
+	var types typeList
+	if shape.Type != 0 || shape.Choices != nil {
+		types = append(types, "string")
 	}
-	add("string", shape.Type != 0 || shape.Choices != nil)
-	add("number", shape.Type&(keys.Prose|keys.Scalar|keys.Formula) != 0)
-	add("null", shape.Type&keys.Formula != 0) // as which Taplo passes inf, for JSON has none
-	add("boolean", shape.Type&keys.Switch != 0)
-	add("array", shape.Type&keys.Formula != 0 || shape.Items != nil)
-	add("object", shape.Keys != nil || shape.Names != nil)
-	return names
+	if isFormula || shape.Type&(keys.Prose|keys.Scalar) != 0 {
+		types = append(types, "number")
+	}
+	if isFormula {
+		types = append(types, "null") // JSON has no infinity, so Taplo passes inf as null
+	}
+	if shape.Type&keys.Switch != 0 {
+		types = append(types, "boolean")
+	}
+	if isFormula || shape.Items != nil {
+		types = append(types, "array")
+	}
+	if shape.Keys != nil || shape.Names != nil {
+		types = append(types, "object")
+	}
+	return types
 }
 
-// keywords returns the words that a string may be, if it is not free, and a pattern for all their spellings.
+// keywords returns the words that a string of this shape may be, and a pattern for all their spellings. The words
+// are nil if the string is free.
 func keywords(shape keys.Shape) (words []string, pattern string) {
-	switch words = shape.Choices; {
+	switch {
 	case shape.Type&keys.Kind != 0:
 		for _, kind := range methods.Kinds() {
 			words = append(words, kind.Name)
 		}
-		return words, joinedPattern(words)
+		return words, joinedWordsPattern(words)
 	case shape.Type&keys.Warning != 0:
 		words = warning.Expectable()
+		return words, oneWordPattern(words)
+	default:
+		return shape.Choices, oneWordPattern(shape.Choices)
 	}
-	return words, loosePattern(words)
-}
-
-func loosePattern(words []string) string { return "^" + anyWord(words) + "$" }
-
-func joinedPattern(words []string) string {
-	return "^" + anyWord(words) + `(\+` + anyWord(words) + ")*$"
-}
-
-// anyWord matches what setting.Canonical turns into one of the words. A schema's patterns have no flag to ignore case.
-func anyWord(words []string) string {
-	patterns := make([]string, len(words))
-	for i, word := range words {
-		for j, r := range word {
-			switch {
-			case r == '-' || r == '_':
-				patterns[i] += "[-_ –]"
-			case r == 'z' && strings.HasSuffix(word[:j], "normali"):
-				patterns[i] += "[sSzZ]"
-			default:
-				patterns[i] += "[" + string(r) + strings.ToUpper(string(r)) + "]"
-			}
-		}
-	}
-	return " *(" + strings.Join(patterns, "|") + ") *"
 }
