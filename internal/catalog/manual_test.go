@@ -22,10 +22,13 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
+// These tests hold the README and the reference pages to the code. The guide's examples run in cmd/mcrun.
+
 var update = flag.Bool("update", false, "rewrite the generated parts of the manual")
 
 const root = "../.."
 
+// page reads a file by its path from the root of the repository.
 func page(t *testing.T, name string) string {
 	t.Helper()
 	content, err := os.ReadFile(filepath.Join(root, name))
@@ -35,13 +38,15 @@ func page(t *testing.T, name string) string {
 	return string(content)
 }
 
-// checkBetween holds the part of a page between two marks to what the code says.
+// checkBetween holds the part of a page between two marks to what the code says, or with -update rewrites it.
 func checkBetween(t *testing.T, name, start, end, want string) {
 	t.Helper()
 	before, rest, _ := strings.Cut(page(t, name), start)
 	got, after, found := strings.Cut(rest, end)
+
 	if found && *update {
-		if err := os.WriteFile(filepath.Join(root, name), []byte(before+start+want+end+after), 0o600); err != nil {
+		updated := before + start + want + end + after
+		if err := os.WriteFile(filepath.Join(root, name), []byte(updated), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	} else if !found || got != want {
@@ -49,95 +54,161 @@ func checkBetween(t *testing.T, name, start, end, want string) {
 	}
 }
 
-func TestTheReferenceTablesMatchTheCode(t *testing.T) {
+func TestTheTablesOfLawsAndFunctionsMatchTheCode(t *testing.T) {
+	pages := map[string]string{
+		"laws":      "docs/reference/laws.md",
+		"functions": "docs/reference/formulas.md",
+	}
 	for _, topic := range catalog.Topics() {
-		name, listed := map[string]string{"laws": "docs/reference/laws.md", "functions": "docs/reference/formulas.md"}[topic.Name]
+		name, listed := pages[topic.Name]
 		if !listed {
 			continue
 		}
+
 		table := "| " + strings.TrimSuffix(topic.Name, "s") + " | meaning |\n|---|---|\n"
 		for _, entry := range topic.Entries() {
 			table += "| `" + entry.Usage + "` | " + entry.Meaning + " |\n"
 		}
 		checkBetween(t, name, "<!-- "+topic.Name+" -->\n", "<!-- end -->", table)
 	}
+}
 
+func TestTheTableOfKindsMatchesTheCode(t *testing.T) {
 	table := "| slot | kind | options |\n|---|---|---|\n"
 	for _, kind := range methods.Kinds() {
-		table += "| " + kind.Slot + " | [`" + kind.Name + "`](#" + kind.Name + ") | " + strings.Join(kind.Options, ", ") + " |\n"
+		link := "[`" + kind.Name + "`](#" + kind.Name + ")"
+		table += "| " + kind.Slot + " | " + link + " | " + strings.Join(kind.Options, ", ") + " |\n"
 	}
 	checkBetween(t, "docs/reference/methods.md", "<!-- methods -->\n", "<!-- end -->", table)
+}
 
+func TestEveryKeyIsInATable(t *testing.T) {
+	manual := page(t, "docs/reference/experiment-file.md")
 	for _, key := range slices.Concat(keys.File.Names(), compiler.FactorKeys) {
-		if !regexp.MustCompile("(?m)^\\|[^|]*`" + key + "`").MatchString(page(t, "docs/reference/experiment-file.md")) {
+		inFirstColumn := regexp.MustCompile("(?m)^\\|[^|]*`" + key + "`")
+		if !inFirstColumn.MatchString(manual) {
 			t.Errorf("the key %s is not in the manual", key)
 		}
 	}
 }
 
-var tomlBlock = regexp.MustCompile("(?s)```toml\n(.*?)```")
-
-func runBlock(t *testing.T, text string) *results.Results {
-	t.Helper()
-	experiment, err := spec.Parse("tail.toml", []byte(text))
-	if err != nil || len(experiment.Warnings()) > 0 {
-		t.Fatalf("%v in\n%s", err, text)
-	}
-	r, err := run.Experiment(t.Context(), experiment, run.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return r
-}
-
+// The example of the page on labs gets a block that shows all that its table lists, and a value for each field.
 func TestTheLabsPageNamesWhatExists(t *testing.T) {
-	text := page(t, "docs/reference/labs.md")
-	example := regexp.MustCompile("(?s)````markdown\n(.*?)````").FindStringSubmatch(text)[1]
-	names := func(table string) (all []string) {
-		_, rows, _ := strings.Cut(text, table)
-		rows, _, _ = strings.Cut(rows, "\n\n")
-		for _, name := range regexp.MustCompile("`([^`]+)`").FindAllStringSubmatch(rows, -1) {
-			all = append(all, name[1])
-		}
-		return slices.DeleteFunc(all, func(name string) bool { return slices.Contains([]string{"auto", "p_value", "plot-2"}, name) })
-	}
-	example += "\n```{mcrun}\n#| label: tail\n#| show: " + strings.Join(names("| to show |"), ", ") + "\n```\n"
-	for _, field := range names("| about |") {
+	manual := page(t, "docs/reference/labs.md")
+	example := regexp.MustCompile("(?s)````markdown\n(.*?)````").FindStringSubmatch(manual)[1]
+
+	shown := namesInTable(manual, "| to show |")
+	example += "\n```{mcrun}\n#| label: tail\n#| show: " + strings.Join(shown, ", ") + "\n```\n"
+	for _, field := range namesInTable(manual, "| about |") {
 		example += "`{mcrun} tail " + field + " method=plain`\n"
 	}
+	if strings.Count(example, "{mcrun}") < 40 {
+		t.Errorf("the table of fields has not been read whole:\n%s", example)
+	}
+
 	path := filepath.Join(t.TempDir(), "lab.md")
 	if err := os.WriteFile(path, []byte(example), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := new(lab.Loader).Load(path); err != nil || strings.Count(example, "{mcrun}") < 40 {
+	if _, err := new(lab.Loader).Load(path); err != nil {
 		t.Errorf("%v in\n%s", err, example)
 	}
 }
 
-func TestTheManualsExperimentsFindTheirAnswers(t *testing.T) {
-	for _, name := range []string{"docs/reference/experiment-file.md", "docs/reference/formulas.md", "docs/reference/methods.md", "docs/reference/studies.md", "docs/reference/regression.md", "docs/reference/reports.md"} {
-		blocks := tomlBlock.FindAllStringSubmatch(page(t, name), -1)
-		if len(blocks) == 0 {
-			t.Errorf("%s has no experiment", name)
+// namesInTable returns the spans of code in the table that starts with the head.
+func namesInTable(manual, head string) []string {
+	_, table, _ := strings.Cut(manual, head)
+	table, _, _ = strings.Cut(table, "\n\n")
+
+	// The first is a kind, and the others need a histogram or a second plot, which the example lacks.
+	skipped := []string{"auto", "p_value", "plot-2"}
+
+	var names []string
+	for _, span := range regexp.MustCompile("`([^`]+)`").FindAllStringSubmatch(table, -1) {
+		if !slices.Contains(skipped, span[1]) {
+			names = append(names, span[1])
 		}
-		for _, block := range blocks {
-			r := runBlock(t, block[1])
-			if slices.ContainsFunc(r.Expectations, func(e results.Expectation) bool { return !e.Passed }) {
-				t.Errorf("%v in\n%s", r.Expectations, block[1])
+	}
+	return names
+}
+
+var tomlBlock = regexp.MustCompile("(?s)```toml\n(.*?)```")
+
+// experimentsIn returns the TOML blocks of a page, which must have some.
+func experimentsIn(t *testing.T, name string) []string {
+	t.Helper()
+	var texts []string
+	for _, block := range tomlBlock.FindAllStringSubmatch(page(t, name), -1) {
+		texts = append(texts, block[1])
+	}
+	if len(texts) == 0 {
+		t.Fatalf("%s has no experiment", name)
+	}
+	return texts
+}
+
+func parseExperiment(t *testing.T, text string) *spec.Experiment {
+	t.Helper()
+	experiment, err := spec.Parse("tail.toml", []byte(text))
+	if err != nil {
+		t.Fatalf("%v in\n%s", err, text)
+	}
+	if len(experiment.Warnings()) > 0 {
+		t.Fatalf("%v in\n%s", experiment.Warnings(), text)
+	}
+	return experiment
+}
+
+func runExperiment(t *testing.T, text string) *results.Results {
+	t.Helper()
+	found, err := run.Experiment(t.Context(), parseExperiment(t, text), run.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return found
+}
+
+func TestTheManualsExperimentsFindTheirAnswers(t *testing.T) {
+	for _, name := range []string{"experiment-file", "formulas", "methods", "studies", "regression", "reports"} {
+		for _, text := range experimentsIn(t, "docs/reference/"+name+".md") {
+			found := runExperiment(t, text)
+			for _, expectation := range found.Expectations {
+				if !expectation.Passed {
+					t.Errorf("%v in\n%s", expectation, text)
+				}
 			}
-			for _, row := range r.Rows {
-				if !(math.Abs(row.Bias.Float64()) < 4.5*row.StdError.Float64() || row.Deterministic && row.RMSE.Float64() < 1e-6) {
-					t.Errorf("%s gives %v ± %v in\n%s", row.Method, row.Estimate, row.StdError, block[1])
+			for _, row := range found.Rows {
+				if !agreesWithExact(row) {
+					t.Errorf("%s gives %v ± %v in\n%s", row.Method, row.Estimate, row.StdError, text)
 				}
 			}
 		}
 	}
 }
 
+// agreesWithExact is false for a row that has no exact value.
+func agreesWithExact(row results.Row) bool {
+	if row.Deterministic && row.RMSE.Float64() < 1e-6 {
+		return true
+	}
+	return math.Abs(row.Bias.Float64()) < 4.5*row.StdError.Float64()
+}
+
+// The examples of these pages show a form of words, and most have no exact answer.
+func TestTheManualsOtherExperimentsAreValid(t *testing.T) {
+	for _, name := range []string{"estimates", "plots", "processes"} {
+		for _, text := range experimentsIn(t, "docs/reference/"+name+".md") {
+			parseExperiment(t, text)
+		}
+	}
+}
+
 func TestTheReadmeShowsTheRealSummary(t *testing.T) {
-	r, summary := runBlock(t, tomlBlock.FindStringSubmatch(page(t, "README.md"))[1]), &strings.Builder{}
-	r.Timing = nil
-	if err := report.Summary(summary, r); err != nil {
+	found := runExperiment(t, experimentsIn(t, "README.md")[0])
+	found.Timing = nil
+
+	var summary strings.Builder
+	if err := report.Summary(&summary, found); err != nil {
 		t.Fatal(err)
 	}
 	table := strings.Split(summary.String(), "\n\n")[1] // without the title and the footnotes
@@ -145,12 +216,16 @@ func TestTheReadmeShowsTheRealSummary(t *testing.T) {
 }
 
 func TestTheManualsValuesAreRight(t *testing.T) {
-	rows := regexp.MustCompile("(?m)^\\| `([^`]+)` \\| `([^`]+)` \\|$").FindAllStringSubmatch(page(t, "docs/reference/formulas.md"), -1)
+	formulaAndValue := regexp.MustCompile("(?m)^\\| `([^`]+)` \\| `([^`]+)` \\|$")
+	rows := formulaAndValue.FindAllStringSubmatch(page(t, "docs/reference/formulas.md"), -1)
 	if len(rows) == 0 {
 		t.Error("the page shows no values")
 	}
+
 	for _, row := range rows {
-		if got := formulatest.Constant(t, row[1]); !slices.Equal(got, formulatest.Constant(t, row[2])) {
+		got := formulatest.Constant(t, row[1])
+		want := formulatest.Constant(t, row[2])
+		if !slices.Equal(got, want) {
 			t.Errorf("%s is %v, not %s", row[1], got, row[2])
 		}
 	}

@@ -17,59 +17,123 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
+// These tests see to it that a new kind of method, or a new warning, comes with all that a user needs to read of it.
+
 // requiredOptions are those without which a kind is refused.
 var requiredOptions = map[string]string{
-	"importance": `proposal.x = "beta(1, 1)"`, "conditional": `integrand = "x"`, "control": `controls = { formula = "x", mean = 0.5 }`, "gibbs": `conditionals.x = "beta(2, 1)"`,
+	"importance":  `proposal.x = "beta(1, 1)"`,
+	"conditional": `integrand = "x"`,
+	"control":     `controls = { formula = "x", mean = 0.5 }`,
+	"gibbs":       `conditionals.x = "beta(2, 1)"`,
 }
 
+// problemForEveryKind lacks only its method's kind. The name keeps a second method, plain, from being added.
+const problemForEveryKind = `
+integrand = "x > 0.9"
+target = { x = "uniform()", likelihood = "x" }
+
+[[method]]
+name = "plain"
+`
+
+// shortestSummary is a length, in bytes, under which a kind's summary can hardly be a sentence that explains it.
+const shortestSummary = 40
+
 func TestEveryKindGivesItsAccount(t *testing.T) {
+	manual := page(t, "docs/reference/methods.md")
+	storedFields := page(t, "pkg/results/results.go")
+
 	for _, kind := range methods.Kinds() {
-		experiment, err := spec.Parse("a.toml", []byte("integrand = 'x > 0.9'\ntarget = { x = 'uniform()', likelihood = 'x' }\n[[method]]\nname = 'plain'\nkind = '"+kind.Name+"'\n"+requiredOptions[kind.Name]))
+		file := problemForEveryKind + "kind = '" + kind.Name + "'\n" + requiredOptions[kind.Name]
+		experiment, err := spec.Parse("a.toml", []byte(file))
 		if err != nil {
 			t.Errorf("%s: %v", kind.Name, err)
 			continue
 		}
 		method := (*model.Handle)(experiment).Open().Points[0].Methods[0]
-		if _, err := tex.MathML(tex.Portable(method.Account.Estimator), true); err != nil || method.Account.Estimator == "" || len(kind.Summary) < 40 || method.Account.Prose == "" {
-			t.Errorf("%s has the account %+v, %v", kind.Name, method.Account, err)
+
+		account := method.Account
+		_, err = tex.MathML(tex.Portable(account.Estimator), true)
+		if err != nil || account.Estimator == "" || account.Prose == "" || len(kind.Summary) < shortestSummary {
+			t.Errorf("%s has the account %+v, %v", kind.Name, account, err)
 		}
-		_, section, found := strings.Cut(page(t, "docs/reference/methods.md"), "\n## "+kind.Name+"\n")
-		for _, option := range kind.Options {
-			found = found && strings.Contains(page(t, "docs/reference/methods.md"), "`"+option)
+
+		for _, diagnostic := range method.Jobs[0].Diagnostics {
+			isField := strings.Contains(storedFields, `json:"`+diagnostic.Name+",")
+			if diagnostic.Label == "" && !isField {
+				t.Errorf("the diagnostic %s of %s lacks its label", diagnostic.Name, kind.Name)
+			}
+			if !strings.Contains(manual, diagnostic.Name+"`") {
+				t.Errorf("the manual lacks the diagnostic %s of %s", diagnostic.Name, kind.Name)
+			}
 		}
+	}
+}
+
+func TestEveryKindHasItsSection(t *testing.T) {
+	manual := page(t, "docs/reference/methods.md")
+	for _, kind := range methods.Kinds() {
+		_, section, found := strings.Cut(manual, "\n## "+kind.Name+"\n")
 		if !found || strings.HasPrefix(strings.TrimSpace(section), "#") {
-			t.Errorf("the manual lacks %s, or one of its options", kind.Name)
+			t.Errorf("the manual lacks %s, or says nothing under its heading", kind.Name)
 		}
-		for _, d := range method.Jobs[0].Diagnostics {
-			if field := strings.Contains(page(t, "pkg/results/results.go"), `json:"`+d.Name+","); d.Label == "" && !field || !strings.Contains(page(t, "docs/reference/methods.md"), d.Name+"`") {
-				t.Errorf("the diagnostic %s of %s lacks its label, or its place in the manual", d.Name, kind.Name)
+		for _, option := range kind.Options {
+			if !strings.Contains(manual, "`"+option) {
+				t.Errorf("the manual lacks the option %s of %s", option, kind.Name)
 			}
 		}
 	}
 }
 
 func TestEveryWarningHasItsRuleAndItsWords(t *testing.T) {
+	manual := page(t, "docs/reference/warnings.md")
+
+	var ruled []results.Code
+	for _, kind := range warning.Kinds() {
+		ruled = append(ruled, kind.Code)
+
+		if kind.One == "" || kind.Several == "" || kind.Doubts && kind.Label == "" {
+			t.Errorf("%+v lacks its words", kind)
+		}
+		row := results.Row{StdError: results.NumberOf(1), Warnings: []results.Warning{{Code: kind.Code}}}
+		if kind.Doubts == row.Sound() {
+			t.Errorf("Row.Sound disagrees with %+v", kind)
+		}
+		if !strings.Contains(manual, "\n| `"+string(kind.Code)+"` |") {
+			t.Errorf("%s is not in the manual", kind.Code)
+		}
+	}
+
+	declared := declaredCodes(t)
+	slices.Sort(declared)
+	slices.Sort(ruled)
+	if !slices.Equal(declared, ruled) {
+		t.Errorf("the codes are %v, but the rules give %v", declared, ruled)
+	}
+}
+
+// declaredCodes reads the constants of pkg/results/warning.go from that file, since Go cannot list them.
+func declaredCodes(t *testing.T) []results.Code {
+	t.Helper()
 	file, err := parser.ParseFile(token.NewFileSet(), root+"/pkg/results/warning.go", nil, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
-	var declared, ruled []results.Code
+
+	var codes []results.Code
 	for node := range ast.Preorder(file) {
-		if constant, ok := node.(*ast.ValueSpec); ok {
-			code, _ := strconv.Unquote(constant.Values[0].(*ast.BasicLit).Value)
-			declared = append(declared, results.Code(code))
+		declaration, ok := node.(*ast.GenDecl)
+		if !ok || declaration.Tok != token.CONST {
+			continue
+		}
+		for _, constant := range declaration.Specs {
+			literal := constant.(*ast.ValueSpec).Values[0].(*ast.BasicLit)
+			code, err := strconv.Unquote(literal.Value)
+			if err != nil {
+				t.Fatalf("%s is no code: %v", literal.Value, err)
+			}
+			codes = append(codes, results.Code(code))
 		}
 	}
-	for _, kind := range warning.Kinds() {
-		row := results.Row{StdError: results.NumberOf(1), Warnings: []results.Warning{{Code: kind.Code}}}
-		if ruled = append(ruled, kind.Code); kind.One == "" || kind.Several == "" || kind.Doubts && kind.Label == "" || kind.Doubts == row.Sound() {
-			t.Errorf("%+v lacks its words, or Row.Sound disagrees with it", kind)
-		}
-		if !strings.Contains(page(t, "docs/reference/warnings.md"), "\n| `"+string(kind.Code)+"` |") {
-			t.Errorf("%s is not in the manual", kind.Code)
-		}
-	}
-	if slices.Sort(declared); !slices.Equal(declared, slices.Sorted(slices.Values(ruled))) {
-		t.Errorf("the codes are %v, but the rules give %v", declared, ruled)
-	}
+	return codes
 }
