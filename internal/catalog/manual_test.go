@@ -194,9 +194,9 @@ func agreesWithExact(row results.Row) bool {
 	return math.Abs(row.Bias.Float64()) < 4.5*row.StdError.Float64()
 }
 
-// The examples of these pages show a form of words, and most have no exact answer.
+// The examples of these pages show how to write something, and most have no exact answer.
 func TestTheManualsOtherExperimentsAreValid(t *testing.T) {
-	for _, name := range []string{"estimates", "plots", "processes"} {
+	for _, name := range []string{"estimates", "plots", "processes", "warnings"} {
 		for _, text := range experimentsIn(t, "docs/reference/"+name+".md") {
 			parseExperiment(t, text)
 		}
