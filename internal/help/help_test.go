@@ -16,6 +16,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
+// text returns the entry of a topic that is of the given sort.
 func text(t *testing.T, topic, what string) string {
 	t.Helper()
 	entries := help.Find(topic)
@@ -35,7 +36,9 @@ func TestEveryLawAndFunctionShowsItsUsage(t *testing.T) {
 		for _, entry := range topic.Entries() {
 			name, _, _ := strings.Cut(entry.Usage, "(")
 			got := strings.Join(strings.Fields(text(t, name, what)), " ")
-			if !strings.Contains(got, entry.Usage) || !strings.Contains(got, entry.Meaning) && !strings.Contains(entry.Meaning, "](") {
+			hasLink := strings.Contains(entry.Meaning, "](") // of which the help shows only the words
+			hasMeaning := hasLink || strings.Contains(got, entry.Meaning)
+			if !strings.Contains(got, entry.Usage) || !hasMeaning {
 				t.Errorf("%s lacks its usage or its meaning: %s", name, got)
 			}
 		}
@@ -43,7 +46,8 @@ func TestEveryLawAndFunctionShowsItsUsage(t *testing.T) {
 }
 
 func TestEveryKindStartsWithAnExampleThatIsValid(t *testing.T) {
-	start := regexp.MustCompile(`\A.*\n=+\n\n((?:    .*\n|\n)+)(?:.+\n)+\n.+`) // and a summary, and the manual's words
+	// An entry has a title, an indented example, a summary, and then the manual's words.
+	start := regexp.MustCompile(`\A.*\n=+\n\n((?:    .*\n|\n)+)(?:.+\n)+\n.+`)
 	for _, kind := range methods.Kinds() {
 		match := start.FindStringSubmatch(text(t, kind.Name, "a kind of method"))
 		if match == nil || !strings.Contains(match[1], `"`+kind.Name+`"`) {
@@ -67,22 +71,27 @@ func TestEveryKindStartsWithAnExampleThatIsValid(t *testing.T) {
 
 func TestEveryWarningAndKeyHasItsEntry(t *testing.T) {
 	for _, kind := range warning.Kinds() {
-		if got := text(t, string(kind.Code), "a warning"); !strings.Contains(got, "What to do: ") || strings.Contains(got, "The same.") {
+		got := text(t, string(kind.Code), "a warning")
+		if !strings.Contains(got, "What to do: ") || strings.Contains(got, "The same.") {
 			t.Errorf("%s lacks its remedy: %s", kind.Code, got)
 		}
 	}
 	for _, name := range append(keys.File.Names(), "given", "csv", "until", "method.tune.min") {
-		if got := text(t, name, "a key of the experiment file"); strings.Contains(got, "It takes .") {
+		got := text(t, name, "a key of the experiment file")
+		if strings.Contains(got, "It takes .") {
 			t.Errorf("%s lacks its type: %s", name, got)
 		}
 	}
-	if got := text(t, "P", "a summary across the draws") + text(t, "filtered", "a curve over the steps of a process"); !strings.Contains(got, "P(condition)") || !strings.Contains(got, "filtered(x)") {
+
+	got := text(t, "P", "a summary across the draws") + text(t, "filtered", "a curve over the steps of a process")
+	if !strings.Contains(got, "P(condition)") || !strings.Contains(got, "filtered(x)") {
 		t.Errorf("the summaries lack their usage: %s", got)
 	}
 }
 
 func TestEntriesArePlainTextThatFits(t *testing.T) {
-	// The last is a heading over nothing, as that of a section which has been renamed would be.
+	// These are marks of Markdown that were left as typed, a space at the end of a line, and a heading over nothing,
+	// as that of a section which has been renamed would be.
 	markdown := regexp.MustCompile("\\]\\(|```|\\*\\*|<!--|\\|---|\\\\[_*|\\[]|(?m:^#| $)|\n[-=]+\n\\z")
 	for _, entry := range help.Entries() {
 		got := entry.Text()
@@ -98,7 +107,8 @@ func TestEntriesArePlainTextThatFits(t *testing.T) {
 }
 
 func TestTheOptionsOfABlockLeadToTheLab(t *testing.T) {
-	if got := text(t, "echo", "a whole assignment in one file"); !strings.Contains(got, "\nInline values\n---") || strings.Contains(got, ".md#") {
+	got := text(t, "echo", "a whole assignment in one file")
+	if !strings.Contains(got, "\nInline values\n---") || strings.Contains(got, ".md#") {
 		t.Error(got)
 	}
 }

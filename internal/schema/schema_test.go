@@ -126,13 +126,37 @@ func TestItTakesTheParsersOtherSpellings(t *testing.T) {
 func TestWrongFilesFailAsTheyDoInTheParser(t *testing.T) {
 	s := compiled(t)
 	for _, text := range []string{
-		"replicate = 5", "replicates = true", "replicates = [1, 2]", "n = [true]", "title = ['a']", "plain = 0", "plain = 'no'", "baseline = 1",
-		"let = 'x'", "let.y = { a = 1 }", "target.given = true", "tolerance = 0.1", "tolerance.absolute = 0.1",
-		"params.y = { csv = 'a.csv', columns = 'y' }", "params.y = { csv = 'a.csv', column = 'y', missing = 'skip' }",
-		"method = 'sobel'", "method = 'sobol+'", "method = [1]", "method = [[{ kind = 'lhs' }]]", "plot = [[{ y = 'x' }]]", "[[method]]\nkind = ['lhs', 'controls']", "[[method]]\nkind = 'lhs'\nseed = 1",
-		"[[method]]\nkind = 'rectangle'\nside = 'top'", "[[method]]\nkind = 'plain'\ngenerator = 'mt'", "[[method]]\nkind = 'plain'\ngenerator = { a = 5, m = 8, seed = 1 }",
-		"[[method]]\nkind = 'control'\ncontrols = [{ formula = 'x', mu = 0 }]", "[[method]]\nkind = 'importance'\nproposal.x = 'normal(m, 1)'\ntune.m = { from = 0 }",
-		"[[plot]]\ny = 'x'\nlog = 'z'", "[[histogram]]\nof = 'x'\nbars = 3", "[[process]]\nwhile = 'x > 0'", "[[expect]]\nwarning = 'heavy'",
+		"replicate = 5",
+		"replicates = true",
+		"replicates = [1, 2]",
+		"n = [true]",
+		"title = ['a']",
+		"plain = 0",
+		"plain = 'no'",
+		"baseline = 1",
+		"let = 'x'",
+		"let.y = { a = 1 }",
+		"target.given = true",
+		"tolerance = 0.1",
+		"tolerance.absolute = 0.1",
+		"params.y = { csv = 'a.csv', columns = 'y' }",
+		"params.y = { csv = 'a.csv', column = 'y', missing = 'skip' }",
+		"method = 'sobel'",
+		"method = 'sobol+'",
+		"method = [1]",
+		"method = [[{ kind = 'lhs' }]]",
+		"plot = [[{ y = 'x' }]]",
+		"[[method]]\nkind = ['lhs', 'controls']",
+		"[[method]]\nkind = 'lhs'\nseed = 1",
+		"[[method]]\nkind = 'rectangle'\nside = 'top'",
+		"[[method]]\nkind = 'plain'\ngenerator = 'mt'",
+		"[[method]]\nkind = 'plain'\ngenerator = { a = 5, m = 8, seed = 1 }",
+		"[[method]]\nkind = 'control'\ncontrols = [{ formula = 'x', mu = 0 }]",
+		"[[method]]\nkind = 'importance'\nproposal.x = 'normal(m, 1)'\ntune.m = { from = 0 }",
+		"[[plot]]\ny = 'x'\nlog = 'z'",
+		"[[histogram]]\nof = 'x'\nbars = 3",
+		"[[process]]\nwhile = 'x > 0'",
+		"[[expect]]\nwarning = 'heavy'",
 	} {
 		if _, err := spec.Parse("a.toml", []byte(problem+text)); err == nil {
 			t.Errorf("the parser takes %q", text)
@@ -186,7 +210,8 @@ func TestEveryKeyAndOptionIsDescribed(t *testing.T) {
 	taken := map[string]bool{}
 	for _, kind := range methods.Kinds() {
 		for _, option := range kind.Options {
-			if taken[option] = true; !strings.Contains(found["method."+option], kind.Name) {
+			taken[option] = true
+			if !strings.Contains(found["method."+option], kind.Name) {
 				t.Errorf("the schema lacks the option %s of %s; add it in package keys", option, kind.Name)
 			}
 		}
@@ -202,8 +227,13 @@ func TestTheTablesAgreeWithWhatUsesTheirValues(t *testing.T) {
 	if got := keys.Factors.Names(); !slices.Equal(got, compiler.FactorKeys) {
 		t.Errorf("the factors are %v, but the compiler has %v", got, compiler.FactorKeys)
 	}
-	claims := []model.Claim{model.Estimate, model.VarianceRatio, model.MinVarianceRatio, model.MaxRMSE, model.Slope, model.Warning}
-	if !slices.EqualFunc(keys.Claims(), claims, func(key keys.Key, claim model.Claim) bool { return key.Name == string(claim) }) {
+	var claims []string
+	for _, claim := range []model.Claim{
+		model.Estimate, model.VarianceRatio, model.MinVarianceRatio, model.MaxRMSE, model.Slope, model.Warning,
+	} {
+		claims = append(claims, string(claim))
+	}
+	if !slices.Equal(keys.Claims().Names(), claims) {
 		t.Errorf("the claims are %v, not %v", keys.Claims().Names(), claims)
 	}
 }
