@@ -3,14 +3,15 @@ package spec
 import (
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
 // WithFunction adds a function of arity numbers, which formulas call by its name. On vectors it works element
-// by element, except that a lone vector of length arity is spread over the arguments. The name must be neither
-// a built-in's nor one that the file declares.
+// by element, except that a lone vector of length arity is spread over the arguments. The name must not be
+// one that the file declares. It may be that of a built-in function, law or constant, which it then hides.
 //
 // f computes a block of points: it sets every dst[i] from args[0][i], args[1][i] and so on. All these slices have
 // one length, which varies between calls. They are copies, which f may overwrite but must not keep.
@@ -39,21 +40,19 @@ type functionOverride struct {
 func (l *loader) readFunctions() bool {
 	for _, o := range l.overrides.functions {
 		if !l.log.Add(o.check(l.functions)) {
-			l.functions = append(l.functions, compiler.NewGoFunction(o.name, o.arity, o.f))
+			l.functions = append(l.functions, builtin.NewGoFunction(o.name, o.arity, o.f))
 		}
 	}
 	return len(l.functions) == len(l.overrides.functions)
 }
 
-func (o functionOverride) check(earlier []*compiler.GoFunction) error {
+func (o functionOverride) check(earlier []*builtin.GoFunction) error {
 	var nowhere source.Pos
-	switch kind := compiler.BuiltInKind(o.name); {
+	switch {
 	case !formula.IsName(o.name):
 		return source.Errorf(nowhere, "%q cannot be the name of a Go function", o.name).
 			Fix("give WithFunction a name of letters, digits and _, starting with a letter; and, or and not are taken")
-	case kind != "":
-		return source.Errorf(nowhere, "the Go function %s has the name of a built-in %s", o.name, kind).Fix("give WithFunction another name")
-	case slices.ContainsFunc(earlier, func(f *compiler.GoFunction) bool { return f.Answers(o.name) }):
+	case slices.ContainsFunc(earlier, func(f *builtin.GoFunction) bool { return f.Answers(o.name) }):
 		return source.Errorf(nowhere, "the Go function %s is given twice", o.name).Fix("give WithFunction each name once")
 	case o.arity < 1:
 		return source.Errorf(nowhere, "the Go function %s has the arity %d", o.name, o.arity).
@@ -75,7 +74,7 @@ func (l *loader) recordFunctions() {
 		if i := slices.IndexFunc(declared, func(own compiler.Definition) bool { return f.Answers(own.Name) }); i >= 0 {
 			l.log.Add(source.Errorf(declared[i].At, "%s is declared here, and is a Go function too", declared[i].Name).Fix("rename one of them"))
 		}
-		if f.Used() {
+		if l.model.Findings != nil && l.model.Findings.Evaluated[f.Name] {
 			d.Functions = append(d.Functions, f.Name)
 		}
 	}

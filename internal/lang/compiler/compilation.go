@@ -1,6 +1,7 @@
 package compiler
 
 import (
+	"github.com/mcrun/mcrun/internal/lang/eval"
 	"github.com/mcrun/mcrun/internal/lang/findings"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
@@ -12,7 +13,7 @@ import (
 // The zero value is ready for use, on one goroutine. A nil or closed one opens scopes that stand alone, and may be
 // used on many.
 type Compilation struct {
-	limit *limit
+	limit *eval.Limit
 	// own are the findings of its scopes, and aside those of the scopes from NewScopeAside.
 	own    []*findings.Findings
 	aside  []*findings.Findings
@@ -20,13 +21,11 @@ type Compilation struct {
 	closed bool
 }
 
-type limit struct{ passed *source.Problem }
-
 func (c *Compilation) isOpen() bool { return c != nil && !c.closed }
 
-func (c *Compilation) sharedLimit() *limit {
+func (c *Compilation) sharedLimit() *eval.Limit {
 	if c.limit == nil {
-		c.limit = &limit{}
+		c.limit = &eval.Limit{}
 	}
 	return c.limit
 }
@@ -38,7 +37,7 @@ func (c *Compilation) NewScope(model Model, sampling Sampling) *Scope {
 	}
 	scope := newScope(model, sampling, c.sharedLimit())
 	scope.compilation = c
-	c.own = append(c.own, scope.findings)
+	c.own = append(c.own, scope.ev.Findings())
 	return scope
 }
 
@@ -47,7 +46,7 @@ func (c *Compilation) NewScope(model Model, sampling Sampling) *Scope {
 func (c *Compilation) NewScopeAside(model Model, sampling Sampling) *Scope {
 	scope := NewScope(model, sampling)
 	if c.isOpen() {
-		c.aside = append(c.aside, scope.findings)
+		c.aside = append(c.aside, scope.ev.Findings())
 	}
 	return scope
 }

@@ -1,8 +1,11 @@
 package compiler
 
 import (
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/internal/lang/coords"
+	"github.com/mcrun/mcrun/internal/lang/eval"
 	"github.com/mcrun/mcrun/internal/lang/findings"
+	"github.com/mcrun/mcrun/internal/lang/measure"
 )
 
 // withFlags serves the callers that still read the flags.
@@ -84,3 +87,46 @@ const (
 
 //go:fix inline
 func LawFeature(family string) findings.Feature { return findings.LawFeature(family) }
+
+// oldLimit serves the callers that still set Findings.
+func (m Model) oldLimit(own *eval.Limit) *eval.Limit {
+	if m.Findings == nil {
+		return own
+	}
+	if m.Findings.Limit == nil {
+		m.Findings.Limit = own
+	}
+	return m.Findings.Limit.(*eval.Limit)
+}
+
+//go:fix inline
+type Function = builtin.Function
+
+//go:fix inline
+type GoFunction = builtin.GoFunction
+
+//go:fix inline
+type SummaryKind = builtin.SummaryKind
+
+//go:fix inline
+type Overrun = measure.Overrun
+
+//go:fix inline
+const (
+	LeastRelativeSD = builtin.LeastRelativeSD
+	LeadingUniforms = measure.LeadingUniforms
+	MaxPlottedPath  = measure.MaxPlottedPath
+	OverrunRemedy   = measure.OverrunRemedy
+)
+
+// FactorKeys is measure.FactorKeys, which a forwarder cannot carry.
+var FactorKeys = measure.FactorKeys
+
+//go:fix inline
+func Functions() []*builtin.Function { return builtin.Functions() }
+
+//go:fix inline
+func SummaryNames() []string { return builtin.SummaryNames() }
+
+//go:fix inline
+func MakesLaw(name string) bool { return builtin.MakesLaw(name) }
