@@ -80,6 +80,7 @@ func (a *Args) finishJoint(joint Joint) Built {
 }
 
 func (a *Args) hint(index int, holds node, text string) {
+	holds.SuggestSplit()
 	if !holds.Is(1) {
 		a.hints = append(a.hints, Rule{Holds: holds, Arg: index, Text: text})
 	}
@@ -116,6 +117,7 @@ func (a *Args) possible(index int) node {
 }
 
 func (a *Args) require(index int, holds node, text string, found node) {
+	holds.SuggestSplit()
 	if !holds.Is(1) {
 		a.rules = append(a.rules, Rule{Holds: holds, Arg: index, Text: text, Found: found})
 	}

@@ -58,7 +58,9 @@ func (l beta) LogPDF(x node) node {
 	zero, one, large := x.Const(0), x.Const(1), x.Const(special.Large)
 	logX, logY := x.Log(), x.Neg().Log1p()
 	direct := l.a.Plus(-1).Weigh(logX).Add(l.b.Plus(-1).Weigh(logY)).Sub(opLogBeta.Apply(l.a, l.b))
-	if small := l.a.Less(large).Or(l.b.Less(large)); !small.Is(1) {
+	small := l.a.Less(large).Or(l.b.Less(large))
+	small.SuggestSplit()
+	if !small.Is(1) {
 		careful := opLogBetaKernel.Apply(l.a, l.b, x, x.Complement()).Sub(logX).Sub(logY)
 		direct = small.Or(x.Equal(zero)).Or(x.Equal(one)).Select(direct, careful)
 	}

@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
-	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/maths/numeric"
 	"github.com/mcrun/mcrun/internal/text/digits"
 )
@@ -26,7 +25,7 @@ type custom struct {
 	lo, hi   node
 	logTotal node
 
-	logDensity *schedule.Function
+	logDensity *program.Function
 	mesh       *numeric.Mesh // nil if it differs from sample to sample
 	readers    sync.Pool
 	quantile   costly
@@ -96,7 +95,7 @@ func (c *custom) search(a *Args, lo, hi float64) {
 // reader evaluates the density with one sample's captured values.
 type reader struct {
 	*numeric.Reader
-	function *schedule.Function
+	function *program.Function
 	args     [][]float64 // the points, then one value for each captured node
 	results  [1][]float64
 }

@@ -50,7 +50,9 @@ func (l gamma) Quantile(u Uniform) node { return l.logQuantile.at(u).Exp() }
 
 func (l gamma) LogPDF(x node) node {
 	direct := l.shape.Plus(-1).Weigh(x.Log()).Sub(x).Sub(opLogGamma.Apply(l.shape))
-	if l.shape.Less(x.Const(special.Large)).Is(1) {
+	small := l.shape.Less(x.Const(special.Large))
+	small.SuggestSplit()
+	if small.Is(1) {
 		return zeroOutside(positiveSide(x), direct)
 	}
 	careful := opLogGammaKernel.Apply(l.shape, x, x.Log()).Sub(x.Log())

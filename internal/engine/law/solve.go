@@ -5,14 +5,13 @@ import (
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
-	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/maths/numeric"
 )
 
 // solver finds, lane by lane, the least x between two bounds at which a rising
 // function of x and of a probability reaches 0. Lanes whose bounds are equal cost nothing.
 type solver struct {
-	function *schedule.Function // (x, p, q) → the excess, and the atom nearest to x
+	function *program.Function // (x, p, q) → the excess, and the atom nearest to x
 	measure  Measure
 	op       *program.Op
 	scratch  sync.Pool

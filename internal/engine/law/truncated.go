@@ -85,7 +85,11 @@ var (
 func (t *truncated) logBetween(from Side, a node, to Side, b node) node {
 	logMass, logTail := t.difference(from, a, to, b)
 	narrow := logMass.Sub(logTail).Less(a.Const(-2))
-	if t.Measure() != Continuous || narrow.Is(0) || a.Is(math.Inf(-1)) || b.Is(math.Inf(1)) {
+	if t.Measure() != Continuous {
+		return logMass
+	}
+	narrow.SuggestSplit()
+	if narrow.Is(0) || a.Is(math.Inf(-1)) || b.Is(math.Inf(1)) {
 		return logMass
 	}
 	width, weights := b.Sub(a), make([]node, len(gaussWeights))
@@ -103,8 +107,11 @@ func (t *truncated) Quantile(u Uniform) node {
 	logMass, logTail := t.difference(atLeast, t.lo, AtMost, t.hi)
 	mass, one := logMass.Exp(), u.P.Const(1)
 	mostlySearch := logMass.Less(one.Const(-600)).Or(logMass.Sub(logTail).Less(one.Const(-5)))
-	if t.Measure() == Continuous && mostlySearch.Is(1) {
-		return t.quantile.at(u)
+	if t.Measure() == Continuous {
+		mostlySearch.SuggestSplit()
+		if mostlySearch.Is(1) {
+			return t.quantile.at(u)
+		}
 	}
 	direct := t.base.Quantile(Uniform{
 		t.base.Tail(below, t.lo).Add(u.P.Mul(mass)).Min(one), t.base.Tail(Above, t.hi).Add(u.Q.Mul(mass)).Min(one),

@@ -2,11 +2,14 @@ package program
 
 import "math"
 
+// This file has conditions, and the choices that they make. A condition is 1 if true, 0 if false, and NaN if it has
+// compared a NaN. So a fault is never mistaken for an event that has not happened.
+
 // Less returns the condition x < y. Like all comparisons, it is NaN if either side is.
-func (x *Node) Less(y *Node) *Node { return opLess.Apply(x, y) }
+func (x *Node) Less(y *Node) *Node { return OpLess.Apply(x, y) }
 
 // LessEqual returns the condition x ≤ y.
-func (x *Node) LessEqual(y *Node) *Node { return opLessEqual.Apply(x, y) }
+func (x *Node) LessEqual(y *Node) *Node { return OpLessEqual.Apply(x, y) }
 
 // Greater returns the condition x > y.
 func (x *Node) Greater(y *Node) *Node { return y.Less(x) }
@@ -15,7 +18,7 @@ func (x *Node) Greater(y *Node) *Node { return y.Less(x) }
 func (x *Node) GreaterEqual(y *Node) *Node { return y.LessEqual(x) }
 
 // Equal returns the condition x = y.
-func (x *Node) Equal(y *Node) *Node { return opEqual.Apply(x, y) }
+func (x *Node) Equal(y *Node) *Node { return OpEqual.Apply(x, y) }
 
 // NotEqual returns the condition x ≠ y.
 func (x *Node) NotEqual(y *Node) *Node { return x.Equal(y).Not() }
@@ -30,69 +33,84 @@ func (x *Node) Negative() *Node { return x.Less(x.Const(0)) }
 func (x *Node) Finite() *Node { return x.Abs().Less(x.Const(math.Inf(1))) }
 
 // IsNaN returns the condition that x is NaN, which unlike a comparison is never NaN itself.
-func (x *Node) IsNaN() *Node { return opIsNaN.Apply(x) }
+func (x *Node) IsNaN() *Node { return OpIsNaN.Apply(x) }
 
 // Within returns the condition lo ≤ x ≤ hi.
 func (x *Node) Within(lo, hi *Node) *Node { return lo.LessEqual(x).And(x.LessEqual(hi)) }
 
 // IsCondition reports whether x is a comparison, or is built of them.
-func (x *Node) IsCondition() bool { return x.truth }
+func (x *Node) IsCondition() bool { return x.isCondition }
 
 // Holds returns x as a condition: anything but 0 is true.
 func (x *Node) Holds() *Node {
-	if x.truth {
+	if x.isCondition {
 		return x
 	}
 	return x.NotEqual(x.Const(0))
 }
 
 // Not negates a condition.
-func (x *Node) Not() *Node { return opNot.Apply(x.Holds()) }
+func (x *Node) Not() *Node { return OpNot.Apply(x.Holds()) }
 
 // And joins conditions. A false one wins over NaN.
 func (x *Node) And(y *Node) *Node {
-	x, y = x.Holds(), y.Holds()
+	x = x.Holds()
+	y = y.Holds()
+	if x.Is(0) {
+		return x
+	}
+	y.SuggestSplit()
+	x.SuggestSplit()
 	switch {
-	case x.Is(0) || y.Is(1) || x == y:
+	case y.Is(1) || x == y:
 		return x
 	case y.Is(0) || x.Is(1):
 		return y
 	}
-	return opAnd.Apply(x, y)
+	return OpAnd.Apply(x, y)
 }
 
 // Or joins conditions. A true one wins over NaN.
 func (x *Node) Or(y *Node) *Node {
-	x, y = x.Holds(), y.Holds()
+	x = x.Holds()
+	y = y.Holds()
+	if x.Is(1) {
+		return x
+	}
+	y.SuggestSplit()
+	x.SuggestSplit()
 	switch {
-	case x.Is(1) || y.Is(0):
+	case y.Is(0):
 		return x
 	case y.Is(1) || x.Is(0):
 		return y
 	}
-	return opOr.Apply(x, y)
+	return OpOr.Apply(x, y)
 }
 
 // Select returns yes where the condition x holds and no where it does not.
 // The branch not taken is ignored, even if it is NaN.
 func (x *Node) Select(yes, no *Node) *Node {
-	switch x = x.Holds(); {
-	case x.Is(1):
+	condition := x.Holds()
+	condition.SuggestSplit()
+	switch {
+	case condition.Is(1):
 		return yes
-	case x.Is(0):
+	case condition.Is(0):
 		return no
 	}
-	return opSelect.Apply(x, yes, no)
+	return OpSelect.Apply(condition, yes, no)
 }
 
 // If is Select as formulas see it: a false condition in the branch that is taken still annuls a product.
 func (x *Node) If(yes, no *Node) *Node {
-	if !yes.guarded() && !no.guarded() {
+	if !yes.isGuarded() && !no.isGuarded() {
 		return x.Select(yes, no)
 	}
-	yesGuard, yesRest := yes.split()
-	noGuard, noRest := no.split()
-	return mask(x.Select(yesGuard, noGuard).Holds(), x.Select(yesRest, noRest))
+	yesGuard, yesRest := yes.splitGuard()
+	noGuard, noRest := no.splitGuard()
+	guard := x.Select(yesGuard, noGuard).Holds()
+	return mask(guard, x.Select(yesRest, noRest))
 }
 
 // Where returns x where the condition holds, and the constant otherwise.
@@ -102,56 +120,12 @@ func (x *Node) Where(condition *Node, otherwise float64) *Node {
 
 // Indicator reports whether x takes no value but 0 and one constant, its height.
 func (x *Node) Indicator() (height float64, ok bool) {
-	if x.op == opSelect && AllConst(x.args[1:]...) && (x.args[1].Is(0) || x.args[2].Is(0)) {
-		return x.args[1].value + x.args[2].value, true
-	}
-	_, rest := x.split()
-	return rest.value, x.kind == opNode && rest.kind == constNode
-}
-
-// maxCompared random candidates are picked among by comparing the index with each.
-const maxCompared = 8
-
-// PickAll is Picker for many positions.
-func PickAll(candidates, positions []*Node) []*Node {
-	if !AllConst(candidates...) && len(candidates) > maxCompared {
-		return Gather(candidates, positions)
-	}
-	pick, picked := Picker(candidates), make([]*Node, len(positions))
-	for k, position := range positions {
-		picked[k] = pick(position)
-	}
-	return picked
-}
-
-// Picker returns the function that gives candidate number i, counting from 1, and NaN if there is no such.
-func Picker(candidates []*Node) func(i *Node) *Node {
-	bySample := samplePicker(candidates)
-	return func(i *Node) *Node {
-		if byRow := pick(candidates, i); byRow != nil {
-			return byRow
+	if x.op == OpSelect {
+		yes, no := x.args[1], x.args[2]
+		if AllConst(yes, no) && (yes.Is(0) || no.Is(0)) {
+			return yes.value + no.value, true
 		}
-		return bySample(i)
 	}
-}
-
-func samplePicker(candidates []*Node) func(i *Node) *Node {
-	valid := func(i float64) bool { return i >= 1 && i <= float64(len(candidates)) && i == math.Floor(i) }
-	if table, constant := Values(candidates...); constant {
-		op := lookUp(table)
-		return func(i *Node) *Node { return op.Apply(i) }
-	}
-	return func(i *Node) *Node {
-		if i.kind == constNode && valid(i.value) {
-			return candidates[int(i.value)-1]
-		}
-		if len(candidates) > maxCompared {
-			return Gather(candidates, []*Node{i})[0]
-		}
-		picked := i.Const(math.NaN())
-		for k, candidate := range candidates {
-			picked = i.NotEqual(i.Const(float64(k+1))).Select(picked, candidate)
-		}
-		return picked
-	}
+	_, rest := x.splitGuard()
+	return rest.value, x.kind == OpNode && rest.IsConst()
 }

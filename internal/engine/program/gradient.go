@@ -1,8 +1,6 @@
 package program
 
 import (
-	"cmp"
-	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -10,79 +8,94 @@ import (
 
 // This file differentiates a graph in reverse mode (Linnainmaa 1976; Griewank and Walther 2008).
 //
-// A node's adjoint is the derivative of the output with respect to it. By the chain rule that is the sum, over the nodes that use it, of their adjoint times their slope.
-// So one pass from the output back to the inputs gives the whole gradient. The adjoints are further nodes, which are compiled like any others.
-
-// Slope returns the derivative of result = op(args) with respect to argument i, or nil if that is 0.
-type Slope func(result *Node, args []*Node, i int) *Node
-
-// WithSlope sets an operation's, and returns the operation.
-func (op *Op) WithSlope(slope Slope) *Op {
-	op.Slope = slope
-	return op
-}
-
-// WithDerivative is WithSlope for y = op(x).
-func (op *Op) WithDerivative(derivative func(x, y *Node) *Node) *Op {
-	return op.WithSlope(func(y *Node, args []*Node, _ int) *Node { return derivative(args[0], y) })
-}
-
-// Flat is the Slope of a function that is constant between its jumps.
-func Flat(*Node, []*Node, int) *Node { return nil }
-
-// Differenced is a Slope for what has no formula, such as the tail of a gamma law in its shape. It takes central differences of the fourth order,
-// over a step of 2⁻¹² of the argument, which gives about nine digits.
-func Differenced(result *Node, args []*Node, i int) *Node {
-	step := args[i].Abs().Times(0x1p-12).Where(args[i].Holds(), 0x1p-12)
-	across := func(steps float64) *Node {
-		up, down := slices.Clone(args), slices.Clone(args)
-		up[i], down[i] = args[i].Add(step.Times(steps)), args[i].Sub(step.Times(steps))
-		return result.op.Apply(up...).Sub(result.op.Apply(down...))
-	}
-	return across(1).Times(8).Sub(across(2)).Div(step.Times(12)).Where(args[i].Finite(), 0)
-}
-
-var opSloping = &Op{Name: "sloping", Kernel: func(dst []float64, args [][]float64) { copy(dst, args[0]) }, Slope: func(result *Node, _ []*Node, i int) *Node {
-	if i == 0 {
-		return nil
-	}
-	return result.Const(1)
-}}
-
-// Sloping returns x, with the derivatives of another node in place of its own.
-func (x *Node) Sloping(as *Node) *Node { return opSloping.Apply(x, as) }
-
-// Frozen returns x as if it were constant.
-func (x *Node) Frozen() *Node { return x.Sloping(x.Const(0)) }
+// A node's adjoint is the derivative of the output with respect to that node. By the chain rule it is the sum, over the
+// nodes that use it, of their adjoint times their slope. So one pass from the output back to the inputs gives the whole
+// gradient. For y = exp(a) and a = x·z:
+//
+//	adjoint of y = 1
+//	adjoint of a = adjoint of y · exp(a)
+//	adjoint of x = adjoint of a · z
+//
+// The adjoints are further nodes of the same graph, which are compiled like any others. An operation takes part by
+// having a Slope; see slopes.go.
 
 // NoSlope is the error for an operation that no gradient can pass through.
 type NoSlope struct{ Operation string }
 
 func (e NoSlope) Error() string { return e.Operation + " has no derivative" }
 
-// adjoint is one with what is known of the way from its node to the output.
+// Gradient returns the derivatives of x with respect to some nodes, the variables, which need not be inputs.
+func (x *Node) Gradient(variables []*Node) ([]*Node, error) {
+	return x.gradientUpTo(variables, func(*Node) bool { return false })
+}
+
+// gradientUpTo is Gradient, but does not look behind a leaf.
+func (x *Node) gradientUpTo(variables []*Node, isLeaf func(*Node) bool) ([]*Node, error) {
+	order := slices.DeleteFunc(Dependencies([]*Node{x}, isLeaf), isLeaf)
+	d := differentiation{
+		adjoints: map[*Node]adjoint{x: {Node: x.Const(1)}},
+		varies:   dependents(variables, order),
+		members:  map[*Node][]*Node{},
+	}
+	// Backwards, each node comes after all its users, so its adjoint is complete when it is passed on.
+	for _, node := range slices.Backward(order) {
+		err := d.passOn(node)
+		if err != nil {
+			return nil, err
+		}
+	}
+
+	zero := x.Const(0)
+	gradient := make([]*Node, len(variables))
+	for i, variable := range variables {
+		gradient[i] = zero
+		if a, reached := d.adjoints[variable]; reached {
+			gradient[i] = a.Node
+		}
+	}
+	return gradient, nil
+}
+
+// dependents returns the variables, and those of the ordered nodes that change smoothly with them. A condition does not.
+func dependents(variables, order []*Node) map[*Node]bool {
+	varies := map[*Node]bool{}
+	for _, variable := range variables {
+		varies[variable] = !variable.IsConst()
+	}
+	for _, node := range order {
+		if !node.isCondition && anyIn(varies, node.args) {
+			varies[node] = true
+		}
+	}
+	return varies
+}
+
+// adjoint is the derivative of the output with respect to a node, with what is known of the way between the two.
 //
 // A smooth function may have steps that are not: (t/k)^h at t = 0, or the CDF at an infinite cut point. The chain rule
-// then meets 0 × ∞, where the true derivative is 0. So a term counts as 0 if its adjoint is 0, or if its slope is infinite:
-// an argument is exactly at such a point with a probability above 0 only if it is stuck there, and so has no derivative to pass on.
+// then meets 0 × ∞, where the true derivative is 0. So a term counts as 0 if its adjoint is 0, or if its slope is
+// infinite: an argument is exactly at such a point with a probability above 0 only if it is stuck there, and so has no
+// derivative to pass on.
 type adjoint struct {
 	*Node
-	// absorbed says that the output may be finite although the node is not, as behind an exponential or in a branch that is not taken.
+	// absorbed says that the output may be finite although the node is not, as behind an exponential or in a branch that
+	// is not taken. If it is false, an infinite node makes the output infinite, and its gradient does not matter.
 	absorbed bool
 }
 
-// times returns a term of the chain rule, with that guard.
+// times returns adjoint·slope, a term of the chain rule, with the guard against 0 × ∞.
 func (a adjoint) times(slope *Node) *Node {
 	switch {
 	case slope.Is(-1):
 		return a.Neg()
-	case slope.knownFinite():
+	case slope.isKnownFinite():
 		return a.Mul(slope)
 	}
-	return opChainRule.Apply(a.Node, slope)
+	return OpChainRule.Apply(a.Node, slope)
 }
 
-// timesFactor is times for the other factor of a product. If that is infinite so is the product, which needs no guard unless it is absorbed.
+// timesFactor is times for the other factor of a product. If that is infinite so is the product, which needs no guard
+// unless it is absorbed.
 func (a adjoint) timesFactor(factor *Node) *Node {
 	if a.absorbed {
 		return a.times(factor)
@@ -90,195 +103,196 @@ func (a adjoint) timesFactor(factor *Node) *Node {
 	return a.Mul(factor)
 }
 
-// knownFinite reports whether x is a finite constant, or a column of them.
-func (x *Node) knownFinite() bool {
-	if x.column {
-		return !slices.ContainsFunc(x.Entries(), func(entry float64) bool { return !special.IsFinite(entry) })
+// isKnownFinite reports whether x is a finite constant, or a column of them.
+func (x *Node) isKnownFinite() bool {
+	for _, entry := range x.Entries() {
+		if !special.IsFinite(entry) {
+			return false
+		}
 	}
-	return x.finiteConst()
+	return x.isColumn || x.IsFiniteConst()
 }
 
-// absorbs reports whether an operation may be finite at an argument that is not.
+// absorbs reports whether an operation may be finite at an argument that is not, as exp(−∞) and 1/∞ are.
 func (op *Op) absorbs() bool {
-	return !slices.Contains([]*Op{opAdd, opSub, opNeg, opMul, opAddLogs, opSubLogs, opLog, opLog1p, opSqrt, opAbs, opSloping}, op)
+	switch op {
+	case OpAdd, OpSub, OpNeg, OpMul, OpAddLogs, OpSubLogs, OpLog, OpLog1p, OpSqrt, OpAbs, opSloping:
+		return false
+	}
+	return true
 }
 
+// differentiation is one pass from an output back to the variables.
 type differentiation struct {
+	// adjoints has the sum of the terms that each node has been given so far.
 	adjoints map[*Node]adjoint
-	// varies holds the nodes that depend on those of the gradient, and members the used ones of each group.
-	varies  map[*Node]bool
+	// varies holds the nodes that depend on the variables. No term is built for any other.
+	varies map[*Node]bool
+	// members has, for each group, the results that have an adjoint.
 	members map[*Node][]*Node
 }
 
-// Gradient returns the derivatives of x with respect to some nodes, which need not be inputs.
-func (x *Node) Gradient(of []*Node) ([]*Node, error) {
-	return x.gradient(of, func(*Node) bool { return false })
+// addTerm gives a node one more term of its adjoint.
+func (d *differentiation) addTerm(x, term *Node, absorbed bool) {
+	if earlier, reached := d.adjoints[x]; reached {
+		term = earlier.Add(term)
+		absorbed = absorbed && earlier.absorbed
+	}
+	d.adjoints[x] = adjoint{term, absorbed}
 }
 
-// gradient does not look behind a leaf.
-func (x *Node) gradient(of []*Node, leaf func(*Node) bool) ([]*Node, error) {
-	d := differentiation{map[*Node]adjoint{x: {Node: x.Const(1)}}, map[*Node]bool{}, map[*Node][]*Node{}}
-	for _, node := range of {
-		d.varies[node] = node.kind != constNode
+// passOn gives each argument of x its term.
+func (d *differentiation) passOn(x *Node) error {
+	if x.kind == GroupNode && d.members[x] != nil {
+		return d.throughGroup(x)
 	}
-	order, _ := schedule([]*Node{x}, leaf)
-	order = slices.DeleteFunc(order, leaf)
-	for _, node := range order {
-		if !node.truth && slices.ContainsFunc(node.args, func(arg *Node) bool { return d.varies[arg] }) {
-			d.varies[node] = true
-		}
+	a, reached := d.adjoints[x]
+	if !reached || !d.varies[x] || x.args == nil {
+		return nil
 	}
-	for _, node := range slices.Backward(order) {
-		a, reached := d.adjoints[node]
-		switch {
-		case node.kind == groupNode && d.members[node] != nil:
-			if err := d.throughGroup(node); err != nil {
-				return nil, err
-			}
-		case !reached || !d.varies[node] || node.args == nil:
-		case node.kind == memberNode:
-			d.members[node.args[0]] = append(d.members[node.args[0]], node)
-		default:
-			if err := d.through(node, a); err != nil {
-				return nil, err
-			}
-		}
+	if x.kind == MemberNode {
+		d.members[x.Group()] = append(d.members[x.Group()], x)
+		return nil
 	}
-	gradient := make([]*Node, len(of))
-	for i, node := range of {
-		gradient[i] = cmp.Or(d.adjoints[node].Node, x.Const(0))
-	}
-	return gradient, nil
+	return d.throughOperation(x, a)
 }
 
-// add gives a node one more term of its adjoint.
-func (d *differentiation) add(to *Node, absorbed bool, term func() *Node) {
-	if !d.varies[to] {
+// throughOperation has rules of its own for choices and products, which need no guard or a cheaper one. Every other
+// operation goes by its Slope.
+func (d *differentiation) throughOperation(x *Node, a adjoint) error {
+	args := x.args
+	switch {
+	case x.op == OpSelect:
+		d.throughChoice(a, args[0], args[1], args[2])
+	case x.op == OpMask:
+		d.throughChoice(a, args[0], args[1], x.Const(0))
+	case x.op == OpMin:
+		d.throughChoice(a, args[0].LessEqual(args[1]), args[0], args[1])
+	case x.op == OpMax:
+		d.throughChoice(a, args[1].LessEqual(args[0]), args[0], args[1])
+	case x.isRescue():
+		d.throughRescue(x, a)
+	case x.op == OpMul:
+		d.throughProduct(a, args[0], args[1])
+	case x.op == OpDiv && !a.absorbed:
+		d.throughQuotient(x, a)
+	case x.op.Slope != nil:
+		d.throughSlope(x, a)
+	default:
+		return NoSlope{x.op.Name}
+	}
+	return nil
+}
+
+// throughSlope is the chain rule itself.
+func (d *differentiation) throughSlope(x *Node, a adjoint) {
+	for i, arg := range x.args {
+		if !d.varies[arg] {
+			continue
+		}
+		slope := x.op.Slope(x, x.args, i)
+		if slope != nil {
+			d.addTerm(arg, a.times(slope), a.absorbed || x.op.absorbs())
+		}
+	}
+}
+
+// throughChoice sends an adjoint to the one of two nodes that a condition has chosen.
+func (d *differentiation) throughChoice(a adjoint, condition, yes, no *Node) {
+	// Where the choice is a constant that marks a fault or a weight of 0, the gradient does not matter.
+	if yes.isNonFiniteConst() || no.isNonFiniteConst() {
+		for _, branch := range []*Node{yes, no} {
+			if d.varies[branch] {
+				d.addTerm(branch, a.Node, a.absorbed)
+			}
+		}
 		return
 	}
-	if next, old := term(), d.adjoints[to]; next != nil && old.Node == nil {
-		d.adjoints[to] = adjoint{next, absorbed}
-	} else if next != nil {
-		d.adjoints[to] = adjoint{old.Add(next), absorbed && old.absorbed}
+
+	// Within a branch that is not taken, the condition itself may be NaN.
+	if a.absorbed {
+		condition = condition.And(a.Holds())
+	}
+	zero := a.Const(0)
+	if d.varies[yes] {
+		d.addTerm(yes, condition.Select(a.Node, zero), true)
+	}
+	if d.varies[no] {
+		d.addTerm(no, condition.Select(zero, a.Node), true)
 	}
 }
 
-// through passes a node's adjoint on to its arguments.
-func (d *differentiation) through(x *Node, a adjoint) error {
-	args, zero := x.args, x.Const(0)
-	// branch sends it to one of two nodes, by a condition. Beside a constant that marks a fault or a weight of 0, that need not be asked.
-	branch := func(condition, yes, no *Node) {
-		marks := func(x *Node) bool { return x.kind == constNode && !x.finiteConst() }
-		if marks(yes) || marks(no) {
-			d.add(yes, a.absorbed, func() *Node { return a.Node })
-			d.add(no, a.absorbed, func() *Node { return a.Node })
-			return
+// throughProduct gives each factor the adjoint times the other.
+func (d *differentiation) throughProduct(a adjoint, first, second *Node) {
+	if first == second {
+		if d.varies[first] {
+			twice := adjoint{a.Times(2), a.absorbed}
+			d.addTerm(first, twice.timesFactor(first), a.absorbed)
 		}
-		if a.absorbed { // within a branch that is not taken, the condition itself may be NaN
-			condition = condition.And(a.Holds())
-		}
-		d.add(yes, true, func() *Node { return condition.Select(a.Node, zero) })
-		d.add(no, true, func() *Node { return condition.Select(zero, a.Node) })
+		return
 	}
-	switch {
-	case x.op == opSelect:
-		branch(args[0], args[1], args[2])
-	case x.op == opMask:
-		branch(args[0], args[1], zero)
-	case x.op == opMin:
-		branch(args[0].LessEqual(args[1]), args[0], args[1])
-	case x.op == opMax:
-		branch(args[1].LessEqual(args[0]), args[0], args[1])
-	case x.op.rescue != nil:
-		d.throughRescue(x, a)
-	case x.isSquare():
-		d.add(args[0], a.absorbed, func() *Node { return adjoint{a.Times(2), a.absorbed}.timesFactor(args[0]) })
-	case x.op == opMul:
-		d.add(args[0], a.absorbed, func() *Node { return a.timesFactor(args[1]) })
-		d.add(args[1], a.absorbed, func() *Node { return a.timesFactor(args[0]) })
-	case x.op == opDiv && !a.absorbed:
-		d.add(args[0], false, func() *Node { return a.Div(args[1]) })
-		d.add(args[1], true, func() *Node { return a.Div(args[1]).Mul(x).Neg() })
-	case x.op.Slope == nil:
-		return NoSlope{x.op.Name}
-	default:
-		for i, arg := range args {
-			d.add(arg, a.absorbed || x.op.absorbs(), func() *Node {
-				if slope := x.op.Slope(x, args, i); slope != nil {
-					return a.times(slope)
-				}
-				return nil
-			})
-		}
+	if d.varies[first] {
+		d.addTerm(first, a.timesFactor(second), a.absorbed)
+	}
+	if d.varies[second] {
+		d.addTerm(second, a.timesFactor(first), a.absorbed)
+	}
+}
+
+// throughQuotient serves a quotient that is not absorbed. Its slopes are 1/divisor and −quotient/divisor.
+func (d *differentiation) throughQuotient(quotient *Node, a adjoint) {
+	dividend, divisor := quotient.args[0], quotient.args[1]
+	if d.varies[dividend] {
+		d.addTerm(dividend, a.Div(divisor), false)
+	}
+	if d.varies[divisor] {
+		d.addTerm(divisor, a.Div(divisor).Mul(quotient).Neg(), true)
+	}
+}
+
+// throughGroup passes on the adjoints of all the results of one operation.
+func (d *differentiation) throughGroup(group *Node) error {
+	switch group.op.groupKind {
+	case plainGroup, loopGroup:
+		return NoSlope{group.op.Name}
+	case rowSumGroup:
+		return d.throughRows(group.op.rowSum, d.members[group][0])
+	case sortGroup:
+		d.throughSort(group)
+	case gatherGroup:
+		d.throughGather(group)
+	case flatGroup:
+		// Its slopes are 0.
 	}
 	return nil
 }
 
-// throughGroup does that for all the results of one operation.
-func (d *differentiation) throughGroup(group *Node) error {
-	members, args, zero := d.members[group], group.args, group.Const(0)
-	switch group.op.Name {
-	case "order", "shuffle":
-	case "sum_rows":
-		return d.throughRows(group.op.sum, members[0])
-	case "sort": // each value gets the adjoint of the place that it has gone to
-		byPlace := slices.Repeat([]*Node{zero}, len(args))
-		for _, member := range members {
-			byPlace[member.input] = d.adjoints[member].Node
+// throughSort gives each value the adjoint of the place that it has gone to.
+func (d *differentiation) throughSort(group *Node) {
+	zero := group.Const(0)
+	byPlace := slices.Repeat([]*Node{zero}, len(group.args))
+	for _, member := range d.members[group] {
+		byPlace[member.index] = d.adjoints[member].Node
+	}
+	places := Order(Order(group.args))
+	unsortable := places[0].IsNaN() // as it may be within a branch that is not taken
+	for i, term := range Gather(byPlace, places) {
+		if d.varies[group.args[i]] {
+			d.addTerm(group.args[i], unsortable.Select(zero, term), true)
 		}
-		places := Order(Order(args))
-		unsortable := places[0].IsNaN() // as it may be within a branch that is not taken
-		for i, term := range Gather(byPlace, places) {
-			d.add(args[i], true, func() *Node { return unsortable.Select(zero, term) })
-		}
-	case "gather":
-		count := len(args) - int(group.input)
-		for _, member := range members {
-			for j, candidate := range args[:count] {
-				d.add(candidate, true, func() *Node {
-					chosen := args[count+int(member.input)].Equal(zero.Const(float64(j + 1)))
-					return d.adjoints[member].Weigh(chosen)
-				})
+	}
+}
+
+// throughGather gives each candidate the adjoints of the results that have chosen it.
+func (d *differentiation) throughGather(group *Node) {
+	count := len(group.args) - group.ResultCount()
+	candidates, positions := group.args[:count], group.args[count:]
+	for _, member := range d.members[group] {
+		for j, candidate := range candidates {
+			if d.varies[candidate] {
+				chosen := positions[member.index].Equal(group.Const(float64(j + 1)))
+				d.addTerm(candidate, d.adjoints[member].Weigh(chosen), true)
 			}
 		}
-	default:
-		return NoSlope{group.op.Name}
 	}
-	return nil
-}
-
-// each makes a Slope of one for each argument.
-func each(slopes ...func(result *Node, args []*Node) *Node) Slope {
-	return func(result *Node, args []*Node, i int) *Node { return slopes[i](result, args) }
-}
-
-func constant(c float64) func(*Node, []*Node) *Node {
-	return func(result *Node, _ []*Node) *Node { return result.Const(c) }
-}
-
-// The slopes use the operations themselves, and so are set once those exist.
-func init() { //nolint:gochecknoinits // an initializer could not refer back to its own variable
-	other := func(_ *Node, args []*Node, i int) *Node { return args[1-i] }
-	opAdd.Slope, opSub.Slope = each(constant(1), constant(1)), each(constant(1), constant(-1))
-	opAddLogs.Slope, opSubLogs.Slope, opWeigh.Slope = opAdd.Slope, opSub.Slope, other
-	opNeg.Slope, opFloor.Slope, opRound.Slope, opSign.Slope = each(constant(-1)), Flat, Flat, Flat
-	opDiv.Slope = each(func(_ *Node, args []*Node) *Node { return args[1].Reciprocal() }, func(y *Node, args []*Node) *Node { return y.Div(args[1]).Neg() })
-	opPow.Slope = each(
-		func(_ *Node, args []*Node) *Node { return args[1].Weigh(args[0].Pow(args[1].Plus(-1))) },
-		func(y *Node, args []*Node) *Node { return y.Weigh(args[0].Log()) },
-	)
-	opLogAddExp.Slope = func(y *Node, args []*Node, i int) *Node { return args[i].SubLog(y).Exp() }
-	opAbs.WithDerivative(func(x, _ *Node) *Node { return x.Sign() })
-	opSqrt.WithDerivative(func(_, y *Node) *Node { return y.Const(0.5).Div(y) })
-	opExp.WithDerivative(func(_, y *Node) *Node { return y })
-	opExpm1.WithDerivative(func(x, _ *Node) *Node { return x.Exp() })
-	opLog.WithDerivative(func(x, _ *Node) *Node { return x.Reciprocal() })
-	opLog1p.WithDerivative(func(x, _ *Node) *Node { return x.Plus(1).Reciprocal() })
-	opLogistic.WithDerivative(func(x, y *Node) *Node { return y.Mul(x.Neg().Logistic()) })
-	opLogLogistic.WithDerivative(func(x, _ *Node) *Node { return x.Neg().Logistic() })
-}
-
-// NormalDensity returns φ(x).
-func (x *Node) NormalDensity() *Node {
-	return x.Square().Times(-0.5).Exp().Times(1 / math.Sqrt(2*math.Pi))
 }

@@ -1,139 +1,90 @@
 package program
 
-import (
-	"cmp"
-	"math"
-	"slices"
-	"sync"
+import "slices"
 
-	"github.com/mcrun/mcrun/internal/maths/vec"
+// A group is an operation with several results. It serves for whole vectors, where the work for one lane is far less
+// than a graph of scalar operations would take. Its own node has no value: each result is a member, a further node whose
+// one argument is the group.
+
+// GroupKernel computes a group for a block: a column for each result, from a column for each argument. No result is in
+// the memory of an argument, so it may write before it has read them all.
+type GroupKernel func(args, results [][]float64)
+
+// groupKind tells apart the groups that gradients or the schedule treat in their own way.
+type groupKind uint8
+
+const (
+	// plainGroup has no slope.
+	plainGroup groupKind = iota
+	// flatGroup gives positions, which are constant between their jumps.
+	flatGroup
+	sortGroup
+	gatherGroup
+	rowSumGroup
+	loopGroup
 )
 
-// This file has the operations on whole vectors whose work for one lane is far less than a graph of scalar operations would take.
+// Group makes an operation with several results. It returns the function that applies that to arguments, and gives so
+// many results.
+func Group(name string, kernel GroupKernel) func(count int, args ...*Node) []*Node {
+	return func(count int, args ...*Node) []*Node { return applyGroup(name, plainGroup, kernel, count, args) }
+}
 
-// Group makes an operation with several results. Its kernel gets the arguments, and then the columns to write, which are none of those.
-func Group(name string, kernel func(args, results [][]float64)) func(count int, args ...*Node) []*Node {
-	return func(count int, args ...*Node) []*Node {
-		g, members := args[0].graph, make([]*Node, count)
-		if g.work += count + len(args); AllConst(args...) {
-			values, _ := Values(args...)
-			columns := slices.Collect(slices.Chunk(append(values, make([]float64, count)...), 1))
-			kernel(columns[:len(args)], columns[len(args):])
-			for i := range members {
-				members[i] = g.Const(columns[len(args)+i][0])
-			}
-			return members
-		}
-		whole := g.operation(&Op{Name: name, apart: true, Kernel: func(_ []float64, columns [][]float64) {
-			kernel(columns[:len(columns)-count], columns[len(columns)-count:])
-		}}, args)
-		whole.kind, whole.input = groupNode, int32(count)
-		for i := range members {
-			members[i] = g.add(Node{kind: memberNode, args: []*Node{whole}, input: int32(i)})
-		}
-		return members
+// applyGroup returns the results of a new group, which are constants if its arguments are.
+func applyGroup(name string, kind groupKind, kernel GroupKernel, count int, args []*Node) []*Node {
+	g := args[0].graph
+	g.work += count + len(args)
+	if values, constant := Values(args...); constant {
+		results := make([]float64, count)
+		kernel(oneLaneColumns(values), oneLaneColumns(results))
+		return g.consts(results)
 	}
-}
 
-// Gather returns the candidates at some positions, which count from 1. There is NaN for any other position.
-func Gather(candidates, positions []*Node) []*Node {
-	count := len(candidates)
-	return Group("gather", func(args, results [][]float64) {
-		for k, result := range results {
-			for lane, position := range args[count+k] {
-				if i := int(position); i >= 1 && i <= count && float64(i) == position {
-					result[lane] = args[i-1][lane]
-				} else {
-					result[lane] = math.NaN()
-				}
-			}
-		}
-	})(len(positions), slices.Concat(candidates, positions)...)
-}
-
-// Shuffle returns, for each uniform, one of the numbers from 1 to count that has not come before (Fisher and Yates, as in Durstenfeld 1964).
-func Shuffle(count int, uniforms []*Node) []*Node {
-	return Group("shuffle", func(args, results [][]float64) {
-		s := shufflers.Get().(*shuffler)
-		defer shufflers.Put(s)
-		s.shuffle(count, args, results)
-	})(len(uniforms), uniforms...)
-}
-
-// shuffler has the numbers that are left, for each of several lanes. Those take each draw together, so that none waits for its own last one.
-type shuffler struct{ left, places []int32 }
-
-var shufflers = sync.Pool{New: func() any { return new(shuffler) }}
-
-func (s *shuffler) shuffle(count int, uniforms, results [][]float64) {
-	together := max(1, min(32, 4096/count, len(uniforms[0])))
-	s.left, s.places = s.left[:0], slices.Grow(s.places[:0], together*len(results))
-	for range together {
-		for i := range count {
-			s.left = append(s.left, int32(i+1))
-		}
+	// As an Op's Kernel, it has no use for dst. Its columns are the arguments, and then the results.
+	op := &Op{Name: name, groupKind: kind}
+	op.Kernel = func(_ []float64, columns [][]float64) {
+		argCount := len(columns) - count
+		kernel(columns[:argCount], columns[argCount:])
 	}
-	for from, left := 0, s.left; from < len(uniforms[0]); from += together {
-		lanes := min(together, len(uniforms[0])-from)
-		for k, result := range results {
-			result, places, rest := result[from:][:lanes], s.places[k*lanes:k*lanes], count-k
-			for lane, u := range uniforms[k][from:][:lanes] {
-				first, offset := lane*count+k, int(u*float64(rest))
-				if uint(offset) >= uint(rest) {
-					offset = max(0, min(rest-1, offset))
-				}
-				result[lane], left[first+offset], places = float64(left[first+offset]), left[first], append(places, int32(k+offset))
-			}
-		}
-		for k := range results { // undoing it costs the sample's size, not the population's
-			for lane, place := range s.places[k*lanes : (k+1)*lanes] {
-				left[lane*count+int(place)] = place + 1
-			}
-		}
-	}
+	return g.newGroup(op, count, args).newMembers()
 }
 
-// Order returns the positions of the nodes' values in ascending order, with ties as they stand. Ranks returns each one's place in that order, with
-// the mean place for ties. Both are all NaN if a value is.
-func Order(nodes []*Node) []*Node { return ordered(nodes, false) }
+// oneLaneColumns returns a column of length 1 for each number, in the same memory.
+func oneLaneColumns(numbers []float64) [][]float64 { return slices.Collect(slices.Chunk(numbers, 1)) }
 
-// Ranks is described at Order.
-func Ranks(nodes []*Node) []*Node { return ordered(nodes, true) }
-
-func ordered(nodes []*Node, ranks bool) []*Node {
-	type entry struct {
-		value    float64
-		position int
+func (g *Graph) consts(values []float64) []*Node {
+	nodes := make([]*Node, len(values))
+	for i, value := range values {
+		nodes[i] = g.Const(value)
 	}
-	return Group("order", func(args, results [][]float64) {
-		if counts := vec.Countable(len(args), len(args[0])); counts && ranks {
-			vec.Ranks(results, args)
-			return
-		} else if counts {
-			vec.Order(results, args)
-			return
-		}
-		entries := make([]entry, len(args))
-		for lane := range args[0] {
-			for i, arg := range args {
-				entries[i] = entry{arg[lane], i}
-			}
-			slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(cmp.Compare(a.value, b.value), a.position-b.position) })
-			for from, to := 0, 0; from < len(entries); from = to {
-				for to++; to < len(entries) && entries[to].value == entries[from].value; {
-					to++
-				}
-				for i, e := range entries[from:to] {
-					switch {
-					case math.IsNaN(entries[0].value): // it sorts first
-						results[from+i][lane] = math.NaN()
-					case ranks:
-						results[e.position][lane] = float64(from+1+to) / 2
-					default:
-						results[from+i][lane] = float64(e.position + 1)
-					}
-				}
-			}
-		}
-	})(len(nodes), nodes...)
+	return nodes
 }
+
+func (g *Graph) newGroup(op *Op, resultCount int, args []*Node) *Node {
+	group := g.newOperation(op, args)
+	group.kind = GroupNode
+	group.index = int32(resultCount)
+	return group
+}
+
+// newMembers returns a node for each result of the group x.
+func (x *Node) newMembers() []*Node {
+	members := make([]*Node, x.ResultCount())
+	for i := range members {
+		members[i] = x.newMember(i)
+	}
+	return members
+}
+
+func (x *Node) newMember(index int) *Node {
+	return x.graph.add(Node{kind: MemberNode, args: []*Node{x}, index: int32(index)})
+}
+
+// ResultCount returns the number of results of a group. It is 0 for a loop, which has whichever are read.
+func (x *Node) ResultCount() int { return int(x.index) }
+
+// Group returns the group of which x is a member.
+func (x *Node) Group() *Node { return x.args[0] }
+
+// MemberIndex returns a member's place among the results of its group, from 0.
+func (x *Node) MemberIndex() int { return int(x.index) }

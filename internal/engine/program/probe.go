@@ -5,82 +5,103 @@ import (
 	"slices"
 )
 
-// probe is a program for one lane that keeps the value of every node.
+// probe computes some nodes for one sample, and keeps the value of every node on the way. So a NaN can be followed back
+// to where it has arisen.
 type probe struct {
-	machine *Machine
-	slots   []*Node
-	outputs map[*Node]int
-	given   func(*Node) bool
-	sample  Sample
+	// isGiven reports whether a node is taken from the sample. inputs lists those that are needed.
+	isGiven func(*Node) bool
+	inputs  []*Node
+	compute SampleFunc
+	// values has the results of the last run, and places the index of each node in it.
+	values []float64
+	places map[*Node]int
 }
 
-// newProbe computes the roots from the nodes that are given, and from the inputs.
-func newProbe(roots []*Node, given func(*Node) bool) *probe {
-	p := &probe{outputs: map[*Node]int{}}
-	p.given = func(x *Node) bool { return given(x) || x.kind == inputNode || x.kind == parameterNode }
-	order, _ := schedule(roots, p.given)
-	order = slices.DeleteFunc(order, func(x *Node) bool { return x.kind == groupNode })
-	for i, node := range order {
-		p.outputs[node] = i
+// newProbe computes the roots from the inputs, the parameters and whichever other nodes a sample has.
+func newProbe(roots []*Node, sample Sample) *probe {
+	p := &probe{places: map[*Node]int{}}
+	p.isGiven = func(x *Node) bool { return sample.has(x) || x.kind == InputNode || x.kind == ParameterNode }
+
+	var outputs []*Node
+	for _, node := range Dependencies(roots, p.isGiven) {
+		if p.isGiven(node) {
+			p.inputs = append(p.inputs, node)
+		}
+		if node.kind != GroupNode { // which has no value
+			p.places[node] = len(outputs)
+			outputs = append(outputs, node)
+		}
 	}
-	var compiled *Program
-	compiled, p.slots = CompileFrom(p.given, order...)
-	p.machine = compiled.NewMachine(1)
+	p.compute = roots[0].graph.backend.ForOneSample(outputs, p.inputs)
+	return p
+}
+
+// probeOnce returns a probe that has been run on the sample.
+func probeOnce(roots []*Node, sample Sample) *probe {
+	p := newProbe(roots, sample)
+	p.run(sample)
 	return p
 }
 
 func (p *probe) run(sample Sample) {
-	p.sample = sample
-	p.machine.Run(1, p)
-}
-
-// Fill implements Source.
-func (p *probe) Fill(slot int, dst []float64) {
-	dst[0] = math.NaN()
-	if p.sample.has(p.slots[slot]) {
-		dst[0] = p.sample[p.slots[slot]]
+	args := make([]float64, len(p.inputs))
+	for i, input := range p.inputs {
+		args[i] = math.NaN()
+		if value, known := sample[input]; known {
+			args[i] = value
+		}
 	}
+	// A loop that runs too long gives NaN, which is all that matters here.
+	p.values, _ = p.compute(args)
 }
 
-func (p *probe) value(x *Node) float64 { return p.machine.Output(p.outputs[x])[0] }
+func (p *probe) value(x *Node) float64 { return p.values[p.places[x]] }
 
-// origins walks back from a faulty node, through all its faulty arguments.
-// Each walk ends at an operation whose own arguments are sound, at a given node, or at the result of a loop.
-func (p *probe) origins(x *Node) (origins []*Node) {
+// origins walks back from a faulty node, through all its faulty arguments, and returns the ends of those walks, the
+// nearest first. Each is an operation whose own arguments are sound, a given node, or the result of a loop.
+func (p *probe) origins(x *Node) []*Node {
 	// ∞ − ∞ is a fault of its own, so a NaN is only followed through other NaNs.
-	isNaN := math.IsNaN(p.value(x))
-	sound := func(arg *Node) bool {
-		faulty := math.IsNaN(p.value(arg)) || !isNaN && math.IsInf(p.value(arg), 0)
-		return arg.kind == constNode || !faulty
+	followsInfinity := !math.IsNaN(p.value(x))
+	isSound := func(arg *Node) bool {
+		value := p.value(arg)
+		faulty := math.IsNaN(value) || followsInfinity && math.IsInf(value, 0)
+		return arg.IsConst() || !faulty
 	}
+
+	var origins []*Node
 	met := map[*Node]bool{}
-	for pending := []*Node{x}; len(pending) > 0; pending = pending[1:] {
-		node := pending[0]
+	queue := []*Node{x}
+	for len(queue) > 0 {
+		node := queue[0]
+		queue = queue[1:]
 		if met[node] {
 			continue
 		}
 		met[node] = true
+
 		var causes []*Node
-		if !p.given(node) && !node.fromLoop() {
-			causes = slices.DeleteFunc(slices.Clone(p.argumentsThatCount(node)), sound)
+		if !p.isGiven(node) && !node.isLoopResult() {
+			causes = slices.DeleteFunc(slices.Clone(p.argumentsThatCount(node)), isSound)
 		}
 		if len(causes) == 0 {
 			origins = append(origins, node)
 		}
-		pending = append(pending, causes...)
+		queue = append(queue, causes...)
 	}
 	return origins
 }
 
-// argumentsThatCount leaves out the branch that is not taken.
+// argumentsThatCount returns the nodes that the value of x is made of. It leaves out a branch that is not taken.
 func (p *probe) argumentsThatCount(x *Node) []*Node {
-	switch {
-	case x.kind == memberNode:
-		return x.args[0].args
-	case x.op != opSelect:
-		return x.args
-	case p.value(x.args[0]) == 0:
-		return []*Node{x.args[2]}
+	if x.kind == MemberNode {
+		return x.Group().args
 	}
-	return x.args[:2]
+	if x.op != OpSelect {
+		return x.args
+	}
+	condition, yes, no := x.args[0], x.args[1], x.args[2]
+	if p.value(condition) == 0 {
+		return []*Node{no}
+	}
+	return []*Node{condition, yes}
 }

@@ -3,249 +3,287 @@ package program
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// At x = 800, exp(x) * dnorm(x) is ∞ × 0 in floating point, though its logarithm is plain.
-// This file computes such a value again from logarithms. It does so only for the samples
-// in which the ordinary way has failed, so the others keep their bits and their speed.
+// At x = 800, exp(x) * dnorm(x) is ∞ × 0 in floating point, though its logarithm is plain. This file rescues such a
+// value: beside the ordinary way to it, it builds a careful way, which goes through logarithms.
+//
+// The careful way is compiled apart. It runs only for blocks in which the ordinary way has failed, and counts only in
+// the lanes where it has. So the other samples keep their bits and their speed.
 
 const (
-	// A rescue follows at most maxRescuedNodes, and keeps at most maxRescueInputs columns alive.
-	maxRescuedNodes, maxRescueInputs = 2000, 32
+	// maxRescuedNodes are followed for one value. A larger formula is not rescued.
+	maxRescuedNodes = 2000
+	// maxRescueInputs bounds the columns that the ordinary program must keep alive for the careful way.
+	maxRescueInputs = 32
+	// leastLogGap is how far the logarithms of two numbers must be apart for their difference to have enough digits.
+	leastLogGap = 1e-6
 )
-
-// hazards are the ways in which the range of float64 may spoil a node.
-type hazards uint8
-
-const (
-	ranges   hazards = 1 << iota // it may overflow or underflow for ordinary arguments
-	spoils                       // it may be infinite or NaN only because a part has done so
-	vanishes                     // it may be 0 only because a divisor has overflowed
-)
-
-// leaves reports whether an operation leaves the range of float64 for ordinary arguments.
-func (op *Op) leaves() bool {
-	return op == opExp || op == opPow || op == opLogistic || op != nil && (op.LogAbs != nil || op.FarLog != nil)
-}
-
-func (x *Node) mayRange() bool { return x.hazards&ranges != 0 || x.hasLog }
-
-func hazardsOf(op *Op, args []*Node) (h hazards) {
-	ranging := 0
-	for _, arg := range args {
-		if h |= arg.hazards &^ ranges; arg.mayRange() {
-			ranging++
-		}
-	}
-	switch {
-	case op.leaves():
-		return h | ranges
-	case ranging == 0:
-	case op == opDiv && args[1].mayRange(), op == opMul && (args[0].kind == constNode && args[0].hasLog || args[1].kind == constNode && args[1].hasLog):
-		return h | ranges | spoils | vanishes
-	case op == opMul && args[0] != args[1] && (ranging == 2 || args[0].op == opMax || args[1].op == opMax):
-		return h | ranges | spoils
-	case op == opLog:
-		return h | spoils
-	case slices.Contains([]*Op{opMul, opDiv, opAdd, opSub, opNeg, opAbs, opSqrt, opSelect, opMask}, op):
-		return h | ranges
-	}
-	return h
-}
 
 // Rescued returns x, computed from logarithms wherever it has been lost to an overflow on the way.
 // overflows is the condition that a part of x overflows, or nil if none is likely to.
 func (x *Node) Rescued() (rescued, overflows *Node) {
-	if x.kind != opNode || x.hazards == 0 {
+	if x.kind != OpNode || x.hazards == 0 {
 		return x, nil
 	}
-	r := &rescue{newest: x.id, values: map[*Node]*Node{}, logs: map[*Node]signedLog{}, overflows: x.graph.Truth(false)}
+	r := &rescue{
+		root:      x,
+		values:    map[*Node]*Node{},
+		logs:      map[*Node]signedLog{},
+		overflows: x.graph.Truth(false),
+	}
 	x.graph.rescuing = true
 	r.value(x)
 	x.graph.rescuing = false
-	if r.followed > maxRescuedNodes {
+	if r.tooLarge() {
 		return x, nil
 	}
-	return r.guard(x), r.overflows
+	return r.withFallback(x), r.overflows
 }
 
-// rescue builds the careful way to a node, which remains apart from the program that is usually run.
+// isRescue reports whether x is its first argument, except where that has failed.
+func (x *Node) isRescue() bool { return x.op != nil && x.op.rescue != nil }
+
+// rescue builds the careful way to one node, its root.
 type rescue struct {
-	newest    int32 // of the nodes of the ordinary way
-	values    map[*Node]*Node
-	logs      map[*Node]signedLog
+	root *Node
+	// values and logs have the careful forms of the nodes that have been followed, which may be shared.
+	values   map[*Node]*Node
+	logs     map[*Node]signedLog
+	followed int
+	// overflows is the condition that one of those nodes overflows.
 	overflows *Node
-	followed  int
 }
 
-// carefulWay is a value computed from logarithms. Its inputs are the further arguments of the operation that falls back on it.
+// carefulWay is a value computed from logarithms. Its inputs are the further arguments of the operation that falls back
+// on it.
 type carefulWay struct {
 	value  *Node
 	inputs []*Node
 }
 
-// guard returns x with its careful value where it has failed. A condition among its factors stays in sight.
-func (r *rescue) guard(x *Node) *Node {
-	_, indicator := x.Indicator()
+func (r *rescue) tooLarge() bool { return r.followed > maxRescuedNodes }
+
+// withFallback returns x, with its careful value where it has failed. A condition among its factors stays in sight.
+func (r *rescue) withFallback(x *Node) *Node {
+	_, isIndicator := x.Indicator()
 	switch {
-	case x.hazards&spoils == 0:
+	case !x.hazards.has(falselyNonFinite):
 		return x
-	case x.op == opMask:
-		return mask(r.guard(x.args[0]), r.guard(x.args[1]))
-	case x.op == opSelect && indicator:
-		return r.guard(x.args[0]).Select(x.args[1], x.args[2])
+	case x.op == OpMask:
+		return mask(r.withFallback(x.args[0]), r.withFallback(x.args[1]))
+	case x.op == OpSelect && isIndicator:
+		return r.withFallback(x.args[0]).Select(x.args[1], x.args[2])
 	}
+
 	// The careful way starts from values that the ordinary one has at hand or, if those are many, from the inputs.
-	careful := r.value(x)
-	for _, given := range []func(*Node) bool{
-		func(node *Node) bool { return node.id <= r.newest && node.kind != constNode && !node.careful },
-		func(node *Node) bool { return node.kind == inputNode || node.kind == parameterNode || node.fromLoop() },
-	} {
-		order, _ := schedule([]*Node{careful}, given)
-		if inputs := slices.DeleteFunc(order, func(node *Node) bool { return !given(node) }); len(inputs) <= maxRescueInputs {
-			f := &Function{program: compile([]*Node{careful}, 0, func(node *Node) (int, bool) { return slices.Index(inputs, node), given(node) })}
-			op := &Op{Name: "rescue", Kernel: retry(f, x.hazards&vanishes != 0 && !x.truth), truth: x.truth, rescue: &carefulWay{careful, inputs}}
-			return op.Apply(append([]*Node{x}, inputs...)...)
-		}
+	careful := []*Node{r.value(x)}
+	inputs := Leaves(careful, r.isAtHand)
+	if len(inputs) > maxRescueInputs {
+		inputs = Leaves(careful, isSupplied)
 	}
-	return x
+	if len(inputs) > maxRescueInputs {
+		return x
+	}
+
+	zeroFails := x.hazards.has(falselyZero) && !x.isCondition
+	op := &Op{
+		Name:           "rescue",
+		Kernel:         fallbackKernel(x.graph.backend.ForBlocks(careful, inputs), zeroFails),
+		givesCondition: x.isCondition,
+		rescue:         &carefulWay{value: careful[0], inputs: inputs},
+	}
+	return op.Apply(slices.Concat([]*Node{x}, inputs)...)
 }
 
-// retry returns the kernel that passes on its first argument, but calls careful with the others for the values that have failed.
-func retry(careful *Function, zeroFails bool) Kernel {
+// isAtHand reports whether x may be a part of the ordinary way.
+func (r *rescue) isAtHand(x *Node) bool { return x.id <= r.root.id && !x.IsConst() && !x.careful }
+
+// isSupplied reports whether x cannot be computed again, or only by running a loop again.
+func isSupplied(x *Node) bool {
+	return x.kind == InputNode || x.kind == ParameterNode || x.isLoopResult()
+}
+
+var scratchColumns = sync.Pool{New: func() any { return new([]float64) }}
+
+// fallbackKernel returns the kernel that passes on its first argument, but calls careful with the others for the values
+// that have failed: those that are not finite and, if zeroFails, those that are 0.
+func fallbackKernel(careful BlockFunc, zeroFails bool) Kernel {
 	return func(dst []float64, args [][]float64) {
-		plain := args[0][:len(dst)]
-		if sum, _, nonZero := vec.SumAndSquares(plain); special.IsFinite(sum) && (!zeroFails || int(nonZero) == len(plain)) {
-			if len(dst) > 0 && &dst[0] != &plain[0] {
-				copy(dst, plain)
+		// One quick pass clears most blocks: their sum is finite only if every value is.
+		ordinary := args[0][:len(dst)]
+		sum, _, nonZero := vec.SumAndSquares(ordinary)
+		if special.IsFinite(sum) && (!zeroFails || int(nonZero) == len(ordinary)) {
+			if len(dst) > 0 && &dst[0] != &ordinary[0] {
+				copy(dst, ordinary)
 			}
 			return
 		}
-		scratch := lanePool.Get().(*[]float64)
-		defer lanePool.Put(scratch)
-		*scratch = append((*scratch)[:0], plain...)
-		careful.Call([][]float64{*scratch}, args[1:])
-		for i, again := range *scratch {
-			if dst[i] = plain[i]; (!special.IsFinite(plain[i]) || zeroFails && plain[i] == 0) && !math.IsNaN(again) {
-				dst[i] = again
+
+		scratch := scratchColumns.Get().(*[]float64)
+		defer scratchColumns.Put(scratch)
+		*scratch = resized(*scratch, len(dst))
+		careful([][]float64{*scratch}, args[1:])
+		for i, recovered := range *scratch {
+			value := ordinary[i]
+			failed := !special.IsFinite(value) || zeroFails && value == 0
+			if failed && !math.IsNaN(recovered) {
+				value = recovered
 			}
+			dst[i] = value
 		}
 	}
 }
 
 // value returns the careful value of x.
 func (r *rescue) value(x *Node) *Node {
-	if x.kind != opNode || x.hazards == 0 || r.followed > maxRescuedNodes {
+	if x.kind != OpNode || x.hazards == 0 || r.tooLarge() {
 		return x
 	}
 	if r.values[x] == nil {
 		r.followed++
-		r.values[x] = r.valueAfresh(x)
+		r.values[x] = r.newValue(x)
 	}
 	return r.values[x]
 }
 
-func (r *rescue) valueAfresh(x *Node) *Node {
-	switch {
-	case x.op == opLog && x.args[0].mayRange():
+func (r *rescue) newValue(x *Node) *Node {
+	if x.op == OpLog && x.args[0].mayLeaveRange() {
 		parts := r.log(x.args[0])
 		return parts.logAbs.Where(parts.sign.Negative().Not(), math.NaN())
-	case x.hazards&ranges != 0 && x.hazards&spoils != 0 && !x.op.leaves():
-		parts := r.log(x)
-		return opMul.Apply(parts.sign, parts.logAbs.Exp())
 	}
-	args := make([]*Node, len(x.args))
-	for i, arg := range x.args {
-		args[i] = r.value(arg)
+	if x.hazards.has(leavesRange) && x.hazards.has(falselyNonFinite) && !x.op.leavesRange() {
+		return r.log(x).value()
 	}
-	if x.op.leaves() && x.op != opLogistic {
-		r.overflows = r.overflows.Or(x.Abs().Equal(x.Const(math.Inf(1))).And(x.args[0].Finite()).And(x.args[0].Holds()))
+
+	args := mapNodes(x.args, r.value)
+	if x.op.leavesRange() && x.op != OpLogistic {
+		// At an argument of 0 or ∞, an infinite result is the true one.
+		infinite := x.Abs().Equal(x.Const(math.Inf(1)))
+		overflows := infinite.And(x.args[0].Finite()).And(x.args[0].Holds())
+		r.overflows = r.overflows.Or(overflows)
 	}
-	if slices.Equal(args, x.args) {
-		return x
-	}
-	return x.op.Apply(args...)
+	return x.withArgs(args)
 }
 
 // log returns the careful logarithm of x. It is NaN where that is not known.
 func (r *rescue) log(x *Node) signedLog {
-	if r.followed > maxRescuedNodes {
-		return signedLog{x, x}
+	if r.tooLarge() {
+		return signedLog{x, x} // anything will do, for it is thrown away
 	}
 	if r.logs[x].sign == nil {
 		r.followed++
-		r.logs[x] = r.logAfresh(x)
+		r.logs[x] = r.newLog(x)
 	}
 	return r.logs[x]
 }
 
-func (r *rescue) logAfresh(x *Node) signedLog {
+func (r *rescue) newLog(x *Node) signedLog {
 	one := x.Const(1)
 	switch {
-	case x.hasLog || x.truth:
-		return x.splitLog()
-	case x.op.leaves():
+	case x.hasLog || x.isCondition:
+		return x.signedLog()
+	case x.op.leavesRange():
 		return r.logOfFunction(x)
-	case x.op == opMul, x.op == opDiv, x.op == opMask:
-		a, b := r.log(x.args[0]), r.log(x.args[1])
-		if x.op == opDiv {
-			b.logAbs = b.logAbs.Neg()
-		}
-		if x.op == opMask {
-			return signedLog{a.logAbs.AddLog(b.logAbs), x.args[0].Select(b.sign, one)}
-		}
-		return signedLog{a.logAbs.Add(b.logAbs), a.sign.Mul(b.sign)}
-	case !x.mayRange():
-		// A function that gives 0 may only have underflowed, as 1 − tanh(x) does, unless it is one that gives 0 exactly.
-		value := r.value(x)
-		parts := signedLog{opLog.Apply(value.Abs()), signOf(value)}
-		if x.kind != constNode && !slices.Contains([]*Op{opMax, opMin, opFloor, opRound, opSign, opSelect}, x.op) {
-			parts.logAbs = parts.logAbs.Where(value.Holds(), math.NaN())
-		}
-		return parts
-	case x.op == opSelect:
-		condition, yes, no := r.value(x.args[0]), r.log(x.args[1]), r.log(x.args[2])
+	case x.op == OpMul, x.op == OpDiv, x.op == OpMask:
+		return r.logOfProduct(x)
+	case !x.mayLeaveRange():
+		return r.logOfOrdinary(x)
+	case x.op == OpSelect:
+		condition := r.value(x.args[0])
+		yes := r.log(x.args[1])
+		no := r.log(x.args[2])
 		return signedLog{condition.Select(yes.logAbs, no.logAbs), condition.Select(yes.sign, no.sign)}
 	}
+
 	a := r.log(x.args[0])
 	switch x.op {
-	case opNeg:
+	case OpNeg:
 		return signedLog{a.logAbs, a.sign.Neg()}
-	case opAbs:
-		return signedLog{a.whereDefined(), one}
-	case opSqrt:
-		return signedLog{a.logAbs.Times(0.5), a.sign.Sqrt()}
+	case OpAbs:
+		return signedLog{a.logAbsOrNaN(), one}
+	case OpSqrt:
+		return a.sqrt()
 	}
+
+	// Of the operations that hazardsOf lets leave the range, only sums and differences are left.
 	b := r.log(x.args[1])
-	if x.op == opSub {
+	if x.op == OpSub {
 		b.sign = b.sign.Neg()
 	}
 	return a.plus(b)
 }
 
-// logOfFunction is log for an operation that leaves the range.
-func (r *rescue) logOfFunction(x *Node) signedLog {
-	value, first := r.value(x), r.value(x.args[0])
-	switch {
-	case x.op == opPow:
-		base, power := r.log(x.args[0]), r.value(x.args[1])
-		return signedLog{power.Weigh(base.logAbs), base.sign.Pow(power)}
-	case x.op.FarLog != nil:
-		far := value.Finite().Not().Or(value.Holds().Not().And(first.Holds()))
-		return signedLog{far.Select(x.op.FarLog(first), opLog.Apply(value.Abs())), signOf(value)}
-	case value.kind != opNode:
-		return value.splitLog()
+// logOfProduct is log for a product, a quotient or a mask.
+func (r *rescue) logOfProduct(x *Node) signedLog {
+	a := r.log(x.args[0])
+	b := r.log(x.args[1])
+	if x.op == OpMask {
+		guard := x.args[0]
+		return signedLog{a.logAbs.AddLog(b.logAbs), guard.Select(b.sign, x.Const(1))}
 	}
-	parts, _ := splitOperation(x.op, value.args, value)
+	if x.op == OpDiv {
+		b.logAbs = b.logAbs.Neg()
+	}
+	return a.times(b)
+}
+
+// logOfOrdinary is log for a node that is not expected to leave the range.
+func (r *rescue) logOfOrdinary(x *Node) signedLog {
+	value := r.value(x)
+	parts := signedLogOfValue(value)
+	if !x.givesExactZero() {
+		// A 0 may only have underflowed, as that of 1 − tanh(x) does. Its logarithm is then not known.
+		parts.logAbs = parts.logAbs.Where(value.Holds(), math.NaN())
+	}
 	return parts
 }
 
-// plus adds two numbers. Where they cancel to under a millionth, the logarithms have too few digits, and the result is NaN.
-func (a signedLog) plus(b signedLog) signedLog {
-	larger, gap := a.logAbs.Max(b.logAbs), a.logAbs.Sub(b.logAbs).Abs()
-	difference := larger.Add(gap.Neg().Expm1().Neg().Log()).Where(gap.Greater(gap.Const(1e-6)), math.NaN())
-	return signedLog{a.sign.Equal(b.sign).Select(a.logAbs.LogAddExp(b.logAbs), difference), a.logAbs.Less(b.logAbs).Select(b.sign, a.sign)}
+// givesExactZero reports whether x is truly 0 wherever it is so in floating point.
+func (x *Node) givesExactZero() bool {
+	switch x.op {
+	case OpMax, OpMin, OpFloor, OpRound, OpSign, OpSelect:
+		return true
+	}
+	return x.IsConst()
+}
+
+// logOfFunction is log for an operation that leaves the range.
+func (r *rescue) logOfFunction(x *Node) signedLog {
+	value := r.value(x)
+	first := r.value(x.args[0])
+	switch {
+	case x.op == OpPow:
+		base := r.log(x.args[0])
+		exponent := r.value(x.args[1])
+		return signedLog{exponent.Weigh(base.logAbs), base.sign.Pow(exponent)}
+	case x.op.FarLog != nil:
+		overflowed := value.Finite().Not()
+		underflowed := value.Holds().Not().And(first.Holds())
+		far := overflowed.Or(underflowed)
+		return signedLog{far.Select(x.op.FarLog(first), OpLog.Apply(value.Abs())), signOf(value)}
+	case value.kind != OpNode:
+		return value.signedLog()
+	}
+	parts, _ := signedLogOfOperation(x.op, value.args, value)
+	return parts
+}
+
+// plus adds two numbers of any sign. Where they nearly cancel, the logarithms have too few digits, and the result is NaN.
+func (s signedLog) plus(other signedLog) signedLog {
+	// log(eᵃ − eᵇ) = a + log(1 − exp(−(a − b))), where a is the greater.
+	greater := s.logAbs.Max(other.logAbs)
+	gap := s.logAbs.Sub(other.logAbs).Abs()
+	logOfDifference := greater.Add(gap.Neg().Expm1().Neg().Log())
+	logOfDifference = logOfDifference.Where(gap.Greater(gap.Const(leastLogGap)), math.NaN())
+
+	sameSign := s.sign.Equal(other.sign)
+	return signedLog{
+		logAbs: sameSign.Select(s.logAbs.LogAddExp(other.logAbs), logOfDifference),
+		sign:   s.logAbs.Less(other.logAbs).Select(other.sign, s.sign),
+	}
 }

@@ -11,38 +11,44 @@ import (
 // throughRescue passes an adjoint on along the ordinary way, and along the careful one in the samples that have needed it.
 func (d *differentiation) throughRescue(x *Node, a adjoint) {
 	ordinary, inputs := x.args[0], x.args[1:]
-	index := numbering(x.op.rescue.inputs)
-	isInput := func(node *Node) bool {
-		_, given := index(node)
-		return given
-	}
-	slopes, err := x.op.rescue.value.gradient(x.op.rescue.inputs, isInput)
+	careful := x.op.rescue
+	isInput := func(node *Node) bool { return slices.Contains(careful.inputs, node) }
+	carefulSlopes, err := careful.value.gradientUpTo(careful.inputs, isInput)
 	if err != nil { // the ordinary way is then the only one
-		d.add(ordinary, a.absorbed, func() *Node { return a.Node })
+		if d.varies[ordinary] {
+			d.addTerm(ordinary, a.Node, a.absorbed)
+		}
 		return
 	}
-	rescued := ordinary.IsNaN().Or(ordinary.NotEqual(x))
-	d.add(ordinary, true, func() *Node { return rescued.Select(x.Const(0), a.Node) })
 
-	careful := &Function{program: compile(slopes, 0, index)}
-	whereRescued := Group("rescued_slopes", func(args, results [][]float64) { callWhere(careful, args[0], results, args[1:]) })
-	for i, slope := range whereRescued(len(inputs), slices.Concat([]*Node{rescued}, inputs)...) {
-		if !slopes[i].Is(0) {
-			d.add(inputs[i], true, func() *Node { return a.times(slope) })
+	rescued := ordinary.IsNaN().Or(ordinary.NotEqual(x))
+	if d.varies[ordinary] {
+		d.addTerm(ordinary, rescued.Select(x.Const(0), a.Node), true)
+	}
+
+	kernel := onlyWhere(x.graph.backend.ForBlocks(carefulSlopes, careful.inputs))
+	args := slices.Concat([]*Node{rescued}, inputs)
+	for i, slope := range applyGroup("rescued_slopes", plainGroup, kernel, len(inputs), args) {
+		if d.varies[inputs[i]] && !carefulSlopes[i].Is(0) {
+			d.addTerm(inputs[i], a.times(slope), true)
 		}
 	}
 }
 
-// callWhere gives the results of f in the lanes where a condition is 1, and 0 in the others. Most blocks have no such lane, and need no call.
-func callWhere(f *Function, condition []float64, results, args [][]float64) {
-	if vec.FirstNonZero(condition) == len(condition) {
-		for _, result := range results {
-			clear(result)
+// onlyWhere returns a kernel whose arguments are a condition and then those of f. It gives the results of f in the lanes
+// where the condition is 1, and 0 in the others. Most blocks have no such lane, and need no call.
+func onlyWhere(f BlockFunc) GroupKernel {
+	return func(args, results [][]float64) {
+		condition := args[0]
+		if vec.FirstNonZero(condition) == len(condition) {
+			for _, result := range results {
+				clear(result)
+			}
+			return
 		}
-		return
-	}
-	f.Call(results, args)
-	for _, result := range results {
-		vec.Weigh(result, condition, result)
+		f(results, args[1:])
+		for _, result := range results {
+			vec.Weigh(result, condition, result)
+		}
 	}
 }

@@ -5,27 +5,37 @@ import (
 	"slices"
 )
 
-// This file builds templates. A template is the formula of one row of a table, in which a column stands for that row's entry,
-// and a pick for the node that the row's index chooses, as in theta[group]. rowsum.go adds a template up over the rows.
+// This file builds templates, which keep the graph small when the data is long.
 //
-// A column is to a template what a constant is to the graph: an operation on columns alone is done at once, for all rows.
-// But a condition that is a column cannot be folded away, as y = 1 is in the mass of a Bernoulli law.
-// So the rows can be split into classes by it, each with a template of its own, in which the condition is a constant.
+// A template is the formula of one row of a table. For Σ (y[i] − theta[group[i]])² it is (y − theta[group])², in which
+//
+//   - y is a column: a node that stands for the row's entry, and
+//   - theta[group] is a pick: a node that stands for the candidate which the row's index chooses.
+//
+// rowsum.go adds a template up over the rows.
+//
+// A column is to a template what a constant is to the graph: an operation on columns alone is done at once, for all
+// rows. But a condition that is a column cannot be folded away. The log-mass of a Bernoulli law, if(y = 1, log(p),
+// log(1 − p)), would take both logarithms in every row. So the rows can be split into classes by such a condition, each
+// with a template of its own, in which the condition is a constant. See [Node.SuggestSplit].
 
 // Rows is a table's rows, or a class of them. The nodes of one template all belong to the same Rows.
 type Rows struct {
-	graph   *Graph
-	count   int
-	members []int32 // their places in the table, or nil for all of it
+	graph *Graph
+	count int
+	// members has the places in the table of a class's rows. It is nil for the whole table.
+	members []int32
 	columns []*Node
-	folds   map[nodeKey]*Node
-	// undecided is the last condition whose value has been asked for, and differs between the rows.
-	undecided *Node
+	// folded has the operations on its columns that have been done already.
+	folded map[nodeKey]*Node
+	// suggested is the last condition for which SuggestSplit has been called.
+	suggested *Node
 }
 
-// entries are those of a column or a pick: a value for each row, or the number of one of the candidates.
+// entries are what a column or a pick has for each row.
 type entries struct {
-	rows       *Rows
+	rows *Rows
+	// values has a column's numbers, or the number of the candidate that a pick takes, from 1.
 	values     []float64
 	candidates []*Node
 }
@@ -33,16 +43,20 @@ type entries struct {
 // entriesPerNode of a column count as much as a node does, in a graph's Size and in its Work.
 const entriesPerNode = 16
 
-// NewRows returns a table with no columns yet.
+// NewRows returns a table of so many rows, with no columns yet.
 func (g *Graph) NewRows(count int) *Rows {
 	if g.entries == nil {
 		g.entries = map[*Node]*entries{}
 	}
-	return &Rows{graph: g, count: count, folds: map[nodeKey]*Node{}}
+	return &Rows{graph: g, count: count, folded: map[nodeKey]*Node{}}
 }
 
-// Column returns the node for values, which has one for each row of the whole table. truth says that they are conditions.
-func (r *Rows) Column(values []float64, truth bool) *Node {
+// Count is the number of rows.
+func (r *Rows) Count() int { return r.count }
+
+// Column returns the node for values, which has one for each row of the whole table. That is a constant if they are the
+// same in all the rows of r.
+func (r *Rows) Column(values []float64, isCondition bool) *Node {
 	if r.members != nil {
 		all := values
 		values = make([]float64, r.count)
@@ -50,189 +64,111 @@ func (r *Rows) Column(values []float64, truth bool) *Node {
 			values[i] = all[member]
 		}
 	}
-	if uniform(values) {
-		return r.graph.constant(values[0], truth)
+	if allSame(values) {
+		return r.graph.constant(values[0], isCondition)
 	}
-	return r.keep(r.graph.add(Node{kind: parameterNode, truth: truth}), values)
+	column := r.graph.add(Node{kind: ParameterNode, isCondition: isCondition})
+	r.makeColumn(column, values)
+	return column
 }
 
-func (r *Rows) keep(x *Node, values []float64) *Node {
-	x.byRow, x.column, r.graph.entries[x], r.columns = true, true, &entries{rows: r, values: values}, append(r.columns, x)
-	r.graph.stored += r.count
-	return x
+// makeColumn gives a new node its value in each row.
+func (r *Rows) makeColumn(x *Node, values []float64) {
+	x.inTemplate = true
+	x.isColumn = true
+	r.columns = append(r.columns, x)
+	r.graph.entries[x] = &entries{rows: r, values: values}
+	r.graph.storedEntries += r.count
 }
 
 func sameBits(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
 
-func uniform(values []float64) bool {
-	return !slices.ContainsFunc(values, func(x float64) bool { return !sameBits(x, values[0]) })
+func allSame(values []float64) bool {
+	for _, value := range values {
+		if !sameBits(value, values[0]) {
+			return false
+		}
+	}
+	return true
 }
 
-// AsColumn returns the values of constants that can be a column. Those cannot that have kept a logarithm, or of which only some are conditions.
-func AsColumn(nodes []*Node) (values []float64, truth, ok bool) {
-	if slices.ContainsFunc(nodes, func(x *Node) bool { return x.kind != constNode || x.hasLog || x.truth != nodes[0].truth }) {
-		return nil, false, false
+// AsColumn returns the values of nodes that can be a column. They must be constants, either all conditions or none, and
+// none may have kept a logarithm apart from its value.
+func AsColumn(nodes []*Node) (values []float64, isCondition, ok bool) {
+	isCondition = nodes[0].isCondition
+	for _, x := range nodes {
+		if !x.IsConst() || x.hasLog || x.isCondition != isCondition {
+			return nil, false, false
+		}
 	}
 	values, _ = Values(nodes...)
-	return values, nodes[0].truth, true
+	return values, isCondition, true
 }
 
 // Entries returns a column's value in each of its rows, and nil for any other node.
 func (x *Node) Entries() []float64 {
-	if !x.column {
+	if !x.isColumn {
 		return nil
 	}
 	return x.graph.entries[x].values
 }
 
-// varies reports whether x depends on the row.
-func (x *Node) varies() bool { return x.byRow || x.kind == memberNode && x.args[0].byRow }
-
-// foldRows returns op(args) if those are columns and constants, and otherwise nil. The result keeps its operation, for the sake of its logarithm.
-func (g *Graph) foldRows(op *Op, args []*Node) *Node {
-	if len(args) > maxSharedArity || slices.ContainsFunc(args, func(arg *Node) bool { return !arg.column && arg.kind != constNode }) {
-		return nil
-	}
-	r, key := g.entries[args[slices.IndexFunc(args, (*Node).varies)]].rows, nodeKey{op: op}
-	for i, arg := range args {
-		key.args[i] = arg.id
-	}
-	if r.folds[key] == nil {
-		r.folds[key] = r.fold(g.operation(op, args))
-	}
-	return r.folds[key]
+// dependsOnRow reports whether x is a part of a template.
+func (x *Node) dependsOnRow() bool {
+	return x.inTemplate || x.kind == MemberNode && x.Group().inTemplate
 }
 
-func (r *Rows) fold(x *Node) *Node {
-	values := r.compute(x.op, x.args)
-	lost := x.mayRange() && slices.ContainsFunc(values, func(value float64) bool { return !inRange(value) })
-	if !lost && x.op != opMask {
-		if uniform(values) {
-			return r.graph.constant(values[0], x.truth)
-		}
-		for _, arg := range x.args { // round(y) is y for counts, and needs no second copy
-			if arg.column && arg.truth == x.truth && arg.op != opMask && slices.EqualFunc(values, arg.Entries(), sameBits) {
-				return arg
-			}
-		}
+// SuggestSplit says that what is being built would be simpler if x were a constant condition.
+//
+// If x is a condition that differs between the rows of a table, it becomes their suggested split, in place of any
+// earlier one. For any other node it does nothing. The classes decide the order in which rows are added up, so a new
+// call, or another order of calls, may change the last bits of a sum.
+func (x *Node) SuggestSplit() {
+	if x.isColumn && x.isCondition {
+		x.graph.entries[x].rows.suggested = x
 	}
-	values = slices.Clone(values)
-	if r.keep(x, values); lost && !r.graph.splitting && slices.ContainsFunc(x.factors(), (*Node).mayRange) {
-		// As among constants, factors that are out of range may have a product that is not.
-		r.graph.splitting = true
-		parts := x.splitLog()
-		whole := opMul.Apply(parts.sign, parts.logAbs.Exp()).Entries()
-		r.graph.splitting = false
-		for i, again := range whole {
-			if !inRange(values[i]) && inRange(again) {
-				values[i] = again
-			}
-		}
-	}
-	return x
 }
 
-// compute runs a kernel over the rows. Its result lasts until the next call.
-func (r *Rows) compute(op *Op, args []*Node) []float64 {
-	g, columns, constants := r.graph, make([][]float64, len(args)), make([][]float64, len(args))
-	g.work, g.foldedRows = g.work+r.count/entriesPerNode, slices.Grow(g.foldedRows[:0], r.count)[:r.count]
-	for i, arg := range args {
-		if !arg.column {
-			constants[i] = slices.Repeat([]float64{arg.value}, min(r.count, maxLanes))
-		}
-	}
-	for from := 0; from < r.count; from += maxLanes {
-		to := min(from+maxLanes, r.count)
-		for i, arg := range args {
-			if arg.column {
-				columns[i] = arg.Entries()[from:to]
-			} else {
-				columns[i] = constants[i][:to-from]
-			}
-		}
-		op.Kernel(g.foldedRows[from:to], columns)
-	}
-	return g.foldedRows
-}
-
-// pick returns, in each row, the candidate that the index counts to from 1. It is nil unless that is a column of such numbers and no candidate depends on the row.
-// It has what the candidates have besides values: a condition that annuls products, and better ways to the logarithm and the complement.
-func pick(candidates []*Node, index *Node) *Node {
-	invalid := func(i float64) bool { return !(i >= 1 && i <= float64(len(candidates)) && i == math.Floor(i)) }
-	if !index.column || slices.ContainsFunc(candidates, (*Node).varies) || slices.ContainsFunc(index.Entries(), invalid) {
-		return nil
-	}
-	g, some := index.graph, func(is func(*Node) bool) bool { return slices.ContainsFunc(candidates, is) }
-	ofEach := func(f func(*Node) *Node) *Node {
-		mapped := make([]*Node, len(candidates))
-		for k, candidate := range candidates {
-			if mapped[k] = f(candidate); mapped[k] == nil {
-				return nil
-			}
-		}
-		return pick(mapped, index)
-	}
-	truth := !some(func(c *Node) bool { return !c.truth })
-	switch {
-	case !some(func(c *Node) bool { return c != candidates[0] }):
-		return candidates[0]
-	case !truth && some((*Node).guarded):
-		return mask(ofEach(func(c *Node) *Node { guard, _ := c.split(); return guard.Holds() }), ofEach(func(c *Node) *Node { _, rest := c.split(); return rest }))
-	}
-	x, r := g.add(Node{kind: parameterNode, truth: truth, byRow: true}), g.entries[index].rows
-	if table, constant := Values(candidates...); constant {
-		values := make([]float64, r.count)
-		for row, i := range index.Entries() {
-			values[row] = table[int(i)-1]
-		}
-		r.keep(x, values)
-	} else {
-		g.entries[x] = &entries{r, index.Entries(), candidates}
-	}
-	if some(func(c *Node) bool { return c.ranging(5) }) {
-		x.hasLog, g.logs[x] = true, signedLog{ofEach(func(c *Node) *Node { return c.splitLog().logAbs }), ofEach(func(c *Node) *Node { return c.splitLog().sign })}
-		g.probabilities[x] = &probability{complement: func() *Node { return ofEach((*Node).exactComplement) }}
-	}
-	return x
-}
-
-// Undecided returns the last condition since the call before that building would have folded, had it been the same in all rows. It is nil if there is none.
+// Undecided returns the rows' suggested split, or nil, and forgets it.
 func (r *Rows) Undecided() (condition *Node) {
-	condition, r.undecided = r.undecided, nil
+	condition = r.suggested
+	r.suggested = nil
 	return condition
 }
 
 // Split returns the classes in which one of the rows' conditions is false, true and NaN, but for those that are empty.
-func (r *Rows) Split(condition *Node) (classes []*Rows) {
-	var members [3][]int32
+func (r *Rows) Split(condition *Node) []*Rows {
+	var whereFalse, whereTrue, whereNaN []int32
 	for i, value := range condition.Entries() {
-		class := 2
-		if !math.IsNaN(value) {
-			class = int(value)
+		switch {
+		case math.IsNaN(value):
+			whereNaN = append(whereNaN, r.placeInTable(i))
+		case value == 0:
+			whereFalse = append(whereFalse, r.placeInTable(i))
+		default:
+			whereTrue = append(whereTrue, r.placeInTable(i))
 		}
-		members[class] = append(members[class], r.place(i))
 	}
-	for _, some := range members {
-		if some != nil {
-			classes = append(classes, r.class(some))
+
+	var classes []*Rows
+	for _, members := range [][]int32{whereFalse, whereTrue, whereNaN} {
+		if members != nil {
+			classes = append(classes, r.newClass(members))
 		}
 	}
 	return classes
 }
 
-// Count is their number.
-func (r *Rows) Count() int { return r.count }
-
 // Row returns the class of one of the rows, in which every column is a constant.
-func (r *Rows) Row(i int) *Rows { return r.class([]int32{r.place(i)}) }
+func (r *Rows) Row(i int) *Rows { return r.newClass([]int32{r.placeInTable(i)}) }
 
-func (r *Rows) class(members []int32) *Rows {
+func (r *Rows) newClass(members []int32) *Rows {
 	class := r.graph.NewRows(len(members))
 	class.members = members
 	return class
 }
 
-func (r *Rows) place(i int) int32 {
+func (r *Rows) placeInTable(i int) int32 {
 	if r.members == nil {
 		return int32(i)
 	}
@@ -244,6 +180,189 @@ func (r *Rows) Discard() {
 	for _, x := range r.columns {
 		delete(r.graph.entries, x)
 	}
-	r.graph.stored -= len(r.columns) * r.count
+	r.graph.storedEntries -= len(r.columns) * r.count
 	*r = Rows{}
+}
+
+func allColumnsOrConstants(nodes []*Node) bool {
+	for _, node := range nodes {
+		if !node.isColumn && !node.IsConst() {
+			return false
+		}
+	}
+	return true
+}
+
+// foldColumns returns op(args), where those are constants and at least one column.
+func (g *Graph) foldColumns(op *Op, args []*Node) *Node {
+	column := args[slices.IndexFunc(args, (*Node).dependsOnRow)]
+	r := g.entries[column].rows
+	key := keyOf(op, args)
+	if r.folded[key] == nil {
+		r.folded[key] = r.fold(g.newOperation(op, args))
+	}
+	return r.folded[key]
+}
+
+// fold computes an operation on columns for all rows. It makes x itself the new column, unless a simpler node will do.
+// So a column keeps its operation, for the sake of its logarithm.
+func (r *Rows) fold(x *Node) *Node {
+	values := r.compute(x.op, x.args)
+	outOfRange := x.mayLeaveRange() && slices.ContainsFunc(values, func(value float64) bool { return !inRange(value) })
+
+	// A simpler node would lose the logarithm of a value that is out of range, or the guard of a mask.
+	if !outOfRange && x.op != OpMask {
+		if allSame(values) {
+			return r.graph.constant(values[0], x.isCondition)
+		}
+		// round(y) is y for counts, and needs no second copy.
+		for _, arg := range x.args {
+			alike := arg.isColumn && arg.isCondition == x.isCondition && arg.op != OpMask
+			if alike && slices.EqualFunc(values, arg.Entries(), sameBits) {
+				return arg
+			}
+		}
+	}
+
+	r.makeColumn(x, slices.Clone(values))
+	if outOfRange && !r.graph.splitting && slices.ContainsFunc(x.factors(), (*Node).mayLeaveRange) {
+		r.recoverFromLogs(x)
+	}
+	return x
+}
+
+// recoverFromLogs mends the entries of a product whose factors are out of range although it is not, as among constants.
+func (r *Rows) recoverFromLogs(product *Node) {
+	r.graph.splitting = true
+	fromLogs := product.signedLog().value().Entries()
+	r.graph.splitting = false
+
+	values := product.Entries()
+	for i, recovered := range fromLogs {
+		if !inRange(values[i]) && inRange(recovered) {
+			values[i] = recovered
+		}
+	}
+}
+
+// rowsAtOnce are given to a kernel, which may count on getting no more than a block.
+const rowsAtOnce = 1024
+
+// compute runs a kernel over the rows. Its result lasts until the next call.
+func (r *Rows) compute(op *Op, args []*Node) []float64 {
+	g := r.graph
+	g.work += r.count / entriesPerNode
+	g.foldedRows = resized(g.foldedRows, r.count)
+
+	repeated := make([][]float64, len(args))
+	for i, arg := range args {
+		if !arg.isColumn {
+			repeated[i] = slices.Repeat([]float64{arg.value}, min(r.count, rowsAtOnce))
+		}
+	}
+
+	columns := make([][]float64, len(args))
+	for from := 0; from < r.count; from += rowsAtOnce {
+		to := min(from+rowsAtOnce, r.count)
+		for i, arg := range args {
+			if arg.isColumn {
+				columns[i] = arg.Entries()[from:to]
+			} else {
+				columns[i] = repeated[i][:to-from]
+			}
+		}
+		op.Kernel(g.foldedRows[from:to], columns)
+	}
+	return g.foldedRows
+}
+
+// pickByRow returns, in each row, the candidate that the index counts to from 1. It is nil unless the index is a column
+// of such numbers, and no candidate depends on the row.
+//
+// The pick has what the candidates have besides values: a condition that annuls products, and better ways to the
+// logarithm and the complement.
+func pickByRow(candidates []*Node, index *Node) *Node {
+	if !index.isColumn || slices.ContainsFunc(candidates, (*Node).dependsOnRow) {
+		return nil
+	}
+	for _, i := range index.Entries() {
+		if !countsTo(i, len(candidates)) {
+			return nil
+		}
+	}
+
+	allEqual := true
+	allConditions := true
+	for _, candidate := range candidates {
+		allEqual = allEqual && candidate == candidates[0]
+		allConditions = allConditions && candidate.isCondition
+	}
+	if allEqual {
+		return candidates[0]
+	}
+	if !allConditions && slices.ContainsFunc(candidates, (*Node).isGuarded) {
+		return pickGuarded(candidates, index)
+	}
+
+	x := newPick(candidates, index, allConditions)
+	route := firstLogRoute(candidates, maxLogDepth)
+	x.graph.noteLogRoute(route)
+	if route != logOfValue {
+		x.inheritLogs(candidates, index)
+	}
+	return x
+}
+
+// newPick returns a pick, which is a column if the candidates are constant.
+func newPick(candidates []*Node, index *Node, isCondition bool) *Node {
+	g := index.graph
+	r := g.entries[index].rows
+	x := g.add(Node{kind: ParameterNode, isCondition: isCondition, inTemplate: true})
+	table, constant := Values(candidates...)
+	if !constant {
+		g.entries[x] = &entries{rows: r, values: index.Entries(), candidates: candidates}
+		return x
+	}
+	values := make([]float64, r.count)
+	for row, i := range index.Entries() {
+		values[row] = table[int(i)-1]
+	}
+	r.makeColumn(x, values)
+	return x
+}
+
+// pickGuarded picks the candidates' guards apart from the rest, so that a false one still annuls a product.
+func pickGuarded(candidates []*Node, index *Node) *Node {
+	guard := pickMapped(candidates, index, func(candidate *Node) *Node {
+		guard, _ := candidate.splitGuard()
+		return guard.Holds()
+	})
+	rest := pickMapped(candidates, index, func(candidate *Node) *Node {
+		_, rest := candidate.splitGuard()
+		return rest
+	})
+	return mask(guard, rest)
+}
+
+// inheritLogs lets the pick x take its logarithm and its complement from those of its candidates.
+func (x *Node) inheritLogs(candidates []*Node, index *Node) {
+	logAbs := pickMapped(candidates, index, func(candidate *Node) *Node { return candidate.signedLog().logAbs })
+	sign := pickMapped(candidates, index, func(candidate *Node) *Node { return candidate.signedLog().sign })
+	x.hasLog = true
+	x.graph.logs[x] = signedLog{logAbs, sign}
+	x.graph.probabilities[x] = &probability{
+		complement: func() *Node { return pickMapped(candidates, index, (*Node).exactComplement) },
+	}
+}
+
+// pickMapped picks among f of each candidate. It is nil if any of those is.
+func pickMapped(candidates []*Node, index *Node, f func(*Node) *Node) *Node {
+	mapped := make([]*Node, len(candidates))
+	for k, candidate := range candidates {
+		mapped[k] = f(candidate)
+		if mapped[k] == nil {
+			return nil
+		}
+	}
+	return pickByRow(mapped, index)
 }

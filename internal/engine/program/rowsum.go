@@ -1,17 +1,11 @@
 package program
 
-import (
-	"math"
-	"slices"
-	"sync"
+import "slices"
 
-	"github.com/mcrun/mcrun/internal/maths/special"
-	"github.com/mcrun/mcrun/internal/maths/vec"
-)
-
-// This file adds templates up over their rows. The sum is one operation of the graph, whose arguments are the nodes that all rows share
-// and the candidates of the picks. It takes one sample at a time, and runs each template as a program whose lanes are rows.
-// So it is as quick for one chain as for a block of samples, and a sample's bits do not depend on the others.
+// This file adds templates up over their rows. See rows.go for what those are.
+//
+// The sum is one operation of the graph. Its arguments are the nodes that all rows share, and the candidates of the
+// picks: for Σ (y − theta[group])² / variance, they are the variance and each theta.
 
 // Term is a template with the rows that it stands for.
 type Term struct {
@@ -22,39 +16,69 @@ type Term struct {
 // SumRows returns Σ term over all the rows of the terms. A sum of densities keeps its logarithm.
 func SumRows(terms []Term) *Node {
 	if values := terms[0].Entries(); len(terms) == 1 && values != nil {
+		// They are added in order, as a short vector's constants are.
 		total := 0.0
-		for _, value := range values { // in order, as a short vector's constants are added
+		for _, value := range values {
 			total += value
 		}
 		return terms[0].Const(total)
 	}
+
 	total := newRowSum(terms, false)
-	if total.kind != constNode && !slices.ContainsFunc(terms, func(t Term) bool { return !t.ranging(5) || !t.splitLog().sign.Is(1) }) {
-		total.graph.probabilities[total] = &probability{log: func() *Node {
-			return newRowSum(mapTerms(terms, func(x *Node) *Node { return x.splitLog().logAbs }), true)
-		}}
+	if !total.IsConst() {
+		total.keepLogOfSum(terms)
 	}
 	return total
 }
 
+// keepLogOfSum lets x = Σ term take its logarithm as log Σ exp(log term), if every term is positive and may well
+// underflow.
+func (x *Node) keepLogOfSum(terms []Term) {
+	for _, t := range terms {
+		route := t.logRoute(maxLogDepth)
+		x.graph.noteLogRoute(route)
+		if route == logOfValue || !t.signedLog().sign.Is(1) {
+			return
+		}
+	}
+	x.graph.probabilities[x] = &probability{
+		log: func() *Node { return newRowSum(mapTerms(terms, logAbsOf), true) },
+	}
+}
+
+func logAbsOf(x *Node) *Node { return x.signedLog().logAbs }
+
 // ProductRows returns Π term = ±exp(Σ log |term|), whose logarithm does not underflow.
-// It is nil for constants, which are exact one by one, and if a condition is among the factors, for that must stay in sight.
+//
+// It is nil for constants, which are exact one by one, and if a condition is among the factors, for that must stay in
+// sight to annul the product.
 func ProductRows(terms []Term) *Node {
-	if slices.ContainsFunc(terms, func(t Term) bool { return t.guarded() }) || !slices.ContainsFunc(terms, func(t Term) bool { return !t.column && t.kind != constNode }) {
+	allKnown := true
+	for _, t := range terms {
+		if t.isGuarded() {
+			return nil
+		}
+		allKnown = allKnown && (t.isColumn || t.IsConst())
+	}
+	if allKnown {
 		return nil
 	}
-	size := SumRows(mapTerms(terms, func(x *Node) *Node { return x.splitLog().logAbs })).Exp()
-	// (1 − sign)/4 is a half for each negative factor.
-	halves := SumRows(mapTerms(terms, func(x *Node) *Node { return x.splitLog().sign.Complement().Times(0.25) }))
-	return halves.Equal(halves.Floor()).Select(size.Const(1), size.Const(-1)).Mul(size)
+	size := SumRows(mapTerms(terms, logAbsOf)).Exp()
+
+	// (1 − sign)/4 is a half for each negative factor. So the product is positive if those add up to a whole number.
+	halfIfNegative := func(x *Node) *Node { return x.signedLog().sign.Complement().Times(0.25) }
+	halves := SumRows(mapTerms(terms, halfIfNegative))
+	positive := halves.Equal(halves.Floor())
+	return positive.Select(size.Const(1), size.Const(-1)).Mul(size)
 }
 
 // NeverFalse returns the condition that a template's condition is true or NaN in every row.
 func (r *Rows) NeverFalse(condition *Node) *Node {
-	if !condition.varies() {
+	if !condition.dependsOnRow() {
 		return condition
 	}
-	return SumRows([]Term{{r, condition.Not().And(condition.IsNaN().Not())}}).Not()
+	isFalse := condition.Not().And(condition.IsNaN().Not())
+	return SumRows([]Term{{r, isFalse}}).Not()
 }
 
 func mapTerms(terms []Term, f func(*Node) *Node) []Term {
@@ -65,202 +89,175 @@ func mapTerms(terms []Term, f func(*Node) *Node) []Term {
 	return mapped
 }
 
-// rowSum is the operation. Its results are the sums of its templates' outputs or, in logs, the one result log Σ exp(output).
-type rowSum struct {
-	args   []*Node
-	places map[*Node]int32 // in args
-	passes []*pass
-	inLogs bool
+// RowSum describes the operation, for the Backend that gives it a kernel. For one sample it means this:
+//
+//	results := all 0
+//	for each class, and each row of that class {
+//		give each of the class's Inputs the number that its source has for that row
+//		compute the class's Outputs
+//		add each to the result that its target names for that row
+//	}
+//
+// A plain sum has one output and one result. Its gradient has a result for each argument.
+type RowSum struct {
+	Classes []*RowClass
+	// InLogs says that the outputs and the result are logarithms: the result is log Σ exp(output).
+	InLogs bool
+
+	args []*Node
+	// places has the index of each node in args.
+	places map[*Node]int32
+	// steps is the number of operations that it takes for one sample.
+	steps int
 }
 
-// pass is the part of a rowSum for one class of rows.
-type pass struct {
-	term    Term
-	body    *Program
-	leaves  []*Node // the body's inputs, by slot
-	sources []address
-	targets []address // of each output, among the results
-	callers sync.Pool
+// RowClass is the part of a RowSum for one class of rows.
+type RowClass struct {
+	RowCount int
+	// Inputs are the nodes that the template takes as given, and Sources says where each is among the sum's arguments.
+	Inputs  []*Node
+	Sources []Address
+	// Outputs are what each row computes, and Targets says where each goes among the sum's results.
+	Outputs []*Node
+	Targets []Address
+
+	term Term
 }
 
-// address says where each row's number is: in a column, or else at a place among one sample's numbers, which may differ by row.
-type address struct {
-	column []float64
-	places []int32
-	place  int32
+// Address says where a number is for each row. Of its fields, the first that is not nil counts.
+type Address struct {
+	// Column has the number itself for each row. Only a source has one.
+	Column []float64
+	// Places has, for each row, an index of the arguments or of the results.
+	Places []int32
+	// Place is such an index for all rows.
+	Place int32
 }
 
-// isLeaf reports whether a template takes x as given.
-func isLeaf(x *Node) bool {
-	return x.column || x.kind == parameterNode || x.kind != constNode && !x.varies()
+// RowSteps is the number of operations that a sum over rows takes for one sample, and 0 for any other operation.
+func (op *Op) RowSteps() int {
+	if op.rowSum == nil {
+		return 0
+	}
+	return op.rowSum.steps
+}
+
+// isTemplateInput reports whether a template takes x as given: a column, a pick, or a node that all rows share.
+func isTemplateInput(x *Node) bool {
+	return x.isColumn || x.kind == ParameterNode || !x.IsConst() && !x.dependsOnRow()
 }
 
 func newRowSum(terms []Term, inLogs bool) *Node {
-	s := &rowSum{places: map[*Node]int32{}, inLogs: inLogs}
+	s := &RowSum{InLogs: inLogs, places: map[*Node]int32{}}
 	for _, t := range terms {
-		s.addPass(t, []*Node{t.Node}, []address{{}})
+		s.addClass(t, []*Node{t.Node}, []Address{{Place: 0}})
 	}
-	return s.apply("sum_rows", 1)[0]
+	return s.apply("sum_rows", rowSumGroup, 1)[0]
 }
 
-func (s *rowSum) addPass(t Term, outputs []*Node, targets []address) {
-	p := &pass{term: t, targets: targets}
-	p.body, p.leaves = CompileFrom(isLeaf, outputs...)
-	for _, leaf := range p.leaves {
-		p.sources = append(p.sources, s.addressOf(leaf))
+func (s *RowSum) addClass(t Term, outputs []*Node, targets []Address) {
+	class := &RowClass{
+		RowCount: t.Rows.count,
+		Inputs:   Leaves(outputs, isTemplateInput),
+		Outputs:  outputs,
+		Targets:  targets,
+		term:     t,
 	}
-	s.passes = append(s.passes, p)
+	for _, input := range class.Inputs {
+		class.Sources = append(class.Sources, s.addSource(input))
+	}
+	s.Classes = append(s.Classes, class)
 }
 
-func (s *rowSum) addressOf(leaf *Node) address {
-	of := leaf.graph.entries[leaf]
+// addSource adds the arguments that an input of a template needs, and returns its address.
+func (s *RowSum) addSource(input *Node) Address {
+	byRow := input.graph.entries[input]
 	switch {
-	case of == nil:
-		return address{place: s.placeOf(leaf)}
-	case leaf.column:
-		return address{column: of.values}
+	case byRow == nil:
+		return Address{Place: s.addArgument(input)}
+	case input.isColumn:
+		return Address{Column: byRow.values}
 	}
-	places, known := make([]int32, len(of.values)), slices.Repeat([]int32{-1}, len(of.candidates))
-	for row, index := range of.values {
-		k := int(index) - 1
-		if known[k] < 0 {
-			known[k] = s.placeOf(of.candidates[k])
+
+	// Of a pick's candidates, only those that some row takes become arguments.
+	const notYet = -1
+	placeOfCandidate := slices.Repeat([]int32{notYet}, len(byRow.candidates))
+	places := make([]int32, len(byRow.values))
+	for row, position := range byRow.values {
+		k := int(position) - 1
+		if placeOfCandidate[k] == notYet {
+			placeOfCandidate[k] = s.addArgument(byRow.candidates[k])
 		}
-		places[row] = known[k]
+		places[row] = placeOfCandidate[k]
 	}
-	return address{places: places}
+	return Address{Places: places}
 }
 
-// placeOf makes x an argument, if it is none yet.
-func (s *rowSum) placeOf(x *Node) int32 {
+// addArgument makes x an argument, if it is none yet, and returns its place.
+func (s *RowSum) addArgument(x *Node) int32 {
 	if _, listed := s.places[x]; !listed {
-		s.places[x], s.args = int32(len(s.args)), append(s.args, x)
+		s.places[x] = int32(len(s.args))
+		s.args = append(s.args, x)
 	}
 	return s.places[x]
 }
 
 // apply returns the operation's results.
-func (s *rowSum) apply(name string, count int) []*Node {
-	g, steps := s.passes[0].term.graph, 0
-	for _, p := range s.passes {
-		steps += p.term.Rows.count * (p.body.Steps() + len(p.targets))
-	}
+func (s *RowSum) apply(name string, kind groupKind, count int) []*Node {
+	g := s.Classes[0].term.graph
 	if len(s.args) == 0 { // a group needs one
-		s.placeOf(g.Const(0))
+		s.addArgument(g.Const(0))
 	}
-	results := Group(name, s.run)(count, s.args...)
-	if results[0].kind == memberNode {
-		results[0].args[0].op.sum, results[0].args[0].op.steps = s, steps
-	}
+	kernel, steps := g.backend.ForRows(s)
+	s.steps = steps
 	g.rowSteps += steps
+
+	results := applyGroup(name, kind, kernel, count, s.args)
+	if results[0].kind == MemberNode {
+		results[0].Group().op.rowSum = s
+	}
 	return results
 }
 
-func (s *rowSum) run(args, results [][]float64) {
-	scratch := lanePool.Get().(*[]float64)
-	defer lanePool.Put(scratch)
-	*scratch = slices.Grow((*scratch)[:0], len(args)+len(results))[:len(args)+len(results)]
-	sample, totals, empty := (*scratch)[:len(args)], (*scratch)[len(args):], 0.0
-	if s.inLogs {
-		empty = math.Inf(-1)
-	}
-	for lane := range args[0] {
-		for i, arg := range args {
-			sample[i] = arg[lane]
-		}
-		vec.Fill(totals, empty)
-		for _, p := range s.passes {
-			p.run(sample, totals, s.inLogs)
-		}
-		for i, result := range results {
-			result[lane] = totals[i]
-		}
-	}
-}
-
-// rowCaller is a machine with the sample and the first row of its block.
-type rowCaller struct {
-	*Machine
-	sources []address
-	sample  []float64
-	first   int
-	shifted []float64
-}
-
-func (c *rowCaller) Fill(slot int, dst []float64) {
-	switch from := &c.sources[slot]; {
-	case from.column != nil:
-		copy(dst, from.column[c.first:])
-	case from.places != nil:
-		sample := c.sample
-		for i, place := range from.places[c.first:][:len(dst)] {
-			dst[i] = sample[place]
-		}
-	default:
-		vec.Fill(dst, c.sample[from.place])
-	}
-}
-
-// run adds the class's rows to one sample's totals.
-func (p *pass) run(sample, totals []float64, inLogs bool) {
-	count := p.term.Rows.count
-	c, reused := p.callers.Get().(*rowCaller)
-	if !reused {
-		c = &rowCaller{Machine: p.body.NewMachine(min(count, p.body.Lanes())), sources: p.sources}
-	}
-	defer p.callers.Put(c)
-	for c.sample, c.first = sample, 0; c.first < count; c.first += c.lanes {
-		c.Run(min(c.lanes, count-c.first), c)
-		for i, to := range p.targets {
-			switch output := c.Output(i); {
-			case inLogs:
-				totals[to.place] = special.LogAddExp(totals[to.place], c.logSumExp(output))
-			case to.places == nil:
-				totals[to.place] += vec.Sum(output)
-			default:
-				for row, place := range to.places[c.first:][:len(output)] {
-					totals[place] += output[row]
-				}
+// throughRows passes a sum's adjoint on to its arguments.
+//
+// The derivative of Σ term is Σ ∂term, so the slopes for all the arguments are the results of a second sum over the same
+// rows. In logs, each row counts by its share, exp(term − total).
+func (d *differentiation) throughRows(s *RowSum, total *Node) error {
+	slopes := &RowSum{places: map[*Node]int32{}}
+	for _, class := range s.Classes {
+		// A row's derivative in an input goes to the argument that the input came from.
+		var inputs []*Node
+		var targets []Address
+		for i, input := range class.Inputs {
+			if d.inputVaries(input) {
+				inputs = append(inputs, input)
+				targets = append(targets, class.Sources[i])
 			}
 		}
-	}
-}
-
-// logSumExp returns log Σ eˣ = m + log Σ eˣ⁻ᵐ, where m is the greatest x.
-func (c *rowCaller) logSumExp(x []float64) float64 {
-	greatest := vec.Greatest(x)
-	if !special.IsFinite(greatest) {
-		return greatest
-	}
-	c.shifted = slices.Grow(c.shifted[:0], len(x))[:len(x)]
-	vec.Affine(c.shifted, x, -greatest, 1)
-	vec.Exp(c.shifted, c.shifted)
-	return greatest + special.Log(vec.Sum(c.shifted))
-}
-
-// throughRows passes a sum's adjoint on to its arguments. The derivative of Σ term is Σ ∂term, so all of them are the results of a second sum.
-// In logs, each row counts by its share, exp(term − total).
-func (d *differentiation) throughRows(s *rowSum, total *Node) error {
-	slopes := &rowSum{places: map[*Node]int32{}}
-	for _, p := range s.passes {
-		var leaves []*Node
-		var targets []address
-		for slot, leaf := range p.leaves {
-			if of := leaf.graph.entries[leaf]; d.varies[leaf] || of != nil && slices.ContainsFunc(of.candidates, func(c *Node) bool { return d.varies[c] }) {
-				leaves, targets = append(leaves, leaf), append(targets, p.sources[slot])
-			}
-		}
-		gradient, err := p.term.gradient(leaves, isLeaf)
+		gradient, err := class.term.gradientUpTo(inputs, isTemplateInput)
 		if err != nil {
 			return err
 		}
-		for i := 0; s.inLogs && i < len(gradient); i++ {
-			gradient[i] = p.term.SubLog(total).Exp().Weigh(gradient[i])
+		if s.InLogs {
+			for i, derivative := range gradient {
+				share := class.term.SubLog(total).Exp()
+				gradient[i] = share.Weigh(derivative)
+			}
 		}
-		slopes.addPass(p.term, gradient, targets)
+		slopes.addClass(class.term, gradient, targets)
 	}
-	for i, slope := range slopes.apply("slopes_of_rows", len(s.args)) {
-		d.add(s.args[i], true, func() *Node { return d.adjoints[total].times(slope) })
+
+	for i, slope := range slopes.apply("slopes_of_rows", plainGroup, len(s.args)) {
+		if d.varies[s.args[i]] {
+			d.addTerm(s.args[i], d.adjoints[total].times(slope), true)
+		}
 	}
 	return nil
+}
+
+// inputVaries reports whether an input of a template, or any candidate of it, depends on the gradient's variables.
+func (d *differentiation) inputVaries(input *Node) bool {
+	byRow := input.graph.entries[input]
+	return d.varies[input] || byRow != nil && anyIn(d.varies, byRow.candidates)
 }

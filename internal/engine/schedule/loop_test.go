@@ -1,10 +1,12 @@
-package program
+package schedule
 
 import (
 	"errors"
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/mcrun/mcrun/internal/engine/program"
 )
 
 // seeds is a Source with one input.
@@ -27,7 +29,7 @@ func walk(steps int64) *Program {
 	l.Next[i], l.Next[j], l.Next[k] = low.Select(moved, x.Sub(y).Square().Times(0.01).Plus(0.25)), x.Div(l.Count).Exp().Add(z.Times(0.1)), x
 	l.Seed, l.Steps, l.Stop, l.MaxSteps = seed, steps, u.Less(g.Const(0.01)), 1000_000
 	l.Close()
-	return Compile(l.Read(Reading{Part: i, After: Final}), l.Read(Reading{Part: j, After: 40}), l.Read(Reading{Part: k, After: 60, Ends: true}), l.Read(Reading{Part: Steps, After: Final}))
+	return Compile(l.Read(program.Reading{Part: i, After: program.Final}), l.Read(program.Reading{Part: j, After: 40}), l.Read(program.Reading{Part: k, After: 60, Ends: true}), l.Read(program.Reading{Part: program.Steps, After: program.Final}))
 }
 
 func someSeeds(count int) (all seeds) {
@@ -84,7 +86,7 @@ func TestALongRunObeysItsSupervision(t *testing.T) {
 	overrun := errors.New("overrun")
 	l.Next[i], l.Seed, l.Steps, l.MaxSteps, l.Overrun = x.Add(u), seed, 3_000_000, 4_000_000, func([]float64) error { return overrun }
 	l.Close()
-	m, halt, told, most := Compile(l.Read(Reading{Part: i, After: Final})).NewMachine(1), errors.New("halt"), 0.0, 0.0
+	m, halt, told, most := Compile(l.Read(program.Reading{Part: i, After: program.Final})).NewMachine(1), errors.New("halt"), 0.0, 0.0
 	m.Underway = func(runs float64) { told, most = told+runs, max(most, told+runs) }
 	if m.Run(1, seeds{0.3}); told != 0 || most < 0.5 || most > 1 || math.Abs(m.Output(0)[0]-1.5e6) > 4.5*500 {
 		t.Errorf("the sum is %v; its progress reached %v, and ended at %v", m.Output(0)[0], most, told)

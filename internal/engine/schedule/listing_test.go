@@ -1,15 +1,16 @@
-package program_test
+package schedule_test
 
 import (
 	"fmt"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 )
 
 func ExampleProgram_String() {
-	g := program.NewGraph()
+	g := schedule.NewGraph()
 	x, y := g.Input(0), g.Input(1)
-	fmt.Println(program.Compile(x.Times(2).Plus(1).Exp().Greater(y), x.Max(g.Const(3))))
+	fmt.Println(schedule.Compile(x.Times(2).Plus(1).Exp().Greater(y), x.Max(g.Const(3))))
 	// Output:
 	// r0 = input 1
 	// r1 = input 0
@@ -22,11 +23,11 @@ func ExampleProgram_String() {
 
 // A walk's steps take turns in two registers, since each is handed on before the next.
 func ExampleCompileYielding() {
-	g := program.NewGraph()
+	g := schedule.NewGraph()
 	first := g.Input(0)
 	second := first.Add(g.Input(1))
 	third := second.Add(g.Input(2))
-	fmt.Println(program.CompileYielding([]*program.Node{first, second, third}, []int{0, 1}))
+	fmt.Println(schedule.CompileYielding([]*program.Node{first, second, third}, []int{0, 1}))
 	// Output:
 	// r0 = input 0
 	// yield r0 as output 0

@@ -1,4 +1,4 @@
-package program
+package schedule
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
@@ -18,20 +19,29 @@ type columns struct {
 func (c columns) Fill(slot int, dst []float64) { copy(dst, c.values[c.inputs[slot]]) }
 
 // stepByStep runs each node's own kernel.
-func stepByStep(x *Node, inputs [][]float64, lane int) float64 {
-	switch x.kind {
-	case constNode:
-		return x.value
-	case inputNode:
-		return inputs[x.input][lane]
+func stepByStep(x node, inputs [][]float64, lane int) float64 {
+	switch x.Kind() {
+	case program.ConstNode:
+		return valueOf(x)
+	case program.InputNode:
+		return inputs[x.InputIndex()][lane]
 	default:
-		result, args := make([]float64, 1), make([][]float64, len(x.args))
-		for i, arg := range x.args {
+		result, args := make([]float64, 1), make([][]float64, len(x.Args()))
+		for i, arg := range x.Args() {
 			args[i] = []float64{stepByStep(arg, inputs, lane)}
 		}
-		x.op.Kernel(result, args)
+		x.Op().Kernel(result, args)
 		return result[0]
 	}
+}
+
+// lookUp returns the entry of a table at an index.
+func lookUp(index node, table ...float64) node {
+	entries := make([]node, len(table))
+	for i, entry := range table {
+		entries[i] = index.Const(entry)
+	}
+	return program.Picker(entries)(index)
 }
 
 func TestFusingChangesNoBit(t *testing.T) {
@@ -44,53 +54,57 @@ func TestFusingChangesNoBit(t *testing.T) {
 		}
 		return r.NormFloat64()
 	}
-	var g *Graph
-	var nodes []*Node
-	operand := func() *Node {
+	var g *program.Graph
+	var nodes []node
+	operand := func() node {
 		if r.IntN(3) == 0 {
 			return g.Const(number())
 		}
 		return nodes[max(r.IntN(len(nodes)), r.IntN(len(nodes)))]
 	}
-	score, logRest := Binary("score", vec.NormalQuantile).WithDraw(false, vec.NormalScore), Binary("log", vec.LogProbability).WithDraw(true, vec.LogComplement)
-	operations := []func(x, y *Node) *Node{
-		(*Node).Add, (*Node).Sub, (*Node).Mul, (*Node).Mul, (*Node).Div, (*Node).Less, func(x, _ *Node) *Node { return x.Neg() },
-		func(x, y *Node) *Node { return x.Sub(y).Square() }, func(x, y *Node) *Node { return x.Add(y).Square() },
-		(*Node).LessEqual, (*Node).Equal, (*Node).And, (*Node).Or, (*Node).Min, (*Node).Max, func(x, _ *Node) *Node { return x.Not() }, func(x, _ *Node) *Node { return x.Abs() },
-		func(x, y *Node) *Node { return x.Select(y, operand()) }, func(x, y *Node) *Node { return x.Less(y).Select(operand(), operand()) },
-		func(x, y *Node) *Node { return y.Where(x.Within(g.Const(number()), g.Const(number())), number()) }, func(x, _ *Node) *Node { return x.Abs().Less(g.Const(number())) },
-		func(x, _ *Node) *Node { return x.Clamp(g.Const(number()), g.Const(number())) }, func(x, y *Node) *Node { return x.Add(y.Div(g.Const(number()))) },
-		func(x, y *Node) *Node {
+	score, logRest := program.Binary("score", vec.NormalQuantile).WithDraw(false, vec.NormalScore), program.Binary("log", vec.LogProbability).WithDraw(true, vec.LogComplement)
+	operations := []func(x, y node) node{
+		node.Add, node.Sub, node.Mul, node.Mul, node.Div, node.Less, func(x, _ node) node { return x.Neg() },
+		func(x, y node) node { return x.Sub(y).Square() }, func(x, y node) node { return x.Add(y).Square() },
+		node.LessEqual, node.Equal, node.And, node.Or, node.Min, node.Max, func(x, _ node) node { return x.Not() }, func(x, _ node) node { return x.Abs() },
+		func(x, y node) node { return x.Select(y, operand()) }, func(x, y node) node { return x.Less(y).Select(operand(), operand()) },
+		func(x, y node) node { return y.Where(x.Within(g.Const(number()), g.Const(number())), number()) }, func(x, _ node) node { return x.Abs().Less(g.Const(number())) },
+		func(x, _ node) node { return x.Clamp(g.Const(number()), g.Const(number())) }, func(x, y node) node { return x.Add(y.Div(g.Const(number()))) },
+		func(x, y node) node {
 			return y.Logistic().Log().Where(x.Logistic().Within(g.Const(0), g.Const(1)), number())
 		},
-		func(x, y *Node) *Node { return x.Add(y.Where(operand().Finite().And(operand()), math.NaN())) }, func(x, y *Node) *Node { return x.Add(y.Where(x.Positive(), math.NaN())) },
-		func(x, y *Node) *Node {
+		func(x, y node) node { return x.Add(y.Where(operand().Finite().And(operand()), math.NaN())) }, func(x, y node) node { return x.Add(y.Where(x.Positive(), math.NaN())) },
+		func(x, y node) node {
 			return x.Sub(operand()).Div(y).Square().Times(number()).Plus(number()).Sub(operand())
 		},
-		func(x, _ *Node) *Node { return lookUp([]float64{number(), number(), number()}).Apply(x) },
-		func(x, _ *Node) *Node { return lookUp([]float64{1, 2, 3, 4, 5, 6, 7, 8}).Apply(x.Times(4).Floor()) },
-		func(x, y *Node) *Node {
+		func(x, _ node) node { return lookUp(x, number(), number(), number()) },
+		func(x, _ node) node { return lookUp(x.Times(4).Floor(), 1, 2, 3, 4, 5, 6, 7, 8) },
+		func(x, y node) node {
 			p := y.Logistic()
-			return x.Add([]*Node{p, p.Complement()}[r.IntN(2)].Log().Where(p.Within(g.Const(0), g.Const(1)), math.NaN()))
+			return x.Add([]node{p, p.Complement()}[r.IntN(2)].Log().Where(p.Within(g.Const(0), g.Const(1)), math.NaN()))
 		},
-		func(x, _ *Node) *Node {
+		func(x, _ node) node {
 			return g.Const(number()).Sub(x.Times(number()).Neg().Floor()).Plus(number()).Clamp(g.Const(number()), g.Const(number()))
 		},
-		func(x, y *Node) *Node { return x.Add(y.Exp().Mul(operand())) },
-		func(x, y *Node) *Node { return x.LessEqual(y).And(operand()).Select(operand(), operand()) },
-		func(x, _ *Node) *Node { return score.Apply(x, x.Complement()) }, func(x, _ *Node) *Node { return logRest.Apply(x.Complement(), x) },
+		func(x, y node) node { return x.Add(y.Exp().Mul(operand())) },
+		func(x, y node) node { return x.LessEqual(y).And(operand()).Select(operand(), operand()) },
+		func(x, _ node) node { return score.Apply(x, x.Complement()) }, func(x, _ node) node { return logRest.Apply(x.Complement(), x) },
 	}
-	for range 30000 {
+	formulas := 30000
+	if testing.Short() {
+		formulas = 6000
+	}
+	for range formulas {
 		inputs := make([][]float64, 2)
 		for range lanes {
 			inputs[0], inputs[1] = append(inputs[0], number()), append(inputs[1], number())
 		}
 		g = NewGraph()
-		nodes = []*Node{g.Input(0), g.Input(1)}
+		nodes = []node{g.Input(0), g.Input(1)}
 		for range 7 {
 			nodes = append(nodes, operations[r.IntN(len(operations))](operand(), operand()))
 		}
-		outputs := []*Node{nodes[len(nodes)-1], operand()}
+		outputs := []node{nodes[len(nodes)-1], operand()}
 		p := Compile(outputs...)
 		m := p.NewMachine(lanes)
 		m.Run(lanes, columns{p.Inputs(), inputs})
@@ -107,7 +121,7 @@ func TestFusingChangesNoBit(t *testing.T) {
 func TestAProductJoinsItsSum(t *testing.T) {
 	g := NewGraph()
 	x, y := g.Input(0), g.Input(1)
-	for name, fused := range map[string]*Node{
+	for name, fused := range map[string]node{
 		"3 − x/4": g.Const(3).Sub(x.Div(g.Const(4))), "−x·2 + 1": x.Neg().Times(2).Plus(1), "y − 3x": y.Sub(x.Times(3)), "x·y + x": x.Mul(y).Add(x),
 		"1 − (2 − x)²/2": g.Const(2).Sub(x).Square().Neg().Div(g.Const(2)).Plus(1),
 	} {
@@ -121,7 +135,7 @@ func TestShortcutsSavePassesAndAreNotCounted(t *testing.T) {
 	g := NewGraph()
 	x, y := g.Input(0), g.Input(1)
 	for _, c := range []struct {
-		node  *Node
+		node  node
 		want  string
 		plain int
 	}{
@@ -133,7 +147,7 @@ func TestShortcutsSavePassesAndAreNotCounted(t *testing.T) {
 		{g.Const(1).Sub(x.Times(6).Neg().Floor()).Plus(-1).Clamp(g.Const(1), g.Const(6)), "whole(r0)", 7},
 		{x.Add(y.Exp().Times(3)), "add_exp(r0, r1)", 2},
 		{g.Const(3).Sub(x).Div(y).Square().Times(-0.5).Plus(1).Sub(x), "normal_term(r0, r1, r0)", 4},
-		{lookUp([]float64{1, 2}).Apply(x).Div(lookUp([]float64{3, 4}).Apply(x)).Exp(), "look_up_few(r0)", 4},
+		{lookUp(x, 1, 2).Div(lookUp(x, 3, 4)).Exp(), "look_up_few(r0)", 4},
 		{x.Clamp(g.Const(1), g.Const(6)), "clamp(r0)", 2},
 		{x.Sub(y.Div(g.Const(3))), "add_quotient(r0, r1)", 2},
 		{x.Less(y).Select(x, y), "select_less(r0, r1, r0, r1)", 2},
@@ -152,7 +166,7 @@ func TestAMatrixProductKeepsItsBits(t *testing.T) {
 	}
 	for trial := range 30 {
 		g := NewGraph()
-		var sums []*Node
+		var sums []node
 		for i := range size {
 			sum := g.Const(float64(trial % 2))
 			for j := range []int{size, i + 1, 1 + r.IntN(size)}[trial%3] {

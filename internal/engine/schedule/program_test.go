@@ -1,4 +1,4 @@
-package program
+package schedule
 
 import (
 	"math"
@@ -52,7 +52,7 @@ func TestALongSumReusesItsBuffers(t *testing.T) {
 
 func TestManyLiveColumnsShrinkTheBlock(t *testing.T) {
 	g := NewGraph()
-	var outputs []*Node
+	var outputs []node
 	for i := range 50_000 {
 		outputs = append(outputs, g.Input(i))
 	}
@@ -66,7 +66,7 @@ func TestLogOfProductSurvivesUnderflow(t *testing.T) {
 	x := g.Input(1) // 2 in the first lane
 	minus := x.Neg()
 	for name, c := range map[string]struct {
-		node *Node
+		node node
 		want float64
 	}{
 		"exponential":      {x.Times(-1000).Exp().Div(x), -2000 - math.Ln2},
