@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -55,7 +56,12 @@ func fill(t testing.TB, v reflect.Value, next *int) {
 // sample returns a whole file with trials of two jobs, by turns full and empty.
 func sample(t testing.TB, count int) (content []byte, trials []Trial) {
 	path, next := filepath.Join(t.TempDir(), "sample"), 0
-	w, err := create(path, Header{Numerics: version.Numerics, Replicates: count, Jobs: []trial.Fingerprint{{1}, {2}}})
+	root, err := os.OpenRoot(filepath.Dir(path))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer root.Close()
+	w, err := create(root, filepath.Base(path), Header{Numerics: version.Numerics, Replicates: count, Jobs: []trial.Fingerprint{{1}, {2}}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -79,7 +85,8 @@ func readAll(t testing.TB, path string, content []byte) (trials []Trial, err err
 	if err := os.WriteFile(path, content, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	_, err = Read(path, func(trial.Fingerprint) func(Trial) { return func(t Trial) { trials = append(trials, t) } })
+	file := File{folder.At(filepath.Dir(path)), filepath.Base(path)}
+	_, err = file.Read(func(trial.Fingerprint) func(Trial) { return func(t Trial) { trials = append(trials, t) } })
 	return trials, err
 }
 
@@ -166,7 +173,7 @@ func TestCopyingFromTheJournalChangesNoByte(t *testing.T) {
 			}
 			return nil
 		}))
-		content, unread := os.ReadFile(store.path(finishedFile))
+		content, unread := os.ReadFile(Finished(store.resultFolder()).Path())
 		if err = errors.Join(err, unread); err != nil {
 			t.Fatal(err)
 		}

@@ -11,7 +11,8 @@ import (
 
 // rankedTail reads sizes that are stored as ranks: e + f stands for (1 + f)/2 × 2^e, with a whole e and f from 0 to 1.
 func (c *coder) rankedTail() (tail trial.Tail) {
-	if list(c, &tail.Values, (*coder).float); len(tail.Values) == 0 {
+	list(c, &tail.Values, (*coder).float)
+	if len(tail.Values) == 0 {
 		return tail
 	}
 	tail.Exponent = int(math.Floor(tail.Values[len(tail.Values)-1]))
@@ -32,14 +33,17 @@ func extremesOf(checks *trial.Checks) (e trial.Extremes) {
 		return stats.NewRange(-size, size, stats.Scaled(1, tail.Exponent))
 	}
 	if checks != nil {
-		e.Summands, e.Weights = around(checks.Tails[trial.UpperTail]), around(checks.Tails[trial.WeightTail])
+		e.Summands = around(checks.Tails[trial.UpperTail])
+		e.Weights = around(checks.Tails[trial.WeightTail])
 	}
 	return e
 }
 
 // fixedStatistics reads what format 1 has in place of named statistics: the same few for every method.
 func (c *coder) fixedStatistics() (s trial.Statistics) {
-	if !c.truth(false) {
+	var isPresent bool
+	c.boolean(&isPresent)
+	if !isPresent {
 		return nil
 	}
 	s.Set(trial.Ending, float64(c.word(0)))

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path"
 	"slices"
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
@@ -22,26 +24,39 @@ type Shelf struct {
 	// Allowance is the bytes of outlines that may still stay in memory. A small run so needs no file.
 	Allowance int
 
-	mutex  sync.Mutex
-	file   *os.File
-	size   int64
-	full   bool
+	mutex sync.Mutex
+	// file is nil until it is needed. It is called fileName within root, and has size bytes.
+	file     *os.File
+	root     *os.Root
+	fileName string
+	size     int64
+	// full says that a write has failed, so no more are tried.
+	full bool
+	// buffer is the memory of the latest record, which the next one reuses.
 	buffer []byte
 	// pages has some of the file. Rows are pooled in order, and a page holds one trial's outlines of a dozen neighbouring rows.
 	pages   []page
 	readErr error
 }
 
-// A record has, for each outline, the number of its cells and then their fields, each as a word of eight bytes.
-const wordSize, cellSize = 8, 4 * wordSize
+// A record has, for each outline, the number of its cells and then their fields, each as a word.
+const (
+	wordSize = 8
+	// cellSize is for a cell's Low, High, Mass and Count.
+	cellSize = 4 * wordSize
+)
 
-// page is up to pageSize bytes of the file. Page number k can be only in place k mod keptPages, which is a prime.
+// page is up to pageSize bytes of the file. Page number k can be only in place k mod keptPages.
 type page struct {
 	start int64
 	bytes []byte
 }
 
-const pageSize, keptPages = 1 << 13, 2039
+const (
+	pageSize = 1 << 13
+	// keptPages make a cache of 16 MB. It is a prime, so that trials at even distances do not share one place.
+	keptPages = 2039
+)
 
 // Put moves the outlines of one trial to the shelf. Nothing else may be reading its outcomes.
 func (s *Shelf) Put(outcomes []trial.Outcome) {
@@ -50,7 +65,8 @@ func (s *Shelf) Put(outcomes []trial.Outcome) {
 	var moved []*trial.Sums
 	size := 0
 	for i := range outcomes {
-		if sums := outcomes[i].Sums; sums != nil && len(sums.Cells) > 0 && sums.Shelved.Shelf == nil {
+		sums := outcomes[i].Sums
+		if sums != nil && len(sums.Cells) > 0 && sums.Shelved.Shelf == nil {
 			moved = append(moved, sums)
 			size += recordSize(sums.Cells)
 		}
@@ -122,19 +138,26 @@ func (s *Shelf) write(records []byte) error {
 }
 
 func (s *Shelf) create() (err error) {
-	dir := ""
-	if s.Folder != "" {
-		dir = (&Store{Folder: s.Folder}).path("")
-		if err := os.MkdirAll(dir, 0o777); err != nil {
-			return err
-		}
+	s.fileName = newName(draftPrefix + "outlines-")
+	if s.Folder == "" {
+		s.fileName = path.Base(s.fileName)
+		s.root, err = os.OpenRoot(os.TempDir())
+	} else {
+		s.root, err = openForWriting(folder.At(s.Folder))
 	}
-	s.file, err = os.CreateTemp(dir, draftPrefix+"outlines-")
 	if err != nil {
 		return err
 	}
-	// Without a name, it goes even if the process is killed. Windows refuses this, and there Close or a later sweep removes it.
-	_ = os.Remove(s.file.Name())
+
+	s.file, err = s.root.OpenFile(s.fileName, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		s.root.Close()
+		return err
+	}
+
+	// Without a name, the file goes even if the process is killed.
+	// Windows may refuse this, and there Close or a later run removes it.
+	remove(s.root, s.fileName)
 	return nil
 }
 
@@ -187,6 +210,7 @@ func (s *Shelf) Close() {
 	if s.file != nil {
 		s.file.Close()
 		s.pages = nil
-		_ = os.Remove(s.file.Name()) // see create
+		remove(s.root, s.fileName) // see create
+		s.root.Close()
 	}
 }

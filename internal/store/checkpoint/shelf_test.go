@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
@@ -49,7 +50,7 @@ func TestAShelfKeepsOnlyItsAllowanceInMemory(t *testing.T) {
 	}
 
 	shelf.Close()
-	if left := filesIn(filepath.Join(shelf.Folder, Dir), ""); left != nil {
+	if left := filesIn(folder.At(shelf.Folder), Dir, ""); left != nil {
 		t.Errorf("it leaves %v", left)
 	}
 	if _, err := trials[1][0].Sums.Loaded(); err == nil || shelf.Err() == nil {

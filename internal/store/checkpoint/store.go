@@ -3,13 +3,13 @@ package checkpoint
 import (
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"os"
-	"path/filepath"
+	"path"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/snapshot"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -20,11 +20,16 @@ const (
 	ShardsDir = "shards"
 )
 
-// Each process appends to a journal of its own, so none needs a lock. A whole file is written as a draft, and then renamed.
 const (
-	finishedFile  = "finished"
+	// finishedFile is the finished checkpoint, and finishedName leads to it from the result folder.
+	finishedFile = "finished"
+	finishedName = Dir + "/" + finishedFile
+	// journalPrefix starts the name of a journal. Each process appends to its own, so none needs a lock.
 	journalPrefix = "journal-"
-	draftPrefix   = "draft-"
+	// draftPrefix starts the name of a file that is being written whole. It gets its true name only when it is.
+	draftPrefix = "draft-"
+	// randomLetters end the name of a journal or a draft, and keep those of any two processes apart.
+	randomLetters = 12
 
 	// syncPeriod bounds what a power cut loses. A shared file system would suffer under much less.
 	syncPeriod = 30 * time.Second
@@ -32,10 +37,12 @@ const (
 	abandonedAfter = time.Hour
 )
 
-// Interrupted is the error of a run that has been stopped, with so many of its trials in the checkpoint.
+// Interrupted is the error of a run that has been stopped.
 type Interrupted struct {
-	Kept, Total int
-	Cause       error
+	// Kept of its Total trials are in the checkpoint.
+	Kept  int
+	Total int
+	Cause error
 }
 
 func (i *Interrupted) Error() string { return i.Cause.Error() }
@@ -44,94 +51,99 @@ func (i *Interrupted) Unwrap() error { return i.Cause }
 
 // Store is one run's use of the checkpoint in a result folder. It creates nothing before there is a trial to keep.
 type Store struct {
+	// Folder is the path of the result folder.
 	Folder string
 	Header Header
 
-	journal *Writer
-	synced  time.Time
+	journal  *Writer
+	lastSync time.Time
 }
 
-func (s *Store) path(name string) string { return filepath.Join(s.Folder, Dir, name) }
+func (s *Store) resultFolder() folder.Dir { return folder.At(s.Folder) }
 
-func (s *Store) create(prefix string, header Header) (*Writer, error) {
-	if err := os.MkdirAll(s.path(""), 0o777); err != nil {
+// openForWriting opens a result folder, and makes it and the checkpoint's folder in it if they are missing.
+func openForWriting(resultFolder folder.Dir) (*os.Root, error) {
+	own, err := resultFolder.Sub(Dir).CreateRoot()
+	if err != nil {
 		return nil, err
 	}
-	return create(s.newPath(prefix), header)
+	own.Close()
+	return resultFolder.CreateRoot()
 }
 
-func (s *Store) newPath(prefix string) string {
-	return s.path(prefix + strings.ToLower(rand.Text()[:12]))
+// newName leads from the result folder to a file of the checkpoint that does not exist yet.
+func newName(prefix string) string {
+	return path.Join(Dir, prefix+strings.ToLower(rand.Text()[:randomLetters]))
 }
 
-// IsFinished reports whether a path is that of the finished checkpoint, which the next run to finish replaces.
-func (s *Store) IsFinished(path string) bool { return path == s.path(finishedFile) }
-
-// undelivered reports whether the run of the finished checkpoint was stopped before it had stored its results, and so is unfinished after all.
-func (s *Store) undelivered() bool {
-	finished, err := os.Stat(s.path(finishedFile))
-	delivered, lacking := os.Stat(filepath.Join(s.Folder, "results.json"))
-	return err == nil && (lacking != nil || delivered.ModTime().Before(finished.ModTime()))
-}
-
-func (s *Store) journalPrefix() string {
-	if s.Header.Shard == (Shard{}) {
+// ownJournalPrefix is shared by all the tries at this shard, or at a whole run.
+func (s *Store) ownJournalPrefix() string {
+	if s.Header.Shard.isWholeRun() {
 		return journalPrefix + "run-"
 	}
 	return journalPrefix + s.Header.Shard.stem() + "-"
 }
 
-func filesIn(dir, prefix string) (paths []string) {
-	entries, _ := os.ReadDir(dir) // what cannot be read holds none
-	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), prefix) && !strings.HasPrefix(entry.Name(), ".") && !entry.IsDir() {
-			paths = append(paths, filepath.Join(dir, entry.Name()))
+// EarlierJournals lists those that earlier tries at this shard have left.
+func (s *Store) EarlierJournals() []File {
+	return filesIn(s.resultFolder(), Dir, s.ownJournalPrefix())
+}
+
+// Candidates lists all the files that may hold trials of this run, the likeliest first.
+// A shard passes over its siblings, which have none of its share, lest N shards read N² files.
+func (s *Store) Candidates() []File {
+	shards := filesIn(s.resultFolder(), ShardsDir, "")
+	journals := filesIn(s.resultFolder(), Dir, journalPrefix)
+	finished := filesIn(s.resultFolder(), Dir, finishedFile)
+
+	own := s.Header.Shard
+	var candidates []File
+	for _, file := range slices.Concat(shards, journals, finished) {
+		other := shardNamed(file.baseName())
+		isSibling := other.Count == own.Count && other.Index != own.Index
+		if !isSibling {
+			candidates = append(candidates, file)
 		}
 	}
-	return paths
-}
-
-// OwnJournals lists those that earlier tries at this shard have left.
-func (s *Store) OwnJournals() []string { return filesIn(s.path(""), s.journalPrefix()) }
-
-// Numerics returns the version of a file's trials, or 0 if it cannot be read.
-func Numerics(path string) int {
-	r, err := open(path)
-	if err != nil {
-		return 0
-	}
-	defer r.file.Close()
-	return r.header.Numerics
-}
-
-// Files lists all that may hold trials of this run, the likeliest first.
-// A shard passes over its siblings, which have none of its share, lest N shards read N² files.
-func (s *Store) Files() []string {
-	paths := slices.Concat(filesIn(filepath.Join(s.Folder, ShardsDir), ""), filesIn(s.path(""), journalPrefix), filesIn(s.path(""), finishedFile))
-	return slices.DeleteFunc(paths, func(path string) bool {
-		other, own := shardNamed(filepath.Base(path)), s.Header.Shard
-		return other.Count == own.Count && other.Index != own.Index
-	})
+	return candidates
 }
 
 // Append adds to the journal the trials that fill gives it.
-func (s *Store) Append(fill func(*Writer)) (err error) {
+func (s *Store) Append(fill func(*Writer)) error {
 	if s.journal == nil {
-		if s.journal, err = s.create(s.journalPrefix(), s.Header); err != nil {
+		err := s.startJournal()
+		if err != nil {
 			return err
 		}
-		s.synced = time.Now()
 	}
+
 	fill(s.journal)
-	if err = s.journal.flush(); err == nil && time.Since(s.synced) > syncPeriod {
-		s.synced, err = time.Now(), s.journal.file.Sync()
+	err := s.journal.flush()
+	if err != nil || time.Since(s.lastSync) <= syncPeriod {
+		return err
 	}
+	s.lastSync = time.Now()
+	return s.journal.file.Sync()
+}
+
+func (s *Store) startJournal() error {
+	root, err := openForWriting(s.resultFolder())
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+
+	s.journal, err = create(root, newName(s.ownJournalPrefix()), s.Header)
+	s.lastSync = time.Now()
 	return err
 }
 
 // Copy adds a trial to a file just as the journal has it. If it reports false, the caller must add the trial itself.
 func (s *Store) Copy(w *Writer, job trial.Fingerprint, replicate int) bool {
-	return s.journal != nil && w.copyFrom(s.journal, trialName{job, replicate})
+	if s.journal == nil {
+		return false
+	}
+	return w.copyFrom(s.journal, trialName{job, replicate})
 }
 
 // Close leaves the journal as it is. If its end is lost, resuming computes that again.
@@ -145,83 +157,98 @@ func (s *Store) Close() {
 // Finish stores all the run's trials, which fill gives it, as the finished checkpoint or as a shard with its input.
 // It then removes the journals that have nothing more.
 func (s *Store) Finish(input *snapshot.Snapshot, fill func(*Writer) error) error {
-	header, target, superseded := s.Header, s.path(finishedFile), journalPrefix
-	if header.Shard != (Shard{}) {
-		header.Input, target, superseded = input, header.Shard.Path(s.Folder), s.journalPrefix()
+	header := s.Header
+	target := finishedName
+	supersededPrefix := journalPrefix
+	if !header.Shard.isWholeRun() {
+		header.Input = input
+		target = header.Shard.fileName()
+		supersededPrefix = s.ownJournalPrefix()
 	}
-	draft, err := s.create(draftPrefix, header)
+
+	root, err := openForWriting(s.resultFolder())
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(draft.file.Name())
-	if err := fill(draft); err != nil {
-		return errors.Join(err, draft.file.Close())
-	}
-	if err := errors.Join(draft.end(), os.MkdirAll(filepath.Dir(target), 0o777)); err != nil {
+	defer root.Close()
+
+	draft := newName(draftPrefix)
+	defer remove(root, draft) // once it is renamed, there is nothing to remove
+	err = writeWhole(root, draft, header, fill)
+	if err != nil {
 		return err
 	}
-	if header.Shard == (Shard{}) && s.undelivered() {
-		_ = os.Rename(target, s.newPath(s.journalPrefix())) // fails if another run has just done so
-	}
-	if err := os.Rename(draft.file.Name(), target); err != nil {
+
+	targetFolder, err := s.resultFolder().Sub(path.Dir(target)).CreateRoot()
+	if err != nil {
 		return err
 	}
+	targetFolder.Close()
+	if header.Shard.isWholeRun() && isUndelivered(root) {
+		_ = root.Rename(target, newName(s.ownJournalPrefix())) // fails if another run has just done so
+	}
+	err = root.Rename(draft, target)
+	if err != nil {
+		return err
+	}
+
 	s.Close()
-	s.sweep(superseded)
+	s.removeSupersededJournals(root, supersededPrefix)
+	s.removeAbandonedDrafts(root)
 	return nil
 }
 
-// sweep leaves the journals of other experiments, and of more replicates: a quick trial run must not cost an interrupted long one its work.
-func (s *Store) sweep(prefix string) {
-	own := map[trial.Fingerprint]bool{}
+func writeWhole(root *os.Root, name string, header Header, fill func(*Writer) error) error {
+	w, err := create(root, name, header)
+	if err != nil {
+		return err
+	}
+	err = fill(w)
+	if err != nil {
+		return errors.Join(err, w.file.Close())
+	}
+	return w.end()
+}
+
+// isUndelivered reports whether the run of the finished checkpoint was stopped before it had stored its results.
+// It is then unfinished after all, and its trials must be kept as a journal.
+func isUndelivered(root *os.Root) bool {
+	finished, err := root.Stat(finishedName)
+	if err != nil {
+		return false
+	}
+	delivered, err := root.Stat("results.json")
+	return err != nil || delivered.ModTime().Before(finished.ModTime())
+}
+
+// removeSupersededJournals leaves the journals of other experiments, and of more replicates: a quick run to try
+// something out must not cost an interrupted long one its work.
+func (s *Store) removeSupersededJournals(root *os.Root, prefix string) {
+	ownJobs := map[trial.Fingerprint]bool{}
 	for _, job := range s.Header.Jobs {
-		own[job] = true
+		ownJobs[job] = true
 	}
-	for _, path := range filesIn(s.path(""), prefix) {
-		r, err := open(path)
-		spent := errors.Is(err, errNotTrials) || errors.Is(err, errCut) || errors.Is(err, errGarbled)
-		if err == nil {
-			spent = r.header.Replicates <= s.Header.Replicates && !slices.ContainsFunc(r.header.Jobs, func(job trial.Fingerprint) bool { return !own[job] })
-			r.file.Close()
-		}
-		if spent {
-			os.RemoveAll(path)
-		}
-	}
-	for _, path := range filesIn(s.path(""), draftPrefix) {
-		if info, err := os.Stat(path); err == nil && time.Since(info.ModTime()) > abandonedAfter {
-			os.RemoveAll(path)
+	isOtherJob := func(job trial.Fingerprint) bool { return !ownJobs[job] }
+
+	for _, journal := range filesIn(s.resultFolder(), Dir, prefix) {
+		header, err := journal.header()
+		isDebris := errors.Is(err, errNotTrials) || errors.Is(err, errCut) || errors.Is(err, errGarbled)
+		isSuperseded := err == nil && header.Replicates <= s.Header.Replicates &&
+			!slices.ContainsFunc(header.Jobs, isOtherJob)
+		if isDebris || isSuperseded {
+			remove(root, journal.name)
 		}
 	}
 }
 
-// Shard is the Index-th of Count shares of a run, from 1. The zero Shard is the whole run.
-type Shard struct {
-	Index int `json:"index"`
-	Count int `json:"count"`
-}
-
-// MaxShards is far above what a scheduler lets one user queue.
-const MaxShards = 100_000
-
-const shardStem = "shard-%d-of-%d"
-
-func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
-
-// Valid reports whether there is such a shard.
-func (s Shard) Valid() bool { return 1 <= s.Index && s.Index <= s.Count && s.Count <= MaxShards }
-
-func (s Shard) stem() string { return fmt.Sprintf(shardStem, s.Index, s.Count) }
-
-// Path is that of the shard's file in a result folder.
-func (s Shard) Path(folder string) string {
-	return filepath.Join(folder, ShardsDir, s.stem()+".trials")
-}
-
-// shardNamed returns the shard that a file's name speaks of, or the zero Shard.
-func shardNamed(name string) (s Shard) {
-	if _, err := fmt.Sscanf(strings.TrimPrefix(name, journalPrefix), shardStem, &s.Index, &s.Count); err != nil || !s.Valid() {
-		return Shard{}
+func (s *Store) removeAbandonedDrafts(root *os.Root) {
+	for _, draft := range filesIn(s.resultFolder(), Dir, draftPrefix) {
+		info, err := root.Stat(draft.name)
+		if err == nil && time.Since(info.ModTime()) > abandonedAfter {
+			remove(root, draft.name)
+		}
 	}
-	return s
 }
+
+// remove is for a file that does no harm if it stays. The next run to finish tries again.
+func remove(root *os.Root, name string) { _ = root.Remove(name) }

@@ -3,15 +3,13 @@
 package copies
 
 import (
-	"bytes"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/store/change"
 	"github.com/mcrun/mcrun/internal/store/folder"
 )
 
@@ -66,7 +64,7 @@ func (s *Store) Read(at source.Pos, named, stored string, limit int64) (File, er
 	saved, err := read(named, limit)
 	_, isWithin := within(s.Home, named)
 	switch {
-	case err == nil && sameText(saved.Content, kept.Content):
+	case err == nil && change.Between(kept.Content, saved.Content) <= change.LineEnds:
 		return kept, nil
 	case isWithin:
 		saved.Notice = source.Warningf(at, "%s is used, and differs from %s, with which the folder was made", named, kept.Path).
@@ -96,25 +94,14 @@ func (s *Store) readCopy(stored string, limit int64) (File, error) {
 	return file, err
 }
 
-// isUsersFile is false if there is no file, or if mcrun wrote it: data may well be called trials.csv.
+// isUsersFile reports whether there is a file at the path that mcrun has not written itself.
 func (s *Store) isUsersFile(path string) bool {
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() {
 		return false
 	}
 	name, isWithin := within(s.Home, path)
-	if !isWithin {
-		return true
-	}
-	home := folder.At(s.Home)
-	label, inLabel, _ := strings.Cut(name, "/")
-	return !slices.Contains(home.Written(), name) && !slices.Contains(home.Sub(label).Written(), inLabel)
-}
-
-// sameText ignores line ends, which git may have changed.
-func sameText(a, b []byte) bool {
-	unix := func(text []byte) []byte { return bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")) }
-	return bytes.Equal(unix(a), unix(b))
+	return !isWithin || !folder.At(s.Home).Wrote(name)
 }
 
 // within returns a path as it is seen from a folder, with slashes, and whether it lies there. It goes by the names alone.

@@ -86,7 +86,7 @@ func writeSynced(root *os.Root, name string, content []byte) error {
 
 // move takes a file that is missing to have been moved already.
 func (ch change) move(from, to string) error {
-	err := ch.root.Rename(from, nameOnDisk(ch.root, to))
+	err := ch.root.Rename(from, pathOnDisk(ch.root, to))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}

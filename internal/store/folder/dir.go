@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path"
 	"path/filepath"
@@ -84,7 +85,7 @@ func (d Dir) open() (*os.Root, error) {
 		}
 		outer := root
 		reached = reached.Sub(name)
-		root, err = openFolder(nameOnDisk(outer, name), outer.Stat, outer.OpenRoot)
+		root, err = openFolder(pathOnDisk(outer, name), outer.Stat, outer.OpenRoot)
 		outer.Close()
 	}
 	if err != nil {
@@ -105,20 +106,21 @@ func openFolder(name string, stat func(string) (fs.FileInfo, error), open func(s
 	return open(name)
 }
 
-// create is open for a folder that is made if it is missing.
-func (d Dir) create() (*os.Root, error) {
+// CreateRoot opens the folder for changes, and makes it if it is missing. It is for files that are no part of the
+// results, such as checkpoints. Results go through Replace.
+func (d Dir) CreateRoot() (*os.Root, error) {
 	if d.inner == "" {
 		if err := os.MkdirAll(d.named, 0o777); err != nil {
 			return nil, err
 		}
 		return d.open()
 	}
-	outer, err := d.parent().create()
+	outer, err := d.parent().CreateRoot()
 	if err != nil {
 		return nil, err
 	}
 	defer outer.Close()
-	err = outer.Mkdir(nameOnDisk(outer, path.Base(d.inner)), 0o777)
+	err = outer.Mkdir(pathOnDisk(outer, path.Base(d.inner)), 0o777)
 	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, err
 	}
@@ -156,7 +158,12 @@ func (d Dir) Open(name string) (fs.File, error) {
 	return file, nil
 }
 
-func (d Dir) openFile(name string) (*os.File, error) {
+func (d Dir) openFile(name string) (*os.File, error) { return d.openWithin(name, sizeLimit(name)) }
+
+// OpenAnySize is Open for a file that is read piece by piece, and so cannot fill the memory.
+func (d Dir) OpenAnySize(name string) (*os.File, error) { return d.openWithin(name, math.MaxInt64) }
+
+func (d Dir) openWithin(name string, limit int64) (*os.File, error) {
 	root, err := d.open()
 	if err != nil {
 		return nil, err
@@ -166,7 +173,7 @@ func (d Dir) openFile(name string) (*os.File, error) {
 	if err != nil {
 		return nil, cannotRead(d.Path(name), err)
 	}
-	file, err := openRegular(root, located, sizeLimit(name))
+	file, err := openRegular(root, located, limit)
 	if err != nil {
 		return nil, cannotRead(d.Path(name), err)
 	}
@@ -204,6 +211,21 @@ func (d Dir) ReadFile(name string) ([]byte, error) {
 		return nil, cannotRead(d.Path(name), err)
 	}
 	return content, nil
+}
+
+// Stat describes a file or a folder as it lies, even if another waits to take its place.
+func (d Dir) Stat(name string) (fs.FileInfo, error) {
+	root, err := d.open()
+	if err != nil {
+		return nil, err
+	}
+	defer root.Close()
+
+	info, err := root.Stat(pathOnDisk(root, name))
+	if err != nil {
+		return nil, cannotRead(d.Path(name), err)
+	}
+	return info, nil
 }
 
 // Has reports whether anything has that name, be it a link that leads nowhere.

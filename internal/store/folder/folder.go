@@ -60,7 +60,7 @@ func (d Dir) Check(further ...string) error {
 // mcrun wrote there earlier and is not among them is removed, lest a stale report contradict new results.
 // A file that can be neither removed nor replaced gives a *StaleError.
 func (d Dir) Replace(files map[string][]byte) error {
-	root, err := d.create()
+	root, err := d.CreateRoot()
 	if err != nil {
 		return cannotWrite(d, err)
 	}

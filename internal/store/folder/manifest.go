@@ -109,6 +109,13 @@ func (d Dir) Written() []string {
 	return append(names, d.extrasOf(names)...)
 }
 
+// Wrote reports whether mcrun wrote a file, in this folder or, for a lab, in that of one of its experiments.
+// The name alone cannot tell, for a user's data may well be called trials.csv.
+func (d Dir) Wrote(name string) bool {
+	label, withinLabel, _ := strings.Cut(name, "/")
+	return slices.Contains(d.Written(), name) || slices.Contains(d.Sub(label).Written(), withinLabel)
+}
+
 // tableMark starts each LaTeX table.
 const tableMark = "% Written by mcrun."
 

@@ -49,7 +49,7 @@ func (w *walk) scan(dir Dir, around surroundings) *place {
 	var blocks []string
 	for _, member := range p.members {
 		for _, label := range member.Labels {
-			blocks = append(blocks, dir.NameOnDisk(label))
+			blocks = append(blocks, dir.ListedName(label))
 		}
 	}
 	within := surroundings{depth: around.depth + 1, amongBlocks: blocks != nil}
@@ -90,7 +90,7 @@ func (w *walk) scanEntry(p *place, entry fs.DirEntry, around surroundings, isBlo
 func membersAt(dir Dir, around surroundings) (members []Member) {
 	finished := dir.AsIfFinished()
 	if finished.looksLikeLab() {
-		members = append(members, Member{Kind: OfLab, Path: dir.String(), Dir: dir, Labels: finished.listedLabels()})
+		members = append(members, Member{Kind: OfLab, Path: dir.String(), Dir: dir, Labels: finished.labels()})
 	}
 	if finished.looksLikeResults() {
 		members = append(members, Member{Kind: OfResults, Path: dir.String(), Dir: dir, LeftOver: around.amongBlocks})

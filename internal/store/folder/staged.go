@@ -55,7 +55,7 @@ func (e *UnfinishedError) Error() string {
 // locate returns the name under which a file's content is to be found.
 func (d Dir) locate(root *os.Root, name string) (string, error) {
 	if d.onStaged != readStaged {
-		return nameOnDisk(root, name), nil
+		return pathOnDisk(root, name), nil
 	}
 	for _, staging := range slices.Backward(stagings(root)) { // the last to be carried out wins
 		c := d.committed(staging)
@@ -71,5 +71,5 @@ func (d Dir) locate(root *os.Root, name string) (string, error) {
 			}
 		}
 	}
-	return nameOnDisk(root, name), nil
+	return pathOnDisk(root, name), nil
 }

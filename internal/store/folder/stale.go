@@ -36,7 +36,7 @@ func (ch change) stale(action, name string, err error) *StaleError {
 // removeStale also removes the folders that it leaves empty.
 func (ch change) removeStale(c *commit) (unremoved []*StaleError) {
 	for _, name := range c.Stale {
-		err := ch.root.Remove(nameOnDisk(ch.root, name))
+		err := ch.root.Remove(pathOnDisk(ch.root, name))
 		if err != nil && ch.mayHold(name) {
 			unremoved = append(unremoved, ch.stale("remove", name, err))
 		}
@@ -50,7 +50,7 @@ func (ch change) removeStale(c *commit) (unremoved []*StaleError) {
 
 // mayHold is false for a name that is missing, or that an edited manifest points out of the folder.
 func (ch change) mayHold(name string) bool {
-	_, err := ch.root.Lstat(nameOnDisk(ch.root, name))
+	_, err := ch.root.Lstat(pathOnDisk(ch.root, name))
 	return err == nil || errors.Is(err, fs.ErrPermission)
 }
 

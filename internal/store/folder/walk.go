@@ -49,6 +49,9 @@ type Member struct {
 	Aside string
 }
 
+// HasResults reports whether it is the folder of an experiment or of a lab.
+func (m Member) HasResults() bool { return m.Kind == OfResults || m.Kind == OfLab }
+
 // Purpose says whether a walk is for a command that writes.
 type Purpose int
 

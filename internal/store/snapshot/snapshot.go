@@ -1,149 +1,142 @@
-// Package snapshot holds all the input of a run, so that another process gets the same experiment whatever becomes of its files.
+// Package snapshot holds all the input of a run as plain data: the experiment's file, its data files and its flags.
+//
+// A shard and a Slurm plan each carry one, so that another process gets the same experiment whatever becomes of the
+// files meanwhile. Package input compiles a snapshot.
 package snapshot
 
 import (
-	"bytes"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/BurntSushi/toml"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/store/copies"
+	"github.com/mcrun/mcrun/internal/store/change"
 	"github.com/mcrun/mcrun/pkg/results"
-	"github.com/mcrun/mcrun/pkg/spec"
 )
 
-// Snapshot is an experiment's file, data and overrides.
+// Snapshot is the input of one run. Its JSON is a stored format.
 type Snapshot struct {
-	// Path is as it was given, with slashes.
-	Path   string `json:"path"`
+	// Path is that of the experiment's file as it was given, with slashes.
+	Path string `json:"path"`
+	// Source is the content of that file.
 	Source []byte `json:"source"`
-	// Data is by the paths that the file writes.
-	Data      map[string][]byte `json:"data,omitempty"`
-	Overrides []string          `json:"overrides,omitempty"`
+	// Data has the content of each data file, by its path as the experiment writes it.
+	Data map[string][]byte `json:"data,omitempty"`
+	// Overrides are the flags that change the experiment, such as --seed=7.
+	Overrides []string `json:"overrides,omitempty"`
 }
 
-// Of returns the input of an experiment.
-func Of(experiment *spec.Experiment) *Snapshot {
-	e := (*model.Handle)(experiment).Open()
-	s := &Snapshot{Path: filepath.ToSlash(e.Path), Source: e.Source, Data: map[string][]byte{}, Overrides: e.Description.Overrides}
-	for _, data := range e.Description.Data {
+// New returns the snapshot of an experiment, from the path and the content of its file and from its description.
+func New(path string, content []byte, description *results.Experiment) *Snapshot {
+	s := &Snapshot{
+		Path:      filepath.ToSlash(path),
+		Source:    content,
+		Data:      map[string][]byte{},
+		Overrides: description.Overrides,
+	}
+	for _, data := range description.Data {
 		s.Data[data.Path] = data.Content
 	}
 	return s
 }
 
-// OfResults returns the input of stored results, whose copy of the experiment goes by the given path.
-func OfResults(path string, r *results.Results) *Snapshot {
-	s := &Snapshot{Path: filepath.ToSlash(path), Source: r.Source, Data: map[string][]byte{}, Overrides: r.Experiment.Overrides}
-	for _, data := range r.Experiment.Data {
-		s.Data[data.Path] = data.Content
-	}
-	return s
+// Identity is equal for two inputs that give the same results under one numerics version.
+type Identity struct {
+	// Source is the digest of the experiment's file.
+	Source string
+	// Data lists the data files with their digests.
+	Data string
+	// Overrides lists the flags.
+	Overrides string
 }
 
-// Load compiles the experiment, and reads no file.
-func (s *Snapshot) Load() (*spec.Experiment, error) {
-	overrides, err := ParseOverrides(s.Overrides)
-	if err != nil {
-		return nil, err
-	}
-	for path, content := range s.Data {
-		overrides = append(overrides, spec.WithData(path, content))
-	}
-	overrides = append(overrides, spec.WithCopies(copies.Sealed()))
-	return spec.Parse(filepath.FromSlash(s.Path), s.Source, overrides...)
-}
-
-// Identity is the same for runs that give the same results, numerics aside. Its parts are digests, and the flags.
-type Identity struct{ Source, Data, Overrides string }
-
-// Identity returns that of the input.
+// Identity returns the identity of the input.
 func (s *Snapshot) Identity() Identity {
-	e := results.Experiment{SHA256: source.Digest(s.Source), Overrides: s.Overrides}
+	description := results.Experiment{SHA256: source.Digest(s.Source), Overrides: s.Overrides}
 	for path, content := range s.Data {
-		e.Data = append(e.Data, results.DataFile{Path: path, SHA256: source.Digest(content)})
+		description.Data = append(description.Data, results.DataFile{Path: path, SHA256: source.Digest(content)})
 	}
-	return IdentityOf(&e)
+	return IdentityOf(&description)
 }
 
-// IdentityOf returns that of the input of some results.
-func IdentityOf(e *results.Experiment) Identity {
+// IdentityOf returns the identity of an input from the digests in its description, as results.json has them.
+func IdentityOf(description *results.Experiment) Identity {
 	digests := map[string]string{}
-	for _, data := range e.Data {
+	for _, data := range description.Data {
 		digests[data.Path] = data.SHA256
 	}
-	return Identity{e.SHA256, fmt.Sprint(digests), strings.Join(e.Overrides, " ")} // Sprint sorts the keys
+	return Identity{
+		Source:    description.SHA256,
+		Data:      fmt.Sprint(digests), // Sprint sorts the keys
+		Overrides: strings.Join(description.Overrides, " "),
+	}
 }
 
-// SameButForProse reports whether two inputs differ at most in their comments and in the keys that are only for the reader.
+// proseKeys are the keys of an experiment that are only for the reader, and change no result.
+var proseKeys = []string{"title", "author", "course", "date", "description", "discussion"}
+
+// SameButForProse reports whether two inputs differ at most in their comments and their prose.
 func (s *Snapshot) SameButForProse(other *Snapshot) bool {
-	prose := []string{"title", "author", "course", "date", "description", "discussion"}
-	var tables [2]map[string]any
-	var orders [2][]toml.Key
-	for i, input := range []*Snapshot{s, other} {
-		about, err := toml.Decode(source.NewFile("", input.Source).Text, &tables[i])
-		if err != nil {
-			return false
-		}
-		maps.DeleteFunc(tables[i], func(key string, _ any) bool { return slices.Contains(prose, key) })
-		orders[i] = slices.DeleteFunc(about.Keys(), func(key toml.Key) bool { return slices.Contains(prose, key[0]) })
+	ownIdentity := s.Identity()
+	otherIdentity := other.Identity()
+	if ownIdentity.Data != otherIdentity.Data || ownIdentity.Overrides != otherIdentity.Overrides {
+		return false
 	}
-	a, b := s.Identity(), other.Identity()
-	return a.Data == b.Data && a.Overrides == b.Overrides && reflect.DeepEqual(tables[0], tables[1]) && reflect.DeepEqual(orders[0], orders[1])
+
+	ownSettings, ownErr := s.settings()
+	otherSettings, otherErr := other.settings()
+	return ownErr == nil && otherErr == nil && reflect.DeepEqual(ownSettings, otherSettings)
 }
 
-// Changed returns a file of the input that is no longer as the snapshot has it, or "". Seen from another folder or machine, they are all missing.
-func (s *Snapshot) Changed() (path string, missing bool) {
-	own := filepath.FromSlash(s.Path)
-	paths, contents := []string{own}, [][]byte{s.Source}
+// settings is what an experiment's file says, apart from its prose.
+type settings struct {
+	values map[string]any
+	// order lists the keys as the file has them, for that decides the order of the results.
+	order []toml.Key
+}
+
+func (s *Snapshot) settings() (settings, error) {
+	var found settings
+	metadata, err := toml.Decode(source.NewFile("", s.Source).Text, &found.values)
+	if err != nil {
+		return settings{}, err
+	}
+
+	for _, key := range proseKeys {
+		delete(found.values, key)
+	}
+	for _, key := range metadata.Keys() {
+		if !slices.Contains(proseKeys, key[0]) {
+			found.order = append(found.order, key)
+		}
+	}
+	return found, nil
+}
+
+// ChangedFile returns the first file whose bytes are not those of the snapshot, and how far it has changed.
+// Seen from another working folder or another machine, all the files are missing.
+func (s *Snapshot) ChangedFile() (path string, extent change.Extent) {
+	path = filepath.FromSlash(s.Path)
+	extent = change.OfFile(path, s.Source)
+	if extent != change.None {
+		return path, extent
+	}
+	return s.ChangedData()
+}
+
+// ChangedData is ChangedFile for the data files alone.
+func (s *Snapshot) ChangedData() (path string, extent change.Extent) {
 	for _, written := range slices.Sorted(maps.Keys(s.Data)) {
-		paths, contents = append(paths, source.PathFrom(own, written)), append(contents, s.Data[written])
-	}
-	for i, path := range paths {
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-			return path, true
-		}
-		if content, _ := source.Read(path, int64(len(contents[i]))); !bytes.Equal(content, contents[i]) { // after an error there is none
-			return path, false
+		path = source.PathFrom(filepath.FromSlash(s.Path), written)
+		extent = change.OfFile(path, s.Data[written])
+		if extent != change.None {
+			return path, extent
 		}
 	}
-	return "", false
-}
-
-// ParseOverrides reads the flags that results record.
-func ParseOverrides(flags []string) (overrides []spec.Override, err error) {
-	for _, flag := range flags {
-		name, value, _ := strings.Cut(flag, "=")
-		var counts []int64
-		for word := range strings.SplitSeq(value, ",") {
-			if count, err := strconv.ParseInt(word, 10, 64); err == nil {
-				counts = append(counts, count)
-			}
-		}
-		alpha, notNumber := strconv.ParseFloat(value, 64)
-		switch param, formula, _ := strings.Cut(value, "="); {
-		case name == "--set":
-			overrides = append(overrides, spec.WithParam(param, formula))
-		case name == "--seed" && len(counts) == 1:
-			overrides = append(overrides, spec.WithSeed(counts[0]))
-		case name == "--replicates" && len(counts) == 1:
-			overrides = append(overrides, spec.WithReplicates(int(counts[0])))
-		case name == "--n" && len(counts) > 0:
-			overrides = append(overrides, spec.WithN(counts...))
-		case name == "--alpha" && notNumber == nil:
-			overrides = append(overrides, spec.WithAlpha(alpha))
-		default:
-			return nil, fmt.Errorf("it records the flag %q, which this mcrun does not know", flag)
-		}
-	}
-	return overrides, nil
+	return "", change.None
 }
