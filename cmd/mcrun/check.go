@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/input"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
@@ -16,77 +17,110 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-func newCheckCommand() *cobra.Command {
-	var flags overrideFlags
-	command := &cobra.Command{
-		Use:   "check FILE...",
-		Short: "Report every error and warning, and what would run, without running",
-		Args:  needFiles,
+// checkFlags are those of mcrun check.
+type checkFlags struct{ overrideFlags }
 
+func newCheckCommand() *cobra.Command {
+	f := &checkFlags{}
+	command := &cobra.Command{
+		Use:               "check FILE...",
+		Short:             "Report every error and warning, and what would run, without running",
+		Args:              needFiles,
 		ValidArgsFunction: completeExperiments,
-		RunE: onExperiments(func(command *cobra.Command, paths []string) error {
-			inputs, err := flags.loadAll(command, paths)
-			for i, in := range inputs {
-				if in.experiment != nil {
-					describe(command.OutOrStdout(), paths[i], (*model.Handle)(in.experiment).Open())
-				} else if in.lab != nil {
-					fmt.Fprintf(command.OutOrStdout(), "%s: ok\n", plaintext.Line(paths[i]))
-					for _, e := range in.lab.Experiments {
-						describe(command.OutOrStdout(), paths[i]+": "+e.Label, (*model.Handle)(e.Experiment).Open())
-					}
-				}
-			}
-			return err
-		}),
+		RunE:              onExperiments(f.checkAll),
 	}
-	flags.register(command)
+	f.register(command)
 	return command
 }
 
-func summarizeProcess(p results.Process) string {
-	var state []string
-	for _, d := range p.Start {
-		state = append(state, d.Name)
+// checkAll describes the sound files even if others have errors.
+func (f *checkFlags) checkAll(command *cobra.Command, paths []string) error {
+	out := command.OutOrStdout()
+	files, err := f.loadAll(command, paths)
+	for i, file := range files {
+		switch {
+		case file.Experiment != nil:
+			describe(out, paths[i], input.Model(file.Experiment))
+		case file.Lab != nil:
+			fmt.Fprintf(out, "%s: ok\n", plaintext.Line(paths[i]))
+			for _, e := range file.Lab.Experiments {
+				describe(out, paths[i]+": "+e.Label, input.Model(e.Experiment))
+			}
+		}
 	}
-	text := strings.Join(state, ", ")
-	if p.Steps != "" {
-		text += ", for " + p.Steps + " steps"
-	}
-	if p.Until != "" {
-		text += ", until " + p.Until
-	}
-	return text
+	return err
 }
 
-func describe(w io.Writer, path string, experiment *model.Experiment) {
-	e := &experiment.Description
-	item := func(label, text string) { fmt.Fprintf(w, "  %-10s %s\n", label, plaintext.Line(text)) }
-	fmt.Fprintf(w, "%s: ok\n", plaintext.Line(path))
-	for _, integrand := range e.Integrands {
+// describe prints how an experiment has been understood, a line for each thing in it.
+func describe(out io.Writer, name string, experiment *model.Experiment) {
+	fmt.Fprintf(out, "%s: ok\n", plaintext.Line(name))
+	d := describer{out: out, experiment: experiment, description: &experiment.Description}
+	d.quantities()
+	d.target()
+	d.methods()
+	d.figures()
+	d.sweep()
+	d.claimsAndNotes()
+	d.trials()
+}
+
+type describer struct {
+	out         io.Writer
+	experiment  *model.Experiment
+	description *results.Experiment
+}
+
+func (d describer) item(key, text string) {
+	fmt.Fprintf(d.out, "  %-10s %s\n", key, plaintext.Line(text))
+}
+
+func (d describer) quantities() {
+	for _, integrand := range d.description.Integrands {
 		key := "integrand"
 		if integrand.Summary {
 			key = "estimate"
 		}
 		switch integrand.Element {
-		case 0:
-			item(key, integrand.Name+" = "+integrand.Formula)
-		case 1:
-			item(key, fmt.Sprintf("%s = %s, a curve of %d", integrand.Curve, integrand.Formula, integrand.Length))
+		case 0: // it is no part of a curve
+			d.item(key, integrand.Name+" = "+integrand.Formula)
+		case 1: // the first element stands for the whole curve
+			d.item(key, fmt.Sprintf("%s = %s, a curve of %d", integrand.Curve, integrand.Formula, integrand.Length))
 		}
 	}
-	for _, value := range experiment.Points[0].Values {
-		item("constant", value.Name+" = "+value.Formula)
+	for _, value := range d.experiment.Points[0].Values {
+		d.item("constant", value.Name+" = "+value.Formula)
 	}
-	for _, variable := range e.Target {
-		item("variable", variable.Name+" ~ "+variable.Formula)
+}
+
+func (d describer) target() {
+	for _, variable := range d.description.Target {
+		d.item("variable", variable.Name+" ~ "+variable.Formula)
 	}
-	for _, factor := range e.Factors {
-		item("factor", factor.Name+" = "+factor.Formula)
+	for _, factor := range d.description.Factors {
+		d.item("factor", factor.Name+" = "+factor.Formula)
 	}
-	for _, p := range e.Processes {
-		item("process", summarizeProcess(p))
+	for _, process := range d.description.Processes {
+		d.item("process", summarizeProcess(process))
 	}
-	for _, method := range e.Methods {
+}
+
+func summarizeProcess(process results.Process) string {
+	var states []string
+	for _, state := range process.Start {
+		states = append(states, state.Name)
+	}
+	text := strings.Join(states, ", ")
+	if process.Steps != "" {
+		text += ", for " + process.Steps + " steps"
+	}
+	if process.Until != "" {
+		text += ", until " + process.Until
+	}
+	return text
+}
+
+func (d describer) methods() {
+	for _, method := range d.description.Methods {
 		text := method.Name
 		if kinds := strings.Join(method.Kinds, "+"); kinds != method.Name {
 			text += ": " + kinds
@@ -94,53 +128,78 @@ func describe(w io.Writer, path string, experiment *model.Experiment) {
 		if method.Deterministic {
 			text += " (not random: one trial)"
 		}
-		if method.Name == e.Baseline && len(e.Methods) > 1 {
+		if method.Name == d.description.Baseline && len(d.description.Methods) > 1 {
 			text += " (the baseline)"
 		}
-		item("method", text)
+		d.item("method", text)
 	}
-	for _, h := range experiment.Points[0].Histograms {
-		item("histogram", strings.TrimSuffix(h.Of.Text+" against "+h.Against, " against "))
+}
+
+func (d describer) figures() {
+	for _, histogram := range d.experiment.Points[0].Histograms {
+		text := histogram.Of.Text
+		if histogram.Against != "" {
+			text += " against " + histogram.Against
+		}
+		d.item("histogram", text)
 	}
-	for _, p := range experiment.Points[0].Plots {
+	for _, plot := range d.experiment.Points[0].Plots {
 		var names []string
-		for _, layer := range p.Layers {
+		for _, layer := range plot.Layers {
 			names = append(names, layer.Name)
 		}
-		item("plot", strings.Join(names, ", "))
+		d.item("plot", strings.Join(names, ", "))
 	}
-	claims := 0
-	for _, point := range experiment.Points {
-		claims += len(point.Expectations)
-	}
-	for _, axis := range e.Sweep {
+}
+
+func (d describer) sweep() {
+	for _, axis := range d.description.Sweep {
 		if axis.Labels != nil {
-			item("sweep", axis.Name+" over "+source.Join(axis.Labels, "and"))
+			d.item("sweep", axis.Name+" over "+source.Join(axis.Labels, "and"))
 			continue
 		}
-		item("sweep", fmt.Sprintf("%s over %d values, from %s to %s", axis.Name, len(axis.Values), label.Value(slices.Min(axis.Values)), label.Value(slices.Max(axis.Values))))
+		least := label.Value(slices.Min(axis.Values))
+		greatest := label.Value(slices.Max(axis.Values))
+		d.item("sweep", fmt.Sprintf("%s over %d values, from %s to %s", axis.Name, len(axis.Values), least, greatest))
+	}
+}
+
+func (d describer) claimsAndNotes() {
+	claims := 0
+	for _, point := range d.experiment.Points {
+		claims += len(point.Expectations)
 	}
 	if claims > 0 {
-		item("expect", fmt.Sprint("claims to test: ", claims))
+		d.item("expect", fmt.Sprint("claims to test: ", claims))
 	}
-	for _, note := range e.Notes {
-		item("note", note)
+	for _, note := range d.description.Notes {
+		d.item("note", note)
 	}
-	if len(e.Methods) == 0 {
+}
+
+func (d describer) trials() {
+	if len(d.description.Methods) == 0 {
 		return
 	}
-	var total int64
-	for _, n := range e.N {
-		for _, method := range e.Methods {
-			if total += n; !method.Deterministic {
-				total += n * int64(e.Replicates-1)
-			}
+
+	replicates := int64(d.description.Replicates)
+	var trialsAtEachN int64
+	for _, method := range d.description.Methods {
+		if method.Deterministic {
+			trialsAtEachN++
+		} else {
+			trialsAtEachN += replicates
 		}
-		item("trials", digits.Count(int64(e.Replicates))+" of each method at n = "+digits.Count(n))
 	}
-	all := digits.Count(total * int64(len(experiment.Points)))
-	if e.Tolerance != nil {
-		all = "at most " + all
+
+	var evaluations int64
+	for _, n := range d.description.N {
+		d.item("trials", digits.Count(replicates)+" of each method at n = "+digits.Count(n))
+		evaluations += n * trialsAtEachN * int64(len(d.experiment.Points))
 	}
-	item("in all", fmt.Sprintf("%s evaluations, from seed %d", all, e.Seed))
+	total := digits.Count(evaluations)
+	if d.description.Tolerance != nil {
+		total = "at most " + total
+	}
+	d.item("in all", fmt.Sprintf("%s evaluations, from seed %d", total, d.description.Seed))
 }

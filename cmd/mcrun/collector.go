@@ -11,9 +11,11 @@ import (
 const (
 	// firstGrowth lets it reach 24 MB before the first collection, where Go would stop at 4. Most runs then need none.
 	firstGrowth = 600
-	// usualGrowth is Go's own. Once largeHeap bytes are in use, memory matters more than the collector's time.
-	usualGrowth, largeGrowth = 100, 40
-	largeHeap                = 200 << 20
+	// usualGrowth is Go's own.
+	usualGrowth = 100
+	// largeGrowth holds once largeHeap bytes are in use. Memory then matters more than the collector's time.
+	largeGrowth = 40
+	largeHeap   = 200 << 20
 )
 
 // paceCollection sets those percentages, unless the user has chosen one.

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/failures"
+	"github.com/mcrun/mcrun/internal/input"
 	"github.com/mcrun/mcrun/internal/render"
-	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/system/interrupt"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
@@ -20,10 +20,16 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
+// experimentFile is the name of the copy of an experiment in its result folder.
+const experimentFile = "experiment.toml"
+
 // outputFlags say what becomes of results, whichever command has made them.
 type outputFlags struct {
 	extraFlags
-	noReport, noTiming, json, quiet bool
+	noReport bool
+	noTiming bool
+	json     bool
+	quiet    bool
 }
 
 func (f *outputFlags) register(command *cobra.Command) {
@@ -35,109 +41,114 @@ func (f *outputFlags) register(command *cobra.Command) {
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no summary and no progress")
 }
 
-func (f *outputFlags) talks() bool { return !f.quiet && !f.json }
+// printsSummary reports whether standard output is for a person to read.
+func (f *outputFlags) printsSummary() bool { return !f.quiet && !f.json }
 
-// tell prints a remark that is no error.
-func tell(command *cobra.Command) func(string) {
-	return func(remark string) { fmt.Fprintln(command.ErrOrStderr(), "mcrun:", plaintext.Line(remark)) }
+// deliver stores results in their folder, prints them, and tells what has failed in them.
+func (f *outputFlags) deliver(
+	command *cobra.Command, dir string, experiment *spec.Experiment, r *results.Results,
+) error {
+	// The folder comes first: a closed pipe ends the process, and must not cost the results.
+	where, err := f.store(command, dir, r)
+	if errors.Is(err, context.Canceled) {
+		return interruptedAfterTrials(err)
+	}
+
+	err = errors.Join(err, f.print(command, r))
+	if err == nil && f.printsSummary() {
+		_, err = fmt.Fprintf(command.OutOrStdout(), "\n%s\n", where)
+	}
+
+	isStale := folder.IsStale(err)
+	if err != nil && !isStale {
+		return failure{err}
+	}
+	if isStale {
+		showStale(command, err)
+	}
+	sentences := failures.Of(r)
+	showFailures(command, experiment, sentences)
+	if isStale || sentences != nil {
+		return errFailed
+	}
+	return nil
 }
 
-// deliver stores results in their folder, and prints them.
-func (f *outputFlags) deliver(command *cobra.Command, dir string, r *results.Results) error {
-	// The folder comes first: a closed pipe ends the process, and must not cost the results.
-	tellBeforeStoring(command, folder.At(dir), "experiment.toml", r.Source)
-	where, err := interrupt.Await(command.Context(), func() (string, error) {
+// store returns the line that says where the results are.
+func (f *outputFlags) store(command *cobra.Command, dir string, r *results.Results) (where string, err error) {
+	tellBeforeStoring(command, folder.At(dir), experimentFile, r.Source)
+	return interrupt.Await(command.Context(), func() (string, error) {
 		if f.noReport {
 			return plaintext.Line("Results: " + filepath.Join(dir, "results.json")), r.Write(dir)
 		}
 		return f.reportLine(dir), render.Write(folder.At(dir), r, f.extras(command.Context()))
 	})
-	if errors.Is(err, context.Canceled) {
-		return err
-	}
-	if err = errors.Join(err, f.print(command, r)); err == nil && f.talks() {
-		_, err = fmt.Fprintf(command.OutOrStdout(), "\n%s\n", where)
-	}
-	return err
 }
 
 func (f *outputFlags) print(command *cobra.Command, r *results.Results) error {
-	if f.json {
-		encoded, err := r.JSON()
-		if err == nil {
-			_, err = command.OutOrStdout().Write(encoded)
-		}
-		return err
-	} else if f.quiet {
+	if f.printsSummary() {
+		return report.Summary(command.OutOrStdout(), r)
+	}
+	if !f.json {
 		return nil
 	}
-	return report.Summary(command.OutOrStdout(), r)
+
+	encoded, err := r.JSON()
+	if err != nil {
+		return err
+	}
+	_, err = command.OutOrStdout().Write(encoded)
+	return err
+}
+
+func showFailures(command *cobra.Command, experiment *spec.Experiment, sentences []string) {
+	path := input.Model(experiment).Path
+	for _, sentence := range sentences {
+		fmt.Fprintln(command.ErrOrStderr(), plaintext.Line(path+": "+sentence))
+	}
+}
+
+// showStale prints an error that tells of stale files. All else is stored then, and further runs can go on.
+func showStale(command *cobra.Command, err error) {
+	fmt.Fprintln(command.ErrOrStderr(), "mcrun:", plaintext.Lines(err.Error()))
 }
 
 // refreshIndex writes the index of dir if it is wanted, or if there is one that would otherwise be out of date.
-func refreshIndex(dir string, wanted bool) error { return refreshIndexOf(folder.At(dir), wanted) }
-
-func refreshIndexOf(dir folder.Dir, wanted bool) error {
-	if wanted || dir.HasIndex() {
+func refreshIndex(dir folder.Dir, isWanted bool) error {
+	if isWanted || dir.HasIndex() {
 		return render.WriteIndex(dir)
 	}
 	return nil
 }
 
-// tellOfEdits comes before the files of a result folder are replaced, all but those that are left alone.
-func tellOfEdits(command *cobra.Command, dir folder.Dir, leftAlone ...string) {
-	for _, edit := range dir.Edits() {
-		if slices.Contains(leftAlone, edit.Name) {
-			continue
-		}
-		tell(command)(fmt.Sprintf("%s was edited, and is kept as %s", dir.Path(edit.Name), edit.Copy))
-	}
-}
-
-// tellOfForeignPDF comes before a new report is stored. The file may have been printed by hand, or the folder copied without its list of files.
-func tellOfForeignPDF(command *cobra.Command, dir folder.Dir) {
-	pdf, isForeign := dir.ForeignPDF()
-	if isForeign {
-		remedy := plaintext.Command("mcrun", "report", plaintext.Path(dir.String()), "--pdf")
-		tell(command)(dir.Path(pdf.Name) + " may have old numbers, but is left alone, for mcrun has no record of writing it; print a new one with: " + remedy)
-	}
-}
-
-// tellBeforeStoring names the user's files that a run's results affect: edited ones, and a PDF that mcrun did not write.
-// The folder's copy of its input stays in place if it is what has been run, edited or not.
-func tellBeforeStoring(command *cobra.Command, dir folder.Dir, input string, content []byte) {
-	if dir.HasContent(input, content) {
-		tellOfEdits(command, dir, input)
+// tellBeforeStoring names the user's files that a run's results affect: edited ones, and a PDF that mcrun did not
+// write. The folder's copy of its input stays in place if it has the content that has been run, edited or not.
+func tellBeforeStoring(command *cobra.Command, dir folder.Dir, copyName string, content []byte) {
+	if dir.HasContent(copyName, content) {
+		tellOfEdits(command, dir, copyName)
 	} else {
 		tellOfEdits(command, dir)
 	}
 	tellOfForeignPDF(command, dir)
 }
 
-// showStale shows an error that tells of stale files, and reports whether it is one. All else is stored then, and further runs can go on.
-func showStale(command *cobra.Command, err error) bool {
-	if !folder.IsStale(err) {
-		return false
+// tellOfEdits comes before the files of a result folder are replaced, all but those that are left alone.
+func tellOfEdits(command *cobra.Command, dir folder.Dir, leftAlone ...string) {
+	for _, edit := range dir.Edits() {
+		if !slices.Contains(leftAlone, edit.Name) {
+			tellf(command, "%s was edited, and is kept as %s", dir.Path(edit.Name), edit.Copy)
+		}
 	}
-	fmt.Fprintln(command.ErrOrStderr(), "mcrun:", plaintext.Lines(err.Error()))
-	return true
 }
 
-// conclude delivers results, and returns the run's verdict.
-func (f *outputFlags) conclude(command *cobra.Command, dir string, experiment *spec.Experiment, r *results.Results) error {
-	err := f.deliver(command, dir, r)
-	if errors.Is(err, context.Canceled) {
-		return &checkpoint.Interrupted{Kept: 1, Total: 1, Cause: err}
+// tellOfForeignPDF comes before a new report is stored.
+// The file may have been printed by hand, or the folder copied without its list of files.
+func tellOfForeignPDF(command *cobra.Command, dir folder.Dir) {
+	pdf, isForeign := dir.ForeignPDF()
+	if !isForeign {
+		return
 	}
-	stale := showStale(command, err)
-	if err != nil && !stale {
-		return failure{err}
-	}
-	failed := showFailures(command, pathOf(experiment), r)
-	if failed || stale {
-		return reported(statusFailed)
-	}
-	return nil
+	remedy := plaintext.Command("mcrun", "report", plaintext.Path(dir.String()), "--pdf")
+	tellf(command, "%s may have old numbers, but is left alone, for mcrun has no record of writing it; "+
+		"print a new one with: %s", dir.Path(pdf.Name), remedy)
 }
-
-func pathOf(experiment *spec.Experiment) string { return (*model.Handle)(experiment).Open().Path }

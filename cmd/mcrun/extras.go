@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -17,59 +16,86 @@ import (
 
 // extraFlags ask for a report in further formats.
 type extraFlags struct {
-	pdf, latex bool
-	figures    []string
-	// These last for the whole command, so that nothing is warned of twice.
+	pdf     bool
+	latex   bool
+	figures []string
+
+	// These two warn. They last for the whole command, so that nothing is warned of twice.
 	lacksLetters func(text string, letters []rune)
 	needsUnicode func(name string)
 }
-
-var figureFormats = []string{"png", "svg", "pdf"}
 
 func (f *extraFlags) register(command *cobra.Command) {
 	flags := command.Flags()
 	flags.BoolVar(&f.pdf, "pdf", false, "also write report.pdf, through Chrome, Chromium or Edge")
 	flags.StringSliceVar(&f.figures, "figures", nil, "also write each figure in these `formats`: svg, pdf or svg,pdf")
 	flags.BoolVar(&f.latex, "latex", false, "also write each table as tables/NAME.tex, in booktabs style")
-	_ = command.RegisterFlagCompletionFunc("figures", cobra.FixedCompletions([]string{"svg", "pdf", "svg,pdf"}, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+	offerValues(command, "figures", "svg", "pdf", "svg,pdf")
 }
 
-func (f *extraFlags) checkExtras(command *cobra.Command) error {
+// checkExtras comes before any use of the flags.
+func (f *extraFlags) checkExtras(command *cobra.Command) (err error) {
 	f.lacksLetters = letterWarner(command.ErrOrStderr())
 	f.needsUnicode = unicodeWarner(command.ErrOrStderr())
-	given := command.Flags().Changed
-	for i, format := range f.figures {
-		if f.figures[i] = strings.ToLower(strings.Trim(format, " .")); !slices.Contains(figureFormats, f.figures[i]) {
-			return usageError(command, fmt.Errorf("--figures takes svg, pdf or svg,pdf, not %q", format))
-		}
+	f.figures, err = furtherFormats(f.figures)
+	if err != nil {
+		return usageError(command, err)
 	}
-	f.figures = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(f.figures))), func(format string) bool { return format == "png" })
-	switch {
-	case !f.pdf && !f.latex && !given("figures"):
-	case given("no-report"):
-		return usageError(command, errors.New("--pdf, --figures and --latex add to the report, so leave out --no-report"))
-	case given("shard") || given("detach"):
-		return usageError(command, errors.New("this command ends before there is a report: give --pdf, --figures and --latex to mcrun merge or mcrun report"))
+
+	isGiven := command.Flags().Changed
+	if !f.pdf && !f.latex && !isGiven("figures") {
+		return nil
+	}
+	if isGiven("no-report") {
+		return usageErrorf(command, "--pdf, --figures and --latex add to the report, so leave out --no-report")
+	}
+	if isGiven("shard") || isGiven("detach") {
+		return usageErrorf(command, "this command ends before there is a report: "+
+			"give --pdf, --figures and --latex to mcrun merge or mcrun report")
 	}
 	return nil
 }
 
-func (f *extraFlags) extras(ctx context.Context) render.Extras {
-	extras := render.Extras{Figures: f.figures, LaTeX: f.latex, LacksLetters: f.lacksLetters, NeedsUnicode: f.needsUnicode}
-	if f.pdf {
-		extras.Print = func(html []byte) ([]byte, error) {
-			content, err := browser.Print(ctx, html)
-			if err != nil {
-				return nil, failure{fmt.Errorf("%w\n    the other files are written, and mcrun report --pdf needs no new run", err)}
-			}
-			return content, nil
+// furtherFormats returns those that --figures names, sorted and each once. PNG is always written, and so left out.
+func furtherFormats(typed []string) (formats []string, err error) {
+	for _, word := range typed {
+		format := strings.ToLower(strings.Trim(word, " ."))
+		switch format {
+		case "png":
+		case "svg", "pdf":
+			formats = append(formats, format)
+		default:
+			return nil, fmt.Errorf("--figures takes svg, pdf or svg,pdf, not %q", word)
 		}
+	}
+	slices.Sort(formats)
+	return slices.Compact(formats), nil
+}
+
+func (f *extraFlags) extras(ctx context.Context) render.Extras {
+	extras := render.Extras{
+		Figures:      f.figures,
+		LaTeX:        f.latex,
+		LacksLetters: f.lacksLetters,
+		NeedsUnicode: f.needsUnicode,
+	}
+	if f.pdf {
+		extras.Print = func(html []byte) ([]byte, error) { return printPDF(ctx, html) }
 	}
 	return extras
 }
 
-// further lists the files that the flags add under a fixed name.
-func (f *extraFlags) further() []string {
+func printPDF(ctx context.Context, html []byte) ([]byte, error) {
+	content, err := browser.Print(ctx, html)
+	if err != nil {
+		const comfort = "the other files are written, and mcrun report --pdf needs no new run"
+		return nil, failure{fmt.Errorf("%w\n    %s", err, comfort)}
+	}
+	return content, nil
+}
+
+// furtherFiles lists those that the flags add under a fixed name.
+func (f *extraFlags) furtherFiles() []string {
 	if f.pdf {
 		return []string{"report.pdf"}
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -10,11 +9,17 @@ import (
 	"github.com/mcrun/mcrun/internal/help"
 )
 
+const helpExamples = `  mcrun help run
+  mcrun help importance
+  mcrun help gamma
+  mcrun help heavy-tail
+  mcrun help plot.log`
+
 func newHelpCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:               "help [COMMAND|TOPIC]",
 		Short:             "Explain a command, a method, a law, a function, a warning or a key of the file",
-		Example:           "  mcrun help run\n  mcrun help importance\n  mcrun help gamma\n  mcrun help heavy-tail\n  mcrun help plot.log",
+		Example:           helpExamples,
 		ValidArgsFunction: completeTopics,
 		RunE:              showHelp,
 	}
@@ -26,18 +31,22 @@ func showHelp(command *cobra.Command, args []string) error {
 	entries := help.Find(topic)
 	named, _, err := command.Root().Find(args)
 	isCommand := err == nil && (len(args) == 0 || named.HasParent())
+
+	if !isCommand && len(entries) == 0 {
+		var commands []string
+		for _, sub := range subcommands(command.Root()) {
+			commands = append(commands, sub.Name())
+		}
+		return help.Unknown(topic, commands)
+	}
+
 	if isCommand {
 		named.InitDefaultHelpFlag()
 		named.InitDefaultVersionFlag()
-		if err := named.Help(); err != nil {
+		err = named.Help()
+		if err != nil {
 			return failure{err}
 		}
-	} else if len(entries) == 0 {
-		var commands []string
-		for _, c := range subcommands(command.Root()) {
-			commands = append(commands, c.Name())
-		}
-		return help.Unknown(topic, commands)
 	}
 	for i, entry := range entries {
 		if isCommand || i > 0 {
@@ -48,28 +57,12 @@ func showHelp(command *cobra.Command, args []string) error {
 	return nil
 }
 
-func subcommands(parent *cobra.Command) []*cobra.Command {
-	return slices.DeleteFunc(slices.Clone(parent.Commands()), func(c *cobra.Command) bool { return c.Hidden })
-}
-
-func completeTopics(command *cobra.Command, given []string, start string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
-	offered := map[string]bool{}
-	offer := func(name, meaning string) {
-		if strings.HasPrefix(name, start) && !offered[name] {
-			offered[name], names = true, append(names, cobra.CompletionWithDesc(name, meaning))
+// subcommands leaves out the hidden ones.
+func subcommands(parent *cobra.Command) (shown []*cobra.Command) {
+	for _, sub := range parent.Commands() {
+		if !sub.Hidden {
+			shown = append(shown, sub)
 		}
 	}
-	if parent, rest, err := command.Root().Find(given); err == nil && len(rest) == 0 {
-		for _, c := range subcommands(parent) {
-			offer(c.Name(), c.Short)
-		}
-	}
-	if len(given) == 0 {
-		for _, entry := range help.Entries() {
-			if offer(entry.Word(), entry.What); strings.Contains(start, ".") {
-				offer(entry.Name, entry.What)
-			}
-		}
-	}
-	return names, cobra.ShellCompDirectiveNoFileComp
+	return shown
 }

@@ -3,84 +3,75 @@ package main
 import (
 	"context"
 	"errors"
+	"iter"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/input"
 	"github.com/mcrun/mcrun/internal/lab"
-	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/system/interrupt"
-	"github.com/mcrun/mcrun/pkg/spec"
 )
 
-// input is a checked file: an experiment or a lab. That of a file with errors is neither.
-type input struct {
-	experiment *spec.Experiment
-	lab        *lab.Lab
-}
+// This file loads what a command is given, and shows what is wrong with it.
 
-// name is that of its result folder, or "".
-func (in input) name() string {
-	if in.lab != nil {
-		return in.lab.Name
-	} else if in.experiment != nil {
-		return in.experiment.Name()
-	}
-	return ""
-}
+// commandFunc does the work of a command, given its arguments.
+type commandFunc = func(command *cobra.Command, args []string) error
 
-func (in input) warnings() []spec.Diagnostic {
-	if in.lab != nil {
-		return slices.Clip(in.lab.Warnings)
-	} else if in.experiment != nil {
-		return in.experiment.Warnings()
+func needFiles(command *cobra.Command, paths []string) error {
+	if len(paths) == 0 {
+		return usageErrorf(command, "name at least one experiment file or lab")
 	}
 	return nil
 }
 
-// reads lists the other files that were read, or looked for, in loading it with the outcome err.
-func (in input) reads(err error) []string {
-	if fault, ok := errors.AsType[*spec.Error](err); ok {
-		return fault.DataFiles
-	} else if in.lab != nil {
-		return in.lab.Reads
-	} else if in.experiment != nil {
-		return (*model.Handle)(in.experiment).Open().DataPaths
+// onExperiments adapts a command that takes files to be given folders and patterns too.
+func onExperiments(run commandFunc) commandFunc {
+	return func(command *cobra.Command, args []string) error {
+		paths, err := input.Expand(args)
+		if _, isEmpty := errors.AsType[*input.EmptyFolderError](err); isEmpty {
+			return usageError(command, err)
+		}
+		if err != nil {
+			return err
+		}
+		return run(command, paths)
 	}
-	return nil
 }
 
-// loadAll checks every file, and shows all errors and warnings.
-func (f *overrideFlags) loadAll(command *cobra.Command, paths []string) (inputs []input, verdict error) {
+// loadAll checks every file, and shows all errors and warnings. It returns the files even if some have errors.
+func (f *overrideFlags) loadAll(command *cobra.Command, paths []string) (files []input.File, lastErr error) {
 	for _, path := range paths {
-		loader, err := f.loader(command)
+		loader, err := f.newLoader(command)
 		if err != nil {
 			return nil, err
 		}
-		in, err := load(command, loader, path)
-		if inputs = append(inputs, in); errors.Is(err, context.Canceled) {
+
+		file, err := load(command, loader, path)
+		if errors.Is(err, context.Canceled) {
 			return nil, err
-		} else if err != nil {
-			verdict = reported(exitStatus(err, command.ErrOrStderr()))
 		}
+		if err != nil {
+			lastErr = reported(showError(command.ErrOrStderr(), err))
+		}
+		files = append(files, file)
 	}
-	return inputs, verdict
+	return files, lastErr
 }
 
 // load shows the warnings of a file that has no error.
-func load(command *cobra.Command, loader *lab.Loader, path string) (input, error) {
-	in, err := interrupt.Await(command.Context(), func() (in input, err error) {
-		if lab.Is(path) {
-			in.lab, err = loader.Load(path)
-			return in, err
-		}
-		overrides := slices.Clone(loader.Overrides)
-		for _, s := range loader.Settings {
-			overrides = append(overrides, spec.WithParam(s.Name, s.Value))
-		}
-		in.experiment, err = spec.Load(path, overrides...)
-		return in, err
-	})
-	showFaults(command, in.warnings())
-	return in, err
+func load(command *cobra.Command, loader *lab.Loader, path string) (input.File, error) {
+	file, err := interrupt.Await(command.Context(), func() (input.File, error) { return input.Load(loader, path) })
+	showDiagnostics(command, file.Warnings())
+	return file, err
+}
+
+// walkStored is folder.Walk, for which the file of a lab stands for its folder.
+func walkStored(path string, purpose folder.Purpose) iter.Seq[folder.Member] {
+	place, err := input.StoredPlace(path)
+	if err != nil {
+		return slices.Values([]folder.Member{{Kind: folder.Unopened, Path: path, Err: err}})
+	}
+	return folder.Walk(place, purpose)
 }

@@ -19,7 +19,8 @@ func letterWarner(stderr io.Writer) func(text string, letters []rune) {
 	return func(text string, letters []rune) {
 		var names []string
 		for _, letter := range letters {
-			if _, known := told.LoadOrStore(letter, true); !known {
+			_, wasTold := told.LoadOrStore(letter, true)
+			if !wasTold {
 				names = append(names, fmt.Sprintf("%c (%U)", letter, letter))
 			}
 		}
@@ -30,8 +31,10 @@ func letterWarner(stderr io.Writer) func(text string, letters []rune) {
 		if len(names) > namedLetters {
 			list += fmt.Sprintf(" or %d more", len(names)-namedLetters)
 		}
-		fmt.Fprintln(stderr, plaintext.Line(fmt.Sprintf(`warning: no font on this machine can draw %s, so the figures show boxes in "%s"`, list, text)))
-		fmt.Fprintln(stderr, "    install a font that can, such as Noto Sans for that script, and run mcrun report on the results; or use other letters")
+		const format = `warning: no font on this machine can draw %s, so the figures show boxes in "%s"`
+		fmt.Fprintln(stderr, plaintext.Line(fmt.Sprintf(format, list, text)))
+		fmt.Fprintln(stderr, "    install a font that can, such as Noto Sans for that script, "+
+			"and run mcrun report on the results; or use other letters")
 	}
 }
 
@@ -40,7 +43,8 @@ func unicodeWarner(stderr io.Writer) func(name string) {
 	var once sync.Once
 	return func(name string) {
 		once.Do(func() {
-			fmt.Fprintln(stderr, plaintext.Line("warning: "+name+" has letters that pdfLaTeX prints as codes, and other tables may have too"))
+			warning := "warning: " + name + " has letters that pdfLaTeX prints as codes, and other tables may have too"
+			fmt.Fprintln(stderr, plaintext.Line(warning))
 			fmt.Fprintln(stderr, "    compile with XeLaTeX or LuaLaTeX, and a font that has them")
 		})
 	}

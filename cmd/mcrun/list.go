@@ -14,26 +14,37 @@ import (
 )
 
 func newListCommand() *cobra.Command {
-	var topics []string
-	for _, topic := range catalog.Topics() {
-		topics = append(topics, topic.Name)
-	}
+	names := topicNames()
 	return &cobra.Command{
-		Use:       "list [" + strings.Join(topics, "|") + "]",
-		Short:     "List the built-in " + source.Join(topics, "and"),
-		ValidArgs: topics,
-		RunE: func(command *cobra.Command, wanted []string) error {
-			for _, name := range wanted {
-				if !slices.Contains(topics, name) {
-					return fmt.Errorf("there is no list of %q: choose %s", name, source.Join(topics, "or"))
-				}
-			}
-			shown := slices.DeleteFunc(catalog.Topics(), func(topic catalog.Topic) bool {
-				return len(wanted) > 0 && !slices.Contains(wanted, topic.Name)
-			})
-			return writeTopics(command.OutOrStdout(), shown)
-		},
+		Use:       "list [" + strings.Join(names, "|") + "]",
+		Short:     "List the built-in " + source.Join(names, "and"),
+		ValidArgs: names,
+		RunE:      listTopics,
 	}
+}
+
+func topicNames() (names []string) {
+	for _, topic := range catalog.Topics() {
+		names = append(names, topic.Name)
+	}
+	return names
+}
+
+// listTopics shows the wanted ones, or all if none is named.
+func listTopics(command *cobra.Command, wanted []string) error {
+	for _, name := range wanted {
+		if !slices.Contains(topicNames(), name) {
+			return fmt.Errorf("there is no list of %q: choose %s", name, source.Join(topicNames(), "or"))
+		}
+	}
+
+	var shown []catalog.Topic
+	for _, topic := range catalog.Topics() {
+		if len(wanted) == 0 || slices.Contains(wanted, topic.Name) {
+			shown = append(shown, topic)
+		}
+	}
+	return writeTopics(command.OutOrStdout(), shown)
 }
 
 func writeTopics(w io.Writer, topics []catalog.Topic) error {

@@ -1,9 +1,12 @@
 // Command mcrun runs Monte Carlo experiments that are declared in TOML files.
+//
+// This package has the flags, the printing and the exit statuses, with a file for each command. The work is done below
+// it: package input loads a file, pkg/run computes its trials, and lab, preview, verify and slurm do what they are
+// named for.
 package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -17,26 +20,7 @@ import (
 	"github.com/mcrun/mcrun/internal/system/browser"
 	"github.com/mcrun/mcrun/internal/system/slurm"
 	"github.com/mcrun/mcrun/internal/version"
-	"github.com/mcrun/mcrun/pkg/spec"
 )
-
-// The exit statuses.
-const (
-	statusFine        = 0
-	statusFailed      = 1 // it ran, but something in it failed
-	statusBadInput    = 2
-	statusInterrupted = 130
-)
-
-// reported is an error that has been shown already, and only has its exit status left to give.
-type reported int
-
-func (r reported) Error() string { return fmt.Sprintf("exit status %d", int(r)) }
-
-// failure is an error that is not the fault of the input.
-type failure struct{ error }
-
-func (f failure) Unwrap() error { return f.error }
 
 const overview = `mcrun runs Monte Carlo experiments that you declare, compares their methods, and writes the report.
 
@@ -59,18 +43,31 @@ func main() {
 	paceCollection()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+
 	status := execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	browser.AwaitCleanup()
 	os.Exit(status)
 }
 
+// execute runs one command line, and returns its exit status.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (status int) {
 	defer func() {
-		if recovered := recover(); recovered != nil {
-			fmt.Fprintf(stderr, "mcrun: internal error: %v\n    this is a fault in mcrun; please report it with the experiment file\n", recovered)
+		recovered := recover()
+		if recovered != nil {
+			fmt.Fprintf(stderr, "mcrun: internal error: %v\n", recovered)
+			fmt.Fprintln(stderr, "    this is a fault in mcrun; please report it with the experiment file")
 			status = statusFailed
 		}
 	}()
+
+	root := newRootCommand(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	return showError(stderr, err)
+}
+
+func newRootCommand(args []string) *cobra.Command {
 	root := &cobra.Command{
 		Use:           "mcrun",
 		Short:         "Run Monte Carlo experiments declared in TOML files, and compare their methods",
@@ -79,52 +76,39 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newRunCommand(args), newPreviewCommand(), newMergeCommand(), newCheckCommand(), newReportCommand(), newCompareCommand(), newVerifyCommand(), newSampleCommand(), newListCommand(), newNewCommand(), newSchemaCommand())
-	root.AddCommand(newJobCommand(slurm.TaskCommand, runTask), newJobCommand(slurm.MergeCommand, runMergeJob))
+	root.AddCommand(
+		newRunCommand(args),
+		newPreviewCommand(),
+		newMergeCommand(),
+		newCheckCommand(),
+		newReportCommand(),
+		newCompareCommand(),
+		newVerifyCommand(),
+		newSampleCommand(),
+		newListCommand(),
+		newNewCommand(),
+		newSchemaCommand(),
+		newJobCommand(slurm.TaskCommand, runTask),
+		newJobCommand(slurm.MergeCommand, runMergeJob),
+	)
 	root.SetHelpCommand(newHelpCommand())
 	root.SetVersionTemplate("mcrun {{.Version}}\n")
 	root.SetFlagErrorFunc(usageError)
 	root.SetArgs(args)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
-	return exitStatus(root.ExecuteContext(ctx), stderr)
+	return root
 }
 
 // versionText adds to the release the commit that the binary was built from, if Go has recorded it.
 func versionText() string {
 	text := version.Number + " " + runtime.GOOS + "/" + runtime.GOARCH
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, setting := range info.Settings {
-			if setting.Key == "vcs.revision" {
-				text += fmt.Sprintf(", commit %.12s", setting.Value)
-			}
+	info, isRecorded := debug.ReadBuildInfo()
+	if !isRecorded {
+		return text
+	}
+	for _, setting := range info.Settings {
+		if setting.Key == "vcs.revision" {
+			text += fmt.Sprintf(", commit %.12s", setting.Value)
 		}
 	}
 	return text
-}
-
-func usageError(command *cobra.Command, err error) error {
-	return fmt.Errorf("%w\n    see %s --help", err, command.CommandPath())
-}
-
-// exitStatus shows an error, and returns the status that goes with it.
-func exitStatus(err error, stderr io.Writer) int {
-	if err == nil {
-		return statusFine
-	}
-	if status, ok := errors.AsType[reported](err); ok {
-		return int(status)
-	}
-	if errors.Is(err, context.Canceled) {
-		fmt.Fprintln(stderr, "mcrun:", describeInterruption(err))
-		return statusInterrupted
-	}
-	if _, placed := errors.AsType[*spec.Error](err); !placed {
-		fmt.Fprint(stderr, "mcrun: ")
-	}
-	fmt.Fprintln(stderr, err)
-	if _, ok := errors.AsType[failure](err); ok {
-		return statusFailed
-	}
-	return statusBadInput
 }

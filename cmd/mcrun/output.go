@@ -13,7 +13,8 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// outputFile is the flag -o of a command that prints one text. Windows PowerShell's > would turn that into UTF-16.
+// outputFile is the flag -o of a command that prints one text.
+// Windows PowerShell's > would turn that into UTF-16.
 type outputFile struct{ path string }
 
 func (o *outputFile) register(command *cobra.Command) {
@@ -26,8 +27,9 @@ func (o *outputFile) write(command *cobra.Command, inputs []string, produce func
 		return produce(command.OutOrStdout())
 	}
 	if o.path == "" {
-		return usageError(command, errors.New("-o needs the name of a file"))
+		return usageErrorf(command, "-o needs the name of a file")
 	}
+
 	old, err := os.Stat(o.path)
 	if err != nil {
 		return o.replace(o.path, nil, produce)
@@ -41,7 +43,9 @@ func (o *outputFile) write(command *cobra.Command, inputs []string, produce func
 			return fmt.Errorf("%s is part of this command's input, and would be lost: give -o another name", o.path)
 		}
 	}
-	for _, open := range []*os.File{os.Stdout, os.Stderr} { // /dev/stdout may lead to a log, which must keep what it has
+
+	// /dev/stdout may lead to a log, which must keep what it has.
+	for _, open := range []*os.File{os.Stdout, os.Stderr} {
 		info, err := open.Stat()
 		if err == nil && os.SameFile(old, info) {
 			return produce(open)
@@ -50,6 +54,7 @@ func (o *outputFile) write(command *cobra.Command, inputs []string, produce func
 	if !old.Mode().IsRegular() {
 		return o.stream(produce)
 	}
+
 	target, err := filepath.EvalSymlinks(o.path) // a link stays, and its file is replaced
 	if err != nil {
 		return o.cannotWrite(err)
@@ -97,5 +102,6 @@ func (o *outputFile) stream(produce func(io.Writer) error) error {
 
 func (o *outputFile) cannotWrite(err error) error {
 	cause := cmp.Or(errors.Unwrap(err), err) // without the name of the unfinished file
-	return fmt.Errorf("cannot write %s: %w\n    its folder must exist and be writable, and no other program may have the file open", o.path, cause)
+	return fmt.Errorf("cannot write %s: %w\n"+
+		"    its folder must exist and be writable, and no other program may have the file open", o.path, cause)
 }

@@ -37,7 +37,12 @@ func isTerminal(w io.Writer) bool {
 
 func shortName(name string) string { return fmt.Sprintf("%.24s", plaintext.Line(name)) }
 
-const barSteps = 1 << 20
+const (
+	// barSteps is the bar's own scale, fine enough that it moves within a long trial.
+	barSteps = 1 << 20
+	// barWidth leaves room in 80 columns for the name, the percentage and the times.
+	barWidth = 30
+)
 
 func (p *progressBar) update(progress run.Progress) {
 	if progress.Done >= progress.Total {
@@ -45,10 +50,16 @@ func (p *progressBar) update(progress run.Progress) {
 	}
 	if p.bar == nil {
 		p.bar = progressbar.NewOptions64(barSteps,
-			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription(p.name),
-			progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(true))
+			progressbar.OptionSetWriter(p.terminal),
+			progressbar.OptionSetDescription(p.name),
+			progressbar.OptionSetWidth(barWidth),
+			progressbar.OptionSetPredictTime(true),
+		)
 	}
-	_ = p.bar.Set64(min(barSteps-1, int64(barSteps*(float64(progress.Done)+progress.Underway)/float64(progress.Total)))) // a bar that cannot be drawn must not stop the run
+
+	share := (float64(progress.Done) + progress.Underway) / float64(progress.Total)
+	steps := min(barSteps-1, int64(barSteps*share)) // a full bar would finish itself
+	_ = p.bar.Set64(steps)                          // one that cannot be drawn must not stop the run
 }
 
 func (p *progressBar) erase() {
@@ -72,12 +83,17 @@ func showProgress(command *cobra.Command, name string, options *run.Options, qui
 	return bar.erase
 }
 
-// statusLine shows how a job array stands: in place on a terminal, and elsewhere as a new line whenever a count of shards changes.
+// statusLine shows how a job array stands: in place on a terminal, and elsewhere as a new line whenever a count of
+// shards changes.
 type statusLine struct {
-	out             io.Writer
-	name, counts    string
-	quiet, terminal bool
-	width           int // of what is on the terminal
+	out      io.Writer
+	name     string
+	quiet    bool
+	terminal bool
+
+	// counts are those that were last shown, and width is that of the line now on the terminal.
+	counts string
+	width  int
 }
 
 func newStatusLine(out io.Writer, name string, quiet bool) *statusLine {

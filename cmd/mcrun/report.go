@@ -17,51 +17,97 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
+const reportExamples = `  mcrun report reports/tail
+  mcrun report reports
+  mcrun report lab.md --pdf --figures svg --latex`
+
 func newReportCommand() *cobra.Command {
-	var f extraFlags
+	f := &extraFlags{}
 	command := &cobra.Command{
-		Use:     "report FOLDER...",
-		Short:   "Render figures and reports again from stored results, without running anything",
-		Example: "  mcrun report reports/tail\n  mcrun report reports\n  mcrun report lab.md --pdf --figures svg --latex",
-		RunE: func(command *cobra.Command, paths []string) error {
-			if len(paths) == 0 {
-				return usageError(command, errors.New("name a result folder, or a folder of them"))
-			}
-			if err := f.checkExtras(command); err != nil {
-				return err
-			}
-			batch := reportBatch{extraFlags: &f, command: command}
-			for _, path := range paths {
-				batch.renderAll(path)
-			}
-			return batch.verdict()
-		},
+		Use:               "report FOLDER...",
+		Short:             "Render figures and reports again from stored results, without running anything",
+		Example:           reportExamples,
 		ValidArgsFunction: completeFolders,
+		RunE:              f.reportAll,
 	}
 	f.register(command)
 	return command
 }
 
-// reportBatch goes on past each folder that fails, and names it.
-type reportBatch struct {
-	*extraFlags
-	command *cobra.Command
-	// status is the worst so far.
-	status int
-}
-
-func (b *reportBatch) verdict() error {
-	if err := b.command.Context().Err(); err != nil {
+func (f *extraFlags) reportAll(command *cobra.Command, paths []string) error {
+	if len(paths) == 0 {
+		return usageErrorf(command, "name a result folder, or a folder of them")
+	}
+	err := f.checkExtras(command)
+	if err != nil {
 		return err
 	}
-	if b.status != statusFine {
-		return reported(b.status)
+
+	batch := reportBatch{flags: f, command: command}
+	for _, path := range paths {
+		batch.renderAll(path)
+	}
+
+	if command.Context().Err() != nil {
+		return command.Context().Err()
+	}
+	if batch.worstStatus != statusFine {
+		return reported(batch.worstStatus)
 	}
 	return nil
 }
 
-// show tells of an error at a place, if there is one. The words in it may come from a hand-in.
-func (b *reportBatch) show(place string, err error) {
+// reportBatch goes on past each folder that fails, and names it.
+type reportBatch struct {
+	flags       *extraFlags
+	command     *cobra.Command
+	worstStatus int
+}
+
+// renderAll takes the results at or below a path, but for those that lie aside.
+// It then brings their indexes up to date.
+func (b *reportBatch) renderAll(path string) {
+	members := slices.Collect(walkStored(path, folder.ToRender))
+	hasResults := slices.ContainsFunc(members, folder.Member.HasResults)
+
+	var parents []folder.Dir
+	renderedIn := map[folder.Dir]int{}
+	lastAside := ""
+	for _, member := range members {
+		switch {
+		case b.command.Context().Err() != nil:
+			return
+		case hasResults && errors.Is(member.Err, folder.ErrZipped): // students keep the zip beside its folder
+			tell(b.command, member.Err.Error())
+		case member.Kind == folder.Unopened:
+			b.showError(member.Path, member.Err)
+		case member.Kind == folder.PassedOver:
+			tell(b.command, member.Path+" holds no results, and was passed over")
+		case member.Aside != "": // it may be an archive, whose reports are to stay as they were
+			if member.Aside != lastAside {
+				tellf(b.command, "%s holds further results, which are left alone unless you name that folder", member.Aside)
+			}
+			lastAside = member.Aside
+		default:
+			err := b.render(member)
+			b.showError(member.Path, err)
+
+			parent := member.Dir.Above()
+			if renderedIn[parent] == 0 {
+				parents = append(parents, parent)
+			}
+			renderedIn[parent]++
+		}
+	}
+
+	for _, parent := range parents {
+		err := refreshIndex(parent, renderedIn[parent] > 1)
+		b.showError(parent.Path(folder.IndexFile), err)
+	}
+}
+
+// showError tells of an error at a place, if there is one. The words in it may come from a hand-in.
+func (b *reportBatch) showError(place string, err error) {
 	if err == nil || errors.Is(err, context.Canceled) {
 		return
 	}
@@ -71,83 +117,60 @@ func (b *reportBatch) show(place string, err error) {
 	if folder.IsStale(err) {
 		err = failure{err}
 	}
+
 	var message strings.Builder
-	b.status = max(b.status, exitStatus(err, &message))
+	status := showError(&message, err)
+	b.worstStatus = max(b.worstStatus, status)
 	fmt.Fprint(b.command.ErrOrStderr(), plaintext.Lines(message.String()))
 }
 
-// renderAll takes the results at or below a path, but for those that lie aside, and then brings their indexes up to date.
-func (b *reportBatch) renderAll(path string) {
-	members := slices.Collect(walkStored(path, folder.ToRender))
-	hasResults := slices.ContainsFunc(members, func(m folder.Member) bool { return m.Kind == folder.OfResults || m.Kind == folder.OfLab })
-	lastAside := ""
-	var parents []folder.Dir
-	rendered := map[folder.Dir]int{} // by parent
-	for _, member := range members {
-		switch {
-		case b.command.Context().Err() != nil:
-			return
-		case hasResults && errors.Is(member.Err, folder.ErrZipped): // students keep the zip beside its folder
-			tell(b.command)(member.Err.Error())
-		case member.Kind == folder.Unopened:
-			b.show(member.Path, member.Err)
-		case member.Kind == folder.PassedOver:
-			tell(b.command)(member.Path + " holds no results, and was passed over")
-		case member.Aside != "": // it may be an archive, whose reports are to stay as they were
-			if member.Aside != lastAside {
-				tell(b.command)(member.Aside + " holds further results, which are left alone unless you name that folder")
-			}
-			lastAside = member.Aside
-		default:
-			b.show(member.Path, b.render(b.command, member))
-			parent := member.Dir.Above()
-			if rendered[parent] == 0 {
-				parents = append(parents, parent)
-			}
-			rendered[parent]++
-		}
-	}
-	for _, parent := range parents {
-		b.show(parent.Path(folder.IndexFile), refreshIndexOf(parent, rendered[parent] > 1))
-	}
-}
+func (b *reportBatch) render(member folder.Member) (err error) {
+	b.tellBeforeRendering(member)
 
-func (f *extraFlags) render(command *cobra.Command, member folder.Member) (err error) {
-	var faults []spec.Diagnostic
 	dir := member.Dir
-	tellOfEdits(command, dir, "experiment.toml", folder.LabSource)
-	for _, note := range outdatedNotes(member) {
-		tell(command)(note)
-	}
-	pdf, isForeign := dir.ForeignPDF()
-	if isForeign && f.pdf {
-		tell(command)(fmt.Sprintf("mcrun has no record of writing %s, so a new one leaves it as %s", dir.Path(pdf.Name), pdf.Copy))
-	} else {
-		tellOfForeignPDF(command, dir)
-	}
+	extras := b.flags.extras(b.command.Context())
+	var faults []spec.Diagnostic
 	if member.Kind == folder.OfLab {
-		faults, err = lab.Again(dir, f.extras(command.Context()), func(inner folder.Dir) {
-			tellOfEdits(command, inner, "experiment.toml")
-			tellOfForeignPDF(command, inner)
-			tellIfSuperseded(command, inner)
-		})
+		faults, err = lab.Again(dir, extras, b.tellOfLabExperiment)
 	} else {
-		tellIfSuperseded(command, dir)
-		err = render.Again(dir, f.extras(command.Context()))
+		b.tellIfSuperseded(dir)
+		err = render.Again(dir, extras)
 	}
+
 	if err == nil {
-		fmt.Fprintln(command.OutOrStdout(), f.reportLine(dir.String()))
+		fmt.Fprintln(b.command.OutOrStdout(), b.flags.reportLine(dir.String()))
 	}
-	if showFaults(command, faults) && err == nil {
+	showDiagnostics(b.command, faults)
+	if err == nil && lab.HasError(faults) {
 		return failure{errors.New("the report is written, with a mark in place of what it lacks")}
 	}
 	return err
 }
 
+func (b *reportBatch) tellBeforeRendering(member folder.Member) {
+	dir := member.Dir
+	tellOfEdits(b.command, dir, experimentFile, folder.LabSource)
+	for _, note := range verify.OutdatedNotes(member) {
+		tell(b.command, note)
+	}
+
+	pdf, isForeign := dir.ForeignPDF()
+	if isForeign && b.flags.pdf {
+		tellf(b.command, "mcrun has no record of writing %s, so a new one leaves it as %s", dir.Path(pdf.Name), pdf.Copy)
+	} else {
+		tellOfForeignPDF(b.command, dir)
+	}
+}
+
+func (b *reportBatch) tellOfLabExperiment(dir folder.Dir) {
+	tellOfEdits(b.command, dir, experimentFile)
+	tellOfForeignPDF(b.command, dir)
+	b.tellIfSuperseded(dir)
+}
+
 // tellIfSuperseded keeps a new report from passing off numbers that a corrected fault may have touched.
-func tellIfSuperseded(command *cobra.Command, dir folder.Dir) {
-	why := verify.Superseded(dir)
-	if why != "" {
-		tell(command)(dir.String() + ": " + why)
+func (b *reportBatch) tellIfSuperseded(dir folder.Dir) {
+	if why := verify.Superseded(dir); why != "" {
+		tellf(b.command, "%s: %s", dir, why)
 	}
 }

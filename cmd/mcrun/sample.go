@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/input"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
@@ -21,63 +21,85 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-func newSampleCommand() *cobra.Command {
-	var flags overrideFlags
-	var output outputFile
-	var methodName, draws string
-	command := &cobra.Command{
-		Use:     "sample FILE",
-		Short:   "Print a method's draws, let values and weights as CSV",
-		Example: "  mcrun sample tail.toml --n 1000 --method importance -o draws.csv",
-		Args:    needFiles,
+// sampleFlags are those of mcrun sample.
+type sampleFlags struct {
+	overrideFlags
+	output outputFile
+	method string
+	draws  string
+}
 
+func newSampleCommand() *cobra.Command {
+	f := &sampleFlags{}
+	command := &cobra.Command{
+		Use:               "sample FILE",
+		Short:             "Print a method's draws, let values and weights as CSV",
+		Example:           "  mcrun sample tail.toml --n 1000 --method importance -o draws.csv",
+		Args:              needFiles,
 		ValidArgsFunction: completeExperiments,
-		RunE: onExperiments(func(command *cobra.Command, paths []string) error {
-			if len(paths) > 1 {
-				return usageError(command, fmt.Errorf("name one experiment, not %d", len(paths)))
-			}
-			inputs, err := flags.loadAll(command, paths)
-			if err != nil {
-				return err
-			} else if lab := inputs[0].lab; lab != nil {
-				return fmt.Errorf("%s is a lab, and draws are of one experiment: run it, and name %s", paths[0], filepath.Join(defaultOutput, lab.Name, "LABEL", "experiment.toml"))
-			}
-			e := (*model.Handle)(inputs[0].experiment).Open()
-			return output.write(command, slices.Concat(paths, e.DataPaths), func(out io.Writer) error {
-				return writeSample(command, out, e, methodName, draws)
-			})
-		}),
+		RunE:              onExperiments(f.sample),
 	}
-	flags.registerProblem(command)
-	output.register(command)
-	command.Flags().StringVar(&draws, "n", "", "the `count` of draws (default the experiment's n)")
-	command.Flags().StringVar(&methodName, "method", "plain", "draw as the method of this `name` does")
+	f.registerProblem(command)
+	f.output.register(command)
+
+	flags := command.Flags()
+	flags.StringVar(&f.draws, "n", "", "the `count` of draws (default the experiment's n)")
+	flags.StringVar(&f.method, "method", "plain", "draw as the method of this `name` does")
 	return command
 }
 
-func writeSample(command *cobra.Command, to io.Writer, e *model.Experiment, methodName, drawsFlag string) error {
-	stream, err := sample.Of(e, methodName)
+func (f *sampleFlags) sample(command *cobra.Command, paths []string) error {
+	if len(paths) > 1 {
+		return usageErrorf(command, "name one experiment, not %d", len(paths))
+	}
+	files, err := f.loadAll(command, paths)
 	if err != nil {
 		return err
 	}
-	if drawsFlag != "" {
-		if stream.N, err = parseCount(drawsFlag, "--n", setting.MaxBudget); err != nil {
+	file := files[0]
+	if file.Lab != nil {
+		return fmt.Errorf("%s is a lab, and draws are of one experiment: run it, and name %s",
+			paths[0], filepath.Join(input.DefaultOutput, file.Name(), "LABEL", experimentFile))
+	}
+
+	experiment := input.Model(file.Experiment)
+	inputs := slices.Concat(paths, experiment.DataPaths)
+	return f.output.write(command, inputs, func(out io.Writer) error { return f.writeCSV(command, out, experiment) })
+}
+
+func (f *sampleFlags) writeCSV(command *cobra.Command, to io.Writer, experiment *model.Experiment) error {
+	stream, err := sample.Of(experiment, f.method)
+	if err != nil {
+		return err
+	}
+	if f.draws != "" {
+		stream.N, err = parseCount(f.draws, "--n", setting.MaxBudget)
+		if err != nil {
 			return usageError(command, err)
 		}
 	}
-	out, started := bufio.NewWriter(to), false
+
+	out := bufio.NewWriter(to)
+	hasHeader := false
 	err = stream.Each(command.Context(), func(block trial.Block) error {
-		if !started {
-			started = true
+		if !hasHeader {
 			fmt.Fprintln(out, strings.Join(sampleHeader(block.Names), ","))
+			hasHeader = true
 		}
 		return writeDraws(out, block)
 	})
-	if _, failed := errors.AsType[sample.Failure](err); err != nil && !failed {
+	_, hasMethodFailed := errors.AsType[sample.Failure](err)
+	if err != nil && !hasMethodFailed {
 		return err
 	}
-	if err = cmp.Or(err, out.Flush()); err != nil {
+
+	// The draws before a method's failure are printed too.
+	flushErr := out.Flush()
+	if hasMethodFailed {
 		return failure{err}
+	}
+	if flushErr != nil {
+		return failure{flushErr}
 	}
 	return nil
 }
@@ -98,20 +120,25 @@ func writeDraws(out *bufio.Writer, block trial.Block) error {
 	for i, logWeight := range block.LogWeights {
 		line := out.AvailableBuffer()
 		for _, column := range block.Columns {
-			line = append(appendNumber(line, column[i]), ',')
+			line = appendField(line, column[i], ',')
 		}
-		line = append(appendNumber(line, special.Exp(logWeight)), ',')
-		if _, err := out.Write(append(appendNumber(line, logWeight), '\n')); err != nil {
+		line = appendField(line, special.Exp(logWeight), ',')
+		line = appendField(line, logWeight, '\n')
+
+		_, err := out.Write(line)
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// appendNumber spells infinities as R and NumPy read them.
-func appendNumber(line []byte, x float64) []byte {
+// appendField adds a number and the character that ends it. It spells infinities as R and NumPy read them.
+func appendField(line []byte, x float64, end byte) []byte {
 	if math.IsInf(x, 1) {
-		return append(line, "Inf"...)
+		line = append(line, "Inf"...)
+	} else {
+		line = strconv.AppendFloat(line, x+0, 'g', -1, 64) // adding 0 turns −0 into 0
 	}
-	return strconv.AppendFloat(line, x+0, 'g', -1, 64)
+	return append(line, end)
 }

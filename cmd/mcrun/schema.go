@@ -9,26 +9,38 @@ import (
 	"github.com/mcrun/mcrun/internal/schema"
 )
 
+const schemaExamples = `  mcrun schema -o mcrun.schema.json
+
+Then, for Taplo or VS Code's Even Better TOML, start each experiment with the line
+
+  #:schema ./mcrun.schema.json`
+
+// schemaFlags are those of mcrun schema.
+type schemaFlags struct{ output outputFile }
+
 func newSchemaCommand() *cobra.Command {
-	var output outputFile
+	f := &schemaFlags{}
 	command := &cobra.Command{
-		Use:   "schema",
-		Short: "Print the JSON Schema of an experiment file, for completion in an editor",
-		Example: "  mcrun schema -o mcrun.schema.json\n\n" +
-			"Then, for Taplo or VS Code's Even Better TOML, start each experiment with the line\n\n  #:schema ./mcrun.schema.json",
+		Use:               "schema",
+		Short:             "Print the JSON Schema of an experiment file, for completion in an editor",
+		Example:           schemaExamples,
 		ValidArgsFunction: cobra.NoFileCompletions,
-		RunE: func(command *cobra.Command, args []string) error {
-			if len(args) > 0 {
-				return errors.New("schema takes no argument: save it with mcrun schema -o mcrun.schema.json, or check an experiment with mcrun check")
-			}
-			return output.write(command, nil, func(out io.Writer) error {
-				if err := schema.Write(out); err != nil {
-					return failure{err}
-				}
-				return nil
-			})
-		},
+		RunE:              f.writeSchema,
 	}
-	output.register(command)
+	f.output.register(command)
 	return command
+}
+
+func (f *schemaFlags) writeSchema(command *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return errors.New("schema takes no argument: " +
+			"save it with mcrun schema -o mcrun.schema.json, or check an experiment with mcrun check")
+	}
+	return f.output.write(command, nil, func(out io.Writer) error {
+		err := schema.Write(out)
+		if err != nil {
+			return failure{err}
+		}
+		return nil
+	})
 }

@@ -103,27 +103,23 @@ func showPassedOver(out io.Writer, path string, why error) {
 	fmt.Fprintf(out, "%s: passed over\n  %s\n", plaintext.Line(path), indented(why.Error()))
 }
 
-// showCount ends a batch. A single hand-in needs none.
-func showCount(out io.Writer, grades map[verify.Grade]int, withoutResults int) {
+// showTally ends a batch.
+func showTally(out io.Writer, tally *verify.Tally) {
 	kinds := []struct {
 		count int
 		words string
 	}{
-		{grades[verify.Verified], "verified"},
-		{grades[verify.Consistent], "consistent"},
-		{grades[verify.Refuted], "NOT verified"},
-		{grades[verify.Unreadable], "unreadable"},
-		{withoutResults, "passed over"},
+		{tally.Count(verify.Verified), "verified"},
+		{tally.Count(verify.Consistent), "consistent"},
+		{tally.Count(verify.Refuted), "NOT verified"},
+		{tally.Count(verify.Unreadable), "unreadable"},
+		{tally.PassedOver, "passed over"},
 	}
-	total := 0
 	var parts []string
 	for _, kind := range kinds {
-		total += kind.count
 		if kind.count > 0 {
 			parts = append(parts, digits.Count(int64(kind.count))+" "+kind.words)
 		}
 	}
-	if total > 1 {
-		fmt.Fprintf(out, "\n%s in all: %s\n", digits.Count(int64(total)), strings.Join(parts, ", "))
-	}
+	fmt.Fprintf(out, "\n%s in all: %s\n", digits.Count(int64(tally.Total())), strings.Join(parts, ", "))
 }

@@ -6,8 +6,6 @@ import (
 	"net/url"
 	"os"
 	"path"
-	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/labtext"
@@ -15,92 +13,128 @@ import (
 	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/copies"
 	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
-const maxImageSize = 16 << 20
+// This file reads the images that a lab's text shows. The page embeds them, and the folder keeps a copy of each.
 
-// imageKinds are known by their content, so that no other file gets into a report by being named as an image.
-var imageKinds = map[string]string{"image/png": "png", "image/jpeg": "jpg", "image/gif": "gif", "image/webp": "webp", "image/svg+xml": "svg"}
+const (
+	// maxImageSize is that of a large photograph.
+	maxImageSize = 16 << 20
+	// svgSearchSize is how far into a file its <svg> is looked for, behind any declarations and comments.
+	svgSearchSize = 4096
+	svgMediaType  = "image/svg+xml"
+)
 
-// imageOf returns the zero Image for content of no known kind.
-func imageOf(written string, content []byte) render.Image {
-	mediaType := http.DetectContentType(content)
-	if svgStart.Match(content[:min(len(content), 4096)]) {
-		mediaType = "image/svg+xml"
-	}
-	if imageKinds[mediaType] == "" {
-		return render.Image{}
-	}
-	stem := strings.ToLower(path.Base(strings.ReplaceAll(written, `\`, "/")))
-	stem = unsafeInName.ReplaceAllString(strings.TrimSuffix(stem, path.Ext(stem)), "-")
-	return render.Image{Path: fmt.Sprintf("images/%.40s-%.8s.%s", stem, source.Digest(content), imageKinds[mediaType]), MediaType: mediaType, Content: content}
+// imageExtensions has the kinds of image that a page can show, by their media types.
+var imageExtensions = map[string]string{
+	"image/png":  "png",
+	"image/jpeg": "jpg",
+	"image/gif":  "gif",
+	"image/webp": "webp",
+	svgMediaType: "svg",
 }
 
 var (
-	svgStart     = regexp.MustCompile(`(?s)^\x{feff}?\s*(<[?!].*?>\s*)*<svg[\s>]`)
-	unsafeInName = regexp.MustCompile(`[^a-z0-9_-]+`)
-	remote       = regexp.MustCompile(`^([a-zA-Z][a-zA-Z0-9+.-]+:|//)`)
+	svgStart     = lazy.Regexp(`(?s)^\x{feff}?\s*(<[?!].*?>\s*)*<svg[\s>]`)
+	unsafeInName = lazy.Regexp(`[^a-z0-9_-]+`)
+	// webAddress starts with a scheme or with //. A single letter before a colon is a drive of Windows.
+	webAddress = lazy.Regexp(`^([a-zA-Z][a-zA-Z0-9+.-]+:|//)`)
 )
 
+// imageOf returns the zero Image for content of no known kind. It goes by the content, so that no other file gets into
+// a report by being named as an image. The copy of "My Plot.PNG" is images/my-plot-DIGEST.png.
+func imageOf(written string, content []byte) render.Image {
+	mediaType := http.DetectContentType(content)
+	if svgStart().Match(content[:min(len(content), svgSearchSize)]) {
+		mediaType = svgMediaType
+	}
+	extension, isKnown := imageExtensions[mediaType]
+	if !isKnown {
+		return render.Image{}
+	}
+
+	name := strings.ToLower(path.Base(strings.ReplaceAll(written, `\`, "/")))
+	stem := strings.TrimSuffix(name, path.Ext(name))
+	stem = unsafeInName().ReplaceAllString(stem, "-")
+	return render.Image{
+		Path:      fmt.Sprintf("images/%.40s-%.8s.%s", stem, source.Digest(content), extension),
+		MediaType: mediaType,
+		Content:   content,
+	}
+}
+
 func (l *loading) readImages() {
-	l.report.Images = map[string]render.Image{}
 	var store *copies.Store
-	stored := map[string]string{} // by the path that the lab writes
+	storedNames := map[string]string{} // by the path that the lab writes
 	if l.index != nil {
-		home := filepath.Dir(l.Path)
-		store = &copies.Store{Dir: folder.At(home), Home: home}
+		store = &copies.Store{Dir: folder.At(l.home()), Home: l.home()}
 		for _, image := range l.index.Images {
-			stored[image.Path] = image.Stored
+			storedNames[image.Path] = image.Stored
 		}
 	}
-	for _, image := range labtext.Each[*labtext.Image](l.report.Document) {
-		written, at := image.Path.Text, image.Path.At
-		if _, known := l.report.Images[written]; known {
-			continue
-		} else if remote.MatchString(written) {
-			l.log.Add(source.Warningf(at, "a report fetches nothing, so this image is only linked").Fix("save it beside the lab, and give the file's name"))
+
+	images := map[string]render.Image{}
+	l.lab.report.Images = images
+	for _, mark := range labtext.Each[*labtext.Image](l.lab.report.Document) {
+		written := mark.Path.Text
+		at := mark.Path.At
+		if _, isRead := images[written]; isRead {
 			continue
 		}
-		file := imageFile(l.Path, written)
-		content, found := l.read(store, at, file, stored[written], maxImageSize)
+		if webAddress().MatchString(written) {
+			l.log.Add(source.Warningf(at, "a report fetches nothing, so this image is only linked").
+				Fix("save it beside the lab, and give the file's name"))
+			continue
+		}
+
+		file := imageFile(l.lab.Path, written)
+		content, found := l.readNamed(store, at, file, storedNames[written], maxImageSize)
 		if !found {
 			continue
 		}
-		l.report.Images[written] = imageOf(written, content)
-		if l.report.Images[written].Path == "" {
-			l.log.Add(source.Errorf(at, "%s is not an image that a page can show", file).Fix("save it as PNG, JPEG, GIF, WebP or SVG"))
+		images[written] = imageOf(written, content)
+		if images[written].MediaType == "" {
+			l.log.Add(source.Errorf(at, "%s is not an image that a page can show", file).
+				Fix("save it as PNG, JPEG, GIF, WebP or SVG"))
 		}
 	}
 }
 
-// imageFile allows for editors that write a space as %20.
+// imageFile returns the path of an image. It allows for editors that write a space as %20.
 func imageFile(labPath, written string) string {
-	if _, missing := os.Stat(source.PathFrom(labPath, written)); missing != nil {
-		if decoded, err := url.PathUnescape(written); err == nil {
-			written = decoded
-		}
+	literal := source.PathFrom(labPath, written)
+	_, err := os.Stat(literal)
+	if err == nil {
+		return literal
 	}
-	return source.PathFrom(labPath, written)
+
+	decoded, err := url.PathUnescape(written)
+	if err != nil {
+		return literal
+	}
+	return source.PathFrom(labPath, decoded)
 }
 
-// storedImages reads the copies in a lab's folder.
-func storedImages(dir folder.Dir, stored *folder.Lab) (map[string]render.Image, error) {
-	images := map[string]render.Image{}
+// storedImages reads the copies in a lab's folder, and returns them by the paths that the lab writes.
+func storedImages(dir folder.Dir, index *folder.Lab) (map[string]render.Image, error) {
 	var names []string
-	for _, image := range stored.Images {
-		names = append(names, image.Stored)
+	for _, entry := range index.Images {
+		names = append(names, entry.Stored)
 	}
 	contents, err := dir.ReadFiles(names)
 	if err != nil {
-		return images, err
+		return nil, err
 	}
-	for i, image := range stored.Images {
-		content := contents[i]
-		own := imageOf(image.Path, content)
-		if own.Path = image.Stored; own.MediaType == "" {
-			return images, fmt.Errorf("%s in %s is not an image", image.Stored, dir)
+
+	images := map[string]render.Image{}
+	for i, entry := range index.Images {
+		image := imageOf(entry.Path, contents[i])
+		if image.MediaType == "" {
+			return nil, fmt.Errorf("%s in %s is not an image", entry.Stored, dir)
 		}
-		images[image.Path] = own
+		image.Path = entry.Stored
+		images[entry.Path] = image
 	}
 	return images, nil
 }

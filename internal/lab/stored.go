@@ -1,162 +1,142 @@
 package lab
 
 import (
-	"errors"
 	"fmt"
-	"os"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render"
+	"github.com/mcrun/mcrun/internal/store/change"
 	"github.com/mcrun/mcrun/internal/store/folder"
-	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
 // Stored is a lab as its folder has it.
 type Stored struct {
+	// Index is its lab.json, and Content its lab.md.
 	Index   *folder.Lab
 	Content []byte
-	Report  render.Lab
+	// Report has all that its report is made from.
+	Report render.Lab
 }
 
-// Read fails unless the folder's results are those of the blocks in its copy of the lab. It compiles nothing.
+// Read fails unless the folder's results are those of the code blocks in its copy of the lab. It compiles nothing.
 func Read(dir folder.Dir) (*Stored, error) {
-	if err := dir.Settle(); err != nil {
+	err := dir.Settle()
+	if err != nil {
 		return nil, err
 	}
 	index, err := dir.ReadLab()
 	if err != nil {
 		return nil, err
 	}
-	path := dir.Path(folder.LabSource)
-	content, err := dir.ReadFile(folder.LabSource)
+	content, document, err := readText(dir)
 	if err != nil {
 		return nil, err
 	}
-	if len(content) > maxFileSize {
-		return nil, fmt.Errorf("cannot read %s: %w", path, source.TooLarge(maxFileSize))
+
+	report := render.Lab{
+		Document: document,
+		Title:    index.Title,
+		Version:  index.Version,
+		Results:  map[string]*results.Results{},
 	}
-	var log source.Log
-	document := labtext.Parse(source.NewFile(path, content), &log)
-	if log.Errors() > 0 {
-		return nil, &spec.Error{Diagnostics: logged(&log)}
-	}
-	s := &Stored{index, content, render.Lab{Document: document, Title: index.Title, Version: index.Version, Results: map[string]*results.Results{}}}
-	for _, b := range document.Experiments() {
-		label := b.Label.Text
-		if !hasBlock(index, b) {
-			return nil, fmt.Errorf("the block %s of %s has no results: run the lab again", label, path)
-		}
-		s.Report.Results[label], err = results.ReadFolder(dir.Sub(label))
+	for _, cell := range document.Experiments() {
+		report.Results[cell.Label.Text], err = readResults(dir, index, cell)
 		if err != nil {
 			return nil, err
 		}
-		if b.File.Text == "" && source.NewFile("", s.Report.Results[label].Source).Text != b.Source {
-			return nil, fmt.Errorf("the block %s of %s is not the experiment that was run: run the lab again", label, path)
-		}
 	}
-	s.Report.Images, err = storedImages(dir, index)
-	return s, err
+	report.Images, err = storedImages(dir, index)
+	if err != nil {
+		return nil, err
+	}
+	return &Stored{Index: index, Content: content, Report: report}, nil
 }
 
-func hasBlock(index *folder.Lab, b *labtext.Block) bool {
-	return slices.ContainsFunc(index.Experiments, func(e folder.LabExperiment) bool { return e.Label == b.Label.Text && e.File == b.File.Text })
+func readText(dir folder.Dir) ([]byte, *labtext.Document, error) {
+	path := dir.Path(folder.LabSource)
+	content, err := dir.ReadFile(folder.LabSource)
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(content) > maxFileSize {
+		return nil, nil, fmt.Errorf("cannot read %s: %w", path, source.TooLarge(maxFileSize))
+	}
+
+	var log source.Log
+	document := labtext.Parse(source.NewFile(path, content), &log)
+	if log.Errors() > 0 {
+		return nil, nil, &spec.Error{Diagnostics: logged(&log)}
+	}
+	return content, document, nil
+}
+
+func readResults(dir folder.Dir, index *folder.Lab, cell *labtext.CodeBlock) (*results.Results, error) {
+	label := cell.Label.Text
+	path := dir.Path(folder.LabSource)
+	if !isListed(index, cell) {
+		return nil, fmt.Errorf("the block %s of %s has no results: run the lab again", label, path)
+	}
+
+	stored, err := results.ReadFolder(dir.Sub(label))
+	if err != nil {
+		return nil, err
+	}
+	hasOwnTOML := cell.File.Text == ""
+	if hasOwnTOML && source.NewFile("", stored.Source).Text != cell.Source {
+		return nil, fmt.Errorf("the block %s of %s is not the experiment that was run: run the lab again", label, path)
+	}
+	return stored, nil
+}
+
+// isListed reports whether lab.json has an experiment with the code block's label and file.
+func isListed(index *folder.Lab, cell *labtext.CodeBlock) bool {
+	for _, entry := range index.Experiments {
+		if entry.Label == cell.Label.Text && entry.File == cell.File.Text {
+			return true
+		}
+	}
+	return false
 }
 
 // Changed returns a file of the lab at path whose text is no longer the stored one, or "".
 // The lab's own text comes first, so that no file is opened which only the stored copy names.
 func (s *Stored) Changed(path string) string {
-	if !hasText(path, s.Content) {
-		return path
-	}
-	for _, b := range s.Report.Experiments() {
-		r, own := s.Report.Results[b.Label.Text], path
-		if b.File.Text != "" {
-			own = source.PathFrom(path, b.File.Text)
-			if !hasText(own, r.Source) {
-				return own
-			}
-		}
-		for _, data := range r.Experiment.Data {
-			file := source.PathFrom(own, data.Path)
-			if !hasText(file, data.Content) {
-				return file
-			}
-		}
-	}
-	for _, image := range labtext.Each[*labtext.Image](s.Report.Document) {
-		stored, isLocal := s.Report.Images[image.Path.Text]
-		file := imageFile(path, image.Path.Text)
-		if isLocal && !hasText(file, stored.Content) {
-			return file
+	for _, input := range s.inputs(path) {
+		if change.OfFile(input.path, input.content) > change.Encoding {
+			return input.path
 		}
 	}
 	return ""
 }
 
-// hasText allows for another encoding and other line ends. It opens no pipe or device.
-func hasText(path string, stored []byte) bool {
-	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	const widestLetter = 4 // bytes
-	now, err := source.Read(path, widestLetter*int64(len(stored)+1))
-	return err == nil && source.NewFile("", now).Text == source.NewFile("", stored).Text
+// storedInput is where a file of a lab should be, and what it held when the lab was run.
+type storedInput struct {
+	path    string
+	content []byte
 }
 
-// Again renders a lab's folder, and those of its experiments, from their stored results. Each of the latter is announced first.
-func Again(dir folder.Dir, extras render.Extras, announce func(folder.Dir)) (faults []spec.Diagnostic, err error) {
-	// The experiments come before the lab's folder is locked, for in a hand-in two locks might be one file.
-	before, err := Read(dir)
-	if err != nil {
-		return nil, err
+// inputs lists all the files of the lab, if its own is at labPath.
+func (s *Stored) inputs(labPath string) []storedInput {
+	inputs := []storedInput{{labPath, s.Content}}
+	for _, cell := range s.Report.Experiments() {
+		stored := s.Report.Results[cell.Label.Text]
+		experimentPath := labPath
+		if cell.File.Text != "" {
+			experimentPath = source.PathFrom(labPath, cell.File.Text)
+			inputs = append(inputs, storedInput{experimentPath, stored.Source})
+		}
+		for _, data := range stored.Experiment.Data {
+			inputs = append(inputs, storedInput{source.PathFrom(experimentPath, data.Path), data.Content})
+		}
 	}
-	stale := map[string]error{} // by label
-	var lesser []error
-	for _, e := range before.Index.Experiments {
-		announce(dir.Sub(e.Label))
-		err := render.Again(dir.Sub(e.Label), extras.Unprinted())
-		if err != nil && !folder.IsStale(err) {
-			return nil, err
+
+	for _, mark := range labtext.Each[*labtext.Image](s.Report.Document) {
+		if image, isLocal := s.Report.Images[mark.Path.Text]; isLocal {
+			inputs = append(inputs, storedInput{imageFile(labPath, mark.Path.Text), image.Content})
 		}
-		stale[e.Label] = err
-		lesser = append(lesser, err)
 	}
-	err = dir.Update(func() (map[string][]byte, error) {
-		s, err := Read(dir)
-		if err != nil {
-			return nil, err
-		}
-		l := &Lab{report: s.Report}
-		for i := range s.Index.Experiments {
-			entry := &s.Index.Experiments[i]
-			entry.Rendered = rendered(&extras)
-			if stale[entry.Label] != nil {
-				entry.Rendered = renderedInPart
-			}
-			if s.Index.Version != version.Number || entry.SHA256 != Digest(s.Report.Results[entry.Label]) {
-				entry.SHA256 = "" // so that a run does not take them for its own
-			}
-			e := &Experiment{Label: entry.Label, Results: s.Report.Results[entry.Label], figures: map[string][]byte{}}
-			e.readFigures(dir.Sub(e.Label))
-			l.Experiments = append(l.Experiments, e)
-		}
-		if l.report.Document.Title != "" {
-			l.report.Title = l.report.Document.Title
-		}
-		s.Index.Title, s.Index.SHA256 = l.report.Title, source.Digest(s.Content)
-		s.Index.Version, l.report.Version = version.Number, version.Number
-		files := map[string][]byte{folder.LabIndex: encode(s.Index)}
-		faults, err = l.render(files, extras)
-		if files["report.md"] == nil {
-			return nil, err
-		}
-		lesser = append(lesser, err) // only an extra has failed
-		return files, nil
-	}, func(name string) bool { return !render.IsRendered(name) })
-	return faults, errors.Join(append(lesser, err)...)
+	return inputs
 }

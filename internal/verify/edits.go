@@ -12,53 +12,87 @@ import (
 )
 
 // This file finds how a report has been edited, and tells the faults from the prose.
+//
+// An author may reword a report, but may neither take anything computed out of it, nor add markup that could hide or
+// restyle something. So a report is intact if, in their order,
+//
+//   - every token of the new rendering that must stay is in the stored file, and
+//   - every token of the stored file that restyles is in the new rendering.
+//
+// That decides. A diff may pair the words of a much edited text in any way, and so only finds the places to quote.
 
-// comparison has one file in tokens.
-type comparison struct {
-	file string
-	// own is as the folder has it, and fresh as mcrun writes it now. needed is the latter without what the author may change at will.
-	own, fresh, needed []token
+// editedFile has one file in tokens.
+type editedFile struct {
+	name string
+	// stored is as the folder has it, and fresh as mcrun writes it now.
+	stored []token
+	fresh  []token
+	// required is fresh without what the author may change at will.
+	required []token
+	wording  editWording
 }
+
+// editWording is the format in which a forbidden edit is told. It takes the file, its words, and mcrun's.
+type editWording string
+
+const (
+	asFault       editWording = "%s: %q should read %q"
+	asOtherLayout editWording = "%s: %q, where it has %q"
+)
 
 const (
 	// shownEdits is the number of places with other prose that are quoted for each file.
 	shownEdits = 5
-	// Edits with at most nearbyTokens between them are quoted as one.
+	// nearbyTokens is the most that may lie between two edits which are quoted as one.
 	nearbyTokens = 3
-	// A quotation has so many words before the first that differs, and so many from there on.
-	wordsBefore, wordsAfter = 7, 12
+	// wordsBefore is how many words a quotation has before the first that differs.
+	wordsBefore = 7
+	// wordsAfter is how many it has from there on.
+	wordsAfter = 12
+	// longestQuotation is in characters, for one word of a page may be a whole font.
+	longestQuotation = 200
 )
 
-// judge makes a fault of each edit that loses something held, or adds markup. It points out all others.
-func (c comparison) judge(v *Verdict) {
-	// A diff may pair the words of a much edited text in any way, and so only says where to look. This test needs none.
-	isIntact := keepsAll(c.needed, c.own, isHeld) && keepsAll(c.own, c.fresh, restyles)
-	var prose []lcs.Diff
-	for _, edit := range joinNearby(lcs.DiffLines(textsOf(c.fresh), textsOf(c.own))) {
-		old, added := c.fresh[edit.Start:edit.End], c.own[edit.ReplStart:edit.ReplEnd]
-		if isIntact || keepsAll(old, added, isHeld) && keepsAll(added, old, restyles) {
-			prose = append(prose, edit)
-			v.Typed = append(v.Typed, typedAt(c.file, newNumbers(old, added))...)
+// classifyEdits makes a fault of each edit that loses something which must stay, or adds markup.
+// It points out all others.
+func (f editedFile) classifyEdits(v *Verdict) {
+	isIntact := keepsAll(f.required, f.stored, mustStay) && keepsAll(f.stored, f.fresh, restyles)
+
+	var ofProse []lcs.Diff
+	for _, edit := range joinNearby(lcs.DiffLines(textsOf(f.fresh), textsOf(f.stored))) {
+		removed := f.fresh[edit.Start:edit.End]
+		inserted := f.stored[edit.ReplStart:edit.ReplEnd]
+		isHarmless := keepsAll(removed, inserted, mustStay) && keepsAll(inserted, removed, restyles)
+		if isIntact || isHarmless {
+			ofProse = append(ofProse, edit)
+			v.noteTyped(f.name, newNumbers(removed, inserted))
 			continue
 		}
-		own, fresh := c.quote(edit)
-		v.faultf("%s: %q should read %q", c.file, own, fresh)
-		v.notef("to change a report, edit the lab or the experiment and run that again; mcrun report undoes the edits, and keeps a copy")
+
+		stored, fresh := f.quote(edit)
+		v.faultf(string(f.wording), f.name, stored, fresh)
+		v.notef("to change a report, edit the lab or the experiment and run that again; " +
+			"mcrun report undoes the edits, and keeps a copy")
 	}
-	if prose == nil {
-		return
-	}
-	v.Edited = append(v.Edited, c.file)
-	for _, edit := range prose[:min(len(prose), shownEdits)] {
-		own, fresh := c.quote(edit)
-		v.notef("%s has other words than mcrun wrote: %q for %q", c.file, own, fresh)
-	}
-	if len(prose) > shownEdits {
-		v.notef("%s has other words in %s too: mcrun report writes it anew", c.file, counted(len(prose)-shownEdits, "further place"))
+
+	if ofProse != nil {
+		f.pointOut(v, ofProse)
 	}
 }
 
-func isHeld(t token) bool   { return t.held }
+func (f editedFile) pointOut(v *Verdict, edits []lcs.Diff) {
+	v.Edited = append(v.Edited, f.name)
+	for _, edit := range edits[:min(len(edits), shownEdits)] {
+		stored, fresh := f.quote(edit)
+		v.notef("%s has other words than mcrun wrote: %q for %q", f.name, stored, fresh)
+	}
+	if len(edits) > shownEdits {
+		v.notef("%s has other words in %s too: mcrun report writes it anew",
+			f.name, counted(len(edits)-shownEdits, "further place"))
+	}
+}
+
+func mustStay(t token) bool { return t.mustStay }
 func restyles(t token) bool { return t.restyles }
 
 // keepsAll reports whether those of some tokens that matter are all among the others, in their order.
@@ -67,25 +101,13 @@ func keepsAll(tokens, others []token, matters func(token) bool) bool {
 		if !matters(t) {
 			continue
 		}
-		i := slices.IndexFunc(others, func(other token) bool { return other.key == t.key })
+		i := slices.IndexFunc(others, t.matches)
 		if i < 0 {
 			return false
 		}
 		others = others[i+1:]
 	}
 	return true
-}
-
-// holdPhrase holds every place at which the tokens have it.
-func holdPhrase(tokens, phrase []token) {
-	sameKey := func(a, b token) bool { return a.key == b.key }
-	for start := 0; start+len(phrase) <= len(tokens); start++ {
-		if slices.EqualFunc(tokens[start:start+len(phrase)], phrase, sameKey) {
-			for i := range phrase {
-				tokens[start+i].held = true
-			}
-		}
-	}
 }
 
 func joinNearby(edits []lcs.Diff) (joined []lcs.Diff) {
@@ -102,15 +124,15 @@ func joinNearby(edits []lcs.Diff) (joined []lcs.Diff) {
 }
 
 // newNumbers returns those that an edit has brought. Each that was there before excuses one.
-func newNumbers(old, added []token) (numbers []string) {
-	numbersOf := func(tokens []token) []string { return labtext.NumbersIn(shownText(tokens)) }
-	before := map[string]int{}
-	for _, number := range numbersOf(old) {
-		before[number]++
+func newNumbers(removed, inserted []token) (numbers []string) {
+	excused := map[string]int{}
+	for _, number := range labtext.NumbersIn(shownText(removed)) {
+		excused[number]++
 	}
-	for _, number := range numbersOf(added) {
-		before[number]--
-		if before[number] < 0 {
+	for _, number := range labtext.NumbersIn(shownText(inserted)) {
+		if excused[number] > 0 {
+			excused[number]--
+		} else {
 			numbers = append(numbers, number)
 		}
 	}
@@ -119,26 +141,54 @@ func newNumbers(old, added []token) (numbers []string) {
 
 // shownText is the words alone, as Markdown in which no sign starts a list or hides a number.
 func shownText(tokens []token) string {
-	text := anyTag.ReplaceAllString(strings.Join(textsOf(tokens), " "), "")
+	text := anyTag().ReplaceAllString(strings.Join(textsOf(tokens), " "), "")
 	return "… " + plaintext.Markdown(strings.ReplaceAll(text, lessThan, " "))
 }
 
 // quote returns both sides of an edit, around the first word that differs.
-func (c comparison) quote(edit lcs.Diff) (own, fresh string) {
+func (f editedFile) quote(edit lcs.Diff) (stored, fresh string) {
 	lead := min(edit.Start, edit.ReplStart, wordsBefore)
-	ownTokens := c.own[edit.ReplStart-lead : min(len(c.own), edit.ReplEnd+nearbyTokens)]
-	freshTokens := c.fresh[edit.Start-lead : min(len(c.fresh), edit.End+nearbyTokens)]
-	ownWords, freshWords := readable(ownTokens, false), readable(freshTokens, false)
-	if slices.Equal(ownWords, freshWords) {
-		ownWords, freshWords = readable(ownTokens, true), readable(freshTokens, true)
+	storedTokens := f.stored[edit.ReplStart-lead : min(len(f.stored), edit.ReplEnd+nearbyTokens)]
+	freshTokens := f.fresh[edit.Start-lead : min(len(f.fresh), edit.End+nearbyTokens)]
+
+	storedWords := wordsWithoutProseTags(storedTokens)
+	freshWords := wordsWithoutProseTags(freshTokens)
+	if slices.Equal(storedWords, freshWords) { // so the edit is in those tags
+		storedWords = wordsWithAllTags(storedTokens)
+		freshWords = wordsWithAllTags(freshTokens)
 	}
+
 	same := 0
-	for same < min(len(ownWords), len(freshWords)) && ownWords[same] == freshWords[same] {
+	for same < min(len(storedWords), len(freshWords)) && storedWords[same] == freshWords[same] {
 		same++
 	}
-	excerpt := func(words []string) string {
-		const longest = 200 // a word may be a whole font
-		return fmt.Sprintf("%.*s", longest, strings.Join(words[max(0, same-wordsBefore):min(len(words), same+wordsAfter)], " "))
-	}
-	return excerpt(ownWords), excerpt(freshWords)
+	return excerpt(storedWords, same), excerpt(freshWords, same)
 }
+
+func excerpt(words []string, firstDifferent int) string {
+	start := max(0, firstDifferent-wordsBefore)
+	end := min(len(words), firstDifferent+wordsAfter)
+	return fmt.Sprintf("%.*s", longestQuotation, strings.Join(words[start:end], " "))
+}
+
+func wordsWithAllTags(tokens []token) []string { return wordsIn(strings.Join(textsOf(tokens), " ")) }
+
+// wordsWithoutProseTags also shows the end of a table's cell as a bar.
+func wordsWithoutProseTags(tokens []token) []string {
+	text := strings.Join(textsOf(tokens), " ")
+	return wordsIn(anyTag().ReplaceAllStringFunc(text, readableTag))
+}
+
+func readableTag(tag string) string {
+	switch {
+	case tag == "</td>" || tag == "</th>":
+		return "|"
+	case strings.HasPrefix(tag, "<img"):
+		return tag
+	case strings.HasPrefix(tag, "<td") || proseTag().MatchString(tag):
+		return ""
+	}
+	return tag
+}
+
+func wordsIn(text string) []string { return strings.Fields(strings.ReplaceAll(text, lessThan, "<")) }

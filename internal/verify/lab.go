@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -12,15 +11,22 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render"
+	"github.com/mcrun/mcrun/internal/store/change"
 	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/text/lazy"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// Lab holds a lab's report against its text and its stored results. Folder verifies those, and blocks has its grade for each label.
-func Lab(dir folder.Dir, blocks map[string]Grade) *Verdict {
+// This file holds a lab's report against its text and its stored results. Those results have verdicts of their own.
+
+// firstLabLayout is the oldest layout in which the report of a lab has been written.
+const firstLabLayout = 2
+
+// verdictOnLab takes the grade of each of the lab's experiments, by its label.
+func verdictOnLab(dir folder.Dir, grades map[string]Grade) *Verdict {
 	return contained(func(v *Verdict) error {
-		v.restOn(blocks)
+		v.restOn(grades)
 		err := v.checkLab(dir)
 		if err != nil { // what a lab's folder lacks or contradicts, it cannot vouch for
 			v.faultf("%v", err)
@@ -29,11 +35,11 @@ func Lab(dir folder.Dir, blocks map[string]Grade) *Verdict {
 	})
 }
 
-// restOn makes a lab no better than the worst of its blocks.
-func (v *Verdict) restOn(blocks map[string]Grade) {
+// restOn makes a lab no better than the worst of its experiments.
+func (v *Verdict) restOn(grades map[string]Grade) {
 	var consistent, refuted []string
-	for _, label := range slices.Sorted(maps.Keys(blocks)) {
-		switch blocks[label] {
+	for _, label := range slices.Sorted(maps.Keys(grades)) {
+		switch grades[label] {
 		case Verified:
 		case Consistent:
 			consistent = append(consistent, label)
@@ -41,16 +47,15 @@ func (v *Verdict) restOn(blocks map[string]Grade) {
 			refuted = append(refuted, label)
 		}
 	}
+
 	if consistent != nil {
-		v.leaveUnconfirmed(fmt.Sprintf("%s (%s)", counted(len(consistent), "block"), strings.Join(consistent, ", ")), "")
+		what := fmt.Sprintf("%s (%s)", counted(len(consistent), "block"), strings.Join(consistent, ", "))
+		v.leaveUnconfirmed(what, "")
 	}
 	if refuted != nil {
 		v.faultf("it rests on %s", source.Join(refuted, "and"))
 	}
 }
-
-// firstLabLayout is the oldest in which a lab has been written.
-const firstLabLayout = 2
 
 func (v *Verdict) checkLab(dir folder.Dir) error {
 	stored, err := lab.Read(dir)
@@ -59,43 +64,59 @@ func (v *Verdict) checkLab(dir folder.Dir) error {
 	}
 	v.checkKeys(dir, folder.LabIndex)
 	v.checkDigests(stored)
-	v.checkLabels(dir, stored)
-	texts, err := stored.Report.Texts()
+	v.checkVersionAndTitle(dir, stored)
+
+	fresh, err := stored.Report.Texts()
 	if err != nil {
 		return err
 	}
-	blocks := stored.Report.Results
-	check := reportCheck{files: dir, texts: texts, needed: texts, results: slices.Collect(maps.Values(blocks)), oldestLayout: firstLabLayout}
 	for _, number := range stored.Report.TypedNumbers() {
-		v.Typed = append(v.Typed, TypedNumber{fmt.Sprintf("%s:%d", folder.LabSource, number.At.Line()), number.Text})
+		v.noteTyped(fmt.Sprintf("%s:%d", folder.LabSource, number.At.Line()), []string{number.Text})
 	}
-	found, err := check.run(v)
+	check := reportCheck{
+		files: dir,
+		fresh: fresh,
+		// A lab's prose is in lab.md, so every number of its report must stay.
+		required:     func() (render.Texts, error) { return fresh, nil },
+		results:      slices.Collect(maps.Values(stored.Report.Results)),
+		oldestLayout: firstLabLayout,
+	}
+	reports, err := check.run(v)
 	if err != nil {
 		return err
 	}
-	v.describeLab(stored.Report.Document, found)
+
+	v.describeLab(stored.Report.Document, reports)
 	v.describeFlags(dir, &stored.Report)
 	known := []string{folder.LabSource, folder.LabIndex, "images", "figures"}
-	v.noteOtherFiles(dir, slices.Concat(known, slices.Collect(maps.Keys(texts))))
+	v.noteOtherFiles(dir, slices.AppendSeq(known, maps.Keys(fresh)))
 	return nil
 }
 
+// checkDigests holds the lab's text, images and results against what lab.json records of them.
 func (v *Verdict) checkDigests(stored *lab.Stored) {
-	if !hasDigest(stored.Content, stored.Index.SHA256) {
-		v.faultf("%s is not the file that %s says the report was made from: if you have edited it, mcrun report brings the folder up to date",
-			folder.LabSource, folder.LabIndex)
+	index := stored.Index
+	if !change.HasDigest(stored.Content, index.SHA256) {
+		v.faultf("%s is not the file that %s says the report was made from: "+
+			"if you have edited it, mcrun report brings the folder up to date", folder.LabSource, folder.LabIndex)
 	}
-	for _, image := range stored.Index.Images {
-		if !hasDigest(stored.Report.Images[image.Path].Content, image.SHA256) {
+	for _, image := range index.Images {
+		if !change.HasDigest(stored.Report.Images[image.Path].Content, image.SHA256) {
 			v.faultf("%s is not the image that %s says the report was made from", image.Stored, folder.LabIndex)
 		}
 	}
-	for _, entry := range stored.Index.Experiments {
+
+	for _, entry := range index.Experiments {
 		r := stored.Report.Results[entry.Label]
-		// Another version encodes its results otherwise, and mcrun report empties the digest of any that the lab's run did not make.
-		isOwn := r != nil && entry.SHA256 != "" && stored.Index.Version == version.Number && r.Numerics == version.Numerics
-		if isOwn && lab.Digest(withOriginalInputs(r)) != entry.SHA256 {
-			v.faultf("%s does not hold the results that %s says the report was made from: run the lab again", entry.Label, folder.LabIndex)
+		if r == nil || entry.SHA256 == "" { // mcrun report empties the digest of results that the lab's run did not make
+			continue
+		}
+		if index.Version != version.Number || r.Numerics != version.Numerics { // it encodes its results otherwise
+			continue
+		}
+		if lab.Digest(withOriginalInputs(r)) != entry.SHA256 {
+			v.faultf("%s does not hold the results that %s says the report was made from: run the lab again",
+				entry.Label, folder.LabIndex)
 		}
 	}
 }
@@ -103,53 +124,62 @@ func (v *Verdict) checkDigests(stored *lab.Stored) {
 // withOriginalInputs undoes a change of their line ends.
 func withOriginalInputs(r *results.Results) *results.Results {
 	original := *r
-	original.Source, _ = formWithDigest(r.Source, r.Experiment.SHA256)
+	original.Source, _ = change.Undo(r.Experiment.SHA256, r.Source)
 	original.Experiment.Data = slices.Clone(r.Experiment.Data)
 	for i, data := range r.Experiment.Data {
-		original.Experiment.Data[i].Content, _ = formWithDigest(data.Content, data.SHA256)
+		original.Experiment.Data[i].Content, _ = change.Undo(data.SHA256, data.Content)
 	}
 	return &original
 }
 
-var wholeRelease = regexp.MustCompile(`^` + releasePattern + `$`)
+var wholeRelease = lazy.Regexp(`^` + releasePattern + `$`)
 
-// checkLabels looks at the texts of lab.json that the report shows.
-func (v *Verdict) checkLabels(dir folder.Dir, stored *lab.Stored) {
-	index, title := stored.Index, stored.Report.Document.Title
-	if !wholeRelease.MatchString(index.Version) {
+// checkVersionAndTitle looks at the two texts of lab.json that the report shows.
+func (v *Verdict) checkVersionAndTitle(dir folder.Dir, stored *lab.Stored) {
+	index := stored.Index
+	if !wholeRelease().MatchString(index.Version) {
 		v.faultf("%s: the version is %q, which no mcrun has written", folder.LabIndex, brief(index.Version))
 	}
-	difference := fmt.Sprintf("%s: the title is %q, but %s gives %q", folder.LabIndex, brief(index.Title), folder.LabSource, brief(title))
-	switch {
-	case title == "":
+
+	title := stored.Report.Document.Title
+	if title == "" {
 		v.noteTitle(dir, index.Title, folder.LabSource)
-	case title == index.Title:
-	case index.Version == version.Number:
+		return
+	}
+	if title == index.Title {
+		return
+	}
+
+	difference := fmt.Sprintf("%s: the title is %q, but %s gives %q",
+		folder.LabIndex, brief(index.Title), folder.LabSource, brief(title))
+	if index.Version == version.Number {
 		v.faultf("%s", difference)
-	default:
+	} else {
 		v.leaveUnconfirmed("the title", difference)
 	}
 }
 
-// describeLab says what the verdict rests on, given the reports that were found.
-func (v *Verdict) describeLab(document *labtext.Document, found []string) {
+// describeLab says what the verdict rests on. It takes the names of the reports that were found.
+func (v *Verdict) describeLab(document *labtext.Document, reports []string) {
 	for _, name := range reportFiles {
-		if !slices.Contains(found, name) {
+		if !slices.Contains(reports, name) {
 			v.notef("it has no %s", name)
 		}
 	}
-	experiments := "its " + counted(len(document.Experiments()), "experiment")
-	inlineValues := counted(len(labtext.Each[*labtext.Quote](document)), "inline value")
-	switch {
-	case v.Unconfirmed != nil:
-	case found == nil:
-		v.Confirmed = experiments + ", but no report was checked"
-	default:
-		v.Confirmed = experiments + " and " + inlineValues
+	if v.Unconfirmed != nil {
+		return
+	}
+
+	v.Confirmed = "its " + counted(len(document.Experiments()), "experiment")
+	if reports == nil {
+		v.Confirmed += ", but no report was checked"
+	} else {
+		v.Confirmed += " and " + counted(len(labtext.Each[*labtext.Quote](document)), "inline value")
 	}
 }
 
-// describeFlags names them once if one run gave them to all the blocks. Else only each block's own command can repeat it.
+// describeFlags names them once if one run gave them to all the experiments.
+// Otherwise only each experiment's own command can repeat it.
 func (v *Verdict) describeFlags(dir folder.Dir, report *render.Lab) {
 	all, isOneRun := report.Flags()
 	if isOneRun {
@@ -157,10 +187,11 @@ func (v *Verdict) describeFlags(dir folder.Dir, report *render.Lab) {
 		v.Rerun = rerunCommand(dir, folder.LabSource, all)
 		return
 	}
-	var ofBlocks []string
+
+	var ofEach []string
 	for _, label := range report.Labels() {
 		flags := flagsOf(report.Results[label].Experiment.Overrides)
-		ofBlocks = append(ofBlocks, cmp.Or(flags, "none")+" in "+label)
+		ofEach = append(ofEach, cmp.Or(flags, "none")+" in "+label)
 	}
-	v.Flags = strings.Join(ofBlocks, "; ")
+	v.Flags = strings.Join(ofEach, "; ")
 }

@@ -20,9 +20,9 @@ import (
 func (v *Verdict) noteOtherFiles(dir folder.Dir, known []string) {
 	const mostNamed = 6
 	var others []string
-	for _, within := range []string{"", "tables"} {
-		for _, entry := range dir.Sub(within).List() {
-			name := path.Join(within, entry.Name())
+	for _, inner := range []string{"", "tables"} {
+		for _, entry := range dir.Sub(inner).List() {
+			name := path.Join(inner, entry.Name())
 			hasOwnVerdict := entry.IsDir() && dir.Sub(name).Has("results.json")
 			isKnown := name == "tables" || slices.ContainsFunc(known, isSameName(name))
 			if !strings.HasPrefix(entry.Name(), ".") && !isKnown && !hasOwnVerdict {
@@ -30,6 +30,7 @@ func (v *Verdict) noteOtherFiles(dir folder.Dir, known []string) {
 			}
 		}
 	}
+
 	// Whatever is called a report comes first, so that other files cannot crowd it out.
 	isReport := func(name string) bool { return strings.HasPrefix(strings.ToLower(name), "report") }
 	named := keepBest(others, mostNamed, isReport)
@@ -47,16 +48,18 @@ func isSameName(name string) func(string) bool {
 	return func(other string) bool { return norm.NFC.String(name) == norm.NFC.String(other) }
 }
 
-// noteTitle takes one that the source does not give. It was the file's name then, and so is usually the folder's too.
+// noteTitle takes a title that the source does not give.
+// It was the file's name then, and so is usually the folder's too.
 func (v *Verdict) noteTitle(dir folder.Dir, title, source string) {
 	if isSameName(title)(filepath.Base(dir.String())) {
 		return
 	}
 	v.Unchecked = append(v.Unchecked, fmt.Sprintf("the title %q, which %s does not give", brief(title), source))
-	v.Typed = append(v.Typed, typedAt("title", labtext.NumbersIn(title))...)
+	v.noteTyped("title", labtext.NumbersIn(title))
 }
 
-// rerunCommand is for use in the folder. Its output is a new one, for a run takes up the results that it finds in its own.
+// rerunCommand is for use in the folder.
+// Its output is a new one, for a run takes up the results that it finds in its own.
 func rerunCommand(dir folder.Dir, file string, flags []string) string {
 	output := "rerun"
 	for i := 2; dir.Has(output); i++ {

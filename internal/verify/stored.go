@@ -6,10 +6,12 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/store/change"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -30,39 +32,82 @@ func (v *Verdict) checkKeys(files fs.FS, names ...string) {
 	}
 }
 
-// rowSize is what decides how long a row takes.
-type rowSize struct {
-	method, integrand string
-	n                 int64
-	replicates        int
+// checkInputs holds the folder's copies of its input against the digests in results.json.
+func (v *Verdict) checkInputs(stored *results.Results) {
+	const fault = "%s is not the file that results.json says was run"
+	if !change.HasDigest(stored.Source, stored.Experiment.SHA256) {
+		v.faultf(fault, "experiment.toml")
+	}
+	for _, data := range stored.Experiment.Data {
+		if !change.HasDigest(data.Content, data.SHA256) {
+			v.faultf(fault, data.Stored)
+		}
+	}
 }
 
-// checkSizes keeps a small hand-in from starting an endless run: a run is only worth its time if it can give the stored rows.
+// checkCurves holds their CSV files against those that the stored rows give.
+func (v *Verdict) checkCurves(files fs.FS, encoded map[string][]byte) {
+	for _, name := range slices.Sorted(maps.Keys(encoded)) {
+		if !strings.HasPrefix(name, "curve-") {
+			continue
+		}
+		content, err := fs.ReadFile(files, name)
+		if err != nil { // a folder may be handed in without them
+			v.faultUnlessMissing(err)
+			continue
+		}
+
+		v.noteChecked("the curves' CSV files")
+		if !bytes.Equal(change.WithUnixLineEnds(content), encoded[name]) {
+			v.faultf("%s does not have the numbers of results.json", name)
+		}
+	}
+}
+
+// rowSize is what decides how long a row takes.
+type rowSize struct {
+	method     string
+	integrand  string
+	n          int64
+	replicates int
+}
+
+// checkSizes keeps a small hand-in from starting an endless run.
+// A run is only worth its time if it can give the stored rows.
 func (v *Verdict) checkSizes(stored *results.Results, experiment *model.Experiment) {
+	has := &stored.Experiment
 	wanted := &experiment.Description
-	if !slices.Equal(stored.Experiment.N, wanted.N) || stored.Experiment.Replicates != wanted.Replicates {
+	if !slices.Equal(has.N, wanted.N) || has.Replicates != wanted.Replicates {
 		v.faultf("results.json has n = %s and %s, but experiment.toml with the folder's flags has n = %s and %d",
-			brief(fmt.Sprint(stored.Experiment.N)), counted(stored.Experiment.Replicates, "replicate"), brief(fmt.Sprint(wanted.N)), wanted.Replicates)
+			brief(fmt.Sprint(has.N)), counted(has.Replicates, "replicate"),
+			brief(fmt.Sprint(wanted.N)), wanted.Replicates)
 		return
 	}
-	storedRows, wantedRows := map[rowSize]int{}, map[rowSize]int{}
+
+	storedRows := map[rowSize]int{}
 	for _, row := range stored.Rows {
 		storedRows[rowSize{row.Method, row.Integrand, row.N, row.Replicates}]++
 	}
+	if !maps.Equal(storedRows, countRows(experiment)) {
+		v.faultf("results.json has other rows than experiment.toml gives")
+	}
+}
+
+// countRows returns how many rows of each size a run would give.
+func countRows(experiment *model.Experiment) map[rowSize]int {
+	rows := map[rowSize]int{}
 	for _, point := range experiment.Points {
 		for _, method := range point.Methods {
-			replicates := wanted.Replicates
+			replicates := experiment.Description.Replicates
 			if method.Deterministic {
 				replicates = 1
 			}
 			for _, job := range method.Jobs {
-				for _, integrand := range wanted.Integrands {
-					wantedRows[rowSize{method.Name, integrand.Name, job.N, replicates}]++
+				for _, integrand := range experiment.Description.Integrands {
+					rows[rowSize{method.Name, integrand.Name, job.N, replicates}]++
 				}
 			}
 		}
 	}
-	if !maps.Equal(storedRows, wantedRows) {
-		v.faultf("results.json has other rows than experiment.toml gives")
-	}
+	return rows
 }

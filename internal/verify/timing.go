@@ -3,7 +3,6 @@ package verify
 import (
 	"maps"
 	"math"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/study"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -27,27 +26,43 @@ func (v *Verdict) checkTiming(stored *results.Results) {
 	v.Unchecked = append(v.Unchecked, "times")
 }
 
+// efficiencyFollows reports whether a row's efficiency is its variance ratio × the baseline's time / its own time.
 func efficiencyFollows(stored *results.Results, index int) bool {
-	row, timing := &stored.Rows[index], stored.Timing.Rows[index]
-	baseline := slices.IndexFunc(stored.Rows, func(other results.Row) bool {
-		return other.Method == stored.Experiment.Baseline && other.Integrand == row.Integrand && other.N == row.N &&
-			maps.Equal(other.Params, row.Params)
-	})
-	ratio, efficiency := row.VarianceRatio, timing.Efficiency
-	if ratio == nil || baseline < 0 {
+	row := &stored.Rows[index]
+	timing := stored.Timing.Rows[index]
+	ratio := row.VarianceRatio
+	efficiency := timing.Efficiency
+
+	baseline, hasBaseline := baselineOf(stored, row)
+	if ratio == nil || !hasBaseline {
 		return efficiency == nil
 	}
+
 	speed := stored.Timing.Rows[baseline].CPUSeconds.Float64() / timing.CPUSeconds.Float64()
-	if stored.Experiment.Tolerance != nil {
+	if stored.Experiment.Tolerance != nil { // the trials differ in length, so the times are taken for one evaluation
 		speed *= row.Evaluations.Float64() / stored.Rows[baseline].Evaluations.Float64()
 	}
 	if efficiency == nil { // a coarse clock may give a time of 0
 		return !(speed > 0) || math.IsInf(speed, 0)
 	}
-	return isProduct(efficiency.Value, ratio.Value, speed) && isProduct(efficiency.Low, ratio.Low, speed) &&
+	return isProduct(efficiency.Value, ratio.Value, speed) &&
+		isProduct(efficiency.Low, ratio.Low, speed) &&
 		isProduct(efficiency.High, ratio.High, speed)
 }
 
+// baselineOf returns the index of the baseline's row for the same quantity, n and swept point.
+func baselineOf(stored *results.Results, row *results.Row) (index int, found bool) {
+	for i := range stored.Rows {
+		other := &stored.Rows[i]
+		isBeside := other.Integrand == row.Integrand && other.N == row.N && maps.Equal(other.Params, row.Params)
+		if isBeside && other.Method == stored.Experiment.Baseline {
+			return i, true
+		}
+	}
+	return 0, false
+}
+
+// neededTimeFollows reports whether the time for the needed n is in proportion to that of the row's trials.
 func neededTimeFollows(row *results.Row, timing results.RowTiming) bool {
 	if !timing.NeededSeconds.Known() {
 		return true
@@ -56,7 +71,10 @@ func neededTimeFollows(row *results.Row, timing results.RowTiming) bool {
 		return false
 	}
 	scale := row.Needed.N.Float64() / row.Evaluations.Float64()
-	return study.TimesLongerTrial(timing.CPUSeconds.Float64(), scale) || isProduct(timing.NeededSeconds, timing.CPUSeconds, scale)
+	if study.TimesLongerTrial(timing.CPUSeconds.Float64(), scale) { // it was measured, and not derived
+		return true
+	}
+	return isProduct(timing.NeededSeconds, timing.CPUSeconds, scale)
 }
 
 func isProduct(product, n results.Number, factor float64) bool {
@@ -64,5 +82,5 @@ func isProduct(product, n results.Number, factor float64) bool {
 	if !wanted.Known() {
 		return !product.Known()
 	}
-	return within(product, wanted, tenDigits*math.Abs(wanted.Float64()))
+	return isNear(product, wanted, tenDigits*math.Abs(wanted.Float64()))
 }

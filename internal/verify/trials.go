@@ -1,29 +1,26 @@
 package verify
 
 import (
-	"bytes"
-	"encoding/csv"
 	"fmt"
-	"io/fs"
 	"math"
 	"slices"
 	"strconv"
 
-	"github.com/mcrun/mcrun/internal/maths/stats"
-	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file holds the stored trials against the new ones, row by row.
+// This file holds the stored trials against the new ones, row by row. For each row it asks how far the changes since
+// the folder's version allow the trials to have moved, and measures how far they have. More than is allowed is a fault.
 
 const (
 	// tenDigits is the agreement that is asked of what may round otherwise.
 	tenDigits = 1e-10
-	// roundingNoise is the share of an estimate that rounding leaves in a figure beside it, however small that figure is.
+	// roundingNoise is the share of an estimate that rounding leaves in a figure beside it, however small that is.
 	roundingNoise = 1e-13
-	// drift is the share of its standard error by which rounding may move a trial, where a formula cancels or a law is steep.
+	// drift is the share of its standard error by which rounding may move a trial, where a formula cancels or a law
+	// is steep.
 	drift = 1e-4
 	// falseAlarms is the chance that honest trials which cannot be repeated are refuted.
 	falseAlarms = 0.01
@@ -31,11 +28,13 @@ const (
 
 // agreement is how some trials compare between the two runs.
 type agreement struct {
-	// allowed is how far the changes since the folder's version may have moved them, and found how far they have moved.
-	allowed, found effect
+	// allowed is how far the changes since the folder's version may have moved them.
+	allowed effect
+	// found is how far they have moved.
+	found effect
 	// byProcessor says that they differ in last digits which depend on the processor.
 	byProcessor bool
-	// refuted says that they differ by more than either explains.
+	// refuted says that they differ by more than the version or the processor explains.
 	refuted bool
 }
 
@@ -50,13 +49,18 @@ func (a *agreement) include(other agreement) {
 // rowPair is one row in both runs.
 type rowPair struct {
 	agreement
-	stored, fresh *results.Row
-	isSummary     bool
+	stored *results.Row
+	fresh  *results.Row
+	// isSummary says that the row estimates a formula of summaries, such as a quantile, and not a mean.
+	isSummary bool
 }
 
 func rowName(row *results.Row) string {
-	return fmt.Sprintf("%s (%s, n = %s)", label.At(row.Method, row.Params, row.Labels), row.Integrand, digits.Count(row.N))
+	return fmt.Sprintf("%s (%s, n = %s)", methodName(row), row.Integrand, digits.Count(row.N))
 }
+
+// methodName includes the row's point of a sweep.
+func methodName(row *results.Row) string { return label.At(row.Method, row.Params, row.Labels) }
 
 func sameRow(a, b results.Row) bool {
 	return a.Method == b.Method && a.Integrand == b.Integrand && a.N == b.N
@@ -64,7 +68,7 @@ func sameRow(a, b results.Row) bool {
 
 // checkTrials pairs the rows, which must be the same ones.
 func (r *repeat) checkTrials() {
-	line := 2 // of the row's first trial in trials.csv
+	line := 2 // of the row's first trial in trials.csv, which starts with a header
 	for i := range r.stored.Rows {
 		pair := rowPair{stored: &r.stored.Rows[i], fresh: &r.fresh.Rows[i]}
 		s := subjectOf(r.experiment, pair.fresh.Method, pair.fresh.Integrand)
@@ -72,7 +76,8 @@ func (r *repeat) checkTrials() {
 		pair.allowed = s.changedSince(r.stored.Numerics)
 		pair.found = pair.measure()
 		pair.byProcessor = pair.found == lastDigits && dependsOnProcessor(s)
-		r.judgeTrials(&pair, line)
+		r.gradeTrials(&pair, line)
+
 		r.rows = append(r.rows, pair)
 		r.worst.include(pair.agreement)
 		line += len(pair.stored.Trials)
@@ -80,25 +85,34 @@ func (r *repeat) checkTrials() {
 	r.compareStatistically()
 }
 
-func (r *repeat) judgeTrials(pair *rowPair, line int) {
+func (r *repeat) gradeTrials(pair *rowPair, line int) {
 	name := rowName(pair.fresh)
 	switch {
 	case pair.found == sameBits:
-		r.repeated += len(pair.stored.Trials)
+		r.sameTrials += len(pair.stored.Trials)
+
 	case pair.byProcessor:
-		r.repeated += len(pair.stored.Trials)
+		r.sameTrials += len(pair.stored.Trials)
 		r.notef("the nodes of %s depend on the processor, so its rows were compared to ten digits", pair.fresh.Method)
+
 	case r.isOlder() && pair.stored.Error != nil && pair.fresh.Error == nil:
 		r.leaveUnconfirmed("a method's failure", name+" has failed in the folder, and works in this version")
+
 	case pair.found > pair.allowed && !pair.hasOnlyDrifted():
 		pair.refuted = true
 		r.refuteTrials(pair, line)
+
 	case pair.found == lastDigits:
-		r.leaveUnconfirmed(lastDigitsName, "the folder's version rounds otherwise, so some rows were compared to ten digits, first "+name)
+		r.leaveUnconfirmed(lastDigitsName,
+			"the folder's version rounds otherwise, so some rows were compared to ten digits, first "+name)
+
 	case pair.found == otherOwnErrors:
-		r.leaveUnconfirmed("trials' own errors", "the folder's version gives some trials other errors of their own, first those of "+name)
+		r.leaveUnconfirmed("trials' own errors",
+			"the folder's version gives some trials other errors of their own, first those of "+name)
+
 	default:
-		r.leaveUnconfirmed("trials", "the folder's version may have other draws, so some rows were compared statistically, first "+name)
+		r.leaveUnconfirmed("trials",
+			"the folder's version may have other draws, so some rows were compared statistically, first "+name)
 	}
 }
 
@@ -118,15 +132,18 @@ func trialEffect(stored, fresh results.Trial) effect {
 	if stored == fresh {
 		return sameBits
 	}
-	size, stdError := math.Abs(orZero(fresh.Estimate)), orZero(fresh.StdError)
-	if stored.Evaluations != fresh.Evaluations || !within(stored.Estimate, fresh.Estimate, tenDigits*(size+stdError)) {
+
+	size := math.Abs(orZero(fresh.Estimate))
+	stdError := orZero(fresh.StdError)
+	if stored.Evaluations != fresh.Evaluations || !isNear(stored.Estimate, fresh.Estimate, tenDigits*(size+stdError)) {
 		return otherDraws
 	}
+
 	margin := tenDigits*stdError + roundingNoise*size
 	if stdError < tenDigits*size { // it is all rounding, and so is the other
 		margin = tenDigits * size
 	}
-	if !within(stored.StdError, fresh.StdError, margin) {
+	if !isNear(stored.StdError, fresh.StdError, margin) {
 		return otherOwnErrors
 	}
 	return lastDigits
@@ -134,14 +151,19 @@ func trialEffect(stored, fresh results.Trial) effect {
 
 // hasOnlyDrifted reports whether trials that may round otherwise differ by far less than other draws would.
 func (p *rowPair) hasOnlyDrifted() bool {
-	if p.allowed < lastDigits {
+	if p.allowed < lastDigits || len(p.stored.Trials) != len(p.fresh.Trials) {
 		return false
 	}
-	return slices.EqualFunc(p.stored.Trials, p.fresh.Trials, func(stored, fresh results.Trial) bool {
+	for i, stored := range p.stored.Trials {
+		fresh := p.fresh.Trials[i]
 		margin := drift * max(orZero(fresh.StdError), orZero(p.fresh.SD))
-		return stored.Evaluations == fresh.Evaluations &&
-			within(stored.Estimate, fresh.Estimate, margin) && within(stored.StdError, fresh.StdError, margin)
-	})
+		if stored.Evaluations != fresh.Evaluations ||
+			!isNear(stored.Estimate, fresh.Estimate, margin) ||
+			!isNear(stored.StdError, fresh.StdError, margin) {
+			return false
+		}
+	}
+	return true
 }
 
 func orZero(n results.Number) float64 {
@@ -151,32 +173,41 @@ func orZero(n results.Number) float64 {
 	return n.Float64()
 }
 
-func within(a, b results.Number, margin float64) bool {
+// isNear is also true if neither number is known.
+func isNear(a, b results.Number, margin float64) bool {
 	return a == b || math.Abs(a.Float64()-b.Float64()) <= margin
 }
 
-// refuteTrials names the first trial that differs too far, for another seed changes them all.
+// refuteTrials names only the first trial that differs too far, for another seed changes them all.
 func (r *repeat) refuteTrials(pair *rowPair, line int) {
-	if len(pair.stored.Trials) != len(pair.fresh.Trials) {
-		r.faultf("trials.csv has %d trials of %s, but the run gives %d", len(pair.stored.Trials), rowName(pair.fresh), len(pair.fresh.Trials))
+	stored := pair.stored.Trials
+	fresh := pair.fresh.Trials
+	if len(stored) != len(fresh) {
+		r.faultf("trials.csv has %d trials of %s, but the run gives %d", len(stored), rowName(pair.fresh), len(fresh))
 		return
 	}
+
 	var differing []int
-	for i, stored := range pair.stored.Trials {
-		if trialEffect(stored, pair.fresh.Trials[i]) > pair.allowed {
+	for i := range stored {
+		if trialEffect(stored[i], fresh[i]) > pair.allowed {
 			differing = append(differing, i)
 		}
 	}
 	first := differing[0]
-	stored, fresh := pair.stored.Trials[first], pair.fresh.Trials[first]
-	column, has, wants := "evaluations", fmt.Sprint(stored.Evaluations), fmt.Sprint(fresh.Evaluations)
-	if stored.Estimate != fresh.Estimate {
-		column, has, wants = "estimate", allDigits(stored.Estimate), allDigits(fresh.Estimate)
-	} else if stored.StdError != fresh.StdError {
-		column, has, wants = "std_error", allDigits(stored.StdError), allDigits(fresh.StdError)
+	r.faultf("trials.csv:%d: %s; %s differs in %s of its %s",
+		line+first, firstOtherColumn(stored[first], fresh[first]),
+		rowName(pair.fresh), digits.Count(int64(len(differing))), counted(len(stored), "trial"))
+}
+
+func firstOtherColumn(stored, fresh results.Trial) string {
+	const format = "%s is %v, but the run gives %v"
+	switch {
+	case stored.Estimate != fresh.Estimate:
+		return fmt.Sprintf(format, "estimate", allDigits(stored.Estimate), allDigits(fresh.Estimate))
+	case stored.StdError != fresh.StdError:
+		return fmt.Sprintf(format, "std_error", allDigits(stored.StdError), allDigits(fresh.StdError))
 	}
-	r.faultf("trials.csv:%d: %s is %s, but the run gives %s; %s differs in %s of its %s", line+first, column, has, wants,
-		rowName(pair.fresh), digits.Count(int64(len(differing))), counted(len(pair.stored.Trials), "trial"))
+	return fmt.Sprintf(format, "evaluations", stored.Evaluations, fresh.Evaluations)
 }
 
 func allDigits(n results.Number) string {
@@ -186,10 +217,15 @@ func allDigits(n results.Number) string {
 	return strconv.FormatFloat(n.Float64(), 'g', -1, 64)
 }
 
+// refutingVerdicts are those of mcrun compare that other draws of the same experiment should not get.
+var refutingVerdicts = []results.Verdict{results.Moved, results.Added, results.Lost}
+
 // compareStatistically is all that can be done for the rows whose draws another version has changed.
 func (r *repeat) compareStatistically() {
-	stored, fresh := *r.stored, *r.fresh
-	stored.Rows, fresh.Rows = nil, nil
+	stored := *r.stored
+	stored.Rows = nil
+	fresh := *r.fresh
+	fresh.Rows = nil
 	for _, pair := range r.rows {
 		if pair.found == otherDraws && !pair.refuted && pair.stored.Error == nil {
 			stored.Rows = append(stored.Rows, *pair.stored)
@@ -199,74 +235,13 @@ func (r *repeat) compareStatistically() {
 	if stored.Rows == nil {
 		return
 	}
-	r.Comparison = results.Compare(map[string]*results.Results{"": &stored}, map[string]*results.Results{"": &fresh}, falseAlarms)
-	for _, change := range r.Comparison.Rows {
-		if slices.Contains([]results.Verdict{results.Moved, results.Added, results.Lost}, change.Verdicts[0]) {
-			r.faultf("%s differs from the new run by more than chance", label.At(change.Method, change.Params, change.Labels))
+
+	before := map[string]*results.Results{"": &stored}
+	after := map[string]*results.Results{"": &fresh}
+	r.Comparison = results.Compare(before, after, falseAlarms)
+	for _, row := range r.Comparison.Rows {
+		if slices.Contains(refutingVerdicts, row.Verdicts[0]) {
+			r.faultf("%s differs from the new run by more than chance", label.At(row.Method, row.Params, row.Labels))
 		}
 	}
-}
-
-// checkTrialsFile looks at what reading the trials has passed over: the header, their numbering, and any further lines.
-func (r *repeat) checkTrialsFile(encoded []byte) error {
-	content, err := fs.ReadFile(r.files, "trials.csv")
-	if err != nil || bytes.Equal(content, encoded) {
-		return err
-	}
-	own, err := readLines(content)
-	if err != nil {
-		return fmt.Errorf("trials.csv is damaged: %w", err)
-	}
-	wanted, err := readLines(encoded)
-	if err != nil {
-		return err
-	}
-	sameCell := func(a, b string) bool { return sameNumber(a, b, 0, 0) }
-	for i := range own {
-		if i >= len(wanted) || !slices.EqualFunc(own[i], wanted[i], sameCell) {
-			r.faultf("trials.csv:%d: the file has other lines than the run gives", i+1)
-			break
-		}
-	}
-	return nil
-}
-
-func readLines(content []byte) ([][]string, error) {
-	reader := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(content, []byte("\uFEFF"))))
-	reader.FieldsPerRecord = -1 // a line of another length is a difference like any other
-	return reader.ReadAll()
-}
-
-// checkOwnSummaries holds an older folder's estimates and errors against its own trials, which needs no repeat.
-func (r *repeat) checkOwnSummaries() {
-	for _, row := range r.stored.Rows {
-		if !r.followsFromTrials(&row) {
-			r.faultf("results.json: the estimate or the error of %s is not that of its trials", label.At(row.Method, row.Params, row.Labels))
-		}
-	}
-}
-
-func (r *repeat) followsFromTrials(row *results.Row) bool {
-	var estimates []float64
-	for _, t := range row.Trials {
-		if t.Estimate.Known() {
-			estimates = append(estimates, t.Estimate.Float64())
-		}
-	}
-	trials := stats.Describe(estimates)
-	margin := tenDigits * max(math.Abs(trials.Mean), stats.RootMeanSquare(estimates))
-	differs := func(n results.Number, own float64) bool { return math.Abs(n.Float64()-own) > margin }
-
-	mean, stdError := row.TrialMean, row.MCSE.TrialMean
-	if !mean.Known() && r.fresh.Experiment.Tolerance == nil { // numerics version 1 pooled the trials only under a tolerance
-		mean, stdError = row.Estimate, row.StdError
-	}
-	if differs(row.SD, trials.SD) || differs(mean, trials.Mean) || differs(row.Bias, mean.Float64()-row.Exact.Float64()) {
-		return false
-	}
-
-	// The error of a mean is never under that of its trials' spread, unless they are so few that their own errors have a say.
-	bySpread := row.SD.Known() && (row.Replicates > summary.EnoughDF || r.stored.Numerics == 1 && !row.TrialMean.Known())
-	tooSmall := row.Estimate == mean && row.StdError.Float64() < trials.StdError()-margin
-	return !bySpread || !differs(stdError, trials.StdError()) && !tooSmall
 }

@@ -16,8 +16,8 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
-// Block is an experiment, with what the report is to show of it. Its span runs from fence to fence.
-type Block struct {
+// CodeBlock is an experiment, with what the report is to show of it. Its span runs from fence to fence.
+type CodeBlock struct {
 	Span
 	Label, File Word
 	// Show is nil for the default.
@@ -68,7 +68,7 @@ func (r *reader) readFence(fence *ast.FencedCodeBlock) {
 		return
 	}
 	start, opening := source.LineAt(r.File.Text, info.Start)
-	b, end := &Block{Span: Span{Start: start + strings.IndexAny(opening, "`~")}}, start+len(opening)+1
+	b, end := &CodeBlock{Span: Span{Start: start + strings.IndexAny(opening, "`~")}}, start+len(opening)+1
 	if len(lines) > 0 {
 		end = lines[len(lines)-1].Stop
 	}
@@ -96,7 +96,7 @@ func (r *reader) readFence(fence *ast.FencedCodeBlock) {
 }
 
 // readOptions returns the lines after them.
-func (r *reader) readOptions(b *Block, lines []text.Segment, given map[string]bool) []text.Segment {
+func (r *reader) readOptions(b *CodeBlock, lines []text.Segment, given map[string]bool) []text.Segment {
 	for ; len(lines) > 0; lines = lines[1:] {
 		line := r.Body.Written(lines[0])
 		m := optionLine.FindStringSubmatchIndex(line)
@@ -124,7 +124,7 @@ func (r *reader) items(list Word) (items []Word) {
 	return items
 }
 
-func (r *reader) setOption(b *Block, key, value Word, given map[string]bool) {
+func (r *reader) setOption(b *CodeBlock, key, value Word, given map[string]bool) {
 	name, plain := strings.ToLower(key.Text), Word{unquote(value.Text), value.At}
 	if given[name] {
 		r.log.Add(source.Errorf(key.At, "%s is given twice", name).Fix("keep one"))
@@ -160,7 +160,7 @@ var otherHabits = map[string]string{
 	"fig-cap": "give the [[plot]] a title", "tbl-cap": "give the experiment a title", "warning": "warnings cannot be hidden", "cache": "an unchanged block is never run again",
 }
 
-func (r *reader) readSource(b *Block, lines []text.Segment) {
+func (r *reader) readSource(b *CodeBlock, lines []text.Segment) {
 	var own, placed strings.Builder
 	for i, line := range lines {
 		content := r.Body.Written(line)
@@ -192,8 +192,8 @@ func isSound(label string) bool {
 
 // checkLabels gives each block one that can name a folder on any system, and holds the quotes to them.
 func (r *reader) checkLabels() {
-	defined := map[string]*Block{}
-	blocks := Each[*Block](r.Document)
+	defined := map[string]*CodeBlock{}
+	blocks := Each[*CodeBlock](r.Document)
 	for i, b := range blocks {
 		if b.Repeats = b.Source == "" && b.File.Text == ""; b.Repeats {
 			continue

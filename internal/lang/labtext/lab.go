@@ -33,7 +33,7 @@ type Document struct {
 // Span is a stretch of the text, in bytes.
 type Span = markdown.Span
 
-// Mark is a stretch that the report replaces: a *Block, *Quote, *ForeignValue, *Image or *Reference.
+// Mark is a stretch that the report replaces: a *CodeBlock, *Quote, *ForeignValue, *Image or *Reference.
 type Mark interface{ Where() Span }
 
 // Reference stands for the number of a figure, a table or the like, as in @fig-tail-draws.
@@ -59,8 +59,8 @@ func Each[M Mark](d *Document) (found []M) {
 }
 
 // Experiments returns the blocks that define one, and not those that only show more of it.
-func (d *Document) Experiments() []*Block {
-	return slices.DeleteFunc(Each[*Block](d), func(b *Block) bool { return b.Repeats })
+func (d *Document) Experiments() []*CodeBlock {
+	return slices.DeleteFunc(Each[*CodeBlock](d), func(b *CodeBlock) bool { return b.Repeats })
 }
 
 // Labels lists theirs.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/snapshot"
 	"github.com/mcrun/mcrun/internal/version"
 )
@@ -83,7 +84,7 @@ func (p *Plan) Shard(index int) checkpoint.Shard {
 	return checkpoint.Shard{Index: index, Count: p.Shards}
 }
 
-func (p *Plan) done(index int) bool { return checkpoint.Holds(p.Folder, p.Shard(index), p.Input) }
+func (p *Plan) done(index int) bool { return checkpoint.Holds(folder.At(p.Folder), p.Shard(index), p.Input) }
 
 // Missing lists the shards that the folder lacks.
 func (p *Plan) Missing() (indices []int) {

@@ -31,8 +31,28 @@ type Submission struct {
 	tasks        map[int]task // the latest of each shard
 }
 
-// Prepare asks the cluster for its limits. A patient submission waits out a controller that is silent or refuses it.
-func Prepare(ctx context.Context, plan *Plan, patient bool, tell func(string)) (s *Submission, err error) {
+// Prepare asks the cluster for its limits.
+func Prepare(ctx context.Context, plan *Plan, tell func(string)) (*Submission, error) {
+	return prepare(ctx, plan, false, tell)
+}
+
+// TryAgainDetached is for a merge job that finds shards missing. It submits them with a successor to itself.
+func (p *Plan) TryAgainDetached(ctx context.Context, missing []int, tries int, tell func(string)) error {
+	if err := p.CheckCancelled(ctx, missing); err != nil {
+		p.Discard()
+		return err
+	}
+	s, err := prepare(ctx, p, true, tell)
+	if err == nil {
+		err = s.Detach(ctx, missing, tries+1)
+	}
+	if err != nil {
+		return fmt.Errorf("%w\n    go on from a login node with: %s", err, p.Again)
+	}
+	return nil
+}
+
+func prepare(ctx context.Context, plan *Plan, patient bool, tell func(string)) (s *Submission, err error) {
 	s = &Submission{Plan: plan, Tell: tell, patient: patient, tasks: map[int]task{}}
 	if s.program, err = os.Executable(); err != nil {
 		return nil, err

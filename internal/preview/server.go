@@ -1,7 +1,3 @@
-// Package preview serves one page on the loopback address. The browsers that show it ask, a few times a second, whether it has changed.
-//
-// They ask, and are not told over a connection that stays open, because a browser opens at most six connections to one
-// server, for all its tabs together. Short requests also pass through any proxy.
 package preview
 
 import (
@@ -17,6 +13,13 @@ import (
 	"time"
 )
 
+// This file serves one page on the loopback address. The browsers that show it ask, a few times a second, whether it
+// has changed. They ask, and are not told over a connection that stays open, because a browser opens at most six
+// connections to one server, for all its tabs together. Short requests also pass through any proxy.
+
+// headerTimeout frees a connection on which no request comes.
+const headerTimeout = 10 * time.Second
+
 //go:embed place.js
 var placeScript string
 
@@ -31,8 +34,9 @@ const blank = `<!doctype html><html lang="en"><head><meta charset="utf-8"><link 
 type state struct {
 	// Version differs for each page, among all servers.
 	Version string `json:"version"`
-	// Status says what is going on. Faults are shown above the last good page, and Failed says that there is an error among them.
+	// Status says what is going on.
 	Status string `json:"status"`
+	// Faults are shown above the last good page, and Failed says that there is an error among them.
 	Faults string `json:"faults"`
 	Failed bool   `json:"failed"`
 }
@@ -47,13 +51,18 @@ type Server struct {
 	state state
 }
 
-// Listen starts a server. The port 0 stands for any that is free. It answers to this machine's own names, and to allowedHosts.
+// Listen starts a server. The port 0 stands for any that is free.
+// It answers to this machine's own names, and to allowedHosts.
 func Listen(port int, allowedHosts []string) (*Server, error) {
 	listener, err := net.Listen("tcp4", net.JoinHostPort("127.0.0.1", strconv.Itoa(port)))
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{address: "http://" + listener.Addr().String() + "/", page: []byte(blank), state: state{Version: rand.Text()}}
+	s := &Server{
+		address: "http://" + listener.Addr().String() + "/",
+		page:    []byte(blank),
+		state:   state{Version: rand.Text()},
+	}
 
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /{$}", s.servePage)
@@ -61,7 +70,7 @@ func Listen(port int, allowedHosts []string) (*Server, error) {
 	routes.HandleFunc("GET /", func(w http.ResponseWriter, _ *http.Request) {
 		http.Error(w, "the preview has only the report; mcrun run writes the other files", http.StatusNotFound)
 	})
-	s.server = &http.Server{Handler: guard(routes, allowedHosts), ReadHeaderTimeout: 10 * time.Second}
+	s.server = &http.Server{Handler: guard(routes, allowedHosts), ReadHeaderTimeout: headerTimeout}
 	go func() { _ = s.server.Serve(listener) }() // it ends with Close
 	return s, nil
 }
@@ -91,7 +100,7 @@ func (s *Server) Show(html []byte, faults string, failed bool) {
 	}
 }
 
-func (s *Server) now() ([]byte, state) {
+func (s *Server) current() ([]byte, state) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	return s.page, s.state
@@ -100,21 +109,32 @@ func (s *Server) now() ([]byte, state) {
 // policy is the end of a report's own Content-Security-Policy, to which the preview adds its one script.
 const policy = "style-src 'unsafe-inline'"
 
+// headEnd has the page's version, and the script that follows the server's state from the one that it is first given.
+const headEnd = `<meta name="version" content="%s">
+<script nonce="%s">
+const first = %s;
+%s%s</script>
+</head>`
+
 func (s *Server) servePage(w http.ResponseWriter, _ *http.Request) {
-	page, state := s.now()
+	page, state := s.current()
+
+	// A report allows no script. This one is let through by a word that is new for each request.
 	nonce := rand.Text()
-	page = bytes.Replace(page, []byte(policy), []byte(policy+"; connect-src 'self'; script-src 'nonce-"+nonce+"'"), 1)
+	widerPolicy := policy + "; connect-src 'self'; script-src 'nonce-" + nonce + "'"
+	page = bytes.Replace(page, []byte(policy), []byte(widerPolicy), 1)
+
 	encoded, _ := json.Marshal(state) // it has only strings and a flag, and < is escaped in them
-	head := fmt.Appendf(nil, "<meta name=\"version\" content=\"%s\">\n<script nonce=\"%s\">\nconst first = %s;\n%s%s</script>\n</head>",
-		state.Version, nonce, encoded, placeScript, reloadScript)
-	page = bytes.Replace(page, []byte("</head>"), head, 1)
+	withScript := fmt.Appendf(nil, headEnd, state.Version, nonce, encoded, placeScript, reloadScript)
+	page = bytes.Replace(page, []byte("</head>"), withScript, 1)
+
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.Header().Set("Content-Security-Policy", "frame-ancestors 'none'")
 	_, _ = w.Write(page) // the browser may have gone
 }
 
 func (s *Server) serveState(w http.ResponseWriter, _ *http.Request) {
-	_, state := s.now()
+	_, state := s.current()
 	w.Header().Set("Content-Type", "application/json")
 	_ = json.NewEncoder(w).Encode(state) // the browser may have gone
 }

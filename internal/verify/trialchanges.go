@@ -8,7 +8,8 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file says which changes of version touch which trials. It asks only the compiled experiment, never what a folder says of it.
+// This file says which changes of version touch which trials.
+// It asks only the compiled experiment, never what a folder says of it.
 
 // effect is how far two runs of one row differ, or may. Each includes those before it.
 type effect int
@@ -24,11 +25,12 @@ const (
 )
 
 // subject is what a change may touch: one method's trials for one quantity.
-// Without a method it stands for the formulas alone, and without a quantity for all that the method computes.
 type subject struct {
 	experiment *model.Experiment
-	method     *model.Method
-	isSummary  bool
+	// method is nil if the subject is the formulas alone.
+	method *model.Method
+	// isSummary says that the quantity is a formula of summaries. It is false for a method as a whole.
+	isSummary bool
 }
 
 // trialChange is a change that a numerics version has brought.
@@ -40,10 +42,11 @@ type trialChange struct {
 
 // trialChanges are those of CHANGELOG.md, except for the corrections, which the compiled experiment lists itself.
 var trialChanges = []trialChange{
-	{2, lastDigits, usesLaw("gamma", "chisq", "beta", "t", "f", "dirichlet", "poisson", "binomial", "negative_binomial", "multinomial")},
+	{2, lastDigits, usesLaw("gamma", "chisq", "beta", "t", "f", "dirichlet")},
+	{2, lastDigits, usesLaw("poisson", "binomial", "negative_binomial", "multinomial")},
 	{2, lastDigits, uses(compiler.LongData)},
 	{2, otherDraws, hasKind("vegas")},
-	{2, otherDraws, func(s subject) bool { return hasKind("sir")(s) && s.hasTolerance() }},
+	{2, otherDraws, func(s subject) bool { return s.hasKind("sir") && s.hasTolerance() }},
 
 	{3, lastDigits, uses(compiler.SumWithExponential)},
 	{3, otherDraws, hasKind("adaptive", "auto")},
@@ -51,23 +54,38 @@ var trialChanges = []trialChange{
 	{3, otherOwnErrors, func(s subject) bool { return s.isSummary }},
 	{3, otherDraws, func(s subject) bool { return s.hasTolerance() && hasSummary(s.experiment) }},
 	// Draws are ranked in other cells and measured from other anchors, which a method that learns also follows.
-	{3, otherDraws, func(s subject) bool { return uses(compiler.RankedSummary)(s) && (s.isSummary || s.learns()) }},
+	{3, otherDraws, func(s subject) bool { return s.uses(compiler.RankedSummary) && (s.isSummary || s.learns()) }},
 }
 
+// These three make the commonest conditions of the table.
+
 func uses(feature compiler.Feature) func(subject) bool {
-	return func(s subject) bool { return s.experiment.Features[feature] }
+	return func(s subject) bool { return s.uses(feature) }
 }
 
 func usesLaw(families ...string) func(subject) bool {
 	return func(s subject) bool {
-		return slices.ContainsFunc(families, func(family string) bool { return s.experiment.Features[compiler.LawFeature(family)] })
+		for _, family := range families {
+			if s.uses(compiler.LawFeature(family)) {
+				return true
+			}
+		}
+		return false
 	}
 }
 
 func hasKind(kinds ...string) func(subject) bool {
-	return func(s subject) bool {
-		return s.method != nil && slices.ContainsFunc(s.method.Kinds, func(kind string) bool { return slices.Contains(kinds, kind) })
+	return func(s subject) bool { return s.hasKind(kinds...) }
+}
+
+func (s subject) uses(feature compiler.Feature) bool { return s.experiment.Features[feature] }
+
+// hasKind reports whether its method has any of the kinds.
+func (s subject) hasKind(kinds ...string) bool {
+	if s.method == nil {
+		return false
 	}
+	return slices.ContainsFunc(s.method.Kinds, func(kind string) bool { return slices.Contains(kinds, kind) })
 }
 
 func hasSummary(e *model.Experiment) bool {
@@ -75,11 +93,14 @@ func hasSummary(e *model.Experiment) bool {
 }
 
 // dependsOnProcessor holds for the one method whose nodes come from gonum.
-var dependsOnProcessor = hasKind("gauss")
+func dependsOnProcessor(s subject) bool { return s.hasKind("gauss") }
 
-var hasLearningKind = hasKind("vegas", "adaptive", "rejection", "smc", "subset", "metropolis", "gibbs", "nuts", "hmc", "auto")
+var learningKinds = []string{
+	"vegas", "adaptive", "rejection", "smc", "subset", "metropolis", "gibbs", "nuts", "hmc", "auto",
+}
 
-// learns reports whether a trial decides from its earlier draws where to draw next, or when to stop. A last digit may then send it elsewhere.
+// learns reports whether a trial decides from its earlier draws where to draw next, or when to stop.
+// A last digit may then send it elsewhere.
 func (s subject) learns() bool {
 	if s.method == nil {
 		return false
@@ -87,7 +108,7 @@ func (s subject) learns() bool {
 	hasPilot := slices.ContainsFunc(s.method.Options, func(option results.Definition) bool {
 		return option.Name == "tune" || option.Name == "allocation"
 	})
-	return hasPilot || hasLearningKind(s) || s.hasTolerance()
+	return hasPilot || s.hasKind(learningKinds...) || s.hasTolerance()
 }
 
 func (s subject) hasTolerance() bool {
@@ -96,9 +117,11 @@ func (s subject) hasTolerance() bool {
 
 // changedSince returns how far the trials that a numerics version has computed may differ from those of this one.
 func (s subject) changedSince(numerics int) effect {
-	if s.experiment.Corrections.Latest() > numerics || s.method != nil && s.method.Corrected > numerics {
+	isMethodCorrected := s.method != nil && s.method.Corrected > numerics
+	if isMethodCorrected || s.experiment.Corrections.Latest() > numerics {
 		return otherDraws
 	}
+
 	greatest := sameBits
 	for _, change := range trialChanges {
 		if change.numerics <= numerics || !change.touches(s) {
@@ -123,6 +146,10 @@ func subjectOf(e *model.Experiment, method, integrand string) subject {
 			}
 		}
 	}
-	s.isSummary = slices.ContainsFunc(e.Description.Integrands, func(i results.Integrand) bool { return i.Name == integrand && i.Summary })
+	for _, quantity := range e.Description.Integrands {
+		if quantity.Name == integrand && quantity.Summary {
+			s.isSummary = true
+		}
+	}
 	return s
 }

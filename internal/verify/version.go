@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/input"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/version"
@@ -12,17 +13,18 @@ import (
 
 // This file tells what the version of a folder means for it, such as a fault that mcrun has since corrected.
 
-// Superseded says why the results in a folder may be wrong, without running them. It is empty if no correction concerns them, or if they cannot be read.
+// Superseded says why the results in a folder may be wrong, without running them.
+// It is empty if no correction concerns them, or if they cannot be read.
 func Superseded(dir folder.Dir) string {
 	stored, err := results.ReadFolder(dir)
 	if err != nil || stored.Numerics >= version.Numerics {
 		return ""
 	}
-	experiment, err := loadStored(dir, stored)
+	experiment, err := input.OfResults(dir, stored)
 	if err != nil {
 		return ""
 	}
-	return correctedSince((*model.Handle)(experiment).Open(), stored)
+	return correctedSince(input.Model(experiment), stored)
 }
 
 func correctedSince(experiment *model.Experiment, stored *results.Results) string {
@@ -30,7 +32,8 @@ func correctedSince(experiment *model.Experiment, stored *results.Results) strin
 	if why == "" {
 		return ""
 	}
-	return fmt.Sprintf("its results have numerics version %d, and may be wrong: %s. Run the experiment again", stored.Numerics, why)
+	return fmt.Sprintf("its results have numerics version %d, and may be wrong: %s. Run the experiment again",
+		stored.Numerics, why)
 }
 
 // explainVersion puts first what the reader must know to weigh the differences of a folder of another version.
@@ -48,17 +51,20 @@ func (r *repeat) explainVersion() {
 }
 
 func (r *repeat) versionExplanation() string {
-	claim := fmt.Sprintf("the folder claims numerics version %d, and this mcrun has %d", r.stored.Numerics, version.Numerics)
+	claim := fmt.Sprintf("the folder claims numerics version %d, and this mcrun has %d",
+		r.stored.Numerics, version.Numerics)
 	correction := correctedSince(r.experiment, r.stored)
 	switch {
 	case !r.isOlder():
 		return claim + ", so it was held to the bit. If a newer mcrun wrote it, verify it with that"
-	case correction != "" && (r.Faults != nil || r.worst.found == otherDraws): // even if chance could explain the difference
+	case correction != "" && (r.Faults != nil || r.worst.found == otherDraws):
+		// This is told even if chance could explain the difference.
 		return correction
 	case r.Faults == nil:
 		return claim + ". An edit can pass for such a difference"
 	case r.stored.Numerics == 1 && len(r.fresh.Experiment.Data) > 0:
-		return claim + ". That version could misread the header or a column of a data file; no other change explains what follows"
+		return claim + ". That version could misread the header or a column of a data file; " +
+			"no other change explains what follows"
 	}
 	return claim + ", but no change between them explains what follows"
 }

@@ -1,16 +1,13 @@
-package main
+package preview
 
 import (
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/spf13/cobra"
-
+	"github.com/mcrun/mcrun/internal/input"
 	"github.com/mcrun/mcrun/internal/lab"
-	"github.com/mcrun/mcrun/internal/system/preview"
 )
 
 func TestOnlyAnEditOfTheRunningBlockStartsItAgain(t *testing.T) {
@@ -38,15 +35,12 @@ func TestOnlyAnEditOfTheRunningBlockStartsItAgain(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			server, err := preview.Listen(0, nil)
+			server, err := Listen(0, nil)
 			if err != nil {
 				t.Fatal(err)
 			}
 			defer server.Close()
-			command := &cobra.Command{}
-			command.SetContext(t.Context())
-			command.SetErr(io.Discard)
-			p := previewer{command: command, server: server, output: t.TempDir(), workers: 1}
+			s := Session{Server: server, Output: t.TempDir(), Workers: 1}
 			path := filepath.Join(t.TempDir(), name)
 			loader := &lab.Loader{}
 
@@ -55,14 +49,14 @@ func TestOnlyAnEditOfTheRunningBlockStartsItAgain(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				before := p.job
-				p.take(load(command, loader, path))
-				p.startNext()
-				if p.job == nil || (p.job != before) != e.restarts {
+				before := s.running
+				s.takeVersion(input.Load(loader, path))
+				s.advance(t.Context())
+				if s.running == nil || (s.running != before) != e.restarts {
 					t.Fatalf("restarts should be %v after the edit to\n%s", e.restarts, e.text)
 				}
 				if e.restarts && before != nil {
-					<-before.Done // it must not go on using the cores
+					<-before.done // it must not go on using the cores
 				}
 			}
 		})

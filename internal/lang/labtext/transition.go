@@ -1,0 +1,6 @@
+package labtext
+
+// Block is CodeBlock.
+//
+//go:fix inline
+type Block = CodeBlock
