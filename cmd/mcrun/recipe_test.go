@@ -49,7 +49,7 @@ func TestThePullRequestRecipe(t *testing.T) {
 	if _, err := exec.LookPath("git"); err != nil {
 		t.Skip("no git")
 	}
-	manual, err := os.ReadFile("../../docs/regression.md")
+	manual, err := os.ReadFile("../../docs/reference/regression.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -88,6 +88,7 @@ func (l *loading) load() {
 		Title:    cmp.Or(document.Title, lab.Name),
 		Version:  version.Number,
 		Results:  map[string]*results.Results{},
+		Counts:   countsIn(document),
 	}
 
 	cells := document.Experiments()

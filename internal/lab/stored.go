@@ -41,6 +41,7 @@ func Read(dir folder.Dir) (*Stored, error) {
 		Title:    index.Title,
 		Version:  index.Version,
 		Results:  map[string]*results.Results{},
+		Counts:   countsIn(document),
 	}
 	for _, cell := range document.Experiments() {
 		report.Results[cell.Label.Text], err = readResults(dir, index, cell)
