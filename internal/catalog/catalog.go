@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/pkg/methods"
 )
 
@@ -56,7 +56,7 @@ func lawEntries() []Entry {
 	for _, family := range law.Families {
 		entries = append(entries, Entry{Usage: family.Usage(), Meaning: family.Doc})
 	}
-	for _, function := range compiler.Functions() {
+	for _, function := range builtin.Functions() {
 		if function.MakesLaw {
 			entries = append(entries, Entry{Usage: function.Usage(), Meaning: function.Doc})
 		}
@@ -67,7 +67,7 @@ func lawEntries() []Entry {
 // functionEntries lists the functions that are not listed among the laws.
 func functionEntries() []Entry {
 	var entries []Entry
-	for _, function := range compiler.Functions() {
+	for _, function := range builtin.Functions() {
 		if !function.MakesLaw {
 			entries = append(entries, Entry{Usage: function.Usage(), Meaning: function.Doc})
 		}

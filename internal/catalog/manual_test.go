@@ -13,8 +13,8 @@ import (
 	"github.com/mcrun/mcrun/internal/catalog"
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
 	"github.com/mcrun/mcrun/internal/lab"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/keys"
+	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -84,7 +84,7 @@ func TestTheTableOfKindsMatchesTheCode(t *testing.T) {
 
 func TestEveryKeyIsInATable(t *testing.T) {
 	manual := page(t, "docs/reference/experiment-file.md")
-	for _, key := range slices.Concat(keys.File.Names(), compiler.FactorKeys) {
+	for _, key := range slices.Concat(keys.File.Names(), measure.FactorKeys) {
 		inFirstColumn := regexp.MustCompile("(?m)^\\|[^|]*`" + key + "`")
 		if !inFirstColumn.MatchString(manual) {
 			t.Errorf("the key %s is not in the manual", key)

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/internal/lang/dialect"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
@@ -34,7 +34,7 @@ func describeLaw(family *law.Family) string {
 
 func functionEntries() []Entry {
 	var entries []Entry
-	for _, function := range compiler.Functions() {
+	for _, function := range builtin.Functions() {
 		what := "a function"
 		if function.MakesLaw {
 			what = "a law"

@@ -13,8 +13,8 @@ import (
 	"github.com/BurntSushi/toml"
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
-	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/keys"
+	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/schema"
 	"github.com/mcrun/mcrun/pkg/methods"
@@ -224,8 +224,8 @@ func TestEveryKeyAndOptionIsDescribed(t *testing.T) {
 }
 
 func TestTheTablesAgreeWithWhatUsesTheirValues(t *testing.T) {
-	if got := keys.Factors.Names(); !slices.Equal(got, compiler.FactorKeys) {
-		t.Errorf("the factors are %v, but the compiler has %v", got, compiler.FactorKeys)
+	if got := keys.Factors.Names(); !slices.Equal(got, measure.FactorKeys) {
+		t.Errorf("the factors are %v, but the compiler has %v", got, measure.FactorKeys)
 	}
 	var claims []string
 	for _, claim := range []model.Claim{
