@@ -10,39 +10,72 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// checkExpectations shares alpha equally among the claims that take a test.
-func (y *study) checkExpectations() []results.Expectation {
-	type key struct {
-		point             *model.Point
-		method, integrand string
-		n                 int64
-	}
-	d, rows := &y.experiment.Description, map[key]*summary.Row{}
-	for _, s := range y.summaries { // the last budget's row holds the rate
-		rows[key{s.Source.Point, s.Method, s.Integrand, s.N}], rows[key{s.Source.Point, s.Method, s.Integrand, 0}] = s, s
-	}
-	checked, tests := []results.Expectation{}, 0.0
-	for _, point := range y.experiment.Points {
+// This file decides the claims of the file's [[expect]] tables. Package summary gives each its p-value.
+//
+// The file's alpha is the chance that a run fails although all its claims are true. So the m claims that take a test
+// share it, and each fails if its p-value is under alpha/m. That is Bonferroni's correction.
+
+// claimedRow names the row that a claim is about.
+type claimedRow struct {
+	point     *model.Point
+	method    string
+	integrand string
+	// n is 0 for a claim about a slope.
+	n int64
+}
+
+func (s *study) checkExpectations() []results.Expectation {
+	description := &s.experiment.Description
+	rows := s.rowsByClaim()
+
+	checked := []results.Expectation{}
+	tests := 0.0
+	for _, point := range s.experiment.Points {
 		for _, e := range point.Expectations {
-			f := rows[key{point, e.Method, e.Integrand, e.N}].Test(e)
-			if !math.IsNaN(f.P) {
+			row := rows[claimedRow{point: point, method: e.Method, integrand: e.Integrand, n: e.N}]
+			finding := row.Test(e)
+			if !math.IsNaN(finding.P) {
 				tests++
 			}
-			checked = append(checked, results.Expectation{Text: describeClaim(d, point, e), Passed: f.Passed, Found: f.Found, PValue: results.NumberOf(f.P)})
+			checked = append(checked, results.Expectation{
+				Text:   describeClaim(description, point, e),
+				Passed: finding.Passed,
+				Found:  finding.Found,
+				PValue: results.NumberOf(finding.P),
+			})
 		}
 	}
+
 	for i, e := range checked {
-		checked[i].Passed = e.Passed || e.PValue.Float64() >= d.Alpha/tests
+		if e.PValue.Known() {
+			checked[i].Passed = e.PValue.Float64() >= description.Alpha/tests
+		}
 	}
 	return checked
 }
 
-func describeClaim(d *results.Experiment, point *model.Point, e model.Expectation) string {
-	name, budget := e.Method, ""
-	if len(d.Integrands) > 1 {
+func (s *study) rowsByClaim() map[claimedRow]*summary.Row {
+	rows := map[claimedRow]*summary.Row{}
+	for _, row := range s.rows {
+		key := claimedRow{point: row.Source.Point, method: row.Method, integrand: row.Integrand, n: row.N}
+		rows[key] = row
+
+		// The row of the largest budget holds the slope. It comes last, and so takes the place of the others.
+		key.n = 0
+		rows[key] = row
+	}
+	return rows
+}
+
+// describeClaim names only what tells its row from the others, as in "sobol for g: slope = -1.5".
+func describeClaim(description *results.Experiment, point *model.Point, e model.Expectation) string {
+	name := e.Method
+	if len(description.Integrands) > 1 {
 		name += " for " + e.Integrand
 	}
-	if len(d.N) > 1 && e.N > 0 {
+
+	budget := ""
+	if len(description.N) > 1 && e.N > 0 {
 		budget = fmt.Sprint("n = ", e.N)
 	}
 	return fmt.Sprintf("%s: %s = %s", label.At(name, point.Params, point.Labels, budget), e.Claim, e.Text)

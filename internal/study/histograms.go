@@ -19,87 +19,156 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// This file takes the draws of the file's histograms. Package histogram bins and tests them.
+
+// histogramDraws is their number unless the file says otherwise.
 const histogramDraws = 100_000
 
-// drawHistogram draws and tests one histogram. Its streams are named by its
-// formula, so it does not depend on the others, and the same draws can be held against several laws.
-func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (described results.Histogram, err error) {
-	described = results.Histogram{Of: h.Of.Text, Method: h.Method, Data: h.Data != nil, Against: h.Against, Warnings: []results.Warning{}}
-	key, count := rng.NewKey(seed, h.Of.Text).Child(rng.FigureStreams), cmp.Or(h.Count, histogramDraws)
-	abandoned := 0
-	x, logWeights := slices.Clone(h.Data), make([]float64, len(h.Data))
-	if err = h.Settle(ctx); h.Data == nil && err == nil {
-		x, logWeights, abandoned, err = weightedDraws(ctx, h, key, count)
+func (s *study) drawHistograms(ctx context.Context) error {
+	for _, point := range s.experiment.Points {
+		for _, h := range point.Histograms {
+			drawn, err := drawHistogram(ctx, h, s.experiment.Description.Seed)
+			if err != nil {
+				return err
+			}
+			drawn.Params = point.Params
+			drawn.Labels = point.Labels
+			s.results.Histograms = append(s.results.Histograms, drawn)
+		}
 	}
-	if described.Error = plot.FaultOf(err); described.Error != nil {
+	return nil
+}
+
+// drawHistogram makes one histogram. A fault of the experiment goes into its Error, and does not end the run.
+func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (results.Histogram, error) {
+	described := results.Histogram{
+		Of:       h.Of.Text,
+		Method:   h.Method,
+		Data:     h.Data != nil,
+		Against:  h.Against,
+		Warnings: []results.Warning{},
+	}
+
+	// The streams are named by the formula, so a histogram does not depend on the others, and the same draws can be
+	// held against several laws.
+	key := rng.NewKey(seed, h.Of.Text).Child(rng.FigureStreams)
+	count := cmp.Or(h.Count, histogramDraws)
+
+	var draws histogramSample
+	err := h.Settle(ctx)
+	if err == nil {
+		draws, err = sampleOf(ctx, h, key, count)
+	}
+	described.Error = plot.FaultOf(err)
+	if described.Error != nil {
 		return described, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return described, err
 	}
-	options := histogram.Options{Law: h.Law, Bins: h.Bins, Dependent: h.Traits.Correlated || h.Traits.Resampled, Key: key.Child(rng.FigureStreams)}
-	var fault string
+
+	dependent := h.Traits.Correlated || h.Traits.Resampled
+	options := histogram.Options{Law: h.Law, Bins: h.Bins, Dependent: dependent, Key: key.Child(rng.FigureStreams)}
+	notACDF := ""
 	if h.CDF != nil {
-		options.Law, fault = histogram.FromCDF(h.CDF, x)
+		options.Law, notACDF = histogram.FromCDF(h.CDF, draws.x)
 	}
-	described.Draws = len(x)
-	if histogram.Describe(&described, x, logWeights, options); fault != "" {
-		described.PValue, described.Note = results.NumberOf(0), fault
+
+	described.Draws = len(draws.x)
+	histogram.Describe(&described, draws.x, draws.logWeights, options)
+	if notACDF != "" {
+		described.PValue = results.NumberOf(0)
+		described.Note = notACDF
 	}
-	if described.Weighted || options.Dependent {
-		described.Warnings = warning.JudgeHistogram(&described, float64(count), options.Dependent)
+
+	if described.Weighted || dependent {
+		described.Warnings = warning.OfHistogram(&described, float64(count), dependent)
 	}
-	if abandoned > 0 {
-		described.Warnings = append(described.Warnings, warning.Abandoned(abandoned, len(x)+abandoned))
+	if draws.abandoned > 0 {
+		abandoned := warning.OfAbandonedRuns(draws.abandoned, len(draws.x)+draws.abandoned)
+		described.Warnings = append(described.Warnings, abandoned)
 	}
 	return described, nil
 }
 
-func weightedDraws(ctx context.Context, h model.Histogram, key rng.Key, count int64) (x, logWeights []float64, abandoned int, err error) {
+// histogramSample is the values that a histogram shows.
+type histogramSample struct {
+	x          []float64
+	logWeights []float64
+	// abandoned counts the runs of a process that were too long to wait for.
+	abandoned int
+}
+
+// sampleOf returns a histogram's data, or else up to so many draws. All that it returns is finite.
+func sampleOf(ctx context.Context, h model.Histogram, key rng.Key, count int64) (histogramSample, error) {
+	if h.Data != nil {
+		return histogramSample{x: slices.Clone(h.Data), logWeights: make([]float64, len(h.Data))}, nil
+	}
+
+	// A mirror image may give the same value as its draw, which no test allows for. So half of each pair is dropped.
 	asked := count
 	if h.Traits.Paired {
 		asked *= 2
 	}
-	err = h.Sampler.Sample(ctx, trial.Request{Key: key, Team: trial.Alone{}, ForFigure: true, Brief: h.Count == 0}, asked, []compiler.Definition{h.Of}, func(block trial.Block) error {
+
+	var sample histogramSample
+	request := trial.Request{Key: key, Team: trial.Alone{}, ForFigure: true, Brief: h.Count == 0}
+	err := h.Sampler.Sample(ctx, request, asked, []compiler.Definition{h.Of}, func(block trial.Block) error {
 		values := block.Columns[0]
-		if h.Traits.Paired { // a mirror image may give the same value, which no test allows for
+		if h.Traits.Paired {
 			values = values[:len(values)/2]
 		}
-		for i, value := range values {
-			switch log := block.LogWeights[i]; {
-			case block.Abandoned > 0 && math.IsNaN(value+log):
-				abandoned++
-			case log < -stats.MaxLog:
-			case !(log <= stats.MaxLog):
-				return plot.ErrWeight
-			default:
-				x, logWeights = append(x, value), append(logWeights, log)
-			}
-		}
-		return nil
+		return sample.add(values, block)
 	})
+
 	switch {
 	case err != nil:
-		return nil, nil, 0, err
-	case len(x) == 0 && abandoned > 0:
-		return nil, nil, 0, &trial.Failure{Message: "no run has ended within " + digits.Count(trial.FigurePatience) + " steps", Remedy: "check until, or give the process steps"}
-	case len(x) == 0:
-		return nil, nil, 0, plot.NoWeight(count)
+		return histogramSample{}, err
+	case len(sample.x) == 0 && sample.abandoned > 0:
+		return histogramSample{}, &trial.Failure{
+			Message: "no run has ended within " + digits.Count(trial.FigurePatience) + " steps",
+			Remedy:  "check until, or give the process steps",
+		}
+	case len(sample.x) == 0:
+		return histogramSample{}, plot.NoWeight(count)
 	}
-	x, logWeights, err = finiteDraws(h.Of.Text, x, logWeights)
-	return x, logWeights, abandoned, err
+	return sample.withoutNegligible(h.Of.Text)
 }
 
-// finiteDraws drops the draws whose weight underflows beside the others', and refuses any other that is not finite.
-func finiteDraws(formula string, x, logWeights []float64) (keptX, keptLogs []float64, err error) {
-	heaviest := slices.Max(logWeights)
-	for i, value := range x {
+// add takes those of a block's values that have any weight.
+func (s *histogramSample) add(values []float64, block trial.Block) error {
+	for i, value := range values {
+		logWeight := block.LogWeights[i]
 		switch {
-		case math.Exp(logWeights[i]-heaviest) == 0:
-		case !special.IsFinite(value):
-			return nil, nil, &trial.Failure{Message: formula + " is infinite or not a number at some draws", Remedy: "look at them with mcrun sample, and guard the formula"}
-		default:
-			keptX, keptLogs = append(keptX, value), append(keptLogs, logWeights[i])
+		case block.Abandoned > 0 && math.IsNaN(value+logWeight):
+			s.abandoned++
+		case !(logWeight <= stats.MaxLog):
+			return plot.ErrWeight
+		case logWeight >= -stats.MaxLog:
+			s.x = append(s.x, value)
+			s.logWeights = append(s.logWeights, logWeight)
 		}
 	}
-	return keptX, keptLogs, nil
+	return nil
+}
+
+// withoutNegligible drops the draws whose weight underflows beside the others'.
+// It refuses any other at which the formula is not finite.
+func (s *histogramSample) withoutNegligible(formula string) (histogramSample, error) {
+	kept := histogramSample{abandoned: s.abandoned}
+	heaviest := slices.Max(s.logWeights)
+	for i, value := range s.x {
+		if math.Exp(s.logWeights[i]-heaviest) == 0 {
+			continue
+		}
+		if !special.IsFinite(value) {
+			return histogramSample{}, &trial.Failure{
+				Message: formula + " is infinite or not a number at some draws",
+				Remedy:  "look at them with mcrun sample, and guard the formula",
+			}
+		}
+		kept.x = append(kept.x, value)
+		kept.logWeights = append(kept.logWeights, s.logWeights[i])
+	}
+	return kept, nil
 }

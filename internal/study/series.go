@@ -1,35 +1,45 @@
 package study
 
-import (
-	"github.com/mcrun/mcrun/internal/summary"
-)
+import "github.com/mcrun/mcrun/internal/summary"
 
-// series returns the rows of each method and budget along each curve, and along the points of a sweep.
-func (y *study) series() [][]*summary.Row {
-	// A series is named by what its rows share: a curve and a job, or an integrand, a method and a budget.
-	type key struct {
-		quantity, method string
-		n                int64
-		job              *summary.Trials
-	}
+// seriesKey is what the rows of one series share.
+type seriesKey struct {
+	// quantity is the name of a curve, or else of an integrand along a sweep.
+	quantity string
+	// job is set for a curve.
+	job *summary.Trials
+	// method and n are set for a sweep.
+	method string
+	n      int64
+}
+
+// series returns the rows of each method and budget along each curve. The rows of any other integrand make a series
+// along the points of the sweep, if there is one. No row is in two.
+func (s *study) series() [][]*summary.Row {
 	var all [][]*summary.Row
-	places := map[key]int{}
-	add := func(k key, s *summary.Row) {
-		place, known := places[k]
+	places := map[seriesKey]int{}
+	for _, row := range s.rows {
+		key, inSeries := s.seriesOf(row)
+		if !inSeries {
+			continue
+		}
+
+		place, known := places[key]
 		if !known {
 			place = len(all)
-			places[k] = place
+			places[key] = place
 			all = append(all, nil)
 		}
-		all[place] = append(all[place], s)
-	}
-	for _, s := range y.summaries {
-		integrand := y.experiment.Description.Integrands[s.Index]
-		if integrand.Curve != "" {
-			add(key{quantity: integrand.Curve, job: s.Source}, s)
-		} else if len(y.experiment.Points) > 1 {
-			add(key{quantity: integrand.Name, method: s.Method, n: s.N}, s)
-		}
+		all[place] = append(all[place], row)
 	}
 	return all
+}
+
+func (s *study) seriesOf(row *summary.Row) (key seriesKey, inSeries bool) {
+	integrand := s.experiment.Description.Integrands[row.Index]
+	if integrand.Curve != "" {
+		return seriesKey{quantity: integrand.Curve, job: row.Source}, true
+	}
+	isSweep := len(s.experiment.Points) > 1
+	return seriesKey{quantity: integrand.Name, method: row.Method, n: row.N}, isSweep
 }

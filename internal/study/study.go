@@ -1,4 +1,12 @@
-// Package study turns the finished trials of a run into its results. It summarizes each row, applies the warnings, and sets the rows against one another.
+// Package study turns the finished trials of a run into its results.
+//
+// It has no statistics of its own. It takes each row through packages summary and warning in the right order, sets
+// the rows against one another, and then makes what the file has asked for beside them: the tests of its claims,
+// its histograms and its plots.
+//
+// The rows go by integrand, then point of the sweep, then method, and then budget. So with two methods and two
+// budgets they start with (plain, 100), (plain, 1000), (sobol, 100), (sobol, 1000), and the rows that belong together
+// are always side by side.
 package study
 
 import (
@@ -11,127 +19,153 @@ import (
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/study/plot"
 	"github.com/mcrun/mcrun/internal/summary"
-	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// Parallel calls do for each index below count, on all the workers. It fails if the run is interrupted.
+type Parallel func(count int, do func(index int)) error
+
 // study is all the rows of a run in the making.
 type study struct {
 	experiment *model.Experiment
+	// jobs go by point, method and budget.
+	jobs       []*summary.Trials
+	inParallel Parallel
+	checker    *warning.Checker
+	rows       []*summary.Row
 	results    *results.Results
-	judge      *warning.Judge
-	summaries  []*summary.Row
 }
 
-// Summarize makes a row of each integrand, point, method and budget, in that order.
-// inParallel calls do for each index below count, on all the workers.
-func Summarize(ctx context.Context, e *model.Experiment, jobs []*summary.Trials, inParallel func(count int, do func(index int)) error) (*results.Results, error) {
-	r := &results.Results{
-		Format: folder.Format, Numerics: version.Numerics, Experiment: e.Description, Source: e.Source, Timing: &results.Timing{},
-		Rows: []results.Row{}, Rates: []results.Rate{}, Histograms: []results.Histogram{},
+// Summarize makes the results of an experiment from the trials of its jobs, which go by point, method and budget.
+func Summarize(
+	ctx context.Context, e *model.Experiment, jobs []*summary.Trials, inParallel Parallel,
+) (*results.Results, error) {
+	rowCount := len(e.Description.Integrands) * len(jobs)
+	s := &study{
+		experiment: e,
+		jobs:       jobs,
+		inParallel: inParallel,
+		checker:    warning.NewChecker(&e.Description, rowCount),
+		rows:       make([]*summary.Row, rowCount),
+		results:    emptyResults(e),
 	}
-	y := &study{experiment: e, results: r, judge: warning.NewJudge(&e.Description, len(jobs)*len(e.Description.Integrands))}
-	faults := make([]error, len(jobs))
-	if err := cmp.Or(inParallel(len(jobs), func(i int) { faults[i] = jobs[i].AsRun() }), errors.Join(faults...)); err != nil {
-		return nil, err
+
+	steps := []func(context.Context) error{
+		s.poolRows,
+		s.measureRows,
+		s.searchTargets,
+		s.checkSeries,
+		s.compareRows,
+		s.storeRows,
+		s.drawHistograms,
+		s.drawPlots,
 	}
-	// Pooling the draws of a row is most of the work of a long curve.
-	y.summaries = make([]*summary.Row, len(e.Description.Integrands)*len(jobs))
-	pool := func(i int) { y.summaries[i] = summary.NewRow(&e.Description, jobs[i%len(jobs)], i/len(jobs)) }
-	if err := inParallel(len(y.summaries), pool); err != nil {
-		return nil, err
-	}
-	for own := range slices.Chunk(y.summaries, len(e.Description.N)) {
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		y.judgeMethod(own)
-	}
-	if err := inParallel(len(y.summaries), func(i int) { y.judge.Apply(warning.Searching, y.summaries[i]) }); err != nil {
-		return nil, err
-	}
-	warning.Share(y.summaries, len(jobs))
-	series := y.series()
-	if err := inParallel(len(series), func(i int) { warning.Acquit(series[i]) }); err != nil {
-		return nil, err
-	}
-	for atPoint := range slices.Chunk(y.summaries, max(1, len(jobs)/len(e.Points))) {
-		if err := y.comparePoint(ctx, atPoint); err != nil {
-			return nil, err
-		}
-	}
-	clock := &timer{shares: map[string]float64{}, mayRun: len(e.Description.Functions) == 0}
-	for _, s := range y.summaries {
-		r.Rows = append(r.Rows, s.Row)
-		r.Timing.Rows = append(r.Timing.Rows, clock.timingOf(ctx, s))
-	}
-	r.Expectations = y.checkExpectations()
-	for _, point := range e.Points {
-		r.Values = append(r.Values, point.Values...)
-		for _, h := range point.Histograms {
-			drawn, err := drawHistogram(ctx, h, e.Description.Seed)
-			if err != nil {
-				return nil, err
-			}
-			drawn.Params, drawn.Labels = point.Params, point.Labels
-			r.Histograms = append(r.Histograms, drawn)
-		}
-	}
-	for i := range e.Points[0].Plots {
-		drawn, err := plot.Draw(ctx, e, r.Rows, i)
+	for _, step := range steps {
+		err := step(ctx)
 		if err != nil {
 			return nil, err
 		}
-		r.Plots = append(r.Plots, drawn)
 	}
-	return r, nil
+	return s.results, nil
 }
 
-// judgeMethod measures a method's rows for one integrand at one point, and gives them the warnings that need no other method.
-func (y *study) judgeMethod(own []*summary.Row) {
-	for _, s := range own {
-		if s.Error == nil && warning.Screen(s) {
-			s.Measure()
-		}
+// emptyResults has what the file alone decides. Its lists are empty and not nil, so that they are stored as [].
+func emptyResults(e *model.Experiment) *results.Results {
+	r := &results.Results{
+		Format:     folder.Format,
+		Numerics:   version.Numerics,
+		Experiment: e.Description,
+		Source:     e.Source,
+		Timing:     &results.Timing{},
+		Rows:       []results.Row{},
+		Rates:      []results.Rate{},
+		Histograms: []results.Histogram{},
 	}
-	y.judge.Apply(warning.ByMethod, own...)
+	for _, point := range e.Points {
+		r.Values = append(r.Values, point.Values...)
+	}
+	return r
 }
 
-// comparePoint holds the rows of one integrand at one point against one another.
-func (y *study) comparePoint(ctx context.Context, summaries []*summary.Row) error {
-	d, integrand, byBudget := &y.experiment.Description, summaries[0].Index, map[int64][]*summary.Row{}
-	for _, s := range summaries {
-		byBudget[s.N] = append(byBudget[s.N], s)
-	}
-	for _, rivals := range byBudget {
-		baseline := rivals[slices.IndexFunc(rivals, func(s *summary.Row) bool { return s.Method == d.Baseline })]
-		y.judge.Apply(warning.AmongRivals, rivals...)
-		summary.Compare(rivals, baseline)
-	}
-	largest := byBudget[slices.Max(d.N)]
-	for own := range slices.Chunk(summaries, len(d.N)) {
-		rate := summary.FitRate(own)
-		if own[len(own)-1].EstimateNeeded(d.WantedAccuracy(), rate, largest); rate != nil {
-			y.results.Rates = append(y.results.Rates, *rate)
-		}
+// poolRows makes the rows. Pooling their draws is most of the work of a long curve.
+func (s *study) poolRows(context.Context) error {
+	faults := make([]error, len(s.jobs))
+	err := s.inParallel(len(s.jobs), func(i int) {
+		faults[i] = s.jobs[i].AsRun()
+	})
+	err = cmp.Or(err, errors.Join(faults...))
+	if err != nil {
+		return err
 	}
 
-	// The figures that need draws of their own are for the last point.
-	if summaries[0].Source.Point != y.experiment.Points[len(y.experiment.Points)-1] {
-		return ctx.Err()
+	return s.inParallel(len(s.rows), func(i int) {
+		integrand := i / len(s.jobs)
+		job := s.jobs[i%len(s.jobs)]
+		s.rows[i] = summary.NewRow(&s.experiment.Description, job, integrand)
+	})
+}
+
+// measureRows gives each row its errors, and the warnings that need only its own method.
+func (s *study) measureRows(ctx context.Context) error {
+	for byBudget := range slices.Chunk(s.rows, len(s.experiment.Description.N)) {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		for _, row := range byBudget {
+			if row.Error != nil {
+				continue
+			}
+			measurable := warning.Screen(row)
+			if measurable {
+				row.Measure()
+			}
+		}
+		s.checker.Apply(warning.ByMethod, byBudget...)
 	}
-	for i := 0; i < len(largest) && integrand == 0; i++ {
-		if err := largest[i].Illustrate(ctx); err != nil {
+	return nil
+}
+
+// searchTargets looks for what each row's draws have missed.
+func (s *study) searchTargets(context.Context) error {
+	err := s.inParallel(len(s.rows), func(i int) {
+		s.checker.Apply(warning.Searching, s.rows[i])
+	})
+	if err != nil {
+		return err
+	}
+	warning.ShareAlongCurves(s.rows, len(s.jobs))
+	return nil
+}
+
+// checkSeries looks at each row beside its neighbours in a curve or a sweep.
+func (s *study) checkSeries(context.Context) error {
+	series := s.series()
+	return s.inParallel(len(series), func(i int) {
+		s.checker.Apply(warning.AlongSeries, series[i]...)
+	})
+}
+
+// storeRows copies the finished rows into the results, with their times, and tests the file's claims about them.
+func (s *study) storeRows(ctx context.Context) error {
+	timer := newTimer(&s.experiment.Description)
+	for _, row := range s.rows {
+		s.results.Rows = append(s.results.Rows, row.Row)
+		s.results.Timing.Rows = append(s.results.Timing.Rows, timer.timingOf(ctx, row))
+	}
+	s.results.Expectations = s.checkExpectations()
+	return nil
+}
+
+// drawPlots comes last, since a plot may show the rows.
+func (s *study) drawPlots(ctx context.Context) error {
+	for i := range s.experiment.Points[0].Plots {
+		drawn, err := plot.Draw(ctx, s.experiment, s.results.Rows, i)
+		if err != nil {
 			return err
 		}
+		s.results.Plots = append(s.results.Plots, drawn)
 	}
-	if d.Integrands[integrand].Length > label.ShortCurve { // it has one figure for all its rows
-		return ctx.Err()
-	}
-	for _, s := range largest {
-		s.ShowIntervals()
-	}
-	return summary.Place(ctx, largest, integrand)
+	return nil
 }

@@ -1,7 +1,6 @@
 package summary
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -12,155 +11,215 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// This file tests the claims of a file's [[expect]] tables, such as estimate = 0.5 or min_variance_ratio = 10.
+//
+// Each claim is a null hypothesis, and its p-value is the chance of a result at least as far from it, were it true.
+// So a claim fails only if the run refutes it. Each test has some slack, for what no number of trials would remove:
+// the digits that the claim is typed to, rounding, and known biases.
+
 const (
 	// slopeSlack allows for a rate being reached only as n grows.
 	slopeSlack = 0.05
+	// ratioRounding is the share by which rounding may move a ratio of variances.
+	ratioRounding = 1e-9
+	// lowSideSkewFactor times the skew of the own errors widens a pooled ratio on the side to which they err.
+	lowSideSkewFactor = 3
 )
 
-// Finding is what a run says of a claim. Its p-value is NaN if no test is needed, or none can be made.
+// Finding is what a run says of a claim.
 type Finding struct {
-	Found  string
-	P      float64
-	Passed bool // without a p-value
+	// Found is the figure that the run gave, or why it gave none.
+	Found string
+	// P is the p-value. It is NaN if no test is needed, or none can be made.
+	P float64
+	// Passed decides a claim that has no p-value.
+	Passed bool
 }
 
-func certain(passed bool, format string, args ...any) Finding {
-	return Finding{fmt.Sprintf(format, args...), math.NaN(), passed}
+// decided is the Finding of a claim that needs no test.
+func decided(passed bool, found string) Finding {
+	return Finding{Found: found, P: math.NaN(), Passed: passed}
+}
+
+// tested is the Finding of a test. One that had nothing to go on fails.
+func tested(p float64, found string) Finding {
+	if math.IsNaN(p) {
+		return decided(false, "nothing to test; see the row's warnings, or raise replicates")
+	}
+	return Finding{Found: found, P: p}
 }
 
 // Test holds the row against a claim.
-func (s *Row) Test(e model.Expectation) (f Finding) {
-	switch {
-	case s.Error != nil:
-		return certain(false, "the method failed")
-	case e.Claim == model.Warning:
-		return s.testWarning(results.Code(e.Text))
-	case e.Claim == model.Estimate:
-		f = s.testEstimate(e)
-	case e.Claim == model.Slope:
-		f = s.testSlope(e)
-	case e.Claim == model.MaxRMSE:
-		f = s.testRMSE(e)
+func (r *Row) Test(e model.Expectation) Finding {
+	if r.Error != nil {
+		return decided(false, "the method failed")
+	}
+
+	switch e.Claim {
+	case model.Warning:
+		return r.testWarning(results.Code(e.Text))
+	case model.Estimate:
+		return r.testEstimate(e)
+	case model.Slope:
+		return r.testSlope(e)
+	case model.MaxRMSE:
+		return r.testRMSE(e)
 	default:
-		f = s.testRatio(e)
+		return r.testRatio(e)
 	}
-	if math.IsNaN(f.P) && f.Found == "" {
-		return certain(false, "nothing to test; see the row's warnings, or raise replicates")
-	}
-	return f
 }
 
-// tested is the Finding of a test, or the empty one if it had nothing to go on.
-func tested(p float64, text string) Finding {
-	if math.IsNaN(p) {
-		text = ""
+func (r *Row) testWarning(code results.Code) Finding {
+	if len(r.Warnings) == 0 {
+		return decided(code == model.NoWarning, "no warning")
 	}
-	return Finding{Found: text, P: p}
-}
 
-func (s *Row) testWarning(code results.Code) Finding {
 	var codes []string
-	for _, warning := range s.Warnings {
+	for _, warning := range r.Warnings {
 		codes = append(codes, string(warning.Code))
 	}
-	if codes == nil {
-		return certain(code == model.NoWarning, "no warning")
-	}
-	return certain(s.Warns(code), "%s", strings.Join(slices.Compact(codes), ", "))
+	return decided(r.Warns(code), strings.Join(slices.Compact(codes), ", "))
 }
 
-// builtInBias allows for the bias of the order 1/n that fitted controls and self-normalized weights have. Pooled, n counts all the trials' draws.
-func (s *Row) builtInBias() (bias float64) {
-	sd := s.StdError.Float64() / math.Sqrt(s.TrialEstimates.Count)
-	if math.IsNaN(sd) {
+// testEstimate is a two-sided t test.
+func (r *Row) testEstimate(e model.Expectation) Finding {
+	const shownDigits = 12
+	gap := stats.Contrast{Value: r.Pooled.Value - e.Value, StdError: r.StdError.Float64(), DF: r.Df}
+	slack := e.Rounding + r.Rounding() + TypedPrecision*math.Abs(e.Value) + r.biasOfPooling()
+
+	if r.Deterministic && r.Estimate.Known() {
+		return decided(math.Abs(gap.Value) <= slack, digits.Short(r.Pooled.Value, shownDigits))
+	}
+
+	// An event that never, or always, occurred has only an interval. At its far end the chance of such a run is
+	// 1 − level, and at k times that distance it is (1 − level)ᵏ.
+	if !r.StdError.Known() && r.Interval != nil {
+		widths := math.Abs(gap.Value) / widthOf(r.Interval)
+		return tested(math.Pow(1-r.Level, widths), digits.Short(r.Pooled.Value, shownDigits)+" in every evaluation")
+	}
+
+	// The trials' own errors have far more degrees of freedom, and so make a keener test.
+	if r.trustsOwnErrors() && !r.hasTolerance {
+		trials := r.TrialEstimates.Count
+		gap.StdError = r.MeanStdError.Float64() * math.Sqrt((1+r.ownBias)/trials)
+		gap.StdError *= 1 + skewFactor*r.spread.ownSkew
+		gap.DF = trials * r.Outcomes[0].DF
+	}
+	return tested(gap.PValue(slack), digits.WithError(r.Pooled.Value, gap.StdError))
+}
+
+// biasOfPooling bounds the bias of the order 1/n that self-normalized weights and fitted controls have.
+// Once the trials are pooled, n counts the draws of them all.
+func (r *Row) biasOfPooling() float64 {
+	unit := r.StdError.Float64() / math.Sqrt(r.TrialEstimates.Count)
+	if math.IsNaN(unit) {
 		return 0
 	}
-	if s.Normalized() && s.Details.ESS.Known() {
-		bias = sd / math.Sqrt(s.Details.ESS.Float64())
+
+	ofWeights := 0.0
+	if r.Normalized() && r.Details.ESS.Known() {
+		ofWeights = unit / math.Sqrt(r.Details.ESS.Float64())
 	}
-	return bias + 2*sd*math.Sqrt(float64(len(s.Source.Controls))/s.Evaluations.Float64())
+	ofControls := 2 * unit * math.Sqrt(float64(len(r.Source.Controls))/r.Evaluations.Float64())
+	return ofWeights + ofControls
 }
 
-func (s *Row) testEstimate(e model.Expectation) Finding {
-	gap := stats.Contrast{Value: s.Pooled.Value - e.Value, StdError: s.StdError.Float64(), DF: s.Df}
-	slack := e.Rounding + s.Rounding() + 1e-10*math.Abs(e.Value) + s.builtInBias()
+// testSlope is a two-sided t test of the method's rate.
+func (r *Row) testSlope(e model.Expectation) Finding {
+	slope := r.rate.slope
+	if slope.Value == 0 {
+		return decided(false, "no slope: under two points are above rounding error")
+	}
+	gap := stats.Contrast{Value: slope.Value - e.Value, StdError: slope.StdError, DF: slope.DF}
+
+	// No chance is involved in a rule of quadrature. But its points may lie off a line, unless they are only two.
+	shown := digits.Significant(slope.Value, 3)
 	switch {
-	case s.Deterministic && s.Estimate.Known():
-		return certain(math.Abs(gap.Value) <= slack, "%s", digits.Short(s.Pooled.Value, 12))
-	case !s.StdError.Known() && s.Interval != nil: // an event that never, or always, occurred
-		// Its chance of going unseen is (1 − level) to the power of how many bounds away the claim is.
-		bounds := math.Abs(gap.Value) / (s.Interval.High.Float64() - s.Interval.Low.Float64())
-		return tested(math.Pow(1-s.Level, bounds), digits.Short(s.Pooled.Value, 12)+" in every evaluation")
-	case s.trustsOwnErrors() && !s.staged:
-		gap.StdError, gap.DF = s.MeanStdError.Float64()*math.Sqrt((1+s.Spread.ownBias)/s.TrialEstimates.Count), s.TrialEstimates.Count*s.Outcomes[0].DF
-		gap.StdError *= 1 + 0.6*s.Spread.ownSkew
+	case math.IsNaN(slope.StdError):
+		return decided(math.Abs(gap.Value) <= slopeSlack, shown)
+	case r.Deterministic:
+		return decided(math.Abs(gap.Value) <= slopeSlack+2*slope.StdError, shown)
 	}
-	return tested(gap.PValue(slack), digits.WithError(s.Pooled.Value, gap.StdError))
-}
-
-func (s *Row) testSlope(e model.Expectation) Finding {
-	gap := s.slope
-	switch gap.Value -= e.Value; {
-	case s.slope.Value == 0:
-		return certain(false, "no slope: under two points are above rounding error")
-	case math.IsNaN(gap.StdError): // two points of a rule
-		gap.StdError = 0
-		fallthrough
-	case s.Deterministic: // no chance is involved, but its points may bend
-		return certain(math.Abs(gap.Value) <= slopeSlack+2*gap.StdError, "%s", digits.Significant(s.slope.Value, 3))
-	}
-	return tested(gap.PValue(slopeSlack), digits.WithError(s.slope.Value, s.slope.StdError))
+	return tested(gap.PValue(slopeSlack), digits.WithError(slope.Value, slope.StdError))
 }
 
 // testRMSE fails if the trials' errors, or their own standard errors, are clearly too large.
-func (s *Row) testRMSE(e model.Expectation) Finding {
-	rmse, limit := s.RMSE.Float64(), e.Value+e.Rounding
-	if s.Deterministic && s.RMSE.Known() || s.Warns(results.ZeroVariance) && s.RMSE.Known() {
-		return certain(rmse <= limit+s.Rounding(), "%s", digits.Significant(rmse, 3))
+func (r *Row) testRMSE(e model.Expectation) Finding {
+	rmse := r.RMSE.Float64()
+	limit := e.Value + e.Rounding
+	if r.RMSE.Known() && (r.Deterministic || r.Warns(results.ZeroVariance)) {
+		return decided(rmse <= limit+r.Rounding(), digits.Significant(rmse, 3))
 	}
+
+	trials := r.TrialEstimates.Count
+	found := digits.WithError(rmse, r.MCSE.RMSE.Float64())
+	if trials == 1 {
+		return tested(stats.ChiSquareTail(Square(rmse/limit), 1), found)
+	}
+
 	// Under the claim the mean square has at least a normal variance's error, unless most of it is bias.
-	floor := math.Sqrt(2/s.TrialEstimates.Count) * min(1, s.SD.Float64()/rmse*math.Sqrt2)
-	_, p := stats.RatioTails(Square(rmse/limit), max(s.rmseError, floor), 0)
-	if s.TrialEstimates.Count == 1 {
-		p = stats.ChiSquareTail(Square(rmse/limit), 1)
+	leastError := math.Sqrt(2/trials) * min(1, r.SD.Float64()/rmse*math.Sqrt2)
+	_, p := stats.RatioTails(Square(rmse/limit), max(r.mseError, leastError), 0)
+	if !r.trustsOwnErrors() {
+		return tested(p, found)
 	}
-	if own := s.MeanStdError.Float64(); s.trustsOwnErrors() && s.TrialEstimates.Count > 1 {
-		excess := stats.Contrast{Value: 2 * math.Log(own/limit), StdError: 2 * s.MCSE.MeanStdError.Float64() / own, DF: s.TrialEstimates.Count - 1}
-		if byOwn := excess.Above(s.Spread.ownBias + 1e-9); byOwn < p {
-			return tested(min(1, 2*byOwn), digits.WithError(own, s.MCSE.MeanStdError.Float64())+", by the trials' own standard errors")
-		}
-		p = min(1, 2*p)
+
+	// The own errors give a second test, of the log of their mean square. The smaller p-value of the two is doubled.
+	own := r.MeanStdError.Float64()
+	ownBar := r.MCSE.MeanStdError.Float64()
+	excess := stats.Contrast{Value: 2 * math.Log(own/limit), StdError: 2 * ownBar / own, DF: trials - 1}
+	if byOwn := excess.Above(r.ownBias + ratioRounding); byOwn < p {
+		return tested(min(1, 2*byOwn), digits.WithError(own, ownBar)+", by the trials' own standard errors")
 	}
-	return tested(p, digits.WithError(rmse, s.MCSE.RMSE.Float64()))
+	return tested(min(1, 2*p), found)
 }
 
-func (s *Row) testRatio(e model.Expectation) Finding {
-	if s.Warns(results.ZeroVariance) && s.StdError.Known() {
-		return certain(e.Claim == model.MinVarianceRatio, "the method is exact")
+// testRatio is an F test of variance_ratio, which is two-sided, or of min_variance_ratio.
+func (r *Row) testRatio(e model.Expectation) Finding {
+	if r.Warns(results.ZeroVariance) && r.StdError.Known() {
+		return decided(e.Claim == model.MinVarianceRatio, "the method is exact")
 	}
-	slack := e.Rounding/e.Value + 1e-9
-	if pooled := s.PooledVarianceRatio.Float64(); s.MCSE.PooledVarianceRatio.Known() && s.trustsOwnErrors() && s.reference.trusted {
-		shortfall := stats.Contrast{Value: math.Log(e.Value / pooled), StdError: s.MCSE.PooledVarianceRatio.Float64() / pooled, DF: s.TrialEstimates.Count - 1}
-		// A skewed mean errs on the low side just when its standard error does too, so that side is widened once more.
-		if shortfall.Value < 0 {
-			shortfall.StdError *= 1 + 3*s.Spread.ownSkew
-		} else {
-			shortfall.StdError *= 1 + 3*s.reference.ownSkew
-		}
-		slack += (s.Spread.ownBias + s.reference.ownBias) / 2 // the error has the other half
-		p := shortfall.PValue(slack)
-		if e.Claim == model.MinVarianceRatio {
-			p = shortfall.Above(slack)
-		}
-		return tested(p, digits.WithError(pooled, s.MCSE.PooledVarianceRatio.Float64())+", pooled")
+
+	slack := e.Rounding/e.Value + ratioRounding
+	if r.MCSE.PooledVarianceRatio.Known() && r.trustsOwnErrors() && r.baseline.trusted {
+		return r.testPooledRatio(e, slack)
 	}
-	if s.VarianceRatio == nil {
+	if r.VarianceRatio == nil {
 		return tested(math.NaN(), "")
 	}
-	ratio := s.VarianceRatio.Value.Float64()
-	p, _ := stats.RatioTails(ratio/e.Value*(1+slack), s.reference.acrossError, s.Spread.acrossError)
-	if _, above := stats.RatioTails(ratio/e.Value/(1+slack), s.reference.acrossError, s.Spread.acrossError); e.Claim == model.VarianceRatio {
+
+	ratio := r.VarianceRatio.Value.Float64()
+	p, _ := stats.RatioTails(ratio/e.Value*(1+slack), r.baseline.acrossError, r.spread.acrossError)
+	if e.Claim == model.VarianceRatio {
+		_, above := stats.RatioTails(ratio/e.Value/(1+slack), r.baseline.acrossError, r.spread.acrossError)
 		p = min(1, 2*min(p, above))
 	}
-	return tested(p, digits.WithError(ratio, s.MCSE.VarianceRatio.Float64()))
+	return tested(p, digits.WithError(ratio, r.MCSE.VarianceRatio.Float64()))
+}
+
+// testPooledRatio is a t test of the log of the claim over the pooled ratio, with that relative slack.
+func (r *Row) testPooledRatio(e model.Expectation, slack float64) Finding {
+	ratio := r.PooledVarianceRatio.Float64()
+	errorBar := r.MCSE.PooledVarianceRatio.Float64()
+	shortfall := stats.Contrast{
+		Value:    math.Log(e.Value / ratio),
+		StdError: errorBar / ratio,
+		DF:       r.TrialEstimates.Count - 1,
+	}
+
+	// A skewed mean errs on the low side just when its standard error does too, so that side is widened once more.
+	// The ratio is too high if this row's variance is too low, and too low if the baseline's is.
+	skew := r.baseline.ownSkew
+	if shortfall.Value < 0 {
+		skew = r.spread.ownSkew
+	}
+	shortfall.StdError *= 1 + lowSideSkewFactor*skew
+
+	// The error bar holds half of the bound on the bias already.
+	slack += (r.ownBias + r.baseline.ownBias) / 2
+	found := digits.WithError(ratio, errorBar) + ", pooled"
+	if e.Claim == model.MinVarianceRatio {
+		return tested(shortfall.Above(slack), found)
+	}
+	return tested(shortfall.PValue(slack), found)
 }

@@ -1,30 +1,30 @@
 package summary
 
-import (
-	"github.com/mcrun/mcrun/pkg/results"
-)
+import "github.com/mcrun/mcrun/pkg/results"
+
+// This file measures a row whose draws have all given one value, once a rule of package warning has excused that.
 
 // AlwaysOccurred reports whether the row is of an event that no draw has failed.
-func (s *Row) AlwaysOccurred() bool {
-	return s.Function == nil && s.bound != 0 && !s.Normalized() && s.Misses() == 0
+func (r *Row) AlwaysOccurred() bool {
+	return r.Function == nil && r.bound != 0 && !r.Normalized() && r.Misses() == 0
 }
 
-// AcceptAsCertain takes back the warning of a row whose draws all agree because they must. It has no error.
-func (s *Row) AcceptAsCertain() {
-	s.Warnings = []results.Warning{}
-	s.Measure()
-	s.StdError = results.NumberOf(0)
-	s.Interval = &results.Interval{Low: s.Estimate, High: s.Estimate}
+// MeasureAsExact is Measure for a row whose draws all agree because they must. Its error is 0.
+func (r *Row) MeasureAsExact() {
+	r.Measure()
+	r.StdError = results.NumberOf(0)
+	r.Interval = &results.Interval{Low: r.Estimate, High: r.Estimate}
 }
 
-// AcceptAsLikely takes back the warning of an event that has always occurred, but might not have.
+// MeasureAsAlwaysOccurred is Measure for an event that has always occurred, but might not have.
 // Its interval bounds how often it may fail unseen, and by the rule of three that is about three standard errors.
-func (s *Row) AcceptAsLikely() {
-	bound := s.Interval
-	s.Warnings = []results.Warning{}
-	s.Measure()
-	if bound != nil && s.Agree() && !s.Binomial() {
-		s.StdError = results.NumberOf((bound.High.Float64() - bound.Low.Float64()) / unseenDraws)
-		s.Interval = bound
+func (r *Row) MeasureAsAlwaysOccurred() {
+	bound := r.Interval
+	r.Measure()
+
+	// A proportion has got its exact interval from that. Any other row would claim the error 0.
+	if bound != nil && r.TrialsAgree() && !r.Binomial() {
+		r.StdError = results.NumberOf(widthOf(bound) / ruleOfThree)
+		r.Interval = bound
 	}
 }

@@ -17,177 +17,310 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// This file makes the data of the figure that explains an importance sampler. For one variable, it shows where each
+// method places its draws, and where the integral comes from. A good proposal makes the two alike. A second panel
+// shows the law of the weights. The figure has draws of its own, which enter no estimate.
+
 const (
-	placementBins, weightBins = 80, 40
-	// The sample for the figure is a tenth of a method's evaluations, within these bounds.
-	minPlacementDraws, maxPlacementDraws = 500, 30_000
+	placementBins = 80
+	weightBins    = 40
+
+	// evaluationsPerDraw keeps the figure's cost to a tenth of the method's.
+	evaluationsPerDraw = 10
+	// leastPlacementDraws show a shape, however short the run.
+	leastPlacementDraws = 500
+	// mostPlacementDraws leave no noise that the eye could see.
+	mostPlacementDraws = 30_000
+
+	// widthsPerMargin gives an axis a margin of a twentieth of its data's range, at each end.
+	widthsPerMargin = 20
 )
 
-// placed is a method's draws of one variable, in ascending order.
-type placed struct {
-	*Row
-	variable string
-	draws    []placedDraw
-	// x is the variable. weights and sizes, which are |weight × integrand|, are relative to their greatest.
-	x, weights, sizes []float64
-}
-
-type placedDraw struct {
-	x, logWeight, logSize float64
-	hit                   bool
-}
-
-// Place records where plain sampling and the proposals put their draws of the
-// first variable that has a proposal, with what weights, and where the integral comes from.
-func Place(ctx context.Context, rivals []*Row, integrand int) error {
-	shown := slices.DeleteFunc(slices.Clone(rivals), func(s *Row) bool {
-		method := s.Source.Method
-		return s.Error != nil || method.Restated || !method.Traits.Plain && method.Proposed[integrand] == ""
-	})
-	first := slices.IndexFunc(shown, func(s *Row) bool { return s.Source.Method.Proposed[integrand] != "" })
-	if first < 0 {
+// AddPlacementFigures gives the figure to plain sampling and to the rivals that have a proposal.
+// It is of the first variable that is drawn from one. If there is none, there is no figure.
+func AddPlacementFigures(ctx context.Context, rivals []*Row) error {
+	var shown []*Row
+	variable := ""
+	for _, r := range rivals {
+		method := r.Source.Method
+		proposed := method.Proposed[r.Index]
+		if r.Error == nil && !method.Restated && (method.Traits.Plain || proposed != "") {
+			shown = append(shown, r)
+			variable = cmp.Or(variable, proposed)
+		}
+	}
+	if variable == "" {
 		return nil
 	}
-	variable := compiler.Reference(shown[first].Source.Method.Proposed[integrand])
-	var samples []placed
-	low, high := math.Inf(1), math.Inf(-1)
-	for _, s := range shown {
-		count := max(minPlacementDraws, min(maxPlacementDraws, s.N*int64(s.Replicates)/10))
+
+	var samples []*placementSample
+	for _, r := range shown {
 		// A method may refuse so few draws, as for want of one in each stratum. It is then left out.
-		if sample, err := s.drawPlaced(ctx, variable, s.Source.Method.Integrands[integrand], count); err == nil && len(sample.x) > 0 {
-			from, to := sample.bulk()
-			samples, low, high = append(samples, sample), min(low, from), max(high, to)
+		sample, err := r.samplePlacement(ctx, variable)
+		if err == nil && len(sample.draws) > 0 {
+			sample.arrange()
+			samples = append(samples, sample)
 		}
 	}
-	if margin := (high - low) / 20; margin > 0 && special.IsFinite(2*(high-low)) {
-		least, greatest := weightRange(samples)
-		for _, sample := range samples {
-			sample.Figures.Placement = sample.bin(low-margin, high+margin)
-			sample.Figures.Placement.Weights = sample.binWeights(least, greatest)
-		}
-	}
+
+	binOnCommonAxes(samples)
 	return ctx.Err()
 }
 
-func (s *Row) drawPlaced(ctx context.Context, variable, integrand compiler.Definition, count int64) (placed, error) {
+// placementSample is one method's draws for the figure.
+type placementSample struct {
+	row *Row
+	// variable is the name of what is drawn.
+	variable string
+	draws    []placedDraw
+
+	// These have an element for each draw, in ascending order of x.
+	// The weights and the contributions are relative to their greatest.
+	x             []float64
+	weights       []float64
+	contributions []float64
+}
+
+type placedDraw struct {
+	// x is the variable's value.
+	x         float64
+	logWeight float64
+	// logContribution is the log of |weight × integrand|.
+	logContribution float64
+	// hit says that the integrand is not 0.
+	hit bool
+}
+
+func (r *Row) samplePlacement(ctx context.Context, variable string) (*placementSample, error) {
 	// A ratio of weighted sums errs by w·(g − mean), not by w·g.
-	normalized, centre := s.Normalized(), 0.0
-	if normalized {
-		centre = s.MeanSummand()
+	centre := 0.0
+	if r.Normalized() {
+		centre = r.MeanSummand()
 	}
-	finite := func(log float64) float64 {
-		if !special.IsFinite(log) {
-			return math.Inf(-1)
-		}
-		return log
-	}
-	p := placed{Row: s, draws: make([]placedDraw, 0, count)}
-	request := trial.Request{Key: s.Source.Streams.Child(rng.FigureStreams), Team: trial.Alone{}, ForFigure: true, Brief: true}
-	err := s.Source.Method.Sampler.Sample(ctx, request, count, []compiler.Definition{integrand, variable}, func(block trial.Block) error {
-		p.variable = block.Names[1]
+
+	count := r.N * int64(r.Replicates) / evaluationsPerDraw
+	count = max(leastPlacementDraws, min(count, mostPlacementDraws))
+	key := r.Source.Streams.Child(rng.FigureStreams)
+	request := trial.Request{Key: key, Team: trial.Alone{}, ForFigure: true, Brief: true}
+	probes := []compiler.Definition{r.Source.Method.Integrands[r.Index], compiler.Reference(variable)}
+
+	sample := &placementSample{row: r, draws: make([]placedDraw, 0, count)}
+	err := r.Source.Method.Sampler.Sample(ctx, request, count, probes, func(block trial.Block) error {
+		sample.variable = block.Names[1]
 		for i, x := range block.Columns[1] {
-			if value, logWeight := block.Columns[0][i]-centre, block.LogWeights[i]; special.IsFinite(x) {
-				p.draws = append(p.draws, placedDraw{x, finite(logWeight), finite(logWeight + special.Log(math.Abs(value))), value != 0})
-			}
+			sample.add(x, block.Columns[0][i]-centre, block.LogWeights[i])
 		}
 		return nil
 	})
-	if err != nil || len(p.draws) == 0 {
-		return p, err
-	}
-	slices.SortFunc(p.draws, func(a, b placedDraw) int { return cmp.Compare(a.x, b.x) })
-	p.x, p.weights, p.sizes = make([]float64, len(p.draws)), make([]float64, len(p.draws)), make([]float64, len(p.draws))
-	for i, d := range p.draws {
-		p.x[i], p.weights[i], p.sizes[i] = d.x, d.logWeight, d.logSize
-	}
-	logMean := floats.LogSumExp(p.weights) - math.Log(float64(len(p.x)))
-	for i := 0; i < len(p.draws) && normalized && special.IsFinite(logMean); i++ {
-		p.draws[i].logWeight -= logMean
-	}
-	for _, logs := range [][]float64{p.weights, p.sizes} {
-		vec.Affine(logs, logs, -max(slices.Max(logs), -math.MaxFloat64), 1)
-		vec.Exp(logs, logs)
-	}
-	return p, nil
+	return sample, err
 }
 
-// bulk returns a range that holds most draws and nearly all of the integral. Heavy tails are cut at three interquartile ranges.
-func (p placed) bulk() (low, high float64) {
-	ends := func(weights []float64) (float64, float64) {
-		quantile := func(q float64) float64 { return stat.Quantile(q, stat.Empirical, p.x, weights) }
-		reach := 3 * (quantile(0.75) - quantile(0.25))
-		if reach == 0 {
-			reach = math.Inf(1)
-		}
-		return max(quantile(0.002), quantile(0.25)-reach), min(quantile(0.998), quantile(0.75)+reach)
+// add takes a draw of the variable, with the integrand's value there.
+func (s *placementSample) add(x, value, logWeight float64) {
+	if !special.IsFinite(x) {
+		return
 	}
-	low, high = ends(nil)
-	if floats.Sum(p.sizes) > 0 {
-		from, to := ends(p.sizes)
-		low, high = min(low, from), max(high, to)
+	s.draws = append(s.draws, placedDraw{
+		x:               x,
+		logWeight:       finiteOrNothing(logWeight),
+		logContribution: finiteOrNothing(logWeight + special.Log(math.Abs(value))),
+		hit:             value != 0,
+	})
+}
+
+// finiteOrNothing makes a logarithm that is at fault into that of 0.
+func finiteOrNothing(log float64) float64 {
+	if !special.IsFinite(log) {
+		return math.Inf(-1)
+	}
+	return log
+}
+
+// arrange sorts the draws and fills the lists. It scales self-normalized weights to the mean 1.
+func (s *placementSample) arrange() {
+	slices.SortFunc(s.draws, func(a, b placedDraw) int { return cmp.Compare(a.x, b.x) })
+
+	var logWeights, logContributions []float64
+	for _, d := range s.draws {
+		s.x = append(s.x, d.x)
+		logWeights = append(logWeights, d.logWeight)
+		logContributions = append(logContributions, d.logContribution)
+	}
+	s.weights = relativeToGreatest(logWeights)
+	s.contributions = relativeToGreatest(logContributions)
+
+	logMean := floats.LogSumExp(logWeights) - math.Log(float64(len(s.draws)))
+	if s.row.Normalized() && special.IsFinite(logMean) {
+		for i := range s.draws {
+			s.draws[i].logWeight -= logMean
+		}
+	}
+}
+
+// relativeToGreatest turns logarithms into numbers of which the greatest is 1, unless they are all 0.
+func relativeToGreatest(logs []float64) []float64 {
+	greatest := max(slices.Max(logs), -math.MaxFloat64)
+	values := make([]float64, len(logs))
+	vec.Affine(values, logs, -greatest, 1)
+	vec.Exp(values, values)
+	return values
+}
+
+// binOnCommonAxes gives each sample's row its figure.
+func binOnCommonAxes(samples []*placementSample) {
+	low, high := rangeOfVariable(samples)
+	margin := (high - low) / widthsPerMargin
+	if !(margin > 0) || !special.IsFinite(2*(high-low)) {
+		return
+	}
+
+	lightest, heaviest := rangeOfLogWeights(samples)
+	for _, s := range samples {
+		figure := s.binVariable(low-margin, high+margin)
+		figure.Weights = s.binWeights(lightest, heaviest)
+		s.row.Figures.Placement = figure
+	}
+}
+
+// rangeOfVariable holds most of each sample's draws, and nearly all of the integral.
+func rangeOfVariable(samples []*placementSample) (low, high float64) {
+	low = math.Inf(1)
+	high = math.Inf(-1)
+	include := func(x, weights []float64) {
+		from, to := bulkOf(x, weights)
+		low = min(low, from)
+		high = max(high, to)
+	}
+
+	for _, s := range samples {
+		include(s.x, nil)
+		if floats.Sum(s.contributions) > 0 {
+			include(s.x, s.contributions)
+		}
 	}
 	return low, high
 }
 
-func (p placed) bin(low, high float64) *results.Placement {
-	binned := &results.Placement{Variable: p.variable, Low: low, High: high, Centred: p.Normalized()}
-	// shares also returns the effective sample size of the weights, over their number.
-	shares := func(weights []float64) (bins []float64, effective float64) {
-		bins = make([]float64, placementBins)
-		total := floats.Sum(weights)
-		if total == 0 {
-			return bins, 0
-		}
-		for i, x := range p.x {
-			if position := (x - low) / (high - low) * placementBins; position >= 0 && position < placementBins {
-				bins[int(position)] += weights[i] / total
-			}
-		}
-		return bins, total * total / floats.Dot(weights, weights) / float64(len(weights))
+// bulkOf returns a range that holds nearly all the weight of some ascending values. Heavy tails are cut.
+func bulkOf(x, weights []float64) (low, high float64) {
+	const (
+		// leftOut is the share at each end that is never shown.
+		leftOut = 0.002
+		// tailWidths is the number of interquartile ranges at which a tail is cut, as for a box plot's far outliers.
+		tailWidths = 3
+	)
+	quantile := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, x, weights) }
+
+	low = quantile(leftOut)
+	high = quantile(1 - leftOut)
+	longestTail := tailWidths * (quantile(0.75) - quantile(0.25))
+	if longestTail == 0 {
+		return low, high
 	}
-	binned.Draws, _ = shares(slices.Repeat([]float64{1}, len(p.x)))
-	binned.Contribution, binned.Useful = shares(p.sizes)
-	binned.Mass, binned.Evenness = shares(p.weights)
-	return binned
+	return max(low, quantile(0.25)-longestTail), min(high, quantile(0.75)+longestTail)
 }
 
-// weightRange returns logarithms from below nearly all the weights that count, up to the greatest of any.
-// Weights that are a millionth of those in their sample's top tenth add nothing, and must not squeeze the rest.
-func weightRange(samples []placed) (low, high float64) {
-	const million, extreme = 13.8, 690
-	low, high = math.Inf(1), math.Inf(-1)
-	for _, p := range samples {
-		logs := make([]float64, 0, len(p.draws))
-		for _, d := range p.draws {
-			if high = max(high, d.logWeight); d.hit && special.IsFinite(d.logWeight) {
-				logs = append(logs, d.logWeight)
-			}
-		}
-		if slices.Sort(logs); len(logs) > 0 {
-			low = min(low, max(logs[len(logs)/100], logs[len(logs)*9/10]-million))
-		}
+func (s *placementSample) binVariable(low, high float64) *results.Placement {
+	return &results.Placement{
+		Variable:     s.variable,
+		Low:          low,
+		High:         high,
+		Centred:      s.row.Normalized(),
+		Draws:        s.sharesInBins(slices.Repeat([]float64{1}, len(s.x)), low, high),
+		Contribution: s.sharesInBins(s.contributions, low, high),
+		Useful:       effectiveShare(s.contributions),
+		Mass:         s.sharesInBins(s.weights, low, high),
+		Evenness:     effectiveShare(s.weights),
 	}
-	return max(low, -extreme), min(high, extreme)
 }
 
-func (p placed) binWeights(low, high float64) *results.WeightBins {
-	if !(high-low > 1e-6) {
+// sharesInBins returns the share of some weights, one for each draw, that lies in each bin of the variable.
+func (s *placementSample) sharesInBins(weights []float64, low, high float64) []float64 {
+	shares := make([]float64, placementBins)
+	total := floats.Sum(weights)
+	if total == 0 {
+		return shares
+	}
+	for i, x := range s.x {
+		addToBin(shares, (x-low)/(high-low), weights[i]/total)
+	}
+	return shares
+}
+
+// addToBin adds an amount to the bin at a position from 0 to 1. Any other position has none.
+func addToBin(bins []float64, position, amount float64) {
+	place := position * float64(len(bins))
+	if place >= 0 && place < float64(len(bins)) {
+		bins[int(place)] += amount
+	}
+}
+
+// effectiveShare is the effective sample size of some weights, (Σw)²/Σw², over their number.
+func effectiveShare(weights []float64) float64 {
+	total := floats.Sum(weights)
+	if total == 0 {
+		return 0
+	}
+	return total * total / floats.Dot(weights, weights) / float64(len(weights))
+}
+
+const (
+	// logMillion is how far below their sample's top tenth weights add nothing. They must not squeeze the rest.
+	logMillion = 13.8
+	// widestLog bounds the weights that are shown.
+	widestLog = 690
+	// widestAxisLog bounds their axis with its margins, and is still that of a float64.
+	widestAxisLog = 700
+	// leastLogRange is the range under which the weights are all the same, and get no panel.
+	leastLogRange = 1e-6
+)
+
+// rangeOfLogWeights reaches from below nearly all the weights that count, up to the greatest of any.
+func rangeOfLogWeights(samples []*placementSample) (low, high float64) {
+	low = math.Inf(1)
+	high = math.Inf(-1)
+	for _, s := range samples {
+		var ofHits []float64
+		for _, d := range s.draws {
+			high = max(high, d.logWeight)
+			if d.hit && special.IsFinite(d.logWeight) {
+				ofHits = append(ofHits, d.logWeight)
+			}
+		}
+		if len(ofHits) == 0 {
+			continue
+		}
+
+		slices.Sort(ofHits)
+		firstPercentile := ofHits[len(ofHits)/100]
+		lastDecile := ofHits[len(ofHits)*9/10]
+		low = min(low, max(firstPercentile, lastDecile-logMillion))
+	}
+	return max(low, -widestLog), min(high, widestLog)
+}
+
+// binWeights counts the hits and the misses by their weight, between two logarithms.
+func (s *placementSample) binWeights(low, high float64) *results.WeightBins {
+	if !(high-low > leastLogRange) {
 		return nil
 	}
-	margin := (high - low) / 20
-	low, high = low-margin, high+margin
+
+	margin := (high - low) / widthsPerMargin
 	bins := &results.WeightBins{
-		Low: math.Exp(max(low, -700)), High: math.Exp(min(high, 700)), Hits: make([]float64, weightBins), Misses: make([]float64, weightBins),
+		Low:    math.Exp(max(low-margin, -widestAxisLog)),
+		High:   math.Exp(min(high+margin, widestAxisLog)),
+		Hits:   make([]float64, weightBins),
+		Misses: make([]float64, weightBins),
 	}
-	low, high = special.Log(bins.Low), special.Log(bins.High)
-	for _, d := range p.draws {
+
+	from := special.Log(bins.Low)
+	to := special.Log(bins.High)
+	for _, d := range s.draws {
 		shares := bins.Misses
 		if d.hit {
 			shares = bins.Hits
 		}
-		if position := (d.logWeight - low) / (high - low) * weightBins; position >= 0 && position < weightBins {
-			shares[int(position)] += 1 / float64(len(p.draws))
-		}
+		addToBin(shares, (d.logWeight-from)/(to-from), 1/float64(len(s.draws)))
 	}
 	return bins
 }

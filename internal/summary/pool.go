@@ -11,189 +11,219 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file pools a row's trials into its estimate. The plain mean of the trials would keep the bias of one trial,
-// however many there are: a ratio of sums, a fitted coefficient and a rule for stopping each have a bias of the order 1/n.
+// This file pools a row's trials into its estimate.
+//
+// The plain mean of the trials would keep the bias of one trial, however many there are. A ratio of sums, a fitted
+// coefficient and a rule for stopping each have a bias of the order 1/n. So the row gives what one trial with all the
+// draws would have given. In every case that can be written as a weighted mean, Σ weight × value / Σ weight, with one
+// value and one weight for each trial. The spread of those values then gives the standard error: see stats.Pool.
+//
+//	for                        a trial's value is                            and its weight
+//	a plain average            its estimate                                  1
+//	self-normalized weights    its estimate                                  the sum of its weights
+//	rejection, a tolerance     its estimate                                  the draws that it has averaged
+//	fitted controls            its estimate with the shared coefficients     as above
+//	a formula of summaries     the pooled estimate + its influence on that   as above
+//
+// Two trials whose weights add up to 1 and 3, and which estimate 10 and 20, give 17.5.
 
-// pool is a value and a weight for each trial that counts.
+// pool has those values and weights, for the trials that count.
 type pool struct {
-	values   []float64
-	weights  []float64 // nil if they are equal
 	outcomes []*trial.Outcome
+	values   []float64
+	// weights is nil if they are equal.
+	weights []float64
 }
 
-// first returns the estimate from the first count trials.
-func (p pool) first(count int) stats.Contrast {
+// ofFirst returns the estimate from the first few trials.
+func (p pool) ofFirst(count int) stats.Contrast {
 	if p.weights == nil {
 		return stats.Pool(p.values[:count], nil)
 	}
 	return stats.Pool(p.values[:count], p.weights[:count])
 }
 
-func (s *Row) newPool() pool {
-	p := pool{outcomes: s.Outcomes}
-	pooler := s.Source.Poolers[s.Index]
-	if pooler != nil { // a trial without an estimate, as for want of a hit, still has draws
-		p.outcomes = nil
-		for _, outcomes := range s.Source.Outcomes {
-			if o := &outcomes[s.Index]; !math.IsNaN(o.Sums.Means[0]) {
-				p.outcomes = append(p.outcomes, o)
-			}
-		}
+func (p pool) ofAll() stats.Contrast { return p.ofFirst(len(p.values)) }
+
+func (p pool) weight(i int) float64 {
+	if p.weights == nil {
+		return 1
 	}
-	if p.values = p.column(func(o *trial.Outcome) float64 { return o.Estimate }); len(p.outcomes) > 1 {
-		p.weights = s.trialWeights(p)
-	}
-	if pooler != nil && len(p.outcomes) > 0 {
-		s.poolFunction(pooler, p)
-	}
-	if len(s.Source.Controls) > 0 && len(p.outcomes) > 1 && !s.Stepped() {
-		s.shareCoefficients(p)
-	}
-	return p
+	return p.weights[i]
 }
 
-func (p pool) column(field func(*trial.Outcome) float64) []float64 {
-	values := make([]float64, len(p.outcomes))
-	for i, o := range p.outcomes {
-		values[i] = field(o)
-	}
-	return values
-}
-
-// poolFunction gives each trial the pooled estimate plus its own influence on that, which then pool as the trials of a mean do.
-func (s *Row) poolFunction(pooler trial.Pooler, p pool) {
-	sums, shares := make([]*trial.Sums, len(p.outcomes)), slices.Clone(p.weights)
-	for i, o := range p.outcomes {
-		sums[i], _ = o.Sums.Loaded() // the runner asks the shelf for any error, and then gives no results
-	}
-	if shares == nil {
-		shares = slices.Repeat([]float64{1}, len(sums))
+// shares returns the weights, scaled to add up to 1.
+func (p pool) shares() []float64 {
+	shares := make([]float64, len(p.values))
+	for i := range shares {
+		shares[i] = p.weight(i)
 	}
 	vec.Affine(shares, shares, 0, 1/vec.Sum(shares))
-	df := max(1, stats.Pool(shares, p.weights).DF) // which only the weights decide
-	confidence := trial.Confidence{Critical: stats.StudentCritical(s.Level, df), Binomial: s.drawsCountAlike()}
-	s.Function = new(pooler.Pool(sums, shares, confidence))
-	s.Hits = s.Function.Hits
-	for i := 0; i < len(sums) && len(sums) > 1; i++ {
-		p.values[i] = s.Function.Estimate + s.Function.Influences[i]
-		for j := 0; j < len(s.Source.Controls) && !s.Stepped(); j++ {
-			p.values[i] -= float64(p.outcomes[i].Coefficients[j] * p.outcomes[i].Checks.Controls[j].Gap)
+	return shares
+}
+
+// poolTrials sets the row's estimate.
+func (r *Row) poolTrials() {
+	pooler := r.Source.Poolers[r.Index]
+	outcomes := r.Outcomes
+	if pooler != nil {
+		outcomes = r.outcomesWithSums()
+	}
+	several := len(outcomes) > 1
+
+	r.pool = pool{outcomes: outcomes, values: figuresOf(outcomes, estimateOf)}
+	if several {
+		r.pool.weights = r.weightsOf(outcomes)
+	}
+	if pooler != nil && len(outcomes) > 0 {
+		r.poolFunction(pooler)
+	}
+	if several && r.usesControls() {
+		r.pool.shareCoefficients(len(r.Source.Controls))
+	}
+
+	r.Pooled = r.pool.ofAll()
+	if r.Function != nil {
+		// The function's own value is exact at an atom, where the mean of the values might be rounded off it.
+		if several && !r.usesControls() {
+			r.Pooled.Value = r.Function.Estimate
+		}
+		r.Pooled.StdError = max(r.Pooled.StdError, r.Function.Floor)
+	}
+	r.Estimate = results.NumberOf(r.Pooled.Value)
+}
+
+// outcomesWithSums are those that count in a formula of summaries. A trial without an estimate, as for want of a draw
+// that meets a condition, still has draws.
+func (r *Row) outcomesWithSums() []*trial.Outcome {
+	var withSums []*trial.Outcome
+	for _, outcomes := range r.Source.Outcomes {
+		o := &outcomes[r.Index]
+		if !math.IsNaN(o.Sums.Means[0]) {
+			withSums = append(withSums, o)
 		}
 	}
+	return withSums
 }
 
-// drawsCountAlike reports whether the draws are independent and have no weights, so that the mass of any tail is binomial.
-func (s *Row) drawsCountAlike() bool {
-	weighted := s.Traits.SelfNormalized || !math.IsNaN(s.Source.Outcomes[0][s.Index].ESS)
-	return s.Traits.Independent && !s.Traits.Interacting && !weighted
-}
-
-// settle takes the function's own value, which is exact at an atom, unless controls have moved it.
-func (s *Row) settle() {
-	if len(s.pool.values) > 1 && (len(s.Source.Controls) == 0 || s.Stepped()) {
-		s.Pooled.Value = s.Function.Estimate
-	}
-	s.Pooled.StdError = max(s.Pooled.StdError, s.Function.Floor)
-}
-
-// woodruffInterval returns the interval of a quantile that inverts the law of all the draws, or nil if the row has none.
-func (s *Row) woodruffInterval() *results.Interval {
-	f := s.Function
-	if f == nil || !(f.Low < f.High) || len(s.pool.values) < 2 || len(s.Source.Controls) > 0 && !f.Stepped {
-		return nil
-	}
-	return &results.Interval{Low: results.NumberOf(f.Low), High: results.NumberOf(f.High)}
-}
-
-// Stepped reports whether the row is of a quantile at an atom or a gap, on which trials may well all agree.
-func (s *Row) Stepped() bool { return s.Function != nil && s.Function.Stepped }
-
-// MeanSummand is the mean of what the row's tails and searches go by: its integrand, or else its influence function.
-func (s *Row) MeanSummand() float64 {
-	if s.Function == nil {
-		return s.Pooled.Value
-	}
-	return stats.Pool(s.pool.column(func(o *trial.Outcome) float64 { return o.Sums.Means[0] }), s.pool.weights).Value
-}
-
-// trialWeights returns each trial's divisor, so that the estimate is one sum over all the draws divided by another.
+// weightsOf returns each trial's divisor, so that the estimate is one sum over all the draws divided by another.
+//
 // For self-normalized weights that is Σw·g / Σw. A trial that has missed the heavy draws then counts for little.
 // Under a tolerance it is the mean of all the draws, which has no bias, by Wald's identity.
-func (s *Row) trialWeights(p pool) []float64 {
-	points := func(o *trial.Outcome) float64 { return float64(o.Hits + o.Misses) }
+func (r *Row) weightsOf(outcomes []*trial.Outcome) []float64 {
 	switch {
-	case s.Traits.Rejects:
-		return p.column(func(o *trial.Outcome) float64 { return o.Draws })
-	case s.Traits.SelfNormalized:
-		heaviest := slices.Max(p.column(func(o *trial.Outcome) float64 { return o.LogNormalization }))
-		return p.column(func(o *trial.Outcome) float64 {
-			if s.staged {
-				return points(o) * special.Exp(o.LogNormalization-heaviest)
-			}
-			return special.Exp(o.LogNormalization - heaviest)
-		})
-	case s.staged:
-		return p.column(points)
+	case r.Traits.Rejects:
+		return figuresOf(outcomes, func(o *trial.Outcome) float64 { return o.Draws })
+	case r.Traits.SelfNormalized:
+		return r.sumsOfWeights(outcomes)
+	case r.hasTolerance:
+		return figuresOf(outcomes, drawsOf)
 	}
 	return nil
 }
 
-// shareCoefficients gives every trial the same coefficients, in place of those that it has fitted to its own draws.
-// As in one regression over all the draws, a trial counts as much as its controls vary.
-func (s *Row) shareCoefficients(p pool) {
-	variation := make([]float64, len(p.outcomes))
-	for j := range s.Source.Controls {
-		errors := p.column(func(o *trial.Outcome) float64 { return o.Checks.Controls[j].StdError })
-		if usual := stats.RootMeanSquare(errors); usual > 0 {
-			for i, own := range errors {
-				variation[i] += float64(Square(own / usual))
-			}
+// sumsOfWeights returns each trial's Σw, on a common scale.
+func (r *Row) sumsOfWeights(outcomes []*trial.Outcome) []float64 {
+	logMeans := figuresOf(outcomes, func(o *trial.Outcome) float64 { return o.LogNormalization })
+	greatest := slices.Max(logMeans)
+
+	sums := make([]float64, len(outcomes))
+	for i, o := range outcomes {
+		sums[i] = special.Exp(logMeans[i] - greatest)
+		if r.hasTolerance {
+			sums[i] *= drawsOf(o)
 		}
 	}
+	return sums
+}
+
+// poolFunction computes a formula of summaries from the draws of all the trials. Each trial's value becomes that
+// estimate plus its own influence on it, and those then pool as the trials of a mean do.
+func (r *Row) poolFunction(pooler trial.Pooler) {
+	p := r.pool
+	sums := make([]*trial.Sums, len(p.outcomes))
 	for i, o := range p.outcomes {
-		if math.IsNaN(o.Estimate) { // it has fitted nothing
-			variation[i] = 0
+		sums[i], _ = o.Sums.Loaded() // the runner asks the shelf for any error, and then gives no results
+	}
+
+	shares := p.shares()
+	df := max(1, stats.Pool(shares, p.weights).DF) // only the weights decide that, so any values will do
+	confidence := trial.Confidence{Critical: r.studentCritical(df), Binomial: r.hasBinomialTails()}
+	r.Function = new(pooler.Pool(sums, shares, confidence))
+	r.Hits = r.Function.Hits
+	if len(sums) == 1 {
+		return // a lone trial keeps its own estimate
+	}
+
+	for i, o := range p.outcomes {
+		p.values[i] = r.Function.Estimate + r.Function.Influences[i]
+		if !r.usesControls() {
+			continue
+		}
+		for j := range r.Source.Controls {
+			p.values[i] -= float64(o.Coefficients[j] * o.Checks.Controls[j].Gap)
 		}
 	}
+}
+
+// hasBinomialTails reports whether the draws are independent and have no weights, so that the number of them beyond
+// any value is binomial.
+func (r *Row) hasBinomialTails() bool {
+	weighted := r.Traits.SelfNormalized || !math.IsNaN(r.Source.Outcomes[0][r.Index].ESS)
+	return r.Traits.Independent && !r.Traits.Interacting && !weighted
+}
+
+// shareCoefficients gives every trial the same coefficients, in place of those that it has fitted to its own draws.
+// A trial's estimate is ĝ − Σ coefficient × gap, where a gap is a control's average less its true mean.
+func (p pool) shareCoefficients(controls int) {
+	variation := p.variationOfControls(controls)
 	if !(slices.Max(variation) > 0) {
 		return
 	}
-	for j := range s.Source.Controls {
-		shared := stats.Pool(p.column(func(o *trial.Outcome) float64 { return o.Coefficients[j] }), variation).Value
+
+	for j := range controls {
+		fitted := figuresOf(p.outcomes, func(o *trial.Outcome) float64 { return o.Coefficients[j] })
+		shared := stats.Pool(fitted, variation).Value
 		for i, o := range p.outcomes {
-			p.values[i] += float64((o.Coefficients[j] - shared) * o.Checks.Controls[j].Gap)
+			p.values[i] += float64((fitted[i] - shared) * o.Checks.Controls[j].Gap)
 		}
 	}
 }
 
-// pooledESS returns the effective sample size of all the trials' self-normalized weights together, (Σw)²/Σw²,
-// as a share for each trial, with its standard error. A trial's own is far too high if it has missed the heavy draws.
-func (s *Row) pooledESS() (ess, stdError float64) {
-	sums, squares := make([]float64, s.Replicates), make([]float64, s.Replicates)
-	for i, o := range s.pool.outcomes {
-		if sums[i] = 1; s.pool.weights != nil {
-			sums[i] = s.pool.weights[i]
+// variationOfControls says how much each trial's controls vary, beside the usual trial's. As in one regression over
+// all the draws, that is how much its coefficients count.
+func (p pool) variationOfControls(controls int) []float64 {
+	variation := make([]float64, len(p.outcomes))
+	for j := range controls {
+		stdErrors := figuresOf(p.outcomes, func(o *trial.Outcome) float64 { return o.Checks.Controls[j].StdError })
+		usual := stats.RootMeanSquare(stdErrors)
+		if !(usual > 0) {
+			continue
 		}
-		squares[i] = sums[i] * sums[i] / o.ESS
+		for i, o := range p.outcomes {
+			if !math.IsNaN(o.Estimate) { // a trial without one has fitted nothing
+				variation[i] += float64(Square(stdErrors[i] / usual))
+			}
+		}
 	}
-	meanSum, meanSquare := stats.Describe(sums).Mean, stats.Describe(squares).Mean
-	ess = meanSum * meanSum / meanSquare
-	for i := range sums { // each trial's influence on the logarithm
-		sums[i] = 2*sums[i]/meanSum - squares[i]/meanSquare
-	}
-	return ess, ess * stats.Describe(sums).StdError()
+	return variation
 }
 
-// AnchoredAsFirst reports whether the trial of that number has measured the row from the same anchors as the first.
-func (s *Row) AnchoredAsFirst(replicate int) bool {
-	first, own := s.Source.Outcomes[0][s.Index].Sums, s.Source.Outcomes[replicate][s.Index].Sums
-	return first == nil || slices.Compare(first.Anchors, own.Anchors) == 0
+// MeanSummand is the mean of what the row's tails and searches go by: its integrand, or else its influence function.
+func (r *Row) MeanSummand() float64 {
+	if r.Function == nil {
+		return r.Pooled.Value
+	}
+	means := figuresOf(r.pool.outcomes, func(o *trial.Outcome) float64 { return o.Sums.Means[0] })
+	return stats.Pool(means, r.pool.weights).Value
 }
 
 // EffectiveTrials is (Σw)²/Σw² for the weights by which the trials are pooled.
-func (s *Row) EffectiveTrials() float64 {
-	if s.pool.weights == nil {
-		return float64(len(s.pool.values))
+func (r *Row) EffectiveTrials() float64 {
+	trials := float64(len(r.pool.values))
+	if r.pool.weights == nil {
+		return trials
 	}
-	return float64(len(s.pool.weights)) * Square(stats.Describe(s.pool.weights).Mean/stats.RootMeanSquare(s.pool.weights))
+	weights := stats.Describe(r.pool.weights)
+	return trials * Square(weights.Mean/weights.RootMeanSquare())
 }

@@ -7,33 +7,25 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file is for an unweighted indicator, whose estimate is a share of hits.
+// This file is for an unweighted indicator of independent draws, whose estimate is a share of hits. Their number is
+// binomial, so it has an exact interval. The usual p ± t·√(p(1 − p)/n) covers far too seldom when hits are few.
 
-const (
-	// FewEvents is the number of hits, or misses, under which the usual standard error is often far too small.
-	FewEvents = 10
-)
+// FewEvents is the number of hits, or misses, under which the usual standard error is often far too small.
+const FewEvents = 10
 
 // Binomial reports whether the row counts the hits of independent draws.
-func (s *Row) Binomial() bool { return s.Height != 0 && s.Traits.Independent }
+func (r *Row) Binomial() bool { return r.Height != 0 && r.Traits.Independent }
 
-// Misses counts the points at which the integrand was 0.
-func (s *Row) Misses() (count float64) {
-	for _, o := range s.Outcomes {
-		count += float64(o.Misses)
-	}
-	return count
-}
+// measureProportion gives Clopper and Pearson's interval.
+func (r *Row) measureProportion() {
+	misses := r.Misses()
+	low, high := stats.BinomialInterval(r.Level, r.Hits, r.Hits+misses)
+	r.Interval = IntervalBetween(low*r.Height, high*r.Height)
 
-// measureProportion gives the exact binomial interval. With very few hits or misses, the standard
-// error is at least Agresti and Coull's (1998), who add two of each.
-func (s *Row) measureProportion() {
-	misses := s.Misses()
-	draws := s.Hits + misses
-	low, high := stats.BinomialInterval(s.Level, s.Hits, draws)
-	low, high = low*s.Height, high*s.Height
-	s.Interval = &results.Interval{Low: results.NumberOf(min(low, high)), High: results.NumberOf(max(low, high))}
-	if min(s.Hits, misses) < FewEvents {
-		s.StdError = results.NumberOf(max(s.StdError.Float64(), math.Abs(s.Height)*math.Sqrt((s.Hits+2)*(misses+2)/(draws+4))/(draws+4)))
+	if min(r.Hits, misses) < FewEvents {
+		// The standard error is at least that of Agresti and Coull (1998), who add two hits and two misses.
+		draws := r.Hits + misses + 4
+		leastError := math.Abs(r.Height) * math.Sqrt((r.Hits+2)*(misses+2)/draws) / draws
+		r.StdError = results.NumberOf(max(r.StdError.Float64(), leastError))
 	}
 }

@@ -8,54 +8,68 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// trace records the running estimate: within the first trial, and then pooled over more and more trials.
-func (s *Row) trace() {
-	outcomes := s.pool.outcomes
-	if len(s.Outcomes) == 0 || s.bend.jumps { // the running estimate goes by slopes
+// This file records the running estimate for its figure: first within the first trial, and then pooled over more and
+// more trials. Its last point is the row's estimate.
+
+// leastTrialsForBand are needed for their spread to give a band. That of fewer is uselessly wide.
+const leastTrialsForBand = 4
+
+func (r *Row) recordRunningEstimate() {
+	// A running estimate goes by slopes, which a formula that jumps does not have.
+	if len(r.Outcomes) == 0 || r.curvature.jumps {
 		return
 	}
-	add := func(evaluations int64, estimate, stdError, df float64) {
-		step := results.Step{Evaluations: evaluations, Estimate: results.NumberOf(estimate)}
-		if stdError > 0 { // before the first hit, an error of 0 would claim certainty
-			step.Interval = s.boundedInterval(estimate, stdError, df)
-		}
-		if step.Estimate.Known() {
-			s.Figures.Running = append(s.Figures.Running, step)
-		}
+
+	outcomes := r.pool.outcomes
+	for _, step := range outcomes[0].Trace {
+		r.addRunningStep(step.Evaluations, stats.Contrast{Value: step.Estimate, StdError: step.StdError, DF: step.DF})
 	}
-	first := outcomes[0]
-	for _, step := range first.Trace {
-		add(step.Evaluations, step.Estimate, step.StdError, step.DF)
-	}
-	ownErrors := s.pool.column(func(o *trial.Outcome) float64 { return o.StdError })
-	for mark, count := int64(1), 0; count < len(outcomes); mark = trial.NextMark(mark) {
+
+	count := 0
+	for mark := int64(1); count < len(outcomes); mark = trial.NextMark(mark) {
 		count = min(int(mark), len(outcomes))
-		soFar := s.pool.first(count)
-		if count == 1 {
-			soFar.Value = first.Estimate // with the coefficients that it has fitted itself
-		} else if count == len(outcomes) {
-			soFar.Value = s.Pooled.Value
-		}
-		stdError, df := stats.RootMeanSquare(ownErrors[:count])/math.Sqrt(float64(count)), float64(count)*first.DF
-		// The spread of fewer trials gives a uselessly wide band. Own errors cannot show that trials differ in their weights.
-		if (math.IsNaN(stdError) || s.pool.weights != nil && soFar.StdError > stdError) && count > 3 {
-			stdError, df = soFar.StdError, soFar.DF
-		}
-		spent := int64(0)
+		evaluations := int64(0)
 		for _, o := range outcomes[:count] {
-			spent += o.Evaluations
+			evaluations += o.Evaluations
 		}
-		add(spent, soFar.Value, stdError, df)
+		r.addRunningStep(evaluations, r.estimateAfter(count))
 	}
 }
 
-// shownIntervals is the number of trials whose intervals a figure shows.
-const shownIntervals = 100
-
-// ShowIntervals stores the first trials' own, for their figure.
-func (s *Row) ShowIntervals() {
-	for i := 0; i < min(len(s.Outcomes), shownIntervals) && s.Coverage.Known(); i++ {
-		o := s.Outcomes[i]
-		s.Figures.Intervals = append(s.Figures.Intervals, s.boundedInterval(o.Estimate, o.StdError, o.DF))
+// estimateAfter pools the first few trials. Its error comes from their own, where those will do.
+func (r *Row) estimateAfter(count int) stats.Contrast {
+	outcomes := r.pool.outcomes
+	across := r.pool.ofFirst(count)
+	estimate := stats.Contrast{
+		Value:    across.Value,
+		StdError: stats.RootMeanSquare(figuresOf(outcomes[:count], ownErrorOf)) / math.Sqrt(float64(count)),
+		DF:       float64(count) * outcomes[0].DF,
 	}
+
+	// Own errors cannot show that the trials differ in their weights.
+	understated := r.pool.weights != nil && across.StdError > estimate.StdError
+	if (math.IsNaN(estimate.StdError) || understated) && count >= leastTrialsForBand {
+		estimate = across
+	}
+
+	switch count {
+	case 1:
+		estimate.Value = outcomes[0].Estimate // with the coefficients that it has fitted itself
+	case len(outcomes):
+		estimate.Value = r.Pooled.Value
+	}
+	return estimate
+}
+
+func (r *Row) addRunningStep(evaluations int64, estimate stats.Contrast) {
+	step := results.Step{Evaluations: evaluations, Estimate: results.NumberOf(estimate.Value)}
+	if !step.Estimate.Known() {
+		return
+	}
+
+	// Before the first hit, an error of 0 would claim certainty.
+	if estimate.StdError > 0 {
+		step.Interval = r.boundedInterval(estimate.Value, estimate.StdError, estimate.DF)
+	}
+	r.Figures.Running = append(r.Figures.Running, step)
 }

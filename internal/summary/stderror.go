@@ -4,160 +4,208 @@ import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // This file gives a row's estimate its standard error and its interval, in four steps:
 //
-//  1. The spread of the trials gives the error. If they are few, their own errors help.
-//  2. The interval is Student's, unless the estimate has a better one: a proportion, a quantile, or a formula that bends.
-//  3. It reaches further on the side of a long tail; see tail.go.
+//  1. The spread across the trials gives the error. If they are few, their own errors help.
+//  2. The interval is Student's, unless the estimate has a better one: a proportion (proportion.go), a quantile
+//     (estimand/woodruff.go), or a formula that curves (curvature.go).
+//  3. It reaches further on the side of a long tail (tail.go).
 //  4. The standard error is raised, if need be, so that it tells the same story as the interval.
 
-// EnoughDF are the degrees of freedom at which the spread of the trials needs no help: it is then known to within an eighth.
+// EnoughDF are the degrees of freedom at which the spread across the trials needs no help.
+// It is then known to within an eighth.
 const EnoughDF = 30
 
-// agreement is how much longer an arm of the interval may be than t standard errors.
-const agreement = 1.25
+const (
+	// longestArm is how many times as long as t standard errors an arm may be, before the two tell different stories.
+	longestArm = 1.25
+	// ownTooSmallLevel is that of the F test by which the trials refute own errors that are too small.
+	ownTooSmallLevel = 0.01
+	// ownTooLargeLevel is that for own errors that are too large. It is stricter, since those err on the safe side.
+	ownTooLargeLevel = 0.001
+)
 
 // arms are the distances from an estimate to the ends of its interval.
-type arms struct{ below, above float64 }
+type arms struct {
+	below float64
+	above float64
+}
+
+func equalArms(length float64) arms { return arms{below: length, above: length} }
 
 func (a arms) longer() float64 { return max(a.below, a.above) }
 
-// holding returns the arms of the least interval that holds both.
-func (a arms) holding(other arms) arms {
+// union returns the arms of the least interval that holds both.
+func (a arms) union(other arms) arms {
 	return arms{below: max(a.below, other.below), above: max(a.above, other.above)}
 }
 
 // measureError sets the standard error and the interval.
-func (s *Row) measureError() {
-	estimate := s.errorOfEstimate()
-	s.StdError = results.NumberOf(estimate.StdError)
-	if !s.StdError.Known() {
+func (r *Row) measureError() {
+	estimate := r.bestError()
+	r.StdError = results.NumberOf(estimate.StdError)
+	if !r.StdError.Known() {
 		return
 	}
-	s.Df = estimate.DF
-	s.MCSE.TrialMean = results.NumberOf(s.errorOfTrialMean(estimate))
-	if s.Binomial() {
-		s.measureProportion()
+	r.Df = estimate.DF
+	r.MCSE.TrialMean = results.NumberOf(r.errorOfTrialMean(estimate))
+
+	if r.Binomial() {
+		r.measureProportion()
 		return
 	}
 
-	t := s.studentCritical(estimate.DF)
-	reach := arms{t * estimate.StdError, t * estimate.StdError}
-	woodruff := s.woodruffInterval()
+	t := r.studentCritical(estimate.DF)
+	stdError := estimate.StdError
+	reach := equalArms(t * stdError)
+	woodruff := r.woodruffInterval()
+	ownErrorsHaveHelped := estimate != r.Pooled // Woodruff's interval knows nothing of them
 	switch {
-	case woodruff != nil && (s.Stepped() || estimate == s.Pooled):
-		reach = arms{estimate.Value - woodruff.Low.Float64(), woodruff.High.Float64() - estimate.Value}
-	case s.bend.curved:
-		reach = s.bend.arms
-		estimate.StdError = s.bend.stdError
+	case woodruff != nil && (r.Stepped() || !ownErrorsHaveHelped):
+		reach = arms{below: estimate.Value - woodruff.Low.Float64(), above: woodruff.High.Float64() - estimate.Value}
+	case r.curvature.curved:
+		reach = r.curvature.arms
+		stdError = r.curvature.stdError
 	}
-	reach = s.withUnseenTail(reach)
-	if reach.longer() > agreement*t*estimate.StdError {
-		estimate.StdError = reach.longer() / (agreement * t)
+
+	reach = r.withUnseenTail(reach)
+	if reach.longer() > longestArm*t*stdError {
+		stdError = reach.longer() / (longestArm * t)
 	}
-	s.StdError = results.NumberOf(estimate.StdError)
+	r.StdError = results.NumberOf(stdError)
+
 	switch {
-	case s.bend.unbounded:
-	case woodruff != nil && s.Stepped(): // its ends are atoms, which a subtraction might round
-		s.Interval = woodruff
+	case r.curvature.poleInInterval:
+		// The draws set no bound on the answer.
+	case woodruff != nil && r.Stepped():
+		r.Interval = woodruff // its ends are atoms, which a subtraction might round
 	default:
-		s.Interval = new(s.intervalAround(estimate.Value, reach))
+		r.Interval = new(r.intervalAround(estimate.Value, reach))
 	}
 }
 
-// errorOfEstimate returns the estimate with all that the trials know of its error.
-func (s *Row) errorOfEstimate() stats.Contrast {
-	trials := s.TrialEstimates
-	own := stats.Contrast{Value: s.Pooled.Value, StdError: s.OwnError() / math.Sqrt(trials.Count), DF: s.ownDF()}
+// bestError returns the estimate with all that the trials know of its error.
+func (r *Row) bestError() stats.Contrast {
+	trials := r.TrialEstimates.Count
+	own := stats.Contrast{Value: r.Pooled.Value, StdError: r.OwnError() / math.Sqrt(trials), DF: r.ownDF()}
+
 	switch {
-	case s.bend.jumps:
-		return stats.Contrast{Value: s.Pooled.Value, StdError: s.bend.stdError, DF: s.bend.df}
-	case trials.Count == 1 || s.agreeByChance():
+	case r.curvature.jumps:
+		return stats.Contrast{Value: r.Pooled.Value, StdError: r.curvature.stdError, DF: r.curvature.df}
+	case trials == 1 || r.trialsAgreeByChance():
 		return own
-	case s.Stepped() || s.understates() || s.ranksOverstate(own):
-		return s.Pooled
+	case r.Stepped() || r.ownErrorsUnderstate() || r.ownErrorsOverstate(own):
+		return r.Pooled
 	}
-	own.DF = s.ownTrust()
-	return withOwnError(s.Pooled, own)
+
+	own.DF = r.effectiveOwnDF()
+	return withOwnError(r.Pooled, own)
 }
 
-// ranksOverstate reports whether the trials' own errors of a quantile are too large for their spread, at the level of 0.1%.
+// ownErrorsOverstate reports whether those of a quantile are too large for the spread across the trials.
 // A single trial must allow for a gap in the law which all of them together are sure not to reach.
-func (s *Row) ranksOverstate(own stats.Contrast) bool {
-	if s.Function == nil || !s.Function.Ranked {
+func (r *Row) ownErrorsOverstate(own stats.Contrast) bool {
+	if !r.isRanked() {
 		return false
 	}
-	chance, _ := stats.RatioTails(Square(s.Pooled.StdError/own.StdError), math.Sqrt(2/s.Pooled.DF), math.Sqrt(2.0/EnoughDF))
-	return chance < 0.001
+	ratio := Square(r.Pooled.StdError / own.StdError)
+	chance, _ := stats.RatioTails(ratio, chiSquareError(r.Pooled.DF), chiSquareError(EnoughDF))
+	return chance < ownTooLargeLevel
 }
 
-// agreeByChance reports whether the trials are all the same, though their own errors show that they need not be.
-func (s *Row) agreeByChance() bool {
-	return s.TrialEstimates.SD <= s.Rounding() && s.OwnError() > s.Rounding() && !s.Stepped()
+// chiSquareError is the relative standard error of a variance with so many degrees of freedom.
+func chiSquareError(df float64) float64 { return math.Sqrt(2 / df) }
+
+// trialsAgreeByChance reports whether they are all the same, though their own errors show that they need not be.
+func (r *Row) trialsAgreeByChance() bool {
+	return r.TrialEstimates.SD <= r.Rounding() && r.OwnError() > r.Rounding() && !r.Stepped()
 }
 
-// errorOfTrialMean is the spread of the trials over √R, with the help that the estimate's error has had.
-func (s *Row) errorOfTrialMean(estimate stats.Contrast) float64 {
-	if estimate != s.Pooled && !s.bend.jumps && (s.Replicates <= EnoughDF || !s.SD.Known()) {
+// errorOfTrialMean is the spread across the trials over √R, with any help that the estimate's error has had.
+func (r *Row) errorOfTrialMean(estimate stats.Contrast) float64 {
+	ownErrorsHaveHelped := estimate != r.Pooled && !r.curvature.jumps
+	needsHelp := r.Replicates <= EnoughDF || !r.SD.Known()
+	if ownErrorsHaveHelped && needsHelp {
 		return estimate.StdError
 	}
-	return s.TrialEstimates.StdError()
+	return r.TrialEstimates.StdError()
 }
 
-// withOwnError pools two independent estimates of one standard error, each squared and weighted by its degrees of freedom.
-// The spread across the trials assumes nothing, so the trials' own errors only make up what it lacks of EnoughDF.
+// withOwnError pools two independent estimates of one standard error, as a two-sample t test pools variances: each
+// is squared, and weighted by its degrees of freedom.
+//
+// The spread across the trials assumes nothing, so the own errors only make up what it lacks of EnoughDF.
+// Four trials have 3 degrees of freedom, and their own errors add up to 27.
 func withOwnError(across, own stats.Contrast) stats.Contrast {
-	helpDF := min(math.Floor(own.DF), EnoughDF-across.DF)
-	if !(helpDF > 0 && own.StdError > 0) {
+	addedDF := min(math.Floor(own.DF), EnoughDF-across.DF)
+	if !(addedDF > 0 && own.StdError > 0) {
 		return across
 	}
-	// Trials that differ by more than their own errors allow, at the level of 1%, have refuted those.
-	excess := Square(across.StdError / own.StdError)
-	_, chance := stats.RatioTails(excess, math.Sqrt(2/across.DF), math.Sqrt(2/own.DF))
-	if chance < 0.01 {
+
+	// Trials that differ by more than their own errors allow have refuted those.
+	ratio := Square(across.StdError / own.StdError)
+	_, chance := stats.RatioTails(ratio, chiSquareError(across.DF), chiSquareError(own.DF))
+	if chance < ownTooSmallLevel {
 		return across
 	}
-	df := across.DF + helpDF
-	meanSquare := (across.DF*excess + helpDF) / df
-	return stats.Contrast{Value: across.Value, StdError: own.StdError * math.Sqrt(meanSquare), DF: df}
+
+	df := across.DF + addedDF
+	pooledRatio := (across.DF*ratio + addedDF) / df
+	return stats.Contrast{Value: across.Value, StdError: own.StdError * math.Sqrt(pooledRatio), DF: df}
+}
+
+// woodruffInterval returns the interval of a quantile that inverts the law of all the draws, or nil if the row has
+// none. It goes by the spread across the trials, and so needs two, and it knows nothing of controls.
+func (r *Row) woodruffInterval() *results.Interval {
+	f := r.Function
+	if f == nil || !(f.Low < f.High) || len(r.pool.values) < 2 || r.usesControls() {
+		return nil
+	}
+	return IntervalBetween(f.Low, f.High)
 }
 
 // studentCritical is Student's t at the row's level.
-func (s *Row) studentCritical(df float64) float64 { return stats.StudentCritical(s.Level, df) }
+func (r *Row) studentCritical(df float64) float64 { return stats.StudentCritical(r.Level, df) }
 
 // studentInterval returns estimate ± t·stdError.
-func (s *Row) studentInterval(estimate, stdError, df float64) results.Interval {
-	reach := s.studentCritical(df) * stdError
-	return results.Interval{Low: results.NumberOf(estimate - reach), High: results.NumberOf(estimate + reach)}
+func (r *Row) studentInterval(estimate, stdError, df float64) results.Interval {
+	arm := r.studentCritical(df) * stdError
+	return newInterval(estimate-arm, estimate+arm)
 }
 
 // boundedInterval is studentInterval, within the range that the answer must lie in.
-func (s *Row) boundedInterval(estimate, stdError, df float64) results.Interval {
-	reach := s.studentCritical(df) * stdError
-	return s.intervalAround(estimate, arms{reach, reach})
+func (r *Row) boundedInterval(estimate, stdError, df float64) results.Interval {
+	return r.intervalAround(estimate, equalArms(r.studentCritical(df)*stdError))
 }
 
 // intervalAround keeps to the range that the answer must lie in. Weights can take an estimate itself out of that.
-func (s *Row) intervalAround(estimate float64, reach arms) results.Interval {
-	low, high := s.answerRange()
-	within := func(x float64) float64 { return max(low, min(x, high)) }
-	centre := within(estimate)
-	return results.Interval{Low: results.NumberOf(within(centre - reach.below)), High: results.NumberOf(within(centre + reach.above))}
+func (r *Row) intervalAround(estimate float64, reach arms) results.Interval {
+	low, high := r.rangeOfAnswer()
+	clamp := func(x float64) float64 { return max(low, min(x, high)) }
+
+	centre := clamp(estimate)
+	return newInterval(clamp(centre-reach.below), clamp(centre+reach.above))
 }
 
-// answerRange is that of a probability, of a lone summary such as a correlation, or of a square and its like, and otherwise the whole line.
-func (s *Row) answerRange() (low, high float64) {
+// rangeOfAnswer is that of a probability, of a lone summary such as a correlation, or of a square and its like.
+// Otherwise it is the whole line.
+func (r *Row) rangeOfAnswer() (low, high float64) {
+	var formula *trial.Formula
+	if r.Function != nil {
+		formula = r.Function.Formula
+	}
+
 	switch {
-	case s.Function != nil && s.Function.Formula != nil && s.Function.Formula.Lone:
-		term := s.Function.Formula.Terms[0]
-		return term.Low, term.High
-	case s.Function != nil && s.Function.Formula != nil && s.Function.Formula.NeverNegative:
+	case r.Function == nil && r.bound != 0:
+		return min(0, r.bound), max(0, r.bound)
+	case formula != nil && formula.Lone:
+		return formula.Terms[0].Low, formula.Terms[0].High
+	case formula != nil && formula.NeverNegative:
 		return 0, math.Inf(1)
-	case s.Function == nil && s.bound != 0:
-		return min(0, s.bound), max(0, s.bound)
 	}
 	return math.Inf(-1), math.Inf(1)
 }

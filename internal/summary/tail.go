@@ -8,95 +8,125 @@ import (
 
 // This file allows for the draw that the trials have not yet met.
 //
-// Student's interval takes the trials to be normal. They are not if a few draws from a long tail decide how they differ,
-// as with Sobol's points on exp(z), where all is exact but the one point in the last slice. A run that has had no large draw then has
-// both too low an estimate and too small a spread, and nothing in its trials shows that. But its greatest values show
-// how far beyond them the next record would lie, and so how far one such draw would pull the estimate.
+// Student's interval takes the trials to be normal. They are not if a few draws from a long tail decide how they
+// differ, as with Sobol's points on exp(z), where all is exact but the one point in the last slice. A run that has had
+// no large draw then has both too low an estimate and too small a spread, and nothing in its trials shows that.
+//
+// But its greatest summands show how far beyond them the next record would lie. In an exponential tail, a value that
+// passes any threshold exceeds it by the same mean excess. So one further record would move the estimate by about
+//
+//	mean excess of the 20 greatest summands / number of draws
 
-// tailValues of the greatest summands give the scale of a tail.
-const tailValues = 20
+const (
+	// tailValues of the greatest summands give the mean excess to about a fifth.
+	tailValues = 20
+	// ruleOfThree is the number of further records that an interval allows for. What has not happened in one run may
+	// still happen three times in another, at the level of 95%.
+	ruleOfThree = 3
+	// negligibleLengthening is the share of an arm under which it is left as Student's.
+	negligibleLengthening = 0.05
+	// particleCopies is about how many of a population's last points descend from one, and lie near it.
+	particleCopies = 4
+)
 
-// unseenDraws is the number of further records that an interval allows for. By the rule of three,
-// what has not happened in a run may still happen three times in another, at the level of 95%.
-const unseenDraws = 3
+// effectOfRecord is how far one draw that passes all the others in a tail would move the estimate. It is 0 if unknown.
+func (r *Row) effectOfRecord(side int) float64 {
+	top := r.greatestSummands(side, 1+tailValues)
+	draws := r.totalDraws()
+	if len(top.Values) < 2 || draws < EnoughHits {
+		return 0 // so few have no tail to speak of, and a warning looks at their shape
+	}
 
-// negligibleLean is the share of an interval's arm under which it is left as Student's.
-const negligibleLean = 0.05
+	meanExcess := meanOf(top.Values[1:]) - top.Values[0]
+	effect := r.inUnitsOfEstimate(stats.Scaled(meanExcess/draws, top.Exponent))
+	effect *= r.drawsPerIndependent()
+	if r.hasControls() {
+		// They take away as much of the tail as of the error.
+		effect *= min(1, r.TrialEstimates.SD/r.UncontrolledError())
+	}
 
-// tailPull is how far one draw that passes all the others on that side would move the estimate, by its excess over them. It is 0 if unknown.
-func (s *Row) tailPull(side int) float64 {
+	if !(effect > 0) {
+		return 0
+	}
+	return effect
+}
+
+// greatestSummands returns up to so many of those in one tail, from all the trials that have kept theirs.
+func (r *Row) greatestSummands(side, count int) stats.Greatest {
 	var top stats.Largest
-	top.Reset(1 + tailValues)
-	for _, o := range s.Outcomes[:min(len(s.Outcomes), s.Source.Inspected())] {
-		if o.Checks == nil {
-			continue
-		}
-		own := o.Checks.Tails[side].Last(1 + tailValues)
+	top.Reset(count)
+	for _, o := range r.InspectedOutcomes() {
+		own := o.Checks.Tails[side].Last(count)
 		if last := len(own.Values) - 1; last >= 0 {
 			top.Offer(own.Values, own.Values[0], own.Values[last], stats.Scaled(1, own.Exponent))
 		}
 	}
-	draws := s.draws()
-	if len(top.Values) < 2 || draws < EnoughHits { // so few have no tail to speak of, and a warning looks at their shape
-		return 0
-	}
-	meanExcess := stats.Describe(top.Values[1:]).Mean - top.Values[0]
-	pull := s.inUnitsOfEstimate(stats.Scaled(meanExcess/draws, top.Exponent))
-	pull *= s.copies()
-	if len(s.Source.Controls) > 0 { // they take away as much of the tail as of the error
-		pull *= min(1, s.TrialEstimates.SD/s.UncontrolledError())
-	}
-	if !(pull > 0) {
-		return 0
-	}
-	return pull
+	return top.Greatest
 }
 
-// particleCopies is about how many of a population's last points descend from one, and lie near it.
-const particleCopies = 4
-
-// copies is the number of a row's draws that go with each independent one. A chain that has reached a record stays near it for that long.
-func (s *Row) copies() float64 {
+// drawsPerIndependent is the number of a row's draws that go with each independent one.
+// A chain that has reached a record stays near it for that long.
+func (r *Row) drawsPerIndependent() float64 {
 	switch {
-	case s.Traits.Correlated && s.Mixing.Draws > s.Mixing.ESS:
-		return s.Mixing.Draws / s.Mixing.ESS
-	case s.Traits.Interacting:
+	case r.Traits.Correlated && r.Mixing.Draws > r.Mixing.ESS:
+		return r.Mixing.Draws / r.Mixing.ESS
+	case r.Traits.Interacting:
 		return particleCopies
 	}
 	return 1
 }
 
 // inUnitsOfEstimate turns a change of the summands' mean into one of the estimate.
-func (s *Row) inUnitsOfEstimate(change stats.Wide) float64 {
-	if s.Normalized() && !s.Traits.Rejects {
-		change = change.Div(stats.FromLog(s.Details.LogNormalizingConstant.Float64()))
+func (r *Row) inUnitsOfEstimate(change stats.Wide) float64 {
+	if r.Normalized() && !r.Traits.Rejects {
+		meanWeight := stats.FromLog(r.Details.LogNormalizingConstant.Float64())
+		change = change.Div(meanWeight)
 	}
-	return change.Mul(s.Source.Scales[s.Index]).Float()
+	return change.Mul(r.Source.Scales[r.Index]).Float()
 }
 
-// withUnseenTail lengthens the arm on the side of the longer tail. Two equal tails leave the trials symmetric, and Student's interval right.
-// It at most doubles the arm, since a design may cancel the tail in a way that the summands do not show.
-func (s *Row) withUnseenTail(reach arms) arms {
-	lean := unseenDraws * (s.pulls.above - s.pulls.below)
+// ExtremeSummandEffect is how far the most extreme summand of all would move the estimate, were nothing to cancel it.
+// It is measured from the middle of their range.
+func (r *Row) ExtremeSummandEffect() float64 {
+	return r.inUnitsOfEstimate(r.Extremes.Summands.Width().Times(0.5 / r.totalDraws()))
+}
+
+// withUnseenTail lengthens the arm on the side of the longer tail. Two equal tails leave the trials symmetric, and
+// Student's interval right. It at most doubles the arm, since a design may cancel the tail in a way that the summands
+// do not show.
+func (r *Row) withUnseenTail(reach arms) arms {
+	if r.Stepped() {
+		return reach
+	}
+
+	upwards := ruleOfThree * (r.recordEffect.above - r.recordEffect.below)
+	downwards := -upwards
 	switch {
-	case s.Stepped():
-	case lean > negligibleLean*reach.above:
-		reach.above += min(lean, reach.above)
-	case -lean > negligibleLean*reach.below:
-		reach.below += min(-lean, reach.below)
+	case upwards > negligibleLengthening*reach.above:
+		reach.above += min(upwards, reach.above)
+	case downwards > negligibleLengthening*reach.below:
+		reach.below += min(downwards, reach.below)
 	}
 	return reach
 }
 
-// recordDistance is how many mean excesses a new record lies from the draw whose place it takes, in a tail such as the lognormal's.
-const recordDistance = 7
+const (
+	// recordDistance is how many mean excesses a new record lies from the draw whose place it takes, in a tail such
+	// as the lognormal's.
+	recordDistance = 7
+	// mostRecordShare bounds what it is taken to add to the variance, since a design may cancel the tail.
+	mostRecordShare = 1.5
+	// recordShareDecay is the power of the number of trials by which that bound falls beyond FewTrials.
+	// Many trials would have shown the like of such a record.
+	recordShareDecay = 0.2
+)
 
-// unseenVariance is the share that one such record would add to the variance of the trials.
-// It is bounded, since a design may cancel the tail, and more tightly where many trials would have shown the like of it.
-func (s *Row) unseenVariance() float64 {
-	share := Square(recordDistance * s.pulls.longer() / s.Pooled.StdError)
+// varianceOfRecord is the share that one further record would add to the variance across the trials.
+func (r *Row) varianceOfRecord() float64 {
+	share := Square(recordDistance * r.recordEffect.longer() / r.Pooled.StdError)
 	if math.IsNaN(share) {
 		return 0
 	}
-	return min(share, 1.5, 1.5*math.Pow(FewTrials/s.TrialEstimates.Count, 0.2))
+	decay := math.Pow(FewTrials/r.TrialEstimates.Count, recordShareDecay)
+	return min(share, mostRecordShare, mostRecordShare*decay)
 }

@@ -9,86 +9,121 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// Trials are those of one method at one budget and one point of a sweep.
+// Trials are those of one method at one budget and one point of a sweep. The rows of all its integrands share them.
 type Trials struct {
 	trial.Job
-	Point    *model.Point
-	Method   *model.Method
-	Streams  rng.Key
-	Outcomes [][]trial.Outcome // by replicate, then integrand
-	Seconds  []float64
+	Point  *model.Point
+	Method *model.Method
+	// Streams is the parent of the keys of the trials' random numbers.
+	Streams rng.Key
+	// Outcomes go by replicate, and then by integrand.
+	Outcomes [][]trial.Outcome
+	// Seconds has the time of each trial, or NaN.
+	Seconds []float64
 	// Fault says why the method failed, if it did.
 	Fault string
 	// Choice is set if a tournament has chosen the method.
 	Choice *model.Choice
 
-	// discrepancy is that of the first trial's points, once a row has needed it. Rows are made side by side.
-	discrepancy     float64
+	// The rest remembers what is costly to find, and the same for all the rows.
+
+	// Rows are made side by side, so the discrepancy needs a guard.
 	findDiscrepancy sync.Once
-	rHats           map[int]float64
-	// unreached is what the check of a chain's reach has found, once reachChecked is set.
+	discrepancy     float64
+	// componentRHats go by the number of the series.
+	componentRHats map[int]float64
+	// unreached is known once reachChecked is set.
 	unreached    *trial.Part
 	reachChecked bool
 }
 
-// UnreachedPart returns a part of the target that the chains keep out of, or nil. All the rows share it.
+// discrepancyOfFirstTrial says how unevenly its points cover the unit cube. The job must have a Bound.
+func (t *Trials) discrepancyOfFirstTrial() float64 {
+	t.findDiscrepancy.Do(func() {
+		t.discrepancy = t.Bound.Discrepancy(t.Streams.Child(0))
+	})
+	return t.discrepancy
+}
+
+// UnreachedPart returns a part of the target that the chains keep out of, or nil.
 // Trials that an older release has stored have no visited states, and so are not checked.
-func (j *Trials) UnreachedPart() *trial.Part {
-	if j.reachChecked || j.Unreached == nil {
-		return j.unreached
+func (t *Trials) UnreachedPart() *trial.Part {
+	if t.reachChecked || t.Unreached == nil {
+		return t.unreached
 	}
-	j.reachChecked = true
+	t.reachChecked = true
+
 	var visited []float64
 	evaluations := 0.0
-	for _, outcomes := range j.Outcomes {
+	for _, outcomes := range t.Outcomes {
 		visited = append(visited, outcomes[0].Statistics.Get(trial.Visited)...)
 		evaluations += float64(outcomes[0].Evaluations)
 	}
 	if len(visited) > 0 {
-		j.unreached = j.Unreached(visited, evaluations)
+		t.unreached = t.Unreached(visited, evaluations)
 	}
-	return j.unreached
+	return t.unreached
 }
 
-// RankRHat is that of a chain's integrand, or for series above 0 of a component, which all the rows share.
-func (j *Trials) RankRHat(series int, outlines [][]float64, length float64) float64 {
-	if _, known := j.rHats[series]; !known || series == 0 {
-		if j.rHats == nil {
-			j.rHats = map[int]float64{}
-		}
-		j.rHats[series] = stats.RankRHat(outlines, length)
+// RankRHat is stats.RankRHat for one series of the chains. Series 0 is a row's own integrand. The others are
+// components of the state, whose R-hat is computed once for all the rows.
+func (t *Trials) RankRHat(series int, quantiles [][]float64, length float64) float64 {
+	if series == 0 {
+		return stats.RankRHat(quantiles, length)
 	}
-	return j.rHats[series]
+	if rHat, known := t.componentRHats[series]; known {
+		return rHat
+	}
+
+	if t.componentRHats == nil {
+		t.componentRHats = map[int]float64{}
+	}
+	t.componentRHats[series] = stats.RankRHat(quantiles, length)
+	return t.componentRHats[series]
 }
 
 // AsRun puts in the method as it was compiled for the first trial, so that searches and figures see what that has seen.
-func (j *Trials) AsRun() error {
-	if j.Method.AsRun == nil || j.Fault != "" {
+func (t *Trials) AsRun() error {
+	if t.Method.AsRun == nil || t.Fault != "" {
 		return nil
 	}
-	m, err := j.Method.AsRun(j.Outcomes[0], j.N)
-	if err == nil {
-		j.Method, j.Job = m, m.Jobs[0]
+
+	method, err := t.Method.AsRun(t.Outcomes[0], t.N)
+	if err != nil {
+		return err
 	}
-	return err
+	t.Method = method
+	t.Job = method.Jobs[0]
+	return nil
 }
 
-// A row's tail is at most maxTail summands, from the first trials. Short trials are cheap, so more of them take part.
+// MaxTail is the most summands that a row's tail is fitted to.
+const MaxTail = 1000
+
 const (
-	MaxTail                             = 1000
-	leastInspected, mostInspected       = 256, 4096
-	inspectedEvaluations          int64 = 1 << 22
+	// leastInspected is the number of first trials that keep their extreme summands, however long they are.
+	leastInspected = 256
+	// inspectedEvaluations lets more of them take part if they are short, and so cheap.
+	inspectedEvaluations int64 = 1 << 22
+	// mostInspected bounds the size of the checkpoint.
+	mostInspected = 4096
+
+	// A trial keeps tailShareFactor times its likely share of the row's tail, and tailShareMargin values more,
+	// since a small count varies by more than its own size.
+	tailShareFactor = 3
+	tailShareMargin = 8
 )
 
-// Inspected is the number of trials that keep their largest summands.
-func (j *Trials) Inspected() int {
-	return min(len(j.Outcomes), int(max(leastInspected, min(mostInspected, inspectedEvaluations/j.N))))
+// Inspected is the number of trials that keep their extreme summands.
+func (t *Trials) Inspected() int {
+	affordable := max(leastInspected, min(mostInspected, inspectedEvaluations/t.N))
+	return min(len(t.Outcomes), int(affordable))
 }
 
-// LargestOf is how many summands a trial keeps from each end: well over its likely share of the tail.
-func (j *Trials) LargestOf(replicate int) int {
-	if replicate >= j.Inspected() || j.Method.Deterministic {
+// LargestOf is how many summands the trial of that number keeps from each tail.
+func (t *Trials) LargestOf(replicate int) int {
+	if replicate >= t.Inspected() || t.Method.Deterministic {
 		return 0
 	}
-	return min(MaxTail+1, 3*MaxTail/j.Inspected()+8)
+	return min(MaxTail+1, tailShareFactor*MaxTail/t.Inspected()+tailShareMargin)
 }

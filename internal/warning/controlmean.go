@@ -6,67 +6,123 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
-	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-var controlMean = Kind{
-	Code: results.ControlMean, gravity: 7, Doubts: true, FarOff: true, Label: "wrong mean",
-	One: "has a control whose mean is wrong", Several: "have controls whose means are wrong",
-}
+const (
+	// typedMeanPrecision is the relative error that is let pass in a mean, which may be typed to ten digits.
+	typedMeanPrecision = 1e-9
+	// escapingDraws is the number of draws' worth of a control that all the trials may miss together.
+	// A jump near the edge of a stratum, or of a point set's cell, may escape every one of them.
+	escapingDraws = 10
+	// ratioBiasMargin times its usual size, error/√ESS, bounds the bias of a self-normalized average.
+	ratioBiasMargin = 2
 
-// judgeControls tests each control's average over all trials against its stated mean.
-func judgeControls(j *Judge, s *summary.Row) {
-	if len(s.Outcomes) == 0 || s.Warns(results.LowESS) || s.Warns(results.NotConverged) || s.Deterministic {
+	// heavyKurtosis marks trials whose averages have a heavy tail. Such an average usually falls short of its mean.
+	heavyKurtosis = 10
+	// heavyShortfall is the number of the trials' standard deviations by which it is then allowed to.
+	heavyShortfall = 3
+
+	// leastControlHits values other than 0 can refute a mean, but only one that is far above their average.
+	leastControlHits = 5
+	// farAboveAverage is the factor that counts as far.
+	farAboveAverage = 20
+)
+
+// checkControlMeans is a t test of each control variate's average, over all the trials, against its stated mean.
+//
+// When: they differ by more than chance explains.
+// Why: the estimate is ĝ − b·(ĉ − μ), so an error in μ passes into it, and no standard error shows that.
+// What to do: correct the mean.
+func checkControlMeans(c *Checker, row *summary.Row) {
+	averagesInDoubt := row.Warns(results.LowESS) || row.Warns(results.NotConverged)
+	if len(row.Outcomes) == 0 || averagesInDoubt || row.Deterministic {
 		return
 	}
-	for k, control := range s.Source.Controls {
-		checks := controlChecks(s, k)
-		trials := float64(len(checks))
-		gaps := describeChecks(checks, func(c trial.ControlCheck) float64 { return c.Gap })
-		gap := stats.Contrast{Value: gaps.Mean, StdError: gaps.StdError(), DF: trials - 1}
-		errors := describeChecks(checks, func(c trial.ControlCheck) float64 { return c.StdError })
-		own := errors.RootMeanSquare()
-		if df := trials * s.Outcomes[0].DF; trials < summary.FewTrials && df > 0 {
-			gap.StdError, gap.DF = own/math.Sqrt(trials), df
+
+	for k, control := range row.Source.Controls {
+		seen := describeControl(row, k)
+		if !seen.canRefute(control.Mean) {
+			continue
 		}
-		// A mean may be typed to ten digits. And a jump near the edge of a stratum, or of a point set's cell, may escape every trial.
-		size := describeChecks(checks, func(c trial.ControlCheck) float64 { return c.Size }).Mean
-		slack := (1e-9 + 10/(s.Evaluations.Float64()*trials)) * size
-		if s.Normalized() {
-			slack += 2 * own / math.Sqrt(s.Details.ESS.Float64()) // the bias of a ratio
-		}
-		if gaps.Kurtosis > 10 && gaps.Skewness*gaps.Mean < 0 { // a heavy-tailed average falls short of its mean
-			slack += 3 * gaps.SD
-		}
-		hits := trials * describeChecks(checks, func(c trial.ControlCheck) float64 { return float64(c.Hits) }).Mean
-		// A few hits refute only a mean that is far above their average.
-		enoughHits := hits >= summary.EnoughHits || hits >= 5 && math.Abs(control.Mean) > 20*size
-		if enoughHits && gap.PValue(slack) < falseAlarm/float64(j.comparisons*len(s.Source.Controls)) {
-			s.Warn(results.ControlMean, "The control %s averages %s, but its mean is given as %s. That error passes into the estimate. "+
-				"Correct the mean, which is that under the target, and give it as a formula or to ten digits.",
+
+		gap := seen.gap(row)
+		if gap.PValue(seen.slack(row)) < c.falseAlarmOfTest(len(row.Source.Controls)) {
+			row.Warn(results.ControlMean,
+				"The control %s averages %s, but its mean is given as %s. That error passes into the estimate. "+
+					"Correct the mean, which is that under the target, and give it as a formula or to ten digits.",
 				control.Formula, digits.WithError(control.Mean+gap.Value, gap.StdError), digits.Short(control.Mean, 10))
 			return
 		}
 	}
 }
 
-// controlChecks lists what the trials have found of control number k. Those without an estimate count too:
-// whether a trial has one, as when some draw meets a condition, depends on its draws, so the others alone are no fair sample.
-func controlChecks(s *summary.Row, k int) (checks []trial.ControlCheck) {
-	for _, outcomes := range s.Source.Outcomes {
-		check := outcomes[s.Index].Checks.Controls[k]
-		if !math.IsNaN(check.Gap) {
-			checks = append(checks, check)
-		}
-	}
-	return checks
+// controlAverages is what a row's trials have found of one control.
+type controlAverages struct {
+	// gaps describes each trial's average less the stated mean.
+	gaps stats.Sample
+	// ownError is the root mean square of the trials' own standard errors of that.
+	ownError float64
+	// size is the mean absolute value of the control.
+	size float64
+	// hits counts its values other than 0, in all the trials.
+	hits float64
 }
 
-func describeChecks(checks []trial.ControlCheck, field func(trial.ControlCheck) float64) stats.Sample {
-	values := make([]float64, len(checks))
-	for i, check := range checks {
-		values[i] = field(check)
+// describeControl gathers what the trials have found of control number k.
+//
+// Those without an estimate count too. Whether a trial has one, as when some draw meets a condition, depends on its
+// draws, so the others alone are no fair sample.
+func describeControl(row *summary.Row, k int) controlAverages {
+	var gaps, stdErrors, sizes, hits []float64
+	for _, outcomes := range row.Source.Outcomes {
+		check := outcomes[row.Index].Checks.Controls[k]
+		if math.IsNaN(check.Gap) {
+			continue
+		}
+		gaps = append(gaps, check.Gap)
+		stdErrors = append(stdErrors, check.StdError)
+		sizes = append(sizes, check.Size)
+		hits = append(hits, float64(check.Hits))
 	}
-	return stats.Describe(values)
+
+	return controlAverages{
+		gaps:     stats.Describe(gaps),
+		ownError: stats.RootMeanSquare(stdErrors),
+		size:     stats.Describe(sizes).Mean,
+		hits:     float64(len(hits)) * stats.Describe(hits).Mean,
+	}
+}
+
+// canRefute reports whether the control has had enough values other than 0 for a test of that mean.
+func (a controlAverages) canRefute(mean float64) bool {
+	if a.hits >= summary.EnoughHits {
+		return true
+	}
+	return a.hits >= leastControlHits && math.Abs(mean) > farAboveAverage*a.size
+}
+
+// gap is the control's average less its stated mean. Its error comes from the trials' own if they are few.
+func (a controlAverages) gap(row *summary.Row) stats.Contrast {
+	trials := a.gaps.Count
+	ownDF := trials * row.Outcomes[0].DF
+	if trials < summary.FewTrials && ownDF > 0 {
+		return stats.Contrast{Value: a.gaps.Mean, StdError: a.ownError / math.Sqrt(trials), DF: ownDF}
+	}
+	return stats.Contrast{Value: a.gaps.Mean, StdError: a.gaps.StdError(), DF: trials - 1}
+}
+
+// slack is the gap that a right mean may have beyond its standard error.
+func (a controlAverages) slack(row *summary.Row) float64 {
+	draws := row.Evaluations.Float64() * a.gaps.Count
+	slack := (typedMeanPrecision + escapingDraws/draws) * a.size
+	if row.Normalized() {
+		slack += ratioBiasMargin * a.ownError / math.Sqrt(row.Details.ESS.Float64())
+	}
+
+	fallsShortOfTail := a.gaps.Skewness*a.gaps.Mean < 0
+	if a.gaps.Kurtosis > heavyKurtosis && fallsShortOfTail {
+		slack += heavyShortfall * a.gaps.SD
+	}
+	return slack
 }

@@ -4,83 +4,172 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-var heavyTail = Kind{
-	Code: results.HeavyTail, gravity: 5, Doubts: true, FarOff: true, Label: "heavy tail",
-	One: "has so heavy a tail that its standard error cannot be trusted", Several: "have such heavy tails that their standard errors cannot be trusted",
-}
+// This file warns of a mean that a few huge values decide.
+//
+// A summand is weight × integrand at one draw. If P(summand > x) falls as x^(−1/k), then k is the shape of its Pareto
+// tail. From k = ½ the variance is infinite, and from k = 1 the mean. A sample's own variance is always finite, and
+// so cannot show that. But a fit of k to its greatest values can: see tailfit.go. The diagnostic is that of Vehtari,
+// Simpson, Gelman, Yao and Gabry (2024), "Pareto smoothed importance sampling".
 
 const (
-	// heavyK is where an average stops being of practical use (Vehtari, Simpson, Gelman, Yao and Gabry 2024).
+	// infiniteVarianceK is the shape from which the variance is infinite.
+	infiniteVarianceK = 0.5
+	// heavyK is the shape from which an average stops being of practical use.
 	heavyK = 0.7
-	// sure is the normal score beyond which chance is no explanation: once in a hundred.
-	sure = 2.33
+	// nearlyNoMeanK is the shape from which the error falls so slowly with n that no rate is worth naming.
+	nearlyNoMeanK = 0.98
+	// infiniteMeanK is the shape from which the mean does not exist.
+	infiniteMeanK = 1
+
+	// beyondChance is the normal score that chance passes once in a hundred.
+	beyondChance = 2.33
+	// noMeanErrors is the number of standard errors within which a fitted shape may still be infiniteMeanK.
+	noMeanErrors = 3
+
+	// trialsPerUnboundedPilot says that one pilot in ten may find no end to the mass, and be let pass.
+	trialsPerUnboundedPilot = 10
+	// cancelledByPairs is the number of standard errors that the most extreme summand would be worth alone, from
+	// which its mirror image must have cancelled it.
+	cancelledByPairs = 10
+	// cancelledByControls is the factor by which controls must lower the error to show that they share its tail.
+	cancelledByControls = 100
 )
 
-// judgeTail fits both tails of the summands. Self-normalized weights are summands too, of the divisor.
-func judgeTail(_ *Judge, s *summary.Row) {
-	if unbounded := slices.DeleteFunc(s.Statistic(trial.Ending, 0), func(ending float64) bool { return ending != trial.Unbounded }); 10*len(unbounded) > s.Replicates {
-		s.Warn(results.HeavyTail, "The pilot has followed the integrand's mass to values that have a probability under 1e-280, and it had not faded there. "+
-			"So the mean probably does not exist, as a Cauchy variable's does not, and the estimate is only that of the part within reach. Check that the integrand has a mean.")
+// checkTail fits the tails of the summands, and records the heaviest as the row's Pareto k.
+//
+// When: k is above 0.7 and clearly above ½, nothing cancels the tail, and a search does not find it to fade.
+// Why: the run has then met too few of the huge values, so both the estimate and its standard error are too small.
+// What to do: use a proposal with heavier tails.
+//
+// With a k from ½ to 0.7 there is no warning, but the row is marked as LongTailed.
+func checkTail(_ *Checker, row *summary.Row) {
+	if pilotsFoundNoEnd(row) {
+		row.Warn(results.HeavyTail,
+			"The pilot has followed the integrand's mass to values that have a probability under 1e-280, and it had "+
+				"not faded there. So the mean probably does not exist, as a Cauchy variable's does not, and the "+
+				"estimate is only that of the part within reach. Check that the integrand has a mean.")
 		return
 	}
-	if constant := s.Warns(results.ZeroVariance); constant && !s.Traits.Paired || !constant && !s.StdError.Known() {
+	if !isWorthFitting(row) {
 		return
 	}
-	tail, long, side := stats.Tail{K: math.NaN()}, false, 0
-	for k := range len(trial.Checks{}.Tails) {
-		own, alsoLong := fitTail(s, k)
-		if !alsoLong && (long || k == trial.WeightTail) {
-			continue
-		}
-		if alsoLong != long || own.K > tail.K || math.IsNaN(tail.K) {
-			tail, long, side = own, alsoLong, k
-		}
+
+	tail := heaviestTail(row)
+	row.Details.ParetoK = results.NumberOf(tail.K)
+	if row.Details.ParetoK.Known() {
+		row.MCSE.Details.ParetoK = results.NumberOf(tail.StdError(tail.K))
 	}
-	s.Details.ParetoK = results.NumberOf(tail.K)
-	if s.Details.ParetoK.Known() {
-		s.MCSE.Details.ParetoK = results.NumberOf(tail.StdError(tail.K))
-	}
-	k := digits.Significant(tail.K, 2)
-	switch cancelled := long && cancelsTail(s); {
-	case cancelled && s.Traits.Paired && tail.K > 1-3*tail.StdError(1):
-		s.Warnings = slices.DeleteFunc(s.Warnings, func(w results.Warning) bool { return w.Code == results.ZeroVariance })
-		s.Warn(results.HeavyTail, "The values have so heavy a tail (Pareto k = %s) that their mean may not exist, as a Cauchy variable's does not. "+
-			"The halves of each pair cancel, which hides that: the estimate is then only a centre of symmetry. Check that the integrand has a mean.", k)
-		return
-	case cancelled || !long:
-		return
-	case fadesFarOut(s, side):
-		s.Details.ParetoK, s.MCSE.Details.ParetoK = results.Number{}, results.Number{} // it is no Pareto tail
+	if !tail.long {
 		return
 	}
-	if s.LongTailed = true; tail.K <= max(heavyK, 0.5+sure*tail.StdError(0.5)) {
+
+	if pairsCancelTail(row) || controlsCancelTail(row) {
+		checkCancelledTail(row, tail)
 		return
 	}
-	summands, quantity := "weight × integrand", "mean"
-	if s.Function != nil {
-		summands, quantity = "what the estimate averages, such as the squares behind a variance,", "quantity"
+	if fadesFarOut(row, tail.side) {
+		// It is no Pareto tail, and so has no k.
+		row.Details.ParetoK = results.Number{}
+		row.MCSE.Details.ParetoK = results.Number{}
+		return
 	}
-	outlook := "The " + quantity + " itself may be infinite, and no n would then help."
-	if tail.K < 0.98 { // the error of a mean falls as n^(k − 1)
-		outlook = "By that k, halving the error would take about " + digits.Significant(math.Exp2(1/(1-tail.K)), 1) + " times as many samples, not 4."
+
+	row.LongTailed = true
+	clearlyInfiniteVariance := infiniteVarianceK + beyondChance*tail.StdError(infiniteVarianceK)
+	if tail.K > max(heavyK, clearlyInfiniteVariance) {
+		warnOfHeavyTail(row, tail)
 	}
-	s.Warn(results.HeavyTail, "The %s have a heavy tail (Pareto k = %s, above %g), so their variance is infinite or far from seen. "+
-		"The estimate is probably %s, and its standard error far too small. %s "+
-		"Use a proposal with heavier tails, or one that draws more often where the values are most extreme.",
-		[...]string{"largest values of " + summands, "lowest values of " + summands, "weights"}[side], k, heavyK, leaning(s, side), outlook)
 }
 
-// leaning says which way a sample errs that lacks the far end of that tail.
-func leaning(s *summary.Row, side int) string {
+// pilotsFoundNoEnd reports whether many pilots have followed the mass to the farthest values that can be drawn.
+func pilotsFoundNoEnd(row *summary.Row) bool {
+	return trialsPerUnboundedPilot*pilotsThatEnded(row, trial.Unbounded) > row.Replicates
+}
+
+// isWorthFitting reports whether a tail could mislead the row's reader. It cannot if there is no standard error to
+// doubt, or no variance, unless that is because pairs cancel.
+func isWorthFitting(row *summary.Row) bool {
+	if row.Warns(results.ZeroVariance) {
+		return row.Traits.Paired
+	}
+	return row.StdError.Known()
+}
+
+// pairsCancelTail reports whether the far end of the tail has moved the estimate far less than it would have alone.
+func pairsCancelTail(row *summary.Row) bool {
+	return row.Traits.Paired && !(row.ExtremeSummandEffect() < cancelledByPairs*row.StdError.Float64())
+}
+
+// controlsCancelTail reports whether controls remove so much of the variance that they must share the integrand's
+// tail, as when one of them is its pole.
+func controlsCancelTail(row *summary.Row) bool {
+	if len(row.Source.Controls) == 0 {
+		return false
+	}
+
+	without := row.UncontrolledError()
+	if without > cancelledByControls*row.SD.Float64() {
+		return true
+	}
+	return row.TrialEstimates.Count == 1 && without > cancelledByControls*row.OwnError()
+}
+
+// checkCancelledTail is for a tail that does not move the estimate, which as a rule is then sound.
+//
+// When: antithetic pairs cancel a tail whose k may be 1.
+// Why: a Cauchy law has a centre but no mean, and pairs would report that centre as exact.
+// What to do: check that the integrand has a mean.
+func checkCancelledTail(row *summary.Row, tail fittedTail) {
+	mayHaveNoMean := tail.K > infiniteMeanK-noMeanErrors*tail.StdError(infiniteMeanK)
+	if !row.Traits.Paired || !mayHaveNoMean {
+		return
+	}
+
+	row.Warnings = slices.DeleteFunc(row.Warnings, func(w results.Warning) bool {
+		return w.Code == results.ZeroVariance
+	})
+	row.Warn(results.HeavyTail,
+		"The values have so heavy a tail (Pareto k = %s) that their mean may not exist, as a Cauchy variable's does "+
+			"not. The halves of each pair cancel, which hides that: the estimate is then only a centre of symmetry. "+
+			"Check that the integrand has a mean.",
+		digits.Significant(tail.K, 2))
+}
+
+func warnOfHeavyTail(row *summary.Row, tail fittedTail) {
+	row.Warn(results.HeavyTail,
+		"The %s have a heavy tail (Pareto k = %s, above %g), so their variance is infinite or far from seen. "+
+			"The estimate is probably %s, and its standard error far too small. %s "+
+			"Use a proposal with heavier tails, or one that draws more often where the values are most extreme.",
+		nameOfTail(row, tail.side), digits.Significant(tail.K, 2), heavyK,
+		likelyError(row, tail.side), outlookOfTail(row, tail.K))
+}
+
+// nameOfTail says which values have the tail.
+func nameOfTail(row *summary.Row, side int) string {
+	summands := "weight × integrand"
+	if row.Function != nil {
+		summands = "what the estimate averages, such as the squares behind a variance,"
+	}
+
+	switch side {
+	case trial.UpperTail:
+		return "largest values of " + summands
+	case trial.LowerTail:
+		return "lowest values of " + summands
+	}
+	return "weights"
+}
+
+// likelyError says which way a sample errs that lacks the far end of that tail.
+func likelyError(row *summary.Row, side int) string {
 	switch {
-	case side == trial.WeightTail || s.Normalized():
+	case side == trial.WeightTail || row.Normalized():
 		return "off"
 	case side == trial.LowerTail:
 		return "too high"
@@ -88,61 +177,16 @@ func leaning(s *summary.Row, side int) string {
 	return "too low"
 }
 
-// fitTail fits one of the tails, pooled over the first trials. long says that its variance is probably infinite.
-// That takes a tail which stays heavy to its end: one that flattens there has a bound, which the sample has reached.
-func fitTail(s *summary.Row, side int) (tail stats.Tail, long bool) {
-	var lists []stats.Greatest
-	var sum stats.Wide
-	count := 0.0
-	for _, o := range s.Outcomes[:min(len(s.Outcomes), s.Source.Inspected())] {
-		if o.Checks == nil {
-			continue
-		}
-		own := o.Checks.Tails[side]
-		if s.Traits.Correlated { // a state that the chain stays in is one value
-			own.Values = slices.Compact(slices.Clone(own.Values))
-		}
-		if lists, sum = append(lists, own.Greatest), sum.Add(own.Mean); side == trial.WeightTail {
-			count += float64(o.Evaluations)
-		} else {
-			count += float64(o.Hits)
-		}
+// outlookOfTail says what more samples would do under a tail of the shape k.
+func outlookOfTail(row *summary.Row, k float64) string {
+	switch {
+	case k < nearlyNoMeanK:
+		// The error of a mean falls as n^(k − 1).
+		factor := math.Exp2(1 / (1 - k))
+		return "By that k, halving the error would take about " + digits.Significant(factor, 1) +
+			" times as many samples, not 4."
+	case row.Function != nil:
+		return "The quantity itself may be infinite, and no n would then help."
 	}
-	all := stats.JoinGreatest(lists).Last(int(min(summary.MaxTail, 3*math.Sqrt(count), count/5)) + 1)
-	length := len(all.Values)
-	if length < 2 {
-		return stats.Tail{K: math.NaN()}, false
-	}
-	values := stats.SpreadTies(all.Values)
-	tail = stats.FitTail(values)
-	// Its end must be far from the centre, too. Otherwise it is a cluster or a step of the values, which adds little to the variance.
-	first, last, centre := values[0], values[length-1], sum.Times(1/float64(len(lists))).Shift(-all.Exponent).Float()
-	if !(tail.K > 0.5+tail.StdError(0.5)) || last-centre < math.Pow(float64(length), 0.2)*(first-centre) {
-		return tail, false
-	}
-	// Steps that a little noise has blurred look heavy to that fit, but not to Hill's, which goes by the distances from the centre.
-	if max(stats.Hill(values, centre), stats.Hill(values[max(0, length-101):], centre), stats.Hill(values[max(0, length-41):], centre)) < 0.45 {
-		return tail, false
-	}
-	for _, top := range []int{100, 40} {
-		if end := stats.FitTail(values[max(0, length-1-top):]); end.K < min(tail.K, heavyK)-sure*end.StdError(heavyK) {
-			return tail, false
-		}
-	}
-	// Under a heavy tail, the five greatest values are next to never within a twentieth of its range.
-	return tail, last-values[length-5] > 0.05*(last-first)
-}
-
-// cancelsTail reports whether pairs or controls take the tail away, so that its far end does not move the estimate.
-func cancelsTail(s *summary.Row) bool {
-	return s.Traits.Paired && !(s.FarthestPull() < 10*s.StdError.Float64()) || controlsTakeTheTail(s)
-}
-
-// controlsTakeTheTail reports whether controls remove so much of the variance that they must share the integrand's tail, as when one is its pole.
-func controlsTakeTheTail(s *summary.Row) bool {
-	if len(s.Source.Controls) == 0 {
-		return false
-	}
-	without := s.UncontrolledError()
-	return without > 100*s.SD.Float64() || without > 100*s.OwnError() && s.TrialEstimates.Count == 1
+	return "The mean itself may be infinite, and no n would then help."
 }

@@ -5,21 +5,23 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-var nearPole = Kind{
-	Code: results.NearPole, gravity: 3, Doubts: true, FarOff: true, Label: "near a pole",
-	One:     "cannot rule out that its formula is infinite or undefined",
-	Several: "cannot rule out that their formula is infinite or undefined",
-}
-
-// judgePole warns of a formula that chance could make infinite, such as a ratio whose divisor may be 0.
-func judgePole(_ *Judge, s *summary.Row) {
-	if !s.NearPole() || !s.StdError.Known() {
+// checkPole is for a formula of summaries, such as mean(a) / mean(b).
+//
+// When: it is infinite or undefined within 4.5 standard errors of the summaries, as when mean(b) may be 0.
+// Why: chance alone could then give it any value, and the delta method's error means little.
+// What to do: raise n, or estimate the summaries one by one.
+func checkPole(_ *Checker, row *summary.Row) {
+	if !row.NearPole() || !row.StdError.Known() {
 		return
 	}
+
 	outlook := "The estimate may be off by far more than its standard error."
-	if s.Interval == nil {
+	if row.Interval == nil {
 		outlook = "The draws set no bound on the answer, so there is no interval, and the standard error says little."
 	}
-	s.Warn(results.NearPole, "The formula is infinite or undefined within %g standard errors of its summaries, as when it divides by a mean that may be 0. "+
-		"%s Raise n until that mean is clearly away from 0, or estimate the summaries one by one.", summary.PoleReach, outlook)
+	row.Warn(results.NearPole,
+		"The formula is infinite or undefined within %g standard errors of its summaries, as when it divides by a "+
+			"mean that may be 0. %s Raise n until that mean is clearly away from 0, or estimate the summaries one "+
+			"by one.",
+		summary.PoleDistance, outlook)
 }

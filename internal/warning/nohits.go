@@ -12,65 +12,93 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-var noHits = Kind{
-	Code: results.NoHits, gravity: 1, Doubts: true, Label: "no hits",
-	One: "never drew a point that counts, so its result says almost nothing", Several: "never drew a point that counts, so their results say almost nothing",
-}
+// The remedies that no-hits and few-hits share.
+const (
+	rareEventRemedy = "Raise n, or use importance sampling with a proposal that puts its draws where the integrand " +
+		"is not 0."
+	functionRemedy  = "Raise n, or use importance sampling with a proposal that draws there often."
+	rejectionRemedy = "Raise n, leave out a bound that is too high, or use a proposal nearer to the target."
+	noWeightRemedy  = "Raise n, or use a proposal that puts its draws where the target's factors are not 0."
+)
 
-const rareEventRemedy = "Raise n, or use importance sampling with a proposal that puts its draws where the integrand is not 0."
+// screenNoHits looks for a row that has had nothing to average.
+//
+// When: no draw had any weight, every value was 0, or a formula of summaries has no finite value.
+// Why: all the trials then agree, and their standard error of 0 would claim certainty.
+// What to do: raise n, or use importance sampling.
+func screenNoHits(row *summary.Row) screenResult {
+	evaluations := whole(row.TotalEvaluations())
+	noTrialHasEstimate := len(row.Outcomes) == 0
 
-const functionRemedy = "Raise n, or use importance sampling with a proposal that draws there often."
-
-const rejectionRemedy = "Raise n, leave out a bound that is too high, or use a proposal nearer to the target."
-
-// judgeNoHits warns of a row in which nothing had any weight, or every value was 0.
-func judgeNoHits(s *summary.Row) verdict {
-	switch evaluations := whole(s.TotalEvaluations()); {
-	case s.Function != nil && s.Hits == 0:
-		s.Warn(results.NoHits, "None of the %s draws %s, so the estimate has no standard error and may be far from the truth. %s", evaluations, s.Function.Rests, functionRemedy)
-	case s.Function != nil && (len(s.Outcomes) == 0 || !s.Estimate.Known()):
-		s.Warn(results.NoHits, "The formula has no finite value on these draws, as when it divides by 0, when it takes the skewness or the correlation of a constant, "+
-			"or when a proposal's draws do not reach as far as a quantile. "+
-			"Estimate its summaries one by one, to see which is at fault.")
-	case len(s.Outcomes) == 0 && s.Traits.Rejects:
-		s.Warn(results.NoHits, "None of the %s proposals was accepted, so there is no estimate. %s", evaluations, rejectionRemedy)
-	case len(s.Outcomes) == 0:
-		s.Warn(results.NoHits, "None of the %s draws had any weight, so there is no estimate. "+
-			"Raise n, or use a proposal that puts its draws where the target's factors are not 0.", evaluations)
-	case s.Hits > 0:
+	switch {
+	case row.Function != nil && row.Hits == 0:
+		row.Warn(results.NoHits,
+			"None of the %s draws %s, so the estimate has no standard error and may be far from the truth. %s",
+			evaluations, row.Function.Rests, functionRemedy)
+	case row.Function != nil && (noTrialHasEstimate || !row.Estimate.Known()):
+		row.Warn(results.NoHits,
+			"The formula has no finite value on these draws, as when it divides by 0, when it takes the skewness or "+
+				"the correlation of a constant, or when a proposal's draws do not reach as far as a quantile. "+
+				"Estimate its summaries one by one, to see which is at fault.")
+	case noTrialHasEstimate && row.Traits.Rejects:
+		row.Warn(results.NoHits,
+			"None of the %s proposals was accepted, so there is no estimate. %s", evaluations, rejectionRemedy)
+	case noTrialHasEstimate:
+		row.Warn(results.NoHits,
+			"None of the %s draws had any weight, so there is no estimate. %s", evaluations, noWeightRemedy)
+	case row.Hits > 0:
 		return passed
-	case s.Deterministic: // it claims no error that could be wrong
-		s.Warn(results.NoHits, "The integrand is 0 at all %s points, which may have missed the region that matters. Raise n, or narrow the variables' ranges.", evaluations)
-		return measurable
+	case row.Deterministic:
+		row.Warn(results.NoHits,
+			"The integrand is 0 at all %s points, which may have missed the region that matters. "+
+				"Raise n, or narrow the variables' ranges.",
+			evaluations)
+		return measurable // it claims no error that could be wrong
 	default:
-		warnNoHits(s, s.TotalEvaluations())
+		warnOfAllZeros(row)
 	}
 	return unmeasurable
 }
 
-func warnNoHits(s *summary.Row, evaluations float64) {
+// warnOfAllZeros also gives an unweighted indicator the interval that its draws still support.
+func warnOfAllZeros(row *summary.Row) {
 	known := "so the estimate of 0 has no standard error and may be far from the truth"
-	if s.Height != 0 {
-		bound := s.Height * unseenBound(s)
-		s.Interval = &results.Interval{Low: results.NumberOf(min(0, bound)), High: results.NumberOf(max(0, bound))}
-		known = fmt.Sprintf("so all that is known is that the answer lies between 0 and %s (%s confidence)", digits.Significant(bound, 2), digits.Percent(s.Level, 6))
+	if row.Height != 0 {
+		bound := row.Height * unseenProbability(row)
+		row.Interval = summary.IntervalBetween(0, bound)
+		known = fmt.Sprintf("so all that is known is that the answer lies between 0 and %s (%s confidence)",
+			digits.Significant(bound, 2), levelOf(row))
 	}
-	s.Warn(results.NoHits, "All %s evaluations gave 0, %s. %s", whole(evaluations), known, rareEventRemedy)
+	row.Warn(results.NoHits, "All %s evaluations gave 0, %s. %s", whole(row.TotalEvaluations()), known, rareEventRemedy)
 }
 
-// unseenBound bounds the probability of an event that no trial met.
-func unseenBound(s *summary.Row) float64 {
-	return stats.UnseenBound(s.Level, s.TrialEstimates.Count*s.Mean(func(o *trial.Outcome) float64 { return o.Draws }))
+// unseenProbability is the upper confidence bound on the probability of an event that no trial has met.
+// At the level of 95% it is about 3 over the number of independent draws.
+func unseenProbability(row *summary.Row) float64 {
+	drawsPerTrial := row.MeanOverTrials(func(o *trial.Outcome) float64 { return o.Draws })
+	return stats.UnseenBound(row.Level, row.TrialEstimates.Count*drawsPerTrial)
 }
 
-// adviseOnHits tells the rows with no hits how many evaluations they would need, if the size of the answer is known.
-func adviseOnHits(_ *Judge, rivals []*summary.Row) {
-	for _, s := range rivals {
-		i := slices.IndexFunc(s.Warnings, func(w results.Warning) bool { return w.Code == results.NoHits })
-		chance := summary.KnownAnswer(rivals) / s.Height
-		if i >= 0 && s.Traits.Plain && !s.Source.Method.Restated && chance > 0 && chance*s.Evaluations.Float64()*float64(s.Replicates) < summary.EnoughHits {
-			advice := fmt.Sprintf("About %s evaluations would be needed for %d hits. ", digits.Significant(summary.EnoughHits/chance, 1), summary.EnoughHits)
-			s.Warnings[i].Message = strings.Replace(s.Warnings[i].Message, rareEventRemedy, advice+rareEventRemedy, 1)
+// adviseOnHits adds a sentence to the no-hits of plain sampling.
+//
+// When: the exact value or another method shows the event to be too rare for 100 hits in this run.
+// Why: "raise n" is poor advice without a number, which may well be 10¹¹.
+// What to do: take that many evaluations, or use importance sampling.
+func adviseOnHits(_ *Checker, rivals []*summary.Row) {
+	answer := summary.KnownAnswer(rivals)
+	for _, row := range rivals {
+		i := slices.IndexFunc(row.Warnings, func(w results.Warning) bool { return w.Code == results.NoHits })
+		if i < 0 || !row.Traits.Plain || row.Source.Method.Restated {
+			continue
+		}
+
+		probability := answer / row.Height
+		expectedHits := probability * row.Evaluations.Float64() * float64(row.Replicates)
+		if probability > 0 && expectedHits < summary.EnoughHits {
+			advice := fmt.Sprintf("About %s evaluations would be needed for %d hits. ",
+				digits.Significant(summary.EnoughHits/probability, 1), summary.EnoughHits)
+			w := &row.Warnings[i]
+			w.Message = strings.Replace(w.Message, rareEventRemedy, advice+rareEventRemedy, 1)
 		}
 	}
 }

@@ -1,12 +1,9 @@
 package warning
 
 import (
-	"fmt"
 	"math"
-	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
@@ -14,166 +11,157 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-var support = Kind{
-	Code: results.Support, gravity: 4, Doubts: true, FarOff: true, Label: "misses a region",
-	One: "leaves out a part of the integral", Several: "leave out a part of the integral",
-}
+// This file is for a region that adds to the answer, and that the draws miss. Nothing in the draws can show that:
+// the trials agree, and their standard error is small. So each rule here has the method search its target.
 
-// judgeSupport warns all of a method's rows if its proposal can never draw a part of the integral.
-func judgeSupport(j *Judge, own []*summary.Row) {
-	last := own[len(own)-1]
-	method := last.Source.Method
-	if method.SearchSupport == nil || last.Error != nil {
+// checkProposalSupport passes on what the method's search of its proposal finds, to its rows at all budgets.
+//
+// When: the proposal's density is 0 at a point where target × integrand is not.
+// Why: importance sampling is unbiased only for the part of the integral that its proposal can draw.
+// What to do: widen the proposal.
+func checkProposalSupport(c *Checker, byBudget []*summary.Row) {
+	largest := byBudget[len(byBudget)-1]
+	method := largest.Source.Method
+	if !method.HasProposal || largest.Error != nil {
 		return
 	}
-	if j.support[method] == nil {
-		j.support[method] = method.SearchSupport(tuned(last))
+	if c.supportWarnings[method] == nil {
+		c.supportWarnings[method] = method.Search.Support(tunedSettings(largest))
 	}
-	for _, s := range own {
-		if warning := j.support[method][s.Index]; warning != nil && s.Error == nil {
-			s.Warnings = append(s.Warnings, *warning)
+
+	warning := c.supportWarnings[method][largest.Index]
+	if warning == nil {
+		return
+	}
+	for _, row := range byBudget {
+		if row.Error == nil {
+			row.Warnings = append(row.Warnings, *warning)
 		}
 	}
 }
 
-// judgeImproper warns if the target's factors have no finite integral. No method can be right then, however well its trials agree.
-func judgeImproper(_ *Judge, s *summary.Row) {
-	point := s.Source.Method.SearchImproper()
+// checkImproper follows each variable to the ends of its range, and to the target's peaks.
+//
+// When: the target's mass does not fade there, as that of 1/tau does not towards 0.
+// Why: it then has no finite integral, so no method can be right, however well its trials agree.
+// What to do: give that variable a proper prior.
+func checkImproper(_ *Checker, row *summary.Row) {
+	point := row.Source.Method.Search.Improper()
 	if point == "" {
 		return
 	}
-	s.Warn(results.Support, "The target is improper: by a search, its mass does not fade towards a pole or an end of a variable's range, near%s. "+
-		"So it has no normalizing constant and no mean, and the estimate is only that of the part which the draws have reached. "+
-		"Give that variable a proper prior, or a range that leaves that place out.", strings.TrimPrefix(point, " at"))
+	row.Warn(results.Support,
+		"The target is improper: by a search, its mass does not fade towards a pole or an end of a variable's range, "+
+			"near%s. So it has no normalizing constant and no mean, and the estimate is only that of the part which "+
+			"the draws have reached. Give that variable a proper prior, or a range that leaves that place out.",
+		withoutAt(point))
 }
 
-// judgeUnseen warns if what the trials have not met would move the estimate by more than its own error. It touches no other row.
-func judgeUnseen(_ *Judge, s *summary.Row) {
-	// A particle filter is run for processes that are too long for a search.
-	filtered := s.Traits.Interacting && s.Source.Remedies == nil
-	if !s.Measured() || filtered || s.Stepped() || !s.Extremes.Summands.Known || s.Warns(results.HeavyTail) || s.Warns(results.Support) {
+// withoutAt turns the search's " at x = 5.2" into " x = 5.2".
+func withoutAt(point string) string {
+	return strings.TrimPrefix(point, " at")
+}
+
+// checkUnseen has the search integrate what the trials have not met: a mode, a cause of an event, or a far region.
+// It writes to no other row, so it may run for many at once.
+//
+// When: that would move the estimate by more than about twice its standard error.
+// Why: a standard error speaks only for the range of values that the trials have seen.
+// What to do: use a proposal that draws there, or raise n.
+func checkUnseen(_ *Checker, row *summary.Row) {
+	if !isWorthSearching(row) {
 		return
 	}
-	seen := seenBy(s)
+	seen := seenBy(row)
 	if !(seen.Limit > 0) {
 		return
 	}
-	unseen := s.Source.Method.SearchUnseen(s.Index, seen)
-	s.Missed, s.Unchecked = unseen.Missed, unseen.Unchecked
-	place := strings.TrimPrefix(unseen.Point, " at")
+
+	unseen := searchUnseen(row, seen)
+	row.Missed = unseen.Missed
+	row.Unchecked = unseen.Unchecked
+
+	place := withoutAt(unseen.Point)
 	switch {
 	case unseen.MissedShare > 0:
-		s.Warn(results.Support, "The target has several modes, and the draws miss one, such as that near%s. By a search of the target, the normalizing constant "+
-			"lacks about %s of its true value, and an estimate can be right only if it is the same in all modes. %s", place, digits.Percent(unseen.MissedShare, 2), partsRemedy(s))
+		row.Warn(results.Support,
+			"The target has several modes, and the draws miss one, such as that near%s. By a search of the target, "+
+				"the normalizing constant lacks about %s of its true value, and an estimate can be right only if it "+
+				"is the same in all modes. %s",
+			place, digits.Percent(unseen.MissedShare, 2), separatePartRemedy(row))
 	case unseen.Missed != 0 && unseen.Separate:
-		s.Warn(results.Support, "The draws miss a separate part of the integral, or meet it too seldom, such as that near%s. %s %s", place, describeMiss(s, unseen), partsRemedy(s))
+		row.Warn(results.Support,
+			"The draws miss a separate part of the integral, or meet it too seldom, such as that near%s. %s %s",
+			place, describeMiss(row, unseen), separatePartRemedy(row))
 	case unseen.Missed != 0:
-		s.Warn(results.Support, "The draws all but never come near a region that adds to the integral, such as%s. %s %s", place, describeMiss(s, unseen), unseenRemedy(s))
+		row.Warn(results.Support,
+			"The draws all but never come near a region that adds to the integral, such as%s. %s %s",
+			place, describeMiss(row, unseen), farRegionRemedy(row))
 	}
+
 	if unseen.FlatValue != 0 {
-		judgeFlatIntegrand(s, unseen.FlatValue)
+		checkFlatIntegrand(row, unseen.FlatValue)
 	}
 }
 
-// A row is held against the search's own estimate at this level, but allowed at least leastCritical standard errors.
-const recountLevel, leastCritical = 0.995, 3.7
-
-// seenBy returns what the search needs to know of a row.
-func seenBy(s *summary.Row) model.Seen {
-	// Even a sound row lacks about as much as its most extreme point has added.
-	noise := max(s.StdError.Float64(), s.FarthestPull(), 1e-10*math.Abs(s.Pooled.Value))
-	if isReplication(s) { // a handful of runs often lack a whole side of their law, and Student's t has allowed for that
-		noise *= 2
+// isWorthSearching reports whether a search could add to what is known of a row.
+func isWorthSearching(row *summary.Row) bool {
+	// A particle filter is run for processes that are too long for a search.
+	isParticleFilter := row.Traits.Interacting && row.Source.Remedies == nil
+	if isParticleFilter || row.Stepped() || !row.Extremes.Summands.Known {
+		return false
 	}
-	seen := model.Seen{
-		Extremes: s.Extremes, Estimate: s.MeanSummand(), Limit: stats.StudentCritical(0.95, max(s.Df, 3)) * noise,
-		Evaluations: s.Evaluations.Float64() * float64(s.Replicates), LogNormalization: s.Details.LogNormalizingConstant.Float64(),
-	}
-	seen.StdError, seen.Critical = noise, max(leastCritical, stats.StudentCritical(recountLevel, s.Df))
-	seen.ConstantError = constantOf(s).StdError
-	if s.Traits.Even {
-		seen.Extremes = unweightedExtremes(s)
-	}
-	for _, b := range s.Details.Coefficients {
-		seen.Coefficients = append(seen.Coefficients, b.Float64())
-	}
-	for _, statistics := range s.Statistics {
-		if settings := statistics.Get(trial.Tuned); settings != nil {
-			seen.Settings = append(seen.Settings, settings)
-		} else if edges := statistics.Get(trial.Edges); edges != nil {
-			seen.Learnt = append(seen.Learnt, edges)
-		} else if mixture := statistics.Get(trial.Mixture); mixture != nil {
-			seen.Learnt = append(seen.Learnt, mixture)
-		}
-	}
-	return seen
+	return row.HasUsableError() && !row.Warns(results.HeavyTail) && !row.Warns(results.Support)
 }
+
+// beyondMeasure is the factor by which a missed part must exceed the estimate for its size to mean nothing.
+const beyondMeasure = 1e6
 
 // describeMiss says how far off the search has found a row to be.
-func describeMiss(s *summary.Row, unseen model.Unseen) string {
-	way := "low"
-	if s.Missed < 0 {
-		way = "high"
+func describeMiss(row *summary.Row, unseen model.Unseen) string {
+	direction := "low"
+	if unseen.Missed < 0 {
+		direction = "high"
 	}
-	amount := "about " + digits.Significant(math.Abs(s.Missed), 1)
-	if !unseen.Separate { // a descent is rough, and more often too low than too high
+
+	size := math.Abs(unseen.Missed)
+	amount := "about " + digits.Significant(size, 1)
+	switch {
+	case size > beyondMeasure*math.Abs(row.Pooled.Value):
+		amount = "far more than its own size, if the mean exists at all"
+	case !unseen.Separate:
+		// The search's way down into a far region is rough, and more often finds too little than too much.
 		amount += " or more"
 	}
-	if math.Abs(s.Missed) > 1e6*math.Abs(s.Pooled.Value) {
-		amount = "far more than its own size, if the mean exists at all"
-	}
-	return "By a search of the target, the estimate is too " + way + " by " + amount + ", which the standard error does not show."
+	return "By a search of the target, the estimate is too " + direction + " by " + amount +
+		", which the standard error does not show."
 }
 
-// partsRemedy is for a row that lacks a mode or a cause.
-func partsRemedy(s *summary.Row) string {
-	searches := func(option results.Definition) bool {
-		return option.Name == "search" && strings.EqualFold(option.Formula, "true")
+// separatePartRemedy is for a row that lacks a mode or a cause.
+func separatePartRemedy(row *summary.Row) string {
+	for _, option := range row.Source.Method.Options {
+		if option.Name == "search" && strings.EqualFold(option.Formula, "true") {
+			return "Raise n or pilot."
+		}
 	}
-	if slices.ContainsFunc(s.Source.Method.Options, searches) {
-		return "Raise n or pilot."
-	}
-	if s.Source.Method.SearchSupport != nil {
+	if row.Source.Method.HasProposal {
 		return `Use a mixture with a component there, or kind = "adaptive" with search = true.`
 	}
 	return `Use kind = "adaptive" with search = true, which draws from each part that the search finds.`
 }
 
-func unseenRemedy(s *summary.Row) string {
+// farRegionRemedy is for a row whose draws do not go far enough.
+func farRegionRemedy(row *summary.Row) string {
+	learnsMixture := row.Statistics != nil && row.Statistics[0].Get(trial.Mixture) != nil
 	switch {
-	case s.Source.Method.SearchSupport != nil:
+	case row.Source.Method.HasProposal:
 		return "Use a wider proposal, or a mixture with a component there."
-	case s.Traits.Even:
+	case row.Traits.Even:
 		return `Raise n, or use kind = "adaptive".`
-	case s.Statistics != nil && s.Statistics[0].Get(trial.Mixture) != nil:
+	case learnsMixture:
 		return "Raise n or pilot."
-	case s.Traits.Correlated:
+	case row.Traits.Correlated:
 		return "Raise n or the step, or let the chains start far apart."
 	}
 	return "Raise n, or use importance sampling with a proposal that draws there often."
-}
-
-// unweightedExtremes takes each trial's one weight out of its summands.
-func unweightedExtremes(s *summary.Row) (all trial.Extremes) {
-	for _, o := range s.Outcomes {
-		if own, weight := o.Extremes.Summands, stats.FromLog(o.LogNormalization); own.Known {
-			all.Summands.Include(stats.Range{Low: own.Low.Div(weight), High: own.High.Div(weight), Known: true})
-		}
-	}
-	return all
-}
-
-// tuned returns the values that the first trial has given its proposal's parameters, if it has any.
-func tuned(s *summary.Row) []float64 {
-	if s.Statistics == nil {
-		return nil
-	}
-	return s.Statistics[0].Get(trial.Tuned)
-}
-
-// Abandoned warns of a histogram that has left out the longest runs of a process.
-func Abandoned(runs, all int) results.Warning {
-	return results.Warning{Code: results.Support, Message: fmt.Sprintf(
-		"%s of the %s runs had not ended after %s steps, and are left out, so the bars and the figures beside them lack that tail. To count them, give the process steps.",
-		whole(float64(runs)), whole(float64(all)), whole(trial.FigurePatience))}
 }

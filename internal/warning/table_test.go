@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/dev/rowtest"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -25,7 +26,7 @@ func of(jobs ...*summary.Trials) run { return run{jobs: jobs} }
 func (r run) rows() []*summary.Row {
 	description := rowtest.Description()
 	description.Tolerance = r.tolerance
-	checker := NewJudge(description, len(r.jobs))
+	checker := NewChecker(description, len(r.jobs))
 
 	var rows []*summary.Row
 	for _, job := range r.jobs {
@@ -39,7 +40,7 @@ func (r run) rows() []*summary.Row {
 	}
 
 	if r.sweep {
-		Acquit(rows)
+		checker.Apply(AlongSeries, rows...)
 	} else {
 		checker.Apply(AmongRivals, rows...)
 	}
@@ -90,7 +91,7 @@ func TestEachRuleFiresOnOneSideOfItsThresholdOnly(t *testing.T) {
 }
 
 func TestEveryCodeHasACase(t *testing.T) {
-	for _, kind := range Kinds() {
+	for _, kind := range caution.Kinds() {
 		hasCode := func(c threshold) bool { return c.code == kind.Code && c.says != "" }
 		if !slices.ContainsFunc(thresholds, hasCode) {
 			t.Errorf("no case tests the threshold of %s", kind.Code)
@@ -114,7 +115,7 @@ func TestEveryRuleHasACase(t *testing.T) {
 
 	for i, r := range original {
 		if !acted[i] {
-			t.Errorf("no case makes rule %d of the table act, which is for %s", i+1, r.kind.Code)
+			t.Errorf("no case makes rule %d of the table act, which is for %s", i+1, r.code)
 		}
 	}
 }
@@ -130,13 +131,13 @@ func watched(r rule, acted *bool) rule {
 	}
 
 	w := r
-	w.screen = func(row *summary.Row) verdict {
+	w.screen = func(row *summary.Row) screenResult {
 		before := warningsOf(row)
 		v := r.screen(row)
 		*acted = *acted || warningsOf(row) != before
 		return v
 	}
-	w.check = func(c *Judge, rows []*summary.Row) {
+	w.check = func(c *Checker, rows []*summary.Row) {
 		before := warningsOf(rows...)
 		r.check(c, rows)
 		*acted = *acted || warningsOf(rows...) != before
@@ -187,11 +188,11 @@ func TestFiguresAreWarnedOfTooFewEffectiveDraws(t *testing.T) {
 		{99, 400, true},
 		{100, 400, false},
 	} {
-		warnings := JudgeHistogram(&results.Histogram{ESS: results.NumberOf(c.ess)}, c.draws, false)
+		warnings := OfHistogram(&results.Histogram{ESS: results.NumberOf(c.ess)}, c.draws, false)
 		if got := len(warnings) > 0; got != c.want {
 			t.Errorf("a histogram with %+v: got %v", c, warnings)
 		}
-		if got := JudgeResample(c.ess, 1e6, c.draws/4); (got != nil) != c.want {
+		if got := OfResample(c.ess, 1e6, c.draws/4); (got != nil) != c.want {
 			t.Errorf("a plot of a quarter of the draws with %+v: got %v", c, got)
 		}
 	}

@@ -2,7 +2,6 @@ package warning
 
 import (
 	"math"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
@@ -10,49 +9,72 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-var underCoverage = Kind{
-	Code: results.UnderCoverage, gravity: 10,
-	One: "gives single trials too narrow an interval", Several: "give single trials too narrow an interval",
-}
+const (
+	// coverageSlack is the share by which the trials' intervals may cover less than the level. Normal theory is
+	// never exact.
+	coverageSlack = 0.02
+	// coverageAlarm is the chance of a false alarm in a run. It may be higher than others', for it casts no doubt.
+	coverageAlarm = 50 * falseAlarm
+	// clearSkewness of the trials is taken for the cause.
+	clearSkewness = 0.4
+	// cochranFactor is from Cochran's rule: a normal interval needs 25·γ² draws of the skewness γ.
+	cochranFactor = 25
+)
 
-// coverageSlack is how far below the level the trials' intervals may cover: normal theory is never exact.
-const coverageSlack = 0.02
-
-// judgeCoverage tests the trials' own intervals against the exact value.
-func judgeCoverage(j *Judge, s *summary.Row) {
-	if !s.Coverage.Known() || s.Warns(results.FewHits) {
+// checkCoverage is a binomial test of the number of trials whose own interval holds the exact value.
+//
+// When: that is clearly under 98% of the level.
+// Why: someone who ran only one such trial would be misled. The row's own interval, across the trials, stands.
+// What to do: mend the cause, which the message names if it can, or raise n.
+func checkCoverage(c *Checker, row *summary.Row) {
+	if !row.Coverage.Known() || row.Warns(results.FewHits) {
 		return
 	}
-	covered := s.Coverage.Float64()
-	if stats.BinomialAtMost(math.Round(covered*s.TrialEstimates.Count), s.TrialEstimates.Count, s.Level*(1-coverageSlack)) >= 50*falseAlarm/float64(j.comparisons) {
+
+	coverage := row.Coverage.Float64()
+	trials := row.TrialEstimates.Count
+	chance := stats.BinomialAtMost(math.Round(coverage*trials), trials, row.Level*(1-coverageSlack))
+	if chance >= coverageAlarm/float64(c.rowCount) {
 		return
 	}
-	remedy := "The standard error of a single trial cannot be trusted at this n; that across the trials can. Raise n."
-	switch skew := s.TrialEstimates.Skewness; {
-	case s.Warns(results.HeavyTail):
-		remedy = "The heavy tail is the likely cause: mend that first."
-	case s.LongTailed:
-		remedy = "With a Pareto k of " + digits.Significant(s.Details.ParetoK.Float64(), 2) + " the variance is probably infinite, so no n would mend that, and the error across the trials is too small as well. " +
-			"Use a proposal that draws more often where the values are largest."
-	case s.Warns(results.ControlMean) || s.Warns(results.Biased) || s.Warns(results.Support):
-		remedy = "The bias may be the whole cause: mend that first."
-	case !s.Sound():
-		remedy = "The error across the trials may be too small as well: mend the cause of the other warning first."
-	case s.Traits.Correlated && !holdsExact(s):
-		remedy = "The row's own interval misses it too, so the chains may not have forgotten their start. Raise n or burn_in."
-	case s.Traits.Correlated:
-		remedy = "A chain of this length cannot measure its own error, so go by that across the trials. Raise n."
-	case s.Outcomes[0].Thinnest == 2:
-		remedy = "A few strata hold most of the variance, and their two points cannot measure it. The standard error across the trials stands. Give fewer strata."
-	case math.Abs(skew) > 0.4:
-		// Cochran's rule asks for 25·γ² draws of skewness γ, and a mean of n has γ/√n.
-		remedy = strings.TrimSuffix(remedy, ".") + " to about " + digits.Significant(25*skew*skew*s.Evaluations.Float64(), 1) + "."
-	}
-	s.Warn(results.UnderCoverage, "The trials' own %s intervals hold the exact value in %s of the trials. %s", digits.Percent(s.Level, 6), digits.Percent(covered, 2), remedy)
+	row.Warn(results.UnderCoverage, "The trials' own %s intervals hold the exact value in %s of the trials. %s",
+		levelOf(row), digits.Percent(coverage, 2), coverageRemedy(row))
 }
 
-// holdsExact reports whether the row's own interval does.
-func holdsExact(s *summary.Row) bool {
-	exact := s.Exact.Float64()
-	return s.Interval != nil && s.Interval.Low.Float64() <= exact && exact <= s.Interval.High.Float64()
+// coverageRemedy goes by the likeliest cause.
+func coverageRemedy(row *summary.Row) string {
+	const raiseN = "The standard error of a single trial cannot be trusted at this n; that across the trials can. " +
+		"Raise n"
+	skewness := row.TrialEstimates.Skewness
+
+	switch {
+	case row.Warns(results.HeavyTail):
+		return "The heavy tail is the likely cause: mend that first."
+	case row.LongTailed:
+		return "With a Pareto k of " + digits.Significant(row.Details.ParetoK.Float64(), 2) +
+			" the variance is probably infinite, so no n would mend that, and the error across the trials is too " +
+			"small as well. Use a proposal that draws more often where the values are largest."
+	case row.Warns(results.ControlMean) || row.Warns(results.Biased) || row.Warns(results.Support):
+		return "The bias may be the whole cause: mend that first."
+	case !row.Sound():
+		return "The error across the trials may be too small as well: mend the cause of the other warning first."
+	case row.Traits.Correlated && !intervalHoldsExact(row):
+		return "The row's own interval misses it too, so the chains may not have forgotten their start. " +
+			"Raise n or burn_in."
+	case row.Traits.Correlated:
+		return "A chain of this length cannot measure its own error, so go by that across the trials. Raise n."
+	case row.Outcomes[0].Thinnest == 2:
+		return "A few strata hold most of the variance, and their two points cannot measure it. " +
+			"The standard error across the trials stands. Give fewer strata."
+	case math.Abs(skewness) > clearSkewness:
+		// A mean of n draws has the skewness γ/√n, so γ² is n times the square of the trials' own.
+		needed := cochranFactor * skewness * skewness * row.Evaluations.Float64()
+		return raiseN + " to about " + digits.Significant(needed, 1) + "."
+	}
+	return raiseN + "."
+}
+
+func intervalHoldsExact(row *summary.Row) bool {
+	exact := row.Exact.Float64()
+	return row.Interval != nil && row.Interval.Low.Float64() <= exact && exact <= row.Interval.High.Float64()
 }

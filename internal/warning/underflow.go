@@ -10,22 +10,30 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-var underflow = Kind{
-	Code: results.Underflow, gravity: 11, Doubts: true, Label: "underflow",
-	One: "has an estimate too small to be stored", Several: "have estimates too small to be stored",
-}
-
-// judgeUnderflow withdraws an estimate that is not 0 but too small for a float64.
-func judgeUnderflow(s *summary.Row) verdict {
-	largest := slices.Max(s.Column(func(o *trial.Outcome) float64 { return o.LogSize }))
-	if math.IsInf(largest, -1) || largest > math.Log(special.SmallestNormal) {
+// screenUnderflow goes by the logarithm that each trial keeps of its estimate, and withdraws all the estimates.
+//
+// When: they are not 0, but all under about 2×10⁻³⁰⁸.
+// Why: a float64 would show them as 0, or with only a few right digits.
+// What to do: multiply the integrand by a large constant.
+func screenUnderflow(row *summary.Row) screenResult {
+	logSizes := row.PerTrial(func(o *trial.Outcome) float64 { return o.LogSize })
+	largest := slices.Max(logSizes)
+	trulyZero := math.IsInf(largest, -1)
+	if trulyZero || largest > math.Log(special.SmallestNormal) {
 		return passed
 	}
-	s.Estimate, s.TrialMean, s.Figures.Running = results.Number{}, results.Number{}, nil
-	for i := range s.Trials {
-		s.Trials[i].Estimate, s.Trials[i].StdError = results.Number{}, results.Number{}
+
+	row.Estimate = results.Number{}
+	row.TrialMean = results.Number{}
+	row.Figures.Running = nil
+	for i := range row.Trials {
+		row.Trials[i].Estimate = results.Number{}
+		row.Trials[i].StdError = results.Number{}
 	}
-	s.Warn(results.Underflow, "The estimate is about 1e%.0f, too small for a floating-point number. "+
-		"Multiply the integrand by a large constant.", largest/math.Ln10)
+
+	row.Warn(results.Underflow,
+		"The estimate is about 1e%.0f, too small for a floating-point number. "+
+			"Multiply the integrand by a large constant.",
+		largest/math.Ln10)
 	return unmeasurable
 }

@@ -94,40 +94,55 @@ func (m Method) Trials(outcomes []trial.Outcome) *summary.Trials {
 func (m Method) compile(job trial.Job) *model.Method {
 	count := 1 + m.Copies
 	return &model.Method{
-		Method:     results.Method{Name: cmp.Or(m.Name, "method"), Deterministic: m.Traits.Deterministic},
-		Traits:     m.Traits,
-		Restated:   m.Restated,
-		Integrands: make([]compiler.Definition, count),
-		Proposed:   make([]string, count),
-		Jobs:       []trial.Job{job},
-		Sampler:    fixedDraws(m.FreshDraws),
-
-		AtBudget: func(int64) trial.Estimator { return nil },
-		SearchSupport: func([]float64) []*results.Warning {
-			return slices.Repeat([]*results.Warning{m.Search.Unreachable}, count)
-		},
-		SearchImproper: func() string { return m.Search.Improper },
-		SearchTies:     func([]float64) []model.Ties { return slices.Repeat([]model.Ties{m.Search.Ties}, count) },
-		SearchUnseen: func(_ int, seen model.Seen) model.Unseen {
-			if m.Search.Unseen == nil {
-				return model.Unseen{}
-			}
-			return m.Search.Unseen(seen)
-		},
+		Method:      results.Method{Name: cmp.Or(m.Name, "method"), Deterministic: m.Traits.Deterministic},
+		Traits:      m.Traits,
+		Restated:    m.Restated,
+		Integrands:  make([]compiler.Definition, count),
+		Proposed:    make([]string, count),
+		Jobs:        []trial.Job{job},
+		Sampler:     fixedDraws(m.FreshDraws),
+		Search:      searcher{found: m.Search, integrands: count},
+		HasProposal: m.Search.Unreachable != nil,
+		HasAtoms:    m.Search.Ties.Share > 0,
 	}
 }
 
-// fixedDraws is a trial.Sampler that always gives the same values, with equal weights.
+// searcher implements model.Searcher. It finds the same for each integrand.
+type searcher struct {
+	found      Search
+	integrands int
+}
+
+func (s searcher) Unseen(_ int, seen model.Seen) model.Unseen {
+	if s.found.Unseen == nil {
+		return model.Unseen{}
+	}
+	return s.found.Unseen(seen)
+}
+
+func (s searcher) Improper() string { return s.found.Improper }
+
+func (searcher) CountParts(int) int { return 1 }
+
+func (s searcher) Support([]float64) []*results.Warning {
+	return slices.Repeat([]*results.Warning{s.found.Unreachable}, s.integrands)
+}
+
+func (s searcher) Ties([]float64) []model.Ties {
+	return slices.Repeat([]model.Ties{s.found.Ties}, s.integrands)
+}
+
+// fixedDraws is a model.Sampler that always gives the same values, with equal weights.
 type fixedDraws []float64
 
-// Sample implements trial.Sampler.
+// Sample implements model.Sampler.
 func (d fixedDraws) Sample(
 	_ context.Context, _ trial.Request, _ int64, _ []compiler.Definition, visit func(trial.Block) error,
 ) error {
 	return visit(trial.Block{Names: []string{"g"}, Columns: [][]float64{d}, LogWeights: make([]float64, len(d))})
 }
 
-// Named implements trial.Sampler.
+// Named implements model.Sampler.
 func (fixedDraws) Named() []compiler.Definition { return nil }
 
 // Description is that of an experiment with the one integrand g.

@@ -81,3 +81,12 @@ func BinomialInterval(level, hits, draws float64) (low, high float64) {
 	}
 	return low, high
 }
+
+// JumpMargin is how many standard errors beyond an interval a jump still counts as possible.
+const JumpMargin = 1.5
+
+// NormalKurtosis is that of the normal law.
+const NormalKurtosis = 3
+
+// QuantilesPerHalf describe each half of a chain.
+const QuantilesPerHalf = OutlineLength

@@ -162,3 +162,6 @@ func (r *Range) Include(other Range) {
 		}
 	}
 }
+
+// Width is the distance between its ends.
+func (r Range) Width() Wide { return r.High.Sub(r.Low) }

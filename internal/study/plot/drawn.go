@@ -127,7 +127,7 @@ func (d *drawing) describeDraws(s shown) {
 		return
 	}
 	d.say("It shows %s draws, resampled from %s weighted ones%s.", digits.Count(int64(len(s.draws))), digits.Count(s.pool), by)
-	if w := warning.JudgeResample(s.ess, float64(s.pool), float64(len(s.draws))); w != nil && d.plot.Warnings == nil {
+	if w := warning.OfResample(s.ess, float64(s.pool), float64(len(s.draws))); w != nil && d.plot.Warnings == nil {
 		d.plot.Warnings = []results.Warning{*w}
 		d.say("They count for only %s, and cannot be trusted.", digits.Significant(s.ess, 2))
 	}

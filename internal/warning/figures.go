@@ -1,0 +1,61 @@
+package warning
+
+import (
+	"fmt"
+
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file has the warnings of histograms and plots. Those have draws of their own, and belong to no row.
+
+// enoughForBars is the effective number of draws at which the tallest of 60 bars is known to about a fifth.
+const enoughForBars = 400
+
+const otherDrawsRemedy = "Take the draws of a method that suits the target, with the key method."
+
+// OfHistogram returns the warnings of a histogram of so many draws, which are weighted or else dependent.
+//
+// When: they count for under 400 independent ones, and for under a quarter of their number.
+// Why: the bars then show those few, and not the law.
+// What to do: take the draws of a better method, or more of them.
+func OfHistogram(h *results.Histogram, draws float64, dependent bool) []results.Warning {
+	ess := h.ESS.Float64()
+	if ess >= min(enoughForBars, draws/drawsPerEffective) {
+		return []results.Warning{}
+	}
+
+	format := "The weight rests on only about %s of the %s draws, " +
+		"so the bars show those few points and not the law. " + otherDrawsRemedy
+	if dependent {
+		format = "The draws depend on one another, and count for only about %s of their %s, " +
+			"so the bars may be far from the law. Raise draws, or tune the method."
+	}
+	message := fmt.Sprintf(format, digits.Significant(ess, 2), whole(draws))
+	return []results.Warning{{Code: results.LowESS, Message: message}}
+}
+
+// OfResample returns the warning of a plot that shows draws which are picked from a pool of weighted ones, or nil.
+//
+// When: the pool's effective size is under 400, and under the number that is shown.
+// Why: the plot then shows copies of a few draws.
+// What to do: take the draws of a better method.
+func OfResample(ess, pool, shown float64) *results.Warning {
+	if ess >= min(enoughForBars, shown) {
+		return nil
+	}
+	message := fmt.Sprintf(
+		"The weight rests on only about %s of %s draws, so it shows copies of those few and not the law. %s",
+		digits.Significant(ess, 2), whole(pool), otherDrawsRemedy)
+	return &results.Warning{Code: results.LowESS, Message: message}
+}
+
+// OfAbandonedRuns returns the warning of a histogram that has left out the longest runs of a process.
+func OfAbandonedRuns(abandoned, all int) results.Warning {
+	message := fmt.Sprintf(
+		"%s of the %s runs had not ended after %s steps, and are left out, so the bars and the figures beside them "+
+			"lack that tail. To count them, give the process steps.",
+		whole(float64(abandoned)), whole(float64(all)), whole(trial.FigurePatience))
+	return results.Warning{Code: results.Support, Message: message}
+}
