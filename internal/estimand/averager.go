@@ -6,38 +6,55 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 )
 
-// Averager turns a program's outputs into one estimand's estimate. Its columns are its values (the estimand's first column,
-// the controls, its further columns, perhaps the square) and, if it is normalized, the weight.
+// Averager is an estimand as one method estimates it: it says which outputs of the method's program hold what.
+//
+// The columns that it averages are these, in this order:
+//
+//	weight × the estimand's first column
+//	weight × each control
+//	weight × each further column of the estimand
+//	weight × the square of the integrand, if it has a Square
+//	the weight alone, if it must Normalize
 type Averager struct {
-	Estimand  Estimand
-	LogWeight int   // an output of the program, or none
-	Values    []int // outputs
-	Ranked    []int // outputs that go into its sketches
-	Controls  []Control
-	Square    int // the column that measures plain sampling's mean square, or none
+	Estimand Estimand
+	// Values has the output for each of those columns but the last.
+	Values []int
+	// LogWeight is the output with the log of the weight, or −1 if there are no weights.
+	LogWeight int
+	// Ranked has the outputs that go into the estimand's sketches.
+	Ranked   []int
+	Controls []Control
+	// Square is the column that estimates the mean square of a plain draw, or −1.
+	Square int
+	// Normalize says that the means are divided by that of the weights.
 	Normalize bool
-	// Factor is a constant that multiplies the estimate, such as an interval's length.
-	Factor stats.Wide
-	Height float64 // see trial.Job.Heights
-	Bound  float64 // see trial.Job.Bounds
-	// Tailless says that its summands are not inspected, since another element of its curve speaks for it.
-	Tailless bool
-	// Counted says that it is not observed, since its sketch tells the means of its columns. Its Values only stand in; see counted.go.
-	Counted   bool
+	// Variables are those that its columns or their weight depend on.
 	Variables []string
 
-	// Centres are subtracted from the values before they are weighted, and
-	// negligible is a log-weight too small to count. See calibrate.
-	Centres    []float64
+	// Factor is a constant that multiplies the estimate, such as an interval's length.
+	Factor stats.Wide
+	// Height is h if it averages h times an unweighted indicator, and otherwise 0.
+	Height float64
+	// Bound is h if the answer must lie between 0 and h, as a probability does, and otherwise 0.
+	Bound float64
+
+	// Tailless says that its extreme summands are not kept, since another element of its curve speaks for it.
+	Tailless bool
+	// Counted says that its columns are never computed, since its sketch tells their means; see counted.go.
+	// Its Values then only stand in.
+	Counted bool
+
+	// Centres has a constant for each of the Values, which is subtracted before it is weighted. That keeps the digits
+	// of a self-normalized mean which is large beside its spread.
+	Centres []float64
+	// Negligible is a log-weight so small that a draw which has it may have any value, even NaN.
 	Negligible float64
 }
-
-const none = -1
 
 // Weighted reports whether its points have weights.
 func (e *Averager) Weighted() bool { return e.LogWeight != none }
 
-// Columns counts them.
+// Columns counts those that it averages.
 func (e *Averager) Columns() int {
 	if e.Normalize {
 		return len(e.Values) + 1
@@ -47,3 +64,9 @@ func (e *Averager) Columns() int {
 
 // Needs reports whether its columns or their weight depend on a variable.
 func (e *Averager) Needs(variable string) bool { return slices.Contains(e.Variables, variable) }
+
+// controlColumn is the column of control number j.
+func controlColumn(j int) int { return 1 + j }
+
+// weightColumn is that of the weight alone.
+func (e *Averager) weightColumn() int { return len(e.Values) }

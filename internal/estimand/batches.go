@@ -9,41 +9,58 @@ import (
 )
 
 // Batches accumulates all the columns of an estimand from unweighted draws, such as a chain's states or a resample.
-// If the draws are cut into batches, the spread of those gives the standard error. Otherwise they are taken to be independent.
+//
+// Dependent draws are cut into batches. If those are long, their means are nearly independent, and their spread gives
+// the standard error: that is the method of batch means. Draws that are never cut are taken to be independent.
 type Batches struct {
-	estimand           Estimand
-	block, open, whole stats.Moments
-	means              [][]stats.Wide // of the complete batches
-	hits               []int64
-	sketches           []*stats.Sketch
-	columns            []stats.Column
+	estimand Estimand
+	// open is the batch in progress, and whole has all that are complete.
+	open  stats.Moments
+	whole stats.Moments
+	// means has those of each complete batch, by column.
+	means    [][]stats.Wide
+	hits     []int64
+	sketches []*stats.Sketch
+
+	// block and columns are the memory in which Add works.
+	block   stats.Moments
+	columns []stats.Column
 }
 
-// NewBatches returns one for an estimand with so many columns in all.
+// NewBatches returns one for an estimand with so many columns, the ranked ones included.
 func NewBatches(e Estimand, columns int) *Batches {
 	var sketches []*stats.Sketch
 	for _, anchors := range e.RankedNear() {
 		sketches = append(sketches, stats.NewSketch(stats.Fine, anchors...))
 	}
-	columns -= len(sketches)
+
+	averaged := columns - len(sketches)
 	return &Batches{
-		estimand: e, block: stats.NewMoments(columns), open: stats.NewMoments(columns), whole: stats.NewMoments(columns),
-		hits: make([]int64, columns), sketches: sketches, columns: make([]stats.Column, columns),
+		estimand: e,
+		open:     stats.NewMoments(averaged),
+		whole:    stats.NewMoments(averaged),
+		hits:     make([]int64, averaged),
+		sketches: sketches,
+		block:    stats.NewMoments(averaged),
+		columns:  make([]stats.Column, averaged),
 	}
 }
 
 // Add takes a block, which it overwrites. It returns the lane and the column of a value that is not finite, or −1.
 func (b *Batches) Add(values [][]float64) (lane, column int) {
 	for j := range b.columns {
-		if b.columns[j], lane = product(values[j], values[j], 0, stats.Column{}, nil, math.Inf(-1)); lane != none {
+		b.columns[j], lane = unweightedColumn(values[j], values[j])
+		if lane != none {
 			return lane, j
 		}
 		b.hits[j] += int64(b.columns[j].NonZero)
 	}
 	b.block.Observe(b.columns, len(values[0]), values)
 	b.open.Pool(&b.block)
-	for k := range b.sketches {
-		b.sketches[k].Add(values[len(b.columns)+k], nil, stats.Widen(1))
+
+	ranked := values[len(b.columns):]
+	for k, sketch := range b.sketches {
+		sketch.Add(ranked[k], nil, stats.Widen(1))
 	}
 	return none, none
 }
@@ -61,18 +78,21 @@ func (b *Batches) Cut() {
 
 // SD implements Errors.
 func (b *Batches) SD(gradient []stats.Wide) stats.Wide {
-	if count := b.whole.Count(); len(b.means) == 1 {
+	if len(b.means) == 1 {
+		// The draws are independent, and the moments hold their sums of squares.
+		count := b.whole.Count()
 		return b.whole.SD(gradient).Times(1 / math.Sqrt(count*(count-1)))
 	}
-	moves := make([]float64, len(b.means))
+
+	deviations := make([]float64, len(b.means))
 	for k, means := range b.means {
-		var move stats.Wide
+		var deviation stats.Wide
 		for j, slope := range gradient {
-			move = move.Add(slope.Mul(means[j].Sub(b.whole.Mean(j))))
+			deviation = deviation.Add(slope.Mul(means[j].Sub(b.whole.Mean(j))))
 		}
-		moves[k] = move.Float()
+		deviations[k] = deviation.Float()
 	}
-	return stats.Widen(stats.Describe(moves).StdError())
+	return stats.Widen(stats.Describe(deviations).StdError())
 }
 
 // Conclude sets an outcome's estimate and its standard error.
@@ -80,17 +100,19 @@ func (b *Batches) Conclude(o *trial.Outcome) {
 	if b.open.Count() > 0 {
 		b.Cut()
 	}
-	g := Gathered{Hits: b.hits, Sketches: b.sketches, Reader: &stats.SketchReader{}, Errors: b, Trusted: true}
+
+	g := Gathered{Hits: b.hits, Sketches: b.sketches, Reader: &stats.SketchReader{}, Errors: b, ErrorsFitDesign: true}
 	for j := range b.columns {
-		mean := Linear{Value: b.whole.Mean(j), Gradient: make([]stats.Wide, len(b.columns)), size: b.whole.Size(j)}
-		mean.Gradient[j], g.Means = stats.Widen(1), append(g.Means, mean)
+		gradient := make([]stats.Wide, len(b.columns))
+		gradient[j] = stats.Widen(1)
+		g.Means = append(g.Means, Linear{Value: b.whole.Mean(j), Gradient: gradient, size: b.whole.Size(j)})
 	}
+
 	estimate, sums := b.estimand.Combine(g)
-	o.Estimate, o.LogSize, o.Rounding, o.Sums = estimate.Value.Float(), estimate.Value.Abs().Log(), estimate.Rounding(b.whole.Count()).Float(), sums
-	if estimate.termErrors != nil {
-		o.Statistics.Set(trial.TermErrors, estimate.termErrors...)
-	}
-	if o.StdError = max(b.SD(estimate.Gradient).Float(), estimate.floor); !special.IsFinite(o.StdError + o.Estimate) {
+	estimate.storeIn(o, b.whole.Count())
+	o.Sums = sums
+	o.StdError = max(b.SD(estimate.Gradient).Float(), estimate.leastError)
+	if !special.IsFinite(o.StdError + o.Estimate) {
 		o.StdError = math.NaN()
 	}
 }

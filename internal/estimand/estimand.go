@@ -1,8 +1,3 @@
-// Package estimand says what is estimated, and turns blocks of weighted values into an estimate with its standard error.
-//
-// An Estimand names some columns. An Averager weighs them, and a Tally gathers their means with the covariance of those
-// means under the design. The estimate is a function f of the means, and the delta method gives its variance:
-// ∇fᵀ · covariance · ∇f. Division by the sum of the weights and control variates are further steps of that function.
 package estimand
 
 import (
@@ -15,32 +10,39 @@ import (
 type Estimand interface {
 	// Integrand is the formula behind its first column, by which tuning, searches, warnings and figures go.
 	Integrand() compiler.Definition
-	// Columns compiles what is averaged, and after that what is ranked.
+	// Columns compiles the columns that are averaged, and after them those that are ranked for a quantile.
 	Columns(scope *compiler.Scope) ([]compiler.Quantity, error)
 	// RankedNear returns, for each column that is ranked, the values near which its sketch must be finest.
 	RankedNear() [][]float64
-	// Combine returns the estimate, and what pooling needs beyond that.
+	// Combine returns the estimate of one trial, and what pooling needs of it beyond that.
 	Combine(g Gathered) (Linear, *trial.Sums)
 }
 
-// Gathered is what a trial knows of an estimand's columns.
+// Gathered is what one trial knows of an estimand's columns.
 type Gathered struct {
+	// Means has the estimated mean of each averaged column.
 	Means []Linear
-	// Hits counts each column's values other than 0.
-	Hits     []int64
+	// Hits counts each such column's values other than 0.
+	Hits []int64
+
+	// Sketches has the draws of each ranked column.
 	Sketches []*stats.Sketch
-	// Reader puts the sketches in order. Coarse asks for the least outline that pooling can do with; see stats.CoarseSpacing.
+	// Reader puts those in order.
 	Reader *stats.SketchReader
+	// Coarse asks a quantile to keep the fewest cells that pooling can do with; see stats.CoarseSpacing.
 	Coarse bool
-	// Errors gives the standard error of a function of the means. Trusted says that it fits the design, and does not just stand in for one.
-	Errors  Errors
-	Trusted bool
+
+	// Errors gives the standard error of a function of the means.
+	Errors Errors
+	// ErrorsFitDesign is false if those errors only stand in, as for a point set, which has none of its own.
+	ErrorsFitDesign bool
 	// NoTermErrors says that nothing would keep trial.TermErrors, as for most elements of a long curve.
 	NoTermErrors bool
 }
 
-// Errors knows the covariance of some means.
+// Errors knows the covariance of some estimated means.
 type Errors interface {
+	// SD is the standard error of Σ gradient × mean.
 	SD(gradient []stats.Wide) stats.Wide
 }
 
@@ -63,11 +65,14 @@ func (m Mean) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 // RankedNear implements Estimand.
 func (Mean) RankedNear() [][]float64 { return nil }
 
-// Combine implements Estimand.
+// Combine implements Estimand. Trials of a mean pool by their estimates alone.
 func (Mean) Combine(g Gathered) (Linear, *trial.Sums) { return g.Means[0], nil }
 
 // IsMean reports whether an estimate is just the mean of the first column.
 func IsMean(e Estimand) bool {
-	_, mean := e.(Mean)
-	return mean
+	_, isMean := e.(Mean)
+	return isMean
 }
+
+// none stands for an index that is not there: no such output, column or sketch, or no lane at fault.
+const none = -1

@@ -6,58 +6,67 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// ExtremesTracker notes how far out a trial's summands and weights reach.
+// ExtremesTracker notes how far out a trial's summands and weights reach. A summand is weight × integrand at one draw.
+// The warnings fit a tail to the most extreme ones, and search the target for what lies beyond them all.
 type ExtremesTracker struct {
 	Extremes trial.Extremes
-	tails    [3]stats.Largest // as in trial.Checks
+	// tails go by trial.UpperTail, trial.LowerTail and trial.WeightTail. The lower one is negated.
+	tails [3]stats.Largest
 }
 
 // Reset empties it. It then keeps so many values of each tail.
-func (in *ExtremesTracker) Reset(largest int) {
-	in.Extremes = trial.Extremes{}
-	for i := range in.tails {
-		in.tails[i].Reset(largest)
+func (x *ExtremesTracker) Reset(largest int) {
+	x.Extremes = trial.Extremes{}
+	for i := range x.tails {
+		x.tails[i].Reset(largest)
 	}
 }
 
-// Follow empties it, to gather a part of whole.
-func (in *ExtremesTracker) Follow(whole *ExtremesTracker) {
-	in.Extremes = trial.Extremes{}
-	for i := range in.tails {
-		in.tails[i].Follow(&whole.tails[i])
+// Follow empties it, to gather a part of whole. It then passes over what could not enter the tails of that.
+func (x *ExtremesTracker) Follow(whole *ExtremesTracker) {
+	x.Extremes = trial.Extremes{}
+	for i := range x.tails {
+		x.tails[i].Follow(&whole.tails[i])
 	}
 }
 
-func (in *ExtremesTracker) include(part *ExtremesTracker) {
-	in.Extremes.Include(part.Extremes)
-	for i := range in.tails {
-		in.tails[i].Merge(&part.tails[i])
+// include adds what a part has gathered.
+func (x *ExtremesTracker) include(part *ExtremesTracker) {
+	x.Extremes.Include(part.Extremes)
+	for i := range x.tails {
+		x.tails[i].Merge(&part.tails[i])
 	}
 }
 
 // NoteSummands takes a block whose points each count factor times as much as an average point.
-func (in *ExtremesTracker) NoteSummands(summands stats.Column, factor float64) {
+func (x *ExtremesTracker) NoteSummands(summands stats.Column, factor float64) {
 	least, greatest := vec.Range(summands.Values)
-	in.Extremes.Summands.Include(stats.NewRange(least, greatest, stats.Scaled(1, summands.Exponent)))
-	in.tails[trial.UpperTail].Offer(summands.Values, least, greatest, stats.Scaled(factor, summands.Exponent))
-	in.tails[trial.LowerTail].Offer(summands.Values, least, greatest, stats.Scaled(-factor, summands.Exponent))
+	x.Extremes.Summands.Include(stats.NewRange(least, greatest, stats.Scaled(1, summands.Exponent)))
+	x.tails[trial.UpperTail].Offer(summands.Values, least, greatest, stats.Scaled(factor, summands.Exponent))
+	x.tails[trial.LowerTail].Offer(summands.Values, least, greatest, stats.Scaled(-factor, summands.Exponent))
 }
 
 // noteWeights does the same for self-normalized weights.
-func (in *ExtremesTracker) noteWeights(weights stats.Column, factor float64) {
+func (x *ExtremesTracker) noteWeights(weights stats.Column, factor float64) {
 	least, greatest := vec.Range(weights.Values)
-	in.Extremes.Weights.Include(stats.NewRange(least, greatest, stats.Scaled(1, weights.Exponent)))
-	in.tails[trial.WeightTail].Offer(weights.Values, least, greatest, stats.Scaled(factor, weights.Exponent))
+	x.Extremes.Weights.Include(stats.NewRange(least, greatest, stats.Scaled(1, weights.Exponent)))
+	x.tails[trial.WeightTail].Offer(weights.Values, least, greatest, stats.Scaled(factor, weights.Exponent))
 }
 
-// Checks returns the tails, if it has kept any, with the means that they are measured from.
-func (in *ExtremesTracker) Checks(meanSummand, meanWeight stats.Wide) *trial.Checks {
-	if len(in.tails[trial.UpperTail].Values) == 0 {
+// Checks returns the tails with the means that they are measured from, or nil if it has kept none.
+func (x *ExtremesTracker) Checks(meanSummand, meanWeight stats.Wide) *trial.Checks {
+	if len(x.tails[trial.UpperTail].Values) == 0 {
 		return nil
 	}
-	c := &trial.Checks{}
-	for i, mean := range [...]stats.Wide{meanSummand, meanSummand.Neg(), meanWeight} {
-		c.Tails[i] = trial.Tail{Greatest: in.tails[i].Clone(), Mean: mean}
+
+	means := [...]stats.Wide{
+		trial.UpperTail:  meanSummand,
+		trial.LowerTail:  meanSummand.Neg(),
+		trial.WeightTail: meanWeight,
 	}
-	return c
+	checks := &trial.Checks{}
+	for side, mean := range means {
+		checks.Tails[side] = trial.Tail{Greatest: x.tails[side].Clone(), Mean: mean}
+	}
+	return checks
 }

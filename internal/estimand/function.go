@@ -4,273 +4,234 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// Function is a formula of summaries, such as sd(x) / mean(x).
+// Function is a formula of summaries, such as sd(x) / mean(x). The package's comment explains its terms, its anchors
+// and its influence function.
 //
-// Near the answer it moves as the mean of one integrand does, its influence function (Hampel 1974): Σ slope × column.
-// That is its first column, so whatever serves a mean serves it. For a quantile it is the tail's indicator, and so tuning aims at the tail.
-// The slopes and the terms' anchors come from a small trial beforehand; see package anchor. They decide how finely it is measured, not what is estimated.
+// Its columns are the influence function, and then those of each term in turn. In the example, with the anchor a:
+//
+//	influence    1    x − a    (x − a)²    x
+//	             └────── sd(x) ───────┘    mean(x)
+//
+// A Function never changes. Anchored returns a copy with other anchors.
 type Function struct {
 	definition compiler.Definition
-	parts      []part
-	formula    *schedule.Program // of the terms' values, or nil if it is its one term
+	terms      []placedTerm
+	// formula computes it from the terms' values. It is nil if the Function is just its one term.
+	formula *schedule.Program
 	// neverNegative says that the form of the formula rules out a value under 0.
 	neverNegative bool
-	// anchors has the terms', any landmarks, and then a slope for each of their columns.
+	// termColumns counts the columns of all the terms.
+	termColumns int
+	// anchors is one list of all that a pilot finds. anchors.go gives its order.
 	anchors []float64
-	width   int // the number of those columns
 }
 
-// part is a term with its places in the lists of all columns, anchors and sketches.
-type part struct {
+// placedTerm is a term with its places in the lists that a Function has for all its terms together.
+type placedTerm struct {
 	term
-	summary                  int // see compiler.Scope.SummariesOf
-	column, anchor, sketch   int
-	columnCount, anchorCount int
-	low, high                float64 // see rangeOf
+	termShape
+	// index is its place among the terms.
+	index int
+	// summary is the number by which the compiler's scope knows it.
+	summary int
+	// firstColumn counts the columns of the terms before it, without the influence function.
+	firstColumn int
+	firstAnchor int
+	// sketch is the number of its ranked column, or none.
+	sketch int
+	// low and high are the ends of the range that its value must lie in.
+	low  float64
+	high float64
 }
 
-func newFunction(d compiler.Definition, p *schedule.Program, numbers []int, summaries []compiler.Summary) *Function {
-	f, anchors, sketches := &Function{definition: d, formula: p}, 0, 0
-	for i, s := range summaries {
-		next := part{term: newTerm(s), summary: numbers[i], column: f.width, anchor: anchors, sketch: none}
-		next.low, next.high = rangeOf(s)
-		var ranks bool
-		if next.columnCount, next.anchorCount, ranks = next.shape(); ranks {
-			next.sketch, sketches = sketches, sketches+1
+// newFunction takes the formula's program, and its summaries with the numbers that their scope has given them.
+func newFunction(d compiler.Definition, outer *schedule.Program, numbers []int, summaries []compiler.Summary) *Function {
+	f := &Function{definition: d, formula: outer}
+	anchorCount := 0
+	sketchCount := 0
+	for i, summary := range summaries {
+		t := placedTerm{
+			term:        newTerm(summary),
+			index:       i,
+			summary:     numbers[i],
+			firstColumn: f.termColumns,
+			firstAnchor: anchorCount,
+			sketch:      none,
 		}
-		f.parts, f.width, anchors = append(f.parts, next), f.width+next.columnCount, anchors+next.anchorCount
+		t.termShape = t.shape()
+		t.low, t.high = rangeOf(summary)
+		if _, isRanked := t.ranked(); isRanked {
+			t.sketch = sketchCount
+			sketchCount++
+		}
+
+		f.terms = append(f.terms, t)
+		f.termColumns += t.columnCount
+		anchorCount += t.anchorCount
 	}
-	f.anchors = slices.Repeat([]float64{math.NaN()}, anchors+f.width)
+
+	// No anchor is known yet, nor the slope of any column.
+	f.anchors = slices.Repeat([]float64{math.NaN()}, anchorCount+f.termColumns)
 	return f
 }
 
-// Anchored returns the same function, measured from other anchors.
-func (f *Function) Anchored(anchors []float64) *Function {
-	anchored := *f
-	anchored.anchors = anchors
-	return &anchored
+// ranked returns the term as one that ranks the draws, if it does.
+func (t placedTerm) ranked() (rankedTerm, bool) {
+	ranked, isRanked := t.term.(rankedTerm)
+	return ranked, isRanked
 }
 
-// Width counts the columns that it averages.
-func (f *Function) Width() int { return 1 + f.width }
+// dataIn returns the term's share of a trial's sums, or of pooled ones. It shares their memory.
+func (t placedTerm) dataIn(sums *trial.Sums) termData {
+	data := termData{
+		anchors: t.anchorsIn(sums.Anchors),
+		means:   withoutInfluence(sums.Means)[t.firstColumn:][:t.columnCount],
+		hits:    float64(sums.Hits[t.index]),
+	}
+	if t.sketch != none {
+		data.cells = sums.Cells[t.sketch]
+	}
+	return data
+}
 
-// Integrand implements Estimand.
+// withoutInfluence takes a list with an element for each column of a Function, and returns those of the terms.
+func withoutInfluence[T any](byColumn []T) []T { return byColumn[1:] }
+
+// isLone reports whether it is just its one term, as var(x) is.
+func (f *Function) isLone() bool { return f.formula == nil }
+
+// Width counts the columns that it averages.
+func (f *Function) Width() int { return 1 + f.termColumns }
+
+// Ranks implements trial.Pooler.
+func (f *Function) Ranks() int {
+	count := 0
+	for _, t := range f.terms {
+		if t.sketch != none {
+			count++
+		}
+	}
+	return count
+}
+
+// Integrand implements Estimand. It is the influence function.
 func (f *Function) Integrand() compiler.Definition {
-	d := f.definition
-	d.Root = &compiler.Computed{Place: formula.Place{At: d.Root.Pos()}, Build: func(scope *compiler.Scope) (compiler.Quantity, error) {
+	return builtBy(f.definition, func(scope *compiler.Scope) (compiler.Quantity, error) {
 		columns, err := f.Columns(scope)
 		if err != nil {
 			return compiler.Quantity{}, err
 		}
 		return columns[0], nil
-	}}
-	return d
+	})
 }
 
 // Columns implements Estimand.
 func (f *Function) Columns(scope *compiler.Scope) ([]compiler.Quantity, error) {
 	var averaged, ranked []compiler.Quantity
-	for _, p := range f.parts {
-		s, err := scope.Summary(p.summary)
+	for _, t := range f.terms {
+		summary, err := scope.Summary(t.summary)
 		if err != nil {
 			return nil, err
 		}
-		for j, column := range p.columns(s, f.anchors[p.anchor:][:p.anchorCount]) {
-			if j < p.columnCount {
-				averaged = append(averaged, s.Quantity(column))
-			} else {
-				ranked = append(ranked, s.Quantity(column))
-			}
+		for _, column := range t.columns(summary, t.anchorsIn(f.anchors)) {
+			averaged = append(averaged, summary.Quantity(column))
+		}
+		if t.sketch != none {
+			ranked = append(ranked, summary.Quantity(rankedColumn(summary)))
 		}
 	}
-	// Until the slopes are known it is the first column, which for most terms aims at the target as a whole.
-	influence := averaged[0].Node
+
+	influence := compiler.Joined(f.influenceColumn(averaged), averaged)
+	return slices.Concat([]compiler.Quantity{influence}, averaged, ranked), nil
+}
+
+// influenceColumn builds Σ slope × column. Until the slopes are known it is just the first column, which for most
+// terms is 1, and so has a proposal aim at the target as a whole.
+func (f *Function) influenceColumn(columns []compiler.Quantity) *program.Node {
 	slopes := f.columnSlopes()
-	if slices.ContainsFunc(slopes, usable) {
-		first := slices.IndexFunc(slopes, usable)
-		influence = averaged[first].Node.Times(slopes[first])
-		for j, slope := range slopes {
-			if j > first && slope != 0 {
-				influence = influence.Add(averaged[j].Node.Times(slope))
-			}
+	first := slices.IndexFunc(slopes, isUsableSlope)
+	if first < 0 {
+		return columns[0].Node
+	}
+
+	influence := columns[first].Node.Times(slopes[first])
+	for j := first + 1; j < len(slopes); j++ {
+		if slopes[j] != 0 {
+			influence = influence.Add(columns[j].Node.Times(slopes[j]))
 		}
 	}
-	return slices.Concat([]compiler.Quantity{compiler.Joined(influence, averaged)}, averaged, ranked), nil
+	return influence
 }
 
-// columnSlopes returns the slope of the influence function by each of the other columns.
-func (f *Function) columnSlopes() []float64 { return f.anchors[len(f.anchors)-f.width:] }
-
-func usable(slope float64) bool { return math.Abs(slope) > 0 }
-
-// evidence returns a term's share of some sums, whose first mean is that of the influence function.
-func (p part) evidence(sums *trial.Sums, index int) evidence {
-	e := evidence{anchors: sums.Anchors[p.anchor:][:p.anchorCount], means: sums.Means[1+p.column:][:p.columnCount], hits: float64(sums.Hits[index]), leastDraws: 1}
-	if p.sketch != none {
-		e.cells = sums.Cells[p.sketch]
+// influenceAt is the value of that column where the terms' columns have those values.
+func (f *Function) influenceAt(columns ...float64) float64 {
+	slopes := f.columnSlopes()
+	if !slices.ContainsFunc(slopes, isUsableSlope) {
+		return columns[0]
 	}
-	return e
+
+	influence := 0.0
+	for j, slope := range slopes {
+		influence += float64(slope * columns[j])
+	}
+	return influence
 }
+
+// isUsableSlope reports whether a slope is neither 0 nor NaN.
+func isUsableSlope(slope float64) bool { return math.Abs(slope) > 0 }
 
 // Combine implements Estimand.
 func (f *Function) Combine(g Gathered) (Linear, *trial.Sums) {
+	means := withoutInfluence(g.Means)
+	stdErrorOf := func(firstColumn int, gradient []float64) float64 {
+		return g.Errors.SD(combination(means[firstColumn:], gradient).Gradient).Float()
+	}
+
+	sums := f.sumsOf(g, stdErrorOf)
+	estimate := f.evaluate(sums, errorsOfOneTrial(stdErrorOf))
+
+	// A ranked term rests on the draws beyond its own value, not on those beyond its anchor.
+	for i, t := range f.terms {
+		if t.sketch != none {
+			sums.Hits[i] = int64(math.Round(estimate.terms[i].hits))
+		}
+	}
+
+	// The chain rule gives the gradient. The value is the formula's own, and not its tangent's.
+	linear := combination(means, estimate.gradient)
+	linear.Value = stats.Widen(estimate.value)
+	linear.leastError = estimate.leastError
+	linear.stepped = estimate.stepped
+	linear.termErrors = f.termErrors(estimate.terms, g)
+	if !special.IsFinite(linear.size.Float()) {
+		linear.size = stats.Wide{}
+	}
+	linear.size = linear.size.Add(linear.Value.Abs())
+	return linear, sums
+}
+
+// sumsOf returns what a trial keeps of its columns, which is all that evaluate needs.
+func (f *Function) sumsOf(g Gathered, stdErrorOf errorOfColumns) *trial.Sums {
 	sums := &trial.Sums{Anchors: f.anchors, Means: make([]float64, len(g.Means))}
 	for j, mean := range g.Means {
 		sums.Means[j] = mean.Value.Float()
 	}
-	stdError := func(first int, gradient []float64) float64 {
-		return g.Errors.SD(combination(g.Means[1+first:], gradient).Gradient).Float()
-	}
-	for _, p := range f.parts {
-		sums.Hits = append(sums.Hits, g.Hits[1+p.column+p.lead()])
-		if ranked, ok := p.term.(rankedTerm); ok {
-			massError := func(gradient []float64) float64 { return stdError(p.column, gradient) }
-			e := evidence{means: sums.Means[1+p.column:], stdError: massError}
-			sums.Cells = append(sums.Cells, ranked.outline(e, g.Sketches[p.sketch], g))
+
+	for _, t := range f.terms {
+		sums.Hits = append(sums.Hits, withoutInfluence(g.Hits)[t.firstColumn+t.hitColumn])
+		if ranked, ok := t.ranked(); ok {
+			data := termData{means: withoutInfluence(sums.Means)[t.firstColumn:]}
+			precision := termPrecision{stdErrorOf: stdErrorOf, firstColumn: t.firstColumn}
+			sums.Cells = append(sums.Cells, ranked.keptCells(data, precision, g.Sketches[t.sketch], g))
 		}
 	}
-	whole, readings := f.evaluate(sums, ofOneTrial, 1, stdError)
-	for i, p := range f.parts {
-		if p.sketch != none {
-			sums.Hits[i] = int64(math.Round(readings[i].hits))
-		}
-	}
-	l := combination(g.Means[1:], whole.gradient)
-	l.Value, l.floor, l.stepped = stats.Widen(whole.value), whole.floor, whole.stepped
-	l.termErrors = f.termErrors(readings, g)
-	if !special.IsFinite(l.size.Float()) {
-		l.size = stats.Wide{}
-	}
-	l.size = l.size.Add(l.Value.Abs())
-	return l, sums
-}
-
-// combination returns Σ slope × mean.
-func combination(means []Linear, slopes []float64) Linear {
-	l := Linear{Gradient: make([]stats.Wide, len(means[0].Gradient))}
-	for j, slope := range slopes {
-		if slope != 0 {
-			l.subtract(stats.Widen(-slope), means[j])
-		}
-	}
-	return l
-}
-
-// errorOfColumns gives the standard error of a function of the means, from its gradient over the columns from number first on.
-type errorOfColumns func(first int, gradient []float64) float64
-
-// ofOneTrial suits errors that rest on all its draws.
-var ofOneTrial = trial.Confidence{Critical: normalCritical}
-
-// evaluate reads each term, and then the formula.
-func (f *Function) evaluate(sums *trial.Sums, confidence trial.Confidence, leastDraws float64, stdError errorOfColumns) (whole reading, readings []reading) {
-	values, errors := make([]float64, len(f.parts)), make([]float64, len(f.parts))
-	for i, p := range f.parts {
-		e := p.evidence(sums, i)
-		e.Confidence, e.leastDraws = confidence, leastDraws
-		e.lone = f.formula == nil
-		e.stdError = func(gradient []float64) float64 { return stdError(p.column, gradient) }
-		readings = append(readings, p.evaluate(e))
-		if values[i] = readings[i].value; f.formula != nil {
-			errors[i] = e.stdError(readings[i].gradient)
-		}
-	}
-	value, slopes := f.differentiate(values, errors)
-	whole.slopes = slopes
-	whole.gradient = make([]float64, 0, f.width)
-	if whole.hits, whole.value = math.Inf(1), value; !special.IsFinite(value) {
-		whole.value = math.NaN()
-	}
-	for i, r := range readings {
-		for _, slope := range r.gradient {
-			whole.gradient = append(whole.gradient, slopes[i]*slope)
-		}
-		whole.floor, whole.stepped = special.Hypot(whole.floor, slopes[i]*r.floor), whole.stepped || r.stepped
-		if r.hits < whole.hits {
-			whole.hits, whole.rests = r.hits, r.rests
-		}
-	}
-	if f.formula == nil {
-		whole.low, whole.high = readings[0].low, readings[0].high
-	} else if slices.ContainsFunc(readings, reading.mayJump) && !math.IsNaN(whole.value) {
-		f.boundJumps(&whole, readings, slopes, confidence.Critical, stdError)
-	}
-	return whole, readings
-}
-
-// nudged is a schedule.Source. Lane 0 has the values, and lanes 2i + 1 and 2i + 2 move number i up and down by its step.
-type nudged struct{ values, steps []float64 }
-
-func (n nudged) Fill(slot int, dst []float64) {
-	for lane := range dst {
-		dst[lane] = n.values[slot]
-	}
-	dst[2*slot+1] += n.steps[slot]
-	dst[2*slot+2] -= n.steps[slot]
-}
-
-// differentiate takes central differences, over a small part of each term's standard error. A step that is a power of two is added without rounding.
-func (f *Function) differentiate(values, errors []float64) (value float64, slopes []float64) {
-	if f.formula == nil {
-		return values[0], []float64{1}
-	}
-	n := nudged{values, make([]float64, len(values))}
-	for i, x := range values {
-		size := max(known(errors[i])/64, math.Abs(x)*0x1p-40)
-		if !(errors[i] > 0) {
-			size = math.Abs(x) * 0x1p-20
-		}
-		_, exponent := math.Frexp(size)
-		if n.steps[i] = math.Ldexp(1, exponent); size == 0 {
-			n.steps[i] = 0x1p-20
-		}
-	}
-	machine := f.formula.NewMachine(2*len(values) + 1)
-	machine.Run(2*len(values)+1, n)
-	results := machine.Output(0)
-	for i, step := range n.steps {
-		slopes = append(slopes, (results[2*i+1]-results[2*i+2])/(2*step))
-	}
-	return results[0], slopes
-}
-
-// Improve returns the anchors that some sums suggest, and whether those that they have will do. If they will, it suggests none unless asked to anyway.
-func (f *Function) Improve(sums *trial.Sums, anyway bool) (anchors []float64, good bool) {
-	good = true
-	for i, p := range f.parts {
-		own, fine := p.suggest(p.evidence(sums, i))
-		anchors, good = append(anchors, own...), good && fine
-	}
-	if good && !anyway {
-		return nil, true
-	}
-	whole, _ := f.evaluate(f.shifted(sums, anchors), ofOneTrial, 1, func(int, []float64) float64 { return math.NaN() })
-	anchors = append(anchors, f.findLandmarks(sums)...)
-	if slices.ContainsFunc(whole.gradient, usable) && !slices.ContainsFunc(whole.gradient, func(slope float64) bool { return !special.IsFinite(slope) }) {
-		return append(anchors, whole.gradient...), good
-	}
-	// The draws show no slope, as at an atom or before the first hit. Any will do to aim by.
-	slopes := make([]float64, f.width)
-	for _, p := range f.parts {
-		slopes[p.column+p.lead()] = 1
-	}
-	return append(anchors, slopes...), good
-}
-
-// shifted returns the sums as they would be from the terms' other anchors.
-func (f *Function) shifted(sums *trial.Sums, anchors []float64) *trial.Sums {
-	moved := &trial.Sums{Anchors: sums.Anchors, Means: slices.Clone(sums.Means), Hits: sums.Hits, Cells: sums.Cells}
-	for i, p := range f.parts {
-		p.shift(p.evidence(moved, i), anchors[p.anchor:][:p.anchorCount])
-	}
-	moved.Anchors = anchors
-	return moved
+	return sums
 }

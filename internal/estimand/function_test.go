@@ -12,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -25,7 +26,11 @@ func (g given) Fill(_ int, dst []float64) { copy(dst, g) }
 func trialOf(t *testing.T, text string, x []float64, anchor float64) (*Function, trial.Outcome) {
 	t.Helper()
 	d := formulatest.Define(t, "value", text)
-	scope := compiler.NewScope(compiler.Model{Variables: []compiler.Definition{formulatest.Define(t, "x", "normal(0, 1)")}, Estimates: []compiler.Definition{d}}, compiler.Sampling{Placed: []string{"x"}})
+	problem := compiler.Model{
+		Variables: []compiler.Definition{formulatest.Define(t, "x", "normal(0, 1)")},
+		Estimates: []compiler.Definition{d},
+	}
+	scope := compiler.NewScope(problem, compiler.Sampling{}.In(coords.Placed([]string{"x"}, coords.Uniforms{})))
 	all, err := Of(scope, model.Quantity{Definition: d, Estimate: true})
 	if err != nil {
 		t.Fatal(err)

@@ -5,24 +5,43 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// Linear is a function of the columns' means, with its first-order expansion.
+// Linear is a function of the columns' means, with its tangent there.
 // The delta method gives its variance: gradientᵀ · covariance · gradient.
 type Linear struct {
-	Value    stats.Wide
+	Value stats.Wide
+	// Gradient has its derivative by the mean of each column.
 	Gradient []stats.Wide
-	size     stats.Wide // of the numbers that were added to get the value
-	// floor is the least standard error that the gaps between ranked draws allow, and stepped says that a quantile is at an atom or a gap.
-	floor   float64
+	// size is the sum of the absolute values that were added to get the value. Its rounding error goes by that.
+	size stats.Wide
+
+	// Only the estimate of a Function has the rest.
+
+	// leastError is the least standard error that the gaps between ranked draws allow.
+	leastError float64
+	// stepped says that a quantile is at an atom or a gap.
 	stepped bool
-	// termErrors are as trial.TermErrors says, or nil.
+	// termErrors is the trial's trial.TermErrors, or nil.
 	termErrors []float64
+}
+
+// combination returns Σ slope × mean.
+func combination(means []Linear, slopes []float64) Linear {
+	sum := Linear{Gradient: make([]stats.Wide, len(means[0].Gradient))}
+	for j, slope := range slopes {
+		if slope != 0 {
+			sum.subtract(stats.Widen(-slope), means[j])
+		}
+	}
+	return sum
 }
 
 // minus returns l − b·other.
 func (l Linear) minus(b stats.Wide, other Linear) Linear {
-	difference := Linear{Value: l.Value, Gradient: slices.Clone(l.Gradient), size: l.size, floor: l.floor, termErrors: l.termErrors}
+	difference := l
+	difference.Gradient = slices.Clone(l.Gradient)
 	difference.subtract(b, other)
 	return difference
 }
@@ -36,9 +55,25 @@ func (l *Linear) subtract(b stats.Wide, other Linear) {
 	}
 }
 
-// Rounding bounds the noise that rounding alone leaves in an average of count
-// values: a few units in its last place, and a few hundred in each value's
-// (the exponential of a large log-weight), which average out.
+// These are rounding errors, in units of the last place.
+const (
+	// roundingOfSum is that of the average itself.
+	roundingOfSum = 8
+	// roundingOfValue is that of each value, such as the exponential of a large log-weight. Those average out.
+	roundingOfValue = 256
+)
+
+// Rounding bounds the noise that rounding alone leaves in it, if it is an average of so many values.
 func (l Linear) Rounding(count float64) stats.Wide {
-	return l.size.Times(stats.Epsilon * (8 + 256/math.Sqrt(count)))
+	return l.size.Times(stats.Epsilon * (roundingOfSum + roundingOfValue/math.Sqrt(count)))
+}
+
+// storeIn makes it the estimate of a trial that has averaged so many values.
+func (l Linear) storeIn(o *trial.Outcome, count float64) {
+	o.Estimate = l.Value.Float()
+	o.LogSize = l.Value.Abs().Log()
+	o.Rounding = l.Rounding(count).Float()
+	if l.termErrors != nil {
+		o.Statistics.Set(trial.TermErrors, l.termErrors...)
+	}
 }

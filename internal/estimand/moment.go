@@ -2,219 +2,263 @@ package estimand
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
-// This file has the summaries that are functions of moments. Their columns are powers of x − a, where the anchor a is near the mean.
-// So the variance of 1e9 + x is not the difference of two numbers near 1e18.
+// This file has the summaries that are functions of moments: var, sd, skewness, kurtosis, cov, cor, and a mean under
+// a condition.
+//
+// Their columns are the powers of x − a, where the anchor a is near the mean of x. With mₖ for the mean of (x − a)ᵏ,
+//
+//	mean = a + m₁     variance = m₂ − m₁²
+//
+// whatever a is. But only with a near the mean is m₁ small, so that the subtraction loses no digits. A summary of two
+// values has a second anchor, b, for y.
 
-// power is the column (x − a)^x · (y − b)^y.
-type power struct{ x, y int }
+// power is the column (x − a)ⁱ · (y − b)ʲ, by its two exponents.
+type power struct {
+	x int
+	y int
+}
 
-// moment is a function of the means of some powers. The first power is 0, and its mean is the probability of the condition.
-type moment struct {
+// These are the columns of one value and of two. Lower powers come first. In both, value number i has its first
+// power at 1 + 2i, and its square next.
+var (
+	powersOfOne = []power{{0, 0}, {1, 0}, {2, 0}, {3, 0}, {4, 0}}
+	powersOfTwo = []power{{0, 0}, {1, 0}, {2, 0}, {0, 1}, {0, 2}, {1, 1}}
+)
+
+// firstAndSecond picks the means of the first power and of the square of value number i.
+func firstAndSecond[T any](means []T, i int) (first, second T) {
+	return means[1+2*i], means[2+2*i]
+}
+
+// momentKind is one such summary.
+type momentKind struct {
 	powers []power
-	given  bool
-	// of takes the means under the condition. A mean adds its anchor back.
-	of         func(m []dual) dual
+	// of computes it from the means of those columns, under any condition.
+	of func(m []dual) dual
+	// addsAnchor says that the anchor must be added to that, as for a mean.
 	addsAnchor bool
 	// standardizes says that it divides by the standard deviation of each of its values.
 	standardizes bool
 }
 
-// plainMean is the mean of a column as it stands, so that mean(x) is what the integrand x gives.
-type plainMean struct{}
+var momentKinds = map[string]momentKind{
+	"mean":     {powers: powersOfOne[:3], of: meanOffset, addsAnchor: true}, // its square only serves to place the anchor
+	"var":      {powers: powersOfOne[:3], of: varianceOfX},
+	"sd":       {powers: powersOfOne[:3], of: sdOfX},
+	"skewness": {powers: powersOfOne[:4], of: skewness, standardizes: true},
+	"kurtosis": {powers: powersOfOne, of: kurtosis, standardizes: true},
+	"cov":      {powers: powersOfTwo, of: covariance},
+	"cor":      {powers: powersOfTwo, of: correlation, standardizes: true},
+}
 
-func newMoment(name string, given bool) term {
-	single, pairs := []power{{0, 0}, {1, 0}, {2, 0}, {3, 0}, {4, 0}}, []power{{0, 0}, {1, 0}, {2, 0}, {0, 1}, {0, 2}, {1, 1}}
-	variance := func(mean, square dual) dual {
-		v := square.minus(mean.times(mean))
-		if v.value < 0 && v.value > -1e-14*square.value {
-			v.value = 0
-		}
-		return v
+func meanOffset(m []dual) dual { return m[1] }
+
+// varianceRounding is the share of m₂ by which rounding may take a variance of 0 below that.
+const varianceRounding = 1e-14
+
+// variance is m₂ − m₁².
+func variance(m1, m2 dual) dual {
+	v := m2.minus(m1.times(m1))
+	if v.value < 0 && v.value > -varianceRounding*m2.value {
+		v.value = 0
 	}
-	m := moment{powers: single[:3], given: given}
-	m.standardizes = name == "skewness" || name == "kurtosis" || name == "cor"
-	switch name {
-	case "mean":
-		if !given {
-			return plainMean{}
-		}
-		m.of, m.addsAnchor = func(m []dual) dual { return m[1] }, true
-	case "var":
-		m.of = func(m []dual) dual { return variance(m[1], m[2]) }
-	case "sd":
-		m.of = func(m []dual) dual { return variance(m[1], m[2]).sqrt() }
-	case "skewness":
-		m.powers, m.of = single[:4], func(m []dual) dual {
-			v := variance(m[1], m[2]) // the third central moment is m₃ − m₁(3v + m₁²)
-			return m[3].minus(m[1].times(v.scaled(3).plus(m[1].times(m[1])))).over(v).over(v.sqrt())
-		}
-	case "kurtosis":
-		m.powers, m.of = single, func(m []dual) dual {
-			v := variance(m[1], m[2]) // the fourth is m₄ − m₁(4m₃ − 3m₁(m₂ + v))
-			return m[4].minus(m[1].times(m[3].scaled(4).minus(m[1].times(m[2].plus(v)).scaled(3)))).over(v).over(v)
-		}
-	case "cov":
-		m.powers, m.of = pairs, func(m []dual) dual { return m[5].minus(m[1].times(m[3])) }
-	case "cor":
-		m.powers, m.of = pairs, func(m []dual) dual {
-			return m[5].minus(m[1].times(m[3])).over(variance(m[1], m[2]).sqrt()).over(variance(m[3], m[4]).sqrt())
-		}
+	return v
+}
+
+func varianceOfX(m []dual) dual { return variance(m[1], m[2]) }
+
+func sdOfX(m []dual) dual { return varianceOfX(m).sqrt() }
+
+// skewness is the third central moment over v^(3/2). That moment is m₃ − m₁·(3v + m₁²).
+func skewness(m []dual) dual {
+	v := varianceOfX(m)
+	bracket := v.scaled(3).plus(m[1].times(m[1]))
+	central := m[3].minus(m[1].times(bracket))
+	return central.over(v).over(v.sqrt())
+}
+
+// kurtosis is the fourth central moment over v². That moment is m₄ − m₁·(4m₃ − 3m₁·(m₂ + v)).
+func kurtosis(m []dual) dual {
+	v := varianceOfX(m)
+	inner := m[1].times(m[2].plus(v))
+	bracket := m[3].scaled(4).minus(inner.scaled(3))
+	central := m[4].minus(m[1].times(bracket))
+	return central.over(v).over(v)
+}
+
+// covariance is the mean of the product less the product of the means.
+func covariance(m []dual) dual { return m[5].minus(m[1].times(m[3])) }
+
+func correlation(m []dual) dual {
+	sdOfY := variance(m[3], m[4]).sqrt()
+	return covariance(m).over(sdOfX(m)).over(sdOfY)
+}
+
+// moment is the term of such a summary.
+type moment struct {
+	momentKind
+	// given says that it has a condition.
+	given bool
+}
+
+// highestPower is its last column.
+func (m moment) highestPower() power { return m.powers[len(m.powers)-1] }
+
+func (m moment) shape() termShape {
+	anchors := 1
+	if m.highestPower().y > 0 {
+		anchors = 2
 	}
-	return m
+	return termShape{columnCount: len(m.powers), anchorCount: anchors, hitColumn: len(m.powers) - 1}
 }
 
-const otherThanZero = "gave one of its summaries a value other than 0"
-
-func (plainMean) shape() (columns, anchors int, ranks bool) { return 1, 0, false }
-func (plainMean) columns(s compiler.Summary, _ []float64) []*program.Node {
-	return []*program.Node{s.X}
-}
-func (plainMean) lead() int                                       { return 0 }
-func (plainMean) shift(evidence, []float64)                       {}
-func (plainMean) suggest(evidence) (anchors []float64, good bool) { return nil, true }
-func (plainMean) evaluate(e evidence) reading {
-	return reading{value: e.means[0], gradient: []float64{1}, hits: e.hits, rests: otherThanZero}
-}
-
-func (m moment) shape() (columns, anchors int, ranks bool) {
-	return len(m.powers), 1 + m.powers[len(m.powers)-1].y, false
-}
-
-func (m moment) lead() int { return len(m.powers) - 1 }
-
-func known(anchor float64) float64 {
-	if math.IsNaN(anchor) {
-		return 0
-	}
-	return anchor
-}
-
-func (m moment) columns(s compiler.Summary, anchors []float64) (all []*program.Node) {
+func (m moment) columns(summary compiler.Summary, anchors []float64) []*program.Node {
+	var columns []*program.Node
 	for _, p := range m.powers {
-		column := s.X.Const(1)
+		column := summary.X.Const(1)
 		for range p.x {
-			column = column.Mul(s.X.Plus(-known(anchors[0])))
+			column = column.Mul(summary.X.Plus(-orZero(anchors[0])))
 		}
 		for range p.y {
-			column = column.Mul(s.Y.Plus(-known(anchors[1])))
+			column = column.Mul(summary.Y.Plus(-orZero(anchors[1])))
 		}
-		all = append(all, masked(s, column))
+		columns = append(columns, underCondition(summary, column))
 	}
-	return all
+	return columns
 }
 
-func (m moment) evaluate(e evidence) reading {
-	means, rests := make([]dual, len(e.means)), otherThanZero
-	for j, mean := range e.means {
-		means[j].value, means[j].slopes[j] = mean, 1
+func (m moment) evaluate(data termData, _ termPrecision) termEstimate {
+	means := make([]dual, len(data.means))
+	for j, mean := range data.means {
+		means[j] = variableOfDual(mean, j)
 	}
-	for j := 1; j < len(means) && m.given; j++ {
-		means[j], rests = means[j].over(means[0]), "met the condition and differed from the rest"
+
+	hitsDid := hitsWereNotZero
+	if m.given {
+		// E[g | condition] = E[g × condition] / P(condition).
+		for j := 1; j < len(means); j++ {
+			means[j] = means[j].over(means[0])
+		}
+		hitsDid = "met the condition and differed from the rest"
 	}
+
 	result := m.of(means)
-	if m.standardizes && anyConstant(means, e.anchors) {
+	if m.standardizes && anyIsConstant(means, data.anchors) {
 		result.value = math.NaN()
-		rests = "differed from the rest (a constant has no skewness, kurtosis or correlation)"
+		hitsDid = "differed from the rest (a constant has no skewness, kurtosis or correlation)"
 	}
 	if m.addsAnchor {
-		result.value += known(e.anchors[0])
+		result.value += orZero(data.anchors[0])
 	}
-	return reading{value: result.value, gradient: result.slopes[:len(means)], hits: e.hits, rests: rests}
+	return termEstimate{value: result.value, gradient: result.slopes[:len(means)], hits: data.hits, hitsDid: hitsDid}
 }
 
-// anyConstant reports whether all the spread of a value is rounding error. Value i has the mean of x − a at 1 + 2i, and that of its square next.
-func anyConstant(means []dual, anchors []float64) bool {
+// lostVariance is the share of m₂ under which m₂ − m₁² is only rounding error, as it is if the anchor is far off.
+const lostVariance = 1e-13
+
+// anyIsConstant reports whether all the spread of x, or of y, is rounding error.
+func anyIsConstant(means []dual, anchors []float64) bool {
 	for i, anchor := range anchors {
-		offset := means[1+2*i].value
-		square := means[2+2*i].value
-		variance := square - float64(offset*offset)
-		rounding := compiler.LeastRelativeSD * (known(anchor) + offset)
-		// The variance is a difference, and has a rounding error of its own if the anchor is far off.
-		if variance <= max(rounding*rounding, 1e-13*square) {
+		m1, m2 := firstAndSecond(means, i)
+		variance := m2.value - float64(m1.value*m1.value)
+		leastSD := compiler.LeastRelativeSD * (orZero(anchor) + m1.value)
+		if variance <= max(leastSD*leastSD, lostVariance*m2.value) {
 			return true
 		}
 	}
 	return false
 }
 
-// shift expands (x − a + d)ⁱ by the binomial theorem.
-func (m moment) shift(e evidence, to []float64) {
+// reanchor is exact. With d = old anchor − new anchor, the binomial theorem gives
+//
+//	(x − new)ᵏ = (x − old + d)ᵏ = Σᵢ C(k, i) · dᵏ⁻ⁱ · (x − old)ⁱ
+//
+// and so each new mean from the old means of the same and lower powers.
+func (m moment) reanchor(data termData, anchors []float64) {
 	var d [2]float64
-	for i := range to {
-		d[i] = known(e.anchors[i]) - known(to[i])
+	for i := range anchors {
+		d[i] = orZero(data.anchors[i]) - orZero(anchors[i])
 	}
-	factor := func(from, to int, d float64) float64 {
-		product := 1.0
-		for k := 1; k <= to-from; k++ {
-			product *= d * float64(from+k) / float64(k)
-		}
-		return product
+	if d == [2]float64{} {
+		return
 	}
-	for j := len(m.powers) - 1; j > 0 && d != [2]float64{}; j-- { // lower powers come earlier, and so are still as they were
+
+	// The highest power goes first, so that the lower ones are still as they were.
+	for j, p := range slices.Backward(m.powers) {
 		for k, lower := range m.powers[:j] {
-			if p := m.powers[j]; lower.x <= p.x && lower.y <= p.y {
-				e.means[j] += float64(factor(lower.x, p.x, d[0]) * factor(lower.y, p.y, d[1]) * e.means[k])
+			if lower.x <= p.x && lower.y <= p.y {
+				coefficient := binomialTerm(p.x, lower.x, d[0]) * binomialTerm(p.y, lower.y, d[1])
+				data.means[j] += float64(coefficient * data.means[k])
 			}
 		}
 	}
 }
 
-// suggest rounds the mean, so that an event's indicator keeps the anchor 0, and its hits can be counted.
-// An anchor 100 standard deviations off costs a kurtosis half of its digits.
-func (m moment) suggest(e evidence) (anchors []float64, good bool) {
+// binomialTerm is C(k, i) · dᵏ⁻ⁱ.
+func binomialTerm(k, i int, d float64) float64 {
+	product := 1.0
+	for step := 1; step <= k-i; step++ {
+		product *= d * float64(i+step) / float64(step)
+	}
+	return product
+}
+
+const (
+	// farVariances is the squared distance, in standard deviations, from which an anchor is too far from the mean.
+	// At 100 of them a kurtosis has lost half of its digits.
+	farVariances = 1e4
+	// leastHitsToMove must stand behind a mean, for it to overrule an anchor that is known.
+	leastHitsToMove = 30
+	// measurableVariance is the share of m₂ from which a variance has enough right digits to round an anchor by.
+	measurableVariance = 1e-10
+	// anchorBits is the number of binary places by which the grid of anchors is finer than the standard deviation.
+	// For a mean, which loses little to a far anchor, it is coarser by as many.
+	anchorBits = 3
+)
+
+// suggestAnchors puts each near the mean of its value.
+func (m moment) suggestAnchors(data termData) (anchors []float64, good bool) {
 	good = true
-	for i, old := range e.anchors {
-		offset, square := e.means[1+2*i]/e.means[0], e.means[2+2*i]/e.means[0]
-		variance, anchor := square-float64(offset*offset), known(old)+offset
+	for i, old := range data.anchors {
+		m1, m2 := firstAndSecond(data.means, i)
+		m1 /= data.means[0]
+		m2 /= data.means[0]
+		anchor := orZero(old) + m1
 		if !special.IsFinite(anchor) {
-			anchors = append(anchors, old)
+			anchors = append(anchors, old) // as when no draw has met the condition
 			continue
 		}
-		if variance > 1e-10*square {
-			_, exponent := math.Frexp(math.Sqrt(variance))
-			if exponent -= 3; m.addsAnchor {
-				exponent += 6
-			}
-			anchor = math.Ldexp(math.Round(math.Ldexp(anchor, -exponent)), exponent)
+
+		variance := m2 - float64(m1*m1)
+		if variance > measurableVariance*m2 {
+			anchor = m.rounded(anchor, math.Sqrt(variance))
 		}
-		far := offset*offset > 1e4*variance && (e.hits >= 30 || math.IsNaN(old)) && anchor != old
-		anchors, good = append(anchors, anchor), good && !far
+		anchors = append(anchors, anchor)
+
+		isFar := m1*m1 > farVariances*variance
+		mayMove := data.hits >= leastHitsToMove || math.IsNaN(old)
+		if isFar && mayMove && anchor != old {
+			good = false
+		}
 	}
 	return anchors, good
 }
 
-// dual is a number with its derivatives by the means, which arithmetic carries along.
-type dual struct {
-	value  float64
-	slopes [6]float64
-}
-
-// chain returns a function of x and y, given its value and its two derivatives.
-func chain(value float64, x dual, byX float64, y dual, byY float64) dual {
-	result := dual{value: value}
-	for j := range result.slopes {
-		result.slopes[j] = float64(byX*x.slopes[j]) + float64(byY*y.slopes[j])
+// rounded returns a round number near the mean of a value with that standard deviation.
+// So a rare event's indicator keeps the anchor 0, and its hits can be counted.
+func (m moment) rounded(mean, sd float64) float64 {
+	_, exponent := math.Frexp(sd)
+	if m.addsAnchor {
+		exponent += anchorBits
+	} else {
+		exponent -= anchorBits
 	}
-	return result
-}
-
-func (x dual) plus(y dual) dual      { return chain(x.value+y.value, x, 1, y, 1) }
-func (x dual) minus(y dual) dual     { return chain(x.value-y.value, x, 1, y, -1) }
-func (x dual) times(y dual) dual     { return chain(float64(x.value*y.value), x, y.value, y, x.value) }
-func (x dual) scaled(c float64) dual { return x.times(dual{value: c}) }
-func (x dual) over(y dual) dual {
-	return chain(x.value/y.value, x, 1/y.value, y, -x.value/y.value/y.value)
-}
-
-func (x dual) sqrt() dual {
-	if x.value == 0 {
-		return dual{}
-	}
-	return chain(math.Sqrt(x.value), x, 0.5/math.Sqrt(x.value), dual{}, 0)
+	return math.Ldexp(math.Round(math.Ldexp(mean, -exponent)), exponent)
 }

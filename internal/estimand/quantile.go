@@ -9,218 +9,280 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 )
 
-// This file has the summaries that rank the draws. A sketch of them gives the value.
-// The design gives the standard error of the tail's mass, as it would of any mean, and woodruff.go turns that into one of x.
+// This file has the quantile: the least x with F(x) ≥ p.
 //
-// The mass is summed from the nearer tail, whose weights are the ones that an importance sampler knows well. To make that always the lower, it ranks y = sign·x.
+// Its value comes from a sketch of the ranked draws. Its error cannot, since the draws may have weights, strata or
+// a chain's correlation. But any method knows the error of a mean, and the mass of the tail beyond a fixed anchor is
+// one. So a quantile has the column "x ≤ anchor", with the anchor near the quantile, and woodruff.go turns the error
+// of that mass into the error of x. For a smooth law with the density f, that is the textbook's
+//
+//	standard error of the quantile = standard error of the tail's mass / f(quantile)
+//
+// The mass is summed from the nearer tail, whose weights are the ones that an importance sampler knows well. To make
+// that always the lower tail, the code works with y = sign·x. So the 0.99 quantile of x is minus the 0.01 quantile of
+// y = −x, and its anchor and its cells are values of y.
 
-// quantile has the columns 1 and y ≤ anchor, under its condition.
+// These are the columns of a ranked term.
+const (
+	// conditionColumn is 1 where the condition holds, or everywhere if there is none.
+	conditionColumn = 0
+	// tailColumn is 0 outside the tail y ≤ anchor.
+	tailColumn = 1
+)
+
+const hitsWereInTail = "lay beyond the quantile"
+
+// quantile is a rankedTerm. Its tailColumn is 1 within the tail.
 type quantile struct {
-	tail, sign float64
-	given      bool
+	// tail is the probability of the nearer tail.
+	tail float64
+	// sign is −1 if that is the upper one, and otherwise 1.
+	sign float64
+	// given says that it has a condition.
+	given bool
 }
 
 func newQuantile(p float64, given bool) quantile {
 	if p > 0.5 {
-		return quantile{1 - p, -1, given}
+		return quantile{tail: 1 - p, sign: -1, given: given}
 	}
-	return quantile{p, 1, given}
+	return quantile{tail: p, sign: 1, given: given}
 }
 
+func (q quantile) isUpper() bool { return q.sign < 0 }
+
+// probability is its p.
 func (q quantile) probability() float64 {
-	if q.sign < 0 {
+	if q.isUpper() {
 		return 1 - q.tail
 	}
 	return q.tail
 }
 
-func (quantile) shape() (columns, anchors int, ranks bool) { return 2, 1, true }
-func (quantile) lead() int                                 { return 1 }
+// toX adds 0, which turns −0 into 0.
+func (q quantile) toX(y float64) float64 { return float64(q.sign*y) + 0 }
 
-func (q quantile) columns(s compiler.Summary, anchors []float64) []*program.Node {
-	y := s.X.Times(q.sign)
-	return []*program.Node{masked(s, y.Const(1)), masked(s, y.LessEqual(y.Const(known(anchors[0])))), q.ranked(s)}
+func (quantile) shape() termShape {
+	return termShape{columnCount: 2, anchorCount: 1, hitColumn: tailColumn}
 }
 
-// ranked is x itself for either tail, so that all its quantiles share a sketch.
-func (quantile) ranked(s compiler.Summary) *program.Node {
-	if s.Given == nil {
-		return s.X
+func (q quantile) columns(summary compiler.Summary, anchors []float64) []*program.Node {
+	y := summary.X.Times(q.sign)
+	condition := underCondition(summary, y.Const(1))
+	inTail := underCondition(summary, y.LessEqual(y.Const(orZero(anchors[0]))))
+	return []*program.Node{conditionColumn: condition, tailColumn: inTail}
+}
+
+// rankedColumn is what goes into a ranked term's sketch, which passes over NaN.
+// It is x itself for either tail, so that all the quantiles of x share one sketch.
+func rankedColumn(summary compiler.Summary) *program.Node {
+	if summary.Given == nil {
+		return summary.X
 	}
-	return s.X.Where(s.Given, math.NaN())
+	return summary.X.Where(summary.Given, math.NaN())
 }
 
-// level is the mass that the tail must have.
-func (q quantile) level(e evidence) float64 {
+// level is the tail's probability, times that of any condition.
+func (q quantile) level(data termData) float64 {
 	if q.given {
-		return q.tail * e.means[0]
+		return q.tail * data.means[conditionColumn]
 	}
 	return q.tail
 }
 
-// cutLevel is the mass to reach for the least x with F(x) ≥ p. From above, that is the first draw to pass the level.
-// Ten masses of 0.05 must count as 0.5, however their sum is rounded.
-func (q quantile) cutLevel(e evidence) float64 { return q.level(e) * (1 - float64(q.sign*1e-10)) }
+// levelRounding is the share by which rounding may move a sum of masses. Ten masses of 0.05 must count as 0.5.
+const levelRounding = 1e-10
 
-// cut finds the quantile.
-func (q quantile) cut(e evidence) (y float64, found bool) {
-	y, found = e.cells.Invert(q.cutLevel(e))
-	return y, found && math.Abs(y) < math.MaxFloat64
+// levelToReach is the mass at which the cells give the least x with F(x) ≥ p. From below, that is the first draw to
+// reach the level. From above, it is the first to pass it.
+func (q quantile) levelToReach(data termData) float64 {
+	return q.level(data) * (1 - float64(q.sign*levelRounding))
 }
 
-// outline keeps the draws about as finely as their number up to the quantile is known.
-func (q quantile) outline(e evidence, sketch *stats.Sketch, g Gathered) stats.Cells {
-	ranking := g.Reader.Read(sketch, q.sign < 0)
-	level, total := q.cutLevel(e), e.means[0]
-	var noise float64
-	if g.Trusted {
-		noise = ranking.DrawsWorth(e.stdError(q.massGradient(1))/total, level/total)
+// find returns the quantile's y. It is not found if the draws lack the mass, or if it is infinite.
+func (q quantile) find(data termData) (y float64, found bool) {
+	y, reached := data.cells.Invert(q.levelToReach(data))
+	return y, reached && isFiniteInCells(y)
+}
+
+// isFiniteInCells allows for cells having the farthest finite number in place of an infinite draw.
+func isFiniteInCells(y float64) bool { return math.Abs(y) < math.MaxFloat64 }
+
+// keptCells are about as fine as the number of draws up to the quantile is known.
+func (q quantile) keptCells(data termData, precision termPrecision, sketch *stats.Sketch, g Gathered) stats.Cells {
+	ranking := g.Reader.Read(sketch, q.isUpper())
+	level := q.levelToReach(data)
+	totalMass := data.means[conditionColumn]
+
+	rankError := 0.0
+	if g.ErrorsFitDesign {
+		massError := precision.stdError(q.massGradient(1))
+		rankError = ranking.DrawsWorth(massError/totalMass, level/totalMass)
 	}
+
 	if g.Coarse {
-		return ranking.Thin(level, total, noise, stats.CoarseSpacing)
+		return ranking.Thin(level, totalMass, rankError, stats.CoarseSpacing)
 	}
-	return ranking.Thin(level, total, noise, stats.FineSpacing)
+	return ranking.Thin(level, totalMass, rankError, stats.FineSpacing)
 }
 
-// massGradient is that of the tail's mass less its level.
+// massGradient is the gradient of scale × (the tail's mass − its level), by the means of the two columns.
 func (q quantile) massGradient(scale float64) []float64 {
 	if q.given {
-		return []float64{-q.tail * scale, scale}
+		return []float64{conditionColumn: -q.tail * scale, tailColumn: scale}
 	}
-	return []float64{0, scale}
+	return []float64{conditionColumn: 0, tailColumn: scale}
 }
 
-func (q quantile) evaluate(e evidence) reading {
-	near := neighbourhood{cells: e.cells, level: q.level(e), massError: e.stdError(q.massGradient(1))}
+func (q quantile) evaluate(data termData, precision termPrecision) termEstimate {
+	near := neighbourhood{cells: data.cells, level: q.level(data), massError: precision.stdError(q.massGradient(1))}
+
 	// When trials are pooled, the anchor is at their quantile already. The focus allows for twice the widest window.
-	near.focus = e.cells.FocusOn(e.anchors[0], 2*(e.Critical+jumpMargin)*near.massError)
-	y, found := near.focus.Invert(q.cutLevel(e))
-	r := reading{value: math.NaN(), rests: "lay beyond the quantile"}
-	_, r.hits = e.cells.UpTo(y)
-	if !found || !(math.Abs(y) < math.MaxFloat64) {
-		r.gradient = q.massGradient(math.NaN())
-		return r
+	near.focus = data.cells.FocusOn(data.anchors[0], 2*(precision.Critical+stats.JumpMargin)*near.massError)
+	y, reached := near.focus.Invert(q.levelToReach(data))
+	_, hits := data.cells.UpTo(y)
+	estimate := termEstimate{hits: hits, hitsDid: hitsWereInTail}
+	if !reached || !isFiniteInCells(y) {
+		estimate.value = math.NaN()
+		estimate.gradient = q.massGradient(math.NaN())
+		return estimate
 	}
+
 	near.value = y
 	if math.IsNaN(near.massError) {
-		near.massError = near.level / math.Sqrt(r.hits)
+		near.massError = near.level / math.Sqrt(hits) // as if the draws in the tail were a Poisson count
 	}
 	near.drawMass = near.meanDrawMass()
-	r.massError, r.drawMass = near.massError, near.drawMass
-	leastError := float64(e.leastDraws * near.drawMass)
-	near.mostReach = math.Inf(1)
-	if e.Binomial {
-		// The spread of a few trials may be far from the binomial error, by chance alone.
-		binomialError := float64(math.Sqrt(near.level/near.drawMass*(1-q.tail)) * near.drawMass)
-		near.mostReach = float64(mostBinomialErrors*binomialError) + float64(skewDraws*near.drawMass)
-		if e.lone { // in a formula, the errors of two quantiles may cancel
-			leastError = max(leastError, binomialError/2)
-		}
-	}
-	near.massError = max(near.massError, leastError)
+	estimate.value = q.toX(y)
+	estimate.massError = near.massError
+	estimate.drawMass = near.drawMass
 
-	low, high, jumps := near.interval(e.Critical)
-	r.value, r.stepped = q.unranked(y), jumps
-	r.low, r.high = min(q.unranked(low), q.unranked(high)), max(q.unranked(low), q.unranked(high))
+	leastMassError, maxMassOffset := q.limitsOfMassError(&near, precision)
+	near.massError = max(near.massError, leastMassError)
+	near.maxMassOffset = maxMassOffset
+
+	low, high, jumps := near.interval(precision.Critical)
+	estimate.low = min(q.toX(low), q.toX(high))
+	estimate.high = max(q.toX(low), q.toX(high))
+	estimate.stepped = jumps
+
+	// The slope is how far y moves for a unit of mass. Over a jump it is the one that gives the jump's error.
 	var slope float64
 	if jumps {
-		r.floor = errorToReach(y, low, high)
-		slope = r.floor / near.massError
+		estimate.leastError = errorToReach(y, low, high)
+		slope = estimate.leastError / near.massError
 	} else {
 		slope = near.smoothSlope()
-		r.floor = slope * leastError
+		estimate.leastError = slope * leastMassError
 	}
-	r.gradient = q.massGradient(-q.sign * slope)
-	return r
+
+	// More mass up to the anchor means a lower y.
+	estimate.gradient = q.massGradient(-q.sign * slope)
+	return estimate
 }
 
-// unranked returns the x of a ranked value. Adding 0 turns −0 into 0.
-func (q quantile) unranked(y float64) float64 { return float64(q.sign*y) + 0 }
+// The number of independent draws in a tail is within these of its mean, in all but one run of a million.
+const (
+	mostBinomialErrors = 5
+	// skewDraws more allow for the skew of a small count.
+	skewDraws = 10
+)
 
-// pivot is the value up to which the trials' masses are compared. An atom has two edges, and it is the nearer one that chance may pass.
-func (q quantile) pivot(e evidence) float64 {
-	y, _ := q.cut(e)
-	below, _ := e.cells.Below(y)
-	upTo, _ := e.cells.UpTo(y)
-	if level := q.level(e); below > 0 && level-below < upTo-level && e.cells.Atom(y) > 0 {
+// limitsOfMassError returns the least standard error that the tail's mass can have, and a distance from its level that
+// it surely stays within. The error that a few trials show may be far from the true one, by chance alone.
+func (q quantile) limitsOfMassError(near *neighbourhood, precision termPrecision) (least, maxOffset float64) {
+	least = float64(precision.leastDraws * near.drawMass)
+	if !precision.Binomial {
+		return least, math.Inf(1)
+	}
+
+	drawsInTail := near.level / near.drawMass
+	binomialError := float64(math.Sqrt(drawsInTail*(1-q.tail)) * near.drawMass)
+	maxOffset = float64(mostBinomialErrors*binomialError) + float64(skewDraws*near.drawMass)
+
+	// In a formula, the errors of two quantiles may cancel.
+	if precision.lone {
+		least = max(least, binomialError/2)
+	}
+	return least, maxOffset
+}
+
+// poolingAnchor is the quantile. But an atom has two edges, and it is the nearer one that chance may pass.
+func (q quantile) poolingAnchor(data termData) float64 {
+	y, _ := q.find(data)
+	below, _ := data.cells.Below(y)
+	upTo, _ := data.cells.UpTo(y)
+	level := q.level(data)
+
+	lowerEdgeIsNearer := below > 0 && level-below < upTo-level
+	if lowerEdgeIsNearer && data.cells.Atom(y) > 0 {
 		return math.Nextafter(y, math.Inf(-1))
 	}
 	return y
 }
 
-func (q quantile) shift(e evidence, to []float64) { e.means[1], _ = e.cells.UpTo(known(to[0])) }
+// reanchor reads the mass up to the new anchor from the cells.
+func (quantile) reanchor(data termData, anchors []float64) {
+	data.means[tailColumn], _ = data.cells.UpTo(orZero(anchors[0]))
+}
 
-// suggest puts the anchor beside the quantile, on the side where the mass is nearer to the level. It will do if the tail beyond it is about as heavy.
-func (q quantile) suggest(e evidence) (anchors []float64, good bool) {
-	if len(e.cells) == 0 {
-		return e.anchors, true
+func (q quantile) suggestAnchors(data termData) (anchors []float64, good bool) {
+	if len(data.cells) == 0 {
+		return data.anchors, true
 	}
-	y, _ := q.cut(e)
-	level, anchor := q.level(e), y
-	before, after := e.cells.Around(y)
-	below, countBelow := e.cells.Below(y)
-	upTo, countUpTo := e.cells.UpTo(y)
+	y, _ := q.find(data)
+	return []float64{anchorBeside(y, data.cells, q.level(data))}, isGoodAnchor(data.anchors[0], y, data.cells)
+}
+
+// anchorBeside returns a value just beside a quantile y, on the side where the mass is nearer to the level.
+// The quantile itself may be an atom, whose own mass would all count as the tail's.
+func anchorBeside(y float64, cells stats.Cells, level float64) float64 {
+	// Within a cell, no draw is known to lie at the quantile, so it needs no side.
+	if slices.ContainsFunc(cells, func(c stats.Cell) bool { return c.Low < y && y < c.High }) {
+		return y
+	}
+
+	before, after := cells.Around(y)
+	below, _ := cells.Below(y)
+	upTo, _ := cells.UpTo(y)
+	isLastDraw := after == y
 	switch {
-	case slices.ContainsFunc(e.cells, func(c stats.Cell) bool { return c.Low < y && y < c.High }):
-		// Within a cell, no draw is known to lie at the quantile, so it needs no side.
-	case below > 0 && (level-below < upTo-level || after == y):
-		anchor = midpoint(before, y)
+	case below > 0 && (level-below < upTo-level || isLastDraw):
+		return midpoint(before, y)
 	case midpoint(y, after) < after:
-		anchor = midpoint(y, after)
+		return midpoint(y, after)
 	}
-	mass, count := e.cells.UpTo(e.anchors[0])
-	// Chance takes a count this far in under one of a million, so even a curve of thousands seldom makes a trial run again.
-	chance := float64(6 * math.Sqrt(countUpTo))
-	good = mass >= 0.9*below && mass <= 1.1*upTo || count >= countBelow-chance && count <= countUpTo+chance
-	// An anchor that is beyond all the draws has left them in a few wide bins.
-	if first, last := e.cells[0], e.cells[len(e.cells)-1]; len(e.cells) < 4 && (first.Count > 2 && first.Low < first.High || last.Count > 2 && last.Low < last.High) {
-		good = false
-	}
-	return []float64{anchor}, good && !math.IsNaN(e.anchors[0])
+	return y // no number lies between it and the next
 }
 
 func midpoint(a, b float64) float64 { return float64(a/2) + float64(b/2) }
 
-// shortfall is the mean of the quantiles above p: q + E[max(x − q, 0)] / (1 − p) (Rockafellar and Uryasev 2002).
-// That is least at the true quantile q, so the error of q does not count to first order. Its columns are 1 and max(anchor − y, 0).
-type shortfall struct{ quantile }
+const (
+	// An anchor's tail may have from lightestTail to heaviestTail times the mass of the quantile's.
+	lightestTail = 0.9
+	heaviestTail = 1.1
+	// chanceErrors is how far its number of draws may be off in any case. Chance takes a count so far in under one run
+	// of a million, so even a curve of thousands seldom makes a trial run again.
+	chanceErrors = 6
+	// fewCells are what an anchor that lies beyond all the draws leaves of them.
+	fewCells = 4
+)
 
-func (q shortfall) columns(s compiler.Summary, anchors []float64) []*program.Node {
-	excess := s.X.Plus(known(anchors[0]))
-	return []*program.Node{masked(s, excess.Const(1)), masked(s, excess.Max(excess.Const(0))), q.ranked(s)}
-}
-
-func (q shortfall) evaluate(e evidence) reading {
-	y, found := q.cut(e)
-	level := q.level(e)
-	r := reading{value: math.NaN(), gradient: []float64{0, 1 / level}, rests: "lay beyond the quantile"}
-	if _, r.hits = e.cells.UpTo(y); found {
-		excess := (e.means[1] + e.cells.Area(known(e.anchors[0]), y)) / level
-		if r.value = excess - y; q.given {
-			r.gradient[0] = -excess / e.means[0]
-		}
+// isGoodAnchor reports whether the tail beyond an anchor is about as heavy as that beyond the quantile y.
+func isGoodAnchor(anchor, y float64, cells stats.Cells) bool {
+	isWide := func(c stats.Cell) bool { return c.Count > 2 && c.Low < c.High }
+	onlyFewWideCells := len(cells) < fewCells && (isWide(cells[0]) || isWide(cells[len(cells)-1]))
+	if math.IsNaN(anchor) || onlyFewWideCells {
+		return false
 	}
-	return r
-}
 
-// outline is the finest, since the error of its columns says nothing of the number of draws.
-func (q shortfall) outline(e evidence, sketch *stats.Sketch, g Gathered) stats.Cells {
-	return g.Reader.Read(sketch, true).Thin(q.cutLevel(e), e.means[0], 0, stats.FineSpacing)
-}
+	// At an atom, any mass from that below it to that up to it is right.
+	massBelow, countBelow := cells.Below(y)
+	massUpTo, countUpTo := cells.UpTo(y)
+	mass, count := cells.UpTo(anchor)
+	chance := float64(chanceErrors * math.Sqrt(countUpTo))
 
-func (q shortfall) pivot(e evidence) float64 {
-	y, _ := q.cut(e)
-	return y
-}
-
-func (q shortfall) shift(e evidence, to []float64) {
-	e.means[1] += e.cells.Area(known(e.anchors[0]), known(to[0]))
-}
-
-// suggest takes the quantile itself, since the excess over it has no jump.
-func (q shortfall) suggest(e evidence) (anchors []float64, good bool) {
-	if anchors, good = q.quantile.suggest(e); len(e.cells) > 0 {
-		anchors[0], _ = q.cut(e)
-	}
-	return anchors, good
+	massIsNear := mass >= lightestTail*massBelow && mass <= heaviestTail*massUpTo
+	countIsNear := count >= countBelow-chance && count <= countUpTo+chance
+	return massIsNear || countIsNear
 }

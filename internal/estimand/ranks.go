@@ -15,38 +15,37 @@ import (
 type ranks struct {
 	// sketches has one for each ranked column.
 	sketches []*stats.Sketch
-	// owned lists those that this tally fills, blends and empties. An earlier one does that for the others.
+	// owned lists those that this tally fills, blends and empties. An earlier tally does that for the others.
 	owned  []int
 	reader *stats.SketchReader
 }
 
-// rankedValues names the outputs that go into a sketch.
-type rankedValues struct{ values, logWeight int }
+// sketchKey names the outputs that go into a sketch.
+type sketchKey struct {
+	values    int
+	logWeight int
+}
+
+func (e *Averager) sketchKey(rankedColumn int) sketchKey {
+	return sketchKey{values: e.Ranked[rankedColumn], logWeight: e.LogWeight}
+}
 
 // NewTotals returns an empty tally for each averager, for a whole trial. Only one goroutine at a time may use them.
 func NewTotals(averagers ...*Averager) []Tally {
-	anchors := map[rankedValues][]float64{}
-	resolutions := map[rankedValues]stats.Resolution{}
-	for _, e := range averagers {
-		for k, own := range e.Estimand.RankedNear() {
-			key := rankedValues{e.Ranked[k], e.LogWeight}
-			anchors[key] = append(anchors[key], own...)
-			resolutions[key] = max(resolutions[key], e.resolution())
-		}
-	}
-
-	sketches := map[rankedValues]*stats.Sketch{}
+	sketches := sharedSketches(averagers)
+	hasOwner := map[sketchKey]bool{}
 	reader := &stats.SketchReader{}
+
 	tallies := make([]Tally, len(averagers))
 	for i, e := range averagers {
 		own := ranks{reader: reader}
-		for k, output := range e.Ranked {
-			key := rankedValues{output, e.LogWeight}
-			if sketches[key] == nil {
-				sketches[key] = stats.NewSketch(resolutions[key], anchors[key]...)
+		for k := range e.Ranked {
+			key := e.sketchKey(k)
+			own.sketches = append(own.sketches, sketches[key])
+			if !hasOwner[key] {
+				hasOwner[key] = true
 				own.owned = append(own.owned, k)
 			}
-			own.sketches = append(own.sketches, sketches[key])
 		}
 		tallies[i] = e.NewTally()
 		tallies[i].ranks = own
@@ -54,8 +53,39 @@ func NewTotals(averagers ...*Averager) []Tally {
 	return tallies
 }
 
+// sharedSketches makes each as fine as any of its users needs, near the anchors of them all.
+func sharedSketches(averagers []*Averager) map[sketchKey]*stats.Sketch {
+	anchors := map[sketchKey][]float64{}
+	resolutions := map[sketchKey]stats.Resolution{}
+	for _, e := range averagers {
+		for k, own := range e.Estimand.RankedNear() {
+			key := e.sketchKey(k)
+			anchors[key] = append(anchors[key], own...)
+			resolutions[key] = max(resolutions[key], e.resolution())
+		}
+	}
+
+	sketches := map[sketchKey]*stats.Sketch{}
+	for key, resolution := range resolutions {
+		sketches[key] = stats.NewSketch(resolution, anchors[key]...)
+	}
+	return sketches
+}
+
+// resolution is the least that its sketches need. Coarse bins do for a counted quantile, once it has an anchor.
+func (e *Averager) resolution() stats.Resolution {
+	if !e.Counted {
+		return stats.Fine
+	}
+	if f, _ := e.counted(); math.IsNaN(f.anchors[0]) {
+		return stats.Fine
+	}
+	return stats.Coarse
+}
+
 // SketchOwners lists those of a trial's tallies that fill a sketch. No two fill the same.
-func SketchOwners(totals []Tally) (owners []int) {
+func SketchOwners(totals []Tally) []int {
+	var owners []int
 	for i := range totals {
 		if len(totals[i].ranks.owned) > 0 {
 			owners = append(owners, i)
@@ -64,26 +94,17 @@ func SketchOwners(totals []Tally) (owners []int) {
 	return owners
 }
 
-// resolution is the least that its sketches need. Coarse bins do for a counted quantile, once its anchor is near.
-func (e *Averager) resolution() stats.Resolution {
-	if e.Counted && !math.IsNaN(e.Estimand.(*Function).anchors[0]) {
-		return stats.Coarse
-	}
-	return stats.Fine
-}
-
 // OrderBySketch returns the order in which to conclude some averagers, so that each shared sketch is read only once.
 func OrderBySketch(averagers []*Averager) []int {
-	firstRanked := func(i int) int {
-		if len(averagers[i].Ranked) == 0 {
-			return none
-		}
-		return averagers[i].Ranked[0]
-	}
+	firstRanked := make([]int, len(averagers))
 	order := make([]int, len(averagers))
-	for i := range order {
+	for i, e := range averagers {
 		order[i] = i
+		firstRanked[i] = none
+		if len(e.Ranked) > 0 {
+			firstRanked[i] = e.Ranked[0]
+		}
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(firstRanked(a), firstRanked(b)) })
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(firstRanked[a], firstRanked[b]) })
 	return order
 }

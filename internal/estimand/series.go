@@ -7,52 +7,64 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// Series accumulates unweighted values of any size.
+// Series accumulates the mean and the variance of one column of unweighted values, of any size.
+// A chain has one for each batch and half of what it monitors.
 type Series struct {
 	stats.Moments
+	// Hits counts the values other than 0.
 	Hits int64
 }
 
 // NewSeries returns an empty one.
 func NewSeries() Series { return Series{Moments: stats.NewMoments(1)} }
 
-// SeriesSpace is the memory in which blocks are added to series.
+// SeriesSpace is the memory in which blocks are added to any number of series.
 type SeriesSpace struct {
 	block   stats.Moments
 	columns [1]stats.Column
-	scratch [1][]float64
+	buffers [1][]float64
 }
 
 // NewSeriesSpace returns one for blocks of up to that length.
 func NewSeriesSpace(length int) *SeriesSpace {
-	return &SeriesSpace{block: stats.NewMoments(1), scratch: [1][]float64{make([]float64, length)}}
+	return &SeriesSpace{block: stats.NewMoments(1), buffers: [1][]float64{make([]float64, length)}}
 }
 
-// Add returns the index of a value that is not finite, or none.
+// Add takes a block. If a value is not finite, it adds nothing and returns the index of that, and otherwise −1.
 func (s *Series) Add(values []float64, space *SeriesSpace) (faulty int) {
 	if len(values) == 0 {
 		return none
 	}
-	if space.columns[0], faulty = product(space.scratch[0][:len(values)], values, 0, stats.Column{}, nil, math.Inf(-1)); faulty == none {
-		hits := space.columns[0].NonZero
-		if space.columns[0].Exponent != 0 { // scaling may have made 0 of some
-			hits = vec.CountNonZero(values)
-		}
-		space.block.Observe(space.columns[:], len(values), space.scratch[:])
-		s.Pool(&space.block)
-		s.Hits += int64(hits)
+	column, faulty := unweightedColumn(space.buffers[0][:len(values)], values)
+	if faulty != none {
+		return faulty
 	}
-	return faulty
+
+	hits := column.NonZero
+	if column.Exponent != 0 {
+		hits = vec.CountNonZero(values) // scaling may have made 0 of some
+	}
+	s.Hits += int64(hits)
+
+	space.columns[0] = column
+	space.block.Observe(space.columns[:], len(values), space.buffers[:])
+	s.Pool(&space.block)
+	return none
 }
 
 // Describe summarizes the values times a factor.
 func (s *Series) Describe(factor stats.Wide) stats.Sample {
 	count := s.Count()
-	sd := s.SD([]stats.Wide{factor}).Times(1 / math.Sqrt(count-1)).Float()
-	return stats.Sample{Count: count, Mean: s.Mean(0).Mul(factor).Float(), SD: sd, Kurtosis: math.NaN()}
+	rootOfSquares := s.SD([]stats.Wide{factor})
+	return stats.Sample{
+		Count:    count,
+		Mean:     s.Mean(0).Mul(factor).Float(),
+		SD:       rootOfSquares.Times(1 / math.Sqrt(count-1)).Float(),
+		Kurtosis: math.NaN(),
+	}
 }
 
-// Estimate returns the mean times a factor.
+// Estimate returns the mean times a factor. It has no gradient.
 func (s *Series) Estimate(factor stats.Wide) Linear {
 	return Linear{Value: s.Mean(0).Mul(factor), size: s.Size(0).Mul(factor)}
 }
