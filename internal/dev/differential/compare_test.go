@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/dev/reference"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 )
 
 // manyLanes is no multiple of a register's, and enough for lanes to be packed and left alone as runs end.
@@ -190,7 +191,8 @@ func (e *experiment) pointOf(lane int) map[string][]float64 {
 
 // compileGradient takes the variables' values from the draws, one a lane. Its outputs are the derivatives in the components that it lists.
 func (e *experiment) compileGradient(draws []map[string][]float64, literal bool) (*engine, []compiler.Coordinate, error) {
-	scope := compiler.NewScope(e.model, compiler.Sampling{Smooth: true, Placed: e.reference.Variables()})
+	placed := coords.Placed(e.reference.Variables(), coords.Uniforms{})
+	scope := compiler.NewScope(e.model, compiler.Sampling{}.In(coords.Smooth(placed)))
 	scope.Graph().Literal = literal
 	outputs, err := e.outputs(scope)
 	if err != nil {

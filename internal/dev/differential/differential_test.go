@@ -24,11 +24,18 @@ type family struct {
 	write func(g *generator, seed uint64) string
 	// gradients says that its derivatives are checked, and not its values.
 	gradients bool
-	// lanes are held against the reference in each file. files are written under -short, and longFactor times as many otherwise.
-	lanes, files int
+	// lanes are held against the reference in each file.
+	lanes int
+	// files is the length of one round of seeds.
+	files int
 }
 
-const longFactor = 5
+const (
+	// longRounds are written without -short.
+	longRounds = 5
+	// Under -short, every shortStride-th file of one round is written.
+	shortStride = 3
+)
 
 func aroundEachRule(g *generator, seed uint64) string {
 	all := allRules()
@@ -85,18 +92,20 @@ func TestTheEngineComputesWhatTheFileSays(t *testing.T) {
 		t.Run(f.name, func(t *testing.T) {
 			t.Parallel()
 			files := uint64(f.files)
+			stride := uint64(shortStride)
 			if !testing.Short() {
-				files *= longFactor
+				files *= longRounds
+				stride = 1
 			}
 			var count tally
-			for seed := *firstSeed; seed < *firstSeed+files && !t.Failed(); seed++ {
+			for seed := *firstSeed; seed < *firstSeed+files && !t.Failed(); seed += stride {
 				f.check(t, &count, f.sourceOf(seed), seed)
 			}
 			t.Logf("%d files, %d refused; %d numbers agreed, %d were undefined, %d were excused", count.files, count.refused, count.agreed, count.undefined, count.excused)
 			if !t.Failed() && (4*count.refused > count.files || count.undefined > count.agreed || 50*count.excused > count.agreed) {
 				t.Error("too little was checked")
 			}
-			if f.name == "each rule" && !t.Failed() {
+			if f.name == "each rule" && !t.Failed() && !testing.Short() {
 				requireEveryShortcut(t, strings.Join(count.listings, "\n"))
 			}
 		})

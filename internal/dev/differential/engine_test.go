@@ -13,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -83,7 +84,7 @@ type variant struct {
 }
 
 func (e *experiment) compile(v variant, outputs func(*compiler.Scope) ([]*program.Node, error)) (*engine, error) {
-	scope := compiler.NewScope(e.model, compiler.Sampling{Leading: v.leading})
+	scope := compiler.NewScope(e.model, compiler.Sampling{}.In(coords.Uniforms{Leading: v.leading}))
 	scope.Graph().Literal = v.literal
 	nodes, err := outputs(scope)
 	if err != nil {

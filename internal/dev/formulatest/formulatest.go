@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
@@ -98,7 +99,7 @@ func Slopes(t testing.TB, text string, at []float64, lets ...compiler.Definition
 	for _, name := range names {
 		model.Variables = append(model.Variables, Define(t, name, "interval(-inf, inf)"))
 	}
-	scope := compiler.NewScope(model, compiler.Sampling{Free: true})
+	scope := compiler.NewScope(model, compiler.Sampling{}.In(coords.Free{}))
 	quantities, err := scope.Columns(Define(t, "value", "["+strings.Join(names, ", ")+", sum(flatten("+text+"))]"))
 	if err != nil {
 		t.Fatalf("%s: %v", text, err)

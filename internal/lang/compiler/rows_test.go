@@ -11,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 )
 
@@ -57,7 +58,8 @@ const looped, unrolled = 20, math.MaxInt32
 
 func compileOverRows(t testing.TB, text string, rows, leastRows int) (c compiled, err error) {
 	t.Helper()
-	c.scope = compiler.NewScope(dataModel(t, rows), compiler.Sampling{Placed: []string{"a", "b", "c", "theta"}, Smooth: true})
+	placed := coords.Placed([]string{"a", "b", "c", "theta"}, coords.Uniforms{})
+	c.scope = compiler.NewScope(dataModel(t, rows), compiler.Sampling{}.In(coords.Smooth(placed)))
 	c.scope.KeepRowsFrom(leastRows)
 	inputs, err := c.scope.Columns(formulatest.Define(t, "inputs", "[a, b, c, theta]"))
 	if err != nil {
@@ -275,7 +277,8 @@ func TestAnyRowCanFailACheck(t *testing.T) {
 // 3 × 0.1 is above 0.3, yet as a constant it is that atom.
 func TestColumnsAreSnappedToAtoms(t *testing.T) {
 	model := compiler.Model{Variables: []compiler.Definition{formulatest.Define(t, "z", "discrete([0.3, 0.5])")}}
-	q, err := compiler.NewScope(model, compiler.Sampling{Placed: []string{"z"}}).Quantity(formulatest.Define(t, "g", "sum(z == 0.1 * seq(-96, 2000))").Formula, "g")
+	scope := compiler.NewScope(model, compiler.Sampling{}.In(coords.Placed([]string{"z"}, coords.Uniforms{})))
+	q, err := scope.Quantity(formulatest.Define(t, "g", "sum(z == 0.1 * seq(-96, 2000))").Formula, "g")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -27,7 +27,7 @@ func TestRemediesPointToWhatExists(t *testing.T) {
 }
 
 func TestTheManualListsEveryDifference(t *testing.T) {
-	page, err := os.ReadFile("../../../docs/r-and-python.md")
+	page, err := os.ReadFile("../../../docs/reference/r-and-python.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -208,7 +208,10 @@ func sameQuantiles(got, want []float64) bool {
 }
 
 func TestAPastedCallKeepsItsNumber(t *testing.T) {
-	for _, r := range references(t) {
+	for i, r := range references(t) {
+		if testing.Short() && r.random && i%3 != 0 { // drawing is slow, and make test-long draws from all
+			continue
+		}
 		text, _ := follow(t, r.call)
 		if r.random {
 			if got := quantilesOfDraws(t, text); !sameQuantiles(got, r.want) {

@@ -1,4 +1,4 @@
-package compiler_test
+package builtin_test
 
 import (
 	"fmt"
@@ -11,6 +11,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
 	"github.com/mcrun/mcrun/internal/engine/law"
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 )
 
@@ -101,7 +102,7 @@ func TestSlopesAgainstFiniteDifferences(t *testing.T) {
 	for _, family := range law.Families {
 		wanted = append(wanted, family.Name)
 	}
-	for _, function := range compiler.Functions() {
+	for _, function := range builtin.Functions() {
 		wanted = append(wanted, function.Name)
 	}
 	for _, name := range wanted {

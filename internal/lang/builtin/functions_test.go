@@ -1,4 +1,4 @@
-package compiler_test
+package builtin_test
 
 import (
 	"fmt"
@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 )
 
@@ -206,7 +207,7 @@ func TestEveryFunctionIsTested(t *testing.T) {
 	for _, line := range referenceLines(t) {
 		tested += " " + strings.Fields(line)[0] + "("
 	}
-	for _, f := range compiler.Functions() {
+	for _, f := range builtin.Functions() {
 		if !regexp.MustCompile(`\b` + f.Name + `\(`).MatchString(tested) {
 			t.Errorf("%s has no test", f.Name)
 		}
