@@ -226,7 +226,7 @@ func (n *Names) Callee(e *formula.Call) (candidate *Binding, otherwise Meaning) 
 	declared := n.inEitherSpelling(e.Name)
 	// A definition with a built-in's name is not evaluated just to see what it is, for that could close a cycle
 	// which is not there: beta = "2 * x", x = "beta(1, 2)".
-	if declared != nil && declared.Role != Variable && (n.functions[declared] || !n.IsBuiltInCall(declared.Name)) {
+	if declared != nil && declared.Role != Variable && (n.functions[declared] || !n.hasBuiltInCall(declared.Name)) {
 		candidate = declared
 	}
 
@@ -251,6 +251,11 @@ func isSlipForF(e *formula.Call, declared *Binding) bool {
 // IsBuiltInCall reports whether a built-in function or law has that name.
 func (n *Names) IsBuiltInCall(name string) bool {
 	return n.builtIns.HasFunction(name) || findLaw(name) != nil
+}
+
+// hasBuiltInCall also covers the other spelling of a name, such as β for the law beta.
+func (n *Names) hasBuiltInCall(name string) bool {
+	return n.IsBuiltInCall(name) || n.IsBuiltInCall(formula.OtherSpelling(name))
 }
 
 // DefinesFunction reports whether the file or a Go program defines a function of that name, which hides any built-in.
