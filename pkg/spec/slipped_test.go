@@ -1,0 +1,36 @@
+package spec_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/mcrun/mcrun/pkg/spec"
+)
+
+const slippedTarget = "target = { x = 'normal(0, 1)' }\n"
+
+func TestAFormulaUnderTheNameOfAKeyIsADefinition(t *testing.T) {
+	for _, name := range []string{"estimate", "plain", "plot", "process"} {
+		for _, rest := range []string{
+			"integrand = 'x * %[1]s'\n[params]\n%[1]s = 2",
+			"integrand = 'x'\n[params]\n%[1]s = [1, 2]",
+			"integrand = 'x'\n[let]\n%[1]s = 'x^2'",
+			"[integrand]\n%[1]s = 'x'\n[exact]\n%[1]s = 0",
+		} {
+			text := slippedTarget + fmt.Sprintf(rest, name)
+			if _, err := spec.Parse("test.toml", []byte(text)); err != nil {
+				t.Errorf("%s\ngives %v", text, err)
+			}
+		}
+	}
+}
+
+func TestAValueThatOnlyAKeyTakesHasSlipped(t *testing.T) {
+	for _, line := range []string{"plain = false", "plot = [{ x = 'x', y = 'x' }]", "plot = { x = 'x', y = 'x' }"} {
+		_, err := spec.Parse("test.toml", []byte(slippedTarget+"integrand = 'x'\nmethod = 'lhs'\n[params]\n"+line))
+		if err == nil || !strings.Contains(err.Error(), "stands under [params]") {
+			t.Errorf("%s gives %v", line, err)
+		}
+	}
+}
