@@ -115,7 +115,7 @@ func TestTheEngineComputesWhatTheFileSays(t *testing.T) {
 // requireEveryShortcut reads their names from the source, so that a new one cannot be overlooked.
 func requireEveryShortcut(t *testing.T, listings string) {
 	t.Helper()
-	paths, err := filepath.Glob("../../engine/program/*.go")
+	paths, err := filepath.Glob("../../engine/schedule/*.go")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -125,7 +125,7 @@ func requireEveryShortcut(t *testing.T, listings string) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, match := range regexp.MustCompile(`\bs\.by\([^"\n]*"(\w+)"`).FindAllSubmatch(source, -1) {
+		for _, match := range regexp.MustCompile(`\bs\.kernelCall\([^"\n]*"(\w+)"`).FindAllSubmatch(source, -1) {
 			names = append(names, string(match[1]))
 		}
 	}

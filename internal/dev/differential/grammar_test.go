@@ -137,7 +137,7 @@ var arithmetic = []string{
 	"if({c}, {x}, {x})", "if({w}, {x}, {k})", "if({x1} > 0, log({x1}), {x})", "{b}", "{p}", "{c}", "{w}", "{G}", "twice(t -> t * {b} + 1, {x})",
 }
 
-// shortcutShapes are what the schedule does in one step. See internal/engine/program/shortcut.go.
+// shortcutShapes are what the schedule does in one step. See internal/engine/schedule/shortcut.go.
 var shortcutShapes = []string{
 	"({k} * {x} + {k})", "({k} - {x} * {k})", "({x} + {k} * {x})", "({x} - {x} / 4)", "({x} * {x} + {x})", "({k} - ({x} - {k})^2 / 2)", "(({k} - {x})^2)",
 	"(({x} - {k}) / 3)", "({x} + {x} / 7)", "({x} - {x} / 0.3)", "({x} + {k} * exp({b}))", "({x} - exp({b}))", "min(max({x}, {k}), {k})", "max({x}, {k})", "min({k}, {x})",

@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/lang/findings"
 	"github.com/mcrun/mcrun/internal/lang/formula"
@@ -69,7 +70,7 @@ type Evaluator struct {
 
 // New returns an evaluator with an empty graph. It shares the limit with any others that are given it.
 func New(names *resolve.Names, library Library, arithmetic coords.Arithmetic, limit *Limit) *Evaluator {
-	graph := program.NewGraph()
+	graph := schedule.NewGraph()
 	found := &findings.Findings{}
 	graph.Smooth = arithmetic.HasGradients()
 	graph.OnRewrite = func() { found.MarkFeature(findings.SumWithExponential) }
