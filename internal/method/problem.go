@@ -12,30 +12,51 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// Problem is what a method estimates, and how its points are drawn and weighed. A copy may be changed, to look at the problem in another way.
+// Problem is what one method estimates, and how its points are drawn and weighed.
+// A copy may be changed, to look at the problem in another way.
 type Problem struct {
 	Model     compiler.Model
 	Estimands []estimand.Estimand
 	Controls  []estimand.Control
 	Sampling  compiler.Sampling
-	// Normalize divides by the sum of the weights, and joint makes all estimands share one weight.
-	Normalize, Joint bool
+	// Normalize divides each weighted sum by the sum of the weights, and not by n.
+	Normalize bool
+	// Joint gives all the estimands one weight, which covers the variables of them all.
+	// Otherwise each is weighted only for the variables that it needs, which has less variance.
+	Joint bool
 	// Even says that the draws follow the target itself, though they carry a weight.
-	Even   bool
-	Accept Acceptor // nil if every draw is kept
+	Even bool
+	// Accept is nil if every draw is kept.
+	Accept Acceptor
+
+	compilation *compiler.Compilation
 }
 
 // Acceptor keeps some draws and drops the others.
 type Acceptor interface {
-	// LogWeight turns the log of target ÷ proposal into 0 for a draw that is kept, −∞ for one that is not, and NaN at a fault.
+	// LogWeight turns the log of target ÷ proposal into 0 for a draw that is kept, −∞ for one that is not, and NaN at
+	// a fault.
 	LogWeight(scope *compiler.Scope, logRatio *program.Node) *program.Node
 	// Explain names that fault.
 	Explain(settings []float64, logRatio float64, point string) *trial.Failure
 }
 
+// NewScope returns a scope in which to compile the method's own program. What it finds, such as a warning about a
+// formula, is reported with the file.
+func (problem *Problem) NewScope(sampling compiler.Sampling) *compiler.Scope {
+	return problem.compilation.NewScope(problem.Model, sampling)
+}
+
+// LaterScope returns a scope for another look at formulas that have been compiled before, as a figure or a search
+// takes. It adds no warnings to the file's. Once the method is compiled, many goroutines may ask for one at a time.
+func (problem *Problem) LaterScope(sampling compiler.Sampling) *compiler.Scope {
+	return problem.compilation.NewScopeAside(problem.Model, sampling)
+}
+
 // Named returns a probe for each variable, and for each let that has a value.
-func (problem *Problem) Named() (probes []compiler.Definition) {
+func (problem *Problem) Named() []compiler.Definition {
 	scope := problem.LaterScope(problem.Sampling)
+	var probes []compiler.Definition
 	for _, d := range slices.Concat(problem.Model.Shown(), problem.Model.Lets) {
 		if scope.Verify(d.Name) == nil {
 			probes = append(probes, compiler.Reference(d.Name))
@@ -45,35 +66,42 @@ func (problem *Problem) Named() (probes []compiler.Definition) {
 }
 
 // Integrands lists the formula that each estimand averages.
-func (problem *Problem) Integrands() (all []compiler.Definition) {
+func (problem *Problem) Integrands() []compiler.Definition {
+	var integrands []compiler.Definition
 	for _, e := range problem.Estimands {
-		all = append(all, e.Integrand())
+		integrands = append(integrands, e.Integrand())
 	}
-	return all
+	return integrands
 }
 
-// BoundOf returns h if a quantity is h times an indicator, whose mean lies between 0 and h. Over intervals, their length counts too.
+// BoundOf returns h if a quantity is h times an indicator, whose mean lies between 0 and h, and otherwise 0.
+// Over intervals, their length counts too.
 func (problem *Problem) BoundOf(q compiler.Quantity, weight compiler.Weight) float64 {
-	height, indicator := q.Node.Indicator()
-	logVolume, fixed := weight.LogVolume.Value()
-	switch {
-	case indicator && len(problem.Model.Factors) > 0:
-		return height
-	case indicator && fixed && special.IsFinite(logVolume):
-		return stats.FromLog(logVolume).Times(height).Float()
+	height, isIndicator := q.Node.Indicator()
+	if !isIndicator {
+		return 0
 	}
-	return 0
+	if len(problem.Model.Factors) > 0 {
+		return height
+	}
+	logVolume, isFixed := weight.LogVolume.Value()
+	if !isFixed || !special.IsFinite(logVolume) {
+		return 0
+	}
+	return stats.FromLog(logVolume).Times(height).Float()
 }
 
-// Weighed is an estimand's first column, the controls and its further columns, with their weight.
+// Weighed is the columns of one estimand, with their weight.
 type Weighed struct {
+	// Quantities are the estimand's first column, then the controls, and then its further columns.
 	Quantities []compiler.Quantity
 	Weight     compiler.Weight
-	LogRatio   *program.Node // the log-weight before any rejection
+	// LogRatio is the log-weight before any rejection.
+	LogRatio *program.Node
 }
 
-// Weigh gives some quantities their weight. others are those that may have to share it.
-func (problem *Problem) Weigh(scope *compiler.Scope, quantities, others []compiler.Quantity) (w Weighed, err error) {
+// Weigh gives some quantities their weight. others are those that share it if the problem is Joint.
+func (problem *Problem) Weigh(scope *compiler.Scope, quantities, others []compiler.Quantity) (Weighed, error) {
 	covered := quantities
 	if problem.Joint {
 		covered = slices.Concat(quantities, others)
@@ -81,76 +109,94 @@ func (problem *Problem) Weigh(scope *compiler.Scope, quantities, others []compil
 			covered = append(covered, Needing(scope, problem.Model.Owner(proposal.Name))...)
 		}
 	}
-	if w.Weight, err = scope.Weight(covered...); err != nil {
-		return w, err
+	weight, err := scope.Weight(covered...)
+	if err != nil {
+		return Weighed{Weight: weight}, err
 	}
-	if w.Quantities, w.LogRatio = quantities, w.Weight.Log; problem.Accept != nil {
-		w.Weight.Log = problem.Accept.LogWeight(scope, w.LogRatio)
+
+	weighed := Weighed{Quantities: quantities, Weight: weight, LogRatio: weight.Log}
+	if problem.Accept != nil {
+		weighed.Weight.Log = problem.Accept.LogWeight(scope, weighed.LogRatio)
 	}
-	return w, nil
+	return weighed, nil
 }
 
-// Needing returns a quantity that needs a variable, unless the variable has a fault.
+// Needing returns one quantity that needs a variable. It returns none if the variable has a fault.
 func Needing(scope *compiler.Scope, variable string) []compiler.Quantity {
-	columns, _ := scope.Columns(compiler.Reference(variable)) // Weight reports the fault
+	columns, _ := scope.Columns(compiler.Reference(variable)) // Scope.Weight reports the fault
 	return columns[:min(1, len(columns))]
 }
 
-// Evaluate compiles each integrand in a scope. It is nil if any has a fault, which goes to the log.
-func (problem *Problem) Evaluate(scope *compiler.Scope, log *source.Log) (all []Weighed) {
-	before := log.Errors()
-	if _, err := scope.Weight(); log.Add(err) && len(problem.Sampling.Proposal) > 0 {
+// Evaluate compiles each estimand in a scope. It returns nil if any has a fault, which goes to the log.
+func (problem *Problem) Evaluate(scope *compiler.Scope, log *source.Log) []Weighed {
+	errorsBefore := log.Errors()
+	_, err := scope.Weight()
+	if log.Add(err) && len(problem.Sampling.Proposal) > 0 {
 		return nil // a proposal of the wrong shape would make the integrands look wrong
 	}
+
 	var controls []compiler.Quantity
-	for _, c := range problem.Controls {
-		q, err := scope.Quantity(c.Formula, "the control")
+	for _, control := range problem.Controls {
+		q, err := scope.Quantity(control.Formula, "the control")
 		log.Add(err)
 		controls = append(controls, q)
 	}
 	columns := make([][]compiler.Quantity, len(problem.Estimands))
 	for i, e := range problem.Estimands {
-		var err error
 		columns[i], err = e.Columns(scope)
 		log.Add(err)
 	}
-	if log.Errors() > before {
+	if log.Errors() > errorsBefore {
 		return nil
 	}
-	others := slices.Concat(columns...)
+	return problem.weighAll(scope, columns, controls, log)
+}
+
+// weighAll gives the columns of each estimand their weight. It returns nil after a fault.
+func (problem *Problem) weighAll(
+	scope *compiler.Scope, columns [][]compiler.Quantity, controls []compiler.Quantity, log *source.Log,
+) []Weighed {
+	var all []Weighed
+	everyColumn := slices.Concat(columns...)
 	for i, own := range columns {
-		quantities := slices.Concat(own[:1], controls, own[1:])
 		if problem.Joint && own[0].Filtered() > 0 {
-			log.Add(source.Errorf(problem.Estimands[i].Integrand().At, "filtered needs a weight for each step, but this method's draws share one").Fix(`use kind = "smc"`))
+			const message = "filtered needs a weight for each step, but this method's draws share one"
+			log.Add(source.Errorf(problem.Estimands[i].Integrand().At, message).Fix(`use kind = "smc"`))
 			return nil
 		}
-		if i > 0 && compiler.SameMoment(own[0], columns[i-1][0]) && (problem.Joint || compiler.SameNeeds(own, columns[i-1]) || len(own) > 1 && compiler.SameNeeds(own[1:], columns[i-1][1:])) {
-			all = append(all, Weighed{quantities, all[i-1].Weight, all[i-1].LogRatio})
+
+		quantities := slices.Concat(own[:1], controls, own[1:])
+		if i > 0 && problem.sharesWeight(own, columns[i-1]) {
+			all = append(all, Weighed{Quantities: quantities, Weight: all[i-1].Weight, LogRatio: all[i-1].LogRatio})
 			continue
 		}
-		w, err := problem.Weigh(scope, quantities, others)
+		weighed, err := problem.Weigh(scope, quantities, everyColumn)
 		if log.Add(err) {
 			return nil
 		}
-		all = append(all, w)
+		all = append(all, weighed)
 	}
 	return all
 }
 
-// NewScope returns a scope in which to compile the method's own program.
-func (problem *Problem) NewScope(sampling compiler.Sampling) *compiler.Scope {
-	return compiler.NewScope(problem.Model, sampling)
+// sharesWeight reports whether two estimands have the same weight, as the elements of a curve usually do.
+// A long curve is then weighed only once.
+func (problem *Problem) sharesWeight(columns, previous []compiler.Quantity) bool {
+	if !compiler.SameMoment(columns[0], previous[0]) {
+		return false
+	}
+	if problem.Joint || compiler.SameNeeds(columns, previous) {
+		return true
+	}
+	// The first of several columns is a combination of the others, and so needs nothing more than they do.
+	return len(columns) > 1 && compiler.SameNeeds(columns[1:], previous[1:])
 }
 
-// LaterScope returns a scope for use after loading, perhaps concurrently, which records no findings.
-func (problem *Problem) LaterScope(sampling compiler.Sampling) *compiler.Scope {
-	model := problem.Model
-	model.Findings, model.Atoms = nil, nil
-	return compiler.NewScope(model, sampling)
-}
-
-// CompileProbes returns the name and the node of each column, and quantities that need all that they do.
-func CompileProbes(scope *compiler.Scope, probes []compiler.Definition) (names []string, nodes Outputs, quantities []compiler.Quantity, err error) {
+// CompileProbes compiles formulas that are to be evaluated at each draw. It returns the name and the node of each of
+// their columns, and for each probe one quantity that needs all the variables that the probe does.
+func CompileProbes(
+	scope *compiler.Scope, probes []compiler.Definition,
+) (names []string, nodes Outputs, quantities []compiler.Quantity, err error) {
 	for _, probe := range probes {
 		columns, err := scope.Columns(probe)
 		if err != nil {
@@ -160,7 +206,9 @@ func CompileProbes(scope *compiler.Scope, probes []compiler.Definition) (names [
 			names = append(names, column.Label)
 			nodes.Add(column.Node)
 		}
-		quantities = append(quantities, columns[:min(1, len(columns))]...) // they all need the same variables
+		if len(columns) > 0 {
+			quantities = append(quantities, columns[0])
+		}
 	}
 	return names, nodes, quantities, nil
 }

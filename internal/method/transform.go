@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
@@ -81,7 +82,7 @@ func (problem *Problem) Dimensions(scope *compiler.Scope, p *schedule.Program) (
 	for i, name := range problem.Model.VariableNames() {
 		order[name] = i
 	}
-	if problem.Sampling.Mapped { // the map's own dimension comes first
+	if coords.IsMapped(problem.Sampling.Coordinates()) { // the map's own dimension comes first
 		cube, order[""] = []compiler.Coordinate{{}}, -1
 	}
 	for _, input := range p.Inputs() {

@@ -17,18 +17,6 @@ type Draws struct {
 	Of *Method
 }
 
-// Settle puts in the winner's draws, if the method has a tournament.
-func (d *Draws) Settle(ctx context.Context) error {
-	if d.Of == nil {
-		return nil
-	}
-	m, err := d.Of.Settled(ctx)
-	if err == nil {
-		d.Sampler, d.Traits = m.Sampler, m.Traits
-	}
-	return err
-}
-
 // Histogram is a formula whose draws are to be shown, and perhaps tested against a law.
 type Histogram struct {
 	Of compiler.Definition

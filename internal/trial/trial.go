@@ -5,7 +5,6 @@ package trial
 import (
 	"context"
 	"math"
-	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -134,58 +133,6 @@ type Request struct {
 
 // FigurePatience is the steps after which a figure abandons a run.
 const FigurePatience = 1 << 21
-
-// Team lends a trial the workers that have nothing else to do.
-type Team interface {
-	// Size is the most workers that may join in.
-	Size() int
-	// Each calls do for every index below count, in any order and on any goroutines, and waits.
-	Each(count int, do func(index int))
-	// Wait calls a function that blocks, and meanwhile lets its own worker help with other trials.
-	Wait(block func())
-	// Spent reports evaluations, for the progress display. Any goroutine may call it.
-	Spent(evaluations int64)
-	// Underway reports a change in the part of some long evaluations that is done. In the end the changes add up to 0.
-	Underway(evaluations float64)
-}
-
-// Lock locks a mutex that another trial may hold for long, while it prepares what both need.
-func Lock(mutex *sync.Mutex, team Team) {
-	if !mutex.TryLock() {
-		team.Wait(mutex.Lock)
-	}
-}
-
-// Alone is the Team of a goroutine that has no help.
-type Alone struct{}
-
-// Size implements Team.
-func (Alone) Size() int { return 1 }
-
-// Wait implements Team.
-func (Alone) Wait(block func()) { block() }
-
-// Spent implements Team.
-func (Alone) Spent(int64) {}
-
-// Underway implements Team.
-func (Alone) Underway(float64) {}
-
-// Each implements Team.
-func (Alone) Each(count int, do func(index int)) {
-	for index := range count {
-		do(index)
-	}
-}
-
-// Uncounted is a Team that keeps evaluations out of the progress display.
-type Uncounted struct{ Team }
-
-// Spent implements Team.
-func (Uncounted) Spent(int64) {}
-
-// Underway implements Team.
-func (Uncounted) Underway(float64) {}
 
 // Outcome is the result of one trial for one integrand. What is undefined is NaN. Package checkpoint stores every field.
 type Outcome struct {

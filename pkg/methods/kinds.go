@@ -11,24 +11,8 @@ package methods
 import (
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/method"
-	"github.com/mcrun/mcrun/internal/method/adaptive"
-	"github.com/mcrun/mcrun/internal/method/auto"
-	"github.com/mcrun/mcrun/internal/method/conditional"
-	"github.com/mcrun/mcrun/internal/method/control"
-	"github.com/mcrun/mcrun/internal/method/gibbs"
-	"github.com/mcrun/mcrun/internal/method/hamiltonian"
-	"github.com/mcrun/mcrun/internal/method/importance"
-	"github.com/mcrun/mcrun/internal/method/independent"
-	"github.com/mcrun/mcrun/internal/method/metropolis"
-	"github.com/mcrun/mcrun/internal/method/qmc"
-	"github.com/mcrun/mcrun/internal/method/quadrature"
-	"github.com/mcrun/mcrun/internal/method/rejection"
-	"github.com/mcrun/mcrun/internal/method/sir"
-	"github.com/mcrun/mcrun/internal/method/smc"
-	"github.com/mcrun/mcrun/internal/method/stratified"
-	"github.com/mcrun/mcrun/internal/method/subset"
-	"github.com/mcrun/mcrun/internal/method/vegas"
+	"github.com/mcrun/mcrun/internal/method/config"
+	"github.com/mcrun/mcrun/internal/model"
 )
 
 // Kind describes a value of a method's kind key.
@@ -44,39 +28,18 @@ type Kind struct {
 	Summary string
 }
 
-var kinds = []*method.Kind{
-	&independent.Plain, &independent.Antithetic, &stratified.Kind, &qmc.LHS, &qmc.Sobol, &qmc.Halton, &qmc.Faure, &qmc.Niederreiter, &qmc.Lattice,
-	&importance.Importance, &importance.SelfNormalized, &vegas.Kind, &adaptive.Kind, &conditional.Kind, &control.Kind,
-	&rejection.Kind, &sir.Kind, &smc.Kind, &subset.Kind, &metropolis.Kind, &gibbs.Kind, &hamiltonian.NUTS, &hamiltonian.HMC,
-	&quadrature.Rectangle, &quadrature.Trapezoid, &quadrature.Simpson, &quadrature.Gauss, &auto.Kind,
-}
-
 // Kinds lists every kind.
 func Kinds() []Kind {
-	listed := make([]Kind, len(kinds))
-	for i, k := range kinds {
-		listed[i] = Kind{Name: k.Name, Slot: k.Slot, Options: slices.Clone(k.Options), Summary: k.Summary}
+	var listed []Kind
+	for _, k := range config.Kinds() {
+		listed = append(listed, Kind{Name: k.Name, Slot: k.Slot, Options: slices.Clone(k.Options), Summary: k.Summary})
 	}
 	return listed
 }
 
-func kindNames(some []*method.Kind) []string {
-	names := make([]string, len(some))
-	for i, k := range some {
-		names[i] = k.Name
-	}
-	return names
-}
-
-// clash says why one method may not have both kinds, and is "" if it may.
-func clash(k, other *method.Kind) string {
-	switch {
-	case k.Slot == method.AloneSlot:
-		return k.Name + " is a whole method, which stands alone"
-	case other.Slot == method.AloneSlot:
-		return clash(other, k)
-	case k.Slot != other.Slot || k.Joins == other.Name || other.Joins == k.Name:
-		return ""
-	}
-	return "both choose the " + k.Slot
+// Prepare checks and compiles one method.
+//
+// Deprecated: its types are internal to mcrun, so other programs cannot call it. Use package spec.
+func Prepare(task model.Task) *model.Method {
+	return task.Config.Compile(task.Problem, task.Log, nil)
 }

@@ -52,12 +52,10 @@ func Sample(ctx context.Context, experiment *spec.Experiment, options SampleOpti
 	stream.N = cmp.Or(options.N, stream.N)
 	return interrupt.Await(ctx, func() (*Draws, error) {
 		draws := &Draws{}
-		var fault error
-		// The one worker turns a panic into an error.
-		err := inParallel(ctx, 1, 1, func(int) {
-			fault = stream.Each(ctx, func(block trial.Block) error { return draws.add(block, stream.N) })
+		err := withoutPanic(ctx, func() error {
+			return stream.Each(ctx, func(block trial.Block) error { return draws.add(block, stream.N) })
 		})
-		if err = cmp.Or(err, fault); err != nil {
+		if err != nil {
 			return nil, err
 		}
 		return draws, nil

@@ -2,29 +2,32 @@ package run
 
 import (
 	"context"
-	"sync/atomic"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/method/anchor"
 	"github.com/mcrun/mcrun/internal/system/interrupt"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
+// This file deals the trials out to the workers. Each job's trials are cut into batches, and the jobs take turns, a
+// batch each in every round. So a busy spell of the machine slows them alike, and the time left can be extrapolated.
+
 const (
 	// batchEvaluations is about the least work that a worker takes at a time.
 	batchEvaluations = 32768
-	progressPeriod   = 100 * time.Millisecond
+	// progressPeriod is the time between two reports of progress.
+	progressPeriod = 100 * time.Millisecond
 )
 
 // queue is the replicates that a job still lacks.
 type queue struct {
 	*job
 	replicates []int32
-	batches    int // that they are dealt out in
 }
 
-// queues leaves out the jobs that lack nothing. rounds is the most batches of any.
-func queues(jobs []*job, workers int) (all []queue, rounds int) {
-	var longest, largest int64
+// newQueues leaves out the jobs that lack nothing.
+func newQueues(jobs []*job) []queue {
+	var queues []queue
 	for _, j := range jobs {
 		q := queue{job: j}
 		for replicate := range j.wanted() {
@@ -33,73 +36,84 @@ func queues(jobs []*job, workers int) (all []queue, rounds int) {
 			}
 		}
 		if len(q.replicates) > 0 {
-			all, longest, largest = append(all, q), max(longest, int64(len(q.replicates))), max(largest, j.N)
+			queues = append(queues, q)
 		}
 	}
-	for i := range all {
-		q, batch := &all[i], max(1, batchEvaluations/largest)
-		if q.Looped {
-			batch = 1
-		}
-		q.batches = int((longest + batch - 1) / batch)
-		if ensemble, ok := q.Estimator.(trial.Ensemble); ok {
-			round := ensemble.Abreast() * workers
-			q.batches = (len(q.replicates) + round - 1) / round * workers
-		}
-		q.batches = min(q.batches, len(q.replicates))
-		rounds = max(rounds, q.batches)
-	}
-	return all, rounds
+	return queues
 }
 
-// batch returns the replicates for one of so many rounds. A queue with fewer batches sits some of them out.
-func (q *queue) batch(round, rounds int) []int32 {
-	edge := func(round int) int { return (round*q.batches + rounds - 1) / rounds * len(q.replicates) / q.batches }
-	return q.replicates[edge(round):edge(round+1)]
-}
-
-// execute runs the trials that the jobs lack, and calls tick now and then. The jobs take turns, batch by batch,
-// so that a busy spell of the machine slows them alike and the time left can be extrapolated.
-func execute(ctx context.Context, jobs []*job, options Options, tick func()) error {
-	queues, rounds := queues(jobs, options.Workers)
-	batches, total := len(queues)*rounds, int64(0)
+// countBatches returns the number that each queue is cut into, and the most of any, which is the number of rounds.
+func countBatches(queues []queue, workers int) (batches []int, rounds int) {
+	var longest int
+	var largestN int64
 	for _, q := range queues {
-		total += q.N * int64(len(q.replicates))
+		longest = max(longest, len(q.replicates))
+		largestN = max(largestN, q.N)
 	}
 
+	for _, q := range queues {
+		trialsInBatch := int(max(1, batchEvaluations/largestN))
+		if q.Looped { // one evaluation may take any time
+			trialsInBatch = 1
+		}
+		count := divideUp(longest, trialsInBatch)
+		if ensemble, ok := q.Estimator.(trial.Ensemble); ok {
+			// The batches are as wide as pays, but all the workers get equally many.
+			count = divideUp(len(q.replicates), ensemble.Abreast()*workers) * workers
+		}
+		count = min(count, len(q.replicates))
+		batches = append(batches, count)
+		rounds = max(rounds, count)
+	}
+	return batches, rounds
+}
+
+// divideUp returns a ÷ b, rounded up.
+func divideUp(a, b int) int { return (a + b - 1) / b }
+
+// batch returns the replicates for one of so many rounds, if the queue is cut into so many batches.
+// A queue with fewer batches than there are rounds sits some of them out.
+func (q queue) batch(batches, round, rounds int) []int32 {
+	batchesBefore := divideUp(round*batches, rounds)
+	batchesAfter := divideUp((round+1)*batches, rounds)
+	from := batchesBefore * len(q.replicates) / batches
+	to := batchesAfter * len(q.replicates) / batches
+	return q.replicates[from:to]
+}
+
+// execute runs the trials of each queue with its runner, and meanwhile calls tick about ten times a second.
+func execute(ctx context.Context, queues []queue, runners []*anchor.Runner, p parallel, tick func()) error {
+	batches, rounds := countBatches(queues, p.workers)
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	pool := newWorkerPool(options.Workers, stop)
-	var next atomic.Int64
-	finished := pool.launch(min(options.Workers, batches), func(team *team) {
-		for i := int(next.Add(1) - 1); i < batches && ctx.Err() == nil; i = int(next.Add(1) - 1) {
-			q := &queues[i%len(queues)]
-			if batch := q.batch(i/len(queues), rounds); len(batch) > 0 {
-				if err := q.run(ctx, batch, team); err != nil {
-					stop(err)
-				}
-			}
+
+	finished := p.start(ctx, stop, len(queues)*rounds, func(turn int, team *team) {
+		i := turn % len(queues)
+		round := turn / len(queues)
+		batch := queues[i].batch(batches[i], round, rounds)
+		if len(batch) == 0 {
+			return
+		}
+		err := queues[i].run(ctx, runners[i], batch, team)
+		if err != nil {
+			stop(err)
 		}
 	})
 
 	ticker := time.NewTicker(progressPeriod)
 	defer ticker.Stop()
-	for running := true; running; {
+	for {
 		select {
-		case <-finished:
-			running = false
-		case <-ctx.Done():
-			running = false
-			select { // one block of a costly law can take seconds
-			case <-finished:
-			case <-time.After(interrupt.Grace):
-			}
 		case <-ticker.C:
 			tick()
-		}
-		if options.Progress != nil {
-			options.Progress(Progress{Done: pool.done.Load(), Total: total, Underway: float64(pool.underway.Load()) / underwayUnit})
+		case <-finished:
+			return context.Cause(ctx)
+		case <-ctx.Done():
+			select {
+			case <-finished:
+			case <-time.After(interrupt.Grace): // one block of a costly law can take seconds
+			}
+			return context.Cause(ctx)
 		}
 	}
-	return context.Cause(ctx)
 }

@@ -6,8 +6,9 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
-	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/study/settle"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
@@ -15,19 +16,21 @@ func TestSharesAreBalancedAndCoverEachTrialOnce(t *testing.T) {
 	for seed := range 500 {
 		count, replicates := rapid.IntRange(1, 20).Example(seed), rapid.IntRange(1, 50).Example(seed+500)
 		budgets := rapid.SliceOfN(rapid.Int64Range(1, 1e9), 1, 12).Example(seed)
-		var jobs []*job
+		var jobs []settle.Job
 		var takers [][]int
 		for _, n := range budgets {
 			own := replicates
 			if n%3 == 0 { // as a quadrature rule has
 				own = 1
 			}
-			jobs, takers = append(jobs, &job{Trials: summary.Trials{Job: trial.Job{N: n}, Outcomes: make([][]trial.Outcome, own)}}), append(takers, make([]int, own))
+			jobs = append(jobs, settle.Job{Job: trial.Job{N: n}, Point: &model.Point{}, Method: &model.Method{}, Replicates: own})
+			takers = append(takers, make([]int, own))
 		}
 		loads := make([]int64, count)
 		for index := range loads {
-			deal(jobs, checkpoint.Shard{Index: index + 1, Count: count})
-			for k, j := range jobs {
+			shares := deal(jobs, checkpoint.Shard{Index: index + 1, Count: count})
+			for k, settled := range jobs {
+				j := newJob(settled, shares[k], 1)
 				share := slices.Collect(j.wanted())
 				for _, replicate := range share {
 					takers[k][replicate]++

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -11,34 +12,61 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// workerPool is the workers of a run. Each takes whole trials while there are any,
-// and is then spare: free to help with the chunks of a trial still running.
-// So many small trials need no coordination, and one huge trial uses every core.
-type workerPool struct {
-	size     int
-	spare    atomic.Int64
-	done     atomic.Int64 // evaluations
+// This file is the workers of a run. Each takes whole trials while there are any, and is then spare: free to help with
+// the chunks of a trial that is still running. So many small trials need no coordination, and one huge trial uses
+// every core.
+
+// underwayUnits to an evaluation let a fraction of one be kept in an integer.
+const underwayUnits = 1 << 20
+
+// meter counts evaluations, for the progress display.
+type meter struct {
+	done     atomic.Int64
 	underway atomic.Int64 // in underwayUnits
-	abort    func(error)
 }
 
-const underwayUnit = 1 << 20
+func (m *meter) evaluationsUnderway() float64 { return float64(m.underway.Load()) / underwayUnits }
 
-func newWorkerPool(size int, abort func(error)) *workerPool {
-	return &workerPool{size: size, abort: abort}
+// parallel is so many workers, whose evaluations a meter counts.
+type parallel struct {
+	workers int
+	meter   *meter
 }
 
-// launch starts that many workers, and returns a channel that closes when they have all finished.
-func (c *workerPool) launch(workers int, work func(*team)) <-chan struct{} {
-	c.spare.Store(int64(c.size - workers))
+// Each implements trial.Workers.
+func (p parallel) Each(ctx context.Context, count int, do func(index int, team trial.Team)) error {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	<-p.start(ctx, stop, count, func(index int, team *team) { do(index, team) })
+	return context.Cause(ctx)
+}
+
+// start has the workers call do for each index below count, in ascending order, until ctx ends. A panic goes to abort.
+// The channel closes when they have all finished.
+func (p parallel) start(
+	ctx context.Context, abort func(error), count int, do func(index int, team *team),
+) <-chan struct{} {
+	pool := &workerPool{size: p.workers, meter: p.meter, abort: abort}
+	busy := min(p.workers, count)
+	pool.spare.Store(int64(p.workers - busy))
+
+	var taken atomic.Int64
 	var group sync.WaitGroup
-	for range workers {
+	for range busy {
 		group.Go(func() {
-			defer c.spare.Add(1)
-			defer c.contain()
-			work(&team{workerPool: c})
+			defer pool.spare.Add(1)
+			defer pool.containPanic()
+			own := &team{workerPool: pool}
+			for ctx.Err() == nil {
+				index := int(taken.Add(1)) - 1
+				if index >= count {
+					return
+				}
+				do(index, own)
+			}
 		})
 	}
+
 	finished := make(chan struct{})
 	go func() {
 		group.Wait()
@@ -47,39 +75,72 @@ func (c *workerPool) launch(workers int, work func(*team)) <-chan struct{} {
 	return finished
 }
 
-// contain turns a worker's panic, which no caller could recover, into the run's error.
-func (c *workerPool) contain() {
-	if recovered := recover(); recovered != nil {
-		c.abort(fmt.Errorf("internal error: %v", recovered))
+// inParallel calls do for each index below count, on at most so many workers. It is for tasks that run no trials.
+func inParallel(ctx context.Context, workers, count int, do func(index int)) error {
+	p := parallel{workers: workers, meter: &meter{}}
+	return p.Each(ctx, count, func(index int, _ trial.Team) { do(index) })
+}
+
+// withoutPanic does some work, and turns a panic into an error.
+func withoutPanic(ctx context.Context, work func() error) error {
+	var fault error
+	err := inParallel(ctx, 1, 1, func(int) { fault = work() })
+	return cmp.Or(err, fault)
+}
+
+// workerPool keeps count of the workers that are spare.
+type workerPool struct {
+	size  int
+	spare atomic.Int64
+	meter *meter
+	abort func(error)
+}
+
+// containPanic turns a worker's panic, which no caller could recover, into the run's error. It must be deferred.
+func (p *workerPool) containPanic() {
+	recovered := recover()
+	if recovered != nil {
+		p.abort(fmt.Errorf("internal error: %v", recovered))
 	}
 }
 
-func (c *workerPool) borrow() bool {
-	for spare := c.spare.Load(); spare > 0; spare = c.spare.Load() {
-		if c.spare.CompareAndSwap(spare, spare-1) {
+// borrow takes a spare worker, and reports whether there was one.
+func (p *workerPool) borrow() bool {
+	for {
+		spare := p.spare.Load()
+		if spare <= 0 {
+			return false
+		}
+		if p.spare.CompareAndSwap(spare, spare-1) {
 			return true
 		}
 	}
-	return false
 }
 
-// team is a worker's trial.Team. It also keeps the time that the current trial has cost.
+// team is one worker's trial.Team. It also keeps the time that the current trial has cost.
 type team struct {
 	*workerPool
 	started time.Time
-	extra   atomic.Int64 // nanoseconds that helpers worked, less those that the worker waited
-	spent   atomic.Int64
+	// extra is the nanoseconds that helpers have worked, less those that the worker has waited.
+	extra atomic.Int64
+	// spent counts the evaluations that the current trial has reported.
+	spent atomic.Int64
 }
 
+// start starts the clock of a trial.
 func (t *team) start() {
 	t.started = time.Now()
 	t.extra.Store(0)
 }
 
+// busy is the time that all workers have spent on the trial.
 func (t *team) busy() time.Duration { return time.Since(t.started) + time.Duration(t.extra.Load()) }
 
-// settle counts a finished trial as its whole budget, whatever it spent.
-func (t *team) settle(budget int64) { t.done.Add(budget - t.spent.Swap(0)) }
+// countAs counts a finished trial as its whole budget, whatever it has spent.
+func (t *team) countAs(budget int64) {
+	reported := t.spent.Swap(0)
+	t.meter.done.Add(budget - reported)
+}
 
 // Size implements trial.Team.
 func (t *team) Size() int { return t.size }
@@ -87,12 +148,12 @@ func (t *team) Size() int { return t.size }
 // Spent implements trial.Team.
 func (t *team) Spent(evaluations int64) {
 	t.spent.Add(evaluations)
-	t.done.Add(evaluations)
+	t.meter.done.Add(evaluations)
 }
 
 // Underway implements trial.Team.
 func (t *team) Underway(evaluations float64) {
-	t.underway.Add(int64(math.Round(evaluations * underwayUnit)))
+	t.meter.underway.Add(int64(math.Round(evaluations * underwayUnits)))
 }
 
 // Wait implements trial.Team. The time is no part of the trial's own.
@@ -112,43 +173,40 @@ func (t *team) Each(count int, do func(index int)) {
 		trial.Alone{}.Each(count, do)
 		return
 	}
-	var next atomic.Int64
-	// Neighbouring tasks write to the same cache lines, so each worker takes a stretch of them.
-	// The stretches shrink to single tasks, and all finish together (guided self-scheduling).
-	drain := func() {
-		for int(next.Load()) < count {
-			length := max(1, (count-int(next.Load()))/(4*t.size))
-			end := int(next.Add(int64(length)))
-			for index := end - length; index < min(end, count); index++ {
-				do(index)
-			}
-		}
-	}
+
+	var taken atomic.Int64
 	var helpers sync.WaitGroup
 	for joined := 1; joined < count && t.borrow(); joined++ {
 		helpers.Go(func() {
 			defer t.spare.Add(1)
-			defer t.contain()
+			defer t.containPanic()
 			started := time.Now()
-			drain()
+			t.takeTasks(&taken, count, do)
 			t.extra.Add(int64(time.Since(started)))
 		})
 	}
-	drain()
+	t.takeTasks(&taken, count, do)
+
 	waiting := time.Now()
 	helpers.Wait()
 	t.extra.Add(-int64(time.Since(waiting)))
 }
 
-// inParallel calls do for each index below count, on at most so many workers.
-func inParallel(ctx context.Context, workers, count int, do func(index int)) error {
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	var next atomic.Int64
-	<-newWorkerPool(workers, stop).launch(min(workers, count), func(*team) {
-		for i := int(next.Add(1) - 1); i < count && ctx.Err() == nil; i = int(next.Add(1) - 1) {
-			do(i)
+// takeTasks does some of count tasks, until all are taken.
+//
+// Neighbouring tasks write to the same cache lines, so a worker takes a stretch of them at a time. The stretches
+// shrink to single tasks, so that all workers finish together (guided self-scheduling).
+func (t *team) takeTasks(taken *atomic.Int64, count int, do func(index int)) {
+	const stretchesPerWorker = 4
+	for {
+		left := count - int(taken.Load())
+		if left <= 0 {
+			return
 		}
-	})
-	return context.Cause(ctx)
+		length := max(1, left/(stretchesPerWorker*t.size))
+		end := int(taken.Add(int64(length)))
+		for index := end - length; index < min(end, count); index++ {
+			do(index)
+		}
+	}
 }

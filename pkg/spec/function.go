@@ -74,7 +74,7 @@ func (l *loader) recordFunctions() {
 		if i := slices.IndexFunc(declared, func(own compiler.Definition) bool { return f.Answers(own.Name) }); i >= 0 {
 			l.log.Add(source.Errorf(declared[i].At, "%s is declared here, and is a Go function too", declared[i].Name).Fix("rename one of them"))
 		}
-		if l.model.Findings != nil && l.model.Findings.Evaluated[f.Name] {
+		if l.compilation.Findings().Evaluated[f.Name] {
 			d.Functions = append(d.Functions, f.Name)
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/pkg/methods"
 )
 
 const maxHistograms, maxHistogramDraws, maxBins = 50, 10_000_000, 1000
@@ -95,7 +94,7 @@ func (l *loader) readDraws(fields setting.Fields, limit int64, integrand compile
 	}
 	own := l.model
 	own.Estimates = nil
-	d.Sampler = methods.Prepare(model.Task{Log: &l.log, Entry: l.plainEntry(), Model: own, Quantities: []model.Quantity{{Definition: integrand}}}).Sampler
+	d.Sampler = l.compilePlain(model.Problem{Model: own, Quantities: []model.Quantity{{Definition: integrand}}}).Sampler
 	return d
 }
 

@@ -66,7 +66,7 @@ func (l *loader) checkSize(methods int) bool {
 
 // checkExpansion takes the operations that some of the first point's methods have been compiled to as a guide to all the others.
 func (l *loader) checkExpansion(compiled, methods int) bool {
-	projected := float64(l.model.Findings.Operations) / float64(compiled) * float64(methods) * l.sweepPoints()
+	projected := float64(l.compilation.Findings().Operations) / float64(compiled) * float64(methods) * l.sweepPoints()
 	return l.within(projected, maxExpansion, "the operations to compile, over all methods and swept points", l.fields.Get("sweep"),
 		"shorten the vectors, or use fewer methods or points")
 }

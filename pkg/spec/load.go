@@ -14,6 +14,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/method/config"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -35,7 +36,12 @@ type loader struct {
 	file      *source.File
 	log       source.Log
 	read      setting.Reader
-	fields    setting.Fields
+	// compilation opens the scopes, and collects what they find.
+	compilation compiler.Compilation
+	// target and configs are parsed once, and evaluated at each point.
+	target  *setting.Target
+	configs []*config.Config
+	fields  setting.Fields
 
 	params, swept, lets []compiler.Definition
 	// choices has the items of each name that is swept over formulas.
@@ -59,7 +65,7 @@ type loader struct {
 }
 
 func (l *loader) load(file *source.File) {
-	l.file, l.read = file, setting.Reader{Log: &l.log}
+	l.file, l.read = file, setting.Reader{Log: &l.log, Compilation: &l.compilation}
 	l.log.Add(file.CheckEncoding())
 	root := document.Parse(file, &l.log)
 	if root == nil {
@@ -92,13 +98,13 @@ func (l *loader) load(file *source.File) {
 	if (len(l.model.Variables) > 0 || !l.draws()) && !l.oversized && !l.unreadable {
 		l.findUnused()
 	}
-	for _, warning := range slices.SortedFunc(maps.Values(l.model.Findings.Warnings), func(a, b *source.Problem) int { return cmp.Compare(a.At.Offset, b.At.Offset) }) {
+	found := l.compilation.Close() // later scopes may be built concurrently
+	for _, warning := range slices.SortedFunc(maps.Values(found.Warnings), func(a, b *source.Problem) int { return cmp.Compare(a.At.Offset, b.At.Offset) }) {
 		l.log.Add(warning)
 	}
-	l.experiment.Corrections = model.CorrectionsOf(l.model.Findings.Mended)
-	l.experiment.Features = l.model.Findings.Features
-	l.model.Findings.Features = nil // later scopes may be built concurrently
-	for _, note := range l.model.Findings.Notes {
+	l.experiment.Corrections = model.CorrectionsOf(found.Mended)
+	l.experiment.Features = found.Features
+	for _, note := range found.Notes {
 		l.experiment.Description.Notes = append(l.experiment.Description.Notes, placed(file, note.At, note.Text))
 	}
 }
@@ -145,8 +151,7 @@ func (l *loader) readDefinitions() {
 	l.params, l.swept = l.readParams(), l.read.Definitions(l.fields.Get("sweep"), "sweep", "c = [3, 4.5, 6]")
 	l.overrideParams()
 	l.lets = l.read.Definitions(l.fields.Get("let"), "let", `y = "x^2"`)
-	l.model = compiler.Model{Lets: l.lets, Functions: l.functions, Findings: &compiler.Findings{Used: map[source.Pos]bool{}}}
-	l.model.Findings.Features = map[compiler.Feature]bool{}
+	l.model = compiler.Model{Lets: l.lets, Functions: l.functions}
 	l.proposal = l.read.Definitions(l.fields.Get("proposal"), "proposal", `x = "normal(3, 1)"`)
 	l.readAsked()
 	d := &l.experiment.Description
@@ -168,7 +173,10 @@ func (l *loader) readPoint(params map[string]float64) {
 	l.experiment.Points = append(l.experiment.Points, l.point)
 	l.model.Params, l.model.Lets = l.definitionsAt(params)
 	if l.has("target") || l.has("process") {
-		l.model = l.read.Target(l.model, l.fields.Get("target"))
+		if first {
+			l.target = setting.ParseTarget(l.fields.Get("target"))
+		}
+		l.model = l.read.Evaluator().Target(l.model, l.target)
 	}
 	if first {
 		d.Target, d.Factors, l.read.Scope = describe(l.model.Written(l.model.Variables)), describe(l.model.Written(l.model.Factors)), l.withoutSweep("n, replicates, seed, level and tolerance")
@@ -176,7 +184,7 @@ func (l *loader) readPoint(params map[string]float64) {
 		l.readAccuracies()
 	}
 	l.point.Model = l.model
-	l.read.Scope = compiler.NewScope(l.model, compiler.Sampling{})
+	l.read.Scope = l.compilation.NewScope(l.model, compiler.Sampling{})
 	for _, param := range l.model.Params {
 		if !l.log.Full() {
 			l.log.Add(l.read.Scope.Verify(param.Name))
@@ -234,7 +242,7 @@ func (l *loader) readSeed(v *document.Value) int64 {
 func (l *loader) findUnused() {
 	sound := l.log.Errors() == 0 // after an error, what is needed is not known
 	for _, p := range l.proposal {
-		if !l.model.Findings.Used[p.At] && !l.log.Add(l.model.RequireProposable(p.Name, p.At)) && sound {
+		if !l.compilation.Findings().Used[p.At] && !l.log.Add(l.model.RequireProposable(p.Name, p.At)) && sound {
 			l.log.Add(source.Warningf(p.At, "no method uses this proposal for %s", p.Name).
 				Fix(`add a [[method]] with kind = "importance", or remove the proposal`))
 		}
@@ -246,7 +254,7 @@ func (l *loader) findUnused() {
 	}
 	warn := func(table string, definitions []compiler.Definition) {
 		for _, d := range definitions {
-			if l.model.Findings.Used[d.At] || !sound && restated || l.log.Full() || l.log.Add(l.read.Scope.Verify(d.Name)) || !sound {
+			if l.compilation.Findings().Used[d.At] || !sound && restated || l.log.Full() || l.log.Add(l.read.Scope.Verify(d.Name)) || !sound {
 				continue
 			}
 			problem := source.Warningf(d.At, "%s is never used", d.Name).Fix("use it, or remove it")
@@ -266,7 +274,7 @@ func (l *loader) findUnused() {
 	warn("[let]", l.lets)
 	warn("[target]", l.model.Written(l.model.Variables))
 	for _, p := range l.model.Processes {
-		if !l.model.Findings.Used[p.At] && sound {
+		if !l.compilation.Findings().Used[p.At] && sound {
 			l.log.Add(source.Warningf(p.At, "nothing uses %s", p.Name).Fix("use a name of its state, such as %s, or remove it", p.Start[0].Name))
 		}
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
+	"github.com/mcrun/mcrun/internal/method/config"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/pkg/methods"
 )
 
 // plainName is the method that is added unless the file has one of that name, and the default baseline.
@@ -26,15 +26,18 @@ func (l *loader) readMethods() bool {
 	if l.samplers = nil; quantities == nil {
 		quantities = []model.Quantity{{Definition: l.everyVariable()}}
 	}
-	prepare := func(entry *document.Value) *model.Method {
-		return methods.Prepare(model.Task{
-			Log: &l.log, Entry: entry, Model: l.model, Quantities: quantities, Proposal: l.proposal,
-			Sizes: model.Sizes{Budgets: d.N, Seed: d.Seed, Replicates: d.Replicates, Level: d.Level, Tolerance: l.tolerance, Others: len(entries) - 1},
-		})
+	problem := model.Problem{
+		Model: l.model, Quantities: quantities, Proposal: l.proposal,
+		Sizes: model.Sizes{Budgets: d.N, Seed: d.Seed, Replicates: d.Replicates, Level: d.Level, Tolerance: l.tolerance, Others: len(entries) - 1},
+	}
+	if first {
+		for _, entry := range entries {
+			l.configs = append(l.configs, config.Parse(entry))
+		}
 	}
 	var names []string
-	for _, entry := range entries {
-		method := prepare(entry)
+	for _, stated := range l.configs {
+		method := stated.Compile(problem, &l.log, &l.compilation)
 		if l.oversized = first && !l.checkExpansion(len(names)+1, len(entries)); l.oversized {
 			return false
 		}
@@ -49,7 +52,7 @@ func (l *loader) readMethods() bool {
 		l.log.Add(source.Errorf(l.fields.Get("plain").At, "without the plain method there is none").Fix("add a [[method]], or remove plain = false"))
 	}
 	if (automatic || len(entries) == 0) && !slices.Contains(names, plainName) {
-		l.samplers, names = slices.Insert(l.samplers, 0, prepare(l.plainEntry())), slices.Insert(names, 0, plainName)
+		l.samplers, names = slices.Insert(l.samplers, 0, l.compilePlain(problem)), slices.Insert(names, 0, plainName)
 	}
 	if l.quantities == nil {
 		return true
@@ -60,7 +63,7 @@ func (l *loader) readMethods() bool {
 	notation := typeset.NewNotation(d)
 	for _, method := range l.point.Methods {
 		if l.log.Errors() == 0 {
-			method.Account = method.Describe(notation)
+			method.Account = method.Describer.Describe(notation)
 		}
 		d.Methods = append(d.Methods, method.Method)
 	}
@@ -93,8 +96,8 @@ func (l *loader) everyVariable() compiler.Definition {
 	return compiler.Definition{Name: "draws", Formula: formula.Formula{Root: &compiler.Computed{Place: formula.Place{At: l.file.At(0)}, Build: build}}}
 }
 
-func (l *loader) plainEntry() *document.Value {
-	return &document.Value{Kind: document.Text, Text: plainName, At: l.file.At(0)}
+func (l *loader) compilePlain(problem model.Problem) *model.Method {
+	return config.Plain(l.file.At(0)).Compile(problem, &l.log, &l.compilation)
 }
 
 func (l *loader) readBaseline(names []string) {

@@ -57,7 +57,7 @@ func (l *loader) readQuantities() {
 		return
 	}
 	asked := slices.Concat(l.integrands, l.model.Estimates)
-	exact := l.read.ByIntegrand(l.fields.Get("exact"), "exact", asked)
+	exact := l.read.Evaluator().ByIntegrand(setting.ParseByName(l.fields.Get("exact"), "exact"), "exact", asked)
 	for i, q := range quantities {
 		l.point.Exact = append(l.point.Exact, l.readExact(exact[i], q)...)
 	}
@@ -77,15 +77,15 @@ func (l *loader) readQuantities() {
 	l.listRows(quantities)
 }
 
-func (l *loader) readExact(v *document.Value, q model.Quantity) []results.Number {
+func (l *loader) readExact(v *setting.Expression, q model.Quantity) []results.Number {
 	exact := make([]results.Number, max(1, q.Length))
 	if q.Length == 0 {
-		if value, ok := l.read.Number(v, "exact"); ok {
+		if value, ok := l.read.Evaluator().Number(v); ok {
 			exact[0] = results.NumberOf(value)
 		}
 		return exact
 	}
-	given := l.read.Numbers(v, "exact")
+	given := l.read.Evaluator().Numbers(v)
 	if len(given) > 1 && len(given) != q.Length {
 		l.log.Add(source.Errorf(v.At, "exact has %d numbers, but the curve %s has %d", len(given), q.Name, q.Length).Fix("give one number for all, or one for each"))
 		return exact

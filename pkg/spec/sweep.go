@@ -109,7 +109,7 @@ func (l *loader) withoutSweep(what string) *compiler.Scope {
 		swept.Root = &formula.Bad{Place: formula.Place{At: swept.At}, Err: fault}
 		model.Params = append(model.Params, swept)
 	}
-	return compiler.NewScope(model, compiler.Sampling{})
+	return l.compilation.NewScope(model, compiler.Sampling{})
 }
 
 // grid yields the points of a sweep, the last name fastest. Without one there is a single, empty point.

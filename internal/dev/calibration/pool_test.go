@@ -6,7 +6,9 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/method/anchor"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/study/settle"
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/warning"
@@ -30,38 +32,36 @@ func newPool(t *testing.T, file string, size int) *pool {
 		t.Fatal(err)
 	}
 	p := &pool{experiment: (*model.Handle)(parsed).Open()}
-	point := p.experiment.Points[0]
-	method := point.Methods[len(point.Methods)-1]
-	for _, job := range method.Jobs {
-		trials := &summary.Trials{Job: job, Point: point, Method: method}
-		if method.Choose != nil {
-			trials.Choice = tournament(t, method, job.N)
-			trials.Method, trials.Job = trials.Choice.Method, trials.Choice.Jobs[0]
-		}
-		trials.Streams = rng.NewKey(p.experiment.Description.Seed, method.Name).Child(uint64(job.N))
-		runTrials(t, trials, size)
-		p.byBudget = append(p.byBudget, trials)
-	}
-	return p
-}
-
-func tournament(t *testing.T, method *model.Method, n int64) *model.Choice {
-	inTurn := func(count int, do func(int)) error {
-		trial.Alone{}.Each(count, do)
-		return nil
-	}
-	choice, err := method.Choose(t.Context(), n, model.Arena{Team: trial.Alone{}, InParallel: inTurn})
+	phase := settle.New(p.experiment, trial.OneWorker{})
+	stated := phase.Jobs()
+	jobs, err := phase.Choose(t.Context(), stated[len(stated)-len(p.experiment.Description.N):])
 	if err != nil {
 		t.Fatal(err)
 	}
-	return choice
+	runners, err := phase.Prepare(t.Context(), jobs)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p.experiment = phase.Experiment()
+	for i, job := range jobs {
+		trials := &summary.Trials{Job: job.Job, Point: job.Point, Method: job.Method, Choice: job.Choice}
+		trials.Streams = rng.NewKey(p.experiment.Description.Seed, job.Method.Name).Child(uint64(job.N))
+		runTrials(t, trials, runners[i], size)
+		asRun, err := phase.AsRun(job, trials.Outcomes[0])
+		if err != nil {
+			t.Fatal(err)
+		}
+		trials.Method, trials.Job = asRun.Method, asRun.Job
+		p.byBudget = append(p.byBudget, trials)
+	}
+	return p
 }
 
 // sideBySide trials of a pool run together, which is far quicker for chains.
 const sideBySide = 200
 
 // runTrials fills in so many. Each keeps as much of its tails as in a run of the default size.
-func runTrials(t *testing.T, trials *summary.Trials, size int) {
+func runTrials(t *testing.T, trials *summary.Trials, runner *anchor.Runner, size int) {
 	trials.Outcomes = make([][]trial.Outcome, slices.Max(gridReplicates))
 	largest := trials.LargestOf(0)
 	trials.Outcomes = nil
@@ -75,7 +75,7 @@ func runTrials(t *testing.T, trials *summary.Trials, size int) {
 			key := trials.Streams.Child(uint64(replicate))
 			requests = append(requests, trial.Request{Key: key, Replicate: replicate, Team: trial.Alone{}, Largest: largest})
 		}
-		outcomes, faults := trial.RunAll(t.Context(), trials.Estimator, requests)
+		outcomes, faults := runner.RunAll(t.Context(), requests)
 		for _, fault := range faults {
 			if fault != nil {
 				t.Fatalf("%s at n = %d: %v", trials.Method.Name, trials.N, fault)
@@ -84,9 +84,6 @@ func runTrials(t *testing.T, trials *summary.Trials, size int) {
 		trials.Outcomes = append(trials.Outcomes, outcomes...)
 	}
 	trials.Seconds = make([]float64, size)
-	if err := trials.AsRun(); err != nil {
-		t.Fatal(err)
-	}
 }
 
 // deal picks the trials of one run at each n. None is picked twice, since two equal trials would agree too well.

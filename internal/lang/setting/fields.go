@@ -3,10 +3,10 @@ package setting
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/keys"
+	"github.com/mcrun/mcrun/internal/lang/keyword"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
@@ -16,14 +16,11 @@ type Fields struct {
 	Entries []document.Entry // with canonical keys
 }
 
-// Keyword spells a key the one way: lower case, with _ between words.
-func Keyword(key string) string { return strings.ReplaceAll(Canonical(key), "-", "_") }
-
 // Fields reads the keys of a table.
 func (r Reader) Fields(table *document.Value) Fields {
 	fields, seen := Fields{log: r.Log}, map[string]bool{}
 	for _, entry := range table.Entries {
-		entry.Key = Keyword(entry.Key)
+		entry.Key = keyword.Key(entry.Key)
 		if seen[entry.Key] && listsTables(entry.Value) && listsTables(fields.Get(entry.Key)) { // [[Method]] and [[method]]
 			all := fields.Get(entry.Key)
 			all.Items = slices.SortedFunc(slices.Values(slices.Concat(all.Items, entry.Value.Items)), func(a, b *document.Value) int { return cmp.Compare(a.At.Offset, b.At.Offset) })
@@ -52,6 +49,12 @@ func (f Fields) Get(key string) *document.Value {
 	return nil
 }
 
+// LoggingTo returns the same fields, whose faults go to another log.
+func (f Fields) LoggingTo(log *source.Log) Fields {
+	f.log = log
+	return f
+}
+
 // Allow logs an error for each key that the table lacks. owner names the table in
 // the message. explain, if not nil, may know a better remedy than a list of keys.
 func (f Fields) Allow(table keys.Table, owner string, explain func(key string) string) {
@@ -73,7 +76,7 @@ func (f Fields) Allow(table keys.Table, owner string, explain func(key string) s
 
 // Slipped returns the remedy for a top-level key that stands under a table, and "" for any other key.
 func Slipped(key, table string) string {
-	if !keys.File.Has(Keyword(key)) {
+	if !keys.File.Has(keyword.Key(key)) {
 		return ""
 	}
 	return "if " + key + " is meant for the whole experiment, move it to the top of the file: every line after " + table + " belongs to that table"
@@ -81,7 +84,7 @@ func Slipped(key, table string) string {
 
 // StrayFactor returns the remedy for a factor of the target that stands elsewhere, and "" for any other key.
 func StrayFactor(key string) string {
-	if !keys.Factors.Has(Keyword(key)) {
+	if !keys.Factors.Has(keyword.Key(key)) {
 		return ""
 	}
 	return "move it under [target]"

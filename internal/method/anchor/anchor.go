@@ -1,170 +1,226 @@
-// Package anchor prepares a method for estimates that are more than one mean.
+// Package anchor prepares a method for estimates that are more than one mean, such as a variance or a quantile.
 //
-// A variance is best summed from near the mean, and a quantile's error is that of the tail beyond it. Neither is known when the method is compiled.
-// So a small trial of the method finds them first, and the method is compiled again with those constants, its anchors, in place. Each round
-// moves a tuned proposal further towards a far quantile. No draw of these trials enters an estimate, and they are no part of n.
-// A trial that finds the anchors too far from its own answer runs again with better ones.
+// # What an anchor is
+//
+// A trial only averages columns, so each summary is written as the means of a few. Those columns need a rough idea of
+// the answer, and that constant is the summary's anchor:
+//
+//	summary          anchor a             columns
+//	var(x)           near the mean of x   x − a and (x − a)², which keep their digits even if the mean is 10⁹
+//	quantile(x, p)   near the quantile    whether x is beyond a, whose variance gives the quantile's error
+//
+// An estimand's anchors also hold its slope by each column. With those it has one column that stands for its whole
+// error, at which a tuned proposal can aim. Package estimand says which anchors each summary has.
+//
+// # How they are found
+//
+// Anchors are constants of the compiled program, and none are known when the file is loaded. So, before the trials of
+// a job, Find repeats these steps until the anchors are good:
+//
+//  1. Compile the method with the anchors so far, at first none.
+//  2. Run a pilot: one small trial, with random numbers of its own.
+//  3. Take better anchors from the pilot's sums.
+//
+// Most estimates need a round or two. For a far quantile, each round moves a tuned proposal further into the tail.
+// The method is then compiled once more with the last anchors, and all the job's trials share that program.
+// No draw of a pilot enters an estimate, or counts towards n.
+//
+// # A trial that lands far from them
+//
+// Now and then a trial's own answer is too far from the anchors for its error to be trusted. The Runner then compiles
+// the method with anchors from that trial, and has the trial run again with the same random numbers. That depends only
+// on the trial itself, so no other trial's bits change. The outcomes record the anchors that they were measured from.
 package anchor
 
 import (
 	"context"
 	"errors"
-	"sync"
+	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/estimand"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// Set has the anchors of each estimand, and nil for a mean.
-type Set [][]float64
-
-// Of returns those that a trial has used.
-func Of(outcomes []trial.Outcome) Set {
-	set := make(Set, len(outcomes))
-	for i, o := range outcomes {
-		if o.Sums != nil {
-			set[i] = o.Sums.Anchors
-		}
-	}
-	return set
-}
-
-// Builder compiles the method for one budget with some anchors. A survey has no tolerance and no bootstrap.
-type Builder func(anchors Set, n int64, survey bool) (trial.Estimator, model.Sampler, error)
-
 const (
-	// A survey has surveyFactor times the evaluations of a trial, within these bounds.
-	surveyFactor, leastSurvey, maxSurvey = 16, 1 << 11, 1 << 16
-	maxRounds, maxRetries                = 12, 3
+	// A pilot has pilotFactor times the evaluations of a trial, but at least leastPilot and at most maxPilot.
+	pilotFactor = 16
+	leastPilot  = 1 << 11
+	maxPilot    = 1 << 16
+
+	// The runs of a process may be long, so its pilot takes at most as many as processPilotFactor trials do.
+	// But leastProcessPilot runs cost little more than one, for they go side by side.
+	processPilotFactor = 4
+	leastProcessPilot  = 32
+
+	// maxRounds bounds the pilots of a job.
+	maxRounds = 12
 )
 
-// Estimator is a method at one budget, which finds its anchors when it is first needed.
-type Estimator struct {
-	Estimands []estimand.Estimand
-	Build     Builder
-	N         int64
-	// Most is the largest survey that is worth its cost, or 0.
-	Most int64
-	// Key addresses the survey's draws.
-	Key rng.Key
-	// Unanchored is the method as it was first compiled, and Draws its sampler.
-	Unanchored trial.Estimator
-	Draws      model.Sampler
-
-	mutex    sync.Mutex
-	anchored trial.Estimator
-	sampler  model.Sampler
+// Needed reports whether any estimand of a job has anchors.
+func Needed(job trial.Job) bool {
+	return slices.ContainsFunc(job.Poolers, func(p trial.Pooler) bool { return p != nil })
 }
 
-// AsEstimator returns it as a trial.Ensemble too, if the method is one.
-func (e *Estimator) AsEstimator() trial.Estimator {
-	if inner, ok := e.Unanchored.(trial.Ensemble); ok {
-		return ensemble{e, inner.Abreast()}
+// Find returns the runner of one of a method's jobs, after the pilots that find its anchors, if it has any.
+// The team helps with those, which it does not count as progress. The only error is that of ctx.
+func Find(ctx context.Context, m *model.Method, job trial.Job, team trial.Team) (*Runner, error) {
+	r := &Runner{method: m, job: job}
+	if !Needed(job) {
+		return r, nil
 	}
-	return e
+	r.functions = make([]*estimand.Function, len(job.Poolers))
+	for i, pooler := range job.Poolers {
+		r.functions[i], _ = pooler.(*estimand.Function)
+	}
+
+	anchors, err := r.runPilots(ctx, team)
+	var anchored *model.Method
+	if err == nil {
+		anchored, err = compile(m, anchors, job.N)
+	}
+	if failure, failed := errors.AsType[*trial.Failure](err); failed {
+		r.failure = failure
+		return r, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.method = anchored
+	r.job = anchored.Jobs[0]
+	return r, nil
 }
 
-type ensemble struct {
-	*Estimator
-	abreast int
-}
-
-// Abreast implements trial.Ensemble.
-func (e ensemble) Abreast() int { return e.abreast }
-
-// RunAbreast implements trial.Ensemble.
-func (e ensemble) RunAbreast(ctx context.Context, requests []trial.Request) ([][]trial.Outcome, []error) {
-	return e.runAll(ctx, requests)
-}
-
-// Run implements trial.Estimator.
-func (e *Estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
-	outcomes, faults := e.runAll(ctx, []trial.Request{request})
-	return outcomes[0], faults[0]
-}
-
-func (e *Estimator) runAll(ctx context.Context, requests []trial.Request) ([][]trial.Outcome, []error) {
-	if err := e.prepare(ctx, requests[0].Team); err != nil {
-		faults := make([]error, len(requests))
-		for i := range faults {
-			faults[i] = err
+// runPilots returns the anchors that the last of them gives.
+func (r *Runner) runPilots(ctx context.Context, team trial.Team) (model.Anchors, error) {
+	request := trial.Request{
+		Key:  rng.NewKey(r.method.Problem.Seed, r.method.Name).Child(rng.AnchorStreams),
+		Team: trial.Uncounted{Team: team},
+	}
+	var anchors model.Anchors
+	for range maxRounds {
+		pilot, err := r.compilePilot(anchors)
+		if err != nil {
+			return nil, err
 		}
-		return make([][]trial.Outcome, len(requests)), faults
-	}
-	outcomes, faults := trial.RunAll(ctx, e.anchored, requests)
-	for i, request := range requests {
-		request.Team = trial.Uncounted{Team: request.Team}
-		for retry := 0; retry < maxRetries && faults[i] == nil; retry++ {
-			anchors, good := e.improve(outcomes[i], false)
-			if good {
-				break
-			}
-			var again trial.Estimator
-			if again, _, faults[i] = e.Build(anchors, e.N, false); faults[i] == nil {
-				outcomes[i], faults[i] = again.Run(ctx, request)
-			}
-		}
-	}
-	return outcomes, faults
-}
-
-// prepare runs the survey once. One that ctx has cut short counts for nothing.
-func (e *Estimator) prepare(ctx context.Context, team trial.Team) error {
-	trial.Lock(&e.mutex, team)
-	defer e.mutex.Unlock()
-	if e.anchored != nil {
-		return nil
-	}
-	var anchors Set
-	size := max(leastSurvey, min(maxSurvey, surveyFactor*e.N))
-	if e.Most > 0 {
-		size = min(size, e.Most)
-	}
-	for round, good := 0, false; round < maxRounds && !good; round++ {
-		survey, _, err := e.Build(anchors, size, true)
-		if err != nil { // its options may ask for more points, or for just so many
-			if survey, _, err = e.Build(anchors, e.N, true); err != nil {
-				return err
-			}
-		}
-		outcomes, err := survey.Run(ctx, trial.Request{Key: e.Key, Team: trial.Uncounted{Team: team}})
+		outcomes, err := pilot.Run(ctx, request)
 		if _, failed := errors.AsType[*trial.Failure](err); failed {
 			break // the trials will report it, if they meet it
-		} else if err != nil {
-			return err
 		}
-		anchors, good = e.improve(outcomes, true)
+		if err == nil {
+			err = ctx.Err() // a pilot that has been cut short counts for nothing
+		}
+		if err != nil {
+			return nil, err
+		}
+
+		var good bool
+		anchors, good = r.improve(outcomes, replaceAll)
+		if good {
+			break
+		}
 	}
-	anchored, sampler, err := e.Build(anchors, e.N, false)
-	if err == nil {
-		e.anchored, e.sampler = anchored, sampler
-	}
-	return err
+	return anchors, nil
 }
 
-// improve replaces the anchors that will not do, or else all.
-func (e *Estimator) improve(outcomes []trial.Outcome, all bool) (anchors Set, good bool) {
-	anchors, good = Of(outcomes), true
-	for i, o := range outcomes {
-		if f, ok := e.Estimands[i].(*estimand.Function); ok {
-			if better, fine := f.Improve(o.Sums, all); better != nil {
-				anchors[i], good = better, good && fine
-			}
+// compilePilot returns the method with those anchors, at the size of a pilot, and without tolerance or bootstrap.
+func (r *Runner) compilePilot(anchors model.Anchors) (trial.Estimator, error) {
+	problem := r.method.Problem
+	problem.Anchors = anchors
+	problem.Tolerance = nil
+	problem.NoBootstrap = true
+
+	// The method's options may refuse a pilot's size, if they ask for more points or for just so many.
+	for _, n := range []int64{pilotSize(r.job), r.job.N} {
+		problem.OnlyN = n
+		if pilot := model.CompileQuietly(r.method.Config, problem); pilot != nil {
+			return pilot.Jobs[0].Estimator, nil
+		}
+	}
+	return nil, pastTheLimit()
+}
+
+// pilotSize does not depend on the number of replicates: the anchors decide the trials, and those must stay the same
+// when more are added.
+func pilotSize(job trial.Job) int64 {
+	size := max(leastPilot, min(maxPilot, pilotFactor*job.N))
+	if job.Looped {
+		size = min(size, max(leastProcessPilot, processPilotFactor*job.N))
+	}
+	return size
+}
+
+// replacement says which anchors improve replaces.
+type replacement int
+
+const (
+	// replaceAll takes the best anchors that the outcomes suggest, even where the old ones would do.
+	replaceAll replacement = iota
+	// replacePoor keeps those of each estimand for which they will do.
+	replacePoor
+)
+
+// improve returns better anchors than a trial has used, and whether those that it has used were good enough.
+func (r *Runner) improve(outcomes []trial.Outcome, which replacement) (anchors model.Anchors, good bool) {
+	anchors = usedBy(outcomes)
+	good = true
+	for i, f := range r.functions {
+		if f == nil {
+			continue
+		}
+		better, wereGood := f.Improve(outcomes[i].Sums, which == replaceAll)
+		if better != nil {
+			anchors[i] = better
+			good = good && wereGood
 		}
 	}
 	return anchors, good
 }
 
-// Sample implements model.Sampler, for a tuned proposal depends on the anchors.
-func (e *Estimator) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
-	if err := e.prepare(ctx, request.Team); err != nil {
-		return err
+// usedBy returns the anchors that a trial's outcomes were measured from.
+func usedBy(outcomes []trial.Outcome) model.Anchors {
+	anchors := make(model.Anchors, len(outcomes))
+	for i, outcome := range outcomes {
+		if outcome.Sums != nil {
+			anchors[i] = outcome.Sums.Anchors
+		}
 	}
-	return e.sampler.Sample(ctx, request, n, probes, visit)
+	return anchors
 }
 
-// Named implements model.Sampler.
-func (e *Estimator) Named() []compiler.Definition { return e.Draws.Named() }
+// compile returns the method with those anchors, and with one job of that size.
+func compile(m *model.Method, anchors model.Anchors, n int64) (*model.Method, error) {
+	problem := m.Problem
+	problem.Anchors = anchors
+	problem.OnlyN = n
+	anchored := model.CompileQuietly(m.Config, problem)
+	if anchored == nil {
+		return nil, pastTheLimit()
+	}
+	return anchored, nil
+}
+
+// pastTheLimit is the one fault that anchors can bring to a method which compiles without them.
+func pastTheLimit() *trial.Failure {
+	return &trial.Failure{
+		Message: "the estimates take the formulas past the limit on operations",
+		Remedy:  "shorten the vectors",
+	}
+}
+
+// AsRun returns a method as it was compiled for a trial of size n, whose outcomes may have been stored long ago.
+// Searches and figures use it, so that they see what that trial has seen. The result has just the one job.
+// It compiles only if m is not that method already.
+func AsRun(m *model.Method, n int64, outcomes []trial.Outcome) (*model.Method, error) {
+	used := usedBy(outcomes)
+	if m.Problem.OnlyN == n && slices.EqualFunc(m.Problem.Anchors, used, sameBits) {
+		return m, nil
+	}
+	return compile(m, used, n)
+}
+
+func sameBits(a, b []float64) bool {
+	return slices.EqualFunc(a, b, func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) })
+}

@@ -1,18 +1,28 @@
 package chain
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/keys"
+	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/method"
 )
 
-// componentOption has a number for all the components of a state, or numbers for some variables. Its place is At.
-type componentOption = document.Value
+// This file parses the options that the kinds of chain share, and evaluates them for a problem.
+
+// Options are those that every chain has: burn_in, start and step.
+type Options struct {
+	burnIn *setting.Expression
+	// noBurnIn says that the file has burn_in = 0, which is no share strictly between 0 and 1.
+	noBurnIn bool
+	given    givenNumbers
+}
+
+// componentOption has a number for all the components of a state, or numbers for some variables.
+type componentOption = setting.ByName
 
 // givenNumbers are the options that can be evaluated only once the components of the state are known.
 type givenNumbers struct {
@@ -22,56 +32,111 @@ type givenNumbers struct {
 	step *componentOption
 }
 
-// New reads the options that all chains have. burnIn is its default share.
-func New(setup *method.Setup, m Mover, burnIn float64) *Chain {
-	share := 0.0
-	if given := setup.Options.Get("burn_in"); given == nil || given.Kind != document.Number || given.Number != 0 {
-		share = setup.Read.Share(given, "burn_in", burnIn)
+// ParseOptions reads those of any chain.
+func ParseOptions(p method.Parser) Options {
+	burnIn := p.Get("burn_in")
+	return Options{
+		burnIn:   p.Expression("burn_in"),
+		noBurnIn: burnIn != nil && burnIn.Kind == document.Number && burnIn.Number == 0,
+		given: givenNumbers{
+			starts: parseStarts(p.Get("start")),
+			step:   setting.ParseByName(p.Get("step"), "step"),
+		},
 	}
-	given := givenNumbers{step: setup.Options.Get("step")}
-	if start := setup.Options.Get("start"); start != nil {
-		given.starts = []*componentOption{start}
-		if slices.ContainsFunc(start.Items, func(v *document.Value) bool { return v.Kind == document.Table }) {
-			given.starts = start.Items
-		}
-	}
-	return newChain(setup, m, share, given)
 }
 
-// ReadUpdates reads the options move and update.
-func ReadUpdates(setup *method.Setup) *Updates {
-	each := setup.Read.Choice(setup.Options.Get("update"), keys.Update) == "each"
+// parseStarts reads one start, or a list of tables with a start in each.
+func parseStarts(option *document.Value) []*componentOption {
+	if option == nil {
+		return nil
+	}
+	listed := []*document.Value{option}
+	if slices.ContainsFunc(option.Items, func(item *document.Value) bool { return item.Kind == document.Table }) {
+		listed = option.Items
+	}
+
+	var starts []*componentOption
+	for _, start := range listed {
+		starts = append(starts, setting.ParseByName(start, "start"))
+	}
+	return starts
+}
+
+// NewChain returns a chain with these options. defaultBurnIn is the share of n that it discards unless they give one.
+func (o Options) NewChain(setup *method.Setup, m Mover, defaultBurnIn float64) *Chain {
+	burnIn := 0.0
+	if !o.noBurnIn {
+		burnIn = setup.Eval.Share(o.burnIn, defaultBurnIn)
+	}
+	return newChain(setup, m, burnIn, o.given)
+}
+
+// UpdateOptions are those of Metropolis–Hastings steps: move and update.
+type UpdateOptions struct {
+	moves *setting.Definitions
+	// each says that the components are updated one at a time.
+	each bool
+}
+
+// ParseUpdates reads the options move and update.
+func ParseUpdates(p method.Parser) UpdateOptions {
+	return UpdateOptions{
+		moves: setting.ParseDefinitions(p.Get("move"), "move", `x = "lognormal(log(x), 1)"`),
+		each:  p.Choice(keys.Update) == "each",
+	}
+}
+
+// NewUpdates returns the steps for the setup's problem.
+func (o UpdateOptions) NewUpdates(setup *method.Setup) *Updates {
 	var moves []compiler.Definition
-	for _, d := range setup.Read.Definitions(setup.Options.Get("move"), "move", `x = "lognormal(log(x), 1)"`) {
-		if !setup.Log.Add(setup.Model.RequireVariable(d.Name, d.At)) {
-			moves = append(moves, d)
+	for _, move := range o.moves.Use(setup.Log) {
+		err := setup.Model.RequireVariable(move.Name, move.At)
+		if !setup.Log.Add(err) {
+			moves = append(moves, move)
 		}
 	}
-	return newUpdates(moves, each)
+	return newUpdates(moves, o.each)
 }
 
-// PerComponent reads an option that has a number for all components, or a table
-// with numbers for some variables. What it does not give is NaN.
-func (c *Chain) PerComponent(v *document.Value, what string) []float64 {
-	setup, numbers := c.Setup, slices.Repeat([]float64{math.NaN()}, len(c.Labels))
-	set := func(dst []float64, v *document.Value) {
-		if given := setup.Read.Numbers(v, what); given != nil && !setup.Log.Add(method.RequireLength(given, len(dst), v.At, what)) {
-			copy(dst, slices.Repeat(given, len(dst)/len(given)))
-		}
-	}
-	if v == nil || v.Kind != document.Table {
-		set(numbers, v)
+// PerComponent evaluates an option, which may be nil, into a number for each component of the state.
+// What it does not give is NaN. what names it in messages.
+func (c *Chain) PerComponent(option *componentOption, what string) []float64 {
+	setup := c.Setup
+	numbers := method.Unknown(len(c.Labels))
+	if option == nil {
 		return numbers
 	}
-	for _, entry := range v.Entries {
-		i := slices.Index(c.Weight.Names(), entry.Key)
-		switch {
-		case setup.Log.Add(setup.Model.RequireVariable(entry.Key, entry.At)):
-		case i < 0:
-			setup.Log.Add(source.Warningf(entry.At, "the %s of %s has no effect on %s, whose integrand does not use it", what, entry.Key, setup.Name).Fix("remove it"))
-		default:
-			set(numbers[c.Offsets[entry.Key]:][:len(c.Weight.Variables[i].Components)], entry.Value)
+	if option.Lone != nil {
+		fillComponents(setup, numbers, option.Lone, what)
+		return numbers
+	}
+
+	for _, entry := range option.Entries {
+		err := setup.Model.RequireVariable(entry.Name, entry.At)
+		if setup.Log.Add(err) {
+			continue
 		}
+		i := slices.Index(c.Weight.Names(), entry.Name)
+		if i < 0 {
+			const message = "the %s of %s has no effect on %s, whose integrand does not use it"
+			setup.Log.Add(source.Warningf(entry.At, message, what, entry.Name, setup.Name).Fix("remove it"))
+			continue
+		}
+		first := c.Offsets[entry.Name]
+		count := len(c.Weight.Variables[i].Components)
+		fillComponents(setup, numbers[first:first+count], entry.Value, what)
 	}
 	return numbers
+}
+
+// fillComponents evaluates one number for all of dst, or one for each. After a fault it leaves dst alone.
+func fillComponents(setup *method.Setup, dst []float64, given *setting.Expression, what string) {
+	numbers := setup.Eval.Numbers(given)
+	if numbers == nil {
+		return
+	}
+	err := method.RequireLength(numbers, len(dst), given.At, what)
+	if !setup.Log.Add(err) {
+		copy(dst, slices.Repeat(numbers, len(dst)/len(numbers)))
+	}
 }

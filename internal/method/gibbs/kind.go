@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/chain"
@@ -11,25 +12,50 @@ import (
 
 // Kind is the entry for the table of kinds.
 var Kind = method.Kind{
-	Name: "gibbs", Slot: method.AloneSlot, Options: []string{"conditionals", "move", "step", "update", "start", "burn_in"},
-	Summary: "Runs a Markov chain that redraws each variable in turn from its law given all the others. One such sweep is one evaluation. " +
-		"The estimate is the mean over its states after a burn-in, and the means of long batches give the standard error.",
-	Build: func(setup *method.Setup, _ method.Method) method.Method {
-		const example = `x = "normal(0.8 * y, 0.6)", y = "normal(0.8 * x, 0.6)"`
-		rest := chain.ReadUpdates(setup)
-		var conditionals []compiler.Definition
-		given := setup.Options.Get("conditionals")
-		if given == nil && !slices.ContainsFunc([]string{"move", "step", "update"}, func(key string) bool { return setup.Options.Get(key) != nil }) {
-			setup.Log.Add(source.Errorf(setup.At, "gibbs needs the law of each variable given the others").Fix("add conditionals = { %s }", example))
-			return chain.New(setup, newSweep(nil, rest), chain.BurnIn)
+	Name:    "gibbs",
+	Slot:    method.AloneSlot,
+	Options: []string{"conditionals", "move", "step", "update", "start", "burn_in"},
+	Summary: "Runs a Markov chain that redraws each variable in turn from its law given all the others. " +
+		"One such sweep is one evaluation. The estimate is the mean over its states after a burn-in, " +
+		"and the means of long batches give the standard error.",
+	Parse: parse,
+}
+
+const conditionalsExample = `x = "normal(0.8 * y, 0.6)", y = "normal(0.8 * x, 0.6)"`
+
+type options struct {
+	chain        chain.Options
+	conditionals *setting.Definitions
+	// rest is for the variables that have no conditional.
+	rest chain.UpdateOptions
+}
+
+func parse(p method.Parser) method.Builder {
+	if !slices.ContainsFunc([]string{"conditionals", "move", "step", "update"}, p.Has) {
+		p.Log.Add(source.Errorf(p.At, "gibbs needs the law of each variable given the others").
+			Fix("add conditionals = { %s }", conditionalsExample))
+	}
+	return options{
+		chain:        chain.ParseOptions(p),
+		conditionals: setting.ParseDefinitions(p.Get("conditionals"), "conditionals", conditionalsExample),
+		rest:         chain.ParseUpdates(p),
+	}
+}
+
+// Build implements method.Builder.
+func (o options) Build(setup *method.Setup, _ method.Method) method.Method {
+	rest := o.rest.NewUpdates(setup)
+	var conditionals []compiler.Definition
+	for _, conditional := range o.conditionals.Use(setup.Log) {
+		if move := rest.Moved(conditional.Name); move != nil {
+			setup.Log.Add(source.Errorf(move.At, "%s has both a conditional and a move", move.Name).
+				Fix("keep one; a conditional is never refused, and so is the better"))
+			continue
 		}
-		for _, conditional := range setup.Read.Definitions(given, "conditionals", example) {
-			if move := rest.Moved(conditional.Name); move != nil {
-				setup.Log.Add(source.Errorf(move.At, "%s has both a conditional and a move", move.Name).Fix("keep one; a conditional is never refused, and so is the better"))
-			} else if !setup.Log.Add(setup.Model.RequireVariable(conditional.Name, conditional.At)) {
-				conditionals = append(conditionals, conditional)
-			}
+		err := setup.Model.RequireVariable(conditional.Name, conditional.At)
+		if !setup.Log.Add(err) {
+			conditionals = append(conditionals, conditional)
 		}
-		return chain.New(setup, newSweep(conditionals, rest), chain.BurnIn)
-	},
+	}
+	return o.chain.NewChain(setup, newSweep(conditionals, rest), chain.BurnIn)
 }

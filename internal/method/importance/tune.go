@@ -9,99 +9,177 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/keys"
+	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
-// This file reads and compiles the tune option. tuning.go runs it.
+// This file parses the options tune, tuner and pilot, and evaluates them for a problem.
 
 const (
 	tuneExample = "tune = { mu = { start = 1, min = 0, max = 6 } }"
-	maxTuned    = 100
+	// maxTuned numbers may be tuned. The tuners keep a square matrix of them.
+	maxTuned = 100
 )
 
-func readTuning(recipe *pipeline.Recipe) {
-	recipe.Explain(func(a *typeset.Account, v *typeset.Average) {
-		v.Weighted = true
-		a.InheritProposal()
-	})
-	tune, tuner := recipe.Options.Get("tune"), recipe.Options.Get("tuner")
+// tuneOptions say how a proposal is tuned.
+type tuneOptions struct {
+	// at is the place of tune, or nil for a fixed proposal.
+	at             *source.Pos
+	names          []tunedName
+	byCrossEntropy bool
+	pilot          *setting.Expression
+}
+
+// tunedName is an entry of the table tune.
+type tunedName struct {
+	name   string
+	at     source.Pos
+	values *setting.Parsed[tunedValues]
+}
+
+// tunedValues say where the tuning of a name starts, and how far it may go. A list as the start makes it a vector.
+type tunedValues struct {
+	start *setting.Expression
+	low   *setting.Expression
+	high  *setting.Expression
+}
+
+func parseTune(p method.Parser) tuneOptions {
+	o := tuneOptions{at: p.Place("tune"), pilot: p.Expression("pilot")}
+	tune := p.Get("tune")
 	if tune == nil {
-		recipe.Checks = append(recipe.Checks, func() {
-			if _, stratified := recipe.Source.(pipeline.Stratifier); !stratified && recipe.Options.Get("pilot") != nil {
-				recipe.Log.Add(source.Errorf(recipe.Options.Get("pilot").At, "a fixed proposal has no pilot").Fix("add %s, or remove pilot", tuneExample))
-			}
-		})
-		if tuner != nil {
-			recipe.Log.Add(source.Errorf(tuner.At, "the tuner has nothing to tune").Fix("name the proposal's parameters, as in %s", tuneExample))
+		if p.Has("tuner") {
+			p.Log.Add(source.Errorf(p.Get("tuner").At, "the tuner has nothing to tune").
+				Fix("name the proposal's parameters, as in %s", tuneExample))
 		}
-		return
+		return o
 	}
-	share := recipe.Read.Share(recipe.Options.Get("pilot"), "pilot", pipeline.DefaultPilot)
-	byCrossEntropy := recipe.Read.Choice(tuner, keys.Tuner) == "cross-entropy"
-	var parameters []parameter
-	defer func() { addTuning(recipe, parameters, share, byCrossEntropy) }()
-	if !recipe.Read.Expect(tune, document.Table, "tune", tuneExample) {
-		return
+
+	o.byCrossEntropy = p.Choice(keys.Tuner) == "cross-entropy"
+	if !p.Expect(tune, document.Table, "tune", tuneExample) {
+		return o
+	}
+	if len(tune.Entries) == 0 {
+		p.Log.Add(source.Errorf(tune.At, "tune names no parameter").Fix("for example: %s", tuneExample))
 	}
 	for _, entry := range tune.Entries {
-		parameters = append(parameters, readParameter(recipe, entry)...)
+		values := setting.Parse(entry.Value, func(r setting.Reader) tunedValues { return parseTunedValues(r, entry) })
+		o.names = append(o.names, tunedName{name: entry.Key, at: entry.At, values: values})
 	}
-	switch {
-	case len(tune.Entries) == 0:
-		recipe.Log.Add(source.Errorf(tune.At, "tune names no parameter").Fix("for example: %s", tuneExample))
-	case len(parameters) > maxTuned:
-		recipe.Log.Add(source.Errorf(tune.At, "there are %d numbers to tune, over the limit of %d", len(parameters), maxTuned).Fix("let several components share one"))
+	return o
+}
+
+// parseTunedValues reads a table with a start and any bounds, or the start alone.
+func parseTunedValues(r setting.Reader, entry document.Entry) tunedValues {
+	what := "the start of " + entry.Key
+	if entry.Value.Kind != document.Table {
+		return tunedValues{start: setting.ParseExpression(entry.Value, what)}
+	}
+
+	fields := r.Fields(entry.Value)
+	fields.Allow(keys.Tuned, "a tuned parameter", nil)
+	if fields.Get("start") == nil {
+		r.Log.Add(source.Errorf(entry.At, "%s has no value to start from", entry.Key).
+			Fix("for example: %s", tuneExample))
+	}
+	return tunedValues{
+		start: setting.ParseExpression(fields.Get("start"), what),
+		low:   setting.ParseExpression(fields.Get("min"), "min"),
+		high:  setting.ParseExpression(fields.Get("max"), "max"),
 	}
 }
 
-// readParameter reads a table with a start and any bounds, or the start alone. A list makes it a vector.
-func readParameter(recipe *pipeline.Recipe, entry document.Entry) (parameters []parameter) {
-	named := func(other compiler.Definition) bool { return other.Name == entry.Key }
-	if !formula.IsName(entry.Key) || slices.Contains(recipe.Model.Proposable(), entry.Key) || slices.ContainsFunc(slices.Concat(recipe.Model.Shown(), recipe.Model.Lets), named) {
-		recipe.Log.Add(source.Errorf(entry.At, "%q cannot name a tuned parameter", entry.Key).Fix("choose a name that no variable or let has, such as mu"))
+// addTo gives a recipe its tuner, if the proposal is tuned.
+func (o tuneOptions) addTo(recipe *pipeline.Recipe) {
+	if o.at == nil {
+		recipe.Checks = append(recipe.Checks, func() { o.refuseIdlePilot(recipe) })
+		return
+	}
+
+	share := recipe.Eval.Share(o.pilot, pipeline.DefaultPilot)
+	var parameters []parameter
+	for _, name := range o.names {
+		parameters = append(parameters, name.declare(recipe.Setup)...)
+	}
+	if len(parameters) > maxTuned {
+		recipe.Log.Add(source.Errorf(*o.at, "there are %d numbers to tune, over the limit of %d", len(parameters), maxTuned).
+			Fix("let several components share one"))
+	}
+	addTuning(recipe, parameters, share, o.byCrossEntropy)
+}
+
+// refuseIdlePilot is for a fixed proposal. Beside strata the option pilot may be theirs.
+func (o tuneOptions) refuseIdlePilot(recipe *pipeline.Recipe) {
+	_, stratified := recipe.Source.(pipeline.Stratifier)
+	if o.pilot != nil && !stratified {
+		recipe.Log.Add(source.Errorf(o.pilot.At, "a fixed proposal has no pilot").
+			Fix("add %s, or remove pilot", tuneExample))
+	}
+}
+
+// declare lets the proposal's formulas use the name, and returns a parameter for each of its numbers.
+// It returns none after a fault.
+func (t tunedName) declare(setup *method.Setup) []parameter {
+	if !formula.IsName(t.name) || isTaken(setup.Model, t.name) {
+		setup.Log.Add(source.Errorf(t.at, "%q cannot name a tuned parameter", t.name).
+			Fix("choose a name that no variable or let has, such as mu"))
 		return nil
 	}
-	start, bounds := entry.Value, [2]*document.Value{}
-	if entry.Value.Kind == document.Table {
-		fields := recipe.Read.Fields(entry.Value)
-		fields.Allow(keys.Tuned, "a tuned parameter", nil)
-		if start, bounds = fields.Get("start"), [2]*document.Value{fields.Get("min"), fields.Get("max")}; start == nil {
-			recipe.Log.Add(source.Errorf(entry.At, "%s has no value to start from", entry.Key).Fix("for example: %s", tuneExample))
-		}
-	}
-	starts := recipe.Read.Numbers(start, "the start of "+entry.Key)
+	values := t.values.Use(setup.Log)
+	starts := setup.Eval.Numbers(values.start)
 	if starts == nil {
 		return nil
 	}
-	lows, highs := readBound(recipe, bounds[0], "min", math.Inf(-1), len(starts)), readBound(recipe, bounds[1], "max", math.Inf(1), len(starts))
-	declared := compiler.Tuned{Name: entry.Key}
-	for i, x := range starts {
-		name := entry.Key
+	lows := evaluateBounds(setup, values.low, "min", math.Inf(-1), len(starts))
+	highs := evaluateBounds(setup, values.high, "max", math.Inf(1), len(starts))
+
+	declared := compiler.Tuned{Name: t.name}
+	var parameters []parameter
+	for i, start := range starts {
+		name := t.name
 		if len(starts) > 1 {
-			name, declared.Length = fmt.Sprintf("%s[%d]", entry.Key, i+1), len(starts)
+			name = fmt.Sprintf("%s[%d]", t.name, i+1)
+			declared.Length = len(starts)
 		}
-		if !(lows[i] <= x && x <= highs[i] && lows[i] < highs[i]) {
-			recipe.Log.Add(source.Errorf(start.At, "%s must start within its bounds, and min must be less than max", name).
-				Fix("it starts at %s, with the bounds %s and %s; change one", formula.FormatNumber(x), formula.FormatNumber(lows[i]), formula.FormatNumber(highs[i])))
+		low, high := lows[i], highs[i]
+		within := low <= start && start <= high && low < high
+		if !within {
+			const message = "%s must start within its bounds, and min must be less than max"
+			setup.Log.Add(source.Errorf(values.start.At, message, name).
+				Fix("it starts at %s, with the bounds %s and %s; change one",
+					formula.FormatNumber(start), formula.FormatNumber(low), formula.FormatNumber(high)))
 			return nil
 		}
-		parameters = append(parameters, newParameter(name, entry.Key, entry.At, x, lows[i], highs[i]))
+		parameters = append(parameters, newParameter(name, t.name, t.at, start, low, high))
 	}
-	recipe.Sampling.Tuned = append(recipe.Sampling.Tuned, declared)
+	setup.Sampling.Tuned = append(setup.Sampling.Tuned, declared)
 	return parameters
 }
 
-// readBound returns one for each component. A bound may be infinite, as an absent one is.
-func readBound(recipe *pipeline.Recipe, v *document.Value, what string, absent float64, length int) []float64 {
-	bounds := []float64{absent}
-	if v != nil {
-		given, err := recipe.Read.Scope.Constants(recipe.Read.Formula(v), what)
-		if !recipe.Log.Add(err) && !recipe.Log.Add(method.RequireLength(given, length, v.At, what)) {
-			bounds = given
+// isTaken reports whether a variable or a let has that name.
+func isTaken(model compiler.Model, name string) bool {
+	for _, d := range slices.Concat(model.Shown(), model.Lets) {
+		if d.Name == name {
+			return true
 		}
+	}
+	return slices.Contains(model.Proposable(), name)
+}
+
+// evaluateBounds returns one for each of so many components. A bound may be infinite, as an absent one is.
+func evaluateBounds(setup *method.Setup, given *setting.Expression, what string, absent float64, length int) []float64 {
+	unbounded := slices.Repeat([]float64{absent}, length)
+	if given == nil {
+		return unbounded
+	}
+	bounds, err := setup.Eval.Scope.Constants(given.Use(setup.Log), what)
+	if err == nil {
+		err = method.RequireLength(bounds, length, given.At, what)
+	}
+	if setup.Log.Add(err) {
+		return unbounded
 	}
 	return slices.Repeat(bounds, length/len(bounds))
 }

@@ -32,7 +32,7 @@ type Estimator struct {
 	Plan     *points.Plan
 	Allocate allocator // nil if the plan has its counts already
 
-	learner   learner
+	learner   Learner
 	PilotSize int64 // the evaluations that it may spend
 	bootstrap int   // the number of resamples, or 0
 	// Stride is how far each replicate moves along a set that all of them share, or 0.

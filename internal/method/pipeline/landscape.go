@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/maths/vec"
@@ -40,11 +41,6 @@ type Goal struct {
 	Slope *method.Transform
 }
 
-// UseScores lets a points.Map place the recipe's points. All estimands then share all the variables.
-func (recipe *Recipe) UseScores() {
-	recipe.Sampling.Scored, recipe.Sampling.Mapped, recipe.Joint = true, true, true
-}
-
 // goalNodes are those of a Goal.
 type goalNodes struct {
 	value    *program.Node
@@ -56,7 +52,7 @@ type goalNodes struct {
 func (recipe *Recipe) NewLandscape(slopes bool) *Landscape {
 	p, sampling := recipe.pipeline, recipe.Sampling
 	l := &Landscape{Dimensions: len(p.Cube) - 1, Likelihood: slices.ContainsFunc(recipe.Model.Factors, func(d compiler.Definition) bool { return d.Name != "given" })}
-	sampling.Mapped = false
+	sampling = sampling.In(coords.Scores{Leading: true})
 	scope := recipe.LaterScope(sampling)
 	logWeight, goals := recipe.goals(scope)
 	outputs := method.Outputs{logWeight}
@@ -70,7 +66,7 @@ func (recipe *Recipe) NewLandscape(slopes bool) *Landscape {
 	if l.Transform = method.NewTransform(scope, p.Geometry, outputs); !slopes {
 		return l
 	}
-	sampling.Smooth = true
+	sampling = sampling.In(coords.Smooth(sampling.Coordinates()))
 	scope = recipe.LaterScope(sampling)
 	logWeight, goals = recipe.goals(scope)
 	var scores []*program.Node

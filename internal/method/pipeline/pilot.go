@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -47,12 +48,12 @@ const (
 
 // NewPilotSampler compiles one that also gives some components of the variables.
 func (recipe *Recipe) NewPilotSampler(p *Pipeline, components []compiler.Coordinate) *PilotSampler {
-	sampling := recipe.Sampling
-	sampling.Uneven = true
-	scope := recipe.LaterScope(sampling)
+	uniforms, _ := recipe.Sampling.Coordinates().(coords.Uniforms)
+	uniforms.Weighted = true
+	scope := recipe.LaterScope(recipe.Sampling.In(uniforms))
 	first := recipe.Evaluate(scope, &source.Log{})[0]
 	g, margin := first.Quantities[0].Node, scope.Margin(first.Quantities[0])
-	s, results := &PilotSampler{normalize: recipe.Normalize, HasMargin: margin != nil, unwarped: !recipe.Sampling.Uneven}, method.Outputs{first.Weight.Log, g, margin, first.Weight.Uneven}
+	s, results := &PilotSampler{normalize: recipe.Normalize, HasMargin: margin != nil, unwarped: recipe.inputs != weightedUniforms}, method.Outputs{first.Weight.Log, g, margin, first.Weight.Uneven}
 	if !s.HasMargin {
 		results[MarginColumn] = g
 	}

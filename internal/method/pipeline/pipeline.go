@@ -15,21 +15,236 @@ import (
 	"github.com/mcrun/mcrun/internal/method"
 )
 
-// Pipeline is a compiled method: one program that turns uniforms into the
-// log-weight and the values of every integrand.
+// none is the index of what is not there.
+const none = -1
+
+// Pipeline is a compiled method: one program that turns uniforms into the log-weight and the values of every
+// integrand.
 type Pipeline struct {
 	method.Transform
-	Averagers []*estimand.Averager
 	method.Geometry
-	lanes, outputs int
+	// Averagers say, for each estimand, which outputs of the program it averages.
+	Averagers []*estimand.Averager
+	// lanes is the length of a block, and outputs counts those of the program.
+	lanes   int
+	outputs int
 	ranking
 	// inspection is compiled only if there is a failure to explain.
 	inspection func() inspection
 
+	// workspaces and Trials keep memory from one chunk or trial for the next.
 	workspaces sync.Pool
 	Trials     sync.Pool
 }
 
+// Compile implements method.Method.
+func (recipe *Recipe) Compile() {
+	for _, check := range recipe.Checks {
+		check()
+		if recipe.Failed() {
+			return
+		}
+	}
+	p := recipe.compileProgram()
+	if p == nil {
+		return
+	}
+	p.inspection = sync.OnceValue(func() inspection { return recipe.inspect(p.Geometry) })
+	recipe.pipeline = p
+
+	var settings []float64
+	if recipe.Learner != nil {
+		settings = recipe.Learner.Prepare(recipe, p)
+		if recipe.Failed() {
+			return
+		}
+	}
+	p.calibrate(settings)
+	recipe.WarnOfIdleProposals(p.Averagers)
+}
+
+// compileProgram returns the pipeline with its inputs connected, or nil after a fault.
+func (recipe *Recipe) compileProgram() *Pipeline {
+	p, scope := recipe.build("")
+	if p == nil {
+		return nil
+	}
+
+	var axes []compiler.Coordinate
+	if stratifier, stratifies := recipe.Source.(Stratifier); stratifies {
+		axes = stratifier.Axes(recipe, scope, p.Program)
+		// By default the cut variable is the first that the program reads, so it is known only now.
+		if cut := stratifier.CutVariable(); cut != "" && !recipe.Failed() {
+			p, scope = recipe.build(cut)
+			if p != nil {
+				recipe.Log.Add(stratifier.LocateBreaks(scope))
+			}
+		}
+	}
+	if recipe.Failed() {
+		return nil
+	}
+
+	p.Geometry = method.Geometry{Axes: axes, Cube: recipe.Dimensions(scope, p.Program)}
+	p.Connect(scope, p.Geometry)
+	return p
+}
+
+// build compiles the estimands into one program. It returns nil after a fault. exactTail is as in coords.Uniforms.
+func (recipe *Recipe) build(exactTail string) (*Pipeline, *compiler.Scope) {
+	recipe.Sampling = recipe.Sampling.In(recipe.coordinates(exactTail))
+	scope := recipe.NewScope(recipe.Sampling)
+
+	p := &Pipeline{}
+	outputs := &sharedOutputs{numbers: map[*program.Node]int{}}
+	for i, weighed := range recipe.Evaluate(scope, recipe.Log) {
+		averager := recipe.newAverager(i, weighed, outputs)
+		if recipe.MeasuresPlain() {
+			addPlainSquare(averager, weighed, outputs)
+		}
+		p.Averagers = append(p.Averagers, averager)
+	}
+	if recipe.Failed() || len(p.Averagers) == 0 {
+		return nil, nil
+	}
+
+	if recipe.Built != nil {
+		recipe.Built(scope, outputs.Outputs)
+	}
+	p.outputs = len(outputs.Outputs)
+	p.ranking = newRanking(p.Averagers, p.outputs)
+	p.Program = schedule.CompileYielding(outputs.Outputs, p.yielded)
+	p.lanes = p.Program.Lanes()
+	return p, scope
+}
+
+// sharedOutputs are the outputs of a program, of which several averagers may read the same.
+type sharedOutputs struct {
+	method.Outputs
+	numbers map[*program.Node]int
+}
+
+// share returns the number of a node's output, and adds that only the first time.
+func (o *sharedOutputs) share(node *program.Node) int {
+	number, listed := o.numbers[node]
+	if !listed {
+		number = o.Add(node)
+		o.numbers[node] = number
+	}
+	return number
+}
+
+// newAverager adds the outputs that estimand number i needs, and returns what averages them.
+func (recipe *Recipe) newAverager(i int, w method.Weighed, outputs *sharedOutputs) *estimand.Averager {
+	of := recipe.Estimands[i]
+	logWeight, isConstant := w.Weight.Log.Value()
+	unweighted := isConstant && special.IsFinite(logWeight) && !recipe.Normalize
+	e := &estimand.Averager{
+		Estimand:  of,
+		LogWeight: none,
+		Square:    none,
+		Controls:  recipe.Controls,
+		Normalize: recipe.Normalize,
+		Factor:    stats.Widen(1),
+		Variables: w.Weight.Draws(),
+		Tailless:  recipe.Judges[i] != i,
+		Counted:   recipe.inLongCurve(i) && unweighted && recipe.mayOnlyCount() && estimand.Countable(of),
+	}
+
+	// The columns that are ranked come after those that are averaged.
+	averaged := len(w.Quantities) - len(of.RankedNear())
+	for j, q := range w.Quantities {
+		switch {
+		case j >= averaged:
+			e.Ranked = append(e.Ranked, outputs.share(q.Node))
+		case e.Counted: // its averaged columns are never computed, so the ranked one stands in for them
+			e.Values = append(e.Values, outputs.share(w.Quantities[averaged].Node))
+		default:
+			e.Values = append(e.Values, outputs.Add(q.Node))
+		}
+	}
+
+	if unweighted {
+		e.Factor = stats.FromLog(logWeight)
+	} else {
+		e.LogWeight = outputs.share(w.Weight.Log)
+	}
+	if e.Normalize {
+		e.Factor = recipe.Volume(w.Weight)
+	}
+
+	if estimand.IsMean(of) {
+		e.Bound = recipe.BoundOf(w.Quantities[0], w.Weight)
+		height, isIndicator := w.Quantities[0].Node.Indicator()
+		if isIndicator && (unweighted || recipe.Accept != nil) {
+			e.Height = e.Factor.Times(height).Float()
+		}
+	}
+	return e
+}
+
+// addPlainSquare lets the averager of a mean also estimate the mean square of one draw of plain sampling.
+func addPlainSquare(e *estimand.Averager, w method.Weighed, outputs *sharedOutputs) {
+	integrand := w.Quantities[0].Node
+	_, isIndicator := integrand.Indicator()
+	followsFromMean := isIndicator && program.AllConst(w.Weight.PlainLog)
+	if followsFromMean || !estimand.IsMean(e.Estimand) {
+		return
+	}
+	square := integrand.Square().Mul(w.Weight.PlainLog.Exp())
+	e.Square = len(e.Values)
+	e.Values = append(e.Values, outputs.Add(square))
+}
+
+// inLongCurve reports whether estimand number i shares its representative with a neighbour.
+func (recipe *Recipe) inLongCurve(i int) bool {
+	representatives := recipe.Judges
+	sharesWithLast := i > 0 && representatives[i-1] == representatives[i]
+	sharesWithNext := i+1 < len(representatives) && representatives[i+1] == representatives[i]
+	return sharesWithLast || sharesWithNext
+}
+
+// mayOnlyCount reports whether the error of a quantile follows from a binomial count, so that its columns need not be
+// computed. That takes points which are independent and count alike, which the traits say, and also that no other
+// part reads those columns.
+func (recipe *Recipe) mayOnlyCount() bool {
+	independent := recipe.Source == nil && !recipe.Paired && recipe.inputs != mappedScores
+	columnsAreRead := recipe.Controls != nil || recipe.Learner != nil || recipe.Built != nil || recipe.Accept != nil
+	return independent && !columnsAreRead
+}
+
+// RequireUnseeded is for points that must supply every random number. It refuses a process that draws any from its
+// own seed. what names those points in the message.
+func (recipe *Recipe) RequireUnseeded(p *Pipeline, at source.Pos, what, remedy string) error {
+	if p.Count(points.Seed) == 0 {
+		return nil
+	}
+	const message = "%s must supply every random number, which it can for a process only if constant steps need at most %d"
+	return source.Errorf(at, message, what, compiler.LeadingUniforms).Fix("%s", remedy)
+}
+
+// LargestGrid returns a count of cells for each axis. They are equal to within one, the greater ones first, and their
+// product is as near to limit as they can get from below. For 20 and two axes they are 5 and 4.
+func LargestGrid(limit int64, axes int) []int64 {
+	// The root may be rounded up, so the search starts one under it.
+	side := max(1, int64(special.Pow(float64(limit), 1/float64(axes)))-1)
+	grid := slices.Repeat([]int64{side}, axes)
+	product := int64(1)
+	for range axes {
+		product *= side
+	}
+
+	for axis := 0; ; axis = (axis + 1) % axes {
+		grown := product / grid[axis] * (grid[axis] + 1)
+		if grown > limit {
+			return grid
+		}
+		product = grown
+		grid[axis]++
+	}
+}
+
+// heights returns each averager's Height.
 func (p *Pipeline) heights() []float64 {
 	heights := make([]float64, len(p.Averagers))
 	for i, e := range p.Averagers {
@@ -38,148 +253,7 @@ func (p *Pipeline) heights() []float64 {
 	return heights
 }
 
-// Compile implements method.Method.
-func (recipe *Recipe) Compile() {
-	for _, check := range recipe.Checks {
-		if check(); recipe.Failed() {
-			return
-		}
-	}
-	recipe.Sampling.Leading = recipe.Source != nil || recipe.Sampling.Uneven || recipe.Sampling.Scored
-	p, scope := recipe.build()
-	if p == nil {
-		return
-	}
-	var axes []compiler.Coordinate
-	if s, stratifies := recipe.Source.(Stratifier); stratifies {
-		axes = s.Axes(recipe, scope, p.Program, func() *compiler.Scope {
-			p, scope = recipe.build()
-			return scope
-		})
-	}
-	if recipe.Failed() {
-		return
-	}
-	p.Geometry = method.Geometry{Axes: axes, Cube: recipe.Dimensions(scope, p.Program)}
-	p.Connect(scope, p.Geometry)
-	p.inspection = sync.OnceValue(func() inspection { return recipe.inspect(p.Geometry) })
-	recipe.pipeline = p
-	var settings []float64
-	if recipe.Learner != nil {
-		if settings = recipe.Learner.Prepare(recipe, p); recipe.Failed() {
-			return
-		}
-	}
-	p.calibrate(settings)
-	recipe.WarnOfIdleProposals(func(name string) bool {
-		return slices.ContainsFunc(p.Averagers, func(e *estimand.Averager) bool { return e.Needs(name) })
-	})
-}
-
-func (recipe *Recipe) build() (*Pipeline, *compiler.Scope) {
-	scope, p := compiler.NewScope(recipe.Model, recipe.Sampling), &Pipeline{}
-	var results method.Outputs
-	shared := map[*program.Node]int{}
-	for i, w := range recipe.Evaluate(scope, recipe.Log) {
-		e := recipe.newAverager(i, w, &results, shared)
-		// The variance of an indicator follows from its mean.
-		_, indicator := w.Quantities[0].Node.Indicator()
-		if known := indicator && program.AllConst(w.Weight.PlainLog); recipe.MeasuresPlain() && !known && estimand.IsMean(e.Estimand) {
-			e.Square = len(e.Values)
-			e.Values = append(e.Values, results.Add(w.Quantities[0].Node.Square().Mul(w.Weight.PlainLog.Exp())))
-		}
-		p.Averagers = append(p.Averagers, e)
-	}
-	if recipe.Failed() || len(p.Averagers) == 0 {
-		return nil, nil
-	}
-	if recipe.Built != nil {
-		recipe.Built(scope, results)
-	}
-	p.ranking = newRanking(p.Averagers, len(results))
-	p.Program = schedule.CompileYielding(results, p.yielded)
-	p.lanes, p.outputs = p.Program.Lanes(), len(results)
-	return p, scope
-}
-
-// newAverager adds the outputs of estimand number i to the results. shared has those of the log-weights and the ranked values so far.
-func (recipe *Recipe) newAverager(i int, w method.Weighed, results *method.Outputs, shared map[*program.Node]int) *estimand.Averager {
-	outputOf := func(node *program.Node) int {
-		if _, listed := shared[node]; !listed {
-			shared[node] = results.Add(node)
-		}
-		return shared[node]
-	}
-	of := recipe.Estimands[i]
-	e := &estimand.Averager{Estimand: of, LogWeight: none, Square: none, Controls: recipe.Controls, Normalize: recipe.Normalize, Factor: stats.Widen(1), Variables: w.Weight.Draws()}
-	log, constant := w.Weight.Log.Value()
-	unweighted := constant && special.IsFinite(log) && !e.Normalize
-	e.Tailless = recipe.Judges[i] != i
-	e.Counted = recipe.inLongCurve(i) && unweighted && recipe.countsAlike() && estimand.Countable(of)
-
-	averaged := len(w.Quantities) - len(of.RankedNear())
-	for j, q := range w.Quantities {
-		switch {
-		case j >= averaged:
-			e.Ranked = append(e.Ranked, outputOf(q.Node))
-		case e.Counted:
-			e.Values = append(e.Values, outputOf(w.Quantities[averaged].Node))
-		default:
-			e.Values = append(e.Values, results.Add(q.Node))
-		}
-	}
-	if unweighted {
-		e.Factor = stats.FromLog(log)
-	} else {
-		e.LogWeight = outputOf(w.Weight.Log)
-		if e.Normalize {
-			e.Factor = recipe.Volume(w.Weight)
-		}
-	}
-	if estimand.IsMean(of) {
-		e.Bound = recipe.BoundOf(w.Quantities[0], w.Weight)
-		if height, ok := w.Quantities[0].Node.Indicator(); ok && (unweighted || recipe.Accept != nil) {
-			e.Height = e.Factor.Times(height).Float()
-		}
-	}
-	return e
-}
-
-// inLongCurve reports whether estimand number i has a judge, or is the judge of a neighbour.
-func (recipe *Recipe) inLongCurve(i int) bool {
-	near := recipe.Judges[max(0, i-1):min(i+2, len(recipe.Judges))]
-	sharing := 0
-	for _, judge := range near {
-		if judge == recipe.Judges[i] {
-			sharing++
-		}
-	}
-	return sharing > 1
-}
-
-// RequireUnseeded refuses a process with more random numbers than the first, for points that must supply them all.
-func (recipe *Recipe) RequireUnseeded(p *Pipeline, at source.Pos, what, remedy string) error {
-	if p.Count(points.Seed) == 0 {
-		return nil
-	}
-	return source.Errorf(at, "%s must supply every random number, which it can for a process only if constant steps need at most %d", what, compiler.LeadingUniforms).Fix("%s", remedy)
-}
-
-// LargestGrid returns cell counts, equal to within one, whose product is as near to limit as they can get from below.
-func LargestGrid(limit int64, axes int) []int64 {
-	side := max(1, int64(special.Pow(float64(limit), 1/float64(axes)))-1)
-	grid, product := slices.Repeat([]int64{side}, axes), int64(1)
-	for range axes {
-		product *= side
-	}
-	for i := 0; product/grid[i]*(grid[i]+1) <= limit; i = (i + 1) % axes {
-		product = product / grid[i] * (grid[i] + 1)
-		grid[i]++
-	}
-	return grid
-}
-
-// newTallies are those of a chunk.
+// newTallies returns those of a chunk.
 func (p *Pipeline) newTallies() []estimand.Tally {
 	tallies := make([]estimand.Tally, len(p.Averagers))
 	for i, e := range p.Averagers {
@@ -190,8 +264,5 @@ func (p *Pipeline) newTallies() []estimand.Tally {
 	return tallies
 }
 
-// newTotals are those of a whole trial.
+// newTotals returns the tallies of a whole trial.
 func (p *Pipeline) newTotals() []estimand.Tally { return estimand.NewTotals(p.Averagers...) }
-
-// none is the index of what is not there.
-const none = -1

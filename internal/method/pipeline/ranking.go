@@ -55,12 +55,6 @@ func newRanking(averagers []*estimand.Averager, outputs int) ranking {
 	return r
 }
 
-// countsAlike reports whether a recipe's points are independent, and nothing but the averagers reads their columns.
-func (recipe *Recipe) countsAlike() bool {
-	independent := recipe.Source == nil && !recipe.Paired && !recipe.Sampling.Scored
-	return independent && recipe.Controls == nil && recipe.Learner == nil && recipe.Built == nil && recipe.Accept == nil
-}
-
 // keeper is a schedule.Sink that adds to a chunk the values which its trial's sketches must see.
 type keeper struct {
 	trial   *Trial

@@ -2,7 +2,18 @@
 //
 //	points in (0,1)^d → laws (values, log-weight) → integrand → estimate
 //
-// Each kind of such a method fills one part of a Recipe: where the points come from, what a pilot learns, or how the problem is weighed.
+// Each kind of such a method fills one part of a Recipe: where the points come from, what a pilot learns, or how the
+// problem is weighed. So kinds combine freely, as in kind = ["sobol", "importance", "control"].
+//
+// There are four types, from the longest lived to the shortest:
+//
+//	Recipe     the parts, for one problem
+//	Pipeline   the compiled program, which turns uniforms into values and log-weights
+//	Estimator  the plan of the points for one budget n, which all its trials share
+//	Trial      the memory of one trial while it runs
+//
+// A trial first runs any pilots, which fill in its plan. It then cuts the plan into chunks, which any worker may
+// compute, a block at a time. The chunks' tallies are merged in order, and give the trial's outcomes.
 package pipeline
 
 import (
@@ -10,6 +21,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/model"
@@ -20,63 +32,99 @@ import (
 // Recipe is a method that is made of parts, one from each of its kinds.
 type Recipe struct {
 	*method.Setup
-	// Source is nil for independent draws, and learner if no trial has anything to learn.
-	Source  pointSource
-	Learner learner
+	// Source is nil for independent draws.
+	Source PointSource
+	// Learner is nil if no trial has anything to learn.
+	Learner Learner
+	// MostPilot bounds the evaluations that the learner can use, unless it is 0.
+	MostPilot int64
 	// Paired says that each point comes with its mirror image.
 	Paired bool
 	// Checks refuse the options that are valid for their own kind, but not beside the others.
+	// They run once all the kinds have been built.
 	Checks []func()
 	// Built, if set, is shown the scope and the outputs of the pipeline's program.
 	Built func(*compiler.Scope, method.Outputs)
+
+	inputs inputKind
 	// describers add the words and the symbols of the parts other than the source.
 	describers []func(*typeset.Account, *typeset.Average)
-
-	// MostPilot bounds the evaluations that the learner can use, unless it is 0.
-	MostPilot int64
-
-	pipeline *Pipeline // once it is compiled
+	// pipeline is set by Compile.
+	pipeline *Pipeline
 }
 
-// Part makes a kind's Build of what it adds to a recipe.
-func Part(add func(*Recipe)) func(*method.Setup, method.Method) method.Method {
-	return func(setup *method.Setup, base method.Method) method.Method {
-		r, begun := base.(*Recipe)
-		if !begun {
-			r = &Recipe{Setup: setup}
-		}
-		add(r)
-		return r
+// inputKind says what the inputs of a pipeline's program are.
+type inputKind int
+
+const (
+	// evenUniforms cover the cube evenly.
+	evenUniforms inputKind = iota
+	// weightedUniforms do not, so that each comes with a log-weight.
+	weightedUniforms
+	// mappedScores are the normal scores of the uniforms, which a points.Map places together, with one log-weight.
+	mappedScores
+)
+
+// Extend returns the recipe that a method's earlier kinds have begun, or a new one if base is nil.
+func Extend(setup *method.Setup, base method.Method) *Recipe {
+	if recipe, begun := base.(*Recipe); begun {
+		return recipe
 	}
+	return &Recipe{Setup: setup}
 }
 
-// pointSource places a trial's points, where they are not just independent draws.
-type pointSource interface {
-	// Fill sets the estimator's plan, for at most b.main points.
+// UseWeightedUniforms is for points that do not cover the cube evenly, such as the nodes of a quadrature rule.
+func (recipe *Recipe) UseWeightedUniforms() { recipe.inputs = weightedUniforms }
+
+// UseScores lets a points.Map place the recipe's points. All estimands then share all the variables.
+func (recipe *Recipe) UseScores() {
+	recipe.inputs = mappedScores
+	recipe.Joint = true
+}
+
+// coordinates returns those of the recipe's program. exactTail is as in coords.Uniforms.
+func (recipe *Recipe) coordinates(exactTail string) coords.Coordinates {
+	if recipe.inputs == mappedScores {
+		return coords.Scores{Mapped: true, Leading: true}
+	}
+	weighted := recipe.inputs == weightedUniforms
+	return coords.Uniforms{ExactTail: exactTail, Weighted: weighted, Leading: weighted || recipe.Source != nil}
+}
+
+// PointSource places a trial's points, where they are not just independent draws.
+type PointSource interface {
+	// Fill sets the estimator's plan, for at most b.Main points.
 	Fill(recipe *Recipe, e *Estimator, b Budget) error
 	// Annotate adds what it knows of a job.
 	Annotate(recipe *Recipe, e *Estimator, job *trial.Job)
 	// Qualify changes the traits of independent draws to its own.
 	Qualify(*trial.Traits)
+	// Describe adds its words and symbols to the method's account.
 	Describe(*typeset.Account, *typeset.Average)
 }
 
 // Stratifier is a PointSource that cuts some uniforms into strata.
 type Stratifier interface {
-	// Axes returns those uniforms. It may change the sampling, and must then call recompile.
-	Axes(recipe *Recipe, scope *compiler.Scope, p *schedule.Program, recompile func() *compiler.Scope) []compiler.Coordinate
+	// Axes returns those uniforms, among the inputs of a program. Faults go to the log.
+	Axes(recipe *Recipe, scope *compiler.Scope, p *schedule.Program) []compiler.Coordinate
+	// CutVariable names the variable that is cut at given values, or is "". It is known after Axes.
+	// Such a cut may lie far out in the upper tail, so the pipeline is then compiled with that tail exact.
+	CutVariable() string
+	// LocateBreaks turns those values into ranges of the variable's uniform.
+	LocateBreaks(scope *compiler.Scope) error
 }
 
 // allocator shares a plan's points among its strata, from a pilot that it spends out of that plan.
 type allocator func(t *Trial, plan *points.Plan) (main *points.Plan, spent int64, err error)
 
-// learner sets a part of each trial's plan, usually from a pilot of its own.
-type learner interface {
+// Learner sets a part of each trial's plan, usually from a pilot of its own.
+type Learner interface {
 	// Share is the part of the budget that it asks for.
 	Share() float64
 	// Prepare compiles what it needs, and returns the settings to start from. Faults go to the log.
 	Prepare(recipe *Recipe, p *Pipeline) (settings []float64)
-	// Learn spends c.spent evaluations, and fills in c's plan and statistics. It adds its lines to paths, unless that is nil.
+	// Learn spends c.Spent evaluations, and fills in c's plan and statistics.
+	// It adds the lines of its figure to paths, unless that is nil.
 	Learn(t *Trial, c TrialPlan, paths *[]results.Series) error
 	// Annotate adds its diagnostics and remedies to a job.
 	Annotate(job *trial.Job)
@@ -84,11 +132,15 @@ type learner interface {
 
 // Traits implements method.Method.
 func (recipe *Recipe) Traits() trial.Traits {
-	t := trial.Traits{Paired: recipe.Paired, SelfNormalized: recipe.Normalize, Independent: !recipe.Paired && recipe.Controls == nil && recipe.Tolerance == nil}
-	if recipe.Source != nil {
-		recipe.Source.Qualify(&t)
+	traits := trial.Traits{
+		Paired:         recipe.Paired,
+		SelfNormalized: recipe.Normalize,
+		Independent:    !recipe.Paired && recipe.Controls == nil && recipe.Tolerance == nil,
 	}
-	return t
+	if recipe.Source != nil {
+		recipe.Source.Qualify(&traits)
+	}
+	return traits
 }
 
 // Bootstraps implements method.Bootstrapper.
@@ -98,18 +150,23 @@ func (recipe *Recipe) Bootstraps() bool { return recipe.Source == nil && !recipe
 func (recipe *Recipe) Sampler() model.Sampler { return recipe.Draws() }
 
 // Draws returns the sampler of its weighted draws.
-func (recipe *Recipe) Draws() Sampler { return Sampler{recipe, recipe.pipeline} }
+func (recipe *Recipe) Draws() Sampler { return Sampler{Recipe: recipe, Pipeline: recipe.pipeline} }
+
+// Explain lets a part add its words and symbols to the method's account.
+func (recipe *Recipe) Explain(describe func(*typeset.Account, *typeset.Average)) {
+	recipe.describers = append(recipe.describers, describe)
+}
 
 // Describe implements method.Method.
 func (recipe *Recipe) Describe(a *typeset.Account) {
-	v := typeset.Average{Paired: recipe.Paired, Normalized: recipe.Normalize, Piloted: recipe.Learns()}
+	average := typeset.Average{Paired: recipe.Paired, Normalized: recipe.Normalize, Piloted: recipe.Learns()}
 	for _, describe := range recipe.describers {
-		describe(a, &v)
+		describe(a, &average)
 	}
 	if recipe.Source != nil {
-		recipe.Source.Describe(a, &v)
+		recipe.Source.Describe(a, &average)
 	}
-	a.SetAverage(v)
+	a.SetAverage(average)
 }
 
 // Averager implements method.Weigher.
@@ -117,13 +174,8 @@ func (recipe *Recipe) Averager(index int) *estimand.Averager { return recipe.pip
 
 // Warped implements method.Weigher.
 func (recipe *Recipe) Warped() []compiler.Coordinate {
-	if recipe.Learns() && (recipe.Sampling.Uneven || recipe.Sampling.Mapped) {
+	if recipe.Learns() && recipe.inputs != evenUniforms {
 		return recipe.pipeline.Cube
 	}
 	return nil
-}
-
-// Explain adds a describer.
-func (recipe *Recipe) Explain(describe func(*typeset.Account, *typeset.Average)) {
-	recipe.describers = append(recipe.describers, describe)
 }

@@ -11,7 +11,6 @@ import (
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
@@ -19,17 +18,6 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
-
-// Kind is the entry for the table of kinds.
-var Kind = method.Kind{
-	Name: "vegas", Slot: method.MeasureSlot, Options: []string{"pilot"},
-	Summary: "Learns a proposal from a pilot: along each dimension it narrows a histogram's bins where the integrand is large, and draws equally often from each. " +
-		"It gains most where the integrand is nearly a product of functions of one variable.",
-	Build: pipeline.Part(func(recipe *pipeline.Recipe) {
-		recipe.Explain(func(_ *typeset.Account, v *typeset.Average) { v.Weighted = true })
-		recipe.Sampling.Uneven, recipe.Learner = true, &vegasGrid{pilot: recipe.Read.Share(recipe.Options.Get("pilot"), "pilot", pipeline.DefaultPilot)}
-	}),
-}
 
 // vegasGrid learns a warp of each dimension, by Lepage's algorithm (1978, in the form of 2021).
 type vegasGrid struct {

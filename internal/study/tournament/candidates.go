@@ -2,108 +2,151 @@ package tournament
 
 import (
 	"fmt"
-	"math"
-	"slices"
+	"strings"
 
-	"github.com/mcrun/mcrun/internal/text/digits"
-	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/method/adaptive"
+	"github.com/mcrun/mcrun/internal/method/hamiltonian"
+	"github.com/mcrun/mcrun/internal/method/independent"
+	"github.com/mcrun/mcrun/internal/method/metropolis"
+	"github.com/mcrun/mcrun/internal/method/qmc"
+	"github.com/mcrun/mcrun/internal/method/smc"
+	"github.com/mcrun/mcrun/internal/method/stratified"
+	"github.com/mcrun/mcrun/internal/method/subset"
+	"github.com/mcrun/mcrun/internal/method/vegas"
+	"github.com/mcrun/mcrun/internal/model"
 )
-
-// WithSearch follows the kind of a candidate that has the option search = true.
-const WithSearch = " with search"
 
 // candidate is a method that needs no input.
 type candidate struct {
-	kind string
+	parts []method.Part
 	// forFactors says that it is only for a target with a factor.
 	forFactors bool
-	// because says what about a problem makes it win. evenly says that it gains from a point set as well.
-	because func(f facts) string
-	evenly  bool
+	// because says what about a problem makes it win. It is "" for a learnt mixture, whose reason depends on what that
+	// has learnt.
+	because string
+	// alsoEven says that it gains from a point set as well.
+	alsoEven bool
 }
 
-// facts are what the tournament has shown of the problem's first estimand.
-type facts struct {
-	// probability is that of an event, or NaN.
-	probability float64
-	factors     bool
-	// parts are those that the winner's mixture has.
-	parts float64
+const (
+	becauseSmooth = "the integrand depends gently enough on few enough variables " +
+		"for the errors of evenly spread points to cancel"
+	becauseProduct = "the integrand is nearly a product of functions of one variable, " +
+		"each of which a histogram can follow"
+)
+
+// plainCandidate runs if no other is sound.
+var plainCandidate = candidate{
+	parts:   defaults(&independent.Plain),
+	because: "nothing in the problem gives another method a hold",
 }
 
-func always(reason string) func(facts) string { return func(facts) string { return reason } }
-
-var smooth = always("the integrand depends gently enough on few enough variables for the errors of evenly spread points to cancel")
-
-var product = always("the integrand is nearly a product of functions of one variable, each of which a histogram can follow")
-
-// Where errors tie, the earlier wins. Those that another always matches are left out: faure, rejection, sir and hmc.
+// candidates play in the heats. Where errors tie, the earlier wins.
+// Those that another always matches are left out: faure, rejection, sir and hmc.
 var candidates = []candidate{
-	{kind: "plain", because: always("nothing in the problem gives another method a hold")},
-	{kind: "antithetic", because: always("the integrand rises where its mirror image falls, so that pairs cancel")},
-	{kind: "lhs", because: always("the integrand is nearly a sum of functions of one variable, whose variance the slices remove")},
-	{kind: "stratified", because: always("one variable decides most of the integrand, which hardly varies within a narrow stratum of it")},
-	{kind: "stratified+antithetic", because: always("the integrand is nearly straight within a narrow stratum of one variable, so that a mirrored pair all but integrates it")},
-	{kind: "sobol", because: smooth},
-	{kind: "halton", because: smooth},
-	{kind: "niederreiter", because: smooth},
-	{kind: "lattice", because: smooth},
-	{kind: "vegas", because: product},
-	{kind: "vegas+sobol", because: product, evenly: true},
-	{kind: "adaptive", because: concentrated},
-	{kind: "adaptive+sobol", because: concentrated, evenly: true},
-	{kind: "subset", because: always("the event is rare, and has a shape that levels can approach but that no mixture fits")},
-	{kind: "smc", forFactors: true, because: always("the factors are too sharp to be met at once, and particles can take them on by stages")},
-	{kind: "metropolis", forFactors: true, because: always("the target is far narrower than the variables' own laws, and small steps stay within it")},
-	{kind: "nuts", forFactors: true, because: always("the target is smooth, but too far from a bell for one proposal, and its gradient shows the way through it")},
+	plainCandidate,
+	{
+		parts:   defaults(&independent.Antithetic),
+		because: "the integrand rises where its mirror image falls, so that pairs cancel",
+	},
+	{
+		parts:   defaults(&qmc.LHS),
+		because: "the integrand is nearly a sum of functions of one variable, whose variance the slices remove",
+	},
+	{
+		parts:   defaults(&stratified.Kind),
+		because: "one variable decides most of the integrand, which hardly varies within a narrow stratum of it",
+	},
+	{
+		parts: defaults(&stratified.Kind, &independent.Antithetic),
+		because: "the integrand is nearly straight within a narrow stratum of one variable, " +
+			"so that a mirrored pair all but integrates it",
+	},
+	{parts: defaults(&qmc.Sobol), because: becauseSmooth},
+	{parts: defaults(&qmc.Halton), because: becauseSmooth},
+	{parts: defaults(&qmc.Niederreiter), because: becauseSmooth},
+	{parts: defaults(&qmc.Lattice), because: becauseSmooth},
+	{parts: defaults(&vegas.Kind), because: becauseProduct},
+	{parts: defaults(&vegas.Kind, &qmc.Sobol), because: becauseProduct, alsoEven: true},
+	{parts: defaults(&adaptive.Kind)},
+	{parts: defaults(&adaptive.Kind, &qmc.Sobol), alsoEven: true},
+	{
+		parts:   defaults(&subset.Kind),
+		because: "the event is rare, and has a shape that levels can approach but that no mixture fits",
+	},
+	{
+		parts:      defaults(&smc.Kind),
+		forFactors: true,
+		because:    "the factors are too sharp to be met at once, and particles can take them on by stages",
+	},
+	{
+		parts:      defaults(&metropolis.Kind),
+		forFactors: true,
+		because:    "the target is far narrower than the variables' own laws, and small steps stay within it",
+	},
+	{
+		parts:      defaults(&hamiltonian.NUTS),
+		forFactors: true,
+		because: "the target is smooth, but too far from a bell for one proposal, " +
+			"and its gradient shows the way through it",
+	},
 }
 
 // reserves enter after the final, and only if the search of the target finds several modes or causes.
 var reserves = []candidate{
-	{kind: "adaptive" + WithSearch, because: concentrated},
-	{kind: "adaptive+sobol" + WithSearch, because: concentrated, evenly: true},
+	{parts: []method.Part{adaptive.WithSearch()}},
+	{parts: []method.Part{adaptive.WithSearch(), qmc.Sobol.Default()}, alsoEven: true},
 }
 
-func concentrated(f facts) string {
-	parts := "one part"
-	if f.parts >= 1.5 {
-		parts = fmt.Sprintf("about %.0f parts", f.parts)
+// defaults returns some kinds with every option left out.
+func defaults(kinds ...*method.Kind) []method.Part {
+	var parts []method.Part
+	for _, kind := range kinds {
+		parts = append(parts, kind.Default())
 	}
-	switch {
-	case f.factors:
-		return "the target is narrower than the variables' own laws, and a learnt mixture fits what matters of it with " + parts
-	case f.probability < 0.05:
-		return "the event is rare, at about " + digits.Significant(f.probability, 2) + ", and has " + parts + " into which a learnt mixture puts most of its draws"
-	}
-	return "the integrand has its mass in " + parts + " of the space, which a learnt mixture follows"
+	return parts
 }
 
-// reason says in a sentence why the winner has won.
-func (t *tournament) reason(winner *entrant) string {
-	switch {
-	case winner == nil:
-		return "No candidate was free of doubt, so plain sampling runs, with its warnings."
-	case len(winner.rows) == 0:
-		return "Nothing that is estimated is random, so plain sampling runs."
+// suitable returns the candidates that are worth compiling in the place of auto.
+func suitable(auto *model.Method) []candidate {
+	hasFactor := auto.Traits.SelfNormalized // auto stands in as plain sampling, which has no other reason to be
+	var some []candidate
+	for _, c := range candidates {
+		if hasFactor || !c.forFactors {
+			some = append(some, c)
+		}
 	}
-	first, plain := winner.rows[0], t.plain()
-	if winner != plain && plain.out == "" && plain.logError < winner.logError+math.Log(clearGain) {
-		return winner.kind + " had the least error, but nothing in the problem lets any candidate gain much on plain sampling."
-	}
-	f := facts{math.NaN(), plain.method.Traits.SelfNormalized, first.Details.Named[trial.Components].Float64()}
-	if bound := first.Source.Bounds[first.Index]; bound != 0 {
-		f.probability = first.Pooled.Value / bound
-	}
-	sentence := winner.kind + " won because " + winner.because(f)
-	if winner.evenly {
-		sentence += "; evenly spread points then cancel much of the error that is left"
-	}
-	return sentence + "."
+	return some
 }
 
-// clearGain is a ratio of errors that the noise of a few trials hardly explains.
-const clearGain = 2
+// kind returns its kinds as a file would join them, such as vegas+sobol.
+func (c candidate) kind() string {
+	var names []string
+	for _, part := range c.parts {
+		names = append(names, part.Kind.Name)
+	}
+	return strings.Join(names, "+")
+}
 
-func (t *tournament) plain() *entrant {
-	return t.entrants[slices.IndexFunc(t.entrants, func(e *entrant) bool { return e.kind == candidates[0].kind })]
+// name is its kind with the names of its options, such as "adaptive with search". It also keys its random numbers.
+func (c candidate) name() string {
+	name := c.kind()
+	for _, part := range c.parts {
+		for _, option := range part.Written {
+			name += " with " + option.Name
+		}
+	}
+	return name
+}
+
+// table writes it as a file would state it, for the report to show.
+func (c candidate) table() string {
+	table := fmt.Sprintf("[[method]]\nkind = %q", c.kind())
+	for _, part := range c.parts {
+		for _, option := range part.Written {
+			table += "\n" + option.Name + " = " + option.Formula
+		}
+	}
+	return table
 }

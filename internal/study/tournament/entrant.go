@@ -6,7 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/method/anchor"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -14,163 +16,205 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file judges one candidate by the statistics and the warnings of an ordinary run. It knows no exact value.
+// This file judges one candidate by the statistics and the warnings of an ordinary run.
 
-// falseAlarm is the chance that two sound rows are said to disagree.
-const falseAlarm = 1e-3
+const (
+	// level is that of the intervals by which the warnings judge an entrant, whatever the file's is.
+	level = 0.95
+	// ownErrorDF is the least degrees of freedom that the mean of the trials' own errors is taken to have.
+	ownErrorDF = 20
+)
 
 // entrant is a candidate with its trials so far.
 type entrant struct {
 	candidate
-	method   *model.Method
+	method *model.Method
+	runner *anchor.Runner
+	// outcomes and faults have those of each trial.
 	outcomes [][]trial.Outcome
 	faults   []error
 
-	// rows has one for each estimand that is judged.
+	// rows has one for each estimand that is random and represents itself.
 	rows []*summary.Row
-	// spreads has the error of a trial in each, and logError is the mean of their logs.
-	spreads  []float64
-	logError float64
-	// out says why it cannot win. One that is doubted is no witness either.
-	out               string
-	doubted, searched bool
-	// constant says that some row shows no variance, and provisional that one has too few hits as yet.
-	constant, provisional bool
+	// trialErrors has the error of one trial in each row, and logError is the mean of their logs.
+	trialErrors []float64
+	logError    float64
+
+	// out says why it cannot win, and is "" while it can.
+	out string
+	// doubted says that it is out because its estimates may be wrong. It then cannot contradict a rival either.
+	doubted bool
+	// searched says that the search of the target has seen its present rows.
+	searched bool
+	// constant says that some row shows no variance.
+	constant bool
+	// provisional says that some row has too few hits as yet, but would have enough in the final.
+	provisional bool
 }
 
-// trials returns its job, as if it had so many.
-func (e *entrant) trials(count int) *summary.Trials {
-	point := &model.Point{Methods: []*model.Method{e.method}, Exact: make([]results.Number, len(e.method.Integrands))}
-	return &summary.Trials{Job: e.method.Jobs[0], Point: point, Method: e.method, Outcomes: make([][]trial.Outcome, count), Seconds: make([]float64, count)}
+func (e *entrant) isIn() bool { return e.out == "" }
+
+// doubt puts it out, for a reason that makes its estimates suspect.
+func (e *entrant) doubt(reason string) {
+	e.out = reason
+	e.doubted = true
 }
 
+// addTrials makes room for so many trials in all, and returns the batches that will run the new ones.
+func (e *entrant) addTrials(key rng.Key, total int) []batch {
+	first := len(e.outcomes)
+	e.outcomes = append(e.outcomes, make([][]trial.Outcome, total-first)...)
+	e.faults = append(e.faults, make([]error, total-first)...)
+
+	trials := e.trialsOf(e.method)
+	var requests []trial.Request
+	for replicate := first; replicate < total; replicate++ {
+		requests = append(requests, trial.Request{
+			Key:       key.Child(rng.Label(e.name())).Child(uint64(replicate)),
+			Replicate: replicate,
+			Largest:   trials.LargestOf(replicate),
+		})
+	}
+
+	width := 1
+	if ensemble, ok := e.method.Jobs[0].Estimator.(trial.Ensemble); ok {
+		width = ensemble.Abreast()
+	}
+	var batches []batch
+	for part := range slices.Chunk(requests, width) {
+		batches = append(batches, batch{entrant: e, requests: part})
+	}
+	return batches
+}
+
+// trialsOf presents its trials as those of an experiment with just one method, m, and no exact values.
+func (e *entrant) trialsOf(m *model.Method) *summary.Trials {
+	point := &model.Point{Methods: []*model.Method{e.method}, Exact: make([]results.Number, len(m.Integrands))}
+	return &summary.Trials{
+		Job:      m.Jobs[0],
+		Point:    point,
+		Method:   m,
+		Outcomes: e.outcomes,
+		Seconds:  make([]float64, len(e.outcomes)),
+	}
+}
+
+// description is that of the same experiment.
 func (e *entrant) description() *results.Experiment {
-	return &results.Experiment{Level: 0.95, Integrands: make([]results.Integrand, len(e.method.Integrands))}
+	return &results.Experiment{Level: level, Integrands: make([]results.Integrand, len(e.method.Integrands))}
 }
 
-// judge makes its rows afresh.
-func (e *entrant) judge(lone bool) error {
-	e.rows, e.spreads, e.constant, e.provisional, e.searched = nil, nil, false, false, false
-	if err := cmp.Or(e.faults...); err != nil {
-		if _, failed := errors.AsType[*trial.Failure](err); !failed {
-			return err
-		}
-		e.out, e.doubted = "failed", true
+// judge makes its rows afresh. With needsOwnError it is out unless each trial has a standard error of its own.
+// A failure of its method only puts it out, and is no error.
+func (e *entrant) judge(needsOwnError bool) error {
+	e.rows = nil
+	e.trialErrors = nil
+	e.constant = false
+	e.provisional = false
+	e.searched = false
+
+	asRun := e.method
+	err := cmp.Or(e.faults...)
+	if err == nil && anchor.Needed(e.method.Jobs[0]) {
+		asRun, err = anchor.AsRun(e.runner.Method(), e.method.Jobs[0].N, e.outcomes[0])
+	}
+	if _, failed := errors.AsType[*trial.Failure](err); failed {
+		e.doubt("failed")
 		return nil
 	}
-	job, description := e.trials(len(e.outcomes)), e.description()
-	if job.Outcomes = e.outcomes; job.AsRun() != nil {
-		e.out, e.doubted = "failed", true
-		return nil //nolint:nilerr // that is the candidate's fault alone
+	if err != nil {
+		return err
 	}
-	judge := warning.NewJudge(description, 1)
-	for i, by := range job.Judges {
-		if by != i || job.Constant[i] {
-			continue
+
+	e.rows = makeRows(e.description(), e.trialsOf(asRun))
+	for _, row := range e.rows {
+		e.trialErrors = append(e.trialErrors, errorOfOneTrial(row))
+		if row.Warns(results.ZeroVariance) {
+			e.constant = true
 		}
-		s := summary.NewRow(description, job, i)
-		if warning.Screen(s) {
-			s.Measure()
-		}
-		judge.Apply(warning.ByMethod, s)
-		e.rows, e.constant = append(e.rows, s), e.constant || s.Warns(results.ZeroVariance)
-		if lone && !s.MeanStdError.Known() {
+		if needsOwnError && !row.MeanStdError.Known() {
 			e.out = "no error bar from one trial"
 		}
 	}
-	for _, s := range e.rows {
-		if e.spreads = append(e.spreads, errorOf(s).StdError*math.Sqrt(float64(s.Replicates))); s.Warns(results.ZeroVariance) && s.StdError.Known() {
-			e.spreads[len(e.spreads)-1] = 0
-		}
-	}
-	e.heed()
+	e.heedDoubts()
 	return nil
 }
 
-// heed puts it out for its gravest doubt. Hits that would be enough in the final are none yet.
-func (e *entrant) heed() {
-	for _, s := range e.rows {
-		doubts := slices.DeleteFunc(warning.Of(&s.Row), func(k *warning.Kind) bool { return !k.Doubts || k.Code == results.ZeroVariance })
-		if len(doubts) == 1 && doubts[0].Code == results.FewHits && s.Replicates < finalTrials && s.Hits*finalTrials >= float64(summary.EnoughHits*s.Replicates) {
+// makeRows summarizes some trials, with the warnings that need no search and no other method.
+func makeRows(description *results.Experiment, trials *summary.Trials) []*summary.Row {
+	judge := warning.NewJudge(description, 1)
+	var rows []*summary.Row
+	for i, representative := range trials.Judges {
+		if representative != i || trials.Constant[i] {
+			continue
+		}
+		row := summary.NewRow(description, trials, i)
+		if warning.Screen(row) {
+			row.Measure()
+		}
+		judge.Apply(warning.ByMethod, row)
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// heedDoubts puts it out for the gravest doubt of its first row that has any.
+func (e *entrant) heedDoubts() {
+	for _, row := range e.rows {
+		doubts := doubtsOf(row)
+		if len(doubts) == 1 && doubts[0] == results.FewHits && wouldHaveEnoughHits(row) {
 			e.provisional = true
 		} else if len(doubts) > 0 && !e.doubted {
-			e.out, e.doubted = string(doubts[0].Code), true
+			e.doubt(string(doubts[0]))
 		}
 	}
+
 	// The search takes away the error of a row that varies by its weights alone.
-	withdrawn := e.searched && slices.ContainsFunc(e.rows, func(s *summary.Row) bool { return !s.StdError.Known() })
-	if (withdrawn || slices.ContainsFunc(e.spreads, math.IsNaN)) && !e.doubted {
-		e.out, e.doubted = "no error bar", true
+	withdrawn := e.searched && slices.ContainsFunc(e.rows, func(row *summary.Row) bool { return !row.StdError.Known() })
+	if (withdrawn || slices.ContainsFunc(e.trialErrors, math.IsNaN)) && !e.doubted {
+		e.doubt("no error bar")
 	}
-	e.constant = e.constant && !e.doubted
+	if e.doubted {
+		e.constant = false
+	}
 }
 
-// errorOf returns a row's estimate with its standard error. The trials' own errors are far steadier than the spread of a few, and serve unless that belies them.
-func errorOf(s *summary.Row) stats.Contrast {
-	c := stats.Contrast{Value: s.Pooled.Value, StdError: s.StdError.Float64(), DF: s.Df}
-	own := s.MeanStdError.Float64() / math.Sqrt(float64(s.Replicates))
+// doubtsOf lists the warnings that put a row in doubt, the gravest first.
+// A lack of variance is none here, for a rival may bear that row out.
+func doubtsOf(row *summary.Row) []results.Code {
+	var codes []results.Code
+	for _, kind := range warning.Of(&row.Row) {
+		if kind.Doubts && kind.Code != results.ZeroVariance {
+			codes = append(codes, kind.Code)
+		}
+	}
+	return codes
+}
+
+// wouldHaveEnoughHits reports whether a row from before the final would have them after it.
+func wouldHaveEnoughHits(row *summary.Row) bool {
+	return row.Replicates < finalTrials && row.Hits*finalTrials >= float64(summary.EnoughHits*row.Replicates)
+}
+
+func errorOfOneTrial(row *summary.Row) float64 {
+	if row.Warns(results.ZeroVariance) && row.StdError.Known() {
+		return 0
+	}
+	return errorOf(row).StdError * math.Sqrt(float64(row.Replicates))
+}
+
+// errorOf returns a row's estimate with its standard error. The trials' own errors are far steadier than the spread of
+// a few trials, and serve unless that spread is clearly greater.
+func errorOf(row *summary.Row) stats.Contrast {
+	c := stats.Contrast{Value: row.Pooled.Value, StdError: row.StdError.Float64(), DF: row.Df}
+	own := row.MeanStdError.Float64() / math.Sqrt(float64(row.Replicates))
 	switch {
-	case s.Warns(results.ZeroVariance) && s.StdError.Known():
-		c.StdError, c.DF = s.Rounding(), math.Inf(1)
+	case row.Warns(results.ZeroVariance) && row.StdError.Known():
+		c.StdError = row.Rounding()
+		c.DF = math.Inf(1)
 	case own > 0 && c.StdError < own*(1+2/math.Sqrt(c.DF)):
-		c.StdError, c.DF = own, max(c.DF, 20)
+		c.StdError = own
+		c.DF = max(c.DF, ownErrorDF)
 	}
 	return c
-}
-
-// search looks for what an entrant's trials have missed.
-func (t *tournament) search(e *entrant) error {
-	if e.searched || e.doubted {
-		return nil
-	}
-	judge := warning.NewJudge(e.description(), 1)
-	err := t.InParallel(len(e.rows), func(i int) { judge.Apply(warning.Searching, e.rows[i]) })
-	e.searched = true
-	e.heed()
-	return err
-}
-
-// apart returns the first two rows that differ by more than chance explains, or nil.
-func (e *entrant) apart(other *entrant) []*summary.Row {
-	for i, s := range e.rows[:min(len(e.rows), len(other.rows))] {
-		if warning.LacksMass(s, other.rows[i], falseAlarm) || warning.LacksMass(other.rows[i], s, falseAlarm) {
-			return []*summary.Row{s, other.rows[i]}
-		}
-		gap := errorOf(s).Minus(errorOf(other.rows[i]))
-		if math.Abs(gap.Value) > stats.StudentCritical(1-falseAlarm/float64(len(e.rows)), gap.DF)*gap.StdError+s.Rounding()+other.rows[i].Rounding() {
-			return []*summary.Row{s, other.rows[i]}
-		}
-	}
-	return nil
-}
-
-// sharesTheMiss reports whether the search has found another to lack something, of which this has not made up even a quarter, and which a long run of its own would show as a bias.
-// What the search sees beside one method, uneven weights or overlapping values may hide beside the next.
-func (e *entrant) sharesTheMiss(other *entrant) bool {
-	for i, s := range other.rows[:min(len(e.rows), len(other.rows))] {
-		gain := math.Copysign(1, s.Missed) * (e.rows[i].Pooled.Value - s.Pooled.Value)
-		if missed := math.Abs(s.Missed); missed > e.spreads[i]/math.Sqrt(MaxTrials) && gain < missed/4 {
-			return true
-		}
-	}
-	return false
-}
-
-// sounder reports whether, of two rows that disagree, the first is to be believed.
-// Chains and particles can lose their way unseen. And a mean of values that all have one sign can only fall short by missing some.
-// So can a normalizing constant.
-func sounder(s, other *summary.Row) bool {
-	if warning.LacksMass(s, other, falseAlarm) {
-		return false
-	}
-	if warning.LacksMass(other, s, falseAlarm) {
-		return true
-	}
-	wanders := func(s *summary.Row) bool { return s.Traits.Correlated || s.Traits.Interacting }
-	seen := s.Extremes.Summands
-	oneSign := !seen.Low.Less(stats.Wide{}) || !(stats.Wide{}).Less(seen.High)
-	if oneSign && s.Function == nil && !s.Traits.SelfNormalized && !s.Traits.Correlated {
-		return math.Abs(s.Pooled.Value) > math.Abs(other.Pooled.Value)
-	}
-	return wanders(other) && !wanders(s)
 }
