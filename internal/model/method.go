@@ -103,13 +103,6 @@ type Method struct {
 	HasProposal bool
 	// HasAtoms says that a formula compares numbers which may be exactly equal, so that rounding may decide.
 	HasAtoms bool
-
-	// Transition: these go.
-	AsRun          func(outcomes []trial.Outcome, n int64) (*Method, error)
-	SearchSupport  func(tuned []float64) []*results.Warning
-	SearchUnseen   func(integrand int, seen Seen) Unseen
-	SearchImproper func() (point string)
-	SearchTies     func(tuned []float64) []Ties
 }
 
 // Describer tells how a method works.

@@ -54,11 +54,7 @@ func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (results.
 	key := rng.NewKey(seed, h.Of.Text).Child(rng.FigureStreams)
 	count := cmp.Or(h.Count, histogramDraws)
 
-	var draws histogramSample
-	err := h.Settle(ctx)
-	if err == nil {
-		draws, err = sampleOf(ctx, h, key, count)
-	}
+	draws, err := sampleOf(ctx, h, key, count)
 	described.Error = plot.FaultOf(err)
 	if described.Error != nil {
 		return described, nil

@@ -10,9 +10,7 @@
 package study
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/model"
@@ -91,15 +89,6 @@ func emptyResults(e *model.Experiment) *results.Results {
 
 // poolRows makes the rows. Pooling their draws is most of the work of a long curve.
 func (s *study) poolRows(context.Context) error {
-	faults := make([]error, len(s.jobs))
-	err := s.inParallel(len(s.jobs), func(i int) {
-		faults[i] = s.jobs[i].AsRun()
-	})
-	err = cmp.Or(err, errors.Join(faults...))
-	if err != nil {
-		return err
-	}
-
 	return s.inParallel(len(s.rows), func(i int) {
 		integrand := i / len(s.jobs)
 		job := s.jobs[i%len(s.jobs)]

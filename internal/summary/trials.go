@@ -82,21 +82,6 @@ func (t *Trials) RankRHat(series int, quantiles [][]float64, length float64) flo
 	return t.componentRHats[series]
 }
 
-// AsRun puts in the method as it was compiled for the first trial, so that searches and figures see what that has seen.
-func (t *Trials) AsRun() error {
-	if t.Method.AsRun == nil || t.Fault != "" {
-		return nil
-	}
-
-	method, err := t.Method.AsRun(t.Outcomes[0], t.N)
-	if err != nil {
-		return err
-	}
-	t.Method = method
-	t.Job = method.Jobs[0]
-	return nil
-}
-
 // MaxTail is the most summands that a row's tail is fitted to.
 const MaxTail = 1000
 

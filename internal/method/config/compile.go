@@ -53,7 +53,6 @@ func (c *Config) Compile(problem model.Problem, log *source.Log, within *compile
 	m.Corrected = c.corrected(found.Atoms.Snapped)
 	m.Fingerprint = fingerprint(setup, m.Method, found.Evaluated)
 	setup.Eval.Scope = nil // the setup lives on, but this scope's graph need not
-	bindOldSearches(m)
 	return m
 }
 

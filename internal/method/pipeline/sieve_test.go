@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
-	"github.com/mcrun/mcrun/internal/method/anchor"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -22,7 +21,7 @@ target = { x = "cauchy(0, 1)" }`, centre)
 		t.Fatal(err)
 	}
 	job := (*model.Handle)(parsed).Open().Points[0].Methods[0].Jobs[0]
-	return job.Estimator.(*anchor.Estimator).Unanchored.(*pipeline.Estimator)
+	return job.Estimator.(*pipeline.Estimator)
 }
 
 func TestAQuantileOutsideItsWindowIsStillFound(t *testing.T) {

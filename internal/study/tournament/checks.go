@@ -77,8 +77,8 @@ func (t *tournament) search(ctx context.Context, e *entrant) error {
 	if e.searched || e.doubted {
 		return nil
 	}
-	judge := warning.NewJudge(e.description(), 1)
-	err := t.workers.Each(ctx, len(e.rows), func(i int, _ trial.Team) { judge.Apply(warning.Searching, e.rows[i]) })
+	checker := warning.NewChecker(e.description(), 1)
+	err := t.workers.Each(ctx, len(e.rows), func(i int, _ trial.Team) { checker.Apply(warning.Searching, e.rows[i]) })
 	e.searched = true
 	e.heedDoubts()
 	return err

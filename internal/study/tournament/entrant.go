@@ -11,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/anchor"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -142,7 +143,7 @@ func (e *entrant) judge(needsOwnError bool) error {
 
 // makeRows summarizes some trials, with the warnings that need no search and no other method.
 func makeRows(description *results.Experiment, trials *summary.Trials) []*summary.Row {
-	judge := warning.NewJudge(description, 1)
+	checker := warning.NewChecker(description, 1)
 	var rows []*summary.Row
 	for i, representative := range trials.Judges {
 		if representative != i || trials.Constant[i] {
@@ -152,7 +153,7 @@ func makeRows(description *results.Experiment, trials *summary.Trials) []*summar
 		if warning.Screen(row) {
 			row.Measure()
 		}
-		judge.Apply(warning.ByMethod, row)
+		checker.Apply(warning.ByMethod, row)
 		rows = append(rows, row)
 	}
 	return rows
@@ -183,8 +184,8 @@ func (e *entrant) heedDoubts() {
 // A lack of variance is none here, for a rival may bear that row out.
 func doubtsOf(row *summary.Row) []results.Code {
 	var codes []results.Code
-	for _, kind := range warning.Of(&row.Row) {
-		if kind.Doubts && kind.Code != results.ZeroVariance {
+	for _, kind := range caution.Of(&row.Row) {
+		if kind.Code.CastsDoubt() && kind.Code != results.ZeroVariance {
 			codes = append(codes, kind.Code)
 		}
 	}
