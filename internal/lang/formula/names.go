@@ -22,18 +22,28 @@ func plain(r rune) string {
 	return norm.NFKC.String(string(r))
 }
 
-func isSuperscript(r rune) bool {
-	return r >= utf8.RuneSelf && strings.ContainsRune("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵝᵞᵟᶿᵠᵡ", r)
-}
+const superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵝᵞᵟᶿᵠᵡ"
 
+func isSuperscript(r rune) bool { return r >= utf8.RuneSelf && strings.ContainsRune(superscripts, r) }
+
+// leadingWord returns the name or the keyword that text starts with, or "".
 func leadingWord(text string) string {
 	for i, r := range text {
-		later := unicode.IsDigit(r) || unicode.IsMark(r) || '₀' <= r && r <= '₉'
-		if r != '_' && !unicode.IsLetter(r) && (i == 0 || !later) || isSuperscript(r) || r == 'ˆ' {
+		if !canStartWord(r) && (i == 0 || !canOnlyContinueWord(r)) {
 			return text[:i]
 		}
 	}
 	return text
+}
+
+// canStartWord leaves out the characters that are letters to Unicode, but mean a power here.
+func canStartWord(r rune) bool {
+	return r == '_' || unicode.IsLetter(r) && !isSuperscript(r) && r != 'ˆ'
+}
+
+// canOnlyContinueWord is for digits, subscript digits and accents, as in x1, x₁ and x̄.
+func canOnlyContinueWord(r rune) bool {
+	return unicode.IsDigit(r) || unicode.IsMark(r) || '₀' <= r && r <= '₉'
 }
 
 func isKeyword(word string) bool { return word == "and" || word == "or" || word == "not" }
@@ -41,7 +51,8 @@ func isKeyword(word string) bool { return word == "and" || word == "or" || word 
 // IsName reports whether a formula can refer to word.
 func IsName(word string) bool { return word != "" && leadingWord(word) == word && !isKeyword(word) }
 
-// Canonical spells a name the one way, of those that look alike: μ for the micro sign, x1 for x₁, é as one character. It leaves any other word alone.
+// Canonical spells a name the one way, of those that look alike: μ for the micro sign, x1 for x₁, é as one character.
+// It leaves any other word alone.
 func Canonical(word string) string {
 	if folded := norm.NFKC.String(word); folded != word && IsName(word) && IsName(folded) {
 		return folded
@@ -49,16 +60,26 @@ func Canonical(word string) string {
 	return word
 }
 
-var greek = func() map[string]string {
-	both := map[string]string{}
-	names := strings.Fields("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi psi omega")
-	for i, letter := range []rune("αβγδεζηθικλμνξοπρστυφχψω") {
-		small, capital := string(letter), string(unicode.ToUpper(letter))
-		title := strings.ToUpper(names[i][:1]) + names[i][1:]
-		both[small], both[names[i]], both[capital], both[title] = names[i], small, title, capital
+// greek maps each Greek letter to its name, and each name to its letter: θ and theta, Θ and Theta.
+var greek = pairGreekLetters()
+
+func pairGreekLetters() map[string]string {
+	const letters = "αβγδεζηθικλμνξοπρστυφχψω"
+	names := strings.Fields("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu " +
+		"nu xi omicron pi rho sigma tau upsilon phi chi psi omega")
+
+	pairs := map[string]string{}
+	pair := func(letter rune, name string) {
+		pairs[string(letter)] = name
+		pairs[name] = string(letter)
 	}
-	return both
-}()
+	for i, letter := range []rune(letters) {
+		name := names[i]
+		pair(letter, name)
+		pair(unicode.ToUpper(letter), strings.ToUpper(name[:1])+name[1:])
+	}
+	return pairs
+}
 
 // OtherSpelling returns theta_1 for θ_1 and the reverse, and "" for a name that is not Greek.
 func OtherSpelling(name string) string {

@@ -2,13 +2,18 @@ package formula
 
 import (
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/dialect"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
+
+// This file turns tokens into a tree, by precedence climbing (Pratt, "Top down operator precedence", 1973).
+//
+// Each operator has a binding power. expression(floor) reads one operand, and then goes on as long as the next
+// operator binds more tightly than floor. It reads that operator's right side with the operator's own power as the
+// floor. In 1 + 2 * 3 - 4, the right side of + so takes the *, which binds more tightly, and stops at the -.
 
 const (
 	// maxDepth bounds the nesting of brackets and prefix operators.
@@ -17,31 +22,40 @@ const (
 	maxOperators = 10_000
 )
 
+var whileLoop = regexp.MustCompile(`\bwhile\s*[(\s]\s*[\w(!]`)
+
 // Parse parses text. place gives the position of a byte offset in it.
-func Parse(text string, place func(offset int) source.Pos) (parsed Formula, err error) {
-	defer func() {
-		if at := whileLoop.FindStringIndex(text); err != nil && at != nil {
-			err = source.Errorf(place(at[0]), "a formula has no loops").Fix("%s", dialect.Function("while"))
-		}
-	}()
+func Parse(text string, place func(offset int) source.Pos) (Formula, error) {
+	parsed, err := parse(text, place)
+	if err == nil {
+		return parsed, nil
+	}
+	// Whatever a pasted loop has stumbled on first, the loop is its real fault.
+	if loop := whileLoop.FindStringIndex(text); loop != nil {
+		return Formula{}, source.Errorf(place(loop[0]), "a formula has no loops").Fix("%s", dialect.Function("while"))
+	}
+	return Formula{}, err
+}
+
+func parse(text string, place func(offset int) source.Pos) (parsed Formula, err error) {
 	defer source.Catch(&err)
 	p := parser{tokens: scan(text, place)}
 	if p.peek().kind == endToken {
-		return Formula{}, source.Errorf(p.peek().at, "the formula is empty").Fix("write a number or an expression such as x^2")
+		panic(source.Errorf(p.peek().at, "the formula is empty").Fix("write a number or an expression such as x^2"))
 	}
-	root := p.expression(bindLambda)
+	root := p.wholeExpression()
 	if p.peek().kind != endToken {
 		panic(p.unexpectedAfterValue())
 	}
 	return Formula{Text: text, Root: root, Warnings: p.warnings}, nil
 }
 
-var whileLoop = regexp.MustCompile(`\bwhile\s*[(\s]\s*[\w(!]`)
-
-// parser is a Pratt parser. It gives up by panicking with a *source.Problem.
+// parser gives up by panicking with a *source.Problem.
 type parser struct {
-	tokens    []token
-	next      int
+	// tokens end with an endToken, and next is the index of the first that has not been taken.
+	tokens []token
+	next   int
+	// depth and operators count against the limits.
 	depth     int
 	operators int
 	warnings  []*source.Problem
@@ -49,6 +63,7 @@ type parser struct {
 
 func (p *parser) peek() token { return p.ahead(0) }
 
+// ahead returns the token that is n after the next, or the end.
 func (p *parser) ahead(n int) token { return p.tokens[min(p.next+n, len(p.tokens)-1)] }
 
 func (p *parser) take() token {
@@ -57,129 +72,168 @@ func (p *parser) take() token {
 	return t
 }
 
-func (p *parser) accept(symbol string) bool {
-	found := p.peek().is(symbol)
-	if found {
-		p.next++
+// takeOperator takes a token that makes the tree deeper, and counts it.
+func (p *parser) takeOperator() Place {
+	p.operators++
+	if p.operators > maxOperators {
+		panic(source.Errorf(p.peek().at, "the formula has more operators than the limit of %d", maxOperators).
+			Fix("put its terms in a vector, and use sum or prod"))
 	}
-	return found
+	return Place{p.take().at}
 }
 
-// infix returns the next token as an operator and its binding power, which is
-// bindLambda, the loosest, if it is not one.
-func (p *parser) infix() (Operator, int) {
+// peekInfix returns the next token as an operator, with its binding power.
+// That is bindLambda, the loosest, if the token is no operator.
+func (p *parser) peekInfix() (Operator, int) {
 	op := Operator(strings.ToLower(p.peek().text)) // no name can stand here, so AND is free to be one elsewhere
 	return op, infixBinding[op]
 }
 
+// wholeExpression parses as far as any operator leads.
+func (p *parser) wholeExpression() Expr { return p.expression(bindLambda) }
+
 // expression parses as far as operators bind more tightly than floor.
 func (p *parser) expression(floor int) Expr {
-	if p.depth++; p.depth > maxDepth {
-		panic(source.Errorf(p.peek().at, "the formula nests deeper than the limit of %d", maxDepth).Fix("name its parts under [let]"))
+	p.depth++
+	if p.depth > maxDepth {
+		panic(source.Errorf(p.peek().at, "the formula nests deeper than the limit of %d", maxDepth).
+			Fix("name its parts under [let]"))
 	}
 	defer func() { p.depth-- }()
-	left := p.prefix()
+
+	left := p.operand()
 	for {
-		op, binding := p.infix()
+		op, binding := p.peekInfix()
 		switch {
 		case binding <= floor:
 			return left
 		case binding == bindCompare:
 			left = p.comparison(left)
 		case op == Power:
-			left = &Binary{p.operator(), op, left, p.expression(bindSign)} // groups to the right
+			// Its right side has a lower floor than its own power, so 2^3^2 is 2^(3^2), and 2^-1 needs no brackets.
+			at := p.takeOperator()
+			left = &Binary{Place: at, Op: op, X: left, Y: p.expression(bindSign)}
 		default:
-			sign := p.next
-			joined := &Binary{p.operator(), op, left, p.expression(binding)}
-			p.suspectSign(sign, joined)
+			operatorIndex := p.next
+			at := p.takeOperator()
+			joined := &Binary{Place: at, Op: op, X: left, Y: p.expression(binding)}
+			p.reviewOperator(operatorIndex, joined)
 			left = joined
 		}
 	}
 }
 
-// operator takes one, and counts it.
-func (p *parser) operator() Place {
-	if p.operators++; p.operators > maxOperators {
-		panic(source.Errorf(p.peek().at, "the formula has more operators than the limit of %d", maxOperators).Fix("put its terms in a vector, and use sum or prod"))
-	}
-	return Place{p.take().at}
-}
-
+// comparison parses the rest of a chain such as 2 < x <= 6.
 func (p *parser) comparison(first Expr) Expr {
 	chain := &Comparison{Place: Place{p.peek().at}, Terms: []Expr{first}}
-	for op, binding := p.infix(); binding == bindCompare; op, binding = p.infix() {
+	for {
+		op, binding := p.peekInfix()
+		if binding != bindCompare {
+			return chain
+		}
 		if op == Less && p.ahead(1).is(">") {
 			panic(source.Errorf(p.peek().at, "<> is not an operator here").Fix("write != or ≠"))
 		}
-		p.operator()
+		p.takeOperator()
 		chain.Ops = append(chain.Ops, op)
 		chain.Terms = append(chain.Terms, p.expression(bindCompare))
 	}
-	return chain
 }
 
-func (p *parser) prefix() Expr {
+// operand parses what may stand between two infix operators: a prefix operator with its own operand, a function,
+// or an atom with its indices and superscripts.
+func (p *parser) operand() Expr {
 	at := Place{p.peek().at}
 	switch {
-	case p.accept("-"):
-		return &Unary{at, Minus, p.expression(bindSign)}
-	case p.accept("+"):
+	case p.peek().is("-"):
+		p.take()
+		return &Unary{Place: at, Op: Minus, X: p.expression(bindSign)}
+	case p.peek().is("+"):
+		p.take()
 		return p.expression(bindSign)
-	case p.accept("√"):
-		return &Call{at, "sqrt", []Argument{{Place: Place{p.peek().at}, Value: p.expression(bindSign)}}}
-	case p.peek().is("not") || strings.EqualFold(p.peek().text, "not") && (p.ahead(1).kind == nameToken || p.ahead(1).is("(")):
+	case p.peek().is("√"):
+		p.take()
+		radicand := Argument{Place: Place{p.peek().at}}
+		radicand.Value = p.expression(bindSign)
+		return &Call{Place: at, Name: "sqrt", Args: []Argument{radicand}}
+	case p.atNot():
 		p.take()
 		p.refuseNotAsFactor(at.At)
-		return &Unary{at, Not, p.expression(bindNot)}
+		return &Unary{Place: at, Op: Not, X: p.expression(bindNot)}
 	}
-	if params, ok := p.lambdaHead(); ok {
-		return &Lambda{at, params, p.expression(bindLambda)}
-	}
-	operand := p.atom()
-	for p.peek().is("[") || p.peek().is(raised) {
-		open := p.peek()
-		if p.operator(); open.is(raised) {
-			operand = &Binary{Place{open.at}, Power, operand, p.expression(bindLambda)}
-			p.close(open, lowered)
-			continue
+
+	if params, length := p.peekLambdaHead(); params != nil {
+		if hasRepeats(params) {
+			panic(source.Errorf(at.At, "two parameters of this function have the same name").Fix("give each its own"))
 		}
-		indices := []Expr{p.expression(bindLambda)}
-		for p.peek().is(",") {
-			p.operator()
-			indices = append(indices, p.expression(bindLambda))
-		}
-		p.close(open, "]")
-		operand = &Index{Place: Place{open.at}, X: operand, Indices: indices}
+		p.next += length
+		return &Lambda{Place: at, Params: params, Body: p.wholeExpression()}
 	}
-	return operand
+	return p.withSuffixes(p.atom())
 }
 
-// lambdaHead takes "t ->" or "(a, b) ->" if that is what comes next.
-func (p *parser) lambdaHead() (params []string, ok bool) {
+// atNot reports whether the next token is the operator not. In capitals it is so only before an operand.
+func (p *parser) atNot() bool {
+	beforeOperand := p.ahead(1).kind == nameToken || p.ahead(1).is("(")
+	return p.peek().is("not") || strings.EqualFold(p.peek().text, "not") && beforeOperand
+}
+
+// peekLambdaHead returns the parameters and the number of tokens of "t ->" or "(a, b) ->", if that comes next.
+func (p *parser) peekLambdaHead() (params []string, length int) {
 	if p.peek().kind == nameToken && p.ahead(1).is("->") {
-		params = []string{p.take().text}
-		p.take()
-		return params, true
+		return []string{p.peek().text}, 2
 	}
 	if !p.peek().is("(") {
-		return nil, false
+		return nil, 0
 	}
 	for i := 1; p.ahead(i).kind == nameToken; i += 2 {
 		params = append(params, p.ahead(i).text)
 		if p.ahead(i+1).is(")") && p.ahead(i+2).is("->") {
-			if len(slices.Compact(slices.Sorted(slices.Values(params)))) < len(params) {
-				panic(source.Errorf(p.peek().at, "two parameters of this function have the same name").Fix("give each its own"))
-			}
-			p.next += i + 3
-			return params, true
+			return params, i + 3
 		}
 		if !p.ahead(i + 1).is(",") {
 			break
 		}
 	}
-	return nil, false
+	return nil, 0
 }
 
+func hasRepeats(names []string) bool {
+	seen := map[string]bool{}
+	for _, name := range names {
+		if seen[name] {
+			return true
+		}
+		seen[name] = true
+	}
+	return false
+}
+
+// withSuffixes parses the indices and the superscripts after an atom, as in m[1, 2]².
+func (p *parser) withSuffixes(e Expr) Expr {
+	for {
+		open := p.peek()
+		switch {
+		case open.is(superscriptStart):
+			at := p.takeOperator()
+			e = &Binary{Place: at, Op: Power, X: e, Y: p.wholeExpression()}
+			p.close(open, superscriptEnd)
+		case open.is("["):
+			at := p.takeOperator()
+			indices := []Expr{p.wholeExpression()}
+			for p.peek().is(",") {
+				p.takeOperator()
+				indices = append(indices, p.wholeExpression())
+			}
+			p.close(open, "]")
+			e = &Index{Place: at, X: e, Indices: indices}
+		default:
+			return e
+		}
+	}
+}
+
+// atom parses a number, a name, a call, a list, or an expression in round brackets.
 func (p *parser) atom() Expr {
 	t := p.take()
 	at := Place{t.at}
@@ -187,25 +241,30 @@ func (p *parser) atom() Expr {
 	case t.kind == numberToken:
 		value, err := strconv.ParseFloat(t.text, 64)
 		if err != nil {
-			panic(source.Errorf(t.at, "%s is too large a number", t.text).Fix("numbers end at 1.8e308; write inf for infinity"))
+			panic(source.Errorf(t.at, "%s is too large a number", t.text).
+				Fix("numbers end at 1.8e308; write inf for infinity"))
 		}
-		return &Number{at, value}
+		return &Number{Place: at, Value: value}
 	case t.kind == nameToken && p.peek().is("("):
+		open := p.take()
 		call := &Call{Place: at, Name: t.text}
-		p.sequence(strings.ToLower(t.text), p.take(), ")", func() { call.Args = append(call.Args, p.argument()) })
+		commas := p.items(open, ")", func() { call.Args = append(call.Args, p.argument()) })
+		p.reviewCommasOfCall(strings.ToLower(t.text), commas)
 		return call
 	case t.kind == nameToken:
-		return &Name{at, t.text}
+		return &Name{Place: at, Name: t.text}
 	case t.is("("):
-		inner := p.expression(bindLambda)
+		inner := p.wholeExpression()
 		p.close(t, ")")
 		return inner
 	case t.is("["):
 		list := &List{Place: at}
-		p.sequence("", t, "]", func() { list.Items = append(list.Items, p.expression(bindLambda)) })
+		commas := p.items(t, "]", func() { list.Items = append(list.Items, p.wholeExpression()) })
+		p.reviewCommasOfList(commas)
 		return list
 	case t.kind == endToken:
-		panic(source.Errorf(t.at, "the formula ends where a value should follow").Fix("finish it, or remove its last operator"))
+		panic(source.Errorf(t.at, "the formula ends where a value should follow").
+			Fix("finish it, or remove its last operator"))
 	}
 	panic(p.unexpectedBeforeValue(t))
 }
@@ -216,31 +275,32 @@ func (p *parser) argument() Argument {
 		argument.Name = p.take().text
 		p.take()
 	}
-	argument.Value = p.expression(bindLambda)
+	argument.Value = p.wholeExpression()
 	return argument
 }
 
-// sequence parses the items of a list or a call, up to the closing bracket.
-func (p *parser) sequence(callee string, open token, closing string, item func()) {
-	var commas []int
+// items parses those of a list or a call, and the closing bracket. It returns the indices of the commas.
+func (p *parser) items(open token, closing string, parseItem func()) (commas []int) {
 	for !p.peek().is(closing) && p.peek().kind != endToken {
-		item()
-		if !p.accept(",") {
+		parseItem()
+		if !p.peek().is(",") {
 			break
 		}
-		commas = append(commas, p.next-1)
-		if before, t := p.tokens[p.next-2], p.peek(); isDigits(before) && isDigits(t) && !t.spaced && len(t.text) > 1 && t.text[0] == '0' {
-			panic(source.Errorf(before.at, "%s,%s is not a number", before.text, t.text).Fix("write %s.%s for decimals, and no commas between thousands", before.text, t.text))
-		}
+		commas = append(commas, p.next)
+		p.refuseCommaBeforeZero()
+		p.take()
 	}
 	p.close(open, closing)
-	p.suspectCommas(callee, commas)
+	return commas
 }
 
+// close takes the bracket that matches an opening one.
 func (p *parser) close(open token, closing string) {
-	switch t := p.peek(); {
-	case p.accept(closing):
-	case t.kind == endToken || t.is(")") || t.is("]") || t.is(lowered):
+	t := p.peek()
+	switch {
+	case t.is(closing):
+		p.take()
+	case t.kind == endToken || t.isClosing():
 		panic(source.Errorf(open.at, "this %s is never closed", open.text).Fix("add the matching %s", closing))
 	default:
 		panic(p.unexpectedAfterValue())

@@ -15,12 +15,19 @@ func Print(e Expr) string {
 
 // FormatNumber writes x with the fewest digits that identify it.
 func FormatNumber(x float64) string {
-	switch size := math.Abs(x); {
+	// Between these sizes a number reads better without an exponent.
+	const (
+		leastPlain    = 1e-4
+		greatestPlain = 1e9
+	)
+
+	size := math.Abs(x)
+	switch {
 	case math.IsInf(x, 1):
 		return "inf"
 	case math.IsInf(x, -1):
 		return "-inf"
-	case x == 0 || 1e-4 <= size && size < 1e9:
+	case x == 0 || leastPlain <= size && size < greatestPlain:
 		return strconv.FormatFloat(x, 'f', -1, 64)
 	}
 	return strconv.FormatFloat(x, 'g', -1, 64)
@@ -70,6 +77,7 @@ func (p *printer) expr(e Expr, least int) {
 	}
 }
 
+// binary brackets an operand of the same power on the side to which the operator does not group.
 func (p *printer) binary(e *Binary) {
 	if e.Op == Power {
 		p.expr(e.X, bindAtom)
@@ -107,6 +115,7 @@ func (p *printer) list(items []Expr) {
 	p.WriteString("]")
 }
 
+// binding returns the binding power of the outermost operator of e.
 func binding(e Expr) int {
 	switch e := e.(type) {
 	case *Number:

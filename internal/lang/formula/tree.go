@@ -1,5 +1,17 @@
 // Package formula scans, parses and prints the formulas of an experiment file.
-// It knows their grammar and nothing of their meaning.
+// It knows their grammar and nothing of their meaning, which package compiler gives them.
+//
+// Parse turns the text "2 * sum(x) > 1" into a tree of Expr:
+//
+//	Comparison >
+//	├── Binary *
+//	│   ├── Number 2
+//	│   └── Call sum
+//	│       └── Name x
+//	└── Number 1
+//
+// scan.go cuts the text into tokens, and parse.go builds the tree. teach.go words the faults, and suspect.go finds
+// what parses but is probably a slip. Print turns a tree back into text.
 package formula
 
 import "github.com/mcrun/mcrun/internal/lang/source"
@@ -65,8 +77,9 @@ type (
 	// Binary is an arithmetic or logical operation.
 	Binary struct {
 		Place
-		Op   Operator
-		X, Y Expr
+		Op Operator
+		X  Expr
+		Y  Expr
 	}
 	// Comparison is a chain such as 2 < x <= 6, with one term more than operators.
 	Comparison struct {
@@ -133,10 +146,19 @@ const (
 )
 
 var infixBinding = map[Operator]int{
-	Or: bindOr, And: bindAnd,
-	Less: bindCompare, LessEqual: bindCompare, Greater: bindCompare, GreaterEqual: bindCompare,
-	Equal: bindCompare, NotEqual: bindCompare,
-	Plus: bindSum, Minus: bindSum, Times: bindProduct, Divide: bindProduct, Power: bindPower,
+	Or:           bindOr,
+	And:          bindAnd,
+	Less:         bindCompare,
+	LessEqual:    bindCompare,
+	Greater:      bindCompare,
+	GreaterEqual: bindCompare,
+	Equal:        bindCompare,
+	NotEqual:     bindCompare,
+	Plus:         bindSum,
+	Minus:        bindSum,
+	Times:        bindProduct,
+	Divide:       bindProduct,
+	Power:        bindPower,
 }
 
 // Walk visits e and all the nodes under it. It does nothing for nil.
